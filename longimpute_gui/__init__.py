@@ -1,0 +1,3 @@
+"""LongImpute: missing values and growth curves in longitudinal data."""
+
+__version__ = "1.0.0"

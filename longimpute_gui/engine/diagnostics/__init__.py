@@ -1,0 +1,1 @@
+"""What the holes look like, which method suits them, and how much they matter."""

@@ -1,0 +1,30 @@
+"""What a way to fill is, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.method import Method
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.progress import Progress
+from longimpute_gui.engine.report import Findings
+from longimpute_gui.engine.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Filling:
+    draws: Floats  # imputations × holes, with the holes row by row as in values[study.holes]
+    findings: Findings = field(default_factory=Findings)
+    data: dict[str, Any] = field(default_factory=dict)  # the method's own keys for the JSON
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filler(Method):
+    """`fill` gets a study that passed `check`, already on the log scale if that was asked for.
+
+    It fills every hole, and never lets one group's means pull on another's.
+    """
+
+    fill: Callable[[Study, Settings, Progress], Filling]
+    multiple: bool = False

@@ -1,0 +1,35 @@
+"""Filled values, kept apart from the data that they complete."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.sheet import Column, FillNote, Role, Sheet, State
+
+
+@dataclass(frozen=True, eq=False)
+class Imputations:
+    """Cells that are marked as not to be filled are absent."""
+
+    rows: Ints  # per filled cell, its row in the sheet
+    columns: Ints  # and its column
+    draws: Floats  # imputations × filled cells
+
+    @property
+    def count(self) -> int:
+        return len(self.draws)
+
+    def applied_to(self, sheet: Sheet, note: FillNote) -> Sheet:
+        """`sheet`, which must be the one that was filled, showing imputation `note.imputation`."""
+        sheet = sheet.without_fill()
+        changed: dict[int, Column] = {}
+        for index, column in sheet.numbers_with(Role.MEASUREMENT).items():
+            here = np.flatnonzero(self.columns == index)
+            here = here[column.states[self.rows[here]] == State.MISSING]
+            if len(here):
+                numbers, states = column.numbers.copy(), column.states.copy()
+                numbers[self.rows[here]] = self.draws[note.imputation, here]
+                states[self.rows[here]] = State.FILLED
+                changed[index] = replace(column, numbers=numbers, states=states)
+        return replace(sheet.with_columns(changed), fill=note if changed else None)

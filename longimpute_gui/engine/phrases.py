@@ -1,0 +1,45 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6, total: int | None = None) -> str:
+    """'a, b and c'. `total` is the full count where `names` holds only the first few."""
+    shown = list(names[:most])
+    rest = (len(names) if total is None else total) - len(shown)
+    if rest > 0:
+        shown.append(f"{rest:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def exact(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(number)).removesuffix(".0")
+
+
+def rounded(number: float, digits: int = 4) -> str:
+    """At least `digits` significant digits, with an exponent only for extreme sizes."""
+    if number == 0 or not math.isfinite(number):
+        return f"{number:g}"
+    magnitude = math.floor(math.log10(abs(number)))
+    if not -5 < magnitude < 10:
+        return f"{number:.{digits - 1}e}"
+    return f"{number:.{max(0, digits - 1 - magnitude)}f}"
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.3g}%" if fraction < 0.9995 else f"{100 * fraction:.6g}%"
+
+
+def p_value(p: float) -> str:
+    return "< 0.0001" if p < 0.0001 else f"{p:.4f}"
+
+
+def p_clause(p: float) -> str:
+    text = p_value(p)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"

@@ -1,0 +1,37 @@
+"""Progress and cancellation for long work."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+
+class Cancelled(Exception):
+    """The user stopped the work."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Long work calls `at` or `check` at least every 0.1 s. `listener` stops it by raising."""
+
+    listener: Callable[[float], None] | None = None
+    start: float = 0.0
+    end: float = 1.0
+
+    def at(self, fraction: float) -> None:
+        if self.listener is not None:
+            self.listener(self._overall(fraction))
+
+    def check(self) -> None:
+        """Allow cancelling where the share done is unknown. Listeners keep the highest share."""
+        self.at(0.0)
+
+    def part(self, start: float, end: float) -> "Progress":
+        return replace(self, start=self._overall(start), end=self._overall(end))
+
+    def share(self, index: int, count: int) -> "Progress":
+        return self.part(index / count, (index + 1) / count)
+
+    def _overall(self, fraction: float) -> float:
+        return self.start + min(fraction, 1.0) * (self.end - self.start)
+
+
+SILENT = Progress()

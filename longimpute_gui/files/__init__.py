@@ -1,0 +1,1 @@
+"""Reading and writing: data files, project files and examples."""

@@ -1,0 +1,1 @@
+"""A report as charts, HTML, Word or plain text."""

@@ -1,0 +1,43 @@
+"""The data in tests/data as arrays, read without the program's own readers."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+
+DATA = Path(__file__).parent / "data"
+RAMUS_TIMES = np.arange(1.0, 6.0)
+
+
+def ramus(name="ramus"):
+    values = np.genfromtxt(DATA / f"{name}.asc", missing_values=".")
+    return np.where(values == 9999, np.nan, values)
+
+
+def reference(name):
+    return json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def dataset(name):
+    """(values, times, groups) of a file in tests/data."""
+    with (DATA / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        header, *rows = csv.reader(file)
+    if header == ["id", "time", "value"]:
+        table = np.array(rows, dtype=float).reshape(len({row[0] for row in rows}), -1, 3)
+        return table[..., 2], table[..., 1], None
+    first = 2 if header[1] == "group" else 1
+    values = np.array([[float(cell or "nan") for cell in row[first:]] for row in rows])
+    times = np.array(header[first:], dtype=float) if header[first][0].isdigit() else None
+    return values, times, [row[1] for row in rows] if first == 2 else None
+
+
+def growth(subjects, times, holes=0.1, seed=0):
+    """Seeded quadratic growth with random holes. No subject loses every value."""
+    rng = np.random.default_rng(seed)
+    x = np.linspace(0, 1, times)
+    own = [30, 20, -6] + rng.normal(size=(subjects, 3)) * [2, 2, 1]
+    values = own @ np.vander(x, 3, increasing=True).T + rng.normal(size=(subjects, times))
+    lost = rng.random(values.shape) < holes
+    lost[lost.all(axis=1), 0] = False
+    return np.where(lost, np.nan, values), np.arange(1.0, times + 1)
