@@ -1,0 +1,56 @@
+"""What every dialog has: OK, Cancel and Help, and a place for what stands in the way of OK."""
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from longimpute_gui.desktop.help import show_help
+from longimpute_gui.desktop.widgets import Banner
+
+_Button = QDialogButtonBox.StandardButton
+
+
+class Dialog(QDialog):
+    def __init__(self, title: str, help_page: str, parent: QWidget | None = None) -> None:
+        """`help_page` is a page of the manual, such as "editing" or "files#workbooks"."""
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(440)
+        self.help_page = help_page
+        self.body = QVBoxLayout()
+        self.problem_banner = Banner("Problem")
+        self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel | _Button.Help)
+        self.ok_button = self.buttons.button(_Button.Ok)
+        self.ok_button.setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.buttons.helpRequested.connect(self._show_help)
+        QShortcut(QKeySequence("F1"), self).activated.connect(self._show_help)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(16, 16, 16, 12)
+        layout.setSpacing(10)
+        layout.addLayout(self.body, stretch=1)
+        layout.addWidget(self.problem_banner)
+        layout.addWidget(self.buttons)
+
+    def set_problem(self, text: str) -> None:
+        self.problem_banner.set_text(text)
+        self.ok_button.setEnabled(not text)
+
+    def run(self) -> bool:
+        """Show it modally. It is disposed of afterwards, so take its values at once."""
+        accepted = self.exec() == QDialog.DialogCode.Accepted
+        self.deleteLater()
+        return accepted
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        # Qt does not make a window taller for wrapped text, and would clip it.
+        if event.type() == QEvent.Type.LayoutRequest and (layout := self.layout()) is not None:
+            needed = layout.totalMinimumHeightForWidth(self.width())
+            if needed > self.height():
+                self.resize(self.width(), needed)
+        return handled
+
+    def _show_help(self) -> None:
+        show_help(self.help_page, self)

@@ -1,0 +1,147 @@
+"""The editor for each kind of option."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QWidget
+
+from longimpute_gui.engine.options import Kind, Option
+from longimpute_gui.engine.phrases import exact
+from longimpute_gui.engine.problems import DataProblem
+
+
+class Field(ABC):
+    widget: QWidget
+
+    @abstractmethod
+    def value(self) -> object:
+        """As typed, for the option to check. None stands for the default."""
+
+    @abstractmethod
+    def show(self, value: Any) -> None: ...
+
+
+def field_for(option: Option[Any], groups: Sequence[str], changed: Callable[[], None]) -> Field:
+    match option.kind:
+        case Kind.SWITCH:
+            return _Switch(option, changed)
+        case Kind.CHOICE:
+            return _List(option, option.choices, changed)
+        case Kind.GROUP:
+            return _List(option, [(name, name) for name in groups if name], changed)
+        case Kind.PARAGRAPHS:
+            return _Paragraphs(changed)
+        case Kind.PERCENTAGE:
+            return _Percentage(option, changed)
+    return _Line(option, changed)
+
+
+class _Switch(Field):
+    widget: QCheckBox
+
+    def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
+        self.widget = QCheckBox(option.label)
+        self.widget.toggled.connect(changed)
+
+    def value(self) -> object:
+        return self.widget.isChecked()
+
+    def show(self, value: Any) -> None:
+        self.widget.setChecked(bool(value))
+
+
+class _List(Field):
+    widget: QComboBox
+
+    def __init__(
+        self, option: Option[Any], choices: Sequence[tuple[str, str]], changed: Callable[[], None]
+    ) -> None:
+        self.widget = QComboBox()
+        # A long name must not widen the dialog.
+        self.widget.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.widget.setMinimumContentsLength(12)
+        if option.default not in dict(choices):
+            self.widget.addItem(option.unset or "Automatic", None)
+        for value, label in choices:
+            self.widget.addItem(label, value)
+        self.widget.currentIndexChanged.connect(changed)
+
+    def value(self) -> object:
+        return self.widget.currentData()
+
+    def show(self, value: Any) -> None:
+        self.widget.setCurrentIndex(max(0, self.widget.findData(value)))
+
+
+class _Paragraphs(Field):
+    widget: QPlainTextEdit
+
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self.widget = QPlainTextEdit()
+        self.widget.setTabChangesFocus(True)
+        self.widget.setFixedHeight(4 * self.widget.fontMetrics().lineSpacing())
+        self.widget.textChanged.connect(changed)
+
+    def value(self) -> object:
+        return self.widget.toPlainText() or None
+
+    def show(self, value: Any) -> None:
+        self.widget.setPlainText(value or "")
+
+
+class _Line(Field):
+    widget: QLineEdit
+
+    def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
+        self._option = option
+        self.widget = QLineEdit()
+        self.widget.setPlaceholderText(self._spelled(option.default) or option.unset)
+        self.widget.textChanged.connect(changed)
+
+    def value(self) -> object:
+        text = self.widget.text()
+        if self._option.kind is Kind.TEXT:
+            return text or None
+        return self._with_points(text.strip()) or None
+
+    def show(self, value: Any) -> None:
+        self.widget.setText(self._spelled(value))
+
+    def _with_points(self, text: str) -> str:
+        """Both decimal marks can be typed. In a list, commas alone separate: 1,2,3."""
+        if self._option.kind is Kind.NUMBERS and not re.search(r";|\d\s+[-\d]", text):
+            return text
+        return re.sub(r",(?=\d)", ".", text)
+
+    def _spelled(self, value: Any) -> str:
+        if isinstance(value, tuple):
+            return ", ".join(map(exact, value))
+        if value is None:
+            return ""
+        return exact(value) if isinstance(value, float) else str(value)
+
+
+class _Percentage(_Line):
+    def value(self) -> object:
+        text = self._with_points(self.widget.text().replace("%", "").strip())
+        if not text:
+            return None
+        try:
+            percentage = Decimal(text)  # in binary, 99.9 / 100 is not 0.999
+            # Below 1, a fraction was surely meant: it must not pass as 0.95%.
+            if 1 <= percentage < 100:
+                return float(percentage / 100)
+        except ArithmeticError:
+            pass
+        raise DataProblem(
+            f"{self._option.label} cannot be “{self.widget.text()}”.",
+            "Give a percentage from 1 to below 100, such as 95%.",
+        )
+
+    def _spelled(self, value: Any) -> str:
+        return "" if value is None else f"{100 * value:.12g}%"

@@ -1,0 +1,49 @@
+"""The user's own folders, and the settings that are kept there."""
+
+import os
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QStandardPaths
+
+_MOST_RECENT = 8
+
+
+def user_folder(*parts: str) -> Path:
+    """It may not exist yet. LONGIMPUTE_HOME moves it, as to a stick."""
+    data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
+    return Path(os.environ.get("LONGIMPUTE_HOME") or Path(data, "LongImpute"), *parts)
+
+
+def preferences() -> QSettings:
+    return QSettings(str(user_folder("settings.ini")), QSettings.Format.IniFormat)
+
+
+def recent_files() -> list[Path]:
+    """The newest first."""
+    names = preferences().value("recent", [])
+    # An INI file gives a list of one back as a string.
+    return [Path(name) for name in (names if isinstance(names, list) else [names]) if name]
+
+
+def remember_file(path: Path) -> None:
+    path = path.absolute()
+    _set_recent([path, *(other for other in recent_files() if other != path)])
+    remember_folder(path.parent)
+
+
+def forget_file(path: Path) -> None:
+    _set_recent([other for other in recent_files() if other != path.absolute()])
+
+
+def _set_recent(paths: list[Path]) -> None:
+    preferences().setValue("recent", [str(path) for path in paths[:_MOST_RECENT]])
+
+
+def last_folder() -> Path:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    candidates = (str(preferences().value("folder", "")), documents)
+    return next((Path(name) for name in candidates if name and Path(name).is_dir()), Path.home())
+
+
+def remember_folder(folder: Path) -> None:
+    preferences().setValue("folder", str(folder))
