@@ -1,0 +1,41 @@
+"""A report as the bytes of a file. Only PDF loads Qt, and it needs no window."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.phrases import listed
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.report import Report
+from longimpute_gui.render.html import report_html
+from longimpute_gui.render.text import report_text
+
+REPORT_FORMATS = {
+    ".pdf": "PDF document",
+    ".docx": "Word document",
+    ".html": "Web page",
+    ".txt": "Plain text",
+}
+REPORT_SUFFIXES = tuple(REPORT_FORMATS)
+
+
+def report_bytes(
+    report: Report, suffix: str, graph_settings: Mapping[str, Settings] = MappingProxyType({})
+) -> bytes:
+    match suffix.lower():
+        case ".txt":
+            return report_text(report).encode()
+        case ".html":
+            return report_html(report, graph_settings).encode()
+        case ".docx":
+            from longimpute_gui.render.word import report_docx
+
+            return report_docx(report, graph_settings)
+        case ".pdf":
+            from longimpute_gui.desktop.results.paper.pdf import report_pdf
+
+            return report_pdf(report, graph_settings)
+    raise DataProblem(
+        f"A report cannot be saved as {suffix or 'a file with no extension'}.",
+        f"End the file's name in one of {listed(REPORT_SUFFIXES)}.",
+    )

@@ -1,0 +1,115 @@
+"""How many digits a table's numbers get. Every output shows the same ones."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.phrases import p_value, rounded
+from longimpute_gui.engine.report import Field, Style
+
+_DIGITS = 4  # of a column's typical value
+_MOST_DECIMALS = 7
+_LARGEST_PLAIN = 1e10  # from here on, numbers get an exponent
+_DUST = 1e-13  # relative to a column's largest value: rounding error around a true zero
+_SHORT_COLUMN = 12
+
+
+def decimals_for(fields: Sequence[Field]) -> list[int]:
+    """Per field. Neighbours of like size, such as an interval's two ends, get the same number."""
+    decimals = [0] * len(fields)
+    runs: list[list[int]] = []
+    for index, field in enumerate(fields):
+        if field.style is not Style.NUMBER:
+            continue
+        decimals[index] = _column_decimals(np.asarray(field.values, dtype=float))
+        if runs and runs[-1][-1] == index - 1 and _alike(decimals, [*runs[-1], index]):
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    for run in runs:
+        shared = max(decimals[index] for index in run)
+        needed = max(_decimals_needed(np.asarray(fields[i].values, float), shared) for i in run)
+        for index in run:
+            decimals[index] = needed
+    return decimals
+
+
+def cell_texts(field: Field, decimals: int, rows: int) -> list[str]:
+    """The first `rows` cells of a field."""
+    values = field.values[:rows].tolist()
+    match field.style:
+        case Style.TEXT:
+            return [str(value) for value in values]
+        case Style.NUMBER:
+            return _estimates(np.asarray(field.values, dtype=float), decimals, rows)
+    spell = {Style.EXACT: _exact, Style.P: p_value, Style.PERCENT: _percent}[field.style]
+    return [spell(value) if math.isfinite(value) else _not_finite(value) for value in values]
+
+
+def _alike(decimals: list[int], run: list[int]) -> bool:
+    return max(decimals[index] for index in run) - min(decimals[index] for index in run) <= 1
+
+
+def _sizes(values: Floats) -> Floats:
+    sizes = np.abs(values[np.isfinite(values)])
+    return sizes[sizes > _DUST * sizes.max(initial=0)]
+
+
+def _decimals_showing(digits: int, size: float) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(size)))
+
+
+def _column_decimals(values: Floats) -> int:
+    sizes = _sizes(values)
+    if not len(sizes):
+        return 0
+    small = float(np.quantile(sizes, 0.2, method="lower"))
+    typical = _decimals_showing(_DIGITS, float(np.quantile(sizes, 0.75, method="higher")))
+    wanted = min(max(typical, _decimals_showing(_DIGITS - 1, small)), typical + 2)
+    return min(wanted, _MOST_DECIMALS)
+
+
+def _decimals_needed(values: Floats, most: int) -> int:
+    """Fewer than `most` where the rest would be zeros in every row."""
+    sizes = _sizes(values)
+    sizes = sizes[sizes < _LARGEST_PLAIN]
+    exact = (d for d in range(most) if np.allclose(sizes.round(d), sizes, rtol=1e-12, atol=0))
+    return next(exact, most)
+
+
+def _estimates(values: Floats, decimals: int, rows: int) -> list[str]:
+    sizes = _sizes(values)
+    smallest = sizes.min(initial=math.inf)
+    shown = np.where(np.abs(values[:rows]) < smallest, 0.0, values[:rows])
+    # A small value among large ones, such as a cubic coefficient, keeps digits of its own.
+    faint = (10 if len(values) <= _SHORT_COLUMN else 0.51) * 10.0**-decimals
+    texts = [f"{value:.{decimals}f}" for value in shown.tolist()]
+    for row in np.flatnonzero(~((np.abs(shown) >= faint) & (np.abs(shown) < _LARGEST_PLAIN))):
+        value = float(shown[row])
+        if not math.isfinite(value):
+            texts[row] = _not_finite(value)
+        elif abs(value) >= _LARGEST_PLAIN or not math.isclose(float(texts[row]), value):
+            texts[row] = rounded(value, _DIGITS - 1)
+    return texts
+
+
+def _not_finite(value: float) -> str:
+    return "" if math.isnan(value) else "∞" if value > 0 else "-∞"
+
+
+def _exact(value: float) -> str:
+    if value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    short = f"{value:.8g}"
+    if math.isclose(float(short), value, rel_tol=1e-13):
+        return short
+    # No short decimal holds it: a third of a year, or approximate degrees of freedom.
+    return f"{value:.2f}" if 10 <= abs(value) < _LARGEST_PLAIN else rounded(value, _DIGITS - 1)
+
+
+def _percent(fraction: float) -> str:
+    if 0 < fraction < 0.0005:
+        return "< 0.1%"
+    return "> 99.9%" if 0.9995 <= fraction < 1 else f"{100 * fraction:z.1f}%"

@@ -1,0 +1,66 @@
+"""A graph as the bytes of a file. matplotlib loads at the first call."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+from longimpute_gui.engine.charts import Graph, Panels
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.phrases import listed
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.render.graph_style import DPI, HEIGHT, TITLE_PART, WIDTH, checked, with_part
+
+MM_PER_INCH = 25.4
+_MOST_PIXELS = 100_000_000
+
+# Without dates, the same graph gives the same bytes.
+_SAVING: dict[str, dict[str, Any]] = {
+    ".png": {"format": "png", "pil_kwargs": {"compress_level": 3}},
+    ".pdf": {"format": "pdf", "metadata": {"CreationDate": None}},
+    ".svg": {"format": "svg", "metadata": {"Date": None}},
+    ".tif": {"format": "tiff", "pil_kwargs": {"compression": "tiff_lzw"}},
+    ".tiff": {"format": "tiff", "pil_kwargs": {"compression": "tiff_lzw"}},
+}
+GRAPH_SUFFIXES = tuple(_SAVING)
+VECTOR_SUFFIXES = (".pdf", ".svg")
+
+
+def graph_bytes(graph: Graph, suffix: str, settings: Settings = Settings()) -> bytes:  # noqa: B008
+    """Black on white, at exactly the size that the settings give."""
+    from longimpute_gui.render.figure.drawing import Drawing, blank_figure
+
+    suffix = suffix.lower()
+    if suffix not in _SAVING:
+        raise DataProblem(
+            f"A graph cannot be saved as {suffix or 'a file with no extension'}.",
+            f"End the file's name in one of {listed(GRAPH_SUFFIXES)}.",
+        )
+    settings = checked(settings)
+    dpi = settings[DPI]
+    if suffix in VECTOR_SUFFIXES:
+        inches = (settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH)
+    else:
+        # matplotlib rounds pixels down, so give it a hair more than the whole number.
+        width, height = pixel_size(settings)
+        inches = ((width + 1e-6) / dpi, (height + 1e-6) / dpi)
+    file = io.BytesIO()
+    Drawing(blank_figure(*inches), graph, settings).save(file, dpi, **_SAVING[suffix])
+    return file.getvalue()
+
+
+def pixel_size(settings: Settings) -> tuple[int, int]:
+    width, height = (round(settings[mm] / MM_PER_INCH * settings[DPI]) for mm in (WIDTH, HEIGHT))
+    if width * height > _MOST_PIXELS:
+        raise DataProblem(
+            f"The graph would be {width:,} × {height:,} pixels, which is too large to make.",
+            "Lower the resolution or the size, or save it as PDF or SVG.",
+        )
+    return width, height
+
+
+def figure_settings(graph: Graph, graph_settings: Mapping[str, Settings], width: float) -> Settings:
+    """For a figure in a report: as wide as the text, in mm, with its title left to the caption."""
+    tall = isinstance(graph, Panels) and len(graph.charts) > 8
+    own = with_part(graph_settings.get(graph.key, Settings()), TITLE_PART, visible=False)
+    sized = own.with_value(WIDTH, width).with_value(HEIGHT, width * (0.85 if tall else 0.58))
+    return sized.with_value(DPI, DPI.default)

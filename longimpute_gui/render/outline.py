@@ -1,0 +1,41 @@
+"""What every form of a report calls its tables, figures and notices."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from longimpute_gui.engine.charts import Chart, Graph, Panels
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.report import Block, Notice, Report, Table
+from longimpute_gui.render.graph_style import TITLE
+
+# XML cannot hold these, and no font draws them.
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def labelled(report: Report) -> Iterator[tuple[Block, str]]:
+    """Each block with its label, such as "Table 2." or "Warning.", or "" if it has none."""
+    counts: Counter[str] = Counter()
+    for block in report.blocks:
+        if isinstance(block, Table | Chart | Panels):
+            kind = "Table" if isinstance(block, Table) else "Figure"
+            counts[kind] += 1
+            yield block, f"{kind} {counts[kind]}."
+        elif isinstance(block, Notice):
+            yield block, "Warning." if block.warning else "Note."
+        else:
+            yield block, ""
+
+
+def figure_caption(graph: Graph, graph_settings: Mapping[str, Settings]) -> str:
+    title = graph_settings.get(graph.key, Settings())[TITLE] or graph.title
+    stop = "" if title.endswith((".", "?", "!")) else "."
+    return f"{title}{stop} {graph.caption}".strip()
+
+
+def continued(title: str) -> str:
+    return f"{title} (continued)"
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub(" ", text.replace("\r\n", "\n"))

@@ -1,0 +1,153 @@
+"""A table as text in columns, and how those columns share a page of a given width."""
+
+import heapq
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from longimpute_gui.engine.report import Style, Table
+from longimpute_gui.render.digits import cell_texts, decimals_for
+
+_WHOLE_PART = re.compile(r"[<> \-]*[\d∞]*")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str
+    cells: list[str]
+    numeric: bool
+    underlined: list[bool]
+
+    @cached_property
+    def indents(self) -> list[int]:
+        """The room to the right of each cell that lines the decimals up, in halves of a digit."""
+        if not self.numeric:
+            return [0] * len(self.cells)
+        tails = [_WHOLE_PART.sub("", cell, count=1) for cell in self.cells]
+        halves = [2 * len(tail) - ("." in tail) for tail in tails]
+        longest = max(halves, default=0)
+        return [longest - half for half in halves]
+
+
+@dataclass(frozen=True, eq=False)
+class TextTable:
+    columns: tuple[Column, ...]
+    label_count: int
+    note: str  # the table's own, and a word on any rows or columns that were left out
+
+    @property
+    def row_count(self) -> int:
+        return len(self.columns[0].cells)
+
+
+@dataclass(frozen=True)
+class Part:
+    """The columns of a table that stand side by side, with their widths."""
+
+    columns: tuple[Column, ...]
+    widths: tuple[float, ...]
+
+
+def format_table(
+    table: Table, most_rows: int | None = None, most_columns: int | None = None, remedy: str = ""
+) -> TextTable:
+    """`remedy` tells where to find the rest, if the table is cut short."""
+    fields = table.fields[:most_columns]
+    rows = table.row_count if most_rows is None else min(most_rows, table.row_count)
+    columns = tuple(
+        Column(
+            field.header,
+            cell_texts(field, decimals, rows),
+            field.style is not Style.TEXT,
+            [False] * rows if field.underlined is None else field.underlined[:rows].tolist(),
+        )
+        for field, decimals in zip(fields, decimals_for(fields), strict=True)
+    )
+    cuts = [
+        f"the first {shown:,} of {total:,} {noun}"
+        for shown, total, noun in (
+            (rows, table.row_count, "rows"),
+            (len(fields), len(table.fields), "columns"),
+        )
+        if shown < total
+    ]
+    cut_note = f"Only {' and '.join(cuts)} are shown. {remedy}" if cuts else ""
+    return TextTable(columns, table.label_fields, f"{cut_note} {table.note}".strip())
+
+
+def format_for_paper(table: Table) -> TextTable:
+    """Cut short where it would run to hundreds of pages."""
+    rows = min(2_000, 40_000 // len(table.fields))
+    return format_table(table, rows, remedy="The report as HTML or text has them all.")
+
+
+def fit_to_width(
+    table: TextTable, room: float, gap: float, measure: Callable[[str], float]
+) -> list[Part]:
+    """Text and headers wrap, and then the table splits. Each part repeats the label columns.
+
+    A width includes the `gap` to the next column.
+    """
+    needs = [_needs(column, room, gap, measure) for column in table.columns]
+    labels = list(range(min(table.label_count, len(needs))))
+    while labels and sum(needs[index][0] for index in labels) > 0.6 * room:
+        labels.pop()
+    free = room - sum(needs[index][0] for index in labels)
+    rest = range(len(labels), len(needs))
+    groups = _packed(rest, [least for least, _ in needs], free)
+    # The narrowest packing into as many parts, so that no column is left on its own.
+    for share in (0.6, 0.7, 0.8, 0.9) if len(groups) > 1 else ():
+        even = _packed(rest, [least for least, _ in needs], share * free)
+        if len(even) == len(groups):
+            groups = even
+            break
+    return [
+        Part(
+            tuple(table.columns[index] for index in labels + group),
+            _shared([needs[index] for index in labels + group], room),
+        )
+        for group in groups
+    ]
+
+
+def _needs(
+    column: Column, room: float, gap: float, measure: Callable[[str], float]
+) -> tuple[float, float]:
+    """The least width that the column can do with, and the width at which nothing wraps."""
+    half_digit = measure("0") / 2
+    longest = heapq.nlargest(
+        40,
+        set(zip(column.cells, column.indents, strict=True)),
+        key=lambda cell: (2 * len(cell[0]) + cell[1], cell[0]),
+    )
+    cells = max((measure(text) + indent * half_digit for text, indent in longest), default=0)
+    header = measure(column.header)
+    word = max(map(measure, column.header.split()), default=0)
+    unbroken = cells if column.numeric else min(cells, 0.22 * room)
+    least = max(unbroken, min(max(word, header / 2.5), 0.22 * room), 2 * half_digit)
+    return least + gap, max(least, cells, header) + gap
+
+
+def _packed(indices: Sequence[int], widths: Sequence[float], room: float) -> list[list[int]]:
+    groups: list[list[int]] = [[]]
+    used = 0.0
+    for index in indices:
+        if groups[-1] and used + widths[index] > room:
+            groups.append([])
+            used = 0
+        groups[-1].append(index)
+        used += widths[index]
+    return groups
+
+
+def _shared(needs: list[tuple[float, float]], room: float) -> tuple[float, ...]:
+    """Spare room goes first to the columns that lack little, so that as few as possible wrap."""
+    widths = [least for least, _ in needs]
+    spare = max(0.0, room - sum(widths))
+    order = sorted(range(len(needs)), key=lambda index: needs[index][1] - needs[index][0])
+    for served, index in enumerate(order):
+        extra = min(needs[index][1] - needs[index][0], spare / (len(order) - served))
+        widths[index] += extra
+        spare -= extra
+    return tuple(widths)

@@ -1,0 +1,100 @@
+"""A report as plain text."""
+
+import math
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
+from longimpute_gui.render.outline import continued, figure_caption, labelled, printable
+from longimpute_gui.render.tables import Column, Part, fit_to_width, format_table
+
+_PROSE_WIDTH = 88
+_TABLE_WIDTH = 100
+_GAP = 2
+
+
+def report_text(report: Report) -> str:
+    pieces = [_ruled(report.title, "=")]
+    pieces += [_block(block, label) for block, label in labelled(report)]
+    return printable("\n\n".join(pieces)) + "\n"
+
+
+def _block(block: Block, label: str) -> str:
+    match block:
+        case Heading():
+            return "\n" + _ruled(block.text, "-")
+        case Paragraph():
+            return _prose(block.text)
+        case Command():
+            return textwrap.indent(block.text, "    ")
+        case Notice():
+            return _prose(f"{label} {block.text}")
+        case Table():
+            return _table(block, f"{label} {block.title}")
+    return _prose(f"[{label} {figure_caption(block, {})}]")
+
+
+def _ruled(text: str, rule: str) -> str:
+    return f"{_prose(text)}\n{rule * min(_width(text), _PROSE_WIDTH)}"
+
+
+def _prose(text: str) -> str:
+    return "\n".join(
+        textwrap.fill(line, _PROSE_WIDTH, break_long_words=False, break_on_hyphens=False)
+        for line in text.splitlines()
+    )
+
+
+def _table(table: Table, title: str) -> str:
+    shown = format_table(table)
+    parts = fit_to_width(shown, _TABLE_WIDTH, _GAP, _width)
+    text = "\n\n".join(
+        "\n".join([_prose(continued(title) if number else title), *_lines(part)])
+        for number, part in enumerate(parts)
+    )
+    return f"{text}\n{_prose(shown.note)}" if shown.note else text
+
+
+def _lines(part: Part) -> Iterator[str]:
+    columns = part.columns
+    widths = [math.ceil(width) - _GAP for width in part.widths]
+
+    def line(cells: tuple[str, ...]) -> str:
+        return (" " * _GAP).join(map(_aligned, cells, columns, widths)).rstrip()
+
+    headers = [_wrapped(c.header, width)[::-1] for c, width in zip(columns, widths, strict=True)]
+    yield from reversed([line(cells) for cells in zip_longest(*headers, fillvalue="")])
+    yield line(tuple("=" * width for width in widths))
+    for row in range(len(columns[0].cells)):
+        stacks = [_cell(c, row, width) for c, width in zip(columns, widths, strict=True)]
+        yield from map(line, zip_longest(*stacks, fillvalue=""))
+
+
+def _cell(column: Column, row: int, width: int) -> list[str]:
+    text = column.cells[row]
+    lines = [text] if column.numeric else _wrapped(text, width)
+    if column.underlined[row]:
+        lines.append("-" * min(len(text), width))
+    indent = " " * ((column.indents[row] + 1) // 2)
+    return [line + indent for line in lines] if indent else lines
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    if len(text) <= width and text.isprintable():
+        return [text]
+    return textwrap.wrap(text, width, break_on_hyphens=False) or [""]
+
+
+def _aligned(text: str, column: Column, width: int) -> str:
+    padding = " " * (width - _width(text))
+    return padding + text if column.numeric else text + padding
+
+
+def _width(text: str) -> int:
+    """In a terminal's cells: an accent takes none, and a Chinese character two."""
+    if text.isascii():
+        return len(text)
+    letters = (letter for letter in text if not unicodedata.combining(letter))
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in letters)
