@@ -1,0 +1,102 @@
+"""Writing that leaves either the old file or the new one, whatever happens midway."""
+
+import errno
+import glob
+import os
+import secrets
+import stat
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from longimpute_gui.engine.problems import DataProblem
+
+_ABANDONED_AFTER = 3600  # seconds; no living save leaves its draft alone for so long
+_LOCK_WAITS = (0.05, 0.1, 0.2, 0.4) if os.name == "nt" else ()
+
+
+def write_safely(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A draft beside `path`, which is flushed and swapped in if the block ends without error."""
+    target = Path(os.path.realpath(path))  # so that a link stays a link
+    prefix = f".{target.name[:40]}."
+    draft = target.parent / f"{prefix}{secrets.token_hex(4)}.saving"
+    try:
+        permissions = _permissions(target)
+        with draft.open("xb") as file:
+            if permissions is not None:
+                with suppress(OSError):  # memory sticks and some shares have none
+                    draft.chmod(permissions)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        _swap(draft, target)
+    except OSError as error:
+        raise _problem(Path(path), error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    _flush_folder(target.parent)
+    _remove_abandoned(target.parent, prefix)
+
+
+def _permissions(target: Path) -> int | None:
+    """Those of the file to be replaced. A swap would succeed even over a read-only file."""
+    try:
+        mode = target.stat().st_mode
+    except FileNotFoundError:
+        return None
+    if not stat.S_ISREG(mode):
+        raise OSError(errno.EISDIR, "not a file")
+    if not mode & 0o222 or not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, "read-only")
+    return stat.S_IMODE(mode)
+
+
+def _swap(draft: Path, target: Path) -> None:
+    for wait in _LOCK_WAITS:  # virus scanners hold a new file for a moment
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(wait)
+    draft.replace(target)
+
+
+def _flush_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _remove_abandoned(folder: Path, prefix: str) -> None:
+    with suppress(OSError):
+        for draft in folder.glob(f"{glob.escape(prefix)}{'[0-9a-f]' * 8}.saving"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
+                draft.unlink()
+
+
+def _problem(path: Path, error: OSError) -> DataProblem:
+    match error.errno:
+        case errno.ENOSPC | errno.EDQUOT | errno.EFBIG:
+            why, remedy = "the disk is full", "Free some space, or save to another disk."
+        case errno.ENOENT | errno.ENOTDIR:
+            why = f"the folder “{path.parent}” does not exist"
+            remedy = "Create the folder, or choose another."
+        case errno.EISDIR:
+            why, remedy = "that name belongs to a folder or a device", "Choose another name."
+        case errno.EACCES | errno.EPERM | errno.EROFS | errno.EBUSY:
+            why = "the file or its folder is read-only, or the file is open in another program"
+            remedy = "Close it there, or save under another name or in another folder."
+        case _:
+            why, remedy = (error.strerror or str(error)).lower(), "Choose another name or folder."
+    return DataProblem(f"“{path}” was not written: {why}.", remedy)
