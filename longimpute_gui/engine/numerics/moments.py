@@ -1,0 +1,56 @@
+"""Counts, means and spreads of the observed values, by group and time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats, Ints
+
+
+def sum_by(index: Ints, rows: Floats, size: int) -> Floats:
+    """Adds up the `rows`, of any shape, that have the same `index`."""
+    if size == 1:
+        return np.asarray(rows.sum(axis=0, keepdims=True), dtype=float)
+    flat = rows.reshape(len(rows), -1)
+    sums = [np.bincount(index, column, minlength=size) for column in flat.T]
+    return np.stack(sums, axis=1).reshape(size, *rows.shape[1:]).astype(float)
+
+
+def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
+    """`otherwise` where the denominator is not positive."""
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
+    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Each is groups × times, and NaN where there are too few values."""
+
+    counts: Floats
+    means: Floats
+    squares: Floats  # summed about the mean
+
+    @classmethod
+    def of(cls, values: Floats, groups: Ints, group_count: int) -> "Moments":
+        observed = ~np.isnan(values)
+        counts = sum_by(groups, observed.astype(float), group_count)
+        means = ratio(sum_by(groups, np.where(observed, values, 0), group_count), counts)
+        deviations = np.where(observed, values - means[groups], 0)
+        squares = sum_by(groups, deviations**2, group_count)
+        # What is left of a constant column after rounding is no spread.
+        squares[squares <= counts * (1e-13 * means) ** 2] = 0
+        return cls(counts, means, squares)
+
+    @property
+    def sds(self) -> Floats:
+        return np.sqrt(ratio(self.squares, self.counts - 1))
+
+    @property
+    def ses(self) -> Floats:
+        return np.asarray(self.sds / np.sqrt(np.maximum(self.counts, 1)))
+
+    @property
+    def pooled_sds(self) -> Floats:
+        """Per time, within groups; 0 where no group has any spread."""
+        df = np.maximum(self.counts - 1, 0).sum(axis=0)
+        return np.sqrt(ratio(self.squares.sum(axis=0), df, 0.0))

@@ -1,0 +1,102 @@
+"""Subjects sorted by their pattern of holes, so that work is done per pattern and in batches."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.progress import SILENT, Progress
+
+# Numbers in a batch's largest array. It bounds memory and the wait for Cancel.
+BATCH_NUMBERS = 1_000_000
+
+
+def find_patterns(holes: Mask) -> tuple[Mask, Ints]:
+    """The distinct rows of `holes`, and each subject's index among them."""
+    if holes.shape[1] <= 52:
+        # Sorting one exact number per row is several times faster than sorting rows.
+        keys = holes @ 2.0 ** np.arange(holes.shape[1])
+    else:
+        packed = np.ascontiguousarray(np.packbits(holes, axis=1))
+        keys = packed.view(f"V{packed.shape[1]}").ravel()
+    distinct, of_subject = np.unique(keys, return_inverse=True)
+    example = np.empty(len(distinct), dtype=np.intp)
+    example[of_subject] = np.arange(len(holes))
+    return holes[example], of_subject
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Rows that all have the same number k of holes, with equal patterns side by side."""
+
+    rows: Ints
+    pattern: Ints  # per row, an index into `columns`
+    columns: Ints  # patterns × k: where the holes are
+
+    @property
+    def hole_count(self) -> int:
+        return int(self.columns.shape[1])
+
+    @cached_property
+    def row_columns(self) -> Ints:
+        return self.columns[self.pattern]
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.searchsorted(self.pattern, np.arange(len(self.columns)))
+
+    def sum_by_pattern(self, per_row: Floats) -> Floats:
+        return np.add.reduceat(per_row, self.starts)
+
+    def conditional_covariances(self, precision: Floats) -> Floats:
+        """Per pattern, of the holes given the rest: only a k × k block has to be inverted."""
+        blocks = precision[self.columns[:, :, None], self.columns[:, None, :]]
+        return 1 / blocks if self.hole_count == 1 else np.linalg.inv(blocks)
+
+    def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
+        """This batch's `residuals`, with conditional means in place of whatever the holes held."""
+        holes = np.arange(len(residuals))[:, None], self.row_columns
+        result = residuals.copy()
+        result[holes] = 0
+        pull = (result @ precision)[holes]
+        result[holes] = -np.einsum("nij,nj->ni", covariances[self.pattern], pull)
+        return result
+
+
+def batches(holes: Mask, numbers_per_row: int = 0) -> list[Batch]:
+    """All rows, those with no hole too. `numbers_per_row` is the room that the caller needs."""
+    patterns, of_subject = find_patterns(holes)
+    hole_counts = patterns.sum(axis=1)[of_subject]
+    order = np.argsort(hole_counts * len(patterns) + of_subject, kind="stable")
+    edges = np.flatnonzero(np.diff(hole_counts[order], prepend=-1, append=-1))
+    result = []
+    for first, last in pairwise(edges):
+        k = int(hole_counts[order[first]])
+        size = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, holes.shape[1]))
+        for start in range(first, last, size):
+            rows = order[start : min(start + size, last)]
+            is_new = np.diff(of_subject[rows], prepend=-1) != 0
+            columns = np.nonzero(holes[rows[is_new]])[1].reshape(int(is_new.sum()), k)
+            result.append(Batch(rows, np.cumsum(is_new) - 1, columns))
+    return result
+
+
+def conditional_means(
+    values: Floats, means: Floats, covariance: Floats, progress: Progress = SILENT
+) -> Floats:
+    """`values` with each NaN replaced by its regression on the observed values of its row.
+
+    `means` is one row for all, or one per subject.
+    """
+    holes = np.isnan(values)
+    precision = inverse(covariance)
+    residuals = values - means
+    incomplete = [batch for batch in batches(holes) if batch.hole_count]
+    for done, batch in enumerate(incomplete):
+        progress.at(done / len(incomplete))
+        covariances = batch.conditional_covariances(precision)
+        residuals[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
+    return np.where(holes, residuals + means, values)

@@ -1,0 +1,95 @@
+"""An incomplete normal sample, reduced to its sufficient statistics.
+
+The likelihood depends on the subjects of one pattern only through their cross-products. So a
+crowded pattern is replaced by the few rows of its QR factor, which have the same cross-products,
+and all later work costs the same for a thousand such subjects as for a dozen.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, Batch, batches, find_patterns
+from longimpute_gui.engine.progress import SILENT, Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    batch: Batch
+    values: Floats  # rows × times, 0 in the holes
+    design: Floats  # rows × groups; for a real subject, 1 in its group's column
+    # A reduced pattern with k holes ends in k empty rows. A simulation draws on them the scatter
+    # that the vanished subjects' holes would have: a Wishart matrix by Bartlett's decomposition.
+    spare_rank: Ints  # per row: 0…k − 1 for those, else −1
+    spare_df: Floats  # per row
+
+    @cached_property
+    def counts(self) -> Floats:
+        """Patterns × groups: the subjects that the rows stand for."""
+        return self.batch.sum_by_pattern(self.design**2)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    parts: tuple[Part, ...]
+    group_sizes: Floats
+    time_count: int
+    value_count: int
+
+    @property
+    def size(self) -> int:
+        return round(self.group_sizes.sum())
+
+    @property
+    def group_count(self) -> int:
+        return len(self.group_sizes)
+
+    @classmethod
+    def of(
+        cls, values: Floats, groups: Ints, group_count: int, progress: Progress = SILENT
+    ) -> "Sample":
+        """`values` should be near 0 and of a size near 1."""
+        holes = np.isnan(values)
+        times = values.shape[1]
+        width = group_count + times
+        patterns, of_subject = find_patterns(holes)
+        counts = np.bincount(of_subject)
+        order = np.argsort(of_subject, kind="stable")
+        ends = np.cumsum(counts)
+        is_crowded = counts > 2 * width
+
+        def table_of(subjects: Ints) -> Floats:
+            observed = np.where(holes[subjects], 0, values[subjects])
+            return np.hstack([np.eye(group_count)[groups[subjects]], observed])
+
+        kept = np.flatnonzero(~is_crowded[of_subject])
+        tables, masks = [table_of(kept)], [holes[kept]]
+        ranks, dfs = [np.full(len(kept), -1)], [np.zeros(len(kept))]
+        for pattern in np.flatnonzero(is_crowded):
+            used = np.flatnonzero(np.append(np.ones(group_count, bool), ~patterns[pattern]))
+            subjects = order[ends[pattern] - counts[pattern] : ends[pattern]]
+            factor = np.empty((0, len(used)))
+            for piece in np.array_split(subjects, 1 + len(subjects) * width // BATCH_NUMBERS):
+                progress.check()
+                factor = np.linalg.qr(np.vstack([factor, table_of(piece)[:, used]]), mode="r")
+            reduced = np.zeros((width, width))
+            reduced[: len(used), used] = factor
+            tables.append(reduced)
+            masks.append(np.broadcast_to(patterns[pattern], (width, times)))
+            ranks.append(np.maximum(np.arange(width) - len(used), -1))
+            dfs.append(counts[pattern] - np.arange(width, dtype=float))
+        table, rank, df = np.vstack(tables), np.concatenate(ranks), np.concatenate(dfs)
+        parts = tuple(
+            Part(
+                batch,
+                table[batch.rows, group_count:],
+                table[batch.rows, :group_count],
+                rank[batch.rows],
+                df[batch.rows],
+            )
+            for batch in batches(np.vstack(masks), times * max(times, 20))
+        )
+        sizes = np.bincount(groups, minlength=group_count).astype(float)
+        return cls(parts, sizes, times, int(values.size - holes.sum()))
