@@ -1,0 +1,87 @@
+"""A column's name, role and time."""
+
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+
+from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
+from longimpute_gui.desktop.widgets import plain_label
+from longimpute_gui.engine.editing.columns import ROLE_NAMES, rename, set_role, set_time
+from longimpute_gui.engine.options import Kind, Option
+from longimpute_gui.engine.phrases import listed
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet
+
+_MEANINGS = {
+    Role.ID: "Names each subject.",
+    Role.GROUP: "Puts each subject in a group, such as a treatment. Each group gets its own curve.",
+    Role.MEASUREMENT: "Every subject's value at one time, with one row per subject.",
+    Role.TIME: "When the row's value was measured, with one row per measurement.",
+    Role.VALUE: "What was measured, with one row per measurement.",
+    Role.IGNORED: "Kept in the sheet, and not analysed.",
+}
+_TIME = Option[float | None](
+    "time", Kind.NUMBER, "Time", "When this column was measured.", None, unset="no time"
+)
+
+
+class ColumnDialog(Dialog):
+    def __init__(self, sheet: Sheet, index: int, parent: QWidget | None = None) -> None:
+        super().__init__("Column", "editing#columns-and-their-roles", parent)
+        self._sheet, self._index = sheet, index
+        column = sheet.columns[index]
+        self.form = Form()
+        self.name = QLineEdit(column.name)
+        self.name.setAccessibleName("Name")
+        self.name.selectAll()
+        self.role = QComboBox()
+        self.role.setAccessibleName("Role")
+        self.role.addItems(list(ROLE_NAMES.values()))
+        self.role.setCurrentText(ROLE_NAMES[column.role])
+        self._meaning = plain_label()
+        self.form.rows.addRow("&Name", self.name)
+        self.form.rows.addRow("&Role", self.role)
+        measured = set_role(sheet, index, Role.MEASUREMENT).columns[index]
+        self.time = self.form.add(
+            _TIME, measured.time if isinstance(measured, NumberColumn) else None
+        )
+        self.body.addWidget(self.form)
+        self.body.addWidget(self._meaning)
+        self.body.addStretch()
+        for signal in (self.form.changed, self.name.textChanged, self.role.currentIndexChanged):
+            signal.connect(self._check)
+        self._check()
+
+    def sheet(self) -> Sheet:
+        sheet = set_role(self._sheet, self._index, self._role())
+        if self._role() is Role.MEASUREMENT:
+            sheet = set_time(sheet, self._index, self.form.value(_TIME))
+        name = self.name.text().strip()
+        if name == self._sheet.columns[self._index].name:
+            return sheet  # a name that is just the time follows the time
+        if not name:
+            raise DataProblem("The column has no name.", "Type one.")
+        return rename(sheet, self._index, name)
+
+    def _role(self) -> Role:
+        return list(ROLE_NAMES)[self.role.currentIndex()]
+
+    def _check(self) -> None:
+        self.form.rows.setRowVisible(self.time, self._role() is Role.MEASUREMENT)
+        after = set_role(self._sheet, self._index, self._role())
+        self._meaning.setText(
+            f"{_MEANINGS[self._role()]} {displaced(self._sheet, after, self._index)}"
+        )
+        self.set_problem(objection(self.sheet))
+
+
+def displaced(before: Sheet, after: Sheet, index: int | None = None) -> str:
+    """A sentence on the columns that gave up their roles, other than column `index`."""
+    pairs = enumerate(zip(before.columns, after.columns, strict=True))
+    names = [
+        f"“{old.name}”"
+        for i, (old, new) in pairs
+        if i != index and old.role is not new.role is Role.IGNORED
+    ]
+    if not names:
+        return ""
+    return f"{listed(names)} {'is' if len(names) == 1 else 'are'} kept, as ignored."

@@ -1,0 +1,66 @@
+"""Groups subjects' own times into planned visits."""
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
+from longimpute_gui.desktop.widgets import plain_label
+from longimpute_gui.engine.editing.schedule import (
+    VISITS,
+    into_visits,
+    nearest_visits,
+    suggested_visits,
+)
+from longimpute_gui.engine.phrases import counted, listed
+from longimpute_gui.engine.sheet import Role, Sheet, State
+
+
+class VisitsDialog(Dialog):
+    def __init__(self, sheet: Sheet, parent: QWidget | None = None) -> None:
+        """Raises DataProblem if the sheet cannot be analysed as it is."""
+        suggestion = suggested_visits(sheet)
+        super().__init__("Group into planned visits", "editing#one-row-per-measurement", parent)
+        self.setMinimumWidth(540)
+        self._sheet = sheet
+        self.form = Form()
+        self.visits = self.form.add(VISITS, suggestion)
+        self.average = QCheckBox("Use the &mean where a subject has two values at one visit")
+        self.outcome = plain_label()
+        self.outcome.setAccessibleName("Outcome")
+        advice = (
+            "Each measurement is counted at the nearest of these times. The sheet gets a row per "
+            "subject and a column per visit, and no longer holds the subjects' own times."
+        )
+        for widget in (plain_label(advice), self.form, self.average, self.outcome):
+            self.body.addWidget(widget)
+        self.body.addStretch()
+        self.form.changed.connect(self._check)
+        self.average.toggled.connect(self._check)
+        self._check()
+
+    def sheet(self) -> Sheet:
+        return into_visits(self._sheet, self.form.value(VISITS), self.average.isChecked())
+
+    def _check(self) -> None:
+        self.outcome.clear()
+        self.set_problem(objection(self._describe))
+
+    def _describe(self) -> None:
+        before, after = self._sheet, self.sheet()
+        columns = after.numbers_with(Role.MEASUREMENT).values()
+        holes = sum(int((column.states != State.OBSERVED).sum()) for column in columns)
+        visits = np.sort(self.form.value(VISITS))
+        (own,), (values,) = (before.numbers_with(role).values() for role in (Role.TIME, Role.VALUE))
+        times = own.numbers[(values.states == State.OBSERVED) & (own.states == State.OBSERVED)]
+        moved = np.abs(times - visits[nearest_visits(times, visits)]).max()
+        text = (
+            f"{counted(after.row_count, 'subject')} at {counted(len(visits), 'visit')}, with "
+            f"{counted(holes, 'hole')}. No time moves by more than "
+            f"{f'{moved:.3g} {before.time_unit}'.strip()}."
+        )
+        kept = {column.name for column in after.columns}
+        lost = [f"“{c.name}”" for c in before.columns if not c.role.numeric and c.name not in kept]
+        if lost:
+            text += f" Not carried over, as they vary within subjects: {listed(lost)}."
+        self.outcome.setText(text)

@@ -1,0 +1,85 @@
+"""Commands on the selected cells."""
+
+from PySide6.QtGui import QGuiApplication
+
+from longimpute_gui.desktop.grid.clipboard import copied, pasted
+from longimpute_gui.desktop.grid.commands import Commands
+from longimpute_gui.desktop.grid.pasting import paste
+from longimpute_gui.desktop.grid.view import SheetView
+from longimpute_gui.engine.editing import entries
+from longimpute_gui.engine.editing.marks import Mark
+from longimpute_gui.engine.editing.search import next_place
+from longimpute_gui.engine.sheet import State
+
+
+class CellCommands(Commands):
+    def __init__(self, view: SheetView) -> None:
+        super().__init__(view)
+        action = self.action
+        self.cut = action("Cu&t", self._cut, "Ctrl+X", "Shift+Del", symbol="cut")
+        self.copy = action("&Copy", self._copy, "Ctrl+C", "Ctrl+Ins", symbol="copy")
+        self.copy_headed = action("Copy with &headers", lambda: self._copy(True), "Ctrl+Shift+C")
+        self.paste = action("&Paste", self._paste, "Ctrl+V", "Shift+Ins", symbol="paste")
+        self.paste_headed = action("Paste &with headers", lambda: self._paste(True), "Ctrl+Shift+V")
+        self.clear = action("C&lear", lambda: self._enter_everywhere(""), "Del")
+        self.fill_down = action("Fill &down", self._fill_down, "Ctrl+D")
+        self.select_all = action("Select &all", view.selectAll, "Ctrl+A")
+        self.next_hole = action("Go to next h&ole", self._next_hole, "Ctrl+J", anywhere=True)
+        self.not_to_fill = action("&Not to be filled", self._toggle_not_to_fill, "Ctrl+K")
+        self.not_to_fill.setCheckable(True)
+        self.not_to_fill.setStatusTip("Keep these holes empty, as after an animal has died")
+        self.clear_fill = action("Clear &filled values", self._clear_fill, anywhere=True)
+        view.delegate.entered_everywhere.connect(self._enter_everywhere)
+
+    def refresh(self) -> None:
+        holes = entries.hole_states(self.sheet, self.view.blocks())
+        self.not_to_fill.setEnabled(bool(holes))
+        self.not_to_fill.setChecked(holes == {State.NOT_TO_FILL})
+        self.clear_fill.setEnabled(self.sheet.fill is not None)
+
+    def go_to_next(self, mark: Mark) -> bool:
+        marks, (row, column) = self.model.marks, self.view.cursor_place
+        after = row, len(self.sheet.columns) if mark is Mark.LEFT_OUT else column
+        place = next_place(self.sheet, lambda index: marks.of_column(index) == mark.value, after)
+        if place is not None:
+            self.view.go_to(*place)
+            self.view.setFocus()
+        return place is not None
+
+    def _next_hole(self) -> None:
+        if not self.go_to_next(Mark.HOLE) and not self.go_to_next(Mark.FILLED):
+            self.noticed.emit("There are no holes to fill.")
+
+    def _copy(self, headers: bool = False) -> None:
+        QGuiApplication.clipboard().setMimeData(copied(self.sheet, self.view.blocks(), headers))
+
+    def _cut(self) -> None:
+        self._copy()
+        self.apply("Cut", lambda sheet: entries.enter_everywhere(sheet, self.view.blocks(), ""))
+
+    def _paste(self, headers: bool | None = None) -> None:
+        data = QGuiApplication.clipboard().mimeData()
+        if data is None or not data.text():
+            self.noticed.emit("There are no cells on the clipboard. Copy some first.")
+        elif result := paste(self.sheet, self.view.blocks(), pasted(data), headers, self.view):
+            self.apply("Paste", lambda _: result.sheet)
+            self.view.select(result.blocks)
+            self.view.reveal(*self.view.cursor_place)
+            self.noticed.emit(" ".join(result.remarks))
+
+    def _enter_everywhere(self, text: str) -> None:
+        label = "Typing" if text else "Clear"
+        self.apply(label, lambda sheet: entries.enter_everywhere(sheet, self.view.blocks(), text))
+
+    def _fill_down(self) -> None:
+        self.apply("Fill down", lambda sheet: entries.fill_down(sheet, self.view.blocks()))
+
+    def _toggle_not_to_fill(self) -> None:
+        blocks = self.view.blocks()
+        marked = entries.hole_states(self.sheet, blocks) != {State.NOT_TO_FILL}
+        label = "Mark as not to be filled" if marked else "Allow filling"
+        self.apply(label, lambda sheet: entries.mark_not_to_fill(sheet, blocks, marked))
+        self.refresh()
+
+    def _clear_fill(self) -> None:
+        self.model.apply("Clear filled values", lambda sheet: sheet.without_fill())

@@ -1,0 +1,111 @@
+"""Blocks of cells on the clipboard, as Excel and LibreOffice write and read them."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from PySide6.QtCore import QLocale, QMimeData
+
+from longimpute_gui.engine.editing.blocks import Block, columns_of, rows_of
+from longimpute_gui.engine.editing.entries import Table, texts_of
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.sheet import NumberColumn, Sheet, State
+
+# Our own copy tells measured cells from the rest: a byte for each cell's state, row by row.
+_STATES = "application/x-longimpute-states"
+_MOST_HTML_CELLS = 50_000
+_AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
+
+
+@dataclass(frozen=True)
+class Pasted:
+    table: Table
+    ours: bool = False
+    filled: int = 0  # values that were filled, not measured, and so arrive as holes
+    not_to_fill: Sequence[tuple[int, int]] = field(default_factory=tuple)
+
+    @property
+    def text(self) -> str:
+        return _joined(self.table)
+
+
+def copied(sheet: Sheet, blocks: Sequence[Block], headers: bool = False) -> QMimeData:
+    """In full precision, with the decimal mark that the user's spreadsheet expects."""
+    rows, indexes = rows_of(sheet, blocks), columns_of(sheet, blocks)
+    shapes = [block.within(sheet) for block in blocks if block.within(sheet).size]
+    if len({block.rows for block in shapes}) > 1 and len({block.columns for block in shapes}) > 1:
+        raise DataProblem(
+            "These blocks cannot be copied together, as they make no rectangle.",
+            "Select one block, or several in the same rows or the same columns.",
+        )
+    comma = QLocale().decimalPoint() == ","
+    states = np.full((len(rows) + headers, len(indexes)), State.UNREADABLE, dtype=np.uint8)
+    columns = []
+    for place, index in enumerate(indexes):
+        column = sheet.columns[index]
+        texts = texts_of(column, rows)
+        if isinstance(column, NumberColumn):
+            states[headers:, place] = column.states[rows]
+            if comma:
+                numeric = ~np.isnan(column.numbers[rows])
+                texts = [
+                    t.replace(".", ",") if n else t for t, n in zip(texts, numeric, strict=True)
+                ]
+        columns.append([column.name] * headers + texts)
+    table = list(zip(*columns, strict=True))
+    data = QMimeData()
+    data.setText(_joined(table))
+    data.setData(_STATES, states.tobytes())
+    if states.size <= _MOST_HTML_CELLS:
+        data.setHtml(_html(table, (states == State.UNREADABLE).tolist()))
+    return data
+
+
+def pasted(data: QMimeData) -> Pasted:
+    table = split_cells(data.text())
+    states = np.frombuffer(data.data(_STATES).data(), dtype=np.uint8)
+    if not table or states.size != len(table) * len(table[0]):
+        return Pasted(table)
+    states = states.reshape(len(table), -1)
+    filled = np.argwhere(states == State.FILLED).tolist()
+    for row, column in filled:
+        table[row][column] = ""
+    marked = [(row, column) for row, column in np.argwhere(states == State.NOT_TO_FILL).tolist()]
+    return Pasted(table, True, len(filled), marked)
+
+
+def split_cells(text: str) -> list[list[str]]:
+    """Tabs part the cells. Quotes protect a cell only if they enclose the whole of it."""
+    text = text.removeprefix("\ufeff").rstrip("\0")
+    if '"' in text:
+        try:
+            reader = csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True)
+            return [row or [""] for row in reader]
+        except csv.Error:
+            pass  # a stray quote is just a character
+    lines = re.split(r"\r\n|\n|\r", text)
+    return [line.split("\t") for line in (lines if lines[-1] else lines[:-1])]
+
+
+def _joined(table: Table) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, "excel-tab", lineterminator="\n")
+    writer.writerows(row if len(row) > 1 or any(row) else () for row in table)
+    return text.getvalue()
+
+
+def _html(table: Table, is_text: Sequence[Sequence[bool]]) -> str:
+    """Spreadsheets prefer this form, in which 007 and =1+1 can be declared to be text."""
+    rows = (
+        "".join(
+            f"<td{_AS_TEXT if literal else ''}>{html.escape(cell)}</td>"
+            for cell, literal in zip(row, literals, strict=True)
+        )
+        for row, literals in zip(table, is_text, strict=True)
+    )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<html><head><meta charset="utf-8"></head><body><table>{body}</table></body></html>'

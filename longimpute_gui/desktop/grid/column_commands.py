@@ -1,0 +1,103 @@
+"""Commands on the selected columns."""
+
+from functools import partial
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from longimpute_gui.desktop.dialogs.column import ColumnDialog, displaced
+from longimpute_gui.desktop.grid.commands import Commands
+from longimpute_gui.desktop.grid.view import SheetView
+from longimpute_gui.engine.editing import columns
+from longimpute_gui.engine.editing.blocks import Block, columns_of
+from longimpute_gui.engine.editing.layout import grown
+from longimpute_gui.engine.editing.rows import sort_rows
+from longimpute_gui.engine.phrases import counted
+from longimpute_gui.engine.sheet import Role, Sheet
+
+
+class ColumnCommands(Commands):
+    def __init__(self, view: SheetView) -> None:
+        super().__init__(view)
+        action = self.action
+        self.describe = action("&Name, role and time…", self._describe, "Alt+Return")
+        self.insert = action("&Insert columns to the left", self.insert_columns)
+        self.remove = action("Remo&ve columns", self.remove_columns)
+        self.left = action("Move columns &left", lambda: self._move(-1), "Alt+Left")
+        self.right = action("Move columns ri&ght", lambda: self._move(1), "Alt+Right")
+        self.ascending = action("Sort &ascending", lambda: self._sort(False))
+        self.descending = action("Sort &descending", lambda: self._sort(True))
+        self.add_ids = action("Add an ID column", lambda: self._add(Role.ID))
+        self.add_groups = action("Add a &group column", lambda: self._add(Role.GROUP))
+        self.role_menu = QMenu("&Role", view)
+        self.roles: dict[Role, QAction] = {}
+        exclusive = QActionGroup(self)
+        for role in (Role.ID, Role.GROUP, Role.MEASUREMENT, Role.IGNORED, Role.TIME, Role.VALUE):
+            if role is Role.TIME:
+                self.role_menu.addSection("With one row per measurement")
+            self.roles[role] = action(columns.ROLE_NAMES[role], partial(self._set_role, role))
+            self.roles[role].setCheckable(True)
+            self.role_menu.addAction(exclusive.addAction(self.roles[role]))
+        view.column_header.opened.connect(self.describe.trigger)
+
+    def refresh(self) -> None:
+        (block, *others), width = self.view.blocks(), len(self.sheet.columns)
+        self.remove.setEnabled(bool(self._chosen()))
+        self.left.setEnabled(not others and 0 < block.columns.start < width)
+        self.right.setEnabled(not others and block.columns.stop < width)
+        for action in (self.ascending, self.descending):
+            action.setEnabled(self._index < width and self.sheet.row_count > 1)
+        self.add_ids.setVisible(self.sheet.labels(Role.ID) is None)
+        self.add_groups.setEnabled(self.sheet.labels(Role.GROUP) is None)
+        self.roles[self.model.columns[self._index].role].setChecked(True)
+
+    def insert_columns(self) -> None:
+        span = self.view.blocks()[-1].columns
+        label = f"Insert {counted(len(span), 'column')}"
+        self.apply(label, lambda sheet: columns.insert_columns(sheet, span.start, len(span)))
+
+    def remove_columns(self) -> None:
+        chosen = self._chosen()
+        label = f"Remove {counted(len(chosen), 'column')}"
+        if self.apply(label, lambda sheet: columns.remove_columns(sheet, chosen)):
+            self.view.go_to(self.view.cursor_place[0], chosen[0])
+
+    @property
+    def _index(self) -> int:
+        return min(self.view.cursor_place[1], len(self.model.columns) - 1)
+
+    def _chosen(self) -> list[int]:
+        return columns_of(self.sheet, self.view.blocks())
+
+    def _reaching_cursor(self) -> Sheet:
+        return grown(self.sheet, 0, self._index + 1)
+
+    def _describe(self) -> None:
+        dialog = ColumnDialog(self._reaching_cursor(), self._index, self.view)
+        self.apply_dialog("Change column", dialog)
+
+    def _set_role(self, role: Role) -> None:
+        before = sheet = self._reaching_cursor()
+        several = role in (Role.MEASUREMENT, Role.IGNORED)
+        for index in {self._index, *self._chosen()} if several else [self._index]:
+            sheet = columns.set_role(sheet, index, role)
+        self.apply(f"Set role to {columns.ROLE_NAMES[role]}", lambda _: sheet)
+        if role is not Role.IGNORED:
+            self.noticed.emit(displaced(before, sheet))
+
+    def _move(self, step: int) -> None:
+        block, (row, column) = self.view.blocks()[-1], self.view.cursor_place
+        span = block.within(self.sheet).columns
+        label = f"Move {counted(len(span), 'column')}"
+        if self.apply(label, lambda sheet: columns.move_columns(sheet, span, step)):
+            moved = Block(block.rows, range(span.start + step, span.stop + step))
+            self.view.select([moved], (row, column + step))
+            self.view.reveal(None, column + step)
+
+    def _sort(self, descending: bool) -> None:
+        self.apply("Sort", lambda sheet: sort_rows(sheet, self._index, descending))
+
+    def _add(self, role: Role) -> None:
+        label = "Add an ID column" if role is Role.ID else "Add a group column"
+        self.apply(label, lambda sheet: columns.add_labels(sheet, role))
+        self.view.go_to(0, [column.role for column in self.sheet.columns].index(role))

@@ -1,0 +1,67 @@
+"""What the grid's commands have in common."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence
+
+from longimpute_gui.desktop.grid.view import SheetView
+from longimpute_gui.desktop.icons import icon
+from longimpute_gui.engine.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet import Sheet
+
+
+class SheetDialog(Protocol):
+    def run(self) -> bool: ...
+
+    def sheet(self) -> Sheet: ...
+
+
+class Commands(QObject):
+    noticed = Signal(str)  # something that the user should know about what was just done
+
+    def __init__(self, view: SheetView) -> None:
+        super().__init__(view)
+        self.view = view
+        self.model = view.sheet_model
+        self._work: dict[QObject, Callable[[], object]] = {}
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.model.sheet
+
+    def action(
+        self,
+        text: str,
+        work: Callable[[], object],
+        *keys: str,
+        symbol: str = "",
+        anywhere: bool = False,
+    ) -> QAction:
+        """Its keys work only in the grid, unless `anywhere`: the report has its own Ctrl+C."""
+        action = QAction(text, self)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        if not anywhere:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        if symbol:
+            action.setIcon(icon(symbol))
+        self._work[action] = work
+        action.triggered.connect(self._perform)
+        self.view.addAction(action)
+        return action
+
+    def apply(self, label: str, edit: Callable[[Sheet], Sheet]) -> bool:
+        return self.model.apply(label, edit, Cell(*self.view.cursor_place))
+
+    def apply_dialog(self, label: str, dialog: SheetDialog) -> None:
+        if dialog.run():
+            self.apply(label, lambda _: dialog.sheet())
+
+    def _perform(self) -> None:
+        work = self._work[self.sender()]
+        self.view.delegate.finish()
+        try:
+            work()
+        except DataProblem as problem:
+            self.model.problem.emit(problem)

@@ -1,0 +1,61 @@
+"""Cells and headers as the grid shows them. Nothing here changes a stored value."""
+
+import numpy as np
+
+from longimpute_gui.engine.editing.columns import ROLE_NAMES
+from longimpute_gui.engine.editing.slips import sample_of
+from longimpute_gui.engine.phrases import exact
+from longimpute_gui.engine.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+
+_MOST_DECIMALS = 6
+_FILLED = State.FILLED.value
+
+
+def usual_decimals(column: NumberColumn) -> int:
+    """As many as the column's values were typed with, so that they line up."""
+    values = np.abs(sample_of(column))
+    values = values[values < 1e9]
+    for decimals in range(_MOST_DECIMALS + 1):
+        if (values.round(decimals) == values).all():
+            return decimals
+    # These were computed, not typed: six digits will do.
+    return int(np.clip(5 - np.floor(np.log10(values.max())), 0, _MOST_DECIMALS))
+
+
+def shown_texts(column: Column, rows: slice, decimals: int | None) -> list[str]:
+    if isinstance(column, TextColumn):
+        return list(column.texts[rows])
+    places = usual_decimals(column) if decimals is None else decimals
+    texts = [
+        "" if number != number else _shown(number, places, decimals is None, state == _FILLED)
+        for number, state in zip(
+            column.numbers[rows].tolist(), column.states[rows].tolist(), strict=True
+        )
+    ]
+    if column.texts is None:
+        return texts
+    return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
+
+
+def _shown(number: float, places: int, automatic: bool, filled: bool) -> str:
+    if abs(number) >= 1e15:
+        return f"{number:.6g}"
+    text = f"{number:z.{places}f}"
+    if not automatic or float(text) == number:
+        return text
+    digits = len(text.replace(".", "").lstrip("-0"))
+    if filled:
+        return text if digits >= 3 else f"{number:#.3g}".rstrip(".")
+    return text if digits >= 6 else f"{number:.6g}"
+
+
+def role_line(sheet: Sheet, column: Column) -> str:
+    """The header's second line."""
+    if column.role is not Role.MEASUREMENT or not isinstance(column, NumberColumn):
+        name = "subject" if column.role is Role.ID else ROLE_NAMES[column.role].lower()
+        return "groups" if name == column.name.lower() == "group" else name
+    if column.time is None:
+        return "no time"
+    if column.name == exact(column.time):
+        return sheet.time_unit or "time"
+    return f"{column.time:g} {sheet.time_unit}" if sheet.time_unit else f"time {column.time:g}"

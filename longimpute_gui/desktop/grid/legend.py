@@ -1,0 +1,108 @@
+"""A line under the grid that explains the marks that occur in it. Each leads to its next cell."""
+
+from PySide6.QtCore import QRect, QSize, Qt, Signal
+from PySide6.QtGui import QIcon, QPainter, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
+
+from longimpute_gui.desktop.grid.looks import CENTRE, Looks, draw_ground
+from longimpute_gui.desktop.grid.table import PinnedTable
+from longimpute_gui.engine.editing.marks import Mark
+from longimpute_gui.engine.phrases import counted
+
+_ENTRIES = {  # the swatch's text; the name, and its plural
+    Mark.HOLE: ("", "hole", "holes"),
+    Mark.FILLED: ("12", "filled", "filled"),
+    Mark.NOT_TO_FILL: ("", "not to fill", "not to fill"),
+    Mark.UNREADABLE: ("ab", "not a number", "not numbers"),
+    Mark.SLIP: ("12", "likely slip", "likely slips"),
+    Mark.REPEATED: ("ID", "repeated ID", "repeated IDs"),
+    Mark.LEFT_OUT: ("12", "left out", "left out"),
+}
+_SWATCH = QSize(24, 16)
+
+
+class Legend(QWidget):
+    chosen = Signal(object)  # a Mark
+
+    def __init__(self, table: PinnedTable) -> None:
+        super().__init__()
+        self._table = table
+        self._looks: Looks | None = None
+        self._tally: dict[Mark, int] = {}
+        self.setAccessibleName("Legend")
+        # It must neither keep the panel from narrowing nor shift the grid as entries come and go.
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(self.fontMetrics().height() + 12)
+        self.hint = QLabel()
+        self.hint.setIndent(6)
+        self.buttons = {mark: QToolButton(autoRaise=True) for mark in _ENTRIES}
+        row = QHBoxLayout(self)
+        row.setContentsMargins(2, 1, 2, 1)
+        row.setSpacing(0)
+        row.addWidget(self.hint)
+        for button in self.buttons.values():
+            button.setIconSize(_SWATCH)
+            button.clicked.connect(self._choose)
+            row.addWidget(button)
+            button.hide()
+        row.addStretch()
+
+    def refresh(self) -> None:
+        model = self._table.sheet_model
+        self._tally = model.marks.tally()
+        for mark, button in self.buttons.items():
+            text = counted(self._tally[mark], *_ENTRIES[mark][1:])
+            button.setAccessibleName(text)
+            button.setToolTip(f"{text}: click to go to the next")
+            button.setVisible(self._tally[mark] > 0)
+        self.hint.setText("Type or paste: a row for each subject, a column for each time.")
+        self.hint.setVisible(model.sheet.row_count == 0)
+        self.restyle()
+
+    def restyle(self) -> None:
+        if self._looks is not self._table.looks:
+            self._looks = self._table.looks
+            for mark, button in self.buttons.items():
+                button.setIcon(self._swatch(self._looks, mark))
+                button.setFont(self._looks.small)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """Short of room, entries lose their counts, and then their names, from the left."""
+        shown = {mark: b for mark, b in self.buttons.items() if self._tally.get(mark)}
+        for button in shown.values():
+            button.setText(button.accessibleName())
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        if self._is_crowded():
+            for mark, button in shown.items():
+                button.setText(_ENTRIES[mark][1])
+        for button in shown.values():
+            if self._is_crowded():
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+
+    def _is_crowded(self) -> bool:
+        widths = (b.sizeHint().width() for b in self.buttons.values() if not b.isHidden())
+        return sum(widths) > self.width() - 4
+
+    def _swatch(self, looks: Looks, mark: Mark) -> QIcon:
+        scale, look = self.devicePixelRatioF(), looks.of_mark[mark]
+        pixmap = QPixmap(_SWATCH * scale)
+        pixmap.setDevicePixelRatio(scale)
+        pixmap.fill(looks.faint)
+        area = QRect(1, 1, _SWATCH.width() - 2, _SWATCH.height() - 2)
+        with QPainter(pixmap) as painter:
+            painter.fillRect(area, looks.paper)
+            draw_ground(painter, area, look)
+            painter.setFont(look.font)
+            font = painter.font()
+            font.setPixelSize(10)
+            painter.setFont(font)
+            painter.setPen(look.ink)
+            painter.drawText(area, CENTRE, _ENTRIES[mark][0])
+        return QIcon(pixmap)
+
+    def _choose(self) -> None:
+        self.chosen.emit(next(m for m, button in self.buttons.items() if button is self.sender()))

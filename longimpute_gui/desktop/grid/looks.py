@@ -1,0 +1,96 @@
+"""How a cell is drawn. Each mark has a shape as well as a colour, so it survives greyscale."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetrics, QPainter, QPalette
+
+from longimpute_gui.engine.editing.marks import Mark
+
+PADDING = 6
+LEFT = (
+    Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+).value | Qt.TextFlag.TextSingleLine.value
+RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+CENTRE = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextSingleLine.value
+
+
+def blend(base: QColor, other: QColor, share: float) -> QColor:
+    return QColor.fromRgbF(
+        base.redF() + share * (other.redF() - base.redF()),
+        base.greenF() + share * (other.greenF() - base.greenF()),
+        base.blueF() + share * (other.blueF() - base.blueF()),
+    )
+
+
+@dataclass(frozen=True)
+class Look:
+    ink: QColor
+    font: QFont
+    tint: QBrush | None = None
+    corner: bool = False
+    outline: bool = False
+
+
+class Looks:
+    def __init__(self, palette: QPalette, font: QFont) -> None:
+        active, role = QPalette.ColorGroup.Active, QPalette.ColorRole
+        self.paper, self.ink = palette.color(active, role.Base), palette.color(active, role.Text)
+        dark = self.paper.lightness() < self.ink.lightness()
+        self.accent = QColor("#5aa5ee" if dark else "#2272c3")
+        self.quiet = blend(self.paper, self.ink, 0.62)
+        self.faint = blend(self.paper, self.ink, 0.36)
+        self.rule = blend(self.paper, self.ink, 0.17)
+        self.spare_rule = blend(self.paper, self.ink, 0.08)
+        self.label_paper = blend(self.paper, self.ink, 0.03)
+        self.header_paper = blend(self.paper, self.ink, 0.06)
+        self.header_chosen = blend(self.header_paper, self.accent, 0.2)
+        self.wash = QColor(self.accent)
+        self.wash.setAlphaF(0.17)
+        self.font = font
+        self.bold, self.small, underlined, italic, struck = (QFont(font) for _ in range(5))
+        self.bold.setWeight(QFont.Weight.DemiBold)
+        self.small.setPointSizeF(max(6.0, 0.85 * font.pointSizeF()))
+        underlined.setUnderline(True)
+        italic.setItalic(True)
+        struck.setStrikeOut(True)
+        blue = QColor("#8cc4ff" if dark else "#0b57b5")
+        red = QColor("#ff9b94" if dark else "#b3261e")
+        violet = QColor("#dcb0ff" if dark else "#7a2bb5")
+
+        def tint(colour: QColor, share: float) -> QBrush:
+            return QBrush(blend(self.paper, colour, share))
+
+        hatching = QBrush(self.faint, Qt.BrushStyle.BDiagPattern)
+        self.ignored = Look(self.quiet, italic)
+        self.of_mark: dict[int, Look] = {
+            Mark.NONE: Look(self.ink, font),
+            Mark.HOLE: Look(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
+            Mark.NOT_TO_FILL: Look(self.quiet, font, hatching),
+            Mark.FILLED: Look(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
+            Mark.UNREADABLE: Look(red, italic, tint(red, 0.14), outline=True),
+            Mark.SLIP: Look(violet, self.bold, tint(violet, 0.11), corner=True),
+            Mark.REPEATED: Look(red, self.bold, tint(red, 0.11), corner=True),
+            Mark.LEFT_OUT: Look(blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)),
+        }
+
+
+def draw_ground(painter: QPainter, rect: QRect, look: Look) -> None:
+    if look.tint is not None:
+        painter.fillRect(rect, look.tint)
+    if look.outline:
+        painter.setPen(look.ink)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(rect.adjusted(0, 0, -1, -1))
+    if look.corner:
+        tip = rect.topRight() + QPoint(1, 0)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(look.ink)
+        painter.drawPolygon([tip, tip - QPoint(7, 0), tip + QPoint(0, 7)])
+
+
+def fitted(text: str, metrics: QFontMetrics, width: int, is_number: bool = False) -> str:
+    """A number is never cut short, since the stump would read as another number."""
+    if metrics.horizontalAdvance(text) <= width:
+        return text
+    return "###" if is_number else metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)

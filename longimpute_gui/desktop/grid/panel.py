@@ -1,0 +1,229 @@
+"""The grid with its bars, legend, commands and menus."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
+
+from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.grid.cell_commands import CellCommands
+from longimpute_gui.desktop.grid.column_commands import ColumnCommands
+from longimpute_gui.desktop.grid.fill_bar import FillBar
+from longimpute_gui.desktop.grid.find_bar import FindBar
+from longimpute_gui.desktop.grid.legend import Legend
+from longimpute_gui.desktop.grid.model import SheetModel
+from longimpute_gui.desktop.grid.row_commands import RowCommands
+from longimpute_gui.desktop.grid.sheet_commands import SheetCommands
+from longimpute_gui.desktop.grid.view import SheetView
+from longimpute_gui.desktop.icons import icon
+from longimpute_gui.desktop.widgets import Banner
+from longimpute_gui.engine.editing.blocks import Block, rows_of
+from longimpute_gui.engine.editing.marks import Marks
+from longimpute_gui.engine.problems import Cell, Offer
+from longimpute_gui.engine.sheet import Role
+
+Entries = Sequence[QAction | None]  # None is a separator
+
+_PAUSE_MS = 400  # what is slow on a large sheet waits for a pause in the typing
+_SMALL_SHEET = 20_000  # cells; up to here nothing is slow
+
+
+class GridPanel(QWidget):
+    rows_selected = Signal(object)  # an array of the sheet's rows
+    problem = Signal(object)  # a DataProblem
+
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.model = SheetModel(document)
+        self.model.setParent(self)
+        self.view = SheetView(self.model)
+        self.cells = CellCommands(self.view)
+        self.rows = RowCommands(self.view)
+        self.columns = ColumnCommands(self.view)
+        self.whole = SheetCommands(self.view)
+        self.schedule_action = self.whole.schedule
+        self.fill_bar = FillBar(self.model, self.cells.clear_fill)
+        self.notice = Banner("Notice", warning=False)
+        self.find_bar = FindBar(self.view)
+        self.legend = Legend(self.view)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._rows_told = np.zeros(0, dtype=np.intp)
+        self._arrange()
+        self._make_menus()
+        self._connect(document)
+        self._start_afresh()
+
+    def commit_editor(self) -> None:
+        self.view.delegate.finish()
+
+    def counts_text(self) -> str:
+        sheet = self.model.document.sheet
+        # Whoever asks may have heard of a change before the model has.
+        return (self.model.marks if sheet is self.model.sheet else Marks(sheet)).summary()
+
+    def select_cells(self, cells: Sequence[Cell]) -> None:
+        sheet = self.model.sheet
+        blocks = [
+            Block(
+                range(max(1, sheet.row_count)) if row is None else range(row, row + 1),
+                range(max(1, len(sheet.columns))) if column is None else range(column, column + 1),
+            )
+            for row, column in cells
+        ]
+        if blocks:
+            self.view.select(blocks)
+            self.view.reveal(*self.view.cursor_place)
+            self.view.setFocus()
+
+    def offer(self, offer: Offer) -> None:
+        (self.whole.visits if offer is Offer.VISITS else self.whole.schedule).trigger()
+
+    def _arrange(self) -> None:
+        dismiss = QToolButton(autoRaise=True)
+        dismiss.setIcon(icon("close"))
+        dismiss.setAccessibleName("Dismiss the notice")
+        dismiss.clicked.connect(self._drop_notice)
+        self.notice.row.addWidget(dismiss)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        for widget in (self.fill_bar, self.find_bar, self.view, self.notice, self.legend):
+            layout.addWidget(widget, stretch=widget is self.view)
+        self.setFocusProxy(self.view)
+
+    def _make_menus(self) -> None:
+        cells, rows, columns, whole, bar = (
+            self.cells,
+            self.rows,
+            self.columns,
+            self.whole,
+            self.find_bar,
+        )
+        action = partial(cells.action, anywhere=True)
+        searching = [
+            action("&Find…", lambda: bar.begin(False), "Ctrl+F", symbol="find"),
+            action("Find &next", bar.find_next, "F3"),
+            action("R&eplace…", lambda: bar.begin(True), "Ctrl+H"),
+        ]
+        action("Find previous", bar.find_previous, "Shift+F3")
+        cells.action("Insert", self._insert, "Ctrl++", "Ctrl+=")
+        cells.action("Remove", self._remove, "Ctrl+-")
+        clipboard = [cells.cut, cells.copy, cells.copy_headed, cells.paste, cells.paste_headed]
+        of_rows = [rows.insert, rows.remove, rows.up, rows.down]
+        of_columns = [columns.describe, columns.role_menu.menuAction(), None]
+        of_columns += [columns.insert, columns.remove, columns.left, columns.right]
+        sorting = [columns.ascending, columns.descending]
+        row_menu = self._menu("&Rows", of_rows).menuAction()
+        column_menu = self._menu("Colu&mns", of_columns).menuAction()
+        marking = [rows.leave_out, cells.not_to_fill]
+        changing = [cells.clear, cells.fill_down]
+        self.edit_actions: list[QAction | None] = [
+            *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_hole,
+        ]  # fmt: skip
+        self.data_actions: list[QAction | None] = [
+            whole.schedule, whole.visits, whole.variable, None,
+            row_menu, column_menu, columns.add_ids, columns.add_groups, *sorting, None,
+            *marking, cells.clear_fill, None, whole.decimals_menu.menuAction(),
+        ]  # fmt: skip
+        brief = [cells.cut, cells.copy, cells.paste, cells.clear, None]
+        self.cell_menu = self._menu(
+            "Cells", [*clipboard, None, *changing, None, *marking, None, row_menu, column_menu]
+        )
+        self.row_menu = self._menu("Rows", [*brief, *of_rows, None, *marking])
+        self.column_menu = self._menu(
+            "Columns", [*of_columns, None, *sorting, None, *brief, whole.schedule]
+        )
+
+    def _menu(self, title: str, entries: Entries) -> QMenu:
+        menu = QMenu(title, self)
+        for entry in entries:
+            if entry is None:
+                menu.addSeparator()
+            else:
+                menu.addAction(entry)
+        return menu
+
+    def _connect(self, document: Document) -> None:
+        self.model.problem.connect(self.problem)
+        self.model.refreshed.connect(self._sheet_changed)
+        document.changed.connect(self.fill_bar.refresh)
+        document.replaced.connect(self._start_afresh)
+        document.revisited.connect(self._revisit)
+        self.view.selection_changed.connect(self._selection_changed)
+        self.view.restyled.connect(self.legend.restyle)
+        self.view.menu_wanted.connect(self._show_cell_menu)
+        self.view.row_header.menu_wanted.connect(self._show_row_menu)
+        self.view.column_header.menu_wanted.connect(self._show_column_menu)
+        self.legend.chosen.connect(self.cells.go_to_next)
+        self._pause.timeout.connect(self._take_stock)
+        for commands in (self.cells, self.columns):
+            commands.noticed.connect(self.notice.set_text)
+
+    def _start_afresh(self) -> None:
+        """The cursor waits at the first measurement: IDs are optional."""
+        self.view.delegate.abandon()
+        self.view.forget_widths()
+        labels = (Role.ID, Role.GROUP)
+        self.view.go_to(0, 0)
+        self.view.go_to(
+            0, next(i for i, c in enumerate(self.model.columns) if c.role not in labels)
+        )
+        self._sheet_changed()
+
+    def _sheet_changed(self) -> None:
+        self._drop_notice()
+        self.whole.refresh()
+        self._selection_changed()
+        sheet = self.model.sheet
+        if sheet.row_count * len(sheet.columns) <= _SMALL_SHEET:
+            self._take_stock()
+        else:
+            self._pause.start()
+
+    def _take_stock(self) -> None:
+        self.fill_bar.check()
+        self.legend.refresh()
+
+    def _selection_changed(self) -> None:
+        for commands in (self.cells, self.rows, self.columns):
+            commands.refresh()
+        rows = rows_of(self.model.sheet, self.view.blocks())
+        if not np.array_equal(rows, self._rows_told):
+            self._rows_told = rows
+            self.rows_selected.emit(rows)
+
+    def _revisit(self, place: Cell) -> None:
+        self.view.go_to(place.row or 0, place.column or 0)
+
+    def _drop_notice(self) -> None:
+        self.notice.set_text("")
+
+    def _columns_are_selected(self) -> bool:
+        sheet, (rows, columns) = self.model.sheet, self.view.blocks()[-1]
+        return len(rows) >= max(2, sheet.row_count) and len(columns) < len(sheet.columns)
+
+    def _insert(self) -> None:
+        (self.columns if self._columns_are_selected() else self.rows).insert.trigger()
+
+    def _remove(self) -> None:
+        (self.columns if self._columns_are_selected() else self.rows).remove.trigger()
+
+    def _show_cell_menu(self, position: QPoint) -> None:
+        self.cell_menu.popup(position)
+
+    def _show_row_menu(self, row: int, position: QPoint) -> None:
+        width = len(self.model.sheet.columns)
+        if not any(row in rows and len(columns) >= width for rows, columns in self.view.blocks()):
+            self.view.choose_row(row, Qt.KeyboardModifier.NoModifier)
+        self.row_menu.popup(position)
+
+    def _show_column_menu(self, column: int, position: QPoint) -> None:
+        height, blocks = self.model.sheet.row_count, self.view.blocks()
+        if any(column in columns and len(rows) >= height for rows, columns in blocks):
+            self.view.select(blocks, (self.view.cursor_place[0], column))
+        else:
+            self.view.choose_column(column, Qt.KeyboardModifier.NoModifier)
+        self.column_menu.popup(position)

@@ -1,0 +1,189 @@
+"""The table on the screen: where its cells are, with the ID and group columns held in view."""
+
+from PySide6.QtCore import QEvent, QItemSelection, QModelIndex, QPoint, QRect, Signal
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QTableView
+
+from longimpute_gui.desktop.grid.display import role_line, shown_texts
+from longimpute_gui.desktop.grid.looks import PADDING, Looks
+from longimpute_gui.desktop.grid.model import Index, SheetModel
+from longimpute_gui.desktop.grid.painting import Scene, Strip, paint_cells
+from longimpute_gui.engine.editing.blocks import Block
+from longimpute_gui.engine.sheet import Column, Role
+
+_FITTED_ROWS = 40  # a column is as wide as this many of its cells need
+
+
+class PinnedTable(QTableView):
+    selection_changed = Signal()
+    restyled = Signal()
+
+    def __init__(self, model: SheetModel) -> None:
+        super().__init__()
+        self.sheet_model = model
+        self.looks = Looks(self.palette(), self.font())
+        self._chosen_widths: dict[str, int] = {}  # by the column's name
+        self._fitted: dict[Column, int] = {}
+        self._fitted_for: tuple[object, ...] = ()
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
+        self.setAutoScroll(False)
+
+    @property
+    def cursor_place(self) -> tuple[int, int]:
+        index = self.currentIndex()
+        return max(0, index.row()), max(0, index.column())
+
+    def blocks(self) -> list[Block]:
+        """The selection. Never ask Qt for its cells: there may be millions."""
+        ranges = [
+            Block.between(part.top(), part.left(), part.bottom(), part.right())
+            for part in self.selectionModel().selection().toList()
+        ]
+        return ranges or [Block.between(*self.cursor_place, *self.cursor_place)]
+
+    def scene(self) -> Scene:
+        height = self.verticalHeader().defaultSectionSize()
+        first = max(0, self.rowAt(0))
+        stop = min(self.sheet_model.rowCount(), first + self.viewport().height() // height + 2)
+        return Scene(
+            self.sheet_model,
+            self.looks,
+            self.strips(),
+            range(first, stop),
+            self.rowViewportPosition(first),
+            height,
+            self.blocks(),
+            self.cursor_place,
+            self.hasFocus() or self.state() is QAbstractItemView.State.EditingState,
+        )
+
+    def strips(self) -> list[Strip]:
+        """The columns in view, those that are pinned last."""
+        pinned = {strip.column: strip for strip in self._pinned()}
+        last = self.columnAt(self.viewport().width())
+        last = self.sheet_model.columnCount() - 1 if last < 0 else last
+        scrolling = [
+            Strip(column, self.columnViewportPosition(column), self.columnWidth(column), False)
+            for column in range(max(0, self.columnAt(0)), last + 1)
+            if column not in pinned
+        ]
+        return [*scrolling, *pinned.values()]
+
+    def pinned_width(self) -> int:
+        return sum(strip.width for strip in self._pinned())
+
+    def column_at(self, x: int) -> int:
+        return next((s.column for s in self._pinned() if 0 <= x - s.x < s.width), self.columnAt(x))
+
+    def indexAt(self, position: QPoint) -> QModelIndex:
+        return self.sheet_model.index(self.rowAt(position.y()), self.column_at(position.x()))
+
+    def visualRect(self, index: Index) -> QRect:
+        rect = super().visualRect(index)
+        for strip in self._pinned():
+            if strip.column == index.column():
+                rect.moveLeft(strip.x)
+        return rect
+
+    def reveal(self, row: int | None, column: int | None) -> None:
+        """Scrolls as little as will bring the cell into view."""
+        self.executeDelayedItemsLayout()
+        if row is not None:
+            bar = self.verticalScrollBar()
+            bar.setValue(min(row, max(bar.value(), row - self.page_rows() + 1)))
+        if column is not None:
+            bar = self.horizontalScrollBar()
+            start = self.horizontalHeader().sectionPosition(column)
+            covered = sum(self.columnWidth(c) for c in self._pinnable() if c < column)
+            least = start + self.columnWidth(column) - self.viewport().width()
+            bar.setValue(min(start - covered, max(bar.value(), least)))
+
+    def page_rows(self) -> int:
+        return max(1, self.viewport().height() // self.verticalHeader().defaultSectionSize())
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        super().scrollContentsBy(dx, dy)
+        if dx:
+            self.updateEditorGeometries()
+            self.repaint_soon()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self.viewport()) as painter:
+            paint_cells(painter, self.scene())
+
+    def repaint_soon(self) -> None:
+        for part in (self, self.horizontalHeader(), self.verticalHeader()):
+            part.viewport().update()
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        self.repaint_soon()
+        self.selection_changed.emit()
+
+    def visualRegionForSelection(self, selection: QItemSelection) -> QRegion:
+        return QRegion(self.viewport().rect())
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and self.model():
+            self.looks = Looks(self.palette(), self.font())
+            self.lay_out()
+            self.restyled.emit()
+
+    def keep_width(self, column: int, width: int | None) -> None:
+        """The user's choice outlasts edits. None fits the column to its contents again."""
+        name = self.sheet_model.columns[column].name
+        if width is None:
+            self._chosen_widths.pop(name, None)
+            self.lay_out()
+        else:
+            self._chosen_widths[name] = width
+
+    def forget_widths(self) -> None:
+        self._chosen_widths.clear()
+        self.lay_out()
+
+    def lay_out(self) -> None:
+        model, metrics = self.sheet_model, QFontMetrics(self.looks.bold)
+        digit = metrics.horizontalAdvance("0")
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + 8)
+        self.verticalHeader().setFixedWidth(digit * len(str(model.rowCount())) + 2 * PADDING + 2)
+        self.horizontalHeader().setFixedHeight(2 * metrics.height() + 8)
+        conditions = (model.decimals, model.sheet.time_unit, self.looks)
+        known = self._fitted if conditions == self._fitted_for else {}
+        self._fitted = {c: known.get(c) or self._fit(c, metrics) for c in model.sheet.columns}
+        self._fitted_for = conditions
+        for index, column in enumerate(model.columns):
+            width = max(self._fitted.get(column, 0), 6 * digit + 2 * PADDING)
+            self.setColumnWidth(index, self._chosen_widths.get(column.name, width))
+        self.repaint_soon()
+
+    def _fit(self, column: Column, metrics: QFontMetrics) -> int:
+        rows = slice(None, None, -1 - len(column) // _FITTED_ROWS)
+        longest = max(shown_texts(column, rows, self.sheet_model.decimals), key=len, default="")
+        needs = (
+            metrics.horizontalAdvance(longest + "0"),
+            metrics.horizontalAdvance(column.name),
+            QFontMetrics(self.looks.small).horizontalAdvance(
+                role_line(self.sheet_model.sheet, column)
+            ),
+        )
+        return min(max(needs), 22 * metrics.horizontalAdvance("0")) + 2 * PADDING
+
+    def _pinnable(self) -> list[int]:
+        """None where they would leave too little room for the measurements."""
+        columns = self.sheet_model.sheet.columns
+        labels = [i for i, column in enumerate(columns) if column.role in (Role.ID, Role.GROUP)]
+        return labels if sum(map(self.columnWidth, labels)) < 0.7 * self.viewport().width() else []
+
+    def _pinned(self) -> list[Strip]:
+        """The ID and group columns stop at the left edge when they get there."""
+        strips, edge = [], 0
+        for column in self._pinnable():
+            if self.columnViewportPosition(column) < edge:
+                strips.append(Strip(column, edge, self.columnWidth(column), True))
+                edge += self.columnWidth(column)
+            elif self.columnViewportPosition(column) == edge:
+                edge += self.columnWidth(column)
+        return strips
