@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from longimpute_gui.engine.charts import Chart, Feature, Graph, Layer
 from longimpute_gui.engine.options import Choice, Kind, Option, Settings
@@ -12,16 +12,22 @@ from longimpute_gui.engine.problems import DataProblem
 TITLE_PART = "title"
 GRID_PART = "grid"
 
-# The parts of a graph that can be switched on and off, with their labels.
-PARTS: dict[str, str] = {
-    Feature.POINTWISE.value: "Pointwise",
-    Feature.SIMULTANEOUS.value: "Simultaneous",
-    Feature.PREDICTION.value: "Prediction",
-    Feature.MEANS.value: "Means",
-    Feature.SUBJECTS.value: "Subjects",
-    Feature.SUBJECT_CURVES.value: "Own curves",
-    TITLE_PART: "Title",
-    GRID_PART: "Grid lines",
+
+class Part(NamedTuple):
+    label: str
+    hint: str
+
+
+# The parts of a graph that can be switched on and off.
+PARTS: dict[str, Part] = {
+    Feature.POINTWISE.value: Part("Pointwise", "The confidence band for the mean at any one time"),
+    Feature.SIMULTANEOUS.value: Part("Simultaneous", "The confidence band for all times at once"),
+    Feature.PREDICTION.value: Part("Prediction", "The interval for a new subject's value"),
+    Feature.MEANS.value: Part("Means", "The means of the observed values"),
+    Feature.SUBJECTS.value: Part("Subjects", "Each subject's values, with filled ones hollow"),
+    Feature.SUBJECT_CURVES.value: Part("Own curves", "Each subject's fitted curve"),
+    TITLE_PART: Part("Title", "The title above the graph"),
+    GRID_PART: Part("Grid lines", "Faint lines at the ticks of the axes"),
 }
 
 
@@ -108,8 +114,9 @@ DPI = Option(
     maximum=2400,
 )
 
+RANGE_OPTIONS = (X_MIN, X_MAX, Y_MIN, Y_MAX)
 GRAPH_OPTIONS: tuple[Option[Any], ...] = (
-    *(TITLE, X_TITLE, Y_TITLE, X_MIN, X_MAX, Y_MIN, Y_MAX),
+    *(TITLE, X_TITLE, Y_TITLE, *RANGE_OPTIONS),
     *(LEGEND, LEGEND_TITLE, PALETTE, FONT, FONT_SIZE, SHOW, HIDE),
 )
 EXPORT_OPTIONS: tuple[Option[Any], ...] = (WIDTH, HEIGHT, DPI)

@@ -9,6 +9,8 @@ from functools import cached_property
 from longimpute_gui.engine.report import Style, Table
 from longimpute_gui.render.digits import cell_texts, decimals_for
 
+UNBROKEN_ROWS = 16  # a table no longer than this is kept on one page
+
 _WHOLE_PART = re.compile(r"[<> \-]*[\d∞]*")
 
 

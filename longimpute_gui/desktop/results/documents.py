@@ -6,6 +6,7 @@ from types import MappingProxyType
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.phrases import listed
 from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.progress import SILENT, Progress
 from longimpute_gui.engine.report import Report
 from longimpute_gui.render.html import report_html
 from longimpute_gui.render.text import report_text
@@ -20,7 +21,10 @@ REPORT_SUFFIXES = tuple(REPORT_FORMATS)
 
 
 def report_bytes(
-    report: Report, suffix: str, graph_settings: Mapping[str, Settings] = MappingProxyType({})
+    report: Report,
+    suffix: str,
+    graph_settings: Mapping[str, Settings] = MappingProxyType({}),
+    progress: Progress = SILENT,
 ) -> bytes:
     match suffix.lower():
         case ".txt":
@@ -30,11 +34,11 @@ def report_bytes(
         case ".docx":
             from longimpute_gui.render.word import report_docx
 
-            return report_docx(report, graph_settings)
+            return report_docx(report, graph_settings, progress)
         case ".pdf":
             from longimpute_gui.desktop.results.paper.pdf import report_pdf
 
-            return report_pdf(report, graph_settings)
+            return report_pdf(report, graph_settings, progress)
     raise DataProblem(
         f"A report cannot be saved as {suffix or 'a file with no extension'}.",
         f"End the file's name in one of {listed(REPORT_SUFFIXES)}.",

@@ -1,0 +1,36 @@
+"""Actions and the bars that hold them."""
+
+from collections.abc import Callable, Iterable
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QToolButton
+
+from longimpute_gui.desktop.icons import icon
+
+
+def make_action(
+    owner: QObject, text: str, symbol: str, hint: str, slot: Callable[[], object], keys: str = ""
+) -> QAction:
+    action = QAction(icon(symbol), text, owner)
+    action.setShortcut(QKeySequence(keys))
+    shown_keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(f"{hint} ({shown_keys})" if keys else hint)
+    action.setStatusTip(hint)
+    action.triggered.connect(slot)
+    return action
+
+
+def tool_button(action: QAction) -> QToolButton:
+    """Unlike a toolbar's, it can be reached with Tab."""
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setAutoRaise(True)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setAccessibleName(action.iconText().removesuffix("…"))
+    return button
+
+
+def enable(actions: Iterable[QAction | None], enabled: bool) -> None:
+    for action in filter(None, actions):
+        action.setEnabled(enabled)

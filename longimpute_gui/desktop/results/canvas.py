@@ -1,0 +1,154 @@
+"""The graph in the window, with zoom, pan and tooltips. Importing this loads matplotlib."""
+
+import numpy as np
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette, QWheelEvent
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from longimpute_gui.desktop.widgets import tooltip
+from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.charts import Graph
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.render.figure.drawing import Drawing
+from longimpute_gui.render.figure.look import PAPER, Surface
+
+_ZOOM_STEP = 1.3
+_PAN_STEP = 0.1
+_PAN_KEYS = {
+    Qt.Key.Key_Left.value: (-_PAN_STEP, 0.0),
+    Qt.Key.Key_Right.value: (_PAN_STEP, 0.0),
+    Qt.Key.Key_Up.value: (0.0, _PAN_STEP),
+    Qt.Key.Key_Down.value: (0.0, -_PAN_STEP),
+}
+_ZOOM_KEYS = {Qt.Key.Key_Plus.value: 1, Qt.Key.Key_Equal.value: 1, Qt.Key.Key_Minus.value: -1}
+
+
+class GraphCanvas(FigureCanvasQTAgg):
+    cells_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        self.drawing: Drawing | None = None
+        self._shown: tuple[Graph, Settings, Surface] | None = None
+        self._highlighted: Ints = np.empty(0, np.intp)
+        self._pressed_at: QPointF | None = None
+        self._dragging = False
+        super().__init__(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        self.setMinimumSize(240, 170)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Graph")
+
+    def show_graph(self, graph: Graph, settings: Settings, keep_zoom: bool = False) -> None:
+        zoomed = self.drawing.zoomed if self.drawing and keep_zoom else None
+        self._shown = (graph, settings, self._surface())
+        self.drawing = Drawing(self.figure, *self._shown)
+        self.drawing.zoomed = zoomed
+        self.setAccessibleDescription(
+            f"{graph.title}. {graph.caption} Plus and minus zoom, the arrows pan, Home resets."
+        )
+        self.highlight(self._highlighted)
+
+    def highlight(self, sheet_rows: Ints) -> None:
+        self._highlighted = sheet_rows
+        if self.drawing is not None:
+            self.drawing.highlight(sheet_rows)
+            self._redraw()
+
+    def zoom(self, steps: float, about: tuple[float, float] = (0.5, 0.5)) -> None:
+        if self.drawing is not None:
+            self.drawing.zoom(_ZOOM_STEP**steps, about)
+            self._redraw()
+
+    def reset_zoom(self) -> None:
+        if self.drawing is not None:
+            self.drawing.zoomed = None
+            self._redraw()
+
+    def draw(self) -> None:
+        if self.drawing is not None:
+            self.drawing.arrange()
+        super().draw()  # type: ignore[no-untyped-call]
+
+    def follow_theme(self) -> None:
+        if self._shown is not None:
+            graph, settings, surface = self._shown
+            if surface != self._surface():
+                self.show_graph(graph, settings, keep_zoom=True)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _ZOOM_KEYS:
+            self.zoom(_ZOOM_KEYS[event.key()])
+        elif event.key() in _PAN_KEYS:
+            self._pan(*_PAN_KEYS[event.key()])
+        elif event.key() == Qt.Key.Key_Home:
+            self.reset_zoom()
+        else:
+            event.ignore()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        pixel = self._pixel(event.position())
+        if self.drawing is not None and (plot := self.drawing.panel_at(pixel)) is not None:
+            across, up = plot.axes.transAxes.inverted().transform(pixel)
+            self.zoom(event.angleDelta().y() / 120, (across, up))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed_at, self._dragging = event.position(), False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.drawing is not None and self.drawing.map is not None:
+            self.mousePressEvent(event)
+        else:
+            self.reset_zoom()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.drawing is None:
+            return
+        if self._pressed_at is None or not event.buttons() & Qt.MouseButton.LeftButton:
+            self._hover(self.drawing, event)
+            return
+        distance = (event.position() - self._pressed_at).manhattanLength()
+        if self._dragging or distance >= QApplication.startDragDistance():
+            self._dragging = True
+            self.setCursor(Qt.CursorShape.ClosedHandCursor)
+            moved = self._pixel(self._pressed_at) - self._pixel(event.position())
+            self._pressed_at = event.position()
+            self._pan(*(moved / self.figure.axes[0].bbox.size))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        clicked = self._pressed_at is not None and not self._dragging
+        self._pressed_at = None
+        self.unsetCursor()
+        if self.drawing is None or not clicked:
+            return
+        if cells := self.drawing.cells_at(self._pixel(event.position())):
+            self.cells_chosen.emit(cells)
+
+    def _hover(self, drawing: Drawing, event: QMouseEvent) -> None:
+        words = drawing.describe(self._pixel(event.position()))
+        markup = tooltip(words).replace("\n", "<br>")
+        QToolTip.showText(event.globalPosition().toPoint(), markup, self)
+        clickable = words and drawing.map is not None
+        self.setCursor(
+            Qt.CursorShape.PointingHandCursor if clickable else Qt.CursorShape.ArrowCursor
+        )
+
+    def _pan(self, right: float, up: float) -> None:
+        if self.drawing is not None:
+            self.drawing.pan(right, up)
+            self._redraw()
+
+    def _redraw(self) -> None:
+        self.draw_idle()  # type: ignore[no-untyped-call]
+
+    def _pixel(self, position: QPointF) -> Floats:
+        """In the figure, whose pixels are the device's and count from the bottom."""
+        return np.array([position.x(), self.height() - position.y()]) * self.devicePixelRatioF()
+
+    def _surface(self) -> Surface:
+        # matplotlib gives the canvas a white palette of its own.
+        palette = (self.parentWidget() or self).palette()
+        background, ink = (palette.color(QPalette.ColorRole[role]) for role in ("Base", "Text"))
+        dark = background.lightness() < ink.lightness()
+        return Surface(background.name(), ink.name()) if dark else PAPER

@@ -1,0 +1,148 @@
+"""The ways out of the window for a report or a graph: a file, the clipboard, the printer."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QCursor, QGuiApplication, QImage, QPageLayout
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from longimpute_gui.desktop.dialogs.paths import ask_save_path
+from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.preferences import preferences
+from longimpute_gui.desktop.results.actions import enable, make_action
+from longimpute_gui.desktop.results.documents import REPORT_FORMATS, report_bytes
+from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
+from longimpute_gui.desktop.results.graph_view import GraphView
+from longimpute_gui.desktop.tasks import run_blocking
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.progress import Progress
+from longimpute_gui.engine.report import Report
+from longimpute_gui.files.safe_write import write_safely
+from longimpute_gui.render.graph_export import graph_bytes
+
+if TYPE_CHECKING:
+    from longimpute_gui.desktop.results.paper.pages import Page
+
+_LONGEST_NAME = 100
+
+
+class Outputs(QObject):
+    problem = Signal(object)
+    saved = Signal(object)
+
+    def __init__(self, document: Document, graphs: GraphView, panel: QWidget) -> None:
+        super().__init__(panel)
+        self._document = document
+        self._graphs = graphs
+        self._panel = panel
+        self._report: Report | None = None
+        action = partial(make_action, self)
+        self.save_report = action(
+            "Save &report…",
+            "report",
+            "Save the report as PDF, Word, HTML or text",
+            self._save_report,
+            "Ctrl+R",
+        )
+        self.save_graph = action(
+            "Save &graph…",
+            "picture",
+            "Save the graph as PNG, TIFF, PDF or SVG",
+            self._save_graph,
+            "Ctrl+Shift+R",
+        )
+        self.copy_graph = action("&Copy graph", "copy", "Copy the graph", self._copy_graph)
+        self.print_report = action(
+            "&Print report…", "print", "Preview and print the report", self._print_report, "Ctrl+P"
+        )
+        self.print_graph = action(
+            "Prin&t graph…",
+            "print",
+            "Preview and print the graph",
+            self._print_graph,
+            "Ctrl+Shift+P",
+        )
+        self.set_report(None)
+
+    def set_report(self, report: Report | None) -> None:
+        self._report = report
+        enable([self.save_report, self.print_report], report is not None)
+        has_graph = report is not None and bool(report.graphs)
+        enable([self.save_graph, self.copy_graph, self.print_graph], has_graph)
+
+    def _save_report(self) -> None:
+        if (report := self._report) is None:
+            return
+        name = self._file_name(report.title, str(preferences().value("report_format", ".pdf")))
+        if (path := ask_save_path(self._panel, "Save report", name, REPORT_FORMATS)) is not None:
+            preferences().setValue("report_format", path.suffix.lower())
+            self._write(
+                path, partial(report_bytes, report, path.suffix, self._graphs.all_settings())
+            )
+
+    def _save_graph(self) -> None:
+        if (graph := self._graphs.graph) is None:
+            return
+        suffix = str(preferences().value("graph_format", ""))
+        dialog = SaveGraphDialog(graph, self._graphs.settings_of(graph), suffix, self._panel)
+        if not dialog.run():
+            return
+        settings, name = dialog.settings(), self._file_name(graph.title, dialog.suffix)
+        self._graphs.store_settings("Change graph size", graph, settings)
+        if (path := ask_save_path(self._panel, "Save graph", name, GRAPH_FORMATS)) is not None:
+            preferences().setValue("graph_format", path.suffix.lower())
+            self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
+
+    def _copy_graph(self) -> None:
+        if (graph := self._graphs.graph) is None:
+            return
+        try:
+            png = graph_bytes(graph, ".png", self._graphs.settings_of(graph))
+        except DataProblem as problem:
+            self.problem.emit(problem)
+        else:
+            QGuiApplication.clipboard().setImage(QImage.fromData(png))
+            QToolTip.showText(QCursor.pos(), "Copied the graph.", self._panel)
+
+    def _print_report(self) -> None:
+        from longimpute_gui.desktop.results.paper.pages import report_pages
+
+        if (report := self._report) is not None:
+            lay_out = partial(report_pages, report, self._graphs.all_settings())
+            self._print("Print report", report.title, lay_out)
+
+    def _print_graph(self) -> None:
+        from longimpute_gui.desktop.results.paper.pages import graph_pages
+
+        if (graph := self._graphs.graph) is not None:
+            lay_out = partial(graph_pages, graph, self._graphs.settings_of(graph))
+            self._print("Print graph", graph.title, lay_out)
+
+    def _print(self, title: str, name: str, lay_out: Callable[[QPageLayout], list["Page"]]) -> None:
+        from longimpute_gui.desktop.results.printing import PrintPreview
+
+        dialog = PrintPreview(title, name, lay_out, self._panel)
+        dialog.exec()
+        dialog.deleteLater()
+        if dialog.problem is not None:
+            self.problem.emit(dialog.problem)
+
+    def _file_name(self, title: str, suffix: str) -> str:
+        path = self._document.path
+        return (title if path is None else f"{path.stem} - {title}")[:_LONGEST_NAME] + suffix
+
+    def _write(self, path: Path, make: Callable[[Progress], bytes]) -> None:
+        def work(progress: Progress) -> Path:
+            content = make(progress)
+            progress.at(1)
+            write_safely(path, content)
+            return path
+
+        try:
+            if run_blocking(self._panel, f"Saving {path.name}…", work) is not None:
+                self.saved.emit(path)
+        except DataProblem as problem:
+            self.problem.emit(problem)

@@ -1,0 +1,149 @@
+"""A report in the window."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QEvent, QMimeData, QUrl, Signal
+from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPalette
+from PySide6.QtWidgets import QTextBrowser, QToolTip
+
+from longimpute_gui.desktop.tasks import run_blocking
+from longimpute_gui.engine.charts import Chart, Graph, Panels
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.phrases import counted
+from longimpute_gui.engine.report import Notice, Report, Table
+from longimpute_gui.render import html
+from longimpute_gui.render.outline import figure_caption
+from longimpute_gui.render.tables import format_table
+
+# Of one table. Qt lays out about 20,000 cells a second.
+_MOST_CELLS = 800
+_MOST_ROWS = 100
+_MOST_COLUMNS = 26
+
+_ACCENTS = {"lead": "#2f7fd1", "warning": "#e08e0b", "note": "#909090"}
+
+
+class ReportView(QTextBrowser):
+    cells_chosen = Signal(object)
+    graph_chosen = Signal(int)
+
+    def __init__(self) -> None:
+        self._report: Report | None = None
+        self._graph_settings: Mapping[str, Settings] = {}
+        super().__init__()
+        self.setAccessibleName("Report")
+        self.setOpenLinks(False)
+        self.setMinimumSize(240, 90)
+        self.document().setDocumentMargin(10)
+        self.anchorClicked.connect(self._follow)
+
+    def show_report(self, report: Report | None, graph_settings: Mapping[str, Settings]) -> None:
+        position = self.verticalScrollBar().value() if report is self._report else 0
+        self._report, self._graph_settings = report, graph_settings
+        self.document().setDefaultStyleSheet(self._style_sheet())
+        self.setHtml("" if report is None else _ScreenWriter(report, graph_settings).body(report))
+        self.verticalScrollBar().setValue(position)
+
+    def show_titles(self, graph_settings: Mapping[str, Settings]) -> None:
+        """Follow the user's own titles for the graphs."""
+        if self._report is not None and any(
+            figure_caption(graph, graph_settings) != figure_caption(graph, self._graph_settings)
+            for graph in self._report.graphs
+        ):
+            self.show_report(self._report, graph_settings)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._report is not None:
+            self.show_report(self._report, self._graph_settings)
+
+    def _follow(self, link: QUrl) -> None:
+        if self._report is None:
+            return
+        match block := self._report.blocks[int(link.fragment())]:
+            case Notice():
+                self.cells_chosen.emit(block.cells)
+            case Table():
+                self._copy(block)
+            case Chart() | Panels():
+                self.graph_chosen.emit(self._report.graphs.index(block))
+
+    def _copy(self, table: Table) -> None:
+        """All of it, also the rows that the window leaves out."""
+        copied = run_blocking(self, "Copying the table…", lambda _: _clipboard_forms(table))
+        if copied is not None:
+            data = QMimeData()
+            data.setHtml(copied[0])
+            data.setText(copied[1])
+            QGuiApplication.clipboard().setMimeData(data)
+            words = f"Copied {counted(table.row_count, 'row')}. Paste into Word or Excel."
+            QToolTip.showText(QCursor.pos(), words, self)
+
+    def _style_sheet(self) -> str:
+        palette = self.palette()
+        paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
+        dark = paper.lightness() < ink.lightness()
+        rule, size = _mixed(paper, ink, 0.55), self.font().pointSizeF()
+        half_digit = self.fontMetrics().horizontalAdvance("0") / 2
+        fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
+        callouts = (
+            f"td.{kind} {{ background: {_mixed(paper, QColor(colour), 0.13)}; padding: 5px 8px;"
+            f" border-left: 3px solid {colour} }}"
+            for kind, colour in _ACCENTS.items()
+        )
+        indents = (
+            f"td.i{n} {{ padding-right: {7 + round(n * half_digit)}px; white-space: nowrap }}"
+            for n in range(html.MOST_INDENT + 1)
+        )
+        return f"""
+            h1, h2, p, td {{ white-space: pre-wrap }}
+            h1, h2 {{ font-size: large; margin: 16px 0 4px 0 }}
+            h1 {{ margin-top: 0 }}
+            p {{ margin: 6px 0 }}
+            a {{ color: {"#7db8f5" if dark else "#1560b0"} }}
+            pre {{ white-space: pre-wrap; font-family: '{fixed}' }}
+            p.title {{ margin: 14px 0 4px 0 }}
+            p.remark {{ color: {_mixed(paper, ink, 0.75)}; font-size: {0.92 * size:.1f}pt }}
+            table {{ border-collapse: collapse; margin-bottom: 4px }}
+            th, td {{ padding: 2px 7px }}
+            th {{ border-top: 1px solid {rule}; border-bottom: 1px solid {rule};
+                  vertical-align: bottom }}
+            {" ".join([*callouts, *indents])}
+        """
+
+
+class _ScreenWriter(html.HtmlWriter):
+    """Long tables are cut short, graphs are left to the canvas, and links lead on."""
+
+    def __init__(self, report: Report, graph_settings: Mapping[str, Settings]) -> None:
+        super().__init__(graph_settings)
+        self._places = {id(block): index for index, block in enumerate(report.blocks)}
+
+    def callout(self, kind: str, markup: str) -> str:
+        # In Qt only a table's cell can have a border and padding.
+        return f'<table width="100%"><tr><td class="{kind}">{markup}</td></tr></table>'
+
+    def notice(self, notice: Notice, markup: str) -> str:
+        link = self._link(notice, "Select in the grid") if notice.cells else ""
+        return super().notice(notice, markup + link)
+
+    def table(self, table: Table, title: str) -> str:
+        rows = min(_MOST_ROWS, _MOST_CELLS // min(len(table.fields), _MOST_COLUMNS))
+        shown = format_table(table, rows, _MOST_COLUMNS, "Copy the table to get all of it.")
+        return html.titled_table(shown, title + self._link(table, "Copy table"))
+
+    def graph(self, graph: Graph, caption: str) -> str:
+        return f'<p class="title">{caption}{self._link(graph, "Show graph")}</p>'
+
+    def _link(self, block: object, words: str) -> str:
+        return f'  <a href="#{self._places[id(block)]}">{words.replace(" ", "&nbsp;")}</a>'
+
+
+def _clipboard_forms(table: Table) -> tuple[str, str]:
+    whole = format_table(table)
+    return html.clipboard_html(whole), html.clipboard_text(whole)
+
+
+def _mixed(base: QColor, other: QColor, share: float) -> str:
+    channels = zip(base.getRgbF()[:3], other.getRgbF()[:3], strict=True)
+    return QColor.fromRgbF(*((1 - share) * a + share * b for a, b in channels)).name()

@@ -1,0 +1,180 @@
+"""A graph on a figure: the same one for the window, the printer and every kind of file."""
+
+from typing import Any, BinaryIO
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.charts import CellMap, Chart, Feature, Graph, Points, SubjectLines
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.problems import Cell
+from longimpute_gui.render import graph_style as style
+from longimpute_gui.render.figure.cell_map import MapPlot
+from longimpute_gui.render.figure.frame import Frame, Wording
+from longimpute_gui.render.figure.legend import legend_entries
+from longimpute_gui.render.figure.look import PAPER, Look, Surface, Type
+from longimpute_gui.render.figure.plot import Plot
+from longimpute_gui.render.figure.pointing import describe_nearest
+from longimpute_gui.render.figure.scales import (
+    Span,
+    Ticks,
+    coordinates,
+    limited,
+    name_ticks,
+    number_ticks,
+    span_of,
+)
+from longimpute_gui.render.figure.strokes import Strokes
+
+View = tuple[Span, Span]  # from left to right, and from bottom to top
+
+_MOST_ZOOM = 1e4
+_FEWEST_MAP_ROWS = 5
+
+
+def blank_figure(width: float, height: float) -> Figure:
+    """In inches."""
+    figure = Figure((width, height))
+    FigureCanvasAgg(figure)
+    return figure
+
+
+class Drawing:
+    """Call `arrange` before each drawing of the figure."""
+
+    def __init__(
+        self, figure: Figure, graph: Graph, settings: Settings, surface: Surface = PAPER
+    ) -> None:
+        self.figure = figure
+        self.zoomed: View | None = None
+        self._settings = settings
+        self._charts = style.charts_of(graph) or (Chart(graph.key, "", "", "", ()),)
+        self._series = next((chart.series for chart in self._charts if chart.series), ())
+        hidden = style.hidden_parts(graph, settings)
+        shown = [[x for x in c.layers if x.feature not in hidden] for c in self._charts]
+        layers = [layer for own in shown for layer in own]
+        cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
+        look = Look(settings, surface)
+        strokes = Strokes(layers, look)
+        wording = Wording(
+            "" if style.TITLE_PART in hidden else settings[style.TITLE] or graph.title,
+            settings[style.X_TITLE] or graph.x_title,
+            settings[style.Y_TITLE] or graph.y_title,
+            () if isinstance(graph, Chart) else [chart.title for chart in graph.charts],
+            settings[style.LEGEND_TITLE],
+            settings[style.LEGEND],
+            legend_entries(layers, self._series, strokes),
+        )
+        figure.clear()
+        figure.set_facecolor(look.background)
+        self._frame = Frame(figure, wording, look, style.GRID_PART not in hidden and not cell_map)
+        axes = self._frame.axes
+        self._plots = [Plot(a, own, strokes) for a, own in zip(axes, shown, strict=True)]
+        self.map = None
+        if cell_map is not None and cell_map.codes.size:
+            self.map = MapPlot(axes[0], cell_map, look)
+            axes[0].spines[:].set_visible(False)
+        extents = [coordinates(layer) for layer in layers]
+        self._x_span = span_of(x for across, _ in extents for x in across)
+        self._y_span = span_of(y for _, up in extents for y in up)
+        self._highlight_span = self._y_span
+        times = [x.x[:1000] for x in style.layers_of(graph) if isinstance(x, Points | SubjectLines)]
+        self._whole_x = bool(times) and all(np.array_equal(x, x.round()) for x in times)
+
+    @property
+    def home(self) -> View:
+        if self.map is not None:
+            subjects, times = self.map.layer.codes.shape
+            return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
+        settings, categories = self._settings, self._charts[0].x_categories
+        across = (-0.5, len(categories) - 0.5) if categories else self._x_span
+        return (
+            limited(across, settings[style.X_MIN], settings[style.X_MAX]),
+            limited(self._highlight_span, settings[style.Y_MIN], settings[style.Y_MAX]),
+        )
+
+    @property
+    def view(self) -> View:
+        return self.zoomed or self.home
+
+    def arrange(self) -> None:
+        width, height = self._frame.arrange(self._x_ticks, self._y_ticks)
+        across, up = self.view
+        for axes in self._frame.axes:
+            axes.set(xlim=across, ylim=up)
+        if self.map is not None:
+            self.map.fit(up[1], up[0], width, height)
+
+    def save(self, file: BinaryIO, dpi: float, **saving: Any) -> None:
+        self.arrange()
+        self.figure.savefig(file, dpi=dpi, **saving)
+
+    def highlight(self, sheet_rows: Ints) -> None:
+        """These subjects stand out, even while the subjects' lines are switched off."""
+        if self.map is not None:
+            self.map.highlight(sheet_rows)
+        low, high = self._y_span
+        for plot, chart in zip(self._plots, self._charts, strict=True):
+            lines = [layer for layer in chart.layers if isinstance(layer, SubjectLines)]
+            layer = min(lines, key=lambda x: x.feature is Feature.SUBJECT_CURVES, default=None)
+            y = plot.highlight(layer, sheet_rows)[:, 1]
+            if ((y < low) | (y > high)).any():
+                wider = span_of([y, np.array([low, high])])
+                low = wider[0] if (y < low).any() else low
+                high = wider[1] if (y > high).any() else high
+        self._highlight_span = (low, high)
+
+    def zoom(self, factor: float, about: tuple[float, float] = (0.5, 0.5)) -> None:
+        """`about` stays where it is, as fractions of a panel's width and height."""
+        spans = []
+        for (start, end), home, fixed in zip(self.view, self.home, about, strict=True):
+            whole = abs(home[1] - home[0])
+            least = min(whole, _FEWEST_MAP_ROWS) if self.map else whole / _MOST_ZOOM
+            length = np.clip(abs(end - start) / factor, least, whole * (1 if self.map else 10))
+            length = float(np.copysign(length, end - start))
+            start += fixed * (end - start - length)
+            spans.append((start, start + length))
+        self._look_at(spans[0], spans[1])
+
+    def pan(self, right: float, up: float) -> None:
+        """By fractions of a panel's width and height."""
+        (x0, x1), (y0, y1) = self.view
+        dx, dy = right * (x1 - x0), up * (y1 - y0)
+        self._look_at((x0 + dx, x1 + dx), (y0 + dy, y1 + dy))
+
+    def panel_at(self, pixel: Floats) -> Plot | None:
+        return next((plot for plot in self._plots if plot.axes.bbox.contains(*pixel)), None)
+
+    def describe(self, pixel: Floats) -> str:
+        """Words for what is at this pixel of the figure, or ""."""
+        if (plot := self.panel_at(pixel)) is None:
+            return ""
+        if self.map is not None:
+            return self.map.describe(*plot.axes.transData.inverted().transform(pixel))
+        return describe_nearest(plot, self._series, pixel)
+
+    def cells_at(self, pixel: Floats) -> tuple[Cell, ...]:
+        if self.map is None or self.panel_at(pixel) is None:
+            return ()
+        return self.map.cells_at(*self.map.axes.transData.inverted().transform(pixel))
+
+    def _look_at(self, across: Span, up: Span) -> None:
+        if self.map is not None:
+            # A map keeps all its columns, and stops at its first and last row.
+            across, (bottom, top) = self.home
+            shift = max(0.0, top - up[1]) - max(0.0, up[0] - bottom)
+            up = (up[0] + shift, up[1] + shift)
+        self.zoomed = (across, up)
+
+    def _x_ticks(self, room: float, face: Type) -> Ticks:
+        names = self.map.layer.column_names if self.map else self._charts[0].x_categories
+        if names:
+            return name_ticks(names, self.view[0], room, face, across=True)
+        return number_ticks(self.view[0], room, face, across=True, whole=self._whole_x)
+
+    def _y_ticks(self, room: float, face: Type) -> Ticks:
+        if self.map is not None:
+            return name_ticks(self.map.layer.row_names, self.view[1], room, face, across=False)
+        return number_ticks(self.view[1], room, face, across=False)

@@ -1,0 +1,219 @@
+"""Everything around the data: titles, ticks, the legend and the grid of panels."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.text import Text
+
+from longimpute_gui.render.figure.legend import Entry, add_legend, plan_legend
+from longimpute_gui.render.figure.look import Look, Type
+from longimpute_gui.render.figure.scales import Ticks
+
+_EDGE = 4.0
+_TICK = 3.0
+_TICK_GAP = 2.5
+_SLANT = 40  # degrees
+_SMALLEST_PLOT = 12.0
+
+TickMaker = Callable[[float, Type], Ticks]  # from the length of the axis and the labels' type
+
+
+@dataclass(frozen=True)
+class Wording:
+    title: str
+    x_title: str
+    y_title: str
+    panel_titles: Sequence[str]  # empty for a single chart
+    legend_title: str
+    legend_place: str
+    entries: list[Entry]
+
+
+@dataclass
+class _Box:
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return max(_SMALLEST_PLOT, self.right - self.left)
+
+    @property
+    def height(self) -> float:
+        return max(_SMALLEST_PLOT, self.top - self.bottom)
+
+
+class Frame:
+    """Measures its text and lays it out itself, which takes one drawing pass, not two."""
+
+    def __init__(self, figure: Figure, wording: Wording, look: Look, grid_lines: bool) -> None:
+        self._figure = figure
+        self._wording = wording
+        self._look = look
+        self._grid_lines = grid_lines
+        self._tick_type = look.type.scaled(0.85 if wording.panel_titles else 0.95)
+        self._placed: list[Text | Legend] = []
+        self.axes = [self._new_axes() for _ in wording.panel_titles or [""]]
+
+    def arrange(self, x_ticks: TickMaker, y_ticks: TickMaker) -> tuple[float, float]:
+        """Fit the figure's present size. Returns the width and height of one panel."""
+        while self._placed:
+            self._placed.pop().remove()
+        width, height = self._size()
+        box = _Box(_EDGE, _EDGE, width - _EDGE, height - _EDGE)
+        self._place_title(box)
+        beside = self._place_legend(box)
+        face = self._look.type
+        x_title = face.wrapped(self._wording.x_title, box.width - 5 * face.size, 2)
+        y_title = face.wrapped(self._wording.y_title, box.height - 3 * face.size, 3)
+        outer = _Box(box.left, box.bottom, box.right, box.top)
+        box.bottom += face.height(x_title) + 2
+        box.left += face.height(y_title) + 3
+        size = self._place_axes(box, x_ticks, y_ticks)
+
+        half = face.width(x_title) / 2
+        centre = min(max((box.left + box.right) / 2, outer.left + half), outer.right - half)
+        self._write(x_title, face, centre, outer.bottom, ha="center", va="bottom")
+        half = face.width(y_title) / 2
+        middle = min(max((box.bottom + box.top) / 2, outer.bottom + half), outer.top - half)
+        self._write(y_title, face, outer.left, middle, ha="left", va="center", rotation=90)
+        if beside is not None:
+            beside.set_bbox_to_anchor(self._fraction(outer.right + face.size / 2, outer.top))
+        return size
+
+    def _size(self) -> tuple[float, float]:
+        return self._figure.get_figwidth() * 72, self._figure.get_figheight() * 72
+
+    def _fraction(self, x: float, y: float) -> tuple[float, float]:
+        width, height = self._size()
+        return x / width, y / height
+
+    def _new_axes(self) -> Axes:
+        look = self._look
+        axes = self._figure.add_axes((0, 0, 1, 1), facecolor="none", autoscale_on=False)
+        axes.tick_params(
+            length=_TICK,
+            width=0.7,
+            pad=_TICK_GAP,
+            colors=look.ink,
+            labelsize=self._tick_type.size,
+            labelfontfamily=list(look.type.families),
+        )
+        axes.spines[:].set_color(look.ink)
+        if self._grid_lines:
+            axes.grid(color=look.tint(look.ink, 0.13), linewidth=0.5)
+            axes.set_axisbelow(True)
+        # A fixed place spares matplotlib from measuring every tick to find one.
+        axes.xaxis.set_label_coords(0, 0)
+        axes.yaxis.set_label_coords(0, 0)
+        axes.set_title("", y=1)
+        return axes
+
+    def _write(self, text: str, face: Type, x: float, y: float, **alignment: object) -> None:
+        if text:
+            written = self._figure.text(*self._fraction(x, y), text)
+            written.update({"fontproperties": face.font, "color": self._look.ink, **alignment})
+            written.set_multialignment("center")
+            self._placed.append(written)
+
+    def _place_title(self, box: _Box) -> None:
+        face = self._look.type.scaled(1.1, bold=True)
+        title = face.wrapped(self._wording.title, box.width, 3)
+        self._write(title, face, (box.left + box.right) / 2, box.top, ha="center", va="top")
+        box.top -= face.height(title) + (0.5 if title else 0.2) * face.size
+
+    def _place_legend(self, box: _Box) -> Legend | None:
+        """Takes its room from `box`. Returns it if it stands beside the axes."""
+        wording, size = self._wording, self._look.type.size
+        title_height = 1.6 * size if wording.legend_title else 0
+        plan = plan_legend(
+            wording.entries, wording.legend_place, self._look, box.width, box.height - title_height
+        )
+        if plan is None:
+            return None
+        title_room = (0.3 if plan.beside else 1) * box.width
+        title = plan.face.scaled(1, bold=True).elided(wording.legend_title, title_room)
+        legend, width, height = add_legend(self._figure, plan, title, self._look.ink)
+        self._placed.append(legend)
+        if plan.beside:
+            box.right -= width + size / 2
+            return legend
+        left = (box.left + box.right - width) / 2
+        legend.set_bbox_to_anchor(self._fraction(left, box.bottom + height))
+        box.bottom += height + size / 2
+        return None
+
+    def _place_axes(self, box: _Box, x_ticks: TickMaker, y_ticks: TickMaker) -> tuple[float, float]:
+        """Shrinks `box` to the panels themselves."""
+        face, titles = self._tick_type, self._wording.panel_titles
+        columns = _best_columns(len(self.axes), box.width / box.height)
+        rows = math.ceil(len(self.axes) / columns)
+        gap, heading = (face.size, 1.7 * face.size) if titles else (0, 0)
+        left, bottom, right = box.left, box.bottom, box.right
+        box.left += 3 * face.size
+        box.bottom += 2 * face.size
+
+        def panel_size() -> tuple[float, float]:
+            width = (box.width - (columns - 1) * gap) / columns
+            return max(1.0, width), max(1.0, box.height / rows - heading)
+
+        # The ticks depend on the room, and the room on the ticks' labels.
+        for _ in range(2):
+            width, height = panel_size()
+            across, up = x_ticks(width, face), y_ticks(height, face)
+            box.left = left + _TICK + _TICK_GAP + max(map(face.width, up.labels), default=0)
+            box.bottom = bottom + _TICK + _TICK_GAP + _depth(across, face)
+            last = face.width(across.labels[-1]) if across.labels and not across.slanted else 0
+            box.right = right - min(last / 2, 2.5 * face.size)
+            if across.slanted and across.labels:
+                box.left = max(box.left, _EDGE + 0.77 * face.width(across.labels[0]))
+
+        width, height = panel_size()
+        for index, axes in enumerate(self.axes):
+            row, column = divmod(index, columns)
+            x = box.left + column * (width + gap)
+            y = box.top - (row + 1) * (height + heading)
+            axes.set_position((*self._fraction(x, y), *self._fraction(width, height)))
+            lowest = index + columns >= len(self.axes)
+            self._set_ticks(axes.xaxis, across, lowest)
+            self._set_ticks(axes.yaxis, up, column == 0)
+            if titles:
+                title = face.elided(titles[index], width + gap / 2)
+                self._write(title, face, x + width / 2, y + height + 1, ha="center", va="bottom")
+        return width, height
+
+    def _set_ticks(self, axis: Axis, ticks: Ticks, outer: bool) -> None:
+        if not outer:
+            places = ticks.places if self._grid_lines else []
+            ticks = Ticks(places, [""] * len(places))
+        axis.set_ticks(ticks.places, ticks.labels)
+        if isinstance(axis, XAxis):
+            for tick in axis.get_major_ticks(len(ticks.places)):
+                tick.label1.set(
+                    rotation=_SLANT if ticks.slanted else 0,
+                    horizontalalignment="right" if ticks.slanted else "center",
+                    rotation_mode="anchor",
+                )
+
+
+def _depth(ticks: Ticks, face: Type) -> float:
+    """How far the labels reach below the axis."""
+    if ticks.slanted:
+        widest = max(map(face.width, ticks.labels), default=0)
+        return widest * math.sin(math.radians(_SLANT)) + face.size
+    return max(map(face.height, ticks.labels), default=0)
+
+
+def _best_columns(count: int, aspect: float) -> int:
+    """The grid in which panels of about 4 by 3 come out largest."""
+    return max(
+        range(1, count + 1),
+        key=lambda columns: min(aspect / columns / 1.2, 1 / math.ceil(count / columns)),
+    )

@@ -1,0 +1,213 @@
+"""The legend: its entries, and a place for them outside the axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from longimpute_gui.engine.charts import Band, CellMap, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.render.figure.cell_map import cell_fill
+from longimpute_gui.render.figure.look import Look, Type
+from longimpute_gui.render.figure.plot import drawn_subjects
+from longimpute_gui.render.figure.strokes import Strokes
+
+# In font sizes.
+_KEY_LENGTH = 2.6
+_KEY_GAP = 0.5
+_COLUMN_GAP = 1.3
+_ROW_GAP = 0.35
+
+_MOST_SERIES = 24
+_NO_KEY = (Line2D([], [], linestyle="none"),)
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    key: tuple[Artist, ...]  # drawn over each other
+
+
+def legend_entries(layers: Sequence[Layer], series: Sequence[str], strokes: Strokes) -> list[Entry]:
+    """The series by name, then what each kind of mark stands for."""
+    entries = _series_entries(layers, series, strokes) if len(series) > 1 else []
+    by_label: dict[str, list[Layer]] = {}
+    for layer in layers:
+        if isinstance(layer, CellMap):
+            present = np.flatnonzero(np.bincount(layer.codes.ravel())).tolist()
+            fills = [(layer.legend[code], cell_fill(code, strokes.look)) for code in present]
+            entries += [Entry(name, (Patch(**fill),)) for name, fill in fills]
+        elif label := _label(layer):
+            by_label.setdefault(label, []).append(layer)
+    for label, named in by_label.items():
+        used = {index for layer in named for index in _series_of(layer)}
+        only = used.pop() if len(used) == 1 else None
+        kinds = {type(layer): layer for layer in named}.values()
+        entries.append(Entry(label, tuple(a for x in kinds for a in _key(x, only, strokes))))
+    filled = [x for x in layers if isinstance(x, SubjectLines) and np.any(x.filled)]
+    if filled:
+        only = None if len(series) > 1 else 0
+        dot = Line2D([], [], **strokes.subject_points(only, filled=True, count=1))
+        entries.append(Entry("Filled value", (dot,)))
+    return entries
+
+
+def _label(layer: Line | Points | Band | SubjectLines | Rule) -> str:
+    if isinstance(layer, SubjectLines) and (drawn := len(drawn_subjects(layer))) < len(layer.y):
+        return f"{layer.label or 'Subjects'} ({drawn:,} of {len(layer.y):,})"
+    return layer.label
+
+
+def _series_of(layer: Layer) -> list[int]:
+    if isinstance(layer, SubjectLines):
+        return [int(index) for index in np.unique(layer.series)]
+    return [layer.series] if isinstance(layer, Line | Points | Band) else []
+
+
+def _series_entries(layers: Sequence[Layer], names: Sequence[str], strokes: Strokes) -> list[Entry]:
+    look = strokes.look
+    used = [(layer, set(_series_of(layer))) for layer in layers]
+    entries = []
+    for index, name in enumerate(names[:_MOST_SERIES]):
+        own = [layer for layer, series in used if index in series]
+        lined = any(isinstance(layer, Line) for layer in own)
+        marked = any(isinstance(layer, Points) for layer in own) or not lined
+        key = Line2D([], [], color=look.colour(index), linewidth=1.6, markersize=4.4)
+        key.set(
+            linestyle=look.dashes(index) if lined else "none",
+            marker=look.marker(index) if marked else "none",
+        )
+        if own:
+            entries.append(Entry(name, (key,)))
+    if len(names) > _MOST_SERIES:
+        entries.append(Entry(f"and {len(names) - _MOST_SERIES:,} more", _NO_KEY))
+    return entries
+
+
+def _key(layer: Layer, series: int | None, strokes: Strokes) -> list[Artist]:
+    match layer:
+        case Line():
+            return [Line2D([], [], **strokes.line(layer, series))]
+        case Points():
+            return [Line2D([], [], **strokes.points(layer, series) | {"markersize": 4.4})]
+        case Band(bars=True):
+            return [_bar_key(layer, series, strokes)]
+        case Band() if strokes.outlined(layer):
+            return [Line2D([], [], **strokes.outline(layer, series))]
+        case Band():
+            return [Patch(**strokes.shade(series))]
+        case SubjectLines():
+            stroke = strokes.subjects(layer, len(layer.y)) | {"alpha": 0.6}
+            return [Line2D([], [], color=strokes.look.colour(series), **stroke)]
+        case Rule():
+            return [Line2D([], [], **strokes.rule(layer))]
+    return []
+
+
+def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
+    """A marker in the shape of the bar."""
+    bar = strokes.bar(layer, series)
+    dotted = bar["linestyle"] != "-"
+    strokes_of_stem = (
+        [(-1, -0.75), (-0.35, -0.15), (0.15, 0.35), (0.75, 1)] if dotted else [(-1, 1)]
+    )
+    segments = [[(0, low), (0, high)] for low, high in strokes_of_stem]
+    if strokes.outlined(layer):
+        segments += [[(-0.4, end), (0.4, end)] for end in (-1, 1)]
+    shape = Path(np.reshape(segments, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(segments))
+    key = Line2D([], [], color=bar["color"], linestyle="none", marker=shape, markersize=9)
+    key.set_markeredgewidth(bar["linewidth"])
+    return key
+
+
+@dataclass(frozen=True)
+class Plan:
+    entries: list[Entry]  # with their labels wrapped
+    columns: int
+    face: Type
+    beside: bool
+
+
+def plan_legend(
+    entries: list[Entry], place: str, look: Look, width: float, height: float
+) -> Plan | None:
+    """For a space of this size, which the axes share. Type shrinks before an entry is cut."""
+    if place == "none" or not entries:
+        return None
+    if place == "auto":
+        wide = width > 42 * look.type.size and width > 1.25 * height
+        beside = _beside(entries, look.type.scaled(0.95), width, height) if wide else None
+        below = _below(entries, look.type.scaled(0.95), width, 0.12 * height)
+        if plan := (beside if width > 2 * height else None) or below or beside:
+            return plan
+    attempt = _beside if place == "right" else _below
+    room = height if place == "right" else 0.42 * height
+    for scale in (0.95, 0.85, 0.75):
+        if plan := attempt(entries, look.type.scaled(scale), width, room):
+            return plan
+    for kept in range(len(entries) - 2, 0, -1):
+        fewer = [*entries[:kept], Entry(f"and {len(entries) - kept} more", _NO_KEY)]
+        if plan := attempt(fewer, look.type.scaled(0.75), width, room):
+            return plan
+    return None
+
+
+def _wrapped(entries: list[Entry], face: Type, room: float) -> list[Entry]:
+    text_room = room - (_KEY_LENGTH + _KEY_GAP) * face.size
+    return [Entry(face.wrapped(entry.label, text_room, 3), entry.key) for entry in entries]
+
+
+def _height(column: Sequence[Entry], face: Type) -> float:
+    return sum(face.height(entry.label or " ") + _ROW_GAP * face.size for entry in column)
+
+
+def _beside(entries: list[Entry], face: Type, width: float, height: float) -> Plan | None:
+    wrapped = _wrapped(entries, face, max(0.27 * width, min(0.42 * width, 12 * face.size)))
+    return Plan(wrapped, 1, face, beside=True) if _height(wrapped, face) <= height else None
+
+
+def _below(entries: list[Entry], face: Type, width: float, height: float) -> Plan | None:
+    wrapped = _wrapped(entries, face, width)
+    for rows in range(1, len(entries) + 1):
+        count = -(-len(entries) // rows)
+        # matplotlib fills the columns in this way.
+        columns = [[wrapped[i] for i in c] for c in np.array_split(range(len(entries)), count)]
+        texts = sum(max(face.width(entry.label) for entry in column) for column in columns)
+        keys = count * (_KEY_LENGTH + _KEY_GAP) + (count - 1) * _COLUMN_GAP
+        if texts + keys * face.size <= width:
+            fits = max(_height(column, face) for column in columns) <= height
+            return Plan(wrapped, count, face, beside=False) if fits else None
+    return None
+
+
+def add_legend(figure: Figure, plan: Plan, title: str, ink: str) -> tuple[Legend, float, float]:
+    """The legend with its width and height. Its anchor is its top left corner."""
+    legend = figure.legend(
+        [entry.key for entry in plan.entries],
+        ["?"] * len(plan.entries),
+        loc="upper left",
+        ncols=plan.columns,
+        prop=plan.face.font,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        handlelength=_KEY_LENGTH,
+        handletextpad=_KEY_GAP,
+        columnspacing=_COLUMN_GAP,
+        labelspacing=_ROW_GAP,
+        alignment="left",
+    )
+    # Set afterwards, since matplotlib leaves out a label that starts with an underscore.
+    for text, entry in zip(legend.get_texts(), plan.entries, strict=True):
+        text.set(text=entry.label, color=ink)
+    if title:
+        legend.set_title(title, plan.face.scaled(1, bold=True).font)
+        legend.get_title().set_color(ink)
+    box = legend.get_window_extent(RendererAgg(1, 1, figure.dpi))
+    return legend, box.width * 72 / figure.dpi, box.height * 72 / figure.dpi

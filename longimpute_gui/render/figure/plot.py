@@ -1,0 +1,174 @@
+"""One chart's lines, points and bands on its axes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import ScaledTranslation, Transform
+
+from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.charts import Band, Feature, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.render.figure.strokes import Stroke, Strokes
+
+_MOST_SUBJECTS = 1_000  # more lines than this only blacken the graph
+_MOST_VERTICES = 12_000
+_MOST_VECTOR_POINTS = 5_000  # beyond this, PDF and SVG hold them as a picture
+_MOST_HIGHLIGHTS = 100
+_MOST_NAMED_HIGHLIGHTS = 6
+_THINNING_GRID = 900
+
+
+def drawn_subjects(layer: SubjectLines) -> Ints:
+    """All of them, or a sample spread evenly over the sheet and the series."""
+    count = len(layer.y)
+    most = max(50, min(_MOST_SUBJECTS, _MOST_VERTICES // max(1, layer.y.shape[1])))
+    if count <= most:
+        return np.arange(count)
+    spread = np.linspace(0, count - 1, most).round().astype(np.intp)
+    return np.sort(np.argsort(layer.series, kind="stable")[spread])
+
+
+def subject_paths(layer: SubjectLines, subjects: Ints) -> Floats:
+    """Subjects × points × (x, y), in order of time, with the holes moved to the end as NaN."""
+    x, y = np.broadcast_to(layer.x, layer.y.shape)[subjects], layer.y[subjects]
+    x = np.where(np.isfinite(y), x, np.nan)
+    order = np.argsort(x, axis=1, kind="stable")
+    return np.stack([np.take_along_axis(part, order, axis=1) for part in (x, y)], axis=-1)
+
+
+class Plot:
+    def __init__(self, axes: Axes, layers: Sequence[Layer], strokes: Strokes) -> None:
+        self.axes = axes
+        self.layers = layers
+        self._strokes = strokes
+        self._highlights: list[Artist] = []
+        self._bars = [layer for layer in layers if isinstance(layer, Band) and layer.bars]
+        for layer in layers:
+            self._draw(layer)
+
+    def transform(self, layer: Line | Points | Band) -> Transform:
+        """Intervals of several series at one time stand a little apart, with their points."""
+        barred = sorted({bar.series for bar in self._bars})
+        own = [bar.x for bar in self._bars if bar.series == layer.series]
+        shared = any(
+            bar.series != layer.series and np.isin(bar.x, x).any()
+            for bar in self._bars
+            for x in own[:1]
+        )
+        if not shared or not np.isin(layer.x, np.concatenate(own)).all():
+            return self.axes.transData
+        step = min(3.0, 14 / len(barred))
+        offset = step * (barred.index(layer.series) - (len(barred) - 1) / 2)
+        inches = self.axes.figure.dpi_scale_trans
+        return self.axes.transData + ScaledTranslation(offset / 72, 0, inches)
+
+    def highlight(self, layer: SubjectLines | None, sheet_rows: Ints) -> Floats:
+        """Draws these subjects boldly, and returns their points."""
+        while self._highlights:
+            self._highlights.pop().remove()
+        if layer is None:
+            return np.empty((0, 2))
+        subjects = np.flatnonzero(np.isin(layer.sheet_rows, sheet_rows))
+        if len(subjects) > _MOST_HIGHLIGHTS or 1 < len(subjects) == len(layer.y):
+            return np.empty((0, 2))  # to pick out everyone is to pick out no one
+        look = self._strokes.look
+        halo = [withStroke(linewidth=3, foreground=look.background)]
+        paths = subject_paths(layer, subjects)
+        for subject, path in zip(subjects, paths, strict=True):
+            path = path[np.isfinite(path[:, 0])]
+            self._highlights.append(
+                self._add(*path.T, {"color": look.ink, "linewidth": 1.3, "path_effects": halo})
+            )
+            if len(path) and len(subjects) <= _MOST_NAMED_HIGHLIGHTS:
+                name = look.type.elided(layer.names[subject], 100)
+                label = self.axes.annotate(
+                    name, tuple(path[-1]), (-2, 5), textcoords="offset points", ha="right"
+                )
+                label.set(fontproperties=look.type.font, color=look.ink, path_effects=halo)
+                self._highlights.append(label)
+        if layer.feature is not Feature.SUBJECT_CURVES:
+            for filled, face in ((False, look.ink), (True, look.background)):
+                dot = {"linestyle": "none", "marker": "o", "markersize": 4, "color": look.ink}
+                x, y = _subject_points(layer, subjects, filled)
+                self._highlights.append(self._add(x, y, dot | {"markerfacecolor": face}))
+        for artist in self._highlights:
+            artist.set_zorder(10)
+        return paths.reshape(-1, 2)
+
+    def _draw(self, layer: Layer) -> None:
+        strokes = self._strokes
+        match layer:
+            case Line():
+                line = self._add(layer.x, layer.y, strokes.line(layer, layer.series), layer)
+                line.set_drawstyle("steps-post" if layer.steps else "default")
+            case Points():
+                x, y = _thinned(layer.x, layer.y)
+                self._add(x, y, strokes.points(layer, layer.series), layer)
+            case Band(bars=True):
+                gaps = np.full(len(layer.x), np.nan)
+                x = np.repeat(layer.x, 3)
+                y = np.column_stack([layer.lower, layer.upper, gaps]).ravel()
+                self._add(x, y, strokes.bar(layer, layer.series), layer)
+                if strokes.outlined(layer):
+                    self._add(x, y, strokes.cap(layer, layer.series), layer)
+            case Band() if strokes.outlined(layer):
+                for edge in (layer.lower, layer.upper):
+                    self._add(layer.x, edge, strokes.outline(layer, layer.series))
+            case Band():
+                shade = strokes.shade(layer.series)
+                self.axes.fill_between(layer.x, layer.lower, layer.upper, **shade)
+            case SubjectLines():
+                self._draw_subjects(layer)
+            case Rule():
+                draw = self.axes.axvline if layer.vertical else self.axes.axhline
+                draw(layer.at, **strokes.rule(layer))
+
+    def _draw_subjects(self, layer: SubjectLines) -> None:
+        subjects = drawn_subjects(layer)
+        series = layer.series[subjects]
+        colours = [self._strokes.look.colour(index) for index in series.tolist()]
+        stroke = self._strokes.subjects(layer, len(subjects))
+        lines = LineCollection(list(subject_paths(layer, subjects)), colors=colours, **stroke)
+        self.axes.add_collection(lines, autolim=False)
+        if layer.feature is Feature.SUBJECT_CURVES:
+            return
+        for index in np.unique(series).tolist():
+            for filled in (False, True):
+                x, y = _subject_points(layer, subjects[series == index], filled)
+                if len(x):
+                    self._add(x, y, self._strokes.subject_points(index, filled, len(subjects)))
+
+    def _add(
+        self, x: Floats, y: Floats, stroke: Stroke, layer: Line | Points | Band | None = None
+    ) -> Line2D:
+        transform = self.axes.transData if layer is None else self.transform(layer)
+        line = Line2D(x, y, transform=transform, **stroke)
+        line.set_rasterized(len(x) > _MOST_VECTOR_POINTS)
+        self.axes.add_artist(line)
+        return line
+
+
+def _subject_points(layer: SubjectLines, subjects: Ints, filled: bool) -> tuple[Floats, Floats]:
+    x, y = np.broadcast_to(layer.x, layer.y.shape)[subjects], layer.y[subjects]
+    is_filled = np.zeros(y.shape, bool) if layer.filled is None else layer.filled[subjects]
+    chosen = np.isfinite(y) & (is_filled == filled)
+    return x[chosen], y[chosen]
+
+
+def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Of a crowd of points, one in each cell of a fine grid. No outlier is lost."""
+    if len(x) <= 4 * _MOST_VECTOR_POINTS:
+        return x, y
+    finite = np.isfinite(x) & np.isfinite(y)
+    x, y = x[finite], y[finite]
+    if not len(x):
+        return x, y
+    across, up = (((v - v.min()) / (np.ptp(v) or 1) * _THINNING_GRID).astype(int) for v in (x, y))
+    owner = np.full((_THINNING_GRID + 1,) * 2, -1)
+    owner[across, up] = np.arange(len(x))
+    kept = owner[owner >= 0]
+    return x[kept], y[kept]

@@ -1,0 +1,74 @@
+"""What is under the mouse pointer."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.transforms import Transform
+
+from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.charts import Line, Points, SubjectLines
+from longimpute_gui.engine.phrases import rounded
+from longimpute_gui.render.figure.plot import Plot, drawn_subjects, subject_paths
+
+_REACH = 5.0  # points
+_LINE_HANDICAP = 3.0  # a marker wins over a line that passes as close
+
+Candidate = tuple[float, str]  # the distance in points, and the words for it
+
+
+def describe_nearest(plot: Plot, series: Sequence[str], pointer: Floats) -> str:
+    """`pointer` is in the figure's pixels. "" if nothing is near."""
+    distance, words = min(_candidates(plot, series, pointer), default=(np.inf, ""))
+    return words if distance <= _REACH else ""
+
+
+def _candidates(plot: Plot, series: Sequence[str], pointer: Floats) -> Iterator[Candidate]:
+    points_per_pixel = 72 / plot.axes.figure.dpi
+
+    def offsets(transform: Transform, places: Floats) -> Floats:
+        pixels = transform.transform(places.reshape(-1, 2)).reshape(places.shape)
+        return np.asarray((pixels - pointer) * points_per_pixel)
+
+    def titled(name: str, index: int) -> str:
+        group = series[index] if len(series) > 1 and index < len(series) else ""
+        return f"{name} ({group})" if name and group else name or group
+
+    for layer in plot.layers:
+        if isinstance(layer, Points) and len(layer.x):
+            places = np.column_stack([layer.x, layer.y])
+            distances = _lengths(offsets(plot.transform(layer), places))
+            best = int(distances.argmin())
+            name = layer.label if layer.names is None else layer.names[best]
+            yield distances[best], _with_place(titled(name, layer.series), places[best])
+        elif isinstance(layer, Line) and len(layer.x) > 1 and not layer.steps:
+            path = offsets(plot.transform(layer), np.column_stack([layer.x, layer.y]))
+            yield _to_path(path).min(), titled(layer.label, layer.series)
+        elif isinstance(layer, SubjectLines) and layer.y.size:
+            subjects = drawn_subjects(layer)
+            places = subject_paths(layer, subjects)
+            paths = offsets(plot.axes.transData, places)
+            distances = _to_path(paths)
+            best = int(distances.argmin())
+            name = titled(layer.names[subjects[best]], layer.series[subjects[best]])
+            to_points = _lengths(paths[best])
+            if to_points.min() <= _REACH:
+                name = _with_place(name, places[best, to_points.argmin()])
+            yield distances[best], name
+
+
+def _with_place(name: str, place: Floats) -> str:
+    return f"{name}\n{rounded(place[1])} at {place[0]:.6g}".strip()
+
+
+def _lengths(offsets: Floats) -> Floats:
+    return np.nan_to_num(np.hypot(offsets[..., 0], offsets[..., 1]), nan=np.inf)
+
+
+def _to_path(paths: Floats) -> Floats:
+    """From the origin to each path of (…, points, 2), with the handicap of a line."""
+    starts, steps = paths[..., :-1, :], np.diff(paths, axis=-2)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        along = np.clip(-(starts * steps).sum(axis=-1) / (steps**2).sum(axis=-1), 0, 1)
+        to_segments = _lengths(starts + along[..., None] * steps).min(axis=-1, initial=np.inf)
+    nearest = np.minimum(to_segments, _lengths(paths).min(axis=-1))
+    return np.asarray(_LINE_HANDICAP + nearest * (1 - _LINE_HANDICAP / _REACH))

@@ -1,0 +1,111 @@
+"""The range of an axis, and ticks whose labels do not collide."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from longimpute_gui.engine.arrays import Floats, Texts
+from longimpute_gui.engine.charts import Band, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.render.figure.look import LINE_SPACING, Type
+
+Span = tuple[float, float]
+
+_MARGIN = 0.04
+_LONGEST_NAME = 10  # in font sizes
+
+
+@dataclass(frozen=True)
+class Ticks:
+    places: list[float]
+    labels: list[str]
+    slanted: bool = False
+
+
+def coordinates(layer: Layer) -> tuple[list[Floats], list[Floats]]:
+    """The arrays that the horizontal and the vertical axis must hold."""
+    match layer:
+        case Line() | Points() | SubjectLines():
+            return [layer.x], [layer.y]
+        case Band():
+            return [layer.x], [layer.lower, layer.upper]
+        case Rule():
+            return ([np.array([layer.at])], []) if layer.vertical else ([], [np.array([layer.at])])
+    return [], []
+
+
+def span_of(arrays: Iterable[Floats]) -> Span:
+    low, high = math.inf, -math.inf
+    for array in arrays:
+        if len(finite := array[np.isfinite(array)]):
+            low, high = min(low, float(finite.min())), max(high, float(finite.max()))
+    if low > high:
+        return 0.0, 1.0
+    size = max(abs(low), abs(high))
+    margin = _MARGIN * (high - low) if high - low > 1e-10 * size else 0.05 * size or 1.0
+    return low - margin, high + margin
+
+
+def limited(span: Span, low: float | None, high: float | None) -> Span:
+    """With the user's limits. One limit beyond the data takes the other end along."""
+    length = span[1] - span[0]
+    start = span[0] if low is None else low
+    end = span[1] if high is None else high
+    if start >= end:
+        length = max(length, 1e-6 * max(abs(start), abs(end)))
+        return (start, start + length) if high is None else (end - length, end)
+    return start, end
+
+
+def number_ticks(span: Span, room: float, face: Type, across: bool, whole: bool = False) -> Ticks:
+    """`whole` keeps them at whole numbers where it can."""
+    bins = int(np.clip(room / (face.size * (3.2 if across else 2.6)), 2, 11))
+    while True:
+        locator = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2)
+        every = np.asarray(locator.tick_values(*span))
+        slack = 1e-9 * (span[1] - span[0])
+        places = every[(every >= span[0] - slack) & (every <= span[1] + slack)].tolist()
+        step = float(every[1] - every[0])
+        labels = _number_labels(places, step)
+        widest = max(map(face.width, labels), default=0)
+        if not across or bins == 1 or widest + 0.6 * face.size < room * step / (span[1] - span[0]):
+            return Ticks(places, labels)
+        bins -= 1
+
+
+def _number_labels(places: list[float], step: float) -> list[str]:
+    order = math.floor(math.log10(step * 1.01))
+    largest = max([step, *map(abs, places)])
+    if 1e-4 <= largest < 1e7:
+        labels = [f"{place:z.{max(0, -order)}f}" for place in places]
+    else:
+        digits = math.floor(math.log10(largest * 1.01)) - order
+        labels = [f"{p:.{digits}e}" if abs(p) > step / 2 else "0" for p in places]
+    return [label.replace("-", "−") for label in labels]
+
+
+def name_ticks(
+    names: Sequence[str] | Texts, span: Span, room: float, face: Type, across: bool
+) -> Ticks:
+    """For places 0, 1, 2… Names wrap, slant or are thinned out, as the room demands."""
+    low, high = sorted(span)
+    slot = room / (high - low)
+    places = range(max(0, math.ceil(low)), min(len(names) - 1, math.floor(high)) + 1)
+    line = LINE_SPACING * face.size
+
+    def every(spacing: float, slanted: bool = False) -> Ticks:
+        chosen = places[:: math.ceil(spacing / slot)]
+        labels = [face.elided(names[place], _LONGEST_NAME * face.size) for place in chosen]
+        return Ticks(list(chosen), labels, slanted)
+
+    if not across:
+        return every(0.9 * line if slot > 0.4 * line else 1.6 * line)
+    sample = [names[place] for place in places[:: max(1, len(places) // 40)]]
+    word = max((face.width(word) for name in sample for word in name.split()), default=0)
+    if word < slot - 0.4 * face.size:
+        labels = [face.wrapped(names[place], slot - 0.4 * face.size, 3) for place in places]
+        return Ticks(list(places), labels)
+    widest = max(map(face.width, sample), default=0)
+    return every(widest + face.size) if widest < 3 * face.size else every(1.6 * line, True)
