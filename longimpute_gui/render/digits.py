@@ -54,7 +54,7 @@ def _alike(decimals: list[int], run: list[int]) -> bool:
 
 def _sizes(values: Floats) -> Floats:
     sizes = np.abs(values[np.isfinite(values)])
-    return sizes[sizes > _DUST * sizes.max(initial=0)]
+    return np.extract(sizes > _DUST * sizes.max(initial=0), sizes)
 
 
 def _decimals_showing(digits: int, size: float) -> int:

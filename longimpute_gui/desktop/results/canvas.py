@@ -144,7 +144,8 @@ class GraphCanvas(FigureCanvasQTAgg):
 
     def _pixel(self, position: QPointF) -> Floats:
         """In the figure, whose pixels are the device's and count from the bottom."""
-        return np.array([position.x(), self.height() - position.y()]) * self.devicePixelRatioF()
+        ratio = self.devicePixelRatioF()
+        return np.array([ratio * position.x(), ratio * (self.height() - position.y())])
 
     def _surface(self) -> Surface:
         # matplotlib gives the canvas a white palette of its own.

@@ -1,5 +1,7 @@
 """The dialog for a graph's file: its format, size and resolution."""
 
+from itertools import pairwise
+
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
@@ -32,11 +34,13 @@ class SaveGraphDialog(PreviewDialog):
         super().__init__("Save graph", "graphs-and-reports#saving-a-graph", graph, parent)
         self.ok_button.setText("Save…")
         self._base = settings
-        self.format_box = QComboBox(accessibleName="Format")
+        self.format_box = QComboBox()
+        self.format_box.setAccessibleName("Format")
         for known, description in GRAPH_FORMATS.items():
             self.format_box.addItem(description, known)
         self.format_box.setCurrentIndex(max(0, self.format_box.findData(suffix)))
-        self.size_box = QComboBox(accessibleName="Size")
+        self.size_box = QComboBox()
+        self.size_box.setAccessibleName("Size")
         self.size_box.addItems([*_SIZES, "Other"])
         self.form = OptionForm((*style.EXPORT_OPTIONS, style.FONT_SIZE), settings)
         rows = self.form.findChild(QFormLayout)
@@ -44,8 +48,9 @@ class SaveGraphDialog(PreviewDialog):
         rows.insertRow(0, "&Format", self.format_box)
         rows.insertRow(1, "Si&ze", self.size_box)
         self.controls.addWidget(self.form)
-        self.setTabOrder(self.form.editor(style.WIDTH.name).previousInFocusChain(), self.format_box)
-        self.setTabOrder(self.format_box, self.size_box)
+        editors = [self.form.editor(option.name) for option in self.form.options]
+        for first, second in pairwise([self.format_box, self.size_box, *editors, self.ok_button]):
+            self.setTabOrder(first, second)
         self.format_box.setFocus()
 
         self.format_box.currentIndexChanged.connect(self.refresh)

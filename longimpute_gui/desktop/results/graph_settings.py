@@ -1,6 +1,7 @@
 """The dialog for how a graph looks."""
 
 import math
+from typing import Any
 
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -14,11 +15,11 @@ from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
 from longimpute_gui.desktop.widgets import fit_screen, tooltip
 from longimpute_gui.engine.charts import CellMap, Graph
-from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.options import Option, Settings
 from longimpute_gui.engine.phrases import exact
 from longimpute_gui.render import graph_style as style
 
-_WORDS = (style.TITLE, style.X_TITLE, style.Y_TITLE, style.LEGEND_TITLE)
+_WORDS: tuple[Option[Any], ...] = (style.TITLE, style.X_TITLE, style.Y_TITLE, style.LEGEND_TITLE)
 _LOOK = (style.LEGEND, style.PALETTE, style.FONT, style.FONT_SIZE)
 
 View = tuple[tuple[float, float], tuple[float, float]]
@@ -34,12 +35,12 @@ class GraphSettingsDialog(PreviewDialog):
         self._zoomed = zoomed
         self.form = OptionForm((*_WORDS, *_LOOK, *style.RANGE_OPTIONS), settings)
         self.form.changed.connect(self.refresh)
-        own = (graph.title, graph.x_title, graph.y_title)
-        for option, text in zip(_WORDS, own, strict=False):
+        own = {style.TITLE: graph.title, style.X_TITLE: graph.x_title, style.Y_TITLE: graph.y_title}
+        for option, text in own.items():
             self.form.editor(option.name).setProperty("placeholderText", text)
         is_map = any(isinstance(layer, CellMap) for layer in style.layers_of(graph))
-        for option in style.RANGE_OPTIONS:
-            self.form.editor(option.name).setEnabled(not is_map)
+        for limit in style.RANGE_OPTIONS:
+            self.form.editor(limit.name).setEnabled(not is_map)
         self.zoom_button = QPushButton("Take the ranges from the &zoom", autoDefault=False)
         self.zoom_button.setEnabled(zoomed is not None and not is_map)
         self.zoom_button.clicked.connect(self._take_zoom)

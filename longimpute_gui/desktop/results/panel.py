@@ -118,6 +118,7 @@ class ResultsPanel(QWidget):
 
     def _show_current(self) -> None:
         report = self.current_run.report if self.current_run else None
+        self._selected_rows = self._selected_rows[:0]  # a run opens on its own picture
         self.graphs.show_graphs(report.graphs if report else ())
         self.graphs.setVisible(self.graphs.graph is not None)
         self.report.show_report(report, self.graphs.all_settings())

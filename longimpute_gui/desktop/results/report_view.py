@@ -145,5 +145,5 @@ def _clipboard_forms(table: Table) -> tuple[str, str]:
 
 
 def _mixed(base: QColor, other: QColor, share: float) -> str:
-    channels = zip(base.getRgbF()[:3], other.getRgbF()[:3], strict=True)
+    channels = ((part(base), part(other)) for part in (QColor.redF, QColor.greenF, QColor.blueF))
     return QColor.fromRgbF(*((1 - share) * a + share * b for a, b in channels)).name()

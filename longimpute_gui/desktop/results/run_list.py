@@ -30,7 +30,8 @@ class RunList(QWidget):
         self._timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._timer.timeout.connect(self._mark)
 
-        self.box = QComboBox(accessibleName="Runs")
+        self.box = QComboBox()
+        self.box.setAccessibleName("Runs")
         self.box.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )

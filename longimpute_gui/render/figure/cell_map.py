@@ -19,7 +19,7 @@ from longimpute_gui.render.figure.look import Look
 from longimpute_gui.render.figure.strokes import Stroke
 
 _THINNEST_ROW = 1.5  # points
-_STRIPE = 4.0
+_STRIPE = 3.0
 _THINNEST_GAPPED = 4.0  # cells at least this large have a gap between them
 _SHORTEST_BAR = 0.8  # so that a single hole among thousands of subjects shows
 _GREYS = (0.95, 0.5, 0.3, 0.7)
@@ -38,6 +38,15 @@ def cell_fill(code: int, look: Look) -> Stroke:
     return {"facecolor": colour, "linewidth": 0, "hatch": hatch, "edgecolor": look.background}
 
 
+def rows_per_stripe(rows: float, height: float) -> int:
+    """1, or a round number."""
+    if height / rows >= _THINNEST_ROW:
+        return 1
+    least = _STRIPE * rows / height
+    power = 10 ** math.floor(math.log10(least))
+    return int(next(step * power for step in (1, 2, 3, 5, 10) if step * power >= least))
+
+
 class MapPlot:
     def __init__(self, axes: Axes, layer: CellMap, look: Look) -> None:
         self.axes = axes
@@ -54,7 +63,7 @@ class MapPlot:
         """Draw the rows from `top` to `bottom`, in a space of this many points."""
         subjects, times = self.layer.codes.shape
         row_height, column_width = height / (bottom - top), width / times
-        self.per_stripe = 1 if row_height >= _THINNEST_ROW else math.ceil(_STRIPE / row_height)
+        self.per_stripe = rows_per_stripe(bottom - top, height)
         first = max(0, int(top + 0.5)) // self.per_stripe * self.per_stripe
         last = min(subjects, math.ceil(bottom + 0.5))
         starts = np.arange(first, last, self.per_stripe)

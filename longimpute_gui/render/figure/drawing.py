@@ -11,7 +11,7 @@ from longimpute_gui.engine.charts import CellMap, Chart, Feature, Graph, Points,
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import Cell
 from longimpute_gui.render import graph_style as style
-from longimpute_gui.render.figure.cell_map import MapPlot
+from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.frame import Frame, Wording
 from longimpute_gui.render.figure.legend import legend_entries
 from longimpute_gui.render.figure.look import PAPER, Look, Surface, Type
@@ -57,7 +57,7 @@ class Drawing:
         layers = [layer for own in shown for layer in own]
         cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
         look = Look(settings, surface)
-        strokes = Strokes(layers, look)
+        strokes = Strokes(layers, look, small=len(self._charts) > 4)
         wording = Wording(
             "" if style.TITLE_PART in hidden else settings[style.TITLE] or graph.title,
             settings[style.X_TITLE] or graph.x_title,
@@ -76,9 +76,10 @@ class Drawing:
         if cell_map is not None and cell_map.codes.size:
             self.map = MapPlot(axes[0], cell_map, look)
             axes[0].spines[:].set_visible(False)
+        spare = 0.04 if isinstance(graph, Chart) else 0.08
         extents = [coordinates(layer) for layer in layers]
-        self._x_span = span_of(x for across, _ in extents for x in across)
-        self._y_span = span_of(y for _, up in extents for y in up)
+        self._x_span = span_of((x for across, _ in extents for x in across), spare)
+        self._y_span = span_of((y for _, up in extents for y in up), spare)
         self._highlight_span = self._y_span
         times = [x.x[:1000] for x in style.layers_of(graph) if isinstance(x, Points | SubjectLines)]
         self._whole_x = bool(times) and all(np.array_equal(x, x.round()) for x in times)
@@ -102,6 +103,9 @@ class Drawing:
     def arrange(self) -> None:
         width, height = self._frame.arrange(self._x_ticks, self._y_ticks)
         across, up = self.view
+        if self.map is not None and (stripe := rows_per_stripe(up[0] - up[1], height)) > 1:
+            note = f"(each bar is a share of {stripe:,} subjects)"
+            width, height = self._frame.arrange(self._x_ticks, self._y_ticks, note)
         for axes in self._frame.axes:
             axes.set(xlim=across, ylim=up)
         if self.map is not None:

@@ -62,7 +62,9 @@ class Frame:
         self._placed: list[Text | Legend] = []
         self.axes = [self._new_axes() for _ in wording.panel_titles or [""]]
 
-    def arrange(self, x_ticks: TickMaker, y_ticks: TickMaker) -> tuple[float, float]:
+    def arrange(
+        self, x_ticks: TickMaker, y_ticks: TickMaker, y_note: str = ""
+    ) -> tuple[float, float]:
         """Fit the figure's present size. Returns the width and height of one panel."""
         while self._placed:
             self._placed.pop().remove()
@@ -72,10 +74,10 @@ class Frame:
         beside = self._place_legend(box)
         face = self._look.type
         x_title = face.wrapped(self._wording.x_title, box.width - 5 * face.size, 2)
-        y_title = face.wrapped(self._wording.y_title, box.height - 3 * face.size, 3)
+        y_title = face.wrapped(f"{self._wording.y_title} {y_note}", box.height - 3 * face.size, 3)
         outer = _Box(box.left, box.bottom, box.right, box.top)
-        box.bottom += face.height(x_title) + 2
-        box.left += face.height(y_title) + 3
+        box.bottom += face.height(x_title)
+        box.left += face.height(y_title) + 4
         size = self._place_axes(box, x_ticks, y_ticks)
 
         half = face.width(x_title) / 2
@@ -147,7 +149,7 @@ class Frame:
             return legend
         left = (box.left + box.right - width) / 2
         legend.set_bbox_to_anchor(self._fraction(left, box.bottom + height))
-        box.bottom += height + size / 2
+        box.bottom += height + 0.8 * size
         return None
 
     def _place_axes(self, box: _Box, x_ticks: TickMaker, y_ticks: TickMaker) -> tuple[float, float]:
@@ -207,7 +209,8 @@ def _depth(ticks: Ticks, face: Type) -> float:
     """How far the labels reach below the axis."""
     if ticks.slanted:
         widest = max(map(face.width, ticks.labels), default=0)
-        return widest * math.sin(math.radians(_SLANT)) + face.size
+        tallest = max(map(face.height, ticks.labels), default=0)
+        return widest * math.sin(math.radians(_SLANT)) + tallest * math.cos(math.radians(_SLANT))
     return max(map(face.height, ticks.labels), default=0)
 
 

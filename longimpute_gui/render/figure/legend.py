@@ -1,7 +1,8 @@
 """The legend: its entries, and a place for them outside the axes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,7 +17,7 @@ from longimpute_gui.engine.charts import Band, CellMap, Layer, Line, Points, Rul
 from longimpute_gui.render.figure.cell_map import cell_fill
 from longimpute_gui.render.figure.look import Look, Type
 from longimpute_gui.render.figure.plot import drawn_subjects
-from longimpute_gui.render.figure.strokes import Strokes
+from longimpute_gui.render.figure.strokes import Stroke, Strokes
 
 # In font sizes.
 _KEY_LENGTH = 2.6
@@ -32,6 +33,7 @@ _NO_KEY = (Line2D([], [], linestyle="none"),)
 class Entry:
     label: str
     key: tuple[Artist, ...]  # drawn over each other
+    names_series: bool = False
 
 
 def legend_entries(layers: Sequence[Layer], series: Sequence[str], strokes: Strokes) -> list[Entry]:
@@ -84,7 +86,7 @@ def _series_entries(layers: Sequence[Layer], names: Sequence[str], strokes: Stro
             marker=look.marker(index) if marked else "none",
         )
         if own:
-            entries.append(Entry(name, (key,)))
+            entries.append(Entry(name, (key,), names_series=True))
     if len(names) > _MOST_SERIES:
         entries.append(Entry(f"and {len(names) - _MOST_SERIES:,} more", _NO_KEY))
     return entries
@@ -93,9 +95,9 @@ def _series_entries(layers: Sequence[Layer], names: Sequence[str], strokes: Stro
 def _key(layer: Layer, series: int | None, strokes: Strokes) -> list[Artist]:
     match layer:
         case Line():
-            return [Line2D([], [], **strokes.line(layer, series))]
+            return [_line_key(strokes.line(layer, series), path_effects=[])]
         case Points():
-            return [Line2D([], [], **strokes.points(layer, series) | {"markersize": 4.4})]
+            return [_line_key(strokes.points(layer, series), markersize=4.4)]
         case Band(bars=True):
             return [_bar_key(layer, series, strokes)]
         case Band() if strokes.outlined(layer):
@@ -103,11 +105,15 @@ def _key(layer: Layer, series: int | None, strokes: Strokes) -> list[Artist]:
         case Band():
             return [Patch(**strokes.shade(series))]
         case SubjectLines():
-            stroke = strokes.subjects(layer, len(layer.y)) | {"alpha": 0.6}
-            return [Line2D([], [], color=strokes.look.colour(series), **stroke)]
+            stroke = strokes.subjects(layer, len(layer.y))
+            return [_line_key(stroke, alpha=0.6, color=strokes.subject_colour(series))]
         case Rule():
             return [Line2D([], [], **strokes.rule(layer))]
     return []
+
+
+def _line_key(stroke: Stroke, **changes: Any) -> Line2D:
+    return Line2D([], [], **(stroke | changes))
 
 
 def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
@@ -117,7 +123,7 @@ def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
     strokes_of_stem = (
         [(-1, -0.75), (-0.35, -0.15), (0.15, 0.35), (0.75, 1)] if dotted else [(-1, 1)]
     )
-    segments = [[(0, low), (0, high)] for low, high in strokes_of_stem]
+    segments = [[(0.0, low), (0.0, high)] for low, high in strokes_of_stem]
     if strokes.outlined(layer):
         segments += [[(-0.4, end), (0.4, end)] for end in (-1, 1)]
     shape = Path(np.reshape(segments, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(segments))
@@ -160,7 +166,7 @@ def plan_legend(
 
 def _wrapped(entries: list[Entry], face: Type, room: float) -> list[Entry]:
     text_room = room - (_KEY_LENGTH + _KEY_GAP) * face.size
-    return [Entry(face.wrapped(entry.label, text_room, 3), entry.key) for entry in entries]
+    return [replace(entry, label=face.wrapped(entry.label, text_room, 3)) for entry in entries]
 
 
 def _height(column: Sequence[Entry], face: Type) -> float:
@@ -169,6 +175,10 @@ def _height(column: Sequence[Entry], face: Type) -> float:
 
 def _beside(entries: list[Entry], face: Type, width: float, height: float) -> Plan | None:
     wrapped = _wrapped(entries, face, max(0.27 * width, min(0.42 * width, 12 * face.size)))
+    series = sum(entry.names_series for entry in entries)
+    spaced = [*wrapped[:series], Entry("", _NO_KEY), *wrapped[series:]]
+    if 0 < series < len(entries) and _height(spaced, face) <= height:
+        wrapped = spaced
     return Plan(wrapped, 1, face, beside=True) if _height(wrapped, face) <= height else None
 
 
@@ -188,7 +198,8 @@ def _below(entries: list[Entry], face: Type, width: float, height: float) -> Pla
 
 def add_legend(figure: Figure, plan: Plan, title: str, ink: str) -> tuple[Legend, float, float]:
     """The legend with its width and height. Its anchor is its top left corner."""
-    legend = figure.legend(
+    legend = Legend(
+        figure,
         [entry.key for entry in plan.entries],
         ["?"] * len(plan.entries),
         loc="upper left",
@@ -203,11 +214,13 @@ def add_legend(figure: Figure, plan: Plan, title: str, ink: str) -> tuple[Legend
         labelspacing=_ROW_GAP,
         alignment="left",
     )
+    figure.add_artist(legend)
     # Set afterwards, since matplotlib leaves out a label that starts with an underscore.
     for text, entry in zip(legend.get_texts(), plan.entries, strict=True):
         text.set(text=entry.label, color=ink)
     if title:
         legend.set_title(title, plan.face.scaled(1, bold=True).font)
         legend.get_title().set_color(ink)
-    box = legend.get_window_extent(RendererAgg(1, 1, figure.dpi))
+    measurer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
+    box = legend.get_window_extent(measurer)
     return legend, box.width * 72 / figure.dpi, box.height * 72 / figure.dpi

@@ -85,7 +85,7 @@ class Type:
 
     def wrapped(self, text: str, room: float, most_lines: int) -> str:
         rest = " ".join(printable(text).split())
-        lines = []
+        lines: list[str] = []
         while self.width(rest) > room and len(lines) < most_lines - 1:
             fitting = self._fitting(rest, room)
             cut = space if (space := rest.rfind(" ", 0, fitting + 1)) > 0 else fitting

@@ -81,7 +81,11 @@ class Plot:
         for subject, path in zip(subjects, paths, strict=True):
             path = path[np.isfinite(path[:, 0])]
             self._highlights.append(
-                self._add(*path.T, {"color": look.ink, "linewidth": 1.3, "path_effects": halo})
+                self._add(
+                    path[:, 0],
+                    path[:, 1],
+                    {"color": look.ink, "linewidth": 1.3, "path_effects": halo},
+                )
             )
             if len(path) and len(subjects) <= _MOST_NAMED_HIGHLIGHTS:
                 name = look.type.elided(layer.names[subject], 100)
@@ -130,7 +134,7 @@ class Plot:
     def _draw_subjects(self, layer: SubjectLines) -> None:
         subjects = drawn_subjects(layer)
         series = layer.series[subjects]
-        colours = [self._strokes.look.colour(index) for index in series.tolist()]
+        colours = [self._strokes.subject_colour(index) for index in series.tolist()]
         stroke = self._strokes.subjects(layer, len(subjects))
         lines = LineCollection(list(subject_paths(layer, subjects)), colors=colours, **stroke)
         self.axes.add_collection(lines, autolim=False)

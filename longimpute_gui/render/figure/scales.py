@@ -13,7 +13,6 @@ from longimpute_gui.render.figure.look import LINE_SPACING, Type
 
 Span = tuple[float, float]
 
-_MARGIN = 0.04
 _LONGEST_NAME = 10  # in font sizes
 
 
@@ -36,7 +35,8 @@ def coordinates(layer: Layer) -> tuple[list[Floats], list[Floats]]:
     return [], []
 
 
-def span_of(arrays: Iterable[Floats]) -> Span:
+def span_of(arrays: Iterable[Floats], spare: float = 0.04) -> Span:
+    """With this share of their range to spare at each end."""
     low, high = math.inf, -math.inf
     for array in arrays:
         if len(finite := array[np.isfinite(array)]):
@@ -44,7 +44,7 @@ def span_of(arrays: Iterable[Floats]) -> Span:
     if low > high:
         return 0.0, 1.0
     size = max(abs(low), abs(high))
-    margin = _MARGIN * (high - low) if high - low > 1e-10 * size else 0.05 * size or 1.0
+    margin = spare * (high - low) if high - low > 1e-10 * size else 0.05 * size or 1.0
     return low - margin, high + margin
 
 
@@ -97,7 +97,8 @@ def name_ticks(
 
     def every(spacing: float, slanted: bool = False) -> Ticks:
         chosen = places[:: math.ceil(spacing / slot)]
-        labels = [face.elided(names[place], _LONGEST_NAME * face.size) for place in chosen]
+        lines = 2 if slanted and slot > 2.8 * line else 1
+        labels = [face.wrapped(names[place], _LONGEST_NAME * face.size, lines) for place in chosen]
         return Ticks(list(chosen), labels, slanted)
 
     if not across:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.colors import to_rgba
+from matplotlib.patheffects import withStroke
 
 from longimpute_gui.engine.charts import Band, Feature, Layer, Line, Points, Rule, SubjectLines
 from longimpute_gui.render.figure.look import Look
@@ -18,18 +19,29 @@ _BAR_WIDTHS = {Feature.SIMULTANEOUS: 0.6, Feature.PREDICTION: 0.8}
 class Strokes:
     """Series differ in colour, dashes and marker. Kinds of layer differ in weight and form."""
 
-    def __init__(self, layers: Sequence[Layer], look: Look) -> None:
+    def __init__(self, layers: Sequence[Layer], look: Look, small: bool) -> None:
+        """`small` is for a grid of panels."""
         self.look = look
         self._layers = layers
         self.several_series = len({x.series for x in layers if isinstance(x, Line | Band)}) > 1
         self._most_points = _count_points(layers)
+        self._scale = 0.72 if small else 1.0
+        subjects = [layer for layer in layers if isinstance(layer, SubjectLines)]
+        self._behind_curves = any(isinstance(layer, Line | Band) for layer in layers)
+        self._grey_subjects = self._behind_curves and not any(x.series.any() for x in subjects)
+        self._crowded = any(len(layer.y) > _DENSE for layer in subjects) or any(
+            count > _DENSE for count in self._most_points.values()
+        )
 
     def line(self, layer: Line, series: int | None) -> Stroke:
         rank = self._rank(layer)
         secondary = rank > 0 or layer.feature is not Feature.MAIN
+        width = 0.8 if secondary else 1.6 * self._scale
+        halo = withStroke(linewidth=width + 1.6, foreground=self.look.background)
         return {
             "color": self.look.colour(series),
-            "linewidth": 0.8 if secondary else 1.6,
+            "linewidth": width,
+            "path_effects": [halo] if self._crowded else [],
             "linestyle": self.look.dashes(series if self.several_series else (series or 0) + rank),
             "solid_capstyle": "butt",
             "zorder": 4,
@@ -43,7 +55,7 @@ class Strokes:
         return {
             "linestyle": "none",
             "marker": "x" if crossed else self.look.marker(series),
-            "markersize": 4.4 if not dense else 3.0 if count < 20 * _DENSE else 1.9,
+            "markersize": 4.4 * self._scale if not dense else 3.0 if count < 20 * _DENSE else 1.9,
             "markeredgewidth": 0.9 if not dense else 0.6 if layer.hollow or crossed else 0,
             "color": colour,
             "markerfacecolor": ("none" if dense else self.look.background)
@@ -93,8 +105,8 @@ class Strokes:
 
     def subjects(self, layer: SubjectLines, count: int) -> Stroke:
         """Without the colour, which each subject takes from its series."""
-        alone = not any(isinstance(other, Line | Band) for other in self._layers)
-        strength = min(0.8 if alone or count == 1 else 0.45, max(0.1, 3 / max(count, 1) ** 0.5))
+        strongest = 0.35 if self._behind_curves and count > 1 else 0.7
+        strength = min(strongest, max(0.06, 2.5 / max(count, 1) ** 0.5))
         curves = layer.feature is Feature.SUBJECT_CURVES
         return {
             "linewidth": 0.7 if count <= _DENSE else 0.5,
@@ -103,8 +115,12 @@ class Strokes:
             "zorder": 1,
         }
 
+    def subject_colour(self, series: int | None) -> str:
+        """Where there are no groups to tell apart, colour is left to the curve and its bands."""
+        return self.look.colour(None if self._grey_subjects else series)
+
     def subject_points(self, series: int | None, filled: bool, count: int) -> Stroke:
-        colour = self.look.colour(series)
+        colour = self.subject_colour(series)
         return {
             "linestyle": "none",
             "marker": self.look.marker(series),
@@ -123,7 +139,7 @@ class Strokes:
             "color": self.look.tint(self.look.ink, 0.6),
             "linewidth": 0.7,
             "linestyle": self.look.dashes(labels.index(layer.label) + 1 if layer.label else 0),
-            "zorder": 1.8,
+            "zorder": 3.5,
         }
 
     def _rank(self, layer: Line | Points) -> int:
