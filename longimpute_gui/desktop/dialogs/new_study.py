@@ -20,7 +20,7 @@ _GROUPS = Option(
     "Groups",
     "Their names, with commas between them. Leave this empty for a single group.",
     "",
-    unset="none, or such as Control, Treated",
+    unset="if any, such as Control, Treated",
 )
 _SUBJECTS = Option(
     "subjects",

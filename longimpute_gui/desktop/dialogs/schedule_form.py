@@ -69,7 +69,7 @@ class ScheduleForm(Form):
         for button in (self.equal, self.listed):
             modes.addWidget(button)
         modes.addStretch()
-        self.rows.addRow("Times", modes)
+        self.rows.addRow("Schedule", modes)
         interval = tidy(times[1] - times[0]) if len(times) > 1 else 1.0
         self.count = self.add(_COUNT, len(times))
         self.start = self.add(_START, times[0])

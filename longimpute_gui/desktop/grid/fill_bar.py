@@ -13,7 +13,8 @@ class FillBar(Banner):
         super().__init__("Filled values", warning=False)
         self._model, self._document = model, model.document
         self._out_of_date = False
-        self.stepper = QSpinBox(prefix="Imputation ", minimum=1, wrapping=True)
+        self.stepper = QSpinBox(prefix="Imputation ", minimum=1)
+        self.stepper.setWrapping(True)
         self.stepper.setKeyboardTracking(False)
         self.stepper.setAccessibleName("Imputation shown")
         self.clear_button = QPushButton("Clear filled values")
@@ -43,8 +44,7 @@ class FillBar(Banner):
         else:
             self.set_text(f"Filled values: {how}.")
         count = 0 if run is None or run.imputations is None else run.imputations.count
-        self.stepper.setVisible(count > 1)
-        self.stepper.setEnabled(not self._out_of_date)
+        self.stepper.setVisible(count > 1 and not self._out_of_date)
         self.stepper.blockSignals(True)
         self.stepper.setMaximum(max(count, 1))
         self.stepper.setSuffix(f" of {count}")

@@ -26,7 +26,7 @@ class FindBar(QWidget):
     def __init__(self, view: SheetView) -> None:
         super().__init__()
         self._view, self._model = view, view.sheet_model
-        self.wanted = _line("Find", "Find text, or a whole number")
+        self.wanted = _line("Find", "Find a text or a number")
         self.replacement = _line("Replace with", "Replace with (nothing makes a hole)")
         self.next_button, self.previous_button = QPushButton("Next"), QPushButton("Previous")
         self.replace_button, self.all_button = QPushButton("Replace"), QPushButton("Replace all")

@@ -151,12 +151,13 @@ def paint_column_headers(painter: QPainter, scene: Scene, height: int) -> None:
             painter.fillRect(strip.x, height - 2, strip.width, 2, looks.accent)
         ink = looks.quiet if column.role is Role.IGNORED else looks.ink
         name = "" if spare and sheet.is_long else column.name
+        pale = looks.quiet if chosen else looks.faint
         middle = height * 5 // 9
-        painter.setPen(looks.faint if spare else ink)
+        painter.setPen(pale if spare else ink)
         painter.setFont(looks.font if spare else looks.bold)
         _centre(painter, QRect(strip.x, 2, strip.width, middle - 2), name)
         if not spare or (strip.column == len(sheet.columns) and not sheet.is_long):
-            painter.setPen(looks.faint if spare else looks.quiet)
+            painter.setPen(pale if spare else looks.quiet)
             painter.setFont(looks.small)
             below = QRect(strip.x, middle - 2, strip.width, height - middle - 1)
             _centre(painter, below, role_line(sheet, column))

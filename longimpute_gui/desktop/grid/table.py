@@ -1,8 +1,11 @@
 """The table on the screen: where its cells are, with the ID and group columns held in view."""
 
+from bisect import bisect_left
+from itertools import accumulate
+
 from PySide6.QtCore import QEvent, QItemSelection, QModelIndex, QPoint, QRect, Signal
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QTableView
+from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QFrame, QTableView
 
 from longimpute_gui.desktop.grid.display import role_line, shown_texts
 from longimpute_gui.desktop.grid.looks import PADDING, Looks
@@ -26,9 +29,12 @@ class PinnedTable(QTableView):
         self._fitted: dict[Column, int] = {}
         self._fitted_for: tuple[object, ...] = ()
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         self.setAutoScroll(False)
+        (self._corner_button,) = self.findChildren(QAbstractButton)
+        self._corner_button.setAccessibleName("Select all")
+        self._restyle_corner()
 
     @property
     def cursor_place(self) -> tuple[int, int]:
@@ -71,9 +77,6 @@ class PinnedTable(QTableView):
         ]
         return [*scrolling, *pinned.values()]
 
-    def pinned_width(self) -> int:
-        return sum(strip.width for strip in self._pinned())
-
     def column_at(self, x: int) -> int:
         return next((s.column for s in self._pinned() if 0 <= x - s.x < s.width), self.columnAt(x))
 
@@ -95,19 +98,24 @@ class PinnedTable(QTableView):
             bar.setValue(min(row, max(bar.value(), row - self.page_rows() + 1)))
         if column is not None:
             bar = self.horizontalScrollBar()
-            start = self.horizontalHeader().sectionPosition(column)
-            covered = sum(self.columnWidth(c) for c in self._pinnable() if c < column)
-            least = start + self.columnWidth(column) - self.viewport().width()
-            bar.setValue(min(start - covered, max(bar.value(), least)))
+            end = self.horizontalHeader().sectionPosition(column) + self.columnWidth(column)
+            offsets = self._offsets(column)
+            least = bisect_left(offsets, end - self.viewport().width())
+            most = bar.maximum() if column in self._pinnable() else len(offsets) - 1
+            bar.setValue(min(most, max(bar.value(), least)))
 
     def page_rows(self) -> int:
         return max(1, self.viewport().height() // self.verticalHeader().defaultSectionSize())
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
-        super().scrollContentsBy(dx, dy)
+        if dy:
+            super().scrollContentsBy(0, dy)
         if dx:
-            self.updateEditorGeometries()
-            self.repaint_soon()
+            self._align()
+
+    def updateGeometries(self) -> None:
+        super().updateGeometries()
+        self._align()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
@@ -128,6 +136,7 @@ class PinnedTable(QTableView):
         super().changeEvent(event)
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and self.model():
             self.looks = Looks(self.palette(), self.font())
+            self._restyle_corner()
             self.lay_out()
             self.restyled.emit()
 
@@ -157,7 +166,13 @@ class PinnedTable(QTableView):
         for index, column in enumerate(model.columns):
             width = max(self._fitted.get(column, 0), 6 * digit + 2 * PADDING)
             self.setColumnWidth(index, self._chosen_widths.get(column.name, width))
-        self.repaint_soon()
+        self._align()
+
+    def _restyle_corner(self) -> None:
+        paper, rule = self.looks.header_paper.name(), self.looks.rule.name()
+        self._corner_button.setStyleSheet(
+            f"::section {{ background: {paper}; border: solid {rule}; border-width: 0 1px 1px 0 }}"
+        )
 
     def _fit(self, column: Column, metrics: QFontMetrics) -> int:
         rows = slice(None, None, -1 - len(column) // _FITTED_ROWS)
@@ -170,6 +185,20 @@ class PinnedTable(QTableView):
             ),
         )
         return min(max(needs), 22 * metrics.horizontalAdvance("0")) + 2 * PADDING
+
+    def _offsets(self, stop: int) -> list[int]:
+        """How far each step of the scroll bar scrolls, up to the step that leads with `stop`."""
+        pinnable = self._pinnable()
+        widths = (self.columnWidth(column) for column in range(stop) if column not in pinnable)
+        return list(accumulate(widths, initial=0))
+
+    def _align(self) -> None:
+        """Scrolls by whole columns: half a number beside a pinned column would be misread."""
+        offsets = self._offsets(self.sheet_model.columnCount())
+        step = min(self.horizontalScrollBar().value(), len(offsets) - 1)
+        self.horizontalHeader().setOffset(offsets[step])
+        self.updateEditorGeometries()
+        self.repaint_soon()
 
     def _pinnable(self) -> list[int]:
         """None where they would leave too little room for the measurements."""

@@ -208,7 +208,7 @@ class SheetView(PinnedTable):
         return None
 
     def _move_on(self, down: int, right: int) -> None:
-        """Enter after a run of Tabs starts the next row; within a selected block, both stay in it."""
+        """Enter after a run of Tabs starts the next row. Both stay within a selected block."""
         (row, column), (block, *others), start = self.cursor_place, self.blocks(), self._row_start
         if block.size > 1 and not others and row in block.rows and column in block.columns:
             place = _next_within(block, row, column, down, right)

@@ -14,7 +14,7 @@ from longimpute_gui.engine.editing.layout import (
     empty_measurement,
     require_size,
     settled,
-    tidy,
+    stepped,
     upcoming_columns,
 )
 from longimpute_gui.engine.editing.rows import moved_order
@@ -45,7 +45,7 @@ def insert_columns(sheet: Sheet, at: int, count: int) -> Sheet:
             step = (following - times[place - 1]) / (count + 1)
         else:
             step = times[1] - times[0] if len(times) > 1 else 1.0
-        earlier = [tidy(following - n * step) for n in range(count, 0, -1)]
+        earlier = [stepped(following, step, -n) for n in range(count, 0, -1)]
         added = [empty_measurement(time, sheet.row_count) for time in earlier]
     return replace(sheet, columns=(*sheet.columns[:at], *added, *sheet.columns[at:]))
 

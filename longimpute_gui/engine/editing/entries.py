@@ -94,7 +94,7 @@ def fill_down(sheet: Sheet, blocks: Sequence[Block]) -> Sheet:
             continue
         sheet = grown(sheet, rows.stop, 0)
         first, rest = np.array([source]), np.arange(source + 1, rows.stop)
-        changed = {}
+        changed: dict[int, Column] = {}
         for index in Block(rows, columns).within(sheet).columns:
             column = sheet.columns[index]
             if isinstance(column, NumberColumn) and column.states[source] == State.NOT_TO_FILL:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,11 @@ def tidy(time: float) -> float:
     return float(f"{time:.12g}") + 0.0
 
 
+def stepped(start: float, interval: float, steps: int) -> float:
+    """Counted in decimals, so that three steps of 0.1 from -0.3 come to 0."""
+    return float(Decimal(exact(start)) + steps * Decimal(exact(tidy(interval))))
+
+
 def upcoming_columns(sheet: Sheet, count: int, rows: int = 0) -> list[Column]:
     """The columns that typing past the right edge makes: the schedule goes on at its last pace."""
     if sheet.is_long:
@@ -67,7 +73,7 @@ def upcoming_columns(sheet: Sheet, count: int, rows: int = 0) -> list[Column]:
         return [empty_measurement(None, rows, f"Column {len(present) + n}") for n in numbers]
     last = times[-1] if times else 0.0
     step = last - times[-2] if len(times) > 1 else 1.0
-    return [empty_measurement(tidy(last + n * step), rows) for n in numbers]
+    return [empty_measurement(stepped(last, step, n), rows) for n in numbers]
 
 
 def grown(sheet: Sheet, rows: int, columns: int) -> Sheet:

@@ -94,7 +94,8 @@ class Marks:
             filled = sum(self._count(State.FILLED, rows))
             empty = sum(self._count(State.MISSING, rows) + self._count(State.NOT_TO_FILL, rows))
             parts = [
-                f"{counted(subjects, 'subject')}: {whole:,} complete, {subjects - whole:,} incomplete",
+                f"{counted(subjects, 'subject')}: "
+                f"{whole:,} complete, {subjects - whole:,} incomplete",
                 counted(empty + filled, "hole") + (f", {filled:,} filled" if filled else ""),
             ]
         if left_out := int(self.sheet.excluded.sum()):
@@ -127,7 +128,7 @@ class Marks:
         """Positions within `rows`."""
         if (usual := self._usual_in(index)) is None:
             return np.zeros(0, dtype=np.intp)
-        found = np.flatnonzero(usual.suspects(column.numbers[rows]))
+        found: Ints = np.flatnonzero(usual.suspects(column.numbers[rows]))
         found = found[column.states[rows][found] == State.OBSERVED.value]
         # A subject that is just as far from the rest at a neighbouring time is merely unusual.
         order = list(self._values)

@@ -7,7 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.editing.layout import empty_measurement, require_size, tidy, with_rows
+from longimpute_gui.engine.editing.layout import (
+    empty_measurement,
+    require_size,
+    stepped,
+    tidy,
+    with_rows,
+)
 from longimpute_gui.engine.intake import study_from_sheet
 from longimpute_gui.engine.options import Kind, Option
 from longimpute_gui.engine.phrases import counted, exact, listed
@@ -25,7 +31,7 @@ VISITS: Option[tuple[float, ...]] = Option(
 
 
 def spaced(start: float, interval: float, count: int) -> tuple[float, ...]:
-    return tuple(tidy(start + step * interval) for step in range(count))
+    return tuple(stepped(start, interval, step) for step in range(count))
 
 
 def require_distinct(times: Sequence[float]) -> None:

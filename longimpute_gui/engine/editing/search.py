@@ -19,7 +19,8 @@ def has_content(column: Column, rows: Ints | slice = slice(None)) -> Mask:
     if isinstance(column, TextColumn):
         return column.texts[rows].astype(bool)
     states = column.states[rows]
-    return np.logical_and(states != State.MISSING.value, states != State.NOT_TO_FILL.value)
+    held: Mask = (states != State.MISSING.value) & (states != State.NOT_TO_FILL.value)
+    return held
 
 
 def jump(sheet: Sheet, place: Place, down: int, right: int) -> Place:

@@ -17,7 +17,7 @@ SMALLEST_FACTOR = 4.0  # a slip is at least this many times too large or too sma
 def sample_of(column: NumberColumn) -> Floats:
     """Observed values from all over the column."""
     part = slice(None, None, 1 + len(column) // _SAMPLE)
-    return column.numbers[part][column.states[part] == State.OBSERVED.value]
+    return np.extract(column.states[part] == State.OBSERVED.value, column.numbers[part])
 
 
 @dataclass(frozen=True)

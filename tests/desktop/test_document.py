@@ -1,0 +1,113 @@
+"""Any sequence of edits undoes to the start and redoes to the end, in little memory."""
+
+import contextlib
+import tracemalloc
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from longimpute_gui.desktop.document import Document
+from longimpute_gui.engine.editing import columns, entries, rows, schedule, search
+from longimpute_gui.engine.editing.blocks import Block
+from longimpute_gui.engine.editing.marks import Marks
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.project import Project
+from tests.sheets import contents, filled, wide
+
+TEXTS = ["1", "2,5", "-0", "", "NA", "x", "007", "1e300", "1e-300", "321", "=1+1", "é"]
+
+
+def random_edit(sheet, rng):
+    def pick(choices):
+        return choices[rng.integers(len(choices))]
+
+    height, width = sheet.row_count, len(sheet.columns)
+    corners = rng.integers(0, [height + 2, width + 1] * 2).tolist()
+    block, index = Block.between(*corners), int(rng.integers(max(1, width)))
+    chosen, flag = np.array(block.within(sheet).rows, dtype=np.intp), pick([True, False])
+    table = [[pick(TEXTS) for _ in range(rng.integers(4))] for _ in range(rng.integers(1, 4))]
+    edits = [
+        lambda: entries.enter(sheet, *corners[:2], table),
+        lambda: entries.enter_everywhere(sheet, [block], pick(TEXTS)),
+        lambda: entries.fill_down(sheet, [block]),
+        lambda: entries.mark_not_to_fill(sheet, [block], flag),
+        lambda: search.replace_all(sheet, [block], search.Query(pick(TEXTS)), pick(TEXTS))[0],
+        lambda: rows.insert_rows(sheet, corners[0], 2),
+        lambda: rows.remove_rows(sheet, chosen),
+        lambda: rows.move_rows(sheet, block.rows, pick([-1, 1])),
+        lambda: rows.leave_out(sheet, chosen, flag),
+        lambda: columns.insert_columns(sheet, corners[1], 1),
+        lambda: columns.add_labels(sheet, pick([Role.ID, Role.GROUP])),
+        lambda: columns.remove_columns(sheet, [index]),
+        lambda: columns.move_columns(sheet, block.columns, pick([-1, 1])),
+        lambda: schedule.into_visits(sheet, [0, 2], flag),
+        lambda: schedule.described(sheet, pick(TEXTS), "", ""),
+        lambda: filled(sheet, 4.25),
+    ]
+    if width:
+        edits += [
+            lambda: rows.sort_rows(sheet, index, flag),
+            lambda: columns.rename(sheet, index, pick(TEXTS)),
+            lambda: columns.set_role(sheet, index, pick(list(Role))),
+        ]
+    return pick(edits)()
+
+
+def assert_sound(sheet):
+    for column in sheet.columns:
+        if isinstance(column, NumberColumn):
+            valued = np.isin(column.states, [State.OBSERVED, State.FILLED])
+            assert (np.isfinite(column.numbers) == valued).all()
+            unreadable = column.states == State.UNREADABLE
+            assert (column.texts is None) != unreadable.any()
+            assert column.texts is None or ((column.texts != "") == unreadable).all()
+            assert sheet.fill is not None or State.FILLED not in column.states
+    marks = Marks(sheet)
+    assert marks.summary()
+    for index in range(len(sheet.columns)):
+        assert all(
+            marks.explanation(row, index) for row in np.flatnonzero(marks.of_column(index))[:2]
+        )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_sequence_of_edits_undoes_to_the_start(qapp, seed):
+    rng = np.random.default_rng(seed)
+    document = Document(Project(wide("a 31 32 .", "b 30 . 35", "c 33 34 36", "d . 31 33")))
+    stack, history = document.undo_stack, [contents(document.sheet)]
+    for _ in range(60):
+        if rng.random() < 0.1:
+            stack.undo()
+            del history[stack.index() + 1 :]
+        with contextlib.suppress(DataProblem):
+            document.edit("Edit", random_edit(document.sheet, rng))
+        history[stack.index() :] = [contents(document.sheet)]
+        assert_sound(document.sheet)
+    for index in [*range(len(history) - 1, -1, -1), *range(len(history))]:
+        stack.setIndex(index)
+        assert contents(document.sheet) == history[index]
+
+
+def test_undo_steps_hold_the_cells_that_changed_and_no_more(qapp):
+    values = np.random.default_rng(0).normal(size=(5, 20_000))
+    sheet = Sheet.of([NumberColumn.of(str(time), v, time) for time, v in enumerate(values)])
+    document = Document(Project(sheet))
+    tracemalloc.start()
+    for step in range(40):
+        document.edit("Typing", entries.enter(document.sheet, step * 400, step % 5, [["1"]]))
+        document.edit("Typing", entries.enter(document.sheet, 20_000 + step, 0, [["1"]]))
+        document.edit("Remove", rows.remove_rows(document.sheet, np.array([step * 300])))
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < 3 * values.nbytes
+
+
+def test_changes_beside_the_sheet_undo_too(qapp):
+    document = Document(Project(wide("a 1")))
+    sheet = document.sheet
+    document.change("Decimals", replace(document.project, decimals=2))
+    document.undo_stack.undo()
+    assert document.project.decimals is None
+    assert document.sheet is sheet
