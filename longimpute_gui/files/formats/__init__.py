@@ -1,0 +1,1 @@
+"""One module per file format. Each gives rows of text, or takes them."""
