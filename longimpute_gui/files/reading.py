@@ -18,7 +18,7 @@ from longimpute_gui.files.detection.long import long_sheet
 from longimpute_gui.files.detection.numbers import warn_of_odd_cells
 from longimpute_gui.files.detection.roles import find_roles
 from longimpute_gui.files.detection.rows import summary_rows, tidied
-from longimpute_gui.files.detection.stamps import on_one_scale, read_stamps
+from longimpute_gui.files.detection.stamps import header_times
 from longimpute_gui.files.detection.wide import wide_sheet
 from longimpute_gui.files.detection.words import time_rank
 from longimpute_gui.files.formats.packages import package_source
@@ -33,10 +33,13 @@ from longimpute_gui.files.read_options import (
     SKIP_ROWS,
     TIME_COLUMN,
     TIME_UNIT,
+    TIMES,
     VALUE_NAME,
     VALUE_UNIT,
 )
 from longimpute_gui.files.table import RawTable, Source, filled_rows, gather
+
+__all__ = ["DATA_SUFFIXES", "Reading", "header_times", "read_data", "read_text"]
 
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".asc", ".txt", ".dat"),
@@ -60,6 +63,7 @@ def read_data(
     """Raises `Ambiguity` where a setting would settle the matter, and else `DataProblem`."""
     path = Path(path)
     inquiry = Inquiry(path.name, settings.only(READ_OPTIONS))
+    inquiry.origin["suffix"] = path.suffix.lower()
     with limits.opened(path) as file:
         return _read(_source(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)
 
@@ -71,18 +75,6 @@ def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
     source = text_source(io.BytesIO(text.encode(errors="replace")), inquiry)
     reading = _read(source, inquiry, SILENT)
     return replace(reading, sheet=replace(reading.sheet, origin={}))
-
-
-def header_times(headers: Sequence[str]) -> list[float] | None:
-    """The times that these headers give, or None unless each clearly gives one."""
-    inquiry = Inquiry("", _NO_SETTINGS)
-    try:
-        stamps = [stamp for stamp in read_stamps(headers, inquiry) if stamp is not None]
-    except DataProblem:
-        return None
-    if len(stamps) < len(headers) or len({stamp.dated for stamp in stamps}) != 1:
-        return None
-    return on_one_scale(stamps, headers, inquiry)[0]
 
 
 def _source(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) -> Source:
@@ -115,8 +107,11 @@ def _read(source: Source, inquiry: Inquiry, progress: Progress) -> Reading:
         time_unit=understood[TIME_UNIT] or "",
         value_name=understood[VALUE_NAME] or "",
         value_unit=understood[VALUE_UNIT] or "",
-        origin=inquiry.origin,
     )
+    found = Settings(inquiry.detected)
+    described = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
+    origin = {**inquiry.origin, "times": list(found[TIMES]), "described": described}
+    sheet = replace(sheet, origin=origin)
     notices = sorted(inquiry.notices, key=lambda notice: not notice.warning)
     return Reading(sheet, tuple(notices), understood, source.sheet_names)
 

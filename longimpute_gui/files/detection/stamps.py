@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from longimpute_gui.engine.cells import read_cell
+from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.phrases import exact, listed
+from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.sheet import State
 from longimpute_gui.files.detection.dates import is_date, read_dates
 from longimpute_gui.files.detection.words import (
@@ -121,3 +123,15 @@ def on_one_scale(
     if changed:
         inquiry.note(f"Times were read {f'in {unit}' if unit else 'thus'}: {listed(changed)}.")
     return times, unit
+
+
+def header_times(headers: Sequence[str]) -> list[float] | None:
+    """The times that these headers give, or None unless each clearly gives one."""
+    inquiry = Inquiry("", Settings())
+    try:
+        stamps = [stamp for stamp in read_stamps(headers, inquiry) if stamp is not None]
+    except DataProblem:
+        return None
+    if len(stamps) < len(headers) or len({stamp.dated for stamp in stamps}) != 1:
+        return None
+    return on_one_scale(stamps, headers, inquiry)[0]

@@ -251,8 +251,8 @@ def _warn_of_repeated_ids(sheet: Sheet, inquiry: Inquiry) -> None:
     first: dict[str, int] = {}
     again = [row for row, id in enumerate(ids.texts) if id and first.setdefault(id, row) != row]
     if names := list(dict.fromkeys(ids.texts[again])):
+        shown = listed([quoted(name) for name in names[:6]], total=len(names))
         inquiry.warn(
-            f"Some IDs stand in more than one row: {listed([quoted(n) for n in names[:6]], total=len(names))}. "
-            "Each row counts as a subject.",
+            f"Some IDs stand in more than one row: {shown}. Each row counts as a subject.",
             (Cell(row, 0) for row in again[:1000]),
         )

@@ -52,6 +52,8 @@ def words(name: str) -> list[str]:
 
 def id_rank(name: str) -> int:
     found = words(name)
+    if name.startswith("id ("):  # as we write an ID column of another name
+        return 4
     if not found or group_rank(name):
         return 0
     if set(found) <= _SURE_ID | _SUBJECTS | _NUMBERING:
@@ -61,7 +63,9 @@ def id_rank(name: str) -> int:
 
 def group_rank(name: str) -> int:
     found = set(words(name))
-    if any(word.isdigit() for word in found) and not name.startswith("group ("):
+    if name.startswith("group ("):
+        return 4
+    if any(word.isdigit() for word in found) or name.startswith("id ("):
         return 0
     if found & _SURE_GROUP:
         return 4 if len(found) == 1 else 3

@@ -19,7 +19,7 @@ from longimpute_gui.files.inquiry import Inquiry, quoted
 from longimpute_gui.files.read_options import SHEET
 from longimpute_gui.files.table import Source
 
-ABOUT_SHEET, FILLED_SHEET = "About", "Filled cells"  # what our own workbooks add to the data
+ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _KIND = "a workbook"
 
 
@@ -73,7 +73,7 @@ def _chosen(book: _Book, inquiry: Inquiry) -> tuple[str, _Page]:
         (pair for pair in ((name, book.page(name)) for name in visible) if _holds_data(pair[1])),
         None,
     ) or (visible[0], book.page(visible[0]))
-    if others := [quoted(n) for n in visible if n not in (name, ABOUT_SHEET, FILLED_SHEET)]:
+    if others := [quoted(n) for n in visible if n not in (name, ABOUT_SHEET)]:
         inquiry.note(f"The sheet {quoted(name)} was read, and not {listed(others)} ({SHEET.flag}).")
     return name, page
 
