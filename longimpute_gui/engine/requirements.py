@@ -78,3 +78,20 @@ def require_spread(study: Study, among: str = "") -> None:
             "Set that column's role to Ignored.",
             study.column_cells(constant),
         )
+
+
+def require_complete_subjects(study: Study, where: str = "") -> None:
+    """Enough of them for a covariance matrix of full rank, and one in every group."""
+    needed = study.time_count + study.group_count
+    remedy = "Add subjects, or leave out the times with the most holes."
+    if (count := int(study.complete.sum())) < needed:
+        groups = f" and {study.group_count} groups" if study.group_count > 1 else ""
+        raise DataProblem(
+            f"There are too few complete subjects{where}: {count} of {study.subject_count:,}, "
+            f"where {counted(study.time_count, 'time')}{groups} need at least {needed}.",
+            remedy,
+            study.cells(study.holes),
+        )
+    for group, members in enumerate(study.members):
+        if not study.complete[members].any():
+            raise DataProblem(f"There is no complete subject{study.in_group(group)}.", remedy)

@@ -114,6 +114,15 @@ class Study:
     def without_groups(self) -> "Study":
         return replace(self, groups=np.zeros_like(self.groups), group_names=("",))
 
+    def by_group(self) -> list[tuple["Study", str]]:
+        """Each group as a study of its own, with the words that name it."""
+        if self.group_count == 1:
+            return [(self, "")]
+        return [
+            (self.subjects(members).without_groups(), self.in_group(group))
+            for group, members in enumerate(self.members)
+        ]
+
     def name_subjects(self, chosen: Mask) -> str:
         """'subject 7' or '3 subjects (7, 9 and 12)', for a message."""
         ids = self.ids[chosen]

@@ -1,0 +1,132 @@
+"""Carries out a request. The window and the command line both come through here."""
+
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from longimpute_gui import __version__
+from longimpute_gui.engine import planning
+from longimpute_gui.engine.composition import compose
+from longimpute_gui.engine.curves.answers import Answers, answers_of, public_fit
+from longimpute_gui.engine.curves.fitting import Fitted, fit_curves
+from longimpute_gui.engine.curves.questions import check_questions
+from longimpute_gui.engine.curves.reporting.findings import fit_findings, with_blocks
+from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.imputation.base import Filling
+from longimpute_gui.engine.imputation.filling import fill_holes, imputations_of
+from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.imputation.reporting import filling_findings
+from longimpute_gui.engine.method import LOG, SEED
+from longimpute_gui.engine.numerics.em import SingularCovariance
+from longimpute_gui.engine.observed import data_findings
+from longimpute_gui.engine.planning import all_options, obstacle, options_for
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.progress import SILENT, Progress
+from longimpute_gui.engine.report import Findings
+from longimpute_gui.engine.runs import Request, Run, Task
+from longimpute_gui.engine.scale import on_working_scale, scale_findings
+from longimpute_gui.engine.study import Study
+
+__all__ = ["all_options", "fill", "fit", "obstacle", "options_for", "perform"]
+
+
+def perform(
+    request: Request, study: Study, progress: Progress = SILENT, source: Sequence[str] = ()
+) -> Run:
+    """`source` is the file's name and its reading flags, for the report's command line."""
+    request = planning.settled(request)
+    grouped = planning.grouped_as_asked(study, request)
+    imputations, description = None, ""
+    if request.task is Task.FIT:
+        label, findings, data = _fit_outcome(request, grouped, progress)
+    elif request.task is Task.IMPUTE:
+        filling, imputations, findings = fill(request, grouped, progress)
+        filler, seed = planning.filler_of(request), request.settings[SEED]
+        label, findings = f"Filled values: {filler.title}", data_findings(grouped) + findings
+        description = "The recommended way (EM)" if filler.name == "recommended" else filler.title
+        description += ", log scale" * request.settings[LOG] + f", seed {seed}" * (seed is not None)
+        data = {"method": filler.name, "seed": seed, "imputations": imputations.count}
+        data |= {"filled": len(imputations.rows), **filling.data}
+    else:
+        survey = planning.survey_of(request)
+        with _explained(request, grouped):
+            survey.check(grouped, request.settings)
+            findings, data = survey.run(grouped, request.settings, progress)
+        label = survey.title
+        findings += data_findings(grouped) + Findings(references=survey.references)
+    progress.at(1.0)
+    return Run(
+        key=uuid.uuid4().hex,
+        label=label,
+        created=datetime.now().astimezone().isoformat(timespec="seconds"),
+        version=__version__,
+        request=request,
+        fingerprint=study.fingerprint,
+        report=compose(label, findings, request, options_for(request), source),
+        data={**data, "notices": [notice.text for notice in findings.notices]},
+        imputations=imputations,
+        fill_description=description,
+    )
+
+
+def fill(
+    request: Request, study: Study, progress: Progress
+) -> tuple[Filling, Imputations, Findings]:
+    """For a settled request."""
+    filler, settings = planning.filler_of(request), request.settings
+    with _explained(request, study):
+        filling = fill_holes(filler, on_working_scale(study, settings), settings, progress)
+    imputations = imputations_of(study, filling, settings)
+    general = filling_findings(study, filler, imputations)
+    return filling, imputations, general + scale_findings(study, settings) + filling.findings
+
+
+def fit(request: Request, study: Study, progress: Progress) -> tuple[Fitted, Answers, Findings]:
+    """For a settled request. The findings lack their tables and graphs."""
+    model, filler = planning.model_of(request), planning.curve_filler_of(request)
+    check_questions(study, request.settings)
+    with _explained(request, study):
+        fitted = fit_curves(study, model, filler, request.settings, progress.part(0, 0.95))
+        answers = answers_of(fitted, progress)
+    return fitted, answers, scale_findings(study, request.settings) + fit_findings(fitted, answers)
+
+
+def _fit_outcome(
+    request: Request, study: Study, progress: Progress
+) -> tuple[str, Findings, dict[str, Any]]:
+    wanted = [each for each in SUPPLEMENTS if request.settings[each.switch]]
+    fitted, answers, findings = fit(request, study, progress.share(0, len(wanted) + 1))
+    findings = data_findings(study) + with_blocks(findings, fitted, answers)
+    data = _plain(asdict(public_fit(fitted, answers, ())))
+    for done, supplement in enumerate(wanted, 1):
+        more, keys = supplement.run(fitted, request.settings, progress.share(done, len(wanted) + 1))
+        findings, data = findings + more, data | keys
+    after = "" if fitted.filler is None else f", filled by {fitted.filler.title}"
+    return f"Growth curve: {fitted.model.title}{after}", findings, data
+
+
+def _plain(value: Any) -> Any:
+    """As JSON would give it back."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+@contextmanager
+def _explained(request: Request, study: Study) -> Iterator[None]:
+    """Every refusal names a method that can run."""
+    try:
+        yield
+    except DataProblem as problem:
+        raise planning.with_alternative(problem, request, study) from None
+    except (SingularCovariance, np.linalg.LinAlgError) as error:
+        problem = DataProblem(
+            "The computation met a singular matrix: the data are too few or too regular for it.",
+            "Choose a lower degree, or look for columns that follow exactly from others.",
+        )
+        raise planning.with_alternative(problem, request, study) from error

@@ -1,0 +1,1 @@
+"""One file per growth-curve model. `catalogue` lists them."""

@@ -1,0 +1,1 @@
+"""From fitted curves to tables, graphs and sentences, alike for every model."""

@@ -1,0 +1,52 @@
+"""What happens around every way to fill: the scale, the cells to leave empty, the cautions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.method import LOG
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.phrases import rounded
+from longimpute_gui.engine.progress import Progress
+from longimpute_gui.engine.report import Findings, Notice
+from longimpute_gui.engine.study import Study
+
+
+def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Progress) -> Filling:
+    """`working` and the draws are on the working scale."""
+    filler.check(working, settings)
+    progress.check()
+    filling = filler.fill(working, settings, progress)
+    notices = () if settings[LOG] else _below_zero(working, filling.draws)
+    general = Findings(notices=notices, references=filler.references)
+    return replace(filling, findings=filling.findings + general)
+
+
+def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputations:
+    """The draws as they go into the sheet."""
+    subjects, columns = np.nonzero(study.holes)
+    wanted = ~study.not_to_fill[study.holes]
+    draws = filling.draws if wanted.all() else filling.draws[:, wanted]
+    return Imputations(
+        study.sheet_rows[subjects[wanted]],
+        study.sheet_columns[columns[wanted]],
+        np.exp(draws) if settings[LOG] else draws,
+    )
+
+
+def _below_zero(study: Study, draws: Floats) -> tuple[Notice, ...]:
+    lowest = np.full(study.values.shape, np.inf)
+    lowest[study.holes] = draws.min(axis=0)
+    negative = (lowest < 0) & ~study.not_to_fill & ~(study.values < 0).any(axis=0)
+    if not negative.any() or (study.timed and (study.values < 0).any()):
+        return ()
+    text = (
+        f"A filled value is below zero for {study.name_subjects(negative.any(axis=1))} in "
+        f"{study.name_columns(negative.any(axis=0))}, down to {rounded(lowest[negative].min())}, "
+        "though no observed value is. Nothing was clipped. If such values are impossible, use "
+        "the log scale (--log), or multiple imputation with a lower bound (--lower 0)."
+    )
+    return (Notice(text, warning=True, cells=study.cells(negative)),)

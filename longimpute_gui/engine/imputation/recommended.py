@@ -1,0 +1,37 @@
+"""The recommended way to fill: EM's conditional means, steadied where the subjects are few."""
+
+from dataclasses import replace
+
+from longimpute_gui.engine import citations
+from longimpute_gui.engine.imputation import em
+from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.numerics.standardised import Standardised
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.progress import Progress
+from longimpute_gui.engine.report import Findings
+from longimpute_gui.engine.study import Study
+
+
+def _prior_weight(data: Standardised) -> float:
+    # A regression on T − 1 other times overfits a small sample, however well EM converges.
+    return 0.0 if data.supports_free_covariance else len(data.times) + 2.0
+
+
+def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
+    filling = em.fill_by_conditional_means(study, _prior_weight, progress)
+    reason = (
+        "The recommended way chose EM's conditional means, because they use every observed "
+        "value and stay right when dropout depends on what was measured before."
+    )
+    return replace(filling, findings=Findings(conclusion=(reason,)) + filling.findings)
+
+
+FILLER = Filler(
+    name="recommended",
+    title="Recommended",
+    advice="One completed matrix of best guesses, from each subject's values and its group's.",
+    caution=em.ONE_MATRIX_CAUTION,
+    references=(citations.DEMPSTER_1977,),
+    check=em.check,
+    fill=_fill,
+)

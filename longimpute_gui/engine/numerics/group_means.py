@@ -1,0 +1,124 @@
+"""A free mean for each group and time, with a covariance as rich as the data can bear."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.em import SingularCovariance
+from longimpute_gui.engine.numerics.free_covariance import FreeFit, fit_free_covariance
+from longimpute_gui.engine.numerics.inference import Estimates
+from longimpute_gui.engine.numerics.linear import dependent_columns, log_determinant
+from longimpute_gui.engine.numerics.sample import Sample
+from longimpute_gui.engine.numerics.standardised import Standardised
+from longimpute_gui.engine.numerics.structured_covariance import structured_covariance
+from longimpute_gui.engine.numerics.variability import Likelihood, Sandwich, Wishart
+from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
+from longimpute_gui.engine.progress import Progress
+
+
+class Covariance(Enum):
+    SAMPLE = auto()  # the group has no holes, so its means are the observed ones
+    OWN = auto()  # free, from the group alone
+    SHARED = auto()  # free, from all groups, each at its own spread
+    STRUCTURED = auto()  # a mixed model's, from all groups, each at its own spread
+
+
+@dataclass(frozen=True, eq=False)
+class GroupMeans:
+    estimates: Estimates
+    variances: Floats  # of one subject, per time
+    covariance: Covariance
+    loglik: float | None = None
+
+
+def fit_group_means(
+    values: Floats, times: Floats, members: tuple[Ints, ...], reml: bool, progress: Progress
+) -> list[GroupMeans]:
+    """Every group needs two subjects, and a value at every time."""
+    fits = [
+        _alone(values[subjects], times, reml, progress.share(group, len(members)))
+        for group, subjects in enumerate(members)
+    ]
+    if all(fits):
+        return [fit for fit in fits if fit]
+    groups = np.empty(len(values), dtype=np.intp)
+    for group, subjects in enumerate(members):
+        groups[subjects] = group
+    data = Standardised.of(values, times, groups)
+    shared = _free_fit(data, reml, progress) if len(members) > 1 else None
+    covariance = structured_covariance(data, progress) if shared is None else shared.covariance
+    return [
+        fit or _borrowing(data, group, covariance, shared, progress)
+        for group, fit in enumerate(fits)
+    ]
+
+
+def _alone(values: Floats, times: Floats, reml: bool, progress: Progress) -> GroupMeans | None:
+    if not np.isnan(values).any():
+        return _complete(values, reml)
+    data = Standardised.of(values, times)
+    if (fit := _free_fit(data, reml, progress)) is None:
+        return None
+    # One term corrects the bias of the usual variance, and one adds what it leaves out.
+    extra = fit.observed_extra[0] + (fit.expected_extra[0] if reml else 0)
+    usual = fit.variability.blocks[0]
+    errors = np.array([data.restored_covariance(error) for error in fit.variability.errors[0]])
+    source = Likelihood(data.restored_covariance(usual)[None], errors[None])
+    means = data.restored_means(fit.coefficients)[0]
+    counts = (~np.isnan(data.values)).sum(axis=0)
+    loglik = fit.loglik - float((counts - reml) @ np.log(data.scales[0]))
+    return GroupMeans(
+        Estimates(means, data.restored_covariance(usual + extra), (source,)),
+        np.diag(data.restored_covariance(fit.covariance)),
+        Covariance.OWN,
+        loglik if data.varying.all() else None,
+    )
+
+
+def _complete(values: Floats, reml: bool) -> GroupMeans:
+    count, times = values.shape
+    # Measured from the first subject, a constant column is exactly zero.
+    shifted = values - values[0]
+    means = shifted.mean(axis=0)
+    shifted -= means
+    df = count - reml
+    covariance = shifted.T @ shifted / df
+    source = Wishart(np.eye(1), covariance / count, df)
+    estimates = Estimates(values[0] + means, source.covariance, (source,))
+    fit = GroupMeans(estimates, np.diag(covariance), Covariance.SAMPLE)
+    if count <= times or dependent_columns(covariance).any():
+        return fit
+    deviance = df * (log_determinant(covariance) + times * np.log(2 * np.pi * np.e))
+    return replace(fit, loglik=float(-(deviance + reml * times * np.log(count)) / 2))
+
+
+def _free_fit(data: Standardised, reml: bool, progress: Progress) -> FreeFit | None:
+    if data.suits_free_fit:
+        sample = Sample.of(data.values, data.groups, data.group_count, progress)
+        with suppress(SingularCovariance):
+            fit = fit_free_covariance(sample, np.eye(len(data.times)), reml, progress)
+            return fit if fit.converged else None
+    return None
+
+
+def _borrowing(
+    data: Standardised, group: int, covariance: Floats, shared: FreeFit | None, progress: Progress
+) -> GroupMeans:
+    """The borrowed covariance only weights the values. Standard errors come from the group."""
+    values = data.values[data.groups == group]
+    weighted = WeightedMeans.of(values, covariance, progress)
+    jackknife = weighted.jackknife(progress)
+    extra = 0.0 if shared is None else shared.observed_extra[group]
+    dfs = np.full(len(data.varying), len(values) - 1.0)
+    dfs[data.varying] = jackknife.dfs
+    source = Sandwich(data.restored_covariance(jackknife.covariance, group), dfs)
+    means = data.restored_means(weighted.means)[group]
+    total = data.restored_covariance(jackknife.covariance + extra, group)
+    return GroupMeans(
+        Estimates(means, total, (source,)),
+        np.diag(data.restored_covariance(covariance, group)),
+        Covariance.STRUCTURED if shared is None else Covariance.SHARED,
+    )

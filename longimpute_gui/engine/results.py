@@ -1,0 +1,110 @@
+"""What the Python functions return. The names of the fields are the keys of the JSON."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.imputation.imputations import Imputations
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Point:
+    time: float
+    fitted: float
+    se: float  # on the log scale where that was asked for
+    pointwise: Interval
+    simultaneous: Interval
+    prediction: Interval | None = None  # for a curve; not for a difference or a velocity
+
+
+@dataclass(frozen=True)
+class Curve:
+    group: str | None
+    coefficients: tuple[Coefficient, ...]
+    points: tuple[Point, ...]
+    velocity: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class DegreeTest:
+    degree: int
+    p: float
+
+
+@dataclass(frozen=True)
+class GroupTest:
+    hypothesis: str  # "equal" or "parallel"
+    p: float
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`group` minus `versus`, or on the log scale their ratio."""
+
+    group: str
+    versus: str
+    tests: tuple[GroupTest, ...]  # adjusted for the number of pairs
+    points: tuple[Point, ...]
+    velocity: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    kind: str  # "value", "change" or "area"
+    times: tuple[float, ...]
+    group: str | None
+    versus: str | None  # set for a difference between groups
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+    p: float | None  # for a difference; adjusted for the number of pairs
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: str
+    impute: str | None
+    imputations: int  # 0 where nothing was filled
+    seed: int | None
+    degree: int | None  # None where the intervals are those of free means
+    degree_tests: tuple[DegreeTest, ...]
+    loglik: float | None
+    error_variance: float | None
+    curves: tuple[Curve, ...]
+    group_tests: tuple[GroupTest, ...]
+    differences: tuple[Difference, ...]
+    quantities: tuple[Quantity, ...]
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Imputed:
+    method: str
+    seed: int | None
+    notices: tuple[str, ...]
+    _values: Floats = field(repr=False)
+    _draws: Imputations = field(repr=False)
+
+    @property
+    def imputations(self) -> int:
+        return self._draws.count
+
+    def completed(self, k: int = 0) -> Floats:
+        """A new array: the values with imputation `k`, counted from 0, in their holes."""
+        if not 0 <= k < self.imputations:
+            raise IndexError(f"k must be from 0 to {self.imputations - 1}, not {k}")
+        values = np.array(self._values)
+        values[self._draws.rows, self._draws.columns] = self._draws.draws[k]
+        return values
