@@ -11,18 +11,22 @@ from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.render.graph_style import DPI, HEIGHT, TITLE_PART, WIDTH, checked, with_part
 
 MM_PER_INCH = 25.4
+CROWD_DPI = 300  # in a drawing, of the picture that stands in for thousands of points
 _MOST_PIXELS = 100_000_000
 
 # Without dates, the same graph gives the same bytes.
-_SAVING: dict[str, dict[str, Any]] = {
-    ".png": {"format": "png", "pil_kwargs": {"compress_level": 3}},
+_DRAWINGS: dict[str, dict[str, Any]] = {
     ".pdf": {"format": "pdf", "metadata": {"CreationDate": None}},
     ".svg": {"format": "svg", "metadata": {"Date": None}},
-    ".tif": {"format": "tiff", "pil_kwargs": {"compression": "tiff_lzw"}},
-    ".tiff": {"format": "tiff", "pil_kwargs": {"compression": "tiff_lzw"}},
 }
-GRAPH_SUFFIXES = tuple(_SAVING)
-VECTOR_SUFFIXES = (".pdf", ".svg")
+_TIFF = {"format": "tiff", "compression": "tiff_lzw"}
+_PICTURES: dict[str, dict[str, Any]] = {
+    ".png": {"format": "png", "compress_level": 3},
+    ".tif": _TIFF,
+    ".tiff": _TIFF,
+}
+GRAPH_SUFFIXES = (*_PICTURES, *_DRAWINGS)
+VECTOR_SUFFIXES = tuple(_DRAWINGS)
 
 
 def graph_bytes(graph: Graph, suffix: str, settings: Settings = Settings()) -> bytes:  # noqa: B008
@@ -30,21 +34,23 @@ def graph_bytes(graph: Graph, suffix: str, settings: Settings = Settings()) -> b
     from longimpute_gui.render.figure.drawing import Drawing, blank_figure
 
     suffix = suffix.lower()
-    if suffix not in _SAVING:
+    if suffix not in GRAPH_SUFFIXES:
         raise DataProblem(
             f"A graph cannot be saved as {suffix or 'a file with no extension'}.",
             f"End the file's name in one of {listed(GRAPH_SUFFIXES)}.",
         )
     settings = checked(settings)
     dpi = settings[DPI]
-    if suffix in VECTOR_SUFFIXES:
-        inches = (settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH)
+    file = io.BytesIO()
+    if suffix in _DRAWINGS:
+        figure = blank_figure(settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH)
+        Drawing(figure, graph, settings).arrange()
+        figure.savefig(file, dpi=CROWD_DPI, **_DRAWINGS[suffix])
     else:
         # matplotlib rounds pixels down, so give it a hair more than the whole number.
         width, height = pixel_size(settings)
-        inches = ((width + 1e-6) / dpi, (height + 1e-6) / dpi)
-    file = io.BytesIO()
-    Drawing(blank_figure(*inches), graph, settings).save(file, dpi, **_SAVING[suffix])
+        figure = blank_figure((width + 1e-6) / dpi, (height + 1e-6) / dpi, dpi)
+        Drawing(figure, graph, settings).picture().save(file, dpi=(dpi, dpi), **_PICTURES[suffix])
     return file.getvalue()
 
 

@@ -14,6 +14,7 @@ from longimpute_gui.render.outline import figure_caption, labelled, printable
 from longimpute_gui.render.tables import Column, TextTable, format_table
 
 _FIGURE_WIDTH_MM = 170
+_LONGEST_UNWRAPPED = 24  # characters in a cell
 MOST_INDENT = 24  # in halves of a digit
 
 _STYLE = """
@@ -35,7 +36,7 @@ table { border-collapse: collapse; border-top: 1.5px solid; border-bottom: 1.5px
 th { border-bottom: 1px solid; vertical-align: bottom }
 th, td { padding: .15em .6em }
 td { vertical-align: top }
-td[align=right] { white-space: nowrap }
+td[align=right], td.short { white-space: pre }
 tr, figure { break-inside: avoid }
 figure { margin: 1.4em 0 }
 figcaption { font-size: .92em }
@@ -167,7 +168,9 @@ def _contents(column: Column) -> list[str]:
 
 def _cells(column: Column) -> list[str]:
     if not column.numeric:
-        return [f"<td>{content}</td>" for content in _contents(column)]
+        short = max(map(len, column.cells), default=0) <= _LONGEST_UNWRAPPED
+        start = '<td class="short">' if short else "<td>"
+        return [f"{start}{content}</td>" for content in _contents(column)]
     return [
         f'<td align="right" class="i{min(indent, MOST_INDENT)}">{content}</td>'
         for content, indent in zip(_contents(column), column.indents, strict=True)

@@ -105,7 +105,7 @@ def _define_styles(document: Document) -> None:
         return style
 
     define("Normal", 10, 0, 6)
-    define("Body Text", 10, 4, 6)
+    define("Body Text", 10, 7, 6)
     define("Title", 17, 0, 10)
     define("Heading 1", 12.5, 16, 4)
     define("Footer", 8, 0, 0)
@@ -114,9 +114,9 @@ def _define_styles(document: Document) -> None:
     define("Table Title", 9, 12, 4).paragraph_format.keep_with_next = True
     define("Table Text", _TABLE_SIZE, 1, 1).paragraph_format.line_spacing = 1
     define("Table Note", 8, 3, 8)
-    define("Command", 8.5, 4, 8).font.name = "Courier New"
+    define("Command", 8.5, 7, 8).font.name = "Courier New"
     for name, colour in (("Conclusion", "0072B2"), ("Note", "999999"), ("Warning", "D55E00")):
-        style = define(name, 10.5 if name == "Conclusion" else 10, 4, 6)
+        style = define(name, 10.5 if name == "Conclusion" else 10, 7, 6)
         style.paragraph_format.left_indent = Pt(9)
         rule = f'<w:left w:val="single" w:sz="18" w:space="6" w:color="{colour}"/>'
         style.element.pPr.insert(0, parse_xml(f"<w:pBdr {_W}>{rule}</w:pBdr>"))

@@ -56,6 +56,7 @@ class GraphSettingsDialog(PreviewDialog):
         self.controls.addStretch()
         self.form.setMinimumWidth(380)
         self.reset_button = self.buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults)
+        self.reset_button.setAutoDefault(False)
         self.reset_button.clicked.connect(self._restore_defaults)
         self.form.editor(style.TITLE.name).setFocus()
         self._show(settings)

@@ -44,7 +44,6 @@ class GraphView(QWidget):
         self.chooser.currentIndexChanged.connect(self._draw)
         self._switch_bar = QToolBar()  # it folds what does not fit into a menu
         self._switch_bar.setAccessibleName("What the graph shows")
-        self._switch_bar.setStyleSheet("QToolBar { border: none; padding: 0; spacing: 6px }")
         self.switches = {f.value: self._new_switch(f.value) for f in Feature if f in style.PARTS}
 
         self.settings_action = make_action(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QEvent, QMimeData, QUrl, Signal
-from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPalette, QTextOption
 from PySide6.QtWidgets import QTextBrowser, QToolTip
 
 from longimpute_gui.desktop.tasks import run_blocking
@@ -33,6 +33,7 @@ class ReportView(QTextBrowser):
         super().__init__()
         self.setAccessibleName("Report")
         self.setOpenLinks(False)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
         self.setMinimumSize(240, 90)
         self.document().setDocumentMargin(10)
         self.anchorClicked.connect(self._follow)
@@ -98,13 +99,14 @@ class ReportView(QTextBrowser):
         return f"""
             h1, h2, p, td {{ white-space: pre-wrap }}
             h1, h2 {{ font-size: large; margin: 16px 0 4px 0 }}
-            h1 {{ margin-top: 0 }}
+            h1 {{ margin: 0 0 8px 0 }}
             p {{ margin: 6px 0 }}
             a {{ color: {"#7db8f5" if dark else "#1560b0"} }}
             pre {{ white-space: pre-wrap; font-family: '{fixed}' }}
             p.title {{ margin: 14px 0 4px 0 }}
             p.remark {{ color: {_mixed(paper, ink, 0.75)}; font-size: {0.92 * size:.1f}pt }}
             table {{ border-collapse: collapse; margin-bottom: 4px }}
+            td.short {{ white-space: pre }}
             th, td {{ padding: 2px 7px }}
             th {{ border-top: 1px solid {rule}; border-bottom: 1px solid {rule};
                   vertical-align: bottom }}

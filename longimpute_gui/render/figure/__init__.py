@@ -15,7 +15,6 @@ matplotlib.rcParams.update(
         "svg.fonttype": "none",
         "svg.hashsalt": "longimpute",
         "lines.scale_dashes": False,
-        "hatch.linewidth": 0.5,
         "axes.linewidth": 0.7,
         "axes.spines.top": False,
         "axes.spines.right": False,

@@ -22,8 +22,7 @@ _THINNEST_ROW = 1.5  # points
 _STRIPE = 3.0
 _THINNEST_GAPPED = 4.0  # cells at least this large have a gap between them
 _SHORTEST_BAR = 0.8  # so that a single hole among thousands of subjects shows
-_GREYS = (0.95, 0.5, 0.3, 0.7)
-_HATCHES = (None, None, "//////", "......")
+_GREYS = (0.48, 0.95, 0.7, 0.28)
 _RECTANGLE = np.array([Path.MOVETO, *[Path.LINETO] * 3, Path.CLOSEPOLY], dtype=Path.code_type)
 
 
@@ -32,10 +31,14 @@ def cell_fill(code: int, look: Look) -> Stroke:
     if code == 0:
         return {"facecolor": look.tint(look.ink, 0.09), "linewidth": 0}
     kind = (code - 1) % len(_GREYS)
-    colours = (look.tint(look.colour(1), 0.7), look.colour(0), look.colour(2), look.colour(3))
+    colours = (
+        look.tint(look.colour(1), 0.7),
+        look.colour(0),
+        look.ink,
+        look.tint(look.colour(2), 0.35),
+    )
     colour = look.tint(look.ink, _GREYS[kind]) if look.monochrome else colours[kind]
-    hatch = _HATCHES[kind]
-    return {"facecolor": colour, "linewidth": 0, "hatch": hatch, "edgecolor": look.background}
+    return {"facecolor": colour, "linewidth": 0}
 
 
 def rows_per_stripe(rows: float, height: float) -> int:

@@ -1,10 +1,9 @@
 """A graph on a figure: the same one for the window, the printer and every kind of file."""
 
-from typing import Any, BinaryIO
-
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from longimpute_gui.engine.arrays import Floats, Ints
 from longimpute_gui.engine.charts import CellMap, Chart, Feature, Graph, Points, SubjectLines
@@ -34,9 +33,9 @@ _MOST_ZOOM = 1e4
 _FEWEST_MAP_ROWS = 5
 
 
-def blank_figure(width: float, height: float) -> Figure:
+def blank_figure(width: float, height: float, dpi: float = 72) -> Figure:
     """In inches."""
-    figure = Figure((width, height))
+    figure = Figure((width, height), dpi)
     FigureCanvasAgg(figure)
     return figure
 
@@ -111,9 +110,12 @@ class Drawing:
         if self.map is not None:
             self.map.fit(up[1], up[0], width, height)
 
-    def save(self, file: BinaryIO, dpi: float, **saving: Any) -> None:
+    def picture(self) -> Image.Image:
+        """With no alpha channel, which journals refuse."""
         self.arrange()
-        self.figure.savefig(file, dpi=dpi, **saving)
+        canvas = FigureCanvasAgg(self.figure)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
     def highlight(self, sheet_rows: Ints) -> None:
         """These subjects stand out, even while the subjects' lines are switched off."""

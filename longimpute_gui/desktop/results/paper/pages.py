@@ -5,17 +5,25 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPagedPaintDevice, QPageLayout, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPagedPaintDevice, QPageLayout, QPainter
 
+from longimpute_gui.desktop.results.paper.figures import figure_strip
 from longimpute_gui.desktop.results.paper.table_strips import table_strips
-from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip, TextBlock, font, gap
+from longimpute_gui.desktop.results.paper.typesetting import (
+    FIXED,
+    POINT,
+    Strip,
+    TextBlock,
+    font,
+    gap,
+)
 from longimpute_gui.engine.charts import Graph
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.progress import SILENT, Progress
 from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
-from longimpute_gui.render.graph_export import MM_PER_INCH, figure_settings, graph_bytes
-from longimpute_gui.render.graph_style import DPI, HEIGHT, WIDTH
+from longimpute_gui.render.graph_export import MM_PER_INCH, figure_settings
+from longimpute_gui.render.graph_style import HEIGHT, WIDTH
 from longimpute_gui.render.outline import figure_caption, labelled, printable
 
 Page = list[Strip]
@@ -24,7 +32,6 @@ MARGIN_MM = 20
 _MM = 72 * POINT / MM_PER_INCH
 _FOOTER = 18 * POINT
 _WIDEST_FIGURE_MM = 170
-_GRAPH_DPI = 600
 
 
 def report_pages(
@@ -53,8 +60,7 @@ def graph_pages(graph: Graph, settings: Settings, layout: QPageLayout) -> list[P
     for option in (WIDTH, HEIGHT):
         size = min(max(scale * settings[option], option.minimum), option.maximum)
         settings = settings.with_value(option, size)
-    dpi = _GRAPH_DPI if max(width, height) < 300 else _GRAPH_DPI // 4
-    return [[_picture(graph, settings.with_value(DPI, dpi), width * _MM)]]
+    return [[figure_strip(graph, settings, width * _MM)]]
 
 
 def paint_pages(
@@ -68,7 +74,7 @@ def paint_pages(
         )
     try:
         painter.setRenderHints(
-            QPainter.RenderHint.LosslessImageRendering | QPainter.RenderHint.SmoothPixmapTransform
+            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering
         )
         for number, page in enumerate(pages):
             progress.at(number / len(pages))
@@ -135,13 +141,13 @@ def _block_strips(
         case Paragraph():
             return [*TextBlock(block.text, font(9.5), width).strips(), gap(6)]
         case Command():
-            return [*TextBlock(block.text, font(8, fixed=True), width).strips(), gap(6)]
+            return [*TextBlock(block.text, font(8, families=FIXED), width).strips(), gap(6)]
         case Notice():
             return _ruled(block.text, label, 9.5, "#d55e00" if block.warning else "#999999", width)
         case Table():
             return list(table_strips(block, label, width))
     size = max(2 * WIDTH.minimum, min(width / _MM, _WIDEST_FIGURE_MM))
-    picture = _picture(block, figure_settings(block, graph_settings, size), width)
+    picture = figure_strip(block, figure_settings(block, graph_settings, size), width)
     caption = TextBlock(figure_caption(block, graph_settings), font(9), width, label)
     return [gap(5), picture, gap(2, keep_with_next=True), *caption.strips(whole=True), gap(9)]
 
@@ -158,17 +164,6 @@ def _ruled(text: str, label: str, size: float, colour: str, width: float) -> lis
 
     lines = [replace(s, paint=partial(paint, index)) for index, s in enumerate(block.strips())]
     return [*lines, gap(6)]
-
-
-def _picture(graph: Graph, settings: Settings, room: float) -> Strip:
-    png = graph_bytes(graph, ".png", settings)
-    width, height = settings[WIDTH] * _MM, settings[HEIGHT] * _MM
-
-    def paint(painter: QPainter) -> None:
-        image = QImage.fromData(png).convertToFormat(QImage.Format.Format_RGB32)
-        painter.drawImage(QRectF((room - width) / 2, 0, width, height), image)
-
-    return Strip(height, paint, keep_with_next=True)
 
 
 def _paint_footer(title: str, number: str, width: float, y: float, painter: QPainter) -> None:

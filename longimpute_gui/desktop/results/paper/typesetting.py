@@ -1,6 +1,6 @@
 """Text as measured strips that can be painted on a page of any resolution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -21,6 +21,9 @@ from longimpute_gui.render.outline import printable
 
 POINT = 10  # lengths on a page are in tenths of a point, since Qt's font sizes are whole numbers
 _LEADING = 1.32
+SANS = ("Arial", "Liberation Sans", "DejaVu Sans")
+FIXED = ("DejaVu Sans Mono",)
+_BUNDLED = ("DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono", "STIXGeneral", "STIXGeneralBol")
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,15 @@ def gap(points: float, keep_with_next: bool = False) -> Strip:
 
 @cache
 def _load_fonts() -> None:
-    """matplotlib's copy of DejaVu is there even where the system has no fonts at all."""
+    """matplotlib's fonts are there even where the system has no fonts at all."""
     folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
-    for name in ("DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"):
+    for name in _BUNDLED:
         QFontDatabase.addApplicationFont(str(folder / f"{name}.ttf"))
 
 
-def font(points: float, bold: bool = False, fixed: bool = False) -> QFont:
+def font(points: float, bold: bool = False, families: Sequence[str] = SANS) -> QFont:
     _load_fonts()
-    wanted = () if fixed else ("Arial", "Liberation Sans")
-    families = [name for name in wanted if QFontDatabase.hasFamily(name)]
-    made = QFont([*families, "DejaVu Sans Mono" if fixed else "DejaVu Sans"])
+    made = QFont([name for name in families if QFontDatabase.hasFamily(name)])
     made.setPixelSize(round(points * POINT))
     made.setBold(bold)
     made.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
