@@ -2,14 +2,18 @@
 
 from PySide6.QtGui import QGuiApplication
 
+from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.grid.clipboard import copied, pasted
 from longimpute_gui.desktop.grid.commands import Commands
 from longimpute_gui.desktop.grid.pasting import paste
 from longimpute_gui.desktop.grid.view import SheetView
+from longimpute_gui.desktop.widgets import without_flags
 from longimpute_gui.engine.editing import entries
 from longimpute_gui.engine.editing.marks import Mark
 from longimpute_gui.engine.editing.search import next_place
+from longimpute_gui.engine.progress import Cancelled
 from longimpute_gui.engine.sheet import State
+from longimpute_gui.files.read_options import Ambiguity
 
 
 class CellCommands(Commands):
@@ -57,15 +61,26 @@ class CellCommands(Commands):
         self._copy()
         self.apply("Cut", lambda sheet: entries.enter_everywhere(sheet, self.view.blocks(), ""))
 
-    def _paste(self, headers: bool | None = None) -> None:
+    def _paste(self, headed: bool = False) -> None:
         data = QGuiApplication.clipboard().mimeData()
-        if data is None or not data.text():
+        if data is None or not (source := pasted(data)).table:
             self.noticed.emit("There are no cells on the clipboard. Copy some first.")
-        elif result := paste(self.sheet, self.view.blocks(), pasted(data), headers, self.view):
-            self.apply("Paste", lambda _: result.sheet)
-            self.view.select(result.blocks)
-            self.view.reveal(*self.view.cursor_place)
-            self.noticed.emit(" ".join(result.remarks))
+            return
+        try:
+            outcome = paste(self.sheet, self.view.blocks(), source, headed, self._ask)
+        except Cancelled:
+            return
+        self.apply("Paste", lambda _: outcome.sheet)
+        self.view.select(outcome.blocks)
+        self.view.reveal(*self.view.cursor_place)
+        self.noticed.emit(" ".join(outcome.remarks))
+
+    def _ask(self, ambiguity: Ambiguity) -> str | None:
+        question = f"{without_flags(ambiguity.cause)} Which is right?"
+        labels = [choice.label for choice in ambiguity.choices]
+        page = "editing#copying-and-pasting"
+        chosen = ChoiceDialog("Paste", page, question, labels, self.view).chosen()
+        return None if chosen is None else ambiguity.choices[chosen].value
 
     def _enter_everywhere(self, text: str) -> None:
         label = "Typing" if text else "Clear"

@@ -5,7 +5,7 @@ import html
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLocale, QMimeData
@@ -17,6 +17,7 @@ from longimpute_gui.engine.sheet import NumberColumn, Sheet, State
 
 # Our own copy tells measured cells from the rest: a byte for each cell's state, row by row.
 _STATES = "application/x-longimpute-states"
+_LABEL, _HEADER = 100, 101  # in place of a state
 _MOST_HTML_CELLS = 50_000
 _AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
@@ -25,8 +26,9 @@ _AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 class Pasted:
     table: Table
     ours: bool = False
+    headed: bool = False  # known only of our own copies
     filled: int = 0  # values that were filled, not measured, and so arrive as holes
-    not_to_fill: Sequence[tuple[int, int]] = field(default_factory=tuple)
+    not_to_fill: Sequence[tuple[int, int]] = ()
 
     @property
     def text(self) -> str:
@@ -36,6 +38,10 @@ class Pasted:
 def copied(sheet: Sheet, blocks: Sequence[Block], headers: bool = False) -> QMimeData:
     """In full precision, with the decimal mark that the user's spreadsheet expects."""
     rows, indexes = rows_of(sheet, blocks), columns_of(sheet, blocks)
+    if not indexes or not (len(rows) or headers):
+        raise DataProblem(
+            "The selected cells lie outside the sheet.", "Select some that are in it."
+        )
     shapes = [block.within(sheet) for block in blocks if block.within(sheet).size]
     if len({block.rows for block in shapes}) > 1 and len({block.columns for block in shapes}) > 1:
         raise DataProblem(
@@ -43,7 +49,8 @@ def copied(sheet: Sheet, blocks: Sequence[Block], headers: bool = False) -> QMim
             "Select one block, or several in the same rows or the same columns.",
         )
     comma = QLocale().decimalPoint() == ","
-    states = np.full((len(rows) + headers, len(indexes)), State.UNREADABLE, dtype=np.uint8)
+    states = np.full((len(rows) + headers, len(indexes)), _LABEL, dtype=np.uint8)
+    states[:headers] = _HEADER
     columns = []
     for place, index in enumerate(indexes):
         column = sheet.columns[index]
@@ -61,7 +68,7 @@ def copied(sheet: Sheet, blocks: Sequence[Block], headers: bool = False) -> QMim
     data.setText(_joined(table))
     data.setData(_STATES, states.tobytes())
     if states.size <= _MOST_HTML_CELLS:
-        data.setHtml(_html(table, (states == State.UNREADABLE).tolist()))
+        data.setHtml(_html(table, np.isin(states, (_LABEL, _HEADER, State.UNREADABLE)).tolist()))
     return data
 
 
@@ -75,7 +82,7 @@ def pasted(data: QMimeData) -> Pasted:
     for row, column in filled:
         table[row][column] = ""
     marked = [(row, column) for row, column in np.argwhere(states == State.NOT_TO_FILL).tolist()]
-    return Pasted(table, True, len(filled), marked)
+    return Pasted(table, True, bool(states[0, 0] == _HEADER), len(filled), marked)
 
 
 def split_cells(text: str) -> list[list[str]]:

@@ -1,27 +1,231 @@
-"""What a paste does to the sheet: cells in place, a block with headers, or a whole table."""
+"""What a paste does to the sheet: cells in place, a block with headers, or a whole table.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+What the text means is left to the reader of files, so that a paste and a file agree.
+"""
 
-from PySide6.QtWidgets import QWidget
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from longimpute_gui.desktop.grid.clipboard import Pasted
+from longimpute_gui.engine.cells import read_cell
 from longimpute_gui.engine.editing import entries
 from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.sheet import Sheet
+from longimpute_gui.engine.editing.columns import add_labels
+from longimpute_gui.engine.editing.entries import Table
+from longimpute_gui.engine.editing.layout import grown, is_blank, upcoming_columns
+from longimpute_gui.engine.editing.schedule import described
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.phrases import counted, exact, listed
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.progress import Cancelled
+from longimpute_gui.engine.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.files import read_options
+from longimpute_gui.files.detection.numbers import is_number
+from longimpute_gui.files.read_options import Ambiguity
+from longimpute_gui.files.reading import Reading, header_times, read_text
+
+Ask = Callable[[Ambiguity], str | None]  # the value of one of its choices; None cancels
+
+_THOUSANDS = re.compile(r"\d(?:[,\s'’]\d{3}(?!\d)|\.\d{3}[.,])")
+_ONE_COLUMN = {
+    read_options.SEPARATOR.name: "tab",
+    read_options.SKIP_ROWS.name: 0,
+    read_options.HEADER.name: "no",
+    read_options.ID_COLUMN.name: read_options.NONE,
+}
 
 
 @dataclass(frozen=True)
 class Outcome:
     sheet: Sheet
     blocks: Sequence[Block]  # to select
-    remarks: Sequence[str]
+    remarks: Sequence[str] = ()
 
 
 def paste(
-    sheet: Sheet, selection: Sequence[Block], source: Pasted, headers: bool | None, parent: QWidget
-) -> Outcome | None:
+    sheet: Sheet, selection: Sequence[Block], source: Pasted, headed: bool, ask: Ask
+) -> Outcome:
+    """Unless `headed`, headers are detected. Raises Cancelled if a question is declined."""
     top, left = selection[-1].rows.start, selection[-1].columns.start
-    width = max(map(len, source.table))
-    block = Block(range(top, top + len(source.table)), range(left, left + width))
-    return Outcome(entries.enter(sheet, top, left, source.table), [block], [])
+    starts_table = is_blank(sheet) and left <= len(sheet.columns) and _is_table(source.table)
+    outcome = _as_new_sheet(sheet, source, headed, ask) if starts_table else None
+    if outcome is None:
+        columns = _targets(sheet, left, source.table)
+        headed = headed or source.headed or _starts_with_headers(source, columns, top)
+        outcome = _in_place(sheet, selection, source, headed, ask)
+    if source.filled:
+        remark = f"Pasted as holes, not being measured: {counted(source.filled, 'filled value')}."
+        return replace(outcome, remarks=[*outcome.remarks, remark])
+    return outcome
+
+
+def _read(text: str, settings: Settings, ask: Ask) -> Reading:
+    while True:
+        try:
+            return read_text(text, settings)
+        except Ambiguity as ambiguity:
+            if (answer := ask(ambiguity)) is None:
+                raise Cancelled from None
+            settings = settings.with_value(ambiguity.option, answer)
+
+
+def _is_table(table: Table) -> bool:
+    """Several rows and columns, parted by tabs or, as in a text file, by something else."""
+    if len(table) < 2:
+        return False
+    return any(len(row) > 1 or len(re.findall(r"[\s,;]+[-\d]", row[0])) > 1 for row in table[:20])
+
+
+def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Outcome | None:
+    """None if it is no table of measurements, as where only IDs and groups are pasted."""
+    settings: dict[str, object] = {}
+    if any(len(row) > 1 for row in source.table):
+        settings[read_options.SEPARATOR.name] = "tab"
+    if headed or source.ours:
+        settings[read_options.HEADER.name] = "yes" if headed or source.headed else "no"
+    if source.not_to_fill:
+        return None  # the reader may drop and reorder, and the marks would go astray
+    try:
+        reading = _read(source.text, Settings(settings), ask)
+    except DataProblem:
+        return None
+    sheet = described(
+        add_labels(reading.sheet, Role.ID),
+        reading.sheet.time_unit or blank.time_unit,
+        reading.sheet.value_name or blank.value_name,
+        reading.sheet.value_unit or blank.value_unit,
+    )
+    first = next((i for i, column in enumerate(sheet.columns) if column.role.numeric), 0)
+    remarks = [_understood(reading), *(notice.text for notice in reading.notices)]
+    return Outcome(sheet, [Block.between(0, first, 0, first)], remarks)
+
+
+def _understood(reading: Reading) -> str:
+    sheet = reading.sheet
+    parts = [
+        f"{what} from “{column.name}”"
+        for role, what in ((Role.ID, "IDs"), (Role.GROUP, "groups"))
+        if (column := sheet.labels(role)) is not None
+    ]
+    if sheet.is_long:
+        parts.append("each subject's own times")
+    elif reading.understood[read_options.HEADER] == "no":
+        parts.append("no headers, so the times are 1, 2, 3… until you set the time schedule")
+    else:
+        columns = sheet.numbers_with(Role.MEASUREMENT).values()
+        times = [exact(column.time) for column in columns if column.time is not None]
+        parts += [f"the times {listed(times, most=8)}"] if times else []
+    rows = counted(sheet.row_count, "row")
+    return f"Pasted {rows}, with {listed(parts)}." if parts else f"Pasted {rows}."
+
+
+def _targets(sheet: Sheet, left: int, table: Table) -> Sequence[Column]:
+    """The columns that the table falls on, whether they exist yet or not."""
+    stop = left + max(map(len, table))
+    return [*sheet.columns, *upcoming_columns(sheet, stop - len(sheet.columns))][left:stop]
+
+
+def _starts_with_headers(source: Pasted, columns: Sequence[Column], top: int) -> bool:
+    if source.ours or len(source.table) < 2:
+        return False
+    cells = [(cell.strip(), column) for cell, column in zip(source.table[0], columns, strict=False)]
+    words = [(cell, column) for cell, column in cells if _is_word(cell)]
+    if any(cell.casefold() == column.name.casefold() for cell, column in words):
+        return top == 0 or all(cell.casefold() == c.name.casefold() for cell, c in cells if cell)
+    over_numbers = [cell for cell, column in cells if column.role.numeric]
+    if top > 0 or not over_numbers or not all(map(_is_word, over_numbers)):
+        return False
+    # "<LOD" and "dead" are data to be kept and marked; headers differ, and start with a letter.
+    are_names = all(cell[0].isalpha() for cell in over_numbers)
+    distinct = len(set(over_numbers)) == len(over_numbers)
+    return distinct and are_names and (len(over_numbers) > 1 or bool(header_times(over_numbers)))
+
+
+def _is_word(cell: str) -> bool:
+    return read_cell(cell)[1] is State.UNREADABLE and not is_number(cell)
+
+
+def _in_place(
+    sheet: Sheet, selection: Sequence[Block], source: Pasted, headed: bool, ask: Ask
+) -> Outcome:
+    top, left = selection[-1].rows.start, selection[-1].columns.start
+    table, remarks = source.table[headed:], []
+    if headed:
+        sheet, remark = _with_headers(sheet, top, left, source.table)
+        remarks.append(remark)
+    if not table:
+        return Outcome(sheet, selection, remarks)
+    if not source.ours:
+        table = _without_thousands(table, _targets(sheet, left, table), ask)
+    if len(table) == len(table[0]) == 1:
+        blocks, marked = selection, list(selection) * len(source.not_to_fill)
+        sheet = entries.enter_everywhere(sheet, selection, table[0][0])
+    else:
+        if not headed and not source.not_to_fill:
+            table = _repeated(table, selection[-1])
+        blocks = [Block.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)]
+        places = [(top + row - headed, left + column) for row, column in source.not_to_fill]
+        marked = [Block.between(*place, *place) for place in places]
+        sheet = entries.enter(sheet, top, left, table)
+    if marked:
+        sheet = entries.mark_not_to_fill(entries.covering(sheet, marked), marked, True)
+    return Outcome(sheet, blocks, remarks)
+
+
+def _repeated(table: Table, block: Block) -> Table:
+    """As often as fills the block, if it goes into it evenly."""
+    down, spare_rows = divmod(len(block.rows), len(table))
+    across, spare_columns = divmod(len(block.columns), len(table[0]))
+    if spare_rows or spare_columns or len(set(map(len, table))) > 1:
+        return table
+    return [list(row) * across for row in table] * down
+
+
+def _with_headers(sheet: Sheet, top: int, left: int, table: Table) -> tuple[Sheet, str]:
+    """Headers name and time their columns, unless other rows would be relabelled with them."""
+    names = {left + n: cell.strip() for n, cell in enumerate(table[0]) if cell.strip()}
+    existing, sheet = len(sheet.columns), grown(sheet, 0, max(names, default=-1) + 1)
+    names = {i: name for i, name in names.items() if name != sheet.columns[i].name}
+    refused = [names.pop(i) for i in list(names) if top > 0 and i < existing]
+    changed: dict[int, Column] = {}
+    for index, name in names.items():
+        column = replace(sheet.columns[index], name=name)
+        below = [row[index - left] for row in table[1:50] if len(row) > index - left]
+        if index >= existing and 2 * sum(map(_is_word, below)) > len(below):
+            column = TextColumn.of(name, Role.IGNORED, [""] * sheet.row_count)
+        changed[index] = column
+    sheet = entries.with_changes(sheet, changed)
+    measured = sheet.numbers_with(Role.MEASUREMENT)
+    renamed: dict[int, NumberColumn] = {i: c for i, c in measured.items() if i in names}
+    times = header_times([column.name for column in renamed.values()]) if renamed else None
+    taken = [column.time for index, column in measured.items() if index not in renamed]
+    remark = "The first row was taken for headers"
+    if times and None not in taken and len({*times, *taken}) == len(times) + len(taken):
+        pairs = zip(renamed.items(), times, strict=True)
+        sheet = sheet.with_columns({i: replace(column, time=t) for (i, column), t in pairs})
+        remark += f", which give the {'time' if len(times) == 1 else 'times'} "
+        remark += listed(list(map(exact, times)), most=8)
+    elif renamed:
+        remark += "; the columns' times are as they were"
+    if refused:
+        quoted = listed([f"“{name}”" for name in refused])
+        remark += f". Check the columns: they are not named {quoted}"
+    return sheet, remark + "."
+
+
+def _without_thousands(table: Table, columns: Sequence[Column], ask: Ask) -> Table:
+    """A spreadsheet copies what it shows, such as 1,204.5. Where that is unclear, the user says."""
+    numeric = [place for place, column in enumerate(columns) if isinstance(column, NumberColumn)]
+    cells = dict.fromkeys(row[place] for row in table for place in numeric if place < len(row))
+    if not any(map(_THOUSANDS.search, cells)):
+        return table
+    numbers = [cell for cell in cells if is_number(cell.strip())]
+    if not numbers:
+        return table
+    (column,) = _read("\n".join(numbers), Settings(_ONE_COLUMN), ask).sheet.columns
+    plain = dict(zip(numbers, entries.texts_of(column), strict=True))
+    return [
+        [plain.get(cell, cell) if place in numeric else cell for place, cell in enumerate(row)]
+        for row in table
+    ]

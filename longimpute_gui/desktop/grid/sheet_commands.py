@@ -11,7 +11,10 @@ from longimpute_gui.desktop.dialogs.schedule import ScheduleDialog
 from longimpute_gui.desktop.dialogs.visits import VisitsDialog
 from longimpute_gui.desktop.grid.commands import Commands
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.engine.editing.columns import measured_variables, pick_variable
+from longimpute_gui.engine.editing.columns import pick_variable
+from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.files.detection.dates import is_date
+from longimpute_gui.files.detection.stamps import stamp
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)
 
@@ -35,7 +38,8 @@ class SheetCommands(Commands):
 
     def refresh(self) -> None:
         self.visits.setEnabled(self.sheet.is_long)
-        self.variable.setEnabled(len(measured_variables(self.sheet)) > 1)
+        spare = self.sheet.numbers_with(Role.IGNORED)
+        self.variable.setEnabled(bool(spare) and len(measured_variables(self.sheet)) > 1)
         self.decimals.get(self.model.decimals, self.decimals[None]).setChecked(True)
 
     def _schedule(self) -> None:
@@ -57,9 +61,28 @@ class SheetCommands(Commands):
         ).chosen()
         if chosen is not None:
             name = list(variables)[chosen]
-            self.apply("Choose the variable", lambda sheet: pick_variable(sheet, name))
+            self.apply(
+                "Choose the variable", lambda sheet: pick_variable(sheet, name, variables[name])
+            )
 
     def _show_decimals(self, places: int | None) -> None:
         document = self.model.document
         if places != document.project.decimals:
             document.change("Decimals shown", replace(document.project, decimals=places))
+
+
+def measured_variables(sheet: Sheet) -> dict[str, list[int]]:
+    """Each variable's columns: 'weight_6' and 'Weight at week 12' measure the same thing."""
+    variables: dict[str, list[int]] = {}
+    spellings: dict[str, str] = {}
+    for index, column in enumerate(sheet.columns):
+        if not isinstance(column, NumberColumn) or column.role is Role.TIME:
+            continue
+        if sheet.is_long:
+            repeated = column.name in variables
+            variables[f"{column.name} (column {index + 1})" if repeated else column.name] = [index]
+        elif column.time is not None:
+            named = None if is_date(column.name) else stamp(column.name)
+            name = (named and named.variable) or "Measurement"
+            variables.setdefault(spellings.setdefault(name.casefold(), name), []).append(index)
+    return variables

@@ -1,14 +1,12 @@
 """Edits of whole columns: their places, names and roles."""
 
-import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from longimpute_gui.engine.cells import read_cell
-from longimpute_gui.engine.editing.entries import read_cells, texts_of, with_changes
+from longimpute_gui.engine.editing.entries import as_entered, texts_of, with_changes
 from longimpute_gui.engine.editing.layout import (
     empty_labels,
     empty_measurement,
@@ -98,38 +96,15 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
     return with_changes(sheet, changed)
 
 
-def measured_variables(sheet: Sheet) -> dict[str, list[int]]:
-    """The sheet's measured variables by name, each with its columns."""
-    variables: dict[str, list[int]] = defaultdict(list)
-    for index, column in enumerate(sheet.columns):
-        if not isinstance(column, NumberColumn) or column.role is Role.TIME:
-            continue
-        if sheet.is_long:
-            variables[column.name or f"Column {index + 1}"].append(index)
-        elif column.time is not None:
-            variables[_without_time(column.name, column.time) or "Measurement"].append(index)
-    return dict(variables)
-
-
-def pick_variable(sheet: Sheet, name: str) -> Sheet:
-    """Makes `name` the variable that is analysed. The others are kept, as ignored."""
+def pick_variable(sheet: Sheet, name: str, chosen: Sequence[int]) -> Sheet:
+    """Makes these columns the variable that is analysed. The others are kept, as ignored."""
     role = Role.VALUE if sheet.is_long else Role.MEASUREMENT
-    chosen, present = measured_variables(sheet)[name], sheet.numbers_with(role)
-    chosen = chosen[:1] if sheet.is_long else chosen
-    if chosen == list(present):
+    present = sheet.numbers_with(role)
+    if list(chosen) == list(present):
         return sheet
     changed = {index: _as(column, Role.IGNORED) for index, column in present.items()}
     changed |= {index: _as(sheet.columns[index], role) for index in chosen}
     return replace(with_changes(sheet, changed), value_name=name, value_unit="")
-
-
-def _without_time(name: str, time: float) -> str:
-    """'weight_12' and 'weight (12)' are both 'weight'."""
-    numbers = list(re.finditer(r"[0-9]+([.,][0-9]+)?", name))
-    found = next((n for n in reversed(numbers) if read_cell(n[0])[0] == abs(time)), None)
-    if found is None:
-        return name if not numbers else re.sub(r"[\W\d_]+$", "", name)
-    return " ".join(re.findall(r"[^\W_]+", f"{name[: found.start()]} {name[found.end() :]}"))
 
 
 def _reordered(sheet: Sheet, order: Sequence[int]) -> Sheet:
@@ -143,7 +118,7 @@ def _as(column: Column, role: Role) -> Column:
     if isinstance(column, TextColumn):
         if not role.numeric:
             return replace(column, role=role)
-        numbers, states, texts = read_cells(list(column.texts))
+        numbers, states, texts = as_entered(list(column.texts))
         return NumberColumn(name, role, numbers, states, texts if any(texts) else None)
     keeps_time = role in (Role.MEASUREMENT, Role.IGNORED)
     if not keeps_time and column.time is not None and name == exact(column.time):

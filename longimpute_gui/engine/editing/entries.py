@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.arrays import Codes, Floats, Ints, Texts
-from longimpute_gui.engine.cells import read_cell
+from longimpute_gui.engine.cells import read_cells
 from longimpute_gui.engine.editing.blocks import Block, cells_of
 from longimpute_gui.engine.editing.layout import grown, settled
 from longimpute_gui.engine.phrases import exact
@@ -28,22 +28,19 @@ def texts_of(column: Column, rows: Ints | slice = slice(None), filled: bool = Tr
     return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
 
 
-def read_cells(texts: Sequence[str]) -> tuple[Floats, Codes, Texts]:
-    """Numbers, states and unreadable texts. Each distinct text is read once."""
-    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-    meanings = [read_cell(text) for text in codes]
-    which = np.fromiter(map(codes.__getitem__, texts), np.intp, len(texts))
-    numbers = np.array([number for number, _ in meanings], dtype=float)
-    states = np.array([state for _, state in meanings], dtype=np.uint8)
-    kept = np.array([text.strip() for text in codes], dtype=object)
-    kept[states != State.UNREADABLE] = ""
-    return numbers[which], states[which], kept[which]
+def as_entered(texts: Sequence[str]) -> tuple[Floats, Codes, Texts]:
+    """Numbers, states, and the texts that are no numbers."""
+    numbers, states = read_cells(texts)
+    kept = np.full(len(texts), "", dtype=object)
+    unreadable = np.flatnonzero(states == State.UNREADABLE)
+    kept[unreadable] = [texts[row].strip() for row in unreadable.tolist()]
+    return numbers, states, kept
 
 
 def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
     """`texts` has an entry per row, or one for them all."""
     if isinstance(column, NumberColumn):
-        return _with_cells(column, rows, *read_cells(texts))
+        return _with_cells(column, rows, *as_entered(texts))
     trimmed = np.array([text.strip() for text in texts], dtype=object)
     if (column.texts[rows] == trimmed).all():
         return column
@@ -78,9 +75,14 @@ def enter(sheet: Sheet, top: int, left: int, table: Table) -> Sheet:
 def enter_everywhere(sheet: Sheet, blocks: Sequence[Block], text: str) -> Sheet:
     """The same text in every cell of the blocks. Empty text clears them."""
     if text.strip():
-        sheet = _covering(sheet, blocks)
+        sheet = covering(sheet, blocks)
     cells = cells_of(sheet, blocks)
     return with_changes(sheet, {i: written(sheet.columns[i], rows, [text]) for i, rows in cells})
+
+
+def covering(sheet: Sheet, blocks: Sequence[Block]) -> Sheet:
+    rows = max((block.rows.stop for block in blocks), default=0)
+    return grown(sheet, rows, max((block.columns.stop for block in blocks), default=0))
 
 
 def fill_down(sheet: Sheet, blocks: Sequence[Block]) -> Sheet:
@@ -134,11 +136,6 @@ _HOLES = (State.MISSING, State.FILLED, State.NOT_TO_FILL)
 def _reach(entries: Sequence[str] | Sequence[int]) -> int:
     """How many entries there are, up to the last that is not empty."""
     return next((n for n in range(len(entries), 0, -1) if entries[n - 1]), 0)
-
-
-def _covering(sheet: Sheet, blocks: Sequence[Block]) -> Sheet:
-    rows = max((block.rows.stop for block in blocks), default=0)
-    return grown(sheet, rows, max((block.columns.stop for block in blocks), default=0))
 
 
 def _as_holes(column: NumberColumn, rows: Ints, state: State) -> NumberColumn:

@@ -128,8 +128,8 @@ class Marks:
         """Positions within `rows`."""
         if (usual := self._usual_in(index)) is None:
             return np.zeros(0, dtype=np.intp)
-        found: Ints = np.flatnonzero(usual.suspects(column.numbers[rows]))
-        found = found[column.states[rows][found] == State.OBSERVED.value]
+        found = np.flatnonzero(usual.suspects(column.numbers[rows]))
+        found = np.extract(column.states[rows][found] == State.OBSERVED.value, found)
         # A subject that is just as far from the rest at a neighbouring time is merely unusual.
         order = list(self._values)
         place = order.index(index)
@@ -139,7 +139,7 @@ class Marks:
                 with np.errstate(all="ignore"):
                     change = usual.ratios(column.numbers[rows][found]) / theirs
                 alike = (change > 1 / SMALLEST_FACTOR**0.5) & (change < SMALLEST_FACTOR**0.5)
-                found = found[~alike]
+                found = np.extract(~alike, found)
         return found
 
     @property

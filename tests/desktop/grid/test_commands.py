@@ -4,9 +4,11 @@ from PySide6.QtCore import QPoint
 from longimpute_gui.desktop.dialogs.new_study import NewStudyDialog
 from longimpute_gui.engine.editing.marks import Mark
 from longimpute_gui.engine.intake import study_from_sheet
+from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import Offer
 from longimpute_gui.engine.runs import Request, Run, Task
 from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.reading import read_text
 from tests.sheets import imputations_for, lines, long, times_of, wide
 
 
@@ -155,3 +157,16 @@ def test_the_bar_steps_through_imputations_while_they_are_current(grid):
     assert bar.stepper.isVisible()
     grid.user.click(bar.clear_button)
     assert (lines(grid.sheet), bar.isVisible()) == (lines(sheet), False)
+
+
+def test_a_wide_file_s_other_variable_is_picked(grid):
+    def answer(dialog):
+        dialog.entries.setCurrentRow(1)
+        grid.user.ok(dialog)
+
+    text = "id,weight_0,length_0,Weight_6,length_6\na,1,50,2,56\nb,3,51,4,57"
+    grid.load(read_text(text, Settings({"variable": "weight"})).sheet)
+    grid.user.will(answer)
+    grid.panel.whole.variable.trigger()
+    study = study_from_sheet(grid.sheet)
+    assert (study.values.tolist(), study.times.tolist()) == ([[50, 56], [51, 57]], [0, 6])

@@ -78,7 +78,6 @@ def test_picking_a_variable_keeps_the_others():
             for name, value, role in (("IL6", 1, Role.MEASUREMENT), ("length", 50, Role.IGNORED))
         ]
     )
-    assert columns.measured_variables(sheet) == {"IL6": [0, 2], "length": [1, 3]}
-    picked = columns.pick_variable(sheet, "length")
+    picked = columns.pick_variable(sheet, "length", [1, 3])
     assert study_from_sheet(picked).values.tolist() == [[50, 56]]
     assert lines(picked) == lines(sheet)

@@ -1,0 +1,164 @@
+import pytest
+from PySide6.QtCore import QLocale
+from PySide6.QtWidgets import QApplication
+
+from longimpute_gui.desktop.grid.clipboard import split_cells
+from longimpute_gui.engine.editing.entries import enter
+from longimpute_gui.engine.editing.layout import new_study
+from longimpute_gui.engine.intake import study_from_sheet
+from longimpute_gui.engine.sheet import Role, State
+from tests.samples import DATA
+from tests.sheets import contents, filled, lines, times_of, wide
+
+
+def awkward(name):
+    return (DATA / "inputs" / name).read_bytes().decode()
+
+
+def choosing(grid, label):
+    def answer(dialog):
+        labels = [dialog.entries.item(row).text() for row in range(dialog.entries.count())]
+        dialog.entries.setCurrentRow(labels.index(label))
+        grid.user.ok(dialog)
+
+    return answer
+
+
+@pytest.mark.parametrize("start", [(), ("a 1",)])
+def test_decimal_commas_paste_as_two_rows_of_three_in_one_step(grid, start):
+    grid.load(wide(*start))
+    grid.paste(awkward("paste_decimal_comma.tsv"))
+    assert [line[2:] for line in lines(grid.sheet)] == ["18.4 . 21.9", "17.75 19.2 22"]
+    assert grid.stack.count() == 1
+
+
+def test_ragged_rows_at_the_last_cell_grow_the_sheet_and_shift_nothing(grid):
+    grid.load(wide("a 1 2", "b 3 4"))
+    before = contents(grid.sheet)
+    grid.press("Ctrl+End")
+    grid.paste(awkward("paste_ragged.tsv"))
+    assert lines(grid.sheet) == [
+        "a 1 2 . . . .",
+        "b 3 31.2 33 35.1 . .",
+        ". . 30.4 . . . .",
+        ". . . 32.8 . . .",
+        ". . 29.9 31.7 33.6 37 40.2",
+    ]
+    grid.stack.undo()
+    assert contents(grid.sheet) == before
+
+
+def test_ragged_rows_in_the_blank_sheet_keep_their_places(grid):
+    grid.paste(awkward("paste_ragged.tsv"))
+    assert lines(grid.sheet) == [
+        ". 31.2 33 35.1 . .",
+        ". 30.4 . . . .",
+        ". . 32.8 . . .",
+        ". 29.9 31.7 33.6 37 40.2",
+    ]
+
+
+@pytest.mark.parametrize("separator", ["\t", ","])
+def test_a_table_pasted_into_the_blank_sheet_is_read_like_a_file(grid, separator):
+    grid.paste(awkward("clean.csv").replace(",", separator))
+    study = study_from_sheet(grid.sheet)
+    assert (study.subject_count, study.group_count, study.holes.sum()) == (12, 2, 3)
+    assert study.times.tolist() == [6, 7.5, 9, 12]
+    assert study.ids[0].startswith("0")
+    assert "6, 7.5, 9 and 12" in grid.panel.notice.text()
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("rat 1\nrat 2\n", ["rat 1", "rat 2"]), ("007\n008", ["007", "008"]), ("1,5", ["1,5"])],
+)
+def test_a_single_column_goes_where_the_cursor_is(grid, text, expected):
+    grid.press("Home")
+    grid.paste(text)
+    assert lines(grid.sheet) == expected
+
+
+def test_a_bare_matrix_pasted_on_the_id_column_is_all_measurements(grid):
+    grid.press("Home")
+    grid.paste("47.8\t48.8\n46.4\t47.3\n")
+    assert lines(grid.sheet) == [". 47.8 48.8", ". 46.4 47.3"]
+
+
+def test_headers_pasted_at_the_top_name_and_time_their_columns(grid):
+    grid.load(new_study([("", 2)], [1, 2]))
+    grid.paste("week 4\tweek 8\tremark\n5\t6\tlimps\n7\t8\tfine\n")
+    assert (lines(grid.sheet), times_of(grid.sheet)) == (["1 5 6 limps", "2 7 8 fine"], [4, 8])
+    assert grid.sheet.columns[3].role is Role.IGNORED
+
+
+def test_headers_over_appended_rows_relabel_nothing(grid):
+    grid.load(wide("a 1 2"))
+    grid.view.go_to(1, 0)
+    grid.paste("id\t1\t2\nb\t3\t4\n")
+    grid.view.go_to(2, 0)
+    grid.paste("id\t1\t5\nc\t5\t6\n", "Ctrl+Shift+V")
+    assert (lines(grid.sheet), times_of(grid.sheet)) == (["a 1 2", "b 3 4", "c 5 6"], [1, 2])
+    assert "“5”" in grid.panel.notice.text()
+
+
+def test_text_in_the_first_row_is_data_unless_it_looks_like_headers(grid):
+    grid.load(wide("a 1 2"))
+    grid.paste("dead\tdead\n3\t4")
+    assert lines(grid.sheet) == ["a dead dead", ". 3 4"]
+
+
+def test_thousands_are_understood_or_asked_about(grid):
+    grid.load(wide("1,000 1 2"))
+    grid.paste("1,204.5\t980.25")
+    assert lines(grid.sheet) == ["1,000 1204.5 980.25"]
+    grid.user.will(lambda dialog: dialog.reject(), choosing(grid, "It is 4120"))
+    grid.paste("4,120\t4,250")
+    assert grid.stack.count() == 1
+    grid.paste("4,120\t4,250")
+    assert lines(grid.sheet) == ["1,000 4120 4250"]
+
+
+def test_a_small_block_repeats_to_fill_the_selection(grid):
+    grid.load(wide("a 1 2", "b 3 4"))
+    grid.press("Shift+Down", "Shift+Right")
+    grid.paste("7\t8\n")
+    assert lines(grid.sheet) == ["a 7 8", "b 7 8"]
+    grid.paste("9\r\n")
+    assert lines(grid.sheet) == ["a 9 9", "b 9 9"]
+
+
+def test_a_copy_has_every_digit_and_declares_its_text(grid):
+    grid.load(wide("007 0.1234567890123 .", "=1+1 2 <b>"), decimals=1)
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        grid.press("Ctrl+A", "Ctrl+Shift+C")
+    finally:
+        QLocale.setDefault(QLocale.system())
+    data = QApplication.clipboard().mimeData()
+    assert data.text() == "ID\t1\t2\n007\t0,1234567890123\t\n=1+1\t2\t<b>\n"
+    assert '@">=1+1</td><td>2</td>' in data.html()
+    assert "&lt;b&gt;" in data.html()
+
+
+def test_a_moved_row_keeps_its_marks_but_its_filled_values_become_holes(grid):
+    grid.load(filled(enter(wide("a 1 . .", "b 2 3 4"), 0, 0, [['"a"\tb']]), 9))
+    grid.view.go_to(0, 3)
+    grid.press("Ctrl+K", "Home", "Shift+Space", "Ctrl+X", "Down", "Down", "Ctrl+V")
+    assert lines(grid.sheet) == [". . . .", "b 2 3 4", '"a"\tb 1 . .']
+    assert [column.states[2] for column in grid.sheet.columns[2:]] == [
+        State.MISSING,
+        State.NOT_TO_FILL,
+    ]
+    assert "1 filled value" in grid.panel.notice.text()
+
+
+@pytest.mark.parametrize(
+    ("text", "cells"),
+    [
+        ('"two\nlines"\t1\r\n', [["two\nlines", "1"]]),
+        ('"open\t1\n2\t3\n', [['"open', "1"], ["2", "3"]]),
+        ("1\n\n3\r", [["1"], [""], ["3"]]),
+    ],
+)
+def test_quotes_and_line_ends(text, cells):
+    assert split_cells(text) == cells
