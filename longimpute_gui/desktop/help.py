@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
+from PySide6.QtCore import QSignalBlocker, Qt, QUrl
 from PySide6.QtGui import (
     QDesktopServices,
     QImage,
@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from longimpute_gui.desktop.widgets import fit_screen
 from longimpute_gui.locations import resource
 
 PAGES = {
@@ -90,7 +91,7 @@ class HelpWindow(QDialog):
         layout = QHBoxLayout(self)
         layout.addWidget(side)
         layout.addWidget(self.browser, stretch=1)
-        self.resize(self.screen().availableSize().boundedTo(QSize(980, 660)))
+        fit_screen(self, 980, 660)
         self._contents.setFocus()
 
     def go_to(self, target: str) -> None:

@@ -22,7 +22,7 @@ def recent_files() -> list[Path]:
     """The newest first."""
     names = preferences().value("recent", [])
     # An INI file gives a list of one back as a string.
-    return [Path(name) for name in (names if isinstance(names, list) else [names]) if name]
+    return [Path(str(name)) for name in (names if isinstance(names, list) else [names]) if name]
 
 
 def remember_file(path: Path) -> None:

@@ -110,7 +110,7 @@ def run_blocking(parent: QWidget | None, label: str, work: Callable[[Progress], 
     worker = Worker(work)
     worker.begin()
     if not worker.wait(_PATIENCE_MS):
-        dialog = _ProgressDialog(parent, label, worker)
+        dialog = ProgressDialog(parent, label, worker)
         dialog.exec()
         dialog.deleteLater()
     try:
@@ -125,7 +125,7 @@ def show_progress(bar: QProgressBar, fraction: float) -> None:
     bar.setValue(int(100 * fraction))
 
 
-class _ProgressDialog(QDialog, Generic[T]):
+class ProgressDialog(QDialog, Generic[T]):
     def __init__(self, parent: QWidget | None, label: str, worker: Worker[T]) -> None:
         super().__init__(parent)
         self.setWindowTitle("LongImpute")

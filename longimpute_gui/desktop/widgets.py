@@ -3,8 +3,9 @@
 import html
 import re
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.icons import icon
 
@@ -30,30 +31,81 @@ def plain_label(text: str = "") -> QLabel:
     return label
 
 
-class Banner(QFrame):
+def aside(text: str = "") -> QLabel:
+    """An explanation, in a quieter colour."""
+    label = plain_label(text)
+    label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return label
+
+
+def heading(text: str, scale: float = 1.0) -> QLabel:
+    label = plain_label(text)
+    font = label.font()
+    font.setBold(True)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    label.setFont(font)
+    return label
+
+
+def scrolling(content: QWidget | None = None) -> QScrollArea:
+    """For what may not fit a small screen. It scrolls up and down only, and only if it must."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    if content is not None:
+        area.setWidget(content)
+    return area
+
+
+def fit_screen(window: QWidget, width: int, height: int) -> None:
+    """Resize to that, or to what the screen holds beside the window's frame."""
+    window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - QSize(16, 48)))
+
+
+class Symbol(QWidget):
+    """An icon that, unlike a label's pixmap, follows the theme and the screen's scale."""
+
+    def __init__(self, symbol: QIcon, side: int) -> None:
+        super().__init__()
+        self.symbol = symbol
+        self.setFixedSize(side, side)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            self.symbol.paint(painter, self.rect())
+
+
+class Banner(QWidget):
     """A tinted message, hidden while it has no text. Buttons can be added to `row`."""
 
     def __init__(self, name: str, warning: bool = True) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self._symbol = QLabel()
+        self._symbol = Symbol(QIcon(), 20)
         self._label = plain_label()
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(8, 6, 8, 6)
-        self.row.addWidget(self._symbol, alignment=Qt.AlignmentFlag.AlignVCenter)
+        self.row.addWidget(self._symbol)
         self.row.addWidget(self._label, stretch=1)
         self.set_warning(warning)
         self.hide()
 
     def set_warning(self, warning: bool) -> None:
+        self.warning = warning
+        self._symbol.symbol = icon("warning" if warning else "info")
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
         # A translucent tint suits a light and a dark window alike.
-        tint = "224, 142, 11" if warning else "47, 127, 209"
-        self.setStyleSheet(
-            f"Banner {{ background: rgba({tint}, 16%); border: 1px solid rgba({tint}, 55%);"
-            " border-radius: 4px }"
-        )
-        self._symbol.setPixmap(icon("warning" if warning else "info").pixmap(20))
+        tint = (224, 142, 11) if self.warning else (47, 127, 209)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(*tint, 140))
+            painter.setBrush(QColor(*tint, 36))
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
 
     def text(self) -> str:
         return self._label.text()

@@ -4,10 +4,12 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QPlainTextEdit, QWidget
 
+from longimpute_gui.desktop.icons import icon
 from longimpute_gui.engine.options import Kind, Option
 from longimpute_gui.engine.phrases import exact
 from longimpute_gui.engine.problems import DataProblem
@@ -22,6 +24,9 @@ class Field(ABC):
 
     @abstractmethod
     def show(self, value: Any) -> None: ...
+
+    def hint(self, text: str, suggestions: Sequence[str]) -> None:  # noqa: B027
+        """What leaving the field alone means, and values to pick from, where it can show them."""
 
 
 def field_for(option: Option[Any], groups: Sequence[str], changed: Callable[[], None]) -> Field:
@@ -77,6 +82,10 @@ class _List(Field):
     def show(self, value: Any) -> None:
         self.widget.setCurrentIndex(max(0, self.widget.findData(value)))
 
+    def hint(self, text: str, suggestions: Sequence[str]) -> None:
+        if self.widget.itemData(0) is None:
+            self.widget.setItemText(0, text)
+
 
 class _Paragraphs(Field):
     widget: QPlainTextEdit
@@ -111,6 +120,24 @@ class _Line(Field):
 
     def show(self, value: Any) -> None:
         self.widget.setText(self._spelled(value))
+
+    def hint(self, text: str, suggestions: Sequence[str]) -> None:
+        self.widget.setPlaceholderText(text)
+        if suggestions:
+            self._suggest(suggestions)
+
+    def _suggest(self, suggestions: Sequence[str]) -> None:
+        if (completer := self.widget.completer()) is None:
+            completer = QCompleter(QStringListModel(self.widget), self.widget)
+            completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
+            self.widget.setCompleter(completer)
+            trailing = QLineEdit.ActionPosition.TrailingPosition
+            drop_down = self.widget.addAction(icon("unfolded"), trailing)
+            drop_down.setText(f"Choose: {self._option.label}")
+            drop_down.setShortcut("Down")
+            drop_down.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            drop_down.triggered.connect(lambda: completer.complete())
+        cast(QStringListModel, completer.model()).setStringList(suggestions)
 
     def _with_points(self, text: str) -> str:
         """Both decimal marks can be typed. In a list, commas alone separate: 1,2,3."""

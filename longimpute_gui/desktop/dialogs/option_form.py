@@ -1,15 +1,17 @@
 """A form built from declared options."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.dialogs.fields import Field, field_for
 from longimpute_gui.desktop.widgets import Fold, tooltip
 from longimpute_gui.engine.options import Kind, Option, Settings
 from longimpute_gui.engine.problems import DataProblem
+
+_WIDEST_LABEL = 180
 
 
 class OptionForm(QWidget):
@@ -25,53 +27,83 @@ class OptionForm(QWidget):
         groups: Sequence[str] = (),
     ) -> None:
         super().__init__(parent)
-        self.options = tuple(options)
+        self._all = self.options = tuple(options)
         self._fields: dict[str, Field] = {}
+        self._labels: dict[str, QLabel] = {}
+        usual, rare = QWidget(self), QWidget()
+        self._usual, self._rare = _form(usual), _form(rare)
+        self.fold = Fold("More options", rare)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self._rows([o for o in self.options if not o.rare], groups))
-        rare = [option for option in self.options if option.rare]
-        self.fold = Fold("More options", self._rows(rare, groups))
+        layout.addWidget(usual)
         layout.addWidget(self.fold)
-        if not rare:
-            self.fold.hide()
         layout.addStretch()
+        for option in sorted(self._all, key=lambda option: option.rare):
+            self._add(option, groups)
         self.set_settings(settings)
-        self.fold.set_open(any(_value(settings, option) != option.default for option in rare))
+        self.show_only(self._fields)
+        self.fold.set_open(any(o.rare and _value(settings, o) != o.default for o in self._all))
 
     def editor(self, name: str) -> QWidget:
         return self._fields[name].widget
 
+    def hint(self, name: str, text: str, suggestions: Sequence[str] = ()) -> None:
+        """Say what leaving a field alone means, and offer values for it."""
+        self._fields[name].hint(text, suggestions)
+
+    def show_only(self, names: Collection[str]) -> None:
+        """The others keep what was typed, but are left out of `options` and `settings`."""
+        self.options = tuple(option for option in self._all if option.name in names)
+        for option in self._all:
+            self._form_for(option).setRowVisible(self.editor(option.name), option.name in names)
+        self.fold.setHidden(not any(option.rare for option in self.options))
+        # The two forms line up as one.
+        labels = [label for name, label in self._labels.items() if name in names]
+        width = max((self.fontMetrics().horizontalAdvance(x.text()) for x in labels), default=0)
+        for label in labels:
+            label.setMinimumWidth(min(width + 4, _WIDEST_LABEL))
+
     def settings(self) -> Settings:
         """The values that differ from their defaults. Raises DataProblem for a bad one."""
-        typed = Settings({name: field.value() for name, field in self._fields.items()})
-        return typed.only(self.options)
+        typed = {option.name: self._fields[option.name].value() for option in self.options}
+        return Settings(typed).only(self.options)
 
     def set_settings(self, settings: Settings) -> None:
         """Does not emit `changed`."""
         with QSignalBlocker(self):
-            for option in self.options:
+            for option in self._all:
                 self._fields[option.name].show(_value(settings, option))
 
-    def _rows(self, options: Sequence[Option[Any]], groups: Sequence[str]) -> QWidget:
-        rows = QWidget()
-        form = QFormLayout(rows)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for option in options:
-            field = self._fields[option.name] = field_for(option, groups, self._announce)
-            field.widget.setAccessibleName(option.label)
-            field.widget.setAccessibleDescription(option.help)
-            field.widget.setToolTip(tooltip(option.help))
-            if option.kind is Kind.SWITCH:
-                form.addRow(field.widget)
-            else:
-                form.addRow(option.label, field.widget)
-                form.labelForField(field.widget).setToolTip(tooltip(option.help))
-        return rows
+    def set_value(self, option: Option[Any], value: object) -> None:
+        """Does not emit `changed`."""
+        with QSignalBlocker(self):
+            self._fields[option.name].show(option.checked(value))
+
+    def _form_for(self, option: Option[Any]) -> QFormLayout:
+        return self._rare if option.rare else self._usual
+
+    def _add(self, option: Option[Any], groups: Sequence[str]) -> None:
+        field = self._fields[option.name] = field_for(option, groups, self._announce)
+        field.widget.setAccessibleName(option.label)
+        field.widget.setAccessibleDescription(option.help)
+        field.widget.setToolTip(tooltip(option.help))
+        form = self._form_for(option)
+        if option.kind is Kind.SWITCH:
+            form.addRow(field.widget)
+        else:
+            label = self._labels[option.name] = QLabel(option.label)
+            label.setToolTip(tooltip(option.help))
+            form.addRow(label, field.widget)
 
     def _announce(self) -> None:
         self.changed.emit()
+
+
+def _form(parent: QWidget) -> QFormLayout:
+    form = QFormLayout(parent)
+    form.setContentsMargins(0, 0, 0, 0)
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return form
 
 
 def _value(settings: Settings, option: Option[Any]) -> object:

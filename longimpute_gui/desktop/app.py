@@ -1,0 +1,71 @@
+"""Starting the program."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from longimpute_gui import __version__
+from longimpute_gui.desktop.icons import icon
+from longimpute_gui.desktop.preferences import user_folder
+from longimpute_gui.desktop.recovery import abandoned_work
+from longimpute_gui.desktop.theme import apply_theme, chosen_theme
+from longimpute_gui.desktop.unexpected import ErrorReporter, start_log
+from longimpute_gui.desktop.window import MainWindow
+
+_windows: set[MainWindow] = set()  # Python would otherwise collect a window that has no parent
+
+
+def run(path: Path | None) -> int:
+    application = make_application()
+    sys.excepthook = ErrorReporter(application).report
+    # Ctrl+C in the terminal ends the program. Unsaved work is offered at the next start.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = make_window()
+    window.first_painted.connect(lambda: QTimer.singleShot(0, window, lambda: greet(window, path)))
+    return application.exec()
+
+
+def make_application() -> QApplication:
+    start_log()
+    # A bundle would otherwise rebuild matplotlib's list of fonts at every launch.
+    os.environ["MPLCONFIGDIR"] = str(user_folder("matplotlib"))
+    # At the usual 5 ms, Python code in a worker stalls each repaint for seconds.
+    sys.setswitchinterval(1e-4)
+    application = QApplication.instance()
+    if not isinstance(application, QApplication):
+        application = QApplication(sys.argv[:1])
+    application.setApplicationName("LongImpute")
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("longimpute")
+    application.setWindowIcon(icon("longimpute"))
+    application.setStyle("Fusion")  # the one style with a dark theme on every system
+    apply_theme(chosen_theme())
+    return application
+
+
+def make_window(path: Path | None = None) -> MainWindow:
+    window = MainWindow()
+    window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    _windows.add(window)
+    window.destroyed.connect(lambda: _windows.discard(window))
+    window.show()
+    if path is not None:
+        window.opening.open(path)
+    return window
+
+
+def greet(window: MainWindow, path: Path | None) -> None:
+    """Offer the work that earlier runs left unsaved, and open `path`. Each gets a window."""
+    free: MainWindow | None = window
+    for slot in abandoned_work():
+        if (rescued := slot.offer(window)) is not None:
+            (free or make_window()).recovery.resume(slot, *rescued)
+            free = None
+            if path is not None and rescued[1].path == path.absolute():
+                path = None
+    if path is not None:
+        (free or make_window()).opening.open(path)

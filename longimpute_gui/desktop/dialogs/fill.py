@@ -1,0 +1,21 @@
+"""The dialog that asks how to fill the holes."""
+
+from PySide6.QtWidgets import QWidget
+
+from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
+from longimpute_gui.engine.imputation.catalogue import FILLERS
+from longimpute_gui.engine.method import Method
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.study import Study
+
+
+class FillDialog(MethodDialog):
+    def __init__(self, study: Study, last: Request, parent: QWidget | None = None) -> None:
+        methods = MethodList(FILLERS, last.method)
+        super().__init__("Fill missing values", methods, study, last, parent)
+        self.mark_methods()
+        self.refresh()
+
+    def request_for(self, method: Method, settings: Settings) -> Request:
+        return Request(Task.IMPUTE, method=method.name, settings=settings)

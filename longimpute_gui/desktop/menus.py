@@ -1,0 +1,105 @@
+"""Where each action stands in the menus and on the toolbar."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar
+
+from longimpute_gui.desktop.commands import Commands
+from longimpute_gui.desktop.grid.panel import GridPanel
+from longimpute_gui.desktop.opening import Opening
+from longimpute_gui.desktop.preferences import recent_files
+from longimpute_gui.desktop.results.panel import ResultsPanel
+from longimpute_gui.desktop.widgets import tooltip
+from longimpute_gui.files.examples import EXAMPLES
+
+Items = Iterable[QAction | QMenu | None]  # None is a separator
+
+
+def fill_menu_bar(
+    bar: QMenuBar, commands: Commands, opening: Opening, grid: GridPanel, results: ResultsPanel
+) -> None:
+    recent = QMenu("Open recen&t", bar)
+    recent.aboutToShow.connect(partial(_list_recent_files, recent, opening))
+    examples = QMenu("E&xamples", bar)
+    for example in EXAMPLES:
+        action = examples.addAction(example.title, partial(opening.open_example, example))
+        action.setToolTip(tooltip(example.description))
+    themes = QMenu("&Theme", bar)
+    themes.addActions(commands.themes.actions())
+    menus: dict[str, Items] = {
+        "&File": [
+            *(commands.new_study, commands.open, recent, examples, None),
+            *(commands.import_data, commands.correct, None),
+            *(commands.save, commands.save_as, None),
+            *(commands.export_data, *results.export_actions, None),
+            *(*results.print_actions, None),
+            *(commands.close_study, commands.quit),
+        ],
+        "&Edit": [commands.undo, commands.redo, None, *grid.edit_actions],
+        "&Data": grid.data_actions,
+        "&Analysis": [
+            *(commands.describe, commands.compare, None),
+            *(commands.fill, commands.curve, None),
+            *(*commands.supplements.values(), None),
+            commands.cancel,
+        ],
+        "&Results": results.graph_actions,
+        "&View": [commands.switch_pane, themes],
+        "&Help": [commands.manual, commands.choosing, None, commands.about],
+    }
+    for title, items in menus.items():
+        menu = bar.addMenu(title)
+        for item in items:
+            if item is None:
+                menu.addSeparator()
+            else:
+                menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+    examples.setToolTipsVisible(True)
+    recent.setToolTipsVisible(True)
+
+
+def _list_recent_files(menu: QMenu, opening: Opening) -> None:
+    menu.clear()
+    for number, path in enumerate(recent_files(), start=1):
+        text = f"&{number}  {path.name.replace('&', '&&')}"
+        menu.addAction(text, partial(opening.open, path)).setToolTip(tooltip(str(path)))
+    if menu.isEmpty():
+        menu.addAction("None yet").setEnabled(False)
+
+
+class ToolBar(QToolBar):
+    """It follows the work from left to right. Short of room, the familiar icons lose their text."""
+
+    def __init__(self, commands: Commands, grid: GridPanel, results: ResultsPanel) -> None:
+        super().__init__("Toolbar", movable=False)
+        self.setAccessibleName("Toolbar")
+        self.setIconSize(QSize(22, 22))
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        report, printing = results.export_actions[0], results.print_actions[0]
+        for group in (
+            [commands.open, commands.save],
+            [commands.undo, commands.redo],
+            [grid.schedule_action, commands.describe, commands.fill, commands.curve],
+            [report, commands.export_data, printing],
+        ):
+            if self.actions():
+                self.addSeparator()
+            for action in filter(None, group):
+                action.setIconText(action.text().replace("&", "").removesuffix("…"))
+                self.addAction(action)
+        for action in (commands.undo, commands.redo):
+            action.setPriority(QAction.Priority.LowPriority)
+        self._familiar = [commands.open, commands.save, commands.export_data, printing]
+        self._full_width = self.sizeHint().width()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        roomy = self.width() >= self._full_width
+        for action in filter(None, self._familiar):
+            action.setPriority(
+                QAction.Priority.NormalPriority if roomy else QAction.Priority.LowPriority
+            )
+        super().resizeEvent(event)

@@ -1,0 +1,58 @@
+"""Light, dark, or as the system has it."""
+
+from enum import StrEnum
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from longimpute_gui.desktop.preferences import preferences
+
+_Role = QPalette.ColorRole
+
+
+class Theme(StrEnum):
+    SYSTEM = "system"
+    LIGHT = "light"
+    DARK = "dark"
+
+
+# Per role: in the light theme, and in the dark.
+_COLOURS = {
+    (_Role.Base,): ("#ffffff", "#1d1f22"),
+    (_Role.AlternateBase,): ("#f6f7f9", "#25282c"),
+    (_Role.Text, _Role.WindowText, _Role.ButtonText): ("#1b1e22", "#e4e6e9"),
+    (_Role.PlaceholderText,): ("#666d76", "#9aa1aa"),
+    (_Role.Highlight, _Role.Accent): ("#2a72c0", "#3377c2"),
+    (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
+    (_Role.Link, _Role.LinkVisited): ("#1a5fb0", "#7db7f5"),
+}
+_DISABLED_TEXT = ("#9a9fa6", "#767c84")
+
+
+def chosen_theme() -> Theme:
+    name = preferences().value("theme")
+    return next((theme for theme in Theme if theme == name), Theme.SYSTEM)
+
+
+def choose_theme(theme: Theme) -> None:
+    preferences().setValue("theme", theme.value)
+    apply_theme(theme)
+
+
+def apply_theme(theme: Theme) -> None:
+    scheme = {Theme.LIGHT: Qt.ColorScheme.Light, Theme.DARK: Qt.ColorScheme.Dark}
+    # The scheme reaches the title bar, but not every platform makes a palette from it.
+    QApplication.styleHints().setColorScheme(scheme.get(theme, Qt.ColorScheme.Unknown))
+    QApplication.setPalette(QPalette() if theme is Theme.SYSTEM else _palette(theme is Theme.DARK))
+
+
+def _palette(dark: bool) -> QPalette:
+    button, window = ("#3b3f45", "#2b2e33") if dark else ("#eff0f2", "#f2f3f5")
+    palette = QPalette(QColor(button), QColor(window))
+    for roles, colours in _COLOURS.items():
+        for role in roles:
+            palette.setColor(role, QColor(colours[dark]))
+    for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(_DISABLED_TEXT[dark]))
+    return palette

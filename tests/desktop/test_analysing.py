@@ -1,0 +1,171 @@
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from longimpute_gui.desktop import analysing
+from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.runs import Request, Task
+from tests.desktop.user import enter, last_run, matrix, open_example, wait_until
+from tests.samples import DATA
+
+FILL = Request(Task.IMPUTE, method="misdat")
+
+
+class Gate:
+    """Holds each analysis, once computed, until it is opened."""
+
+    def __init__(self, perform):
+        self.perform = perform
+        self.reached, self.opened, self.left = (threading.Event() for _ in range(3))
+        self.heeds_cancel = True
+
+    def __call__(self, request, study, progress, source):
+        try:
+            run = self.perform(request, study, progress.part(0, 0.5), source)
+            progress.at(0.5)
+            self.reached.set()
+            while not self.opened.wait(0.005):
+                if self.heeds_cancel:
+                    progress.check()
+            return run
+        finally:
+            self.left.set()
+
+
+@pytest.fixture
+def gate(window, monkeypatch):
+    gate = Gate(analysing.perform)
+    monkeypatch.setattr(analysing, "perform", gate)
+    open_example(window, "ramus")
+    window.analysing.start(FILL)
+    wait_until(gate.reached.is_set)
+    yield gate
+    gate.opened.set()
+
+
+def settle(gate):
+    gate.opened.set()
+    wait_until(gate.left.is_set)
+    end = time.monotonic() + 0.1
+    wait_until(lambda: time.monotonic() > end)
+
+
+def holes(window):
+    return np.isnan(matrix(window.document.sheet)).sum()
+
+
+def test_a_run_and_its_fill_are_one_undo_step(window):
+    open_example(window, "ramus")
+    window.analysing.start(FILL)
+    run = last_run(window)
+    assert (holes(window), window.results.current_run) == (0, run)
+    assert window.commands.undo.text() == "&Undo fill missing values"
+    window.commands.undo.trigger()
+    assert (holes(window), window.document.project.runs) == (6, ())
+    assert not window.commands.undo.isEnabled()
+    assert window.side.currentWidget() is window.side.steps
+
+
+def test_progress_shows_and_cancel_stops_the_work(window, user, gate):
+    wait_until(lambda: window.status.progress.value() == 50)
+    assert not window.commands.curve.isEnabled()
+    user.click(window.status.cancel_button)
+    assert window.commands.curve.isEnabled()
+    assert not window.status.progress.isVisible()
+    wait_until(gate.left.is_set)
+    assert not window.document.project.runs
+
+
+@pytest.mark.parametrize("leave", ["cancel", "close_study"])
+def test_a_late_result_vanishes(window, gate, leave):
+    gate.heeds_cancel = False
+    getattr(window.commands, leave).trigger()
+    settle(gate)
+    assert not window.document.project.runs
+    assert window.document.sheet.fill is None
+
+
+def test_closing_in_mid_run_stops_the_work_first(window, gate):
+    assert window.close()
+    assert gate.left.is_set()
+
+
+def test_a_fill_is_not_put_into_a_sheet_that_has_changed(window, user, gate):
+    user.type(window, "25.9\n")
+    gate.opened.set()
+    wait_until(lambda: not window.analysing.busy)
+    assert (holes(window), matrix(window.document.sheet)[0, 0]) == (6, 25.9)
+    assert len(window.document.project.runs) == 1
+    assert "not put in" in window.news.problem_bar.text()
+
+
+def test_a_fill_is_put_in_if_the_change_was_taken_back(window, gate):
+    column, value = window.grid.view.cursor_place[1], matrix(window.document.sheet)[0, 0]
+    enter(window, 0, column, "99")
+    enter(window, 0, column, str(value))
+    gate.opened.set()
+    last_run(window)
+    assert holes(window) == 0
+
+
+def test_a_result_does_not_cut_typing_short(window, user, gate):
+    user.type(window, "25")
+    gate.opened.set()
+    last_run(window)
+    user.type(window, ".9\n")
+    assert matrix(window.document.sheet)[0, 0] == 25.9
+
+
+def test_a_result_waits_for_an_open_dialog(window, user, gate):
+    def linger(dialog):
+        settle(gate)
+        assert not window.document.project.runs
+        user.ok(dialog)
+
+    user.will(linger)
+    window.grid.schedule_action.trigger()
+    last_run(window)
+    assert holes(window) == 0
+
+
+@pytest.mark.parametrize("command", ["describe", "curve"])
+def test_a_problem_is_told_and_its_cells_are_selected(window, command):
+    window.opening.open(DATA / "inputs" / "clean.csv")
+    enter(window, 4, 3, "<b>ill</b>")
+    sheet = window.document.sheet
+    getattr(window.commands, command).trigger()
+    wait_until(window.news.problem_bar.text)
+    assert "“<b>ill</b>” (row 5" in window.news.problem_bar.text()
+    assert window.grid.view.blocks() == [(range(4, 5), range(3, 4))]
+    assert window.document.sheet is sheet
+
+
+def test_an_unexpected_error_leaves_the_window_usable(window, qtbot, monkeypatch):
+    open_example(window, "ramus")
+    monkeypatch.setattr(analysing, "perform", lambda *_: 1 / 0)
+    with qtbot.captureExceptions() as raised:
+        window.commands.describe.trigger()
+        wait_until(lambda: not window.analysing.busy)
+    assert [kind for kind, *_ in raised] == [ZeroDivisionError]
+    assert window.commands.describe.isEnabled()
+
+
+def test_the_surveys_take_one_click(window):
+    open_example(window, "ramus")
+    for task in ("describe", "compare"):
+        getattr(window.commands, task).trigger()
+        assert last_run(window).request.task == task
+
+
+@pytest.mark.parametrize("supplement", SUPPLEMENTS, ids=lambda s: s.switch.name)
+def test_a_supplement_repeats_the_curve_with_its_switch_on(window, supplement):
+    open_example(window, "ramus")
+    window.analysing.start(Request(Task.FIT, "two-stage", settings=Settings({"level": 0.9})))
+    last_run(window)
+    window.commands.supplements[supplement.switch.name].trigger()
+    request = last_run(window).request
+    assert (request.model, request.settings.values["level"]) == ("two-stage", 0.9)
+    assert request.settings[supplement.switch]
