@@ -24,7 +24,7 @@ def decimals_for(fields: Sequence[Field]) -> list[int]:
         if field.style is not Style.NUMBER:
             continue
         decimals[index] = _column_decimals(np.asarray(field.values, dtype=float))
-        if runs and runs[-1][-1] == index - 1 and _alike(decimals, [*runs[-1], index]):
+        if runs and _alike(decimals, [*runs[-1], index]):
             runs[-1].append(index)
         else:
             runs.append([index])
@@ -61,14 +61,18 @@ def _decimals_showing(digits: int, size: float) -> int:
     return max(0, digits - 1 - math.floor(math.log10(size)))
 
 
+def _small_and_typical(sizes: Floats) -> tuple[float, float]:
+    small = np.quantile(sizes, 0.2, method="lower")
+    return float(small), float(np.quantile(sizes, 0.75, method="higher"))
+
+
 def _column_decimals(values: Floats) -> int:
-    sizes = _sizes(values)
-    if not len(sizes):
+    if not len(sizes := _sizes(values)):
         return 0
-    small = float(np.quantile(sizes, 0.2, method="lower"))
-    typical = _decimals_showing(_DIGITS, float(np.quantile(sizes, 0.75, method="higher")))
-    wanted = min(max(typical, _decimals_showing(_DIGITS - 1, small)), typical + 2)
-    return min(wanted, _MOST_DECIMALS)
+    small, typical = _small_and_typical(sizes)
+    decimals = _decimals_showing(_DIGITS, typical)
+    one_more = len(values) <= _SHORT_COLUMN and _decimals_showing(_DIGITS - 1, small) > decimals
+    return min(decimals + one_more, _MOST_DECIMALS)
 
 
 def _decimals_needed(values: Floats, most: int) -> int:
@@ -81,17 +85,22 @@ def _decimals_needed(values: Floats, most: int) -> int:
 
 def _estimates(values: Floats, decimals: int, rows: int) -> list[str]:
     sizes = _sizes(values)
-    smallest = sizes.min(initial=math.inf)
-    shown = np.where(np.abs(values[:rows]) < smallest, 0.0, values[:rows])
-    # A small value among large ones, such as a cubic coefficient, keeps digits of its own.
-    faint = (10 if len(values) <= _SHORT_COLUMN else 0.51) * 10.0**-decimals
+    shown = np.where(np.abs(values[:rows]) < sizes.min(initial=math.inf), 0.0, values[:rows])
+    # Among numbers of unlike sizes, such as coefficients, a small one keeps digits of its own.
+    # Among many of like size, it only must not read as zero.
+    small, typical = _small_and_typical(sizes) if len(sizes) else (0, 0)
+    unlike = len(values) <= _SHORT_COLUMN or small < typical / 50
+    faint, digits = (10, _DIGITS - 1) if unlike else (0.51, 1)
+    plain = (np.abs(shown) >= faint * 10.0**-decimals) & (np.abs(shown) < _LARGEST_PLAIN)
     texts = [f"{value:.{decimals}f}" for value in shown.tolist()]
-    for row in np.flatnonzero(~((np.abs(shown) >= faint) & (np.abs(shown) < _LARGEST_PLAIN))):
+    for row in np.flatnonzero(~plain):
         value = float(shown[row])
         if not math.isfinite(value):
             texts[row] = _not_finite(value)
-        elif abs(value) >= _LARGEST_PLAIN or not math.isclose(float(texts[row]), value):
-            texts[row] = rounded(value, _DIGITS - 1)
+        elif abs(value) >= _LARGEST_PLAIN:
+            texts[row] = rounded(value, _DIGITS)
+        elif not math.isclose(float(texts[row]), value):
+            texts[row] = rounded(value, digits)
     return texts
 
 

@@ -36,6 +36,7 @@ table { border-collapse: collapse; border-top: 1.5px solid; border-bottom: 1.5px
 th { border-bottom: 1px solid; vertical-align: bottom }
 th, td { padding: .15em .6em }
 td { vertical-align: top }
+tr.section td { padding-top: .7em }
 td[align=right], td.short { white-space: pre }
 tr, figure { break-inside: avoid }
 figure { margin: 1.4em 0 }
@@ -157,7 +158,10 @@ def _rows(table: TextTable, cells: list[list[str]], header_attributes: str = "")
         f"{escaped(column.header)}</th>"
         for column in table.columns
     )
-    body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True))
+    body = "\n".join(
+        ('<tr class="section">' if index in table.sections else "<tr>") + "".join(row) + "</tr>"
+        for index, row in enumerate(zip(*cells, strict=True))
+    )
     return f"<thead><tr>{headers}</tr></thead><tbody>\n{body}</tbody>"
 
 

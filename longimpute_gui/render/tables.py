@@ -5,12 +5,14 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from longimpute_gui.engine.report import Style, Table
 from longimpute_gui.render.digits import cell_texts, decimals_for
 
 UNBROKEN_ROWS = 16  # a table no longer than this is kept on one page
 
+_AIR = 0.45  # where there is room, the gaps between columns grow by this share
 _WHOLE_PART = re.compile(r"[<> \-]*[\d∞]*")
 
 
@@ -41,6 +43,13 @@ class TextTable:
     @property
     def row_count(self) -> int:
         return len(self.columns[0].cells)
+
+    @cached_property
+    def sections(self) -> frozenset[int]:
+        """The rows that open a further group's run of rows. They get some air above them."""
+        first = self.columns[0]
+        changes = {row for row, (a, b) in enumerate(pairwise(first.cells), 1) if a != b}
+        return frozenset(changes if 3 * (len(changes) + 1) <= self.row_count else ())
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,7 @@ def fit_to_width(
     return [
         Part(
             tuple(table.columns[index] for index in labels + group),
-            _shared([needs[index] for index in labels + group], room),
+            _shared([needs[index] for index in labels + group], room, gap),
         )
         for group in groups
     ]
@@ -143,7 +152,7 @@ def _packed(indices: Sequence[int], widths: Sequence[float], room: float) -> lis
     return groups
 
 
-def _shared(needs: list[tuple[float, float]], room: float) -> tuple[float, ...]:
+def _shared(needs: list[tuple[float, float]], room: float, gap: float) -> tuple[float, ...]:
     """Spare room goes first to the columns that lack little, so that as few as possible wrap."""
     widths = [least for least, _ in needs]
     spare = max(0.0, room - sum(widths))
@@ -152,4 +161,4 @@ def _shared(needs: list[tuple[float, float]], room: float) -> tuple[float, ...]:
         extra = min(needs[index][1] - needs[index][0], spare / (len(order) - served))
         widths[index] += extra
         spare -= extra
-    return tuple(widths)
+    return tuple(width + min(_AIR * gap, spare / len(widths)) for width in widths)

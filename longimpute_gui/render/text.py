@@ -1,6 +1,5 @@
 """A report as plain text."""
 
-import math
 import textwrap
 import unicodedata
 from collections.abc import Iterator
@@ -51,15 +50,15 @@ def _table(table: Table, title: str) -> str:
     shown = format_table(table)
     parts = fit_to_width(shown, _TABLE_WIDTH, _GAP, _width)
     text = "\n\n".join(
-        "\n".join([_prose(continued(title) if number else title), *_lines(part)])
+        "\n".join([_prose(continued(title) if number else title), *_lines(part, shown.sections)])
         for number, part in enumerate(parts)
     )
     return f"{text}\n{_prose(shown.note)}" if shown.note else text
 
 
-def _lines(part: Part) -> Iterator[str]:
+def _lines(part: Part, sections: frozenset[int]) -> Iterator[str]:
     columns = part.columns
-    widths = [math.ceil(width) - _GAP for width in part.widths]
+    widths = [int(width + 1e-9) - _GAP for width in part.widths]
 
     def line(cells: tuple[str, ...]) -> str:
         return (" " * _GAP).join(map(_aligned, cells, columns, widths)).rstrip()
@@ -68,6 +67,8 @@ def _lines(part: Part) -> Iterator[str]:
     yield from reversed([line(cells) for cells in zip_longest(*headers, fillvalue="")])
     yield line(tuple("=" * width for width in widths))
     for row in range(len(columns[0].cells)):
+        if row in sections:
+            yield ""
         stacks = [_cell(c, row, width) for c, width in zip(columns, widths, strict=True)]
         yield from map(line, zip_longest(*stacks, fillvalue=""))
 

@@ -147,7 +147,7 @@ def _add_table(document: Document, table: Table, label: str) -> None:
         _add_paragraph(document, "Table Title", title, label)
         noted = bool(shown.note) and part is parts[-1]
         # As XML, since python-docx takes time that grows with the square of the cells.
-        document.element.body.sectPr.addprevious(parse_xml(_table_xml(part, noted)))
+        document.element.body.sectPr.addprevious(parse_xml(_table_xml(part, shown.sections, noted)))
     if shown.note:
         _add_paragraph(document, "Table Note", shown.note)
 
@@ -165,7 +165,7 @@ def _letter_width(letter: str) -> float:
     return 0.75 if letter.isupper() else _DIGIT if letter.isdigit() else 0.58
 
 
-def _table_xml(part: Part, noted: bool) -> str:
+def _table_xml(part: Part, sections: frozenset[int], noted: bool) -> str:
     widths = [round(width * _TWIPS) for width in part.widths]
     count = len(part.columns[0].cells)
     pairs = list(zip(part.columns, widths, strict=True))
@@ -174,7 +174,8 @@ def _table_xml(part: Part, noted: bool) -> str:
         # A short table stays on one page, and a long one leaves no lone row on either.
         keep = count <= UNBROKEN_ROWS or row < 2 or row >= count - 3
         keep = keep and (row < count - 1 or noted)
-        cells = "".join(_body_cell(column, row, width, keep) for column, width in pairs)
+        flow = "<w:keepNext/>" * keep + '<w:spacing w:before="100"/>' * (row in sections)
+        cells = "".join(_body_cell(column, row, width, flow) for column, width in pairs)
         rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>")
     margin = f'w:w="{_CELL_MARGIN * _TWIPS}" w:type="dxa"'
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
@@ -199,9 +200,9 @@ def _header_cells(pairs: list[tuple[Column, int]]) -> str:
     )
 
 
-def _body_cell(column: Column, row: int, width: int, keep: bool) -> str:
+def _body_cell(column: Column, row: int, width: int, flow: str) -> str:
     indent = round(column.indents[row] * _DIGIT / 2 * _TABLE_SIZE * _TWIPS)
-    paragraph = "<w:keepNext/>" * keep + f'<w:ind w:right="{indent}"/>' * bool(indent)
+    paragraph = flow + f'<w:ind w:right="{indent}"/>' * bool(indent)
     underline = '<w:rPr><w:u w:val="single"/></w:rPr>' * column.underlined[row]
     return _cell(column.cells[row], width, "", paragraph + _alignment(column), underline)
 

@@ -19,9 +19,9 @@ def cells(values, style=Style.NUMBER):
         ([41, 36, 12], ["41", "36", "12"]),
         ([47.8, 48.0, np.nan], ["47.8", "48.0", ""]),
         ([33.74761, 6.3723, -0.46012], ["33.748", "6.372", "-0.460"]),
-        ([120.51234, 3.21234, 0.0000123456], ["120.512", "3.212", "1.23e-05"]),
+        ([120.51234, 3.21234, 0.0000123456], ["120.51", "3.21", "1.23e-05"]),
         ([12345678.9, 22345678.1], ["12345679", "22345678"]),
-        ([1.23456e15, 2e-300], ["1.23e+15", "0"]),
+        ([1.23456e15, 2e-300], ["1.235e+15", "0"]),
         ([1.23456e-9, 2.5e-9], ["1.23e-09", "2.50e-09"]),
         ([0.70710678, -3e-17, -0.0], ["0.7071", "0.0000", "0.0000"]),
         ([np.inf, -np.inf, 0], ["∞", "-∞", "0"]),
@@ -30,6 +30,16 @@ def cells(values, style=Style.NUMBER):
 )
 def test_estimates_get_sensible_digits(values, shown):
     assert cells(values) == shown
+
+
+def test_coefficients_of_several_groups_keep_their_digits():
+    shown = cells([41.19448, 2.70099, 0.239338, -0.0033781, -0.00034712] * 4)
+    assert shown[:5] == ["41.194", "2.701", "0.239", "-0.00338", "-0.000347"]
+
+
+def test_groups_of_rows_are_set_apart():
+    assert format_table(Table("", (texts("Group", "aaabbbccc"),))).sections == {3, 6}
+    assert not format_table(Table("", (texts("ID", "aabcdefgh"),))).sections
 
 
 def test_no_p_reads_as_zero():

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from PySide6.QtWidgets import (
-    QCheckBox,
     QDialogButtonBox,
     QGridLayout,
     QPushButton,
@@ -12,8 +11,9 @@ from PySide6.QtWidgets import (
 )
 
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
+from longimpute_gui.desktop.results.graph_bar import part_switch
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
-from longimpute_gui.desktop.widgets import fit_screen, tooltip
+from longimpute_gui.desktop.widgets import fit_screen
 from longimpute_gui.engine.charts import CellMap, Graph
 from longimpute_gui.engine.options import Option, Settings
 from longimpute_gui.engine.phrases import exact
@@ -46,9 +46,10 @@ class GraphSettingsDialog(PreviewDialog):
         self.zoom_button.clicked.connect(self._take_zoom)
 
         parts = [*style.features_of(graph), style.TITLE_PART, *[style.GRID_PART] * (not is_map)]
-        self.switches = {part: self._new_switch(part) for part in parts}
+        self.switches = {part: part_switch(part) for part in parts}
         grid = QGridLayout()
         for index, switch in enumerate(self.switches.values()):
+            switch.clicked.connect(self.refresh)
             grid.addWidget(switch, *divmod(index, 3))
         self.controls.addLayout(grid)
         self.controls.addWidget(self.form)
@@ -70,14 +71,6 @@ class GraphSettingsDialog(PreviewDialog):
             if switch.isChecked() == (part in hidden):
                 settings = style.with_part(settings, part, switch.isChecked())
         return style.checked(settings)
-
-    def _new_switch(self, part: str) -> QCheckBox:
-        label, hint = style.PARTS[part]
-        switch = QCheckBox(label)
-        switch.setAccessibleName(f"Show {label.lower()}")
-        switch.setToolTip(tooltip(hint))
-        switch.clicked.connect(self.refresh)
-        return switch
 
     def _show(self, settings: Settings) -> None:
         self.form.set_settings(settings)

@@ -5,16 +5,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Signal
+from PySide6.QtCore import QEvent, QSize, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.results.actions import enable, make_action, tool_button
+from longimpute_gui.desktop.results.graph_bar import GraphBar
 from longimpute_gui.desktop.results.graph_settings import GraphSettingsDialog
 from longimpute_gui.desktop.widgets import tooltip
 from longimpute_gui.engine.arrays import Ints
-from longimpute_gui.engine.charts import Feature, Graph
+from longimpute_gui.engine.charts import Graph
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.render import graph_style as style
@@ -34,18 +35,10 @@ class GraphView(QWidget):
         self._drawn_with = Settings()
         self._highlighted: Ints = np.empty(0, np.intp)
 
-        self.chooser = QComboBox()
-        self.chooser.setAccessibleName("Which graph")
-        self.chooser.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.chooser.setMinimumContentsLength(18)
-        self.chooser.setMaxVisibleItems(20)
-        self.chooser.currentIndexChanged.connect(self._draw)
-        self._switch_bar = QToolBar()  # it folds what does not fit into a menu
-        self._switch_bar.setAccessibleName("What the graph shows")
-        self.switches = {f.value: self._new_switch(f.value) for f in Feature if f in style.PARTS}
-
+        bar = self._bar = GraphBar()
+        self.chooser, self.switches = bar.chooser, bar.switches
+        bar.chooser.currentIndexChanged.connect(self._draw)
+        bar.switched.connect(self._switch)
         self.settings_action = make_action(
             self, "Graph &settings…", "settings", "Titles, ranges, legend and colours", self._edit
         )
@@ -88,11 +81,7 @@ class GraphView(QWidget):
 
     def show_graphs(self, graphs: Sequence[Graph]) -> None:
         self._graphs = graphs
-        with QSignalBlocker(self.chooser):
-            self.chooser.clear()
-            self.chooser.addItems([f"Figure {n}. {g.title}" for n, g in enumerate(graphs, 1)])
-        view = self.chooser.view()
-        view.setMinimumWidth(min(640, view.sizeHintForColumn(0) + 32))
+        self._bar.list_graphs(graphs)
         enable([self.settings_action, *self.zoom_actions], bool(graphs))
         self.next_action.setEnabled(len(graphs) > 1)
         self._draw()
@@ -109,9 +98,6 @@ class GraphView(QWidget):
             self.canvas.follow_theme()
 
     def _lay_out(self) -> None:
-        top = QHBoxLayout()
-        top.addWidget(self.chooser, stretch=1)
-        top.addWidget(self._switch_bar)
         self._tools = QVBoxLayout()
         self._tools.setSpacing(0)
         self._tools.addStretch()
@@ -121,20 +107,10 @@ class GraphView(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
-        layout.addLayout(top)
+        layout.addWidget(self._bar)
         layout.addLayout(self._middle, stretch=1)
         for action in (*self.zoom_actions, self.settings_action):
             self.add_tool(action)
-
-    def _new_switch(self, part: str) -> QCheckBox:
-        label, hint = style.PARTS[part]
-        switch = QCheckBox(label)
-        switch.setObjectName(part)
-        switch.setAccessibleName(label)
-        switch.setToolTip(tooltip(hint))
-        switch.clicked.connect(self._switched)
-        self._switch_bar.addWidget(switch).setData(part)
-        return switch
 
     def _draw(self) -> None:
         self._show_chosen(keep_zoom=False)
@@ -143,10 +119,7 @@ class GraphView(QWidget):
         if (graph := self.graph) is None:
             return
         self._drawn_with = settings = self.settings_of(graph)
-        features, hidden = style.features_of(graph), style.hidden_parts(graph, settings)
-        for action in self._switch_bar.actions():
-            action.setVisible(action.data() in features)
-            self.switches[action.data()].setChecked(action.data() not in hidden)
+        self._bar.show_parts(style.features_of(graph), style.hidden_parts(graph, settings))
         self.chooser.setToolTip(tooltip(f"{graph.title}. {graph.caption}"))
         if self.canvas is None:
             self.canvas = self._new_canvas()
@@ -167,9 +140,8 @@ class GraphView(QWidget):
             same_ranges = all(now[o] == self._drawn_with[o] for o in style.RANGE_OPTIONS)
             self._show_chosen(keep_zoom=same_ranges)
 
-    def _switched(self, visible: bool) -> None:
+    def _switch(self, part: str, visible: bool) -> None:
         if (graph := self.graph) is not None:
-            part = self.sender().objectName()
             label = f"{'Show' if visible else 'Hide'} {style.PARTS[part].label.lower()}"
             self.store_settings(label, graph, style.with_part(self._drawn_with, part, visible))
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.results.graph_view import GraphView
@@ -25,7 +25,7 @@ from longimpute_gui.render.graph_export import graph_bytes
 _SIDE_BY_SIDE_WIDTH = 1150  # narrower than this, the report goes under the graph
 _SELECTING_PAUSE_MS = 120
 _MOST_HIGHLIGHTED_ROWS = 5_000
-_OUT_OF_DATE = "The sheet has changed since this run. Run it again to use the present data."
+_OUT_OF_DATE = "The sheet has changed since this run."
 
 
 def warm_up() -> None:
@@ -40,6 +40,7 @@ class ResultsPanel(QWidget):
     cells_chosen = Signal(object)  # a tuple of Cell
     problem = Signal(object)  # a DataProblem
     saved = Signal(object)  # a Path
+    rerun_requested = Signal(object)  # a Request
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -49,6 +50,9 @@ class ResultsPanel(QWidget):
         self._highlight_timer = QTimer(self, singleShot=True, interval=_SELECTING_PAUSE_MS)
         self.runs = RunList(document)
         self.banner = Banner("Out of date")
+        self.rerun_button = QPushButton("Run again")
+        self.rerun_button.setAccessibleName("Run again")
+        self.banner.row.addWidget(self.rerun_button)
         self.graphs = GraphView(document)
         self.report = ReportView()
         self.outputs = outputs = Outputs(document, self.graphs, self)
@@ -109,6 +113,7 @@ class ResultsPanel(QWidget):
         self.graphs.cells_chosen.connect(self._choose_cells)
         self.report.cells_chosen.connect(self._choose_cells)
         self.report.graph_chosen.connect(self._show_graph)
+        self.rerun_button.clicked.connect(self._rerun)
         self.outputs.problem.connect(self.problem)
         self.outputs.saved.connect(self.saved)
 
@@ -128,6 +133,10 @@ class ResultsPanel(QWidget):
     def _show_mark(self) -> None:
         self.banner.set_text(_OUT_OF_DATE if self._out_of_date else "")
         self._highlight()
+
+    def _rerun(self) -> None:
+        if self.current_run is not None:
+            self.rerun_requested.emit(self.current_run.request)
 
     def _show_graph(self, index: int) -> None:
         self.graphs.chooser.setCurrentIndex(index)

@@ -99,13 +99,14 @@ class ReportView(QTextBrowser):
         return f"""
             h1, h2, p, td {{ white-space: pre-wrap }}
             h1, h2 {{ font-size: large; margin: 16px 0 4px 0 }}
-            h1 {{ margin: 0 0 8px 0 }}
+            h1 {{ margin-top: 0 }}
             p {{ margin: 6px 0 }}
             a {{ color: {"#7db8f5" if dark else "#1560b0"} }}
             pre {{ white-space: pre-wrap; font-family: '{fixed}' }}
             p.title {{ margin: 14px 0 4px 0 }}
             p.remark {{ color: {_mixed(paper, ink, 0.75)}; font-size: {0.92 * size:.1f}pt }}
-            table {{ border-collapse: collapse; margin-bottom: 4px }}
+            table {{ border-collapse: collapse; margin: 4px 0 }}
+            tr.section td {{ padding-top: 9px }}
             td.short {{ white-space: pre }}
             th, td {{ padding: 2px 7px }}
             th {{ border-top: 1px solid {rule}; border-bottom: 1px solid {rule};

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.charts import CellMap, Chart, Feature, Graph, Points, SubjectLines
+from longimpute_gui.engine.charts import CellMap, Chart, Feature, Graph, SubjectLines
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import Cell
 from longimpute_gui.render import graph_style as style
@@ -23,7 +23,9 @@ from longimpute_gui.render.figure.scales import (
     limited,
     name_ticks,
     number_ticks,
+    planned_times,
     span_of,
+    time_ticks,
 )
 from longimpute_gui.render.figure.strokes import Strokes
 
@@ -77,21 +79,23 @@ class Drawing:
             axes[0].spines[:].set_visible(False)
         spare = 0.04 if isinstance(graph, Chart) else 0.08
         extents = [coordinates(layer) for layer in layers]
-        self._x_span = span_of((x for across, _ in extents for x in across), spare)
+        places = [x for across, _ in extents for x in across]
+        if self._charts[0].x_categories:
+            self._x_span = span_of([x + half for x in places for half in (-0.5, 0.5)], 0)
+        else:
+            self._x_span = span_of(places, spare)
         self._y_span = span_of((y for _, up in extents for y in up), spare)
         self._highlight_span = self._y_span
-        times = [x.x[:1000] for x in style.layers_of(graph) if isinstance(x, Points | SubjectLines)]
-        self._whole_x = bool(times) and all(np.array_equal(x, x.round()) for x in times)
+        self._times = planned_times(style.layers_of(graph))
 
     @property
     def home(self) -> View:
         if self.map is not None:
             subjects, times = self.map.layer.codes.shape
             return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
-        settings, categories = self._settings, self._charts[0].x_categories
-        across = (-0.5, len(categories) - 0.5) if categories else self._x_span
+        settings = self._settings
         return (
-            limited(across, settings[style.X_MIN], settings[style.X_MAX]),
+            limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
             limited(self._highlight_span, settings[style.Y_MIN], settings[style.Y_MAX]),
         )
 
@@ -178,7 +182,7 @@ class Drawing:
         names = self.map.layer.column_names if self.map else self._charts[0].x_categories
         if names:
             return name_ticks(names, self.view[0], room, face, across=True)
-        return number_ticks(self.view[0], room, face, across=True, whole=self._whole_x)
+        return time_ticks(self._times, self.view[0], room, face)
 
     def _y_ticks(self, room: float, face: Type) -> Ticks:
         if self.map is not None:

@@ -13,7 +13,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
-from longimpute_gui.engine.charts import Band, CellMap, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.engine.charts import (
+    Band,
+    CellMap,
+    Feature,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    SubjectLines,
+)
 from longimpute_gui.render.figure.cell_map import cell_fill
 from longimpute_gui.render.figure.look import Look, Type
 from longimpute_gui.render.figure.plot import drawn_subjects
@@ -40,7 +49,7 @@ def legend_entries(layers: Sequence[Layer], series: Sequence[str], strokes: Stro
     """The series by name, then what each kind of mark stands for."""
     entries = _series_entries(layers, series, strokes) if len(series) > 1 else []
     by_label: dict[str, list[Layer]] = {}
-    for layer in layers:
+    for layer in sorted(layers, key=lambda layer: list(Feature).index(layer.feature)):
         if isinstance(layer, CellMap):
             present = np.flatnonzero(np.bincount(layer.codes.ravel())).tolist()
             fills = [(layer.legend[code], cell_fill(code, strokes.look)) for code in present]
@@ -79,7 +88,9 @@ def _series_entries(layers: Sequence[Layer], names: Sequence[str], strokes: Stro
     for index, name in enumerate(names[:_MOST_SERIES]):
         own = [layer for layer, series in used if index in series]
         lined = any(isinstance(layer, Line) for layer in own)
-        marked = any(isinstance(layer, Points) for layer in own) or not lined
+        marked = (
+            any(isinstance(x, Points) or x.feature is Feature.SUBJECTS for x in own) or not lined
+        )
         key = Line2D([], [], color=look.colour(index), linewidth=1.6, markersize=4.4)
         key.set(
             linestyle=look.dashes(index) if lined else "none",

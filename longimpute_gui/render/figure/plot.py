@@ -61,7 +61,7 @@ class Plot:
         )
         if not shared or not np.isin(layer.x, np.concatenate(own)).all():
             return self.axes.transData
-        step = min(3.0, 14 / len(barred))
+        step = min(3.0, 10 / len(barred))
         offset = step * (barred.index(layer.series) - (len(barred) - 1) / 2)
         inches = self.axes.figure.dpi_scale_trans
         return self.axes.transData + ScaledTranslation(offset / 72, 0, inches)

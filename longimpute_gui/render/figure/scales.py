@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from longimpute_gui.engine.arrays import Floats, Texts
 from longimpute_gui.engine.charts import Band, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.engine.phrases import exact
 from longimpute_gui.render.figure.look import LINE_SPACING, Type
 
 Span = tuple[float, float]
@@ -59,8 +60,26 @@ def limited(span: Span, low: float | None, high: float | None) -> Span:
     return start, end
 
 
-def number_ticks(span: Span, room: float, face: Type, across: bool, whole: bool = False) -> Ticks:
-    """`whole` keeps them at whole numbers where it can."""
+def planned_times(layers: Iterable[Layer]) -> Floats:
+    """The few round places at which all the points stand, or none."""
+    places = [np.ravel(x.x)[:2000] for x in layers if isinstance(x, Points | SubjectLines)]
+    times = np.unique(np.concatenate([np.empty(0), *places]))
+    return times if 2 < len(times) <= 16 and (times == times.round(2)).all() else times[:0]
+
+
+def time_ticks(times: Floats, span: Span, room: float, face: Type) -> Ticks:
+    """At the planned times if they fill the axis and their labels fit, or else at round numbers."""
+    length = span[1] - span[0]
+    times = times[(times >= span[0]) & (times <= span[1])]
+    if len(times) > 2 and np.ptp(times) > 0.7 * length:
+        labels = [exact(time).replace("-", "−") for time in times]
+        if max(map(face.width, labels)) + 0.6 * face.size < room * np.diff(times).min() / length:
+            return Ticks(times.tolist(), labels)
+    return number_ticks(span, room, face, across=True)
+
+
+def number_ticks(span: Span, room: float, face: Type, across: bool) -> Ticks:
+    whole = span[1] - span[0] >= 3
     bins = int(np.clip(room / (face.size * (3.2 if across else 2.6)), 2, 11))
     while True:
         locator = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2)

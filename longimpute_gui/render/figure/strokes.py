@@ -107,10 +107,11 @@ class Strokes:
         """Without the colour, which each subject takes from its series."""
         strongest = 0.35 if self._behind_curves and count > 1 else 0.7
         strength = min(strongest, max(0.06, 2.5 / max(count, 1) ** 0.5))
-        curves = layer.feature is Feature.SUBJECT_CURVES
+        beside_values = any(other.feature is Feature.SUBJECTS for other in self._layers)
+        dashed = layer.feature is Feature.SUBJECT_CURVES and beside_values
         return {
             "linewidth": 0.7 if count <= _DENSE else 0.5,
-            "linestyle": (0, (2.5, 1.2)) if curves and 1 < count <= _DENSE else "solid",
+            "linestyle": (0, (2.5, 1.2)) if dashed and count <= _DENSE else "solid",
             "alpha": strength,
             "zorder": 1,
         }

@@ -44,6 +44,8 @@ def table_strips(table: Table, label: str, width: float) -> Iterator[Strip]:
         yield from header
         count = shown.row_count
         for row in range(count):
+            if row in shown.sections:
+                yield gap(4, keep_with_next=count <= UNBROKEN_ROWS)
             keep = count <= UNBROKEN_ROWS or row < 2 or row >= count - 3
             yield replace(rows.row(row), keep_with_next=keep, repeated=repeated)
         yield rows.rule(0.8, bool(shown.note) and part is parts[-1])
