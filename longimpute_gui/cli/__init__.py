@@ -1,0 +1,73 @@
+"""The command line. Each way loads only what it needs: the window no parser, a command no Qt."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from longimpute_gui.cli.console import complain, silence_output
+from longimpute_gui.engine.problems import DataProblem
+
+COMMAND_NAMES = ("convert", "describe", "impute", "fit", "compare")
+
+UNEXPECTED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130  # as a shell reports SIGINT
+PIPE_CLOSED = 141  # and SIGPIPE
+
+
+def main(argv: Sequence[str]) -> int:
+    """Runs `longimpute` with these arguments and returns its exit code."""
+    try:
+        if not argv:
+            return _open_window(None)
+        if len(argv) == 1 and argv[0] not in COMMAND_NAMES and not argv[0].startswith("-"):
+            return _open_window(Path(argv[0]))
+        from longimpute_gui.cli.commands import run
+
+        run(argv)
+    except DataProblem as problem:
+        complain(str(problem))
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        complain("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        silence_output()
+        return PIPE_CLOSED
+    except MemoryError:
+        complain("The computer ran out of memory. Close other programs, or analyse less at once.")
+        return UNEXPECTED
+    except Exception as error:
+        complain(_unexpected(error))
+        return UNEXPECTED
+    return 0
+
+
+def _open_window(path: Path | None) -> int:
+    # With no console to complain on, the window says what is wrong with the file.
+    if path is not None and sys.stderr is not None and not os.path.lexists(path):
+        raise DataProblem(
+            f"“{path}” is neither a file nor a command.",
+            f"Give a file to open, or one of {', '.join(COMMAND_NAMES)}. See longimpute --help.",
+        )
+    from longimpute_gui.desktop.preflight import missing_libraries_message
+
+    if message := missing_libraries_message():
+        complain(message)
+        return BAD_INPUT
+    from longimpute_gui.desktop.app import run
+
+    return run(path)
+
+
+def _unexpected(error: Exception) -> str:
+    """Enough for a bug report, in one message."""
+    import traceback
+
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        "Something went wrong that is a fault of the program, not of your data: "
+        f"{type(error).__name__}: {error} (in {Path(place.filename).name}, line {place.lineno}). "
+        "Please report this message with the command that you typed."
+    )

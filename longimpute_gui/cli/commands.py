@@ -1,0 +1,163 @@
+"""One command from start to end: read, analyse, write, print."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from longimpute_gui.cli import flags
+from longimpute_gui.cli.console import say
+from longimpute_gui.cli.flags import Invocation, Options
+from longimpute_gui.cli.outputs import Outputs, write_all
+from longimpute_gui.engine.analyses import all_options, options_for, perform
+from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.editing.schedule import VISITS, into_visits
+from longimpute_gui.engine.intake import study_from_sheet
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.phrases import counted, listed
+from longimpute_gui.engine.report import Heading, Notice, Report
+from longimpute_gui.engine.runs import Request, Run, Task
+from longimpute_gui.files import project_file
+from longimpute_gui.files.project import Project
+from longimpute_gui.files.read_options import READ_OPTIONS
+from longimpute_gui.files.reading import read_data
+from longimpute_gui.files.writing import WRITE_OPTIONS, losses, write_data
+from longimpute_gui.render.graph_style import EXPORT_OPTIONS
+from longimpute_gui.render.text import report_text
+
+
+def run(argv: Sequence[str]) -> None:
+    invocation = flags.parse(argv)
+    if isinstance(invocation, str):
+        say(invocation)
+        return
+    outputs = Outputs.checked(Path(invocation.file), invocation.settings)
+    project, notices = _read(invocation)
+    notices += _idle_output_flags(invocation, outputs)
+    if invocation.command.task is None:
+        _convert(invocation, outputs, project, notices)
+    else:
+        _analyse(invocation, invocation.command.task, outputs, project, notices)
+
+
+def _is_project(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == project_file.SUFFIX
+
+
+def _idle(options: Options, why: str) -> list[Notice]:
+    if not options:
+        return []
+    return [Notice(f"{listed([o.flag for o in options], most=20)} had no effect: {why}.", True)]
+
+
+def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]:
+    notices = []
+    if not outputs.graph and not (outputs.report and outputs.report.suffix.lower() != ".txt"):
+        drawing = invocation.given((flags.FIGURE, *flags.DRAWING))
+        notices += _idle(drawing, "no graph was drawn (--graph)")
+    elif not outputs.graph:
+        notices += _idle(invocation.given(EXPORT_OPTIONS), "a report sizes its own figures")
+    if _is_project(outputs.data):
+        notices += _idle(invocation.given(WRITE_OPTIONS), "a project keeps the sheet as it is")
+    return notices
+
+
+def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
+    path, settings = Path(invocation.file), invocation.settings
+    if _is_project(path):
+        project = project_file.read_project(path)
+        why = "a project has its own columns and times; change them in the window"
+        notices = _idle(invocation.given(READ_OPTIONS), why)
+    else:
+        reading = read_data(path, settings.only(READ_OPTIONS))
+        project, notices = Project(reading.sheet), list(reading.notices)
+    if invocation.given([VISITS]):
+        project = replace(project, sheet=into_visits(project.sheet, settings[VISITS]))
+    return project, notices
+
+
+def _convert(
+    invocation: Invocation, outputs: Outputs, project: Project, notices: list[Notice]
+) -> None:
+    assert outputs.data is not None
+    notices += _losses(outputs.data, project, invocation.settings)
+    _write_data(outputs.data, project, invocation.settings)
+    if invocation.settings[flags.JSON]:
+        say(_json_text({}, notices))
+    else:
+        lines = [f"{'Warning' if n.warning else 'Note'}. {n.text}" for n in notices]
+        rows = counted(project.sheet.row_count, "row")
+        say("\n".join([*lines, f"Read {rows}, and wrote “{outputs.data}”."]))
+
+
+def _analyse(
+    invocation: Invocation, task: Task, outputs: Outputs, project: Project, notices: list[Notice]
+) -> None:
+    settings = invocation.settings
+    method = settings[flags.METHOD] or settings[flags.IMPUTE]
+    request = Request(task, settings[flags.MODEL], method, settings.only(all_options(task)))
+    taken = {option.name for option in options_for(request)}
+    foreign = tuple(o for o in invocation.given(all_options(task)) if o.name not in taken)
+    notices += _idle(foreign, _why_not_taken(request))
+    for supplement in SUPPLEMENTS:
+        if not settings[supplement.switch]:
+            notices += _idle(invocation.given(supplement.options), f"add {supplement.switch.flag}")
+
+    reading = (VISITS,) if _is_project(Path(invocation.file)) else flags.READING
+    source = [invocation.file, *settings.arguments(reading)]
+    result = perform(request, study_from_sheet(project.sheet), source=source)
+
+    if outputs.data:
+        project = replace(project, sheet=result.fill(project.sheet))
+        notices += _losses(outputs.data, project, settings)
+    result = replace(result, report=_with_notices(result.report, notices))
+    files = outputs.rendered(result.report, project.graph_settings)
+    if outputs.data:
+        _write_data(outputs.data, project, settings, result)
+    write_all(files)
+    say(_json_text(result.data, notices) if settings[flags.JSON] else report_text(result.report))
+
+
+def _why_not_taken(request: Request) -> str:
+    if request.task is Task.IMPUTE:
+        return f"not an option of --method {request.method or 'recommended'}"
+    filling = f"with --impute {request.method}" if request.method else "with no --impute"
+    return f"not an option of --model {request.model or 'recommended'} {filling}"
+
+
+def _losses(path: Path, project: Project, settings: Settings) -> list[Notice]:
+    if _is_project(path):
+        return []
+    # Nobody expects a data file to hold a project's runs, and the project itself is kept.
+    lost = losses(path, Project(project.sheet), settings.only(WRITE_OPTIONS))
+    return [Notice(sentence) for sentence in lost]
+
+
+def _write_data(path: Path, project: Project, settings: Settings, run: Run | None = None) -> None:
+    if not _is_project(path):
+        write_data(path, project.sheet, settings.only(WRITE_OPTIONS), run)
+    else:
+        runs = (*project.runs, run) if run else project.runs
+        project_file.write_project(path, replace(project, runs=runs))
+
+
+def _with_notices(report: Report, notices: Sequence[Notice]) -> Report:
+    """They go before the report's first heading, where they are seen with the conclusion."""
+    blocks = report.blocks
+    at = next((i for i, block in enumerate(blocks) if isinstance(block, Heading)), len(blocks))
+    return replace(report, blocks=(*blocks[:at], *notices, *blocks[at:]))
+
+
+def _json_text(data: Mapping[str, Any], notices: Sequence[Notice]) -> str:
+    texts = [*(notice.text for notice in notices), *data.get("notices", ())]
+    return json.dumps(_finite({**data, "notices": texts}), indent=2, allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

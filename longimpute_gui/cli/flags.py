@@ -1,0 +1,228 @@
+"""The commands and their flags. Every flag comes from a declared option."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from longimpute_gui import __version__
+from longimpute_gui.cli import COMMAND_NAMES
+from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
+from longimpute_gui.engine.analyses import all_options
+from longimpute_gui.engine.curves.catalogue import MODELS
+from longimpute_gui.engine.editing.schedule import VISITS
+from longimpute_gui.engine.imputation.catalogue import FILLERS
+from longimpute_gui.engine.method import Method
+from longimpute_gui.engine.options import Choice, Kind, Option, Settings
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.runs import Task
+from longimpute_gui.files import project_file
+from longimpute_gui.files.read_options import READ_OPTIONS
+from longimpute_gui.files.writing import WRITE_OPTIONS, WRITE_SUFFIXES
+from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
+from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS
+
+Options = tuple[Option[Any], ...]
+
+
+def _method(name: str, label: str, help: str, methods: Iterable[Method]) -> Option[str | None]:
+    choices = tuple(Choice(method.name, method.title) for method in methods)
+    return Option(name, Kind.CHOICE, label, help, None, choices=choices)
+
+
+def _output(name: str, label: str, suffixes: Iterable[str]) -> Option[str | None]:
+    return Option(name, Kind.TEXT, label, f"Its name ends in {', '.join(suffixes)}.", None)
+
+
+METHOD = _method("method", "Way to fill", "The first is the default.", FILLERS)
+MODEL = _method("model", "Curve model", "The first is the default.", MODELS)
+IMPUTE = _method("impute", "Way to fill first", "Without it, nothing is filled.", FILLERS)
+
+OUT_SUFFIXES = (*WRITE_SUFFIXES, project_file.SUFFIX)
+OUT = _output("out", "The file for the data", OUT_SUFFIXES)
+REPORT = _output("report", "A file for the report", REPORT_SUFFIXES)
+GRAPH = _output("graph", "A file for the graph", GRAPH_SUFFIXES)
+FIGURE = Option(
+    "figure", Kind.INTEGER, "The graph to save", "Its figure number in the report.", 1, minimum=1
+)
+JSON = Option("json", Kind.SWITCH, "Print JSON", "One object, in place of the text.", False)
+
+READING: Options = (*READ_OPTIONS, VISITS)
+DRAWING: Options = (*EXPORT_OPTIONS, *GRAPH_OPTIONS)
+
+_METAVARS = {
+    Kind.INTEGER: "N",
+    Kind.NUMBER: "X",
+    Kind.PROBABILITY: "P",
+    Kind.PERCENTAGE: "P",
+    Kind.NUMBERS: "X,X,...",
+    Kind.CHOICE: "NAME",
+    Kind.GROUP: "GROUP",
+}
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    summary: str
+    task: Task | None = None  # None reads and writes, and analyses nothing
+    selectors: Options = ()  # the options that choose a method
+    writes_data: bool = False
+
+    @property
+    def sections(self) -> dict[str, Options]:
+        """The options under their headings in the help."""
+        data: Options = (OUT,) if self.writes_data else ()
+        results: Options = (REPORT, GRAPH, FIGURE) if self.task else ()
+        sections: dict[str, Options] = {
+            "analysis": (*self.selectors, *(all_options(self.task) if self.task else ())),
+            "output": (*data, *results, JSON),
+            "writing the data": tuple(WRITE_OPTIONS) if self.writes_data else (),
+            "reading FILE (what is not given is detected)": READING,
+            "drawing the graph": DRAWING if self.task else (),
+        }
+        return {title: options for title, options in sections.items() if options}
+
+    @property
+    def options(self) -> Options:
+        return tuple(option for options in self.sections.values() for option in options)
+
+
+_ALL = (
+    Command("convert", "read a file, and write it clean", writes_data=True),
+    Command("describe", "sum up the missing data", Task.DESCRIBE),
+    Command("impute", "fill the holes", Task.IMPUTE, (METHOD,), writes_data=True),
+    Command("fit", "fit the average growth curve", Task.FIT, (MODEL, IMPUTE)),
+    Command("compare", "find which way to fill suits these data", Task.COMPARE),
+)
+COMMANDS = {command.name: command for command in _ALL}
+
+
+@dataclass(frozen=True)
+class Invocation:
+    command: Command
+    file: str
+    settings: Settings  # what was typed, checked, and nothing else
+
+    def given(self, options: Iterable[Option[Any]]) -> Options:
+        return tuple(option for option in options if option.name in self.settings.values)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise DataProblem(f"{message[:1].upper()}{message[1:]}.", f"See {self.prog} --help.")
+
+
+def parse(argv: Sequence[str]) -> Invocation | str:
+    """What to do; or the text to print, for --help and --version."""
+    first, words = argv[0], argv[1:]
+    if first == "--version":
+        return f"LongImpute {__version__}"
+    if first in ("-h", "--help"):
+        return _overview()
+    if first not in COMMANDS:
+        raise DataProblem(
+            f"“{first}” is not a command.{_nearest(first, COMMANDS)}",
+            f"Start with one of {', '.join(COMMAND_NAMES)}. See longimpute --help.",
+        )
+    command = COMMANDS[first]
+    parser = _parser(command)
+    if {"-h", "--help"} & set(words):
+        return parser.format_help()
+    found, unknown = parser.parse_known_args(_with_values_attached(words, command.options))
+    if unknown:
+        raise DataProblem(_not_understood(unknown[0], command), f"See {parser.prog} --help.")
+    typed = vars(found)
+    if command.writes_data and OUT.name not in typed:
+        parser.error(f"{command.name} needs {OUT.flag}, the file to write")
+    values = {o.name: o.checked(typed[o.name]) for o in command.options if o.name in typed}
+    return Invocation(command, typed["FILE"], Settings(values))
+
+
+def _parser(command: Command) -> _Parser:
+    parser = _Parser(
+        f"longimpute {command.name}",
+        usage=f"%(prog)s FILE{' --out OUT' * command.writes_data} [flags]",
+        description=f"{command.summary.capitalize()}.",
+        argument_default=argparse.SUPPRESS,
+        add_help=False,
+        allow_abbrev=False,
+    )
+    parser.add_argument("FILE", help=f"A data file, or a project ({project_file.SUFFIX}).")
+    for title, options in command.sections.items():
+        section = parser.add_argument_group(title)
+        for option in options:
+            how: dict[str, Any] = {"dest": option.name, "help": _help(option).replace("%", "%%")}
+            if option.kind is Kind.SWITCH:
+                how |= {"action": "store_const", "const": not option.default}
+            elif option in (OUT, REPORT, GRAPH):
+                how |= {"metavar": "OUT"}
+            else:
+                how |= {"metavar": _METAVARS.get(option.kind, "TEXT")}
+            section.add_argument(option.flag, **how)
+    return parser
+
+
+def _help(option: Option[Any]) -> str:
+    label = f"Switch off “{option.label}”." if option.default is True else f"{option.label}."
+    parts = [label, option.help]
+    if option.choices:
+        parts.append(f"One of: {', '.join(choice.value for choice in option.choices)}.")
+    if option.kind is not Kind.SWITCH and option.default not in (None, "", ()):
+        parts.append(f"Default: {option.default}.")
+    elif option.unset and option not in READ_OPTIONS:
+        parts.append(f"Default: {option.unset[0].lower()}{option.unset[1:]}.")
+    return " ".join(parts)
+
+
+def _overview() -> str:
+    usages = {"[FILE]": "open the window"}
+    for command in COMMANDS.values():
+        usages[f"{command.name:<8} FILE{' --out OUT' * command.writes_data}"] = command.summary
+    usages |= {"COMMAND --help": "list a command's flags", "--version": "print the version"}
+    lines = ["LongImpute fills the holes in longitudinal data and draws growth curves.", ""]
+    lines += [f"  longimpute {usage:<26}{summary}" for usage, summary in usages.items()]
+    lines += [
+        "",
+        f"Ways to fill (impute {METHOD.flag}, fit {IMPUTE.flag}):",
+        "  " + ", ".join(choice.value for choice in METHOD.choices),
+        f"Curve models (fit {MODEL.flag}):",
+        "  " + ", ".join(choice.value for choice in MODEL.choices),
+        "",
+        "Examples:",
+        "  longimpute fit weights.xlsx --report report.pdf --graph curve.png",
+        "  longimpute impute ramus.asc --times 1,2,3,4,5 --method regression --out filled.csv",
+    ]
+    return "\n".join(lines)
+
+
+def _with_values_attached(words: Sequence[str], options: Options) -> list[str]:
+    """argparse takes the -2,-1,0 of `--times -2,-1,0` for a flag, but not after an = sign."""
+    take_values = {option.flag for option in options if option.kind is not Kind.SWITCH}
+    attached: list[str] = []
+    for word in words:
+        if attached and attached[-1] in take_values and not word.startswith("--"):
+            attached[-1] += f"={word}"
+        else:
+            attached.append(word)
+    return attached
+
+
+def _not_understood(word: str, command: Command) -> str:
+    if not word.startswith("-"):
+        return (
+            f"“{word}” is one word too many: {command.name} takes one FILE. "
+            "Put quotes around a name that has spaces, and no spaces in a list."
+        )
+    flag = word.partition("=")[0]
+    owners = [c.name for c in COMMANDS.values() if any(o.flag == flag for o in c.options)]
+    if owners:
+        return f"{flag} is a flag of {' and '.join(owners)}, not of {command.name}."
+    return f"There is no flag {flag}.{_nearest(flag, [o.flag for o in command.options])}"
+
+
+def _nearest(word: str, known: Iterable[str]) -> str:
+    import difflib
+
+    matches = difflib.get_close_matches(word, known, n=1, cutoff=0.7)
+    return f" Did you mean {matches[0]}?" if matches else ""

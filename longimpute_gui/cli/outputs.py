@@ -1,0 +1,118 @@
+"""The files that a command writes: checked before the work, and written after it."""
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+
+from longimpute_gui.cli import flags
+from longimpute_gui.desktop.preflight import missing_libraries_message
+from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES, report_bytes
+from longimpute_gui.engine.options import Option, Settings
+from longimpute_gui.engine.phrases import counted
+from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.report import Report
+from longimpute_gui.files.safe_write import write_safely
+from longimpute_gui.render import graph_export, graph_style
+
+
+@dataclass(frozen=True)
+class Outputs:
+    data: Path | None
+    report: Path | None
+    graph: Path | None
+    figure: int  # counted from 1, as in the report
+    drawing: Settings
+
+    @classmethod
+    def checked(cls, source: Path, settings: Settings) -> "Outputs":
+        paths = {
+            option.flag: _target(option, settings, suffixes)
+            for option, suffixes in (
+                (flags.OUT, flags.OUT_SUFFIXES),
+                (flags.REPORT, REPORT_SUFFIXES),
+                (flags.GRAPH, graph_export.GRAPH_SUFFIXES),
+            )
+        }
+        _require_distinct(source, {flag: path for flag, path in paths.items() if path})
+        data, report, graph = paths.values()
+        drawing = graph_style.checked(settings)
+        if graph and graph.suffix.lower() not in graph_export.VECTOR_SUFFIXES:
+            graph_export.pixel_size(drawing)
+        needs_qt = report is not None and report.suffix.lower() == ".pdf"
+        if needs_qt and (message := missing_libraries_message(needs_display=False)):
+            raise DataProblem(message + "\n", "Or save the report as .html or .docx.")
+        return cls(data, report, graph, settings[flags.FIGURE], drawing)
+
+    def rendered(self, report: Report, saved: Mapping[str, Settings]) -> dict[Path, bytes]:
+        """The report and the graph. `saved` is a project's graph settings; flags go before them."""
+        looks = dict(saved)
+        files = {}
+        if self.graph or (self.drawing.values and report.graphs):
+            if self.figure > len(report.graphs):
+                raise DataProblem(
+                    f"This report has {counted(len(report.graphs), 'figure')}, so there is no "
+                    f"figure {self.figure} to draw.",
+                    "Choose another (--figure)." if report.graphs else "Leave out --graph.",
+                )
+            graph = report.graphs[self.figure - 1]
+            own = saved.get(graph.key, Settings())
+            looks[graph.key] = look = Settings({**own.values, **self.drawing.values})
+            if self.graph:
+                files[self.graph] = graph_export.graph_bytes(graph, self.graph.suffix, look)
+        if self.report:
+            files[self.report] = report_bytes(report, self.report.suffix, looks)
+        return files
+
+
+def write_all(files: Mapping[Path, bytes]) -> None:
+    for path, content in files.items():
+        write_safely(path, content)
+
+
+def _target(
+    option: Option[str | None], settings: Settings, suffixes: Collection[str]
+) -> Path | None:
+    if (name := settings[option]) is None:
+        return None
+    path = Path(name)
+    if path.suffix.lower() not in suffixes:
+        raise DataProblem(
+            f"{option.flag} cannot write “{name}”: the format follows the extension, and "
+            + (f"{path.suffix} is not one of them." if path.suffix else "it has none."),
+            f"End the name in one of {', '.join(suffixes)}.",
+        )
+    # os.path answers False where pathlib raises, as for a name that is too long.
+    folder = Path(os.path.realpath(path)).parent
+    if not os.path.isdir(folder):  # noqa: PTH112
+        why, remedy = f"the folder “{path.parent}” does not exist", "Create it, or choose another."
+    elif os.path.isdir(path):  # noqa: PTH112
+        why, remedy = "that is a folder", "Choose another name."
+    elif not all(os.access(p, os.W_OK) for p in (folder, path) if os.path.lexists(p)):
+        why, remedy = "the file or its folder is read-only", "Choose another name or folder."
+    else:
+        return path
+    raise DataProblem(f"{option.flag} cannot write “{name}”: {why}.", remedy)
+
+
+def _require_distinct(source: Path, targets: Mapping[str, Path]) -> None:
+    for flag, path in targets.items():
+        if _same_file(source, path):
+            raise DataProblem(
+                f"{flag} would overwrite “{source}”, the file that is being read.",
+                "Choose another name.",
+            )
+    for (flag, path), (other_flag, other) in combinations(targets.items(), 2):
+        if _same_file(path, other):
+            raise DataProblem(
+                f"{flag} and {other_flag} both name “{path}”.", "Give each a file of its own."
+            )
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        one, other = (os.path.normcase(os.path.realpath(path)) for path in (first, second))
+        return one == other
