@@ -12,7 +12,7 @@ from longimpute_gui import __version__
 from longimpute_gui.desktop.icons import icon
 from longimpute_gui.desktop.preferences import user_folder
 from longimpute_gui.desktop.recovery import abandoned_work
-from longimpute_gui.desktop.theme import apply_theme, chosen_theme
+from longimpute_gui.desktop.theme import apply_theme, chosen_theme, follow_system
 from longimpute_gui.desktop.unexpected import ErrorReporter, start_log
 from longimpute_gui.desktop.window import MainWindow
 
@@ -24,6 +24,8 @@ def run(path: Path | None) -> int:
     sys.excepthook = ErrorReporter(application).report
     # Ctrl+C in the terminal ends the program. Unsaved work is offered at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    queued = Qt.ConnectionType.QueuedConnection  # the system's new palette comes after the signal
+    application.styleHints().colorSchemeChanged.connect(follow_system, queued)
     window = make_window()
     window.first_painted.connect(lambda: QTimer.singleShot(0, window, lambda: greet(window, path)))
     return application.exec()

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar
+from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton
 
 from longimpute_gui.desktop.commands import Commands
 from longimpute_gui.desktop.grid.panel import GridPanel
@@ -21,7 +21,7 @@ Items = Iterable[QAction | QMenu | None]  # None is a separator
 def fill_menu_bar(
     bar: QMenuBar, commands: Commands, opening: Opening, grid: GridPanel, results: ResultsPanel
 ) -> None:
-    recent = QMenu("Open recen&t", bar)
+    recent = QMenu("Open r&ecent", bar)
     recent.aboutToShow.connect(partial(_list_recent_files, recent, opening))
     examples = QMenu("E&xamples", bar)
     for example in EXAMPLES:
@@ -93,6 +93,8 @@ class ToolBar(QToolBar):
                 self.addAction(action)
         for action in (commands.undo, commands.redo):
             action.setPriority(QAction.Priority.LowPriority)
+        if (more := self.findChild(QToolButton, "qt_toolbar_ext_button")) is not None:
+            more.setAccessibleName("More tools")
         self._familiar = [commands.open, commands.save, commands.export_data, printing]
         self._full_width = self.sizeHint().width()
 

@@ -18,6 +18,7 @@ from longimpute_gui.desktop.saving import Saving
 from longimpute_gui.engine.problems import DataProblem, Offer
 from longimpute_gui.engine.report import Command
 from longimpute_gui.engine.runs import Run
+from longimpute_gui.files.project import Project
 from longimpute_gui.files.reading import Reading
 
 
@@ -40,7 +41,7 @@ class News(QWidget):
         opening.data_read.connect(self._show_reading)
         saving.exported.connect(self.show_written)
         saving.source_changed.connect(self.file_bar.dismiss)
-        document.replaced.connect(self.problem_bar.dismiss)
+        document.changed.connect(self._follow_sheet)
 
     def show_problem(self, problem: DataProblem) -> None:
         deeds: dict[str, Callable[[], object]] = {}
@@ -52,9 +53,9 @@ class News(QWidget):
             self._grid.select_cells(problem.cells)
 
     def make_room(self) -> None:
-        """For a new analysis. Only a warning about the file stays."""
+        """For a new analysis. A warning stays while the sheet is as it was read."""
         self.problem_bar.dismiss()
-        if not self.file_bar.warning:
+        if not self.file_bar.warning or self._document.sheet is not self._saving.source.sheet:
             self.file_bar.dismiss()
 
     def show_written(self, path: Path, run: Run | None = None) -> None:
@@ -69,6 +70,14 @@ class News(QWidget):
             lines[0] += f" To repeat the analysis later, save the project as “{name}” too."
             deeds["Save the project"] = self._saving.save_project
         self.file_bar.announce(lines, deeds)
+
+    def show_danger(self, problem: DataProblem) -> None:
+        """Unlike a problem with the data, it outlasts the next edit."""
+        self.file_bar.announce([str(problem)], {"Save": self._saving.save}, warning=True)
+
+    def _follow_sheet(self, before: Project) -> None:
+        if before.sheet is not self._document.sheet:
+            self.problem_bar.dismiss()
 
     def _needs_saving(self, name: str, run: Run) -> bool:
         commands = (block.text for block in run.report.blocks if isinstance(block, Command))

@@ -22,8 +22,7 @@ def start_page(commands: Commands, opening: Opening) -> QWidget:
     column = _begin(
         page,
         "Welcome to LongImpute",
-        "Type or paste your measurements into the sheet, with a row for each subject and a "
-        "column for each time. Or begin here.",
+        "Type or paste your measurements into the sheet, or begin here.",
     )
     column.addWidget(_entry_for(commands.open))
     column.addWidget(_entry_for(commands.new_study))

@@ -17,15 +17,16 @@ class Theme(StrEnum):
     DARK = "dark"
 
 
+_QUIET, _LINKS = (_Role.PlaceholderText,), (_Role.Link, _Role.LinkVisited)
 # Per role: in the light theme, and in the dark.
 _COLOURS = {
     (_Role.Base,): ("#ffffff", "#1d1f22"),
     (_Role.AlternateBase,): ("#f6f7f9", "#25282c"),
     (_Role.Text, _Role.WindowText, _Role.ButtonText): ("#1b1e22", "#e4e6e9"),
-    (_Role.PlaceholderText,): ("#666d76", "#9aa1aa"),
+    _QUIET: ("#5f666f", "#9aa1aa"),
     (_Role.Highlight, _Role.Accent): ("#2a72c0", "#3377c2"),
     (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
-    (_Role.Link, _Role.LinkVisited): ("#1a5fb0", "#7db7f5"),
+    _LINKS: ("#1a5fb0", "#7db7f5"),
 }
 _DISABLED_TEXT = ("#9a9fa6", "#767c84")
 
@@ -45,6 +46,23 @@ def apply_theme(theme: Theme) -> None:
     # The scheme reaches the title bar, but not every platform makes a palette from it.
     QApplication.styleHints().setColorScheme(scheme.get(theme, Qt.ColorScheme.Unknown))
     QApplication.setPalette(QPalette() if theme is Theme.SYSTEM else _palette(theme is Theme.DARK))
+    if theme is Theme.SYSTEM:
+        QApplication.setPalette(_legible(QApplication.palette()))
+
+
+def follow_system() -> None:
+    """For when the system has turned light or dark."""
+    if chosen_theme() is Theme.SYSTEM:
+        apply_theme(Theme.SYSTEM)
+
+
+def _legible(system: QPalette) -> QPalette:
+    """Systems leave links and quiet text too faint to read at length."""
+    dark, palette = system.window().color().lightness() < 128, QPalette()
+    for roles in (_QUIET, _LINKS):
+        for role in roles:
+            palette.setColor(role, QColor(_COLOURS[roles][dark]))
+    return palette
 
 
 def _palette(dark: bool) -> QPalette:

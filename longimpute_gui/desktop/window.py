@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
 
@@ -32,6 +32,8 @@ from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.editing.layout import blank_sheet, is_blank
 from longimpute_gui.engine.runs import Request, Task
 from longimpute_gui.files.project import Project
+
+_ROOMY = QSize(1400, 860)
 
 
 class MainWindow(QMainWindow):
@@ -105,10 +107,12 @@ class MainWindow(QMainWindow):
         self.addToolBar(self.toolbar)
         fill_menu_bar(self.menuBar(), self.commands, self.opening, self.grid, self.results)
         self.setAcceptDrops(True)
-        fit_screen(self, 1400, 860)
+        fit_screen(self, _ROOMY.width(), _ROOMY.height())
         saved = preferences()
         if isinstance(geometry := saved.value("window"), QByteArray):
             self.restoreGeometry(geometry)
+        elif self.size() != _ROOMY:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         if isinstance(split := saved.value("splitter"), QByteArray):
             self._splitter.restoreState(split)
 
@@ -144,9 +148,10 @@ class MainWindow(QMainWindow):
     def _connect_parts(self) -> None:
         for source in (self.grid, self.results, self.analysing):
             source.problem.connect(self.news.show_problem)
-        self.recovery.failed.connect(self.news.show_problem)
+        self.recovery.failed.connect(self.news.show_danger)
         self.grid.rows_selected.connect(self.results.highlight_rows)
         self.results.cells_chosen.connect(self.grid.select_cells)
+        self.results.rerun_requested.connect(self._run_again)
         self.results.saved.connect(self._show_saved)
         self.saving.about_to_ask.connect(self.grid.commit_editor)
         self.analysing.offer_taken.connect(self.grid.offer)
@@ -183,6 +188,9 @@ class MainWindow(QMainWindow):
 
     def _add(self, supplement: Supplement) -> None:
         self.analysing.add_supplement(supplement, self.results.current_run)
+
+    def _run_again(self, request: Request) -> None:
+        self._carry_out(partial(self.analysing.start, request))
 
     def _show_saved(self, path: Path) -> None:
         self.news.show_written(path, self.results.current_run)

@@ -33,12 +33,12 @@ def test_every_example_opens(window):
         assert not window.isWindowModified()
 
 
-@pytest.mark.parametrize(("answer", "value"), [("Point", 4120), ("Comma", 4.12)])
-def test_an_ambiguous_file_asks(window, user, answer, value):
+@pytest.mark.parametrize("value", [4120, 4.12])
+def test_an_ambiguous_file_asks(window, user, value):
     def settle(dialog):
         wait_until(lambda: not dialog.busy)
         assert not dialog.ok_button.isEnabled()
-        user.click(next(button for button in dialog.answers if answer in button.text().title()))
+        user.click(next(button for button in dialog.answers if str(value) in button.text()))
         wait_until(lambda: not dialog.busy)
         assert dialog.preview.rowCount() == dialog.reading.sheet.row_count
         user.ok(dialog)
@@ -93,6 +93,7 @@ def test_a_file_that_cannot_be_read_leaves_the_work_as_it_was(
     assert bool(recent_files()) == (content is not None)
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # older Qt has no other way to make one
 def test_a_dropped_file_opens(window):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(DATA / "orthodont_lr.csv")])

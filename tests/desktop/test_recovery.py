@@ -138,4 +138,4 @@ def test_the_user_hears_when_no_copy_can_be_kept(window):
     user_folder().mkdir(exist_ok=True)
     user_folder("recovery").write_text("a file where the folder should be")
     enter(window, 0, 1, "1")
-    wait_until(lambda: "cannot be kept for recovery" in window.news.problem_bar.text())
+    wait_until(lambda: "cannot be kept for recovery" in window.news.file_bar.text())

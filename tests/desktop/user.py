@@ -131,3 +131,11 @@ def enter(window, row, column, text):
 def matrix(sheet):
     """With filled values."""
     return np.column_stack([c.numbers for c in sheet.numbers_with(Role.MEASUREMENT).values()])
+
+
+def menu_actions(window):
+    """By the title of their menu."""
+    menus = [action.menu() for action in window.menuBar().actions()]
+    for menu in menus:
+        menus += [action.menu() for action in menu.actions() if action.menu()]
+    return {menu.title(): [a for a in menu.actions() if not a.isSeparator()] for menu in menus}

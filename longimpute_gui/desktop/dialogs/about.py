@@ -31,7 +31,7 @@ Python: Python Software Foundation License
 NumPy and SciPy: BSD 3-Clause
 Matplotlib: Matplotlib License
 python-calamine, python-docx and charset-normalizer: MIT
-XlsxWriter: BSD 2-Clause
+XlsxWriter and xlrd: BSD
 pyreadstat: Apache License 2.0
 
 Each example names the source of its data in its report."""

@@ -1,7 +1,7 @@
 """What every dialog has: OK, Cancel and Help, and a place for what stands in the way of OK."""
 
 from PySide6.QtCore import QEvent
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QIcon, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.help import show_help
@@ -22,6 +22,8 @@ class Dialog(QDialog):
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel | _Button.Help)
         self.ok_button = self.buttons.button(_Button.Ok)
         self.ok_button.setDefault(True)
+        for button in self.buttons.buttons():
+            button.setIcon(QIcon())
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.buttons.helpRequested.connect(self._show_help)
@@ -42,6 +44,15 @@ class Dialog(QDialog):
         accepted = self.exec() == QDialog.DialogCode.Accepted
         self.deleteLater()
         return accepted
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        # The buttons were made first, but typing should begin in the first field.
+        if not event.spontaneous() and self.focusWidget() in (None, self.ok_button):
+            self.buttons.buttons()[-1].setFocus()
+            for _ in self.buttons.buttons():
+                if self.buttons.isAncestorOf(self.focusWidget()):
+                    self.focusNextChild()
 
     def event(self, event: QEvent) -> bool:
         handled = super().event(event)

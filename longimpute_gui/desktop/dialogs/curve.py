@@ -1,6 +1,8 @@
 """The dialog that asks for a growth curve."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, cast
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
@@ -11,39 +13,61 @@ from longimpute_gui.engine.analyses import options_for
 from longimpute_gui.engine.curves.catalogue import MODELS
 from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.method import NOTES, TITLE, Method
+from longimpute_gui.engine.method import LEVEL, NOTES, SEED, TITLE, Method
 from longimpute_gui.engine.options import Option, Settings
+from longimpute_gui.engine.phrases import listed
+from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.runs import Request, Run, Task
 from longimpute_gui.engine.study import Study
 
-_NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
 AS_IN_SHEET = "as in the sheet"  # in place of a method's name
+_NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
+
+
+class SheetFill:
+    """The same method, options and seed give a curve the very values that the sheet shows."""
+
+    def __init__(self, run: Run) -> None:
+        self.method = run.request.method or FILLERS[0].name
+        self._description = run.fill_description
+        self._options = [o for o in options_for(run.request) if o not in (LEVEL, TITLE, NOTES)]
+        self.settings = run.request.settings.only(self._options)
+        # The curve takes some of the same options, and those stay the user's to set.
+        shared = [option for option in options_for(Request(Task.FIT)) if option is not SEED]
+        self.own_options = [option for option in self._options if option not in shared]
+        self.shared_values = self.settings.only(o for o in self._options if o in shared).values
+
+    def differences(self, settings: Settings) -> list[str]:
+        return [o.label.lower() for o in self._options if settings[o] != self.settings[o]]
+
+    def explanation(self, settings: Settings) -> str:
+        if not (differences := self.differences(settings)):
+            return f"The values that the sheet shows: {self._description}."
+        return f"The values may not be the sheet's, as these options differ: {listed(differences)}."
 
 
 class FillChoice(QWidget):
     """Whether to fill the holes before the curve is fitted, and how."""
 
-    def __init__(self, unfilled: str, consequence: str, in_sheet: Run | None) -> None:
+    def __init__(self, unfilled: str, consequence: str, sheet_is_filled: bool) -> None:
         super().__init__()
         self.ways = QComboBox()
         self.ways.setAccessibleName("What to do with the holes")
         self.ways.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self._advice = [consequence]
+        self._advice = {None: consequence, **{filler.name: filler.advice for filler in FILLERS}}
         self.ways.addItem(unfilled, None)
-        if in_sheet is not None:
-            self.ways.addItem("Use the filled values that are in the sheet", AS_IN_SHEET)
-            self._advice.append(f"{in_sheet.fill_description}.")
+        if sheet_is_filled:
+            self.ways.addItem("Fill them as the sheet was filled", AS_IN_SHEET)
         for filler in FILLERS:
             self.ways.addItem(f"Fill them: {filler.title}", filler.name)
-            self._advice.append(filler.advice)
-        self._explanation = aside(consequence)
+        self.explanation = aside(consequence)
         self.ways.currentIndexChanged.connect(self._explain)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 6)
         column.addWidget(self.ways)
-        column.addWidget(self._explanation)
+        column.addWidget(self.explanation)
 
     @property
     def way(self) -> str | None:
@@ -52,40 +76,42 @@ class FillChoice(QWidget):
     def choose(self, way: str | None) -> None:
         self.ways.setCurrentIndex(max(0, self.ways.findData(way)))
 
-    def _explain(self, index: int) -> None:
-        self._explanation.setText(self._advice[index])
+    def _explain(self) -> None:
+        self.explanation.setText(self._advice.get(self.way, ""))
 
 
 class CurveDialog(MethodDialog):
+    """A model that needs complete data offers filling openly. For the others it is folded away."""
+
     def __init__(
-        self,
-        study: Study,
-        last: Request,
-        in_sheet: Run | None = None,
-        parent: QWidget | None = None,
+        self, study: Study, last: Request, fill: Run | None = None, parent: QWidget | None = None
     ) -> None:
-        """`in_sheet` is the run whose values fill the sheet's holes."""
-        super().__init__("Growth curve", MethodList(MODELS, last.model), study, last, parent)
+        """`fill` is the run whose values are in the sheet's holes."""
         self._has_holes = bool(study.holes.any())
-        self._in_sheet = in_sheet
+        self._in_sheet = in_sheet = None if fill is None else SheetFill(fill)
         self._needed = FillChoice(
             "Leave out the subjects that have holes",
             f"That leaves {study.complete.sum():,} of the {study.subject_count:,} subjects.",
-            self._in_sheet,
+            in_sheet is not None,
         )
         self._optional = FillChoice(
-            "Do not fill them", "This method uses every observed value as it is.", self._in_sheet
+            "Do not fill them",
+            "This method uses every observed value as it is.",
+            in_sheet is not None,
         )
+        if in_sheet is not None and last.model is None:  # a first curve follows the fill
+            last = replace(last, settings=Settings(in_sheet.shared_values))
         self._needed_label = plain_label("This model needs complete data. For the holes:")
-        self._fold = Fold("Fill the holes first", self._optional)
-        self.option_column.insertWidget(0, self._needed_label)
-        self.option_column.insertWidget(1, self._needed)
-        self.option_column.addWidget(self._fold)
-        self.option_column.addStretch(1)
+        self.fill_fold = Fold("Fill the holes first", self._optional)
+        holes = (self._needed_label, self._needed, self.fill_fold)
+        super().__init__("Growth curve", MethodList(MODELS, last.model), study, last, parent, holes)
+        way = last.method
+        if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):
+            way = AS_IN_SHEET
         self._needed.choose(AS_IN_SHEET)
-        if last.model is not None:
-            self.fill_choice.choose(self._way_of(last))
-        self._fold.set_open(self._optional.way is not None)
+        if way is not None:
+            self.fill_choice.choose(way)
+        self.fill_fold.set_open(self._optional.way is not None)
         self._needed.ways.currentIndexChanged.connect(self.refresh)
         self._optional.ways.currentIndexChanged.connect(self.refresh)
         self.mark_methods()
@@ -97,38 +123,37 @@ class CurveDialog(MethodDialog):
 
     def request_for(self, method: Method, settings: Settings) -> Request:
         way = self._choice_for(method).way if self._has_holes else None
-        if way == AS_IN_SHEET and self._in_sheet is not None:
-            # The same method, options and seed give the same values again.
-            fill = self._in_sheet.request
-            way = fill.method or FILLERS[0].name
-            settings = Settings({**settings.values, **fill.settings.only(self._fixed()).values})
-        return Request(Task.FIT, method.name, way, settings)
+        request = Request(Task.FIT, method.name, way, settings)
+        if way == AS_IN_SHEET and (fill := self._in_sheet) is not None:
+            values = {**settings.values, **fill.settings.only(fill.own_options).values}
+            return replace(request, method=fill.method, settings=Settings(values))
+        return request
 
     def shown_options(self) -> Sequence[Option[Any]]:
-        hidden = list(self._fixed()) if self.fill_choice.way == AS_IN_SHEET else []
-        for supplement in SUPPLEMENTS:
-            if not cast(QCheckBox, self.form.editor(supplement.switch.name)).isChecked():
-                hidden += supplement.options
+        hidden: list[Option[Any]] = []
+        if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
+            hidden += self._in_sheet.own_options
+        # A supplement's options wait for its switch, unless a method takes them too.
+        way = self.request_for(self.methods.current, Settings()).method
+        takers = [self.methods.current, *(filler for filler in FILLERS if filler.name == way)]
+        wanted = {option.name for method in takers for option in method.options}
+        wanted |= {o.name for each in SUPPLEMENTS if self._is_on(each.switch) for o in each.options}
+        hidden += [o for each in SUPPLEMENTS for o in each.options if o.name not in wanted]
         return [option for option in super().shown_options() if option not in hidden]
 
     def refresh(self) -> None:
         needed = self.fill_choice is self._needed
         self._needed_label.setVisible(self._has_holes and needed)
         self._needed.setVisible(self._has_holes and needed)
-        self._fold.setVisible(self._has_holes and not needed)
+        self.fill_fold.setVisible(self._has_holes and not needed)
         super().refresh()
+        if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
+            with suppress(DataProblem):  # a bad value is being shown already
+                words = self._in_sheet.explanation(self.request().settings)
+                self.fill_choice.explanation.setText(words)
 
     def _choice_for(self, model: Method) -> FillChoice:
         return self._needed if model.name in _NEED_COMPLETE_DATA else self._optional
 
-    def _fixed(self) -> list[Option[Any]]:
-        """The options that made the sheet's filled values what they are."""
-        options = options_for(self._in_sheet.request) if self._in_sheet else ()
-        return [option for option in options if option not in (TITLE, NOTES)]
-
-    def _way_of(self, last: Request) -> str | None:
-        if self._in_sheet is not None and last.method == self._in_sheet.request.method:
-            fixed = self._fixed()
-            if last.settings.only(fixed) == self._in_sheet.request.settings.only(fixed):
-                return AS_IN_SHEET
-        return last.method
+    def _is_on(self, switch: Option[bool]) -> bool:
+        return cast(QCheckBox, self.form.editor(switch.name)).isChecked()

@@ -43,11 +43,11 @@ class ExportDialog(Dialog):
         how = sheet.fill.description.rstrip(".")
         if self._count > 1:
             return (
-                f"The original data and all {self._count} imputations are written one below the "
-                f"other, as R's mice reads them, unless you name one ({how})."
+                f"This writes the original data and all {self._count} imputations one below the "
+                f"other, as R's mice reads them, unless you name one.\nFilled values: {how}."
             )
         stale = "" if run else " The sheet has changed since it was filled."
-        return f"The completed matrix is written ({how}).{stale}"
+        return f"This writes the completed matrix.{stale}\nFilled values: {how}."
 
     def _check(self) -> None:
         try:

@@ -19,7 +19,7 @@ from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
 from longimpute_gui.desktop.message_bar import MessageBar
 from longimpute_gui.desktop.tasks import Background, Worker
-from longimpute_gui.desktop.widgets import fit_screen, heading, plain_label, scrolling
+from longimpute_gui.desktop.widgets import fit_screen, heading, plain_label
 from longimpute_gui.engine.options import Choice, Settings
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.files import read_options
@@ -28,6 +28,7 @@ from longimpute_gui.files.reading import Reading, read_data
 
 _TYPING_PAUSE_MS = 250
 _MOST_ANSWERS = 8
+_TEXT_OPTIONS = (read_options.SEPARATOR, read_options.ENCODING, read_options.WIDTHS)
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
 
@@ -44,6 +45,7 @@ class ImportDialog(Dialog):
         self.reading: Reading | None = None
         self.answers: list[QPushButton] = []
         self._path = path
+        self._typed = False  # the user is at work in the form, and the focus must stay there
         self.form = OptionForm(READ_OPTIONS, corrections)
         self.form.setContentsMargins(0, 0, 8, 0)
         self._summary = plain_label()
@@ -56,6 +58,8 @@ class ImportDialog(Dialog):
         self._raw.setAccessibleName("The first lines of the file")
         self._raw.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self._raw.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        unused = _TEXT_OPTIONS if self._raw.document().isEmpty() else (read_options.SHEET,)
+        self.form.show_only({option.name for option in READ_OPTIONS if option not in unused})
         self._views = QStackedWidget()
         self._views.addWidget(self.preview)
         self._views.addWidget(self._raw)
@@ -66,7 +70,7 @@ class ImportDialog(Dialog):
         right.addWidget(self._views, stretch=1)
         right.addWidget(self._notices)
         columns = QHBoxLayout()
-        columns.addWidget(scrolling(self.form), stretch=4)
+        columns.addLayout(self.form.with_help(), stretch=4)
         columns.addLayout(right, stretch=5)
         self.body.addLayout(columns)
         self._background = Background(self)
@@ -93,6 +97,7 @@ class ImportDialog(Dialog):
         self._summary.setText("Reading…")
 
     def _read_soon(self) -> None:
+        self._typed = True
         self._await_reading()
         self._pause.start()
 
@@ -111,7 +116,7 @@ class ImportDialog(Dialog):
             return
         self._pose(None)
         self.set_problem("")
-        if self.focusWidget() is None:
+        if not self._typed:
             self.ok_button.setFocus()
         self._summary.setText(summary(reading.sheet))
         self.preview.show_sheet(reading.sheet)
@@ -144,7 +149,6 @@ class ImportDialog(Dialog):
     def _pose(self, ambiguity: Ambiguity | None) -> None:
         while self.answers:
             button = self.answers.pop()
-            button.clearFocus()
             button.hide()
             button.deleteLater()
         self._question.setVisible(ambiguity is not None)
@@ -153,14 +157,18 @@ class ImportDialog(Dialog):
         self._question.setText(f"{ambiguity.cause} Which is right?")
         self.form.hint(ambiguity.option.name, "Choose", [c.value for c in ambiguity.choices])
         for choice in ambiguity.choices[:_MOST_ANSWERS]:
-            button = QPushButton(choice.label.replace("&", "&&"))
+            button = QPushButton(choice.label.replace("&", "&&"), autoDefault=False)
             button.setMinimumWidth(1)
             button.clicked.connect(partial(self._answer, ambiguity, choice))
             self._answer_column.addWidget(button)
+            button.show()
             self.answers.append(button)
+        if self.answers and not self._typed:
+            self.answers[0].setFocus()
 
     def _answer(self, ambiguity: Ambiguity, choice: Choice) -> None:
         self.form.set_value(ambiguity.option, choice.value)
+        self._typed = False
         self._read()
 
 

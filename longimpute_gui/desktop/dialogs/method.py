@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import (
     QButtonGroup,
-    QHBoxLayout,
+    QGridLayout,
     QPushButton,
     QRadioButton,
     QStyle,
@@ -17,7 +17,7 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.widgets import aside, fit_screen, heading, scrolling
 from longimpute_gui.engine.analyses import all_options, obstacle, options_for
-from longimpute_gui.engine.method import GROUPS, Method
+from longimpute_gui.engine.method import GROUPS, LOG, NOTES, TITLE, Method
 from longimpute_gui.engine.options import Kind, Option, Settings
 from longimpute_gui.engine.problems import DataProblem, Offer
 from longimpute_gui.engine.runs import Request
@@ -54,7 +54,7 @@ class MethodList(QWidget):
 
     def mark(self, method: Method, can_run: bool) -> None:
         """It can still be chosen, to read why."""
-        text = method.title if can_run else f"{method.title}  (cannot run here)"
+        text = method.title if can_run else f"{method.title} (cannot run here)"
         self.buttons[method.name].setText(text)
 
 
@@ -68,32 +68,36 @@ class MethodDialog(Dialog):
         study: Study,
         last: Request,
         parent: QWidget | None,
+        above_options: Sequence[QWidget] = (),
     ) -> None:
         super().__init__(title, "choosing", parent)
         self.obstacle_to_mend: DataProblem | None = None  # set if the user left to mend it
         self.methods = methods
-        self.form = OptionForm(all_options(last.task), last.settings, groups=study.group_names)
+        options = sorted(all_options(last.task), key=lambda o: o in (LOG, GROUPS, TITLE, NOTES))
+        self.form = OptionForm(options, last.settings, groups=study.group_names)
         self._study = study
         self._obstacle: DataProblem | None = None
         side = QWidget()
-        self.option_column = QVBoxLayout(side)
-        self.option_column.setContentsMargins(0, 0, 4, 0)
-        self.option_column.addWidget(self.form)
-        columns = QHBoxLayout()
-        columns.setSpacing(12)
-        for name, content in (("Method", methods), ("Options", side)):
-            column = QVBoxLayout()
-            column.addWidget(heading(name))
-            column.addWidget(scrolling(content))
-            columns.addLayout(column, stretch=1)
+        column = QVBoxLayout(side)
+        column.setContentsMargins(0, 0, 6, 0)
+        for widget in above_options:
+            column.addWidget(widget)
+        column.addWidget(self.form, stretch=1)
+        columns = QGridLayout()
+        columns.setHorizontalSpacing(14)
         self.body.addLayout(columns)
+        for number, name in enumerate(("Method", "Options")):
+            columns.addWidget(heading(name), 0, number)
+            columns.setColumnStretch(number, 1)
+        columns.addWidget(scrolling(methods), 1, 0)
+        columns.addLayout(self.form.with_help(side), 1, 1)
         self.mend_button = QPushButton(autoDefault=False)
         self.mend_button.clicked.connect(self._leave_to_mend)
         self.problem_banner.row.addWidget(self.mend_button)
         methods.group.idToggled.connect(self._follow_method)
         self.form.changed.connect(self.refresh)
         methods.buttons[methods.current.name].setFocus()
-        fit_screen(self, 880, 560)
+        fit_screen(self, 880, 540)
 
     def request_for(self, method: Method, settings: Settings) -> Request:
         raise NotImplementedError

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.dialogs.fields import Field, field_for
-from longimpute_gui.desktop.widgets import Fold, tooltip
+from longimpute_gui.desktop.widgets import Fold, aside, scrolling, tooltip
 from longimpute_gui.engine.options import Kind, Option, Settings
 from longimpute_gui.engine.problems import DataProblem
 
@@ -18,6 +18,7 @@ class OptionForm(QWidget):
     """Rare options are folded away, unless one of them has been set."""
 
     changed = Signal()
+    entered = Signal(str)  # a field got the focus; with its option's help
 
     def __init__(
         self,
@@ -32,14 +33,14 @@ class OptionForm(QWidget):
         self._labels: dict[str, QLabel] = {}
         usual, rare = QWidget(self), QWidget()
         self._usual, self._rare = _form(usual), _form(rare)
+        for option in self._all:
+            self._add(option, groups)
         self.fold = Fold("More options", rare)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(usual)
         layout.addWidget(self.fold)
         layout.addStretch()
-        for option in sorted(self._all, key=lambda option: option.rare):
-            self._add(option, groups)
         self.set_settings(settings)
         self.show_only(self._fields)
         self.fold.set_open(any(o.rare and _value(settings, o) != o.default for o in self._all))
@@ -79,6 +80,22 @@ class OptionForm(QWidget):
         with QSignalBlocker(self):
             self._fields[option.name].show(option.checked(value))
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn and isinstance(watched, QWidget):
+            self.entered.emit(watched.accessibleDescription())
+        return False
+
+    def with_help(self, content: QWidget | None = None) -> QVBoxLayout:
+        """The form, or the `content` that holds it, scrolling above the current field's help."""
+        words = aside()
+        words.setAlignment(Qt.AlignmentFlag.AlignTop)
+        words.setFixedHeight(3 * words.fontMetrics().lineSpacing())
+        self.entered.connect(words.setText)
+        column = QVBoxLayout()
+        column.addWidget(scrolling(content or self))
+        column.addWidget(words)
+        return column
+
     def _form_for(self, option: Option[Any]) -> QFormLayout:
         return self._rare if option.rare else self._usual
 
@@ -87,6 +104,7 @@ class OptionForm(QWidget):
         field.widget.setAccessibleName(option.label)
         field.widget.setAccessibleDescription(option.help)
         field.widget.setToolTip(tooltip(option.help))
+        field.widget.installEventFilter(self)
         form = self._form_for(option)
         if option.kind is Kind.SWITCH:
             form.addRow(field.widget)

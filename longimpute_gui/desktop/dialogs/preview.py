@@ -53,6 +53,7 @@ class SheetPreview(QTableWidget):
         self.setCornerButtonEnabled(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setMaximumSectionSize(200)
+        self.horizontalHeader().setMinimumSectionSize(64)
 
     def show_sheet(self, sheet: Sheet) -> None:
         columns = sheet.columns[:_COLUMNS]
@@ -67,9 +68,10 @@ class SheetPreview(QTableWidget):
 
 
 def _role(column: Column) -> str:
-    timed = isinstance(column, NumberColumn) and column.role is Role.MEASUREMENT
-    time = column.time if timed and isinstance(column, NumberColumn) else None
-    return _ROLES[column.role] if time is None else f"time {exact(time)}"
+    match column:
+        case NumberColumn(role=Role.MEASUREMENT, time=time) if time is not None:
+            return f"time {exact(time)}"
+    return _ROLES[column.role]
 
 
 def _item(column: Column, row: int) -> QTableWidgetItem:

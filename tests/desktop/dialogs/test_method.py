@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit
+
+from longimpute_gui import engine
+from longimpute_gui.desktop.dialogs.curve import AS_IN_SHEET, CurveDialog
+from longimpute_gui.desktop.dialogs.fill import FillDialog
+from longimpute_gui.engine.analyses import options_for, perform
+from longimpute_gui.engine.curves.catalogue import MODELS
+from longimpute_gui.engine.imputation.catalogue import FILLERS
+from longimpute_gui.engine.intake import study_from_arrays
+from longimpute_gui.engine.options import Kind, Settings
+from longimpute_gui.engine.runs import Request, Task
+from tests.desktop.user import last_run, open_example
+from tests.samples import DATA, dataset, ramus
+
+GROUPED = study_from_arrays(*dataset("orthodont_lr"))
+
+
+@pytest.fixture
+def shown(qtbot):
+    def show(dialog):
+        qtbot.addWidget(dialog)
+        dialog.show()
+        return dialog
+
+    return show
+
+
+def change(editor, option):
+    """Sets the field to something other than its default."""
+    assert editor.isVisible() and editor.isEnabled(), option.name
+    if isinstance(editor, QCheckBox):
+        editor.setChecked(not option.default)
+    elif isinstance(editor, QComboBox):
+        others = [i for i in range(editor.count()) if editor.itemData(i) != option.default]
+        editor.setCurrentIndex(others[-1])
+    elif isinstance(editor, QPlainTextEdit):
+        editor.setPlainText("words")
+    else:
+        number = min(max(7, option.minimum), option.maximum)
+        by_kind = {Kind.PROBABILITY: "0.01", Kind.PERCENTAGE: "90", Kind.NUMBERS: "9, 12"}
+        editor.setText(by_kind.get(option.kind, f"{number:g}"))
+
+
+def assert_every_option_can_be_set(dialog, request):
+    dialog.form.fold.set_open(True)
+    options = options_for(request)
+    for option in options:
+        change(dialog.form.editor(option.name), option)
+    asked = dialog.request()
+    assert (asked.model, asked.method) == (request.model, request.method)
+    assert set(asked.settings.values) == {option.name for option in options}
+
+
+def test_every_option_of_every_way_to_fill_is_in_the_dialog(shown):
+    dialog = shown(FillDialog(GROUPED, Request(Task.IMPUTE)))
+    assert dialog.methods.current.name == "recommended"
+    for filler in FILLERS:
+        dialog.methods.buttons[filler.name].click()
+        assert_every_option_can_be_set(dialog, Request(Task.IMPUTE, method=filler.name))
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_every_option_of_every_model_is_in_the_dialog_with_any_way_to_fill(shown, model):
+    dialog = shown(CurveDialog(GROUPED, Request(Task.FIT)))
+    assert dialog.methods.current.name == "recommended"
+    dialog.methods.buttons[model.name].click()
+    assert dialog.fill_choice.isVisible() == model.needs_complete_data
+    assert all(dialog.form.editor(name).isVisible() for name in ("center", "alpha", "level"))
+    dialog.fill_fold.set_open(True)
+    assert dialog.fill_choice.isVisible()
+    for way in (None, *(filler.name for filler in FILLERS)):
+        dialog.fill_choice.choose(way)
+        assert_every_option_can_be_set(dialog, Request(Task.FIT, model.name, way))
+
+
+def test_a_bad_value_holds_ok_back_until_it_is_mended(shown):
+    dialog = shown(CurveDialog(GROUPED, Request(Task.FIT, "rao")))
+    for text in ("two", "9"):
+        dialog.form.editor("degree").setText(text)
+        assert not dialog.ok_button.isEnabled()
+        assert "degree" in dialog.problem_banner.text().lower()
+        assert "--" not in dialog.problem_banner.text()
+    dialog.form.editor("degree").setText("1")
+    assert dialog.ok_button.isEnabled()
+
+
+@pytest.mark.parametrize("method", ["regression", "multiple"])
+def test_raos_model_takes_the_values_that_the_sheet_shows(shown, method):
+    study = study_from_arrays(ramus("ramus_schneiderman"))
+    fill = perform(Request(Task.IMPUTE, method=method, settings=Settings({"log": True})), study)
+    dialog = shown(CurveDialog(study, Request(Task.FIT), fill))
+    assert dialog.request().method is None
+    dialog.methods.buttons["rao"].click()
+    assert dialog.fill_choice.way == AS_IN_SHEET
+    request = dialog.request()
+    again = engine.impute(study.values, method=request.method, **request.settings.values)
+    np.testing.assert_array_equal(again.completed()[study.holes], fill.imputations.draws[0])
+    dialog.form.editor("log").click()
+    assert "may not be the sheet's" in dialog.fill_choice.explanation.text()
+
+
+def test_a_method_that_cannot_run_says_why_and_leads_to_the_cells(window, user):
+    def try_rao(dialog):
+        dialog.methods.buttons["rao"].click()
+        assert "cannot run" in dialog.methods.buttons["rao"].text()
+        assert not dialog.ok_button.isEnabled()
+        assert "“Recommended” can run" in dialog.problem_banner.text()
+        user.click(dialog.mend_button)
+
+    window.opening.open(DATA / "inputs" / "constant_baseline.csv")
+    user.will(try_rao)
+    window.commands.curve.trigger()
+    assert "constant" in window.news.problem_bar.text()
+    ((rows, columns),) = window.grid.view.blocks()
+    column = window.document.sheet.columns[columns.start]
+    assert len(rows) == len(column)
+    assert np.nanstd(column.numbers) == 0
+
+
+def test_an_offer_is_carried_out_and_the_dialog_comes_back(window, user):
+    def try_the_means_model(dialog):
+        dialog.methods.buttons["means"].click()
+        user.click(dialog.mend_button)
+
+    open_example(window, "oxboys")
+    user.will(try_the_means_model, user.ok, user.ok)
+    window.commands.curve.trigger()
+    assert last_run(window).request.model == "means"
+    assert not window.document.sheet.is_long

@@ -1,0 +1,218 @@
+"""Thousands of random actions through the real window: no crash, no hang and no lost cell."""
+
+import os
+import random
+import shutil
+from collections import Counter
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QRadioButton,
+    QWidget,
+)
+
+from longimpute_gui.desktop import recovery
+from longimpute_gui.desktop.app import make_window
+from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.engine.curves.catalogue import MODELS
+from longimpute_gui.engine.imputation.catalogue import FILLERS
+from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.sheet import NumberColumn, Role, State
+from tests.desktop.user import dispose, menu_actions, open_example, wait_until
+from tests.samples import DATA
+
+SEED = int(os.environ.get("LONGIMPUTE_TEST_SEED", "1"))
+ACTIONS = 3000
+MOVES = (
+    *("Up", "Down", "Left", "Right", "Tab", "Return", "Shift+Down", "Shift+Right", "Shift+Up"),
+    *("Ctrl+Home", "Ctrl+Home", "Ctrl+End", "Home", "Ctrl+Left", "Ctrl+Up", "Ctrl+J", "Ctrl+C"),
+)
+EDITS = ("Del", "Ctrl+X", "Ctrl+V", "Ctrl+D", "Ctrl+K", "Alt+Down", "Alt+Right")
+WORDS = ("", "0", "1", "2", "3", "-1", "2,5", "0.01", "1e400", "90", "1, 2, 4", "<b>$x", "NA", "Ω")
+
+
+def cells(sheet):
+    """All that the user has put in."""
+    return [sheet.excluded.tolist(), *map(column_cells, sheet.without_fill().columns)]
+
+
+def column_cells(column):
+    texts = None if column.texts is None or not any(column.texts) else column.texts.tolist()
+    if not isinstance(column, NumberColumn):
+        return column.name, column.role, texts
+    numbers = np.nan_to_num(column.numbers).tolist()
+    return column.name, column.role, texts, column.time, column.states.tolist(), numbers
+
+
+def observed(sheet):
+    return {
+        (int(row), index): column.numbers[row]
+        for index, column in sheet.numbers_with(Role.MEASUREMENT).items()
+        for row in np.flatnonzero(column.states == State.OBSERVED)
+    }
+
+
+class Monkey:
+    def __init__(self, window, user, folder):
+        self.random = random.Random(SEED)
+        self.user, self.folder, self.tally = user, folder, Counter()
+        self.history = {}  # what the cells were at each place on the undo stack
+        self.take(window)
+        user.otherwise = self.answer
+
+    def take(self, window):
+        self.window, self.document = window, window.document
+        self.document.replaced.connect(self.begin_history)
+        self.document.undo_stack.indexChanged.connect(self.record)
+        window.analysing.finished.connect(self.count_run)
+        self.begin_history()
+
+    def begin_history(self):
+        self.history, self.revisiting = {0: cells(self.document.sheet)}, False
+
+    def record(self, index):
+        if not self.revisiting:
+            self.history[index] = cells(self.document.sheet)
+
+    def count_run(self, run):
+        index = self.document.undo_stack.index()
+        assert self.history[index] == self.history[index - 1]
+        self.tally["runs that ended"] += 1
+
+    def act(self):
+        weights = {
+            self.move: 100, self.click: 25, self.type: 60, self.edit: 12, self.revisit: 50,
+            self.choose: 30, self.analyse: 6, self.cancel: 2, self.wait: 3,
+            self.begin_again: 2, self.close_in_mid_run: 0.7,
+        }
+        (action,) = self.random.choices(list(weights), list(weights.values()))
+        self.tally[action.__name__] += 1
+        self.window.grid.view.setFocus()
+        action()
+        QApplication.processEvents()
+        dispose()
+
+    def move(self):
+        before = cells(self.document.sheet)
+        self.user.press(self.window, self.random.choice(MOVES))
+        assert cells(self.document.sheet) == before
+
+    def click(self):
+        place = QPoint(self.random.randrange(330), self.random.randrange(300))
+        QTest.mouseClick(self.window.grid.view.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+    def type(self):
+        place, before = self.window.grid.view.cursor_place, observed(self.document.sheet)
+        value = round(self.random.gauss(33, 4), 1)
+        self.user.type(self.window, f"{value}\n")
+        if place[1] in self.document.sheet.numbers_with(Role.MEASUREMENT):
+            before[place] = value
+        assert observed(self.document.sheet) == before
+
+    def edit(self):
+        self.user.press(self.window, self.random.choice(EDITS))
+
+    def revisit(self):
+        self.user.activate(self.window)
+        self.revisiting = True
+        self.user.press(self.window, self.random.choice(["Ctrl+Z", "Ctrl+Z", "Ctrl+Y"]))
+        self.revisiting = False
+        assert cells(self.document.sheet) == self.history[self.document.undo_stack.index()]
+
+    def choose(self):
+        commands = self.window.commands
+        barred = {commands.quit, commands.undo, commands.redo, *commands.themes.actions()}
+        barred |= {commands.manual, commands.choosing}
+        actions = [a for each in menu_actions(self.window).values() for a in each]
+        self.random.choice([a for a in actions if a not in barred and not a.menu()]).trigger()
+
+    def analyse(self):
+        model, way = self.random.choice(MODELS).name, self.random.choice(FILLERS).name
+        requests = [Request(Task.FIT, model), Request(Task.IMPUTE, method=way)]
+        self.window.analysing.start(self.random.choice(requests))
+
+    def cancel(self):
+        self.analyse()
+        runs = self.document.project.runs
+        self.window.commands.cancel.trigger()
+        QApplication.processEvents()
+        assert self.document.project.runs == runs
+
+    def wait(self):
+        wait_until(lambda: not self.window.analysing.busy)
+
+    def begin_again(self):
+        """All that was done undoes to the start."""
+        self.window.analysing.cancel()
+        self.revisiting = True
+        self.document.undo_stack.setIndex(0)
+        assert cells(self.document.sheet) == self.history[0]
+        open_example(self.window, self.random.choice(["ramus", "ramus", "orthodont_lr"]))
+
+    def close_in_mid_run(self):
+        path = self.folder / f"closed {self.tally['close_in_mid_run']}.longimpute"
+        self.user.will(self.user.picks(path))
+        assert self.window.saving.save_as()
+        self.document.undo_stack.resetClean()
+        self.type()
+        self.analyse()
+        before = cells(self.document.sheet)
+        self.user.will(self.user.answers("Save"))
+        assert self.window.close()
+        self.document.undo_stack.indexChanged.disconnect(self.record)
+        self.take(make_window(path))
+        assert cells(self.document.sheet) == before
+
+    def answer(self, dialog):
+        self.tally["dialogs"] += 1
+        if isinstance(dialog, QMessageBox):
+            self.random.choice(dialog.buttons()).click()
+        elif isinstance(dialog, QFileDialog) and self.random.random() < 0.5:
+            self.pick_a_file(dialog)
+        elif isinstance(dialog, Dialog):
+            self.fiddle(dialog)
+            wait_until(lambda: not getattr(dialog, "busy", False))
+            if self.random.random() < 0.8:
+                dialog.ok_button.click()
+        if dialog.isVisible():
+            dialog.reject()
+
+    def pick_a_file(self, dialog):
+        if dialog.acceptMode() == QFileDialog.AcceptMode.AcceptSave:
+            dialog.selectNameFilter(self.random.choice(dialog.nameFilters()))
+            path = self.folder / f"written {self.tally['dialogs']}"
+        else:
+            path = self.random.choice(sorted((self.folder / "inputs").iterdir()))
+        self.user.picks(path)(dialog)
+
+    def fiddle(self, dialog):
+        kinds = (QLineEdit, QCheckBox, QRadioButton, QComboBox)
+        fields = [w for w in dialog.findChildren(QWidget) if isinstance(w, kinds) and w.isVisible()]
+        for field in self.random.sample(fields, min(len(fields), self.random.randrange(3))):
+            if isinstance(field, QLineEdit):
+                field.setText(self.random.choice(WORDS))
+            elif isinstance(field, QComboBox):
+                field.setCurrentIndex(self.random.randrange(field.count()))
+            else:
+                field.click()
+
+
+def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
+    monkeypatch.setattr(recovery, "DELAY_MS", 300)
+    shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
+    open_example(window, "ramus")
+    monkey = Monkey(window, user, tmp_path)
+    for _ in range(ACTIONS):
+        monkey.act()
+    monkey.begin_again()
+    print(monkey.tally)
+    for kind in ("runs that ended", "dialogs", "cancel", "close_in_mid_run"):
+        assert monkey.tally[kind] >= 3
