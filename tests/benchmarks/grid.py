@@ -1,10 +1,12 @@
-"""The grid at 100,000 × 20 on a full-HD screen: each action with its repaint, and the memory."""
+"""The window at 100,000 × 20 on a full-HD screen: each action with its repaint, and the memory."""
 
 import json
 import os
 import resource
 import subprocess
 import sys
+import tempfile
+import time
 from itertools import count
 
 from tests.benchmarks.harness import best_time, show
@@ -13,10 +15,8 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.desktop.document import Document
-from longimpute_gui.desktop.grid.panel import GridPanel
+from longimpute_gui.desktop.app import make_application, make_window
 from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.files.project import Project
 from tests.samples import growth
@@ -40,18 +40,18 @@ def large_sheet(subjects):
 
 def measure(subjects):
     """Seconds by action; then the peak memory in MB."""
-    app = QApplication([])
-    document = Document(Project(large_sheet(subjects)))
-    panel = GridPanel(document)
-    panel.resize(1920, 1000)
-    panel.show()
-    app.processEvents()
-    view, numbers = panel.view, count()
+    app, window = make_application(), make_window()
+    document, view, numbers = window.document, window.grid.view, count()
+    document.load(Project(large_sheet(subjects)), None)
+    window.resize(1920, 1040)
+    window.grid.setMinimumWidth(1500)
+    for _ in range(300):  # the window loads its libraries in the background
+        app.processEvents()
+        time.sleep(0.01)
 
     def timed(action):
         def work():
             action()
-            panel.counts_text()
             app.processEvents()
 
         return best_time(work, 9)
@@ -60,6 +60,10 @@ def measure(subjects):
         view.go_to(row, column)
         QTest.keyClicks(view, f"4{next(numbers) % 10}")
         QTest.keyClick(view, Qt.Key.Key_Return)
+
+    def sort_by(column):
+        view.go_to(0, column)
+        window.grid.columns.ascending.trigger()
 
     def select_all():
         view.go_to(*view.cursor_place)
@@ -77,19 +81,27 @@ def measure(subjects):
             lambda: view.verticalScrollBar().setValue(50 * next(numbers))
         ),
     }
+    for column in range(2, TIMES + 2):
+        sort_by(column)
+    figures["Undo a sort"] = timed(document.undo_stack.undo)
     for edit in range(EDITS):
         type_at(document.sheet.row_count if edit % 6 == 0 else edit * 13, edit % (TIMES + 2))
     app.processEvents()
     while document.undo_stack.canUndo():
         document.undo_stack.undo()
     assert document.sheet.row_count == subjects
+    document.undo_stack.setClean()
+    window.close()
     per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
     return figures, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte
 
 
 def in_own_process(subjects):
     command = [sys.executable, "-m", __spec__.name, str(subjects)]
-    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    with tempfile.TemporaryDirectory() as home:
+        environment = {**os.environ, "LONGIMPUTE_HOME": home}
+        done = subprocess.run(command, check=True, capture_output=True, env=environment)
+    return json.loads(done.stdout)
 
 
 def main():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.desktop.document import Document
-from longimpute_gui.engine.editing import columns, entries, rows, schedule, search
+from longimpute_gui.engine.editing import columns, difference, entries, rows, schedule, search
 from longimpute_gui.engine.editing.blocks import Block
 from longimpute_gui.engine.editing.marks import Marks
 from longimpute_gui.engine.problems import DataProblem
@@ -73,7 +73,9 @@ def assert_sound(sheet):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_any_sequence_of_edits_undoes_to_the_start(qapp, seed):
+def test_any_sequence_of_edits_undoes_to_the_start(qapp, monkeypatch, seed):
+    if seed % 2:
+        monkeypatch.setattr(difference, "_MANY_CELLS", 0)  # as if the sheet were large
     rng = np.random.default_rng(seed)
     document = Document(Project(wide("a 31 32 .", "b 30 . 35", "c 33 34 36", "d . 31 33")))
     stack, history = document.undo_stack, [contents(document.sheet)]
@@ -91,7 +93,7 @@ def test_any_sequence_of_edits_undoes_to_the_start(qapp, seed):
 
 
 def test_undo_steps_hold_the_cells_that_changed_and_no_more(qapp):
-    values = np.random.default_rng(0).normal(size=(5, 20_000))
+    values = np.random.default_rng(0).normal(size=(15, 20_000))
     sheet = Sheet.of([NumberColumn.of(str(time), v, time) for time, v in enumerate(values)])
     document = Document(Project(sheet))
     tracemalloc.start()
@@ -99,6 +101,8 @@ def test_undo_steps_hold_the_cells_that_changed_and_no_more(qapp):
         document.edit("Typing", entries.enter(document.sheet, step * 400, step % 5, [["1"]]))
         document.edit("Typing", entries.enter(document.sheet, 20_000 + step, 0, [["1"]]))
         document.edit("Remove", rows.remove_rows(document.sheet, np.array([step * 300])))
+    for index in range(8):
+        document.edit("Sort", rows.sort_rows(document.sheet, index))
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 3 * values.nbytes

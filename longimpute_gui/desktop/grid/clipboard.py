@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QLocale, QMimeData
 
+from longimpute_gui.desktop.mime import empty_mime_data
 from longimpute_gui.engine.editing.blocks import Block, columns_of, rows_of
 from longimpute_gui.engine.editing.entries import Table, texts_of
 from longimpute_gui.engine.problems import DataProblem
@@ -64,7 +65,7 @@ def copied(sheet: Sheet, blocks: Sequence[Block], headers: bool = False) -> QMim
                 ]
         columns.append([column.name] * headers + texts)
     table = list(zip(*columns, strict=True))
-    data = QMimeData()
+    data = empty_mime_data()
     data.setText(_joined(table))
     data.setData(_STATES, states.tobytes())
     if states.size <= _MOST_HTML_CELLS:
@@ -87,7 +88,7 @@ def pasted(data: QMimeData) -> Pasted:
 
 def split_cells(text: str) -> list[list[str]]:
     """Tabs part the cells. Quotes protect a cell only if they enclose the whole of it."""
-    text = text.removeprefix("\ufeff").rstrip("\0")
+    text = text.removeprefix("\ufeff").replace("\0", "")
     if '"' in text:
         try:
             reader = csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True)

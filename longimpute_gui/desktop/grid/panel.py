@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.document import Document
@@ -80,6 +80,12 @@ class GridPanel(QWidget):
 
     def offer(self, offer: Offer) -> None:
         (self.whole.visits if offer is Offer.VISITS else self.whole.schedule).trigger()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.notice.text():
+            self._drop_notice()
+        else:
+            super().keyPressEvent(event)
 
     def _arrange(self) -> None:
         dismiss = QToolButton(autoRaise=True)

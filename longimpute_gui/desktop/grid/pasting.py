@@ -4,8 +4,12 @@ What the text means is left to the reader of files, so that a paste and a file a
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
 
 from longimpute_gui.desktop.grid.clipboard import Pasted
 from longimpute_gui.engine.cells import read_cell
@@ -21,19 +25,16 @@ from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.progress import Cancelled
 from longimpute_gui.engine.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files import read_options
-from longimpute_gui.files.detection.numbers import is_number
+from longimpute_gui.files.detection.numbers import NumberReader, is_number
+from longimpute_gui.files.inquiry import Inquiry
 from longimpute_gui.files.read_options import Ambiguity
 from longimpute_gui.files.reading import Reading, header_times, read_text
+from longimpute_gui.files.table import BETWEEN, RawColumn, RawTable
 
+T = TypeVar("T")
 Ask = Callable[[Ambiguity], str | None]  # the value of one of its choices; None cancels
 
 _THOUSANDS = re.compile(r"\d(?:[,\s'’]\d{3}(?!\d)|\.\d{3}[.,])")
-_ONE_COLUMN = {
-    read_options.SEPARATOR.name: "tab",
-    read_options.SKIP_ROWS.name: 0,
-    read_options.HEADER.name: "no",
-    read_options.ID_COLUMN.name: read_options.NONE,
-}
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ def paste(
     starts_table = is_blank(sheet) and left <= len(sheet.columns) and _is_table(source.table)
     outcome = _as_new_sheet(sheet, source, headed, ask) if starts_table else None
     if outcome is None:
+        if (start := _named_start(sheet, source.table)) is not None and start < left:
+            left, selection = start, [Block.between(top, start, top, start)]
         columns = _targets(sheet, left, source.table)
         headed = headed or source.headed or _starts_with_headers(source, columns, top)
         outcome = _in_place(sheet, selection, source, headed, ask)
@@ -60,10 +63,11 @@ def paste(
     return outcome
 
 
-def _read(text: str, settings: Settings, ask: Ask) -> Reading:
+def _asking(read: Callable[[Settings], T], known: Mapping[str, object], ask: Ask) -> T:
+    settings = Settings(known)
     while True:
         try:
-            return read_text(text, settings)
+            return read(settings)
         except Ambiguity as ambiguity:
             if (answer := ask(ambiguity)) is None:
                 raise Cancelled from None
@@ -87,7 +91,7 @@ def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Outco
     if source.not_to_fill:
         return None  # the reader may drop and reorder, and the marks would go astray
     try:
-        reading = _read(source.text, Settings(settings), ask)
+        reading = _asking(partial(read_text, source.text), settings, ask)
     except DataProblem:
         return None
     sheet = described(
@@ -118,6 +122,13 @@ def _understood(reading: Reading) -> str:
         parts += [f"the times {listed(times, most=8)}"] if times else []
     rows = counted(sheet.row_count, "row")
     return f"Pasted {rows}, with {listed(parts)}." if parts else f"Pasted {rows}."
+
+
+def _named_start(sheet: Sheet, table: Table) -> int | None:
+    """A table whose first header is "ID" belongs in that column, wherever the cursor waits."""
+    name = table[0][0].strip().casefold() if len(table) > 1 and len(table[0]) > 1 else None
+    labels = ((i, c) for i, c in enumerate(sheet.columns) if c.role in (Role.ID, Role.GROUP))
+    return next((index for index, column in labels if column.name.casefold() == name), None)
 
 
 def _targets(sheet: Sheet, left: int, table: Table) -> Sequence[Column]:
@@ -216,16 +227,19 @@ def _with_headers(sheet: Sheet, top: int, left: int, table: Table) -> tuple[Shee
 
 def _without_thousands(table: Table, columns: Sequence[Column], ask: Ask) -> Table:
     """A spreadsheet copies what it shows, such as 1,204.5. Where that is unclear, the user says."""
-    numeric = [place for place, column in enumerate(columns) if isinstance(column, NumberColumn)]
-    cells = dict.fromkeys(row[place] for row in table for place in numeric if place < len(row))
-    if not any(map(_THOUSANDS.search, cells)):
+    cells = {
+        place: [row[place].strip() if place < len(row) else "" for row in table]
+        for place, column in enumerate(columns)
+        if isinstance(column, NumberColumn)
+    }
+    raw = [RawColumn(place, columns[place].name, BETWEEN.join(c)) for place, c in cells.items()]
+    if not any(_THOUSANDS.search(column.joined) for column in raw):
         return table
-    numbers = [cell for cell in cells if is_number(cell.strip())]
-    if not numbers:
-        return table
-    (column,) = _read("\n".join(numbers), Settings(_ONE_COLUMN), ask).sheet.columns
-    plain = dict(zip(numbers, entries.texts_of(column), strict=True))
-    return [
-        [plain.get(cell, cell) if place in numeric else cell for place, cell in enumerate(row)]
-        for row in table
-    ]
+    block = RawTable(tuple(raw), np.arange(1, len(table) + 1), np.array(list(map(len, table))))
+    reader = _asking(lambda given: NumberReader(block, raw, False, Inquiry("", given)), {}, ask)
+    plain = [list(row) for row in table]
+    for column in raw:
+        numbers = reader.read(column, Role.MEASUREMENT).numbers
+        for row in np.flatnonzero(~np.isnan(numbers)):
+            plain[row][column.position] = exact(numbers[row])
+    return plain

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, QTimer, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QContextMenuEvent, QInputMethodEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QWidget
 
 from longimpute_gui.desktop.grid.delegate import ENTER_KEYS, CellDelegate
@@ -39,7 +39,7 @@ class SheetView(PinnedTable):
         self.delegate = CellDelegate(self)
         self.setItemDelegate(self.delegate)
         self.setModel(model)
-        self.setEditTriggers(QAbstractItemView.EditTrigger.AnyKeyPressed)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self._corner: Place = (0, 0)
         self._row_start: int | None = None  # the column where a run of Tabs began
         self._dragged_to = QPoint()
@@ -121,6 +121,17 @@ class SheetView(PinnedTable):
             self._start_typing(event.text() if typed else "")
         elif not self._navigate(event):
             event.ignore()
+
+    def inputMethodEvent(self, event: QInputMethodEvent) -> None:
+        """Text that is composed of several keys, such as é, starts typing too."""
+        if event.commitString() or event.preeditString():
+            if self.delegate.editor is None:
+                self._start_typing("")
+            if self.delegate.editor is not None:
+                self.delegate.editor.inputMethodEvent(event)
+
+    def inputMethodQuery(self, query: Qt.InputMethodQuery) -> object:
+        return query == Qt.InputMethodQuery.ImEnabled or super().inputMethodQuery(query)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = self.indexAt(event.position().toPoint())

@@ -10,15 +10,53 @@ import numpy as np
 from numpy.typing import NDArray
 
 from longimpute_gui.engine.arrays import Ints
+from longimpute_gui.engine.editing.layout import with_rows
 from longimpute_gui.engine.sheet import Column, NumberColumn, Sheet, TextColumn
 
 Array = NDArray[Any]
+_MANY_CELLS = 250_000
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _NO_ROWS = np.zeros(0, dtype=bool)
 
 
 class Difference:
     """`Difference(source, target).applied_to(source)` equals `target`."""
 
+    def __init__(self, source: Sheet, target: Sheet) -> None:
+        self._order: NDArray[np.int32] | None = None
+        self._cells = _CellDifference(source, target)
+        if self._cells.size > _MANY_CELLS and source.row_count:
+            # After a sort every cell differs, yet the rows are the same.
+            order = _likely_rows(source, target)
+            rest = _CellDifference(with_rows(source, order), target)
+            if rest.size + len(order) < self._cells.size:
+                self._order, self._cells = order.astype(np.int32), rest
+
+    def applied_to(self, source: Sheet) -> Sheet:
+        if self._order is not None:
+            source = with_rows(source, self._order.astype(np.intp))
+        return self._cells.applied_to(source)
+
+
+def _likely_rows(source: Sheet, target: Sheet) -> Ints:
+    """For each row of `target`, a row of `source` with the same numbers, or else any row."""
+    own, wanted = _row_hashes(source), _row_hashes(target)
+    by_own, by_wanted = np.argsort(own), np.argsort(wanted)
+    places = np.searchsorted(own[by_own], wanted[by_wanted])
+    rows = np.empty(target.row_count, dtype=np.intp)
+    rows[by_wanted] = by_own[np.minimum(places, len(own) - 1)]
+    return rows
+
+
+def _row_hashes(sheet: Sheet) -> NDArray[np.uint64]:
+    hashes = np.zeros(sheet.row_count, dtype=np.uint64)
+    for column in sheet.columns:
+        if isinstance(column, NumberColumn):
+            hashes = (hashes ^ (hashes >> 29) ^ column.numbers.view(np.uint64)) * _MIXER
+    return hashes
+
+
+class _CellDifference:
     def __init__(self, source: Sheet, target: Sheet) -> None:
         self._details = replace(target, columns=(), excluded=_NO_ROWS)
         self._excluded = _patch(source.excluded, target.excluded)
@@ -27,6 +65,7 @@ class Difference:
             places[column] if column in places else _ColumnPatch(source, index, column)
             for index, column in enumerate(target.columns)
         ]
+        self.size = sum(entry.size for entry in self._columns if not isinstance(entry, int))
 
     def applied_to(self, source: Sheet) -> Sheet:
         columns = tuple(
@@ -50,6 +89,7 @@ class _ColumnPatch:
             for name, array in vars(column).items()
             if isinstance(array, np.ndarray)
         }
+        self.size = max(len(patch.values) for patch in self._patches.values())
 
     def applied_to(self, source: Sheet) -> Column:
         arrays: dict[str, Any] = {

@@ -170,7 +170,8 @@ def _repeats(ids: TextColumn, times: NumberColumn | None) -> Mask:
     if times is not None:
         hashes = np.fromiter(map(hash, names), np.int64, len(names))
         order = np.lexsort((times.numbers, hashes))
-        pairs = np.flatnonzero((np.diff(hashes[order]) == 0) & (np.diff(times.numbers[order]) == 0))
+        who, when = hashes[order], times.numbers[order]
+        pairs = np.flatnonzero((who[1:] == who[:-1]) & (when[1:] == when[:-1]))
         rows = np.concatenate([order[pairs], order[pairs + 1]])
         repeated = np.zeros(len(names), dtype=bool)
         repeated[rows] = has_content(ids, rows)

@@ -91,6 +91,14 @@ def test_headers_pasted_at_the_top_name_and_time_their_columns(grid):
     assert grid.sheet.columns[3].role is Role.IGNORED
 
 
+def test_a_table_with_ids_finds_the_id_column_of_a_new_study(grid):
+    grid.load(new_study([("", 2)], [1, 2]))
+    grid.paste("id\t0\t6\nr1\t5\t6\nr2\t7\t8\n")
+    assert (lines(grid.sheet), times_of(grid.sheet)) == (["r1 5 6", "r2 7 8"], [0, 6])
+    grid.press("Esc")
+    assert not grid.panel.notice.isVisible()
+
+
 def test_headers_over_appended_rows_relabel_nothing(grid):
     grid.load(wide("a 1 2"))
     grid.view.go_to(1, 0)

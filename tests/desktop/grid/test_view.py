@@ -1,7 +1,8 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QInputMethodEvent, QPalette
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.engine.editing.blocks import Block
 from longimpute_gui.engine.editing.entries import enter
@@ -32,6 +33,16 @@ def test_typing_replaces_and_arrows_commit_but_f2_amends(grid):
     grid.press("Right", "F2", "Left")
     grid.type(".\n")
     assert lines(grid.sheet) == ["a 5 3.4"]
+
+
+def test_a_composed_letter_starts_typing(grid):
+    grid.load(wide("a 1"))
+    grid.press("Home")
+    event = QInputMethodEvent()
+    event.setCommitString("É")
+    QApplication.sendEvent(grid.view, event)
+    grid.type("va\n")
+    assert lines(grid.sheet) == ["Éva 1"]
 
 
 def test_escape_gives_up_and_backspace_empties(grid):
