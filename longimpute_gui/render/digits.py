@@ -9,7 +9,7 @@ from longimpute_gui.engine.arrays import Floats
 from longimpute_gui.engine.phrases import p_value, rounded
 from longimpute_gui.engine.report import Field, Style
 
-_DIGITS = 4  # of a column's typical value
+_DIGITS = 4  # of a column's typical value; one fewer if that is below 1
 _MOST_DECIMALS = 7
 _LARGEST_PLAIN = 1e10  # from here on, numbers get an exponent
 _DUST = 1e-13  # relative to a column's largest value: rounding error around a true zero
@@ -70,7 +70,7 @@ def _column_decimals(values: Floats) -> int:
     if not len(sizes := _sizes(values)):
         return 0
     small, typical = _small_and_typical(sizes)
-    decimals = _decimals_showing(_DIGITS, typical)
+    decimals = _decimals_showing(_DIGITS - (typical < 1), typical)
     one_more = len(values) <= _SHORT_COLUMN and _decimals_showing(_DIGITS - 1, small) > decimals
     return min(decimals + one_more, _MOST_DECIMALS)
 

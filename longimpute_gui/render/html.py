@@ -11,7 +11,7 @@ from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import figure_caption, labelled, printable
-from longimpute_gui.render.tables import Column, TextTable, format_table
+from longimpute_gui.render.tables import Column, TextTable, format_for_browser
 
 _FIGURE_WIDTH_MM = 170
 _LONGEST_UNWRAPPED = 24  # characters in a cell
@@ -88,7 +88,7 @@ class HtmlWriter:
         return self.callout("warning" if notice.warning else "note", markup)
 
     def table(self, table: Table, title: str) -> str:
-        return titled_table(format_table(table), title)
+        return titled_table(format_for_browser(table), title)
 
     def graph(self, graph: Graph, caption: str) -> str:
         settings = figure_settings(graph, self.graph_settings, _FIGURE_WIDTH_MM)

@@ -1,7 +1,6 @@
 """A table as text in columns, and how those columns share a page of a given width."""
 
 import heapq
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,8 +11,8 @@ from longimpute_gui.render.digits import cell_texts, decimals_for
 
 UNBROKEN_ROWS = 16  # a table no longer than this is kept on one page
 
+_IN_TEXT = "The report saved as plain text has them all."
 _AIR = 0.45  # where there is room, the gaps between columns grow by this share
-_WHOLE_PART = re.compile(r"[<> \-]*[\d∞]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +27,7 @@ class Column:
         """The room to the right of each cell that lines the decimals up, in halves of a digit."""
         if not self.numeric:
             return [0] * len(self.cells)
-        tails = [_WHOLE_PART.sub("", cell, count=1) for cell in self.cells]
-        halves = [2 * len(tail) - ("." in tail) for tail in tails]
+        halves = [_tail(cell) for cell in self.cells]
         longest = max(halves, default=0)
         return [longest - half for half in halves]
 
@@ -49,7 +47,8 @@ class TextTable:
         """The rows that open a further group's run of rows. They get some air above them."""
         first = self.columns[0]
         changes = {row for row, (a, b) in enumerate(pairwise(first.cells), 1) if a != b}
-        return frozenset(changes if 3 * (len(changes) + 1) <= self.row_count else ())
+        grouped = not first.numeric and 3 * (len(changes) + 1) <= self.row_count
+        return frozenset(changes if grouped else ())
 
 
 @dataclass(frozen=True)
@@ -89,8 +88,12 @@ def format_table(
 
 def format_for_paper(table: Table) -> TextTable:
     """Cut short where it would run to hundreds of pages."""
-    rows = min(2_000, 40_000 // len(table.fields))
-    return format_table(table, rows, remedy="The report as HTML or text has them all.")
+    return format_table(table, min(2_000, 40_000 // len(table.fields)), remedy=_IN_TEXT)
+
+
+def format_for_browser(table: Table) -> TextTable:
+    """Cut short where a browser would stall."""
+    return format_table(table, 500_000 // len(table.fields), remedy=_IN_TEXT)
 
 
 def fit_to_width(
@@ -120,6 +123,14 @@ def fit_to_width(
         )
         for group in groups
     ]
+
+
+def _tail(number: str) -> int:
+    """The length of what follows the whole part, in halves of a digit."""
+    point = number.find(".")
+    if point >= 0:
+        return 2 * (len(number) - point) - 1
+    return 2 * len(number.lstrip("<> -0123456789∞"))
 
 
 def _needs(

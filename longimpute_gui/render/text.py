@@ -61,25 +61,31 @@ def _lines(part: Part, sections: frozenset[int]) -> Iterator[str]:
     widths = [int(width + 1e-9) - _GAP for width in part.widths]
 
     def line(cells: tuple[str, ...]) -> str:
-        return (" " * _GAP).join(map(_aligned, cells, columns, widths)).rstrip()
+        padded = [cell or " " * width for cell, width in zip(cells, widths, strict=True)]
+        return (" " * _GAP).join(padded).rstrip()
 
-    headers = [_wrapped(c.header, width)[::-1] for c, width in zip(columns, widths, strict=True)]
+    headers = [
+        [_aligned(text, column, width) for text in reversed(_wrapped(column.header, width))]
+        for column, width in zip(columns, widths, strict=True)
+    ]
     yield from reversed([line(cells) for cells in zip_longest(*headers, fillvalue="")])
     yield line(tuple("=" * width for width in widths))
-    for row in range(len(columns[0].cells)):
+    for row, stacks in enumerate(zip(*map(_stacks, columns, widths), strict=True)):
         if row in sections:
             yield ""
-        stacks = [_cell(c, row, width) for c, width in zip(columns, widths, strict=True)]
         yield from map(line, zip_longest(*stacks, fillvalue=""))
 
 
-def _cell(column: Column, row: int, width: int) -> list[str]:
-    text = column.cells[row]
-    lines = [text] if column.numeric else _wrapped(text, width)
-    if column.underlined[row]:
-        lines.append("-" * min(len(text), width))
-    indent = " " * ((column.indents[row] + 1) // 2)
-    return [line + indent for line in lines] if indent else lines
+def _stacks(column: Column, width: int) -> Iterator[list[str]]:
+    """The lines of each cell."""
+    for text, indent, underlined in zip(
+        column.cells, column.indents, column.underlined, strict=True
+    ):
+        lines = [text] if column.numeric else _wrapped(text, width)
+        if underlined:
+            lines.append("-" * min(len(text), width))
+        tail = " " * ((indent + 1) // 2)
+        yield [_aligned(line + tail, column, width) for line in lines]
 
 
 def _wrapped(text: str, width: int) -> list[str]:

@@ -3,8 +3,16 @@
 import numpy as np
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPalette, QWheelEvent
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from longimpute_gui.desktop.widgets import tooltip
@@ -27,6 +35,7 @@ _ZOOM_KEYS = {Qt.Key.Key_Plus.value: 1, Qt.Key.Key_Equal.value: 1, Qt.Key.Key_Mi
 
 class GraphCanvas(FigureCanvasQTAgg):
     cells_chosen = Signal(object)
+    copy_requested = Signal()
 
     def __init__(self) -> None:
         self.drawing: Drawing | None = None
@@ -70,6 +79,13 @@ class GraphCanvas(FigureCanvasQTAgg):
             self.drawing.arrange()
         super().draw()  # type: ignore[no-untyped-call]
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)  # type: ignore[no-untyped-call]
+        if self.hasFocus():
+            with QPainter(self) as painter:
+                painter.setPen(QApplication.palette().color(QPalette.ColorRole.Highlight))
+                painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
+
     def follow_theme(self) -> None:
         if self._shown is not None:
             graph, settings, surface = self._shown
@@ -83,6 +99,8 @@ class GraphCanvas(FigureCanvasQTAgg):
             self._pan(*_PAN_KEYS[event.key()])
         elif event.key() == Qt.Key.Key_Home:
             self.reset_zoom()
+        elif event.matches(QKeySequence.StandardKey.Copy):
+            self.copy_requested.emit()
         else:
             event.ignore()
 

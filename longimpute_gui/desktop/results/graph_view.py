@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QEvent, QSize, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 class GraphView(QWidget):
     cells_chosen = Signal(object)
+    copy_requested = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -50,6 +51,7 @@ class GraphView(QWidget):
         self.next_action = make_action(
             self, "&Next graph", "curve", "Show this run's next graph", self._next, "F7"
         )
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._lay_out()
         document.changed.connect(self._follow_settings)
         self.show_graphs(())
@@ -75,6 +77,8 @@ class GraphView(QWidget):
             self._document.change(label, replace(project, graph_settings=stored))
 
     def add_tool(self, action: QAction) -> None:
+        """Beside the graph, and in its context menu."""
+        self.addAction(action)
         button = tool_button(action)
         button.setIconSize(QSize(20, 20))
         self._tools.insertWidget(self._tools.count() - 1, button)
@@ -130,6 +134,7 @@ class GraphView(QWidget):
 
         canvas = GraphCanvas()
         canvas.cells_chosen.connect(self.cells_chosen)
+        canvas.copy_requested.connect(self.copy_requested)
         canvas.highlight(self._highlighted)
         self._middle.insertWidget(0, canvas, stretch=1)
         QWidget.setTabOrder(list(self.switches.values())[-1], canvas)

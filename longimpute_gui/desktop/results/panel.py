@@ -58,6 +58,7 @@ class ResultsPanel(QWidget):
         self.outputs = outputs = Outputs(document, self.graphs, self)
         self.graphs.add_tool(outputs.copy_graph)
         self.graphs.add_tool(outputs.save_graph)
+        self.graphs.add_tool(outputs.print_graph)
 
         self.export_actions: list[QAction | None] = [outputs.save_report, outputs.save_graph]
         self.print_actions: list[QAction | None] = [outputs.print_report, outputs.print_graph]
@@ -111,6 +112,7 @@ class ResultsPanel(QWidget):
         self.runs.run_changed.connect(self._show_current)
         self.runs.marks_changed.connect(self._show_mark)
         self.graphs.cells_chosen.connect(self._choose_cells)
+        self.graphs.copy_requested.connect(self.outputs.copy_graph.trigger)
         self.report.cells_chosen.connect(self._choose_cells)
         self.report.graph_chosen.connect(self._show_graph)
         self.rerun_button.clicked.connect(self._rerun)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPale
 from PySide6.QtWidgets import QTextBrowser, QToolTip
 
 from longimpute_gui.desktop.tasks import run_blocking
+from longimpute_gui.desktop.widgets import without_flags
 from longimpute_gui.engine.charts import Chart, Graph, Panels
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.phrases import counted
@@ -128,7 +129,7 @@ class _ScreenWriter(html.HtmlWriter):
 
     def notice(self, notice: Notice, markup: str) -> str:
         link = self._link(notice, "Select in the grid") if notice.cells else ""
-        return super().notice(notice, markup + link)
+        return super().notice(notice, without_flags(markup) + link)
 
     def table(self, table: Table, title: str) -> str:
         rows = min(_MOST_ROWS, _MOST_CELLS // min(len(table.fields), _MOST_COLUMNS))

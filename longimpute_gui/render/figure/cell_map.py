@@ -55,6 +55,7 @@ class MapPlot:
         self.axes = axes
         self.layer = layer
         self.per_stripe = 1
+        self.rows_with_holes = np.flatnonzero(layer.codes.any(axis=1))
         self._look = look
         self._patches: list[PathPatch] = []
         self._highlighted: Ints = np.empty(0, np.intp)

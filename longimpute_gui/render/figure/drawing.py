@@ -24,6 +24,7 @@ from longimpute_gui.render.figure.scales import (
     name_ticks,
     number_ticks,
     planned_times,
+    row_ticks,
     span_of,
     time_ticks,
 )
@@ -186,5 +187,6 @@ class Drawing:
 
     def _y_ticks(self, room: float, face: Type) -> Ticks:
         if self.map is not None:
-            return name_ticks(self.map.layer.row_names, self.view[1], room, face, across=False)
+            names, notable = self.map.layer.row_names, self.map.rows_with_holes
+            return row_ticks(names, notable, self.view[1], room, face)
         return number_ticks(self.view[1], room, face, across=False)

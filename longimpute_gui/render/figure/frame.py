@@ -157,7 +157,7 @@ class Frame:
         face, titles = self._tick_type, self._wording.panel_titles
         columns = _best_columns(len(self.axes), box.width / box.height)
         rows = math.ceil(len(self.axes) / columns)
-        gap, heading = (face.size, 1.7 * face.size) if titles else (0, 0)
+        gap, heading = (face.size, 2 * face.size) if titles else (0, 0)
         left, bottom, right = box.left, box.bottom, box.right
         box.left += 3 * face.size
         box.bottom += 2 * face.size

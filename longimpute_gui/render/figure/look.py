@@ -17,8 +17,8 @@ Dashes = tuple[float, tuple[float, ...]] | str
 LINE_SPACING = 1.25
 
 _PALETTES = {
-    # Okabe and Ito's, with grey for its yellow, which is too faint for a line.
-    "colour": "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #808080",
+    # Okabe and Ito's, with grey for its yellow, which is too faint for a line, and two more.
+    "colour": "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #808080 #882255 #999933",
     # Paul Tol's muted scheme.
     "muted": "#332288 #cc6677 #117733 #999933 #882255 #44aa99 #aa4499 #66aacc",
     "black": "#000000 #000000 #000000 #000000 #6e6e6e #6e6e6e #6e6e6e #6e6e6e",
@@ -33,6 +33,7 @@ _DASHES: tuple[Dashes, ...] = (
     (0, (5, 1.8, 1.4, 1.8, 1.4, 1.8)),
     (0, (9, 2, 3.5, 2)),
     (0, (1.6, 1.6, 1.6, 5)),
+    (0, (7, 6)),
 )
 _MARKERS = "os^DvPX<>*"
 _FAMILIES = {

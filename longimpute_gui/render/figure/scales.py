@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from longimpute_gui.engine.arrays import Floats, Texts
+from longimpute_gui.engine.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.charts import Band, Layer, Line, Points, Rule, SubjectLines
 from longimpute_gui.engine.phrases import exact
 from longimpute_gui.render.figure.look import LINE_SPACING, Type
@@ -103,6 +103,21 @@ def _number_labels(places: list[float], step: float) -> list[str]:
         digits = math.floor(math.log10(largest * 1.01)) - order
         labels = [f"{p:.{digits}e}" if abs(p) > step / 2 else "0" for p in places]
     return [label.replace("-", "−") for label in labels]
+
+
+def row_ticks(names: Texts, notable: Ints, span: Span, room: float, face: Type) -> Ticks:
+    """Where not every row of a map can be named, the `notable` ones are, if they are few."""
+    regular = name_ticks(names, span, room, face, across=False)
+    low, high = sorted(span)
+    notable = notable[(notable >= low) & (notable <= high)]
+    spacing = face.size * (high - low) / room
+    if spacing <= 1 or not 0 < len(notable) <= len(regular.places):
+        return regular
+    places: list[float] = []
+    for row in notable.tolist():
+        if not places or row - places[-1] >= spacing:
+            places.append(row)
+    return Ticks(places, [face.elided(names[int(p)], _LONGEST_NAME * face.size) for p in places])
 
 
 def name_ticks(

@@ -29,19 +29,20 @@ class Strokes:
         subjects = [layer for layer in layers if isinstance(layer, SubjectLines)]
         self._behind_curves = any(isinstance(layer, Line | Band) for layer in layers)
         self._grey_subjects = self._behind_curves and not any(x.series.any() for x in subjects)
-        self._crowded = any(len(layer.y) > _DENSE for layer in subjects) or any(
-            count > _DENSE for count in self._most_points.values()
-        )
+        self._crowd_of_lines = any(len(layer.y) > _DENSE for layer in subjects)
+        self._crowd_of_points = any(count > _DENSE for count in self._most_points.values())
 
     def line(self, layer: Line, series: int | None) -> Stroke:
         rank = self._rank(layer)
-        secondary = rank > 0 or layer.feature is not Feature.MAIN
+        # In the colour of a crowd of points, a line would be lost among them.
+        inked = self._crowd_of_points and not self.several_series
+        secondary = inked or rank > 0 or layer.feature is not Feature.MAIN
         width = 0.8 if secondary else 1.6 * self._scale
         halo = withStroke(linewidth=width + 1.6, foreground=self.look.background)
         return {
-            "color": self.look.colour(series),
+            "color": self.look.ink if inked else self.look.colour(series),
             "linewidth": width,
-            "path_effects": [halo] if self._crowded else [],
+            "path_effects": [halo] if self._crowd_of_lines else [],
             "linestyle": self.look.dashes(series if self.several_series else (series or 0) + rank),
             "solid_capstyle": "butt",
             "zorder": 4,

@@ -163,10 +163,10 @@ def test_a_huge_table_shows_its_start_and_copies_whole(panel, document):
     QApplication.clipboard().clear()
 
 
-def test_the_window_follows_a_dark_theme_and_a_copy_does_not(panel):
+def test_the_window_follows_a_dark_theme_and_a_copy_does_not(qtbot, panel):
     panel.setPalette(QPalette(QColor("#333333"), QColor("#222222")))
     assert sum(panel.graphs.canvas.figure.get_facecolor()[:3]) < 1
-    panel.outputs.copy_graph.trigger()
+    qtbot.keyClick(panel.graphs.canvas, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     image = QApplication.clipboard().image()
     assert image.pixelColor(0, 0) == QColor("white")
     assert image.width() / image.dotsPerMeterX() == pytest.approx(0.174, rel=1e-3)

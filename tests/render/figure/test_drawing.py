@@ -137,6 +137,7 @@ def test_one_hole_among_100_000_subjects_shows_and_can_be_clicked():
     drawing.figure.canvas.draw()
     red, _, blue, _ = np.asarray(drawing.figure.canvas.buffer_rgba()).astype(int).T
     assert (blue - red > 100).any()
+    assert [label.get_text() for label in drawing.map.axes.get_yticklabels()] == ["S61235"]
     assert drawing.cells_at(pixel(drawing, 7, 61_234)) == (Cell(99_999 - 61_234, 8),)
 
 

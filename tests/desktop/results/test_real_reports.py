@@ -1,0 +1,45 @@
+import io
+
+import docx
+import pytest
+
+from longimpute_gui.desktop.results.documents import report_bytes
+from longimpute_gui.engine.analyses import all_options, perform
+from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.intake import study_from_arrays
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.report import Table
+from longimpute_gui.engine.runs import Request, Task
+from tests.desktop.results.runs import add_run
+from tests.samples import dataset
+
+
+def real_report(task):
+    everything = Settings({"seed": 1, **{each.switch.name: True for each in SUPPLEMENTS}})
+    request = Request(task, settings=everything.only(all_options(task)))
+    return perform(request, study_from_arrays(*dataset("orthodont_lr"))).report
+
+
+@pytest.mark.parametrize("task", Task)
+def test_every_graph_and_table_of_a_real_run_shows_in_the_window(panel, document, task):
+    report = real_report(task)
+    add_run(document, "real", report)
+    for graph in report.graphs:
+        assert panel.graphs.graph is graph
+        for switch in panel.graphs.switches.values():
+            if switch.isVisible() and not switch.isChecked():
+                switch.click()
+        panel.graphs.canvas.draw()
+        assert any(text.get_text() == graph.title for text in panel.graphs.canvas.figure.texts)
+        panel.graphs.next_action.trigger()
+    shown = panel.report.toPlainText()
+    assert all(block.title in shown for block in report.blocks if isinstance(block, Table))
+
+
+def test_a_real_report_has_the_same_cells_in_word_as_in_text():
+    report = real_report(Task.DESCRIBE)
+    words = set(report_bytes(report, ".txt").decode().split())
+    tables = docx.Document(io.BytesIO(report_bytes(report, ".docx"))).tables
+    cells = [cell.text for table in tables for row in table.rows for cell in row.cells]
+    assert len(cells) > 100
+    assert set(" ".join(cells).split()) <= words
