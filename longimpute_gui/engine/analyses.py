@@ -1,5 +1,6 @@
 """Carries out a request. The window and the command line both come through here."""
 
+import math
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -47,8 +48,8 @@ def perform(
     elif request.task is Task.IMPUTE:
         filling, imputations, findings = fill(request, grouped, progress)
         filler, seed = planning.filler_of(request), request.settings[SEED]
-        label, findings = f"Filled values: {filler.title}", data_findings(grouped) + findings
-        description = "The recommended way (EM)" if filler.name == "recommended" else filler.title
+        label, findings = f"Holes filled by {filler.mention}", data_findings(grouped, findings)
+        description = filler.mention[0].upper() + filler.mention[1:]
         description += ", log scale" * request.settings[LOG] + f", seed {seed}" * (seed is not None)
         data = {"method": filler.name, "seed": seed, "imputations": imputations.count}
         data |= {"filled": len(imputations.rows), **filling.data}
@@ -68,7 +69,7 @@ def perform(
         request=request,
         fingerprint=study.fingerprint,
         report=compose(label, findings, request, options_for(request), source),
-        data={**data, "notices": [notice.text for notice in findings.notices]},
+        data=_plain({**data, "notices": [notice.text for notice in findings.notices]}),
         imputations=imputations,
         fill_description=description,
     )
@@ -101,20 +102,22 @@ def _fit_outcome(
 ) -> tuple[str, Findings, dict[str, Any]]:
     wanted = [each for each in SUPPLEMENTS if request.settings[each.switch]]
     fitted, answers, findings = fit(request, study, progress.share(0, len(wanted) + 1))
-    findings = data_findings(study) + with_blocks(findings, fitted, answers)
-    data = _plain(asdict(public_fit(fitted, answers, ())))
+    findings = data_findings(study, with_blocks(findings, fitted, answers))
+    data = asdict(public_fit(fitted, answers, ()))
     for done, supplement in enumerate(wanted, 1):
         more, keys = supplement.run(fitted, request.settings, progress.share(done, len(wanted) + 1))
         findings, data = findings + more, data | keys
-    after = "" if fitted.filler is None else f", filled by {fitted.filler.title}"
-    return f"Growth curve: {fitted.model.title}{after}", findings, data
+    after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
+    return f"Growth curve by {fitted.model.mention}{after}", findings, data
 
 
 def _plain(value: Any) -> Any:
-    """As JSON would give it back."""
+    """As JSON would give it back. It has no NaN, so what does not exist is null."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+    if isinstance(value, list | tuple):
+        return [item if isinstance(item, str) else _plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @contextmanager
@@ -122,8 +125,8 @@ def _explained(request: Request, study: Study) -> Iterator[None]:
     """Every refusal names a method that can run."""
     try:
         yield
-    except DataProblem as problem:
-        raise planning.with_alternative(problem, request, study) from None
+    except DataProblem as refusal:
+        raise planning.with_alternative(refusal, request, study) from None
     except (SingularCovariance, np.linalg.LinAlgError) as error:
         problem = DataProblem(
             "The computation met a singular matrix: the data are too few or too regular for it.",

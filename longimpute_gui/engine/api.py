@@ -13,7 +13,7 @@ from longimpute_gui.engine.progress import SILENT
 from longimpute_gui.engine.results import Fit, Imputed
 from longimpute_gui.engine.runs import Request, Task
 
-# The methods are imported inside the functions, so that the window's start-up does not wait for them.
+# The methods are imported inside the functions, so that start-up does not wait for them.
 
 
 def impute(

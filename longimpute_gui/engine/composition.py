@@ -39,7 +39,8 @@ def compose(
         *(Paragraph(text, lead=not k) for k, text in enumerate(findings.conclusion)),
         *warnings,  # a reader who stops at the conclusion must not miss these
         *findings.blocks,
-        *([Heading("Notices"), *remarks] if remarks else []),
+        *([Heading("Notices")] if remarks else []),
+        *remarks,
         Heading("Methods"),
         Paragraph(methods),
         Paragraph("This command repeats the analysis:"),

@@ -61,3 +61,8 @@ class Method:
     options: tuple[Option[Any], ...] = ()
     # Cheap, for dialogs. Raises DataProblem if the method cannot run on the study.
     check: Callable[[Study, Settings], None]
+    in_a_sentence: str = ""  # where the title will not do there
+
+    @property
+    def mention(self) -> str:
+        return self.in_a_sentence or self.title

@@ -18,19 +18,14 @@ from longimpute_gui.engine.report import (
     texts,
 )
 from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.study_tables import group_fields
 
-_MOST_LINES = 2000
+_MOST_LINES = 10_000
 _MOST_VISITS = 12
 
 
 def series_names(study: Study) -> tuple[str, ...]:
     return study.group_names if study.group_count > 1 else ()
-
-
-def group_field(study: Study, groups: Ints) -> list[Field]:
-    """A table's group column, or nothing where there are no groups."""
-    names = np.array(study.group_names, dtype=object)
-    return [texts("Group", names[groups])] if study.group_count > 1 else []
 
 
 def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
@@ -40,7 +35,7 @@ def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
         when = texts("Column", study.column_names * study.group_count)
     else:
         when = numbers(study.time_title, np.tile(times, study.group_count), Style.EXACT)
-    return [*group_field(study, groups), when]
+    return [*group_fields(study, groups), when]
 
 
 def drawn_subjects(count: int) -> Ints:
@@ -48,22 +43,17 @@ def drawn_subjects(count: int) -> Ints:
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(np.intp))
 
 
-def subject_lines(
-    study: Study, values: Floats, filled: Mask | None = None
-) -> tuple[SubjectLines, str]:
-    """The layer, and a remark for the caption if it had to be thinned."""
+def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> SubjectLines:
     shown = drawn_subjects(study.subject_count)
-    lines = SubjectLines(
+    return SubjectLines(
         study.times if study.planned else study.times[shown],
         values[shown],
         study.ids[shown],
         study.groups[shown],
         study.sheet_rows[shown],
         None if filled is None else filled[shown],
-        "Subjects",
+        "Subjects" if len(shown) == study.subject_count else "A sample of the subjects",
     )
-    thinned = len(shown) < study.subject_count
-    return lines, f"Subjects' lines are drawn for {len(shown):,} of them." if thinned else ""
 
 
 def observed_moments(study: Study, values: Floats) -> tuple[Floats, Moments]:
@@ -82,8 +72,7 @@ def observed_moments(study: Study, values: Floats) -> tuple[Floats, Moments]:
     return centres, Moments(*(a.reshape(shape) for a in (flat.counts, flat.means, flat.squares)))
 
 
-def data_findings(study: Study) -> Findings:
-    """How much was measured and how much is missing, with n, mean, SD and SE."""
+def _observed_table(study: Study) -> Table:
     times, moments = observed_moments(study, study.values)
     labels = group_and_time_fields(study, times)
     fields = [*labels, numbers("n", moments.counts.ravel(), Style.EXACT)]
@@ -103,18 +92,26 @@ def data_findings(study: Study) -> Findings:
         note = "The times are cut into windows of equal counts; each row gives its mean time."
     elif study.not_to_fill.any():
         note = "These are the survivors' means and counts."
-    table = Table("Observed values", tuple(fields), note, len(labels))
+    return Table("Observed values", tuple(fields), note, len(labels))
+
+
+def data_findings(study: Study, results: Findings | None = None) -> Findings:
+    """How much was measured and is missing; then the `results`; then n, mean, SD and SE."""
     sentence = _design_sentence(study)
     source = (Paragraph(f"Source of the data: {study.credit}"),) if study.credit else ()
     notices = []
     if study.excluded:
-        text = f"{counted(study.excluded, 'subject')} left out by choice."
-        notices.append(Notice(f"The analysis does not count {text}"))
-    return Findings(
-        blocks=(Heading("The data and their holes"), Paragraph(sentence), *source, table),
+        text = f"Left out of the analysis by your choice: {counted(study.excluded, 'subject')}."
+        notices.append(Notice(text))
+    opening = Findings(
+        blocks=(Heading("The data and their holes"), Paragraph(sentence), *source),
         notices=tuple(notices),
         methods=(sentence,),
     )
+    table = _observed_table(study)
+    if results is None:
+        return opening + Findings(blocks=(table,))
+    return opening + results + Findings(blocks=(Heading("The observed values"), table))
 
 
 def _design_sentence(study: Study) -> str:

@@ -61,7 +61,7 @@ def require_value_in_every_group(study: Study) -> None:
 
 
 def require_value_for_every_subject(study: Study) -> None:
-    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+    if (empty := ~study.measured).any():
         raise DataProblem(
             f"There is no value at all for {study.name_subjects(empty)}.",
             "Type the values, remove the row, or leave the subject out of the analysis.",

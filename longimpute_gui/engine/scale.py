@@ -45,4 +45,4 @@ def scale_findings(study: Study, settings: Settings) -> Findings:
         f"The spread grows with the mean: the largest SD is {np.exp(np.ptp(sds)):.1f} times the "
         "smallest. The log scale (--log) may suit these data better."
     )
-    return Findings(notices=(Notice(text),))
+    return Findings(notices=(Notice(text, warning=True),))

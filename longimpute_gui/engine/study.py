@@ -65,6 +65,11 @@ class Study:
         return np.logical_not(self.holes.any(axis=1))
 
     @cached_property
+    def measured(self) -> Mask:
+        """Per subject: it has at least one value."""
+        return np.asarray(self.observed.any(axis=1))
+
+    @cached_property
     def distinct_times(self) -> Floats:
         return self.times if self.planned else np.unique(self.times[self.observed])
 
@@ -136,6 +141,11 @@ class Study:
     def in_group(self, group: int) -> str:
         """' in group “ctl”', or nothing where there are no groups."""
         return f" in group “{self.group_names[group]}”" if self.group_count > 1 else ""
+
+    def name_cells(self, chosen: Mask) -> str:
+        """'subject 7 in column “12”'."""
+        subjects, columns = np.asarray(chosen.any(axis=1)), np.asarray(chosen.any(axis=0))
+        return f"{self.name_subjects(subjects)} in {self.name_columns(columns)}"
 
     def subject_cells(self, chosen: Mask) -> tuple[Cell, ...]:
         return tuple(Cell(int(row), None) for row in self.sheet_rows[chosen][:_MOST_CELLS])

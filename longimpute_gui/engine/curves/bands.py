@@ -52,7 +52,7 @@ def curve_bands(
     minus: int | None = None,
     slopes: bool = False,
 ) -> Bands:
-    """For one group, or for a difference; then the simultaneous band holds for all pairs at once."""
+    """For one group or a difference. A difference's simultaneous band holds for all pairs."""
     if isinstance(shape, MeansShape) or not slopes:
         rows, span = shape.at(times), shape.span
     else:

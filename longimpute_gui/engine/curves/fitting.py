@@ -73,7 +73,7 @@ def fit_curves(
 
 def _measured(study: Study, filler: Filler | None) -> Study:
     """Subjects with no value say nothing about a curve. A single fill refuses them itself."""
-    measured = study.observed.any(axis=1)
+    measured = study.measured
     for group, members in enumerate(study.members):
         if not measured[members].any():
             raise DataProblem(
@@ -87,7 +87,7 @@ def _measured(study: Study, filler: Filler | None) -> Study:
 
 def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:
     notices = []
-    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+    if (empty := ~study.measured).any():
         text = f"Left out, with no value at all: {study.name_subjects(empty)}."
         notices.append(Notice(text, cells=study.subject_cells(empty)))
     if not study.timed:

@@ -107,9 +107,8 @@ def _check(study: Study, settings: Settings) -> None:
     requirements.require_planned_times(study)
     requirements.require_value_in_every_group(study)
     require_degree_fits(study, settings[DEGREE])
-    measured = study.observed.any(axis=1)
     for group, members in enumerate(study.members):
-        if measured[members].sum() < 2:
+        if study.measured[members].sum() < 2:
             raise DataProblem(
                 f"There is only one subject{study.in_group(group)}, so its spread is unknown.",
                 "Add subjects, or check the group names for a typing slip.",
@@ -120,6 +119,7 @@ def _check(study: Study, settings: Settings) -> None:
 MODEL = CurveModel(
     name="means",
     title="Means model",
+    in_a_sentence="the means model",
     advice="A free mean at each planned time, with no degree to choose. Copes with dropout.",
     references=(citations.LITTLE_RUBIN_1987, citations.KENWARD_ROGER_1997),
     options=(ML,),

@@ -43,7 +43,7 @@ _HIGHEST_RANDOM_DEGREE = 10
 
 def _random_degree(study: Study, degree: int, settings: Settings) -> int:
     given = settings[RANDOM_DEGREE]
-    # A subject needs a value more than its random terms, or they and the error cannot be told apart.
+    # Without a value more than its random terms, these cannot be told from the error.
     identified = int(study.observed.sum(axis=1).max()) - 2
     return min(degree, degree if given is None else given, identified, _HIGHEST_RANDOM_DEGREE)
 
@@ -142,7 +142,7 @@ def _check(study: Study, settings: Settings) -> None:
         if repeated <= part.group_count:
             raise DataProblem(
                 f"The mixed model needs at least {part.group_count + 1} subjects{where} who were "
-                f"measured more than once, and there {'is' if repeated == 1 else 'are'} {repeated}.",
+                f"measured more than once, and has {repeated}.",
                 "Add subjects or measurements.",
             )
 
@@ -172,6 +172,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 MODEL = CurveModel(
     name="mixed",
     title="Mixed model",
+    in_a_sentence="the mixed model",
     advice="Each subject follows its own polynomial. For many times, or subjects' own times.",
     caution=(
         "The mixed model's intervals assume that the means lie on a polynomial of the degree "

@@ -6,11 +6,11 @@ from longimpute_gui.engine.arrays import Floats
 from longimpute_gui.engine.curves.base import Curves
 from longimpute_gui.engine.curves.shapes import shown_basis, term_names
 from longimpute_gui.engine.numerics.polynomials import Polynomials
-from longimpute_gui.engine.observed import group_field
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.phrases import percent
-from longimpute_gui.engine.report import Notice, Table, matrix_table, numbers, texts
+from longimpute_gui.engine.report import Notice, Table, matrix_table, numbers
 from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.study_tables import subject_fields
 
 
 def covariance_table(
@@ -28,7 +28,7 @@ def coefficients_table(
     if (own := curves.fit.subject_coefficients) is None:
         return ()
     basis = curves.polynomial.basis
-    labels = [texts("Subject", study.ids), *group_field(study, study.groups)]
+    labels = subject_fields(study)
     shown = zip(term_names(basis, settings), shown_basis(basis, settings) @ own.T, strict=True)
     fields = (*labels, *(numbers(term, column) for term, column in shown))
     return (Table(f"Each subject's own coefficients, {how}", fields, label_fields=len(labels)),)

@@ -111,6 +111,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 MODEL = CurveModel(
     name="rao",
     title="Rao's growth curve",
+    in_a_sentence="Rao's model",
     advice="Exact for complete normal data whose means lie on a polynomial. Needs holes filled.",
     caution=(
         "Rao's intervals assume that the means lie on a polynomial of the degree shown. They do "

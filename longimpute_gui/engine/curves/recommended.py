@@ -40,7 +40,7 @@ def _check(study: Study, settings: Settings) -> None:
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     model, chosen, reason = _choice(datasets.first, settings)
     curves = model.fit(datasets, chosen, progress)
-    sentence = f"The recommended way chose the {model.title.lower()}, because {reason}."
+    sentence = f"The recommended way chose {model.mention}, because {reason}."
     if curves.degree is None and (degree := settings[DEGREE]) is not None:
         sentence = (
             f"The recommended way fitted the polynomial of degree {degree} to the means model's "
@@ -60,6 +60,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 MODEL = CurveModel(
     name="recommended",
     title="Recommended",
+    in_a_sentence="the recommended way",
     advice="Picks a model that suits the sheet and keeps its intervals honest. Needs no filling.",
     options=(ML,),
     check=_check,

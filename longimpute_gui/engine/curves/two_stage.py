@@ -206,6 +206,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 MODEL = CurveModel(
     name="two-stage",
     title="Two-stage model",
+    in_a_sentence="the two-stage model",
     advice="Furey et al. 1993. Averages the subjects' own curves. For chance holes, not dropout.",
     caution=(
         "The two-stage model assumes that the holes have nothing to do with the values. When "

@@ -92,6 +92,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 MODEL = CurveModel(
     name="unstructured",
     title="Unstructured model",
+    in_a_sentence="the unstructured model",
     advice="Rao's model straight on incomplete data. Needs many more subjects than times.",
     caution=(
         "The unstructured model assumes that the means lie on a polynomial of the degree shown. "

@@ -44,9 +44,9 @@ def _below_zero(study: Study, draws: Floats) -> tuple[Notice, ...]:
     if not negative.any() or (study.timed and (study.values < 0).any()):
         return ()
     text = (
-        f"A filled value is below zero for {study.name_subjects(negative.any(axis=1))} in "
-        f"{study.name_columns(negative.any(axis=0))}, down to {rounded(lowest[negative].min())}, "
-        "though no observed value is. Nothing was clipped. If such values are impossible, use "
-        "the log scale (--log), or multiple imputation with a lower bound (--lower 0)."
+        f"A filled value is below zero for {study.name_cells(negative)}, down to "
+        f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped. "
+        "If such values are impossible, use the log scale (--log), or multiple imputation with "
+        "a lower bound (--lower 0)."
     )
     return (Notice(text, warning=True, cells=study.cells(negative)),)

@@ -64,8 +64,7 @@ def _check(study: Study, settings: Settings) -> None:
         )
     if (outside := (study.values < low) | (study.values > high)).any():
         raise DataProblem(
-            f"Observed values of {study.name_subjects(outside.any(axis=1))} lie outside the "
-            f"bounds, in {study.name_columns(outside.any(axis=0))}.",
+            f"An observed value lies outside the bounds for {study.name_cells(outside)}.",
             "Widen the bounds (--lower, --upper), or correct the values.",
             study.cells(outside),
         )
@@ -153,7 +152,7 @@ def _findings(study: Study, settings: Settings, count: int, steps: int, share: f
         if bound is not None:
             sentences.append(f"Draws {word} {exact(bound)} were drawn again.")
     notices = []
-    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+    if (empty := ~study.measured).any():
         text = (
             f"There is no value at all for {study.name_subjects(empty)}. Such rows are drawn "
             "from the group's distribution alone, and add no information."
@@ -174,6 +173,7 @@ def _findings(study: Study, settings: Settings, count: int, steps: int, share: f
 FILLER = Filler(
     name="multiple",
     title="Multiple imputation",
+    in_a_sentence="multiple imputation",
     advice="Many completed matrices, for honest intervals. Assumes normal data, missing at random.",
     caution=(
         "The imputations are meant to be analysed one by one and pooled. Any single one, or "

@@ -29,6 +29,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
 FILLER = Filler(
     name="recommended",
     title="Recommended",
+    in_a_sentence="the recommended way (EM)",
     advice="One completed matrix of best guesses, from each subject's values and its group's.",
     caution=em.ONE_MATRIX_CAUTION,
     references=(citations.DEMPSTER_1977,),

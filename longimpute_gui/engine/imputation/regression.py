@@ -45,7 +45,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         filled[incomplete] += study.values[donors] - fitted[donors]
         subjects, givers = study.ids[incomplete], study.ids[donors]
         blocks.append(Table("Donors", (texts("Subject", subjects), texts("Donor", givers))))
-        data["donors"] = [{"subject": s, "donor": d} for s, d in zip(subjects, givers, strict=True)]
+        data["donors"] = {"subject": subjects.tolist(), "donor": givers.tolist()}
     notices = []
     if len(incomplete) >= complete.subject_count:
         text = (
@@ -90,6 +90,7 @@ def _draw_donors(study: Study, rng: np.random.Generator) -> Ints:
 FILLER = Filler(
     name="regression",
     title="Regression imputation",
+    in_a_sentence="regression imputation",
     advice="Schneiderman et al. 1993. For a few chance holes, when most subjects are complete.",
     caution=(
         "Regression imputation learns from the complete subjects alone, so it assumes that they "

@@ -4,13 +4,14 @@ import numpy as np
 
 from longimpute_gui.engine import observed
 from longimpute_gui.engine.arrays import Floats, Mask
-from longimpute_gui.engine.charts import Chart, Feature, Layer, Line
+from longimpute_gui.engine.charts import Chart, Layer, Line
 from longimpute_gui.engine.imputation.base import Filler
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.phrases import counted
 from longimpute_gui.engine.report import Block, Findings, Heading, Notice, Table, numbers, texts
 from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.study_tables import subject_fields
 
 _MOST_LISTED = 500
 
@@ -43,8 +44,7 @@ def filling_findings(study: Study, filler: Filler, imputations: Imputations) -> 
 
 def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
     means = Moments.of(completed, study.groups, study.group_count).means
-    lines, caption = observed.subject_lines(study, completed, filled)
-    layers: list[Layer] = [lines]
+    layers: list[Layer] = [observed.subject_lines(study, completed, filled)]
     layers += [Line(study.times, row, "Mean after filling", g) for g, row in enumerate(means)]
     shown = "Filled values are hollow" + ("; they are the first imputation's." * (count > 1) or ".")
     return Chart(
@@ -54,9 +54,8 @@ def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
         study.value_title,
         tuple(layers),
         observed.series_names(study),
-        hidden=(Feature.MEANS,),
         x_categories=() if study.timed else ("", *study.column_names),
-        caption=f"{shown} {caption}".strip(),
+        caption=shown,
     )
 
 
@@ -64,8 +63,7 @@ def _listing(study: Study, filled: Mask, draws: Floats) -> Table:
     subjects, columns = np.argwhere(filled)[:_MOST_LISTED].T
     shown = draws[:, :_MOST_LISTED]
     fields = [
-        texts("Subject", study.ids[subjects]),
-        *observed.group_field(study, study.groups[subjects]),
+        *subject_fields(study, subjects),
         texts("Column", np.array(study.column_names, dtype=object)[columns]),
     ]
     labels = len(fields)

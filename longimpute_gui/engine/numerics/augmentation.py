@@ -207,4 +207,4 @@ def _slowest_rate(history: Floats) -> float:
     late = late - late.mean(axis=(0, 1))
     pairs = (len(late) - 1) * late.shape[1]
     rate = float(((late[1:] * late[:-1]).mean(axis=(0, 1)) / (late**2).mean(axis=(0, 1))).max())
-    return rate - 2 * np.sqrt(max(1 - rate**2, 0) / pairs)
+    return rate - 2 * float(np.sqrt(max(1 - rate**2, 0) / pairs))

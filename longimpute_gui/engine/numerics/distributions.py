@@ -55,7 +55,7 @@ def truncated_normal(lower: Floats, upper: Floats, rng: np.random.Generator) -> 
     log_low, log_high = special.log_ndtr(low), special.log_ndtr(high)
     share = rng.random(low.shape) * np.expm1(log_low - log_high)
     draws = special.ndtri_exp(log_high + np.log1p(share))
-    return np.where(mirrored, -draws, draws)
+    return np.asarray(np.where(mirrored, -draws, draws))
 
 
 def holm(p_values: Floats) -> Floats:
@@ -66,4 +66,4 @@ def holm(p_values: Floats) -> Floats:
 
 
 def _finite(df: ArrayLike) -> Floats:
-    return np.minimum(np.asarray(df, dtype=float), _AS_INFINITE)
+    return np.asarray(np.minimum(df, _AS_INFINITE), dtype=float)

@@ -12,7 +12,7 @@ from longimpute_gui.engine.numerics.linear import SINGULAR, block_diagonal, quad
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.variability import Variability, Wishart
 
-# With fewer denominator df than this, an approximate Wald test neither holds its level nor has power.
+# With fewer denominator df, an approximate Wald test neither holds its level nor has power.
 _LEAST_WALD_DF = 5.0
 
 
@@ -95,8 +95,9 @@ class Estimates:
             return Test(np.inf if departs else 0.0, len(rows), np.inf, None)
         first, second = (float(moment[0]) for moment in self._moments(white[None]))
         scale, df2 = _f_approximation(rank, first, second)
-        exact = rank == len(rows) and len(self.sources) == 1 and _is_hotelling(rank, first, second)
-        exact = exact and isinstance(self.sources[0], Wishart)
+        involved = [source for source, own in self._by_source(rows) if own.any()]
+        exact = rank == len(rows) and len(involved) == 1 and isinstance(involved[0], Wishart)
+        exact = exact and _is_hotelling(rank, first, second)
         if rank > 1 and df2 < (0.5 if exact else _LEAST_WALD_DF):
             return self._anova_type_test(rows)
         departure = white @ self.values
@@ -104,8 +105,11 @@ class Estimates:
         return Test(float(scale * wald / rank), rank, df2, scale)
 
     def _anova_type_test(self, rows: Floats) -> Test:
-        """For more contrasts than the subjects can support: Box's approximation, with the unbiased
-        traces of Happ, Harrar and Bathke (Biom J 58, 2016)."""
+        """For more contrasts than the subjects can support: Box's approximation.
+
+        The numerator's df use unbiased traces. The denominator's use the plain ones: with unbiased
+        ones there, a 5% test of groups of 8, 4 and 4 rejects 9%.
+        """
         rows = rows / np.sqrt(quadratic_forms(rows, self._unadjusted).sum())
         total = rows @ self._unadjusted @ rows.T
         trace_squared, square_trace, noise = 1.0, float(np.sum(total**2)), 0.0
@@ -118,10 +122,10 @@ class Estimates:
                 unbiased = max(factor * (df * b - a), a / len(rows))
                 trace_squared += factor * ((df + 1) * a - 2 * b) - a
                 square_trace += unbiased - b
-                noise += unbiased / df
+                noise += b / df
         f = np.sum((rows @ self.values) ** 2) / quadratic_forms(rows, self.covariance).sum()
         df1 = float(np.clip(trace_squared / square_trace, 1, len(rows)))
-        return Test(float(f), df1, max(trace_squared / noise, 1.0) if noise else np.inf, None)
+        return Test(float(f), df1, max(1 / noise, 1.0) if noise else np.inf, None)
 
     @cached_property
     def _unadjusted(self) -> Floats:
@@ -131,7 +135,8 @@ class Estimates:
         return zip(self.sources, np.split(rows, len(self.sources), axis=-1), strict=True)
 
     def _moments(self, contrasts: Floats) -> Floats:
-        return np.sum([s.moments(own) for s, own in self._by_source(contrasts)], axis=0)
+        each = [source.moments(own) for source, own in self._by_source(contrasts)]
+        return np.asarray(np.sum(each, axis=0))
 
 
 def _whitened(rows: Floats, covariance: Floats) -> Floats:

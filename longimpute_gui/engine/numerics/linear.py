@@ -26,7 +26,7 @@ def correlation(covariance: Floats) -> Floats:
     """A variable with no variance gets a row of zeros."""
     sd = np.sqrt(np.maximum(np.diag(covariance), 0))
     sd[sd == 0] = 1
-    return covariance / np.outer(sd, sd)
+    return np.asarray(covariance / np.outer(sd, sd))
 
 
 def dependent_columns(covariance: Floats) -> Mask:

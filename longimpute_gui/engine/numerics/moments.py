@@ -19,7 +19,8 @@ def sum_by(index: Ints, rows: Floats, size: int) -> Floats:
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
     """`otherwise` where the denominator is not positive."""
     result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
-    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+    np.divide(numerator, denominator, out=result, where=denominator > 0)
+    return result
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,7 +54,7 @@ class Batch:
     def conditional_covariances(self, precision: Floats) -> Floats:
         """Per pattern, of the holes given the rest: only a k × k block has to be inverted."""
         blocks = precision[self.columns[:, :, None], self.columns[:, None, :]]
-        return 1 / blocks if self.hole_count == 1 else np.linalg.inv(blocks)
+        return np.asarray(1 / blocks if self.hole_count == 1 else np.linalg.inv(blocks))
 
     def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
         """This batch's `residuals`, with conditional means in place of whatever the holes held."""
@@ -75,7 +75,7 @@ def batches(holes: Mask, numbers_per_row: int = 0) -> list[Batch]:
     result = []
     for first, last in pairwise(edges):
         k = int(hole_counts[order[first]])
-        size = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, holes.shape[1]))
+        size = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, holes.shape[1], 1))
         for start in range(first, last, size):
             rows = order[start : min(start + size, last)]
             is_new = np.diff(of_subject[rows], prepend=-1) != 0

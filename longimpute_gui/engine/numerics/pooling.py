@@ -62,7 +62,7 @@ class Pooled(Estimates):
 def _small_sample_df(large_reciprocal: Floats, share: Floats, complete_df: Floats) -> Floats:
     complete = np.minimum(complete_df, 1e300)
     observed = (complete + 1) / (complete + 3) * complete * (1 - share)
-    return np.maximum(1 / (large_reciprocal + 1 / observed), 1.0)
+    return np.asarray(np.maximum(1 / (large_reciprocal + 1 / observed), 1.0))
 
 
 def _d1_df(rank: float, count: int, increase: float, complete_df: float) -> float:

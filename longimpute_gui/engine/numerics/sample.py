@@ -40,7 +40,7 @@ class Sample:
 
     @property
     def size(self) -> int:
-        return round(self.group_sizes.sum())
+        return int(self.group_sizes.sum())
 
     @property
     def group_count(self) -> int:
@@ -73,7 +73,8 @@ class Sample:
             factor = np.empty((0, len(used)))
             for piece in np.array_split(subjects, 1 + len(subjects) * width // BATCH_NUMBERS):
                 progress.check()
-                factor = np.linalg.qr(np.vstack([factor, table_of(piece)[:, used]]), mode="r")
+                stacked = np.vstack([factor, table_of(piece)[:, used]])
+                factor = np.asarray(np.linalg.qr(stacked, mode="r"))
             reduced = np.zeros((width, width))
             reduced[: len(used), used] = factor
             tables.append(reduced)

@@ -27,7 +27,7 @@ class WeightedMeans:
             information += np.tensordot(np.bincount(batch.pattern), weights, 1)
             sums = batch.sum_by_pattern(np.nan_to_num(values[batch.rows]))
             pull += np.einsum("pst,pt->s", weights, sums)
-        return cls(values, precision, information, np.linalg.solve(information, pull))
+        return cls(values, precision, information, inverse(information) @ pull)
 
     def jackknife(self, progress: Progress = SILENT) -> Sandwich:
         """Leaves out one subject at a time, in closed form. Valid even if the covariance is wrong.

@@ -7,10 +7,10 @@ from longimpute_gui.engine.curves.reporting.fields import interval_fields, test_
 from longimpute_gui.engine.curves.shapes import BASIS, shown_basis, term_names
 from longimpute_gui.engine.method import ALPHA, LEVEL, LOG
 from longimpute_gui.engine.numerics.inference import Intervals
-from longimpute_gui.engine.observed import group_field
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.report import Style, Table, numbers, texts
 from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.study_tables import group_fields
 
 _BASIS_NOTES = {
     "powers": "",
@@ -29,7 +29,7 @@ def coefficient_table(study: Study, curves: Curves, settings: Settings) -> Table
     terms = term_names(curves.polynomial.basis, settings)
     intervals = coefficient_intervals(curves, settings)
     groups = np.repeat(np.arange(study.group_count), len(terms))
-    labels = [*group_field(study, groups), texts("Term", terms * study.group_count)]
+    labels = [*group_fields(study, groups), texts("Term", terms * study.group_count)]
     fields = (
         *labels,
         numbers("Estimate", intervals.estimate),

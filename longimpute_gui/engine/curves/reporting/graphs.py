@@ -34,7 +34,7 @@ def curve_chart(fitted: Fitted, answers: Answers) -> Chart:
     study, curves, level = fitted.study, fitted.curves, fitted.settings[LEVEL]
     summary = curves.degree is None
     degree = curves.polynomial.basis.degree
-    layers, thinned = _subject_layers(fitted)
+    layers = _subject_layers(fitted)
     times, moments = observed.observed_moments(study, fitted.datasets.study.values)
     for course in answers.curves:
         group = course.group
@@ -58,11 +58,12 @@ def curve_chart(fitted: Fitted, answers: Answers) -> Chart:
             layers.append(Points(times, means_shown, name, group, Feature.MEANS, hollow=summary))
     caption = (
         f"The points and bars are the estimated means with their {percent(level)} intervals. "
-        f"The line is a polynomial of degree {degree} through them, drawn as a summary, and the "
+        f"The line is a polynomial of degree {degree} through them, drawn as a summary, and any "
         "bands belong to it."
         if summary
         else f"A polynomial of degree {degree}."
     )
+    crowded = study.group_count > 2
     hidden = (Feature.PREDICTION, Feature.SUBJECTS, Feature.SUBJECT_CURVES, *_crowding(fitted))
     return Chart(
         "curve",
@@ -71,8 +72,8 @@ def curve_chart(fitted: Fitted, answers: Answers) -> Chart:
         study.value_title + ", geometric mean" * fitted.settings[LOG],
         tuple(layers),
         observed.series_names(study),
-        hidden + (Feature.MEANS,) * summary,
-        caption=f"{caption} {thinned}".strip(),
+        hidden + (Feature.MEANS,) * summary + (Feature.POINTWISE,) * (summary and crowded),
+        caption=caption,
     )
 
 
@@ -167,13 +168,13 @@ def _band_layers(
     ]
 
 
-def _subject_layers(fitted: Fitted) -> tuple[list[Layer], str]:
+def _subject_layers(fitted: Fitted) -> list[Layer]:
     study = fitted.study
     values, filled = study.values, None
     if fitted.filling is not None:
         filled = study.holes & ~study.not_to_fill
         values = np.where(filled, fitted.shown(fitted.datasets.first.values), values)
-    lines, remark = observed.subject_lines(study, values, filled)
+    lines = observed.subject_lines(study, values, filled)
     layers: list[Layer] = [lines]
     if (own := fitted.curves.fit.subject_coefficients) is not None:
         shown = observed.drawn_subjects(study.subject_count)
@@ -192,4 +193,4 @@ def _subject_layers(fitted: Fitted) -> tuple[list[Layer], str]:
                 feature=Feature.SUBJECT_CURVES,
             )
         )
-    return layers, remark
+    return layers

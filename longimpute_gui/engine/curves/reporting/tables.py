@@ -42,7 +42,7 @@ def difference_table(fitted: Fitted, answers: Answers) -> Table:
 
 
 def velocity_table(fitted: Fitted, answers: Answers) -> Table:
-    courses = answers.curves + answers.differences
+    courses = answers.curves + answers.differences * (len(answers.differences) <= 3)
     bands = [course.velocity for course in courses if course.velocity is not None]
     return _bands_table(fitted, velocity_title(fitted), "Velocity", courses, bands, back=False)
 

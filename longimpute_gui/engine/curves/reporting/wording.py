@@ -6,6 +6,7 @@ from longimpute_gui.engine import observed
 from longimpute_gui.engine.curves.answers import Answers
 from longimpute_gui.engine.curves.fitting import Fitted
 from longimpute_gui.engine.curves.questions import Answer
+from longimpute_gui.engine.curves.reporting.fields import pair_name
 from longimpute_gui.engine.method import ALPHA, LEVEL, LOG
 from longimpute_gui.engine.numerics.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
@@ -17,11 +18,17 @@ _SMALL_GROUP = 6
 
 
 def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
-    sentences = _group_sentences(fitted, answers)
+    paragraphs = [" ".join(_group_sentences(fitted, answers))]
     answer = next((a for a in answers.quantities if a.kind == "change"), answers.quantities[0])
     if fitted.study.group_count <= _MOST_GROUPS_IN_WORDS:
-        sentences.append(_quantity_sentence(fitted, answer))
-    return (" ".join(sentences),)
+        paragraphs.append(_quantity_sentence(fitted, answer))
+    parallel, alpha = answers.tests.get("parallel"), fitted.settings[ALPHA]
+    if len(answers.differences) == 1 and parallel and parallel.p >= alpha > answer.p[-1]:
+        paragraphs[-1] += (
+            " This one comparison is sharper than the test of parallel curves, which looks for "
+            "any kind of departure. Rely on it if it was your question from the start."
+        )
+    return tuple(filter(None, paragraphs))
 
 
 def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
@@ -39,12 +46,12 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
     ]
     if len(answers.differences) > 1 and answers.tests["equal"].p < alpha:
         differing = [
-            f"{names[course.group]} from {names[course.minus or 0]}"
+            f"{names[course.group]} differs from {names[course.minus or 0]}"
             for course, p in zip(answers.differences, answers.adjusted_p["equal"], strict=True)
             if p < alpha
         ]
         sentences.append(
-            f"Allowing for the number of pairs, these differ: {listed(differing)}."
+            f"Allowing for the number of pairs, {listed(differing)}."
             if differing
             else "No single pair differs once the number of pairs is allowed for."
         )
@@ -72,7 +79,8 @@ def _quantity_sentence(fitted: Fitted, answer: Answer) -> str:
     sentence = f"From time {times}, the {mean} changes by {'a factor of ' * log}{amounts}."
     if study.group_count == 2:
         word = "ratio" if log else "difference"
-        sentence += f" The {word} between these is {amount(2)}, {p_clause(answer.p[2])}."
+        pair = pair_name(study, (1, 0), fitted.settings)
+        sentence += f" The {word}, {pair}, is {amount(2)}, {p_clause(answer.p[2])}."
     return sentence
 
 

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from longimpute_gui import engine
+from tests.reports import column
+from tests.samples import dataset, growth
+
+
+def all_of(filled):
+    return np.array([filled.completed(k) for k in range(filled.imputations)])
+
+
+def test_draws_follow_the_exact_posterior_predictive_law():
+    """With holes in one column, that is a t distribution about the least-squares line."""
+    full, times = growth(60, 2, holes=0)
+    values = full.copy()
+    values[20:, 1] = np.nan  # a pattern crowded enough to be reduced
+    draws = all_of(engine.impute(values, times, "multiple", imputations=1000, seed=1))[:, 20:, 1]
+    design = np.column_stack([np.ones(60), full[:, 0]])
+    line, squares = np.linalg.lstsq(design[:20], full[:20, 1])[:2]
+    at = design[20:].mean(axis=0)
+    spread = squares[0] / 19 * (1 / 40 + at @ np.linalg.solve(design[:20].T @ design[:20], at))
+    standardised = (draws.mean(axis=1) - at @ line) / np.sqrt(spread)
+    assert stats.kstest(standardised, stats.t(19).cdf).pvalue > 0.01
+
+
+def test_pooled_means_agree_with_the_likelihood():
+    values, times = growth(2000, 4, holes=0.3)
+    direct = engine.fit(values, times).curves[0].points
+    pooled = engine.fit(values, times, impute="multiple", imputations=200, seed=1).curves[0].points
+    assert (
+        np.abs((column(pooled, "fitted") - column(direct, "fitted")) / column(direct, "se")).max()
+        < 0.1
+    )
+    assert_allclose(column(pooled, "se"), column(direct, "se"), rtol=0.03)
+
+
+def test_number_of_imputations_follows_the_missing_information():
+    values, times = growth(200, 3, holes=0.02)
+    assert engine.impute(values, times, "multiple").imputations == 20
+    values[40:, 2] = np.nan
+    values[:, 2] += np.random.default_rng(0).normal(size=200) * 20
+    assert 70 <= engine.impute(values, times, "multiple").imputations <= 81
+
+
+def test_bounds_are_kept_by_redrawing():
+    values, times, _ = dataset("inputs/near_zero")
+    assert any("below zero" in notice for notice in engine.impute(values, times).notices)
+    bounded = engine.impute(values, times, "multiple", lower=0, seed=1)
+    draws = all_of(bounded)[:, -1, -1]
+    assert draws.min() > 0
+    assert len(set(draws)) == len(draws)
+    assert not any("below zero" in notice for notice in bounded.notices)
+
+
+def test_bounded_draws_are_the_unbounded_ones_that_fit():
+    values, times = growth(300, 3, holes=0)
+    values[0] = [values[:, 0].max(), np.nan, np.nan]
+    upper = np.nanmax(values)
+    values[0, 0] += 3
+    free, bounded = (
+        all_of(engine.impute(values, times, "multiple", imputations=1000, seed=seed, upper=u))[:, 0]
+        for seed, u in ((1, None), (2, upper))
+    )
+    fitting = free[(free <= upper).all(axis=1)]
+    assert 100 < len(fitting) < 900
+    assert bounded.max() < upper
+    for time in (1, 2):
+        assert stats.ks_2samp(fitting[:, time], bounded[:, time]).pvalue > 0.01
+
+
+def test_a_constant_column_is_carried_along():
+    values, times, _ = dataset("inputs/constant_baseline")
+    values[3, 0] = np.nan
+    completed = all_of(engine.impute(values, times, "multiple", seed=1))
+    assert (completed[:, :, 0] == 30).all()
+    assert completed[:, 2, 1].std() > 0.1
+
+
+def test_a_copied_column_gets_a_prior_and_a_notice():
+    values, _ = growth(40, 3)
+    filled = engine.impute(values[:, [0, 1, 2, 2]], None, "multiple", seed=1)
+    assert np.isfinite(all_of(filled)).all()
+    assert any("shrunk toward" in notice for notice in filled.notices)
+
+
+def test_chains_that_have_not_settled_are_reported(monkeypatch):
+    monkeypatch.setattr("longimpute_gui.engine.numerics.augmentation._MOST_STEPS", 6)
+    values, times, _ = dataset("orthodont_lr")
+    assert any("not settled" in n for n in engine.impute(values, times, "multiple").notices)
+
+
+def test_there_is_no_imputation_past_the_last():
+    with pytest.raises(IndexError, match="0 to 4"):
+        engine.impute(*growth(20, 3), "multiple", imputations=5).completed(5)

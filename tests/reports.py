@@ -1,0 +1,35 @@
+"""Running an analysis on arrays, and finding things in its report."""
+
+import numpy as np
+
+from longimpute_gui.engine.analyses import perform
+from longimpute_gui.engine.intake import study_from_arrays
+from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.report import Paragraph, Style, Table
+from longimpute_gui.engine.runs import Request, Task
+
+
+def run_fit(values, times=None, groups=None, model=None, impute=None, **options):
+    request = Request(Task.FIT, model, impute, Settings(options))
+    return perform(request, study_from_arrays(values, times, groups))
+
+
+def table(run, title):
+    """The first table whose title starts so, as {header: values}."""
+    found = next(b for b in run.report.blocks if isinstance(b, Table) and b.title.startswith(title))
+    return {
+        field.header: list(field.values) if field.style is Style.TEXT else field.values
+        for field in found.fields
+    }
+
+
+def matrix(run, title):
+    return np.column_stack([v for v in table(run, title).values() if not isinstance(v, list)])
+
+
+def words(run):
+    return " ".join(block.text for block in run.report.blocks if isinstance(block, Paragraph))
+
+
+def column(items, name):
+    return np.array([getattr(item, name) for item in items])
