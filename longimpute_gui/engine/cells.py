@@ -49,15 +49,17 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
     if "," in together and "," in decimal_marks:
         quick = [text.replace(",", ".") for text in quick]
     try:
-        numbers = np.fromiter(map(float, map(_COMMON_HOLES.get, quick, quick)), float, len(quick))  # type: ignore[arg-type]
+        numbers = np.fromiter(map(float, map(_COMMON_HOLES.get, quick, quick)), float, len(quick))
     except ValueError:
         numbers = np.fromiter(map(_float_or_nan, quick), float, len(quick))
     states = np.full(len(texts), State.OBSERVED, np.uint8)
     rest = np.flatnonzero(~np.isfinite(numbers))
     others = [texts[index] for index in rest.tolist()]
     meanings = {text: read_cell(text, decimal_marks) for text in set(others)}
-    numbers[rest] = [meanings[text][0] for text in others]
-    states[rest] = list(map({t: int(m[1]) for t, m in meanings.items()}.get, others))
+    if all(state is State.MISSING for _, state in meanings.values()):
+        states[rest] = State.MISSING
+    else:
+        numbers[rest], states[rest] = zip(*map(meanings.__getitem__, others), strict=True)
     return numbers, states
 
 

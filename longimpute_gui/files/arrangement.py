@@ -61,7 +61,9 @@ def _labels(sheet: Sheet, layout: Layout) -> list[Column]:
     """Named so that reading knows them again. Subjects with no ID are numbered."""
     ids, groups = sheet.labels(Role.ID), sheet.labels(Role.GROUP)
     if ids is not None and not layout.labels and layout.long and sheet.is_long:
-        return [NumberColumn.of("id", numbered(ids.texts)[0] + 1.0, role=Role.IGNORED)]
+        return [
+            NumberColumn.of("id", (numbered(ids.texts)[0] + 1).astype(float), role=Role.IGNORED)
+        ]
     if not layout.labels and not layout.long:
         return []
     if ids is None or not layout.labels or (layout.long and not sheet.is_long):

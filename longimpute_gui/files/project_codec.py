@@ -11,7 +11,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 import numpy as np
@@ -96,19 +96,22 @@ class Encoder:
         if isinstance(value, Settings):
             return self.encode(value.values)
         if is_dataclass(value):
-            hints = _hints(type(value))
+            hints = _hints(kind := cast(Any, type(value)))
             parts = {
                 f.name: self.encode(getattr(value, f.name), hints[f.name]) for f in fields(value)
             }
-            return {"type": TYPE_NAMES[type(value)], **parts}
+            return {"type": TYPE_NAMES[kind], **parts}
         if isinstance(value, Mapping):
             return {str(key): self.encode(item) for key, item in value.items()}
-        if any(kind in _DTYPES or kind == Texts for kind in _alternatives(hint)):
-            return self._member(np.asarray(value))
+        kind = _alternatives(hint)[0]
+        if kind in _DTYPES or kind == Texts:
+            array = np.asarray(value)
+            is_text = kind == Texts or array.dtype.kind in "OUT"
+            return self._member(array.astype(object if is_text else _DTYPES[kind], copy=False))
         return [self.encode(item) for item in value]
 
     def _member(self, array: NDArray[Any]) -> str:
-        suffix = "json" if array.dtype.kind in "OUT" else "npy"
+        suffix = "json" if array.dtype == object else "npy"
         name = f"arrays/{len(self._arrays)}.{suffix}"
         return self._arrays.setdefault(id(array), (name, array))[0]
 
@@ -201,7 +204,11 @@ class Decoder:
             self._progress.at(len(self._arrays) / len(self._archive.filelist))
             self._arrays[name] = self._texts(name) if is_text else self._numbers(name)
         array = self._arrays[name]
-        return array if is_text else array.astype(_DTYPES[kinds[0]], copy=False)
+        if is_text:
+            return array
+        dtype = np.dtype(_DTYPES[kinds[0]])
+        require(array.dtype.kind == dtype.kind, f"{place} has the wrong type")
+        return array.astype(dtype, copy=False)
 
     def _texts(self, name: str) -> Texts:
         texts = _typed(read_json(self._archive, name), list, name)

@@ -3,7 +3,6 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -37,7 +36,8 @@ from longimpute_gui.files.read_options import (
     VALUE_NAME,
     VALUE_UNIT,
 )
-from longimpute_gui.files.table import RawTable, Source, filled_rows, gather
+from longimpute_gui.files.source import Source
+from longimpute_gui.files.table import RawTable, TableReader
 
 __all__ = ["DATA_SUFFIXES", "Reading", "header_times", "read_data", "read_text"]
 
@@ -46,7 +46,6 @@ DATA_SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta"),
 )
 _NO_SETTINGS = Settings()
-_HEAD_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +91,8 @@ def _source(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) ->
 
 def _read(source: Source, inquiry: Inquiry, progress: Progress) -> Reading:
     table = _table(source, inquiry, progress.part(0.2 if source.typed else 0, 0.6))
-    roles = find_roles(table, replace(inquiry, notices=(first_notices := [])))
+    first_notices: list[Notice] = []
+    roles = find_roles(table, replace(inquiry, notices=first_notices))
     if (summaries := summary_rows(table, roles, inquiry)).any():
         table = table.only(~summaries)
         roles = find_roles(table, inquiry)
@@ -117,19 +117,14 @@ def _read(source: Source, inquiry: Inquiry, progress: Progress) -> Reading:
 
 
 def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
-    rows = filled_rows(source.rows, inquiry[SKIP_ROWS] or 0, progress)
-    head = []
-    for row in islice(rows, _HEAD_ROWS):
-        limits.check_table(1, len(row[1]))
-        head.append(row)
-    if not head:
+    reader = TableReader(source, inquiry[SKIP_ROWS] or 0, progress)
+    if not reader.head:
         raise DataProblem(
             f"“{inquiry.file_name}” holds no data.", "Choose another file, or another sheet of it."
         )
-    names, start = find_header(head, source, inquiry)
-    _check_length(source, names, len(head[-1][1]), start, inquiry)
-    table = gather(chain(head[start:], rows), names, source, progress)
-    return tidied(table, len(names), inquiry)
+    names, start = find_header(reader.head, source, inquiry)
+    _check_length(source, names, len(reader.head[-1][1]), start, inquiry)
+    return tidied(reader.read(names, start), len(names), inquiry)
 
 
 def _check_length(

@@ -1,10 +1,10 @@
 """A file's cells as text, before any of them has a meaning."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress, islice, zip_longest
+from itertools import chain, compress, islice, repeat
 
 import numpy as np
 
@@ -13,32 +13,11 @@ from longimpute_gui.engine.phrases import listed
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.progress import Progress
 from longimpute_gui.files import limits
+from longimpute_gui.files.source import Batch, Row, Source, Variable
 
-Row = tuple[int, list[str]]  # its number in the file, counted from 1, and its cells
 BETWEEN = "\0"
-_CELLS_PER_CHUNK = 20_000
+_HEAD_ROWS = 200
 _INVISIBLE = re.compile("[\ufeff\u200b]")
-
-
-@dataclass(frozen=True)
-class Variable:
-    """What a statistics package knows of a column, besides its label."""
-
-    name: str
-    value_labels: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Source:
-    """What a format's reader hands on."""
-
-    rows: Iterator[list[str]]  # empty ones too, so that they can be numbered
-    share_read: Callable[[int], float]  # given the number of rows read
-    has_more_rows_than: Callable[[int], bool]  # quick, and blind to empty rows
-    typed: bool = False  # numbers were stored as numbers, and are spelled with a point
-    values_alone: bool = False  # a first row of numbers is never a header
-    variables: Sequence[Variable] = ()  # if there are any, the first row is their labels
-    sheet_names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +27,7 @@ class RawColumn:
     position: int  # in the file, counted from 0
     name: str
     joined: str
-    variable: Variable = Variable("")
+    variable: Variable
 
     def cells(self) -> list[str]:
         return self.joined.split(BETWEEN)
@@ -90,50 +69,84 @@ class RawTable:
         return f"row {names}" if len(numbers) == 1 else f"rows {names}"
 
 
-def filled_rows(rows: Iterable[list[str]], skip: int, progress: Progress) -> Iterator[Row]:
-    for number, cells in islice(enumerate(rows, 1), skip, None):
-        if any(cells) and (cells[0].strip() or "".join(cells).strip()):
-            yield number, cells
-        elif not number % 1000:
-            progress.check()
+class TableReader:
+    """Shows the first rows, so that the header can be found, and then reads all below it."""
+
+    def __init__(self, source: Source, skip: int, progress: Progress) -> None:
+        self._source, self._progress = source, progress
+        self._batches = self._numbered()
+        self._seen: list[tuple[int, Batch]] = []
+        self.head: list[Row] = []  # none of them empty
+        for above, batch in self._batches:
+            rows = enumerate(batch.rows(), above + 1)
+            filled = (row for row in rows if row[0] > skip and "".join(row[1]).strip())
+            if found := list(islice(filled, _HEAD_ROWS - len(self.head))):
+                self.head += found
+                self._seen.append((above, batch))
+            if len(self.head) == _HEAD_ROWS:
+                break
+
+    def _numbered(self) -> Iterator[tuple[int, Batch]]:
+        above = 0
+        for batch in self._source.batches:
+            limits.check_table(1, max(batch.widths))
+            yield above, batch
+            above += len(batch.widths)
+            self._progress.at(self._source.share_read(above))
+
+    def read(self, names: Sequence[str], start: int) -> RawTable:
+        """From row `start` of the head on."""
+        if start >= len(self.head):
+            raise DataProblem(
+                "There is a header, but no data below it.", "Choose a file with data."
+            )
+        pieces: list[list[str]] = [[] for _ in names]
+        numbers: list[Ints] = []
+        widths: list[Ints] = []
+        count = 0
+        for above, batch in chain(self._seen, self._batches):
+            if (skip := self.head[start][0] - 1 - above) > 0:
+                above, batch = above + skip, batch.without_first(skip)
+            rows, columns = _filled(batch, above)
+            if not len(rows):
+                continue
+            limits.check_table(count + len(rows), max(len(columns), len(pieces)))
+            pieces += [[BETWEEN * (count - 1)] * bool(count) for _ in columns[len(pieces) :]]
+            columns += [BETWEEN * (len(rows) - 1)] * (len(pieces) - len(columns))
+            for parts, column in zip(pieces, columns, strict=True):
+                parts.append(column)
+            numbers.append(above + 1 + rows)
+            widths.append(np.array(batch.widths)[rows])
+            count += len(rows)
+        named = zip(chain(names, repeat("")), pieces, strict=False)
+        variables = chain(self._source.variables, repeat(Variable("")))
+        gathered = (
+            RawColumn(position, name, BETWEEN.join(parts), next(variables))
+            for position, (name, parts) in enumerate(named)
+        )
+        return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
 
 
-def gather(
-    rows: Iterator[Row], names: Sequence[str], source: Source, progress: Progress
-) -> RawTable:
-    pieces: list[list[str]] = [[] for _ in names]
-    numbers: list[Ints] = []
-    widths: list[Ints] = []
-    count = 0
-    while chunk := list(islice(rows, _CELLS_PER_CHUNK // max(len(pieces), 10))):
-        row_numbers, cells = zip(*chunk, strict=True)
-        numbers.append(np.array(row_numbers))
-        widths.append(np.fromiter(map(len, cells), np.intp))
-        limits.check_table(count + len(chunk), width := max(widths[-1].max(), len(pieces)))
-        pieces += [[BETWEEN * (count - 1)] if count else [] for _ in range(width - len(pieces))]
-        columns = zip_longest(*cells, fillvalue="")
-        for parts, column in zip_longest(pieces, columns, fillvalue=None):
-            assert parts is not None
-            parts.append(_joined(column or [""] * len(chunk), row_numbers))
-        count += len(chunk)
-        progress.at(source.share_read(row_numbers[-1]))
-    if not count:
-        raise DataProblem("There is a header, but no data below it.", "Choose a file with data.")
-    named = list(names) + [""] * (len(pieces) - len(names))
-    variables = list(source.variables) + [Variable("")] * len(pieces)
-    gathered = (
-        RawColumn(position, named[position], BETWEEN.join(parts), variables[position])
-        for position, parts in enumerate(pieces)
-    )
-    return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
+def _filled(batch: Batch, above: int) -> tuple[Ints, list[str]]:
+    """The rows that are not empty, and their columns, each as one string."""
+    rows = np.arange(len(batch.widths))
+    if not batch.cells:
+        return rows[:0], []
+    columns = batch.columns()
+    if not all(map(str.strip, columns[0])):
+        keep = [bool("".join(row).strip()) for row in batch.rows()]
+        rows, columns = rows[keep], [list(compress(column, keep)) for column in columns]
+    return rows, [_joined(column, above + 1 + rows) for column in columns if column]
 
 
-def _joined(cells: Sequence[str], row_numbers: Sequence[int]) -> str:
-    joined = BETWEEN.join(map(str.strip, cells))
+def _joined(cells: Sequence[str], row_numbers: Ints) -> str:
+    joined = BETWEEN.join(cells)
     if joined.count(BETWEEN) >= len(cells):
         row = next(n for n, cell in zip(row_numbers, cells, strict=True) if BETWEEN in cell)
         raise DataProblem(
             f"Row {row} holds a zero byte, so the file is damaged or is not text.",
             "Open an earlier copy, or export the data again.",
         )
-    return joined if joined.isascii() else _INVISIBLE.sub("", joined)
+    if joined.isascii() and not any(space in joined for space in " \t\r\n\f"):
+        return joined
+    return _INVISIBLE.sub("", BETWEEN.join(map(str.strip, cells)))

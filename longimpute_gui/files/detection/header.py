@@ -10,11 +10,27 @@ from longimpute_gui.engine.cells import is_hole, read_cell
 from longimpute_gui.engine.phrases import listed
 from longimpute_gui.files.detection.numbers import is_number
 from longimpute_gui.files.detection.stamps import is_time
-from longimpute_gui.files.detection.words import SUMMARY_WORDS, UNIT_OF, role_rank, unit_in, words
+from longimpute_gui.files.detection.words import (
+    SUMMARY_WORDS,
+    UNIT_OF,
+    id_rank,
+    role_rank,
+    unit_in,
+    words,
+)
 from longimpute_gui.files.formulas import unguarded
 from longimpute_gui.files.inquiry import Inquiry, quoted
-from longimpute_gui.files.read_options import HEADER, SKIP_ROWS, TIME_UNIT, VALUE_UNIT, Ambiguity
-from longimpute_gui.files.table import Row, Source
+from longimpute_gui.files.read_options import (
+    GROUP_COLUMN,
+    HEADER,
+    ID_COLUMN,
+    SKIP_ROWS,
+    TIME_COLUMN,
+    TIME_UNIT,
+    VALUE_UNIT,
+    Ambiguity,
+)
+from longimpute_gui.files.source import Row, Source
 
 Cells = Sequence[str]
 _MOST_TITLES = 60
@@ -84,8 +100,11 @@ def _is_title(row: Cells, below: Sequence[Cells], used: list[int], length: int) 
     fits = share > 0.6 and length - 1 <= len(row) <= length + 1
     if fits and _has_role_names(row, below):
         return False
-    if any(_has_role_names(later, below[i + 1 :], used) for i, later in enumerate(below[:8])):
-        return True
+    for index, later in enumerate(below[:8]):
+        # What may be data gives way only to a header that is beyond doubt.
+        is_sure = not (fits and any(map(is_number, row))) or max(map(id_rank, later)) >= 3
+        if is_sure and _has_role_names(later, [row, *below[:index], *below[index + 1 :]], used):
+            return later != row
     if 2 * sum(map(is_number, filled)) >= len(filled) or _has_role_names(row, below, used):
         return False  # data or a header; if it is ragged, that will be said
     return not fits or (len(row) != length and not _lacks_corner(row, below))
@@ -97,8 +116,8 @@ def _has_role_names(row: Cells, below: Sequence[Cells], used: Sequence[int] = ()
         return False
     for index, cell in enumerate(row):
         if _is_text(cell) and role_rank(cell):
-            column = [other[index] for other in below if index < len(other)]
-            if column.count(cell) <= len(column) / 10:
+            column = [other[index] for other in below if index < len(other) and other != row]
+            if column.count(cell) <= len(column) / 10 or cell.lower() == "group":
                 return True
     return False
 
@@ -114,7 +133,8 @@ def _numeric_columns(rows: Sequence[Cells]) -> dict[int, list[str]]:
 
 
 def _is_header(first: Cells, below: Sequence[Cells], source: Source, inquiry: Inquiry) -> bool:
-    if _has_role_names(first, below):
+    named = {inquiry[option] for option in (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN)}
+    if _has_role_names(first, below) or any(cell in named for cell in filter(_is_text, first)):
         return True
     if not below:
         return 2 * sum(map(_is_text, first)) > len(first)

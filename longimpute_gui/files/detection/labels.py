@@ -48,7 +48,7 @@ def with_one_spelling(column: TextColumn, inquiry: Inquiry) -> TextColumn:
 
 
 def _as_seen(label: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", label).split())
+    return unicodedata.normalize("NFC", label).replace("\xa0", " ")
 
 
 def _loosely(label: str) -> str:

@@ -160,7 +160,7 @@ def _arranged(
             as_it_is, f"A subject changes group in {table.name_rows(moved)}.", inquiry
         )
     progress.at(0.8)
-    guess = "planned" if _are_planned(np.unique(places), distinct) else "own"
+    guess = "planned" if _are_planned(places, distinct) else "own"
     if inquiry.settle(SCHEDULE, guess) == "own":
         inquiry.note("The subjects have their own times, so each measurement keeps its own row.")
         return _merged_rows(as_it_is, rows, places, inquiry) if len(twice) else as_it_is
@@ -176,7 +176,7 @@ def _arranged(
 
 def _repeated(places: Ints) -> Ints:
     ordered = np.sort(places)
-    return ordered[1:][np.diff(ordered) == 0]
+    return np.compress(np.diff(ordered) == 0, ordered[1:])
 
 
 def _kept_long(sheet: Sheet, cause: str, inquiry: Inquiry) -> Sheet:
@@ -191,13 +191,15 @@ def _are_planned(places: Ints, times: Floats) -> bool:
     """
     if len(times) > MAX_TIMES:
         return False
+    places = np.sort(places)
+    places = places[np.append(True, np.diff(places) != 0)]
     subjects, visits = np.divmod(places, len(times))
-    density = len(places) / (len(np.unique(subjects)) * len(times))
+    density = len(places) / (np.count_nonzero(np.bincount(subjects)) * len(times))
     same_subject = np.diff(subjects) == 0
     if not same_subject.any():
         return len(times) <= len(places) / 2 or len(times) == 1
     neighbours = visits[:-1][same_subject & (np.diff(visits) == 1)]
-    never_together = np.setdiff1d(np.arange(len(times) - 1), neighbours)
+    never_together = np.bincount(neighbours, minlength=len(times) - 1) == 0
     usual_gap = np.median(np.diff(times[visits])[same_subject])
     stand_ins = (np.diff(times)[never_together] < usual_gap / 2).any()
     return bool(density >= 0.3 and not stand_ins)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Mask, Texts
+from longimpute_gui.engine.arrays import Floats, Mask, Texts
 from longimpute_gui.engine.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
 from longimpute_gui.engine.phrases import counted, exact, listed
 from longimpute_gui.engine.problems import Cell
@@ -37,7 +37,7 @@ def is_number(text: str) -> bool:
 
 
 def declared_codes(inquiry: Inquiry) -> list[str]:
-    codes = []
+    codes: list[str] = []
     for part in re.split("[,;]", inquiry[MISSING]):
         codes += part.split() if all(map(is_number, part.split())) else [part.strip()]
     return codes
@@ -221,7 +221,7 @@ def _cells(chosen: Mapping[int, Mask]) -> tuple[list[tuple[int, int]], int]:
     return sorted(cells), sum(int(mask.sum()) for mask in chosen.values())
 
 
-def _likely_codes(values: np.ndarray) -> list[float]:
+def _likely_codes(values: Floats) -> list[float]:
     """Extreme values that are spelled like a code and stand well apart from all others."""
     values = values[~np.isnan(values)]
     suspects: list[float] = []
@@ -232,7 +232,7 @@ def _likely_codes(values: np.ndarray) -> list[float]:
     if not len(values):
         return []
     low, high = float(values.min()), float(values.max())
-    margin = (high - low) / 2
+    margin = max((high - low) / 2, min(abs(low), abs(high)) / 2)
     return [
         code
         for code in suspects

@@ -9,7 +9,7 @@ from longimpute_gui.engine.phrases import listed
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.files.detection.dates import is_date
 from longimpute_gui.files.detection.numbers import holds_numbers, is_number
-from longimpute_gui.files.detection.stamps import is_time
+from longimpute_gui.files.detection.stamps import is_time, stamp
 from longimpute_gui.files.detection.words import (
     REMARK_WORDS,
     VALUE_WORDS,
@@ -32,6 +32,7 @@ from longimpute_gui.files.read_options import (
 from longimpute_gui.files.table import RawColumn, RawTable
 
 Columns = Sequence[RawColumn]
+_WITH_UNIT = re.compile(r"-?\d[\d.,]* ?[^\d\s]{1,6}")  # text, but text to be mended
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
             )
     group = pick(GROUP_COLUMN, lambda: _group_column(free, numeric, ids if time else None, inquiry))
     measured = [column for column in numeric if not _rank(column, _label_rank)]
+    measured = measured or [c for c in free if any(map(_WITH_UNIT.fullmatch, c.sample))]
     if not measured:
         raise DataProblem(
             f"There is no column of numbers to analyse in “{inquiry.file_name}”.",
@@ -174,11 +176,15 @@ def _numbers_subjects(first: RawColumn, numeric: Columns, has_header: bool) -> b
     cells = first.sample[:200]
     if not cells or not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
-    if has_header and is_time(first.name):
+    stamps = [stamp(column.name) for column in numeric[:2]]
+    if is_date(first.name) or (
+        stamps[0]
+        and (not stamps[1] or stamps[0].variable == stamps[1].variable or stamps[0].assumed)
+    ):
         return False
     if any(len(cell) > 1 and cell.startswith("0") for cell in cells):
         return True
-    if has_header and (not first.name or _count_timed(numeric) == len(numeric) - 1):
+    if has_header and (not first.name or _count_timed(numeric[1:]) == len(numeric) - 1):
         return len(set(cells)) == len(cells)
     counting = [str(number) for number in range(1, len(cells) + 1)]
     return len(cells) >= 4 and cells[:100] == counting[:100]

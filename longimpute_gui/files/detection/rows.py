@@ -111,8 +111,9 @@ def summary_rows(table: RawTable, roles: Roles, inquiry: Inquiry) -> Mask:
     if inquiry[TOTALS] == "keep":
         return found
     label = ""
-    for column in filter(None, {roles.id, roles.group, table.columns[0]}):
-        if _SUMMARY.search(column.joined.lower()):
+    for column in filter(None, dict.fromkeys((table.columns[0], roles.group, roles.id))):
+        lowered = column.joined.lower()
+        if any(word in lowered for word in SUMMARY_WORDS):
             cells = column.cells()
             named = _named_summaries(cells, repeats=column is roles.group and roles.id is not None)
             found |= named
@@ -120,7 +121,7 @@ def summary_rows(table: RawTable, roles: Roles, inquiry: Inquiry) -> Mask:
     if not found.any() and _last_row_sums_up(table, roles):
         found[-1] = True
     if not found.any() or found.all():
-        return found & False
+        return np.zeros_like(found)
     where = table.name_rows(found) + (f" ({quoted(label)})" if label else "")
     if inquiry[TOTALS] is None:
         raise Ambiguity(f"Totals or means, and no subject, seem to stand in {where}.", TOTALS)
@@ -134,7 +135,7 @@ def _named_summaries(cells: list[str], repeats: bool) -> Mask:
     labels = {cell for cell in labels if SUMMARY_WORDS & set(words(cell)) and len(words(cell)) < 5}
     found = np.array([cell in labels for cell in cells])
     if repeats and found[:-3].any():  # a group may be called "average"
-        return found & False
+        return np.zeros_like(found)
     for start in np.flatnonzero(found)[:1000]:
         for step in (-1, 1):
             row = start + step
@@ -155,6 +156,8 @@ def _last_row_sums_up(table: RawTable, roles: Roles) -> bool:
     as_sums, as_means = True, nameless
     for column in roles.measured:
         last = column.joined.rpartition(BETWEEN)[2]
+        if not nameless and abs(read_cell(last)[0]) < _least_sum(column):
+            return False
         above = read_cells(column.cells()[:-1])[0]
         above = above[np.abs(above) < 1e100]
         if len(above) < 3 or np.ptp(above) == 0:
@@ -168,3 +171,9 @@ def _last_row_sums_up(table: RawTable, roles: Roles) -> bool:
         if not (as_sums or as_means):
             return False
     return as_means or nameless or len(roles.measured) > 2
+
+
+def _least_sum(column: RawColumn) -> float:
+    """A bound from the first few values, which spares reading a long column twice."""
+    first = read_cells(column.sample[: len(column.sample) // 2])[0]
+    return 0 if "-" in column.joined else 0.9 * float(np.sum(first[first < 1e100]))

@@ -101,8 +101,10 @@ def unit_in(name: str) -> str:
 
 
 def name_and_unit(name: str) -> tuple[str, str]:
-    """("Weight", "g") from "Weight (g)"."""
+    """("Weight", "g") from "Weight (g)" or "Weight_g"."""
     name = name.replace("（", "(").replace("）", ")")
     if bracket := re.search(r"[(\[]([^\d()\[\]][^()\[\]]{0,19})[)\]]", name):
         return f"{name[: bracket.start()]} {name[bracket.end() :]}".strip(), bracket[1].strip()
+    if ending := re.fullmatch(r"(.+)[_ ](mm|cm|mg|kg|g|ml|ms)", name):
+        return ending[1], ending[2]
     return name.strip(), ""

@@ -19,7 +19,7 @@ _MARKS = (
 _LATIN = ("cp1252", "cp850", "mac_roman", "cp1250")
 _OTHER_SCRIPTS = ("cp1251", "cp1253", "cp866", "koi8_r", "gb18030", "cp932", "cp949", "big5")
 _USUAL_LETTERS = "àáâãäåæçèéêëíîïñòóôõöøùúüßąćčęěłńřśšůźżžőű"
-_USUAL_SIGNS = "\xa0°µ±²³×–—‘’“”€£"
+_USUAL_SIGNS = "\xa0°µ±×–—‘’“”"
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE_BYTES = 65_536
 
@@ -102,4 +102,5 @@ def _plausibility(text: str | None) -> int:
         score += letter in _USUAL_LETTERS and (before.isalpha() or after.isalpha())
         score += letter != letter.lower() and letter.lower() in _USUAL_LETTERS and not in_word
         score += letter in _USUAL_SIGNS and (not in_word or letter in "\xa0’")
+        score += (letter in "²³" and before == "m") or (letter in "€£" and not after.isalpha())
     return score

@@ -8,7 +8,7 @@ from longimpute_gui.engine.phrases import exact, listed
 from longimpute_gui.files import limits
 from longimpute_gui.files.formats.typed import damage_reported, spelled
 from longimpute_gui.files.inquiry import Inquiry
-from longimpute_gui.files.table import Source, Variable
+from longimpute_gui.files.source import Source, Variable, batched
 
 
 def package_source(path: Path, spss: bool, inquiry: Inquiry) -> Source:
@@ -34,7 +34,7 @@ def package_source(path: Path, spss: bool, inquiry: Inquiry) -> Source:
                 yield list(map(spelled, row))
 
     return Source(
-        rows(),
+        batched(rows()),
         share_read=lambda done: done / (count or done),
         has_more_rows_than=lambda most: count > most,
         typed=True,

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice, repeat
 from typing import BinaryIO
 
 from longimpute_gui.engine.problems import DataProblem
@@ -15,23 +15,24 @@ from longimpute_gui.files.formats.encodings import find_encoding
 from longimpute_gui.files.formats.separators import DELIMITERS
 from longimpute_gui.files.inquiry import Inquiry
 from longimpute_gui.files.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
-from longimpute_gui.files.table import Source
+from longimpute_gui.files.source import Batch, Source, batched
 
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 1_000_000
 _BLOCK = 1_000_000
-_FILLED_LINE = re.compile(r"[^\s,;|\"][^\r\n]*")
+_EMPTY_LINE = re.compile(r'\n[ \t,;|"]*(?=\n)')
 
 
 def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
     encoding = find_encoding(file, inquiry)
     size = file.seek(0, io.SEEK_END)
-    lines = _lines(file, encoding)
-    head = _head(lines, inquiry[SKIP_ROWS] or 0)
+    blocks = _blocks(file, encoding)
+    head = _head(blocks, inquiry[SKIP_ROWS] or 0)
     if head and (line_end := re.search(r"\r?\n|\r", head[0])):
         inquiry.origin["line_end"] = line_end[0]
     hinted = _excel_hint(head)
-    sample = [line.rstrip("\r\n") for line in head[inquiry[SKIP_ROWS] or 0 :] if line.strip()]
+    filled = filter(str.strip, head[inquiry[SKIP_ROWS] or 0 :])
+    sample = [line.rstrip("\r\n") for line in islice(filled, _SAMPLE_LINES)]
     if not sample:
         raise DataProblem(f"“{inquiry.file_name}” is empty.", "Choose a file that holds data.")
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|\[?\s*\{|%PDF)", sample[0], re.IGNORECASE):
@@ -43,20 +44,20 @@ def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
     separator = inquiry.settle(SEPARATOR, guess)
     inquiry.origin.update(separator=separator, encoding=encoding)
     if separator in DELIMITERS:
-        rows = _delimited(chain(head, lines), DELIMITERS[separator])
+        batches = _delimited(chain([head], blocks), DELIMITERS[separator])
     else:
         inquiry.origin["widths"] = separators.aligned_widths(sample)
-        rows = _spaced(chain(head, lines), sample, separator, inquiry)
+        batches = _spaced(chain(head, chain.from_iterable(blocks)), sample, separator, inquiry)
     return Source(
-        rows,
+        batches,
         share_read=lambda _: file.tell() / size,
         has_more_rows_than=lambda count: size > count and _more_lines(file, encoding, count),
         values_alone=separator not in DELIMITERS or inquiry.file_name.lower().endswith(".asc"),
     )
 
 
-def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
-    """With their line ends, which a quoted cell may hold."""
+def _blocks(file: BinaryIO, encoding: str) -> Iterator[list[str]]:
+    """Lines with their ends, which a quoted cell may hold."""
     file.seek(0)
     decoder = codecs.getincrementaldecoder(encoding)()
     rest, count = "", 0
@@ -77,22 +78,23 @@ def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
         rest = lines.pop() if block and lines else ""
         if len(rest) > _LONGEST_LINE:
             raise limits.too_large(f"row {count + 1} has more than {_LONGEST_LINE:,} characters")
-        yield from lines
+        if lines:
+            yield lines
         count += len(lines)
         if not block:
             return
 
 
-def _head(lines: Iterator[str], skip: int) -> list[str]:
+def _head(blocks: Iterator[list[str]], skip: int) -> list[str]:
     head: list[str] = []
-    filled = size = 0
-    for line in lines:
-        head.append(line)
-        if len(head) > skip and line.strip():
-            filled, size = filled + 1, size + len(line)
-        if filled == _SAMPLE_LINES or size > _BLOCK // 4 or len(head) > skip + _BLOCK:
+    for lines in blocks:
+        head += lines
+        if (
+            any(map(str.strip, head[max(skip, len(head) - len(lines)) :]))
+            or len(head) > skip + _BLOCK
+        ):
             break
-    return head
+    return head + next(blocks, [])
 
 
 def _excel_hint(head: list[str]) -> str | None:
@@ -116,56 +118,74 @@ def _more_lines(file: BinaryIO, encoding: str, most: int) -> bool:
 def _counts_past(file: BinaryIO, encoding: str, most: int, exactly: bool) -> bool:
     file.seek(0)
     decoder = codecs.getincrementaldecoder(encoding)("replace")
-    count, rest = 0, ""
+    count, rest = 0, "\n"
     while count <= most and (block := file.read(_BLOCK)):
         if exactly:
-            text = rest + decoder.decode(block)
-            end = max(text.rfind("\n"), text.rfind("\r")) + 1 or len(text)
-            count += _FILLED_LINE.subn("", text[:end])[1]
-            rest = text[end:]
+            text = rest + decoder.decode(block).replace("\r", "\n")
+            count += text.count("\n") - 1 - _EMPTY_LINE.subn("", text)[1]
+            rest = "\n" + text.rpartition("\n")[2][:_LONGEST_LINE]
         else:
             count += block.count(b"\n") or block.count(b"\r")
     return count > most
 
 
-def _delimited(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+def _delimited(blocks: Iterator[list[str]], delimiter: str) -> Iterator[Batch]:
+    """Up to the first quotation mark, splitting does what the csv module does, and faster."""
+    done = 0
+    for lines in blocks:
+        text = "".join(lines)
+        if '"' in text:
+            yield from _quoted(chain(lines, chain.from_iterable(blocks)), delimiter, done)
+            return
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
+        yield Batch(cells, [count + 1 for count in map(str.count, lines, repeat(delimiter))])
+        done += len(lines)
+
+
+def _quoted(lines: Iterable[str], delimiter: str, above: int) -> Iterator[Batch]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    # A cell may hold a line break, but not what looks like a whole row of numbers.
+    swallowed = re.compile(rf"[\r\n].*(?:{re.escape(delimiter)} ?-?\d.*){{2}}")
     done = 0
     try:
-        for row in reader:
-            if reader.line_num > done + 1 and _swallowed_rows(row, delimiter):
-                raise csv.Error
-            done = reader.line_num
-            yield row
+        for batch in batched(reader):
+            if reader.line_num > done + len(batch.widths):
+                for number, row in enumerate(batch.rows(), above + 1):
+                    if any(swallowed.search(cell[:500]) for cell in row):
+                        raise _unclosed(f"in row {number}")
+            done, above = reader.line_num, above + len(batch.widths)
+            yield batch
     except csv.Error:
-        raise DataProblem(
-            f'A cell in line {done + 1} opens with a quotation mark (") that is never closed, '
-            "or is far too long.",
-            "Correct that line in a text editor.",
-        ) from None
+        raise _unclosed(f"below row {above}") from None
 
 
-def _swallowed_rows(row: list[str], delimiter: str) -> bool:
-    a_row = rf"[\r\n].*(?:{re.escape(delimiter)} ?-?\d.*){{2}}"
-    return any(re.search(a_row, cell[:2000]) for cell in row)
+def _unclosed(place: str) -> DataProblem:
+    return DataProblem(
+        f'A cell {place} opens with a quotation mark (") that is never closed, or is far too long.',
+        "Correct it in a text editor.",
+    )
 
 
 def _spaced(
     lines: Iterable[str], sample: Sequence[str], separator: str, inquiry: Inquiry
-) -> Iterator[list[str]]:
+) -> Iterator[Batch]:
     if separator == "space":
         if any(line.count('"') > 1 for line in sample):
-            return _delimited((line.strip().replace("\t", " ") for line in lines), " ")
-        return map(str.split, lines)
+            return _quoted((line.strip().replace("\t", " ") for line in lines), " ", 0)
+        return batched(map(str.split, lines))
     if widths := [int(width) for width in inquiry[WIDTHS]]:
         inquiry.origin["widths"] = widths
         ends = list(accumulate(widths))
-        return (_padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines)
+        return batched(
+            _padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines
+        )
     ends = separators.column_ends(separators.table_lines(sample))
     inquiry.note(
         f"The file was read as {len(ends)} columns of fixed width, in which a blank is a hole."
     )
-    return (_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
+    return batched(_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
 
 
 def _fixed_row(line: str, ends: Sequence[int]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.arrays import Floats, Mask
 from longimpute_gui.engine.phrases import exact
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.progress import Progress
@@ -96,14 +96,12 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     for row in np.flatnonzero(np.isnan(numbers)).tolist():
         cells[row] = hole
     if column.texts is not None:
-        for row in np.flatnonzero(states == State.UNREADABLE):
+        for row in np.flatnonzero(states == State.UNREADABLE).tolist():
             cells[row] = quote(column.texts[rows][row])
     return cells
 
 
-def _spelled(
-    column: NumberColumn, numbers: Floats, filled: np.ndarray, layout: Layout
-) -> list[str]:
+def _spelled(column: NumberColumn, numbers: Floats, filled: Mask, layout: Layout) -> list[str]:
     values = numbers.tolist()
     if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
         return [format(value, f"z.{layout.decimals}f") for value in values]

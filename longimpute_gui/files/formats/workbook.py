@@ -17,7 +17,7 @@ from longimpute_gui.files.formats import workbook_survey
 from longimpute_gui.files.formats.typed import damage_reported, spelled
 from longimpute_gui.files.inquiry import Inquiry, quoted
 from longimpute_gui.files.read_options import SHEET
-from longimpute_gui.files.table import Source
+from longimpute_gui.files.source import Source, batched
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _KIND = "a workbook"
@@ -50,7 +50,7 @@ def workbook_source(file: BinaryIO, zipped: bool, inquiry: Inquiry, progress: Pr
             yield from _unmerged(page)
 
     return Source(
-        rows(),
+        batched(rows()),
         share_read=lambda done: done / max(page.height, 1),
         has_more_rows_than=lambda most: False,  # no sheet has room for many more than the limit
         typed=True,
@@ -143,7 +143,8 @@ def _calamine_rows(sheet: Any, survey: workbook_survey.Survey) -> Iterator[list[
     # calamine gives the empty rows above the data, but not the empty columns to its left.
     left, width = sheet.start[1], max(survey.columns, sheet.end[1] + 1)
     height = max(survey.rows, sheet.end[0] + 1)
-    for index, values in enumerate(islice(chain(sheet.iter_rows(), repeat([])), height)):
+    rows: Iterable[list[object]] = chain(sheet.iter_rows(), repeat([]))
+    for index, values in enumerate(islice(rows, height)):
         cells = [""] * left + list(map(spelled, values))
         cells += [""] * (width - len(cells))
         for column, text in restored.get(index, ()):
