@@ -1,7 +1,8 @@
 """Set up what the project needs: .venv, its packages, and on Linux Qt's system libraries.
 
-    python packaging/environment.py [EXTRA ...]      test, lint or bundle, as in pyproject.toml
+    python packaging/environment.py [EXTRA ...]
 
+sets up a maintainer's machine: these extras of pyproject.toml, and on Linux a virtual desktop.
 Runs on a bare Python, even one too old for the program, so that it can say so.
 """
 
@@ -20,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 VENV = ROOT / ".venv"
 OLDEST_PYTHON = (3, 11)
+DESKTOP_FOR_TESTS = {name: name for name in ("xauth", "openbox", "xdotool")} | {"xvfb-run": "xvfb"}
 
 if sys.version_info < OLDEST_PYTHON:
     sys.exit(
@@ -156,4 +158,6 @@ def _succeeds(*command: str | Path) -> bool:
 
 if __name__ == "__main__":
     require_libraries(preflight.CORE_LIBRARIES | preflight.X11_LIBRARIES)
+    if sys.platform == "linux":
+        require_programs(DESKTOP_FOR_TESTS)
     prepare(*sys.argv[1:])

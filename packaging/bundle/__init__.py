@@ -1,0 +1,1 @@
+"""What goes into the standalone program, and how it is packed."""
