@@ -25,26 +25,28 @@ h2 { font-size: 1.25em; margin: 1.6em 0 .5em; break-after: avoid }
 h1, h2, p, td, figcaption { white-space: pre-wrap; overflow-wrap: break-word }
 .lead, .note, .warning { padding: .5em .8em; border-left: 3px solid #999; background: #f5f5f5 }
 .lead { border-color: #0072b2; background: #edf4f9 }
-.lead + .lead { margin-top: -1em; padding-top: 0 }
 .warning { border-color: #d55e00; background: #fdf3e7 }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f5f5f5; padding: .6em .8em }
 .title { margin: 1.4em 0 .3em; break-after: avoid }
-.remark { font-size: .85em; margin-top: .3em }
+.remark { font-size: .85em; margin-top: .3em; break-before: avoid }
 .wide { overflow-x: auto; margin-bottom: .6em }
 table { border-collapse: collapse; border-top: 1.5px solid; border-bottom: 1.5px solid;
   font-size: .92em; font-variant-numeric: tabular-nums }
 th { border-bottom: 1px solid; vertical-align: bottom }
 th, td { padding: .15em .6em }
 td { vertical-align: top }
+[align=left] { text-align: left }
+[align=right] { text-align: right }
 tr.section td { padding-top: .7em }
 td[align=right], td.short { white-space: pre }
 tr, figure { break-inside: avoid }
 figure { margin: 1.4em 0 }
 figcaption { font-size: .92em }
 img { max-width: 100% }
-@page { margin: 20mm; @bottom-right { content: "Page " counter(page) " of " counter(pages) } }
+@page { margin: 20mm;
+  @bottom-right { font: 8pt sans-serif; content: "Page " counter(page) " of " counter(pages) } }
 @media print { body { margin: 0; max-width: none } .wide { overflow: visible }
-  table { font-size: .8em } th, td { padding: .1em .35em } }
+  table { font-size: .8em } }
 """ + "".join(
     f"td.i{n} {{ padding-right: calc(.6em + {n / 2}ch) }}\n" for n in range(1, MOST_INDENT + 1)
 )

@@ -69,6 +69,8 @@ class Drawing:
             settings[style.LEGEND],
             legend_entries(layers, self._series, strokes),
         )
+        for old in figure.axes:
+            figure.delaxes(old)  # clearing axes takes as long as making them
         figure.clear()
         figure.set_facecolor(look.background)
         self._frame = Frame(figure, wording, look, style.GRID_PART not in hidden and not cell_map)
@@ -164,7 +166,8 @@ class Drawing:
             return ""
         if self.map is not None:
             return self.map.describe(*plot.axes.transData.inverted().transform(pixel))
-        return describe_nearest(plot, self._series, pixel)
+        panel = self._charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
+        return f"{panel}\n{describe_nearest(plot, self._series, pixel)}".strip()
 
     def cells_at(self, pixel: Floats) -> tuple[Cell, ...]:
         if self.map is None or self.panel_at(pixel) is None:

@@ -80,7 +80,8 @@ def time_ticks(times: Floats, span: Span, room: float, face: Type) -> Ticks:
 
 def number_ticks(span: Span, room: float, face: Type, across: bool) -> Ticks:
     whole = span[1] - span[0] >= 3
-    bins = int(np.clip(room / (face.size * (3.2 if across else 2.6)), 2, 11))
+    roomy, tight = room / (face.size * (3.2 if across else 2.6)), room / (face.size * 1.6)
+    bins = int(np.clip(max(roomy, min(tight, 5)), 2, 11))
     while True:
         locator = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2)
         every = np.asarray(locator.tick_values(*span))

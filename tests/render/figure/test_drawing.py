@@ -111,6 +111,11 @@ def test_the_tooltip_names_the_subject_at_a_point_and_along_its_line():
     assert drawing.describe(pixel(drawing, 5, 15)) == ""
 
 
+def test_the_tooltip_names_a_small_panel():
+    drawing = drawn(reports.panels())
+    assert drawing.describe(drawing.figure.axes[4].bbox.p1 - 1).startswith("S5")
+
+
 def test_ranges_zoom_and_pan():
     drawing = drawn(reports.curve_chart(), x_min=0, x_max=8, y_min=500)
     assert drawing.view[0] == (0, 8)
