@@ -165,8 +165,10 @@ def plan_legend(
             return plan
     attempt = _beside if place == "right" else _below
     room = height if place == "right" else 0.42 * height
-    for scale in (0.95, 0.85, 0.75):
-        if plan := attempt(entries, look.type.scaled(scale), width, room):
+    # Slightly smaller type is worth it where that saves rows and so leaves the axes more room.
+    for share, scale in ((0.6, 0.95), (0.6, 0.85), (1, 0.95), (1, 0.85), (1, 0.75)):
+        allowed = room if place == "right" else share * room
+        if plan := attempt(entries, look.type.scaled(scale), width, allowed):
             return plan
     for kept in range(len(entries) - 2, 0, -1):
         fewer = [*entries[:kept], Entry(f"and {len(entries) - kept} more", _NO_KEY)]
