@@ -87,12 +87,12 @@ def gather(study: Study, pieces: list[tuple[Pool, Floats]]) -> Floats:
     """The pools' standardised draws as draws for the study's holes, row by row."""
     hole_counts = study.holes.sum(axis=1)
     first_hole = np.cumsum(hole_counts) - hole_counts
-    draws = np.empty((len(pieces[0][1]), int(hole_counts.sum())))
+    draws = np.empty((int(hole_counts.sum()), len(pieces[0][1])))
     for pool, standardised in pieces:
         holes = study.holes[pool.subjects]
         places = first_hole[pool.subjects, None] + np.cumsum(holes, axis=1) - 1
-        draws[:, places[holes]] = pool.data.restored_holes(holes, standardised)
-    return draws
+        draws[places[holes]] = pool.data.restored_holes(holes, standardised).T
+    return draws.T
 
 
 def model_findings(study: Study, models: list[PoolModel]) -> Findings:

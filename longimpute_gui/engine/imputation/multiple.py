@@ -76,7 +76,7 @@ def _check(study: Study, settings: Settings) -> None:
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
-    rng = np.random.default_rng(settings[SEED])
+    rng = np.random.Generator(np.random.SFC64(settings[SEED]))  # the fastest of numpy's
     pools = normal_model.pools(study)
     starts = [_start(pool, progress) for pool in pools]
     information = max(

@@ -56,6 +56,8 @@ def run_chains(
             except np.linalg.LinAlgError:
                 raise SingularCovariance from None
             volume = np.linalg.slogdet(chains.precisions).logabsdet
+            if not np.isfinite(volume).all():
+                raise SingularCovariance
             history.append(np.column_stack([chains.means.reshape(count, -1), volume]))
         needed = max(needed, steps_needed(_slowest_rate(np.array(history))))
     return Chains(chains.means, chains.precisions, len(history), needed <= len(history))

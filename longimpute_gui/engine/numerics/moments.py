@@ -1,5 +1,6 @@
 """Counts, means and spreads of the observed values, by group and time."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,9 @@ from longimpute_gui.engine.arrays import Floats, Ints
 
 def sum_by(index: Ints, rows: Floats, size: int) -> Floats:
     """Adds up the `rows`, of any shape, that have the same `index`."""
+    flat = rows.reshape(len(rows), math.prod(rows.shape[1:]))
     if size == 1:
-        return np.asarray(rows.sum(axis=0, keepdims=True), dtype=float)
-    flat = rows.reshape(len(rows), -1)
+        return (np.ones(len(rows)) @ flat).reshape(1, *rows.shape[1:])  # faster than sum
     sums = [np.bincount(index, column, minlength=size) for column in flat.T]
     return np.stack(sums, axis=1).reshape(size, *rows.shape[1:]).astype(float)
 

@@ -28,6 +28,11 @@ def find_patterns(holes: Mask) -> tuple[Mask, Ints]:
     return holes[example], of_subject
 
 
+def stable_order(keys: Ints) -> Ints:
+    """Keys are narrowed first, because numpy sorts small integers by radix, in linear time."""
+    return np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """Rows that all have the same number k of holes, with equal patterns side by side."""
@@ -70,7 +75,7 @@ def batches(holes: Mask, numbers_per_row: int = 0) -> list[Batch]:
     """All rows, those with no hole too. `numbers_per_row` is the room that the caller needs."""
     patterns, of_subject = find_patterns(holes)
     hole_counts = patterns.sum(axis=1)[of_subject]
-    order = np.argsort(hole_counts * len(patterns) + of_subject, kind="stable")
+    order = stable_order(np.argsort(stable_order(patterns.sum(axis=1)))[of_subject])
     edges = np.flatnonzero(np.diff(hole_counts[order], prepend=-1, append=-1))
     result = []
     for first, last in pairwise(edges):

@@ -11,7 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, Batch, batches, find_patterns
+from longimpute_gui.engine.numerics.patterns import (
+    BATCH_NUMBERS,
+    Batch,
+    batches,
+    find_patterns,
+    stable_order,
+)
 from longimpute_gui.engine.progress import SILENT, Progress
 
 
@@ -51,30 +57,27 @@ class Sample:
         cls, values: Floats, groups: Ints, group_count: int, progress: Progress = SILENT
     ) -> "Sample":
         """`values` should be near 0 and of a size near 1."""
+        progress.check()
         holes = np.isnan(values)
         times = values.shape[1]
         width = group_count + times
         patterns, of_subject = find_patterns(holes)
         counts = np.bincount(of_subject)
-        order = np.argsort(of_subject, kind="stable")
         ends = np.cumsum(counts)
         is_crowded = counts > 2 * width
-
-        def table_of(subjects: Ints) -> Floats:
-            observed = np.where(holes[subjects], 0, values[subjects])
-            return np.hstack([np.eye(group_count)[groups[subjects]], observed])
-
-        kept = np.flatnonzero(~is_crowded[of_subject])
-        tables, masks = [table_of(kept)], [holes[kept]]
+        subjects = np.hstack([np.eye(group_count)[groups], np.where(holes, 0, values)])
+        order = stable_order(of_subject)
+        kept = order[np.repeat(~is_crowded, counts)]
+        tables, masks = [subjects[kept]], [holes[kept]]
         ranks, dfs = [np.full(len(kept), -1)], [np.zeros(len(kept))]
+        step = max(width, BATCH_NUMBERS // width)
         for pattern in np.flatnonzero(is_crowded):
             used = np.flatnonzero(np.append(np.ones(group_count, bool), ~patterns[pattern]))
-            subjects = order[ends[pattern] - counts[pattern] : ends[pattern]]
             factor = np.empty((0, len(used)))
-            for piece in np.array_split(subjects, 1 + len(subjects) * width // BATCH_NUMBERS):
+            for start in range(ends[pattern] - counts[pattern], ends[pattern], step):
                 progress.check()
-                stacked = np.vstack([factor, table_of(piece)[:, used]])
-                factor = np.asarray(np.linalg.qr(stacked, mode="r"))
+                piece = subjects[order[start : min(start + step, ends[pattern])]][:, used]
+                factor = np.asarray(np.linalg.qr(np.vstack([factor, piece]), mode="r"))
             reduced = np.zeros((width, width))
             reduced[: len(used), used] = factor
             tables.append(reduced)

@@ -81,10 +81,13 @@ class Standardised:
     def restored_holes(self, holes: Mask, draws: Floats) -> Floats:
         """`draws` for the holes of `values` become draws for all `holes`, in the data's units."""
         rows, columns = np.nonzero(holes)
-        restored = np.tile(self.centres[self.groups[rows], columns], (len(draws), 1))
-        scales = self.scales[self.groups][holes[:, self.varying]]
-        restored[:, self.varying[columns]] += scales * draws
-        return restored
+        groups, varies = self.groups[rows], self.varying[columns]
+        # Hole by hole is the order in which the draws lie in memory.
+        restored = np.zeros((len(rows), len(draws)))
+        scales = self.scales[groups[varies], np.cumsum(self.varying)[columns[varies]] - 1]
+        restored[varies] = draws.T * scales[:, None]
+        restored += self.centres[groups, columns][:, None]
+        return restored.T
 
 
 def canonical_order(values: Floats, groups: Ints) -> Ints:
@@ -95,4 +98,4 @@ def canonical_order(values: Floats, groups: Ints) -> Ints:
     moments = Moments.of(values, groups, int(groups.max()) + 1)
     deviations = ratio(values - moments.means[groups], moments.pooled_sds, 0.0)
     weights = np.sqrt(np.arange(values.shape[1]) + np.pi)
-    return np.argsort(np.where(np.isnan(values), np.e, deviations) @ weights, kind="stable")
+    return np.argsort(np.where(np.isnan(values), np.e, deviations) @ weights)
