@@ -7,7 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine import requirements
 from longimpute_gui.engine.arrays import Floats
-from longimpute_gui.engine.charts import Band, Chart, Points
+from longimpute_gui.engine.charts import Band, Chart, Points, Rule
 from longimpute_gui.engine.curves.degree import require_degree_fits
 from longimpute_gui.engine.diagnostics import hiding
 from longimpute_gui.engine.diagnostics.base import Outcome, Survey
@@ -114,7 +114,7 @@ def _chart(scores: list[_Score], unit: str, level: float) -> Chart:
         "How far each method missed the hidden values",
         "",
         f"Typical error ({unit.removeprefix('on the ')})" if unit else "Typical error",
-        (Band(x, lower, upper, bars=True), Points(x, error)),
+        (Rule(0.0), Band(x, lower, upper, bars=True), Points(x, error)),
         x_categories=tuple(score.title for score in scores),
         caption=f"The root mean square error with its {percent(level)} interval. Lower is better.",
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.arrays import Floats, Mask
-from longimpute_gui.engine.charts import Chart, Graph, Line, Panels, Points
+from longimpute_gui.engine.charts import Chart, Graph, Line, Panels, Points, Rule
 from longimpute_gui.engine.diagnostics.holes import after_dropout, last_observed
 from longimpute_gui.engine.numerics.distributions import chi2_p_value, normal_quantile
 from longimpute_gui.engine.phrases import exact
@@ -87,7 +87,7 @@ def retention_chart(study: Study) -> Chart:
         "Subjects still in the study",
         study.time_title,
         "Still in the study (%)",
-        lines,
+        (Rule(0.0), *lines),
         study.group_names,
         caption="A subject counts as in the study up to its last value.",
     )

@@ -10,13 +10,13 @@ from longimpute_gui.engine.curves.fitting import Fitted
 from longimpute_gui.engine.diagnostics import fit_graphs
 from longimpute_gui.engine.diagnostics.base import Outcome, Supplement
 from longimpute_gui.engine.diagnostics.completion import draws_for
+from longimpute_gui.engine.diagnostics.misfits import misfit_p
 from longimpute_gui.engine.diagnostics.subject_curves import (
     SubjectCurves,
     mean_and_sd,
     subject_curves,
 )
 from longimpute_gui.engine.method import ALPHA, LEVEL
-from longimpute_gui.engine.numerics.distributions import holm, t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.options import Kind, Option, Settings
 from longimpute_gui.engine.phrases import percent
@@ -89,8 +89,8 @@ def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Ta
         numbers("p", p[worst], Style.P),
     )
     note = (
-        "The test asks whether a subject lies too far from its group, or scatters too much about "
-        "its own curve. Its p is adjusted for the number of subjects."
+        "The test looks for a value far from the others at its time, and for a course that is "
+        "unlike the other subjects'. Its p is adjusted for the number of values and subjects."
     )
     return Table("The subjects that fit least well", fields, note)
 
@@ -109,7 +109,7 @@ def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
         numbers("Lower", fitted.shown(centre - reach * sd)),
         numbers("Upper", fitted.shown(centre + reach * sd)),
     )
-    note = f"From the subjects' own curves, with {percent(fitted.settings[LEVEL])} intervals."
+    note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
     if len(rows) < study.holes.sum():
         note += f" Only the first {len(rows):,} holes are listed."
     return (Table("Predictions for times not measured", fields, note, len(labels)),)
@@ -131,8 +131,8 @@ def _verdict(study: Study, misfits: Mask) -> Findings:
     if not misfits.any():
         return Findings(("No subject fits worse than chance would explain.",))
     text = (
-        f"The curve fits {study.name_subjects(misfits)} badly. Check those values for slips, but "
-        "leave a subject out only for a reason beyond its fit."
+        f"The curve fits {study.name_subjects(misfits)} badly. Check for slips of typing, "
+        "but leave a subject out only for a reason beyond its fit."
     )
     return Findings(notices=(Notice(text, True, study.subject_cells(misfits)),))
 
@@ -153,11 +153,11 @@ def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
         text = "The values are too few or too regular to give each subject a curve of its own."
         return findings + Findings(blocks=(Paragraph(text),), notices=(Notice(text),)), data
 
-    unadjusted = own.misfit_p()
-    p, ranking = holm(unadjusted), np.argsort(unadjusted, kind="stable")
+    p = misfit_p(own, residuals, settings[ALPHA])
+    p, ranking = np.minimum(p, 1), np.argsort(p, kind="stable")
     misfits = p < settings[ALPHA]
     listed = max(int(misfits.sum()), _LEAST_LISTED)
-    reach = float(t_critical(settings[LEVEL], max(study.subject_count - study.group_count, 1)))
+    reach = own.reach(settings[LEVEL])
     shown, remark = _shown_subjects(study, ranking, listed)
     blocks: tuple[Block, ...] = (
         *fit_graphs.subject_panels(own, shown, misfits, reach, remark),

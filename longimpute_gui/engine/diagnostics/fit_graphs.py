@@ -103,14 +103,14 @@ def subject_panels(
         "An own curve is the group's curve plus the subject's smooth departure from it. "
         "A prediction assumes that the subject went on as its values so far suggest."
     )
-    pages = np.array_split(np.arange(len(charts)), -(-len(charts) // PANELS_PER_PAGE))
+    pages = [charts[at : at + PANELS_PER_PAGE] for at in range(0, len(charts), PANELS_PER_PAGE)]
     return [
         Panels(
             f"subjects_{number}",
             "Each subject's own curve" + f", part {number}" * (len(pages) > 1),
             study.time_title,
             study.value_title,
-            tuple(charts[index] for index in page),
+            tuple(page),
             caption + remark if number == 1 else "",
         )
         for number, page in enumerate(pages, 1)

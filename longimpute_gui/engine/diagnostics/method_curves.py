@@ -21,8 +21,6 @@ from longimpute_gui.engine.progress import Progress
 from longimpute_gui.engine.report import Findings, Heading, Paragraph, Table, numbers, texts
 from longimpute_gui.engine.study import Study
 
-_TITLE = "The average growth curve by each method"
-
 
 def means_after(study: Study, draws: Floats) -> Floats:
     """Groups × times, with the holes filled by the average of `draws`."""
@@ -50,13 +48,13 @@ def curve_findings(
     if not study.holes.any():
         text = "The sheet has no holes, so every method gives the same curve."
         return Findings(blocks=(heading, Paragraph(text)))
-    means, caption = dict(filled_means), ""
+    means, remark = dict(filled_means), ""
     if study.complete.any():
         chosen = study.subjects(study.complete)
         moments = Moments.of(chosen.values, chosen.groups, study.group_count)
         means["Complete subjects alone"] = moments.means
     else:
-        caption = " No subject is complete."
+        remark = " No subject is complete."
 
     reference = _unfilled_fit(study, settings, progress)
     if (degree := settings[DEGREE]) is None:
@@ -66,32 +64,54 @@ def curve_findings(
     # Methods × groups × times.
     curves = shown(np.array(list(means.values())) @ basis.at_nodes @ basis.at(times).T)
 
-    charts = []
-    for group, name in enumerate(study.group_names):
-        layers: list[Layer] = []
-        if reference is not None:
-            level = settings[LEVEL]
-            band = bands.curve_bands(reference, reference.polynomial, times, level, group).pointwise
-            label = f"{percent(level)} band with no filling"
-            layers.append(
-                Band(times, shown(band.lower), shown(band.upper), label, 0, Feature.POINTWISE)
-            )
-        layers += [
-            Line(times, curve, series=series)
-            for series, curve in enumerate(curves[:, group])
-            if not np.isnan(curve).any()
-        ]
-        x_title, y_title = study.time_title, study.value_title
-        charts.append(Chart("method_curves", name, x_title, y_title, tuple(layers), tuple(means)))
-    caption = (
-        f"Each curve is the polynomial of degree {degree} through the means of the completed "
-        f"matrix. Where methods agree, their curves hide each other.{caption}"
+    layers = {group: _lines(times, curves[:, group]) for group in range(study.group_count)}
+    if reference is not None:
+        label = f"{percent(settings[LEVEL])} band with no filling"
+        for group, own in layers.items():
+            limits = bands.curve_bands(
+                reference, reference.polynomial, times, settings[LEVEL], group
+            ).pointwise
+            lower, upper = shown(limits.lower), shown(limits.upper)
+            own.insert(0, Band(times, lower, upper, label, feature=Feature.POINTWISE))
+    whole = Chart(
+        "method_curves",
+        "The average growth curve by each method",
+        study.time_title,
+        study.value_title,
+        (),
+        tuple(means),
+        caption=f"Each curve is the polynomial of degree {degree} through the means of the "
+        f"completed matrix.{remark}",
     )
-    first = charts[0]
-    graph: Graph = replace(first, title=_TITLE, caption=caption)
-    if len(charts) > 1:
-        graph = Panels(first.key, _TITLE, first.x_title, first.y_title, tuple(charts), caption)
-    return Findings(blocks=(heading, graph, _last_values(study, list(means), curves[..., -1])))
+    close_up = replace(
+        whole,
+        key="method_gaps",
+        title="The same curves, magnified",
+        y_title=f"Distance from “{whole.series[0]}”",
+        caption="Where methods agree, their lines hide each other.",
+    )
+    gaps = {
+        int(group): _lines(times, curves[:, group] - curves[0, group])
+        for group in np.unique(study.groups[~study.complete])
+    }
+    table = _last_values(study, list(means), curves[..., -1])
+    graphs = _by_group(study, whole, layers), _by_group(study, close_up, gaps)
+    return Findings(blocks=(heading, *graphs, table))
+
+
+def _lines(times: Floats, curves: Floats) -> list[Layer]:
+    """A group with no complete subject has NaN for their curve."""
+    return [Line(times, y, series=k) for k, y in enumerate(curves) if not np.isnan(y).any()]
+
+
+def _by_group(study: Study, frame: Chart, layers: Mapping[int, list[Layer]]) -> Graph:
+    if study.group_count == 1:
+        return replace(frame, layers=tuple(layers[0]))
+    charts = tuple(
+        replace(frame, title=study.group_names[group], layers=tuple(own))
+        for group, own in layers.items()
+    )
+    return Panels(frame.key, frame.title, frame.x_title, frame.y_title, charts, frame.caption)
 
 
 def _last_values(study: Study, methods: list[str], values: Floats) -> Table:

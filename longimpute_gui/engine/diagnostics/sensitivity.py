@@ -231,7 +231,7 @@ def _data(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Float
         {
             "shifted": None if scenario.group is None else names[scenario.group],
             "group": names[group] or None,
-            "minus": None if minus is None else names[minus],
+            "versus": None if minus is None else names[minus],
             "times": list(question.times),
             "tipping_points": [at for at in scenario.tipping[:, k].tolist() if not np.isnan(at)],
             "points": [

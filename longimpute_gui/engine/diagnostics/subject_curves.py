@@ -12,6 +12,7 @@ import numpy as np
 from longimpute_gui.engine.arrays import Floats, Ints
 from longimpute_gui.engine.curves.fitting import Fitted
 from longimpute_gui.engine.curves.shapes import polynomials_for
+from longimpute_gui.engine.numerics.distributions import t_critical
 from longimpute_gui.engine.numerics.em import SingularCovariance
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.polynomials import Polynomials
@@ -56,14 +57,11 @@ class SubjectCurves:
         curves = means + unit * (self.coefficients[subjects] @ design.T)
         return curves, unit * np.sqrt(doubt[self.pattern[subjects]] + self.error_variance)
 
-    def misfit_p(self) -> Floats:
-        """Per subject. Its distance is set against the others', so that it cannot mask itself."""
-        from scipy.special import fdtrc
-
-        counts = self.value_counts.astype(float)
-        others = counts.sum() - self.basis.size - counts
-        f = ratio(self.distances * others, (self.distances.sum() - self.distances) * counts, 0.0)
-        return np.asarray(fdtrc(np.maximum(counts, 1), np.maximum(others, 1), f))
+    def reach(self, level: float) -> float:
+        """A prediction interval's half-width in those SDs, which rest on estimates themselves."""
+        subjects, groups = self.fitted.study.subject_count, self.fitted.study.group_count
+        df = max(subjects - groups - self.basis.size, 1)
+        return float(t_critical(level, df) * np.sqrt((subjects + groups) / df))
 
 
 def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
