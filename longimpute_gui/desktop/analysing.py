@@ -6,16 +6,13 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
-from longimpute_gui.desktop.dialogs.curve import CurveDialog
-from longimpute_gui.desktop.dialogs.fill import FillDialog
 from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.saving import Saving, current_fill
 from longimpute_gui.desktop.source import Source
 from longimpute_gui.desktop.tasks import PROGRESS_INTERVAL_MS, Background, Worker, run_blocking
 from longimpute_gui.desktop.warm_up import load_libraries
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.diagnostics.base import Supplement
 from longimpute_gui.engine.intake import study_from_sheet
+from longimpute_gui.engine.options import Option
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.progress import Progress
 from longimpute_gui.engine.runs import Request, Run, Task
@@ -67,12 +64,12 @@ class Analysing(QObject):
     def ask_curve(self) -> None:
         self._ask(Task.FIT)
 
-    def add_supplement(self, supplement: Supplement, shown: Run | None) -> None:
+    def add_supplement(self, switch: Option[bool], shown: Run | None) -> None:
         """To the curve that is shown, or else the last one, or else the recommended one."""
         runs = (shown, *reversed(self._document.project.runs))
         requests = (run.request for run in runs if run and run.request.task is Task.FIT)
         request = next(requests, Request(Task.FIT))
-        self.start(replace(request, settings=request.settings.with_value(supplement.switch, True)))
+        self.start(replace(request, settings=request.settings.with_value(switch, True)))
 
     def start(self, request: Request) -> None:
         """An analysis that is under way gives way to this one."""
@@ -96,6 +93,9 @@ class Analysing(QObject):
         self._asked.clear()
 
     def _ask(self, task: Task) -> None:
+        from longimpute_gui.desktop.dialogs.curve import CurveDialog
+        from longimpute_gui.desktop.dialogs.fill import FillDialog
+
         project = self._document.project
         try:
             study = run_blocking(
@@ -169,6 +169,8 @@ class Analysing(QObject):
 
 
 def _analyse(request: Request, sheet: Sheet, source: Source, progress: Progress) -> Run:
+    from longimpute_gui.engine.analyses import perform
+
     load_libraries(progress)
     study = study_from_sheet(sheet)
     return perform(request, study, progress, source.arguments(sheet, study))

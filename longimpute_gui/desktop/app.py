@@ -5,7 +5,8 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui import __version__
@@ -15,6 +16,7 @@ from longimpute_gui.desktop.recovery import abandoned_work
 from longimpute_gui.desktop.theme import apply_theme, chosen_theme, follow_system
 from longimpute_gui.desktop.unexpected import ErrorReporter, start_log
 from longimpute_gui.desktop.window import MainWindow
+from longimpute_gui.engine.editing.layout import is_blank
 
 _windows: set[MainWindow] = set()  # Python would otherwise collect a window that has no parent
 
@@ -26,6 +28,8 @@ def run(path: Path | None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     queued = Qt.ConnectionType.QueuedConnection  # the system's new palette comes after the signal
     application.styleHints().colorSchemeChanged.connect(follow_system, queued)
+    if sys.platform == "darwin":
+        application.installEventFilter(FinderOpener(application))
     window = make_window()
     window.first_painted.connect(lambda: QTimer.singleShot(0, window, lambda: greet(window, path)))
     return application.exec()
@@ -71,3 +75,14 @@ def greet(window: MainWindow, path: Path | None) -> None:
                 path = None
     if path is not None:
         (free or make_window()).opening.open(path)
+
+
+class FinderOpener(QObject):
+    """macOS hands over a double-clicked file as an event, not as an argument."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent):
+            return False
+        unused = (w for w in _windows if w.isVisible() and is_blank(w.document.sheet))
+        (next(unused, None) or make_window()).opening.open(Path(event.file()))
+        return True

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QWidget
 from longimpute_gui.desktop.icons import icon
 from longimpute_gui.desktop.theme import Theme, choose_theme, chosen_theme
 from longimpute_gui.desktop.widgets import tooltip
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
 
 
 class Commands:
@@ -56,10 +55,7 @@ class Commands:
         self.compare = make(
             "&Compare methods", "", "compare", "Find out which way to fill does best on these data."
         )
-        self.supplements = {
-            supplement.switch.name: make(supplement.switch.label, words=supplement.switch.help)
-            for supplement in SUPPLEMENTS
-        }
+        self.supplements = QActionGroup(window, exclusionPolicy=QActionGroup.ExclusionPolicy.None_)
         self.cancel = make("Ca&ncel the analysis", "Ctrl+.")
         self.switch_pane = make("&Switch between sheet and results", "F6")
         self.themes = QActionGroup(window)
@@ -72,9 +68,19 @@ class Commands:
         self.about = make("&About LongImpute")
         self.about.setMenuRole(QAction.MenuRole.AboutRole)
 
+    def supplement_actions(self) -> list[QAction]:
+        """Each holds its switch. They are made when first asked for: that loads the engine."""
+        from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
+
+        if not self.supplements.actions():
+            for supplement in SUPPLEMENTS:
+                action = self._action(f"&{supplement.switch.label}", words=supplement.switch.help)
+                action.setData(supplement.switch)
+                self.supplements.addAction(action)
+        return self.supplements.actions()
+
     def enable(self, has_data: bool, from_data_file: bool, busy: bool) -> None:
-        analyses = (self.describe, self.fill, self.curve, self.compare, *self.supplements.values())
-        for action in analyses:
+        for action in (self.describe, self.fill, self.curve, self.compare, self.supplements):
             action.setEnabled(has_data and not busy)
         self.export_data.setEnabled(has_data)
         self.correct.setEnabled(from_data_file)

@@ -29,6 +29,8 @@ def fill_menu_bar(
         action.setToolTip(tooltip(example.description))
     themes = QMenu("&Theme", bar)
     themes.addActions(commands.themes.actions())
+    after_supplements = QAction(bar)
+    after_supplements.setSeparator(True)
     menus: dict[str, Items] = {
         "&File": [
             *(commands.new_study, commands.open, recent, examples, None),
@@ -43,22 +45,26 @@ def fill_menu_bar(
         "&Analysis": [
             *(commands.describe, commands.compare, None),
             *(commands.fill, commands.curve, None),
-            *(*commands.supplements.values(), None),
-            commands.cancel,
+            *(after_supplements, commands.cancel),
         ],
         "&Results": results.graph_actions,
         "&View": [commands.switch_pane, themes],
         "&Help": [commands.manual, commands.choosing, None, commands.about],
     }
+    made = {}
     for title, items in menus.items():
-        menu = bar.addMenu(title)
+        menu = made[title] = bar.addMenu(title)
         for item in items:
             if item is None:
                 menu.addSeparator()
             else:
                 menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
-    examples.setToolTipsVisible(True)
-    recent.setToolTipsVisible(True)
+    analysis = made["&Analysis"]
+    analysis.aboutToShow.connect(
+        lambda: analysis.insertActions(after_supplements, commands.supplement_actions())
+    )
+    for menu in (examples, recent, analysis):
+        menu.setToolTipsVisible(True)
 
 
 def _list_recent_files(menu: QMenu, opening: Opening) -> None:
@@ -95,13 +101,16 @@ class ToolBar(QToolBar):
             action.setPriority(QAction.Priority.LowPriority)
         if (more := self.findChild(QToolButton, "qt_toolbar_ext_button")) is not None:
             more.setAccessibleName("More tools")
-        self._familiar = [commands.open, commands.save, commands.export_data, printing]
-        self._full_width = self.sizeHint().width()
+        self._first_to_shrink = [
+            *(commands.open, commands.save, printing, commands.export_data),
+            *(grid.schedule_action, report, commands.describe, commands.fill),
+        ]
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        roomy = self.width() >= self._full_width
-        for action in filter(None, self._familiar):
-            action.setPriority(
-                QAction.Priority.NormalPriority if roomy else QAction.Priority.LowPriority
-            )
+        actions = list(filter(None, self._first_to_shrink))
+        for action in actions:
+            action.setPriority(QAction.Priority.NormalPriority)
+        for action in actions:
+            if self.sizeHint().width() > self.width():
+                action.setPriority(QAction.Priority.LowPriority)
         super().resizeEvent(event)

@@ -6,6 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from longimpute_gui.desktop.widgets import without_flags
+from longimpute_gui.engine.problems import Offer
+
+OFFER_TEXTS = {Offer.VISITS: "Group into visits…", Offer.SCHEDULE: "Time schedule…"}
 
 
 def ask(

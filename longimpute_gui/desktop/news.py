@@ -3,23 +3,26 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.dialogs.method import OFFER_TEXTS
 from longimpute_gui.desktop.dialogs.preview import summary
 from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.message_bar import MessageBar
+from longimpute_gui.desktop.messages import OFFER_TEXTS
 from longimpute_gui.desktop.opening import Opening
 from longimpute_gui.desktop.saving import Saving
 from longimpute_gui.engine.problems import DataProblem, Offer
 from longimpute_gui.engine.report import Command
 from longimpute_gui.engine.runs import Run
 from longimpute_gui.files.project import Project
-from longimpute_gui.files.reading import Reading
+
+if TYPE_CHECKING:
+    from longimpute_gui.files.reading import Reading
 
 
 class News(QWidget):
@@ -46,7 +49,7 @@ class News(QWidget):
     def show_problem(self, problem: DataProblem) -> None:
         deeds: dict[str, Callable[[], object]] = {}
         if (offer := problem.offer) is not None:
-            deeds[OFFER_TEXTS[offer].replace("&", "")] = partial(self._take, offer)
+            deeds[OFFER_TEXTS[offer]] = partial(self._take, offer)
         self.problem_bar.announce([str(problem)], deeds, warning=True)
         # Moving the cursor would cut short what is being typed.
         if problem.cells and self._grid.view.delegate.editor is None:
@@ -83,7 +86,7 @@ class News(QWidget):
         commands = (block.text for block in run.report.blocks if isinstance(block, Command))
         return not self._document.undo_stack.isClean() and any(name in text for text in commands)
 
-    def _show_reading(self, reading: Reading) -> None:
+    def _show_reading(self, reading: "Reading") -> None:
         notices = sorted(reading.notices, key=lambda notice: not notice.warning)
         deeds: dict[str, Callable[[], object]] = {}
         if cells := tuple(cell for notice in notices for cell in notice.cells):

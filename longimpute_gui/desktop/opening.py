@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.dialogs.import_data import ImportDialog, can_be_corrected
 from longimpute_gui.desktop.dialogs.new_study import NewStudyDialog
 from longimpute_gui.desktop.dialogs.paths import ask_open_path
 from longimpute_gui.desktop.messages import tell
@@ -20,7 +19,6 @@ from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.files.examples import Example
 from longimpute_gui.files.project import Project
 from longimpute_gui.files.project_file import SUFFIX, read_project
-from longimpute_gui.files.reading import DATA_SUFFIXES, read_data
 
 
 class Opening(QObject):
@@ -49,10 +47,14 @@ class Opening(QObject):
             self._saving.begin(Project(example.load()), Source(example.key))
 
     def choose_and_open(self) -> None:
+        from longimpute_gui.files.reading import DATA_SUFFIXES
+
         if path := ask_open_path(self._window, "Open", (SUFFIX, *DATA_SUFFIXES)):
             self.open(path)
 
     def choose_and_import(self) -> None:
+        from longimpute_gui.files.reading import DATA_SUFFIXES
+
         if path := ask_open_path(self._window, "Open with a preview", DATA_SUFFIXES):
             self.open(path, corrections=Settings())
 
@@ -84,6 +86,9 @@ class Opening(QObject):
             self._saving.begin(project, Source(path.stem, path, stamp))
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
+        from longimpute_gui.desktop.dialogs.import_data import ImportDialog, can_be_corrected
+        from longimpute_gui.files.reading import read_data
+
         stamp, reading = stamp_of(path), None
         if corrections is None:
             try:

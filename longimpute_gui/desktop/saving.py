@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.dialogs.export_data import DATA_FORMATS, ExportDialog
 from longimpute_gui.desktop.dialogs.paths import ask_save_path
 from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.messages import ask, tell
@@ -21,8 +20,15 @@ from longimpute_gui.engine.runs import Run
 from longimpute_gui.files.project import Project
 from longimpute_gui.files.project_file import SUFFIX, write_project
 from longimpute_gui.files.write_options import KEEP_LAYOUT, OTHER_COLUMNS
-from longimpute_gui.files.writing import losses, write_data
 
+DATA_FORMATS = {
+    ".csv": "CSV",
+    ".xlsx": "Excel workbook",
+    ".asc": "Values alone, with spaces between them",
+    ".tsv": "Text with tabs",
+    ".txt": "Text",
+    ".dat": "Data as text",
+}
 _PROJECT_FORMAT = {SUFFIX: "LongImpute project"}
 _AS_IT_CAME = Settings({KEEP_LAYOUT.name: True, OTHER_COLUMNS.name: True})
 _REWRITTEN = "The file is written anew: any title rows, other sheets or formatting are lost."
@@ -80,6 +86,9 @@ class Saving(QObject):
         return self._ask_and_save(_PROJECT_FORMAT)
 
     def export(self) -> None:
+        from longimpute_gui.desktop.dialogs.export_data import ExportDialog
+        from longimpute_gui.files.writing import write_data
+
         sheet, run = self._document.sheet, current_fill(self._document)
         dialog = ExportDialog(sheet, run, self._export_settings, self._window)
         if not dialog.run():
@@ -107,6 +116,8 @@ class Saving(QObject):
         return own is not None and own.exists() and path.exists() and own.samefile(path)
 
     def _save_to(self, path: Path) -> bool:
+        from longimpute_gui.files.writing import losses
+
         project, own = self._document.project, self._is_own_file(path)
         if own and self.source.changed_on_disk:
             answer = ask(
@@ -154,6 +165,8 @@ class Saving(QObject):
 
 
 def _write_work(path: Path, project: Project, progress: Progress) -> None:
+    from longimpute_gui.files.writing import write_data
+
     if is_project(path):
         write_project(path, project, progress)
     else:

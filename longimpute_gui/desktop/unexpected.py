@@ -1,7 +1,6 @@
 """The log, and the dialog for errors that nobody foresaw."""
 
 import logging
-import platform
 import sys
 import traceback
 from contextlib import suppress
@@ -34,7 +33,7 @@ def log_path() -> Path:
 
 
 def versions() -> str:
-    python = platform.python_version()
+    python = sys.version.split()[0]
     return f"LongImpute {__version__}, Python {python}, Qt {qVersion()}, {sys.platform}"
 
 

@@ -1,4 +1,7 @@
-"""The slow imports, which wait until the window has been painted."""
+"""The slow imports, which wait until the window has been painted.
+
+That is why the window imports the readers, the methods and their dialogs only where it uses them.
+"""
 
 import threading
 from collections.abc import Callable
@@ -8,9 +11,12 @@ from importlib import import_module
 from longimpute_gui.desktop.results.panel import warm_up
 from longimpute_gui.engine.progress import SILENT, Progress
 
+_MODULES = (
+    *("longimpute_gui.files.reading", "longimpute_gui.engine.analyses"),
+    *("scipy.special", "scipy.linalg", "matplotlib.figure"),
+)
 _STEPS: tuple[Callable[[], object], ...] = (
-    *(partial(import_module, name) for name in ("scipy.special", "scipy.linalg")),
-    partial(import_module, "matplotlib.figure"),
+    *(partial(import_module, name) for name in _MODULES),
     cache(warm_up),
 )
 # Two threads that import the same packages at once can each be handed a half-made module.

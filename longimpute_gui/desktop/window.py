@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.analysing import Analysing
 from longimpute_gui.desktop.commands import Commands
-from longimpute_gui.desktop.dialogs.about import AboutDialog
 from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.help import show_help
@@ -27,8 +26,6 @@ from longimpute_gui.desktop.status_bar import StatusBar
 from longimpute_gui.desktop.tasks import Background
 from longimpute_gui.desktop.warm_up import load_libraries
 from longimpute_gui.desktop.widgets import fit_screen
-from longimpute_gui.engine.diagnostics.base import Supplement
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.editing.layout import blank_sheet, is_blank
 from longimpute_gui.engine.runs import Request, Task
 from longimpute_gui.files.project import Project
@@ -138,10 +135,9 @@ class MainWindow(QMainWindow):
             commands.switch_pane: self._switch_pane,
             commands.manual: partial(show_help, "tutorial", self),
             commands.choosing: partial(show_help, "choosing", self),
-            commands.about: lambda: AboutDialog(self).run(),
+            commands.about: self._show_about,
         }
-        for supplement in SUPPLEMENTS:
-            deeds[commands.supplements[supplement.switch.name]] = partial(self._add, supplement)
+        commands.supplements.triggered.connect(self._add_supplement)
         for action, deed in deeds.items():
             action.triggered.connect(lambda _=False, deed=deed: self._carry_out(deed))
 
@@ -186,11 +182,18 @@ class MainWindow(QMainWindow):
     def _count(self) -> None:
         self.status.counts.setText(self.grid.counts_text())
 
-    def _add(self, supplement: Supplement) -> None:
-        self.analysing.add_supplement(supplement, self.results.current_run)
+    def _add_supplement(self, action: QAction) -> None:
+        self.grid.commit_editor()
+        self.analysing.add_supplement(action.data(), self.results.current_run)
+
+    def _show_about(self) -> None:
+        from longimpute_gui.desktop.dialogs.about import AboutDialog
+
+        AboutDialog(self).run()
 
     def _run_again(self, request: Request) -> None:
-        self._carry_out(partial(self.analysing.start, request))
+        self.grid.commit_editor()
+        self.analysing.start(request)
 
     def _show_saved(self, path: Path) -> None:
         self.news.show_written(path, self.results.current_run)

@@ -4,11 +4,11 @@ import time
 import numpy as np
 import pytest
 
-from longimpute_gui.desktop import analysing
+from longimpute_gui.engine import analyses
 from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.runs import Request, Task
-from tests.desktop.user import enter, last_run, matrix, open_example, wait_until
+from tests.desktop.user import enter, last_run, matrix, menu_actions, open_example, wait_until
 from tests.samples import DATA
 
 FILL = Request(Task.IMPUTE, method="misdat")
@@ -37,8 +37,8 @@ class Gate:
 
 @pytest.fixture
 def gate(window, monkeypatch):
-    gate = Gate(analysing.perform)
-    monkeypatch.setattr(analysing, "perform", gate)
+    gate = Gate(analyses.perform)
+    monkeypatch.setattr(analyses, "perform", gate)
     open_example(window, "ramus")
     window.analysing.start(FILL)
     wait_until(gate.reached.is_set)
@@ -145,7 +145,7 @@ def test_a_problem_is_told_and_its_cells_are_selected(window, command):
 
 def test_an_unexpected_error_leaves_the_window_usable(window, qtbot, monkeypatch):
     open_example(window, "ramus")
-    monkeypatch.setattr(analysing, "perform", lambda *_: 1 / 0)
+    monkeypatch.setattr(analyses, "perform", lambda *_: 1 / 0)
     with qtbot.captureExceptions() as raised:
         window.commands.describe.trigger()
         wait_until(lambda: not window.analysing.busy)
@@ -165,7 +165,8 @@ def test_a_supplement_repeats_the_curve_with_its_switch_on(window, supplement):
     open_example(window, "ramus")
     window.analysing.start(Request(Task.FIT, "two-stage", settings=Settings({"level": 0.9})))
     last_run(window)
-    window.commands.supplements[supplement.switch.name].trigger()
+    actions = menu_actions(window)["&Analysis"]
+    next(action for action in actions if action.data() == supplement.switch).trigger()
     request = last_run(window).request
     assert (request.model, request.settings.values["level"]) == ("two-stage", 0.9)
     assert request.settings[supplement.switch]

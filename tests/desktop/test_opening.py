@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
+from longimpute_gui.desktop.app import FinderOpener
 from longimpute_gui.desktop.preferences import recent_files, remember_file
 from longimpute_gui.files.examples import EXAMPLES
 from tests.desktop.user import enter, matrix, open_example, wait_until
@@ -105,6 +106,11 @@ def test_a_dropped_file_opens(window):
     assert drop.dropAction() == Qt.DropAction.CopyAction
     wait_until(lambda: window.document.path)
     np.testing.assert_array_equal(matrix(window.document.sheet), dataset("orthodont_lr")[0])
+
+
+def test_a_file_from_the_finder_opens_in_the_unused_window(window, qapp):
+    assert FinderOpener().eventFilter(qapp, QFileOpenEvent(str(DATA / "orthodont.csv")))
+    assert window.document.path == DATA / "orthodont.csv"
 
 
 def test_new_study_lays_out_a_sheet(window, user):

@@ -89,9 +89,17 @@ class Monkey:
 
     def act(self):
         weights = {
-            self.move: 100, self.click: 25, self.type: 60, self.edit: 12, self.revisit: 50,
-            self.choose: 30, self.analyse: 6, self.cancel: 2, self.wait: 3,
-            self.begin_again: 2, self.close_in_mid_run: 0.7,
+            self.move: 100,
+            self.click: 25,
+            self.type: 60,
+            self.edit: 12,
+            self.revisit: 50,
+            self.choose: 30,
+            self.analyse: 6,
+            self.cancel: 2,
+            self.wait: 3,
+            self.begin_again: 2,
+            self.close_in_mid_run: 0.7,
         }
         (action,) = self.random.choices(list(weights), list(weights.values()))
         self.tally[action.__name__] += 1

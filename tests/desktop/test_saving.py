@@ -3,8 +3,10 @@ import shutil
 import numpy as np
 import pytest
 
+from longimpute_gui.desktop.saving import DATA_FORMATS
 from longimpute_gui.files.project_file import read_project
 from longimpute_gui.files.reading import read_data
+from longimpute_gui.files.writing import WRITE_SUFFIXES
 from tests.desktop.user import enter, last_run, matrix, open_example
 from tests.samples import DATA
 
@@ -17,6 +19,10 @@ def opened(window, tmp_path):
     window.opening.open(path)
     enter(window, 0, 2, "77.5")
     return path
+
+
+def test_every_format_that_can_be_written_is_offered():
+    assert set(DATA_FORMATS) == set(WRITE_SUFFIXES)
 
 
 def test_closing_asks_and_cancel_keeps_the_window(window, user, opened):

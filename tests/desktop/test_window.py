@@ -47,7 +47,7 @@ def nameless_controls(top):
         return any(isinstance(parent, CONTROLS) for parent in parents)
 
     return [
-        f"{type(widget).__name__} in {type(widget.parentWidget()).__name__}"
+        f"{type(widget).__name__} in {top.windowTitle()}"
         for widget in top.findChildren(QWidget)
         if isinstance(widget, CONTROLS)
         and widget.isVisible()
@@ -141,7 +141,7 @@ def test_every_control_has_a_name_and_every_dialog_fits_and_has_help(window, use
                 window.document.undo_stack.setClean()
                 action.trigger()
     faults += nameless_controls(window) + nameless_controls(show_help("tutorial", window))
-    assert faults == []
+    assert not faults, "\n".join(faults)
     assert {"FillDialog", "CurveDialog", "ImportDialog", "ExportDialog", "AboutDialog"} <= seen
     at_200_percent = QSize(1920, 1080 - 140) / 2
     assert window.minimumSizeHint().boundedTo(at_200_percent) == window.minimumSizeHint()

@@ -137,5 +137,6 @@ def menu_actions(window):
     """By the title of their menu."""
     menus = [action.menu() for action in window.menuBar().actions()]
     for menu in menus:
+        menu.aboutToShow.emit()
         menus += [action.menu() for action in menu.actions() if action.menu()]
     return {menu.title(): [a for a in menu.actions() if not a.isSeparator()] for menu in menus}

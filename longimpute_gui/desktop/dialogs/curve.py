@@ -56,7 +56,8 @@ class FillChoice(QWidget):
         self.ways.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self._advice = {None: consequence, **{filler.name: filler.advice for filler in FILLERS}}
+        self._advice: dict[str | None, str] = {filler.name: filler.advice for filler in FILLERS}
+        self._advice[None] = consequence
         self.ways.addItem(unfilled, None)
         if sheet_is_filled:
             self.ways.addItem("Fill them as the sheet was filled", AS_IN_SHEET)

@@ -9,16 +9,7 @@ from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.runs import Run
 from longimpute_gui.engine.sheet import Sheet
-from longimpute_gui.files.write_options import IMPUTATION
-from longimpute_gui.files.writing import WRITE_OPTIONS, WRITE_SUFFIXES
-
-_DESCRIPTIONS = {
-    ".csv": "CSV",
-    ".xlsx": "Excel workbook",
-    ".asc": "Values alone, with spaces",
-    ".tsv": "Text with tabs",
-}
-DATA_FORMATS = {suffix: _DESCRIPTIONS.get(suffix, "Text") for suffix in WRITE_SUFFIXES}
+from longimpute_gui.files.write_options import IMPUTATION, WRITE_OPTIONS
 
 
 class ExportDialog(Dialog):

@@ -15,15 +15,14 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
+from longimpute_gui.desktop.messages import OFFER_TEXTS
 from longimpute_gui.desktop.widgets import aside, fit_screen, heading, scrolling
 from longimpute_gui.engine.analyses import all_options, obstacle, options_for
 from longimpute_gui.engine.method import GROUPS, LOG, NOTES, TITLE, Method
 from longimpute_gui.engine.options import Kind, Option, Settings
-from longimpute_gui.engine.problems import DataProblem, Offer
+from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.runs import Request
 from longimpute_gui.engine.study import Study
-
-OFFER_TEXTS = {Offer.VISITS: "Group into &visits…", Offer.SCHEDULE: "Time &schedule…"}
 
 
 class MethodList(QWidget):

@@ -8,6 +8,7 @@ from longimpute_gui.engine.phrases import exact
 from longimpute_gui.engine.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 
 _MOST_DECIMALS = 6
+_FEW_ROWS, _SAMPLED_NUMBERS, _SAMPLED_LABELS = 200, 10, 400
 _FILLED = State.FILLED.value
 
 
@@ -35,6 +36,19 @@ def shown_texts(column: Column, rows: slice, decimals: int | None) -> list[str]:
     if column.texts is None:
         return texts
     return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
+
+
+def longest_text(column: Column, decimals: int | None) -> str:
+    """Of a sample of the cells, and the extreme numbers, which must never be too wide to show."""
+    if isinstance(column, TextColumn):
+        return str(max(column.texts[:: -1 - len(column) // _SAMPLED_LABELS], key=len, default=""))
+    rows = slice(None) if len(column) <= _FEW_ROWS else slice(-_SAMPLED_NUMBERS, None)
+    texts = shown_texts(column, rows, decimals)
+    if len(column) > _FEW_ROWS:
+        places = usual_decimals(column) if decimals is None else decimals
+        for extreme in (np.fmin.reduce(column.numbers), np.fmax.reduce(column.numbers)):
+            texts.append(_shown(float(extreme), places, decimals is None, filled=True))
+    return max(texts, key=len, default="")
 
 
 def _shown(number: float, places: int, automatic: bool, filled: bool) -> str:

@@ -31,7 +31,7 @@ class SheetModel(QAbstractTableModel):
         super().__init__()
         self.document = document
         self._take_sheet()
-        self._row_count, self._column_count = self.sheet.row_count + _SPARE_ROWS, len(self.columns)
+        self._row_count, self._column_count = self._rows_needed(), len(self.columns)
         document.changed.connect(self._follow)
 
     def apply(self, label: str, edit: Callable[[Sheet], Sheet], place: Cell | None = None) -> bool:
@@ -96,12 +96,16 @@ class SheetModel(QAbstractTableModel):
             return
         self._take_sheet()
         # The table only ever changes size at its far edges, so the cursor stays where it is.
-        self._resize_rows(self.sheet.row_count + _SPARE_ROWS)
+        self._resize_rows(self._rows_needed())
         self._resize_columns(len(self.columns))
         last = self.index(self._row_count - 1, self._column_count - 1)
         self.dataChanged.emit(self.index(0, 0), last)
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, last.column())
         self.refreshed.emit()
+
+    def _rows_needed(self) -> int:
+        """In strides, since Qt measures every row again whenever their number changes."""
+        return (self.sheet.row_count // _SPARE_ROWS + 2) * _SPARE_ROWS
 
     def _resize_rows(self, count: int) -> None:
         if count > self._row_count:

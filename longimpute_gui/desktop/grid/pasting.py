@@ -29,6 +29,7 @@ from longimpute_gui.files.detection.numbers import NumberReader, is_number
 from longimpute_gui.files.inquiry import Inquiry
 from longimpute_gui.files.read_options import Ambiguity
 from longimpute_gui.files.reading import Reading, header_times, read_text
+from longimpute_gui.files.source import Variable
 from longimpute_gui.files.table import BETWEEN, RawColumn, RawTable
 
 T = TypeVar("T")
@@ -232,7 +233,10 @@ def _without_thousands(table: Table, columns: Sequence[Column], ask: Ask) -> Tab
         for place, column in enumerate(columns)
         if isinstance(column, NumberColumn)
     }
-    raw = [RawColumn(place, columns[place].name, BETWEEN.join(c)) for place, c in cells.items()]
+    raw = [
+        RawColumn(place, columns[place].name, BETWEEN.join(texts), Variable(""))
+        for place, texts in cells.items()
+    ]
     if not any(_THOUSANDS.search(column.joined) for column in raw):
         return table
     block = RawTable(tuple(raw), np.arange(1, len(table) + 1), np.array(list(map(len, table))))

@@ -25,13 +25,13 @@ class SheetCommands(Commands):
         action = partial(self.action, anywhere=True)
         self.schedule = action("&Time schedule…", self._schedule, "Ctrl+T", symbol="schedule")
         self.schedule.setStatusTip("Set the times of the columns, and the units")
-        self.visits = action("Group into planned &visits…", self._visits)
-        self.variable = action("&Measured variable…", self._variable)
+        self.visits = action("Group into &planned visits…", self._visits)
+        self.variable = action("Measured varia&ble…", self._variable)
         self.decimals_menu = QMenu("D&ecimals shown", view)
         self.decimals: dict[int | None, QAction] = {}
         exclusive = QActionGroup(self)
         for places in _DECIMALS:
-            text = "&As typed" if places is None else f"&{places}\t{12.3456789:.{places}f}"
+            text = "&Automatic" if places is None else f"&{places}\t{12.3456789:.{places}f}"
             self.decimals[places] = action(text, partial(self._show_decimals, places))
             self.decimals[places].setCheckable(True)
             self.decimals_menu.addAction(exclusive.addAction(self.decimals[places]))

@@ -7,14 +7,12 @@ from PySide6.QtCore import QEvent, QItemSelection, QModelIndex, QPoint, QRect, S
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QFrame, QTableView
 
-from longimpute_gui.desktop.grid.display import role_line, shown_texts
+from longimpute_gui.desktop.grid.display import longest_text, role_line
 from longimpute_gui.desktop.grid.looks import PADDING, Looks
 from longimpute_gui.desktop.grid.model import Index, SheetModel
 from longimpute_gui.desktop.grid.painting import Scene, Strip, paint_cells
 from longimpute_gui.engine.editing.blocks import Block
 from longimpute_gui.engine.sheet import Column, Role
-
-_FITTED_ROWS = 40  # a column is as wide as this many of its cells need
 
 
 class PinnedTable(QTableView):
@@ -175,8 +173,7 @@ class PinnedTable(QTableView):
         )
 
     def _fit(self, column: Column, metrics: QFontMetrics) -> int:
-        rows = slice(None, None, -1 - len(column) // _FITTED_ROWS)
-        longest = max(shown_texts(column, rows, self.sheet_model.decimals), key=len, default="")
+        longest = longest_text(column, self.sheet_model.decimals)
         needs = (
             metrics.horizontalAdvance(longest + "0"),
             metrics.horizontalAdvance(column.name),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QMarginsF, Qt
 from PySide6.QtGui import QGuiApplication, QPageLayout
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewWidget
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QToolBar, QWidget
 
 from longimpute_gui.desktop.results.paper.pages import MARGIN_MM, Page, paint_pages
 from longimpute_gui.desktop.widgets import fit_screen
@@ -28,8 +28,7 @@ class PrintPreview(QPrintPreviewDialog):
         self.printer().setPageMargins(QMarginsF(*[MARGIN_MM] * 4), QPageLayout.Unit.Millimeter)
         self.paintRequested.connect(self.paint_on)
         fit_screen(self, 900, 900)
-        if (preview := self.findChild(QPrintPreviewWidget)) is not None:
-            preview.setAccessibleName("Preview of the pages")
+        self._name_controls()
 
     def paint_on(self, printer: QPrinter) -> None:
         QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
@@ -47,6 +46,17 @@ class PrintPreview(QPrintPreviewDialog):
             self.problem = problem
         finally:
             QGuiApplication.restoreOverrideCursor()
+
+    def _name_controls(self) -> None:
+        """Qt leaves them nameless to a screen reader."""
+        for preview in self.findChildren(QPrintPreviewWidget):
+            preview.setAccessibleName("Preview of the pages")
+        for bar in self.findChildren(QToolBar):
+            for field in bar.findChildren(QLineEdit):
+                field.setAccessibleName("Page number")
+            for zoom in bar.findChildren(QComboBox):
+                for part in (zoom, *zoom.findChildren(QLineEdit)):
+                    part.setAccessibleName("Zoom")
 
     def _pages(self, layout: QPageLayout) -> list[Page]:
         if self._laid_out is None or not self._laid_out[0].isEquivalentTo(layout):

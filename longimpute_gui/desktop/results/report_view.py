@@ -35,7 +35,7 @@ class ReportView(QTextBrowser):
         self.setAccessibleName("Report")
         self.setOpenLinks(False)
         self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
-        self.setMinimumSize(240, 90)
+        self.setMinimumSize(240, 64)
         self.document().setDocumentMargin(10)
         self.anchorClicked.connect(self._follow)
 

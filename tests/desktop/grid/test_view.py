@@ -140,6 +140,13 @@ def test_the_mouse_selects_blocks_and_whole_columns(grid):
     assert lines(grid.sheet) == ["a 1 2 .", "b . . .", "c . . ."]
 
 
+def test_a_column_widens_for_a_long_number_anywhere_in_it(grid):
+    grid.load(new_study([("", 1000)], [1, 2]))
+    grid.view.go_to(501, 1)
+    grid.type("123456789.25\n")
+    assert grid.view.columnWidth(1) > grid.view.fontMetrics().horizontalAdvance("123456789.25") + 12
+
+
 def test_a_dragged_width_outlasts_edits(grid):
     grid.load(wide("a 1 2"))
     header = grid.view.column_header.viewport()

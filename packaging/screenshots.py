@@ -1,0 +1,85 @@
+"""Remakes the manual's screenshots in docs/images, from the real window.
+
+On a screen of at least 1400 × 900:  PYTHONPATH=. python packaging/screenshots.py
+"""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QWidget
+
+from longimpute_gui.desktop.app import make_application, make_window
+from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.theme import Theme, apply_theme
+from longimpute_gui.desktop.window import MainWindow
+from longimpute_gui.files.examples import EXAMPLES
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+WINDOW_SIZE = (1280, 780)
+
+
+def wait(condition: Callable[[], bool] = lambda: True) -> None:
+    """And a little longer, for drawing."""
+    end = time.monotonic() + 0.8
+    while not condition() or time.monotonic() < end:
+        QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def shoot(widget: QWidget, name: str) -> None:
+    wait()
+    if not widget.grab().save(str(IMAGES / f"{name}.png"), quality=0):
+        raise OSError(f"{name}.png was not written")
+
+
+def analyse(window: MainWindow, action: QAction, dialog_name: str = "") -> None:
+    """With the dialog's defaults, if there is a dialog."""
+
+    def accept() -> None:
+        if isinstance(dialog := QApplication.activeModalWidget(), Dialog):
+            shoot(dialog, dialog_name)
+            dialog.accept()
+        else:
+            QTimer.singleShot(100, accept)
+
+    if dialog_name:
+        QTimer.singleShot(0, accept)
+    action.trigger()
+    wait(lambda: not window.analysing.busy)
+
+
+def open_example(window: MainWindow, key: str) -> None:
+    window.document.undo_stack.setClean()
+    window.opening.open_example(next(example for example in EXAMPLES if example.key == key))
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    make_application()
+    apply_theme(Theme.LIGHT)
+    window = make_window()
+    window.showNormal()
+    wait()
+    window.resize(*WINDOW_SIZE)
+    shoot(window, "start")
+    open_example(window, "orthodont_lr")
+    analyse(window, window.commands.describe)
+    shoot(window, "missing-data")
+    analyse(window, window.commands.curve, "curve-dialog")
+    analyse(window, window.commands.fill, "fill-dialog")
+    shoot(window, "filled")
+    window.results.show_run(window.document.project.runs[1].key)
+    shoot(window, "window")
+    window.document.undo_stack.setClean()
+    window.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        os.environ["LONGIMPUTE_HOME"] = home
+        main()
