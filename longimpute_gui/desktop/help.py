@@ -38,6 +38,7 @@ PAGES = {
     "graphs-and-reports": "Graphs and reports",
     "methods": "The methods",
     "papers": "The papers' numbers",
+    "calibration": "Calibration",
     "command-line": "The command line",
     "python": "From Python",
     "project-format": "The project file",
@@ -104,7 +105,11 @@ class HelpWindow(QDialog):
         _typeset(document)
         self.browser.moveCursor(QTextCursor.MoveOperation.Start)
         for block in _blocks(document):
-            if heading and block.blockFormat().headingLevel() and _slug(block.text()) == heading:
+            if (
+                heading
+                and block.blockFormat().headingLevel()
+                and heading_anchor(block.text()) == heading
+            ):
                 top = document.documentLayout().blockBoundingRect(block).top()
                 self.browser.verticalScrollBar().setValue(int(top))
 
@@ -138,7 +143,7 @@ def _source(page: str) -> str:
         return "This page is not part of the manual. Choose one from the contents."
 
 
-def _slug(heading: str) -> str:
+def heading_anchor(heading: str) -> str:
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
 
 

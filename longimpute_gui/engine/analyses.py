@@ -4,7 +4,7 @@ import math
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
@@ -31,6 +31,7 @@ from longimpute_gui.engine.progress import SILENT, Progress
 from longimpute_gui.engine.report import Findings
 from longimpute_gui.engine.runs import Request, Run, Task
 from longimpute_gui.engine.scale import on_working_scale, scale_findings
+from longimpute_gui.engine.slips import slip_findings
 from longimpute_gui.engine.study import Study
 
 __all__ = ["all_options", "fill", "fit", "obstacle", "options_for", "perform"]
@@ -59,7 +60,9 @@ def perform(
             survey.check(grouped, request.settings)
             findings, data = survey.run(grouped, request.settings, progress)
         label = survey.title
-        findings += data_findings(grouped) + Findings(references=survey.references)
+        measured = data_findings(grouped) + slip_findings(grouped, progress)
+        findings = replace(findings + measured, methods=measured.methods + findings.methods)
+        findings += Findings(references=survey.references)
     progress.at(1.0)
     return Run(
         key=uuid.uuid4().hex,
@@ -84,7 +87,8 @@ def fill(
         filling = fill_holes(filler, on_working_scale(study, settings), settings, progress)
     imputations = imputations_of(study, filling, settings)
     general = filling_findings(study, filler, imputations)
-    return filling, imputations, general + scale_findings(study, settings) + filling.findings
+    sizes = scale_findings(study, settings, progress)
+    return filling, imputations, general + sizes + filling.findings
 
 
 def fit(request: Request, study: Study, progress: Progress) -> tuple[Fitted, Answers, Findings]:
@@ -94,7 +98,8 @@ def fit(request: Request, study: Study, progress: Progress) -> tuple[Fitted, Ans
     with _explained(request, study):
         fitted = fit_curves(study, model, filler, request.settings, progress.part(0, 0.95))
         answers = answers_of(fitted, progress)
-    return fitted, answers, scale_findings(study, request.settings) + fit_findings(fitted, answers)
+    sizes = scale_findings(study, request.settings, progress)
+    return fitted, answers, sizes + fit_findings(fitted, answers)
 
 
 def _fit_outcome(

@@ -118,7 +118,7 @@ def _design_sentence(study: Study) -> str:
     who = counted(study.subject_count, "subject")
     if study.group_count > 1:
         sizes = zip(study.group_names, study.members, strict=True)
-        groups = listed([f"{name}, n = {len(members):,}" for name, members in sizes], most=20)
+        groups = listed([f"{len(members):,} in {name}" for name, members in sizes], most=20)
         who += f" in {study.group_count} groups ({groups})"
     times = study.distinct_times
     span = f"from {exact(times[0])} to {exact(times[-1])}"

@@ -1,4 +1,4 @@
-"""The log scale: the way onto it, and when to suggest it."""
+"""The scale of the values: the way onto the log scale, and what their sizes suggest."""
 
 import numpy as np
 
@@ -7,7 +7,9 @@ from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.phrases import counted, exact
 from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.progress import Progress
 from longimpute_gui.engine.report import Findings, Notice
+from longimpute_gui.engine.slips import slip_findings
 from longimpute_gui.engine.study import Study
 
 
@@ -27,11 +29,16 @@ def on_working_scale(study: Study, settings: Settings) -> Study:
     return study.with_values(np.log(study.values))
 
 
-def scale_findings(study: Study, settings: Settings) -> Findings:
+def scale_findings(study: Study, settings: Settings, progress: Progress) -> Findings:
+    slips = slip_findings(study, progress)
     if settings[LOG]:
-        return Findings(
-            methods=("The values were analysed as natural logarithms and transformed back.",)
-        )
+        sentence = "The values were analysed as natural logarithms and transformed back."
+        return slips + Findings(methods=(sentence,))
+    # One slip raises its column's mean and spread together, which would pass for a log scale.
+    return slips if slips.notices else _log_suggestion(study)
+
+
+def _log_suggestion(study: Study) -> Findings:
     if not study.planned or not study.timed or (study.values <= 0).any():
         return Findings()
     moments = Moments.of(study.values, study.groups, study.group_count)

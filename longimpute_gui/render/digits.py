@@ -89,8 +89,10 @@ def _estimates(values: Floats, decimals: int, rows: int) -> list[str]:
     # Among numbers of unlike sizes, such as coefficients, a small one keeps digits of its own.
     # Among many of like size, it only must not read as zero.
     small, typical = _small_and_typical(sizes) if len(sizes) else (0, 0)
-    unlike = len(values) <= _SHORT_COLUMN or small < typical / 50
-    faint, digits = (10, _DIGITS - 1) if unlike else (0.51, 1)
+    if small < typical / 50:
+        faint, digits = 100.0, _DIGITS - 1
+    else:
+        faint, digits = (10.0, _DIGITS - 1) if len(values) <= _SHORT_COLUMN else (0.51, 1)
     plain = (np.abs(shown) >= faint * 10.0**-decimals) & (np.abs(shown) < _LARGEST_PLAIN)
     texts = [f"{value:.{decimals}f}" for value in shown.tolist()]
     for row in np.flatnonzero(~plain):

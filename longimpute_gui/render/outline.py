@@ -11,6 +11,7 @@ from longimpute_gui.render.graph_style import TITLE
 
 # XML cannot hold these, and no font draws them.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_P_CLAUSE = re.compile(r"\bp ([=<]) (?=\d)")
 
 
 def labelled(report: Report) -> Iterator[tuple[Block, str]]:
@@ -31,6 +32,11 @@ def figure_caption(graph: Graph, graph_settings: Mapping[str, Settings]) -> str:
     title = graph_settings.get(graph.key, Settings())[TITLE] or graph.title
     stop = "" if title.endswith((".", "?", "!")) else "."
     return f"{title}{stop} {graph.caption}".strip()
+
+
+def unbroken(sentence: str) -> str:
+    """So that no line of a page or of the window ends in the middle of “p = 0.04”."""
+    return _P_CLAUSE.sub("p\xa0\\1\xa0", sentence)
 
 
 def continued(title: str) -> str:

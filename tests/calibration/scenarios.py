@@ -59,6 +59,7 @@ FURTHER = (
         covariance=4 * 0.8 ** np.abs(_TWELVE[:, None] - _TWELVE),
     ),
     Scenario("8 + 4 + 4, SDs 1 : 6 : 1.5", (8, 4, 4), 0.10, spreads=(1, 6, 1.5)),
+    Scenario("12 + 6, SDs 1 : 2", (12, 6), 0.10, spreads=(1, 2)),
 )
 SKEWED = Scenario("30, dropout, skewed", (30,), None, skewed=True)
 SCENARIOS = (*PUBLISHED_FOUR, *FURTHER, SKEWED)

@@ -1,6 +1,7 @@
 """A report in the window."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QMimeData, QUrl, Signal
 from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPalette, QTextOption
@@ -11,9 +12,9 @@ from longimpute_gui.desktop.widgets import without_flags
 from longimpute_gui.engine.charts import Chart, Graph, Panels
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.report import Notice, Report, Table
+from longimpute_gui.engine.report import Block, Notice, Paragraph, Report, Table
 from longimpute_gui.render import html
-from longimpute_gui.render.outline import figure_caption
+from longimpute_gui.render.outline import figure_caption, unbroken
 from longimpute_gui.render.tables import format_table
 
 # Of one table. Qt lays out about 20,000 cells a second.
@@ -122,6 +123,11 @@ class _ScreenWriter(html.HtmlWriter):
     def __init__(self, report: Report, graph_settings: Mapping[str, Settings]) -> None:
         super().__init__(graph_settings)
         self._places = {id(block): index for index, block in enumerate(report.blocks)}
+
+    def block(self, block: Block, label: str) -> str:
+        if isinstance(block, Paragraph):
+            block = replace(block, text=unbroken(block.text))
+        return super().block(block, label)
 
     def callout(self, kind: str, markup: str) -> str:
         # In Qt only a table's cell can have a border and padding.

@@ -24,6 +24,7 @@ class Bands:
     times: Floats
     pointwise: Intervals
     simultaneous: Intervals
+    rule: str  # whose, for the simultaneous band
 
 
 def table_times(study: Study) -> Floats:
@@ -60,13 +61,13 @@ def curve_bands(
     pointwise = curves.estimates.intervals(curves.rows(rows, group, minus), level)
     joint = level if minus is None else 1 - (1 - level) / len(pairs(curves))
     scheffe = curves.estimates.scheffe(curves.rows(span, group, minus), joint)
-    multiplier = np.full(len(times), scheffe)
+    multiplier, rule = np.full(len(times), scheffe), "Scheffé's"
     if isinstance(shape, MeansShape) or np.isinf(scheffe):
         # Šidák's bound over the planned times. It needs no inverse, so few subjects will do.
         count = len(shape.times if isinstance(shape, MeansShape) else shape.basis.nodes)
-        multiplier = t_critical(joint ** (1 / count), pointwise.df)
+        multiplier, rule = t_critical(joint ** (1 / count), pointwise.df), "Šidák's"
     half_width = np.maximum(pointwise.se * multiplier, pointwise.half_width)
-    return Bands(times, pointwise, replace(pointwise, half_width=half_width))
+    return Bands(times, pointwise, replace(pointwise, half_width=half_width), rule)
 
 
 def prediction_band(curves: Curves, bands: Bands, level: float, group: int) -> Intervals:

@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 
 from longimpute_gui.engine.arrays import Floats
-from longimpute_gui.engine.charts import Band, Chart, Graph, Layer, Line, Panels, Points, Rule
+from longimpute_gui.engine.charts import (
+    Band,
+    Chart,
+    Feature,
+    Graph,
+    Layer,
+    Line,
+    Panels,
+    Points,
+    Rule,
+)
 from longimpute_gui.engine.curves.fitting import Fitted
 from longimpute_gui.engine.diagnostics.base import Outcome, Supplement
 from longimpute_gui.engine.diagnostics.completion import expected_values
@@ -170,6 +180,8 @@ def _conclusion(fitted: Fitted, question: Question, scenarios: list[_Scenario], 
 def _graph(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Floats) -> Graph:
     results = [scenario.response.at(delta) for delta in deltas]
     lines = fitted.shown(np.array([[r.estimate, r.lower, r.upper] for r in results]).T)
+    centres = np.array([result.estimate for result in results]).T
+    reaches = np.array([scenario.response.adjusted_half_widths(delta) for delta in deltas]).T
     unit, names = _unit(fitted).removeprefix("on the "), _target_names(fitted, question)
     x_title = f"Shift δ after dropout{scenario.who(fitted.study)}" + f" ({unit})" * bool(unit)
     y_title = _quantity(fitted, question).capitalize()
@@ -184,6 +196,10 @@ def _graph(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Floa
             Line(deltas, estimate, "Estimate"),
             Points(np.zeros(1), estimate[deltas == 0], "Main result"),
         ]
+        if len(names) > 1:
+            limits = fitted.shown(centres[target] + np.outer([-1, 1], reaches[target]))
+            label = "Allowing for the number of pairs"
+            layers.append(Band(deltas, limits[0], limits[1], label, feature=Feature.SIMULTANEOUS))
         tips = scenario.tipping[:, target]
         layers += [Rule(float(at), True, "Tipping point") for at in tips[~np.isnan(tips)]]
         charts.append(Chart("sensitivity", names[target], x_title, y_title, tuple(layers)))
@@ -191,9 +207,7 @@ def _graph(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Floa
     if len(names) == 1:
         name = f" ({names[0]})" if fitted.study.group_count > 1 else ""
         return replace(charts[0], title=title, y_title=y_title + name, caption=caption)
-    caption += (
-        " The tipping points allow for the number of pairs, as the tests do; the bands do not."
-    )
+    caption += " A tipping point is where a dashed limit crosses the reference line."
     if len(names) > _MOST_PANELS:
         caption += f" The {_MOST_PANELS} pairs that tip soonest are shown."
     return Panels("sensitivity", title, x_title, y_title, tuple(charts), caption)

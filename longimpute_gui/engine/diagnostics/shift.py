@@ -19,6 +19,7 @@ from longimpute_gui.engine.diagnostics.holes import after_dropout
 from longimpute_gui.engine.method import ALPHA, LEVEL
 from longimpute_gui.engine.numerics.distributions import holm, t_critical
 from longimpute_gui.engine.numerics.inference import Intervals
+from longimpute_gui.engine.numerics.moments import ratio
 
 _SEARCH_POINTS = 101  # on each side of 0
 _BISECTIONS = 30
@@ -66,6 +67,13 @@ class Response:
     def p(self, delta: float) -> Floats:
         """Adjusted as in the main report."""
         return holm(self.at(delta).p)
+
+    def adjusted_half_widths(self, delta: float) -> Floats:
+        """Of the intervals that leave 0 exactly when the adjusted p is significant."""
+        plain = self.at(delta)
+        count = float(len(self.slopes))
+        levels = 1 - self.alpha / np.clip(ratio(holm(plain.p), plain.p, count), 1, count)
+        return np.asarray(plain.se * [*map(t_critical, levels, plain.df)])
 
     def verdicts(self, delta: float) -> Floats:
         """1 or −1 where the estimate is significantly above or below 0, else 0."""

@@ -173,7 +173,7 @@ def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
         advice = "With no test to go by, choose the recommended way, which assumes the least."
     closing = _NO_PROOF
     if holes.after_dropout(study).any():
-        closing += " A growth curve's Sensitivity shows how much that could matter."
+        closing += " “Sensitivity to dropout” shows how much that could matter."
     return Findings((advice, closing))
 
 

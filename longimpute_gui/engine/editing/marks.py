@@ -8,9 +8,9 @@ import numpy as np
 
 from longimpute_gui.engine.arrays import Codes, Ints, Mask
 from longimpute_gui.engine.editing.search import has_content
-from longimpute_gui.engine.editing.slips import SMALLEST_FACTOR, Usual
 from longimpute_gui.engine.phrases import counted, listed
 from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.slips import Usual, sample_of
 
 
 class Mark(IntEnum):
@@ -121,26 +121,20 @@ class Marks:
 
     def _usual_in(self, index: int) -> Usual | None:
         if index not in self._usual:
-            self._usual[index] = Usual.of(self._values[index]) if index in self._values else None
+            column = self._values.get(index)
+            self._usual[index] = None if column is None else Usual.of(sample_of(column))
         return self._usual[index]
 
     def _slips(self, index: int, column: NumberColumn, rows: slice) -> Ints:
         """Positions within `rows`."""
         if (usual := self._usual_in(index)) is None:
             return np.zeros(0, dtype=np.intp)
-        found = np.flatnonzero(usual.suspects(column.numbers[rows]))
-        found = np.extract(column.states[rows][found] == State.OBSERVED.value, found)
-        # A subject that is just as far from the rest at a neighbouring time is merely unusual.
         order = list(self._values)
         place = order.index(index)
-        for other in order[max(0, place - 1) : place] + order[place + 1 : place + 2]:
-            if len(found) and (nearby := self._usual_in(other)):
-                theirs = nearby.ratios(self._values[other].numbers[rows][found])
-                with np.errstate(all="ignore"):
-                    change = usual.ratios(column.numbers[rows][found]) / theirs
-                alike = (change > 1 / SMALLEST_FACTOR**0.5) & (change < SMALLEST_FACTOR**0.5)
-                found = np.extract(~alike, found)
-        return found
+        others = order[max(0, place - 1) : place] + order[place + 1 : place + 2]
+        nearby = ((self._usual_in(other), self._values[other].numbers[rows]) for other in others)
+        found = usual.slips(column.numbers[rows], nearby)
+        return np.extract(column.states[rows][found] == State.OBSERVED.value, found)
 
     @property
     def _times(self) -> NumberColumn | None:

@@ -12,8 +12,10 @@ from longimpute_gui.engine.numerics.linear import SINGULAR, block_diagonal, quad
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.variability import Variability, Wishart
 
-# With fewer denominator df, an approximate Wald test neither holds its level nor has power.
+# With fewer denominator df than this, or than its numerator has, an approximate Wald test
+# neither holds its level nor has power.
 _LEAST_WALD_DF = 5.0
+_DF_PER_CONTRAST = 2.0  # that it needs of each group that has a covariance of its own
 
 
 @dataclass(frozen=True)
@@ -95,10 +97,11 @@ class Estimates:
             return Test(np.inf if departs else 0.0, len(rows), np.inf, None)
         first, second = (float(moment[0]) for moment in self._moments(white[None]))
         scale, df2 = _f_approximation(rank, first, second)
-        involved = [source for source, own in self._by_source(rows) if own.any()]
-        exact = rank == len(rows) and len(involved) == 1 and isinstance(involved[0], Wishart)
+        involved = [(source, own) for source, own in self._by_source(rows) if own.any()]
+        exact = rank == len(rows) and len(involved) == 1 and isinstance(involved[0][0], Wishart)
         exact = exact and _is_hotelling(rank, first, second)
-        if rank > 1 and df2 < (0.5 if exact else _LEAST_WALD_DF):
+        thin = len(involved) > 1 and any(_is_thin(*each) for each in involved)
+        if rank > 1 and (df2 < 0.5 if exact else thin or df2 < max(_LEAST_WALD_DF, rank)):
             return self._anova_type_test(rows)
         departure = white @ self.values
         wald = departure @ np.linalg.solve(white @ self.covariance @ white.T, departure)
@@ -116,8 +119,7 @@ class Estimates:
         for source, own in self._by_source(rows):
             share = own @ source.covariance @ own.T
             a, b = float(np.trace(share)) ** 2, float(np.sum(share**2))
-            if (second := float(source.moments(own[None])[1][0])) > 0:
-                df = max((a + b) / second, 2.0)
+            if np.isfinite(df := max(_effective_df(source, own), 2.0)):
                 factor = df / ((df - 1) * (df + 2))
                 unbiased = max(factor * (df * b - a), a / len(rows))
                 trace_squared += factor * ((df + 1) * a - 2 * b) - a
@@ -137,6 +139,19 @@ class Estimates:
     def _moments(self, contrasts: Floats) -> Floats:
         each = [source.moments(own) for source, own in self._by_source(contrasts)]
         return np.asarray(np.sum(each, axis=0))
+
+
+def _effective_df(source: Variability, rows: Floats) -> float:
+    """Those of a sample covariance matrix that would vary as much."""
+    share, second = rows @ source.covariance @ rows.T, float(source.moments(rows[None])[1][0])
+    return float(np.trace(share) ** 2 + np.sum(share**2)) / second if second > 0 else np.inf
+
+
+def _is_thin(source: Variability, rows: Floats) -> bool:
+    """Judged by the group's size. Judged by the test's own df, which depend on the spreads, Wald's
+    test would be chosen just when a small group's spread happens to look small.
+    """
+    return bool(_effective_df(source, rows) + 0.25 < _DF_PER_CONTRAST * np.linalg.matrix_rank(rows))
 
 
 def _whitened(rows: Floats, covariance: Floats) -> Floats:

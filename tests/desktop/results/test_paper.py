@@ -32,7 +32,8 @@ def test_a_pdf_has_its_text_its_page_numbers_and_headers_on_every_page(qapp):
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         if re.search(r"^ *S\d+ ", page, re.MULTILINE):
-            assert re.search(r"Table 2\. Completed matrix.*\s+ID +Week", page)
+            # A wide font wraps the headers, and "ID" then stands on their second line.
+            assert re.search(r"Table 2\. Completed matrix.*\s+(ID +Week|Week.*\s+ID )", page)
     assert len(re.findall(r" \d\d\.\d\d\b", "".join(pages))) == 130 * 20 + 1  # and a time, 12.25
 
 

@@ -111,3 +111,18 @@ def test_cells_not_to_be_filled_stay_empty_but_their_subjects_count():
     assert run.data["curves"] == perform(Request(Task.FIT), study).data["curves"]
     assert any("had all survived" in notice for notice in run.data["notices"])
     assert table(run, "Observed values")["Not to be filled"][-1] == 1
+
+
+def test_a_slip_is_named_and_does_not_pass_for_a_log_scale():
+    values = ramus()
+    assert not any("slips" in notice for notice in engine.fit(values).notices)
+    values[3, 2] = 390
+    notices = " ".join(engine.fit(values).notices)
+    assert "390 of subject 4 in column “3”" in notices
+    assert "log scale" not in notices
+
+
+def test_the_chicks_diets_differ_in_their_rates_and_the_conclusion_names_the_pairs():
+    run = run_fit(*dataset("chickweight"))
+    assert all(test["p"] < 0.05 for test in run.data["group_tests"])
+    assert "this change differs between diet1 and diet3" in run.report.blocks[1].text

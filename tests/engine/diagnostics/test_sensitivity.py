@@ -113,3 +113,12 @@ def test_without_dropout_it_says_so_and_the_curve_stands(data, options, words):
 def test_bad_options_are_refused(options):
     with pytest.raises(DataProblem, match="--delta"):
         sensitivity(*trial(), **options)
+
+
+def test_among_several_pairs_the_dashed_limit_crosses_zero_at_the_tipping_point():
+    result = sensitivity(*dataset("chickweight"))
+    entry = next(e for e in result.data["sensitivity"] if e["tipping_points"])
+    name = f"{entry['group']} − {entry['versus']}"
+    chart = next(c for c in graph(result, "sensitivity").charts if c.title == name)
+    band = next(layer for layer in chart.layers if layer.feature == "simultaneous")
+    assert np.interp(entry["tipping_points"][0], band.x, band.lower) == pytest.approx(0, abs=0.1)

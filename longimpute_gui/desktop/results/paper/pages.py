@@ -1,5 +1,6 @@
 """A report or a graph, broken into pages and painted on a printer or a PDF file."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -24,7 +25,7 @@ from longimpute_gui.engine.progress import SILENT, Progress
 from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
 from longimpute_gui.render.graph_export import MM_PER_INCH, figure_settings
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH
-from longimpute_gui.render.outline import figure_caption, labelled, printable
+from longimpute_gui.render.outline import figure_caption, labelled, printable, unbroken
 
 Page = list[Strip]
 
@@ -137,11 +138,11 @@ def _block_strips(
             lines = TextBlock(block.text, font(12, bold=True), width).strips(keep_with_next=True)
             return [gap(9), *lines, gap(3, keep_with_next=True)]
         case Paragraph(lead=True):
-            return _ruled(block.text, "", 10, "#0072b2", width)
+            return _ruled(unbroken(block.text), "", 10, "#0072b2", width)
         case Paragraph():
-            return [*TextBlock(block.text, font(9.5), width).strips(), gap(6)]
+            return [*TextBlock(unbroken(block.text), font(9.5), width).strips(), gap(6)]
         case Command():
-            return [*TextBlock(block.text, font(8, families=FIXED), width).strips(), gap(6)]
+            return [*_command(block.text, width).strips(), gap(6)]
         case Notice():
             return _ruled(block.text, label, 9.5, "#d55e00" if block.warning else "#999999", width)
         case Table():
@@ -150,6 +151,13 @@ def _block_strips(
     picture = figure_strip(block, figure_settings(block, graph_settings, size), width)
     caption = TextBlock(figure_caption(block, graph_settings), font(9), width, label)
     return [gap(5), picture, gap(2, keep_with_next=True), *caption.strips(whole=True), gap(9)]
+
+
+def _command(text: str, width: float) -> TextBlock:
+    """Qt would break a line between a flag's hyphens and its name."""
+    face = font(8, families=FIXED)
+    letters = max(int(width / QFontMetricsF(face).horizontalAdvance("m")) - 1, 1)
+    return TextBlock(textwrap.fill(text, letters, break_on_hyphens=False), face, width)
 
 
 def _ruled(text: str, label: str, size: float, colour: str, width: float) -> list[Strip]:

@@ -45,7 +45,7 @@ def curve_chart(fitted: Fitted, answers: Answers) -> Chart:
             _band(fitted.shown, smooth.times, prediction, name, group, Feature.PREDICTION)
         )
         layers += _band_layers(fitted.shown, smooth, level, group)
-        name = f"Summary curve, degree {degree}" if summary else "Average growth curve"
+        name = f"Summary (degree {degree})" if summary else "Average growth curve"
         layers.append(Line(smooth.times, fitted.shown(smooth.pointwise.estimate), name, group))
         if summary:
             means = course.bands.pointwise
@@ -129,9 +129,11 @@ def velocity_chart(fitted: Fitted, answers: Answers) -> Chart:
 def velocity_title(fitted: Fitted) -> str:
     study = fitted.study
     per = study.time_unit or "unit of time"
+    if per in ("seconds", "minutes", "hours", "days", "weeks", "months", "years"):
+        per = per.removesuffix("s")
     if fitted.settings[LOG]:
-        return f"Relative growth rate (1 / {per})"
-    return f"Velocity ({study.value_unit or 'change'} / {per})"
+        return f"Relative growth rate (per {per})"
+    return f"Velocity ({study.value_unit or 'change'} per {per})"
 
 
 def _crowding(fitted: Fitted) -> tuple[Feature, ...]:

@@ -20,7 +20,7 @@ from longimpute_gui.engine.method import LEVEL, LOG
 from longimpute_gui.engine.numerics.inference import Intervals
 from longimpute_gui.engine.numerics.pooling import Pooled
 from longimpute_gui.engine.observed import group_and_time_fields
-from longimpute_gui.engine.phrases import exact, percent
+from longimpute_gui.engine.phrases import exact, listed, percent
 from longimpute_gui.engine.report import Field, Style, Table, numbers, texts
 
 _HYPOTHESES = {"equal": "The curves are equal", "parallel": "The curves are parallel"}
@@ -81,10 +81,10 @@ def pooling_table(fitted: Fitted, answers: Answers) -> tuple[Table, ...]:
 def test_tables(fitted: Fitted, answers: Answers) -> list[Table]:
     tests = list(answers.tests.values())
     note = "Parallel curves may differ in level, but change alike."
-    if any(test.scale is None for test in tests):
+    if anova_type := [name for name, test in answers.tests.items() if test.scale is None]:
         note += (
-            " With so few subjects for so many times, the test is the ANOVA-type one, which "
-            "weighs all times alike."
+            f" With so few subjects for so many times, {listed(anova_type)} curves are tested by "
+            "the ANOVA-type F, which weighs all times alike."
         )
     hypotheses = texts("Hypothesis", [_HYPOTHESES[name] for name in answers.tests])
     tables = [Table("Tests between groups", (hypotheses, *test_fields(tests)), note)]

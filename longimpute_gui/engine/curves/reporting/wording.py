@@ -51,7 +51,7 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
             if p < alpha
         ]
         sentences.append(
-            f"Allowing for the number of pairs, {listed(differing)}."
+            f"Allowing for the number of pairs, {listed(differing)} over the whole course."
             if differing
             else "No single pair differs once the number of pairs is allowed for."
         )
@@ -81,7 +81,15 @@ def _quantity_sentence(fitted: Fitted, answer: Answer) -> str:
         word = "ratio" if log else "difference"
         pair = pair_name(study, (1, 0), fitted.settings)
         sentence += f" The {word}, {pair}, is {amount(2)}, {p_clause(answer.p[2])}."
+    elif clear := [k for k, p in enumerate(answer.p) if p < fitted.settings[ALPHA]]:
+        between = listed([_between(fitted, answer, k) for k in clear])
+        sentence += f" Allowing for the number of pairs, this change differs {between}."
     return sentence
+
+
+def _between(fitted: Fitted, answer: Answer, target: int) -> str:
+    names, (group, minus) = fitted.study.group_names, answer.targets[target]
+    return f"between {names[minus or 0]} and {names[group]} ({p_clause(answer.p[target])})"
 
 
 def misfit_notices(fitted: Fitted) -> tuple[Notice, ...]:
@@ -138,15 +146,16 @@ def inference_findings(fitted: Fitted, answers: Answers) -> Findings:
             f"A least-squares polynomial of degree {curves.polynomial.basis.degree} through the "
             "means was drawn as a summary."
         )
-    rule = "Šidák's" if curves.degree is None else "Scheffé's"
+    rules = {course.bands.rule for course in (*answers.curves, *answers.differences)}
+    rule = " or, where the subjects were too few for it, ".join(sorted(rules))
     sentences.append(
         f"Intervals are {level} confidence intervals; simultaneous ones use {rule} rule."
     )
     if answers.tests:
-        anova_type = any(test.scale is None for test in answers.tests.values())
+        kinds = ("ANOVA-type" if test.scale is None else "Wald" for test in answers.tests.values())
         sentences.append(
             f"Equality and parallelism of the curves were tested by "
-            f"{'ANOVA-type' if anova_type else 'Wald'} F tests"
+            f"{listed(list(dict.fromkeys(kinds)))} F tests"
             + (
                 ", and pairs were compared with Holm's adjustment." * (len(answers.differences) > 1)
                 or "."

@@ -1,0 +1,93 @@
+"""The manual is true to the program."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from longimpute_gui import cli, engine
+from longimpute_gui.cli import flags
+from longimpute_gui.desktop.help import PAGES, heading_anchor
+from longimpute_gui.engine.imputation.catalogue import FILLERS
+from tests.samples import DATA
+
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs"
+ALL_PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+def assert_leads_somewhere(folder, page, link):
+    name, _, anchor = link.partition("#")
+    target = folder / name if name else page
+    assert target.is_file(), link
+    if anchor:
+        assert anchor in map(heading_anchor, re.findall(r"^#+ (.*)", read(target), re.M)), link
+
+
+@pytest.mark.parametrize("page", ALL_PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", read(page)):
+        assert_leads_somewhere(page.parent, page, link)
+
+
+def test_the_contents_and_the_dialogs_name_real_pages_and_headings():
+    source = "".join(map(read, (ROOT / "longimpute_gui" / "desktop").rglob("*.py")))
+    asked = re.findall(r'super\(\).__init__\([^,]+, "([a-z#-]+)"', source)
+    assert len(asked) >= 10
+    for name, hash_, anchor in (link.partition("#") for link in [*PAGES, *asked]):
+        assert_leads_somewhere(DOCS, None, f"{name}.md{hash_}{anchor}")
+
+
+def test_the_readme_lists_every_page():
+    assert all(f"(docs/{page.name})" in read(ALL_PAGES[0]) for page in ALL_PAGES[1:])
+
+
+def test_the_public_page_lists_exactly_the_flags_and_names():
+    page = read(DOCS / "public.md")
+    declared = {option.flag for command in flags.COMMANDS.values() for option in command.options}
+    assert set(re.findall(r"`(--[a-z-]+)`", page)) == declared | {"--help", "--version"}
+    assert set(re.findall(r"`(\w+)`", re.search("exports (.*)", page)[1])) == set(engine.__all__)
+
+
+def keys(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys, value.values()))
+    return set().union(*map(keys, value)) if isinstance(value, list) else set()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "fit --sensitivity --diagnostics --model mixed",
+        "describe",
+        "compare --rounds 1",
+        *(f"impute --out out.csv --method {filler.name}" for filler in FILLERS),
+    ],
+)
+def test_the_public_page_lists_every_json_key(words, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command, *rest = words.split()
+    assert cli.main([command, str(DATA / "chickweight.csv"), *rest, "--json"]) == 0
+    listed = set(re.findall(r"`(\w+)`", read(DOCS / "public.md")))
+    assert keys(json.loads(capsys.readouterr().out)) <= listed
+
+
+def test_the_commands_in_the_manual_are_understood():
+    text = read(DOCS / "command-line.md") + read(DOCS / "papers.md")
+    commands = re.findall(r"^`?longimpute (\w+ \w+\.\w+ [^`\n]+)", text, re.M)
+    assert len(commands) >= 10
+    for command in commands:
+        assert flags.parse(shlex.split(command)).settings.values
+
+
+def test_the_python_example_runs():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", read(DOCS / "python.md"), re.S)[1], names)
+    assert names["low"] < 36.4 < names["high"]
+    assert names["first"][2, 1] != names["last"][2, 1]
