@@ -31,6 +31,7 @@ class Analysing(QObject):
     busy_changed = Signal(bool)
     started = Signal()
     finished = Signal(object)  # the Run, now in the document
+    section_added = Signal(str)  # the heading of the supplement that was asked for
     problem = Signal(object)  # a DataProblem
     offer_taken = Signal(object)  # the Offer that the user chose in a dialog
 
@@ -43,6 +44,7 @@ class Analysing(QObject):
         self._asked: dict[Task, Request] = {}  # also where no run came of it
         self._seen: Sheet | None = None  # by the analysis that is under way
         self._ended: Worker[Run] | None = None
+        self._section = ""
         self._background = Background(self)
         self._background.ended.connect(self._receive)
         self._retry = QTimer(self, singleShot=True, interval=PROGRESS_INTERVAL_MS)
@@ -70,10 +72,11 @@ class Analysing(QObject):
         requests = (run.request for run in runs if run and run.request.task is Task.FIT)
         request = next(requests, Request(Task.FIT))
         self.start(replace(request, settings=request.settings.with_value(switch, True)))
+        self._section = switch.label
 
     def start(self, request: Request) -> None:
         """An analysis that is under way gives way to this one."""
-        self._seen, self._ended = self._document.sheet, None
+        self._seen, self._ended, self._section = self._document.sheet, None, ""
         self.activity = _WORDS[request.task][0]
         self._background.start(partial(_analyse, request, self._seen, self._saving.source))
         self.started.emit()
@@ -158,6 +161,8 @@ class Analysing(QObject):
             ),
         )
         self.finished.emit(run)
+        if self._section:
+            self.section_added.emit(self._section)
         if fills and not in_time:
             self.problem.emit(
                 DataProblem(

@@ -48,12 +48,21 @@ def apply_theme(theme: Theme) -> None:
     QApplication.setPalette(QPalette() if theme is Theme.SYSTEM else _palette(theme is Theme.DARK))
     if theme is Theme.SYSTEM:
         QApplication.setPalette(_legible(QApplication.palette()))
+    _outline_boxes(QApplication.palette())
 
 
 def follow_system() -> None:
     """For when the system has turned light or dark."""
     if chosen_theme() is Theme.SYSTEM:
         apply_theme(Theme.SYSTEM)
+
+
+def _outline_boxes(palette: QPalette) -> None:
+    """Fusion darkens the window's colour for an outline, which hides an empty box in the dark."""
+    if palette.window().color().lightness() < 128:
+        palette.setColor(_Role.Window, QColor(_COLOURS[_QUIET][True]).lighter(120))
+    for kind in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def _legible(system: QPalette) -> QPalette:

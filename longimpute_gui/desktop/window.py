@@ -151,6 +151,7 @@ class MainWindow(QMainWindow):
         self.results.saved.connect(self._show_saved)
         self.saving.about_to_ask.connect(self.grid.commit_editor)
         self.analysing.offer_taken.connect(self.grid.offer)
+        self.analysing.section_added.connect(self.results.show_section)
         self.analysing.started.connect(self.news.make_room)
         self.document.replaced.connect(self.grid.view.setFocus)
         self.document.changed.connect(self._count)

@@ -25,6 +25,7 @@ from longimpute_gui.engine.imputation.reporting import filling_findings
 from longimpute_gui.engine.method import LOG, SEED
 from longimpute_gui.engine.numerics.em import SingularCovariance
 from longimpute_gui.engine.observed import data_findings
+from longimpute_gui.engine.phrases import listed
 from longimpute_gui.engine.planning import all_options, obstacle, options_for
 from longimpute_gui.engine.problems import DataProblem
 from longimpute_gui.engine.progress import SILENT, Progress
@@ -113,6 +114,8 @@ def _fit_outcome(
         more, keys = supplement.run(fitted, request.settings, progress.share(done, len(wanted) + 1))
         findings, data = findings + more, data | keys
     after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
+    if wanted:
+        after += f", with {listed([each.switch.label.lower() for each in wanted])}"
     return f"Growth curve by {fitted.model.mention}{after}", findings, data
 
 

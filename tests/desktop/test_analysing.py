@@ -170,3 +170,10 @@ def test_a_supplement_repeats_the_curve_with_its_switch_on(window, supplement):
     request = last_run(window).request
     assert (request.model, request.settings.values["level"]) == ("two-stage", 0.9)
     assert request.settings[supplement.switch]
+
+
+def test_one_click_on_sensitivity_shows_its_graph(window):
+    open_example(window, "chickweight")
+    next(a for a in menu_actions(window)["&Analysis"] if "Sensitivity" in a.text()).trigger()
+    last_run(window)
+    assert window.results.graphs.graph.key == "sensitivity"

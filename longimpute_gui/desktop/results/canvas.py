@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPalette,
+    QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QApplication, QToolTip
@@ -22,6 +23,8 @@ from longimpute_gui.engine.options import Settings
 from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.figure.look import PAPER, Surface
 
+_DPI, _LEAST_DPI = 100, 76
+_ROOMY_HEIGHT = 270
 _ZOOM_STEP = 1.3
 _PAN_STEP = 0.1
 _PAN_KEYS = {
@@ -43,7 +46,7 @@ class GraphCanvas(FigureCanvasQTAgg):
         self._highlighted: Ints = np.empty(0, np.intp)
         self._pressed_at: QPointF | None = None
         self._dragging = False
-        super().__init__(Figure(dpi=100))  # type: ignore[no-untyped-call]
+        super().__init__(Figure(dpi=_DPI))  # type: ignore[no-untyped-call]
         self.setMinimumSize(240, 170)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Graph")
@@ -78,6 +81,12 @@ class GraphCanvas(FigureCanvasQTAgg):
         if self.drawing is not None:
             self.drawing.arrange()
         super().draw()  # type: ignore[no-untyped-call]
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # On a low canvas everything is drawn smaller, or the text would crowd the axes out.
+        dpi = max(_LEAST_DPI, _DPI * min(1, event.size().height() / _ROOMY_HEIGHT))
+        self.figure.dpi = round(dpi) * self.device_pixel_ratio
+        super().resizeEvent(event)  # type: ignore[no-untyped-call]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)  # type: ignore[no-untyped-call]

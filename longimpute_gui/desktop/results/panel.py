@@ -17,6 +17,7 @@ from longimpute_gui.engine.arrays import Ints
 from longimpute_gui.engine.charts import Chart, Line
 from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.problems import Cell
+from longimpute_gui.engine.report import Heading, Report
 from longimpute_gui.engine.runs import Run
 from longimpute_gui.engine.sheet import Role
 from longimpute_gui.files.project import Project
@@ -76,6 +77,14 @@ class ResultsPanel(QWidget):
 
     def show_run(self, key: str) -> None:
         self.runs.choose(key)
+
+    def show_section(self, heading: str) -> None:
+        """Its first graph, if it has one."""
+        blocks = self.current_run.report.blocks if self.current_run else ()
+        if Heading(heading) in blocks:
+            before = Report("", blocks[: blocks.index(Heading(heading))]).graphs
+            if len(before) < self.graphs.chooser.count():
+                self._show_graph(len(before))
 
     def highlight_rows(self, rows: Ints | Sequence[int]) -> None:
         """Pick out the subjects in these rows of the sheet."""

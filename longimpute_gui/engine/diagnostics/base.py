@@ -23,7 +23,10 @@ class Survey(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class Supplement:
-    """An addition to a fitted curve's report. Where it does not apply, it says so."""
+    """An addition to a fitted curve's report. Where it does not apply, it says so.
+
+    Its part of the report is headed by the switch's label.
+    """
 
     switch: Option[bool]
     options: tuple[Option[Any], ...] = ()

@@ -143,7 +143,7 @@ def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
     residuals = ratio(fitted.datasets.study.values - means, sds)
     findings = Findings(
         blocks=(
-            Heading("Diagnostics"),
+            Heading(DIAGNOSTICS.label),
             _filled_view(fitted, progress.part(0, 0.4)),
             *_residual_view(fitted, residuals),
         )

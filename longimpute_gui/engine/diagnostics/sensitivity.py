@@ -68,7 +68,7 @@ DELTA_GROUP = Option[str | None](
     rare=True,
 )
 
-_HEADING = Heading("Sensitivity to dropout")
+_HEADING = Heading(SENSITIVITY.label)
 _MOST_PANELS = 12
 _MOST_GROUPS_IN_TURN = 6
 _STEPS = 21

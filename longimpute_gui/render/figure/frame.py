@@ -74,7 +74,9 @@ class Frame:
         beside = self._place_legend(box)
         face = self._look.type
         x_title = face.wrapped(self._wording.x_title, box.width - 5 * face.size, 2)
-        y_title = face.wrapped(f"{self._wording.y_title} {y_note}", box.height - 3 * face.size, 3)
+        y_title = f"{self._wording.y_title} {y_note}"
+        longest_word = min(max(map(face.width, y_title.split()), default=0), box.height)
+        y_title = face.wrapped(y_title, max(box.height - 3 * face.size, longest_word), 3)
         outer = _Box(box.left, box.bottom, box.right, box.top)
         box.bottom += face.height(x_title)
         box.left += face.height(y_title) + 4
