@@ -28,12 +28,17 @@ def sample_of(column: NumberColumn) -> Floats:
     return np.extract(column.states[part] == State.OBSERVED.value, column.numbers[part])
 
 
+def _robust_sd(deviations: Floats) -> float:
+    return 1.4826 * float(np.sort(np.abs(deviations))[len(deviations) // 2])
+
+
 @dataclass(frozen=True)
 class Usual:
     """The size of a column's values. Sizes are compared as ratios, since growth is skewed."""
 
     middle: float
     factor: float  # values within this factor of `middle` are not suspect
+    sd: float  # a robust one
 
     @classmethod
     def of(cls, sample: Floats) -> "Usual | None":
@@ -45,9 +50,9 @@ class Usual:
         alike = values[np.sign(values) == np.sign(middle)]
         if middle == 0 or len(values) - len(alike) > max(1, len(values) // 20):
             return None
-        distances = np.sort(np.abs(np.log(np.abs(alike)) - np.log(abs(middle))))
-        spread = 1.4826 * distances[len(distances) // 2]
-        return cls(middle, max(_SMALLEST_FACTOR, float(np.exp(min(_SPREADS * spread, 100)))))
+        spread = _robust_sd(np.log(np.abs(alike)) - np.log(abs(middle)))
+        factor = max(_SMALLEST_FACTOR, float(np.exp(min(_SPREADS * spread, 100))))
+        return cls(middle, factor, _robust_sd(values - middle))
 
     def ratios(self, numbers: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -84,7 +89,7 @@ class Usual:
 
 
 def slip_findings(study: Study, progress: Progress) -> Findings:
-    """So that a report warns of what the grid marks."""
+    """A report warns of what the grid marks, unless plain scatter could reach that far."""
     columns = study.values.T if study.planned else study.values.reshape(1, -1)
     usuals = [Usual.of(column[_spread_over(len(column))]) for column in columns]
     slips = np.zeros(columns.shape, dtype=bool)
@@ -92,7 +97,8 @@ def slip_findings(study: Study, progress: Progress) -> Findings:
         progress.check()
         if usual is not None:
             nearby = ((usuals[j], columns[j]) for j in (k - 1, k + 1) if 0 <= j < len(columns))
-            slips[k, usual.slips(columns[k], nearby)] = True
+            found = usual.slips(columns[k], nearby)
+            slips[k, found] = np.abs(columns[k][found] - usual.middle) > _SPREADS * usual.sd
     slips = slips.T.reshape(study.values.shape)
     if not (count := int(slips.sum())):
         return Findings()

@@ -35,7 +35,7 @@ def figure_caption(graph: Graph, graph_settings: Mapping[str, Settings]) -> str:
 
 
 def unbroken(sentence: str) -> str:
-    """So that no line of a page or of the window ends in the middle of “p = 0.04”."""
+    """So that no line ends in the middle of “p = 0.04”."""
     return _P_CLAUSE.sub("p\xa0\\1\xa0", sentence)
 
 

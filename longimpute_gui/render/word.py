@@ -19,7 +19,7 @@ from longimpute_gui.engine.options import Settings
 from longimpute_gui.engine.progress import SILENT, Progress
 from longimpute_gui.engine.report import Command, Heading, Notice, Paragraph, Report, Table
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
-from longimpute_gui.render.outline import continued, figure_caption, labelled, printable
+from longimpute_gui.render.outline import continued, figure_caption, labelled, printable, unbroken
 from longimpute_gui.render.tables import (
     UNBROKEN_ROWS,
     Column,
@@ -47,7 +47,9 @@ def report_docx(
             case Heading():
                 _add_paragraph(document, "Heading 1", block.text)
             case Paragraph():
-                _add_paragraph(document, "Conclusion" if block.lead else "Body Text", block.text)
+                _add_paragraph(
+                    document, "Conclusion" if block.lead else "Body Text", unbroken(block.text)
+                )
             case Command():
                 _add_paragraph(document, "Command", block.text)
             case Notice():

@@ -115,7 +115,8 @@ def test_cells_not_to_be_filled_stay_empty_but_their_subjects_count():
 
 def test_a_slip_is_named_and_does_not_pass_for_a_log_scale():
     values = ramus()
-    assert not any("slips" in notice for notice in engine.fit(values).notices)
+    for sound in (values, dataset("airquality")[0]):
+        assert not any("slips" in notice for notice in engine.fit(sound).notices)
     values[3, 2] = 390
     notices = " ".join(engine.fit(values).notices)
     assert "390 of subject 4 in column “3”" in notices

@@ -122,7 +122,8 @@ def velocity_chart(fitted: Fitted, answers: Answers) -> Chart:
         tuple(layers),
         observed.series_names(study),
         _crowding(fitted),
-        caption=f"The slope of the {whose} curve. It is least certain at the ends.",
+        caption=f"The slope of the {whose} curve."
+        + " It is least certain at the ends." * (fitted.curves.polynomial.basis.degree > 1),
     )
 
 
