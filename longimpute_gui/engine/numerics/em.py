@@ -8,13 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.numerics.linear import (
-    SINGULAR,
-    correlation,
-    inverse,
-    log_determinant,
-    symmetric,
-)
+from longimpute_gui.engine.numerics.linear import SINGULAR, correlation, inverse, symmetric
 from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.progress import SILENT, Progress
 
@@ -71,17 +65,6 @@ def fit_normal(
         if iteration > 1 and change <= max(tolerance * (1 - rate), _NOISE / 100):
             return NormalFit(means, covariance, iteration, True, rate)
     return NormalFit(means, covariance, most_iterations, False, rate)
-
-
-def log_likelihood(sample: Sample, means: Floats, covariance: Floats) -> float:
-    precision = inverse(covariance)
-    deviance = sample.value_count * np.log(2 * np.pi) + sample.size * log_determinant(covariance)
-    for part in sample.parts:
-        conditional = part.batch.conditional_covariances(precision)
-        residuals = part.batch.completed(part.values - part.design @ means, precision, conditional)
-        deviance += np.sum((residuals @ precision) * residuals)
-        deviance -= part.counts.sum(axis=1) @ np.linalg.slogdet(conditional).logabsdet
-    return float(-deviance / 2)
 
 
 def missing_information(sample: Sample, covariance: Floats) -> Floats:

@@ -5,10 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from longimpute_gui.engine.numerics.em import log_likelihood
+from longimpute_gui.engine.numerics.free_covariance import fit_free_covariance
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
+from longimpute_gui.engine.progress import SILENT
 from tests.samples import growth
 
 
@@ -30,13 +31,14 @@ def test_conditional_means(times, monkeypatch):
 
 def test_reduced_sample_has_the_likelihood_of_the_subjects():
     values, groups = growth(300, 3, holes=0.2)[0] - 37, np.arange(300) % 2
-    sample, means = Sample.of(values, groups, 2), np.array([[-7, 1, 6], [-6, 2, 7.0]])
+    sample = Sample.of(values, groups, 2)
     assert sum(len(part.values) for part in sample.parts) < 100
+    fit = fit_free_covariance(sample, np.eye(3), reml=False, progress=SILENT)
     expected = sum(
-        stats.multivariate_normal(mean[seen], 5 * serial(3)[seen][:, seen]).logpdf(row[seen])
-        for row, seen, mean in zip(values, ~np.isnan(values), means[groups], strict=True)
+        stats.multivariate_normal(mean[seen], fit.covariance[seen][:, seen]).logpdf(row[seen])
+        for row, seen, mean in zip(values, ~np.isnan(values), fit.coefficients[groups], strict=True)
     )
-    assert_allclose(log_likelihood(sample, means, 5 * serial(3)), expected)
+    assert_allclose(fit.loglik, expected)
 
 
 def test_jackknife_is_the_refit_without_each_subject():
