@@ -8,6 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.em import NormalFit, Prior, SingularCovariance, fit_normal
+from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.numerics.standardised import Standardised, canonical_order
 from longimpute_gui.engine.numerics.structured_covariance import structured_covariance
@@ -83,15 +84,26 @@ def with_enough_prior(data: Standardised, weight: float, attempt: Callable[[floa
     )
 
 
-def gather(study: Study, pieces: list[tuple[Pool, Floats]]) -> Floats:
+def gather(study: Study, pieces: list[tuple[Pool, Floats]], progress: Progress) -> Floats:
     """The pools' standardised draws as draws for the study's holes, row by row."""
     hole_counts = study.holes.sum(axis=1)
     first_hole = np.cumsum(hole_counts) - hole_counts
     draws = np.empty((int(hole_counts.sum()), len(pieces[0][1])))
     for pool, standardised in pieces:
         holes = study.holes[pool.subjects]
-        places = first_hole[pool.subjects, None] + np.cumsum(holes, axis=1) - 1
-        draws[places[holes]] = pool.data.restored_holes(holes, standardised).T
+        counts = hole_counts[pool.subjects]
+        shifts = first_hole[pool.subjects] - (np.cumsum(counts) - counts)
+        places = np.repeat(shifts, counts) + np.arange(counts.sum())
+        progress.check()
+        centres, scales = pool.data.units_of_holes(holes)
+        drawn = scales > 0
+        draws[places[~drawn]] = centres[~drawn, None]
+        places, centres, scales = places[drawn], centres[drawn, None], scales[drawn, None]
+        step = BATCH_NUMBERS // len(standardised)
+        for start in range(0, len(places), step):
+            progress.check()
+            part = slice(start, start + step)
+            draws[places[part]] = standardised.T[part] * scales[part] + centres[part]
     return draws.T
 
 

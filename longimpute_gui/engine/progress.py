@@ -10,7 +10,7 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Progress:
-    """Long work calls `at` or `check` at least every 0.1 s. `listener` stops it by raising."""
+    """Long work calls `at` or `check` between batches. `listener` stops it by raising."""
 
     listener: Callable[[float], None] | None = None
     start: float = 0.0

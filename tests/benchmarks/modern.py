@@ -52,7 +52,7 @@ def pooled_curve():
 
 
 def longest_wait(request, study):
-    """Between two chances to cancel."""
+    """Between two chances to stop. The window does not wait: it drops the work at once."""
     moments = [time.perf_counter()]
     perform(request, study, Progress(lambda _: moments.append(time.perf_counter())))
     return np.diff([*moments, time.perf_counter()]).max()
@@ -63,6 +63,7 @@ def main():
         seconds, megabytes = fresh.submit(pooled_curve).result()
     show("20 imputations and the pooled curve, 100,000 × 20", seconds, 5)
     show("Its peak memory", megabytes, 600, "MB")
+    against_r()
     small = study_from_arrays(*growth(100, 6))
     show("The recommended way, 100 × 6", best_time(lambda: perform(Request(Task.FIT), small)), 0.1)
     requests = [Request(Task.FIT, model.name) for model in MODELS]
@@ -71,8 +72,7 @@ def main():
         study = study_from_arrays(*growth(subjects, 20))
         waits = {f"{r.task} {r.model or r.method}": longest_wait(r, study) for r in requests}
         worst = max(waits, key=waits.get)
-        show(f"Longest wait for Cancel, {subjects:,} × 20 ({worst})", waits[worst], 0.3)
-    against_r()
+        show(f"Cancel to the work's end, {subjects:,} × 20 ({worst})", waits[worst], 0.3)
 
 
 if __name__ == "__main__":

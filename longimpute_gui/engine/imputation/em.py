@@ -52,7 +52,8 @@ def fill_by_conditional_means(
         ),
     )
     return Filling(
-        normal_model.gather(study, pieces), findings + normal_model.model_findings(study, models)
+        normal_model.gather(study, pieces, progress),
+        findings + normal_model.model_findings(study, models),
     )
 
 

@@ -38,6 +38,8 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
 
 
 def _below_zero(study: Study, draws: Floats) -> tuple[Notice, ...]:
+    if draws.min(initial=0) >= 0:
+        return ()
     lowest = np.full(study.values.shape, np.inf)
     lowest[study.holes] = draws.min(axis=0)
     negative = (lowest < 0) & ~study.not_to_fill & ~(study.values < 0).any(axis=0)

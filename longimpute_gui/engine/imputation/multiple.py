@@ -107,7 +107,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         )
         findings += Findings(notices=(Notice(text, warning=True),))
     return Filling(
-        normal_model.gather(study, pieces),
+        normal_model.gather(study, pieces, progress),
         findings + normal_model.model_findings(study, models),
         {"steps": steps},
     )

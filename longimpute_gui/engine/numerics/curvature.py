@@ -11,11 +11,13 @@ import numpy as np
 
 from longimpute_gui.engine.arrays import Floats, Ints
 
+_upper = cache(np.triu_indices)  # it costs more than the arithmetic on these small matrices
+
 
 @cache
 def directions(size: int) -> Floats:
     """The symmetric matrices that go with the parameters: parameters × size × size."""
-    rows, columns = np.triu_indices(size)
+    rows, columns = _upper(size)
     basis = np.zeros((len(rows), size, size))
     basis[np.arange(len(rows)), rows, columns] = basis[np.arange(len(rows)), columns, rows] = 1
     return basis
@@ -24,7 +26,7 @@ def directions(size: int) -> Floats:
 @cache
 def _triangle(size: int) -> tuple[Ints, Ints]:
     """Where the upper triangle lies in a flat matrix, and each element's place in that triangle."""
-    rows, columns = np.triu_indices(size)
+    rows, columns = _upper(size)
     place = np.empty((size, size), dtype=np.intp)
     place[rows, columns] = place[columns, rows] = np.arange(len(rows))
     return rows * size + columns, place
@@ -45,7 +47,7 @@ def unpacked(pairs: Floats, size: int) -> Floats:
 def traces(pairs: Floats, size: int) -> Floats:
     """From `paired`: Σ tr(left·E·right·F) for all directions E and F."""
     _, place = _triangle(size)
-    rows, columns = np.triu_indices(size)
+    rows, columns = _upper(size)
     a, b, c, d = rows[:, None], columns[:, None], rows[None], columns[None]
     total = (
         pairs[place[d, a], place[b, c]]
@@ -59,7 +61,7 @@ def traces(pairs: Floats, size: int) -> Floats:
 
 def along_directions(array: Floats) -> Floats:
     """Σ E[a, b]·array[a, b, …] for each direction E."""
-    rows, columns = np.triu_indices(len(array))
+    rows, columns = _upper(len(array))
     total = array[rows, columns] + array[columns, rows]
     total[rows == columns] /= 2
     return total

@@ -78,16 +78,11 @@ class Standardised:
         restored[np.ix_(self.varying, self.varying)] = covariance * np.outer(scale, scale)
         return restored
 
-    def restored_holes(self, holes: Mask, draws: Floats) -> Floats:
-        """`draws` for the holes of `values` become draws for all `holes`, in the data's units."""
-        rows, columns = np.nonzero(holes)
-        groups, varies = self.groups[rows], self.varying[columns]
-        # Hole by hole is the order in which the draws lie in memory.
-        restored = np.zeros((len(rows), len(draws)))
-        scales = self.scales[groups[varies], np.cumsum(self.varying)[columns[varies]] - 1]
-        restored[varies] = draws.T * scales[:, None]
-        restored += self.centres[groups, columns][:, None]
-        return restored.T
+    def units_of_holes(self, holes: Mask) -> tuple[Floats, Floats]:
+        """Each hole's centre and scale, row by row. In a constant column the scale is 0."""
+        scales = np.zeros_like(self.centres)
+        scales[:, self.varying] = self.scales
+        return self.centres[self.groups][holes], scales[self.groups][holes]
 
 
 def canonical_order(values: Floats, groups: Ints) -> Ints:
