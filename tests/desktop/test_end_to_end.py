@@ -72,7 +72,7 @@ def test_a_matrix_typed_by_keyboard_is_filled_fitted_and_exported(window, user, 
     user.press(window, "Ctrl+R")
     report = (tmp_path / "report.txt").read_text(encoding="utf-8")
     assert str(seed) in report
-    assert f"{points[-1]['fitted']:.2f}" in report
+    assert f"{points[-1]['fitted']:.3f}" in report.split()
 
     for suffix in ("png", "svg", "pdf"):
         user.will(confirm, user.picks(tmp_path / f"graph.{suffix}"))
