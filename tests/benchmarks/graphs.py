@@ -6,6 +6,7 @@ import os
 from functools import partial
 
 import numpy as np
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.results.canvas import GraphCanvas
@@ -39,6 +40,7 @@ def main():
     for widget in (canvas, view):
         widget.resize(720, 340)
         widget.show()
+        assert QTest.qWaitForWindowExposed(widget)  # until then, `repaint` draws nothing
     application.processEvents()
 
     def draw(graph, settings):
