@@ -1,7 +1,12 @@
 ; The Windows installer: for the current user alone, so it needs no administrator.
 ; archives.py gives VERSION, BUNDLE (PyInstaller's folder) and INSTALLER (the file to write).
 
-Unicode true
+; Debian's NSIS can make a 64-bit installer, which wine runs with no 32-bit libraries.
+!if /FileExists "${NSISDIR}/Stubs/lzma_solid-amd64-unicode"
+    Target amd64-unicode
+!else
+    Unicode true
+!endif
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID lzma
