@@ -14,9 +14,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QWidget
 
 from longimpute_gui.desktop.app import make_application, make_window
+from longimpute_gui.desktop.common.theme import Theme, apply_theme
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.theme import Theme, apply_theme
-from longimpute_gui.desktop.window import MainWindow
+from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.files.examples import EXAMPLES
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"

@@ -19,12 +19,12 @@ from typing import Any
 
 from environment import ROOT, say
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.files.project_file import SUFFIX
-from longimpute_gui.files.reading import DATA_SUFFIXES
-from longimpute_gui.files.writing import WRITE_SUFFIXES
+from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.files.project.project_file import SUFFIX
+from longimpute_gui.files.read.reading import DATA_SUFFIXES
+from longimpute_gui.files.write.writing import WRITE_SUFFIXES
 from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
 
 AWKWARD_NAME = "Études de croissance"

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from longimpute_gui.engine.editing.entries import enter, texts_of
-from longimpute_gui.engine.editing.layout import blank_sheet
 from longimpute_gui.engine.imputation.imputations import Imputations
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.sheet import FillNote, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
+from longimpute_gui.engine.sheet.editing.layout import blank_sheet
+from longimpute_gui.engine.sheet.sheet import FillNote, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.study.intake import study_from_sheet
 
 
 def wide(*rows):

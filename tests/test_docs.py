@@ -9,8 +9,8 @@ import pytest
 
 from longimpute_gui import cli, engine
 from longimpute_gui.cli import flags
-from longimpute_gui.desktop.help import PAGES, heading_anchor
-from longimpute_gui.engine.imputation.catalogue import FILLERS
+from longimpute_gui.desktop.frame.help import PAGES, heading_anchor
+from longimpute_gui.engine.analyses.fillers import FILLERS
 from tests.samples import DATA
 
 ROOT = Path(__file__).parents[1]

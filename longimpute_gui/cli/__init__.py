@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from longimpute_gui.cli.console import complain, silence_output
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 
 COMMAND_NAMES = ("convert", "describe", "impute", "fit", "compare")
 

@@ -11,19 +11,21 @@ from longimpute_gui.cli import flags
 from longimpute_gui.cli.console import say
 from longimpute_gui.cli.flags import Invocation, Options
 from longimpute_gui.cli.outputs import Outputs, write_all
-from longimpute_gui.engine.analyses import all_options, options_for, perform
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.editing.schedule import VISITS, into_visits
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import counted, listed
-from longimpute_gui.engine.report import Heading, Notice, Report
-from longimpute_gui.engine.runs import Request, Run, Task
-from longimpute_gui.files import project_file
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.read_options import READ_OPTIONS
-from longimpute_gui.files.reading import read_data
-from longimpute_gui.files.writing import WRITE_OPTIONS, losses, write_data
+from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.planning import all_options, options_for
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.report.blocks import Heading, Notice, Report
+from longimpute_gui.engine.sheet.editing.schedule import into_visits
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.project import project_file
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.read_options import READ_OPTIONS
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS
 from longimpute_gui.render.text import report_text
 

@@ -7,7 +7,7 @@ import unicodedata
 from contextlib import suppress
 from typing import TextIO
 
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 
 _LOOK_ALIKES = dict(zip("“”„‘’−–—─×·", '"""\'\'----x*', strict=True)) | {
     "±": "+/-",

@@ -8,17 +8,17 @@ from typing import Any, NoReturn
 from longimpute_gui import __version__
 from longimpute_gui.cli import COMMAND_NAMES
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
-from longimpute_gui.engine.analyses import all_options
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.editing.schedule import VISITS
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.method import Method
-from longimpute_gui.engine.options import Choice, Kind, Option, Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.runs import Task
-from longimpute_gui.files import project_file
-from longimpute_gui.files.read_options import READ_OPTIONS
-from longimpute_gui.files.writing import WRITE_OPTIONS, WRITE_SUFFIXES
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.planning import all_options
+from longimpute_gui.engine.analyses.runs import Task
+from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.study.method import Method
+from longimpute_gui.files.project import project_file
+from longimpute_gui.files.read.read_options import READ_OPTIONS
+from longimpute_gui.files.write.writing import WRITE_OPTIONS, WRITE_SUFFIXES
 from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS
 
@@ -62,7 +62,7 @@ _METAVARS = {
 
 
 @dataclass(frozen=True)
-class Command:
+class Subcommand:
     name: str
     summary: str
     task: Task | None = None  # None reads and writes, and analyses nothing
@@ -89,18 +89,18 @@ class Command:
 
 
 _ALL = (
-    Command("convert", "read a file, and write it clean", writes_data=True),
-    Command("describe", "sum up the missing data", Task.DESCRIBE),
-    Command("impute", "fill the holes", Task.IMPUTE, (METHOD,), writes_data=True),
-    Command("fit", "fit the average growth curve", Task.FIT, (MODEL, IMPUTE)),
-    Command("compare", "find which way to fill suits these data", Task.COMPARE),
+    Subcommand("convert", "read a file, and write it clean", writes_data=True),
+    Subcommand("describe", "sum up the missing data", Task.DESCRIBE),
+    Subcommand("impute", "fill the holes", Task.IMPUTE, (METHOD,), writes_data=True),
+    Subcommand("fit", "fit the average growth curve", Task.FIT, (MODEL, IMPUTE)),
+    Subcommand("compare", "find which way to fill suits these data", Task.COMPARE),
 )
 COMMANDS = {command.name: command for command in _ALL}
 
 
 @dataclass(frozen=True)
 class Invocation:
-    command: Command
+    command: Subcommand
     file: str
     settings: Settings  # what was typed, checked, and nothing else
 
@@ -139,7 +139,7 @@ def parse(argv: Sequence[str]) -> Invocation | str:
     return Invocation(command, typed["FILE"], Settings(values))
 
 
-def _parser(command: Command) -> _Parser:
+def _parser(command: Subcommand) -> _Parser:
     parser = _Parser(
         f"longimpute {command.name}",
         usage=f"%(prog)s FILE{' --out OUT' * command.writes_data} [flags]",
@@ -208,7 +208,7 @@ def _with_values_attached(words: Sequence[str], options: Options) -> list[str]:
     return attached
 
 
-def _not_understood(word: str, command: Command) -> str:
+def _not_understood(word: str, command: Subcommand) -> str:
     if not word.startswith("-"):
         return (
             f"“{word}” is one word too many: {command.name} takes one FILE. "

@@ -9,10 +9,10 @@ from pathlib import Path
 from longimpute_gui.cli import flags
 from longimpute_gui.desktop.preflight import missing_libraries_message
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES, report_bytes
-from longimpute_gui.engine.options import Option, Settings
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.report import Report
+from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.render import graph_export, graph_style
 

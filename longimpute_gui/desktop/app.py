@@ -10,13 +10,13 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui import __version__
-from longimpute_gui.desktop.icons import icon
-from longimpute_gui.desktop.preferences import user_folder
-from longimpute_gui.desktop.recovery import abandoned_work
-from longimpute_gui.desktop.theme import apply_theme, chosen_theme, follow_system
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.preferences import user_folder
+from longimpute_gui.desktop.common.theme import apply_theme, chosen_theme, follow_system
+from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.desktop.unexpected import ErrorReporter, start_log
-from longimpute_gui.desktop.window import MainWindow
-from longimpute_gui.engine.editing.layout import is_blank
+from longimpute_gui.desktop.work.recovery import abandoned_work
+from longimpute_gui.engine.sheet.editing.layout import is_blank
 
 _windows: set[MainWindow] = set()  # Python would otherwise collect a window that has no parent
 

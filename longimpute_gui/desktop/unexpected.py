@@ -19,9 +19,9 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui import __version__
-from longimpute_gui.desktop.messages import tell
-from longimpute_gui.desktop.preferences import user_folder
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.desktop.common.messages import tell
+from longimpute_gui.desktop.common.preferences import user_folder
+from longimpute_gui.engine.common.problems import DataProblem
 
 _LARGEST_LOG = 1_000_000  # bytes
 

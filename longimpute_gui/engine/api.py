@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.method import SEED
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.progress import SILENT
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.results import Fit, Imputed
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.engine.study.method import SEED
 
 # The methods are imported inside the functions, so that start-up does not wait for them.
 
@@ -28,7 +28,8 @@ def impute(
     `groups` has a label per subject. `options` take the names of the command line's flags, such
     as `seed=1` or `imputations=20`. Raises DataProblem if the data or an option will not do.
     """
-    from longimpute_gui.engine import analyses, planning
+    from longimpute_gui.engine.analyses import perform as analyses
+    from longimpute_gui.engine.analyses import planning
 
     request = _with_options(Request(Task.IMPUTE, method=method), options)
     study = planning.grouped_as_asked(study_from_arrays(values, times, groups), request)
@@ -51,8 +52,9 @@ def fit(
     `times` has an entry per column, or one per value where subjects have their own. Nothing is
     filled unless `impute` names a way. `groups` and `options` are as for `impute`.
     """
-    from longimpute_gui.engine import analyses, planning
-    from longimpute_gui.engine.curves.answers import public_fit
+    from longimpute_gui.engine.analyses import perform as analyses
+    from longimpute_gui.engine.analyses import planning
+    from longimpute_gui.engine.analyses.fit.answers import public_fit
 
     request = _with_options(Request(Task.FIT, model, impute), options)
     study = planning.grouped_as_asked(study_from_arrays(values, times, groups), request)
@@ -61,7 +63,7 @@ def fit(
 
 
 def _with_options(request: Request, options: dict[str, object]) -> Request:
-    from longimpute_gui.engine import planning
+    from longimpute_gui.engine.analyses import planning
 
     known = {option.name: option for option in planning.all_options(request.task)}
     values = {}

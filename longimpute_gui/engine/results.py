@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.imputation.imputations import Imputations
 
 Interval = tuple[float, float]

@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Ints, Texts
-from longimpute_gui.engine.sheet import Column, NumberColumn, State, TextColumn
+from longimpute_gui.engine.common.arrays import Ints, Texts
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, State, TextColumn
 
-_Column = TypeVar("_Column", bound=Column)
+_AnyColumn = TypeVar("_AnyColumn", bound=Column)
 
 
-def taken(column: _Column, rows: Ints) -> _Column:
+def taken(column: _AnyColumn, rows: Ints) -> _AnyColumn:
     """The cells in these rows. Row -1 gives an empty cell."""
     absent = rows < 0
     texts = None if column.texts is None else np.where(absent, "", column.texts[rows])

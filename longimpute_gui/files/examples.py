@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.sheet import Sheet
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.locations import resource
 
 

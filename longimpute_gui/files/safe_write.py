@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 
 _ABANDONED_AFTER = 3600  # seconds; no living save leaves its draft alone for so long
 _LOCK_WAITS = (0.05, 0.1, 0.2, 0.4) if os.name == "nt" else ()

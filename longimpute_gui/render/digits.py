@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats
-from longimpute_gui.engine.phrases import p_value, rounded
-from longimpute_gui.engine.report import Field, Style
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.phrases import p_value, rounded
+from longimpute_gui.engine.report.blocks import Field, Style
 
 _DIGITS = 4  # of a column's typical value; one fewer if that is below 1
 _MOST_DECIMALS = 7

@@ -4,10 +4,10 @@ import io
 from collections.abc import Mapping
 from typing import Any
 
-from longimpute_gui.engine.charts import Graph, Panels
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import listed
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import Graph, Panels
 from longimpute_gui.render.graph_style import DPI, HEIGHT, TITLE_PART, WIDTH, checked, with_part
 
 MM_PER_INCH = 25.4

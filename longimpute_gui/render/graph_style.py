@@ -4,30 +4,34 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from longimpute_gui.engine.charts import Chart, Feature, Graph, Layer
-from longimpute_gui.engine.options import Choice, Kind, Option, Settings
-from longimpute_gui.engine.phrases import exact, listed
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import Chart, Feature, Graph, Layer
 
 TITLE_PART = "title"
 GRID_PART = "grid"
 
 
-class Part(NamedTuple):
+class GraphPart(NamedTuple):
     label: str
     hint: str
 
 
 # The parts of a graph that can be switched on and off.
-PARTS: dict[str, Part] = {
-    Feature.POINTWISE.value: Part("Pointwise", "The confidence band for the mean at any one time"),
-    Feature.SIMULTANEOUS.value: Part("Simultaneous", "The confidence band for all times at once"),
-    Feature.PREDICTION.value: Part("Prediction", "The interval for a new subject's value"),
-    Feature.MEANS.value: Part("Means", "The means of the observed values"),
-    Feature.SUBJECTS.value: Part("Subjects", "Each subject's values, with filled ones hollow"),
-    Feature.SUBJECT_CURVES.value: Part("Own curves", "Each subject's fitted curve"),
-    TITLE_PART: Part("Title", "The title above the graph"),
-    GRID_PART: Part("Grid lines", "Faint lines at the ticks of the axes"),
+PARTS: dict[str, GraphPart] = {
+    Feature.POINTWISE.value: GraphPart(
+        "Pointwise", "The confidence band for the mean at any one time"
+    ),
+    Feature.SIMULTANEOUS.value: GraphPart(
+        "Simultaneous", "The confidence band for all times at once"
+    ),
+    Feature.PREDICTION.value: GraphPart("Prediction", "The interval for a new subject's value"),
+    Feature.MEANS.value: GraphPart("Means", "The means of the observed values"),
+    Feature.SUBJECTS.value: GraphPart("Subjects", "Each subject's values, with filled ones hollow"),
+    Feature.SUBJECT_CURVES.value: GraphPart("Own curves", "Each subject's fitted curve"),
+    TITLE_PART: GraphPart("Title", "The title above the graph"),
+    GRID_PART: GraphPart("Grid lines", "Faint lines at the ticks of the axes"),
 }
 
 

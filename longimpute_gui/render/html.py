@@ -6,12 +6,20 @@ import io
 from collections.abc import Mapping
 from html import escape
 
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Command,
+    Heading,
+    Notice,
+    Paragraph,
+    Report,
+    Table,
+)
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import figure_caption, labelled, printable
-from longimpute_gui.render.tables import Column, TextTable, format_for_browser
+from longimpute_gui.render.tables import ShownColumn, TextTable, format_for_browser
 
 _FIGURE_WIDTH_MM = 170
 _LONGEST_UNWRAPPED = 24  # characters in a cell
@@ -167,12 +175,12 @@ def _rows(table: TextTable, cells: list[list[str]], header_attributes: str = "")
     return f"<thead><tr>{headers}</tr></thead><tbody>\n{body}</tbody>"
 
 
-def _contents(column: Column) -> list[str]:
+def _contents(column: ShownColumn) -> list[str]:
     texts = map(escaped, column.cells)
     return [f"<u>{t}</u>" if line else t for t, line in zip(texts, column.underlined, strict=True)]
 
 
-def _cells(column: Column) -> list[str]:
+def _cells(column: ShownColumn) -> list[str]:
     if not column.numeric:
         short = max(map(len, column.cells), default=0) <= _LONGEST_UNWRAPPED
         start = '<td class="short">' if short else "<td>"
@@ -183,7 +191,7 @@ def _cells(column: Column) -> list[str]:
     ]
 
 
-def _clipboard_cells(column: Column) -> list[str]:
+def _clipboard_cells(column: ShownColumn) -> list[str]:
     if not column.numeric:
         return [f"<td{_AS_TEXT}>{content}</td>" for content in _contents(column)]
     # The stated value keeps 1.234 from becoming 1234 where the decimal mark is a comma.

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from longimpute_gui.engine.charts import Chart, Graph, Panels
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.report import Block, Notice, Report, Table
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.blocks import Block, Notice, Report, Table
+from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render.graph_style import TITLE
 
 # XML cannot hold these, and no font draws them.

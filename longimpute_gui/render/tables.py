@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from longimpute_gui.engine.report import Style, Table
+from longimpute_gui.engine.report.blocks import Style, Table
 from longimpute_gui.render.digits import cell_texts, decimals_for
 
 UNBROKEN_ROWS = 16  # a table no longer than this is kept on one page
@@ -16,7 +16,7 @@ _AIR = 0.45  # where there is room, the gaps between columns grow by this share
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ShownColumn:
     header: str
     cells: list[str]
     numeric: bool
@@ -34,7 +34,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class TextTable:
-    columns: tuple[Column, ...]
+    columns: tuple[ShownColumn, ...]
     label_count: int
     note: str  # the table's own, and a word on any rows or columns that were left out
 
@@ -52,10 +52,10 @@ class TextTable:
 
 
 @dataclass(frozen=True)
-class Part:
+class TablePart:
     """The columns of a table that stand side by side, with their widths."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[ShownColumn, ...]
     widths: tuple[float, ...]
 
 
@@ -66,7 +66,7 @@ def format_table(
     fields = table.fields[:most_columns]
     rows = table.row_count if most_rows is None else min(most_rows, table.row_count)
     columns = tuple(
-        Column(
+        ShownColumn(
             field.header,
             cell_texts(field, decimals, rows),
             field.style is not Style.TEXT,
@@ -98,7 +98,7 @@ def format_for_browser(table: Table) -> TextTable:
 
 def fit_to_width(
     table: TextTable, room: float, gap: float, measure: Callable[[str], float]
-) -> list[Part]:
+) -> list[TablePart]:
     """Text and headers wrap, and then the table splits. Each part repeats the label columns.
 
     A width includes the `gap` to the next column.
@@ -117,7 +117,7 @@ def fit_to_width(
             groups = even
             break
     return [
-        Part(
+        TablePart(
             tuple(table.columns[index] for index in labels + group),
             _shared([needs[index] for index in labels + group], room, gap),
         )
@@ -134,7 +134,7 @@ def _tail(number: str) -> int:
 
 
 def _needs(
-    column: Column, room: float, gap: float, measure: Callable[[str], float]
+    column: ShownColumn, room: float, gap: float, measure: Callable[[str], float]
 ) -> tuple[float, float]:
     """The least width that the column can do with, and the width at which nothing wraps."""
     half_digit = measure("0") / 2

@@ -5,9 +5,17 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Command,
+    Heading,
+    Notice,
+    Paragraph,
+    Report,
+    Table,
+)
 from longimpute_gui.render.outline import continued, figure_caption, labelled, printable
-from longimpute_gui.render.tables import Column, Part, fit_to_width, format_table
+from longimpute_gui.render.tables import ShownColumn, TablePart, fit_to_width, format_table
 
 _PROSE_WIDTH = 88
 _TABLE_WIDTH = 100
@@ -56,7 +64,7 @@ def _table(table: Table, title: str) -> str:
     return f"{text}\n{_prose(shown.note)}" if shown.note else text
 
 
-def _lines(part: Part, sections: frozenset[int]) -> Iterator[str]:
+def _lines(part: TablePart, sections: frozenset[int]) -> Iterator[str]:
     columns = part.columns
     widths = [int(width + 1e-9) - _GAP for width in part.widths]
 
@@ -76,7 +84,7 @@ def _lines(part: Part, sections: frozenset[int]) -> Iterator[str]:
         yield from map(line, zip_longest(*stacks, fillvalue=""))
 
 
-def _stacks(column: Column, width: int) -> Iterator[list[str]]:
+def _stacks(column: ShownColumn, width: int) -> Iterator[list[str]]:
     """The lines of each cell."""
     for text, indent, underlined in zip(
         column.cells, column.indents, column.underlined, strict=True
@@ -94,7 +102,7 @@ def _wrapped(text: str, width: int) -> list[str]:
     return textwrap.wrap(text, width, break_on_hyphens=False) or [""]
 
 
-def _aligned(text: str, column: Column, width: int) -> str:
+def _aligned(text: str, column: ShownColumn, width: int) -> str:
     padding = " " * (width - _width(text))
     return padding + text if column.numeric else text + padding
 

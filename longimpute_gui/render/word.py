@@ -14,16 +14,16 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 from docx.styles.style import ParagraphStyle
 
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.progress import SILENT, Progress
-from longimpute_gui.engine.report import Command, Heading, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.report.blocks import Command, Heading, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import continued, figure_caption, labelled, printable, unbroken
 from longimpute_gui.render.tables import (
     UNBROKEN_ROWS,
-    Column,
-    Part,
+    ShownColumn,
+    TablePart,
     fit_to_width,
     format_for_paper,
 )
@@ -167,7 +167,7 @@ def _letter_width(letter: str) -> float:
     return 0.75 if letter.isupper() else _DIGIT if letter.isdigit() else 0.58
 
 
-def _table_xml(part: Part, sections: frozenset[int], noted: bool) -> str:
+def _table_xml(part: TablePart, sections: frozenset[int], noted: bool) -> str:
     widths = [round(width * _TWIPS) for width in part.widths]
     count = len(part.columns[0].cells)
     pairs = list(zip(part.columns, widths, strict=True))
@@ -194,7 +194,7 @@ def _rule(side: str, eighths: int) -> str:
     return f'<w:{side} w:val="single" w:sz="{eighths}" w:space="0" w:color="000000"/>'
 
 
-def _header_cells(pairs: list[tuple[Column, int]]) -> str:
+def _header_cells(pairs: list[tuple[ShownColumn, int]]) -> str:
     ruled = f'<w:tcBorders>{_rule("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
     return "".join(
         _cell(column.header, width, ruled, f"<w:keepNext/>{_alignment(column)}", "")
@@ -202,14 +202,14 @@ def _header_cells(pairs: list[tuple[Column, int]]) -> str:
     )
 
 
-def _body_cell(column: Column, row: int, width: int, flow: str) -> str:
+def _body_cell(column: ShownColumn, row: int, width: int, flow: str) -> str:
     indent = round(column.indents[row] * _DIGIT / 2 * _TABLE_SIZE * _TWIPS)
     paragraph = flow + f'<w:ind w:right="{indent}"/>' * bool(indent)
     underline = '<w:rPr><w:u w:val="single"/></w:rPr>' * column.underlined[row]
     return _cell(column.cells[row], width, "", paragraph + _alignment(column), underline)
 
 
-def _alignment(column: Column) -> str:
+def _alignment(column: ShownColumn) -> str:
     return '<w:jc w:val="right"/>' if column.numeric else ""
 
 

@@ -3,7 +3,7 @@
 import re
 
 from longimpute_gui import __version__
-from longimpute_gui.files.project_file import SUFFIX
+from longimpute_gui.files.project.project_file import SUFFIX
 
 MACOS_IDENTIFIER = "org.longimpute.LongImpute"
 

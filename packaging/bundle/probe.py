@@ -18,8 +18,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop import app
-from longimpute_gui.desktop.window import MainWindow
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.desktop.frame.window import MainWindow
+from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.locations import resource
 
 _NETWORK_EVENTS = {"socket.connect", "socket.bind", "socket.sendto", "socket.getaddrinfo"}
@@ -77,7 +77,7 @@ class Probe(QObject):
         QApplication.closeAllWindows()
 
     def _lacking_help(self) -> list[str]:
-        from longimpute_gui.desktop.help import manual_folder, show_help
+        from longimpute_gui.desktop.frame.help import manual_folder, show_help
 
         images = manual_folder().glob("images/*")
         lacking = [image.name for image in images if QImage(str(image)).isNull()]
@@ -103,7 +103,7 @@ def _lacking_resources() -> list[str]:
     import pkgutil
 
     import longimpute_gui
-    from longimpute_gui.desktop.icons import icon
+    from longimpute_gui.desktop.common.icons import icon
     from longimpute_gui.files.examples import EXAMPLES
 
     for module in pkgutil.walk_packages(longimpute_gui.__path__, "longimpute_gui."):

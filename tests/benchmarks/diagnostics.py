@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.benchmarks.harness import best_time, show
 from tests.samples import growth
 

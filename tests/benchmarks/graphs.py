@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.results.canvas import GraphCanvas
 from longimpute_gui.desktop.results.report_view import ReportView
-from longimpute_gui.engine.analyses import all_options, perform
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.intake import study_from_arrays, study_from_sheet
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.planning import all_options
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet
 from longimpute_gui.files.examples import EXAMPLES
 from longimpute_gui.render.graph_style import features_of
 from tests.render.reports import map_chart

@@ -13,16 +13,16 @@ from pathlib import Path
 
 import numpy as np
 
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.curves.datasets import Datasets
-from longimpute_gui.engine.curves.mixed import MODEL as MIXED
-from longimpute_gui.engine.imputation.catalogue import FILLERS
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.imputation.multiple import FILLER as MULTIPLE
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.progress import SILENT, Progress
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.models.datasets import Datasets
+from longimpute_gui.engine.models.mixed import MODEL as MIXED
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.benchmarks.harness import best_time, show
 from tests.samples import growth
 

@@ -24,10 +24,10 @@ def peak_megabytes():
 
 
 def measure(path):
-    from longimpute_gui.engine.problems import DataProblem
-    from longimpute_gui.engine.progress import Progress
-    from longimpute_gui.files.project_file import SUFFIX, read_project
-    from longimpute_gui.files.reading import read_data
+    from longimpute_gui.engine.common.problems import DataProblem
+    from longimpute_gui.engine.common.progress import Progress
+    from longimpute_gui.files.project.project_file import SUFFIX, read_project
+    from longimpute_gui.files.read.reading import read_data
 
     read = read_project if path.suffix == SUFFIX else read_data
     figures = {"before": peak_megabytes(), "refused": False, "pause": 0}
@@ -51,7 +51,7 @@ def measured(path):
 
 
 def study(subjects, decimals):
-    from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, TextColumn
+    from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
     from tests.samples import growth
 
     values, times = growth(subjects, 20)
@@ -63,7 +63,7 @@ def study(subjects, decimals):
 
 
 def opening(folder):
-    from longimpute_gui.files.writing import write_data
+    from longimpute_gui.files.write.writing import write_data
 
     for digits, decimals in (("2 decimals", 2), ("17 digits", None)):
         figures = []
@@ -80,8 +80,8 @@ def opening(folder):
 
 
 def recovery(folder):
-    from longimpute_gui.files.project import Project
-    from longimpute_gui.files.project_file import write_project
+    from longimpute_gui.files.project.project import Project
+    from longimpute_gui.files.project.project_file import write_project
 
     project, path = Project(study(100_000, None)), folder / "study.longimpute"
     show("Save a project, 100,000 × 20", best_time(lambda: write_project(path, project)), 1.5)

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 from longimpute_gui import __version__
-from longimpute_gui.files.project_file import read_project
+from longimpute_gui.files.project.project_file import read_project
 from tests.samples import reference
 
 

@@ -18,7 +18,7 @@ def user(qapp, qtbot, tmp_path, monkeypatch):
 @pytest.fixture
 def window(user):
     from longimpute_gui.desktop.app import make_window
-    from longimpute_gui.desktop.window import MainWindow
+    from longimpute_gui.desktop.frame.window import MainWindow
 
     yield make_window()
     dispose()

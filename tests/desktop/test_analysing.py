@@ -4,10 +4,10 @@ import time
 import numpy as np
 import pytest
 
-from longimpute_gui.engine import analyses
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses import perform as analyses
+from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
 from tests.desktop.user import enter, last_run, matrix, menu_actions, open_example, wait_until
 from tests.samples import DATA
 

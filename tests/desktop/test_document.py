@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from longimpute_gui.desktop.document import Document
-from longimpute_gui.engine.editing import columns, difference, entries, rows, schedule, search
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.marks import Marks
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State
-from longimpute_gui.files.project import Project
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing import columns, difference, entries, rows, schedule, search
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.marks import Marks
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.project.project import Project
 from tests.sheets import contents, filled, wide
 
 TEXTS = ["1", "2,5", "-0", "", "NA", "x", "007", "1e300", "1e-300", "321", "=1+1", "é"]
@@ -25,7 +25,7 @@ def random_edit(sheet, rng):
 
     height, width = sheet.row_count, len(sheet.columns)
     corners = rng.integers(0, [height + 2, width + 1] * 2).tolist()
-    block, index = Block.between(*corners), int(rng.integers(max(1, width)))
+    block, index = Rectangle.between(*corners), int(rng.integers(max(1, width)))
     chosen, flag = np.array(block.within(sheet).rows, dtype=np.intp), pick([True, False])
     table = [[pick(TEXTS) for _ in range(rng.integers(4))] for _ in range(rng.integers(1, 4))]
     edits = [

@@ -11,8 +11,8 @@ import pytest
 from PySide6.QtGui import QImage
 
 from longimpute_gui import cli, engine
-from longimpute_gui.desktop.start_page import Entry
-from longimpute_gui.engine.report import Command
+from longimpute_gui.desktop.frame.start_page import StartButton
+from longimpute_gui.engine.report.blocks import Command
 from tests.desktop.user import enter, last_run, matrix, open_example, wait_until
 from tests.samples import DATA
 
@@ -159,7 +159,9 @@ def test_a_saved_project_comes_back_with_its_results_and_choices(window, user, t
     window.commands.close_study.trigger()
     assert window.side.currentWidget() is window.side.start
 
-    recent = [e for e in window.side.start.findChildren(Entry) if "jaws." in e.accessibleName()]
+    recent = [
+        e for e in window.side.start.findChildren(StartButton) if "jaws." in e.accessibleName()
+    ]
     recent[0].click()
     assert window.results.current_run.data == run.data
     user.will(as_it_was_left)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.app import FinderOpener
-from longimpute_gui.desktop.preferences import recent_files, remember_file
+from longimpute_gui.desktop.common.preferences import recent_files, remember_file
 from longimpute_gui.files.examples import EXAMPLES
 from tests.desktop.user import enter, matrix, open_example, wait_until
 from tests.samples import DATA, dataset

@@ -19,13 +19,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from longimpute_gui.desktop import recovery
 from longimpute_gui.desktop.app import make_window
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.runs import Request, Task
-from longimpute_gui.engine.sheet import NumberColumn, Role, State
+from longimpute_gui.desktop.work import recovery
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from tests.desktop.user import dispose, menu_actions, open_example, wait_until
 from tests.samples import DATA
 

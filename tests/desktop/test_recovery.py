@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.desktop import recovery
 from longimpute_gui.desktop.app import greet, make_window
-from longimpute_gui.desktop.preferences import user_folder
-from longimpute_gui.desktop.recovery import Slot, abandoned_work
-from longimpute_gui.desktop.source import Source
-from longimpute_gui.desktop.window import MainWindow
-from longimpute_gui.engine.progress import SILENT
+from longimpute_gui.desktop.common.preferences import user_folder
+from longimpute_gui.desktop.frame.window import MainWindow
+from longimpute_gui.desktop.work import recovery
+from longimpute_gui.desktop.work.recovery import Slot, abandoned_work
+from longimpute_gui.desktop.work.source import Provenance
+from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.files.examples import EXAMPLES
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.project_file import read_project
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import read_project
 from tests.desktop.user import enter, matrix, wait_until
 
 # The whole program, with someone who types 1, 2, 3… down a column and never pauses.
@@ -49,7 +49,7 @@ def kept(window):
 
 def abandon(key, name):
     slot = Slot(key)
-    slot.write(Project(EXAMPLES[0].load()), Source(name), SILENT)
+    slot.write(Project(EXAMPLES[0].load()), Provenance(name), SILENT)
     return slot.path  # and its lock goes with it
 
 

@@ -3,10 +3,10 @@ import shutil
 import numpy as np
 import pytest
 
-from longimpute_gui.desktop.saving import DATA_FORMATS
-from longimpute_gui.files.project_file import read_project
-from longimpute_gui.files.reading import read_data
-from longimpute_gui.files.writing import WRITE_SUFFIXES
+from longimpute_gui.desktop.work.saving import DATA_FORMATS
+from longimpute_gui.files.project.project_file import read_project
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.writing import WRITE_SUFFIXES
 from tests.desktop.user import enter, last_run, matrix, open_example
 from tests.samples import DATA
 

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.desktop.tasks import run_blocking
+from longimpute_gui.desktop.common.tasks import run_blocking
 
 
 def test_work_runs_in_another_thread_where_no_garbage_is_collected(qapp):

@@ -22,12 +22,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from longimpute_gui.desktop.common.theme import Theme, chosen_theme
+from longimpute_gui.desktop.common.widgets import Fold
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.help import PAGES, HelpWindow, show_help
-from longimpute_gui.desktop.theme import Theme, chosen_theme
+from longimpute_gui.desktop.frame.help import PAGES, HelpWindow, show_help
 from longimpute_gui.desktop.unexpected import ErrorReporter
-from longimpute_gui.desktop.widgets import Fold
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.runs import Request, Task
 from tests.desktop.user import enter, last_run, menu_actions, open_example, wait_until
 from tests.samples import DATA
 

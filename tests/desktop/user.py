@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
-from longimpute_gui.desktop.tasks import ProgressDialog
-from longimpute_gui.engine.sheet import Role
+from longimpute_gui.desktop.common.tasks import ProgressDialog
+from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.examples import EXAMPLES
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}

@@ -5,12 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.numerics.inference import Estimates
-from longimpute_gui.engine.numerics.pooling import Pooled
-from longimpute_gui.engine.numerics.variability import Wishart
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.pooling import Pooled
+from longimpute_gui.engine.numerics.inference.variability import Wishart
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.reports import column, matrix, run_fit, table
 from tests.samples import dataset, reference
 

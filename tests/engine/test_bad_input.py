@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from longimpute_gui import engine
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.problems import Cell
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import ramus
 
 

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.cells import read_cell, read_cells
-from longimpute_gui.engine.sheet import State
+from longimpute_gui.engine.sheet.cells import read_cell, read_cells
+from longimpute_gui.engine.sheet.sheet import State
 
 
 @pytest.mark.parametrize(

@@ -7,13 +7,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses import obstacle, perform
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.progress import Cancelled, Progress
-from longimpute_gui.engine.report import Notice
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.planning import obstacle
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.reports import column, words
 from tests.samples import dataset, growth
 

@@ -1,7 +1,7 @@
 import pytest
 
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.files.read.reading import read_data
 
 
 @pytest.fixture

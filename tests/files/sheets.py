@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.imputation.imputations import Imputations
-from longimpute_gui.engine.report import Command, Report
-from longimpute_gui.engine.runs import Request, Run, Task
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.report.blocks import Command, Report
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 from tests.samples import DATA
 
 CLEAN = (DATA / "inputs" / "clean.csv").read_text()

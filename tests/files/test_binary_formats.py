@@ -6,9 +6,9 @@ import io
 import pytest
 import xlsxwriter
 
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import Role
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.reading import read_data
 from tests.files.sheets import CLEAN_CONTENT, CLEAN_ROWS, by_time, content, labels, said, times
 from tests.samples import DATA
 

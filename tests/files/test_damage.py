@@ -5,10 +5,10 @@ import zipfile
 
 import pytest
 
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.files.project_file import SUFFIX, read_project
-from longimpute_gui.files.reading import read_data
-from longimpute_gui.files.writing import write_data
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.project.project_file import SUFFIX, read_project
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.writing import write_data
 from tests.files.archives import rezipped
 from tests.samples import DATA
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet import Role
-from longimpute_gui.files.read_options import READ_OPTIONS, Ambiguity
-from longimpute_gui.files.reading import header_times, read_data
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.reading import header_times, read_data
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, ignored, labels, said, times
 from tests.samples import DATA
 

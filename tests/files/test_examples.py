@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.intake import study_from_sheet
+from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.examples import EXAMPLES
 from tests.samples import dataset, ramus
 

@@ -5,13 +5,13 @@ import io
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.sheet import NumberColumn, Sheet
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
 from longimpute_gui.files import limits
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.project_file import read_project, write_project
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import read_project, write_project
+from longimpute_gui.files.read.reading import read_data
 from tests.files.archives import declaring_size, replaced, rezipped
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, content
 from tests.files.test_binary_formats import TYPED, workbook

@@ -5,11 +5,11 @@ import random
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import Role
-from longimpute_gui.files.read_options import LAYOUT, Ambiguity
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.read.read_options import LAYOUT, Ambiguity
+from longimpute_gui.files.read.reading import read_data
 from tests.files.sheets import (
     CLEAN_CONTENT,
     CLEAN_ROWS,

@@ -10,18 +10,18 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.charts import Layer
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.report import Block
-from longimpute_gui.engine.runs import Request, Task
-from longimpute_gui.engine.sheet import Role, State
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.project_codec import TYPE_NAMES
-from longimpute_gui.files.project_file import FORMAT_VERSION, read_project, write_project
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.blocks import Block
+from longimpute_gui.engine.report.charts import Layer
+from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.project.codec import TYPE_NAMES
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import FORMAT_VERSION, read_project, write_project
+from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.render.text import report_text
 from tests.files.archives import replaced, rezipped
 from tests.files.sheets import CLEAN_CONTENT, cells, filling_run, labels, random_sheet

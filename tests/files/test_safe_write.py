@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.project_file import read_project, write_project
-from longimpute_gui.files.reading import read_data
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import read_project, write_project
+from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.safe_write import replacing, write_safely
-from longimpute_gui.files.writing import write_data
+from longimpute_gui.files.write.writing import write_data
 from tests.files.sheets import CLEAN_CONTENT, content
 from tests.samples import DATA
 
@@ -22,11 +22,11 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissi
 SAVE_HALF = """
 import sys, threading
 from pathlib import Path
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.sheet import NumberColumn, Sheet
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.project_file import write_project
-from longimpute_gui.files.writing import write_data
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import write_project
+from longimpute_gui.files.write.writing import write_data
 
 def stop(share):
     if share >= 0.5:

@@ -5,12 +5,12 @@ import io
 
 import pytest
 
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Cancelled, Progress
-from longimpute_gui.engine.sheet import Role
-from longimpute_gui.files.read_options import SEPARATOR, SHORT_ROWS, Ambiguity
-from longimpute_gui.files.reading import read_data, read_text
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.read_options import SEPARATOR, SHORT_ROWS, Ambiguity
+from longimpute_gui.files.read.reading import read_data, read_text
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, CLEAN_ROWS, by_time, content, labels, said
 from tests.samples import DATA
 

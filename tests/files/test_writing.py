@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Cancelled, Progress
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.files.project import Project
-from longimpute_gui.files.reading import read_data
-from longimpute_gui.files.writing import losses, write_data
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.writing import losses, write_data
 from tests.files.sheets import CLEAN, by_time, cells, content, filling_run, random_sheet
 from tests.samples import DATA
 

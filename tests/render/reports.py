@@ -2,19 +2,8 @@
 
 import numpy as np
 
-from longimpute_gui.engine.charts import (
-    Band,
-    CellMap,
-    Chart,
-    Feature,
-    Line,
-    Panels,
-    Points,
-    Rule,
-    SubjectLines,
-)
-from longimpute_gui.engine.problems import Cell
-from longimpute_gui.engine.report import (
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.blocks import (
     Command,
     Heading,
     Notice,
@@ -25,6 +14,17 @@ from longimpute_gui.engine.report import (
     facts_table,
     numbers,
     texts,
+)
+from longimpute_gui.engine.report.charts import (
+    Band,
+    CellMap,
+    Chart,
+    Feature,
+    Line,
+    Panels,
+    Points,
+    Rule,
+    SubjectLines,
 )
 from tests.samples import growth
 

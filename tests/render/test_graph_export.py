@@ -6,9 +6,9 @@ import pytest
 from lxml import etree
 from PIL import Image
 
-from longimpute_gui.engine.charts import Feature
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import Feature
 from longimpute_gui.render.graph_export import graph_bytes
 from longimpute_gui.render.graph_style import hidden_parts, with_part
 from tests.render.reports import AWKWARD, curve_chart, map_chart, scatter_chart

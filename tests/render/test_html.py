@@ -3,8 +3,8 @@ import base64
 import pytest
 from lxml import etree, html
 
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.report import Table, numbers, texts
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.blocks import Table, numbers, texts
 from longimpute_gui.render.html import clipboard_html, clipboard_text, report_html
 from longimpute_gui.render.tables import format_table
 from tests.render.reports import AWKWARD, matrix_table, report

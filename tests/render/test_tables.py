@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.report import Style, Table, numbers, texts
+from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 from longimpute_gui.render.tables import fit_to_width, format_for_paper, format_table
 from tests.render.reports import matrix_table
 

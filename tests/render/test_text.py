@@ -1,6 +1,6 @@
 import numpy as np
 
-from longimpute_gui.engine.report import Paragraph, Report, Table, numbers, texts
+from longimpute_gui.engine.report.blocks import Paragraph, Report, Table, numbers, texts
 from longimpute_gui.render.text import report_text
 from tests.render.reports import AWKWARD, TESTS, matrix_table, report
 

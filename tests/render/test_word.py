@@ -3,8 +3,8 @@ import io
 import docx
 import pytest
 
-from longimpute_gui.engine.progress import Cancelled, Progress
-from longimpute_gui.engine.report import Paragraph, Table, texts
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+from longimpute_gui.engine.report.blocks import Paragraph, Table, texts
 from longimpute_gui.render.word import report_docx
 from tests.render.reports import AWKWARD, matrix_table, report
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QIcon, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.help import show_help
-from longimpute_gui.desktop.widgets import Banner
+from longimpute_gui.desktop.common.widgets import Banner
+from longimpute_gui.desktop.frame.help import show_help
 
 _Button = QDialogButtonBox.StandardButton
 

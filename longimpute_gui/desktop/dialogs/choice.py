@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QListWidget, QWidget
 
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.widgets import plain_label
 
 
 class ChoiceDialog(Dialog):

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
-from longimpute_gui.desktop.widgets import plain_label
-from longimpute_gui.engine.editing.columns import ROLE_NAMES, rename, set_role, set_time
-from longimpute_gui.engine.options import Kind, Option
-from longimpute_gui.engine.phrases import listed
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, rename, set_role, set_time
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
 
 _MEANINGS = {
     Role.ID: "Names each subject.",

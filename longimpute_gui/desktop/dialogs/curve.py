@@ -7,18 +7,18 @@ from typing import Any, cast
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
 
+from longimpute_gui.desktop.common.widgets import Fold, aside, plain_label
 from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
-from longimpute_gui.desktop.widgets import Fold, aside, plain_label
-from longimpute_gui.engine.analyses import options_for
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.method import LEVEL, NOTES, SEED, TITLE, Method
-from longimpute_gui.engine.options import Option, Settings
-from longimpute_gui.engine.phrases import listed
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.runs import Request, Run, Task
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.planning import options_for
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.study.method import LEVEL, NOTES, SEED, TITLE, Method
+from longimpute_gui.engine.study.study import Study
 
 AS_IN_SHEET = "as in the sheet"  # in place of a method's name
 _NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QWidget
 
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
-from longimpute_gui.desktop.widgets import plain_label
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.runs import Run
-from longimpute_gui.engine.sheet import Sheet
-from longimpute_gui.files.write_options import IMPUTATION, WRITE_OPTIONS
+from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.files.write.write_options import IMPUTATION, WRITE_OPTIONS
 
 
 class ExportDialog(Dialog):

@@ -9,13 +9,13 @@ from typing import Any, cast
 from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QPlainTextEdit, QWidget
 
-from longimpute_gui.desktop.icons import icon
-from longimpute_gui.engine.options import Kind, Option
-from longimpute_gui.engine.phrases import exact
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
 
 
-class Field(ABC):
+class Editor(ABC):
     widget: QWidget
 
     @abstractmethod
@@ -29,7 +29,7 @@ class Field(ABC):
         """What leaving the field alone means, and values to pick from, where it can show them."""
 
 
-def field_for(option: Option[Any], groups: Sequence[str], changed: Callable[[], None]) -> Field:
+def field_for(option: Option[Any], groups: Sequence[str], changed: Callable[[], None]) -> Editor:
     match option.kind:
         case Kind.SWITCH:
             return _Switch(option, changed)
@@ -41,10 +41,10 @@ def field_for(option: Option[Any], groups: Sequence[str], changed: Callable[[], 
             return _Paragraphs(changed)
         case Kind.PERCENTAGE:
             return _Percentage(option, changed)
-    return _Line(option, changed)
+    return _TextLine(option, changed)
 
 
-class _Switch(Field):
+class _Switch(Editor):
     widget: QCheckBox
 
     def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
@@ -58,7 +58,7 @@ class _Switch(Field):
         self.widget.setChecked(bool(value))
 
 
-class _List(Field):
+class _List(Editor):
     widget: QComboBox
 
     def __init__(
@@ -87,7 +87,7 @@ class _List(Field):
             self.widget.setItemText(0, text)
 
 
-class _Paragraphs(Field):
+class _Paragraphs(Editor):
     widget: QPlainTextEdit
 
     def __init__(self, changed: Callable[[], None]) -> None:
@@ -103,7 +103,7 @@ class _Paragraphs(Field):
         self.widget.setPlainText(value or "")
 
 
-class _Line(Field):
+class _TextLine(Editor):
     widget: QLineEdit
 
     def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
@@ -153,7 +153,7 @@ class _Line(Field):
         return exact(value) if isinstance(value, float) else str(value)
 
 
-class _Percentage(_Line):
+class _Percentage(_TextLine):
     def value(self) -> object:
         text = self._with_points(self.widget.text().replace("%", "").strip())
         if not text:

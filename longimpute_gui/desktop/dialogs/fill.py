@@ -3,11 +3,11 @@
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.method import Method
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.runs import Request, Task
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.study.method import Method
+from longimpute_gui.engine.study.study import Study
 
 
 class FillDialog(MethodDialog):

@@ -14,17 +14,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from longimpute_gui.desktop.common.message_bar import MessageBar
+from longimpute_gui.desktop.common.tasks import Background, Worker
+from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
-from longimpute_gui.desktop.message_bar import MessageBar
-from longimpute_gui.desktop.tasks import Background, Worker
-from longimpute_gui.desktop.widgets import fit_screen, heading, plain_label
-from longimpute_gui.engine.options import Choice, Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.files import read_options
-from longimpute_gui.files.read_options import READ_OPTIONS, Ambiguity
-from longimpute_gui.files.reading import Reading, read_data
+from longimpute_gui.engine.common.options import Choice, Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.read import read_options
+from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.reading import Reading, read_data
 
 _TYPING_PAUSE_MS = 250
 _MOST_ANSWERS = 8

@@ -13,16 +13,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from longimpute_gui.desktop.common.messages import OFFER_TEXTS
+from longimpute_gui.desktop.common.widgets import aside, fit_screen, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
-from longimpute_gui.desktop.messages import OFFER_TEXTS
-from longimpute_gui.desktop.widgets import aside, fit_screen, heading, scrolling
-from longimpute_gui.engine.analyses import all_options, obstacle, options_for
-from longimpute_gui.engine.method import GROUPS, LOG, NOTES, TITLE, Method
-from longimpute_gui.engine.options import Kind, Option, Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.runs import Request
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.analyses.planning import all_options, obstacle, options_for
+from longimpute_gui.engine.analyses.runs import Request
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.study.method import GROUPS, LOG, NOTES, TITLE, Method
+from longimpute_gui.engine.study.study import Study
 
 
 class MethodList(QWidget):

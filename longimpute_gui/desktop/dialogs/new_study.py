@@ -4,15 +4,15 @@ import re
 
 from PySide6.QtWidgets import QWidget
 
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, objection
-from longimpute_gui.desktop.widgets import plain_label
-from longimpute_gui.engine.editing.layout import blank_sheet, new_study, require_size
-from longimpute_gui.engine.editing.schedule import spaced
-from longimpute_gui.engine.options import Kind, Option
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import Sheet
+from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.layout import blank_sheet, new_study, require_size
+from longimpute_gui.engine.sheet.editing.schedule import spaced
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 _GROUPS = Option(
     "groups",

@@ -6,10 +6,10 @@ from typing import Any
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.dialogs.fields import Field, field_for
-from longimpute_gui.desktop.widgets import Fold, aside, scrolling, tooltip
-from longimpute_gui.engine.options import Kind, Option, Settings
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.desktop.common.widgets import Fold, aside, scrolling, tooltip
+from longimpute_gui.desktop.dialogs.fields import Editor, field_for
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.problems import DataProblem
 
 _WIDEST_LABEL = 180
 
@@ -29,7 +29,7 @@ class OptionForm(QWidget):
     ) -> None:
         super().__init__(parent)
         self._all = self.options = tuple(options)
-        self._fields: dict[str, Field] = {}
+        self._fields: dict[str, Editor] = {}
         self._labels: dict[str, QLabel] = {}
         usual, rare = QWidget(self), QWidget()
         self._usual, self._rare = _form(usual), _form(rare)

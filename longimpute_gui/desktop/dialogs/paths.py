@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from longimpute_gui.desktop.messages import ask
-from longimpute_gui.desktop.preferences import last_folder, remember_folder
+from longimpute_gui.desktop.common.messages import ask
+from longimpute_gui.desktop.common.preferences import last_folder, remember_folder
 
 
 def ask_open_path(parent: QWidget, title: str, suffixes: Iterable[str]) -> Path | None:

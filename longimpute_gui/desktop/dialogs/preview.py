@@ -5,8 +5,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
-from longimpute_gui.engine.phrases import counted, exact, listed
-from longimpute_gui.engine.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 
 _ROWS, _COLUMNS = 50, 40
 _ROLES = {

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, objection
-from longimpute_gui.desktop.widgets import plain_label
-from longimpute_gui.engine.editing.schedule import spaced, with_schedule
-from longimpute_gui.engine.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.editing.schedule import spaced, with_schedule
+from longimpute_gui.engine.sheet.sheet import Role, Sheet
 
 
 class ScheduleDialog(Dialog):

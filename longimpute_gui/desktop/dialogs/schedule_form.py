@@ -6,14 +6,14 @@ from typing import Any, TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QRadioButton, QWidget
 
-from longimpute_gui.desktop.dialogs.fields import Field, field_for
-from longimpute_gui.desktop.widgets import plain_label, tooltip
-from longimpute_gui.engine.editing.layout import tidy
-from longimpute_gui.engine.editing.schedule import described, require_distinct, spaced
-from longimpute_gui.engine.options import Kind, Option
-from longimpute_gui.engine.phrases import counted, exact
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import MAX_TIMES, Sheet
+from longimpute_gui.desktop.common.widgets import plain_label, tooltip
+from longimpute_gui.desktop.dialogs.fields import Editor, field_for
+from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.engine.common.phrases import counted, exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.layout import tidy
+from longimpute_gui.engine.sheet.editing.schedule import described, require_distinct, spaced
+from longimpute_gui.engine.sheet.sheet import MAX_TIMES, Sheet
 
 T = TypeVar("T")
 
@@ -42,7 +42,7 @@ class Form(QWidget):
         self.rows = QFormLayout(self)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self._fields: dict[str, Field] = {}
+        self._fields: dict[str, Editor] = {}
 
     def add(self, option: Option[T], value: T) -> QWidget:
         field = self._fields[option.name] = field_for(option, (), self._changed)

@@ -3,17 +3,17 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
-from longimpute_gui.desktop.widgets import plain_label
-from longimpute_gui.engine.editing.schedule import (
-    VISITS,
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.sheet.editing.schedule import (
     into_visits,
     nearest_visits,
     suggested_visits,
 )
-from longimpute_gui.engine.phrases import counted, listed
-from longimpute_gui.engine.sheet import Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
 
 
 class VisitsDialog(Dialog):

@@ -2,21 +2,21 @@
 
 from PySide6.QtGui import QGuiApplication
 
+from longimpute_gui.desktop.common.widgets import without_flags
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.grid.clipboard import copied, pasted
-from longimpute_gui.desktop.grid.commands import Commands
+from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.pasting import paste
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.desktop.widgets import without_flags
-from longimpute_gui.engine.editing import entries
-from longimpute_gui.engine.editing.marks import Mark
-from longimpute_gui.engine.editing.search import next_place
-from longimpute_gui.engine.progress import Cancelled
-from longimpute_gui.engine.sheet import State
-from longimpute_gui.files.read_options import Ambiguity
+from longimpute_gui.engine.common.progress import Cancelled
+from longimpute_gui.engine.sheet.editing import entries
+from longimpute_gui.engine.sheet.editing.marks import Mark
+from longimpute_gui.engine.sheet.editing.search import next_place
+from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.files.read.read_options import Ambiguity
 
 
-class CellCommands(Commands):
+class CellCommands(GridCommands):
     def __init__(self, view: SheetView) -> None:
         super().__init__(view)
         action = self.action

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import QLocale, QMimeData
 
-from longimpute_gui.desktop.mime import empty_mime_data
-from longimpute_gui.engine.editing.blocks import Block, columns_of, rows_of
-from longimpute_gui.engine.editing.entries import Table, texts_of
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import NumberColumn, Sheet, State
+from longimpute_gui.desktop.common.mime import empty_mime_data
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of, rows_of
+from longimpute_gui.engine.sheet.editing.entries import TextRows, texts_of
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
 
 # Our own copy tells measured cells from the rest: a byte for each cell's state, row by row.
 _STATES = "application/x-longimpute-states"
@@ -25,7 +25,7 @@ _AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
 @dataclass(frozen=True)
 class Pasted:
-    table: Table
+    table: TextRows
     ours: bool = False
     headed: bool = False  # known only of our own copies
     filled: int = 0  # values that were filled, not measured, and so arrive as holes
@@ -36,7 +36,7 @@ class Pasted:
         return _joined(self.table)
 
 
-def copied(sheet: Sheet, blocks: Sequence[Block], headers: bool = False) -> QMimeData:
+def copied(sheet: Sheet, blocks: Sequence[Rectangle], headers: bool = False) -> QMimeData:
     """In full precision, with the decimal mark that the user's spreadsheet expects."""
     rows, indexes = rows_of(sheet, blocks), columns_of(sheet, blocks)
     if not indexes or not (len(rows) or headers):
@@ -99,14 +99,14 @@ def split_cells(text: str) -> list[list[str]]:
     return [line.split("\t") for line in (lines if lines[-1] else lines[:-1])]
 
 
-def _joined(table: Table) -> str:
+def _joined(table: TextRows) -> str:
     text = io.StringIO()
     writer = csv.writer(text, "excel-tab", lineterminator="\n")
     writer.writerows(row if len(row) > 1 or any(row) else () for row in table)
     return text.getvalue()
 
 
-def _html(table: Table, is_text: Sequence[Sequence[bool]]) -> str:
+def _html(table: TextRows, is_text: Sequence[Sequence[bool]]) -> str:
     """Spreadsheets prefer this form, in which 007 and =1+1 can be declared to be text."""
     rows = (
         "".join(

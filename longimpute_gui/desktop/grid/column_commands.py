@@ -6,17 +6,17 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu
 
 from longimpute_gui.desktop.dialogs.column import ColumnDialog, displaced
-from longimpute_gui.desktop.grid.commands import Commands
+from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.engine.editing import columns
-from longimpute_gui.engine.editing.blocks import Block, columns_of
-from longimpute_gui.engine.editing.layout import grown
-from longimpute_gui.engine.editing.rows import sort_rows
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.sheet import Role, Sheet
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.sheet.editing import columns
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of
+from longimpute_gui.engine.sheet.editing.layout import grown
+from longimpute_gui.engine.sheet.editing.rows import sort_rows
+from longimpute_gui.engine.sheet.sheet import Role, Sheet
 
 
-class ColumnCommands(Commands):
+class ColumnCommands(GridCommands):
     def __init__(self, view: SheetView) -> None:
         super().__init__(view)
         action = self.action
@@ -90,7 +90,7 @@ class ColumnCommands(Commands):
         span = block.within(self.sheet).columns
         label = f"Move {counted(len(span), 'column')}"
         if self.apply(label, lambda sheet: columns.move_columns(sheet, span, step)):
-            moved = Block(block.rows, range(span.start + step, span.stop + step))
+            moved = Rectangle(block.rows, range(span.start + step, span.stop + step))
             self.view.select([moved], (row, column + step))
             self.view.reveal(None, column + step)
 

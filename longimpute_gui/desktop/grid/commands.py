@@ -6,10 +6,10 @@ from typing import Protocol
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
+from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.desktop.icons import icon
-from longimpute_gui.engine.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet import Sheet
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 class SheetDialog(Protocol):
@@ -18,7 +18,7 @@ class SheetDialog(Protocol):
     def sheet(self) -> Sheet: ...
 
 
-class Commands(QObject):
+class GridCommands(QObject):
     noticed = Signal(str)  # something that the user should know about what was just done
 
     def __init__(self, view: SheetView) -> None:

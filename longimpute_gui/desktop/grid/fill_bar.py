@@ -3,9 +3,9 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QSpinBox
 
+from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.grid.model import SheetModel
-from longimpute_gui.desktop.widgets import Banner
-from longimpute_gui.engine.runs import Run
+from longimpute_gui.engine.analyses.runs import Run
 
 
 class FillBar(Banner):

@@ -12,14 +12,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.grid.delegate import ENTER_KEYS
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.desktop.icons import icon
-from longimpute_gui.desktop.widgets import plain_label
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.search import Query, next_place, replace_all
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.problems import Cell
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.search import Query, next_place, replace_all
 
 
 class FindBar(QWidget):
@@ -105,18 +105,18 @@ class FindBar(QWidget):
 
     def _replace(self) -> None:
         here = self._view.cursor_place
-        self._replace_in([Block.between(*here, *here)], "Replace")
+        self._replace_in([Rectangle.between(*here, *here)], "Replace")
         self.find_next()
 
     def _replace_all(self) -> None:
         blocks, sheet = self._view.blocks(), self._model.sheet
         where = " of the selection"
         if sum(block.size for block in blocks) == 1:
-            blocks, where = [Block(range(sheet.row_count), range(len(sheet.columns)))], ""
+            blocks, where = [Rectangle(range(sheet.row_count), range(len(sheet.columns)))], ""
         count = self._replace_in(blocks, "Replace all")
         self.outcome.setText(f"Replaced in {counted(count, 'cell')}{where}")
 
-    def _replace_in(self, blocks: list[Block], label: str) -> int:
+    def _replace_in(self, blocks: list[Rectangle], label: str) -> int:
         self._view.delegate.finish()
         sheet, count = replace_all(
             self._model.sheet, blocks, self._query(), self.replacement.text()

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWi
 
 from longimpute_gui.desktop.grid.looks import CENTRE, Looks, draw_ground
 from longimpute_gui.desktop.grid.table import PinnedTable
-from longimpute_gui.engine.editing.marks import Mark
-from longimpute_gui.engine.phrases import counted
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.sheet.editing.marks import Mark
 
 _ENTRIES = {  # the swatch's text; the name, and its plural
     Mark.HOLE: ("", "hole", "holes"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetrics, QPainter, QPalette
 
-from longimpute_gui.engine.editing.marks import Mark
+from longimpute_gui.engine.sheet.editing.marks import Mark
 
 PADDING = 6
 LEFT = (
@@ -24,7 +24,7 @@ def blend(base: QColor, other: QColor, share: float) -> QColor:
 
 
 @dataclass(frozen=True)
-class Look:
+class CellLook:
     ink: QColor
     font: QFont
     tint: QBrush | None = None
@@ -62,20 +62,20 @@ class Looks:
             return QBrush(blend(self.paper, colour, share))
 
         hatching = QBrush(self.faint, Qt.BrushStyle.BDiagPattern)
-        self.ignored = Look(self.quiet, italic)
-        self.of_mark: dict[int, Look] = {
-            Mark.NONE: Look(self.ink, font),
-            Mark.HOLE: Look(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
-            Mark.NOT_TO_FILL: Look(self.quiet, font, hatching),
-            Mark.FILLED: Look(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
-            Mark.UNREADABLE: Look(red, italic, tint(red, 0.14), outline=True),
-            Mark.SLIP: Look(violet, self.bold, tint(violet, 0.11), corner=True),
-            Mark.REPEATED: Look(red, self.bold, tint(red, 0.11), corner=True),
-            Mark.LEFT_OUT: Look(blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)),
+        self.ignored = CellLook(self.quiet, italic)
+        self.of_mark: dict[int, CellLook] = {
+            Mark.NONE: CellLook(self.ink, font),
+            Mark.HOLE: CellLook(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
+            Mark.NOT_TO_FILL: CellLook(self.quiet, font, hatching),
+            Mark.FILLED: CellLook(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
+            Mark.UNREADABLE: CellLook(red, italic, tint(red, 0.14), outline=True),
+            Mark.SLIP: CellLook(violet, self.bold, tint(violet, 0.11), corner=True),
+            Mark.REPEATED: CellLook(red, self.bold, tint(red, 0.11), corner=True),
+            Mark.LEFT_OUT: CellLook(blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)),
         }
 
 
-def draw_ground(painter: QPainter, rect: QRect, look: Look) -> None:
+def draw_ground(painter: QPainter, rect: QRect, look: CellLook) -> None:
     if look.tint is not None:
         painter.fillRect(rect, look.tint)
     if look.outline:

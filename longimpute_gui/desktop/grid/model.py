@@ -5,21 +5,28 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
-from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.grid.display import role_line, shown_texts
-from longimpute_gui.desktop.widgets import tooltip
-from longimpute_gui.engine.editing.entries import enter, texts_of
-from longimpute_gui.engine.editing.layout import upcoming_columns
-from longimpute_gui.engine.editing.marks import Marks
-from longimpute_gui.engine.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet import Sheet
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
+from longimpute_gui.engine.sheet.editing.layout import upcoming_columns
+from longimpute_gui.engine.sheet.editing.marks import Marks
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _SPARE_ROWS, _SPARE_COLUMNS = 100, 30
-_Role = Qt.ItemDataRole
-_DISPLAY, _EDIT, _TOOLTIP = _Role.DisplayRole.value, _Role.EditRole.value, _Role.ToolTipRole.value
-_SPOKEN, _DESCRIPTION = _Role.AccessibleTextRole.value, _Role.AccessibleDescriptionRole.value
+_DataRole = Qt.ItemDataRole
+_DISPLAY, _EDIT, _TOOLTIP = (
+    _DataRole.DisplayRole.value,
+    _DataRole.EditRole.value,
+    _DataRole.ToolTipRole.value,
+)
+_SPOKEN, _DESCRIPTION = (
+    _DataRole.AccessibleTextRole.value,
+    _DataRole.AccessibleDescriptionRole.value,
+)
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 
 

@@ -22,12 +22,12 @@ from longimpute_gui.desktop.grid.looks import (
     fitted,
 )
 from longimpute_gui.desktop.grid.model import SheetModel
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.marks import Mark
-from longimpute_gui.engine.sheet import NumberColumn, Role
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.marks import Mark
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role
 
 
-class Strip(NamedTuple):
+class PaintedColumn(NamedTuple):
     """Where a column is on the screen."""
 
     column: int
@@ -40,11 +40,11 @@ class Strip(NamedTuple):
 class Scene:
     model: SheetModel
     looks: Looks
-    strips: Sequence[Strip]  # in the order of painting
+    strips: Sequence[PaintedColumn]  # in the order of painting
     rows: range
     top: int  # of the first of `rows`
     row_height: int
-    selection: Sequence[Block]
+    selection: Sequence[Rectangle]
     cursor: tuple[int, int]
     focused: bool
 
@@ -70,7 +70,7 @@ def paint_cells(painter: QPainter, scene: Scene) -> None:
         painter.drawLine(edge, 0, edge, scene.y(scene.rows.stop))
 
 
-def _rule(painter: QPainter, scene: Scene, strip: Strip, rows: range, spare: bool) -> None:
+def _rule(painter: QPainter, scene: Scene, strip: PaintedColumn, rows: range, spare: bool) -> None:
     right, top, bottom = strip.x + strip.width - 1, scene.y(rows.start), scene.y(rows.stop)
     heights = range(top + scene.row_height - 1, bottom, scene.row_height)
     painter.setPen(scene.looks.spare_rule if spare else scene.looks.rule)
@@ -78,7 +78,7 @@ def _rule(painter: QPainter, scene: Scene, strip: Strip, rows: range, spare: boo
     painter.drawLines([*lines, QLine(right, top, right, bottom - 1)])
 
 
-def _paint_column(painter: QPainter, scene: Scene, strip: Strip) -> None:
+def _paint_column(painter: QPainter, scene: Scene, strip: PaintedColumn) -> None:
     model, looks, height = scene.model, scene.looks, scene.row_height
     column = model.sheet.columns[strip.column]
     rows = range(scene.rows.start, min(scene.rows.stop, model.sheet.row_count))
@@ -112,7 +112,7 @@ def _paint_column(painter: QPainter, scene: Scene, strip: Strip) -> None:
                 )
 
 
-def _paint_selection(painter: QPainter, scene: Scene, strip: Strip) -> None:
+def _paint_selection(painter: QPainter, scene: Scene, strip: PaintedColumn) -> None:
     """This column's share of the selection: a wash that spares the cursor's cell, and a frame."""
     row, column = scene.cursor
     cursor = QRect(strip.x, scene.y(row), strip.width, scene.row_height)

@@ -8,7 +8,8 @@ from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.grid.cell_commands import CellCommands
 from longimpute_gui.desktop.grid.column_commands import ColumnCommands
 from longimpute_gui.desktop.grid.fill_bar import FillBar
@@ -18,12 +19,11 @@ from longimpute_gui.desktop.grid.model import SheetModel
 from longimpute_gui.desktop.grid.row_commands import RowCommands
 from longimpute_gui.desktop.grid.sheet_commands import SheetCommands
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.desktop.icons import icon
-from longimpute_gui.desktop.widgets import Banner
-from longimpute_gui.engine.editing.blocks import Block, rows_of
-from longimpute_gui.engine.editing.marks import Marks
-from longimpute_gui.engine.problems import Cell, Offer
-from longimpute_gui.engine.sheet import Role
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.problems import Cell, Offer
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, rows_of
+from longimpute_gui.engine.sheet.editing.marks import Marks
+from longimpute_gui.engine.sheet.sheet import Role
 
 Entries = Sequence[QAction | None]  # None is a separator
 
@@ -67,7 +67,7 @@ class GridPanel(QWidget):
     def select_cells(self, cells: Sequence[Cell]) -> None:
         sheet = self.model.sheet
         blocks = [
-            Block(
+            Rectangle(
                 range(max(1, sheet.row_count)) if row is None else range(row, row + 1),
                 range(max(1, len(sheet.columns))) if column is None else range(column, column + 1),
             )

@@ -12,25 +12,25 @@ from typing import TypeVar
 import numpy as np
 
 from longimpute_gui.desktop.grid.clipboard import Pasted
-from longimpute_gui.engine.cells import read_cell
-from longimpute_gui.engine.editing import entries
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.columns import add_labels
-from longimpute_gui.engine.editing.entries import Table
-from longimpute_gui.engine.editing.layout import grown, is_blank, upcoming_columns
-from longimpute_gui.engine.editing.schedule import described
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import counted, exact, listed
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Cancelled
-from longimpute_gui.engine.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.files import read_options
-from longimpute_gui.files.detection.numbers import NumberReader, is_number
-from longimpute_gui.files.inquiry import Inquiry
-from longimpute_gui.files.read_options import Ambiguity
-from longimpute_gui.files.reading import Reading, header_times, read_text
-from longimpute_gui.files.source import Variable
-from longimpute_gui.files.table import BETWEEN, RawColumn, RawTable
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Cancelled
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.editing import entries
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.columns import add_labels
+from longimpute_gui.engine.sheet.editing.entries import TextRows
+from longimpute_gui.engine.sheet.editing.layout import grown, is_blank, upcoming_columns
+from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.files.read import read_options
+from longimpute_gui.files.read.detection.numbers import NumberReader, is_number
+from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.read_options import Ambiguity
+from longimpute_gui.files.read.reading import Reading, header_times, read_text
+from longimpute_gui.files.read.source import PackageColumn
+from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 T = TypeVar("T")
 Ask = Callable[[Ambiguity], str | None]  # the value of one of its choices; None cancels
@@ -39,22 +39,22 @@ _THOUSANDS = re.compile(r"\d(?:[,\s'’]\d{3}(?!\d)|\.\d{3}[.,])")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PasteResult:
     sheet: Sheet
-    blocks: Sequence[Block]  # to select
+    blocks: Sequence[Rectangle]  # to select
     remarks: Sequence[str] = ()
 
 
 def paste(
-    sheet: Sheet, selection: Sequence[Block], source: Pasted, headed: bool, ask: Ask
-) -> Outcome:
+    sheet: Sheet, selection: Sequence[Rectangle], source: Pasted, headed: bool, ask: Ask
+) -> PasteResult:
     """Unless `headed`, headers are detected. Raises Cancelled if a question is declined."""
     top, left = selection[-1].rows.start, selection[-1].columns.start
     starts_table = is_blank(sheet) and left <= len(sheet.columns) and _is_table(source.table)
     outcome = _as_new_sheet(sheet, source, headed, ask) if starts_table else None
     if outcome is None:
         if (start := _named_start(sheet, source.table)) is not None and start < left:
-            left, selection = start, [Block.between(top, start, top, start)]
+            left, selection = start, [Rectangle.between(top, start, top, start)]
         columns = _targets(sheet, left, source.table)
         headed = headed or source.headed or _starts_with_headers(source, columns, top)
         outcome = _in_place(sheet, selection, source, headed, ask)
@@ -75,14 +75,14 @@ def _asking(read: Callable[[Settings], T], known: Mapping[str, object], ask: Ask
             settings = settings.with_value(ambiguity.option, answer)
 
 
-def _is_table(table: Table) -> bool:
+def _is_table(table: TextRows) -> bool:
     """Several rows and columns, parted by tabs or, as in a text file, by something else."""
     if len(table) < 2:
         return False
     return any(len(row) > 1 or len(re.findall(r"[\s,;]+[-\d]", row[0])) > 1 for row in table[:20])
 
 
-def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Outcome | None:
+def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> PasteResult | None:
     """None if it is no table of measurements, as where only IDs and groups are pasted."""
     settings: dict[str, object] = {}
     if any(len(row) > 1 for row in source.table):
@@ -103,7 +103,7 @@ def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Outco
     )
     first = next((i for i, column in enumerate(sheet.columns) if column.role.numeric), 0)
     remarks = [_understood(reading), *(notice.text for notice in reading.notices)]
-    return Outcome(sheet, [Block.between(0, first, 0, first)], remarks)
+    return PasteResult(sheet, [Rectangle.between(0, first, 0, first)], remarks)
 
 
 def _understood(reading: Reading) -> str:
@@ -125,14 +125,14 @@ def _understood(reading: Reading) -> str:
     return f"Pasted {rows}, with {listed(parts)}." if parts else f"Pasted {rows}."
 
 
-def _named_start(sheet: Sheet, table: Table) -> int | None:
+def _named_start(sheet: Sheet, table: TextRows) -> int | None:
     """A table whose first header is "ID" belongs in that column, wherever the cursor waits."""
     name = table[0][0].strip().casefold() if len(table) > 1 and len(table[0]) > 1 else None
     labels = ((i, c) for i, c in enumerate(sheet.columns) if c.role in (Role.ID, Role.GROUP))
     return next((index for index, column in labels if column.name.casefold() == name), None)
 
 
-def _targets(sheet: Sheet, left: int, table: Table) -> Sequence[Column]:
+def _targets(sheet: Sheet, left: int, table: TextRows) -> Sequence[Column]:
     """The columns that the table falls on, whether they exist yet or not."""
     stop = left + max(map(len, table))
     return [*sheet.columns, *upcoming_columns(sheet, stop - len(sheet.columns))][left:stop]
@@ -159,15 +159,15 @@ def _is_word(cell: str) -> bool:
 
 
 def _in_place(
-    sheet: Sheet, selection: Sequence[Block], source: Pasted, headed: bool, ask: Ask
-) -> Outcome:
+    sheet: Sheet, selection: Sequence[Rectangle], source: Pasted, headed: bool, ask: Ask
+) -> PasteResult:
     top, left = selection[-1].rows.start, selection[-1].columns.start
     table, remarks = source.table[headed:], []
     if headed:
         sheet, remark = _with_headers(sheet, top, left, source.table)
         remarks.append(remark)
     if not table:
-        return Outcome(sheet, selection, remarks)
+        return PasteResult(sheet, selection, remarks)
     if not source.ours:
         table = _without_thousands(table, _targets(sheet, left, table), ask)
     if len(table) == len(table[0]) == 1:
@@ -176,16 +176,18 @@ def _in_place(
     else:
         if not headed and not source.not_to_fill:
             table = _repeated(table, selection[-1])
-        blocks = [Block.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)]
+        blocks = [
+            Rectangle.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)
+        ]
         places = [(top + row - headed, left + column) for row, column in source.not_to_fill]
-        marked = [Block.between(*place, *place) for place in places]
+        marked = [Rectangle.between(*place, *place) for place in places]
         sheet = entries.enter(sheet, top, left, table)
     if marked:
         sheet = entries.mark_not_to_fill(entries.covering(sheet, marked), marked, True)
-    return Outcome(sheet, blocks, remarks)
+    return PasteResult(sheet, blocks, remarks)
 
 
-def _repeated(table: Table, block: Block) -> Table:
+def _repeated(table: TextRows, block: Rectangle) -> TextRows:
     """As often as fills the block, if it goes into it evenly."""
     down, spare_rows = divmod(len(block.rows), len(table))
     across, spare_columns = divmod(len(block.columns), len(table[0]))
@@ -194,7 +196,7 @@ def _repeated(table: Table, block: Block) -> Table:
     return [list(row) * across for row in table] * down
 
 
-def _with_headers(sheet: Sheet, top: int, left: int, table: Table) -> tuple[Sheet, str]:
+def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[Sheet, str]:
     """Headers name and time their columns, unless other rows would be relabelled with them."""
     names = {left + n: cell.strip() for n, cell in enumerate(table[0]) if cell.strip()}
     existing, sheet = len(sheet.columns), grown(sheet, 0, max(names, default=-1) + 1)
@@ -226,7 +228,7 @@ def _with_headers(sheet: Sheet, top: int, left: int, table: Table) -> tuple[Shee
     return sheet, remark + "."
 
 
-def _without_thousands(table: Table, columns: Sequence[Column], ask: Ask) -> Table:
+def _without_thousands(table: TextRows, columns: Sequence[Column], ask: Ask) -> TextRows:
     """A spreadsheet copies what it shows, such as 1,204.5. Where that is unclear, the user says."""
     cells = {
         place: [row[place].strip() if place < len(row) else "" for row in table]
@@ -234,7 +236,7 @@ def _without_thousands(table: Table, columns: Sequence[Column], ask: Ask) -> Tab
         if isinstance(column, NumberColumn)
     }
     raw = [
-        RawColumn(place, columns[place].name, BETWEEN.join(texts), Variable(""))
+        RawColumn(place, columns[place].name, BETWEEN.join(texts), PackageColumn(""))
         for place, texts in cells.items()
     ]
     if not any(_THOUSANDS.search(column.joined) for column in raw):

@@ -1,14 +1,14 @@
 """Commands on the selected rows."""
 
-from longimpute_gui.desktop.grid.commands import Commands
+from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.engine.arrays import Ints
-from longimpute_gui.engine.editing import rows
-from longimpute_gui.engine.editing.blocks import Block, rows_of
-from longimpute_gui.engine.phrases import counted
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.sheet.editing import rows
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, rows_of
 
 
-class RowCommands(Commands):
+class RowCommands(GridCommands):
     def __init__(self, view: SheetView) -> None:
         super().__init__(view)
         action = self.action
@@ -47,7 +47,7 @@ class RowCommands(Commands):
         block, (row, column) = self.view.blocks()[-1], self.view.cursor_place
         span = block.within(self.sheet).rows
         if self.apply(f"Move {counted(len(span), 'row')}", lambda s: rows.move_rows(s, span, step)):
-            moved = Block(range(span.start + step, span.stop + step), block.columns)
+            moved = Rectangle(range(span.start + step, span.stop + step), block.columns)
             self.view.select([moved], (row + step, column))
             self.view.reveal(row + step, None)
 

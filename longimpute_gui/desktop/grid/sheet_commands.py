@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QMenu
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.dialogs.schedule import ScheduleDialog
 from longimpute_gui.desktop.dialogs.visits import VisitsDialog
-from longimpute_gui.desktop.grid.commands import Commands
+from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.engine.editing.columns import pick_variable
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet
-from longimpute_gui.files.detection.dates import is_date
-from longimpute_gui.files.detection.stamps import stamp
+from longimpute_gui.engine.sheet.editing.columns import pick_variable
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.stamps import stamp
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)
 
 
-class SheetCommands(Commands):
+class SheetCommands(GridCommands):
     def __init__(self, view: SheetView) -> None:
         super().__init__(view)
         action = partial(self.action, anywhere=True)

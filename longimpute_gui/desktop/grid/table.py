@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QFrame, QTable
 from longimpute_gui.desktop.grid.display import longest_text, role_line
 from longimpute_gui.desktop.grid.looks import PADDING, Looks
 from longimpute_gui.desktop.grid.model import Index, SheetModel
-from longimpute_gui.desktop.grid.painting import Scene, Strip, paint_cells
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.sheet import Column, Role
+from longimpute_gui.desktop.grid.painting import PaintedColumn, Scene, paint_cells
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.sheet import Column, Role
 
 
 class PinnedTable(QTableView):
@@ -39,13 +39,13 @@ class PinnedTable(QTableView):
         index = self.currentIndex()
         return max(0, index.row()), max(0, index.column())
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[Rectangle]:
         """The selection. Never ask Qt for its cells: there may be millions."""
         ranges = [
-            Block.between(part.top(), part.left(), part.bottom(), part.right())
+            Rectangle.between(part.top(), part.left(), part.bottom(), part.right())
             for part in self.selectionModel().selection().toList()
         ]
-        return ranges or [Block.between(*self.cursor_place, *self.cursor_place)]
+        return ranges or [Rectangle.between(*self.cursor_place, *self.cursor_place)]
 
     def scene(self) -> Scene:
         height = self.verticalHeader().defaultSectionSize()
@@ -63,13 +63,15 @@ class PinnedTable(QTableView):
             self.hasFocus() or self.state() is QAbstractItemView.State.EditingState,
         )
 
-    def strips(self) -> list[Strip]:
+    def strips(self) -> list[PaintedColumn]:
         """The columns in view, those that are pinned last."""
         pinned = {strip.column: strip for strip in self._pinned()}
         last = self.columnAt(self.viewport().width())
         last = self.sheet_model.columnCount() - 1 if last < 0 else last
         scrolling = [
-            Strip(column, self.columnViewportPosition(column), self.columnWidth(column), False)
+            PaintedColumn(
+                column, self.columnViewportPosition(column), self.columnWidth(column), False
+            )
             for column in range(max(0, self.columnAt(0)), last + 1)
             if column not in pinned
         ]
@@ -203,12 +205,12 @@ class PinnedTable(QTableView):
         labels = [i for i, column in enumerate(columns) if column.role in (Role.ID, Role.GROUP)]
         return labels if sum(map(self.columnWidth, labels)) < 0.7 * self.viewport().width() else []
 
-    def _pinned(self) -> list[Strip]:
+    def _pinned(self) -> list[PaintedColumn]:
         """The ID and group columns stop at the left edge when they get there."""
         strips, edge = [], 0
         for column in self._pinnable():
             if self.columnViewportPosition(column) < edge:
-                strips.append(Strip(column, edge, self.columnWidth(column), True))
+                strips.append(PaintedColumn(column, edge, self.columnWidth(column), True))
                 edge += self.columnWidth(column)
             elif self.columnViewportPosition(column) == edge:
                 edge += self.columnWidth(column)

@@ -10,8 +10,8 @@ from longimpute_gui.desktop.grid.delegate import ENTER_KEYS, CellDelegate
 from longimpute_gui.desktop.grid.headers import Header
 from longimpute_gui.desktop.grid.model import SheetModel
 from longimpute_gui.desktop.grid.table import PinnedTable
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.search import Place, jump
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.search import Place, jump
 
 _Key, _Modifier = Qt.Key, Qt.KeyboardModifier
 _SHIFT, _CONTROL, _ALT = _Modifier.ShiftModifier, _Modifier.ControlModifier, _Modifier.AltModifier
@@ -53,10 +53,10 @@ class SheetView(PinnedTable):
 
     def go_to(self, row: int, column: int) -> None:
         place = self._bounded(row, column)
-        self.select([Block.between(*place, *place)], place)
+        self.select([Rectangle.between(*place, *place)], place)
         self.reveal(*place)
 
-    def select(self, blocks: Sequence[Block], cursor: Place | None = None) -> None:
+    def select(self, blocks: Sequence[Rectangle], cursor: Place | None = None) -> None:
         """Without `cursor`, it goes to the first block's first cell."""
         self.delegate.finish()
         rows, columns = blocks[-1]
@@ -76,19 +76,19 @@ class SheetView(PinnedTable):
         self.repaint_soon()
 
     def selectAll(self) -> None:
-        self.select([Block(self._all_rows(), self._all_columns())], self.cursor_place)
+        self.select([Rectangle(self._all_rows(), self._all_columns())], self.cursor_place)
 
     def choose_column(self, column: int, modifiers: Qt.KeyboardModifier) -> None:
         cursor = self.cursor_place if modifiers & _SHIFT else (self.rowAt(0), column)
-        columns = Block.between(*cursor, 0, column).columns
-        self._choose(Block(self._all_rows(), columns), cursor, modifiers)
+        columns = Rectangle.between(*cursor, 0, column).columns
+        self._choose(Rectangle(self._all_rows(), columns), cursor, modifiers)
         if modifiers & _SHIFT:
             self.reveal(None, column)
 
     def choose_row(self, row: int, modifiers: Qt.KeyboardModifier) -> None:
         cursor = self.cursor_place if modifiers & _SHIFT else (row, 0)
-        rows = Block.between(*cursor, row, 0).rows
-        self._choose(Block(rows, self._all_columns()), cursor, modifiers)
+        rows = Rectangle.between(*cursor, row, 0).rows
+        self._choose(Rectangle(rows, self._all_columns()), cursor, modifiers)
         self.reveal(row, None)
 
     def amend(self) -> None:
@@ -114,7 +114,7 @@ class SheetView(PinnedTable):
             rows, columns = self.blocks()[-1]
             rows = self._all_rows() if modifiers & _CONTROL else rows
             columns = self._all_columns() if modifiers & _SHIFT else columns
-            self.select([Block(rows, columns)], self.cursor_place)
+            self.select([Rectangle(rows, columns)], self.cursor_place)
         elif key == _Key.Key_F2:
             self.amend()
         elif typed or key == _Key.Key_Backspace:
@@ -140,7 +140,7 @@ class SheetView(PinnedTable):
         place = index.row(), index.column()
         if event.button() is Qt.MouseButton.LeftButton:
             cursor = self.cursor_place if event.modifiers() & _SHIFT else place
-            self._choose(Block.between(*cursor, *place), cursor, event.modifiers())
+            self._choose(Rectangle.between(*cursor, *place), cursor, event.modifiers())
         elif not any(place[0] in rows and place[1] in columns for rows, columns in self.blocks()):
             self.go_to(*place)
 
@@ -233,11 +233,11 @@ class SheetView(PinnedTable):
 
     def _extend_to(self, row: int, column: int) -> None:
         (old_row, old_column), corner = self._corner, self._bounded(row, column)
-        self._choose(Block.between(*self.cursor_place, *corner), self.cursor_place, _SHIFT)
+        self._choose(Rectangle.between(*self.cursor_place, *corner), self.cursor_place, _SHIFT)
         row, column = self._corner = corner
         self.reveal(None if row == old_row else row, None if column == old_column else column)
 
-    def _choose(self, block: Block, cursor: Place, modifiers: Qt.KeyboardModifier) -> None:
+    def _choose(self, block: Rectangle, cursor: Place, modifiers: Qt.KeyboardModifier) -> None:
         """Shift reshapes the latest block, and Ctrl adds one."""
         kept = self.blocks()
         kept = kept[:-1] if modifiers & _SHIFT else kept if modifiers & _CONTROL else []
@@ -255,7 +255,7 @@ class SheetView(PinnedTable):
         return max(0, min(row, model.rowCount() - 1)), max(0, min(column, model.columnCount() - 1))
 
 
-def _next_within(block: Block, row: int, column: int, down: int, right: int) -> Place:
+def _next_within(block: Rectangle, row: int, column: int, down: int, right: int) -> Place:
     rows, columns = block
     if right:
         place = (rows.index(row) * len(columns) + columns.index(column) + right) % block.size

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QToolButton
 
-from longimpute_gui.desktop.icons import icon
+from longimpute_gui.desktop.common.icons import icon
 
 
 def make_action(

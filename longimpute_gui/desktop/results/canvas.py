@@ -16,10 +16,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from longimpute_gui.desktop.widgets import tooltip
-from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
+from longimpute_gui.desktop.common.widgets import tooltip
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.figure.look import PAPER, Surface
 

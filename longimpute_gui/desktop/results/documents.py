@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import listed
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import SILENT, Progress
-from longimpute_gui.engine.report import Report
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.render.html import report_html
 from longimpute_gui.render.text import report_text
 

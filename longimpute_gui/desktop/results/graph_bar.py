@@ -6,8 +6,8 @@ from PySide6.QtCore import QSignalBlocker, QSize, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLayout, QWidget
 
-from longimpute_gui.desktop.widgets import tooltip
-from longimpute_gui.engine.charts import Feature, Graph
+from longimpute_gui.desktop.common.widgets import tooltip
+from longimpute_gui.engine.report.charts import Feature, Graph
 from longimpute_gui.render.graph_style import PARTS
 
 _GAP = 8

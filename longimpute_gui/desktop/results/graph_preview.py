@@ -4,12 +4,12 @@ from PySide6.QtCore import QRectF, QSizeF, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from longimpute_gui.desktop.common.widgets import aside
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.widgets import aside
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import exact
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import MM_PER_INCH, graph_bytes
 from longimpute_gui.render.graph_style import DPI, HEIGHT, WIDTH
 

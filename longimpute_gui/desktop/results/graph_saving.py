@@ -5,12 +5,12 @@ from itertools import pairwise
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
+from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
-from longimpute_gui.desktop.widgets import fit_screen
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import exact
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_export import VECTOR_SUFFIXES, pixel_size
 

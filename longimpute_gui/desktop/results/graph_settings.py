@@ -10,24 +10,24 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.results.graph_bar import part_switch
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
-from longimpute_gui.desktop.widgets import fit_screen
-from longimpute_gui.engine.charts import CellMap, Graph
-from longimpute_gui.engine.options import Option, Settings
-from longimpute_gui.engine.phrases import exact
+from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.report.charts import CellMap, Graph
 from longimpute_gui.render import graph_style as style
 
 _WORDS: tuple[Option[Any], ...] = (style.TITLE, style.X_TITLE, style.Y_TITLE, style.LEGEND_TITLE)
 _LOOK = (style.LEGEND, style.PALETTE, style.FONT, style.FONT_SIZE)
 
-View = tuple[tuple[float, float], tuple[float, float]]
+Zoom = tuple[tuple[float, float], tuple[float, float]]
 
 
 class GraphSettingsDialog(PreviewDialog):
     def __init__(
-        self, graph: Graph, settings: Settings, zoomed: View | None, parent: QWidget | None = None
+        self, graph: Graph, settings: Settings, zoomed: Zoom | None, parent: QWidget | None = None
     ) -> None:
         super().__init__("Graph settings", "graphs-and-reports#graph-settings", graph, parent)
         self._graph = graph

@@ -9,15 +9,15 @@ from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.results.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.results.graph_bar import GraphBar
 from longimpute_gui.desktop.results.graph_settings import GraphSettingsDialog
-from longimpute_gui.desktop.widgets import tooltip
-from longimpute_gui.engine.arrays import Ints
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render import graph_style as style
 
 if TYPE_CHECKING:

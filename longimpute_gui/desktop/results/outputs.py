@@ -9,17 +9,17 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QCursor, QGuiApplication, QImage, QPageLayout
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from longimpute_gui.desktop.common.preferences import preferences
+from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.desktop.dialogs.paths import ask_save_path
-from longimpute_gui.desktop.document import Document
-from longimpute_gui.desktop.preferences import preferences
 from longimpute_gui.desktop.results.actions import enable, make_action
 from longimpute_gui.desktop.results.documents import REPORT_FORMATS, report_bytes
 from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
 from longimpute_gui.desktop.results.graph_view import GraphView
-from longimpute_gui.desktop.tasks import run_blocking
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.report import Report
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.render.graph_export import graph_bytes
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _LONGEST_NAME = 100
 
 
-class Outputs(QObject):
+class Exports(QObject):
     problem = Signal(object)
     saved = Signal(object)
 

@@ -7,20 +7,20 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.results.graph_view import GraphView
-from longimpute_gui.desktop.results.outputs import Outputs
+from longimpute_gui.desktop.results.outputs import Exports
 from longimpute_gui.desktop.results.report_view import ReportView
 from longimpute_gui.desktop.results.run_list import RunList
-from longimpute_gui.desktop.widgets import Banner
-from longimpute_gui.engine.arrays import Ints
-from longimpute_gui.engine.charts import Chart, Line
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import Cell
-from longimpute_gui.engine.report import Heading, Report
-from longimpute_gui.engine.runs import Run
-from longimpute_gui.engine.sheet import Role
-from longimpute_gui.files.project import Project
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.blocks import Heading, Report
+from longimpute_gui.engine.report.charts import Chart, Line
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.project.project import Project
 from longimpute_gui.render.graph_export import graph_bytes
 
 _SIDE_BY_SIDE_WIDTH = 1150  # narrower than this, the report goes under the graph
@@ -56,7 +56,7 @@ class ResultsPanel(QWidget):
         self.banner.row.addWidget(self.rerun_button)
         self.graphs = GraphView(document)
         self.report = ReportView()
-        self.outputs = outputs = Outputs(document, self.graphs, self)
+        self.outputs = outputs = Exports(document, self.graphs, self)
         self.graphs.add_tool(outputs.copy_graph)
         self.graphs.add_tool(outputs.save_graph)
         self.graphs.add_tool(outputs.print_graph)

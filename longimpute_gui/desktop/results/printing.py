@@ -7,9 +7,9 @@ from PySide6.QtGui import QGuiApplication, QPageLayout
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewWidget
 from PySide6.QtWidgets import QComboBox, QLineEdit, QToolBar, QWidget
 
+from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.desktop.results.paper.pages import MARGIN_MM, Page, paint_pages
-from longimpute_gui.desktop.widgets import fit_screen
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 
 
 class PrintPreview(QPrintPreviewDialog):

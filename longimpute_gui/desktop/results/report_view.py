@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, QMimeData, QUrl, Signal
 from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPalette, QTextOption
 from PySide6.QtWidgets import QTextBrowser, QToolTip
 
-from longimpute_gui.desktop.tasks import run_blocking
-from longimpute_gui.desktop.widgets import without_flags
-from longimpute_gui.engine.charts import Chart, Graph, Panels
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.report import Block, Notice, Paragraph, Report, Table
+from longimpute_gui.desktop.common.tasks import run_blocking
+from longimpute_gui.desktop.common.widgets import without_flags
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.report.blocks import Block, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render import html
 from longimpute_gui.render.outline import figure_caption, unbroken
 from longimpute_gui.render.tables import format_table

@@ -7,13 +7,13 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
-from longimpute_gui.desktop.document import Document
-from longimpute_gui.desktop.icons import icon
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.results.actions import make_action, tool_button
-from longimpute_gui.desktop.widgets import tooltip
-from longimpute_gui.engine.report import Paragraph
-from longimpute_gui.engine.runs import Run
-from longimpute_gui.files.project import Project
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.report.blocks import Paragraph
+from longimpute_gui.files.project.project import Project
 
 _TYPING_PAUSE_MS = 400
 

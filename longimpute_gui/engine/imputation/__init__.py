@@ -1,1 +1,1 @@
-"""One file per way to fill. `catalogue` lists them."""
+"""A file per way to fill, and what they share."""

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from longimpute_gui.engine.arrays import Floats
-from longimpute_gui.engine.method import Method
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.report import Findings
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.method import Method
+from longimpute_gui.engine.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,16 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine import citations, normal_model, requirements
+from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.imputation import normal_model
 from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.normal_model import PoolModel
+from longimpute_gui.engine.imputation.normal_model import PoolModel
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.patterns import conditional_means
-from longimpute_gui.engine.numerics.standardised import Standardised
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.report import Block, Findings, Heading, Paragraph, matrix_table
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Paragraph, matrix_table
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.study import Study
 
 ONE_MATRIX_CAUTION = (
     "One completed matrix is good for graphs, for description and for programs that cannot take "

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.imputations import Imputations
-from longimpute_gui.engine.method import LOG
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.phrases import rounded
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.report import Findings, Notice
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.method import LOG
+from longimpute_gui.engine.study.study import Study
 
 
 def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Progress) -> Filling:

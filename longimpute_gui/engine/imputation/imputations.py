@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.sheet import Column, FillNote, Role, Sheet, State
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.sheet.sheet import Column, FillNote, Role, Sheet, State
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,19 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine import normal_model, requirements
-from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import exact, percent
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.imputation import normal_model
 from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.method import LOG, SEED
-from longimpute_gui.engine.normal_model import Pool, PoolModel
-from longimpute_gui.engine.numerics.augmentation import Chains, draw_holes, run_chains
-from longimpute_gui.engine.numerics.em import missing_information
-from longimpute_gui.engine.options import Kind, Option, Settings
-from longimpute_gui.engine.phrases import exact, percent
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.report import Findings, Heading, Notice, facts_table
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.imputation.normal_model import Pool, PoolModel
+from longimpute_gui.engine.numerics.normal.augmentation import Chains, draw_holes, run_chains
+from longimpute_gui.engine.numerics.normal.em import missing_information
+from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, facts_table
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.method import LOG, SEED
+from longimpute_gui.engine.study.study import Study
 
 _LEAST_BY_DEFAULT = 20
 _MOST_DRAWS = 250_000_000  # 2 GB

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from longimpute_gui.engine import citations
+from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.numerics.standardised import Standardised
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.progress import Progress
-from longimpute_gui.engine.report import Findings
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
+from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.study import Study
 
 
 def _prior_weight(data: Standardised) -> float:

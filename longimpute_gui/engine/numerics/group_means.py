@@ -6,17 +6,17 @@ from enum import Enum, auto
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.numerics.em import SingularCovariance
-from longimpute_gui.engine.numerics.free_covariance import FreeFit, fit_free_covariance
-from longimpute_gui.engine.numerics.inference import Estimates
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.variability import Likelihood, Sandwich, Wishart
+from longimpute_gui.engine.numerics.likelihood.free_covariance import FreeFit, fit_free_covariance
 from longimpute_gui.engine.numerics.linear import dependent_columns, log_determinant
+from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
+from longimpute_gui.engine.numerics.normal.structured_covariance import structured_covariance
 from longimpute_gui.engine.numerics.sample import Sample
-from longimpute_gui.engine.numerics.standardised import Standardised
-from longimpute_gui.engine.numerics.structured_covariance import structured_covariance
-from longimpute_gui.engine.numerics.variability import Likelihood, Sandwich, Wishart
 from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
-from longimpute_gui.engine.progress import Progress
 
 
 class Covariance(Enum):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Mask
 
 SINGULAR = 1e-10  # an eigenvalue of a correlation matrix below this counts as zero
 

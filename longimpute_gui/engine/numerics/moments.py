@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints
 
 
 def sum_by(index: Ints, rows: Floats, size: int) -> Floats:

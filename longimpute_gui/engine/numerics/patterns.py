@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.linear import inverse
-from longimpute_gui.engine.progress import SILENT, Progress
 
 # Numbers in a batch's largest array. It bounds memory and the wait for Cancel.
 BATCH_NUMBERS = 1_000_000

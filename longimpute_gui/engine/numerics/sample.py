@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.patterns import (
     BATCH_NUMBERS,
     Batch,
@@ -18,7 +19,6 @@ from longimpute_gui.engine.numerics.patterns import (
     find_patterns,
     stable_order,
 )
-from longimpute_gui.engine.progress import SILENT, Progress
 
 
 @dataclass(frozen=True, eq=False)

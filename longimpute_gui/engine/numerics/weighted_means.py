@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.inference.variability import Sandwich
 from longimpute_gui.engine.numerics.linear import inverse, symmetric
 from longimpute_gui.engine.numerics.patterns import Batch, batches
-from longimpute_gui.engine.numerics.variability import Sandwich
-from longimpute_gui.engine.progress import SILENT, Progress
 
 
 @dataclass(frozen=True, eq=False)

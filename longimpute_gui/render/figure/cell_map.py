@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.charts import CellMap
-from longimpute_gui.engine.phrases import counted
-from longimpute_gui.engine.problems import Cell
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.charts import CellMap
 from longimpute_gui.render.figure.look import Look
 from longimpute_gui.render.figure.strokes import Stroke
 

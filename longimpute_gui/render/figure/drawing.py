@@ -5,10 +5,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.charts import CellMap, Chart, Feature, Graph, SubjectLines
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import Cell
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.charts import CellMap, Chart, Feature, Graph, SubjectLines
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.frame import Frame, Wording

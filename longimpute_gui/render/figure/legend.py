@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
-from longimpute_gui.engine.charts import (
+from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
     Feature,

@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
 
-from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.render.graph_style import FONT, FONT_SIZE, PALETTE
 from longimpute_gui.render.outline import printable
 

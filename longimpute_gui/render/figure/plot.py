@@ -10,8 +10,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from longimpute_gui.engine.arrays import Floats, Ints
-from longimpute_gui.engine.charts import Band, Feature, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Feature,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    SubjectLines,
+)
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
 
 _MOST_SUBJECTS = 1_000  # more lines than this only blacken the graph

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.transforms import Transform
 
-from longimpute_gui.engine.arrays import Floats
-from longimpute_gui.engine.charts import Line, Points, SubjectLines
-from longimpute_gui.engine.phrases import rounded
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.report.charts import Line, Points, SubjectLines
 from longimpute_gui.render.figure.plot import Plot, drawn_subjects, subject_paths
 
 _REACH = 5.0  # points

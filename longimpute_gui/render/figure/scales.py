@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from longimpute_gui.engine.arrays import Floats, Ints, Texts
-from longimpute_gui.engine.charts import Band, Layer, Line, Points, Rule, SubjectLines
-from longimpute_gui.engine.phrases import exact
+from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
 from longimpute_gui.render.figure.look import LINE_SPACING, Type
 
 Span = tuple[float, float]

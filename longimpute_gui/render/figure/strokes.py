@@ -6,7 +6,15 @@ from typing import Any
 from matplotlib.colors import to_rgba
 from matplotlib.patheffects import withStroke
 
-from longimpute_gui.engine.charts import Band, Feature, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Feature,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    SubjectLines,
+)
 from longimpute_gui.render.figure.look import Look
 
 Stroke = dict[str, Any]  # keyword arguments of a matplotlib artist

@@ -5,12 +5,13 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit
 from longimpute_gui import engine
 from longimpute_gui.desktop.dialogs.curve import AS_IN_SHEET, CurveDialog
 from longimpute_gui.desktop.dialogs.fill import FillDialog
-from longimpute_gui.engine.analyses import options_for, perform
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Kind, Settings
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.planning import options_for
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Kind, Settings
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
 

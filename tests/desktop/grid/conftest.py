@@ -1,10 +1,10 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.grid.panel import GridPanel
-from longimpute_gui.engine.editing.layout import blank_sheet
-from longimpute_gui.files.project import Project
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.sheet.editing.layout import blank_sheet
+from longimpute_gui.files.project.project import Project
 from tests.desktop.user import User, dispose
 
 

@@ -2,13 +2,13 @@ import pytest
 from PySide6.QtCore import QPoint
 
 from longimpute_gui.desktop.dialogs.new_study import NewStudyDialog
-from longimpute_gui.engine.editing.marks import Mark
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import Offer
-from longimpute_gui.engine.runs import Request, Run, Task
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, State
-from longimpute_gui.files.reading import read_text
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Offer
+from longimpute_gui.engine.sheet.editing.marks import Mark
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.read.reading import read_text
 from tests.sheets import imputations_for, lines, long, times_of, wide
 
 

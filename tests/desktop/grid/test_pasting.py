@@ -3,10 +3,10 @@ from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.grid.clipboard import split_cells
-from longimpute_gui.engine.editing.entries import enter
-from longimpute_gui.engine.editing.layout import new_study
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.sheet import Role, State
+from longimpute_gui.engine.sheet.editing.entries import enter
+from longimpute_gui.engine.sheet.editing.layout import new_study
+from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import DATA
 from tests.sheets import contents, filled, lines, times_of, wide
 

@@ -4,12 +4,12 @@ from PySide6.QtGui import QColor, QInputMethodEvent, QPalette
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.entries import enter
-from longimpute_gui.engine.editing.layout import new_study
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.problems import Cell
-from longimpute_gui.engine.sheet import State
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.entries import enter
+from longimpute_gui.engine.sheet.editing.layout import new_study
+from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.sheets import filled, lines, long, wide
 
 LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -78,7 +78,7 @@ def test_a_word_in_progress_is_committed_on_request_and_dropped_with_its_project
 def test_shift_and_control_select_to_the_edge_of_the_data(grid):
     grid.load(wide("a 1 2 3", "b 4 5 6", "c 7 8 9"))
     grid.press("Ctrl+Shift+Right", "Shift+Down", "Shift+Left")
-    assert grid.view.blocks() == [Block.between(0, 1, 1, 2)]
+    assert grid.view.blocks() == [Rectangle.between(0, 1, 1, 2)]
     grid.press("Del")
     assert lines(grid.sheet) == ["a . . 3", "b . . 6", "c 7 8 9"]
     grid.type("1\t2\t3")
@@ -132,7 +132,7 @@ def test_the_mouse_selects_blocks_and_whole_columns(grid):
     QTest.mousePress(view.viewport(), LEFT, NO_KEYS, centre(grid, 2, 2))
     QTest.mouseMove(view.viewport(), centre(grid, 1, 1))
     QTest.mouseRelease(view.viewport(), LEFT, NO_KEYS, centre(grid, 1, 1))
-    assert (view.blocks(), told[-1].tolist()) == ([Block.between(1, 1, 2, 2)], [1, 2])
+    assert (view.blocks(), told[-1].tolist()) == ([Rectangle.between(1, 1, 2, 2)], [1, 2])
     on_header = QPoint(centre(grid, 0, 3).x(), 5)
     control = Qt.KeyboardModifier.ControlModifier
     QTest.mouseClick(view.column_header.viewport(), LEFT, control, on_header)

@@ -1,8 +1,8 @@
 import pytest
 
-from longimpute_gui.desktop.document import Document
 from longimpute_gui.desktop.results.panel import ResultsPanel
-from longimpute_gui.files.project import Project
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.files.project.project import Project
 from tests.desktop.results.runs import SHEET, add_run
 from tests.desktop.user import User
 from tests.render.reports import map_chart, report

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.runs import Request, Run, Task
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.render.reports import names
 from tests.samples import growth
 

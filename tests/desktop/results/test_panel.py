@@ -8,10 +8,10 @@ from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QToolTip
 
-from longimpute_gui.engine.problems import Cell
-from longimpute_gui.engine.report import Notice, Report
-from longimpute_gui.engine.sheet import NumberColumn
-from longimpute_gui.files.project import Project
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.blocks import Notice, Report
+from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.files.project.project import Project
 from tests.desktop.results.runs import SHEET, add_run
 from tests.render.reports import AWKWARD, matrix_table
 
@@ -38,10 +38,10 @@ def test_an_empty_panel_loads_no_matplotlib():
     script = """
 import sys
 from PySide6.QtWidgets import QApplication
-from longimpute_gui.desktop.document import Document
+from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.results.panel import ResultsPanel
-from longimpute_gui.engine.sheet import Sheet
-from longimpute_gui.files.project import Project
+from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.files.project.project import Project
 app = QApplication([])
 panel = ResultsPanel(Document(Project(Sheet.of([]))))
 actions = [*panel.export_actions, *panel.print_actions, *panel.graph_actions]

@@ -14,9 +14,9 @@ from longimpute_gui.desktop.results.documents import report_bytes
 from longimpute_gui.desktop.results.paper.figures import figure_strip
 from longimpute_gui.desktop.results.paper.pages import paginate
 from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip
-from longimpute_gui.engine.charts import Chart, Points
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import Chart, Points
 from longimpute_gui.render.graph_export import graph_bytes
 from tests.render.reports import AWKWARD, curve_chart, map_chart, matrix_table, report
 
@@ -41,7 +41,7 @@ def test_a_pdf_needs_no_display_no_application_and_no_system_font(tmp_path):
     script = """
 import sys
 from longimpute_gui.desktop.results.documents import report_bytes
-from longimpute_gui.engine.report import Report
+from longimpute_gui.engine.report.blocks import Report
 report_bytes(Report("Title", ()), ".txt")
 assert "PySide6" not in sys.modules
 sys.stdout.buffer.write(report_bytes(Report("Title", ()), ".pdf"))

@@ -4,12 +4,13 @@ import docx
 import pytest
 
 from longimpute_gui.desktop.results.documents import report_bytes
-from longimpute_gui.engine.analyses import all_options, perform
-from longimpute_gui.engine.diagnostics.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.report import Table
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.planning import all_options
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.blocks import Table
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.results.runs import add_run
 from tests.samples import dataset
 

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.reports import column, run_fit, table, words
 from tests.samples import dataset, growth, ramus
 
@@ -96,7 +96,9 @@ def test_own_times_that_overlap_little_are_flagged(model):
 
 
 def test_a_fit_that_stops_short_says_so(monkeypatch):
-    monkeypatch.setattr("longimpute_gui.engine.numerics.random_coefficients._MOST_STEPS", 0)
+    monkeypatch.setattr(
+        "longimpute_gui.engine.numerics.likelihood.random_coefficients._MOST_STEPS", 0
+    )
     assert says(engine.fit(*CHICKS[:2], "mixed", degree=2), "did not converge")
 
 

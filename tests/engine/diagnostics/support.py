@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.report import Notice, Paragraph, Table
-from longimpute_gui.engine.runs import Request, Task
-from longimpute_gui.engine.study import Study
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.blocks import Notice, Paragraph, Table
+from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.engine.study.study import Study
 
 
 def run(task, data, times=None, groups=None, model=None, impute=None, **options):

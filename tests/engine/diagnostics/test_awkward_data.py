@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import Cancelled, Progress
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+from longimpute_gui.engine.study.intake import study_from_arrays
 from longimpute_gui.render.text import report_text
 from tests.engine.diagnostics.support import dropping_out, run
 from tests.samples import growth

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.charts import Line
-from longimpute_gui.engine.diagnostics import hiding
-from longimpute_gui.engine.imputation.catalogue import FILLERS
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.problems import DataProblem, Offer
+from longimpute_gui.engine.analyses.compare import hiding
+from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.common.problems import DataProblem, Offer
+from longimpute_gui.engine.report.charts import Line
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.engine.diagnostics.support import graph, prose, run
 from tests.samples import dataset, growth, ramus
 

@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.charts import Points
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.curves.fitting import fit_curves
-from longimpute_gui.engine.diagnostics.misfits import misfit_p
-from longimpute_gui.engine.diagnostics.subject_curves import mean_and_sd, subject_curves
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import Cell
-from longimpute_gui.engine.progress import SILENT
-from longimpute_gui.engine.report import Notice
+from longimpute_gui.engine.analyses.diagnostics.misfits import misfit_p
+from longimpute_gui.engine.analyses.diagnostics.subject_curves import mean_and_sd, subject_curves
+from longimpute_gui.engine.analyses.fit.fitting import fit_curves
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.report.charts import Points
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.engine.diagnostics.support import graph, prose, run, table
 from tests.samples import dataset, growth, ramus
 

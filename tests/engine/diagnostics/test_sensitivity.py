@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.curves.catalogue import MODELS
-from longimpute_gui.engine.problems import DataProblem
+from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.common.problems import DataProblem
 from tests.engine.diagnostics.support import dropping_out, graph, prose, run
 from tests.samples import dataset, growth, ramus
 

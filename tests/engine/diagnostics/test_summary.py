@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from longimpute_gui.engine.diagnostics.dropout import dropout_test
-from longimpute_gui.engine.diagnostics.little import normal_view
-from longimpute_gui.engine.intake import study_from_arrays
+from longimpute_gui.engine.analyses.describe.dropout import dropout_test
+from longimpute_gui.engine.analyses.describe.little import normal_view
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.engine.diagnostics.support import dropping_out, graph, prose, run, table
 from tests.samples import dataset, growth, ramus, reference
 

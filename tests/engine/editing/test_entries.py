@@ -1,10 +1,10 @@
 import pytest
 
-from longimpute_gui.engine.editing import entries
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.layout import blank_sheet, grown, new_study
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import State
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing import entries
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.layout import blank_sheet, grown, new_study
+from longimpute_gui.engine.sheet.sheet import State
 from tests.sheets import filled, lines, long, times_of, wide
 
 
@@ -20,7 +20,7 @@ def test_what_changes_nothing_gives_the_very_sheet():
     sheet = wide("a 1 . x")
     assert entries.enter(sheet, 0, 0, [["a", "1.0", "NA", " x "]]) is sheet
     assert entries.enter(sheet, 9, 9, [[""]]) is sheet
-    assert entries.enter_everywhere(sheet, [Block.between(3, 0, 9, 9)], "") is sheet
+    assert entries.enter_everywhere(sheet, [Rectangle.between(3, 0, 9, 9)], "") is sheet
 
 
 @pytest.mark.parametrize("text", ["<LOD", "inf", "1e999", "1,234.5", "=1+1"])
@@ -51,17 +51,17 @@ def test_the_limits_hold_before_memory_is_taken():
 
 def test_fill_down_copies_the_first_row_or_the_one_above():
     sheet = wide("a 1 2", "b . 3")
-    assert lines(entries.fill_down(sheet, [Block.between(0, 1, 2, 1)])) == [
+    assert lines(entries.fill_down(sheet, [Rectangle.between(0, 1, 2, 1)])) == [
         "a 1 2",
         "b 1 3",
         ". 1 .",
     ]
-    assert lines(entries.fill_down(sheet, [Block.between(1, 2, 1, 2)])) == ["a 1 2", "b . 2"]
-    assert entries.fill_down(sheet, [Block.between(0, 1, 0, 1)]) is sheet
+    assert lines(entries.fill_down(sheet, [Rectangle.between(1, 2, 1, 2)])) == ["a 1 2", "b . 2"]
+    assert entries.fill_down(sheet, [Rectangle.between(0, 1, 0, 1)]) is sheet
 
 
 def test_a_filled_value_is_never_copied_as_a_measurement():
-    sheet = entries.fill_down(filled(wide("a 1 .", "b 2 3"), 9), [Block.between(0, 2, 1, 2)])
+    sheet = entries.fill_down(filled(wide("a 1 .", "b 2 3"), 9), [Rectangle.between(0, 2, 1, 2)])
     assert list(sheet.columns[2].states) == [State.FILLED, State.MISSING]
 
 
@@ -73,7 +73,7 @@ def test_the_note_on_filling_goes_with_the_last_filled_value():
 
 
 def test_only_holes_can_be_marked_as_not_to_fill():
-    everything = [Block.between(0, 0, 0, 3)]
+    everything = [Rectangle.between(0, 0, 0, 3)]
     sheet = entries.mark_not_to_fill(filled(wide("a 1 . .", "b 1 2 3"), 9), everything, True)
     assert lines(sheet)[0] == "a 1 . ."
     assert entries.hole_states(sheet, everything) == {State.NOT_TO_FILL}

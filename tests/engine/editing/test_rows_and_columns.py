@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.editing import columns, rows
-from longimpute_gui.engine.editing.layout import new_study
-from longimpute_gui.engine.intake import study_from_sheet
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing import columns, rows
+from longimpute_gui.engine.sheet.editing.layout import new_study
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.sheets import filled, lines, long, times_of, wide
 
 

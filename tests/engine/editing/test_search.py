@@ -1,10 +1,10 @@
 import pytest
 
-from longimpute_gui.engine.editing.blocks import Block
-from longimpute_gui.engine.editing.search import Query, jump, next_place, replace_all
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.search import Query, jump, next_place, replace_all
 from tests.sheets import lines, wide
 
-EVERYTHING = [Block.between(0, 0, 99, 99)]
+EVERYTHING = [Rectangle.between(0, 0, 99, 99)]
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from longimpute_gui.engine.imputation.misdat import FILLER
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import SILENT
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.published.misdat import FILLER
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.samples import dataset, growth, ramus
 
 NAN = np.nan

@@ -2,9 +2,9 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses import perform
-from longimpute_gui.engine.intake import study_from_arrays
-from longimpute_gui.engine.runs import Request, Task
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.reports import column, table, words
 from tests.samples import growth, ramus
 

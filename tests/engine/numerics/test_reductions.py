@@ -5,11 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from longimpute_gui.engine.numerics.free_covariance import fit_free_covariance
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.numerics.likelihood.free_covariance import fit_free_covariance
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
-from longimpute_gui.engine.progress import SILENT
 from tests.samples import growth
 
 

@@ -5,9 +5,17 @@ import numpy as np
 import pytest
 from matplotlib.legend import Legend
 
-from longimpute_gui.engine.charts import Band, Chart, Feature, Line, Panels, Points, SubjectLines
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import Cell
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Chart,
+    Feature,
+    Line,
+    Panels,
+    Points,
+    SubjectLines,
+)
 from longimpute_gui.render.figure.drawing import Drawing, blank_figure
 from longimpute_gui.render.figure.look import PAPER, Look
 from tests.render import reports

@@ -12,8 +12,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 
 from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip, font
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.figure.drawing import Drawing, blank_figure
 from longimpute_gui.render.graph_export import CROWD_DPI, MM_PER_INCH
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH, checked

@@ -18,11 +18,19 @@ from longimpute_gui.desktop.results.paper.typesetting import (
     font,
     gap,
 )
-from longimpute_gui.engine.charts import Graph
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.problems import DataProblem
-from longimpute_gui.engine.progress import SILENT, Progress
-from longimpute_gui.engine.report import Block, Command, Heading, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Command,
+    Heading,
+    Notice,
+    Paragraph,
+    Report,
+    Table,
+)
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import MM_PER_INCH, figure_settings
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH
 from longimpute_gui.render.outline import figure_caption, labelled, printable, unbroken

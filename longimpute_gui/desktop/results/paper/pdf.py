@@ -8,9 +8,9 @@ from PySide6.QtGui import QGuiApplication, QPageLayout, QPageSize, QPdfWriter
 
 from longimpute_gui import __version__
 from longimpute_gui.desktop.results.paper.pages import MARGIN_MM, paint_pages, report_pages
-from longimpute_gui.engine.options import Settings
-from longimpute_gui.engine.progress import SILENT, Progress
-from longimpute_gui.engine.report import Report
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.report.blocks import Report
 
 
 def report_pdf(

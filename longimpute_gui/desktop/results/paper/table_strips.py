@@ -17,9 +17,9 @@ from longimpute_gui.desktop.results.paper.typesetting import (
     gap,
     line_height,
 )
-from longimpute_gui.engine.report import Table
+from longimpute_gui.engine.report.blocks import Table
 from longimpute_gui.render.outline import continued
-from longimpute_gui.render.tables import UNBROKEN_ROWS, Part, fit_to_width, format_for_paper
+from longimpute_gui.render.tables import UNBROKEN_ROWS, TablePart, fit_to_width, format_for_paper
 
 _SIZE = 8.5
 _SIDE = 4.5 * POINT  # to the left and right of a cell's text
@@ -55,7 +55,7 @@ def table_strips(table: Table, label: str, width: float) -> Iterator[Strip]:
 
 
 class _Rows:
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: TablePart) -> None:
         self._part = part
         self._edges = [0.0, *accumulate(part.widths)]
         self._font = font(_SIZE)

@@ -1,0 +1,55 @@
+"""A message above the sheet that leaves the user free to work, with buttons that act on it."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
+
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.messages import tell
+from longimpute_gui.desktop.common.widgets import Banner
+
+Deeds = Mapping[str, Callable[[], object]]  # by their buttons' text
+
+_LONGEST = 520  # characters; the sheet must stay in view
+
+
+class MessageBar(Banner):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.buttons: dict[str, QPushButton] = {}
+        self._button_row = QHBoxLayout()
+        self.row.addLayout(self._button_row)
+        self.close_button = QToolButton()
+        self.close_button.setIcon(icon("close"))
+        self.close_button.setAutoRaise(True)
+        self.close_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.close_button.setAccessibleName("Dismiss the message")
+        self.close_button.setToolTip("Dismiss")
+        self.close_button.clicked.connect(self.dismiss)
+        self.row.addWidget(self.close_button)
+
+    def announce(self, lines: Sequence[str], deeds: Deeds, warning: bool = False) -> None:
+        self.dismiss()
+        text = "\n".join(lines)
+        if len(text) > _LONGEST or len(lines) > 4:
+            whole = "\n\n".join(lines)
+            deeds = {"Read all…": lambda: tell(self.window(), whole, ""), **deeds}
+            text = "\n".join(lines[:4])[:_LONGEST] + " …"
+        for label, deed in deeds.items():
+            button = self.buttons[label] = QPushButton(label)
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
+            button.clicked.connect(lambda _=False, deed=deed: deed())
+            self._button_row.addWidget(button)
+            self.setTabOrder(button, self.close_button)
+        self.set_warning(warning)
+        self.set_text(text)
+        QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, self.text()))
+
+    def dismiss(self) -> None:
+        self.set_text("")
+        while self.buttons:
+            _, button = self.buttons.popitem()
+            button.hide()
+            button.deleteLater()

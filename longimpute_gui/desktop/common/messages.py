@@ -1,0 +1,40 @@
+"""Questions and bad news, in message boxes that never take their text for markup."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from longimpute_gui.desktop.common.widgets import without_flags
+from longimpute_gui.engine.common.problems import Offer
+
+OFFER_TEXTS = {Offer.VISITS: "Group into visits…", Offer.SCHEDULE: "Time schedule…"}
+
+
+def ask(
+    parent: QWidget | None,
+    question: str,
+    explanation: str,
+    answers: Sequence[str],
+    refusal: str = "Cancel",
+    details: str = "",
+) -> str | None:
+    """The chosen answer, or None for the refusal or Escape. Enter gives the first answer."""
+    box = QMessageBox(parent)
+    box.setWindowTitle("LongImpute")
+    box.setIcon(QMessageBox.Icon.Warning)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText("\n\n".join(filter(None, [without_flags(question), without_flags(explanation)])))
+    box.setDetailedText(details)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    buttons.append(box.addButton(refusal, QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    box.deleteLater()
+    clicked = box.clickedButton()
+    return next((a for a, button in zip(answers, buttons, strict=False) if button is clicked), None)
+
+
+def tell(parent: QWidget | None, news: str, explanation: str, details: str = "") -> None:
+    ask(parent, news, explanation, (), refusal="OK", details=details)

@@ -1,0 +1,156 @@
+"""Work off the GUI thread, with progress and cancelling."""
+
+import gc
+from collections.abc import Callable
+from typing import ClassVar, Generic, TypeVar, cast
+
+from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
+from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from longimpute_gui.desktop.common.widgets import plain_label
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+
+T = TypeVar("T")
+
+PROGRESS_INTERVAL_MS = 100
+_PATIENCE_MS = 200  # work that ends sooner needs no dialog
+
+
+class Worker(QThread, Generic[T]):
+    """One piece of work. Whoever starts it calls `join` or `outcome`, on the GUI thread."""
+
+    _running: ClassVar[set[QThread]] = set()
+
+    def __init__(self, work: Callable[[Progress], T]) -> None:
+        super().__init__()
+        self.fraction = 0.0
+        self.cancelled = False
+        self._work = work
+        self._result: T | None = None
+        self._error: Exception | None = None
+
+    def begin(self) -> None:
+        # A collection that started in this thread could destroy Qt objects here.
+        gc.disable()
+        self._running.add(self)
+        self.start()
+
+    def run(self) -> None:
+        try:
+            self._result = self._work(Progress(self._listen))
+        except Exception as error:
+            self._error = error
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def join(self) -> None:
+        self.wait()
+        self._running.discard(self)
+        if not self._running:
+            gc.enable()
+
+    def outcome(self) -> T:
+        """What the work returned. Raises what it raised."""
+        self.join()
+        if self._error is not None:
+            raise self._error
+        return cast(T, self._result)
+
+    def _listen(self, fraction: float) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.fraction = max(self.fraction, fraction)
+
+
+class Background(QObject):
+    """Runs one piece of work at a time while the window stays live. Late results vanish."""
+
+    ended = Signal(object)  # the Worker, for its `outcome`; never one that was cancelled
+    busy_changed = Signal(bool)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.current: Worker[object] | None = None
+        self._workers: list[Worker[object]] = []
+
+    def start(self, work: Callable[[Progress], object]) -> None:
+        """Work that is under way is cancelled."""
+        self.cancel()
+        self.current = Worker(work)
+        self._workers.append(self.current)
+        self.current.finished.connect(self._collect, Qt.ConnectionType.QueuedConnection)
+        self.current.begin()
+        self.busy_changed.emit(True)
+
+    def cancel(self) -> None:
+        if self.current is not None:
+            self.current.cancel()
+            self.current = None
+            self.busy_changed.emit(False)
+
+    def shut_down(self) -> None:
+        """Exiting while a QThread runs would abort the program."""
+        self.cancel()
+        while self._workers:
+            self._workers.pop().join()
+
+    def _collect(self) -> None:
+        for worker in [worker for worker in self._workers if worker.isFinished()]:
+            self._workers.remove(worker)
+            worker.join()
+        if (ended := self.current) is not None and ended not in self._workers:
+            self.current = None
+            self.busy_changed.emit(False)
+            self.ended.emit(ended)
+
+
+def run_blocking(parent: QWidget | None, label: str, work: Callable[[Progress], T]) -> T | None:
+    """The work's result, or None if the user stopped it. Raises what the work raised."""
+    worker = Worker(work)
+    worker.begin()
+    if not worker.wait(_PATIENCE_MS):
+        dialog = ProgressDialog(parent, label, worker)
+        dialog.exec()
+        dialog.deleteLater()
+    try:
+        return worker.outcome()
+    except Cancelled:
+        return None
+
+
+def show_progress(bar: QProgressBar, fraction: float) -> None:
+    """Until the work tells how far it is, the bar only shows that it is busy."""
+    bar.setRange(0, 100 if fraction else 0)
+    bar.setValue(int(100 * fraction))
+
+
+class ProgressDialog(QDialog, Generic[T]):
+    def __init__(self, parent: QWidget | None, label: str, worker: Worker[T]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("LongImpute")
+        self.setWindowModality(Qt.WindowModality.WindowModal)
+        self.setMinimumWidth(360)
+        self._worker = worker
+        self._bar = QProgressBar()
+        self._bar.setAccessibleName("Progress")
+        self._cancel = QPushButton("Cancel")
+        self._cancel.clicked.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(plain_label(label))
+        layout.addWidget(self._bar)
+        layout.addWidget(self._cancel, alignment=Qt.AlignmentFlag.AlignRight)
+        self._timer = QTimer(self, interval=PROGRESS_INTERVAL_MS // 2)
+        self._timer.timeout.connect(self._follow)
+        self._timer.start()
+
+    def reject(self) -> None:
+        """The dialog stays until the work has stopped."""
+        self._worker.cancel()
+        self._cancel.setEnabled(False)
+
+    def _follow(self) -> None:
+        show_progress(self._bar, self._worker.fraction)
+        if self._worker.isFinished():
+            self._timer.stop()
+            self.accept()

@@ -1,0 +1,85 @@
+"""Light, dark, or as the system has it."""
+
+from enum import StrEnum
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from longimpute_gui.desktop.common.preferences import preferences
+
+_ColourRole = QPalette.ColorRole
+
+
+class Theme(StrEnum):
+    SYSTEM = "system"
+    LIGHT = "light"
+    DARK = "dark"
+
+
+_QUIET, _LINKS = (_ColourRole.PlaceholderText,), (_ColourRole.Link, _ColourRole.LinkVisited)
+# Per role: in the light theme, and in the dark.
+_COLOURS = {
+    (_ColourRole.Base,): ("#ffffff", "#1d1f22"),
+    (_ColourRole.AlternateBase,): ("#f6f7f9", "#25282c"),
+    (_ColourRole.Text, _ColourRole.WindowText, _ColourRole.ButtonText): ("#1b1e22", "#e4e6e9"),
+    _QUIET: ("#5f666f", "#9aa1aa"),
+    (_ColourRole.Highlight, _ColourRole.Accent): ("#2a72c0", "#3377c2"),
+    (_ColourRole.HighlightedText,): ("#ffffff", "#ffffff"),
+    _LINKS: ("#1a5fb0", "#7db7f5"),
+}
+_DISABLED_TEXT = ("#9a9fa6", "#767c84")
+
+
+def chosen_theme() -> Theme:
+    name = preferences().value("theme")
+    return next((theme for theme in Theme if theme == name), Theme.SYSTEM)
+
+
+def choose_theme(theme: Theme) -> None:
+    preferences().setValue("theme", theme.value)
+    apply_theme(theme)
+
+
+def apply_theme(theme: Theme) -> None:
+    scheme = {Theme.LIGHT: Qt.ColorScheme.Light, Theme.DARK: Qt.ColorScheme.Dark}
+    # The scheme reaches the title bar, but not every platform makes a palette from it.
+    QApplication.styleHints().setColorScheme(scheme.get(theme, Qt.ColorScheme.Unknown))
+    QApplication.setPalette(QPalette() if theme is Theme.SYSTEM else _palette(theme is Theme.DARK))
+    if theme is Theme.SYSTEM:
+        QApplication.setPalette(_legible(QApplication.palette()))
+    _outline_boxes(QApplication.palette())
+
+
+def follow_system() -> None:
+    """For when the system has turned light or dark."""
+    if chosen_theme() is Theme.SYSTEM:
+        apply_theme(Theme.SYSTEM)
+
+
+def _outline_boxes(palette: QPalette) -> None:
+    """Fusion darkens the window's colour for an outline, which hides an empty box in the dark."""
+    if palette.window().color().lightness() < 128:
+        palette.setColor(_ColourRole.Window, QColor(_COLOURS[_QUIET][True]).lighter(120))
+    for kind in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
+
+
+def _legible(system: QPalette) -> QPalette:
+    """Systems leave links and quiet text too faint to read at length."""
+    dark, palette = system.window().color().lightness() < 128, QPalette()
+    for roles in (_QUIET, _LINKS):
+        for role in roles:
+            palette.setColor(role, QColor(_COLOURS[roles][dark]))
+    return palette
+
+
+def _palette(dark: bool) -> QPalette:
+    button, window = ("#3b3f45", "#2b2e33") if dark else ("#eff0f2", "#f2f3f5")
+    palette = QPalette(QColor(button), QColor(window))
+    for roles, colours in _COLOURS.items():
+        for role in roles:
+            palette.setColor(role, QColor(colours[dark]))
+    for role in (_ColourRole.Text, _ColourRole.WindowText, _ColourRole.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(_DISABLED_TEXT[dark]))
+    return palette

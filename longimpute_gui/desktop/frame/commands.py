@@ -1,0 +1,110 @@
+"""The window's own actions, and when each can be used."""
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
+from PySide6.QtWidgets import QWidget
+
+from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.theme import Theme, choose_theme, chosen_theme
+from longimpute_gui.desktop.common.widgets import tooltip
+
+
+class Commands:
+    def __init__(self, window: QWidget) -> None:
+        self._window = window
+        make = self._action
+        self.new_study = make(
+            "&New study…", "Ctrl+N", "new", "Lay out a sheet for your subjects, groups and times."
+        )
+        self.open = make(
+            "&Open…",
+            "Ctrl+O",
+            "open",
+            "Excel, CSV, text, SPSS or Stata, or a saved project. You can also drop a file here.",
+        )
+        self.import_data = make("Open with a pre&view…", "Ctrl+Shift+O")
+        self.correct = make("Correct ho&w the file was read…")
+        self.close_study = make("&Close", "Ctrl+W")
+        self.save = make("&Save", "Ctrl+S", "save", "Save the sheet and its results.")
+        self.save_as = make("Save &as…", "Ctrl+Shift+S")
+        self.export_data = make(
+            "Export &data…", "Ctrl+E", "export", "Write the completed matrix for another program."
+        )
+        self.quit = make("&Quit", "Ctrl+Q")
+        self.quit.setMenuRole(QAction.MenuRole.QuitRole)
+        self.undo = make("&Undo", "Ctrl+Z", "undo")
+        self.redo = make("&Redo", "", "redo")
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        self.describe = make(
+            "&Missing data",
+            "Ctrl+M",
+            "holes",
+            "See where the holes are, and whether subjects dropped out for a reason.",
+        )
+        self.fill = make(
+            "&Fill missing values…",
+            "Ctrl+I",
+            "fill",
+            "Put an estimate in each hole, for a complete matrix. A curve does not need this.",
+        )
+        self.curve = make(
+            "&Growth curve…",
+            "Ctrl+G",
+            "curve",
+            "Draw the average curve with its confidence bands, and compare the groups.",
+        )
+        self.compare = make(
+            "&Compare methods", "", "compare", "Find out which way to fill does best on these data."
+        )
+        self.supplements = QActionGroup(window, exclusionPolicy=QActionGroup.ExclusionPolicy.None_)
+        self.cancel = make("Ca&ncel the analysis", "Ctrl+.")
+        self.switch_pane = make("&Switch between sheet and results", "F6")
+        self.themes = QActionGroup(window)
+        for theme, text in _THEMES.items():
+            action = self.themes.addAction(QAction(text, window, checkable=True))
+            action.setChecked(theme is chosen_theme())
+            action.triggered.connect(lambda _=False, theme=theme: choose_theme(theme))
+        self.manual = make("&Manual", "F1", "help")
+        self.choosing = make("How to &choose a method")
+        self.about = make("&About LongImpute")
+        self.about.setMenuRole(QAction.MenuRole.AboutRole)
+
+    def supplement_actions(self) -> list[QAction]:
+        """Each holds its switch. They are made when first asked for: that loads the engine."""
+        from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+
+        if not self.supplements.actions():
+            for supplement in SUPPLEMENTS:
+                action = self._action(f"&{supplement.switch.label}", words=supplement.switch.help)
+                action.setData(supplement.switch)
+                self.supplements.addAction(action)
+        return self.supplements.actions()
+
+    def enable(self, has_data: bool, from_data_file: bool, busy: bool) -> None:
+        for action in (self.describe, self.fill, self.curve, self.compare, self.supplements):
+            action.setEnabled(has_data and not busy)
+        self.export_data.setEnabled(has_data)
+        self.correct.setEnabled(from_data_file)
+        self.cancel.setEnabled(busy)
+
+    def follow(self, stack: QUndoStack) -> None:
+        for action, verb, possible, step in (
+            (self.undo, "Undo", stack.canUndo(), stack.undoText()),
+            (self.redo, "Redo", stack.canRedo(), stack.redoText()),
+        ):
+            words = f"{verb} {step[:1].lower()}{step[1:]}".strip()
+            action.setEnabled(possible)
+            action.setText(f"&{words.replace('&', '&&')}")
+            action.setToolTip(tooltip(words))
+
+    def _action(self, text: str, keys: str = "", symbol: str = "", words: str = "") -> QAction:
+        action = QAction(text, self._window)
+        action.setShortcut(QKeySequence(keys))
+        if symbol:
+            action.setIcon(icon(symbol))
+        if words:
+            action.setWhatsThis(words)
+            action.setToolTip(f"{words} ({keys})" if keys else words)
+        return action
+
+
+_THEMES = {Theme.SYSTEM: "As the s&ystem", Theme.LIGHT: "&Light", Theme.DARK: "&Dark"}

@@ -1,0 +1,104 @@
+"""What the window has to say about files and problems, in bars above the sheet."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from longimpute_gui.desktop.common.message_bar import MessageBar
+from longimpute_gui.desktop.common.messages import OFFER_TEXTS
+from longimpute_gui.desktop.dialogs.preview import summary
+from longimpute_gui.desktop.grid.panel import GridPanel
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.opening import Opening
+from longimpute_gui.desktop.work.saving import Saving
+from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.common.problems import DataProblem, Offer
+from longimpute_gui.engine.report.blocks import Command
+from longimpute_gui.files.project.project import Project
+
+if TYPE_CHECKING:
+    from longimpute_gui.files.read.reading import Reading
+
+
+class News(QWidget):
+    def __init__(
+        self, document: Document, opening: Opening, saving: Saving, grid: GridPanel
+    ) -> None:
+        super().__init__()
+        self._document = document
+        self._opening = opening
+        self._saving = saving
+        self._grid = grid
+        self.file_bar = MessageBar("News of the file")
+        self.problem_bar = MessageBar("Problem")
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 0, 4, 0)
+        column.setSpacing(2)
+        column.addWidget(self.file_bar)
+        column.addWidget(self.problem_bar)
+        opening.data_read.connect(self._show_reading)
+        saving.exported.connect(self.show_written)
+        saving.source_changed.connect(self.file_bar.dismiss)
+        document.changed.connect(self._follow_sheet)
+
+    def show_problem(self, problem: DataProblem) -> None:
+        deeds: dict[str, Callable[[], object]] = {}
+        if (offer := problem.offer) is not None:
+            deeds[OFFER_TEXTS[offer]] = partial(self._take, offer)
+        self.problem_bar.announce([str(problem)], deeds, warning=True)
+        # Moving the cursor would cut short what is being typed.
+        if problem.cells and self._grid.view.delegate.editor is None:
+            self._grid.select_cells(problem.cells)
+
+    def make_room(self) -> None:
+        """For a new analysis. A warning stays while the sheet is as it was read."""
+        self.problem_bar.dismiss()
+        if not self.file_bar.warning or self._document.sheet is not self._saving.source.sheet:
+            self.file_bar.dismiss()
+
+    def show_written(self, path: Path, run: Run | None = None) -> None:
+        """`run` is the one whose report it may be."""
+        lines = [f"Saved “{path.name}”."]
+        deeds: dict[str, Callable[[], object]] = {
+            "Open it": partial(_open_outside, path),
+            "Show the folder": partial(_open_outside, path.parent),
+        }
+        name = self._saving.source.project_name
+        if run is not None and self._needs_saving(name, run):
+            lines[0] += f" To repeat the analysis later, save the project as “{name}” too."
+            deeds["Save the project"] = self._saving.save_project
+        self.file_bar.announce(lines, deeds)
+
+    def show_danger(self, problem: DataProblem) -> None:
+        """Unlike a problem with the data, it outlasts the next edit."""
+        self.file_bar.announce([str(problem)], {"Save": self._saving.save}, warning=True)
+
+    def _follow_sheet(self, before: Project) -> None:
+        if before.sheet is not self._document.sheet:
+            self.problem_bar.dismiss()
+
+    def _needs_saving(self, name: str, run: Run) -> bool:
+        commands = (block.text for block in run.report.blocks if isinstance(block, Command))
+        return not self._document.undo_stack.isClean() and any(name in text for text in commands)
+
+    def _show_reading(self, reading: "Reading") -> None:
+        notices = sorted(reading.notices, key=lambda notice: not notice.warning)
+        deeds: dict[str, Callable[[], object]] = {}
+        if cells := tuple(cell for notice in notices for cell in notice.cells):
+            deeds["Show the cells"] = partial(self._grid.select_cells, cells)
+        deeds["Correct…"] = self._opening.correct
+        lines = [f"Read {summary(reading.sheet)}", *(notice.text for notice in notices)]
+        self.file_bar.announce(lines, deeds, any(notice.warning for notice in notices))
+
+    def _take(self, offer: Offer) -> None:
+        self.problem_bar.dismiss()
+        self._grid.offer(offer)
+
+
+def _open_outside(path: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(path))

@@ -1,0 +1,211 @@
+"""The main window. It holds the parts and connects them; the work is done in the parts."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
+
+from longimpute_gui.desktop.common.preferences import preferences
+from longimpute_gui.desktop.common.tasks import Background
+from longimpute_gui.desktop.common.widgets import fit_screen
+from longimpute_gui.desktop.frame.commands import Commands
+from longimpute_gui.desktop.frame.help import show_help
+from longimpute_gui.desktop.frame.menus import ToolBar, fill_menu_bar
+from longimpute_gui.desktop.frame.news import News
+from longimpute_gui.desktop.frame.side import Side
+from longimpute_gui.desktop.frame.status_bar import StatusBar
+from longimpute_gui.desktop.grid.panel import GridPanel
+from longimpute_gui.desktop.results.panel import ResultsPanel
+from longimpute_gui.desktop.work.analysing import Analysing
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.opening import Opening
+from longimpute_gui.desktop.work.recovery import Recovery
+from longimpute_gui.desktop.work.saving import Saving
+from longimpute_gui.desktop.work.source import is_project
+from longimpute_gui.desktop.work.warm_up import load_libraries
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.sheet.editing.layout import blank_sheet, is_blank
+from longimpute_gui.files.project.project import Project
+
+_ROOMY = QSize(1400, 860)
+
+
+class MainWindow(QMainWindow):
+    first_painted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = Document(Project(blank_sheet()), self)
+        self.saving = Saving(self.document, self)
+        self.opening = Opening(self.saving, self)
+        self.analysing = Analysing(self.document, self.saving, self)
+        self.recovery = Recovery(self.document, self.saving)
+        self.commands = Commands(self)
+        self.grid = GridPanel(self.document, self)
+        self.results = ResultsPanel(self.document, self)
+        self.news = News(self.document, self.opening, self.saving, self.grid)
+        self.side = Side(self.document, self.commands, self.opening, self.results)
+        self.status = StatusBar(self.analysing, self.commands.cancel)
+        self.toolbar = ToolBar(self.commands, self.grid, self.results)
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._warm_up = Background(self)
+        self._painted = False
+        self._lay_out()
+        self._connect_commands()
+        self._connect_parts()
+        self._refresh()
+        self._count()
+        self.grid.view.setFocus()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._painted:
+            self._painted = True
+            QTimer.singleShot(0, self, self._after_first_paint)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.saving.may_discard():
+            event.ignore()
+            return
+        self.analysing.shut_down()
+        self._warm_up.shut_down()
+        self.recovery.forget()
+        preferences().setValue("window", self.saveGeometry())
+        preferences().setValue("splitter", self._splitter.saveState())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()) is not None:
+            # Never a move, which would have the file manager delete the file.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if (path := _dropped_file(event.mimeData())) is not None:
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            # Later, because the file manager is frozen until this returns.
+            QTimer.singleShot(0, self, partial(self.opening.open, path))
+
+    def _lay_out(self) -> None:
+        self._splitter.addWidget(self.grid)
+        self._splitter.addWidget(self.side)
+        self._splitter.setSizes([4500, 5500])
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 2, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.news)
+        column.addWidget(self._splitter, stretch=1)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self.addToolBar(self.toolbar)
+        fill_menu_bar(self.menuBar(), self.commands, self.opening, self.grid, self.results)
+        self.setAcceptDrops(True)
+        fit_screen(self, _ROOMY.width(), _ROOMY.height())
+        saved = preferences()
+        if isinstance(geometry := saved.value("window"), QByteArray):
+            self.restoreGeometry(geometry)
+        elif self.size() != _ROOMY:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        if isinstance(split := saved.value("splitter"), QByteArray):
+            self._splitter.restoreState(split)
+
+    def _connect_commands(self) -> None:
+        commands, analysing, stack = self.commands, self.analysing, self.document.undo_stack
+        deeds: dict[QAction, Callable[[], object]] = {
+            commands.new_study: self.opening.new_study,
+            commands.open: self.opening.choose_and_open,
+            commands.import_data: self.opening.choose_and_import,
+            commands.correct: self.opening.correct,
+            commands.close_study: self.opening.close_study,
+            commands.save: self.saving.save,
+            commands.save_as: self.saving.save_as,
+            commands.export_data: self.saving.export,
+            commands.quit: self.close,
+            commands.undo: stack.undo,
+            commands.redo: stack.redo,
+            commands.describe: partial(analysing.start, Request(Task.DESCRIBE)),
+            commands.compare: partial(analysing.start, Request(Task.COMPARE)),
+            commands.fill: analysing.ask_fill,
+            commands.curve: analysing.ask_curve,
+            commands.cancel: analysing.cancel,
+            commands.switch_pane: self._switch_pane,
+            commands.manual: partial(show_help, "tutorial", self),
+            commands.choosing: partial(show_help, "choosing", self),
+            commands.about: self._show_about,
+        }
+        commands.supplements.triggered.connect(self._add_supplement)
+        for action, deed in deeds.items():
+            action.triggered.connect(lambda _=False, deed=deed: self._carry_out(deed))
+
+    def _connect_parts(self) -> None:
+        for source in (self.grid, self.results, self.analysing):
+            source.problem.connect(self.news.show_problem)
+        self.recovery.failed.connect(self.news.show_danger)
+        self.grid.rows_selected.connect(self.results.highlight_rows)
+        self.results.cells_chosen.connect(self.grid.select_cells)
+        self.results.rerun_requested.connect(self._run_again)
+        self.results.saved.connect(self._show_saved)
+        self.saving.about_to_ask.connect(self.grid.commit_editor)
+        self.analysing.offer_taken.connect(self.grid.offer)
+        self.analysing.section_added.connect(self.results.show_section)
+        self.analysing.started.connect(self.news.make_room)
+        self.document.replaced.connect(self.grid.view.setFocus)
+        self.document.changed.connect(self._count)
+        self.document.undo_stack.indexChanged.connect(self._refresh)
+        self.document.undo_stack.cleanChanged.connect(self._refresh)
+        self.saving.source_changed.connect(self._refresh)
+        self.analysing.busy_changed.connect(self._refresh)
+
+    def _carry_out(self, deed: Callable[[], object]) -> None:
+        self.grid.commit_editor()
+        deed()
+
+    def _after_first_paint(self) -> None:
+        if self.isVisible():
+            self._warm_up.start(load_libraries)
+            self.first_painted.emit()
+
+    def _refresh(self) -> None:
+        source, stack = self.saving.source, self.document.undo_stack
+        self.setWindowTitle(f"{source.title.replace('[*]', '[*][*]')}[*] – LongImpute")
+        self.setWindowModified(not stack.isClean())
+        self.commands.enable(
+            has_data=not is_blank(self.document.sheet),
+            from_data_file=source.path is not None and not is_project(source.path),
+            busy=self.analysing.busy,
+        )
+        self.commands.follow(stack)
+
+    def _count(self) -> None:
+        self.status.counts.setText(self.grid.counts_text())
+
+    def _add_supplement(self, action: QAction) -> None:
+        self.grid.commit_editor()
+        self.analysing.add_supplement(action.data(), self.results.current_run)
+
+    def _show_about(self) -> None:
+        from longimpute_gui.desktop.dialogs.about import AboutDialog
+
+        AboutDialog(self).run()
+
+    def _run_again(self, request: Request) -> None:
+        self.grid.commit_editor()
+        self.analysing.start(request)
+
+    def _show_saved(self, path: Path) -> None:
+        self.news.show_written(path, self.results.current_run)
+
+    def _switch_pane(self) -> None:
+        if self.grid.isAncestorOf(self.focusWidget()):
+            self.side.take_focus()
+        else:
+            self.grid.view.setFocus()
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    urls = data.urls()
+    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None

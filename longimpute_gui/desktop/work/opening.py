@@ -1,0 +1,115 @@
+"""Beginning work: from a file, an example or a new study."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from longimpute_gui.desktop.common.messages import tell
+from longimpute_gui.desktop.common.preferences import forget_file, remember_file
+from longimpute_gui.desktop.common.tasks import run_blocking
+from longimpute_gui.desktop.dialogs.new_study import NewStudyDialog
+from longimpute_gui.desktop.dialogs.paths import ask_open_path
+from longimpute_gui.desktop.work.saving import Saving
+from longimpute_gui.desktop.work.source import Provenance, is_project, stamp_of
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.layout import blank_sheet
+from longimpute_gui.files.examples import Example
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import SUFFIX, read_project
+
+
+class Opening(QObject):
+    """The work in the window stays until other work is ready to take its place."""
+
+    data_read = Signal(object)  # the Reading of a data file that was just opened
+
+    def __init__(self, saving: Saving, window: QWidget) -> None:
+        super().__init__(window)
+        self._saving = saving
+        self._window = window
+
+    def new_study(self) -> None:
+        dialog = NewStudyDialog(self._window)
+        if dialog.run():
+            sheet = dialog.sheet()
+            if self._saving.may_discard():
+                self._saving.begin(Project(sheet), Provenance())
+
+    def close_study(self) -> None:
+        if self._saving.may_discard():
+            self._saving.begin(Project(blank_sheet()), Provenance())
+
+    def open_example(self, example: Example) -> None:
+        if self._saving.may_discard():
+            self._saving.begin(Project(example.load()), Provenance(example.key))
+
+    def choose_and_open(self) -> None:
+        from longimpute_gui.files.read.reading import DATA_SUFFIXES
+
+        if path := ask_open_path(self._window, "Open", (SUFFIX, *DATA_SUFFIXES)):
+            self.open(path)
+
+    def choose_and_import(self) -> None:
+        from longimpute_gui.files.read.reading import DATA_SUFFIXES
+
+        if path := ask_open_path(self._window, "Open with a preview", DATA_SUFFIXES):
+            self.open(path, corrections=Settings())
+
+    def correct(self) -> None:
+        """Read the open data file again, by way of the import dialog."""
+        source = self._saving.source
+        if source.path is not None:
+            self.open(source.path, source.corrections)
+
+    def open(self, path: Path, corrections: Settings | None = None) -> None:
+        """With `corrections`, the import dialog comes first. Without, only if it is needed."""
+        if not self._saving.may_discard():
+            return
+        try:
+            if is_project(path):
+                self._open_project(path.absolute())
+            else:
+                self._open_data(path.absolute(), corrections)
+        except DataProblem as problem:
+            if not stamp_of(path):
+                forget_file(path)
+            tell(self._window, problem.cause, problem.remedy)
+
+    def _open_project(self, path: Path) -> None:
+        stamp = stamp_of(path)
+        project = run_blocking(self._window, _label(path), partial(read_project, path))
+        if project is not None:
+            remember_file(path)
+            self._saving.begin(project, Provenance(path.stem, path, stamp))
+
+    def _open_data(self, path: Path, corrections: Settings | None) -> None:
+        from longimpute_gui.desktop.dialogs.import_data import ImportDialog, can_be_corrected
+        from longimpute_gui.files.read.reading import read_data
+
+        stamp, reading = stamp_of(path), None
+        if corrections is None:
+            try:
+                work = partial(read_data, path, Settings())
+                reading = run_blocking(self._window, _label(path), work)
+            except DataProblem as problem:
+                if not can_be_corrected(path, problem):
+                    raise
+                corrections = Settings()
+        if corrections is not None:
+            dialog = ImportDialog(path, corrections, self._window)
+            if dialog.run():
+                reading, corrections = dialog.reading, dialog.form.settings()
+        if reading is not None:
+            remember_file(path)
+            source = Provenance(
+                path.stem, path, stamp, True, corrections or Settings(), reading.sheet
+            )
+            self._saving.begin(Project(reading.sheet), source)
+            self.data_read.emit(reading)
+
+
+def _label(path: Path) -> str:
+    return f"Opening “{path.name}”…"

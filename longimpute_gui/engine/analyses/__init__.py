@@ -1,0 +1,1 @@
+"""From a request to a run, with a folder for each kind of analysis."""

@@ -1,0 +1,1 @@
+"""Which way to fill suits the data."""

@@ -1,0 +1,229 @@
+"""Compare methods: which way to fill comes closest to values that were hidden from it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.base import Outcome, Survey
+from longimpute_gui.engine.analyses.compare import hiding
+from longimpute_gui.engine.analyses.compare.contenders import CONTENDERS, Contender
+from longimpute_gui.engine.analyses.compare.hiding import Errors, Estimate
+from longimpute_gui.engine.analyses.compare.method_curves import curve_findings, means_after
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import counted, listed, percent, rounded
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.models.degree import require_degree_fits
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Field,
+    Findings,
+    Heading,
+    Notice,
+    Paragraph,
+    Style,
+    Table,
+    numbers,
+    texts,
+)
+from longimpute_gui.engine.report.charts import Band, Chart, Points, Rule
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.method import DEGREE, LEVEL, LOG, SEED
+from longimpute_gui.engine.study.scale import on_working_scale
+from longimpute_gui.engine.study.study import Study
+
+ROUNDS = Option[int | None](
+    "rounds",
+    Kind.INTEGER,
+    "Rounds",
+    "Each round hides values of a tenth of the subjects, and fills them by every method.",
+    None,
+    unset="Automatic",
+    minimum=1,
+    maximum=10_000,
+    rare=True,
+)
+
+_NO_PROMISE = (
+    "The smallest error in a cell does not make a curve's intervals honest. Best guesses lack "
+    "the scatter of real values, so intervals from a matrix that was filled once are too narrow. "
+    "For intervals and tests, use the recommended growth curve or multiple imputation."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Score:
+    trial: Errors
+    error: Estimate
+    bias: Estimate
+    coverage: Estimate | None
+
+    @property
+    def title(self) -> str:
+        return self.trial.contender.title
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "method": self.trial.contender.name,
+            "rounds": self.trial.rounds,
+            "error": self.error._asdict(),
+            "bias": self.bias._asdict(),
+            "coverage": self.coverage and self.coverage._asdict(),
+        }
+
+
+def _scores(trials: list[Errors], level: float) -> list[_Score]:
+    """The smallest error first; but those that missed rounds last, as they met other values."""
+    scores = [
+        _Score(
+            trial,
+            hiding.root_mean_square(trial, level),
+            hiding.clustered_mean(trial.errors, trial.subjects, level),
+            hiding.coverage(trial, level),
+        )
+        for trial in trials
+        if trial.rounds
+    ]
+    # Rounded, so that methods which agree stay in the dialog's order.
+    return sorted(scores, key=lambda s: (bool(s.trial.obstacle), float(f"{s.error.estimate:.7g}")))
+
+
+def _unit(study: Study, settings: Settings) -> str:
+    return "SDs" if not study.timed else "on the log scale" if settings[LOG] else study.value_unit
+
+
+def _verdict(scores: list[_Score], unit: str, level: float) -> str:
+    best, *rest = scores
+    size = f"{rounded(best.error.estimate, 3)} {unit}".strip()
+    text = f"“{best.title}” came closest to the hidden values, with a typical error of {size}."
+    close = [f"“{s.title}”" for s in rest if not hiding.clearly_worse(s.trial, best.trial, level)]
+    if len(close) == len(rest):
+        return f"{text} But these data cannot tell any of the methods from it."
+    if close:
+        return f"{text} These data cannot tell it from {listed(close, most=len(close))}."
+    return f"{text} Every other method did clearly worse."
+
+
+def _chart(scores: list[_Score], unit: str, level: float) -> Chart:
+    x = np.arange(len(scores), dtype=float)
+    error, lower, upper = np.array([score.error for score in scores]).T
+    return Chart(
+        "method_errors",
+        "How far each method missed the hidden values",
+        "",
+        f"Typical error ({unit.removeprefix('on the ')})" if unit else "Typical error",
+        (Rule(0.0), Band(x, lower, upper, bars=True), Points(x, error)),
+        x_categories=tuple(score.title for score in scores),
+        caption=f"The root mean square error with its {percent(level)} interval. Lower is better.",
+    )
+
+
+def _interval_fields(header: str, rows: list[Estimate], style: Style) -> list[Field]:
+    columns = zip((header, "Lower", "Upper"), np.array(rows).T, strict=True)
+    return [numbers(name, values, style) for name, values in columns]
+
+
+def _tables(scores: list[_Score], level: float) -> list[Block]:
+    fields = [
+        texts("Method", (score.title for score in scores)),
+        *_interval_fields("Typical error", [score.error for score in scores], Style.NUMBER),
+        *_interval_fields("Bias", [score.bias for score in scores], Style.NUMBER),
+    ]
+    note = (
+        f"Bias is the mean of filled minus true. The {percent(level)} intervals allow for one "
+        "subject's errors being alike. Multiple imputation is judged by its imputations' mean. "
+        "A donor's residual adds error on purpose, to keep the scatter."
+    )
+    if any(score.trial.obstacle for score in scores):
+        fields.append(numbers("Rounds", [score.trial.rounds for score in scores], Style.EXACT))
+        note += " A method that missed rounds met other values than the rest, and is listed last."
+    blocks: list[Block] = [Table("Error and bias", tuple(fields), note)]
+    if covering := {score.title: score.coverage for score in scores if score.coverage}:
+        shares = _interval_fields("Coverage", list(covering.values()), Style.PERCENT)
+        title = f"How often a {percent(level)} interval held the hidden value"
+        note = "The other methods give no interval for a filled value."
+        blocks.append(Table(title, (texts("Method", covering), *shares), note))
+    return blocks
+
+
+def _description(study: Study, trial: Errors) -> str:
+    where = "in the patterns of the sheet's own holes"
+    if not study.holes.any():
+        where = "one per subject and at a random time, as the sheet has no holes to copy"
+    return (
+        f"In {counted(trial.rounds, 'round')}, {counted(len(trial.errors), 'observed value')} of "
+        f"{counted(len(np.unique(trial.subjects)), 'subject')} were hidden, {where}, and filled "
+        "by each method."
+    )
+
+
+def _fill_own_holes(
+    study: Study, settings: Settings, progress: Progress
+) -> tuple[dict[Contender, Floats], dict[Contender, str]]:
+    """The means that each method leads to, and the reasons of those that cannot run."""
+    means, obstacles = {}, {}
+    for done, contender in enumerate(CONTENDERS):
+        try:
+            draws = contender.draw(study, settings, progress.share(done, len(CONTENDERS)))
+            means[contender] = means_after(study, draws)
+        except DataProblem as problem:
+            obstacles[contender] = problem.cause
+    return means, obstacles
+
+
+def _run(study: Study, settings: Settings, progress: Progress) -> Outcome:
+    notices = []
+    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+        text = f"Left out, with no value at all: {study.name_subjects(empty)}."
+        notices.append(Notice(text, cells=study.subject_cells(empty)))
+    study = on_working_scale(study.subjects(~empty), settings)
+    level, rounds = settings[LEVEL], settings[ROUNDS] or hiding.default_rounds(study)
+    step = 1 / (rounds + 2)
+    means, obstacles = _fill_own_holes(study, settings, progress.part(0, step))
+    trials = hiding.run_trial(study, list(means), rounds, settings, progress.part(step, 1 - step))
+    obstacles |= {t.contender: t.obstacle for t in trials if t.obstacle and not t.rounds}
+    notices += [Notice(f"“{c.title}” could not be tried. {why}") for c, why in obstacles.items()]
+
+    if scores := _scores(trials, level):
+        unit, how = _unit(study, settings), _description(study, scores[0].trial)
+        caveat = "The values were hidden at random; real holes may be harder to fill."
+        findings = Findings(
+            (_verdict(scores, unit, level), _NO_PROMISE),
+            (
+                Heading("Filling hidden values"),
+                _chart(scores, unit, level),
+                Paragraph(f"{how} {caveat}"),
+                *_tables(scores, level),
+            ),
+            methods=(how,),
+        )
+    else:
+        findings = Findings(("There are too few values to hide any, so nothing was compared.",))
+    by_title = {contender.title: table for contender, table in means.items()}
+    findings += curve_findings(study, by_title, settings, progress.part(1 - step, 1))
+    data = {
+        "seed": settings[SEED],
+        "methods": [score.data() for score in scores],
+        "not_run": [{"method": c.name, "reason": why} for c, why in obstacles.items()],
+    }
+    return findings + Findings(notices=tuple(notices)), data
+
+
+def _check(study: Study, settings: Settings) -> None:
+    requirements.require_planned_times(study)
+    requirements.require_times(study, 2)
+    requirements.require_value_in_every_group(study)
+    require_degree_fits(study, settings[DEGREE])
+    on_working_scale(study, settings)
+
+
+SURVEY = Survey(
+    name="compare",
+    title="Compare methods",
+    advice="Hides observed values, fills them in every way, and shows which comes closest.",
+    options=(DEGREE, LEVEL, LOG, ROUNDS, SEED),
+    check=_check,
+    run=_run,
+)

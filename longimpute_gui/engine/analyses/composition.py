@@ -1,0 +1,65 @@
+"""From findings to a report: the conclusion first, and last what it takes to repeat it."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Sequence
+from typing import Any
+
+from longimpute_gui import __version__
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Option
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Command,
+    Findings,
+    Heading,
+    Paragraph,
+    Report,
+    facts_table,
+)
+from longimpute_gui.engine.study.method import NOTES, SEED, TITLE
+
+
+def compose(
+    label: str,
+    findings: Findings,
+    request: Request,
+    options: Sequence[Option[Any]],
+    source: Sequence[str],
+) -> Report:
+    settings = request.settings
+    warnings = [notice for notice in findings.notices if notice.warning]
+    remarks = [notice for notice in findings.notices if not notice.warning]
+    seed = "" if settings[SEED] is None else f", with random seed {settings[SEED]}"
+    methods = " ".join([*findings.methods, f"The software was LongImpute {__version__}{seed}."])
+    listed = [(o.label, o.shown(settings[o])) for o in options if o not in (TITLE, NOTES)]
+    blocks: list[Block] = [
+        *(Paragraph(line) for line in settings[NOTES].splitlines() if line.strip()),
+        *(Paragraph(text, lead=not k) for k, text in enumerate(findings.conclusion)),
+        *warnings,  # a reader who stops at the conclusion must not miss these
+        *findings.blocks,
+        *([Heading("Notices")] if remarks else []),
+        *remarks,
+        Heading("Methods"),
+        Paragraph(methods),
+        Paragraph("This command repeats the analysis:"),
+        Command(command_line(request, options, source)),
+        *([facts_table("Options", listed, "Option")] if listed else []),
+        *findings.details,
+        *([Heading("References")] if findings.references else []),
+        *(Paragraph(reference) for reference in sorted(findings.references)),
+    ]
+    return Report(settings[TITLE] or label, tuple(blocks))
+
+
+def command_line(request: Request, options: Sequence[Option[Any]], source: Sequence[str]) -> str:
+    words = ["longimpute", request.task.value, *(source or ["FILE"])]
+    if request.model is not None:
+        words += ["--model", request.model]
+    if request.method is not None:
+        words += ["--impute" if request.task is Task.FIT else "--method", request.method]
+    words += request.settings.arguments(o for o in options if o not in (TITLE, NOTES))
+    if request.task is Task.IMPUTE:
+        words += ["--out", "completed.csv"]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,0 +1,1 @@
+"""Where the holes are, and whether they depend on the values."""

@@ -1,0 +1,131 @@
+"""Where the holes are: the map and the counts."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
+from longimpute_gui.engine.common.phrases import counted, percent
+from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
+from longimpute_gui.engine.report.charts import CellMap, Chart
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import subject_fields
+
+_MOST_ROWS_APART = 170
+
+
+class _Shade(IntEnum):
+    OBSERVED = 0
+    GAP = 1
+    DROPOUT = 2
+    NOT_TO_FILL = 3
+
+
+def last_observed(study: Study) -> Ints:
+    """Per subject, the column of its last value; -1 if it has none."""
+    last = study.time_count - 1 - study.observed[:, ::-1].argmax(axis=1)
+    return np.where(study.observed.any(axis=1), last, -1)
+
+
+def after_dropout(study: Study) -> Mask:
+    """The holes that no value follows. Columns that are not times have no 'after'."""
+    if not (study.planned and study.timed):
+        return np.zeros_like(study.holes)
+    return np.arange(study.time_count) > last_observed(study)[:, None]
+
+
+def overview(study: Study) -> str:
+    holes, size = int(study.holes.sum()), study.values.size
+    if not holes:
+        return f"There are no holes: all {size:,} values were observed."
+    incomplete = int((~study.complete).sum())
+    text = (
+        f"{holes:,} of {size:,} values ({percent(holes / size)}) "
+        f"{'is' if holes == 1 else 'are'} missing, in {incomplete:,} of "
+        f"{counted(study.subject_count, 'subject')}."
+    )
+    if not study.timed:
+        return text
+    lost = after_dropout(study)
+    gaps, leavers = holes - int(lost.sum()), int(lost[:, -1].sum())
+    if not leavers:
+        return f"{text} No subject dropped out: every hole is a gap before a later value."
+    rest = f"{counted(gaps, 'hole is a gap', 'holes are gaps')} before a later value"
+    return (
+        f"{text} {counted(leavers, 'subject')} dropped out, leaving "
+        f"{counted(holes - gaps, 'hole')}; {rest if gaps else 'there are no gaps'}."
+    )
+
+
+def hole_map(study: Study) -> Chart:
+    codes: Codes = study.holes.astype(np.uint8)
+    codes[after_dropout(study)] = _Shade.DROPOUT
+    codes[study.not_to_fill] = _Shade.NOT_TO_FILL
+    legend = ["Observed", "Gap" if study.timed else "Missing", "After dropout", "Not to be filled"]
+    rows, caption = np.arange(study.subject_count), ""
+    if study.subject_count > _MOST_ROWS_APART:
+        # Neighbouring rows merge into stripes, so like must lie beside like.
+        rows = np.lexsort((study.holes.sum(axis=1), -last_observed(study), study.groups))
+        caption = (
+            f"Subjects are sorted by {'group, ' * (study.group_count > 1)}last value and holes."
+        )
+    cells = CellMap(
+        codes[rows],
+        tuple(legend[: codes.max() + 1]),
+        study.ids[rows],
+        study.column_names,
+        study.sheet_rows[rows],
+        study.sheet_columns,
+    )
+    x_title = study.time_title if study.timed else "Column"
+    return Chart("holes", "Map of the holes", x_title, "Subject", (cells,), caption=caption)
+
+
+def _kind_counts(study: Study, gaps: Ints, lost: Ints) -> tuple[Field, ...]:
+    if not study.timed:
+        return ()
+    return numbers("In gaps", gaps, Style.EXACT), numbers("After dropout", lost, Style.EXACT)
+
+
+def by_time(study: Study) -> Table:
+    missing, lost = study.holes.sum(axis=0), after_dropout(study).sum(axis=0)
+    fields = (
+        texts("Time" if study.timed else "Column", study.column_names),
+        numbers("Observed", study.subject_count - missing, Style.EXACT),
+        numbers("Missing", missing, Style.EXACT),
+        numbers("Share missing", missing / study.subject_count, Style.PERCENT),
+        *_kind_counts(study, missing - lost, lost),
+    )
+    if not study.timed:
+        return Table("Holes by column", fields)
+    remaining = numbers("Still in the study", 1 - lost / study.subject_count, Style.PERCENT)
+    return Table("Holes by time", (*fields, remaining))
+
+
+def by_group(study: Study) -> Table:
+    def totals(per_subject: Ints | Mask) -> Ints:
+        return np.bincount(study.groups, per_subject, study.group_count).astype(np.intp)
+
+    sizes, missing = np.bincount(study.groups), totals(study.holes.sum(axis=1))
+    lost = after_dropout(study)
+    fields = [
+        texts("Group", study.group_names),
+        numbers("Subjects", sizes, Style.EXACT),
+        numbers("Complete", totals(study.complete), Style.EXACT),
+        numbers("Holes", missing, Style.EXACT),
+        numbers("Share missing", missing / sizes / study.time_count, Style.PERCENT),
+    ]
+    if study.timed:
+        fields.append(numbers("Dropped out", totals(lost[:, -1]), Style.EXACT))
+    return Table("Holes by group", tuple(fields))
+
+
+def by_subject(study: Study) -> Table:
+    missing, lost = study.holes.sum(axis=1), after_dropout(study).sum(axis=1)
+    rows = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
+    fields = [*subject_fields(study, rows), numbers("Holes", missing[rows], Style.EXACT)]
+    fields += _kind_counts(study, (missing - lost)[rows], lost[rows])
+    if study.timed:
+        names = np.array([*study.column_names, "never"], dtype=object)
+        fields.append(texts("Last seen", names[last_observed(study)[rows]]))
+    return Table("Holes by subject", tuple(fields), "Incomplete subjects only, most holes first.")

@@ -1,0 +1,239 @@
+"""Missing data: how bad the holes are, and what that means for the choice of method."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.base import Outcome, Survey
+from longimpute_gui.engine.analyses.describe import dropout, holes
+from longimpute_gui.engine.analyses.describe.little import NormalView, normal_view
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted, p_clause, p_value, rounded
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Findings,
+    Heading,
+    Notice,
+    Paragraph,
+    Style,
+    Table,
+    facts_table,
+    matrix_table,
+    numbers,
+    texts,
+)
+from longimpute_gui.engine.report.charts import Chart, Feature, SubjectLines
+from longimpute_gui.engine.study.method import ALPHA
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import patterns_table, subject_fields
+
+_LITTLE = (
+    "Little RJA (1988). A test of missing completely at random for multivariate data with missing "
+    "values. Journal of the American Statistical Association 83, 1198–1202."
+)
+_NO_PROOF = (
+    "No test can prove the holes harmless: they may depend on the very values that are missing."
+)
+
+
+def _counts(study: Study) -> Findings:
+    blocks: list[Block] = [Heading("Where the holes are"), holes.hole_map(study)]
+    blocks.append(holes.by_time(study))
+    if study.group_count > 1:
+        blocks.append(holes.by_group(study))
+    details: tuple[Block, ...] = ()
+    if study.holes.any():
+        blocks.append(patterns_table(study))
+        details = (holes.by_subject(study),)
+    notices = []
+    if (empty := np.logical_not(study.observed.any(axis=0))).any():
+        text = f"There is no value at all in {study.name_columns(empty)}."
+        notices.append(Notice(text, True, study.column_cells(empty)))
+    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+        text = f"There is no value at all for {study.name_subjects(empty)}."
+        notices.append(Notice(text, True, study.subject_cells(empty)))
+    if marked := int(study.not_to_fill.sum()):
+        text = f"The counts include {counted(marked, 'hole')} marked as not to be filled."
+        notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
+    return Findings((holes.overview(study),), tuple(blocks), details, tuple(notices))
+
+
+def _randomness(study: Study, view: NormalView, alpha: float) -> Findings:
+    heading = Heading("Are the holes completely at random?")
+    if (test := view.test) is None:
+        text = f"Little's test does not apply: {view.obstacle}."
+        if study.holes.any():
+            return Findings(blocks=(heading, Paragraph(text)), notices=(Notice(text),))
+        return Findings(blocks=(heading, Paragraph(text)))
+    if test.p < alpha:
+        verdict = f"The holes are not completely at random (Little's test, {p_clause(test.p)})."
+        meaning = "Subjects with different patterns of holes differ in their observed values."
+    else:
+        verdict = (
+            f"Little's test finds no sign that the holes depend on the values ({p_clause(test.p)})."
+        )
+        meaning = (
+            "Subjects with different patterns of holes are as alike as chance allows. "
+            "With few subjects or many patterns, the test misses much."
+        )
+    if study.group_count > 1:
+        meaning += " The test ignores the groups, so it also reacts if one group has more holes."
+    fields = (
+        numbers("χ²", [test.statistic]),
+        numbers("df", [test.df], Style.EXACT),
+        numbers("p", [test.p], Style.P),
+    )
+    return Findings(
+        (verdict,),
+        (heading, Paragraph(meaning), Table("Little's test", fields, label_fields=0)),
+        methods=("Little's test examined whether values were missing completely at random.",),
+        references=(_LITTLE,),
+    )
+
+
+def _estimates(study: Study, view: NormalView) -> Findings:
+    if np.isnan(view.covariance).all():
+        return Findings()
+    counts, names = study.observed.sum(axis=0), study.column_names
+    observed = np.nansum(study.values, axis=0) / np.where(counts > 0, counts, np.nan)
+    corner = "Time" if study.timed else "Column"
+    fields = (
+        texts(corner, names),
+        numbers("Observed mean", observed),
+        numbers("Estimated mean", view.means),
+        numbers("Estimated SD", np.sqrt(np.diag(view.covariance))),
+    )
+    note = (
+        "By maximum likelihood under the normal model, with all groups together. "
+        "An empty cell cannot be estimated from these data."
+    )
+    return Findings(
+        details=(
+            Table("Means, as observed and had there been no holes", fields, note),
+            matrix_table("Estimated covariance matrix", corner, names, names, view.covariance),
+        )
+    )
+
+
+def _dropout(study: Study, test: dropout.DropoutTest | None, alpha: float) -> Findings:
+    heading = Heading("Dropout")
+    if not study.timed:
+        return Findings(blocks=(heading, Paragraph("The columns are not times, so there is none.")))
+    if not holes.after_dropout(study).any():
+        return Findings(blocks=(heading, Paragraph("No subject dropped out.")))
+    graphs: tuple[Block, ...] = (dropout.retention_chart(study), *dropout.cohort_graphs(study))
+    if test is None:
+        text = (
+            "Dropout cannot be tested: no subject who left has a last value that can be compared "
+            "with those of subjects who stayed."
+        )
+        return Findings(blocks=(heading, Paragraph(text), *graphs))
+    if test.p < alpha:
+        side = "lower" if test.z < 0 else "higher"
+        verdict = (
+            f"Dropout depends on the last value: those who left had {side} values than those who "
+            f"stayed ({p_clause(test.p)})."
+        )
+    else:
+        verdict = f"There is no sign that dropout depends on the last value ({p_clause(test.p)})"
+        few = f", but with {counted(test.leavers, 'subject')} leaving, a test can show little."
+        verdict += few if test.leavers < 5 else "."
+    among = "the same time and in the same group" if study.group_count > 1 else "the same time"
+    facts = {
+        "Subjects who left, and could be compared": f"{test.leavers:,}",
+        "z (negative if their values were lower)": rounded(test.z, 3),
+        "p": p_value(test.p),
+    }
+    method = (
+        "A stratified normal-scores test compared the last values of subjects who dropped out "
+        f"with the values of those who stayed, at {among}."
+    )
+    table = facts_table("Does dropout depend on the last value?", facts.items())
+    blocks = (heading, Paragraph(verdict), *graphs, table, test.table)
+    return Findings((verdict,), blocks, methods=(method,))
+
+
+def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
+    if not study.holes.any():
+        return Findings(("There is nothing to fill, and no way of filling can change a result.",))
+    if any(p < alpha for p in p_values):
+        advice = (
+            "So the complete subjects are no fair sample, and MISDAT and the two-stage model may "
+            "be biased. Choose the recommended way or multiple imputation, which allow for holes "
+            "that depend on observed values."
+        )
+    elif p_values:
+        advice = (
+            "These tests rule no method out. For a curve, the recommended way and multiple "
+            "imputation remain the safe choices, because they assume the least."
+        )
+    else:
+        advice = "With no test to go by, choose the recommended way, which assumes the least."
+    closing = _NO_PROOF
+    if holes.after_dropout(study).any():
+        closing += " “Sensitivity to dropout” shows how much that could matter."
+    return Findings((advice, closing))
+
+
+def _own_times(study: Study) -> Findings:
+    counts = study.observed.sum(axis=1)
+    span = f"{counts.min():,} to {counts.max():,}" if np.ptp(counts) else f"{counts.max():,}"
+    conclusion = (
+        f"The subjects were measured at their own times, {span} each, so there are no planned "
+        "values to be missing, and no test applies.",
+        "To count holes and dropout, group the times into planned visits (--visits).",
+    )
+    lines = SubjectLines(
+        study.times, study.values, study.ids, study.groups, study.sheet_rows, feature=Feature.MAIN
+    )
+    chart = Chart(
+        "own_times",
+        "Each subject's measurements",
+        study.time_title,
+        study.value_title,
+        (lines,),
+        study.group_names,
+    )
+    fields = (
+        *subject_fields(study),
+        numbers("Measurements", counts, Style.EXACT),
+        numbers("First time", np.fmin.reduce(study.times, axis=1), Style.EXACT),
+        numbers("Last time", np.fmax.reduce(study.times, axis=1), Style.EXACT),
+    )
+    return Findings(conclusion, (chart,), (Table("Measurements by subject", fields),))
+
+
+def _run(study: Study, settings: Settings, progress: Progress) -> Outcome:
+    data: dict[str, Any] = {
+        "subjects": study.subject_count,
+        "missing": int(study.holes.sum()),
+        "dropouts": int(holes.after_dropout(study)[:, -1].sum()),
+        **dict.fromkeys(("ml_mean", "ml_covariance", "mcar_test", "dropout_test")),
+    }
+    if not study.planned:
+        return _own_times(study), data
+    alpha = settings[ALPHA]
+    findings = _counts(study)
+    view = normal_view(study.values, progress.part(0.1, 0.8))
+    leaving = dropout.dropout_test(study, progress.part(0.8, 1)) if study.timed else None
+    findings += _randomness(study, view, alpha) + _dropout(study, leaving, alpha)
+    findings += _advice(study, [test.p for test in (view.test, leaving) if test], alpha)
+    data |= {
+        "ml_mean": view.means.tolist(),
+        "ml_covariance": view.covariance.tolist(),
+        "mcar_test": view.test and asdict(view.test),
+        "dropout_test": leaving and {"z": leaving.z, "p": leaving.p},
+    }
+    return findings + _estimates(study, view), data
+
+
+SURVEY = Survey(
+    name="describe",
+    title="Missing data",
+    advice="Shows where the holes are, and whether they depend on the values.",
+    options=(ALPHA,),
+    check=lambda study, settings: None,
+    run=_run,
+)

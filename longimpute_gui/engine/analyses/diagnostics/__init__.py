@@ -1,0 +1,1 @@
+"""Whether a fitted curve suits the values and the subjects."""

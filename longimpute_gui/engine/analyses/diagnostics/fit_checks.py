@@ -1,0 +1,173 @@
+"""Diagnostics: do the filled values look right, and does the curve suit every subject?"""
+
+from typing import Any
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.base import Outcome, Supplement
+from longimpute_gui.engine.analyses.diagnostics import fit_graphs
+from longimpute_gui.engine.analyses.diagnostics.misfits import misfit_p
+from longimpute_gui.engine.analyses.diagnostics.subject_curves import (
+    SubjectCurves,
+    mean_and_sd,
+    subject_curves,
+)
+from longimpute_gui.engine.analyses.fit.completion import draws_for
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import percent
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.models.datasets import Datasets
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Findings,
+    Heading,
+    Notice,
+    Paragraph,
+    Style,
+    Table,
+    numbers,
+)
+from longimpute_gui.engine.study.method import ALPHA, LEVEL
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import subject_fields
+
+DIAGNOSTICS = Option(
+    "diagnostics",
+    Kind.SWITCH,
+    "Diagnostics",
+    "Adds residual plots and each subject's own curve, and names subjects that fit badly.",
+    False,
+)
+
+_MOST_PANELS = 3 * fit_graphs.PANELS_PER_PAGE
+_LEAST_LISTED = 5
+_MOST_PREDICTIONS = 2000
+
+
+def _filled_view(fitted: Fitted, progress: Progress) -> Block:
+    study = fitted.study
+    if not (study.holes & ~study.not_to_fill).any():
+        return Paragraph("There are no holes to fill, so there are no filled values to look at.")
+    if (draws := draws_for(fitted, progress)) is None:
+        return Paragraph("The fit filled nothing, and these holes are too many to fill for a look.")
+    if fitted.filler is None:
+        origin = "The fit filled nothing; these are the values that the recommended way would fill."
+    else:
+        origin = f"Filled by {fitted.filler.title}{', first imputation' * (len(draws) > 1)}."
+    completed = fitted.shown(Datasets(fitted.datasets.study, draws).first.values)
+    return fit_graphs.filled_chart(study, completed, origin)
+
+
+def _residual_view(fitted: Fitted, residuals: Floats) -> tuple[Block, ...]:
+    known = residuals[~np.isnan(residuals)]
+    if not len(known):
+        return (Paragraph("The values have no spread, so there are no residuals to draw."),)
+    beyond = [percent(float(np.mean(np.abs(known) > sds))) for sds in (2, 3)]
+    text = (
+        f"Of the {len(known):,} observed values, {beyond[0]} lie more "
+        f"than 2 SDs from their group's curve and {beyond[1]} more than "
+        "3. In a large normal sample, 4.6% and 0.3% would."
+    )
+    return (
+        fit_graphs.residual_chart(fitted.study, residuals),
+        fit_graphs.quantile_chart(fitted.study, residuals),
+        Paragraph(text),
+    )
+
+
+def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Table:
+    column = np.nan_to_num(np.abs(residuals[worst])).argmax(axis=1)
+    times = np.broadcast_to(study.times, residuals.shape)
+    fields = (
+        *subject_fields(study, worst),
+        numbers("Values", study.observed[worst].sum(axis=1), Style.EXACT),
+        numbers("Largest residual", residuals[worst, column]),
+        numbers("At time", times[worst, column], Style.EXACT),
+        numbers("p", p[worst], Style.P),
+    )
+    note = (
+        "The test looks for a value far from the others at its time, and for a course that is "
+        "unlike the other subjects'. Its p is adjusted for the number of values and subjects."
+    )
+    return Table("The subjects that fit least well", fields, note)
+
+
+def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
+    fitted = own.fitted
+    study = fitted.study
+    rows, columns = np.argwhere(study.holes)[:_MOST_PREDICTIONS].T
+    if not len(rows):
+        return ()
+    centre, sd = (a[np.arange(len(rows)), columns] for a in own.predicted(rows, study.times))
+    labels = (*subject_fields(study, rows), numbers("Time", study.times[columns], Style.EXACT))
+    fields = (
+        *labels,
+        numbers("Predicted", fitted.shown(centre)),
+        numbers("Lower", fitted.shown(centre - reach * sd)),
+        numbers("Upper", fitted.shown(centre + reach * sd)),
+    )
+    note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
+    if len(rows) < study.holes.sum():
+        note += f" Only the first {len(rows):,} holes are listed."
+    return (Table("Predictions for times not measured", fields, note, len(labels)),)
+
+
+def _shown_subjects(study: Study, ranking: Ints, listed: int) -> tuple[Ints, str]:
+    """All if they are few. Else the worst, and the rest spread evenly over the sheet."""
+    if study.subject_count <= _MOST_PANELS:
+        return np.arange(study.subject_count), ""
+    size = fit_graphs.PANELS_PER_PAGE
+    worst = ranking[: min(listed, size // 2)]
+    rest = np.setdiff1d(np.arange(study.subject_count), worst)
+    others = rest[np.linspace(0, len(rest) - 1, size - len(worst)).round().astype(np.intp)]
+    remark = f" Shown are the {len(worst)} that fit least well, then {len(others)} others."
+    return np.concatenate([worst, others]), remark
+
+
+def _verdict(study: Study, misfits: Mask) -> Findings:
+    if not misfits.any():
+        return Findings(("No subject fits worse than chance would explain.",))
+    text = (
+        f"The curve fits {study.name_subjects(misfits)} badly. Check for slips of typing, "
+        "but leave a subject out only for a reason beyond its fit."
+    )
+    return Findings(notices=(Notice(text, True, study.subject_cells(misfits)),))
+
+
+def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
+    study = fitted.study
+    means, sds = mean_and_sd(fitted, study.times, study.groups)
+    residuals = ratio(fitted.datasets.study.values - means, sds)
+    findings = Findings(
+        blocks=(
+            Heading(DIAGNOSTICS.label),
+            _filled_view(fitted, progress.part(0, 0.4)),
+            *_residual_view(fitted, residuals),
+        )
+    )
+    data: dict[str, Any] = {"poor_fits": None}
+    if (own := subject_curves(fitted, progress.part(0.4, 1))) is None:
+        text = "The values are too few or too regular to give each subject a curve of its own."
+        return findings + Findings(blocks=(Paragraph(text),), notices=(Notice(text),)), data
+
+    p = misfit_p(own, residuals, settings[ALPHA])
+    p, ranking = np.minimum(p, 1), np.argsort(p, kind="stable")
+    misfits = p < settings[ALPHA]
+    listed = max(int(misfits.sum()), _LEAST_LISTED)
+    reach = own.reach(settings[LEVEL])
+    shown, remark = _shown_subjects(study, ranking, listed)
+    blocks: tuple[Block, ...] = (
+        *fit_graphs.subject_panels(own, shown, misfits, reach, remark),
+        _misfit_table(study, residuals, p, ranking[:listed]),
+    )
+    data["poor_fits"] = [
+        {"subject": str(study.ids[k]), "p": float(p[k])} for k in ranking[: misfits.sum()]
+    ]
+    findings += _verdict(study, misfits) + Findings(blocks=blocks, details=_predictions(own, reach))
+    return findings, data
+
+
+SUPPLEMENT = Supplement(switch=DIAGNOSTICS, run=_run)

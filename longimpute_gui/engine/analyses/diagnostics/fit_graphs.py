@@ -1,0 +1,144 @@
+"""The pictures by which a fit is judged."""
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.diagnostics.subject_curves import SubjectCurves
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.phrases import percent
+from longimpute_gui.engine.estimands import bands
+from longimpute_gui.engine.models.shapes import MeansShape
+from longimpute_gui.engine.numerics.inference.distributions import normal_quantile
+from longimpute_gui.engine.report.charts import Band, Chart, Layer, Line, Panels, Points, Rule
+from longimpute_gui.engine.study.method import LEVEL
+from longimpute_gui.engine.study.observed import series_names
+from longimpute_gui.engine.study.study import Study
+
+PANELS_PER_PAGE = 20
+_MOST_QUANTILES = 2000
+_TAIL = 200  # the most extreme residuals at each end are always drawn
+
+
+def _points(
+    study: Study, x: Floats, y: Floats, cells: Mask, label: str = "", hollow: bool = False
+) -> list[Layer]:
+    """A layer for each group."""
+    layers: list[Layer] = []
+    x = np.broadcast_to(x, y.shape)
+    for group in range(study.group_count):
+        if (chosen := cells & (study.groups == group)[:, None]).any():
+            names = study.ids[np.nonzero(chosen)[0]]
+            layers.append(Points(x[chosen], y[chosen], label, group, hollow=hollow, names=names))
+    return layers
+
+
+def filled_chart(study: Study, completed: Floats, origin: str) -> Chart:
+    step = 0.12 * float(np.diff(study.times).min()) if study.time_count > 1 else 0.1
+    filled = study.holes & ~study.not_to_fill
+    x = study.times + step * np.where(study.holes, 1, -1) * filled.any(axis=0)
+    layers = _points(study, x, completed, study.observed, "Observed")
+    layers += _points(study, x, completed, filled, "Filled", hollow=True)
+    caption = (
+        f"{origin} Filled values stand to the right of the observed ones. They should look "
+        "plausible among them, though after dropout they may rightly lie to one side."
+    )
+    return Chart(
+        "filled_values",
+        "Observed and filled values",
+        study.time_title,
+        study.value_title,
+        tuple(layers),
+        series_names(study),
+        caption=caption,
+    )
+
+
+def residual_chart(study: Study, residuals: Floats) -> Chart:
+    caption = (
+        "The distance of each observed value from its group's curve, in the model's SDs. "
+        "The points should form an even band around 0, nearly all within ±3."
+    )
+    return Chart(
+        "residuals",
+        "Residuals against time",
+        study.time_title,
+        "Standardised residual",
+        (Rule(0.0), *_points(study, study.times, residuals, ~np.isnan(residuals))),
+        series_names(study),
+        caption=caption,
+    )
+
+
+def quantile_chart(study: Study, residuals: Floats) -> Chart:
+    known = ~np.isnan(residuals)
+    order, count = np.argsort(residuals[known]), int(known.sum())
+    ranks = np.linspace(0, count - 1, min(count, _MOST_QUANTILES)).round().astype(np.intp)
+    tail = np.arange(min(count, _TAIL))
+    ranks = np.unique(np.concatenate([tail, ranks, count - 1 - tail]))
+    expected = normal_quantile((ranks + 0.625) / (count + 0.25))
+    names = study.ids[np.nonzero(known)[0][order[ranks]]]
+    ends = expected[[0, -1]]
+    caption = (
+        "Normal residuals follow the line. A bow means skew, for which the log scale may help. "
+        "One subject's values are alike, so small waves mean nothing."
+    )
+    return Chart(
+        "quantiles",
+        "Normal quantile plot",
+        "Expected if normal",
+        "Standardised residual",
+        (Line(ends, ends), Points(expected, residuals[known][order[ranks]], names=names)),
+        caption=caption,
+    )
+
+
+def subject_panels(
+    own: SubjectCurves, subjects: Ints, misfits: Mask, reach: float, remark: str
+) -> list[Panels]:
+    """Pages of small charts. `reach` is a prediction interval's half-width in SDs."""
+    fitted = own.fitted
+    study = fitted.study
+    charts = [_subject_chart(fitted, own, subject, misfits[subject], reach) for subject in subjects]
+    caption = (
+        "An own curve is the group's curve plus the subject's smooth departure from it. "
+        "A prediction assumes that the subject went on as its values so far suggest."
+    )
+    pages = [charts[at : at + PANELS_PER_PAGE] for at in range(0, len(charts), PANELS_PER_PAGE)]
+    return [
+        Panels(
+            f"subjects_{number}",
+            "Each subject's own curve" + f", part {number}" * (len(pages) > 1),
+            study.time_title,
+            study.value_title,
+            tuple(page),
+            caption + remark if number == 1 else "",
+        )
+        for number, page in enumerate(pages, 1)
+    ]
+
+
+def _subject_chart(
+    fitted: Fitted, own: SubjectCurves, subject: int, misfit: bool, reach: float
+) -> Chart:
+    study, one = fitted.study, np.array([subject])
+    seen = study.observed[subject]
+    x = (study.times if study.planned else study.times[subject])[seen]
+    times = (
+        study.times if isinstance(fitted.curves.shape, MeansShape) else bands.smooth_times(study)
+    )
+    layers: list[Layer] = [
+        Line(times, fitted.shown(own.predicted(one, times)[0][0]), "Own curve"),
+        Points(x, study.values[subject, seen], "Observed", names=study.ids[one].repeat(len(x))),
+    ]
+    ahead = study.times[~seen] if study.planned else times[times > x.max()]
+    if len(ahead) > (not study.planned):
+        (centre,), (sd,) = own.predicted(one, ahead)
+        lower, upper = fitted.shown(centre - reach * sd), fitted.shown(centre + reach * sd)
+        label = f"{percent(fitted.settings[LEVEL])} prediction"
+        layers.insert(0, Band(ahead, lower, upper, label, bars=study.planned))
+        if study.planned:
+            layers.append(Points(ahead, fitted.shown(centre), "Predicted", hollow=True))
+    title = str(study.ids[subject])
+    title += f", {study.group_names[study.groups[subject]]}" * (study.group_count > 1)
+    title += " (poor fit)" * bool(misfit)
+    return Chart("subject", title, study.time_title, study.value_title, tuple(layers))

@@ -1,0 +1,110 @@
+"""Each subject's own curve: its group's curve, plus a smooth departure that is its own.
+
+The departures are the random part of a mixed model of the residuals, so they work after every
+curve model, and a subject with few values stays near its group.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.models.shapes import polynomials_for
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import (
+    MixedFit,
+    fit_random_coefficients,
+)
+from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+
+_HIGHEST_DEGREE = 3
+
+
+def mean_and_sd(fitted: Fitted, times: Floats, groups: Ints) -> tuple[Floats, Floats]:
+    """The model's, for subjects of these groups. `times` is one row for all, or one for each."""
+    if times.ndim == 1:
+        return fitted.curves.fitted(times)[groups], np.sqrt(fitted.curves.fit.scatter(times))[
+            groups
+        ]
+    means, sds = np.full((2, *times.shape), np.nan)
+    for group in np.unique(groups):
+        cells = (groups == group)[:, None] & ~np.isnan(times)
+        means[cells], sds[cells] = (a[0] for a in mean_and_sd(fitted, times[cells], group[None]))
+    return means, sds
+
+
+@dataclass(frozen=True, eq=False)
+class SubjectCurves:
+    fitted: Fitted
+    basis: Polynomials
+    in_sds: bool  # the departures count in the model's SDs, which suits a spread that grows
+    pattern: Ints  # per subject
+    coefficients: Floats  # per subject
+    covariances: Floats  # per pattern, of the coefficients given the subject's values
+    error_variance: float
+    distances: Floats  # per subject, squared, by Mahalanobis
+    value_counts: Ints
+
+    def predicted(self, subjects: Ints, times: Floats) -> tuple[Floats, Floats]:
+        """Subjects × times: the curves, and the SD of a new value about them."""
+        means, sds = mean_and_sd(self.fitted, times, self.fitted.study.groups[subjects])
+        unit = sds if self.in_sds else (sds > 0).astype(float)
+        design = self.basis.at(times)
+        doubt = np.einsum("tp,kpq,tq->kt", design, self.covariances, design, optimize=True)
+        curves = means + unit * (self.coefficients[subjects] @ design.T)
+        return curves, unit * np.sqrt(doubt[self.pattern[subjects]] + self.error_variance)
+
+    def reach(self, level: float) -> float:
+        """A prediction interval's half-width in those SDs, which rest on estimates themselves."""
+        subjects, groups = self.fitted.study.subject_count, self.fitted.study.group_count
+        df = max(subjects - groups - self.basis.size, 1)
+        return float(t_critical(level, df) * np.sqrt((subjects + groups) / df))
+
+
+def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
+    """None where the values are too few to tell a subject's departure from its noise."""
+    study = fitted.datasets.study
+    means, sds = mean_and_sd(fitted, study.times, study.groups)
+    residuals = np.where(sds > 0, study.values - means, np.nan)
+    counts = np.count_nonzero(~np.isnan(residuals), axis=1)
+    wanted = max(fitted.curves.polynomial.basis.degree, 1)
+    degree = min(wanted, _HIGHEST_DEGREE, int(counts.max()) - 2)
+    if degree < 0 or np.count_nonzero(counts > 1) < 3:
+        return None
+    basis, everyone = polynomials_for(study, degree), np.zeros_like(study.groups)
+    jacobian = float(np.log(sds[~np.isnan(residuals)]).sum())
+    attempts: list[tuple[float, bool, SubjectDesigns, MixedFit]] = []
+    for in_sds in (False, True):
+        share = progress.share(in_sds, 2)
+        values = ratio(residuals, sds) if in_sds else residuals
+        designs = SubjectDesigns.of(values, study.times, basis, share)
+        with suppress(SingularCovariance):
+            fit = fit_random_coefficients(designs, everyone, 1, basis.size, False, share)
+            attempts.append((fit.loglik - in_sds * jacobian, in_sds, designs, fit))
+    if not attempts:
+        return None
+    _, in_sds, designs, fit = max(attempts, key=lambda attempt: attempt[0])
+
+    shared, relative = fit.coefficients[0], fit.subject_covariance / fit.error_variance
+    shrinkers = np.linalg.solve(np.eye(basis.size) + relative @ designs.grams, relative)
+    products = designs.products - (designs.grams @ shared)[designs.pattern]
+    own = np.einsum("npq,nq->np", shrinkers[designs.pattern], products)
+    squares = designs.squares - (designs.products + products) @ shared
+    distances = np.maximum(squares - (own * products).sum(axis=1), 0) / fit.error_variance
+    return SubjectCurves(
+        fitted,
+        basis,
+        in_sds,
+        designs.pattern,
+        shared + own,
+        fit.error_variance * shrinkers,
+        fit.error_variance,
+        distances,
+        counts,
+    )

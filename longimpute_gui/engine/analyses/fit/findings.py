@@ -1,0 +1,50 @@
+"""A fit's part of the report, in the order in which it is read."""
+
+from dataclasses import replace
+
+from longimpute_gui.engine.analyses.fit import graphs, tables, wording
+from longimpute_gui.engine.analyses.fit.answers import Answers
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
+from longimpute_gui.engine.report.blocks import Block, Findings, Heading
+
+
+def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
+    """All but the blocks, which Python's callers do not need."""
+    words = Findings(wording.conclusion(fitted, answers), notices=wording.misfit_notices(fitted))
+    return words + fitted.findings + wording.inference_findings(fitted, answers)
+
+
+def with_blocks(findings: Findings, fitted: Fitted, answers: Answers) -> Findings:
+    curves, settings = fitted.curves, fitted.settings
+    polynomial = (
+        *degree_table(curves, settings),
+        coefficient_table(fitted.study, curves, settings),
+    )
+    free = curves.degree is None
+    blocks: list[Block] = [
+        Heading("The growth curve"),
+        graphs.curve_chart(fitted, answers),
+        *(() if free else polynomial),
+        tables.curve_table(fitted, answers),
+    ]
+    if answers.tests:
+        blocks += [
+            Heading("The groups compared"),
+            *tables.test_tables(fitted, answers),
+            graphs.difference_graph(fitted, answers),
+        ]
+    blocks.append(Heading("Value, change and area"))
+    blocks += [tables.quantity_table(fitted, answer) for answer in answers.quantities]
+    details: list[Block] = [Heading("More on the curve"), *(polynomial if free else ())]
+    if answers.differences:
+        details.append(tables.difference_table(fitted, answers))
+    if curves.polynomial.basis.degree:
+        blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted, answers)]
+        details.append(tables.velocity_table(fitted, answers))
+    details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
+    if curves.findings.details:
+        details += [Heading("The model in detail"), *curves.findings.details]
+    if fitted.filling is not None:
+        details += fitted.filling.findings.details
+    return replace(findings, blocks=(*blocks, *findings.blocks), details=tuple(details))

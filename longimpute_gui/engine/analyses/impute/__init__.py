@@ -1,0 +1,1 @@
+"""Filling the holes, as an analysis of its own."""

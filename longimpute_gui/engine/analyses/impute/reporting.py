@@ -1,0 +1,89 @@
+"""The part of a report that every way to fill shares."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Findings,
+    Heading,
+    Notice,
+    Table,
+    numbers,
+    texts,
+)
+from longimpute_gui.engine.report.charts import Chart, Layer, Line
+from longimpute_gui.engine.study import observed
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import subject_fields
+
+_MOST_LISTED = 500
+
+
+def filling_findings(study: Study, filler: Filler, imputations: Imputations) -> Findings:
+    filled = study.holes & ~study.not_to_fill
+    notices = [Notice(filler.caution)] if filler.caution and filled.any() else []
+    if skipped := int(study.not_to_fill.sum()):
+        text = (
+            f"Left empty because they are marked as not to be filled: {counted(skipped, 'cell')}."
+        )
+        notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
+    if not filled.any():
+        return Findings(conclusion=("There was no hole to fill.",), notices=tuple(notices))
+    completed = study.values.copy()
+    completed[filled] = imputations.draws[0]
+    times = f", {imputations.count} times over" if imputations.count > 1 else ""
+    sentence = (
+        f"Filled {counted(int(filled.sum()), 'hole')} in "
+        f"{counted(int(filled.any(axis=1).sum()), 'subject')}{times}. "
+        "No observed value was changed."
+    )
+    blocks: tuple[Block, ...] = (
+        Heading("Filled values"),
+        _chart(study, completed, filled, imputations.count),
+        _listing(study, filled, imputations.draws),
+    )
+    return Findings(conclusion=(sentence,), blocks=blocks, notices=tuple(notices))
+
+
+def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
+    means = Moments.of(completed, study.groups, study.group_count).means
+    layers: list[Layer] = [observed.subject_lines(study, completed, filled)]
+    layers += [Line(study.times, row, "Mean after filling", g) for g, row in enumerate(means)]
+    shown = "Filled values are hollow" + ("; they are the first imputation's." * (count > 1) or ".")
+    return Chart(
+        "filled",
+        "Observed and filled values",
+        study.time_title if study.timed else "Column",
+        study.value_title,
+        tuple(layers),
+        observed.series_names(study),
+        x_categories=() if study.timed else ("", *study.column_names),
+        caption=shown,
+    )
+
+
+def _listing(study: Study, filled: Mask, draws: Floats) -> Table:
+    subjects, columns = np.argwhere(filled)[:_MOST_LISTED].T
+    shown = draws[:, :_MOST_LISTED]
+    fields = [
+        *subject_fields(study, subjects),
+        texts("Column", np.array(study.column_names, dtype=object)[columns]),
+    ]
+    labels = len(fields)
+    if len(draws) == 1:
+        fields.append(numbers("Filled value", shown[0]))
+    else:
+        fields += [
+            numbers("Mean of imputations", shown.mean(axis=0)),
+            numbers("SD", shown.std(axis=0, ddof=1)),
+            numbers("Lowest", shown.min(axis=0)),
+            numbers("Highest", shown.max(axis=0)),
+        ]
+    cut = draws.shape[1] > _MOST_LISTED
+    note = f"The first {_MOST_LISTED} of {draws.shape[1]:,}. The completed matrix has all." * cut
+    return Table("Filled values", tuple(fields), note, labels)

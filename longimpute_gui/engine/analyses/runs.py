@@ -1,0 +1,49 @@
+"""An analysis as it is asked for, and as it is kept."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
+
+
+class Task(StrEnum):
+    """The values are the command line's commands."""
+
+    IMPUTE = "impute"
+    FIT = "fit"
+    DESCRIBE = "describe"
+    COMPARE = "compare"
+
+
+@dataclass(frozen=True)
+class Request:
+    task: Task
+    model: str | None = None  # FIT: the curve model; None is the recommended way
+    method: str | None = None  # the way to fill; None is the recommended way, or for FIT no filling
+    settings: Settings = field(default_factory=Settings)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    key: str  # unique
+    label: str  # for the list of runs, such as "Growth curve: Rao's model"
+    created: str  # ISO 8601, with the offset from UTC
+    version: str
+    request: Request  # with the seed that was used
+    fingerprint: str  # of the study; the run is out of date while the sheet's differs
+    report: Report
+    data: Mapping[str, Any]  # what --json prints
+    imputations: Imputations | None = None  # IMPUTE only
+    fill_description: str = ""  # IMPUTE only
+
+    def fill(self, sheet: Sheet, imputation: int = 0) -> Sheet:
+        """`sheet` with this run's values in its holes. The run must be up to date."""
+        if self.imputations is None:
+            return sheet
+        note = FillNote(self.key, self.fill_description, self.fingerprint, imputation)
+        return self.imputations.applied_to(sheet, note)

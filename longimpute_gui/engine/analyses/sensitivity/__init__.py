@@ -1,0 +1,1 @@
+"""How much a conclusion rests on what is assumed of those who left."""

@@ -1,0 +1,128 @@
+"""What a shift δ of the values after dropout does to a fit's estimates.
+
+A group's mean at a time moves by δ times the share of it that has dropped out. That is added to
+the main estimate, so δ = 0 is the main result exactly, whether or not the fit filled anything.
+The variance gains what the shift adds to the scatter between subjects, as it would if shifted
+imputations were analysed and pooled.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.describe.holes import after_dropout
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.estimands import bands
+from longimpute_gui.engine.models.shapes import MeansShape
+from longimpute_gui.engine.numerics.inference.distributions import holm, t_critical
+from longimpute_gui.engine.numerics.inference.estimates import Intervals
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.study.method import ALPHA, LEVEL
+
+_SEARCH_POINTS = 101  # on each side of 0
+_BISECTIONS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """One of those that the main report answers."""
+
+    times: tuple[float, ...]  # one for a value, two for a change
+    targets: list[tuple[int, int | None]]  # (group, minus)
+
+    @classmethod
+    def of(cls, fitted: Fitted) -> "Question":
+        """The differences between groups at a time, or in their change; one group's change."""
+        settings, times = fitted.settings, fitted.study.times
+        between = settings[BETWEEN] or (float(times[0]), float(times[-1]))
+        if pairs := bands.pairs(fitted.curves):
+            return cls(settings[BETWEEN] or settings[AT][-1:] or between[1:], list(pairs))
+        return cls(between, [(0, None)])
+
+    def of_rows(self, rows: Floats) -> Floats:
+        """From a row for each of `times`."""
+        return np.asarray(rows[-1] - rows[0] if len(rows) > 1 else rows[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Each target's estimate as a function of δ, on the working scale."""
+
+    main: Intervals
+    slopes: Floats
+    slope_variances: Floats
+    covariances: Floats  # between the main estimate and the slope
+    level: float
+    alpha: float
+
+    def at(self, delta: float) -> Intervals:
+        main = self.main
+        variance = main.se**2 + delta * (2 * self.covariances + delta * self.slope_variances)
+        se = np.sqrt(np.maximum(variance, 0))
+        half_width = se * t_critical(self.level, main.df)
+        return Intervals(main.estimate + delta * self.slopes, se, main.df, half_width)
+
+    def p(self, delta: float) -> Floats:
+        """Adjusted as in the main report."""
+        return holm(self.at(delta).p)
+
+    def adjusted_half_widths(self, delta: float) -> Floats:
+        """Of the intervals that leave 0 exactly when the adjusted p is significant."""
+        plain = self.at(delta)
+        count = float(len(self.slopes))
+        levels = 1 - self.alpha / np.clip(ratio(holm(plain.p), plain.p, count), 1, count)
+        return np.asarray(plain.se * [*map(t_critical, levels, plain.df)])
+
+    def verdicts(self, delta: float) -> Floats:
+        """1 or −1 where the estimate is significantly above or below 0, else 0."""
+        return np.asarray(np.sign(self.at(delta).estimate) * (self.p(delta) < self.alpha))
+
+    def tipping_points(self, end: float) -> Floats:
+        """Per target, the δ nearest to 0 on the way to `end` that changes its verdict, or NaN."""
+        grid = np.linspace(0, end, _SEARCH_POINTS)
+        verdicts = np.array([self.verdicts(delta) for delta in grid])
+        changed = verdicts != verdicts[0]
+        points = np.full(len(self.slopes), np.nan)
+        for target in np.flatnonzero(changed.any(axis=0)):
+            step = int(changed[:, target].argmax())
+            same, other = grid[step - 1], grid[step]
+            for _ in range(_BISECTIONS):
+                middle = (same + other) / 2
+                if self.verdicts(middle)[target] == verdicts[0, target]:
+                    same = middle
+                else:
+                    other = middle
+            points[target] = other
+        return points
+
+
+def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask) -> Response:
+    """`expected` is the completed matrix, and `shifted` tells the groups that δ applies to."""
+    study, curves, times = fitted.study, fitted.curves, np.array(question.times)
+    level, alpha = fitted.settings[LEVEL], fitted.settings[ALPHA]
+    row = question.of_rows(curves.shape.at(times))
+    rows = np.vstack([curves.rows(row, *target) for target in question.targets])
+    main = curves.estimates.intervals(rows, level)
+
+    weights = row  # of the means at the planned times
+    if not isinstance(curves.shape, MeansShape):
+        basis = curves.shape.basis
+        weights = question.of_rows(basis.at(times)) @ np.linalg.pinv(basis.at(study.times))
+    weights = np.where(np.abs(weights) > 1e-12, weights, 0)
+    moves = after_dropout(study) @ weights * shifted[study.groups]
+    scores = expected @ weights
+
+    by_group = np.zeros((3, study.group_count))
+    for group, members in enumerate(study.members):
+        by_group[0, group] = moves[members].mean()
+        if len(members) > 1:
+            by_group[1:, group] = np.cov(moves[members], scores[members])[0] / len(members)
+    groups = np.eye(study.group_count)
+    signs = np.array([groups[g] - (0 if m is None else groups[m]) for g, m in question.targets])
+    variances, covariances = by_group[1:] @ np.abs(signs).T
+    most = main.se * np.sqrt(variances)
+    return Response(
+        main, signs @ by_group[0], variances, np.clip(covariances, -most, most), level, alpha
+    )

@@ -1,0 +1,19 @@
+"""Names for the kinds of array that the program passes around."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.uint8]
+Texts = NDArray[np.object_]  # every element is a str
+
+_AnyArray = TypeVar("_AnyArray", bound=NDArray[Any])
+
+
+def read_only(array: _AnyArray) -> _AnyArray:
+    array.flags.writeable = False
+    return array

@@ -1,1 +1,0 @@
-"""One file per growth-curve model. `catalogue` lists them."""

@@ -1,1 +1,0 @@
-"""From fitted curves to tables, graphs and sentences, alike for every model."""

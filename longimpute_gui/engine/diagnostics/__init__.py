@@ -1,1 +1,0 @@
-"""What the holes look like, which method suits them, and how much they matter."""

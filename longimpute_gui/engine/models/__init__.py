@@ -1,0 +1,1 @@
+"""A file per growth-curve model, and what they share."""

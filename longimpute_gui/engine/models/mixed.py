@@ -1,0 +1,191 @@
+"""The mixed model: random coefficients by REML or ML, at planned times or subjects' own."""
+
+from functools import partial
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import counted, rounded
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.models import likelihood, own_curves
+from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel, Curves
+from longimpute_gui.engine.models.datasets import Datasets, ModelFit
+from longimpute_gui.engine.models.degree import (
+    FULL_DEGREE,
+    HIGHEST_BY_DEFAULT,
+    REDUCED_DEGREE,
+    degree_range,
+    fit_polynomial,
+)
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import (
+    MixedFit,
+    fit_random_coefficients,
+)
+from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.linear import quadratic_forms
+from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.study import Study
+
+RANDOM_DEGREE = Option[int | None](
+    "random_degree",
+    Kind.INTEGER,
+    "Degree of the random part",
+    "Subjects differ in the terms up to this degree: 0 is the level alone, 1 the slope too.",
+    None,
+    unset="The curve's",
+    minimum=0,
+)
+_HIGHEST_RANDOM_DEGREE = 10
+
+
+def _random_degree(study: Study, degree: int, settings: Settings) -> int:
+    given = settings[RANDOM_DEGREE]
+    # Without a value more than its random terms, these cannot be told from the error.
+    identified = int(study.observed.sum(axis=1).max()) - 2
+    return min(degree, degree if given is None else given, identified, _HIGHEST_RANDOM_DEGREE)
+
+
+def _estimate(
+    settings: Settings, basis: Polynomials, progress: Progress, study: Study, where: str
+) -> ModelFit:
+    size = _random_degree(study, basis.degree, settings) + 1
+    level = float(np.nanmean(study.values))
+    designs = SubjectDesigns.of(study.values - level, study.times, basis, progress)
+    try:
+        fit = fit_random_coefficients(
+            designs, study.groups, study.group_count, size, not settings[ML], progress
+        )
+    except SingularCovariance:
+        raise DataProblem(
+            f"The values{where} leave no error variance at degree {basis.degree}: the curves "
+            "pass through all of them.",
+            "Choose a lower degree (--degree), or a lower one for the random part.",
+        ) from None
+    offset = level / basis.at_nodes[0, 0] * np.eye(basis.size)[0]
+    loglik = likelihood.on_raw_powers(fit.loglik, basis, study, settings)
+    notices = likelihood.convergence_notices(fit.converged, where)
+    if fit.on_boundary:
+        text = (
+            f"The fit{where} lies on a boundary: the subjects do not vary in some combination of "
+            "the random terms. The curve is still valid. A lower degree for the random part "
+            "(--random-degree) may describe the data as well."
+        )
+        notices += (Notice(text),)
+    title = f"Covariance of the random coefficients{where}"
+    details = (
+        Paragraph(
+            f"The error variance{where} is {rounded(fit.error_variance)}. "
+            + likelihood.loglik_sentence(loglik, settings)
+        ),
+        own_curves.covariance_table(basis, settings, title, fit.subject_covariance),
+    )
+
+    def scatter(at: Floats) -> Floats:
+        own = quadratic_forms(basis.at(at)[:, :size], fit.subject_covariance)
+        return np.tile(own + fit.error_variance, (study.group_count, 1))
+
+    source = fit.variability
+    return ModelFit(
+        Estimates((fit.coefficients + offset).ravel(), source.covariance, (source,)),
+        scatter,
+        Findings(details=details, notices=notices),
+        loglik,
+        fit.error_variance,
+        _predicted_coefficients(study, designs, fit) + offset,
+    )
+
+
+def _predicted_coefficients(study: Study, designs: SubjectDesigns, fit: MixedFit) -> Floats:
+    """Each subject's best linear unbiased prediction."""
+    size = len(fit.subject_covariance)
+    relative, zx = fit.subject_covariance / fit.error_variance, designs.grams[:, :size]
+    shrinkers = np.linalg.inv(np.eye(size) + relative @ zx[:, :, :size]) @ relative
+    own = fit.coefficients[study.groups]
+    residuals = designs.products[:, :size] - np.einsum("nqp,np->nq", zx[designs.pattern], own)
+    own[:, :size] += np.einsum("npq,nq->np", shrinkers[designs.pattern], residuals)
+    return own
+
+
+def _fewest_times(study: Study) -> tuple[int, int]:
+    """The least number of distinct times in a group, and which group that is."""
+    if study.planned:
+        counts = (requirements.counts_by_group(study) > 0).sum(axis=1).tolist()
+    else:
+        counts = [len(np.unique(study.times[m][study.observed[m]])) for m in study.members]
+    return min(counts), int(np.argmin(counts))
+
+
+def _degrees(study: Study, settings: Settings) -> range:
+    return degree_range(study, settings, min(HIGHEST_BY_DEFAULT, _fewest_times(study)[0] - 1))
+
+
+def _check(study: Study, settings: Settings) -> None:
+    requirements.require_value_at_every_time(study)
+    requirements.require_times(study, 2)
+    times, group = _fewest_times(study)
+    if times == 0 or (degree := _degrees(study, settings)[-1]) >= times:
+        raise DataProblem(
+            f"There are values at only {counted(times, 'time')}{study.in_group(group)}, too few "
+            "for a curve of that degree.",
+            "Choose a lower degree, or analyse without groups (--no-groups).",
+        )
+    if (settings[RANDOM_DEGREE] or 0) > degree:
+        raise DataProblem(
+            f"The random part's degree, {settings[RANDOM_DEGREE]}, is above the curve's, {degree}.",
+            "Lower it (--random-degree), or raise the curve's.",
+        )
+    for part, where in likelihood.parts(study, settings):
+        repeated = int((part.observed.sum(axis=1) > 1).sum())
+        if repeated <= part.group_count:
+            raise DataProblem(
+                f"The mixed model needs at least {part.group_count + 1} subjects{where} who were "
+                f"measured more than once, and has {repeated}.",
+                "Add subjects or measurements.",
+            )
+
+
+def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
+    def estimate(study: Study, basis: Polynomials, share: Progress) -> ModelFit:
+        return likelihood.fit_parts(study, settings, partial(_estimate, settings, basis, share))
+
+    study = datasets.first
+    curves = fit_polynomial(datasets, _degrees(study, settings), estimate, settings, progress)
+    degree = curves.polynomial.basis.degree
+    random = _random_degree(study, degree, settings)
+    sentence = (
+        f"The average growth curve was fitted by a linear mixed model with random coefficients "
+        f"up to degree {random}, by {likelihood.criterion(settings)}, with Satterthwaite's "
+        f"degrees of freedom.{likelihood.sharing_sentence(study, settings)}"
+    )
+    notices = () if study.planned else own_curves.overlap_notices(study)
+    if random < min(degree, degree if (given := settings[RANDOM_DEGREE]) is None else given):
+        text = f"The random part has degree {random}: the subjects' values cannot support more."
+        notices += (Notice(text),)
+    own = own_curves.coefficients_table(study, curves, settings, "as the model predicts them")
+    before = Findings(notices=notices, methods=(sentence, *likelihood.assumption(study)))
+    return curves.noting(before, Findings(details=own))
+
+
+MODEL = CurveModel(
+    name="mixed",
+    title="Mixed model",
+    in_a_sentence="the mixed model",
+    advice="Each subject follows its own polynomial. For many times, or subjects' own times.",
+    caution=(
+        "The mixed model's intervals assume that the means lie on a polynomial of the degree "
+        "shown, and that each subject scatters about its own curve evenly and independently."
+    ),
+    references=(
+        "Laird NM, Ware JH (1982). Random-effects models for longitudinal data. "
+        "Biometrics 38, 963–974.",
+    ),
+    options=(RANDOM_DEGREE, REDUCED_DEGREE, FULL_DEGREE, OWN_COVARIANCE, ML),
+    check=_check,
+    fit=_fit,
+)

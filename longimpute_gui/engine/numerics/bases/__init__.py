@@ -1,0 +1,1 @@
+"""Functions of time, of which a curve is a weighted sum."""

@@ -1,0 +1,1 @@
+"""From estimates and their variability to degrees of freedom and tests."""

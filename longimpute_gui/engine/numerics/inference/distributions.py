@@ -1,0 +1,69 @@
+"""The t, F, χ² and normal distributions. scipy loads on first use, to keep start-up short."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longimpute_gui.engine.common.arrays import Floats
+
+_AS_INFINITE = 1e9  # degrees of freedom
+
+
+def t_critical(level: float, df: ArrayLike) -> Floats:
+    """The half-width, in standard errors, of a two-sided interval."""
+    from scipy import special
+
+    return np.asarray(-special.stdtrit(_finite(df), (1 - level) / 2))
+
+
+def t_p_value(t: ArrayLike, df: ArrayLike) -> Floats:
+    """Two-sided."""
+    from scipy import special
+
+    return np.asarray(2 * special.stdtr(_finite(df), -np.abs(np.asarray(t, dtype=float))))
+
+
+def f_critical(level: float, df1: float, df2: float) -> float:
+    from scipy import special
+
+    return float(special.fdtri(df1, min(df2, _AS_INFINITE), level))
+
+
+def f_p_value(f: float, df1: float, df2: float) -> float:
+    from scipy import special
+
+    return float(special.fdtrc(df1, min(df2, _AS_INFINITE), max(f, 0.0)))
+
+
+def chi2_p_value(statistic: float, df: float) -> float:
+    from scipy import special
+
+    return float(special.chdtrc(df, max(statistic, 0.0)))
+
+
+def normal_quantile(probability: ArrayLike) -> Floats:
+    from scipy import special
+
+    return np.asarray(special.ndtri(np.asarray(probability, dtype=float)))
+
+
+def truncated_normal(lower: Floats, upper: Floats, rng: np.random.Generator) -> Floats:
+    """Standard normal draws between the bounds, exact even far out in a tail."""
+    from scipy import special
+
+    mirrored = lower > -upper  # work in the left tail, where logarithms keep the digits
+    low, high = np.where(mirrored, -upper, lower), np.where(mirrored, -lower, upper)
+    log_low, log_high = special.log_ndtr(low), special.log_ndtr(high)
+    share = rng.random(low.shape) * np.expm1(log_low - log_high)
+    draws = special.ndtri_exp(log_high + np.log1p(share))
+    return np.asarray(np.where(mirrored, -draws, draws))
+
+
+def holm(p_values: Floats) -> Floats:
+    """p-values adjusted for their number by Holm's step-down rule."""
+    order = np.argsort(p_values)
+    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(stepped, 1.0)[np.argsort(order)]
+
+
+def _finite(df: ArrayLike) -> Floats:
+    return np.asarray(np.minimum(df, _AS_INFINITE), dtype=float)

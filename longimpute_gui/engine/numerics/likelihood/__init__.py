@@ -1,0 +1,1 @@
+"""REML and ML for any design and covariance."""

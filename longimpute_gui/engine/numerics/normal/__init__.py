@@ -1,0 +1,1 @@
+"""The multivariate normal sample with holes: EM and data augmentation."""

@@ -1,0 +1,106 @@
+"""The EM algorithm for a normal sample with a mean per group and one covariance.
+
+Dempster, Laird and Rubin, J R Stat Soc B 39 (1977).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.linear import SINGULAR, correlation, inverse, symmetric
+from longimpute_gui.engine.numerics.sample import Sample
+
+_NOISE = 1e-11  # changes this small say nothing about the rate of convergence
+
+
+class SingularCovariance(ArithmeticError):
+    """The likelihood grows without bound as the covariance collapses."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """Inverse Wishart: as if `weight` more subjects had shown this covariance."""
+
+    covariance: Floats
+    weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class NormalFit:
+    means: Floats  # groups × times
+    covariance: Floats  # divisor N
+    iterations: int
+    converged: bool
+    rate: float  # of convergence: the largest fraction of missing information
+
+
+def fit_normal(
+    sample: Sample,
+    prior: Prior | None = None,
+    tolerance: float = 1e-10,
+    most_iterations: int = 10_000,
+    progress: Progress = SILENT,
+) -> NormalFit:
+    """`tolerance` bounds the distance that is left to the limit, for data of unit variance."""
+    means = np.zeros((sample.group_count, sample.time_count))
+    covariance = np.eye(sample.time_count) if prior is None else prior.covariance
+    previous, rate = np.inf, 0.0
+    for iteration in range(1, most_iterations + 1):
+        sums, scatter = _expected_statistics(sample, means, inverse(covariance), progress)
+        shift = sums / sample.group_sizes[:, None]
+        scatter -= sums.T @ shift
+        if prior is None:
+            updated = symmetric(scatter) / sample.size
+        else:
+            updated = symmetric(scatter) + prior.weight * prior.covariance
+            updated /= sample.size + prior.weight
+        if np.linalg.eigvalsh(correlation(updated))[0] < SINGULAR:
+            raise SingularCovariance
+        change = float(np.sqrt(np.sum(shift**2) + np.sum((updated - covariance) ** 2)))
+        means, covariance = means + shift, updated
+        rate = min(change / previous, 0.9999) if change > _NOISE else rate
+        previous = change
+        if iteration > 1 and change <= max(tolerance * (1 - rate), _NOISE / 100):
+            return NormalFit(means, covariance, iteration, True, rate)
+    return NormalFit(means, covariance, most_iterations, False, rate)
+
+
+def missing_information(sample: Sample, covariance: Floats) -> Floats:
+    """Groups × times: the share of the information on each mean that the holes took."""
+    precision = inverse(covariance)
+    lost = np.zeros((sample.group_count, sample.time_count, sample.time_count))
+    for part in sample.parts:
+        conditional = part.batch.conditional_covariances(precision)
+        for group, counts in enumerate(part.counts.T):
+            lost[group] += _placed(conditional, part.batch.columns, counts, sample.time_count)
+    sizes = sample.group_sizes[:, None, None]
+    variances = np.linalg.diagonal(np.linalg.inv(precision - precision @ lost @ precision / sizes))
+    return np.asarray(1 - np.diag(covariance) / variances)
+
+
+def _expected_statistics(
+    sample: Sample, means: Floats, precision: Floats, progress: Progress
+) -> tuple[Floats, Floats]:
+    """The sums and cross-products of the residuals, had there been no holes."""
+    sums, scatter = np.zeros_like(means), np.zeros_like(precision)
+    for part in sample.parts:
+        progress.check()
+        residuals = part.values - part.design @ means
+        if part.batch.hole_count:
+            conditional = part.batch.conditional_covariances(precision)
+            residuals = part.batch.completed(residuals, precision, conditional)
+            counts = part.counts.sum(axis=1)
+            scatter += _placed(conditional, part.batch.columns, counts, sample.time_count)
+        sums += part.design.T @ residuals
+        scatter += residuals.T @ residuals
+    return sums, scatter
+
+
+def _placed(blocks: Floats, columns: Ints, weights: Floats, size: int) -> Floats:
+    """The weighted sum of k × k blocks, each put at its columns of a size × size matrix."""
+    places = columns[:, :, None] * size + columns[:, None, :]
+    weighted = blocks * weights[:, None, None]
+    total = np.bincount(places.ravel(), weighted.ravel(), minlength=size * size)
+    return np.asarray(total, dtype=float).reshape(size, size)

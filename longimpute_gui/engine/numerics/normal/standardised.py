@@ -1,0 +1,96 @@
+"""Values as deviations from their group's means, in units of that group's spread."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.likelihood.free_covariance import MOST_TIMES
+from longimpute_gui.engine.numerics.moments import Moments, ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Standardised:
+    """Constant columns are set aside: `values` has the `varying` ones only."""
+
+    values: Floats
+    times: Floats  # of the varying columns
+    groups: Ints
+    varying: Mask
+    centres: Floats  # groups × all times
+    scales: Floats  # groups × varying times
+
+    @classmethod
+    def of(cls, values: Floats, times: Floats, groups: Ints | None = None) -> "Standardised":
+        """Every group must have a value at every time."""
+        groups = np.zeros(len(values), dtype=np.intp) if groups is None else groups
+        moments = Moments.of(values, groups, int(groups.max()) + 1)
+        sds, df = moments.pooled_sds, moments.counts - 1
+        # One value, or a tie of two, is no evidence that a column with holes is constant.
+        varying = (sds > 0) | ((df.sum(axis=0) < 2) & (moments.counts.sum(axis=0) < len(values)))
+        if not sds.any():
+            varying[:] = False
+        else:
+            sds = np.interp(times, times[sds > 0], sds[sds > 0])
+        squares = (moments.squares[:, varying] / sds[varying] ** 2).sum(axis=1)
+        spreads = np.sqrt(ratio(squares, df[:, varying].sum(axis=1), 1.0))
+        scales = np.outer(np.where(spreads > 0, spreads, 1.0), sds[varying])
+        deviations = (values - moments.means[groups])[:, varying] / scales[groups]
+        return cls(deviations, times[varying], groups, varying, moments.means, scales)
+
+    @property
+    def group_count(self) -> int:
+        return len(self.centres)
+
+    @cached_property
+    def complete_count(self) -> int:
+        return int(np.logical_not(np.isnan(self.values).any(axis=1)).sum())
+
+    @cached_property
+    def is_large(self) -> bool:
+        """So many subjects share each pair of times that complete ones are not needed."""
+        observed = (~np.isnan(self.values)).astype(float)
+        least = (observed.T @ observed).min(initial=np.inf)
+        return bool(least >= 5 * len(self.times) + self.group_count)
+
+    @property
+    def likelihood_is_bounded(self) -> bool:
+        return self.complete_count >= len(self.times) + self.group_count or self.is_large
+
+    @property
+    def supports_free_covariance(self) -> bool:
+        """With room to spare: near the limit, the estimate is too noisy to lean on."""
+        return self.complete_count >= 2 * len(self.times) + self.group_count or self.is_large
+
+    @property
+    def suits_free_fit(self) -> bool:
+        return 0 < len(self.times) <= MOST_TIMES and self.supports_free_covariance
+
+    def restored_means(self, means: Floats) -> Floats:
+        restored = self.centres.copy()
+        restored[:, self.varying] += self.scales * means
+        return restored
+
+    def restored_covariance(self, covariance: Floats, group: int = 0) -> Floats:
+        restored = np.zeros((len(self.varying), len(self.varying)))
+        scale = self.scales[group]
+        restored[np.ix_(self.varying, self.varying)] = covariance * np.outer(scale, scale)
+        return restored
+
+    def units_of_holes(self, holes: Mask) -> tuple[Floats, Floats]:
+        """Each hole's centre and scale, row by row. In a constant column the scale is 0."""
+        scales = np.zeros_like(self.centres)
+        scales[:, self.varying] = self.scales
+        return self.centres[self.groups][holes], scales[self.groups][holes]
+
+
+def canonical_order(values: Floats, groups: Ints) -> Ints:
+    """An order of the subjects that depends on their values alone.
+
+    Random draws are dealt in it, so that sorting the sheet does not change what a seed gives.
+    """
+    moments = Moments.of(values, groups, int(groups.max()) + 1)
+    deviations = ratio(values - moments.means[groups], moments.pooled_sds, 0.0)
+    weights = np.sqrt(np.arange(values.shape[1]) + np.pi)
+    return np.argsort(np.where(np.isnan(values), np.e, deviations) @ weights)

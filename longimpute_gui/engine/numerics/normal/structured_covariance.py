@@ -1,0 +1,34 @@
+"""A covariance with few parameters, for samples too small for a free one."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_random_coefficients
+from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
+
+_HIGHEST_DEGREE = 2
+_SUBJECTS_PER_COEFFICIENT = 3
+
+
+def structured_covariance(data: Standardised, progress: Progress = SILENT) -> Floats:
+    """That of a mixed model for the standardised values, of the highest degree that they bear."""
+    df = len(data.values) - data.group_count
+    highest = min(_HIGHEST_DEGREE, len(data.times) - 2, max(df // _SUBJECTS_PER_COEFFICIENT - 1, 0))
+    identity = np.eye(len(data.times))
+    for degree in range(highest, -1, -1):
+        basis = Polynomials.on(data.times, degree)
+        designs = SubjectDesigns.of(data.values, data.times, basis)
+        with suppress(SingularCovariance):
+            fit = fit_random_coefficients(
+                designs, data.groups, data.group_count, basis.size, progress=progress
+            )
+            between = basis.at_nodes @ fit.subject_covariance @ basis.at_nodes.T
+            return between + max(fit.error_variance, 1e-6) * identity
+    # Either there is one time, or the subjects' lines are exactly parallel.
+    return 1 - 1e-6 * (1 - identity)

@@ -1,0 +1,1 @@
+"""The methods of the four papers, as they were published."""

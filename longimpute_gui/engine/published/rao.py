@@ -1,0 +1,129 @@
+"""Rao's growth curve for complete data. Groups share the covariance, as in Khatri (1966)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.models.base import CurveModel, Curves
+from longimpute_gui.engine.models.datasets import Datasets, ModelFit, scatter_between
+from longimpute_gui.engine.models.degree import all_degrees, fit_polynomial, require_degree_fits
+from longimpute_gui.engine.models.shapes import shown_design, term_names
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.variability import Wishart
+from longimpute_gui.engine.numerics.linear import dependent_columns
+from longimpute_gui.engine.report.blocks import Block, Findings, Notice, matrix_table
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.method import DEGREE
+from longimpute_gui.engine.study.study import Study
+
+_WIDEST_DESIGN = 20  # higher powers of time would overflow, and nobody reads them
+
+
+@dataclass(frozen=True, eq=False)
+class SampleMoments:
+    sizes: Floats
+    means: Floats  # groups × times
+    covariance: Floats  # within groups, divisor N − G
+
+
+def sample_moments(study: Study) -> SampleMoments:
+    """Of a study with no holes. Refuses a singular covariance."""
+    means = np.array([study.values[members].mean(axis=0) for members in study.members])
+    residuals = study.values - means[study.groups]
+    covariance = residuals.T @ residuals / (study.subject_count - study.group_count)
+    if (dependent := dependent_columns(covariance)).any():
+        raise DataProblem(
+            f"The covariance matrix is singular: among the complete subjects, the values in "
+            f"{study.name_columns(dependent)} follow exactly from one another.",
+            "Look for a column that is a copy or a sum of others, and set its role to Ignored.",
+            study.column_cells(dependent),
+        )
+    return SampleMoments(np.bincount(study.groups).astype(float), means, covariance)
+
+
+def _check(study: Study, settings: Settings) -> None:
+    requirements.require_planned_times(study)
+    requirements.require_value_at_every_time(study)
+    require_degree_fits(study, settings[DEGREE])
+    requirements.require_complete_subjects(study)
+    requirements.require_spread(study.subjects(study.complete), " of the complete subjects")
+
+
+def _estimate(settings: Settings, study: Study, basis: Polynomials, _: Progress) -> ModelFit:
+    moments = sample_moments(study)
+    root = np.linalg.cholesky(moments.covariance)
+    orthogonal, triangle = np.linalg.qr(np.linalg.solve(root, basis.at_nodes))
+    means = np.linalg.solve(root, moments.means.T)
+    unwind = np.linalg.inv(triangle)
+    coefficients = (unwind @ orthogonal.T @ means).T
+    misfit = means - orthogonal @ (orthogonal.T @ means)
+    covariance_df = study.subject_count - study.group_count
+    df = covariance_df - (study.time_count - basis.size)
+    between = np.diag(1 / moments.sizes) + misfit.T @ misfit / covariance_df
+    source = Wishart(between, unwind @ unwind.T * covariance_df / df, df)
+    names = study.column_names
+    groups = [name or "Mean" for name in study.group_names]
+    details: tuple[Block, ...] = (
+        matrix_table("Means", "Time", names, groups, moments.means.T),
+        matrix_table("Covariance matrix S", "Time", names, names, moments.covariance),
+    )
+    if basis.size <= _WIDEST_DESIGN:
+        design = shown_design(basis, settings)
+        terms = term_names(basis, settings)
+        details += (matrix_table("Design matrix W", "Time", names, terms, design),)
+    variances = np.tile(np.diag(moments.covariance), (study.group_count, 1))
+    return ModelFit(
+        Estimates(coefficients.ravel(), source.covariance, (source,)),
+        scatter_between(study.times, variances),
+        Findings(details=details),
+    )
+
+
+def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
+    study, notices = datasets.first, []
+    if (incomplete := ~study.complete).any():
+        text = (
+            f"Rao's model needs complete subjects. It used "
+            f"{counted(int(study.complete.sum()), 'subject')} and left out "
+            f"{study.name_subjects(incomplete)}. That is fair only if the holes have nothing to "
+            "do with the values. To keep everyone, choose a way to fill."
+        )
+        notices.append(Notice(text, warning=True, cells=study.subject_cells(incomplete)))
+    sentence = (
+        "The average growth curve was fitted by Rao's polynomial model, with a free covariance "
+        "matrix"
+        + (" shared by the groups" if study.group_count > 1 else "")
+        + (f", to the {study.complete.sum():,} complete subjects." if notices else ".")
+    )
+    degrees = all_degrees(study, settings)
+    complete = datasets.subjects(study.complete)
+    curves = fit_polynomial(complete, degrees, partial(_estimate, settings), settings, progress)
+    return curves.noting(Findings(notices=tuple(notices), methods=(sentence,)))
+
+
+MODEL = CurveModel(
+    name="rao",
+    title="Rao's growth curve",
+    in_a_sentence="Rao's model",
+    advice="Exact for complete normal data whose means lie on a polynomial. Needs holes filled.",
+    caution=(
+        "Rao's intervals assume that the means lie on a polynomial of the degree shown. They do "
+        "not allow for the choice of that degree from the same data."
+    ),
+    references=(
+        "Schneiderman ED, Kowalski CJ (1985). Implementation of Rao's one-sample polynomial "
+        "growth curve model using SAS. Am J Phys Anthropol 67, 323–333.",
+        citations.SCHNEIDERMAN_1993,
+    ),
+    check=_check,
+    fit=_fit,
+    needs_complete_data=True,
+)

@@ -1,0 +1,1 @@
+"""A report as data: its blocks and its charts."""

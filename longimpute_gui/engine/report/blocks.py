@@ -1,0 +1,126 @@
+"""A report as data. Every output is drawn from it, and none of its text is markup."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longimpute_gui.engine.common.arrays import Floats, Mask, Texts
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.charts import Chart, Graph, Panels
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    lead: bool = False  # the conclusion, set off from the rest
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command line, shown in a fixed-width font."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    warning: bool = False  # the numbers may mislead unless the reader heeds it
+    cells: tuple[Cell, ...] = ()  # the window offers to select them
+
+
+class Style(StrEnum):
+    TEXT = "text"
+    NUMBER = "number"  # an estimate, to sensible digits
+    EXACT = "exact"  # a time, a count or degrees of freedom: no trailing zeros
+    P = "p"
+    PERCENT = "percent"  # held as a fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One column of a table. NaN shows as an empty cell."""
+
+    header: str
+    values: Floats | Texts
+    style: Style
+    underlined: Mask | None = None  # estimates among observed values
+
+
+def texts(header: str, values: Iterable[str]) -> Field:
+    array = values if isinstance(values, np.ndarray) else list(values)
+    return Field(header, np.asarray(array, dtype=object), Style.TEXT)
+
+
+def numbers(
+    header: str, values: ArrayLike, style: Style = Style.NUMBER, underlined: Mask | None = None
+) -> Field:
+    return Field(header, np.asarray(values, dtype=float), style, underlined)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    title: str
+    fields: tuple[Field, ...]
+    note: str = ""
+    label_fields: int = 1  # the leading fields that name a row; repeated when a table is split
+
+    @property
+    def row_count(self) -> int:
+        return len(self.fields[0].values)
+
+
+def matrix_table(
+    title: str, corner: str, rows: Iterable[str], columns: Iterable[str], matrix: Floats
+) -> Table:
+    fields = (numbers(name, column) for name, column in zip(columns, matrix.T, strict=True))
+    return Table(title, (texts(corner, rows), *fields))
+
+
+def facts_table(title: str, facts: Iterable[tuple[str, str]], header: str = "Item") -> Table:
+    names, values = zip(*facts, strict=True)
+    return Table(title, (texts(header, names), texts("Value", values)))
+
+
+Block = Heading | Paragraph | Command | Notice | Table | Chart | Panels
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    title: str
+    blocks: tuple[Block, ...]
+
+    @property
+    def graphs(self) -> tuple[Graph, ...]:
+        """The first is the main one, which `--graph` writes."""
+        return tuple(block for block in self.blocks if isinstance(block, Chart | Panels))
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What one step of an analysis has to say. Steps add up, and the sum becomes a report."""
+
+    conclusion: tuple[str, ...] = ()  # plain words, first in the report
+    blocks: tuple[Block, ...] = ()  # headings, tables and graphs
+    details: tuple[Block, ...] = ()  # the long and the technical, last before the methods
+    notices: tuple[Notice, ...] = ()
+    methods: tuple[str, ...] = ()  # sentences for a manuscript's methods paragraph
+    references: tuple[str, ...] = ()
+
+    def __add__(self, other: "Findings") -> "Findings":
+        return Findings(
+            self.conclusion + other.conclusion,
+            self.blocks + other.blocks,
+            self.details + other.details,
+            tuple(dict.fromkeys(self.notices + other.notices)),
+            self.methods + other.methods,
+            tuple(dict.fromkeys(self.references + other.references)),
+        )

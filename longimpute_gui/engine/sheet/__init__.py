@@ -1,0 +1,1 @@
+"""What the user typed, and the edits that can be made to it."""

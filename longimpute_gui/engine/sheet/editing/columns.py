@@ -1,0 +1,144 @@
+"""Edits of whole columns: their places, names and roles."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.editing.entries import as_entered, texts_of, with_changes
+from longimpute_gui.engine.sheet.editing.layout import (
+    empty_labels,
+    empty_measurement,
+    require_size,
+    settled,
+    stepped,
+    upcoming_columns,
+)
+from longimpute_gui.engine.sheet.editing.rows import moved_order
+from longimpute_gui.engine.sheet.editing.schedule import require_distinct, timed
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+
+ROLE_NAMES = {
+    Role.ID: "ID",
+    Role.GROUP: "Group",
+    Role.MEASUREMENT: "Measurement",
+    Role.TIME: "Time",
+    Role.VALUE: "Value",
+    Role.IGNORED: "Ignored",
+}
+
+
+def insert_columns(sheet: Sheet, at: int, count: int) -> Sheet:
+    """New measurements get times between those of their neighbours."""
+    present = sheet.numbers_with(Role.MEASUREMENT)
+    require_size(sheet.row_count, len(present) + count)
+    times = sorted({column.time for column in present.values() if column.time is not None})
+    following = next((c.time for i, c in present.items() if i >= at and c.time is not None), None)
+    if following is None or sheet.is_long:
+        added = upcoming_columns(sheet, count, sheet.row_count)
+    else:
+        if place := times.index(following):
+            step = (following - times[place - 1]) / (count + 1)
+        else:
+            step = times[1] - times[0] if len(times) > 1 else 1.0
+        earlier = [stepped(following, step, -n) for n in range(count, 0, -1)]
+        added = [empty_measurement(time, sheet.row_count) for time in earlier]
+    return replace(sheet, columns=(*sheet.columns[:at], *added, *sheet.columns[at:]))
+
+
+def add_labels(sheet: Sheet, role: Role) -> Sheet:
+    """An empty ID column at the left, or an empty group column next to it."""
+    if sheet.labels(role) is not None:
+        return sheet
+    ids = sheet.labels(Role.ID)
+    at = 0 if ids is None else sheet.columns.index(ids) + 1
+    added = empty_labels(role, sheet.row_count)
+    return replace(sheet, columns=(*sheet.columns[:at], added, *sheet.columns[at:]))
+
+
+def remove_columns(sheet: Sheet, indexes: Sequence[int]) -> Sheet:
+    return _reordered(sheet, [i for i in range(len(sheet.columns)) if i not in indexes])
+
+
+def move_columns(sheet: Sheet, columns: range, step: int) -> Sheet:
+    """A measurement takes its time along."""
+    return _reordered(sheet, moved_order(len(sheet.columns), columns, step).tolist())
+
+
+def rename(sheet: Sheet, index: int, name: str) -> Sheet:
+    column = sheet.columns[index]
+    return sheet if name == column.name else sheet.with_columns({index: replace(column, name=name)})
+
+
+def set_time(sheet: Sheet, index: int, time: float | None) -> Sheet:
+    columns = sheet.numbers_with(Role.MEASUREMENT)
+    if time is not None and time != columns[index].time:
+        require_distinct([time, *{c.time for c in columns.values() if c.time is not None}])
+    return with_changes(sheet, {index: timed(columns[index], time)})
+
+
+def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
+    """Columns that cannot stand beside the new role are kept, as ignored."""
+    if sheet.columns[index].role is role:
+        return sheet
+    rivals = {
+        Role.MEASUREMENT: {Role.TIME, Role.VALUE},
+        Role.TIME: {Role.TIME, Role.MEASUREMENT},
+        Role.VALUE: {Role.VALUE, Role.MEASUREMENT},
+        Role.IGNORED: set(),
+    }.get(role, {role})
+    changed = {i: _as(c, Role.IGNORED) for i, c in enumerate(sheet.columns) if c.role in rivals}
+    changed[index] = column = _as(sheet.columns[index], role)
+    if role is Role.MEASUREMENT and isinstance(column, NumberColumn):
+        changed[index] = timed(column, _free_time(sheet.with_columns(changed), index))
+    return with_changes(sheet, changed)
+
+
+def pick_variable(sheet: Sheet, name: str, chosen: Sequence[int]) -> Sheet:
+    """Makes these columns the variable that is analysed. The others are kept, as ignored."""
+    role = Role.VALUE if sheet.is_long else Role.MEASUREMENT
+    present = sheet.numbers_with(role)
+    if list(chosen) == list(present):
+        return sheet
+    changed = {index: _as(column, Role.IGNORED) for index, column in present.items()}
+    changed |= {index: _as(sheet.columns[index], role) for index in chosen}
+    return replace(with_changes(sheet, changed), value_name=name, value_unit="")
+
+
+def _reordered(sheet: Sheet, order: Sequence[int]) -> Sheet:
+    columns = tuple(sheet.columns[index] for index in order)
+    return sheet if columns == sheet.columns else settled(replace(sheet, columns=columns))
+
+
+def _as(column: Column, role: Role) -> Column:
+    """Filled values do not outlive their column's role: they would pass for measured."""
+    name, labels = column.name, role in (Role.ID, Role.GROUP)
+    if isinstance(column, TextColumn):
+        if not role.numeric:
+            return replace(column, role=role)
+        numbers, states, texts = as_entered(list(column.texts))
+        return NumberColumn(name, role, numbers, states, texts if any(texts) else None)
+    keeps_time = role in (Role.MEASUREMENT, Role.IGNORED)
+    if not keeps_time and column.time is not None and name == exact(column.time):
+        name = ROLE_NAMES[role]
+    if labels:
+        return TextColumn.of(name, role, texts_of(column, filled=False))
+    states = np.where(column.states == State.FILLED, State.MISSING, column.states).astype(np.uint8)
+    time = column.time if keeps_time else None
+    return NumberColumn(name, role, column.observed, states, column.texts, time)
+
+
+def _free_time(sheet: Sheet, index: int) -> float | None:
+    """For a column that has just become a measurement: its old time, its name, or the next."""
+    others = sheet.numbers_with(Role.MEASUREMENT)
+    column = others.pop(index)
+    taken = {other.time for other in others.values()}
+    if taken == {None}:
+        return None
+    for time in (column.time, read_cell(column.name)[0]):
+        if time is not None and np.isfinite(time) and time not in taken:
+            return time
+    (upcoming,) = upcoming_columns(remove_columns(sheet, [index]), 1)
+    return upcoming.time if isinstance(upcoming, NumberColumn) else None

@@ -1,0 +1,163 @@
+"""What the cells hold: reading it as text, typing, pasting, clearing and marking."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Texts
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
+from longimpute_gui.engine.sheet.editing.layout import grown, settled
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+
+TextRows = Sequence[Sequence[str]]  # rows of text, which may differ in length
+
+
+def texts_of(column: Column, rows: Ints | slice = slice(None), filled: bool = True) -> list[str]:
+    """The cells as they would be typed, in full precision."""
+    if isinstance(column, TextColumn):
+        return list(column.texts[rows])
+    numbers = column.numbers[rows]
+    if not filled:
+        numbers = np.where(column.states[rows] == State.FILLED, np.nan, numbers)
+    texts = [exact(number) if number == number else "" for number in numbers.tolist()]
+    if column.texts is None:
+        return texts
+    return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
+
+
+def as_entered(texts: Sequence[str]) -> tuple[Floats, Codes, Texts]:
+    """Numbers, states, and the texts that are no numbers."""
+    numbers, states = read_cells(texts)
+    kept = np.full(len(texts), "", dtype=object)
+    unreadable = np.flatnonzero(states == State.UNREADABLE)
+    kept[unreadable] = [texts[row].strip() for row in unreadable.tolist()]
+    return numbers, states, kept
+
+
+def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
+    """`texts` has an entry per row, or one for them all."""
+    if isinstance(column, NumberColumn):
+        return _with_cells(column, rows, *as_entered(texts))
+    trimmed = np.array([text.strip() for text in texts], dtype=object)
+    if (column.texts[rows] == trimmed).all():
+        return column
+    labels = column.texts.copy()
+    labels[rows] = trimmed
+    return replace(column, texts=labels)
+
+
+def with_changes(sheet: Sheet, columns: Mapping[int, Column]) -> Sheet:
+    if all(column is sheet.columns[index] for index, column in columns.items()):
+        return sheet
+    return settled(sheet.with_columns(columns))
+
+
+def enter(sheet: Sheet, top: int, left: int, table: TextRows) -> Sheet:
+    """Writes `table` from this cell on. The sheet grows as far as there is something to hold.
+
+    A short row leaves the cells beyond it as they are.
+    """
+    reach = [_reach(row) for row in table]
+    if any(reach):
+        sheet = grown(sheet, top + _reach(reach), left + max(reach))
+    table = table[: max(0, sheet.row_count - top)]
+    changed = {}
+    for offset in range(min(max(map(len, table), default=0), len(sheet.columns) - left)):
+        rows = top + np.flatnonzero([len(row) > offset for row in table])
+        texts = [row[offset] for row in table if len(row) > offset]
+        changed[left + offset] = written(sheet.columns[left + offset], rows, texts)
+    return with_changes(sheet, changed)
+
+
+def enter_everywhere(sheet: Sheet, blocks: Sequence[Rectangle], text: str) -> Sheet:
+    """The same text in every cell of the blocks. Empty text clears them."""
+    if text.strip():
+        sheet = covering(sheet, blocks)
+    cells = cells_of(sheet, blocks)
+    return with_changes(sheet, {i: written(sheet.columns[i], rows, [text]) for i, rows in cells})
+
+
+def covering(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
+    rows = max((block.rows.stop for block in blocks), default=0)
+    return grown(sheet, rows, max((block.columns.stop for block in blocks), default=0))
+
+
+def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
+    """Copies each block's first row through it; into a block of one row, the row above.
+
+    A filled value is no measurement, so it is copied as the hole that it stands in.
+    """
+    for rows, columns in blocks:
+        source = rows.start - (len(rows) == 1)
+        if not 0 <= source < sheet.row_count:
+            continue
+        sheet = grown(sheet, rows.stop, 0)
+        first, rest = np.array([source]), np.arange(source + 1, rows.stop)
+        changed: dict[int, Column] = {}
+        for index in Rectangle(rows, columns).within(sheet).columns:
+            column = sheet.columns[index]
+            if isinstance(column, NumberColumn) and column.states[source] == State.NOT_TO_FILL:
+                changed[index] = _as_holes(column, rest, State.NOT_TO_FILL)
+            else:
+                changed[index] = written(column, rest, texts_of(column, first, filled=False))
+        sheet = with_changes(sheet, changed)
+    return sheet
+
+
+def hole_states(sheet: Sheet, blocks: Sequence[Rectangle]) -> set[State]:
+    """Which of missing, filled and not to be filled occur among the blocks' measurements."""
+    found = set()
+    for index, column in sheet.numbers_with(Role.MEASUREMENT).items():
+        for rows, columns in blocks:
+            if index in columns:
+                states = column.states[rows.start : rows.stop]
+                found |= {state for state in _HOLES if state.value in states}
+    return found
+
+
+def mark_not_to_fill(sheet: Sheet, blocks: Sequence[Rectangle], marked: bool) -> Sheet:
+    """Marks the holes in the blocks, or takes their marks off. Observed values stay."""
+    measurements = sheet.numbers_with(Role.MEASUREMENT)
+    before, after = (_HOLES, State.NOT_TO_FILL) if marked else ((State.NOT_TO_FILL,), State.MISSING)
+    changed = {
+        index: _as_holes(column, rows[np.isin(column.states[rows], before)], after)
+        for index, rows in cells_of(sheet, blocks)
+        if (column := measurements.get(index)) is not None
+    }
+    return with_changes(sheet, changed)
+
+
+_HOLES = (State.MISSING, State.FILLED, State.NOT_TO_FILL)
+
+
+def _reach(entries: Sequence[str] | Sequence[int]) -> int:
+    """How many entries there are, up to the last that is not empty."""
+    return next((n for n in range(len(entries), 0, -1) if entries[n - 1]), 0)
+
+
+def _as_holes(column: NumberColumn, rows: Ints, state: State) -> NumberColumn:
+    nothing = np.array([""], dtype=object)
+    return _with_cells(column, rows, np.array([np.nan]), np.array([state], np.uint8), nothing)
+
+
+def _with_cells(
+    column: NumberColumn, rows: Ints, numbers: Floats, states: Codes, texts: Texts
+) -> NumberColumn:
+    old = column.numbers[rows]
+    if (
+        (column.states[rows] == states).all()
+        and ((old == numbers) | np.isnan(old)).all()
+        and (column.texts is None or (column.texts[rows] == texts).all())
+    ):
+        return column
+    all_numbers, all_states, all_texts = column.numbers.copy(), column.states.copy(), None
+    all_numbers[rows], all_states[rows] = numbers, states
+    if State.UNREADABLE.value in all_states:
+        all_texts = (
+            np.full(len(column), "", object) if column.texts is None else column.texts.copy()
+        )
+        all_texts[rows] = texts
+    return replace(column, numbers=all_numbers, states=all_states, texts=all_texts)

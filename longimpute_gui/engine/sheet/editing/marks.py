@@ -1,0 +1,177 @@
+"""What there is to point out in a sheet: holes, filled values, and likely mistakes."""
+
+from collections import Counter
+from enum import IntEnum
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.sheet.editing.search import has_content
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.study.slips import Usual, sample_of
+
+
+class Mark(IntEnum):
+    NONE = State.OBSERVED
+    HOLE = State.MISSING
+    NOT_TO_FILL = State.NOT_TO_FILL
+    FILLED = State.FILLED
+    UNREADABLE = State.UNREADABLE
+    SLIP = 5
+    REPEATED = 6
+    LEFT_OUT = 7
+
+
+class Marks:
+    """Works on request, and only on the rows asked for, so that any size of sheet paints fast."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self._values = sheet.numbers_with(Role.VALUE if sheet.is_long else Role.MEASUREMENT)
+        self._usual: dict[int, Usual | None] = {}
+
+    def of_column(self, index: int, rows: slice = slice(None)) -> Codes:
+        column, excluded = self.sheet.columns[index], self.sheet.excluded[rows]
+        marks = np.zeros(len(excluded), dtype=np.uint8)
+        if column.role is Role.ID:
+            marks[self._repeated[rows]] = Mark.REPEATED
+        elif isinstance(column, NumberColumn) and column.role.numeric:
+            marks[:] = column.states[rows]
+            marks[(marks == Mark.HOLE.value) & ~self._in_use[rows]] = Mark.NONE
+            marks[self._slips(index, column, rows)] = Mark.SLIP
+        marks[excluded] = Mark.LEFT_OUT
+        return marks
+
+    def tally(self) -> dict[Mark, int]:
+        """How many cells have each mark; for LEFT_OUT, how many rows."""
+        counts = np.zeros(len(Mark), dtype=np.intp)
+        for index in range(len(self.sheet.columns)):
+            marks = self.of_column(index)
+            counts += np.bincount(marks[marks > 0], minlength=len(Mark))
+        counts[Mark.LEFT_OUT] = self.sheet.excluded.sum()
+        return {mark: int(counts[mark]) for mark in Mark}
+
+    def explanation(self, row: int, index: int) -> str:
+        column = self.sheet.columns[index]
+        match self.of_column(index, slice(row, row + 1))[0]:
+            case Mark.HOLE:
+                return "A missing value."
+            case Mark.NOT_TO_FILL:
+                return "Not to be filled: this cell stays empty, here and in exports."
+            case Mark.FILLED if isinstance(column, NumberColumn):
+                how = f" {self.sheet.fill.description.rstrip('.')}." if self.sheet.fill else ""
+                return f"Filled, not measured: {column.numbers[row]:.8g}.{how}"
+            case Mark.UNREADABLE if column.texts is not None:
+                return (
+                    f"“{column.texts[row]}” is not a number, and analyses wait for it. Correct or "
+                    "clear it. If the column holds labels, set its role from its header."
+                )
+            case Mark.SLIP if isinstance(column, NumberColumn) and (usual := self._usual[index]):
+                return f"{usual.reason(float(column.numbers[row]))} It is analysed as it stands."
+            case Mark.REPEATED if isinstance(column, TextColumn):
+                return self._repetition(column, row)
+            case Mark.LEFT_OUT:
+                return "This subject is left out of analyses."
+        return ""
+
+    def summary(self) -> str:
+        """Such as '20 subjects: 14 complete, 6 incomplete · 8 holes'."""
+        rows = self._in_use & ~self.sheet.excluded
+        if not self._values or not self._in_use.any():
+            return "No measurements yet"
+        if self.sheet.is_long:
+            ids = self.sheet.labels(Role.ID)
+            names = set() if ids is None else set(ids.texts[rows].tolist()) - {""}
+            measured = sum(self._count(State.OBSERVED, rows))
+            parts = [counted(len(names), "subject"), counted(measured, "measurement")]
+        else:
+            complete = rows.copy()
+            for column in self._values.values():
+                complete &= column.states == State.OBSERVED.value
+            subjects, whole = int(rows.sum()), int(complete.sum())
+            filled = sum(self._count(State.FILLED, rows))
+            empty = sum(self._count(State.MISSING, rows) + self._count(State.NOT_TO_FILL, rows))
+            parts = [
+                f"{counted(subjects, 'subject')}: "
+                f"{whole:,} complete, {subjects - whole:,} incomplete",
+                counted(empty + filled, "hole") + (f", {filled:,} filled" if filled else ""),
+            ]
+        if left_out := int(self.sheet.excluded.sum()):
+            parts.append(f"{counted(left_out, 'row')} left out")
+        return " · ".join(parts)
+
+    def _count(self, state: State, rows: Mask) -> list[int]:
+        return [
+            int(np.count_nonzero((column.states == state.value) & rows))
+            for column in self._values.values()
+        ]
+
+    @cached_property
+    def _in_use(self) -> Mask:
+        """Per row: it has an ID or a value. Empty cells of other rows are no holes."""
+        used = np.zeros(self.sheet.row_count, dtype=bool)
+        for column in self._values.values():
+            used |= has_content(column)
+        if (ids := self.sheet.labels(Role.ID)) is not None:
+            rest = np.flatnonzero(~used)
+            used[rest] = has_content(ids, rest)
+        return used
+
+    def _usual_in(self, index: int) -> Usual | None:
+        if index not in self._usual:
+            column = self._values.get(index)
+            self._usual[index] = None if column is None else Usual.of(sample_of(column))
+        return self._usual[index]
+
+    def _slips(self, index: int, column: NumberColumn, rows: slice) -> Ints:
+        """Positions within `rows`."""
+        if (usual := self._usual_in(index)) is None:
+            return np.zeros(0, dtype=np.intp)
+        order = list(self._values)
+        place = order.index(index)
+        others = order[max(0, place - 1) : place] + order[place + 1 : place + 2]
+        nearby = ((self._usual_in(other), self._values[other].numbers[rows]) for other in others)
+        found = usual.slips(column.numbers[rows], nearby)
+        return np.extract(column.states[rows][found] == State.OBSERVED.value, found)
+
+    @property
+    def _times(self) -> NumberColumn | None:
+        return next(iter(self.sheet.numbers_with(Role.TIME).values()), None)
+
+    @cached_property
+    def _repeated(self) -> Mask:
+        ids = self.sheet.labels(Role.ID)
+        if ids is None or (self.sheet.is_long and self._times is None):
+            return np.zeros(self.sheet.row_count, dtype=bool)
+        return _repeats(ids, self._times)
+
+    def _repetition(self, ids: TextColumn, row: int) -> str:
+        same = ids.texts == ids.texts[row]
+        if self._times is not None:
+            same &= self._times.numbers == self._times.numbers[row]
+        same[row] = False
+        others = np.flatnonzero(same)
+        rows = listed([str(other + 1) for other in others[:6]], total=len(others))
+        what = "ID" if self._times is None else "ID and time"
+        return f"The same {what} as in {'row' if len(others) == 1 else 'rows'} {rows}."
+
+
+@lru_cache(maxsize=2)  # most edits leave these columns alone
+def _repeats(ids: TextColumn, times: NumberColumn | None) -> Mask:
+    names = ids.texts.tolist()
+    if times is not None:
+        hashes = np.fromiter(map(hash, names), np.int64, len(names))
+        order = np.lexsort((times.numbers, hashes))
+        who, when = hashes[order], times.numbers[order]
+        pairs = np.flatnonzero((who[1:] == who[:-1]) & (when[1:] == when[:-1]))
+        rows = np.concatenate([order[pairs], order[pairs + 1]])
+        repeated = np.zeros(len(names), dtype=bool)
+        repeated[rows] = has_content(ids, rows)
+        return repeated
+    named = list(filter(None, names))
+    if len(set(named)) == len(named):
+        return np.zeros(len(names), dtype=bool)
+    twice = {name for name, count in Counter(named).items() if count > 1}
+    return np.fromiter(map(twice.__contains__, names), bool, len(names))

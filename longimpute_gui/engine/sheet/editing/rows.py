@@ -1,0 +1,64 @@
+"""Edits of whole rows."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
+from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+
+
+def insert_rows(sheet: Sheet, at: int, count: int) -> Sheet:
+    require_size(sheet.row_count + count, len(sheet.numbers_with(Role.MEASUREMENT)))
+    return with_empty_rows(sheet, min(at, sheet.row_count), count)
+
+
+def remove_rows(sheet: Sheet, rows: Ints) -> Sheet:
+    return _reordered(sheet, np.delete(np.arange(sheet.row_count), rows))
+
+
+def move_rows(sheet: Sheet, rows: range, step: int) -> Sheet:
+    return _reordered(sheet, moved_order(sheet.row_count, rows, step))
+
+
+def moved_order(count: int, moving: range, step: int) -> Ints:
+    """Positions after `moving` has gone `step` places on; unchanged if there is no room."""
+    order = np.arange(count)
+    if moving.start + step < 0 or max(moving.stop, moving.stop + step) > count:
+        return order
+    part = slice(moving.start, moving.stop)
+    return np.insert(np.delete(order, part), moving.start + step, order[part])
+
+
+def sort_rows(sheet: Sheet, index: int, descending: bool = False) -> Sheet:
+    """Ties keep their order, and empty cells go last either way."""
+    column = sheet.columns[index]
+    keys = column.numbers if isinstance(column, NumberColumn) else _ranks(column.texts)
+    return _reordered(sheet, np.argsort(-keys if descending else keys, kind="stable"))
+
+
+def leave_out(sheet: Sheet, rows: Ints, left_out: bool) -> Sheet:
+    """Where a subject has several rows, all of them go out or come back together."""
+    excluded = sheet.excluded.copy()
+    excluded[rows] = left_out
+    if sheet.is_long and (ids := sheet.labels(Role.ID)) is not None:
+        names = set(ids.texts[rows]) - {""}
+        excluded[np.fromiter(map(names.__contains__, ids.texts), bool, len(ids))] = left_out
+    return sheet if (excluded == sheet.excluded).all() else replace(sheet, excluded=excluded)
+
+
+def _reordered(sheet: Sheet, order: Ints) -> Sheet:
+    return sheet if np.array_equal(order, np.arange(sheet.row_count)) else with_rows(sheet, order)
+
+
+def _ranks(texts: Texts) -> Floats:
+    """In the order that people expect: rat 2 before Rat 10."""
+    ranks = {text: rank for rank, text in enumerate(sorted(set(texts) - {""}, key=_natural))}
+    return np.array([ranks.get(text, np.nan) for text in texts], dtype=float)
+
+
+def _natural(text: str) -> tuple[list[str | float], str]:
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text.casefold())
+    return [float(part) if place % 2 else part for place, part in enumerate(parts)], text

@@ -1,0 +1,102 @@
+"""Getting around the sheet, and find and replace."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
+from longimpute_gui.engine.sheet.editing.entries import texts_of, with_changes, written
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State, TextColumn
+
+Place = tuple[int, int]  # row and column
+
+
+def has_content(column: Column, rows: Ints | slice = slice(None)) -> Mask:
+    if isinstance(column, TextColumn):
+        return column.texts[rows].astype(bool)
+    states = column.states[rows]
+    held: Mask = (states != State.MISSING.value) & (states != State.NOT_TO_FILL.value)
+    return held
+
+
+def jump(sheet: Sheet, place: Place, down: int, right: int) -> Place:
+    """Where Ctrl and an arrow lead: the end of this run of values, or the start of the next."""
+    row, column = place
+    if down:
+        inside = column < len(sheet.columns)
+        line = has_content(sheet.columns[column]) if inside else np.zeros(sheet.row_count, bool)
+        return _jump_along(line, row, down), column
+    line = np.array([has_content(c, slice(row, row + 1)).any() for c in sheet.columns], bool)
+    return row, _jump_along(line, column, right)
+
+
+def _jump_along(line: Mask, start: int, step: int) -> int:
+    ahead = np.arange(start + 1, len(line)) if step > 0 else np.arange(min(start, len(line)))[::-1]
+    if not len(ahead):
+        return start
+    if start < len(line) and line[start] and line[ahead[0]]:
+        stops = np.flatnonzero(~line[ahead]) - 1
+    else:
+        stops = np.flatnonzero(line[ahead])
+    return int(ahead[stops[0] if len(stops) else -1])
+
+
+def next_place(
+    sheet: Sheet, wanted: Callable[[int], Mask], after: Place, backwards: bool = False
+) -> Place | None:
+    """Row by row, and round again from the top. `wanted` marks the cells of a column."""
+    width = len(sheet.columns)
+    found = [np.flatnonzero(wanted(index)) * width + index for index in range(width)]
+    if not any(map(len, found)):
+        return None
+    places = np.concatenate(found)
+    start = after[0] * width + min(after[1], width - 0.5)
+    beyond = places[places < start if backwards else places > start]
+    places = beyond if len(beyond) else places
+    return divmod(int(places.max() if backwards else places.min()), width)
+
+
+@dataclass(frozen=True)
+class Query:
+    """A number matches only as a whole: replacing 2 must not change 32.5."""
+
+    text: str
+    whole_cell: bool = False
+    match_case: bool = False
+
+    @property
+    def pattern(self) -> re.Pattern[str]:
+        text = re.escape(self.text)
+        return re.compile(
+            rf"\A{text}\Z" if self.whole_cell else text, 0 if self.match_case else re.IGNORECASE
+        )
+
+    def matches(self, column: Column) -> Mask:
+        found = np.zeros(len(column), dtype=bool)
+        if self.text and column.texts is not None:
+            hits = set(filter(self.pattern.search, set(column.texts)))
+            found = np.fromiter(map(hits.__contains__, column.texts), bool, len(column))
+        if isinstance(column, NumberColumn):
+            found |= column.observed == read_cell(self.text)[0]
+        return found
+
+
+def replace_all(
+    sheet: Sheet, blocks: Sequence[Rectangle], query: Query, replacement: str
+) -> tuple[Sheet, int]:
+    """The new sheet, and the number of cells that matched."""
+    changed, count, pattern = {}, 0, query.pattern
+    for index, within in cells_of(sheet, blocks):
+        column = sheet.columns[index]
+        rows = within[query.matches(column)[within]]
+        texts = [pattern.sub(lambda _: replacement, text) for text in texts_of(column, rows)]
+        if isinstance(column, NumberColumn):
+            whole = column.states[rows] == State.OBSERVED
+            texts = [replacement if w else text for w, text in zip(whole, texts, strict=True)]
+        changed[index] = written(column, rows, texts)
+        count += len(rows)
+    return with_changes(sheet, changed), count

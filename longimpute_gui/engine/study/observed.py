@@ -1,0 +1,137 @@
+"""The data as they were measured: the part of every report that rests on no model."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.phrases import counted, exact, listed, percent
+from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.report.blocks import (
+    Field,
+    Findings,
+    Heading,
+    Notice,
+    Paragraph,
+    Style,
+    Table,
+    numbers,
+    texts,
+)
+from longimpute_gui.engine.report.charts import SubjectLines
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import group_fields
+
+_MOST_LINES = 10_000
+_MOST_VISITS = 12
+
+
+def series_names(study: Study) -> tuple[str, ...]:
+    return study.group_names if study.group_count > 1 else ()
+
+
+def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
+    """For a table with a row per group and time."""
+    groups = np.repeat(np.arange(study.group_count), len(times))
+    if not study.timed and np.array_equal(times, study.times):
+        when = texts("Column", study.column_names * study.group_count)
+    else:
+        when = numbers(study.time_title, np.tile(times, study.group_count), Style.EXACT)
+    return [*group_fields(study, groups), when]
+
+
+def drawn_subjects(count: int) -> Ints:
+    """As many subjects as a graph can show, evenly spread."""
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(np.intp))
+
+
+def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> SubjectLines:
+    shown = drawn_subjects(study.subject_count)
+    return SubjectLines(
+        study.times if study.planned else study.times[shown],
+        values[shown],
+        study.ids[shown],
+        study.groups[shown],
+        study.sheet_rows[shown],
+        None if filled is None else filled[shown],
+        "Subjects" if len(shown) == study.subject_count else "A sample of the subjects",
+    )
+
+
+def observed_moments(study: Study, values: Floats) -> tuple[Floats, Moments]:
+    """Times, and the moments of `values` at them. Subjects' own times are cut into windows."""
+    if study.planned:
+        return study.times, Moments.of(values, study.groups, study.group_count)
+    times = study.times[study.observed]
+    windows = min(study.time_count, _MOST_VISITS)
+    edges = np.quantile(times, np.arange(1, windows) / windows)
+    _, window = np.unique(np.searchsorted(edges, times), return_inverse=True)
+    count = int(window.max()) + 1
+    cells = study.groups[np.nonzero(study.observed)[0]] * count + window
+    flat = Moments.of(values[study.observed][:, None], cells, study.group_count * count)
+    shape = study.group_count, count
+    centres = np.bincount(window, times) / np.bincount(window)
+    return centres, Moments(*(a.reshape(shape) for a in (flat.counts, flat.means, flat.squares)))
+
+
+def _observed_table(study: Study) -> Table:
+    times, moments = observed_moments(study, study.values)
+    labels = group_and_time_fields(study, times)
+    fields = [*labels, numbers("n", moments.counts.ravel(), Style.EXACT)]
+    if study.holes.any():
+        sizes = np.bincount(study.groups)[:, None]
+        lost = np.array([study.not_to_fill[members].sum(axis=0) for members in study.members])
+        fields.append(numbers("Missing", (sizes - moments.counts - lost).ravel(), Style.EXACT))
+        if lost.any():
+            fields.append(numbers("Not to be filled", lost.ravel(), Style.EXACT))
+    fields += [
+        numbers("Mean", moments.means.ravel()),
+        numbers("SD", moments.sds.ravel()),
+        numbers("SE", moments.ses.ravel()),
+    ]
+    note = ""
+    if not study.planned:
+        note = "The times are cut into windows of equal counts; each row gives its mean time."
+    elif study.not_to_fill.any():
+        note = "These are the survivors' means and counts."
+    return Table("Observed values", tuple(fields), note, len(labels))
+
+
+def data_findings(study: Study, results: Findings | None = None) -> Findings:
+    """How much was measured and is missing; then the `results`; then n, mean, SD and SE."""
+    sentence = _design_sentence(study)
+    source = (Paragraph(f"Source of the data: {study.credit}"),) if study.credit else ()
+    notices = []
+    if study.excluded:
+        text = f"Left out of the analysis by your choice: {counted(study.excluded, 'subject')}."
+        notices.append(Notice(text))
+    opening = Findings(
+        blocks=(Heading("The data and their holes"), Paragraph(sentence), *source),
+        notices=tuple(notices),
+        methods=(sentence,),
+    )
+    table = _observed_table(study)
+    if results is None:
+        return opening + Findings(blocks=(table,))
+    return opening + results + Findings(blocks=(Heading("The observed values"), table))
+
+
+def _design_sentence(study: Study) -> str:
+    who = counted(study.subject_count, "subject")
+    if study.group_count > 1:
+        sizes = zip(study.group_names, study.members, strict=True)
+        groups = listed([f"{len(members):,} in {name}" for name, members in sizes], most=20)
+        who += f" in {study.group_count} groups ({groups})"
+    times = study.distinct_times
+    span = f"from {exact(times[0])} to {exact(times[-1])}"
+    span += f" ({study.time_unit})" if study.time_unit else ""
+    if not study.planned:
+        count = counted(int(study.observed.sum()), "measurement")
+        return f"The study had {who}, with {count} at their own times, {span}."
+    when = f"measured at {counted(len(times), 'planned time')} {span}"
+    design = f"The study had {who}, {when if study.timed else f'with {len(times)} variables'}."
+    if not (holes := int(study.holes.sum())):
+        return f"{design} No value was missing."
+    return (
+        f"{design} Of {study.holes.size:,} values, {holes:,} "
+        f"({percent(holes / study.holes.size)}) {'was' if holes == 1 else 'were'} missing, in "
+        f"{counted(int((~study.complete).sum()), 'subject')}."
+    )

@@ -1,0 +1,97 @@
+"""Demands that methods make of a study. Each raises a DataProblem that names the place."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem, Offer
+from longimpute_gui.engine.study.study import Study
+
+
+def counts_by_group(study: Study) -> Ints:
+    """Groups × times: how many values were observed."""
+    return np.array([study.observed[members].sum(axis=0) for members in study.members])
+
+
+def constant_columns(study: Study) -> Mask:
+    """Columns with no spread inside any group."""
+    constant = np.ones(study.time_count, dtype=bool)
+    for members in filter(len, study.members):
+        values = study.values[members]
+        constant &= ~(np.fmax.reduce(values) > np.fmin.reduce(values))
+    return constant
+
+
+def require_planned_times(study: Study) -> None:
+    if not study.planned:
+        raise DataProblem(
+            "The subjects were measured at their own times, and this method needs common ones.",
+            "Group the times into planned visits (--visits).",
+            offer=Offer.VISITS,
+        )
+
+
+def require_times(study: Study, least: int) -> None:
+    if (count := len(study.distinct_times)) < least:
+        raise DataProblem(
+            f"The study has {counted(count, 'time')}, and this method needs at least {least}.",
+            "Add a column of measurements, or check the columns' roles.",
+        )
+
+
+def require_value_at_every_time(study: Study) -> None:
+    if study.planned and (empty := np.logical_not(study.observed.any(axis=0))).any():
+        raise DataProblem(
+            f"There is no value at all in {study.name_columns(empty)}.",
+            "Type its values, remove it, or set its role to Ignored.",
+            study.column_cells(empty),
+        )
+
+
+def require_value_in_every_group(study: Study) -> None:
+    """At every time."""
+    require_value_at_every_time(study)
+    for group, counts in enumerate(counts_by_group(study)):
+        if (empty := counts == 0).any():
+            raise DataProblem(
+                f"There is no value{study.in_group(group)} in {study.name_columns(empty)}.",
+                "Set that column's role to Ignored, or analyse without groups (--no-groups).",
+                study.cells(np.outer(study.groups == group, empty)),
+            )
+
+
+def require_value_for_every_subject(study: Study) -> None:
+    if (empty := ~study.measured).any():
+        raise DataProblem(
+            f"There is no value at all for {study.name_subjects(empty)}.",
+            "Type the values, remove the row, or leave the subject out of the analysis.",
+            study.subject_cells(empty),
+        )
+
+
+def require_spread(study: Study, among: str = "") -> None:
+    if (constant := constant_columns(study)).any():
+        within = " within each group" if study.group_count > 1 else ""
+        raise DataProblem(
+            f"The values{among} are constant{within} in {study.name_columns(constant)}, "
+            "so the covariance matrix is singular.",
+            "Set that column's role to Ignored.",
+            study.column_cells(constant),
+        )
+
+
+def require_complete_subjects(study: Study, where: str = "") -> None:
+    """Enough of them for a covariance matrix of full rank, and one in every group."""
+    needed = study.time_count + study.group_count
+    remedy = "Add subjects, or leave out the times with the most holes."
+    if (count := int(study.complete.sum())) < needed:
+        groups = f" and {study.group_count} groups" if study.group_count > 1 else ""
+        raise DataProblem(
+            f"There are too few complete subjects{where}: {count} of {study.subject_count:,}, "
+            f"where {counted(study.time_count, 'time')}{groups} need at least {needed}.",
+            remedy,
+            study.cells(study.holes),
+        )
+    for group, members in enumerate(study.members):
+        if not study.complete[members].any():
+            raise DataProblem(f"There is no complete subject{study.in_group(group)}.", remedy)

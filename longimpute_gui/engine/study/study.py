@@ -1,0 +1,163 @@
+"""The study: the checked, numeric view of a sheet. It holds observed values only."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.problems import Cell
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """At planned times, `times` has one entry per column, in rising order.
+
+    Where subjects have their own times it is subjects × visits like `values`, and NaN in both
+    pads the shorter rows. Such a study has no holes.
+    """
+
+    values: Floats  # subjects × times, NaN for holes
+    times: Floats
+    ids: Texts
+    groups: Ints  # per subject, an index into `group_names`
+    group_names: tuple[str, ...]  # ("",) where there are no groups
+    not_to_fill: Mask  # like `values`
+    column_names: tuple[str, ...]
+    sheet_rows: Ints  # per subject, its (first) row in the sheet
+    sheet_columns: Ints  # per column of `values`, its column in the sheet
+    timed: bool = True  # False if the columns stand for no times and were numbered 1, 2, 3…
+    excluded: int = 0  # subjects that the user left out
+    time_unit: str = ""
+    value_name: str = ""
+    value_unit: str = ""
+    credit: str = ""
+
+    @property
+    def subject_count(self) -> int:
+        return len(self.values)
+
+    @property
+    def time_count(self) -> int:
+        return int(self.values.shape[1])
+
+    @property
+    def group_count(self) -> int:
+        return len(self.group_names)
+
+    @property
+    def planned(self) -> bool:
+        return self.times.ndim == 1
+
+    @cached_property
+    def observed(self) -> Mask:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def holes(self) -> Mask:
+        return ~self.observed if self.planned else np.zeros_like(self.observed)
+
+    @cached_property
+    def complete(self) -> Mask:
+        """Per subject: it has no hole."""
+        return np.logical_not(self.holes.any(axis=1))
+
+    @cached_property
+    def measured(self) -> Mask:
+        """Per subject: it has at least one value."""
+        return np.asarray(self.observed.any(axis=1))
+
+    @cached_property
+    def distinct_times(self) -> Floats:
+        return self.times if self.planned else np.unique(self.times[self.observed])
+
+    @cached_property
+    def members(self) -> tuple[Ints, ...]:
+        """Per group, the positions of its subjects."""
+        return tuple(np.flatnonzero(self.groups == group) for group in range(self.group_count))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes whenever a result could, and not when holes are filled."""
+        digest = hashlib.blake2b(digest_size=16)
+        for numbers in (self.values, self.times):
+            # NaN has many bit patterns.
+            digest.update(np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes())
+        for whole in (self.groups, self.sheet_rows, self.sheet_columns):
+            digest.update(whole.astype("<i8").tobytes())
+        digest.update(self.not_to_fill.tobytes())
+        labels = (*self.ids, *self.group_names, self.time_unit, self.value_name, self.value_unit)
+        digest.update("\0".join(labels).encode(errors="replace"))
+        return digest.hexdigest()
+
+    @property
+    def time_title(self) -> str:
+        return f"Time ({self.time_unit})" if self.time_unit else "Time"
+
+    @property
+    def value_title(self) -> str:
+        name = self.value_name or "Measurement"
+        return f"{name} ({self.value_unit})" if self.value_unit else name
+
+    def with_values(self, values: Floats) -> "Study":
+        return replace(self, values=values)
+
+    def subjects(self, chosen: Ints | Mask) -> "Study":
+        """Only these subjects. Every group keeps its number, even if it is left empty."""
+        return replace(
+            self,
+            values=self.values[chosen],
+            times=self.times if self.planned else self.times[chosen],
+            ids=self.ids[chosen],
+            groups=self.groups[chosen],
+            not_to_fill=self.not_to_fill[chosen],
+            sheet_rows=self.sheet_rows[chosen],
+        )
+
+    def without_groups(self) -> "Study":
+        return replace(self, groups=np.zeros_like(self.groups), group_names=("",))
+
+    def by_group(self) -> list[tuple["Study", str]]:
+        """Each group as a study of its own, with the words that name it."""
+        if self.group_count == 1:
+            return [(self, "")]
+        return [
+            (self.subjects(members).without_groups(), self.in_group(group))
+            for group, members in enumerate(self.members)
+        ]
+
+    def name_subjects(self, chosen: Mask) -> str:
+        """'subject 7' or '3 subjects (7, 9 and 12)', for a message."""
+        ids = self.ids[chosen]
+        names = listed(list(ids[:6]), total=len(ids))
+        return f"subject {names}" if len(ids) == 1 else f"{counted(len(ids), 'subject')} ({names})"
+
+    def name_columns(self, chosen: Mask) -> str:
+        names = [f"“{self.column_names[column]}”" for column in np.flatnonzero(chosen)]
+        return f"{'column' if len(names) == 1 else 'columns'} {listed(names)}"
+
+    def in_group(self, group: int) -> str:
+        """' in group “ctl”', or nothing where there are no groups."""
+        return f" in group “{self.group_names[group]}”" if self.group_count > 1 else ""
+
+    def name_cells(self, chosen: Mask) -> str:
+        """'subject 7 in column “12”'."""
+        subjects, columns = np.asarray(chosen.any(axis=1)), np.asarray(chosen.any(axis=0))
+        return f"{self.name_subjects(subjects)} in {self.name_columns(columns)}"
+
+    def subject_cells(self, chosen: Mask) -> tuple[Cell, ...]:
+        return tuple(Cell(int(row), None) for row in self.sheet_rows[chosen][:_MOST_CELLS])
+
+    def column_cells(self, chosen: Mask) -> tuple[Cell, ...]:
+        return tuple(Cell(None, int(column)) for column in self.sheet_columns[chosen])
+
+    def cells(self, chosen: Mask) -> tuple[Cell, ...]:
+        return tuple(
+            Cell(int(self.sheet_rows[subject]), int(self.sheet_columns[column]))
+            for subject, column in np.argwhere(chosen)[:_MOST_CELLS]
+        )
+
+
+_MOST_CELLS = 1000  # enough to point at, few enough to select at once

@@ -1,0 +1,41 @@
+"""Tables, and columns of tables, that several reports share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.numerics.patterns import find_patterns
+from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
+from longimpute_gui.engine.study.study import Study
+
+_MOST_PATTERNS = 20
+
+
+def group_fields(study: Study, groups: ArrayLike) -> tuple[Field, ...]:
+    """A column that names these groups, or none where the study has no groups."""
+    names = np.array(study.group_names, dtype=object)[np.asarray(groups, dtype=np.intp)]
+    return (texts("Group", names),) if study.group_count > 1 else ()
+
+
+def subject_fields(study: Study, chosen: Ints | Mask | slice = slice(None)) -> tuple[Field, ...]:
+    return (texts("Subject", study.ids[chosen]), *group_fields(study, study.groups[chosen]))
+
+
+def patterns_table(study: Study) -> Table:
+    """The commonest patterns of holes."""
+    patterns, of_subject = find_patterns(study.holes)
+    counts = np.bincount(of_subject)
+    shown = np.lexsort((patterns.sum(axis=1), -counts))[:_MOST_PATTERNS]
+    marks = np.where(patterns[shown], ".", "X")
+    note = "X is a value, and a period is a hole."
+    if rest := len(patterns) - len(shown):
+        subjects = counted(study.subject_count - int(counts[shown].sum()), "subject")
+        note += f" Not shown: {counted(rest, 'rarer pattern')}, of {subjects}."
+    fields = (
+        numbers("Subjects", counts[shown], Style.EXACT),
+        numbers("Share", counts[shown] / study.subject_count, Style.PERCENT),
+        numbers("Holes", patterns[shown].sum(axis=1), Style.EXACT),
+        *(texts(name, col.tolist()) for name, col in zip(study.column_names, marks.T, strict=True)),
+    )
+    return Table("Patterns of holes", fields, note)

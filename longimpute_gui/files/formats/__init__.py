@@ -1,1 +1,0 @@
-"""One module per file format. Each gives rows of text, or takes them."""

@@ -1,0 +1,81 @@
+"""What a project read from a file must satisfy, beyond the types of its fields."""
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.report.blocks import Style, Table
+from longimpute_gui.engine.report.charts import (
+    Band,
+    CellMap,
+    Chart,
+    Layer,
+    Line,
+    Panels,
+    Points,
+    SubjectLines,
+)
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+from longimpute_gui.files.project.codec import require
+from longimpute_gui.files.project.project import Project
+
+
+def check_project(project: Project) -> None:
+    _check_sheet(project.sheet)
+    require(project.decimals is None or 0 <= project.decimals < 100, "the decimals are impossible")
+    for run in project.runs:
+        _check_run(run)
+
+
+def _check_sheet(sheet: Sheet) -> None:
+    shape = (sheet.row_count,)
+    require(sheet.excluded.shape == shape, "sheet.excluded has the wrong shape")
+    require(sheet.fill is None or sheet.fill.imputation >= 0, "the fill's number is impossible")
+    for column in sheet.columns:
+        place = f"column “{column.name}”"
+        if not isinstance(column, NumberColumn):
+            require(not column.role.numeric, f"{place} has the wrong role")
+            continue
+        parts = (column.numbers, column.states, column.texts)
+        require(all(p is None or p.shape == shape for p in parts), f"{place} has the wrong shape")
+        require(column.time is None or np.isfinite(column.time), f"{place} has no finite time")
+        require((column.states <= max(State)).all(), f"{place} has an unknown state")
+        has_number = (column.states == State.OBSERVED) | (column.states == State.FILLED)
+        require(not np.isnan(column.numbers[has_number]).any(), f"{place} lacks a number")
+        has_text = (column.states == State.UNREADABLE).any()
+        require(column.texts is not None or not has_text, f"{place} lacks its text")
+
+
+def _check_run(run: Run) -> None:
+    if (filled := run.imputations) is not None:
+        agree = filled.rows.shape == filled.columns.shape == filled.draws.shape[1:]
+        require(agree and filled.count > 0, "a run's imputations have the wrong shape")
+        require((filled.rows >= 0).all(), "a run's imputations lie outside the sheet")
+    for block in run.report.blocks:
+        if isinstance(block, Table):
+            require(_table_fits(block), f"table “{block.title}” has the wrong shape")
+    for graph in run.report.graphs:
+        charts: tuple[Chart, ...] = graph.charts if isinstance(graph, Panels) else (graph,)
+        fits = all(_layer_fits(layer) for chart in charts for layer in chart.layers)
+        require(fits, f"graph “{graph.title}” has the wrong shape")
+
+
+def _table_fits(table: Table) -> bool:
+    return all(
+        field.values.shape == (table.row_count,)
+        and (field.underlined is None or field.underlined.shape == field.values.shape)
+        and (field.style is Style.TEXT) == (field.values.dtype == object)
+        for field in table.fields
+    )
+
+
+def _layer_fits(layer: Layer) -> bool:
+    match layer:
+        case Line() | Points():
+            return layer.x.shape == layer.y.shape
+        case Band():
+            return layer.x.shape == layer.lower.shape == layer.upper.shape
+        case SubjectLines():
+            return layer.y.ndim == 2 and len(layer.y) == len(layer.names) == len(layer.series)
+        case CellMap():
+            return layer.codes.shape == (len(layer.row_names), len(layer.column_names))
+    return True

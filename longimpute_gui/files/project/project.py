@@ -1,0 +1,17 @@
+"""A project: everything that the user would be sorry to lose."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.sheet import Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    sheet: Sheet
+    runs: tuple[Run, ...] = ()  # oldest first
+    requests: Mapping[Task, Request] = field(default_factory=dict)  # what each dialog last asked
+    graph_settings: Mapping[str, Settings] = field(default_factory=dict)  # by the graph's key
+    decimals: int | None = None  # shown in the grid; None shows values as they were typed

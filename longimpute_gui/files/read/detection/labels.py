@@ -1,0 +1,57 @@
+"""Columns of text: IDs, groups, and those that are merely kept."""
+
+import unicodedata
+from collections import Counter
+
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.sheet import Role, TextColumn
+from longimpute_gui.files.formulas import unguarded
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.read_options import LETTER_CASE, Ambiguity
+from longimpute_gui.files.read.table import RawColumn
+
+
+def text_column(column: RawColumn, role: Role, typed: bool) -> TextColumn:
+    cells = column.cells()
+    if not typed and "'" in column.joined:
+        cells = list(map(unguarded, cells))
+    if labels := column.variable.value_labels:
+        cells = [labels.get(cell, cell) for cell in cells]
+    shared: dict[str, str] = {}  # one string for each label, however many rows have it
+    name = column.name or ("" if role is Role.IGNORED else role.value)
+    return TextColumn.of(name or column.title, role, list(map(shared.setdefault, cells, cells)))
+
+
+def with_one_spelling(column: TextColumn, inquiry: Inquiry) -> TextColumn:
+    """Labels that look the same become the same. Those that nearly do are asked about."""
+    counts = Counter(column.texts.tolist())
+    alike: dict[str, list[str]] = {}
+    for label in counts:
+        alike.setdefault(_loosely(label), []).append(label)
+    merged: dict[str, str] = {}
+    for spellings in (group for group in alike.values() if len(group) > 1):
+        looks = {label: _as_seen(label) for label in spellings}
+        differ = len(set(looks.values())) > 1
+        if differ and inquiry[LETTER_CASE] is None:
+            kind = "group names" if column.role is Role.GROUP else "IDs"
+            raise Ambiguity(
+                f"The {kind} {listed([quoted(label) for label in spellings])} in column "
+                f"{quoted(column.name)} differ only in letter case, spacing or a period.",
+                LETTER_CASE,
+            )
+        if differ and inquiry[LETTER_CASE] == "merge":
+            looks = dict.fromkeys(spellings, max(spellings, key=counts.__getitem__))
+        merged |= looks
+    if not merged:
+        return column
+    return TextColumn.of(column.name, column.role, [merged.get(t, t) for t in column.texts])
+
+
+def _as_seen(label: str) -> str:
+    return unicodedata.normalize("NFC", label).replace("\xa0", " ")
+
+
+def _loosely(label: str) -> str:
+    return (
+        " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".") or label
+    )

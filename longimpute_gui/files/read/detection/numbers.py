@@ -1,0 +1,240 @@
+"""Columns of numbers: the decimal mark, separators of thousands, and codes for missing values."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask, Texts
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.formulas import unguarded
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.read_options import DECIMAL, MISSING, Ambiguity
+from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
+
+_SPACES = " \xa0\u202f\u2009'’"
+
+
+def _grouped(separators: str, mark: str) -> re.Pattern[str]:
+    return re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(?:[{separators}]\d{{3}})+(?:[{mark}]\d+)?")
+
+
+_SEPARATORS = {"point": "," + _SPACES, "comma": "." + _SPACES, "both": _SPACES}
+_MARKS = {"point": ".", "comma": ",", "both": ".,"}
+_GROUPED = {name: _grouped(_SEPARATORS[name], _MARKS[name]) for name in _MARKS}
+_CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
+
+
+def is_number(text: str) -> bool:
+    """Under any convention."""
+    if read_cell(text)[1] is State.OBSERVED:
+        return True
+    return any(pattern.fullmatch(text) for pattern in _GROUPED.values())
+
+
+def declared_codes(inquiry: Inquiry) -> list[str]:
+    codes: list[str] = []
+    for part in re.split("[,;]", inquiry[MISSING]):
+        codes += part.split() if all(map(is_number, part.split())) else [part.strip()]
+    return codes
+
+
+def holds_numbers(column: RawColumn, inquiry: Inquiry) -> bool | None:
+    """Whether most of its cells do. None if it has nothing but holes."""
+    codes = {code.casefold() for code in declared_codes(inquiry) if not is_number(code)}
+    sample = column.sample[:: len(column.sample) // 100 + 1]
+    cells = [cell for cell in sample if not is_hole(cell) and cell.casefold() not in codes]
+    return 2 * sum(map(is_number, cells)) >= len(cells) if cells else None
+
+
+class NumberReader:
+    """Reads a table's columns of numbers under one convention, and keeps count of what it met."""
+
+    def __init__(
+        self, table: RawTable, columns: Sequence[RawColumn], typed: bool, inquiry: Inquiry
+    ) -> None:
+        self._table, self._inquiry = table, inquiry
+        self._convention = inquiry[DECIMAL] or self._detect(columns, typed)
+        inquiry.origin["decimal"] = inquiry.settle(DECIMAL, self._convention)
+        if typed and self._convention == "comma":
+            self._convention = "both"
+        self._codes = declared_codes(inquiry)
+        self._coded: Counter[str] = Counter()
+        self._errors: list[str] = []
+        self._error_count = 0
+
+    def _detect(self, columns: Sequence[RawColumn], typed: bool) -> str:
+        commas = self._numbers_with(",", columns)
+        semicolons = self._inquiry.origin.get("separator") == "semicolon"
+        if not commas and not semicolons:
+            return "point"
+        points = self._numbers_with(".", columns)
+        # A number that only one convention can read is evidence for it.
+        for_comma = [t for t in commas if not _GROUPED["point"].fullmatch(t)]
+        for_point = [t for t in points if not _GROUPED["comma"].fullmatch(t)]
+        if for_comma and (for_point or typed):
+            if for_point and not typed:
+                self._inquiry.note(
+                    f"Both decimal marks occur, as in {quoted(for_point[0])} and "
+                    f"{quoted(for_comma[0])}. Both were read as such."
+                )
+            return "both"
+        if any(text.count(".") > 1 for text in points) or any("." in t for t in for_comma):
+            return "comma"
+        if for_comma:
+            return "comma" if not points or self._nearer_as_thousands(points, for_comma) else "both"
+        if any(text.count(",") > 1 or "." in text for text in commas):
+            return "point"
+        if commas and for_point and self._nearer_as_thousands(commas, for_point):
+            return "point"
+        has_hundreds = any(re.fullmatch(r"\d{3}", c) for column in columns for c in column.sample)
+        if commas or (points and not for_point and has_hundreds):
+            raise self._ambiguity(commas or points, "both" if commas and points else "comma")
+        return "point"
+
+    def _numbers_with(self, mark: str, columns: Sequence[RawColumn]) -> dict[str, RawColumn]:
+        """Enough examples to tell the convention, each with its column."""
+        found: dict[str, RawColumn] = {}
+        for column in columns:
+            if mark in column.joined:
+                cells = [cell for cell in column.sample if mark in cell and is_number(cell)]
+                if not cells:
+                    marked = {cell for cell in column.cells() if mark in cell}
+                    cells = [cell for cell in sorted(marked)[:1000] if is_number(cell)]
+                found |= dict.fromkeys(cells, column)
+        return found
+
+    @staticmethod
+    def _nearer_as_thousands(unclear: Iterable[str], clear: Iterable[str]) -> bool:
+        """Whether "1,020" stands among values like 980.5, and not among values like 1.1."""
+        sizes = [abs(read_cell(text)[0]) for text in clear]
+        largest = max((size for size in sizes if size == size), default=0)
+        return all(largest > 30 * abs(read_cell(text)[0]) for text in list(unclear)[:1])
+
+    def _ambiguity(self, examples: Mapping[str, RawColumn], as_decimal: str) -> Ambiguity:
+        text, column = next(iter(examples.items()))
+        row = self._table.numbers[column.cells().index(text)]
+        whole, fraction = re.sub("[.,]", "", text), exact(read_cell(text)[0])
+        ways = [c for c in DECIMAL.choices if c.value in ("point", as_decimal)]
+        meanings = (whole, fraction) if "," in text else (fraction, whole)
+        return Ambiguity(
+            f"{quoted(text)} (row {row}, column {quoted(column.title)}) could be {whole} or "
+            f"{fraction}.",
+            DECIMAL,
+            [way._replace(label=f"It is {n}") for way, n in zip(ways, meanings, strict=True)],
+        )
+
+    def read(self, column: RawColumn, role: Role, time: float | None = None) -> NumberColumn:
+        cells = column.cells()
+        marks = _MARKS[self._convention]
+        numbers, states = read_cells(cells, marks)
+        odd = np.flatnonzero(states == State.UNREADABLE)
+        if len(odd):
+            numbers[odd], states[odd] = read_cells([self._ungrouped(cells[i]) for i in odd], marks)
+        if role is not Role.TIME:
+            for code in self._codes:
+                coded = numbers == read_cell(code)[0]
+                coded[[i for i in odd if cells[i].casefold() == code.casefold()]] = True
+                numbers[coded], states[coded] = np.nan, State.MISSING
+                self._coded[code] += int(coded.sum())
+        if role.numeric and "#" in column.joined:
+            self._list_errors(column, cells)
+        texts: Texts | None = None
+        if len(odd := np.flatnonzero(states == State.UNREADABLE)):
+            texts = np.full(len(cells), "", dtype=object)
+            texts[odd] = [unguarded(cells[i]) for i in odd]
+        return NumberColumn(column.name, role, numbers, states, texts, time)
+
+    def _ungrouped(self, text: str) -> str:
+        if _GROUPED[self._convention].fullmatch(text):
+            return re.sub(f"[{_SEPARATORS[self._convention]}]", "", text)
+        return text
+
+    def _list_errors(self, column: RawColumn, cells: Sequence[str]) -> None:
+        rows = [row for row, cell in enumerate(cells) if cell.lower() in EXCEL_ERRORS]
+        self._error_count += len(rows)
+        self._errors += [
+            f"{cells[row]} (row {self._table.numbers[row]}, column {quoted(column.title)})"
+            for row in rows[:10]
+        ]
+
+    def report(self) -> None:
+        for code, count in self._coded.items():
+            self._inquiry.note(f"The code {code} marks {counted(count, 'hole')}.")
+        if self._errors:
+            places = listed(self._errors, most=10, total=self._error_count)
+            self._inquiry.warn(f"Spreadsheet errors were read as holes: {places}.")
+
+
+def number_format(column: RawColumn) -> dict[str, int | bool]:
+    """The most decimals that its values have, and whether nearly all are written with as many."""
+    cells = [c for c in column.sample if is_number(c) and not _CODE_LIKE.fullmatch(c)]
+    if not cells or any("e" in cell.lower() for cell in cells):
+        return {}
+    decimals = Counter(len(re.split("[.,]", cell + ".")[1]) for cell in cells)
+    return {"decimals": max(decimals), "padded": len(decimals) == 1}
+
+
+def hole_spelling(columns: Sequence[RawColumn], inquiry: Inquiry) -> str | None:
+    codes = declared_codes(inquiry)
+    cells = (cell for column in columns for cell in column.joined[:4000].split(BETWEEN)[:500])
+    counts = Counter(cells)
+    spellings = [text for text in counts if text in codes or (is_hole(text) and "#" not in text)]
+    return max(spellings, key=counts.__getitem__, default=None)
+
+
+def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
+    """Text among the numbers, and numbers that look like a code for a missing value."""
+    columns = {
+        i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn) and c.role.numeric
+    }
+    cells, total = _cells({i: c.states == State.UNREADABLE for i, c in columns.items()})
+    if total:
+        places = [
+            f"{quoted(texts[row])} (row {row + 1}, column {quoted(columns[index].name)})"
+            for row, index in cells[:6]
+            if (texts := columns[index].texts) is not None
+        ]
+        inquiry.warn(
+            f"There is text that is not a number in {counted(total, 'cell')}: "
+            f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
+            f"corrected, or declared a code for missing values ({MISSING.flag}).",
+            (Cell(*cell) for cell in cells),
+        )
+    values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}
+    for code in _likely_codes(np.concatenate([[], *values.values()])):
+        cells, total = _cells({i: numbers == code for i, numbers in values.items()})
+        inquiry.warn(
+            f"{exact(code)}, in {counted(total, 'cell')}, looks like a code for a missing value, "
+            f"but was read as a measurement. If it is a code, declare it ({MISSING.flag}"
+            f"{'=' if code < 0 else ' '}{exact(code)}).",
+            (Cell(*cell) for cell in cells),
+        )
+
+
+def _cells(chosen: Mapping[int, Mask]) -> tuple[list[tuple[int, int]], int]:
+    cells = [(int(row), i) for i, mask in chosen.items() for row in np.flatnonzero(mask)[:100]]
+    return sorted(cells), sum(int(mask.sum()) for mask in chosen.values())
+
+
+def _likely_codes(values: Floats) -> list[float]:
+    """Extreme values that are spelled like a code and stand well apart from all others."""
+    values = values[~np.isnan(values)]
+    suspects: list[float] = []
+    for extreme in (np.max, np.min):
+        while len(values) and _CODE_LIKE.fullmatch(exact(value := float(extreme(values)))):
+            suspects.append(value)
+            values = values[values != value]
+    if not len(values):
+        return []
+    low, high = float(values.min()), float(values.max())
+    margin = max((high - low) / 2, min(abs(low), abs(high)) / 2)
+    return [
+        code
+        for code in suspects
+        if not low - margin <= code <= high + margin or (code < -1 and low >= 0)
+    ]

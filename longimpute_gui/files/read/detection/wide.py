@@ -1,0 +1,258 @@
+"""One row per subject: which columns are one variable's measurements, and at which times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.files import limits
+from longimpute_gui.files.columns import taken
+from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
+from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
+from longimpute_gui.files.read.detection.repeats import combined
+from longimpute_gui.files.read.detection.roles import Roles
+from longimpute_gui.files.read.detection.stamps import Stamp, on_one_scale, read_stamps
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.read_options import (
+    REPEATS,
+    TIME_UNIT,
+    VALUE_NAME,
+    VALUE_UNIT,
+    VARIABLE,
+    Ambiguity,
+)
+from longimpute_gui.files.read.table import RawColumn, RawTable
+
+ALL = "all"
+
+
+@dataclass(frozen=True)
+class Series:
+    """The columns of one measured variable."""
+
+    name: str
+    stamps: dict[RawColumn, Stamp]
+
+    @property
+    def key(self) -> str:
+        return self.name or "unnamed"
+
+
+def wide_sheet(
+    table: RawTable, roles: Roles, typed: bool, inquiry: Inquiry, progress: Progress
+) -> Sheet:
+    has_header = any(column.name for column in table.columns)
+    all_series = [] if inquiry[VARIABLE] == ALL else _find_series(roles.measured, inquiry)
+    series = _chosen(all_series, roles.measured, inquiry)
+    measured = list(series.stamps if series else roles.measured)
+    if has_header and not series:
+        measured = [column for column in measured if column.name] or measured
+    limits.check_study(len(table), len(measured))
+    times = dict(zip(measured, _times(series, measured, has_header, inquiry), strict=True))
+    others: dict[RawColumn, float] = {}
+    for other in all_series:
+        if other is not series and series is not None:
+            others |= zip(
+                other.stamps, _read_times(other, replace(inquiry, notices=[]))[0], strict=True
+            )
+    reader = NumberReader(table, [*times, *others], typed, inquiry)
+    columns: dict[RawColumn, Column] = {}
+    if roles.id:
+        columns[roles.id] = text_column(roles.id, Role.ID, typed)
+    if roles.group:
+        columns[roles.group] = with_one_spelling(
+            text_column(roles.group, Role.GROUP, typed), inquiry
+        )
+    for done, raw in enumerate(table.columns):
+        progress.at(done / len(table.columns))
+        if raw in times:
+            time = times[raw]
+            name = raw.name or (raw.title if time is None else exact(time))
+            columns[raw] = replace(reader.read(raw, Role.MEASUREMENT, time), name=name)
+        elif raw in others:
+            columns[raw] = reader.read(raw, Role.IGNORED, others[raw])
+        elif raw not in columns:
+            columns[raw] = text_column(raw, Role.IGNORED, typed)
+    reader.report()
+    _report_ignored(
+        [c for c in roles.measured if c not in times and c not in others], columns, inquiry
+    )
+    inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
+    if not typed:
+        inquiry.origin["formats"] = {columns[r].name: number_format(r) for r in (*times, *others)}
+        inquiry.origin["hole"] = hole_spelling(measured, inquiry)
+    sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
+    return _only_subjects(sheet, table, inquiry)
+
+
+def _find_series(columns: Sequence[RawColumn], inquiry: Inquiry) -> list[Series]:
+    """From a statistics package's labels if they give times, and else from its names."""
+    found: list[Series] = []
+    for names in ([c.name for c in columns], [c.variable.name for c in columns]):
+        by_variable: dict[str, Series] = {}
+        starts = {}
+        for column, stamp in zip(columns, read_stamps(names, inquiry), strict=True):
+            if stamp is not None and stamp.assumed:
+                starts[column] = stamp
+            elif stamp is not None:
+                key = stamp.variable.casefold() + "\0" * stamp.dated
+                by_variable.setdefault(key, Series(stamp.variable, {})).stamps[column] = stamp
+        for column, stamp in starts.items():
+            alone = (
+                list(by_variable.values()) if len(by_variable) == 1 and not stamp.variable else []
+            )
+            for series in alone or filter(None, [by_variable.get(stamp.variable.casefold())]):
+                if all(other.time != 0 and not other.dated for other in series.stamps.values()):
+                    series.stamps[column] = stamp
+        least = min(2, len(columns))
+        here = [s for s in by_variable.values() if len(s.stamps) >= least]
+        here = [Series(s.name, {c: s.stamps[c] for c in columns if c in s.stamps}) for s in here]
+        if sum(len(s.stamps) for s in here) > sum(len(s.stamps) for s in found):
+            found = here
+    return found
+
+
+def _chosen(
+    all_series: list[Series], columns: Sequence[RawColumn], inquiry: Inquiry
+) -> Series | None:
+    wanted = inquiry[VARIABLE]
+    if wanted == ALL:
+        return None
+    choices = [Choice(series.key, series.key) for series in all_series]
+    if wanted is not None:
+        for series in all_series:
+            if series.key.casefold() == wanted.casefold():
+                return series
+        raise DataProblem(
+            f"No columns measure {quoted(wanted)} at several times.",
+            f"Choose from {listed([quoted(choice.value) for choice in choices] + [quoted(ALL)])}.",
+        )
+    if len(all_series) > 1:
+        names = listed([quoted(choice.value) for choice in choices])
+        raise Ambiguity(f"Several variables were measured: {names}.", VARIABLE, choices)
+    if not all_series or len(inquiry[TIMES]) == len(columns) != len(all_series[0].stamps):
+        return None
+    inquiry.settle(VARIABLE, all_series[0].key)
+    return all_series[0]
+
+
+def _read_times(series: Series, inquiry: Inquiry) -> tuple[list[float], str]:
+    return on_one_scale(list(series.stamps.values()), [c.name for c in series.stamps], inquiry)
+
+
+def _times(
+    series: Series | None, columns: Sequence[RawColumn], has_header: bool, inquiry: Inquiry
+) -> Sequence[float | None]:
+    times: list[float] = []
+    if series is not None:
+        times, unit = _read_times(series, inquiry)
+        if unit:
+            inquiry.settle(TIME_UNIT, unit)
+        if len(series.name) > 1:
+            inquiry.settle(VALUE_NAME, series.name)
+        if len(units := {stamp.value_unit for stamp in series.stamps.values()} - {""}) == 1:
+            inquiry.settle(VALUE_UNIT, units.pop())
+        elif units:
+            inquiry.warn(
+                f"The columns' units differ ({listed(sorted(units))}); none was converted."
+            )
+    elif not has_header:
+        times = [float(number) for number in range(1, len(columns) + 1)]
+    times = given_times(len(columns), "column", inquiry) or times
+    inquiry.detected[TIMES.name] = tuple(times)
+    if not times:
+        inquiry.note(
+            f"The columns' names give no times. If they have any, set them ({TIMES.flag})."
+        )
+    elif (
+        series and not inquiry[TIMES] and any(s.variable or s.dated for s in series.stamps.values())
+    ):
+        read = [f"{quoted(c.name)} as {exact(t)}" for c, t in zip(columns, times, strict=True)]
+        inquiry.note(f"The times were read from the header: {listed(read, most=4)}.")
+    return times or [None] * len(columns)
+
+
+def given_times(count: int, noun: str, inquiry: Inquiry) -> list[float]:
+    """The user's own, if there are any."""
+    times = list(inquiry[TIMES])
+    if times and len(times) != count:
+        raise DataProblem(
+            f"The list of times ({TIMES.flag}) has {counted(len(times), 'time')}, but the file "
+            f"has {counted(count, noun)} of measurements.",
+            f"Give one time for each {noun}.",
+        )
+    if len(set(times)) < len(times):
+        repeated = next(time for time in times if times.count(time) > 1)
+        raise DataProblem(
+            f"The time {exact(repeated)} is repeated in the list of times ({TIMES.flag}).",
+            f"Give each {noun} a time of its own.",
+        )
+    return times
+
+
+def _report_ignored(
+    unused: Sequence[RawColumn], columns: dict[RawColumn, Column], inquiry: Inquiry
+) -> None:
+    if unused := [column for column in unused if column.sample]:
+        inquiry.warn(
+            "Columns of numbers that have no time in their name are kept but not analysed: "
+            f"{listed([quoted(column.title) for column in unused])}.",
+            (Cell(None, list(columns).index(column)) for column in unused),
+        )
+
+
+def _without_repeats(columns: list[Column], inquiry: Inquiry) -> list[Column]:
+    """Where columns share a time, one takes their place, and they are kept as ignored."""
+    at_time: dict[float, list[NumberColumn]] = {}
+    for column in columns:
+        if isinstance(column, NumberColumn) and column.role.numeric and column.time is not None:
+            at_time.setdefault(column.time, []).append(column)
+    for time, twins in at_time.items():
+        if len(twins) == 1 or inquiry[REPEATS] == "keep":
+            continue
+        if inquiry[REPEATS] is None:
+            names = listed([quoted(twin.name) for twin in twins])
+            raise Ambiguity(f"The time {exact(time)} is repeated, in columns {names}.", REPEATS)
+        count = len(twins[0])
+        places = np.tile(np.arange(count), len(twins))
+        columns.insert(columns.index(twins[0]), combined(twins, places, count, inquiry))
+        for number, twin in enumerate(twins, 1):
+            kept = replace(twin, name=f"{twin.name} (reading {number})", role=Role.IGNORED)
+            columns[columns.index(twin)] = replace(kept, time=None)
+    return columns
+
+
+def _only_subjects(sheet: Sheet, table: RawTable, inquiry: Inquiry) -> Sheet:
+    """A row with neither an ID nor a value is dropped."""
+    ids = sheet.labels(Role.ID)
+    keep = np.zeros(sheet.row_count, dtype=bool) if ids is None else ids.texts != ""
+    for column in sheet.columns:
+        if isinstance(column, NumberColumn):
+            keep |= column.states != State.MISSING
+    if not keep.any():
+        raise DataProblem(f"“{inquiry.file_name}” holds no value.", "Choose a file with data.")
+    if not keep.all():
+        inquiry.note(f"Dropped for having no ID and no value: {table.name_rows(~keep)}.")
+        sheet = Sheet.of([taken(column, np.flatnonzero(keep)) for column in sheet.columns])
+    _warn_of_repeated_ids(sheet, inquiry)
+    return sheet
+
+
+def _warn_of_repeated_ids(sheet: Sheet, inquiry: Inquiry) -> None:
+    ids = sheet.labels(Role.ID)
+    if ids is None or len(set(ids.texts.tolist())) == len(ids):
+        return
+    first: dict[str, int] = {}
+    again = [row for row, id in enumerate(ids.texts) if id and first.setdefault(id, row) != row]
+    if names := list(dict.fromkeys(ids.texts[again])):
+        shown = listed([quoted(name) for name in names[:6]], total=len(names))
+        inquiry.warn(
+            f"Some IDs stand in more than one row: {shown}. Each row counts as a subject.",
+            (Cell(row, 0) for row in again[:1000]),
+        )

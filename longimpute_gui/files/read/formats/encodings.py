@@ -1,0 +1,106 @@
+"""Which characters a text file's bytes stand for."""
+
+import codecs
+import re
+from typing import BinaryIO
+
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.read_options import ENCODING
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows in the west, DOS, old Macs, Windows in central Europe. The first wins a tie.
+_LATIN = ("cp1252", "cp850", "mac_roman", "cp1250")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp866", "koi8_r", "gb18030", "cp932", "cp949", "big5")
+_USUAL_LETTERS = "àáâãäåæçèéêëíîïñòóôõöøùúüßąćčęěłńřśšůźżžőű"
+_USUAL_SIGNS = "\xa0°µ±×–—‘’“”"
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SAMPLE_BYTES = 65_536
+
+
+def find_encoding(file: BinaryIO, inquiry: Inquiry) -> str:
+    start = file.read(_SAMPLE_BYTES)
+    encoding = inquiry[ENCODING] or _declared(start)
+    if encoding is None:
+        _require_text(start.decode("latin-1"), inquiry)
+        encoding = _guessed(_words_beyond_ascii(file), inquiry)
+    try:
+        _require_text(start.decode(encoding, "ignore"), inquiry)
+    except (LookupError, UnicodeError):
+        raise DataProblem(
+            f"There is no encoding {quoted(encoding)}.",
+            f"Give {ENCODING.flag} one such as utf-8, utf-16, cp1252 or cp850.",
+        ) from None
+    file.seek(0)
+    return inquiry.settle(ENCODING, encoding)
+
+
+def _declared(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _require_text(start: str, inquiry: Inquiry) -> None:
+    if len(_CONTROL.findall(start)) > len(start) / 100:
+        raise DataProblem(
+            f"“{inquiry.file_name}” is a binary or damaged file, not a table that can be read.",
+            "Choose a CSV, text, Excel, OpenDocument, SPSS or Stata file.",
+        )
+
+
+def _words_beyond_ascii(file: BinaryIO) -> bytes:
+    file.seek(0)
+    while chunk := file.read(1_000_000) + file.readline(10_000):
+        if not chunk.isascii():
+            words = (word for word in re.split(rb"[\r\n,;\t]", chunk) if not word.isascii())
+            return b"\n".join(list(dict.fromkeys(words))[:2000])
+    return b""
+
+
+def _guessed(words: bytes, inquiry: Inquiry) -> str:
+    if _decoded(words, "utf-8") is not None:
+        return "utf-8"
+    # Statistics tell scripts apart, but a few accents are too little for them.
+    encoding = max(_LATIN, key=lambda latin: _plausibility(_decoded(words, latin)))
+    if re.search(rb"[\x80-\xff]{3}", words):
+        from charset_normalizer import from_bytes
+
+        if (best := from_bytes(words, cp_isolation=list(_OTHER_SCRIPTS)).best()) is not None:
+            encoding = best.encoding
+    example = words.split(b"\n")[0].decode(encoding, "replace").strip()
+    inquiry.note(
+        f"The file is not in UTF-8, and was read as {encoding}. If {quoted(example)} looks wrong, "
+        f"choose the encoding ({ENCODING.flag})."
+    )
+    return encoding
+
+
+def _decoded(words: bytes, encoding: str) -> str | None:
+    try:
+        return words.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _plausibility(text: str | None) -> int:
+    if text is None:
+        return -1
+    score = 0
+    for before, letter, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
+        in_word = before.isalpha() and after.isalpha()
+        score += letter in _USUAL_LETTERS and (before.isalpha() or after.isalpha())
+        score += letter != letter.lower() and letter.lower() in _USUAL_LETTERS and not in_word
+        score += letter in _USUAL_SIGNS and (not in_word or letter in "\xa0’")
+        score += (letter in "²³" and before == "m") or (letter in "€£" and not after.isalpha())
+    return score

@@ -1,0 +1,37 @@
+"""What the readers of workbooks and of statistics packages' files share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Cancelled
+
+
+def spelled(value: object) -> str:
+    """A stored value as the text that reads back as it."""
+    if isinstance(value, float):
+        return exact(value) if value == value else ""
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    if isinstance(value, time):
+        return value.isoformat("seconds")
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return "" if value is None else str(value).replace("\0", "")
+
+
+@contextmanager
+def damage_reported(file_name: str, kind: str) -> Iterator[None]:
+    """Libraries meet a damaged file with any exception, and calamine even with a Rust panic."""
+    try:
+        yield
+    except (DataProblem, Cancelled, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:
+        raise DataProblem(
+            f"“{file_name}” is damaged, is protected by a password, or is not {kind}.",
+            "Open it in the program that made it, and save it again with no password, or as CSV.",
+        ) from error

@@ -1,0 +1,157 @@
+"""A first look at a zipped workbook's XML, for what calamine would not tell or survive.
+
+calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
+It also gives an error cell as an empty one.
+"""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS
+from longimpute_gui.files import limits
+
+_BLOCK = 1_000_000
+_CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^>]*)?(?<!/)>")
+_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)[^>]*(?<!/)>""")
+_ERROR = re.compile(
+    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>.{0,999}?v>(#[^<]*)<', re.DOTALL
+)
+_UNCOMPUTED = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
+_SHARED = re.compile(rb' t="s"[^>]*><(?:\w+:)?v>(\d+)<')
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/)?>")
+_ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
+NO_RESULT = "(formula with no result)"
+
+
+@dataclass
+class WorkbookSurvey:
+    rows: int = 0
+    columns: int = 0
+    hidden_texts: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column
+
+    def reach(self, rows: int, columns: int) -> None:
+        if rows > self.rows or columns > self.columns:
+            self.rows, self.columns = max(rows, self.rows), max(columns, self.columns)
+            if self.columns > limits.MAX_COLUMNS or self.rows > limits.most_rows(self.columns) + 1:
+                raise limits.too_large(
+                    f"its cells reach to row {self.rows:,} and column {self.columns:,}, "
+                    "perhaps through a stray cell far from the data"
+                )
+
+
+def _blocks(archive: ZipFile, name: str, end: bytes, progress: Progress) -> Iterator[bytes]:
+    """The member in pieces, each of which closes with `end` if there is one near."""
+    rest, done, size = b"", 0, archive.getinfo(name).file_size
+    with archive.open(name) as member:
+        while block := member.read(_BLOCK):
+            progress.at((done := done + len(block)) / size)
+            whole, found, rest = (rest + block).rpartition(end)
+            if len(rest) > 20 * _BLOCK:
+                raise limits.too_large("one of its rows holds more than 20 MB")
+            yield whole + found
+    yield rest
+
+
+def xlsx_members(archive: ZipFile) -> dict[str, str]:
+    """The member that holds each sheet, by the sheet's name."""
+    for member in archive.infolist():  # calamine reads these whole
+        is_part = re.search(r"(workbook|styles)\.xml|\.rels", member.filename)
+        if is_part and member.file_size > 50 * _BLOCK:
+            raise limits.too_large(f"its part {member.filename} holds more than 50 MB")
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    return {
+        sheet.get("name", ""): posixpath.normpath(targets[link]).lstrip("/")
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def shared_text_sizes(archive: ZipFile, progress: Progress) -> list[int]:
+    sizes: list[int] = []
+    for name in archive.namelist():
+        if name.lower() == "xl/sharedstrings.xml":
+            for block in _blocks(archive, name, b"si>", progress):
+                sizes += map(len, re.split(rb"</(?:\w+:)?si>|<si/>", block)[:-1])
+                if len(sizes) > MAX_CELLS // 4:
+                    raise limits.too_large(f"it has more than {MAX_CELLS // 4:,} different texts")
+    return sizes
+
+
+def survey_xlsx(
+    archive: ZipFile, member: str, text_sizes: list[int], progress: Progress
+) -> WorkbookSurvey:
+    survey = WorkbookSurvey()
+    cells = text_bytes = rows = 0
+    for index, block in enumerate(_blocks(archive, member, b"row>", progress)):
+        if index == 0 and archive.getinfo(member).file_size > 15 * MAX_CELLS:
+            # In so large a sheet, the declared extent is not that of a few formatted cells.
+            for column, row in re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)', block):
+                WorkbookSurvey().reach(int(row), _column_number(column))
+        rows += len(re.findall(rb"<(?:\w+:)?row[\s>/]", block))
+        addresses = _ADDRESS.findall(block)
+        if addresses:
+            columns, numbers = map(set, zip(*addresses, strict=True))
+            survey.reach(max(map(int, numbers)), max(map(_column_number, columns)))
+        if len(addresses) < block.count(b"c>") and len(_CELL.findall(block)) > len(addresses):
+            # Cells with no address follow one another.
+            widest = max(len(_CELL.findall(row)) for row in block.split(b"row>"))
+            declared = map(int, re.findall(rb'row r="(\d+)', block))
+            survey.reach(max([rows, *declared]), widest)
+        if (cells := cells + len(addresses)) > 2 * MAX_CELLS:
+            raise limits.too_large(f"it has more than {MAX_CELLS:,} cells")
+        text_bytes += sum(text_sizes[int(number)] for number in _SHARED.findall(block))
+        limits.check_bytes(text_bytes)
+        _find_hidden_texts(block, survey)
+    return survey
+
+
+def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
+    found = _ERROR.findall(block) if b't="e"' in block else []
+    if b"</f>" in block:
+        found += [(*address, NO_RESULT.encode()) for address in _UNCOMPUTED.findall(block)]
+    for column, row, text in found:
+        survey.hidden_texts[int(row) - 1, _column_number(column) - 1] = text.decode()
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper()[:8]:
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
+def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
+    """One for each sheet. calamine loads them all at once."""
+    surveys: list[WorkbookSurvey] = []
+    top = bottom = column = text_bytes = 0
+    for block in _blocks(archive, "content.xml", b"table-row>", progress):
+        for tag in _ODS_TAG.finditer(block):
+            kind, attributes = tag[1], tag[2] or b""
+            repeated = _ODS_REPEAT.search(attributes)
+            times = int(repeated[1]) if repeated else 1
+            if kind == b"table":
+                surveys.append(WorkbookSurvey())
+                bottom = 0
+            elif kind == b"table-row":
+                top, bottom, column = bottom, bottom + times, 0
+            else:
+                column += times
+                if b"value" in attributes or b"formula" in attributes:
+                    surveys[-1].reach(bottom, column)
+                    if (copies := times * (bottom - top)) > 1 or b'"error"' in attributes:
+                        content = block[tag.end() : block.find(b"table-cell", tag.end())]
+                        limits.check_bytes(text_bytes := text_bytes + copies * len(content))
+                        if error := re.search(rb">(#[^<]*)<", content):
+                            surveys[-1].hidden_texts[top, column - 1] = error[1].decode()
+    if sum(survey.rows * survey.columns for survey in surveys) > 1.2 * MAX_CELLS:
+        raise limits.too_large(f"its sheets together have more than {MAX_CELLS:,} cells")
+    return surveys

@@ -1,0 +1,226 @@
+"""Everything that the user can correct in how a file is read. Unset, each is detected."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from longimpute_gui.engine.common.options import Choice, Kind, Option
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
+
+NONE = "none"  # in place of a column's name
+
+
+def _choice(
+    name: str, label: str, help: str, choices: dict[str, str], unset: str, rare: bool = False
+) -> Option[str | None]:
+    pairs = tuple(Choice(*pair) for pair in choices.items())
+    return Option(name, Kind.CHOICE, label, help, None, unset, pairs, rare=rare)
+
+
+def _text(
+    name: str, label: str, help: str, unset: str = "Detect", rare: bool = False
+) -> Option[str | None]:
+    return Option(name, Kind.TEXT, label, help, None, unset, rare=rare)
+
+
+SHEET = _text("sheet", "Sheet", "The workbook's sheet, by name or number.", "First with data")
+ENCODING = _text(
+    "encoding", "Encoding", "Such as utf-8, cp1252 (Windows) or cp850 (DOS).", rare=True
+)
+SEPARATOR = _choice(
+    "separator",
+    "Separator",
+    "What stands between the cells of a text file.",
+    {
+        "comma": "Comma",
+        "semicolon": "Semicolon",
+        "tab": "Tab",
+        "space": "Spaces",
+        "bar": "Vertical bar",
+        "fixed": "Fixed-width columns",
+    },
+    "Detect",
+)
+WIDTHS = Option[tuple[float, ...]](
+    "widths",
+    Kind.NUMBERS,
+    "Column widths",
+    "The width of each fixed-width column in characters, such as 3,5,5,5.",
+    (),
+    unset="Detect",
+    minimum=1,
+    maximum=10_000,
+    rare=True,
+)
+DECIMAL = _choice(
+    "decimal",
+    "Decimal mark",
+    "The other mark may separate thousands.",
+    {"point": "Point: 4,120.5", "comma": "Comma: 4.120,5", "both": "Both: 4.12 and 4,12"},
+    "Detect",
+)
+SKIP_ROWS = Option[int | None](
+    "skip_rows",
+    Kind.INTEGER,
+    "Title rows",
+    "How many rows above the table to pass over, empty ones included.",
+    None,
+    unset="Detect",
+    minimum=0,
+    maximum=1_000_000,
+)
+HEADER = _choice(
+    "header",
+    "First row",
+    "Whether the table's first row names the columns.",
+    {"yes": "Names or times", "no": "Data"},
+    "Detect",
+)
+LAYOUT = _choice(
+    "layout",
+    "Layout",
+    "What one row of the file holds.",
+    {"wide": "One row per subject", "long": "One row per measurement"},
+    "Detect",
+)
+ID_COLUMN = _text("id_column", "ID column", "Its name or number, or “none”.")
+GROUP_COLUMN = _text("group_column", "Group column", "Its name or number, or “none”.")
+TIME_COLUMN = _text(
+    "time_column", "Time column", "With one row per measurement: its name or number."
+)
+VARIABLE = _text(
+    "variable",
+    "Variable",
+    "Which of several measured variables to analyse. The others are kept. “all” takes every "
+    "column of numbers as it is, with no times.",
+)
+IGNORE = Option(
+    "ignore",
+    Kind.TEXT,
+    "Ignored columns",
+    "Columns to keep but not analyse: names or numbers, with commas between them.",
+    "",
+    rare=True,
+)
+MISSING = Option(
+    "missing",
+    Kind.TEXT,
+    "Codes for missing values",
+    "Such as 9999, or several with commas between them. NA, a period, a dash and an empty cell "
+    "are always holes.",
+    "",
+)
+TIME_UNIT = _text("time_unit", "Time unit", "Such as weeks.", rare=True)
+VALUE_NAME = _text("value_name", "What was measured", "Such as Weight.", rare=True)
+VALUE_UNIT = _text("value_unit", "Its unit", "Such as g.", rare=True)
+SCHEDULE = _choice(
+    "schedule",
+    "Measured at",
+    "With one row per measurement: whether the subjects share their times.",
+    {"planned": "Planned times", "own": "Each subject's own times"},
+    "Detect",
+    rare=True,
+)
+DATE_ORDER = _choice(
+    "date_order",
+    "Dates",
+    "How to read a date such as 01/02/2024.",
+    {"dmy": "Day first", "mdy": "Month first"},
+    "Detect",
+    rare=True,
+)
+TIME_ZERO = _choice(
+    "time_zero",
+    "Count days from",
+    "Where the time column holds dates, and subjects start on different days.",
+    {"subject": "Each subject's first date", "study": "The first date of all"},
+    "Ask",
+    rare=True,
+)
+REPEATS = _choice(
+    "repeats",
+    "Two values at one time",
+    "What to do where a subject was measured twice at the same time.",
+    {
+        "mean": "Use their mean",
+        "first": "Use the first",
+        "last": "Use the last",
+        "keep": "Keep both, to mend in the sheet",
+    },
+    "Ask",
+    rare=True,
+)
+LETTER_CASE = _choice(
+    "letter_case",
+    "Names such as ctl and CTL",
+    "What to do with group names or IDs that differ only in letter case.",
+    {"merge": "They are the same", "keep": "They are different"},
+    "Ask",
+    rare=True,
+)
+TOTALS = _choice(
+    "totals",
+    "Rows of totals or means",
+    "What to do with rows that look like a summary of the others.",
+    {"drop": "Leave them out", "keep": "They are subjects"},
+    "Ask",
+    rare=True,
+)
+SHORT_ROWS = _choice(
+    "short_rows",
+    "Rows with too few cells",
+    "Whether the cells that a short row lacks are its last ones.",
+    {"holes": "They end in holes"},
+    "Ask",
+    rare=True,
+)
+
+READ_OPTIONS: tuple[Option[Any], ...] = (
+    SHEET,
+    SEPARATOR,
+    DECIMAL,
+    SKIP_ROWS,
+    HEADER,
+    LAYOUT,
+    ID_COLUMN,
+    GROUP_COLUMN,
+    TIME_COLUMN,
+    VARIABLE,
+    TIMES,
+    MISSING,
+    TIME_UNIT,
+    VALUE_NAME,
+    VALUE_UNIT,
+    IGNORE,
+    ENCODING,
+    WIDTHS,
+    SCHEDULE,
+    DATE_ORDER,
+    TIME_ZERO,
+    REPEATS,
+    LETTER_CASE,
+    TOTALS,
+    SHORT_ROWS,
+)
+
+
+class Ambiguity(DataProblem):
+    """The file can be read in several ways. Setting `option` to one of `choices` settles it."""
+
+    def __init__(
+        self, cause: str, option: Option[Any], choices: Sequence[Choice] = (), otherwise: str = ""
+    ) -> None:
+        self.option = option
+        self.choices = tuple(choices) or option.choices
+        ways = [_flag_for(option, choice) for choice in self.choices[:8]]
+        remedy = f"Say which is right: {' or '.join(ways)}."
+        if otherwise:
+            remedy = f"{otherwise}, or give {' or '.join(ways)}."
+        super().__init__(cause, remedy)
+
+
+def _flag_for(option: Option[Any], choice: Choice) -> str:
+    value = choice.value if choice.value.replace("_", "").isalnum() else f'"{choice.value}"'
+    if choice.label == choice.value:
+        return f"{option.flag} {value}"
+    return f"{option.flag} {value} ({choice.label[0].lower()}{choice.label[1:]})"

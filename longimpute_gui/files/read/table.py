@@ -1,0 +1,152 @@
+"""A file's cells as text, before any of them has a meaning."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, compress, islice, repeat
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.files import limits
+from longimpute_gui.files.read.source import PackageColumn, Row, RowBatch, Source
+
+BETWEEN = "\0"
+_HEAD_ROWS = 200
+_INVISIBLE = re.compile("[\ufeff\u200b]")
+
+
+@dataclass(frozen=True, eq=False)
+class RawColumn:
+    """The cells are held as one string: a tenth of the memory, and quick to search."""
+
+    position: int  # in the file, counted from 0
+    name: str
+    joined: str
+    variable: PackageColumn
+
+    def cells(self) -> list[str]:
+        return self.joined.split(BETWEEN)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some hundreds of cells that are not empty, from the top and from the bottom."""
+        if len(self.joined) < 8000:
+            return list(filter(None, self.cells()))
+        cells = self.joined[:4000].split(BETWEEN)[:-1] + self.joined[-4000:].split(BETWEEN)[1:]
+        return list(filter(None, cells)) or list(islice(filter(None, self.cells()), 500))
+
+    @property
+    def title(self) -> str:
+        return self.name or f"column {self.position + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    columns: tuple[RawColumn, ...]
+    numbers: Ints  # per row, its number in the file
+    widths: Ints  # and how many cells it had there
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def only(self, rows: Mask) -> "RawTable":
+        chosen = rows.tolist()
+        columns = (
+            replace(column, joined=BETWEEN.join(compress(column.cells(), chosen)))
+            for column in self.columns
+        )
+        return RawTable(tuple(columns), self.numbers[rows], self.widths[rows])
+
+    def name_rows(self, rows: Ints | Mask) -> str:
+        """'row 7' or 'rows 7, 9 and 12', as the file numbers them."""
+        numbers = self.numbers[rows]
+        names = listed([str(number) for number in numbers[:6]], total=len(numbers))
+        return f"row {names}" if len(numbers) == 1 else f"rows {names}"
+
+
+class TableReader:
+    """Shows the first rows, so that the header can be found, and then reads all below it."""
+
+    def __init__(self, source: Source, skip: int, progress: Progress) -> None:
+        self._source, self._progress = source, progress
+        self._batches = self._numbered()
+        self._seen: list[tuple[int, RowBatch]] = []
+        self.head: list[Row] = []  # none of them empty
+        for above, batch in self._batches:
+            rows = enumerate(batch.rows(), above + 1)
+            filled = (row for row in rows if row[0] > skip and "".join(row[1]).strip())
+            if found := list(islice(filled, _HEAD_ROWS - len(self.head))):
+                self.head += found
+                self._seen.append((above, batch))
+            if len(self.head) == _HEAD_ROWS:
+                break
+
+    def _numbered(self) -> Iterator[tuple[int, RowBatch]]:
+        above = 0
+        for batch in self._source.batches:
+            limits.check_table(1, max(batch.widths))
+            yield above, batch
+            above += len(batch.widths)
+            self._progress.at(self._source.share_read(above))
+
+    def read(self, names: Sequence[str], start: int) -> RawTable:
+        """From row `start` of the head on."""
+        if start >= len(self.head):
+            raise DataProblem(
+                "There is a header, but no data below it.", "Choose a file with data."
+            )
+        pieces: list[list[str]] = [[] for _ in names]
+        numbers: list[Ints] = []
+        widths: list[Ints] = []
+        count = 0
+        for above, batch in chain(self._seen, self._batches):
+            if (skip := self.head[start][0] - 1 - above) > 0:
+                above, batch = above + skip, batch.without_first(skip)
+            rows, columns = _filled(batch, above)
+            if not len(rows):
+                continue
+            limits.check_table(count + len(rows), max(len(columns), len(pieces)))
+            pieces += [[BETWEEN * (count - 1)] * bool(count) for _ in columns[len(pieces) :]]
+            columns += [BETWEEN * (len(rows) - 1)] * (len(pieces) - len(columns))
+            for parts, column in zip(pieces, columns, strict=True):
+                parts.append(column)
+            numbers.append(above + 1 + rows)
+            widths.append(np.array(batch.widths)[rows])
+            count += len(rows)
+        named = zip(chain(names, repeat("")), pieces, strict=False)
+        variables = chain(self._source.variables, repeat(PackageColumn("")))
+        gathered = (
+            RawColumn(position, name, BETWEEN.join(parts), next(variables))
+            for position, (name, parts) in enumerate(named)
+        )
+        return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
+
+
+def _filled(batch: RowBatch, above: int) -> tuple[Ints, list[str]]:
+    """The rows that are not empty, and their columns, each as one string."""
+    rows = np.arange(len(batch.widths))
+    if not batch.cells:
+        return rows[:0], []
+    columns = batch.columns()
+    if not all(map(str.strip, columns[0])):
+        keep = [bool("".join(row).strip()) for row in batch.rows()]
+        rows, columns = rows[keep], [list(compress(column, keep)) for column in columns]
+    return rows, [_joined(column, above + 1 + rows) for column in columns if column]
+
+
+def _joined(cells: Sequence[str], row_numbers: Ints) -> str:
+    joined = BETWEEN.join(cells)
+    if joined.count(BETWEEN) >= len(cells):
+        row = next(n for n, cell in zip(row_numbers, cells, strict=True) if BETWEEN in cell)
+        raise DataProblem(
+            f"Row {row} holds a zero byte, so the file is damaged or is not text.",
+            "Open an earlier copy, or export the data again.",
+        )
+    if joined.isascii() and not any(space in joined for space in " \t\r\n\f"):
+        return joined
+    return _INVISIBLE.sub("", BETWEEN.join(map(str.strip, cells)))

@@ -1,0 +1,218 @@
+"""A sheet's cells as the columns of a written file, wide or long."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.sheet import (
+    MAX_CELLS,
+    Column,
+    NumberColumn,
+    Role,
+    Sheet,
+    State,
+    TextColumn,
+)
+from longimpute_gui.files.columns import end_to_end, numbered, taken
+from longimpute_gui.files.read.detection.stamps import header_times
+from longimpute_gui.files.read.detection.words import group_rank, id_rank
+from longimpute_gui.files.write.layout import Layout
+
+
+def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
+    if sheet.is_long and not layout.long:
+        sheet = _one_row_per_subject(sheet)
+    measured = list(sheet.numbers_with(Role.MEASUREMENT).values())
+    if not layout.original_names:
+        measured.sort(key=lambda column: (column.time is None, column.time or 0))
+    others = [c for c in sheet.columns if c.role is Role.IGNORED and layout.other_columns]
+    labels = _labels(sheet, layout)
+    if sheet.is_long:
+        kept = [c for role in (Role.TIME, Role.VALUE) for c in sheet.columns if c.role is role]
+        if not layout.original_names:
+            kept = [replace(column, name=column.role.value) for column in kept]
+        columns = [*labels, *kept, *measured, *others]
+    elif not measured:
+        raise DataProblem("There are no measurements to write.", "Add a column of them first.")
+    elif layout.long:
+        columns = _one_row_per_measurement(labels, measured, others, layout)
+    elif layout.original_names:
+        named = dict(zip(measured, _named_by_time(measured, layout), strict=True))
+        present = (c for c in sheet.columns if c.role.numeric or layout.labels)
+        columns = [named.get(c, c) if isinstance(c, NumberColumn) else c for c in present]
+    else:
+        columns = [*labels, *_named_by_time(measured, layout), *others]
+    columns = _in_original_order(columns, layout)
+    if layout.mark_filled:
+        columns += [_marks(c) for c in columns if isinstance(c, NumberColumn) and _is_value(c)]
+    return _named_for_spss(columns) if layout.spss else columns
+
+
+def _is_value(column: Column) -> bool:
+    return column.role in (Role.MEASUREMENT, Role.VALUE)
+
+
+def _labels(sheet: Sheet, layout: Layout) -> list[Column]:
+    """Named so that reading knows them again. Subjects with no ID are numbered."""
+    ids, groups = sheet.labels(Role.ID), sheet.labels(Role.GROUP)
+    if ids is not None and not layout.labels and layout.long and sheet.is_long:
+        return [
+            NumberColumn.of("id", (numbered(ids.texts)[0] + 1).astype(float), role=Role.IGNORED)
+        ]
+    if not layout.labels and not layout.long:
+        return []
+    if ids is None or not layout.labels or (layout.long and not sheet.is_long):
+        texts = ids.texts.tolist() if ids is not None and layout.labels else [""] * sheet.row_count
+        texts = [text or str(row) for row, text in enumerate(texts, 1)]
+        ids = TextColumn.of(ids.name if ids else "id", Role.ID, texts)
+    labels: list[Column] = []
+    for column, rank in ((ids, id_rank), (groups if layout.labels else None, group_rank)):
+        if column is None:
+            continue
+        if not layout.original_names:
+            usual = column.role.value
+            if column.name.lower() in (usual, ""):
+                column = replace(column, name=usual)
+            elif not rank(column.name):
+                column = replace(column, name=f"{usual} ({column.name})")
+        labels.append(column)
+    return labels
+
+
+def _named_by_time(measured: Sequence[NumberColumn], layout: Layout) -> list[NumberColumn]:
+    """A column keeps its own name only where that cannot give a wrong time."""
+    times = [column.time for column in measured]
+    if layout.original_names and times in (
+        layout.like.get("times"),
+        header_times([column.name for column in measured]),
+    ):
+        return list(measured)
+    return [c if c.time is None else replace(c, name=exact(c.time)) for c in measured]
+
+
+def _in_original_order(columns: list[Column], layout: Layout) -> list[Column]:
+    """Reading moves the ID and the group to the front. They go back if nothing else has moved."""
+    names = layout.like.get("columns", [])
+    if sorted(names) != sorted(column.name for column in columns):
+        return columns
+    return sorted(columns, key=lambda column: names.index(column.name))
+
+
+def _marks(column: NumberColumn) -> NumberColumn:
+    name = "filled" if column.role is Role.VALUE else f"filled {column.name}"
+    return NumberColumn.of(name, (column.states == State.FILLED) * 1.0, role=Role.IGNORED)
+
+
+def _named_for_spss(columns: Sequence[Column]) -> list[Column]:
+    names: set[str] = set()
+    renamed: list[Column] = []
+    for column in columns:
+        name = re.sub(r"[^\w.]+", "_", re.sub(r"^-(?=\d)", "t_minus", column.name)).strip("._")
+        name = stem = (name if name[:1].isalpha() else f"t{name}")[:56]
+        while name.lower() in names:
+            name = f"{stem}_{len(names) + 1}" if name == stem else f"{name}_"
+        names.add(name.lower())
+        renamed.append(replace(column, name=name))
+    return renamed
+
+
+def _one_row_per_measurement(
+    labels: Sequence[Column],
+    measured: Sequence[NumberColumn],
+    others: Sequence[Column],
+    layout: Layout,
+) -> list[Column]:
+    """A hole has a row too, so that no subject and no time is lost."""
+    subjects, count = len(measured[0]), len(measured)
+    rows = np.repeat(np.arange(subjects), count)
+    cells = np.tile(np.arange(count) * subjects, subjects) + rows
+    times = [float(n) if c.time is None else c.time for n, c in enumerate(measured, 1)]
+    names = layout.like.get("long", {"time": "time", "value": "value"})
+    columns = [taken(column, rows) for column in labels]
+    columns.append(NumberColumn.of(names["time"], np.tile(times, subjects), role=Role.TIME))
+    columns.append(
+        replace(taken(end_to_end(measured), cells), name=names["value"], role=Role.VALUE)
+    )
+    remaining = {column: column.name for column in others}
+    for variable in _variables(others, times[0]):
+        by_name = {name: column for column, name in remaining.items()}
+        parts = [by_name.get(f"{variable} {exact(time)}") for time in times]
+        if (whole := _joined(parts)) is not None:
+            columns.append(replace(taken(whole, cells), name=variable))
+            remaining = {column: name for column, name in remaining.items() if column not in parts}
+    return columns + [taken(column, rows) for column in remaining]
+
+
+def _variables(columns: Sequence[Column], first_time: float) -> list[str]:
+    """Reading spreads a long file's other variables over "height 6", "height 9" and so on."""
+    ending = f" {exact(first_time)}"
+    return [column.name.removesuffix(ending) for column in columns if column.name.endswith(ending)]
+
+
+def _joined(parts: Sequence[Column | None]) -> Column | None:
+    if len(numbers := [part for part in parts if isinstance(part, NumberColumn)]) == len(parts):
+        return end_to_end(numbers)
+    if len(texts := [part for part in parts if isinstance(part, TextColumn)]) == len(parts):
+        return replace(texts[0], texts=np.concatenate([part.texts for part in texts]))
+    return None
+
+
+def _one_row_per_subject(sheet: Sheet) -> Sheet:
+    """With a column for every time at which anyone was measured."""
+    ids = sheet.labels(Role.ID)
+    time_columns, value_columns = sheet.numbers_with(Role.TIME), sheet.numbers_with(Role.VALUE)
+    if ids is None or len(time_columns) != 1 or len(value_columns) != 1:
+        raise _not_wide("the sheet lacks an ID, a time or a value column")
+    (times,), (values,) = time_columns.values(), value_columns.values()
+    placed = (ids.texts != "") & (times.states == State.OBSERVED)
+    has_value = values.states != State.MISSING
+    _refuse(np.flatnonzero(has_value & ~placed), "a value has no ID or no time")
+    subjects, firsts = numbered(ids.texts)
+    if (groups := sheet.labels(Role.GROUP)) is not None:
+        moved = placed & (groups.texts != groups.texts[firsts][subjects])
+        _refuse(np.flatnonzero(moved), "a subject changes group")
+    distinct = np.unique(times.numbers[placed])
+    if len(distinct) * len(firsts) > MAX_CELLS:
+        raise _not_wide(f"the subjects have {len(distinct):,} different times")
+    rows = np.flatnonzero(placed)
+    rows = rows[np.argsort(has_value[rows], kind="stable")]  # a value outranks an empty row
+    visits = np.searchsorted(distinct, times.numbers[rows])
+    grid = np.full((len(distinct), len(firsts)), -1)
+    grid[visits, subjects[rows]] = rows
+    twice = rows[has_value[rows] & (grid[visits, subjects[rows]] != rows)]
+    _refuse(twice, "a subject is measured twice at one time")
+    named = ids.texts[firsts] != ""
+    columns: list[Column] = []
+    for column in sheet.columns:
+        is_constant = isinstance(column, TextColumn) and (
+            column.role is not Role.IGNORED
+            or (column.texts == column.texts[firsts][subjects]).all()
+        )
+        if is_constant:
+            columns.append(taken(column, firsts[named]))
+        elif column is not times:
+            for time, cells in zip(distinct.tolist(), grid[:, named], strict=True):
+                part = replace(taken(column, cells), name=f"{column.name} {exact(time)}")
+                if column is values and isinstance(part, NumberColumn):
+                    part = replace(part, role=Role.MEASUREMENT, time=time)
+                columns.append(part)
+    return Sheet.of(columns)
+
+
+def _refuse(rows: Ints, cause: str) -> None:
+    if len(rows):
+        numbers = listed([str(row + 1) for row in rows[:6]], total=len(rows))
+        raise _not_wide(f"{cause} ({'row' if len(rows) == 1 else 'rows'} {numbers})", rows)
+
+
+def _not_wide(cause: str, rows: Sequence[int] | Ints = ()) -> DataProblem:
+    return DataProblem(
+        f"The data cannot be written with one row per subject: {cause}.",
+        "Write one row per measurement (--long), or mend the sheet.",
+        [Cell(int(row), None) for row in rows[:1000]],
+    )

@@ -1,0 +1,77 @@
+"""What a data file will not hold of a project, in sentences for the user."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
+
+_NO_SETTINGS = Settings()
+
+
+def losses(path: Path, project: Project, settings: Settings = _NO_SETTINGS) -> list[str]:
+    if Path(path).suffix.lower() not in WRITE_SUFFIXES:  # a project file holds everything
+        return []
+    layout = layout_for(Path(path), project.sheet, settings)
+    found = [*_of_columns(project.sheet, layout), *_of_marks(project.sheet, layout)]
+    if project.runs:
+        found.append(f"The results of {counted(len(project.runs), 'run')} are not in the file.")
+    return found
+
+
+def count_cells(sheet: Sheet, state: State) -> int:
+    columns = (column for column in sheet.columns if isinstance(column, NumberColumn))
+    return sum(int((column.states == state).sum()) for column in columns)
+
+
+def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
+    labels = [c for c in sheet.columns if c.role in (Role.ID, Role.GROUP) and np.any(c.texts != "")]
+    if labels and not layout.labels:
+        names = listed([quoted(column.name) for column in labels])
+        yield f"A {layout.suffix} file holds values alone, and leaves out {names}."
+    ignored = [quoted(column.name) for column in sheet.columns if column.role is Role.IGNORED]
+    if ignored and not layout.other_columns:
+        remedy = " (--other-columns keeps them)" if layout.labels else ""
+        yield f"The ignored columns are left out: {listed(ignored)}{remedy}."
+    times = [column.time for column in sheet.numbers_with(Role.MEASUREMENT).values()]
+    if layout.long and None in times:
+        yield "The columns have no times, so they are numbered 1, 2, 3… and their names are lost."
+    elif not layout.header and not layout.long:
+        if sheet.is_long or times != list(range(1, len(times) + 1)):
+            yield "The file has no header, so the columns' times and names are not in it."
+    elif sheet.is_long and not layout.long:
+        for column in sheet.numbers_with(Role.TIME).values():
+            count = len(np.unique(column.numbers[column.states == State.OBSERVED]))
+            yield (
+                f"The subjects' own times become {counted(count, 'column')}, "
+                + (
+                    "more than can be read again"
+                    if count > MAX_TIMES
+                    else "which reads as holes where a subject has no value"
+                )
+                + " (--long keeps one row per measurement)."
+            )
+    described = list(filter(None, (sheet.value_name, sheet.value_unit, sheet.time_unit)))
+    if described and not layout.is_workbook and described != layout.like.get("described"):
+        yield f"The names and units are not in the file: {listed([quoted(d) for d in described])}."
+
+
+def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
+    if (filled := count_cells(sheet, State.FILLED)) and not layout.mark_filled:
+        how = "If the file is opened again" if layout.is_workbook else "In the file"
+        yield f"{how}, {counted(filled, 'filled value')} will count as observed (--mark-filled)."
+    if marked := count_cells(sheet, State.NOT_TO_FILL):
+        yield f"The mark “not to be filled” is lost from {counted(marked, 'hole')}."
+    if left_out := int(sheet.excluded.sum()):
+        yield (
+            f"The mark “left out of the analysis” is lost from {counted(left_out, 'row')}: such "
+            "rows are written like the others, or omitted where imputations are stacked."
+        )
+    if layout.decimals is not None:
+        yield f"The values are rounded to {counted(layout.decimals, 'decimal')}."

@@ -1,0 +1,116 @@
+"""Writing columns as delimited text, or as values between spaces."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import BinaryIO
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
+from longimpute_gui.files.formulas import guarded
+from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.write.layout import Layout
+
+Stretch = tuple[Sequence[Column], Progress]
+_CELLS_PER_CHUNK = 20_000
+
+
+def write_text(file: BinaryIO, blocks: Iterable[Stretch], layout: Layout) -> None:
+    """The blocks have the same columns, and go one below the other."""
+    encoding = layout.spelled_like.get("encoding", "utf-8")
+    line_end = layout.spelled_like.get("line_end", "\n")
+    encoder = codecs.getincrementalencoder(encoding)()
+    try:
+        for lines in _lines(blocks, layout):
+            file.write(encoder.encode(line_end.join([*lines, ""])))
+    except UnicodeEncodeError as error:
+        raise DataProblem(
+            f"The text {quoted(error.object[error.start : error.end])} cannot be written in the "
+            f"file's encoding, {encoding}.",
+            "Change that text, or export the data without keeping the original layout.",
+        ) from None
+
+
+def _lines(blocks: Iterable[Stretch], layout: Layout) -> Iterator[list[str]]:
+    quote = _quoter(layout)
+    for index, (columns, progress) in enumerate(blocks):
+        join = _joiner(layout, len(columns))
+        if index == 0:
+            titles = layout.spelled_like.get("titles", [])
+            yield [title if layout.separator == " " else quote(title) for title in titles]
+            yield [join([quote(column.name) for column in columns])] * layout.header
+        count, step = len(columns[0]), max(1, _CELLS_PER_CHUNK // len(columns))
+        for start in range(0, count, step):
+            progress.at(start / count)
+            cells = [
+                _cells(column, slice(start, start + step), layout, quote) for column in columns
+            ]
+            yield list(map(join, zip(*cells, strict=True)))
+
+
+def _quoter(layout: Layout) -> Callable[[str], str]:
+    spaced = layout.separator == " "
+    # Other separators are quoted too, so that no reader mistakes them for the real one.
+    special = re.compile(r'["\s,;|]|^$' if spaced else r'["\r\n\t,;|]')
+    if spaced and layout.spelled_like.get("separator") == "fixed":
+        special = re.compile(r"[\r\n]" if layout.spelled_like.get("widths") else special.pattern)
+
+    def quote(text: str) -> str:
+        text = guarded(text)
+        return '"' + text.replace('"', '""') + '"' if special.search(text) else text
+
+    return quote
+
+
+def _joiner(layout: Layout, count: int) -> Callable[[Sequence[str]], str]:
+    widths = layout.spelled_like.get("widths", [])
+    if layout.separator != " ":
+        return layout.separator.join
+    if len(widths) != count:
+        return lambda cells: " ".join(cell or "." for cell in cells)
+    gap = layout.spelled_like["separator"] != "fixed"  # fixed-width values may touch
+
+    def aligned(cells: Sequence[str]) -> str:
+        rest = zip(cells[1:], widths[1:], strict=True)
+        return cells[0].rjust(widths[0]) + "".join(
+            cell.rjust(width) if len(cell) + gap <= width else f" {cell}" for cell, width in rest
+        )
+
+    return aligned
+
+
+def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], str]) -> list[str]:
+    if not isinstance(column, NumberColumn):
+        return list(map(quote, column.texts[rows].tolist()))
+    numbers, states = column.numbers[rows], column.states[rows]
+    cells = _spelled(column, numbers, states == State.FILLED, layout)
+    if layout.spelled_like.get("decimal") == "comma":
+        mark = '"{}"' if layout.separator == "," else "{}"
+        cells = [mark.format(cell.replace(".", ",")) if "." in cell else cell for cell in cells]
+    hole = layout.hole if layout.hole in ("", "-") else quote(layout.hole)
+    for row in np.flatnonzero(np.isnan(numbers)).tolist():
+        cells[row] = hole
+    if column.texts is not None:
+        for row in np.flatnonzero(states == State.UNREADABLE).tolist():
+            cells[row] = quote(column.texts[rows][row])
+    return cells
+
+
+def _spelled(column: NumberColumn, numbers: Floats, filled: Mask, layout: Layout) -> list[str]:
+    values = numbers.tolist()
+    if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
+        return [format(value, f"z.{layout.decimals}f") for value in values]
+    if not (original := layout.spelled_like.get("formats", {}).get(column.name)):
+        return f"{' '.join(map(repr, values))} ".replace(".0 ", " ").split()
+    cells = []
+    for value, is_filled in zip(values, filled.tolist(), strict=True):
+        cell = format(value, f"z.{original['decimals']}f")
+        if not is_filled and float(cell) != value:  # an observed value is never rounded unasked
+            cell = exact(value)
+        cells.append(cell if original["padded"] else exact(float(cell)))
+    return cells

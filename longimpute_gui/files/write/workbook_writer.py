@@ -1,0 +1,132 @@
+"""Writing columns as an Excel workbook, with filled cells marked and a sheet about them."""
+
+from collections.abc import Iterable, Sequence
+from tempfile import TemporaryDirectory
+from typing import Any, BinaryIO
+
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
+from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
+from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.write.layout import Layout
+from longimpute_gui.files.write.text_writer import Stretch
+
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
+_CELLS_PER_CHUNK = 5000
+_FILLED = {"font_color": "#0B5394", "bg_color": "#DDEBF7", "underline": 1}
+
+
+class _Exact(float):
+    """XlsxWriter formats a number to 16 digits, and a float may need 17."""
+
+    def __format__(self, _: str) -> str:
+        return exact(self)
+
+
+def write_workbook(
+    file: BinaryIO,
+    blocks: Iterable[Stretch],
+    block_count: int,
+    about: Sequence[tuple[str, str]],
+    layout: Layout,
+) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+        try:
+            _write_data(book, blocks, block_count, layout)
+            _write_about(book, about)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            for page in book.worksheets():  # else a cancelled save leaves their drafts open
+                page.row_data_fh.close()
+
+
+def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: Layout) -> None:
+    page = book.add_worksheet("Data")
+    filled = book.add_format(_FILLED)
+    top = 1
+    for index, (columns, progress) in enumerate(blocks):
+        count = len(columns[0])
+        if index == 0:
+            _require_room(count * block_count + 1, len(columns))
+            _write_header(book, page, columns)
+        step = max(1, _CELLS_PER_CHUNK // len(columns))
+        for start in range(0, count, step):
+            progress.at(start / count)
+            cells = [_cells(column, slice(start, start + step), layout) for column in columns]
+            for row, line in enumerate(zip(*cells, strict=True), top + start):
+                for position, (value, is_filled) in enumerate(line):
+                    if isinstance(value, float):
+                        page.write_number(
+                            row, position, _Exact(value), filled if is_filled else None
+                        )
+                    elif value:
+                        _write_text(page, row, position, value)
+        top += count
+
+
+def _require_room(rows: int, columns: int) -> None:
+    if rows > _MOST_ROWS or columns > _MOST_COLUMNS:
+        raise DataProblem(
+            f"The data need {rows:,} rows and {columns:,} columns, and a workbook has room for "
+            f"{_MOST_ROWS:,} and {_MOST_COLUMNS:,}.",
+            "Write a CSV file instead.",
+        )
+
+
+def _write_text(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
+    """Always as a string, so never as a formula, a link or a number."""
+    if len(text) > _LONGEST_TEXT:
+        raise DataProblem(
+            f"The text {quoted(text)} is longer than a workbook's cell can hold.",
+            "Shorten it, or write a CSV file.",
+        )
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+        text += " "
+    page.write_string(row, position, text, style)
+
+
+def _write_header(book: Any, page: Any, columns: Sequence[Column]) -> None:
+    left = book.add_format({"bold": True, "bottom": 1})
+    right = book.add_format({"bold": True, "bottom": 1, "align": "right"})
+    for position, column in enumerate(columns):
+        page.set_column(position, position, min(max(len(column.name) + 2, 11), 40))
+        if not isinstance(column, NumberColumn):
+            _write_text(page, 0, position, column.name, left)
+        elif column.time is not None and column.name == exact(column.time):
+            page.write_number(0, position, _Exact(column.time), right)
+        else:
+            _write_text(page, 0, position, column.name, right)
+    page.freeze_panes(1, sum(column.role in (Role.ID, Role.GROUP) for column in columns[:3]))
+
+
+def _cells(column: Column, rows: slice, layout: Layout) -> list[tuple[float | str, bool]]:
+    """Each value, and whether it was filled."""
+    if not isinstance(column, NumberColumn):
+        return [(text, False) for text in column.texts[rows]]
+    values: list[Any] = column.numbers[rows].tolist()
+    if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
+        values = [round(value, layout.decimals) + 0.0 for value in values]
+    code, state = read_cell(layout.hole)
+    hole = code if state is State.OBSERVED else layout.hole
+    texts = [""] * len(values) if column.texts is None else column.texts[rows]
+    values = [v if v == v else text or hole for v, text in zip(values, texts, strict=True)]
+    return list(zip(values, (column.states[rows] == State.FILLED).tolist(), strict=True))
+
+
+def _write_about(book: Any, about: Sequence[tuple[str, str]]) -> None:
+    page = book.add_worksheet(ABOUT_SHEET)
+    heading = book.add_format({"bold": True, "valign": "top"})
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    page.set_column(0, 0, 20)
+    page.set_column(1, 1, 100)
+    for row, (item, text) in enumerate(about):
+        _write_text(page, row, 0, item, heading)
+        _write_text(page, row, 1, text[:_LONGEST_TEXT], wrapped)

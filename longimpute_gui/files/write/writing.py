@@ -1,0 +1,138 @@
+"""Writing a sheet as a data file: one matrix, or the original and every imputation in turn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from longimpute_gui import __version__
+from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.report.blocks import Command, Notice
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.columns import taken
+from longimpute_gui.files.safe_write import replacing
+from longimpute_gui.files.write.arrangement import arranged
+from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
+from longimpute_gui.files.write.losses import count_cells, losses
+from longimpute_gui.files.write.text_writer import Stretch, write_text
+from longimpute_gui.files.write.workbook_writer import write_workbook
+from longimpute_gui.files.write.write_options import HOLE_CODE, IMPUTATION, WRITE_OPTIONS
+
+__all__ = ["WRITE_OPTIONS", "WRITE_SUFFIXES", "losses", "write_data"]
+
+_NO_SETTINGS = Settings()
+
+
+def write_data(
+    path: Path,
+    sheet: Sheet,
+    settings: Settings = _NO_SETTINGS,
+    run: Run | None = None,
+    progress: Progress = SILENT,
+) -> None:
+    """An up-to-date `run` fills the holes. Without one, the sheet is written as it is."""
+    path = Path(path)
+    layout = layout_for(path, sheet, settings)
+    count = run.imputations.count if run is not None and run.imputations is not None else 0
+    chosen = settings[IMPUTATION]
+    if chosen is not None and chosen > count:
+        raise DataProblem(
+            f"There is no imputation {chosen}: the data have {counted(count, 'imputation')}.",
+            f"Choose another number ({IMPUTATION.flag}), or give none.",
+        )
+    stacked = count > 1 and chosen is None
+    if run is not None and count:
+        sheet = run.fill(sheet, (chosen or 1) - 1)
+    _require_unused(layout.hole, sheet)
+    blocks: Iterator[Stretch]
+    if run is not None and stacked:
+        blocks = _stacked(sheet, run, count, layout, progress)
+    else:
+        blocks = iter([(arranged(_rows_to_write(sheet), layout), progress)])
+    with replacing(path) as file:
+        if layout.is_workbook:
+            about = _about(sheet, run, count if stacked else 0)
+            write_workbook(file, blocks, count + 1 if stacked else 1, about, layout)
+        else:
+            write_text(file, blocks, layout)
+
+
+def _require_unused(code: str, sheet: Sheet) -> None:
+    number = read_cell(code)[0]
+    for index, column in enumerate(sheet.columns):
+        if isinstance(column, NumberColumn) and column.role is not Role.TIME:
+            for row in np.flatnonzero(column.numbers == number)[:1].tolist():
+                raise DataProblem(
+                    f"Holes cannot be written as {code}: that is the value in row {row + 1} of "
+                    f"column “{column.name}”.",
+                    f"Choose another code ({HOLE_CODE.flag}).",
+                    [Cell(row, index)],
+                )
+
+
+def _rows_to_write(sheet: Sheet, left_out_too: bool = True) -> Sheet:
+    """A row with nothing in it is no subject, and must not be given a number."""
+    keep = np.zeros(sheet.row_count, dtype=bool)
+    for column in sheet.columns:
+        if isinstance(column, NumberColumn):
+            keep |= column.states != State.MISSING
+        else:
+            keep |= column.texts != ""
+    if not left_out_too:
+        keep &= ~sheet.excluded
+    if keep.all():
+        return sheet
+    rows = np.flatnonzero(keep)
+    columns = tuple(taken(column, rows) for column in sheet.columns)
+    return replace(sheet, columns=columns, excluded=sheet.excluded[rows])
+
+
+def _stacked(
+    sheet: Sheet, run: Run, count: int, layout: Layout, progress: Progress
+) -> Iterator[Stretch]:
+    """One imputation is in memory at a time."""
+    for number in range(count + 1):
+        shown = run.fill(sheet, number - 1) if number else sheet.without_fill()
+        columns = arranged(_rows_to_write(shown, left_out_too=False), layout)
+        name = "Imputation_" if layout.spss else ".imp"
+        numbers = NumberColumn.of(name, np.full(len(columns[0]), float(number)), role=Role.IGNORED)
+        yield [numbers, *columns], progress.share(number, count + 1)
+
+
+def _about(sheet: Sheet, run: Run | None, stacked: int) -> Sequence[tuple[str, str]]:
+    filled = count_cells(sheet, State.FILLED)
+    unit = f" ({sheet.value_unit})" if sheet.value_unit else ""
+    facts = [
+        ("Measurement", f"{sheet.value_name}{unit}".strip()),
+        ("Time unit", sheet.time_unit),
+        ("Source", sheet.credit),
+        (
+            "Filled cells",
+            f"{filled:,}, blue and underlined. They are estimates." if filled else "None",
+        ),
+        ("How they were made", sheet.fill.description if sheet.fill else ""),
+    ]
+    if stacked:
+        facts.append(
+            (
+                "Imputations",
+                f"{stacked}, one below the other and numbered in the first column. Number 0 is the "
+                "original. Analyse each and pool the results; do not treat the rows as one sample.",
+            )
+        )
+    elif sheet.fill and run is not None and run.imputations and run.imputations.count > 1:
+        facts.append(
+            ("Imputation", f"Number {sheet.fill.imputation + 1} of {run.imputations.count}")
+        )
+    if run is not None and filled:
+        facts.append(("Filled on", run.created))
+        facts += [("Notice", b.text) for b in run.report.blocks if isinstance(b, Notice)]
+        facts += [("To repeat", b.text) for b in run.report.blocks if isinstance(b, Command)]
+    facts.append(("Written by", f"LongImpute {__version__}"))
+    return [fact for fact in facts if fact[1]]
