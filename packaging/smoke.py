@@ -19,9 +19,9 @@ from typing import Any
 
 from environment import ROOT, say
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.catalogue import additions
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.files.project.project_file import SUFFIX
 from longimpute_gui.files.read.reading import DATA_SUFFIXES
 from longimpute_gui.files.write.writing import WRITE_SUFFIXES
@@ -140,8 +140,8 @@ def _commands() -> Iterator[str]:
         yield f"impute {STUDY} --method {filler.name} --seed 1 --out {filler.name}.tsv"
     for model in MODELS:
         yield f"fit {STUDY} --model {model.name} --seed 1"
-    for supplement in SUPPLEMENTS:
-        yield f"fit {STUDY} {supplement.switch.flag} --seed 1 --report supplement.html"
+    for switch in additions(Task.FIT):
+        yield f"fit {STUDY} {switch.flag} --seed 1 --report supplement.html"
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --seed 1 --report compare.html"
     formats = max(len(GRAPH_SUFFIXES), len(REPORT_SUFFIXES))

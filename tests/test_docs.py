@@ -10,7 +10,7 @@ import pytest
 from longimpute_gui import cli, engine
 from longimpute_gui.cli import flags
 from longimpute_gui.desktop.frame.help import PAGES, heading_anchor
-from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.methods import FILLERS
 from tests.samples import DATA
 
 ROOT = Path(__file__).parents[1]

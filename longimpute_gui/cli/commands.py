@@ -1,7 +1,6 @@
 """One command from start to end: read, analyse, write, print."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,14 +8,17 @@ from typing import Any
 
 from longimpute_gui.cli import flags
 from longimpute_gui.cli.console import say
-from longimpute_gui.cli.flags import Invocation, Options
+from longimpute_gui.cli.flags import Invocation
 from longimpute_gui.cli.outputs import Outputs, write_all
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.analyses.perform import perform
-from longimpute_gui.engine.analyses.planning import all_options, options_for
+from longimpute_gui.engine.analyses.planning import (
+    all_options,
+    selectors_of,
+    without_effect,
+)
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
 from longimpute_gui.engine.sheet.editing.schedule import into_visits
@@ -48,21 +50,19 @@ def _is_project(path: Path | None) -> bool:
     return path is not None and path.suffix.lower() == project_file.SUFFIX
 
 
-def _idle(options: Options, why: str) -> list[Notice]:
-    if not options:
-        return []
-    return [Notice(f"{listed([o.flag for o in options], most=20)} had no effect: {why}.", True)]
-
-
 def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]:
     notices = []
     if not outputs.graph and not (outputs.report and outputs.report.suffix.lower() != ".txt"):
         drawing = invocation.given((flags.FIGURE, *flags.DRAWING))
-        notices += _idle(drawing, "no graph was drawn (--graph)")
+        notices += without_effect(drawing, "no graph was drawn (--graph)")
     elif not outputs.graph:
-        notices += _idle(invocation.given(EXPORT_OPTIONS), "a report sizes its own figures")
+        notices += without_effect(
+            invocation.given(EXPORT_OPTIONS), "a report sizes its own figures"
+        )
     if _is_project(outputs.data):
-        notices += _idle(invocation.given(WRITE_OPTIONS), "a project keeps the sheet as it is")
+        notices += without_effect(
+            invocation.given(WRITE_OPTIONS), "a project keeps the sheet as it is"
+        )
     return notices
 
 
@@ -71,7 +71,7 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
     if _is_project(path):
         project = project_file.read_project(path)
         why = "a project has its own columns and times; change them in the window"
-        notices = _idle(invocation.given(READ_OPTIONS), why)
+        notices = without_effect(invocation.given(READ_OPTIONS), why)
     else:
         reading = read_data(path, settings.only(READ_OPTIONS))
         project, notices = Project(reading.sheet), list(reading.notices)
@@ -98,35 +98,24 @@ def _analyse(
     invocation: Invocation, task: Task, outputs: Outputs, project: Project, notices: list[Notice]
 ) -> None:
     settings = invocation.settings
-    method = settings[flags.METHOD] or settings[flags.IMPUTE]
-    request = Request(task, settings[flags.MODEL], method, settings.only(all_options(task)))
-    taken = {option.name for option in options_for(request)}
-    foreign = tuple(o for o in invocation.given(all_options(task)) if o.name not in taken)
-    notices += _idle(foreign, _why_not_taken(request))
-    for supplement in SUPPLEMENTS:
-        if not settings[supplement.switch]:
-            notices += _idle(invocation.given(supplement.options), f"add {supplement.switch.flag}")
-
+    typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
+    request = Request(task, settings=Settings(typed))
+    for selector in selectors_of(task):
+        request = selector.choosing(request, settings[selector.option])
     reading = (VISITS,) if _is_project(Path(invocation.file)) else flags.READING
     source = [invocation.file, *settings.arguments(reading)]
-    result = perform(request, study_from_sheet(project.sheet), source=source)
+    result = perform(request, study_from_sheet(project.sheet), source=source, notices=notices)
 
+    lost: list[Notice] = []
     if outputs.data:
         project = replace(project, sheet=result.fill(project.sheet))
-        notices += _losses(outputs.data, project, settings)
-    result = replace(result, report=_with_notices(result.report, notices))
+        lost = _losses(outputs.data, project, settings)
+    result = replace(result, report=_with_notices(result.report, lost))
     files = outputs.rendered(result.report, project.graph_settings)
     if outputs.data:
         _write_data(outputs.data, project, settings, result)
     write_all(files)
-    say(_json_text(result.data, notices) if settings[flags.JSON] else report_text(result.report))
-
-
-def _why_not_taken(request: Request) -> str:
-    if request.task is Task.IMPUTE:
-        return f"not an option of --method {request.method or 'recommended'}"
-    filling = f"with --impute {request.method}" if request.method else "with no --impute"
-    return f"not an option of --model {request.model or 'recommended'} {filling}"
+    say(_json_text(result.data, lost) if settings[flags.JSON] else report_text(result.report))
 
 
 def _losses(path: Path, project: Project, settings: Settings) -> list[Notice]:
@@ -154,12 +143,4 @@ def _with_notices(report: Report, notices: Sequence[Notice]) -> Report:
 
 def _json_text(data: Mapping[str, Any], notices: Sequence[Notice]) -> str:
     texts = [*(notice.text for notice in notices), *data.get("notices", ())]
-    return json.dumps(_finite({**data, "notices": texts}), indent=2, allow_nan=False)
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return json.dumps({**data, "notices": texts}, indent=2, allow_nan=False)

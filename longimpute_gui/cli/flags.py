@@ -8,14 +8,18 @@ from typing import Any, NoReturn
 from longimpute_gui import __version__
 from longimpute_gui.cli import COMMAND_NAMES
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
-from longimpute_gui.engine.analyses.planning import all_options
+from longimpute_gui.engine.analyses.methods import (
+    FILLERS,
+    IMPUTE_SELECTOR,
+    METHOD_SELECTOR,
+    MODEL_SELECTOR,
+    MODELS,
+)
+from longimpute_gui.engine.analyses.planning import all_options, selectors_of
 from longimpute_gui.engine.analyses.runs import Task
-from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
-from longimpute_gui.engine.study.method import Method
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.read.read_options import READ_OPTIONS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, WRITE_SUFFIXES
@@ -25,18 +29,9 @@ from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS
 Options = tuple[Option[Any], ...]
 
 
-def _method(name: str, label: str, help: str, methods: Iterable[Method]) -> Option[str | None]:
-    choices = tuple(Choice(method.name, method.title) for method in methods)
-    return Option(name, Kind.CHOICE, label, help, None, choices=choices)
-
-
 def _output(name: str, label: str, suffixes: Iterable[str]) -> Option[str | None]:
     return Option(name, Kind.TEXT, label, f"Its name ends in {', '.join(suffixes)}.", None)
 
-
-METHOD = _method("method", "Way to fill", "The first is the default.", FILLERS)
-MODEL = _method("model", "Curve model", "The first is the default.", MODELS)
-IMPUTE = _method("impute", "Way to fill first", "Without it, nothing is filled.", FILLERS)
 
 OUT_SUFFIXES = (*WRITE_SUFFIXES, project_file.SUFFIX)
 OUT = _output("out", "The file for the data", OUT_SUFFIXES)
@@ -66,7 +61,6 @@ class Subcommand:
     name: str
     summary: str
     task: Task | None = None  # None reads and writes, and analyses nothing
-    selectors: Options = ()  # the options that choose a method
     writes_data: bool = False
 
     @property
@@ -74,8 +68,11 @@ class Subcommand:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
         results: Options = (REPORT, GRAPH, FIGURE) if self.task else ()
+        analysis: Options = ()
+        if self.task:
+            analysis = (*(each.option for each in selectors_of(self.task)), *all_options(self.task))
         sections: dict[str, Options] = {
-            "analysis": (*self.selectors, *(all_options(self.task) if self.task else ())),
+            "analysis": analysis,
             "output": (*data, *results, JSON),
             "writing the data": tuple(WRITE_OPTIONS) if self.writes_data else (),
             "reading FILE (what is not given is detected)": READING,
@@ -91,8 +88,8 @@ class Subcommand:
 _ALL = (
     Subcommand("convert", "read a file, and write it clean", writes_data=True),
     Subcommand("describe", "sum up the missing data", Task.DESCRIBE),
-    Subcommand("impute", "fill the holes", Task.IMPUTE, (METHOD,), writes_data=True),
-    Subcommand("fit", "fit the average growth curve", Task.FIT, (MODEL, IMPUTE)),
+    Subcommand("impute", "fill the holes", Task.IMPUTE, writes_data=True),
+    Subcommand("fit", "fit the average growth curve", Task.FIT),
     Subcommand("compare", "find which way to fill suits these data", Task.COMPARE),
 )
 COMMANDS = {command.name: command for command in _ALL}
@@ -184,10 +181,10 @@ def _overview() -> str:
     lines += [f"  longimpute {usage:<26}{summary}" for usage, summary in usages.items()]
     lines += [
         "",
-        f"Ways to fill (impute {METHOD.flag}, fit {IMPUTE.flag}):",
-        "  " + ", ".join(choice.value for choice in METHOD.choices),
-        f"Curve models (fit {MODEL.flag}):",
-        "  " + ", ".join(choice.value for choice in MODEL.choices),
+        f"Ways to fill (impute {METHOD_SELECTOR.option.flag}, fit {IMPUTE_SELECTOR.option.flag}):",
+        "  " + ", ".join(filler.name for filler in FILLERS),
+        f"Curve models (fit {MODEL_SELECTOR.option.flag}):",
+        "  " + ", ".join(model.name for model in MODELS),
         "",
         "Examples:",
         "  longimpute fit weights.xlsx --report report.pdf --graph curve.png",

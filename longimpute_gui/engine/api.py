@@ -1,17 +1,24 @@
 """The Python functions: arrays in, frozen results out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
+from longimpute_gui.engine.common.options import Settings, distinct
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
+from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.results import Fit, Imputed
 from longimpute_gui.engine.study.intake import study_from_arrays
-from longimpute_gui.engine.study.method import SEED
+
+if TYPE_CHECKING:
+    from longimpute_gui.engine.analyses.analysis import Job
 
 # The methods are imported inside the functions, so that start-up does not wait for them.
 
@@ -28,15 +35,17 @@ def impute(
     `groups` has a label per subject. `options` take the names of the command line's flags, such
     as `seed=1` or `imputations=20`. Raises DataProblem if the data or an option will not do.
     """
-    from longimpute_gui.engine.analyses import perform as analyses
-    from longimpute_gui.engine.analyses import planning
+    from longimpute_gui.engine.analyses.impute.fill import fill
 
-    request = _with_options(Request(Task.IMPUTE, method=method), options)
-    study = planning.grouped_as_asked(study_from_arrays(values, times, groups), request)
-    _, imputations, findings = analyses.fill(request, study, SILENT)
-    notices = tuple(notice.text for notice in findings.notices)
-    name = planning.filler_of(request).name
-    return Imputed(name, request.settings[SEED], notices, np.array(values, float), imputations)
+    with _asking(Request(Task.IMPUTE, method=method), options, values, times, groups) as (
+        job,
+        idle,
+    ):
+        _, imputations, findings = fill(job, SILENT)
+    notices = tuple(notice.text for notice in (*idle, *findings.notices))
+    return Imputed(
+        method or "recommended", job.settings[SEED], notices, np.array(values, float), imputations
+    )
 
 
 def fit(
@@ -52,25 +61,39 @@ def fit(
     `times` has an entry per column, or one per value where subjects have their own. Nothing is
     filled unless `impute` names a way. `groups` and `options` are as for `impute`.
     """
-    from longimpute_gui.engine.analyses import perform as analyses
+    from longimpute_gui.engine.analyses.fit.growth_curve import fit_numbers
+
+    with _asking(Request(Task.FIT, model, impute), options, values, times, groups) as (job, idle):
+        result, findings = fit_numbers(job, SILENT)
+    return replace(result, notices=tuple(notice.text for notice in (*idle, *findings.notices)))
+
+
+@contextmanager
+def _asking(
+    request: Request,
+    options: dict[str, object],
+    values: ArrayLike,
+    times: ArrayLike | None,
+    groups: Iterable[object] | None,
+) -> Iterator[tuple["Job", list[Notice]]]:
+    """The job, and the notices of the options that have no effect on it."""
     from longimpute_gui.engine.analyses import planning
-    from longimpute_gui.engine.analyses.fit.answers import public_fit
+    from longimpute_gui.engine.analyses.catalogue import additions
 
-    request = _with_options(Request(Task.FIT, model, impute), options)
-    study = planning.grouped_as_asked(study_from_arrays(values, times, groups), request)
-    fitted, answers, findings = analyses.fit(request, study, SILENT)
-    return public_fit(fitted, answers, tuple(notice.text for notice in findings.notices))
-
-
-def _with_options(request: Request, options: dict[str, object]) -> Request:
-    from longimpute_gui.engine.analyses import planning
-
-    known = {option.name: option for option in planning.all_options(request.task)}
-    values = {}
-    for keyword, value in options.items():
-        name = keyword.removeprefix("no_")
-        if name not in known or (name != keyword and known[name].default is not True):
-            raise TypeError(f"{request.task}() has no option {keyword!r}")
-        checked = known[name].checked(value)
-        values[name] = checked if name == keyword else not checked
-    return planning.settled(replace(request, settings=Settings(values)))
+    with speaking_to(FrontEnd.PYTHON):
+        known = {option.name: option for option in planning.all_options(request.task)}
+        given = {}
+        for keyword, value in options.items():
+            name = keyword.removeprefix("no_")
+            if name not in known or (name != keyword and known[name].default is not True):
+                raise TypeError(f"{request.task}() has no option {keyword!r}")
+            if value is not None:
+                checked = known[name].checked(value)
+                given[name] = checked if name == keyword else not checked
+        request = replace(request, settings=Settings(given))
+        job = planning.job_for(request, study_from_arrays(values, times, groups))
+        unreported = distinct(additions(request.task), (TITLE, NOTES))
+        of_reports = [option for option in unreported if given.get(option.name)]
+        idle = planning.without_effect(of_reports, "only the window and the command line report")
+        with planning.explained(job):
+            yield job, planning.idle_notices(request) + idle

@@ -1,5 +1,6 @@
 """What the Python functions return. The names of the fields are the keys of the JSON."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +19,7 @@ class Coefficient:
     upper: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Point:
     time: float
     fitted: float
@@ -26,6 +27,8 @@ class Point:
     pointwise: Interval
     simultaneous: Interval
     prediction: Interval | None = None  # for a curve; not for a difference or a velocity
+    n: int = 0  # the subjects measured then, in the groups concerned
+    df: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,9 @@ class DegreeTest:
 class GroupTest:
     hypothesis: str  # "equal" or "parallel"
     p: float
+    f: float = math.nan
+    df1: float = math.nan
+    df2: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,7 @@ class Fit:
     differences: tuple[Difference, ...]
     quantities: tuple[Quantity, ...]
     notices: tuple[str, ...] = ()
+    model_used: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """How long graphs and reports take to draw. Run as `python -m tests.benchmarks.graphs`."""
 
+from longimpute_gui.engine.analyses.catalogue import additions
+
 from tests.benchmarks.harness import best_time, show  # isort: skip
 
 import os
@@ -11,7 +13,6 @@ from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.results.canvas import GraphCanvas
 from longimpute_gui.desktop.results.report_view import ReportView
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import all_options
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -28,7 +29,7 @@ def large_reports():
     values[::7, 6:] = np.nan
     values[:, 0] = np.nan_to_num(values[:, 0], nan=30)
     study = study_from_arrays(values, times, np.arange(10_000) % 4)
-    supplements = Settings({supplement.switch.name: True for supplement in SUPPLEMENTS})
+    supplements = Settings({switch.name: True for switch in additions(Task.FIT)})
     requests = [Request(task, settings=supplements.only(all_options(task))) for task in Task]
     for request in [*requests, Request(Task.FIT, "two-stage")]:
         yield perform(request, study).report

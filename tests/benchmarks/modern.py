@@ -13,8 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.analyses import perform as analyses
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from tests.desktop.user import enter, last_run, matrix, menu_actions, open_example, wait_until
@@ -160,16 +160,16 @@ def test_the_surveys_take_one_click(window):
         assert last_run(window).request.task == task
 
 
-@pytest.mark.parametrize("supplement", SUPPLEMENTS, ids=lambda s: s.switch.name)
-def test_a_supplement_repeats_the_curve_with_its_switch_on(window, supplement):
+@pytest.mark.parametrize("switch", additions(Task.FIT), ids=lambda switch: switch.name)
+def test_a_supplement_repeats_the_curve_with_its_switch_on(window, switch):
     open_example(window, "ramus")
     window.analysing.start(Request(Task.FIT, "two-stage", settings=Settings({"level": 0.9})))
     last_run(window)
     actions = menu_actions(window)["&Analysis"]
-    next(action for action in actions if action.data() == supplement.switch).trigger()
+    next(action for action in actions if action.data() == switch).trigger()
     request = last_run(window).request
     assert (request.model, request.settings.values["level"]) == ("two-stage", 0.9)
-    assert request.settings[supplement.switch]
+    assert request.settings[switch]
 
 
 def test_one_click_on_sensitivity_shows_its_graph(window):

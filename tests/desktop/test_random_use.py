@@ -22,8 +22,7 @@ from PySide6.QtWidgets import (
 from longimpute_gui.desktop.app import make_window
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.work import recovery
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from tests.desktop.user import dispose, menu_actions, open_example, wait_until

@@ -46,15 +46,14 @@ def test_means_model_by_ml_gives_the_em_means(name):
 @pytest.mark.parametrize("case", reference("rubin_pool")["cases"])
 def test_pooling(case):
     df = float(case["n"]) - case["k"]
-    sources = [Wishart(np.eye(1), np.array([[u]]), df) for u in case["U"]]
     pooled = Pooled.of(
         [
-            Estimates(np.array([q]), s.covariance, (s,))
-            for q, s in zip(case["Q"], sources, strict=True)
+            Estimates(np.array([[q]]), (Wishart(np.eye(1), np.array([[u]]), df),))
+            for q, u in zip(case["Q"], case["U"], strict=True)
         ]
     )
-    row = np.eye(1)
-    ours = pooled.values, pooled.covariance[0], pooled.df(row), pooled.missing_information(row)
+    asked = np.eye(1), np.ones((1, 1, 1))
+    ours = pooled.values, *pooled.errors(*asked), pooled.missing_information(*asked)
     assert_allclose(np.ravel(ours), [case[key] for key in ("qbar", "t", "df", "fmi")], rtol=1e-8)
 
 

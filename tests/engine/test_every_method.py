@@ -7,8 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import obstacle
 from longimpute_gui.engine.analyses.runs import Request, Task

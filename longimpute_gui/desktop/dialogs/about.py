@@ -20,8 +20,7 @@ from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import Symbol, fit_screen, heading, plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.unexpected import log_path, versions
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.locations import resource
 
 _LICENCES = """LongImpute is built on these libraries, each under its own licence.

@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import Fold, aside, plain_label
 from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.catalogue import additions
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.study.method import LEVEL, NOTES, SEED, TITLE, Method
+from longimpute_gui.engine.common.shared_options import LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 AS_IN_SHEET = "as in the sheet"  # in place of a method's name
@@ -134,12 +134,13 @@ class CurveDialog(MethodDialog):
         hidden: list[Option[Any]] = []
         if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
             hidden += self._in_sheet.own_options
-        # A supplement's options wait for its switch, unless a method takes them too.
+        # An addition's options wait for its switch, unless a method takes them too.
         way = self.request_for(self.methods.current, Settings()).method
         takers = [self.methods.current, *(filler for filler in FILLERS if filler.name == way)]
         wanted = {option.name for method in takers for option in method.options}
-        wanted |= {o.name for each in SUPPLEMENTS if self._is_on(each.switch) for o in each.options}
-        hidden += [o for each in SUPPLEMENTS for o in each.options if o.name not in wanted]
+        added = additions(Task.FIT)
+        wanted |= {o.name for switch in added if self._is_on(switch) for o in added[switch].options}
+        hidden += [o for each in added.values() for o in each.options if o.name not in wanted]
         return [option for option in super().shown_options() if option not in hidden]
 
     def refresh(self) -> None:

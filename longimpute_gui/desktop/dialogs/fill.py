@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
-from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.methods import FILLERS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.study.method import Method

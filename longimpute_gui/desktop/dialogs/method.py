@@ -21,7 +21,8 @@ from longimpute_gui.engine.analyses.planning import all_options, obstacle, optio
 from longimpute_gui.engine.analyses.runs import Request
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.study.method import GROUPS, LOG, NOTES, TITLE, Method
+from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 
@@ -72,8 +73,7 @@ class MethodDialog(Dialog):
         super().__init__(title, "choosing", parent)
         self.obstacle_to_mend: DataProblem | None = None  # set if the user left to mend it
         self.methods = methods
-        options = sorted(all_options(last.task), key=lambda o: o in (LOG, GROUPS, TITLE, NOTES))
-        self.form = OptionForm(options, last.settings, groups=study.group_names)
+        self.form = OptionForm(all_options(last.task), last.settings, groups=study.group_names)
         self._study = study
         self._obstacle: DataProblem | None = None
         side = QWidget()

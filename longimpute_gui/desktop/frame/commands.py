@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.theme import Theme, choose_theme, chosen_theme
 from longimpute_gui.desktop.common.widgets import tooltip
+from longimpute_gui.engine.analyses.runs import Task
 
 
 class Commands:
@@ -70,12 +71,12 @@ class Commands:
 
     def supplement_actions(self) -> list[QAction]:
         """Each holds its switch. They are made when first asked for: that loads the engine."""
-        from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+        from longimpute_gui.engine.analyses.catalogue import additions
 
         if not self.supplements.actions():
-            for supplement in SUPPLEMENTS:
-                action = self._action(f"&{supplement.switch.label}", words=supplement.switch.help)
-                action.setData(supplement.switch)
+            for switch in additions(Task.FIT):
+                action = self._action(f"&{switch.label}", words=switch.help)
+                action.setData(switch)
                 self.supplements.addAction(action)
         return self.supplements.actions()
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
@@ -23,13 +24,8 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 
-# What the status bar says meanwhile, and the name of the undo step.
-_WORDS = {
-    Task.DESCRIBE: ("Looking at the holes…", "Missing data"),
-    Task.IMPUTE: ("Filling the holes…", "Fill missing values"),
-    Task.FIT: ("Fitting the curve…", "Growth curve"),
-    Task.COMPARE: ("Comparing the methods…", "Compare methods"),
-}
+if TYPE_CHECKING:
+    from longimpute_gui.engine.analyses.analysis import Analysis
 
 
 class Analysing(QObject):
@@ -82,7 +78,7 @@ class Analysing(QObject):
     def start(self, request: Request) -> None:
         """An analysis that is under way gives way to this one."""
         self._seen, self._ended, self._section = self._document.sheet, None, ""
-        self.activity = _WORDS[request.task][0]
+        self.activity = _analysis(request).activity
         self._background.start(partial(_analyse, request, self._seen, self._saving.source))
         self.started.emit()
         self.busy_changed.emit(True)
@@ -157,7 +153,7 @@ class Analysing(QObject):
         fills = run.imputations is not None
         in_time = unchanged or (fills and self._document.is_current(run))
         self._document.change(
-            _WORDS[run.request.task][1],
+            _analysis(run.request).title,
             replace(
                 project,
                 sheet=run.fill(project.sheet) if in_time else project.sheet,
@@ -176,6 +172,12 @@ class Analysing(QObject):
                     "Fill the missing values again.",
                 )
             )
+
+
+def _analysis(request: Request) -> "Analysis":
+    from longimpute_gui.engine.analyses.catalogue import ANALYSES
+
+    return ANALYSES[request.task][0]
 
 
 def _analyse(request: Request, sheet: Sheet, source: Provenance, progress: Progress) -> Run:

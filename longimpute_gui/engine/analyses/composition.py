@@ -7,28 +7,31 @@ from collections.abc import Sequence
 from typing import Any
 
 from longimpute_gui import __version__
-from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.analyses.catalogue import ANALYSES
+from longimpute_gui.engine.analyses.planning import options_for, selectors_of
+from longimpute_gui.engine.analyses.runs import Request
 from longimpute_gui.engine.common.options import Option
+from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import (
     Block,
     Command,
     Findings,
     Heading,
+    Notice,
     Paragraph,
     Report,
     facts_table,
 )
-from longimpute_gui.engine.study.method import NOTES, SEED, TITLE
 
 
 def compose(
     label: str,
     findings: Findings,
     request: Request,
-    options: Sequence[Option[Any]],
     source: Sequence[str],
+    of_input: Sequence[Notice],
 ) -> Report:
-    settings = request.settings
+    settings, options = request.settings, options_for(request)
     warnings = [notice for notice in findings.notices if notice.warning]
     remarks = [notice for notice in findings.notices if not notice.warning]
     seed = "" if settings[SEED] is None else f", with random seed {settings[SEED]}"
@@ -38,6 +41,7 @@ def compose(
         *(Paragraph(line) for line in settings[NOTES].splitlines() if line.strip()),
         *(Paragraph(text, lead=not k) for k, text in enumerate(findings.conclusion)),
         *warnings,  # a reader who stops at the conclusion must not miss these
+        *of_input,
         *findings.blocks,
         *([Heading("Notices")] if remarks else []),
         *remarks,
@@ -55,11 +59,8 @@ def compose(
 
 def command_line(request: Request, options: Sequence[Option[Any]], source: Sequence[str]) -> str:
     words = ["longimpute", request.task.value, *(source or ["FILE"])]
-    if request.model is not None:
-        words += ["--model", request.model]
-    if request.method is not None:
-        words += ["--impute" if request.task is Task.FIT else "--method", request.method]
+    for selector in selectors_of(request.task):
+        words += selector.option.arguments(selector.given(request))
     words += request.settings.arguments(o for o in options if o not in (TITLE, NOTES))
-    if request.task is Task.IMPUTE:
-        words += ["--out", "completed.csv"]
+    words += ANALYSES[request.task][0].output_words
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

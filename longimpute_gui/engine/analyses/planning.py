@@ -1,158 +1,140 @@
-"""From a request to the methods and options that it means, and whether they can run."""
+"""From a request to the options that it means, and whether it can run."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any
 
-from longimpute_gui.engine.analyses.base import Survey
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS, SURVEYS
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.fit.fitting import check_fit
-from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, check_questions
-from longimpute_gui.engine.analyses.models import MODELS
+import numpy as np
+
+from longimpute_gui.engine.analyses.analysis import Analysis, Job, Selector
+from longimpute_gui.engine.analyses.catalogue import ANALYSES, additions
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.options import Option, distinct
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
+from longimpute_gui.engine.common.options import Option, distinct, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.imputation.base import Filler
-from longimpute_gui.engine.models.base import CurveModel
-from longimpute_gui.engine.models.shapes import BASIS, CENTER
-from longimpute_gui.engine.study.method import (
-    ALPHA,
-    DEGREE,
-    GROUPS,
-    LEVEL,
-    LOG,
-    NOTES,
-    SEED,
-    TITLE,
-    Method,
-)
-from longimpute_gui.engine.study.scale import on_working_scale
+from longimpute_gui.engine.common.shared_options import GROUPS, LOG, NOTES, SEED, TITLE
+from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 MOST_GROUPS = 20
 
-_AnyMethod = TypeVar("_AnyMethod", bound=Method)
+
+def selectors_of(task: Task) -> tuple[Selector[Method], ...]:
+    return ANALYSES[task][0].selectors
 
 
-def _named(methods: Sequence[_AnyMethod], name: str | None, noun: str) -> _AnyMethod:
-    for method in methods:
-        if name in (None, method.name):
-            return method
-    names = listed([method.name for method in methods], most=len(methods))
-    raise DataProblem(f"There is no {noun} called {name!r}.", f"The choices are {names}.")
-
-
-def model_of(request: Request) -> CurveModel:
-    return _named(MODELS, request.model, "model")
-
-
-def filler_of(request: Request) -> Filler:
-    return _named(FILLERS, request.method, "way to fill")
-
-
-def curve_filler_of(request: Request) -> Filler | None:
-    """A curve uses filled values only when a way to fill is named."""
-    return None if request.method is None else filler_of(request)
-
-
-def survey_of(request: Request) -> Survey:
-    return _named(SURVEYS, request.task.value, "command")
+def _options(task: Task, methods: Iterable[Method]) -> tuple[Option[Any], ...]:
+    options = distinct(
+        ANALYSES[task][0].options,
+        *(method.options for method in methods),
+        *((switch, *each.options) for switch, each in additions(task).items()),
+    )
+    return (*sorted(options, key=lambda option: option is LOG), GROUPS, TITLE, NOTES)
 
 
 def options_for(request: Request) -> tuple[Option[Any], ...]:
     """What this task takes with this model and this way to fill."""
-    own: tuple[Option[Any], ...]
-    if request.task is Task.FIT:
-        filler = curve_filler_of(request)
-        own = distinct(
-            (DEGREE, LEVEL, ALPHA, CENTER),
-            model_of(request).options,
-            () if filler is None else filler.options,
-            (LOG, BASIS, AT, BETWEEN),
-            *((supplement.switch, *supplement.options) for supplement in SUPPLEMENTS),
-        )
-    elif request.task is Task.IMPUTE:
-        own = (*filler_of(request).options, LOG)
-    else:
-        own = survey_of(request).options
-    return distinct(own, (GROUPS, TITLE, NOTES))
+    methods = (selector.used(request) for selector in selectors_of(request.task))
+    return _options(request.task, filter(None, methods))
 
 
+@cache
 def all_options(task: Task) -> tuple[Option[Any], ...]:
-    return distinct(*(options_for(Request(task, m.name, f.name)) for m in MODELS for f in FILLERS))
+    return _options(task, (method for each in selectors_of(task) for method in each.methods))
 
 
-def settled(request: Request) -> Request:
+def idle_notices(request: Request) -> list[Notice]:
+    """For the options that were given and have no effect."""
+    given = {name for name, value in request.settings.values.items() if value is not None}
+    foreign = given - {option.name for option in options_for(request)}
+    chosen = " with ".join(
+        f"no {each.option.named()}" if method is None else each.option.named(method.name)
+        for each in selectors_of(request.task)
+        for method in [each.used(request)]
+    )
+    options = [option for option in all_options(request.task) if option.name in foreign]
+    notices = without_effect(options, f"not an option of {chosen}")
+    for switch, each in additions(request.task).items():
+        if not request.settings[switch]:
+            options = [option for option in each.options if option.name in given]
+            notices += without_effect(options, f"add {switch.named()}")
+    return notices
+
+
+def without_effect(options: Sequence[Option[Any]], why: str) -> list[Notice]:
+    names = listed([option.named() for option in options], most=20)
+    return [Notice(f"{names} had no effect: {why}.", warning=True)] if options else []
+
+
+def job_for(request: Request, study: Study) -> Job:
     """With its options checked, the irrelevant ones dropped, and a seed if it needs one."""
     options = options_for(request)
     settings = request.settings.only(options)
     if SEED in options and settings[SEED] is None:
         settings = settings.with_value(SEED, secrets.randbelow(1_000_000))
-    return replace(request, settings=settings)
-
-
-def grouped_as_asked(study: Study, request: Request) -> Study:
-    if not request.settings[GROUPS]:
-        return study.without_groups()
+    if not settings[GROUPS]:
+        study = study.without_groups()
     if study.group_count > MOST_GROUPS:
         raise DataProblem(
             f"The group column has {study.group_count:,} different names, and at most "
             f"{MOST_GROUPS} groups can be compared.",
-            "Check that it is not a column of IDs, or analyse without groups (--no-groups).",
+            f"Check that it is not a column of IDs, or analyse without groups{hint(GROUPS)}.",
         )
-    return study
+    return Job(replace(request, settings=settings), study)
+
+
+def analyses_of(job: Job) -> list[Analysis]:
+    return [a for a in ANALYSES[job.request.task] if a.switch is None or job.settings[a.switch]]
 
 
 def obstacle(request: Request, study: Study) -> DataProblem | None:
     """Why the request cannot run, as far as a cheap check can tell."""
+    problem = _first_problem(request, study)
+    return problem and _with_alternative(problem, request, study)
+
+
+@contextmanager
+def explained(job: Job) -> Iterator[None]:
+    """Every refusal names a method that can run."""
     try:
-        _check(request, study)
+        yield
+    except DataProblem as refusal:
+        raise _with_alternative(refusal, job.request, job.study) from None
+    except np.linalg.LinAlgError as error:
+        problem = DataProblem(
+            "The computation met a singular matrix: the data are too few or too regular for it.",
+            "Choose a lower degree, or look for columns that follow exactly from others.",
+        )
+        raise _with_alternative(problem, job.request, job.study) from error
+
+
+def _first_problem(request: Request, study: Study) -> DataProblem | None:
+    try:
+        job = job_for(request, study)
+        for analysis in analyses_of(job):
+            analysis.check(job)
     except DataProblem as problem:
-        return with_alternative(problem, request, study)
+        return problem
     return None
 
 
-def with_alternative(problem: DataProblem, request: Request, study: Study) -> DataProblem:
+def _with_alternative(problem: DataProblem, request: Request, study: Study) -> DataProblem:
     """Adds the name of a method that can run, if there is one."""
-    candidates: list[tuple[Request, Method, str]] = []
-    if request.task is Task.FIT:
-        candidates = [(replace(request, model=m.name, method=None), m, "--model") for m in MODELS]
-    elif request.task is Task.IMPUTE:
-        candidates = [(replace(request, method=f.name), f, "--method") for f in FILLERS]
-    asked = (request.model or MODELS[0].name, request.method)
-    for candidate, method, flag in candidates:
-        if request.task is Task.FIT:
-            same = (candidate.model, None) == asked
-        else:
-            same = method.name == (request.method or FILLERS[0].name)
-        if not same and _passes(candidate, study):
-            unfilled = ", with no filling," if request.task is Task.FIT and request.method else ""
-            remedy = (
-                f"{problem.remedy} “{method.title}” ({flag} {method.name}){unfilled} can run on "
-                "this sheet."
-            )
-            return DataProblem(problem.cause, remedy, problem.cells, problem.offer)
+    for selector in selectors_of(request.task)[:1]:
+        alone = Request(request.task, settings=request.settings)
+        filled = any(other.given(request) for other in selectors_of(request.task)[1:])
+        for method in selector.methods:
+            is_new = filled or method is not selector.chosen(request)
+            if is_new and not _first_problem(selector.choosing(alone, method.name), study):
+                how = hint(selector.option, value=method.name) * (
+                    FRONT_END.get() is not FrontEnd.WINDOW
+                )
+                how += ", with no filling," * filled
+                remedy = f"{problem.remedy} “{method.title}”{how} can run on this sheet."
+                return DataProblem(problem.cause, remedy, problem.cells, problem.offer)
     return problem
-
-
-def _passes(request: Request, study: Study) -> bool:
-    try:
-        _check(request, study)
-    except DataProblem:
-        return False
-    return True
-
-
-def _check(request: Request, study: Study) -> None:
-    settings = request.settings.only(options_for(request))
-    study = grouped_as_asked(study, request)
-    if request.task is Task.FIT:
-        check_questions(study, settings)
-        check_fit(study, model_of(request), curve_filler_of(request), settings)
-    elif request.task is Task.IMPUTE:
-        filler_of(request).check(on_working_scale(study, settings), settings)
-    else:
-        survey_of(request).check(study, settings)

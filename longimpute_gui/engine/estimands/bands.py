@@ -1,96 +1,74 @@
-"""Pointwise and simultaneous bands, and the tests between groups."""
+"""Pointwise, simultaneous and prediction bands."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.models.base import Curves
-from longimpute_gui.engine.models.shapes import MeansShape, Shape
-from longimpute_gui.engine.numerics.inference.distributions import t_critical
-from longimpute_gui.engine.numerics.inference.estimates import Intervals, Test
-from longimpute_gui.engine.numerics.linear import helmert
-from longimpute_gui.engine.study.study import Study
-
-_SMOOTH_POINTS = 81
-_MOST_TABLE_TIMES = 25
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.grid import Grid, Intervals
+from longimpute_gui.engine.numerics.inference.distributions import f_critical, t_critical
 
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """On the working scale."""
+    """Contrasts × times, on the working scale."""
 
+    grid: Grid
     times: Floats
     pointwise: Intervals
-    simultaneous: Intervals
-    rule: str  # whose, for the simultaneous band
+    simultaneous: Intervals  # of differences, for all of them at once
+    rules: frozenset[str]  # whose, for the simultaneous band
 
 
-def table_times(study: Study) -> Floats:
-    """The planned times, or round ones across the range of subjects' own."""
-    times = study.distinct_times
-    if study.planned or len(times) <= min(_MOST_TABLE_TIMES, study.time_count + 1):
-        return times
-    rough = np.ptp(times) / 8
-    step = 10 ** np.floor(np.log10(rough))
-    step *= next(factor for factor in (1, 2, 2.5, 5, 10) if factor * step >= rough)
-    inner = np.arange(np.ceil(times[0] / step + 0.3), np.floor(times[-1] / step - 0.3) + 1) * step
-    return np.array([times[0], *(float(f"{time:.12g}") + 0.0 for time in inner), times[-1]])
-
-
-def smooth_times(study: Study) -> Floats:
-    times = study.distinct_times
-    return np.unique(np.linspace(times[0], times[-1], _SMOOTH_POINTS))
-
-
-def curve_bands(
-    curves: Curves,
-    shape: Shape,
-    times: Floats,
-    level: float,
-    group: int,
-    minus: int | None = None,
-    slopes: bool = False,
+def value_bands(
+    curves: Curves, contrasts: Contrasts, times: Floats, level: float, progress: Progress = SILENT
 ) -> Bands:
-    """For one group or a difference. A difference's simultaneous band holds for all pairs."""
-    if isinstance(shape, MeansShape) or not slopes:
-        rows, span = shape.at(times), shape.span
-    else:
-        rows, span = shape.slopes(times), shape.span[1:]
-    pointwise = curves.estimates.intervals(curves.rows(rows, group, minus), level)
-    joint = level if minus is None else 1 - (1 - level) / len(pairs(curves))
-    scheffe = curves.estimates.scheffe(curves.rows(span, group, minus), joint)
-    multiplier, rule = np.full(len(times), scheffe), "Scheffé's"
-    if isinstance(shape, MeansShape) or np.isinf(scheffe):
-        # Šidák's bound over the planned times. It needs no inverse, so few subjects will do.
-        count = len(shape.times if isinstance(shape, MeansShape) else shape.basis.nodes)
-        multiplier, rule = t_critical(joint ** (1 / count), pointwise.df), "Šidák's"
-    half_width = np.maximum(pointwise.se * multiplier, pointwise.half_width)
-    return Bands(times, pointwise, replace(pointwise, half_width=half_width), rule)
+    if curves.degree is None:
+        return _bands(curves.at(times).across(contrasts), times, level, len(times), None, progress)
+    return _polynomial_bands(curves, curves.at(times).across(contrasts), 0, level, progress)
 
 
-def prediction_band(curves: Curves, bands: Bands, level: float, group: int) -> Intervals:
-    """Where a new subject's value is expected."""
+def velocity_bands(
+    curves: Curves, contrasts: Contrasts, times: Floats, level: float, progress: Progress = SILENT
+) -> Bands:
+    return _polynomial_bands(curves, curves.slopes(times).across(contrasts), 1, level, progress)
+
+
+def _polynomial_bands(
+    curves: Curves, grid: Grid, lowest: int, level: float, progress: Progress
+) -> Bands:
+    assert curves.polynomial is not None
+    count = len(curves.polynomial.basis.nodes)
+    return _bands(grid, grid.spans[:, 0], level, count, curves.terms_from(lowest), progress)
+
+
+def _bands(
+    grid: Grid, times: Floats, level: float, count: int, terms: Grid | None, progress: Progress
+) -> Bands:
+    """By Scheffé's rule over `terms`. Šidák's over `count` times needs no inverse, so it serves
+    where there are no terms, or too few subjects for them."""
+    pointwise, contrasts = grid.intervals(level, progress), grid.contrasts
+    joint = 1 - (1 - level) / len(contrasts) if contrasts.compares else level
+    multipliers, rules = np.empty_like(pointwise.se), set()
+    for k, weights in enumerate(contrasts.weights):
+        progress.check()
+        if terms is not None and (test := terms.test(weights[None])).scale is not None:
+            multipliers[k] = np.sqrt(test.df1 * f_critical(joint, test.df1, test.df2) / test.scale)
+            rules.add("Scheffé's")
+        else:
+            multipliers[k] = t_critical(joint ** (1 / count), pointwise.df[k])
+            rules.add("Šidák's")
+    half_width = np.maximum(pointwise.se * multipliers, pointwise.half_width)
+    return Bands(
+        grid, times, pointwise, replace(pointwise, half_width=half_width), frozenset(rules)
+    )
+
+
+def prediction_band(curves: Curves, bands: Bands, level: float) -> Intervals:
+    """Where a new subject's value is expected, from each group's `bands`."""
     mean = bands.pointwise
-    sd = np.sqrt(mean.se**2 + curves.fit.scatter(bands.times)[group])
-    return replace(mean, se=sd, half_width=sd * t_critical(level, mean.df))
-
-
-def pairs(curves: Curves) -> list[tuple[int, int]]:
-    """(group, minus): each later group against each earlier one."""
-    return [(later, earlier) for earlier, later in combinations(range(curves.group_count), 2)]
-
-
-def group_tests(curves: Curves, pair: tuple[int, int] | None = None) -> dict[str, Test]:
-    """That the curves are "equal" and that they are "parallel": all of them, or one pair."""
-    if pair is None:
-        between = helmert(curves.group_count)[1:]
-    else:
-        between = -np.diff(np.eye(curves.group_count)[list(pair)], axis=0) / np.sqrt(2)
-    span = curves.shape.span
-    return {
-        hypothesis: curves.estimates.test(np.asarray(np.kron(between, within)))
-        for hypothesis, within in (("equal", span), ("parallel", span[1:]))
-        if len(within)
-    }
+    sd = np.sqrt(mean.se**2 + curves.scatter(bands.times))
+    return Intervals.of(mean.estimate, sd, mean.df, level)

@@ -1,21 +1,30 @@
 """Filling by conditional means, under the normal model that EM fits."""
 
 from collections.abc import Callable
-from functools import partial
-
-import numpy as np
+from functools import cache, partial
 
 from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation import normal_model
 from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.imputation.normal_model import PoolModel
+from longimpute_gui.engine.imputation.parameters import (
+    Normal,
+    Pool,
+    PoolModel,
+    groups_to_fill,
+    model_findings,
+    model_pool,
+    pools,
+    weak_prior_weight,
+    with_enough_prior,
+)
+from longimpute_gui.engine.imputation.values import expected, filled_values
+from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
-from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Paragraph, matrix_table
 from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 ONE_MATRIX_CAUTION = (
@@ -35,16 +44,21 @@ def check(study: Study, settings: Settings) -> None:
 def fill_by_conditional_means(
     study: Study, prior_weight: Callable[[Standardised], float], progress: Progress
 ) -> Filling:
-    models, pieces = [], []
-    pools = normal_model.pools(study)
-    for done, pool in enumerate(pools):
-        share, data = progress.share(done, len(pools)), pool.data
-        attempt = partial(normal_model.model_pool, pool, tolerance=1e-10, progress=share)
-        model = normal_model.with_enough_prior(data, prior_weight(data), attempt)
-        fit = model.fit
-        filled = conditional_means(data.values, fit.means[data.groups], fit.covariance, share)
-        models.append(model)
-        pieces.append((pool, filled[np.isnan(data.values)][None]))
+    order = canonical_order(study)
+    of_group = pools(study, order)
+
+    @cache
+    def model_of(pool: Pool) -> PoolModel:
+        attempt = partial(model_pool, pool, tolerance=1e-10, progress=progress)
+        return with_enough_prior(pool.data, prior_weight(pool.data), attempt)
+
+    def estimated(group: int) -> Normal:
+        fit = model_of(of_group[group]).fit
+        return of_group[group].normal(group, fit.means[None], inverse(fit.covariance)[None])
+
+    values = filled_values(study, order, estimated, expected, 1, progress)
+    used = sorted(groups_to_fill(study)) or range(study.group_count)
+    models = list(dict.fromkeys(model_of(of_group[group]) for group in used))
     findings = Findings(
         details=tuple(block for model in models for block in _estimates(study, model)),
         methods=(
@@ -53,10 +67,7 @@ def fill_by_conditional_means(
             "that values were missing at random.",
         ),
     )
-    return Filling(
-        normal_model.gather(study, pieces, progress),
-        findings + normal_model.model_findings(study, models),
-    )
+    return Filling(values, findings + model_findings(study, models))
 
 
 def _estimates(study: Study, model: PoolModel) -> list[Block]:
@@ -74,7 +85,7 @@ def _estimates(study: Study, model: PoolModel) -> list[Block]:
 
 
 def _prior_weight(data: Standardised) -> float:
-    return 0.0 if data.likelihood_is_bounded else normal_model.weak_prior_weight(data)
+    return 0.0 if data.likelihood_is_bounded else weak_prior_weight(data)
 
 
 FILLER = Filler(

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.method import LOG
+from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 
@@ -25,6 +27,15 @@ def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Pro
     return replace(filling, findings=filling.findings + general)
 
 
+def draws_of(filler: Filler, study: Study, settings: Settings, progress: Progress) -> Floats:
+    progress.check()
+    filler.check(study, settings)
+    try:
+        return filler.fill(study, settings, progress).draws
+    except np.linalg.LinAlgError:
+        raise DataProblem("It met a singular matrix.", "Choose another way to fill.") from None
+
+
 def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputations:
     """The draws as they go into the sheet."""
     subjects, columns = np.nonzero(study.holes)
@@ -33,7 +44,7 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
     return Imputations(
         study.sheet_rows[subjects[wanted]],
         study.sheet_columns[columns[wanted]],
-        np.exp(draws) if settings[LOG] else draws,
+        scale_of(settings).back(draws),
     )
 
 
@@ -48,7 +59,6 @@ def _below_zero(study: Study, draws: Floats) -> tuple[Notice, ...]:
     text = (
         f"A filled value is below zero for {study.name_cells(negative)}, down to "
         f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped. "
-        "If such values are impossible, use the log scale (--log), or multiple imputation with "
-        "a lower bound (--lower 0)."
+        f"If such values are impossible, use the log scale{hint(LOG)}."
     )
     return (Notice(text, warning=True, cells=study.cells(negative)),)

@@ -1,23 +1,34 @@
 """Multiple imputation under the normal model."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation import normal_model
+from longimpute_gui.engine.common.shared_options import SEED
 from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.imputation.normal_model import Pool, PoolModel
-from longimpute_gui.engine.numerics.normal.augmentation import Chains, draw_holes, run_chains
+from longimpute_gui.engine.imputation.parameters import (
+    Normal,
+    Pool,
+    PoolModel,
+    groups_to_fill,
+    model_findings,
+    model_pool,
+    pools,
+    weak_prior_weight,
+    with_enough_prior,
+)
+from longimpute_gui.engine.imputation.values import drawn, filled_values
+from longimpute_gui.engine.numerics.normal.augmentation import Chains, run_chains
 from longimpute_gui.engine.numerics.normal.em import missing_information
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, facts_table
 from longimpute_gui.engine.study import requirements
-from longimpute_gui.engine.study.method import LOG, SEED
+from longimpute_gui.engine.study.order import canonical_order
+from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 _LEAST_BY_DEFAULT = 20
@@ -49,9 +60,8 @@ UPPER = Option[float | None](
 def _bounds(settings: Settings) -> tuple[float, float]:
     """On the working scale."""
     lower, upper = settings[LOWER], settings[UPPER]
-    low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
-    if settings[LOG]:
-        low, high = (float(np.log(bound)) if bound > 0 else -math.inf for bound in (low, high))
+    given = [-math.inf if lower is None else lower, math.inf if upper is None else upper]
+    low, high = scale_of(settings).forward(np.array(given)).tolist()
     return low, high
 
 
@@ -61,67 +71,60 @@ def _check(study: Study, settings: Settings) -> None:
     low, high = _bounds(settings)
     if low >= high:
         raise DataProblem(
-            "The bounds leave no room for a value.", "Set --lower below --upper, or clear them."
+            "The bounds leave no room for a value.",
+            f"Set {LOWER.named()} below {UPPER.named()}, or clear them.",
         )
     if (outside := (study.values < low) | (study.values > high)).any():
         raise DataProblem(
             f"An observed value lies outside the bounds for {study.name_cells(outside)}.",
-            "Widen the bounds (--lower, --upper), or correct the values.",
+            f"Widen the bounds{hint(LOWER, UPPER)}, or correct the values.",
             study.cells(outside),
         )
     if (settings[IMPUTATIONS] or _LEAST_BY_DEFAULT) * int(study.holes.sum()) > _MOST_DRAWS:
         raise DataProblem(
             f"So many imputations of {study.holes.sum():,} holes would not fit in memory.",
-            "Ask for fewer (--imputations).",
+            f"Ask for fewer{hint(IMPUTATIONS)}.",
         )
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     rng = np.random.Generator(np.random.SFC64(settings[SEED]))  # the fastest of numpy's
-    pools = normal_model.pools(study)
-    starts = [_start(pool, progress) for pool in pools]
-    information = max(
-        float(missing_information(start.sample, start.fit.covariance).max(initial=0))
-        for start in starts
-    )
+    order = canonical_order(study)
+    of_group, start = pools(study, order), cache(partial(_start, progress=progress))
+    starts = dict.fromkeys(start(of_group[group]) for group in groups_to_fill(study))
+    shares = (missing_information(each.sample, each.fit.covariance) for each in starts)
+    information = max((float(share.max(initial=0)) for share in shares), default=0.0)
     count = settings[IMPUTATIONS] or max(_LEAST_BY_DEFAULT, math.ceil(100 * information))
-    models, runs, pieces = [], [], []
-    for done, start in enumerate(starts):
-        share, data = progress.part(0.1, 1).share(done, len(starts)), start.pool.data
-        if not np.isnan(data.values).any():
-            models.append(start)
-            pieces.append((start.pool, np.empty((count, 0))))
-            continue
-        attempt = partial(_chains, start, count, rng, share.part(0, 0.7))
-        model, chains = normal_model.with_enough_prior(data, _weight_of(start), attempt)
-        bounds = _standardised_bounds(start.pool, settings)
-        draws = draw_holes(data.values, data.groups, chains, rng, bounds, share.part(0.7, 1))
-        models.append(model)
-        runs.append(chains)
-        pieces.append((start.pool, draws))
-    steps = max((chains.steps for chains in runs), default=0)
+    runs: dict[Pool, tuple[PoolModel, Chains]] = {}
+
+    def posterior(group: int) -> Normal:
+        if (pool := of_group[group]) not in runs:
+            share = progress.part(0.1, 1).share(len(runs), max(len(starts), 1))
+            attempt = partial(_chains, start(pool), count, rng, share)
+            runs[pool] = with_enough_prior(pool.data, _weight_of(start(pool)), attempt)
+        return pool.normal(group, runs[pool][1].means, runs[pool][1].precisions)
+
+    values = filled_values(study, order, posterior, drawn(rng, *_bounds(settings)), count, progress)
+    steps = max((chains.steps for _, chains in runs.values()), default=0)
     findings = _findings(study, settings, count, steps, information)
-    if not all(chains.settled for chains in runs):
+    if not all(chains.settled for _, chains in runs.values()):
         text = (
             f"The chains had not settled after {steps:,} steps: the data say very little about "
             "some time. The imputations may vary too little, and intervals be too narrow."
         )
         findings += Findings(notices=(Notice(text, warning=True),))
-    return Filling(
-        normal_model.gather(study, pieces, progress),
-        findings + normal_model.model_findings(study, models),
-        {"steps": steps},
-    )
+    findings += model_findings(study, [model for model, _ in runs.values()])
+    return Filling(values, findings, {"steps": steps})
 
 
 def _model(pool: Pool, progress: Progress, weight: float) -> PoolModel:
-    return normal_model.model_pool(pool, weight, 1e-4, progress)
+    return model_pool(pool, weight, 1e-4, progress)
 
 
 def _start(pool: Pool, progress: Progress) -> PoolModel:
     data = pool.data
-    weight = 0.0 if data.supports_free_covariance else normal_model.weak_prior_weight(data)
-    return normal_model.with_enough_prior(data, weight, partial(_model, pool, progress))
+    weight = 0.0 if data.supports_free_covariance else weak_prior_weight(data)
+    return with_enough_prior(data, weight, partial(_model, pool, progress))
 
 
 def _weight_of(model: PoolModel) -> float:
@@ -132,15 +135,9 @@ def _chains(
     start: PoolModel, count: int, rng: np.random.Generator, progress: Progress, weight: float
 ) -> tuple[PoolModel, Chains]:
     model = start if weight == _weight_of(start) else _model(start.pool, progress, weight)
+    if not (pool := start.pool).data.varying.any():
+        return model, Chains(np.empty((count, pool.data.group_count, 0)), np.empty((count, 0, 0)))
     return model, run_chains(model.sample, model.fit, model.prior, count, rng, progress)
-
-
-def _standardised_bounds(pool: Pool, settings: Settings) -> tuple[Floats, Floats] | None:
-    if settings[LOWER] is None and settings[UPPER] is None:
-        return None
-    low, high = _bounds(settings)
-    centres = pool.data.centres[:, pool.data.varying]
-    return (low - centres) / pool.data.scales, (high - centres) / pool.data.scales
 
 
 def _findings(study: Study, settings: Settings, count: int, steps: int, share: float) -> Findings:

@@ -1,50 +1,34 @@
 """The data that a model is fitted to: as they are, filled once, or filled many times."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
 from longimpute_gui.engine.report.blocks import Findings, Paragraph
 from longimpute_gui.engine.study.study import Study
 
-Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
 
-
-@dataclass(frozen=True, eq=False)
-class ModelFit:
-    estimates: Estimates
-    scatter: Scatter
-    findings: Findings = field(default_factory=Findings)
-    loglik: float | None = None
-    error_variance: float | None = None
-    # Subjects × orthonormal coefficients, where the model has them; NaN for those left out.
-    subject_coefficients: Floats | None = None
-
-
-def scatter_between(times: Floats, variances: Floats) -> Scatter:
-    """From variances at the planned times, groups × times."""
-    return lambda at: np.array([np.interp(at, times, row) for row in variances])
-
-
-def side_by_side(study: Study, estimate: Callable[[Study, str], ModelFit]) -> ModelFit:
+def side_by_side(study: Study, estimate: Callable[[Study, str], Curves]) -> Curves:
     """Fits each group alone. `estimate` gets the group's study and the words that name it."""
     fits = [estimate(group, where) for group, where in study.by_group()]
     if len(fits) == 1:
         return fits[0]
     own = [fit.subject_coefficients for fit in fits if fit.subject_coefficients is not None]
     logliks = [fit.loglik for fit in fits if fit.loglik is not None]
-    findings = sum((fit.findings for fit in fits), Findings())
-    return ModelFit(
+    return Curves(
+        study.group_names,
         Estimates.stacked([fit.estimates for fit in fits]),
+        fits[0].mean,
         lambda at: np.vstack([fit.scatter(at) for fit in fits]),
-        findings,
-        sum(logliks) if len(logliks) == len(fits) else None,
+        sum((fit.findings for fit in fits), Findings()),
+        loglik=sum(logliks) if len(logliks) == len(fits) else None,
         subject_coefficients=(
             np.vstack(own)[np.argsort(np.concatenate(study.members))] if own else None
         ),
@@ -78,9 +62,7 @@ class Datasets:
         draws = None if self.draws is None else self.draws[:, kept]
         return Datasets(self.study.subjects(chosen), draws)
 
-    def fitted(
-        self, estimate: Callable[[Study, Progress], ModelFit], progress: Progress
-    ) -> ModelFit:
+    def fitted(self, estimate: Callable[[Study, Progress], Curves], progress: Progress) -> Curves:
         """One fit, or the pool of a fit to each imputation."""
         first = estimate(self.first, progress.share(0, self.count))
         if self.count == 1:
@@ -95,17 +77,17 @@ class Datasets:
         return _pooled(fits)
 
 
-def _pooled(fits: Sequence[ModelFit]) -> ModelFit:
-    first = fits[0]
+def _pooled(fits: Sequence[Curves]) -> Curves:
     findings = sum((fit.findings for fit in fits), Findings())
     if details := findings.details:
         remark = Paragraph("The model's details below are those of the first imputation.")
         findings = replace(findings, details=(remark, *details))
     variances = [fit.error_variance for fit in fits if fit.error_variance is not None]
-    return ModelFit(
-        Pooled.of([fit.estimates for fit in fits]),
-        lambda at: np.mean([fit.scatter(at) for fit in fits], axis=0),
-        findings,
+    return replace(
+        fits[0],
+        estimates=Pooled.of([fit.estimates for fit in fits]),
+        scatter=lambda at: np.mean([fit.scatter(at) for fit in fits], axis=0),
+        findings=findings,
+        loglik=None,
         error_variance=float(np.mean(variances)) if variances else None,
-        subject_coefficients=first.subject_coefficients,
     )

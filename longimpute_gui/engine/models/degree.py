@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.models.base import Curves
-from longimpute_gui.engine.models.datasets import Datasets, ModelFit
-from longimpute_gui.engine.models.shapes import PolynomialShape, polynomials_for
+from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.method import ALPHA, DEGREE
 from longimpute_gui.engine.study.study import Study
 
 REDUCED_DEGREE = Option[int | None](
@@ -38,8 +37,16 @@ FULL_DEGREE = Option[int | None](
     rare=True,
 )
 HIGHEST_BY_DEFAULT = 4
+_MOST_NODES = 500
 
-Estimator = Callable[[Study, Polynomials, Progress], ModelFit]
+Estimator = Callable[[Study, Polynomials, Progress], Curves]
+
+
+def polynomials_for(study: Study, degree: int) -> Polynomials:
+    times = study.distinct_times
+    if len(times) > _MOST_NODES:
+        times = np.quantile(times, np.linspace(0, 1, _MOST_NODES))
+    return Polynomials.on(times, degree)
 
 
 def require_degree_fits(study: Study, degree: int | None) -> None:
@@ -63,7 +70,7 @@ def degree_range(study: Study, settings: Settings, automatic_full: int) -> range
     if reduced > full:
         raise DataProblem(
             f"The reduced degree, {reduced}, is above the full degree, {full}.",
-            "Lower the one (--reduced-degree) or raise the other (--full-degree).",
+            f"Lower the one{hint(REDUCED_DEGREE)} or raise the other{hint(FULL_DEGREE)}.",
         )
     require_degree_fits(study, full)
     return range(reduced, full + 1)
@@ -90,8 +97,7 @@ def fit_polynomial(
 
     def curves_of(degree: int, estimator: Estimator, share: Progress) -> Curves:
         basis = polynomials_for(datasets.study, degree)
-        shape = PolynomialShape.direct(basis)
-        return Curves(datasets.fitted(lambda s, p: estimator(s, basis, p), share), shape, shape)
+        return datasets.fitted(lambda study, part: estimator(study, basis, part), share)
 
     degree, tests = degrees[-1], []
     if len(degrees) > 1:
@@ -99,8 +105,7 @@ def fit_polynomial(
         progress = progress.part(0.5, 1)
         for lower in degrees[:-1]:
             progress.check()
-            higher_terms = np.eye(degrees[-1] + 1)[lower + 1 :]
-            tests.append((lower, full.estimates.test(full.in_every_group(higher_terms))))
+            tests.append((lower, full.terms_from(lower + 1).test(np.eye(len(full.groups)))))
             if tests[-1][1].p >= settings[ALPHA]:
                 degree = lower
                 break

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE
-from longimpute_gui.engine.models.datasets import ModelFit, side_by_side
+from longimpute_gui.engine.models.datasets import side_by_side
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study.study import Study
@@ -17,9 +18,7 @@ def parts(study: Study, settings: Settings) -> list[tuple[Study, str]]:
     return study.by_group() if settings[OWN_COVARIANCE] else [(study, "")]
 
 
-def fit_parts(
-    study: Study, settings: Settings, estimate: Callable[[Study, str], ModelFit]
-) -> ModelFit:
+def fit_parts(study: Study, settings: Settings, estimate: Callable[[Study, str], Curves]) -> Curves:
     return side_by_side(study, estimate) if settings[OWN_COVARIANCE] else estimate(study, "")
 
 

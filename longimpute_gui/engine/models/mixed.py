@@ -5,13 +5,16 @@ from functools import partial
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import DEGREE, GROUPS
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.mean import PolynomialMean
 from longimpute_gui.engine.models import likelihood, own_curves
-from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel, Curves
-from longimpute_gui.engine.models.datasets import Datasets, ModelFit
+from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel
+from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.degree import (
     FULL_DEGREE,
     HIGHEST_BY_DEFAULT,
@@ -20,14 +23,10 @@ from longimpute_gui.engine.models.degree import (
     fit_polynomial,
 )
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.design import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import (
-    MixedFit,
-    fit_random_coefficients,
-)
-from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
 from longimpute_gui.engine.numerics.linear import quadratic_forms
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
@@ -53,63 +52,55 @@ def _random_degree(study: Study, degree: int, settings: Settings) -> int:
 
 def _estimate(
     settings: Settings, basis: Polynomials, progress: Progress, study: Study, where: str
-) -> ModelFit:
+) -> Curves:
     size = _random_degree(study, basis.degree, settings) + 1
     level = float(np.nanmean(study.values))
-    designs = SubjectDesigns.of(study.values - level, study.times, basis, progress)
+    design = Design.by_group(basis, study.groups, study.group_count)
     try:
-        fit = fit_random_coefficients(
-            designs, study.groups, study.group_count, size, not settings[ML], progress
-        )
-    except SingularCovariance:
+        fit = fit_mixed(study.values - level, study.times, design, size, not settings[ML], progress)
+    except np.linalg.LinAlgError:
         raise DataProblem(
             f"The values{where} leave no error variance at degree {basis.degree}: the curves "
             "pass through all of them.",
-            "Choose a lower degree (--degree), or a lower one for the random part.",
+            f"Choose a lower degree{hint(DEGREE)}, or a lower one for the random part.",
         ) from None
-    offset = level / basis.at_nodes[0, 0] * np.eye(basis.size)[0]
+    point = fit.point
+    variance, between = point.scale, point.subject_covariance
     loglik = likelihood.on_raw_powers(fit.loglik, basis, study, settings)
     notices = likelihood.convergence_notices(fit.converged, where)
-    if fit.on_boundary:
+    if point.on_boundary:
         text = (
             f"The fit{where} lies on a boundary: the subjects do not vary in some combination of "
-            "the random terms. The curve is still valid. A lower degree for the random part "
-            "(--random-degree) may describe the data as well."
+            "the random terms. The curve is still valid. A lower degree for the random part"
+            f"{hint(RANDOM_DEGREE)} may describe the data as well."
         )
         notices += (Notice(text),)
     title = f"Covariance of the random coefficients{where}"
     details = (
         Paragraph(
-            f"The error variance{where} is {rounded(fit.error_variance)}. "
+            f"The error variance{where} is {rounded(variance)}. "
             + likelihood.loglik_sentence(loglik, settings)
         ),
-        own_curves.covariance_table(basis, settings, title, fit.subject_covariance),
+        own_curves.covariance_table(basis, settings, title, between),
     )
 
     def scatter(at: Floats) -> Floats:
-        own = quadratic_forms(basis.at(at)[:, :size], fit.subject_covariance)
-        return np.tile(own + fit.error_variance, (study.group_count, 1))
+        own = quadratic_forms(basis.at(at)[:, :size], between)
+        return np.tile(own + variance, (study.group_count, 1))
 
-    source = fit.variability
-    return ModelFit(
-        Estimates((fit.coefficients + offset).ravel(), source.covariance, (source,)),
+    coefficients = point.coefficients + level / basis.at_nodes[0, 0] * np.eye(basis.size)[0]
+    own = coefficients[study.groups]
+    own[:, :size] += point.blups()
+    return Curves(
+        study.group_names,
+        Estimates(coefficients, (fit.variability,)),
+        PolynomialMean(basis),
         scatter,
         Findings(details=details, notices=notices),
-        loglik,
-        fit.error_variance,
-        _predicted_coefficients(study, designs, fit) + offset,
+        loglik=loglik,
+        error_variance=variance,
+        subject_coefficients=own,
     )
-
-
-def _predicted_coefficients(study: Study, designs: SubjectDesigns, fit: MixedFit) -> Floats:
-    """Each subject's best linear unbiased prediction."""
-    size = len(fit.subject_covariance)
-    relative, zx = fit.subject_covariance / fit.error_variance, designs.grams[:, :size]
-    shrinkers = np.linalg.inv(np.eye(size) + relative @ zx[:, :, :size]) @ relative
-    own = fit.coefficients[study.groups]
-    residuals = designs.products[:, :size] - np.einsum("nqp,np->nq", zx[designs.pattern], own)
-    own[:, :size] += np.einsum("npq,nq->np", shrinkers[designs.pattern], residuals)
-    return own
 
 
 def _fewest_times(study: Study) -> tuple[int, int]:
@@ -133,12 +124,12 @@ def _check(study: Study, settings: Settings) -> None:
         raise DataProblem(
             f"There are values at only {counted(times, 'time')}{study.in_group(group)}, too few "
             "for a curve of that degree.",
-            "Choose a lower degree, or analyse without groups (--no-groups).",
+            f"Choose a lower degree, or analyse without groups{hint(GROUPS)}.",
         )
     if (settings[RANDOM_DEGREE] or 0) > degree:
         raise DataProblem(
             f"The random part's degree, {settings[RANDOM_DEGREE]}, is above the curve's, {degree}.",
-            "Lower it (--random-degree), or raise the curve's.",
+            f"Lower it{hint(RANDOM_DEGREE)}, or raise the curve's.",
         )
     for part, where in likelihood.parts(study, settings):
         repeated = int((part.observed.sum(axis=1) > 1).sum())
@@ -151,12 +142,12 @@ def _check(study: Study, settings: Settings) -> None:
 
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
-    def estimate(study: Study, basis: Polynomials, share: Progress) -> ModelFit:
+    def estimate(study: Study, basis: Polynomials, share: Progress) -> Curves:
         return likelihood.fit_parts(study, settings, partial(_estimate, settings, basis, share))
 
     study = datasets.first
     curves = fit_polynomial(datasets, _degrees(study, settings), estimate, settings, progress)
-    degree = curves.polynomial.basis.degree
+    degree = curves.degree or 0
     random = _random_degree(study, degree, settings)
     sentence = (
         f"The average growth curve was fitted by a linear mixed model with random coefficients "

@@ -5,8 +5,8 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import percent
-from longimpute_gui.engine.models.base import Curves
-from longimpute_gui.engine.models.shapes import shown_basis, term_names
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.models.coefficients import shown_basis, term_names
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.report.blocks import Notice, Table, matrix_table, numbers
 from longimpute_gui.engine.study.study import Study
@@ -25,7 +25,7 @@ def covariance_table(
 def coefficients_table(
     study: Study, curves: Curves, settings: Settings, how: str
 ) -> tuple[Table, ...]:
-    if (own := curves.fit.subject_coefficients) is None:
+    if (own := curves.subject_coefficients) is None or curves.polynomial is None:
         return ()
     basis = curves.polynomial.basis
     labels = subject_fields(study)

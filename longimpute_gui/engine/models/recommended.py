@@ -5,11 +5,12 @@ from dataclasses import replace
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import DEGREE
+from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models import means, mixed
-from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel, Curves
+from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.method import DEGREE
 from longimpute_gui.engine.study.study import Study
 
 _SUBJECTS_FOR_OWN_COVARIANCE = 6
@@ -50,9 +51,14 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             f"The average growth curve was the least-squares polynomial through those means, of "
             f"degree {degree}, fixed beforehand."
         )
-        curves = replace(curves, shape=curves.polynomial).noting(after=Findings(methods=(method,)))
+        curves = replace(
+            curves,
+            mean=curves.summary or curves.mean,
+            loglik=None if settings[ML] else curves.loglik,
+        )
+        curves = curves.noting(after=Findings(methods=(method,)))
     caution = (Notice(model.caution),) if model.caution else ()
-    return curves.noting(
+    return replace(curves, model=model.name).noting(
         Findings(conclusion=(sentence,), notices=caution, references=model.references)
     )
 

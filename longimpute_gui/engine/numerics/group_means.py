@@ -8,18 +8,27 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.design import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.variability import Likelihood, Sandwich, Wishart
-from longimpute_gui.engine.numerics.likelihood.free_covariance import FreeFit, fit_free_covariance
-from longimpute_gui.engine.numerics.linear import dependent_columns, log_determinant
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.numerics.inference.variability import DeltaMethod, Jackknife, Wishart
+from longimpute_gui.engine.numerics.likelihood.newton import LikelihoodFit
+from longimpute_gui.engine.numerics.likelihood.planned import (
+    PlannedData,
+    PlannedEvaluation,
+    fit_unstructured,
+    kackar_harville,
+)
+from longimpute_gui.engine.numerics.linear import (
+    dependent_columns,
+    log_determinant,
+)
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.normal.structured_covariance import structured_covariance
-from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
 
 
-class Covariance(Enum):
+class Weighting(Enum):
     SAMPLE = auto()  # the group has no holes, so its means are the observed ones
     OWN = auto()  # free, from the group alone
     SHARED = auto()  # free, from all groups, each at its own spread
@@ -30,7 +39,7 @@ class Covariance(Enum):
 class GroupMeans:
     estimates: Estimates
     variances: Floats  # of one subject, per time
-    covariance: Covariance
+    covariance: Weighting
     loglik: float | None = None
 
 
@@ -49,7 +58,9 @@ def fit_group_means(
         groups[subjects] = group
     data = Standardised.of(values, times, groups)
     shared = _free_fit(data, reml, progress) if len(members) > 1 else None
-    covariance = structured_covariance(data, progress) if shared is None else shared.covariance
+    covariance = (
+        structured_covariance(data, progress) if shared is None else shared.point.covariance.matrix
+    )
     return [
         fit or _borrowing(data, group, covariance, shared, progress)
         for group, fit in enumerate(fits)
@@ -63,17 +74,17 @@ def _alone(values: Floats, times: Floats, reml: bool, progress: Progress) -> Gro
     if (fit := _free_fit(data, reml, progress)) is None:
         return None
     # One term corrects the bias of the usual variance, and one adds what it leaves out.
-    extra = fit.observed_extra[0] + (fit.expected_extra[0] if reml else 0)
+    extra = fit.added_variance[0] + (kackar_harville(fit)[0] if reml else 0)
     usual = fit.variability.blocks[0]
     errors = np.array([data.restored_covariance(error) for error in fit.variability.errors[0]])
-    source = Likelihood(data.restored_covariance(usual)[None], errors[None])
-    means = data.restored_means(fit.coefficients)[0]
+    source = DeltaMethod(data.restored_covariance(usual)[None], errors[None])
+    means = data.restored_means(fit.point.coefficients)
     counts = (~np.isnan(data.values)).sum(axis=0)
     loglik = fit.loglik - float((counts - reml) @ np.log(data.scales[0]))
     return GroupMeans(
-        Estimates(means, data.restored_covariance(usual + extra), (source,)),
-        np.diag(data.restored_covariance(fit.covariance)),
-        Covariance.OWN,
+        Estimates(means, (source,), data.restored_covariance(extra)[None]),
+        np.diag(data.restored_covariance(fit.point.covariance.matrix)),
+        Weighting.OWN,
         loglik if data.varying.all() else None,
     )
 
@@ -87,38 +98,43 @@ def _complete(values: Floats, reml: bool) -> GroupMeans:
     df = count - reml
     covariance = shifted.T @ shifted / df
     source = Wishart(np.eye(1), covariance / count, df)
-    estimates = Estimates(values[0] + means, source.covariance, (source,))
-    fit = GroupMeans(estimates, np.diag(covariance), Covariance.SAMPLE)
+    estimates = Estimates((values[0] + means)[None], (source,))
+    fit = GroupMeans(estimates, np.diag(covariance), Weighting.SAMPLE)
     if count <= times or dependent_columns(covariance).any():
         return fit
     deviance = df * (log_determinant(covariance) + times * np.log(2 * np.pi * np.e))
     return replace(fit, loglik=float(-(deviance + reml * times * np.log(count)) / 2))
 
 
-def _free_fit(data: Standardised, reml: bool, progress: Progress) -> FreeFit | None:
+def _free_fit(
+    data: Standardised, reml: bool, progress: Progress
+) -> LikelihoodFit[PlannedEvaluation] | None:
     if data.suits_free_fit:
-        sample = Sample.of(data.values, data.groups, data.group_count, progress)
-        with suppress(SingularCovariance):
-            fit = fit_free_covariance(sample, np.eye(len(data.times)), reml, progress)
-            return fit if fit.converged else None
+        design = Design.by_group(Visits(data.times), data.groups, data.group_count)
+        with suppress(np.linalg.LinAlgError):
+            fit = fit_unstructured(PlannedData(data.values, data.times, design, reml, progress))
+            return fit if fit.converged and fit.identified else None
     return None
 
 
 def _borrowing(
-    data: Standardised, group: int, covariance: Floats, shared: FreeFit | None, progress: Progress
+    data: Standardised,
+    group: int,
+    covariance: Floats,
+    shared: LikelihoodFit[PlannedEvaluation] | None,
+    progress: Progress,
 ) -> GroupMeans:
     """The borrowed covariance only weights the values. Standard errors come from the group."""
     values = data.values[data.groups == group]
     weighted = WeightedMeans.of(values, covariance, progress)
     jackknife = weighted.jackknife(progress)
-    extra = 0.0 if shared is None else shared.observed_extra[group]
+    extra = 0 * covariance if shared is None else shared.added_variance[group]
     dfs = np.full(len(data.varying), len(values) - 1.0)
     dfs[data.varying] = jackknife.dfs
-    source = Sandwich(data.restored_covariance(jackknife.covariance, group), dfs)
+    source = Jackknife(data.restored_covariance(jackknife.blocks[0], group)[None], dfs)
     means = data.restored_means(weighted.means)[group]
-    total = data.restored_covariance(jackknife.covariance + extra, group)
     return GroupMeans(
-        Estimates(means, total, (source,)),
+        Estimates(means[None], (source,), data.restored_covariance(extra, group)[None]),
         np.diag(data.restored_covariance(covariance, group)),
-        Covariance.STRUCTURED if shared is None else Covariance.SHARED,
+        Weighting.STRUCTURED if shared is None else Weighting.SHARED,
     )

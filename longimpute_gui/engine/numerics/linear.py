@@ -7,14 +7,38 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 SINGULAR = 1e-10  # an eigenvalue of a correlation matrix below this counts as zero
 
 
+class SingularCovariance(np.linalg.LinAlgError):
+    """The likelihood grows without bound as the covariance collapses."""
+
+
 def symmetric(matrix: Floats) -> Floats:
     return (matrix + matrix.mT) / 2
 
 
-def inverse(matrix: Floats) -> Floats:
+def flat(stack: Floats) -> Floats:
+    """A row for each of its members."""
+    return stack.reshape(len(stack), -1)
+
+
+def lower_inverse(root: Floats) -> Floats:
+    """Of a lower triangular matrix. By halves, since numpy would treat it as a full one."""
+    if (half := root.shape[-1] // 2) < 24:
+        return np.asarray(np.linalg.inv(root))
+    result = np.zeros_like(root)
+    first = result[..., :half, :half] = lower_inverse(root[..., :half, :half])
+    last = result[..., half:, half:] = lower_inverse(root[..., half:, half:])
+    result[..., half:, :half] = -last @ root[..., half:, :half] @ first
+    return result
+
+
+def inverse_and_log_determinant(matrix: Floats) -> tuple[Floats, Floats]:
     """Of a positive definite matrix, through its Cholesky factor."""
-    root = np.linalg.inv(np.linalg.cholesky(matrix))
-    return np.asarray(root.mT @ root)
+    whiten = lower_inverse(np.asarray(np.linalg.cholesky(matrix)))
+    return whiten.mT @ whiten, -2 * np.log(np.linalg.diagonal(whiten)).sum(axis=-1)
+
+
+def inverse(matrix: Floats) -> Floats:
+    return inverse_and_log_determinant(matrix)[0]
 
 
 def log_determinant(matrix: Floats) -> Floats:
@@ -38,14 +62,6 @@ def dependent_columns(covariance: Floats) -> Mask:
 def quadratic_forms(rows: Floats, matrix: Floats) -> Floats:
     """row · matrix · row, for each row."""
     return np.asarray(((rows @ matrix) * rows).sum(axis=-1))
-
-
-def block_diagonal(blocks: Floats | list[Floats]) -> Floats:
-    """Of square blocks of one size."""
-    count, size = len(blocks), len(blocks[0])
-    matrix = np.zeros((count, size, count, size))
-    matrix[np.arange(count), :, np.arange(count), :] = blocks
-    return matrix.reshape(count * size, count * size)
 
 
 def helmert(size: int) -> Floats:

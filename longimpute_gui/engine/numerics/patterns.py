@@ -1,5 +1,6 @@
 """Subjects sorted by their pattern of holes, so that work is done per pattern and in batches."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -41,6 +42,17 @@ class Batch:
     pattern: Ints  # per row, an index into `columns`
     columns: Ints  # patterns × k: where the holes are
 
+    @classmethod
+    def joined(cls, batches: Sequence["Batch"], time_count: int) -> "Batch":
+        """Patterns with fewer holes are padded with the column just past the last."""
+        ends = np.cumsum([len(batch.columns) for batch in batches])
+        columns = np.full((ends[-1], max(batch.hole_count for batch in batches)), time_count)
+        patterns = []
+        for batch, end in zip(batches, ends, strict=True):
+            columns[end - len(batch.columns) : end, : batch.hole_count] = batch.columns
+            patterns.append(batch.pattern + end - len(batch.columns))
+        return cls(np.concatenate([b.rows for b in batches]), np.concatenate(patterns), columns)
+
     @property
     def hole_count(self) -> int:
         return int(self.columns.shape[1])
@@ -58,17 +70,39 @@ class Batch:
 
     def conditional_covariances(self, precision: Floats) -> Floats:
         """Per pattern, of the holes given the rest: only a k × k block has to be inverted."""
-        blocks = precision[self.columns[:, :, None], self.columns[:, None, :]]
+        blocks = self.blocks_of(precision)
         return np.asarray(1 / blocks if self.hole_count == 1 else np.linalg.inv(blocks))
+
+    def blocks_of(self, precision: Floats) -> Floats:
+        """Per pattern, at its holes. Padding is independent of all else."""
+        blocks = _with_spare(_with_spare(precision).T)[
+            self.columns[:, :, None], self.columns[:, None]
+        ]
+        np.einsum("pkk->pk", blocks)[self.columns == len(precision)] = 1
+        return blocks
 
     def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
         """This batch's `residuals`, with conditional means in place of whatever the holes held."""
         holes = np.arange(len(residuals))[:, None], self.row_columns
-        result = residuals.copy()
+        result = _with_spare(residuals)
         result[holes] = 0
-        pull = (result @ precision)[holes]
+        pull = (result[:, :-1] @ _with_spare(precision))[holes]
         result[holes] = -np.einsum("nij,nj->ni", covariances[self.pattern], pull)
-        return result
+        return result[:, :-1]
+
+    def whitened_holes(self, whiten: Floats) -> tuple[Floats, Floats]:
+        """Per pattern: orthonormal rows that span its holes once the times are whitened, and the
+        log-determinant of its holes' precision."""
+        holes = _with_spare(whiten).T[self.columns]
+        grams = holes @ holes.mT
+        np.einsum("pkk->pk", grams)[self.columns == len(whiten)] = 1
+        roots = np.linalg.cholesky(grams)
+        return np.linalg.inv(roots) @ holes, 2 * np.log(np.linalg.diagonal(roots)).sum(axis=1)
+
+
+def _with_spare(matrix: Floats) -> Floats:
+    """With a column of zeros for padding to point at."""
+    return np.concatenate([matrix, np.zeros((len(matrix), 1))], axis=1)
 
 
 def batches(holes: Mask, numbers_per_row: int = 0) -> list[Batch]:

@@ -25,7 +25,8 @@ from longimpute_gui.engine.numerics.patterns import (
 class Part:
     batch: Batch
     values: Floats  # rows × times, 0 in the holes
-    design: Floats  # rows × groups; for a real subject, 1 in its group's column
+    design: Floats  # rows × (groups × columns); a real subject has its group's columns only
+    subjects: Floats  # per row; all that a reduced pattern stands for count in its first
     # A reduced pattern with k holes ends in k empty rows. A simulation draws on them the scatter
     # that the vanished subjects' holes would have: a Wishart matrix by Bartlett's decomposition.
     spare_rank: Ints  # per row: 0…k − 1 for those, else −1
@@ -33,8 +34,8 @@ class Part:
 
     @cached_property
     def counts(self) -> Floats:
-        """Patterns × groups: the subjects that the rows stand for."""
-        return self.batch.sum_by_pattern(self.design**2)
+        """Per pattern, the subjects that its rows stand for."""
+        return self.batch.sum_by_pattern(self.subjects)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,27 +53,57 @@ class Sample:
     def group_count(self) -> int:
         return len(self.group_sizes)
 
+    @property
+    def column_count(self) -> int:
+        return int(self.parts[0].design.shape[1])
+
+    @cached_property
+    def merged(self) -> tuple[Part, ...]:
+        """The parts as one, where they are so small that their number is what costs time."""
+        parts = self.parts
+        patterns = sum(len(part.batch.columns) for part in parts)
+        rows = sum(len(part.values) for part in parts)
+        is_small = patterns * parts[-1].batch.hole_count ** 2 < 6000
+        if not is_small or rows * self.time_count**2 > 2 * BATCH_NUMBERS:
+            return parts
+        arrays = zip(
+            *((p.values, p.design, p.subjects, p.spare_rank, p.spare_df) for p in parts),
+            strict=True,
+        )
+        batch = Batch.joined([part.batch for part in parts], self.time_count)
+        return (Part(batch, *map(np.concatenate, arrays)),)
+
     @classmethod
     def of(
-        cls, values: Floats, groups: Ints, group_count: int, progress: Progress = SILENT
+        cls,
+        values: Floats,
+        groups: Ints,
+        group_count: int,
+        progress: Progress = SILENT,
+        columns: Floats | None = None,
     ) -> "Sample":
-        """`values` should be near 0 and of a size near 1."""
+        """`values` should be near 0 and of a size near 1. `columns` are a design's."""
         progress.check()
         holes = np.isnan(values)
         times = values.shape[1]
-        width = group_count + times
+        design = np.eye(group_count)[groups]
+        if columns is not None:
+            design = (design[:, :, None] * columns[:, None]).reshape(len(values), -1)
+        lead = design.shape[1]
+        width = lead + times
         patterns, of_subject = find_patterns(holes)
         counts = np.bincount(of_subject)
         ends = np.cumsum(counts)
         is_crowded = counts > 2 * width
-        subjects = np.hstack([np.eye(group_count)[groups], np.where(holes, 0, values)])
+        subjects = np.hstack([design, np.where(holes, 0, values)])
         order = stable_order(of_subject)
         kept = order[np.repeat(~is_crowded, counts)]
         tables, masks = [subjects[kept]], [holes[kept]]
         ranks, dfs = [np.full(len(kept), -1)], [np.zeros(len(kept))]
+        sizes = [np.ones(len(kept))]
         step = max(width, BATCH_NUMBERS // width)
         for pattern in np.flatnonzero(is_crowded):
-            used = np.flatnonzero(np.append(np.ones(group_count, bool), ~patterns[pattern]))
+            used = np.flatnonzero(np.append(np.ones(lead, bool), ~patterns[pattern]))
             factor = np.empty((0, len(used)))
             for start in range(ends[pattern] - counts[pattern], ends[pattern], step):
                 progress.check()
@@ -84,16 +115,18 @@ class Sample:
             masks.append(np.broadcast_to(patterns[pattern], (width, times)))
             ranks.append(np.maximum(np.arange(width) - len(used), -1))
             dfs.append(counts[pattern] - np.arange(width, dtype=float))
-        table, rank, df = np.vstack(tables), np.concatenate(ranks), np.concatenate(dfs)
+            sizes.append(counts[pattern] * (np.arange(width) == 0.0))
+        table, (size, rank, df) = np.vstack(tables), map(np.concatenate, (sizes, ranks, dfs))
         parts = tuple(
             Part(
                 batch,
-                table[batch.rows, group_count:],
-                table[batch.rows, :group_count],
+                table[batch.rows, lead:],
+                table[batch.rows, :lead],
+                size[batch.rows],
                 rank[batch.rows],
                 df[batch.rows],
             )
             for batch in batches(np.vstack(masks), times * max(times, 20))
         )
-        sizes = np.bincount(groups, minlength=group_count).astype(float)
-        return cls(parts, sizes, times, int(values.size - holes.sum()))
+        group_sizes = np.bincount(groups, minlength=group_count).astype(float)
+        return cls(parts, group_sizes, times, int(values.size - holes.sum()))

@@ -7,7 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.inference.variability import Sandwich
+from longimpute_gui.engine.numerics.inference.variability import Jackknife
 from longimpute_gui.engine.numerics.linear import inverse, symmetric
 from longimpute_gui.engine.numerics.patterns import Batch, batches
 
@@ -29,7 +29,7 @@ class WeightedMeans:
             pull += np.einsum("pst,pt->s", weights, sums)
         return cls(values, precision, information, inverse(information) @ pull)
 
-    def jackknife(self, progress: Progress = SILENT) -> Sandwich:
+    def jackknife(self, progress: Progress = SILENT) -> Jackknife:
         """Leaves out one subject at a time, in closed form. Valid even if the covariance is wrong.
 
         With no holes it gives the sample covariance over n, on n − 1 degrees of freedom.
@@ -49,7 +49,7 @@ class WeightedMeans:
             fourth += np.bincount(batch.pattern) @ shares**2
         covariance = scatter * (count - 1) / count + np.diag(lone / np.diag(self.information))
         effective_counts = np.diag(model) ** 2 / fourth
-        return Sandwich(covariance, np.maximum(effective_counts - 1, 1.0))
+        return Jackknife(covariance[None], np.maximum(effective_counts - 1, 1.0))
 
 
 def _weights(

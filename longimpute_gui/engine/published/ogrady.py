@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, p_value, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -25,7 +25,6 @@ from longimpute_gui.engine.report.blocks import (
     numbers,
     texts,
 )
-from longimpute_gui.engine.study.method import LOG
 from longimpute_gui.engine.study.requirements import (
     require_planned_times,
     require_spread,
@@ -33,6 +32,7 @@ from longimpute_gui.engine.study.requirements import (
     require_value_for_every_subject,
     require_value_in_every_group,
 )
+from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import patterns_table, subject_fields
 
@@ -90,7 +90,7 @@ def _moments(study: Study, completed: Floats, iteration: int) -> _CompletedMomen
             raise DataProblem(
                 f"After {counted(iteration, 'iteration')} the correlation matrix is singular: "
                 f"the estimates have made {study.name_columns(dependent)} follow from each other.",
-                f"Ask for at most {counted(iteration, 'iteration')} (--iterations).",
+                f"Ask for at most {counted(iteration, 'iteration')}{hint(ITERATIONS)}.",
                 study.column_cells(dependent),
             )
         raise DataProblem(
@@ -132,8 +132,8 @@ def _summary_table(study: Study, moments: _CompletedMoments) -> Table:
     return facts_table("The correlation matrix as a whole", facts.items())
 
 
-def _listing(study: Study, completed: Floats, logs: bool) -> Table:
-    shown = np.where(study.not_to_fill, np.nan, np.exp(completed) if logs else completed)
+def _listing(study: Study, completed: Floats, scale: Scale) -> Table:
+    shown = np.where(study.not_to_fill, np.nan, scale.back(completed))
     estimated = study.holes & ~study.not_to_fill
     columns = zip(study.column_names, shown.T, estimated.T, strict=True)
     fields = (numbers(name, values, underlined=marks) for name, values, marks in columns)
@@ -163,7 +163,7 @@ def _findings(
         matrix_table("Correlations", "Variable", names, names, moments.correlations),
         _summary_table(study, moments),
     )
-    listing = _listing(study, completed, settings[LOG])
+    listing = _listing(study, completed, scale_of(settings))
     return Findings(blocks=blocks, details=(listing,), methods=(method,))
 
 

@@ -1,6 +1,6 @@
 """Rao's growth curve for complete data. Groups share the covariance, as in Khatri (1966)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,17 +11,19 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.models.base import CurveModel, Curves
-from longimpute_gui.engine.models.datasets import Datasets, ModelFit, scatter_between
+from longimpute_gui.engine.common.shared_options import DEGREE
+from longimpute_gui.engine.estimands.curves import Curves, scatter_between
+from longimpute_gui.engine.estimands.mean import PolynomialMean
+from longimpute_gui.engine.models.base import CurveModel
+from longimpute_gui.engine.models.coefficients import shown_design, term_names
+from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.degree import all_degrees, fit_polynomial, require_degree_fits
-from longimpute_gui.engine.models.shapes import shown_design, term_names
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, matrix_table
 from longimpute_gui.engine.study import requirements
-from longimpute_gui.engine.study.method import DEGREE
 from longimpute_gui.engine.study.study import Study
 
 _WIDEST_DESIGN = 20  # higher powers of time would overflow, and nobody reads them
@@ -57,7 +59,7 @@ def _check(study: Study, settings: Settings) -> None:
     requirements.require_spread(study.subjects(study.complete), " of the complete subjects")
 
 
-def _estimate(settings: Settings, study: Study, basis: Polynomials, _: Progress) -> ModelFit:
+def _estimate(settings: Settings, study: Study, basis: Polynomials, _: Progress) -> Curves:
     moments = sample_moments(study)
     root = np.linalg.cholesky(moments.covariance)
     orthogonal, triangle = np.linalg.qr(np.linalg.solve(root, basis.at_nodes))
@@ -80,8 +82,10 @@ def _estimate(settings: Settings, study: Study, basis: Polynomials, _: Progress)
         terms = term_names(basis, settings)
         details += (matrix_table("Design matrix W", "Time", names, terms, design),)
     variances = np.tile(np.diag(moments.covariance), (study.group_count, 1))
-    return ModelFit(
-        Estimates(coefficients.ravel(), source.covariance, (source,)),
+    return Curves(
+        study.group_names,
+        Estimates(coefficients, (source,)),
+        PolynomialMean(basis),
         scatter_between(study.times, variances),
         Findings(details=details),
     )
@@ -106,7 +110,9 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     degrees = all_degrees(study, settings)
     complete = datasets.subjects(study.complete)
     curves = fit_polynomial(complete, degrees, partial(_estimate, settings), settings, progress)
-    return curves.noting(Findings(notices=tuple(notices), methods=(sentence,)))
+    return replace(curves, used=study.complete).noting(
+        Findings(notices=tuple(notices), methods=(sentence,))
+    )
 
 
 MODEL = CurveModel(

@@ -6,16 +6,15 @@ from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, LEVEL, SEED
 from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
+from longimpute_gui.engine.models.coefficients import BASIS, CENTER, coefficient_table, degree_table
 from longimpute_gui.engine.models.datasets import Datasets
-from longimpute_gui.engine.models.shapes import BASIS, CENTER
-from longimpute_gui.engine.numerics.normal.standardised import canonical_order
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.published import rao
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Notice, Table, texts
 from longimpute_gui.engine.study import requirements
-from longimpute_gui.engine.study.method import ALPHA, DEGREE, LEVEL, SEED
+from longimpute_gui.engine.study.order import canonical_order, groups_by_name
 from longimpute_gui.engine.study.study import Study
 
 RESIDUAL = Option(
@@ -35,7 +34,7 @@ def _check(study: Study, settings: Settings) -> None:
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     complete = study.subjects(study.complete)
     curves = rao.MODEL.fit(Datasets(complete), settings, progress.part(0, 0.3))
-    fitted = curves.fitted(study.times)[study.groups]
+    fitted = curves.at(study.times).values[study.groups]
     covariance = rao.sample_moments(complete).covariance
     filled = conditional_means(study.values, fitted, covariance, progress.part(0.3, 1))
     incomplete = np.flatnonzero(~study.complete)
@@ -79,9 +78,9 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
 
 def _draw_donors(study: Study, rng: np.random.Generator) -> Ints:
     """Per subject, a complete subject of its own group."""
-    order = canonical_order(study.values, study.groups)
+    order = canonical_order(study)
     donors = np.arange(study.subject_count)
-    for group in range(study.group_count):
+    for group in groups_by_name(study):
         members = order[study.groups[order] == group]
         takers = members[~study.complete[members]]
         donors[takers] = rng.choice(members[study.complete[members]], len(takers))

@@ -1,18 +1,21 @@
 """The two-stage model of Furey et al. (1993), after Carter and Yang. Eqs. are the paper's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import DEGREE
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.mean import PolynomialMean
 from longimpute_gui.engine.models import own_curves
-from longimpute_gui.engine.models.base import CurveModel, Curves
-from longimpute_gui.engine.models.datasets import Datasets, ModelFit, side_by_side
+from longimpute_gui.engine.models.base import CurveModel
+from longimpute_gui.engine.models.datasets import Datasets, side_by_side
 from longimpute_gui.engine.models.degree import (
     FULL_DEGREE,
     HIGHEST_BY_DEFAULT,
@@ -23,8 +26,8 @@ from longimpute_gui.engine.models.degree import (
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
-from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
 from longimpute_gui.engine.numerics.linear import dependent_columns, inverse, quadratic_forms
+from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
 from longimpute_gui.engine.published.two_stage_fit_test import fit_test
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, Paragraph
 from longimpute_gui.engine.study import requirements
@@ -80,27 +83,28 @@ def _stages(study: Study, basis: Polynomials, where: str, progress: Progress) ->
         omega = inverse(np.tensordot(counts, weights, 1) / count)  # Eq. 11
         mean = omega @ np.einsum("npq,nq->p", weights[designs.pattern], own) / count  # Eq. 9
     source = Wishart(np.eye(1), omega / count, count - 1)
-    estimates = Estimates(mean, source.covariance, (source,))
+    estimates = Estimates(mean[None], (source,))
     return _Stages(kept, own, variance, uncorrected, corrected, 1 / a > gamma, estimates)
 
 
-def _trial(study: Study, basis: Polynomials, progress: Progress) -> ModelFit:
+def _trial(study: Study, basis: Polynomials, progress: Progress) -> Curves:
     """Enough for the degree tests, which at degree T − 1 need no error variance."""
 
-    def estimate(group: Study, where: str) -> ModelFit:
-        return ModelFit(_stages(group, basis, where, progress).estimates, np.zeros_like)
+    def estimate(group: Study, where: str) -> Curves:
+        estimates = _stages(group, basis, where, progress).estimates
+        return Curves(group.group_names, estimates, PolynomialMean(basis), np.zeros_like)
 
     return side_by_side(study, estimate)
 
 
-def _estimate(settings: Settings, study: Study, basis: Polynomials, progress: Progress) -> ModelFit:
+def _estimate(settings: Settings, study: Study, basis: Polynomials, progress: Progress) -> Curves:
     _require_error_df(study, basis.degree)
     return side_by_side(study, partial(_estimate_group, settings, basis, progress))
 
 
 def _estimate_group(
     settings: Settings, basis: Polynomials, progress: Progress, study: Study, where: str
-) -> ModelFit:
+) -> Curves:
     stages = _stages(study, basis, where, progress)
     between = stages.uncorrected if stages.corrected is None else stages.corrected
     own = np.full((study.subject_count, basis.size), np.nan)
@@ -132,8 +136,10 @@ def _estimate_group(
             f"{basis.degree} needs: {study.name_subjects(short)}. The mixed model keeps them."
         )
         notices.append(Notice(text, warning=True, cells=study.subject_cells(short)))
-    return ModelFit(
+    return Curves(
+        study.group_names,
         stages.estimates,
+        PolynomialMean(basis),
         lambda at: quadratic_forms(basis.at(at), between)[None] + stages.error_variance,
         Findings(details=tuple(details), notices=tuple(notices)),
         error_variance=stages.error_variance,
@@ -160,7 +166,7 @@ def _require_error_df(study: Study, degree: int) -> None:
             raise DataProblem(
                 f"No degrees of freedom are left for the error variance{study.in_group(group)}: "
                 f"at degree {degree}, every subject's curve passes through all its values.",
-                "Choose a lower degree (--degree, --full-degree).",
+                f"Choose a lower degree{hint(DEGREE, FULL_DEGREE)}.",
             )
 
 
@@ -175,7 +181,7 @@ def _check(study: Study, settings: Settings) -> None:
                 f"than that, each with at least {size} values. There "
                 f"{'is' if usable == 1 else 'are'} {counted(usable, 'such subject')}"
                 f"{study.in_group(group)}.",
-                "Choose a lower degree (--degree, --full-degree).",
+                f"Choose a lower degree{hint(DEGREE, FULL_DEGREE)}.",
                 study.subject_cells((counts < size) & (study.groups == group)),
             )
     _require_error_df(study, degrees[0])
@@ -193,13 +199,14 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     )
     notices = own_curves.overlap_notices(study)
     untested = study.observed.sum(axis=1) <= degrees[-1]
-    if curves.polynomial.basis.degree < degrees[-1] and untested.any():
+    if curves.degree != degrees[-1] and untested.any():
         text = (
             f"The degree tests left out {study.name_subjects(untested)}, with too few values "
             f"for a curve of the full degree, {degrees[-1]}."
         )
         notices += (Notice(text, cells=study.subject_cells(untested)),)
     own = own_curves.coefficients_table(study, curves, settings, "by least squares")
+    curves = replace(curves, used=study.observed.sum(axis=1) > (curves.degree or 0))
     return curves.noting(Findings(notices=notices, methods=(sentence,)), Findings(details=own))
 
 

@@ -4,11 +4,13 @@ import numpy as np
 
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.design import Design
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_random_coefficients
-from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
-from longimpute_gui.engine.numerics.linear import dependent_columns, log_determinant
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
+from longimpute_gui.engine.numerics.linear import (
+    dependent_columns,
+    log_determinant,
+)
 from longimpute_gui.engine.report.blocks import Paragraph, Style, Table, numbers
 from longimpute_gui.engine.study.study import Study
 
@@ -26,10 +28,10 @@ def fit_test(study: Study, basis: Polynomials, where: str, progress: Progress) -
     covariance = np.atleast_2d(np.cov(values.T, ddof=0))
     if dependent_columns(covariance).any():
         return absent
-    designs = SubjectDesigns.of(values, study.times, basis)
     try:
-        structured = fit_random_coefficients(designs, study.groups, 1, basis.size, False, progress)
-    except SingularCovariance:
+        terms = Design.by_group(basis, study.groups)
+        structured = fit_mixed(values, study.times, terms, basis.size, False, progress)
+    except np.linalg.LinAlgError:
         return absent
     # With a polynomial mean and a free covariance, the maximum has a closed form.
     root = np.linalg.cholesky(covariance)

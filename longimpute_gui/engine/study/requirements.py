@@ -3,8 +3,11 @@
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem, Offer
+from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.study.study import Study
 
 
@@ -26,7 +29,7 @@ def require_planned_times(study: Study) -> None:
     if not study.planned:
         raise DataProblem(
             "The subjects were measured at their own times, and this method needs common ones.",
-            "Group the times into planned visits (--visits).",
+            f"Group the times into planned visits{hint(VISITS)}.",
             offer=Offer.VISITS,
         )
 
@@ -55,7 +58,7 @@ def require_value_in_every_group(study: Study) -> None:
         if (empty := counts == 0).any():
             raise DataProblem(
                 f"There is no value{study.in_group(group)} in {study.name_columns(empty)}.",
-                "Set that column's role to Ignored, or analyse without groups (--no-groups).",
+                f"Set that column's role to Ignored, or analyse without groups{hint(GROUPS)}.",
                 study.cells(np.outer(study.groups == group, empty)),
             )
 

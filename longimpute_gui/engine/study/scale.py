@@ -1,55 +1,94 @@
-"""The scale of the values: the way onto the log scale, and what their sizes suggest."""
+"""The scale on which values are analysed: the way there, the way back, and the words for it."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.method import LOG
-from longimpute_gui.engine.study.slips import slip_findings
+from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.study import Study
 
 
-def on_working_scale(study: Study, settings: Settings) -> Study:
-    if not settings[LOG]:
+@dataclass(frozen=True)
+class Scale:
+    """The plain one. Others override what differs."""
+
+    mean = "mean"
+    difference = "difference"
+    change = "change"
+    sign = "−"
+    se = "SE"
+    no_difference = 0.0
+    is_plain = True
+
+    def forward(self, values: Floats) -> Floats:
+        return values
+
+    def back(self, working: Floats) -> Floats:
+        """Of values and means."""
+        return working
+
+    def contrast_back(self, working: Floats) -> Floats:
+        """Of differences and changes."""
+        return working
+
+    def applied_to(self, study: Study) -> Study:
         return study
-    if (unfit := study.values <= 0).any():
-        subject, column = np.argwhere(unfit)[0]
-        raise DataProblem(
-            f"The log scale needs positive values, and the sheet has "
-            f"{counted(int(unfit.sum()), 'value')} of zero or less. The first is "
-            f"{exact(study.values[subject, column])}, of subject {study.ids[subject]} in column "
-            f"“{study.column_names[column]}”.",
-            "Switch the log scale off, or correct the values.",
-            study.cells(unfit),
-        )
-    return study.with_values(np.log(study.values))
+
+    def unit(self, study: Study) -> str:
+        """Of an amount on the working scale."""
+        return study.value_unit
+
+    @property
+    def findings(self) -> Findings:
+        return Findings()
 
 
-def scale_findings(study: Study, settings: Settings, progress: Progress) -> Findings:
-    slips = slip_findings(study, progress)
-    if settings[LOG]:
+@dataclass(frozen=True)
+class LogScale(Scale):
+    mean = "geometric mean"
+    difference = "ratio"
+    change = "fold change"
+    sign = "/"
+    se = "SE of log"
+    no_difference = 1.0
+    is_plain = False
+
+    def forward(self, values: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(np.maximum(values, 0)))
+
+    def back(self, working: Floats) -> Floats:
+        return self.contrast_back(working)
+
+    def contrast_back(self, working: Floats) -> Floats:
+        return np.exp(np.minimum(working, 700))
+
+    def applied_to(self, study: Study) -> Study:
+        if (unfit := study.values <= 0).any():
+            subject, column = np.argwhere(unfit)[0]
+            raise DataProblem(
+                f"The log scale needs positive values, and the sheet has "
+                f"{counted(int(unfit.sum()), 'value')} of zero or less. The first is "
+                f"{exact(study.values[subject, column])}, of subject {study.ids[subject]} in "
+                f"column “{study.column_names[column]}”.",
+                "Switch the log scale off, or correct the values.",
+                study.cells(unfit),
+            )
+        return study.with_values(self.forward(study.values))
+
+    def unit(self, study: Study) -> str:
+        return "on the log scale"
+
+    @property
+    def findings(self) -> Findings:
         sentence = "The values were analysed as natural logarithms and transformed back."
-        return slips + Findings(methods=(sentence,))
-    # One slip raises its column's mean and spread together, which would pass for a log scale.
-    return slips if slips.notices else _log_suggestion(study)
+        return Findings(methods=(sentence,))
 
 
-def _log_suggestion(study: Study) -> Findings:
-    if not study.planned or not study.timed or (study.values <= 0).any():
-        return Findings()
-    moments = Moments.of(study.values, study.groups, study.group_count)
-    usable = (moments.counts >= 4) & (moments.squares > 0)
-    means, sds = np.log(moments.means[usable]), np.log(moments.sds[usable])
-    if len(means) < 3 or np.ptp(sds) < np.log(2.5) or np.ptp(means) < np.log(2):
-        return Findings()
-    if np.corrcoef(means, sds)[0, 1] < 0.8:
-        return Findings()
-    text = (
-        f"The spread grows with the mean: the largest SD is {np.exp(np.ptp(sds)):.1f} times the "
-        "smallest. The log scale (--log) may suit these data better."
-    )
-    return Findings(notices=(Notice(text, warning=True),))
+def scale_of(settings: Settings) -> Scale:
+    return LogScale() if settings[LOG] else Scale()

@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit
 from longimpute_gui import engine
 from longimpute_gui.desktop.dialogs.curve import AS_IN_SHEET, CurveDialog
 from longimpute_gui.desktop.dialogs.fill import FillDialog
-from longimpute_gui.engine.analyses.fillers import FILLERS
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task

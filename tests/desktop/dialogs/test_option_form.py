@@ -3,7 +3,7 @@ import pytest
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.study.method import ALPHA, DEGREE, LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, LEVEL, NOTES, SEED, TITLE
 from longimpute_gui.files.read.read_options import TIMES
 
 OPTIONS = (ALPHA, DEGREE, LEVEL, TIMES, SEED, TITLE, NOTES)

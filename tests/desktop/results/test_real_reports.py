@@ -4,7 +4,7 @@ import docx
 import pytest
 
 from longimpute_gui.desktop.results.documents import report_bytes
-from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
+from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import all_options
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -16,7 +16,7 @@ from tests.samples import dataset
 
 
 def real_report(task):
-    everything = Settings({"seed": 1, **{each.switch.name: True for each in SUPPLEMENTS}})
+    everything = Settings({"seed": 1, **{switch.name: True for switch in additions(Task.FIT)}})
     request = Request(task, settings=everything.only(all_options(task)))
     return perform(request, study_from_arrays(*dataset("orthodont_lr"))).report
 

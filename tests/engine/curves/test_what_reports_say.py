@@ -96,9 +96,7 @@ def test_own_times_that_overlap_little_are_flagged(model):
 
 
 def test_a_fit_that_stops_short_says_so(monkeypatch):
-    monkeypatch.setattr(
-        "longimpute_gui.engine.numerics.likelihood.random_coefficients._MOST_STEPS", 0
-    )
+    monkeypatch.setattr("longimpute_gui.engine.numerics.likelihood.newton._MOST_STEPS", 0)
     assert says(engine.fit(*CHICKS[:2], "mixed", degree=2), "did not converge")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.analyses.compare import hiding
-from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.methods import FILLERS
 from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.report.charts import Line
 from longimpute_gui.engine.study.intake import study_from_arrays

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.diagnostics.misfits import misfit_p
 from longimpute_gui.engine.analyses.diagnostics.subject_curves import mean_and_sd, subject_curves
 from longimpute_gui.engine.analyses.fit.fitting import fit_curves
-from longimpute_gui.engine.analyses.models import MODELS
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.analyses.methods import MODELS
+from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.report.blocks import Notice
@@ -78,7 +79,7 @@ def test_sound_subjects_are_seldom_named_and_predictions_cover():
         truth, times = growth(24, 5, holes=0, seed=seed)
         values = truth.copy()
         values[:5, 3:] = np.nan
-        fitted = fit_curves(study_from_arrays(values), MODELS[0], None, Settings(), SILENT)
+        fitted = fit_curves(Job(Request(Task.FIT), study_from_arrays(values)), SILENT)
         own = subject_curves(fitted, SILENT)
         means, sds = mean_and_sd(fitted, times, fitted.study.groups)
         alarms.append(misfit_p(own, (values - means) / sds, 0.05).min() < 0.05)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.analyses.models import MODELS
+from longimpute_gui.engine.analyses.methods import MODELS
 from longimpute_gui.engine.common.problems import DataProblem
 from tests.engine.diagnostics.support import dropping_out, graph, prose, run
 from tests.samples import dataset, growth, ramus

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from longimpute_gui.engine.common.progress import SILENT
-from longimpute_gui.engine.numerics.likelihood.free_covariance import fit_free_covariance
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.likelihood.planned import PlannedData, fit_unstructured
 from longimpute_gui.engine.numerics.patterns import conditional_means
-from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
 from tests.samples import growth
 
@@ -31,12 +31,14 @@ def test_conditional_means(times, monkeypatch):
 
 def test_reduced_sample_has_the_likelihood_of_the_subjects():
     values, groups = growth(300, 3, holes=0.2)[0] - 37, np.arange(300) % 2
-    sample = Sample.of(values, groups, 2)
-    assert sum(len(part.values) for part in sample.parts) < 100
-    fit = fit_free_covariance(sample, np.eye(3), reml=False, progress=SILENT)
+    times = np.arange(3.0)
+    data = PlannedData(values, times, Design.by_group(Visits(times), groups, 2), reml=False)
+    assert sum(len(part.values) for part in data.sample.parts) < 100
+    fit = fit_unstructured(data)
+    covariance, means = fit.point.covariance.matrix, fit.point.coefficients[groups]
     expected = sum(
-        stats.multivariate_normal(mean[seen], fit.covariance[seen][:, seen]).logpdf(row[seen])
-        for row, seen, mean in zip(values, ~np.isnan(values), fit.coefficients[groups], strict=True)
+        stats.multivariate_normal(mean[seen], covariance[seen][:, seen]).logpdf(row[seen])
+        for row, seen, mean in zip(values, ~np.isnan(values), means, strict=True)
     )
     assert_allclose(fit.loglik, expected)
 
@@ -46,4 +48,4 @@ def test_jackknife_is_the_refit_without_each_subject():
     whole = WeightedMeans.of(values, serial(4))
     refits = [WeightedMeans.of(np.delete(values, i, 0), serial(4)).means for i in range(12)]
     shifts = refits - whole.means
-    assert_allclose(whole.jackknife().covariance, shifts.T @ shifts * 11 / 12)
+    assert_allclose(whole.jackknife().blocks[0], shifts.T @ shifts * 11 / 12)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.base import Outcome, Survey
+from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome, with_data
 from longimpute_gui.engine.analyses.compare import hiding
 from longimpute_gui.engine.analyses.compare.contenders import CONTENDERS, Contender
 from longimpute_gui.engine.analyses.compare.hiding import Errors, Estimate
@@ -15,6 +15,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import counted, listed, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL, LOG, SEED
 from longimpute_gui.engine.models.degree import require_degree_fits
 from longimpute_gui.engine.report.blocks import (
     Block,
@@ -30,8 +31,7 @@ from longimpute_gui.engine.report.blocks import (
 )
 from longimpute_gui.engine.report.charts import Band, Chart, Points, Rule
 from longimpute_gui.engine.study import requirements
-from longimpute_gui.engine.study.method import DEGREE, LEVEL, LOG, SEED
-from longimpute_gui.engine.study.scale import on_working_scale
+from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 ROUNDS = Option[int | None](
@@ -91,7 +91,7 @@ def _scores(trials: list[Errors], level: float) -> list[_Score]:
 
 
 def _unit(study: Study, settings: Settings) -> str:
-    return "SDs" if not study.timed else "on the log scale" if settings[LOG] else study.value_unit
+    return "SDs" if not study.timed else scale_of(settings).unit(study)
 
 
 def _verdict(scores: list[_Score], unit: str, level: float) -> str:
@@ -173,12 +173,13 @@ def _fill_own_holes(
     return means, obstacles
 
 
-def _run(study: Study, settings: Settings, progress: Progress) -> Outcome:
-    notices = []
+def _run(job: Job, progress: Progress) -> Outcome:
+    _check(job)
+    study, settings, notices = job.study, job.settings, []
     if (empty := np.logical_not(study.observed.any(axis=1))).any():
         text = f"Left out, with no value at all: {study.name_subjects(empty)}."
         notices.append(Notice(text, cells=study.subject_cells(empty)))
-    study = on_working_scale(study.subjects(~empty), settings)
+    study = scale_of(settings).applied_to(study.subjects(~empty))
     level, rounds = settings[LEVEL], settings[ROUNDS] or hiding.default_rounds(study)
     step = 1 / (rounds + 2)
     means, obstacles = _fill_own_holes(study, settings, progress.part(0, step))
@@ -208,21 +209,21 @@ def _run(study: Study, settings: Settings, progress: Progress) -> Outcome:
         "methods": [score.data() for score in scores],
         "not_run": [{"method": c.name, "reason": why} for c, why in obstacles.items()],
     }
-    return findings + Findings(notices=tuple(notices)), data
+    return Outcome(with_data(job, findings + Findings(notices=tuple(notices)), progress), data)
 
 
-def _check(study: Study, settings: Settings) -> None:
+def _check(job: Job) -> None:
+    study, settings = job.study, job.settings
     requirements.require_planned_times(study)
     requirements.require_times(study, 2)
     requirements.require_value_in_every_group(study)
     require_degree_fits(study, settings[DEGREE])
-    on_working_scale(study, settings)
+    scale_of(settings).applied_to(study)
 
 
-SURVEY = Survey(
-    name="compare",
+ANALYSIS = Analysis(
     title="Compare methods",
-    advice="Hides observed values, fills them in every way, and shows which comes closest.",
+    activity="Comparing the methods…",
     options=(DEGREE, LEVEL, LOG, ROUNDS, SEED),
     check=_check,
     run=_run,

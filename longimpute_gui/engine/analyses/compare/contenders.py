@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fillers import FILLERS
+from longimpute_gui.engine.analyses.methods import FILLERS
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.imputation.filling import draws_of
 from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
 from longimpute_gui.engine.published import regression
 from longimpute_gui.engine.study.study import Study
 
@@ -22,15 +23,6 @@ class Contender:
     name: str
     title: str
     draw: Callable[[Study, Settings, Progress], Floats]  # imputations × holes, or a DataProblem
-
-
-def draws_of(filler: Filler, study: Study, settings: Settings, progress: Progress) -> Floats:
-    progress.check()
-    filler.check(study, settings)
-    try:
-        return filler.fill(study, settings, progress).draws
-    except (SingularCovariance, np.linalg.LinAlgError):
-        raise DataProblem("It met a singular matrix.", "Choose another way to fill.") from None
 
 
 def _of_filler(filler: Filler, name: str = "", title: str = "", **fixed: object) -> Contender:
@@ -48,7 +40,7 @@ def _column_means(study: Study, settings: Settings, progress: Progress) -> Float
 def _carried_forward(study: Study, settings: Settings, progress: Progress) -> Floats:
     """A hole before a subject's first value takes that first value."""
     if not study.timed:
-        raise DataProblem("The columns are not times.", "Set the time schedule (--times).")
+        raise DataProblem("The columns are not times.", f"Set their times{hint(TIMES)}.")
     columns, first = np.arange(study.time_count), study.observed.argmax(axis=1)
     latest = np.maximum.accumulate(np.where(study.observed, columns, first[:, None]), axis=1)
     return np.take_along_axis(study.values, latest, axis=1)[study.holes][None]

@@ -12,10 +12,10 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LEVEL, SEED
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile, t_critical
 from longimpute_gui.engine.numerics.moments import Moments, sum_by
-from longimpute_gui.engine.numerics.normal.standardised import canonical_order
-from longimpute_gui.engine.study.method import LEVEL, SEED
+from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 _SHARE_PER_ROUND = 0.1  # of the subjects: more would handicap the methods that need complete ones
@@ -53,7 +53,7 @@ def _round_size(study: Study) -> int:
 
 def hidden_cells(study: Study, rounds: int, rng: np.random.Generator) -> Iterator[Mask]:
     """Per round, what to hide. The subjects take turns, and each keeps a value."""
-    order = canonical_order(study.values, study.groups)
+    order = canonical_order(study)
     patterns = study.holes[order[~study.complete[order]]]
     if not len(patterns):
         patterns = np.eye(study.time_count, dtype=bool)

@@ -10,16 +10,16 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.estimands import bands
+from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.times import smooth_times
 from longimpute_gui.engine.models import recommended
-from longimpute_gui.engine.models.base import Curves
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
 from longimpute_gui.engine.report.blocks import Findings, Heading, Paragraph, Table, numbers, texts
 from longimpute_gui.engine.report.charts import Band, Chart, Feature, Graph, Layer, Line, Panels
-from longimpute_gui.engine.study.method import DEGREE, LEVEL, LOG
+from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 
@@ -33,7 +33,7 @@ def _unfilled_fit(study: Study, settings: Settings, progress: Progress) -> Curve
     try:
         recommended.MODEL.check(study, settings)
         return recommended.MODEL.fit(Datasets(study), settings, progress)
-    except (DataProblem, SingularCovariance, np.linalg.LinAlgError):
+    except (DataProblem, np.linalg.LinAlgError):
         return None
 
 
@@ -59,21 +59,20 @@ def curve_findings(
 
     reference = _unfilled_fit(study, settings, progress)
     if (degree := settings[DEGREE]) is None:
-        degree = reference.polynomial.basis.degree if reference else min(2, study.time_count - 1)
-    basis, times = Polynomials.on(study.times, degree), bands.smooth_times(study)
-    shown = np.exp if settings[LOG] else np.asarray
+        summary = reference and reference.polynomial
+        degree = summary.basis.degree if summary else min(2, study.time_count - 1)
+    basis, times = Polynomials.on(study.times, degree), smooth_times(study)
+    shown = scale_of(settings).back
     # Methods × groups × times.
     curves = shown(np.array(list(means.values())) @ basis.at_nodes @ basis.at(times).T)
 
     layers = {group: _lines(times, curves[:, group]) for group in range(study.group_count)}
     if reference is not None:
         label = f"{percent(settings[LEVEL])} band with no filling"
+        drawn = replace(reference, mean=reference.polynomial or reference.mean)
+        _, lower, upper = shown(drawn.at(times).intervals(settings[LEVEL]).with_limits)
         for group, own in layers.items():
-            limits = bands.curve_bands(
-                reference, reference.polynomial, times, settings[LEVEL], group
-            ).pointwise
-            lower, upper = shown(limits.lower), shown(limits.upper)
-            own.insert(0, Band(times, lower, upper, label, feature=Feature.POINTWISE))
+            own.insert(0, Band(times, lower[group], upper[group], label, feature=Feature.POINTWISE))
     whole = Chart(
         "method_curves",
         "The average growth curve by each method",

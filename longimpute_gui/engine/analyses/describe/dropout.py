@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.describe.holes import after_dropout, last_observed
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value, normal_quantile
 from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 from longimpute_gui.engine.report.charts import Chart, Graph, Line, Panels, Points, Rule
+from longimpute_gui.engine.study.dropout import after_dropout, last_observed
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, percent
 from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
 from longimpute_gui.engine.report.charts import CellMap, Chart
+from longimpute_gui.engine.study.dropout import after_dropout, last_observed
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import subject_fields
 
@@ -19,19 +20,6 @@ class _Shade(IntEnum):
     GAP = 1
     DROPOUT = 2
     NOT_TO_FILL = 3
-
-
-def last_observed(study: Study) -> Ints:
-    """Per subject, the column of its last value; -1 if it has none."""
-    last = study.time_count - 1 - study.observed[:, ::-1].argmax(axis=1)
-    return np.where(study.observed.any(axis=1), last, -1)
-
-
-def after_dropout(study: Study) -> Mask:
-    """The holes that no value follows. Columns that are not times have no 'after'."""
-    if not (study.planned and study.timed):
-        return np.zeros_like(study.holes)
-    return np.arange(study.time_count) > last_observed(study)[:, None]
 
 
 def overview(study: Study) -> str:

@@ -10,9 +10,9 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
-from longimpute_gui.engine.numerics.linear import inverse, quadratic_forms
+from longimpute_gui.engine.numerics.linear import SingularCovariance, inverse, quadratic_forms
 from longimpute_gui.engine.numerics.moments import Moments, sum_by
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance, fit_normal
+from longimpute_gui.engine.numerics.normal.em import fit_normal
 from longimpute_gui.engine.numerics.patterns import conditional_means, find_patterns
 from longimpute_gui.engine.numerics.sample import Sample
 

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.base import Outcome, Survey
+from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome, with_data
 from longimpute_gui.engine.analyses.describe import dropout, holes
 from longimpute_gui.engine.analyses.describe.little import NormalView, normal_view
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, p_clause, p_value, rounded
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import ALPHA
+from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import (
     Block,
     Findings,
@@ -25,7 +27,7 @@ from longimpute_gui.engine.report.blocks import (
     texts,
 )
 from longimpute_gui.engine.report.charts import Chart, Feature, SubjectLines
-from longimpute_gui.engine.study.method import ALPHA
+from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import patterns_table, subject_fields
 
@@ -121,7 +123,7 @@ def _dropout(study: Study, test: dropout.DropoutTest | None, alpha: float) -> Fi
     heading = Heading("Dropout")
     if not study.timed:
         return Findings(blocks=(heading, Paragraph("The columns are not times, so there is none.")))
-    if not holes.after_dropout(study).any():
+    if not after_dropout(study).any():
         return Findings(blocks=(heading, Paragraph("No subject dropped out.")))
     graphs: tuple[Block, ...] = (dropout.retention_chart(study), *dropout.cohort_graphs(study))
     if test is None:
@@ -172,7 +174,7 @@ def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
     else:
         advice = "With no test to go by, choose the recommended way, which assumes the least."
     closing = _NO_PROOF
-    if holes.after_dropout(study).any():
+    if after_dropout(study).any():
         closing += " “Sensitivity to dropout” shows how much that could matter."
     return Findings((advice, closing))
 
@@ -183,7 +185,7 @@ def _own_times(study: Study) -> Findings:
     conclusion = (
         f"The subjects were measured at their own times, {span} each, so there are no planned "
         "values to be missing, and no test applies.",
-        "To count holes and dropout, group the times into planned visits (--visits).",
+        f"To count holes and dropout, group the times into planned visits{hint(VISITS)}.",
     )
     lines = SubjectLines(
         study.times, study.values, study.ids, study.groups, study.sheet_rows, feature=Feature.MAIN
@@ -205,16 +207,17 @@ def _own_times(study: Study) -> Findings:
     return Findings(conclusion, (chart,), (Table("Measurements by subject", fields),))
 
 
-def _run(study: Study, settings: Settings, progress: Progress) -> Outcome:
+def _run(job: Job, progress: Progress) -> Outcome:
+    study = job.study
     data: dict[str, Any] = {
         "subjects": study.subject_count,
         "missing": int(study.holes.sum()),
-        "dropouts": int(holes.after_dropout(study)[:, -1].sum()),
+        "dropouts": int(after_dropout(study)[:, -1].sum()),
         **dict.fromkeys(("ml_mean", "ml_covariance", "mcar_test", "dropout_test")),
     }
     if not study.planned:
-        return _own_times(study), data
-    alpha = settings[ALPHA]
+        return Outcome(with_data(job, _own_times(study), progress), data)
+    alpha = job.settings[ALPHA]
     findings = _counts(study)
     view = normal_view(study.values, progress.part(0.1, 0.8))
     leaving = dropout.dropout_test(study, progress.part(0.8, 1)) if study.timed else None
@@ -226,14 +229,12 @@ def _run(study: Study, settings: Settings, progress: Progress) -> Outcome:
         "mcar_test": view.test and asdict(view.test),
         "dropout_test": leaving and {"z": leaving.z, "p": leaving.p},
     }
-    return findings + _estimates(study, view), data
+    return Outcome(with_data(job, findings + _estimates(study, view), progress), data)
 
 
-SURVEY = Survey(
-    name="describe",
+ANALYSIS = Analysis(
     title="Missing data",
-    advice="Shows where the holes are, and whether they depend on the values.",
+    activity="Looking at the holes…",
     options=(ALPHA,),
-    check=lambda study, settings: None,
     run=_run,
 )

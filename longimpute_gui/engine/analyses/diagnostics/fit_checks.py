@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.base import Outcome, Supplement
+from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.diagnostics import fit_graphs
 from longimpute_gui.engine.analyses.diagnostics.misfits import misfit_p
 from longimpute_gui.engine.analyses.diagnostics.subject_curves import (
@@ -13,11 +13,12 @@ from longimpute_gui.engine.analyses.diagnostics.subject_curves import (
     subject_curves,
 )
 from longimpute_gui.engine.analyses.fit.completion import draws_for
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import (
@@ -30,7 +31,6 @@ from longimpute_gui.engine.report.blocks import (
     Table,
     numbers,
 )
-from longimpute_gui.engine.study.method import ALPHA, LEVEL
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import subject_fields
 
@@ -57,7 +57,7 @@ def _filled_view(fitted: Fitted, progress: Progress) -> Block:
         origin = "The fit filled nothing; these are the values that the recommended way would fill."
     else:
         origin = f"Filled by {fitted.filler.title}{', first imputation' * (len(draws) > 1)}."
-    completed = fitted.shown(Datasets(fitted.datasets.study, draws).first.values)
+    completed = fitted.scale.back(Datasets(fitted.datasets.study, draws).first.values)
     return fit_graphs.filled_chart(study, completed, origin)
 
 
@@ -105,9 +105,9 @@ def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
     labels = (*subject_fields(study, rows), numbers("Time", study.times[columns], Style.EXACT))
     fields = (
         *labels,
-        numbers("Predicted", fitted.shown(centre)),
-        numbers("Lower", fitted.shown(centre - reach * sd)),
-        numbers("Upper", fitted.shown(centre + reach * sd)),
+        numbers("Predicted", fitted.scale.back(centre)),
+        numbers("Lower", fitted.scale.back(centre - reach * sd)),
+        numbers("Upper", fitted.scale.back(centre + reach * sd)),
     )
     note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
     if len(rows) < study.holes.sum():
@@ -137,8 +137,9 @@ def _verdict(study: Study, misfits: Mask) -> Findings:
     return Findings(notices=(Notice(text, True, study.subject_cells(misfits)),))
 
 
-def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
-    study = fitted.study
+def _run(job: Job, progress: Progress) -> Outcome:
+    fitted = job.once(fit_curves, progress)
+    study, settings = fitted.study, job.settings
     means, sds = mean_and_sd(fitted, study.times, study.groups)
     residuals = ratio(fitted.datasets.study.values - means, sds)
     findings = Findings(
@@ -151,7 +152,9 @@ def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
     data: dict[str, Any] = {"poor_fits": None}
     if (own := subject_curves(fitted, progress.part(0.4, 1))) is None:
         text = "The values are too few or too regular to give each subject a curve of its own."
-        return findings + Findings(blocks=(Paragraph(text),), notices=(Notice(text),)), data
+        return Outcome(
+            findings + Findings(blocks=(Paragraph(text),), notices=(Notice(text),)), data
+        )
 
     p = misfit_p(own, residuals, settings[ALPHA])
     p, ranking = np.minimum(p, 1), np.argsort(p, kind="stable")
@@ -167,7 +170,7 @@ def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
         {"subject": str(study.ids[k]), "p": float(p[k])} for k in ranking[: misfits.sum()]
     ]
     findings += _verdict(study, misfits) + Findings(blocks=blocks, details=_predictions(own, reach))
-    return findings, data
+    return Outcome(findings, data)
 
 
-SUPPLEMENT = Supplement(switch=DIAGNOSTICS, run=_run)
+ANALYSIS = Analysis(title=DIAGNOSTICS.label, switch=DIAGNOSTICS, run=_run)

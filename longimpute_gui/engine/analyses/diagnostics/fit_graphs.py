@@ -6,11 +6,10 @@ from longimpute_gui.engine.analyses.diagnostics.subject_curves import SubjectCur
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.phrases import percent
-from longimpute_gui.engine.estimands import bands
-from longimpute_gui.engine.models.shapes import MeansShape
+from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.estimands.times import smooth_times
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile
 from longimpute_gui.engine.report.charts import Band, Chart, Layer, Line, Panels, Points, Rule
-from longimpute_gui.engine.study.method import LEVEL
 from longimpute_gui.engine.study.observed import series_names
 from longimpute_gui.engine.study.study import Study
 
@@ -123,21 +122,22 @@ def _subject_chart(
     study, one = fitted.study, np.array([subject])
     seen = study.observed[subject]
     x = (study.times if study.planned else study.times[subject])[seen]
-    times = (
-        study.times if isinstance(fitted.curves.shape, MeansShape) else bands.smooth_times(study)
-    )
+    times = study.times if study.planned and fitted.curves.degree is None else smooth_times(study)
     layers: list[Layer] = [
-        Line(times, fitted.shown(own.predicted(one, times)[0][0]), "Own curve"),
+        Line(times, fitted.scale.back(own.predicted(one, times)[0][0]), "Own curve"),
         Points(x, study.values[subject, seen], "Observed", names=study.ids[one].repeat(len(x))),
     ]
     ahead = study.times[~seen] if study.planned else times[times > x.max()]
     if len(ahead) > (not study.planned):
         (centre,), (sd,) = own.predicted(one, ahead)
-        lower, upper = fitted.shown(centre - reach * sd), fitted.shown(centre + reach * sd)
+        lower, upper = (
+            fitted.scale.back(centre - reach * sd),
+            fitted.scale.back(centre + reach * sd),
+        )
         label = f"{percent(fitted.settings[LEVEL])} prediction"
         layers.insert(0, Band(ahead, lower, upper, label, bars=study.planned))
         if study.planned:
-            layers.append(Points(ahead, fitted.shown(centre), "Predicted", hollow=True))
+            layers.append(Points(ahead, fitted.scale.back(centre), "Predicted", hollow=True))
     title = str(study.ids[subject])
     title += f", {study.group_names[study.groups[subject]]}" * (study.group_count > 1)
     title += " (poor fit)" * bool(misfit)

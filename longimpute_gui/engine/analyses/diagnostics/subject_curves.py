@@ -12,16 +12,12 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.models.shapes import polynomials_for
+from longimpute_gui.engine.models.degree import polynomials_for
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.design import Design
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import (
-    MixedFit,
-    fit_random_coefficients,
-)
-from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
 
 _HIGHEST_DEGREE = 3
 
@@ -29,9 +25,8 @@ _HIGHEST_DEGREE = 3
 def mean_and_sd(fitted: Fitted, times: Floats, groups: Ints) -> tuple[Floats, Floats]:
     """The model's, for subjects of these groups. `times` is one row for all, or one for each."""
     if times.ndim == 1:
-        return fitted.curves.fitted(times)[groups], np.sqrt(fitted.curves.fit.scatter(times))[
-            groups
-        ]
+        curves = fitted.curves
+        return curves.at(times).values[groups], np.sqrt(curves.scatter(times))[groups]
     means, sds = np.full((2, *times.shape), np.nan)
     for group in np.unique(groups):
         cells = (groups == group)[:, None] & ~np.isnan(times)
@@ -73,38 +68,38 @@ def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
     means, sds = mean_and_sd(fitted, study.times, study.groups)
     residuals = np.where(sds > 0, study.values - means, np.nan)
     counts = np.count_nonzero(~np.isnan(residuals), axis=1)
-    wanted = max(fitted.curves.polynomial.basis.degree, 1)
+    polynomial = fitted.curves.polynomial
+    wanted = _HIGHEST_DEGREE if polynomial is None else max(polynomial.basis.degree, 1)
     degree = min(wanted, _HIGHEST_DEGREE, int(counts.max()) - 2)
     if degree < 0 or np.count_nonzero(counts > 1) < 3:
         return None
-    basis, everyone = polynomials_for(study, degree), np.zeros_like(study.groups)
+    basis = polynomials_for(study, degree)
+    design = Design.by_group(basis, np.zeros_like(study.groups))
     jacobian = float(np.log(sds[~np.isnan(residuals)]).sum())
-    attempts: list[tuple[float, bool, SubjectDesigns, MixedFit]] = []
+    attempts = []
     for in_sds in (False, True):
-        share = progress.share(in_sds, 2)
         values = ratio(residuals, sds) if in_sds else residuals
-        designs = SubjectDesigns.of(values, study.times, basis, share)
-        with suppress(SingularCovariance):
-            fit = fit_random_coefficients(designs, everyone, 1, basis.size, False, share)
-            attempts.append((fit.loglik - in_sds * jacobian, in_sds, designs, fit))
+        with suppress(np.linalg.LinAlgError):
+            fit = fit_mixed(
+                values, study.times, design, basis.size, False, progress.share(in_sds, 2)
+            )
+            attempts.append((fit.loglik - in_sds * jacobian, in_sds, fit.point))
     if not attempts:
         return None
-    _, in_sds, designs, fit = max(attempts, key=lambda attempt: attempt[0])
+    _, in_sds, point = max(attempts, key=lambda attempt: attempt[0])
 
-    shared, relative = fit.coefficients[0], fit.subject_covariance / fit.error_variance
-    shrinkers = np.linalg.solve(np.eye(basis.size) + relative @ designs.grams, relative)
+    designs, shared, own = point.data.subjects, point.coefficients[0], point.blups()
     products = designs.products - (designs.grams @ shared)[designs.pattern]
-    own = np.einsum("npq,nq->np", shrinkers[designs.pattern], products)
     squares = designs.squares - (designs.products + products) @ shared
-    distances = np.maximum(squares - (own * products).sum(axis=1), 0) / fit.error_variance
+    distances = np.maximum(squares - (own * products).sum(axis=1), 0) / point.scale
     return SubjectCurves(
         fitted,
         basis,
         in_sds,
         designs.pattern,
         shared + own,
-        fit.error_variance * shrinkers,
-        fit.error_variance,
+        point.scale * point.shrinkers,
+        point.scale,
         distances,
         counts,
     )

@@ -1,11 +1,11 @@
 """A completed matrix to go with a fit, also where the fit itself filled nothing."""
 
-from longimpute_gui.engine.analyses.compare.contenders import draws_of
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import recommended
+from longimpute_gui.engine.imputation.filling import draws_of
 from longimpute_gui.engine.models.datasets import Datasets
 
 
@@ -23,5 +23,5 @@ def expected_values(fitted: Fitted, progress: Progress) -> Floats:
     """Subjects × planned times, on the working scale, with the best guess in each hole."""
     study = fitted.datasets.study
     if (draws := draws_for(fitted, progress)) is None:
-        draws = fitted.curves.fitted(study.times)[study.groups][study.holes][None]
+        draws = fitted.curves.at(study.times).values[study.groups][study.holes][None]
     return Datasets(study, draws.mean(axis=0, keepdims=True)).first.values

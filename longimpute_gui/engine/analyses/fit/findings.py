@@ -5,6 +5,7 @@ from dataclasses import replace
 from longimpute_gui.engine.analyses.fit import graphs, tables, wording
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading
 
@@ -15,12 +16,13 @@ def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
     return words + fitted.findings + wording.inference_findings(fitted, answers)
 
 
-def with_blocks(findings: Findings, fitted: Fitted, answers: Answers) -> Findings:
+def with_blocks(
+    findings: Findings, fitted: Fitted, answers: Answers, progress: Progress
+) -> Findings:
     curves, settings = fitted.curves, fitted.settings
-    polynomial = (
-        *degree_table(curves, settings),
-        coefficient_table(fitted.study, curves, settings),
-    )
+    polynomial = degree_table(curves, settings)
+    if curves.polynomial is not None:
+        polynomial += (coefficient_table(fitted.study, curves, settings),)
     free = curves.degree is None
     blocks: list[Block] = [
         Heading("The growth curve"),
@@ -28,19 +30,20 @@ def with_blocks(findings: Findings, fitted: Fitted, answers: Answers) -> Finding
         *(() if free else polynomial),
         tables.curve_table(fitted, answers),
     ]
-    if answers.tests:
+    if answers.differences:
         blocks += [
             Heading("The groups compared"),
             *tables.test_tables(fitted, answers),
-            graphs.difference_graph(fitted, answers),
+            graphs.difference_graph(fitted, answers.differences.values),
         ]
     blocks.append(Heading("Value, change and area"))
     blocks += [tables.quantity_table(fitted, answer) for answer in answers.quantities]
     details: list[Block] = [Heading("More on the curve"), *(polynomial if free else ())]
     if answers.differences:
-        details.append(tables.difference_table(fitted, answers))
-    if curves.polynomial.basis.degree:
-        blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted, answers)]
+        details.append(tables.difference_table(fitted, answers.differences.values))
+    progress.check()
+    if answers.curves.velocity:
+        blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted)]
         details.append(tables.velocity_table(fitted, answers))
     details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
     if curves.findings.details:

@@ -1,21 +1,26 @@
 """What happens around every curve model: the scale, the filling and the cautions."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.analyses.analysis import Job
+from longimpute_gui.engine.analyses.fit.questions import check_questions
+from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.filling import fill_holes
-from longimpute_gui.engine.models.base import CurveModel, Curves
+from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.method import LOG
-from longimpute_gui.engine.study.scale import on_working_scale
+from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 
 
@@ -30,9 +35,22 @@ class Fitted:
     settings: Settings
     notices: tuple[Notice, ...]
 
-    def shown(self, working: Floats) -> Floats:
-        """Back from the working scale."""
-        return np.exp(np.minimum(working, 700)) if self.settings[LOG] else working
+    @cached_property
+    def scale(self) -> Scale:
+        return scale_of(self.settings)
+
+    @cached_property
+    def analysed(self) -> Study:
+        """As measured, without the subjects that the model left out."""
+        return self.study if self.curves.used is None else self.study.subjects(self.curves.used)
+
+    @cached_property
+    def each_group(self) -> Contrasts:
+        return Contrasts.each_group(self.study.group_names)
+
+    @cached_property
+    def comparisons(self) -> Contrasts:
+        return Contrasts.all_pairs(self.study.group_names)
 
     @property
     def findings(self) -> Findings:
@@ -42,9 +60,12 @@ class Fitted:
         return filled + self.curves.findings + general
 
 
-def check_fit(study: Study, model: CurveModel, filler: Filler | None, settings: Settings) -> None:
+def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
-    working = on_working_scale(_measured(study, filler), settings)
+    model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
+    settings = job.settings
+    check_questions(job.study, settings)
+    working = scale_of(settings).applied_to(_measured(job.study, filler))
     if filler is not None and working.holes.any():
         filler.check(working, settings)
         # A stand-in for the filled values: any that differ from one another will do.
@@ -53,13 +74,13 @@ def check_fit(study: Study, model: CurveModel, filler: Filler | None, settings: 
     model.check(working, settings)
 
 
-def fit_curves(
-    study: Study, model: CurveModel, filler: Filler | None, settings: Settings, progress: Progress
-) -> Fitted:
+def fit_curves(job: Job, progress: Progress) -> Fitted:
+    model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
+    settings, notices = job.settings, _notices(job.study, filler)
+    check_questions(job.study, settings)
     progress.check()
-    notices = _notices(study, filler)
-    study = _measured(study, filler)
-    working = on_working_scale(study, settings)
+    study = _measured(job.study, filler)
+    working = scale_of(settings).applied_to(study)
     filler = filler if working.holes.any() else None
     filling = None
     if filler is not None:
@@ -93,7 +114,7 @@ def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:
     if not study.timed:
         text = (
             "The columns carry no times, so they were taken as times 1, 2, 3 and so on. If they "
-            "are times, set the time schedule (--times). If not, a growth curve means nothing."
+            f"are times, set them{hint(TIMES)}. If not, a growth curve means nothing."
         )
         notices.append(Notice(text, warning=True))
     if filler is not None and not study.holes.any():

@@ -1,17 +1,21 @@
 """The graphs of a fit: the curves, their differences and their velocity."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answers, Course
+from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import percent
-from longimpute_gui.engine.estimands import bands
-from longimpute_gui.engine.estimands.bands import Bands
-from longimpute_gui.engine.estimands.fields import pair_name
-from longimpute_gui.engine.numerics.inference.estimates import Intervals
+from longimpute_gui.engine.common.shared_options import LEVEL, LOG
+from longimpute_gui.engine.estimands.bands import (
+    Bands,
+    prediction_band,
+    value_bands,
+    velocity_bands,
+)
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.times import smooth_times
 from longimpute_gui.engine.report.charts import (
     Band,
     Chart,
@@ -25,37 +29,41 @@ from longimpute_gui.engine.report.charts import (
     SubjectLines,
 )
 from longimpute_gui.engine.study import observed
-from longimpute_gui.engine.study.method import LEVEL, LOG
+from longimpute_gui.engine.study.scale import Scale
 
 _MOST_PANELS = 15
 
 
 def curve_chart(fitted: Fitted, answers: Answers) -> Chart:
     study, curves, level = fitted.study, fitted.curves, fitted.settings[LEVEL]
-    summary = curves.degree is None
-    degree = curves.polynomial.basis.degree
+    summary, back = curves.degree is None, fitted.scale.back
+    degree = curves.polynomial and curves.polynomial.basis.degree
     layers = _subject_layers(fitted)
     times, moments = observed.observed_moments(study, fitted.datasets.study.values)
-    for course in answers.curves:
-        group = course.group
-        smooth = _smooth(fitted, course)
-        prediction = bands.prediction_band(curves, smooth, level, group)
+    smooth = _smooth(fitted, fitted.each_group)
+    prediction = back(prediction_band(curves, smooth, level).with_limits)
+    means = back(answers.curves.values.pointwise.with_limits)
+    for group in range(study.group_count):
         name = f"{percent(level)} prediction band"
         layers.append(
-            _band(fitted.shown, smooth.times, prediction, name, group, Feature.PREDICTION)
+            Band(
+                smooth.times,
+                prediction[1, group],
+                prediction[2, group],
+                name,
+                group,
+                Feature.PREDICTION,
+            )
         )
-        layers += _band_layers(fitted.shown, smooth, level, group)
         name = f"Summary (degree {degree})" if summary else "Average growth curve"
-        layers.append(Line(smooth.times, fitted.shown(smooth.pointwise.estimate), name, group))
+        layers += _layers(smooth, group, fitted.scale, level, name, group)
         if summary:
-            means = course.bands.pointwise
             name = f"Mean with {percent(level)} interval"
-            layers.append(_band(fitted.shown, times, means, name, group, Feature.MAIN, bars=True))
-            layers.append(Points(times, fitted.shown(means.estimate), name, group))
+            layers.append(Band(times, means[1, group], means[2, group], name, group, bars=True))
+            layers.append(Points(times, means[0, group], name, group))
         if study.holes.any() or not summary:
-            name = "Observed geometric mean" if fitted.settings[LOG] else "Observed mean"
-            means_shown = fitted.shown(moments.means[group])
-            layers.append(Points(times, means_shown, name, group, Feature.MEANS, hollow=summary))
+            name, shown = f"Observed {fitted.scale.mean}", back(moments.means[group])
+            layers.append(Points(times, shown, name, group, Feature.MEANS, hollow=summary))
     caption = (
         f"The points and bars are the estimated means with their {percent(level)} intervals. "
         f"The line is a polynomial of degree {degree} through them, drawn as a summary, and any "
@@ -77,22 +85,21 @@ def curve_chart(fitted: Fitted, answers: Answers) -> Chart:
     )
 
 
-def difference_graph(fitted: Fitted, answers: Answers) -> Graph:
-    study, settings = fitted.study, fitted.settings
-    word = "Ratio" if settings[LOG] else "Difference"
-    y_title = "Ratio of geometric means" if settings[LOG] else f"Difference in {study.value_title}"
+def difference_graph(fitted: Fitted, tabulated: Bands) -> Graph:
+    study, scale, free = fitted.study, fitted.scale, fitted.curves.degree is None
+    word = scale.difference.capitalize()
+    y_title = f"Difference in {study.value_title}" if scale.is_plain else f"{word} of {scale.mean}s"
+    bands = tabulated if free else _smooth(fitted, fitted.comparisons)
     charts = []
-    for course in answers.differences[:_MOST_PANELS]:
-        free = fitted.curves.degree is None
-        values = course.bands if free else _smooth(fitted, course)
-        estimate = fitted.shown(values.pointwise.estimate)
-        layers: list[Layer] = [
-            Rule(float(settings[LOG])),
-            *_band_layers(fitted.shown, values, settings[LEVEL], 0),
-            Line(values.times, estimate, word),
-            *([Points(values.times, estimate, word)] if free else []),
+    for k, name in enumerate(fitted.comparisons.labels(scale.sign)[:_MOST_PANELS]):
+        layers = [
+            Rule(scale.no_difference),
+            *_layers(bands, k, scale, fitted.settings[LEVEL], word),
         ]
-        name = pair_name(study, (course.group, course.minus or 0), settings)
+        if free:
+            layers.append(
+                Points(bands.times, scale.contrast_back(bands.pointwise.estimate[k]), word)
+            )
         charts.append(Chart("difference", name, study.time_title, y_title, tuple(layers)))
     caption = "Where the simultaneous band leaves the reference line, the groups differ."
     title = f"{word} between groups"
@@ -101,18 +108,19 @@ def difference_graph(fitted: Fitted, answers: Answers) -> Graph:
         title = f"{title}: {only.title}"
         return Chart("difference", title, only.x_title, y_title, only.layers, caption=caption)
     caption += " That band holds for all times and all pairs at once."
-    if len(charts) < len(answers.differences):
+    if len(charts) < len(fitted.comparisons):
         caption += f" The first {len(charts)} pairs are drawn; the tables have all."
     return Panels("differences", title, study.time_title, y_title, tuple(charts), caption)
 
 
-def velocity_chart(fitted: Fitted, answers: Answers) -> Chart:
-    study = fitted.study
-    layers: list[Layer] = []
-    for course in answers.curves:
-        smooth = _smooth(fitted, course, slopes=True)
-        layers += _band_layers(np.asarray, smooth, fitted.settings[LEVEL], course.group)
-        layers.append(Line(smooth.times, smooth.pointwise.estimate, "Velocity", course.group))
+def velocity_chart(fitted: Fitted) -> Chart:
+    study, level = fitted.study, fitted.settings[LEVEL]
+    bands = velocity_bands(fitted.curves, fitted.each_group, smooth_times(study), level)
+    layers = [
+        layer
+        for group in range(study.group_count)
+        for layer in _layers(bands, group, Scale(), level, "Velocity", group)
+    ]
     whose = "summary" if fitted.curves.degree is None else "average growth"
     return Chart(
         "velocity",
@@ -122,8 +130,7 @@ def velocity_chart(fitted: Fitted, answers: Answers) -> Chart:
         tuple(layers),
         observed.series_names(study),
         _crowding(fitted),
-        caption=f"The slope of the {whose} curve."
-        + " It is least certain at the ends." * (fitted.curves.polynomial.basis.degree > 1),
+        caption=f"The slope of the {whose} curve.",
     )
 
 
@@ -141,34 +148,25 @@ def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
     return (Feature.SIMULTANEOUS,) if fitted.study.group_count > 1 else ()
 
 
-def _smooth(fitted: Fitted, course: Course, slopes: bool = False) -> Bands:
-    curves, times = fitted.curves, bands.smooth_times(fitted.study)
-    level = fitted.settings[LEVEL]
-    return bands.curve_bands(
-        curves, curves.polynomial, times, level, course.group, course.minus, slopes
-    )
+def _smooth(fitted: Fitted, contrasts: Contrasts) -> Bands:
+    curves = replace(fitted.curves, mean=fitted.curves.polynomial or fitted.curves.mean)
+    return value_bands(curves, contrasts, smooth_times(fitted.study), fitted.settings[LEVEL])
 
 
-def _band(
-    shown: Callable[[Floats], Floats],
-    times: Floats,
-    limits: Intervals,
-    label: str,
-    series: int,
-    feature: Feature,
-    bars: bool = False,
-) -> Band:
-    return Band(times, shown(limits.lower), shown(limits.upper), label, series, feature, bars)
-
-
-def _band_layers(
-    shown: Callable[[Floats], Floats], of: Bands, level: float, series: int
+def _layers(
+    bands: Bands, k: int, scale: Scale, level: float, name: str, series: int = 0
 ) -> list[Layer]:
-    kinds = (Feature.SIMULTANEOUS, of.simultaneous), (Feature.POINTWISE, of.pointwise)
-    return [
-        _band(shown, of.times, limits, f"{percent(level)} {feature} band", series, feature)
-        for feature, limits in kinds
-    ]
+    """One contrast's line, between its bands."""
+    layers: list[Layer] = []
+    for feature, limits in (
+        (Feature.SIMULTANEOUS, bands.simultaneous),
+        (Feature.POINTWISE, bands.pointwise),
+    ):
+        line, lower, upper = bands.grid.shown(scale, limits.with_limits[:, k])
+        layers.append(
+            Band(bands.times, lower, upper, f"{percent(level)} {feature} band", series, feature)
+        )
+    return [*layers, Line(bands.times, line, name, series)]
 
 
 def _subject_layers(fitted: Fitted) -> list[Layer]:
@@ -176,19 +174,20 @@ def _subject_layers(fitted: Fitted) -> list[Layer]:
     values, filled = study.values, None
     if fitted.filling is not None:
         filled = study.holes & ~study.not_to_fill
-        values = np.where(filled, fitted.shown(fitted.datasets.first.values), values)
+        values = np.where(filled, fitted.scale.back(fitted.datasets.first.values), values)
     lines = observed.subject_lines(study, values, filled)
     layers: list[Layer] = [lines]
-    if (own := fitted.curves.fit.subject_coefficients) is not None:
+    own, polynomial = fitted.curves.subject_coefficients, fitted.curves.polynomial
+    if own is not None and polynomial is not None:
         shown = observed.drawn_subjects(study.subject_count)
         measured = np.where(study.observed, study.times, np.nan)[shown]
         # Each curve stays inside its subject's own range, where it is no extrapolation.
         times = np.linspace(np.fmin.reduce(measured, 1), np.fmax.reduce(measured, 1), 21, axis=1)
-        heights = np.einsum("ntp,np->nt", fitted.curves.polynomial.basis.at(times), own[shown])
+        heights = np.einsum("ntp,np->nt", polynomial.basis.at(times), own[shown])
         layers.append(
             SubjectLines(
                 times,
-                fitted.shown(heights),
+                fitted.scale.back(heights),
                 lines.names,
                 lines.series,
                 lines.sheet_rows,

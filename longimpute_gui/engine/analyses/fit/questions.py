@@ -1,18 +1,13 @@
 """What researchers ask of a curve: its value at a time, its change, and the area under it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.estimands.bands import pairs
-from longimpute_gui.engine.numerics.inference.distributions import holm
-from longimpute_gui.engine.numerics.inference.estimates import Intervals
-from longimpute_gui.engine.study.method import LEVEL, LOG
+from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.study.study import Study
 
 AT = Option[tuple[float, ...]](
@@ -35,58 +30,32 @@ BETWEEN = Option[tuple[float, ...]](
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Answer:
-    """One question, for each group and then for each difference, on the working scale."""
-
-    kind: str
-    times: tuple[float, ...]
-    targets: list[tuple[int, int | None]]  # (group, minus)
-    intervals: Intervals
-    p: Floats  # for the differences, by Holm's rule; NaN for the groups
-
-
 def check_questions(study: Study, settings: Settings) -> None:
     between = settings[BETWEEN]
     if between and (len(between) != 2 or between[0] >= between[1]):
         raise DataProblem(
             f"The change cannot be taken between {BETWEEN.shown(between)}.",
-            "Give two times, the earlier first (--between).",
+            f"Give two times, the earlier first{hint(BETWEEN)}.",
         )
     first, last = study.distinct_times[[0, -1]]
     for option in (AT, BETWEEN):
         for time in settings[option]:
             if not first <= time <= last:
                 raise DataProblem(
-                    f"The time {exact(time)} ({option.flag}) lies outside the study, where the "
+                    f"The time {exact(time)}{hint(option)} lies outside the study, where the "
                     "data say nothing about the curve.",
                     f"Give a time from {exact(first)} to {exact(last)}.",
                 )
 
 
-def answer_all(fitted: Fitted) -> list[Answer]:
-    shape, settings = fitted.curves.shape, fitted.settings
-    first, last = map(float, fitted.study.distinct_times[[0, -1]])
-    answers = [
-        _answer(fitted, "value", (time,), shape.at(np.array([time]))[0])
-        for time in settings[AT] or (last,)
-    ]
+def asked_grids(study: Study, curves: Curves, settings: Settings) -> list[tuple[str, Grid]]:
+    """Each question's kind, with a grid of one functional."""
+    first, last = map(float, study.distinct_times[[0, -1]])
+    grids = [("value", curves.at(np.array([time]))) for time in settings[AT] or (last,)]
     start, end = settings[BETWEEN] or (first, last)
     if start < end:
-        change = np.diff(shape.at(np.array([start, end])), axis=0)[0]
+        grids.append(("change", curves.at(np.array([end])).since(curves.at(np.array([start])))))
         # An area of logarithms means nothing, but their average is a geometric mean.
-        area = shape.area(start, end) / (end - start if settings[LOG] else 1)
-        answers.append(_answer(fitted, "change", (start, end), change))
-        answers.append(_answer(fitted, "area", (start, end), area))
-    return answers
-
-
-def _answer(fitted: Fitted, kind: str, times: tuple[float, ...], row: Floats) -> Answer:
-    curves = fitted.curves
-    targets: list[tuple[int, int | None]] = [(g, None) for g in range(curves.group_count)]
-    targets += pairs(curves)
-    rows = np.vstack([curves.rows(row, *target) for target in targets])
-    intervals = curves.estimates.intervals(rows, fitted.settings[LEVEL])
-    p = np.full(len(targets), np.nan)
-    p[curves.group_count :] = holm(intervals.p[curves.group_count :])
-    return Answer(kind, times, targets, intervals, p)
+        area = curves.area(start, end)
+        grids.append(("area", area.per_unit_of_time() if settings[LOG] else area))
+    return grids

@@ -4,67 +4,64 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answers, Course
+from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.graphs import velocity_title
-from longimpute_gui.engine.analyses.fit.questions import Answer
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import exact, listed, percent
+from longimpute_gui.engine.common.shared_options import LEVEL, LOG
 from longimpute_gui.engine.estimands.bands import Bands
-from longimpute_gui.engine.estimands.fields import df_field, interval_fields, pair_name, test_fields
-from longimpute_gui.engine.numerics.inference.estimates import Intervals
+from longimpute_gui.engine.estimands.fields import df_field, interval_fields, test_fields
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
-from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
-from longimpute_gui.engine.study.method import LEVEL, LOG
+from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 from longimpute_gui.engine.study.observed import group_and_time_fields
+from longimpute_gui.engine.study.scale import Scale
 
 _HYPOTHESES = {"equal": "The curves are equal", "parallel": "The curves are parallel"}
 
 
 def curve_table(fitted: Fitted, answers: Answers) -> Table:
-    log, free = fitted.settings[LOG], fitted.curves.degree is None
-    header = "Geometric mean" if log else "Mean" if free else "Fitted"
+    free, scale = fitted.curves.degree is None, fitted.scale
+    header = scale.mean.capitalize() if free or not scale.is_plain else "Fitted"
     title = "Estimated means" if free else "The curve and its bands"
-    bands = [course.bands for course in answers.curves]
-    return _bands_table(fitted, title, header, answers.curves, bands, back=True)
+    return _bands_table(fitted, title, header, [answers.curves.values], scale)
 
 
-def difference_table(fitted: Fitted, answers: Answers) -> Table:
-    word = "Ratio" if fitted.settings[LOG] else "Difference"
-    bands = [course.bands for course in answers.differences]
-    title = f"{word}s between groups over time"
-    return _bands_table(fitted, title, word, answers.differences, bands, back=True)
+def difference_table(fitted: Fitted, bands: Bands) -> Table:
+    word = fitted.scale.difference.capitalize()
+    return _bands_table(fitted, f"{word}s between groups over time", word, [bands], fitted.scale)
 
 
 def velocity_table(fitted: Fitted, answers: Answers) -> Table:
-    courses = answers.curves + answers.differences * (len(answers.differences) <= 3)
-    bands = [course.velocity for course in courses if course.velocity is not None]
-    return _bands_table(fitted, velocity_title(fitted), "Velocity", courses, bands, back=False)
+    courses = answers.curves, answers.differences if len(fitted.comparisons) <= 3 else None
+    bands = [each.velocity for each in courses if each and each.velocity]
+    return _bands_table(fitted, velocity_title(fitted), "Velocity", bands, Scale())
 
 
 def prediction_table(fitted: Fitted, answers: Answers) -> Table:
-    limits = _joined([course.prediction for course in answers.curves if course.prediction])
-    labels = group_and_time_fields(fitted.study, answers.curves[0].bands.times)
+    centre, lower, upper = fitted.scale.back(answers.prediction.with_limits)
+    labels = group_and_time_fields(fitted.study, answers.curves.values.times)
     fields = (
         *labels,
-        numbers("Fitted", fitted.shown(limits.estimate)),
-        numbers("SE of log" if fitted.settings[LOG] else "SE", limits.se),
-        *interval_fields(fitted.shown(limits.lower), fitted.shown(limits.upper), fitted.settings),
+        numbers("Fitted", centre.ravel()),
+        numbers(fitted.scale.se, answers.prediction.se.ravel()),
+        *interval_fields(lower, upper, fitted.settings),
     )
     note = "Where a new subject's value is expected at each time."
     return Table("Prediction intervals", fields, note, len(labels))
 
 
 def pooling_table(fitted: Fitted, answers: Answers) -> tuple[Table, ...]:
-    curves, times = fitted.curves, answers.curves[0].bands.times
-    if not isinstance(pooled := curves.estimates, Pooled):
+    if not isinstance(pooled := fitted.curves.estimates, Pooled):
         return ()
-    rows = curves.in_every_group(curves.shape.at(times))
-    labels = group_and_time_fields(fitted.study, times)
+    bands = answers.curves.values
+    asked = bands.grid.contrasts.weights, bands.grid.own.gradients
+    labels = group_and_time_fields(fitted.study, bands.times)
     fields = (
         *labels,
-        numbers("Missing information", pooled.missing_information(rows), Style.PERCENT),
-        numbers("Monte Carlo error", pooled.monte_carlo_error(rows)),
+        numbers("Missing information", pooled.missing_information(*asked).ravel(), Style.PERCENT),
+        numbers("Monte Carlo error", np.sqrt(pooled.between(*asked).ravel() / pooled.count)),
     )
     note = (
         "The Monte Carlo error is how much the estimate would vary between seeds. It should be "
@@ -83,13 +80,13 @@ def test_tables(fitted: Fitted, answers: Answers) -> list[Table]:
         )
     hypotheses = texts("Hypothesis", [_HYPOTHESES[name] for name in answers.tests])
     tables = [Table("Tests between groups", (hypotheses, *test_fields(tests)), note)]
-    if len(answers.differences) > 1:
-        fields = [texts("Pair", [_name(fitted, c.group, c.minus) for c in answers.differences])]
+    if len(fitted.comparisons) > 1:
+        fields = [texts("Pair", fitted.comparisons.labels(fitted.scale.sign))]
         for name, adjusted in answers.adjusted_p.items():
             plain = [each[name].p for each in answers.pair_tests]
             fields.append(numbers(f"p, {name}", plain, Style.P))
             fields.append(numbers(f"Adjusted p, {name}", adjusted, Style.P))
-        note = f"Adjusted for {len(answers.differences)} pairs by Holm's rule."
+        note = f"Adjusted for {len(fitted.comparisons)} pairs by Holm's rule."
         tables.append(Table("Pairwise comparisons", tuple(fields), note))
     return tables
 
@@ -99,18 +96,19 @@ def quantity_name(fitted: Fitted, answer: Answer) -> str:
     if answer.kind == "value":
         return f"Value at {times}"
     if answer.kind == "change":
-        return f"{'Fold change' if log else 'Change'} from {times}"
+        return f"{fitted.scale.change.capitalize()} from {times}"
     return f"{'Geometric mean over' if log else 'Area under the curve,'} {times}"
 
 
 def quantity_table(fitted: Fitted, answer: Answer) -> Table:
-    values, grouped = answer.intervals, fitted.study.group_count > 1
-    names = [_name(fitted, *target) or "All subjects" for target in answer.targets]
+    grouped, (estimate, lower, upper) = fitted.study.group_count > 1, answer.shown
     fields = [
-        texts("Group", names),
-        numbers("Estimate", fitted.shown(values.estimate)),
-        numbers("SE of log" if fitted.settings[LOG] else "SE", values.se),
-        *interval_fields(fitted.shown(values.lower), fitted.shown(values.upper), fitted.settings),
+        texts(
+            "Group", [name or "All subjects" for name in answer.contrasts.labels(fitted.scale.sign)]
+        ),
+        numbers("Estimate", estimate),
+        numbers(fitted.scale.se, answer.se),
+        *interval_fields(lower, upper, fitted.settings),
     ]
     notes = []
     if grouped:
@@ -123,45 +121,30 @@ def quantity_table(fitted: Fitted, answer: Answer) -> Table:
     return Table(quantity_name(fitted, answer), tuple(fields), " ".join(notes))
 
 
-def _name(fitted: Fitted, group: int, minus: int | None) -> str:
-    study = fitted.study
-    if minus is None:
-        return study.group_names[group]
-    return pair_name(study, (group, minus), fitted.settings)
-
-
-def _joined(parts: Sequence[Intervals]) -> Intervals:
-    return Intervals(*np.hstack([[p.estimate, p.se, p.df, p.half_width] for p in parts]))
-
-
 def _bands_table(
-    fitted: Fitted,
-    title: str,
-    header: str,
-    courses: Sequence[Course],
-    bands: Sequence[Bands],
-    back: bool,
+    fitted: Fitted, title: str, header: str, parts: Sequence[Bands], scale: Scale
 ) -> Table:
-    def shown(working: Floats) -> Floats:
-        return fitted.shown(working) if back else working
+    def columns(bands: Bands) -> Floats:
+        limits = np.concatenate([bands.pointwise.with_limits, bands.simultaneous.with_limits[1:]])
+        return flat(
+            np.concatenate(
+                [[bands.pointwise.se, bands.pointwise.df], bands.grid.shown(scale, limits)]
+            )
+        )
 
-    times = bands[0].times
-    pointwise = _joined([each.pointwise for each in bands])
-    simultaneous = _joined([each.simultaneous for each in bands])
-    labels: list[Field] = []
+    se, df, estimate, *limits = np.hstack([columns(bands) for bands in parts])
+    times = parts[0].times
+    names = [name for bands in parts for name in bands.grid.contrasts.labels(fitted.scale.sign)]
+    labels = [numbers(fitted.study.time_title, np.tile(times, len(names)), Style.EXACT)]
     if fitted.study.group_count > 1:
-        names = [_name(fitted, course.group, course.minus) for course in courses for _ in times]
-        labels.append(texts("Group", names))
-    labels.append(numbers(fitted.study.time_title, np.tile(times, len(bands)), Style.EXACT))
+        labels.insert(0, texts("Group", np.repeat(np.array(names, dtype=object), len(times))))
+    headers = "Pointwise lower", "Pointwise upper", "Simult. lower", "Simult. upper"
     fields = (
         *labels,
-        numbers(header, shown(pointwise.estimate)),
-        numbers("SE of log" if back and fitted.settings[LOG] else "SE", pointwise.se),
-        df_field("df", pointwise.df),
-        numbers("Pointwise lower", shown(pointwise.lower)),
-        numbers("Pointwise upper", shown(pointwise.upper)),
-        numbers("Simult. lower", shown(simultaneous.lower)),
-        numbers("Simult. upper", shown(simultaneous.upper)),
+        numbers(header, estimate),
+        numbers(scale.se, se),
+        df_field("df", df),
+        *map(numbers, headers, limits),
     )
     note = (
         f"{percent(fitted.settings[LEVEL])} limits. Pointwise ones hold for one time chosen "

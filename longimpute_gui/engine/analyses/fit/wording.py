@@ -1,17 +1,19 @@
 """What a fit says in words: its conclusion, its warnings and its sentences for a manuscript."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answers
+from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import Answer
 from longimpute_gui.engine.common.phrases import exact, listed, p_clause, percent, rounded
-from longimpute_gui.engine.estimands.fields import pair_name
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG
+from longimpute_gui.engine.estimands.mean import LinearMean
+from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import observed
-from longimpute_gui.engine.study.method import ALPHA, LEVEL, LOG
 
 _MOST_GROUPS_IN_WORDS = 6
 _SMALL_GROUP = 6
@@ -23,7 +25,7 @@ def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
     if fitted.study.group_count <= _MOST_GROUPS_IN_WORDS:
         paragraphs.append(_quantity_sentence(fitted, answer))
     parallel, alpha = answers.tests.get("parallel"), fitted.settings[ALPHA]
-    if len(answers.differences) == 1 and parallel and parallel.p >= alpha > answer.p[-1]:
+    if len(fitted.comparisons) == 1 and parallel and parallel.p >= alpha > answer.p[-1]:
         paragraphs[-1] += (
             " This one comparison is sharper than the test of parallel curves, which looks for "
             "any kind of departure. Rely on it if it was your question from the start."
@@ -32,7 +34,7 @@ def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
 
 
 def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
-    alpha, names = fitted.settings[ALPHA], fitted.study.group_names
+    alpha, pairs = fitted.settings[ALPHA], fitted.comparisons
     verdicts = {
         "equal": ("The groups' curves differ", "The data do not show that the curves differ"),
         "parallel": (
@@ -44,10 +46,10 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
         f"{verdicts[name][test.p >= alpha]} ({p_clause(test.p)})."
         for name, test in answers.tests.items()
     ]
-    if len(answers.differences) > 1 and answers.tests["equal"].p < alpha:
+    if len(fitted.comparisons) > 1 and answers.tests["equal"].p < alpha:
         differing = [
-            f"{names[course.group]} differs from {names[course.minus or 0]}"
-            for course, p in zip(answers.differences, answers.adjusted_p["equal"], strict=True)
+            f"{pairs.groups[k]} differs from {pairs.versus[k]}"
+            for k, p in enumerate(answers.adjusted_p["equal"])
             if p < alpha
         ]
         sentences.append(
@@ -59,8 +61,8 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
 
 
 def _quantity_sentence(fitted: Fitted, answer: Answer) -> str:
-    study, log, values = fitted.study, fitted.settings[LOG], answer.intervals
-    estimate, lower, upper = fitted.shown(np.array([values.estimate, values.lower, values.upper]))
+    study, scale, log = fitted.study, fitted.scale, fitted.settings[LOG]
+    estimate, lower, upper = answer.shown
     unit = (
         f" {study.value_unit}" if study.value_unit and not (log and answer.kind == "change") else ""
     )
@@ -73,40 +75,44 @@ def _quantity_sentence(fitted: Fitted, answer: Answer) -> str:
     groups = enumerate(study.group_names)
     amounts = listed([amount(k) + (f" in {name}" if name else "") for k, name in groups])
     times = " to ".join(map(exact, answer.times)) + (f" {study.time_unit}" * bool(study.time_unit))
-    mean = "geometric mean" if log else "mean"
+    mean = scale.mean
+    if answer.kind == "change" and fitted.curves.degree == 0:
+        return f"The fitted curve has degree 0: it is flat, and shows no change from time {times}."
     if answer.kind == "value":
         return f"At time {times}, the {mean} is {amounts}."
     sentence = f"From time {times}, the {mean} changes by {'a factor of ' * log}{amounts}."
     if study.group_count == 2:
-        word = "ratio" if log else "difference"
-        pair = pair_name(study, (1, 0), fitted.settings)
-        sentence += f" The {word}, {pair}, is {amount(2)}, {p_clause(answer.p[2])}."
+        pair = answer.contrasts.labels(scale.sign)[2]
+        test = "" if np.isnan(answer.p[2]) else f", {p_clause(answer.p[2])}"
+        sentence += f" The {scale.difference}, {pair}, is {amount(2)}{test}."
     elif clear := [k for k, p in enumerate(answer.p) if p < fitted.settings[ALPHA]]:
-        between = listed([_between(fitted, answer, k) for k in clear])
+        between = listed([_between(answer, k) for k in clear])
         sentence += f" Allowing for the number of pairs, this change differs {between}."
     return sentence
 
 
-def _between(fitted: Fitted, answer: Answer, target: int) -> str:
-    names, (group, minus) = fitted.study.group_names, answer.targets[target]
-    return f"between {names[minus or 0]} and {names[group]} ({p_clause(answer.p[target])})"
+def _between(answer: Answer, k: int) -> str:
+    pairs = answer.contrasts
+    return f"between {pairs.versus[k]} and {pairs.groups[k]} ({p_clause(answer.p[k])})"
 
 
 def misfit_notices(fitted: Fitted) -> tuple[Notice, ...]:
     """Warns where the polynomial leaves the interval of a mean."""
     study, curves = fitted.study, fitted.curves
+    if (polynomial := curves.polynomial) is None:
+        return ()
     times, moments = observed.observed_moments(study, fitted.datasets.study.values)
-    coefficients = curves.estimates.values.reshape(study.group_count, -1)
+    coefficients = curves.terms_from(0).values
     if study.planned:
-        curve = coefficients @ curves.polynomial.at(times).T
+        curve = coefficients @ polynomial.basis.at(times).T
     else:  # compare like with like: the curve's mean over the same times
-        design = curves.polynomial.basis.at(np.nan_to_num(study.times))
+        design = polynomial.basis.at(np.nan_to_num(study.times))
         at_own = np.einsum("ntp,np->nt", design, coefficients[study.groups])
         curve = observed.observed_moments(study, at_own)[1].means
-    free = coefficients.shape[1] > curves.polynomial.basis.size or curves.degree is None
-    if free:  # the model's own means allow for dropout, which the observed ones do not
-        own = curves.estimates.intervals(np.eye(coefficients.size), 0.95)
-        means, half_width = coefficients, own.half_width.reshape(coefficients.shape)
+    if free := curves.summary is not None:
+        # The model's own means allow for dropout, which the observed ones do not.
+        own = replace(curves, mean=LinearMean(Visits(times))).at(times).intervals(0.95)
+        means, half_width = own.estimate, own.half_width
     else:
         means = moments.means
         half_width = moments.ses * t_critical(0.95, np.maximum(moments.counts - 1, 1))
@@ -115,7 +121,7 @@ def misfit_notices(fitted: Fitted) -> tuple[Notice, ...]:
     if not missed.any():
         return ()
     group, time = np.unravel_index(np.argmax(gaps * missed), gaps.shape)
-    fit, mean = (rounded(float(fitted.shown(a[group, time]))) for a in (curve, means))
+    fit, mean = (rounded(float(fitted.scale.back(a[group, time]))) for a in (curve, means))
     text = (
         f"The polynomial misses {missed.sum()} of the {missed.size} "
         f"{'estimated' if free else 'observed'} means by more than their 95% intervals. At time "
@@ -141,12 +147,12 @@ def inference_findings(fitted: Fitted, answers: Answers) -> Findings:
             "Barnard J, Rubin DB (1999). Small-sample degrees of freedom with multiple "
             "imputation. Biometrika 86, 948–955."
         )
-    if curves.degree is None:
+    if curves.degree is None and curves.polynomial:
         sentences.append(
             f"A least-squares polynomial of degree {curves.polynomial.basis.degree} through the "
             "means was drawn as a summary."
         )
-    rules = {course.bands.rule for course in (*answers.curves, *answers.differences)}
+    rules = {r for each in (answers.curves, answers.differences) if each for r in each.values.rules}
     rule = " or, where the subjects were too few for it, ".join(sorted(rules))
     sentences.append(
         f"Intervals are {level} confidence intervals; simultaneous ones use {rule} rule."
@@ -157,7 +163,7 @@ def inference_findings(fitted: Fitted, answers: Answers) -> Findings:
             f"Equality and parallelism of the curves were tested by "
             f"{listed(list(dict.fromkeys(kinds)))} F tests"
             + (
-                ", and pairs were compared with Holm's adjustment." * (len(answers.differences) > 1)
+                ", and pairs were compared with Holm's adjustment." * (len(fitted.comparisons) > 1)
                 or "."
             )
         )

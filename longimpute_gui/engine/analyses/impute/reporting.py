@@ -34,20 +34,25 @@ def filling_findings(study: Study, filler: Filler, imputations: Imputations) -> 
         notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
     if not filled.any():
         return Findings(conclusion=("There was no hole to fill.",), notices=tuple(notices))
-    completed = study.values.copy()
-    completed[filled] = imputations.draws[0]
     times = f", {imputations.count} times over" if imputations.count > 1 else ""
     sentence = (
         f"Filled {counted(int(filled.sum()), 'hole')} in "
         f"{counted(int(filled.any(axis=1).sum()), 'subject')}{times}. "
         "No observed value was changed."
     )
-    blocks: tuple[Block, ...] = (
+    return Findings(conclusion=(sentence,), notices=tuple(notices))
+
+
+def filled_blocks(study: Study, imputations: Imputations) -> tuple[Block, ...]:
+    if not (filled := study.holes & ~study.not_to_fill).any():
+        return ()
+    completed = study.values.copy()
+    completed[filled] = imputations.draws[0]
+    return (
         Heading("Filled values"),
         _chart(study, completed, filled, imputations.count),
         _listing(study, filled, imputations.draws),
     )
-    return Findings(conclusion=(sentence,), blocks=blocks, notices=tuple(notices))
 
 
 def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:

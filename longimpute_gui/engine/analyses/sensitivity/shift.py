@@ -10,16 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.describe.holes import after_dropout
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.common.arrays import Floats, Mask
-from longimpute_gui.engine.estimands import bands
-from longimpute_gui.engine.models.shapes import MeansShape
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
+from longimpute_gui.engine.estimands.grid import Grid, Intervals
 from longimpute_gui.engine.numerics.inference.distributions import holm, t_critical
-from longimpute_gui.engine.numerics.inference.estimates import Intervals
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.study.method import ALPHA, LEVEL
+from longimpute_gui.engine.study.dropout import after_dropout
 
 _SEARCH_POINTS = 101  # on each side of 0
 _BISECTIONS = 30
@@ -30,20 +28,19 @@ class Question:
     """One of those that the main report answers."""
 
     times: tuple[float, ...]  # one for a value, two for a change
-    targets: list[tuple[int, int | None]]  # (group, minus)
+    grid: Grid
 
     @classmethod
     def of(cls, fitted: Fitted) -> "Question":
         """The differences between groups at a time, or in their change; one group's change."""
-        settings, times = fitted.settings, fitted.study.times
-        between = settings[BETWEEN] or (float(times[0]), float(times[-1]))
-        if pairs := bands.pairs(fitted.curves):
-            return cls(settings[BETWEEN] or settings[AT][-1:] or between[1:], list(pairs))
-        return cls(between, [(0, None)])
-
-    def of_rows(self, rows: Floats) -> Floats:
-        """From a row for each of `times`."""
-        return np.asarray(rows[-1] - rows[0] if len(rows) > 1 else rows[0])
+        settings, planned = fitted.settings, fitted.study.times
+        times = settings[BETWEEN] or (float(planned[0]), float(planned[-1]))
+        if len(contrasts := fitted.comparisons):
+            times = settings[BETWEEN] or settings[AT][-1:] or times[1:]
+        grid = fitted.curves.at(np.array(times[-1:]))
+        if len(times) > 1:
+            grid = grid.since(fitted.curves.at(np.array(times[:1])))
+        return cls(times, grid.across(contrasts) if len(contrasts) else grid)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +58,7 @@ class Response:
         main = self.main
         variance = main.se**2 + delta * (2 * self.covariances + delta * self.slope_variances)
         se = np.sqrt(np.maximum(variance, 0))
-        half_width = se * t_critical(self.level, main.df)
-        return Intervals(main.estimate + delta * self.slopes, se, main.df, half_width)
+        return Intervals.of(main.estimate + delta * self.slopes, se, main.df, self.level)
 
     def p(self, delta: float) -> Floats:
         """Adjusted as in the main report."""
@@ -73,7 +69,7 @@ class Response:
         plain = self.at(delta)
         count = float(len(self.slopes))
         levels = 1 - self.alpha / np.clip(ratio(holm(plain.p), plain.p, count), 1, count)
-        return np.asarray(plain.se * [*map(t_critical, levels, plain.df)])
+        return plain.se * t_critical(levels, plain.df)
 
     def verdicts(self, delta: float) -> Floats:
         """1 or −1 where the estimate is significantly above or below 0, else 0."""
@@ -100,28 +96,21 @@ class Response:
 
 def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask) -> Response:
     """`expected` is the completed matrix, and `shifted` tells the groups that δ applies to."""
-    study, curves, times = fitted.study, fitted.curves, np.array(question.times)
+    study, grid = fitted.study, question.grid
     level, alpha = fitted.settings[LEVEL], fitted.settings[ALPHA]
-    row = question.of_rows(curves.shape.at(times))
-    rows = np.vstack([curves.rows(row, *target) for target in question.targets])
-    main = curves.estimates.intervals(rows, level)
-
-    weights = row  # of the means at the planned times
-    if not isinstance(curves.shape, MeansShape):
-        basis = curves.shape.basis
-        weights = question.of_rows(basis.at(times)) @ np.linalg.pinv(basis.at(study.times))
-    weights = np.where(np.abs(weights) > 1e-12, weights, 0)
-    moves = after_dropout(study) @ weights * shifted[study.groups]
-    scores = expected @ weights
-
-    by_group = np.zeros((3, study.group_count))
+    main = Intervals(*(column[:, 0] for column in vars(grid.intervals(level)).values()))
+    lost, by_group = after_dropout(study), np.zeros((3, study.group_count))
+    at_visits = fitted.curves.at(study.times).own.gradients
     for group, members in enumerate(study.members):
-        by_group[0, group] = moves[members].mean()
+        # Those of the means at the planned times.
+        weights = grid.own.gradients[group, 0] @ np.linalg.pinv(at_visits[group], rtol=1e-9)
+        weights = np.where(np.abs(weights) > 1e-12, weights, 0)
+        moves = lost[members] @ weights * shifted[group]
+        by_group[0, group] = moves.mean()
         if len(members) > 1:
-            by_group[1:, group] = np.cov(moves[members], scores[members])[0] / len(members)
-    groups = np.eye(study.group_count)
-    signs = np.array([groups[g] - (0 if m is None else groups[m]) for g, m in question.targets])
-    variances, covariances = by_group[1:] @ np.abs(signs).T
+            by_group[1:, group] = np.cov(moves, expected[members] @ weights)[0] / len(members)
+    signs = grid.contrasts.weights
+    variances, covariances = by_group[1:] @ (signs**2).T
     most = main.se * np.sqrt(variances)
     return Response(
         main, signs @ by_group[0], variances, np.clip(covariances, -most, most), level, alpha

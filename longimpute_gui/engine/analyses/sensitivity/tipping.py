@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.base import Outcome, Supplement
-from longimpute_gui.engine.analyses.describe.holes import after_dropout
+from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.completion import expected_values
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
 from longimpute_gui.engine.analyses.sensitivity.shift import Question, Response, response
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
     Findings,
@@ -37,7 +37,7 @@ from longimpute_gui.engine.report.charts import (
     Points,
     Rule,
 )
-from longimpute_gui.engine.study.method import LEVEL, LOG
+from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
 
 SENSITIVITY = Option(
@@ -97,7 +97,7 @@ def _chosen_group(study: Study, settings: Settings) -> int | None:
     if name not in study.group_names:
         known = f"Choose from {listed(study.group_names, most=20)}."
         raise DataProblem(
-            f"There is no group “{name}” ({DELTA_GROUP.flag}).",
+            f"There is no group “{name}”{hint(DELTA_GROUP)}.",
             known if study.group_count > 1 else "This analysis has no groups: leave it out.",
         )
     return study.group_names.index(name)
@@ -110,7 +110,7 @@ def _range(working: Study, settings: Settings) -> tuple[float, float]:
         given = (float(f"{2 * sds[sds > 0][-1] if sds.any() else 1:.2g}"),)
     if len(given) > 2 or not any(given):
         raise DataProblem(
-            f"The shift cannot range over {DELTA.shown(given)} ({DELTA.flag}).",
+            f"The shift cannot range over {DELTA.shown(given)}{hint(DELTA)}.",
             "Give its lowest and its highest value, such as -50,50.",
         )
     ends = (0.0, *given) if len(given) == 2 else (given[0], -given[0])
@@ -130,20 +130,15 @@ def _inapplicable(study: Study, group: int | None) -> str:
 
 
 def _target_names(fitted: Fitted, question: Question) -> list[str]:
-    names, sign = fitted.study.group_names, "÷" if fitted.settings[LOG] else "−"
-    return ["Change" if m is None else f"{names[g]} {sign} {names[m]}" for g, m in question.targets]
+    return [name or "Change" for name in question.grid.contrasts.labels(fitted.scale.sign)]
 
 
 def _quantity(fitted: Fitted, question: Question) -> str:
     when = " to ".join(map(exact, question.times))
     if fitted.study.group_count == 1:
         return f"change from time {when}"
-    noun = "ratio" if fitted.settings[LOG] else "difference"
+    noun = fitted.scale.difference
     return f"{noun} {'at' if len(question.times) == 1 else 'in change from'} time {when}"
-
-
-def _unit(fitted: Fitted) -> str:
-    return "on the log scale" if fitted.settings[LOG] else fitted.study.value_unit
 
 
 def _tipping_sentence(fitted: Fitted, question: Question, scenario: _Scenario) -> str:
@@ -152,7 +147,7 @@ def _tipping_sentence(fitted: Fitted, question: Question, scenario: _Scenario) -
     delta, target = nearest
     name = f" ({_target_names(fitted, question)[target]})" if fitted.study.group_count > 1 else ""
     turns = "no longer be" if scenario.response.verdicts(0)[target] else "become"
-    size = f"{rounded(abs(delta), 3)} {_unit(fitted)}".strip()
+    size = f"{rounded(abs(delta), 3)} {fitted.scale.unit(fitted.study)}".strip()
     return (
         f"Had the values after dropout{scenario.who(fitted.study)} been {size} "
         f"{'lower' if delta < 0 else 'higher'} than predicted, the {_quantity(fitted, question)}"
@@ -179,10 +174,13 @@ def _conclusion(fitted: Fitted, question: Question, scenarios: list[_Scenario], 
 
 def _graph(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Floats) -> Graph:
     results = [scenario.response.at(delta) for delta in deltas]
-    lines = fitted.shown(np.array([[r.estimate, r.lower, r.upper] for r in results]).T)
+    lines = fitted.scale.contrast_back(np.array([r.with_limits for r in results]).T)
     centres = np.array([result.estimate for result in results]).T
     reaches = np.array([scenario.response.adjusted_half_widths(delta) for delta in deltas]).T
-    unit, names = _unit(fitted).removeprefix("on the "), _target_names(fitted, question)
+    unit, names = (
+        fitted.scale.unit(fitted.study).removeprefix("on the "),
+        _target_names(fitted, question),
+    )
     x_title = f"Shift δ after dropout{scenario.who(fitted.study)}" + f" ({unit})" * bool(unit)
     y_title = _quantity(fitted, question).capitalize()
     # Those that tip soonest come first.
@@ -192,12 +190,14 @@ def _graph(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Floa
         estimate, lower, upper = lines[target]
         layers: list[Layer] = [
             Band(deltas, lower, upper, f"{percent(fitted.settings[LEVEL])} interval"),
-            Rule(1.0 if fitted.settings[LOG] else 0.0),
+            Rule(fitted.scale.no_difference),
             Line(deltas, estimate, "Estimate"),
             Points(np.zeros(1), estimate[deltas == 0], "Main result"),
         ]
         if len(names) > 1:
-            limits = fitted.shown(centres[target] + np.outer([-1, 1], reaches[target]))
+            limits = fitted.scale.contrast_back(
+                centres[target] + np.outer([-1, 1], reaches[target])
+            )
             label = "Allowing for the number of pairs"
             layers.append(Band(deltas, limits[0], limits[1], label, feature=Feature.SIMULTANEOUS))
         tips = scenario.tipping[:, target]
@@ -224,7 +224,9 @@ def _tipping_table(
     below, above = np.hstack([scenario.tipping for scenario in scenarios])
     fields = (
         *labels,
-        numbers("At δ = 0", np.tile(fitted.shown(main.main.estimate), len(scenarios))),
+        numbers(
+            "At δ = 0", np.tile(fitted.scale.contrast_back(main.main.estimate), len(scenarios))
+        ),
         numbers("p", np.tile(main.p(0), len(scenarios)), Style.P),
         *(
             texts(header, ("none" if np.isnan(at) else rounded(at, 3) for at in points))
@@ -236,16 +238,16 @@ def _tipping_table(
 
 
 def _data(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Floats) -> list[Any]:
-    names = fitted.study.group_names
+    names, contrasts = fitted.study.group_names, question.grid.contrasts
     results = [scenario.response.at(delta) for delta in deltas]
-    table = fitted.shown(np.array([[r.estimate, r.lower, r.upper] for r in results]))
+    table = fitted.scale.contrast_back(np.array([r.with_limits for r in results]))
     p = np.array([scenario.response.p(delta) for delta in deltas])
     keys = ("delta", "estimate", "lower", "upper", "p")
     return [
         {
             "shifted": None if scenario.group is None else names[scenario.group],
-            "group": names[group] or None,
-            "versus": None if minus is None else names[minus],
+            "group": contrasts.groups[k] or None,
+            "versus": contrasts.versus[k],
             "times": list(question.times),
             "tipping_points": [at for at in scenario.tipping[:, k].tolist() if not np.isnan(at)],
             "points": [
@@ -253,7 +255,7 @@ def _data(fitted: Fitted, question: Question, scenario: _Scenario, deltas: Float
                 for row in np.column_stack([deltas, table[..., k], p[:, k]]).tolist()
             ],
         }
-        for k, (group, minus) in enumerate(question.targets)
+        for k in range(len(contrasts))
     ]
 
 
@@ -262,14 +264,15 @@ def _steps(low: float, high: float, count: int) -> Floats:
     return np.union1d(steps[np.abs(steps) > 1e-9 * (high - low)], [0.0])
 
 
-def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
-    study = fitted.study
+def _run(job: Job, progress: Progress) -> Outcome:
+    fitted = job.once(fit_curves, progress)
+    study, settings = fitted.study, job.settings
     chosen = _chosen_group(study, settings)
     low, high = _range(fitted.datasets.study, settings)
     if why := _inapplicable(study, chosen):
         text = f"There is no sensitivity to dropout to examine: {why}."
         findings = Findings(blocks=(_HEADING, Paragraph(text)), notices=(Notice(text),))
-        return findings, {"sensitivity": None}
+        return Outcome(findings, {"sensitivity": None})
 
     question, expected = Question.of(fitted), expected_values(fitted, progress.part(0, 0.6))
     groups = [chosen]
@@ -284,7 +287,7 @@ def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
         tipping = np.array([moved.tipping_points(end) for end in (low, high)])
         scenarios.append(_Scenario(group, moved, tipping))
 
-    span = f"from {exact(low)} to {exact(high)} {_unit(fitted)}".strip()
+    span = f"from {exact(low)} to {exact(high)} {fitted.scale.unit(fitted.study)}".strip()
     conclusion = _conclusion(fitted, question, scenarios, span)
     meaning = (
         "The main result takes it that subjects who dropped out went on like similar subjects who "
@@ -304,7 +307,9 @@ def _run(fitted: Fitted, settings: Settings, progress: Progress) -> Outcome:
     )
     deltas = _steps(low, high, _STEPS)
     data = [entry for each in scenarios for entry in _data(fitted, question, each, deltas)]
-    return Findings((conclusion,), blocks, methods=(method,)), {"sensitivity": data}
+    return Outcome(Findings((conclusion,), blocks, methods=(method,)), {"sensitivity": data})
 
 
-SUPPLEMENT = Supplement(switch=SENSITIVITY, options=(DELTA, DELTA_GROUP), run=_run)
+ANALYSIS = Analysis(
+    title=SENSITIVITY.label, switch=SENSITIVITY, options=(DELTA, DELTA_GROUP), run=_run
+)

@@ -38,6 +38,10 @@ class Polynomials:
     def degree(self) -> int:
         return self.size - 1
 
+    @property
+    def corners(self) -> Floats:
+        return np.empty(0)
+
     def at(self, times: Floats) -> Floats:
         """The shape of `times`, with one more axis for the degree."""
         if np.array_equal(times, self.nodes):
@@ -55,11 +59,6 @@ class Polynomials:
         for k in range(self.degree):
             slopes[..., k + 1] = self._next(slopes, values[..., k] + shifted * slopes[..., k], k)
         return slopes
-
-    def integrals(self, start: float, end: float) -> Floats:
-        points, weights = np.polynomial.legendre.leggauss(self.size)
-        half = (end - start) / 2
-        return np.asarray(half * weights @ self.at(start + half * (points + 1)))
 
     def to_powers(self, origin: float = 0.0) -> Floats:
         """Turns coefficients in this basis into those of rising powers of (t − origin)."""

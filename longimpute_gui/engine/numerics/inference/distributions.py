@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.arrays import Floats
 _AS_INFINITE = 1e9  # degrees of freedom
 
 
-def t_critical(level: float, df: ArrayLike) -> Floats:
+def t_critical(level: float | Floats, df: ArrayLike) -> Floats:
     """The half-width, in standard errors, of a two-sided interval."""
     from scipy import special
 
@@ -59,10 +59,15 @@ def truncated_normal(lower: Floats, upper: Floats, rng: np.random.Generator) -> 
 
 
 def holm(p_values: Floats) -> Floats:
-    """p-values adjusted for their number by Holm's step-down rule."""
-    order = np.argsort(p_values)
-    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.minimum(stepped, 1.0)[np.argsort(order)]
+    """p-values adjusted for their number along the first axis, by Holm's step-down rule.
+
+    NaN is no test, and does not count.
+    """
+    order = np.argsort(p_values, axis=0)
+    ranks = np.arange(len(order)).reshape(-1, *(1,) * (order.ndim - 1))
+    left = np.count_nonzero(~np.isnan(p_values), axis=0) - ranks
+    stepped = np.maximum.accumulate(np.take_along_axis(p_values, order, 0) * left)
+    return np.take_along_axis(np.minimum(stepped, 1.0), np.argsort(order, axis=0), 0)
 
 
 def _finite(df: ArrayLike) -> Floats:

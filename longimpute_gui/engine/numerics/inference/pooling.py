@@ -1,50 +1,66 @@
 """Rubin's rules: one answer from the analyses of several imputations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.numerics.inference.estimates import Estimates, Test
-from longimpute_gui.engine.numerics.linear import quadratic_forms
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Pooled(Estimates):
     complete: Estimates  # what the analysis would be, had the holes been measured
-    between: Floats  # the covariance of the estimates over the imputations
-    count: int
+    deviations: Floats  # imputations × groups × parameters, from their mean
 
     @classmethod
     def of(cls, analyses: Sequence[Estimates]) -> "Pooled":
         values = np.array([each.values for each in analyses])
-        mean, count = values.mean(axis=0), len(values)
-        within = np.mean([each.covariance for each in analyses], axis=0)
-        between = (values - mean).T @ (values - mean) / (count - 1)
+        mean = values.mean(axis=0)
+        within = reduce(np.add, (each.blocks for each in analyses)) / len(analyses)
         # Complete-data df hardly differ between imputations: take those of the most typical.
-        typical = min(analyses, key=lambda each: float(np.abs(each.covariance - within).sum()))
-        complete = Estimates(mean, within, typical.sources)
-        total = within + (1 + 1 / count) * between
-        return cls(mean, total, typical.sources, complete, between, count)
+        typical = min(analyses, key=lambda each: float(np.abs(each.blocks - within).sum()))
+        plain = Estimates(mean, typical.sources)
+        complete = replace(plain, added=within - plain.blocks)
+        return cls(mean, plain.sources, complete.added, complete=complete, deviations=values - mean)
 
-    def df(self, rows: Floats) -> Floats:
-        """Barnard and Rubin, Biometrika 86 (1999)."""
-        share = self._share_between(rows)
-        return _small_sample_df(share**2 / (self.count - 1), share, self.complete.df(rows))
+    @property
+    def count(self) -> int:
+        return len(self.deviations)
 
-    def missing_information(self, rows: Floats) -> Floats:
-        share = self._share_between(rows)
-        return share + (1 - share) * 2 / (self.df(rows) + 3) * (share > 0)
+    def between(self, weights: Floats, gradients: Floats) -> Floats:
+        """The variance of the estimates over the imputations."""
+        deviations = weights @ np.einsum("mgp,grp->mgr", self.deviations, gradients, optimize=True)
+        return np.asarray((deviations**2).sum(axis=0) / (self.count - 1))
 
-    def monte_carlo_error(self, rows: Floats) -> Floats:
-        return np.sqrt(np.maximum(quadratic_forms(rows, self.between), 0) / self.count)
+    def errors(
+        self, weights: Floats, gradients: Floats, progress: Progress = SILENT
+    ) -> tuple[Floats, Floats]:
+        """With the df of Barnard and Rubin, Biometrika 86 (1999)."""
+        within, df = self.complete.errors(weights, gradients, progress)
+        between = (1 + 1 / self.count) * self.between(weights, gradients)
+        share = np.minimum(ratio(between, within + between, 0.0), 1 - 1e-12)
+        return within + between, _small_sample_df(share**2 / (self.count - 1), share, df)
 
-    def test(self, rows: Floats) -> Test:
+    def missing_information(self, weights: Floats, gradients: Floats) -> Floats:
+        total, df = self.errors(weights, gradients)
+        share = ratio((1 + 1 / self.count) * self.between(weights, gradients), total, 0.0)
+        return share + (1 - share) * 2 / (df + 3) * (share > 0)
+
+    def covariance_of(self, contrast: Floats) -> Floats:
+        between = (1 + 1 / self.count) * self._between(contrast)
+        return self.complete.covariance_of(contrast) + between
+
+    def test(self, contrast: Floats) -> FTest:
         """D1 of Li, Raghunathan and Rubin (JASA 86, 1991), on the complete-data test's scale."""
-        complete = self.complete.test(rows)
-        within, between = (rows @ v @ rows.T for v in (self.complete.covariance, self.between))
+        complete = self.complete.test(contrast)
+        within, between = self.complete.covariance_of(contrast), self._between(contrast)
         if complete.scale is None:
             relative = float(ratio(np.trace(between), np.trace(within), 0.0))
         else:
@@ -52,11 +68,11 @@ class Pooled(Estimates):
             relative = float(np.sum(between * precision)) / complete.df1
         increase = (1 + 1 / self.count) * max(relative, 0.0)
         df2 = _d1_df(complete.df1, self.count, increase, complete.df2)
-        return Test(complete.f / (1 + increase), complete.df1, df2, complete.scale)
+        return FTest(complete.f / (1 + increase), complete.df1, df2, complete.scale)
 
-    def _share_between(self, rows: Floats) -> Floats:
-        between = (1 + 1 / self.count) * quadratic_forms(rows, self.between)
-        return np.clip(ratio(between, quadratic_forms(rows, self.covariance), 0.0), 0, 1 - 1e-12)
+    def _between(self, contrast: Floats) -> Floats:
+        deviations = flat(self.deviations) @ contrast.T
+        return deviations.T @ deviations / (self.count - 1)
 
 
 def _small_sample_df(large_reciprocal: Floats, share: Floats, complete_df: Floats) -> Floats:

@@ -3,94 +3,119 @@
 That decides the degrees of freedom of every interval and test. For contrasts L, and Δ the error
 of L·V·L', each kind of estimate gives Var(tr Δ) and E tr(Δ²): Kenward and Roger's A₁ and A₂
 (Biometrics 53, 1997). Both add up over independent estimates, such as those of separate groups.
+
+A matrix over all groups' parameters is held as its diagonal blocks, each for one group or for
+several. `weights` are contrasts × groups, and `gradients` are groups × functions × parameters.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.numerics.linear import block_diagonal
+from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 
 
 class Variability(Protocol):
     @property
-    def covariance(self) -> Floats:
-        """The V whose error is described."""
+    def blocks(self) -> Floats:
+        """Of the V whose error is described."""
 
-    def moments(self, contrasts: Floats) -> tuple[Floats, Floats]:
-        """A₁ and A₂ for a stack of contrast matrices."""
+    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+        """Satterthwaite's for these `variances`, which V gives: contrasts × functions."""
+
+    def moments(self, contrast: Floats) -> tuple[float, float]:
+        """A₁ and A₂ for rows over all its parameters."""
+
+
+def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
+    """… × contrasts × functions, from blocks × … × parameters × parameters."""
+    _, functions, size = gradients.shape
+    count, together = len(blocks), blocks.shape[-1] // size
+    rows = gradients.reshape(count, 1, together, functions, size)
+    half = rows @ blocks.reshape(count, -1, together, size, together * size)
+    half = half.reshape(*half.shape[:-1], together, size)
+    forms = np.einsum("begrhp,bhrp->ebghr", half, rows[:, 0])
+    own = weights.reshape(-1, count, together)
+    result = flat(own[..., None] * own[..., None, :]) @ forms.reshape(len(forms), -1, functions)
+    return np.asarray(result.reshape(*blocks.shape[1:-2], len(weights), functions))
+
+
+def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
+    """L·V·L', likewise."""
+    parts = zip(
+        contrast.reshape(len(contrast), len(blocks), -1).swapaxes(0, 1), blocks, strict=True
+    )
+    nothing = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
+    return sum((rows @ block @ rows.T for rows, block in parts if rows.any()), nothing)
 
 
 @dataclass(frozen=True, eq=False)
 class Wishart:
-    """V = between ⊗ within, where `within` is a sample covariance on `df` degrees of freedom."""
+    """V = between ⊗ within, where `within` is a sample covariance on `degrees` of freedom."""
 
     between: Floats  # groups × groups
     within: Floats
-    df: float
+    degrees: float
 
-    @property
-    def covariance(self) -> Floats:
-        return np.asarray(np.kron(self.between, self.within))
+    @cached_property
+    def blocks(self) -> Floats:
+        return np.asarray(np.kron(self.between, self.within))[None]
 
-    def moments(self, contrasts: Floats) -> tuple[Floats, Floats]:
-        stack, rank, _ = contrasts.shape
-        groups = len(self.between)
-        mixed = np.linalg.cholesky(self.between).T @ contrasts.reshape(stack, rank, groups, -1)
-        if rank <= len(self.within):
-            rows = mixed.reshape(stack, rank * groups, -1)
-            products = (rows @ self.within @ rows.mT).reshape(stack, rank, groups, rank, groups)
-            first = 2 * np.einsum("sagbh,sagbh->s", products, products)
+    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+        return np.full(variances.shape, self.degrees)
+
+    def moments(self, contrast: Floats) -> tuple[float, float]:
+        rank, groups, size = len(contrast), len(self.between), len(self.within)
+        mixed = np.linalg.cholesky(self.between).T @ contrast.reshape(rank, groups, size)
+        if rank <= size:
+            rows = mixed.reshape(rank * groups, size)
+            products = (rows @ self.within @ rows.T).reshape(rank, groups, rank, groups)
+            first = 2 * np.vdot(products, products)
         else:  # the same traces from the smaller matrices
-            rows = mixed.swapaxes(2, 3).reshape(stack, rank, -1)
-            size = len(self.within)
-            products = self.within @ (rows.mT @ rows).reshape(stack, size, -1)
-            products = products.reshape(stack, size, groups, size, groups)
-            own = np.einsum("sagbg->sab", products)
-            first = 2 * np.einsum("sab,sba->s", own, own)
-        traces = np.einsum("sagah->sgh", products)
-        second = (traces**2).sum(axis=(1, 2)) + np.einsum("sagbh,sbgah->s", products, products)
-        return first / self.df, second / self.df
+            rows = flat(mixed.mT)
+            products = self.within @ (rows.T @ rows).reshape(size, -1)
+            products = products.reshape(size, groups, size, groups)
+            own = np.einsum("agbg->ab", products)
+            first = 2 * np.vdot(own, own.T)
+        traces = np.einsum("agah->gh", products)
+        second = np.vdot(traces, traces) + np.einsum("agbh,bgah->", products, products)
+        return float(first / self.degrees), float(second / self.degrees)
 
 
 @dataclass(frozen=True, eq=False)
-class Sandwich:
+class Jackknife:
     """V summed from subjects' influences: nearly Wishart, but with df of its own at each time."""
 
-    covariance: Floats
+    blocks: Floats
     dfs: Floats
 
-    def moments(self, contrasts: Floats) -> tuple[Floats, Floats]:
-        first, second = Wishart(np.eye(1), self.covariance, 1.0).moments(contrasts)
-        weights = (contrasts**2).sum(axis=1) * np.diag(self.covariance)
-        reciprocal = ratio(weights @ (1 / self.dfs), weights.sum(axis=1), 0.0)
-        return first * reciprocal, second * reciprocal
+    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+        return np.broadcast_to(self._df(gradients[0] ** 2), variances.shape)
+
+    def moments(self, contrast: Floats) -> tuple[float, float]:
+        df = float(self._df((contrast**2).sum(axis=0)))
+        return Wishart(np.eye(1), self.blocks[0], df).moments(contrast)
+
+    def _df(self, squares: Floats) -> Floats:
+        weights = squares * np.diag(self.blocks[0])
+        return ratio(weights.sum(axis=-1), weights @ (1 / self.dfs), np.inf)
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
-    """V as a function of fitted variance parameters, by the delta method. Block-diagonal."""
+class DeltaMethod:
+    """V as a function of fitted variance parameters."""
 
-    blocks: Floats  # groups × P × P
-    errors: Floats  # groups × E × P × P: V's change per standard error along independent axes
+    blocks: Floats
+    errors: Floats  # blocks × axes × …: V's change per standard error along independent axes
 
-    @property
-    def covariance(self) -> Floats:
-        return block_diagonal(self.blocks)
+    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+        relative = ratio(variances_in(self.errors, weights, gradients), variances, 0.0)
+        return ratio(np.full(1, 2.0), (relative**2).sum(axis=0), np.inf)
 
-    def moments(self, contrasts: Floats) -> tuple[Floats, Floats]:
-        stack, rank, _ = contrasts.shape
-        groups, axes, size, _ = self.errors.shape
-        rows = contrasts.reshape(stack, rank, groups, size).transpose(0, 2, 1, 3)
-        grams = (rows.mT @ rows).reshape(stack, -1)
-        traces = grams @ self.errors.transpose(0, 2, 3, 1).reshape(-1, axes)
-        first = (traces**2).sum(axis=1)
-        if rank == 1:
-            return first, first
-        changes = sum(
-            rows[:, g, None] @ self.errors[g] @ rows[:, g, None].mT for g in range(groups)
-        )
-        return first, np.square(changes).sum(axis=(1, 2, 3))
+    def moments(self, contrast: Floats) -> tuple[float, float]:
+        changes = covariance_in(self.errors, contrast)
+        return float(np.sum(np.linalg.trace(changes) ** 2)), float(np.vdot(changes, changes))

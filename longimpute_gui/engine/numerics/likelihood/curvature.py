@@ -1,23 +1,26 @@
-"""First and second derivatives of the restricted likelihood, shared by the models that use it.
+"""First and second derivatives of the restricted likelihood, summed over patterns.
 
-A subject's covariance is V = V₀ + Z·Γ·Z', and the derivatives are with respect to Γ's upper
-triangle. Z is the identity for a free covariance, and the random design for a mixed model.
+A subject's covariance is V = V₀ + U·Γ·U'. The sums are by the elements of Γ's upper triangle,
+and the chain rule leads from those to any covariance's coordinates. U is the identity at planned
+times, and the random design in a mixed model.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.linear import flat
 
-_upper = cache(np.triu_indices)  # it costs more than the arithmetic on these small matrices
+upper_triangle = cache(np.triu_indices)  # it costs more than the arithmetic on these small matrices
 
 
 @cache
 def directions(size: int) -> Floats:
     """The symmetric matrices that go with the parameters: parameters × size × size."""
-    rows, columns = _upper(size)
+    rows, columns = upper_triangle(size)
     basis = np.zeros((len(rows), size, size))
     basis[np.arange(len(rows)), rows, columns] = basis[np.arange(len(rows)), columns, rows] = 1
     return basis
@@ -26,7 +29,7 @@ def directions(size: int) -> Floats:
 @cache
 def _triangle(size: int) -> tuple[Ints, Ints]:
     """Where the upper triangle lies in a flat matrix, and each element's place in that triangle."""
-    rows, columns = _upper(size)
+    rows, columns = upper_triangle(size)
     place = np.empty((size, size), dtype=np.intp)
     place[rows, columns] = place[columns, rows] = np.arange(len(rows))
     return rows * size + columns, place
@@ -35,7 +38,7 @@ def _triangle(size: int) -> tuple[Ints, Ints]:
 def paired(left: Floats, right: Floats) -> Floats:
     """Σ left ⊗ right over two stacks of symmetric matrices, packed as triangle × triangle."""
     upper, _ = _triangle(left.shape[-1])
-    return left.reshape(len(left), -1)[:, upper].T @ right.reshape(len(right), -1)[:, upper]
+    return flat(left)[:, upper].T @ flat(right)[:, upper]
 
 
 def unpacked(pairs: Floats, size: int) -> Floats:
@@ -44,24 +47,26 @@ def unpacked(pairs: Floats, size: int) -> Floats:
     return pairs[place[:, :, None, None], place]
 
 
+@lru_cache(maxsize=4)
+def _trace_places(size: int) -> tuple[Ints, Floats]:
+    _, place = _triangle(size)
+    rows, columns = upper_triangle(size)
+    a, b, c, d = rows[:, None], columns[:, None], rows[None], columns[None]
+    orders = (a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)
+    places = [place[z, w] * len(rows) + place[x, y] for w, x, y, z in orders]
+    halves = np.where(rows == columns, 0.5, 1.0)
+    return np.array(places, dtype=np.int32), np.outer(halves, halves)
+
+
 def traces(pairs: Floats, size: int) -> Floats:
     """From `paired`: Σ tr(left·E·right·F) for all directions E and F."""
-    _, place = _triangle(size)
-    rows, columns = _upper(size)
-    a, b, c, d = rows[:, None], columns[:, None], rows[None], columns[None]
-    total = (
-        pairs[place[d, a], place[b, c]]
-        + pairs[place[c, a], place[b, d]]
-        + pairs[place[d, b], place[a, c]]
-        + pairs[place[c, b], place[a, d]]
-    )
-    halves = np.where(rows == columns, 0.5, 1.0)
-    return np.asarray(total * np.outer(halves, halves))
+    places, weights = _trace_places(size)
+    return np.asarray(pairs.take(places).sum(axis=0) * weights)
 
 
 def along_directions(array: Floats) -> Floats:
     """Σ E[a, b]·array[a, b, …] for each direction E."""
-    rows, columns = _upper(len(array))
+    rows, columns = upper_triangle(len(array))
     total = array[rows, columns] + array[columns, rows]
     total[rows == columns] /= 2
     return total
@@ -69,83 +74,78 @@ def along_directions(array: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Derivatives:
-    """Of the two parts of −2 log L: the log-determinants, and the residual sum of squares."""
+    """Of the two parts of −2 log L: the log-determinants, and the residual sum of squares.
 
-    determinant_gradient: Floats  # as a matrix like Γ
+    The gradients are by the covariance's matrix. The rest is by its coordinates, as if the matrix
+    were linear in them.
+    """
+
+    determinant_gradient: Floats
     squares_gradient: Floats
-    determinant_hessian: Floats  # parameters × parameters
+    determinant_hessian: Floats
     squares_hessian: Floats
-    information_slopes: Floats  # groups × parameters × P × P: minus the slope of X'V⁻¹X
-    coefficient_slopes: Floats  # groups × parameters × P: the slope of the estimates
+    coefficient_slopes: Floats  # blocks × coordinates × P
+    information_slopes: Floats | None = None  # blocks × coordinates × P × P, of −X'V⁻¹X
 
 
 class DerivativeSums:
     """Collects the subjects' terms, batch by batch."""
 
-    def __init__(self, size: int, covariances: Floats, restricted: bool) -> None:
-        """`covariances` is groups × P × P, the inverse of X'V⁻¹X."""
-        groups, width, _ = covariances.shape
+    def __init__(self, size: int, design: Design, covariances: Floats, restricted: bool) -> None:
+        """`covariances` is blocks × P × P, the inverse of X'V⁻¹X."""
+        self._size, self._design, self._restricted = size, design, restricted
+        self._covariances, self._wide = covariances, design.widened_matrix(covariances)
+        blocks, columns, _, width, _ = self._wide.shape
         count = size * (size + 1) // 2
-        self._size, self._covariances, self._restricted = size, covariances, restricted
         self._determinant, self._squares = np.zeros((2, size, size))
         self._determinant_pairs, self._squares_pairs = np.zeros((2, count, count))
-        self._information = np.zeros((groups, size * width, size * width))
-        self._coefficients = np.zeros((groups, size * width, size))
+        self._information = np.zeros((blocks * columns**2, size * width, size * width))
+        self._pulls = np.zeros((size * width, blocks * columns * size))
 
-    def add(self, zz: Floats, zx: Floats, counts: Floats, sums: Floats, squares: Floats) -> None:
-        """Per pattern: Z'V⁻¹Z, Z'V⁻¹X, subjects by group, and for a = Z'V⁻¹·residuals, the sums
-        of a by group and the sum of a·a'."""
-        weighted = counts.sum(axis=1)[:, None, None] * zz
-        leverage = np.zeros_like(zz)
+    def add(
+        self, uu: Floats, uf: Floats, counts: Floats, grams: Floats, sums: Floats, squares: Floats
+    ) -> None:
+        """Per pattern: U'V⁻¹U; U'V⁻¹F for the design's functions F; the subjects; Z'Z of their
+        columns Z by block; and for a = U'V⁻¹·residuals, Z'a by block and the sum of a·a'."""
+        weighted, leverage = counts[:, None, None] * uu, np.zeros_like(uu)
+        grams, width = flat(grams), uf.shape[-1]
         if self._restricted:
-            leverage = zx @ np.tensordot(counts, self._covariances, 1) @ zx.mT
+            inner = grams @ self._wide.reshape(-1, width**2)
+            leverage = uf @ inner.reshape(-1, width, width) @ np.ascontiguousarray(uf.mT)
         self._determinant += (weighted - leverage).sum(axis=0)
         self._squares -= squares.sum(axis=0)
-        self._determinant_pairs += paired(zz, 2 * leverage - weighted)
-        self._squares_pairs += paired(zz, 2 * squares)
-        flat = zx.reshape(len(zx), -1)
-        for group, count in enumerate(counts.T):
-            present = count > 0
-            root = flat[present] * np.sqrt(count[present, None])
-            self._information[group] += root.T @ root
-            self._coefficients[group] += flat.T @ sums[:, group]
+        self._determinant_pairs += paired(uu, 2 * leverage - weighted)
+        self._squares_pairs += paired(uu, 2 * squares)
+        self._pulls += flat(uf).T @ flat(sums)
+        for total, weights in zip(self._information, grams.T, strict=True):
+            present = flat(uf)[weights != 0]
+            total += (present.T * weights[weights != 0]) @ present
 
-    def total(self) -> Derivatives:
-        size, covariances = self._size, self._covariances
-        groups, width, _ = covariances.shape
-        information = self._information.reshape(groups, size, width, size, width)
-        information = along_directions(information.transpose(1, 3, 0, 2, 4)).swapaxes(0, 1)
-        pull = self._coefficients.reshape(groups, size, width, size)
-        pull = along_directions(pull.transpose(1, 3, 0, 2)).swapaxes(0, 1)
-        determinant_hessian = traces(self._determinant_pairs, size)
-        if self._restricted:
-            scaled = covariances[:, None] @ information
-            determinant_hessian -= np.tensordot(scaled, scaled, ([0, 2, 3], [0, 3, 2]))
-        coefficient_slopes = -pull @ covariances
-        squares_hessian = traces(self._squares_pairs, size)
-        squares_hessian += 2 * (coefficient_slopes @ pull.mT).sum(axis=0)
-        return Derivatives(
-            self._determinant,
-            self._squares,
-            determinant_hessian,
-            squares_hessian,
-            information,
-            coefficient_slopes,
+    def total(self, slopes: Floats) -> Derivatives:
+        """`slopes` are those of Γ by the coordinates."""
+        size, design, covariances = self._size, self._design, self._covariances
+        blocks, columns, _, width, _ = self._wide.shape
+        jacobian = flat(slopes)[:, _triangle(size)[0]]
+        is_identity = len(jacobian) == len(jacobian.T) and np.allclose(
+            jacobian, np.eye(len(jacobian))
         )
 
+        def chained(array: Floats) -> Floats:
+            return array if is_identity else (jacobian @ flat(array)).reshape(-1, *array.shape[1:])
 
-def newton_step(gradient: Floats, hessian: Floats) -> Floats:
-    """Downhill even where the Hessian is not positive definite."""
-    curvatures, axes = np.linalg.eigh(hessian)
-    floor = 1e-10 * max(np.abs(curvatures).max(), 1e-10)
-    return np.asarray(-axes @ (gradient @ axes / np.maximum(np.abs(curvatures), floor)))
-
-
-def error_axes(hessian: Floats) -> Floats:
-    """Rows that are one standard error long along independent axes, from the Hessian of −2 log L.
-
-    Axes along which the likelihood is flat are left out.
-    """
-    curvatures, axes = np.linalg.eigh(hessian)
-    firm = curvatures > 1e-9 * curvatures[-1]
-    return np.asarray((axes[:, firm] * np.sqrt(2 / curvatures[firm])).T)
+        information = self._information.reshape(blocks, columns, columns, size, width, size, width)
+        information = chained(along_directions(information.transpose(3, 5, 0, 1, 2, 4, 6)))
+        information = design.narrowed_matrix(information).swapaxes(0, 1)
+        pulls = self._pulls.reshape(size, width, blocks, columns, size).transpose(0, 4, 2, 3, 1)
+        pulls = design.narrowed(chained(along_directions(pulls))).swapaxes(0, 1)
+        determinant_hessian = chained(chained(traces(self._determinant_pairs, size)).T)
+        if self._restricted:
+            scaled = (covariances[:, None] @ information).swapaxes(0, 1)
+            determinant_hessian -= flat(scaled) @ flat(scaled.mT).T
+        coefficient_slopes = -pulls @ covariances
+        squares_hessian = chained(chained(traces(self._squares_pairs, size)).T)
+        squares_hessian += 2 * (coefficient_slopes @ pulls.mT).sum(axis=0)
+        hessians = determinant_hessian, squares_hessian
+        return Derivatives(
+            self._determinant, self._squares, *hessians, coefficient_slopes, information
+        )

@@ -1,248 +1,213 @@
-"""The mixed model: each subject's polynomial scatters about its group's. REML or ML.
+"""The likelihood of a mixed model, at planned times or subjects' own, by Woodbury's identity.
 
-A subject's covariance is σ²(I + Z·Γ·Z'). The coefficients and σ² are profiled out, and Newton's
-method runs on a triangular factor of Γ, so that a singular Γ is an ordinary minimum.
+A subject's covariance is σ²(I + U·Γ·U'), where U is the first few of the design's functions.
 """
 
-from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.inference.variability import Likelihood
-from longimpute_gui.engine.numerics.likelihood import curvature
+from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Factored
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
-from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
-from longimpute_gui.engine.numerics.linear import inverse, log_determinant, symmetric
-from longimpute_gui.engine.numerics.moments import sum_by
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
+from longimpute_gui.engine.numerics.linear import (
+    SingularCovariance,
+    flat,
+    inverse,
+    inverse_and_log_determinant,
+    symmetric,
+)
+from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
 
-_MOST_STEPS = 200
-_CLOSE_ENOUGH = 1e-10  # the fall in −2 log L that one more step promises
 _BATCH = 10_000  # patterns
 
 
-@dataclass(frozen=True, eq=False)
-class MixedFit:
-    coefficients: Floats  # groups × P
-    subject_covariance: Floats  # of the random coefficients, σ²Γ
-    error_variance: float
-    loglik: float
-    converged: bool
-    on_boundary: bool
-    variability: Likelihood
+class _PatternSums(NamedTuple):
+    """Per pattern, with F the design's functions, Z its columns and y the subjects' residuals."""
+
+    grams: Floats  # F'F
+    counts: Floats
+    column_grams: Floats  # Z'Z by block
+    sums: Floats  # Σ z·(F'y)', as (blocks × columns) × functions
+    outers: Floats  # Σ (U'y)(U'y)'
+
+    def less(self, coefficients: Floats) -> "_PatternSums":
+        """For the residuals from these, which are blocks × columns × functions."""
+        size = self.outers.shape[1]
+        fitted = coefficients.reshape(-1, coefficients.shape[-1]) @ self.grams
+        by_block = fitted.reshape(len(fitted), *coefficients.shape)
+        sums = self.sums - np.einsum("pbcd,pbdf->pbcf", self.column_grams, by_block).reshape(
+            fitted.shape
+        )
+        crossed = np.einsum("pca,pcb->pab", (self.sums + sums)[..., :size], fitted[..., :size])
+        return self._replace(sums=sums, outers=self.outers - symmetric(crossed))
 
 
-@dataclass(frozen=True, eq=False)
-class _Patterns:
-    """Sufficient statistics per pattern, for residuals y from the least-squares fit."""
+class MixedData:
+    """Sufficient statistics, for the residuals from the least-squares fit."""
 
-    grams: Floats  # X'X; Z is X's first columns
-    counts: Floats  # by group
-    sums: Floats  # by group, Σ X'y
-    outers: Floats  # Σ (Z'y)(Z'y)'
-
-
-@dataclass(frozen=True, eq=False)
-class _Data:
-    batches: list[_Patterns]
-    least_squares: Floats  # groups × P
-    squares: float
-    df: int  # the divisor of σ²
-    reml: bool
-    progress: Progress
-
-
-class _Point:
-    """The profiled likelihood at Γ = factor·factor'."""
-
-    def __init__(self, data: _Data, factor: Floats) -> None:
-        self.data, self.factor = data, factor
-        size, (groups, width) = len(factor), data.least_squares.shape
-        information, pulls = np.zeros((groups, width, width)), np.zeros((groups, width))
-        determinants, self.squares = 0.0, data.squares
-        self._shrinkers = []
-        for batch in data.batches:
-            data.progress.check()
-            zx = batch.grams[:, :size]
-            inner = np.eye(size) + factor.T @ zx[:, :, :size] @ factor
-            shrinker = factor @ np.linalg.inv(inner) @ factor.T  # V⁻¹ = I − Z·shrinker·Z'
-            self._shrinkers.append(shrinker)
-            shrunk = shrinker @ zx
-            information += np.tensordot(batch.counts.T, batch.grams - zx.mT @ shrunk, 1)
-            pulls += (batch.sums - batch.sums[:, :, :size] @ shrunk).sum(axis=0)
-            determinants += batch.counts.sum(axis=1) @ log_determinant(inner)
-            self.squares -= float(np.sum(shrinker * batch.outers))
-        self.covariances = inverse(information)
-        self.shift = np.einsum("gpq,gq->gp", self.covariances, pulls)
-        self.squares -= float(np.sum(self.shift * pulls))
-        if self.squares <= 1e-13 * data.squares:
+    def __init__(
+        self, subjects: SubjectDesigns, design: Design, size: int, reml: bool, progress: Progress
+    ) -> None:
+        """The first `size` functions have random coefficients. The values should be near 0."""
+        self.subjects, self.design, self.size = subjects, design, size
+        self.reml, self.progress = reml, progress
+        raw = self._pattern_sums()
+        totals = self.pulls(raw.sums)
+        usual = inverse(self.information(raw.column_grams, raw.grams))
+        self.least_squares = (usual @ totals[..., None])[..., 0]
+        whole = raw.less(design.widened(self.least_squares))
+        self.batches = [
+            _PatternSums(*(array[start : start + _BATCH] for array in whole))
+            for start in range(0, len(whole.grams), _BATCH)
+        ]
+        self.squares = float(subjects.squares.sum() - np.vdot(self.least_squares, totals))
+        self.df = subjects.value_count - reml * design.coefficient_count
+        if self.df <= 0 or self.squares <= 1e-13 * subjects.squares.sum():
             raise SingularCovariance
-        if data.reml:
-            determinants += log_determinant(information).sum()
-        self.deviance = float(determinants + data.df * np.log(self.squares))
 
-    def derivatives(self) -> Derivatives:
-        size = len(self.factor)
-        sums = DerivativeSums(size, self.covariances, self.data.reml)
-        for batch, shrinker in zip(self.data.batches, self._shrinkers, strict=True):
-            self.data.progress.check()
-            zx = batch.grams[:, :size]
-            damping = np.eye(size) - zx[:, :, :size] @ shrinker  # Z'V⁻¹ = damping·Z'
-            fitted = self.shift @ zx.mT
-            observed = batch.sums[:, :, :size]
-            residuals = observed - batch.counts[:, :, None] * fitted
-            outers = batch.outers - observed.mT @ fitted - fitted.mT @ residuals
-            weighted = damping @ zx
-            sums.add(
-                symmetric(weighted[:, :, :size]),
-                weighted,
-                batch.counts,
-                residuals @ damping.mT,
-                damping @ outers @ damping.mT,
-            )
-        return sums.total()
+    def information(self, column_grams: Floats, grams: Floats) -> Floats:
+        pairs = flat(column_grams).T @ flat(grams)
+        return self.design.narrowed_matrix(pairs.reshape(column_grams.shape[1:] + grams.shape[1:]))
 
+    def pulls(self, sums: Floats) -> Floats:
+        by_block = sums.sum(axis=0).reshape(self.design.block_count, -1, sums.shape[-1])
+        return self.design.narrowed(by_block)
 
-class _Chart:
-    """Local coordinates at a point: factor = axes·L with L lower triangular, and now diagonal.
+    def _pattern_sums(self) -> _PatternSums:
+        subjects, design, count = self.subjects, self.design, len(self.subjects.grams)
+        cell = subjects.pattern * design.block_count + design.blocks
 
-    With the largest variance first, no pivot vanishes before those that follow it.
-    """
+        def summed(index: Ints, cells: int, left: Floats, right: Floats) -> Floats:
+            self.progress.check()
+            sums = [[np.bincount(index, a * b, cells) for b in right.T] for a in left.T]
+            return np.ascontiguousarray(np.array(sums, dtype=float).transpose(2, 0, 1))
 
-    def __init__(self, point: _Point) -> None:
-        size = len(point.factor)
-        axes, roots, _ = np.linalg.svd(point.factor)
-        rows, columns = np.tril_indices(size)
-        self.origin = axes * roots
-        self.moves = np.zeros((len(rows), size, size))
-        self.moves[np.arange(len(rows)), :, columns] = axes.T[rows] * np.hypot(roots, 1)[rows, None]
-        upper = np.triu_indices(size)
-        self.jacobian = 2 * symmetric(self.moves @ self.origin.T)[:, upper[0], upper[1]]
-        self.slopes = slopes = point.derivatives()
-        weight = point.data.df / point.squares
-        slope = slopes.determinant_gradient + weight * slopes.squares_gradient
-        self.gradient = self.jacobian @ curvature.along_directions(slope)
-        # The slope of log σ², which follows Γ when it is profiled out.
-        self.follows = self.jacobian @ curvature.along_directions(slopes.squares_gradient)
-        self.follows /= point.squares
-        hessian = slopes.determinant_hessian + weight * slopes.squares_hessian
-        self.hessian = symmetric(
-            self.jacobian @ hessian @ self.jacobian.T
-            + 2 * np.tensordot(self.moves, slope @ self.moves, ([1, 2], [1, 2]))
-            - point.data.df * np.outer(self.follows, self.follows)
+        by_cell = partial(summed, cell, count * design.block_count, design.columns)
+        column_grams, random = by_cell(design.columns), subjects.products[:, : self.size]
+        return _PatternSums(
+            subjects.grams,
+            np.bincount(subjects.pattern).astype(float),
+            column_grams.reshape(count, -1, *column_grams.shape[1:]),
+            by_cell(subjects.products).reshape(count, -1, design.function_count),
+            summed(subjects.pattern, count, random, random),
         )
 
-    def step(self) -> tuple[Floats, float]:
-        """Where to go, and the fall in deviance that it promises."""
-        step = curvature.newton_step(self.gradient, self.hessian)
-        if (promise := float(-self.gradient @ step)) < _CLOSE_ENOUGH:
-            # A variance of zero is always stationary, but it may be a saddle.
-            curvatures, axes = np.linalg.eigh(self.hessian)
-            if curvatures[0] < -1e-6 * max(curvatures[-1], 1):
-                return 0.1 * axes[:, 0], float(-0.005 * curvatures[0])
-        return step / max(1.0, float(np.abs(step).max())), promise
+    def fit(self) -> "LikelihoodFit[MixedEvaluation]":
+        """Raises LinAlgError where the data leave no error variance."""
+        return maximise(partial(MixedEvaluation, self), Factored(self._moment_start()))
+
+    def _moment_start(self) -> Floats:
+        """From the scatter of the subjects' own least-squares curves, less its share of noise."""
+        size = self.size
+        scatter, noise = np.zeros((2, size, size))
+        explained, subjects, parameters = 0.0, 0.0, 0.0
+        for batch in self.batches:
+            self.progress.check()
+            grams = batch.grams[:, :size, :size]
+            solved = inverse(grams + 1e-9 * np.eye(size))
+            explained += float(np.vdot(solved, batch.outers))
+            parameters += float(batch.counts @ np.einsum("pab,pab->p", solved, grams))
+            firm = np.linalg.trace(solved) < 10 * size  # a curve that is extrapolated says little
+            scatter += (solved[firm] @ batch.outers[firm] @ solved[firm]).sum(axis=0)
+            noise += np.tensordot(batch.counts[firm], solved[firm], 1)
+            subjects += batch.counts[firm].sum()
+        left = self.subjects.value_count - parameters
+        if subjects < 2 or left < 0.5 or explained >= self.squares:
+            return np.eye(size)
+        variance = (self.squares - explained) / left
+        spreads, axes = np.linalg.eigh(symmetric(scatter / variance - noise) / subjects)
+        return np.asarray(axes * np.sqrt(np.maximum(spreads, 0.05)))
 
 
-def fit_random_coefficients(
-    designs: SubjectDesigns,
-    groups: Ints,
-    group_count: int,
-    random_size: int,
-    reml: bool = True,
+class MixedEvaluation(Evaluation):
+    covariance: Factored
+
+    def __init__(self, data: MixedData, covariance: Covariance) -> None:
+        assert isinstance(covariance, Factored)
+        self.data, self.covariance, self.df = data, covariance, data.df
+        size, factor = data.size, covariance.factor
+        # Acts on flat matrices M as factor'·M·factor does: one product in place of very many.
+        both_sides = (factor[:, None, :, None] * factor[None, :, None, :]).reshape(size**2, -1)
+        pulls = np.zeros_like(data.least_squares)
+        information = np.zeros((*pulls.shape, pulls.shape[1]))
+        self.log_determinants, self.squares = 0.0, data.squares
+        self._shrinkers = []  # V⁻¹ = I − U·shrinker·U'
+        for batch in data.batches:
+            data.progress.check()
+            uf = batch.grams[:, :size]
+            inner = (flat(uf[..., :size]) @ both_sides).reshape(-1, size, size) + np.eye(size)
+            inner, determinants = inverse_and_log_determinant(inner)
+            self._shrinkers.append(shrinker := (flat(inner) @ both_sides.T).reshape(inner.shape))
+            shrunk = shrinker @ uf
+            information += data.information(
+                batch.column_grams, batch.grams - batch.grams[..., :size] @ shrunk
+            )
+            pulls += data.pulls(batch.sums - batch.sums[..., :size] @ shrunk)
+            self.log_determinants += float(batch.counts @ determinants)
+            self.squares -= float(np.vdot(shrinker, batch.outers))
+        self.coefficient_covariances, own = inverse_and_log_determinant(information)
+        self._shift = np.einsum("bpq,bq->bp", self.coefficient_covariances, pulls)
+        self.coefficients = data.least_squares + self._shift
+        self.squares -= float(np.vdot(self._shift, pulls))
+        self.log_determinants += data.reml * float(own.sum())
+        if self.squares <= 1e-13 * data.squares:
+            raise SingularCovariance
+
+    def derivatives(self) -> Derivatives:
+        data, size = self.data, self.data.size
+        sums = DerivativeSums(size, data.design, self.coefficient_covariances, data.reml)
+        for batch, shrinker in zip(data.batches, self._shrinkers, strict=True):
+            data.progress.check()
+            batch, uf = batch.less(data.design.widened(self._shift)), batch.grams[:, :size]
+            damping = np.eye(size) - shrinker @ uf[..., :size]  # V⁻¹U = U·damping
+            turned = np.ascontiguousarray(damping.mT)
+            weighted = turned @ uf
+            sums.add(
+                weighted[..., :size],
+                weighted,
+                batch.counts,
+                batch.column_grams,
+                batch.sums[..., :size] @ damping,
+                turned @ batch.outers @ damping,
+            )
+        return sums.total(self.covariance.slopes)
+
+    @property
+    def on_boundary(self) -> bool:
+        return bool(self.covariance.roots[-1] < 1e-3)
+
+    @property
+    def subject_covariance(self) -> Floats:
+        return self.scale * self.covariance.matrix
+
+    @cached_property
+    def shrinkers(self) -> Floats:
+        """Per pattern: the covariance of the random coefficients given the values, over σ²."""
+        return np.concatenate(self._shrinkers)
+
+    def blups(self) -> Floats:
+        """Per subject, the best linear unbiased predictions of its random coefficients."""
+        subjects, design, size = self.data.subjects, self.data.design, self.data.size
+        means = np.einsum(
+            "nc,ncf->nf", design.columns, design.widened(self.coefficients)[design.blocks]
+        )
+        fitted = np.einsum("naf,nf->na", subjects.grams[subjects.pattern, :size], means)
+        residuals = subjects.products[:, :size] - fitted
+        return np.asarray(np.einsum("nab,nb->na", self.shrinkers[subjects.pattern], residuals))
+
+
+def fit_mixed(
+    values: Floats,
+    times: Floats,
+    design: Design,
+    size: int,
+    reml: bool,
     progress: Progress = SILENT,
-) -> MixedFit:
-    """The first `random_size` coefficients vary by subject. The values should be near 0.
-
-    Raises SingularCovariance where the data leave no error variance.
-    """
-    try:
-        data = _summarised(designs, groups, group_count, random_size, reml, progress)
-        return _maximised(_Point(data, _moment_start(data, designs, random_size)))
-    except np.linalg.LinAlgError:
-        raise SingularCovariance from None
-
-
-def _maximised(point: _Point) -> MixedFit:
-    data = point.data
-    for remaining in range(_MOST_STEPS, -1, -1):
-        chart = _Chart(point)
-        step, promise = chart.step()
-        if promise < _CLOSE_ENOUGH or not remaining:
-            break
-        move = np.tensordot(step, chart.moves, 1)
-        for length in 0.5 ** np.arange(25):
-            trial = _Point(data, chart.origin + length * move)
-            if trial.deviance < point.deviance:
-                break
-        else:
-            break
-        point = trial
-    variance = point.squares / data.df
-    covariances = point.covariances[:, None]
-    axes = curvature.error_axes(chart.hessian)
-    by_gamma = np.einsum("ej,gjpq->gepq", axes @ chart.jacobian, chart.slopes.information_slopes)
-    by_gamma = covariances @ by_gamma @ covariances
-    by_gamma += (axes @ chart.follows)[:, None, None] * covariances
-    errors = np.concatenate([by_gamma, np.sqrt(2 / data.df) * covariances], axis=1)
-    return MixedFit(
-        data.least_squares + point.shift,
-        variance * point.factor @ point.factor.T,
-        variance,
-        float(-(point.deviance + data.df * (1 + np.log(2 * np.pi / data.df))) / 2),
-        promise < 1e-5,
-        bool(np.linalg.svd(point.factor, compute_uv=False)[-1] < 1e-3),
-        Likelihood(variance * point.covariances, variance * errors),
-    )
-
-
-def _summarised(
-    designs: SubjectDesigns, groups: Ints, count: int, size: int, reml: bool, progress: Progress
-) -> _Data:
-    grams, patterns = designs.grams, len(designs.grams)
-    cell = designs.pattern * count + groups
-    counts = np.bincount(cell, minlength=patterns * count).reshape(patterns, count).astype(float)
-    sums = sum_by(cell, designs.products, patterns * count).reshape(patterns, count, -1)
-    random = np.ascontiguousarray(designs.products[:, :size].T)
-    outers = np.empty((patterns, size, size))
-    for a, b in zip(*np.triu_indices(size), strict=True):
-        progress.check()
-        outers[:, a, b] = outers[:, b, a] = np.bincount(designs.pattern, random[a] * random[b])
-    totals = sums.sum(axis=0)
-    least_squares = np.einsum("gpq,gq->gp", inverse(np.tensordot(counts.T, grams, 1)), totals)
-    fitted = least_squares @ grams
-    residuals = sums - counts[:, :, None] * fitted
-    outers -= sums[:, :, :size].mT @ fitted[:, :, :size]
-    outers -= fitted[:, :, :size].mT @ residuals[:, :, :size]
-    batches = [
-        _Patterns(*(array[start : start + _BATCH] for array in (grams, counts, residuals, outers)))
-        for start in range(0, patterns, _BATCH)
-    ]
-    squares = float(designs.squares.sum() - np.sum(least_squares * totals))
-    df = designs.value_count - (least_squares.size if reml else 0)
-    if df <= 0 or squares <= 1e-13 * designs.squares.sum():
-        raise SingularCovariance
-    return _Data(batches, least_squares, squares, df, reml, progress)
-
-
-def _moment_start(data: _Data, designs: SubjectDesigns, size: int) -> Floats:
-    """From the scatter of the subjects' own least-squares curves, less its share of noise."""
-    scatter, noise = np.zeros((2, size, size))
-    explained, subjects, parameters = 0.0, 0.0, 0.0
-    for batch in data.batches:
-        data.progress.check()
-        grams, counts = batch.grams[:, :size, :size], batch.counts.sum(axis=1)
-        solved = np.linalg.inv(grams + 1e-9 * np.eye(size))
-        explained += float(np.sum(solved * batch.outers))
-        parameters += float(counts @ np.einsum("pab,pab->p", solved, grams))
-        firm = np.linalg.trace(solved) < 10 * size  # a curve that is extrapolated says little
-        scatter += (solved[firm] @ batch.outers[firm] @ solved[firm]).sum(axis=0)
-        noise += np.tensordot(counts[firm], solved[firm], 1)
-        subjects += counts[firm].sum()
-    left = designs.value_count - parameters
-    if subjects < 2 or left < 0.5 or explained >= data.squares:
-        return np.eye(size)
-    variance = (data.squares - explained) / left
-    spreads, axes = np.linalg.eigh(symmetric(scatter / variance - noise) / subjects)
-    return np.asarray(axes * np.sqrt(np.maximum(spreads, 0.05)))
+) -> LikelihoodFit[MixedEvaluation]:
+    subjects = SubjectDesigns.of(values, times, design, progress)
+    return MixedData(subjects, design, size, reml, progress).fit()

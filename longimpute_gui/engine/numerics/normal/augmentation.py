@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import truncated_normal
-from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior, SingularCovariance
+from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior
 from longimpute_gui.engine.numerics.patterns import Batch, batches
 from longimpute_gui.engine.numerics.sample import Part, Sample
 
@@ -65,28 +66,27 @@ def run_chains(
 
 def draw_holes(
     values: Floats,
-    groups: Ints,
-    chains: Chains,
+    means: Floats,
+    precisions: Floats,
     rng: np.random.Generator,
     bounds: tuple[Floats, Floats] | None = None,
     progress: Progress = SILENT,
 ) -> Floats:
-    """Chains × holes, row by row. `bounds` are the lowest and highest values, groups × times."""
+    """Chains × holes, row by row. `bounds` are the lowest and the highest value at each time."""
     holes = np.isnan(values)
-    count, group_count, times = chains.means.shape
-    first_hole = np.cumsum(holes.sum(axis=1)) - holes.sum(axis=1)
-    draws = np.empty((int(holes.sum()), count))
-    weights = _pull_weights(chains)
-    incomplete = [batch for batch in batches(holes, count * times) if batch.hole_count]
+    hole_counts = np.count_nonzero(holes, axis=1)
+    first_hole = np.cumsum(hole_counts) - hole_counts
+    draws = np.empty((int(hole_counts.sum()), len(means)))
+    weights = _pull_weights(Chains(means[:, None], precisions))
+    table = np.hstack([np.where(holes, 0, values), np.ones((len(values), 1))])
+    incomplete = [batch for batch in batches(holes, means.size) if batch.hole_count]
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
-        observed = np.where(holes[batch.rows], 0, values[batch.rows])
-        table = np.hstack([observed, np.eye(group_count)[groups[batch.rows]]])
-        pull = _pull(batch, table, weights)
-        drawn = _drawn(batch, pull, chains.precisions, rng.standard_normal(pull.shape))
+        pull = _pull(batch, table[batch.rows], weights)
+        drawn = _drawn(batch, pull, precisions, rng.standard_normal(pull.shape))
         if bounds is not None:
-            lower, upper = (bound[groups[batch.rows], batch.row_columns.T] for bound in bounds)
-            _redraw_outside(drawn, lower, upper, pull, batch, chains.precisions, rng, progress)
+            lower, upper = (bound[batch.row_columns.T] for bound in bounds)
+            _redraw_outside(drawn, lower, upper, pull, batch, precisions, rng, progress)
         draws[first_hole[batch.rows] + np.arange(batch.hole_count)[:, None]] = drawn
     return draws.T
 

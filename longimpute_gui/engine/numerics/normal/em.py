@@ -9,14 +9,16 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.linear import SINGULAR, correlation, inverse, symmetric
+from longimpute_gui.engine.numerics.linear import (
+    SINGULAR,
+    SingularCovariance,
+    correlation,
+    inverse,
+    symmetric,
+)
 from longimpute_gui.engine.numerics.sample import Sample
 
 _NOISE = 1e-11  # changes this small say nothing about the rate of convergence
-
-
-class SingularCovariance(ArithmeticError):
-    """The likelihood grows without bound as the covariance collapses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +44,17 @@ def fit_normal(
     tolerance: float = 1e-10,
     most_iterations: int = 10_000,
     progress: Progress = SILENT,
+    sds: Floats | float = 1.0,
 ) -> NormalFit:
-    """`tolerance` bounds the distance that is left to the limit, for data of unit variance."""
-    means = np.zeros((sample.group_count, sample.time_count))
-    covariance = np.eye(sample.time_count) if prior is None else prior.covariance
+    """`tolerance` bounds the distance that is left to the limit, in units of the rough `sds`."""
+    means = np.zeros((sample.column_count, sample.time_count))
+    units = np.eye(sample.time_count) * sds**2
+    covariance = units if prior is None else prior.covariance
+    solver = np.linalg.pinv(sum(part.design.T @ part.design for part in sample.parts))
     previous, rate = np.inf, 0.0
     for iteration in range(1, most_iterations + 1):
         sums, scatter = _expected_statistics(sample, means, inverse(covariance), progress)
-        shift = sums / sample.group_sizes[:, None]
+        shift = solver @ sums
         scatter -= sums.T @ shift
         if prior is None:
             updated = symmetric(scatter) / sample.size
@@ -58,7 +63,8 @@ def fit_normal(
             updated /= sample.size + prior.weight
         if np.linalg.eigvalsh(correlation(updated))[0] < SINGULAR:
             raise SingularCovariance
-        change = float(np.sqrt(np.sum(shift**2) + np.sum((updated - covariance) ** 2)))
+        moves = shift / sds, ((updated - covariance) / sds).T / sds
+        change = float(np.linalg.norm(np.vstack(moves)))
         means, covariance = means + shift, updated
         rate = min(change / previous, 0.9999) if change > _NOISE else rate
         previous = change
@@ -71,9 +77,9 @@ def missing_information(sample: Sample, covariance: Floats) -> Floats:
     """Groups × times: the share of the information on each mean that the holes took."""
     precision = inverse(covariance)
     lost = np.zeros((sample.group_count, sample.time_count, sample.time_count))
-    for part in sample.parts:
+    for part in sample.merged:
         conditional = part.batch.conditional_covariances(precision)
-        for group, counts in enumerate(part.counts.T):
+        for group, counts in enumerate(part.batch.sum_by_pattern(part.design**2).T):
             lost[group] += _placed(conditional, part.batch.columns, counts, sample.time_count)
     sizes = sample.group_sizes[:, None, None]
     variances = np.linalg.diagonal(np.linalg.inv(precision - precision @ lost @ precision / sizes))
@@ -85,14 +91,13 @@ def _expected_statistics(
 ) -> tuple[Floats, Floats]:
     """The sums and cross-products of the residuals, had there been no holes."""
     sums, scatter = np.zeros_like(means), np.zeros_like(precision)
-    for part in sample.parts:
+    for part in sample.merged:
         progress.check()
         residuals = part.values - part.design @ means
         if part.batch.hole_count:
             conditional = part.batch.conditional_covariances(precision)
             residuals = part.batch.completed(residuals, precision, conditional)
-            counts = part.counts.sum(axis=1)
-            scatter += _placed(conditional, part.batch.columns, counts, sample.time_count)
+            scatter += _placed(conditional, part.batch.columns, part.counts, sample.time_count)
         sums += part.design.T @ residuals
         scatter += residuals.T @ residuals
     return sums, scatter
@@ -100,7 +105,7 @@ def _expected_statistics(
 
 def _placed(blocks: Floats, columns: Ints, weights: Floats, size: int) -> Floats:
     """The weighted sum of k × k blocks, each put at its columns of a size × size matrix."""
-    places = columns[:, :, None] * size + columns[:, None, :]
+    places = columns[:, :, None] * (size + 1) + columns[:, None, :]
     weighted = blocks * weights[:, None, None]
-    total = np.bincount(places.ravel(), weighted.ravel(), minlength=size * size)
-    return np.asarray(total, dtype=float).reshape(size, size)
+    total = np.bincount(places.ravel(), weighted.ravel(), minlength=(size + 1) ** 2)
+    return np.asarray(total, dtype=float).reshape(size + 1, -1)[:size, :size]

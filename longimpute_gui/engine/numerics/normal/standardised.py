@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.numerics.likelihood.free_covariance import MOST_TIMES
+from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
 from longimpute_gui.engine.numerics.moments import Moments, ratio
 
 
@@ -65,7 +65,7 @@ class Standardised:
 
     @property
     def suits_free_fit(self) -> bool:
-        return 0 < len(self.times) <= MOST_TIMES and self.supports_free_covariance
+        return 0 < len(self.times) <= MOST_FREE_TIMES and self.supports_free_covariance
 
     def restored_means(self, means: Floats) -> Floats:
         restored = self.centres.copy()
@@ -77,20 +77,3 @@ class Standardised:
         scale = self.scales[group]
         restored[np.ix_(self.varying, self.varying)] = covariance * np.outer(scale, scale)
         return restored
-
-    def units_of_holes(self, holes: Mask) -> tuple[Floats, Floats]:
-        """Each hole's centre and scale, row by row. In a constant column the scale is 0."""
-        scales = np.zeros_like(self.centres)
-        scales[:, self.varying] = self.scales
-        return self.centres[self.groups][holes], scales[self.groups][holes]
-
-
-def canonical_order(values: Floats, groups: Ints) -> Ints:
-    """An order of the subjects that depends on their values alone.
-
-    Random draws are dealt in it, so that sorting the sheet does not change what a seed gives.
-    """
-    moments = Moments.of(values, groups, int(groups.max()) + 1)
-    deviations = ratio(values - moments.means[groups], moments.pooled_sds, 0.0)
-    weights = np.sqrt(np.arange(values.shape[1]) + np.pi)
-    return np.argsort(np.where(np.isnan(values), np.e, deviations) @ weights)

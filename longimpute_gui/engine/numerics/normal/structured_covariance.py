@@ -7,9 +7,8 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_random_coefficients
-from longimpute_gui.engine.numerics.likelihood.subject_designs import SubjectDesigns
-from longimpute_gui.engine.numerics.normal.em import SingularCovariance
+from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 
 _HIGHEST_DEGREE = 2
@@ -23,12 +22,10 @@ def structured_covariance(data: Standardised, progress: Progress = SILENT) -> Fl
     identity = np.eye(len(data.times))
     for degree in range(highest, -1, -1):
         basis = Polynomials.on(data.times, degree)
-        designs = SubjectDesigns.of(data.values, data.times, basis)
-        with suppress(SingularCovariance):
-            fit = fit_random_coefficients(
-                designs, data.groups, data.group_count, basis.size, progress=progress
-            )
+        design = Design.by_group(basis, data.groups, data.group_count)
+        with suppress(np.linalg.LinAlgError):
+            fit = fit_mixed(data.values, data.times, design, basis.size, True, progress).point
             between = basis.at_nodes @ fit.subject_covariance @ basis.at_nodes.T
-            return between + max(fit.error_variance, 1e-6) * identity
+            return between + max(fit.scale, 1e-6) * identity
     # Either there is one time, or the subjects' lines are exactly parallel.
     return 1 - 1e-6 * (1 - identity)

@@ -1,4 +1,4 @@
-"""The normal model behind EM and multiple imputation: who shares a covariance, and its prior."""
+"""The first stage of imputation: each group's normal law, estimated or drawn."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,32 +6,48 @@ from typing import TypeVar
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.normal.em import (
-    NormalFit,
-    Prior,
-    SingularCovariance,
-    fit_normal,
-)
-from longimpute_gui.engine.numerics.normal.standardised import Standardised, canonical_order
+from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior, fit_normal
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.normal.structured_covariance import structured_covariance
-from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.order import groups_by_name
 from longimpute_gui.engine.study.study import Study
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
+class Normal:
+    """In the data's units, once for each imputation."""
+
+    means: Floats  # imputations × times
+    precisions: Floats  # imputations × varying times × varying times
+    varying: Mask  # the other times are constant
+
+
+Parameters = Callable[[int], Normal]  # for any group; the work is done when it is asked for
+
+
+@dataclass(frozen=True, eq=False)
 class Pool:
     """Subjects who share a covariance, up to a factor for each group's spread."""
 
-    subjects: Ints
     groups: tuple[int, ...]
     data: Standardised
+
+    def normal(self, group: int, means: Floats, precisions: Floats) -> Normal:
+        """From the pool's standardised ones."""
+        data, own = self.data, self.groups.index(group)
+        restored = np.tile(data.centres[own], (len(means), 1))
+        restored[:, data.varying] += data.scales[own] * means[:, own]
+        return Normal(
+            restored, precisions / np.outer(data.scales[own], data.scales[own]), data.varying
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +58,27 @@ class PoolModel:
     fit: NormalFit
 
 
-def pools(study: Study) -> list[Pool]:
-    """A pool per group if each group with holes is large enough, else one for all."""
-    order = canonical_order(study.values, study.groups)
-    separate = []
-    for group in range(study.group_count):
-        subjects = order[study.groups[order] == group]
-        data = Standardised.of(study.values[subjects], study.times)
-        if study.group_count == 1 or not study.complete[subjects].all():
-            separate.append(Pool(subjects, (group,), data))
-    if study.group_count == 1 or (
-        separate and all(pool.data.supports_free_covariance for pool in separate)
-    ):
-        return separate
-    shared = Standardised.of(study.values[order], study.times, study.groups[order])
-    return [Pool(order, tuple(range(study.group_count)), shared)]
+def pools(study: Study, order: Ints) -> list[Pool]:
+    """Each group's: its own if each group with holes is large enough, else one for all."""
+    alone = [
+        Pool(
+            (group,),
+            Standardised.of(study.values[order[study.groups[order] == group]], study.times),
+        )
+        for group in range(study.group_count)
+    ]
+    if all(alone[group].data.supports_free_covariance for group in groups_to_fill(study)):
+        return alone
+    by_name = groups_by_name(study)
+    shared = Standardised.of(
+        study.values[order], study.times, np.argsort(by_name)[study.groups[order]]
+    )
+    return [Pool(tuple(by_name.tolist()), shared)] * study.group_count
+
+
+def groups_to_fill(study: Study) -> list[int]:
+    """Those with holes, in an order that does not depend on the sheet's."""
+    return [int(g) for g in groups_by_name(study) if not study.complete[study.members[g]].all()]
 
 
 def model_pool(pool: Pool, prior_weight: float, tolerance: float, progress: Progress) -> PoolModel:
@@ -89,32 +111,9 @@ def with_enough_prior(data: Standardised, weight: float, attempt: Callable[[floa
     )
 
 
-def gather(study: Study, pieces: list[tuple[Pool, Floats]], progress: Progress) -> Floats:
-    """The pools' standardised draws as draws for the study's holes, row by row."""
-    hole_counts = study.holes.sum(axis=1)
-    first_hole = np.cumsum(hole_counts) - hole_counts
-    draws = np.empty((int(hole_counts.sum()), len(pieces[0][1])))
-    for pool, standardised in pieces:
-        holes = study.holes[pool.subjects]
-        counts = hole_counts[pool.subjects]
-        shifts = first_hole[pool.subjects] - (np.cumsum(counts) - counts)
-        places = np.repeat(shifts, counts) + np.arange(counts.sum())
-        progress.check()
-        centres, scales = pool.data.units_of_holes(holes)
-        drawn = scales > 0
-        draws[places[~drawn]] = centres[~drawn, None]
-        places, centres, scales = places[drawn], centres[drawn, None], scales[drawn, None]
-        step = BATCH_NUMBERS // len(standardised)
-        for start in range(0, len(places), step):
-            progress.check()
-            part = slice(start, start + step)
-            draws[places[part]] = standardised.T[part] * scales[part] + centres[part]
-    return draws.T
-
-
 def model_findings(study: Study, models: list[PoolModel]) -> Findings:
     notices, sentences = [], []
-    if study.group_count > 1:
+    if study.group_count > 1 and models:
         shared = len(models[0].pool.groups) > 1
         sentences.append(
             "Each group had its own means and its own spread, and the groups shared the pattern "

@@ -1,0 +1,46 @@
+"""The analysis that fits the average growth curve."""
+
+from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
+from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
+from longimpute_gui.engine.analyses.fit.findings import fit_findings, with_blocks
+from longimpute_gui.engine.analyses.fit.fitting import check_fit, fit_curves
+from longimpute_gui.engine.analyses.fit.public import public_fit
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
+from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.analyses.scale_advice import scale_findings
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, LEVEL, LOG
+from longimpute_gui.engine.models.coefficients import BASIS, CENTER
+from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.results import Fit
+from longimpute_gui.engine.study.observed import data_findings
+
+
+def _answers(job: Job, progress: Progress) -> Answers:
+    return answers_of(job.once(fit_curves, progress.part(0, 0.9)), progress.part(0.9, 1))
+
+
+def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
+    """The findings lack their tables and graphs."""
+    answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
+    progress = progress.part(1, 1)
+    findings = scale_findings(job.study, fitted.scale, progress) + fit_findings(fitted, answers)
+    return public_fit(fitted, answers, progress), findings
+
+
+def _run(job: Job, progress: Progress) -> Outcome:
+    result, findings = fit_numbers(job, progress.part(0, 0.95))
+    answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
+    after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
+    findings = data_findings(job.study, with_blocks(findings, fitted, answers, progress))
+    return Outcome(findings, vars(result), f"Growth curve by {fitted.model.mention}{after}")
+
+
+ANALYSIS = Analysis(
+    title="Growth curve",
+    activity="Fitting the curve…",
+    selectors=(MODEL_SELECTOR, IMPUTE_SELECTOR),
+    options=(DEGREE, LEVEL, ALPHA, CENTER, LOG, BASIS, AT, BETWEEN),
+    check=check_fit,
+    run=_run,
+)

@@ -1,0 +1,30 @@
+"""Every growth-curve model and every way to fill, in the order of the dialogs."""
+
+from longimpute_gui.engine.analyses.analysis import Selector
+from longimpute_gui.engine.imputation import em, multiple
+from longimpute_gui.engine.imputation import recommended as recommended_fill
+from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.models import means, mixed, recommended, unstructured
+from longimpute_gui.engine.models.base import CurveModel
+from longimpute_gui.engine.published import misdat, ogrady, rao, regression, two_stage
+
+MODELS: tuple[CurveModel, ...] = (
+    recommended.MODEL,
+    means.MODEL,
+    mixed.MODEL,
+    unstructured.MODEL,
+    rao.MODEL,
+    two_stage.MODEL,
+)
+FILLERS: tuple[Filler, ...] = (
+    recommended_fill.FILLER,
+    multiple.FILLER,
+    em.FILLER,
+    regression.FILLER,
+    misdat.FILLER,
+    ogrady.FILLER,
+)
+
+MODEL_SELECTOR = Selector("model", "Curve model", "model", MODELS)
+METHOD_SELECTOR = Selector("method", "Way to fill", "method", FILLERS)
+IMPUTE_SELECTOR = Selector("impute", "Way to fill first", "method", FILLERS, optional=True)

@@ -1,0 +1,46 @@
+"""The options that many methods share."""
+
+from longimpute_gui.engine.common.options import Kind, Option
+
+SEED = Option[int | None](
+    "seed",
+    Kind.INTEGER,
+    "Random seed",
+    "The same seed gives the same result. The report states the one that was used.",
+    None,
+    unset="New each time",
+    minimum=0,
+    maximum=2**63,
+    rare=True,
+)
+DEGREE = Option[int | None](
+    "degree",
+    Kind.INTEGER,
+    "Degree",
+    "The polynomial's degree: 1 is a straight line, 2 a parabola.",
+    None,
+    unset="Automatic",
+    minimum=0,
+)
+ALPHA = Option(
+    "alpha",
+    Kind.PROBABILITY,
+    "Significance level",
+    "A test counts as significant when its p is below this.",
+    0.05,
+)
+LEVEL = Option("level", Kind.PERCENTAGE, "Confidence level", "For all intervals and bands.", 0.95)
+GROUPS = Option(
+    "groups", Kind.SWITCH, "Keep the groups apart", "Off, all subjects form one group.", True
+)
+LOG = Option(
+    "log",
+    Kind.SWITCH,
+    "Work on the log scale",
+    "For positive values whose spread grows with their mean. Gives geometric means and ratios.",
+    False,
+)
+TITLE = Option("title", Kind.TEXT, "Report title", "Your own title for the report.", "", rare=True)
+NOTES = Option(
+    "notes", Kind.PARAGRAPHS, "Notes", "Your own words, placed under the title.", "", rare=True
+)

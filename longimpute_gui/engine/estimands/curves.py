@@ -1,0 +1,80 @@
+"""What every growth-curve model returns, and the grids that follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.report.blocks import Findings
+
+Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
+_NOTHING = Findings()
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A curve per group, on the working scale."""
+
+    groups: tuple[str, ...]
+    estimates: Estimates
+    mean: Mean
+    scatter: Scatter
+    findings: Findings = _NOTHING
+    model: str = ""  # its name, where the one that was asked for chose another
+    used: Mask | None = None  # the subjects, where the model leaves some out
+    summary: PolynomialMean | None = None  # has the coefficients where `mean` is no polynomial
+    degree_tests: tuple[tuple[int, FTest], ...] = ()
+    loglik: float | None = None
+    error_variance: float | None = None
+    # Subjects × orthonormal coefficients, where the model has them; NaN for those left out.
+    subject_coefficients: Floats | None = None
+
+    @property
+    def polynomial(self) -> PolynomialMean | None:
+        """The one whose coefficients are reported."""
+        return self.mean if isinstance(self.mean, PolynomialMean) else self.summary
+
+    @property
+    def degree(self) -> int | None:
+        return self.mean.basis.degree if isinstance(self.mean, PolynomialMean) else None
+
+    def noting(self, before: Findings = _NOTHING, after: Findings = _NOTHING) -> "Curves":
+        return replace(self, findings=before + self.findings + after)
+
+    def at(self, times: Floats) -> Grid:
+        return self._grid(self.mean.at(self.estimates.values, times), times, times)
+
+    def area(self, start: float, end: float) -> Grid:
+        return self._grid(self.mean.area(self.estimates.values, start, end), [start], [end])
+
+    def slopes(self, times: Floats) -> Grid:
+        """Of the polynomial."""
+        assert self.polynomial is not None
+        grid = self.coefficients(self.polynomial.basis.slopes(times))
+        return replace(grid, spans=np.column_stack([times, times]))
+
+    def coefficients(self, rows: Floats) -> Grid:
+        """These combinations of the polynomial's orthonormal coefficients."""
+        assert self.polynomial is not None
+        nowhere = np.full(len(rows), np.nan)
+        return self._grid(self.polynomial.combined(self.estimates.values, rows), nowhere, nowhere)
+
+    def terms_from(self, degree: int) -> Grid:
+        assert self.polynomial is not None
+        return self.coefficients(np.eye(self.polynomial.basis.size)[degree:])
+
+    def _grid(self, own: Linearised, starts: ArrayLike, ends: ArrayLike) -> Grid:
+        spans = np.array([starts, ends], dtype=float).T
+        return Grid(self.estimates, own, Contrasts.each_group(self.groups), spans)
+
+
+def scatter_between(times: Floats, variances: Floats) -> Scatter:
+    """From variances at the planned times, groups × times."""
+    return lambda at: np.array([np.interp(at, times, row) for row in variances])

@@ -1,0 +1,26 @@
+"""The times at which a curve is tabulated and drawn."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.study.study import Study
+
+_SMOOTH_POINTS = 81
+_MOST_TABLE_TIMES = 25
+
+
+def table_times(study: Study) -> Floats:
+    """The planned times, or round ones across the range of subjects' own."""
+    times = study.distinct_times
+    if study.planned or len(times) <= min(_MOST_TABLE_TIMES, study.time_count + 1):
+        return times
+    rough = np.ptp(times) / 8
+    step = 10 ** np.floor(np.log10(rough))
+    step *= next(factor for factor in (1, 2, 2.5, 5, 10) if factor * step >= rough)
+    inner = np.arange(np.ceil(times[0] / step + 0.3), np.floor(times[-1] / step - 0.3) + 1) * step
+    return np.array([times[0], *(float(f"{time:.12g}") + 0.0 for time in inner), times[-1]])
+
+
+def smooth_times(study: Study) -> Floats:
+    times = study.distinct_times
+    return np.unique(np.linspace(times[0], times[-1], _SMOOTH_POINTS))

@@ -1,0 +1,73 @@
+"""The third stage of imputation: values for the holes, given each subject's law."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.imputation.assumptions import Assumption, missing_at_random
+from longimpute_gui.engine.imputation.parameters import Normal, Parameters, groups_to_fill
+from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.normal.augmentation import draw_holes
+from longimpute_gui.engine.numerics.patterns import conditional_means
+from longimpute_gui.engine.study.dropout import last_observed
+from longimpute_gui.engine.study.study import Study
+
+# From a law, and subjects' residuals from its first mean at the varying times, to imputations ×
+# their holes.
+Completion = Callable[[Normal, Floats, Progress], Floats]
+
+
+def expected(law: Normal, residuals: Floats, progress: Progress) -> Floats:
+    covariance = inverse(law.precisions[0])
+    return conditional_means(residuals, np.zeros(1), covariance, progress)[np.isnan(residuals)][
+        None
+    ]
+
+
+def drawn(rng: np.random.Generator, low: float, high: float) -> Completion:
+    def complete(law: Normal, residuals: Floats, progress: Progress) -> Floats:
+        means = law.means[:, law.varying]
+        bounds = (low - means[0], high - means[0]) if np.isfinite([low, high]).any() else None
+        return draw_holes(residuals, means - means[0], law.precisions, rng, bounds, progress)
+
+    return complete
+
+
+def filled_values(
+    study: Study,
+    order: Ints,
+    parameters: Parameters,
+    complete: Completion,
+    count: int,
+    progress: Progress,
+    assumption: Assumption = missing_at_random,
+    reference: int | None = None,
+) -> Floats:
+    """`count` imputations × the study's holes, row by row. The subjects take turns in `order`."""
+    values = np.empty((int(study.holes.sum()), count))
+    places = np.cumsum(study.holes).reshape(study.holes.shape) - 1
+    order, last = order[~study.complete[order]], last_observed(study)
+    groups = groups_to_fill(study)
+    for done, group in enumerate(groups):
+        own, other = parameters(group), parameters(group if reference is None else reference)
+        members = order[study.groups[order] == group]
+        ends: dict[Normal, list[int]] = {}
+        for end in np.flatnonzero(np.bincount(last[members] + 1)) - 1:
+            ends.setdefault(assumption(own, other, int(end)), []).append(int(end))
+        for law, alike in ends.items():
+            subjects = members if len(ends) == 1 else members[np.isin(last[members], alike)]
+            rows, columns = np.nonzero(study.holes[subjects])
+            spots, centres, varies = (
+                places[subjects[rows], columns],
+                law.means[0, columns],
+                law.varying[columns],
+            )
+            values[spots[~varies]] = centres[~varies, None]
+            if varies.any():
+                residuals = (study.values[subjects] - law.means[0])[:, law.varying]
+                filled = complete(law, residuals, progress.share(done, len(groups))).T
+                filled += centres[varies, None]
+                values[spots[varies]] = filled
+    return values.T

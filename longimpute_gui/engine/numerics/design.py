@@ -1,0 +1,80 @@
+"""A linear model's mean: a sum of terms, each (columns of subjects) × (a basis in time).
+
+It is never expanded to a row per measurement. The likelihood works on every pair of a column and
+a function, and `narrowed` keeps the pairs that belong to a term.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.bases.basis import Basis
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    columns: Floats  # subjects × any number
+    basis: Basis
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Each block of subjects has coefficients of its own: column by column, term by term.
+
+    Groups that share no term are blocks, and the work then grows only with their number. Groups
+    that do share one are columns of a single block.
+    """
+
+    terms: tuple[Term, ...]
+    blocks: Ints  # per subject
+    block_count: int = 1
+
+    @classmethod
+    def by_group(cls, basis: Basis, groups: Ints, group_count: int = 1) -> "Design":
+        return cls((Term(np.ones((len(groups), 1)), basis),), groups, group_count)
+
+    @cached_property
+    def columns(self) -> Floats:
+        return np.hstack([term.columns for term in self.terms])
+
+    @property
+    def function_count(self) -> int:
+        return sum(term.basis.size for term in self.terms)
+
+    @property
+    def coefficient_count(self) -> int:
+        return self.block_count * len(self._places)
+
+    def at(self, times: Floats) -> Floats:
+        """The functions of all terms, side by side."""
+        return np.concatenate([term.basis.at(times) for term in self.terms], axis=-1)
+
+    def narrowed(self, pairs: Floats) -> Floats:
+        """From … × columns × functions to … × coefficients."""
+        flat = pairs.reshape(*pairs.shape[:-2], -1)
+        return flat if len(self.terms) == 1 else flat[..., self._places]
+
+    def widened(self, coefficients: Floats) -> Floats:
+        """The way back, with zeros for the pairs that are in no term."""
+        shape = (*coefficients.shape[:-1], self.columns.shape[1], self.function_count)
+        if len(self.terms) == 1:
+            return coefficients.reshape(shape)
+        pairs = np.zeros(shape)
+        pairs.reshape(*shape[:-2], -1)[..., self._places] = coefficients
+        return pairs
+
+    def narrowed_matrix(self, pairs: Floats) -> Floats:
+        """From … × columns × columns × functions × functions, which is symmetric."""
+        return self.narrowed(np.moveaxis(self.narrowed(pairs.swapaxes(-3, -2)), -1, -3))
+
+    def widened_matrix(self, matrix: Floats) -> Floats:
+        return self.widened(np.moveaxis(self.widened(matrix), -3, -1)).swapaxes(-3, -2)
+
+    @cached_property
+    def _places(self) -> Ints:
+        numbers = np.arange(len(self.terms))
+        of_column = np.repeat(numbers, [term.columns.shape[1] for term in self.terms])
+        of_function = np.repeat(numbers, [term.basis.size for term in self.terms])
+        return np.flatnonzero(of_column[:, None] == of_function)

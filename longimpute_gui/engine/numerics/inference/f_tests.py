@@ -1,0 +1,118 @@
+"""F tests of several contrasts at once: Wald's, and the ANOVA-type test for few subjects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.numerics.inference import distributions
+from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart, covariance_in
+from longimpute_gui.engine.numerics.linear import SINGULAR
+
+# With fewer denominator df than this, or than its numerator has, an approximate Wald test
+# neither holds its level nor has power.
+_LEAST_WALD_DF = 5.0
+_DF_PER_CONTRAST = 2.0  # that it needs of each group that has a covariance of its own
+
+
+@dataclass(frozen=True)
+class FTest:
+    f: float
+    df1: float
+    df2: float
+    # F = scale · Wald's statistic / df1. None for the ANOVA-type statistic, which inverts nothing.
+    scale: float | None
+
+    @property
+    def p(self) -> float:
+        return distributions.f_p_value(self.f, self.df1, self.df2)
+
+
+Share = tuple[Variability, Floats]  # a source that a contrast involves, and the columns that do
+
+
+def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequence[Share]) -> FTest:
+    """That `contrast`, whose rows should be orthonormal, gives 0. `covariance` is its own."""
+    plain = [covariance_in(source.blocks, own) for source, own in shares]
+    variances, axes = np.linalg.eigh(sum(plain, np.zeros_like(covariance)))
+    largest = max((np.linalg.diagonal(source.blocks).max() for source, _ in shares), default=0)
+    varies = variances > SINGULAR**1.3 * max(largest, 0)
+    departure = contrast @ values
+    if not (rank := int(varies.sum())):  # any departure beyond rounding is certain
+        departs = np.abs(departure).max() > 1e-10 * np.abs(values).max()
+        return FTest(np.inf if departs else 0.0, len(contrast), np.inf, None)
+    whiten = (axes[:, varies] / np.sqrt(variances[varies])).T
+    first, second = np.sum([source.moments(whiten @ own) for source, own in shares], axis=0)
+    scale, df2 = _f_approximation(rank, float(first), float(second))
+    exact = rank == len(contrast) and len(shares) == 1 and isinstance(shares[0][0], Wishart)
+    exact = exact and _is_hotelling(rank, first, second)
+    thin = rank > 1 and len(shares) > 1 and any(_is_thin(*share) for share in shares)
+    few = df2 + 1e-6 < max(_LEAST_WALD_DF, rank)  # with no holes df2 is whole, but for rounding
+    if rank > 1 and (df2 < 0.5 if exact else thin or few):
+        f = departure @ departure / np.trace(covariance)
+        return FTest(float(f), *_box_df(plain, [_effective_df(*s) for s in shares]), None)
+    departure = whiten @ departure
+    wald = departure @ np.linalg.solve(whiten @ covariance @ whiten.T, departure)
+    return FTest(float(scale * wald / rank), rank, df2, scale)
+
+
+def _box_df(covariances: list[Floats], dfs: list[float]) -> tuple[float, float]:
+    """Of the ANOVA-type statistic, from each independent source's share of its covariance.
+
+    The numerator's use unbiased traces. The denominator's use the plain ones: with unbiased ones
+    there, a 5% test of groups of 8, 4 and 4 rejects 9%.
+    """
+    shares = np.array(covariances) / sum(map(np.trace, covariances))
+    trace_squared, square_trace, noise = 1.0, float(np.sum(shares.sum(axis=0) ** 2)), 0.0
+    for share, df in zip(shares, np.maximum(dfs, 2.0), strict=True):
+        a, b = float(np.trace(share)) ** 2, float(np.sum(share**2))
+        if np.isfinite(df):
+            factor = df / ((df - 1) * (df + 2))
+            trace_squared += factor * ((df + 1) * a - 2 * b) - a
+            square_trace += max(factor * (df * b - a), a / len(share)) - b
+            noise += b / df
+    df1 = float(np.clip(trace_squared / square_trace, 1, shares.shape[1]))
+    return df1, float(max(1 / noise, 1.0)) if noise else np.inf
+
+
+def _effective_df(source: Variability, rows: Floats) -> float:
+    """Those of a sample covariance matrix that would vary as much."""
+    share = covariance_in(source.blocks, rows)
+    if (size := np.trace(share)) <= 0 or (second := source.moments(rows / np.sqrt(size))[1]) <= 0:
+        return np.inf
+    return float(1 + np.sum((share / size) ** 2)) / second
+
+
+def _is_thin(source: Variability, rows: Floats) -> bool:
+    """Judged by the group's size. Judged by the test's own df, which depend on the spreads, Wald's
+    test would be chosen just when a small group's spread happens to look small.
+    """
+    return bool(_effective_df(source, rows) + 0.25 < _DF_PER_CONTRAST * np.linalg.matrix_rank(rows))
+
+
+def _is_hotelling(rank: int, first: float, second: float) -> bool:
+    return abs(first * (rank + 1) - 2 * second) <= 1e-6 * second
+
+
+def _f_approximation(rank: int, first: float, second: float) -> tuple[float, float]:
+    """Scale and denominator df that make Wald's statistic over its rank nearly F."""
+    if second <= 0:
+        return 1.0, np.inf
+    if rank == 1:
+        return 1.0, max(2 / second, 1.0)
+    # Hotelling's T² on the Wishart df that has the same A₂ (Zhang, Technometrics 54, 2012).
+    df = rank * (rank + 1) / second
+    hotelling = (df - rank + 1) / df, df - rank + 1
+    if _is_hotelling(rank, first, second) or df < rank + 4:
+        return hotelling
+    # Kenward and Roger match two moments, which exist only with enough df.
+    b = (first + 6 * second) / (2 * rank)
+    g = ((rank + 1) * first - (rank + 4) * second) / ((rank + 2) * second)
+    c1, c2, c3 = np.array([g, rank - g, rank + 2 - g]) / (3 * rank + 2 * (1 - g))
+    mean = 1 / (1 - second / rank)
+    spread = (1 + c1 * b) / (mean * (1 - c2 * b)) ** 2 / (1 - c3 * b) if c3 * b < 1 else 0.0
+    if spread <= 1:
+        return hotelling
+    df2 = 4 + (rank + 2) / (spread - 1)
+    return float(df2 / (mean * (df2 - 2))), float(df2)
