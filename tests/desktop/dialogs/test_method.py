@@ -19,12 +19,15 @@ GROUPED = study_from_arrays(*dataset("orthodont_lr"))
 
 @pytest.fixture
 def shown(qtbot):
+    alive = []  # qtbot's reference is weak, and a dialog collected while it paints takes Qt down
+
     def show(dialog):
+        alive.append(dialog)
         qtbot.addWidget(dialog)
         dialog.show()
         return dialog
 
-    return show
+    yield show
 
 
 def change(editor, option):
