@@ -156,6 +156,7 @@ class MainWindow(QMainWindow):
         self.document.replaced.connect(self.grid.view.setFocus)
         self.document.changed.connect(self._count)
         self.document.undo_stack.indexChanged.connect(self._refresh)
+        self.document.undo_stack.canRedoChanged.connect(self._refresh)
         self.document.undo_stack.cleanChanged.connect(self._refresh)
         self.saving.source_changed.connect(self._refresh)
         self.analysing.busy_changed.connect(self._refresh)

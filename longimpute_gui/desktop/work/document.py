@@ -1,10 +1,12 @@
 """The document: the one mutable owner of the project. Every change is an undo step."""
 
 import weakref
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from longimpute_gui.engine.analyses.runs import Run
@@ -25,6 +27,7 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.path: Path | None = None
         self._project = project
+        self._restacking = False
         self._fingerprinted: tuple[Sheet, str] | None = None
 
     @property
@@ -37,6 +40,26 @@ class Document(QObject):
 
     def change(self, label: str, project: Project, place: Cell | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
+
+    def interpose(self, label: str, sheet: Sheet, amend: Callable[[Project], Project]) -> None:
+        """A step that ends in its own time, and so must not cost the user what can be redone.
+
+        Those steps follow it, with `amend` applied to them too.
+        """
+        stack, before = self.undo_stack, self.sheet
+        steps = [cast(_Change, stack.command(k)) for k in range(stack.index(), stack.count())]
+        ahead = [(step.text(), step.place, step.side.amended(amend)) for step in steps]
+        if ahead and sheet is not before:
+            text, place, side = ahead[0]
+            ahead[0] = text, place, _Side.of(side.project(before), sheet)
+        self.change(label, amend(replace(self._project, sheet=sheet)))
+        index, self._restacking = stack.index(), True
+        with QSignalBlocker(stack):
+            for text, place, side in ahead:
+                stack.push(_Change(text, self, side, place))
+            stack.setIndex(index)
+        self._restacking = False
+        stack.canRedoChanged.emit(stack.canRedo())
 
     def edit(self, label: str, sheet: Sheet, place: Cell | None = None) -> None:
         if sheet is not self.sheet:
@@ -68,14 +91,41 @@ class Document(QObject):
         self.changed.emit(before)
 
 
-class _Change(QUndoCommand):
-    """Holds only the way to the project on its other side: before it if done, else after it."""
+@dataclass(frozen=True)
+class _Side:
+    """A project on the other side of a step, held as the way to its sheet."""
 
-    def __init__(self, label: str, document: Document, after: Project, place: Cell | None) -> None:
+    rest: Project
+    way: SheetPatch
+    sheet: Callable[[], Sheet | None]
+
+    @classmethod
+    def of(cls, project: Project, seen_from: Sheet) -> "_Side":
+        way = SheetPatch(seen_from, project.sheet)
+        return cls(replace(project, sheet=_NO_SHEET), way, weakref.ref(project.sheet))
+
+    def project(self, seen_from: Sheet) -> Project:
+        # A sheet that is still around comes back itself, with all that was cached about it.
+        return replace(self.rest, sheet=self.sheet() or self.way.applied_to(seen_from))
+
+    def amended(self, amend: Callable[[Project], Project]) -> "_Side":
+        return replace(self, rest=amend(self.rest))
+
+
+class _Change(QUndoCommand):
+    """Holds only its other side: the project before it if done, else after it."""
+
+    side: _Side
+
+    def __init__(
+        self, label: str, document: Document, after: Project | _Side, place: Cell | None
+    ) -> None:
         super().__init__(label)
         self._document = document
-        self._place = place
-        self._fresh: Project | None = after
+        self.place = place
+        self._fresh = after if isinstance(after, Project) else None
+        if isinstance(after, _Side):
+            self.side = after
 
     def redo(self) -> None:
         if self._fresh is None:
@@ -88,17 +138,14 @@ class _Change(QUndoCommand):
         self._cross()
 
     def _cross(self) -> None:
-        # A sheet that is still around comes back itself, with all that was cached about it.
-        sheet = self._other_sheet() or self._way.applied_to(self._document.sheet)
-        self._go_to(replace(self._other, sheet=sheet))
-        if self._place is not None:
-            self._document.revisited.emit(self._place)
+        if self._document._restacking:
+            return
+        self._go_to(self.side.project(self._document.sheet))
+        if self.place is not None:
+            self._document.revisited.emit(self.place)
 
     def _go_to(self, project: Project) -> None:
-        left = self._document.project
-        self._way = SheetPatch(project.sheet, left.sheet)
-        self._other = replace(left, sheet=_NO_SHEET)
-        self._other_sheet = weakref.ref(left.sheet)
+        self.side = _Side.of(self._document.project, project.sheet)
         self._document._show(project)
 
 
