@@ -17,6 +17,7 @@ from longimpute_gui.desktop.app import make_application, make_window
 from longimpute_gui.desktop.common.theme import Theme, apply_theme
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.frame.window import MainWindow
+from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.files.examples import EXAMPLES
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -58,6 +59,7 @@ def open_example(window: MainWindow, key: str) -> None:
     window.opening.open_example(next(example for example in EXAMPLES if example.key == key))
 
 
+@speaking_to(FrontEnd.WINDOW)
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     make_application()

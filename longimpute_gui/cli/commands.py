@@ -19,7 +19,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
-from longimpute_gui.engine.sheet.editing.schedule import into_visits
+from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project

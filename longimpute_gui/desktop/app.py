@@ -16,11 +16,13 @@ from longimpute_gui.desktop.common.theme import apply_theme, chosen_theme, follo
 from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.desktop.unexpected import ErrorReporter, start_log
 from longimpute_gui.desktop.work.recovery import abandoned_work
+from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.sheet.editing.layout import is_blank
 
 _windows: set[MainWindow] = set()  # Python would otherwise collect a window that has no parent
 
 
+@speaking_to(FrontEnd.WINDOW)
 def run(path: Path | None) -> int:
     application = make_application()
     sys.excepthook = ErrorReporter(application).report

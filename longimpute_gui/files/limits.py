@@ -7,10 +7,9 @@ from typing import BinaryIO
 from zipfile import ZipFile
 
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_SUBJECTS, MAX_TIMES
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, MAX_SUBJECTS, MAX_TIMES
 
 MAX_BYTES = 1_000_000_000
-MAX_COLUMNS = 4 * MAX_TIMES  # room for other variables beside the one that is analysed
 
 
 def too_large(what: str) -> DataProblem:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
+from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Chart, Feature, Graph, Layer
@@ -169,7 +169,7 @@ def _parts(settings: Settings, option: Option[str]) -> set[str]:
     named = set(re.findall(r"[^,;\s]+", settings[option]))
     if unknown := sorted(named - PARTS.keys()):
         raise DataProblem(
-            f"A graph has no part called {unknown[0]!r} ({option.flag}).",
+            f"A graph has no part called {unknown[0]!r}{hint(option)}.",
             f"Its parts are {listed(list(PARTS), most=len(PARTS))}.",
         )
     return named

@@ -2,7 +2,15 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from tests.desktop.user import User, dispose
+
+
+@pytest.fixture(autouse=True)
+def _in_the_window():
+    """As `app.run` has it."""
+    with speaking_to(FrontEnd.WINDOW):
+        yield
 
 
 @pytest.fixture

@@ -8,6 +8,10 @@ from longimpute_gui.engine.analyses import perform as analyses
 from longimpute_gui.engine.analyses.catalogue import SUPPLEMENTS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.blocks import Heading, Notice
+from longimpute_gui.engine.sheet.editing.columns import add_labels
+from longimpute_gui.engine.sheet.sheet import Role
 from tests.desktop.user import enter, last_run, matrix, menu_actions, open_example, wait_until
 from tests.samples import DATA
 
@@ -22,9 +26,9 @@ class Gate:
         self.reached, self.opened, self.left = (threading.Event() for _ in range(3))
         self.heeds_cancel = True
 
-    def __call__(self, request, study, progress, source):
+    def __call__(self, request, study, progress, source, notices):
         try:
-            run = self.perform(request, study, progress.part(0, 0.5), source)
+            run = self.perform(request, study, progress.part(0, 0.5), source, notices=notices)
             progress.at(0.5)
             self.reached.set()
             while not self.opened.wait(0.005):
@@ -145,7 +149,7 @@ def test_a_problem_is_told_and_its_cells_are_selected(window, command):
 
 def test_an_unexpected_error_leaves_the_window_usable(window, qtbot, monkeypatch):
     open_example(window, "ramus")
-    monkeypatch.setattr(analyses, "perform", lambda *_: 1 / 0)
+    monkeypatch.setattr(analyses, "perform", lambda *_, **__: 1 / 0)
     with qtbot.captureExceptions() as raised:
         window.commands.describe.trigger()
         wait_until(lambda: not window.analysing.busy)
@@ -177,3 +181,46 @@ def test_one_click_on_sensitivity_shows_its_graph(window):
     next(a for a in menu_actions(window)["&Analysis"] if "Sensitivity" in a.text()).trigger()
     last_run(window)
     assert window.results.graphs.graph.key == "sensitivity"
+
+
+@pytest.mark.parametrize("request_", [FILL, Request(Task.DESCRIBE)])
+def test_a_run_that_ends_leaves_redo(window, request_):
+    open_example(window, "ramus")
+    enter(window, 0, window.grid.view.cursor_place[1], "99")
+    window.commands.undo.trigger()
+    window.analysing.start(request_)
+    run = last_run(window)
+    assert window.commands.redo.isEnabled() and window.isWindowModified()
+    window.commands.redo.trigger()
+    assert (matrix(window.document.sheet)[0, 0], window.document.project.runs) == (99, (run,))
+
+
+def test_a_run_s_cells_follow_their_columns(window):
+    open_example(window, "ramus")
+    window.analysing.start(FILL)
+    run, column = last_run(window), window.document.sheet.analysed[1]
+    window.document.edit("Add", add_labels(window.document.sheet, Role.GROUP))
+    assert window.document.is_current(run)
+    window.results.report.cells_chosen.emit((Cell(2, column),))
+    assert window.grid.view.cursor_place == (2, column + 1)
+
+
+def test_the_report_has_the_reader_s_notices_while_they_hold(window, tmp_path):
+    rows = (f"s{n},{30 + n % 3},{33 + n % 4},{9999 if n == 2 else 36 + n % 5}" for n in range(9))
+    (path := tmp_path / "coded.csv").write_text("\n".join(["id,1,2,3", *rows]))
+    window.opening.open(path)
+
+    def said():
+        window.analysing.start(Request(Task.DESCRIBE))
+        run = last_run(window)
+        found = [b for b in run.report.blocks if isinstance(b, Notice) and "declare" in b.text]
+        return run, found
+
+    run, (notice,) = said()
+    first_heading = next(k for k, b in enumerate(run.report.blocks) if isinstance(b, Heading))
+    assert run.report.blocks[first_heading - 1] is notice
+    assert run.data["notices"][0] == notice.text
+    command = window.commands.correct.text().replace("&", "").removesuffix("…")
+    assert f"(File ▸ {command} ▸ “Codes for missing values”: 9999)" in notice.text
+    enter(window, 2, 3, "37")
+    assert said()[1] == []

@@ -8,15 +8,29 @@ import numpy as np
 import pytest
 
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing import columns, difference, entries, rows, schedule, search
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.marks import Marks
+from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.reading import read_text
 from tests.sheets import contents, filled, wide
 
 TEXTS = ["1", "2,5", "-0", "", "NA", "x", "007", "1e300", "1e-300", "321", "=1+1", "é"]
+VARIABLES = (
+    "id,group,week,weight,height,bmi,note\n"
+    "a,x,0,31,50,21.50,\na,x,2,32,52,21.50,ill\nb,y,0,30,51,NA,\nb,y,2,,53,NA,\n"
+)
+
+
+def first_sheet(seed):
+    if seed < 25:
+        return wide("a 31 32 .", "b 30 . 35", "c 33 34 36", "d . 31 33")
+    times = "own" if seed % 3 else "planned"
+    return read_text(VARIABLES, Settings({"variable": "weight", "schedule": times})).sheet
 
 
 def random_edit(sheet, rng):
@@ -42,7 +56,7 @@ def random_edit(sheet, rng):
         lambda: columns.add_labels(sheet, pick([Role.ID, Role.GROUP])),
         lambda: columns.remove_columns(sheet, [index]),
         lambda: columns.move_columns(sheet, block.columns, pick([-1, 1])),
-        lambda: schedule.into_visits(sheet, [0, 2], flag),
+        lambda: into_visits(sheet, [0, 2], flag),
         lambda: schedule.described(sheet, pick(TEXTS), "", ""),
         lambda: filled(sheet, 4.25),
     ]
@@ -52,6 +66,8 @@ def random_edit(sheet, rng):
             lambda: columns.rename(sheet, index, pick(TEXTS)),
             lambda: columns.set_role(sheet, index, pick(list(Role))),
         ]
+    if outcomes := list(sheet.outcomes()):
+        edits.append(lambda: columns.pick_variable(sheet, pick(outcomes)))
     return pick(edits)()
 
 
@@ -72,12 +88,12 @@ def assert_sound(sheet):
         )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(45))
 def test_any_sequence_of_edits_undoes_to_the_start(qapp, monkeypatch, seed):
     if seed % 2:
         monkeypatch.setattr(difference, "_MANY_CELLS", 0)  # as if the sheet were large
     rng = np.random.default_rng(seed)
-    document = Document(Project(wide("a 31 32 .", "b 30 . 35", "c 33 34 36", "d . 31 33")))
+    document = Document(Project(first_sheet(seed)))
     stack, history = document.undo_stack, [contents(document.sheet)]
     for _ in range(60):
         if rng.random() < 0.1:
@@ -106,6 +122,25 @@ def test_undo_steps_hold_the_cells_that_changed_and_no_more(qapp):
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 3 * values.nbytes
+
+
+@pytest.mark.parametrize("fills", [False, True])
+def test_an_interposed_step_keeps_what_can_be_redone(qapp, fills):
+    document = Document(Project(wide("a 31 .", "b 30 35")))
+    stack, history = document.undo_stack, [contents(document.sheet)]
+    for row in (2, 3):
+        document.edit(f"Typing {row}", entries.enter(document.sheet, row, 1, [["7"]]))
+        history.append(contents(document.sheet))
+    stack.setIndex(0)
+    sheet = filled(document.sheet, 4.25) if fills else document.sheet
+    history.insert(1, contents(sheet))
+    document.interpose("Run", sheet, lambda project: replace(project, decimals=3))
+    del sheet  # so that it has to be rebuilt
+    assert (stack.undoText(), stack.redoText(), stack.count()) == ("Run", "Typing 2", 3)
+    for index in (1, 2, 3, 2, 1, 0, 3):
+        stack.setIndex(index)
+        assert contents(document.sheet) == history[index]
+        assert document.project.decimals == (3 if index else None)
 
 
 def test_changes_beside_the_sheet_undo_too(qapp):

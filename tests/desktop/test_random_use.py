@@ -80,6 +80,8 @@ class Monkey:
 
     def record(self, index):
         if not self.revisiting:
+            # What could be redone comes after a run that has ended.
+            self.history = {k + (k >= index): seen for k, seen in self.history.items()}
             self.history[index] = cells(self.document.sheet)
 
     def count_run(self, run):

@@ -80,15 +80,15 @@ def long_sheet(ids, times, groups="aaaa"):
 
 
 @pytest.mark.parametrize(
-    ("sheet", "message"),
+    ("sheet", "message", "column"),
     [
-        (long_sheet("xxyy", [1, 2, 3, 3]), "second time at the same time, in row 4"),
-        (long_sheet("xxyy", [1, 2, 3, np.nan]), "no time, in row 4"),
-        (long_sheet(["x", "x", "y", ""], [1, 2, 3, 4]), "no ID, in row 4"),
-        (long_sheet("xxyy", [1, 2, 3, 4], "aaab"), "changes group, in row 4"),
+        (long_sheet("xxyy", [1, 2, 3, 3]), "second time at the same time, in row 4", 2),
+        (long_sheet("xxyy", [1, 2, 3, np.nan]), "no time, in row 4", 2),
+        (long_sheet(["x", "x", "y", ""], [1, 2, 3, 4]), "no ID, in row 4", 0),
+        (long_sheet("xxyy", [1, 2, 3, 4], "aaab"), "changes group, in row 4", 1),
     ],
 )
-def test_long_sheet_points_at_the_row(sheet, message):
+def test_long_sheet_points_at_the_cell(sheet, message, column):
     with pytest.raises(engine.DataProblem, match=message) as refusal:
         study_from_sheet(sheet)
-    assert refusal.value.cells == (Cell(3, None),)
+    assert refusal.value.cells == (Cell(3, column),)

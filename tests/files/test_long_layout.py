@@ -93,7 +93,7 @@ def test_other_variables_and_notes_are_kept(read):
     assert list(sheets) == ["weight", "height"]
     assert by_time(sheets["weight"]) == {1: [10, 12], 2: [11, 13]}
     assert ignored(sheets["weight"]) == {
-        "litter": ["7", "8"],
+        "litter": [7, 8],
         "height 1": [1.5, 1.7],
         "height 2": [1.6, None],
         "note 1": ["", ""],

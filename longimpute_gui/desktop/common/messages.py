@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from longimpute_gui.desktop.common.widgets import without_flags
 from longimpute_gui.engine.common.problems import Offer
 
 OFFER_TEXTS = {Offer.VISITS: "Group into visits…", Offer.SCHEDULE: "Time schedule…"}
@@ -24,7 +23,7 @@ def ask(
     box.setWindowTitle("LongImpute")
     box.setIcon(QMessageBox.Icon.Warning)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText("\n\n".join(filter(None, [without_flags(question), without_flags(explanation)])))
+    box.setText("\n\n".join(filter(None, [question, explanation])))
     box.setDetailedText(details)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
     buttons.append(box.addButton(refusal, QMessageBox.ButtonRole.RejectRole))

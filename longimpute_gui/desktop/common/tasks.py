@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import ClassVar, Generic, TypeVar, cast
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
@@ -26,6 +27,7 @@ class Worker(QThread, Generic[T]):
         self.fraction = 0.0
         self.cancelled = False
         self._work = work
+        self._context = copy_context()  # so that its messages are worded for the window
         self._result: T | None = None
         self._error: Exception | None = None
 
@@ -37,7 +39,7 @@ class Worker(QThread, Generic[T]):
 
     def run(self) -> None:
         try:
-            self._result = self._work(Progress(self._listen))
+            self._result = self._context.run(self._work, Progress(self._listen))
         except Exception as error:
             self._error = error
 

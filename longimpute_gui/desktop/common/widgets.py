@@ -1,20 +1,12 @@
 """Small widgets that the window and the dialogs share."""
 
 import html
-import re
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.icons import icon
-
-_FLAG = re.compile(r" \(--[a-z][^()]*\)")
-
-
-def without_flags(message: str) -> str:
-    """Messages name the command line's flag in brackets, which is only noise in the window."""
-    return _FLAG.sub("", message)
 
 
 def tooltip(text: str) -> str:
@@ -111,7 +103,7 @@ class Banner(QWidget):
         return self._label.text()
 
     def set_text(self, text: str) -> None:
-        self._label.setText(without_flags(text))
+        self._label.setText(text)
         self.setAccessibleDescription(self.text())
         self.setVisible(bool(text))
 

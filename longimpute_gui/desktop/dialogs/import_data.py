@@ -33,7 +33,7 @@ _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_optio
 
 
 def can_be_corrected(path: Path, problem: DataProblem) -> bool:
-    named = any(option.flag in problem.remedy for option in READ_OPTIONS)
+    named = any(option.named() in problem.remedy for option in READ_OPTIONS)
     return named or bool(_first_lines(path).strip())
 
 

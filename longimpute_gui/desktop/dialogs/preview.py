@@ -39,7 +39,7 @@ def summary(sheet: Sheet) -> str:
             counted(holes, "hole"),
         ]
     if (groups := sheet.labels(Role.GROUP)) is not None:
-        names = [name for name in dict.fromkeys(groups.texts) if name]
+        names = groups.levels()
         parts.insert(1, f"{counted(len(names), 'group')} ({listed(names, most=4)})")
     return "; ".join(parts) + "."
 

@@ -11,6 +11,7 @@ from longimpute_gui.desktop.dialogs.fields import Editor, field_for
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.editing.layout import tidy
 from longimpute_gui.engine.sheet.editing.schedule import described, require_distinct, spaced
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, Sheet
@@ -25,7 +26,7 @@ _INTERVAL = Option("interval", Kind.NUMBER, "Interval", "It may be a fraction, s
 _LIST = Option[tuple[float, ...]](
     "times",
     Kind.NUMBERS,
-    "Times",
+    "List of times",
     "With commas or spaces between them. With decimal commas, use spaces or semicolons.",
     (),
     unset="such as -1, 0, 2.5, 6",
@@ -69,7 +70,7 @@ class ScheduleForm(Form):
         for button in (self.equal, self.listed):
             modes.addWidget(button)
         modes.addStretch()
-        self.rows.addRow("Schedule", modes)
+        self.rows.addRow(TIMES.label, modes)
         interval = tidy(times[1] - times[0]) if len(times) > 1 else 1.0
         self.count = self.add(_COUNT, len(times))
         self.start = self.add(_START, times[0])

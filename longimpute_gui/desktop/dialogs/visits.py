@@ -8,7 +8,7 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
-from longimpute_gui.engine.sheet.editing.schedule import (
+from longimpute_gui.engine.sheet.editing.visits import (
     into_visits,
     nearest_visits,
     suggested_visits,
@@ -59,8 +59,11 @@ class VisitsDialog(Dialog):
             f"{counted(holes, 'hole')}. No time moves by more than "
             f"{f'{moved:.3g} {before.time_unit}'.strip()}."
         )
-        kept = {column.name for column in after.columns}
+        others = [v.header for v in after.outcomes() if v != after.outcome]
+        if others:
+            text += f" Kept too, at the same visits: {listed([f'“{name}”' for name in others])}."
+        kept = {*others, *(column.name for column in after.columns)}
         lost = [f"“{c.name}”" for c in before.columns if not c.role.numeric and c.name not in kept]
         if lost:
-            text += f" Not carried over, as they vary within subjects: {listed(lost)}."
+            text += f" Not carried over, as they do not fit into these visits: {listed(lost)}."
         self.outcome.setText(text)

@@ -2,7 +2,6 @@
 
 from PySide6.QtGui import QGuiApplication
 
-from longimpute_gui.desktop.common.widgets import without_flags
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.grid.clipboard import copied, pasted
 from longimpute_gui.desktop.grid.commands import GridCommands
@@ -76,7 +75,7 @@ class CellCommands(GridCommands):
         self.noticed.emit(" ".join(outcome.remarks))
 
     def _ask(self, ambiguity: Ambiguity) -> str | None:
-        question = f"{without_flags(ambiguity.cause)} Which is right?"
+        question = f"{ambiguity.cause} Which is right?"
         labels = [choice.label for choice in ambiguity.choices]
         page = "editing#copying-and-pasting"
         chosen = ChoiceDialog("Paste", page, question, labels, self.view).chosen()

@@ -5,7 +5,7 @@ import numpy as np
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.study.slips import sample_of
+from longimpute_gui.engine.sheet.usual import sample_of
 
 _MOST_DECIMALS = 6
 _FEW_ROWS, _SAMPLED_NUMBERS, _SAMPLED_LABELS = 200, 10, 400

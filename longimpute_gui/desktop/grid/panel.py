@@ -130,7 +130,7 @@ class GridPanel(QWidget):
             *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_hole,
         ]  # fmt: skip
         self.data_actions: list[QAction | None] = [
-            whole.schedule, whole.visits, whole.variable, None,
+            whole.schedule, whole.visits, whole.variable, whole.group_order, None,
             row_menu, column_menu, columns.add_ids, columns.add_groups, *sorting, None,
             *marking, cells.clear_fill, None, whole.decimals_menu.menuAction(),
         ]  # fmt: skip

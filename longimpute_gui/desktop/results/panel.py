@@ -170,7 +170,12 @@ class ResultsPanel(QWidget):
         self.graphs.highlight(rows)
 
     def _choose_cells(self, cells: tuple[Cell, ...]) -> None:
-        """Those that the sheet still has."""
+        """Those that the sheet still has, where they now are."""
+        if self.current_run is not None and not self._out_of_date:
+            moved = self.current_run.moved(self._document.sheet)
+            cells = tuple(
+                c if c.column is None else Cell(c.row, moved.get(c.column, c.column)) for c in cells
+            )
         rows, columns = self._document.sheet.row_count, len(self._document.sheet.columns)
         if present := [c for c in cells if (c.row or 0) < rows and (c.column or 0) < columns]:
             self.cells_chosen.emit(tuple(present))

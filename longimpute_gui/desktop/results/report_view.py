@@ -8,7 +8,6 @@ from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPale
 from PySide6.QtWidgets import QTextBrowser, QToolTip
 
 from longimpute_gui.desktop.common.tasks import run_blocking
-from longimpute_gui.desktop.common.widgets import without_flags
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.report.blocks import Block, Notice, Paragraph, Report, Table
@@ -135,7 +134,7 @@ class _ScreenWriter(html.HtmlWriter):
 
     def notice(self, notice: Notice, markup: str) -> str:
         link = self._link(notice, "Select in the grid") if notice.cells else ""
-        return super().notice(notice, without_flags(markup) + link)
+        return super().notice(notice, markup + link)
 
     def table(self, table: Table, title: str) -> str:
         rows = min(_MOST_ROWS, _MOST_CELLS // min(len(table.fields), _MOST_COLUMNS))

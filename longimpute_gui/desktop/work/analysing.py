@@ -153,17 +153,14 @@ class Analysing(QObject):
             self.problem.emit(problem if unchanged else DataProblem(problem.cause, problem.remedy))
 
     def _keep(self, run: Run, unchanged: bool) -> None:
-        project = self._document.project
+        sheet = self._document.sheet
         fills = run.imputations is not None
         in_time = unchanged or (fills and self._document.is_current(run))
-        self._document.change(
+        asked = dict(self._asked)
+        self._document.interpose(
             _WORDS[run.request.task][1],
-            replace(
-                project,
-                sheet=run.fill(project.sheet) if in_time else project.sheet,
-                runs=(*project.runs, run),
-                requests={**project.requests, **self._asked},
-            ),
+            run.fill(sheet) if in_time else sheet,
+            lambda p: replace(p, runs=(*p.runs, run), requests={**p.requests, **asked}),
         )
         self.finished.emit(run)
         if self._section:
@@ -183,4 +180,5 @@ def _analyse(request: Request, sheet: Sheet, source: Provenance, progress: Progr
 
     load_libraries(progress)
     study = study_from_sheet(sheet)
-    return perform(request, study, progress, source.arguments(sheet, study))
+    notices = source.notices(sheet, study)
+    return perform(request, study, progress, source.arguments(sheet, study), notices=notices)

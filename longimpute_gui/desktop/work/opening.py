@@ -105,7 +105,7 @@ class Opening(QObject):
         if reading is not None:
             remember_file(path)
             source = Provenance(
-                path.stem, path, stamp, True, corrections or Settings(), reading.sheet
+                path.stem, path, stamp, True, corrections or Settings(), reading.sheet, reading
             )
             self._saving.begin(Project(reading.sheet), source)
             self.data_read.emit(reading)

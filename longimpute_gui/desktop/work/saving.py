@@ -143,7 +143,11 @@ class Saving(QObject):
             return False
         faithful = not is_project(path) and not lost
         self.source = Provenance(
-            path.stem, path.absolute(), stamp_of(path), sheet=project.sheet if faithful else None
+            path.stem,
+            path.absolute(),
+            stamp_of(path),
+            sheet=project.sheet if faithful else None,
+            reading=self.source.reading,
         )
         self._document.path = self.source.path
         if self._document.project is project:

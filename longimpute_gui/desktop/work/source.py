@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project_file import SUFFIX
 from longimpute_gui.files.read.read_options import READ_OPTIONS
+
+if TYPE_CHECKING:
+    from longimpute_gui.files.read.reading import Reading
 
 FileStamp = tuple[int, ...]
 
@@ -35,6 +40,7 @@ class Provenance:
     foreign: bool = False  # a data file that some other program may have written
     corrections: Settings = field(default_factory=Settings)  # given when reading it
     sheet: Sheet | None = None  # what reading the data file gives
+    reading: "Reading | None" = None  # that the work began with, wherever it has been saved since
 
     @property
     def title(self) -> str:
@@ -51,10 +57,24 @@ class Provenance:
     def arguments(self, sheet: Sheet, study: Study) -> list[str]:
         """The data file and its flags while that gives the same study, or else the project."""
         if self.sheet is not None and not self.changed_on_disk:
-            try:
-                as_read = study if sheet is self.sheet else study_from_sheet(self.sheet)
-                if as_read.fingerprint == study.fingerprint:
-                    return [self.title, *self.corrections.arguments(READ_OPTIONS)]
-            except DataProblem:
-                pass
+            names = (self.sheet.time_unit, self.sheet.value_name, self.sheet.value_unit)
+            named_alike = names == (study.time_unit, study.value_name, study.value_unit)
+            if named_alike and _gives(self.sheet, sheet, study):
+                return [self.title, *self.corrections.arguments(READ_OPTIONS)]
         return [self.project_name]
+
+    def notices(self, sheet: Sheet, study: Study) -> list[Notice]:
+        """What the reader noticed, as far as it is still true."""
+        from longimpute_gui.files.read.standing import standing_notices
+
+        if self.reading is None or not self.reading.notices:
+            return []
+        return standing_notices(self.reading, sheet, _gives(self.reading.sheet, sheet, study))
+
+
+def _gives(as_read: Sheet, sheet: Sheet, study: Study) -> bool:
+    """Whether `as_read` gives the same study as `sheet` does."""
+    try:
+        return as_read is sheet or study_from_sheet(as_read).fingerprint == study.fingerprint
+    except DataProblem:
+        return False

@@ -28,7 +28,7 @@ from longimpute_gui.engine.imputation.base import Filling
 from longimpute_gui.engine.imputation.filling import fill_holes, imputations_of
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.numerics.normal.em import SingularCovariance
-from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.report.blocks import Findings, Heading, Notice
 from longimpute_gui.engine.study.method import LOG, SEED
 from longimpute_gui.engine.study.observed import data_findings
 from longimpute_gui.engine.study.scale import on_working_scale, scale_findings
@@ -37,7 +37,11 @@ from longimpute_gui.engine.study.study import Study
 
 
 def perform(
-    request: Request, study: Study, progress: Progress = SILENT, source: Sequence[str] = ()
+    request: Request,
+    study: Study,
+    progress: Progress = SILENT,
+    source: Sequence[str] = (),
+    notices: Sequence[Notice] = (),
 ) -> Run:
     """`source` is the file's name and its reading flags, for the report's command line."""
     request = planning.settled(request)
@@ -62,6 +66,8 @@ def perform(
         measured = data_findings(grouped) + slip_findings(grouped, progress)
         findings = replace(findings + measured, methods=measured.methods + findings.methods)
         findings += Findings(references=survey.references)
+    report = compose(label, findings, request, options_for(request), source)
+    at = next(k for k, block in enumerate(report.blocks) if isinstance(block, Heading))
     progress.at(1.0)
     return Run(
         key=uuid.uuid4().hex,
@@ -70,10 +76,11 @@ def perform(
         version=__version__,
         request=request,
         fingerprint=study.fingerprint,
-        report=compose(label, findings, request, options_for(request), source),
-        data=_plain({**data, "notices": [notice.text for notice in findings.notices]}),
+        report=replace(report, blocks=(*report.blocks[:at], *notices, *report.blocks[at:])),
+        data=_plain({**data, "notices": [each.text for each in (*notices, *findings.notices)]}),
         imputations=imputations,
         fill_description=description,
+        sheet_columns=tuple(study.sheet_columns.tolist()),
     )
 
 

@@ -40,10 +40,15 @@ class Run:
     data: Mapping[str, Any]  # what --json prints
     imputations: Imputations | None = None  # IMPUTE only
     fill_description: str = ""  # IMPUTE only
+    sheet_columns: tuple[int, ...] = ()  # the study's, as they stood in the sheet
+
+    def moved(self, sheet: Sheet) -> dict[int, int]:
+        """Where each of `sheet_columns` is now. The run must be up to date."""
+        return dict(zip(self.sheet_columns, sheet.analysed, strict=False))
 
     def fill(self, sheet: Sheet, imputation: int = 0) -> Sheet:
         """`sheet` with this run's values in its holes. The run must be up to date."""
         if self.imputations is None:
             return sheet
         note = FillNote(self.key, self.fill_description, self.fingerprint, imputation)
-        return self.imputations.applied_to(sheet, note)
+        return self.imputations.applied_to(sheet, note, self.moved(sheet))

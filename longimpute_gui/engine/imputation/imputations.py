@@ -1,5 +1,6 @@
 """Filled values, kept apart from the data that they complete."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,12 +21,18 @@ class Imputations:
     def count(self) -> int:
         return len(self.draws)
 
-    def applied_to(self, sheet: Sheet, note: FillNote) -> Sheet:
-        """`sheet`, which must be the one that was filled, showing imputation `note.imputation`."""
+    def applied_to(
+        self, sheet: Sheet, note: FillNote, moved: Mapping[int, int] | None = None
+    ) -> Sheet:
+        """`sheet`, which must hold the study that was filled, showing `note.imputation`.
+
+        `moved` says where each column has gone since.
+        """
         sheet = sheet.without_fill()
+        earlier = {now: then for then, now in (moved or {}).items()}
         changed: dict[int, Column] = {}
         for index, column in sheet.numbers_with(Role.MEASUREMENT).items():
-            here = np.flatnonzero(self.columns == index)
+            here = np.flatnonzero(self.columns == earlier.get(index, index))
             here = here[column.states[self.rows[here]] == State.MISSING]
             if len(here):
                 numbers, states = column.numbers.copy(), column.states.copy()

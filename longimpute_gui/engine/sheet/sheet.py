@@ -1,17 +1,19 @@
 """The sheet: an immutable table of what the user typed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Codes, Floats, Mask, Texts, read_only
+from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts, read_only
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 MAX_SUBJECTS = 1_000_000
 MAX_TIMES = 500
 MAX_CELLS = 20_000_000
+MAX_COLUMNS = 4 * MAX_TIMES  # room for other variables beside the one that is analysed
 
 
 class Role(StrEnum):
@@ -48,9 +50,11 @@ class NumberColumn:
     states: Codes
     texts: Texts | None = None
     time: float | None = None  # None where the column stands for no time
+    variable: Variable | None = None  # if it is ignored: another outcome, or a covariate
+    spellings: Texts | None = None  # a covariate's cells as read or typed, to be written back so
 
     def __post_init__(self) -> None:
-        for array in (self.numbers, self.states, self.texts):
+        for array in (self.numbers, self.states, self.texts, self.spellings):
             if array is not None:
                 read_only(array)
 
@@ -80,9 +84,14 @@ class TextColumn:
     name: str
     role: Role  # ID, GROUP or IGNORED
     texts: Texts  # "" for an empty cell
+    time: float | None = None  # of a note
+    variable: Variable | None = None  # a factor, as the groups always are, or a note
 
     def __post_init__(self) -> None:
         read_only(self.texts)
+        if self.role is Role.GROUP and self.variable is None:
+            factor = Variable(VariableKind.FACTOR).with_levels(self.texts.tolist())
+            object.__setattr__(self, "variable", factor)
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -91,8 +100,29 @@ class TextColumn:
     def of(cls, name: str, role: Role, texts: Sequence[str]) -> "TextColumn":
         return cls(name, role, np.array(texts, dtype=object))
 
+    def levels(self, rows: Ints | slice = slice(None)) -> tuple[str, ...]:
+        """The labels that occur in these rows: in a factor's order, or else as they come."""
+        factor = self.variable or Variable(VariableKind.FACTOR)
+        return factor.levels_among(self.texts[rows].tolist())
+
 
 Column = NumberColumn | TextColumn
+AnyColumn = TypeVar("AnyColumn", bound=Column)
+Arrange = Callable[[Any, object], Any]  # takes an array, and what stands for an empty cell in it
+
+
+def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
+    arrays = {}
+    if isinstance(column, NumberColumn):
+        states = arrange(column.states, State.MISSING)
+        has_text = column.texts is not None and State.UNREADABLE.value in states
+        arrays = {
+            "numbers": arrange(column.numbers, np.nan),
+            "states": states,
+            "texts": arrange(column.texts, "") if has_text else None,
+            "spellings": None if column.spellings is None else arrange(column.spellings, ""),
+        }
+    return replace(column, **arrays or {"texts": arrange(column.texts, "")})
 
 
 @dataclass(frozen=True)
@@ -112,8 +142,8 @@ class Sheet:
     columns: tuple[Column, ...]
     excluded: Mask  # per row: kept in the sheet, left out of analyses
     time_unit: str = ""
-    value_name: str = ""
-    value_unit: str = ""
+    # The one that is analysed. Every measurement column belongs to it, and so does a value column.
+    outcome: Variable = field(default=Variable(VariableKind.OUTCOME))
     credit: str = ""  # the source of published data
     fill: FillNote | None = None
     # How the file was laid out, so that it can be written back alike. Plain JSON data.
@@ -137,6 +167,44 @@ class Sheet:
     def is_long(self) -> bool:
         """One row per measurement, as where subjects have their own times."""
         return any(column.role in (Role.TIME, Role.VALUE) for column in self.columns)
+
+    @property
+    def value_name(self) -> str:
+        return self.outcome.name
+
+    @property
+    def value_unit(self) -> str:
+        return self.outcome.unit
+
+    @property
+    def analysed(self) -> tuple[int, ...]:
+        """The positions of the analysed outcome's columns, in order of time."""
+        columns = self.numbers_with(Role.VALUE if self.is_long else Role.MEASUREMENT)
+        return tuple(sorted(columns, key=lambda index: columns[index].time or 0))
+
+    @property
+    def free_key(self) -> int:
+        """No variable has this key, or a higher one."""
+        return 1 + max([self.outcome.key, *(c.variable.key for c in self.columns if c.variable)])
+
+    def variable_at(self, index: int) -> Variable:
+        """A column that belongs to none is a variable of its own."""
+        column = self.columns[index]
+        if column.role in (Role.MEASUREMENT, Role.VALUE):
+            return self.outcome
+        kind = VariableKind.OUTCOME if isinstance(column, NumberColumn) else VariableKind.NOTE
+        return column.variable or Variable(kind, self.free_key + index, column.name)
+
+    def outcomes(self) -> dict[Variable, list[int]]:
+        """Each outcome that could be analysed, with the positions of its columns."""
+        found: dict[Variable, list[int]] = {}
+        is_long = self.is_long
+        for index, column in enumerate(self.columns):
+            # In a wide sheet, a measurement that the user set aside stays aside.
+            stray = column.role is Role.IGNORED and not is_long and column.variable is None
+            if isinstance(column, NumberColumn) and column.role is not Role.TIME and not stray:
+                found.setdefault(self.variable_at(index), []).append(index)
+        return {key: value for key, value in found.items() if key.kind is VariableKind.OUTCOME}
 
     def numbers_with(self, role: Role) -> dict[int, NumberColumn]:
         """The columns of a numeric role, by position."""

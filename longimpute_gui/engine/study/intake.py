@@ -7,16 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.sheet import Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.soundness import (
+    checked_placement,
+    refuse_rows,
+    require_readable,
+    require_values,
+    required_columns,
+)
 from longimpute_gui.engine.study.study import Study
 
 _LARGEST = 1e100  # sums of squares and their products stay finite below this
 
 
 def study_from_sheet(sheet: Sheet) -> Study:
-    _require_readable(sheet)
+    require_readable(sheet)
     return _checked(_long_study(sheet) if sheet.is_long else _wide_study(sheet))
 
 
@@ -41,8 +50,7 @@ def study_from_arrays(
     if when.ndim == 2:
         when = np.where(np.isnan(matrix), np.nan, when)
     rows = np.arange(subjects)
-    ids = _row_numbers(rows)
-    labels = None if groups is None else np.array([_label(g) for g in groups], dtype=object)
+    labels = None if groups is None else TextColumn.of("", Role.GROUP, list(map(_label, groups)))
     if labels is not None and len(labels) != subjects:
         raise DataProblem(
             f"There are {counted(len(labels), 'group label')} for {counted(subjects, 'subject')}.",
@@ -53,8 +61,8 @@ def study_from_arrays(
         Study(
             np.ascontiguousarray(matrix[:, order]),
             when[..., order],
-            ids,
-            *_coded_groups(labels, ids, rows),
+            _row_numbers(rows),
+            *_coded_groups(labels, rows),
             not_to_fill=np.zeros(matrix.shape, dtype=bool),
             column_names=tuple(names),
             sheet_rows=rows,
@@ -77,55 +85,32 @@ def _label(group: object) -> str:
     return "" if group is None or group != group else str(group)
 
 
-def _require_readable(sheet: Sheet) -> None:
-    cells: list[Cell] = []
-    places: list[str] = []
-    total = 0
-    for index, column in enumerate(sheet.columns):
-        if isinstance(column, NumberColumn) and column.role.numeric and column.texts is not None:
-            rows = np.flatnonzero((column.states == State.UNREADABLE) & ~sheet.excluded)
-            total += len(rows)
-            cells += [Cell(int(row), index) for row in rows[:100]]
-            places += [
-                f"“{column.texts[row]}” (row {row + 1}, column “{column.name}”)" for row in rows[:6]
-            ]
-    if total:
-        raise DataProblem(
-            f"There is text that is not a number in {counted(total, 'cell')}: "
-            f"{listed(places, total=total)}.",
-            "Correct each cell, clear it, or declare its text as a code for missing values.",
-            cells,
-        )
-
-
 def _wide_study(sheet: Sheet) -> Study:
     columns = sheet.numbers_with(Role.MEASUREMENT)
-    _require_values(bool(columns))
+    require_values(bool(columns))
     untimed = [index for index, column in columns.items() if column.time is None]
     if untimed and len(untimed) < len(columns):
         raise DataProblem(
             f"No time is set for {listed([f'column “{columns[i].name}”' for i in untimed])}.",
-            "Give every measurement its time in the time schedule (--times), or ignore the column.",
+            f"Give every measurement its time in the time schedule{hint(TIMES)}, or ignore the "
+            "column.",
             [Cell(None, index) for index in untimed],
             Offer.SCHEDULE,
         )
-    times = np.array([n if untimed else c.time for n, c in enumerate(columns.values(), 1)], float)
-    order = np.argsort(times, kind="stable")
-    positions = np.array(list(columns))[order]
+    positions = np.array(sheet.analysed)
     ordered = [columns[position] for position in positions]
+    times = np.array([n if untimed else c.time for n, c in enumerate(ordered, 1)], float)
     values = np.column_stack([column.observed for column in ordered])
     ids = sheet.labels(Role.ID)
     is_subject = np.logical_not(np.isnan(values).all(axis=1))
     if ids is not None:
         is_subject |= ids.texts != ""
     rows = np.flatnonzero(is_subject & ~sheet.excluded)
-    names = _ids_of(sheet, rows)
-    groups = sheet.labels(Role.GROUP)
     return Study(
         values[rows],
-        times[order],
-        names,
-        *_coded_groups(None if groups is None else groups.texts[rows], names, rows),
+        times,
+        _ids_of(sheet, rows),
+        *_sheet_groups(sheet, rows),
         not_to_fill=np.column_stack([c.states[rows] == State.NOT_TO_FILL for c in ordered]),
         column_names=tuple(column.name for column in ordered),
         sheet_rows=rows,
@@ -137,51 +122,20 @@ def _wide_study(sheet: Sheet) -> Study:
 
 
 def _long_study(sheet: Sheet) -> Study:
-    ids = sheet.labels(Role.ID)
-    time_columns, value_columns = sheet.numbers_with(Role.TIME), sheet.numbers_with(Role.VALUE)
-    if ids is None or len(time_columns) != 1 or len(value_columns) != 1:
-        raise DataProblem(
-            "A sheet with one row per measurement needs one ID, one time and one value column.",
-            "Set the columns' roles from their headers.",
-        )
-    ((value_position, value_column),) = value_columns.items()
-    all_times = next(iter(time_columns.values())).observed
-    rows = np.flatnonzero((value_column.states == State.OBSERVED) & ~sheet.excluded)
-    _require_values(len(rows) > 0)
-    _refuse_rows(rows[ids.texts[rows] == ""], "A value has no ID", "Type the subject's ID.")
-    _refuse_rows(rows[np.isnan(all_times[rows])], "A value has no time", "Type its time.")
-    subject, names = _coded(ids.texts[rows])
-    order = np.lexsort((all_times[rows], subject))
-    rows, subject = rows[order], subject[order]
-    repeated = (np.diff(subject) == 0) & (np.diff(all_times[rows]) == 0)
-    _refuse_rows(
-        rows[1:][repeated],
-        "A subject is measured a second time at the same time",
-        "Correct the time, or remove one of the two rows.",
-    )
-    starts = np.searchsorted(subject, np.arange(len(names)))
-    visit = np.arange(len(rows)) - starts[subject]
-    values, times = np.full((2, len(names), visit.max() + 1), np.nan)
-    values[subject, visit], times[subject, visit] = value_column.numbers[rows], all_times[rows]
-    labels = None
-    if (groups := sheet.labels(Role.GROUP)) is not None:
-        labels = groups.texts[rows[starts]]
-        _refuse_rows(
-            rows[groups.texts[rows] != labels[subject]],
-            "A subject changes group",
-            "Give all of a subject's rows the same group.",
-        )
-    subject_ids = np.array(names, dtype=object)
+    ids, times, values = required_columns(sheet)
+    grid = checked_placement(sheet, ~sheet.excluded).in_turn()
+    firsts = grid[:, 0]
     return Study(
-        values,
-        times,
-        subject_ids,
-        *_coded_groups(labels, subject_ids, rows[starts]),
-        not_to_fill=np.zeros(values.shape, dtype=bool),
-        column_names=tuple(f"visit {number + 1}" for number in range(values.shape[1])),
-        sheet_rows=rows[starts],
-        sheet_columns=np.full(values.shape[1], value_position),
-        excluded=len(set(ids.texts[sheet.excluded]) - {"", *names}),
+        np.where(grid < 0, np.nan, values.numbers[grid]),
+        np.where(grid < 0, np.nan, times.numbers[grid]),
+        ids.texts[firsts],
+        *_sheet_groups(sheet, firsts),
+        not_to_fill=np.zeros(grid.shape, dtype=bool),
+        column_names=tuple(f"visit {number + 1}" for number in range(grid.shape[1])),
+        sheet_rows=firsts,
+        sheet_columns=np.full(grid.shape[1], sheet.columns.index(values)),
+        excluded=len(set(ids.texts[sheet.excluded]) - {"", *ids.texts[firsts]}),
+        cell_rows=grid,
         **_descriptions(sheet),
     )
 
@@ -189,16 +143,6 @@ def _long_study(sheet: Sheet) -> Study:
 def _descriptions(sheet: Sheet) -> dict[str, Any]:
     names = ("time_unit", "value_name", "value_unit", "credit")
     return {name: getattr(sheet, name) for name in names}
-
-
-def _refuse_rows(rows: Ints, cause: str, remedy: str) -> None:
-    if len(rows):
-        numbers = listed([str(row + 1) for row in rows[:6]], total=len(rows))
-        raise DataProblem(
-            f"{cause}, in {'row' if len(rows) == 1 else 'rows'} {numbers}.",
-            remedy,
-            [Cell(int(row), None) for row in rows[:1000]],
-        )
 
 
 def _row_numbers(rows: Ints) -> Texts:
@@ -213,28 +157,25 @@ def _ids_of(sheet: Sheet, rows: Ints) -> Texts:
     return names
 
 
-def _coded(labels: Texts) -> tuple[Ints, tuple[str, ...]]:
-    """Labels as numbers, in order of first appearance."""
-    codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
-    return np.fromiter(map(codes.__getitem__, labels), np.intp, len(labels)), tuple(codes)
+def _sheet_groups(sheet: Sheet, rows: Ints) -> tuple[Ints, tuple[str, ...]]:
+    groups = sheet.labels(Role.GROUP)
+    return _coded_groups(groups, rows, None if groups is None else sheet.columns.index(groups))
 
 
-def _coded_groups(labels: Texts | None, ids: Texts, rows: Ints) -> tuple[Ints, tuple[str, ...]]:
-    if labels is None or not any(labels):
-        return np.zeros(len(ids), dtype=np.intp), ("",)
-    _refuse_rows(rows[labels == ""], "A subject has no group", "Type its group, or leave it out.")
-    return _coded(labels)
-
-
-def _require_values(any_value: bool) -> None:
-    if not any_value:
-        raise DataProblem(
-            "There are no measurements to analyse.", "Type or paste some, or open a file."
-        )
+def _coded_groups(
+    groups: TextColumn | None, rows: Ints, position: int | None = None
+) -> tuple[Ints, tuple[str, ...]]:
+    if groups is None or not (names := groups.levels(rows)):
+        return np.zeros(len(rows), dtype=np.intp), ("",)
+    labels = groups.texts[rows]
+    remedy = "Type its group, or leave it out."
+    refuse_rows(rows[labels == ""], position, "A subject has no group", remedy)
+    codes = {name: code for code, name in enumerate(names)}
+    return np.fromiter(map(codes.__getitem__, labels), np.intp, len(labels)), names
 
 
 def _checked(study: Study) -> Study:
-    _require_values(bool(study.observed.any()))
+    require_values(bool(study.observed.any()))
     if (wild := np.abs(study.values) > _LARGEST).any():
         subject, column = np.argwhere(wild)[0]
         raise DataProblem(
@@ -250,7 +191,7 @@ def _checked(study: Study) -> Study:
         raise DataProblem(
             f"The time {exact(study.times[repeated][0])} is repeated: see "
             f"{study.name_columns(both)}.",
-            "Give each column a time of its own in the time schedule (--times).",
+            f"Give each column a time of its own in the time schedule{hint(TIMES)}.",
             study.column_cells(both),
             Offer.SCHEDULE,
         )

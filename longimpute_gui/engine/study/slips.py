@@ -1,104 +1,25 @@
-"""Values that look like slips of the finger, such as 3.21 or 321 among values near 32."""
-
-from collections.abc import Iterable
-from dataclasses import dataclass
+"""A report's warning of values that look like slips of the finger."""
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.common.phrases import counted, exact, rounded
+from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.sheet.sheet import NumberColumn, State
+from longimpute_gui.engine.sheet.usual import SPREADS, Usual, spread_over
 from longimpute_gui.engine.study.study import Study
-
-_SAMPLE = 400  # values enough to tell what is usual
-_FEWEST = 4
-_SPREADS = 6.0
-_SMALLEST_FACTOR = 4.0  # a slip is at least this many times too large or too small
-
-
-def _spread_over(count: int) -> slice:
-    return slice(None, None, 1 + count // _SAMPLE)
-
-
-def sample_of(column: NumberColumn) -> Floats:
-    """Observed values from all over the column."""
-    part = _spread_over(len(column))
-    return np.extract(column.states[part] == State.OBSERVED.value, column.numbers[part])
-
-
-def _robust_sd(deviations: Floats) -> float:
-    return 1.4826 * float(np.sort(np.abs(deviations))[len(deviations) // 2])
-
-
-@dataclass(frozen=True)
-class Usual:
-    """The size of a column's values. Sizes are compared as ratios, since growth is skewed."""
-
-    middle: float
-    factor: float  # values within this factor of `middle` are not suspect
-    sd: float  # a robust one
-
-    @classmethod
-    def of(cls, sample: Floats) -> "Usual | None":
-        """None where size says nothing: too few values, or values on both sides of zero."""
-        values = np.sort(sample[~np.isnan(sample)])
-        if len(values) < _FEWEST:
-            return None
-        middle = float(values[len(values) // 2])
-        alike = values[np.sign(values) == np.sign(middle)]
-        if middle == 0 or len(values) - len(alike) > max(1, len(values) // 20):
-            return None
-        spread = _robust_sd(np.log(np.abs(alike)) - np.log(abs(middle)))
-        factor = max(_SMALLEST_FACTOR, float(np.exp(min(_SPREADS * spread, 100))))
-        return cls(middle, factor, _robust_sd(values - middle))
-
-    def ratios(self, numbers: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return numbers / self.middle
-
-    def slips(self, numbers: Floats, neighbours: Iterable[tuple["Usual | None", Floats]]) -> Ints:
-        """A subject that is as far from the rest at a neighbouring time is merely unusual."""
-        found = np.flatnonzero(self._suspects(numbers))
-        for usual, theirs in neighbours if len(found) else ():
-            if usual is not None:
-                with np.errstate(all="ignore"):
-                    change = self.ratios(numbers[found]) / usual.ratios(theirs[found])
-                alike = (change > _SMALLEST_FACTOR**-0.5) & (change < _SMALLEST_FACTOR**0.5)
-                found = np.extract(~alike, found)
-        return found
-
-    def _suspects(self, numbers: Floats) -> Mask:
-        ratios = self.ratios(numbers)
-        suspect = (ratios > self.factor) | (ratios < 1 / self.factor)
-        # Widely spread values may well reach zero.
-        return suspect & (ratios > 0) if self.factor > 10 else suspect
-
-    def reason(self, number: float) -> str:
-        start = (
-            f"This looks like a slip: the column's other values are near {rounded(self.middle, 3)}."
-        )
-        ratio = abs(number / self.middle)
-        if ratio == 0 or set(f"{abs(number):g}") == {"9"}:
-            return f"{start} If it stands for a missing value, clear the cell."
-        shift = np.round(np.log10(ratio))
-        if abs(shift) <= 3 and abs(np.log10(ratio) - shift) < 0.25:
-            return f"{start} Was {np.copysign(number / 10**shift, self.middle):.10g} meant?"
-        return start
 
 
 def slip_findings(study: Study, progress: Progress) -> Findings:
     """A report warns of what the grid marks, unless plain scatter could reach that far."""
     columns = study.values.T if study.planned else study.values.reshape(1, -1)
-    usuals = [Usual.of(column[_spread_over(len(column))]) for column in columns]
+    usuals = [Usual.of(column[spread_over(len(column))]) for column in columns]
     slips = np.zeros(columns.shape, dtype=bool)
     for k, usual in enumerate(usuals):
         progress.check()
         if usual is not None:
             nearby = ((usuals[j], columns[j]) for j in (k - 1, k + 1) if 0 <= j < len(columns))
             found = usual.slips(columns[k], nearby)
-            slips[k, found] = np.abs(columns[k][found] - usual.middle) > _SPREADS * usual.sd
+            slips[k, found] = np.abs(columns[k][found] - usual.middle) > SPREADS * usual.sd
     slips = slips.T.reshape(study.values.shape)
     if not (count := int(slips.sum())):
         return Findings()

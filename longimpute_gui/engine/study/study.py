@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class Study:
     value_name: str = ""
     value_unit: str = ""
     credit: str = ""
+    cell_rows: Ints | None = None  # from a long sheet: like `values`, each one's row
 
     @property
     def subject_count(self) -> int:
@@ -80,15 +82,18 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a result could, and not when holes are filled."""
+        """Changes whenever a result could. Filled holes, units and moved columns leave it alone.
+
+        Saved runs are compared with it, so a change here needs a new project format.
+        """
         digest = hashlib.blake2b(digest_size=16)
         for numbers in (self.values, self.times):
             # NaN has many bit patterns.
             digest.update(np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes())
-        for whole in (self.groups, self.sheet_rows, self.sheet_columns):
+        for whole in (self.groups, self.sheet_rows):
             digest.update(whole.astype("<i8").tobytes())
-        digest.update(self.not_to_fill.tobytes())
-        labels = (*self.ids, *self.group_names, self.time_unit, self.value_name, self.value_unit)
+        digest.update(self.not_to_fill.tobytes() + bytes([self.timed]))
+        labels = (*self.ids, *self.group_names)
         digest.update("\0".join(labels).encode(errors="replace"))
         return digest.hexdigest()
 
@@ -114,6 +119,19 @@ class Study:
             groups=self.groups[chosen],
             not_to_fill=self.not_to_fill[chosen],
             sheet_rows=self.sheet_rows[chosen],
+            cell_rows=None if self.planned else self._rows_of_cells[chosen],
+        )
+
+    def columns(self, chosen: Mask) -> "Study":
+        """Only these columns of `values`."""
+        return replace(
+            self,
+            values=self.values[:, chosen],
+            times=self.times[..., chosen],
+            not_to_fill=self.not_to_fill[:, chosen],
+            column_names=tuple(compress(self.column_names, chosen)),
+            sheet_columns=self.sheet_columns[chosen],
+            cell_rows=None if self.planned else self._rows_of_cells[:, chosen],
         )
 
     def without_groups(self) -> "Study":
@@ -154,10 +172,19 @@ class Study:
         return tuple(Cell(None, int(column)) for column in self.sheet_columns[chosen])
 
     def cells(self, chosen: Mask) -> tuple[Cell, ...]:
+        rows = self._rows_of_cells
         return tuple(
-            Cell(int(self.sheet_rows[subject]), int(self.sheet_columns[column]))
+            Cell(int(rows[subject, column]), int(self.sheet_columns[column]))
             for subject, column in np.argwhere(chosen)[:_MOST_CELLS]
         )
+
+    @property
+    def _rows_of_cells(self) -> Ints:
+        """The subject's first row stands in where a cell has none, or none that is still known."""
+        firsts = np.broadcast_to(self.sheet_rows[:, None], self.values.shape)
+        if self.cell_rows is None or self.cell_rows.shape != firsts.shape:
+            return firsts
+        return np.where(self.cell_rows < 0, firsts, self.cell_rows)
 
 
 _MOST_CELLS = 1000  # enough to point at, few enough to select at once

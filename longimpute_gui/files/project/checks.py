@@ -15,8 +15,11 @@ from longimpute_gui.engine.report.charts import (
     SubjectLines,
 )
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.files.project.codec import require
 from longimpute_gui.files.project.project import Project
+
+_NUMERIC = (VariableKind.OUTCOME, VariableKind.COVARIATE)
 
 
 def check_project(project: Project) -> None:
@@ -30,14 +33,18 @@ def _check_sheet(sheet: Sheet) -> None:
     shape = (sheet.row_count,)
     require(sheet.excluded.shape == shape, "sheet.excluded has the wrong shape")
     require(sheet.fill is None or sheet.fill.imputation >= 0, "the fill's number is impossible")
+    require(sheet.outcome.kind is VariableKind.OUTCOME, "its outcome is of the wrong kind")
     for column in sheet.columns:
         place = f"column “{column.name}”"
+        is_numbers = isinstance(column, NumberColumn)
+        fits = column.variable is None or (column.variable.kind in _NUMERIC) == is_numbers
+        require(fits, f"{place} has the wrong kind of variable")
+        require(column.time is None or np.isfinite(column.time), f"{place} has no finite time")
         if not isinstance(column, NumberColumn):
             require(not column.role.numeric, f"{place} has the wrong role")
             continue
-        parts = (column.numbers, column.states, column.texts)
+        parts = (column.numbers, column.states, column.texts, column.spellings)
         require(all(p is None or p.shape == shape for p in parts), f"{place} has the wrong shape")
-        require(column.time is None or np.isfinite(column.time), f"{place} has no finite time")
         require((column.states <= max(State)).all(), f"{place} has an unknown state")
         has_number = (column.states == State.OBSERVED) | (column.states == State.FILLED)
         require(not np.isnan(column.numbers[has_number]).any(), f"{place} lacks a number")

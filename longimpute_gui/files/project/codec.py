@@ -26,6 +26,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report import blocks, charts
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, FillNote, NumberColumn, Sheet, TextColumn
+from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files.limits import too_large
 from longimpute_gui.files.project.project import Project
 
@@ -34,6 +35,7 @@ TYPE_NAMES: dict[type, str] = {
     Sheet: "sheet",
     NumberColumn: "number_column",
     TextColumn: "text_column",
+    Variable: "variable",
     FillNote: "fill_note",
     Run: "run",
     Request: "request",

@@ -22,10 +22,11 @@ from longimpute_gui.files.project.codec import (
     write_json,
 )
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.upgrade import from_version1
 from longimpute_gui.files.safe_write import replacing
 
 SUFFIX = ".longimpute"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT = "longimpute-project"
 _MANIFEST, _CONTENT = "manifest.json", "project.json"
 # What zipfile, json and numpy raise for bytes that are not what they should be.
@@ -55,8 +56,8 @@ def read_project(path: Path, progress: Progress = SILENT) -> Project:
         try:
             with ZipFile(file) as archive:
                 limits.check_archive(archive)
-                _check_version(path, read_json(archive, _MANIFEST))
-                return _decoded(archive, progress)
+                _check_version(path, manifest := read_json(archive, _MANIFEST))
+                return _decoded(archive, manifest["version"], progress)
         except DataProblem:
             raise
         except _DAMAGE as error:
@@ -78,12 +79,15 @@ def _check_version(path: Path, manifest: Any) -> None:
         )
 
 
-def _decoded(archive: ZipFile, progress: Progress) -> Project:
+def _decoded(archive: ZipFile, version: int, progress: Progress) -> Project:
     content = read_json(archive, _CONTENT)
     decoder = Decoder(archive, progress)
     _check_size(content["sheet"], decoder)
     project: Project = decoder.decode(content, Project, "the project")
     check_project(project)
+    if version == 1:
+        names = (content["sheet"].get(field, "") for field in ("value_name", "value_unit"))
+        project = from_version1(project, *(decoder.decode(n, str, "sheet") for n in names))
     return project
 
 

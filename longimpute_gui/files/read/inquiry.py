@@ -2,13 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, TypeVar
 
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.files.hints import hint_in
 
 T = TypeVar("T")
+
+
+class Topic(Enum):
+    """What a notice that names no cells is about. It holds until that is edited."""
+
+    DATA = auto()
+    TIMES = auto()
+    ROLES = auto()
+    FILE = auto()  # no edit makes it untrue
 
 
 @dataclass
@@ -18,6 +29,8 @@ class Inquiry:
     detected: dict[str, object] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     origin: dict[str, Any] = field(default_factory=dict)  # becomes `Sheet.origin`
+    topics: dict[Notice, Topic] = field(default_factory=dict)
+    correctable: bool = True  # a paste has no options
 
     def __getitem__(self, option: Option[T]) -> T:
         return self.settings[option]
@@ -28,11 +41,20 @@ class Inquiry:
         self.detected[option.name] = value = detected if given is None else given
         return value
 
-    def note(self, text: str, cells: Iterable[Cell] = ()) -> None:
-        self.notices.append(Notice(text, cells=tuple(cells)))
+    def hint(self, option: Option[Any], value: object = None, then: str = "") -> str:
+        """For a notice, to follow the words that describe the option."""
+        command = "Correct how the file was read"
+        return hint_in(command, option, value, then) if self.correctable else ""
 
-    def warn(self, text: str, cells: Iterable[Cell] = ()) -> None:
-        self.notices.append(Notice(text, warning=True, cells=tuple(cells)))
+    def note(self, text: str, cells: Iterable[Cell] = (), about: Topic = Topic.DATA) -> None:
+        self._add(Notice(text, cells=tuple(cells)), about)
+
+    def warn(self, text: str, cells: Iterable[Cell] = (), about: Topic = Topic.DATA) -> None:
+        self._add(Notice(text, warning=True, cells=tuple(cells)), about)
+
+    def _add(self, notice: Notice, about: Topic) -> None:
+        self.notices.append(notice)
+        self.topics[notice] = about
 
 
 def quoted(text: str, most: int = 40) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Choice, Kind, Option
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
@@ -212,15 +213,17 @@ class Ambiguity(DataProblem):
     ) -> None:
         self.option = option
         self.choices = tuple(choices) or option.choices
-        ways = [_flag_for(option, choice) for choice in self.choices[:8]]
+        ways = [_way_to(option, choice) for choice in self.choices[:8]]
         remedy = f"Say which is right: {' or '.join(ways)}."
         if otherwise:
             remedy = f"{otherwise}, or give {' or '.join(ways)}."
         super().__init__(cause, remedy)
 
 
-def _flag_for(option: Option[Any], choice: Choice) -> str:
+def _way_to(option: Option[Any], choice: Choice) -> str:
+    if FRONT_END.get() is not FrontEnd.COMMAND_LINE:
+        return option.named(choice.value)
     value = choice.value if choice.value.replace("_", "").isalnum() else f'"{choice.value}"'
     if choice.label == choice.value:
-        return f"{option.flag} {value}"
-    return f"{option.flag} {value} ({choice.label[0].lower()}{choice.label[1:]})"
+        return f"{option.named()} {value}"
+    return f"{option.named()} {value} ({choice.label[0].lower()}{choice.label[1:]})"

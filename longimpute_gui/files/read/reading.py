@@ -1,8 +1,8 @@
 """Reading a data file: its format gives rows of text, and detection makes a sheet of them."""
 
 import io
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.editing.schedule import described
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, Sheet
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.header import find_header
@@ -24,7 +25,7 @@ from longimpute_gui.files.read.detection.words import time_rank
 from longimpute_gui.files.read.formats.packages import package_source
 from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_source
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.inquiry import Inquiry, Topic
 from longimpute_gui.files.read.read_options import (
     ENCODING,
     LAYOUT,
@@ -54,6 +55,7 @@ class Reading:
     notices: tuple[Notice, ...]
     understood: Settings  # what the user set, and what was detected where they did not
     sheet_names: tuple[str, ...] = ()  # of a workbook
+    topics: Mapping[Notice, Topic] = field(default_factory=dict)
 
 
 def read_data(
@@ -70,7 +72,7 @@ def read_data(
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
     """Of pasted text, whose short rows end in holes."""
     settings = settings.with_value(ENCODING, "utf-8").with_value(SHORT_ROWS, "holes")
-    inquiry = Inquiry("the pasted text", settings.only(READ_OPTIONS))
+    inquiry = Inquiry("the pasted text", settings.only(READ_OPTIONS), correctable=False)
     source = text_source(io.BytesIO(text.encode(errors="replace")), inquiry)
     reading = _read(source, inquiry, SILENT)
     return replace(reading, sheet=replace(reading.sheet, origin={}))
@@ -102,18 +104,13 @@ def _read(source: Source, inquiry: Inquiry, progress: Progress) -> Reading:
     sheet = build(table, roles, source.typed, inquiry, progress.part(0.6, 1))
     warn_of_odd_cells(sheet, inquiry)
     understood = Settings({**inquiry.detected, **inquiry.settings.values})
-    sheet = replace(
-        sheet,
-        time_unit=understood[TIME_UNIT] or "",
-        value_name=understood[VALUE_NAME] or "",
-        value_unit=understood[VALUE_UNIT] or "",
-    )
+    sheet = described(sheet, *(understood[o] or "" for o in (TIME_UNIT, VALUE_NAME, VALUE_UNIT)))
     found = Settings(inquiry.detected)
-    described = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
-    origin = {**inquiry.origin, "times": list(found[TIMES]), "described": described}
+    names = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
+    origin = {**inquiry.origin, "times": list(found[TIMES]), "described": names}
     sheet = replace(sheet, origin=origin)
     notices = sorted(inquiry.notices, key=lambda notice: not notice.warning)
-    return Reading(sheet, tuple(notices), understood, source.sheet_names)
+    return Reading(sheet, tuple(notices), understood, source.sheet_names, inquiry.topics)
 
 
 def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:

@@ -9,6 +9,13 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.reshaping import (
+    Placement,
+    end_to_end,
+    long_columns,
+    numbered,
+    taken,
+)
 from longimpute_gui.engine.sheet.sheet import (
     MAX_CELLS,
     Column,
@@ -18,10 +25,11 @@ from longimpute_gui.engine.sheet.sheet import (
     State,
     TextColumn,
 )
-from longimpute_gui.files.columns import end_to_end, numbered, taken
+from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files.read.detection.stamps import header_times
 from longimpute_gui.files.read.detection.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
+from longimpute_gui.files.write.write_options import LONG, export_hint
 
 
 def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
@@ -40,7 +48,7 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
     elif not measured:
         raise DataProblem("There are no measurements to write.", "Add a column of them first.")
     elif layout.long:
-        columns = _one_row_per_measurement(labels, measured, others, layout)
+        columns = _one_row_per_measurement(labels, measured, others, sheet.outcome, layout)
     elif layout.original_names:
         named = dict(zip(measured, _named_by_time(measured, layout), strict=True))
         present = (c for c in sheet.columns if c.role.numeric or layout.labels)
@@ -125,6 +133,7 @@ def _one_row_per_measurement(
     labels: Sequence[Column],
     measured: Sequence[NumberColumn],
     others: Sequence[Column],
+    outcome: Variable,
     layout: Layout,
 ) -> list[Column]:
     """A hole has a row too, so that no subject and no time is lost."""
@@ -133,75 +142,38 @@ def _one_row_per_measurement(
     cells = np.tile(np.arange(count) * subjects, subjects) + rows
     times = [float(n) if c.time is None else c.time for n, c in enumerate(measured, 1)]
     names = layout.like.get("long", {"time": "time", "value": "value"})
+    header = ("long" in layout.like and outcome.header) or names["value"]
     columns = [taken(column, rows) for column in labels]
     columns.append(NumberColumn.of(names["time"], np.tile(times, subjects), role=Role.TIME))
-    columns.append(
-        replace(taken(end_to_end(measured), cells), name=names["value"], role=Role.VALUE)
-    )
-    remaining = {column: column.name for column in others}
-    for variable in _variables(others, times[0]):
-        by_name = {name: column for column, name in remaining.items()}
-        parts = [by_name.get(f"{variable} {exact(time)}") for time in times]
-        if (whole := _joined(parts)) is not None:
-            columns.append(replace(taken(whole, cells), name=variable))
-            remaining = {column: name for column, name in remaining.items() if column not in parts}
-    return columns + [taken(column, rows) for column in remaining]
-
-
-def _variables(columns: Sequence[Column], first_time: float) -> list[str]:
-    """Reading spreads a long file's other variables over "height 6", "height 9" and so on."""
-    ending = f" {exact(first_time)}"
-    return [column.name.removesuffix(ending) for column in columns if column.name.endswith(ending)]
-
-
-def _joined(parts: Sequence[Column | None]) -> Column | None:
-    if len(numbers := [part for part in parts if isinstance(part, NumberColumn)]) == len(parts):
-        return end_to_end(numbers)
-    if len(texts := [part for part in parts if isinstance(part, TextColumn)]) == len(parts):
-        return replace(texts[0], texts=np.concatenate([part.texts for part in texts]))
-    return None
+    columns.append(replace(taken(end_to_end(measured), cells), name=header, role=Role.VALUE))
+    spread: dict[Variable, dict[float | None, Column]] = {}
+    for column in others:
+        if column.variable is not None and column.variable.header:
+            spread.setdefault(column.variable, {})[column.time] = column
+    for variable, by_time in spread.items():
+        if by_time.keys() >= set(times):
+            parts = [by_time[time] for time in times]
+            columns.append(replace(taken(end_to_end(parts), cells), name=variable.header))
+            others = [column for column in others if column not in parts]
+    return columns + [taken(column, rows) for column in others]
 
 
 def _one_row_per_subject(sheet: Sheet) -> Sheet:
     """With a column for every time at which anyone was measured."""
-    ids = sheet.labels(Role.ID)
-    time_columns, value_columns = sheet.numbers_with(Role.TIME), sheet.numbers_with(Role.VALUE)
-    if ids is None or len(time_columns) != 1 or len(value_columns) != 1:
+    if (found := long_columns(sheet)) is None:
         raise _not_wide("the sheet lacks an ID, a time or a value column")
-    (times,), (values,) = time_columns.values(), value_columns.values()
+    ids, times, values = found
     placed = (ids.texts != "") & (times.states == State.OBSERVED)
     has_value = values.states != State.MISSING
     _refuse(np.flatnonzero(has_value & ~placed), "a value has no ID or no time")
-    subjects, firsts = numbered(ids.texts)
+    placement = Placement.of(np.flatnonzero(placed), times, *numbered(ids.texts))
     if (groups := sheet.labels(Role.GROUP)) is not None:
-        moved = placed & (groups.texts != groups.texts[firsts][subjects])
-        _refuse(np.flatnonzero(moved), "a subject changes group")
-    distinct = np.unique(times.numbers[placed])
-    if len(distinct) * len(firsts) > MAX_CELLS:
-        raise _not_wide(f"the subjects have {len(distinct):,} different times")
-    rows = np.flatnonzero(placed)
-    rows = rows[np.argsort(has_value[rows], kind="stable")]  # a value outranks an empty row
-    visits = np.searchsorted(distinct, times.numbers[rows])
-    grid = np.full((len(distinct), len(firsts)), -1)
-    grid[visits, subjects[rows]] = rows
-    twice = rows[has_value[rows] & (grid[visits, subjects[rows]] != rows)]
-    _refuse(twice, "a subject is measured twice at one time")
-    named = ids.texts[firsts] != ""
-    columns: list[Column] = []
-    for column in sheet.columns:
-        is_constant = isinstance(column, TextColumn) and (
-            column.role is not Role.IGNORED
-            or (column.texts == column.texts[firsts][subjects]).all()
-        )
-        if is_constant:
-            columns.append(taken(column, firsts[named]))
-        elif column is not times:
-            for time, cells in zip(distinct.tolist(), grid[:, named], strict=True):
-                part = replace(taken(column, cells), name=f"{column.name} {exact(time)}")
-                if column is values and isinstance(part, NumberColumn):
-                    part = replace(part, role=Role.MEASUREMENT, time=time)
-                columns.append(part)
-    return Sheet.of(columns)
+        _refuse(placement.departing(groups), "a subject changes group")
+    if len(placement.times) * len(placement.firsts) > MAX_CELLS:
+        raise _not_wide(f"the subjects have {len(placement.times):,} different times")
+    rows, places = placement.crowded(has_value)
+    _refuse(np.sort(rows[:-1][np.diff(places) == 0]), "a subject is measured twice at one time")
+    return placement.widened(sheet, placement.varying(sheet), "last")
 
 
 def _refuse(rows: Ints, cause: str) -> None:
@@ -213,6 +185,6 @@ def _refuse(rows: Ints, cause: str) -> None:
 def _not_wide(cause: str, rows: Sequence[int] | Ints = ()) -> DataProblem:
     return DataProblem(
         f"The data cannot be written with one row per subject: {cause}.",
-        "Write one row per measurement (--long), or mend the sheet.",
+        f"Write one row per measurement{export_hint(LONG)}, or mend the sheet.",
         [Cell(int(row), None) for row in rows[:1000]],
     )

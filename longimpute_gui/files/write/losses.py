@@ -11,6 +11,7 @@ from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, She
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
+from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS, export_hint
 
 _NO_SETTINGS = Settings()
 
@@ -35,9 +36,14 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
     if labels and not layout.labels:
         names = listed([quoted(column.name) for column in labels])
         yield f"A {layout.suffix} file holds values alone, and leaves out {names}."
+    if layout.labels and (groups := sheet.labels(Role.GROUP)) is not None:
+        in_rows = tuple(filter(None, dict.fromkeys(groups.texts.tolist())))
+        if in_rows != groups.levels():
+            first = quoted(in_rows[0])
+            yield f"The groups' order is lost: in the file they follow the rows, {first} first."
     ignored = [quoted(column.name) for column in sheet.columns if column.role is Role.IGNORED]
     if ignored and not layout.other_columns:
-        remedy = " (--other-columns keeps them)" if layout.labels else ""
+        remedy = export_hint(OTHER_COLUMNS, "keeps them") if layout.labels else ""
         yield f"The ignored columns are left out: {listed(ignored)}{remedy}."
     times = [column.time for column in sheet.numbers_with(Role.MEASUREMENT).values()]
     if layout.long and None in times:
@@ -55,7 +61,7 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
                     if count > MAX_TIMES
                     else "which reads as holes where a subject has no value"
                 )
-                + " (--long keeps one row per measurement)."
+                + f"{export_hint(LONG, 'keeps one row per measurement')}."
             )
     described = list(filter(None, (sheet.value_name, sheet.value_unit, sheet.time_unit)))
     if described and not layout.is_workbook and described != layout.like.get("described"):
@@ -65,7 +71,10 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
 def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
     if (filled := count_cells(sheet, State.FILLED)) and not layout.mark_filled:
         how = "If the file is opened again" if layout.is_workbook else "In the file"
-        yield f"{how}, {counted(filled, 'filled value')} will count as observed (--mark-filled)."
+        yield (
+            f"{how}, {counted(filled, 'filled value')} will count as observed"
+            f"{export_hint(MARK_FILLED)}."
+        )
     if marked := count_cells(sheet, State.NOT_TO_FILL):
         yield f"The mark “not to be filled” is lost from {counted(marked, 'hole')}."
     if left_out := int(sheet.excluded.sum()):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.files.hints import hint_in
 
 LONG = Option(
     "long", Kind.SWITCH, "One row per measurement", "Off, there is one row per subject.", False
@@ -74,3 +75,8 @@ WRITE_OPTIONS: tuple[Option[Any], ...] = (
     SPSS,
     HOLE_CODE,
 )
+
+
+def export_hint(option: Option[Any], then: str = "") -> str:
+    """Saving asks for no options, so the window also says where to find this one."""
+    return hint_in("Export data", option, then=then)

@@ -14,15 +14,20 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
-from longimpute_gui.files.columns import taken
+from longimpute_gui.engine.sheet.reshaping import taken
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
 from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
 from longimpute_gui.files.write.losses import count_cells, losses
 from longimpute_gui.files.write.text_writer import Stretch, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
-from longimpute_gui.files.write.write_options import HOLE_CODE, IMPUTATION, WRITE_OPTIONS
+from longimpute_gui.files.write.write_options import (
+    HOLE_CODE,
+    IMPUTATION,
+    WRITE_OPTIONS,
+    export_hint,
+)
 
 __all__ = ["WRITE_OPTIONS", "WRITE_SUFFIXES", "losses", "write_data"]
 
@@ -38,13 +43,14 @@ def write_data(
 ) -> None:
     """An up-to-date `run` fills the holes. Without one, the sheet is written as it is."""
     path = Path(path)
+    sheet = replace(sheet, columns=tuple(map(_as_spelled, sheet.columns)))
     layout = layout_for(path, sheet, settings)
     count = run.imputations.count if run is not None and run.imputations is not None else 0
     chosen = settings[IMPUTATION]
     if chosen is not None and chosen > count:
         raise DataProblem(
             f"There is no imputation {chosen}: the data have {counted(count, 'imputation')}.",
-            f"Choose another number ({IMPUTATION.flag}), or give none.",
+            f"Choose another number{export_hint(IMPUTATION)}, or give none.",
         )
     stacked = count > 1 and chosen is None
     if run is not None and count:
@@ -63,6 +69,13 @@ def write_data(
             write_text(file, blocks, layout)
 
 
+def _as_spelled(column: Column) -> Column:
+    """A covariate goes out as it came in, with its codes and its digits."""
+    if isinstance(column, NumberColumn) and column.spellings is not None:
+        return TextColumn(column.name, column.role, column.spellings, column.time, column.variable)
+    return column
+
+
 def _require_unused(code: str, sheet: Sheet) -> None:
     number = read_cell(code)[0]
     for index, column in enumerate(sheet.columns):
@@ -71,7 +84,7 @@ def _require_unused(code: str, sheet: Sheet) -> None:
                 raise DataProblem(
                     f"Holes cannot be written as {code}: that is the value in row {row + 1} of "
                     f"column “{column.name}”.",
-                    f"Choose another code ({HOLE_CODE.flag}).",
+                    f"Choose another code{export_hint(HOLE_CODE)}.",
                     [Cell(row, index)],
                 )
 

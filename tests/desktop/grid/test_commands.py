@@ -6,7 +6,7 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Offer
 from longimpute_gui.engine.sheet.editing.marks import Mark
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.read.reading import read_text
 from tests.sheets import imputations_for, lines, long, times_of, wide
@@ -127,6 +127,22 @@ def test_own_times_are_grouped_into_the_suggested_visits(grid):
     grid.user.will(grid.user.ok)
     grid.panel.offer(Offer.VISITS)
     assert (lines(grid.sheet), times_of(grid.sheet)) == (["a 1 2", "b 3 4", "c . 5"], [0, 6])
+
+
+def test_the_groups_are_ordered_in_one_step(grid):
+    def answer(dialog):
+        grid.user.click(dialog.up)  # the first has nowhere to go
+        grid.user.click(dialog.down)
+        grid.user.ok(dialog)
+
+    groups = TextColumn.of("Group", Role.GROUP, list("xyz"))
+    grid.load(Sheet.of([*wide("a 1", "b 2", "c 3").columns, groups]))
+    grid.user.will(answer)
+    grid.panel.whole.group_order.trigger()
+    assert study_from_sheet(grid.sheet).group_names == ("y", "x", "z")
+    grid.stack.undo()
+    assert study_from_sheet(grid.sheet).group_names == ("x", "y", "z")
+    assert not grid.stack.canUndo()
 
 
 def test_another_variable_is_picked(grid):

@@ -4,7 +4,7 @@ import pytest
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing import columns, rows
 from longimpute_gui.engine.sheet.editing.layout import new_study
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.sheets import filled, lines, long, times_of, wide
 
@@ -68,16 +68,3 @@ def test_roles_turn_typed_rows_into_own_times():
 def test_a_time_cannot_be_given_twice():
     with pytest.raises(DataProblem, match="2 is repeated"):
         columns.set_time(wide("a 5 6"), 1, 2.0)
-
-
-def test_picking_a_variable_keeps_the_others():
-    sheet = Sheet.of(
-        [
-            NumberColumn.of(f"{name}_{time}", [value + time], time, role)
-            for time in (0, 6)
-            for name, value, role in (("IL6", 1, Role.MEASUREMENT), ("length", 50, Role.IGNORED))
-        ]
-    )
-    picked = columns.pick_variable(sheet, "length", [1, 3])
-    assert study_from_sheet(picked).values.tolist() == [[50, 56]]
-    assert lines(picked) == lines(sheet)

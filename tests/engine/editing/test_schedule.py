@@ -8,6 +8,7 @@ from longimpute_gui.engine.sheet.editing import schedule
 from longimpute_gui.engine.sheet.editing.columns import rename
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.rows import leave_out
+from longimpute_gui.engine.sheet.editing.visits import into_visits, suggested_visits
 from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import dataset
@@ -33,7 +34,7 @@ def test_a_schedule_that_does_not_fit_is_refused(times, cause):
 
 def test_measurements_go_to_the_nearest_visit():
     sheet = long(("b", 6.4, 2), ("a", -0.2, 3), ("b", 0.3, 1), ("a", 11, 4), ("c", 1, np.nan))
-    visits = schedule.into_visits(sheet, [12, 0, 6])
+    visits = into_visits(sheet, [12, 0, 6])
     assert lines(visits) == ["b 1 2 .", "a 3 . 4", "c . . ."]
     assert times_of(visits) == [0, 6, 12]
 
@@ -41,9 +42,9 @@ def test_measurements_go_to_the_nearest_visit():
 def test_two_values_at_one_visit_are_refused_unless_averaged():
     sheet = long(("a", 0, 1), ("b", 0, 5), ("a", 1, 2))
     with pytest.raises(DataProblem, match=r"Subject a has 2 .* at 0, in rows 1 and 3") as caught:
-        schedule.into_visits(sheet, [0, 6])
+        into_visits(sheet, [0, 6])
     assert [cell.row for cell in caught.value.cells] == [0, 2]
-    assert lines(schedule.into_visits(sheet, [0, 6], average=True)) == ["a 1.5 .", "b 5 ."]
+    assert lines(into_visits(sheet, [0, 6], average=True)) == ["a 1.5 .", "b 5 ."]
 
 
 def test_left_out_subjects_and_their_descriptions_are_carried_over():
@@ -55,7 +56,7 @@ def test_left_out_subjects_and_their_descriptions_are_carried_over():
     ]
     added = [TextColumn.of(name, role, list(texts)) for name, role, texts in more]
     sheet = leave_out(replace(sheet, columns=(*sheet.columns, *added)), np.array([2]), True)
-    visits = schedule.into_visits(sheet, [0, 6])
+    visits = into_visits(sheet, [0, 6])
     assert lines(visits) == ["a f 1 2 7", "b m 3 . 8"]
     assert list(visits.excluded) == [False, True]
 
@@ -64,12 +65,12 @@ def test_left_out_subjects_and_their_descriptions_are_carried_over():
 def test_rows_that_cannot_be_placed_are_refused(column, text):
     sheet = enter(long(("a", 0, 1), ("b", 0, 2)), 1, column, [[text]])
     with pytest.raises(DataProblem, match="row 2"):
-        schedule.into_visits(sheet, [0])
+        into_visits(sheet, [0])
 
 
 def test_the_suggested_visits_hold_every_oxford_boy_without_a_hole():
     values, times, _ = dataset("oxboys_long")
     boys = np.repeat(np.arange(len(values)), values.shape[1]).astype(str).tolist()
     sheet = long(*zip(boys, times.ravel(), values.ravel(), strict=True))
-    visits = schedule.into_visits(sheet, schedule.suggested_visits(sheet))
+    visits = into_visits(sheet, suggested_visits(sheet))
     np.testing.assert_array_equal(study_from_sheet(visits).values, values)

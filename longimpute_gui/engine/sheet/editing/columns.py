@@ -19,6 +19,7 @@ from longimpute_gui.engine.sheet.editing.layout import (
 from longimpute_gui.engine.sheet.editing.rows import moved_order
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct, timed
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.variables import Variable
 
 ROLE_NAMES = {
     Role.ID: "ID",
@@ -69,7 +70,12 @@ def move_columns(sheet: Sheet, columns: range, step: int) -> Sheet:
 
 def rename(sheet: Sheet, index: int, name: str) -> Sheet:
     column = sheet.columns[index]
-    return sheet if name == column.name else sheet.with_columns({index: replace(column, name=name)})
+    if name == column.name:
+        return sheet
+    variable = column.variable
+    if variable is not None and column.time is None and variable.name == column.name:
+        variable = replace(variable, name=name)
+    return sheet.with_columns({index: replace(column, name=name, variable=variable)})
 
 
 def set_time(sheet: Sheet, index: int, time: float | None) -> Sheet:
@@ -83,6 +89,13 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
     """Columns that cannot stand beside the new role are kept, as ignored."""
     if sheet.columns[index].role is role:
         return sheet
+    variable = sheet.variable_at(index)
+    if (
+        role is Role.VALUE
+        and sheet.numbers_with(role)
+        and index in sheet.outcomes().get(variable, ())
+    ):
+        return pick_variable(sheet, variable)
     rivals = {
         Role.MEASUREMENT: {Role.TIME, Role.VALUE},
         Role.TIME: {Role.TIME, Role.MEASUREMENT},
@@ -96,15 +109,26 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
     return with_changes(sheet, changed)
 
 
-def pick_variable(sheet: Sheet, name: str, chosen: Sequence[int]) -> Sheet:
-    """Makes these columns the variable that is analysed. The others are kept, as ignored."""
-    role = Role.VALUE if sheet.is_long else Role.MEASUREMENT
-    present = sheet.numbers_with(role)
-    if list(chosen) == list(present):
+def pick_variable(sheet: Sheet, outcome: Variable) -> Sheet:
+    """Makes one of `sheet.outcomes()` the one that is analysed. The others are kept, as ignored."""
+    if outcome == sheet.outcome:
         return sheet
-    changed = {index: _as(column, Role.IGNORED) for index, column in present.items()}
-    changed |= {index: _as(sheet.columns[index], role) for index in chosen}
-    return replace(with_changes(sheet, changed), value_name=name, value_unit="")
+    role = Role.VALUE if sheet.is_long else Role.MEASUREMENT
+    changed = {
+        index: replace(_as(column, Role.IGNORED), variable=sheet.outcome)
+        for index, column in sheet.numbers_with(role).items()
+    }
+    changed |= {index: _as(sheet.columns[index], role) for index in sheet.outcomes()[outcome]}
+    return replace(with_changes(sheet, changed), outcome=outcome)
+
+
+def order_groups(sheet: Sheet, names: Sequence[str]) -> Sheet:
+    """`names` are the groups that occur, in their new order."""
+    groups = sheet.labels(Role.GROUP)
+    if groups is None or groups.variable is None or tuple(names) == groups.levels():
+        return sheet
+    factor = replace(groups.variable, levels=tuple(names)).with_levels(groups.variable.levels)
+    return sheet.with_columns({sheet.columns.index(groups): replace(groups, variable=factor)})
 
 
 def _reordered(sheet: Sheet, order: Sequence[int]) -> Sheet:
@@ -116,13 +140,16 @@ def _as(column: Column, role: Role) -> Column:
     """Filled values do not outlive their column's role: they would pass for measured."""
     name, labels = column.name, role in (Role.ID, Role.GROUP)
     if isinstance(column, TextColumn):
-        if not role.numeric:
-            return replace(column, role=role)
+        if not role.numeric:  # a factor keeps its order; a note leaves its other times behind
+            variable = column.variable if column.time is None else None
+            return TextColumn(name, role, column.texts, variable=variable)
         numbers, states, texts = as_entered(list(column.texts))
         return NumberColumn(name, role, numbers, states, texts if any(texts) else None)
     keeps_time = role in (Role.MEASUREMENT, Role.IGNORED)
     if not keeps_time and column.time is not None and name == exact(column.time):
         name = ROLE_NAMES[role]
+    if labels and column.spellings is not None:
+        return TextColumn(name, role, column.spellings)
     if labels:
         return TextColumn.of(name, role, texts_of(column, filled=False))
     states = np.where(column.states == State.FILLED, State.MISSING, column.states).astype(np.uint8)

@@ -102,7 +102,7 @@ class _ColumnPatch:
         there = source.columns[self._index : self._index + 1]
         array: Array | None = getattr(there[0], name, None) if there else None
         if array is None:
-            return np.full(source.row_count, "" if name == "texts" else 0, dtype)
+            return np.full(source.row_count, "" if dtype.kind == "O" else 0, dtype)
         return array
 
 

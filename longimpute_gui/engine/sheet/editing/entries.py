@@ -11,6 +11,7 @@ from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
 from longimpute_gui.engine.sheet.editing.layout import grown, settled
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.variables import VariableKind
 
 TextRows = Sequence[Sequence[str]]  # rows of text, which may differ in length
 
@@ -40,13 +41,27 @@ def as_entered(texts: Sequence[str]) -> tuple[Floats, Codes, Texts]:
 def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
     """`texts` has an entry per row, or one for them all."""
     if isinstance(column, NumberColumn):
-        return _with_cells(column, rows, *as_entered(texts))
-    trimmed = np.array([text.strip() for text in texts], dtype=object)
-    if (column.texts[rows] == trimmed).all():
+        changed = _with_cells(column, rows, *as_entered(texts))
+        if column.spellings is None:
+            return changed
+        spellings = _with_texts(column.spellings, rows, texts)
+        return changed if spellings is column.spellings else replace(changed, spellings=spellings)
+    labels = _with_texts(column.texts, rows, texts)
+    if labels is column.texts:
         return column
-    labels = column.texts.copy()
-    labels[rows] = trimmed
-    return replace(column, texts=labels)
+    variable = column.variable
+    if variable is not None and variable.kind is VariableKind.FACTOR:
+        variable = variable.retyped(column.texts, labels)
+    return replace(column, texts=labels, variable=variable)
+
+
+def _with_texts(cells: Texts, rows: Ints, texts: Sequence[str]) -> Texts:
+    trimmed = np.array([text.strip() for text in texts], dtype=object)
+    if (cells[rows] == trimmed).all():
+        return cells
+    changed = cells.copy()
+    changed[rows] = trimmed
+    return changed
 
 
 def with_changes(sheet: Sheet, columns: Mapping[int, Column]) -> Sheet:

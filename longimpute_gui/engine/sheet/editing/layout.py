@@ -1,6 +1,6 @@
 """New sheets, and how a sheet grows at its edges."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -14,12 +14,14 @@ from longimpute_gui.engine.sheet.sheet import (
     MAX_CELLS,
     MAX_SUBJECTS,
     MAX_TIMES,
+    Arrange,
     Column,
     NumberColumn,
     Role,
     Sheet,
     State,
     TextColumn,
+    rearranged,
 )
 
 
@@ -120,16 +122,6 @@ def settled(sheet: Sheet) -> Sheet:
     return replace(sheet, fill=None)
 
 
-def _rearranged(sheet: Sheet, arrange: Callable[[Any, object], Any]) -> Sheet:
-    """`arrange` takes each array of the sheet, and what stands for an empty cell in it."""
-
-    def column_of(column: Column) -> Column:
-        if isinstance(column, TextColumn):
-            return replace(column, texts=arrange(column.texts, ""))
-        states = arrange(column.states, State.MISSING)
-        has_text = column.texts is not None and State.UNREADABLE.value in states
-        texts = arrange(column.texts, "") if has_text else None
-        return replace(column, numbers=arrange(column.numbers, np.nan), states=states, texts=texts)
-
-    columns = tuple(map(column_of, sheet.columns))
+def _rearranged(sheet: Sheet, arrange: Arrange) -> Sheet:
+    columns = tuple(rearranged(column, arrange) for column in sheet.columns)
     return settled(replace(sheet, columns=columns, excluded=arrange(sheet.excluded, False)))

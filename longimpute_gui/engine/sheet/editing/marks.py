@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.study.slips import Usual, sample_of
+from longimpute_gui.engine.sheet.usual import Usual, sample_of
 
 
 class Mark(IntEnum):

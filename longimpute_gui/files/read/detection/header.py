@@ -19,7 +19,7 @@ from longimpute_gui.files.read.detection.words import (
     unit_in,
     words,
 )
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     HEADER,
@@ -46,7 +46,10 @@ def find_header(head: Sequence[Row], source: Source, inquiry: Inquiry) -> tuple[
     if top:
         titles = [" ".join(filter(None, row)) for row in rows[:top]]
         inquiry.origin["titles"] = titles
-        inquiry.note(f"Passed over above the table: {listed([quoted(t) for t in titles], most=3)}.")
+        inquiry.note(
+            f"Passed over above the table: {listed([quoted(t) for t in titles], most=3)}.",
+            about=Topic.FILE,
+        )
     first, below = rows[top], rows[top + 1 :]
     answer = inquiry[HEADER] or ("yes" if _is_header(first, below, source, inquiry) else "no")
     inquiry.origin["header"] = inquiry.settle(HEADER, answer) == "yes"
@@ -183,11 +186,14 @@ def _are_times(
     if source.values_alone and not any(map(_is_text, first)):
         inquiry.warn(
             f"The first row, {shown}, was read as a subject, but is unlike the others. If it "
-            f"holds the times, say so ({HEADER.flag} yes)."
+            f"holds the times, say so{inquiry.hint(HEADER, 'yes')}."
         )
         return False
     if far == len(times) and len(pairs[0][1]) > 2 and all(2 * time % 1 == 0 for time in times):
-        inquiry.note(f"The first row, {shown}, was read as the times ({HEADER.flag}).")
+        inquiry.note(
+            f"The first row, {shown}, was read as the times{inquiry.hint(HEADER)}.",
+            about=Topic.TIMES,
+        )
         return True
     raise Ambiguity(f"The first row, {shown}, could hold the times or the first subject.", HEADER)
 
@@ -217,7 +223,10 @@ def _continues_header(header: Cells, row: Cells, below: Sequence[Cells]) -> bool
 
 
 def _merged(names: list[str], row: Cells, inquiry: Inquiry) -> list[str]:
-    inquiry.note(f"The row {quoted(' '.join(filter(None, row)))} was read as part of the header.")
+    inquiry.note(
+        f"The row {quoted(' '.join(filter(None, row)))} was read as part of the header.",
+        about=Topic.FILE,
+    )
     merged, above = [], ""
     units = set()
     for name, cell in zip(names, map(_name, row), strict=True):

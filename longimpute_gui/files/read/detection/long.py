@@ -9,6 +9,14 @@ from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.reshaping import (
+    Placement,
+    chosen_rows,
+    long_columns,
+    merged,
+    numbered,
+    taken,
+)
 from longimpute_gui.engine.sheet.sheet import (
     MAX_TIMES,
     Column,
@@ -18,13 +26,14 @@ from longimpute_gui.engine.sheet.sheet import (
     State,
     TextColumn,
 )
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
-from longimpute_gui.files.columns import numbered, taken
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
 from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
-from longimpute_gui.files.read.detection.repeats import chosen_rows, combined
+from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles, named_column
 from longimpute_gui.files.read.detection.time_column import is_plain_numbers, read_times
+from longimpute_gui.files.read.detection.variables import with_covariates
 from longimpute_gui.files.read.detection.words import VALUE_WORDS, name_and_unit, time_rank
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.read_options import (
@@ -61,13 +70,13 @@ def long_sheet(
     columns |= {roles.time: times, value: values}
     for raw in table.columns:
         progress.at(0.6)
-        if raw not in columns:
-            is_variable = raw in varying and not time_rank(raw.name)
-            columns[raw] = (
-                reader.read(raw, Role.IGNORED)
-                if is_variable
-                else text_column(raw, Role.IGNORED, typed)
-            )
+        if raw in columns:
+            continue
+        if raw in varying and not time_rank(raw.name):
+            outcome = Variable(VariableKind.OUTCOME, raw.position + 1, *name_and_unit(raw.name))
+            columns[raw] = replace(reader.read(raw, Role.IGNORED), variable=outcome)
+        else:
+            columns[raw] = text_column(raw, Role.IGNORED, typed)
     reader.report()
     inquiry.origin["long"] = {"time": times.name, "value": values.name}
     inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
@@ -83,7 +92,8 @@ def long_sheet(
             replace(text_column(roles.time, Role.IGNORED, typed), name=f"{times.name} as written")
         ]
     )
-    return _arranged(sheet, labels, subjects, table, inquiry, progress)
+    sheet = _arranged(sheet, labels, subjects, firsts, table, inquiry, progress)
+    return with_covariates(sheet, table, [value], typed, inquiry)
 
 
 def _varies(column: RawColumn, subjects: Ints, firsts: Ints) -> bool:
@@ -125,24 +135,24 @@ def _arranged(
     sheet: Sheet,
     time_labels: list[TextColumn],
     subjects: Ints,
+    firsts: Ints,
     table: RawTable,
     inquiry: Inquiry,
     progress: Progress,
 ) -> Sheet:
     as_it_is = Sheet.of([*sheet.columns, *time_labels])
-    ids = sheet.labels(Role.ID)
-    (times,), (values,) = (sheet.numbers_with(role).values() for role in (Role.TIME, Role.VALUE))
-    assert ids is not None
+    found = long_columns(sheet)
+    assert found is not None
+    ids, times, values = found
     has_value = values.states != State.MISSING
     placed = (ids.texts != "") & (times.states == State.OBSERVED)
     if (lost := has_value & ~placed).any() or not placed.any():
         where = table.name_rows(lost if lost.any() else ~placed)
         return _kept_long(as_it_is, f"There is no ID or no readable time in {where}.", inquiry)
-    rows = np.flatnonzero(placed)
-    distinct, visits = np.unique(times.numbers[rows], return_inverse=True)
-    places = subjects[rows] * len(distinct) + visits
-    if len(twice := _repeated(places[has_value[rows]])) and inquiry[REPEATS] in (None, "keep"):
-        both = rows[has_value[rows] & (places == twice[0])]
+    placement = Placement.of(np.flatnonzero(placed), times, subjects, firsts)
+    twice, places = placement.crowded(has_value)
+    if len(twice) and inquiry[REPEATS] in (None, "keep"):
+        both = twice[places == places[0]]
         cause = (
             f"Subject {quoted(ids.texts[both[0]])} is measured more than once at time "
             f"{exact(times.numbers[both[0]])}, in {table.name_rows(both)}."
@@ -150,33 +160,40 @@ def _arranged(
         if inquiry[REPEATS] is None:
             raise Ambiguity(cause, REPEATS)
         return _kept_long(as_it_is, cause, inquiry)
-    firsts = np.unique(subjects, return_index=True)[1]
     groups = sheet.labels(Role.GROUP)
-    if (
-        groups is not None
-        and (moved := placed & (groups.texts != groups.texts[firsts][subjects])).any()
-    ):
+    if groups is not None and len(moved := placement.departing(groups)):
         return _kept_long(
             as_it_is, f"A subject changes group in {table.name_rows(moved)}.", inquiry
         )
     progress.at(0.8)
-    guess = "planned" if _are_planned(places, distinct) else "own"
-    if inquiry.settle(SCHEDULE, guess) == "own":
+    guess = "planned" if _are_planned(placement.places, placement.times) else "own"
+    if is_own := inquiry.settle(SCHEDULE, guess) == "own":
         inquiry.note("The subjects have their own times, so each measurement keeps its own row.")
-        return _merged_rows(as_it_is, rows, places, inquiry) if len(twice) else as_it_is
-    if not placed.all():
+    elif not placed.all():
         inquiry.note(f"Dropped for having no value, and no ID or time: {table.name_rows(~placed)}.")
-    inquiry.detected[TIMES.name] = tuple(distinct.tolist())
-    if time_labels and len(set(time_labels[0].texts[rows])) > len(distinct):
-        sheet = (
-            as_it_is  # the dates differ from subject to subject, so the times do not replace them
-        )
-    return _gathered(sheet, rows, subjects, visits, distinct, inquiry)
+    if len(twice):
+        note_repeats(taken(values, twice), places, inquiry)
+    if is_own:
+        return _merged_rows(as_it_is, placement, inquiry[REPEATS]) if len(twice) else as_it_is
+    inquiry.detected[TIMES.name] = tuple(placement.times.tolist())
+    if time_labels and len(set(time_labels[0].texts[placed])) > len(placement.times):
+        sheet = as_it_is  # the dates differ between subjects, so the times do not replace them
+    limits.check_study(len(firsts), len(placement.times))
+    sheet = Sheet.of([_said_once(column, subjects, firsts) for column in sheet.columns])
+    varying = placement.varying(sheet)
+    limits.check_table(
+        len(firsts), len(sheet.columns) - 1 + len(varying) * (len(placement.times) - 1)
+    )
+    return placement.widened(sheet, varying, inquiry[REPEATS])
 
 
-def _repeated(places: Ints) -> Ints:
-    ordered = np.sort(places)
-    return np.compress(np.diff(ordered) == 0, ordered[1:])
+def _said_once(column: Column, subjects: Ints, firsts: Ints) -> Column:
+    """What a subject's first row says, and no later one contradicts, describes the subject."""
+    if not isinstance(column, TextColumn) or column.role is not Role.IGNORED:
+        return column
+    first = column.texts[firsts][subjects]
+    agree = (column.texts == first) | (column.texts == "")
+    return replace(column, texts=first) if agree.all() else column
 
 
 def _kept_long(sheet: Sheet, cause: str, inquiry: Inquiry) -> Sheet:
@@ -205,55 +222,10 @@ def _are_planned(places: Ints, times: Floats) -> bool:
     return bool(density >= 0.3 and not stand_ins)
 
 
-def _merged_rows(sheet: Sheet, rows: Ints, places: Ints, inquiry: Inquiry) -> Sheet:
-    distinct, places = np.unique(places, return_inverse=True)
-    columns = [taken(column, rows) for column in sheet.columns]
+def _merged_rows(sheet: Sheet, placement: Placement, keep: str | None) -> Sheet:
+    distinct, places = np.unique(placement.places, return_inverse=True)
+    columns = [taken(column, placement.rows) for column in sheet.columns]
     values = next(c for c in columns if isinstance(c, NumberColumn) and c.role is Role.VALUE)
-    chosen = chosen_rows(values, places, len(distinct), inquiry)
-    merged = combined([values], places, len(distinct), inquiry)
-    return Sheet.of([merged if c is values else taken(c, chosen) for c in columns])
-
-
-def _gathered(
-    sheet: Sheet, rows: Ints, subjects: Ints, visits: Ints, times: Floats, inquiry: Inquiry
-) -> Sheet:
-    """A column that varies within subjects becomes one column per time, as the values do."""
-    ids = sheet.labels(Role.ID)
-    assert ids is not None
-    everyone, firsts = np.unique(subjects, return_index=True)
-    named = ids.texts[firsts] != ""
-    count = len(everyone)
-    limits.check_study(count, len(times))
-    places = visits * count + subjects[rows]
-    (values,) = sheet.numbers_with(Role.VALUE).values()
-    chosen = chosen_rows(taken(values, rows), places, count * len(times), inquiry)
-    by_time = np.arange(count * len(times)).reshape(len(times), count)[:, named]
-    columns: list[Column] = []
-    for column in sheet.columns:
-        if column.role is Role.TIME:
-            continue
-        if isinstance(column, TextColumn):
-            whole = _for_whole_subject(column, subjects, count)
-            is_everywhere = (
-                column.role is not Role.IGNORED
-                or (column.texts[firsts] == whole.texts[firsts]).all()
-            )
-            if is_everywhere and (whole.texts == whole.texts[firsts][subjects]).all():
-                columns.append(taken(whole, firsts[named]))
-                continue
-        limits.check_table(count, len(columns) + len(times))
-        if isinstance(column, NumberColumn):
-            spread = combined([taken(column, rows)], places, count * len(times), inquiry)
-            role = Role.MEASUREMENT if column is values else Role.IGNORED
-            prefix = "" if column is values else f"{column.name} "
-            columns += [
-                replace(taken(spread, cells), name=prefix + exact(time), role=role, time=time)
-                for time, cells in zip(times.tolist(), by_time, strict=True)
-            ]
-        else:
-            texts = taken(taken(column, rows), chosen)
-            columns += [
-                replace(taken(texts, cells), name=f"{column.name} {exact(time)}")
-                for time, cells in zip(times.tolist(), by_time, strict=True)
-            ]
-    return Sheet.of(columns)
+    chosen = chosen_rows(values, places, len(distinct), keep)
+    single = merged(values, places, len(distinct), keep)
+    return Sheet.of([single if c is values else taken(c, chosen) for c in columns])

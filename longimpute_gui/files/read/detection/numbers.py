@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.files.formulas import unguarded
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import DECIMAL, MISSING, Ambiguity
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
@@ -80,7 +80,8 @@ class NumberReader:
             if for_point and not typed:
                 self._inquiry.note(
                     f"Both decimal marks occur, as in {quoted(for_point[0])} and "
-                    f"{quoted(for_comma[0])}. Both were read as such."
+                    f"{quoted(for_comma[0])}. Both were read as such.",
+                    about=Topic.FILE,
                 )
             return "both"
         if any(text.count(".") > 1 for text in points) or any("." in t for t in for_comma):
@@ -202,7 +203,7 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
         inquiry.warn(
             f"There is text that is not a number in {counted(total, 'cell')}: "
             f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
-            f"corrected, or declared a code for missing values ({MISSING.flag}).",
+            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}.",
             (Cell(*cell) for cell in cells),
         )
     values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}
@@ -210,8 +211,8 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
         cells, total = _cells({i: numbers == code for i, numbers in values.items()})
         inquiry.warn(
             f"{exact(code)}, in {counted(total, 'cell')}, looks like a code for a missing value, "
-            f"but was read as a measurement. If it is a code, declare it ({MISSING.flag}"
-            f"{'=' if code < 0 else ' '}{exact(code)}).",
+            f"but was read as a measurement. If it is a code, declare it"
+            f"{inquiry.hint(MISSING, exact(code))}.",
             (Cell(*cell) for cell in cells),
         )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from longimpute_gui.engine.common.options import Choice, Option
+from longimpute_gui.engine.common.options import Choice, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
@@ -19,17 +19,21 @@ from longimpute_gui.files.read.detection.words import (
     time_rank,
     words,
 )
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     ID_COLUMN,
     IGNORE,
     LAYOUT,
     NONE,
+    SEPARATOR,
+    SHEET,
+    SKIP_ROWS,
     TIME_COLUMN,
     Ambiguity,
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable
+from longimpute_gui.files.write.write_options import IMPUTATION, export_hint
 
 Columns = Sequence[RawColumn]
 _WITH_UNIT = re.compile(r"-?\d[\d.,]* ?[^\d\s]{1,6}")  # text, but text to be mended
@@ -49,7 +53,8 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
         raise DataProblem(
             f"“{inquiry.file_name}” holds several imputations, one below the other, numbered in "
             f"its column {quoted(table.columns[0].name)}.",
-            "Open the original data or the project, or export a single imputation (--imputation).",
+            "Open the original data or the project, or export a single imputation"
+            f"{export_hint(IMPUTATION)}.",
         )
     ignored = [part.strip() for part in inquiry[IGNORE].split(",") if part.strip()]
     given = [inquiry[option] for option in (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN)]
@@ -78,7 +83,7 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
             raise DataProblem(
                 "With one row per measurement there must be an ID column and a time column, and "
                 f"no {'ID' if ids is None else 'time'} column was found.",
-                f"Name it ({(ID_COLUMN if ids is None else TIME_COLUMN).flag}).",
+                f"Name it{hint(ID_COLUMN if ids is None else TIME_COLUMN)}.",
             )
     group = pick(GROUP_COLUMN, lambda: _group_column(free, numeric, ids if time else None, inquiry))
     measured = [column for column in numeric if not _rank(column, _label_rank)]
@@ -86,8 +91,8 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
     if not measured:
         raise DataProblem(
             f"There is no column of numbers to analyse in “{inquiry.file_name}”.",
-            "Check the separator (--separator), the title rows (--skip-rows) and, in a workbook, "
-            "the sheet (--sheet).",
+            f"Check the separator{hint(SEPARATOR)}, the title rows{hint(SKIP_ROWS)} and, in a "
+            f"workbook, the sheet{hint(SHEET)}.",
         )
     return Roles(ids, group, time, measured)
 
@@ -161,8 +166,9 @@ def _id_column(
             return None
         if not has_header:
             inquiry.note(
-                "The first column numbers the subjects, and was read as their IDs "
-                f"({ID_COLUMN.flag} {NONE} makes it a measurement)."
+                "The first column numbers the subjects, and was read as their IDs"
+                f"{inquiry.hint(ID_COLUMN, NONE, 'makes it a measurement')}.",
+                about=Topic.ROLES,
             )
         return first
     return None
@@ -242,8 +248,9 @@ def _time_column(
     if best is not None and len(candidates) > 1:
         others = listed([quoted(column.name) for column in candidates if column is not best])
         inquiry.note(
-            f"The times were taken from {quoted(best.name)}, and not from {others} "
-            f"({TIME_COLUMN.flag})."
+            f"The times were taken from {quoted(best.name)}, and not from {others}"
+            f"{inquiry.hint(TIME_COLUMN)}.",
+            about=Topic.TIMES,
         )
     return best
 
@@ -255,8 +262,9 @@ def _group_column(
     if (best := _best(named, group_rank)) is not None:
         if others := [quoted(column.name) for column in named if column is not best]:
             inquiry.note(
-                f"The groups were taken from {quoted(best.name)}, and not from {listed(others)} "
-                f"({GROUP_COLUMN.flag})."
+                f"The groups were taken from {quoted(best.name)}, and not from {listed(others)}"
+                f"{inquiry.hint(GROUP_COLUMN)}.",
+                about=Topic.ROLES,
             )
         return best
     for column in free:
@@ -268,6 +276,9 @@ def _group_column(
         per_subject = repeated_ids is None or len(set(zip(subjects, cells, strict=True))) == count
         is_full = cells.count("") <= len(cells) / 10 and not is_date(cells[0])
         if is_full and per_subject and 1 < len({c.casefold() for c in cells}) <= min(count / 2, 20):
-            inquiry.note(f"{quoted(column.title)} was read as the groups ({GROUP_COLUMN.flag}).")
+            inquiry.note(
+                f"{quoted(column.title)} was read as the groups{inquiry.hint(GROUP_COLUMN)}.",
+                about=Topic.ROLES,
+            )
             return column
     return None

@@ -6,13 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell, read_cells
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.words import SPREAD_WORDS, SUMMARY_WORDS, words
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
-from longimpute_gui.files.read.read_options import SHORT_ROWS, TOTALS, Ambiguity
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.read_options import (
+    SEPARATOR,
+    SHORT_ROWS,
+    SKIP_ROWS,
+    TOTALS,
+    Ambiguity,
+)
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _MOST_NOTES = 20
@@ -27,13 +34,16 @@ def tidied(table: RawTable, header_width: int, inquiry: Inquiry) -> RawTable:
     if notes.any():
         texts = [quoted(cell) for cell in np.array(first.cells(), dtype=object)[notes][:3]]
         shown = listed(texts, total=int(notes.sum()))
-        inquiry.note(f"Passed over as notes, in {table.name_rows(notes)}: {shown}.")
+        inquiry.note(
+            f"Passed over as notes, in {table.name_rows(notes)}: {shown}.", about=Topic.FILE
+        )
         table = table.only(~notes)
     if header_width and first.name and first.name in first.joined:
         again = _repeated_headers(table)
         if again.any() and not again.all():
             inquiry.note(
-                f"The header is repeated in {table.name_rows(again)}, and was passed over."
+                f"The header is repeated in {table.name_rows(again)}, and was passed over.",
+                about=Topic.FILE,
             )
             table = table.only(~again)
     _require_rectangle(table, header_width, inquiry)
@@ -91,8 +101,8 @@ def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> 
             raise DataProblem(
                 f"There are too many cells in {table.name_rows(rows)}: {table.widths[rows[0]]}, "
                 f"where {reference} {width}.",
-                "Look there for a stray separator or a decimal comma, or set the separator "
-                "(--separator) and the number of title rows (--skip-rows).",
+                "Look there for a stray separator or a decimal comma, or set the separator"
+                f"{hint(SEPARATOR)} and the number of title rows{hint(SKIP_ROWS)}.",
             )
     needed = max(c.position for c in table.columns[:width] if c.name or c.sample) + 1
     short = table.widths < needed
@@ -125,7 +135,10 @@ def summary_rows(table: RawTable, roles: Roles, inquiry: Inquiry) -> Mask:
     where = table.name_rows(found) + (f" ({quoted(label)})" if label else "")
     if inquiry[TOTALS] is None:
         raise Ambiguity(f"Totals or means, and no subject, seem to stand in {where}.", TOTALS)
-    inquiry.note(f"Left out {counted(int(found.sum()), 'row')} of totals or means: {where}.")
+    inquiry.note(
+        f"Left out {counted(int(found.sum()), 'row')} of totals or means: {where}.",
+        about=Topic.FILE,
+    )
     return found
 
 

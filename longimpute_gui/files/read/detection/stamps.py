@@ -21,7 +21,7 @@ from longimpute_gui.files.read.detection.words import (
     unit_in,
     words,
 )
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _WORD = re.compile(r"[^\W_]+(?:[-'’][^\W\d_]+)*")
@@ -121,7 +121,10 @@ def on_one_scale(
         if s.assumed or s.unit not in ("", unit)
     ]
     if changed:
-        inquiry.note(f"Times were read {f'in {unit}' if unit else 'thus'}: {listed(changed)}.")
+        inquiry.note(
+            f"Times were read {f'in {unit}' if unit else 'thus'}: {listed(changed)}.",
+            about=Topic.TIMES,
+        )
     return times, unit
 
 

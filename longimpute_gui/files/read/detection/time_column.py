@@ -8,13 +8,13 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_hole
+from longimpute_gui.engine.sheet.reshaping import numbered
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, State
-from longimpute_gui.files.columns import numbered
 from longimpute_gui.files.read.detection.numbers import NumberReader, holds_numbers
 from longimpute_gui.files.read.detection.stamps import is_time, on_one_scale, read_stamps
 from longimpute_gui.files.read.detection.wide import given_times
 from longimpute_gui.files.read.detection.words import unit_in
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import TIME_UNIT, TIME_ZERO, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
 
@@ -63,7 +63,9 @@ def _from_words(column: RawColumn, subjects: Ints, inquiry: Inquiry) -> NumberCo
         if not inquiry[TIMES]:
             inquiry.warn(
                 f"The occasions {listed([quoted(texts[i]) for i in filled])} name no times, and "
-                f"were numbered 1, 2, 3… in that order. Set their true times ({TIMES.flag})."
+                f"were numbered 1, 2, 3… in that order. Set their true times"
+                f"{inquiry.hint(TIMES)}.",
+                about=Topic.TIMES,
             )
     numbers = _from_first_date(times[codes], subjects, inquiry) if dated else times[codes]
     unreadable = np.isnan(numbers) & np.isin(codes, filled)
@@ -84,5 +86,8 @@ def _from_first_date(days: Floats, subjects: Ints, inquiry: Inquiry) -> Floats:
             TIME_ZERO,
         )
     own = inquiry[TIME_ZERO] == "subject"
-    inquiry.note(f"The times are days since {'each subject’s' if own else 'the'} first date.")
+    inquiry.note(
+        f"The times are days since {'each subject’s' if own else 'the'} first date.",
+        about=Topic.TIMES,
+    )
     return (days - starts[subjects]).round(9) if own else days

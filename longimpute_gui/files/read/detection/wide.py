@@ -5,20 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.options import Choice, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.reshaping import end_to_end, merged, taken
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
-from longimpute_gui.files.columns import taken
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
 from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
-from longimpute_gui.files.read.detection.repeats import combined
+from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.stamps import Stamp, on_one_scale, read_stamps
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.detection.variables import with_covariates, with_headers
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
     REPEATS,
     TIME_UNIT,
@@ -43,6 +45,10 @@ class Series:
     def key(self) -> str:
         return self.name or "unnamed"
 
+    @property
+    def units(self) -> set[str]:
+        return {stamp.value_unit for stamp in self.stamps.values()} - {""}
+
 
 def wide_sheet(
     table: RawTable, roles: Roles, typed: bool, inquiry: Inquiry, progress: Progress
@@ -55,12 +61,14 @@ def wide_sheet(
         measured = [column for column in measured if column.name] or measured
     limits.check_study(len(table), len(measured))
     times = dict(zip(measured, _times(series, measured, has_header, inquiry), strict=True))
-    others: dict[RawColumn, float] = {}
-    for other in all_series:
+    others: dict[RawColumn, tuple[float, Variable]] = {}
+    for key, other in enumerate(all_series, 1):
         if other is not series and series is not None:
-            others |= zip(
-                other.stamps, _read_times(other, replace(inquiry, notices=[]))[0], strict=True
-            )
+            units = other.units
+            unit = units.pop() if len(units) == 1 else ""
+            outcome = Variable(VariableKind.OUTCOME, key, other.name, unit)
+            own_times, _ = _read_times(other, replace(inquiry, notices=[]))
+            others |= {raw: (t, outcome) for raw, t in zip(other.stamps, own_times, strict=True)}
     reader = NumberReader(table, [*times, *others], typed, inquiry)
     columns: dict[RawColumn, Column] = {}
     if roles.id:
@@ -76,7 +84,8 @@ def wide_sheet(
             name = raw.name or (raw.title if time is None else exact(time))
             columns[raw] = replace(reader.read(raw, Role.MEASUREMENT, time), name=name)
         elif raw in others:
-            columns[raw] = reader.read(raw, Role.IGNORED, others[raw])
+            time, outcome = others[raw]
+            columns[raw] = replace(reader.read(raw, Role.IGNORED, time), variable=outcome)
         elif raw not in columns:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
     reader.report()
@@ -88,7 +97,8 @@ def wide_sheet(
         inquiry.origin["formats"] = {columns[r].name: number_format(r) for r in (*times, *others)}
         inquiry.origin["hole"] = hole_spelling(measured, inquiry)
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
-    return _only_subjects(sheet, table, inquiry)
+    sheet = with_headers(_only_subjects(sheet, table, inquiry))
+    return with_covariates(sheet, table, measured, typed, inquiry)
 
 
 def _find_series(columns: Sequence[RawColumn], inquiry: Inquiry) -> list[Series]:
@@ -156,7 +166,7 @@ def _times(
             inquiry.settle(TIME_UNIT, unit)
         if len(series.name) > 1:
             inquiry.settle(VALUE_NAME, series.name)
-        if len(units := {stamp.value_unit for stamp in series.stamps.values()} - {""}) == 1:
+        if len(units := series.units) == 1:
             inquiry.settle(VALUE_UNIT, units.pop())
         elif units:
             inquiry.warn(
@@ -168,13 +178,16 @@ def _times(
     inquiry.detected[TIMES.name] = tuple(times)
     if not times:
         inquiry.note(
-            f"The columns' names give no times. If they have any, set them ({TIMES.flag})."
+            f"The columns' names give no times. If they have any, set them{inquiry.hint(TIMES)}.",
+            about=Topic.TIMES,
         )
     elif (
         series and not inquiry[TIMES] and any(s.variable or s.dated for s in series.stamps.values())
     ):
         read = [f"{quoted(c.name)} as {exact(t)}" for c, t in zip(columns, times, strict=True)]
-        inquiry.note(f"The times were read from the header: {listed(read, most=4)}.")
+        inquiry.note(
+            f"The times were read from the header: {listed(read, most=4)}.", about=Topic.TIMES
+        )
     return times or [None] * len(columns)
 
 
@@ -183,14 +196,14 @@ def given_times(count: int, noun: str, inquiry: Inquiry) -> list[float]:
     times = list(inquiry[TIMES])
     if times and len(times) != count:
         raise DataProblem(
-            f"The list of times ({TIMES.flag}) has {counted(len(times), 'time')}, but the file "
+            f"The list of times{hint(TIMES)} has {counted(len(times), 'time')}, but the file "
             f"has {counted(count, noun)} of measurements.",
             f"Give one time for each {noun}.",
         )
     if len(set(times)) < len(times):
         repeated = next(time for time in times if times.count(time) > 1)
         raise DataProblem(
-            f"The time {exact(repeated)} is repeated in the list of times ({TIMES.flag}).",
+            f"The time {exact(repeated)} is repeated in the list of times{hint(TIMES)}.",
             f"Give each {noun} a time of its own.",
         )
     return times
@@ -221,7 +234,8 @@ def _without_repeats(columns: list[Column], inquiry: Inquiry) -> list[Column]:
             raise Ambiguity(f"The time {exact(time)} is repeated, in columns {names}.", REPEATS)
         count = len(twins[0])
         places = np.tile(np.arange(count), len(twins))
-        columns.insert(columns.index(twins[0]), combined(twins, places, count, inquiry))
+        note_repeats(whole := end_to_end(twins), places, inquiry)
+        columns.insert(columns.index(twins[0]), merged(whole, places, count, inquiry[REPEATS]))
         for number, twin in enumerate(twins, 1):
             kept = replace(twin, name=f"{twin.name} (reading {number})", role=Role.IGNORED)
             columns[columns.index(twin)] = replace(kept, time=None)

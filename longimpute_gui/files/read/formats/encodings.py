@@ -5,7 +5,7 @@ import re
 from typing import BinaryIO
 
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ENCODING
 
 _MARKS = (
@@ -35,7 +35,7 @@ def find_encoding(file: BinaryIO, inquiry: Inquiry) -> str:
     except (LookupError, UnicodeError):
         raise DataProblem(
             f"There is no encoding {quoted(encoding)}.",
-            f"Give {ENCODING.flag} one such as utf-8, utf-16, cp1252 or cp850.",
+            f"Give {ENCODING.named()} one such as utf-8, utf-16, cp1252 or cp850.",
         ) from None
     file.seek(0)
     return inquiry.settle(ENCODING, encoding)
@@ -81,7 +81,8 @@ def _guessed(words: bytes, inquiry: Inquiry) -> str:
     example = words.split(b"\n")[0].decode(encoding, "replace").strip()
     inquiry.note(
         f"The file is not in UTF-8, and was read as {encoding}. If {quoted(example)} looks wrong, "
-        f"choose the encoding ({ENCODING.flag})."
+        f"choose the encoding{inquiry.hint(ENCODING)}.",
+        about=Topic.FILE,
     )
     return encoding
 

@@ -7,7 +7,7 @@ from typing import Any
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats.typed import damage_reported, spelled
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.inquiry import Inquiry, Topic
 from longimpute_gui.files.read.source import PackageColumn, Source, batched
 
 
@@ -55,5 +55,6 @@ def _note_declared_missing(ranges: dict[str, list[dict[str, Any]]], inquiry: Inq
     }
     if codes:
         inquiry.note(
-            f"The values that the file declares missing are holes: {listed(sorted(codes))}."
+            f"The values that the file declares missing are holes: {listed(sorted(codes))}.",
+            about=Topic.FILE,
         )

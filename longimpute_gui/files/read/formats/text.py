@@ -13,7 +13,7 @@ from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats import separators
 from longimpute_gui.files.read.formats.encodings import find_encoding
 from longimpute_gui.files.read.formats.separators import DELIMITERS
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.inquiry import Inquiry, Topic
 from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
 from longimpute_gui.files.read.source import RowBatch, Source, batched
 
@@ -70,7 +70,8 @@ def _blocks(file: BinaryIO, encoding: str) -> Iterator[list[str]]:
             row = count + before.count(b"\n") + 1
             raise DataProblem(
                 f"Row {row} is not valid text in the encoding {encoding}.",
-                f"Choose the file's encoding, such as {ENCODING.flag} cp1252, or save it as UTF-8.",
+                f"Choose the file's encoding, such as {ENCODING.named('cp1252')}, or save it as "
+                "UTF-8.",
             ) from None
         if not count:
             text = text.removeprefix("\ufeff")
@@ -183,7 +184,8 @@ def _spaced(
         )
     ends = separators.column_ends(separators.table_lines(sample))
     inquiry.note(
-        f"The file was read as {len(ends)} columns of fixed width, in which a blank is a hole."
+        f"The file was read as {len(ends)} columns of fixed width, in which a blank is a hole.",
+        about=Topic.FILE,
     )
     return batched(_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
 

@@ -15,7 +15,7 @@ from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats import workbook_survey
 from longimpute_gui.files.read.formats.typed import damage_reported, spelled
-from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import SHEET
 from longimpute_gui.files.read.source import Source, batched
 
@@ -74,7 +74,10 @@ def _chosen(book: _Book, inquiry: Inquiry) -> tuple[str, _Worksheet]:
         None,
     ) or (visible[0], book.page(visible[0]))
     if others := [quoted(n) for n in visible if n not in (name, ABOUT_SHEET)]:
-        inquiry.note(f"The sheet {quoted(name)} was read, and not {listed(others)} ({SHEET.flag}).")
+        inquiry.note(
+            f"The sheet {quoted(name)} was read, and not {listed(others)}{inquiry.hint(SHEET)}.",
+            about=Topic.FILE,
+        )
     return name, page
 
 

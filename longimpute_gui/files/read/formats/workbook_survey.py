@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.sheet.sheet import MAX_CELLS
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS
 from longimpute_gui.files import limits
 
 _BLOCK = 1_000_000
@@ -39,7 +39,7 @@ class WorkbookSurvey:
     def reach(self, rows: int, columns: int) -> None:
         if rows > self.rows or columns > self.columns:
             self.rows, self.columns = max(rows, self.rows), max(columns, self.columns)
-            if self.columns > limits.MAX_COLUMNS or self.rows > limits.most_rows(self.columns) + 1:
+            if self.columns > MAX_COLUMNS or self.rows > limits.most_rows(self.columns) + 1:
                 raise limits.too_large(
                     f"its cells reach to row {self.rows:,} and column {self.columns:,}, "
                     "perhaps through a stray cell far from the data"

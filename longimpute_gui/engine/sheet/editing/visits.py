@@ -1,0 +1,102 @@
+"""Subjects' own times, grouped into planned visits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.editing.layout import require_size, tidy
+from longimpute_gui.engine.sheet.editing.schedule import require_distinct
+from longimpute_gui.engine.sheet.editing.search import has_content
+from longimpute_gui.engine.sheet.reshaping import Placement, numbered
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, Role, Sheet, State
+from longimpute_gui.engine.sheet.soundness import (
+    checked_placement,
+    require_readable,
+    required_columns,
+)
+
+
+def suggested_visits(sheet: Sheet) -> tuple[float, ...]:
+    """The typical times of the subjects who came most often, with no needless digits."""
+    require_readable(sheet)
+    placement = checked_placement(sheet, ~sheet.excluded)
+    grid = placement.in_turn()
+    if len(placement.times) <= grid.shape[1]:
+        return tuple(placement.times.tolist())
+    _, times, _ = required_columns(sheet)
+    typical = np.median(times.numbers[grid[grid[:, -1] >= 0]], axis=0)
+    gap = np.diff(typical).min() if len(typical) > 1 else np.ptp(placement.times)
+    decimals = int(np.ceil(-np.log10(gap / 5)))
+    return tuple(tidy(time) for time in typical.round(decimals))
+
+
+def nearest_visits(own_times: Floats, visits: Floats) -> Ints:
+    """Positions in `visits`, which rise. Halfway counts as the earlier visit."""
+    return np.searchsorted((visits[:-1] + visits[1:]) / 2, own_times)
+
+
+def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> Sheet:
+    """One row per subject, with each measurement at the nearest of `times`.
+
+    Two measurements at one visit are refused, unless `average`. Other outcomes go to the same
+    visits if all their values find a place. Other columns stay if they describe the subject.
+    """
+    if not sheet.is_long:
+        raise DataProblem(
+            "The subjects already share their times, so there is nothing to group into visits.",
+            f"Change the times in the time schedule{hint(TIMES)}.",
+        )
+    if not len(times):
+        raise DataProblem("No visit is given.", "Give the planned times, such as 0,6,12.")
+    require_distinct(times)
+    ids, own_times, values = required_columns(sheet)
+    subjects, firsts = numbered(ids.texts)
+    # Subjects that are left out are carried over too, so their rows must be as sound as the rest.
+    left_out = np.bincount(subjects[~sheet.excluded], minlength=len(firsts)) == 0
+    used = ~sheet.excluded | (left_out[subjects] & (ids.texts != ""))
+    require_readable(replace(sheet, excluded=~used))
+    measured = checked_placement(sheet, used)
+    require_size(len(firsts), len(times))
+    # A row with a value in use speaks for its subject: its group has been checked.
+    for speakers in (np.flatnonzero(used)[::-1], measured.firsts):
+        firsts[subjects[speakers]] = speakers
+    placed = used & (ids.texts != "") & (own_times.states == State.OBSERVED)
+    rows, visits = np.flatnonzero(placed), np.sort(np.array(times, dtype=float))
+    nearest = nearest_visits(own_times.numbers[rows], visits)
+    placement = Placement(rows, subjects[rows], nearest, visits, firsts)
+    if not average:
+        _refuse_crowding(sheet, placement)
+    varying = [values]
+    room = min(MAX_COLUMNS, MAX_CELLS // len(firsts)) - len(sheet.columns)
+    for other in sheet.numbers_with(Role.IGNORED).values():
+        if other.spellings is None and (len(varying) + 1) * len(visits) <= room:
+            held = has_content(other) & used
+            if not (held & ~placed).any() and (average or not placement.crowded(held)[0].size):
+                varying.append(other)
+    dropped = set(measured.varying(sheet)) - set(varying)
+    kept = replace(sheet, columns=tuple(c for c in sheet.columns if c not in dropped))
+    wide = placement.widened(kept, varying, "mean")
+    columns = sorted(wide.columns, key=lambda c: (c.role is Role.IGNORED, c.role.numeric))
+    return replace(wide, columns=tuple(columns), origin={})
+
+
+def _refuse_crowding(sheet: Sheet, placement: Placement) -> None:
+    ids, times, values = required_columns(sheet)
+    rows, places = placement.crowded(values.states == State.OBSERVED)
+    if not len(rows):
+        return
+    together, others = rows[places == places[0]], len(np.unique(places)) - 1
+    visit = placement.times[places[0] % len(placement.times)]
+    raise DataProblem(
+        f"Subject {ids.texts[rows[0]]} has {len(together)} measurements nearest to the visit at "
+        f"{exact(visit)}, in rows {listed([str(row + 1) for row in together])}"
+        + (f"; the same happens {counted(others, 'more time')}." if others else "."),
+        "Add or move a visit so that each has its own, or remove the spare rows.",
+        [Cell(int(row), sheet.columns.index(times)) for row in rows[:1000]],
+    )

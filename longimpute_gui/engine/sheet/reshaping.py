@@ -1,0 +1,181 @@
+"""Long to wide: from a row per measurement to a row per subject."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.sheet.sheet import (
+    AnyColumn,
+    Column,
+    NumberColumn,
+    Role,
+    Sheet,
+    State,
+    TextColumn,
+    rearranged,
+)
+from longimpute_gui.engine.sheet.variables import VariableKind
+
+# Which of two cells at one place is kept. Text outranks a number, so that it stays in sight.
+_RANKS = np.argsort(
+    [State.MISSING, State.NOT_TO_FILL, State.FILLED, State.OBSERVED, State.UNREADABLE]
+)
+
+
+def taken(column: AnyColumn, rows: Ints) -> AnyColumn:
+    """The cells in these rows. Row -1 gives an empty cell."""
+    absent = rows < 0
+    return rearranged(
+        column, lambda cells, empty: np.where(absent, np.array(empty, cells.dtype), cells[rows])
+    )
+
+
+def end_to_end(columns: Sequence[AnyColumn]) -> AnyColumn:
+    first = columns[0]
+    arrays = {}
+    if any(column.texts is not None for column in columns):
+        blank = np.full(len(first), "", dtype=object)
+        arrays["texts"] = np.concatenate([blank if c.texts is None else c.texts for c in columns])
+    for name in ("numbers", "states") if isinstance(first, NumberColumn) else ():
+        arrays[name] = np.concatenate([getattr(column, name) for column in columns])
+    return replace(first, **arrays)  # type: ignore[arg-type]
+
+
+def numbered(labels: Texts) -> tuple[Ints, Ints]:
+    """Each label's number in order of first appearance, and each number's first row."""
+    texts = labels.tolist()
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(texts))}
+    codes = np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts))
+    return codes, np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def chosen_rows(column: NumberColumn, places: Ints, count: int, keep: str | None) -> Ints:
+    """For each of `count` places, the row that speaks for it, or -1."""
+    rows = np.arange(len(places))
+    chosen = np.full(count, -1)
+    chosen[places] = rows
+    if np.count_nonzero(chosen >= 0) < len(rows):
+        order = np.lexsort((rows if keep == "last" else -rows, _RANKS[column.states], places))
+        best = order[np.append(np.diff(places[order]) != 0, True)]
+        chosen[places[best]] = best
+    return chosen
+
+
+def merged(column: NumberColumn, places: Ints, count: int, keep: str | None) -> NumberColumn:
+    """A cell for each place. Of several values it keeps the "first", the "last" or their "mean"."""
+    result = taken(column, chosen_rows(column, places, count, keep))
+    if keep != "mean":
+        return result
+    observed = column.states == State.OBSERVED
+    counts = np.bincount(places[observed], minlength=count)
+    shares = column.numbers[observed] / counts[places[observed]]
+    means = np.bincount(places[observed], shares, minlength=count)
+    several = (counts > 1) & (result.states == State.OBSERVED)
+    return replace(result, numbers=np.where(several, means, result.numbers))
+
+
+def long_columns(sheet: Sheet) -> tuple[TextColumn, NumberColumn, NumberColumn] | None:
+    """The IDs, the times and the values, if the sheet has one column of each."""
+    ids = sheet.labels(Role.ID)
+    times, values = (list(sheet.numbers_with(role).values()) for role in (Role.TIME, Role.VALUE))
+    return (
+        (ids, times[0], values[0]) if ids is not None and len(times) == len(values) == 1 else None
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where rows of a long sheet go in a table of subjects × times."""
+
+    rows: Ints
+    subjects: Ints  # per entry of `rows`
+    visits: Ints  # likewise: an index into `times`
+    times: Floats  # rising
+    firsts: Ints  # per subject, the row that holds its labels
+
+    @classmethod
+    def of(cls, rows: Ints, times: NumberColumn, subjects: Ints, firsts: Ints) -> "Placement":
+        """With a column for each time that occurs in `rows`. `subjects` is per row of the sheet."""
+        distinct, visits = np.unique(times.numbers[rows], return_inverse=True)
+        return cls(rows, subjects[rows], visits, distinct, firsts)
+
+    @cached_property
+    def places(self) -> Ints:
+        return self.subjects * len(self.times) + self.visits
+
+    def crowded(self, among: Mask) -> tuple[Ints, Ints]:
+        """The rows that share their place with another of `among`, and those places, in order."""
+        rows, places = self.rows[among[self.rows]], self.places[among[self.rows]]
+        ordered = np.sort(places)
+        shared = np.flatnonzero(np.isin(places, ordered[1:][np.diff(ordered) == 0]))
+        shared = shared[np.argsort(places[shared], kind="stable")]
+        return rows[shared], places[shared]
+
+    def departing(self, column: Column) -> Ints:
+        """The rows whose cell is not that of their subject's first row."""
+        cells = column.texts if isinstance(column, TextColumn) else column.numbers
+        own, first = cells[self.rows], cells[self.firsts[self.subjects]]
+        differs = own != first
+        if isinstance(column, NumberColumn):
+            differs &= ~(np.isnan(own) & np.isnan(first))
+        return np.extract(differs, self.rows)
+
+    def in_turn(self) -> Ints:
+        """Subjects × visits: each subject's rows in order of time, and -1 after its last."""
+        order = np.argsort(self.places, kind="stable")
+        subjects = self.subjects[order]
+        turns = np.arange(len(order)) - np.searchsorted(subjects, subjects)
+        grid = np.full((len(self.firsts), turns.max() + 1), -1)
+        grid[subjects, turns] = self.rows[order]
+        return grid
+
+    def varying(self, sheet: Sheet) -> list[Column]:
+        """The columns that need one column per time: outcomes, and what differs within subjects."""
+        return [
+            column
+            for index, column in enumerate(sheet.columns)
+            if column.role in (Role.VALUE, Role.IGNORED)
+            and (
+                sheet.variable_at(index).kind is VariableKind.OUTCOME or self.departing(column).size
+            )
+        ]
+
+    def widened(self, sheet: Sheet, varying: Collection[Column], keep: str | None) -> Sheet:
+        """A row per subject that has an ID. `keep` is as for `merged`."""
+        found = long_columns(sheet)
+        assert found is not None
+        ids, times, values = found
+        named = np.flatnonzero(ids.texts[self.firsts] != "")
+        count = len(self.firsts) * len(self.times)
+        columns: list[Column] = []
+        for index, column in enumerate(sheet.columns):
+            if column is times:
+                continue
+            if column not in varying:
+                columns.append(taken(column, self.firsts[named]))
+                continue
+            variable = replace(sheet.variable_at(index), header=column.name)
+            whole: Column = taken(column, self.rows)
+            if isinstance(whole, NumberColumn):
+                whole = merged(whole, self.places, count, keep)
+            else:
+                whole = taken(
+                    whole, chosen_rows(taken(values, self.rows), self.places, count, keep)
+                )
+            if column is values:
+                prefix, whole = "", replace(whole, role=Role.MEASUREMENT)
+            else:
+                prefix, whole = f"{column.name} ", replace(whole, variable=variable)
+            for visit, time in enumerate(self.times.tolist()):
+                part = taken(whole, named * len(self.times) + visit)
+                columns.append(replace(part, name=prefix + exact(time), time=time))
+        return replace(
+            sheet,
+            columns=tuple(columns),
+            excluded=sheet.excluded[self.firsts[named]],
+            outcome=replace(sheet.outcome, header=values.name),
+        )

@@ -1,0 +1,81 @@
+"""What a sheet must satisfy before its values can be taken out of it."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.reshaping import Placement, long_columns, numbered
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+
+
+def require_readable(sheet: Sheet) -> None:
+    cells: list[Cell] = []
+    places: list[str] = []
+    total = 0
+    for index, column in enumerate(sheet.columns):
+        if isinstance(column, NumberColumn) and column.role.numeric and column.texts is not None:
+            rows = np.flatnonzero((column.states == State.UNREADABLE) & ~sheet.excluded)
+            total += len(rows)
+            cells += [Cell(int(row), index) for row in rows[:100]]
+            places += [
+                f"“{column.texts[row]}” (row {row + 1}, column “{column.name}”)" for row in rows[:6]
+            ]
+    if total:
+        raise DataProblem(
+            f"There is text that is not a number in {counted(total, 'cell')}: "
+            f"{listed(places, total=total)}.",
+            "Correct each cell, clear it, or declare its text as a code for missing values.",
+            cells,
+        )
+
+
+def require_values(any_value: bool) -> None:
+    if not any_value:
+        raise DataProblem(
+            "There are no measurements to analyse.", "Type or paste some, or open a file."
+        )
+
+
+def required_columns(sheet: Sheet) -> tuple[TextColumn, NumberColumn, NumberColumn]:
+    if (columns := long_columns(sheet)) is None:
+        raise DataProblem(
+            "A sheet with one row per measurement needs one ID, one time and one value column.",
+            "Set the columns' roles from their headers.",
+        )
+    return columns
+
+
+def checked_placement(sheet: Sheet, used: Mask) -> Placement:
+    """Of the observed values in a long sheet's `used` rows."""
+    ids, times, values = required_columns(sheet)
+    at = sheet.columns.index
+    rows = np.flatnonzero((values.states == State.OBSERVED) & used)
+    require_values(len(rows) > 0)
+    nameless, timeless = ids.texts[rows] == "", times.states[rows] != State.OBSERVED
+    refuse_rows(rows[nameless], at(ids), "A value has no ID", "Type the subject's ID.")
+    refuse_rows(rows[timeless], at(times), "A value has no time", "Type its time.")
+    subjects = np.full(sheet.row_count, -1)
+    subjects[rows], firsts = numbered(ids.texts[rows])
+    placement = Placement.of(rows, times, subjects, rows[firsts])
+    crowded, places = placement.crowded(used)
+    refuse_rows(
+        crowded[1:][np.diff(places) == 0],
+        at(times),
+        "A subject is measured a second time at the same time",
+        "Correct the time, or remove one of the two rows.",
+    )
+    if (groups := sheet.labels(Role.GROUP)) is not None:
+        remedy = "Give all of a subject's rows the same group."
+        refuse_rows(placement.departing(groups), at(groups), "A subject changes group", remedy)
+    return placement
+
+
+def refuse_rows(rows: Ints, column: int | None, cause: str, remedy: str) -> None:
+    if len(rows):
+        numbers = listed([str(row + 1) for row in rows[:6]], total=len(rows))
+        raise DataProblem(
+            f"{cause}, in {'row' if len(rows) == 1 else 'rows'} {numbers}.",
+            remedy,
+            [Cell(int(row), column) for row in rows[:1000]],
+        )

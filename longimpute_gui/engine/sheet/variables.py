@@ -1,0 +1,54 @@
+"""What a column's cells are values of. A variable has one column, or one per time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from longimpute_gui.engine.common.arrays import Texts
+
+
+class VariableKind(StrEnum):
+    OUTCOME = "outcome"  # numbers that were measured over time
+    FACTOR = "factor"  # labels that put the subjects in groups
+    COVARIATE = "covariate"  # other numbers, such as an age
+    NOTE = "note"  # text with a column per time
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A factor or a covariate has one column, and goes by that column's name."""
+
+    kind: VariableKind
+    key: int = 0  # tells a sheet's outcomes and notes apart, whatever they are called
+    name: str = ""
+    unit: str = ""
+    header: str = ""  # of its one column, where each row is a measurement
+    levels: tuple[str, ...] = ()  # a level keeps its place while no row has it
+    control: str | None = None  # one of the levels
+
+    def levels_among(self, labels: Iterable[str]) -> tuple[str, ...]:
+        """Those that occur in `labels`, in their order. Any that are new come last."""
+        present = dict.fromkeys(labels)
+        return tuple(
+            filter(None, {level: None for level in self.levels if level in present} | present)
+        )
+
+    def with_levels(self, labels: Iterable[str]) -> "Variable":
+        """Those of `labels` that are new come last."""
+        return replace(self, levels=tuple(filter(None, dict.fromkeys([*self.levels, *labels]))))
+
+    def retyped(self, before: Texts, after: Texts) -> "Variable":
+        """A level whose last cells all get one new label is renamed, and keeps its place.
+
+        The last level counts as new, since renaming a cell at a time has just made it.
+        """
+        changed, left = before != after, set(after.tolist())
+        heirs: dict[str, set[str]] = {}
+        for old, new in zip(before[changed], after[changed], strict=True):
+            if old and old not in left:
+                heirs.setdefault(old, set()).add(new)
+        older = {"", *before.tolist()} - set(self.levels[-1:]) if heirs else set()
+        names = {old: new for old, (new, *more) in heirs.items() if not more and new not in older}
+        levels = tuple(names.get(old, old) for old in self.levels if old not in names.values())
+        control = self.control and names.get(self.control, self.control)
+        return replace(self, levels=levels, control=control).with_levels(after[changed])

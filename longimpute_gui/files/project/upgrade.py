@@ -1,0 +1,86 @@
+"""A project of format 1, which knew no variables, as one of format 2."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.columns import order_groups
+from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.stamps import stamp
+from longimpute_gui.files.read.detection.variables import with_headers
+from longimpute_gui.files.read.detection.words import name_and_unit
+
+
+def from_version1(project: Project, value_name: str, value_unit: str) -> Project:
+    sheet = described(project.sheet, project.sheet.time_unit, value_name, value_unit)
+    sheet = _with_outcomes(with_headers(sheet))
+    try:
+        study = study_from_sheet(sheet)
+    except DataProblem:
+        return replace(project, sheet=sheet)
+    if (groups := sheet.labels(Role.GROUP)) is not None and study.group_count > 1:
+        # Groups came in the order of the subjects that were analysed.
+        sheet = order_groups(sheet, list(dict.fromkeys(groups.texts[study.sheet_rows])))
+        study = study_from_sheet(sheet)
+    old, columns = _fingerprint(study), tuple(study.sheet_columns.tolist())
+    runs = tuple(
+        replace(run, fingerprint=study.fingerprint, sheet_columns=columns)
+        if run.fingerprint == old
+        else run
+        for run in project.runs
+    )
+    if sheet.fill is not None and sheet.fill.fingerprint == old:
+        sheet = replace(sheet, fill=replace(sheet.fill, fingerprint=study.fingerprint))
+    return replace(project, sheet=sheet, runs=runs)
+
+
+def _with_outcomes(sheet: Sheet) -> Sheet:
+    """Only the columns' names tell which measure the same thing."""
+    # Where a long file was read, its value column's header went to columns named by their time.
+    header = str(sheet.origin["long"]["value"]) if "long" in sheet.origin else ""
+    analysed = {_measured(sheet.columns[index])[0].casefold() for index in sheet.analysed}
+    if not sheet.outcome.header:
+        sheet = replace(sheet, outcome=replace(sheet.outcome, header=header))
+    found: dict[str, Variable] = {}
+    changed: dict[int, Column] = {}
+    for index, column in sheet.numbers_with(Role.IGNORED).items():
+        key = sheet.free_key + index
+        if sheet.is_long:
+            variable = Variable(VariableKind.OUTCOME, key, *name_and_unit(column.name))
+        else:
+            name, unit = _measured(column)
+            if column.variable or column.time is None or name.casefold() in analysed:
+                continue
+            variable = Variable(VariableKind.OUTCOME, key, name, unit)
+            if column.name == exact(column.time):
+                variable = Variable(VariableKind.OUTCOME, key, *name_and_unit(header), header)
+            variable = found.setdefault(name.casefold(), variable)
+        changed[index] = replace(column, variable=variable)
+    return sheet.with_columns(changed)
+
+
+def _measured(column: Column) -> tuple[str, str]:
+    named = None if is_date(column.name) else stamp(column.name)
+    return (named.variable, named.value_unit) if named else ("", "")
+
+
+def _fingerprint(study: Study) -> str:
+    """As format 1 has it."""
+    digest = hashlib.blake2b(digest_size=16)
+    for numbers in (study.values, study.times):
+        digest.update(np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes())
+    for whole in (study.groups, study.sheet_rows, study.sheet_columns):
+        digest.update(whole.astype("<i8").tobytes())
+    digest.update(study.not_to_fill.tobytes())
+    labels = (*study.ids, *study.group_names, study.time_unit, study.value_name, study.value_unit)
+    digest.update("\0".join(labels).encode(errors="replace"))
+    return digest.hexdigest()

@@ -1,0 +1,61 @@
+"""Which of a reading's notices are still true of the sheet as it has been edited."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.editing.entries import texts_of
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
+from longimpute_gui.files.read.inquiry import Topic
+from longimpute_gui.files.read.reading import Reading
+
+
+def standing_notices(reading: Reading, sheet: Sheet, same_study: bool) -> list[Notice]:
+    """`same_study` says that the sheet gives the study that the file gave."""
+    holds = {
+        Topic.DATA: same_study,
+        Topic.TIMES: _times(sheet) == _times(reading.sheet),
+        Topic.ROLES: _roles(sheet) == _roles(reading.sheet),
+        Topic.FILE: True,
+    }
+    notices = []
+    for notice in reading.notices:
+        if not notice.cells and holds[reading.topics[notice]]:
+            notices.append(notice)
+        elif cells := _unchanged(notice.cells, reading.sheet, sheet):
+            notices.append(replace(notice, cells=cells))
+    return notices
+
+
+def _times(sheet: Sheet) -> list[object]:
+    own = [np.unique(column.numbers).tobytes() for column in sheet.numbers_with(Role.TIME).values()]
+    return [*own, *(sheet.columns[index].time for index in sheet.analysed)]
+
+
+def _roles(sheet: Sheet) -> set[tuple[Role, str]]:
+    return {(c.role, c.name) for c in sheet.columns if c.role in (Role.ID, Role.GROUP, Role.TIME)}
+
+
+def _unchanged(cells: tuple[Cell, ...], before: Sheet, sheet: Sheet) -> tuple[Cell, ...]:
+    """Where the cells are now, or nothing if any has been changed, moved or left out."""
+    positions = {(column.role, column.name): index for index, column in enumerate(sheet.columns)}
+    now: dict[int | None, int] = {}
+    for index in {cell.column for cell in cells if cell.column is not None}:
+        old = before.columns[index]
+        if (position := positions.get((old.role, old.name))) is None:
+            return ()
+        rows = [row for row, column in cells if column == index and row is not None]
+        if rows and not _alike(old, sheet.columns[position], rows, sheet):
+            return ()
+        now[index] = position
+    return tuple(Cell(row, now.get(column)) for row, column in cells)
+
+
+def _alike(old: Column, new: Column, rows: list[int], sheet: Sheet) -> bool:
+    if max(rows) >= sheet.row_count or sheet.excluded[rows].any():
+        return False
+    # An ID is repeated only beside the other IDs.
+    chosen = slice(None) if isinstance(old, TextColumn) else np.array(rows)
+    return texts_of(old, chosen) == texts_of(new, chosen)

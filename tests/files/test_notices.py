@@ -1,0 +1,73 @@
+"""How long the reader's notices hold, and how each front end words them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.editing import columns, entries, rows, schedule
+from longimpute_gui.engine.sheet.sheet import Role, TextColumn
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.reading import read_data, read_text
+from longimpute_gui.files.read.standing import standing_notices
+from longimpute_gui.files.write.writing import losses
+from tests.files.sheets import said
+from tests.samples import DATA
+
+TEXT = "My study\nid,group,sex,w 1,w 2\na,x,f,30,31\nb,y,m,32,9999\nc,x,f,31,33\nc,y,m,30,34\n"
+WORDS = {"title": "Passed", "groups": "groups", "times": "times", "code": "9999", "IDs": "IDs"}
+
+
+@pytest.mark.parametrize(
+    ("edit", "gone"),
+    [
+        (lambda s: entries.enter(s, 0, 3, [["29"]]), set()),
+        (lambda s: entries.enter(s, 1, 4, [["33"]]), {"code"}),
+        (lambda s: rows.leave_out(s, np.array([1]), True), {"code"}),
+        (lambda s: entries.enter(s, 2, 0, [["d"]]), {"IDs"}),
+        (lambda s: rows.remove_rows(s, np.arange(1, 4)), {"code", "IDs"}),
+        (lambda s: schedule.with_schedule(s, [0, 7]), {"times"}),
+        (lambda s: columns.set_role(s, 2, Role.GROUP), {"groups"}),
+    ],
+)
+def test_an_edit_ends_the_notices_that_it_makes_untrue(read, edit, gone):
+    reading = read(TEXT.replace("w 1,w 2", "mass 1,mass 2"))
+    text = " ".join(notice.text for notice in standing_notices(reading, edit(reading.sheet), False))
+    assert {name for name, word in WORDS.items() if word not in text} == gone
+
+
+def test_a_notice_s_cells_follow_their_column(read):
+    reading = read(TEXT)
+    note = TextColumn.of("Notes", Role.IGNORED, [""] * 4)
+    sheet = replace(reading.sheet, columns=(note, *reading.sheet.columns))
+    (code,) = (n for n in standing_notices(reading, sheet, True) if "9999" in n.text)
+    assert code.cells == (Cell(1, 5),)
+
+
+def test_a_count_of_holes_holds_for_the_same_study_alone(read):
+    reading = read(TEXT, missing="9999")
+    for same in (True, False):
+        notices = standing_notices(reading, reading.sheet, same)
+        assert any("marks 1 hole" in notice.text for notice in notices) == same
+
+
+def test_the_command_line_hears_of_flags(read):
+    assert "declare it (--missing=-99)." in said(read(TEXT.replace("9999", "-99")))
+
+
+def test_the_window_hears_of_no_flag():
+    with speaking_to(FrontEnd.WINDOW):
+        texts = []
+        for path in (DATA / "inputs").iterdir():
+            try:
+                reading = read_data(path)
+                texts += [said(reading), *losses(Path("out.csv"), Project(reading.sheet))]
+            except DataProblem as problem:
+                texts.append(str(problem))
+        pasted = said(read_text(TEXT))
+    assert not [text for text in texts if "--" in text]
+    assert any("File ▸ Correct" in text for text in texts)
+    assert "declare it." in pasted and "File ▸" not in pasted  # a paste has no such dialog
