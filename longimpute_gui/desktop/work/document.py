@@ -51,7 +51,7 @@ class Document(QObject):
         ahead = [(step.text(), step.place, step.side.amended(amend)) for step in steps]
         if ahead and sheet is not before:
             text, place, side = ahead[0]
-            ahead[0] = text, place, _Side.of(side.project(before), sheet)
+            ahead[0] = text, place, _OtherSide.of(side.project(before), sheet)
         self.change(label, amend(replace(self._project, sheet=sheet)))
         index, self._restacking = stack.index(), True
         with QSignalBlocker(stack):
@@ -92,7 +92,7 @@ class Document(QObject):
 
 
 @dataclass(frozen=True)
-class _Side:
+class _OtherSide:
     """A project on the other side of a step, held as the way to its sheet."""
 
     rest: Project
@@ -100,7 +100,7 @@ class _Side:
     sheet: Callable[[], Sheet | None]
 
     @classmethod
-    def of(cls, project: Project, seen_from: Sheet) -> "_Side":
+    def of(cls, project: Project, seen_from: Sheet) -> "_OtherSide":
         way = SheetPatch(seen_from, project.sheet)
         return cls(replace(project, sheet=_NO_SHEET), way, weakref.ref(project.sheet))
 
@@ -108,23 +108,23 @@ class _Side:
         # A sheet that is still around comes back itself, with all that was cached about it.
         return replace(self.rest, sheet=self.sheet() or self.way.applied_to(seen_from))
 
-    def amended(self, amend: Callable[[Project], Project]) -> "_Side":
+    def amended(self, amend: Callable[[Project], Project]) -> "_OtherSide":
         return replace(self, rest=amend(self.rest))
 
 
 class _Change(QUndoCommand):
     """Holds only its other side: the project before it if done, else after it."""
 
-    side: _Side
+    side: _OtherSide
 
     def __init__(
-        self, label: str, document: Document, after: Project | _Side, place: Cell | None
+        self, label: str, document: Document, after: Project | _OtherSide, place: Cell | None
     ) -> None:
         super().__init__(label)
         self._document = document
         self.place = place
         self._fresh = after if isinstance(after, Project) else None
-        if isinstance(after, _Side):
+        if isinstance(after, _OtherSide):
             self.side = after
 
     def redo(self) -> None:
@@ -145,7 +145,7 @@ class _Change(QUndoCommand):
             self._document.revisited.emit(self.place)
 
     def _go_to(self, project: Project) -> None:
-        self.side = _Side.of(self._document.project, project.sheet)
+        self.side = _OtherSide.of(self._document.project, project.sheet)
         self._document._show(project)
 
 
