@@ -48,6 +48,7 @@ def perform(
         data=_plain(data, progress),
         imputations=main.imputations,
         fill_description=main.fill_description,
+        sheet_columns=tuple(study.sheet_columns.tolist()),
     )
     progress.at(1.0)
     return run
