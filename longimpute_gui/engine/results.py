@@ -21,14 +21,19 @@ class Coefficient:
 
 @dataclass(frozen=True, slots=True)
 class Point:
+    """The estimates are None where there are none, as after a group's last value."""
+
     time: float
-    fitted: float
-    se: float  # on the log scale where that was asked for
-    pointwise: Interval
-    simultaneous: Interval
+    fitted: float | None
+    se: float | None  # on the log scale where that was asked for
+    pointwise: Interval | None
+    simultaneous: Interval | None
     prediction: Interval | None = None  # for a curve; not for a difference or a velocity
+    df: float | None = None
+    p: float | None = None  # of a difference; adjusted for the number of differences
+    span: Interval | None = None  # of a velocity that is an average rate
     n: int = 0  # the subjects measured then, in the groups concerned
-    df: float = math.inf
+    supported: bool = True
 
 
 @dataclass(frozen=True)
@@ -46,12 +51,23 @@ class DegreeTest:
 
 
 @dataclass(frozen=True)
+class PartTest:
+    part: str  # "level", "trend" or "shape"
+    f: float
+    df1: float
+    df2: float
+    p: float
+
+
+@dataclass(frozen=True)
 class GroupTest:
     hypothesis: str  # "equal" or "parallel"
     p: float
-    f: float = math.nan
+    f: float = math.nan  # where there are `parts`, of the one with the least p
     df1: float = math.nan
     df2: float = math.nan
+    parts: tuple[PartTest, ...] = ()
+    times: Interval | None = None  # from and to
 
 
 @dataclass(frozen=True)
@@ -71,11 +87,12 @@ class Quantity:
     times: tuple[float, ...]
     group: str | None
     versus: str | None  # set for a difference between groups
-    estimate: float
-    se: float
-    lower: float
-    upper: float
+    estimate: float | None
+    se: float | None
+    lower: float | None
+    upper: float | None
     p: float | None  # for a difference; adjusted for the number of pairs
+    supported: bool = True
 
 
 @dataclass(frozen=True)
@@ -84,7 +101,7 @@ class Fit:
     impute: str | None
     imputations: int  # 0 where nothing was filled
     seed: int | None
-    degree: int | None  # None where the intervals are those of free means
+    degree: int | None  # None where the curve is no polynomial
     degree_tests: tuple[DegreeTest, ...]
     loglik: float | None
     error_variance: float | None
@@ -94,6 +111,7 @@ class Fit:
     quantities: tuple[Quantity, ...]
     notices: tuple[str, ...] = ()
     model_used: str = ""
+    covariance: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

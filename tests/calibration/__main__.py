@@ -1,4 +1,4 @@
-"""The calibration study: python -m tests.calibration. It prints a Markdown table."""
+"""The calibration study: python -m tests.calibration. It prints a Markdown table per part."""
 
 import argparse
 import os
@@ -6,53 +6,62 @@ from concurrent.futures import ProcessPoolExecutor
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from tests.calibration.scenarios import PUBLISHED_FOUR, SCENARIOS, SKEWED
+from tests.calibration import scenarios as s
 from tests.calibration.study import METHODS, calibrate
 
+RECOMMENDED, MULTIPLE, *OTHERS = METHODS
+QUANTITIES = ("average", "band", "difference", "change", "area", "velocity", "prediction")
+TESTS = ("equal", "parallel")
+EVERYTHING = ("worst", *QUANTITIES, *TESTS, "dunnett", "log advised")
 
-def verdict(scenario, method, outcome):
-    if scenario is SKEWED:
-        return ""
-    if method == "Recommended":
-        checks = [outcome.worst >= 93.5, outcome.average <= 96.5, outcome.simultaneous >= 93.5]
-        if outcome.rejected is not None and min(scenario.sizes) > 4:
-            checks.append(3.5 <= outcome.rejected <= 6.5)
-    elif method.startswith("Multiple") and any(scenario is each for each in PUBLISHED_FOUR):
-        checks = [outcome.worst >= 93.5]
-    else:
-        return ""
-    return "met" if all(checks) and not outcome.failed else "MISSED"
+# Each part's jobs, and its columns.
+PARTS = {
+    "planned": ([(each, RECOMMENDED) for each in s.MILD + s.LIMITS + s.SHAPES], EVERYTHING),
+    "hard": ([(each, RECOMMENDED) for each in s.NONLINEAR + s.HARD], EVERYTHING),
+    "own": ([(each, RECOMMENDED) for each in s.OWN], EVERYTHING),
+    "tests": ([(each, RECOMMENDED) for each in s.TESTS], TESTS),
+    "multiple": (
+        [
+            (each, MULTIPLE)
+            for each in s.PUBLISHED_FOUR + s.LIMITS[:4] + s.LIMITS[5:] + s.NONLINEAR[1:2]
+        ],
+        ("worst", *QUANTITIES),
+    ),
+    "others": (
+        [(each, method) for each in s.PUBLISHED_FOUR for method in OTHERS],
+        ("worst", "average", "band"),
+    ),
+}
 
 
 def row(job):
-    number, method, samples = job
-    scenario = SCENARIOS[number]
-    o = calibrate(scenario, method, samples)
-    cells = [f"{value:.1f}" for value in (o.worst, o.average, o.simultaneous)]
-    cells += [f"{o.width:.2f}", "" if o.rejected is None else f"{o.rejected:.1f}", str(o.failed)]
-    return f"| {' | '.join([scenario.name, method, *cells, verdict(scenario, method, o)])} |"
+    part, number, samples = job
+    (scenario, method), columns = PARTS[part][0][number], PARTS[part][1]
+    outcome = calibrate(scenario, method, samples)
+    rates = [outcome.worst if name == "worst" else outcome.rates[name] for name in columns]
+    cells = ["" if rate is None else f"{rate:.1f}" for rate in rates]
+    return _line([scenario.name, method, *cells, f"{outcome.width:.3g}", str(outcome.failed)])
+
+
+def _line(cells):
+    return f"| {' | '.join(cells)} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help=", ".join(PARTS))
     parser.add_argument("--samples", type=int, default=2000)
     parser.add_argument("--scenario", default="", help="only those whose name has this text")
-    parser.add_argument("--method", default="", help="likewise")
     parser.add_argument("--workers", type=int, default=None)
     arguments = parser.parse_args()
-    jobs = [
-        (number, method, arguments.samples)
-        for number, scenario in enumerate(SCENARIOS)
-        for method in METHODS
-        if arguments.scenario in scenario.name and arguments.method in method
-        if method == "Recommended" or number < len(PUBLISHED_FOUR) or scenario is SKEWED
-    ]
-    headers = ["Subjects and holes", "Method", "Worst time", "Average", "Band", "Width"]
-    headers += ["Test rejects", "Cannot run", "Targets"]
-    print(f"| {' | '.join(headers)} |\n{'| --- ' * len(headers)}|")
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for line in pool.map(row, jobs):
-            print(line, flush=True)
+        for part in arguments.parts:
+            jobs, columns = PARTS[part]
+            headers = ["Scenario", "Method", *map(str.capitalize, columns), "Width", "Cannot run"]
+            print(f"\n{_line(headers)}\n{_line(['---'] * len(headers))}")
+            chosen = [k for k, (each, _) in enumerate(jobs) if arguments.scenario in each.name]
+            for line in pool.map(row, [(part, k, arguments.samples) for k in chosen]):
+                print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """How often each method's intervals cover the truth."""
 
 import zlib
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,42 +18,101 @@ METHODS = {
     "O'Grady, Rao": {"model": "rao", "impute": "ogrady", "degree": 2},
     "Two-stage": {"model": "two-stage", "degree": 2},
 }
+_OFTEN = 0.25  # a time that is supported in fewer of the samples counts in the average only
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Rates are percentages of the samples that ran."""
+    """Rates are percentages, at supported times. None where there was nothing to count."""
 
     worst: float  # pointwise coverage at the worst group and time
-    average: float
-    simultaneous: float  # in the worst group
+    rates: dict  # by the kind of event, over all samples, groups and times
     width: float  # the median pointwise interval's, in the data's units
-    rejected: float | None  # by the 5% test of equal curves
     failed: int
 
 
 def calibrate(scenario, method, samples):
     """Every method meets the same samples."""
     rng = np.random.default_rng(zlib.crc32(scenario.name.encode()))
-    limits, p_values = [], []
+    events, points, widths, failed = defaultdict(list), defaultdict(list), [], 0
     for seed in range(samples):
         values, times, groups = scenario.sample(rng)
+        seeded = (
+            {"seed": seed} if METHODS[method].get("impute") in ("multiple", "regression") else {}
+        )
         try:
-            fit = engine.fit(values, times, groups=groups, seed=seed, **METHODS[method])
+            fit = engine.fit(
+                values, times, groups=groups, **seeded, **scenario.options, **METHODS[method]
+            )
         except engine.DataProblem:
+            failed += 1
             continue
-        limits.append([[[p.pointwise, p.simultaneous] for p in c.points] for c in fit.curves])
-        p_values += [test.p for test in fit.group_tests if test.hypothesis == "equal"]
-    if not limits:
-        return Outcome(np.nan, np.nan, np.nan, np.nan, None, samples)
-    lower, upper = np.moveaxis(limits, -1, 0)  # samples × groups × times × kinds
-    covered = (lower <= scenario.truth[:, None]) & (scenario.truth[:, None] <= upper)
-    pointwise = 100 * covered[..., 0].mean(axis=0)
-    return Outcome(
-        pointwise.min(),
-        pointwise.mean(),
-        100 * covered[..., 1].all(axis=2).mean(axis=0).min(),
-        np.median((upper - lower)[..., 0], axis=0).mean(),
-        100 * np.mean(np.array(p_values) < 0.05) if p_values else None,
-        samples - len(limits),
-    )
+        for kind, happened in _events(scenario, fit, seed):
+            events[kind].append(happened)
+        for curve in fit.curves:
+            for point in _supported(curve.points):
+                held = _holds(scenario, point.pointwise, _truth(scenario, point.time))
+                points[
+                    curve.group, point.time if scenario.own_times is None else round(point.time * 2)
+                ].append(held)
+                widths.append(np.ptp(point.pointwise))
+    often = [
+        100 * np.mean(held) for held in points.values() if len(held) >= _OFTEN * (samples - failed)
+    ]
+    rates = {kind: 100 * np.mean(happened) for kind, happened in events.items()}
+    rates["average"] = 100 * np.mean(np.concatenate(list(points.values())))
+    return Outcome(min(often), defaultdict(lambda: None, rates), np.median(widths), failed)
+
+
+def _supported(points):
+    return [point for point in points if point.supported]
+
+
+def _truth(scenario, times):
+    return np.interp(times, scenario.times, scenario.truth)
+
+
+def _holds(scenario, limits, truth, is_ratio=False):
+    low, high = (np.log if is_ratio and scenario.is_log else scenario.working)(np.array(limits))
+    return low <= truth <= high
+
+
+def _events(scenario, fit, seed):
+    for group, curve in enumerate(fit.curves):
+        points = _supported(curve.points)
+        times = [point.time for point in points]
+        yield (
+            "band",
+            all(_holds(scenario, p.simultaneous, _truth(scenario, p.time)) for p in points),
+        )
+        new = scenario.spread(scenario.population[[seed]], np.array([group]))[0]
+        for point, place in zip(points, np.searchsorted(scenario.times, times), strict=True):
+            yield "prediction", point.prediction[0] <= new[place] <= point.prediction[1]
+        for point in _supported(curve.velocity):
+            if point.span:
+                rate = np.diff(_truth(scenario, point.span))[0] / np.ptp(point.span)
+                yield "velocity", point.pointwise[0] <= rate <= point.pointwise[1]
+    for difference in fit.differences:
+        for point in _supported(difference.points):
+            yield "difference", _holds(scenario, point.pointwise, 0, is_ratio=True)
+    for each in _supported(fit.quantities):
+        if each.versus is None and each.kind != "value":
+            truth = _quantity(scenario, each.kind, *each.times)
+            yield (
+                each.kind,
+                _holds(scenario, (each.lower, each.upper), truth, each.kind == "change"),
+            )
+        elif each.versus is not None:
+            yield "difference", _holds(scenario, (each.lower, each.upper), 0, is_ratio=True)
+    for test in fit.group_tests:
+        yield test.hypothesis, test.p < 0.05
+    if "control" in scenario.options:
+        yield "dunnett", min(difference.points[-1].p for difference in fit.differences) < 0.05
+    yield "log advised", any("suit the log scale" in notice for notice in fit.notices)
+
+
+def _quantity(scenario, kind, start, end):
+    if kind == "change":
+        return _truth(scenario, end) - _truth(scenario, start)
+    times = np.clip(np.concatenate([[start], scenario.times, [end]]), start, end)
+    return np.trapezoid(_truth(scenario, times), times) / (end - start if scenario.is_log else 1)

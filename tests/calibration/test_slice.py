@@ -2,24 +2,34 @@
 
 import pytest
 
-from tests.calibration.scenarios import FURTHER, PUBLISHED_FOUR
+from tests.calibration import scenarios as s
 from tests.calibration.study import calibrate
 
 SAMPLES = 150
 
 
 @pytest.mark.parametrize(
-    "scenario", [PUBLISHED_FOUR[0], PUBLISHED_FOUR[3], *FURTHER[2:4]], ids=lambda s: s.name
+    "scenario",
+    [s.MILD[0], s.MILD[3], s.MILD[6], s.MILD[7], s.LIMITS[1], s.SHAPES[0], s.OWN[1], s.OWN[5]],
+    ids=lambda each: each.name,
 )
 def test_recommended_way_covers(scenario):
     outcome = calibrate(scenario, "Recommended", SAMPLES)
     assert outcome.failed == 0
     assert outcome.worst >= 89
-    assert 92 <= outcome.average <= 98
-    assert outcome.simultaneous >= 90
-    assert outcome.rejected is None or outcome.rejected <= 10
+    assert 92 <= outcome.rates["average"] <= 98
+    assert min(outcome.rates[kind] for kind in ("band", "velocity", "change", "area")) >= 90
+    assert (outcome.rates["equal"] or 0) <= 10
+
+
+def test_the_log_scale_is_advised_for_tumours():
+    assert calibrate(s.PLAIN_TUMOURS, "Recommended", 20).rates["log advised"] >= 95
+
+
+def test_multiple_imputation_covers_where_subjects_leave_at_a_limit():
+    assert calibrate(s.LIMITS[1], "Multiple imputation, means", 60).worst >= 85
 
 
 def test_under_dropout_multiple_imputation_covers_and_the_two_stage_model_does_not():
-    assert calibrate(PUBLISHED_FOUR[3], "Multiple imputation, Rao", SAMPLES).worst >= 89
-    assert calibrate(PUBLISHED_FOUR[3], "Two-stage", SAMPLES).worst <= 75
+    assert calibrate(s.PUBLISHED_FOUR[3], "Multiple imputation, Rao", SAMPLES).worst >= 89
+    assert calibrate(s.PUBLISHED_FOUR[3], "Two-stage", SAMPLES).worst <= 75

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import Fold, aside, plain_label
 from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
@@ -16,7 +16,8 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
@@ -102,6 +103,10 @@ class CurveDialog(MethodDialog):
         )
         if in_sheet is not None and last.model is None:  # a first curve follows the fill
             last = replace(last, settings=Settings(in_sheet.shared_values))
+        if last.model is None:  # never asked before
+            last = replace(
+                last, settings=last.settings.with_value(CONTROL, likely_control(study.group_names))
+            )
         self._needed_label = plain_label("This model needs complete data. For the holes:")
         self.fill_fold = Fold("Fill the holes first", self._optional)
         holes = (self._needed_label, self._needed, self.fill_fold)
@@ -156,6 +161,3 @@ class CurveDialog(MethodDialog):
 
     def _choice_for(self, model: Method) -> FillChoice:
         return self._needed if model.name in _NEED_COMPLETE_DATA else self._optional
-
-    def _is_on(self, switch: Option[bool]) -> bool:
-        return cast(QCheckBox, self.form.editor(switch.name)).isChecked()

@@ -1,10 +1,11 @@
 """What the dialogs for filling and for curves share: a list of methods beside their options."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtWidgets import (
     QButtonGroup,
+    QCheckBox,
     QGridLayout,
     QPushButton,
     QRadioButton,
@@ -20,9 +21,11 @@ from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.engine.analyses.planning import all_options, obstacle, options_for
 from longimpute_gui.engine.analyses.runs import Request
 from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET
 from longimpute_gui.engine.study.method import Method
+from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
 
 
@@ -74,6 +77,8 @@ class MethodDialog(Dialog):
         self.obstacle_to_mend: DataProblem | None = None  # set if the user left to mend it
         self.methods = methods
         self.form = OptionForm(all_options(last.task), last.settings, groups=study.group_names)
+        if offset := proposed_offset(study):
+            self.form.hint(LOG_OFFSET.name, f"Proposed: {exact(offset)}", [exact(offset)])
         self._study = study
         self._obstacle: DataProblem | None = None
         side = QWidget()
@@ -103,7 +108,12 @@ class MethodDialog(Dialog):
 
     def shown_options(self) -> Sequence[Option[Any]]:
         options = options_for(self.request_for(self.methods.current, Settings()))
-        return [o for o in options if self._study.group_count > 1 or not _is_about_groups(o)]
+        hidden: list[Option[Any]] = [] if self._is_on(LOG) else [LOG_OFFSET]
+        if self._study.group_count == 1:
+            hidden.append(GROUPS)
+        if self._study.group_count == 1 or not self._is_on(GROUPS):
+            hidden += [option for option in options if option.kind is Kind.GROUP]
+        return [option for option in options if option not in hidden]
 
     def request(self) -> Request:
         """Raises DataProblem if a field holds a bad value."""
@@ -126,6 +136,9 @@ class MethodDialog(Dialog):
             request = self.request_for(method, Settings())
             self.methods.mark(method, obstacle(request, self._study) is None)
 
+    def _is_on(self, switch: Option[bool]) -> bool:
+        return cast(QCheckBox, self.form.editor(switch.name)).isChecked()
+
     def _follow_method(self, number: int, checked: bool) -> None:
         if checked:
             self.refresh()
@@ -133,7 +146,3 @@ class MethodDialog(Dialog):
     def _leave_to_mend(self) -> None:
         self.obstacle_to_mend = self._obstacle
         self.reject()
-
-
-def _is_about_groups(option: Option[Any]) -> bool:
-    return option is GROUPS or option.kind is Kind.GROUP

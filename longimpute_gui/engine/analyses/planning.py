@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option, distinct, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import GROUPS, LOG, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
@@ -34,7 +34,7 @@ def _options(task: Task, methods: Iterable[Method]) -> tuple[Option[Any], ...]:
         *(method.options for method in methods),
         *((switch, *each.options) for switch, each in additions(task).items()),
     )
-    return (*sorted(options, key=lambda option: option is LOG), GROUPS, TITLE, NOTES)
+    return (*sorted(options, key=lambda option: option in (LOG, LOG_OFFSET)), GROUPS, TITLE, NOTES)
 
 
 def options_for(request: Request) -> tuple[Option[Any], ...]:
@@ -77,6 +77,8 @@ def job_for(request: Request, study: Study) -> Job:
     settings = request.settings.only(options)
     if SEED in options and settings[SEED] is None:
         settings = settings.with_value(SEED, secrets.randbelow(1_000_000))
+    if settings[LOG_OFFSET] is not None:
+        settings = settings.with_value(LOG, True)
     if not settings[GROUPS]:
         study = study.without_groups()
     if study.group_count > MOST_GROUPS:

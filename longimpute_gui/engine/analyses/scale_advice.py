@@ -1,36 +1,93 @@
 """What the sizes of the values suggest: slips of typing, or the log scale."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from longimpute_gui.engine.common.options import hint
-from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG
-from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
+from longimpute_gui.engine.models.spline import series_of
+from longimpute_gui.engine.numerics.smoothing import Weighting
+from longimpute_gui.engine.numerics.working_covariance import working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.scale import Scale
-from longimpute_gui.engine.study.slips import slip_findings
+from longimpute_gui.engine.study.observed import observed_moments
+from longimpute_gui.engine.study.scale import Scale, proposed_offset
+from longimpute_gui.engine.study.slips import slip_cells, slip_findings
 from longimpute_gui.engine.study.study import Study
+
+_CLEARLY_LOWER = 10  # an AIC
+# More than these add time, and would let a trifle decide.
+_MOST_SUBJECTS = 200
+_MOST_TIMES = 12
 
 
 def scale_findings(study: Study, scale: Scale, progress: Progress) -> Findings:
     slips = slip_findings(study, progress)
-    # One slip raises its column's mean and spread together, which would pass for a log scale.
-    advice = _log_suggestion(study) if scale.is_plain and not slips.notices else Findings()
-    return slips + scale.findings + advice
+    # One slip raises its column's mean and spread together, which can pass for a log scale.
+    advice = _log_advice(_without(study, slips), progress) if scale.is_plain else ()
+    return Findings(notices=advice) + slips + scale.findings
 
 
-def _log_suggestion(study: Study) -> Findings:
-    if not study.planned or not study.timed or (study.values <= 0).any():
-        return Findings()
-    moments = Moments.of(study.values, study.groups, study.group_count)
-    usable = (moments.counts >= 4) & (moments.squares > 0)
-    means, sds = np.log(moments.means[usable]), np.log(moments.sds[usable])
-    if len(means) < 3 or np.ptp(sds) < np.log(2.5) or np.ptp(means) < np.log(2):
-        return Findings()
-    if np.corrcoef(means, sds)[0, 1] < 0.8:
-        return Findings()
+def _without(study: Study, slips: Findings) -> Study:
+    if not slips.notices:
+        return study
+    return study.with_values(np.where(slip_cells(study, SILENT), np.nan, study.values))
+
+
+def _log_advice(study: Study, progress: Progress) -> tuple[Notice, ...]:
+    """By the likelihood of the values, against that of their logarithms."""
+    if not study.timed or not study.observed.any() or not _is_wide(study):
+        return ()
+    offset, gain = proposed_offset(study), 0.0
+    if np.nanmin(study.values) + offset <= 0:
+        return ()
+    for members in study.members:
+        members = members[study.measured[members]]
+        by_size = np.argsort(np.nanmean(study.values[members], axis=1))
+        some = study.subjects(members[by_size[:: len(members) // _MOST_SUBJECTS + 1]])
+        with suppress(np.linalg.LinAlgError):
+            gain += _gain(some.without_groups(), offset, progress) if len(members) > 1 else 0
+    if not gain > _CLEARLY_LOWER:
+        return ()
+    remedy = f"Use the log scale{hint(LOG)}."
+    if offset:
+        remedy = (
+            f"Use the log scale, adding {exact(offset)} first because of the zeros"
+            f"{hint(LOG_OFFSET, value=offset)}."
+        )
     text = (
-        f"The spread grows with the mean: the largest SD is {np.exp(np.ptp(sds)):.1f} times the "
-        f"smallest. The log scale{hint(LOG)} may suit these data better."
+        f"These data suit the log scale much better than the plain one (AIC lower by {gain:.0f}): "
+        "their spread grows with their size. On the plain scale, intervals can be too narrow, "
+        f"and means too low after dropout. {remedy}"
     )
-    return Findings(notices=(Notice(text, warning=True),))
+    return (Notice(text, warning=True),)
+
+
+def _is_wide(study: Study) -> bool:
+    """Over less than a twofold range, the logarithm is nearly a straight line."""
+    moments = observed_moments(study, study.values)[1]
+    sds = np.nan_to_num(moments.sds)
+    return bool(np.nanmax(moments.means + sds) > 2 * np.nanmin(moments.means - sds))
+
+
+def _gain(group: Study, offset: float, progress: Progress) -> float:
+    """How much lower the AIC is for (geometric mean × log), which has the values' own units."""
+    if group.planned:
+        varying = np.flatnonzero(group.moments.squares[0] > 0)
+        kept = varying[
+            np.linspace(0, len(varying) - 1, min(len(varying), _MOST_TIMES)).round().astype(int)
+        ]
+        group = group.columns(np.isin(np.arange(group.time_count), kept))
+    if len(group.distinct_times) < (1 if group.planned else 2):
+        return 0.0
+    logs = np.log(group.values + offset)
+    aics = []
+    for values in (group.values, logs * np.exp(np.nanmean(logs))):
+        if group.planned:
+            aics.append(working_fit(values, group.times, progress, rough=True).aic)
+        else:
+            loglik = Weighting.of(series_of(group.with_values(values))[0], progress).loglik
+            aics.append(np.nan if loglik is None else -2 * loglik)
+    return float(np.nan_to_num(aics[0] - aics[1]))

@@ -15,3 +15,7 @@ KENWARD_ROGER_1997 = (
     "Kenward MG, Roger JH (1997). Small sample inference for fixed effects from restricted "
     "maximum likelihood. Biometrics 53, 983–997."
 )
+BELL_MCCAFFREY_2002 = (
+    "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for linear regression with "
+    "multi-stage samples. Survey Methodology 28, 169–181."
+)

@@ -17,7 +17,8 @@ DEGREE = Option[int | None](
     "degree",
     Kind.INTEGER,
     "Degree",
-    "The polynomial's degree: 1 is a straight line, 2 a parabola.",
+    "A polynomial's degree: 1 is a straight line, 2 a parabola. Without one, the recommended "
+    "way assumes no shape.",
     None,
     unset="Automatic",
     minimum=0,
@@ -39,6 +40,32 @@ LOG = Option(
     "Work on the log scale",
     "For positive values whose spread grows with their mean. Gives geometric means and ratios.",
     False,
+)
+LOG_OFFSET = Option[float | None](
+    "log_offset",
+    Kind.NUMBER,
+    "Add before taking logs",
+    "For data with zeros: the scale is then log(value + this). It switches the log scale on.",
+    None,
+    unset="Nothing",
+    minimum=0,
+    maximum=1e100,
+)
+CONTROL = Option[str | None](
+    "control",
+    Kind.GROUP,
+    "Control group",
+    "Each other group is compared with this one, by Dunnett's adjustment.",
+    None,
+    unset="None: compare all pairs",
+)
+UNTIL = Option[float | None](
+    "until",
+    Kind.NUMBER,
+    "Analyse up to time",
+    "Later values are left out of the analysis, and stay in the sheet.",
+    None,
+    unset="The last time",
 )
 TITLE = Option("title", Kind.TEXT, "Report title", "Your own title for the report.", "", rare=True)
 NOTES = Option(

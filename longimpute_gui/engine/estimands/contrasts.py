@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.inference.distributions import holm, t_p_value
+from longimpute_gui.engine.numerics.inference.dunnett import dunnett
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.study.scale import Scale
+from longimpute_gui.engine.study.support import Reach, Support, common
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +19,7 @@ class Contrasts:
     weights: Floats  # contrasts × groups
     groups: tuple[str, ...]  # per contrast; "" where the study has no groups
     versus: tuple[str | None, ...]
+    control: int | None = None  # the group that every contrast subtracts
 
     @classmethod
     def each_group(cls, names: Sequence[str]) -> "Contrasts":
@@ -25,6 +32,16 @@ class Contrasts:
         weights = np.eye(len(names))[later] - np.eye(len(names))[earlier]
         labels = np.array(names, dtype=object)
         return cls(weights, tuple(labels[later]), tuple(labels[earlier]))
+
+    @classmethod
+    def against(cls, names: Sequence[str], control: int) -> "Contrasts":
+        weights = np.delete(np.eye(len(names)) - np.eye(len(names))[control], control, axis=0)
+        others = (*names[:control], *names[control + 1 :])
+        return cls(weights, others, (names[control],) * len(others), control)
+
+    def chosen(self, rows: Ints) -> "Contrasts":
+        groups, versus = (tuple(labels[k] for k in rows) for labels in (self.groups, self.versus))
+        return Contrasts(self.weights[rows], groups, versus, self.control)
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -40,6 +57,32 @@ class Contrasts:
     @property
     def involved(self) -> Mask:
         return np.asarray(self.weights != 0)
+
+    @property
+    def adjustment(self) -> str:
+        return "Holm's" if self.control is None else "Dunnett's"
+
+    def adjusted_p(self, t: Floats, df: Floats, ses: Floats, progress: Progress = SILENT) -> Floats:
+        """Contrasts × functionals, for the number of contrasts. `ses` are each group's own."""
+        if self.control is None:
+            return holm(t_p_value(t, df))
+        variances, p = np.nan_to_num(ses) ** 2, np.empty_like(t)
+        shares = ratio(variances[self.control], self.weights**2 @ variances, 0.0)
+        for k in range(t.shape[1]):
+            progress.check()
+            p[:, k] = dunnett(t[:, k], df[:, k], shares[:, k])
+        return p
+
+    def reaches(self, support: Support) -> dict[Reach, Ints]:
+        """The contrasts, by the times that their groups have in common."""
+        rows: dict[Reach, list[int]] = {}
+        for k, among in enumerate(self.involved):
+            rows.setdefault(common(support, among), []).append(k)
+        return {reach: np.array(alike) for reach, alike in rows.items()}
+
+    def shown(self, scale: Scale, working: Floats) -> Floats:
+        """Back from the working scale."""
+        return (scale.contrast_back if self.compares else scale.back)(working)
 
     def labels(self, sign: str) -> list[str]:
         pairs = zip(self.groups, self.versus, strict=True)

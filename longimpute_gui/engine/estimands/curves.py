@@ -1,21 +1,37 @@
 """What every growth-curve model returns, and the grids that follow from it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.support import Support
 
 Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
 _NOTHING = Findings()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """On one hypothesis about the groups' curves."""
+
+    test: FTest
+    p: float  # the test's own, or else adjusted for the number of `parts`
+    parts: Mapping[str, FTest] = field(default_factory=dict)  # of which `test` has the least p
+
+
+Verdicts = dict[str, Verdict]  # that the curves are "equal", and that they are "parallel"
+# For each row of a mask of groups. Empty where they cannot be compared.
+Comparer = Callable[["Curves", Mask, Progress], list[Verdicts]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +44,9 @@ class Curves:
     scatter: Scatter
     findings: Findings = _NOTHING
     model: str = ""  # its name, where the one that was asked for chose another
+    covariance: str | None = None  # the name of its structure
+    support: Support = ()  # if the model sets none, the analysis does
+    comparer: Comparer | None = None  # if the usual tests will not do
     used: Mask | None = None  # the subjects, where the model leaves some out
     summary: PolynomialMean | None = None  # has the coefficients where `mean` is no polynomial
     degree_tests: tuple[tuple[int, FTest], ...] = ()
@@ -42,6 +61,11 @@ class Curves:
         return self.mean if isinstance(self.mean, PolynomialMean) else self.summary
 
     @property
+    def runs_on(self) -> bool:
+        """It is a model chosen with a shape, whose numbers stand beyond the supported times."""
+        return self.degree is not None and self.summary is None
+
+    @property
     def degree(self) -> int | None:
         return self.mean.basis.degree if isinstance(self.mean, PolynomialMean) else None
 
@@ -50,6 +74,10 @@ class Curves:
 
     def at(self, times: Floats) -> Grid:
         return self._grid(self.mean.at(self.estimates.values, times), times, times)
+
+    def change(self, spans: Floats) -> Grid:
+        """From and to are the columns of `spans`."""
+        return self.at(spans[:, 1]).since(self.at(spans[:, 0]))
 
     def area(self, start: float, end: float) -> Grid:
         return self._grid(self.mean.area(self.estimates.values, start, end), [start], [end])

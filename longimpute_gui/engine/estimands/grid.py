@@ -16,7 +16,6 @@ from longimpute_gui.engine.numerics.inference.distributions import t_critical, t
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.study.scale import Scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +43,13 @@ class Intervals:
         return np.array([self.estimate, self.lower, self.upper])
 
     @property
-    def p(self) -> Floats:
+    def t(self) -> Floats:
         """For the hypothesis that the value is 0; NaN where there is no variance."""
-        return t_p_value(ratio(self.estimate, self.se), self.df)
+        return ratio(self.estimate, self.se)
+
+    @property
+    def p(self) -> Floats:
+        return t_p_value(self.t, self.df)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,11 @@ class Grid:
             self, own=own, spans=np.column_stack([earlier.spans[:, 0], self.spans[:, 1]])
         )
 
+    def along(self, rows: Floats) -> "Grid":
+        """These combinations of the functionals."""
+        own = Linearised(self.own.values @ rows.T, rows @ self.own.gradients)
+        return replace(self, own=own, spans=np.full((len(rows), 2), np.nan))
+
     def per_unit_of_time(self) -> "Grid":
         lengths = np.diff(self.spans)
         return replace(
@@ -88,12 +96,17 @@ class Grid:
         se, df = np.where(np.isnan(values), np.nan, [np.sqrt(variances), df])
         return Intervals.of(values, se, df, level)
 
+    def covariance(self, contrast: int) -> Floats:
+        """Between the functionals."""
+        return self.estimates.covariance_of(self._rows(self.contrasts.weights[contrast, None]))
+
     def test(self, weights: Floats) -> FTest:
         """That these orthonormal contrasts of the groups are 0 in every functional, which must be
         linear."""
-        rows = np.einsum("cg,grp->crgp", weights, self.own.gradients)
-        return self.estimates.test(rows.reshape(-1, self.estimates.values.size))
+        return self.estimates.test(self._rows(weights))
 
-    def shown(self, scale: Scale, working: Floats) -> Floats:
-        """Back from the working scale."""
-        return (scale.contrast_back if self.contrasts.compares else scale.back)(working)
+    def _rows(self, weights: Floats) -> Floats:
+        rows = np.zeros((len(weights), len(self.spans), *self.estimates.values.shape))
+        for contrast, group in zip(*np.nonzero(weights), strict=True):
+            rows[contrast, :, group] = weights[contrast, group] * self.own.gradients[group]
+        return rows.reshape(-1, self.estimates.values.size)

@@ -1,22 +1,90 @@
-"""The tests between groups."""
+"""The tests between groups. Each takes a row of a mask for each set of groups to compare."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.curves import Curves, Verdict, Verdicts
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.inference.unequal_spreads import anova_type_test, welch_anova
 from longimpute_gui.engine.numerics.linear import helmert
+from longimpute_gui.engine.study.support import common
+
+PARTS = ("level", "trend", "shape")
 
 
-def group_tests(curves: Curves, among: Mask) -> dict[str, FTest]:
-    """That these groups' curves are "equal", and that they are "parallel"."""
-    between = helmert(int(among.sum()))[1:] @ np.eye(len(among))[among]
-    if curves.degree is None:
-        span = helmert(curves.estimates.values.shape[1])
-    else:
-        span = curves.terms_from(0).own.gradients[0]
-    return {
-        hypothesis: curves.estimates.test(np.asarray(np.kron(between, within)))
-        for hypothesis, within in (("equal", span), ("parallel", span[1:]))
-        if len(within)
-    }
+def compare_groups(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
+    usual = _by_coefficients if curves.runs_on else _by_parts
+    return (curves.comparer or usual)(curves, sets, progress)
+
+
+def combined(tests: Sequence[FTest]) -> Verdicts:
+    """From the tests of as many of `PARTS` as the times allow, by Bonferroni's rule."""
+    named, verdicts = list(zip(PARTS, tests, strict=False)), {}
+    for hypothesis, parts in (("equal", dict(named)), ("parallel", dict(named[1:]))):
+        if parts:
+            best = min(parts.values(), key=lambda test: test.p)
+            verdicts[hypothesis] = Verdict(best, min(len(parts) * best.p, 1.0), parts)
+    return verdicts
+
+
+def _by_coefficients(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
+    results, lowest = [], {"equal": 0, "parallel": 1} if curves.degree else {"equal": 0}
+    for among in sets:
+        progress.check()
+        between = helmert(int(among.sum()))[1:] @ np.eye(len(among))[among]
+        tests = {name: curves.terms_from(degree).test(between) for name, degree in lowest.items()}
+        results.append({name: Verdict(test, test.p) for name, test in tests.items()})
+    return results
+
+
+def _by_parts(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
+    """Each group's curve at the common times is rotated into level, linear trend and the rest."""
+    results: list[Verdicts] = [{} for _ in sets]
+    alike: dict[tuple[float, ...], list[int]] = {}
+    for k, among in enumerate(sets):
+        alike.setdefault(tuple(common(curves.support, among).times), []).append(k)
+    for times, rows in alike.items():
+        if times:
+            involved = np.asarray(sets[rows].any(axis=0))
+            test = _part_tests(curves, np.array(times), np.flatnonzero(involved), progress)
+            for k in rows:
+                results[k] = combined(test(sets[k, involved]))
+    return results
+
+
+def _part_tests(
+    curves: Curves, times: Floats, groups: Ints, progress: Progress
+) -> Callable[[Mask], list[FTest]]:
+    """The work that is done once, for any set of these groups."""
+    highest = len(times) - 1 if curves.degree is None else min(curves.degree, len(times) - 1)
+    grid = curves.at(times).along(Polynomials.on(times, highest).at_nodes.T)
+    grid = grid.across(grid.contrasts.chosen(groups))
+    rotated = grid.intervals(0.95, progress)
+    # What rounding leaves of a part that no subject varies in would pass for a difference.
+    noise = 1e-11 * np.abs(rotated.estimate).max()
+    unit = float(rotated.se.max()) or 1.0
+    values = np.where(np.abs(rotated.estimate) > noise, rotated.estimate, 0) / unit
+    variances = (np.maximum(rotated.se, noise) / unit) ** 2
+    shapes = np.empty((len(groups), max(highest - 1, 0) ** 2))
+    for k in range(len(groups) * (highest > 1)):
+        progress.check()
+        shapes[k] = (grid.covariance(k)[2:, 2:] / unit / unit).ravel()
+    products = shapes @ shapes.T
+
+    def test(among: Mask) -> list[FTest]:
+        own = values[among], variances[among], np.minimum(rotated.df[among], 1e9)
+        tests = [
+            welch_anova(*(each[:, part] for each in own)) for part in range(min(2, highest + 1))
+        ]
+        if highest > 1:
+            traces, dfs = own[1][:, 2:].sum(axis=1), own[2][:, 2:].mean(axis=1)
+            tests.append(
+                anova_type_test(own[0][:, 2:], traces, products[np.ix_(among, among)], dfs)
+            )
+        return tests
+
+    return test

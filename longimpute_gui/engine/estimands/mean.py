@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.numerics.bases.basis import Basis
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.bases.basis import Basis, gauss_rule
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.study.support import Support
 
 
 class Linearised(NamedTuple):
@@ -20,6 +20,8 @@ class Linearised(NamedTuple):
 class Mean(ABC):
     """`parameters` are groups × any number."""
 
+    known_between = True  # False where only the values at the visits are estimated
+
     @abstractmethod
     def at(self, parameters: Floats, times: Floats) -> Linearised: ...
 
@@ -27,19 +29,14 @@ class Mean(ABC):
         """By Gauss's rule between the corners, which is exact for a basis."""
         corners, degree = self._pieces
         edges = np.concatenate([[start], corners[(corners > start) & (corners < end)], [end]])
-        nodes, weights = _gauss_rule(degree // 2 + 1)
-        halves = np.diff(edges)[:, None] / 2
-        at_nodes = self.at(parameters, (edges[:-1, None] + halves * (nodes + 1)).ravel())
-        row = (halves * weights).reshape(1, -1)
-        return Linearised(at_nodes.values @ row.T, row @ at_nodes.gradients)
+        nodes, weights = gauss_rule(edges, degree)
+        values, gradients = self.at(parameters, nodes)
+        return Linearised(values @ weights[:, None], weights[None] @ gradients)
 
     @property
     def _pieces(self) -> tuple[Floats, int]:
         """Where they meet, and the degree of a polynomial that follows each closely."""
         return np.empty(0), 99
-
-
-_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,3 +63,28 @@ class LinearMean(Mean):
 @dataclass(frozen=True, eq=False)
 class PolynomialMean(LinearMean):
     basis: Polynomials
+
+
+@dataclass(frozen=True, eq=False)
+class GroupwiseMean(Mean):
+    """Each group has a basis of its own, and no curve outside the times of its values."""
+
+    bases: tuple[Basis, ...]
+    places: tuple[Ints, ...]  # of each basis's coefficients, among the group's parameters
+    support: Support
+    known_between: bool = True
+
+    def at(self, parameters: Floats, times: Floats) -> Linearised:
+        if len(set(self.bases)) == 1 and self.bases[0].size == parameters.shape[1]:
+            values, gradients = LinearMean(self.bases[0]).at(parameters, times)
+        else:
+            gradients = np.zeros((len(parameters), len(times), parameters.shape[1]))
+            for rows, basis, places in zip(gradients, self.bases, self.places, strict=True):
+                rows[:, places] = basis.at(times)
+            values = (gradients @ parameters[..., None])[..., 0]
+        inside = [(times >= reach.first) & (times <= reach.last) for reach in self.support]
+        return Linearised(np.where(inside, values, np.nan), gradients)
+
+    @property
+    def _pieces(self) -> tuple[Floats, int]:
+        return np.unique(np.concatenate([b.corners for b in self.bases])), self.bases[0].degree

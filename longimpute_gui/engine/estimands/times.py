@@ -1,6 +1,7 @@
 """The times at which a curve is tabulated and drawn."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.study.study import Study
@@ -21,6 +22,6 @@ def table_times(study: Study) -> Floats:
     return np.array([times[0], *(float(f"{time:.12g}") + 0.0 for time in inner), times[-1]])
 
 
-def smooth_times(study: Study) -> Floats:
-    times = study.distinct_times
-    return np.unique(np.linspace(times[0], times[-1], _SMOOTH_POINTS))
+def smooth_times(first: float, last: float, corners: ArrayLike = ()) -> Floats:
+    times = np.concatenate([np.linspace(first, last, _SMOOTH_POINTS), np.asarray(corners)])
+    return np.unique(times[(times >= first) & (times <= last)])

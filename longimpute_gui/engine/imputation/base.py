@@ -23,7 +23,8 @@ class Filling:
 class Filler(Method):
     """`fill` gets a study that passed `check`, already on the log scale if that was asked for.
 
-    It fills every hole, and never lets one group's means pull on another's.
+    Every group has a value at every time. It fills every hole,
+    and never lets one group's means pull on another's.
     """
 
     fill: Callable[[Study, Settings, Progress], Filling]

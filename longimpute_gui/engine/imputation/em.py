@@ -21,7 +21,6 @@ from longimpute_gui.engine.imputation.parameters import (
 )
 from longimpute_gui.engine.imputation.values import expected, filled_values
 from longimpute_gui.engine.numerics.linear import inverse
-from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Paragraph, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.order import canonical_order
@@ -37,20 +36,19 @@ ONE_MATRIX_CAUTION = (
 
 def check(study: Study, settings: Settings) -> None:
     requirements.require_planned_times(study)
-    requirements.require_value_in_every_group(study)
     requirements.require_value_for_every_subject(study)
 
 
 def fill_by_conditional_means(
-    study: Study, prior_weight: Callable[[Standardised], float], progress: Progress
+    study: Study, prior_weight: Callable[[Pool], float], may_share: bool, progress: Progress
 ) -> Filling:
     order = canonical_order(study)
-    of_group = pools(study, order)
+    of_group = pools(study, order, may_share)
 
     @cache
     def model_of(pool: Pool) -> PoolModel:
         attempt = partial(model_pool, pool, tolerance=1e-10, progress=progress)
-        return with_enough_prior(pool.data, prior_weight(pool.data), attempt)
+        return with_enough_prior(pool.data, prior_weight(pool), attempt)
 
     def estimated(group: int) -> Normal:
         fit = model_of(of_group[group]).fit
@@ -63,7 +61,8 @@ def fill_by_conditional_means(
         details=tuple(block for model in models for block in _estimates(study, model)),
         methods=(
             "Each missing value was replaced by its expected value given the subject's observed "
-            "values, under a multivariate normal model fitted by the EM algorithm, assuming "
+            "values, under a multivariate normal model"
+            f"{' fitted by the EM algorithm' * any(m.fit.iterations for m in models)}, assuming "
             "that values were missing at random.",
         ),
     )
@@ -78,14 +77,15 @@ def _estimates(study: Study, model: PoolModel) -> list[Block]:
     covariance = data.restored_covariance(model.fit.covariance)
     return [
         Heading("The normal model" + (where if len(groups) == 1 else "")),
-        Paragraph(f"EM took {counted(model.fit.iterations, 'iteration')}."),
+        *[Paragraph(f"EM took {counted(model.fit.iterations, 'iteration')}.")]
+        * bool(model.fit.iterations),
         matrix_table("Estimated means", "Column", names, groups, means.T),
         matrix_table(f"Estimated covariance matrix{where}", "Column", names, names, covariance),
     ]
 
 
-def _prior_weight(data: Standardised) -> float:
-    return 0.0 if data.likelihood_is_bounded else weak_prior_weight(data)
+def _prior_weight(pool: Pool) -> float:
+    return 0.0 if pool.data.likelihood_is_bounded else weak_prior_weight(pool.data)
 
 
 FILLER = Filler(
@@ -95,5 +95,5 @@ FILLER = Filler(
     caution=ONE_MATRIX_CAUTION,
     references=(citations.DEMPSTER_1977,),
     check=check,
-    fill=lambda study, _, progress: fill_by_conditional_means(study, _prior_weight, progress),
+    fill=lambda study, _, progress: fill_by_conditional_means(study, _prior_weight, True, progress),
 )

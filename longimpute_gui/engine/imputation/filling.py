@@ -1,64 +1,108 @@
 """What happens around every way to fill: the scale, the cells to leave empty, the cautions."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.options import Settings, hint
-from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.common.phrases import counted, exact, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.imputation.sections import fill_by_sections, fillable
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.scale import scale_of
+from longimpute_gui.engine.study.scale import proposed_offset, scale_of
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import planned_support
 
 
 def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Progress) -> Filling:
     """`working` and the draws are on the working scale."""
-    filler.check(working, settings)
-    progress.check()
-    filling = filler.fill(working, settings, progress)
-    notices = () if settings[LOG] else _below_zero(working, filling.draws)
+    filling = fill_by_sections(filler, working, settings, progress)
+    notices = (
+        *_unattended(working),
+        *_unsupported(working),
+        *_below_zero(working, filling.draws, settings),
+    )
     general = Findings(notices=notices, references=filler.references)
     return replace(filling, findings=filling.findings + general)
 
 
 def draws_of(filler: Filler, study: Study, settings: Settings, progress: Progress) -> Floats:
-    progress.check()
-    filler.check(study, settings)
     try:
-        return filler.fill(study, settings, progress).draws
+        return fill_by_sections(filler, study, settings, progress).draws
     except np.linalg.LinAlgError:
         raise DataProblem("It met a singular matrix.", "Choose another way to fill.") from None
 
 
+def filled_cells(study: Study, filling: Filling) -> Mask:
+    """Those that get a value in the sheet."""
+    cells = study.holes & ~study.not_to_fill
+    if (empty := np.isnan(filling.draws[0])).any():
+        cells[study.holes] &= ~empty
+    return cells
+
+
 def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputations:
     """The draws as they go into the sheet."""
-    subjects, columns = np.nonzero(study.holes)
-    wanted = ~study.not_to_fill[study.holes]
-    draws = filling.draws if wanted.all() else filling.draws[:, wanted]
+    subjects, columns = np.nonzero(cells := filled_cells(study, filling))
+    draws = (
+        filling.draws
+        if len(subjects) == filling.draws.shape[1]
+        else filling.draws[:, cells[study.holes]]
+    )
     return Imputations(
-        study.sheet_rows[subjects[wanted]],
-        study.sheet_columns[columns[wanted]],
-        scale_of(settings).back(draws),
+        study.sheet_rows[subjects], study.sheet_columns[columns], scale_of(settings).back(draws)
     )
 
 
-def _below_zero(study: Study, draws: Floats) -> tuple[Notice, ...]:
-    if draws.min(initial=0) >= 0:
-        return ()
+def _unattended(study: Study) -> Iterator[Notice]:
+    absent = study.counts == 0
+    for columns in np.unique(absent[absent.any(axis=1)], axis=0):
+        groups = (absent == columns).all(axis=1)
+        cells = np.outer(groups[study.groups], columns)
+        who = "" if groups.all() else f" in {study.name_groups(groups)}"
+        text = (
+            f"Nobody{who} was measured in {study.name_columns(columns)}, so those "
+            f"{counted(int(cells.sum()), 'cell')} stay empty: any value would be made up."
+        )
+        yield Notice(text, not groups.all(), study.cells(cells))
+
+
+def _unsupported(study: Study) -> Iterator[Notice]:
+    if not study.timed or not study.counts.any(axis=1).all():
+        return
+    late = np.array([study.times > reach.end for reach in planned_support(study)])
+    if late.any() and (cells := fillable(study) & late[study.groups] & ~study.not_to_fill).any():
+        text = (
+            "Too few subjects were still in the study to guide "
+            f"{counted(int(cells.sum()), 'filled value')}, "
+            f"in {study.name_columns(np.asarray(cells.any(axis=0)))}. Treat them as rough guesses."
+        )
+        yield Notice(text, True, study.cells(cells))
+
+
+def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Notice]:
+    if settings[LOG] or not (draws < 0).any():
+        return
     lowest = np.full(study.values.shape, np.inf)
     lowest[study.holes] = draws.min(axis=0)
     negative = (lowest < 0) & ~study.not_to_fill & ~(study.values < 0).any(axis=0)
     if not negative.any() or (study.timed and (study.values < 0).any()):
-        return ()
+        return
+    remedy = f" If such values are impossible, use the log scale{hint(LOG)}."
+    if offset := proposed_offset(study):
+        remedy = (
+            f" The log scale with an offset{hint(LOG_OFFSET, value=offset)} keeps them above "
+            f"{exact(-offset)}."
+        )
     text = (
         f"A filled value is below zero for {study.name_cells(negative)}, down to "
-        f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped. "
-        f"If such values are impossible, use the log scale{hint(LOG)}."
+        f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped, "
+        f"since that would bias the means upward.{remedy * (not (study.values < 0).any())}"
     )
-    return (Notice(text, warning=True, cells=study.cells(negative)),)
+    yield Notice(text, warning=True, cells=study.cells(negative))

@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import SEED
+from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
@@ -22,7 +22,7 @@ from longimpute_gui.engine.imputation.parameters import (
     weak_prior_weight,
     with_enough_prior,
 )
-from longimpute_gui.engine.imputation.values import drawn, filled_values
+from longimpute_gui.engine.imputation.values import Drawing, filled_values
 from longimpute_gui.engine.numerics.normal.augmentation import Chains, run_chains
 from longimpute_gui.engine.numerics.normal.em import missing_information
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, facts_table
@@ -32,6 +32,7 @@ from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 _LEAST_BY_DEFAULT = 20
+_MANY_BROKEN = 0.05  # of the draws
 _MOST_DRAWS = 250_000_000  # 2 GB
 
 IMPUTATIONS = Option[int | None](
@@ -45,7 +46,12 @@ IMPUTATIONS = Option[int | None](
     maximum=1000,
 )
 LOWER = Option[float | None](
-    "lower", Kind.NUMBER, "Lowest possible value", "Lower draws are drawn again.", None, "No bound"
+    "lower",
+    Kind.NUMBER,
+    "Lowest possible value",
+    "Lower draws are drawn again. If many are, that biases the means.",
+    None,
+    "No bound",
 )
 UPPER = Option[float | None](
     "upper",
@@ -55,6 +61,10 @@ UPPER = Option[float | None](
     None,
     "No bound",
 )
+
+
+# No front end has it. The comparison of methods sets it, since it runs so many chains.
+MOST_STEPS = Option[int | None]("most_steps", Kind.INTEGER, "Most steps", "Of a chain.", None)
 
 
 def _bounds(settings: Settings) -> tuple[float, float]:
@@ -67,7 +77,6 @@ def _bounds(settings: Settings) -> tuple[float, float]:
 
 def _check(study: Study, settings: Settings) -> None:
     requirements.require_planned_times(study)
-    requirements.require_value_in_every_group(study)
     low, high = _bounds(settings)
     if low >= high:
         raise DataProblem(
@@ -89,8 +98,11 @@ def _check(study: Study, settings: Settings) -> None:
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     rng = np.random.Generator(np.random.SFC64(settings[SEED]))  # the fastest of numpy's
-    order = canonical_order(study)
-    of_group, start = pools(study, order), cache(partial(_start, progress=progress))
+    order, most_steps = canonical_order(study), settings[MOST_STEPS]
+    of_group, start = (
+        pools(study, order),
+        cache(partial(_start, most_steps=most_steps, progress=progress)),
+    )
     starts = dict.fromkeys(start(of_group[group]) for group in groups_to_fill(study))
     shares = (missing_information(each.sample, each.fit.covariance) for each in starts)
     information = max((float(share.max(initial=0)) for share in shares), default=0.0)
@@ -100,11 +112,12 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     def posterior(group: int) -> Normal:
         if (pool := of_group[group]) not in runs:
             share = progress.part(0.1, 1).share(len(runs), max(len(starts), 1))
-            attempt = partial(_chains, start(pool), count, rng, share)
+            attempt = partial(_chains, start(pool), count, most_steps, rng, share)
             runs[pool] = with_enough_prior(pool.data, _weight_of(start(pool)), attempt)
         return pool.normal(group, runs[pool][1].means, runs[pool][1].precisions)
 
-    values = filled_values(study, order, posterior, drawn(rng, *_bounds(settings)), count, progress)
+    drawing = Drawing(rng, *_bounds(settings))
+    values = filled_values(study, order, posterior, drawing, count, progress)
     steps = max((chains.steps for _, chains in runs.values()), default=0)
     findings = _findings(study, settings, count, steps, information)
     if not all(chains.settled for _, chains in runs.values()):
@@ -113,18 +126,27 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
             "some time. The imputations may vary too little, and intervals be too narrow."
         )
         findings += Findings(notices=(Notice(text, warning=True),))
+    if drawing.broken > _MANY_BROKEN * values.size:
+        text = (
+            f"{percent(round(drawing.broken / values.size, 2))} of the draws broke a bound and "
+            "were drawn again. That pushes the means away from the bound, so they are biased. "
+            f"Clear the bounds{hint(LOWER, UPPER)}"
+        )
+        logs = not settings[LOG] and np.nanmin(study.values) >= 0
+        text += f", or for skewed values use the log scale{hint(LOG, LOG_OFFSET)}." if logs else "."
+        findings += Findings(notices=(Notice(text, warning=True),))
     findings += model_findings(study, [model for model, _ in runs.values()])
     return Filling(values, findings, {"steps": steps})
 
 
-def _model(pool: Pool, progress: Progress, weight: float) -> PoolModel:
-    return model_pool(pool, weight, 1e-4, progress)
+def _model(pool: Pool, most_steps: int | None, progress: Progress, weight: float) -> PoolModel:
+    return model_pool(pool, weight, 1e-4, progress, needs_rate=most_steps is None)
 
 
-def _start(pool: Pool, progress: Progress) -> PoolModel:
+def _start(pool: Pool, most_steps: int | None, progress: Progress) -> PoolModel:
     data = pool.data
     weight = 0.0 if data.supports_free_covariance else weak_prior_weight(data)
-    return with_enough_prior(data, weight, partial(_model, pool, progress))
+    return with_enough_prior(data, weight, partial(_model, pool, most_steps, progress))
 
 
 def _weight_of(model: PoolModel) -> float:
@@ -132,12 +154,19 @@ def _weight_of(model: PoolModel) -> float:
 
 
 def _chains(
-    start: PoolModel, count: int, rng: np.random.Generator, progress: Progress, weight: float
+    start: PoolModel,
+    count: int,
+    most_steps: int | None,
+    rng: np.random.Generator,
+    progress: Progress,
+    weight: float,
 ) -> tuple[PoolModel, Chains]:
-    model = start if weight == _weight_of(start) else _model(start.pool, progress, weight)
+    model = (
+        start if weight == _weight_of(start) else _model(start.pool, most_steps, progress, weight)
+    )
     if not (pool := start.pool).data.varying.any():
         return model, Chains(np.empty((count, pool.data.group_count, 0)), np.empty((count, 0, 0)))
-    return model, run_chains(model.sample, model.fit, model.prior, count, rng, progress)
+    return model, run_chains(model.sample, model.fit, model.prior, count, rng, progress, most_steps)
 
 
 def _findings(study: Study, settings: Settings, count: int, steps: int, share: float) -> Findings:

@@ -9,11 +9,10 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.linear import SingularCovariance
 from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
-from longimpute_gui.engine.numerics.normal.structured_covariance import structured_covariance
 from longimpute_gui.engine.numerics.sample import Sample
+from longimpute_gui.engine.numerics.working_covariance import working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.order import groups_by_name
 from longimpute_gui.engine.study.study import Study
@@ -39,6 +38,7 @@ class Pool:
 
     groups: tuple[int, ...]
     data: Standardised
+    timed: bool
 
     def normal(self, group: int, means: Floats, precisions: Floats) -> Normal:
         """From the pool's standardised ones."""
@@ -58,22 +58,27 @@ class PoolModel:
     fit: NormalFit
 
 
-def pools(study: Study, order: Ints) -> list[Pool]:
-    """Each group's: its own if each group with holes is large enough, else one for all."""
+def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
+    """Each group's own. Small groups share one only if asked, and only if that needs no prior: a
+    shared covariance is scaled by the spreads of those who stayed, which dropout biases."""
     alone = [
         Pool(
             (group,),
             Standardised.of(study.values[order[study.groups[order] == group]], study.times),
+            study.timed,
         )
         for group in range(study.group_count)
     ]
-    if all(alone[group].data.supports_free_covariance for group in groups_to_fill(study)):
+    enough = (alone[group].data.supports_free_covariance for group in groups_to_fill(study))
+    if study.group_count == 1 or all(enough) or (study.timed and not may_share):
         return alone
     by_name = groups_by_name(study)
-    shared = Standardised.of(
+    data = Standardised.of(
         study.values[order], study.times, np.argsort(by_name)[study.groups[order]]
     )
-    return [Pool(tuple(by_name.tolist()), shared)] * study.group_count
+    if study.timed and not data.likelihood_is_bounded:
+        return alone
+    return [Pool(tuple(by_name.tolist()), data, study.timed)] * study.group_count
 
 
 def groups_to_fill(study: Study) -> list[int]:
@@ -81,14 +86,28 @@ def groups_to_fill(study: Study) -> list[int]:
     return [int(g) for g in groups_by_name(study) if not study.complete[study.members[g]].all()]
 
 
-def model_pool(pool: Pool, prior_weight: float, tolerance: float, progress: Progress) -> PoolModel:
-    """By EM. Raises SingularCovariance if the prior is too weak to hold the covariance up."""
+def model_pool(
+    pool: Pool, prior_weight: float, tolerance: float, progress: Progress, needs_rate: bool = False
+) -> PoolModel:
+    """By EM. Raises SingularCovariance if the prior is too weak to hold the covariance up.
+
+    With an infinite weight, it is the structured fit itself.
+    """
     data = pool.data
     sample = Sample.of(data.values, data.groups, data.group_count, progress)
     if not data.varying.any():
         return PoolModel(pool, sample, None, NormalFit(data.scales, np.eye(0), 0, True, 0.0))
-    prior = Prior(structured_covariance(data, progress), prior_weight) if prior_weight else None
-    return PoolModel(pool, sample, prior, fit_normal(sample, prior, tolerance, progress=progress))
+    prior = None
+    if prior_weight:
+        # Columns that are times share a unit, in which the structure holds.
+        units = data.scales[0] if pool.timed else np.ones(len(data.times))
+        working = working_fit(data.values * units, data.times, progress)
+        prior = Prior(working.covariance / np.outer(units, units), prior_weight)
+        if np.isinf(prior_weight):
+            fit = NormalFit(working.means[None] / units, prior.covariance, 0, True, 0.0)
+            return PoolModel(pool, sample, prior, fit)
+    fit = fit_normal(sample, prior, tolerance, progress=progress, accelerated=not needs_rate)
+    return PoolModel(pool, sample, prior, fit)
 
 
 def weak_prior_weight(data: Standardised) -> float:
@@ -103,7 +122,7 @@ def with_enough_prior(data: Standardised, weight: float, attempt: Callable[[floa
     for stronger in dict.fromkeys([weight, weak, 10 * weak]):
         try:
             return attempt(stronger)
-        except SingularCovariance:
+        except np.linalg.LinAlgError:
             continue
     raise DataProblem(
         "The covariance matrix is singular: some columns follow exactly from others.",
@@ -123,7 +142,14 @@ def model_findings(study: Study, models: list[PoolModel]) -> Findings:
         )
     for model in models:
         where = study.in_group(model.pool.groups[0]) if len(model.pool.groups) == 1 else ""
-        if model.prior is not None:
+        if model.prior is not None and np.isinf(model.prior.weight):
+            sentence = (
+                f"The subjects{where} were too few for a free covariance matrix, so it was that of "
+                "a mixed model with serially correlated residuals, fitted by REML."
+            )
+            sentences.append(sentence)
+            notices.append(Notice(sentence))
+        elif model.prior is not None:
             sentence = (
                 f"The covariance matrix{where} was shrunk toward that of a mixed model, by a "
                 f"prior worth {model.prior.weight:g} subjects."

@@ -1,6 +1,7 @@
 """The third stage of imputation: values for the holes, given each subject's law."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,13 +27,22 @@ def expected(law: Normal, residuals: Floats, progress: Progress) -> Floats:
     ]
 
 
-def drawn(rng: np.random.Generator, low: float, high: float) -> Completion:
-    def complete(law: Normal, residuals: Floats, progress: Progress) -> Floats:
-        means = law.means[:, law.varying]
-        bounds = (low - means[0], high - means[0]) if np.isfinite([low, high]).any() else None
-        return draw_holes(residuals, means - means[0], law.precisions, rng, bounds, progress)
+@dataclass
+class Drawing:
+    rng: np.random.Generator
+    low: float
+    high: float
+    broken: int = 0  # the draws that broke a bound, and were drawn again
 
-    return complete
+    def __call__(self, law: Normal, residuals: Floats, progress: Progress) -> Floats:
+        means, bounds = law.means[:, law.varying], None
+        if np.isfinite([self.low, self.high]).any():
+            bounds = self.low - means[0], self.high - means[0]
+        draws, broken = draw_holes(
+            residuals, means - means[0], law.precisions, self.rng, bounds, progress
+        )
+        self.broken += broken
+        return draws
 
 
 def filled_values(

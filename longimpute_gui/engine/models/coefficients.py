@@ -88,7 +88,10 @@ def coefficient_table(study: Study, curves: Curves, settings: Settings) -> Table
         numbers("Half-width", intervals.half_width.ravel()),
     )
     notes = [_BASIS_NOTES[settings[BASIS]], "They describe the logarithms." * settings[LOG]]
-    title = "Coefficients of the summary curve" if curves.degree is None else "Coefficients"
+    title = "Coefficients"
+    if curves.degree is None:
+        title += " of a summary polynomial"
+        notes.append("It is fitted through the supported estimates. No other result rests on it.")
     return Table(title, fields, " ".join(filter(None, notes)), len(labels))
 
 

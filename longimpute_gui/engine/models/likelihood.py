@@ -9,7 +9,7 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE
 from longimpute_gui.engine.models.datasets import side_by_side
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.report.blocks import Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
 
 
@@ -37,6 +37,12 @@ def loglik_sentence(loglik: float, settings: Settings, where: str = "") -> str:
     return f"The {'' if settings[ML] else 'restricted '}log-likelihood{where} is {loglik:.3f}."
 
 
+def loglik_details(
+    loglik: float | None, settings: Settings, where: str = ""
+) -> tuple[Paragraph, ...]:
+    return () if loglik is None else (Paragraph(loglik_sentence(loglik, settings, where)),)
+
+
 def sharing_sentence(study: Study, settings: Settings) -> str:
     if study.group_count == 1:
         return ""
@@ -48,10 +54,7 @@ def sharing_sentence(study: Study, settings: Settings) -> str:
 def assumption(study: Study) -> tuple[str, ...]:
     if not study.holes.any():
         return ()
-    return (
-        "Every observed value was used and nothing was imputed; values were assumed to be "
-        "missing at random.",
-    )
+    return ("Nothing was imputed; values were assumed to be missing at random.",)
 
 
 def convergence_notices(converged: bool, where: str) -> tuple[Notice, ...]:

@@ -1,5 +1,6 @@
 """The mixed model: random coefficients by REML or ML, at planned times or subjects' own."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import DEGREE, GROUPS
+from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.mean import PolynomialMean
 from longimpute_gui.engine.models import likelihood, own_curves
@@ -46,7 +47,7 @@ _HIGHEST_RANDOM_DEGREE = 10
 def _random_degree(study: Study, degree: int, settings: Settings) -> int:
     given = settings[RANDOM_DEGREE]
     # Without a value more than its random terms, these cannot be told from the error.
-    identified = int(study.observed.sum(axis=1).max()) - 2
+    identified = int(study.value_counts.max()) - 2
     return min(degree, degree if given is None else given, identified, _HIGHEST_RANDOM_DEGREE)
 
 
@@ -106,7 +107,7 @@ def _estimate(
 def _fewest_times(study: Study) -> tuple[int, int]:
     """The least number of distinct times in a group, and which group that is."""
     if study.planned:
-        counts = (requirements.counts_by_group(study) > 0).sum(axis=1).tolist()
+        counts = np.count_nonzero(study.counts, axis=1).tolist()
     else:
         counts = [len(np.unique(study.times[m][study.observed[m]])) for m in study.members]
     return min(counts), int(np.argmin(counts))
@@ -117,14 +118,13 @@ def _degrees(study: Study, settings: Settings) -> range:
 
 
 def _check(study: Study, settings: Settings) -> None:
-    requirements.require_value_at_every_time(study)
     requirements.require_times(study, 2)
     times, group = _fewest_times(study)
     if times == 0 or (degree := _degrees(study, settings)[-1]) >= times:
         raise DataProblem(
             f"There are values at only {counted(times, 'time')}{study.in_group(group)}, too few "
             "for a curve of that degree.",
-            f"Choose a lower degree, or analyse without groups{hint(GROUPS)}.",
+            f"Choose a lower degree{hint(DEGREE)}, or leave that group's subjects out.",
         )
     if (settings[RANDOM_DEGREE] or 0) > degree:
         raise DataProblem(
@@ -132,7 +132,7 @@ def _check(study: Study, settings: Settings) -> None:
             f"Lower it{hint(RANDOM_DEGREE)}, or raise the curve's.",
         )
     for part, where in likelihood.parts(study, settings):
-        repeated = int((part.observed.sum(axis=1) > 1).sum())
+        repeated = int((part.value_counts > 1).sum())
         if repeated <= part.group_count:
             raise DataProblem(
                 f"The mixed model needs at least {part.group_count + 1} subjects{where} who were "
@@ -160,7 +160,9 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         notices += (Notice(text),)
     own = own_curves.coefficients_table(study, curves, settings, "as the model predicts them")
     before = Findings(notices=notices, methods=(sentence, *likelihood.assumption(study)))
-    return curves.noting(before, Findings(details=own))
+    return replace(curves, covariance=own_curves.RANDOM_COEFFICIENTS).noting(
+        before, Findings(details=own)
+    )
 
 
 MODEL = CurveModel(

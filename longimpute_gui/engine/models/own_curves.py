@@ -12,6 +12,8 @@ from longimpute_gui.engine.report.blocks import Notice, Table, matrix_table, num
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import subject_fields
 
+RANDOM_COEFFICIENTS = "random-coefficients"
+
 
 def covariance_table(
     basis: Polynomials, settings: Settings, title: str, covariance: Floats
@@ -36,6 +38,8 @@ def coefficients_table(
 
 def overlap_notices(study: Study) -> tuple[Notice, ...]:
     """Curves that are averaged over times where they were not measured are extrapolations."""
+    if study.planned and study.complete.all():
+        return ()
     times = np.where(study.observed, study.times, np.nan)
     whole = np.ptp(study.distinct_times)
     share = float(np.nanmedian(np.fmax.reduce(times, 1) - np.fmin.reduce(times, 1)) / (whole or 1))

@@ -1,4 +1,4 @@
-"""The recommended way: the means model where it applies, else the mixed model."""
+"""The recommended way: free means at planned times, and a smooth curve at subjects' own."""
 
 from dataclasses import replace
 
@@ -7,42 +7,64 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.models import means, mixed
+from longimpute_gui.engine.models import likelihood, means, mixed, spline
 from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
+from longimpute_gui.engine.numerics.working_covariance import ASSUMED, working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import common, planned_support
 
 _SUBJECTS_FOR_OWN_COVARIANCE = 6
 
 
-def _choice(study: Study, settings: Settings) -> tuple[CurveModel, Settings, str]:
-    """The model, its settings, and the reason."""
-    if study.planned:
-        try:
-            means.MODEL.check(study, settings)
-        except DataProblem as problem:
-            if study.group_count == 1:
-                raise
-            reason = problem.cause[0].lower() + problem.cause[1:].removesuffix(".")
-        else:
-            return means.MODEL, settings, "it assumes neither a shape of curve nor equal spreads"
-    else:
-        reason = "the subjects were measured at their own times"
+def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Settings, Notice]:
+    """The model, its settings, and the reason, which is a warning where nothing better can run."""
+    study = datasets.study
+    model, reason = means.MODEL, "it assumes neither a shape of curve nor equal spreads"
+    if not study.planned or (datasets.draws is None and _schedules_differ(study)):
+        whose = "groups" if study.planned else "subjects"
+        model = spline.MODEL if settings[DEGREE] is None else mixed.MODEL
+        reason = f"the {whose} were measured at their own times"
+    is_forced = False
+    try:
+        if model is means.MODEL:
+            means.require_two_subjects(study)
+        elif model is spline.MODEL:
+            model.check(study, settings)
+    except DataProblem as problem:
+        if study.group_count == 1:
+            raise
+        model, is_forced = mixed.MODEL, True
+        reason = problem.cause[0].lower() + problem.cause[1:].removesuffix(".")
+    text = f"The recommended way chose {model.mention}, because {reason}."
+    if is_forced:
+        text += " That model assumes a polynomial, and one covariance for all groups."
     own = min(map(len, study.members)) >= _SUBJECTS_FOR_OWN_COVARIANCE
-    return mixed.MODEL, settings.with_value(OWN_COVARIANCE, own), reason
+    return model, settings.with_value(OWN_COVARIANCE, own), Notice(text, is_forced)
+
+
+def _schedules_differ(study: Study) -> bool:
+    """While all groups are in the study, they share fewer than half of any one's visits."""
+    support = planned_support(study)
+    shared = common(support)
+    fewest = min(int(shared.covers(reach.times).sum()) for reach in support)
+    return shared.start < shared.end and fewest > 1 and len(shared.times) < max(2, fewest / 2 + 0.1)
 
 
 def _check(study: Study, settings: Settings) -> None:
-    model, chosen, _ = _choice(study, settings)
+    model, chosen, _ = _choice(Datasets(study), settings)
     model.check(study, chosen)
 
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
-    model, chosen, reason = _choice(datasets.first, settings)
-    curves = model.fit(datasets, chosen, progress)
-    sentence = f"The recommended way chose {model.mention}, because {reason}."
-    if curves.degree is None and (degree := settings[DEGREE]) is not None:
+    model, chosen, reason = _choice(datasets, settings)
+    model.check(datasets.study, chosen)
+    curves = replace(model.fit(datasets, chosen, progress), model=model.name)
+    sentence, degree = reason.text, settings[DEGREE]
+    if curves.summary is not None and degree is not None:
         sentence = (
             f"The recommended way fitted the polynomial of degree {degree} to the means model's "
             "means, because that assumes least about the covariance and the groups' spreads."
@@ -51,16 +73,30 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             f"The average growth curve was the least-squares polynomial through those means, of "
             f"degree {degree}, fixed beforehand."
         )
-        curves = replace(
-            curves,
-            mean=curves.summary or curves.mean,
-            loglik=None if settings[ML] else curves.loglik,
+        curves = replace(curves, mean=curves.summary).noting(after=Findings(methods=(method,)))
+        if settings[ML] and datasets.count == 1:
+            loglik = _polynomial_loglik(datasets.first, degree, progress)
+            findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
+            curves = replace(curves, loglik=loglik, findings=findings)
+    notices = (reason,) * reason.warning + (Notice(model.caution),) * bool(model.caution)
+    conclusion = (sentence,) * (not reason.warning)
+    return curves.noting(Findings(conclusion, notices=notices, references=model.references))
+
+
+def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float | None:
+    """At its maximum over polynomial means, so that degrees can be compared."""
+    total = 0.0
+    for members, counts in zip(study.members, study.counts, strict=True):
+        values, times = study.values[members][:, counts > 0], study.times[counts > 0]
+        if not (data := Standardised.of(values, times)).varying.all():
+            return None
+        fit = working_fit(
+            values, times, progress, False, data.suits_free_fit, Polynomials.on(times, degree)
         )
-        curves = curves.noting(after=Findings(methods=(method,)))
-    caution = (Notice(model.caution),) if model.caution else ()
-    return replace(curves, model=model.name).noting(
-        Findings(conclusion=(sentence,), notices=caution, references=model.references)
-    )
+        if fit.name == ASSUMED:
+            return None
+        total += fit.loglik
+    return total
 
 
 MODEL = CurveModel(

@@ -1,5 +1,6 @@
 """The unstructured model: a polynomial mean and a free covariance, straight on incomplete data."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,8 +25,8 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
     fit_unstructured,
     kackar_harville,
 )
-from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
+from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
 from longimpute_gui.engine.report.blocks import Findings, Paragraph, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
@@ -34,7 +35,7 @@ from longimpute_gui.engine.study.study import Study
 def _estimate(
     settings: Settings, basis: Polynomials, progress: Progress, study: Study, where: str
 ) -> Curves:
-    moments = Moments.of(study.values, study.groups, study.group_count)
+    moments = study.moments
     rough, sds = moments.means @ basis.at_nodes, moments.pooled_sds
     residuals = study.values - (rough @ basis.at_nodes.T)[study.groups]
     design = Design.by_group(basis, study.groups, study.group_count)
@@ -94,7 +95,9 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         f"matrix, by {likelihood.criterion(settings)}, with {errors} degrees of freedom."
         f"{likelihood.sharing_sentence(study, settings)}"
     )
-    return curves.noting(Findings(methods=(sentence, *likelihood.assumption(study))))
+    return replace(curves, covariance=UNSTRUCTURED).noting(
+        Findings(methods=(sentence, *likelihood.assumption(study)))
+    )
 
 
 MODEL = CurveModel(

@@ -20,6 +20,11 @@ def flat(stack: Floats) -> Floats:
     return stack.reshape(len(stack), -1)
 
 
+def times_matrix(stack: Floats, matrix: Floats) -> Floats:
+    """`stack @ matrix` as one large product, in place of many small ones."""
+    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], matrix.shape[1])
+
+
 def lower_inverse(root: Floats) -> Floats:
     """Of a lower triangular matrix. By halves, since numpy would treat it as a full one."""
     if (half := root.shape[-1] // 2) < 24:

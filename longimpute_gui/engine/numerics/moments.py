@@ -35,10 +35,12 @@ class Moments:
     @classmethod
     def of(cls, values: Floats, groups: Ints, group_count: int) -> "Moments":
         observed = ~np.isnan(values)
+        zeroed = np.where(observed, values, 0)
         counts = sum_by(groups, observed.astype(float), group_count)
-        means = ratio(sum_by(groups, np.where(observed, values, 0), group_count), counts)
-        deviations = np.where(observed, values - means[groups], 0)
-        squares = sum_by(groups, deviations**2, group_count)
+        means = ratio(sum_by(groups, zeroed, group_count), counts)
+        zeroed -= np.nan_to_num(means[groups] if group_count > 1 else means)
+        zeroed *= observed
+        squares = sum_by(groups, np.square(zeroed, out=zeroed), group_count)
         # What is left of a constant column after rounding is no spread.
         squares[squares <= counts * (1e-13 * means) ** 2] = 0
         return cls(counts, means, squares)

@@ -25,7 +25,6 @@ from longimpute_gui.engine.study.requirements import (
     require_planned_times,
     require_times,
     require_value_for_every_subject,
-    require_value_in_every_group,
 )
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields, subject_fields
@@ -247,7 +246,6 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
 def _check(study: Study, settings: Settings) -> None:
     require_planned_times(study)
     require_times(study, 2)
-    require_value_in_every_group(study)
     require_value_for_every_subject(study)
 
 

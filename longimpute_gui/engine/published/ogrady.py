@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.numerics import linear
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
-from longimpute_gui.engine.numerics.moments import Moments, sum_by
+from longimpute_gui.engine.numerics.moments import sum_by
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.report.blocks import (
     Findings,
@@ -30,7 +30,6 @@ from longimpute_gui.engine.study.requirements import (
     require_spread,
     require_times,
     require_value_for_every_subject,
-    require_value_in_every_group,
 )
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
@@ -169,7 +168,7 @@ def _findings(
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     iterations = settings[ITERATIONS]
-    observed = Moments.of(study.values, study.groups, study.group_count)
+    observed = study.moments
     completed = np.where(study.holes, observed.means[study.groups], study.values)
     for iteration in range(iterations):
         step = progress.share(iteration, iterations)
@@ -191,7 +190,6 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
 def _check(study: Study, settings: Settings) -> None:
     require_planned_times(study)
     require_times(study, 2)
-    require_value_in_every_group(study)
     require_value_for_every_subject(study)
     if study.subject_count < (needed := study.time_count + study.group_count):
         groups = f" and {study.group_count} groups" if study.group_count > 1 else ""

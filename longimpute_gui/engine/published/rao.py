@@ -22,6 +22,7 @@ from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.linear import dependent_columns
+from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
@@ -53,8 +54,8 @@ def sample_moments(study: Study) -> SampleMoments:
 
 def _check(study: Study, settings: Settings) -> None:
     requirements.require_planned_times(study)
-    requirements.require_value_at_every_time(study)
     require_degree_fits(study, settings[DEGREE])
+    requirements.require_value_in_every_group(study)
     requirements.require_complete_subjects(study)
     requirements.require_spread(study.subjects(study.complete), " of the complete subjects")
 
@@ -110,7 +111,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     degrees = all_degrees(study, settings)
     complete = datasets.subjects(study.complete)
     curves = fit_polynomial(complete, degrees, partial(_estimate, settings), settings, progress)
-    return replace(curves, used=study.complete).noting(
+    return replace(curves, used=study.complete, covariance=UNSTRUCTURED).noting(
         Findings(notices=tuple(notices), methods=(sentence,))
     )
 

@@ -30,7 +30,6 @@ from longimpute_gui.engine.numerics.linear import dependent_columns, inverse, qu
 from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
 from longimpute_gui.engine.published.two_stage_fit_test import fit_test
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, Paragraph
-from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
 
 _KEPT_BY_DEFAULT = 0.9  # the default full degree leaves at least this share of subjects in
@@ -50,7 +49,7 @@ class _Stages:
 
 
 def _stages(study: Study, basis: Polynomials, where: str, progress: Progress) -> _Stages:
-    kept = study.observed.sum(axis=1) >= basis.size
+    kept = study.value_counts >= basis.size
     study = study.subjects(kept)
     count, level = study.subject_count, float(np.nanmean(study.values))
     designs = SubjectDesigns.of(study.values - level, study.times, basis, progress)
@@ -148,7 +147,7 @@ def _estimate_group(
 
 
 def _degrees(study: Study, settings: Settings) -> range:
-    counts = study.observed.sum(axis=1)
+    counts = study.value_counts
     full = min(1, len(study.distinct_times) - 1)
     for degree in range(2, HIGHEST_BY_DEFAULT + 1):
         if (counts > degree).mean() >= _KEPT_BY_DEFAULT and all(
@@ -160,7 +159,7 @@ def _degrees(study: Study, settings: Settings) -> range:
 
 
 def _require_error_df(study: Study, degree: int) -> None:
-    counts = study.observed.sum(axis=1)
+    counts = study.value_counts
     for group, members in enumerate(study.members):
         if counts[members].max() <= degree + 1:
             raise DataProblem(
@@ -171,9 +170,8 @@ def _require_error_df(study: Study, degree: int) -> None:
 
 
 def _check(study: Study, settings: Settings) -> None:
-    requirements.require_value_at_every_time(study)
     degrees = _degrees(study, settings)
-    size, counts = degrees[-1] + 1, study.observed.sum(axis=1)
+    size, counts = degrees[-1] + 1, study.value_counts
     for group, members in enumerate(study.members):
         if (usable := int((counts[members] >= size).sum())) <= size:
             raise DataProblem(
@@ -198,7 +196,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         + (", in each group with its own covariance." if study.group_count > 1 else ".")
     )
     notices = own_curves.overlap_notices(study)
-    untested = study.observed.sum(axis=1) <= degrees[-1]
+    untested = study.value_counts <= degrees[-1]
     if curves.degree != degrees[-1] and untested.any():
         text = (
             f"The degree tests left out {study.name_subjects(untested)}, with too few values "
@@ -206,7 +204,11 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         )
         notices += (Notice(text, cells=study.subject_cells(untested)),)
     own = own_curves.coefficients_table(study, curves, settings, "by least squares")
-    curves = replace(curves, used=study.observed.sum(axis=1) > (curves.degree or 0))
+    curves = replace(
+        curves,
+        covariance=own_curves.RANDOM_COEFFICIENTS,
+        used=study.value_counts > (curves.degree or 0),
+    )
     return curves.noting(Findings(notices=notices, methods=(sentence,)), Findings(details=own))
 
 

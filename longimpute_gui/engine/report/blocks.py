@@ -1,7 +1,7 @@
 """A report as data. Every output is drawn from it, and none of its text is markup."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -76,6 +76,10 @@ class Table:
     @property
     def row_count(self) -> int:
         return len(self.fields[0].values)
+
+    def rows(self, chosen: Mask) -> "Table":
+        """Of a table with nothing underlined."""
+        return replace(self, fields=tuple(replace(f, values=f.values[chosen]) for f in self.fields))
 
 
 def matrix_table(

@@ -26,6 +26,7 @@ class Line:
     series: int = 0  # an index into the chart's `series`: it picks colour, dash and marker
     feature: Feature = Feature.MAIN
     steps: bool = False
+    tentative: bool = False  # an extrapolation: thin and broken, whatever its series
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,14 +3,13 @@
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.study.requirements import counts_by_group
 from longimpute_gui.engine.study.study import Study
 
 
 def last_observed(study: Study) -> Ints:
     """Per subject, the column of its last value; -1 if it has none."""
     last = study.time_count - 1 - study.observed[:, ::-1].argmax(axis=1)
-    return np.where(study.observed.any(axis=1), last, -1)
+    return np.where(study.measured, last, -1)
 
 
 def after_dropout(study: Study) -> Mask:
@@ -23,7 +22,7 @@ def after_dropout(study: Study) -> Mask:
 def subjects_measured(study: Study, times: Floats) -> Ints:
     """Groups × the planned times. At their own times, those whose values reach both sides."""
     if study.planned:
-        return counts_by_group(study)
+        return np.asarray(study.counts @ (study.times[:, None] == times), dtype=np.intp)
     first, last = np.fmin.reduce(study.times, axis=1), np.fmax.reduce(study.times, axis=1)
     covered = (first[:, None] <= times) & (times <= last[:, None])
     return np.array([covered[members].sum(axis=0) for members in study.members])

@@ -59,7 +59,7 @@ def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> S
 def observed_moments(study: Study, values: Floats) -> tuple[Floats, Moments]:
     """Times, and the moments of `values` at them. Subjects' own times are cut into windows."""
     if study.planned:
-        return study.times, Moments.of(values, study.groups, study.group_count)
+        return study.times, (study if values is study.values else study.with_values(values)).moments
     times = study.times[study.observed]
     windows = min(study.time_count, _MOST_VISITS)
     edges = np.quantile(times, np.arange(1, windows) / windows)

@@ -6,7 +6,7 @@ Random draws are dealt in them, so that sorting the rows does not change what a 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.numerics.moments import Moments, ratio
+from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import stable_order
 from longimpute_gui.engine.study.study import Study
 
@@ -17,7 +17,7 @@ def groups_by_name(study: Study) -> Ints:
 
 def canonical_order(study: Study) -> Ints:
     """Of the subjects: group by group, and within a group by their values alone."""
-    moments = Moments.of(study.values, study.groups, study.group_count)
+    moments = study.moments
     deviations = ratio(study.values - moments.means[study.groups], moments.pooled_sds, 0.0)
     weights = np.sqrt(np.arange(study.time_count) + np.pi)
     keys = np.where(study.observed, deviations, np.e) @ weights

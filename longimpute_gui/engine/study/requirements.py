@@ -2,27 +2,18 @@
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.options import hint
-from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem, Offer
-from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.study.study import Study
 
 
-def counts_by_group(study: Study) -> Ints:
-    """Groups × times: how many values were observed."""
-    return np.array([study.observed[members].sum(axis=0) for members in study.members])
-
-
 def constant_columns(study: Study) -> Mask:
     """Columns with no spread inside any group."""
-    constant = np.ones(study.time_count, dtype=bool)
-    for members in filter(len, study.members):
-        values = study.values[members]
-        constant &= ~(np.fmax.reduce(values) > np.fmin.reduce(values))
-    return constant
+    return np.logical_not(study.moments.squares.any(axis=0))
 
 
 def require_planned_times(study: Study) -> None:
@@ -42,23 +33,17 @@ def require_times(study: Study, least: int) -> None:
         )
 
 
-def require_value_at_every_time(study: Study) -> None:
-    if study.planned and (empty := np.logical_not(study.observed.any(axis=0))).any():
-        raise DataProblem(
-            f"There is no value at all in {study.name_columns(empty)}.",
-            "Type its values, remove it, or set its role to Ignored.",
-            study.column_cells(empty),
-        )
-
-
 def require_value_in_every_group(study: Study) -> None:
     """At every time."""
-    require_value_at_every_time(study)
-    for group, counts in enumerate(counts_by_group(study)):
+    for group, counts in enumerate(study.counts):
         if (empty := counts == 0).any():
+            remedy = "Set that column's role to Ignored."
+            if last := int(np.argmin(study.counts.all(axis=0))):
+                until = float(study.times[last - 1])
+                remedy = f"Analyse only up to time {exact(until)}{hint(UNTIL, value=until)}."
             raise DataProblem(
                 f"There is no value{study.in_group(group)} in {study.name_columns(empty)}.",
-                f"Set that column's role to Ignored, or analyse without groups{hint(GROUPS)}.",
+                remedy,
                 study.cells(np.outer(study.groups == group, empty)),
             )
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import LOG
-from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
+from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.study import Study
 
 
@@ -58,25 +58,34 @@ class LogScale(Scale):
     no_difference = 1.0
     is_plain = False
 
+    offset: float = 0.0
+
     def forward(self, values: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return np.asarray(np.log(np.maximum(values, 0)))
+            return np.asarray(np.log(np.maximum(values + self.offset, 0)))
 
     def back(self, working: Floats) -> Floats:
-        return self.contrast_back(working)
+        return self.contrast_back(working) - self.offset
 
     def contrast_back(self, working: Floats) -> Floats:
         return np.exp(np.minimum(working, 700))
 
     def applied_to(self, study: Study) -> Study:
-        if (unfit := study.values <= 0).any():
+        if (unfit := study.values <= -self.offset).any():
             subject, column = np.argwhere(unfit)[0]
+            remedy = "Switch the log scale off, or correct the values."
+            if offset := proposed_offset(study):
+                remedy = (
+                    f"If the zeros are right, add {exact(offset)}, about the smallest value above "
+                    f"zero, before taking logarithms{hint(LOG_OFFSET, value=offset)}."
+                )
             raise DataProblem(
                 f"The log scale needs positive values, and the sheet has "
-                f"{counted(int(unfit.sum()), 'value')} of zero or less. The first is "
+                f"{counted(int(unfit.sum()), 'value')} of "
+                f"{exact(-self.offset) if self.offset else 'zero'} or less. The first is "
                 f"{exact(study.values[subject, column])}, of subject {study.ids[subject]} in "
                 f"column “{study.column_names[column]}”.",
-                "Switch the log scale off, or correct the values.",
+                remedy,
                 study.cells(unfit),
             )
         return study.with_values(self.forward(study.values))
@@ -86,9 +95,25 @@ class LogScale(Scale):
 
     @property
     def findings(self) -> Findings:
-        sentence = "The values were analysed as natural logarithms and transformed back."
-        return Findings(methods=(sentence,))
+        if not self.offset:
+            sentence = "The values were analysed as natural logarithms and transformed back."
+            return Findings(methods=(sentence,))
+        offset = exact(self.offset)
+        sentence = (
+            f"The values were analysed as log(value + {offset}). Means were transformed back, and "
+            f"the offset of {offset} was taken off again; ratios are those of value + {offset}."
+        )
+        return Findings(
+            notices=(Notice(f"{sentence} Another offset gives other ratios."),), methods=(sentence,)
+        )
 
 
 def scale_of(settings: Settings) -> Scale:
-    return LogScale() if settings[LOG] else Scale()
+    return LogScale(settings[LOG_OFFSET] or 0.0) if settings[LOG] else Scale()
+
+
+def proposed_offset(study: Study) -> float:
+    """Where the lowest value is zero, the next one, which is about what could be detected."""
+    if np.nanmin(study.values) != 0 or not (positive := study.values[study.values > 0]).size:
+        return 0.0
+    return float(f"{positive.min():.2g}")

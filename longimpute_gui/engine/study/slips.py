@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Findings, Notice
@@ -9,8 +10,8 @@ from longimpute_gui.engine.sheet.usual import SPREADS, Usual, spread_over
 from longimpute_gui.engine.study.study import Study
 
 
-def slip_findings(study: Study, progress: Progress) -> Findings:
-    """A report warns of what the grid marks, unless plain scatter could reach that far."""
+def slip_cells(study: Study, progress: Progress) -> Mask:
+    """What the grid marks, unless plain scatter could reach that far."""
     columns = study.values.T if study.planned else study.values.reshape(1, -1)
     usuals = [Usual.of(column[spread_over(len(column))]) for column in columns]
     slips = np.zeros(columns.shape, dtype=bool)
@@ -20,13 +21,17 @@ def slip_findings(study: Study, progress: Progress) -> Findings:
             nearby = ((usuals[j], columns[j]) for j in (k - 1, k + 1) if 0 <= j < len(columns))
             found = usual.slips(columns[k], nearby)
             slips[k, found] = np.abs(columns[k][found] - usual.middle) > SPREADS * usual.sd
-    slips = slips.T.reshape(study.values.shape)
-    if not (count := int(slips.sum())):
+    return slips.T.reshape(study.values.shape)
+
+
+def slip_findings(study: Study, progress: Progress) -> Findings:
+    slips = slip_cells(study, progress)
+    if not (count := np.count_nonzero(slips)):
         return Findings()
     subject, column = np.argwhere(slips)[0]
     where = f" in column “{study.column_names[column]}”" if study.planned else ""
     text = (
-        f"The data hold {counted(count, 'value')} far too large or too small beside the rest"
+        f"The data hold {counted(int(count), 'value')} far too large or too small beside the rest"
         f"{', such as' if count > 1 else ':'} {exact(study.values[subject, column])} of subject "
         f"{study.ids[subject]}{where}. Check for slips of typing, and for codes that stand for "
         "missing values. Every value was analysed as it stands."

@@ -4,12 +4,15 @@ import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
+from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed
-from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.numerics.moments import Moments, sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +67,17 @@ class Study:
     @cached_property
     def complete(self) -> Mask:
         """Per subject: it has no hole."""
-        return np.logical_not(self.holes.any(axis=1))
+        return np.asarray((self.value_counts == self.time_count) | (not self.planned))
 
     @cached_property
     def measured(self) -> Mask:
         """Per subject: it has at least one value."""
-        return np.asarray(self.observed.any(axis=1))
+        return self.value_counts > 0
+
+    @cached_property
+    def value_counts(self) -> Ints:
+        """Per subject. A product is several times faster than a sum along short rows."""
+        return (self.observed @ np.ones(self.time_count, np.float32)).astype(np.intp)
 
     @cached_property
     def distinct_times(self) -> Floats:
@@ -79,6 +87,15 @@ class Study:
     def members(self) -> tuple[Ints, ...]:
         """Per group, the positions of its subjects."""
         return tuple(np.flatnonzero(self.groups == group) for group in range(self.group_count))
+
+    @cached_property
+    def counts(self) -> Floats:
+        """Groups × times: how many values were observed."""
+        return sum_by(self.groups, self.observed.astype(float), self.group_count)
+
+    @cached_property
+    def moments(self) -> Moments:
+        return Moments.of(self.values, self.groups, self.group_count)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -134,6 +151,11 @@ class Study:
             cell_rows=None if self.planned else self._rows_of_cells[:, chosen],
         )
 
+    def of_groups(self, chosen: Mask) -> "Study":
+        """Only these groups, numbered anew."""
+        part, names = self.subjects(chosen[self.groups]), tuple(compress(self.group_names, chosen))
+        return replace(part, groups=(np.cumsum(chosen) - 1)[part.groups], group_names=names)
+
     def without_groups(self) -> "Study":
         return replace(self, groups=np.zeros_like(self.groups), group_names=("",))
 
@@ -159,6 +181,19 @@ class Study:
     def in_group(self, group: int) -> str:
         """' in group “ctl”', or nothing where there are no groups."""
         return f" in group “{self.group_names[group]}”" if self.group_count > 1 else ""
+
+    def name_groups(self, chosen: Mask, most: int = 6) -> str:
+        names = [f"“{name}”" for name in compress(self.group_names, chosen)]
+        return f"{'group' if len(names) == 1 else 'groups'} {listed(names, most)}"
+
+    def group_named(self, name: str, option: Option[Any]) -> int:
+        if name not in self.group_names or self.group_count == 1:
+            known = f"Choose from {listed(self.group_names, most=20)}."
+            raise DataProblem(
+                f"There is no group “{name}”{hint(option)}.",
+                known if self.group_count > 1 else "This analysis has no groups: leave it out.",
+            )
+        return self.group_names.index(name)
 
     def name_cells(self, chosen: Mask) -> str:
         """'subject 7 in column “12”'."""

@@ -21,6 +21,7 @@ Stroke = dict[str, Any]  # keyword arguments of a matplotlib artist
 
 _DENSE = 150  # points or subjects, beyond which they are drawn small and faint
 _OUTLINES = {Feature.SIMULTANEOUS: (0, (3.5, 2)), Feature.PREDICTION: (0, (0.9, 1.7))}
+_TENTATIVE = (0, (2.2, 2.2))
 _BAR_WIDTHS = {Feature.SIMULTANEOUS: 0.6, Feature.PREDICTION: 0.8}
 
 
@@ -42,6 +43,9 @@ class Strokes:
 
     def line(self, layer: Line, series: int | None) -> Stroke:
         rank = self._rank(layer)
+        if layer.tentative:
+            colour = self.look.colour(series)
+            return {"color": colour, "linewidth": 0.8, "linestyle": _TENTATIVE, "zorder": 4}
         # In the colour of a crowd of points, a line would be lost among them.
         inked = self._crowd_of_points and not self.several_series
         secondary = inked or rank > 0 or layer.feature is not Feature.MAIN

@@ -9,7 +9,6 @@ from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.design import Design
 from longimpute_gui.engine.numerics.likelihood.planned import PlannedData, fit_unstructured
 from longimpute_gui.engine.numerics.patterns import conditional_means
-from longimpute_gui.engine.numerics.weighted_means import WeightedMeans
 from tests.samples import growth
 
 
@@ -41,11 +40,3 @@ def test_reduced_sample_has_the_likelihood_of_the_subjects():
         for row, seen, mean in zip(values, ~np.isnan(values), means, strict=True)
     )
     assert_allclose(fit.loglik, expected)
-
-
-def test_jackknife_is_the_refit_without_each_subject():
-    values, _ = growth(12, 4, holes=0.2)
-    whole = WeightedMeans.of(values, serial(4))
-    refits = [WeightedMeans.of(np.delete(values, i, 0), serial(4)).means for i in range(12)]
-    shifts = refits - whole.means
-    assert_allclose(whole.jackknife().blocks[0], shifts.T @ shifts * 11 / 12)

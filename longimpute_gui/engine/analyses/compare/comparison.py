@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import counted, listed, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL, LOG, SEED
+from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL, LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.models.degree import require_degree_fits
 from longimpute_gui.engine.report.blocks import (
     Block,
@@ -84,7 +84,7 @@ def _scores(trials: list[Errors], level: float) -> list[_Score]:
             hiding.coverage(trial, level),
         )
         for trial in trials
-        if trial.rounds
+        if not np.isnan(trial.errors).all()
     ]
     # Rounded, so that methods which agree stay in the dialog's order.
     return sorted(scores, key=lambda s: (bool(s.trial.obstacle), float(f"{s.error.estimate:.7g}")))
@@ -216,7 +216,6 @@ def _check(job: Job) -> None:
     study, settings = job.study, job.settings
     requirements.require_planned_times(study)
     requirements.require_times(study, 2)
-    requirements.require_value_in_every_group(study)
     require_degree_fits(study, settings[DEGREE])
     scale_of(settings).applied_to(study)
 
@@ -224,7 +223,7 @@ def _check(job: Job) -> None:
 ANALYSIS = Analysis(
     title="Compare methods",
     activity="Comparing the methods…",
-    options=(DEGREE, LEVEL, LOG, ROUNDS, SEED),
+    options=(DEGREE, LEVEL, LOG, LOG_OFFSET, ROUNDS, SEED),
     check=_check,
     run=_run,
 )

@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.imputation.base import Filler
 from longimpute_gui.engine.imputation.filling import draws_of
-from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.published import regression
 from longimpute_gui.engine.study.study import Study
 
@@ -33,7 +33,7 @@ def _of_filler(filler: Filler, name: str = "", title: str = "", **fixed: object)
 
 
 def _column_means(study: Study, settings: Settings, progress: Progress) -> Floats:
-    means = Moments.of(study.values, study.groups, study.group_count).means
+    means = study.moments.means
     return means[study.groups][study.holes][None]
 
 
@@ -43,11 +43,13 @@ def _carried_forward(study: Study, settings: Settings, progress: Progress) -> Fl
         raise DataProblem("The columns are not times.", f"Set their times{hint(TIMES)}.")
     columns, first = np.arange(study.time_count), study.observed.argmax(axis=1)
     latest = np.maximum.accumulate(np.where(study.observed, columns, first[:, None]), axis=1)
-    return np.take_along_axis(study.values, latest, axis=1)[study.holes][None]
+    carried = np.take_along_axis(study.values, latest, axis=1)
+    return np.where(fillable(study), carried, np.nan)[study.holes][None]
 
 
 CONTENDERS = (
-    *map(_of_filler, FILLERS),
+    # A filled value, unlike an interval for a mean, hardly depends on how far a chain has settled.
+    *(_of_filler(filler, imputations=20, most_steps=25) for filler in FILLERS),
     _of_filler(
         regression.FILLER, "regression-no-residual", "Regression, no residual", residual=False
     ),

@@ -13,8 +13,9 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL, SEED
+from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile, t_critical
-from longimpute_gui.engine.numerics.moments import Moments, sum_by
+from longimpute_gui.engine.numerics.moments import sum_by
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
@@ -54,10 +55,10 @@ def _round_size(study: Study) -> int:
 def hidden_cells(study: Study, rounds: int, rng: np.random.Generator) -> Iterator[Mask]:
     """Per round, what to hide. The subjects take turns, and each keeps a value."""
     order = canonical_order(study)
-    patterns = study.holes[order[~study.complete[order]]]
+    patterns = fillable(study)[order]
+    patterns = patterns[patterns.any(axis=1)]
     if not len(patterns):
         patterns = np.eye(study.time_count, dtype=bool)
-    counts = sum_by(study.groups, study.observed.astype(float), study.group_count)
     size, queue = _round_size(study), order[:0]
     for _ in range(rounds):
         queue = queue if len(queue) else rng.permutation(order)
@@ -67,7 +68,7 @@ def hidden_cells(study: Study, rounds: int, rng: np.random.Generator) -> Iterato
         usable = tries.any(axis=2) & (tries != seen).any(axis=2)
         hide = tries[usable.argmax(axis=0), np.arange(len(chosen))] & usable.any(axis=0)[:, None]
         # Every group keeps two values at every time, for a mean and a spread.
-        left = counts - sum_by(study.groups[chosen], hide.astype(float), study.group_count)
+        left = study.counts - sum_by(study.groups[chosen], hide.astype(float), study.group_count)
         hidden = np.zeros_like(study.observed)
         hidden[chosen] = hide & (left >= 2)[study.groups[chosen]]
         yield hidden
@@ -84,7 +85,7 @@ def run_trial(
     rng = np.random.default_rng(settings[SEED])
     units = np.ones(study.time_count)
     if not study.timed:
-        sds = Moments.of(study.values, study.groups, study.group_count).pooled_sds
+        sds = study.moments.pooled_sds
         units = np.where(sds > 0, sds, 1)
     subjects: list[Ints] = [np.empty(0, dtype=np.intp)]
     results: list[list[Floats]] = [[np.empty((2, 0))] for _ in contenders]
@@ -121,7 +122,7 @@ def _judged(misses: Floats, level: float) -> Floats:
     if count == 1:
         return np.array([error, np.full(len(error), np.nan)])
     reach = t_critical(level, count - 1) * misses.std(axis=0, ddof=1) * math.sqrt(1 + 1 / count)
-    return np.array([error, np.abs(error) <= reach], dtype=float)
+    return np.array([error, np.where(np.isnan(error), np.nan, np.abs(error) <= reach)])
 
 
 def clustered_mean(values: Floats, subjects: Ints, level: float) -> Estimate:

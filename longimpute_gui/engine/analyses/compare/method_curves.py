@@ -13,14 +13,17 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.times import smooth_times
+from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.models import recommended
 from longimpute_gui.engine.models.datasets import Datasets
+from longimpute_gui.engine.numerics.bases.pchip import pchip
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import Findings, Heading, Paragraph, Table, numbers, texts
 from longimpute_gui.engine.report.charts import Band, Chart, Feature, Graph, Layer, Line, Panels
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Support, planned_support
 
 
 def means_after(study: Study, draws: Floats) -> Floats:
@@ -46,33 +49,40 @@ def curve_findings(
         return Findings(
             blocks=(heading, Paragraph("The columns are not times: there is no curve."))
         )
-    if not study.holes.any():
-        text = "The sheet has no holes, so every method gives the same curve."
+    if not fillable(study).any():
+        text = "The sheet has no holes to fill, so every method gives the same curve."
         return Findings(blocks=(heading, Paragraph(text)))
     means, remark = dict(filled_means), ""
-    if study.complete.any():
-        chosen = study.subjects(study.complete)
+    if (complete := np.logical_not(fillable(study).any(axis=1))).any():
+        chosen = study.subjects(complete)
         moments = Moments.of(chosen.values, chosen.groups, study.group_count)
         means["Complete subjects alone"] = moments.means
     else:
         remark = " No subject is complete."
 
-    reference = _unfilled_fit(study, settings, progress)
-    if (degree := settings[DEGREE]) is None:
-        summary = reference and reference.polynomial
-        degree = summary.basis.degree if summary else min(2, study.time_count - 1)
-    basis, times = Polynomials.on(study.times, degree), smooth_times(study)
-    shown = scale_of(settings).back
-    # Methods × groups × times.
-    curves = shown(np.array(list(means.values())) @ basis.at_nodes @ basis.at(times).T)
-
-    layers = {group: _lines(times, curves[:, group]) for group in range(study.group_count)}
-    if reference is not None:
-        label = f"{percent(settings[LEVEL])} band with no filling"
-        drawn = replace(reference, mean=reference.polynomial or reference.mean)
-        _, lower, upper = shown(drawn.at(times).intervals(settings[LEVEL]).with_limits)
-        for group, own in layers.items():
-            own.insert(0, Band(times, lower[group], upper[group], label, feature=Feature.POINTWISE))
+    degree, back = settings[DEGREE], scale_of(settings).back
+    reference, support = _unfilled_fit(study, settings, progress), planned_support(study)
+    layers, gaps, ends = {}, {}, []
+    for group, reach in enumerate(support):
+        nodes, times = reach.times, smooth_times(reach.start, reach.end, reach.times)
+        tables = np.array([table[group, np.isin(study.times, nodes)] for table in means.values()])
+        curves = back(np.array([_through(nodes, row, times, degree) for row in tables]))
+        layers[group] = _lines(times, curves)
+        if fillable(study)[study.members[group]].any():
+            gaps[group] = _lines(times, curves - curves[0])
+        ends.append(curves[:, -1])
+        if reference is not None:
+            limits = reference.at(nodes).intervals(settings[LEVEL])
+            line = _through(nodes, limits.estimate[group], times, degree)
+            width = np.interp(times, nodes, limits.half_width[group])
+            label = f"{percent(settings[LEVEL])} band with no filling"
+            layers[group].insert(
+                0,
+                Band(
+                    times, back(line - width), back(line + width), label, feature=Feature.POINTWISE
+                ),
+            )
+    how = "joins" if degree is None else f"is the polynomial of degree {degree} through"
     whole = Chart(
         "method_curves",
         "The average growth curve by each method",
@@ -80,8 +90,7 @@ def curve_findings(
         study.value_title,
         (),
         tuple(means),
-        caption=f"Each curve is the polynomial of degree {degree} through the means of the "
-        f"completed matrix.{remark}",
+        caption=f"Each curve {how} the means of the completed matrix.{remark}",
     )
     close_up = replace(
         whole,
@@ -90,13 +99,18 @@ def curve_findings(
         y_title=f"Distance from “{whole.series[0]}”",
         caption="Where methods agree, their lines hide each other.",
     )
-    gaps = {
-        int(group): _lines(times, curves[:, group] - curves[0, group])
-        for group in np.unique(study.groups[~study.complete])
-    }
-    table = _last_values(study, list(means), curves[..., -1])
+    table = _last_values(study, list(means), np.transpose(ends), support)
     graphs = _by_group(study, whole, layers), _by_group(study, close_up, gaps)
     return Findings(blocks=(heading, *graphs, table))
+
+
+def _through(nodes: Floats, means: Floats, times: Floats, degree: int | None) -> Floats:
+    if np.isnan(means).any():
+        return np.full(len(times), np.nan)
+    if degree is None:
+        return pchip(nodes, means, times)
+    basis = Polynomials.on(nodes, min(degree, len(nodes) - 1))
+    return np.asarray(basis.at(times) @ (means @ basis.at_nodes))
 
 
 def _lines(times: Floats, curves: Floats) -> list[Layer]:
@@ -114,7 +128,11 @@ def _by_group(study: Study, frame: Chart, layers: Mapping[int, list[Layer]]) -> 
     return Panels(frame.key, frame.title, frame.x_title, frame.y_title, charts, frame.caption)
 
 
-def _last_values(study: Study, methods: list[str], values: Floats) -> Table:
+def _last_values(study: Study, methods: list[str], values: Floats, support: Support) -> Table:
     names = study.group_names if study.group_count > 1 else (study.value_title,)
-    fields = (texts("Method", methods), *map(numbers, names, values.T))
-    return Table(f"Each curve's value at the last time, {exact(study.times[-1])}", fields)
+    title, ends = "Each curve's value at the last time", [exact(reach.end) for reach in support]
+    if len(set(ends)) == 1:
+        title += f", {ends[0]}"
+    else:
+        names = tuple(f"{name}, at {end}" for name, end in zip(names, ends, strict=True))
+    return Table(title, (texts("Method", methods), *map(numbers, names, values.T)))

@@ -180,7 +180,7 @@ def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
 
 
 def _own_times(study: Study) -> Findings:
-    counts = study.observed.sum(axis=1)
+    counts = study.value_counts
     span = f"{counts.min():,} to {counts.max():,}" if np.ptp(counts) else f"{counts.max():,}"
     conclusion = (
         f"The subjects were measured at their own times, {span} each, so there are no planned "

@@ -19,6 +19,7 @@ from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
+from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import (
@@ -49,7 +50,7 @@ _MOST_PREDICTIONS = 2000
 
 def _filled_view(fitted: Fitted, progress: Progress) -> Block:
     study = fitted.study
-    if not (study.holes & ~study.not_to_fill).any():
+    if not (fillable(study) & ~study.not_to_fill).any():
         return Paragraph("There are no holes to fill, so there are no filled values to look at.")
     if (draws := draws_for(fitted, progress)) is None:
         return Paragraph("The fit filled nothing, and these holes are too many to fill for a look.")
@@ -98,7 +99,7 @@ def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Ta
 def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
     fitted = own.fitted
     study = fitted.study
-    rows, columns = np.argwhere(study.holes)[:_MOST_PREDICTIONS].T
+    rows, columns = np.argwhere(fillable(study))[:_MOST_PREDICTIONS].T
     if not len(rows):
         return ()
     centre, sd = (a[np.arange(len(rows)), columns] for a in own.predicted(rows, study.times))
@@ -110,7 +111,7 @@ def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
         numbers("Upper", fitted.scale.back(centre + reach * sd)),
     )
     note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
-    if len(rows) < study.holes.sum():
+    if len(rows) < fillable(study).sum():
         note += f" Only the first {len(rows):,} holes are listed."
     return (Table("Predictions for times not measured", fields, note, len(labels)),)
 

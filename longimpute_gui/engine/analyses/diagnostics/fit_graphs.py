@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.times import smooth_times
+from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile
 from longimpute_gui.engine.report.charts import Band, Chart, Layer, Line, Panels, Points, Rule
 from longimpute_gui.engine.study.observed import series_names
@@ -33,7 +34,7 @@ def _points(
 
 def filled_chart(study: Study, completed: Floats, origin: str) -> Chart:
     step = 0.12 * float(np.diff(study.times).min()) if study.time_count > 1 else 0.1
-    filled = study.holes & ~study.not_to_fill
+    filled = study.holes & ~study.not_to_fill & ~np.isnan(completed)
     x = study.times + step * np.where(study.holes, 1, -1) * filled.any(axis=0)
     layers = _points(study, x, completed, study.observed, "Observed")
     layers += _points(study, x, completed, filled, "Filled", hollow=True)
@@ -122,12 +123,15 @@ def _subject_chart(
     study, one = fitted.study, np.array([subject])
     seen = study.observed[subject]
     x = (study.times if study.planned else study.times[subject])[seen]
-    times = study.times if study.planned and fitted.curves.degree is None else smooth_times(study)
+    span = fitted.curves.support[study.groups[subject]]
+    times = smooth_times(min(span.start, x.min(initial=np.inf)), span.last)
+    if not fitted.curves.mean.known_between:
+        times = np.array(span.visits)
     layers: list[Layer] = [
         Line(times, fitted.scale.back(own.predicted(one, times)[0][0]), "Own curve"),
         Points(x, study.values[subject, seen], "Observed", names=study.ids[one].repeat(len(x))),
     ]
-    ahead = study.times[~seen] if study.planned else times[times > x.max()]
+    ahead = study.times[fillable(study)[subject]] if study.planned else times[times > x.max()]
     if len(ahead) > (not study.planned):
         (centre,), (sd,) = own.predicted(one, ahead)
         lower, upper = (

@@ -1,12 +1,12 @@
 """The numbers that a fit answers with, computed once for the report, the JSON and Python."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import asked_grids
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.analyses.fit.questions import Asked, asked_grids
+from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.bands import (
@@ -16,11 +16,11 @@ from longimpute_gui.engine.estimands.bands import (
     velocity_bands,
 )
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.estimands.grid import Grid, Intervals
-from longimpute_gui.engine.estimands.group_tests import group_tests
-from longimpute_gui.engine.estimands.times import table_times
+from longimpute_gui.engine.estimands.curves import Verdicts
+from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.estimands.group_tests import compare_groups
 from longimpute_gui.engine.numerics.inference.distributions import holm
-from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.study.support import common, well_measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +29,7 @@ class Courses:
 
     values: Bands
     velocity: Bands | None
-
-    @property
-    def contrasts(self) -> Contrasts:
-        return self.values.grid.contrasts
+    p: Floats | None = None  # of differences: at each supported time, adjusted for their number
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +42,7 @@ class Answer:
     shown: Floats  # the estimates, the lower and the upper limits, back from the working scale
     se: Floats
     p: Floats  # for the differences, adjusted for their number; NaN for the groups
+    supported: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,43 +50,69 @@ class Answers:
     curves: Courses
     prediction: Intervals
     differences: Courses | None
-    tests: dict[str, FTest]
-    pair_tests: list[dict[str, FTest]]
-    adjusted_p: dict[str, Floats]  # per hypothesis, for each pair
+    tests: Verdicts
+    pair_tests: list[Verdicts]
+    adjusted_p: dict[str, Floats]  # per hypothesis, for each pair; NaN where there is no test
     quantities: list[Answer]
 
 
 def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.comparisons
-    times = table_times(fitted.study)
 
     def courses(contrasts: Contrasts) -> Courses:
-        moves = curves.polynomial is not None and curves.polynomial.basis.degree > 0
-        velocity = velocity_bands(curves, contrasts, times, level, progress) if moves else None
-        return Courses(value_bands(curves, contrasts, times, level, progress), velocity)
+        velocity = velocity_bands(curves, contrasts, fitted.times, level, progress)
+        return Courses(bands_at(fitted, contrasts, fitted.times, progress), velocity)
 
-    own, pair_tests = courses(fitted.each_group), []
-    tests = group_tests(curves, np.ones(len(curves.groups), dtype=bool)) if len(pairs) else {}
-    for among in pairs.involved:
-        progress.check()
-        pair_tests.append(group_tests(curves, among))
-    return Answers(
-        own,
-        prediction_band(curves, own.values, level),
-        courses(pairs) if len(pairs) else None,
-        tests,
-        pair_tests,
-        {name: holm(np.array([each[name].p for each in pair_tests])) for name in tests},
-        [_answer(fitted, *each) for each in asked_grids(fitted.study, curves, fitted.settings)],
-    )
+    own, differences = courses(fitted.each_group), None
+    tests: Verdicts = {}
+    pair_tests: list[Verdicts] = []
+    if len(pairs):
+        bands = (differences := courses(pairs)).values
+        t, df = np.where(bands.supported, bands.pointwise.t, np.nan), bands.pointwise.df
+        differences = replace(
+            differences, p=pairs.adjusted_p(t, df, own.values.pointwise.se, progress)
+        )
+        sets = np.vstack([np.ones(len(curves.groups), dtype=bool), pairs.involved])
+        tests, *pair_tests = compare_groups(curves, sets, progress)
+    adjusted = {
+        name: holm(np.array([each[name].p if name in each else np.nan for each in pair_tests]))
+        for name in dict.fromkeys(name for each in pair_tests for name in each)
+    }
+    asked = asked_grids(fitted.study, curves, pairs, fitted.settings)
+    quantities = [_answer(fitted, each, progress) for each in asked]
+    prediction = prediction_band(curves, own.values, level)
+    return Answers(own, prediction, differences, tests, pair_tests, adjusted, quantities)
 
 
-def _answer(fitted: Fitted, kind: str, grid: Grid) -> Answer:
-    both = grid.across(fitted.each_group + fitted.comparisons)
-    values, count = both.intervals(fitted.settings[LEVEL]), len(fitted.each_group)
-    shown, p = fitted.scale.contrast_back(values.with_limits[..., 0]), values.p[:, 0]
-    if kind != "change":
+def tested_range(fitted: Fitted, among: Mask | None) -> tuple[float, float] | None:
+    """The times that the tests of these groups, or of all, are about."""
+    if fitted.curves.runs_on:
+        return float(fitted.study.distinct_times[0]), float(fitted.study.distinct_times[-1])
+    times = common(fitted.curves.support, among).times
+    return (float(times[0]), float(times[-1])) if len(times) else None
+
+
+def bands_at(fitted: Fitted, contrasts: Contrasts, times: Floats, progress: Progress) -> Bands:
+    """Smooth curves differ by their biases between one group's visits, so differences need both."""
+    curves = fitted.curves
+    bands = value_bands(curves, contrasts, times, fitted.settings[LEVEL], progress)
+    if contrasts.compares and curves.degree is None and curves.support[0].visits is None:
+        sparse = contrasts.involved @ ~well_measured(fitted.study, times)
+        return replace(bands, supported=bands.supported & ~sparse)
+    return bands
+
+
+def _answer(fitted: Fitted, asked: Asked, progress: Progress) -> Answer:
+    pairs, count = fitted.comparisons, len(fitted.each_group)
+    contrasts, times = fitted.each_group + pairs, tuple(dict.fromkeys(asked.grid.spans[0].tolist()))
+    values = asked.grid.across(contrasts).intervals(fitted.settings[LEVEL], progress)
+    supported = ~(contrasts.involved @ [not r.covers(times).all() for r in fitted.curves.support])
+    shown = fitted.scale.contrast_back(values.with_limits[..., 0])
+    if asked.kind != "change":
         shown[:, :count] = fitted.scale.back(values.with_limits[:, :count, 0])
-    p[:count], p[count:] = np.nan, holm(p[count:])
-    times = tuple(dict.fromkeys(grid.spans[0].tolist()))
-    return Answer(kind, times, both.contrasts, shown, values.se[:, 0], p)
+    tested = supported | (fitted.curves.runs_on and not asked.leaves_out)
+    t, p = np.where(tested[:, None], values.t, np.nan), np.full(len(contrasts), np.nan)
+    p[count:] = pairs.adjusted_p(t[count:], values.df[count:], values.se[:count])[:, 0]
+    rows = np.flatnonzero(supported | (not asked.leaves_out))
+    numbers = shown[:, rows], values.se[rows, 0], p[rows], supported[rows]
+    return Answer(asked.kind, times, contrasts.chosen(rows), *numbers)

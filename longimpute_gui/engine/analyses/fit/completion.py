@@ -20,7 +20,8 @@ def draws_for(fitted: Fitted, progress: Progress) -> Floats | None:
 
 
 def expected_values(fitted: Fitted, progress: Progress) -> Floats:
-    """Subjects × planned times, on the working scale, with the best guess in each hole."""
+    """Subjects × planned times, on the working scale, with the best guess in each hole
+    that can be filled."""
     study = fitted.datasets.study
     if (draws := draws_for(fitted, progress)) is None:
         draws = fitted.curves.at(study.times).values[study.groups][study.holes][None]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from longimpute_gui.engine.analyses.fit import graphs, tables, wording
 from longimpute_gui.engine.analyses.fit.answers import Answers
+from longimpute_gui.engine.analyses.fit.cautions import cautions
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
@@ -12,7 +13,7 @@ from longimpute_gui.engine.report.blocks import Block, Findings, Heading
 
 def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
     """All but the blocks, which Python's callers do not need."""
-    words = Findings(wording.conclusion(fitted, answers), notices=wording.misfit_notices(fitted))
+    words = Findings(wording.conclusion(fitted, answers), notices=cautions(fitted, answers))
     return words + fitted.findings + wording.inference_findings(fitted, answers)
 
 
@@ -26,25 +27,24 @@ def with_blocks(
     free = curves.degree is None
     blocks: list[Block] = [
         Heading("The growth curve"),
-        graphs.curve_chart(fitted, answers),
+        graphs.curve_chart(fitted, answers, progress),
         *(() if free else polynomial),
-        tables.curve_table(fitted, answers),
+        *tables.curve_tables(fitted, answers),
     ]
+    details: list[Block] = [Heading("More on the curve"), *(polynomial if free else ())]
     if answers.differences:
         blocks += [
             Heading("The groups compared"),
             *tables.test_tables(fitted, answers),
-            graphs.difference_graph(fitted, answers.differences.values),
+            graphs.difference_graph(fitted, answers.differences.values, progress),
         ]
+        by_time = details if fitted.comparisons.control is None else blocks
+        by_time += tables.difference_tables(fitted, answers.differences)
     blocks.append(Heading("Value, change and area"))
     blocks += [tables.quantity_table(fitted, answer) for answer in answers.quantities]
-    details: list[Block] = [Heading("More on the curve"), *(polynomial if free else ())]
-    if answers.differences:
-        details.append(tables.difference_table(fitted, answers.differences.values))
-    progress.check()
-    if answers.curves.velocity:
-        blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted)]
-        details.append(tables.velocity_table(fitted, answers))
+    if velocity := answers.curves.velocity:
+        blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted, velocity, progress)]
+        details += tables.velocity_tables(fitted, answers)
     details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
     if curves.findings.details:
         details += [Heading("The model in detail"), *curves.findings.details]

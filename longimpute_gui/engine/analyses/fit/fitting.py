@@ -1,39 +1,43 @@
 """What happens around every curve model: the scale, the filling and the cautions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Job
-from longimpute_gui.engine.analyses.fit.questions import check_questions
+from longimpute_gui.engine.analyses.fit.selection import selected
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import CONTROL
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.filling import fill_holes
+from longimpute_gui.engine.imputation.sections import check_filling, fillable
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import polynomial_support
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    study: Study  # as measured; the same subjects as in `datasets`
+    study: Study  # as measured; the same subjects and columns as in `datasets`
+    times: Floats  # of the tables, with any visit that nobody attended
     datasets: Datasets  # on the working scale, with the draws if a way to fill was used
     model: CurveModel
     filler: Filler | None  # None also where there was no hole to fill
     filling: Filling | None
     curves: Curves
     settings: Settings
-    notices: tuple[Notice, ...]
+    about_data: Findings
 
     @cached_property
     def scale(self) -> Scale:
@@ -50,38 +54,38 @@ class Fitted:
 
     @cached_property
     def comparisons(self) -> Contrasts:
-        return Contrasts.all_pairs(self.study.group_names)
+        names, control = self.study.group_names, self.settings[CONTROL]
+        if control is None:
+            return Contrasts.all_pairs(names)
+        return Contrasts.against(names, names.index(control))
 
     @property
     def findings(self) -> Findings:
         filled = Findings() if self.filling is None else self.filling.findings
         cautions = (Notice(self.model.caution),) if self.model.caution else ()
-        general = Findings(notices=self.notices + cautions, references=self.model.references)
-        return filled + self.curves.findings + general
+        general = Findings(notices=cautions, references=self.model.references)
+        return filled + self.curves.findings + self.about_data + general
 
 
 def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
     model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    settings = job.settings
-    check_questions(job.study, settings)
-    working = scale_of(settings).applied_to(_measured(job.study, filler))
-    if filler is not None and working.holes.any():
-        filler.check(working, settings)
+    working = scale_of(job.settings).applied_to(selected(job, filler).study)
+    if filler is not None and (wanted := fillable(working)).any():
+        check_filling(filler, working, job.settings)
         # A stand-in for the filled values: any that differ from one another will do.
-        spread = np.nanmean(working.values) + np.random.default_rng(0).random(working.holes.sum())
-        working = Datasets(working, spread[None]).first
-    model.check(working, settings)
+        spread = np.nanmean(working.values) + np.random.default_rng(0).random(wanted.shape)
+        working = working.with_values(np.where(wanted, spread, working.values))
+    model.check(working, job.settings)
 
 
 def fit_curves(job: Job, progress: Progress) -> Fitted:
     model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    settings, notices = job.settings, _notices(job.study, filler)
-    check_questions(job.study, settings)
     progress.check()
-    study = _measured(job.study, filler)
+    settings, (study, times, about_data) = job.settings, selected(job, filler)
     working = scale_of(settings).applied_to(study)
-    filler = filler if working.holes.any() else None
+    about_data += Findings(notices=_notices(study, filler))
+    filler = filler if filler is not None and fillable(working).any() else None
     filling = None
     if filler is not None:
         filling = fill_holes(filler, working, settings, progress.part(0, 0.5))
@@ -89,35 +93,19 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     datasets = Datasets(working, None if filling is None else filling.draws)
     model.check(datasets.first, settings)
     curves = model.fit(datasets, settings, progress)
-    return Fitted(study, datasets, model, filler, filling, curves, settings, notices)
-
-
-def _measured(study: Study, filler: Filler | None) -> Study:
-    """Subjects with no value say nothing about a curve. A single fill refuses them itself."""
-    measured = study.measured
-    for group, members in enumerate(study.members):
-        if not measured[members].any():
-            raise DataProblem(
-                f"There is no value at all{study.in_group(group)}.",
-                "Type its values, or leave its subjects out of the analysis.",
-                study.subject_cells(study.groups == group),
-            )
-    refused = filler is not None and not filler.multiple
-    return study if refused or measured.all() else study.subjects(measured)
+    curves = replace(curves, support=curves.support or polynomial_support(study))
+    return Fitted(study, times, datasets, model, filler, filling, curves, settings, about_data)
 
 
 def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:
     notices = []
-    if (empty := ~study.measured).any():
-        text = f"Left out, with no value at all: {study.name_subjects(empty)}."
-        notices.append(Notice(text, cells=study.subject_cells(empty)))
     if not study.timed:
         text = (
             "The columns carry no times, so they were taken as times 1, 2, 3 and so on. If they "
             f"are times, set them{hint(TIMES)}. If not, a growth curve means nothing."
         )
         notices.append(Notice(text, warning=True))
-    if filler is not None and not study.holes.any():
+    if filler is not None and not fillable(study).any():
         notices.append(Notice("There was no hole to fill, so the data were used as they are."))
     elif filler is not None and not filler.multiple:
         text = (

@@ -9,7 +9,15 @@ from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, LEVEL, LOG
+from longimpute_gui.engine.common.shared_options import (
+    ALPHA,
+    CONTROL,
+    DEGREE,
+    LEVEL,
+    LOG,
+    LOG_OFFSET,
+    UNTIL,
+)
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.results import Fit
@@ -24,7 +32,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
     answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
     progress = progress.part(1, 1)
-    findings = scale_findings(job.study, fitted.scale, progress) + fit_findings(fitted, answers)
+    findings = scale_findings(fitted.study, fitted.scale, progress) + fit_findings(fitted, answers)
     return public_fit(fitted, answers, progress), findings
 
 
@@ -40,7 +48,7 @@ ANALYSIS = Analysis(
     title="Growth curve",
     activity="Fitting the curve…",
     selectors=(MODEL_SELECTOR, IMPUTE_SELECTOR),
-    options=(DEGREE, LEVEL, ALPHA, CENTER, LOG, BASIS, AT, BETWEEN),
+    options=(CONTROL, UNTIL, DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, AT, BETWEEN),
     check=check_fit,
     run=_run,
 )

@@ -1,19 +1,22 @@
 """A fit's answers as the public result, whose fields are the keys of the JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, Courses
+from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, Courses, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SEED
 from longimpute_gui.engine.estimands.bands import Bands
+from longimpute_gui.engine.estimands.curves import Verdict
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.models.coefficients import coefficient_intervals
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.results import (
     Coefficient,
     Curve,
@@ -21,6 +24,8 @@ from longimpute_gui.engine.results import (
     Difference,
     Fit,
     GroupTest,
+    Interval,
+    PartTest,
     Point,
     Quantity,
 )
@@ -32,6 +37,7 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
     curves, c = fitted.curves, coefficient_intervals(fitted.curves, fitted.settings)
     coefficients = np.stack([c.estimate, c.se, c.lower, c.upper], axis=-1).tolist()
     own = _courses(fitted, answers.curves, answers.prediction, progress)
+    everyone = tested_range(fitted, None)
     return Fit(
         model=fitted.model.name,
         impute=None if fitted.filler is None else fitted.filler.name,
@@ -45,23 +51,32 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
             Curve(name or None, tuple(Coefficient(*row) for row in rows), *course)
             for name, rows, course in zip(curves.groups, coefficients, own, strict=True)
         ),
-        group_tests=tuple(_test(name, test, test.p) for name, test in answers.tests.items()),
+        group_tests=tuple(
+            _test(name, each, each.p, everyone) for name, each in answers.tests.items()
+        ),
         differences=tuple(_differences(fitted, answers, progress)),
         quantities=tuple(each for answer in answers.quantities for each in _quantities(answer)),
         model_used=curves.model or fitted.model.name,
+        covariance=curves.covariance,
     )
 
 
-def _test(hypothesis: str, test: FTest, p: float) -> GroupTest:
-    return GroupTest(hypothesis, float(p), test.f, float(test.df1), test.df2)
+def _test(hypothesis: str, verdict: Verdict, p: float, times: Interval | None) -> GroupTest:
+    def numbers(test: FTest) -> tuple[float, float, float]:
+        return float(test.f), float(test.df1), float(test.df2)
+
+    parts = tuple(PartTest(name, *numbers(test), test.p) for name, test in verdict.parts.items())
+    return GroupTest(hypothesis, float(p), *numbers(verdict.test), parts, times)
 
 
 def _differences(fitted: Fitted, answers: Answers, progress: Progress) -> Iterator[Difference]:
     if answers.differences is not None:
-        pairs = answers.differences.contrasts
+        pairs = fitted.comparisons
         for k, course in enumerate(_courses(fitted, answers.differences, None, progress)):
-            own = answers.pair_tests[k].items()
-            tests = tuple(_test(name, test, answers.adjusted_p[name][k]) for name, test in own)
+            own, times = answers.pair_tests[k].items(), tested_range(fitted, pairs.involved[k])
+            tests = tuple(
+                _test(name, each, answers.adjusted_p[name][k], times) for name, each in own
+            )
             yield Difference(pairs.groups[k], pairs.versus[k] or "", tests, *course)
 
 
@@ -69,39 +84,50 @@ def _courses(
     fitted: Fitted, courses: Courses, prediction: Intervals | None, progress: Progress
 ) -> Iterator[tuple[tuple[Point, ...], tuple[Point, ...]]]:
     """Each contrast's points, and those of its velocity, which stays on the working scale."""
-    values, velocity = courses.values, courses.velocity
-    counts = courses.contrasts.involved @ subjects_measured(fitted.analysed, values.times)
-    for k, count in enumerate(counts):
+    values, velocity, nothing = courses.values, courses.velocity, [None] * len(fitted.times)
+    counts = values.contrasts.involved @ subjects_measured(fitted.analysed, fitted.times)
+
+    def columns(bands: Bands, k: int, scale: Scale, of_new: Intervals | None) -> list[Any]:
+        def limits(of: Intervals | None) -> Sequence[Any]:
+            if of is None:
+                return nothing
+            ends = of.estimate[k, :, None] + np.outer(of.half_width[k], [-1, 1])
+            return _listed(bands.contrasts.shown(scale, ends))
+
+        mean = bands.pointwise
+        estimates = _listed(bands.contrasts.shown(scale, mean.estimate[k])), _listed(mean.se[k])
+        return [
+            times,
+            *estimates,
+            *map(limits, (mean, bands.simultaneous, of_new)),
+            _listed(mean.df[k]),
+        ]
+
+    times = fitted.times.tolist()
+    for k, count in enumerate(counts.tolist()):
         progress.check()
-        rates = () if velocity is None else _points(velocity, k, count, None, Scale())
-        yield _points(values, k, count, prediction, fitted.scale), rates
+        p = nothing if courses.p is None else _listed(courses.p[k])
+        own = columns(values, k, fitted.scale, prediction)
+        points, rates = tuple(map(Point, *own, p, nothing, count, values.supported[k].tolist())), []
+        if velocity is not None:
+            spans = nothing if fitted.curves.degree else _listed(velocity.spans[k])
+            own = columns(velocity, k, Scale(), None)
+            rates = list(map(Point, *own, nothing, spans, count, velocity.supported[k].tolist()))
+        yield points, tuple(rates)
 
 
-def _points(
-    bands: Bands, k: int, counts: Ints, prediction: Intervals | None, scale: Scale
-) -> tuple[Point, ...]:
-    def limits(of: Intervals | None) -> list[Any]:
-        if of is None:
-            return [None] * len(counts)
-        ends = of.estimate[k] + np.outer([-1, 1], of.half_width[k])
-        return list(zip(*bands.grid.shown(scale, ends).tolist(), strict=True))
-
-    mean = bands.pointwise
-    columns = bands.times, bands.grid.shown(scale, mean.estimate[k]), mean.se[k]
-    intervals = map(limits, (mean, bands.simultaneous, prediction))
-    lists = (
-        *(column.tolist() for column in columns),
-        *intervals,
-        counts.tolist(),
-        mean.df[k].tolist(),
-    )
-    return tuple(map(Point, *lists))
+def _listed(array: Floats) -> list[Any]:
+    """Numbers or pairs of them, with None for NaN."""
+    items = array.tolist() if array.ndim == 1 else list(zip(*array.T.tolist(), strict=True))
+    for place in np.flatnonzero(np.isnan(flat(array)[:, 0])):
+        items[place] = None
+    return list(items)
 
 
 def _quantities(answer: Answer) -> Iterator[Quantity]:
-    rows = np.vstack([answer.se, answer.shown, answer.p]).T.tolist()
-    for k, (se, estimate, lower, upper, p) in enumerate(rows):
-        who = answer.contrasts.groups[k] or None, answer.contrasts.versus[k]
-        yield Quantity(
-            answer.kind, answer.times, *who, estimate, se, lower, upper, p if p == p else None
-        )
+    estimate, lower, upper = answer.shown
+    numbers = map(_listed, (estimate, answer.se, lower, upper, answer.p))
+    who = [name or None for name in answer.contrasts.groups], answer.contrasts.versus
+    return map(
+        partial(Quantity, answer.kind, answer.times), *who, *numbers, answer.supported.tolist()
+    )

@@ -1,14 +1,18 @@
 """What researchers ask of a curve: its value at a time, its change, and the area under it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Reach, common
 
 AT = Option[tuple[float, ...]](
     "at",
@@ -16,7 +20,7 @@ AT = Option[tuple[float, ...]](
     "Value at these times",
     "Times at which to estimate the curve, such as 7,10.5.",
     (),
-    unset="The last time",
+    unset="The last supported time",
     rare=True,
 )
 BETWEEN = Option[tuple[float, ...]](
@@ -25,7 +29,7 @@ BETWEEN = Option[tuple[float, ...]](
     "Change and area between",
     "Two times, such as 0,14.",
     (),
-    unset="The first and the last time",
+    unset="The supported times",
     rare=True,
 )
 
@@ -48,14 +52,47 @@ def check_questions(study: Study, settings: Settings) -> None:
                 )
 
 
-def asked_grids(study: Study, curves: Curves, settings: Settings) -> list[tuple[str, Grid]]:
-    """Each question's kind, with a grid of one functional."""
-    first, last = map(float, study.distinct_times[[0, -1]])
-    grids = [("value", curves.at(np.array([time]))) for time in settings[AT] or (last,)]
-    start, end = settings[BETWEEN] or (first, last)
-    if start < end:
-        grids.append(("change", curves.at(np.array([end])).since(curves.at(np.array([start])))))
-        # An area of logarithms means nothing, but their average is a geometric mean.
-        area = curves.area(start, end)
-        grids.append(("area", area.per_unit_of_time() if settings[LOG] else area))
-    return grids
+class Asked(NamedTuple):
+    kind: str
+    grid: Grid  # of one functional
+    leaves_out: bool  # the groups that do not support its times
+
+
+def asked_grids(
+    study: Study, curves: Curves, comparisons: Contrasts, settings: Settings
+) -> list[Asked]:
+    """The user's questions. Without any, they are about the times that all groups support; and
+    where some go on for longer, about the longest that still allows a comparison."""
+    ranges: dict[tuple[float, float], bool] = {}
+    if curves.runs_on:
+        ranges[float(study.distinct_times[0]), float(study.distinct_times[-1])] = False
+    if whole := supported_range(curves, common(curves.support)):
+        ranges.setdefault(whole, False)
+    for contrasts in (comparisons, Contrasts.each_group(curves.groups)):
+        found = filter(
+            None, (supported_range(curves, r) for r in contrasts.reaches(curves.support))
+        )
+        longest = max(found, key=lambda ends: ends[1] - ends[0], default=None)
+        # With their own times, groups always end a little apart.
+        if longest and (
+            not whole or np.ptp(longest) > np.ptp(whole) * (1 if study.planned else 1.1)
+        ):
+            ranges.setdefault(longest, True)
+            break
+    at = dict.fromkeys(settings[AT], False)
+    for (_, end), some in () if at else ranges.items():
+        at.setdefault(end, some)
+    asked = [Asked("value", curves.at(np.array([time])), some) for time, some in at.items()]
+    for (start, end), some in [(settings[BETWEEN], False)] if settings[BETWEEN] else ranges.items():
+        if start < end:
+            # An area of logarithms means nothing, but their average is a geometric mean.
+            area = curves.area(start, end)
+            asked.append(Asked("change", curves.change(np.array([[start, end]])), some))
+            asked.append(Asked("area", area.per_unit_of_time() if settings[LOG] else area, some))
+    return asked
+
+
+def supported_range(curves: Curves, reach: Reach) -> tuple[float, float] | None:
+    if not curves.mean.known_between and len(times := reach.times):
+        return float(times[0]), float(times[-1])
+    return (reach.start, reach.end) if reach.start <= reach.end else None

@@ -5,10 +5,11 @@ from longimpute_gui.engine.analyses.impute.reporting import filled_blocks, filli
 from longimpute_gui.engine.analyses.methods import METHOD_SELECTOR
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG, SEED
+from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.imputation.base import Filling
-from longimpute_gui.engine.imputation.filling import fill_holes, imputations_of
+from longimpute_gui.engine.imputation.filling import fill_holes, filled_cells, imputations_of
 from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.observed import data_findings
 from longimpute_gui.engine.study.scale import scale_of
@@ -20,13 +21,13 @@ def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
     scale = scale_of(settings)
     filling = fill_holes(filler, scale.applied_to(study), settings, progress)
     imputations = imputations_of(study, filling, settings)
-    general = filling_findings(study, filler, imputations)
-    return filling, imputations, general + scale_findings(study, scale, progress) + filling.findings
+    general = filling_findings(study, filler, filled_cells(study, filling), imputations.count)
+    return filling, imputations, scale_findings(study, scale, progress) + general + filling.findings
 
 
 def _check(job: Job) -> None:
     working = scale_of(job.settings).applied_to(job.study)
-    METHOD_SELECTOR.chosen(job.request).check(working, job.settings)
+    check_filling(METHOD_SELECTOR.chosen(job.request), working, job.settings)
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
@@ -36,7 +37,11 @@ def _run(job: Job, progress: Progress) -> Outcome:
     description += ", log scale" * job.settings[LOG] + f", seed {seed}" * (seed is not None)
     data = {"method": filler.name, "seed": seed, "imputations": imputations.count}
     return Outcome(
-        data_findings(job.study, Findings(blocks=filled_blocks(job.study, imputations)) + findings),
+        data_findings(
+            job.study,
+            Findings(blocks=filled_blocks(job.study, filled_cells(job.study, filling), imputations))
+            + findings,
+        ),
         {**data, "filled": len(imputations.rows), **filling.data},
         f"Holes filled by {filler.mention}",
         imputations,
@@ -48,7 +53,7 @@ ANALYSIS = Analysis(
     title="Fill missing values",
     activity="Filling the holes…",
     selectors=(METHOD_SELECTOR,),
-    options=(LOG,),
+    options=(LOG, LOG_OFFSET),
     output_words=("--out", "completed.csv"),
     check=_check,
     run=_run,

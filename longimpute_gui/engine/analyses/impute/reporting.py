@@ -24,8 +24,7 @@ from longimpute_gui.engine.study.tables import subject_fields
 _MOST_LISTED = 500
 
 
-def filling_findings(study: Study, filler: Filler, imputations: Imputations) -> Findings:
-    filled = study.holes & ~study.not_to_fill
+def filling_findings(study: Study, filler: Filler, filled: Mask, count: int) -> Findings:
     notices = [Notice(filler.caution)] if filler.caution and filled.any() else []
     if skipped := int(study.not_to_fill.sum()):
         text = (
@@ -33,8 +32,13 @@ def filling_findings(study: Study, filler: Filler, imputations: Imputations) -> 
         )
         notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
     if not filled.any():
-        return Findings(conclusion=("There was no hole to fill.",), notices=tuple(notices))
-    times = f", {imputations.count} times over" if imputations.count > 1 else ""
+        nothing = (
+            "No hole could be filled."
+            if (study.holes & ~study.not_to_fill).any()
+            else "There was no hole to fill."
+        )
+        return Findings(conclusion=(nothing,), notices=tuple(notices))
+    times = f", {count} times over" if count > 1 else ""
     sentence = (
         f"Filled {counted(int(filled.sum()), 'hole')} in "
         f"{counted(int(filled.any(axis=1).sum()), 'subject')}{times}. "
@@ -43,8 +47,8 @@ def filling_findings(study: Study, filler: Filler, imputations: Imputations) -> 
     return Findings(conclusion=(sentence,), notices=tuple(notices))
 
 
-def filled_blocks(study: Study, imputations: Imputations) -> tuple[Block, ...]:
-    if not (filled := study.holes & ~study.not_to_fill).any():
+def filled_blocks(study: Study, filled: Mask, imputations: Imputations) -> tuple[Block, ...]:
+    if not filled.any():
         return ()
     completed = study.values.copy()
     completed[filled] = imputations.draws[0]
@@ -58,7 +62,10 @@ def filled_blocks(study: Study, imputations: Imputations) -> tuple[Block, ...]:
 def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
     means = Moments.of(completed, study.groups, study.group_count).means
     layers: list[Layer] = [observed.subject_lines(study, completed, filled)]
-    layers += [Line(study.times, row, "Mean after filling", g) for g, row in enumerate(means)]
+    layers += [
+        Line(study.times[~np.isnan(row)], row[~np.isnan(row)], "Mean after filling", g)
+        for g, row in enumerate(means)
+    ]
     shown = "Filled values are hollow" + ("; they are the first imputation's." * (count > 1) or ".")
     return Chart(
         "filled",

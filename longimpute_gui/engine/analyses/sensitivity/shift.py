@@ -6,18 +6,20 @@ The variance gains what the shift adds to the scatter between subjects, as it wo
 imputations were analysed and pooled.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, supported_range
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
+from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid, Intervals
-from longimpute_gui.engine.numerics.inference.distributions import holm, t_critical
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.dropout import after_dropout
+from longimpute_gui.engine.study.support import common
 
 _SEARCH_POINTS = 101  # on each side of 0
 _BISECTIONS = 30
@@ -34,7 +36,12 @@ class Question:
     def of(cls, fitted: Fitted) -> "Question":
         """The differences between groups at a time, or in their change; one group's change."""
         settings, planned = fitted.settings, fitted.study.times
-        times = settings[BETWEEN] or (float(planned[0]), float(planned[-1]))
+        whole = float(planned[0]), float(planned[-1])
+        times = (
+            settings[BETWEEN]
+            or supported_range(fitted.curves, common(fitted.curves.support))
+            or whole
+        )
         if len(contrasts := fitted.comparisons):
             times = settings[BETWEEN] or settings[AT][-1:] or times[1:]
         grid = fitted.curves.at(np.array(times[-1:]))
@@ -53,6 +60,8 @@ class Response:
     covariances: Floats  # between the main estimate and the slope
     level: float
     alpha: float
+    contrasts: Contrasts
+    own_ses: Floats  # groups × 1
 
     def at(self, delta: float) -> Intervals:
         main = self.main
@@ -62,13 +71,14 @@ class Response:
 
     def p(self, delta: float) -> Floats:
         """Adjusted as in the main report."""
-        return holm(self.at(delta).p)
+        moved = self.at(delta)
+        return self.contrasts.adjusted_p(moved.t[:, None], moved.df[:, None], self.own_ses)[:, 0]
 
     def adjusted_half_widths(self, delta: float) -> Floats:
         """Of the intervals that leave 0 exactly when the adjusted p is significant."""
         plain = self.at(delta)
         count = float(len(self.slopes))
-        levels = 1 - self.alpha / np.clip(ratio(holm(plain.p), plain.p, count), 1, count)
+        levels = 1 - self.alpha / np.clip(ratio(self.p(delta), plain.p, count), 1, count)
         return plain.se * t_critical(levels, plain.df)
 
     def verdicts(self, delta: float) -> Floats:
@@ -102,16 +112,26 @@ def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask
     lost, by_group = after_dropout(study), np.zeros((3, study.group_count))
     at_visits = fitted.curves.at(study.times).own.gradients
     for group, members in enumerate(study.members):
-        # Those of the means at the planned times.
-        weights = grid.own.gradients[group, 0] @ np.linalg.pinv(at_visits[group], rtol=1e-9)
+        # Those of the means at the times when the group was measured.
+        seen = at_visits[group] * (study.counts[group] > 0)[:, None]
+        weights = grid.own.gradients[group, 0] @ np.linalg.pinv(seen, rtol=1e-9)
         weights = np.where(np.abs(weights) > 1e-12, weights, 0)
         moves = lost[members] @ weights * shifted[group]
         by_group[0, group] = moves.mean()
         if len(members) > 1:
-            by_group[1:, group] = np.cov(moves, expected[members] @ weights)[0] / len(members)
-    signs = grid.contrasts.weights
+            by_group[1:, group] = np.cov(moves, np.nan_to_num(expected[members]) @ weights)[
+                0
+            ] / len(members)
+    signs, own = grid.contrasts.weights, replace(grid, contrasts=fitted.each_group).intervals(level)
     variances, covariances = by_group[1:] @ (signs**2).T
     most = main.se * np.sqrt(variances)
     return Response(
-        main, signs @ by_group[0], variances, np.clip(covariances, -most, most), level, alpha
+        main,
+        signs @ by_group[0],
+        variances,
+        np.clip(covariances, -most, most),
+        level,
+        alpha,
+        grid.contrasts,
+        own.se,
     )

@@ -9,13 +9,12 @@ from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.completion import expected_values
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
 from longimpute_gui.engine.analyses.sensitivity.shift import Question, Response, response
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
-from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
+from longimpute_gui.engine.common.phrases import exact, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
-from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
     Findings,
     Heading,
@@ -39,6 +38,7 @@ from longimpute_gui.engine.report.charts import (
 )
 from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import common
 
 SENSITIVITY = Option(
     "sensitivity",
@@ -91,22 +91,10 @@ class _Scenario:
         return float(self.tipping[side, target]), target
 
 
-def _chosen_group(study: Study, settings: Settings) -> int | None:
-    if (name := settings[DELTA_GROUP]) is None:
-        return None
-    if name not in study.group_names:
-        known = f"Choose from {listed(study.group_names, most=20)}."
-        raise DataProblem(
-            f"There is no group “{name}”{hint(DELTA_GROUP)}.",
-            known if study.group_count > 1 else "This analysis has no groups: leave it out.",
-        )
-    return study.group_names.index(name)
-
-
 def _range(working: Study, settings: Settings) -> tuple[float, float]:
     """It always holds 0. One number stands for that much either way."""
     if not (given := settings[DELTA]):
-        sds = Moments.of(working.values, working.groups, working.group_count).pooled_sds
+        sds = working.moments.pooled_sds
         given = (float(f"{2 * sds[sds > 0][-1] if sds.any() else 1:.2g}"),)
     if len(given) > 2 or not any(given):
         raise DataProblem(
@@ -117,16 +105,26 @@ def _range(working: Study, settings: Settings) -> tuple[float, float]:
     return min(ends), max(ends)
 
 
-def _inapplicable(study: Study, group: int | None) -> str:
-    if not study.planned:
+def _inapplicable(fitted: Fitted, group: int | None) -> str:
+    study, support = fitted.study, fitted.curves.support
+    if support[0].visits is None:
         return "subjects who have their own times have no planned values to miss"
     if not study.timed:
         return "the columns are not times"
-    if not (left := after_dropout(study)[:, -1]).any():
+    if not after_dropout(study).any():
         return "no subject dropped out"
+    times = Question.of(fitted).times
+    if not common(support).covers(times).all():
+        return "too few subjects were measured at the times in question"
+    if not (left := _leavers(study, times[-1])).any():
+        return f"no subject dropped out before time {exact(times[-1])}"
     if group is not None and not left[study.members[group]].any():
         return f"no subject{study.in_group(group)} dropped out"
     return ""
+
+
+def _leavers(study: Study, until: float) -> Mask:
+    return after_dropout(study)[:, np.searchsorted(study.times, until)]
 
 
 def _target_names(fitted: Fitted, question: Question) -> list[str]:
@@ -267,16 +265,17 @@ def _steps(low: float, high: float, count: int) -> Floats:
 def _run(job: Job, progress: Progress) -> Outcome:
     fitted = job.once(fit_curves, progress)
     study, settings = fitted.study, job.settings
-    chosen = _chosen_group(study, settings)
+    name = settings[DELTA_GROUP]
+    chosen = None if name is None else study.group_named(name, DELTA_GROUP)
     low, high = _range(fitted.datasets.study, settings)
-    if why := _inapplicable(study, chosen):
+    if why := _inapplicable(fitted, chosen):
         text = f"There is no sensitivity to dropout to examine: {why}."
         findings = Findings(blocks=(_HEADING, Paragraph(text)), notices=(Notice(text),))
         return Outcome(findings, {"sensitivity": None})
 
     question, expected = Question.of(fitted), expected_values(fitted, progress.part(0, 0.6))
     groups = [chosen]
-    losing = np.unique(study.groups[after_dropout(study)[:, -1]]).tolist()
+    losing = np.unique(study.groups[_leavers(study, question.times[-1])]).tolist()
     if chosen is None and len(losing) > 1 and study.group_count <= _MOST_GROUPS_IN_TURN:
         groups += losing
     scenarios = []

@@ -1,6 +1,9 @@
 """What a basis is."""
 
+from functools import cache
 from typing import Protocol
+
+import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 
@@ -23,3 +26,13 @@ class Basis(Protocol):
         """The shape of `times`, with one more axis for the functions."""
 
     def slopes(self, times: Floats) -> Floats: ...
+
+
+def gauss_rule(edges: Floats, degree: int) -> tuple[Floats, Floats]:
+    """Nodes and weights that are exact for polynomials of this degree between the edges."""
+    nodes, weights = _legendre(degree // 2 + 1)
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+
+
+_legendre = cache(np.polynomial.legendre.leggauss)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class FTest:
     # F = scale · Wald's statistic / df1. None for the ANOVA-type statistic, which inverts nothing.
     scale: float | None
 
-    @property
+    @cached_property
     def p(self) -> float:
         return distributions.f_p_value(self.f, self.df1, self.df2)
 

@@ -87,25 +87,6 @@ class Wishart:
 
 
 @dataclass(frozen=True, eq=False)
-class Jackknife:
-    """V summed from subjects' influences: nearly Wishart, but with df of its own at each time."""
-
-    blocks: Floats
-    dfs: Floats
-
-    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
-        return np.broadcast_to(self._df(gradients[0] ** 2), variances.shape)
-
-    def moments(self, contrast: Floats) -> tuple[float, float]:
-        df = float(self._df((contrast**2).sum(axis=0)))
-        return Wishart(np.eye(1), self.blocks[0], df).moments(contrast)
-
-    def _df(self, squares: Floats) -> Floats:
-        weights = squares * np.diag(self.blocks[0])
-        return ratio(weights.sum(axis=-1), weights @ (1 / self.dfs), np.inf)
-
-
-@dataclass(frozen=True, eq=False)
 class DeltaMethod:
     """V as a function of fitted variance parameters."""
 

@@ -146,3 +146,36 @@ class Structured(Covariance):
 
     def _near(self, direction: Floats) -> Floats:
         return self.structure(self.parameters + _DIFFERENCE * direction, self.times)
+
+
+@dataclass(frozen=True, eq=False)
+class WithRandomCoefficients(Covariance):
+    """U·Γ·U' plus the covariance of the residuals. Γ's coordinates come first."""
+
+    functions: Floats  # U: times × coefficients
+    random: Factored
+    residual: Covariance
+
+    @cached_property
+    def matrix(self) -> Floats:
+        return self.functions @ self.random.matrix @ self.functions.T + self.residual.matrix
+
+    @cached_property
+    def slopes(self) -> Floats:
+        own = self.functions @ self.random.slopes @ self.functions.T
+        return np.concatenate([own, self.residual.slopes])
+
+    def bend(self, weights: Floats) -> Floats:
+        count, hessian = len(self.random.slopes), np.zeros((len(self.slopes), len(self.slopes)))
+        hessian[:count, :count] = self.random.bend(self.functions.T @ weights @ self.functions)
+        hessian[count:, count:] = self.residual.bend(weights)
+        return hessian
+
+    def moved(self, step: Floats) -> "WithRandomCoefficients":
+        count = len(self.random.slopes)
+        parts = self.random.moved(step[:count]), self.residual.moved(step[count:])
+        return WithRandomCoefficients(self.functions, *parts)
+
+    @property
+    def collapsed(self) -> bool:
+        return bool(self.random.roots[0] > 1e5)

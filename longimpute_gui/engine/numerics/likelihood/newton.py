@@ -17,7 +17,8 @@ from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives
 from longimpute_gui.engine.numerics.linear import SingularCovariance, flat, symmetric
 
 _MOST_STEPS = 200
-_SMALL_DECREMENT = 1e-10
+_LEAST_INFORMATION = 1e-3  # along an axis with less, the delta method says nothing
+EXACT = 1e-10  # a Newton decrement that leaves nothing to gain
 
 
 class Evaluation(ABC):
@@ -69,7 +70,7 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
         floor = 1e-10 * max(np.abs(curvatures).max(), 1e-10)
         step = -axes @ (self._gradient @ axes / np.maximum(np.abs(curvatures), floor))
         decrement = float(-self._gradient @ step)
-        if decrement < _SMALL_DECREMENT and curvatures[0] < -1e-6 * max(curvatures[-1], 1):
+        if decrement < EXACT and curvatures[0] < -1e-6 * max(curvatures[-1], 1):
             # A variance of zero is always stationary, but it may be a saddle.
             return 0.1 * axes[:, 0], float(-0.005 * curvatures[0])
         return step / max(1.0, float(np.abs(step).max()) / self.point.covariance.reach), decrement
@@ -120,17 +121,20 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
 
         It is for the holes as they fell, so it also holds under dropout.
         """
-        errors = self.error_axes @ self._slopes.coefficient_slopes
-        return errors.mT @ errors
+        axes = self.error_axes
+        errors = (
+            axes[(axes**2).sum(axis=1) < 1 / _LEAST_INFORMATION] @ self._slopes.coefficient_slopes
+        )
+        return np.asarray(errors.mT @ errors)
 
 
 def maximise(
-    evaluate: Callable[[Covariance], _AnyEvaluation], start: Covariance
+    evaluate: Callable[[Covariance], _AnyEvaluation], start: Covariance, tolerance: float = EXACT
 ) -> LikelihoodFit[_AnyEvaluation]:
     """Raises LinAlgError where the likelihood has no maximum."""
     fit = LikelihoodFit(evaluate(start))
     for _ in range(_MOST_STEPS):
-        if fit.decrement < _SMALL_DECREMENT:
+        if fit.decrement < tolerance:
             break
         here = fit.point
         rounding = 1e-12 * (abs(here.deviance) + here.df)

@@ -4,7 +4,7 @@ It is evaluated where that matrix is the identity. There every pattern's precisi
 projection, and strongly correlated times cost no accuracy.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -16,13 +16,19 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.design import Design
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Unstructured
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
-from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
+from longimpute_gui.engine.numerics.likelihood.newton import (
+    EXACT,
+    Evaluation,
+    LikelihoodFit,
+    maximise,
+)
 from longimpute_gui.engine.numerics.linear import (
     SingularCovariance,
     flat,
     inverse_and_log_determinant,
     lower_inverse,
     symmetric,
+    times_matrix,
 )
 from longimpute_gui.engine.numerics.normal.em import fit_normal
 from longimpute_gui.engine.numerics.sample import Part, Sample
@@ -30,30 +36,11 @@ from longimpute_gui.engine.numerics.sample import Part, Sample
 MOST_FREE_TIMES = 40  # work and memory grow with the fourth power of the number of times
 
 
-class PlannedData:
-    def __init__(
-        self, values: Floats, times: Floats, design: Design, reml: bool, progress: Progress = SILENT
-    ) -> None:
-        """`values` should be near 0."""
-        self.design, self.functions = design, design.at(times)
-        self.reml, self.progress = reml, progress
-        self.sample = Sample.of(values, design.blocks, design.block_count, progress, design.columns)
-        self.grams = [self._grams(part) for part in self.sample.merged]
-
-    def _grams(self, part: Part) -> Floats:
-        """Patterns × blocks × columns × columns."""
-        columns = part.design.reshape(len(part.design), self.design.block_count, -1)
-        return part.batch.sum_by_pattern(columns[..., None] * columns[..., None, :])
-
-    def fit(self, start: Covariance) -> "LikelihoodFit[PlannedEvaluation]":
-        return maximise(partial(PlannedEvaluation, self), start)
-
-
 class Projected(NamedTuple):
     """A part of the sample, whitened."""
 
     part: Part
-    grams: Floats
+    grams: Floats  # patterns × (blocks × columns × columns)
     holes: Floats  # per pattern, orthonormal rows that span them
     log_determinants: Floats  # per pattern, of its holes' precision
 
@@ -66,27 +53,70 @@ class Projected(NamedTuple):
         holes = self.holes[self.part.batch.pattern]
         return rows - rows @ holes.mT @ holes
 
+    def residuals(self, means: Floats, whiten: Floats) -> Floats:
+        """`means` are blocks × columns × times."""
+        raw = self.part.values - self.part.design @ means.reshape(-1, len(whiten))
+        return self.observed((raw @ whiten.T)[:, None])[:, 0]
+
+
+def summed_products(left: Floats, right: Floats, weights: Floats) -> Floats:
+    """Σ weight · left'·right over the patterns."""
+    weighted = right * weights[:, None, None]
+    return left.reshape(-1, left.shape[-1]).T @ weighted.reshape(-1, right.shape[-1])
+
+
+class PlannedData:
+    def __init__(
+        self, values: Floats, times: Floats, design: Design, reml: bool, progress: Progress = SILENT
+    ) -> None:
+        """`values` should be near 0."""
+        self.design, self.functions = design, design.at(times)
+        self.reml, self.progress = reml, progress
+        self.sample = Sample.of(values, design.blocks, design.block_count, progress, design.columns)
+        self._grams = []
+        for part in self.sample.merged:
+            columns = part.design.reshape(len(part.design), design.block_count, -1)
+            pairs = flat(columns[..., None] * columns[..., None, :])
+            self._grams.append(part.batch.sum_by_pattern(pairs))
+        self.totals = np.sum([grams.sum(axis=0) for grams in self._grams], axis=0)
+
+    def projected(self, whiten: Floats) -> Iterator[Projected]:
+        for part, grams in zip(self.sample.merged, self._grams, strict=True):
+            self.progress.check()
+            yield Projected(part, grams, *part.batch.whitened_holes(whiten))
+
+    def narrowed(self, pairs: Floats) -> Floats:
+        """Blocks × P × P, from a matrix over the functions for each of `totals`."""
+        columns = self.design.columns.shape[1]
+        return self.design.narrowed_matrix(pairs.reshape(-1, columns, columns, *pairs.shape[1:]))
+
+    def fit(
+        self, start: Covariance, tolerance: float = EXACT
+    ) -> "LikelihoodFit[PlannedEvaluation]":
+        return maximise(partial(PlannedEvaluation, self), start, tolerance)
+
 
 class PlannedEvaluation(Evaluation):
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
         self.data, self.covariance = data, covariance
-        design, sample, size = data.design, data.sample, data.sample.time_count
+        design, sample = data.design, data.sample
         self.whiten = lower_inverse(np.asarray(np.linalg.cholesky(covariance.matrix)))
-        self.functions = self.whiten @ data.functions
-        self._kept: list[Projected] = []
-        shape = design.block_count, design.columns.shape[1]
-        precisions = np.zeros((*shape, shape[1], size, size))
-        pulls, squares = np.zeros((*shape, size)), 0.0
+        self.functions = functions = self.whiten @ data.functions
+        # Those of a large sample would fill the memory.
+        self._kept = list(data.projected(self.whiten)) if len(sample.merged) == 1 else None
+        information = data.totals[:, None, None] * (functions.T @ functions)
+        pulls, squares = np.zeros((sample.column_count, sample.time_count)), 0.0
         determinants = -2 * sample.size * np.log(np.diag(self.whiten)).sum()
         for each in self.projected():
-            rows = each.observed((each.part.values @ self.whiten.T)[:, None])[:, 0]
-            precisions += (flat(each.grams).T @ flat(each.projections)).reshape(precisions.shape)
-            pulls += (each.part.design.T @ rows).reshape(pulls.shape)
+            rows, lost = each.residuals(0 * pulls, self.whiten), times_matrix(each.holes, functions)
+            information -= [summed_products(lost, lost, weights) for weights in each.grams.T]
+            pulls += each.part.design.T @ rows
             squares += float(np.vdot(rows, rows))
             determinants += each.part.counts @ each.log_determinants
-        information = design.narrowed_matrix(self.functions.T @ precisions @ self.functions)
-        self.coefficient_covariances, own = inverse_and_log_determinant(information)
-        pulls = design.narrowed(pulls @ self.functions)
+        self.coefficient_covariances, own = inverse_and_log_determinant(data.narrowed(information))
+        pulls = design.narrowed(
+            (pulls @ functions).reshape(design.block_count, -1, len(functions.T))
+        )
         self.coefficients = (self.coefficient_covariances @ pulls[..., None])[..., 0]
         self.squares = squares - float(np.vdot(self.coefficients, pulls))
         self.log_determinants = float(determinants + data.reml * own.sum())
@@ -94,31 +124,23 @@ class PlannedEvaluation(Evaluation):
         if self.df <= 0 or self.squares <= 1e-13 * squares:
             raise SingularCovariance
 
-    def projected(self) -> Iterator[Projected]:
-        """Kept only for a sample of one part: a large one would fill the memory."""
-        if self._kept:
-            yield from self._kept
-            return
-        for part, grams in zip(self.data.sample.merged, self.data.grams, strict=True):
-            self.data.progress.check()
-            each = Projected(part, grams, *part.batch.whitened_holes(self.whiten))
-            self._kept = [each] if len(self.data.grams) == 1 else []
-            yield each
+    def projected(self) -> Iterable[Projected]:
+        return self._kept or self.data.projected(self.whiten)
 
-    def residuals(self, each: Projected) -> Floats:
-        """Whitened, and projected on what was observed."""
-        means = self.data.design.widened(self.coefficients) @ self.data.functions.T
-        raw = each.part.values - each.part.design @ means.reshape(-1, means.shape[-1])
-        return each.observed((raw @ self.whiten.T)[:, None])[:, 0]
+    @property
+    def means(self) -> Floats:
+        """Blocks × columns × times."""
+        return self.data.design.widened(self.coefficients) @ self.data.functions.T
 
     def derivatives(self) -> Derivatives:
         data, whiten = self.data, self.whiten
         sums = DerivativeSums(len(whiten), data.design, self.coefficient_covariances, data.reml)
         for each in self.projected():
-            part, projections, residuals = each.part, each.projections, self.residuals(each)
+            part, projections = each.part, each.projections
+            residuals = each.residuals(self.means, whiten)
             sums.add(
                 projections,
-                projections @ self.functions,
+                times_matrix(projections, self.functions),
                 part.counts,
                 each.grams,
                 part.batch.sum_by_pattern(part.design[:, :, None] * residuals[:, None]),
@@ -158,6 +180,5 @@ def kackar_harville(fit: LikelihoodFit[PlannedEvaluation]) -> Floats:
         projections = each.projections
         middle = (flat(projections) @ weights).reshape(projections.shape)
         sides = projections @ point.functions
-        pairs = np.tensordot(each.grams, sides.mT @ middle @ sides, (0, 0))
-        inner += point.data.design.narrowed_matrix(pairs)
+        inner += point.data.narrowed(np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1))
     return point.scale * symmetric(usual @ inner @ usual)

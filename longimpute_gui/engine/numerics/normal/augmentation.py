@@ -44,13 +44,14 @@ def run_chains(
     count: int,
     rng: np.random.Generator,
     progress: Progress = SILENT,
+    most_steps: int | None = None,
 ) -> Chains:
     """Runs as many steps as EM's rate of convergence calls for, and more if the chains drag."""
     precision = np.linalg.inv(start.covariance)
     chains = Chains(np.tile(start.means, (count, 1, 1)), np.tile(precision, (count, 1, 1)))
     needed = steps_needed(start.rate)
     history: list[Floats] = []
-    while len(history) < (planned := min(needed, _MOST_STEPS)):
+    while len(history) < (planned := min(needed, most_steps or _MOST_STEPS)):
         for step in range(len(history), planned):
             try:
                 chains = _advanced(sample, chains, prior, rng, progress.share(step, planned))
@@ -71,8 +72,9 @@ def draw_holes(
     rng: np.random.Generator,
     bounds: tuple[Floats, Floats] | None = None,
     progress: Progress = SILENT,
-) -> Floats:
-    """Chains × holes, row by row. `bounds` are the lowest and the highest value at each time."""
+) -> tuple[Floats, int]:
+    """Chains × holes, row by row; and how many draws at first broke the `bounds`, which are the
+    lowest and the highest value at each time."""
     holes = np.isnan(values)
     hole_counts = np.count_nonzero(holes, axis=1)
     first_hole = np.cumsum(hole_counts) - hole_counts
@@ -80,15 +82,17 @@ def draw_holes(
     weights = _pull_weights(Chains(means[:, None], precisions))
     table = np.hstack([np.where(holes, 0, values), np.ones((len(values), 1))])
     incomplete = [batch for batch in batches(holes, means.size) if batch.hole_count]
+    broken = 0
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
         pull = _pull(batch, table[batch.rows], weights)
         drawn = _drawn(batch, pull, precisions, rng.standard_normal(pull.shape))
         if bounds is not None:
             lower, upper = (bound[batch.row_columns.T] for bound in bounds)
+            broken += int(((drawn < lower[..., None]) | (drawn > upper[..., None])).sum())
             _redraw_outside(drawn, lower, upper, pull, batch, precisions, rng, progress)
         draws[first_hole[batch.rows] + np.arange(batch.hole_count)[:, None]] = drawn
-    return draws.T
+    return draws.T, broken
 
 
 def _advanced(

@@ -3,6 +3,7 @@
 Dempster, Laird and Rubin, J R Stat Soc B 39 (1977).
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ from longimpute_gui.engine.numerics.linear import (
 )
 from longimpute_gui.engine.numerics.sample import Sample
 
+_PLAIN_STEPS = 25  # settle on a maximum, and show the rate of convergence
 _NOISE = 1e-11  # changes this small say nothing about the rate of convergence
 
 
@@ -45,13 +47,14 @@ def fit_normal(
     most_iterations: int = 10_000,
     progress: Progress = SILENT,
     sds: Floats | float = 1.0,
+    accelerated: bool = True,
 ) -> NormalFit:
     """`tolerance` bounds the distance that is left to the limit, in units of the rough `sds`."""
     means = np.zeros((sample.column_count, sample.time_count))
     units = np.eye(sample.time_count) * sds**2
     covariance = units if prior is None else prior.covariance
     solver = np.linalg.pinv(sum(part.design.T @ part.design for part in sample.parts))
-    previous, rate = np.inf, 0.0
+    previous, rate, history = np.inf, 0.0, _Anderson()
     for iteration in range(1, most_iterations + 1):
         sums, scatter = _expected_statistics(sample, means, inverse(covariance), progress)
         shift = solver @ sums
@@ -65,12 +68,34 @@ def fit_normal(
             raise SingularCovariance
         moves = shift / sds, ((updated - covariance) / sds).T / sds
         change = float(np.linalg.norm(np.vstack(moves)))
-        means, covariance = means + shift, updated
-        rate = min(change / previous, 0.9999) if change > _NOISE else rate
+        before, means, covariance = np.vstack([means, covariance]), means + shift, updated
+        if not (leaps := accelerated and iteration > _PLAIN_STEPS) and change > _NOISE:
+            rate = min(change / previous, 0.9999)
         previous = change
         if iteration > 1 and change <= max(tolerance * (1 - rate), _NOISE / 100):
             return NormalFit(means, covariance, iteration, True, rate)
+        if leaps:
+            guess = history.next(before, np.vstack([means, covariance]))
+            if np.linalg.eigvalsh(guess[len(means) :] - covariance / 2)[0] > 0:
+                means, covariance = guess[: len(means)], guess[len(means) :]
     return NormalFit(means, covariance, most_iterations, False, rate)
+
+
+class _Anderson:
+    """Anderson's acceleration: the mixture of recent steps that would leave the least change."""
+
+    def __init__(self) -> None:
+        self._steps: deque[tuple[Floats, Floats]] = deque(maxlen=12)
+
+    def next(self, before: Floats, after: Floats) -> Floats:
+        change = (after - before).ravel()
+        if self._steps and np.linalg.norm(change) > 2 * np.linalg.norm(self._steps[-1][0]):
+            self._steps.clear()
+        self._steps.append((change, after.ravel()))
+        changes, points = np.diff(np.array(self._steps), axis=0).transpose(1, 2, 0)
+        return np.asarray(
+            after - (points @ np.linalg.lstsq(changes, change, 1e-10)[0]).reshape(after.shape)
+        )
 
 
 def missing_information(sample: Sample, covariance: Floats) -> Floats:

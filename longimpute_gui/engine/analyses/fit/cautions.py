@@ -1,0 +1,146 @@
+"""The warnings of a fit: where it misses the data, and where the data give out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.answers import Answers
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.phrases import exact, rounded
+from longimpute_gui.engine.common.shared_options import UNTIL
+from longimpute_gui.engine.estimands.mean import LinearMean
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
+from longimpute_gui.engine.numerics.moments import Moments, ratio
+from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study import observed
+from longimpute_gui.engine.study.study import Study
+
+_SMALL_GROUP = 6
+_MOST_SUBJECTS = 2000  # are enough to show a misfit
+
+
+def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
+    notices = [*_misfit(fitted), *_endings(fitted)]
+    if not fitted.curves.runs_on and not all(each.supported.all() for each in answers.quantities):
+        text = (
+            f"Some times that you asked about{hint(AT, BETWEEN)} lie where too few subjects were "
+            "measured. Those estimates are marked, untested and left out of the conclusion."
+        )
+        notices.append(Notice(text, warning=True))
+    if answers.tests and min(map(len, fitted.study.members)) < _SMALL_GROUP:
+        text = (
+            f"A group has fewer than {_SMALL_GROUP} subjects. The p-values of the tests "
+            "between groups are then approximate, and the tests have little power."
+        )
+        notices.append(Notice(text, warning=True))
+    return tuple(notices)
+
+
+def _endings(fitted: Fitted) -> Iterator[Notice]:
+    study, curves = fitted.study, fitted.curves
+    first, last = study.distinct_times[[0, -1]]
+    own_times = curves.support[0].visits is None
+    near = (last - first) / 20 * own_times
+    ranges = [
+        (r.start if r.start > first + near else None, r.end if r.end < last - near else None)
+        for r in curves.support
+    ]
+    phrases = []
+    for ends in dict.fromkeys(ranges):
+        sides = [
+            f"{side} time {exact(end)}"
+            for side, end in zip(("before", "after"), ends, strict=True)
+            if end is not None
+        ]
+        groups = np.array([each == ends for each in ranges])
+        phrases += [
+            " and ".join(sides) + f" in {study.name_groups(groups)}" * (study.group_count > 1)
+        ] * bool(sides)
+    if phrases:
+        if curves.degree is None:
+            result = "The curve ends there, and any estimates beyond are set apart."
+        else:
+            result = "Beyond that the polynomial is an extrapolation, drawn dashed."
+        if curves.runs_on and study.group_count > 1:
+            result += (
+                " Its tests include that part unless you analyse up to an earlier "
+                f"time{hint(UNTIL)}."
+            )
+        elif study.group_count > 1:
+            result += " Groups are compared only at the times that they all support."
+        yield Notice(
+            f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}", warning=True
+        )
+    for group, reach in enumerate(curves.support if not curves.mean.known_between else ()):
+        if (skipped := (study.counts[group] == 0) & reach.covers(study.times)).any():
+            text = (
+                f"Nobody{study.in_group(group)} was measured in {study.name_columns(skipped)}, "
+                "which is passed over."
+            )
+            yield Notice(text, cells=study.column_cells(skipped))
+
+
+def _misfit(fitted: Fitted) -> Iterator[Notice]:
+    """Warns where the polynomial leaves the interval of a mean, or of a change between two."""
+    study, curves = fitted.datasets.study, fitted.curves
+    if curves.degree is None or curves.polynomial is None:
+        return
+    times, moments = observed.observed_moments(study, study.values)
+    basis, coefficients = curves.polynomial.basis, curves.terms_from(0).values
+    if study.planned:
+        curve = coefficients @ basis.at(times).T
+        at_own = curve[study.groups]
+    else:  # compare like with like: the curve's mean over the same times
+        at_own = np.einsum(
+            "ntp,np->nt", basis.at(np.nan_to_num(study.times)), coefficients[study.groups]
+        )
+        curve = observed.observed_moments(study, at_own)[1].means
+    if free := curves.summary is not None:
+        # The model's own means allow for dropout, which the observed ones do not.
+        own = replace(curves, mean=LinearMean(Visits(times))).at(times).intervals(0.95)
+        supported = [np.isin(times, reach.times) for reach in curves.support]
+        means, half_width = np.where(supported, own.estimate, np.nan), own.half_width
+    else:
+        means = moments.means
+        half_width = moments.ses * t_critical(0.95, np.maximum(moments.counts - 1, 1))
+    gaps = np.nan_to_num(np.abs(curve - means))
+    missed = np.nan_to_num(ratio(gaps, half_width)) > 1
+    if missed.any():
+        text = (
+            f"The polynomial misses {missed.sum()} of the {np.count_nonzero(~np.isnan(means))} "
+            f"{'estimated' if free else 'observed'} means by more than their 95% intervals."
+        )
+    elif _misses_changes(study, curve, at_own):
+        text, missed = "The polynomial misses the way that the subjects change over time.", gaps > 0
+    else:
+        return
+    group, time = np.unravel_index(np.argmax(gaps * missed), gaps.shape)
+    fit, mean = (rounded(float(fitted.scale.back(a[group, time]))) for a in (curve, means))
+    text += (
+        f" At time {times[time]:g}{study.in_group(int(group))} it gives {fit} where the mean is "
+        f"{mean}. "
+    )
+    if study.holes.any() and not free:
+        text += "Dropout can bias an observed mean; otherwise the degree is too low. "
+    yield Notice(f"{text}The recommended way, with no degree, assumes no shape.", warning=True)
+
+
+def _misses_changes(study: Study, curve: Floats, at_own: Floats) -> bool:
+    """Where subjects differ much in level, a curve can keep to the means' intervals and yet have
+    the wrong shape. Each subject's change from one of its values to the next shows that."""
+    some = slice(None, None, study.subject_count // _MOST_SUBJECTS + 1)
+    groups, steps = study.groups[some], np.diff(study.values[some] - at_own[some])
+    if not steps.size:
+        return False
+    moments = Moments.of(steps, groups, study.group_count)
+    # A miss of a thirtieth of the curve's range is a trifle, however certain.
+    large = (
+        np.abs(moments.means) > (np.fmax.reduce(curve, 1) - np.fmin.reduce(curve, 1))[:, None] / 30
+    )
+    p = t_p_value(ratio(moments.means, moments.ses), np.maximum(moments.counts - 1, 1))
+    return bool((large & (p * p.size < 0.01)).any())

@@ -1,0 +1,69 @@
+"""The part of a study that a curve is fitted to, and the words for what is left out."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.analysis import Job
+from longimpute_gui.engine.analyses.fit.questions import check_questions
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.shared_options import CONTROL, UNTIL
+from longimpute_gui.engine.estimands.times import table_times
+from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.study import Study
+
+
+class Selection(NamedTuple):
+    study: Study
+    times: Floats  # of the tables
+    findings: Findings
+
+
+def selected(job: Job, filler: Filler | None) -> Selection:
+    """Subjects with no value say nothing about a curve. A single fill refuses them itself."""
+    study, settings, notices, sentences = job.study, job.settings, [], []
+    if (control := settings[CONTROL]) is not None:
+        study.group_named(control, CONTROL)
+    if (until := settings[UNTIL]) is not None and until < study.distinct_times[-1]:
+        study = _until(study, until)
+        sentences.append(f"Values after time {exact(until)} were left out of the analysis.")
+        notices.append(Notice(sentences[-1]))
+    so_far = f"up to time {exact(until or 0)}" if sentences else "at all"
+    for group, counts in enumerate(study.counts):
+        if not counts.any():
+            raise DataProblem(
+                f"There is no value {so_far}{study.in_group(group)}.",
+                "Type its values, or leave its subjects out of the analysis.",
+                study.subject_cells(study.groups == group),
+            )
+    if (empty := ~study.measured).any() and (filler is None or filler.multiple):
+        text = f"Left out, with no value {so_far}: {study.name_subjects(empty)}."
+        notices.append(Notice(text, cells=study.subject_cells(empty)))
+        study = study.subjects(~empty)
+    times = table_times(study)
+    if study.planned and (empty := np.logical_not(study.counts.any(axis=0))).any():
+        sentences.append(
+            f"Passed over, since nobody was measured then: {study.name_columns(empty)}."
+        )
+        notices.append(Notice(sentences[-1], cells=study.column_cells(empty)))
+        study = study.columns(~empty)
+    check_questions(study, settings)
+    return Selection(study, times, Findings(notices=tuple(notices), methods=tuple(sentences)))
+
+
+def _until(study: Study, until: float) -> Study:
+    if until < (first := study.distinct_times[0]):
+        raise DataProblem(
+            f"The study starts at time {exact(first)}, after {exact(until)}{hint(UNTIL)}.",
+            "Give a later time.",
+        )
+    kept = study.times <= until
+    if study.planned:
+        return study.columns(kept)
+    values, times = np.where(kept, [study.values, study.times], np.nan)
+    return replace(study, values=values, times=times).columns(np.asarray(kept.any(axis=0)))

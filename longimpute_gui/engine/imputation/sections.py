@@ -1,0 +1,115 @@
+"""Filling where some groups were not measured at some times, as when an arm ends early.
+
+Groups with the same times are filled together, at those times. The other holes stay empty.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import SEED
+from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.report.blocks import Findings, Heading, Notice
+from longimpute_gui.engine.study.study import Study
+
+T = TypeVar("T")
+
+
+def fillable(study: Study) -> Mask:
+    """The holes at times when someone in the subject's group was measured."""
+    return study.holes if study.counts.all() else study.holes & (study.counts > 0)[study.groups]
+
+
+class _Section(NamedTuple):
+    """Groups that were measured at the same times, at those times."""
+
+    groups: Mask
+    columns: Mask
+    study: Study
+
+
+def _sections(study: Study) -> list[_Section]:
+    """Those with holes. If none has any, the largest, so that the method still has its say."""
+    if not study.planned or study.counts.all():
+        return [_Section(np.ones(study.group_count, bool), np.ones(study.time_count, bool), study)]
+    attended, sections = study.counts > 0, []
+    for columns in np.unique(attended[attended.any(axis=1)], axis=0)[::-1]:
+        groups = (attended == columns).all(axis=1)
+        sections.append(_Section(groups, columns, study.of_groups(groups).columns(columns)))
+    return [each for each in sections if each.study.holes.any()] or sections[:1]
+
+
+def check_filling(filler: Filler, study: Study, settings: Settings) -> None:
+    """It is enough that some groups can be filled."""
+    _each_section(study, lambda _, part: filler.check(part, settings))
+
+
+def _each_section(
+    study: Study, work: Callable[[int, Study], T]
+) -> tuple[list[tuple[_Section, T]], list[Notice]]:
+    """The results, and notices for the sections that were refused. Raises if all were."""
+    results, refusals = [], []
+    for number, section in enumerate(sections := _sections(study)):
+        try:
+            results.append((section, work(number, section.study)))
+        except DataProblem as problem:
+            where = f"In {study.name_groups(section.groups)}: " * (not section.groups.all())
+            refusals.append(
+                DataProblem(where + problem.cause, problem.remedy, problem.cells, problem.offer)
+            )
+    if len(refusals) == len(sections):
+        raise refusals[0]
+    return results, [
+        Notice(f"Some holes stay empty. {each}", True, each.cells) for each in refusals
+    ]
+
+
+def fill_by_sections(
+    filler: Filler, study: Study, settings: Settings, progress: Progress
+) -> Filling:
+    """The draws are NaN in the holes that cannot be filled."""
+
+    def fill(number: int, part: Study) -> Filling:
+        filler.check(part, settings)
+        progress.check()
+        # With one seed, the sections' draws would go up and down together.
+        seed = ((settings[SEED] or 0) + 1_000_003 * number) % 2**63
+        return filler.fill(part, settings.with_value(SEED, seed) if number else settings, progress)
+
+    results, notices = _each_section(study, fill)
+    if results[0][0].study is study:
+        return results[0][1]
+    if len(counts := {len(filling.draws) for _, filling in results}) > 1:
+        settings = Settings({**settings.values, "imputations": max(counts)})
+        results, notices = _each_section(study, fill)
+    draws = np.full((max(counts), int(study.holes.sum())), np.nan)
+    findings, data = Findings(notices=tuple(notices)), results[0][1].data
+    for section, filling in results:
+        draws[:, np.outer(section.groups[study.groups], section.columns)[study.holes]] = (
+            filling.draws
+        )
+        own, title = filling.findings, Heading(f"Filling {study.name_groups(section.groups)}")
+        if not section.groups.all():
+            names = study.name_groups(section.groups)
+            own = replace(
+                own,
+                blocks=own.blocks and (title, *own.blocks),
+                details=own.details and (title, *own.details),
+                methods=(f"The holes of {names} were filled apart from the others'.", *own.methods),
+            )
+        findings += own
+    if len(results) > 1:
+        labels = np.array(study.group_names, dtype=object)
+        data = {
+            **data,
+            "sections": [{"groups": labels[s.groups].tolist(), **f.data} for s, f in results],
+        }
+    return Filling(
+        draws, replace(findings, conclusion=tuple(dict.fromkeys(findings.conclusion))), data
+    )

@@ -1,0 +1,41 @@
+"""Tests that independent groups agree, where each has a spread and df of its own."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.moments import ratio
+
+
+def welch_anova(values: Floats, variances: Floats, dfs: Floats) -> FTest:
+    """Welch, Biometrika 38 (1951). With two groups it is the square of his t."""
+    count = len(values)
+    if not variances.any():
+        return FTest(np.inf if np.ptp(values) else 0.0, count - 1, np.inf, None)
+    weights = 1 / np.maximum(variances / variances.max(), 1e-14)
+    shares = weights / weights.sum()
+    between = weights @ (values - shares @ values) ** 2 / variances.max() / (count - 1)
+    doubt = float(np.sum((1 - shares) ** 2 / dfs))
+    scale = 1 / (1 + 2 * (count - 2) / (count**2 - 1) * doubt)
+    return FTest(
+        float(scale * between), count - 1, (count**2 - 1) / (3 * doubt) if doubt else np.inf, scale
+    )
+
+
+def anova_type_test(values: Floats, traces: Floats, products: Floats, dfs: Floats) -> FTest:
+    """For vectors with covariances Sg: `traces` are tr Sg, and `products` tr(Sg·Sh).
+
+    Box's approximation, with unbiased estimates of the traces that its df need.
+    """
+    count, size = values.shape
+    squares = float(np.sum((values - values.mean(axis=0)) ** 2))
+    if not (total := float(traces.sum())):
+        return FTest(np.inf if squares else 0.0, (count - 1) * size, np.inf, None)
+    traces, products, dfs = traces / total, products / total / total, np.clip(dfs, 2, 1e9)
+    own, factor, k = np.diag(products), dfs / ((dfs + 2) * (dfs - 1)), (1 - 1 / count) ** 2
+    square_traces = np.maximum(factor * (dfs * own - traces**2), 0)
+    trace_squared = factor @ ((dfs + 1) * traces**2 - 2 * own) + 1 - traces @ traces
+    spread = k * square_traces.sum() + (products.sum() - own.sum()) / count**2
+    df1 = float(np.clip(ratio(k * trace_squared, spread, np.inf), 1, (count - 1) * size))
+    df2 = df1 / (count - 1) / float(np.sum(traces**2 / dfs))
+    return FTest(squares / ((1 - 1 / count) * total), df1, df2, None)

@@ -1,0 +1,47 @@
+"""Derivatives for many times, where the exact Hessian would take their fourth power.
+
+The gradient is exact, so the maximum is the same. The Hessian is the average of the observed and
+the expected information (Gilmour, Thompson and Cullis, Biometrics 51, 1995).
+"""
+
+import numpy as np
+
+from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives
+from longimpute_gui.engine.numerics.likelihood.planned import PlannedEvaluation, summed_products
+from longimpute_gui.engine.numerics.linear import symmetric, times_matrix
+
+
+class AverageInformation(PlannedEvaluation):
+    def derivatives(self) -> Derivatives:
+        data, design, whiten, slopes = (
+            self.data,
+            self.data.design,
+            self.whiten,
+            self.covariance.slopes,
+        )
+        weighted = whiten.T @ self.functions  # V⁻¹F
+        width = weighted.shape[1]
+        usual = design.widened_matrix(self.coefficient_covariances).reshape(-1, width, width)
+        spreads = usual @ weighted.T if data.reml else usual[:0]
+        determinant = data.sample.size * (whiten.T @ whiten)
+        for total, spread in zip(data.totals, spreads, strict=False):
+            determinant -= weighted @ (total * spread)
+        squares, products = np.zeros_like(determinant), np.zeros((len(slopes), len(slopes)))
+        pulls = np.zeros((data.sample.column_count, len(slopes), len(whiten)))
+        for each in self.projected():
+            holes, lost = times_matrix(each.holes, whiten), times_matrix(each.holes, self.functions)
+            determinant -= summed_products(holes, holes, each.part.counts)
+            for weights, inner, spread in zip(each.grams.T, usual, spreads, strict=False):
+                half = times_matrix(lost, spread) - times_matrix(lost, inner) @ lost.mT @ holes / 2
+                determinant += 2 * summed_products(holes, half, weights)
+            residuals = each.residuals(self.means, whiten) @ whiten
+            squares -= residuals.T @ residuals
+            changes = each.observed(times_matrix((residuals @ slopes).swapaxes(0, 1), whiten.T))
+            products += np.tensordot(changes, changes, ([0, 2], [0, 2]))
+            pulls += np.tensordot(each.part.design.T, changes, 1)
+        pairs = (pulls @ self.functions).reshape(design.block_count, -1, len(slopes), width)
+        moves = design.narrowed(pairs.swapaxes(1, 2))
+        coefficient_slopes = -moves @ self.coefficient_covariances
+        products += (coefficient_slopes @ moves.mT).sum(axis=0)
+        hessians = -products / self.scale, 2 * products
+        return Derivatives(symmetric(determinant), squares, *hessians, coefficient_slopes)

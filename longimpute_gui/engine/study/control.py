@@ -1,0 +1,26 @@
+"""Which group is the control, to judge by its name. The window only proposes it."""
+
+import re
+from collections.abc import Sequence
+
+# The surer words first: "untreated" beats "wild type" where both occur.
+_WORDS = (
+    r"vehicle|veh|placebo|sham|vehikel|véhicule|vehículo|veicolo",
+    r"controls?|ctrl|ctl|ctr|cntl|cntrl|con|kontrolle?n?|contrôle|témoins?|controllo|controle|对照组?|対照群?",
+    r"untreated|saline|pbs|dmso|mock|naive|naïve|unbehandelt",
+    r"wt|wild ?type|wildtyp",
+)
+
+
+def likely_control(names: Sequence[str]) -> str | None:
+    """None unless one name stands out. That of a positive control, or of a mixture, does not."""
+    spaced = {name: re.sub(r"[\W_\d]+", " ", name.casefold()) for name in names}
+    plain = [
+        name
+        for name in names
+        if not re.search(r"\bpos(itive?)?\b", spaced[name]) and "+" not in name
+    ]
+    for words in _WORDS if len(names) > 1 else ():
+        if found := [name for name in plain if re.search(rf"\b({words})\b", spaced[name])]:
+            return found[0] if len(found) == 1 else None
+    return None

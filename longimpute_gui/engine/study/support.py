@@ -1,0 +1,123 @@
+"""The times about which a group's data still say enough."""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import compress
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.study.dropout import last_observed
+from longimpute_gui.engine.study.study import Study
+
+_FEWEST_SUBJECTS = 3
+_SPANS = 12  # at most so many average rates across planned times
+_FINE_POINTS = 81
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Of one group, or what several have in common."""
+
+    start: float  # supported from here to `end`; nowhere if that is earlier
+    end: float
+    first: float  # with any value at all
+    last: float
+    visits: tuple[float, ...] | None = None  # the planned times with a value
+
+    def __and__(self, other: "Reach") -> "Reach":
+        visits = None
+        if self.visits is not None and other.visits is not None:
+            visits = tuple(sorted(set(self.visits) & set(other.visits)))
+        ends = max(self.start, other.start), min(self.end, other.end)
+        return Reach(*ends, max(self.first, other.first), min(self.last, other.last), visits)
+
+    def covers(self, times: ArrayLike) -> Mask:
+        return (np.asarray(times) >= self.start) & (np.asarray(times) <= self.end)
+
+    @property
+    def times(self) -> Floats:
+        """The supported visits; or where subjects have their own, a fine grid."""
+        if self.visits is None:
+            times = np.unique(np.linspace(self.start, self.end, _FINE_POINTS))
+        else:
+            times = np.array(self.visits)
+        return times[self.covers(times)]
+
+    def rate_spans(self, times: Floats) -> Floats:
+        """Per time, from and to of the span whose average rate stands for it; NaN if none does.
+
+        A supported time gets a supported span.
+        """
+        if self.visits is None:
+            length = (self.end - self.start) / 6
+            lowest, highest = np.minimum(times, self.start), np.maximum(times, self.end)
+            starts = np.clip(times - length / 2, lowest, highest - length)
+            spans = np.column_stack([starts, np.minimum(starts + length, highest)])
+            known = (length > 0) & (times >= self.first) & (times <= self.last)
+        else:
+            visits, last = np.array(self.visits or (np.nan,)), len(self.times) - 1
+            gaps, place = max(-(-last // _SPANS), 1), np.searchsorted(visits, times)
+            ends = np.clip(place + gaps // 2, gaps, np.maximum(place, max(last, gaps)))
+            spans = visits[np.clip(np.column_stack([ends - gaps, ends]), 0, len(visits) - 1)]
+            known = np.isin(times, visits) & (len(visits) > 1)
+        return np.where(known[:, None], spans, np.nan)
+
+
+Support = tuple[Reach, ...]  # per group
+
+
+def common(support: Support, among: Mask | None = None) -> Reach:
+    chosen = support if among is None else compress(support, among)
+    return reduce(Reach.__and__, dict.fromkeys(chosen))
+
+
+def planned_support(study: Study) -> Support:
+    """A time is supported while a third of the group, and at least 3 subjects, are still in it."""
+    support, last = [], last_observed(study)
+    for members, counts in zip(study.members, study.counts, strict=True):
+        ends = np.sort(last[members][last[members] >= 0])
+        needed = max(min(_FEWEST_SUBJECTS, len(ends)), -(-len(ends) // 3))
+        visits = study.times[counts > 0].tolist()
+        end = float(study.times[ends[-needed]])
+        support.append(Reach(visits[0], end, visits[0], visits[-1], tuple(visits)))
+    return tuple(support)
+
+
+def own_support(study: Study) -> Support:
+    """From the third-earliest first time to the third-latest last time.
+
+    A curve may be read a little before its first value, since groups start on different days.
+    """
+    times = np.where(study.observed, study.times, np.nan)
+    firsts, lasts, support = np.fmin.reduce(times, 1), np.fmax.reduce(times, 1), []
+    for members in study.members:
+        first, last = np.sort(firsts[members]).tolist(), np.sort(lasts[members]).tolist()
+        third, lead = min(_FEWEST_SUBJECTS, len(members)), (last[-1] - first[0]) / 20
+        support.append(Reach(first[third - 1], last[-third], first[0] - lead, last[-1]))
+    return tuple(support)
+
+
+def polynomial_support(study: Study) -> Support:
+    """A polynomial's value just outside the range of subjects' own times is no extrapolation."""
+    if study.planned:
+        return planned_support(study)
+    first, last = study.distinct_times[[0, -1]].tolist()
+    near = (last - first) / 20
+    return tuple(
+        replace(
+            reach,
+            start=first if reach.start - first <= near else reach.start,
+            end=last if last - reach.end <= near else reach.end,
+        )
+        for reach in own_support(study)
+    )
+
+
+def well_measured(study: Study, times: Floats) -> Mask:
+    """Groups × times: three subjects were measured within a twentieth of the study's range."""
+    own = np.where(study.observed, study.times, np.nan)
+    near = np.ptp(study.distinct_times) / 20 * (1 + 1e-9)
+    close = np.array([(np.abs(own - time) <= near).any(axis=1) for time in times]).T
+    return np.array([close[members].sum(axis=0) >= _FEWEST_SUBJECTS for members in study.members])
