@@ -1,7 +1,7 @@
 """From a request to the options that it means, and whether it can run."""
 
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -28,7 +28,8 @@ def selectors_of(task: Task) -> tuple[Selector[Method], ...]:
     return ANALYSES[task][0].selectors
 
 
-def _options(task: Task, methods: Iterable[Method]) -> tuple[Option[Any], ...]:
+@cache
+def _options(task: Task, *methods: Method) -> tuple[Option[Any], ...]:
     options = distinct(
         ANALYSES[task][0].options,
         *(method.options for method in methods),
@@ -40,12 +41,11 @@ def _options(task: Task, methods: Iterable[Method]) -> tuple[Option[Any], ...]:
 def options_for(request: Request) -> tuple[Option[Any], ...]:
     """What this task takes with this model and this way to fill."""
     methods = (selector.used(request) for selector in selectors_of(request.task))
-    return _options(request.task, filter(None, methods))
+    return _options(request.task, *filter(None, methods))
 
 
-@cache
 def all_options(task: Task) -> tuple[Option[Any], ...]:
-    return _options(task, (method for each in selectors_of(task) for method in each.methods))
+    return _options(task, *(method for each in selectors_of(task) for method in each.methods))
 
 
 def idle_notices(request: Request) -> list[Notice]:

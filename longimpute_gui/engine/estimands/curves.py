@@ -52,8 +52,9 @@ class Curves:
     degree_tests: tuple[tuple[int, FTest], ...] = ()
     loglik: float | None = None
     error_variance: float | None = None
-    # Subjects × orthonormal coefficients, where the model has them; NaN for those left out.
-    subject_coefficients: Floats | None = None
+    # Gives subjects × orthonormal coefficients, with NaN for those left out. Only a report asks.
+    subject_coefficients: Callable[[], Floats] | None = None
+    subjects_fitted: str = ""  # how, for the title of their table
 
     @property
     def polynomial(self) -> PolynomialMean | None:

@@ -19,7 +19,7 @@ class Filling:
     data: dict[str, Any] = field(default_factory=dict)  # the method's own keys for the JSON
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Filler(Method):
     """`fill` gets a study that passed `check`, already on the log scale if that was asked for.
 

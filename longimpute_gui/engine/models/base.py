@@ -27,7 +27,7 @@ OWN_COVARIANCE = Option(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class CurveModel(Method):
     """`fit` gets data that passed `check`, on the working scale."""
 

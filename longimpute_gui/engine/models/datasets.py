@@ -22,6 +22,10 @@ def side_by_side(study: Study, estimate: Callable[[Study, str], Curves]) -> Curv
         return fits[0]
     own = [fit.subject_coefficients for fit in fits if fit.subject_coefficients is not None]
     logliks = [fit.loglik for fit in fits if fit.loglik is not None]
+
+    def subject_coefficients() -> Floats:
+        return np.vstack([each() for each in own])[np.argsort(np.concatenate(study.members))]
+
     return Curves(
         study.group_names,
         Estimates.stacked([fit.estimates for fit in fits]),
@@ -29,9 +33,8 @@ def side_by_side(study: Study, estimate: Callable[[Study, str], Curves]) -> Curv
         lambda at: np.vstack([fit.scatter(at) for fit in fits]),
         sum((fit.findings for fit in fits), Findings()),
         loglik=sum(logliks) if len(logliks) == len(fits) else None,
-        subject_coefficients=(
-            np.vstack(own)[np.argsort(np.concatenate(study.members))] if own else None
-        ),
+        subject_coefficients=subject_coefficients if own else None,
+        subjects_fitted=fits[0].subjects_fitted,
     )
 
 

@@ -20,7 +20,7 @@ from longimpute_gui.engine.models.summary import require_summary_fits, with_summ
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.group_means import SAMPLE, group_means
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.working_covariance import ASSUMED, UNSTRUCTURED
+from longimpute_gui.engine.numerics.working_covariance import ASSUMED, OWN_SHAPE, UNSTRUCTURED
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
@@ -30,6 +30,9 @@ _SERIAL = " plus residuals whose correlation fades with the time between them"
 _WEIGHTS = {
     UNSTRUCTURED: "an unstructured covariance matrix",
     "quadratic+serial": f"the covariance of a random intercept, slope and quadratic{_SERIAL}",
+    OWN_SHAPE: (
+        f"the covariance of random multiples of a constant, the mean curve and its slope{_SERIAL}"
+    ),
     "linear+serial": f"the covariance of a random intercept and slope{_SERIAL}",
     "intercept+serial": f"the covariance of a random intercept{_SERIAL}",
     ASSUMED: "an assumed equal correlation between times, since none could be estimated",

@@ -1,7 +1,7 @@
 """The mixed model: random coefficients by REML or ML, at planned times or subjects' own."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def _estimate(
     settings: Settings, basis: Polynomials, progress: Progress, study: Study, where: str
 ) -> Curves:
     size = _random_degree(study, basis.degree, settings) + 1
-    level = float(np.nanmean(study.values))
+    level = float(np.nanmean(study.moments.means))
     design = Design.by_group(basis, study.groups, study.group_count)
     try:
         fit = fit_mixed(study.values - level, study.times, design, size, not settings[ML], progress)
@@ -90,8 +90,7 @@ def _estimate(
         return np.tile(own + variance, (study.group_count, 1))
 
     coefficients = point.coefficients + level / basis.at_nodes[0, 0] * np.eye(basis.size)[0]
-    own = coefficients[study.groups]
-    own[:, :size] += point.blups()
+    fixed = [(0, 0), (0, basis.size - size)]
     return Curves(
         study.group_names,
         Estimates(coefficients, (fit.variability,)),
@@ -100,7 +99,10 @@ def _estimate(
         Findings(details=details, notices=notices),
         loglik=loglik,
         error_variance=variance,
-        subject_coefficients=own,
+        subject_coefficients=cache(
+            lambda: coefficients[study.groups] + np.pad(point.blups(), fixed)
+        ),
+        subjects_fitted="as the model predicts them",
     )
 
 
@@ -158,11 +160,8 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     if random < min(degree, degree if (given := settings[RANDOM_DEGREE]) is None else given):
         text = f"The random part has degree {random}: the subjects' values cannot support more."
         notices += (Notice(text),)
-    own = own_curves.coefficients_table(study, curves, settings, "as the model predicts them")
     before = Findings(notices=notices, methods=(sentence, *likelihood.assumption(study)))
-    return replace(curves, covariance=own_curves.RANDOM_COEFFICIENTS).noting(
-        before, Findings(details=own)
-    )
+    return replace(curves, covariance=own_curves.RANDOM_COEFFICIENTS).noting(before)
 
 
 MODEL = CurveModel(

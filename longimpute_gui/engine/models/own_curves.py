@@ -24,16 +24,20 @@ def covariance_table(
     return matrix_table(title, "Term", terms, terms, shown @ covariance @ shown.T)
 
 
-def coefficients_table(
-    study: Study, curves: Curves, settings: Settings, how: str
-) -> tuple[Table, ...]:
+def coefficients_table(study: Study, curves: Curves, settings: Settings) -> tuple[Table, ...]:
     if (own := curves.subject_coefficients) is None or curves.polynomial is None:
         return ()
     basis = curves.polynomial.basis
     labels = subject_fields(study)
-    shown = zip(term_names(basis, settings), shown_basis(basis, settings) @ own.T, strict=True)
+    shown = zip(term_names(basis, settings), shown_basis(basis, settings) @ own().T, strict=True)
     fields = (*labels, *(numbers(term, column) for term, column in shown))
-    return (Table(f"Each subject's own coefficients, {how}", fields, label_fields=len(labels)),)
+    return (
+        Table(
+            f"Each subject's own coefficients, {curves.subjects_fitted}",
+            fields,
+            label_fields=len(labels),
+        ),
+    )
 
 
 def overlap_notices(study: Study) -> tuple[Notice, ...]:

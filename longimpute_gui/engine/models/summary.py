@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,10 +45,10 @@ def with_summary(curves: Curves, study: Study, settings: Settings, progress: Pro
     tested = min(_HIGHEST_TESTED, min(map(len, nodes)) - 1)
 
     def through(bases: Sequence[Polynomials]) -> Curves:
-        rows = []
+        rows, gradients = [], lru_cache(1)(lambda *times: curves.at(np.array(times)).own.gradients)
         for group, (basis, times) in enumerate(zip(bases, nodes, strict=True)):
             progress.check()
-            rows.append(np.linalg.pinv(basis.at(times)) @ curves.at(times).own.gradients[group])
+            rows.append(np.linalg.pinv(basis.at(times)) @ gradients(*times)[group])
         return replace(curves, summary=PolynomialMean(bases[0], np.array(rows)))
 
     if (degree := settings[DEGREE]) is None:

@@ -38,8 +38,24 @@ def lower_inverse(root: Floats) -> Floats:
 
 def inverse_and_log_determinant(matrix: Floats) -> tuple[Floats, Floats]:
     """Of a positive definite matrix, through its Cholesky factor."""
+    if matrix.ndim == 3 and len(matrix) > 10 * matrix.shape[1] ** 2 and matrix.shape[1] < 7:
+        return _swept(matrix)
     whiten = lower_inverse(np.asarray(np.linalg.cholesky(matrix)))
     return whiten.mT @ whiten, -2 * np.log(np.linalg.diagonal(whiten)).sum(axis=-1)
+
+
+def _swept(stack: Floats) -> tuple[Floats, Floats]:
+    """By the sweep operator. With many tiny matrices, it pays to loop over their rows instead."""
+    work, pivots = stack.transpose(1, 2, 0).copy(), np.empty(stack.shape[1::-1])
+    for k in range(len(work)):
+        pivots[k] = work[k, k]
+        if not pivots[k].min() > 0:
+            raise SingularCovariance
+        column = work[k] / pivots[k]
+        work -= column[:, None] * work[k]
+        work[k] = work[:, k] = column
+        work[k, k] = -1 / pivots[k]
+    return np.negative(work.transpose(2, 0, 1), order="C"), np.log(pivots).sum(axis=0)
 
 
 def inverse(matrix: Floats) -> Floats:

@@ -17,6 +17,11 @@ BATCH_NUMBERS = 1_000_000
 
 def find_patterns(holes: Mask) -> tuple[Mask, Ints]:
     """The distinct rows of `holes`, and each subject's index among them."""
+    if (size := 2 ** holes.shape[1]) <= 4 * len(holes):  # counting them beats sorting
+        codes = (holes @ 2 ** np.arange(holes.shape[1], dtype=np.float32)).astype(np.intp)
+        occurs = np.bincount(codes, minlength=size) > 0
+        bits = np.flatnonzero(occurs)[:, None] >> np.arange(holes.shape[1])
+        return (bits & 1).astype(bool), (np.cumsum(occurs) - 1)[codes]
     if holes.shape[1] <= 52:
         # Sorting one exact number per row is several times faster than sorting rows.
         keys = holes @ 2.0 ** np.arange(holes.shape[1])

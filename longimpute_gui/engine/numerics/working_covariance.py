@@ -31,11 +31,11 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
 )
 from longimpute_gui.engine.numerics.likelihood.structures import spatial
 from longimpute_gui.engine.numerics.linear import SingularCovariance
-from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
 
 _MOST_EXACT_TIMES = 16  # beyond them, the average information is much the faster
-_ROUGH = 1e-3  # a Newton decrement: the covariance is then within 0.03 SE of its best
-UNSTRUCTURED, ASSUMED = "unstructured", "assumed"
+_ROUGH = 0.02  # a Newton decrement: the covariance is then within 0.1 SE of its best
+_CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
+UNSTRUCTURED, OWN_SHAPE, ASSUMED = "unstructured", "shape+serial", "assumed"
 _BY_RANDOM_TERMS = ("", "intercept+serial", "linear+serial", "quadratic+serial")
 
 
@@ -100,8 +100,21 @@ def working_fit(
         with suppress(np.linalg.LinAlgError):
             fit = fit_unstructured(data, np.sqrt(np.nanmean(residuals**2, axis=0)))
             fits += [result(UNSTRUCTURED, fit)] * (fit.converged and fit.identified)
-    if (reml or not fits) and (found := _serial_fit(data, residuals, times, rough)):
-        fits.append(result(*found))
+
+    def serial(name: str, functions: Floats) -> WorkingFit | None:
+        fit = _serial_fit(data, residuals, times, functions, rough)
+        return None if fit is None else result(name, fit)
+
+    sizes = (
+        range(3 if len(times) > 3 else 2, 0, -1) if len(times) > 1 and (reml or not fits) else ()
+    )
+    ladder = (serial(_BY_RANDOM_TERMS[n], Polynomials.on(times, n - 1).at_nodes) for n in sizes)
+    if best := next(filter(None, ladder), None):
+        has_dropout = len(times) > 3 and np.isnan(values[:, -2:]).all(axis=1).any()
+        if has_dropout and basis is None and not rough and _bends(best, times):
+            other = serial(OWN_SHAPE, _own_shape(best.means, times))
+            best = other if other and other.aic < best.aic - _CLEARLY_LOWER else best
+        fits.append(best)
     if fits:
         return min(fits, key=lambda each: each.aic)
     # There is one time, or the subjects' lines are exactly parallel, or the values are very few.
@@ -113,32 +126,47 @@ def working_fit(
     )
 
 
+def _bends(fit: WorkingFit, times: Floats) -> bool:
+    """The means leave a straight line by far more than their errors, and not by a trifle."""
+    line = Polynomials.on(times, 1).at_nodes
+    rest = np.eye(len(times)) - line @ line.T
+    noise = fit.unit**2 * fit.point.scale * np.vdot(rest, fit.point.coefficient_covariances[0])
+    return bool(
+        np.sum((rest @ fit.means) ** 2) > max(10 * noise, len(times) * np.var(fit.means) / 200)
+    )
+
+
+def _own_shape(means: Floats, times: Floats) -> Floats:
+    """Subjects whose curves are the mean's but for level, size and timing depart from it, to first
+    order, along a constant, the mean itself and its slope. A quadratic cannot follow a plateau."""
+    gaps = -(-len(times) // 12)
+    places = np.arange(len(times))
+    earlier, later = np.maximum(places - gaps, 0), np.minimum(places + gaps, len(times) - 1)
+    slopes = (means[later] - means[earlier]) / (times[later] - times[earlier])
+    return np.asarray(
+        np.linalg.qr(np.column_stack([np.ones(len(times)), means - means.mean(), slopes]))[0]
+    )
+
+
 def _serial_fit(
-    data: PlannedData, residuals: Floats, times: Floats, rough: bool
-) -> tuple[str, LikelihoodFit[PlannedEvaluation]] | None:
-    """Serial residuals, and random coefficients up to the quadratic or as far as will fit."""
-    is_long = len(times) > _MOST_EXACT_TIMES
+    data: PlannedData, residuals: Floats, times: Floats, functions: Floats, rough: bool
+) -> LikelihoodFit[PlannedEvaluation] | None:
+    """Random coefficients of these orthonormal functions, and serially correlated residuals."""
+    is_long, size = len(times) > _MOST_EXACT_TIMES, functions.shape[1]
     evaluate = partial(AverageInformation if is_long else PlannedEvaluation, data)
     tolerance = _ROUGH if is_long or rough else EXACT
-    for size in range(3 if len(times) > 3 else 2 if len(times) > 1 else 0, 0, -1):
-        if size * (size + 1) // 2 + 2 < data.sample.value_count - len(times):
-            with suppress(np.linalg.LinAlgError):
-                fit = maximise(evaluate, _moment_start(residuals, times, size), tolerance)
-                if fit.converged or fit.decrement < tolerance:
-                    return _BY_RANDOM_TERMS[size], fit
+    if size * (size + 1) // 2 + 2 < data.sample.value_count - len(times):
+        with suppress(np.linalg.LinAlgError):
+            fit = maximise(evaluate, _moment_start(residuals, times, functions), tolerance)
+            return fit if fit.converged or fit.decrement < tolerance else None
     return None
 
 
-def _moment_start(residuals: Floats, times: Floats, size: int) -> WithRandomCoefficients:
+def _moment_start(residuals: Floats, times: Floats, functions: Floats) -> WithRandomCoefficients:
     """From the subjects' own ridge regressions, and what those leave."""
-    functions, some = (
-        Polynomials.on(times, size - 1).at_nodes,
-        residuals[:: len(residuals) // 2000 + 1],
-    )
-    designs = SubjectDesigns.of(some, times, Polynomials.on(times, size - 1))
-    own = np.linalg.solve(
-        designs.grams[designs.pattern] + 0.02 * np.eye(size), designs.products[..., None]
-    )[..., 0]
+    some, size = residuals[:: len(residuals) // 2000 + 1], functions.shape[1]
+    grams = (functions.T * ~np.isnan(some)[:, None]) @ functions + 0.02 * np.eye(size)
+    own = np.linalg.solve(grams, (np.nan_to_num(some) @ functions)[..., None])[..., 0]
     rest = some - own @ functions.T
     variance = max(float(np.nanmean(rest**2)) * len(times) / max(len(times) - size, 1), 1e-3)
     neighbours = rest[:, 1:] * rest[:, :-1]

@@ -142,7 +142,8 @@ def _estimate_group(
         lambda at: quadratic_forms(basis.at(at), between)[None] + stages.error_variance,
         Findings(details=tuple(details), notices=tuple(notices)),
         error_variance=stages.error_variance,
-        subject_coefficients=own,
+        subject_coefficients=lambda: own,
+        subjects_fitted="by least squares",
     )
 
 
@@ -203,13 +204,12 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             f"for a curve of the full degree, {degrees[-1]}."
         )
         notices += (Notice(text, cells=study.subject_cells(untested)),)
-    own = own_curves.coefficients_table(study, curves, settings, "by least squares")
     curves = replace(
         curves,
         covariance=own_curves.RANDOM_COEFFICIENTS,
         used=study.value_counts > (curves.degree or 0),
     )
-    return curves.noting(Findings(notices=notices, methods=(sentence,)), Findings(details=own))
+    return curves.noting(Findings(notices=notices, methods=(sentence,)))
 
 
 MODEL = CurveModel(

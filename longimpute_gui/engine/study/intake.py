@@ -19,7 +19,7 @@ from longimpute_gui.engine.sheet.soundness import (
     require_values,
     required_columns,
 )
-from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.study import Study, row_numbers
 
 _LARGEST = 1e100  # sums of squares and their products stay finite below this
 
@@ -59,9 +59,9 @@ def study_from_arrays(
     names = map(exact, when[order]) if when.ndim == 1 else map(str, order + 1)
     return _checked(
         Study(
-            np.ascontiguousarray(matrix[:, order]),
+            matrix.take(order, axis=1),
             when[..., order],
-            _row_numbers(rows),
+            None,
             *_coded_groups(labels, rows),
             not_to_fill=np.zeros(matrix.shape, dtype=bool),
             column_names=tuple(names),
@@ -145,15 +145,11 @@ def _descriptions(sheet: Sheet) -> dict[str, Any]:
     return {name: getattr(sheet, name) for name in names}
 
 
-def _row_numbers(rows: Ints) -> Texts:
-    return np.array(list(map(str, (rows + 1).tolist())), dtype=object)
-
-
 def _ids_of(sheet: Sheet, rows: Ints) -> Texts:
     ids = sheet.labels(Role.ID)
     names = np.full(len(rows), "", dtype=object) if ids is None else ids.texts[rows]
     blank: Mask = names == ""
-    names[blank] = _row_numbers(rows[blank])
+    names[blank] = row_numbers(rows[blank])
     return names
 
 

@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.study.study import Study
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Method:
     name: str  # on the command line and in Python
     title: str

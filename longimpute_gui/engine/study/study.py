@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.numerics.moments import Moments, sum_by
+from longimpute_gui.engine.numerics.moments import Moments
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Study:
 
     values: Floats  # subjects × times, NaN for holes
     times: Floats
-    ids: Texts
+    given_ids: Texts | None  # None where the subjects go by their rows' numbers
     groups: Ints  # per subject, an index into `group_names`
     group_names: tuple[str, ...]  # ("",) where there are no groups
     not_to_fill: Mask  # like `values`
@@ -55,6 +55,10 @@ class Study:
     @property
     def planned(self) -> bool:
         return self.times.ndim == 1
+
+    @cached_property
+    def ids(self) -> Texts:
+        return row_numbers(self.sheet_rows) if self.given_ids is None else self.given_ids
 
     @cached_property
     def observed(self) -> Mask:
@@ -91,7 +95,7 @@ class Study:
     @cached_property
     def counts(self) -> Floats:
         """Groups × times: how many values were observed."""
-        return sum_by(self.groups, self.observed.astype(float), self.group_count)
+        return self.moments.counts
 
     @cached_property
     def moments(self) -> Moments:
@@ -132,7 +136,7 @@ class Study:
             self,
             values=self.values[chosen],
             times=self.times if self.planned else self.times[chosen],
-            ids=self.ids[chosen],
+            given_ids=None if self.given_ids is None else self.given_ids[chosen],
             groups=self.groups[chosen],
             not_to_fill=self.not_to_fill[chosen],
             sheet_rows=self.sheet_rows[chosen],
@@ -220,6 +224,10 @@ class Study:
         if self.cell_rows is None or self.cell_rows.shape != firsts.shape:
             return firsts
         return np.where(self.cell_rows < 0, firsts, self.cell_rows)
+
+
+def row_numbers(rows: Ints) -> Texts:
+    return np.array(list(map(str, (rows + 1).tolist())), dtype=object)
 
 
 _MOST_CELLS = 1000  # enough to point at, few enough to select at once

@@ -8,6 +8,7 @@ from longimpute_gui.engine.analyses.fit.cautions import cautions
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
+from longimpute_gui.engine.models.own_curves import coefficients_table
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading
 
 
@@ -48,6 +49,7 @@ def with_blocks(
     details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
     if curves.findings.details:
         details += [Heading("The model in detail"), *curves.findings.details]
+    details += coefficients_table(fitted.study, curves, settings)
     if fitted.filling is not None:
         details += fitted.filling.findings.details
     return replace(findings, blocks=(*blocks, *findings.blocks), details=tuple(details))

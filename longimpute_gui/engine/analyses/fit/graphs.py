@@ -144,7 +144,7 @@ def _subject_layers(fitted: Fitted) -> list[Layer]:
         measured = np.where(study.observed, study.times, np.nan)[shown]
         # Each curve stays inside its subject's own range, where it is no extrapolation.
         times = np.linspace(np.fmin.reduce(measured, 1), np.fmax.reduce(measured, 1), 21, axis=1)
-        heights = np.einsum("ntp,np->nt", polynomial.basis.at(times), own[shown])
+        heights = np.einsum("ntp,np->nt", polynomial.basis.at(times), own()[shown])
         layers.append(
             SubjectLines(
                 times,

@@ -89,7 +89,8 @@ def _is_thin(source: Variability, rows: Floats) -> bool:
     """Judged by the group's size. Judged by the test's own df, which depend on the spreads, Wald's
     test would be chosen just when a small group's spread happens to look small.
     """
-    return bool(_effective_df(source, rows) + 0.25 < _DF_PER_CONTRAST * np.linalg.matrix_rank(rows))
+    rank = np.linalg.matrix_rank(rows := rows[rows.any(axis=1)])
+    return bool(_effective_df(source, rows) + 0.25 < _DF_PER_CONTRAST * rank)
 
 
 def _is_hotelling(rank: int, first: float, second: float) -> bool:

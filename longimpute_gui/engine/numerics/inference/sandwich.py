@@ -91,7 +91,9 @@ class Sandwich:
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
         """Those of the Wishart matrix that would vary as much in all (the test HTZ)."""
-        _, sizes, rows = np.linalg.svd(contrast @ self.root, full_matrices=False)
+        if not contrast.any():
+            return 0.0, 0.0
+        _, sizes, rows = np.linalg.svd(contrast[contrast.any(axis=1)] @ self.root, False)
         halves, wholes = self._weighted(rows[sizes > 1e-10 * sizes[0]])
         own, total, rank = halves @ halves.mT, 0.0, halves.shape[1]
         for k, count in enumerate(self.counts):

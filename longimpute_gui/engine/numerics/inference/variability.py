@@ -46,11 +46,11 @@ def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
 
 def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
     """L·V·L', likewise."""
-    parts = zip(
-        contrast.reshape(len(contrast), len(blocks), -1).swapaxes(0, 1), blocks, strict=True
-    )
-    nothing = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
-    return sum((rows @ block @ rows.T for rows, block in parts if rows.any()), nothing)
+    total = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
+    for k, rows in enumerate(np.split(contrast, len(blocks), axis=1)):
+        if len(used := np.flatnonzero(rows.any(axis=1))):
+            total[..., used[:, None], used] += rows[used] @ blocks[k] @ rows[used].T
+    return total
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,11 +19,12 @@ class AverageInformation(PlannedEvaluation):
             self.whiten,
             self.covariance.slopes,
         )
-        weighted = whiten.T @ self.functions  # V⁻¹F
+        precision = self.gram if data.is_free else whiten.T @ whiten
+        weighted = precision if data.is_free else precision @ data.functions
         width = weighted.shape[1]
         usual = design.widened_matrix(self.coefficient_covariances).reshape(-1, width, width)
         spreads = usual @ weighted.T if data.reml else usual[:0]
-        determinant = data.sample.size * (whiten.T @ whiten)
+        determinant = data.sample.size * precision
         for total, spread in zip(data.totals, spreads, strict=False):
             determinant -= weighted @ (total * spread)
         squares, products = np.zeros_like(determinant), np.zeros((len(slopes), len(slopes)))

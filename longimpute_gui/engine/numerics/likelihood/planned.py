@@ -72,6 +72,7 @@ class PlannedData:
         """`values` should be near 0."""
         self.design, self.functions = design, design.at(times)
         self.reml, self.progress = reml, progress
+        self.is_free = np.array_equal(self.functions, np.eye(len(times)))  # saves large products
         self.sample = Sample.of(values, design.blocks, design.block_count, progress, design.columns)
         self._grams = []
         for part in self.sample.merged:
@@ -101,15 +102,17 @@ class PlannedEvaluation(Evaluation):
         self.data, self.covariance = data, covariance
         design, sample = data.design, data.sample
         self.whiten = lower_inverse(np.asarray(np.linalg.cholesky(covariance.matrix)))
-        self.functions = functions = self.whiten @ data.functions
+        self.functions = functions = self.whiten if data.is_free else self.whiten @ data.functions
         # Those of a large sample would fill the memory.
         self._kept = list(data.projected(self.whiten)) if len(sample.merged) == 1 else None
-        information = data.totals[:, None, None] * (functions.T @ functions)
+        self.gram = functions.T @ functions
+        information = data.totals[:, None, None] * self.gram
         pulls, squares = np.zeros((sample.column_count, sample.time_count)), 0.0
         determinants = -2 * sample.size * np.log(np.diag(self.whiten)).sum()
         for each in self.projected():
             rows, lost = each.residuals(0 * pulls, self.whiten), times_matrix(each.holes, functions)
-            information -= [summed_products(lost, lost, weights) for weights in each.grams.T]
+            for total, weights in zip(information, each.grams.T, strict=True):
+                total -= summed_products(lost, lost, weights)
             pulls += each.part.design.T @ rows
             squares += float(np.vdot(rows, rows))
             determinants += each.part.counts @ each.log_determinants
