@@ -1,8 +1,5 @@
 """From findings to a report: the conclusion first, and last what it takes to repeat it."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +7,7 @@ from longimpute_gui import __version__
 from longimpute_gui.engine.analyses.catalogue import ANALYSES
 from longimpute_gui.engine.analyses.planning import options_for, selectors_of
 from longimpute_gui.engine.analyses.runs import Request
+from longimpute_gui.engine.analyses.shells import shell_command
 from longimpute_gui.engine.common.options import Option
 from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import (
@@ -37,6 +35,7 @@ def compose(
     seed = "" if settings[SEED] is None else f", with random seed {settings[SEED]}"
     methods = " ".join([*findings.methods, f"The software was LongImpute {__version__}{seed}."])
     listed = [(o.label, o.shown(settings[o])) for o in options if o not in (TITLE, NOTES)]
+    command, shell = shell_command(_command_words(request, options, source))
     blocks: list[Block] = [
         *(Paragraph(line) for line in settings[NOTES].splitlines() if line.strip()),
         *(Paragraph(text, lead=not k) for k, text in enumerate(findings.conclusion)),
@@ -47,8 +46,8 @@ def compose(
         *remarks,
         Heading("Methods"),
         Paragraph(methods),
-        Paragraph("This command repeats the analysis:"),
-        Command(command_line(request, options, source)),
+        Paragraph(f"This command repeats the analysis{f' in {shell}' if shell else ''}:"),
+        Command(command),
         *([facts_table("Options", listed, "Option")] if listed else []),
         *findings.details,
         *([Heading("References")] if findings.references else []),
@@ -57,10 +56,13 @@ def compose(
     return Report(settings[TITLE] or label, tuple(blocks))
 
 
-def command_line(request: Request, options: Sequence[Option[Any]], source: Sequence[str]) -> str:
-    words = ["longimpute", request.task.value, *(source or ["FILE"])]
+def _command_words(
+    request: Request, options: Sequence[Option[Any]], source: Sequence[str]
+) -> list[str]:
+    file, *reading = source or ["FILE"]
+    words = ["longimpute", request.task.value, "./" * file.startswith("-") + file, *reading]
     for selector in selectors_of(request.task):
         words += selector.option.arguments(selector.given(request))
     words += request.settings.arguments(o for o in options if o not in (TITLE, NOTES))
     words += ANALYSES[request.task][0].output_words
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return words
