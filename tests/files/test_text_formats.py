@@ -210,3 +210,9 @@ def test_reading_reports_progress_and_can_be_cancelled(tmp_path):
 
     with pytest.raises(Cancelled):
         read_data(path, Settings(), Progress(cancel))
+
+
+@pytest.mark.parametrize("rows", ['b,",3\nc,",4\n', 'b,3,"\nc,4,"\n'])
+def test_ditto_marks_never_join_rows(read, rows):
+    with pytest.raises(DataProblem, match=r"row 3.*ditto"):
+        read("id,1,2\na,1,2\n" + rows)

@@ -6,10 +6,12 @@ from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
 from longimpute_gui.engine.common.options import Kind, Option
-from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, rename, set_role, set_time
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.editing.layout import tidy
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 
 _MEANINGS = {
     Role.ID: "Names each subject.",
@@ -41,12 +43,14 @@ class ColumnDialog(Dialog):
         self.form.rows.addRow("&Name", self.name)
         self.form.rows.addRow("&Role", self.role)
         measured = set_role(sheet, index, Role.MEASUREMENT).columns[index]
-        self.time = self.form.add(
-            _TIME, measured.time if isinstance(measured, NumberColumn) else None
-        )
+        time = self.form.add(_TIME, measured.time if isinstance(measured, NumberColumn) else None)
+        assert isinstance(time, QLineEdit)
+        self.time = time
         self.body.addWidget(self.form)
         self.body.addWidget(self._meaning)
         self.body.addStretch()
+        self._offered = self.time.text()
+        self.name.textChanged.connect(self._follow_name)
         for signal in (self.form.changed, self.name.textChanged, self.role.currentIndexChanged):
             signal.connect(self._check)
         self._check()
@@ -60,7 +64,21 @@ class ColumnDialog(Dialog):
             return sheet  # a name that is just the time follows the time
         if not name:
             raise DataProblem("The column has no name.", "Type one.")
-        return rename(sheet, self._index, name)
+        renamed = rename(sheet, self._index, name)
+        if renamed.columns[self._index].time != sheet.columns[self._index].time:
+            raise DataProblem(
+                f"A column named “{name}” cannot stand for the time {self.time.text()}.",
+                "Give it that number as its time, or another name.",
+            )
+        return renamed
+
+    def _follow_name(self) -> None:
+        """Until the user types a time of their own."""
+        if self.time.text() == self._offered and self._role() is Role.MEASUREMENT:
+            sheet = set_role(self._sheet, self._index, Role.MEASUREMENT)
+            time = _time_if_named(sheet, self._index, self.name.text().strip())
+            self._offered = "" if time is None else exact(time)
+            self.time.setText(self._offered)
 
     def _role(self) -> Role:
         return list(ROLE_NAMES)[self.role.currentIndex()]
@@ -72,6 +90,26 @@ class ColumnDialog(Dialog):
             f"{_MEANINGS[self._role()]} {displaced(self._sheet, after, self._index)}"
         )
         self.set_problem(objection(self.sheet))
+
+
+def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
+    """A number is the time. Other names give one where the column's present name gives its own."""
+    from longimpute_gui.files.read.reading import header_times
+
+    column, (number, state) = sheet.columns[index], read_cell(name)
+    if column.time is None or name == column.name:
+        return column.time
+    if state is State.OBSERVED:
+        return number
+    others = [c for c in sheet.numbers_with(Role.MEASUREMENT).values() if c is not column]
+    # Among the others first, since dates and mixed units have their meaning only there.
+    for company in (others, []):
+        old, new = (header_times([c.name for c in company] + [n]) for n in (column.name, name))
+        if old and new and old == [c.time for c in (*company, column)]:
+            shifts = {tidy(before - after) for before, after in zip(old[:-1], new, strict=False)}
+            if len(shifts) <= 1:
+                return tidy(new[-1] + sum(shifts))
+    return column.time
 
 
 def displaced(before: Sheet, after: Sheet, index: int | None = None) -> str:

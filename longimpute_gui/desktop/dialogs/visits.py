@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.sheet.editing.visits import (
     into_visits,
+    left_behind,
     nearest_visits,
     suggested_visits,
 )
@@ -62,8 +63,4 @@ class VisitsDialog(Dialog):
         others = [v.header for v in after.outcomes() if v != after.outcome]
         if others:
             text += f" Kept too, at the same visits: {listed([f'“{name}”' for name in others])}."
-        kept = {*others, *(column.name for column in after.columns)}
-        lost = [f"“{c.name}”" for c in before.columns if not c.role.numeric and c.name not in kept]
-        if lost:
-            text += f" Not carried over, as they do not fit into these visits: {listed(lost)}."
-        self.outcome.setText(text)
+        self.outcome.setText(f"{text} {left_behind(before, after)}".strip())

@@ -20,6 +20,10 @@ from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
 _STATES = "application/x-longimpute-states"
 _LABEL, _HEADER = 100, 101  # in place of a state
 _MOST_HTML_CELLS = 50_000
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"(?=[\t\n\r]|\Z)')
+_PLAIN = re.compile(r"[^\t\n\r]*")
+# What stands between two ditto marks or stray quotes, and is no cell's text.
+_BETWEEN_CELLS = re.compile(r"(?s)\A *[\n\r](.*[\n\r])? *\Z|\A *\t|\t *\Z|\A(?=.*\t)(?=.*[\n\r])")
 _AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
 
@@ -74,8 +78,8 @@ def copied(sheet: Sheet, blocks: Sequence[Rectangle], headers: bool = False) -> 
 
 
 def pasted(data: QMimeData) -> Pasted:
-    table = split_cells(data.text())
     states = np.frombuffer(data.data(_STATES).data(), dtype=np.uint8)
+    table = split_cells(data.text(), ours=states.size > 0)
     if not table or states.size != len(table) * len(table[0]):
         return Pasted(table)
     states = states.reshape(len(table), -1)
@@ -86,17 +90,28 @@ def pasted(data: QMimeData) -> Pasted:
     return Pasted(table, True, bool(states[0, 0] == _HEADER), len(filled), marked)
 
 
-def split_cells(text: str) -> list[list[str]]:
-    """Tabs part the cells. Quotes protect a cell only if they enclose the whole of it."""
+def split_cells(text: str, ours: bool = False) -> list[list[str]]:
+    """Tabs part the cells. Quotes protect a cell only if they enclose the whole of it.
+
+    Excel copies a ditto mark (") bare, so in others' text two of them may only seem to do so.
+    """
     text = text.removeprefix("\ufeff").replace("\0", "")
-    if '"' in text:
-        try:
-            reader = csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True)
-            return [row or [""] for row in reader]
-        except csv.Error:
-            pass  # a stray quote is just a character
-    lines = re.split(r"\r\n|\n|\r", text)
-    return [line.split("\t") for line in (lines if lines[-1] else lines[:-1])]
+    if '"' not in text:
+        lines = re.split(r"\r\n|\n|\r", text)
+        return [line.split("\t") for line in (lines if lines[-1] else lines[:-1])]
+    rows: list[list[str]] = [[]]
+    at = 0
+    while at < len(text) or rows[-1]:
+        cell = _QUOTED.match(text, at)
+        if cell and (ours or not _BETWEEN_CELLS.search(cell[1])):
+            rows[-1].append(cell[1].replace('""', '"'))
+        elif cell := _PLAIN.match(text, at):
+            rows[-1].append(cell[0])
+        assert cell is not None
+        at = cell.end() + 1 + text.startswith("\r\n", cell.end())
+        if not text.startswith("\t", cell.end()):
+            rows.append([])
+    return rows[:-1]
 
 
 def _joined(table: TextRows) -> str:

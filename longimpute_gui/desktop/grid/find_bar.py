@@ -1,5 +1,7 @@
 """Find and replace, in a bar that leaves the cells in view."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
@@ -16,10 +18,10 @@ from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.grid.delegate import ENTER_KEYS
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
-from longimpute_gui.engine.sheet.editing.search import Query, next_place, replace_all
+from longimpute_gui.engine.sheet.editing.search import Query, bystanders, next_place, replace_all
 
 
 class FindBar(QWidget):
@@ -113,13 +115,17 @@ class FindBar(QWidget):
         where = " of the selection"
         if sum(block.size for block in blocks) == 1:
             blocks, where = [Rectangle(range(sheet.row_count), range(len(sheet.columns)))], ""
-        count = self._replace_in(blocks, "Replace all")
-        self.outcome.setText(f"Replaced in {counted(count, 'cell')}{where}")
+        spared = bystanders(sheet, blocks, self._query())
+        count = self._replace_in(blocks, "Replace all", spared)
+        outcome = f"Replaced in {counted(count, 'cell')}{where}"
+        if names := [f"“{sheet.columns[index].name}”" for index in spared]:
+            outcome += f", but not in {listed(names)}. To replace there, select only that column."
+        self.outcome.setText(outcome)
 
-    def _replace_in(self, blocks: list[Rectangle], label: str) -> int:
+    def _replace_in(self, blocks: list[Rectangle], label: str, spared: Sequence[int] = ()) -> int:
         self._view.delegate.finish()
         sheet, count = replace_all(
-            self._model.sheet, blocks, self._query(), self.replacement.text()
+            self._model.sheet, blocks, self._query(), self.replacement.text(), spared
         )
         self._model.apply(label, lambda _: sheet, Cell(*self._view.cursor_place))
         return count

@@ -16,6 +16,7 @@ _ENTRIES = {  # the swatch's text; the name, and its plural
     Mark.UNREADABLE: ("ab", "not a number", "not numbers"),
     Mark.SLIP: ("12", "likely slip", "likely slips"),
     Mark.REPEATED: ("ID", "repeated ID", "repeated IDs"),
+    Mark.STRAY_GROUP: ("ab", "stray group", "in stray groups"),
     Mark.LEFT_OUT: ("12", "left out", "left out"),
 }
 _SWATCH = QSize(24, 16)

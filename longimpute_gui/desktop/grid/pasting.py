@@ -4,36 +4,29 @@ What the text means is left to the reader of files, so that a paste and a file a
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
 from longimpute_gui.desktop.grid.clipboard import Pasted
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.desktop.grid.paste_questions import Ask, asking, is_word, starts_with_headers
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.progress import Cancelled
-from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing import entries
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.columns import add_labels
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.editing.layout import grown, is_blank, upcoming_columns
 from longimpute_gui.engine.sheet.editing.schedule import described
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.files.read import read_options
-from longimpute_gui.files.read.detection.numbers import NumberReader, is_number
+from longimpute_gui.files.read.detection.numbers import NumberReader
 from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.read_options import Ambiguity
 from longimpute_gui.files.read.reading import Reading, header_times, read_text
 from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
-
-T = TypeVar("T")
-Ask = Callable[[Ambiguity], str | None]  # the value of one of its choices; None cancels
 
 _THOUSANDS = re.compile(r"\d(?:[,\s'’]\d{3}(?!\d)|\.\d{3}[.,])")
 
@@ -56,23 +49,12 @@ def paste(
         if (start := _named_start(sheet, source.table)) is not None and start < left:
             left, selection = start, [Rectangle.between(top, start, top, start)]
         columns = _targets(sheet, left, source.table)
-        headed = headed or source.headed or _starts_with_headers(source, columns, top)
+        headed = headed or source.headed or starts_with_headers(source, columns, top, ask)
         outcome = _in_place(sheet, selection, source, headed, ask)
     if source.filled:
         remark = f"Pasted as holes, not being measured: {counted(source.filled, 'filled value')}."
         return replace(outcome, remarks=[*outcome.remarks, remark])
     return outcome
-
-
-def _asking(read: Callable[[Settings], T], known: Mapping[str, object], ask: Ask) -> T:
-    settings = Settings(known)
-    while True:
-        try:
-            return read(settings)
-        except Ambiguity as ambiguity:
-            if (answer := ask(ambiguity)) is None:
-                raise Cancelled from None
-            settings = settings.with_value(ambiguity.option, answer)
 
 
 def _is_table(table: TextRows) -> bool:
@@ -92,7 +74,7 @@ def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Paste
     if source.not_to_fill:
         return None  # the reader may drop and reorder, and the marks would go astray
     try:
-        reading = _asking(partial(read_text, source.text), settings, ask)
+        reading = asking(partial(read_text, source.text), settings, ask)
     except DataProblem:
         return None
     sheet = described(
@@ -136,26 +118,6 @@ def _targets(sheet: Sheet, left: int, table: TextRows) -> Sequence[Column]:
     """The columns that the table falls on, whether they exist yet or not."""
     stop = left + max(map(len, table))
     return [*sheet.columns, *upcoming_columns(sheet, stop - len(sheet.columns))][left:stop]
-
-
-def _starts_with_headers(source: Pasted, columns: Sequence[Column], top: int) -> bool:
-    if source.ours or len(source.table) < 2:
-        return False
-    cells = [(cell.strip(), column) for cell, column in zip(source.table[0], columns, strict=False)]
-    words = [(cell, column) for cell, column in cells if _is_word(cell)]
-    if any(cell.casefold() == column.name.casefold() for cell, column in words):
-        return top == 0 or all(cell.casefold() == c.name.casefold() for cell, c in cells if cell)
-    over_numbers = [cell for cell, column in cells if column.role.numeric]
-    if top > 0 or not over_numbers or not all(map(_is_word, over_numbers)):
-        return False
-    # "<LOD" and "dead" are data to be kept and marked; headers differ, and start with a letter.
-    are_names = all(cell[0].isalpha() for cell in over_numbers)
-    distinct = len(set(over_numbers)) == len(over_numbers)
-    return distinct and are_names and (len(over_numbers) > 1 or bool(header_times(over_numbers)))
-
-
-def _is_word(cell: str) -> bool:
-    return read_cell(cell)[1] is State.UNREADABLE and not is_number(cell)
 
 
 def _in_place(
@@ -206,7 +168,7 @@ def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[S
     for index, name in names.items():
         column = replace(sheet.columns[index], name=name)
         below = [row[index - left] for row in table[1:50] if len(row) > index - left]
-        if index >= existing and 2 * sum(map(_is_word, below)) > len(below):
+        if index >= existing and 2 * sum(map(is_word, below)) > len(below):
             column = TextColumn.of(name, Role.IGNORED, [""] * sheet.row_count)
         changed[index] = column
     sheet = entries.with_changes(sheet, changed)
@@ -242,7 +204,7 @@ def _without_thousands(table: TextRows, columns: Sequence[Column], ask: Ask) -> 
     if not any(_THOUSANDS.search(column.joined) for column in raw):
         return table
     block = RawTable(tuple(raw), np.arange(1, len(table) + 1), np.array(list(map(len, table))))
-    reader = _asking(lambda given: NumberReader(block, raw, False, Inquiry("", given)), {}, ask)
+    reader = asking(lambda given: NumberReader(block, raw, False, Inquiry("", given)), {}, ask)
     plain = [list(row) for row in table]
     for column in raw:
         numbers = reader.read(column, Role.MEASUREMENT).numbers

@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import QPoint
 
 from longimpute_gui.desktop.dialogs.new_study import NewStudyDialog
+from longimpute_gui.desktop.grid.find_bar import FindBar
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Offer
@@ -186,3 +187,13 @@ def test_a_wide_file_s_other_variable_is_picked(grid):
     grid.panel.whole.variable.trigger()
     study = study_from_sheet(grid.sheet)
     assert (study.values.tolist(), study.times.tolist()) == ([[50, 56], [51, 57]], [0, 6])
+
+
+def test_replacing_a_value_everywhere_spares_the_ids_and_says_so(grid):
+    grid.load(wide("101 0 10", "0 5 0"))
+    bar = grid.panel.findChild(FindBar)
+    bar.wanted.setText("0")
+    bar.replacement.setText("4")
+    bar.all_button.click()
+    assert lines(grid.sheet) == ["101 4 10", "0 5 4"]
+    assert "not in “ID”" in bar.outcome.text()

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 from longimpute_gui.desktop.grid.clipboard import split_cells
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.layout import new_study
-from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import DATA
 from tests.sheets import contents, filled, lines, times_of, wide
@@ -165,8 +165,44 @@ def test_a_moved_row_keeps_its_marks_but_its_filled_values_become_holes(grid):
     [
         ('"two\nlines"\t1\r\n', [["two\nlines", "1"]]),
         ('"open\t1\n2\t3\n', [['"open', "1"], ["2", "3"]]),
+        ('a\t"\t1\nb\t"\t2\n', [["a", '"', "1"], ["b", '"', "2"]]),
+        ('1\t"\r\n2\t"\r\n', [["1", '"'], ["2", '"']]),
+        ('"\t"\t"x\ny"\t', [['"', '"', "x\ny", ""]]),
+        ('"\n5\n"', [['"'], ["5"], ['"']]),
+        ('"big\t1\n5"\t2', [['"big', "1"], ['5"', "2"]]),
         ("1\n\n3\r", [["1"], [""], ["3"]]),
     ],
 )
 def test_quotes_and_line_ends(text, cells):
     assert split_cells(text) == cells
+
+
+def under_treatment():
+    labels = [TextColumn.of("ID", Role.ID, [""]), TextColumn.of("Treatment", Role.GROUP, [""])]
+    return Sheet.of([*labels, *(NumberColumn.of(str(t), [None], t) for t in (0, 7))])
+
+
+@pytest.mark.parametrize(
+    ("left", "text", "first"),
+    [
+        (0, "m1\tTreatment\t5\t6\nm2\tControl\t7\t8", "m1 Treatment 5 6"),
+        (1, "Treatment\t5\t6\nTreatment\t7\t8", ". Treatment 5 6"),
+        (1, "Treatment\t6\t5\nControl\t7\t8", ". Treatment 6 5"),
+        (1, "Treatment\nControl\nTreatment", ". Treatment . ."),
+        (1, "Treatment\t0\t7\nControl\t7\t8", ". Control 7 8"),
+        (0, "ID\tTreatment\t1\t2\nm1\tTreatment\t5\t6", "m1 Treatment 5 6"),
+    ],
+)
+def test_a_group_named_like_its_column_is_no_header(grid, left, text, first):
+    grid.load(under_treatment())
+    grid.view.go_to(0, left)
+    grid.paste(text)
+    assert lines(grid.sheet)[0] == first
+
+
+def test_a_first_row_that_could_be_either_is_asked_about(grid):
+    grid.load(under_treatment())
+    grid.view.go_to(0, 1)
+    grid.user.will(choosing(grid, "It is the first subject"))
+    grid.paste("Treatment\t5\t6\nControl\t7\t8")
+    assert lines(grid.sheet) == [". Treatment 5 6", ". Control 7 8"]

@@ -4,7 +4,7 @@ import pytest
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.marks import Mark, Marks
 from longimpute_gui.engine.sheet.editing.rows import insert_rows, leave_out
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
 from tests.samples import dataset
 from tests.sheets import filled, long, wide
 
@@ -62,3 +62,30 @@ def test_empty_and_left_out_rows_have_no_holes():
     assert Marks(filled(sheet, 9)).summary() == (
         "3 subjects: 1 complete, 2 incomplete · 3 holes, 3 filled · 1 row left out"
     )
+
+
+def grouped(*names):
+    return Sheet.of(
+        [TextColumn.of("Group", Role.GROUP, names), NumberColumn.of("1", np.ones(len(names)), 1)]
+    )
+
+
+@pytest.mark.parametrize(
+    ("typed", "hint"),
+    [
+        (["control"], "Was “Control” meant?"),
+        (["Treatd"] * 2, "Was “Treated” meant?"),
+        (["Traeted"], "Was “Treated” meant?"),
+        (["Sham"], "No other subject"),
+        (['"'] * 3, "ditto"),
+    ],
+)
+def test_a_stray_group_is_marked_with_its_reason(typed, hint):
+    marks = Marks(grouped(*["Control", "Treated"] * 3, *typed))
+    assert marks.tally()[Mark.STRAY_GROUP] == len(typed)
+    assert hint in marks.explanation(6, 0)
+
+
+def test_groups_with_like_names_raise_no_false_alarm():
+    names = ["Male", "Female", "Treated", "Untreated", "Diet A", "Diet B", "dose10", "dose100"]
+    assert Marks(grouped(*names, *names, "")).tally()[Mark.STRAY_GROUP] == 0

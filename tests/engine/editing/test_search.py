@@ -1,7 +1,13 @@
 import pytest
 
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
-from longimpute_gui.engine.sheet.editing.search import Query, jump, next_place, replace_all
+from longimpute_gui.engine.sheet.editing.search import (
+    Query,
+    bystanders,
+    jump,
+    next_place,
+    replace_all,
+)
 from tests.sheets import lines, wide
 
 EVERYTHING = [Rectangle.between(0, 0, 99, 99)]
@@ -40,3 +46,22 @@ def test_the_query_and_the_replacement_are_plain_text():
     sheet = wide("a.b 1", "axb 2", "A.B 3", "a.bc 4")
     query = Query("a.b", whole_cell=True, match_case=True)
     assert lines(replace_all(sheet, EVERYTHING, query, r"\1")[0]) == [r"\1 1", *lines(sheet)[1:]]
+
+
+def test_a_number_is_no_part_of_a_longer_one_in_text():
+    sheet = wide("101 0 0.5g", "M-10 20 1,0g", "0.5 0 7")
+    assert lines(replace_all(sheet, EVERYTHING, Query("0"), "4")[0]) == [
+        *("101 4 0.5g", "M-10 20 1,0g", "0.5 4 7")
+    ]
+
+
+def test_labels_are_bystanders_of_a_query_for_values():
+    sheet = wide("99 1 x", "Rex 99 2")
+    assert [bystanders(sheet, EVERYTHING, Query(q)) for q in ("99", "x", "Re", "2")] == [
+        [0],
+        [0],
+        [],
+        [],
+    ]
+    assert bystanders(sheet, [Rectangle.between(0, 0, 1, 0)], Query("99")) == []
+    assert lines(replace_all(sheet, EVERYTHING, Query("99"), "", [0])[0]) == ["99 1 x", "Rex . 2"]

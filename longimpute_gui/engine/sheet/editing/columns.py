@@ -69,9 +69,13 @@ def move_columns(sheet: Sheet, columns: range, step: int) -> Sheet:
 
 
 def rename(sheet: Sheet, index: int, name: str) -> Sheet:
-    column = sheet.columns[index]
-    if name == column.name:
+    """A measurement that is named by a number takes it as its time."""
+    if name == sheet.columns[index].name:
         return sheet
+    column, (number, state) = sheet.columns[index], read_cell(name)
+    if column.role is Role.MEASUREMENT and column.time is not None and state is State.OBSERVED:
+        sheet = set_time(sheet, index, number)
+        column = sheet.columns[index]
     variable = column.variable
     if variable is not None and column.time is None and variable.name == column.name:
         variable = replace(variable, name=name)

@@ -9,6 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.editing.search import has_content
+from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.usual import Usual, sample_of
 
@@ -22,6 +23,7 @@ class Mark(IntEnum):
     SLIP = 5
     REPEATED = 6
     LEFT_OUT = 7
+    STRAY_GROUP = 8
 
 
 class Marks:
@@ -37,6 +39,9 @@ class Marks:
         marks = np.zeros(len(excluded), dtype=np.uint8)
         if column.role is Role.ID:
             marks[self._repeated[rows]] = Mark.REPEATED
+        elif column.role is Role.GROUP and isinstance(column, TextColumn):
+            for name in self._stray_groups:
+                marks[column.texts[rows] == name] = Mark.STRAY_GROUP
         elif isinstance(column, NumberColumn) and column.role.numeric:
             marks[:] = column.states[rows]
             marks[(marks == Mark.HOLE.value) & ~self._in_use[rows]] = Mark.NONE
@@ -72,6 +77,8 @@ class Marks:
                 return f"{usual.reason(float(column.numbers[row]))} It is analysed as it stands."
             case Mark.REPEATED if isinstance(column, TextColumn):
                 return self._repetition(column, row)
+            case Mark.STRAY_GROUP if isinstance(column, TextColumn):
+                return self._stray_groups[column.texts[row]]
             case Mark.LEFT_OUT:
                 return "This subject is left out of analyses."
         return ""
@@ -146,6 +153,12 @@ class Marks:
         if ids is None or (self.sheet.is_long and self._times is None):
             return np.zeros(self.sheet.row_count, dtype=bool)
         return _repeats(ids, self._times)
+
+    @property
+    def _stray_groups(self) -> dict[str, str]:
+        groups = self.sheet.labels(Role.GROUP)
+        ids = self.sheet.labels(Role.ID) if self.sheet.is_long else None
+        return {} if groups is None else stray_groups(groups, ids)
 
     def _repetition(self, ids: TextColumn, row: int) -> str:
         same = ids.texts == ids.texts[row]

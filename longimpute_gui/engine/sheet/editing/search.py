@@ -1,7 +1,7 @@
 """Getting around the sheet, and find and replace."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
 from longimpute_gui.engine.sheet.editing.entries import texts_of, with_changes, written
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 
 Place = tuple[int, int]  # row and column
 
@@ -62,15 +62,21 @@ def next_place(
 
 @dataclass(frozen=True)
 class Query:
-    """A number matches only as a whole: replacing 2 must not change 32.5."""
+    """A number matches only as a whole: replacing 2 must change neither 32.5 nor the ID 121."""
 
     text: str
     whole_cell: bool = False
     match_case: bool = False
 
     @property
+    def is_number(self) -> bool:
+        return read_cell(self.text)[1] is State.OBSERVED
+
+    @property
     def pattern(self) -> re.Pattern[str]:
         text = re.escape(self.text)
+        if self.is_number:
+            text = rf"(?<!\d)(?<!\d[.,]){text}(?![.,]?\d)"
         return re.compile(
             rf"\A{text}\Z" if self.whole_cell else text, 0 if self.match_case else re.IGNORECASE
         )
@@ -85,12 +91,33 @@ class Query:
         return found
 
 
+def bystanders(sheet: Sheet, blocks: Sequence[Rectangle], query: Query) -> list[int]:
+    """The columns of IDs, groups and times that match a query which is meant for the values.
+
+    Turning the code 99 into holes must not take subject 99's name, nor a dose of 99.
+    """
+    found = {i: query.matches(sheet.columns[i])[rows].any() for i, rows in cells_of(sheet, blocks)}
+    in_values = [found[index] for index in sheet.analysed if index in found]
+    if not (any(in_values) or (in_values and query.is_number)):
+        return []
+    roles = (Role.ID, Role.GROUP, Role.TIME)
+    return [
+        index for index, matches in found.items() if matches and sheet.columns[index].role in roles
+    ]
+
+
 def replace_all(
-    sheet: Sheet, blocks: Sequence[Rectangle], query: Query, replacement: str
+    sheet: Sheet,
+    blocks: Sequence[Rectangle],
+    query: Query,
+    replacement: str,
+    spared: Collection[int] = (),
 ) -> tuple[Sheet, int]:
-    """The new sheet, and the number of cells that matched."""
+    """The new sheet, and the number of cells that matched outside the `spared` columns."""
     changed, count, pattern = {}, 0, query.pattern
     for index, within in cells_of(sheet, blocks):
+        if index in spared:
+            continue
         column = sheet.columns[index]
         rows = within[query.matches(column)[within]]
         texts = [pattern.sub(lambda _: replacement, text) for text in texts_of(column, rows)]

@@ -86,6 +86,15 @@ def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> 
     return replace(wide, columns=tuple(columns), origin={})
 
 
+def left_behind(before: Sheet, after: Sheet) -> str:
+    """A sentence on the columns that `into_visits` could not carry over, if there are any."""
+    kept = {*(v.header for v in after.outcomes()), *(column.name for column in after.columns)}
+    lost = [f"“{c.name}”" for c in before.columns if not c.role.numeric and c.name not in kept]
+    if not lost:
+        return ""
+    return f"Not carried over, as they do not fit into these visits: {listed(lost, len(lost))}."
+
+
 def _refuse_crowding(sheet: Sheet, placement: Placement) -> None:
     ids, times, values = required_columns(sheet)
     rows, places = placement.crowded(values.states == State.OBSERVED)

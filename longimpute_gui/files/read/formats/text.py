@@ -149,12 +149,14 @@ def _quoted(lines: Iterable[str], delimiter: str, above: int) -> Iterator[RowBat
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     # A cell may hold a line break, but not what looks like a whole row of numbers.
     swallowed = re.compile(rf"[\r\n].*(?:{re.escape(delimiter)} ?-?\d.*){{2}}")
+    # Nor all that stands between two ditto marks.
+    dittoed = re.compile(rf"(?s)(?=.*[\r\n]) *[{delimiter}\r\n](.*[{delimiter}\r\n])?")
     done = 0
     try:
         for batch in batched(reader):
             if reader.line_num > done + len(batch.widths):
                 for number, row in enumerate(batch.rows(), above + 1):
-                    if any(swallowed.search(cell[:500]) for cell in row):
+                    if any(swallowed.search(cell[:500]) or dittoed.fullmatch(cell) for cell in row):
                         raise _unclosed(f"in row {number}")
             done, above = reader.line_num, above + len(batch.widths)
             yield batch
@@ -165,7 +167,7 @@ def _quoted(lines: Iterable[str], delimiter: str, above: int) -> Iterator[RowBat
 def _unclosed(place: str) -> DataProblem:
     return DataProblem(
         f'A cell {place} opens with a quotation mark (") that is never closed, or is far too long.',
-        "Correct it in a text editor.",
+        "Correct it in a text editor. If it is a ditto mark, write out what it stands for.",
     )
 
 
