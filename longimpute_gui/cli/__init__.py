@@ -21,7 +21,8 @@ def main(argv: Sequence[str]) -> int:
     try:
         if not argv:
             return _open_window(None)
-        if len(argv) == 1 and argv[0] not in COMMAND_NAMES and not argv[0].startswith("-"):
+        is_file = argv[0] not in COMMAND_NAMES and not argv[0].startswith("-")
+        if is_file and (len(argv) == 1 or not _has_console()):
             return _open_window(Path(argv[0]))
         from longimpute_gui.cli.commands import run
 
@@ -44,9 +45,14 @@ def main(argv: Sequence[str]) -> int:
     return 0
 
 
+def _has_console() -> bool:
+    """The windowed program starts with no standard error, and its launcher gives it a dummy."""
+    return sys.stderr is not None and getattr(sys.stderr, "name", "") != os.devnull
+
+
 def _open_window(path: Path | None) -> int:
     # With no console to complain on, the window says what is wrong with the file.
-    if path is not None and sys.stderr is not None and not os.path.lexists(path):
+    if path is not None and _has_console() and not os.path.lexists(path):
         raise DataProblem(
             f"“{path}” is neither a file nor a command.",
             f"Give a file to open, or one of {', '.join(COMMAND_NAMES)}. See longimpute --help.",

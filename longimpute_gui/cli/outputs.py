@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
-from longimpute_gui.files.safe_write import write_safely
+from longimpute_gui.files.safe_write import same_file, write_safely
 from longimpute_gui.render import graph_export, graph_style
 
 
@@ -98,21 +98,13 @@ def _target(
 
 def _require_distinct(source: Path, targets: Mapping[str, Path]) -> None:
     for flag, path in targets.items():
-        if _same_file(source, path):
+        if same_file(source, path):
             raise DataProblem(
                 f"{flag} would overwrite “{source}”, the file that is being read.",
                 "Choose another name.",
             )
     for (flag, path), (other_flag, other) in combinations(targets.items(), 2):
-        if _same_file(path, other):
+        if same_file(path, other):
             raise DataProblem(
                 f"{flag} and {other_flag} both name “{path}”.", "Give each a file of its own."
             )
-
-
-def _same_file(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except OSError:
-        one, other = (os.path.normcase(os.path.realpath(path)) for path in (first, second))
-        return one == other

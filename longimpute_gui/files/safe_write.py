@@ -14,6 +14,8 @@ from typing import BinaryIO
 from longimpute_gui.engine.common.problems import DataProblem
 
 _ABANDONED_AFTER = 3600  # seconds; no living save leaves its draft alone for so long
+_LONGEST_PATH = 259  # on Windows, and so on any disk that it may share
+_TAIL = len("01234567.saving")
 _LOCK_WAITS = (0.05, 0.1, 0.2, 0.4) if os.name == "nt" else ()
 
 
@@ -25,12 +27,13 @@ def write_safely(path: Path, data: bytes) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A draft beside `path`, which is flushed and swapped in if the block ends without error."""
-    target = Path(os.path.realpath(path))  # so that a link stays a link
-    prefix = f".{target.name[:40]}."
-    draft = target.parent / f"{prefix}{secrets.token_hex(4)}.saving"
+    draft = None
     try:
+        target = Path(os.path.realpath(path))  # so that a link stays a link
         permissions = _permissions(target)
-        with draft.open("xb") as file:
+        name = next(name for name in _draft_names(target) if not os.path.lexists(name))
+        with name.open("xb") as file:
+            draft = name
             if permissions is not None:
                 with suppress(OSError):  # memory sticks and some shares have none
                     draft.chmod(permissions)
@@ -41,10 +44,50 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except OSError as error:
         raise _problem(Path(path), error) from error
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        if draft is not None:
+            with suppress(OSError):
+                draft.unlink()
     _flush_folder(target.parent)
-    _remove_abandoned(target.parent, prefix)
+    _remove_abandoned(target.parent, _prefix(target))
+
+
+def same_file(first: Path, second: Path) -> bool:
+    """By their names, where either is absent or its disk does not answer."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return _full_name(first) == _full_name(second)
+
+
+def _full_name(path: Path) -> str:
+    with suppress(OSError):
+        path = Path(os.path.realpath(path))
+    return os.path.normcase(path.absolute())
+
+
+def _length(text: str) -> int:
+    """As Windows counts."""
+    return len(text.encode("utf-16-le", "surrogatepass")) // 2
+
+
+def _room(target: Path) -> int:
+    """The longest name that fits beside `target`, if that fits itself."""
+    return _length(target.name) + max(0, _LONGEST_PATH - _length(str(target)))
+
+
+def _prefix(target: Path) -> str:
+    stem = target.name[:40]
+    while stem and _length(f".{stem}.") + _TAIL > _room(target):
+        stem = stem[:-1]
+    return f".{stem}."
+
+
+def _draft_names(target: Path) -> Iterator[Path]:
+    while True:
+        name = f"{_prefix(target)}{secrets.token_hex(4)}.saving"
+        if _length(name) > _room(target):
+            name = f"~{secrets.token_hex(8)}"[: max(_room(target), 4)]
+        yield target.parent / name
 
 
 def _permissions(target: Path) -> int | None:

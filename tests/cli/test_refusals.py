@@ -1,8 +1,12 @@
 """Bad input or usage exits 2 with one plain message, and writes nothing."""
 
+import os
+import sys
 from pathlib import Path
 
 import pytest
+
+from longimpute_gui import cli
 
 FILES = {
     "empty.csv": b"",
@@ -64,3 +68,13 @@ def test_a_fault_of_the_program_gets_no_traceback(longimpute, monkeypatch):
     assert outcome.code == 1
     assert "not of your data" in outcome.err
     assert "Traceback" not in outcome.err
+
+
+def test_with_no_console_the_window_speaks_of_a_missing_file(monkeypatch):
+    opened = []
+    monkeypatch.setattr("longimpute_gui.desktop.app.run", opened.append)
+    monkeypatch.setattr("longimpute_gui.desktop.preflight.missing_libraries_message", lambda: "")
+    with Path(os.devnull).open("w") as dummy:
+        monkeypatch.setattr(sys, "stderr", dummy)
+        cli.main(["absent.csv"])
+    assert opened == [Path("absent.csv")]

@@ -139,3 +139,11 @@ def test_the_user_hears_when_no_copy_can_be_kept(window):
     user_folder("recovery").write_text("a file where the folder should be")
     enter(window, 0, 1, "1")
     wait_until(lambda: "cannot be kept for recovery" in window.news.file_bar.text())
+
+
+def test_a_lock_from_another_pc_holds_nothing_back(window, user):
+    path = abandon("a1", "jaws")
+    path.with_suffix(".lock").write_text("4242\nLongImpute\nLAB-PC-7\nother-machine\nother-boot\n")
+    user.will(user.answers("Recover", about="jaws"))
+    greet(window, None)
+    assert window.saving.source.name == "jaws"

@@ -130,3 +130,15 @@ def test_links_and_permissions_survive(old):
     write_safely(link, b"new")
     assert link.is_symlink() and old.read_bytes() == b"new"
     assert old.stat().st_mode & 0o777 == 0o640
+
+
+@pytest.mark.parametrize("name", ["a.csv", "weights of the mice.csv", "w" * 45 + ".csv"])
+@pytest.mark.parametrize("length", [245, 259])
+def test_the_draft_fits_wherever_the_file_does(tmp_path, name, length):
+    folder = tmp_path.resolve() / ("d" * (length - len(str(tmp_path.resolve())) - len(name) - 2))
+    folder.mkdir()
+    with replacing(folder / name) as file:
+        file.write(b"1")
+        (draft,) = folder.iterdir()
+    assert len(str(draft)) <= 259 and len(str(folder / name)) == length
+    assert [path.name for path in folder.iterdir()] == [name]

@@ -42,7 +42,8 @@ def _set_recent(paths: list[Path]) -> None:
 def last_folder() -> Path:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     candidates = (str(preferences().value("folder", "")), documents)
-    return next((Path(name) for name in candidates if name and Path(name).is_dir()), Path.home())
+    # os.path answers False where pathlib raises, as for a network share that has failed.
+    return Path(next(filter(os.path.isdir, candidates), Path.home()))
 
 
 def remember_folder(folder: Path) -> None:

@@ -35,7 +35,11 @@ class Slot:
         self._lock.setStaleLockTime(0)  # stale when its process is gone, and never by age
 
     def claim(self) -> bool:
-        return self._lock.isLocked() or self._lock.tryLock(0)
+        if self._lock.isLocked() or self._lock.tryLock(0):
+            return True
+        # Qt cannot ask after a process of another PC, whose lock came along on a stick. But a
+        # living owner also holds the file itself, and then it cannot be removed.
+        return self._lock.removeStaleLockFile() and self._lock.tryLock(0)
 
     def write(self, project: Project, source: Provenance, progress: Progress) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -46,7 +50,7 @@ class Slot:
 
     def clear(self) -> None:
         # The pattern also takes in what a kill in mid-write left behind.
-        for path in self.path.parent.glob(f"*{self.path.stem}*"):
+        for path in _files(self.path.parent, f"*{self.path.stem}*"):
             if path.suffix != ".lock":
                 with suppress(OSError):
                     path.unlink()
@@ -63,7 +67,7 @@ class Slot:
     def offer(self, parent: QWidget) -> tuple[Project, Provenance] | None:
         """The work, if the user wants it back. It is deleted only if they say so."""
         source = self.source()
-        when = datetime.fromtimestamp(self.path.stat().st_mtime)
+        when = datetime.fromtimestamp(next(iter(stamp_of(self.path)), 0) / 1e9)
         answer = ask(
             parent,
             f"LongImpute closed before “{source.title}” was saved. Recover it?",
@@ -86,9 +90,16 @@ class Slot:
 
 def abandoned_work() -> list[Slot]:
     """What no living window owns, the newest first. Each is claimed."""
-    paths = sorted(user_folder("recovery").glob(f"[!.]*{SUFFIX}"), key=stamp_of, reverse=True)
+    paths = sorted(_files(user_folder("recovery"), f"[!.]*{SUFFIX}"), key=stamp_of, reverse=True)
     slots = [Slot(path.stem) for path in paths]
-    return [slot for slot in slots if slot.claim() and slot.path.is_file()]
+    return [slot for slot in slots if slot.claim() and os.path.isfile(slot.path)]  # noqa: PTH113
+
+
+def _files(folder: Path, pattern: str) -> list[Path]:
+    try:
+        return list(folder.glob(pattern))
+    except OSError:  # the folder may be on a share that has failed
+        return []
 
 
 class Recovery(QObject):
