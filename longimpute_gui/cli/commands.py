@@ -21,12 +21,13 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
-from longimpute_gui.engine.sheet.editing.visits import into_visits
+from longimpute_gui.engine.sheet.editing.visits import into_visits, left_behind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.read_options import READ_OPTIONS
 from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS
 from longimpute_gui.render.text import report_text
@@ -76,7 +77,10 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         reading = read_data(path, settings.only(READ_OPTIONS))
         project, notices = Project(reading.sheet), list(reading.notices)
     if invocation.given([VISITS]):
-        project = replace(project, sheet=into_visits(project.sheet, settings[VISITS]))
+        sheet = into_visits(project.sheet, settings[VISITS])
+        if lost := left_behind(project.sheet, sheet):
+            notices.append(Notice(lost, warning=True))
+        project = replace(project, sheet=sheet)
     return project, notices
 
 
@@ -110,6 +114,9 @@ def _analyse(
     if outputs.data:
         project = replace(project, sheet=result.fill(project.sheet))
         lost = _losses(outputs.data, project, settings)
+        stacked = result.imputations and result.imputations.count > 1 and not settings[IMPUTATION]
+        if stacked and settings[SPSS] and not _is_project(outputs.data):
+            lost.append(Notice(SPLIT_IN_SPSS))
     result = replace(result, report=_with_notices(result.report, lost))
     files = outputs.rendered(result.report, project.graph_settings)
     if outputs.data:

@@ -128,3 +128,19 @@ def test_a_command_loads_no_qt_and_prints_on_an_ascii_console(longimpute, monkey
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, check=True)
     assert b"shift delta" in done.stdout
+
+
+def test_visits_warn_of_an_outcome_that_they_leave_behind(longimpute, tmp_path):
+    rows = "A,0.1,1,5\nA,0.2,,6\nA,6.1,2,7\nB,0.3,3,8\nB,5.8,4,9\n"
+    (tmp_path / "own.csv").write_text("id,time,weight,height\n" + rows)
+    outcome = longimpute("convert own.csv --variable weight --visits 0,6 --out wide.csv")
+    assert (
+        "Warning. Not carried over, as they do not fit into these visits: “height”" in outcome.out
+    )
+
+
+def test_spss_users_are_told_to_split_the_file(longimpute):
+    outcome = longimpute(
+        "impute clean.csv --method multiple --imputations 2 --spss --out a.csv --json"
+    )
+    assert any("split the file by Imputation_" in notice for notice in outcome.json["notices"])

@@ -80,8 +80,11 @@ def test_imputations_are_stacked_under_the_original(read, written):
     assert written(sheet, run=run, imputation=2) == b"id,1,7.5\nA,1,20\nB,2,3\n"
     with pytest.raises(DataProblem, match="no imputation 3"):
         written(sheet, run=run, imputation=3)
+    again = read(stacked)
+    assert content(again.sheet) == content(sheet)
+    assert again.notices[0].warning and "several imputations" in again.notices[0].text
     with pytest.raises(DataProblem, match="several imputations"):
-        read(stacked)
+        read(b".imp,id,1,7.5\n1,A,1,10\n2,A,1,20\n")
 
 
 def test_a_hole_that_is_not_to_be_filled_stays_empty(read, written):

@@ -15,6 +15,7 @@ from longimpute_gui.engine.sheet.editing.schedule import described
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, Sheet
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.header import find_header
+from longimpute_gui.files.read.detection.imputations import original_only
 from longimpute_gui.files.read.detection.long import long_sheet
 from longimpute_gui.files.read.detection.numbers import warn_of_odd_cells
 from longimpute_gui.files.read.detection.roles import find_roles
@@ -93,6 +94,7 @@ def _source(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) ->
 
 def _read(source: Source, inquiry: Inquiry, progress: Progress) -> Reading:
     table = _table(source, inquiry, progress.part(0.2 if source.typed else 0, 0.6))
+    table = original_only(table, inquiry)
     first_notices: list[Notice] = []
     roles = find_roles(table, replace(inquiry, notices=first_notices))
     if (summaries := summary_rows(table, roles, inquiry)).any():

@@ -1,6 +1,5 @@
 """A sheet's cells as the columns of a written file, wide or long."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -29,6 +28,8 @@ from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files.read.detection.stamps import header_times
 from longimpute_gui.files.read.detection.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
+from longimpute_gui.files.write.prism import turned
+from longimpute_gui.files.write.spss_names import spss_names
 from longimpute_gui.files.write.write_options import LONG, export_hint
 
 
@@ -42,23 +43,34 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
     labels = _labels(sheet, layout)
     if sheet.is_long:
         kept = [c for role in (Role.TIME, Role.VALUE) for c in sheet.columns if c.role is role]
-        if not layout.original_names:
+        if not layout.original_names or layout.plain_times:
             kept = [replace(column, name=column.role.value) for column in kept]
         columns = [*labels, *kept, *measured, *others]
     elif not measured:
         raise DataProblem("There are no measurements to write.", "Add a column of them first.")
+    elif layout.prism:
+        return turned(sheet, measured)
     elif layout.long:
         columns = _one_row_per_measurement(labels, measured, others, sheet.outcome, layout)
     elif layout.original_names:
-        named = dict(zip(measured, _named_by_time(measured, layout), strict=True))
-        present = (c for c in sheet.columns if c.role.numeric or layout.labels)
-        columns = [named.get(c, c) if isinstance(c, NumberColumn) else c for c in present]
+        named: dict[Column, Column] = dict(
+            zip(measured, named_by_time(measured, layout), strict=True)
+        )
+        if layout.plain_labels:
+            named |= {c: new for new in labels if (c := sheet.labels(new.role)) is not None}
+        kept_roles = {Role.MEASUREMENT, *(column.role for column in (*labels, *others))}
+        columns = [named.get(c, c) for c in sheet.columns if c.role in kept_roles]
+        if layout.plain_labels and sheet.labels(Role.ID) is None:
+            columns = [*labels[:1], *columns]
     else:
-        columns = [*labels, *_named_by_time(measured, layout), *others]
+        columns = [*labels, *named_by_time(measured, layout), *others]
     columns = _in_original_order(columns, layout)
     if layout.mark_filled:
         columns += [_marks(c) for c in columns if isinstance(c, NumberColumn) and _is_value(c)]
-    return _named_for_spss(columns) if layout.spss else columns
+    if layout.spss:
+        names = spss_names(column.name for column in columns)
+        columns = [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+    return columns
 
 
 def _is_value(column: Column) -> bool:
@@ -82,23 +94,26 @@ def _labels(sheet: Sheet, layout: Layout) -> list[Column]:
     for column, rank in ((ids, id_rank), (groups if layout.labels else None, group_rank)):
         if column is None:
             continue
-        if not layout.original_names:
+        if not layout.original_names or layout.plain_labels:
             usual = column.role.value
             if column.name.lower() in (usual, ""):
                 column = replace(column, name=usual)
-            elif not rank(column.name):
+            elif not rank(column.name) or layout.plain_labels:
                 column = replace(column, name=f"{usual} ({column.name})")
         labels.append(column)
     return labels
 
 
-def _named_by_time(measured: Sequence[NumberColumn], layout: Layout) -> list[NumberColumn]:
+def named_by_time(measured: Sequence[NumberColumn], layout: Layout) -> list[NumberColumn]:
     """A column keeps its own name only where that cannot give a wrong time."""
-    times = [column.time for column in measured]
-    if layout.original_names and times in (
-        layout.like.get("times"),
-        header_times([column.name for column in measured]),
-    ):
+    times, names = [c.time for c in measured], [c.name for c in measured]
+    if layout.tries_headers:
+        keep = not layout.plain_times
+    elif layout.spss:  # "Week-4" becomes "Week_4"
+        keep = times == header_times(spss_names(names))
+    else:
+        keep = times in (layout.like.get("times"), header_times(names))
+    if layout.original_names and keep:
         return list(measured)
     return [c if c.time is None else replace(c, name=exact(c.time)) for c in measured]
 
@@ -116,19 +131,6 @@ def _marks(column: NumberColumn) -> NumberColumn:
     return NumberColumn.of(name, (column.states == State.FILLED) * 1.0, role=Role.IGNORED)
 
 
-def _named_for_spss(columns: Sequence[Column]) -> list[Column]:
-    names: set[str] = set()
-    renamed: list[Column] = []
-    for column in columns:
-        name = re.sub(r"[^\w.]+", "_", re.sub(r"^-(?=\d)", "t_minus", column.name)).strip("._")
-        name = stem = (name if name[:1].isalpha() else f"t{name}")[:56]
-        while name.lower() in names:
-            name = f"{stem}_{len(names) + 1}" if name == stem else f"{name}_"
-        names.add(name.lower())
-        renamed.append(replace(column, name=name))
-    return renamed
-
-
 def _one_row_per_measurement(
     labels: Sequence[Column],
     measured: Sequence[NumberColumn],
@@ -141,8 +143,9 @@ def _one_row_per_measurement(
     rows = np.repeat(np.arange(subjects), count)
     cells = np.tile(np.arange(count) * subjects, subjects) + rows
     times = [float(n) if c.time is None else c.time for n, c in enumerate(measured, 1)]
-    names = layout.like.get("long", {"time": "time", "value": "value"})
-    header = ("long" in layout.like and outcome.header) or names["value"]
+    own = {} if layout.plain_times else layout.like.get("long", {})
+    names = {"time": "time", "value": "value", **own}
+    header = (own and outcome.header) or names["value"]
     columns = [taken(column, rows) for column in labels]
     columns.append(NumberColumn.of(names["time"], np.tile(times, subjects), role=Role.TIME))
     columns.append(replace(taken(end_to_end(measured), cells), name=header, role=Role.VALUE))

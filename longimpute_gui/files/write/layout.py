@@ -5,15 +5,25 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
+from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.write import write_options as options
 
 _SEPARATORS = {".csv": ",", ".xlsx": "", ".asc": " ", ".tsv": "\t", ".txt": "\t", ".dat": " "}
+_EXCEL_SEPARATORS = {"point": ",", "comma": ";", "semicolon": ";"}
 WRITE_SUFFIXES = tuple(_SEPARATORS)
+
+
+@dataclass(frozen=True)
+class Mould:
+    """What a workbook that is saved over is like, beyond what its reading kept."""
+
+    pages: tuple[str, ...] = ("Data", ABOUT_SHEET)  # the first gets the data
+    number_columns: frozenset[int] = frozenset()  # where an ID such as 101 is a number
 
 
 @dataclass(frozen=True)
@@ -28,11 +38,22 @@ class Layout:
     decimals: int | None
     hole: str
     separator: str
+    encoding: str
+    line_end: str
+    decimal_comma: bool
+    for_excel: bool  # as text
+    prism: bool
+    round_filled: bool
     # The sheet's origin, where the file is to be like it; empty otherwise.
     like: Mapping[str, Any] = field(default_factory=dict)
     # The same, only where the file is also of the same kind, so that its text can be alike.
     spelled_like: Mapping[str, Any] = field(default_factory=dict)
     original_names: bool = False
+    # The original names are tried by reading them back, and give way where they must.
+    tries_headers: bool = False
+    plain_labels: bool = False
+    plain_times: bool = False
+    mould: Mould | None = None  # where the work is saved, not exported
 
     @property
     def is_workbook(self) -> bool:
@@ -46,29 +67,64 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
             f"Data cannot be written to “{path.name}”: the name's ending gives the format.",
             f"End it in one of {listed(WRITE_SUFFIXES)}.",
         )
-    keep = settings[options.KEEP_LAYOUT]
-    like = sheet.origin if keep else {}
+    _require_compatible(suffix, settings)
+    keep, prism = settings[options.KEEP_LAYOUT], settings[options.PRISM]
+    excel = settings[options.EXCEL_CSV]
+    named = settings[options.KEEP_HEADERS] and not prism
+    like = {k: v for k, v in sheet.origin.items() if keep or (named and k in ("long", "columns"))}
     spelled_like = like if like.get("suffix") == suffix and "separator" in like else {}
     separator = _SEPARATORS[suffix]
     if spelled_like:
         separator = DELIMITERS.get(spelled_like["separator"], " ")
+    if excel:
+        separator, spelled_like = _EXCEL_SEPARATORS[excel], {}
     values_alone = separator == " " and not spelled_like
     hole = settings[options.HOLE_CODE]
     if hole is None:
         hole = spelled_like.get("hole") or ""
     blanks_will_do = spelled_like.get("separator") == "fixed" and spelled_like.get("widths")
+    header = spelled_like.get("header", not values_alone)
     return Layout(
         suffix,
         long=settings[options.LONG] or (keep and (sheet.is_long or "long" in like)),
-        header=spelled_like.get("header", not values_alone),
+        header=header,
         labels=not values_alone,
-        other_columns=(keep or settings[options.OTHER_COLUMNS]) and not values_alone,
+        other_columns=(keep or settings[options.OTHER_COLUMNS]) and not (values_alone or prism),
         mark_filled=settings[options.MARK_FILLED],
         spss=settings[options.SPSS],
         decimals=settings[options.DECIMALS],
         hole=hole.strip() or ("." if separator == " " and not blanks_will_do else ""),
         separator=separator,
+        encoding="utf-8-sig" if excel else spelled_like.get("encoding", "utf-8"),
+        line_end="\r\n" if excel else spelled_like.get("line_end", "\n"),
+        decimal_comma=(excel or spelled_like.get("decimal")) == "comma",
+        for_excel=bool(excel),
+        prism=prism,
+        round_filled=settings[options.ROUND_FILLED],
         like=like,
         spelled_like=spelled_like,
-        original_names=keep,
+        original_names=keep or (named and not values_alone),
+        tries_headers=named and header,
     )
+
+
+def _require_compatible(suffix: str, settings: Settings) -> None:
+    if settings[options.EXCEL_CSV] and suffix != ".csv":
+        raise DataProblem(
+            f"A {suffix} file is no CSV for Excel{hint(options.EXCEL_CSV)}.",
+            "End the name in .csv, or leave that choice out.",
+        )
+    if not settings[options.PRISM]:
+        return
+    if _SEPARATORS[suffix] == " ":
+        raise DataProblem(
+            f"A {suffix} file holds values alone, and Prism's layout{hint(options.PRISM)} has "
+            "headers.",
+            "Write a .xlsx, .csv or .txt file.",
+        )
+    for rival in (options.LONG, options.KEEP_LAYOUT, options.MARK_FILLED, options.SPSS):
+        if settings[rival]:
+            raise DataProblem(
+                f"{options.PRISM.named()} and {rival.named()} ask for different layouts.",
+                "Choose one of them.",
+            )

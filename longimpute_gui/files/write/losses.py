@@ -10,7 +10,9 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
+from longimpute_gui.files.write.naming import with_sound_headers
 from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS, export_hint
 
 _NO_SETTINGS = Settings()
@@ -20,10 +22,19 @@ def losses(path: Path, project: Project, settings: Settings = _NO_SETTINGS) -> l
     if Path(path).suffix.lower() not in WRITE_SUFFIXES:  # a project file holds everything
         return []
     layout = layout_for(Path(path), project.sheet, settings)
-    found = [*_of_columns(project.sheet, layout), *_of_marks(project.sheet, layout)]
+    found = [
+        *_of_columns(project.sheet, layout),
+        *_of_names(project.sheet, layout),
+        *_of_marks(project.sheet, layout),
+    ]
     if project.runs:
         found.append(f"The results of {counted(len(project.runs), 'run')} are not in the file.")
     return found
+
+
+def lost_columns(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
+    """Those of the losses that another format or other settings could avoid."""
+    return list(_of_columns(sheet, layout_for(path, sheet, settings)))
 
 
 def count_cells(sheet: Sheet, state: State) -> int:
@@ -36,17 +47,21 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
     if labels and not layout.labels:
         names = listed([quoted(column.name) for column in labels])
         yield f"A {layout.suffix} file holds values alone, and leaves out {names}."
-    if layout.labels and (groups := sheet.labels(Role.GROUP)) is not None:
+    if layout.prism and any(column.role is Role.ID for column in labels):
+        yield "Prism's layout has no IDs: in each group, the subjects follow the sheet's rows."
+    if layout.labels and not layout.prism and (groups := sheet.labels(Role.GROUP)) is not None:
         in_rows = tuple(filter(None, dict.fromkeys(groups.texts.tolist())))
         if in_rows != groups.levels():
             first = quoted(in_rows[0])
             yield f"The groups' order is lost: in the file they follow the rows, {first} first."
     ignored = [quoted(column.name) for column in sheet.columns if column.role is Role.IGNORED]
     if ignored and not layout.other_columns:
-        remedy = export_hint(OTHER_COLUMNS, "keeps them") if layout.labels else ""
+        remedy = (
+            export_hint(OTHER_COLUMNS, "keeps them") if layout.labels and not layout.prism else ""
+        )
         yield f"The ignored columns are left out: {listed(ignored)}{remedy}."
     times = [column.time for column in sheet.numbers_with(Role.MEASUREMENT).values()]
-    if layout.long and None in times:
+    if (layout.long or layout.prism) and None in times:
         yield "The columns have no times, so they are numbered 1, 2, 3… and their names are lost."
     elif not layout.header and not layout.long:
         if sheet.is_long or times != list(range(1, len(times) + 1)):
@@ -63,6 +78,24 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
                 )
                 + f"{export_hint(LONG, 'keeps one row per measurement')}."
             )
+    yield from _of_headers(sheet, layout)
+
+
+def _of_headers(sheet: Sheet, layout: Layout) -> Iterator[str]:
+    layout, opens_alike = with_sound_headers(sheet, layout)
+    measured = list(sheet.numbers_with(Role.MEASUREMENT).values())
+    if layout.original_names and layout.header and not layout.long:
+        pairs = zip(measured, named_by_time(measured, layout), strict=True)
+        if changed := [quoted(old.name) for old, new in pairs if old.name != new.name]:
+            yield (
+                f"The times are written in place of the headers {listed(changed, most=3)}, "
+                "which would not give them."
+            )
+    if not opens_alike:
+        yield "If you open the file here again, check its times and its columns' roles."
+
+
+def _of_names(sheet: Sheet, layout: Layout) -> Iterator[str]:
     described = list(filter(None, (sheet.value_name, sheet.value_unit, sheet.time_unit)))
     if described and not layout.is_workbook and described != layout.like.get("described"):
         yield f"The names and units are not in the file: {listed([quoted(d) for d in described])}."

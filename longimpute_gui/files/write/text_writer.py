@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
 from longimpute_gui.files.formulas import guarded
 from longimpute_gui.files.read.inquiry import quoted
@@ -18,12 +19,12 @@ from longimpute_gui.files.write.layout import Layout
 
 Stretch = tuple[Sequence[Column], Progress]
 _CELLS_PER_CHUNK = 20_000
+_WITH_COMMA = re.compile(r"-?\d+,\d+(e-?\d+)?")
 
 
 def write_text(file: BinaryIO, blocks: Iterable[Stretch], layout: Layout) -> None:
     """The blocks have the same columns, and go one below the other."""
-    encoding = layout.spelled_like.get("encoding", "utf-8")
-    line_end = layout.spelled_like.get("line_end", "\n")
+    encoding, line_end = layout.encoding, layout.line_end
     encoder = codecs.getincrementalencoder(encoding)()
     try:
         for lines in _lines(blocks, layout):
@@ -43,7 +44,7 @@ def _lines(blocks: Iterable[Stretch], layout: Layout) -> Iterator[list[str]]:
         if index == 0:
             titles = layout.spelled_like.get("titles", [])
             yield [title if layout.separator == " " else quote(title) for title in titles]
-            yield [join([quote(column.name) for column in columns])] * layout.header
+            yield [join([quote(_header(column, layout)) for column in columns])] * layout.header
         count, step = len(columns[0]), max(1, _CELLS_PER_CHUNK // len(columns))
         for start in range(0, count, step):
             progress.at(start / count)
@@ -51,6 +52,14 @@ def _lines(blocks: Iterable[Stretch], layout: Layout) -> Iterator[list[str]]:
                 _cells(column, slice(start, start + step), layout, quote) for column in columns
             ]
             yield list(map(join, zip(*cells, strict=True)))
+
+
+def _header(column: Column, layout: Layout) -> str:
+    """Where the decimal mark is a comma, Excel takes 7.5 for the seventh of May."""
+    is_time = column.time is not None and read_cell(column.name)[1] is State.OBSERVED
+    if is_time and layout.for_excel:
+        return column.name.replace(*(".," if layout.decimal_comma else ",."))
+    return column.name
 
 
 def _quoter(layout: Layout) -> Callable[[str], str]:
@@ -61,6 +70,8 @@ def _quoter(layout: Layout) -> Callable[[str], str]:
         special = re.compile(r"[\r\n]" if layout.spelled_like.get("widths") else special.pattern)
 
     def quote(text: str) -> str:
+        if layout.for_excel and layout.decimal_comma and _WITH_COMMA.fullmatch(text):
+            return text
         text = guarded(text)
         return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
@@ -88,8 +99,8 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     if not isinstance(column, NumberColumn):
         return list(map(quote, column.texts[rows].tolist()))
     numbers, states = column.numbers[rows], column.states[rows]
-    cells = _spelled(column, numbers, states == State.FILLED, layout)
-    if layout.spelled_like.get("decimal") == "comma":
+    cells = _spelled(column, numbers, (states == State.FILLED) & (not layout.round_filled), layout)
+    if layout.decimal_comma:
         mark = '"{}"' if layout.separator == "," else "{}"
         cells = [mark.format(cell.replace(".", ",")) if "." in cell else cell for cell in cells]
     hole = layout.hole if layout.hole in ("", "-") else quote(layout.hole)
@@ -101,16 +112,16 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     return cells
 
 
-def _spelled(column: NumberColumn, numbers: Floats, filled: Mask, layout: Layout) -> list[str]:
+def _spelled(column: NumberColumn, numbers: Floats, to_round: Mask, layout: Layout) -> list[str]:
     values = numbers.tolist()
     if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
         return [format(value, f"z.{layout.decimals}f") for value in values]
     if not (original := layout.spelled_like.get("formats", {}).get(column.name)):
         return f"{' '.join(map(repr, values))} ".replace(".0 ", " ").split()
     cells = []
-    for value, is_filled in zip(values, filled.tolist(), strict=True):
+    for value, may_round in zip(values, to_round.tolist(), strict=True):
         cell = format(value, f"z.{original['decimals']}f")
-        if not is_filled and float(cell) != value:  # an observed value is never rounded unasked
+        if not may_round and float(cell) != value:  # an observed value is never rounded unasked
             cell = exact(value)
         cells.append(cell if original["padded"] else exact(float(cell)))
     return cells

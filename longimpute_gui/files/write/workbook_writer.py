@@ -10,7 +10,7 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.write.layout import Layout
+from longimpute_gui.files.write.layout import Layout, Mould
 from longimpute_gui.files.write.text_writer import Stretch
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
@@ -33,34 +33,43 @@ def write_workbook(
     layout: Layout,
 ) -> None:
     from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError
+    from xlsxwriter.exceptions import FileCreateError, InvalidWorksheetName
 
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         try:
             _write_data(book, blocks, block_count, layout)
-            _write_about(book, about)
+            for name in (layout.mould or Mould()).pages[1:]:
+                _write_about(book, name, about if name == ABOUT_SHEET else [])
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
+        except InvalidWorksheetName:
+            raise DataProblem(
+                "A sheet of the workbook has a name that Excel does not allow.",
+                "Save under another name.",
+            ) from None
         finally:
             for page in book.worksheets():  # else a cancelled save leaves their drafts open
                 page.row_data_fh.close()
 
 
 def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: Layout) -> None:
-    page = book.add_worksheet("Data")
+    mould = layout.mould or Mould()
+    page = book.add_worksheet(mould.pages[0])
     filled = book.add_format(_FILLED)
     top = 1
     for index, (columns, progress) in enumerate(blocks):
         count = len(columns[0])
         if index == 0:
             _require_room(count * block_count + 1, len(columns))
-            _write_header(book, page, columns)
+            _write_header(book, page, columns, layout)
         step = max(1, _CELLS_PER_CHUNK // len(columns))
         for start in range(0, count, step):
             progress.at(start / count)
             cells = [_cells(column, slice(start, start + step), layout) for column in columns]
+            for position in mould.number_columns.intersection(range(len(cells))):
+                cells[position] = [(_as_number(value), mark) for value, mark in cells[position]]
             for row, line in enumerate(zip(*cells, strict=True), top + start):
                 for position, (value, is_filled) in enumerate(line):
                     if isinstance(value, float):
@@ -70,6 +79,13 @@ def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: 
                     elif value:
                         _write_text(page, row, position, value)
         top += count
+
+
+def _as_number(value: float | str) -> float | str:
+    """Only a text that the number gives back, so never 007 or 1.10."""
+    if isinstance(value, str) and (number := read_cell(value)[0]) == number:
+        return number if exact(number) == value else value
+    return value
 
 
 def _require_room(rows: int, columns: int) -> None:
@@ -93,12 +109,14 @@ def _write_text(page: Any, row: int, position: int, text: str, style: Any = None
     page.write_string(row, position, text, style)
 
 
-def _write_header(book: Any, page: Any, columns: Sequence[Column]) -> None:
+def _write_header(book: Any, page: Any, columns: Sequence[Column], layout: Layout) -> None:
     left = book.add_format({"bold": True, "bottom": 1})
     right = book.add_format({"bold": True, "bottom": 1, "align": "right"})
     for position, column in enumerate(columns):
         page.set_column(position, position, min(max(len(column.name) + 2, 11), 40))
-        if not isinstance(column, NumberColumn):
+        if not column.name:
+            page.write_blank(0, position, None, left)
+        elif not isinstance(column, NumberColumn) or layout.prism:
             _write_text(page, 0, position, column.name, left)
         elif column.time is not None and column.name == exact(column.time):
             page.write_number(0, position, _Exact(column.time), right)
@@ -121,8 +139,8 @@ def _cells(column: Column, rows: slice, layout: Layout) -> list[tuple[float | st
     return list(zip(values, (column.states[rows] == State.FILLED).tolist(), strict=True))
 
 
-def _write_about(book: Any, about: Sequence[tuple[str, str]]) -> None:
-    page = book.add_worksheet(ABOUT_SHEET)
+def _write_about(book: Any, name: str, about: Sequence[tuple[str, str]]) -> None:
+    page = book.add_worksheet(name)
     heading = book.add_format({"bold": True, "valign": "top"})
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     page.set_column(0, 0, 20)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.engine.common.options import Choice, Kind, Option
 from longimpute_gui.files.hints import hint_in
 
 LONG = Option(
@@ -11,12 +11,20 @@ LONG = Option(
 DECIMALS = Option[int | None](
     "decimals",
     Kind.INTEGER,
-    "Round to decimals",
+    "Round all to decimals",
     "Rounds the values in the written file, and not those in the sheet.",
     None,
-    unset="Full precision",
+    unset="No rounding",
     minimum=0,
     maximum=15,
+    rare=True,
+)
+ROUND_FILLED = Option(
+    "round_filled",
+    Kind.SWITCH,
+    "Round filled values to one decimal more than the data have",
+    "Measured values keep every digit.",
+    False,
 )
 MARK_FILLED = Option(
     "mark_filled",
@@ -29,8 +37,36 @@ OTHER_COLUMNS = Option(
     "other_columns",
     Kind.SWITCH,
     "Include the ignored columns",
-    "They follow the measurements.",
+    "Such as notes, ages and other measured variables.",
     False,
+)
+KEEP_HEADERS = Option(
+    "keep_headers",
+    Kind.SWITCH,
+    "Keep the headers and their order",
+    "Unless they would be read as other times or roles. Off, the times are the headers.",
+    False,
+)
+PRISM = Option(
+    "prism",
+    Kind.SWITCH,
+    "Lay out for Prism",
+    "A row per time and a column per subject, with each group named once above its columns.",
+    False,
+)
+EXCEL_CSV = Option[str | None](
+    "excel_csv",
+    Kind.CHOICE,
+    "CSV for",
+    "Excel expects a byte-order mark, and its country's decimal mark and separator: point "
+    "writes 1.5,2.5, comma 1,5;2,5 and semicolon 1.5;2.5.",
+    None,
+    unset="R, SPSS and most programs",
+    choices=(
+        Choice("point", "Excel: 1.5 , 2.5"),
+        Choice("comma", "Excel: 1,5 ; 2,5"),
+        Choice("semicolon", "Excel: 1.5 ; 2.5"),
+    ),
 )
 KEEP_LAYOUT = Option(
     "keep_layout",
@@ -38,6 +74,7 @@ KEEP_LAYOUT = Option(
     "As the original file was laid out",
     "Its columns, names, separator, decimal mark, decimals and code for holes.",
     False,
+    rare=True,
 )
 IMPUTATION = Option[int | None](
     "imputation",
@@ -66,14 +103,22 @@ HOLE_CODE = Option[str | None](
 )
 
 WRITE_OPTIONS: tuple[Option[Any], ...] = (
-    LONG,
-    DECIMALS,
-    MARK_FILLED,
-    OTHER_COLUMNS,
-    KEEP_LAYOUT,
+    EXCEL_CSV,
     IMPUTATION,
+    PRISM,
+    LONG,
+    KEEP_HEADERS,
+    OTHER_COLUMNS,
+    ROUND_FILLED,
+    MARK_FILLED,
     SPSS,
+    DECIMALS,
+    KEEP_LAYOUT,
     HOLE_CODE,
+)
+SPLIT_IN_SPSS = (
+    "In SPSS, split the file by Imputation_ (Data > Split File > Compare groups) before any "
+    "analysis. Otherwise it takes the imputations for one large sample, and does not pool them."
 )
 
 

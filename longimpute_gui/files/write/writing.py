@@ -1,6 +1,6 @@
 """Writing a sheet as a data file: one matrix, or the original and every imputation in turn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from longimpute_gui import __version__
 from longimpute_gui.engine.analyses.runs import Run
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
@@ -18,20 +18,26 @@ from longimpute_gui.engine.sheet.reshaping import taken
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
-from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
+from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, Mould, layout_for
 from longimpute_gui.files.write.losses import count_cells, losses
+from longimpute_gui.files.write.naming import with_sound_headers
+from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fill
 from longimpute_gui.files.write.text_writer import Stretch, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
 from longimpute_gui.files.write.write_options import (
     HOLE_CODE,
     IMPUTATION,
+    KEEP_LAYOUT,
+    PRISM,
+    SPLIT_IN_SPSS,
     WRITE_OPTIONS,
     export_hint,
 )
 
-__all__ = ["WRITE_OPTIONS", "WRITE_SUFFIXES", "losses", "write_data"]
+__all__ = ["WRITE_OPTIONS", "WRITE_SUFFIXES", "losses", "write_back", "write_data"]
 
 _NO_SETTINGS = Settings()
+AS_IT_CAME = Settings({KEEP_LAYOUT.name: True})
 
 
 def write_data(
@@ -43,37 +49,72 @@ def write_data(
 ) -> None:
     """An up-to-date `run` fills the holes. Without one, the sheet is written as it is."""
     path = Path(path)
-    sheet = replace(sheet, columns=tuple(map(_as_spelled, sheet.columns)))
-    layout = layout_for(path, sheet, settings)
+    _write(path, sheet, layout_for(path, sheet, settings), run, settings[IMPUTATION], progress)
+
+
+def write_back(path: Path, sheet: Sheet, mould: Mould, progress: Progress) -> None:
+    """As like the file that the sheet came from as can be."""
+    layout = layout_for(path, sheet, AS_IT_CAME)
+    _write(path, sheet, replace(layout, mould=mould), None, None, progress)
+
+
+def _write(
+    path: Path,
+    sheet: Sheet,
+    layout: Layout,
+    run: Run | None,
+    chosen: int | None,
+    progress: Progress,
+) -> None:
+    if layout.tries_headers:
+        layout, _ = with_sound_headers(sheet, layout)
+    sheet = replace(sheet, columns=tuple(_as_spelled(column, layout) for column in sheet.columns))
     count = run.imputations.count if run is not None and run.imputations is not None else 0
-    chosen = settings[IMPUTATION]
     if chosen is not None and chosen > count:
         raise DataProblem(
             f"There is no imputation {chosen}: the data have {counted(count, 'imputation')}.",
             f"Choose another number{export_hint(IMPUTATION)}, or give none.",
         )
     stacked = count > 1 and chosen is None
+    if stacked and layout.prism:
+        raise DataProblem(
+            f"Prism's layout{hint(PRISM)} holds one imputation, and the data have {count}.",
+            f"Choose one{export_hint(IMPUTATION)}, or fill the holes once.",
+        )
+    decimals = filled_decimals(sheet) if layout.round_filled and layout.decimals is None else None
     if run is not None and count:
         sheet = run.fill(sheet, (chosen or 1) - 1)
     _require_unused(layout.hole, sheet)
     blocks: Iterator[Stretch]
     if run is not None and stacked:
-        blocks = _stacked(sheet, run, count, layout, progress)
+        blocks = _stacked(sheet, run, count, decimals, layout, progress)
     else:
-        blocks = iter([(arranged(_rows_to_write(sheet), layout), progress)])
+        rows = _rows_to_write(with_rounded_fill(sheet, decimals))
+        blocks = iter([(arranged(rows, layout), progress)])
     with replacing(path) as file:
         if layout.is_workbook:
             about = _about(sheet, run, count if stacked else 0)
+            about += [("In SPSS", SPLIT_IN_SPSS)] * (stacked and layout.spss)
             write_workbook(file, blocks, count + 1 if stacked else 1, about, layout)
         else:
             write_text(file, blocks, layout)
 
 
-def _as_spelled(column: Column) -> Column:
-    """A covariate goes out as it came in, with its codes and its digits."""
-    if isinstance(column, NumberColumn) and column.spellings is not None:
-        return TextColumn(column.name, column.role, column.spellings, column.time, column.variable)
-    return column
+def _as_spelled(column: Column, layout: Layout) -> Column:
+    """A covariate goes out as it came in, with its codes and its digits.
+
+    In a file that is made to be worked on, it must stay a number even so.
+    """
+    if not isinstance(column, NumberColumn) or column.spellings is None:
+        return column
+    if layout.is_workbook:
+        if layout.tries_headers or layout.mould:
+            return column
+    elif (layout.tries_headers or layout.for_excel) and not layout.spelled_like:
+        other_mark = "." if layout.decimal_comma else ","
+        if any(other_mark in text for text in column.spellings[column.states == State.OBSERVED]):
+            return column
+    return TextColumn(column.name, column.role, column.spellings, column.time, column.variable)
 
 
 def _require_unused(code: str, sheet: Sheet) -> None:
@@ -107,18 +148,19 @@ def _rows_to_write(sheet: Sheet, left_out_too: bool = True) -> Sheet:
 
 
 def _stacked(
-    sheet: Sheet, run: Run, count: int, layout: Layout, progress: Progress
+    sheet: Sheet, run: Run, count: int, decimals: int | None, layout: Layout, progress: Progress
 ) -> Iterator[Stretch]:
     """One imputation is in memory at a time."""
     for number in range(count + 1):
         shown = run.fill(sheet, number - 1) if number else sheet.without_fill()
+        shown = with_rounded_fill(shown, decimals)
         columns = arranged(_rows_to_write(shown, left_out_too=False), layout)
         name = "Imputation_" if layout.spss else ".imp"
         numbers = NumberColumn.of(name, np.full(len(columns[0]), float(number)), role=Role.IGNORED)
         yield [numbers, *columns], progress.share(number, count + 1)
 
 
-def _about(sheet: Sheet, run: Run | None, stacked: int) -> Sequence[tuple[str, str]]:
+def _about(sheet: Sheet, run: Run | None, stacked: int) -> list[tuple[str, str]]:
     filled = count_cells(sheet, State.FILLED)
     unit = f" ({sheet.value_unit})" if sheet.value_unit else ""
     facts = [

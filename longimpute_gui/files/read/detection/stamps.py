@@ -59,6 +59,7 @@ def stamp(text: str) -> Stamp | None:
         return Stamp(int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "hours")
     text, value_unit = name_and_unit(text[:200])
     text = unicodedata.normalize("NFKC", text).replace("−", " -")
+    text = re.sub(r"_minus(?=\d)", " -", text)  # as we name a negative time for SPSS
     unit = UNIT_OF.get(value_unit.lower(), "")
     if unit and not _WORD.search(_NUMBER.sub("", text)):  # "6 (weeks)", but not "Sleep 1 (h)"
         value_unit = ""

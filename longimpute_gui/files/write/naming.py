@@ -1,0 +1,104 @@
+"""Which of a sheet's own headers a file can keep: found by writing a sample and reading it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.sheet.reshaping import taken
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.files.read.read_options import (
+    DECIMAL,
+    LETTER_CASE,
+    REPEATS,
+    TOTALS,
+    VARIABLE,
+    Ambiguity,
+)
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.arrangement import arranged
+from longimpute_gui.files.write.layout import Layout
+from longimpute_gui.files.write.text_writer import write_text
+
+_SAMPLE_CELLS = 5000
+_MOST_READINGS = 12
+# Other names would not spare the user these.
+_FAIR_QUESTIONS = (VARIABLE, LETTER_CASE, TOTALS, REPEATS)
+
+
+def with_sound_headers(sheet: Sheet, layout: Layout) -> tuple[Layout, bool]:
+    """The layout that renames least, and whether the file then opens as the same study."""
+    # Other columns can be taken for the groups, whatever the headers are.
+    if not layout.tries_headers and not (layout.other_columns and not layout.original_names):
+        return layout, True
+    rows = np.arange(min(sheet.row_count, max(20, _SAMPLE_CELLS // max(len(sheet.columns), 1))))
+    columns = tuple(taken(column, rows) for column in sheet.columns)
+    sample = replace(sheet, columns=columns, excluded=sheet.excluded[rows])
+    if not layout.tries_headers:
+        return layout, _likeness(sample, layout) == 2
+    best, most = layout, 0
+    for labels, times in ((False, False), (True, False), (False, True), (True, True)):
+        tried = replace(layout, plain_labels=labels, plain_times=times)
+        likeness = _likeness(sample, tried)
+        if likeness == 2:
+            return tried, True
+        if likeness > most:
+            best, most = tried, likeness
+    # Where nothing reads back, names that may belie their times are the greater evil.
+    return (best if most else replace(layout, plain_times=True)), False
+
+
+def _likeness(sample: Sheet, layout: Layout) -> int:
+    """1 if the times and values come back, and 2 if their IDs and groups do too."""
+    # Names mean the same in every format, and this one is the quickest.
+    layout = replace(layout, separator="\t", encoding="utf-8", decimal_comma=False)
+    layout = replace(layout, decimals=None, spelled_like={}, hole="")
+    ids = sample.labels(Role.ID)
+    named = [Role.GROUP] + [Role.ID] * (ids is not None and bool(np.all(ids.texts != "")))
+    best = 0
+    try:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "sample.tsv")
+            with path.open("wb") as file:
+                write_text(file, [(arranged(sample, layout), SILENT)], layout)
+            for again in _readings(path):
+                alike = (_values(again, roles) == _values(sample, roles) for roles in ([], named))
+                if (best := max(best, sum(alike))) == 2:
+                    break
+    except (DataProblem, OSError):
+        pass  # the writing itself will say what is wrong
+    return best
+
+
+def _readings(path: Path) -> Iterator[Sheet]:
+    """With each answer to the reader's fair questions."""
+    waiting = [Settings({DECIMAL.name: "point"})]
+    for _ in range(_MOST_READINGS):
+        if not waiting:
+            return
+        settings = waiting.pop(0)
+        try:
+            yield read_data(path, settings).sheet
+        except Ambiguity as doubt:
+            if doubt.option in _FAIR_QUESTIONS:
+                waiting += [settings.with_value(doubt.option, c.value) for c in doubt.choices]
+
+
+def _values(sheet: Sheet, roles: list[Role]) -> Counter[tuple[object, ...]]:
+    """Each value with its time and its labels, whatever the sheet's layout."""
+    labels = [sheet.labels(role) for role in roles]
+    texts = [[""] * sheet.row_count if c is None else c.texts.tolist() for c in labels]
+    own = [column.numbers.tolist() for column in sheet.numbers_with(Role.TIME).values()]
+    found: Counter[tuple[object, ...]] = Counter()
+    for column in (sheet.columns[index] for index in sheet.analysed):
+        assert isinstance(column, NumberColumn)
+        times = own[0] if own else [column.time] * sheet.row_count
+        cells = zip(column.numbers.tolist(), map(str, times), *texts, strict=True)
+        found.update(cell for cell in cells if cell[0] == cell[0])
+    return found
