@@ -66,7 +66,9 @@ def test_a_matrix_typed_by_keyboard_is_filled_fitted_and_exported(window, user, 
     with (tmp_path / "completed.csv").open(encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     assert header[1:] == ["1", "2", "3"]
-    np.testing.assert_allclose(np.array([row[1:] for row in rows], dtype=float), completed)
+    np.testing.assert_array_equal(
+        np.array([row[1:] for row in rows], dtype=float), completed.round(2)
+    )
 
     user.will(user.picks(tmp_path / "report.txt"))
     user.press(window, "Ctrl+R")

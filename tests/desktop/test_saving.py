@@ -1,9 +1,14 @@
+import errno
+import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QLocale
 
-from longimpute_gui.desktop.work.saving import DATA_FORMATS
+from longimpute_gui.desktop.common.preferences import remember_folder
+from longimpute_gui.desktop.dialogs.paths import DATA_FORMATS
 from longimpute_gui.files.project.project_file import read_project
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.writing import WRITE_SUFFIXES
@@ -124,3 +129,99 @@ def test_imputations_are_exported_stacked_or_singly(window, user, tmp_path):
     assert stacked[:, 0].tolist() == np.repeat([0, 1, 2, 3], 12).tolist()
     second = matrix(read_data(tmp_path / "second.csv").sheet)
     np.testing.assert_array_equal(second, stacked[stacked[:, 0] == 2, -5:])
+
+
+def test_a_file_that_would_be_harmed_gets_a_project_beside_it(window, user, tmp_path):
+    def only_a_project(box):
+        assert len(box.buttons()) == 2
+        user.answers("Save as a project…", about="Row 2, column 1")(box)
+
+    path = tmp_path / "lab" / "mice.csv"
+    path.parent.mkdir()
+    path.write_bytes(original := b"id,week 0,week 2\n,g,g\nA,1,2\nB,3,4\nC,4,6\n")
+    window.opening.open(path)
+    remember_folder(tmp_path)
+    enter(window, 0, 1, "7")
+    user.will(only_a_project, lambda dialog: dialog.accept())
+    assert window.saving.save()
+    assert matrix(read_project(path.with_suffix(".longimpute")).sheet)[0, 0] == 7
+    user.will(user.picks(path), user.answers("Yes"), user.answers("OK", about="working on"))
+    assert not window.saving.save_as()
+    assert path.read_bytes() == original
+
+
+def test_a_data_file_that_changed_on_disk_is_never_saved_over(window, user, opened):
+    opened.write_text("someone else's work")
+    user.will(user.answers("Cancel", about="changed on disk"))
+    assert not window.saving.save()
+    assert opened.read_text() == "someone else's work"
+
+
+def test_no_report_is_saved_over_the_open_file(window, user, tmp_path):
+    path = tmp_path / "clean.txt"
+    shutil.copy(DATA / "inputs" / "clean.csv", path)
+    window.opening.open(path)
+    window.commands.describe.trigger()
+    last_run(window)
+    user.will(user.picks(path), user.answers("Yes"), user.answers("OK", about="working on"))
+    window.results.outputs.save_report.trigger()
+    assert path.read_bytes() == (DATA / "inputs" / "clean.csv").read_bytes()
+
+
+def test_a_failed_share_keeps_nothing_from_being_saved_elsewhere(
+    window, user, tmp_path, monkeypatch
+):
+    def stat(path, *more, real=os.stat, **options):
+        if str(share) in str(path):
+            raise OSError(errno.EHOSTDOWN, "Host is down")
+        return real(path, *more, **options)
+
+    (share := tmp_path / "remote").mkdir()
+    window.opening.open(Path(shutil.copy(DATA / "inputs" / "clean.csv", share)))
+    monkeypatch.setattr(os, "stat", stat)
+    user.will(lambda dialog: dialog.reject(), user.ok, user.picks(tmp_path / "out"))
+    window.opening.choose_and_open()
+    window.saving.export()
+    user.will(user.answers("Save as a project…", about="not answer"), user.picks(tmp_path / "here"))
+    assert window.saving.save()
+    assert (tmp_path / "out.csv").is_file() and (tmp_path / "here.longimpute").is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "Note,Mouse,week 0,week 2\nill,A,1.5,2\n,B,3,\n"),
+        ("a.csv", "\ufeffTier;Tag 0;Tag 2;Alter\r\nA;1,5;2;-0,5\r\nB;3;;7,50\r\n"),
+        ("a.tsv", "day\tmouse\tweight\n1\tA\t2.5\n2\tA\t3\n1\tB\t4\n2\tB\t5\n"),
+        ("a.dat", "id 1 2\nA 1.5 2.5\nB 3.5 .\n"),
+    ],
+)
+def test_an_export_is_like_its_source_unless_the_user_says(window, user, tmp_path, name, text):
+    (tmp_path / name).write_bytes(text.encode())
+    window.opening.open(tmp_path / name)
+    user.will(user.ok, user.picks(tmp_path / "out"))
+    window.saving.export()
+    assert (tmp_path / name).with_stem("out").read_bytes().decode() == text
+
+
+def test_typed_data_are_exported_for_the_local_excel(window, user, tmp_path):
+    enter(window, 0, 1, "1.5")
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        user.will(user.ok, user.picks(tmp_path / "out"))
+        window.saving.export()
+    finally:
+        QLocale.setDefault(QLocale.system())
+    assert (tmp_path / "out.csv").read_bytes().decode() == "\ufeffID;1\r\n;1,5\r\n"
+
+
+def test_prisms_layout_sets_the_other_choices_aside(window, user, opened, tmp_path):
+    def for_prism(dialog):
+        dialog.form.editor("long").click()
+        dialog.form.editor("prism").click()
+        assert "no IDs" in dialog.remarks.text()
+        user.ok(dialog)
+
+    user.will(for_prism, user.picks(tmp_path / "prism.txt"))
+    window.saving.export()
+    assert (tmp_path / "prism.txt").read_text().splitlines()[1].startswith("6\t77.5\t")

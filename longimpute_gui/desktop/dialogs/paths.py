@@ -1,13 +1,25 @@
 """Asking for a file to open or to write."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from longimpute_gui.desktop.common.messages import ask
+from longimpute_gui.desktop.common.messages import ask, tell
 from longimpute_gui.desktop.common.preferences import last_folder, remember_folder
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.safe_write import same_file
+
+DATA_FORMATS = {
+    ".csv": "CSV",
+    ".xlsx": "Excel workbook",
+    ".asc": "Values alone, with spaces between them",
+    ".tsv": "Text with tabs",
+    ".txt": "Text",
+    ".dat": "Data as text",
+}
 
 
 def ask_open_path(parent: QWidget, title: str, suffixes: Iterable[str]) -> Path | None:
@@ -19,15 +31,24 @@ def ask_open_path(parent: QWidget, title: str, suffixes: Iterable[str]) -> Path 
 
 
 def ask_save_path(
-    parent: QWidget, title: str, suggested_name: str, filters: Mapping[str, str]
+    parent: QWidget,
+    title: str,
+    suggested_name: str,
+    filters: Mapping[str, str],
+    spared: Iterable[Path] = (),
+    beside: Path | None = None,
 ) -> Path | None:
-    """`filters` describes each suffix, the default first. The result has one of them."""
+    """`filters` describes each suffix, the default first. The result has one of them.
+
+    It is never one of the `spared` files. The dialog starts `beside` that file, if it can.
+    """
     suffixes = {f"{description} (*{suffix})": suffix for suffix, description in filters.items()}
     name = re.sub(r'[\\/:*?"<>|\x00-\x1f]+', " ", suggested_name).strip()
     suffix = Path(name).suffix.lower()
     if suffix not in filters:
         suffix = next(iter(filters))
-    dialog = QFileDialog(parent, title, str(last_folder()))
+    folder = beside.parent if beside and os.path.lexists(beside) else last_folder()
+    dialog = QFileDialog(parent, title, str(folder))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(suffixes))
     dialog.selectNameFilter(f"{filters[suffix]} (*{suffix})")
@@ -35,13 +56,26 @@ def ask_save_path(
     dialog.selectFile(name.removesuffix(suffix))
     if (path := _chosen(dialog)) is None:
         return None
-    if path.suffix.lower() not in filters:
+    if completed := path.suffix.lower() not in filters:
         path = path.with_name(path.name + suffixes.get(dialog.selectedNameFilter(), suffix))
-        question = f"“{path.name}” already exists. Replace it?"
-        if path.exists() and not ask(parent, question, "", ["Replace"]):
-            return None
+    if (problem := in_use(path, spared)) is not None:
+        tell(parent, problem.cause, problem.remedy)
+        return None
+    # Unlike pathlib, os.path does not raise where a network share has failed.
+    question = f"“{path.name}” already exists. Replace it?"
+    if completed and os.path.lexists(path) and not ask(parent, question, "", ["Replace"]):
+        return None
     remember_folder(path.parent)
     return path
+
+
+def in_use(path: Path, spared: Iterable[Path]) -> DataProblem | None:
+    if not any(same_file(path, other) for other in spared):
+        return None
+    return DataProblem(
+        f"“{path.name}” is the file that you are working on, so nothing was written.",
+        "Choose another name, so that your original data are kept.",
+    )
 
 
 def _chosen(dialog: QFileDialog) -> Path | None:

@@ -1,6 +1,6 @@
 """The ways out of the window for a report or a graph: a file, the clipboard, the printer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -77,7 +77,7 @@ class Exports(QObject):
         if (report := self._report) is None:
             return
         name = self._file_name(report.title, str(preferences().value("report_format", ".pdf")))
-        if (path := ask_save_path(self._panel, "Save report", name, REPORT_FORMATS)) is not None:
+        if (path := self._ask_path("Save report", name, REPORT_FORMATS)) is not None:
             preferences().setValue("report_format", path.suffix.lower())
             self._write(
                 path, partial(report_bytes, report, path.suffix, self._graphs.all_settings())
@@ -92,7 +92,7 @@ class Exports(QObject):
             return
         settings, name = dialog.settings(), self._file_name(graph.title, dialog.suffix)
         self._graphs.store_settings("Change graph size", graph, settings)
-        if (path := ask_save_path(self._panel, "Save graph", name, GRAPH_FORMATS)) is not None:
+        if (path := self._ask_path("Save graph", name, GRAPH_FORMATS)) is not None:
             preferences().setValue("graph_format", path.suffix.lower())
             self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
 
@@ -124,11 +124,14 @@ class Exports(QObject):
     def _print(self, title: str, name: str, lay_out: Callable[[QPageLayout], list["Page"]]) -> None:
         from longimpute_gui.desktop.results.printing import PrintPreview
 
-        dialog = PrintPreview(title, name, lay_out, self._panel)
+        dialog = PrintPreview(title, name, lay_out, self._panel, self._document.files)
         dialog.exec()
         dialog.deleteLater()
         if dialog.problem is not None:
             self.problem.emit(dialog.problem)
+
+    def _ask_path(self, title: str, name: str, formats: Mapping[str, str]) -> Path | None:
+        return ask_save_path(self._panel, title, name, formats, self._document.files)
 
     def _file_name(self, title: str, suffix: str) -> str:
         path = self._document.path

@@ -1,6 +1,7 @@
 """The print preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from PySide6.QtCore import QMarginsF, Qt
 from PySide6.QtGui import QGuiApplication, QPageLayout
@@ -8,6 +9,7 @@ from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog, QPrintPreviewW
 from PySide6.QtWidgets import QComboBox, QLineEdit, QToolBar, QWidget
 
 from longimpute_gui.desktop.common.widgets import fit_screen
+from longimpute_gui.desktop.dialogs.paths import in_use
 from longimpute_gui.desktop.results.paper.pages import MARGIN_MM, Page, paint_pages
 from longimpute_gui.engine.common.problems import DataProblem
 
@@ -16,12 +18,17 @@ class PrintPreview(QPrintPreviewDialog):
     """Its Print button opens the system's own dialog."""
 
     def __init__(
-        self, title: str, name: str, lay_out: Callable[[QPageLayout], list[Page]], parent: QWidget
+        self,
+        title: str,
+        name: str,
+        lay_out: Callable[[QPageLayout], list[Page]],
+        parent: QWidget,
+        spared: Sequence[Path] = (),
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.problem: DataProblem | None = None
-        self._lay_out = lay_out
+        self._lay_out, self._spared = lay_out, spared
         self._laid_out: tuple[QPageLayout, list[Page]] | None = None
         self.printer().setDocName(name)
         self.printer().setResolution(600)
@@ -33,6 +40,8 @@ class PrintPreview(QPrintPreviewDialog):
     def paint_on(self, printer: QPrinter) -> None:
         QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
+            if (name := printer.outputFileName()) and (problem := in_use(Path(name), self._spared)):
+                raise problem
             pages = self._pages(printer.pageLayout())
             wanted = printer.pageRanges()
             if printer.printRange() == QPrinter.PrintRange.PageRange and not wanted.isEmpty():
@@ -42,8 +51,8 @@ class PrintPreview(QPrintPreviewDialog):
             paint_pages(
                 printer, pages * (1 if printer.supportsMultipleCopies() else printer.copyCount())
             )
-        except DataProblem as problem:
-            self.problem = problem
+        except DataProblem as refusal:
+            self.problem = refusal
         finally:
             QGuiApplication.restoreOverrideCursor()
 

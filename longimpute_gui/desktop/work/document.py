@@ -26,6 +26,7 @@ class Document(QObject):
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self.path: Path | None = None
+        self.original: Path | None = None  # where the work came from, wherever it is saved since
         self._project = project
         self._restacking = False
         self._fingerprinted: tuple[Sheet, str] | None = None
@@ -37,6 +38,11 @@ class Document(QObject):
     @property
     def sheet(self) -> Sheet:
         return self._project.sheet
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that no export, report or graph may replace."""
+        return [path for path in (self.path, self.original) if path is not None]
 
     def change(self, label: str, project: Project, place: Cell | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
@@ -67,7 +73,7 @@ class Document(QObject):
 
     def load(self, project: Project, path: Path | None) -> None:
         self.undo_stack.clear()
-        self.path = path
+        self.path = self.original = path
         self._show(project)
         self.replaced.emit()
 

@@ -1,5 +1,6 @@
 """Saving the work and exporting its data, with every question that keeps work from being lost."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,28 +11,21 @@ from PySide6.QtWidgets import QWidget
 from longimpute_gui.desktop.common.messages import ask, tell
 from longimpute_gui.desktop.common.preferences import remember_file
 from longimpute_gui.desktop.common.tasks import run_blocking
-from longimpute_gui.desktop.dialogs.paths import ask_save_path
+from longimpute_gui.desktop.dialogs.paths import DATA_FORMATS, ask_save_path
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance, is_project, stamp_of
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.sheet import FillNote
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import SUFFIX, write_project
-from longimpute_gui.files.write.write_options import KEEP_LAYOUT, OTHER_COLUMNS
+from longimpute_gui.files.safe_write import same_file
+from longimpute_gui.files.write.write_options import EXCEL_CSV
 
-DATA_FORMATS = {
-    ".csv": "CSV",
-    ".xlsx": "Excel workbook",
-    ".asc": "Values alone, with spaces between them",
-    ".tsv": "Text with tabs",
-    ".txt": "Text",
-    ".dat": "Data as text",
-}
 _PROJECT_FORMAT = {SUFFIX: "LongImpute project"}
-_AS_IT_CAME = Settings({KEEP_LAYOUT.name: True, OTHER_COLUMNS.name: True})
-_REWRITTEN = "The file is written anew: any title rows, other sheets or formatting are lost."
+_AS_PROJECT, _ANYWAY = "Save as a &project…", "&Save anyway"
 
 
 def current_fill(document: Document) -> Run | None:
@@ -50,11 +44,11 @@ class Saving(QObject):
         self.source = Provenance()
         self._document = document
         self._window = window
-        self._export_settings = Settings()
+        self._last_export: tuple[FillNote | None, str, Settings] | None = None
 
     def begin(self, project: Project, source: Provenance) -> None:
         """Put other work in the window. Ask `may_discard` first."""
-        self.source = source
+        self.source, self._last_export = source, None
         self._document.load(project, source.path)
         self.source_changed.emit()
 
@@ -90,36 +84,36 @@ class Saving(QObject):
         from longimpute_gui.files.write.writing import write_data
 
         sheet, run = self._document.sheet, current_fill(self._document)
-        dialog = ExportDialog(sheet, run, self._export_settings, self._window)
+        # The last choices were made for one filling, and may not suit another.
+        last = self._last_export
+        again = last[1:] if last and last[0] == sheet.fill else None
+        dialog = ExportDialog(sheet, run, again, self._window)
         if not dialog.run():
             return
-        settings = self._export_settings = dialog.form.settings()
-        name = f"{self.source.name} {'completed' if sheet.fill else 'data'}"
-        path = ask_save_path(self._window, "Export data", name, DATA_FORMATS)
-        if path is None:
+        settings, files = dialog.settings(), self._document.files
+        name = f"{self.source.name} {'completed' if sheet.fill else 'data'}{dialog.suffix}"
+        formats = {dialog.suffix: DATA_FORMATS[dialog.suffix]} | DATA_FORMATS
+        if (path := ask_save_path(self._window, "Export data", name, formats, files)) is None:
             return
-        if self._is_own_file(path):
-            tell(
-                self._window,
-                f"“{path.name}” is the file that you are working on.",
-                "Export under another name, so that your original data are kept.",
-            )
-        elif self._write(path, lambda progress: write_data(path, sheet, settings, run, progress)):
+        if path.suffix.lower() != ".csv":
+            settings = settings.with_value(EXCEL_CSV, None)
+        if self._write(path, partial(write_data, path, sheet, settings, run)):
             self.exported.emit(path)
+        self._last_export = sheet.fill, path.suffix.lower(), settings
 
     def _ask_and_save(self, formats: dict[str, str]) -> bool:
-        path = ask_save_path(self._window, "Save as", self.source.project_name, formats)
+        name, own = self.source.project_name, self.source.path
+        # The file that is open can be chosen, since saving over it has its own safeguards.
+        spared = [file for file in self._document.files if own is None or not same_file(file, own)]
+        spared = [file for file in spared if not is_project(file)]
+        path = ask_save_path(self._window, "Save as", name, formats, spared, beside=own)
         return path is not None and self._save_to(path)
 
-    def _is_own_file(self, path: Path) -> bool:
-        own = self.source.path
-        return own is not None and own.exists() and path.exists() and own.samefile(path)
-
     def _save_to(self, path: Path) -> bool:
-        from longimpute_gui.files.write.writing import losses
-
-        project, own = self._document.project, self._is_own_file(path)
-        if own and self.source.changed_on_disk:
+        own = self.source.path is not None and same_file(self.source.path, path)
+        if not is_project(path):
+            return self._save_data(path, own)
+        if own and self.source.changed_on_disk and os.path.lexists(path):
             answer = ask(
                 self._window,
                 f"“{path.name}” has changed on disk since it was last opened or saved here.",
@@ -128,24 +122,71 @@ class Saving(QObject):
             )
             if answer != "&Overwrite":
                 return answer is not None and self.save_as()
-        lost = [] if is_project(path) else losses(path, project, _AS_IT_CAME)
-        rewritten = [_REWRITTEN] if own and self.source.foreign and not is_project(path) else []
-        if lost or rewritten:
-            answer = ask(
-                self._window,
-                f"“{path.name}” cannot hold everything. A LongImpute project can.",
-                "\n".join(f"• {line}" for line in lost + rewritten),
-                ["Save as a &project…", "&Save anyway"],
-            )
-            if answer != "&Save anyway":
-                return answer is not None and self._ask_and_save(_PROJECT_FORMAT)
-        if not self._write(path, partial(_write_work, path, project)):
+        return self._finish(path, partial(write_project, path), faithful=False)
+
+    def _save_data(self, path: Path, own: bool) -> bool:
+        from longimpute_gui.files.write.layout import Mould
+        from longimpute_gui.files.write.rehearsal import mould_of
+        from longimpute_gui.files.write.writing import AS_IT_CAME, losses, write_back
+
+        if (harms := self._harms(path) if own else []) is None:
             return False
-        faithful = not is_project(path) and not lost
+        lost = losses(path, self._document.project, AS_IT_CAME)
+        answers = [_AS_PROJECT, _ANYWAY]
+        if harms:
+            question = f"“{path.name}” is left as it is, since saving over it is not safe."
+            lines = [
+                *(f"• {harm}" for harm in harms),
+                "",
+                "A project beside it keeps all your work.",
+            ]
+            answers.remove(_ANYWAY)
+        else:
+            question = f"“{path.name}” cannot hold everything. A LongImpute project can."
+            lines = [f"• {line}" for line in lost]
+            if own and self.source.foreign:
+                question = question if lost else f"Save over your original, “{path.name}”?"
+                lines += [""] * bool(lost) + [_rewritten(path, bool(lost))]
+        if lines and (answer := ask(self._window, question, "\n".join(lines), answers)) != _ANYWAY:
+            return answer is not None and self._ask_and_save(_PROJECT_FORMAT)
+
+        def write(project: Project, progress: Progress) -> None:
+            write_back(path, project.sheet, mould_of(path) if own else Mould(), progress)
+
+        if own and self.source.changed_on_disk:  # while the question was open
+            return self._save_data(path, own)
+        return self._finish(path, write, faithful=not lost)
+
+    def _harms(self, path: Path) -> list[str] | None:
+        """What saving over the open data file would do to it. None if the user cancels."""
+        from longimpute_gui.files.write.rehearsal import harms
+
+        if not stamp_of(path):
+            return ["It has been moved or deleted, or its disk does not answer."]
+        if self.source.changed_on_disk:
+            return ["It has changed on disk since it was last opened or saved here."]
+        if not self.source.foreign:
+            return []
+        if self.source.sheet is None:
+            return ["Recovered work cannot be checked against it, so it might lose cells."]
+        check = partial(harms, path, self.source.sheet)
+        return run_blocking(self._window, f"Checking “{path.name}”…", check)
+
+    def _finish(
+        self, path: Path, write: Callable[[Project, Progress], None], faithful: bool
+    ) -> bool:
+        """`faithful` if the file holds all of the sheet."""
+        project = self._document.project
+        if not self._write(path, partial(write, project)):
+            return False
+        # A file that needed corrections is written alike, and would be misread without them.
+        faithful = faithful and not self.source.corrections.values
+        same = self.source.path is not None and same_file(self.source.path, path)
         self.source = Provenance(
             path.stem,
             path.absolute(),
             stamp_of(path),
+            corrections=self.source.corrections if same else Settings(),
             sheet=project.sheet if faithful else None,
             reading=self.source.reading,
         )
@@ -168,10 +209,7 @@ class Saving(QObject):
             return False
 
 
-def _write_work(path: Path, project: Project, progress: Progress) -> None:
-    from longimpute_gui.files.write.writing import write_data
-
-    if is_project(path):
-        write_project(path, project, progress)
-    else:
-        write_data(path, project.sheet, _AS_IT_CAME, progress=progress)
+def _rewritten(path: Path, after_losses: bool) -> str:
+    looks = ", but fonts, colours and number formats are lost" * (path.suffix.lower() == ".xlsx")
+    cells = "All other cells" if after_losses else "The cells that you did not change"
+    return f"The file is written anew. {cells} are kept{looks}."
