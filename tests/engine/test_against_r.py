@@ -64,6 +64,17 @@ def test_unstructured_model(name, degree, criterion):
     fit = engine.fit(values, times, model="unstructured", degree=degree, ml=criterion == "ML")
     expected = reference(name)["unstructured_mmrm"][f"deg{degree}_{criterion}"]
     assert_matches(fit, expected, "kr_se" if criterion == "REML" else "se")
+    if degree == 1:
+        df = fit.curves[0].velocity[0].df
+        assert_allclose(df, expected["satterthwaite_df"][1], rtol=1e-3)
+
+
+def test_kenward_and_rogers_tests_between_groups():
+    values, times, groups = dataset("orthodont_lr")
+    for test in engine.fit(values, times, "unstructured", groups=groups, degree=2).group_tests:
+        expected = reference("kenward_roger")[test.hypothesis]
+        theirs = [expected[key] for key in ("f_stat", "num_df", "denom_df", "p_val")]
+        assert_allclose([test.f, test.df1, test.df2, test.p], theirs, rtol=1e-3)
 
 
 @pytest.mark.parametrize("name", [*PLANNED, "oxboys_long"])

@@ -22,7 +22,6 @@ FITS = {
     ),
     "constant in column “1”": (changed(np.s_[:, 0], 25), {}),
     "singular.*columns “4” and “5”": (COPIED, {}),
-    "no value at all in column “3”": (changed(np.s_[:, 2], np.nan), {}),
     "no value at all for subject 2": (changed(1, np.nan), {"impute": "regression"}),
     "time 2 is repeated": (ramus(), {"times": [1, 2, 2, 3, 4]}),
     "4 times for 5 columns": (ramus(), {"times": [1, 2, 3, 4]}),

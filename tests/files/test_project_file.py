@@ -111,6 +111,16 @@ def test_a_file_of_each_version_still_opens(version):
     assert project.graph_settings and project.requests
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_run_of_the_first_releases_default_says_so_once(path, version):
+    write_project(path, read_project(DATA / "projects" / f"version{version}.longimpute"))
+    for run in read_project(path).runs:
+        request = run.request
+        corrected = request.task is not Task.DESCRIBE and request.model in (None, "recommended")
+        corrected &= request.method in (None, "recommended", "multiple")
+        assert report_text(run.report).count("first release") == (corrected and version == 1)
+
+
 def test_the_documented_fields_are_the_stored_ones():
     """The format is a promise. Before changing a field, read the last section of that page."""
     rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", FORMAT_PAGE.read_text("utf-8"), re.MULTILINE)

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.columns import order_groups
 from longimpute_gui.engine.sheet.editing.schedule import described
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
@@ -19,8 +21,16 @@ from longimpute_gui.files.read.detection.stamps import stamp
 from longimpute_gui.files.read.detection.variables import with_headers
 from longimpute_gui.files.read.detection.words import name_and_unit
 
+_OUTDATED = Notice(
+    "This result was saved by the first release of LongImpute, whose method has since been "
+    "corrected. It could mislead where subjects drop out, a group ends early, the curve levels "
+    "off or the subjects have their own times. Run the analysis again before you report it.",
+    warning=True,
+)
+
 
 def from_version1(project: Project, value_name: str, value_unit: str) -> Project:
+    project = replace(project, runs=tuple(map(_flagged, project.runs)))
     sheet = described(project.sheet, project.sheet.time_unit, value_name, value_unit)
     sheet = _with_outcomes(with_headers(sheet))
     try:
@@ -41,6 +51,18 @@ def from_version1(project: Project, value_name: str, value_unit: str) -> Project
     if sheet.fill is not None and sheet.fill.fingerprint == old:
         sheet = replace(sheet, fill=replace(sheet.fill, fingerprint=study.fingerprint))
     return replace(project, sheet=sheet, runs=runs)
+
+
+def _flagged(run: Run) -> Run:
+    request = run.request
+    filled_by = request.method or ("recommended" if request.task is Task.IMPUTE else None)
+    if (
+        request.task is Task.COMPARE
+        or filled_by in ("recommended", "multiple")
+        or (request.task is Task.FIT and request.model in (None, "recommended", "means"))
+    ):
+        return replace(run, report=replace(run.report, blocks=(_OUTDATED, *run.report.blocks)))
+    return run
 
 
 def _with_outcomes(sheet: Sheet) -> Sheet:

@@ -10,6 +10,7 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Kind, Settings
+from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
@@ -48,12 +49,17 @@ def change(editor, option):
 
 def assert_every_option_can_be_set(dialog, request):
     dialog.form.fold.set_open(True)
-    options = options_for(request)
+    options = [option for option in options_for(request) if option is not GROUPS]
     for option in options:
         change(dialog.form.editor(option.name), option)
     asked = dialog.request()
     assert (asked.model, asked.method) == (request.model, request.method)
     assert set(asked.settings.values) == {option.name for option in options}
+    if GROUPS in options_for(request):
+        change(dialog.form.editor(GROUPS.name), GROUPS)
+        kept = {option.name for option in options if option.kind is not Kind.GROUP}
+        assert set(dialog.request().settings.values) == {GROUPS.name, *kept}
+        dialog.form.editor(GROUPS.name).setChecked(True)
 
 
 def test_every_option_of_every_way_to_fill_is_in_the_dialog(shown):

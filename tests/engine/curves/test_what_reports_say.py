@@ -56,15 +56,15 @@ def test_recommended_way_copes_with_no_complete_subject_and_more_times_than_subj
     for method in ("recommended", "em", "multiple"):
         filled = engine.impute(values, times, method, seed=1)
         assert np.abs(filled.completed() - full).mean() < 0.5
-        assert says(filled, "shrunk toward")
+        assert says(filled, "too few for a free" if method == "recommended" else "shrunk toward")
 
 
-def test_a_group_with_no_value_at_a_time_falls_to_the_mixed_model():
+def test_a_visit_that_a_group_missed_is_passed_over():
     values, times, groups = dataset("orthodont")
     values[16:, 1] = np.nan
-    assert "chose the mixed model, because there is no value" in words(
-        run_fit(values, times, groups)
-    )
+    fit = engine.fit(values, times, groups=groups)
+    assert fit.model_used == "means" and says(fit, "passed over")
+    assert [point.supported for point in fit.differences[0].points] == [True, False, True, True]
 
 
 def test_rao_says_how_many_it_left_out():

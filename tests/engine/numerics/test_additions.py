@@ -1,0 +1,110 @@
+"""What docs/architecture.md says of adding to the engine, done with parts that it lacks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize
+
+from longimpute_gui.engine.analyses import methods
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.estimands.curves import Curves, scatter_between
+from longimpute_gui.engine.estimands.mean import Linearised, Mean
+from longimpute_gui.engine.imputation.parameters import Normal
+from longimpute_gui.engine.imputation.values import expected, filled_values
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.design import Design, Term
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.variability import Wishart
+from longimpute_gui.engine.numerics.likelihood.covariance import Structured
+from longimpute_gui.engine.numerics.likelihood.planned import PlannedData
+from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.render.text import report_text
+from tests.reports import run_fit
+from tests.samples import dataset, reference
+
+VALUES, TIMES, _ = dataset("dropout")
+
+
+def exchangeable(parameters, times):
+    return np.eye(len(times)) + parameters[0] ** 2
+
+
+def heterogeneous_ar1(parameters, times):
+    sds, places = np.exp([0, *parameters[1:]]), np.arange(len(times))
+    return np.outer(sds, sds) * np.tanh(parameters[0]) ** np.abs(places[:, None] - places)
+
+
+@pytest.mark.parametrize(
+    ("structure", "start"), [(exchangeable, [1.0]), (heterogeneous_ar1, [1.0, 0, 0, 0, 0, 0])]
+)
+def test_a_new_structure_with_a_factor_and_a_covariate_matches_nlme(structure, start):
+    ids, constant = np.arange(1, 17), Polynomials.on(TIMES, 0)
+    by_time = Term(np.column_stack([np.ones(16), ids % 2]), Visits(TIMES))
+    covariate = Term(np.sqrt(ids)[:, None] / constant.at(TIMES)[0], constant)
+    design = Design((by_time, covariate), np.zeros(16, dtype=np.intp))
+    fit = PlannedData(VALUES, TIMES, design, True).fit(
+        Structured(structure, TIMES, np.array(start))
+    )
+    gls, order = reference("dropout")[structure.__name__], [*range(6), *range(7, 13), 6]
+    assert abs(fit.loglik - gls["loglik"]) < 1e-6
+    assert_allclose(fit.point.coefficients[0], np.array(gls["beta"])[order], rtol=1e-4)
+    ses = np.sqrt(np.diag(fit.variability.blocks[0]))
+    assert_allclose(ses, np.array(gls["se"])[order], rtol=1e-4)
+
+
+class Exponential(Mean):
+    def at(self, parameters, times):
+        values = np.exp(parameters[:, :1] + parameters[:, 1:] * times)
+        return Linearised(values, np.stack([values, values * times], axis=-1))
+
+
+def fit_exponential(datasets, settings, progress):
+    """The mean of the subjects' own parameters."""
+    study = datasets.first
+    own = np.polynomial.polynomial.polyfit(study.times, np.log(study.values).T, 1).T
+    parts = [
+        Estimates(
+            own[members].mean(axis=0)[None],
+            (Wishart(np.eye(1), np.cov(own[members].T) / len(members), len(members) - 1),),
+        )
+        for members in study.members
+    ]
+    scatter = scatter_between(study.times, study.moments.sds**2)
+    return Curves(study.group_names, Estimates.stacked(parts), Exponential(), scatter)
+
+
+def test_a_new_curve_shape_gets_its_whole_report(monkeypatch):
+    model = replace(methods.MODELS[1], name="exponential", fit=fit_exponential)
+    selector = vars(methods.MODEL_SELECTOR)
+    monkeypatch.setitem(selector, "methods", (*methods.MODELS, model))
+    monkeypatch.setitem(selector, "option", replace(methods.MODEL_SELECTOR).option)
+    values, times, groups = dataset("orthodont")
+    run = run_fit(values, times, groups, "exponential")
+    own = np.polynomial.polynomial.polyfit(times, np.log(values[:16]).T, 1)
+
+    def area(parameters):
+        return np.diff(np.exp(parameters[0] + parameters[1] * times[[0, -1]]))[0] / parameters[1]
+
+    gradient = optimize.approx_fprime(own.mean(axis=1), area, 1e-9)
+    ours = next(each for each in run.data["quantities"] if each["kind"] == "area")
+    assert_allclose(ours["estimate"], area(own.mean(axis=1)), rtol=1e-10)
+    assert_allclose(ours["se"] ** 2, gradient @ np.cov(own) @ gradient / 16, rtol=1e-4)
+    assert run.data["differences"] and run.data["group_tests"] and len(run.report.graphs) >= 2
+    assert "nan" not in report_text(run.report).split()
+
+
+def test_a_new_assumption_about_dropout_is_one_function():
+    def jump_to_reference(own, other, last):
+        return replace(own, means=np.where(np.arange(3) > last, other.means, own.means))
+
+    values = np.array([[1, 1, 1], [2, 2, 2], [12, np.nan, np.nan], [10, 14, np.nan]])
+    study = study_from_arrays(values, groups=["control", "control", "treated", "treated"])
+    precision = np.linalg.inv(0.5 ** np.abs(np.arange(3)[:, None] - np.arange(3)))[None]
+    laws = [Normal(np.full((1, 3), mean), precision, np.ones(3, bool)) for mean in (1.0, 10.0)]
+    filled = filled_values(
+        study, np.arange(4), laws.__getitem__, expected, 1, SILENT, jump_to_reference, 0
+    )
+    assert_allclose(filled[0], [1 + 2 / 2, 1 + 2 / 4, 1 + 4 / 2])

@@ -1,0 +1,41 @@
+"""Routines that are written here to spare the time of loading SciPy's, or that go past them."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import interpolate, stats
+
+from longimpute_gui.engine.numerics.bases.pchip import pchip
+from longimpute_gui.engine.numerics.bases.splines import Splines
+from longimpute_gui.engine.numerics.inference.dunnett import dunnett
+from longimpute_gui.engine.numerics.inference.unequal_spreads import welch_anova
+from tests.samples import reference
+
+
+@pytest.mark.parametrize("size", range(2, 12))
+def test_pchip(size):
+    rng = np.random.default_rng(size)
+    nodes, values = np.cumsum(rng.exponential(size=size)), rng.integers(0, 4, size) * 1.0
+    times = np.linspace(nodes[0], nodes[-1], 99)
+    theirs = interpolate.PchipInterpolator(nodes, values)(times)
+    assert_allclose(pchip(nodes, values, times), theirs, atol=1e-12)
+
+
+@pytest.mark.parametrize("derivative", [0, 1, 2])
+def test_b_splines(derivative):
+    knots, times = np.array([0, 0.3, 1, 4, 9.0]), np.linspace(0, 9, 50)
+    theirs = interpolate.BSpline(np.pad(knots, 3, "edge"), np.eye(7), 3)(times, derivative)
+    assert_allclose(Splines(knots, np.eye(7)).at(times, derivative), theirs, atol=1e-11)
+
+
+def test_welchs_analysis_of_variance():
+    rng = np.random.default_rng(0)
+    groups = [rng.normal(0, sd, size) for sd, size in ((1, 5), (3, 9), (2, 14), (1, 4))]
+    rows = np.array([(g.mean(), g.var(ddof=1) / len(g), len(g) - 1) for g in groups])
+    ours, theirs = welch_anova(*rows.T), stats.f_oneway(*groups, equal_var=False)
+    assert_allclose([ours.f, ours.p], [theirs.statistic, theirs.pvalue])
+
+
+def test_dunnetts_p_values_match_mvtnorm():
+    ours = dunnett(np.array([1.2, -2.5, 4.1]), np.array([6.0, 14, 30]), np.array([0.3, 0.5, 0.7]))
+    assert_allclose(ours, reference("dropout")["dunnett"], rtol=2e-3)
