@@ -22,7 +22,7 @@ from longimpute_gui.engine.imputation.parameters import (
     weak_prior_weight,
     with_enough_prior,
 )
-from longimpute_gui.engine.imputation.values import Drawing, filled_values
+from longimpute_gui.engine.imputation.values import BoundedDraws, filled_values
 from longimpute_gui.engine.numerics.normal.augmentation import Chains, run_chains
 from longimpute_gui.engine.numerics.normal.em import missing_information
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, facts_table
@@ -116,7 +116,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
             runs[pool] = with_enough_prior(pool.data, _weight_of(start(pool)), attempt)
         return pool.normal(group, runs[pool][1].means, runs[pool][1].precisions)
 
-    drawing = Drawing(rng, *_bounds(settings))
+    drawing = BoundedDraws(rng, *_bounds(settings))
     values = filled_values(study, order, posterior, drawing, count, progress)
     steps = max((chains.steps for _, chains in runs.values()), default=0)
     findings = _findings(study, settings, count, steps, information)

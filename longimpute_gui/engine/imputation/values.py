@@ -28,7 +28,7 @@ def expected(law: Normal, residuals: Floats, progress: Progress) -> Floats:
 
 
 @dataclass
-class Drawing:
+class BoundedDraws:
     rng: np.random.Generator
     low: float
     high: float

@@ -22,15 +22,20 @@ from longimpute_gui.engine.models.means import require_two_subjects
 from longimpute_gui.engine.models.summary import with_summary
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
-from longimpute_gui.engine.numerics.smoothing import Series, Weighting, departures, smooth_curve
+from longimpute_gui.engine.numerics.smoothing import (
+    Trajectories,
+    Weighting,
+    departures,
+    smooth_curve,
+)
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common, own_support
 
 
-def series_of(study: Study) -> list[Series]:
+def series_of(study: Study) -> list[Trajectories]:
     times = np.where(study.observed, study.times, np.nan)
-    return [Series(study.values[members], times[members]) for members in study.members]
+    return [Trajectories(study.values[members], times[members]) for members in study.members]
 
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
@@ -66,7 +71,7 @@ def _padded(fit: Estimates, size: int) -> Estimates:
 
 
 def _compare(
-    groups: Sequence[tuple[Series, Weighting]], curves: Curves, sets: Mask, progress: Progress
+    groups: Sequence[tuple[Trajectories, Weighting]], curves: Curves, sets: Mask, progress: Progress
 ) -> list[Verdicts]:
     results: dict[bytes, Verdicts] = {}
     for among in sets:

@@ -30,7 +30,7 @@ Functions = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Trajectories:
     """One group's values and times, subjects × visits, with NaN in both where there is none."""
 
     values: Floats
@@ -49,10 +49,10 @@ class Series:
         count = min(_MOST_KNOTS, len(self.distinct_times), self.value_count // 3)
         return quantile_knots(self.distinct_times, count)
 
-    def between(self, start: float, end: float) -> "Series":
+    def between(self, start: float, end: float) -> "Trajectories":
         inside = (self.times >= start) & (self.times <= end)
         kept = inside.any(axis=1)
-        return Series(
+        return Trajectories(
             *(np.where(inside, array, np.nan)[kept] for array in (self.values, self.times))
         )
 
@@ -67,7 +67,7 @@ class Weighting:
     loglik: float | None
 
     @classmethod
-    def of(cls, series: Series, progress: Progress) -> "Weighting":
+    def of(cls, series: Trajectories, progress: Progress) -> "Weighting":
         """By REML, around an unpenalised spline."""
         basis = Splines.on(series.knots, natural=True)
         chosen = np.argsort(np.nanmean(series.values, axis=1))[
@@ -87,7 +87,9 @@ class Weighting:
     def scatter(self, times: Floats) -> Floats:
         return np.asarray(self.variance * (1 + (self._random(times) ** 2).sum(axis=-1)))
 
-    def whitened(self, series: Series, functions: Functions, level: float) -> Iterator[Floats]:
+    def whitened(
+        self, series: Trajectories, functions: Functions, level: float
+    ) -> Iterator[Floats]:
         """Batches of subjects × visits × (the functions, then the value less `level`)."""
         width = functions(series.distinct_times[:1]).size + 1
         step = max(1, BATCH_NUMBERS // (width * max(width, series.values.shape[1])))
@@ -175,7 +177,7 @@ def _reml_weight(
 
 
 def smooth_curve(
-    series: Series, weighting: Weighting, progress: Progress
+    series: Trajectories, weighting: Weighting, progress: Progress
 ) -> tuple[Splines, Estimates]:
     basis, level = Splines.on(series.knots), float(np.nanmean(series.values))
     fit = penalised_fit(
@@ -190,14 +192,14 @@ def smooth_curve(
 
 
 def departures(
-    groups: Sequence[tuple[Series, Weighting]], progress: Progress
+    groups: Sequence[tuple[Trajectories, Weighting]], progress: Progress
 ) -> tuple[Estimates, list[Floats]]:
     """One smooth curve for all, and for each group an unpenalised departure from it.
 
     Separate curves would differ by their biases, where the groups' schedules do. Also gives the
     rows that compare the groups' departures in level, in trend, and in shape.
     """
-    everyone = Series(
+    everyone = Trajectories(
         *(np.vstack([getattr(s, part) for s, _ in groups]) for part in ("values", "times"))
     )
     common, level = Splines.on(everyone.knots), float(np.nanmean(everyone.values))
