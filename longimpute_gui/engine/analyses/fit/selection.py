@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, UNTIL
 from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.study import Study
 
@@ -41,7 +42,8 @@ def selected(job: Job, filler: Filler | None) -> Selection:
                 "Type its values, or leave its subjects out of the analysis.",
                 study.subject_cells(study.groups == group),
             )
-    if (empty := ~study.measured).any() and (filler is None or filler.multiple):
+    fills_once = filler is not None and not filler.multiple and fillable(study).any()
+    if (empty := ~study.measured).any() and not fills_once:
         text = f"Left out, with no value {so_far}: {study.name_subjects(empty)}."
         notices.append(Notice(text, cells=study.subject_cells(empty)))
         study = study.subjects(~empty)
