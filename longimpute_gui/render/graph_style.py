@@ -27,7 +27,7 @@ PARTS: dict[str, GraphPart] = {
         "Simultaneous", "The confidence band for all times at once"
     ),
     Feature.PREDICTION.value: GraphPart("Prediction", "The interval for a new subject's value"),
-    Feature.MEANS.value: GraphPart("Means", "The means of the observed values"),
+    Feature.MEANS.value: GraphPart("Observed", "The means of the observed values"),
     Feature.SUBJECTS.value: GraphPart("Subjects", "Each subject's values, with filled ones hollow"),
     Feature.SUBJECT_CURVES.value: GraphPart("Own curves", "Each subject's fitted curve"),
     TITLE_PART: GraphPart("Title", "The title above the graph"),

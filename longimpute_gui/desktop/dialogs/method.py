@@ -78,7 +78,9 @@ class MethodDialog(Dialog):
         self.methods = methods
         self.form = OptionForm(all_options(last.task), last.settings, groups=study.group_names)
         if offset := proposed_offset(study):
-            self.form.hint(LOG_OFFSET.name, f"Proposed: {exact(offset)}", [exact(offset)])
+            self.form.hint(
+                LOG_OFFSET.name, f"Type a number, such as {exact(offset)}", [exact(offset)]
+            )
         self._study = study
         self._obstacle: DataProblem | None = None
         side = QWidget()

@@ -14,7 +14,7 @@ from longimpute_gui.engine.numerics.inference.distributions import f_critical, t
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.support import Reach
 
-Functional = Callable[[Reach, Floats], Grid]  # at these times, for groups with this reach
+Functional = Callable[[Curves, Reach, Floats], Grid]  # at these times, for groups with this reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,11 @@ class Bands:
 def value_bands(
     curves: Curves, contrasts: Contrasts, times: Floats, level: float, progress: Progress = SILENT
 ) -> Bands:
-    def values(reach: Reach, at: Floats) -> Grid:
+    def values(curves: Curves, reach: Reach, at: Floats) -> Grid:
         grid = curves.at(at)
         return grid if curves.mean.known_between else _only(grid, np.isin(at, reach.visits or ()))
 
-    terms = None if curves.degree is None else curves.terms_from(0)
-    return _bands(curves, values, terms, contrasts, times, level, progress)
+    return _bands(curves, values, 0, contrasts, times, level, progress)
 
 
 def velocity_bands(
@@ -48,15 +47,14 @@ def velocity_bands(
     if curves.degree == 0 or len(times) < 2:
         return None
 
-    def rates(reach: Reach, at: Floats) -> Grid:
+    def rates(curves: Curves, reach: Reach, at: Floats) -> Grid:
         if curves.degree:
             return curves.slopes(at)
         known = ~np.isnan(spans := reach.rate_spans(at))[:, 0]
         spans[~known] = times[[0, -1]]
         return _only(curves.change(spans).per_unit_of_time(), known)
 
-    terms = curves.terms_from(1) if curves.degree else None
-    return _bands(curves, rates, terms, contrasts, times, level, progress)
+    return _bands(curves, rates, 1, contrasts, times, level, progress)
 
 
 def prediction_band(curves: Curves, bands: Bands, level: float) -> Intervals:
@@ -73,29 +71,31 @@ def _only(grid: Grid, known: Mask) -> Grid:
 def _bands(
     curves: Curves,
     functional: Functional,
-    terms: Grid | None,
+    lowest_term: int,
     contrasts: Contrasts,
     times: Floats,
     level: float,
     progress: Progress,
 ) -> Bands:
-    """`terms` are the coefficients that the functional depends on, if it is a polynomial's."""
+    """`lowest_term` is the first that the functional depends on, if it is a polynomial's."""
     joint = 1 - (1 - level) / len(contrasts) if contrasts.compares else level
     shape, rules = (len(contrasts), len(times)), set()
     columns, spans, supported = np.empty((5, *shape)), np.empty((*shape, 2)), np.empty(shape, bool)
     for reach, rows in contrasts.reaches(curves.support).items():
         progress.check()
-        grid = functional(reach, times).across(contrasts.chosen(rows))
+        shared = curves.within(reach)
+        grid = functional(shared, reach, times).across(contrasts.chosen(rows))
         each = grid.intervals(level, progress)
         spans[rows] = np.where(np.isnan(each.estimate)[..., None], np.nan, grid.spans)
-        supported[rows] = reach.covers(spans[rows]).all(axis=2)
-        if terms is not None:
+        supported[rows] = curves.supports(reach, spans[rows]).all(axis=2)
+        if curves.degree is not None:
+            terms = shared.terms_from(lowest_term)
             multipliers, names = _scheffe(curves, terms, grid.contrasts, each.df, joint, progress)
         elif reach.visits is None:
-            turns = _turns(functional(reach, reach.times), grid.contrasts, progress)
+            turns = _turns(functional(shared, reach, reach.times), grid.contrasts, progress)
             multipliers, names = _tube(turns[:, None], each.df, joint), {"the tube"}
         else:
-            count = len(np.unique(functional(reach, reach.times).spans, axis=0))
+            count = len(np.unique(functional(shared, reach, reach.times).spans, axis=0))
             multipliers, names = _sidak(count, each.df, joint), {"Šidák's"}
         rules |= names
         widest = np.maximum(each.se * multipliers, each.half_width)

@@ -50,7 +50,8 @@ def _by_parts(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
     for times, rows in alike.items():
         if times:
             involved = np.asarray(sets[rows].any(axis=0))
-            test = _part_tests(curves, np.array(times), np.flatnonzero(involved), progress)
+            shared = curves.within(common(curves.support, sets[rows[0]]))
+            test = _part_tests(shared, np.array(times), np.flatnonzero(involved), progress)
             for k in rows:
                 results[k] = combined(test(sets[k, involved]))
     return results

@@ -1,7 +1,8 @@
 """How a group's parameters make its curve. With a gradient, a nonlinear one is like any other."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.bases.basis import Basis, gauss_rule
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.study.support import Support
+from longimpute_gui.engine.study.support import Reach, Support
 
 
 class Linearised(NamedTuple):
@@ -24,6 +25,10 @@ class Mean(ABC):
 
     @abstractmethod
     def at(self, parameters: Floats, times: Floats) -> Linearised: ...
+
+    def within(self, reach: Reach) -> "Mean":
+        """For comparing groups: as it would be from only the times that they share."""
+        return self
 
     def area(self, parameters: Floats, start: float, end: float) -> Linearised:
         """By Gauss's rule between the corners, which is exact for a basis."""
@@ -65,6 +70,19 @@ class PolynomialMean(LinearMean):
     basis: Polynomials
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SummaryMean(PolynomialMean):
+    """The least-squares polynomial through a linear mean's values at some times."""
+
+    gradients: Callable[[Floats], Floats]  # of those values
+
+    def within(self, reach: Reach) -> Mean:
+        if not len(times := reach.times):
+            return self
+        design = self.basis.at(times) * (np.arange(self.basis.size) < len(times))
+        return replace(self, projection=np.linalg.pinv(design) @ self.gradients(times))
+
+
 @dataclass(frozen=True, eq=False)
 class GroupwiseMean(Mean):
     """Each group has a basis of its own, and no curve outside the times of its values."""
@@ -73,6 +91,18 @@ class GroupwiseMean(Mean):
     places: tuple[Ints, ...]  # of each basis's coefficients, among the group's parameters
     support: Support
     known_between: bool = True
+    shared: tuple[float, ...] | None = None  # the only visits that an area may use
+
+    def within(self, reach: Reach) -> Mean:
+        return replace(self, shared=reach.visits)
+
+    def area(self, parameters: Floats, start: float, end: float) -> Linearised:
+        if self.shared is None:
+            return super().area(parameters, start, end)
+        nodes = np.array([start, *(time for time in self.shared if start < time < end), end])
+        weights = np.convolve(np.diff(nodes), [0.5, 0.5])
+        values, gradients = self.at(parameters, nodes)
+        return Linearised(values @ weights[:, None], weights[None] @ gradients)
 
     def at(self, parameters: Floats, times: Floats) -> Linearised:
         if len(set(self.bases)) == 1 and self.bases[0].size == parameters.shape[1]:

@@ -13,11 +13,11 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.imputations import Imputations
-from longimpute_gui.engine.imputation.sections import fill_by_sections, fillable
+from longimpute_gui.engine.imputation.sections import fill_by_sections
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.scale import proposed_offset, scale_of
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import planned_support
+from longimpute_gui.engine.study.support import too_late
 
 
 def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Progress) -> Filling:
@@ -25,7 +25,7 @@ def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Pro
     filling = fill_by_sections(filler, working, settings, progress)
     notices = (
         *_unattended(working),
-        *_unsupported(working),
+        *_unsupported(working, filling),
         *_below_zero(working, filling.draws, settings),
     )
     general = Findings(notices=notices, references=filler.references)
@@ -73,11 +73,9 @@ def _unattended(study: Study) -> Iterator[Notice]:
         yield Notice(text, not groups.all(), study.cells(cells))
 
 
-def _unsupported(study: Study) -> Iterator[Notice]:
-    if not study.timed or not study.counts.any(axis=1).all():
-        return
-    late = np.array([study.times > reach.end for reach in planned_support(study)])
-    if late.any() and (cells := fillable(study) & late[study.groups] & ~study.not_to_fill).any():
+def _unsupported(study: Study, filling: Filling) -> Iterator[Notice]:
+    late = too_late(study)
+    if late.any() and (cells := filled_cells(study, filling) & late[study.groups]).any():
         text = (
             "Too few subjects were still in the study to guide "
             f"{counted(int(cells.sum()), 'filled value')}, "

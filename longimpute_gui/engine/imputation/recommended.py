@@ -6,12 +6,16 @@ import numpy as np
 
 from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.parameters import Pool
-from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import too_late
+
+_FEWEST = 3  # values, from which to say how the others would have gone on
 
 
 def _prior_weight(pool: Pool) -> float:
@@ -27,7 +31,17 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         "The recommended way chose conditional means, because they use every observed "
         "value and stay right when dropout depends on what was measured before."
     )
-    return replace(filling, findings=Findings(conclusion=(reason,)) + filling.findings)
+    findings, draws = Findings(conclusion=(reason,)) + filling.findings, filling.draws
+    if (cells := study.holes & (too_late(study) & (study.counts < _FEWEST))[study.groups]).any():
+        text = (
+            f"Only one or two subjects of a group were left in "
+            f"{study.name_columns(np.asarray(cells.any(axis=0)))}, so "
+            f"{counted(int(cells.sum()), 'cell')} there stay empty: they are no guide to the "
+            "others."
+        )
+        findings += Findings(notices=(Notice(text, True, study.cells(cells)),))
+        draws = np.where(cells[study.holes], np.nan, draws)
+    return replace(filling, draws=draws, findings=findings)
 
 
 FILLER = Filler(

@@ -28,7 +28,7 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
         whose = "groups" if study.planned else "subjects"
         model = spline.MODEL if settings[DEGREE] is None else mixed.MODEL
         reason = f"the {whose} were measured at their own times"
-    is_forced = False
+    remedy = ""
     try:
         if model is means.MODEL:
             means.require_two_subjects(study)
@@ -37,13 +37,14 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
     except DataProblem as problem:
         if study.group_count == 1:
             raise
-        model, is_forced = mixed.MODEL, True
+        model = mixed.MODEL
         reason = problem.cause[0].lower() + problem.cause[1:].removesuffix(".")
-    text = f"The recommended way chose {model.mention}, because {reason}."
-    if is_forced:
-        text += " That model assumes a polynomial, and one covariance for all groups."
+        remedy = (
+            f" That model assumes a polynomial, and one covariance for all groups. {problem.remedy}"
+        )
+    text = f"The recommended way chose {model.mention}, because {reason}.{remedy}"
     own = min(map(len, study.members)) >= _SUBJECTS_FOR_OWN_COVARIANCE
-    return model, settings.with_value(OWN_COVARIANCE, own), Notice(text, is_forced)
+    return model, settings.with_value(OWN_COVARIANCE, own), Notice(text, bool(remedy))
 
 
 def _schedules_differ(study: Study) -> bool:

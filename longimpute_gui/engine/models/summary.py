@@ -6,13 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.mean import PolynomialMean
+from longimpute_gui.engine.estimands.mean import SummaryMean
 from longimpute_gui.engine.models.degree import (
     HIGHEST_BY_DEFAULT,
     polynomials_for,
@@ -44,12 +45,17 @@ def with_summary(curves: Curves, study: Study, settings: Settings, progress: Pro
     ]
     tested = min(_HIGHEST_TESTED, min(map(len, nodes)) - 1)
 
+    def gradients_at(times: Floats) -> Floats:
+        return curves.at(times).own.gradients
+
     def through(bases: Sequence[Polynomials]) -> Curves:
-        rows, gradients = [], lru_cache(1)(lambda *times: curves.at(np.array(times)).own.gradients)
+        rows, gradients = [], lru_cache(1)(lambda *times: gradients_at(np.array(times)))
         for group, (basis, times) in enumerate(zip(bases, nodes, strict=True)):
             progress.check()
             rows.append(np.linalg.pinv(basis.at(times)) @ gradients(*times)[group])
-        return replace(curves, summary=PolynomialMean(bases[0], np.array(rows)))
+        return replace(
+            curves, summary=SummaryMean(bases[0], np.array(rows), gradients=gradients_at)
+        )
 
     if (degree := settings[DEGREE]) is None:
         degree = min(HIGHEST_BY_DEFAULT, tested)

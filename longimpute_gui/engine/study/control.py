@@ -6,7 +6,8 @@ from collections.abc import Sequence
 # The surer words first: "untreated" beats "wild type" where both occur.
 _WORDS = (
     r"vehicle|veh|placebo|sham|vehikel|véhicule|vehículo|veicolo",
-    r"controls?|ctrl|ctl|ctr|cntl|cntrl|con|kontrolle?n?|contrôle|témoins?|controllo|controle|对照组?|対照群?",
+    r"controls?|ctrl|ctl|ctr|cntl|cntrl|^ *con "
+    r"*$|kontrolle?n?|contrôle|témoins?|controllo|controle|对照组?|対照群?",
     r"untreated|saline|pbs|dmso|mock|naive|naïve|unbehandelt",
     r"wt|wild ?type|wildtyp",
 )
@@ -18,9 +19,9 @@ def likely_control(names: Sequence[str]) -> str | None:
     plain = [
         name
         for name in names
-        if not re.search(r"\bpos(itive?)?\b", spaced[name]) and "+" not in name
+        if not re.search(r"\b(pos(itive?)?|non?|not)\b", spaced[name]) and "+" not in name
     ]
     for words in _WORDS if len(names) > 1 else ():
-        if found := [name for name in plain if re.search(rf"\b({words})\b", spaced[name])]:
+        if found := [name for name in plain if re.search(rf"(?<!\w)({words})(?!\w)", spaced[name])]:
             return found[0] if len(found) == 1 else None
     return None

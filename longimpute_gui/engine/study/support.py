@@ -25,16 +25,28 @@ class Reach:
     first: float  # with any value at all
     last: float
     visits: tuple[float, ...] | None = None  # the planned times with a value
+    gaps: frozenset[tuple[float, float]] = frozenset()  # where only other groups were measured
 
     def __and__(self, other: "Reach") -> "Reach":
         visits = None
         if self.visits is not None and other.visits is not None:
             visits = tuple(sorted(set(self.visits) & set(other.visits)))
         ends = max(self.start, other.start), min(self.end, other.end)
-        return Reach(*ends, max(self.first, other.first), min(self.last, other.last), visits)
+        outer = max(self.first, other.first), min(self.last, other.last)
+        return Reach(*ends, *outer, visits, self.gaps | other.gaps)
 
     def covers(self, times: ArrayLike) -> Mask:
         return (np.asarray(times) >= self.start) & (np.asarray(times) <= self.end)
+
+    def meets_gap(self, starts: ArrayLike, ends: ArrayLike) -> Mask:
+        met = np.zeros(np.shape(starts), dtype=bool)
+        for after, before in self.gaps:
+            met |= (np.asarray(ends) > after) & (np.asarray(starts) < before)
+        return met
+
+    def supports(self, times: ArrayLike) -> Mask:
+        """For a curve with no shape to carry it across a gap."""
+        return self.covers(times) & ~self.meets_gap(times, times)
 
     @property
     def times(self) -> Floats:
@@ -78,11 +90,31 @@ def planned_support(study: Study) -> Support:
     support, last = [], last_observed(study)
     for members, counts in zip(study.members, study.counts, strict=True):
         ends = np.sort(last[members][last[members] >= 0])
-        needed = max(min(_FEWEST_SUBJECTS, len(ends)), -(-len(ends) // 3))
+        # Where each time has subjects of its own, as in destructive sampling, they are the group.
+        size = len(ends) if 2 * counts.max() >= len(ends) else int(counts.max())
+        needed = max(min(_FEWEST_SUBJECTS, len(ends)), -(-size // 3))
         visits = study.times[counts > 0].tolist()
         end = float(study.times[ends[-needed]])
-        support.append(Reach(visits[0], end, visits[0], visits[-1], tuple(visits)))
+        gaps = _gaps(study.times[counts > 0], study.times[study.counts.any(axis=0)], 0, 0)
+        support.append(Reach(visits[0], end, visits[0], visits[-1], tuple(visits), gaps))
     return tuple(support)
+
+
+def too_late(study: Study) -> Mask:
+    """Groups × planned times: after the last supported one."""
+    if not study.timed or not study.counts.any(axis=1).all():
+        return np.zeros(study.counts.shape, dtype=bool)
+    return np.array([study.times > reach.end for reach in planned_support(study)])
+
+
+def _gaps(
+    own: Floats, everyone: Floats, longer: float, near: float
+) -> frozenset[tuple[float, float]]:
+    """Long stretches between a group's times, in which others were measured; less their edges."""
+    after, before = own[:-1] + near, own[1:] - near
+    others = np.searchsorted(everyone, before) > np.searchsorted(everyone, after, side="right")
+    chosen = others & (np.diff(own) > longer)
+    return frozenset(zip(after[chosen].tolist(), before[chosen].tolist(), strict=True))
 
 
 def own_support(study: Study) -> Support:
@@ -92,10 +124,13 @@ def own_support(study: Study) -> Support:
     """
     times = np.where(study.observed, study.times, np.nan)
     firsts, lasts, support = np.fmin.reduce(times, 1), np.fmax.reduce(times, 1), []
+    whole = float(np.ptp(study.distinct_times))
     for members in study.members:
         first, last = np.sort(firsts[members]).tolist(), np.sort(lasts[members]).tolist()
         third, lead = min(_FEWEST_SUBJECTS, len(members)), (last[-1] - first[0]) / 20
-        support.append(Reach(first[third - 1], last[-third], first[0] - lead, last[-1]))
+        own = np.unique(times[members][study.observed[members]])
+        gaps = _gaps(own, study.distinct_times, whole / 4, whole / 20)
+        support.append(Reach(first[third - 1], last[-third], first[0] - lead, last[-1], None, gaps))
     return tuple(support)
 
 

@@ -66,6 +66,10 @@ def test_shared_covariance_gives_hotellings_two_sample_test(model):
     assert_allclose(column(fit.group_tests, "p"), expected, rtol=1e-6)
 
 
+def test_the_mixed_models_slope_on_complete_data_has_students_df():
+    assert_allclose(engine.fit(VALUES, TIMES, "mixed", degree=1).curves[0].velocity[0].df, 26, 1e-5)
+
+
 def test_raos_groups_are_an_analysis_of_covariance_on_the_higher_terms():
     terms = np.linalg.qr(np.vander(TIMES, increasing=True))[0]
     slopes = VALUES @ (TIMES - 11) / 20

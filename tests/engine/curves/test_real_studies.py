@@ -11,7 +11,7 @@ from longimpute_gui.engine.report.charts import Band, Line
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.render.text import report_text
 from tests.calibration import scenarios
-from tests.reports import column, run_fit
+from tests.reports import column, run_fit, words
 from tests.samples import dataset, growth, ramus
 
 
@@ -72,6 +72,63 @@ def test_a_visit_that_nobody_attended_changes_no_estimate():
     fit = engine.fit(values, times)
     assert [p for p in fit.curves[0].points if p.time != 3] == list(without.curves[0].points)
     assert says(fit, "Passed over")
+
+
+def copies(lost):
+    """Two groups with the same values, on a curve with a peak, but for the second's `lost` ones."""
+    values, times = growth(10, 7, holes=0)
+    values += 40 * np.exp(-((times - 4) ** 2))
+    return (
+        np.vstack([values, np.where(lost(times), np.nan, values)]),
+        times,
+        ["a"] * 10 + ["b"] * 10,
+    )
+
+
+@pytest.mark.parametrize("degree", [None, 1, 2])
+@pytest.mark.parametrize("lost", [lambda t: t == 4, lambda t: t > 4, lambda t: t < 3])
+def test_times_that_one_group_lacks_make_no_difference(lost, degree):
+    values, times, groups = copies(lost)
+    for asked in ({}, {"at": 3.5, "between": (3, 4)}):
+        fit = engine.fit(values, times, groups=groups, degree=degree, **asked)
+        assert all(test.p > 0.999 for test in fit.group_tests)
+        assert all(q.p > 0.999 if q.supported else q.p is None for q in fit.quantities if q.versus)
+        points = fit.differences[0].points + fit.differences[0].velocity
+        assert all(abs(point.fitted) < 1e-9 for point in points if point.supported)
+
+
+def test_a_smooth_curve_is_not_trusted_across_a_gap_of_its_group():
+    values, times, groups = copies(lambda t: np.abs(t - 4) < 2)
+    own = times + np.random.default_rng(0).uniform(-0.1, 0.1, values.shape)
+    fit = engine.fit(values, own, groups=groups, at=4)
+    assert [q.kind for q in fit.quantities if q.group == "b" and q.supported] == ["change"] * 2
+    assert says(fit, "The curve is unknown there")
+
+
+def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity():
+    values, times = growth(30, 6, holes=0)
+    values[10:20] += 2 * times
+    values[20:, 2:] = values[10:14, 4:] = np.nan
+    groups = np.repeat(["control", "drug", "toxic"], 10)
+    run = run_fit(values, times, groups, control="control", sensitivity=True)
+    assert "From time 1 to 6" in words(run)
+    assert [(each["group"], each["times"]) for each in run.data["sensitivity"]] == [("drug", [6])]
+
+
+def test_destructive_sampling_keeps_its_last_time():
+    values, times = growth(20, 5, holes=0)
+    values[np.arange(20)[:, None] % 5 != np.arange(5)] = np.nan
+    points = engine.fit(values, times).curves[0].points
+    assert all(point.supported for point in points)
+    assert_allclose(column(points, "fitted"), np.nanmean(values, axis=0))
+
+
+def test_one_survivor_is_no_guide_for_the_recommended_fill():
+    values, times = growth(9, 6, holes=0)
+    values[1:, 4:] = values[3, 2] = np.nan
+    filled = engine.impute(values, times)
+    assert np.isnan(filled.completed()).sum(axis=0).tolist() == [0, 0, 0, 0, 8, 8]
+    assert says(filled, "16 cells there stay empty")
 
 
 def test_a_curve_that_levels_off_has_the_velocities_of_its_changes():
@@ -135,6 +192,8 @@ def test_groups_are_compared_with_the_control_as_dunnett_would():
         (["Positive control", "Negative control"], "Negative control"),
         (["Drug + vehicle", "Sham"], "Sham"),
         (["Control male", "Control female"], None),
+        (["Con A", "PBS"], "PBS"),
+        (["non-control", "Con"], "Con"),
         (["Concentrate", "Hay"], None),
     ],
 )

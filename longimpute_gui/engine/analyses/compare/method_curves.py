@@ -50,7 +50,7 @@ def curve_findings(
             blocks=(heading, Paragraph("The columns are not times: there is no curve."))
         )
     if not fillable(study).any():
-        text = "The sheet has no holes to fill, so every method gives the same curve."
+        text = "The sheet has no holes that can be filled, so every method gives the same curve."
         return Findings(blocks=(heading, Paragraph(text)))
     means, remark = dict(filled_means), ""
     if (complete := np.logical_not(fillable(study).any(axis=1))).any():

@@ -51,7 +51,7 @@ _MOST_PREDICTIONS = 2000
 def _filled_view(fitted: Fitted, progress: Progress) -> Block:
     study = fitted.study
     if not (fillable(study) & ~study.not_to_fill).any():
-        return Paragraph("There are no holes to fill, so there are no filled values to look at.")
+        return Paragraph("No hole can be filled, so there are no filled values to look at.")
     if (draws := draws_for(fitted, progress)) is None:
         return Paragraph("The fit filled nothing, and these holes are too many to fill for a look.")
     if fitted.filler is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import Asked, asked_grids
+from longimpute_gui.engine.analyses.fit.questions import Asked, questions
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
@@ -21,6 +21,8 @@ from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.group_tests import compare_groups
 from longimpute_gui.engine.numerics.inference.distributions import holm
 from longimpute_gui.engine.study.support import common, well_measured
+
+REDONE = "For a difference, both curves are redone from only the times that the two groups share."
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Answer:
     se: Floats
     p: Floats  # for the differences, adjusted for their number; NaN for the groups
     supported: Mask
+    is_redone: bool  # some difference is not that of its groups' own rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
         name: holm(np.array([each[name].p if name in each else np.nan for each in pair_tests]))
         for name in dict.fromkeys(name for each in pair_tests for name in each)
     }
-    asked = asked_grids(fitted.study, curves, pairs, fitted.settings)
+    asked = questions(fitted.study, curves, pairs, fitted.settings)
     quantities = [_answer(fitted, each, progress) for each in asked]
     prediction = prediction_band(curves, own.values, level)
     return Answers(own, prediction, differences, tests, pair_tests, adjusted, quantities)
@@ -104,9 +107,14 @@ def bands_at(fitted: Fitted, contrasts: Contrasts, times: Floats, progress: Prog
 
 def _answer(fitted: Fitted, asked: Asked, progress: Progress) -> Answer:
     pairs, count = fitted.comparisons, len(fitted.each_group)
-    contrasts, times = fitted.each_group + pairs, tuple(dict.fromkeys(asked.grid.spans[0].tolist()))
-    values = asked.grid.across(contrasts).intervals(fitted.settings[LEVEL], progress)
-    supported = ~(contrasts.involved @ [not r.covers(times).all() for r in fitted.curves.support])
+    contrasts, times, curves = fitted.each_group + pairs, asked.times, fitted.curves
+    columns, supported = np.empty((4, len(contrasts), 1)), np.empty(len(contrasts), dtype=bool)
+    for reach, rows in contrasts.reaches(curves.support).items():
+        grid = asked.grid(curves.within(reach), fitted.settings).across(contrasts.chosen(rows))
+        each = grid.intervals(fitted.settings[LEVEL], progress)
+        columns[:, rows] = each.estimate, each.se, each.df, each.half_width
+        supported[rows] = asked.is_supported(curves, reach)
+    values = Intervals(*columns)
     shown = fitted.scale.contrast_back(values.with_limits[..., 0])
     if asked.kind != "change":
         shown[:, :count] = fitted.scale.back(values.with_limits[:, :count, 0])
@@ -115,4 +123,6 @@ def _answer(fitted: Fitted, asked: Asked, progress: Progress) -> Answer:
     p[count:] = pairs.adjusted_p(t[count:], values.df[count:], values.se[:count])[:, 0]
     rows = np.flatnonzero(supported | (not asked.leaves_out))
     numbers = shown[:, rows], values.se[rows, 0], p[rows], supported[rows]
-    return Answer(asked.kind, times, contrasts.chosen(rows), *numbers)
+    plain = pairs.weights @ np.nan_to_num(values.estimate[:count])
+    is_redone = (np.abs(plain - values.estimate[count:]) > values.se[count:] / 100)[tested[count:]]
+    return Answer(asked.kind, times, contrasts.chosen(rows), *numbers, bool(is_redone.any()))

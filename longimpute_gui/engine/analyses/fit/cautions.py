@@ -7,11 +7,10 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact, rounded
-from longimpute_gui.engine.common.shared_options import UNTIL
+from longimpute_gui.engine.common.shared_options import DEGREE, UNTIL
 from longimpute_gui.engine.estimands.mean import LinearMean
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
@@ -28,8 +27,8 @@ def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
     notices = [*_misfit(fitted), *_endings(fitted)]
     if not fitted.curves.runs_on and not all(each.supported.all() for each in answers.quantities):
         text = (
-            f"Some times that you asked about{hint(AT, BETWEEN)} lie where too few subjects were "
-            "measured. Those estimates are marked, untested and left out of the conclusion."
+            "Some estimates need times at which too few subjects were "
+            "measured. They are marked, untested and left out of the conclusion."
         )
         notices.append(Notice(text, warning=True))
     if answers.tests and min(map(len, fitted.study.members)) < _SMALL_GROUP:
@@ -72,10 +71,17 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
                 f"time{hint(UNTIL)}."
             )
         elif study.group_count > 1:
-            result += " Groups are compared only at the times that they all support."
+            result += " Each comparison uses only the times that its groups support."
         yield Notice(
             f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}", warning=True
         )
+    for group, reach in enumerate(curves.support if own_times and curves.degree is None else ()):
+        for after, before in sorted(reach.gaps):
+            text = (
+                f"Nobody{study.in_group(group)} was measured between about {rounded(after, 2)} and "
+                f"{rounded(before, 2)}, though others were. The curve is unknown there."
+            )
+            yield Notice(text, warning=True)
     for group, reach in enumerate(curves.support if not curves.mean.known_between else ()):
         if (skipped := (study.counts[group] == 0) & reach.covers(study.times)).any():
             text = (
@@ -127,7 +133,9 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
     )
     if study.holes.any() and not free:
         text += "Dropout can bias an observed mean; otherwise the degree is too low. "
-    yield Notice(f"{text}The recommended way, with no degree, assumes no shape.", warning=True)
+    if curves.model == "" or fitted.settings[DEGREE] is not None:
+        text += "The recommended way, with no degree, assumes no shape."
+    yield Notice(text.strip(), warning=True)
 
 
 def _misses_changes(study: Study, curve: Floats, at_own: Floats) -> bool:

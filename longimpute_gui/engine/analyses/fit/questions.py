@@ -7,7 +7,7 @@ import numpy as np
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.common.shared_options import LOG, UNTIL
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.grid import Grid
@@ -48,17 +48,35 @@ def check_questions(study: Study, settings: Settings) -> None:
                 raise DataProblem(
                     f"The time {exact(time)}{hint(option)} lies outside the study, where the "
                     "data say nothing about the curve.",
-                    f"Give a time from {exact(first)} to {exact(last)}.",
+                    f"Give a time from {exact(first)} to {exact(last)}"
+                    + (f", or analyse later times too{hint(UNTIL)}." if settings[UNTIL] else "."),
                 )
 
 
 class Asked(NamedTuple):
     kind: str
-    grid: Grid  # of one functional
+    times: tuple[float, ...]
     leaves_out: bool  # the groups that do not support its times
 
+    def grid(self, curves: Curves, settings: Settings) -> Grid:
+        if self.kind == "value":
+            return curves.at(np.array(self.times))
+        if self.kind == "change":
+            return curves.change(np.array([self.times]))
+        # An area of logarithms means nothing, but their average is a geometric mean.
+        area = curves.area(*self.times)
+        return area.per_unit_of_time() if settings[LOG] else area
 
-def asked_grids(
+    def is_supported(self, curves: Curves, reach: Reach) -> bool:
+        """An area can pass over a planned visit, but no smooth curve is known across a gap."""
+        is_blind = self.kind == "area" and curves.degree is None and reach.visits is None
+        return bool(
+            curves.supports(reach, self.times).all()
+            and not (is_blind and reach.meets_gap(*self.times))
+        )
+
+
+def questions(
     study: Study, curves: Curves, comparisons: Contrasts, settings: Settings
 ) -> list[Asked]:
     """The user's questions. Without any, they are about the times that all groups support; and
@@ -82,13 +100,10 @@ def asked_grids(
     at = dict.fromkeys(settings[AT], False)
     for (_, end), some in () if at else ranges.items():
         at.setdefault(end, some)
-    asked = [Asked("value", curves.at(np.array([time])), some) for time, some in at.items()]
+    asked = [Asked("value", (float(time),), some) for time, some in at.items()]
     for (start, end), some in [(settings[BETWEEN], False)] if settings[BETWEEN] else ranges.items():
         if start < end:
-            # An area of logarithms means nothing, but their average is a geometric mean.
-            area = curves.area(start, end)
-            asked.append(Asked("change", curves.change(np.array([[start, end]])), some))
-            asked.append(Asked("area", area.per_unit_of_time() if settings[LOG] else area, some))
+            asked += [Asked(kind, (float(start), float(end)), some) for kind in ("change", "area")]
     return asked
 
 

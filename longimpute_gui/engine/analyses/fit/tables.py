@@ -5,7 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, Courses, tested_range
+from longimpute_gui.engine.analyses.fit.answers import (
+    REDONE,
+    Answer,
+    Answers,
+    Courses,
+    tested_range,
+)
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.graphs import velocity_title
 from longimpute_gui.engine.common.arrays import Floats
@@ -162,13 +168,15 @@ def quantity_table(fitted: Fitted, answer: Answer) -> Table:
         ] * adjusted
     between = answer.kind == "area" or not np.isin(answer.times, fitted.study.times).all()
     if not answer.supported.all():
-        word = "Extrapolated" if fitted.curves.degree is not None else "Too few subjects left"
+        word = "Extrapolated" if fitted.curves.degree is not None else "Too few measured"
         marks = np.where(
             np.isnan(estimate), "Not measured then", np.where(answer.supported, "", word)
         )
         fields.append(texts("Caution", marks.tolist()))
     if not fitted.curves.mean.known_between and between:
         notes.append("Between planned times, the means are joined by straight lines.")
+    if answer.is_redone:
+        notes.append(REDONE)
     return Table(quantity_name(fitted, answer), tuple(fields), " ".join(notes))
 
 
@@ -197,7 +205,7 @@ def _bands_tables(
     supported, starts, ends, se, df, estimate, *limits = np.hstack(
         [columns(bands) for bands in parts]
     )
-    names = [name for bands in parts for name in bands.contrasts.labels(fitted.scale.sign)]
+    names = [name for bands in parts for name in bands.contrasts.labels(scale.sign)]
     groups = np.repeat(np.array(names, dtype=object), len(fitted.times))
     labels = [texts("Group", groups)] * (fitted.study.group_count > 1)
     if (starts < ends).any():

@@ -51,7 +51,8 @@ class Trace:
         limits = {Feature.SIMULTANEOUS: bands.simultaneous, Feature.POINTWISE: bands.pointwise}
         limits = limits if prediction is None else {Feature.PREDICTION: prediction, **limits}
         widths = {feature: each.half_width[k] for feature, each in limits.items()}
-        solid = common(fitted.curves.support, bands.contrasts.involved[k]).covers(bands.times)
+        reach, curves = common(fitted.curves.support, bands.contrasts.involved[k]), fitted.curves
+        solid = curves.supports(reach, bands.times)
         return cls(bands.times, bands.pointwise.estimate[k], widths, bands.supported[k], solid)
 
     def only(self, chosen: Mask | Ints) -> "Trace":
@@ -75,13 +76,15 @@ class Trace:
         layers: list[Layer] = []
         for feature, width in self.half_widths.items():
             label = f"{percent(level)} {feature} band"
-            for run in _runs(self.supported):
+            runs = _runs(self.supported)
+            for run in [run for run in runs if len(run) > 1] or runs:
                 lower, upper = back(self.line[run] - width[run]), back(self.line[run] + width[run])
                 layers.append(
                     Band(self.x[run], lower, upper, label, series, feature, len(run) == 1)
                 )
-        if self.solid.any():
-            layers.append(Line(self.x[self.solid], back(self.line[self.solid]), name, series))
+        layers += [
+            Line(self.x[run], back(self.line[run]), name, series) for run in _runs(self.solid)
+        ]
         for run in _runs(~self.solid & runs_on):
             run = np.arange(max(run[0] - 1, 0), min(run[-1] + 2, len(self.x)))
             layers.append(

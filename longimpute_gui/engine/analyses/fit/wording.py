@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, tested_range
+from longimpute_gui.engine.analyses.fit.answers import REDONE, Answer, Answers, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.phrases import exact, listed, p_clause, percent, rounded
-from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG_OFFSET
 from longimpute_gui.engine.estimands.curves import Verdicts
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.support import common
@@ -28,6 +28,9 @@ def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
                 " This one comparison is sharper than the test of parallel curves, which looks "
                 "for any kind of departure. Rely on it if it was your question from the start."
             )
+        # An arm that ends early must not hide what became of the others.
+        longer = [a for a in usable if a.kind == "change" and a.times[-1] > answer.times[-1]]
+        paragraphs += [_quantity_sentence(fitted, a) for a in longer if a.contrasts.compares]
     nothing = ("No estimate at the times asked for has enough subjects to be relied on.",)
     return tuple(filter(None, paragraphs)) or nothing * (answer is None)
 
@@ -46,7 +49,11 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
     equal, parallel = answers.tests["equal"], answers.tests.get("parallel")
     first = "the data do not show that the curves differ"
     if equal.p < alpha:
-        ways = [name for name, test in equal.parts.items() if test.p * len(equal.parts) < alpha]
+        ways = [
+            name
+            for name, test in equal.parts.items()
+            if test.p * (len(equal.parts) - (name != "level")) < alpha
+        ]
         first = "the groups' curves differ" + f" in {listed(ways)}" * (len(equal.parts) > 1)
     if (times := tested_range(fitted, None)) and times != tuple(study.distinct_times[[0, -1]]):
         first = f"{'from' if times[0] < times[1] else 'at'} time {_when(fitted, times)}, {first}"
@@ -60,7 +67,10 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
             if equal.p >= alpha:
                 second = "The narrower test of parallel curves does find different rates of change"
         sentences.append(f"{second} ({p_clause(parallel.p)}).")
-    if len(pairs) > 1 and equal.p < alpha:
+    elif times and times[0] == times[1] and len(study.distinct_times) > 1:
+        sentences.append("Their growth was not tested: they all support no other time.")
+    go_on = any(tested_range(fitted, among) != times for among in pairs.involved)
+    if len(pairs) > 1 and (equal.p < alpha or go_on):
         differing = [
             f"{pairs.groups[k]} differs from {pairs.versus[k]}"
             + (f" (time {_when(fitted, own)})" if own and own != times else "")
@@ -70,7 +80,7 @@ def _group_sentences(fitted: Fitted, answers: Answers) -> list[str]:
         sentences.append(
             f"Allowing for the number of pairs, {listed(differing)}."
             if differing
-            else "No single pair differs once the number of pairs is allowed for."
+            else "No single pair's whole curves differ once the number of pairs is allowed for."
         )
     return sentences
 
@@ -94,7 +104,8 @@ def _quantity_sentence(fitted: Fitted, answer: Answer) -> str:
     sentence = f"At time {times}, the {scale.mean} is {amounts}."
     if is_change:
         factor = "" if scale.is_plain else "a factor of "
-        sentence = f"From time {times}, the {scale.mean} changes by {factor}{amounts}."
+        added = f" of (value + {exact(offset)})" if (offset := fitted.settings[LOG_OFFSET]) else ""
+        sentence = f"From time {times}, the {scale.mean}{added} changes by {factor}{amounts}."
     labels, what = who.labels(scale.sign), "change" if is_change else "value"
     if len(fitted.comparisons) == 1 or fitted.comparisons.control is not None:
         results = [
@@ -108,7 +119,7 @@ def _quantity_sentence(fitted: Fitted, answer: Answer) -> str:
             f"between {who.versus[k]} and {who.groups[k]} ({p_clause(answer.p[k])})" for k in clear
         ]
         sentence += f" Allowing for the number of pairs, this {what} differs {listed(between)}."
-    return sentence
+    return f"{sentence} {REDONE}" if answer.is_redone else sentence
 
 
 def inference_findings(fitted: Fitted, answers: Answers) -> Findings:

@@ -19,7 +19,7 @@ from longimpute_gui.engine.estimands.grid import Grid, Intervals
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.dropout import after_dropout
-from longimpute_gui.engine.study.support import common
+from longimpute_gui.engine.study.support import Reach, common
 
 _SEARCH_POINTS = 101  # on each side of 0
 _BISECTIONS = 30
@@ -31,23 +31,30 @@ class Question:
 
     times: tuple[float, ...]  # one for a value, two for a change
     grid: Grid
+    supported: bool
 
     @classmethod
-    def of(cls, fitted: Fitted) -> "Question":
-        """The differences between groups at a time, or in their change; one group's change."""
-        settings, planned = fitted.settings, fitted.study.times
+    def of(cls, fitted: Fitted, reach: Reach) -> "Question":
+        """The differences between groups at a time, or in their change; one group's change.
+
+        Pairs that do not support the times are left out, unless none does.
+        """
+        settings, planned, curves = fitted.settings, fitted.study.times, fitted.curves.within(reach)
         whole = float(planned[0]), float(planned[-1])
-        times = (
-            settings[BETWEEN]
-            or supported_range(fitted.curves, common(fitted.curves.support))
-            or whole
-        )
-        if len(contrasts := fitted.comparisons):
+        times = settings[BETWEEN] or supported_range(curves, reach) or whole
+        if len(pairs := fitted.comparisons):
             times = settings[BETWEEN] or settings[AT][-1:] or times[1:]
-        grid = fitted.curves.at(np.array(times[-1:]))
+        grid = curves.at(np.array(times[-1:]))
         if len(times) > 1:
-            grid = grid.since(fitted.curves.at(np.array(times[:1])))
-        return cls(times, grid.across(contrasts) if len(contrasts) else grid)
+            grid = grid.since(curves.at(np.array(times[:1])))
+        if len(pairs):
+            grid = grid.across(pairs)
+        kept = [
+            curves.supports(common(curves.support, among), times).all()
+            for among in grid.contrasts.involved
+        ]
+        rows = np.flatnonzero(kept) if any(kept) else np.arange(len(kept))
+        return cls(times, replace(grid, contrasts=grid.contrasts.chosen(rows)), any(kept))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ import numpy as np
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.completion import expected_values
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.sensitivity.shift import Question, Response, response
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
@@ -105,7 +106,8 @@ def _range(working: Study, settings: Settings) -> tuple[float, float]:
     return min(ends), max(ends)
 
 
-def _inapplicable(fitted: Fitted, group: int | None) -> str:
+def _question(fitted: Fitted, group: int | None) -> Question | str:
+    """Or why there is none. If nobody leaves while all groups go on, it is about later times."""
     study, support = fitted.study, fitted.curves.support
     if support[0].visits is None:
         return "subjects who have their own times have no planned values to miss"
@@ -113,18 +115,25 @@ def _inapplicable(fitted: Fitted, group: int | None) -> str:
         return "the columns are not times"
     if not after_dropout(study).any():
         return "no subject dropped out"
-    times = Question.of(fitted).times
-    if not common(support).covers(times).all():
-        return "too few subjects were measured at the times in question"
-    if not (left := _leavers(study, times[-1])).any():
-        return f"no subject dropped out before time {exact(times[-1])}"
-    if group is not None and not left[study.members[group]].any():
-        return f"no subject{study.in_group(group)} dropped out"
-    return ""
+    why, later = "", sorted(fitted.comparisons.reaches(support), key=lambda reach: -reach.end)
+    for reach in (common(support), *later[:1]):
+        question = Question.of(fitted, reach)
+        if not question.supported:
+            why = why or "too few subjects were measured at the times in question"
+        elif not (losing := _losing(study, question)):
+            why = f"no subject dropped out before time {exact(question.times[-1])}"
+        elif group is not None and group not in losing:
+            why = f"no subject{study.in_group(group)} dropped out"
+        else:
+            return question
+    return why
 
 
-def _leavers(study: Study, until: float) -> Mask:
-    return after_dropout(study)[:, np.searchsorted(study.times, until)]
+def _losing(study: Study, question: Question) -> list[int]:
+    """The groups in question that have lost subjects by then."""
+    left = after_dropout(study)[:, np.searchsorted(study.times, question.times[-1])]
+    left &= np.asarray(question.grid.contrasts.involved.any(axis=0))[study.groups]
+    return list(np.unique(study.groups[left]).tolist())
 
 
 def _target_names(fitted: Fitted, question: Question) -> list[str]:
@@ -159,7 +168,7 @@ def _conclusion(fitted: Fitted, question: Question, scenarios: list[_Scenario], 
         text = f"There is a tipping point. {_tipping_sentence(fitted, question, first)}"
     else:
         text = (
-            f"There is no tipping point for the {_quantity(fitted, question)}: the conclusion "
+            f"There is no tipping point for the {_quantity(fitted, question)}: its verdict "
             f"stands when the values after dropout{first.who(fitted.study)} are shifted by "
             f"anything {span}."
         )
@@ -268,14 +277,13 @@ def _run(job: Job, progress: Progress) -> Outcome:
     name = settings[DELTA_GROUP]
     chosen = None if name is None else study.group_named(name, DELTA_GROUP)
     low, high = _range(fitted.datasets.study, settings)
-    if why := _inapplicable(fitted, chosen):
-        text = f"There is no sensitivity to dropout to examine: {why}."
+    if isinstance(question := _question(fitted, chosen), str):
+        text = f"There is no sensitivity to dropout to examine: {question}."
         findings = Findings(blocks=(_HEADING, Paragraph(text)), notices=(Notice(text),))
         return Outcome(findings, {"sensitivity": None})
 
-    question, expected = Question.of(fitted), expected_values(fitted, progress.part(0, 0.6))
-    groups = [chosen]
-    losing = np.unique(study.groups[_leavers(study, question.times[-1])]).tolist()
+    expected = expected_values(fitted, progress.part(0, 0.6))
+    groups, losing = [chosen], _losing(study, question)
     if chosen is None and len(losing) > 1 and study.group_count <= _MOST_GROUPS_IN_TURN:
         groups += losing
     scenarios = []
@@ -288,6 +296,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
 
     span = f"from {exact(low)} to {exact(high)} {fitted.scale.unit(fitted.study)}".strip()
     conclusion = _conclusion(fitted, question, scenarios, span)
+    if len(question.times) == 1 and not settings[AT]:
+        conclusion += f" A change may tip elsewhere: to examine one, give its times{hint(BETWEEN)}."
     meaning = (
         "The main result takes it that subjects who dropped out went on like similar subjects who "
         "stayed. The data cannot check that. Ask whether a shift as large as a tipping point is "
