@@ -16,7 +16,7 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LEVEL, NOTES, SEED, TITLE
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
@@ -103,7 +103,7 @@ class CurveDialog(MethodDialog):
         )
         if in_sheet is not None and last.model is None:  # a first curve follows the fill
             last = replace(last, settings=Settings(in_sheet.shared_values))
-        if last.model is None:  # never asked before
+        if last.model is None or not last.settings[GROUPS]:  # never asked, or not of groups
             last = replace(
                 last, settings=last.settings.with_value(CONTROL, likely_control(study.group_names))
             )

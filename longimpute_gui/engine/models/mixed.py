@@ -168,7 +168,7 @@ MODEL = CurveModel(
     name="mixed",
     title="Mixed model",
     in_a_sentence="the mixed model",
-    advice="Each subject follows its own polynomial. For many times, or subjects' own times.",
+    advice="Each subject follows its own polynomial. For a degree that you know.",
     caution=(
         "The mixed model's intervals assume that the means lie on a polynomial of the degree "
         "shown, and that each subject scatters about its own curve evenly and independently."

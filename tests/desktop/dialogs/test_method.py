@@ -10,7 +10,7 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Kind, Settings
-from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
@@ -82,6 +82,13 @@ def test_every_option_of_every_model_is_in_the_dialog_with_any_way_to_fill(shown
     for way in (None, *(filler.name for filler in FILLERS)):
         dialog.fill_choice.choose(way)
         assert_every_option_can_be_set(dialog, Request(Task.FIT, model.name, way))
+
+
+def test_a_control_is_proposed_until_the_user_has_chosen(shown):
+    study = study_from_arrays(ramus(), groups=["drug", "Vehicle"] * 6)
+    assert shown(CurveDialog(study, Request(Task.FIT))).request().settings[CONTROL] == "Vehicle"
+    declined = Request(Task.FIT, "recommended")
+    assert shown(CurveDialog(study, declined)).request().settings[CONTROL] is None
 
 
 def test_a_bad_value_holds_ok_back_until_it_is_mended(shown):

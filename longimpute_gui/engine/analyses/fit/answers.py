@@ -82,7 +82,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
         for name in dict.fromkeys(name for each in pair_tests for name in each)
     }
     asked = questions(fitted.study, curves, pairs, fitted.settings)
-    quantities = [_answer(fitted, each, progress) for each in asked]
+    quantities = [a for each in asked if len((a := _answer(fitted, each, progress)).contrasts)]
     prediction = prediction_band(curves, own.values, level)
     return Answers(own, prediction, differences, tests, pair_tests, adjusted, quantities)
 
