@@ -1,5 +1,7 @@
 """A completed matrix to go with a fit, also where the fit itself filled nothing."""
 
+import numpy as np
+
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.problems import DataProblem
@@ -23,6 +25,7 @@ def expected_values(fitted: Fitted, progress: Progress) -> Floats:
     """Subjects × planned times, on the working scale, with the best guess in each hole
     that can be filled."""
     study = fitted.datasets.study
-    if (draws := draws_for(fitted, progress)) is None:
-        draws = fitted.curves.at(study.times).values[study.groups][study.holes][None]
-    return Datasets(study, draws.mean(axis=0, keepdims=True)).first.values
+    guesses = fitted.curves.at(study.times).values[study.groups][study.holes]
+    if (draws := draws_for(fitted, progress)) is not None:
+        guesses = np.where(np.isnan(draws[0]), guesses, draws.mean(axis=0))
+    return Datasets(study, guesses[None]).first.values
