@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
+
+# No front end has it. The comparison of methods sets it: it fills dozens of times, and a filled
+# value, unlike an interval for a mean, hardly depends on the last steps of a fit or of a chain.
+HASTY = Option("hasty", Kind.SWITCH, "Hasty", "Stops short of convergence.", False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import HASTY, Filler, Filling
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
@@ -40,14 +40,19 @@ def check(study: Study, settings: Settings) -> None:
 
 
 def fill_by_conditional_means(
-    study: Study, prior_weight: Callable[[Pool], float], may_share: bool, progress: Progress
+    study: Study,
+    prior_weight: Callable[[Pool], float],
+    may_share: bool,
+    settings: Settings,
+    progress: Progress,
 ) -> Filling:
     order = canonical_order(study)
     of_group = pools(study, order, may_share)
 
     @cache
     def model_of(pool: Pool) -> PoolModel:
-        attempt = partial(model_pool, pool, tolerance=1e-10, progress=progress)
+        tolerance = 1e-3 if (hasty := settings[HASTY]) else 1e-10
+        attempt = partial(model_pool, pool, tolerance=tolerance, progress=progress, hasty=hasty)
         return with_enough_prior(pool.data, prior_weight(pool), attempt)
 
     def estimated(group: int) -> Normal:
@@ -95,5 +100,7 @@ FILLER = Filler(
     caution=ONE_MATRIX_CAUTION,
     references=(citations.DEMPSTER_1977,),
     check=check,
-    fill=lambda study, _, progress: fill_by_conditional_means(study, _prior_weight, True, progress),
+    fill=lambda study, settings, progress: fill_by_conditional_means(
+        study, _prior_weight, True, settings, progress
+    ),
 )

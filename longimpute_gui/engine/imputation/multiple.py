@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET, SEED
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import HASTY, Filler, Filling
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
@@ -32,6 +32,7 @@ from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 _LEAST_BY_DEFAULT = 20
+_HASTY_STEPS = 25
 _MANY_BROKEN = 0.05  # of the draws
 _MOST_DRAWS = 250_000_000  # 2 GB
 
@@ -61,10 +62,6 @@ UPPER = Option[float | None](
     None,
     "No bound",
 )
-
-
-# No front end has it. The comparison of methods sets it, since it runs so many chains.
-MOST_STEPS = Option[int | None]("most_steps", Kind.INTEGER, "Most steps", "Of a chain.", None)
 
 
 def _bounds(settings: Settings) -> tuple[float, float]:
@@ -98,10 +95,10 @@ def _check(study: Study, settings: Settings) -> None:
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     rng = np.random.Generator(np.random.SFC64(settings[SEED]))  # the fastest of numpy's
-    order, most_steps = canonical_order(study), settings[MOST_STEPS]
+    order, hasty = canonical_order(study), settings[HASTY]
     of_group, start = (
         pools(study, order),
-        cache(partial(_start, most_steps=most_steps, progress=progress)),
+        cache(partial(_start, hasty=hasty, progress=progress)),
     )
     starts = dict.fromkeys(start(of_group[group]) for group in groups_to_fill(study))
     shares = (missing_information(each.sample, each.fit.covariance) for each in starts)
@@ -112,7 +109,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     def posterior(group: int) -> Normal:
         if (pool := of_group[group]) not in runs:
             share = progress.part(0.1, 1).share(len(runs), max(len(starts), 1))
-            attempt = partial(_chains, start(pool), count, most_steps, rng, share)
+            attempt = partial(_chains, start(pool), count, hasty, rng, share)
             runs[pool] = with_enough_prior(pool.data, _weight_of(start(pool)), attempt)
         return pool.normal(group, runs[pool][1].means, runs[pool][1].precisions)
 
@@ -139,14 +136,14 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     return Filling(values, findings, {"steps": steps})
 
 
-def _model(pool: Pool, most_steps: int | None, progress: Progress, weight: float) -> PoolModel:
-    return model_pool(pool, weight, 1e-4, progress, needs_rate=most_steps is None)
+def _model(pool: Pool, hasty: bool, progress: Progress, weight: float) -> PoolModel:
+    return model_pool(pool, weight, 1e-4, progress, hasty, needs_rate=not hasty)
 
 
-def _start(pool: Pool, most_steps: int | None, progress: Progress) -> PoolModel:
+def _start(pool: Pool, hasty: bool, progress: Progress) -> PoolModel:
     data = pool.data
     weight = 0.0 if data.supports_free_covariance else weak_prior_weight(data)
-    return with_enough_prior(data, weight, partial(_model, pool, most_steps, progress))
+    return with_enough_prior(data, weight, partial(_model, pool, hasty, progress))
 
 
 def _weight_of(model: PoolModel) -> float:
@@ -156,16 +153,15 @@ def _weight_of(model: PoolModel) -> float:
 def _chains(
     start: PoolModel,
     count: int,
-    most_steps: int | None,
+    hasty: bool,
     rng: np.random.Generator,
     progress: Progress,
     weight: float,
 ) -> tuple[PoolModel, Chains]:
-    model = (
-        start if weight == _weight_of(start) else _model(start.pool, most_steps, progress, weight)
-    )
+    model = start if weight == _weight_of(start) else _model(start.pool, hasty, progress, weight)
     if not (pool := start.pool).data.varying.any():
         return model, Chains(np.empty((count, pool.data.group_count, 0)), np.empty((count, 0, 0)))
+    most_steps = _HASTY_STEPS if hasty else None
     return model, run_chains(model.sample, model.fit, model.prior, count, rng, progress, most_steps)
 
 

@@ -87,7 +87,12 @@ def groups_to_fill(study: Study) -> list[int]:
 
 
 def model_pool(
-    pool: Pool, prior_weight: float, tolerance: float, progress: Progress, needs_rate: bool = False
+    pool: Pool,
+    prior_weight: float,
+    tolerance: float,
+    progress: Progress,
+    hasty: bool,
+    needs_rate: bool = False,
 ) -> PoolModel:
     """By EM. Raises SingularCovariance if the prior is too weak to hold the covariance up.
 
@@ -101,7 +106,7 @@ def model_pool(
     if prior_weight:
         # Columns that are times share a unit, in which the structure holds.
         units = data.scales[0] if pool.timed else np.ones(len(data.times))
-        working = working_fit(data.values * units, data.times, progress)
+        working = working_fit(data.values * units, data.times, progress, rough=hasty)
         prior = Prior(working.covariance / np.outer(units, units), prior_weight)
         if np.isinf(prior_weight):
             fit = NormalFit(working.means[None] / units, prior.covariance, 0, True, 0.0)

@@ -26,7 +26,7 @@ def _prior_weight(pool: Pool) -> float:
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
-    filling = em.fill_by_conditional_means(study, _prior_weight, False, progress)
+    filling = em.fill_by_conditional_means(study, _prior_weight, False, settings, progress)
     reason = (
         "The recommended way chose conditional means, because they use every observed "
         "value and stay right when dropout depends on what was measured before."

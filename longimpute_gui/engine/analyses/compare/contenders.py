@@ -48,8 +48,7 @@ def _carried_forward(study: Study, settings: Settings, progress: Progress) -> Fl
 
 
 CONTENDERS = (
-    # A filled value, unlike an interval for a mean, hardly depends on how far a chain has settled.
-    *(_of_filler(filler, imputations=20, most_steps=25) for filler in FILLERS),
+    *(_of_filler(filler, imputations=20, hasty=True) for filler in FILLERS),
     _of_filler(
         regression.FILLER, "regression-no-residual", "Regression, no residual", residual=False
     ),
