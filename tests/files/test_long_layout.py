@@ -149,8 +149,10 @@ def test_a_long_file_with_no_header_is_asked_about(read):
     assert by_time(asked(read, text, "layout")["long"]) == CLEAN_CONTENT[2]
 
 
-def test_an_unnamed_time_column_is_asked_for(read):
-    text = long_text("id,group,x,z")
+def test_an_unnamed_time_column_is_found_by_its_order_or_asked_for(read):
+    reading = read(long_text("id,group,x,z"))
+    assert content(reading.sheet) == CLEAN_CONTENT and "“x” was read as the times" in said(reading)
+    text = long_text("id,group,x,z", records=sorted(RECORDS, key=lambda record: record[2]))
     with pytest.raises(Ambiguity) as caught:
         read(text)
     assert caught.value.option is LAYOUT

@@ -69,7 +69,9 @@ class Provenance:
 
         if self.reading is None or not self.reading.notices:
             return []
-        return standing_notices(self.reading, sheet, _gives(self.reading.sheet, sheet, study))
+        same_study = _gives(self.reading.sheet, sheet, study)
+        correctable = self.path is not None and not is_project(self.path)
+        return standing_notices(self.reading, sheet, same_study, correctable)
 
 
 def _gives(as_read: Sheet, sheet: Sheet, study: Study) -> bool:

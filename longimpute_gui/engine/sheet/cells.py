@@ -17,6 +17,7 @@ EXCEL_ERRORS = frozenset(
     | {"#¡div/0!", "#¡valor!", "#¡ref!", "#¡num!", "#deel/0!", "#waarde!"}
 )
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _COMMON_HOLES = dict.fromkeys(("", ".", "-", "NA"), "nan")
 
 
@@ -26,6 +27,8 @@ def is_hole(text: str) -> bool:
 
 def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:
     """The number (NaN if there is none) and whether it is observed, missing or unreadable."""
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
     if is_hole(text):
         return math.nan, State.MISSING
     if "." in text and "." not in decimal_marks:

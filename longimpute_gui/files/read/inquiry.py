@@ -1,14 +1,17 @@
 """The state of one reading: what the user said, what was detected, and what to tell them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any, TypeVar
 
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.files.hints import hint_in
+from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.read_options import Ambiguity
 
 T = TypeVar("T")
 
@@ -31,6 +34,9 @@ class Inquiry:
     origin: dict[str, Any] = field(default_factory=dict)  # becomes `Sheet.origin`
     topics: dict[Notice, Topic] = field(default_factory=dict)
     correctable: bool = True  # a paste has no options
+    doubts: list[Ambiguity] = field(default_factory=list)
+    hints: set[str] = field(default_factory=set)
+    plan: Plan = field(default_factory=Plan)
 
     def __getitem__(self, option: Option[T]) -> T:
         return self.settings[option]
@@ -44,7 +50,29 @@ class Inquiry:
     def hint(self, option: Option[Any], value: object = None, then: str = "") -> str:
         """For a notice, to follow the words that describe the option."""
         command = "Correct how the file was read"
-        return hint_in(command, option, value, then) if self.correctable else ""
+        self.hints.add(text := hint_in(command, option, value, then) if self.correctable else "")
+        return text
+
+    def aside(self) -> "Inquiry":
+        """For a trial, whose notices and doubts are dropped."""
+        return replace(self, notices=[], doubts=[])
+
+    def with_settings(self, **values: object) -> "Inquiry":
+        """The same inquiry, for a table that a layout has changed."""
+        return replace(self, settings=Settings({**self.settings.values, **values}))
+
+    def doubt(
+        self, question: Ambiguity, taken: str, cells: Iterable[Cell] = (), about: Topic = Topic.DATA
+    ) -> None:
+        """One answer is likely, and `taken` says which. The window asks; the command line warns."""
+        if not self.correctable and len(question.choices) > 1:
+            raise question  # a paste cannot be corrected later
+        self.doubts.append(question)
+        remedy = f" {question.remedy}"
+        if FRONT_END.get() is FrontEnd.WINDOW or not self.correctable:
+            remedy = f" That can be changed{self.hint(question.option)}." * self.correctable
+        self.hints.add(remedy)
+        self.warn(f"{question.cause} {taken}{remedy}", cells, about)
 
     def note(self, text: str, cells: Iterable[Cell] = (), about: Topic = Topic.DATA) -> None:
         self._add(Notice(text, cells=tuple(cells)), about)

@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 
 NONE = "none"  # in place of a column's name
+ALL = "all"  # in place of a sheet's or a variable's
 
 
 def _choice(
@@ -24,7 +25,13 @@ def _text(
     return Option(name, Kind.TEXT, label, help, None, unset, rare=rare)
 
 
-SHEET = _text("sheet", "Sheet", "The workbook's sheet, by name or number.", "First with data")
+SHEET = _text(
+    "sheet",
+    "Sheet",
+    "The workbook's sheet, by name or number. “all” stacks them, each as a group.",
+    "First with data",
+)
+RANGE = _text("range", "Cells of the table", "Such as A3:H40, or A3:H down to the last row.")
 ENCODING = _text(
     "encoding", "Encoding", "Such as utf-8, cp1252 (Windows) or cp850 (DOS).", rare=True
 )
@@ -77,23 +84,70 @@ HEADER = _choice(
     {"yes": "Names or times", "no": "Data"},
     "Detect",
 )
+HEADER_ROWS = Option[int | None](
+    "header_rows",
+    Kind.INTEGER,
+    "Rows in the header",
+    "How many rows name the columns, as where a day stands over several variables.",
+    None,
+    unset="Detect",
+    minimum=1,
+    maximum=20,
+    rare=True,
+)
+IGNORE_ROWS = Option(
+    "ignore_rows",
+    Kind.TEXT,
+    "Rows to leave out",
+    "As the file numbers them, such as 5,9-12.",
+    "",
+    rare=True,
+)
+HIDDEN = _choice(
+    "hidden",
+    "Hidden rows and columns",
+    "What to do with those that a workbook hides.",
+    {"skip": "Leave them out", "read": "Read them too"},
+    "Ask",
+    rare=True,
+)
 LAYOUT = _choice(
     "layout",
-    "Layout",
-    "What one row of the file holds.",
-    {"wide": "One row per subject", "long": "One row per measurement"},
+    "Time runs",
+    "Across: one row per subject. Down: one row per measurement, or one column per subject.",
+    {
+        "wide": "Across: a row per subject",
+        "long": "Down: a row per measurement",
+        "turned": "Down: a column per subject",
+    },
     "Detect",
 )
-ID_COLUMN = _text("id_column", "ID column", "Its name or number, or “none”.")
-GROUP_COLUMN = _text("group_column", "Group column", "Its name or number, or “none”.")
-TIME_COLUMN = _text(
-    "time_column", "Time column", "With one row per measurement: its name or number."
+ID_COLUMN = _text(
+    "id_column",
+    "ID column",
+    "Its name or number, or “none”. Where IDs start again at each site, name both: site,mouse.",
 )
+GROUP_COLUMN = _text("group_column", "Group column", "Its name or number, or “none”.")
+TIME_COLUMN = _text("time_column", "Time column", "Where time runs down: its name or number.")
 VARIABLE = _text(
     "variable",
     "Variable",
     "Which of several measured variables to analyse. The others are kept. “all” takes every "
     "column of numbers as it is, with no times.",
+)
+MEASURED = _text(
+    "measured",
+    "Measurement columns",
+    "The columns to analyse: names or numbers, with commas between them.",
+    rare=True,
+)
+DEAD = Option(
+    "dead",
+    Kind.TEXT,
+    "Words for death",
+    "Such as “sac,found dead”. These cells and the subject's later ones are never filled.",
+    "",
+    rare=True,
 )
 IGNORE = Option(
     "ignore",
@@ -128,6 +182,17 @@ DATE_ORDER = _choice(
     "How to read a date such as 01/02/2024.",
     {"dmy": "Day first", "mdy": "Month first"},
     "Detect",
+    rare=True,
+)
+YEAR = Option[int | None](
+    "year",
+    Kind.INTEGER,
+    "Year of the first date",
+    "For dates with no year, such as 19-Jan.",
+    None,
+    unset="Detect",
+    minimum=1900,
+    maximum=2200,
     rare=True,
 )
 TIME_ZERO = _choice(
@@ -178,6 +243,7 @@ SHORT_ROWS = _choice(
 
 READ_OPTIONS: tuple[Option[Any], ...] = (
     SHEET,
+    RANGE,
     SEPARATOR,
     DECIMAL,
     SKIP_ROWS,
@@ -192,11 +258,17 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     TIME_UNIT,
     VALUE_NAME,
     VALUE_UNIT,
+    DEAD,
+    MEASURED,
     IGNORE,
+    IGNORE_ROWS,
+    HEADER_ROWS,
+    HIDDEN,
     ENCODING,
     WIDTHS,
     SCHEDULE,
     DATE_ORDER,
+    YEAR,
     TIME_ZERO,
     REPEATS,
     LETTER_CASE,
@@ -205,15 +277,28 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
 )
 
 
+Answer = tuple[Option[Any], Choice]
+
+
 class Ambiguity(DataProblem):
-    """The file can be read in several ways. Setting `option` to one of `choices` settles it."""
+    """The file can be read in several ways. Setting `option` to one of `choices` settles it.
+
+    `answers` holds those, and then `others`, which settle it by another option.
+    """
 
     def __init__(
-        self, cause: str, option: Option[Any], choices: Sequence[Choice] = (), otherwise: str = ""
+        self,
+        cause: str,
+        option: Option[Any],
+        choices: Sequence[Choice] = (),
+        otherwise: str = "",
+        others: Sequence[Answer] = (),
     ) -> None:
         self.option = option
         self.choices = tuple(choices) or option.choices
-        ways = [_way_to(option, choice) for choice in self.choices[:8]]
+        self.otherwise = otherwise
+        self.answers = (*((option, choice) for choice in self.choices[:8]), *others)
+        ways = [_way_to(*answer) for answer in self.answers]
         remedy = f"Say which is right: {' or '.join(ways)}."
         if otherwise:
             remedy = f"{otherwise}, or give {' or '.join(ways)}."
@@ -222,7 +307,7 @@ class Ambiguity(DataProblem):
 
 def _way_to(option: Option[Any], choice: Choice) -> str:
     if FRONT_END.get() is not FrontEnd.COMMAND_LINE:
-        return option.named(choice.value)
+        return option.named(option.checked(choice.value))
     value = choice.value if choice.value.replace("_", "").isalnum() else f'"{choice.value}"'
     if choice.label == choice.value:
         return f"{option.named()} {value}"

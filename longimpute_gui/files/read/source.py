@@ -1,11 +1,14 @@
 """What a format's reader hands on: rows of text, in batches."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, islice
+
+from longimpute_gui.files.read.plan import Plan
 
 Row = tuple[int, list[str]]  # its number in the file, counted from 1, and its cells
 _CELLS_PER_BATCH = 20_000
+_SHOWN_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -57,4 +60,20 @@ class Source:
     typed: bool = False  # numbers were stored as numbers, and are spelled with a point
     values_alone: bool = False  # a first row of numbers is never a header
     variables: Sequence[PackageColumn] = ()  # if there are any, the first row is their labels
-    sheet_names: tuple[str, ...] = ()
+    # Whether the column at a position has more different cells than so many. Quick, or else False.
+    has_more_labels_than: Callable[[int, int], bool] = lambda position, most: False
+    name: str = ""  # of a workbook's sheet
+    hidden_rows: Collection[int] = ()  # counted from 1
+    hidden_columns: Collection[int] = ()  # counted from 0
+
+    def shown_in(self, plan: Plan) -> "Source":
+        """The same source, whose first rows the plan now holds."""
+        seen = []
+        for batch in self.batches:
+            seen.append(batch)
+            plan.cells += islice(batch.rows(), _SHOWN_ROWS + 1 - len(plan.cells))
+            if len(plan.cells) > _SHOWN_ROWS:
+                plan.cells.pop()
+                plan.is_whole = False
+                break
+        return replace(self, batches=chain(seen, self.batches))

@@ -1,5 +1,6 @@
 """Which of a reading's notices are still true of the sheet as it has been edited."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +13,13 @@ from longimpute_gui.files.read.inquiry import Topic
 from longimpute_gui.files.read.reading import Reading
 
 
-def standing_notices(reading: Reading, sheet: Sheet, same_study: bool) -> list[Notice]:
-    """`same_study` says that the sheet gives the study that the file gave."""
+def standing_notices(
+    reading: Reading, sheet: Sheet, same_study: bool, correctable: bool = True
+) -> list[Notice]:
+    """`same_study` says that the sheet gives the study that the file gave.
+
+    Work that has become a project is not `correctable`: its file cannot be read again.
+    """
     holds = {
         Topic.DATA: same_study,
         Topic.TIMES: _times(sheet) == _times(reading.sheet),
@@ -26,7 +32,14 @@ def standing_notices(reading: Reading, sheet: Sheet, same_study: bool) -> list[N
             notices.append(notice)
         elif cells := _unchanged(notice.cells, reading.sheet, sheet):
             notices.append(replace(notice, cells=cells))
-    return notices
+    return notices if correctable else [_without(reading.hints, notice) for notice in notices]
+
+
+def _without(hints: Iterable[str], notice: Notice) -> Notice:
+    text = notice.text
+    for hint in sorted(hints, key=len, reverse=True):
+        text = text.replace(hint, "")
+    return replace(notice, text=text)
 
 
 def _times(sheet: Sheet) -> list[object]:

@@ -32,6 +32,9 @@ class RawColumn:
     def cells(self) -> list[str]:
         return self.joined.split(BETWEEN)
 
+    def first(self, count: int) -> list[str]:
+        return self.joined.split(BETWEEN, count)[:count]
+
     @cached_property
     def sample(self) -> list[str]:
         """Some hundreds of cells that are not empty, from the top and from the bottom."""
@@ -50,6 +53,7 @@ class RawTable:
     columns: tuple[RawColumn, ...]
     numbers: Ints  # per row, its number in the file
     widths: Ints  # and how many cells it had there
+    noun: str = "row"  # what its rows were in the file
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -60,19 +64,26 @@ class RawTable:
             replace(column, joined=BETWEEN.join(compress(column.cells(), chosen)))
             for column in self.columns
         )
-        return RawTable(tuple(columns), self.numbers[rows], self.widths[rows])
+        return RawTable(tuple(columns), self.numbers[rows], self.widths[rows], self.noun)
+
+    def last_rows(self, count: int) -> list[tuple[str, ...]]:
+        tails = (column.joined.rsplit(BETWEEN, count)[-count:] for column in self.columns)
+        return list(zip(*tails, strict=True))
 
     def name_rows(self, rows: Ints | Mask) -> str:
         """'row 7' or 'rows 7, 9 and 12', as the file numbers them."""
         numbers = self.numbers[rows]
         names = listed([str(number) for number in numbers[:6]], total=len(numbers))
-        return f"row {names}" if len(numbers) == 1 else f"rows {names}"
+        return f"{self.noun}{'s' * (len(numbers) > 1)} {names}"
 
 
 class TableReader:
     """Shows the first rows, so that the header can be found, and then reads all below it."""
 
-    def __init__(self, source: Source, skip: int, progress: Progress) -> None:
+    def __init__(
+        self, source: Source, skip: int, unwanted: Sequence[range], progress: Progress
+    ) -> None:
+        """The `unwanted` rows are not in the head. Below the header they are still read."""
         self._source, self._progress = source, progress
         self._batches = self._numbered()
         self._seen: list[tuple[int, RowBatch]] = []
@@ -80,11 +91,19 @@ class TableReader:
         for above, batch in self._batches:
             rows = enumerate(batch.rows(), above + 1)
             filled = (row for row in rows if row[0] > skip and "".join(row[1]).strip())
-            if found := list(islice(filled, _HEAD_ROWS - len(self.head))):
-                self.head += found
+            wanted = (row for row in filled if not any(row[0] in span for span in unwanted))
+            self.head += islice(wanted, _HEAD_ROWS - len(self.head))
+            if self.head:
                 self._seen.append((above, batch))
             if len(self.head) == _HEAD_ROWS:
                 break
+
+    def again(self) -> Iterator[RowBatch]:
+        """The source's batches from the start, for another reader."""
+        if empty := self._seen[0][0]:
+            yield RowBatch([], [0] * empty)
+        yield from (batch for _, batch in self._seen)
+        yield from self._source.batches
 
     def _numbered(self) -> Iterator[tuple[int, RowBatch]]:
         above = 0
@@ -94,8 +113,8 @@ class TableReader:
             above += len(batch.widths)
             self._progress.at(self._source.share_read(above))
 
-    def read(self, names: Sequence[str], start: int) -> RawTable:
-        """From row `start` of the head on."""
+    def read(self, names: Sequence[str], start: int, headed: bool) -> RawTable:
+        """From row `start` of the head on, or from just below the header if there is one."""
         if start >= len(self.head):
             raise DataProblem(
                 "There is a header, but no data below it.", "Choose a file with data."
@@ -104,8 +123,9 @@ class TableReader:
         numbers: list[Ints] = []
         widths: list[Ints] = []
         count = 0
+        passed = self.head[start - 1][0] if headed else self.head[start][0] - 1
         for above, batch in chain(self._seen, self._batches):
-            if (skip := self.head[start][0] - 1 - above) > 0:
+            if (skip := passed - above) > 0:
                 above, batch = above + skip, batch.without_first(skip)
             rows, columns = _filled(batch, above)
             if not len(rows):

@@ -26,7 +26,7 @@ from longimpute_gui.engine.sheet.sheet import (
     TextColumn,
 )
 from longimpute_gui.engine.sheet.variables import Variable
-from longimpute_gui.files.read.detection.stamps import header_times
+from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.write_options import LONG, export_hint

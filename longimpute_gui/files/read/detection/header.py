@@ -1,4 +1,4 @@
-"""Where the table starts: titles above it, its header, and a row of units below that."""
+"""Where the table starts: titles above it, and whether its first row is a header."""
 
 import re
 import statistics
@@ -6,28 +6,28 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
+from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_hole, read_cell
 from longimpute_gui.files.formulas import unguarded
-from longimpute_gui.files.read.detection.numbers import is_number
-from longimpute_gui.files.read.detection.stamps import is_time
+from longimpute_gui.files.read.detection.numbers import is_number, is_text
+from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
+from longimpute_gui.files.read.detection.tiers import header_span, joined_names
 from longimpute_gui.files.read.detection.words import (
     SUMMARY_WORDS,
-    UNIT_OF,
     id_rank,
     role_rank,
-    unit_in,
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     HEADER,
+    HEADER_ROWS,
     ID_COLUMN,
     SKIP_ROWS,
     TIME_COLUMN,
-    TIME_UNIT,
-    VALUE_UNIT,
     Ambiguity,
 )
 from longimpute_gui.files.read.source import Row, Source
@@ -40,36 +40,99 @@ def find_header(head: Sequence[Row], source: Source, inquiry: Inquiry) -> tuple[
     """The columns' names (none if there is no header), and where in `head` the data start."""
     rows = [[cell.strip() for cell in cells] for _, cells in head]
     if source.variables:
+        inquiry.plan.header_rows = {head[0][0]: None}
         return [_name(cell) for cell in rows[0]], 1
-    top = 0 if inquiry[SKIP_ROWS] is not None else _count_titles(rows)
-    inquiry.settle(SKIP_ROWS, head[top][0] - 1)
-    if top:
-        titles = [" ".join(filter(None, row)) for row in rows[:top]]
-        inquiry.origin["titles"] = titles
-        inquiry.note(
-            f"Passed over above the table: {listed([quoted(t) for t in titles], most=3)}.",
-            about=Topic.FILE,
-        )
+    may_rise = inquiry[SKIP_ROWS] is None
+    top = _first_block(rows, _count_titles(rows)) if may_rise else 0
+    numeric = list(_numeric_columns(rows[top + 1 :][len(rows) // 8 :]))
+    start, stop = header_span(rows, top, numeric, may_rise)
+    if count := inquiry[HEADER_ROWS]:
+        stop = min(start + count, len(rows))
     first, below = rows[top], rows[top + 1 :]
-    answer = inquiry[HEADER] or ("yes" if _is_header(first, below, source, inquiry) else "no")
+    is_tiered = bool(count) or stop - start > 1
+    answer = inquiry[HEADER]
+    answer = answer or ("yes" if is_tiered or _is_header(first, below, source, inquiry) else "no")
     inquiry.origin["header"] = inquiry.settle(HEADER, answer) == "yes"
+    note_titles(head, top if answer == "no" else start, inquiry)
     if answer == "no":
+        timed = [n for n, row in enumerate(rows[:top]) if sum(map(is_evident_time, row)) > 2]
+        if timed and inquiry[HEADER] is None:
+            number = head[timed[-1]][0]
+            raise Ambiguity(
+                f"Row {number} seems to hold the times, but does not fit the rows below it.",
+                SKIP_ROWS,
+                [
+                    Choice(str(number - 1), "It is the header"),
+                    Choice(str(head[top][0] - 1), "It is a title"),
+                ],
+            )
         return [], top
-    names = [_name(cell) for cell in first]
-    if len(below) > 1 and _continues_header(first, below[0], below[1:]):
-        return _merged(names, below[0], inquiry), top + 2
+    inquiry.plan.header_rows = dict.fromkeys(number for number, _ in head[start:stop])
+    tiers = [[_name(cell) for cell in row] for row in rows[start:stop]]
+    if len(tiers) > 1:
+        further = listed([quoted(" ".join(filter(None, row))) for row in tiers[1:]])
+        inquiry.note(f"Read as part of the header: {further}.", about=Topic.FILE)
+        return joined_names(tiers, numeric, inquiry), stop
+    if inquiry[HEADER] is None:
+        _doubt_header(first, below)
     if _lacks_corner(first, below) and not source.typed:
-        names.insert(0, "")
-    return names, top + 1
+        tiers[0].insert(0, "")
+    return tiers[0], stop
+
+
+def note_titles(head: Sequence[Row], top: int, inquiry: Inquiry) -> None:
+    """The table begins at `top` in `head`."""
+    inquiry.settle(SKIP_ROWS, head[top][0] - 1)
+    if not top:
+        return
+    titles = [" ".join(filter(None, map(str.strip, cells))) for _, cells in head[:top]]
+    inquiry.origin["titles"] = titles
+    cause = f"Passed over above the table: {listed([quoted(t) for t in titles], most=3)}."
+    counts = [sum(is_number(cell) for cell in cells) for _, cells in head]
+    if sum(count >= max(2, statistics.median(counts[top:]) / 2) for count in counts[:top]) < 2:
+        inquiry.note(cause, about=Topic.FILE)
+        return
+    choices = [Choice(str(head[top][0] - 1), "They are not data"), Choice("0", "Begin at the top")]
+    question = Ambiguity(cause, SKIP_ROWS, choices)
+    inquiry.doubt(question, "Some of those rows look like data.", about=Topic.FILE)
+
+
+def _first_block(rows: Sequence[Cells], top: int) -> int:
+    """A narrower block above, under some of the same headers, is no title."""
+    for index, row in enumerate(rows[: max(top - 1, 0)]):
+        names = [cell for cell in row if cell]
+        is_part = len(names) > 1 and set(names) <= set(rows[top]) and not any(map(is_number, names))
+        if is_part and any(map(is_number, rows[index + 1])):
+            return index
+    return top
+
+
+def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
+    """A row that holds a word such as "treatment", or text for its values, may be a subject's."""
+    columns = {i: c for i, c in _numeric_columns(below).items() if i < len(first)}
+    if not columns or any(id_rank(cell) > 2 for cell in first):
+        return
+    numbers = {i: read_cell(first[i])[0] for i in columns if is_number(first[i])}
+    values = {i: [read_cell(cell)[0] for cell in columns[i]] for i in numbers}
+    spans = {i: (min(each), max(each), max(each) - min(each)) for i, each in values.items()}
+    among = [low - span <= numbers[i] <= high + span for i, (low, high, span) in spans.items()]
+    fits = len(numbers) > 1 and all(among) and any(number % 0.25 for number in numbers.values())
+    fits &= len(numbers) + sum(is_hole(first[i]) for i in columns) == len(columns)
+    labels = [(i, cell) for i, cell in enumerate(first) if i not in columns and is_text(cell)]
+    recurs = any(
+        sum(row[i : i + 1] == [cell] for row in below if row != first) > 1 for i, cell in labels
+    )
+    has_gap = len(numbers) < len(columns) and not any(
+        is_time(first[i]) for i in columns.keys() - numbers
+    )
+    if fits or (recurs and numbers and all(among) and (has_gap or len(numbers) > 2)):
+        shown = quoted(" ".join(first))
+        raise Ambiguity(f"The first row, {shown}, could be a header or the first subject.", HEADER)
 
 
 def _name(cell: str) -> str:
     name = " ".join(unguarded(cell.replace("\ufeff", "").replace("\0", "")).split())
     return "" if re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", name) else name  # as pandas and R put it
-
-
-def _is_text(cell: str) -> bool:
-    return not is_hole(cell) and not is_number(cell)
 
 
 def _used(rows: Sequence[Cells]) -> list[int]:
@@ -93,12 +156,22 @@ def _is_title(row: Cells, below: Sequence[Cells], used: list[int], length: int) 
     filled = [cell for cell in row if cell]
     if re.match(r"#\s|#$|//", filled[0]) and (len(filled) != length or len(filled[0]) > 1):
         return True
-    if not any(map(_is_text, filled)):
+    if not any(map(is_text, filled)):
         return len(filled) < len(used) / 2 and _has_role_names(below[0], below[1:])
+    rows = [row, *below]
+    if (role_rank(filled[0]) or (len(filled) > 1 and all(map(is_text, filled)))) and header_span(
+        rows, 0, list(_numeric_columns(below[1:])), False
+    )[1] > 1:
+        return row[0] == filled[0] and len(filled) == 1 and bool(below[0][0])
     if len(filled) == 1:
-        return len(used) > 1 and not _continues_header(row, below[0], below[1:])
-    if _has_role_names(row, below) and _continues_header(row, below[0], below[1:]):
-        return False
+        return len(used) > 1
+    is_gapped = len(row) == length and all(map(is_text, filled))
+    if (
+        is_gapped
+        and sum(bool(role_rank(cell)) for cell in filled) > 1
+        and any(map(is_number, below[0]))
+    ):
+        return False  # a header that leaves many columns unnamed
     share = sum(i < len(row) and bool(row[i]) for i in used) / len(used)
     fits = share > 0.6 and length - 1 <= len(row) <= length + 1
     if fits and _has_role_names(row, below):
@@ -118,7 +191,7 @@ def _has_role_names(row: Cells, below: Sequence[Cells], used: Sequence[int] = ()
     if sum(i < len(row) and bool(row[i]) for i in used) < 0.6 * len(used):
         return False
     for index, cell in enumerate(row):
-        if _is_text(cell) and role_rank(cell):
+        if is_text(cell) and role_rank(cell):
             column = [other[index] for other in below if index < len(other) and other != row]
             if column.count(cell) <= len(column) / 10 or cell.lower() == "group":
                 return True
@@ -137,17 +210,18 @@ def _numeric_columns(rows: Sequence[Cells]) -> dict[int, list[str]]:
 
 def _is_header(first: Cells, below: Sequence[Cells], source: Source, inquiry: Inquiry) -> bool:
     named = {inquiry[option] for option in (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN)}
-    if _has_role_names(first, below) or any(cell in named for cell in filter(_is_text, first)):
+    if _has_role_names(first, below) or any(cell in named for cell in filter(is_text, first)):
         return True
     if not below:
-        return 2 * sum(map(_is_text, first)) > len(first)
-    if _lacks_corner(first, below) and any(map(_is_text, first)):
+        return 2 * sum(map(is_text, first)) > len(first)
+    if _lacks_corner(first, below) and any(map(is_text, first)):
         return True
+    below = [row for row in below if row != first and sum(map(bool, row)) > 1] or below
     below = [row for row in below if not SUMMARY_WORDS & set(words(" ".join(row[:2])))] or below
     columns = {i: c for i, c in _numeric_columns(below).items() if i < len(first)}
-    texts = [first[i] for i in columns if _is_text(first[i])]
+    texts = [first[i] for i in columns if is_text(first[i])]
     if not columns or len(texts) > len(columns) / 2 or sum(map(is_time, texts)) > 1:
-        return bool(columns) or (len(first) > 1 and all(map(_is_text, filter(None, first))))
+        return bool(columns) or (len(first) > 1 and all(map(is_text, filter(None, first))))
     corner = next((i for i, cell in enumerate(below[0]) if cell), 0)
     labels = [row[corner] for row in below if corner < len(row)]
     over_labels = corner < len(first) and len(set(labels)) == len(below) and all(labels)
@@ -155,6 +229,9 @@ def _is_header(first: Cells, below: Sequence[Cells], source: Source, inquiry: In
         over_labels = all(map(str.isdigit, labels)) and not is_number(first[corner])
     elif over_labels:
         over_labels = not first[corner]
+    for index, cells in columns.items():  # or a name over the subjects' numbers, further right
+        if is_text(first[index]) and not any(map(is_number, first[:index])):
+            over_labels |= all(map(str.isdigit, cells)) and len(set(cells)) == len(cells) > 3
     return _are_times(first, columns, over_labels, source, inquiry)
 
 
@@ -164,6 +241,9 @@ def _are_times(
     """Whether a first row of numbers is the times, and not the first subject."""
     pairs = [(read_cell(first[i])[0], c) for i, c in columns.items() if is_number(first[i])]
     times = [time for time, _ in pairs]
+    labels = [first[i] for i in columns if is_number(first[i])]
+    if any(re.fullmatch(r"\d{3}", label) for label in labels) and (large := header_times(labels)):
+        pairs, times = [(t, c) for t, (_, c) in zip(large, pairs, strict=True)], large
     if not times or not all(a < b for a, b in pairwise(times)) or len(times) < len(columns) - 2:
         return False
     if over_labels:
@@ -183,7 +263,7 @@ def _are_times(
     if far < len(times) / 2 and not (counting and rounder):
         return False
     shown = quoted(" ".join(first))
-    if source.values_alone and not any(map(_is_text, first)):
+    if source.values_alone and not any(map(is_text, first)):
         inquiry.warn(
             f"The first row, {shown}, was read as a subject, but is unlike the others. If it "
             f"holds the times, say so{inquiry.hint(HEADER, 'yes')}."
@@ -203,45 +283,5 @@ def _lacks_corner(header: Cells, below: Sequence[Cells]) -> bool:
     if not below or any(len(row) != len(header) + 1 for row in below):
         return False
     labels = {row[0] for row in below}
-    are_labels = all(map(_is_text, labels)) or all(map(str.isdigit, labels))
+    are_labels = all(map(is_text, labels)) or all(map(str.isdigit, labels))
     return are_labels and len(labels) == len(below) and any(row[-1] for row in below)
-
-
-def _continues_header(header: Cells, row: Cells, below: Sequence[Cells]) -> bool:
-    """A row of units, or of the times under a merged cell. It has no ID of its own."""
-    corner = next((i for i, cell in enumerate(header) if cell), 0)
-    columns = [i for i in _numeric_columns(below) if corner < i < len(row)]
-    if not columns or not role_rank(header[corner]) or len(row) != len(header):
-        return False
-    if row[corner] not in ("", "-", header[corner]) and not re.fullmatch(r"[(\[].*", row[corner]):
-        return False
-    gaps = [i for i in columns if not header[i]]
-    if gaps and all(row[i] for i in gaps):
-        return True
-    has_unit = any(_is_text(row[i]) for i in columns)
-    return has_unit and not any(map(is_number, row))
-
-
-def _merged(names: list[str], row: Cells, inquiry: Inquiry) -> list[str]:
-    inquiry.note(
-        f"The row {quoted(' '.join(filter(None, row)))} was read as part of the header.",
-        about=Topic.FILE,
-    )
-    merged, above = [], ""
-    units = set()
-    for name, cell in zip(names, map(_name, row), strict=True):
-        above = name or above
-        if is_hole(cell) or cell == name:
-            merged.append(name)
-        elif is_number(cell) or (is_time(cell) and "/" not in cell) or not name:
-            merged.append(cell if is_time(cell) and not is_number(cell) else f"{above} {cell}")
-        else:
-            merged.append(name)
-            unit = cell.strip("()[]")
-            if unit.lower() in UNIT_OF and role_rank(name):
-                inquiry.settle(TIME_UNIT, unit_in(f"time {unit}"))
-            else:
-                units.add(unit)
-    if len(units) == 1:
-        inquiry.settle(VALUE_UNIT, units.pop())
-    return merged

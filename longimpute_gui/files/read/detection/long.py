@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
@@ -29,9 +28,10 @@ from longimpute_gui.engine.sheet.sheet import (
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
+from longimpute_gui.files.read.detection.naming import as_choice, named_column, rank_of
 from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
 from longimpute_gui.files.read.detection.repeats import note_repeats
-from longimpute_gui.files.read.detection.roles import Roles, named_column
+from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.time_column import is_plain_numbers, read_times
 from longimpute_gui.files.read.detection.variables import with_covariates
 from longimpute_gui.files.read.detection.words import VALUE_WORDS, name_and_unit, time_rank
@@ -60,9 +60,9 @@ def long_sheet(
     ]
     value = _value_column(table, varying or list(roles.measured), inquiry)
     plain = is_plain_numbers(roles.time, inquiry)
-    reader = NumberReader(table, [value, *varying, *[roles.time] * plain], typed, inquiry)
-    times = read_times(roles.time, reader if plain else None, subjects, inquiry)
+    reader = NumberReader(table, [value, *varying, *[roles.time] * plain], typed, inquiry, [value])
     values = replace(reader.read(value, Role.VALUE), name=value.name or "value")
+    times = read_times(roles.time, reader if plain else None, subjects, values.numbers, inquiry)
     columns: dict[RawColumn, Column] = {roles.id: ids}
     if roles.group:
         groups = with_one_spelling(text_column(roles.group, Role.GROUP, typed), inquiry)
@@ -70,16 +70,17 @@ def long_sheet(
     columns |= {roles.time: times, value: values}
     for raw in table.columns:
         progress.at(0.6)
-        if raw in columns:
+        if raw.position == roles.id.position or raw in columns:
             continue
-        if raw in varying and not time_rank(raw.name):
+        if raw in varying and not rank_of(raw, time_rank):
             outcome = Variable(VariableKind.OUTCOME, raw.position + 1, *name_and_unit(raw.name))
             columns[raw] = replace(reader.read(raw, Role.IGNORED), variable=outcome)
         else:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
     reader.report()
     inquiry.origin["long"] = {"time": times.name, "value": values.name}
-    inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
+    inquiry.origin["columns"] = [columns.get(raw, ids).name for raw in table.columns]
+    inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
     if not typed:
         numeric = (raw for raw in (value, *varying, *[roles.time] * plain))
         inquiry.origin["formats"] = {columns[raw].name: number_format(raw) for raw in numeric}
@@ -106,10 +107,10 @@ def _value_column(table: RawTable, candidates: list[RawColumn], inquiry: Inquiry
         column = named_column(table, wanted)
     else:
         row_numbers = [c for c in candidates if c.position == 0 and not c.name]
-        others = [c for c in candidates if not time_rank(c.name) and c not in row_numbers]
+        others = [c for c in candidates if not rank_of(c, time_rank) and c not in row_numbers]
         candidates = others or candidates
-        candidates = [c for c in candidates if c.name.lower() == "value"] or candidates
-        choices = [Choice(c.name or str(c.position + 1), c.title) for c in candidates]
+        candidates = [c for c in candidates if c.name.lower() in ("value", "aval")] or candidates
+        choices = [as_choice(column) for column in candidates]
         if len(choices) > 1:
             names = listed([quoted(choice.label) for choice in choices])
             raise Ambiguity(f"Several variables were measured: {names}.", VARIABLE, choices)
@@ -184,7 +185,22 @@ def _arranged(
     limits.check_table(
         len(firsts), len(sheet.columns) - 1 + len(varying) * (len(placement.times) - 1)
     )
-    return placement.widened(sheet, varying, inquiry[REPEATS])
+    sheet = placement.widened(sheet, varying, inquiry[REPEATS])
+    return _with_labels(sheet, time_labels[0], times) if time_labels else sheet
+
+
+def _with_labels(sheet: Sheet, labels: TextColumn, times: NumberColumn) -> Sheet:
+    """A column is headed by its time as the file spells it, unless that differs between rows."""
+    firsts = numbered(labels.texts)[1]
+    spellings: dict[float | None, set[str]] = {}
+    for time, label in zip(times.numbers[firsts].tolist(), labels.texts[firsts], strict=True):
+        spellings.setdefault(time, set()).add(label)
+    columns = sheet.numbers_with(Role.MEASUREMENT)
+    if any(len(spellings.get(column.time, ())) != 1 for column in columns.values()):
+        return sheet
+    return sheet.with_columns(
+        {i: replace(c, name=min(spellings[c.time])) for i, c in columns.items()}
+    )
 
 
 def _said_once(column: Column, subjects: Ints, firsts: Ints) -> Column:

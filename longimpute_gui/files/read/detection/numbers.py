@@ -10,10 +10,12 @@ from longimpute_gui.engine.common.arrays import Floats, Mask, Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
+from longimpute_gui.engine.sheet.editing.deaths import last_words
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.files.formulas import unguarded
+from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import DECIMAL, MISSING, Ambiguity
+from longimpute_gui.files.read.read_options import DEAD, DECIMAL, MISSING, Ambiguity
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _SPACES = " \xa0\u202f\u2009'’"
@@ -36,6 +38,14 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _GROUPED.values())
 
 
+def is_text(cell: str) -> bool:
+    return not is_hole(cell) and not is_number(cell)
+
+
+def death_words(inquiry: Inquiry) -> list[str]:
+    return [part.strip() for part in re.split("[,;]", inquiry[DEAD]) if part.strip()]
+
+
 def declared_codes(inquiry: Inquiry) -> list[str]:
     codes: list[str] = []
     for part in re.split("[,;]", inquiry[MISSING]):
@@ -46,6 +56,7 @@ def declared_codes(inquiry: Inquiry) -> list[str]:
 def holds_numbers(column: RawColumn, inquiry: Inquiry) -> bool | None:
     """Whether most of its cells do. None if it has nothing but holes."""
     codes = {code.casefold() for code in declared_codes(inquiry) if not is_number(code)}
+    codes |= {word.casefold() for word in (*death_words(inquiry), NO_RESULT)}
     sample = column.sample[:: len(column.sample) // 100 + 1]
     cells = [cell for cell in sample if not is_hole(cell) and cell.casefold() not in codes]
     return 2 * sum(map(is_number, cells)) >= len(cells) if cells else None
@@ -55,9 +66,15 @@ class NumberReader:
     """Reads a table's columns of numbers under one convention, and keeps count of what it met."""
 
     def __init__(
-        self, table: RawTable, columns: Sequence[RawColumn], typed: bool, inquiry: Inquiry
+        self,
+        table: RawTable,
+        columns: Sequence[RawColumn],
+        typed: bool,
+        inquiry: Inquiry,
+        peers: Sequence[RawColumn] = (),
     ) -> None:
-        self._table, self._inquiry = table, inquiry
+        """`peers` are the columns that hold one variable, where not all do."""
+        self._table, self._inquiry, self._peers = table, inquiry, peers or columns
         self._convention = inquiry[DECIMAL] or self._detect(columns, typed)
         inquiry.origin["decimal"] = inquiry.settle(DECIMAL, self._convention)
         if typed and self._convention == "comma":
@@ -70,7 +87,7 @@ class NumberReader:
     def _detect(self, columns: Sequence[RawColumn], typed: bool) -> str:
         commas = self._numbers_with(",", columns)
         semicolons = self._inquiry.origin.get("separator") == "semicolon"
-        if not commas and not semicolons:
+        if not commas and not semicolons and (typed or not self._has_period_for_thousands()):
             return "point"
         points = self._numbers_with(".", columns)
         # A number that only one convention can read is evidence for it.
@@ -96,6 +113,18 @@ class NumberReader:
         if commas or (points and not for_point and has_hundreds):
             raise self._ambiguity(commas or points, "both" if commas and points else "comma")
         return "point"
+
+    def _has_period_for_thousands(self) -> bool:
+        """As 1.041 may have beside 999, where no number has other decimals."""
+        cells = {cell for column in self._peers[:50] for cell in column.sample}
+        cells -= set(declared_codes(self._inquiry))
+        marked = [cell for cell in cells if "." in cell and is_number(cell)]
+        if not marked or not all(map(_GROUPED["comma"].fullmatch, marked)):
+            return False
+        hundreds = {cell for cell in cells if re.fullmatch(r"-?\d{3}", cell)}
+        if self._inquiry.origin.get("separator") != "tab":
+            hundreds = {cell for cell in hundreds if not _CODE_LIKE.fullmatch(cell)}
+        return bool(hundreds) or any(cell.count(".") > 1 for cell in marked)
 
     def _numbers_with(self, mark: str, columns: Sequence[RawColumn]) -> dict[str, RawColumn]:
         """Enough examples to tell the convention, each with its column."""
@@ -123,8 +152,7 @@ class NumberReader:
         ways = [c for c in DECIMAL.choices if c.value in ("point", as_decimal)]
         meanings = (whole, fraction) if "," in text else (fraction, whole)
         return Ambiguity(
-            f"{quoted(text)} (row {row}, column {quoted(column.title)}) could be {whole} or "
-            f"{fraction}.",
+            f"{quoted(text)} ({self._place(column, row)}) could be {whole} or {fraction}.",
             DECIMAL,
             [way._replace(label=f"It is {n}") for way, n in zip(ways, meanings, strict=True)],
         )
@@ -150,6 +178,11 @@ class NumberReader:
             texts[odd] = [unguarded(cells[i]) for i in odd]
         return NumberColumn(column.name, role, numbers, states, texts, time)
 
+    def _place(self, column: RawColumn, number: int) -> str:
+        if self._table.noun == "row":
+            return f"row {number}, column {quoted(column.title)}"
+        return f"row {quoted(column.title)}, column {number}"
+
     def _ungrouped(self, text: str) -> str:
         if _GROUPED[self._convention].fullmatch(text):
             return re.sub(f"[{_SEPARATORS[self._convention]}]", "", text)
@@ -159,8 +192,7 @@ class NumberReader:
         rows = [row for row, cell in enumerate(cells) if cell.lower() in EXCEL_ERRORS]
         self._error_count += len(rows)
         self._errors += [
-            f"{cells[row]} (row {self._table.numbers[row]}, column {quoted(column.title)})"
-            for row in rows[:10]
+            f"{cells[row]} ({self._place(column, self._table.numbers[row])})" for row in rows[:10]
         ]
 
     def report(self) -> None:
@@ -193,6 +225,13 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
     columns = {
         i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn) and c.role.numeric
     }
+    unsaved = {i: c for i, c in columns.items() if c.texts is not None and NO_RESULT in c.texts}
+    if unsaved:
+        inquiry.warn(
+            f"The formulas in {listed([quoted(c.name) for c in unsaved.values()])} have no saved "
+            "values. Open the workbook in a spreadsheet program, let it calculate, and save it.",
+            (Cell(None, index) for index in unsaved),
+        )
     cells, total = _cells({i: c.states == State.UNREADABLE for i, c in columns.items()})
     if total:
         places = [
@@ -200,10 +239,12 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             for row, index in cells[:6]
             if (texts := columns[index].texts) is not None
         ]
+        dead = f'"{",".join(words)}"' if (words := last_words(sheet)) else ""
         inquiry.warn(
             f"There is text that is not a number in {counted(total, 'cell')}: "
             f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
-            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}.",
+            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}"
+            + (f" or a word for death{inquiry.hint(DEAD, then=dead)}." if dead else "."),
             (Cell(*cell) for cell in cells),
         )
     values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}

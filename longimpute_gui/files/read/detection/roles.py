@@ -1,18 +1,31 @@
 """Which column is the ID, the group and the time, and which hold the measurements."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from longimpute_gui.engine.common.options import Choice, Option, hint
+from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.groups import group_column
+from longimpute_gui.files.read.detection.naming import (
+    Columns,
+    as_choice,
+    best_named,
+    label_rank,
+    named_column,
+    named_columns,
+    rank_of,
+)
 from longimpute_gui.files.read.detection.numbers import holds_numbers, is_number
-from longimpute_gui.files.read.detection.stamps import is_time, stamp
+from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
+from longimpute_gui.files.read.detection.structure import Subjects, long_ids
+from longimpute_gui.files.read.detection.subjects import check_labels, joined_ids, within_groups
 from longimpute_gui.files.read.detection.words import (
-    REMARK_WORDS,
+    AGE_WORDS,
     VALUE_WORDS,
     group_rank,
     id_rank,
@@ -25,6 +38,7 @@ from longimpute_gui.files.read.read_options import (
     ID_COLUMN,
     IGNORE,
     LAYOUT,
+    MEASURED,
     NONE,
     SEPARATOR,
     SHEET,
@@ -35,7 +49,6 @@ from longimpute_gui.files.read.read_options import (
 from longimpute_gui.files.read.table import RawColumn, RawTable
 from longimpute_gui.files.write.write_options import IMPUTATION, export_hint
 
-Columns = Sequence[RawColumn]
 _WITH_UNIT = re.compile(r"-?\d[\d.,]* ?[^\d\s]{1,6}")  # text, but text to be mended
 
 
@@ -56,37 +69,58 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
             "Open the original data or the project, or export a single imputation"
             f"{export_hint(IMPUTATION)}.",
         )
-    ignored = [part.strip() for part in inquiry[IGNORE].split(",") if part.strip()]
-    given = [inquiry[option] for option in (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN)]
-    taken = [named_column(table, name) for name in (*ignored, *given) if name and name != NONE]
+    id_parts = named_columns(table, "" if (name := inquiry[ID_COLUMN]) == NONE else name or "")
+    given = [inquiry[option] for option in (GROUP_COLUMN, TIME_COLUMN)]
+    chosen = named_columns(table, inquiry[MEASURED] or "")
+    taken = [named_column(table, name) for name in given if name and name != NONE]
+    taken += [*id_parts[-1:], *named_columns(table, inquiry[IGNORE]), *chosen]
     if len(set(taken)) < len(taken):
         raise DataProblem("One column was given two roles.", "Choose a different column for each.")
     free = [column for column in table.columns if column not in taken]
     numeric = [column for column in free if _could_be_measured(column, inquiry)]
 
     def pick(
-        option: Option[str | None], detect: Callable[[], RawColumn | None]
+        option: Option[str | None], role: Role, detect: Callable[[], RawColumn | None]
     ) -> RawColumn | None:
         name = inquiry[option]
-        column = detect() if name is None else None if name == NONE else named_column(table, name)
+        column = (
+            detect() if name is None else None if name == NONE else named_columns(table, name)[-1]
+        )
         inquiry.settle(option, NONE if column is None else column.name or str(column.position + 1))
         for columns in (free, numeric):
             if column in columns:
                 columns.remove(column)
+        if column is not None and not inquiry.plan.turned:
+            inquiry.plan.columns[column.position] = role
         return column
 
-    ids = pick(ID_COLUMN, lambda: _id_column(free, numeric, has_header, inquiry))
+    ids = pick(ID_COLUMN, Role.ID, lambda: _id_column(free, numeric, has_header, inquiry))
+    if len(id_parts) > 1:
+        ids = joined_ids(id_parts)
+    share = 1.0 if ids is None else _share_distinct(ids)
+    subjects = Subjects(ids) if ids is not None and share < 1 else None
     time = None
-    if inquiry.settle(LAYOUT, _layout(ids, free, numeric, inquiry)) == "long":
-        time = pick(TIME_COLUMN, lambda: _time_column(free, numeric, has_header, inquiry))
+    values = [*numeric, *chosen]
+    if inquiry.settle(LAYOUT, _layout(ids, share, subjects, free, values, inquiry)) == "long":
+        time = pick(TIME_COLUMN, Role.TIME, lambda: _time_column(free, values, subjects, inquiry))
         if ids is None or time is None:
             raise DataProblem(
                 "With one row per measurement there must be an ID column and a time column, and "
                 f"no {'ID' if ids is None else 'time'} column was found.",
                 f"Name it{hint(ID_COLUMN if ids is None else TIME_COLUMN)}.",
             )
-    group = pick(GROUP_COLUMN, lambda: _group_column(free, numeric, ids if time else None, inquiry))
-    measured = [column for column in numeric if not _rank(column, _label_rank)]
+    if subjects is not None:
+        name = inquiry[GROUP_COLUMN]
+        group = named_column(table, name) if name and name != NONE else None
+        values = [column for column in values if column is not time]
+        if time and (part := within_groups(subjects, time, free, values, group, inquiry)):
+            subjects = Subjects(ids := joined_ids([part, subjects.ids]))
+        labels = [c for c in free if time or not rank_of(c, group_rank)]
+        check_labels(subjects, time, labels, values, inquiry)
+    rows = subjects if time else None
+    group = pick(GROUP_COLUMN, Role.GROUP, lambda: group_column(free, numeric, rows, inquiry))
+    measured = [column for column in table.columns if column in chosen]
+    measured = measured or [column for column in numeric if not rank_of(column, label_rank)]
     measured = measured or [c for c in free if any(map(_WITH_UNIT.fullmatch, c.sample))]
     if not measured:
         raise DataProblem(
@@ -97,40 +131,14 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
     return Roles(ids, group, time, measured)
 
 
-def named_column(table: RawTable, name: str) -> RawColumn:
-    """A name comes before a number, since a header may be a number."""
-    for matches in (
-        lambda column: column.name == name,
-        lambda column: name.casefold() in (column.name.casefold(), column.variable.name.casefold()),
-        lambda column: name in (str(column.position + 1), column.title),
-    ):
-        if column := next(filter(matches, table.columns), None):
-            return column
-    titles = [quoted(column.title) for column in table.columns]
-    raise DataProblem(
-        f"There is no column {quoted(name)}.", f"Choose from {listed(titles, most=12)}."
-    )
-
-
-def _rank(column: RawColumn, rank: Callable[[str], int]) -> int:
-    return max(rank(column.name), rank(column.variable.name))
-
-
-def _label_rank(name: str) -> int:
-    return id_rank(name) or group_rank(name) or bool(REMARK_WORDS.intersection(words(name)))
-
-
-def _best(columns: Columns, rank: Callable[[str], int]) -> RawColumn | None:
-    best = max(columns, key=lambda column: _rank(column, rank), default=None)
-    return best if best is not None and _rank(best, rank) else None
-
-
 def _could_be_measured(column: RawColumn, inquiry: Inquiry) -> bool:
     """Under a time or "value", even a column of text is a measurement whose cells need mending."""
     holds = holds_numbers(column, inquiry)
     if is_number(column.name) or is_date(column.name) or column.name.lower() in VALUE_WORDS:
         return True
-    if is_time(column.name) or is_time(column.variable.name):
+    if (found := stamp(column.name)) is not None and found.is_evident and not found.variable:
+        return True
+    if _is_timed(column):
         return holds is not False or any(re.match(r"[<>~]?-?\d", cell) for cell in column.sample)
     if column.variable.value_labels and set(column.sample) <= set(column.variable.value_labels):
         return False
@@ -142,24 +150,36 @@ def _has_some_numbers(column: RawColumn) -> bool:
 
 
 def _share_distinct(column: RawColumn) -> float:
-    cells = list(filter(None, column.cells()))
+    cells = column.first(20_000)
+    if len(set(cells)) > 0.3 * len(cells):  # else the first rows show enough repeats
+        cells = column.cells()
+    cells = list(filter(None, cells))
     return len(set(cells)) / max(len(cells), 1)
 
 
 def _id_column(
     free: Columns, numeric: Columns, has_header: bool, inquiry: Inquiry
 ) -> RawColumn | None:
-    named = _best(free, id_rank)
+    named = best_named(free, id_rank)
     if named is not None or not free:
         return named
     first = free[0]
-    texts = [c for c in free if c not in numeric and not _rank(c, _label_rank) and c.sample]
+    texts = [c for c in free if c not in numeric and not rank_of(c, label_rank) and c.sample]
+    unnamed = [c for c in free if not rank_of(c, time_rank) and not rank_of(c, group_rank)]
+    if has_header and inquiry[LAYOUT] != "wide" and sum(map(_is_marked, free)) < 2:
+        times = [column for column in free if rank_of(column, time_rank)]
+        times = times or (list(free) if _count_timed(free) < 2 else [])
+        labels = [column for column in free if column not in numeric]
+        if len(free) > 2 and (
+            found := long_ids([c for c in unnamed if not _is_timed(c)], times, labels)
+        ):
+            return found
     if inquiry[LAYOUT] == "long" or (
-        _best(free[1:], time_rank) and not _count_timed(free) and _share_distinct(first) <= 0.6
+        best_named(free[1:], time_rank) and not _count_timed(free) and _share_distinct(first) <= 0.6
     ):
-        return next((c for c in free if not _rank(c, time_rank) and not _rank(c, group_rank)), None)
+        return next(iter(unnamed), None)
     for column in texts:
-        if _share_distinct(column) > 0.6 and not _rank(column, time_rank):
+        if _share_distinct(column) > 0.6 and not rank_of(column, time_rank):
             return column
     if first in numeric and len(numeric) > 1 and _numbers_subjects(first, numeric, has_header):
         if len(inquiry[TIMES]) == len(numeric):
@@ -174,8 +194,21 @@ def _id_column(
     return None
 
 
+def _is_timed(column: RawColumn) -> bool:
+    """A package's label may hold any number, so there it takes a unit."""
+    if column.variable.name not in ("", column.name):
+        return is_time(column.variable.name) or is_number(column.name) or _is_marked(column)
+    return is_time(column.name)
+
+
+def _is_marked(column: RawColumn) -> bool:
+    """Its name is a time beyond doubt, as "screen1" is not."""
+    names = (column.name, column.variable.name)
+    return any(is_number(name) or is_evident_time(name) for name in names if len(name) < 60)
+
+
 def _count_timed(columns: Columns) -> int:
-    return sum(is_time(column.name) or is_time(column.variable.name) for column in columns)
+    return sum(map(_is_timed, columns))
 
 
 def _numbers_subjects(first: RawColumn, numeric: Columns, has_header: bool) -> bool:
@@ -196,15 +229,37 @@ def _numbers_subjects(first: RawColumn, numeric: Columns, has_header: bool) -> b
     return len(cells) >= 4 and cells[:100] == counting[:100]
 
 
-def _layout(ids: RawColumn | None, free: Columns, numeric: Columns, inquiry: Inquiry) -> str:
+def _layout(
+    ids: RawColumn | None,
+    share: float,
+    subjects: Subjects | None,
+    free: Columns,
+    numeric: Columns,
+    inquiry: Inquiry,
+) -> str:
+    """`share` is that of different IDs among the rows."""
     if inquiry[LAYOUT] is not None or inquiry[TIME_COLUMN] not in (None, NONE):
         return "long"
-    time = _best(free, time_rank)
-    if time is not None and _best(free, _value_rank) and ids is not None:
+    time = best_named(free, time_rank)
+    if time is not None and best_named(free, _value_rank) and ids is not None:
         return "long"
-    if _count_timed(numeric) >= max(2, len(numeric) / 2):
+    timed = [column for column in numeric if _is_timed(column)]
+    is_wide = len(timed) >= max(2, len(numeric) / 2)
+    if subjects is not None and share <= 0.8 and any(column.name for column in free):
+        others = [column for column in free if column not in timed]
+        times = [c for c in others if rank_of(c, time_rank) and subjects.varies(c)]
+        times = times or [column for column in others[:20] if subjects.is_like_times(column)]
+        changing = [column for column in timed if subjects.varies(column)]
+        is_dated = any(rank_of(column, time_rank) > 2 for column in times)
+        if times and len(numeric) > (times[0] in numeric):
+            if not is_wide or len(changing) < 2 or (is_dated and not any(map(_is_marked, timed))):
+                return "long"
+            cause = f"There are times in the header, and in {quoted(times[0].title)} too."
+            question = Ambiguity(cause, LAYOUT, LAYOUT.choices[:2])
+            inquiry.doubt(question, "Those in the header were used.", about=Topic.TIMES)
+    if is_wide:
         return "wide"
-    if ids is not None and (share := _share_distinct(ids)) < 1:
+    if ids is not None and share < 1:
         if time is not None and (share <= 0.8 or len(numeric) <= 2):
             return "long"
         if share > 0.5 or len(free) < 2:
@@ -215,6 +270,7 @@ def _layout(ids: RawColumn | None, free: Columns, numeric: Columns, inquiry: Inq
         f"The values in {quoted((ids or numeric[0]).title)} repeat as IDs do where each row is "
         "one measurement, but no column is named as the time.",
         LAYOUT,
+        LAYOUT.choices[:2],
     )
 
 
@@ -235,50 +291,44 @@ def _runs_like_ids(first: RawColumn, others: Columns) -> bool:
 
 
 def _time_column(
-    free: Columns, numeric: Columns, has_header: bool, inquiry: Inquiry
+    free: Columns, numeric: Columns, subjects: Subjects | None, inquiry: Inquiry
 ) -> RawColumn | None:
+    """A column that never changes within a subject is not the time, whatever it is called."""
     varying = [column for column in free if len(set(column.sample)) > 1]
-    candidates = [column for column in varying if _rank(column, time_rank)]
-    best = _best(candidates, time_rank) or _best(free, time_rank)
-    if best is None and not has_header and len(numeric) == 2:
-        return numeric[0]
-    if best is None and len(varying) > 1:
-        choices = [Choice(c.name or str(c.position + 1), c.title) for c in varying]
-        raise Ambiguity("No column is named as the time.", TIME_COLUMN, choices)
-    if best is not None and len(candidates) > 1:
-        others = listed([quoted(column.name) for column in candidates if column is not best])
-        inquiry.note(
-            f"The times were taken from {quoted(best.name)}, and not from {others}"
-            f"{inquiry.hint(TIME_COLUMN)}.",
-            about=Topic.TIMES,
-        )
-    return best
+    if subjects is not None:
+        varying = [column for column in varying if subjects.varies(column)]
+    candidates = [column for column in varying if rank_of(column, time_rank)]
 
+    def merit(column: RawColumn) -> tuple[bool, int, bool]:
+        # An age in whole years changes now and then, but does not tell the visits apart.
+        is_coarse = subjects is not None and not AGE_WORDS.isdisjoint(words(column.name))
+        if subjects is not None and is_coarse:
+            is_coarse = subjects.count(column) < max(map(subjects.count, candidates))
+        return not is_coarse, rank_of(column, time_rank), is_evident_time(column.sample[-1])
 
-def _group_column(
-    free: Columns, numeric: Columns, repeated_ids: RawColumn | None, inquiry: Inquiry
-) -> RawColumn | None:
-    named = [column for column in free if _rank(column, group_rank)]
-    if (best := _best(named, group_rank)) is not None:
-        if others := [quoted(column.name) for column in named if column is not best]:
+    if best := max(candidates, key=merit, default=None):
+        if others := [quoted(column.name) for column in candidates if column is not best]:
             inquiry.note(
-                f"The groups were taken from {quoted(best.name)}, and not from {listed(others)}"
-                f"{inquiry.hint(GROUP_COLUMN)}.",
-                about=Topic.ROLES,
+                f"The times were taken from {quoted(best.name)}, and not from {listed(others)}"
+                f"{inquiry.hint(TIME_COLUMN)}.",
+                about=Topic.TIMES,
             )
         return best
-    for column in free:
-        if column in numeric or _rank(column, _label_rank) or _rank(column, time_rank):
-            continue
-        cells = column.cells()
-        subjects = cells if repeated_ids is None else repeated_ids.cells()
-        count = len(cells) if repeated_ids is None else len(set(subjects))
-        per_subject = repeated_ids is None or len(set(zip(subjects, cells, strict=True))) == count
-        is_full = cells.count("") <= len(cells) / 10 and not is_date(cells[0])
-        if is_full and per_subject and 1 < len({c.casefold() for c in cells}) <= min(count / 2, 20):
-            inquiry.note(
-                f"{quoted(column.title)} was read as the groups{inquiry.hint(GROUP_COLUMN)}.",
-                about=Topic.ROLES,
-            )
-            return column
-    return None
+    if not any(column.name for column in free) and len(numeric) == 2:
+        return numeric[0]
+    alike = [c for c in varying[:20] if subjects is not None and subjects.is_like_times(c)]
+    if len(alike) == 1:
+        inquiry.note(
+            f"{quoted(alike[0].title)} was read as the times{inquiry.hint(TIME_COLUMN)}.",
+            about=Topic.TIMES,
+        )
+        return alike[0]
+    named = best_named(free, time_rank)
+    if (
+        len(varying) > 1
+        and (named is None or subjects is not None)
+        and (alike or named is None or len(set(named.sample)) > 1)
+    ):
+        cause = "No column that changes within subjects is named as the time."
+        raise Ambiguity(cause, TIME_COLUMN, [as_choice(column) for column in alike or varying])
+    return named

@@ -1,4 +1,4 @@
-"""Rows that are no data: notes, repeated headers and totals. And rows of the wrong length."""
+"""Rows that are no data: notes and totals. And rows of the wrong length."""
 
 import re
 from dataclasses import replace
@@ -27,25 +27,20 @@ _SUMMARY = re.compile("|".join(sorted(SUMMARY_WORDS)))
 _QUALIFIERS = frozenset({"grand", "group", "column", "overall", "of", "all", "standard"})
 
 
-def tidied(table: RawTable, header_width: int, inquiry: Inquiry) -> RawTable:
-    """A rectangle with no notes, no repeated header and no column that is wholly empty."""
+def without_notes(table: RawTable, inquiry: Inquiry) -> RawTable:
     first = next(column for column in table.columns if column.sample)
     notes = _notes(table, first)
-    if notes.any():
-        texts = [quoted(cell) for cell in np.array(first.cells(), dtype=object)[notes][:3]]
-        shown = listed(texts, total=int(notes.sum()))
-        inquiry.note(
-            f"Passed over as notes, in {table.name_rows(notes)}: {shown}.", about=Topic.FILE
-        )
-        table = table.only(~notes)
-    if header_width and first.name and first.name in first.joined:
-        again = _repeated_headers(table)
-        if again.any() and not again.all():
-            inquiry.note(
-                f"The header is repeated in {table.name_rows(again)}, and was passed over.",
-                about=Topic.FILE,
-            )
-            table = table.only(~again)
+    if not notes.any():
+        return table
+    texts = [quoted(cell) for cell in np.array(first.cells(), dtype=object)[notes][:3]]
+    shown = listed(texts, total=int(notes.sum()))
+    inquiry.note(f"Passed over as notes, in {table.name_rows(notes)}: {shown}.", about=Topic.FILE)
+    return table.only(~notes)
+
+
+def tidied(table: RawTable, header_width: int, inquiry: Inquiry) -> RawTable:
+    """A rectangle with no column that is wholly empty."""
+    first = next(column for column in table.columns if column.sample)
     _require_rectangle(table, header_width, inquiry)
     # With no header, an empty column between others is a time at which no one was measured.
     last = max(column.position for column in table.columns if column.sample or column.name)
@@ -64,10 +59,10 @@ def _notes(table: RawTable, first: RawColumn) -> Mask:
     notes = np.zeros(len(table), dtype=bool)
     if len(table.columns) < 2:
         return notes
-    tails = [c.joined.rsplit(BETWEEN, _MOST_NOTES)[-_MOST_NOTES:] for c in table.columns]
+    place = table.columns.index(first)
     usual = max(len(cell.split()) for cell in first.sample[:3])
-    for back, row in enumerate(reversed(list(zip(*tails, strict=True))), 1):
-        text, alone = row[first.position], not any(row[first.position + 1 :])
+    for back, row in enumerate(reversed(table.last_rows(_MOST_NOTES)), 1):
+        text, alone = row[place], not any(row[place + 1 :])
         if not (alone and (len(text.split()) > usual + 1 or re.match(r"[*†]|\w+: ", text))):
             break
         notes[-back] = True
@@ -79,14 +74,6 @@ def _notes(table: RawTable, first: RawColumn) -> Mask:
     return notes & ~notes.all()
 
 
-def _repeated_headers(table: RawTable) -> Mask:
-    again = np.ones(len(table), dtype=bool)
-    for column in table.columns:
-        if again.any():
-            again &= np.array(column.cells(), dtype=object) == column.name
-    return again
-
-
 def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> None:
     usual = int(np.bincount(table.widths).argmax())
     if not header_width and (table.widths == table.widths.max()).sum() >= len(table) / 3:
@@ -95,8 +82,8 @@ def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> 
     if inquiry[SHORT_ROWS] and not header_width:
         return
     reference = "the header has" if header_width else "other rows have"
-    for column in table.columns[width:]:
-        if column.sample:
+    for column in table.columns:
+        if column.position >= width and column.sample:
             rows = np.flatnonzero(np.array(column.cells(), dtype=object) != "")
             raise DataProblem(
                 f"There are too many cells in {table.name_rows(rows)}: {table.widths[rows[0]]}, "
@@ -104,7 +91,10 @@ def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> 
                 "Look there for a stray separator or a decimal comma, or set the separator"
                 f"{hint(SEPARATOR)} and the number of title rows{hint(SKIP_ROWS)}.",
             )
-    needed = max(c.position for c in table.columns[:width] if c.name or c.sample) + 1
+    needed = 1 + max(
+        (c.position for c in table.columns if c.position < width and (c.name or c.sample)),
+        default=0,
+    )
     short = table.widths < needed
     if short.any() and not inquiry[SHORT_ROWS]:
         raise Ambiguity(
@@ -175,7 +165,10 @@ def _last_row_sums_up(table: RawTable, roles: Roles) -> bool:
         above = above[np.abs(above) < 1e100]
         if len(above) < 3 or np.ptp(above) == 0:
             return False
-        decimals = len(re.split("[.,]", last + ".")[1])
+        digits, _, exponent = last.lower().partition("e")
+        if not abs(read_cell(last)[0]) < 1e100:
+            return False
+        decimals = len(re.split("[.,]", digits + ".")[1]) - max(-300, min(int(exponent or 0), 100))
         slack = 0.51 * 10.0**-decimals + 1e-12 * abs(above.sum())
         as_sums &= abs(above.sum() - read_cell(last)[0]) <= slack
         as_means &= abs(above.mean() - read_cell(last)[0]) <= slack

@@ -1,34 +1,48 @@
-"""Times in words, such as "6", "7,5", "week 12", "T3" or "Weight at 6 months (kg)"."""
+"""Times in words, such as "6", "7,5", "week 12", "T3" or "Weight at 6 months (kg)".
 
-import math
+What a label says besides its time becomes its `variable`, so that no part of it is lost: labels
+belong together only if that is the same.
+"""
+
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
 
-from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import exact, listed
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import State
-from longimpute_gui.files.read.detection.dates import is_date, read_dates
+from longimpute_gui.files.read.detection.dates import Date, is_date, read_dates, without_date
 from longimpute_gui.files.read.detection.words import (
+    AFTER_WORDS,
+    BEFORE_WORDS,
     OCCASION_WORDS,
+    START_WORDS,
     TIME_WORDS,
     UNIT_OF,
     UNITS,
     name_and_unit,
-    unit_in,
     words,
 )
-from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.read_options import VARIABLE
 
+MONTHS_OR_MINUTES = "m"
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _WORD = re.compile(r"[^\W_]+(?:[-'’][^\W\d_]+)*")
-_CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
-_MARKERS = TIME_WORDS | OCCASION_WORDS | {word for word in UNIT_OF if len(word) > 1}
-_FILLERS = _MARKERS | {"at", "after", "on", "in", "point"}
-_START = frozenset({"baseline", "birth", "start", "initial", "bl"})
+_CLOCK = re.compile(
+    r"(?<![\d:.,])(?:(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?|(\d\d?)(?= ?[ap]\.?m\b)"
+    r"|(\d\d?)[h.]([0-5]\d)(?:(?<=h\d\d)$|(?= ?[ap]\.?m\b| uhr)))"
+    r"(?![\d:])(?: ?([ap])\.?m\b\.?| ?(?:uhr|hrs|h)\b)?",
+    re.IGNORECASE,
+)
+_BETWEEN_WORDS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|-")
+_EVENT = r"(?i)(?<=pre)[ _](?:dose|test|op|treatment|surgery|injection)\b"
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MARKERS = TIME_WORDS | OCCASION_WORDS | {w for w in UNIT_OF if len(w) > 1 or not w.isascii()}
+_FILLERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
+_JOINED_START = re.compile(r"(?i)^(pre|base(?:line)?)(?=.)|(?<=.)(pre|base(?:line)?|(?-i:BL))$")
 
 
 @dataclass(frozen=True)
@@ -39,102 +53,182 @@ class Stamp:
     value_unit: str = ""
     dashed: bool = False  # as in "T-1", where the dash may be a minus sign
     assumed: bool = False  # "baseline", taken as time 0
-    dated: bool = False  # `time` counts days from a fixed day
+    dated: bool = False  # `time` counts from a fixed day
+    clock: bool = False  # it may be a time of day, which starts again at midnight
+    grouped: str = ""  # the mark in "1,000", which may part thousands
+    side: int = 0  # -1 for "30 min before", 1 for "10 min after"
+
+    @property
+    def is_evident(self) -> bool:
+        """No ID or name of a variable would be spelled so."""
+        return bool(self.unit) and self.unit != MONTHS_OR_MINUTES
 
 
 def read_stamps(texts: Sequence[str], inquiry: Inquiry) -> list[Stamp | None]:
-    days = read_dates(texts, inquiry)
-    return [
-        stamp(text) if day is None else Stamp(day, "days", dated=True)
-        for text, day in zip(texts, days, strict=True)
+    # "Week 2 (10/05/2021)" has no need of its date.
+    dates = read_dates(["" if _outranks_date(text) else text for text in texts], inquiry)
+    stamps = [
+        stamp(text) if date is None else _dated(date)
+        for text, date in zip(texts, dates, strict=True)
     ]
+    variables = {s.variable.casefold() for s in stamps if s}
+    for index, text in enumerate(texts):  # "PHQpre" beside "PHQ3m"
+        rest = _JOINED_START.sub("", text, count=1)
+        if stamps[index] is None and rest != text and rest.casefold() in variables:
+            stamps[index] = Stamp(0.0, "", rest, assumed=True)
+    return _around_event(stamps, (inquiry[VARIABLE] or "").casefold())
 
 
+def _outranks_date(text: str) -> bool:
+    rest = without_date(text)
+    found = stamp(rest) if rest != text else None
+    return found is not None and not found.clock and bool(found.unit or _MARKERS & set(words(rest)))
+
+
+def _dated(date: Date) -> Stamp:
+    rest, value_unit = name_and_unit(date.rest)
+    return Stamp(date.count, date.unit, _variable(rest), value_unit, dated=True)
+
+
+def _around_event(stamps: list[Stamp | None], wanted: str) -> list[Stamp | None]:
+    """ "pre 30 min" and "post 10 min" are one variable's, if their times then run in order."""
+    by_variable: dict[str, dict[int, Stamp]] = {}
+    for index, s in enumerate(stamps):
+        if s is not None and not s.dated and (not s.side or s.variable.casefold() != wanted):
+            sides = BEFORE_WORDS | AFTER_WORDS if s.side else frozenset()
+            bare = " ".join(w for w in s.variable.split() if not sides & set(words(w)[:1]))
+            signed = replace(s, time=-s.time if s.side < 0 else s.time, variable=bare)
+            by_variable.setdefault(bare.casefold(), {})[index] = signed
+    for found in by_variable.values():
+        seconds = [s.time * UNITS.get(s.unit, (1,))[0] for s in found.values()]
+        if any(s.side for s in found.values()) and all(a < b for a, b in pairwise(seconds)):
+            stamps = [found.get(index, s) for index, s in enumerate(stamps)]
+    return stamps
+
+
+@lru_cache(maxsize=4096)
 def stamp(text: str) -> Stamp | None:
     """Of anything but a date."""
     number, state = read_cell(text)
     if state is State.OBSERVED:
-        return Stamp(number)
-    if clock := _CLOCK.fullmatch(text):
-        return Stamp(int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "hours")
-    text, value_unit = name_and_unit(text[:200])
-    text = unicodedata.normalize("NFKC", text).replace("−", " -")
+        return Stamp(number, grouped=_grouping(text))
+    text = unicodedata.normalize("NFKC", text[:200]).replace("−", " -").replace("–", "-")
+    if (rest := without_date(text)) != text:
+        return stamp(rest) if rest and _outranks_date(text) else None
+    text, value_unit = name_and_unit(re.sub(r"(?i)_arm_\d+$", "", text))  # as REDCap ends events
+    if re.search(r"(?<![^\W\d])\d", value_unit) and stamp(value_unit):  # "Visit 2 (Week 4)"
+        text, value_unit = f"{text} {value_unit}", ""
     unit = UNIT_OF.get(value_unit.lower(), "")
-    if unit and not _WORD.search(_NUMBER.sub("", text)):  # "6 (weeks)", but not "Sleep 1 (h)"
+    if unit and not _variable(_NUMBER.sub("", text)):  # "6 (weeks)", but not "Sleep 1 (h)"
         value_unit = ""
     else:
         unit = ""
-    # Statistics packages allow no point in a name: "week7_5".
+    if clock := _CLOCK.search(text):
+        return _with_clock(clock, value_unit)
+    # Statistics packages allow no point and no minus sign in a name: "week7_5", "t_minus2".
     text = re.sub(r"([^\W\d_]+)(_?\d+)_(\d+)$", _with_point, text)
-    numbers = list(_NUMBER.finditer(text))
-    if not numbers:
-        if _START & set(words(text)):
-            return Stamp(0.0, "", _variable(text), value_unit, assumed=True)
+    text = re.sub(r"(?i)(?<![a-z])(?:minus|neg)[_ ]?(?=\d)", " -", text)
+    text = re.sub(r"(?<![\w.,])(\d{1,3})[ '’](\d{3})(?!\d)", r"\1\2", text)
+    if not (numbers := list(_NUMBER.finditer(text))):
+        if START_WORDS & set(words(text)):
+            rest = re.sub(_EVENT, " ", _BETWEEN_WORDS.sub(" ", text))
+            return Stamp(0.0, "", _variable(rest, starts=True), value_unit, assumed=True)
         return None
-    found = max(reversed(numbers), key=lambda match: _is_marked(text, match))
+    found = _compound(text, numbers) or _single(text, numbers, unit)
+    return replace(found, value_unit=value_unit)
+
+
+def _grouping(number: str) -> str:
+    return number[-4] if _GROUPED.fullmatch(number) else ""
+
+
+def _with_clock(clock: re.Match[str], value_unit: str) -> Stamp:
+    hour = int(clock[1] or clock[4] or clock[5])
+    if clock[7]:
+        hour = hour % 12 + 12 * (clock[7].lower() == "p")
+    seconds = float((clock[3] or "0").replace(",", "."))
+    hours = hour + int(clock[2] or clock[6] or 0) / 60 + seconds / 3600
+    before, after = clock.string[: clock.start()], clock.string[clock.end() :]
+    if before.strip() == "-":
+        return Stamp(-hours, "hours", _variable(after), value_unit)
+    day = stamp(f"{before} {after}")
+    if day is not None and (day.unit == "days" or day.variable.lower() == "d"):  # "Day 2 08:00"
+        variable = day.variable if day.unit else ""
+        return Stamp(24 * day.time + hours, "hours", variable, value_unit)
+    return Stamp(hours, "hours", _variable(f"{before} {after}"), value_unit, clock=hour < 24)
+
+
+def _compound(text: str, numbers: Sequence[re.Match[str]]) -> Stamp | None:
+    """ "W2D1" or "1 h 30 min": each number has a unit, and each unit is smaller than the last."""
+    if len(numbers) < 2 or re.search(r"[-(/=]", text):
+        return None
+    gaps = _NUMBER.split(text)
+    for leading in (True, False):
+        beside = [words(g)[-1:] for g in gaps[:-1]] if leading else [words(g)[:1] for g in gaps[1:]]
+        names = ["".join(word) for word in beside]
+        other = "minutes" if UNIT_OF.get(names[0]) == "hours" or names[-1] == "s" else "months"
+        units = [other if name == MONTHS_OR_MINUTES else UNIT_OF.get(name, "") for name in names]
+        if not all(units) or any(UNITS[a][0] <= UNITS[b][0] for a, b in pairwise(units)):
+            continue
+        seconds = [_value(n) * UNITS[unit][0] for n, unit in zip(numbers, units, strict=True)]
+        if any(part > UNITS[unit][0] for part, unit in zip(seconds[1:], units, strict=False)):
+            continue  # "Week 2 Day 14" says one time twice
+        rest = " ".join(w for w in _WORD.findall(" ".join(gaps)) if w.casefold() not in names)
+        return Stamp(sum(seconds) / UNITS[units[-1]][0], units[-1], _variable(rest))
+    return None
+
+
+def _value(number: re.Match[str]) -> float:
+    return float(number[0].replace(",", "."))
+
+
+def _single(text: str, numbers: Sequence[re.Match[str]], unit: str) -> Stamp:
+    found = max(reversed(numbers), key=lambda match: _marking(text, match))
     before, after = text[: found.start()], re.sub(r"^(st|nd|rd|th)\b", "", text[found.end() :])
-    time = float(found[0].replace(",", "."))
+    time = _value(found)
     last, following = "".join(words(before)[-1:]), "".join(words(after)[:1])
-    if following in UNIT_OF and (len(following) > 1 or last not in _MARKERS - TIME_WORDS):
+    unmarked = last not in _MARKERS - TIME_WORDS
+    if following in UNIT_OF and (unmarked or (len(following) > 1 and last not in UNIT_OF)):
         unit, after = UNIT_OF[following], _WORD.sub("", after, count=1)
+    elif following == MONTHS_OR_MINUTES and unmarked and re.match(" ?[mM]", after):
+        unit, after = MONTHS_OR_MINUTES, _WORD.sub("", after, count=1)
     elif last in _MARKERS:
-        unit = unit or unit_in(last)
-    dashed = bool(re.search(r"\w-$", before))
+        unit = unit or UNIT_OF.get(last, "")
+        before = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]+[ _]?$)", " ", before)  # "WeightDay7"
+    dashed = bool(re.search(r"[^\W_]-$", before))
     if before.endswith("-") and not dashed:
         time = -time
-    return Stamp(time, unit, _variable(f"{before} {after}"), value_unit, dashed)
+    rest = f"{before} {after}"
+    if unit:  # the visit's number says nothing more
+        rest = re.sub(rf"(?i)(?<![a-z])(?:v|{'|'.join(OCCASION_WORDS)})[ _]?\d+", " ", rest)
+    named = set(words(rest)) if unit else set()
+    side = -1 if named & BEFORE_WORDS else 1 if named & AFTER_WORDS else 0
+    variable = _variable(rest, starts=not side and time == 0)
+    return Stamp(time, unit, variable, "", dashed, grouped=_grouping(found[0]), side=side)
 
 
 def _with_point(match: re.Match[str]) -> str:
     return f"{match[1]}{match[2]}.{match[3]}" if match[1].lower() in _MARKERS else match[0]
 
 
-def _is_marked(text: str, number: re.Match[str]) -> bool:
+def _marking(text: str, number: re.Match[str]) -> int:
+    """2 beside a unit, 1 beside another word for a time, and else 0."""
     before, after = words(text[: number.start()])[-1:], words(text[number.end() :])[:1]
-    return bool(_MARKERS.intersection(before) or _MARKERS.intersection(after) - TIME_WORDS)
+    if len(words(text[number.end() :])) > 1 and words(text[number.end() :])[1].isdigit():
+        after = []  # that word is the next number's
+    marks = _MARKERS.intersection(before) | (_MARKERS.intersection(after) - TIME_WORDS)
+    return 2 if marks & UNIT_OF.keys() else int(bool(marks))
 
 
-def _variable(text: str) -> str:
-    return " ".join(w for w in _WORD.findall(text) if "".join(words(w)) not in _FILLERS | _START)
+def _variable(text: str, starts: bool = False) -> str:
+    idle = _FILLERS | (START_WORDS if starts else START_WORDS - BEFORE_WORDS)
+    return " ".join(w for w in _WORD.findall(text) if "".join(words(w)) not in idle)
 
 
 def is_time(text: str) -> bool:
-    return is_date(text) or stamp(text) is not None
+    return stamp(text) is not None or without_date(text) != text
 
 
-def on_one_scale(
-    stamps: Sequence[Stamp], texts: Sequence[str], inquiry: Inquiry
-) -> tuple[list[float], str]:
-    """The times in one unit, with dates counted from the first. Says what it had to assume."""
-    if any(s.dashed for s in stamps) and not all(s.dashed or s.assumed for s in stamps):
-        stamps = [replace(s, time=-s.time) if s.dashed else s for s in stamps]
-    if all(s.dated for s in stamps):
-        start = min(s.time for s in stamps)
-        return [round(s.time - start, 9) for s in stamps], "days"
-    units = sorted({s.unit for s in stamps} - {""}, key=lambda unit: UNITS[unit][0])
-    unit = "".join(units[:1])
-    times = [s.time * (UNITS[s.unit][0] / UNITS[unit][0] if s.unit else 1) for s in stamps]
-    times = [time + 0.0 if math.isfinite(time) else 0.0 for time in times]
-    changed = [
-        f"{quoted(text)} as {exact(time)}"
-        for text, time, s in zip(texts, times, stamps, strict=True)
-        if s.assumed or s.unit not in ("", unit)
-    ]
-    if changed:
-        inquiry.note(
-            f"Times were read {f'in {unit}' if unit else 'thus'}: {listed(changed)}.",
-            about=Topic.TIMES,
-        )
-    return times, unit
-
-
-def header_times(headers: Sequence[str]) -> list[float] | None:
-    """The times that these headers give, or None unless each clearly gives one."""
-    inquiry = Inquiry("", Settings())
-    try:
-        stamps = [stamp for stamp in read_stamps(headers, inquiry) if stamp is not None]
-    except DataProblem:
-        return None
-    if len(stamps) < len(headers) or len({stamp.dated for stamp in stamps}) != 1:
-        return None
-    return on_one_scale(stamps, headers, inquiry)[0]
+def is_evident_time(text: str) -> bool:
+    """A date, a clock's time or a number with a unit."""
+    return is_date(text) or ((found := stamp(text)) is not None and found.is_evident)

@@ -1,6 +1,7 @@
 """A column of times: numbers, words such as "week 12", or dates."""
 
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -10,64 +11,132 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_hole
 from longimpute_gui.engine.sheet.reshaping import numbered
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, State
-from longimpute_gui.files.read.detection.numbers import NumberReader, holds_numbers
-from longimpute_gui.files.read.detection.stamps import is_time, on_one_scale, read_stamps
-from longimpute_gui.files.read.detection.wide import given_times
+from longimpute_gui.files.read.detection.dates import are_dates_in_digits
+from longimpute_gui.files.read.detection.numbers import NumberReader, holds_numbers, is_text
+from longimpute_gui.files.read.detection.scale import (
+    as_answer,
+    belong_together,
+    check_order,
+    given_times,
+    on_one_scale,
+    rises,
+)
+from longimpute_gui.files.read.detection.series import is_steady
+from longimpute_gui.files.read.detection.stamps import Stamp, is_time, read_stamps, stamp
 from longimpute_gui.files.read.detection.words import unit_in
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import TIME_UNIT, TIME_ZERO, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
 
+_ROWS = 5000  # enough to see in which order the subjects go through the times
+
 
 def is_plain_numbers(column: RawColumn, inquiry: Inquiry) -> bool:
     """Not where codes 1, 2, 3 are labelled with the true times, nor beside a "baseline"."""
-    labels = column.variable.value_labels
-    if labels and all(is_time(labels.get(cell, "")) for cell in set(column.sample)):
+    labels, cells = column.variable.value_labels, list(dict.fromkeys(column.sample))
+    if labels and all(is_time(labels.get(cell, "")) for cell in cells):
         return False
-    has_start = any(cell.isalpha() and is_time(cell) for cell in set(column.sample))
-    return holds_numbers(column, inquiry) is not False and not has_start
+    if any(is_text(cell) and is_time(cell) for cell in cells) or are_dates_in_digits(cells):
+        return False
+    is_grouped = any((found := stamp(cell)) and found.grouped for cell in cells)
+    if is_grouped and len(cells) <= 50 and any(c.isdigit() and len(c) == 3 for c in cells):
+        return False  # 500 beside 1,000, however the values are spelled
+    return holds_numbers(column, inquiry) is not False
 
 
 def read_times(
-    column: RawColumn, reader: NumberReader | None, subjects: Ints, inquiry: Inquiry
+    column: RawColumn, reader: NumberReader | None, subjects: Ints, values: Floats, inquiry: Inquiry
 ) -> NumberColumn:
     """`reader` is None unless the column is plain numbers."""
     if unit := unit_in(column.name):
         inquiry.settle(TIME_UNIT, unit)
-    times = reader.read(column, Role.TIME) if reader else _from_words(column, subjects, inquiry)
-    if inquiry[TIMES]:
-        known = times.states == State.OBSERVED
-        distinct, visits = np.unique(times.numbers[known], return_inverse=True)
-        numbers = times.numbers.copy()
-        numbers[known] = np.array(given_times(len(distinct), "occasion", inquiry))[visits]
-        times = replace(times, numbers=numbers)
-    return replace(times, name=column.name or "time")
+    if reader is None:
+        return replace(_from_words(column, subjects, values, inquiry), name=column.name or "time")
+    times = reader.read(column, Role.TIME)
+    cells = np.array(column.first(_ROWS), dtype=object)
+    codes, firsts = numbered(cells)
+    known = times.states[firsts] == State.OBSERVED
+    if order := [i for i in _file_order(codes, subjects, len(firsts)) or () if known[i]]:
+        numbers = times.numbers[firsts[order]].tolist()
+        stamps = [Stamp(number) for number in numbers]
+        steady = _is_steady(values, codes, subjects, order)
+        check_order(stamps, list(cells[firsts[order]]), numbers, steady, sorted(numbers), inquiry)
+    return replace(times, numbers=_as_given(times.numbers, inquiry), name=column.name or "time")
 
 
-def _from_words(column: RawColumn, subjects: Ints, inquiry: Inquiry) -> NumberColumn:
+def _as_given(numbers: Floats, inquiry: Inquiry) -> Floats:
+    """The user's times stand for the file's, in rising order."""
+    if not inquiry[TIMES]:
+        return numbers
+    known, numbers = ~np.isnan(numbers), numbers.copy()
+    distinct, visits = np.unique(numbers[known], return_inverse=True)
+    numbers[known] = np.array(given_times(len(distinct), "occasion", inquiry))[visits]
+    return numbers
+
+
+def _file_order(codes: Ints, subjects: Ints, count: int) -> list[int] | None:
+    """The order in which every subject has the labels, or None if there is no such order."""
+    if count > MAX_TIMES:
+        return None
+    rows = np.argsort(subjects[: len(codes)][:_ROWS], kind="stable")
+    before, after = codes[rows[:-1]], codes[rows[1:]]
+    steps = (subjects[rows[:-1]] == subjects[rows[1:]]) & (before != after)
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
+    for earlier, later in set(zip(before[steps].tolist(), after[steps].tolist(), strict=True)):
+        sorter.add(later, earlier)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return None
+    order: list[int] = []
+    while ready := sorter.get_ready():
+        if len(ready) > 1:
+            return None
+        order += ready
+        sorter.done(*ready)
+    return order
+
+
+def _is_steady(values: Floats, codes: Ints, subjects: Ints, order: list[int]) -> bool:
+    count = min(len(codes), _ROWS)
+    grid = np.full((codes.max() + 1, subjects[:count].max() + 1), np.nan)
+    grid[codes[:count], subjects[:count]] = np.clip(values[:count], -1e100, 1e100)
+    return is_steady(grid[order])
+
+
+def _from_words(
+    column: RawColumn, subjects: Ints, values: Floats, inquiry: Inquiry
+) -> NumberColumn:
     cells = np.array(column.cells(), dtype=object)
     codes, firsts = numbered(cells)
     texts = [column.variable.value_labels.get(cell, cell) for cell in cells[firsts]]
-    stamps = {i: stamp for i, stamp in enumerate(read_stamps(texts, inquiry)) if stamp is not None}
+    order = _file_order(codes, subjects, len(texts))
+    filled = [i for i in order or range(len(texts)) if not is_hole(texts[i])]
+    found = zip(filled, read_stamps([texts[i] for i in filled], inquiry), strict=True)
+    stamps = {i: stamp for i, stamp in found if stamp is not None}
     if dated := any(stamp.dated for stamp in stamps.values()):
         stamps = {i: stamp for i, stamp in stamps.items() if stamp.dated}
-    filled = [i for i, text in enumerate(texts) if not is_hole(text)]
+    counts = np.bincount(codes)
+    # One odd cell is a slip, to be mended in the sheet. A label that subjects share is an occasion.
+    is_whole = all(i in stamps or counts[i] == 1 for i in filled) and 2 * len(stamps) > len(filled)
+    starts = {texts[i].casefold() for i, s in stamps.items() if s.time == 0 and not s.dated}
+    is_whole &= len(starts) < 2 or not any(s.assumed for s in stamps.values())
     times = np.full(len(texts), np.nan)
-    if 2 * len(stamps) > len(filled):
-        scale, unit = on_one_scale(list(stamps.values()), [texts[i] for i in stamps], inquiry)
-        times[list(stamps)] = scale
+    if is_whole and belong_together(list(stamps.values())):
+        known, labels = list(stamps.values()), [texts[i] for i in stamps]
+        times[list(stamps)], unit = on_one_scale(known, labels, inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
-    elif len(filled) <= MAX_TIMES:
-        times[filled] = np.arange(1, len(filled) + 1)
-        if not inquiry[TIMES]:
-            inquiry.warn(
-                f"The occasions {listed([quoted(texts[i]) for i in filled])} name no times, and "
-                f"were numbered 1, 2, 3… in that order. Set their true times"
-                f"{inquiry.hint(TIMES)}.",
-                about=Topic.TIMES,
-            )
-    numbers = _from_first_date(times[codes], subjects, inquiry) if dated else times[codes]
+        scale = times[list(stamps)].tolist()
+        if order is not None and not rises(scale):
+            steady = _is_steady(values, codes, subjects, list(stamps))
+            check_order(known, labels, scale, steady, sorted(set(scale)), inquiry)
+        numbers = _from_first_date(times[codes], unit, subjects, inquiry) if dated else times[codes]
+        numbers = _as_given(numbers, inquiry)
+    else:
+        if len(filled) <= MAX_TIMES:
+            times[filled] = _numbered([texts[i] for i in filled], inquiry)
+        numbers = times[codes]
     unreadable = np.isnan(numbers) & np.isin(codes, filled)
     states = np.select(
         [unreadable, np.isnan(numbers)], [State.UNREADABLE, State.MISSING], State.OBSERVED
@@ -76,7 +145,26 @@ def _from_words(column: RawColumn, subjects: Ints, inquiry: Inquiry) -> NumberCo
     return NumberColumn(column.name, Role.TIME, numbers, states.astype(np.uint8), kept)
 
 
-def _from_first_date(days: Floats, subjects: Ints, inquiry: Inquiry) -> Floats:
+def _numbered(labels: list[str], inquiry: Inquiry) -> list[float]:
+    """Of occasions whose labels do not all give a time."""
+    if given := given_times(len(labels), "occasion", inquiry):
+        return given
+    times = [float(number) for number in range(1, len(labels) + 1)]
+    shown = listed([quoted(label) for label in labels], most=8)
+    has_numbers = any(letter.isdigit() for label in labels for letter in label)
+    question = Ambiguity(
+        f"The occasions {shown} {'are not all understood' if has_numbers else 'name no times'}.",
+        TIMES,
+        [as_answer(times, "Number them 1, 2, 3… in this order")],
+        otherwise=f"Give their true times, in this order, with {TIMES.named()}",
+    )
+    if has_numbers:
+        raise question
+    inquiry.doubt(question, "They were numbered 1, 2, 3… in that order.", about=Topic.TIMES)
+    return times
+
+
+def _from_first_date(days: Floats, unit: str, subjects: Ints, inquiry: Inquiry) -> Floats:
     starts = np.full(subjects.max() + 1, np.nan)
     np.fmin.at(starts, subjects, days)
     if inquiry[TIME_ZERO] is None and (starts > 0).any():
@@ -87,7 +175,7 @@ def _from_first_date(days: Floats, subjects: Ints, inquiry: Inquiry) -> Floats:
         )
     own = inquiry[TIME_ZERO] == "subject"
     inquiry.note(
-        f"The times are days since {'each subject’s' if own else 'the'} first date.",
+        f"The times are {unit} since {'each subject’s' if own else 'the'} first date.",
         about=Topic.TIMES,
     )
     return (days - starts[subjects]).round(9) if own else days

@@ -72,7 +72,9 @@ def with_covariates(
         if _LABEL_LIKE.search(BETWEEN + raw.joined):
             continue
         with suppress(Ambiguity):
-            numbers = NumberReader(table, [raw, *examples], typed, aside).read(raw, Role.IGNORED)
+            numbers = NumberReader(table, [raw, *examples], typed, aside, [raw]).read(
+                raw, Role.IGNORED
+            )
             covariate = Variable(VariableKind.COVARIATE, unit=name_and_unit(raw.name)[1])
             changed[index] = replace(numbers, variable=covariate, spellings=column.texts)
     return sheet.with_columns(changed)

@@ -1,12 +1,13 @@
 """One row per subject: which columns are one variable's measurements, and at which times."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Choice, hint
-from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
@@ -18,10 +19,19 @@ from longimpute_gui.files.read.detection.labels import text_column, with_one_spe
 from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
-from longimpute_gui.files.read.detection.stamps import Stamp, on_one_scale, read_stamps
+from longimpute_gui.files.read.detection.scale import check_order, given_times, on_one_scale, rises
+from longimpute_gui.files.read.detection.series import (
+    Series,
+    doubt_left_out,
+    doubt_no_times,
+    find_series,
+    run_steadily,
+)
 from longimpute_gui.files.read.detection.variables import with_covariates, with_headers
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
+    ALL,
+    MEASURED,
     REPEATS,
     TIME_UNIT,
     VALUE_NAME,
@@ -31,35 +41,18 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
-ALL = "all"
-
-
-@dataclass(frozen=True)
-class Series:
-    """The columns of one measured variable."""
-
-    name: str
-    stamps: dict[RawColumn, Stamp]
-
-    @property
-    def key(self) -> str:
-        return self.name or "unnamed"
-
-    @property
-    def units(self) -> set[str]:
-        return {stamp.value_unit for stamp in self.stamps.values()} - {""}
-
 
 def wide_sheet(
     table: RawTable, roles: Roles, typed: bool, inquiry: Inquiry, progress: Progress
 ) -> Sheet:
     has_header = any(column.name for column in table.columns)
-    all_series = [] if inquiry[VARIABLE] == ALL else _find_series(roles.measured, inquiry)
+    all_series = [] if inquiry[VARIABLE] == ALL else find_series(roles.measured, inquiry)
     series = _chosen(all_series, roles.measured, inquiry)
     measured = list(series.stamps if series else roles.measured)
     if has_header and not series:
         measured = [column for column in measured if column.name] or measured
     limits.check_study(len(table), len(measured))
+    unused = [c for c in roles.measured if c.sample and not any(c in s.stamps for s in all_series)]
     times = dict(zip(measured, _times(series, measured, has_header, inquiry), strict=True))
     others: dict[RawColumn, tuple[float, Variable]] = {}
     for key, other in enumerate(all_series, 1):
@@ -67,9 +60,9 @@ def wide_sheet(
             units = other.units
             unit = units.pop() if len(units) == 1 else ""
             outcome = Variable(VariableKind.OUTCOME, key, other.name, unit)
-            own_times, _ = _read_times(other, replace(inquiry, notices=[]))
+            own_times, _ = _read_times(other, inquiry.aside())
             others |= {raw: (t, outcome) for raw, t in zip(other.stamps, own_times, strict=True)}
-    reader = NumberReader(table, [*times, *others], typed, inquiry)
+    reader = NumberReader(table, [*times, *others], typed, inquiry, measured)
     columns: dict[RawColumn, Column] = {}
     if roles.id:
         columns[roles.id] = text_column(roles.id, Role.ID, typed)
@@ -89,9 +82,12 @@ def wide_sheet(
         elif raw not in columns:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
     reader.report()
-    _report_ignored(
-        [c for c in roles.measured if c not in times and c not in others], columns, inquiry
-    )
+    if series is not None:
+        places = {raw: place for place, raw in enumerate(columns) if raw in unused}
+        doubt_left_out(places, measured, series.name, inquiry)
+    if not inquiry.plan.turned:
+        inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
+        inquiry.plan.times = {raw.position: time for raw, time in times.items()}
     inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
     if not typed:
         inquiry.origin["formats"] = {columns[r].name: number_format(r) for r in (*times, *others)}
@@ -99,33 +95,6 @@ def wide_sheet(
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
     sheet = with_headers(_only_subjects(sheet, table, inquiry))
     return with_covariates(sheet, table, measured, typed, inquiry)
-
-
-def _find_series(columns: Sequence[RawColumn], inquiry: Inquiry) -> list[Series]:
-    """From a statistics package's labels if they give times, and else from its names."""
-    found: list[Series] = []
-    for names in ([c.name for c in columns], [c.variable.name for c in columns]):
-        by_variable: dict[str, Series] = {}
-        starts = {}
-        for column, stamp in zip(columns, read_stamps(names, inquiry), strict=True):
-            if stamp is not None and stamp.assumed:
-                starts[column] = stamp
-            elif stamp is not None:
-                key = stamp.variable.casefold() + "\0" * stamp.dated
-                by_variable.setdefault(key, Series(stamp.variable, {})).stamps[column] = stamp
-        for column, stamp in starts.items():
-            alone = (
-                list(by_variable.values()) if len(by_variable) == 1 and not stamp.variable else []
-            )
-            for series in alone or filter(None, [by_variable.get(stamp.variable.casefold())]):
-                if all(other.time != 0 and not other.dated for other in series.stamps.values()):
-                    series.stamps[column] = stamp
-        least = min(2, len(columns))
-        here = [s for s in by_variable.values() if len(s.stamps) >= least]
-        here = [Series(s.name, {c: s.stamps[c] for c in columns if c in s.stamps}) for s in here]
-        if sum(len(s.stamps) for s in here) > sum(len(s.stamps) for s in found):
-            found = here
-    return found
 
 
 def _chosen(
@@ -136,17 +105,22 @@ def _chosen(
         return None
     choices = [Choice(series.key, series.key) for series in all_series]
     if wanted is not None:
-        for series in all_series:
-            if series.key.casefold() == wanted.casefold():
-                return series
+        for pattern in ("{}", r"{} \w"):  # "Volume D7" has a letter before its time
+            for series in all_series:
+                if re.fullmatch(pattern.format(re.escape(wanted)), series.key, re.IGNORECASE):
+                    return series
         raise DataProblem(
             f"No columns measure {quoted(wanted)} at several times.",
             f"Choose from {listed([quoted(choice.value) for choice in choices] + [quoted(ALL)])}.",
         )
+    if len(inquiry[TIMES]) == len(columns) and all(
+        len(s.stamps) < len(columns) for s in all_series
+    ):
+        return None
     if len(all_series) > 1:
         names = listed([quoted(choice.value) for choice in choices])
         raise Ambiguity(f"Several variables were measured: {names}.", VARIABLE, choices)
-    if not all_series or len(inquiry[TIMES]) == len(columns) != len(all_series[0].stamps):
+    if not all_series or (inquiry[MEASURED] and len(all_series[0].stamps) < len(columns)):
         return None
     inquiry.settle(VARIABLE, all_series[0].key)
     return all_series[0]
@@ -162,6 +136,9 @@ def _times(
     times: list[float] = []
     if series is not None:
         times, unit = _read_times(series, inquiry)
+        if not rises(times):
+            stamps, names = list(series.stamps.values()), [column.name for column in columns]
+            check_order(stamps, names, times, run_steadily(columns), times, inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
         if len(series.name) > 1:
@@ -177,10 +154,7 @@ def _times(
     times = given_times(len(columns), "column", inquiry) or times
     inquiry.detected[TIMES.name] = tuple(times)
     if not times:
-        inquiry.note(
-            f"The columns' names give no times. If they have any, set them{inquiry.hint(TIMES)}.",
-            about=Topic.TIMES,
-        )
+        doubt_no_times(columns, inquiry)
     elif (
         series and not inquiry[TIMES] and any(s.variable or s.dated for s in series.stamps.values())
     ):
@@ -189,35 +163,6 @@ def _times(
             f"The times were read from the header: {listed(read, most=4)}.", about=Topic.TIMES
         )
     return times or [None] * len(columns)
-
-
-def given_times(count: int, noun: str, inquiry: Inquiry) -> list[float]:
-    """The user's own, if there are any."""
-    times = list(inquiry[TIMES])
-    if times and len(times) != count:
-        raise DataProblem(
-            f"The list of times{hint(TIMES)} has {counted(len(times), 'time')}, but the file "
-            f"has {counted(count, noun)} of measurements.",
-            f"Give one time for each {noun}.",
-        )
-    if len(set(times)) < len(times):
-        repeated = next(time for time in times if times.count(time) > 1)
-        raise DataProblem(
-            f"The time {exact(repeated)} is repeated in the list of times{hint(TIMES)}.",
-            f"Give each {noun} a time of its own.",
-        )
-    return times
-
-
-def _report_ignored(
-    unused: Sequence[RawColumn], columns: dict[RawColumn, Column], inquiry: Inquiry
-) -> None:
-    if unused := [column for column in unused if column.sample]:
-        inquiry.warn(
-            "Columns of numbers that have no time in their name are kept but not analysed: "
-            f"{listed([quoted(column.title) for column in unused])}.",
-            (Cell(None, list(columns).index(column)) for column in unused),
-        )
 
 
 def _without_repeats(columns: list[Column], inquiry: Inquiry) -> list[Column]:

@@ -2,17 +2,33 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _DAY = 86_400
 # Each unit's length in seconds, and its spellings.
 UNITS = {
-    "seconds": (1, "s sec secs second seconds"),
-    "minutes": (60, "min mins minute minutes minuten"),
-    "hours": (3600, "h hr hrs hour hours stunde stunden heure heures hora horas"),
-    "days": (_DAY, "d day days tag tage jour jours dia dias dag pnd dpi"),
-    "weeks": (7 * _DAY, "w wk wks week weeks woche wochen semaine semaines semana semanas"),
-    "months": (30.4375 * _DAY, "mo mos mon mth month months monat monate mois mes meses"),
-    "years": (365.25 * _DAY, "y yr yrs year years jahr jahre an ans annee ano anos jaar"),
+    "seconds": (1, "s sec secs second seconds sek sekunden сек 秒"),
+    "minutes": (60, "min mins minute minutes minuten minuto minutos minuti мин 分 分钟"),
+    "hours": (
+        3600,
+        "h hr hrs hour hours stunde stunden heure heures hora horas ore uur час ч 時間 小时",
+    ),
+    "days": (
+        _DAY,
+        "d day days tag tage jour jours dia dias dag dagen dagar giorno giorni dzien dni paiva gun "
+        "день дни сутки 日 天 日目 pnd dpi",
+    ),
+    "weeks": (
+        7 * _DAY,
+        "w wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane "
+        "weken vecka uge uke tydzien viikko hafta неделя нед 周 週",
+    ),
+    "months": (
+        30.4375 * _DAY,
+        "mo mos mon mth month months monat monate mois mes meses mese mesi maand maanden manad "
+        "miesiac месяц мес 个月",
+    ),
+    "years": (365.25 * _DAY, "y yr yrs year years jahr jahre an ans annee ano anos anni jaar год"),
 }
 UNIT_OF = {word: unit for unit, (_, spellings) in UNITS.items() for word in spellings.split()}
 
@@ -21,21 +37,45 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-TIME_WORDS = _set("time times timepoint t zeit temps tiempo tempo tijd age alter edad")
+AGE_WORDS = _set("age alter edad idade leeftijd")
+TIME_WORDS = AGE_WORDS | _set("time times timepoint t zeit zeitpunkt temps tiempo tempo tijd tid")
+TIME_WORDS |= _set("czas aika время 时间 elapsed")
 OCCASION_WORDS = _set("visit occasion wave session period trial tp measurement assessment")
-_DATE_WORDS = _set("date datum fecha")
+OCCASION_WORDS |= _set("visite visita besuch")
+BEFORE_WORDS = _set("pre before prior vor prae avant antes prima voor")
+AFTER_WORDS = _set("post after nach apres despues depois dopo")
+START_WORDS = _set("baseline base basal birth start initial bl pre before prae vorher avant antes")
+START_WORDS |= _set("pretest predose preop pretreatment basis ausgangswert inicial inicio basale")
+# These name a time, but do not say which.
+STAGE_WORDS = AFTER_WORDS | _set(
+    "final end endpoint last terminal follow followup fu screening screen mid posttest nachher "
+    "ende fin discharge necropsy sacrifice"
+)
+_TRIAL_TIMES = _set("avisit avisitn visitnum visitdy atpt atptn redcap_event_name event_name event")
+_DATE_WORDS = _set("date datum fecha дата 日期 日付")
 _SURE_ID = _set("id ids identifier identification subjid usubjid pid subjectid patientid animalid")
 _SUBJECTS = _set(
     "subject subjects subj patient participant animal individual case person child respondent "
     "mouse rat chick monkey pig dog calf cow ewe lamb fish bird plant tree seed specimen sample "
-    "proband tier sujet sujeto paciente"
+    "proband tier sujet sujeto paciente maus ratte souris raton rata topo muis dier soggetto"
 )
 _NUMBERING = _set("name no nr num number nummer code tag ear label")
-_SURE_GROUP = _set("group groups grp gruppe groupe grupo gruppo groep")
-_TREATMENTS = _set("treatment treat trt tx arm diet condition cohort genotype strain behandlung")
+_SURE_GROUP = _set(
+    "group groups grp gruppe groupe grupo gruppo groep grupp grupa ryhma группа 组 组别 群"
+)
+_TREATMENTS = _set(
+    "treatment treat trt tx arm diet condition genotype strain behandlung traitement tratamiento "
+    "tratamento trattamento behandeling trtp trta armcd actarm"
+)
+_BATCHES = _set("cohort kohorte cohorte")
 _TRAITS = _set("sex gender dose geschlecht sexe sexo")
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
-VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor")
+VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
+PARAMETER_WORDS = _set(
+    "parameter param paramcd variable measure analyte metric trait endpoint testcd lbtestcd "
+    "vstestcd lbtest vstest parametre parametro messgroße messgrosse merkmal"
+)
+TEST_WORDS = _set("anova ancova ttest tukey bonferroni sidak dunnett summary statistics df ss")
 SUMMARY_WORDS = _set(
     "total totals subtotal sum sums mean means average averages avg median "
     "summe gesamt mittelwert moyenne somme promedio"
@@ -43,11 +83,21 @@ SUMMARY_WORDS = _set(
 SPREAD_WORDS = _set("sd se sem std stdev dev deviation error min max n count cv variance")
 
 
-def words(name: str) -> list[str]:
-    """In lower case and without accents. "AnimalNo" and "animal_no" both have two."""
-    letters = unicodedata.normalize("NFKD", name[:200])
+@lru_cache(maxsize=8192)
+def _words(name: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", name)
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold())
+
+
+def words(name: str) -> list[str]:
+    """In lower case and without accents. "AnimalNo" and "animal_no" both have two."""
+    return _words(name[:200]).copy()
+
+
+def shape(name: str) -> str:
+    """What "E18" and "P1" have in common."""
+    return re.sub(r"[^\W\d_]", "a", re.sub(r"\d+", "9", name[:200]))
 
 
 def id_rank(name: str) -> int:
@@ -64,13 +114,16 @@ def id_rank(name: str) -> int:
 def group_rank(name: str) -> int:
     found = set(words(name))
     if name.startswith("group ("):
-        return 4
+        return 5
+    if re.fullmatch(r"(?i)trt\d\d[pa]", name):  # as CDISC has it
+        return 3
     if any(word.isdigit() for word in found) or name.startswith("id ("):
         return 0
     if found & _SURE_GROUP:
-        return 4 if len(found) == 1 else 3
+        return 5 if len(found) == 1 else 4
     bare = set(words(re.sub(r"\(.*\)", "", name))) - _NUMBERING - {"id", "type", "level", "study"}
-    return 0 if not bare else 2 if bare <= _TREATMENTS else 1 if bare <= _TRAITS else 0
+    kinds = (_TRAITS, _BATCHES, _TREATMENTS | _BATCHES)
+    return next((rank for rank, kind in enumerate(kinds, 1) if bare and bare <= kind), 0)
 
 
 def time_rank(name: str) -> int:
@@ -78,9 +131,11 @@ def time_rank(name: str) -> int:
     found = words(name)
     if not found or any(word.isdigit() for word in found) or "birth" in found:
         return 0
-    units = {word for word in found if word in UNIT_OF and len(word) > 2}
+    if name.lower() in _TRIAL_TIMES:
+        return 2
+    units = {w for w in found if w in UNIT_OF and (len(w) > 2 or not w.isascii())}
     if found[0] in TIME_WORDS:
-        return 5 if found[0] not in ("age", "alter", "edad") else 4
+        return 5 if found[0] not in AGE_WORDS else 4
     if found[0] in units:
         return 4
     if _DATE_WORDS & set(found):

@@ -1,7 +1,9 @@
 """Which characters a text file's bytes stand for."""
 
 import codecs
+import locale
 import re
+import unicodedata
 from typing import BinaryIO
 
 from longimpute_gui.engine.common.problems import DataProblem
@@ -55,7 +57,7 @@ def _require_text(start: str, inquiry: Inquiry) -> None:
     if len(_CONTROL.findall(start)) > len(start) / 100:
         raise DataProblem(
             f"“{inquiry.file_name}” is a binary or damaged file, not a table that can be read.",
-            "Choose a CSV, text, Excel, OpenDocument, SPSS or Stata file.",
+            "Choose a CSV, text, Excel, OpenDocument, SPSS, Stata or SAS file.",
         )
 
 
@@ -71,13 +73,7 @@ def _words_beyond_ascii(file: BinaryIO) -> bytes:
 def _guessed(words: bytes, inquiry: Inquiry) -> str:
     if _decoded(words, "utf-8") is not None:
         return "utf-8"
-    # Statistics tell scripts apart, but a few accents are too little for them.
-    encoding = max(_LATIN, key=lambda latin: _plausibility(_decoded(words, latin)))
-    if re.search(rb"[\x80-\xff]{3}", words):
-        from charset_normalizer import from_bytes
-
-        if (best := from_bytes(words, cp_isolation=list(_OTHER_SCRIPTS)).best()) is not None:
-            encoding = best.encoding
+    encoding = _own_code_page(words) or _likeliest(words)
     example = words.split(b"\n")[0].decode(encoding, "replace").strip()
     inquiry.note(
         f"The file is not in UTF-8, and was read as {encoding}. If {quoted(example)} looks wrong, "
@@ -87,10 +83,42 @@ def _guessed(words: bytes, inquiry: Inquiry) -> str:
     return encoding
 
 
+def _own_code_page(words: bytes) -> str | None:
+    """This PC's, in which its spreadsheets save, unless the words are nonsense in it."""
+    encoding = locale.getencoding().lower()
+    if (text := _decoded(words, encoding)) is None:
+        return None
+    odd = [
+        letter for letter in text if not letter.isascii() and letter not in _USUAL_SIGNS + "²³€£"
+    ]
+    latin = [letter for letter in odd if unicodedata.name(letter, "").startswith("LATIN")]
+    if len(latin) < len(odd):  # another script has words of its own, and no lone letters in ours
+        is_mixed = re.search(r"[A-Za-z][^\x00-\x7f][a-z]|[a-z]{2}[^\x00-\x7f]\s", f"{text} ")
+        is_script = all(
+            unicodedata.category(letter)[0] in "LMN" or letter > "\u2fff" for letter in odd
+        )
+        return encoding if is_script and not latin and not is_mixed else None
+    has_inner_capital = any(
+        a.isalpha() and b in latin and b.isupper() and c.islower()
+        for a, b, c in zip(text, text[1:], text[2:], strict=False)
+    )
+    return None if has_inner_capital or re.search(r"[^\x00-\x7f]{4}", text) else encoding
+
+
+def _likeliest(words: bytes) -> str:
+    """Statistics tell scripts apart, but a few accents are too little for them."""
+    if re.search(rb"[\x80-\xff]{3}", words):
+        from charset_normalizer import from_bytes
+
+        if (best := from_bytes(words, cp_isolation=list(_OTHER_SCRIPTS)).best()) is not None:
+            return best.encoding
+    return max(_LATIN, key=lambda latin: _plausibility(_decoded(words, latin)))
+
+
 def _decoded(words: bytes, encoding: str) -> str | None:
     try:
         return words.decode(encoding)
-    except UnicodeDecodeError:
+    except (UnicodeDecodeError, LookupError):
         return None
 
 

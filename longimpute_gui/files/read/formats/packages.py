@@ -1,23 +1,51 @@
-"""SPSS and Stata files as rows, with their labels and declared missing values."""
+"""SPSS, Stata and SAS files as rows, with their labels and declared missing values."""
 
+import re
 from collections.abc import Iterator
+from datetime import timedelta
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, Literal
 
 from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats.typed import damage_reported, spelled
 from longimpute_gui.files.read.inquiry import Inquiry, Topic
 from longimpute_gui.files.read.source import PackageColumn, Source, batched
 
+# By the ending of pyreadstat's function.
+_KINDS = {
+    "sav": "an SPSS data file",
+    "dta": "a Stata data file",
+    "sas7bdat": "a SAS data file",
+    "xport": "a SAS transport file",
+}
+_SAS_MARK = bytes(12) + b"\xc2\xea\x81\x60"
+_DURATION = re.compile(r"(?i)[DM]?TIME|HHMM|HOUR|MMSS")
+_FIRST_ROWS = 2000
 
-def package_source(path: Path, spss: bool, inquiry: Inquiry) -> Source:
+
+def package_kind(start: bytes, suffix: str) -> str | None:
+    """By a file's first 16 bytes."""
+    if start.startswith((b"$FL2", b"$FL3")):
+        return "sav"
+    if start.startswith(b"<stata_dta>") or (suffix == ".dta" and b"\0" in start):
+        return "dta"
+    return {_SAS_MARK: "sas7bdat", b"HEADER RECORD***": "xport"}.get(start)
+
+
+def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) -> Source:
     import pyreadstat
 
-    read: Any = pyreadstat.read_sav if spss else pyreadstat.read_dta
-    kind = "an SPSS data file" if spss else "a Stata data file"
-    with damage_reported(path.name, kind):
-        _, about = read(str(path), metadataonly=True, user_missing=True, output_format="dict")
+    def read(**how: object) -> tuple[dict[str, Any], Any]:
+        with damage_reported(path.name, _KINDS[ending]):
+            function = getattr(pyreadstat, f"read_{ending}")
+            columns, about = function(str(path), output_format="dict", **how)
+        return columns, about
+
+    _require_end(file, ending, path.name)
+    _, about = read(metadataonly=True, **({"user_missing": True} if ending == "sav" else {}))
     names: list[str] = about.column_names
     count: int = max(about.number_rows or 0, 0)  # SPSS need not declare it
     limits.check_table(count, len(names))
@@ -25,20 +53,65 @@ def package_source(path: Path, spss: bool, inquiry: Inquiry) -> Source:
     _note_declared_missing(about.missing_ranges, inquiry)
     labels = [label or name for label, name in zip(about.column_labels, names, strict=True)]
 
+    durations = [n for n in names if _DURATION.match(about.original_variable_types.get(n) or "")]
+
+    def part(most: int) -> Iterator[list[str]]:
+        columns, _ = read(row_limit=most)
+        if durations:  # as times of day, they would start again after 24 hours
+            seconds, _ = read(row_limit=most, usecols=durations, disable_datetime_conversion=True)
+            with damage_reported(path.name, _KINDS[ending]):
+                columns |= {name: list(map(_duration, seconds[name])) for name in durations}
+        if not most and len(columns[names[0]]) < count:
+            raise _cut_off(path.name)
+        return (list(map(spelled, row)) for row in zip(*columns.values(), strict=True))
+
     def rows() -> Iterator[list[str]]:
         yield labels if len(set(labels)) == len(labels) else names
-        with damage_reported(path.name, kind):
-            most = 0 if count else limits.most_rows(len(names)) + 2
-            columns, _ = read(str(path), row_limit=most, output_format="dict")
-            for row in zip(*columns.values(), strict=True):
-                yield list(map(spelled, row))
+        done = _FIRST_ROWS if count > 50 * _FIRST_ROWS else 0  # they may show it to be too large
+        if done:
+            yield from part(done)
+        yield from islice(part(0 if count else limits.most_rows(len(names)) + 2), done, None)
 
     return Source(
         batched(rows()),
         share_read=lambda done: done / (count or done),
-        has_more_rows_than=lambda most: count > most,
+        has_more_rows_than=lambda most: count + 1 > most,
         typed=True,
         variables=[_variable(name, about) for name in names],
+    )
+
+
+def _duration(seconds: float | None) -> timedelta | None:
+    return None if seconds is None or seconds != seconds else timedelta(seconds=float(seconds))
+
+
+def _require_end(file: BinaryIO, ending: str, name: str) -> None:
+    """A newer Stata file closes with a tag, and a transport file is made of lines of 80 bytes."""
+    is_tagged, size = file.read(11) == b"<stata_dta>", file.seek(0, 2)
+    file.seek(max(0, size - 64))
+    if (is_tagged and b"</stata_dta>" not in file.read()) or (ending == "xport" and size % 80):
+        raise _cut_off(name)
+    if ending == "dta" and not is_tagged and size < _least_size(file):
+        raise _cut_off(name)
+
+
+def _least_size(file: BinaryIO) -> int:
+    """Of an older Stata file, from its counts of variables and rows and the variables' types."""
+    file.seek(0)
+    start = file.read(109 + 32_767)
+    if len(start) < 109 or not 113 <= start[0] <= 115:
+        return 0
+    order: Literal["big", "little"] = "big" if start[1] == 1 else "little"
+    variables, rows = int.from_bytes(start[4:6], order), int.from_bytes(start[6:10], order)
+    widths = {251: 1, 252: 2, 253: 4, 254: 4, 255: 8}
+    row = sum(widths.get(kind, kind) for kind in start[109 : 109 + variables])
+    return 116 + variables * (162 if start[0] == 113 else 199) + rows * row
+
+
+def _cut_off(name: str) -> DataProblem:
+    return DataProblem(
+        f"“{name}” is cut off: it ends before its data do.",
+        "Copy or download it again, or save it again from the program that made it.",
     )
 
 

@@ -14,10 +14,26 @@ _SPACED_THOUSANDS = re.compile(r"-?\d{1,3}( \d{3})+([.,]\d+)?")
 
 def guess_separator(lines: Sequence[str]) -> str:
     """`lines` are the first that are not empty. A comma comes last: it may be the decimal mark."""
-    for name, delimiter in DELIMITERS.items():
-        if _divides(lines, delimiter):
-            return name
+    dividing = [name for name, delimiter in DELIMITERS.items() if _divides(lines, delimiter)]
+    if len(dividing) > 1:
+        # Notes may hold a separator in every row, but it parts no numbers and no header.
+        first, *others = ([_split(line, DELIMITERS[name]) for line in lines] for name in dividing)
+        for name, rows in zip(dividing[1:], others, strict=True):
+            more = (_evenness(rows) - _evenness(first), _numbers(rows) - _numbers(first))
+            if min(more) >= 0 and max(more) > 0:
+                return name
+    if dividing:
+        return dividing[0]
     return "fixed" if _needs_fixed_widths(lines) else "space"
+
+
+def _numbers(rows: Sequence[Sequence[str]]) -> int:
+    """How many rows have a number after their first cell."""
+    return sum(any(_NUMBER_LIKE.fullmatch(cell.strip()) for cell in row[1:]) for row in rows)
+
+
+def _evenness(rows: Sequence[Sequence[str]]) -> int:
+    return max(Counter(map(len, rows)).values())
 
 
 def _divides(lines: Sequence[str], delimiter: str) -> bool:

@@ -52,6 +52,11 @@ def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
         batches,
         share_read=lambda _: file.tell() / size,
         has_more_rows_than=lambda count: size > count and _more_lines(file, encoding, count),
+        has_more_labels_than=lambda position, most: (
+            separator in DELIMITERS
+            and not encoding.startswith(("utf-16", "utf-32"))
+            and _more_labels(file, DELIMITERS[separator].encode(), position, most)
+        ),
         values_alone=separator not in DELIMITERS or inquiry.file_name.lower().endswith(".asc"),
     )
 
@@ -128,6 +133,26 @@ def _counts_past(file: BinaryIO, encoding: str, most: int, exactly: bool) -> boo
         else:
             count += block.count(b"\n") or block.count(b"\r")
     return count > most
+
+
+def _more_labels(file: BinaryIO, delimiter: bytes, position: int, most: int) -> bool:
+    """Gives up where labels stop coming, and where quotes may hide a separator."""
+    other = b"[^%b\\r\\n]" % re.escape(delimiter)
+    cell = re.compile(b"\\n(?:%b*%b){%d}(%b+)" % (other, re.escape(delimiter), position, other))
+    labels: set[bytes] = set()
+    place = file.tell()
+    file.seek(0)
+    try:
+        while len(labels) <= most and (block := file.read(_BLOCK) + file.readline(_LONGEST_LINE)):
+            count, found = len(labels), cell.findall(b"\n" + block)
+            labels.update(found)
+            if len(labels) == count or (
+                position and b'"' in block and b"".join(found).count(b'"') % 2
+            ):
+                return False
+        return len(labels) > most
+    finally:
+        file.seek(place)
 
 
 def _delimited(blocks: Iterator[list[str]], delimiter: str) -> Iterator[RowBatch]:

@@ -2,24 +2,31 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled
+
+NO_RESULT = "(formula with no result)"
+_EXCEL_DAY_ONE = datetime(1900, 1, 1)
 
 
 def spelled(value: object) -> str:
     """A stored value as the text that reads back as it."""
     if isinstance(value, float):
         return exact(value) if value == value else ""
+    if type(value) is date and value.year == 1900:
+        value = datetime.combine(value, time())
+    if isinstance(value, datetime) and 0 <= (value - _EXCEL_DAY_ONE).days < 59:
+        value = value - _EXCEL_DAY_ONE + timedelta(days=1)  # hours past a day, styled as a clock
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, time):
         return value.isoformat("seconds")
     if isinstance(value, timedelta):
-        seconds = round(value.total_seconds())
-        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        seconds, sign = round(abs(value.total_seconds())), "-" * (value.total_seconds() < 0)
+        return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return "" if value is None else str(value).replace("\0", "")
 
 

@@ -1,26 +1,31 @@
 """Excel and OpenDocument workbooks as rows."""
 
 import io
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import cache
 from itertools import chain, islice, repeat
 from typing import Any, BinaryIO
 from zipfile import ZipFile
 
+from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.formats import workbook_survey
+from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
 from longimpute_gui.files.read.formats.typed import damage_reported, spelled
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import SHEET
+from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
 from longimpute_gui.files.read.source import Source, batched
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _KIND = "a workbook"
+_FEW_ROWS = 5000  # up to here, loading a second sheet to compare it takes no time
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class _Worksheet:
     rows: Callable[[], Iterator[list[str]]]
     height: int
     merged: Iterable[tuple[int, int, int]]  # first row, last row and column of merged cells
+    hidden_rows: Collection[int]
+    hidden_columns: Collection[int]
 
 
 @dataclass(frozen=True)
@@ -39,46 +46,88 @@ class _Book:
     page: Callable[[str], _Worksheet]
 
 
-def workbook_source(file: BinaryIO, zipped: bool, inquiry: Inquiry, progress: Progress) -> Source:
+def workbook_sources(
+    file: BinaryIO,
+    zipped: bool,
+    foresee: Callable[[Source], None],
+    inquiry: Inquiry,
+    progress: Progress,
+) -> list[Source]:
+    """One for each sheet to read. `foresee` gets the first rows of a sheet that is very large."""
     with damage_reported(inquiry.file_name, _KIND):
-        book = _zipped_book(file, progress) if zipped else _old_excel_book(file)
-        name, page = _chosen(book, inquiry)
-    inquiry.detected[SHEET.name] = name
+        book = _zipped_book(file, foresee, progress) if zipped else _old_excel_book(file)
+        inquiry.plan.sheet_names = book.names
+        pages = _chosen(book, inquiry)
+    inquiry.detected[SHEET.name] = next(iter(pages))
 
-    def rows() -> Iterator[list[str]]:
+    def rows(page: _Worksheet) -> Iterator[list[str]]:
         with damage_reported(inquiry.file_name, _KIND):
             yield from _unmerged(page)
 
-    return Source(
-        batched(rows()),
-        share_read=lambda done: done / max(page.height, 1),
-        has_more_rows_than=lambda most: False,  # no sheet has room for many more than the limit
-        typed=True,
-        sheet_names=book.names,
-    )
+    def source(name: str, page: _Worksheet) -> Source:
+        return Source(
+            batched(rows(page)),
+            share_read=lambda done: done / max(page.height, 1),
+            has_more_rows_than=lambda most: False,  # no sheet has room for many more than the limit
+            typed=True,
+            name=name,
+            hidden_rows=page.hidden_rows,
+            hidden_columns=page.hidden_columns,
+        )
+
+    return [source(name, page) for name, page in pages.items()]
 
 
-def _chosen(book: _Book, inquiry: Inquiry) -> tuple[str, _Worksheet]:
-    if (wanted := inquiry[SHEET]) is not None:
-        numbered = {str(number): name for number, name in enumerate(book.names, 1)}
-        known = numbered | {name.casefold(): name for name in book.names}
+def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
+    wanted = inquiry[SHEET]
+    numbered = {str(number): name for number, name in enumerate(book.names, 1)}
+    known = numbered | {name.casefold(): name for name in book.names}
+    if wanted is not None and (wanted != ALL or ALL in book.names):
         if (name := known.get(wanted.casefold())) is None:
             raise DataProblem(
                 f"“{inquiry.file_name}” has no sheet {quoted(wanted)}.",
                 f"Choose from {listed([quoted(name) for name in book.names], most=20)}.",
             )
-        return name, book.page(name)
+        return {name: book.page(name)}
     visible = [name for name in book.names if name not in book.hidden] or list(book.names)
-    name, page = next(
-        (pair for pair in ((name, book.page(name)) for name in visible) if _holds_data(pair[1])),
-        None,
-    ) or (visible[0], book.page(visible[0]))
-    if others := [quoted(n) for n in visible if n not in (name, ABOUT_SHEET)]:
-        inquiry.note(
-            f"The sheet {quoted(name)} was read, and not {listed(others)}{inquiry.hint(SHEET)}.",
-            about=Topic.FILE,
-        )
-    return name, page
+    pages = ((name, book.page(name)) for name in visible if name != ABOUT_SHEET)
+    with_data = (pair for pair in pages if _holds_data(pair[1]))
+    name, page = next(with_data, None) or (visible[0], book.page(visible[0]))
+    chosen = {name: page}
+    if wanted == ALL:
+        rest = dict(with_data)
+        alike = {other: each for other, each in rest.items() if _are_alike(page, each)}
+        chosen |= alike if len(alike) >= len(rest) / 2 else rest
+    others = [quoted(other) for other in visible if other not in (*chosen, ABOUT_SHEET)]
+    if others and wanted == ALL:
+        inquiry.warn(f"Not stacked, being unlike the others: {listed(others)}.", about=Topic.FILE)
+    elif others:
+        cause = f"The sheet {quoted(name)} was read, and not {listed(others)}"
+        if page.height < _FEW_ROWS and _has_its_like(page, with_data):
+            choices = [Choice(ALL, "Stack the sheets"), Choice(name, "Read this sheet alone")]
+            question = Ambiguity(f"{cause}.", SHEET, choices)
+            inquiry.doubt(question, "They have the same headers.", about=Topic.FILE)
+        else:
+            inquiry.note(f"{cause}{inquiry.hint(SHEET)}.", about=Topic.FILE)
+    return chosen
+
+
+def _has_its_like(page: _Worksheet, others: Iterator[tuple[str, _Worksheet]]) -> bool:
+    try:
+        return any(_are_alike(page, other) for _, other in islice(others, 2))
+    except DataProblem:  # a sheet that was not asked for must not stop the reading
+        return False
+
+
+def _are_alike(first: _Worksheet, second: _Worksheet) -> bool:
+    """Some row near the top of each begins with the same words."""
+
+    def starts(page: _Worksheet) -> set[tuple[str, ...]]:
+        rows = (tuple(filter(None, map(str.casefold, row))) for row in islice(page.rows(), 10))
+        named = (row for row in rows if len(row) > 1 and not re.search(r"\d", row[0]))
+        return {row[:2] if len(row) < 3 else row[:3] for row in named}
+
+    return bool(starts(first) & starts(second))
 
 
 def _holds_data(page: _Worksheet) -> bool:
@@ -109,7 +158,7 @@ def _unmerged(page: _Worksheet) -> Iterator[list[str]]:
         yield row
 
 
-def _zipped_book(file: BinaryIO, progress: Progress) -> _Book:
+def _zipped_book(file: BinaryIO, foresee: Callable[[Source], None], progress: Progress) -> _Book:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = ZipFile(file)
@@ -119,19 +168,26 @@ def _zipped_book(file: BinaryIO, progress: Progress) -> _Book:
         surveys = workbook_survey.survey_ods(archive, progress)
     else:
         members = workbook_survey.xlsx_members(archive)
+        for member in members.values() if len(members) == 1 else ():
+            if start := workbook_peek.first_rows(archive, member):
+                foresee(start)  # before the texts, which all sheets share, are loaded
         text_sizes = workbook_survey.shared_text_sizes(archive, progress.part(0, 0.1))
     file.seek(0)
     book = CalamineWorkbook.from_filelike(file)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
+    @cache
     def page(name: str) -> _Worksheet:
         if is_ods:
             survey = surveys[book.sheet_names.index(name)]
         else:
+            if len(members) > 1 and (start := workbook_peek.first_rows(archive, members[name])):
+                foresee(start)
             survey = workbook_survey.survey_xlsx(archive, members[name], text_sizes, progress)
         sheet = book.get_sheet_by_name(name)
         merged = [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or () if b[0] > a[0]]
-        return _Worksheet(lambda: _calamine_rows(sheet, survey), survey.rows, merged)
+        hidden = survey.hidden_rows, survey.hidden_columns
+        return _Worksheet(lambda: _calamine_rows(sheet, survey), survey.rows, merged, *hidden)
 
     hidden = (sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     return _Book(tuple(sheet.name for sheet in sheets), frozenset(hidden), page)
@@ -162,9 +218,21 @@ def _old_excel_book(file: BinaryIO) -> _Book:
         file_contents=file.read(), logfile=io.StringIO(), ragged_rows=True, formatting_info=True
     )
 
+    @cache
+    def is_duration(style: int) -> bool:
+        pattern = book.format_map[book.xf_list[style].format_key].format_str or ""
+        pattern = re.sub(r'"[^"]*"|\[[^\]hms]+\]', "", pattern.lower())
+        return (":" in pattern and not re.search("[dy]", pattern)) or "[h" in pattern
+
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
+        if (
+            cell.ctype == xlrd.XL_CELL_DATE
+            and abs(cell.value) < 1000
+            and is_duration(cell.xf_index)
+        ):
+            return spelled(timedelta(days=cell.value))
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_900_000:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return spelled(moment if cell.value >= 1 else moment.time())
@@ -179,7 +247,9 @@ def _old_excel_book(file: BinaryIO) -> _Book:
                 yield [*map(text, row), *[""] * (sheet.ncols - len(row))]
 
         merged = [(top, end - 1, left) for top, end, left, _ in sheet.merged_cells if end > top + 1]
-        return _Worksheet(rows, sheet.nrows, merged)
+        hidden_rows = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
+        hidden_columns = {index for index, column in sheet.colinfo_map.items() if column.hidden}
+        return _Worksheet(rows, sheet.nrows, merged, hidden_rows, hidden_columns)
 
     hidden = frozenset(sheet.name for sheet in book.sheets() if sheet.visibility)
     return _Book(tuple(book.sheet_names()), hidden, page)

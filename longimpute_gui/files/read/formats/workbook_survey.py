@@ -1,19 +1,22 @@
 """A first look at a zipped workbook's XML, for what calamine would not tell or survive.
 
 calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
-It also gives an error cell as an empty one.
+It also gives an error cell as an empty one, and knows nothing of hidden rows.
 """
 
 import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import timedelta
+from itertools import product
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS
 from longimpute_gui.files import limits
+from longimpute_gui.files.read.formats.typed import NO_RESULT, spelled
 
 _BLOCK = 1_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^>]*)?(?<!/)>")
@@ -25,9 +28,14 @@ _UNCOMPUTED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
 _SHARED = re.compile(rb' t="s"[^>]*><(?:\w+:)?v>(\d+)<')
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*|/)?>")
+_ODS_TAG = re.compile(
+    rb"<table:(table|table-column|table-row|table-cell|covered-table-cell)(\s[^>]*|/)?>"
+)
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
-NO_RESULT = "(formula with no result)"
+_ZERO_RESULT = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^<]*</f><v>0</v>')
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=["'](?:1|true)[^>]*)>""")
+_ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
+_ODS_DURATION = re.compile(rb"""time-value=["'](-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S""")
 
 
 @dataclass
@@ -35,6 +43,8 @@ class WorkbookSurvey:
     rows: int = 0
     columns: int = 0
     hidden_texts: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column
+    hidden_rows: set[int] = field(default_factory=set)  # counted from 1
+    hidden_columns: set[int] = field(default_factory=set)  # counted from 0
 
     def reach(self, rows: int, columns: int) -> None:
         if rows > self.rows or columns > self.columns:
@@ -90,17 +100,18 @@ def survey_xlsx(
     archive: ZipFile, member: str, text_sizes: list[int], progress: Progress
 ) -> WorkbookSurvey:
     survey = WorkbookSurvey()
-    cells = text_bytes = rows = 0
+    cells = text_bytes = rows = formulas = 0
+    zeros: list[tuple[bytes, bytes]] = []
     for index, block in enumerate(_blocks(archive, member, b"row>", progress)):
         if index == 0 and archive.getinfo(member).file_size > 15 * MAX_CELLS:
             # In so large a sheet, the declared extent is not that of a few formatted cells.
             for column, row in re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)', block):
-                WorkbookSurvey().reach(int(row), _column_number(column))
+                WorkbookSurvey().reach(int(row), column_number(column))
         rows += len(re.findall(rb"<(?:\w+:)?row[\s>/]", block))
         addresses = _ADDRESS.findall(block)
         if addresses:
             columns, numbers = map(set, zip(*addresses, strict=True))
-            survey.reach(max(map(int, numbers)), max(map(_column_number, columns)))
+            survey.reach(max(map(int, numbers)), max(map(column_number, columns)))
         if len(addresses) < block.count(b"c>") and len(_CELL.findall(block)) > len(addresses):
             # Cells with no address follow one another.
             widest = max(len(_CELL.findall(row)) for row in block.split(b"row>"))
@@ -111,7 +122,24 @@ def survey_xlsx(
         text_bytes += sum(text_sizes[int(number)] for number in _SHARED.findall(block))
         limits.check_bytes(text_bytes)
         _find_hidden_texts(block, survey)
+        _find_hidden_lines(block, survey)
+        if count := block.count(b"</f>"):
+            formulas += count
+            zeros += _ZERO_RESULT.findall(block) if len(zeros) == formulas - count else []
+    # A program that cannot calculate stores 0, and asks the next one to calculate everything.
+    if zeros and len(zeros) == formulas and b"fullCalcOnLoad" in archive.read("xl/workbook.xml"):
+        survey.hidden_texts |= {(int(r) - 1, column_number(c) - 1): NO_RESULT for c, r in zeros}
     return survey
+
+
+def _find_hidden_lines(block: bytes, survey: WorkbookSurvey) -> None:
+    for kind, attributes in _HIDDEN.findall(block) if b"hidden=" in block else ():
+        numbers = {k: int(v) for k, v in re.findall(rb"""\b(r|min|max)=["'](\d+)""", attributes)}
+        if kind == b"row" and b"r" in numbers:
+            survey.hidden_rows.add(numbers[b"r"])
+        elif b"min" in numbers:
+            last = min(numbers.get(b"max", 0), MAX_COLUMNS)
+            survey.hidden_columns.update(range(numbers[b"min"] - 1, last))
 
 
 def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
@@ -119,14 +147,20 @@ def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
     if b"</f>" in block:
         found += [(*address, NO_RESULT.encode()) for address in _UNCOMPUTED.findall(block)]
     for column, row, text in found:
-        survey.hidden_texts[int(row) - 1, _column_number(column) - 1] = text.decode()
+        survey.hidden_texts[int(row) - 1, column_number(column) - 1] = text.decode()
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters.upper()[:8]:
         number = 26 * number + letter - ord("A") + 1
     return number
+
+
+def _duration(match: re.Match[bytes]) -> str:
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+    return spelled(-length if match[1] else length)
 
 
 def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
@@ -140,11 +174,23 @@ def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
             times = int(repeated[1]) if repeated else 1
             if kind == b"table":
                 surveys.append(WorkbookSurvey())
-                bottom = 0
+                bottom = column = 0
+            elif kind == b"table-column":
+                if _ODS_HIDDEN.search(attributes):
+                    surveys[-1].hidden_columns.update(
+                        range(column, column + min(times, MAX_COLUMNS))
+                    )
+                column += times
             elif kind == b"table-row":
                 top, bottom, column = bottom, bottom + times, 0
+                if _ODS_HIDDEN.search(attributes):
+                    surveys[-1].hidden_rows.update(range(top + 1, min(bottom, top + 1000) + 1))
             else:
                 column += times
+                if duration := _ODS_DURATION.search(attributes):  # calamine stops at 24 hours
+                    surveys[-1].reach(bottom, column)
+                    places = product(range(top, bottom), range(column - times, column))
+                    surveys[-1].hidden_texts |= dict.fromkeys(places, _duration(duration))
                 if b"value" in attributes or b"formula" in attributes:
                     surveys[-1].reach(bottom, column)
                     if (copies := times * (bottom - top)) > 1 or b'"error"' in attributes:

@@ -1,0 +1,87 @@
+"""Words such as "found dead" among the values, after which nothing is to be filled."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.editing.entries import with_changes
+from longimpute_gui.engine.sheet.reshaping import long_columns, numbered
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
+
+_MOST_WORDS = 6
+_NOT_MEASURED = frozenset({"nd", "n.d.", "nm", "missing", "not done", "blq", "bql", "lod", "?"})
+
+
+def last_words(sheet: Sheet) -> list[str]:
+    """The texts that may mean death: wherever one stands, the subject has no later value."""
+    columns = _values(sheet)
+    cells = (c.texts[c.states == State.UNREADABLE] for c in columns.values() if c.texts is not None)
+    texts = dict.fromkeys(text for column in cells for text in column[:10_000])
+    found = [t for t in texts if t[0].isalpha() or t[0] in "†✝+"]
+    found = [t for t in found if t.casefold() not in _NOT_MEASURED and not {",", ";"} & set(t)]
+    return [t for t in found[:_MOST_WORDS] if not _survivors(sheet, _from_death(sheet, [t]))]
+
+
+def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
+    """These cells and the subject's later holes are never filled. A long sheet gets holes."""
+    after = _from_death(sheet, words)
+    if cells := _survivors(sheet, after):
+        rows = list(dict.fromkeys(str(cell.row + 1) for cell in cells if cell.row is not None))
+        raise DataProblem(
+            f"Values follow a word for death, in row{'s' * (len(rows) > 1)} {listed(rows)} of the "
+            "data.",
+            "Correct the value or the word, or declare the word a code for missing values.",
+            cells,
+        )
+    folded = {word.casefold() for word in words}
+    changed: dict[int, Column] = {}
+    for index, column in _values(sheet).items():
+        gone = after[index] & ((column.states != State.UNREADABLE) | _says(column, folded))
+        if gone.any():
+            state = State.MISSING if sheet.is_long else State.NOT_TO_FILL
+            states = np.where(gone, state, column.states).astype(np.uint8)
+            texts = None
+            if column.texts is not None and State.UNREADABLE.value in states:
+                texts = np.where(gone, "", column.texts)
+            numbers = np.where(gone, np.nan, column.numbers)
+            changed[index] = replace(column, numbers=numbers, states=states, texts=texts)
+    return with_changes(sheet, changed)
+
+
+def _values(sheet: Sheet) -> dict[int, NumberColumn]:
+    return {i: c for i in sheet.analysed if isinstance(c := sheet.columns[i], NumberColumn)}
+
+
+def _says(column: NumberColumn, folded: Collection[str]) -> Mask:
+    says = np.zeros(len(column), dtype=bool)
+    if column.texts is not None:
+        rows = np.flatnonzero(column.states == State.UNREADABLE)
+        says[rows] = [text.casefold() in folded for text in column.texts[rows]]
+    return says
+
+
+def _from_death(sheet: Sheet, words: Collection[str]) -> dict[int, Mask]:
+    """Per column, the cells at or after one of the words."""
+    folded = {word.casefold() for word in words}
+    says = {index: _says(column, folded) for index, column in _values(sheet).items()}
+    if not sheet.is_long:
+        return dict(zip(says, np.logical_or.accumulate(list(says.values())), strict=True))
+    if (found := long_columns(sheet)) is None:
+        return says
+    subjects, times = numbered(found[0].texts)[0], found[1].numbers
+    ((index, dead),) = says.items()
+    ends = np.full(len(subjects), np.inf)
+    np.fmin.at(ends, subjects[dead], times[dead])
+    return {index: dead | (times > ends[subjects])}
+
+
+def _survivors(sheet: Sheet, after: dict[int, Mask]) -> list[Cell]:
+    return [
+        Cell(int(row), index)
+        for index, column in _values(sheet).items()
+        for row in np.flatnonzero(after[index] & (column.states == State.OBSERVED))[:100]
+    ]

@@ -1,0 +1,83 @@
+"""Which column holds the groups."""
+
+from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.naming import Columns, as_choice, label_rank, rank_of
+from longimpute_gui.files.read.detection.numbers import is_number
+from longimpute_gui.files.read.detection.structure import Subjects
+from longimpute_gui.files.read.detection.words import group_rank, time_rank, words
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, Ambiguity
+from longimpute_gui.files.read.table import RawColumn
+
+_MOST_GROUPS = 20
+_BATCHES = frozenset(words("batch block bench cage site centre center plate run litter room rep"))
+
+
+def group_column(
+    free: Columns, numeric: Columns, subjects: Subjects | None, inquiry: Inquiry
+) -> RawColumn | None:
+    """`subjects` is given where each has several rows."""
+    named = [c for c in free if rank_of(c, group_rank) and _has_two_labels(c)]
+    named.sort(key=lambda c: (_is_continuous(c, subjects), -rank_of(c, group_rank)))
+    unnamed = (
+        column
+        for column in free
+        if column not in numeric and _is_like_groups(column, subjects)
+        if not rank_of(column, label_rank) and not rank_of(column, time_rank)
+    )
+    if named and not _is_continuous(named[0], subjects):
+        if others := [quoted(column.name) for column in named[1:]]:
+            inquiry.note(
+                f"The groups were taken from {quoted(named[0].name)}, and not from "
+                f"{listed(others)}{inquiry.hint(GROUP_COLUMN)}.",
+                about=Topic.ROLES,
+            )
+        return named[0]
+    found = sorted(unnamed, key=lambda column: not _BATCHES.isdisjoint(words(column.name)))
+    if named:
+        choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [*found, named[0]]]
+        raise Ambiguity(
+            f"{quoted(named[0].name)} is named like groups, but nearly every subject has a number "
+            "of its own there.",
+            GROUP_COLUMN,
+            [Choice(NONE, "There are no groups"), *choices],
+        )
+    if not found:
+        return None
+    cause = f"{quoted(found[0].title)} was read as the groups"
+    if others := [c for c in found[1:] if _BATCHES.isdisjoint(words(c.name))]:
+        choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *others]]
+        question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices)
+        rivals = listed([quoted(column.title) for column in others])
+        inquiry.doubt(question, f"{rivals} could hold them too.", about=Topic.ROLES)
+    else:
+        inquiry.note(f"{cause}{inquiry.hint(GROUP_COLUMN)}.", about=Topic.ROLES)
+    return found[0]
+
+
+def _has_two_labels(column: RawColumn) -> bool:
+    return len(set(column.sample)) > 1 or len(set(column.cells()) - {""}) > 1
+
+
+def _is_continuous(column: RawColumn, subjects: Subjects | None) -> bool:
+    """Such as a dose per kg."""
+    if rank_of(column, group_rank) > 4 or not all(map(is_number, column.sample[:100])):
+        return False
+    cells = [run[0] for run in subjects.runs(column)] if subjects else column.sample
+    levels = len(set(cells))
+    has_decimals = not all(map(str.isdigit, cells))
+    return levels > _MOST_GROUPS or levels > max(2 if has_decimals else 4, 0.6 * len(cells))
+
+
+def _is_like_groups(column: RawColumn, subjects: Subjects | None) -> bool:
+    cells = column.cells()
+    ids = cells if subjects is None else subjects.ids.cells()
+    count = len(cells) if subjects is None else len(set(ids))
+    if not 1 < len({cell.casefold() for cell in set(cells) - {""}}) <= min(count / 2, _MOST_GROUPS):
+        return False
+    if subjects is None:
+        return cells.count("") <= len(cells) / 10 and not is_date(cells[0])
+    pairs = {pair for pair in zip(ids, cells, strict=True) if pair[1]}
+    return len(pairs) == len(dict(pairs)) >= 0.9 * count and not is_date(cells[0])

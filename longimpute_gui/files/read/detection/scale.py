@@ -1,0 +1,152 @@
+"""From the labels of one variable's occasions to its times, in one unit and in a likely order."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+from longimpute_gui.engine.common.options import Choice, Settings, hint
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.files.read.detection.stamps import MONTHS_OR_MINUTES, Stamp, read_stamps
+from longimpute_gui.files.read.detection.words import UNITS
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.read_options import DECIMAL, Ambiguity
+
+
+def rises(times: Sequence[float]) -> bool:
+    return all(a <= b for a, b in pairwise(times))
+
+
+def on_one_scale(
+    stamps: Sequence[Stamp], texts: Sequence[str], inquiry: Inquiry
+) -> tuple[list[float], str]:
+    """`stamps` are in the file's order. Dates count from the first. Says what it had to assume."""
+    if all(s.dated for s in stamps):
+        start = min(s.time for s in stamps)
+        return [round(s.time - start, 9) for s in stamps], stamps[0].unit
+    known = {s.unit for s in stamps} - {"", MONTHS_OR_MINUTES}
+    meant = "" if not known else "minutes" if known <= {"seconds", "minutes", "hours"} else "months"
+    plain = [replace(s, unit=meant) if s.unit == MONTHS_OR_MINUTES else s for s in stamps]
+    unit = min({s.unit for s in plain} - {""}, key=lambda unit: UNITS[unit][0], default="")
+
+    def scaled(way: Sequence[Stamp]) -> list[float]:
+        times = (s.time * (UNITS[s.unit][0] / UNITS[unit][0] if s.unit else 1) for s in way)
+        return [time + 0.0 if math.isfinite(time) else 0.0 for time in times]
+
+    ways = [scaled(way) for each in _sizes(plain, inquiry) for way in _signs(each)]
+    times = next(filter(rises, ways), ways[0])
+    if all(s.clock for s in stamps):
+        times = _past_midnight(times)
+    changed = [
+        f"{quoted(text)} as {exact(round(time, 6))}"
+        for text, time, s in zip(texts, times, stamps, strict=True)
+        if s.assumed or s.side < 0 or time != s.time
+    ]
+    if changed:
+        inquiry.note(
+            f"Times were read {f'in {unit}' if unit else 'thus'}: {listed(changed)}.",
+            about=Topic.TIMES,
+        )
+    return times, unit
+
+
+def _sizes(stamps: list[Stamp], inquiry: Inquiry) -> list[list[Stamp]]:
+    """ "1,000" is one or a thousand. The likelier comes first."""
+    if not (marks := {s.grouped for s in stamps} - {""}):
+        return [stamps]
+    large = [replace(s, time=round(1000 * s.time, 6)) if s.grouped else s for s in stamps]
+    if given := inquiry[DECIMAL]:
+        parts_thousands = marks == {{"point": ",", "comma": "."}.get(given)}
+    else:
+        parts_thousands = marks == {","} and inquiry.origin.get("separator") != "semicolon"
+        parts_thousands &= all(s.time % 1 == 0 or s.grouped for s in stamps)
+        parts_thousands |= any(s.time >= 100 and not s.grouped for s in stamps)
+    return [large, stamps] if parts_thousands else [stamps, large]
+
+
+def _signs(stamps: list[Stamp]) -> list[list[Stamp]]:
+    """The dash of "Day-7" is a minus sign beside "Day 7", and a hyphen beside "Day-14"."""
+    negative = [replace(s, time=-s.time) if s.dashed else s for s in stamps]
+    return [stamps, negative] if all(s.dashed or s.assumed for s in stamps) else [negative, stamps]
+
+
+def _past_midnight(hours: list[float]) -> list[float]:
+    steps = [(b - a) % 24 for a, b in pairwise(hours)]
+    if rises(hours) or any(b < a and (b - a) % 24 > 16 for a, b in pairwise(hours)):
+        return hours
+    return [round(hour, 9) for hour in accumulate(steps, initial=hours[0])]
+
+
+def as_answer(times: Sequence[float], label: str = "") -> Choice:
+    shown = listed([exact(round(time, 4)) for time in times], most=8)
+    return Choice(",".join(map(exact, times)), label or f"The times are {shown}")
+
+
+def check_order(
+    stamps: Sequence[Stamp],
+    texts: Sequence[str],
+    times: Sequence[float],
+    steady: bool,
+    answer: Sequence[float],
+    inquiry: Inquiry,
+) -> None:
+    """`steady` says that the values rise or fall in the file's order. `answer` confirms `times`."""
+    if rises(times) or inquiry[TIMES]:
+        return
+    read = [f"{quoted(text)} as {exact(round(t, 6))}" for text, t in zip(texts, times, strict=True)]
+    question = Ambiguity(
+        f"The times come out in another order than the file's: {listed(read, most=8)}.",
+        TIMES,
+        [as_answer(answer, "These times are right")],
+        otherwise=f"Give the true times with {TIMES.named()}",
+    )
+    by_rule = rises(times[::-1]) or list(texts) == sorted(texts) or all(s.dated for s in stamps)
+    starts_aside = rises([t for t, s in zip(times, stamps, strict=True) if not s.assumed])
+    open_to_doubt = any(s.side or s.grouped == "," for s in stamps)
+    open_to_doubt |= not by_rule and any(s.dashed or s.clock for s in stamps)
+    if open_to_doubt or (steady and not by_rule):
+        raise question
+    if starts_aside and any(s.assumed for s in stamps[1:-1]):
+        raise question
+    inquiry.doubt(question, "They were put in order.", about=Topic.TIMES)
+
+
+def given_times(count: int, noun: str, inquiry: Inquiry) -> list[float]:
+    """The user's own, if there are any."""
+    times = list(inquiry[TIMES])
+    if times and len(times) != count:
+        raise DataProblem(
+            f"The list of times{hint(TIMES)} has {counted(len(times), 'time')}, but the file "
+            f"has {counted(count, noun)} of measurements.",
+            f"Give one time for each {noun}.",
+        )
+    if len(set(times)) < len(times):
+        repeated = next(time for time in times if times.count(time) > 1)
+        raise DataProblem(
+            f"The time {exact(repeated)} is repeated in the list of times{hint(TIMES)}.",
+            f"Give each {noun} a time of its own.",
+        )
+    return times
+
+
+def header_times(headers: Sequence[str]) -> list[float] | None:
+    """The times that these headers give, or None unless each clearly gives one."""
+    inquiry = Inquiry("", Settings())
+    try:
+        stamps = [stamp for stamp in read_stamps(headers, inquiry) if stamp is not None]
+    except DataProblem:
+        return None
+    if len(stamps) < len(headers) or not belong_together(stamps):
+        return None
+    times = on_one_scale(stamps, headers, inquiry)[0]
+    is_plain = not any(s.dashed or s.clock or s.side or s.grouped for s in stamps)
+    return times if is_plain or rises(times) else None
+
+
+def belong_together(stamps: Sequence[Stamp]) -> bool:
+    """Nothing but the time differs between their labels."""
+    named = [s for s in stamps if s.variable or not s.assumed]
+    kinds = {(s.dated, s.dated and s.unit) for s in stamps}
+    return len(kinds) == 1 and len({s.variable.casefold() for s in named}) <= 1

@@ -1,0 +1,188 @@
+"""Columns that are one variable's measurements, and doubts about those that stay outside."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.files.read.detection.naming import Columns, handle
+from longimpute_gui.files.read.detection.scale import as_answer
+from longimpute_gui.files.read.detection.stamps import Stamp, is_time, read_stamps, stamp
+from longimpute_gui.files.read.detection.words import (
+    AGE_WORDS,
+    SPREAD_WORDS,
+    STAGE_WORDS,
+    SUMMARY_WORDS,
+    UNIT_OF,
+    shape,
+    time_rank,
+    words,
+)
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, VARIABLE, Ambiguity
+from longimpute_gui.files.read.table import RawColumn
+
+_ROWS = 200  # enough to compare columns by
+_DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
+
+
+@dataclass(frozen=True)
+class Series:
+    """The columns of one measured variable."""
+
+    name: str
+    stamps: dict[RawColumn, Stamp]
+
+    @property
+    def key(self) -> str:
+        return self.name or "unnamed"
+
+    @property
+    def units(self) -> set[str]:
+        return {stamp.value_unit for stamp in self.stamps.values()} - {""}
+
+
+def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
+    """A statistics package's names outrank its labels, unless they merely count the visits."""
+    by_name = _series(columns, [c.variable.name for c in columns], inquiry)
+    by_label = _series(columns, [c.name for c in columns], inquiry)
+    named, labelled = (
+        [s for f in found for s in f.stamps.values()] for found in (by_name, by_label)
+    )
+    if not named or len(labelled) < len(named):
+        return by_name or by_label
+    counts = all(b.time - a.time == 1 for f in by_name for a, b in pairwise(f.stamps.values()))
+    are_times = all(s.unit or s.assumed or not s.variable for s in labelled)
+    says_more = counts and not any(s.is_evident for s in named)
+    agree = [s.time for s in named] == [s.time for s in labelled]
+    is_fuller = len(labelled) > len(named) and len(by_label) <= len(by_name)
+    return by_label if agree or (are_times and (says_more or is_fuller)) else by_name
+
+
+def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Series]:
+    by_variable: dict[str, Series] = {}
+    starts = {}
+    for column, found in zip(columns, read_stamps(names, inquiry), strict=True):
+        if found is not None and found.assumed:
+            starts[column] = found
+        elif found is not None:
+            key = found.variable.casefold() + f"\0{found.unit}" * found.dated
+            by_variable.setdefault(key, Series(found.variable, {})).stamps[column] = found
+    for column, found in starts.items():
+        alone = list(by_variable.values()) if len(by_variable) == 1 and not found.variable else []
+        for series in alone or filter(None, [by_variable.get(found.variable.casefold())]):
+            if all(other.time != 0 and not other.dated for other in series.stamps.values()):
+                series.stamps[column] = found
+    whole = [s for s in by_variable.values() if len(s.stamps) >= min(2, len(columns))]
+    return [Series(s.name, {c: s.stamps[c] for c in columns if c in s.stamps}) for s in whole]
+
+
+def _values(columns: Columns) -> Floats:
+    values = np.array([read_cells(column.first(_ROWS))[0] for column in columns])
+    return np.where(np.abs(values) < 1e100, values, np.nan)
+
+
+def is_steady(values: Floats) -> bool:
+    """Occasions × subjects: nearly every step from one to the next goes the same way."""
+    steps = np.diff(values, axis=0)
+    up, down = int((steps > 0).sum()), int((steps < 0).sum())
+    return len(values) > 2 and up + down > 5 and max(up, down) >= 0.85 * (up + down)
+
+
+def run_steadily(columns: Columns) -> bool:
+    return is_steady(_values(columns))
+
+
+def doubt_no_times(columns: Columns, inquiry: Inquiry) -> None:
+    """Variables measured once have no times, but nor have labels that were not understood."""
+    if inquiry[VARIABLE] == ALL or len(columns) < 2:
+        inquiry.note(
+            f"The columns' names give no times. If they have any, set them{inquiry.hint(TIMES)}.",
+            about=Topic.TIMES,
+        )
+        return
+    names = [column.name for column in columns]
+    counted = as_answer(range(1, len(columns) + 1), "They are visits 1, 2, 3… in this order")
+    question = Ambiguity(
+        f"The names of the columns give no times: {listed([quoted(c.title) for c in columns])}.",
+        VARIABLE,
+        [Choice(ALL, "They are different variables, with no times")],
+        otherwise=f"Give their times with {TIMES.named()}",
+        others=[(TIMES, counted), (LAYOUT, LAYOUT.choices[-1])],
+    )
+    has_times = any(time_rank(n) > 3 and AGE_WORDS.isdisjoint(words(n)) for n in names[:1])
+    has_unit = sum(bool((s := stamp(name)) and s.is_evident) for name in names) > len(names) / 2
+    coded = all(re.fullmatch(r"(\W*[^\W\d]?\W*\d+\W*)+[^\W\d]?", name[:20]) for name in names)
+    if (
+        coded
+        or has_unit
+        or (has_times and len(set(columns[0].sample)) < len(columns[0].sample) / 2)
+    ):
+        raise question
+    inquiry.doubt(question, "They were read as different variables.", about=Topic.TIMES)
+
+
+def doubt_left_out(
+    unused: dict[RawColumn, int], series: Columns, name: str, inquiry: Inquiry
+) -> None:
+    """`unused` are columns of numbers, with their places in the sheet. `name` is the series'."""
+    if not unused:
+        return
+    alike = [column for column in unused if _resembles(column, series)]
+    missed = [c for c in unused if _names_an_occasion(c, series, name, c in alike)]
+    suspects = missed or [c for c in alike if not _DERIVED & set(words(c.name))]
+    cause = "Columns of numbers that have no time in their name are kept but not analysed: {}."
+    if not suspects:
+        shown = listed([quoted(column.title) for column in unused])
+        inquiry.note(cause.format(shown), (Cell(None, place) for place in unused.values()))
+        return
+    ignored = ",".join(filter(None, [inquiry[IGNORE], *map(handle, suspects)]))
+    shown = listed([quoted(column.title) for column in suspects])
+    question = Ambiguity(
+        f"{shown} may hold measurements, but no time can be read from the name.",
+        IGNORE,
+        [Choice(ignored, "They are not measurements")],
+        otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
+    )
+    if missed:
+        raise question
+    cells = (Cell(None, unused[column]) for column in suspects)
+    inquiry.doubt(question, "The numbers are kept but not analysed.", cells)
+
+
+def _resembles(column: RawColumn, series: Columns) -> bool:
+    """Its values are of the size of the nearest measurements, and it stands next to them."""
+    nearest = min(series, key=lambda other: abs(other.position - column.position))
+    own, theirs = (row[~np.isnan(row)] for row in _values([column, nearest]))
+    if not len(own) or not len(theirs) or abs(nearest.position - column.position) > 2:
+        return False
+    if len(set(own)) <= len(own) / 2 < len(set(theirs)):
+        return False  # a few codes, as of a cage
+    sizes = sorted(float(np.median(np.abs(each))) for each in (own, theirs))
+    return sizes[1] <= 1.6 * sizes[0]
+
+
+def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike: bool) -> bool:
+    name = column.name
+    found, own = set(words(name)), set(words(variable))
+    if found & _DERIVED or any(column.joined == other.joined for other in series):
+        return False
+    if (s := stamp(name)) is not None and s.variable.casefold() in ("", variable.casefold()):
+        return True
+    if found & STAGE_WORDS and found <= STAGE_WORDS | own | {"of", "study", "up", *UNIT_OF}:
+        return True
+    is_inside = series[0].position < column.position < series[-1].position
+    is_beside = min(abs(other.position - column.position) for other in series) == 1
+    has_their_shape = is_time(name) and shape(name) in {shape(other.name) for other in series}
+    has_their_name = len(variable) > 1 and variable.casefold() in name.casefold()
+    if is_beside and has_their_shape:
+        return True
+    return alike and (is_inside or has_their_name or is_time(name) or bool(found & STAGE_WORDS))

@@ -1,0 +1,59 @@
+"""The first rows of a sheet in an xlsx file, without loading the rest, which may be too large."""
+
+import html
+import re
+from zipfile import ZipFile
+
+from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
+from longimpute_gui.files.read.formats.workbook_survey import column_number
+from longimpute_gui.files.read.source import Source, batched
+
+_START = 2_000_000  # bytes
+_ROWS = 30
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})\d+"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
+_TEXT = re.compile(rb"<[tv](?: [^>]*)?>([^<]*)<")
+
+
+def first_rows(archive: ZipFile, member: str) -> Source | None:
+    """None unless the sheet declares a size that may be past a limit."""
+    start = _start(archive, member)
+    extent = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)', start)
+    if not extent or (column_number(extent[1]) <= MAX_TIMES and int(extent[2]) <= MAX_SUBJECTS):
+        return None
+    shared = _start(archive, "xl/sharedStrings.xml").split(b"</si>")[:-1]
+    rows: list[list[str]] = []
+    for number, row in re.findall(rb'<row r="(\d{1,3})"(.*?)</row>', start, re.DOTALL)[:_ROWS]:
+        rows += [[] for _ in range(int(number) - len(rows))]
+        for column, attributes, content in _CELL.findall(row):
+            text = _text(content)
+            if b't="s"' in attributes:  # one from far down the list is a label all the same
+                text = _text(shared[int(text)]) if int(text) < len(shared) else "?"
+            rows[-1] += [""] * (column_number(column) - 1 - len(rows[-1])) + [text]
+    width = max(map(len, rows), default=0)
+    return Source(
+        batched(row + [""] * (width - len(row)) for row in rows),
+        share_read=lambda _: 0,
+        has_more_rows_than=lambda most: int(extent[2]) > most and _filled(archive, member) > most,
+        typed=True,
+    )
+
+
+def _start(archive: ZipFile, member: str) -> bytes:
+    if member not in archive.namelist():
+        return b""
+    with archive.open(member) as file:
+        return file.read(_START)
+
+
+def _text(content: bytes) -> str:
+    return html.unescape(b"".join(_TEXT.findall(content)).decode(errors="replace"))
+
+
+def _filled(archive: ZipFile, member: str) -> int:
+    """At least so many rows hold a value. The declared size counts cells that are only styled."""
+    count, rest = 0, b""
+    with archive.open(member) as file:
+        while block := file.read(_START):
+            whole, found, rest = (rest[-_START:] + block).rpartition(b"</row>")
+            count += (whole + found).count(b"</c></row>")
+    return count

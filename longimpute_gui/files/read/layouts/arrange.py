@@ -1,0 +1,129 @@
+"""From a file's rows to one plain table, by way of every layout that it needs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.files.read.detection.header import find_header, note_titles
+from longimpute_gui.files.read.detection.rows import tidied, without_notes
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.layouts import crop
+from longimpute_gui.files.read.layouts.carry import carried_down
+from longimpute_gui.files.read.layouts.direction import find_turn
+from longimpute_gui.files.read.layouts.stack import Part, stacked, with_blocks_stacked
+from longimpute_gui.files.read.layouts.turn import turned
+from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.read_options import (
+    GROUP_COLUMN,
+    ID_COLUMN,
+    IGNORE,
+    LAYOUT,
+    MEASURED,
+    RANGE,
+    SKIP_ROWS,
+    TIME_COLUMN,
+    Ambiguity,
+)
+from longimpute_gui.files.read.size import check_size
+from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.table import RawTable, TableReader
+
+_SPENT_BY_TURNING = (LAYOUT, ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
+
+
+def plain_table(
+    sources: Sequence[Source], inquiry: Inquiry, progress: Progress
+) -> tuple[RawTable, Inquiry]:
+    """Several sources are sheets to stack. The inquiry that comes back speaks of the new table."""
+    parts = []
+    for index, source in enumerate(sources):
+        own = replace(inquiry, plan=Plan()) if index else inquiry
+        share = progress.part(index / len(sources), (index + 1) / len(sources))
+        try:
+            parts.append(Part(source.name, _table(source, own, share)))
+        except DataProblem as problem:
+            if len(sources) > 1:
+                problem.cause = f"In the sheet {quoted(source.name)}: {problem.cause}"
+            raise
+    table = parts[0].table if len(parts) == 1 else stacked(parts, "Sheet", inquiry)
+    if not inquiry.plan.turned:
+        return table, inquiry
+    spent = {option.name: None for option in _SPENT_BY_TURNING}
+    return table, inquiry.with_settings(**spent | {LAYOUT.name: "wide"})
+
+
+def foresee(source: Source, inquiry: Inquiry) -> None:
+    """Refuses a table that is too large, from a source that has only its first rows."""
+    aside = Inquiry(inquiry.file_name, inquiry.settings)
+    try:
+        reader = _reader(source, aside, SILENT)
+        if reader.head and not find_turn(reader.head, source, aside):
+            names, start = find_header(reader.head, source, aside)
+            check_size(source, names, reader.head, start, aside)
+    except Ambiguity:
+        return
+
+
+def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader:
+    if (cells := inquiry[RANGE]) is not None:
+        source = crop.cropped(source, crop.CellRange.of(cells))
+    spans = crop.ignored_rows(inquiry)
+    reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
+    if (
+        cells is None
+        and not source.variables
+        and (main := crop.without_sides(reader.head, inquiry))
+    ):
+        source = crop.cropped(replace(source, batches=reader.again()), main)
+        reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
+        inquiry.plan.reshaped = True
+    inquiry.plan.reshaped |= bool(cells or spans)
+    return reader
+
+
+def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
+    plan = inquiry.plan
+    reader = _reader(source.shown_in(plan), inquiry, progress)
+    if not (head := reader.head):
+        where = f" in {inquiry[RANGE]}" if inquiry[RANGE] else ""
+        raise DataProblem(
+            f"“{inquiry.file_name}” holds no data{where}.",
+            "Choose other cells." if where else "Choose another file, or another sheet of it.",
+        )
+    if turn := find_turn(head, source, inquiry):
+        note_titles(head, turn.top, inquiry)
+        header = head[turn.top : turn.start]
+        plan.header_rows = dict.fromkeys(number for number, _ in header)
+        width = max(len(cells) for _, cells in head[turn.top : turn.stop])
+        names = [
+            next((c[i].strip() for _, c in header[::-1] if i < len(c) and c[i].strip()), "")
+            for i in range(width)
+        ]
+        table = reader.read(names, turn.start, turn.start > turn.top)
+    else:
+        names, start = find_header(head, source, inquiry)
+        check_size(source, names, head, start, inquiry)
+        table = reader.read(names, start, bool(names))
+    plan.data_rows = table.numbers
+    if (unwanted := crop.unwanted_rows(table, source, inquiry)).any():
+        # A row that goes may hold the label of the rows below it.
+        table = (table if turn else carried_down(table, inquiry)).only(~unwanted)
+    table = crop.shown_columns(table, source, inquiry)
+    if not turn and not source.variables:
+        table = with_blocks_stacked(table, _caption(reader, plan), inquiry)
+    if inquiry[RANGE] is None and not source.variables:
+        table = crop.without_foot(table, inquiry)
+    table = without_notes(table, inquiry)
+    plan.data_rows = table.numbers
+    is_stacked = table.columns[-1].name and table.columns[-1].position >= len(names) > 0
+    table = tidied(table, table.columns[-1].position + 1 if is_stacked else len(names), inquiry)
+    return turned(table, header, turn.time, inquiry) if turn else carried_down(table, inquiry)
+
+
+def _caption(reader: TableReader, plan: Plan) -> str:
+    """The text that stands alone just above the header."""
+    top = min(plan.header_rows, default=0)
+    above = [cells for number, cells in reader.head if number < top]
+    texts = [cell.strip() for cells in above[-1:] for cell in cells if cell.strip()]
+    return texts[0] if len(texts) == 1 else ""

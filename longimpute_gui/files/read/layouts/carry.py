@@ -1,0 +1,126 @@
+"""A label that stands on the first of its rows alone holds for the rows below."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.cells import is_hole
+from longimpute_gui.files.read.detection.numbers import is_number
+from longimpute_gui.files.read.detection.stamps import is_time
+from longimpute_gui.files.read.detection.words import (
+    AGE_WORDS,
+    REMARK_WORDS,
+    SPREAD_WORDS,
+    SUMMARY_WORDS,
+    group_rank,
+    id_rank,
+    time_rank,
+    words,
+)
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, TIME_COLUMN
+from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
+
+_LOOKED_AT = 5000  # rows
+_LEADING = 3  # columns that may hold labels under any name
+
+
+def carried(cells: Sequence[str]) -> list[str]:
+    return list(accumulate(cells, lambda above, cell: cell or above))
+
+
+def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
+    used = [column for column in table.columns if column.sample]
+    chosen = [
+        column
+        for place, column in enumerate(used)
+        if _has_gaps(column) and _is_named_once(column, place, used, inquiry)
+    ]
+    if not chosen:
+        return table
+    inquiry.note(
+        f"In {listed([quoted(column.title) for column in chosen])}, each label was carried down "
+        "into the empty cells below it.",
+        about=Topic.FILE,
+    )
+    columns = (
+        replace(c, joined=BETWEEN.join(carried(c.cells()))) if c in chosen else c
+        for c in table.columns
+    )
+    return replace(table, columns=tuple(columns))
+
+
+def _has_gaps(column: RawColumn) -> bool:
+    start = column.joined[:4000]
+    return not start.startswith(BETWEEN) and 2 * BETWEEN in start
+
+
+def _is_named_once(
+    column: RawColumn, place: int, used: Sequence[RawColumn], inquiry: Inquiry
+) -> bool:
+    def is_named(rank: int, *given: str | None) -> bool:
+        return bool(rank) or bool(
+            {column.name or None, str(column.position + 1)} & {*given} - {None}
+        )
+
+    name = column.name
+    is_group = is_named(group_rank(name), inquiry[GROUP_COLUMN])
+    is_id = is_named(id_rank(name), inquiry[ID_COLUMN])
+    is_when = is_named(time_rank(name) * AGE_WORDS.isdisjoint(words(name)), inquiry[TIME_COLUMN])
+    if not (is_group or is_id or is_when) and (
+        place >= _LEADING or is_time(name) or REMARK_WORDS & set(words(name))
+    ):
+        return False
+    cells = column.first(_LOOKED_AT)
+    while cells and cells[-1] and set(words(cells[-1])) & (SUMMARY_WORDS | SPREAD_WORDS):
+        cells.pop()
+    starts = [row for row, cell in enumerate(cells) if cell]
+    labels = [cells[row] for row in starts]
+    lengths = [b - a for a, b in pairwise([*starts, len(cells)])]
+    if len(starts) < 2 or len(starts) > 0.67 * len(cells) or any(map(is_hole, labels)):
+        return False
+    if any(
+        a == b and length == 1 for (a, b), length in zip(pairwise(labels), lengths, strict=False)
+    ):
+        return False  # it is repeated on every row, so an empty cell means something else
+    if not (is_group or is_id or is_when):  # a measurement with holes must never pass for labels
+        are_ids = place == 0 and all(map(str.isdigit, labels))
+        if not name or sorted(lengths)[len(lengths) // 4] < 2:
+            return False
+        if not are_ids and not all(any(map(str.isalpha, t)) and not is_number(t) for t in labels):
+            return False
+    others = [c.first(len(cells)) for c in used[:12] if c is not column]
+    if any(_starts_again(other, starts, lengths) for other in others):
+        return True
+    if is_id:
+        return _rises_within(used, starts, lengths)
+    is_regular = len(set(lengths)) == 1 and len(set(labels)) > 1
+    is_once = len(set(labels)) == len(labels)
+    if is_when:  # as where a day is merged over its subjects; a hole in a time column is not
+        return min(lengths) > 1 and (is_once or is_regular)
+    if is_group:
+        return is_once or (is_regular and lengths[0] > 2)
+    return is_once and min(lengths) > 1 and not any(map(is_number, labels))
+
+
+def _starts_again(cells: Sequence[str], starts: Sequence[int], lengths: Sequence[int]) -> bool:
+    """As the times do for each subject: 0 2 4, 0 2 4."""
+    runs = [cells[start : start + length] for start, length in zip(starts, lengths, strict=True)]
+    if not all(cells) or any(len(set(run)) < len(run) for run in runs):
+        return False
+    firsts = {run[0] for run in runs}
+    return len(firsts) <= max(1, len(runs) / 3) and len(set(cells)) <= 1.5 * max(lengths)
+
+
+def _rises_within(used: Sequence[RawColumn], starts: Sequence[int], lengths: Sequence[int]) -> bool:
+    """Subjects' own times, under a name that says so."""
+    if sum(is_time(column.name) for column in used) > 1:
+        return False
+    for column in used:
+        if time_rank(column.name):
+            cells = column.first(starts[-1] + lengths[-1])
+            runs = (cells[start : start + n] for start, n in zip(starts, lengths, strict=True))
+            if all(len(set(run)) == len(run) for run in runs):
+                return True
+    return False
