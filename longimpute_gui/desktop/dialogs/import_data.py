@@ -2,14 +2,15 @@
 
 from functools import partial
 from pathlib import Path
+from typing import cast
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QFontDatabase
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
     QHBoxLayout,
-    QPlainTextEdit,
     QPushButton,
-    QStackedWidget,
+    QSplitter,
     QVBoxLayout,
     QWidget,
 )
@@ -18,68 +19,83 @@ from longimpute_gui.desktop.common.message_bar import MessageBar
 from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.file_roles import FileRoles
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
-from longimpute_gui.engine.common.options import Choice, Settings
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
+from longimpute_gui.files.read.plan import Plan
 from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import Reading, read_data
+from longimpute_gui.files.read.standing import without_hints
 
 _TYPING_PAUSE_MS = 250
-_MOST_ANSWERS = 8
 _TEXT_OPTIONS = (read_options.SEPARATOR, read_options.ENCODING, read_options.WIDTHS)
+_WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN)
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
 
-def can_be_corrected(path: Path, problem: DataProblem) -> bool:
+def can_be_corrected(path: Path, problem: DataProblem, plan: Plan) -> bool:
+    """`plan` is that of the reading which failed."""
     named = any(option.named() in problem.remedy for option in READ_OPTIONS)
-    return named or bool(_first_lines(path).strip())
+    return named or bool(plan.cells or _first_lines(path))
 
 
 class ImportDialog(Dialog):
     """A field that is left alone shows what was detected. OK gives `reading`."""
 
     def __init__(self, path: Path, corrections: Settings, parent: QWidget | None = None) -> None:
-        super().__init__(f"Open “{path.name}”", "files", parent)
+        super().__init__(f"Open “{path.name}”", "files#correcting-how-a-file-is-read", parent)
         self.reading: Reading | None = None
         self.answers: list[QPushButton] = []
         self._path = path
-        self._typed = False  # the user is at work in the form, and the focus must stay there
+        self._plan = Plan()
+        self._at_work = False  # the user is, in the form or the cells, and the focus must stay
         self.form = OptionForm(READ_OPTIONS, corrections)
         self.form.setContentsMargins(0, 0, 8, 0)
+        unused = _WORKBOOK_OPTIONS if _first_lines(path) else _TEXT_OPTIONS
+        self.form.show_only({option.name for option in READ_OPTIONS if option not in unused})
+        self._direction = corrections[read_options.LAYOUT]
+        self._question = heading("")
+        self._answer_grid = QGridLayout()
+        self.file = FileRoles(self.form.settings)
         self._summary = plain_label()
+        self.preview = SheetPreview()
         self._notices = MessageBar("Notices")
         self._notices.close_button.hide()
-        self._question = heading("")
-        self._answer_column = QVBoxLayout()
-        self.preview = SheetPreview()
-        self._raw = QPlainTextEdit(_first_lines(path), readOnly=True, tabChangesFocus=True)
-        self._raw.setAccessibleName("The first lines of the file")
-        self._raw.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
-        self._raw.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        unused = _TEXT_OPTIONS if self._raw.document().isEmpty() else (read_options.SHEET,)
-        self.form.show_only({option.name for option in READ_OPTIONS if option not in unused})
-        self._views = QStackedWidget()
-        self._views.addWidget(self.preview)
-        self._views.addWidget(self._raw)
-        right = QVBoxLayout()
-        right.addWidget(self._question)
-        right.addLayout(self._answer_column)
-        right.addWidget(self._summary)
-        right.addWidget(self._views, stretch=1)
-        right.addWidget(self._notices)
-        columns = QHBoxLayout()
-        columns.addLayout(self.form.with_help(), stretch=4)
-        columns.addLayout(right, stretch=5)
-        self.body.addLayout(columns)
+        self._arrange()
         self._background = Background(self)
         self._background.ended.connect(self._show_outcome)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._read)
         self.form.changed.connect(self._read_soon)
-        fit_screen(self, 1020, 620)
+        self.file.corrected.connect(partial(self._change, True))
+        self.file.problem.connect(lambda problem: self.problem_banner.set_text(str(problem)))
+        fit_screen(self, 1200, 700)
         self._read()
+
+    def _arrange(self) -> None:
+        self._result = QWidget()
+        result = QVBoxLayout(self._result)
+        result.setContentsMargins(0, 4, 0, 0)
+        result.addWidget(self._summary)
+        result.addWidget(self.preview, stretch=1)
+        views = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        views.addWidget(self.file)
+        views.addWidget(self._result)
+        views.setSizes([3000, 2000])
+        right = QVBoxLayout()
+        right.addWidget(self._question)
+        right.addLayout(self._answer_grid)
+        right.addWidget(views, stretch=1)
+        right.addWidget(self._notices)
+        columns = QHBoxLayout()
+        columns.addLayout(self.form.with_help(), stretch=12)
+        columns.addLayout(right, stretch=17)
+        self.body.addLayout(columns)
 
     @property
     def busy(self) -> bool:
@@ -97,14 +113,35 @@ class ImportDialog(Dialog):
         self._summary.setText("Reading…")
 
     def _read_soon(self) -> None:
-        self._typed = True
+        self._at_work = True
+        if (direction := self._chosen_direction()) != self._direction:
+            if "turned" in (direction, self._direction) or self._plan.turned:
+                self._set(correcting.for_direction())
+            self._direction = direction
         self._await_reading()
         self._pause.start()
 
+    def _chosen_direction(self) -> str | None:
+        editor = self.form.editor(read_options.LAYOUT.name)
+        return cast(str | None, cast(QComboBox, editor).currentData())
+
+    def _set(self, changes: correcting.Changes) -> None:
+        for option in (option for option in READ_OPTIONS if option.name in changes):
+            self.form.set_value(option, changes[option.name])
+
+    def _change(self, at_work: bool, changes: correcting.Changes) -> None:
+        self._set(changes)
+        self._direction = self._chosen_direction()
+        self._at_work = at_work
+        self._read()
+
     def _read(self) -> None:
         self._await_reading()
+        self._plan = Plan()
         try:
-            self._background.start(partial(read_data, self._path, self.form.settings()))
+            self._background.start(
+                partial(read_data, self._path, self.form.settings(), plan=self._plan)
+            )
         except DataProblem as problem:
             self._show_problem(problem)
 
@@ -114,28 +151,39 @@ class ImportDialog(Dialog):
         except DataProblem as problem:
             self._show_problem(problem)
             return
-        self._pose(None)
         self.set_problem("")
-        if not self._typed:
+        if not self._at_work:
             self.ok_button.setFocus()
-        self._summary.setText(summary(reading.sheet))
+        doubt = next(iter(reading.doubts), None)
+        self._pose(doubt)
+        self._show_file()
+        self._summary.setText(f"It will be read as {summary(reading.sheet)}")
         self.preview.show_sheet(reading.sheet)
-        self._views.setCurrentWidget(self.preview)
-        warning = any(notice.warning for notice in reading.notices)
-        self._notices.announce([notice.text for notice in reading.notices], {}, warning)
+        self._result.show()
+        notices = [n for n in reading.notices if not (doubt and n.text.startswith(doubt.cause))]
+        texts = [without_hints(reading, notice).text for notice in notices]
+        self._notices.announce(texts, {}, any(notice.warning for notice in notices))
         self._show_understood(reading)
 
+    def _show_file(self) -> None:
+        """As far as the reading came; or its lines; or else what was shown before."""
+        if self._plan.cells:
+            self.file.show_plan(self._plan)
+        elif not self.file.view.plan.cells:
+            self.file.show_plan(Plan([[line] for line in _first_lines(self._path)]))
+        sheets = self._plan.sheet_names
+        if len(sheets) > 1:
+            self.form.hint(
+                read_options.SHEET.name, read_options.SHEET.unset, [*sheets, read_options.ALL]
+            )
+
     def _show_understood(self, reading: Reading) -> None:
-        names = [column.name for column in reading.sheet.columns]
+        names = [name for name in self._plan.names.values() if name]
         for option in READ_OPTIONS:
             value = reading.understood[option]
             text = option.unset if value == option.default else f"Detected: {option.shown(value)}"
-            if option is read_options.SHEET:
-                self.form.hint(option.name, text, reading.sheet_names)
-            elif option in _COLUMN_OPTIONS:
-                self.form.hint(option.name, text, [read_options.NONE, *names])
-            else:
-                self.form.hint(option.name, text)
+            is_column = option in _COLUMN_OPTIONS and not self._plan.turned
+            self.form.hint(option.name, text, [read_options.NONE, *names] if is_column else ())
 
     def _show_problem(self, problem: DataProblem) -> None:
         ambiguity = problem if isinstance(problem, Ambiguity) else None
@@ -143,8 +191,8 @@ class ImportDialog(Dialog):
         self.set_problem("" if ambiguity else str(problem))
         self.ok_button.setEnabled(False)
         self._notices.dismiss()
-        self._summary.setText("The file begins:" if self._raw.toPlainText() else "")
-        self._views.setCurrentWidget(self._raw)
+        self._result.hide()
+        self._show_file()
 
     def _pose(self, ambiguity: Ambiguity | None) -> None:
         while self.answers:
@@ -154,31 +202,40 @@ class ImportDialog(Dialog):
         self._question.setVisible(ambiguity is not None)
         if ambiguity is None:
             return
-        self._question.setText(f"{ambiguity.cause} Which is right?")
-        self.form.hint(ambiguity.option.name, "Choose", [c.value for c in ambiguity.choices])
-        for choice in ambiguity.choices[:_MOST_ANSWERS]:
+        ending = "Which is right?"
+        if ambiguity.otherwise:
+            ending = f"{ambiguity.otherwise}, or choose:"
+        elif ambiguity.option is read_options.VARIABLE:
+            ending = "Which do you want to analyse?"
+        self._question.setText(f"{ambiguity.cause} {ending}")
+        offered = [] if ambiguity.option is TIMES else [c.value for c in ambiguity.choices]
+        self.form.hint(ambiguity.option.name, "Choose", offered)
+        across = 2 if max(len(choice.label) for _, choice in ambiguity.answers) > 22 else 4
+        before: QWidget = self.ok_button
+        for index, (option, choice) in enumerate(ambiguity.answers):
             button = QPushButton(choice.label.replace("&", "&&"), autoDefault=False)
             button.setMinimumWidth(1)
-            button.clicked.connect(partial(self._answer, ambiguity, choice))
-            self._answer_column.addWidget(button)
+            button.clicked.connect(partial(self._answer, option.name, choice.value))
+            self._answer_grid.addWidget(button, *divmod(index, across))
             button.show()
-            self.answers.append(button)
-        if self.answers and not self._typed:
+            self.setTabOrder(before, button)
+            self.answers.append(before := button)
+        if not self._at_work:
             self.answers[0].setFocus()
 
-    def _answer(self, ambiguity: Ambiguity, choice: Choice) -> None:
-        self.form.set_value(ambiguity.option, choice.value)
-        self._typed = False
-        self._read()
+    def _answer(self, name: str, value: str) -> None:
+        self._change(False, {name: value})
 
 
-def _first_lines(path: Path) -> str:
-    """Empty unless it is a text file."""
+def _first_lines(path: Path) -> list[str]:
+    """None unless it is a text file."""
     try:
         with path.open("rb") as file:
             start = file.read(8192)
     except OSError:
-        return ""
+        return []
     if start.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return start.decode("utf-16", errors="replace")
-    return "" if b"\0" in start else start.decode("utf-8-sig", errors="replace")
+        return start.decode("utf-16", errors="replace").strip().splitlines()
+    return (
+        [] if b"\0" in start else start.decode("utf-8-sig", errors="replace").strip().splitlines()
+    )

@@ -6,6 +6,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.usual import sample_of
+from longimpute_gui.files.read.detection.words import UNITS
 
 _MOST_DECIMALS = 6
 _FEW_ROWS, _SAMPLED_NUMBERS, _SAMPLED_LABELS = 200, 10, 400
@@ -72,4 +73,6 @@ def role_line(sheet: Sheet, column: Column) -> str:
         return "no time"
     if column.name == exact(column.time):
         return sheet.time_unit or "time"
-    return f"{column.time:g} {sheet.time_unit}" if sheet.time_unit else f"time {column.time:g}"
+    is_one = abs(column.time) == 1 and sheet.time_unit in UNITS
+    unit = sheet.time_unit.removesuffix("s") if is_one else sheet.time_unit
+    return f"{column.time:g} {unit}" if unit else f"time {column.time:g}"

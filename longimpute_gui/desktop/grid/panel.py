@@ -132,15 +132,16 @@ class GridPanel(QWidget):
         self.data_actions: list[QAction | None] = [
             whole.schedule, whole.visits, whole.variable, whole.group_order, None,
             row_menu, column_menu, columns.add_ids, columns.add_groups, *sorting, None,
-            *marking, cells.clear_fill, None, whole.decimals_menu.menuAction(),
+            whole.turn, whole.carry_down, whole.as_headers, None,
+            *marking, whole.deaths, cells.clear_fill, None, whole.decimals_menu.menuAction(),
         ]  # fmt: skip
         brief = [cells.cut, cells.copy, cells.paste, cells.clear, None]
         self.cell_menu = self._menu(
             "Cells", [*clipboard, None, *changing, None, *marking, None, row_menu, column_menu]
         )
-        self.row_menu = self._menu("Rows", [*brief, *of_rows, None, *marking])
+        self.row_menu = self._menu("Rows", [*brief, *of_rows, whole.as_headers, None, *marking])
         self.column_menu = self._menu(
-            "Columns", [*of_columns, None, *sorting, None, *brief, whole.schedule]
+            "Columns", [*of_columns, None, *sorting, whole.carry_down, None, *brief, whole.schedule]
         )
 
     def _menu(self, title: str, entries: Entries) -> QMenu:
@@ -165,7 +166,7 @@ class GridPanel(QWidget):
         self.view.column_header.menu_wanted.connect(self._show_column_menu)
         self.legend.chosen.connect(self.cells.go_to_next)
         self._pause.timeout.connect(self._take_stock)
-        for commands in (self.cells, self.columns):
+        for commands in (self.cells, self.columns, self.whole):
             commands.noticed.connect(self.notice.set_text)
 
     def _start_afresh(self) -> None:

@@ -12,8 +12,12 @@ from longimpute_gui.desktop.dialogs.schedule import ScheduleDialog
 from longimpute_gui.desktop.dialogs.visits import VisitsDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.editing import rescue
 from longimpute_gui.engine.sheet.editing.columns import pick_variable
+from longimpute_gui.engine.sheet.editing.deaths import last_words, mark_dead
 from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.reading import header_times
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)
 
@@ -27,6 +31,13 @@ class SheetCommands(GridCommands):
         self.visits = action("Group into &planned visits…", self._visits)
         self.variable = action("Measured varia&ble…", self._variable)
         self.group_order = action("&Order of the groups…", self._order_groups)
+        self.turn = action("T&urn rows into columns", self._turn)
+        self.turn.setStatusTip("For a table whose times run down, with a column per subject")
+        self.carry_down = action("&Carry down", self._carry_down)
+        self.carry_down.setStatusTip("Give each empty cell of these columns the label above it")
+        self.as_headers = action("Use this row as &headers", self._use_as_headers)
+        self.deaths = action("Mark &words for death…", self._mark_deaths)
+        self.deaths.setStatusTip("Fill nothing from a cell such as “found dead” on")
         self.decimals_menu = QMenu("D&ecimals shown", view)
         self.decimals: dict[int | None, QAction] = {}
         exclusive = QActionGroup(self)
@@ -37,6 +48,8 @@ class SheetCommands(GridCommands):
             self.decimals_menu.addAction(exclusive.addAction(self.decimals[places]))
 
     def refresh(self) -> None:
+        for action in (self.turn, self.carry_down, self.as_headers, self.deaths):
+            action.setEnabled(self.sheet.row_count > 0)
         self.visits.setEnabled(self.sheet.is_long)
         self.variable.setEnabled(any(each != self.sheet.outcome for each in self.sheet.outcomes()))
         self.group_order.setEnabled(self.sheet.labels(Role.GROUP) is not None)
@@ -60,6 +73,46 @@ class SheetCommands(GridCommands):
         ).chosen()
         if chosen is not None:
             self.apply("Choose the variable", lambda sheet: pick_variable(sheet, outcomes[chosen]))
+
+    def _turn(self) -> None:
+        if self.apply("Turn", lambda sheet: rescue.turn(sheet, header_times)):
+            self.view.forget_widths()
+            self.view.go_to(0, 1)
+            self._say_if_untimed()
+
+    def _carry_down(self) -> None:
+        if (after := rescue.carry_down(self.sheet, self.view.blocks())) is self.sheet:
+            self.noticed.emit("No empty cell stands below a label here.")
+        else:
+            self.apply("Carry down", lambda _: after)
+
+    def _use_as_headers(self) -> None:
+        row = min(self.view.cursor_place[0], self.sheet.row_count - 1)
+        if self.apply(
+            "Use the row as headers", lambda s: rescue.row_as_headers(s, row, header_times)
+        ):
+            self._say_if_untimed("The rows above it are left out of analyses. " * (row > 0))
+
+    def _say_if_untimed(self, start: str = "") -> None:
+        is_untimed = any(c.time is None for c in self.sheet.numbers_with(Role.MEASUREMENT).values())
+        advice = "The headers give no times. Set them with Data ▸ Time schedule." * is_untimed
+        self.noticed.emit(f"{start}{advice}".strip())
+
+    def _mark_deaths(self) -> None:
+        if not (words := last_words(self.sheet)):
+            self.noticed.emit("No subject's values end with a word, such as “found dead”.")
+            return
+        ways = [words, *([word] for word in words if len(words) > 1)]
+        chosen = ChoiceDialog(
+            "Words for death",
+            "files#words-for-death",
+            "Which words mean that the subject died? Those cells and the subject's later ones "
+            "stay empty, and are never filled.",
+            [listed([f"“{word}”" for word in way]) for way in ways],
+            self.view,
+        ).chosen()
+        if chosen is not None:
+            self.apply("Mark words for death", lambda sheet: mark_dead(sheet, ways[chosen]))
 
     def _order_groups(self) -> None:
         self.apply_dialog("Order the groups", GroupOrderDialog(self.sheet, self.view))

@@ -87,17 +87,20 @@ class Opening(QObject):
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
         from longimpute_gui.desktop.dialogs.import_data import ImportDialog, can_be_corrected
+        from longimpute_gui.files.read.plan import Plan
         from longimpute_gui.files.read.reading import read_data
 
-        stamp, reading = stamp_of(path), None
+        stamp, reading, plan = stamp_of(path), None, Plan()
         if corrections is None:
             try:
-                work = partial(read_data, path, Settings())
+                work = partial(read_data, path, Settings(), plan=plan)
                 reading = run_blocking(self._window, _label(path), work)
             except DataProblem as problem:
-                if not can_be_corrected(path, problem):
+                if not can_be_corrected(path, problem, plan):
                     raise
                 corrections = Settings()
+        if reading is not None and reading.doubts:
+            reading, corrections = None, Settings()
         if corrections is not None:
             dialog = ImportDialog(path, corrections, self._window)
             if dialog.run():

@@ -20,7 +20,14 @@ class Plan:
     sheet_names: tuple[str, ...] = ()
     header_rows: dict[int, Role | None] = field(default_factory=dict)  # roles where it is turned
     data_rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    names: dict[int, str] = field(default_factory=dict)  # of the columns
     columns: dict[int, Role] = field(default_factory=dict)
     times: dict[int, float | None] = field(default_factory=dict)  # of measurement columns
     turned: bool = False
     reshaped: bool = False  # cropped, turned or stacked: the sheet no longer mirrors the file
+
+    def handle(self, position: int) -> str:
+        """What to give an option so that it means this column: its name if that is clear."""
+        name, names = self.names.get(position, ""), [n.casefold() for n in self.names.values()]
+        is_clear = name and "," not in name and names.count(name.casefold()) == 1
+        return name if is_clear and name != "none" else f"#{position + 1}"

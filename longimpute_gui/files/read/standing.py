@@ -1,6 +1,5 @@
 """Which of a reading's notices are still true of the sheet as it has been edited."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -32,12 +31,12 @@ def standing_notices(
             notices.append(notice)
         elif cells := _unchanged(notice.cells, reading.sheet, sheet):
             notices.append(replace(notice, cells=cells))
-    return notices if correctable else [_without(reading.hints, notice) for notice in notices]
+    return notices if correctable else [without_hints(reading, notice) for notice in notices]
 
 
-def _without(hints: Iterable[str], notice: Notice) -> Notice:
+def without_hints(reading: Reading, notice: Notice) -> Notice:
     text = notice.text
-    for hint in sorted(hints, key=len, reverse=True):
+    for hint in sorted(reading.hints, key=len, reverse=True):
         text = text.replace(hint, "")
     return replace(notice, text=text)
 

@@ -28,6 +28,7 @@ class RawColumn:
     name: str
     joined: str
     variable: PackageColumn
+    is_added: bool = False  # it holds the names of the blocks or sheets that were stacked
 
     def cells(self) -> list[str]:
         return self.joined.split(BETWEEN)

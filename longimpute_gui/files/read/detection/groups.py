@@ -20,6 +20,8 @@ def group_column(
 ) -> RawColumn | None:
     """`subjects` is given where each has several rows."""
     named = [c for c in free if rank_of(c, group_rank) and _has_two_labels(c)]
+    if subjects is not None:  # a dose that follows the weight is a measurement
+        named = [c for c in named if not (subjects.varies(c) and _is_continuous(c, None))]
     named.sort(key=lambda c: (_is_continuous(c, subjects), -rank_of(c, group_rank)))
     unnamed = (
         column
@@ -47,10 +49,10 @@ def group_column(
     if not found:
         return None
     cause = f"{quoted(found[0].title)} was read as the groups"
-    if others := [c for c in found[1:] if _BATCHES.isdisjoint(words(c.name))]:
-        choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *others]]
+    if equals := [c for c in found[1:] if _BATCHES.isdisjoint(words(c.name))]:
+        choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *equals]]
         question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices)
-        rivals = listed([quoted(column.title) for column in others])
+        rivals = listed([quoted(column.title) for column in equals])
         inquiry.doubt(question, f"{rivals} could hold them too.", about=Topic.ROLES)
     else:
         inquiry.note(f"{cause}{inquiry.hint(GROUP_COLUMN)}.", about=Topic.ROLES)
@@ -58,7 +60,8 @@ def group_column(
 
 
 def _has_two_labels(column: RawColumn) -> bool:
-    return len(set(column.sample)) > 1 or len(set(column.cells()) - {""}) > 1
+    """Empty cells may be a group that was given no name, which analyses then point out."""
+    return len(set(column.sample)) > 1 or len(set(column.cells())) > 1
 
 
 def _is_continuous(column: RawColumn, subjects: Subjects | None) -> bool:

@@ -18,6 +18,7 @@ from longimpute_gui.files.read.detection.words import (
     SUMMARY_WORDS,
     id_rank,
     role_rank,
+    shape,
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -70,8 +71,11 @@ def find_header(head: Sequence[Row], source: Source, inquiry: Inquiry) -> tuple[
     inquiry.plan.header_rows = dict.fromkeys(number for number, _ in head[start:stop])
     tiers = [[_name(cell) for cell in row] for row in rows[start:stop]]
     if len(tiers) > 1:
-        further = listed([quoted(" ".join(filter(None, row))) for row in tiers[1:]])
-        inquiry.note(f"Read as part of the header: {further}.", about=Topic.FILE)
+        first_row, last_row = head[start][0], head[stop - 1][0]
+        inquiry.note(
+            f"Rows {first_row} to {last_row} were read as one header{inquiry.hint(HEADER_ROWS)}.",
+            about=Topic.FILE,
+        )
         return joined_names(tiers, numeric, inquiry), stop
     if inquiry[HEADER] is None:
         _doubt_header(first, below)
@@ -107,16 +111,29 @@ def _first_block(rows: Sequence[Cells], top: int) -> int:
     return top
 
 
+def _lies_among(first: Cells, columns: dict[int, list[str]]) -> bool:
+    """Each of its numbers is near those below it."""
+    for index, cells in columns.items():
+        values = [value for value, _ in map(read_cell, cells) if value == value]
+        if values and (own := read_cell(first[index])[0]) == own:
+            span = max(values) - min(values)
+            if not min(values) - span <= own <= max(values) + span:
+                return False
+    return True
+
+
 def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
     """A row that holds a word such as "treatment", or text for its values, may be a subject's."""
     columns = {i: c for i, c in _numeric_columns(below).items() if i < len(first)}
     if not columns or any(id_rank(cell) > 2 for cell in first):
         return
     numbers = {i: read_cell(first[i])[0] for i in columns if is_number(first[i])}
-    values = {i: [read_cell(cell)[0] for cell in columns[i]] for i in numbers}
-    spans = {i: (min(each), max(each), max(each) - min(each)) for i, each in values.items()}
-    among = [low - span <= numbers[i] <= high + span for i, (low, high, span) in spans.items()]
-    fits = len(numbers) > 1 and all(among) and any(number % 0.25 for number in numbers.values())
+    among = _lies_among(first, columns)
+    has_an_id = "9" in shape(first[0]) and shape(first[0]) in {shape(row[0]) for row in below}
+    is_like_data = any(number % 0.25 for number in numbers.values()) or (
+        has_an_id and is_text(first[0])
+    )
+    fits = len(numbers) > 1 and among and is_like_data
     fits &= len(numbers) + sum(is_hole(first[i]) for i in columns) == len(columns)
     labels = [(i, cell) for i, cell in enumerate(first) if i not in columns and is_text(cell)]
     recurs = any(
@@ -125,7 +142,7 @@ def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
     has_gap = len(numbers) < len(columns) and not any(
         is_time(first[i]) for i in columns.keys() - numbers
     )
-    if fits or (recurs and numbers and all(among) and (has_gap or len(numbers) > 2)):
+    if fits or (recurs and numbers and among and (has_gap or len(numbers) > 2)):
         shown = quoted(" ".join(first))
         raise Ambiguity(f"The first row, {shown}, could be a header or the first subject.", HEADER)
 
@@ -220,6 +237,8 @@ def _is_header(first: Cells, below: Sequence[Cells], source: Source, inquiry: In
     below = [row for row in below if not SUMMARY_WORDS & set(words(" ".join(row[:2])))] or below
     columns = {i: c for i, c in _numeric_columns(below).items() if i < len(first)}
     texts = [first[i] for i in columns if is_text(first[i])]
+    if len(texts) > 1 and not any(map(is_number, first)):
+        return True
     if not columns or len(texts) > len(columns) / 2 or sum(map(is_time, texts)) > 1:
         return bool(columns) or (len(first) > 1 and all(map(is_text, filter(None, first))))
     corner = next((i for i, cell in enumerate(below[0]) if cell), 0)
@@ -228,7 +247,9 @@ def _is_header(first: Cells, below: Sequence[Cells], source: Source, inquiry: In
     if over_labels and corner in columns:  # numbers that may be IDs, under a name or nothing
         over_labels = all(map(str.isdigit, labels)) and not is_number(first[corner])
     elif over_labels:
-        over_labels = not first[corner]
+        is_coded = all(re.search(r"\d", label) for label in labels) and len(labels) > 2
+        is_coded &= not _lies_among(first, columns)
+        over_labels = not first[corner] or (is_coded and not re.search(r"\d", first[corner]))
     for index, cells in columns.items():  # or a name over the subjects' numbers, further right
         if is_text(first[index]) and not any(map(is_number, first[:index])):
             over_labels |= all(map(str.isdigit, cells)) and len(set(cells)) == len(cells) > 3

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask, Texts
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
@@ -239,12 +240,13 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             for row, index in cells[:6]
             if (texts := columns[index].texts) is not None
         ]
+        is_typed = FRONT_END.get() is not FrontEnd.WINDOW  # the window has a button for it
         dead = f'"{",".join(words)}"' if (words := last_words(sheet)) else ""
         inquiry.warn(
             f"There is text that is not a number in {counted(total, 'cell')}: "
             f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
             f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}"
-            + (f" or a word for death{inquiry.hint(DEAD, then=dead)}." if dead else "."),
+            + (f" or a word for death{inquiry.hint(DEAD, then=dead) * is_typed}." if dead else "."),
             (Cell(*cell) for cell in cells),
         )
     values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}

@@ -115,7 +115,7 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
         values = [column for column in values if column is not time]
         if time and (part := within_groups(subjects, time, free, values, group, inquiry)):
             subjects = Subjects(ids := joined_ids([part, subjects.ids]))
-        labels = [c for c in free if time or not rank_of(c, group_rank)]
+        labels = [c for c in free if time or c.is_added or not rank_of(c, group_rank)]
         check_labels(subjects, time, labels, values, inquiry)
     rows = subjects if time else None
     group = pick(GROUP_COLUMN, Role.GROUP, lambda: group_column(free, numeric, rows, inquiry))
@@ -128,6 +128,8 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
             f"Check the separator{hint(SEPARATOR)}, the title rows{hint(SKIP_ROWS)} and, in a "
             f"workbook, the sheet{hint(SHEET)}.",
         )
+    if not inquiry.plan.turned:
+        inquiry.plan.columns |= {column.position: Role.VALUE for column in measured}
     return Roles(ids, group, time, measured)
 
 

@@ -39,6 +39,9 @@ _CLOCK = re.compile(
 )
 _BETWEEN_WORDS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|-")
 _EVENT = r"(?i)(?<=pre)[ _](?:dose|test|op|treatment|surgery|injection)\b"
+_WEEKDAY = re.compile(
+    r"(?i)\W*((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so)\W*"
+)
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKERS = TIME_WORDS | OCCASION_WORDS | {w for w in UNIT_OF if len(w) > 1 or not w.isascii()}
 _FILLERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
@@ -86,7 +89,7 @@ def _outranks_date(text: str) -> bool:
 
 
 def _dated(date: Date) -> Stamp:
-    rest, value_unit = name_and_unit(date.rest)
+    rest, value_unit = name_and_unit("" if _WEEKDAY.fullmatch(date.rest) else date.rest)
     return Stamp(date.count, date.unit, _variable(rest), value_unit, dated=True)
 
 
@@ -115,7 +118,7 @@ def stamp(text: str) -> Stamp | None:
     text = unicodedata.normalize("NFKC", text[:200]).replace("−", " -").replace("–", "-")
     if (rest := without_date(text)) != text:
         return stamp(rest) if rest and _outranks_date(text) else None
-    text, value_unit = name_and_unit(re.sub(r"(?i)_arm_\d+$", "", text))  # as REDCap ends events
+    text, value_unit = name_and_unit(without_arm(text))
     if re.search(r"(?<![^\W\d])\d", value_unit) and stamp(value_unit):  # "Visit 2 (Week 4)"
         text, value_unit = f"{text} {value_unit}", ""
     unit = UNIT_OF.get(value_unit.lower(), "")
@@ -123,7 +126,8 @@ def stamp(text: str) -> Stamp | None:
         value_unit = ""
     else:
         unit = ""
-    if clock := _CLOCK.search(text):
+    # In "Day 1 AM" the number is the day's.
+    if (clock := _CLOCK.search(text)) and not (clock[4] and text[: clock.start()].strip()):
         return _with_clock(clock, value_unit)
     # Statistics packages allow no point and no minus sign in a name: "week7_5", "t_minus2".
     text = re.sub(r"([^\W\d_]+)(_?\d+)_(\d+)$", _with_point, text)
@@ -136,6 +140,11 @@ def stamp(text: str) -> Stamp | None:
         return None
     found = _compound(text, numbers) or _single(text, numbers, unit)
     return replace(found, value_unit=value_unit)
+
+
+def without_arm(text: str) -> str:
+    """REDCap ends the name of each event with its arm."""
+    return re.sub(r"(?i)_arm_\d+$| \(arm \d+[^)]*\)$", "", text)
 
 
 def _grouping(number: str) -> str:

@@ -109,6 +109,8 @@ def within_groups(
         return None
     column = found[0]
     cause = f"The same IDs occur under several labels of {quoted(column.title)}."
+    if column.is_added and _differ(subjects, column, values[-1]):
+        return None
     if named:
         inquiry.warn(
             f"{cause} They were read as different subjects, which is wrong if one subject had "

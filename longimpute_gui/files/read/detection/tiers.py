@@ -120,11 +120,13 @@ def joined_names(tiers: Sequence[Cells], numeric: Sequence[int], inquiry: Inquir
     kinds = [_kind(part) for part in parts]
     if "time" in kinds:  # study days outrank their dates
         parts = [p if k != "date" else [""] * len(p) for p, k in zip(parts, kinds, strict=True)]
-    words, times, units = [], [], set()
+    words: list[list[str]] = []
+    times: list[list[str]] = []
+    units: set[str] = set()
     for tier, part, kind in zip(grid, parts, kinds, strict=True):
         so_far = list(zip(*words, *times, strict=True))
         is_enough = len(set(so_far)) == len(columns) and all(map(any, so_far))
-        if kind == "text" and is_enough and not any(map(_names_label, tier)):
+        if kind == "text" and is_enough and not any(map(_names_label, {*tier} - {*grid[0]})):
             units |= _units(part, [" ".join(each) for each in so_far], inquiry)
         elif kind == "text":
             words.append(part)

@@ -22,7 +22,13 @@ from longimpute_gui.files.read.detection.scale import (
     rises,
 )
 from longimpute_gui.files.read.detection.series import is_steady
-from longimpute_gui.files.read.detection.stamps import Stamp, is_time, read_stamps, stamp
+from longimpute_gui.files.read.detection.stamps import (
+    Stamp,
+    is_time,
+    read_stamps,
+    stamp,
+    without_arm,
+)
 from longimpute_gui.files.read.detection.words import unit_in
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import TIME_UNIT, TIME_ZERO, Ambiguity
@@ -109,7 +115,9 @@ def _from_words(
 ) -> NumberColumn:
     cells = np.array(column.cells(), dtype=object)
     codes, firsts = numbered(cells)
-    texts = [column.variable.value_labels.get(cell, cell) for cell in cells[firsts]]
+    texts = [without_arm(column.variable.value_labels.get(cell, cell)) for cell in cells[firsts]]
+    same, firsts = numbered(np.array(texts, dtype=object))
+    codes, texts = same[codes], [texts[first] for first in firsts]
     order = _file_order(codes, subjects, len(texts))
     filled = [i for i in order or range(len(texts)) if not is_hole(texts[i])]
     found = zip(filled, read_stamps([texts[i] for i in filled], inquiry), strict=True)

@@ -70,6 +70,7 @@ _TREATMENTS = _set(
 _BATCHES = _set("cohort kohorte cohorte")
 _TRAITS = _set("sex gender dose geschlecht sexe sexo")
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
+REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
 VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
 PARAMETER_WORDS = _set(
     "parameter param paramcd variable measure analyte metric trait endpoint testcd lbtestcd "

@@ -48,6 +48,7 @@ def plain_table(
             raise
     table = parts[0].table if len(parts) == 1 else stacked(parts, "Sheet", inquiry)
     if not inquiry.plan.turned:
+        inquiry.plan.names |= {column.position: column.name for column in table.columns}
         return table, inquiry
     spent = {option.name: None for option in _SPENT_BY_TURNING}
     return table, inquiry.with_settings(**spent | {LAYOUT.name: "wide"})
@@ -105,19 +106,21 @@ def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
         names, start = find_header(head, source, inquiry)
         check_size(source, names, head, start, inquiry)
         table = reader.read(names, start, bool(names))
-    plan.data_rows = table.numbers
+    plan.data_rows, plan.names = table.numbers, dict(enumerate(names))
     if (unwanted := crop.unwanted_rows(table, source, inquiry)).any():
         # A row that goes may hold the label of the rows below it.
         table = (table if turn else carried_down(table, inquiry)).only(~unwanted)
     table = crop.shown_columns(table, source, inquiry)
+    width = len(names)
     if not turn and not source.variables:
-        table = with_blocks_stacked(table, _caption(reader, plan), inquiry)
+        before, table = table, with_blocks_stacked(table, _caption(reader, plan), inquiry)
+        if [c.name for c in table.columns] != [c.name for c in before.columns]:
+            width = table.columns[-1].position + 1
     if inquiry[RANGE] is None and not source.variables:
         table = crop.without_foot(table, inquiry)
     table = without_notes(table, inquiry)
     plan.data_rows = table.numbers
-    is_stacked = table.columns[-1].name and table.columns[-1].position >= len(names) > 0
-    table = tidied(table, table.columns[-1].position + 1 if is_stacked else len(names), inquiry)
+    table = tidied(table, width, inquiry)
     return turned(table, header, turn.time, inquiry) if turn else carried_down(table, inquiry)
 
 

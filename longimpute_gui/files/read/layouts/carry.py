@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_hole
+from longimpute_gui.engine.sheet.editing.rescue import carried
 from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.stamps import is_time
 from longimpute_gui.files.read.detection.words import (
@@ -24,10 +25,6 @@ from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _LOOKED_AT = 5000  # rows
 _LEADING = 3  # columns that may hold labels under any name
-
-
-def carried(cells: Sequence[str]) -> list[str]:
-    return list(accumulate(cells, lambda above, cell: cell or above))
 
 
 def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:

@@ -12,6 +12,7 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_hole, read_cell
+from longimpute_gui.engine.sheet.editing.rescue import carried
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
@@ -24,7 +25,6 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
-from longimpute_gui.files.read.layouts.carry import carried
 from longimpute_gui.files.read.read_options import (
     ID_COLUMN,
     LAYOUT,
@@ -73,8 +73,8 @@ def _named_positions(rows: Grid, name: str | None) -> list[int]:
         return []
     wanted = name.casefold()
     found = [i for row in rows[:60] for i, cell in enumerate(row) if cell.casefold() == wanted]
-    if name.isdecimal() and 0 < int(name) <= len(rows[0]):
-        return [int(name) - 1]
+    if (number := name.removeprefix("#")).isdecimal() and 0 < int(number) <= len(rows[0]):
+        return [int(number) - 1]
     if not found:
         raise DataProblem(f"There is no column {quoted(name)}.", "Give its name or its number.")
     return found[:1]
@@ -150,9 +150,13 @@ def _is_turned(rows: Grid, turn: Turn, source: Source, inquiry: Inquiry) -> bool
     if evident or rank > 1:
         if numbered and not grouped and not evident and not _counts(names):
             # "Day 0 7 14" may stand over the subjects' numbers.
-            heads = [read_cell(name)[0] for name in names]
-            if _rises(heads) and not runs_down and (_counts(labels) or _moves(values.T)):
-                return False
+            heads, starts = header_times(names) or [], read_cell(labels[0])[0]
+            if heads and _rises(heads) and not starts <= 0 < heads[0]:
+                if heads[0] <= 0 < starts or (
+                    not runs_down and (_counts(labels) or _moves(values.T))
+                ):
+                    return False
+                return runs_down or _ask(header, turn)
         if numbered and _counts(names) and _counts(labels) and not runs_down:
             return _ask(header, turn) if not _moves(values.T) else False
         return True if coded or not names or _are_alike(values) else _ask(header, turn)

@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
-from longimpute_gui.files.read.detection.stamps import is_evident_time
+from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
 from longimpute_gui.files.read.detection.words import group_rank, shape, time_rank
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, Ambiguity
@@ -20,6 +20,8 @@ from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _MOST_ROWS = 200_000  # a longer table was not laid out by hand
+Key = tuple[str, int]
+ByKey = dict[Key, RawColumn]
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,13 @@ def stacked(parts: Sequence[Part], noun: str, inquiry: Inquiry) -> RawTable:
     keyed = [_by_key(part.table) for part in parts]
     keys = list(dict.fromkeys(key for columns in keyed for key in columns))
     limits.check_table(sum(len(part.table) for part in parts), len(keys))
+    if (joined := _side_by_side(keyed, keys)) is not None:
+        inquiry.note(
+            f"The {noun.lower()}s have the same subjects, and were put side by side.",
+            about=Topic.FILE,
+        )
+        inquiry.plan.reshaped = True
+        return RawTable(joined, parts[0].table.numbers, np.full(len(parts[0].table), len(joined)))
     columns: list[RawColumn] = []
     for key in keys:
         first = next(found[key] for found in keyed if key in found)
@@ -51,7 +60,7 @@ def stacked(parts: Sequence[Part], noun: str, inquiry: Inquiry) -> RawTable:
             title = "Group" if inquiry[GROUP_COLUMN] in (None, "Group") else noun
         cells = (BETWEEN.join([part.name] * len(part.table)) for part in parts)
         position = columns[-1].position + 1
-        columns.append(RawColumn(position, title, BETWEEN.join(cells), PackageColumn(noun)))
+        columns.append(RawColumn(position, title, BETWEEN.join(cells), PackageColumn(""), True))
         inquiry.note(
             f"The {noun.lower()}s {listed([quoted(name) for name in names])} were stacked, with "
             f"their names in the column {quoted(title)}.",
@@ -62,9 +71,20 @@ def stacked(parts: Sequence[Part], noun: str, inquiry: Inquiry) -> RawTable:
     return RawTable(tuple(columns), numbers, np.full(len(numbers), columns[-1].position + 1))
 
 
-def _by_key(table: RawTable) -> dict[tuple[str, int], RawColumn]:
+def _side_by_side(keyed: Sequence[ByKey], keys: Sequence[Key]) -> tuple[RawColumn, ...] | None:
+    """Where the parts share only their labels, and each goes on with further times."""
+    owners = {key: [found[key] for found in keyed if key in found] for key in keys}
+    shared = [columns for columns in owners.values() if len(columns) > 1]
+    if not shared or not any(is_time(own[0].name) for own in owners.values() if len(own) == 1):
+        return None
+    if any(len(own) < len(keyed) or len({c.joined for c in own}) > 1 for own in shared):
+        return None
+    return tuple(replace(own[0], position=index) for index, own in enumerate(owners.values()))
+
+
+def _by_key(table: RawTable) -> ByKey:
     """A column with no name, or with another's, goes by its turn among those."""
-    found: dict[tuple[str, int], RawColumn] = {}
+    found: ByKey = {}
     for column in table.columns:
         if column.name or column.sample:
             name = column.name.casefold()
@@ -105,8 +125,8 @@ def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTab
         inquiry.note(
             f"The header is repeated in {table.name_rows(headers)}, and was passed over."
             if alike
-            else f"There is a further header in {table.name_rows(headers)}. The blocks were "
-            "stacked, with their columns matched by name.",
+            else f"There is a further header in {table.name_rows(headers)}. The blocks' "
+            "columns were matched by name.",
             about=Topic.FILE,
         )
     if alike and not captions:

@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.editing.rescue import carried
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.dates import is_date
@@ -26,7 +27,6 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.layouts.carry import carried
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     ID_COLUMN,

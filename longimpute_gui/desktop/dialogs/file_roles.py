@@ -1,0 +1,142 @@
+"""The file's cells, with the means to select the table and to give rows and columns their roles."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QMenu, QPushButton, QVBoxLayout, QWidget
+
+from longimpute_gui.desktop.common.widgets import aside, tooltip
+from longimpute_gui.desktop.dialogs.file_view import FileView
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.files.read import corrections
+from longimpute_gui.files.read.corrections import Changes
+from longimpute_gui.files.read.layouts.crop import CellRange, letters
+from longimpute_gui.files.read.plan import Plan
+
+Correction = Callable[[CellRange], Changes | None]
+_COLUMN_ROLES = {
+    Role.ID: "&IDs",
+    Role.GROUP: "&Groups",
+    Role.TIME: "&Times",
+    Role.MEASUREMENT: "&Measurements",
+    Role.IGNORED: "&Not used",
+}
+
+
+class FileRoles(QWidget):
+    corrected = Signal(object)  # with the Changes
+    problem = Signal(object)
+
+    def __init__(self, settings: Callable[[], Settings]) -> None:
+        super().__init__()
+        self._settings = settings
+        self.view = FileView()
+        self.column_menu, self.row_menu = (
+            QMenu("The &columns hold", self),
+            QMenu("The &rows are", self),
+        )
+        self.column_roles = {
+            role: self._action(self.column_menu, text, partial(self._of_columns, role))
+            for role, text in _COLUMN_ROLES.items()
+        }
+        view, rows = self.view, self.row_menu
+        self.as_header = self._action(
+            rows, "The &header", lambda c: corrections.for_header(view.plan, c.rows)
+        )
+        self.row_roles = {
+            role: self._action(rows, _COLUMN_ROLES[role], partial(self._of_row, role))
+            for role in (Role.ID, Role.GROUP)
+        }
+        self.as_data = self._action(rows, "&Data", partial(self._of_rows, True))
+        self.left_out = self._action(rows, "&Not used", partial(self._of_rows, False))
+        self._menu = QMenu(self)
+        self.as_table = self._action(self._menu, "Read only &these cells", corrections.for_table)
+        self.table_button = QPushButton(self.as_table.text(), autoDefault=False)
+        self.table_button.setToolTip(tooltip("First select the table, with its header."))
+        self.table_button.clicked.connect(self.as_table.trigger)
+        self._buttons = [self.table_button]
+        for menu in (self.column_menu, self.row_menu):
+            self._menu.addMenu(menu)
+            self._buttons.append(QPushButton(menu.title(), autoDefault=False))
+            self._buttons[-1].setMenu(menu)
+        self._caption = aside()
+        self._caption.setWordWrap(False)
+        bar = QHBoxLayout()
+        bar.addWidget(self._caption, stretch=1)
+        for button in self._buttons:
+            bar.addWidget(button)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(bar)
+        layout.addWidget(view)
+        for widget, before in zip(self._buttons, [view, *self._buttons], strict=False):
+            self.setTabOrder(before, widget)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        view.customContextMenuRequested.connect(self._show_menu)
+        view.selectionModel().selectionChanged.connect(self._refresh)
+        self._refresh()
+
+    def show_plan(self, plan: Plan) -> None:
+        self.view.show_plan(plan)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        cells, plan = self.view.chosen(), self.view.plan
+        what = "The file" if plan.is_whole else f"The first {len(plan.cells)} rows"
+        self._caption.setText(f"{what}." if cells else f"{what}. Select cells to correct it.")
+        for button in self._buttons:
+            button.setEnabled(cells is not None)
+        is_table = cells is not None and len(cells.rows) > 1 and len(cells.columns) > 1
+        self.as_table.setEnabled(is_table)
+        self.table_button.setEnabled(is_table)
+        one_column = cells is not None and len(cells.columns) == 1
+        one_row = cells is not None and len(cells.rows) == 1
+        for role in (Role.ID, Role.GROUP):
+            self.column_roles[role].setVisible(not plan.turned)
+            self.column_roles[role].setEnabled(one_column)
+            self.row_roles[role].setVisible(plan.turned)
+            self.row_roles[role].setEnabled(one_row)
+        self.column_roles[Role.TIME].setEnabled(one_column)
+
+    def _action(self, menu: QMenu, text: str, correction: Correction) -> QAction:
+        return menu.addAction(text, partial(self._correct, correction))
+
+    def _show_menu(self, position: QPoint) -> None:
+        if self.view.chosen() is not None:
+            self._menu.popup(self.view.viewport().mapToGlobal(position))
+
+    def _correct(self, correction: Correction) -> None:
+        try:
+            if (cells := self.view.chosen()) and (changes := correction(cells)):
+                self.corrected.emit(changes)
+        except DataProblem as problem:
+            self.problem.emit(problem)
+
+    def _of_rows(self, wanted: bool, cells: CellRange) -> Changes:
+        return corrections.for_rows(self._settings(), self.view.plan, cells.rows, wanted)
+
+    def _of_row(self, role: Role, cells: CellRange) -> Changes:
+        return corrections.for_label_row(self.view.plan, cells.rows[0], role)
+
+    def _of_columns(self, role: Role, cells: CellRange) -> Changes | None:
+        plan, time = self.view.plan, None
+        has_times = any(each is not None for each in plan.times.values())
+        if role is Role.MEASUREMENT and has_times and len(cells.columns) == 1:
+            known = plan.times.get(cells.columns[0])
+            text, given = QInputDialog.getText(
+                self,
+                "Measurements",
+                f"At what time was column {letters(cells.columns[0])} measured?",
+                text="" if known is None else f"{known:.12g}",
+            )
+            if not given:
+                return None
+            time, state = read_cell(text)
+            if state is not State.OBSERVED:
+                raise DataProblem(f"“{text}” is not a time.", "Give a number, such as 28.")
+        return corrections.for_columns(self._settings(), plan, cells.columns, role, time)
