@@ -96,6 +96,19 @@ def oversized_files(folder):
     header = ",".join(map(str, range(400)))
     (path := folder / "cells.csv").write_text(f"id,{header}\n" + f"A{',1.5' * 400}\n" * 50_500)
     yield "20.2 million cells", path
+    rows = (f"S{n},{time},1.5\n" for n in range(1_000_001) for time in range(3))
+    (path := folder / "long.csv").write_text("id,time,value\n" + "".join(rows))
+    yield "1,000,001 subjects, one row per measurement", path
+    header = ",".join(map(str, range(501)))
+    (path := folder / "times.csv").write_text(f"id,{header}\n" + f"A{',1.5' * 501}\n" * 30_000)
+    yield "501 times", path
+    for label, subjects, times in (("1,000,001 subjects", 1_000_001, 1), ("501 times", 2000, 501)):
+        with xlsxwriter.Workbook(path := folder / "large.xlsx", {"constant_memory": True}) as book:
+            page = book.add_worksheet()
+            page.write_row(0, 0, ["id", *range(times)])
+            for row in range(1, subjects + 1):
+                page.write_row(row, 0, [f"S{row}", *[1.5] * times])
+        yield f"a workbook with {label}", path
     with xlsxwriter.Workbook(path := folder / "far.xlsx") as book:
         page = book.add_worksheet()
         page.write("A1", 1)

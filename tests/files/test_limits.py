@@ -11,6 +11,7 @@ from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
 from longimpute_gui.files import limits
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project, write_project
+from longimpute_gui.files.read import size
 from longimpute_gui.files.read.reading import read_data
 from tests.files.archives import declaring_size, replaced, rezipped
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, content
@@ -99,3 +100,23 @@ def test_a_project_that_could_not_be_opened_is_not_written(tmp_path, monkeypatch
     with pytest.raises(DataProblem, match="Remove some earlier runs"):
         write_project(tmp_path / "a", Project(Sheet.of([NumberColumn.of("1", range(1000), 1.0)])))
     assert not list(tmp_path.iterdir())
+
+
+def test_too_many_times_are_refused_from_the_header(read):
+    header = ["id", *range(501)]
+    text = ",".join(map(str, header)) + "\nA" + ",1" * 501 + "\n" + "B,1\n" * 300 + "C,\0\n"
+    book = replaced(workbook({"Data": [header, ["A", *[1] * 501]]}), PAGE, b"</sheetData>", b"<")
+    for damaged_further_down in (text.replace("B,1", "B" + ",1" * 501), book):
+        with pytest.raises(DataProblem, match="it has 501 times"):
+            read(damaged_further_down)
+
+
+def test_a_long_file_s_subjects_are_counted_before_it_is_read(tmp_path, monkeypatch):
+    for module in (limits, size):
+        monkeypatch.setattr(module, "MAX_SUBJECTS", 20_000)
+    rows = "".join(f"S{n},{time},1.5\n" for n in range(20_001) for time in (0, 1, 2))
+    (path := tmp_path / "a.csv").write_text(f"id,time,value\n{rows}")
+    shares = [0]
+    with pytest.raises(DataProblem, match="more than 20,000 subjects"):
+        read_data(path, progress=Progress(shares.append))
+    assert max(shares) < 0.3

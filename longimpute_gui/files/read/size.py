@@ -38,7 +38,8 @@ def check_size(
         inquiry[TIME_COLUMN] or any(map(time_rank, names)) or 1 < subjects < 0.6 * len(rows)
     )
     may_be_long = inquiry[LAYOUT] == "long" or (inquiry[LAYOUT] is None and is_named_long)
-    if not may_be_long and not (inquiry[IGNORE] or inquiry[MEASURED] or inquiry[VARIABLE]):
+    is_long = inquiry[LAYOUT] == "long" or inquiry[TIME_COLUMN]
+    if not is_long and not (inquiry[IGNORE] or inquiry[MEASURED] or inquiry[VARIABLE]):
         limits.check_study(1, _count_times(names, width))
     if inquiry[IGNORE_ROWS]:
         return

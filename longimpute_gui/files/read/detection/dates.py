@@ -38,7 +38,7 @@ _FORMS = [
         rf"{_NAME}[-/ ]*{_FULL_YEAR}",
         rf"{_FULL_YEAR}[-/ ]{_NAME}",
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\.",
-        r"(?P<first>\d\d?)/(?P<other>\d\d?)",
+        r"(?P<first>\d\d)/(?P<other>\d\d)",
         rf"{_DAY}(?:[-./ ]*| de ){_NAME}",
         rf"(?P<leading>){_NAME}(?P<dash>[-']| ')? ?{_DAY}",
     )
@@ -52,6 +52,7 @@ _FORMS_IN_COMPANY = [
         rf"(?P<first>\d\d)(?P<other>\d\d){_FULL_YEAR}",
         r"(?P<day>\d\d)\.(?P<month>\d\d)",
         r"(?P<first>\d\d)-(?P<other>\d\d)",
+        r"(?P<first>\d\d?)/(?P<other>\d\d?)",
         _NAME,
     )
 ]
@@ -111,8 +112,7 @@ def _parts(text: str) -> Parts | None:
         for match in form.finditer(text):
             rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" _,-")
             parts = _named(match) | {"rest": re.sub(r"[(\[] *[)\]]", "", rest).strip()}
-            is_fraction = "first" in parts and "year" not in parts and re.match(r"1/[234] ", text)
-            if _is_possible(parts) and not is_fraction:
+            if _is_possible(parts):
                 return parts
     return None
 

@@ -83,4 +83,7 @@ def _is_like_groups(column: RawColumn, subjects: Subjects | None) -> bool:
     if subjects is None:
         return cells.count("") <= len(cells) / 10 and not is_date(cells[0])
     pairs = {pair for pair in zip(ids, cells, strict=True) if pair[1]}
+    firsts = dict(zip(ids[::-1], cells[::-1], strict=True))  # it may be given only there
+    if sum(map(bool, firsts.values())) < 0.9 * count:
+        return False
     return len(pairs) == len(dict(pairs)) >= 0.9 * count and not is_date(cells[0])

@@ -29,12 +29,13 @@ def _grouped(separators: str, mark: str) -> re.Pattern[str]:
 _SEPARATORS = {"point": "," + _SPACES, "comma": "." + _SPACES, "both": _SPACES}
 _MARKS = {"point": ".", "comma": ",", "both": ".,"}
 _GROUPED = {name: _grouped(_SEPARATORS[name], _MARKS[name]) for name in _MARKS}
+_PLAIN = re.compile(r"-?[0-9]{1,20}([.,][0-9]+)?")  # most are, and this is quicker
 _CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
 
 
 def is_number(text: str) -> bool:
     """Under any convention."""
-    if read_cell(text)[1] is State.OBSERVED:
+    if _PLAIN.fullmatch(text) or read_cell(text)[1] is State.OBSERVED:
         return True
     return any(pattern.fullmatch(text) for pattern in _GROUPED.values())
 

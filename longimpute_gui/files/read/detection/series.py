@@ -142,7 +142,7 @@ def doubt_left_out(
     cause = "Columns of numbers that have no time in their name are kept but not analysed: {}."
     if not suspects:
         shown = listed([quoted(column.title) for column in unused])
-        inquiry.note(cause.format(shown), (Cell(None, place) for place in unused.values()))
+        inquiry.warn(cause.format(shown), (Cell(None, place) for place in unused.values()))
         return
     ignored = ",".join(filter(None, [inquiry[IGNORE], *map(handle, suspects)]))
     shown = listed([quoted(column.title) for column in suspects])

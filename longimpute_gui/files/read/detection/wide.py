@@ -82,12 +82,12 @@ def wide_sheet(
         elif raw not in columns:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
     reader.report()
-    if series is not None:
-        places = {raw: place for place, raw in enumerate(columns) if raw in unused}
-        doubt_left_out(places, measured, series.name, inquiry)
     if not inquiry.plan.turned:
         inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
         inquiry.plan.times = {raw.position: time for raw, time in times.items()}
+    if series is not None:
+        places = {raw: place for place, raw in enumerate(columns) if raw in unused}
+        doubt_left_out(places, measured, series.name, inquiry)
     inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
     if not typed:
         inquiry.origin["formats"] = {columns[r].name: number_format(r) for r in (*times, *others)}

@@ -1,5 +1,6 @@
 """Whether the times run down the rows, with a column per subject."""
 
+import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +37,9 @@ from longimpute_gui.files.read.read_options import (
 from longimpute_gui.files.read.source import Row, Source
 
 _MOST_HEADER_ROWS = 4
+_COUNTERS = re.compile(
+    r"(?i)cycle|zyklus|read|scan|index|step|^$|^#"
+)  # of an instrument's readings
 Grid = Sequence[Sequence[str]]
 
 
@@ -148,6 +152,15 @@ def _is_turned(rows: Grid, turn: Turn, source: Source, inquiry: Inquiry) -> bool
     repeats = len(set(names)) < len(names) and any(map(is_time, names))
     coded = grouped or sum(any(map(str.isdigit, n)) for n in names) > len(names) / 2
     if evident or rank > 1:
+        # Dates of entry rise too, but they stand beside IDs or under a header that has times.
+        left = [[row[i] for row in header] for i in others if i < turn.time]
+        if not all(any(time_rank(n) or _COUNTERS.search(n) for n in column) for column in left):
+            return False
+        is_series = not grouped and header_times(names) is not None and len(set(names)) > 1
+        if is_series and not numbered and not any(s.variable for n in names if (s := stamp(n))):
+            return False
+        if is_series and evident and not runs_down and _moves(values.T):
+            return _ask(header, turn)
         if numbered and not grouped and not evident and not _counts(names):
             # "Day 0 7 14" may stand over the subjects' numbers.
             heads, starts = header_times(names) or [], read_cell(labels[0])[0]
