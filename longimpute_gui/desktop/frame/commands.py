@@ -20,7 +20,7 @@ class Commands:
             "&Open…",
             "Ctrl+O",
             "open",
-            "Excel, CSV, text, SPSS or Stata, or a saved project. You can also drop a file here.",
+            "Excel, CSV, text, SPSS, Stata or SAS, or a project. You can also drop a file here.",
         )
         self.import_data = make("Open with a pre&view…", "Ctrl+Shift+O")
         self.correct = make("Correct ho&w the file was read…")

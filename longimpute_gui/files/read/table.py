@@ -29,6 +29,7 @@ class RawColumn:
     joined: str
     variable: PackageColumn
     is_added: bool = False  # it holds the names of the blocks or sheets that were stacked
+    row: int = 0  # the number of the file's row that it was, if the table was turned
 
     def cells(self) -> list[str]:
         return self.joined.split(BETWEEN)
@@ -46,7 +47,7 @@ class RawColumn:
 
     @property
     def title(self) -> str:
-        return self.name or f"column {self.position + 1}"
+        return self.name or (f"row {self.row}" if self.row else f"column {self.position + 1}")
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,7 @@ _FORMS = [
         rf"{_FULL_YEAR}[-/ ]{_NAME}",
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\.",
         r"(?P<first>\d\d)/(?P<other>\d\d)",
-        rf"{_DAY}(?:[-./ ]*| de ){_NAME}",
+        rf"{_DAY}(?:(?P<loose> ?)|[-./ ]+| de ){_NAME}",
         rf"(?P<leading>){_NAME}(?P<dash>[-']| ')? ?{_DAY}",
     )
 ]
@@ -100,7 +100,7 @@ def read_dates(texts: Sequence[str], inquiry: Inquiry) -> list[Date | None]:
 
 
 def _needs_company(parts: Parts) -> bool:
-    unusual = "leading" in parts or ("name" in parts and "year" not in parts and parts["rest"])
+    unusual = "leading" in parts or ("loose" in parts and parts["rest"])
     return bool(unusual) and ENGLISH not in months_named(parts["name"])
 
 
@@ -195,7 +195,7 @@ def _in_years(dates: list[Parts], order: str, inquiry: Inquiry) -> list[Date | N
         if len(counts := [date.count for date in starting(year) if date]) == len(dates):
             ways.setdefault(tuple(round(b - a, 6) for a, b in pairwise(counts)), year)
     regular = [y for gaps, y in ways.items() if all(gap % 7 == 0 for gap in gaps)]
-    regular = regular or [y for gaps, y in ways.items() if len(gaps) > 1 and len(set(gaps)) == 1]
+    regular = regular or [y for gaps, y in ways.items() if len(gaps) > 2 and len(set(gaps)) == 1]
     years = regular or list(ways.values()) or [_LEAP_YEAR]
     if len(years) > 1:
         raise Ambiguity(

@@ -6,7 +6,7 @@ from longimpute_gui.files.read.detection.dates import is_date
 from longimpute_gui.files.read.detection.naming import Columns, as_choice, label_rank, rank_of
 from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.structure import Subjects
-from longimpute_gui.files.read.detection.words import group_rank, time_rank, words
+from longimpute_gui.files.read.detection.words import COHORT_RANK, group_rank, time_rank, words
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
@@ -29,6 +29,11 @@ def group_column(
         if column not in numeric and _is_like_groups(column, subjects)
         if not rank_of(column, label_rank) and not rank_of(column, time_rank)
     )
+    if named and rank_of(named[0], group_rank) == COHORT_RANK:
+        # Any other labels are likelier to be the treatment.
+        rivals = [column for column in unnamed if _BATCHES.isdisjoint(words(column.name))]
+        if rivals:
+            return _likeliest([*rivals, named[0]], inquiry)
     if named and not _is_continuous(named[0], subjects):
         if others := [quoted(column.name) for column in named[1:]]:
             inquiry.note(
@@ -46,14 +51,16 @@ def group_column(
             GROUP_COLUMN,
             [Choice(NONE, "There are no groups"), *choices],
         )
-    if not found:
-        return None
+    return _likeliest(found, inquiry) if found else None
+
+
+def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
     cause = f"{quoted(found[0].title)} was read as the groups"
     if equals := [c for c in found[1:] if _BATCHES.isdisjoint(words(c.name))]:
         choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *equals]]
         question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices)
-        rivals = listed([quoted(column.title) for column in equals])
-        inquiry.doubt(question, f"{rivals} could hold them too.", about=Topic.ROLES)
+        names = listed([quoted(column.title) for column in equals])
+        inquiry.doubt(question, f"{names} could hold them too.", about=Topic.ROLES)
     else:
         inquiry.note(f"{cause}{inquiry.hint(GROUP_COLUMN)}.", about=Topic.ROLES)
     return found[0]

@@ -42,7 +42,7 @@ def find_header(head: Sequence[Row], source: Source, inquiry: Inquiry) -> tuple[
     rows = [[cell.strip() for cell in cells] for _, cells in head]
     if source.variables:
         inquiry.plan.header_rows = {head[0][0]: None}
-        return [_name(cell) for cell in rows[0]], 1
+        return [plain_name(cell) for cell in rows[0]], 1
     may_rise = inquiry[SKIP_ROWS] is None
     top = _first_block(rows, _count_titles(rows)) if may_rise else 0
     numeric = list(_numeric_columns(rows[top + 1 :][len(rows) // 8 :]))
@@ -56,20 +56,11 @@ def find_header(head: Sequence[Row], source: Source, inquiry: Inquiry) -> tuple[
     inquiry.origin["header"] = inquiry.settle(HEADER, answer) == "yes"
     note_titles(head, top if answer == "no" else start, inquiry)
     if answer == "no":
-        timed = [n for n, row in enumerate(rows[:top]) if sum(map(is_evident_time, row)) > 2]
-        if timed and inquiry[HEADER] is None:
-            number = head[timed[-1]][0]
-            raise Ambiguity(
-                f"Row {number} seems to hold the times, but does not fit the rows below it.",
-                SKIP_ROWS,
-                [
-                    Choice(str(number - 1), "It is the header"),
-                    Choice(str(head[top][0] - 1), "It is a title"),
-                ],
-            )
+        if inquiry[HEADER] is None and top and not source.values_alone:
+            _doubt_titles(head, top, inquiry)
         return [], top
     inquiry.plan.header_rows = dict.fromkeys(number for number, _ in head[start:stop])
-    tiers = [[_name(cell) for cell in row] for row in rows[start:stop]]
+    tiers = [[plain_name(cell) for cell in row] for row in rows[start:stop]]
     if len(tiers) > 1:
         first_row, last_row = head[start][0], head[stop - 1][0]
         inquiry.note(
@@ -101,12 +92,30 @@ def note_titles(head: Sequence[Row], top: int, inquiry: Inquiry) -> None:
     inquiry.doubt(question, "Some of those rows look like data.", about=Topic.FILE)
 
 
+def _doubt_titles(head: Sequence[Row], top: int, inquiry: Inquiry) -> None:
+    """Above a table with no header, a title of several cells may be one that was not understood."""
+    for number, cells in head[:top][::-1]:
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        if len(filled) > 2:
+            choices = [
+                Choice(str(head[top][0] - 1), "It is a title"),
+                Choice(str(number - 1), "The table begins there"),
+            ]
+            cause = f"Row {number} may be the header, but does not fit the rows below it."
+            question = Ambiguity(cause, SKIP_ROWS, choices)
+            if sum(map(is_evident_time, filled)) > 1:
+                raise question
+            inquiry.doubt(question, "It was passed over.", about=Topic.FILE)
+            return
+
+
 def _first_block(rows: Sequence[Cells], top: int) -> int:
     """A narrower block above, under some of the same headers, is no title."""
-    for index, row in enumerate(rows[: max(top - 1, 0)]):
-        names = [cell for cell in row if cell]
-        is_part = len(names) > 1 and set(names) <= set(rows[top]) and not any(map(is_number, names))
-        if is_part and any(map(is_number, rows[index + 1])):
+    headers = [set(row) for row in rows if not any(map(is_number, row))]
+    for index, row in enumerate(rows[:top]):
+        names = set(row) - {""}
+        is_part = len(names) > 1 and sum(names <= header for header in headers) > 1
+        if is_part and set(row) in headers and any(map(is_number, rows[index + 1])):
             return index
     return top
 
@@ -147,7 +156,7 @@ def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
         raise Ambiguity(f"The first row, {shown}, could be a header or the first subject.", HEADER)
 
 
-def _name(cell: str) -> str:
+def plain_name(cell: str) -> str:
     name = " ".join(unguarded(cell.replace("\ufeff", "").replace("\0", "")).split())
     return "" if re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", name) else name  # as pandas and R put it
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.reshaping import (
@@ -59,6 +60,11 @@ def long_sheet(
         c for c in roles.measured if len(roles.measured) == 1 or _varies(c, subjects, firsts)
     ]
     value = _value_column(table, varying or list(roles.measured), inquiry)
+    if value is roles.time or value.position in (
+        roles.id.position,
+        roles.group and roles.group.position,
+    ):
+        raise DataProblem("One column was given two roles.", "Choose a different column for each.")
     plain = is_plain_numbers(roles.time, inquiry)
     reader = NumberReader(table, [value, *varying, *[roles.time] * plain], typed, inquiry, [value])
     values = replace(reader.read(value, Role.VALUE), name=value.name or "value")

@@ -27,7 +27,14 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, VARIABLE, Ambiguity
+from longimpute_gui.files.read.read_options import (
+    ALL,
+    IGNORE,
+    IGNORE_ROWS,
+    LAYOUT,
+    VARIABLE,
+    Ambiguity,
+)
 from longimpute_gui.files.read.table import RawColumn
 
 _ROWS = 200  # enough to compare columns by
@@ -144,11 +151,13 @@ def doubt_left_out(
         shown = listed([quoted(column.title) for column in unused])
         inquiry.warn(cause.format(shown), (Cell(None, place) for place in unused.values()))
         return
-    ignored = ",".join(filter(None, [inquiry[IGNORE], *map(handle, suspects)]))
+    option = IGNORE_ROWS if inquiry.plan.turned else IGNORE
+    names = (str(column.row) if column.row else handle(column) for column in suspects)
+    ignored = ",".join(filter(None, [inquiry[option], *names]))
     shown = listed([quoted(column.title) for column in suspects])
     question = Ambiguity(
         f"{shown} may hold measurements, but no time can be read from the name.",
-        IGNORE,
+        option,
         [Choice(ignored, "They are not measurements")],
         otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
     )
@@ -175,6 +184,8 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
     found, own = set(words(name)), set(words(variable))
     if found & _DERIVED or any(column.joined == other.joined for other in series):
         return False
+    if column.row:  # in a turned table, every row of numbers should have a time
+        return True
     if (s := stamp(name)) is not None and s.variable.casefold() in ("", variable.casefold()):
         return True
     if found & STAGE_WORDS and found <= STAGE_WORDS | own | {"of", "study", "up", *UNIT_OF}:

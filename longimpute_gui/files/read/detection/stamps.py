@@ -45,7 +45,7 @@ _WEEKDAY = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKERS = TIME_WORDS | OCCASION_WORDS | {w for w in UNIT_OF if len(w) > 1 or not w.isascii()}
 _FILLERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
-_JOINED_START = re.compile(r"(?i)^(pre|base(?:line)?)(?=.)|(?<=.)(pre|base(?:line)?|(?-i:BL))$")
+_JOINED_START = re.compile(r"(?i)^(pre|base(?:line)?)(?=.)|(?<=.)(pre|base(?:line)?|bl)$")
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,17 @@ class Stamp:
 
 def read_stamps(texts: Sequence[str], inquiry: Inquiry) -> list[Stamp | None]:
     # "Week 2 (10/05/2021)" has no need of its date.
-    dates = read_dates(["" if _outranks_date(text) else text for text in texts], inquiry)
+    rests = {text: without_date(text) for text in texts}
+    coded = {rest for text, rest in rests.items() if rest != text and stamp(rest)}
+    # Nor has "W2 10/05/2021", if each such code has one date.
+    if not 1 < len(coded) == sum(rest in coded for rest in rests.values()):
+        coded = set()
+    texts = [
+        rests[text] if rests[text] in coded or _outranks_date(text) else text for text in texts
+    ]
     stamps = [
         stamp(text) if date is None else _dated(date)
-        for text, date in zip(texts, dates, strict=True)
+        for text, date in zip(texts, read_dates(texts, inquiry), strict=True)
     ]
     variables = {s.variable.casefold() for s in stamps if s}
     for index, text in enumerate(texts):  # "PHQpre" beside "PHQ3m"

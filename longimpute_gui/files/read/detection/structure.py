@@ -100,5 +100,7 @@ def long_ids(candidates: Columns, times: Columns, labels: Columns) -> RawColumn 
             )
             numbers = sorted({int(cell[:9]) for cell in cells if cell.isdecimal()})
             counts = not numbers or (numbers[0] > 0 and numbers[-1] - numbers[0] < len(numbers))
-            merits[column] = max(map(subjects.count, found)), described, counts
+            time = max(found, key=subjects.count)
+            places = subjects.count() * len(set(subjects.cells(time)))
+            merits[column] = subjects.count(time), -places, described, counts
     return max(merits, key=merits.__getitem__, default=None)

@@ -19,6 +19,7 @@ from longimpute_gui.files.read.read_options import TIME_UNIT, VALUE_UNIT
 
 Cells = Sequence[str]
 _MOST_TIERS = 5
+_SERIAL = re.compile(r"[34]\d{4}")  # a date that has lost its format
 
 
 def _at(row: Cells, columns: Sequence[int]) -> list[str]:
@@ -29,7 +30,7 @@ def header_span(
     rows: Sequence[Cells], top: int, numeric: Sequence[int], may_rise: bool
 ) -> tuple[int, int]:
     """Where the header that includes row `top` starts and stops. `numeric` are data's columns."""
-    key = next((i for row in rows[len(rows) // 2 :] for i, cell in enumerate(row) if cell), 0)
+    key = min(next(i for i, cell in enumerate(row) if cell) for row in rows[len(rows) // 2 :])
     named = [row for row in rows[top : top + _MOST_TIERS] if not any(map(is_number, row))]
     labels = {i for row in named[:2] for i, cell in enumerate(row) if _names_label(cell)}
     columns = [i for i in numeric if i > key and i not in labels]
@@ -63,7 +64,11 @@ def _continues(above: Sequence[Cells], row: Cells, key: int, columns: Sequence[i
     """A further row of the header has no ID of its own, or else names the column of IDs."""
     (corner,), cells = _at(row, [key]), _at(row, columns)
     corners = [_at(each, [key])[0] for each in above]
-    if not any(cells) or list(row) == list(above[0]) or len(row) > max(map(len, above)) + 1:
+    if all(map(is_hole, row)):  # a rule of dashes
+        return True
+    if not any(cells):  # the labels' names may stand below the times
+        return _names_label(corner) and not any(map(_names_label, corners))
+    if list(row) == list(above[0]) or len(row) > max(map(len, above)) + 1:
         return False
     is_blank = corner in ("", "-", *corners) or bool(re.fullmatch(r"[(\[].*|(?i:units?)", corner))
     if not any(map(is_number, cells)):
@@ -111,7 +116,9 @@ def joined_names(tiers: Sequence[Cells], numeric: Sequence[int], inquiry: Inquir
     grid = [_at(tier, range(width)) for tier in tiers]
     labels = {i for i in range(width) if any(_names_label(tier[i]) for tier in grid)}
     columns = [i for i in numeric if i not in labels and 0 < i < width]
-    names = [_label_name([tier[i] for tier in grid]) for i in range(width)]
+    key = min(next((i for i, cell in enumerate(tier) if cell), width - 1) for tier in grid)
+    naming = sorted(grid, key=lambda tier: not tier[key] or time_rank(tier[key]) > 0)
+    names = [_label_name([tier[i] for tier in naming]) for i in range(width)]
     if not columns:
         return names
     columns = [i for i in range(columns[0], width) if i in columns or any(t[i] for t in grid[1:])]
@@ -141,9 +148,8 @@ def joined_names(tiers: Sequence[Cells], numeric: Sequence[int], inquiry: Inquir
 
 
 def _label_name(cells: Cells) -> str:
-    named = [cell for cell in cells[::-1] if _names_label(cell)]
-    plain = [cell for cell in cells if cell and not time_rank(cell)]
-    return next(iter(named or plain or filter(None, cells)), "")
+    """`cells` begin with that of the row which names the first column."""
+    return max(cells, key=lambda cell: (_names_label(cell) and role_rank(cell), bool(cell)))
 
 
 def _spread(tier: Cells, lower: Sequence[Cells], columns: Sequence[int]) -> list[str]:
@@ -157,7 +163,7 @@ def _spread(tier: Cells, lower: Sequence[Cells], columns: Sequence[int]) -> list
 
 def _kind(cells: Cells) -> str:
     filled = [cell for cell in cells if not is_hole(cell)]
-    if sum(map(is_date, filled)) > len(filled) / 2:
+    if sum(is_date(c) or bool(_SERIAL.fullmatch(c)) for c in filled) > len(filled) / 2:
         return "date"
     found = [s for cell in set(filled) if (s := stamp(cell)) is not None and "/" not in cell]
     is_one_series = len({s.variable for s in found if not s.assumed}) == 1

@@ -67,6 +67,7 @@ _TREATMENTS = _set(
     "treatment treat trt tx arm diet condition genotype strain behandlung traitement tratamiento "
     "tratamento trattamento behandeling trtp trta armcd actarm"
 )
+COHORT_RANK = 2  # as the name of a column of groups: above a trait, below a treatment
 _BATCHES = _set("cohort kohorte cohorte")
 _TRAITS = _set("sex gender dose geschlecht sexe sexo")
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.files.read.detection.header import find_header, note_titles
+from longimpute_gui.files.read.detection.header import find_header, note_titles, plain_name
 from longimpute_gui.files.read.detection.rows import tidied, without_notes
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.layouts import crop
@@ -94,7 +94,7 @@ def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
         )
     if turn := find_turn(head, source, inquiry):
         note_titles(head, turn.top, inquiry)
-        header = head[turn.top : turn.start]
+        header = [(n, list(map(plain_name, cells))) for n, cells in head[turn.top : turn.start]]
         plan.header_rows = dict.fromkeys(number for number, _ in header)
         width = max(len(cells) for _, cells in head[turn.top : turn.stop])
         names = [

@@ -170,6 +170,8 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
     gaps = np.diff(table.numbers, prepend=table.numbers[0])[above:] > 1
     numeric = [i for i, c in enumerate(table.columns) if is_number("".join(c.sample[:1]))]
 
+    key = next(i for i, column in enumerate(table.columns) if column.sample)
+
     def is_header(row: Sequence[str]) -> bool:
         texts = {row[i] for i in numeric if is_text(row[i])}
         return len(texts) > 1 and not any(map(is_number, row))
@@ -182,6 +184,14 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
             continue
         is_test = any(map(_names_test, row[:3])) and sum(map(is_number, row)) < len(numeric)
         is_test &= bool(gaps[index]) or is_caption(row)
+        if gaps[index] and index + 1 < len(rows):
+            is_test |= is_caption(row) and any(_names_summary(cell) for cell in row if " " in cell)
+            # Rows that go without the IDs which all others have are no subjects.
+            is_test |= (
+                all(each[key] for each in rows[:index])
+                and not any(each[key] for each in rows[index:])
+                and not any(map(_names_summary, row[:3]))
+            )
         headed = is_header(row) or (is_caption(row) and any(map(is_header, rows[index + 1 :][:1])))
         if not is_test and not (
             headed and (gaps[index] or {"ss", "df"} & set(words(" ".join(row))))
@@ -191,8 +201,8 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
             break  # notes, which are named as such
         shown = quoted(" ".join(filter(None, row)))
         cause = f"Another table seems to begin in row {table.numbers[above + index]}, with {shown}."
-        texts = (cell for later in rows[index:] for cell in later if is_text(cell))
-        if any(_names_summary(cell) or cell.lower() in TEST_WORDS for cell in texts):
+        texts = {cell for later in rows[index:] for cell in later if is_text(cell)}
+        if {"F", "p"} <= texts or any(_names_summary(t) or t.lower() in TEST_WORDS for t in texts):
             inquiry.note(f"{cause} It was left out{inquiry.hint(RANGE)}.", about=Topic.FILE)
         else:
             columns = range(table.columns[-1].position + 1)

@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_hole, read_cell
 from longimpute_gui.engine.sheet.editing.rescue import carried
+from longimpute_gui.files.read.detection.header import plain_name
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
@@ -27,6 +28,8 @@ from longimpute_gui.files.read.detection.words import (
 )
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.read_options import (
+    ALL,
+    HEADER,
     ID_COLUMN,
     LAYOUT,
     SKIP_ROWS,
@@ -53,11 +56,12 @@ class Turn:
 
 def find_turn(head: Sequence[Row], source: Source, inquiry: Inquiry) -> Turn | None:
     layout = inquiry[LAYOUT]
-    settled = inquiry[TIME_COLUMN] or inquiry[ID_COLUMN] or inquiry[VARIABLE] == "all"
+    settled = inquiry[TIME_COLUMN] or inquiry[ID_COLUMN] or inquiry[HEADER] == "no"
+    settled = settled or inquiry[VARIABLE] == ALL
     if layout in ("wide", "long") or (layout is None and settled):
         return None
     width = max(len(cells) for _, cells in head)
-    rows = [[cell.strip() for cell in cells] + [""] * (width - len(cells)) for _, cells in head]
+    rows = [[plain_name(cell) for cell in cells] + [""] * (width - len(cells)) for _, cells in head]
     used = [position for position in range(width) if any(row[position] for row in rows)]
     positions = _named_positions(rows, inquiry[TIME_COLUMN]) or used[:3]
     found = [t for p in positions if (t := _run_of_times(rows, p, layout is not None, inquiry))]
@@ -96,7 +100,16 @@ def _run_of_times(rows: Grid, position: int, surely: bool, inquiry: Inquiry) -> 
     def role_named(cell: str) -> int:
         return time_rank(cell) or id_rank(cell) or group_rank(cell)
 
-    runs = [list(run) for timed, run in groupby(range(len(rows)), has_time) if timed]
+    timed = [has_time(index) for index in range(len(rows))]
+    for index in range(len(rows) - 3, -1, -1):  # a row of values whose time is lacking or mistyped
+        if (
+            not timed[index]
+            and timed[index + 1]
+            and index
+            and not role_named(rows[index][position])
+        ):
+            timed[index] = _is_like(rows[index], rows[index + 1], position)
+    runs = [list(run) for has, run in groupby(range(len(rows)), timed.__getitem__) if has]
     run = max(runs, key=len, default=[])
     while run and not any(map(is_number, rows[run[0]][position + 1 :])):
         run.pop(0)  # a title such as "Study 2"
@@ -112,6 +125,20 @@ def _run_of_times(rows: Grid, position: int, surely: bool, inquiry: Inquiry) -> 
     ):
         top -= 1
     return Turn(position, top, start, run[-1] + 1)
+
+
+def _is_like(row: Sequence[str], other: Sequence[str], position: int) -> bool:
+    """Its values are of the other's size, and are not the subjects' numbers."""
+    pairs = zip(row[position + 1 :], other[position + 1 :], strict=True)
+    numbers = [
+        (read_cell(a)[0], read_cell(b)[0]) for a, b in pairs if is_number(a) and is_number(b)
+    ]
+    steps = [b - a for (a, _), (b, _) in pairwise(numbers)]
+    alike = sum(abs(b) / 5 <= abs(a) <= 5 * abs(b) for a, b in numbers)
+    is_numbering = (
+        not any(a % 1 for a, _ in numbers) and sum(0 <= s <= 1 for s in steps) >= len(steps) / 2
+    )
+    return len(numbers) > 1 and alike >= 0.8 * len(numbers) and not is_numbering
 
 
 def _rank(rows: Grid, turn: Turn) -> tuple[int, bool]:
@@ -132,8 +159,6 @@ def _is_turned(rows: Grid, turn: Turn, source: Source, inquiry: Inquiry) -> bool
     labels = [row[turn.time] for row in body]
     rank, evident = _rank(rows, turn)
     if len(set(labels)) < len(labels) or source.values_alone or turn.start > len(rows) / 2 + 20:
-        return False
-    if not (rank or evident or all(map(is_number, labels))):
         return False
     others = [i for i in range(len(body[0])) if i != turn.time and any(row[i] for row in body)]
     if any(_names_subjects([row[i] for row in header], [row[i] for row in body]) for i in others):
@@ -178,7 +203,11 @@ def _is_turned(rows: Grid, turn: Turn, source: Source, inquiry: Inquiry) -> bool
         return False
     if turn.time != min(turn.time, *others) or repeats or not (coded or _are_alike(values)):
         return False
-    counts = _counts(labels)
+    counts = all(b - a == 1 for a, b in pairwise(numbers)) and numbers[0] in (0, 1)
+    if not all(map(is_number, labels)):  # "D0", "D3" look like IDs, unless they start at 0
+        if numbers[0] > 0 or (counts and not grouped):
+            return False
+        return grouped or (runs_down and _ask(header, turn))
     like_times = not counts and (numbers[0] <= 0 or any(number % 1 for number in numbers))
     if grouped and not (numbered and _moves(values.T)) and (runs_down or not counts):
         return True

@@ -157,10 +157,14 @@ def _require_names(table: RawTable) -> None:
 def _further_headers(table: RawTable) -> Ints:
     """Rows that repeat the header's words, two at least if it has two."""
     named = [column for column in table.columns if is_text(column.name)]
-    again = [column for column in named if column.name in column.joined]
+    leading = {column.name for column in named[:4]}  # these may move, as a block grows wider
+    again: list[RawColumn] = []
     matches = np.zeros(len(table), dtype=np.intp)
-    for column in again:
-        matches += np.array(column.cells(), dtype=object) == column.name
+    for place, column in enumerate(table.columns):
+        names = (leading if place < 12 else set()) | ({column.name} if column in named else set())
+        if names := {name for name in names if name in column.joined}:
+            again.append(column)
+            matches += np.fromiter(map(names.__contains__, column.cells()), bool, len(table))
     rows = np.flatnonzero(matches)
     if not len(rows):
         return rows

@@ -40,7 +40,7 @@ from longimpute_gui.files.read.read_options import (
 from longimpute_gui.files.read.source import PackageColumn, Row
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
-_CONDITIONS = re.compile(r"(?i)^te?mp|°|^cycle|^zyklus|^kinetic read|^co2\b|^o2\b|^humid")
+_CONDITIONS = re.compile(r"(?i)^te?mp(\b|erat)|°|^cycle|^zyklus|^kinetic read|^co2\b|^o2\b|^humid")
 Tiers = dict[int, list[str]]  # by the number of a row of the header: its cell for each subject
 
 
@@ -51,7 +51,7 @@ def turned(table: RawTable, header: Sequence[Row], position: int, inquiry: Inqui
     rows = {
         n: [*map(str.strip, cells), *[""] * (table.columns[-1].position + 1)] for n, cells in header
     }
-    subjects = _subject_columns(table, time, inquiry)
+    subjects = _subject_columns(table, time, list(rows.values()), inquiry)
     tiers = {number: _across(cells, subjects, position) for number, cells in rows.items()}
     corner = {number: cells[position] for number, cells in rows.items()}
     labels = _label_columns(tiers, corner, len(subjects), inquiry)
@@ -72,15 +72,20 @@ def turned(table: RawTable, header: Sequence[Row], position: int, inquiry: Inqui
     by_time = zip(
         time.cells(), zip(*(column.cells() for column in subjects), strict=True), strict=True
     )
+    places = [0] * len(labels) + table.numbers.tolist()
     columns = tuple(
-        RawColumn(index, name, BETWEEN.join(cells), PackageColumn(""))
-        for index, (name, cells) in enumerate([*labels.items(), *by_time])
+        RawColumn(index, name, BETWEEN.join(cells), PackageColumn(""), row=row)
+        for index, ((name, cells), row) in enumerate(
+            zip([*labels.items(), *by_time], places, strict=True)
+        )
     )
     numbers = np.array([column.position + 1 for column in subjects])
     return RawTable(columns, numbers, np.full(len(subjects), len(columns)), noun="column")
 
 
-def _subject_columns(table: RawTable, time: RawColumn, inquiry: Inquiry) -> list[RawColumn]:
+def _subject_columns(
+    table: RawTable, time: RawColumn, header: Sequence[list[str]], inquiry: Inquiry
+) -> list[RawColumn]:
     ignored = named_columns(table, inquiry[IGNORE])
     if given := named_columns(table, inquiry[MEASURED] or ""):
         return [column for column in table.columns if column in given]
@@ -92,8 +97,9 @@ def _subject_columns(table: RawTable, time: RawColumn, inquiry: Inquiry) -> list
                 f"Put all times into one column, or read one part of the table{hint(RANGE)}.",
             )
     numeric = [column for column in filled if any(map(is_number, column.sample))]
-    subjects = [column for column in numeric if not _names_no_subject(column.name)]
-    coded = [column for column in subjects if re.search(r"\d", column.name)]
+    names = {column: [row[column.position] for row in header] for column in numeric}
+    subjects = [column for column in numeric if not any(map(_names_no_subject, names[column]))]
+    coded = [column for column in subjects if re.search(r"\d", "".join(names[column]))]
     if len(coded) > len(subjects) / 2:
         subjects = [c for c in subjects if c in coded or not c.name or not _stands_apart(c, coded)]
     if not subjects:
@@ -118,7 +124,7 @@ def _stands_apart(column: RawColumn, subjects: Sequence[RawColumn]) -> bool:
     """Such as a temperature: none of its values lies among the subjects'."""
     own = read_cells(column.sample)[0]
     theirs = np.concatenate([read_cells(each.sample)[0] for each in subjects[:50]])
-    own, theirs = own[np.isfinite(own)], theirs[np.isfinite(theirs)]
+    own, theirs = own[np.abs(own) < 1e100], theirs[np.abs(theirs) < 1e100]
     if not len(own) or not len(theirs):
         return False
     return bool(own.min() > theirs.max() + np.ptp(theirs) / 2 or np.ptp(own) == 0 < np.ptp(theirs))
