@@ -9,9 +9,13 @@ from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.detection.series import find_series
+from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import Ambiguity
 from longimpute_gui.files.read.reading import read_data, read_text
+from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.standing import standing_notices
+from longimpute_gui.files.read.table import RawColumn
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, labels, said, times
 from tests.files.test_binary_formats import TYPED, workbook
 from tests.samples import DATA
@@ -229,6 +233,23 @@ def test_a_file_that_is_cut_off_is_named_so(read, name):
 def test_the_own_code_page_comes_first_where_it_makes_sense(read, monkeypatch, own, encoding, name):
     monkeypatch.setattr(locale, "getencoding", lambda: own)
     assert labels(read(f"id,1,2\n{name},1,2\n".encode(encoding)).sheet, Role.ID) == [name]
+
+
+@pytest.mark.parametrize(
+    ("names", "labelled", "expected"),
+    [
+        ("w0 w6 w12", "Weight at visit {} (2.5-7.5)", [0, 6, 12]),
+        ("v1 v2 v3", "Weight at {}0 months", [10, 20, 30]),
+        ("week1 week2 week3", "Mean of 2 weighings on scale {}0", [1, 2, 3]),
+    ],
+)
+def test_a_package_s_names_give_the_times_unless_they_only_count(names, labelled, expected):
+    columns = [
+        RawColumn(n, labelled.format(n), "1", PackageColumn(name))
+        for n, name in enumerate(names.split(), 1)
+    ]
+    (series,) = find_series(columns, Inquiry("a.dta", Settings()))
+    assert [stamp.time for stamp in series.stamps.values()] == expected
 
 
 def test_full_width_digits_are_numbers(read):

@@ -59,22 +59,22 @@ class FileRoles(QWidget):
         self.table_button = QPushButton(self.as_table.text(), autoDefault=False)
         self.table_button.setToolTip(tooltip("First select the table, with its header."))
         self.table_button.clicked.connect(self.as_table.trigger)
-        self._buttons = [self.table_button]
+        self.buttons = [self.table_button]
         for menu in (self.column_menu, self.row_menu):
             self._menu.addMenu(menu)
-            self._buttons.append(QPushButton(menu.title(), autoDefault=False))
-            self._buttons[-1].setMenu(menu)
+            self.buttons.append(QPushButton(menu.title(), autoDefault=False))
+            self.buttons[-1].setMenu(menu)
         self._caption = aside()
         self._caption.setWordWrap(False)
         bar = QHBoxLayout()
         bar.addWidget(self._caption, stretch=1)
-        for button in self._buttons:
+        for button in self.buttons:
             bar.addWidget(button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(bar)
         layout.addWidget(view)
-        for widget, before in zip(self._buttons, [view, *self._buttons], strict=False):
+        for widget, before in zip(self.buttons, [view, *self.buttons], strict=False):
             self.setTabOrder(before, widget)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         view.customContextMenuRequested.connect(self._show_menu)
@@ -89,7 +89,7 @@ class FileRoles(QWidget):
         cells, plan = self.view.chosen(), self.view.plan
         what = "The file" if plan.is_whole else f"The first {len(plan.cells)} rows"
         self._caption.setText(f"{what}." if cells else f"{what}. Select cells to correct it.")
-        for button in self._buttons:
+        for button in self.buttons:
             button.setEnabled(cells is not None)
         is_table = cells is not None and len(cells.rows) > 1 and len(cells.columns) > 1
         self.as_table.setEnabled(is_table)

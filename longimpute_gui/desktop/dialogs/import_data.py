@@ -1,6 +1,7 @@
 """The import dialog: what was understood of a file, and the means to correct it."""
 
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import cast
 
@@ -211,15 +212,16 @@ class ImportDialog(Dialog):
         offered = [] if ambiguity.option is TIMES else [c.value for c in ambiguity.choices]
         self.form.hint(ambiguity.option.name, "Choose", offered)
         across = 2 if max(len(choice.label) for _, choice in ambiguity.answers) > 22 else 4
-        before: QWidget = self.ok_button
         for index, (option, choice) in enumerate(ambiguity.answers):
             button = QPushButton(choice.label.replace("&", "&&"), autoDefault=False)
             button.setMinimumWidth(1)
             button.clicked.connect(partial(self._answer, option.name, choice.value))
             self._answer_grid.addWidget(button, *divmod(index, across))
             button.show()
-            self.setTabOrder(before, button)
-            self.answers.append(before := button)
+            self.answers.append(button)
+        stops = [self.buttons.buttons()[-1], *self.answers, self.file.view, *self.file.buttons]
+        for before, after in pairwise(stops):
+            self.setTabOrder(before, after)
         if not self._at_work:
             self.answers[0].setFocus()
 

@@ -1,5 +1,6 @@
 """What a table's cells show of its subjects and times, whatever its columns are called."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
@@ -98,7 +99,7 @@ def long_ids(candidates: Columns, times: Columns, labels: Columns) -> RawColumn 
             described = sum(
                 not subjects.varies(c) for c in labels[:_MOST_COLUMNS] if c is not column
             )
-            numbers = sorted({int(cell[:9]) for cell in cells if cell.isdecimal()})
+            numbers = sorted({int(n) for cell in set(cells) for n in re.findall(r"\d{1,9}$", cell)})
             counts = not numbers or (numbers[0] > 0 and numbers[-1] - numbers[0] < len(numbers))
             time = max(found, key=subjects.count)
             places = subjects.count() * len(set(subjects.cells(time)))
