@@ -12,8 +12,13 @@ from longimpute_gui.files.read.inquiry import Topic
 from longimpute_gui.files.read.reading import Reading
 
 
-def standing_notices(reading: Reading, sheet: Sheet, same_study: bool) -> list[Notice]:
-    """`same_study` says that the sheet gives the study that the file gave."""
+def standing_notices(
+    reading: Reading, sheet: Sheet, same_study: bool, correctable: bool = True
+) -> list[Notice]:
+    """`same_study` says that the sheet gives the study that the file gave.
+
+    Work that has become a project is not `correctable`: its file cannot be read again.
+    """
     holds = {
         Topic.DATA: same_study,
         Topic.TIMES: _times(sheet) == _times(reading.sheet),
@@ -26,7 +31,14 @@ def standing_notices(reading: Reading, sheet: Sheet, same_study: bool) -> list[N
             notices.append(notice)
         elif cells := _unchanged(notice.cells, reading.sheet, sheet):
             notices.append(replace(notice, cells=cells))
-    return notices
+    return notices if correctable else [without_hints(reading, notice) for notice in notices]
+
+
+def without_hints(reading: Reading, notice: Notice) -> Notice:
+    text = notice.text
+    for hint in sorted(reading.hints, key=len, reverse=True):
+        text = text.replace(hint, "")
+    return replace(notice, text=text)
 
 
 def _times(sheet: Sheet) -> list[object]:
