@@ -19,14 +19,15 @@ from longimpute_gui.engine.analyses.planning import (
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
 from longimpute_gui.engine.sheet.editing.visits import into_visits, left_behind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
-from longimpute_gui.files.read.read_options import READ_OPTIONS
-from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.reading import Reading, read_data
 from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS
@@ -74,7 +75,7 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         why = "a project has its own columns and times; change them in the window"
         notices = without_effect(invocation.given(READ_OPTIONS), why)
     else:
-        reading = read_data(path, settings.only(READ_OPTIONS))
+        reading = _reading(path, invocation)
         project, notices = Project(reading.sheet), list(reading.notices)
     if invocation.given([VISITS]):
         sheet = into_visits(project.sheet, settings[VISITS])
@@ -82,6 +83,17 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
             notices.append(Notice(lost, warning=True))
         project = replace(project, sheet=sheet)
     return project, notices
+
+
+def _reading(path: Path, invocation: Invocation) -> Reading:
+    settings = invocation.settings.only(READ_OPTIONS)
+    try:
+        return read_data(path, settings)
+    except Ambiguity as question:
+        if question.option is not GROUP_COLUMN or invocation.settings[GROUPS]:
+            raise
+    # Whoever pools the subjects has said that no column is needed for groups.
+    return read_data(path, settings.with_value(GROUP_COLUMN, NONE))
 
 
 def _convert(

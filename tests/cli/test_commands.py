@@ -144,3 +144,12 @@ def test_spss_users_are_told_to_split_the_file(longimpute):
         "impute clean.csv --method multiple --imputations 2 --spss --out a.csv --json"
     )
     assert any("split the file by Imputation_" in notice for notice in outcome.json["notices"])
+
+
+def test_pooled_subjects_need_no_answer_about_their_groups(longimpute, tmp_path):
+    rows = (
+        f"{i},{4 + i / 7:.2f},{t},{i + t + i * t % 3 / 2}\n" for i in range(8) for t in (0, 2, 4)
+    )
+    (tmp_path / "doses.csv").write_text("id,Dose,time,y\n" + "".join(rows))
+    assert "named like groups" in longimpute("fit doses.csv").err
+    assert longimpute("fit doses.csv --no-groups").code == 0
