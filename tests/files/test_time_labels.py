@@ -29,6 +29,15 @@ both = pytest.mark.parametrize("layout", [wide, long])
         ("24.01.|31.01.|07.02.", [0, 7, 14]),
         ("20240124|20240131|20240207", [0, 7, 14]),
         ("2023-11|2023-12|2024-01", [0, 1, 2]),
+        ("240124|240131|240207", [0, 7, 14]),
+        ("240124|310124|070224", [0, 7, 14]),
+        ("01.24|01.31|02.07", [0, 7, 14]),
+        ("2023.11|2023.12|2024.01", [0, 1, 2]),
+        ("2023.25|2023.75|2024.25", [2023.25, 2023.75, 2024.25]),
+        ("0800|0830|1000", [8, 8.5, 10]),
+        ("PHQ9pre|PHQ9_3m|PHQ9_6m", [0, 3, 6]),
+        ("HbA1c_BL|HbA1c_3m|HbA1c_6m", [0, 3, 6]),
+        ("5 min vorher|10 min nachher|60 min nachher", [-5, 10, 60]),
         ("Nov 2021|Mar 2022|Dec 2023", [0, 4, 25]),
         ("Nov-21|Dec-21|Feb-22", [0, 1, 3]),
         ("2023-W50|2023-W52|2024-W02", [0, 2, 4]),
@@ -101,3 +110,9 @@ def test_times_in_alphabetical_order_are_put_in_order_with_a_doubt(read, layout)
 def test_pre_and_post_at_each_time_are_two_variables(read):
     text = wide(["day 1 pre", "day 1 post", "day 7 pre", "day 7 post"])
     assert list(by_time(read(text, variable="pre").sheet)) == [1, 7]
+
+
+@both
+def test_a_clock_of_twelve_hours_does_not_pass_for_the_night(read, layout):
+    with pytest.raises(Ambiguity, match="another order"):
+        read(layout(["11:00", "12:00", "1:00", "3:00"]))

@@ -50,7 +50,12 @@ _FORMS_IN_COMPANY = [
         rf"X?{_FULL_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
         rf"X?{_FULL_YEAR}(?P<month>\d\d)",
         rf"(?P<first>\d\d)(?P<other>\d\d){_FULL_YEAR}",
+        r"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<day>\d\d)(?P<month>\d\d)(?P<year>\d\d)",
+        r"(?P<month>\d\d)(?P<day>\d\d)(?P<year>\d\d)",
+        rf"{_FULL_YEAR}\.(?P<month>\d\d)",
         r"(?P<day>\d\d)\.(?P<month>\d\d)",
+        r"(?P<month>\d\d)\.(?P<day>\d\d)",
         r"(?P<first>\d\d)-(?P<other>\d\d)",
         r"(?P<first>\d\d?)/(?P<other>\d\d?)",
         _NAME,
@@ -126,6 +131,8 @@ def _is_possible(parts: Parts) -> bool:
 
 
 def _in_company(texts: Sequence[str]) -> list[Parts | None]:
+    """Where several forms fit, as for 240131, the one whose dates span the fewest years."""
+    ways: list[list[Parts | None]] = []
     for form in _FORMS_IN_COMPANY:
         by_name = form.pattern == _NAME
         peers = [t for t in texts if (t[:1].isalpha() if by_name else t.lstrip("X")[:1].isdigit())]
@@ -134,12 +141,19 @@ def _in_company(texts: Sequence[str]) -> list[Parts | None]:
         if len(peers) < 2 + by_name or not all(map(form.fullmatch, peers)):
             continue
         found = {t: _named(m) | {"rest": ""} for t in peers if (m := form.fullmatch(t))}
-        could_be_decimals = "." in peers[0] and not by_name
+        could_be_decimals = "." in peers[0] and not by_name and "year" not in form.groupindex
         if could_be_decimals and not any(text.startswith("0") for text in peers):
             continue
         if all(map(_is_possible, found.values())):
-            return [found.get(text) for text in texts]
-    return [None] * len(texts)
+            ways.append([found.get(text) for text in texts])
+            if len(peers[0]) != 6 or not peers[0].isdigit():
+                break
+    return min(ways, key=_years_spanned, default=[None] * len(texts))
+
+
+def _years_spanned(dates: Sequence[Parts | None]) -> int:
+    years = [int(parts.get("year", 0)) for parts in dates if parts]
+    return max(years) - min(years)
 
 
 def _with_short_years(dates: list[Parts]) -> list[Parts]:

@@ -13,6 +13,9 @@ from longimpute_gui.files.read.table import RawColumn
 
 _MOST_GROUPS = 20
 _BATCHES = frozenset(words("batch block bench cage site centre center plate run litter room rep"))
+_BACKGROUNDS = frozenset(words("strain genotype"))
+# These also name single groups, so they count only over a column that looks like groups.
+_GIVEN = frozenset(words("drug intervention therapy compound regimen vaccine medication agent"))
 
 
 def group_column(
@@ -22,18 +25,24 @@ def group_column(
     named = [c for c in free if rank_of(c, group_rank) and _has_two_labels(c)]
     if subjects is not None:  # a dose that follows the weight is a measurement
         named = [c for c in named if not (subjects.varies(c) and _is_continuous(c, None))]
-    named.sort(key=lambda c: (_is_continuous(c, subjects), -rank_of(c, group_rank)))
+    named.sort(
+        key=lambda c: (_is_continuous(c, subjects), -rank_of(c, group_rank), _is(c, _BACKGROUNDS))
+    )
     unnamed = (
         column
         for column in free
         if column not in numeric and _is_like_groups(column, subjects)
         if not rank_of(column, label_rank) and not rank_of(column, time_rank)
     )
-    if named and rank_of(named[0], group_rank) == COHORT_RANK:
-        # Any other labels are likelier to be the treatment.
-        rivals = [column for column in unnamed if _BATCHES.isdisjoint(words(column.name))]
-        if rivals:
+    rank = rank_of(named[0], group_rank) if named else 0
+    if named and rank <= COHORT_RANK and not _is_continuous(named[0], subjects):
+        rivals = [column for column in unnamed if not _is(column, _BATCHES)]
+        if given := [column for column in rivals if _is(column, _GIVEN)]:
+            named.insert(0, given[0])
+        elif rivals and rank == COHORT_RANK:  # any other labels are likelier to be the treatment
             return _likeliest([*rivals, named[0]], inquiry)
+        elif rivals:
+            return _likeliest([named[0], *rivals], inquiry)
     if named and not _is_continuous(named[0], subjects):
         if others := [quoted(column.name) for column in named[1:]]:
             inquiry.note(
@@ -52,6 +61,10 @@ def group_column(
             [Choice(NONE, "There are no groups"), *choices],
         )
     return _likeliest(found, inquiry) if found else None
+
+
+def _is(column: RawColumn, kind: frozenset[str]) -> bool:
+    return not kind.isdisjoint(words(column.name))
 
 
 def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:

@@ -30,6 +30,7 @@ from longimpute_gui.files.read.detection.words import (
     group_rank,
     id_rank,
     time_rank,
+    unit_in,
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -163,6 +164,12 @@ def _id_column(
     free: Columns, numeric: Columns, has_header: bool, inquiry: Inquiry
 ) -> RawColumn | None:
     named = best_named(free, id_rank)
+    if named is not None and inquiry[LAYOUT] != "wide" and _count_timed(free) < 2:
+        # A sample's own ID gives way to that of the subject who gave it.
+        others = [column for column in free if column is not named and rank_of(column, id_rank) > 1]
+        times = [column for column in free if rank_of(column, time_rank)]
+        if others and times and _share_distinct(named) == 1:
+            return long_ids(others, times, []) or named
     if named is not None or not free:
         return named
     first = free[0]
@@ -170,7 +177,16 @@ def _id_column(
     unnamed = [c for c in free if not rank_of(c, time_rank) and not rank_of(c, group_rank)]
     if has_header and inquiry[LAYOUT] != "wide" and sum(map(_is_marked, free)) < 2:
         times = [column for column in free if rank_of(column, time_rank)]
-        times = times or (list(free) if _count_timed(free) < 2 else [])
+        numbered = [column for column in free if _is_timed(column)]
+        is_guess = all(AGE_WORDS & set(words(c.name)) for c in times)  # it may be the age at entry
+        if is_guess and len(numbered) < 2:
+            times = list(free)
+        elif not times and len(numbered) < len(free) - 2:
+            # Numbered columns that never change under a repeating ID describe the subject.
+            plain = [column for column in free if column not in numbered]
+            found = long_ids([c for c in unnamed if c in plain], plain, numbered)
+            if found and not any(map(Subjects(found).varies, numbered)):
+                return found
         labels = [column for column in free if column not in numeric]
         if len(free) > 2 and (
             found := long_ids([c for c in unnamed if not _is_timed(c)], times, labels)
@@ -292,6 +308,22 @@ def _runs_like_ids(first: RawColumn, others: Columns) -> bool:
     )
 
 
+def _gives_way(column: RawColumn, others: Columns, subjects: Subjects) -> bool:
+    """A "Time" that counts the visits, or gives their hour, yields to their "Day"."""
+    labels = set(subjects.cells(column)) - {""}
+    counts = any(labels == {str(n + k) for n in range(len(labels))} for k in (0, 1))
+    is_hour = all((found := stamp(label)) and found.clock for label in labels)
+    if unit_in(column.name) or not (counts or is_hour):
+        return False
+    return any(
+        subjects.count(other) == subjects.count(other, column) >= subjects.count(column)
+        and (is_hour or len(set(subjects.cells(other)) - {""}) == len(labels))
+        for other in others
+        if other is not column and AGE_WORDS.isdisjoint(words(other.name))
+        if unit_in(other.name) or (is_hour and is_date(other.sample[0]))
+    )
+
+
 def _time_column(
     free: Columns, numeric: Columns, subjects: Subjects | None, inquiry: Inquiry
 ) -> RawColumn | None:
@@ -301,12 +333,14 @@ def _time_column(
         varying = [column for column in varying if subjects.varies(column)]
     candidates = [column for column in varying if rank_of(column, time_rank)]
 
-    def merit(column: RawColumn) -> tuple[bool, int, bool]:
+    def merit(column: RawColumn) -> tuple[bool, bool, int, bool]:
         # An age in whole years changes now and then, but does not tell the visits apart.
         is_coarse = subjects is not None and not AGE_WORDS.isdisjoint(words(column.name))
         if subjects is not None and is_coarse:
             is_coarse = subjects.count(column) < max(map(subjects.count, candidates))
-        return not is_coarse, rank_of(column, time_rank), is_evident_time(column.sample[-1])
+        gives_way = subjects is not None and _gives_way(column, candidates, subjects)
+        rank = rank_of(column, time_rank)
+        return not is_coarse, not gives_way, rank, is_evident_time(column.sample[-1])
 
     if best := max(candidates, key=merit, default=None):
         if others := [quoted(column.name) for column in candidates if column is not best]:

@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell, read_cells
+from longimpute_gui.files.read.detection.means import odd_rows, rows_of_means
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.words import SPREAD_WORDS, SUMMARY_WORDS, words
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -118,15 +119,25 @@ def summary_rows(table: RawTable, roles: Roles, inquiry: Inquiry) -> Mask:
             named = _named_summaries(cells, repeats=column is roles.group and roles.id is not None)
             found |= named
             label = cells[int(named.argmax())] if named.any() else label
+    found |= rows_of_means(roles, len(table))
     if not found.any() and _last_row_sums_up(table, roles):
         found[-1] = True
+    is_sure = found.any()
+    found |= odd_rows(roles, len(table))
     if not found.any() or found.all():
         return np.zeros_like(found)
+    if not label and roles.id is not None:
+        label = roles.id.cells()[int(found.argmax())]
     where = table.name_rows(found) + (f" ({quoted(label)})" if label else "")
+    if inquiry[TOTALS] is None and not is_sure:
+        question = Ambiguity(f"What stands in {where} is unlike the subjects.", TOTALS)
+        inquiry.doubt(question, "It was read as they were.")
+        return np.zeros_like(found)
     if inquiry[TOTALS] is None:
         raise Ambiguity(f"Totals or means, and no subject, seem to stand in {where}.", TOTALS)
     inquiry.note(
-        f"Left out {counted(int(found.sum()), 'row')} of totals or means: {where}.",
+        f"Left out {counted(int(found.sum()), table.noun)} "
+        f"{'of totals or means' if is_sure else 'unlike the subjects'}: {where}.",
         about=Topic.FILE,
     )
     return found

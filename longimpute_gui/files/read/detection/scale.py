@@ -76,6 +76,8 @@ def _past_midnight(hours: list[float]) -> list[float]:
     steps = [(b - a) % 24 for a, b in pairwise(hours)]
     if rises(hours) or any(b < a and (b - a) % 24 > 16 for a, b in pairwise(hours)):
         return hours
+    if all(1 <= hour < 13 for hour in hours):
+        return hours  # 1:00 after 12:00 may be the afternoon, so their order is asked about
     return [round(hour, 9) for hour in accumulate(steps, initial=hours[0])]
 
 
@@ -106,6 +108,7 @@ def check_order(
     starts_aside = rises([t for t, s in zip(times, stamps, strict=True) if not s.assumed])
     open_to_doubt = any(s.side or s.grouped == "," for s in stamps)
     open_to_doubt |= not by_rule and any(s.dashed or s.clock for s in stamps)
+    open_to_doubt |= all(s.clock and s.time < 13 for s in stamps) and not rises(times[::-1])
     if open_to_doubt or (steady and not by_rule):
         raise question
     if starts_aside and any(s.assumed for s in stamps[1:-1]):

@@ -15,7 +15,13 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.files.read.detection.naming import Columns, handle
 from longimpute_gui.files.read.detection.scale import as_answer
-from longimpute_gui.files.read.detection.stamps import Stamp, is_time, read_stamps, stamp
+from longimpute_gui.files.read.detection.stamps import (
+    Stamp,
+    is_evident_time,
+    is_time,
+    read_stamps,
+    stamp,
+)
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
     SPREAD_WORDS,
@@ -143,9 +149,19 @@ def doubt_left_out(
     """`unused` are columns of numbers, with their places in the sheet. `name` is the series'."""
     if not unused:
         return
+    if times := next(filter(_holds_times, unused), None):
+        ignored = ",".join(filter(None, [inquiry[IGNORE], handle(times)]))
+        question = Ambiguity(
+            f"There are times in {quoted(times.title)}, so the numbered columns may be subjects.",
+            IGNORE,
+            [Choice(ignored, "The times are in the header")],
+            otherwise="Give each subject one column in the file, with its group above it",
+        )
+        if not any(is_evident_time(column.name) for column in series):
+            inquiry.doubt(question, "The header's numbers were used.", about=Topic.TIMES)
     alike = [column for column in unused if _resembles(column, series)]
     missed = [c for c in unused if _names_an_occasion(c, series, name, c in alike)]
-    suspects = missed or [c for c in alike if not _DERIVED & set(words(c.name))]
+    suspects = missed or [c for c in alike if not _is_derived(c.name)]
     cause = "Columns of numbers that have no time in their name are kept but not analysed: {}."
     if not suspects:
         shown = listed([quoted(column.title) for column in unused])
@@ -167,6 +183,20 @@ def doubt_left_out(
     inquiry.doubt(question, "The numbers are kept but not analysed.", cells)
 
 
+def _holds_times(column: RawColumn) -> bool:
+    """It is named so, and goes through the same labels more than once."""
+    cells = column.first(_ROWS)
+    is_named = time_rank(column.name) > 3 and AGE_WORDS.isdisjoint(words(column.name))
+    count = len(set(cells))
+    return is_named and 2 < count <= len(cells) / 2 and cells[:count] == cells[count : 2 * count]
+
+
+def _is_derived(name: str) -> bool:
+    """The "min" of "5 min" is no minimum."""
+    is_minutes = (found := stamp(name)) is not None and found.unit == "minutes"
+    return bool(_DERIVED & set(words(name)) - ({"min"} if is_minutes else set()))
+
+
 def _resembles(column: RawColumn, series: Columns) -> bool:
     """Its values are of the size of the nearest measurements, and it stands next to them."""
     nearest = min(series, key=lambda other: abs(other.position - column.position))
@@ -182,7 +212,7 @@ def _resembles(column: RawColumn, series: Columns) -> bool:
 def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike: bool) -> bool:
     name = column.name
     found, own = set(words(name)), set(words(variable))
-    if found & _DERIVED or any(column.joined == other.joined for other in series):
+    if _is_derived(name) or any(column.joined == other.joined for other in series):
         return False
     if column.row:  # in a turned table, every row of numbers should have a time
         return True

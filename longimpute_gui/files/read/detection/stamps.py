@@ -6,6 +6,7 @@ belong together only if that is the same.
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -45,7 +46,9 @@ _WEEKDAY = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKERS = TIME_WORDS | OCCASION_WORDS | {w for w in UNIT_OF if len(w) > 1 or not w.isascii()}
 _FILLERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
-_JOINED_START = re.compile(r"(?i)^(pre|base(?:line)?)(?=.)|(?<=.)(pre|base(?:line)?|bl)$")
+_START = "|".join(sorted(START_WORDS, key=len, reverse=True))
+_JOINED_START = re.compile(rf"(?i)^(?:{_START})[ _.-]*(?=.)|(?<=.)[ _.-]*(?:{_START})$")
+_BARE_CLOCK = re.compile(r"(0[5-9]|1\d|2[0-3])[0-5]\d")
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Stamp:
 
 
 def read_stamps(texts: Sequence[str], inquiry: Inquiry) -> list[Stamp | None]:
+    if are_clock_times_in_digits(texts):
+        texts = [f"{t[:2]}:{t[2:]}" if t.isdigit() else t for t in texts]
     # "Week 2 (10/05/2021)" has no need of its date.
     rests = {text: without_date(text) for text in texts}
     coded = {rest for text, rest in rests.items() if rest != text and stamp(rest)}
@@ -81,12 +86,22 @@ def read_stamps(texts: Sequence[str], inquiry: Inquiry) -> list[Stamp | None]:
         stamp(text) if date is None else _dated(date)
         for text, date in zip(texts, read_dates(texts, inquiry), strict=True)
     ]
-    variables = {s.variable.casefold() for s in stamps if s}
+    variables = Counter(s.variable.casefold() for s in stamps if s)
     for index, text in enumerate(texts):  # "PHQpre" beside "PHQ3m"
         rest = _JOINED_START.sub("", text, count=1)
-        if stamps[index] is None and rest != text and rest.casefold() in variables:
+        # The 9 of "PHQ9_pre" is part of the name that the others have.
+        is_alone = (own := stamps[index]) is None or (
+            variables[own.variable.casefold()] == 1 < variables[rest.casefold()]
+        )
+        if is_alone and rest not in (text, "") and rest.casefold() in variables:
             stamps[index] = Stamp(0.0, "", rest, assumed=True)
     return _around_event(stamps, (inquiry[VARIABLE] or "").casefold())
+
+
+def are_clock_times_in_digits(texts: Sequence[str]) -> bool:
+    """Such as 0830 and 1015. Padded counts begin nearer to 0."""
+    digits = [text for text in texts if text.isdigit()]
+    return len(digits) > 1 and all(map(_BARE_CLOCK.fullmatch, digits)) and min(digits) < "1"
 
 
 def _outranks_date(text: str) -> bool:

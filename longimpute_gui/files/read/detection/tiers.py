@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.cells import is_hole, read_cell
-from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.dates import is_date, read_dates
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
 from longimpute_gui.files.read.detection.words import (
@@ -15,7 +16,7 @@ from longimpute_gui.files.read.detection.words import (
     unit_in,
 )
 from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.read_options import TIME_UNIT, VALUE_UNIT
+from longimpute_gui.files.read.read_options import DATE_ORDER, TIME_UNIT, VALUE_UNIT, YEAR
 
 Cells = Sequence[str]
 _MOST_TIERS = 5
@@ -38,7 +39,9 @@ def header_span(
         return top, top + 1
     stop = top + 1
     for index in range(top + 1, min(top + _MOST_TIERS, len(rows) - 1)):
-        if _continues(rows[top:index], rows[index], key, columns):
+        if _continues(rows[top:index], rows[index], key, columns) or any(
+            _counts_days(rows[index], dates, columns) for dates in rows[top:index]
+        ):
             stop = index + 1
         elif _at(rows[index], [key]) != [""] and not _is_time_row(rows[index], columns):
             break
@@ -60,6 +63,23 @@ def _is_time_row(row: Cells, columns: Sequence[int]) -> bool:
     return is_named and all(is_time(cell) for cell in _at(row, columns) if cell)
 
 
+def _counts_days(row: Cells, dates: Cells, columns: Sequence[int]) -> bool:
+    """Its numbers go up as the dates do, in days or in weeks, whatever it is called."""
+    pairs = [p for p in zip(_at(row, columns), _at(dates, columns), strict=True) if is_date(p[1])]
+    if len(pairs) < 3 or not all(is_number(cell) for cell, _ in pairs):
+        return False
+    counts = [read_cell(cell)[0] for cell, _ in pairs]
+    for order in ("dmy", "mdy"):
+        settings = Settings({DATE_ORDER.name: order, YEAR.name: 2024})
+        found = read_dates([date for _, date in pairs], Inquiry("", settings))
+        days = [date.count for date in found if date]
+        if len(days) == len(counts) and days[-1] > days[0]:
+            gaps = [(c - counts[0], d - days[0]) for c, d in zip(counts, days, strict=True)]
+            if any(all(abs(c * unit - d) <= 1 for c, d in gaps) for unit in (1, 7)):
+                return all(a < b and b % 1 == 0 for a, b in pairwise(counts))
+    return False
+
+
 def _continues(above: Sequence[Cells], row: Cells, key: int, columns: Sequence[int]) -> bool:
     """A further row of the header has no ID of its own, or else names the column of IDs."""
     (corner,), cells = _at(row, [key]), _at(row, columns)
@@ -67,7 +87,8 @@ def _continues(above: Sequence[Cells], row: Cells, key: int, columns: Sequence[i
     if all(map(is_hole, row)):  # a rule of dashes
         return True
     if not any(cells):  # the labels' names may stand below the times
-        return _names_label(corner) and not any(map(_names_label, corners))
+        is_last = len(above) > 1 and not any(corners) and sum(map(is_text, row)) > 1
+        return is_last or (_names_label(corner) and not any(map(_names_label, corners)))
     if list(row) == list(above[0]) or len(row) > max(map(len, above)) + 1:
         return False
     is_blank = corner in ("", "-", *corners) or bool(re.fullmatch(r"[(\[].*|(?i:units?)", corner))

@@ -24,6 +24,7 @@ from longimpute_gui.files.read.detection.scale import (
 from longimpute_gui.files.read.detection.series import is_steady
 from longimpute_gui.files.read.detection.stamps import (
     Stamp,
+    are_clock_times_in_digits,
     is_time,
     read_stamps,
     stamp,
@@ -43,6 +44,8 @@ def is_plain_numbers(column: RawColumn, inquiry: Inquiry) -> bool:
     if labels and all(is_time(labels.get(cell, "")) for cell in cells):
         return False
     if any(is_text(cell) and is_time(cell) for cell in cells) or are_dates_in_digits(cells):
+        return False
+    if are_clock_times_in_digits(cells):
         return False
     is_grouped = any((found := stamp(cell)) and found.grouped for cell in cells)
     if is_grouped and len(cells) <= 50 and any(c.isdigit() and len(c) == 3 for c in cells):

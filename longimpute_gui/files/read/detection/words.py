@@ -42,8 +42,8 @@ TIME_WORDS = AGE_WORDS | _set("time times timepoint t zeit zeitpunkt temps tiemp
 TIME_WORDS |= _set("czas aika время 时间 elapsed")
 OCCASION_WORDS = _set("visit occasion wave session period trial tp measurement assessment")
 OCCASION_WORDS |= _set("visite visita besuch")
-BEFORE_WORDS = _set("pre before prior vor prae avant antes prima voor")
-AFTER_WORDS = _set("post after nach apres despues depois dopo")
+BEFORE_WORDS = _set("pre before prior vor prae avant antes prima voor vorher predose preop")
+AFTER_WORDS = _set("post after nach apres despues depois dopo nachher postdose postop")
 START_WORDS = _set("baseline base basal birth start initial bl pre before prae vorher avant antes")
 START_WORDS |= _set("pretest predose preop pretreatment basis ausgangswert inicial inicio basale")
 # These name a time, but do not say which.
@@ -61,11 +61,12 @@ _SUBJECTS = _set(
 )
 _NUMBERING = _set("name no nr num number nummer code tag ear label")
 _SURE_GROUP = _set(
-    "group groups grp gruppe groupe grupo gruppo groep grupp grupa ryhma группа 组 组别 群"
+    "group groups grp gruppe groupe grupo gruppo groep grupp grupa ryhma группа 组 组别 群 "
+    "grup csoport skupina kelompok група 分组 組別 그룹"
 )
 _TREATMENTS = _set(
     "treatment treat trt tx arm diet condition genotype strain behandlung traitement tratamiento "
-    "tratamento trattamento behandeling trtp trta armcd actarm"
+    "tratamento trattamento behandeling trtp trta armcd actarm dieta diat leczenie tedavi"
 )
 COHORT_RANK = 2  # as the name of a column of groups: above a trait, below a treatment
 _BATCHES = _set("cohort kohorte cohorte")
@@ -121,6 +122,8 @@ def group_rank(name: str) -> int:
         return 3
     if any(word.isdigit() for word in found) or name.startswith("id ("):
         return 0
+    if found & _SURE_GROUP and found & AGE_WORDS:
+        return 1  # a trait, as sex is
     if found & _SURE_GROUP:
         return 5 if len(found) == 1 else 4
     bare = set(words(re.sub(r"\(.*\)", "", name))) - _NUMBERING - {"id", "type", "level", "study"}

@@ -9,6 +9,7 @@ from itertools import pairwise
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 _TOKEN = re.compile(r"\S+")
 _NUMBER_LIKE = re.compile(r"[-+]?[\d.,]+|NA")
+_ONE_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+|[-+]?\d{1,3}([.,]\d{3})+([.,]\d+)?|NA")
 _SPACED_THOUSANDS = re.compile(r"-?\d{1,3}( \d{3})+([.,]\d+)?")
 
 
@@ -29,7 +30,7 @@ def guess_separator(lines: Sequence[str]) -> str:
 
 def _numbers(rows: Sequence[Sequence[str]]) -> int:
     """How many rows have a number after their first cell."""
-    return sum(any(_NUMBER_LIKE.fullmatch(cell.strip()) for cell in row[1:]) for row in rows)
+    return sum(any(_ONE_NUMBER.fullmatch(cell.strip()) for cell in row[1:]) for row in rows)
 
 
 def _evenness(rows: Sequence[Sequence[str]]) -> int:
@@ -45,7 +46,9 @@ def _divides(lines: Sequence[str], delimiter: str) -> bool:
         return False
     if delimiter == "\t" and len({len(row) for row in rows}) > 1:
         return len({len(line.split()) for line in lines}) > 1  # else tabs merely align the values
-    fused = sum(any(_is_fused(cell, delimiter) for cell in row) for row in rows)
+    # Beside decimal points, the comma of "1 000,24.1" is no decimal mark.
+    may_be_mark = delimiter == "," and not any(re.search(r",\d+\.\d", line) for line in lines)
+    fused = sum(any(_is_fused(cell, may_be_mark) for cell in row) for row in rows)
     return fused <= len(rows) / 2
 
 
@@ -56,9 +59,9 @@ def _split(line: str, delimiter: str) -> list[str]:
         return line.split(delimiter)
 
 
-def _is_fused(cell: str, delimiter: str) -> bool:
+def _is_fused(cell: str, strictly: bool) -> bool:
     """Several values in one cell show that spaces do the separating."""
-    if delimiter != "," and _SPACED_THOUSANDS.fullmatch(cell.strip()):
+    if not strictly and _SPACED_THOUSANDS.fullmatch(cell.strip()):
         return False
     parts = list(filter(None, cell.strip().split(" ")))
     return len(parts) > 1 and all(_NUMBER_LIKE.fullmatch(part) for part in parts)
@@ -83,7 +86,7 @@ def _needs_fixed_widths(lines: Sequence[str]) -> bool:
         return False
     ends = column_ends(lines)
     rows = [cut(line, ends) for line in lines]
-    if len(ends) < 2 or any(_is_fused(cell, ",") for row in rows for cell in row):
+    if len(ends) < 2 or any(_is_fused(cell, strictly=True) for row in rows for cell in row):
         return False
     if any(2 * sum(map(bool, column)) < min(len(rows), 4) for column in zip(*rows, strict=False)):
         return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_hole
@@ -25,9 +25,11 @@ from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _LOOKED_AT = 5000  # rows
 _LEADING = 3  # columns that may hold labels under any name
+_DITTOS = frozenset({'"', "''", "”", "〃", '-"-', "ditto", "dito", "idem", "同上"})
 
 
 def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
+    table = _without_dittos(table, inquiry)
     used = [column for column in table.columns if column.sample]
     chosen = [
         column
@@ -48,6 +50,26 @@ def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
     return replace(table, columns=tuple(columns))
 
 
+def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:
+    """Among labels only: among measurements, the mark stays for the user to see."""
+    columns = list(table.columns)
+    for place, column in enumerate(columns):
+        if _DITTOS.isdisjoint(column.sample) or is_time(column.name):
+            continue
+        if (
+            (place < _LEADING and not any(map(is_number, column.sample)))
+            or group_rank(column.name)
+            or id_rank(column.name)
+        ):
+            cells = accumulate(column.cells(), lambda a, cell: a if cell in _DITTOS else cell)
+            columns[place] = replace(column, joined=BETWEEN.join(cells))
+            inquiry.note(
+                f"In {quoted(column.title)}, each ditto mark was read as the label above it.",
+                about=Topic.FILE,
+            )
+    return replace(table, columns=tuple(columns))
+
+
 def _has_gaps(column: RawColumn) -> bool:
     start = column.joined[:4000]
     return not start.startswith(BETWEEN) and 2 * BETWEEN in start
@@ -65,9 +87,7 @@ def _is_named_once(
     is_group = is_named(group_rank(name), inquiry[GROUP_COLUMN])
     is_id = is_named(id_rank(name), inquiry[ID_COLUMN])
     is_when = is_named(time_rank(name) * AGE_WORDS.isdisjoint(words(name)), inquiry[TIME_COLUMN])
-    if not (is_group or is_id or is_when) and (
-        place >= _LEADING or is_time(name) or REMARK_WORDS & set(words(name))
-    ):
+    if not (is_group or is_id or is_when) and (is_time(name) or REMARK_WORDS & set(words(name))):
         return False
     cells = column.first(_LOOKED_AT)
     while cells and cells[-1] and set(words(cells[-1])) & (SUMMARY_WORDS | SPREAD_WORDS):
@@ -82,8 +102,11 @@ def _is_named_once(
     ):
         return False  # it is repeated on every row, so an empty cell means something else
     if not (is_group or is_id or is_when):  # a measurement with holes must never pass for labels
+        if place >= _LEADING and (len(set(lengths)) > 1 or lengths[0] < 3):
+            return False  # remarks stand there too, but not at even steps
         are_ids = place == 0 and all(map(str.isdigit, labels))
-        if not name or sorted(lengths)[len(lengths) // 4] < 2:
+        is_corner = place == 0 and not are_ids and any(other.name for other in used)
+        if not (name or is_corner) or sorted(lengths)[len(lengths) // 4] < 2:
             return False
         if not are_ids and not all(any(map(str.isalpha, t)) and not is_number(t) for t in labels):
             return False

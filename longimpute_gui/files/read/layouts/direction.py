@@ -120,6 +120,8 @@ def _run_of_times(rows: Grid, position: int, surely: bool, inquiry: Inquiry) -> 
     start = top = run[0]
     most = start if inquiry[SKIP_ROWS] is not None else _MOST_HEADER_ROWS
     subjects = [i for i, cell in enumerate(rows[start]) if i != position and is_number(cell)]
+    if start > 1 and time_rank(rows[start - 1][position]) and sum(map(bool, rows[start - 1])) == 1:
+        top -= 1  # the times' name has a row of its own, below the subjects' labels
     while top > max(0, start - most) and (
         sum(bool(rows[top - 1][i]) for i in subjects) >= min(2, len(subjects))
     ):
