@@ -115,6 +115,13 @@ def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity()
     assert [(each["group"], each["times"]) for each in run.data["sensitivity"]] == [("drug", [6])]
 
 
+@pytest.mark.parametrize(("size", "gone", "warns"), [(20, 7, False), (20, 9, True), (4, 1, True)])
+def test_heavy_dropout_is_a_warning(size, gone, warns):
+    values, times = growth(size, 6, holes=0)
+    values[:gone, 4:] = np.nan
+    assert says(engine.fit(values, times), "had dropped out from time 5") == warns
+
+
 def test_destructive_sampling_keeps_its_last_time():
     values, times = growth(20, 5, holes=0)
     values[np.arange(20)[:, None] % 5 != np.arange(5)] = np.nan

@@ -9,7 +9,7 @@ from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
-from longimpute_gui.engine.common.phrases import exact, rounded
+from longimpute_gui.engine.common.phrases import exact, listed, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE, UNTIL
 from longimpute_gui.engine.estimands.mean import LinearMean
 from longimpute_gui.engine.numerics.bases.visits import Visits
@@ -17,14 +17,16 @@ from longimpute_gui.engine.numerics.inference.distributions import t_critical, t
 from longimpute_gui.engine.numerics.moments import Moments, ratio
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study import observed
+from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
 
 _SMALL_GROUP = 6
+_MANY_GONE = 0.4  # of a group. Beyond it, docs/calibration.md finds intervals that fall short.
 _MOST_SUBJECTS = 2000  # are enough to show a misfit
 
 
 def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
-    notices = [*_misfit(fitted), *_endings(fitted)]
+    notices = [*_misfit(fitted), *_endings(fitted), *_heavy_dropout(fitted)]
     if not fitted.curves.runs_on and not all(each.supported.all() for each in answers.quantities):
         text = (
             "Some estimates need times at which too few subjects were "
@@ -89,6 +91,30 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
                 "which is passed over."
             )
             yield Notice(text, cells=study.column_cells(skipped))
+
+
+def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
+    study, phrases = fitted.study, []
+    if not study.planned or study.complete.all() or fitted.curves.runs_on:
+        return
+    lost = after_dropout(study)
+    for group, (members, reach) in enumerate(
+        zip(study.members, fitted.curves.support, strict=True)
+    ):
+        # Subjects that were measured only once, as in destructive sampling, did not drop out.
+        if 2 * study.counts[group].max() < len(members):
+            continue
+        gone = lost[members].mean(axis=0) * reach.covers(study.times)
+        if (heavy := gone > _MANY_GONE * (len(members) >= _SMALL_GROUP)).any():
+            phrases.append(f"from time {exact(study.times[heavy][0])}{study.in_group(group)}")
+    if phrases:
+        text = (
+            f"A large share of the subjects had dropped out {listed(phrases)}. Estimates there "
+            "lean "
+            "on the model, and in simulations of such studies 95% intervals held the truth as "
+            "seldom as 87% of the time. Treat a narrow verdict with caution."
+        )
+        yield Notice(text, warning=True)
 
 
 def _misfit(fitted: Fitted) -> Iterator[Notice]:

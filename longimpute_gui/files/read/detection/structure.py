@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from itertools import compress, pairwise
 
 from longimpute_gui.files.read.detection.naming import Columns
-from longimpute_gui.files.read.detection.numbers import is_number
+from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
+from longimpute_gui.files.read.detection.words import REMARK_WORDS, words
 from longimpute_gui.files.read.table import RawColumn
 
 _FIRST_ROWS = 3000
@@ -90,7 +91,10 @@ def long_ids(candidates: Columns, times: Columns, labels: Columns) -> RawColumn 
         cells = column.first(_FIRST_ROWS)
         if not 1 < len(set(cells)) <= 0.7 * len(cells) or is_evident_time(column.sample[-1]):
             continue
-        if any(is_number(cell) and not cell.isdigit() for cell in cells[:50]):
+        is_amount = not any(map(is_text, cells[:50])) and any(
+            is_number(cell) and not cell.isdigit() for cell in cells[:50]
+        )
+        if is_amount or not REMARK_WORDS.isdisjoint(words(column.name)):
             continue
         subjects = Subjects(column)
         if found := [

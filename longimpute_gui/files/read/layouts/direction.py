@@ -119,7 +119,8 @@ def _run_of_times(rows: Grid, position: int, surely: bool, inquiry: Inquiry) -> 
         run.pop(0)  # subjects' numbers under a word that is not known
     start = top = run[0]
     most = start if inquiry[SKIP_ROWS] is not None else _MOST_HEADER_ROWS
-    subjects = [i for i, cell in enumerate(rows[start]) if i != position and is_number(cell)]
+    columns = enumerate(zip(*rows[start : run[-1] + 1][:20], strict=True))
+    subjects = [i for i, cells in columns if i != position and any(map(is_number, cells))]
     while top > max(0, start - most) and (
         sum(bool(rows[top - 1][i]) for i in subjects) >= min(2, len(subjects))
     ):
