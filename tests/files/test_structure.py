@@ -180,3 +180,37 @@ def test_the_name_of_the_times_may_have_a_row_of_its_own(read):
 def test_a_sample_s_id_gives_way_to_the_subject_s(read):
     content = long("Sample ID,Patient,week,y", lambda i, v: [f"S{4 * i + v}", i + 1, DAYS[v]])
     assert is_the_study(read(content))
+
+
+def down(*header, values=VALUES):
+    return text(*header, *zip(DAYS, *values, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("names", "groups"),
+    [
+        ([f"{group}_{i % 4 + 1}" for i, group in enumerate(GROUPS)], GROUPS),
+        ([f"{row}{number}" for row in "AB" for number in range(1, 5)], None),
+    ],
+)
+def test_a_turned_table_s_groups_may_stand_in_its_subjects_names(read, names, groups):
+    assert labels(read(content := down(["Day", *names])).sheet, Role.GROUP) == groups
+    assert labels(read(content, group_column="none").sheet, Role.GROUP) is None
+
+
+def test_two_unnamed_rows_that_could_be_the_groups_are_in_doubt(read):
+    content = down(["", *"MMFFMMFF"], ["", *GROUPS], ["Day", *(row[0] for row in ROWS)])
+    reading = read(content)
+    assert labels(reading.sheet, Role.GROUP) == GROUPS
+    assert not read(content, group_column=reading.doubts[0].choices[1].value).doubts
+
+
+def test_group_names_in_the_middle_of_their_columns_get_a_warning(read):
+    names = ["Day", "", "sham", "", "", "", "cut", "", ""]
+    reading = read(down(names, ["", *(row[0] for row in ROWS)]))
+    assert any(n.warning and "names no group" in n.text for n in reading.notices)
+
+
+def test_a_temperature_among_the_readings_is_no_subject(read):
+    values = [[22.0, 22.1, 22.0, 22.1], *VALUES]
+    assert is_the_study(read(down(["Time", "温度", *(row[0] for row in ROWS)], values=values)))

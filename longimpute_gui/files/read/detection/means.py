@@ -64,7 +64,8 @@ def odd_rows(roles: Roles, count: int) -> Mask:
         has_group = np.array([bool(cell) for cell in roles.group.cells()])
         if has_group[~odd].all():
             found |= ~has_group & np.array([bool(cell) for cell in ids])
-    return found & odd
+    found &= odd
+    return found
 
 
 def _values(columns: Sequence[list[str]]) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_hole
@@ -61,7 +61,10 @@ def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:
             or group_rank(column.name)
             or id_rank(column.name)
         ):
-            cells = accumulate(column.cells(), lambda a, cell: a if cell in _DITTOS else cell)
+            cells = column.cells()
+            for row in range(1, len(cells)):
+                if cells[row] in _DITTOS:
+                    cells[row] = cells[row - 1]
             columns[place] = replace(column, joined=BETWEEN.join(cells))
             inquiry.note(
                 f"In {quoted(column.title)}, each ditto mark was read as the label above it.",

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Option, hint
+from longimpute_gui.engine.common.options import Choice, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
@@ -36,6 +36,7 @@ from longimpute_gui.files.read.read_options import (
     RANGE,
     TIME_COLUMN,
     TIME_UNIT,
+    Ambiguity,
 )
 from longimpute_gui.files.read.source import PackageColumn, Row
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
@@ -121,12 +122,18 @@ def _names_no_subject(name: str) -> bool:
 
 
 def _stands_apart(column: RawColumn, subjects: Sequence[RawColumn]) -> bool:
-    """Such as a temperature: none of its values lies among the subjects'."""
+    """Such as a temperature: it stands still, or none of its values lies among the subjects'."""
     own = read_cells(column.sample)[0]
     theirs = np.concatenate([read_cells(each.sample)[0] for each in subjects[:50]])
     own, theirs = own[np.abs(own) < 1e100], theirs[np.abs(theirs) < 1e100]
     if not len(own) or not len(theirs):
         return False
+    if column.position < subjects[0].position and len(own) > 2:
+        # An incubator writes its temperature first, and holds it while the readings move.
+        courses = (read_cells(each.sample)[0] for each in subjects[:50])
+        spans = [np.ptp(known) for each in courses if len(known := each[np.abs(each) < 1e100])]
+        if 20 <= own[0] <= 45 and np.ptp(own) < min(0.6, 0.1 * float(np.median(spans))):
+            return True
     return bool(own.min() > theirs.max() + np.ptp(theirs) / 2 or np.ptp(own) == 0 < np.ptp(theirs))
 
 
@@ -153,9 +160,7 @@ def _label_columns(
             distinct[::-1] or shared[1:][-1:] or [0], key=lambda n: id_rank(corner.get(n, ""))
         )
     ids = _given_row(ID_COLUMN, ids, corner, inquiry)
-    likeliest = max(
-        [n for n in shared if n != ids] or [0], key=lambda n: group_rank(corner.get(n, ""))
-    )
+    likeliest = _group_row({n: tiers[n] for n in shared if n != ids}, corner, inquiry)
     groups = _given_row(GROUP_COLUMN, likeliest, corner, inquiry)
     inquiry.plan.header_rows = dict.fromkeys(tiers) | {ids: Role.ID, groups: Role.GROUP}
     names = tiers.get(ids) or [""] * count
@@ -167,12 +172,43 @@ def _label_columns(
     labels = {"ID": names if any(names) else [str(n + 1) for n in range(count)]}
     if groups:
         labels["Group"] = tiers[groups]
+        if not tiers[groups][0]:
+            inquiry.warn(
+                f"Row {groups} names no group above the first subject. Each name was taken to "
+                "stand above the first of its columns, and not in their middle.",
+                about=Topic.ROLES,
+            )
+    elif inquiry[GROUP_COLUMN] is None and (stems := _stems(names)):
+        labels["Group"] = stems
+        inquiry.note(
+            f"The groups were taken from the subjects' names, such as {quoted(names[0])}"
+            f"{inquiry.hint(GROUP_COLUMN, NONE, 'leaves them out')}.",
+            about=Topic.ROLES,
+        )
     if variable is not None:
         labels["Variable"] = tiers[variable]
     for number, cells in varied.items():
         if number not in (ids, groups, variable):
             labels[f"Note: {corner[number] or 'header'}{' ' * len(labels)}".strip()] = cells
     return labels
+
+
+def _group_row(rows: Tiers, corner: dict[int, str], inquiry: Inquiry) -> int:
+    """The one that is named so, or else the one that divides the subjects least. 0 for none."""
+    ranked = sorted(rows, key=lambda n: (-group_rank(corner[n]), len(list(groupby(rows[n])))))
+    if len(ranked) > 1 and not group_rank(corner[ranked[0]]) and inquiry[GROUP_COLUMN] is None:
+        choices = [Choice(str(n), f"Group by row {n} ({quoted(rows[n][0])}…)") for n in ranked]
+        question = Ambiguity("Several rows could name the groups.", GROUP_COLUMN, choices)
+        inquiry.doubt(question, f"Row {ranked[0]} was used.", about=Topic.ROLES)
+    return ranked[0] if ranked else 0
+
+
+def _stems(names: Sequence[str]) -> list[str]:
+    """The groups of "WT 1, WT 2, KO 1, KO 2". One letter, as of a well, names none."""
+    stems = [re.sub(r"[ _.#-]*\d+$", "", name) for name in names]
+    sizes = [len(list(run)) for _, run in groupby(stems)]
+    are_words = all(sum(map(str.isalpha, stem)) > 1 for stem in stems)
+    return stems if are_words and 1 < len(sizes) == len(set(stems)) and min(sizes) > 1 else []
 
 
 def _names_variables(cells: Sequence[str]) -> bool:
