@@ -214,3 +214,8 @@ def test_group_names_in_the_middle_of_their_columns_get_a_warning(read):
 def test_a_temperature_among_the_readings_is_no_subject(read):
     values = [[22.0, 22.1, 22.0, 22.1], *VALUES]
     assert is_the_study(read(down(["Time", "温度", *(row[0] for row in ROWS)], values=values)))
+
+
+def test_two_rows_that_name_the_same_groups_are_in_no_doubt(read):
+    letters = ["Group A"] * 4 + ["Group B"] * 4
+    assert not read(down(["", *letters], ["", *GROUPS], ["X", *(row[0] for row in ROWS)])).doubts

@@ -12,6 +12,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.editing.rescue import carried
+from longimpute_gui.engine.sheet.reshaping import numbered
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.dates import is_date
@@ -196,7 +197,9 @@ def _label_columns(
 def _group_row(rows: Tiers, corner: dict[int, str], inquiry: Inquiry) -> int:
     """The one that is named so, or else the one that divides the subjects least. 0 for none."""
     ranked = sorted(rows, key=lambda n: (-group_rank(corner[n]), len(list(groupby(rows[n])))))
-    if len(ranked) > 1 and not group_rank(corner[ranked[0]]) and inquiry[GROUP_COLUMN] is None:
+    # Prism's "Group A" stands above the group's own name, and divides the subjects alike.
+    differ = len({tuple(numbered(np.array(cells, dtype=object))[0]) for cells in rows.values()}) > 1
+    if differ and not group_rank(corner[ranked[0]]) and inquiry[GROUP_COLUMN] is None:
         choices = [Choice(str(n), f"Group by row {n} ({quoted(rows[n][0])}…)") for n in ranked]
         question = Ambiguity("Several rows could name the groups.", GROUP_COLUMN, choices)
         inquiry.doubt(question, f"Row {ranked[0]} was used.", about=Topic.ROLES)
