@@ -71,6 +71,11 @@ def test_all_of_a_workbook_is_compared(tmp_path, add, expected):
     assert expected in found and bool(found) == bool(expected)
 
 
+def test_a_turned_table_is_never_written_back(read, tmp_path):
+    sheet = read("Day,Control,,Drug,\n0,1.1,1.2,1.3,1.1\n7,2.1,2.2,2.3,2.5\n14,3,4,3,3\n").sheet
+    assert "rearranged" in harms(tmp_path / "data.csv", sheet)[0]
+
+
 def test_our_own_workbook_comes_back(read, tmp_path):
     write_data(path := tmp_path / "ours.xlsx", read(CLEAN).sheet)
     assert harms(path, read_data(path).sheet) == []

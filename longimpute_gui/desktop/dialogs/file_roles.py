@@ -16,7 +16,7 @@ from longimpute_gui.engine.sheet.sheet import Role, State
 from longimpute_gui.files.read import corrections
 from longimpute_gui.files.read.corrections import Changes
 from longimpute_gui.files.read.layouts.crop import CellRange, letters
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 
 Correction = Callable[[CellRange], Changes | None]
 _COLUMN_ROLES = {
@@ -81,7 +81,7 @@ class FileRoles(QWidget):
         view.selectionModel().selectionChanged.connect(self._refresh)
         self._refresh()
 
-    def show_plan(self, plan: Plan) -> None:
+    def show_plan(self, plan: FilePlan) -> None:
         self.view.show_plan(plan)
         self._refresh()
 

@@ -1,15 +1,15 @@
 """A file's cells as they stand, coloured by what the reader made of them."""
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
+from longimpute_gui.desktop.grid.model import Index
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.layouts.crop import CellRange, letters
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 
-Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Item = Qt.ItemDataRole
 _LONGEST = 200  # characters of a cell
@@ -28,9 +28,9 @@ _NAMES = {Role.ID: "ID", Role.MEASUREMENT: "values", Role.VALUE: "values", Role.
 class _FileModel(QAbstractTableModel):
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.show(Plan())
+        self.show(FilePlan())
 
-    def show(self, plan: Plan) -> None:
+    def show(self, plan: FilePlan) -> None:
         self.beginResetModel()
         self.plan = plan
         self._width = max(map(len, plan.cells), default=0)
@@ -117,10 +117,10 @@ class FileView(QTableView):
             header.setHighlightSections(False)
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> FilePlan:
         return self._model.plan
 
-    def show_plan(self, plan: Plan) -> None:
+    def show_plan(self, plan: FilePlan) -> None:
         """The cursor stays where it is, so that the next role can be given from there."""
         row, column = self.currentIndex().row(), self.currentIndex().column()
         self._model.show(plan)

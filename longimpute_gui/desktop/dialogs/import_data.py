@@ -28,7 +28,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import Reading, read_data
 from longimpute_gui.files.read.standing import without_hints
@@ -39,7 +39,7 @@ _WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN)
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
 
-def can_be_corrected(path: Path, problem: DataProblem, plan: Plan) -> bool:
+def can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
     """`plan` is that of the reading which failed."""
     named = any(option.named() in problem.remedy for option in READ_OPTIONS)
     return named or bool(plan.cells or _first_lines(path))
@@ -53,7 +53,7 @@ class ImportDialog(Dialog):
         self.reading: Reading | None = None
         self.answers: list[QPushButton] = []
         self._path = path
-        self._plan = Plan()
+        self._plan = FilePlan()
         self._at_work = False  # the user is, in the form or the cells, and the focus must stay
         self.form = OptionForm(READ_OPTIONS, corrections)
         self.form.setContentsMargins(0, 0, 8, 0)
@@ -138,7 +138,7 @@ class ImportDialog(Dialog):
 
     def _read(self) -> None:
         self._await_reading()
-        self._plan = Plan()
+        self._plan = FilePlan()
         try:
             self._background.start(
                 partial(read_data, self._path, self.form.settings(), plan=self._plan)
@@ -171,7 +171,7 @@ class ImportDialog(Dialog):
         if self._plan.cells:
             self.file.show_plan(self._plan)
         elif not self.file.view.plan.cells:
-            self.file.show_plan(Plan([[line] for line in _first_lines(self._path)]))
+            self.file.show_plan(FilePlan([[line] for line in _first_lines(self._path)]))
         sheets = self._plan.sheet_names
         if len(sheets) > 1:
             self.form.hint(

@@ -87,10 +87,10 @@ class Opening(QObject):
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
         from longimpute_gui.desktop.dialogs.import_data import ImportDialog, can_be_corrected
-        from longimpute_gui.files.read.plan import Plan
+        from longimpute_gui.files.read.plan import FilePlan
         from longimpute_gui.files.read.reading import read_data
 
-        stamp, reading, plan = stamp_of(path), None, Plan()
+        stamp, reading, plan = stamp_of(path), None, FilePlan()
         if corrections is None:
             try:
                 work = partial(read_data, path, Settings(), plan=plan)

@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.layouts.crop import CellRange, ignored_rows
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     HEADER,
@@ -41,7 +41,7 @@ def for_direction() -> Changes:
 
 
 def for_columns(
-    settings: Settings, plan: Plan, positions: range, role: Role, time: float | None = None
+    settings: Settings, plan: FilePlan, positions: range, role: Role, time: float | None = None
 ) -> Changes:
     """`time` is for one column that becomes a measurement, where its name gives none."""
     own = [plan.handle(position) for position in positions]
@@ -71,13 +71,13 @@ def for_columns(
     return changes
 
 
-def for_header(plan: Plan, rows: range) -> Changes:
+def for_header(plan: FilePlan, rows: range) -> Changes:
     count = sum(any(map(str.strip, cells)) for cells in plan.cells[rows.start - 1 : rows.stop - 1])
     tiers = min(max(count, 1), int(HEADER_ROWS.maximum))
     return {SKIP_ROWS.name: rows.start - 1, HEADER.name: "yes", HEADER_ROWS.name: tiers}
 
 
-def for_label_row(plan: Plan, number: int, role: Role) -> Changes:
+def for_label_row(plan: FilePlan, number: int, role: Role) -> Changes:
     """Where there is a column per subject."""
     changes: Changes = {_SINGLE[role].name: str(number)}
     if (before := plan.header_rows.get(number)) not in (None, role):
@@ -87,7 +87,7 @@ def for_label_row(plan: Plan, number: int, role: Role) -> Changes:
     return changes
 
 
-def for_rows(settings: Settings, plan: Plan, rows: range, wanted: bool) -> Changes:
+def for_rows(settings: Settings, plan: FilePlan, rows: range, wanted: bool) -> Changes:
     """They become data, or are left out."""
     spans = ignored_rows(Inquiry("", settings))
     shown = range(rows.start, min(rows.stop, len(plan.cells) + 1))

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.files.hints import hint_in
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import Ambiguity
 
 T = TypeVar("T")
@@ -36,7 +36,7 @@ class Inquiry:
     correctable: bool = True  # a paste has no options
     doubts: list[Ambiguity] = field(default_factory=list)
     hints: set[str] = field(default_factory=set)
-    plan: Plan = field(default_factory=Plan)
+    plan: FilePlan = field(default_factory=FilePlan)
 
     def __getitem__(self, option: Option[T]) -> T:
         return self.settings[option]

@@ -9,7 +9,7 @@ from longimpute_gui.engine.sheet.sheet import Role
 
 
 @dataclass
-class Plan:
+class FilePlan:
     """Filled in as the reading goes, so that it also shows how far a failed one came.
 
     Rows count from 1 and columns from 0, as in the file.

@@ -277,7 +277,7 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
 )
 
 
-Answer = tuple[Option[Any], Choice]
+Reply = tuple[Option[Any], Choice]
 
 
 class Ambiguity(DataProblem):
@@ -292,7 +292,7 @@ class Ambiguity(DataProblem):
         option: Option[Any],
         choices: Sequence[Choice] = (),
         otherwise: str = "",
-        others: Sequence[Answer] = (),
+        others: Sequence[Reply] = (),
     ) -> None:
         self.option = option
         self.choices = tuple(choices) or option.choices

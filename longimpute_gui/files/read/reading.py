@@ -28,7 +28,7 @@ from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_sources
 from longimpute_gui.files.read.inquiry import Inquiry, Topic
 from longimpute_gui.files.read.layouts.arrange import foresee, plain_table
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
     ENCODING,
     LAYOUT,
@@ -65,14 +65,14 @@ def read_data(
     path: Path,
     settings: Settings = _NO_SETTINGS,
     progress: Progress = SILENT,
-    plan: Plan | None = None,
+    plan: FilePlan | None = None,
 ) -> Reading:
     """Raises `Ambiguity` where a setting would settle the matter, and else `DataProblem`.
 
     A `plan` is filled in as far as the reading comes.
     """
     path = Path(path)
-    inquiry = Inquiry(path.name, settings.only(READ_OPTIONS), plan=plan or Plan())
+    inquiry = Inquiry(path.name, settings.only(READ_OPTIONS), plan=plan or FilePlan())
     inquiry.origin["suffix"] = path.suffix.lower()
     with limits.opened(path) as file:
         return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)

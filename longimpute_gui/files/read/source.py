@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, islice
 
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 
 Row = tuple[int, list[str]]  # its number in the file, counted from 1, and its cells
 _CELLS_PER_BATCH = 20_000
@@ -66,7 +66,7 @@ class Source:
     hidden_rows: Collection[int] = ()  # counted from 1
     hidden_columns: Collection[int] = ()  # counted from 0
 
-    def shown_in(self, plan: Plan) -> "Source":
+    def shown_in(self, plan: FilePlan) -> "Source":
         """The same source, whose first rows the plan now holds."""
         seen = []
         for batch in self.batches:

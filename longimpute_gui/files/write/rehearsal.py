@@ -25,6 +25,8 @@ _CHECK_EVERY, _SAMPLE_CELLS = 2000, 10_000
 
 def harms(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]:
     """What saving over the file would do to it, by example. Empty if every cell comes back."""
+    if not unedited.origin:
+        return ["Its table was rearranged to be read, so its layout would be lost."]
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             trial = Path(folder, f"trial{path.suffix}")

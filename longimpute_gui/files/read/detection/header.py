@@ -13,7 +13,7 @@ from longimpute_gui.files.formulas import unguarded
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
-from longimpute_gui.files.read.detection.tiers import header_span, joined_names
+from longimpute_gui.files.read.detection.tiers import Cells, header_span, joined_names
 from longimpute_gui.files.read.detection.words import (
     SUMMARY_WORDS,
     id_rank,
@@ -33,7 +33,6 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.source import Row, Source
 
-Cells = Sequence[str]
 _MOST_TITLES = 60
 
 

@@ -33,7 +33,7 @@ from longimpute_gui.files.read.read_options import (
     VALUE_NAME,
     VARIABLE,
     Ambiguity,
-    Answer,
+    Reply,
 )
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
@@ -159,7 +159,7 @@ def check_labels(
     if _REPLICATES & set(words(column.name)) and time:
         return  # the question of what to do with repeated values follows
     is_place = not _PLACES.isdisjoint(words(column.name))
-    others: list[Answer] = []
+    others: list[Reply] = []
     if column in texts and not is_place:
         others += _which_variable(column, "").answers[:-1][:4]
     if time and not is_place and _lie_together(subjects, time):

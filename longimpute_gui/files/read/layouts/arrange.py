@@ -11,9 +11,9 @@ from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.layouts import crop
 from longimpute_gui.files.read.layouts.carry import carried_down
 from longimpute_gui.files.read.layouts.direction import find_turn
-from longimpute_gui.files.read.layouts.stack import Part, stacked, with_blocks_stacked
+from longimpute_gui.files.read.layouts.stack import Slab, stacked, with_blocks_stacked
 from longimpute_gui.files.read.layouts.turn import turned
-from longimpute_gui.files.read.plan import Plan
+from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     ID_COLUMN,
@@ -38,10 +38,10 @@ def plain_table(
     """Several sources are sheets to stack. The inquiry that comes back speaks of the new table."""
     parts = []
     for index, source in enumerate(sources):
-        own = replace(inquiry, plan=Plan()) if index else inquiry
+        own = replace(inquiry, plan=FilePlan()) if index else inquiry
         share = progress.part(index / len(sources), (index + 1) / len(sources))
         try:
-            parts.append(Part(source.name, _table(source, own, share)))
+            parts.append(Slab(source.name, _table(source, own, share)))
         except DataProblem as problem:
             if len(sources) > 1:
                 problem.cause = f"In the sheet {quoted(source.name)}: {problem.cause}"
@@ -124,7 +124,7 @@ def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
     return turned(table, header, turn.time, inquiry) if turn else carried_down(table, inquiry)
 
 
-def _caption(reader: TableReader, plan: Plan) -> str:
+def _caption(reader: TableReader, plan: FilePlan) -> str:
     """The text that stands alone just above the header."""
     top = min(plan.header_rows, default=0)
     above = [cells for number, cells in reader.head if number < top]

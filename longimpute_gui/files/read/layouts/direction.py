@@ -43,7 +43,7 @@ _MOST_HEADER_ROWS = 4
 _COUNTERS = re.compile(
     r"(?i)cycle|zyklus|read|scan|index|step|^$|^#"
 )  # of an instrument's readings
-Grid = Sequence[Sequence[str]]
+FirstRows = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def find_turn(head: Sequence[Row], source: Source, inquiry: Inquiry) -> Turn | N
     return None
 
 
-def _named_positions(rows: Grid, name: str | None) -> list[int]:
+def _named_positions(rows: FirstRows, name: str | None) -> list[int]:
     if name is None:
         return []
     wanted = name.casefold()
@@ -88,7 +88,7 @@ def _named_positions(rows: Grid, name: str | None) -> list[int]:
     return found[:1]
 
 
-def _run_of_times(rows: Grid, position: int, surely: bool, inquiry: Inquiry) -> Turn | None:
+def _run_of_times(rows: FirstRows, position: int, surely: bool, inquiry: Inquiry) -> Turn | None:
     """The longest run of rows that each have a time there."""
 
     def has_time(index: int) -> bool:
@@ -144,7 +144,7 @@ def _is_like(row: Sequence[str], other: Sequence[str], position: int) -> bool:
     return len(numbers) > 1 and alike >= 0.8 * len(numbers) and not is_numbering
 
 
-def _rank(rows: Grid, turn: Turn) -> tuple[int, bool]:
+def _rank(rows: FirstRows, turn: Turn) -> tuple[int, bool]:
     names = [row[turn.time] for row in rows[max(0, turn.top - 1) : turn.start]]
     ranks = (time_rank(name) * AGE_WORDS.isdisjoint(words(name)) for name in names)
     labels = [row[turn.time] for row in rows[turn.start : turn.stop]]
@@ -156,7 +156,7 @@ def _is_plainly_time(label: str) -> bool:
     return is_evident_time(label) or (found is not None and found.assumed)
 
 
-def _is_turned(rows: Grid, turn: Turn, source: Source, inquiry: Inquiry) -> bool:
+def _is_turned(rows: FirstRows, turn: Turn, source: Source, inquiry: Inquiry) -> bool:
     """By structure first: what repeats in the header, and in which direction the values move."""
     body, header = rows[turn.start : turn.stop], rows[turn.top : turn.start]
     labels = [row[turn.time] for row in body]
@@ -230,7 +230,7 @@ def _names_groups(tier: Sequence[str]) -> bool:
     return 1 < len(stretches) == len(set(stretches)) <= 0.67 * len(tier) and all(stretches)
 
 
-def _ask(header: Grid, turn: Turn) -> bool:
+def _ask(header: FirstRows, turn: Turn) -> bool:
     name = next((row[turn.time] for row in header if row[turn.time]), f"column {turn.time + 1}")
     raise Ambiguity(
         f"{quoted(name)} could hold the times, with a column for each subject beside it.",

@@ -20,17 +20,17 @@ from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _MOST_ROWS = 200_000  # a longer table was not laid out by hand
-Key = tuple[str, int]
-ByKey = dict[Key, RawColumn]
+ColumnKey = tuple[str, int]
+ByKey = dict[ColumnKey, RawColumn]
 
 
 @dataclass(frozen=True)
-class Part:
+class Slab:
     name: str  # of its sheet, or its caption
     table: RawTable
 
 
-def stacked(parts: Sequence[Part], noun: str, inquiry: Inquiry) -> RawTable:
+def stacked(parts: Sequence[Slab], noun: str, inquiry: Inquiry) -> RawTable:
     """Columns go by their names. The parts' own names become the times or the groups."""
     keyed = [_by_key(part.table) for part in parts]
     keys = list(dict.fromkeys(key for columns in keyed for key in columns))
@@ -71,7 +71,9 @@ def stacked(parts: Sequence[Part], noun: str, inquiry: Inquiry) -> RawTable:
     return RawTable(tuple(columns), numbers, np.full(len(numbers), columns[-1].position + 1))
 
 
-def _side_by_side(keyed: Sequence[ByKey], keys: Sequence[Key]) -> tuple[RawColumn, ...] | None:
+def _side_by_side(
+    keyed: Sequence[ByKey], keys: Sequence[ColumnKey]
+) -> tuple[RawColumn, ...] | None:
     """Where the parts share only their labels, and each goes on with further times."""
     owners = {key: [found[key] for found in keyed if key in found] for key in keys}
     shared = [columns for columns in owners.values() if len(columns) > 1]
@@ -120,7 +122,7 @@ def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTab
                 replace(column, name=name, joined=BETWEEN.join(own[rows]))
                 for column, name, own in zip(table.columns, names, cells, strict=True)
             )
-            parts.append(Part(caption, RawTable(columns, table.numbers[rows], table.widths[rows])))
+            parts.append(Slab(caption, RawTable(columns, table.numbers[rows], table.widths[rows])))
     if len(headers):
         inquiry.note(
             f"The header is repeated in {table.name_rows(headers)}, and was passed over."
