@@ -53,6 +53,8 @@ _METAVARS = {
     Kind.NUMBERS: "X,X,...",
     Kind.CHOICE: "NAME",
     Kind.GROUP: "GROUP",
+    Kind.COLUMN: "COLUMN",
+    Kind.COLUMNS: "COLUMN,...",
 }
 
 

@@ -43,7 +43,7 @@ def perform(
         created=datetime.now().astimezone().isoformat(timespec="seconds"),
         version=__version__,
         request=job.request,
-        fingerprint=study.fingerprint,
+        fingerprint=planning.fingerprint_for(job.request, study),
         report=compose(label, findings, job.request, source, notices),
         data=_plain(data, progress),
         imputations=main.imputations,

@@ -12,16 +12,16 @@ import numpy as np
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Selector
 from longimpute_gui.engine.analyses.catalogue import ANALYSES, additions
 from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option, distinct, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
-
-MOST_GROUPS = 20
 
 
 def selectors_of(task: Task) -> tuple[Selector[Method], ...]:
@@ -79,15 +79,15 @@ def job_for(request: Request, study: Study) -> Job:
         settings = settings.with_value(SEED, secrets.randbelow(1_000_000))
     if settings[LOG_OFFSET] is not None:
         settings = settings.with_value(LOG, True)
-    if not settings[GROUPS]:
-        study = study.without_groups()
-    if study.group_count > MOST_GROUPS:
-        raise DataProblem(
-            f"The group column has {study.group_count:,} different names, and at most "
-            f"{MOST_GROUPS} groups can be compared.",
-            f"Check that it is not a column of IDs, or analyse without groups{hint(GROUPS)}.",
-        )
-    return Job(replace(request, settings=settings), study)
+    return Job(replace(request, settings=settings), designed(study, settings))
+
+
+def fingerprint_for(request: Request, study: Study) -> str:
+    """Of all that a run of this request rests on. Raises DataProblem if its columns are gone."""
+    settings = request.settings
+    if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME]):
+        return study.fingerprint
+    return designed(study, settings).fingerprint
 
 
 def analyses_of(job: Job) -> list[Analysis]:

@@ -28,6 +28,8 @@ class Kind(Enum):
     TEXT = auto()  # str, one line
     PARAGRAPHS = auto()  # str, any number of lines
     GROUP = auto()  # str, the name of one of the study's groups
+    COLUMN = auto()  # str, the name of a column with one value per subject
+    COLUMNS = auto()  # tuple[str, ...], of such names
 
 
 class Choice(NamedTuple):
@@ -103,7 +105,7 @@ class Option(Generic[T]):
 
     def _spelled(self, value: object) -> str:
         if isinstance(value, tuple):
-            return ",".join(map(exact, value))
+            return ",".join(map(_quoted if self.kind is Kind.COLUMNS else exact, value))
         return exact(value) if isinstance(value, float) else str(value)
 
     def _convert(self, value: Any) -> object:
@@ -123,6 +125,9 @@ class Option(Generic[T]):
             case Kind.NUMBERS:
                 parts = re.findall(r"[^,;\s]+", value) if isinstance(value, str) else value
                 return tuple(self._number(part) for part in np.ravel(np.array(parts, object)))
+            case Kind.COLUMNS:
+                names = _names(value) if isinstance(value, str) else value
+                return tuple(dict.fromkeys(map(str, names)))
             case Kind.CHOICE:
                 _require(value in dict(self.choices))
         return str(value)
@@ -141,6 +146,8 @@ class Option(Generic[T]):
                 return "one of " + listed([choice.value for choice in self.choices], most=20)
             case Kind.PROBABILITY | Kind.PERCENTAGE:
                 return f"a number above 0 and below 1, such as {self.default}"
+            case Kind.COLUMNS:
+                return "names of columns with commas between them"
             case Kind.NUMBERS:
                 return "numbers with commas between them, such as 1,2,4.5"
         noun = "a whole number" if self.kind is Kind.INTEGER else "a number"
@@ -153,6 +160,16 @@ def hint(*options: Option[Any], value: object = None) -> str:
     """' (--degree, --full-degree)', to follow the words that describe them."""
     names = [o.named(value) for o in options if FRONT_END.get() not in o.absent_from]
     return f" ({', '.join(names)})" if names else ""
+
+
+def _names(text: str) -> list[str]:
+    """Commas separate them, unless a name stands in square brackets."""
+    found = re.findall(r"\s*(?:\[(.*?)\]\s*(?=,|$)|([^,]+))", text)
+    return [name for whole, bare in found if (name := whole or bare.strip())]
+
+
+def _quoted(name: str) -> str:
+    return name if _names(name) == [name] else f"[{name}]"
 
 
 def _require(condition: bool) -> None:

@@ -1,13 +1,14 @@
 """A report as data. Every output is drawn from it, and none of its text is markup."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Mask, Texts
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 
@@ -31,10 +32,20 @@ class Command:
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """Options with which to run the analysis again. The window offers it as a button."""
+
+    label: str  # such as "Use the log scale"
+    settings: Settings = field(hash=False)  # laid over the run's own; None unsets an option
+    model: str | None = None  # in place of the run's
+
+
+@dataclass(frozen=True)
 class Notice:
     text: str
     warning: bool = False  # the numbers may mislead unless the reader heeds it
     cells: tuple[Cell, ...] = ()  # the window offers to select them
+    remedy: Remedy | None = None
 
 
 class Style(StrEnum):

@@ -102,6 +102,8 @@ class Chart:
     hidden: tuple[Feature, ...] = ()  # off until the user switches them on
     x_categories: tuple[str, ...] = ()  # names for x = 0, 1, 2…
     caption: str = ""
+    # With two factors, per series: the level that its colour shows, and that which its dash does.
+    series_levels: tuple[tuple[int, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

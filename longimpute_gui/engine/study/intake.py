@@ -1,6 +1,9 @@
 """The way into a study, from a sheet or from arrays, and the checks on that way."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Real
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.soundness import (
     checked_placement,
     refuse_rows,
@@ -19,6 +22,7 @@ from longimpute_gui.engine.sheet.soundness import (
     require_values,
     required_columns,
 )
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.engine.study.study import Study, row_numbers
 
 _LARGEST = 1e100  # sums of squares and their products stay finite below this
@@ -69,6 +73,26 @@ def study_from_arrays(
             sheet_columns=order,
         )
     )
+
+
+def with_columns(study: Study, columns: Mapping[str, Iterable[object]]) -> Study:
+    """For a study from arrays: columns with a value per subject, for the design's options."""
+    spare: dict[int, Column] = {}
+    for position, (name, given) in enumerate(columns.items(), study.time_count):
+        cells = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+        if len(cells) != study.subject_count:
+            raise DataProblem(
+                f"“{name}” has {counted(len(cells), 'value')} for "
+                f"{counted(study.subject_count, 'subject')}.",
+                "Give one value per subject.",
+            )
+        if all(issubclass(kind, Real | NoneType) for kind in set(map(type, cells))):
+            spare[position] = NumberColumn.of(name, np.array(cells, float), role=Role.IGNORED)
+        else:
+            texts = np.array(list(map(_label, cells)), dtype=object)
+            factor = Variable(VariableKind.FACTOR)
+            spare[position] = TextColumn(name, Role.IGNORED, texts, variable=factor)
+    return replace(study, spare=spare)
 
 
 def _as_numbers(array: ArrayLike, name: str) -> Floats:
@@ -142,7 +166,9 @@ def _long_study(sheet: Sheet) -> Study:
 
 def _descriptions(sheet: Sheet) -> dict[str, Any]:
     names = ("time_unit", "value_name", "value_unit", "credit")
-    return {name: getattr(sheet, name) for name in names}
+    kept = (Role.IGNORED, Role.GROUP)
+    spare = {index: column for index, column in enumerate(sheet.columns) if column.role in kept}
+    return {name: getattr(sheet, name) for name in names} | {"spare": spare}
 
 
 def _ids_of(sheet: Sheet, rows: Ints) -> Texts:

@@ -1,7 +1,8 @@
 """The study: the checked, numeric view of a sheet. It holds observed values only."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -13,6 +14,8 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.sheet.sheet import Column
+from longimpute_gui.engine.study.design import Covariate, Crossing
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,9 @@ class Study:
     value_unit: str = ""
     credit: str = ""
     cell_rows: Ints | None = None  # from a long sheet: like `values`, each one's row
+    spare: Mapping[int, Column] = field(default_factory=dict)  # the sheet's others, by position
+    crossing: Crossing | None = None
+    covariates: tuple[Covariate, ...] = ()
 
     @property
     def subject_count(self) -> int:
@@ -115,6 +121,9 @@ class Study:
             digest.update(whole.astype("<i8").tobytes())
         digest.update(self.not_to_fill.tobytes() + bytes([self.timed]))
         labels = (*self.ids, *self.group_names)
+        for covariate in self.covariates:
+            digest.update(np.nan_to_num(covariate.values, nan=np.inf).astype("<f8").tobytes())
+            labels += covariate.levels
         digest.update("\0".join(labels).encode(errors="replace"))
         return digest.hexdigest()
 
@@ -141,6 +150,7 @@ class Study:
             not_to_fill=self.not_to_fill[chosen],
             sheet_rows=self.sheet_rows[chosen],
             cell_rows=None if self.planned else self._rows_of_cells[chosen],
+            covariates=tuple(each.of_subjects(chosen) for each in self.covariates),
         )
 
     def columns(self, chosen: Mask) -> "Study":
@@ -158,10 +168,13 @@ class Study:
     def of_groups(self, chosen: Mask) -> "Study":
         """Only these groups, numbered anew."""
         part, names = self.subjects(chosen[self.groups]), tuple(compress(self.group_names, chosen))
-        return replace(part, groups=(np.cumsum(chosen) - 1)[part.groups], group_names=names)
+        groups, crossing = (np.cumsum(chosen) - 1)[part.groups], self.crossing
+        return replace(
+            part, groups=groups, group_names=names, crossing=crossing if chosen.all() else None
+        )
 
     def without_groups(self) -> "Study":
-        return replace(self, groups=np.zeros_like(self.groups), group_names=("",))
+        return replace(self, groups=np.zeros_like(self.groups), group_names=("",), crossing=None)
 
     def by_group(self) -> list[tuple["Study", str]]:
         """Each group as a study of its own, with the words that name it."""
@@ -172,10 +185,10 @@ class Study:
             for group, members in enumerate(self.members)
         ]
 
-    def name_subjects(self, chosen: Mask) -> str:
+    def name_subjects(self, chosen: Mask, most: int = 6) -> str:
         """'subject 7' or '3 subjects (7, 9 and 12)', for a message."""
         ids = self.ids[chosen]
-        names = listed(list(ids[:6]), total=len(ids))
+        names = listed(list(ids[:most]), most, len(ids))
         return f"subject {names}" if len(ids) == 1 else f"{counted(len(ids), 'subject')} ({names})"
 
     def name_columns(self, chosen: Mask) -> str:

@@ -45,6 +45,7 @@ TYPE_NAMES: dict[type, str] = {
     blocks.Paragraph: "paragraph",
     blocks.Command: "command",
     blocks.Notice: "notice",
+    blocks.Remedy: "remedy",
     blocks.Table: "table",
     blocks.Field: "field",
     charts.Chart: "chart",

@@ -8,6 +8,13 @@ from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
+from longimpute_gui.engine.common.design_options import (
+    AFTER_DROPOUT,
+    COMBINATION,
+    COVARIATE_OPTIONS,
+    FACTOR,
+    RELATIVE,
+)
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import (
     ALPHA,
@@ -48,7 +55,10 @@ ANALYSIS = Analysis(
     title="Growth curve",
     activity="Fitting the curve…",
     selectors=(MODEL_SELECTOR, IMPUTE_SELECTOR),
-    options=(CONTROL, UNTIL, DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, AT, BETWEEN),
+    options=(
+        *(CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS, RELATIVE, UNTIL, AFTER_DROPOUT),
+        *(DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, AT, BETWEEN),
+    ),
     check=check_fit,
     run=_run,
 )

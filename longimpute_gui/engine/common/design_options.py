@@ -1,0 +1,84 @@
+"""The options that describe a study's design, and what is assumed after dropout."""
+
+from longimpute_gui.engine.common.options import Choice, Kind, Option
+
+FACTOR = Option[str | None](
+    "factor",
+    Kind.COLUMN,
+    "Second factor",
+    "A column that divides the groups again. Each combination gets a curve, and the interaction "
+    "is tested.",
+    None,
+    unset="None",
+)
+COMBINATION = Option[str | None](
+    "combination",
+    Kind.GROUP,
+    "Combination arm",
+    "Of four arms (control, A, B and A + B), the one with both. They are then a 2 × 2 design.",
+    None,
+    unset="None",
+)
+BASELINE = Option(
+    "baseline",
+    Kind.SWITCH,
+    "Adjust for the baseline",
+    "The value at the first time becomes a covariate, with a slope for each later time.",
+    False,
+)
+ADJUST = Option[tuple[str, ...]](
+    "adjust",
+    Kind.COLUMNS,
+    "Adjust for",
+    "Covariates: columns with one number or category per subject, such as age,sex.",
+    (),
+    unset="Nothing",
+)
+ADJUST_BY_TIME = Option[tuple[str, ...]](
+    "adjust_by_time",
+    Kind.COLUMNS,
+    "Adjust at each time for",
+    "Covariates whose effect may differ between times, such as a baseline in a column of its own.",
+    (),
+    unset="Nothing",
+    rare=True,
+)
+CATEGORIES = Option[tuple[str, ...]](
+    "categories",
+    Kind.COLUMNS,
+    "Take as categories",
+    "Covariates whose numbers are only labels, such as sites 1, 2 and 3.",
+    (),
+    unset="Only columns of text",
+    rare=True,
+)
+RELATIVE = Option[str | None](
+    "relative",
+    Kind.CHOICE,
+    "Analyse as",
+    "Each subject's change from its value at the first time. The sheet keeps the values.",
+    None,
+    unset="The values",
+    choices=(
+        Choice("change", "Change from baseline"),
+        Choice("percent", "Percent change from baseline"),
+    ),
+)
+ALL_ASSUMPTIONS = "all"
+AFTER_DROPOUT = Option[str | None](
+    "after_dropout",
+    Kind.CHOICE,
+    "After dropout",
+    "What became of those who left: they went on like their own group, or like the control.",
+    None,
+    unset="Like their own group",
+    choices=(
+        Choice("mar", "Missing at random"),
+        Choice("j2r", "Jump to reference"),
+        Choice("cr", "Copy reference"),
+        Choice("cir", "Copy increments in reference"),
+        Choice(ALL_ASSUMPTIONS, "Compare all four assumptions"),
+    ),
+)
+
+COVARIATE_OPTIONS = (BASELINE, ADJUST, ADJUST_BY_TIME, CATEGORIES)

@@ -1,0 +1,54 @@
+"""What a study knows of its subjects beside their values: a second factor, and covariates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """The groups are the combinations of two factors' levels."""
+
+    names: tuple[str, str]
+    levels: tuple[tuple[str, ...], tuple[str, ...]]
+    places: tuple[tuple[int, int], ...]  # per group, its level of each factor
+    of_arms: bool = False  # declared from four arms, which keep their own names
+
+    def weights(self, first: Floats, second: Floats) -> Floats:
+        """Rows over the groups, for every pair of a row over each factor's levels."""
+        one, other = np.transpose(self.places)
+        return (first[:, None, one] * second[None, :, other]).reshape(-1, len(self.places))
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    name: str
+    values: Floats  # per subject, NaN if it is missing; of a category, an index into `levels`
+    levels: tuple[str, ...] = ()
+    by_time: bool = False  # it has an effect per time, not one for all
+    position: int | None = None  # of its column in the sheet; the baseline has none
+
+    def of_subjects(self, chosen: Ints | Mask) -> "Covariate":
+        return replace(self, values=self.values[chosen])
+
+    @property
+    def present(self) -> Ints:
+        """The levels that some subject has."""
+        return np.unique(self.values[~np.isnan(self.values)]).astype(np.intp)
+
+    @property
+    def columns(self) -> Floats:
+        """For a model: the number, or an indicator for each level after the first."""
+        if not self.levels:
+            return self.values[:, None]
+        return np.asarray(self.values[:, None] == self.present[1:], dtype=float)
+
+    @property
+    def labels(self) -> list[str]:
+        """Of the `columns`."""
+        if not self.levels:
+            return [self.name]
+        first, *others = (self.levels[level] for level in self.present)
+        return [f"{self.name}: {level} against {first}" for level in others]

@@ -1,0 +1,139 @@
+"""A study as its options design it: with a second factor, and with covariates."""
+
+import re
+from dataclasses import replace
+from itertools import compress, product
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    ADJUST_BY_TIME,
+    CATEGORIES,
+    COMBINATION,
+    FACTOR,
+)
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.study.design import Covariate, Crossing
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.traits import trait
+
+MOST_GROUPS = 20
+# Such a level says nothing without its factor's name.
+_BARE = re.compile(r"[-+−\d.,\s]+|[yn]|yes|no|none|true|false|with|without|high|low", re.IGNORECASE)
+
+
+def designed(study: Study, settings: Settings) -> Study:
+    """Covariates may still have missing values."""
+    whole = study = study if settings[GROUPS] else study.without_groups()
+    if settings[FACTOR] is not None and settings[COMBINATION] is not None:
+        raise DataProblem(
+            "Four arms that are declared as 2 × 2 have their two factors already.",
+            f"Choose a second factor or a combination arm{hint(FACTOR, COMBINATION)}, not both.",
+        )
+    if (name := settings[FACTOR]) is not None:
+        study = _crossed(study, trait(study, name, FACTOR, as_labels=True))
+    elif (name := settings[COMBINATION]) is not None:
+        study = _two_by_two(study, name, settings[CONTROL])
+    if study.group_count > MOST_GROUPS:
+        raise DataProblem(
+            f"The group column has {study.group_count:,} different names, and at most "
+            f"{MOST_GROUPS} groups can be compared.",
+            f"Check that it is not a column of IDs, or analyse without groups{hint(GROUPS)}.",
+        )
+    labelled = {trait(whole, name, CATEGORIES, True).name for name in settings[CATEGORIES]}
+    covariates = {}
+    for option in (ADJUST, ADJUST_BY_TIME):
+        for name in settings[option]:
+            as_labels = name.strip().casefold() in map(str.casefold, labelled)
+            found = trait(whole, name, option, as_labels)
+            covariates[found.name] = replace(found, by_time=option is ADJUST_BY_TIME)
+    return replace(study, covariates=tuple(covariates.values())) if covariates else study
+
+
+def control_of(study: Study, settings: Settings) -> int | None:
+    """Among the groups, or with a second factor among the levels of the first."""
+    if (name := settings[CONTROL]) is None:
+        return None
+    if study.crossing is None or study.crossing.of_arms:
+        return study.group_named(name, CONTROL)
+    return replace(study, group_names=study.crossing.levels[0]).group_named(name, CONTROL)
+
+
+def references_of(study: Study, control: int) -> Ints:
+    """Per group, the control group: with a second factor, that at the same level of it."""
+    if (crossing := study.crossing) is None or crossing.of_arms:
+        return np.full(study.group_count, control)
+    return np.array([crossing.places.index((control, other)) for _, other in crossing.places])
+
+
+def _crossed(study: Study, factor: Covariate) -> Study:
+    name, column = factor.name, [Cell(None, factor.position)]
+    if study.group_count == 1:
+        raise DataProblem(
+            f"“{name}” cannot be a second factor{hint(FACTOR)}: this analysis has no groups.",
+            "Make it the group column instead.",
+            column,
+        )
+    if (blank := np.isnan(factor.values)).any():
+        raise DataProblem(
+            f"The second factor, “{name}”, is empty for {study.name_subjects(blank)}.",
+            "Type each one's level, or leave those subjects out.",
+            [Cell(int(row), factor.position) for row in study.sheet_rows[blank][:1000]],
+        )
+    count = len(factor.levels)
+    if not 2 <= count <= MOST_GROUPS // study.group_count:
+        raise DataProblem(
+            f"The second factor, “{name}”, has {counted(count, 'level')}. It needs at least two, "
+            f"and at most {MOST_GROUPS} combinations with the {study.group_count} groups.",
+            f"Choose another column{hint(FACTOR)}. A number such as an age is a "
+            f"covariate{hint(ADJUST)}.",
+            column,
+        )
+    first = next((c.name for c in study.spare.values() if c.role is Role.GROUP), "") or "Group"
+    crossing = Crossing(
+        (first, name),
+        (study.group_names, factor.levels),
+        tuple(product(range(study.group_count), range(count))),
+    )
+    words = [
+        [f"{title} {level}" if any(map(_BARE.fullmatch, levels)) else level for level in levels]
+        for title, levels in zip(crossing.names, crossing.levels, strict=True)
+    ]
+    names = tuple(map(", ".join, product(*words)))
+    groups = study.groups * count + factor.values.astype(np.intp)
+    if (empty := np.bincount(groups, minlength=len(names)) == 0).any():
+        raise DataProblem(
+            f"No subject has the combination {listed([f'“{n}”' for n in compress(names, empty)])} "
+            f"of “{first}” and “{name}”, so their interaction cannot be estimated.",
+            f"Check the labels for a typing error. Or adjust for “{name}” instead{hint(ADJUST)}, "
+            "or combine the two columns into one grouping.",
+            column,
+        )
+    return replace(study, groups=groups, group_names=names, crossing=crossing)
+
+
+def _two_by_two(study: Study, combination: str, control: str | None) -> Study:
+    both = study.group_named(combination, COMBINATION)
+    if study.group_count != 4:
+        raise DataProblem(
+            f"A combination arm{hint(COMBINATION)} needs four groups (control, A, B and A + B), "
+            f"and the study has {study.group_count}.",
+            "Leave the other groups' subjects out of the analysis, or choose no combination arm.",
+        )
+    if control is None or (neither := study.group_named(control, CONTROL)) == both:
+        raise DataProblem(
+            "A 2 × 2 design needs a control beside its combination arm.",
+            f"Choose the arm that had neither treatment{hint(CONTROL)}.",
+        )
+    a, b = (group for group in range(4) if group not in (neither, both))
+    places = {neither: (0, 0), a: (1, 0), b: (0, 1), both: (1, 1)}
+    names = study.group_names[a], study.group_names[b]
+    one, other = ((f"without {name}", f"with {name}") for name in names)
+    crossing = Crossing(names, (one, other), tuple(places[g] for g in range(4)), of_arms=True)
+    return replace(study, crossing=crossing)
