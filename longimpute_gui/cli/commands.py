@@ -10,6 +10,7 @@ from longimpute_gui.cli import flags
 from longimpute_gui.cli.console import say
 from longimpute_gui.cli.flags import Invocation
 from longimpute_gui.cli.outputs import Outputs, write_all
+from longimpute_gui.engine.analyses.declared import project_flags, with_declared
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import (
     all_options,
@@ -17,16 +18,22 @@ from longimpute_gui.engine.analyses.planning import (
     without_effect,
 )
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
 from longimpute_gui.engine.sheet.editing.visits import into_visits, left_behind
+from longimpute_gui.engine.sheet.outcomes import (
+    VARIABLE,
+    outcome_name,
+    outcome_named,
+    pick_variable,
+)
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import Reading, read_data
 from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
@@ -73,7 +80,8 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
     if _is_project(path):
         project = project_file.read_project(path)
         why = "a project has its own columns and times; change them in the window"
-        notices = without_effect(invocation.given(READ_OPTIONS), why)
+        idle = [option for option in invocation.given(READ_OPTIONS) if option is not VARIABLE]
+        notices = without_effect(idle, why)
     else:
         reading = _reading(path, invocation)
         project, notices = Project(reading.sheet), list(reading.notices)
@@ -100,6 +108,9 @@ def _convert(
     invocation: Invocation, outputs: Outputs, project: Project, notices: list[Notice]
 ) -> None:
     assert outputs.data is not None
+    if _is_project(Path(invocation.file)):
+        outcome = outcome_named(project.sheet, invocation.settings[VARIABLE])
+        project = replace(project, sheet=pick_variable(project.sheet, outcome))
     notices += _losses(outputs.data, project, invocation.settings)
     _write_data(outputs.data, project, invocation.settings)
     if invocation.settings[flags.JSON]:
@@ -115,12 +126,19 @@ def _analyse(
 ) -> None:
     settings = invocation.settings
     typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
-    request = Request(task, settings=Settings(typed))
+    sheet, is_project = project.sheet, _is_project(Path(invocation.file))
+    # In a data file, the reader has picked the outcome.
+    study = study_from_sheet(sheet, settings if is_project else Settings())
+    asked = with_declared(sheet, task, Settings(typed))
+    request = Request(
+        task, settings=asked.with_value(VARIABLE, outcome_name(sheet, study.outcome_key))
+    )
     for selector in selectors_of(task):
         request = selector.choosing(request, settings[selector.option])
-    reading = (VISITS,) if _is_project(Path(invocation.file)) else flags.READING
-    source = [invocation.file, *settings.arguments(reading)]
-    result = perform(request, study_from_sheet(project.sheet), source=source, notices=notices)
+    source = [invocation.file, *settings.arguments((VISITS,) if is_project else flags.READING)]
+    if is_project:
+        source += project_flags(sheet, study.outcome_key, request)
+    result = perform(request, study, source=source, notices=notices)
 
     lost: list[Notice] = []
     if outputs.data:

@@ -14,6 +14,7 @@ from longimpute_gui.engine.sheet.editing import columns, difference, entries, ro
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.marks import Marks
 from longimpute_gui.engine.sheet.editing.visits import into_visits
+from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_text
@@ -67,7 +68,7 @@ def random_edit(sheet, rng):
             lambda: columns.set_role(sheet, index, pick(list(Role))),
         ]
     if outcomes := list(sheet.outcomes()):
-        edits.append(lambda: columns.pick_variable(sheet, pick(outcomes)))
+        edits.append(lambda: pick_variable(sheet, pick(outcomes)))
     return pick(edits)()
 
 

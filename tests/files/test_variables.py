@@ -6,6 +6,7 @@ import pytest
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.editing import columns, entries, rows, schedule
 from longimpute_gui.engine.sheet.editing.visits import into_visits
+from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.intake import study_from_sheet
@@ -37,7 +38,7 @@ def written(tmp_path):
 
 def other(sheet):
     (outcome,) = set(sheet.outcomes()) - {sheet.outcome}
-    return columns.pick_variable(sheet, outcome)
+    return pick_variable(sheet, outcome)
 
 
 @pytest.mark.parametrize(("text", "variable"), [(LONG, "Weight (g)"), (WIDE, "weight")])

@@ -23,6 +23,8 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.file_roles import FileRoles
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
+from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
@@ -184,7 +186,7 @@ class ImportDialog(Dialog):
             value = reading.understood[option]
             text = option.unset if value == option.default else f"Detected: {option.shown(value)}"
             is_column = option in _COLUMN_OPTIONS and not self._plan.turned
-            self.form.hint(option.name, text, [read_options.NONE, *names] if is_column else ())
+            self.form.hint(option.name, text, [NONE, *names] if is_column else ())
 
     def _show_problem(self, problem: DataProblem) -> None:
         ambiguity = problem if isinstance(problem, Ambiguity) else None
@@ -206,7 +208,7 @@ class ImportDialog(Dialog):
         ending = "Which is right?"
         if ambiguity.otherwise:
             ending = f"{ambiguity.otherwise}, or choose:"
-        elif ambiguity.option is read_options.VARIABLE:
+        elif ambiguity.option is VARIABLE:
             ending = "Which do you want to analyse?"
         self._question.setText(f"{ambiguity.cause} {ending}")
         offered = [] if ambiguity.option is TIMES else [c.value for c in ambiguity.choices]

@@ -26,8 +26,7 @@ class FillBar(Banner):
 
     def check(self) -> None:
         """Finds out whether the values are out of date, which is slow on a large sheet."""
-        fill = self._document.sheet.fill
-        out_of_date = fill is not None and fill.fingerprint != self._document.fingerprint
+        out_of_date = not self._document.fill_is_current
         if out_of_date != self._out_of_date:
             self._out_of_date = out_of_date
             self.set_warning(out_of_date)

@@ -14,8 +14,8 @@ from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.editing import rescue
-from longimpute_gui.engine.sheet.editing.columns import pick_variable
 from longimpute_gui.engine.sheet.editing.deaths import last_words, mark_dead
+from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.reading import header_times
 

@@ -9,11 +9,13 @@ from typing import cast
 from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing.difference import SheetPatch
+from longimpute_gui.engine.sheet.outcomes import showing
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project import Project
 
 
@@ -29,7 +31,9 @@ class Document(QObject):
         self.original: Path | None = None  # where the work came from, wherever it is saved since
         self._project = project
         self._restacking = False
-        self._fingerprinted: tuple[Sheet, str] | None = None
+        self._studied: Sheet | None = None  # that the next two were worked out for
+        self._studies: dict[int, Study] = {}
+        self._fingerprints: dict[tuple[int, Task, str], str] = {}
 
     @property
     def project(self) -> Project:
@@ -77,20 +81,33 @@ class Document(QObject):
         self._show(project)
         self.replaced.emit()
 
-    @property
-    def fingerprint(self) -> str:
-        """Of the sheet's study, or "" if it has none. Too slow to ask at every keystroke."""
-        if self._fingerprinted is None or self._fingerprinted[0] is not self.sheet:
-            try:
-                fingerprint = study_from_sheet(self.sheet).fingerprint
-            except DataProblem:
-                fingerprint = ""
-            self._fingerprinted = (self.sheet, fingerprint)
-        return self._fingerprinted[1]
-
     def is_current(self, run: Run) -> bool:
-        """The sheet still holds the data that the run saw."""
-        return run.fingerprint == self.fingerprint
+        """The sheet still holds the data that the run saw. Too slow to ask at every keystroke."""
+        return run.fingerprint == self._fingerprint(run.outcome, run.request)
+
+    @property
+    def fill_is_current(self) -> bool:
+        """The filled values that are shown, if any, were made from the data as they stand."""
+        if (fill := self.sheet.fill) is None:
+            return True
+        request = Request(Task.IMPUTE, settings=fill.settings)
+        return fill.fingerprint == self._fingerprint(self.sheet.outcome.key, request)
+
+    def _fingerprint(self, outcome: int, request: Request) -> str:
+        """Empty if the sheet gives no such study."""
+        from longimpute_gui.engine.analyses.planning import fingerprint_for
+
+        if self._studied is not self.sheet:
+            self._studied, self._studies, self._fingerprints = self.sheet, {}, {}
+        asked = outcome, request.task, repr(request.settings)
+        if asked not in self._fingerprints:
+            try:
+                if outcome not in self._studies:
+                    self._studies[outcome] = study_from_sheet(showing(self.sheet, outcome))
+                self._fingerprints[asked] = fingerprint_for(request, self._studies[outcome])
+            except DataProblem:
+                self._fingerprints[asked] = ""
+        return self._fingerprints[asked]
 
     def _show(self, project: Project) -> None:
         before, self._project = self._project, project

@@ -1,22 +1,27 @@
 """Where a window's work came from, and how the command line would read it again."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, showing
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project_file import SUFFIX
-from longimpute_gui.files.read.read_options import READ_OPTIONS
+from longimpute_gui.files.read.read_options import MEASURED, READ_OPTIONS, VALUE_NAME, VALUE_UNIT
 
 if TYPE_CHECKING:
     from longimpute_gui.files.read.reading import Reading
 
 FileStamp = tuple[int, ...]
+_PLAIN = Request(Task.DESCRIBE)
 
 
 def stamp_of(path: Path) -> FileStamp:
@@ -54,14 +59,33 @@ class Provenance:
     def changed_on_disk(self) -> bool:
         return self.path is not None and stamp_of(self.path) != self.stamp
 
-    def arguments(self, sheet: Sheet, study: Study) -> list[str]:
+    def analyse(self, request: Request, sheet: Sheet, progress: Progress) -> Run:
+        """With the reader's notices, and the command that repeats it."""
+        from longimpute_gui.engine.analyses.perform import perform
+
+        study = study_from_sheet(sheet, request.settings)
+        name = outcome_name(sheet, study.outcome_key)
+        request = replace(request, settings=request.settings.with_value(VARIABLE, name))
+        source = self.arguments(sheet, study, request)
+        return perform(request, study, progress, source, self.notices(sheet, study))
+
+    def arguments(self, sheet: Sheet, study: Study, request: Request = _PLAIN) -> list[str]:
         """The data file and its flags while that gives the same study, or else the project."""
+        from longimpute_gui.engine.analyses.declared import project_flags
+
         if self.sheet is not None and not self.changed_on_disk:
-            names = (self.sheet.time_unit, self.sheet.value_name, self.sheet.value_unit)
-            named_alike = names == (study.time_unit, study.value_name, study.value_unit)
-            if named_alike and _gives(self.sheet, sheet, study):
-                return [self.title, *self.corrections.arguments(READ_OPTIONS)]
-        return [self.project_name]
+            corrections = self._corrections_for(self.sheet, study.outcome_key)
+            if corrections is not None and _gives(self.sheet, sheet, study, request, named=True):
+                return [self.title, *corrections.arguments(READ_OPTIONS)]
+        return [self.project_name, *project_flags(sheet, study.outcome_key, request)]
+
+    def _corrections_for(self, as_read: Sheet, outcome: int) -> Settings | None:
+        """None where they describe another outcome than this one."""
+        if outcome == as_read.outcome.key:
+            return self.corrections
+        if self.corrections.only((MEASURED, TIMES, VALUE_NAME, VALUE_UNIT)).values:
+            return None
+        return self.corrections.with_value(VARIABLE, outcome_name(as_read, outcome))
 
     def notices(self, sheet: Sheet, study: Study) -> list[Notice]:
         """What the reader noticed, as far as it is still true."""
@@ -74,9 +98,19 @@ class Provenance:
         return standing_notices(self.reading, sheet, same_study, correctable)
 
 
-def _gives(as_read: Sheet, sheet: Sheet, study: Study) -> bool:
-    """Whether `as_read` gives the same study as `sheet` does."""
+def _gives(
+    as_read: Sheet, sheet: Sheet, study: Study, request: Request = _PLAIN, named: bool = False
+) -> bool:
+    """Whether `as_read` gives the same study as `sheet` does; if `named`, in the same words."""
+    from longimpute_gui.engine.analyses.planning import fingerprint_for
+
+    def essence(each: Study) -> tuple[str, ...]:
+        words = (each.time_unit, each.value_name, each.value_unit) if named else ()
+        return fingerprint_for(request, each), *words
+
     try:
-        return as_read is sheet or study_from_sheet(as_read).fingerprint == study.fingerprint
+        if as_read is sheet:
+            return True
+        return essence(study_from_sheet(showing(as_read, study.outcome_key))) == essence(study)
     except DataProblem:
         return False

@@ -3,7 +3,7 @@
 import math
 import uuid
 from collections.abc import Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -14,6 +14,7 @@ from longimpute_gui.engine.analyses.runs import Request, Run
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.study import Study
 
 
@@ -37,18 +38,22 @@ def perform(
     data = {key: value for each in outcomes for key, value in each.data.items()}
     data["notices"] = [notice.text for notice in (*notices, *findings.notices)]
     progress.at(0.99)
+    kept, name = job.request, request.settings[VARIABLE]
+    if name is not None:
+        kept = replace(kept, settings=kept.settings.with_value(VARIABLE, name))
     run = Run(
         key=uuid.uuid4().hex,
-        label=label,
+        label=label if name is None else f"{name} · {label}",
         created=datetime.now().astimezone().isoformat(timespec="seconds"),
         version=__version__,
-        request=job.request,
+        request=kept,
         fingerprint=planning.fingerprint_for(job.request, study),
         report=compose(label, findings, job.request, source, notices),
         data=_plain(data, progress),
         imputations=main.imputations,
         fill_description=main.fill_description,
         sheet_columns=tuple(study.sheet_columns.tolist()),
+        outcome=study.outcome_key,
     )
     progress.at(1.0)
     return run

@@ -1,13 +1,14 @@
 """An analysis as it is asked for, and as it is kept."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_with, showing
 from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
 
 
@@ -41,14 +42,30 @@ class Run:
     imputations: Imputations | None = None  # IMPUTE only
     fill_description: str = ""  # IMPUTE only
     sheet_columns: tuple[int, ...] = ()  # the study's, as they stood in the sheet
+    outcome: int = 0  # its key in the sheet, which outlasts its name
+
+    def request_on(self, sheet: Sheet) -> Request:
+        """To run it again: with its outcome under the name that it has now."""
+        name = outcome_name(sheet, self.outcome)
+        if outcome_with(sheet, self.outcome) is None:
+            name = self.request.settings[VARIABLE]
+        return replace(self.request, settings=self.request.settings.with_value(VARIABLE, name))
 
     def moved(self, sheet: Sheet) -> dict[int, int]:
         """Where each of `sheet_columns` is now. The run must be up to date."""
-        return dict(zip(self.sheet_columns, sheet.analysed, strict=False))
+        return dict(zip(self.sheet_columns, showing(sheet, self.outcome).analysed, strict=False))
 
     def fill(self, sheet: Sheet, imputation: int = 0) -> Sheet:
-        """`sheet` with this run's values in its holes. The run must be up to date."""
+        """`sheet`, showing this run's outcome with its values. The run must be up to date."""
         if self.imputations is None:
             return sheet
-        note = FillNote(self.key, self.fill_description, self.fingerprint, imputation)
+        sheet = showing(sheet, self.outcome)
+        note = FillNote(
+            self.key,
+            self.fill_description,
+            self.fingerprint,
+            imputation,
+            self.outcome,
+            self.request.settings,
+        )
         return self.imputations.applied_to(sheet, note, self.moved(sheet))

@@ -15,6 +15,7 @@ from longimpute_gui.engine.common.phrases import exact, listed, percent
 from longimpute_gui.engine.common.problems import DataProblem
 
 T = TypeVar("T")
+NONE = "none"  # in place of a column's name
 
 
 class Kind(Enum):
@@ -188,6 +189,11 @@ class Settings:
 
     def with_value(self, option: Option[T], value: T) -> "Settings":
         return Settings({**self.values, option.name: value})
+
+    def columns(self, option: Option[Any]) -> tuple[str, ...]:
+        """Those that an option of one column, or of several, names."""
+        value = self[option]
+        return (value,) if isinstance(value, str) else tuple(value or ())
 
     def only(self, options: Iterable[Option[Any]]) -> "Settings":
         """These options' values, checked, without those that equal their default."""

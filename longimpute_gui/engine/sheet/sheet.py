@@ -1,6 +1,6 @@
 """The sheet: an immutable table of what the user typed."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from typing import Any, TypeVar
@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts, read_only
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 MAX_SUBJECTS = 1_000_000
@@ -127,12 +128,14 @@ def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
 
 @dataclass(frozen=True)
 class FillNote:
-    """Where the sheet's filled values came from."""
+    """Where an outcome's filled values came from."""
 
     run: str  # the run's `key`
     description: str  # for tooltips and exports, such as "Regression imputation, seed 7"
     fingerprint: str  # of the study that was filled
     imputation: int = 0  # which of several, counted from 0
+    outcome: int = 0  # its key
+    settings: Settings = field(default_factory=Settings)  # the run's, which `fingerprint` rests on
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +148,8 @@ class Sheet:
     # The one that is analysed. Every measurement column belongs to it, and so does a value column.
     outcome: Variable = field(default=Variable(VariableKind.OUTCOME))
     credit: str = ""  # the source of published data
-    fill: FillNote | None = None
+    fill: FillNote | None = None  # of `outcome`
+    other_fills: tuple[FillNote, ...] = ()  # of the other outcomes, whose columns keep their values
     # How the file was laid out, so that it can be written back alike. Plain JSON data.
     origin: Mapping[str, Any] = field(default_factory=dict)
 
@@ -222,10 +226,19 @@ class Sheet:
         return replace(self, columns=tuple(changed.get(i, c) for i, c in enumerate(self.columns)))
 
     def without_fill(self) -> "Sheet":
+        """The other outcomes keep theirs."""
+        return replace(self._unfilled(self.analysed), fill=None)
+
+    def without_other_fills(self) -> "Sheet":
+        others = self.numbers_with(Role.IGNORED)
+        return replace(self._unfilled(others), other_fills=()) if self.other_fills else self
+
+    def _unfilled(self, indexes: Iterable[int]) -> "Sheet":
         changed: dict[int, Column] = {}
-        for index, column in enumerate(self.columns):
+        for index in indexes:
+            column = self.columns[index]
             if isinstance(column, NumberColumn) and (filled := column.states == State.FILLED).any():
                 states = column.states.copy()
                 states[filled] = State.MISSING
                 changed[index] = replace(column, numbers=column.observed, states=states)
-        return replace(self.with_columns(changed), fill=None)
+        return self.with_columns(changed)

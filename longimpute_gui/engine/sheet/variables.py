@@ -14,6 +14,14 @@ class VariableKind(StrEnum):
     NOTE = "note"  # text with a column per time
 
 
+class Use(StrEnum):
+    """What a column's header declares it to be. Analyses start from that."""
+
+    FACTOR = "factor"  # the second factor
+    COVARIATE = "covariate"  # a number or a category, as its variable's kind has it
+    BASELINE = "baseline"  # a covariate with an effect per time
+
+
 @dataclass(frozen=True)
 class Variable:
     """A factor or a covariate has one column, and goes by that column's name."""
@@ -25,6 +33,7 @@ class Variable:
     header: str = ""  # of its one column, where each row is a measurement
     levels: tuple[str, ...] = ()  # a level keeps its place while no row has it
     control: str | None = None  # one of the levels
+    use: Use | None = None
 
     def levels_among(self, labels: Iterable[str]) -> tuple[str, ...]:
         """Those that occur in `labels`, in their order. Any that are new come last."""

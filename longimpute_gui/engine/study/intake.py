@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
-from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_named, pick_variable
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.soundness import (
     checked_placement,
@@ -26,9 +27,12 @@ from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.engine.study.study import Study, row_numbers
 
 _LARGEST = 1e100  # sums of squares and their products stay finite below this
+_NO_SETTINGS = Settings()
 
 
-def study_from_sheet(sheet: Sheet) -> Study:
+def study_from_sheet(sheet: Sheet, settings: Settings = _NO_SETTINGS) -> Study:
+    """Of the outcome that a request's `settings` name, or else of the sheet's own."""
+    sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     require_readable(sheet)
     return _checked(_long_study(sheet) if sheet.is_long else _wide_study(sheet))
 
@@ -127,15 +131,18 @@ def _wide_study(sheet: Sheet) -> Study:
     values = np.column_stack([column.observed for column in ordered])
     ids = sheet.labels(Role.ID)
     is_subject = np.logical_not(np.isnan(values).all(axis=1))
+    not_to_fill = np.column_stack([column.states == State.NOT_TO_FILL for column in ordered])
     if ids is not None:
         is_subject |= ids.texts != ""
+    if len(sheet.outcomes()) > 1:  # a subject may belong to another outcome alone
+        is_subject &= ~not_to_fill.all(axis=1)
     rows = np.flatnonzero(is_subject & ~sheet.excluded)
     return Study(
         values[rows],
         times,
         _ids_of(sheet, rows),
         *_sheet_groups(sheet, rows),
-        not_to_fill=np.column_stack([c.states[rows] == State.NOT_TO_FILL for c in ordered]),
+        not_to_fill=not_to_fill[rows],
         column_names=tuple(column.name for column in ordered),
         sheet_rows=rows,
         sheet_columns=positions,
@@ -168,7 +175,8 @@ def _descriptions(sheet: Sheet) -> dict[str, Any]:
     names = ("time_unit", "value_name", "value_unit", "credit")
     kept = (Role.IGNORED, Role.GROUP)
     spare = {index: column for index, column in enumerate(sheet.columns) if column.role in kept}
-    return {name: getattr(sheet, name) for name in names} | {"spare": spare}
+    described = {name: getattr(sheet, name) for name in names}
+    return described | {"spare": spare, "outcome_key": sheet.outcome.key}
 
 
 def _ids_of(sheet: Sheet, rows: Ints) -> Texts:

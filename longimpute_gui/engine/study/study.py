@@ -41,6 +41,7 @@ class Study:
     value_name: str = ""
     value_unit: str = ""
     credit: str = ""
+    outcome_key: int = 0  # which of its sheet's outcomes this is
     cell_rows: Ints | None = None  # from a long sheet: like `values`, each one's row
     spare: Mapping[int, Column] = field(default_factory=dict)  # the sheet's others, by position
     crossing: Crossing | None = None

@@ -30,9 +30,10 @@ _OUTDATED = Notice(
 
 
 def from_version1(project: Project, value_name: str, value_unit: str) -> Project:
-    project = replace(project, runs=tuple(map(_flagged, project.runs)))
     sheet = described(project.sheet, project.sheet.time_unit, value_name, value_unit)
     sheet = _with_outcomes(with_headers(sheet))
+    runs = tuple(replace(_flagged(run), outcome=sheet.outcome.key) for run in project.runs)
+    project = replace(project, runs=runs)
     try:
         study = study_from_sheet(sheet)
     except DataProblem:

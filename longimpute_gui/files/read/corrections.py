@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.layouts.crop import CellRange, ignored_rows
@@ -18,11 +19,9 @@ from longimpute_gui.files.read.read_options import (
     IGNORE_ROWS,
     LAYOUT,
     MEASURED,
-    NONE,
     RANGE,
     SKIP_ROWS,
     TIME_COLUMN,
-    VARIABLE,
 )
 
 Changes = dict[str, object]  # by the options' names. None leaves an option to detection

@@ -7,8 +7,8 @@ from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Choice, Kind, Option
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 
-NONE = "none"  # in place of a column's name
 ALL = "all"  # in place of a sheet's or a variable's
 
 
@@ -129,12 +129,6 @@ ID_COLUMN = _text(
 )
 GROUP_COLUMN = _text("group_column", "Group column", "Its name or number, or “none”.")
 TIME_COLUMN = _text("time_column", "Time column", "Where time runs down: its name or number.")
-VARIABLE = _text(
-    "variable",
-    "Variable",
-    "Which of several measured variables to analyse. The others are kept. “all” takes every "
-    "column of numbers as it is, with no times.",
-)
 MEASURED = _text(
     "measured",
     "Measurement columns",

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.dates import is_date
@@ -16,7 +17,6 @@ from longimpute_gui.files.read.read_options import (
     LAYOUT,
     MEASURED,
     TIME_COLUMN,
-    VARIABLE,
 )
 from longimpute_gui.files.read.source import Row, Source
 

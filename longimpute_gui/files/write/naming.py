@@ -11,16 +11,10 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.reshaping import taken
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
-from longimpute_gui.files.read.read_options import (
-    DECIMAL,
-    LETTER_CASE,
-    REPEATS,
-    TOTALS,
-    VARIABLE,
-    Ambiguity,
-)
+from longimpute_gui.files.read.read_options import DECIMAL, LETTER_CASE, REPEATS, TOTALS, Ambiguity
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.arrangement import arranged
 from longimpute_gui.files.write.layout import Layout

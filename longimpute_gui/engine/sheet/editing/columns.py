@@ -18,8 +18,8 @@ from longimpute_gui.engine.sheet.editing.layout import (
 )
 from longimpute_gui.engine.sheet.editing.rows import moved_order
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct, timed
+from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.sheet.variables import Variable
 
 ROLE_NAMES = {
     Role.ID: "ID",
@@ -111,19 +111,6 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
     if role is Role.MEASUREMENT and isinstance(column, NumberColumn):
         changed[index] = timed(column, _free_time(sheet.with_columns(changed), index))
     return with_changes(sheet, changed)
-
-
-def pick_variable(sheet: Sheet, outcome: Variable) -> Sheet:
-    """Makes one of `sheet.outcomes()` the one that is analysed. The others are kept, as ignored."""
-    if outcome == sheet.outcome:
-        return sheet
-    role = Role.VALUE if sheet.is_long else Role.MEASUREMENT
-    changed = {
-        index: replace(_as(column, Role.IGNORED), variable=sheet.outcome)
-        for index, column in sheet.numbers_with(role).items()
-    }
-    changed |= {index: _as(sheet.columns[index], role) for index in sheet.outcomes()[outcome]}
-    return replace(with_changes(sheet, changed), outcome=outcome)
 
 
 def order_groups(sheet: Sheet, names: Sequence[str]) -> Sheet:

@@ -1,6 +1,6 @@
 """New sheets, and how a sheet grows at its edges."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -113,13 +113,20 @@ def with_rows(sheet: Sheet, rows: Ints) -> Sheet:
 
 
 def settled(sheet: Sheet) -> Sheet:
-    """The note on filled values goes when the last of them has gone."""
-    if sheet.fill is None or any(
-        State.FILLED.value in column.states
-        for column in sheet.numbers_with(Role.MEASUREMENT).values()
-    ):
-        return sheet
-    return replace(sheet, fill=None)
+    """A note on filled values goes when the last of them has gone."""
+
+    def is_filled(columns: Iterable[NumberColumn]) -> bool:
+        return any(State.FILLED.value in column.states for column in columns)
+
+    if sheet.fill is not None and not is_filled(sheet.numbers_with(Role.MEASUREMENT).values()):
+        sheet = replace(sheet, fill=None)
+    ignored = sheet.numbers_with(Role.IGNORED).values()
+    kept = tuple(
+        note
+        for note in sheet.other_fills
+        if is_filled(c for c in ignored if c.variable and c.variable.key == note.outcome)
+    )
+    return sheet if len(kept) == len(sheet.other_fills) else replace(sheet, other_fills=kept)
 
 
 def _rearranged(sheet: Sheet, arrange: Arrange) -> Sheet:

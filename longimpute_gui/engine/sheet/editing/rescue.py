@@ -66,7 +66,7 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
     """Rows become columns. The first column, or the IDs, and the headers change places."""
     if not sheet.row_count or len(sheet.columns) < 2:
         raise DataProblem("There is nothing to turn.", "Open or paste a table first.")
-    sheet = sheet.without_fill()
+    sheet = sheet.without_fill().without_other_fills()
     ids = sheet.labels(Role.ID)
     has_ids = ids is not None and any(ids.texts)
     rest = [column for column in sheet.columns if column is not ids]

@@ -1,6 +1,6 @@
 """Which column holds the groups."""
 
-from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.options import NONE, Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.files.read.detection.dates import is_date
 from longimpute_gui.files.read.detection.naming import Columns, as_choice, label_rank, rank_of
@@ -8,7 +8,7 @@ from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.structure import Subjects
 from longimpute_gui.files.read.detection.words import COHORT_RANK, group_rank, time_rank, words
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, Ambiguity
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
 
 _MOST_GROUPS = 20

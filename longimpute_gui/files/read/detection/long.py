@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
     chosen_rows,
@@ -42,7 +43,6 @@ from longimpute_gui.files.read.read_options import (
     SCHEDULE,
     VALUE_NAME,
     VALUE_UNIT,
-    VARIABLE,
     Ambiguity,
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable

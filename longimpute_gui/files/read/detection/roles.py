@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from longimpute_gui.engine.common.options import Option, hint
+from longimpute_gui.engine.common.options import NONE, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
@@ -40,7 +40,6 @@ from longimpute_gui.files.read.read_options import (
     IGNORE,
     LAYOUT,
     MEASURED,
-    NONE,
     SEPARATOR,
     SHEET,
     SKIP_ROWS,

@@ -13,6 +13,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.naming import Columns, handle
 from longimpute_gui.files.read.detection.scale import as_answer
 from longimpute_gui.files.read.detection.stamps import (
@@ -33,14 +34,7 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import (
-    ALL,
-    IGNORE,
-    IGNORE_ROWS,
-    LAYOUT,
-    VARIABLE,
-    Ambiguity,
-)
+from longimpute_gui.files.read.read_options import ALL, IGNORE, IGNORE_ROWS, LAYOUT, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
 
 _ROWS = 200  # enough to compare columns by

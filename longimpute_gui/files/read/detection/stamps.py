@@ -13,6 +13,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files.read.detection.dates import Date, is_date, read_dates, without_date
 from longimpute_gui.files.read.detection.words import (
@@ -27,7 +28,6 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.read_options import VARIABLE
 
 MONTHS_OR_MINUTES = "m"
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")

@@ -8,6 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.naming import (
     Columns,
     find_column,
@@ -31,7 +32,6 @@ from longimpute_gui.files.read.read_options import (
     IGNORE,
     REPEATS,
     VALUE_NAME,
-    VARIABLE,
     Ambiguity,
     Reply,
 )

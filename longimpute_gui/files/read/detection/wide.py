@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.reshaping import end_to_end, merged, taken
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
@@ -36,7 +37,6 @@ from longimpute_gui.files.read.read_options import (
     TIME_UNIT,
     VALUE_NAME,
     VALUE_UNIT,
-    VARIABLE,
     Ambiguity,
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable

@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_hole, read_cell
 from longimpute_gui.engine.sheet.editing.rescue import carried
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.header import plain_name
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.scale import header_times
@@ -34,7 +35,6 @@ from longimpute_gui.files.read.read_options import (
     LAYOUT,
     SKIP_ROWS,
     TIME_COLUMN,
-    VARIABLE,
     Ambiguity,
 )
 from longimpute_gui.files.read.source import Row, Source

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.options import NONE, Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
@@ -15,7 +15,7 @@ from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
 from longimpute_gui.files.read.detection.words import group_rank, shape, time_rank
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, NONE, Ambiguity
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity
 from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Choice, Option, hint
+from longimpute_gui.engine.common.options import NONE, Choice, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
@@ -33,7 +33,6 @@ from longimpute_gui.files.read.read_options import (
     ID_COLUMN,
     IGNORE,
     MEASURED,
-    NONE,
     RANGE,
     TIME_COLUMN,
     TIME_UNIT,
