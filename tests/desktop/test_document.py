@@ -80,7 +80,10 @@ def assert_sound(sheet):
             unreadable = column.states == State.UNREADABLE
             assert (column.texts is None) != unreadable.any()
             assert column.texts is None or ((column.texts != "") == unreadable).all()
-            assert sheet.fill is not None or State.FILLED not in column.states
+            if State.FILLED in column.states and column.variable is None:
+                assert sheet.fill is not None
+            elif State.FILLED in column.states:
+                assert column.variable.key in [note.outcome for note in sheet.other_fills]
     marks = Marks(sheet)
     assert marks.summary()
     for index in range(len(sheet.columns)):

@@ -23,11 +23,10 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.file_roles import FileRoles
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
-from longimpute_gui.engine.common.options import NONE
-from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.plan import FilePlan
