@@ -1,4 +1,7 @@
-"""Charts as data: lines, points and bands, with no word on how they look."""
+"""Charts as data: lines, points and bands, with no word on how they look.
+
+A layer's `note` is its sentence for the caption, which has it only while the layer is drawn.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -16,6 +19,19 @@ class Feature(StrEnum):
     MEANS = "means"  # the observed means
     SUBJECTS = "subjects"  # each subject's values, joined
     SUBJECT_CURVES = "subject_curves"  # each subject's fitted curve
+    SYMBOLS = "symbols"  # the curve's own values at the measured times
+    LANDMARKS = "landmarks"  # such as a named curve's lag, midpoint and plateau
+    SIGNIFICANCE = "significance"
+
+
+class PlotKind(StrEnum):
+    """What a fit's main figure can be. Each is the key of its graph."""
+
+    CURVE = "curve"
+    MEAN_SEM = "mean-sem"
+    MEAN_SD = "mean-sd"
+    SUBJECTS = "subjects"
+    DIFFERENCE = "difference"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +43,8 @@ class Line:
     feature: Feature = Feature.MAIN
     steps: bool = False
     tentative: bool = False  # an extrapolation: thin and broken, whatever its series
+    joining: bool = False  # it only leads the eye from point to point, and estimates nothing
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +56,9 @@ class Points:
     feature: Feature = Feature.MAIN
     hollow: bool = False
     names: Texts | None = None  # per point, for tooltips
+    tentative: bool = False  # resting on too little: pale
+    every: int = 1  # where symbols would hide the line, only one in so many is drawn
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +70,7 @@ class Band:
     series: int = 0
     feature: Feature = Feature.MAIN
     bars: bool = False  # an interval at each x, not a region between them
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +85,7 @@ class SubjectLines:
     filled: Mask | None = None  # like `y`
     label: str = ""
     feature: Feature = Feature.SUBJECTS
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +96,32 @@ class Rule:
     vertical: bool = False
     label: str = ""
     feature: Feature = Feature.MAIN
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """How many subjects of a series were measured at each x."""
+
+    x: Floats
+    counts: Floats
+    series: int = 0
+    subjects: int | None = None  # in the model; None where each point rests on its own count
+    feature: Feature = Feature.MAIN
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Significance:
+    """The p-values of one series against another. NaN where there is no test."""
+
+    x: Floats
+    p: Floats
+    series: int
+    versus: int
+    spans: bool = False  # the times are too close for stars, so a line spans the significant ones
+    feature: Feature = Feature.SIGNIFICANCE
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +137,7 @@ class CellMap:
     feature: Feature = Feature.MAIN
 
 
-Layer = Line | Points | Band | SubjectLines | Rule | CellMap
+Layer = Line | Points | Band | SubjectLines | Rule | Counts | Significance | CellMap
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +153,9 @@ class Chart:
     caption: str = ""
     # With two factors, per series: the level that its colour shows, and that which its dash does.
     series_levels: tuple[tuple[int, ...], ...] = ()
+    log_offset: float | None = None  # if given, the y axis is by default that of log(y + this)
+    # Other plots of the same data, which can take this one's place. They have no figure number.
+    alternatives: tuple["Chart | Panels", ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

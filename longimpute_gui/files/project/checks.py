@@ -7,11 +7,13 @@ from longimpute_gui.engine.report.blocks import Style, Table
 from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
-    Chart,
+    Counts,
+    Graph,
     Layer,
     Line,
     Panels,
     Points,
+    Significance,
     SubjectLines,
 )
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
@@ -61,9 +63,17 @@ def _check_run(run: Run) -> None:
         if isinstance(block, Table):
             require(_table_fits(block), f"table “{block.title}” has the wrong shape")
     for graph in run.report.graphs:
-        charts: tuple[Chart, ...] = graph.charts if isinstance(graph, Panels) else (graph,)
-        fits = all(_layer_fits(layer) for chart in charts for layer in chart.layers)
-        require(fits, f"graph “{graph.title}” has the wrong shape")
+        require(_graph_fits(graph), f"graph “{graph.title}” has the wrong shape")
+
+
+def _graph_fits(graph: Graph) -> bool:
+    if isinstance(graph, Panels):
+        return all(map(_graph_fits, graph.charts))
+    return (
+        all(map(_layer_fits, graph.layers))
+        and all(map(_graph_fits, graph.alternatives))
+        and all(len(levels) == 2 for levels in graph.series_levels)
+    )
 
 
 def _table_fits(table: Table) -> bool:
@@ -77,8 +87,14 @@ def _table_fits(table: Table) -> bool:
 
 def _layer_fits(layer: Layer) -> bool:
     match layer:
-        case Line() | Points():
+        case Line():
             return layer.x.shape == layer.y.shape
+        case Points():
+            return layer.x.shape == layer.y.shape and layer.every > 0
+        case Counts():
+            return layer.x.shape == layer.counts.shape
+        case Significance():
+            return layer.x.shape == layer.p.shape
         case Band():
             return layer.x.shape == layer.lower.shape == layer.upper.shape
         case SubjectLines():

@@ -55,6 +55,8 @@ TYPE_NAMES: dict[type, str] = {
     charts.Band: "band",
     charts.SubjectLines: "subject_lines",
     charts.Rule: "rule",
+    charts.Counts: "counts",
+    charts.Significance: "significance",
     charts.CellMap: "cell_map",
 }
 _MAX_JSON_BYTES = 100_000_000

@@ -16,11 +16,13 @@ from matplotlib.path import Path
 from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
+    Counts,
     Feature,
     Layer,
     Line,
     Points,
     Rule,
+    Significance,
     SubjectLines,
 )
 from longimpute_gui.render.figure.cell_map import cell_fill
@@ -54,7 +56,7 @@ def legend_entries(layers: Sequence[Layer], series: Sequence[str], strokes: Stro
             present = np.flatnonzero(np.bincount(layer.codes.ravel())).tolist()
             fills = [(layer.legend[code], cell_fill(code, strokes.look)) for code in present]
             entries += [Entry(name, (Patch(**fill),)) for name, fill in fills]
-        elif label := _label(layer):
+        elif not isinstance(layer, Counts | Significance) and (label := _label(layer)):
             by_label.setdefault(label, []).append(layer)
     for label, named in by_label.items():
         used = {index for layer in named for index in _series_of(layer)}
