@@ -18,7 +18,7 @@ from longimpute_gui.desktop.common.theme import Theme, apply_theme
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
-from longimpute_gui.files.examples import EXAMPLES
+from longimpute_gui.files.examples import example_named
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 WINDOW_SIZE = (1280, 780)
@@ -56,7 +56,7 @@ def analyse(window: MainWindow, action: QAction, dialog_name: str = "") -> None:
 
 def open_example(window: MainWindow, key: str) -> None:
     window.document.undo_stack.setClean()
-    window.opening.open_example(next(example for example in EXAMPLES if example.key == key))
+    window.opening.open_example(example_named(key))
 
 
 @speaking_to(FrontEnd.WINDOW)

@@ -13,7 +13,7 @@ from longimpute_gui.desktop.work import recovery
 from longimpute_gui.desktop.work.recovery import Slot, abandoned_work
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.common.progress import SILENT
-from longimpute_gui.files.examples import EXAMPLES
+from longimpute_gui.files.examples import example_named
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project
 from tests.desktop.user import enter, matrix, wait_until
@@ -49,7 +49,7 @@ def kept(window):
 
 def abandon(key, name):
     slot = Slot(key)
-    slot.write(Project(EXAMPLES[0].load()), Provenance(name), SILENT)
+    slot.write(Project(example_named("ramus").load()), Provenance(name), SILENT)
     return slot.path  # and its lock goes with it
 
 

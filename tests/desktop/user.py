@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from longimpute_gui.desktop.common.tasks import ProgressDialog
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.examples import EXAMPLES
+from longimpute_gui.files.examples import example_named
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
@@ -113,7 +113,7 @@ class User(QObject):
 
 def open_example(window, key):
     window.document.undo_stack.setClean()
-    window.opening.open_example(next(example for example in EXAMPLES if example.key == key))
+    window.opening.open_example(example_named(key))
 
 
 def last_run(window):

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing import columns, schedule
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.engine.study.intake import study_from_sheet
-from longimpute_gui.files.examples import EXAMPLES
+from longimpute_gui.files.examples import example_named
 from tests.sheets import long, wide
 
 OWN_TIMES = long(("a", 9, 1), ("b", 1, 2), ("a", 0, 3), ("b", 4, 4), ("a", 5, 5))
@@ -38,7 +38,7 @@ def test_some_columns_of_a_planned_study():
 
 
 def test_a_run_outlasts_notes_units_and_moved_columns():
-    sheet = EXAMPLES[0].load()
+    sheet = example_named("ramus").load()
     run = perform(Request(Task.IMPUTE, method="misdat"), study_from_sheet(sheet))
     note = TextColumn.of("Notes", Role.IGNORED, ["x"] * sheet.row_count)
     edited = schedule.described(replace(sheet, columns=(note, *sheet.columns)), "d", "Jaw", "cm")

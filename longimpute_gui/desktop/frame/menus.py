@@ -13,7 +13,7 @@ from longimpute_gui.desktop.frame.commands import Commands
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
 from longimpute_gui.desktop.work.opening import Opening
-from longimpute_gui.files.examples import EXAMPLES
+from longimpute_gui.files.examples import SHELVES
 
 Items = Iterable[QAction | QMenu | None]  # None is a separator
 
@@ -24,9 +24,11 @@ def fill_menu_bar(
     recent = QMenu("Open r&ecent", bar)
     recent.aboutToShow.connect(partial(_list_recent_files, recent, opening))
     examples = QMenu("E&xamples", bar)
-    for example in EXAMPLES:
-        action = examples.addAction(example.title, partial(opening.open_example, example))
-        action.setToolTip(tooltip(example.description))
+    for title, shelf in SHELVES.items():
+        examples.addSection(title)
+        for example in shelf:
+            action = examples.addAction(example.title, partial(opening.open_example, example))
+            action.setToolTip(tooltip(example.description))
     themes = QMenu("&Theme", bar)
     themes.addActions(commands.themes.actions())
     after_supplements = QAction(bar)

@@ -12,7 +12,7 @@ from longimpute_gui.desktop.common.preferences import recent_files
 from longimpute_gui.desktop.common.widgets import Symbol, aside, heading, plain_label, tooltip
 from longimpute_gui.desktop.frame.commands import Commands
 from longimpute_gui.desktop.work.opening import Opening
-from longimpute_gui.files.examples import EXAMPLES
+from longimpute_gui.files.examples import SHELVES, Example
 
 _MOST_RECENT = 4
 
@@ -32,10 +32,19 @@ def start_page(commands: Commands, opening: Opening) -> QWidget:
             entry = StartButton(path.name, "", icon("report"), partial(opening.open, path))
             entry.setToolTip(tooltip(str(path)))
             column.addWidget(entry)
-    _section(column, "Examples")
-    for example in EXAMPLES:
-        choose = partial(opening.open_example, example)
-        column.addWidget(StartButton(example.title, example.description, icon("table"), choose))
+    (title, first), *others = SHELVES.items()
+    _section(column, title)
+    for example in first:
+        column.addWidget(_example_entry(example, example.description, opening))
+    side_by_side = QHBoxLayout()
+    column.addLayout(side_by_side)
+    for title, shelf in others:
+        side_by_side.addLayout(half := QVBoxLayout(), stretch=1)
+        _section(half, title)
+        for example in shelf:
+            half.addWidget(entry := _example_entry(example, "", opening))
+            entry.setToolTip(tooltip(example.description))
+        half.addStretch()
     column.addStretch()
     return page
 
@@ -94,6 +103,10 @@ def _entry_for(action: QAction) -> StartButton:
     return StartButton(
         action.text().replace("&", ""), action.whatsThis(), action.icon(), action.trigger
     )
+
+
+def _example_entry(example: Example, words: str, opening: Opening) -> StartButton:
+    return StartButton(example.title, words, icon("table"), partial(opening.open_example, example))
 
 
 def _section(column: QVBoxLayout, title: str) -> None:
