@@ -60,7 +60,7 @@ _SIMULATED_STUDIES = (
         "simulated_genotype_diet.csv",
         _SIMULATED,
         {"group_column": "Genotype", "value_name": "Body weight", "value_unit": "g"},
-        {"control": "Wild type", "factor": "Diet"},
+        {"factor": "Diet"},
     ),
     Example(
         "trial",

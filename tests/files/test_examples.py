@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.examples import EXAMPLES, SHELVES, example_named
 from longimpute_gui.render.text import report_text
-from longimpute_gui.engine.analyses.perform import perform
-from longimpute_gui.engine.analyses.runs import Task
 from tests.samples import dataset, ramus
 
 VALUES = {
