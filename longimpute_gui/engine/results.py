@@ -1,6 +1,7 @@
 """What the Python functions return. The names of the fields are the keys of the JSON."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -96,6 +97,30 @@ class Quantity:
 
 
 @dataclass(frozen=True)
+class Parameter:
+    """A number is None where the data do not show it, and a limit also where they set none."""
+
+    name: str
+    group: str | None
+    versus: str | None  # set for a comparison between groups
+    estimate: float | None
+    se: float | None
+    lower: float | None
+    upper: float | None
+    p: float | None  # of a comparison; adjusted for their number
+    is_ratio: bool = False  # otherwise a comparison is a difference
+    at: float | None = None  # the value to be reached, or the time of a growth inhibition
+
+
+@dataclass(frozen=True)
+class Subject:
+    subject: str
+    group: str | None
+    parameters: Mapping[str, float | None] = field(hash=False)
+    doubt: str | None  # why its numbers may mislead, or are missing
+
+
+@dataclass(frozen=True)
 class Fit:
     model: str
     impute: str | None
@@ -112,6 +137,9 @@ class Fit:
     notices: tuple[str, ...] = ()
     model_used: str = ""
     covariance: str | None = None
+    curve: str | None = None
+    parameters: tuple[Parameter, ...] = ()
+    subjects: tuple[Subject, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,12 +43,12 @@ def value_bands(
 def velocity_bands(
     curves: Curves, contrasts: Contrasts, times: Floats, level: float, progress: Progress = SILENT
 ) -> Bands | None:
-    """A polynomial's slope. Of any other curve, average rates: a slope would rest on its shape."""
+    """A formula's slope. Of any other curve, average rates: a slope would rest on its shape."""
     if curves.degree == 0 or len(times) < 2:
         return None
 
     def rates(curves: Curves, reach: Reach, at: Floats) -> Grid:
-        if curves.degree:
+        if curves.has_slopes:
             return curves.slopes(at)
         known = ~np.isnan(spans := reach.rate_spans(at))[:, 0]
         spans[~known] = times[[0, -1]]
@@ -91,8 +91,9 @@ def _bands(
         if curves.degree is not None:
             terms = shared.terms_from(lowest_term)
             multipliers, names = _scheffe(curves, terms, grid.contrasts, each.df, joint, progress)
-        elif reach.visits is None:
-            turns = _turns(functional(shared, reach, reach.times), grid.contrasts, progress)
+        elif curves.mean.known_between:
+            fine = replace(reach, visits=None).times
+            turns = _turns(functional(shared, reach, fine), grid.contrasts, progress)
             multipliers, names = _tube(turns[:, None], each.df, joint), {"the tube"}
         else:
             count = len(np.unique(functional(shared, reach, reach.times).spans, axis=0))

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid
-from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean
+from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean, SlopedMean
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
@@ -49,6 +49,7 @@ class Curves:
     comparer: Comparer | None = None  # if the usual tests will not do
     used: Mask | None = None  # the subjects, where the model leaves some out
     summary: PolynomialMean | None = None  # has the coefficients where `mean` is no polynomial
+    through: "Curves | None" = None  # of a named curve: the model's own, that it was fitted to
     degree_tests: tuple[tuple[int, FTest], ...] = ()
     loglik: float | None = None
     error_variance: float | None = None
@@ -60,6 +61,16 @@ class Curves:
     def polynomial(self) -> PolynomialMean | None:
         """The one whose coefficients are reported."""
         return self.mean if isinstance(self.mean, PolynomialMean) else self.summary
+
+    @property
+    def free(self) -> "Curves":
+        """Without any named curve's shape, as the tests between groups want them."""
+        return self.through or self
+
+    @property
+    def has_slopes(self) -> bool:
+        """Otherwise its velocities are average rates."""
+        return isinstance(self.mean, SlopedMean)
 
     @property
     def runs_on(self) -> bool:
@@ -91,10 +102,8 @@ class Curves:
         return self._grid(self.mean.area(self.estimates.values, start, end), [start], [end])
 
     def slopes(self, times: Floats) -> Grid:
-        """Of the polynomial."""
-        assert self.polynomial is not None
-        grid = self.coefficients(self.polynomial.basis.slopes(times))
-        return replace(grid, spans=np.column_stack([times, times]))
+        assert isinstance(self.mean, SlopedMean)
+        return self._grid(self.mean.slopes(self.estimates.values, times), times, times)
 
     def coefficients(self, rows: Floats) -> Grid:
         """These combinations of the polynomial's orthonormal coefficients."""

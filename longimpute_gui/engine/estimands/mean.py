@@ -44,6 +44,13 @@ class Mean(ABC):
         return np.empty(0), 99
 
 
+class SlopedMean(Mean):
+    """It has a formula, so that its slope at one time means something."""
+
+    @abstractmethod
+    def slopes(self, parameters: Floats, times: Floats) -> Linearised: ...
+
+
 @dataclass(frozen=True, eq=False)
 class LinearMean(Mean):
     basis: Basis
@@ -66,8 +73,11 @@ class LinearMean(Mean):
 
 
 @dataclass(frozen=True, eq=False)
-class PolynomialMean(LinearMean):
+class PolynomialMean(LinearMean, SlopedMean):
     basis: Polynomials
+
+    def slopes(self, parameters: Floats, times: Floats) -> Linearised:
+        return self.combined(parameters, self.basis.slopes(times))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

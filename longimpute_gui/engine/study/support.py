@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.study.dropout import last_observed
 from longimpute_gui.engine.study.study import Study
 
@@ -70,7 +70,7 @@ class Reach:
             known = (length > 0) & (times >= self.first) & (times <= self.last)
         else:
             visits, last = np.array(self.visits or (np.nan,)), len(self.times) - 1
-            gaps, place = max(-(-last // _SPANS), 1), np.searchsorted(visits, times)
+            gaps, place = int(gaps_per_span(last)), np.searchsorted(visits, times)
             ends = np.clip(place + gaps // 2, gaps, np.maximum(place, max(last, gaps)))
             spans = visits[np.clip(np.column_stack([ends - gaps, ends]), 0, len(visits) - 1)]
             known = np.isin(times, visits) & (len(visits) > 1)
@@ -78,6 +78,11 @@ class Reach:
 
 
 Support = tuple[Reach, ...]  # per group
+
+
+def gaps_per_span(gaps: int | Ints) -> Ints:
+    """How many of the gaps between visits an average rate spans."""
+    return np.asarray(np.maximum(-(-gaps // _SPANS), 1))
 
 
 def common(support: Support, among: Mask | None = None) -> Reach:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.numbers import parameters_of
 from longimpute_gui.engine.analyses.fit.questions import Asked, questions
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
@@ -17,6 +18,7 @@ from longimpute_gui.engine.estimands.bands import (
 )
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Verdicts
+from longimpute_gui.engine.estimands.derived import Result
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.group_tests import compare_groups
 from longimpute_gui.engine.numerics.inference.distributions import holm
@@ -57,6 +59,7 @@ class Answers:
     pair_tests: list[Verdicts]
     adjusted_p: dict[str, Floats]  # per hypothesis, for each pair; NaN where there is no test
     quantities: list[Answer]
+    parameters: list[Result]
 
 
 def answers_of(fitted: Fitted, progress: Progress) -> Answers:
@@ -76,7 +79,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
             differences, p=pairs.adjusted_p(t, df, own.values.pointwise.se, progress)
         )
         sets = np.vstack([np.ones(len(curves.groups), dtype=bool), pairs.involved])
-        tests, *pair_tests = compare_groups(curves, sets, progress)
+        tests, *pair_tests = compare_groups(curves.free, sets, progress)
     adjusted = {
         name: holm(np.array([each[name].p if name in each else np.nan for each in pair_tests]))
         for name in dict.fromkeys(name for each in pair_tests for name in each)
@@ -84,12 +87,15 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     asked = questions(fitted.study, curves, pairs, fitted.settings)
     quantities = [a for each in asked if len((a := _answer(fitted, each, progress)).contrasts)]
     prediction = prediction_band(curves, own.values, level)
-    return Answers(own, prediction, differences, tests, pair_tests, adjusted, quantities)
+    parameters = parameters_of(fitted, progress)
+    return Answers(
+        own, prediction, differences, tests, pair_tests, adjusted, quantities, parameters
+    )
 
 
 def tested_range(fitted: Fitted, among: Mask | None) -> tuple[float, float] | None:
     """The times that the tests of these groups, or of all, are about."""
-    if fitted.curves.runs_on:
+    if fitted.curves.free.runs_on:
         return float(fitted.study.distinct_times[0]), float(fitted.study.distinct_times[-1])
     times = common(fitted.curves.support, among).times
     return (float(times[0]), float(times[-1])) if len(times) else None
@@ -99,7 +105,7 @@ def bands_at(fitted: Fitted, contrasts: Contrasts, times: Floats, progress: Prog
     """Smooth curves differ by their biases between one group's visits, so differences need both."""
     curves = fitted.curves
     bands = value_bands(curves, contrasts, times, fitted.settings[LEVEL], progress)
-    if contrasts.compares and curves.degree is None and curves.support[0].visits is None:
+    if contrasts.compares and not curves.has_slopes and curves.support[0].visits is None:
         sparse = contrasts.involved @ ~well_measured(fitted.study, times)
         return replace(bands, supported=bands.supported & ~sparse)
     return bands

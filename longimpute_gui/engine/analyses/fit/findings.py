@@ -6,6 +6,11 @@ from longimpute_gui.engine.analyses.fit import graphs, tables, wording
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.cautions import cautions
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.findings import (
+    parameter_blocks,
+    parameter_details,
+    parameter_findings,
+)
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
 from longimpute_gui.engine.models.own_curves import coefficients_table
@@ -15,7 +20,9 @@ from longimpute_gui.engine.report.blocks import Block, Findings, Heading
 def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
     """All but the blocks, which Python's callers do not need."""
     words = Findings(wording.conclusion(fitted, answers), notices=cautions(fitted, answers))
-    return words + fitted.findings + wording.inference_findings(fitted, answers)
+    asked = parameter_findings(fitted, answers.parameters)
+    words = replace(asked, methods=()) + words + fitted.findings + Findings(methods=asked.methods)
+    return words + wording.inference_findings(fitted, answers)
 
 
 def with_blocks(
@@ -29,6 +36,7 @@ def with_blocks(
     blocks: list[Block] = [
         Heading("The growth curve"),
         graphs.curve_chart(fitted, answers, progress),
+        *parameter_blocks(fitted, answers.parameters),
         *(() if free else polynomial),
         *tables.curve_tables(fitted, answers),
     ]
@@ -47,6 +55,7 @@ def with_blocks(
         blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted, velocity, progress)]
         details += tables.velocity_tables(fitted, answers)
     details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
+    details += parameter_details(fitted, answers.parameters)
     if curves.findings.details:
         details += [Heading("The model in detail"), *curves.findings.details]
     details += coefficients_table(fitted.study, curves, settings)

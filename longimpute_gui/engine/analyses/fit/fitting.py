@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Job
+from longimpute_gui.engine.analyses.fit.parameters.options import with_shape
 from longimpute_gui.engine.analyses.fit.selection import selected
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
 from longimpute_gui.engine.common.arrays import Floats
@@ -94,6 +95,7 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     model.check(datasets.first, settings)
     curves = model.fit(datasets, settings, progress)
     curves = replace(curves, support=curves.support or polynomial_support(study))
+    curves = with_shape(curves, study, settings)
     return Fitted(study, times, datasets, model, filler, filling, curves, settings, about_data)
 
 

@@ -4,6 +4,9 @@ from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
 from longimpute_gui.engine.analyses.fit.findings import fit_findings, with_blocks
 from longimpute_gui.engine.analyses.fit.fitting import check_fit, fit_curves
+from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, PARAMETER_OPTIONS
+from longimpute_gui.engine.analyses.fit.parameters import subjects
+from dataclasses import replace
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
@@ -25,6 +28,7 @@ from longimpute_gui.engine.common.shared_options import (
     LOG_OFFSET,
     UNTIL,
 )
+from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.results import Fit
@@ -40,15 +44,29 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
     progress = progress.part(1, 1)
     findings = scale_findings(fitted.study, fitted.scale, progress) + fit_findings(fitted, answers)
-    return public_fit(fitted, answers, progress), findings
+    result = public_fit(fitted, answers, progress)
+    if job.settings[EACH_SUBJECT]:
+        own = job.once(_own_parameters, progress)
+        result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, own)))
+    return result, findings
+
+
+def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
+    return subjects.own_parameters(job.once(fit_curves, progress), progress)
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
     result, findings = fit_numbers(job, progress.part(0, 0.95))
     answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
     after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
-    findings = data_findings(job.study, with_blocks(findings, fitted, answers, progress))
-    return Outcome(findings, vars(result), f"Growth curve by {fitted.model.mention}{after}")
+    findings = with_blocks(findings, fitted, answers, progress)
+    if subjects.is_wanted(fitted):
+        findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
+    findings = data_findings(job.study, findings)
+    label = f"Growth curve by {fitted.model.mention}{after}"
+    if (shape := SHAPES.get(result.curve or "")) is not None:
+        label = f"{shape.title} curve{after}"
+    return Outcome(findings, vars(result), label)
 
 
 ANALYSIS = Analysis(
@@ -57,6 +75,7 @@ ANALYSIS = Analysis(
     selectors=(MODEL_SELECTOR, IMPUTE_SELECTOR),
     options=(
         *(CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS, RELATIVE, UNTIL, AFTER_DROPOUT),
+        *PARAMETER_OPTIONS,
         *(DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, AT, BETWEEN),
     ),
     check=check_fit,

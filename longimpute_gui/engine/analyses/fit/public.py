@@ -8,6 +8,8 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, Courses, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.numbers import public_parameters
+from longimpute_gui.engine.analyses.fit.parameters.options import CURVE
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SEED
@@ -58,6 +60,8 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
         quantities=tuple(each for answer in answers.quantities for each in _quantities(answer)),
         model_used=curves.model or fitted.model.name,
         covariance=curves.covariance,
+        curve=fitted.settings[CURVE],
+        parameters=tuple(public_parameters(fitted, answers.parameters)),
     )
 
 
@@ -110,7 +114,7 @@ def _courses(
         own = columns(values, k, fitted.scale, prediction)
         points, rates = tuple(map(Point, *own, p, nothing, count, values.supported[k].tolist())), []
         if velocity is not None:
-            spans = nothing if fitted.curves.degree else _listed(velocity.spans[k])
+            spans = nothing if fitted.curves.has_slopes else _listed(velocity.spans[k])
             own = columns(velocity, k, Scale(), None)
             rates = list(map(Point, *own, nothing, spans, count, velocity.supported[k].tolist()))
         yield points, tuple(rates)

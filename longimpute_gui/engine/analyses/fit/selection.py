@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Job
+from longimpute_gui.engine.analyses.fit.parameters.options import check_parameters
 from longimpute_gui.engine.analyses.fit.questions import check_questions
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
@@ -55,6 +56,7 @@ def selected(job: Job, filler: Filler | None) -> Selection:
         notices.append(Notice(sentences[-1], cells=study.column_cells(empty)))
         study = study.columns(~empty)
     check_questions(study, settings)
+    check_parameters(study, settings)
     return Selection(study, times, Findings(notices=tuple(notices), methods=tuple(sentences)))
 
 

@@ -139,7 +139,7 @@ def inference_findings(fitted: Fitted, answers: Answers) -> Findings:
     sentences.append(
         f"Intervals are {level} confidence intervals; simultaneous ones use {rule} rule."
     )
-    if curves.degree is None and answers.curves.velocity:
+    if not curves.has_slopes and answers.curves.velocity:
         sentences.append("Velocities are average rates over the spans that are stated with them.")
     if curves.support[0].visits is None:
         limit = "from the third-earliest first time to the third-latest last time"

@@ -117,7 +117,7 @@ def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask
     level, alpha = fitted.settings[LEVEL], fitted.settings[ALPHA]
     main = Intervals(*(column[:, 0] for column in vars(grid.intervals(level)).values()))
     lost, by_group = after_dropout(study), np.zeros((3, study.group_count))
-    at_visits = fitted.curves.at(study.times).own.gradients
+    at_visits = fitted.curves.free.at(study.times).own.gradients
     for group, members in enumerate(study.members):
         # Those of the means at the times when the group was measured.
         seen = at_visits[group] * (study.counts[group] > 0)[:, None]

@@ -1,0 +1,121 @@
+"""The options that ask for parameters, and the shape that they lead to."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings, hint
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.shared_options import CONTROL
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
+from longimpute_gui.engine.estimands.shapes.shape import Shape
+from longimpute_gui.engine.estimands.shapes.through import shape_through, shaped_curves
+from longimpute_gui.engine.numerics.nonlinear import Equation
+from longimpute_gui.engine.study.scale import scale_of
+from longimpute_gui.engine.study.study import Study
+
+CURVE = Option[str | None](
+    "curve",
+    Kind.CHOICE,
+    "Shape of the curve",
+    "A named curve gives rates, lags, plateaus and doubling times. It needs no starting values.",
+    None,
+    unset="No shape assumed",
+    choices=tuple(Choice(shape.name, shape.title) for shape in SHAPES.values()),
+)
+FLOOR = Option(
+    "floor",
+    Kind.SWITCH,
+    "Estimate a floor",
+    "For a logistic or Gompertz curve whose lower level is not 0, as with a plate's blank.",
+    False,
+)
+FLOOR_AT = Option[float | None](
+    "floor_at",
+    Kind.NUMBER,
+    "Fix the floor at",
+    "The known lower level of a logistic or Gompertz curve, such as the blank's reading.",
+    None,
+    unset="0, unless estimated",
+    rare=True,
+)
+RATIOS = Option(
+    "ratios",
+    Kind.SWITCH,
+    "Compare parameters as ratios",
+    "For a named curve's plateau, rates and doubling time. Lag and midpoint stay differences.",
+    False,
+    rare=True,
+)
+REACHES = Option[tuple[float, ...]](
+    "reaches",
+    Kind.NUMBERS,
+    "Time to reach",
+    "Values, such as 500,1000. Gives the time at which each curve gets there, and the delays.",
+    (),
+    unset="No value",
+)
+INHIBITION = Option(
+    "inhibition",
+    Kind.SWITCH,
+    "Growth inhibition",
+    "Treated over control (T/C) and growth inhibition, in percent. They need a control group.",
+    False,
+)
+PEAK = Option(
+    "peak",
+    Kind.SWITCH,
+    "Peak velocity",
+    "Puts the peak velocity and its time into the conclusion and the table of results.",
+    False,
+)
+EACH_SUBJECT = Option(
+    "each_subject",
+    Kind.SWITCH,
+    "Each subject's own parameters",
+    "A table of each subject's area and peak, and its parameters if a shape is chosen.",
+    False,
+)
+SHAPE_OPTIONS = (CURVE, FLOOR, FLOOR_AT, RATIOS)
+PARAMETER_OPTIONS = (*SHAPE_OPTIONS, REACHES, INHIBITION, PEAK, EACH_SUBJECT)
+
+
+def log_offset(settings: Settings) -> float | None:
+    """The working scale is log(value + this); None if it is the plain one."""
+    scale = scale_of(settings)
+    return None if scale.is_plain else 0.0 - float(scale.back(np.array(-np.inf)))
+
+
+def chosen_shape(settings: Settings) -> tuple[Shape, Equation] | None:
+    if (name := settings[CURVE]) is None:
+        return None
+    floor = None if settings[FLOOR] else settings[FLOOR_AT] or 0.0
+    return SHAPES[name], SHAPES[name].equation(floor, log_offset(settings))
+
+
+def with_shape(curves: Curves, study: Study, settings: Settings) -> Curves:
+    chosen = chosen_shape(settings)
+    return curves if chosen is None else shaped_curves(shape_through(curves, study, *chosen))
+
+
+def check_parameters(study: Study, settings: Settings) -> None:
+    if settings[INHIBITION] and settings[CONTROL] is None:
+        raise DataProblem(
+            f"Growth inhibition{hint(INHIBITION)} is measured against a control group.",
+            f"Name the control{hint(CONTROL)}."
+            if study.group_count > 1
+            else "This analysis has no groups: leave it out.",
+        )
+    if settings[FLOOR] and settings[FLOOR_AT] is not None:
+        raise DataProblem(
+            f"The floor cannot be both estimated and fixed{hint(FLOOR, FLOOR_AT)}.", "Choose one."
+        )
+    if (chosen := chosen_shape(settings)) is not None:
+        shape, equation = chosen
+        if (count := len(study.distinct_times)) < (fewest := shape.fewest_times(equation)):
+            has_floor = shape.takes_floor and equation.floor is None
+            raise DataProblem(
+                f"The {shape.mention}{' with a floor' * has_floor} needs at least {fewest} times, "
+                f"and there {'is' if count == 1 else 'are'} only {counted(count, 'time')}.",
+                f"Choose a simpler shape, or none{hint(CURVE)}.",
+            )

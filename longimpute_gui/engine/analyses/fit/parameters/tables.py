@@ -1,0 +1,134 @@
+"""The tables of parameters: one to publish, and all the numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.texts import titled, with_limits
+from longimpute_gui.engine.common.phrases import percent
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
+from longimpute_gui.engine.estimands.derived import Figures, Result
+from longimpute_gui.engine.estimands.fields import interval_fields
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
+from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
+
+_MOST_GROUPS_DOWN = 6  # beyond it, a row per group and parameter would fill pages
+
+
+def main_results(results: Sequence[Result]) -> list[Result]:
+    return [result for result in results if result.measure.is_main]
+
+
+def results_table(fitted: Fitted, results: Sequence[Result]) -> Table:
+    """With a control or two groups, each comparison stands in its group's row."""
+    mean = fitted.curves.mean
+    title = "Parameters of the growth curve"
+    if isinstance(mean, ShapedMean):
+        title = f"Parameters of the {mean.fit.shape.mention}"
+    is_large = fitted.study.group_count > _MOST_GROUPS_DOWN and len(results) > 1
+    return (_across if is_large else _down)(fitted, results, title)
+
+
+def _beside(fitted: Fitted) -> bool:
+    return len(fitted.comparisons) == 1 or fitted.comparisons.control is not None
+
+
+def _by_group(fitted: Fitted, result: Result) -> Figures:
+    """The comparisons, each in the place of its group."""
+    figures = np.array(Figures.unknown(fitted.study.group_count))
+    if _beside(fitted):
+        figures[:, fitted.comparisons.weights.argmax(axis=1)] = result.compared
+    return Figures(*figures)
+
+
+def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
+    study, pairs, ci = fitted.study, fitted.comparisons, f"({percent(fitted.settings[LEVEL])} CI)"
+    rows: list[tuple[str, str, str, str, float]] = []
+    kinds = {r.is_ratio for r in results if r.own is not None}
+    for result in results:
+        compared = _by_group(fitted, result)
+        own, others = with_limits(result.own or compared), with_limits(compared)
+        label, mark = titled(result.measure, study), "× " * (result.is_ratio and len(kinds) > 1)
+        for group in np.flatnonzero(result.applies).tolist():
+            if result.own is not None or group != pairs.control:
+                has_both = result.own is not None and not np.isnan(compared.estimate[group])
+                texts_ = own[group], (mark + others[group]) * has_both
+                rows.append((label, study.group_names[group], *texts_, compared.p[group]))
+                label = ""
+    labels, groups, estimates, comparisons, p = zip(*rows, strict=True)
+    fields = [texts("Parameter", labels), *[texts("Group", groups)] * (study.group_count > 1)]
+    label_fields, notes = len(fields), []
+    fields.append(texts(f"Estimate {ci}", estimates))
+    if any(comparisons):
+        word = "Ratio to" if kinds == {True} else "Difference from"
+        word = "Against" if len(kinds) > 1 else word
+        fields.append(texts(f"{word} {pairs.versus[0]} {ci}", comparisons))
+        notes += ["× marks a ratio; the other comparisons are differences."] * (len(kinds) > 1)
+    if not np.isnan(p).all():
+        fields.append(numbers("Adjusted p" if len(pairs) > 1 else "p", p, Style.P))
+        notes += [_adjustment(fitted)] * (len(pairs) > 1)
+    return Table(title, tuple(fields), " ".join([*notes, definitions(results)]), label_fields)
+
+
+def _across(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
+    study, pairs, alpha = fitted.study, fitted.comparisons, fitted.settings[ALPHA]
+    fields = [texts("Group", study.group_names)]
+    for result in results:
+        compared = _by_group(fitted, result)
+        shown = result.applies & (result.own is not None or ~np.isnan(compared.estimate))
+        cells = zip(with_limits(result.own or compared), compared.p < alpha, shown, strict=True)
+        column = [(text + " *" * bool(differs)) * bool(show) for text, differs, show in cells]
+        fields.append(texts(titled(result.measure, study), column))
+    note = f"Estimates with {percent(fitted.settings[LEVEL])} confidence intervals. "
+    if pairs.control is not None:
+        note += f"* Differs from {pairs.versus[0]} (p < {alpha:g}, with Dunnett's adjustment). "
+    return Table(title, tuple(fields), note + definitions(results))
+
+
+def _adjustment(fitted: Fitted) -> str:
+    return (
+        f"Each parameter's p-values have {fitted.comparisons.adjustment} adjustment; the intervals "
+        "have none."
+    )
+
+
+def definitions(results: Sequence[Result]) -> str:
+    named = {r.measure.definition + r.measure.name: r.measure for r in reversed(results)}
+    measures = reversed(named.values())
+    return " ".join(
+        f"{each.label.split(' at ')[0] if each.at is not None else each.label}: {each.definition}."
+        for each in measures
+    )
+
+
+def full_tables(fitted: Fitted, results: Sequence[Result], title: str) -> list[Table]:
+    """Every estimate with its SE; and apart from them, every comparison."""
+    tables, pairs = [], fitted.comparisons
+    for who, name in ((fitted.each_group, title), (pairs, f"{title}, compared")):
+        labels, names, columns = [], [], [np.empty((5, 0))]
+        for result in results:
+            if (figures := result.compared if who.compares else result.own) and len(who):
+                rows = np.flatnonzero(result.rows(who))
+                signed = who.labels("/" if result.is_ratio else "−")
+                is_bare = who.compares and result.is_ratio and result.own is not None
+                label = result.measure.label if is_bare else titled(result.measure, fitted.study)
+                labels += [label] * len(rows)
+                names += [signed[k] for k in rows]
+                columns.append(np.array(figures)[:, rows])
+        if not labels:
+            continue
+        joined = np.hstack(columns)
+        estimate, se, lower, upper, p = np.where(np.isfinite(joined), joined, np.nan)
+        fields = [texts("Parameter", labels), *[texts("Group", names)] * any(names)]
+        label_fields = len(fields)
+        fields += [numbers("Estimate", estimate), numbers("SE", se)]
+        fields += interval_fields(lower, upper, fitted.settings)
+        note = "" if who.compares else definitions(results)
+        if not np.isnan(p).all():
+            fields.append(numbers("Adjusted p" if len(pairs) > 1 else "p", p, Style.P))
+            note = _adjustment(fitted) * (len(pairs) > 1)
+        if not np.isfinite(joined[:4]).all():
+            note += " An empty cell is unknown, or a limit that the data do not set."
+        tables.append(Table(name, tuple(fields), note.strip(), label_fields))
+    return tables

@@ -1,0 +1,61 @@
+"""A parameter's numbers as people print them: 1.24 (1.10 to 1.39), with its unit."""
+
+import math
+
+import numpy as np
+
+from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.estimands.derived import Figures, Measure, Unit
+from longimpute_gui.engine.study.study import Study
+
+UNKNOWN = "Unknown"
+_PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
+
+
+def unit_of(measure: Measure, study: Study) -> str:
+    time, value = study.time_unit, study.value_unit
+    per = f"per {time.removesuffix('s') if time in _PLURALS else time or 'unit of time'}"
+    units = {Unit.VALUE: value, Unit.RATE: per, Unit.VELOCITY: f"{value} {per}", Unit.PERCENT: "%"}
+    units[Unit.AREA] = f"{value} × {time}" * bool(value and time)
+    return units.get(measure.unit, time).strip()
+
+
+def titled(measure: Measure, study: Study) -> str:
+    unit = unit_of(measure, study)
+    return f"{measure.label} ({unit})" if unit else measure.label
+
+
+def in_a_sentence(measure: Measure) -> str:
+    label = measure.label
+    return label if label[1:2] == "/" else label[0].lower() + label[1:]
+
+
+def with_limits(figures: Figures, unit: str = "", interval: str = "") -> list[str]:
+    """All have the same decimals: enough for two digits of a typical half-width."""
+    decimals = _decimals(figures)
+
+    def number(value: float, is_estimate: bool = False) -> str:
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
+        text = rounded(value, 3)
+        if -3 <= decimals <= 7 and abs(value) < 1e10:
+            text = f"{value:z.{max(decimals, 0)}f}"
+        return text.replace("-", "−") + f"{' ' * (unit != '%')}{unit}" * bool(unit and is_estimate)
+
+    def text(estimate: float, lower: float, upper: float) -> str:
+        if math.isnan(estimate):
+            return UNKNOWN
+        limits = f"{interval}{number(lower)} to {number(upper)}"
+        if not (math.isfinite(lower) or math.isfinite(upper)):
+            limits = "no limits"
+        return f"{number(estimate, True)} ({limits})"
+
+    return list(map(text, figures.estimate, figures.lower, figures.upper))
+
+
+def _decimals(figures: Figures) -> int:
+    sizes = np.abs(figures.estimate)
+    widths = np.fmin(figures.upper - figures.estimate, figures.estimate - figures.lower)
+    widths = np.where(np.isfinite(widths) & (widths > 1e-6 * sizes), widths, sizes / 100)
+    usable = widths[widths > 0]
+    return 1 - math.floor(math.log10(np.quantile(usable, 0.25))) if len(usable) else 0

@@ -1,0 +1,194 @@
+"""A number that each group's curve gives, such as its plateau; and its differences and ratios.
+
+Such numbers are often skewed. Each knows its value at any number of standard errors from its
+estimate, which gives its limits. A comparison's limits are its extremes over the ellipse of the
+two groups' errors (Newcombe, Commun Stat Theory Methods 40, 2011). For a difference of plain
+estimates that is Welch's interval, for their ratio it is Fieller's, and for a ratio of logarithms
+it is the usual one.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.moments import ratio
+
+_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+
+
+class Unit(Enum):
+    VALUE = auto()
+    TIME = auto()  # a moment, of which a ratio would mean nothing
+    DURATION = auto()
+    RATE = auto()  # per time
+    VELOCITY = auto()  # value per time
+    AREA = auto()
+    PERCENT = auto()
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str  # in the JSON
+    label: str
+    unit: Unit
+    definition: str
+    is_main: bool = True  # in the table of results; the others are in the details
+    at: float | None = None  # the level or the time that it is about
+
+
+class Link(Enum):
+    """The scale on which an estimate is nearly normal."""
+
+    PLAIN = auto()
+    LOG = auto()  # of its size; the sign is taken as known
+    LOG_IF_CLEAR = auto()  # a level: the log if every group's is clearly positive
+    RECIPROCAL = auto()  # of a positive number
+
+
+class Figures(NamedTuple):
+    """Per group or per comparison, in the user's units. A limit may be infinite."""
+
+    estimate: Floats
+    se: Floats
+    lower: Floats
+    upper: Floats
+    p: Floats
+
+    @classmethod
+    def unknown(cls, count: int) -> "Figures":
+        return cls(*np.full((5, count), np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Derived(ABC):
+    values: Floats  # per group; NaN where unknown
+    gradients: Floats  # groups × the model's parameters
+
+    @abstractmethod
+    def shifted(self, groups: Ints, ses: Floats, z: Floats) -> Floats:
+        """These groups' values, `z` of their standard errors higher. `z` has a row for each."""
+
+    @abstractmethod
+    def distance(self, pairs: "Pairs") -> Floats:
+        """The t of the hypothesis that the two are equal: the least ellipse that allows it."""
+
+    def settled(self, ses: Floats) -> "Derived":
+        return self
+
+
+class Pairs(NamedTuple):
+    groups: Ints
+    versus: Ints
+    ses: Floats  # per group
+    correlation: Floats
+
+    @classmethod
+    def of(cls, contrasts: Contrasts, ses: Floats, variances: Floats) -> "Pairs":
+        """`variances` are those of the differences."""
+        groups, versus = contrasts.weights.argmax(axis=1), contrasts.weights.argmin(axis=1)
+        shared = ses[groups] ** 2 + ses[versus] ** 2 - variances
+        correlation = ratio(shared, 2 * ses[groups] * ses[versus], 0.0)
+        return cls(groups, versus, ses, np.clip(correlation, -0.999999, 0.999999))
+
+    def sd(self, ses: Floats) -> Floats:
+        """Of the differences, on a scale on which the groups have these SEs."""
+        own, other = ses[self.groups], ses[self.versus]
+        return np.asarray(np.sqrt(own**2 + other**2 - 2 * self.correlation * own * other))
+
+
+@dataclass(frozen=True, eq=False)
+class Linked(Derived):
+    link: Link = Link.PLAIN
+    origin: float = 0.0  # of the log link
+
+    def settled(self, ses: Floats) -> Derived:
+        if self.link is not Link.LOG_IF_CLEAR:
+            return self
+        return replace(self, link=Link.PLAIN if (self.values <= 2 * ses).any() else Link.LOG)
+
+    def shifted(self, groups: Ints, ses: Floats, z: Floats) -> Floats:
+        values, steps = self.values[groups, None] - self.origin, z * ses[groups, None]
+        if self.link is Link.LOG:
+            return np.asarray(values * np.exp(steps / values) + self.origin)
+        if self.link is Link.RECIPROCAL:
+            return np.asarray(values / np.maximum(1 - steps / values, 0))
+        return values + steps
+
+    def distance(self, pairs: Pairs) -> Floats:
+        def t(values: Floats, ses: Floats) -> Floats:
+            return ratio(np.abs(values[pairs.groups] - values[pairs.versus]), pairs.sd(ses))
+
+        values = self.values - self.origin
+        plain, sizes = t(values, pairs.ses), np.abs(values)
+        if self.link is Link.RECIPROCAL:
+            return t(1 / values, pairs.ses / values**2)
+        alike = (values[pairs.groups] * values[pairs.versus] > 0) & (self.link is Link.LOG)
+        return np.where(alike, t(np.log(sizes), pairs.ses / sizes), plain)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    measure: Measure
+    own: Figures | None  # None where it is only a comparison
+    compared: Figures
+    applies: Mask  # per group: a falling curve has no doubling time, say
+    is_ratio: bool = False
+
+    def rows(self, contrasts: Contrasts) -> Mask:
+        """Those whose groups it all applies to."""
+        return np.asarray(~(contrasts.involved @ ~self.applies))
+
+
+def inferred(
+    derived: Derived, estimates: Estimates, contrasts: Contrasts, level: float, as_ratio: bool
+) -> tuple[Figures, Figures]:
+    """Each group's own, and the comparisons. Their p is adjusted for their number."""
+    values, count = derived.values, len(derived.values)
+    plain = np.where(np.isnan(values)[:, None], 0, derived.gradients)
+    relative = ratio(plain * np.sign(np.nan_to_num(values))[:, None], np.abs(values)[:, None], 0.0)
+    weights = np.vstack([np.eye(count), contrasts.weights])
+    variances, dfs = estimates.errors(weights, np.stack([plain, relative], axis=1))
+    ses = np.where(np.isnan(values), np.nan, np.sqrt(variances[:count, 0]))
+    derived, critical = derived.settled(ses), t_critical(level, dfs)
+    with np.errstate(all="ignore"):
+        limits = derived.shifted(np.arange(count), ses, np.outer(critical[:count, 0], [-1, 1]))
+        own = Figures(values, ses, limits[:, 0], limits[:, 1], np.full(count, np.nan))
+        if not len(contrasts):
+            return own, Figures.unknown(0)
+        pairs = Pairs.of(contrasts, ses, variances[count:, 0])
+        first, second = values[pairs.groups], values[pairs.versus]
+        estimate, se = first - second, np.sqrt(variances[count:, 0])
+        if as_ratio:
+            estimate = np.where(second == 0, np.nan, first / second)
+            se = np.abs(estimate) * np.sqrt(variances[count:, 1])
+        lower, upper = _extremes(derived, pairs, critical[count:, int(as_ratio)], as_ratio)
+        t = derived.distance(pairs)
+    p = contrasts.adjusted_p(t[:, None], dfs[count:, :1], ses[:, None])[:, 0]
+    return own, Figures(*np.where(np.isnan(estimate), np.nan, [estimate, se, lower, upper, p]))
+
+
+def _extremes(derived: Derived, pairs: Pairs, radius: Floats, as_ratio: bool) -> list[Floats]:
+    turn = np.arccos(pairs.correlation)[:, None]
+
+    def around(angles: Floats) -> Floats:
+        first = derived.shifted(pairs.groups, pairs.ses, radius[:, None] * np.cos(angles))
+        second = derived.shifted(pairs.versus, pairs.ses, radius[:, None] * np.cos(angles + turn))
+        return first / second if as_ratio else first - second
+
+    limits, coarse = [], around(_ANGLES)
+    for sign in (-1, 1):
+        best = np.argmax(np.nan_to_num(sign * coarse, nan=np.inf), axis=1)
+        fine = sign * around(_ANGLES[best, None] + _ANGLES[1] * np.linspace(-1, 1, 65))
+        limits.append(sign * np.where(np.isnan(fine), np.inf, fine).max(axis=1))
+    if as_ratio:  # a denominator that may be 0 allows any ratio
+        ends = derived.shifted(pairs.versus, pairs.ses, np.outer(radius, [-1, 1]))
+        is_open = ends[:, 0] * ends[:, 1] <= 0
+        return [np.where(is_open, -np.inf, limits[0]), np.where(is_open, np.inf, limits[1])]
+    return limits

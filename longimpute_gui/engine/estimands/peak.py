@@ -1,0 +1,115 @@
+"""The peak velocity and its time, of a curve that has no formula for them.
+
+The peak is the steepest of the spans whose average rates stand for the velocity. Its lower limit is
+the largest Šidák lower limit, and its upper limit the largest pointwise one. The limits of its time
+take in the steepest spans of the middle 95%, say, of multivariate t draws.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.derived import Figures, Pairs
+from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
+from longimpute_gui.engine.study.support import Reach
+
+_DRAWS = 1000
+_MOST_SPANS = 41
+
+
+@cache
+def _normals() -> Floats:
+    """Always the same, so that a fit needs no seed."""
+    return np.random.default_rng(0).standard_normal((_MOST_SPANS, _DRAWS))
+
+
+def direction(rates: Floats) -> Floats:
+    """Along the last axis: −1 where the curve falls on the whole and is steepest in falling."""
+    steepest = np.fmax.reduce(rates, axis=-1) + np.fmin.reduce(rates, axis=-1)
+    return np.where((np.nansum(rates, axis=-1) < 0) & (steepest < 0), -1.0, 1.0)
+
+
+def peaks(
+    curves: Curves, pairs: Contrasts, level: float, progress: Progress
+) -> tuple[tuple[Figures, Figures], tuple[Figures, Figures]]:
+    """The rate and then its time: each group's own, and their differences.
+
+    The time is unknown where the curve is steepest at an end.
+    """
+    count = len(curves.groups)
+    rate, time = Figures.unknown(count), Figures.unknown(count)
+    gradients = np.zeros((count, 1, curves.estimates.values.shape[1]))
+    for reach, groups in Contrasts.each_group(curves.groups).reaches(curves.support).items():
+        if (grid := _rates(curves, reach)) is None:
+            continue
+        grid = grid.across(grid.contrasts.chosen(groups))
+        each, spans = grid.intervals(level, progress), grid.spans
+        tries = min(len(spans), curves.degree or (2 if curves.has_slopes else len(spans)))
+        joint = each.se * t_critical(level ** (1 / tries), each.df)
+        for k, group in enumerate(groups):
+            progress.check()
+            if np.isnan(each.estimate[k]).any():
+                continue
+            sign = float(direction(each.estimate[k]))
+            rates = sign * each.estimate[k]
+            top = int(rates.argmax())
+            limits = sign * (rates - joint[k]).max(), sign * (rates + each.half_width[k]).max()
+            rate.estimate[group], rate.se[group] = sign * rates[top], each.se[k, top]
+            rate.lower[group], rate.upper[group] = sorted(limits)
+            gradients[group] = grid.own.gradients[group, top]
+            if rates[top] - max(rates[0], rates[-1]) > 1e-9 * abs(rates[top]):
+                drawn = _steepest_draws(rates, grid.covariance(k), each.df[k, top])
+                tail = int(_DRAWS * (1 - level) / 2)
+                time.estimate[group] = spans[top].mean()
+                time.se[group] = spans.mean(axis=1)[drawn].std()
+                earliest, latest = min(drawn[tail], top), max(drawn[-1 - tail], top)
+                step = (spans[1, 0] - spans[0, 0]) / 2 * curves.has_slopes
+                time.lower[group] = max(spans[earliest, 0] - step, reach.start)
+                time.upper[group] = min(spans[latest, 1] + step, reach.end)
+    if not len(pairs):
+        return (rate, Figures.unknown(0)), (time, Figures.unknown(0))
+    variances, _ = curves.estimates.errors(pairs.weights, gradients, progress)
+    which = Pairs.of(pairs, np.nan_to_num(rate.se), variances[:, 0])
+    return (rate, _differences(rate, which)), (time, _differences(time, which))
+
+
+def _rates(curves: Curves, reach: Reach) -> Grid | None:
+    if len(times := reach.times) < 2 or curves.degree == 0:
+        return None
+    if curves.has_slopes:
+        return curves.slopes(np.linspace(reach.start, reach.end, _MOST_SPANS))
+    spans = reach.rate_spans(times)
+    spans = spans[np.diff(spans[:, 0], prepend=np.nan) != 0]
+    if reach.visits is None:
+        spans = spans[~reach.meets_gap(spans[:, 0], spans[:, 1])]
+    if len(spans) > _MOST_SPANS:
+        spans = spans[np.linspace(0, len(spans) - 1, _MOST_SPANS).round().astype(int)]
+    return curves.change(spans).per_unit_of_time() if len(spans) else None
+
+
+def _steepest_draws(rates: Floats, covariance: Floats, df: float) -> Ints:
+    """The place of the largest rate in each draw, in order."""
+    variances, axes = np.linalg.eigh(covariance)
+    # The symmetric root, since the axes' signs would differ between machines.
+    root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
+    df = min(df, 1e6)
+    stretch = np.sqrt(df / np.random.default_rng(1).chisquare(df, _DRAWS))
+    return np.sort((rates[:, None] + root @ _normals()[: len(rates)] * stretch).argmax(axis=0))
+
+
+def _differences(own: Figures, pairs: Pairs) -> Figures:
+    """From the groups' own limits, with any correlation taken to widen them (MOVER). No test."""
+
+    def combined(first: Floats, second: Floats) -> Floats:
+        a, b = first[pairs.groups], second[pairs.versus]
+        return np.asarray(np.sqrt(a**2 + b**2 + 2 * np.abs(pairs.correlation * a * b)))
+
+    estimate = own.estimate[pairs.groups] - own.estimate[pairs.versus]
+    below, above = own.estimate - own.lower, own.upper - own.estimate
+    lower, upper = estimate - combined(below, above), estimate + combined(above, below)
+    return Figures(estimate, combined(own.se, own.se), lower, upper, np.full(len(lower), np.nan))

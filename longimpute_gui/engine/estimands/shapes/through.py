@@ -1,0 +1,160 @@
+"""A shape through a model's means, by unweighted least squares.
+
+To first order its coefficients are contrasts of those means. So they inherit the model's errors
+and degrees of freedom, with whatever it allows for: dropout, covariates or imputation.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.derived import Derived, Linked
+from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.estimands.mean import Linearised, SlopedMean
+from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
+from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.numerics.nonlinear import Equation
+from longimpute_gui.engine.study.study import Study
+
+_MOST_OWN_TIMES = 41
+_BENDS = 6  # smooth patterns in the residuals that are tested
+_TRIFLE = 1 / 30  # of the means' range
+_ALPHA = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class ShapedMean(SlopedMean):
+    """A group that the shape cannot describe keeps the model's own curve."""
+
+    free: Curves
+    fit: SeriesFit
+    mean_gradients: Floats  # groups × times of `fit` × the model's parameters
+
+    @cached_property
+    def projection(self) -> Floats:
+        """Groups × coefficients × the model's parameters."""
+        return self.fit.influence @ self.mean_gradients
+
+    @cached_property
+    def drawn(self) -> Mask:
+        """The groups whose curve has the shape."""
+        fit = self.fit
+        has_curve = ~fit.failed() | fit.failed(Failure.ENDLESS)
+        return has_curve & ~fit.unseen.get(Unseen.STEEPNESS, np.False_)
+
+    def at(self, parameters: Floats, times: Floats) -> Linearised:
+        with np.errstate(all="ignore"):
+            own = self._moved(
+                parameters, times, *self.fit.equation.at(self.fit.coefficients, times)
+            )
+        if self.drawn.all():
+            return own
+        free = self.free.mean.at(parameters, times)
+        return Linearised(
+            np.where(self.drawn[:, None], own.values, free.values),
+            np.where(self.drawn[:, None, None], own.gradients, free.gradients),
+        )
+
+    def slopes(self, parameters: Floats, times: Floats) -> Linearised:
+        equation, c = self.fit.equation, self.fit.coefficients
+        with np.errstate(all="ignore"):
+            jacobian = c.derivatives(lambda moved: equation.slopes(moved, times))
+            return self._moved(parameters, times, equation.slopes(c, times), jacobian)
+
+    def _moved(
+        self, parameters: Floats, times: Floats, values: Floats, jacobian: Floats
+    ) -> Linearised:
+        """To first order, where `parameters` are not those that the shape was fitted through."""
+        inside = [(times >= reach.first) & (times <= reach.last) for reach in self.free.support]
+        known = np.array(inside) & self.drawn[:, None] & np.isfinite(values)
+        gradients = np.where(known[..., None], jacobian, 0) @ self.projection
+        shift = (gradients @ (parameters - self.free.estimates.values)[..., None])[..., 0]
+        return Linearised(np.where(known, values + shift, np.nan), gradients)
+
+    def derived(self, formula: Formula) -> Derived:
+        values = self.fit.known(formula)
+        with np.errstate(all="ignore"):
+            rows = self.fit.coefficients.derivatives(formula.of)
+        rows = np.where(np.isnan(values)[:, None, None], 0, rows)
+        return Linked(values, (rows @ self.projection)[:, 0], formula.link)
+
+    def contrasts(self, rows: Floats) -> Intervals:
+        """Groups × rows, each a weighted sum of the group's means."""
+        gradients = rows @ self.mean_gradients
+        variances, df = self.free.estimates.errors(np.eye(len(rows)), gradients)
+        values = (rows @ np.nan_to_num(self.fit.values)[..., None])[..., 0]
+        return Intervals(values, np.sqrt(variances), df, np.zeros_like(df))
+
+    @cached_property
+    def misses(self) -> Floats:
+        """Groups × times: the means less the curve, where it demonstrably misses them; else 0.
+
+        Only smooth patterns count, which noise seldom makes; and none that is a trifle.
+        """
+        fit = self.fit
+        bends = np.zeros((len(fit.values), _BENDS, fit.values.shape[1]))
+        for group in np.flatnonzero(self.drawn):
+            seen = np.flatnonzero(~np.isnan(fit.values[group]))
+            own = _bends(fit.jacobian[group, seen][:, fit.equation.estimated])
+            bends[group][: len(own), seen] = own
+        residuals = np.nan_to_num(fit.values - fit.curve)
+        sizes = (bends @ residuals[..., None])[..., 0]
+        errors = self.contrasts(bends)
+        noise = 1e-9 * (spread := np.fmax.reduce(fit.values, 1) - np.fmin.reduce(fit.values, 1))
+        p = replace(errors, estimate=sizes, se=np.maximum(errors.se, noise[:, None])).p
+        is_sure = (p * bends.any(axis=2).sum() < _ALPHA).any(axis=1) & self.drawn
+        is_large = np.abs(sizes[:, None] @ bends).max(axis=(1, 2)) > _TRIFLE * spread
+        return np.where((is_sure & is_large)[:, None], residuals, 0.0)
+
+
+def _bends(jacobian: Floats) -> Floats:
+    """Orthonormal rows: the smoothest patterns over the times that the shape cannot follow."""
+    count, size = jacobian.shape
+    ranks = np.pi * (np.arange(count) + 0.5) / count
+    waves = np.cos(np.outer(ranks, np.arange(min(size + _BENDS, count))))
+    free = np.linalg.svd(ratio(jacobian, np.abs(jacobian).max(axis=0), 0.0).T @ waves)[2][size:]
+    return np.asarray(np.linalg.qr(waves @ free.T)[0].T)
+
+
+def shape_through(free: Curves, study: Study, shape: Shape, equation: Equation) -> ShapedMean:
+    """Each group's shape rests on the times that it supports."""
+    times = _times(free, study)
+    everyones, places = np.unique(np.nan_to_num(times, nan=study.distinct_times[0]), False, True)
+    values, gradients = free.at(everyones).own
+    own = np.arange(len(times))[:, None], places.reshape(times.shape)
+    values = np.where(np.isnan(times), np.nan, values[own])
+    mean = ShapedMean(free, fit := SeriesFit.of(shape, equation, times, values), gradients[own])
+    if free.degree is not None and free.degree + 1 < equation.size:
+        return replace(mean, fit=fit.failing(np.ones(len(times), bool), Failure.TOO_FEW))
+    if shape.progress is None:  # its rate may be 0, and the interval then says so
+        return mean
+    with np.errstate(all="ignore"):
+        centre = np.nansum(fit.curve, 1, keepdims=True) / (~np.isnan(fit.curve)).sum(1)[:, None]
+    course = np.nan_to_num(fit.curve - centre)
+    tests = mean.contrasts(np.concatenate([course[:, None], fit.level_rows @ fit.influence], 1))
+    is_flat = (tests.p[:, 0] > _ALPHA) & course.any(axis=1)
+    return replace(mean, fit=replace(fit.failing(is_flat, Failure.FLAT), level_ses=tests.se[:, 1:]))
+
+
+def shaped_curves(mean: ShapedMean) -> Curves:
+    free = mean.free
+    return replace(free, mean=mean, summary=free.polynomial, through=free)
+
+
+def _times(free: Curves, study: Study) -> Floats:
+    """Groups × times, padded with NaN. A spline is best known where the values are."""
+    rows = []
+    for members, reach in zip(study.members, free.support, strict=True):
+        times = reach.times
+        if reach.visits is None:
+            measured = np.broadcast_to(study.times, study.values.shape)[members]
+            times = np.sort(measured[study.observed[members] & reach.covers(measured)])
+            if len(np.unique(times)) > _MOST_OWN_TIMES:
+                times = times[np.linspace(0, len(times) - 1, _MOST_OWN_TIMES).astype(int)]
+        rows.append(np.unique(times))
+    longest = max(1, *map(len, rows))
+    return np.array([np.pad(row, (0, longest - len(row)), constant_values=np.nan) for row in rows])
