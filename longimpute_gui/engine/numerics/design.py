@@ -30,6 +30,7 @@ class Design:
     terms: tuple[Term, ...]
     blocks: Ints  # per subject
     block_count: int = 1
+    absent: tuple[int, ...] = ()  # the coefficients that no value bears on, which are left out
 
     @classmethod
     def by_group(cls, basis: Basis, groups: Ints, group_count: int = 1) -> "Design":
@@ -54,12 +55,12 @@ class Design:
     def narrowed(self, pairs: Floats) -> Floats:
         """From … × columns × functions to … × coefficients."""
         flat = pairs.reshape(*pairs.shape[:-2], -1)
-        return flat if len(self.terms) == 1 else flat[..., self._places]
+        return flat if flat.shape[-1] == len(self._places) else flat[..., self._places]
 
     def widened(self, coefficients: Floats) -> Floats:
         """The way back, with zeros for the pairs that are in no term."""
         shape = (*coefficients.shape[:-1], self.columns.shape[1], self.function_count)
-        if len(self.terms) == 1:
+        if shape[-2] * shape[-1] == len(self._places):
             return coefficients.reshape(shape)
         pairs = np.zeros(shape)
         pairs.reshape(*shape[:-2], -1)[..., self._places] = coefficients
@@ -77,4 +78,4 @@ class Design:
         numbers = np.arange(len(self.terms))
         of_column = np.repeat(numbers, [term.columns.shape[1] for term in self.terms])
         of_function = np.repeat(numbers, [term.basis.size for term in self.terms])
-        return np.flatnonzero(of_column[:, None] == of_function)
+        return np.delete(np.flatnonzero(of_column[:, None] == of_function), self.absent)

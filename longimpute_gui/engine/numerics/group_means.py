@@ -80,9 +80,8 @@ def _sandwich(fit: WorkingFit, holed: Mask, spread: Floats) -> tuple[Sandwich, F
         for each in data.projected(whiten):
             lost = times_matrix(each.holes[..., even:], turn)
             scores = each.residuals(point.means, whiten) @ inner
-            yield Leverages(
-                turn.T @ turn - lost.mT @ lost, each.part.counts, scores, each.part.batch.pattern
-            )
+            values, axes = np.linalg.eigh(turn.T @ turn - lost.mT @ lost)
+            yield Leverages(values, axes, each.part.counts, scores, each.part.batch.pattern)
 
     patterns = sum(len(part.counts) for part in data.sample.merged)
     return Sandwich.of(fit.unit * spread[:, order] @ root @ inner, batches(), count, patterns)

@@ -4,6 +4,7 @@ It is fitted to the raw values. Scaled time by time, by the spread of those who 
 carry the dropout's bias into it.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -29,12 +30,12 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
     PlannedEvaluation,
     fit_unstructured,
 )
-from longimpute_gui.engine.numerics.likelihood.structures import spatial
+from longimpute_gui.engine.numerics.likelihood.structures import spatial, spatial_start
 from longimpute_gui.engine.numerics.linear import SingularCovariance
 
-_MOST_EXACT_TIMES = 16  # beyond them, the average information is much the faster
+MOST_EXACT_TIMES = 16  # beyond them, the average information is much the faster
 _ROUGH = 0.02  # a Newton decrement: the covariance is then within 0.1 SE of its best
-_CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
+CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
 UNSTRUCTURED, OWN_SHAPE, ASSUMED = "unstructured", "shape+serial", "assumed"
 _BY_RANDOM_TERMS = ("", "intercept+serial", "linear+serial", "quadratic+serial")
 
@@ -102,18 +103,15 @@ def working_fit(
             fits += [result(UNSTRUCTURED, fit)] * (fit.converged and fit.identified)
 
     def serial(name: str, functions: Floats) -> WorkingFit | None:
-        fit = _serial_fit(data, residuals, times, functions, rough)
+        fit = serial_fit(data, residuals, times, functions, rough)
         return None if fit is None else result(name, fit)
 
-    sizes = (
-        range(3 if len(times) > 3 else 2, 0, -1) if len(times) > 1 and (reml or not fits) else ()
-    )
-    ladder = (serial(_BY_RANDOM_TERMS[n], Polynomials.on(times, n - 1).at_nodes) for n in sizes)
+    ladder = (serial(*rung) for rung in random_parts(times) if reml or not fits)
     if best := next(filter(None, ladder), None):
         has_dropout = len(times) > 3 and np.isnan(values[:, -2:]).all(axis=1).any()
         if has_dropout and basis is None and not rough and _bends(best, times):
-            other = serial(OWN_SHAPE, _own_shape(best.means, times))
-            best = other if other and other.aic < best.aic - _CLEARLY_LOWER else best
+            other = serial(OWN_SHAPE, own_shape(best.means, times))
+            best = other if other and other.aic < best.aic - CLEARLY_LOWER else best
         fits.append(best)
     if fits:
         return min(fits, key=lambda each: each.aic)
@@ -126,6 +124,12 @@ def working_fit(
     )
 
 
+def random_parts(times: Floats) -> Iterator[tuple[str, Floats]]:
+    """The names and the functions to try, the richest first."""
+    for size in range(3 if len(times) > 3 else 2, 0, -1) if len(times) > 1 else ():
+        yield _BY_RANDOM_TERMS[size], Polynomials.on(times, size - 1).at_nodes
+
+
 def _bends(fit: WorkingFit, times: Floats) -> bool:
     """The means leave a straight line by far more than their errors, and not by a trifle."""
     line = Polynomials.on(times, 1).at_nodes
@@ -136,7 +140,7 @@ def _bends(fit: WorkingFit, times: Floats) -> bool:
     )
 
 
-def _own_shape(means: Floats, times: Floats) -> Floats:
+def own_shape(means: Floats, times: Floats) -> Floats:
     """Subjects whose curves are the mean's but for level, size and timing depart from it, to first
     order, along a constant, the mean itself and its slope. A quadratic cannot follow a plateau."""
     gaps = -(-len(times) // 12)
@@ -148,14 +152,24 @@ def _own_shape(means: Floats, times: Floats) -> Floats:
     )
 
 
-def _serial_fit(
-    data: PlannedData, residuals: Floats, times: Floats, functions: Floats, rough: bool
+def serial_fit(
+    data: PlannedData,
+    residuals: Floats,
+    times: Floats,
+    functions: Floats,
+    rough: bool,
+    is_wide: bool = False,
 ) -> LikelihoodFit[PlannedEvaluation] | None:
-    """Random coefficients of these orthonormal functions, and serially correlated residuals."""
-    is_long, size = len(times) > _MOST_EXACT_TIMES, functions.shape[1]
+    """Random coefficients of these orthonormal functions, and serially correlated residuals.
+
+    `is_wide` says that the design has too many columns for the exact Hessian.
+    """
+    is_long, size = is_wide or len(times) > MOST_EXACT_TIMES, functions.shape[1]
     evaluate = partial(AverageInformation if is_long else PlannedEvaluation, data)
     tolerance = _ROUGH if is_long or rough else EXACT
-    if size * (size + 1) // 2 + 2 < data.sample.value_count - len(times):
+    if size * (size + 1) // 2 + 2 < data.sample.value_count - max(
+        len(times), data.design.coefficient_count
+    ):
         with suppress(np.linalg.LinAlgError):
             fit = maximise(evaluate, _moment_start(residuals, times, functions), tolerance)
             return fit if fit.converged or fit.decrement < tolerance else None
@@ -171,11 +185,10 @@ def _moment_start(residuals: Floats, times: Floats, functions: Floats) -> WithRa
     variance = max(float(np.nanmean(rest**2)) * len(times) / max(len(times) - size, 1), 1e-3)
     neighbours = rest[:, 1:] * rest[:, :-1]
     serial = np.nansum(neighbours) / max(int((~np.isnan(neighbours)).sum()), 1) / variance
-    gaps = np.diff(times)
-    nearest = np.clip(serial + size / len(times), 0.1, 0.98) ** float(np.min(gaps) / np.mean(gaps))
+    nearest = float(np.clip(serial + size / len(times), 0.1, 0.98))
     spreads, axes = np.linalg.eigh(own.T @ own / (len(own) * variance))
     return WithRandomCoefficients(
         functions,
         Factored(axes * np.sqrt(np.maximum(spreads - 1, 0.25))),
-        Structured(spatial, times, np.arctanh([np.sqrt(min(nearest, 1 - 1e-9))])),
+        Structured(spatial, times, spatial_start(nearest, times)),
     )

@@ -7,13 +7,14 @@ Bell and McCaffrey, Survey Methodology 28 (2002); Pustejovsky and Tipton, J Bus 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.inference.variability import Wishart
+from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
@@ -24,7 +25,8 @@ _MOST_PATTERNS = 300  # the df of more come from those with most leverage and a 
 class Leverages(NamedTuple):
     """A batch of patterns, each standing for subjects with one design."""
 
-    matrices: Floats  # over the last coordinates; see `Sandwich.of`
+    values: Floats  # the leverage matrices' eigenvalues; any that are left out are 0
+    axes: Floats  # their eigenvectors, over the last coordinates; see `Sandwich.of`
     counts: Floats
     scores: Floats  # rows whose cross-products are the subjects'
     pattern: Ints  # per row
@@ -45,14 +47,14 @@ class Sandwich:
     ) -> tuple["Sandwich", Floats]:
         """Also the usual covariance along what one subject alone decides, which has no residual.
 
-        In the coordinates before those of the batches' matrices, every subject has the leverage
+        In the coordinates before those of the batches' axes, every subject has the leverage
         1 / `subjects`.
         """
         meat, lone = np.zeros((2, root.shape[1], root.shape[1]))
         kept, seen, stride = [], 0, -(-patterns // _MOST_PATTERNS)
         for batch in batches:
-            leverages, axes = np.linalg.eigh(batch.matrices)
-            even, own = root.shape[1] - axes.shape[-1], axes[batch.pattern]
+            leverages, axes = batch.values, batch.axes
+            even, own = root.shape[1] - axes.shape[-2], axes[batch.pattern]
             turned = (batch.scores[:, None, even:] @ own) * _inflation(leverages)[
                 batch.pattern, None
             ]
@@ -61,7 +63,7 @@ class Sandwich:
             meat += scores.T @ scores
             alone = axes.mT[leverages > _FULL_LEVERAGE]
             lone[even:, even:] += alone.T @ alone
-            heavy = batch.counts * leverages.sum(axis=1) * _MOST_PATTERNS > axes.shape[-1]
+            heavy = batch.counts * leverages.sum(axis=1) * _MOST_PATTERNS > axes.shape[-2]
             chosen = heavy | ((seen + np.arange(len(axes))) % stride == 0)
             counts = batch.counts * np.where(heavy, 1, stride)
             kept.append((counts[chosen], axes[chosen], leverages[chosen]))
@@ -70,15 +72,22 @@ class Sandwich:
         return cls((root @ meat @ root.T)[None], root, subjects, *parts), root @ lone @ root.T
 
     def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
-        rows = gradients[0] @ self.root
+        rows = gradients @ self.root.reshape(len(gradients), -1, self.root.shape[1])
+        # A lone group's weight changes no df.
+        rows = rows[0] if len(rows) == 1 else (weights @ flat(rows)).reshape(-1, rows.shape[-1])
         rows = ratio(rows, np.abs(rows).max(axis=1, keepdims=True), 0.0)
-        even = rows.shape[1] - self.axes.shape[-1]
+        even = rows.shape[1] - self.axes.shape[-2]
         # Only the length of the even part matters, so it becomes one coordinate.
         lengths = np.linalg.norm(rows[:, :even], axis=1, keepdims=True)
         rows = np.hstack([lengths, rows[:, even:]])
         step = max(1, BATCH_NUMBERS // (len(self.counts) * rows.shape[1]))
         parts = [self._df(rows[start : start + step]) for start in range(0, len(rows), step)]
-        return np.broadcast_to(np.concatenate(parts), variances.shape)
+        return np.broadcast_to(
+            np.concatenate(parts).reshape(-1, variances.shape[1]), variances.shape
+        )
+
+    def mapped(self, matrix: Floats) -> "Sandwich":
+        return replace(self, blocks=matrix @ self.blocks @ matrix.T, root=matrix @ self.root)
 
     def _df(self, rows: Floats) -> Floats:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""
@@ -106,7 +115,7 @@ class Sandwich:
 
     def _weighted(self, rows: Floats) -> tuple[Floats, Floats]:
         """Patterns × rows × coordinates: √M·a on M's axes, and M·a, for a = (I − M)^(−1/2)·row."""
-        even = rows.shape[1] - self.axes.shape[-1]
+        even = rows.shape[1] - self.axes.shape[-2]
         roots = np.sqrt(np.maximum(self.leverages, 0))[:, None]
         halves = rows[:, even:] @ self.axes * roots * _inflation(self.leverages)[:, None]
         first = np.broadcast_to(

@@ -100,3 +100,7 @@ class DeltaMethod:
     def moments(self, contrast: Floats) -> tuple[float, float]:
         changes = covariance_in(self.errors, contrast)
         return float(np.sum(np.linalg.trace(changes) ** 2)), float(np.vdot(changes, changes))
+
+    def mapped(self, matrix: Floats) -> "DeltaMethod":
+        """Of these combinations of a single block's parameters."""
+        return DeltaMethod(matrix @ self.blocks @ matrix.T, matrix @ self.errors @ matrix.T)

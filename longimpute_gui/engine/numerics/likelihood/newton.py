@@ -45,7 +45,7 @@ class Evaluation(ABC):
         return self.log_determinants + self.squares / self.scale + fixed
 
 
-_AnyEvaluation = TypeVar("_AnyEvaluation", bound=Evaluation)
+_AnyEvaluation = TypeVar("_AnyEvaluation", bound=Evaluation, covariant=True)
 
 
 class LikelihoodFit(Generic[_AnyEvaluation]):

@@ -4,9 +4,10 @@ It is evaluated where that matrix is the identity. There every pattern's precisi
 projection, and strongly correlated times cost no accuracy.
 """
 
-from collections.abc import Iterable, Iterator
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,12 @@ class PlannedData:
         return maximise(partial(PlannedEvaluation, self), start, tolerance)
 
 
-class PlannedEvaluation(Evaluation):
+class Stratum:
+    """The sums of subjects who share a covariance. `solve` then gives it the coefficients."""
+
+    coefficients: Floats
+    coefficient_covariances: Floats
+
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
         self.data, self.covariance = data, covariance
         design, sample = data.design, data.sample
@@ -107,25 +113,20 @@ class PlannedEvaluation(Evaluation):
         self._kept = list(data.projected(self.whiten)) if len(sample.merged) == 1 else None
         self.gram = functions.T @ functions
         information = data.totals[:, None, None] * self.gram
-        pulls, squares = np.zeros((sample.column_count, sample.time_count)), 0.0
-        determinants = -2 * sample.size * np.log(np.diag(self.whiten)).sum()
+        pulls, self.total_squares = np.zeros((sample.column_count, sample.time_count)), 0.0
+        self.own_determinants = -2 * sample.size * np.log(np.diag(self.whiten)).sum()
         for each in self.projected():
             rows, lost = each.residuals(0 * pulls, self.whiten), times_matrix(each.holes, functions)
             for total, weights in zip(information, each.grams.T, strict=True):
-                total -= summed_products(lost, lost, weights)
+                if weights.any():
+                    total -= summed_products(lost, lost, weights)
             pulls += each.part.design.T @ rows
-            squares += float(np.vdot(rows, rows))
-            determinants += each.part.counts @ each.log_determinants
-        self.coefficient_covariances, own = inverse_and_log_determinant(data.narrowed(information))
-        pulls = design.narrowed(
+            self.total_squares += float(np.vdot(rows, rows))
+            self.own_determinants += each.part.counts @ each.log_determinants
+        self.information = data.narrowed(information)
+        self.pulls = design.narrowed(
             (pulls @ functions).reshape(design.block_count, -1, len(functions.T))
         )
-        self.coefficients = (self.coefficient_covariances @ pulls[..., None])[..., 0]
-        self.squares = squares - float(np.vdot(self.coefficients, pulls))
-        self.log_determinants = float(determinants + data.reml * own.sum())
-        self.df = sample.value_count - data.reml * design.coefficient_count
-        if self.df <= 0 or self.squares <= 1e-13 * squares:
-            raise SingularCovariance
 
     def projected(self) -> Iterable[Projected]:
         return self._kept or self.data.projected(self.whiten)
@@ -157,31 +158,76 @@ class PlannedEvaluation(Evaluation):
         )
 
 
+class StratifiedEvaluation(Evaluation):
+    """At planned times. The strata share the coefficients, and each has its covariance."""
+
+    @property
+    @abstractmethod
+    def strata(self) -> Sequence[Stratum]: ...
+
+    def solve(self) -> None:
+        strata, data = self.strata, self.strata[0].data
+        information = reduce(np.add, (each.information for each in strata))
+        pulls = reduce(np.add, (each.pulls for each in strata))
+        self.coefficient_covariances, own = inverse_and_log_determinant(information)
+        self.coefficients = (self.coefficient_covariances @ pulls[..., None])[..., 0]
+        for each in strata:
+            each.coefficients = self.coefficients
+            each.coefficient_covariances = self.coefficient_covariances
+        squares = sum(each.total_squares for each in strata)
+        self.squares = squares - float(np.vdot(self.coefficients, pulls))
+        determinants = sum(each.own_determinants for each in strata)
+        self.log_determinants = float(determinants + data.reml * own.sum())
+        values = sum(each.data.sample.value_count for each in strata)
+        self.df = values - data.reml * data.design.coefficient_count
+        if self.df <= 0 or self.squares <= 1e-13 * squares:
+            raise SingularCovariance
+
+
+class PlannedEvaluation(Stratum, StratifiedEvaluation):
+    """With one covariance for all."""
+
+    def __init__(self, data: PlannedData, covariance: Covariance) -> None:
+        super().__init__(data, covariance)
+        self.solve()
+
+    @property
+    def strata(self) -> Sequence[Stratum]:
+        return (self,)
+
+
+def rough_covariance(data: PlannedData, sds: Floats | float = 1.0) -> Floats:
+    """By a few steps of EM, from these rough SDs."""
+    sample = data.sample
+    start = fit_normal(sample, None, 1e-4, 25, data.progress, sds).covariance
+    return start * (sample.size / max(sample.size - sample.group_count, 1)) ** data.reml
+
+
 def fit_unstructured(
     data: PlannedData, sds: Floats | float = 1.0
 ) -> LikelihoodFit[PlannedEvaluation]:
-    """Started by a few steps of EM, from these rough SDs."""
-    sample = data.sample
-    start = fit_normal(sample, None, 1e-4, 25, data.progress, sds).covariance
-    if data.reml:
-        start = start * sample.size / max(sample.size - sample.group_count, 1)
-    return data.fit(Unstructured.at(start))
+    return data.fit(Unstructured.at(rough_covariance(data, sds)))
 
 
-def kackar_harville(fit: LikelihoodFit[PlannedEvaluation]) -> Floats:
+def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
     """Φ·Σ wᵢⱼ(Qᵢⱼ − PᵢΦPⱼ)·Φ in Kenward and Roger's notation, by block.
 
     It is what estimating the covariance adds to the coefficients' variance, on average, if the
     holes are unrelated to the values.
     """
-    point, errors = fit.point, fit.information_errors
-    usual, size = point.coefficient_covariances, len(point.whiten)
-    changes = fit.error_axes @ flat(point.whiten @ point.covariance.slopes @ point.whiten.T)
-    weights = (changes.T @ changes).reshape((size,) * 4).transpose(1, 2, 0, 3).reshape(size**2, -1)
+    strata, errors, usual = (
+        fit.point.strata,
+        fit.information_errors,
+        fit.point.coefficient_covariances,
+    )
     inner = -(errors @ usual[:, None] @ errors).sum(axis=1)
-    for each in point.projected():
-        projections = each.projections
-        middle = (flat(projections) @ weights).reshape(projections.shape)
-        sides = projections @ point.functions
-        inner += point.data.narrowed(np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1))
-    return point.scale * symmetric(usual @ inner @ usual)
+    for stratum, axes in zip(strata, np.split(fit.error_axes, len(strata), axis=1), strict=True):
+        whiten, size = stratum.whiten, len(stratum.whiten)
+        changes = axes @ flat(whiten @ stratum.covariance.slopes @ whiten.T)
+        weights = (changes.T @ changes).reshape((size,) * 4).transpose(1, 2, 0, 3)
+        for each in stratum.projected():
+            projections = each.projections
+            middle = (flat(projections) @ weights.reshape(size**2, -1)).reshape(projections.shape)
+            sides = projections @ stratum.functions
+            inner += stratum.data.narrowed(np.tensordot(each.grams.T, sides.mT @ middle @ sides, 1))
+    return fit.point.scale * symmetric(usual @ inner @ usual)

@@ -1,0 +1,124 @@
+"""A covariance per stratum of the subjects, under coefficients that the strata share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
+from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives
+from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
+from longimpute_gui.engine.numerics.likelihood.planned import (
+    PlannedData,
+    StratifiedEvaluation,
+    Stratum,
+)
+from longimpute_gui.engine.numerics.linear import flat
+
+
+@dataclass(frozen=True, eq=False)
+class WithVariance(Covariance):
+    """Only one σ² can be profiled out, so here its logarithm is the last coordinate."""
+
+    shape: Covariance
+    variance: float
+    scaled = False
+
+    @cached_property
+    def matrix(self) -> Floats:
+        return self.variance * self.shape.matrix
+
+    @cached_property
+    def slopes(self) -> Floats:
+        return np.concatenate([self.variance * self.shape.slopes, [self.matrix]])
+
+    def bend(self, weights: Floats) -> Floats:
+        hessian = np.pad(self.variance * self.shape.bend(weights), (0, 1))
+        hessian[-1] = hessian[:, -1] = flat(self.slopes) @ weights.ravel()
+        return hessian
+
+    def moved(self, step: Floats) -> "WithVariance":
+        return WithVariance(self.shape.moved(step[:-1]), self.variance * float(np.exp(step[-1])))
+
+    @property
+    def collapsed(self) -> bool:
+        return self.shape.collapsed or self.variance < 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Stacked(Covariance):
+    """Several of one structure. `matrix` has a first axis for them."""
+
+    parts: tuple[Covariance, ...]
+    scaled = False
+
+    @cached_property
+    def matrix(self) -> Floats:
+        return np.array([part.matrix for part in self.parts])
+
+    @cached_property
+    def slopes(self) -> Floats:
+        own = np.array([part.slopes for part in self.parts])
+        slopes = own[:, :, None] * np.eye(len(own))[:, None, :, None, None]
+        return np.asarray(slopes.reshape(-1, *self.matrix.shape))
+
+    def bend(self, weights: Floats) -> Floats:
+        own = [part.bend(each) for part, each in zip(self.parts, weights, strict=True)]
+        return _with_diagonal(np.zeros((len(self.slopes), len(self.slopes))), own)
+
+    def moved(self, step: Floats) -> "Stacked":
+        steps = zip(self.parts, np.split(step, len(self.parts)), strict=True)
+        return Stacked(tuple(part.moved(own) for part, own in steps))
+
+    @property
+    def collapsed(self) -> bool:
+        return any(part.collapsed for part in self.parts)
+
+
+def _with_diagonal(matrix: Floats, blocks: Sequence[Floats]) -> Floats:
+    for k, block in enumerate(blocks):
+        places = slice(k * len(block), (k + 1) * len(block))
+        matrix[places, places] = block
+    return matrix
+
+
+class StackedEvaluation(StratifiedEvaluation):
+    """The designs have one block."""
+
+    def __init__(self, data: Sequence[PlannedData], covariance: Covariance) -> None:
+        assert isinstance(covariance, Stacked)
+        self.covariance = covariance
+        self._strata = [Stratum(*pair) for pair in zip(data, covariance.parts, strict=True)]
+        self.solve()
+
+    @property
+    def strata(self) -> Sequence[Stratum]:
+        return self._strata
+
+    def derivatives(self) -> Derivatives:
+        """Strata meet only in the coefficients, which give the Hessians' other blocks."""
+        own, usual = [each.derivatives() for each in self.strata], self.coefficient_covariances
+        moves = np.concatenate([each.coefficient_slopes for each in own], axis=1)
+        slopes = [each.information_slopes for each in own if each.information_slopes is not None]
+        scaled = usual[0] @ (information := np.concatenate(slopes, axis=1))[0]
+        determinant = -(flat(scaled) @ flat(scaled.mT).T) * self.strata[0].data.reml
+        squares = -2 * moves[0] @ np.linalg.solve(usual[0], moves[0].T)
+        return Derivatives(
+            np.array([each.determinant_gradient for each in own]),
+            np.array([each.squares_gradient for each in own]),
+            _with_diagonal(determinant, [each.determinant_hessian for each in own]),
+            _with_diagonal(squares, [each.squares_hessian for each in own]),
+            moves,
+            information,
+        )
+
+
+def fit_strata(
+    data: Sequence[PlannedData], shared: Evaluation
+) -> LikelihoodFit[StratifiedEvaluation]:
+    """Each stratum starts from the covariance that was fitted to all."""
+    start = shared.covariance
+    start = WithVariance(start, shared.scale) if start.scaled else start
+    return maximise(partial(StackedEvaluation, data), Stacked((start,) * len(data)))
