@@ -4,13 +4,14 @@ from longimpute_gui.engine.analyses.analysis import Selector
 from longimpute_gui.engine.imputation import em, multiple
 from longimpute_gui.engine.imputation import recommended as recommended_fill
 from longimpute_gui.engine.imputation.base import Filler
-from longimpute_gui.engine.models import means, mixed, recommended, unstructured
+from longimpute_gui.engine.models import means, mixed, mmrm, recommended, unstructured
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.published import misdat, ogrady, rao, regression, two_stage
 
 MODELS: tuple[CurveModel, ...] = (
     recommended.MODEL,
     means.MODEL,
+    mmrm.MODEL,
     mixed.MODEL,
     unstructured.MODEL,
     rao.MODEL,

@@ -82,3 +82,32 @@ AFTER_DROPOUT = Option[str | None](
 )
 
 COVARIATE_OPTIONS = (BASELINE, ADJUST, ADJUST_BY_TIME, CATEGORIES)
+
+OWN_COVARIANCE = Option(
+    "own_covariance",
+    Kind.SWITCH,
+    "Each group has its own covariance",
+    "For groups that differ in spread. Each group must then be large enough by itself.",
+    False,
+    rare=True,
+)
+COVARIANCE = Option[str | None](
+    "covariance",
+    Kind.CHOICE,
+    "Covariance",
+    "How a subject's values vary together in an MMRM. Choose it before seeing the results.",
+    None,
+    unset="Unstructured, if the subjects suffice",
+    choices=(
+        Choice("unstructured", "Unstructured"),
+        Choice("cs", "Compound symmetry"),
+        Choice("csh", "Heterogeneous compound symmetry"),
+        Choice("ar1", "First-order autoregressive"),
+        Choice("ar1h", "Heterogeneous first-order autoregressive"),
+        Choice("toeplitz", "Toeplitz"),
+        Choice("toeplitzh", "Heterogeneous Toeplitz"),
+        Choice("antedependence", "First-order antedependence"),
+        Choice("spatial", "Spatial power"),
+    ),
+    rare=True,
+)

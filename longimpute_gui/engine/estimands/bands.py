@@ -95,7 +95,8 @@ def _bands(
             turns = _turns(functional(shared, reach, reach.times), grid.contrasts, progress)
             multipliers, names = _tube(turns[:, None], each.df, joint), {"the tube"}
         else:
-            count = len(np.unique(functional(shared, reach, reach.times).spans, axis=0))
+            distinct = np.unique(functional(shared, reach, reach.times).spans, axis=0)
+            count = int((distinct[:, 1] != curves.anchor).sum())
             multipliers, names = _sidak(count, each.df, joint), {"Šidák's"}
         rules |= names
         widest = np.maximum(each.se * multipliers, each.half_width)

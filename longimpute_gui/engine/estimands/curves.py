@@ -55,6 +55,8 @@ class Curves:
     # Gives subjects × orthonormal coefficients, with NaN for those left out. Only a report asks.
     subject_coefficients: Callable[[], Floats] | None = None
     subjects_fitted: str = ""  # how, for the title of their table
+    anchor: float | None = None  # a baseline's time, at which all groups are set alike
+    adjustment: Adjustment | None = None
 
     @property
     def polynomial(self) -> PolynomialMean | None:
@@ -101,6 +103,16 @@ class Curves:
         assert self.polynomial is not None
         nowhere = np.full(len(rows), np.nan)
         return self._grid(self.polynomial.combined(self.estimates.values, rows), nowhere, nowhere)
+
+    def combinations(self, rows: Floats) -> Grid:
+        """Of each group's parameters."""
+        gradients, nowhere = np.tile(rows, (len(self.groups), 1, 1)), np.full(len(rows), np.nan)
+        return self._grid(Linearised(self.estimates.values @ rows.T, gradients), nowhere, nowhere)
+
+    def compared_times(self, among: Mask | None = None) -> Floats:
+        """Those that these groups, or all, support and are free to differ at."""
+        times = common(self.support, among).times
+        return times[times != self.anchor]
 
     def terms_from(self, degree: int) -> Grid:
         assert self.polynomial is not None

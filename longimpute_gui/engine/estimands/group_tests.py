@@ -18,7 +18,11 @@ PARTS = ("level", "trend", "shape")
 
 def compare_groups(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
     usual = _by_coefficients if curves.runs_on else _by_parts
-    return (curves.comparer or usual)(curves, sets, progress)
+    results = (curves.comparer or usual)(curves, sets, progress)
+    # Curves that start from one point are parallel only if they are equal.
+    for verdicts in results if curves.anchor is not None else ():
+        verdicts.pop("parallel", None)
+    return results
 
 
 def combined(tests: Sequence[FTest]) -> Verdicts:
@@ -46,7 +50,7 @@ def _by_parts(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
     results: list[Verdicts] = [{} for _ in sets]
     alike: dict[tuple[float, ...], list[int]] = {}
     for k, among in enumerate(sets):
-        alike.setdefault(tuple(common(curves.support, among).times), []).append(k)
+        alike.setdefault(tuple(curves.compared_times(among)), []).append(k)
     for times, rows in alike.items():
         if times:
             involved = np.asarray(sets[rows].any(axis=0))
@@ -57,12 +61,21 @@ def _by_parts(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
     return results
 
 
+def _joint_tests(rotated: Grid, groups: Ints, among: Mask) -> list[FTest]:
+    """By the model's own F, where the groups share parameters."""
+    between = helmert(int(among.sum()))[1:] @ np.eye(len(rotated.contrasts))[groups[among]]
+    parts = np.split(np.eye(len(rotated.spans)), [1, 2])
+    return [rotated.along(rows).test(between) for rows in parts if len(rows)]
+
+
 def _part_tests(
     curves: Curves, times: Floats, groups: Ints, progress: Progress
 ) -> Callable[[Mask], list[FTest]]:
     """The work that is done once, for any set of these groups."""
     highest = len(times) - 1 if curves.degree is None else min(curves.degree, len(times) - 1)
     grid = curves.at(times).along(Polynomials.on(times, highest).at_nodes.T)
+    if curves.adjustment is not None:
+        return partial(_joint_tests, grid, groups)
     grid = grid.across(grid.contrasts.chosen(groups))
     rotated = grid.intervals(0.95, progress)
     # What rounding leaves of a part that no subject varies in would pass for a difference.

@@ -92,6 +92,7 @@ class GroupwiseMean(Mean):
     support: Support
     known_between: bool = True
     shared: tuple[float, ...] | None = None  # the only visits that an area may use
+    from_first: bool = False  # each group's first parameter is taken off its curve
 
     def within(self, reach: Reach) -> Mean:
         return replace(self, shared=reach.visits)
@@ -112,6 +113,8 @@ class GroupwiseMean(Mean):
             for rows, basis, places in zip(gradients, self.bases, self.places, strict=True):
                 rows[:, places] = basis.at(times)
             values = (gradients @ parameters[..., None])[..., 0]
+        if self.from_first:
+            values, gradients = values - parameters[:, :1], gradients - np.eye(1, parameters.shape[1])
         inside = [(times >= reach.first) & (times <= reach.last) for reach in self.support]
         return Linearised(np.where(inside, values, np.nan), gradients)
 

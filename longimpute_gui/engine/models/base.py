@@ -17,14 +17,6 @@ ML = Option(
     False,
     rare=True,
 )
-OWN_COVARIANCE = Option(
-    "own_covariance",
-    Kind.SWITCH,
-    "Each group has its own covariance",
-    "For groups that differ in spread. Each group must then be large enough by itself.",
-    False,
-    rare=True,
-)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,3 +25,6 @@ class CurveModel(Method):
 
     fit: Callable[[Datasets, Settings, Progress], Curves]
     needs_complete_data: bool = False
+    takes_covariates: bool = False
+    # Whether it is given the baseline's column, which it must then keep out of the responses.
+    anchors: Callable[[Study, Settings], bool] = lambda study, settings: False

@@ -6,7 +6,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE
+from longimpute_gui.engine.models.base import ML
 from longimpute_gui.engine.models.datasets import side_by_side
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.report.blocks import Notice, Paragraph
@@ -60,6 +60,6 @@ def assumption(study: Study) -> tuple[str, ...]:
 def convergence_notices(converged: bool, where: str) -> tuple[Notice, ...]:
     text = (
         f"The fit{where} did not converge to a clear maximum, so its numbers may be wrong. "
-        "Try a lower degree, or the recommended way."
+        "Try a lower degree, a simpler covariance, or the default method."
     )
     return () if converged else (Notice(text, warning=True),)

@@ -26,23 +26,16 @@ from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
 
-_SERIAL = " plus residuals whose correlation fades with the time between them"
-_WEIGHTS = {
-    UNSTRUCTURED: "an unstructured covariance matrix",
-    "quadratic+serial": f"the covariance of a random intercept, slope and quadratic{_SERIAL}",
-    OWN_SHAPE: (
-        f"the covariance of random multiples of a constant, the mean curve and its slope{_SERIAL}"
-    ),
-    "linear+serial": f"the covariance of a random intercept and slope{_SERIAL}",
-    "intercept+serial": f"the covariance of a random intercept{_SERIAL}",
-    ASSUMED: "an assumed equal correlation between times, since none could be estimated",
-}
 
 
 def _estimate(settings: Settings, support: Support, study: Study, progress: Progress) -> Curves:
+    # Changes alone would hide from the model the sizes on which dropout may depend.
+    values, is_change = study.values, study.baselines is not None
+    if study.baselines is not None and study.holes.any():
+        values = values + study.baselines[:, None]
     fits = [
         group_means(
-            study.values[members],
+            values[members],
             study.times,
             not settings[ML],
             progress.share(g, study.group_count),
@@ -52,20 +45,22 @@ def _estimate(settings: Settings, support: Support, study: Study, progress: Prog
     logliks = [fit.loglik for fit in fits if fit.loglik is not None]
     places = tuple(map(np.flatnonzero, study.counts))
     visits = cache(lambda times: Visits(np.array(times)))
+    own = np.nan_to_num(study.moments.sds**2) if is_change else [fit.variances for fit in fits]
     variances = [
-        np.interp(study.times, study.times[p], f.variances[p])
-        for f, p in zip(fits, places, strict=True)
+        np.interp(study.times, study.times[p], row[p]) for row, p in zip(own, places, strict=True)
     ]
+    bases = tuple(visits(reach.visits) for reach in support)
     names = [fit.covariance for fit in fits]
     return Curves(
         study.group_names,
         Estimates.stacked([fit.estimates for fit in fits]),
-        GroupwiseMean(tuple(visits(reach.visits) for reach in support), places, support, False),
+        GroupwiseMean(bases, places, support, False, from_first=is_change),
         scatter_between(study.times, np.array(variances)),
         Findings(methods=tuple(_sentences(study, np.array(names), settings))),
         covariance=", ".join(sorted(set(names))),
         support=support,
-        loglik=sum(logliks) if len(logliks) == len(fits) else None,
+        loglik=sum(logliks) if len(logliks) == len(fits) and not is_change else None,
+        anchor=float(study.times[0]) if study.anchored else None,
     )
 
 
@@ -75,7 +70,7 @@ def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
 
     if SAMPLE in names:
         yield f"With no holes{where(SAMPLE)}, these are the sample means, with their own SEs."
-    for name, weights in _WEIGHTS.items():
+    for name, weights in WORKING_WORDS.items():
         if name in names:
             yield f"The values{where(name)} were weighted by {weights}."
     if (names != SAMPLE).any():
@@ -96,12 +91,12 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     sentence = "The mean at each planned time was estimated freely, with no curve assumed."
     sandwich = () if curves.covariance == SAMPLE else (citations.BELL_MCCAFFREY_2002,)
     methods = (sentence, *likelihood.assumption(study))
-    notices = _notices(datasets.study, curves.support)
+    notices = sparse_notices(after_baseline(datasets.study), curves.support)
     details = likelihood.loglik_details(curves.loglik, settings, " of the free means")
     return curves.noting(Findings((), (), details, notices, methods, sandwich))
 
 
-def _notices(study: Study, support: Support) -> tuple[Notice, ...]:
+def sparse_notices(study: Study, support: Support) -> tuple[Notice, ...]:
     notices = []
     for group, counts in enumerate(study.counts):
         few = (counts > 0) & (counts < min(3, len(study.members[group])))
@@ -142,4 +137,5 @@ MODEL = CurveModel(
     options=(ML,),
     check=_check,
     fit=_fit,
+    anchors=lambda study, settings: True,
 )

@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.mean import PolynomialMean
 from longimpute_gui.engine.models import likelihood, own_curves
-from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel
+from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.degree import (
     FULL_DEGREE,
@@ -56,7 +56,8 @@ def _estimate(
 ) -> Curves:
     size = _random_degree(study, basis.degree, settings) + 1
     level = float(np.nanmean(study.moments.means))
-    design = Design.by_group(basis, study.groups, study.group_count)
+    layout = layout_of(study, basis) if study.covariates else None
+    design = layout.design if layout else Design.by_group(basis, study.groups, study.group_count)
     try:
         fit = fit_mixed(study.values - level, study.times, design, size, not settings[ML], progress)
     except np.linalg.LinAlgError:
@@ -68,6 +69,9 @@ def _estimate(
     point = fit.point
     variance, between = point.scale, point.subject_covariance
     loglik = likelihood.on_raw_powers(fit.loglik, basis, study, settings)
+    if layout is not None:
+        raw = layout.by_time * float(np.log(basis.leading).sum()) * (not settings[ML])
+        loglik = layout.on_raw_columns(loglik + raw, not settings[ML])
     notices = likelihood.convergence_notices(fit.converged, where)
     if point.on_boundary:
         text = (
@@ -89,19 +93,31 @@ def _estimate(
         own = quadratic_forms(basis.at(at)[:, :size], between)
         return np.tile(own + variance, (study.group_count, 1))
 
-    coefficients = point.coefficients + level / basis.at_nodes[0, 0] * np.eye(basis.size)[0]
-    fixed = [(0, 0), (0, basis.size - size)]
+    estimates, adjustment = Estimates(point.coefficients.copy(), (fit.variability,)), None
+    mean = PolynomialMean(basis)
+    if layout is not None:
+        estimates = layout.estimates(layout.spread(), point.coefficients[0], fit.variability, None)
+        adjustment = Adjustment(tuple(in_model_order(study)), basis, estimates.values.shape[1])
+        mean = PolynomialMean(basis, np.eye(basis.size, adjustment.size))
+    estimates.values[:, 0] += level / basis.at_nodes[0, 0]
+
+    def subject_coefficients() -> Floats:
+        wide = design.widened(point.coefficients)[design.blocks]
+        own = np.einsum("nc,ncf->nf", design.columns, wide)
+        own[:, 0] += (level + own[:, basis.size :].sum(axis=1)) / basis.at_nodes[0, 0]
+        own[:, :size] += point.blups()
+        return np.asarray(own[:, : basis.size])
+
     return Curves(
         study.group_names,
-        Estimates(coefficients, (fit.variability,)),
-        PolynomialMean(basis),
+        estimates,
+        mean,
         scatter,
         Findings(details=details, notices=notices),
         loglik=loglik,
         error_variance=variance,
-        subject_coefficients=cache(
-            lambda: coefficients[study.groups] + np.pad(point.blups(), fixed)
-        ),
+        subject_coefficients=cache(subject_coefficients),
+        adjustment=adjustment,
         subjects_fitted="as the model predicts them",
     )
 
@@ -121,6 +137,12 @@ def _degrees(study: Study, settings: Settings) -> range:
 
 def _check(study: Study, settings: Settings) -> None:
     requirements.require_times(study, 2)
+    if study.covariates and settings[OWN_COVARIANCE]:
+        raise DataProblem(
+            "With covariates, the mixed model has one covariance for all groups.",
+            f"Let the groups share it{hint(OWN_COVARIANCE)}.",
+        )
+    require_estimable(study)
     times, group = _fewest_times(study)
     if times == 0 or (degree := _degrees(study, settings)[-1]) >= times:
         raise DataProblem(
@@ -156,6 +178,9 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         f"up to degree {random}, by {likelihood.criterion(settings)}, with Satterthwaite's "
         f"degrees of freedom.{likelihood.sharing_sentence(study, settings)}"
     )
+    if study.covariates:
+        words = listed(covariate_words(study), 20).replace("at each time", "on each coefficient")
+        sentence += f" It was adjusted for {words}."
     notices = () if study.planned else own_curves.overlap_notices(study)
     if random < min(degree, degree if (given := settings[RANDOM_DEGREE]) is None else given):
         text = f"The random part has degree {random}: the subjects' values cannot support more."
@@ -180,4 +205,5 @@ MODEL = CurveModel(
     options=(RANDOM_DEGREE, REDUCED_DEGREE, FULL_DEGREE, OWN_COVARIANCE, ML),
     check=_check,
     fit=_fit,
+    takes_covariates=True,
 )

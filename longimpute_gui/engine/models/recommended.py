@@ -7,8 +7,8 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.models import likelihood, means, mixed, spline
-from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel
+from longimpute_gui.engine.models import likelihood, means, mixed, mmrm, spline
+from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
@@ -24,13 +24,17 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
     """The model, its settings, and the reason, which is a warning where nothing better can run."""
     study = datasets.study
     model, reason = means.MODEL, "it assumes neither a shape of curve nor equal spreads"
+    if study.covariates or settings[COVARIANCE]:
+        model = mmrm.AS_DEFAULT
+        reason = "it adjusts for covariates" if study.covariates else "a covariance was chosen"
     if not study.planned or (datasets.draws is None and _schedules_differ(study)):
         whose = "groups" if study.planned else "subjects"
-        model = spline.MODEL if settings[DEGREE] is None else mixed.MODEL
+        model = spline.MODEL if settings[DEGREE] is None and not study.covariates else mixed.MODEL
         reason = f"the {whose} were measured at their own times"
+        reason += ", and a smooth curve takes no covariates" * bool(study.covariates)
     remedy = ""
     try:
-        if model is means.MODEL:
+        if model in (means.MODEL, mmrm.AS_DEFAULT):
             means.require_two_subjects(study)
         elif model is spline.MODEL:
             model.check(study, settings)
@@ -43,8 +47,14 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
             f" That model assumes a polynomial, and one covariance for all groups. {problem.remedy}"
         )
     text = f"The recommended way chose {model.mention}, because {reason}.{remedy}"
-    own = min(map(len, study.members)) >= _SUBJECTS_FOR_OWN_COVARIANCE
-    return model, settings.with_value(OWN_COVARIANCE, own), Notice(text, bool(remedy))
+    if model is not mmrm.AS_DEFAULT:
+        own = min(map(len, study.members)) >= _SUBJECTS_FOR_OWN_COVARIANCE and not study.covariates
+        settings = settings.with_value(OWN_COVARIANCE, own)
+    return model, settings, Notice(text, bool(remedy))
+
+
+def _anchors(study: Study, settings: Settings) -> bool:
+    return _choice(Datasets(study), settings)[0].anchors(study, settings)
 
 
 def _schedules_differ(study: Study) -> bool:
@@ -75,7 +85,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             f"degree {degree}, fixed beforehand."
         )
         curves = replace(curves, mean=curves.summary).noting(after=Findings(methods=(method,)))
-        if settings[ML] and datasets.count == 1:
+        if settings[ML] and datasets.count == 1 and curves.adjustment is curves.anchor is None:
             loglik = _polynomial_loglik(datasets.first, degree, progress)
             findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
             curves = replace(curves, loglik=loglik, findings=findings)
@@ -105,7 +115,9 @@ MODEL = CurveModel(
     title="Recommended",
     in_a_sentence="the recommended way",
     advice="Picks a model that suits the sheet and keeps its intervals honest. Needs no filling.",
-    options=(ML,),
+    options=(COVARIANCE, OWN_COVARIANCE, ML),
     check=_check,
     fit=_fit,
+    takes_covariates=True,
+    anchors=_anchors,
 )

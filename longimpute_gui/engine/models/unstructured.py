@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.curves import Curves, scatter_between
 from longimpute_gui.engine.estimands.mean import PolynomialMean
 from longimpute_gui.engine.models import likelihood
-from longimpute_gui.engine.models.base import ML, OWN_COVARIANCE, CurveModel
+from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.degree import all_degrees, fit_polynomial, require_degree_fits
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials

@@ -31,6 +31,7 @@ from longimpute_gui.engine.numerics.patterns import batches
 from longimpute_gui.engine.numerics.working_covariance import (
     CLEARLY_LOWER,
     MOST_EXACT_TIMES,
+    OWN_SHAPE,
     UNSTRUCTURED,
     own_shape,
     random_parts,

@@ -38,6 +38,17 @@ _ROUGH = 0.02  # a Newton decrement: the covariance is then within 0.1 SE of its
 CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
 UNSTRUCTURED, OWN_SHAPE, ASSUMED = "unstructured", "shape+serial", "assumed"
 _BY_RANDOM_TERMS = ("", "intercept+serial", "linear+serial", "quadratic+serial")
+_SERIAL = " plus residuals whose correlation fades with the time between them"
+WORKING_WORDS = {
+    UNSTRUCTURED: "an unstructured covariance matrix",
+    "quadratic+serial": f"the covariance of a random intercept, slope and quadratic{_SERIAL}",
+    OWN_SHAPE: (
+        f"the covariance of random multiples of a constant, the mean curve and its slope{_SERIAL}"
+    ),
+    "linear+serial": f"the covariance of a random intercept and slope{_SERIAL}",
+    "intercept+serial": f"the covariance of a random intercept{_SERIAL}",
+    ASSUMED: "an assumed equal correlation between times, since none could be estimated",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -108,8 +108,18 @@ class LogScale(Scale):
         )
 
 
+@dataclass(frozen=True)
+class RatioScale(LogScale):
+    """Of changes from the baseline on the log scale, which come back as ratios."""
+
+    def back(self, working: Floats) -> Floats:
+        return self.contrast_back(working)
+
+
 def scale_of(settings: Settings) -> Scale:
-    return LogScale(settings[LOG_OFFSET] or 0.0) if settings[LOG] else Scale()
+    if not settings[LOG]:
+        return Scale()
+    return (RatioScale if settings[RELATIVE] else LogScale)(settings[LOG_OFFSET] or 0.0)
 
 
 def proposed_offset(study: Study) -> float:

@@ -46,6 +46,8 @@ class Study:
     spare: Mapping[int, Column] = field(default_factory=dict)  # the sheet's others, by position
     crossing: Crossing | None = None
     covariates: tuple[Covariate, ...] = ()
+    anchored: bool = False  # the first column is a baseline, and no response
+    baselines: Floats | None = None  # where the values are changes: from what, in their units
 
     @property
     def subject_count(self) -> int:
@@ -152,6 +154,7 @@ class Study:
             sheet_rows=self.sheet_rows[chosen],
             cell_rows=None if self.planned else self._rows_of_cells[chosen],
             covariates=tuple(each.of_subjects(chosen) for each in self.covariates),
+            baselines=None if self.baselines is None else self.baselines[chosen],
         )
 
     def columns(self, chosen: Mask) -> "Study":
@@ -164,6 +167,7 @@ class Study:
             column_names=tuple(compress(self.column_names, chosen)),
             sheet_columns=self.sheet_columns[chosen],
             cell_rows=None if self.planned else self._rows_of_cells[:, chosen],
+            anchored=self.anchored and bool(chosen[0]),
         )
 
     def of_groups(self, chosen: Mask) -> "Study":

@@ -15,7 +15,7 @@ Structure = Callable[[Floats, Floats], Floats]
 
 
 def _lags(count: int) -> Ints:
-    return np.abs(np.arange(count)[:, None] - np.arange(count))
+    return np.asarray(np.abs(np.arange(count)[:, None] - np.arange(count)))
 
 
 def exchangeable(parameters: Floats, times: Floats) -> Floats:
@@ -82,7 +82,7 @@ class Family:
 
 
 def _ratio(neighbours: float, times: Floats) -> Floats:
-    return np.log([(1 + (len(times) - 1) * neighbours) / (1 - neighbours)])
+    return np.array([np.log((1 + (len(times) - 1) * neighbours) / (1 - neighbours))])
 
 
 def _one(neighbours: float, times: Floats) -> Floats:

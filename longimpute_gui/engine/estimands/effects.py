@@ -1,0 +1,60 @@
+"""Type III tests: of the factors, of time, of the covariates, and of their interactions."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.study.design import Crossing
+
+_SMOOTH_DEGREE = 3  # a smooth curve is tested by the terms of its closest polynomial
+
+
+class TermTest(NamedTuple):
+    term: str  # with "group" and "factor" for the factors
+    label: str  # with their own names
+    test: FTest
+
+
+def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) -> list[TermTest]:
+    """Levels and times weigh alike. The times are those that all groups support."""
+    if not len(times := curves.compared_times()):
+        return []
+    reach, highest = common(curves.support), len(times) - 1
+    if curves.degree is not None or reach.visits is None:
+        highest = min(highest, _SMOOTH_DEGREE if curves.degree is None else curves.degree)
+    level, rest = np.split(Polynomials.on(times, highest).at_nodes.T, [1])
+    grid, tests = curves.within(reach).at(times), []
+    for timed, rows in ((False, level), (True, rest))[: 1 + bool(highest)]:
+        for terms, names, weights in _between(len(curves.groups), crossing):
+            progress.check()
+            if terms or timed:
+                test = grid.along(rows).test(weights)
+                tests.append(_named(terms, names, timed, test))
+    for each, own in curves.adjustment.rows(times) if curves.adjustment else ():
+        parts = [level @ own, rest @ own] if each.by_time else [own]
+        for timed, part in enumerate(parts):
+            if part.size:
+                part = np.linalg.qr(part.reshape(-1, part.shape[-1]).T)[0].T
+                test = curves.combinations(part).test(np.eye(1, len(curves.groups)))
+                tests.append(_named([each.name], [each.name], bool(timed), test))
+    return tests
+
+
+def _named(terms: list[str], names: list[str], timed: bool, test: FTest) -> TermTest:
+    return TermTest(":".join(terms + ["time"] * timed), " × ".join(names + ["time"] * timed), test)
+
+
+def _between(count: int, crossing: Crossing | None) -> Iterator[tuple[list[str], list[str], Floats]]:
+    """Orthonormal weights over the groups, first for their mean."""
+    if crossing is None:
+        yield [], [], helmert(count)[:1]
+        if count > 1:
+            yield ["group"], ["group"], helmert(count)[1:]
+        return
+    one, other = (np.split(helmert(len(levels)), [1]) for levels in crossing.levels)
+    for first, second in ((0, 0), (1, 0), (0, 1), (1, 1)):
+        terms = ["group"] * first + ["factor"] * second
+        names = list(compress(crossing.names, (first, second)))
+        yield terms, names, crossing.weights(one[first], other[second])

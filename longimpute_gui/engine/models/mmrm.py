@@ -1,0 +1,209 @@
+"""The mixed model for repeated measures: a mean per group and time, adjusted for covariates."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.models import likelihood
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Support, common
+from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
+from longimpute_gui.engine.report.blocks import Notice, Table
+
+_MOST_COMPARED_TIMES = 15
+_MOST_COMPARED_VALUES = 200_000
+
+
+def responses_of(study: Study, kept: Mask) -> Study:
+    """At the `kept` times after the baseline, of the subjects that have a value then."""
+    responses = after_baseline(study if kept.all() else study.columns(kept))
+    return responses if responses.measured.all() else responses.subjects(responses.measured)
+
+
+def _estimate(
+    settings: Settings,
+    plan: CovariancePlan,
+    kept: Mask,
+    support: Support,
+    study: Study,
+    progress: Progress,
+) -> Curves:
+    responses, times = responses_of(study, kept), study.times[kept]
+    fit = plan.fit(responses, progress)
+    anchor = None
+    if study.anchored:  # the baseline's mean, or no change
+        anchor = 0.0 if study.baselines is not None else float(responses.covariates[0].values.mean())
+    by_sandwich = plan.structure is None and fit.structure != UNSTRUCTURED
+    by_sandwich |= plan.structure is None and not plan.is_large
+    estimates = fit.estimates(by_sandwich, anchor)
+    visits = cache(lambda own: Visits(np.array(own)))
+    bases = tuple(visits(reach.visits) for reach in support)
+    places = tuple(np.flatnonzero(np.isin(times, basis.corners)) for basis in bases)
+    matrices = fit.data.unit**2 * fit.matrices
+    own = matrices[[fit.stratum_of[members[0]] for members in responses.members]]
+    variances = np.pad(np.linalg.diagonal(own), [(0, 0), (study.anchored, 0)])
+    adjustment = Adjustment(
+        tuple(in_model_order(responses)), fit.data.layout.basis, estimates.values.shape[1]
+    )
+    return Curves(
+        study.group_names,
+        estimates,
+        GroupwiseMean(bases, places, support, False),
+        scatter_between(times, variances),
+        _findings(responses, settings, plan, fit, by_sandwich),
+        covariance=fit.structure,
+        support=support,
+        loglik=fit.loglik,
+        anchor=float(times[0]) if study.anchored else None,
+        adjustment=adjustment,
+    )
+
+
+def _findings(
+    responses: Study, settings: Settings, plan: CovariancePlan, fit: AdjustedFit, by_sandwich: bool
+) -> Findings:
+    cells = "time" if responses.group_count == 1 else "group × time"
+    if responses.crossing is not None:
+        cells = " × ".join([*responses.crossing.names, "time"])
+    terms = listed([f"{cells} (as categories)", *covariate_words(responses)], 20)
+    errors, references = "Satterthwaite's degrees of freedom", ()
+    notices = likelihood.convergence_notices(fit.is_sound or by_sandwich, "")
+    if by_sandwich:
+        errors = (
+            "Bell and McCaffrey's sandwich standard errors (CR2) plus the variance that "
+            "estimating the covariance adds, and Bell–McCaffrey degrees of freedom"
+        )
+        references = (citations.BELL_MCCAFFREY_2002,)
+        text = (
+            "The groups are too small to rely on an unstructured covariance, so the MMRM has a "
+            "simpler one, and sandwich standard errors in place of Kenward and Roger's."
+        )
+        notices += (Notice(text),)
+    elif not settings[ML]:
+        errors = "Kenward–Roger standard errors (the linear form) and degrees of freedom"
+        references = (citations.KENWARD_ROGER_1997,)
+    if fit.strata is not None and not plan.own:
+        text = "The groups clearly differ in spread (by AIC), so each has its own covariance."
+        notices += (Notice(text),)
+    sentence = (
+        f"A mixed model for repeated measures (MMRM) had fixed effects for {terms}, with "
+        f"{covariance_words(fit, responses)}. It was fitted by {likelihood.criterion(settings)}, "
+        f"with {errors}."
+    )
+    details: list[Block] = [*likelihood.loglik_details(fit.loglik, settings)]
+    names = responses.column_names
+    for number, matrix in enumerate(fit.data.unit**2 * fit.matrices):
+        where = ""
+        if fit.strata is not None:
+            crossing = responses.crossing
+            levels = crossing.levels[0] if crossing and not crossing.of_arms else None
+            where = f" of “{(levels or responses.group_names)[number]}”"
+        details.append(matrix_table(f"Estimated covariance matrix{where}", "Time", names, names, matrix))
+    return Findings((), (), tuple(details), notices, (sentence,), references)
+
+
+def _plan(responses: Study, settings: Settings, chooses: bool) -> CovariancePlan:
+    plan = CovariancePlan.of(responses, settings, not settings[ML])
+    return plan if chooses else replace(plan, structure=plan.structure or UNSTRUCTURED)
+
+
+def _fit(datasets: Datasets, settings: Settings, progress: Progress, chooses: bool = False) -> Curves:
+    study, kept = datasets.study, estimable_times(datasets.study)
+    responses = responses_of(study, kept)
+    plan, support = _plan(responses, settings, chooses), planned_support(study.columns(kept))
+    curves = datasets.fitted(partial(_estimate, settings, plan, kept, support), progress)
+    curves = with_summary(curves, study, settings, progress.part(1, 1))
+    notices, sentences = list(sparse_notices(responses, support)), []
+    if not kept.all():
+        sentences.append(
+            "Passed over, since too few subjects were measured then for the covariates' effects: "
+            f"{study.name_columns(~kept)}."
+        )
+        notices.append(Notice(sentences[-1], True, study.column_cells(~kept)))
+    if plan.structure == UNSTRUCTURED and not plan.is_large and responses.holes.any():
+        text = (
+            "The groups are small for an unstructured covariance. With dropout in such groups, "
+            "95% Kenward–Roger intervals can hold the truth as seldom as 87% of the time. The "
+            "default method allows for that."
+        )
+        again = Remedy("Use the default method", Settings({COVARIANCE.name: None}), "recommended")
+        notices.append(Notice(text, True, remedy=again))
+    if study.baselines is not None and not settings[BASELINE] and responses.holes.any():
+        text = (
+            "This model sees the changes, but not the baseline. If dropout depends on a subject's "
+            f"size, its means are biased. Adjust for the baseline too{hint(BASELINE)}."
+        )
+        again = Remedy(BASELINE.label, Settings({BASELINE.name: True}))
+        notices.append(Notice(text, True, remedy=again))
+    methods = (*sentences, *likelihood.assumption(datasets.first))
+    return curves.noting(after=Findings(notices=tuple(notices), methods=methods))
+
+
+def _check(study: Study, settings: Settings) -> None:
+    requirements.require_planned_times(study)
+    require_two_subjects(later := after_baseline(study))
+    require_affordable(later)
+    require_estimable(later.subjects(later.measured))
+    responses = responses_of(study, kept := estimable_times(study))
+    if not responses.time_count or not responses.counts.any(axis=1).all():
+        raise DataProblem(
+            "Too few subjects were measured at each time to give the covariates an effect there.",
+            f"Adjust for less{hint(BASELINE, ADJUST_BY_TIME)}, or add subjects.",
+        )
+    require_summary_fits(study, planned_support(study.columns(kept)), settings[DEGREE])
+
+
+def structure_table(study: Study, settings: Settings, progress: Progress) -> tuple[Table, ...]:
+    """Every structure's AIC, unless that would take long and none was asked for."""
+    responses = responses_of(study, estimable_times(study))
+    is_quick = responses.time_count <= _MOST_COMPARED_TIMES
+    is_quick &= responses.values.size <= _MOST_COMPARED_VALUES
+    if responses.time_count == 1 or not (is_quick or settings[COVARIANCE]):
+        return ()
+    layout, strata = layout_of(responses, Visits(responses.times)), strata_of(responses)
+    data = AdjustedData(responses.values, responses.times, layout, not settings[ML], progress)
+    if not data.is_exact_affordable:
+        return ()
+    results = np.full((len(COVARIANCE.choices), 4), np.nan)
+    for row, (name, _) in zip(results, COVARIANCE.choices, strict=True):
+        with suppress(np.linalg.LinAlgError):
+            if (fit := data.fit(name)).is_sound:
+                row[:3] = fit.parameter_count, fit.loglik, fit.aic
+            is_wanted = settings[OWN_COVARIANCE] or data.layout.design.coefficient_count <= 80
+            if strata.any() and is_wanted and (own := fit.by_strata(strata)).is_sound:
+                row[3] = own.aic
+    fields = (
+        texts("Structure", (label for _, label in COVARIANCE.choices)),
+        numbers("Parameters", results[:, 0], Style.EXACT),
+        numbers("Log-likelihood", results[:, 1].round(2), Style.EXACT),
+        numbers("AIC", results[:, 2].round(1), Style.EXACT),
+        numbers("AIC, one per group", results[:, 3].round(1), Style.EXACT),
+    )
+    note = (
+        "Lower is better, and an empty cell is a fit that failed. Picking a structure by this "
+        "table makes the intervals too narrow, most of all in small studies."
+    )
+    return (Table("Covariance structures compared", fields[: 5 - np.isnan(results[:, 3]).all()], note),)
+
+
+MODEL = CurveModel(
+    name="mmrm",
+    title="MMRM",
+    in_a_sentence="MMRM",
+    advice="The usual analysis of a trial: adjusted means at each time, as SAS and R give them.",
+    references=(
+        "Mallinckrodt CH, Lane PW, Schnell D, Peng Y, Mancuso JP (2008). Recommendations for the "
+        "primary analysis of continuous endpoints in longitudinal clinical trials. Drug "
+        "Information Journal 42, 303–319.",
+    ),
+    options=(COVARIANCE, OWN_COVARIANCE, ML),
+    check=_check,
+    fit=_fit,
+    takes_covariates=True,
+    anchors=lambda study, settings: True,
+)
+AS_DEFAULT = replace(MODEL, fit=partial(_fit, chooses=True))

@@ -1,0 +1,66 @@
+"""Each subject's first value, as a covariate and as the start of its change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.study.study import Study
+
+BASELINE_NAME = "baseline"
+
+
+def first_cells(study: Study) -> Mask:
+    """At the first planned time, or at each subject's own first."""
+    first = np.zeros(study.subject_count, dtype=np.intp)
+    if not study.planned:
+        first = np.where(study.observed, study.times, np.inf).argmin(axis=1)
+    return np.asarray(np.arange(study.time_count) == first[:, None])
+
+
+def first_values(study: Study) -> Floats:
+    return study.values[first_cells(study)]
+
+
+def with_baseline(study: Study, settings: Settings) -> Study:
+    """As a covariate, if that is asked for. The study is on the working scale."""
+    if not settings[BASELINE]:
+        return study
+    covariate = Covariate(BASELINE_NAME, first_values(study), by_time=True)
+    return replace(study, covariates=(covariate, *study.covariates), anchored=True)
+
+
+def change_factors(study: Study, settings: Settings) -> Floats:
+    """Per subject, what its change is multiplied by."""
+    if settings[RELATIVE] == "percent" and not settings[LOG]:
+        return 100 / first_values(study)
+    return np.ones(study.subject_count)
+
+
+def as_changes(study: Study, settings: Settings) -> Study:
+    """The study is on the working scale, where on the log scale a change is a ratio."""
+    first, factors = first_values(study), change_factors(study, settings)
+    name, unit = study.value_name or "Measurement", study.value_unit
+    if settings[LOG]:
+        name, unit = f"{name}, ratio to baseline", ""
+    else:
+        name = f"{name}, change from baseline"
+        unit = "%" if settings[RELATIVE] == "percent" else unit
+    return replace(
+        study,
+        values=(study.values - first[:, None]) * factors[:, None],
+        value_name=name,
+        value_unit=unit,
+        anchored=True,
+        baselines=first / np.mean(1 / factors),
+    )
+
+
+def after_baseline(study: Study) -> Study:
+    """Without the first values. That may leave a subject with none."""
+    if not study.anchored:
+        return study
+    if study.planned:
+        return study.columns(np.arange(study.time_count) > 0)
+    values, times = np.where(first_cells(study), np.nan, [study.values, study.times])
+    return replace(study, values=values, times=times, anchored=False)

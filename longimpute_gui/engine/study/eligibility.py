@@ -1,0 +1,128 @@
+"""Which subjects an adjusted analysis can use, and whether its covariates will do."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.report.blocks import Notice
+
+_MOST_LEVELS = 50
+_MOST_NAMED = 40
+_LIKE_BASELINE = re.compile(r"(?<![a-z])(base ?line|base|basval|bl)(?![a-z])", re.IGNORECASE)
+_LIKE_LABELS = re.compile(r"site|cent(er|re)|batch|cage|litter|block|plate|room|cohort|region|race")
+
+
+def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
+    """The subjects that have every covariate, and a baseline if that is needed."""
+    lacks = {f"“{each.name}”": np.isnan(each.values) for each in study.covariates}
+    if needs_baseline := bool(settings[BASELINE] or settings[RELATIVE]):
+        _require_baseline(study, settings)
+        lacks["the baseline"] = np.isnan(first_values(study))
+    kept, notices = np.ones(study.subject_count, dtype=bool), []
+    for name, lacking in lacks.items():
+        if (lacking := lacking & kept).any():
+            kept &= ~lacking
+            text = f"Left out, with no value for {name}: {study.name_subjects(lacking, _MOST_NAMED)}."
+            notices.append(Notice(text, True, study.subject_cells(lacking)))
+        for group, members in enumerate(study.members):
+            if not kept[members].any():
+                raise DataProblem(
+                    f"No subject{study.in_group(group)} has a value for {name}.",
+                    "Type those values, or analyse without it.",
+                    study.subject_cells(study.groups == group),
+                )
+    sentences = tuple(notice.text for notice in notices)
+    return kept, Findings(notices=(*notices, *_doubts(study, needs_baseline)), methods=sentences)
+
+
+def _require_baseline(study: Study, settings: Settings) -> None:
+    asked = hint(BASELINE if settings[BASELINE] else RELATIVE)
+    if not study.timed:
+        raise DataProblem(
+            f"The columns carry no times, so none of them is a baseline{asked}.",
+            f"Set their times{hint(TIMES)}.",
+            offer=Offer.SCHEDULE,
+        )
+    for group, members in enumerate(study.members):
+        if not (study.observed & ~first_cells(study))[members].any():
+            raise DataProblem(
+                f"There is no value after the baseline{study.in_group(group)}.",
+                f"Add or include later times, or analyse the values as they are{asked}.",
+            )
+    if settings[RELATIVE] == "percent" and not settings[LOG]:
+        if (unfit := first_cells(study) & (study.values <= 0)).any():
+            raise DataProblem(
+                "A percent change needs a baseline above zero, and that of "
+                f"{study.name_subjects(np.asarray(unfit.any(axis=1)))} is "
+                f"{'zero or less' if (study.values[unfit] < 0).any() else 'zero'}.",
+                f"Analyse the plain change{hint(RELATIVE, value='change')}, or correct the values.",
+                study.cells(unfit),
+            )
+
+
+def _doubts(study: Study, needs_baseline: bool) -> Iterator[Notice]:
+    used = {each.position for each in study.covariates}
+    for position, column in study.spare.items() if needs_baseline else ():
+        is_loose = isinstance(column, NumberColumn) and column.time is None
+        if is_loose and position not in used and _LIKE_BASELINE.search(column.name):
+            text = (
+                f"The baseline was taken from the first time, {exact(study.distinct_times[0])}, "
+                f"and not from the column “{column.name}”. If that is this outcome's baseline, "
+                f"adjust for it instead{hint(ADJUST_BY_TIME, value=(column.name,))}."
+            )
+            yield Notice(text, True, (Cell(None, position),))
+    for each in study.covariates:
+        found = np.unique(each.values[~np.isnan(each.values)])
+        is_code = not each.levels and 2 < len(found) and (found == found.round()).all()
+        if is_code and _LIKE_LABELS.search(each.name.casefold()):
+            text = (
+                f"“{each.name}” was taken as a quantity, with a straight-line effect. If its "
+                f"numbers are only labels, take it as categories{hint(CATEGORIES)}."
+            )
+            labels = (each.name, *(other.name for other in study.covariates if other.levels))
+            again = Settings({CATEGORIES.name: labels})
+            yield Notice(text, True, remedy=Remedy("Take it as categories", again))
+
+
+def require_estimable(study: Study) -> None:
+    """Each covariate must say something that the groups and the earlier ones do not."""
+    known = np.eye(study.group_count)[study.groups]
+    for number, each in enumerate(study.covariates):
+        is_baseline = each.position is None
+        name = "The baseline" if is_baseline else f"The covariate “{each.name}”"
+        cells = [] if is_baseline else [Cell(None, each.position)]
+        remedy = f"Do not adjust for it{hint(BASELINE if is_baseline else ADJUST)}."
+        if (wild := np.abs(each.values) > 1e100).any():
+            cause = f"{name} is too large to compute with for {study.name_subjects(wild)}."
+            raise DataProblem(cause, "Correct it.", study.subject_cells(wild))
+        if not np.ptp(each.values):
+            cause = f"{name} is the same for every subject, so it explains nothing."
+            raise DataProblem(cause, remedy, cells)
+        if each.levels and (count := len(each.present)) > min(_MOST_LEVELS, study.subject_count / 2):
+            raise DataProblem(
+                f"{name} is text with {count:,} different entries among {study.subject_count:,} "
+                f"subjects, such as “{each.levels[each.present[0]]}”: too many for categories.",
+                f"Give it numbers or a few categories. Or else: {remedy[0].lower()}{remedy[1:]}",
+                cells,
+            )
+        own = (each.columns - each.columns.mean(axis=0)) / each.columns.std(axis=0)
+        known = np.hstack([known, own])
+        if _is_dependent(np.hstack([known[:, : study.group_count], own])):
+            cause = f"{name} repeats the groups, so its effect cannot be told from theirs."
+            raise DataProblem(cause, remedy, cells)
+        if _is_dependent(known):
+            others = listed([f"“{other.name}”" for other in study.covariates[:number]])
+            raise DataProblem(f"{name} follows exactly from {others}.", remedy, cells)
+    if study.covariates and study.subject_count <= known.shape[1]:
+        raise DataProblem(
+            f"{counted(study.subject_count, 'subject')} are too few for "
+            f"{counted(study.group_count, 'group')} and these covariates.",
+            f"Adjust for less{hint(ADJUST)}, or add subjects.",
+        )
+
+
+def _is_dependent(columns: Floats) -> bool:
+    return bool(dependent_columns(columns.T @ columns).any())
