@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, FACTOR
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.common.options import Settings, distinct
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.results import Fit, Imputed
-from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
 
 if TYPE_CHECKING:
     from longimpute_gui.engine.analyses.analysis import Job
@@ -33,7 +35,8 @@ def impute(
     """Fills the holes (NaN) of `values`, which is subjects × times.
 
     `groups` has a label per subject. `options` take the names of the command line's flags, such
-    as `seed=1` or `imputations=20`. Raises DataProblem if the data or an option will not do.
+    as `seed=1` or `imputations=20`; but `factor` takes a label per subject, and `adjust` a mapping
+    from names to a value per subject. Raises DataProblem if the data or an option will not do.
     """
     from longimpute_gui.engine.analyses.impute.fill import fill
 
@@ -68,6 +71,27 @@ def fit(
     return replace(result, notices=tuple(notice.text for notice in (*idle, *findings.notices)))
 
 
+def _columns(options: dict[str, Any]) -> dict[str, Iterable[object]]:
+    """Python gives the columns themselves. Their names take their place among the `options`."""
+    columns = {}
+    if options.get(FACTOR.name) is not None:
+        columns[FACTOR.name], options[FACTOR.name] = options[FACTOR.name], FACTOR.name
+    for name in (ADJUST.name, ADJUST_BY_TIME.name):
+        if (given := options.get(name)) is None:
+            continue
+        if not hasattr(given, "items"):
+            raise DataProblem(
+                f"{name} cannot be a {type(given).__name__}.",
+                f"Give a mapping from names to a value per subject: {name}={{'age': ages}}.",
+            )
+        own = {str(key): cells for key, cells in given.items()}
+        if twice := own.keys() & columns.keys():
+            raise DataProblem(f"Two columns are named “{min(twice)}”.", "Rename one.")
+        columns |= own
+        options[name] = tuple(own)
+    return columns
+
+
 @contextmanager
 def _asking(
     request: Request,
@@ -82,7 +106,7 @@ def _asking(
 
     with speaking_to(FrontEnd.PYTHON):
         known = {option.name: option for option in planning.all_options(request.task)}
-        given = {}
+        given, columns = {}, _columns(options)
         for keyword, value in options.items():
             name = keyword.removeprefix("no_")
             if name not in known or (name != keyword and known[name].default is not True):
@@ -91,7 +115,8 @@ def _asking(
                 checked = known[name].checked(value)
                 given[name] = checked if name == keyword else not checked
         request = replace(request, settings=Settings(given))
-        job = planning.job_for(request, study_from_arrays(values, times, groups))
+        study = with_columns(study_from_arrays(values, times, groups), columns)
+        job = planning.job_for(request, study)
         unreported = distinct(additions(request.task), (TITLE, NOTES))
         of_reports = [option for option in unreported if given.get(option.name)]
         idle = planning.without_effect(of_reports, "only the window and the command line report")

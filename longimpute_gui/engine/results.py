@@ -96,6 +96,44 @@ class Quantity:
 
 
 @dataclass(frozen=True)
+class Effect:
+    term: str  # such as "group", "group:time" or "group:factor:time"
+    f: float
+    df1: float
+    df2: float
+    p: float
+
+
+@dataclass(frozen=True)
+class CovariateEffect:
+    """Per unit of a number, or of a category's `level` against its first. On the working scale."""
+
+    name: str
+    level: str | None
+    time: float | None  # None for one effect at all times
+    at: float  # the mean, or the level's share, at which the means are given
+    estimate: float
+    se: float
+    df: float
+    lower: float
+    upper: float
+    p: float
+
+
+@dataclass(frozen=True)
+class AfterDropout:
+    assumption: str
+    time: float
+    group: str | None
+    versus: str | None  # set for a difference
+    estimate: float
+    se: float
+    se_anchored: float
+    p: float | None  # of a difference, and not adjusted
+    p_anchored: float | None
+
+
+@dataclass(frozen=True)
 class Fit:
     model: str
     impute: str | None
@@ -112,6 +150,10 @@ class Fit:
     notices: tuple[str, ...] = ()
     model_used: str = ""
     covariance: str | None = None
+    effects: tuple[Effect, ...] = ()
+    margins: tuple[Curve, ...] = ()  # of each factor's levels, over those of the other
+    covariates: tuple[CovariateEffect, ...] = ()
+    after_dropout: tuple[AfterDropout, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

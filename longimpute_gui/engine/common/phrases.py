@@ -1,7 +1,7 @@
 """Numbers and lists as they read in a sentence."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -43,3 +43,16 @@ def p_value(p: float) -> str:
 def p_clause(p: float) -> str:
     text = p_value(p)
     return f"p {text}" if text.startswith("<") else f"p = {text}"
+
+
+def even(numbers: Iterable[float], digits: int = 3) -> list[str]:
+    """With the same decimals, which give the largest its `digits`, and any other at least two."""
+    numbers = [float(number) for number in numbers]
+    sizes = [math.floor(math.log10(abs(x))) for x in numbers if x and math.isfinite(x)]
+    if not sizes or not -5 < max(sizes) < 10:
+        return [rounded(number, digits).replace("-", "−", 1) for number in numbers]
+    spread = max(numbers) - min(numbers)
+    decimals = max(digits - 1 - max(sizes), min(1 - min(sizes), digits - max(sizes)), 0)
+    if 0 < spread < math.inf:  # limits that lie close together must not read alike
+        decimals = min(max(decimals, 1 - math.floor(math.log10(spread))), decimals + 5)
+    return [f"{number:,.{decimals}f}".replace("-", "−") for number in numbers]

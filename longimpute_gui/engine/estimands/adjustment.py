@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.study.design import Covariate
 
@@ -19,7 +20,9 @@ class Adjustment:
 
     def rows(self, times: Floats) -> Iterator[tuple[Covariate, Floats]]:
         """Per covariate: its columns × the times, or just one × parameters."""
-        functions = [self.basis.at(times) if c.by_time else np.ones((1, 1)) for c in self.covariates]
+        functions = [
+            self.basis.at(times) if c.by_time else np.ones((1, 1)) for c in self.covariates
+        ]
         blocks = [
             np.kron(np.eye(len(each.labels)), own)
             for each, own in zip(self.covariates, functions, strict=True)

@@ -39,6 +39,10 @@ class Contrasts:
         others = (*names[:control], *names[control + 1 :])
         return cls(weights, others, (names[control],) * len(others), control)
 
+    @classmethod
+    def between(cls, names: Sequence[str], control: int | None) -> "Contrasts":
+        return cls.all_pairs(names) if control is None else cls.against(names, control)
+
     def chosen(self, rows: Ints) -> "Contrasts":
         groups, versus = (tuple(labels[k] for k in rows) for labels in (self.groups, self.versus))
         return Contrasts(self.weights[rows], groups, versus, self.control)

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.adjustment import Adjustment
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.support import Reach, Support
+from longimpute_gui.engine.study.support import Reach, Support, common
 
 Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
 _NOTHING = Findings()
@@ -112,7 +113,7 @@ class Curves:
     def compared_times(self, among: Mask | None = None) -> Floats:
         """Those that these groups, or all, support and are free to differ at."""
         times = common(self.support, among).times
-        return times[times != self.anchor]
+        return np.asarray(times[times != self.anchor])
 
     def terms_from(self, degree: int) -> Grid:
         assert self.polynomial is not None

@@ -1,12 +1,20 @@
 """Type III tests: of the factors, of time, of the covariates, and of their interactions."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.linear import helmert
 from longimpute_gui.engine.study.design import Crossing
+from longimpute_gui.engine.study.support import common
 
 _SMOOTH_DEGREE = 3  # a smooth curve is tested by the terms of its closest polynomial
 
@@ -26,6 +34,7 @@ def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) ->
         highest = min(highest, _SMOOTH_DEGREE if curves.degree is None else curves.degree)
     level, rest = np.split(Polynomials.on(times, highest).at_nodes.T, [1])
     grid, tests = curves.within(reach).at(times), []
+    grid = _at_equal_shares(grid, curves, times)
     for timed, rows in ((False, level), (True, rest))[: 1 + bool(highest)]:
         for terms, names, weights in _between(len(curves.groups), crossing):
             progress.check()
@@ -34,19 +43,30 @@ def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) ->
                 tests.append(_named(terms, names, timed, test))
     for each, own in curves.adjustment.rows(times) if curves.adjustment else ():
         parts = [level @ own, rest @ own] if each.by_time else [own]
-        for timed, part in enumerate(parts):
+        for timed, part in zip((False, True), parts, strict=False):
             if part.size:
                 part = np.linalg.qr(part.reshape(-1, part.shape[-1]).T)[0].T
                 test = curves.combinations(part).test(np.eye(1, len(curves.groups)))
-                tests.append(_named([each.name], [each.name], bool(timed), test))
+                tests.append(_named([each.name], [each.name], timed, test))
     return tests
+
+
+def _at_equal_shares(grid: Grid, curves: Curves, times: Floats) -> Grid:
+    """A category whose effect varies with time bears on the test of time."""
+    for each, own in curves.adjustment.rows(times) if curves.adjustment else ():
+        if each.by_time and each.levels:
+            excess = each.columns.mean(axis=0) - 1 / len(each.present)
+            grid = grid.since(curves.combinations(np.tensordot(excess, own, 1)))
+    return grid
 
 
 def _named(terms: list[str], names: list[str], timed: bool, test: FTest) -> TermTest:
     return TermTest(":".join(terms + ["time"] * timed), " × ".join(names + ["time"] * timed), test)
 
 
-def _between(count: int, crossing: Crossing | None) -> Iterator[tuple[list[str], list[str], Floats]]:
+def _between(
+    count: int, crossing: Crossing | None
+) -> Iterator[tuple[list[str], list[str], Floats]]:
     """Orthonormal weights over the groups, first for their mean."""
     if crossing is None:
         yield [], [], helmert(count)[:1]

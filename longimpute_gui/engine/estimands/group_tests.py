@@ -1,12 +1,14 @@
 """The tests between groups. Each takes a row of a mask for each set of groups to compare."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves, Verdict, Verdicts
+from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.inference.unequal_spreads import anova_type_test, welch_anova

@@ -114,7 +114,10 @@ class GroupwiseMean(Mean):
                 rows[:, places] = basis.at(times)
             values = (gradients @ parameters[..., None])[..., 0]
         if self.from_first:
-            values, gradients = values - parameters[:, :1], gradients - np.eye(1, parameters.shape[1])
+            values, gradients = (
+                values - parameters[:, :1],
+                gradients - np.eye(1, parameters.shape[1]),
+            )
         inside = [(times >= reach.first) & (times <= reach.last) for reach in self.support]
         return Linearised(np.where(inside, values, np.nan), gradients)
 

@@ -33,3 +33,5 @@ class Filler(Method):
 
     fill: Callable[[Study, Settings, Progress], Filling]
     multiple: bool = False
+    # With covariates or an assumption about dropout, if it can. It gets the whole study.
+    fill_adjusted: Callable[[Study, Settings, Progress], Filling] | None = None

@@ -7,6 +7,7 @@ from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.imputation.adjusted import conditional_filling
 from longimpute_gui.engine.imputation.base import HASTY, Filler, Filling
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
@@ -100,6 +101,7 @@ FILLER = Filler(
     caution=ONE_MATRIX_CAUTION,
     references=(citations.DEMPSTER_1977,),
     check=check,
+    fill_adjusted=conditional_filling,
     fill=lambda study, settings, progress: fill_by_conditional_means(
         study, _prior_weight, True, settings, progress
     ),

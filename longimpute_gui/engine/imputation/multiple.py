@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET, SEED
+from longimpute_gui.engine.imputation.adjusted import model_for_filling
 from longimpute_gui.engine.imputation.base import HASTY, Filler, Filling
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
@@ -23,8 +24,11 @@ from longimpute_gui.engine.imputation.parameters import (
     with_enough_prior,
 )
 from longimpute_gui.engine.imputation.values import BoundedDraws, filled_values
+from longimpute_gui.engine.numerics.adjusted_chains import posterior_chains
+from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.numerics.normal.augmentation import Chains, run_chains
 from longimpute_gui.engine.numerics.normal.em import missing_information
+from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, facts_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.order import canonical_order
@@ -116,24 +120,70 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     drawing = BoundedDraws(rng, *_bounds(settings))
     values = filled_values(study, order, posterior, drawing, count, progress)
     steps = max((chains.steps for _, chains in runs.values()), default=0)
-    findings = _findings(study, settings, count, steps, information)
-    if not all(chains.settled for _, chains in runs.values()):
-        text = (
-            f"The chains had not settled after {steps:,} steps: the data say very little about "
-            "some time. The imputations may vary too little, and intervals be too narrow."
-        )
-        findings += Findings(notices=(Notice(text, warning=True),))
-    if drawing.broken > _MANY_BROKEN * values.size:
-        text = (
-            f"{percent(round(drawing.broken / values.size, 2))} of the draws broke a bound and "
-            "were drawn again. That pushes the means away from the bound, so they are biased. "
-            f"Clear the bounds{hint(LOWER, UPPER)}"
-        )
-        logs = not settings[LOG] and np.nanmin(study.values) >= 0
-        text += f", or for skewed values use the log scale{hint(LOG, LOG_OFFSET)}." if logs else "."
-        findings += Findings(notices=(Notice(text, warning=True),))
+    sentence = (
+        f"Missing values were imputed {count} times by data augmentation under a multivariate "
+        f"normal model, assuming that they were missing at random. Each imputation came from a "
+        f"chain of its own, started from the EM estimate and run for {steps} steps."
+    )
+    findings = Findings(methods=(sentence,)) + _findings(study, settings, count, steps, information)
+    settled = all(chains.settled for _, chains in runs.values())
+    findings += _cautions(study, settings, None if settled else steps, drawing.broken, values.size)
     findings += model_findings(study, [model for model, _ in runs.values()])
     return Filling(values, findings, {"steps": steps})
+
+
+def _fill_adjusted(study: Study, settings: Settings, progress: Progress) -> Filling:
+    rng = np.random.Generator(np.random.SFC64(settings[SEED]))
+    model = model_for_filling(study, settings, progress.part(0, 0.1))
+    responses, fit = model.responses, model.fit
+    shares = 1 - responses.counts / np.bincount(responses.groups)[:, None]
+    information = float(shares[responses.counts > 0].max())
+    count = settings[IMPUTATIONS] or max(_LEAST_BY_DEFAULT, math.ceil(100 * information))
+    weight = 0.0
+    if not model.plan.is_large or fit.structure != UNSTRUCTURED:
+        seen = Moments.of(responses.values, fit.stratum_of, len(fit.matrices)).counts
+        spare = seen.min() - fit.data.layout.design.columns.shape[1]
+        weight = float(max(2, responses.time_count + 2 - max(spare, 0)))
+    chains = posterior_chains(
+        fit, weight, count, max(information, 0.5), rng, progress.part(0.1, 0.9)
+    )
+    design = fit.data.layout.design
+    laws = model.laws(design.widened(chains.means) @ design.at(fit.data.times).T, chains.precisions)
+    drawing = BoundedDraws(rng, *_bounds(settings))
+    values = model.filled(laws, drawing, count, settings, progress.part(0.9, 1))
+    prior = "Jeffreys's prior"
+    if weight:
+        prior = f"a prior worth {weight:g} subjects at that fit"
+    sentence = (
+        f"Missing values were imputed {count} times by Gibbs sampling, starting from the REML fit "
+        f"of {model.description}. In the chains the covariance was free, with {prior}; each "
+        f"imputation had a chain of its own, of {chains.steps} steps."
+    )
+    findings = Findings(methods=(sentence,)) + model.findings(settings)
+    findings += _findings(study, settings, count, chains.steps, information)
+    unsettled = None if chains.settled else chains.steps
+    findings += _cautions(study, settings, unsettled, drawing.broken, values.size)
+    return Filling(values, findings, {"steps": chains.steps})
+
+
+def _cautions(
+    study: Study, settings: Settings, unsettled_after: int | None, broken: int, draws: int
+) -> Findings:
+    texts = []
+    if unsettled_after is not None:
+        texts.append(
+            f"The chains had not settled after {unsettled_after:,} steps: the data say very little "
+            "about some time. The imputations may vary too little, and intervals be too narrow."
+        )
+    if broken > _MANY_BROKEN * draws:
+        logs = not settings[LOG] and np.nanmin(study.values) >= 0
+        texts.append(
+            f"{percent(round(broken / draws, 2))} of the draws broke a bound and "
+            "were drawn again. That pushes the means away from the bound, so they are biased. "
+            f"Clear the bounds{hint(LOWER, UPPER)}"
+            + (f", or for skewed values use the log scale{hint(LOG, LOG_OFFSET)}." if logs else ".")
+        )
+    return Findings(notices=tuple(Notice(text, warning=True) for text in texts))
 
 
 def _model(pool: Pool, hasty: bool, progress: Progress, weight: float) -> PoolModel:
@@ -166,11 +216,7 @@ def _chains(
 
 
 def _findings(study: Study, settings: Settings, count: int, steps: int, share: float) -> Findings:
-    sentences = [
-        f"Missing values were imputed {count} times by data augmentation under a multivariate "
-        f"normal model, assuming that they were missing at random. Each imputation came from a "
-        f"chain of its own, started from the EM estimate and run for {steps} steps."
-    ]
+    sentences = []
     for word, bound in (("below", settings[LOWER]), ("above", settings[UPPER])):
         if bound is not None:
             sentences.append(f"Draws {word} {exact(bound)} were drawn again.")
@@ -209,5 +255,6 @@ FILLER = Filler(
     options=(IMPUTATIONS, LOWER, UPPER, SEED),
     check=_check,
     fill=_fill,
+    fill_adjusted=_fill_adjusted,
     multiple=True,
 )

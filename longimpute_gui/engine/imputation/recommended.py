@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import em
+from longimpute_gui.engine.imputation.adjusted import conditional_filling
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.parameters import Pool
 from longimpute_gui.engine.report.blocks import Findings, Notice
@@ -53,4 +54,5 @@ FILLER = Filler(
     references=(citations.DEMPSTER_1977,),
     check=em.check,
     fill=_fill,
+    fill_adjusted=conditional_filling,
 )

@@ -14,16 +14,12 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SEED
+from longimpute_gui.engine.imputation.adjusted import is_adjusted, require_reference
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice
 from longimpute_gui.engine.study.study import Study
 
 T = TypeVar("T")
-
-
-def fillable(study: Study) -> Mask:
-    """The holes at times when someone in the subject's group was measured."""
-    return study.holes if study.counts.all() else study.holes & (study.counts > 0)[study.groups]
 
 
 class _Section(NamedTuple):
@@ -47,7 +43,24 @@ def _sections(study: Study) -> list[_Section]:
 
 def check_filling(filler: Filler, study: Study, settings: Settings) -> None:
     """It is enough that some groups can be filled."""
-    _each_section(study, lambda _, part: filler.check(part, settings))
+    if is_adjusted(study, settings):
+        _adjusted(filler, study, settings)
+    else:
+        _each_section(study, lambda _, part: filler.check(part, settings))
+
+
+def _adjusted(
+    filler: Filler, study: Study, settings: Settings
+) -> Callable[[Study, Settings, Progress], Filling]:
+    if filler.fill_adjusted is None:
+        raise DataProblem(
+            f"“{filler.title}” is kept as it was published, and takes no "
+            + ("covariates." if study.covariates else "assumption about dropout."),
+            "Choose the default imputation method, or multiple imputation.",
+        )
+    filler.check(study, settings)
+    require_reference(study, settings)
+    return filler.fill_adjusted
 
 
 def _each_section(
@@ -74,6 +87,8 @@ def fill_by_sections(
     filler: Filler, study: Study, settings: Settings, progress: Progress
 ) -> Filling:
     """The draws are NaN in the holes that cannot be filled."""
+    if is_adjusted(study, settings):
+        return _adjusted(filler, study, settings)(study, settings, progress)
 
     def fill(number: int, part: Study) -> Filling:
         filler.check(part, settings)

@@ -7,7 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation.assumptions import Assumption, missing_at_random
+from longimpute_gui.engine.imputation.assumptions import Assumption, law_after, missing_at_random
 from longimpute_gui.engine.imputation.parameters import Normal, Parameters, groups_to_fill
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.normal.augmentation import draw_holes
@@ -53,19 +53,26 @@ def filled_values(
     count: int,
     progress: Progress,
     assumption: Assumption = missing_at_random,
-    reference: int | None = None,
+    references: Ints | None = None,
+    last: Ints | None = None,
 ) -> Floats:
-    """`count` imputations × the study's holes, row by row. The subjects take turns in `order`."""
+    """`count` imputations × the study's holes, row by row. The subjects take turns in `order`.
+
+    `references` are per group. `last` is for subjects who were seen later than the study shows.
+    """
     values = np.empty((int(study.holes.sum()), count))
     places = np.cumsum(study.holes).reshape(study.holes.shape) - 1
-    order, last = order[~study.complete[order]], last_observed(study)
+    order, last = order[~study.complete[order]], last_observed(study) if last is None else last
     groups = groups_to_fill(study)
     for done, group in enumerate(groups):
-        own, other = parameters(group), parameters(group if reference is None else reference)
+        own, other = (
+            parameters(group),
+            parameters(group if references is None else references[group]),
+        )
         members = order[study.groups[order] == group]
         ends: dict[Normal, list[int]] = {}
         for end in np.flatnonzero(np.bincount(last[members] + 1)) - 1:
-            ends.setdefault(assumption(own, other, int(end)), []).append(int(end))
+            ends.setdefault(law_after(assumption, own, other, int(end)), []).append(int(end))
         for law, alike in ends.items():
             subjects = members if len(ends) == 1 else members[np.isin(last[members], alike)]
             rows, columns = np.nonzero(study.holes[subjects])

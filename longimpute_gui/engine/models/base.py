@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.study.method import Method
+from longimpute_gui.engine.study.study import Study
 
 ML = Option(
     "ml",

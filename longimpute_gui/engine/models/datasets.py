@@ -7,11 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
 from longimpute_gui.engine.report.blocks import Findings, Paragraph
+from longimpute_gui.engine.study.baseline import (
+    after_baseline,
+    as_changes,
+    change_factors,
+    first_values,
+)
 from longimpute_gui.engine.study.study import Study
 
 
@@ -64,6 +71,19 @@ class Datasets:
         kept = np.repeat(chosen, self.study.holes.sum(axis=1))
         draws = None if self.draws is None else self.draws[:, kept]
         return Datasets(self.study.subjects(chosen), draws)
+
+    def as_changes(self, settings: Settings) -> "Datasets":
+        """The draws are of the raw values, and the changes are derived from them."""
+        study, draws = self.study, self.draws
+        if draws is not None:
+            rows = np.nonzero(study.holes)[0]
+            draws = (draws - first_values(study)[rows]) * change_factors(study, settings)[rows]
+        return Datasets(as_changes(study, settings), draws)
+
+    def after_baseline(self) -> "Datasets":
+        """No baseline is missing, so the draws keep their places."""
+        later = Datasets(after_baseline(self.study), self.draws)
+        return later.subjects(later.first.measured)
 
     def fitted(self, estimate: Callable[[Study, Progress], Curves], progress: Progress) -> Curves:
         """One fit, or the pool of a fit to each imputation."""

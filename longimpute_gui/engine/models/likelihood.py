@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from longimpute_gui.engine.common.design_options import OWN_COVARIANCE
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models.base import ML

@@ -20,12 +20,14 @@ from longimpute_gui.engine.models.summary import require_summary_fits, with_summ
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.group_means import SAMPLE, group_means
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.working_covariance import ASSUMED, OWN_SHAPE, UNSTRUCTURED
+from longimpute_gui.engine.numerics.working_covariance import (
+    WORKING_WORDS,
+)
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.baseline import after_baseline
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
-
 
 
 def _estimate(settings: Settings, support: Support, study: Study, progress: Progress) -> Curves:

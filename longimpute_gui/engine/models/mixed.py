@@ -6,11 +6,13 @@ from functools import cache, partial
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import OWN_COVARIANCE
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
-from longimpute_gui.engine.common.phrases import counted, rounded
+from longimpute_gui.engine.common.phrases import counted, listed, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE
+from longimpute_gui.engine.estimands.adjustment import Adjustment
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.mean import PolynomialMean
 from longimpute_gui.engine.models import likelihood, own_curves
@@ -30,6 +32,8 @@ from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mi
 from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.adjusting import covariate_words, in_model_order, layout_of
+from longimpute_gui.engine.study.eligibility import require_estimable
 from longimpute_gui.engine.study.study import Study
 
 RANDOM_DEGREE = Option[int | None](
@@ -137,7 +141,7 @@ def _degrees(study: Study, settings: Settings) -> range:
 
 def _check(study: Study, settings: Settings) -> None:
     requirements.require_times(study, 2)
-    if study.covariates and settings[OWN_COVARIANCE]:
+    if settings[OWN_COVARIANCE] and len(study.covariates):
         raise DataProblem(
             "With covariates, the mixed model has one covariance for all groups.",
             f"Let the groups share it{hint(OWN_COVARIANCE)}.",

@@ -1,18 +1,61 @@
 """The mixed model for repeated measures: a mean per group and time, adjusted for covariates."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from longimpute_gui.engine.common import citations
-from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.design_options import (
+    ADJUST_BY_TIME,
+    BASELINE,
+    COVARIANCE,
+    OWN_COVARIANCE,
+)
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import DEGREE
+from longimpute_gui.engine.estimands.adjustment import Adjustment
+from longimpute_gui.engine.estimands.curves import Curves, scatter_between
+from longimpute_gui.engine.estimands.mean import GroupwiseMean
 from longimpute_gui.engine.models import likelihood
-from longimpute_gui.engine.study import requirements
-from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import Support, common
+from longimpute_gui.engine.models.base import ML, CurveModel
+from longimpute_gui.engine.models.datasets import Datasets
+from longimpute_gui.engine.models.means import require_two_subjects, sparse_notices
+from longimpute_gui.engine.models.summary import require_summary_fits, with_summary
+from longimpute_gui.engine.numerics.adjusted_means import AdjustedData, AdjustedFit
+from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
-from longimpute_gui.engine.report.blocks import Notice, Table
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Findings,
+    Notice,
+    Remedy,
+    Style,
+    Table,
+    matrix_table,
+    numbers,
+    texts,
+)
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.adjusting import (
+    CovariancePlan,
+    covariance_words,
+    covariate_words,
+    estimable_times,
+    in_model_order,
+    layout_of,
+    require_affordable,
+    strata_of,
+)
+from longimpute_gui.engine.study.baseline import after_baseline
+from longimpute_gui.engine.study.eligibility import require_estimable
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Support, planned_support
 
 _MOST_COMPARED_TIMES = 15
 _MOST_COMPARED_VALUES = 200_000
@@ -36,7 +79,9 @@ def _estimate(
     fit = plan.fit(responses, progress)
     anchor = None
     if study.anchored:  # the baseline's mean, or no change
-        anchor = 0.0 if study.baselines is not None else float(responses.covariates[0].values.mean())
+        anchor = (
+            0.0 if study.baselines is not None else float(responses.covariates[0].values.mean())
+        )
     by_sandwich = plan.structure is None and fit.structure != UNSTRUCTURED
     by_sandwich |= plan.structure is None and not plan.is_large
     estimates = fit.estimates(by_sandwich, anchor)
@@ -70,7 +115,8 @@ def _findings(
     if responses.crossing is not None:
         cells = " × ".join([*responses.crossing.names, "time"])
     terms = listed([f"{cells} (as categories)", *covariate_words(responses)], 20)
-    errors, references = "Satterthwaite's degrees of freedom", ()
+    errors = "Satterthwaite's degrees of freedom"
+    references: tuple[str, ...] = ()
     notices = likelihood.convergence_notices(fit.is_sound or by_sandwich, "")
     if by_sandwich:
         errors = (
@@ -102,7 +148,9 @@ def _findings(
             crossing = responses.crossing
             levels = crossing.levels[0] if crossing and not crossing.of_arms else None
             where = f" of “{(levels or responses.group_names)[number]}”"
-        details.append(matrix_table(f"Estimated covariance matrix{where}", "Time", names, names, matrix))
+        details.append(
+            matrix_table(f"Estimated covariance matrix{where}", "Time", names, names, matrix)
+        )
     return Findings((), (), tuple(details), notices, (sentence,), references)
 
 
@@ -111,7 +159,9 @@ def _plan(responses: Study, settings: Settings, chooses: bool) -> CovariancePlan
     return plan if chooses else replace(plan, structure=plan.structure or UNSTRUCTURED)
 
 
-def _fit(datasets: Datasets, settings: Settings, progress: Progress, chooses: bool = False) -> Curves:
+def _fit(
+    datasets: Datasets, settings: Settings, progress: Progress, chooses: bool = False
+) -> Curves:
     study, kept = datasets.study, estimable_times(datasets.study)
     responses = responses_of(study, kept)
     plan, support = _plan(responses, settings, chooses), planned_support(study.columns(kept))
@@ -187,7 +237,9 @@ def structure_table(study: Study, settings: Settings, progress: Progress) -> tup
         "Lower is better, and an empty cell is a fit that failed. Picking a structure by this "
         "table makes the intervals too narrow, most of all in small studies."
     )
-    return (Table("Covariance structures compared", fields[: 5 - np.isnan(results[:, 3]).all()], note),)
+    return (
+        Table("Covariance structures compared", fields[: 5 - np.isnan(results[:, 3]).all()], note),
+    )
 
 
 MODEL = CurveModel(

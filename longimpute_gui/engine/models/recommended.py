@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from longimpute_gui.engine.common.design_options import COVARIANCE, OWN_COVARIANCE
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -24,7 +25,7 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
     """The model, its settings, and the reason, which is a warning where nothing better can run."""
     study = datasets.study
     model, reason = means.MODEL, "it assumes neither a shape of curve nor equal spreads"
-    if study.covariates or settings[COVARIANCE]:
+    if settings[COVARIANCE] is not None or study.covariates:
         model = mmrm.AS_DEFAULT
         reason = "it adjusts for covariates" if study.covariates else "a covariance was chosen"
     if not study.planned or (datasets.draws is None and _schedules_differ(study)):
@@ -85,7 +86,11 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             f"degree {degree}, fixed beforehand."
         )
         curves = replace(curves, mean=curves.summary).noting(after=Findings(methods=(method,)))
-        if settings[ML] and datasets.count == 1 and curves.adjustment is curves.anchor is None:
+        if (
+            settings[ML]
+            and datasets.count == 1
+            and not (datasets.study.anchored or curves.adjustment)
+        ):
             loglik = _polynomial_loglik(datasets.first, degree, progress)
             findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
             curves = replace(curves, loglik=loglik, findings=findings)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.common.design_options import OWN_COVARIANCE
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,8 +13,13 @@ from longimpute_gui.engine.numerics.adjusted_design import AdjustedDesign
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.sandwich import Leverages, Sandwich
 from longimpute_gui.engine.numerics.inference.variability import DeltaMethod
-from longimpute_gui.engine.numerics.likelihood.covariance import Structured, Unstructured
-from longimpute_gui.engine.numerics.likelihood.newton import LikelihoodFit
+from longimpute_gui.engine.numerics.likelihood.average_information import AverageInformation
+from longimpute_gui.engine.numerics.likelihood.covariance import (
+    Covariance,
+    Structured,
+    Unstructured,
+)
+from longimpute_gui.engine.numerics.likelihood.newton import POLISHED, LikelihoodFit, maximise
 from longimpute_gui.engine.numerics.likelihood.planned import (
     MOST_FREE_TIMES,
     PlannedData,
@@ -80,12 +85,18 @@ class AdjustedData:
     def fit(self, structure: str) -> "AdjustedFit":
         """With one covariance for all. Raises LinAlgError where there is no maximum."""
         if structure == UNSTRUCTURED or len(self.times) == 1:
-            return AdjustedFit(self, UNSTRUCTURED, fit_unstructured(self.whole, self._sds))
+            return AdjustedFit(
+                self, UNSTRUCTURED, fit_unstructured(self.whole, self._sds, POLISHED)
+            )
         family, some = FAMILIES[structure], self.residuals[:: len(self.values) // 5000 + 1]
         seen, some = (~np.isnan(some)).astype(float), np.nan_to_num(some)
         rough = some.T @ some / np.maximum(seen.T @ seen, 1) + 1e-4 * np.eye(len(self.times))
         start = Structured(family, self.times, family.start(rough, self.times))
-        return AdjustedFit(self, structure, self.whole.fit(start))
+        return AdjustedFit(self, structure, self.whole.fit(start, POLISHED))
+
+    def refit(self, part: PlannedData, start: Covariance) -> LikelihoodFit[PlannedEvaluation]:
+        evaluate = PlannedEvaluation if self.is_exact_affordable else AverageInformation
+        return maximise(partial(evaluate, part), start)
 
     def working_fit(self) -> "AdjustedFit":
         """With the covariance that the means model gives a small group."""
@@ -165,7 +176,8 @@ class AdjustedFit:
             source, lone = self._sandwich()
             added = fit.added_variance + fit.point.scale * lone
         else:  # the correction rests on REML
-            source, added = fit.variability, 2 * kackar_harville(fit) * data.reml
+            source = replace(fit.variability, as_published=True)
+            added = 2 * kackar_harville(fit) * data.reml
         spread = data.unit * data.layout.spread(len(lead))
         estimates = data.layout.estimates(spread, fit.point.coefficients[0], source, added)
         estimates.values[:, : len(lead) + len(data.times)] += np.append(lead, data.centres)

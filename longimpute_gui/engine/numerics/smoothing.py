@@ -155,7 +155,8 @@ def penalised_fit(
             design = times_matrix(table[..., :-1], root)
             residuals = table[..., -1:] - table[..., :-1] @ coefficients[:, None]
             scores = (design.mT @ residuals)[..., 0]
-            yield Leverages(design.mT @ design, np.ones(len(table)), scores, np.arange(len(table)))
+            values, axes = np.linalg.eigh(design.mT @ design)
+            yield Leverages(values, axes, np.ones(len(table)), scores, np.arange(len(table)))
 
     sandwich, lone = Sandwich.of(root, leverages(), subjects, subjects)
     bias = (root * (weight * rough / (1 - rough + weight * rough))) @ root.T

@@ -5,10 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.design_options import COVARIANCE, OWN_COVARIANCE
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import UNTIL
+from longimpute_gui.engine.numerics.adjusted_design import AdjustedDesign
+from longimpute_gui.engine.numerics.adjusted_means import AdjustedData, AdjustedFit
 from longimpute_gui.engine.numerics.bases.basis import Basis
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
+from longimpute_gui.engine.numerics.linear import dependent_columns
+from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED, WORKING_WORDS
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
 
 _MOST_COEFFICIENTS = 2000
 
@@ -29,7 +41,7 @@ def layout_of(study: Study, basis: Basis) -> AdjustedDesign:
 
 
 def estimable_times(study: Study) -> Mask:
-    """The baseline's, and those with enough subjects for the effects that they have of their own."""
+    """The baseline's, and those with enough subjects for the covariates' effects there."""
     kept = np.ones(study.time_count, dtype=bool)
     if any(each.by_time for each in study.covariates):
         columns = layout_of(study, Visits(study.times)).design.terms[0].columns
@@ -44,7 +56,7 @@ def strata_of(study: Study) -> Ints:
     """Those who would have a covariance of their own. A second factor does not divide them."""
     if (crossing := study.crossing) is None or crossing.of_arms:
         return study.groups
-    return np.array(crossing.places)[study.groups, 0]
+    return np.asarray(np.array(crossing.places)[study.groups, 0])
 
 
 def bears_free_covariance(responses: Study) -> bool:
@@ -102,7 +114,8 @@ class CovariancePlan:
                 remedy += f", choose a simpler one{hint(COVARIANCE)}"
             raise DataProblem(
                 "The covariance matrix cannot be estimated: the subjects are too few for "
-                f"{counted(responses.time_count, 'time')}, or some values follow exactly from others.",
+                f"{counted(responses.time_count, 'time')}, or some values follow exactly "
+                "from others.",
                 f"{remedy}, or look for a column that is constant or a copy.",
             ) from None
 

@@ -4,6 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
@@ -61,6 +65,6 @@ def after_baseline(study: Study) -> Study:
     if not study.anchored:
         return study
     if study.planned:
-        return study.columns(np.arange(study.time_count) > 0)
+        return replace(study.columns(np.arange(study.time_count) > 0), baselines=None)
     values, times = np.where(first_cells(study), np.nan, [study.values, study.times])
-    return replace(study, values=values, times=times, anchored=False)
+    return replace(study, values=values, times=times, anchored=False, baselines=None)

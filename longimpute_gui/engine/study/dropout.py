@@ -26,3 +26,8 @@ def subjects_measured(study: Study, times: Floats) -> Ints:
     first, last = np.fmin.reduce(study.times, axis=1), np.fmax.reduce(study.times, axis=1)
     covered = (first[:, None] <= times) & (times <= last[:, None])
     return np.array([covered[members].sum(axis=0) for members in study.members])
+
+
+def fillable(study: Study) -> Mask:
+    """The holes at times when someone in the subject's group was measured."""
+    return study.holes if study.counts.all() else study.holes & (study.counts > 0)[study.groups]

@@ -5,9 +5,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    ADJUST_BY_TIME,
+    BASELINE,
+    CATEGORIES,
+    RELATIVE,
+)
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
+from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.numerics.linear import dependent_columns
+from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
+from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.engine.study.baseline import first_cells, first_values
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.report.blocks import Notice
 
 _MOST_LEVELS = 50
 _MOST_NAMED = 40
@@ -25,7 +40,9 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
     for name, lacking in lacks.items():
         if (lacking := lacking & kept).any():
             kept &= ~lacking
-            text = f"Left out, with no value for {name}: {study.name_subjects(lacking, _MOST_NAMED)}."
+            text = (
+                f"Left out, with no value for {name}: {study.name_subjects(lacking, _MOST_NAMED)}."
+            )
             notices.append(Notice(text, True, study.subject_cells(lacking)))
         for group, members in enumerate(study.members):
             if not kept[members].any():
@@ -52,15 +69,15 @@ def _require_baseline(study: Study, settings: Settings) -> None:
                 f"There is no value after the baseline{study.in_group(group)}.",
                 f"Add or include later times, or analyse the values as they are{asked}.",
             )
-    if settings[RELATIVE] == "percent" and not settings[LOG]:
-        if (unfit := first_cells(study) & (study.values <= 0)).any():
-            raise DataProblem(
-                "A percent change needs a baseline above zero, and that of "
-                f"{study.name_subjects(np.asarray(unfit.any(axis=1)))} is "
-                f"{'zero or less' if (study.values[unfit] < 0).any() else 'zero'}.",
-                f"Analyse the plain change{hint(RELATIVE, value='change')}, or correct the values.",
-                study.cells(unfit),
-            )
+    unfit = first_cells(study) & (study.values <= 0)
+    if settings[RELATIVE] == "percent" and not settings[LOG] and unfit.any():
+        raise DataProblem(
+            "A percent change needs a baseline above zero, and that of "
+            f"{study.name_subjects(np.asarray(unfit.any(axis=1)))} is "
+            f"{'zero or less' if (study.values[unfit] < 0).any() else 'zero'}.",
+            f"Analyse the plain change{hint(RELATIVE, value='change')}, or correct the values.",
+            study.cells(unfit),
+        )
 
 
 def _doubts(study: Study, needs_baseline: bool) -> Iterator[Notice]:
@@ -76,7 +93,7 @@ def _doubts(study: Study, needs_baseline: bool) -> Iterator[Notice]:
             yield Notice(text, True, (Cell(None, position),))
     for each in study.covariates:
         found = np.unique(each.values[~np.isnan(each.values)])
-        is_code = not each.levels and 2 < len(found) and (found == found.round()).all()
+        is_code = not each.levels and len(found) > 2 and (found == found.round()).all()
         if is_code and _LIKE_LABELS.search(each.name.casefold()):
             text = (
                 f"“{each.name}” was taken as a quantity, with a straight-line effect. If its "
@@ -101,7 +118,9 @@ def require_estimable(study: Study) -> None:
         if not np.ptp(each.values):
             cause = f"{name} is the same for every subject, so it explains nothing."
             raise DataProblem(cause, remedy, cells)
-        if each.levels and (count := len(each.present)) > min(_MOST_LEVELS, study.subject_count / 2):
+        if each.levels and (count := len(each.present)) > min(
+            _MOST_LEVELS, study.subject_count / 2
+        ):
             raise DataProblem(
                 f"{name} is text with {count:,} different entries among {study.subject_count:,} "
                 f"subjects, such as “{each.levels[each.present[0]]}”: too many for categories.",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem

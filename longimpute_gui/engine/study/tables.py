@@ -1,10 +1,12 @@
 """Tables, and columns of tables, that several reports share."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
-from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.numerics.patterns import find_patterns
 from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
 from longimpute_gui.engine.study.study import Study
@@ -39,3 +41,13 @@ def patterns_table(study: Study) -> Table:
         *(texts(name, col.tolist()) for name, col in zip(study.column_names, marks.T, strict=True)),
     )
     return Table("Patterns of holes", fields, note)
+
+
+def time_words(study: Study, times: Iterable[float]) -> str:
+    """'day 7', 'days 0 to 7' or 'time 7'."""
+    shown, unit = [exact(float(f"{t:.10g}")) for t in dict.fromkeys(times)], study.time_unit
+    if (one := unit.removesuffix("s")) in ("day", "week", "month"):
+        return f"{one}{'s' * (len(shown) > 1)} {' to '.join(shown)}"
+    if unit and len(unit.split()) == 1:
+        return f"{' to '.join(shown)} {unit}"
+    return f"time{'s' * (len(shown) > 1)} {' to '.join(shown)}"

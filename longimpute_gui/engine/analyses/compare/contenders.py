@@ -13,8 +13,8 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.imputation.base import Filler
 from longimpute_gui.engine.imputation.filling import draws_of
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.published import regression
+from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.study import Study
 
 

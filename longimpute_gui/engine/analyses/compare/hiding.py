@@ -13,9 +13,9 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL, SEED
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile, t_critical
 from longimpute_gui.engine.numerics.moments import sum_by
+from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 

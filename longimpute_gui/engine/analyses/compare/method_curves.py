@@ -13,7 +13,6 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.times import smooth_times
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.models import recommended
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.pchip import pchip
@@ -21,6 +20,7 @@ from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import Findings, Heading, Paragraph, Table, numbers, texts
 from longimpute_gui.engine.report.charts import Band, Chart, Feature, Graph, Layer, Line, Panels
+from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support

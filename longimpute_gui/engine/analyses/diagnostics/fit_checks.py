@@ -19,7 +19,6 @@ from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import (
@@ -32,6 +31,7 @@ from longimpute_gui.engine.report.blocks import (
     Table,
     numbers,
 )
+from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import subject_fields
 

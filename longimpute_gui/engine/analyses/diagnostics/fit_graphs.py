@@ -8,9 +8,9 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.times import smooth_times
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile
 from longimpute_gui.engine.report.charts import Band, Chart, Layer, Line, Panels, Points, Rule
+from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.observed import series_names
 from longimpute_gui.engine.study.study import Study
 

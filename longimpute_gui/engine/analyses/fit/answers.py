@@ -20,7 +20,7 @@ from longimpute_gui.engine.estimands.curves import Verdicts
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.group_tests import compare_groups
 from longimpute_gui.engine.numerics.inference.distributions import holm
-from longimpute_gui.engine.study.support import common, well_measured
+from longimpute_gui.engine.study.support import well_measured
 
 REDONE = "For a difference, both curves are redone from only the times that the two groups share."
 
@@ -32,6 +32,12 @@ class Courses:
     values: Bands
     velocity: Bands | None
     p: Floats | None = None  # of differences: at each supported time, adjusted for their number
+
+    def tested(self, family: Contrasts, own_ses: Floats, progress: Progress) -> "Courses":
+        """`own_ses` are those of what the `family` compares."""
+        bands = self.values
+        t, df = np.where(bands.supported, bands.pointwise.t, np.nan), bands.pointwise.df
+        return replace(self, p=family.adjusted_p(t, df, own_ses, progress))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +76,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     tests: Verdicts = {}
     pair_tests: list[Verdicts] = []
     if len(pairs):
-        bands = (differences := courses(pairs)).values
-        t, df = np.where(bands.supported, bands.pointwise.t, np.nan), bands.pointwise.df
-        differences = replace(
-            differences, p=pairs.adjusted_p(t, df, own.values.pointwise.se, progress)
-        )
+        differences = courses(pairs).tested(pairs, own.values.pointwise.se, progress)
         sets = np.vstack([np.ones(len(curves.groups), dtype=bool), pairs.involved])
         tests, *pair_tests = compare_groups(curves, sets, progress)
     adjusted = {
@@ -91,7 +93,7 @@ def tested_range(fitted: Fitted, among: Mask | None) -> tuple[float, float] | No
     """The times that the tests of these groups, or of all, are about."""
     if fitted.curves.runs_on:
         return float(fitted.study.distinct_times[0]), float(fitted.study.distinct_times[-1])
-    times = common(fitted.curves.support, among).times
+    times = fitted.curves.compared_times(among)
     return (float(times[0]), float(times[-1])) if len(times) else None
 
 

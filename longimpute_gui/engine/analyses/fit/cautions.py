@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact, listed, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE, UNTIL
-from longimpute_gui.engine.estimands.mean import LinearMean
+from longimpute_gui.engine.estimands.mean import LinearMean, SummaryMean
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
 from longimpute_gui.engine.numerics.moments import Moments, ratio
@@ -132,13 +132,15 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
             "ntp,np->nt", basis.at(np.nan_to_num(study.times)), coefficients[study.groups]
         )
         curve = observed.observed_moments(study, at_own)[1].means
-    if free := curves.summary is not None:
+    free = curves.summary is not None
+    if isinstance(curves.summary, SummaryMean):
         # The model's own means allow for dropout, which the observed ones do not.
-        own = replace(curves, mean=LinearMean(Visits(times))).at(times).intervals(0.95)
+        visits = LinearMean(Visits(times), curves.summary.gradients(times))
+        own = replace(curves, mean=visits).at(times).intervals(0.95)
         supported = [np.isin(times, reach.times) for reach in curves.support]
         means, half_width = np.where(supported, own.estimate, np.nan), own.half_width
-    else:
-        means = moments.means
+    else:  # adjusted means are not the observed ones, so for them only the changes can tell
+        means = moments.means * (np.nan if curves.adjustment else 1)
         half_width = moments.ses * t_critical(0.95, np.maximum(moments.counts - 1, 1))
     gaps = np.nan_to_num(np.abs(curve - means))
     missed = np.nan_to_num(ratio(gaps, half_width)) > 1
@@ -148,7 +150,9 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
             f"{'estimated' if free else 'observed'} means by more than their 95% intervals."
         )
     elif _misses_changes(study, curve, at_own):
-        text, missed = "The polynomial misses the way that the subjects change over time.", gaps > 0
+        text = "The polynomial misses the way that the subjects change over time."
+        means = means if free else moments.means
+        missed = (gaps := np.nan_to_num(np.abs(curve - means))) > 0
     else:
         return
     group, time = np.unravel_index(np.argmax(gaps * missed), gaps.shape)

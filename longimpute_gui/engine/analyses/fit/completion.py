@@ -4,6 +4,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import recommended
@@ -16,7 +17,8 @@ def draws_for(fitted: Fitted, progress: Progress) -> Floats | None:
     if fitted.datasets.draws is not None:
         return fitted.datasets.draws
     try:
-        return draws_of(recommended.FILLER, fitted.datasets.study, fitted.settings, progress)
+        settings = fitted.settings.with_value(AFTER_DROPOUT, None)
+        return draws_of(recommended.FILLER, fitted.datasets.study, settings, progress)
     except DataProblem:
         return None
 

@@ -5,8 +5,15 @@ from dataclasses import replace
 from longimpute_gui.engine.analyses.fit import graphs, tables, wording
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.cautions import cautions
+from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers
+from longimpute_gui.engine.analyses.fit.design_tables import (
+    covariates_table,
+    effects_table,
+    factors_table,
+)
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.models import mmrm
 from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
 from longimpute_gui.engine.models.own_curves import coefficients_table
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading
@@ -19,7 +26,7 @@ def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
 
 
 def with_blocks(
-    findings: Findings, fitted: Fitted, answers: Answers, progress: Progress
+    findings: Findings, fitted: Fitted, answers: Answers, design: DesignAnswers, progress: Progress
 ) -> Findings:
     curves, settings = fitted.curves, fitted.settings
     polynomial = degree_table(curves, settings)
@@ -33,6 +40,9 @@ def with_blocks(
         *tables.curve_tables(fitted, answers),
     ]
     details: list[Block] = [Heading("More on the curve"), *(polynomial if free else ())]
+    if effects := effects_table(fitted, design):
+        blocks += [Heading("The effects"), *effects, *factors_table(fitted, design)]
+        blocks += covariates_table(fitted, design)
     if answers.differences:
         blocks += [
             Heading("The groups compared"),
@@ -49,6 +59,8 @@ def with_blocks(
     details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
     if curves.findings.details:
         details += [Heading("The model in detail"), *curves.findings.details]
+    if mmrm.MODEL.name in (curves.model, fitted.model.name):
+        details += mmrm.structure_table(fitted.datasets.study, settings, progress)
     details += coefficients_table(fitted.study, curves, settings)
     if fitted.filling is not None:
         details += fitted.filling.findings.details

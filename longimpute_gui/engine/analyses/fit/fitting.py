@@ -9,19 +9,25 @@ from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.selection import selected
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import ADJUST, BASELINE, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import CONTROL
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.crossed import simple_effects
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.filling import fill_holes
-from longimpute_gui.engine.imputation.sections import check_filling, fillable
+from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.baseline import with_baseline
+from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import polynomial_support
@@ -29,7 +35,8 @@ from longimpute_gui.engine.study.support import polynomial_support
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    study: Study  # as measured; the same subjects and columns as in `datasets`
+    measured: Study  # the subjects and times that were selected
+    study: Study  # as `datasets` has them, which may be as changes, in the units that are shown
     times: Floats  # of the tables, with any visit that nobody attended
     datasets: Datasets  # on the working scale, with the draws if a way to fill was used
     model: CurveModel
@@ -54,10 +61,11 @@ class Fitted:
 
     @cached_property
     def comparisons(self) -> Contrasts:
-        names, control = self.study.group_names, self.settings[CONTROL]
-        if control is None:
-            return Contrasts.all_pairs(names)
-        return Contrasts.against(names, names.index(control))
+        """With a second factor, they are made within each of its levels."""
+        study, control = self.study, control_of(self.study, self.settings)
+        if study.crossing is None or study.crossing.of_arms:
+            return Contrasts.between(study.group_names, control)
+        return simple_effects(study.crossing, study.group_names, 0, control)
 
     @property
     def findings(self) -> Findings:
@@ -70,31 +78,57 @@ class Fitted:
 def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
     model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    working = scale_of(job.settings).applied_to(selected(job, filler).study)
+    working = working_study(selected(job, filler).study, job.settings)
     if filler is not None and (wanted := fillable(working)).any():
         check_filling(filler, working, job.settings)
         # A stand-in for the filled values: any that differ from one another will do.
         spread = np.nanmean(working.values) + np.random.default_rng(0).random(wanted.shape)
         working = working.with_values(np.where(wanted, spread, working.values))
-    model.check(working, job.settings)
+    _prepared(model, Datasets(working), job.settings)
+
+
+def working_study(measured: Study, settings: Settings) -> Study:
+    """What is filled: the raw values on the working scale, with all covariates."""
+    return with_baseline(scale_of(settings).applied_to(measured), settings)
+
+
+def _prepared(model: CurveModel, datasets: Datasets, settings: Settings) -> Datasets:
+    """As the model takes them, and checked by it."""
+    if datasets.study.covariates and not model.takes_covariates:
+        raise DataProblem(
+            f"“{model.title}” takes no covariates.",
+            f"Choose another method, or adjust for nothing{hint(BASELINE, ADJUST)}.",
+        )
+    if settings[RELATIVE]:
+        datasets = datasets.as_changes(settings)
+    if datasets.study.anchored and not model.anchors(datasets.study, settings):
+        datasets = datasets.after_baseline()
+    model.check(datasets.first, settings)
+    return datasets
 
 
 def fit_curves(job: Job, progress: Progress) -> Fitted:
     model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     progress.check()
     settings, (study, times, about_data) = job.settings, selected(job, filler)
-    working = scale_of(settings).applied_to(study)
+    working = working_study(study, settings)
     about_data += Findings(notices=_notices(study, filler))
     filler = filler if filler is not None and fillable(working).any() else None
     filling = None
     if filler is not None:
         filling = fill_holes(filler, working, settings, progress.part(0, 0.5))
         progress = progress.part(0.5, 1)
-    datasets = Datasets(working, None if filling is None else filling.draws)
-    model.check(datasets.first, settings)
+    draws = None if filling is None else filling.draws
+    datasets = _prepared(model, Datasets(working, draws), settings)
+    shown = study
+    if datasets.study is not working:
+        shown = datasets.study.with_values(scale_of(settings).back(datasets.study.values))
+        times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)
     curves = model.fit(datasets, settings, progress)
-    curves = replace(curves, support=curves.support or polynomial_support(study))
-    return Fitted(study, times, datasets, model, filler, filling, curves, settings, about_data)
+    curves = replace(curves, support=curves.support or polynomial_support(shown))
+    return Fitted(
+        study, shown, times, datasets, model, filler, filling, curves, settings, about_data
+    )
 
 
 def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:

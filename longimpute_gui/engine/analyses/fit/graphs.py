@@ -14,7 +14,6 @@ from longimpute_gui.engine.estimands.bands import (
     prediction_band,
     velocity_bands,
 )
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.report.charts import (
     Chart,
     Feature,
@@ -27,6 +26,7 @@ from longimpute_gui.engine.report.charts import (
     SubjectLines,
 )
 from longimpute_gui.engine.study import observed
+from longimpute_gui.engine.study.dropout import fillable
 
 _MOST_PANELS = 15
 _MOST_RATES = 25  # that get a marker

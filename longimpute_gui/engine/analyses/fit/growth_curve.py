@@ -1,13 +1,19 @@
 """The analysis that fits the average growth curve."""
 
+from dataclasses import replace
+
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
+from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers, design_answers
+from longimpute_gui.engine.analyses.fit.design_public import with_design
 from longimpute_gui.engine.analyses.fit.findings import fit_findings, with_blocks
 from longimpute_gui.engine.analyses.fit.fitting import check_fit, fit_curves
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
+from longimpute_gui.engine.analyses.sensitivity.reference_based import assumed, public_entries
+from longimpute_gui.engine.analyses.sensitivity.reference_report import assumed_findings
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
     COMBINATION,
@@ -35,20 +41,33 @@ def _answers(job: Job, progress: Progress) -> Answers:
     return answers_of(job.once(fit_curves, progress.part(0, 0.9)), progress.part(0.9, 1))
 
 
+def _design(job: Job, progress: Progress) -> DesignAnswers:
+    return design_answers(job.once(fit_curves, progress), progress)
+
+
 def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
-    answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
-    progress = progress.part(1, 1)
-    findings = scale_findings(fitted.study, fitted.scale, progress) + fit_findings(fitted, answers)
-    return public_fit(fitted, answers, progress), findings
+    split = 0.3 if job.settings[AFTER_DROPOUT] else 1.0
+    answers, fitted = job.once(_answers, progress.part(0, split)), job.once(fit_curves, progress)
+    after_dropout, progress = assumed(fitted, progress.part(split, 1)), progress.part(1, 1)
+    findings = scale_findings(fitted.measured, fitted.scale, progress) + fit_findings(
+        fitted, answers
+    )
+    result = public_fit(fitted, answers, progress)
+    result = with_design(result, fitted, job.once(_design, progress), progress)
+    if after_dropout is not None:
+        findings += assumed_findings(fitted, after_dropout)
+        result = replace(result, after_dropout=tuple(public_entries(fitted, after_dropout)))
+    return result, findings
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
     result, findings = fit_numbers(job, progress.part(0, 0.95))
     answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
     after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
-    findings = data_findings(job.study, with_blocks(findings, fitted, answers, progress))
-    return Outcome(findings, vars(result), f"Growth curve by {fitted.model.mention}{after}")
+    findings = with_blocks(findings, fitted, answers, job.once(_design, progress), progress)
+    label = f"Growth curve by {fitted.model.mention}{after}"
+    return Outcome(data_findings(job.study, findings), vars(result), label)
 
 
 ANALYSIS = Analysis(

@@ -36,7 +36,7 @@ from longimpute_gui.engine.study.scale import Scale
 def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
     curves, c = fitted.curves, coefficient_intervals(fitted.curves, fitted.settings)
     coefficients = np.stack([c.estimate, c.se, c.lower, c.upper], axis=-1).tolist()
-    own = _courses(fitted, answers.curves, answers.prediction, progress)
+    own = public_courses(fitted, answers.curves, answers.prediction, progress)
     everyone = tested_range(fitted, None)
     return Fit(
         model=fitted.model.name,
@@ -72,7 +72,7 @@ def _test(hypothesis: str, verdict: Verdict, p: float, times: Interval | None) -
 def _differences(fitted: Fitted, answers: Answers, progress: Progress) -> Iterator[Difference]:
     if answers.differences is not None:
         pairs = fitted.comparisons
-        for k, course in enumerate(_courses(fitted, answers.differences, None, progress)):
+        for k, course in enumerate(public_courses(fitted, answers.differences, None, progress)):
             own, times = answers.pair_tests[k].items(), tested_range(fitted, pairs.involved[k])
             tests = tuple(
                 _test(name, each, answers.adjusted_p[name][k], times) for name, each in own
@@ -80,7 +80,7 @@ def _differences(fitted: Fitted, answers: Answers, progress: Progress) -> Iterat
             yield Difference(pairs.groups[k], pairs.versus[k] or "", tests, *course)
 
 
-def _courses(
+def public_courses(
     fitted: Fitted, courses: Courses, prediction: Intervals | None, progress: Progress
 ) -> Iterator[tuple[tuple[Point, ...], tuple[Point, ...]]]:
     """Each contrast's points, and those of its velocity, which stays on the working scale."""

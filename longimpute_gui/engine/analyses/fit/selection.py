@@ -11,11 +11,14 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL, UNTIL
+from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.estimands.times import table_times
+from longimpute_gui.engine.imputation.adjusted import require_reference
 from longimpute_gui.engine.imputation.base import Filler
-from longimpute_gui.engine.imputation.sections import fillable
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.dropout import fillable
+from longimpute_gui.engine.study.eligibility import eligible
 from longimpute_gui.engine.study.study import Study
 
 
@@ -28,8 +31,8 @@ class Selection(NamedTuple):
 def selected(job: Job, filler: Filler | None) -> Selection:
     """Subjects with no value say nothing about a curve. A single fill refuses them itself."""
     study, settings, notices, sentences = job.study, job.settings, [], []
-    if (control := settings[CONTROL]) is not None:
-        study.group_named(control, CONTROL)
+    control_of(study, settings)
+    require_reference(study, settings)
     if (until := settings[UNTIL]) is not None and until < study.distinct_times[-1]:
         study = _until(study, until)
         sentences.append(f"Values after time {exact(until)} were left out of the analysis.")
@@ -42,10 +45,13 @@ def selected(job: Job, filler: Filler | None) -> Selection:
                 "Type its values, or leave its subjects out of the analysis.",
                 study.subject_cells(study.groups == group),
             )
+    kept, lacking = eligible(study, settings)
+    study = study if kept.all() else study.subjects(kept)
     fills_once = filler is not None and not filler.multiple and fillable(study).any()
     if (empty := ~study.measured).any() and not fills_once:
-        text = f"Left out, with no value {so_far}: {study.name_subjects(empty)}."
+        text = f"Left out, with no value {so_far}: {study.name_subjects(empty, 40)}."
         notices.append(Notice(text, cells=study.subject_cells(empty)))
+        sentences.append(text)
         study = study.subjects(~empty)
     times = table_times(study)
     if study.planned and (empty := np.logical_not(study.counts.any(axis=0))).any():
@@ -55,7 +61,8 @@ def selected(job: Job, filler: Filler | None) -> Selection:
         notices.append(Notice(sentences[-1], cells=study.column_cells(empty)))
         study = study.columns(~empty)
     check_questions(study, settings)
-    return Selection(study, times, Findings(notices=tuple(notices), methods=tuple(sentences)))
+    left_out = Findings(notices=tuple(notices), methods=tuple(sentences))
+    return Selection(study, times, left_out + lacking)
 
 
 def _until(study: Study, until: float) -> Study:

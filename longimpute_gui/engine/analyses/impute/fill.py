@@ -1,39 +1,71 @@
 """The analysis that fills the holes."""
 
+from dataclasses import replace
+
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.impute.reporting import filled_blocks, filling_findings
 from longimpute_gui.engine.analyses.methods import METHOD_SELECTOR
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
+from longimpute_gui.engine.common.design_options import (
+    AFTER_DROPOUT,
+    COVARIATE_OPTIONS,
+    FACTOR,
+    OWN_COVARIANCE,
+)
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET, SEED
+from longimpute_gui.engine.common.shared_options import CONTROL, LOG, LOG_OFFSET, SEED
+from longimpute_gui.engine.imputation.adjusted import assumption_of
 from longimpute_gui.engine.imputation.base import Filling
 from longimpute_gui.engine.imputation.filling import fill_holes, filled_cells, imputations_of
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.baseline import with_baseline
+from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.eligibility import eligible
 from longimpute_gui.engine.study.observed import data_findings
 from longimpute_gui.engine.study.scale import scale_of
+from longimpute_gui.engine.study.study import Study
+
+_ONE_ASSUMPTION = replace(AFTER_DROPOUT, choices=AFTER_DROPOUT.choices[:-1])
+_REFERENCE = replace(
+    CONTROL, help="The group that those who left are assumed to become like.", unset="None"
+)
 
 
 def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
     """The findings lack the graph and the list of filled values."""
     study, settings, filler = job.study, job.settings, METHOD_SELECTOR.chosen(job.request)
     scale = scale_of(settings)
-    filling = fill_holes(filler, scale.applied_to(study), settings, progress)
+    working, lacking = _working(job)
+    filling = fill_holes(filler, working, settings, progress)
     imputations = imputations_of(study, filling, settings)
     general = filling_findings(study, filler, filled_cells(study, filling), imputations.count)
-    return filling, imputations, scale_findings(study, scale, progress) + general + filling.findings
+    return (
+        filling,
+        imputations,
+        scale_findings(study, scale, progress) + general + filling.findings + lacking,
+    )
+
+
+def _working(job: Job) -> tuple[Study, Findings]:
+    """With the words for the subjects who lack a covariate, and so stay unfilled."""
+    study, settings = job.study, job.settings
+    control_of(study, settings)
+    _, lacking = eligible(study, settings)
+    return with_baseline(scale_of(settings).applied_to(study), settings), lacking
 
 
 def _check(job: Job) -> None:
-    working = scale_of(job.settings).applied_to(job.study)
-    check_filling(METHOD_SELECTOR.chosen(job.request), working, job.settings)
+    check_filling(METHOD_SELECTOR.chosen(job.request), _working(job)[0], job.settings)
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
     filling, imputations, findings = fill(job, progress)
     filler, seed = METHOD_SELECTOR.chosen(job.request), job.settings[SEED]
     description = filler.mention[0].upper() + filler.mention[1:]
+    if (name := assumption_of(job.settings)) != "mar":
+        description += f", {AFTER_DROPOUT.shown(name).lower()}"
     description += ", log scale" * job.settings[LOG] + f", seed {seed}" * (seed is not None)
     data = {"method": filler.name, "seed": seed, "imputations": imputations.count}
     return Outcome(
@@ -53,7 +85,15 @@ ANALYSIS = Analysis(
     title="Fill missing values",
     activity="Filling the holes…",
     selectors=(METHOD_SELECTOR,),
-    options=(LOG, LOG_OFFSET),
+    options=(
+        FACTOR,
+        *COVARIATE_OPTIONS,
+        _ONE_ASSUMPTION,
+        _REFERENCE,
+        LOG,
+        LOG_OFFSET,
+        OWN_COVARIANCE,
+    ),
     output_words=("--out", "completed.csv"),
     check=_check,
     run=_run,

@@ -47,7 +47,8 @@ def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequenc
     first, second = np.sum([source.moments(whiten @ own) for source, own in shares], axis=0)
     scale, df2 = _f_approximation(rank, float(first), float(second))
     exact = rank == len(contrast) and len(shares) == 1 and isinstance(shares[0][0], Wishart)
-    exact = exact and _is_hotelling(rank, first, second)
+    exact = bool(exact and _is_hotelling(rank, first, second))
+    exact |= any(isinstance(source, DeltaMethod) and source.as_published for source, _ in shares)
     thin = rank > 1 and len(shares) > 1 and any(_is_thin(*share) for share in shares)
     few = df2 + 1e-6 < max(_LEAST_WALD_DF, rank)  # with no holes df2 is whole, but for rounding
     if rank > 1 and (df2 < 0.5 if exact else thin or few):

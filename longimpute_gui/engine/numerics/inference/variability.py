@@ -92,6 +92,7 @@ class DeltaMethod:
 
     blocks: Floats
     errors: Floats  # blocks × axes × …: V's change per standard error along independent axes
+    as_published: bool = False  # Kenward and Roger's F is wanted wherever it is defined
 
     def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
         relative = ratio(variances_in(self.errors, weights, gradients), variances, 0.0)
@@ -103,4 +104,4 @@ class DeltaMethod:
 
     def mapped(self, matrix: Floats) -> "DeltaMethod":
         """Of these combinations of a single block's parameters."""
-        return DeltaMethod(matrix @ self.blocks @ matrix.T, matrix @ self.errors @ matrix.T)
+        return replace(self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T)

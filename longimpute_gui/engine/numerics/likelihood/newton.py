@@ -19,6 +19,7 @@ from longimpute_gui.engine.numerics.linear import SingularCovariance, flat, symm
 _MOST_STEPS = 200
 _LEAST_INFORMATION = 1e-3  # along an axis with less, the delta method says nothing
 EXACT = 1e-10  # a Newton decrement that leaves nothing to gain
+POLISHED = 1e-13  # and one that leaves the df right to seven digits
 
 
 class Evaluation(ABC):

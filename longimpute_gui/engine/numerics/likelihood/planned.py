@@ -204,9 +204,9 @@ def rough_covariance(data: PlannedData, sds: Floats | float = 1.0) -> Floats:
 
 
 def fit_unstructured(
-    data: PlannedData, sds: Floats | float = 1.0
+    data: PlannedData, sds: Floats | float = 1.0, tolerance: float = EXACT
 ) -> LikelihoodFit[PlannedEvaluation]:
-    return data.fit(Unstructured.at(rough_covariance(data, sds)))
+    return data.fit(Unstructured.at(rough_covariance(data, sds)), tolerance)
 
 
 def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:

@@ -9,7 +9,12 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives
-from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
+from longimpute_gui.engine.numerics.likelihood.newton import (
+    POLISHED,
+    Evaluation,
+    LikelihoodFit,
+    maximise,
+)
 from longimpute_gui.engine.numerics.likelihood.planned import (
     PlannedData,
     StratifiedEvaluation,
@@ -121,4 +126,4 @@ def fit_strata(
     """Each stratum starts from the covariance that was fitted to all."""
     start = shared.covariance
     start = WithVariance(start, shared.scale) if start.scaled else start
-    return maximise(partial(StackedEvaluation, data), Stacked((start,) * len(data)))
+    return maximise(partial(StackedEvaluation, data), Stacked((start,) * len(data)), POLISHED)

@@ -57,7 +57,7 @@ def spatial(parameters: Floats, times: Floats) -> Floats:
 def spatial_start(neighbours: float, times: Floats) -> Floats:
     gaps = np.diff(times)
     nearest = neighbours ** float(np.min(gaps) / np.mean(gaps))
-    return np.arctanh([np.sqrt(min(nearest, 1 - 1e-9))])
+    return np.array([np.arctanh(np.sqrt(min(nearest, 1 - 1e-9)))])
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Family:
         if not self.heterogeneous:
             return self.correlations(parameters, times)
         sds = np.exp(np.append(0, parameters[: len(times) - 1]))
-        return np.outer(sds, sds) * self.correlations(parameters[len(times) - 1 :], times)
+        return np.asarray(np.outer(sds, sds) * self.correlations(parameters[len(times) - 1 :], times))
 
     def start(self, covariance: Floats, times: Floats) -> Floats:
         sds = np.sqrt(np.diag(covariance))
@@ -86,7 +86,7 @@ def _ratio(neighbours: float, times: Floats) -> Floats:
 
 
 def _one(neighbours: float, times: Floats) -> Floats:
-    return np.arctanh([neighbours])
+    return np.array([np.arctanh(neighbours)])
 
 
 def _first(neighbours: float, times: Floats) -> Floats:

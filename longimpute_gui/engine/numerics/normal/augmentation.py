@@ -3,14 +3,16 @@
 Tanner and Wong, JASA 82 (1987); Schafer, Analysis of Incomplete Multivariate Data (1997).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import truncated_normal
-from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.linear import SingularCovariance, flat
 from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior
 from longimpute_gui.engine.numerics.patterns import Batch, batches
 from longimpute_gui.engine.numerics.sample import Part, Sample
@@ -46,21 +48,32 @@ def run_chains(
     progress: Progress = SILENT,
     most_steps: int | None = None,
 ) -> Chains:
-    """Runs as many steps as EM's rate of convergence calls for, and more if the chains drag."""
     precision = np.linalg.inv(start.covariance)
     chains = Chains(np.tile(start.means, (count, 1, 1)), np.tile(precision, (count, 1, 1)))
-    needed = steps_needed(start.rate)
+    advance = partial(_advanced, sample, prior, rng)
+    return settled_chains(advance, chains, start.rate, progress, most_steps)
+
+
+def settled_chains(
+    advance: Callable[[Chains, Progress], Chains],
+    chains: Chains,
+    rate: float,
+    progress: Progress,
+    most_steps: int | None = None,
+) -> Chains:
+    """Runs as many steps as EM's `rate` of convergence calls for, and more if the chains drag."""
+    needed = steps_needed(rate)
     history: list[Floats] = []
     while len(history) < (planned := min(needed, most_steps or _MOST_STEPS)):
         for step in range(len(history), planned):
             try:
-                chains = _advanced(sample, chains, prior, rng, progress.share(step, planned))
+                chains = advance(chains, progress.share(step, planned))
             except np.linalg.LinAlgError:
                 raise SingularCovariance from None
             volume = np.linalg.slogdet(chains.precisions).logabsdet
             if not np.isfinite(volume).all():
                 raise SingularCovariance
-            history.append(np.column_stack([chains.means.reshape(count, -1), volume]))
+            history.append(np.column_stack([flat(chains.means), volume]))
         needed = max(needed, steps_needed(_slowest_rate(np.array(history))))
     return Chains(chains.means, chains.precisions, len(history), needed <= len(history))
 
@@ -72,16 +85,18 @@ def draw_holes(
     rng: np.random.Generator,
     bounds: tuple[Floats, Floats] | None = None,
     progress: Progress = SILENT,
+    columns: Floats | None = None,
 ) -> tuple[Floats, int]:
     """Chains × holes, row by row; and how many draws at first broke the `bounds`, which are the
-    lowest and the highest value at each time."""
+    lowest and the highest value at each time. With `columns`, the means have a row for each."""
     holes = np.isnan(values)
     hole_counts = np.count_nonzero(holes, axis=1)
     first_hole = np.cumsum(hole_counts) - hole_counts
     draws = np.empty((int(hole_counts.sum()), len(means)))
-    weights = _pull_weights(Chains(means[:, None], precisions))
-    table = np.hstack([np.where(holes, 0, values), np.ones((len(values), 1))])
-    incomplete = [batch for batch in batches(holes, means.size) if batch.hole_count]
+    weights = _pull_weights(Chains(means[:, None] if columns is None else means, precisions))
+    columns = np.ones((len(values), 1)) if columns is None else columns
+    table = np.hstack([np.where(holes, 0, values), columns])
+    incomplete = [batch for batch in batches(holes, precisions[:, 0].size) if batch.hole_count]
     broken = 0
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
@@ -97,9 +112,9 @@ def draw_holes(
 
 def _advanced(
     sample: Sample,
-    chains: Chains,
     prior: Prior | None,
     rng: np.random.Generator,
+    chains: Chains,
     progress: Progress,
 ) -> Chains:
     """Draws the complete-data statistics given the parameters, then the parameters given those."""
@@ -124,12 +139,19 @@ def _advanced(
     if prior is not None:
         scatter += prior.weight * prior.covariance
         df += prior.weight
-    bartlett = np.tril(rng.standard_normal((count, times, times)), -1)
-    diagonal = np.arange(times)
-    bartlett[:, diagonal, diagonal] = np.sqrt(rng.chisquare(df - diagonal, (count, times)))
-    roots = np.linalg.solve(np.linalg.cholesky(scatter).mT, bartlett)  # of the precisions
+    roots = precision_roots(scatter, df, rng)
     errors = np.linalg.solve(roots.mT, rng.standard_normal((count, times, group_count))).mT
     return Chains(centres + errors / np.sqrt(sample.group_sizes)[:, None], roots @ roots.mT)
+
+
+def precision_roots(scatter: Floats, df: float, rng: np.random.Generator) -> Floats:
+    """Per chain, a root of a Wishart draw of the precision, by Bartlett's decomposition."""
+    bartlett, diagonal = (
+        np.tril(rng.standard_normal(scatter.shape), -1),
+        np.arange(scatter.shape[1]),
+    )
+    bartlett[:, diagonal, diagonal] = np.sqrt(rng.chisquare(df - diagonal, scatter.shape[:2]))
+    return np.asarray(np.linalg.solve(np.linalg.cholesky(scatter).mT, bartlett))
 
 
 def _noise(part: Part, count: int, rng: np.random.Generator) -> Floats:

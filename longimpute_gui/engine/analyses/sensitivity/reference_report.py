@@ -1,0 +1,235 @@
+"""The assumptions about dropout side by side: one table, one picture, and a verdict."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.questions import AT
+from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
+from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
+from longimpute_gui.engine.common.phrases import even, listed, p_clause, percent
+from longimpute_gui.engine.common.shared_options import ALPHA, CONTROL, LEVEL
+from longimpute_gui.engine.estimands.fields import interval_fields
+from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.imputation.assumptions import MEANINGS
+from longimpute_gui.engine.imputation.conditional_jackknife import MOST_REPLICATES
+from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.report.blocks import (
+    Findings,
+    Heading,
+    Notice,
+    Paragraph,
+    Style,
+    Table,
+    numbers,
+    texts,
+)
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Chart,
+    Graph,
+    Layer,
+    Panels,
+    Points,
+    Rule,
+)
+from longimpute_gui.engine.study.tables import group_fields, time_words
+
+_KINDS = ("Jackknife SE", "Anchored SE")
+_SHORT = {"mar": "At random", "j2r": "Jump", "cr": "Copy", "cir": "Increments"}
+_MOST_PANELS = 9
+_MOST_IN_WORDS = 3
+_MEANING = (
+    "The jackknife SE is how much the estimate would vary between trials if the assumption were "
+    "true. It shrinks as more subjects leave, since both groups then borrow from the control. The "
+    "anchored SE keeps the uncertainty that the missing values cause under missing at random, and "
+    "is close to that of multiple imputation. It is the more cautious; choose one beforehand."
+)
+
+
+def _title(name: str) -> str:
+    return dict(AFTER_DROPOUT.choices)[name]
+
+
+def assumed_findings(fitted: Fitted, result: Assumed) -> Findings:
+    at = _column(fitted, result)
+    findings = Findings(
+        notices=tuple(_cautions(fitted, result)),
+        methods=_methods(fitted, result),
+        references=(citations.CARPENTER_2013, citations.WOLBERS_2022, citations.LU_2021),
+    )
+    if not len(result.pairs):
+        return findings + Findings(
+            blocks=(Heading(AFTER_DROPOUT.label), _means_table(fitted, result, at))
+        )
+    meanings = "; ".join(
+        f"under {_title(name).lower()}, they {MEANINGS[name]}" for name in result.names
+    )
+    blocks = (
+        Heading(AFTER_DROPOUT.label),
+        Paragraph(f"The data cannot say what became of those who left. In turn: {meanings}."),
+        _differences_table(fitted, result, at),
+        _graph(fitted, result, at),
+    )
+    details = (Heading("The means after dropout"), _means_table(fitted, result, at))
+    return findings + Findings((_verdict(fitted, result, at),), blocks, details)
+
+
+def _column(fitted: Fitted, result: Assumed) -> int:
+    """The last time that was asked for, if it is a planned one; or else the last of all."""
+    asked = np.flatnonzero(np.isin(result.times, fitted.settings[AT]))
+    return int(asked[-1]) if len(asked) else len(result.times) - 1
+
+
+def _limits(fitted: Fitted, result: Assumed, at: int) -> Floats:
+    """(estimate, lower, upper) × assumptions × kinds of SE × pairs, as they are shown."""
+    own = result.differences[..., at]
+    estimate, df = np.repeat(own[:, :1], 2, axis=1), np.full(1, np.inf)
+    intervals = Intervals.of(estimate, own[:, 1:], df, fitted.settings[LEVEL])
+    return fitted.scale.contrast_back(intervals.with_limits)
+
+
+def _verdict(fitted: Fitted, result: Assumed, at: int) -> str:
+    study, p = fitted.study, result.adjusted_p[..., at]
+    when = time_words(study, [result.times[at]])
+    if not (result.model.last < at).any():
+        return f"Nobody had dropped out by {when}, so no assumption about dropout matters there."
+    signs = np.sign(result.differences[:, :1, :, at]) * (p < fitted.settings[ALPHA])
+    estimates, sentences = _limits(fitted, result, at)[0, :, 0], []
+    turning = np.flatnonzero((signs != signs[0, 0]).any(axis=(0, 1)))
+    if len(result.pairs) > _MOST_IN_WORDS:
+        verdicts = (
+            f"{len(turning)} of the {len(result.pairs)} comparisons" if len(turning) else "none"
+        )
+        return f"At {when}, what is assumed after dropout changes the verdict of {verdicts}."
+    for k, label in enumerate(result.pairs.labels(fitted.scale.sign)):
+        size = " to ".join(dict.fromkeys(even([estimates[:, k].min(), estimates[:, k].max()])))
+        was = "significant" if signs[0, 0, k] else "not significant"
+        what = f"the {fitted.scale.difference} {label} at {when} is {size}"
+        changes = []
+        for kind, by in enumerate(("jackknife", "anchored")):
+            names = [
+                f"{_title(result.names[other]).lower()} ({p_clause(p[other, kind, k])})"
+                for other in np.flatnonzero(signs[:, kind, k] != signs[0, 0, k])
+            ]
+            changes += [f"by the {by} SE under {listed(names)}"] * bool(names)
+        if not changes:
+            sentences.append(
+                f"The conclusion holds after dropout: {what}, and {was} under each assumption."
+            )
+            continue
+        verdict = "depends on what became of those who left"
+        if (signs[:, 0, k] == signs[0, 0, k]).all():
+            verdict = "holds after dropout by the jackknife SE, but not by the anchored one"
+        sentences.append(
+            f"The conclusion {verdict}: {what}. It is {was} under missing at random, which "
+            f"changes {', and '.join(changes)}."
+        )
+    return " ".join(sentences)
+
+
+def _differences_table(fitted: Fitted, result: Assumed, at: int) -> Table:
+    pairs, scale, limits = result.pairs, fitted.scale, _limits(fitted, result, at)
+    labels = [texts("Assumption", [_title(name) for name in result.names] * len(pairs))]
+    title = f"{scale.difference.capitalize()}s"
+    if len(pairs) > 1:
+        labels.insert(
+            0, texts("Comparison", np.repeat(pairs.labels(scale.sign), len(result.names)))
+        )
+    else:
+        title = pairs.labels(scale.sign)[0]
+    ses, p = result.differences[:, 1:, :, at].T, result.adjusted_p[..., at].T
+    fields = (
+        *labels,
+        numbers(scale.difference.capitalize(), limits[0, :, 0].T.ravel()),
+        *interval_fields(limits[1, :, 0].T, limits[2, :, 0].T, fitted.settings),
+        numbers(scale.se, ses[:, 0].ravel()),
+        numbers("p", p[:, 0].ravel(), Style.P),
+        numbers(f"Anchored {scale.se}", ses[:, 1].ravel()),
+        numbers("Anchored p", p[:, 1].ravel(), Style.P),
+    )
+    note = _MEANING + " The p-values allow for the number of comparisons." * (len(pairs) > 1)
+    when = time_words(fitted.study, [result.times[at]])
+    return Table(f"{title} at {when}, by what is assumed after dropout", fields, note, len(labels))
+
+
+def _means_table(fitted: Fitted, result: Assumed, at: int) -> Table:
+    study, scale = fitted.study, fitted.scale
+    estimate, se, anchored = flat(result.means[..., at].transpose(1, 2, 0))
+    labels = (
+        *group_fields(study, np.repeat(np.arange(study.group_count), len(result.names))),
+        texts("Assumption", [_title(name) for name in result.names] * study.group_count),
+    )
+    fields = (
+        *labels,
+        numbers(scale.mean.capitalize(), scale.back(estimate)),
+        numbers(scale.se, se),
+        numbers(f"Anchored {scale.se}", anchored),
+    )
+    when = time_words(study, [result.times[at]])
+    return Table(f"Means at {when}, by what is assumed after dropout", fields, "", len(labels))
+
+
+def _graph(fitted: Fitted, result: Assumed, at: int) -> Graph:
+    study, scale, limits = fitted.study, fitted.scale, _limits(fitted, result, at)
+    x, charts = np.arange(len(result.names), dtype=float), []
+    x_title = "Assumed after dropout"
+    y_title = f"{scale.difference.capitalize()} at {time_words(study, [result.times[at]])}"
+    y_title += f" ({study.value_unit})" * bool(study.value_unit and scale.is_plain)
+    for k, label in enumerate(result.pairs.labels(scale.sign)[:_MOST_PANELS]):
+        layers: list[Layer] = [Rule(scale.no_difference)]
+        for kind in range(2):
+            estimate, lower, upper = limits[:, :, kind, k]
+            layers += [
+                Band(x, lower, upper, series=kind, bars=True),
+                Points(x, estimate, series=kind),
+            ]
+        categories = tuple(_SHORT[name] for name in result.names)
+        charts.append(
+            Chart(
+                "after_dropout",
+                label,
+                x_title,
+                y_title,
+                tuple(layers),
+                _KINDS,
+                x_categories=categories,
+            )
+        )
+    names = "; ".join(f"{_SHORT[name]}: {_title(name).lower()}" for name in result.names)
+    caption = f"Bars are {percent(fitted.settings[LEVEL])} confidence intervals. {names}."
+    title = "By what is assumed after dropout"
+    if len(charts) == 1:
+        return replace(charts[0], title=f"{charts[0].title}, {title.lower()}", caption=caption)
+    return Panels("after_dropout", title, x_title, y_title, tuple(charts), caption)
+
+
+def _cautions(fitted: Fitted, result: Assumed) -> Iterator[Notice]:
+    if min(map(len, result.model.responses.members)) < 20 and len(result.pairs):
+        text = (
+            "The jackknife's p-values and intervals take the groups to be large. With fewer than "
+            "20 subjects in one, they are somewhat too small and too narrow."
+        )
+        yield Notice(text, warning=True)
+
+
+def _methods(fitted: Fitted, result: Assumed) -> tuple[str, ...]:
+    model, others = result.model, [_title(name).lower() for name in result.names]
+    reference = ""
+    if len(others) > 1:
+        reference = f", with {fitted.settings[CONTROL]} as the reference"
+    names = ["group", *(each.name for each in model.responses.covariates)]
+    replicates = "leaving out each subject"
+    if model.responses.subject_count > MOST_REPLICATES:
+        replicates = f"leaving out each of {MOST_REPLICATES:,} fixed sets of subjects"
+    return (
+        f"To examine dropout, missing values were replaced by their conditional means under "
+        f"{listed(others)}{reference}, from {model.description}.",
+        f"The completed values at each time were analysed by least squares on {listed(names, 20)}, "
+        f"with jackknife standard errors ({replicates}) and the normal distribution; anchored "
+        "errors held each value's shift from missing at random fixed.",
+    )

@@ -1,0 +1,209 @@
+"""Imputation under the model of adjusted means: with covariates, or by reference to a control.
+
+The covariates join the times as columns that are never missing, so that a group still has one
+normal law, and the assumptions and the filling need not know of them.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from longimpute_gui.engine.common import citations
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem, Offer
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import CONTROL
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.imputation.assumptions import ASSUMPTIONS, MEANINGS
+from longimpute_gui.engine.imputation.base import Filling
+from longimpute_gui.engine.imputation.parameters import Normal, Parameters
+from longimpute_gui.engine.imputation.values import Completion, expected, filled_values
+from longimpute_gui.engine.numerics.adjusted_means import AdjustedFit
+from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.adjusting import (
+    CovariancePlan,
+    covariance_words,
+    covariate_words,
+    estimable_times,
+    require_affordable,
+)
+from longimpute_gui.engine.study.designing import control_of, references_of
+from longimpute_gui.engine.study.dropout import fillable, last_observed
+from longimpute_gui.engine.study.eligibility import require_estimable
+from longimpute_gui.engine.study.order import canonical_order
+from longimpute_gui.engine.study.study import Study
+
+
+def is_adjusted(study: Study, settings: Settings) -> bool:
+    return bool(study.covariates) or settings[AFTER_DROPOUT] is not None
+
+
+def assumption_of(settings: Settings) -> str:
+    """Where all are compared, the values are filled under the first."""
+    name = settings[AFTER_DROPOUT]
+    return name if name in ASSUMPTIONS else "mar"
+
+
+def require_reference(study: Study, settings: Settings) -> Ints | None:
+    """Per group, the one that it is assumed to become like."""
+    if settings[AFTER_DROPOUT] in (None, "mar"):
+        return None
+    requirements.require_planned_times(study)
+    if not study.timed:
+        raise DataProblem(
+            f"The columns carry no times, so nobody can have dropped out{hint(AFTER_DROPOUT)}.",
+            f"Set their times{hint(TIMES)}.",
+            offer=Offer.SCHEDULE,
+        )
+    if (control := control_of(study, settings)) is None:
+        remedy = f"Say which group is the control{hint(CONTROL)}."
+        raise DataProblem(
+            f"That assumption about dropout{hint(AFTER_DROPOUT)} needs a control group.",
+            remedy if study.group_count > 1 else "This analysis has no groups: leave it out.",
+        )
+    return references_of(study, control)
+
+
+@dataclass(frozen=True, eq=False)
+class ImputationModel:
+    study: Study  # as it was given
+    subjects: Ints  # those that the model has, in its order
+    columns: Mask  # the times that it has
+    responses: Study
+    last: Ints  # per subject, its last time among those; the end for one who was seen later
+    plan: CovariancePlan
+    fit: AdjustedFit
+
+    @classmethod
+    def of(
+        cls, study: Study, columns: Mask, settings: Settings, progress: Progress
+    ) -> "ImputationModel":
+        """Subjects who lack a covariate are left out, and so are times that cannot be fitted."""
+        subjects = canonical_order(study)
+        for each in study.covariates:
+            subjects = subjects[~np.isnan(each.values[subjects])]
+        require_estimable(known := study.subjects(subjects))
+        columns = columns & estimable_times(known) & known.counts.any(axis=0)
+        columns[0] &= not study.anchored
+        if not columns.any():
+            raise DataProblem(
+                "At no time were enough subjects of every group measured for the imputation model.",
+                "Leave out the groups that have no such times, or adjust for less.",
+            )
+        require_affordable(responses := known.columns(columns))
+        last = np.searchsorted(np.flatnonzero(columns), last_observed(known), side="right") - 1
+        plan = CovariancePlan.of(responses, settings)
+        return cls(study, subjects, columns, responses, last, plan, plan.fit(responses, progress))
+
+    @property
+    def means(self) -> Floats:
+        """1 × columns × times."""
+        return self.fit.likelihood.point.strata[0].means
+
+    def laws(self, means: Floats, precisions: Floats) -> Parameters:
+        """From any number of standardised fits or draws, to the covariates' and the values' law."""
+        data, groups = self.fit.data, self.responses.group_count
+        slopes, count = data.unit * means[:, groups:], means.shape[1] - groups
+        residual = np.concatenate(
+            [-slopes, np.tile(np.eye(len(data.times)), (len(means), 1, 1))], 1
+        )
+        joint = residual[:, None] @ precisions @ residual.mT[:, None] / data.unit**2
+        joint[..., :count, :count] += np.eye(count)
+        by_stratum = list(joint.swapaxes(0, 1))
+
+        @cache
+        def law(group: int) -> Normal:
+            own = np.pad(data.centres + data.unit * means[:, group], [(0, 0), (count, 0)])
+            stratum = self.fit.stratum_of[self.responses.members[group][0]]
+            return Normal(own, by_stratum[stratum], np.ones(own.shape[1], dtype=bool))
+
+        return law
+
+    @property
+    def joint_values(self) -> Floats:
+        return np.hstack([self.fit.data.layout.covariates, self.responses.values])
+
+    def filled(
+        self,
+        laws: Parameters,
+        complete: Completion,
+        count: int,
+        settings: Settings,
+        progress: Progress,
+    ) -> Floats:
+        """Imputations × all the study's holes, with NaN for those that the model cannot fill."""
+        study, responses, joint = self.study, self.responses, self.joint_values
+        values = filled_values(
+            replace(responses, values=joint),
+            np.arange(len(joint)),
+            laws,
+            complete,
+            count,
+            progress,
+            ASSUMPTIONS[assumption_of(settings)],
+            require_reference(study, settings),
+            self.last + joint.shape[1] - responses.time_count,
+        )
+        values[:, (responses.counts == 0)[responses.groups][responses.holes]] = np.nan
+        places = np.cumsum(study.holes).reshape(study.holes.shape) - 1
+        draws = np.full((count, int(study.holes.sum())), np.nan)
+        draws[:, places[self.subjects][:, self.columns][responses.holes]] = values
+        return draws
+
+    @property
+    def description(self) -> str:
+        """To follow 'under'."""
+        terms = listed(["a mean for each group and time", *covariate_words(self.responses)], 20)
+        return f"a normal model with {terms}, and {covariance_words(self.fit, self.responses)}"
+
+    def findings(self, settings: Settings) -> Findings:
+        study, name, notices = self.study, assumption_of(settings), []
+        if (
+            lost := fillable(study)
+            & ~self.columns
+            & (np.arange(study.time_count) >= study.anchored)
+        ).any():
+            text = (
+                f"The missing values in {study.name_columns(np.asarray(lost.any(axis=0)))} stay "
+                "empty: too few subjects of some group were measured then for this model."
+            )
+            notices.append(Notice(text, True, study.cells(lost)))
+        if name == "mar":
+            return Findings(notices=tuple(notices), methods=(_AT_RANDOM,))
+        sentence = (
+            f"Under {dict(AFTER_DROPOUT.choices)[name].lower()}, with {settings[CONTROL]} as the "
+            f"reference, those who left {MEANINGS[name]}."
+        )
+        others = "Other values were assumed to be missing at random."
+        return Findings(
+            (sentence,),
+            notices=tuple(notices),
+            methods=(sentence, others),
+            references=(citations.CARPENTER_2013,),
+        )
+
+
+_AT_RANDOM = "Values were assumed to be missing at random."
+
+
+def model_for_filling(study: Study, settings: Settings, progress: Progress) -> ImputationModel:
+    """A group cannot be made like a control that was not measured then."""
+    shared = (study.counts > 0).all(axis=0) | (assumption_of(settings) == "mar")
+    return ImputationModel.of(study, np.asarray(shared), settings, progress)
+
+
+def conditional_filling(study: Study, settings: Settings, progress: Progress) -> Filling:
+    model = model_for_filling(study, settings, progress.part(0, 0.7))
+    laws = model.laws(model.means, inverse(model.fit.matrices)[None])
+    sentence = (
+        "Each missing value was replaced by its expected value given the subject's observed "
+        f"values, under {model.description}, fitted by REML."
+    )
+    draws = model.filled(laws, expected, 1, settings, progress.part(0.7, 1))
+    return Filling(draws, Findings(methods=(sentence,)) + model.findings(settings))

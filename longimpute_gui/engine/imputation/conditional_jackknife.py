@@ -1,0 +1,108 @@
+"""Means after filling by conditional means, with the jackknife's errors.
+
+Filling and analysis are both linear in a subject's values. So they are done on the cross-products
+of the subjects who share a group and a pattern, for all replicates at once.
+
+Wolbers et al., Pharm Stat 21 (2022); the anchored error is Lu's, Stat Biopharm Res 13 (2021).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.imputation.adjusted import ImputationModel
+from longimpute_gui.engine.imputation.assumptions import ASSUMPTIONS, law_after
+from longimpute_gui.engine.imputation.parameters import Normal
+from longimpute_gui.engine.numerics.jackknife import LeftOutFits, LeftOutSums, alike, ridged_inverse
+from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
+
+MOST_REPLICATES = 1000  # beyond so many subjects, each replicate leaves out several
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """Replicates × groups × times of adjusted means. The last leaves nobody out."""
+
+    means: Floats
+    anchored: Floats  # the assumption's shifts are held at their values in the whole data
+
+    def contrasts(self, weights: Floats) -> Floats:
+        """The estimates, their SEs and their anchored SEs, each contrasts × times."""
+        both = weights @ np.array([self.means, self.anchored])
+        return np.concatenate([both[:1, -1], np.sqrt((len(self.means) - 2) * both[:, :-1].var(1))])
+
+
+def jackknife(
+    model: ImputationModel,
+    names: Sequence[str],
+    references: Ints | None,
+    outcome: tuple[Floats, Floats],
+    progress: Progress,
+) -> dict[str, Replicates]:
+    """What is analysed is a·value − b, for each subject's a and b in `outcome`."""
+    responses, joint, columns = (
+        model.responses,
+        model.joint_values,
+        model.fit.data.layout.design.columns,
+    )
+    groups, count = responses.group_count, min(len(joint), MOST_REPLICATES)
+    # Neighbours in the model's order are alike, and a replicate must be like a random sample.
+    replicates = np.random.default_rng(0).permutation(len(joint)) % count
+    rows = np.column_stack([outcome[0][:, None] * np.nan_to_num(joint), *outcome])
+    cells = [
+        (own[0], LeftOutSums(columns[own], rows[own], replicates[own]))
+        for own in alike(
+            responses.groups * (responses.time_count + 1) + model.last + 1, responses.holes
+        )
+    ]
+    fits, grams = (
+        LeftOutFits(model.fit, replicates, progress),
+        LeftOutSums(columns, columns, replicates),
+    )
+    size = BATCH_NUMBERS * 4 // max(len(cells), columns.shape[1] ** 2) // joint.shape[1] ** 2 + 1
+    plain = np.zeros((len(names) + 1, count + 1, columns.shape[1], responses.time_count))
+    held = np.zeros_like(plain)
+    shifts: dict[tuple[int, int], Floats] = {}
+    # The whole data come first, for the shifts.
+    for stop in range(count + 1, 0, -size):
+        progress.at(1 - stop / (count + 1))
+        chosen = np.arange(max(stop - size, 0), stop)
+        means, matrices = fits.of(chosen)
+        laws = model.laws(means, inverse(matrices))
+        for subject, sums in cells:
+            progress.check()
+            group, own, maps = responses.groups[subject], sums.of(chosen), {}
+            pair = laws(group), laws(group if references is None else references[group])
+            last = int(model.last[subject]) + joint.shape[1] - responses.time_count
+            for k, name in enumerate(("mar", *names)):
+                law = law_after(ASSUMPTIONS[name], *pair, last)
+                if law not in maps:
+                    maps[law] = _outcomes(law, np.isnan(joint[subject]), responses.time_count)
+                plain[k, chosen] += own @ maps[law]
+                held[k, chosen] += own @ shifts.setdefault(
+                    (subject, k), maps[law][-1] - maps[pair[0]][-1]
+                )
+    squares = grams.of(np.arange(count + 1))
+    totals = squares[:, :groups].sum(axis=1)
+    centres = totals[:, None, groups:] / totals[:, :groups].sum(axis=1)[:, None, None]
+    at_centres = np.concatenate(
+        [np.tile(np.eye(groups), (count + 1, 1, 1)), centres.repeat(groups, 1)], 2
+    )
+    solver = at_centres @ ridged_inverse(squares)
+    return {
+        name: Replicates(solver @ plain[k], solver @ (plain[0] + held[k]))
+        for k, name in enumerate(names, 1)
+    }
+
+
+def _outcomes(law: Normal, holes: Mask, times: int) -> Floats:
+    """Per replicate, the matrix that takes [a·values, a, b] to the analysed values."""
+    of_holes = law.precisions[:, holes]
+    regression = np.tile(np.diag(1.0 * ~holes), (len(of_holes), 1, 1))
+    regression[..., holes] = -(np.linalg.solve(of_holes[..., holes], of_holes) * ~holes).mT
+    level = law.means[:, None] - law.means[:, None] @ regression
+    return np.concatenate([regression, level, -np.ones_like(level)], axis=1)[..., -times:]

@@ -1,0 +1,145 @@
+"""A fit of adjusted means made again without each subject, for all of them at once.
+
+Each such fit is close to the whole one, so Newton's steps with the whole one's Hessian reach it
+(the chord method). Those that they do not reach are fitted one by one.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.adjusted_means import AdjustedFit
+from longimpute_gui.engine.numerics.likelihood.newton import maximise
+from longimpute_gui.engine.numerics.likelihood.strata import StackedEvaluation
+from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.patterns import find_patterns, stable_order
+from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
+
+_MOST_STEPS = 25
+_SETTLED = 1e-13  # a Newton decrement
+
+
+class LeftOutSums:
+    """Σ left'·right over some subjects, for each replicate without those that it leaves out."""
+
+    def __init__(self, left: Floats, right: Floats, replicates: Ints) -> None:
+        self._total, order = left.T @ right, np.argsort(replicates)
+        self._touched, starts = np.unique(replicates[order], return_index=True)
+        parts = zip(
+            np.split(left[order], starts[1:]), np.split(right[order], starts[1:]), strict=True
+        )
+        self._removed = np.array([a.T @ b for a, b in parts])
+
+    def of(self, chosen: Ints) -> Floats:
+        places = np.minimum(np.searchsorted(self._touched, chosen), len(self._touched) - 1)
+        is_touched = (self._touched[places] == chosen)[:, None, None]
+        return np.asarray(self._total - is_touched * self._removed[places])
+
+
+def alike(keys: Ints, holes: Mask) -> list[Ints]:
+    """The subjects, in sets that share a key and a pattern of holes."""
+    cells = find_patterns(holes)[1] * (keys.max() + 1) + keys
+    order = stable_order(cells)
+    return np.split(order, np.flatnonzero(np.diff(cells[order])) + 1)
+
+
+def ridged_inverse(matrices: Floats) -> Floats:
+    """Without its only subject a category has no effect, and then any will do."""
+    ridge = 1e-12 * np.linalg.diagonal(matrices).max(axis=-1)[..., None, None]
+    return np.asarray(np.linalg.inv(matrices + ridge * np.eye(matrices.shape[-1])))
+
+
+class LeftOutFits:
+    """`replicates` says per subject which replicate leaves it out. Any other is the whole fit."""
+
+    def __init__(self, fit: AdjustedFit, replicates: Ints, progress: Progress) -> None:
+        self._fit, self._replicates, self._progress = fit, replicates, progress
+        self._design, holes = fit.data.layout.design, np.isnan(fit.data.values)
+        self._functions = self._design.at(fit.data.times)
+        rows = np.hstack([self._design.columns, np.nan_to_num(fit.data.values)])
+        self._cells = [
+            (
+                fit.stratum_of[own[0]],
+                ~holes[own[0]],
+                LeftOutSums(rows[own], rows[own], replicates[own]),
+            )
+            for own in alike(fit.stratum_of, holes)
+        ]
+
+    def of(self, chosen: Ints) -> tuple[Floats, Floats]:
+        """Replicates × columns × times of means, and replicates × strata of covariance matrices."""
+        matrices = np.tile(self._fit.matrices, (len(chosen), 1, 1, 1))
+        unsettled = np.isin(chosen, self._replicates)
+        if self._fit.structure == UNSTRUCTURED:
+            with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+                self._chord_steps(chosen, matrices, unsettled)
+        for k in np.flatnonzero(unsettled):
+            matrices[k] = self._refitted(self._replicates != chosen[k])
+        return self._solved(chosen, matrices)[0], matrices
+
+    def _chord_steps(self, chosen: Ints, matrices: Floats, unsettled: Mask) -> None:
+        likelihood, active = self._fit.likelihood, np.flatnonzero(unsettled)
+        changes = likelihood.error_axes @ flat(likelihood.point.covariance.slopes)
+        for _ in range(_MOST_STEPS):
+            if not len(active):
+                break
+            steps = flat(self._gradients(chosen[active], matrices[active])) @ changes.T / 2
+            decrements = np.nan_to_num(2 * (steps**2).sum(axis=1), nan=np.inf)
+            active, steps, decrements = (a[decrements < 1e3] for a in (active, steps, decrements))
+            matrices[active] -= (steps @ changes).reshape(-1, *matrices.shape[1:])
+            is_valid = np.linalg.eigvalsh(matrices[active]).min(axis=(1, 2), initial=1) > 0
+            unsettled[active[is_valid & (decrements < _SETTLED)]] = False
+            active = active[is_valid & (decrements >= _SETTLED)]
+
+    def _refitted(self, kept: Mask) -> Floats:
+        """Where no maximum is left, the whole fit's covariance serves."""
+        fit, start = self._fit, self._fit.likelihood.point.covariance
+        parts = [fit.data.part(kept & (fit.stratum_of == k)) for k in range(len(fit.matrices))]
+        with suppress(np.linalg.LinAlgError):
+            if fit.strata is not None:
+                stacked = maximise(partial(StackedEvaluation, parts), start)
+                return replace(fit, likelihood=stacked).matrices
+            return replace(fit, likelihood=fit.data.refit(parts[0], start)).matrices
+        return fit.matrices
+
+    def _solved(self, chosen: Ints, matrices: Floats) -> tuple[Floats, Floats, list[Floats]]:
+        """The means, the coefficients' covariance, and each cell's weights."""
+        design, functions, count = self._design, self._functions, self._design.columns.shape[1]
+        pairs = np.zeros((len(chosen), count**2, functions.shape[1] ** 2))
+        pulls, weights = np.zeros((len(chosen), count, len(functions))), []
+        for stratum, seen, sums in self._cells:
+            self._progress.check()
+            both, grams = np.outer(seen, seen), sums.of(chosen)
+            weights.append(
+                own := np.linalg.inv(matrices[:, stratum] * both + np.diag(~seen)) * both
+            )
+            pairs += (
+                flat(grams[:, :count, :count])[..., None]
+                * flat(functions.T @ own @ functions)[:, None]
+            )
+            pulls += grams[:, :count, count:] @ own
+        usual = ridged_inverse(
+            design.narrowed_matrix(pairs.reshape(-1, count, count, *functions.shape[1:] * 2))
+        )
+        coefficients = (usual @ design.narrowed(pulls @ functions)[..., None])[..., 0]
+        return design.widened(coefficients) @ functions.T, usual, weights
+
+    def _gradients(self, chosen: Ints, matrices: Floats) -> Floats:
+        """Of the restricted deviance, by the matrices."""
+        means, usual, weights = self._solved(chosen, matrices)
+        functions, count = self._functions, means.shape[1]
+        spreads = functions @ self._design.widened_matrix(usual) @ functions.T
+        spreads = spreads.reshape(len(chosen), count**2, -1)
+        residual = np.concatenate([-means, np.tile(np.eye(len(functions)), (len(means), 1, 1))], 1)
+        gradients, groups = np.zeros_like(matrices), self._fit.data.layout.group_count
+        for (stratum, _, sums), own in zip(self._cells, weights, strict=True):
+            grams = sums.of(chosen)
+            scatter = residual.mT @ grams @ residual
+            scatter += (flat(grams[:, :count, :count])[:, None] @ spreads).reshape(own.shape)
+            subjects = np.linalg.trace(grams[:, :groups, :groups])[:, None, None]
+            gradients[:, stratum] += subjects * own - own @ scatter @ own
+        return gradients
