@@ -193,7 +193,7 @@ def _fit(
     return curves.noting(after=Findings(notices=tuple(notices), methods=methods))
 
 
-def _check(study: Study, settings: Settings) -> None:
+def _check(study: Study, settings: Settings, chooses: bool = False) -> None:
     requirements.require_planned_times(study)
     require_two_subjects(later := after_baseline(study))
     require_affordable(later)
@@ -204,6 +204,8 @@ def _check(study: Study, settings: Settings) -> None:
             "Too few subjects were measured at each time to give the covariates an effect there.",
             f"Adjust for less{hint(BASELINE, ADJUST_BY_TIME)}, or add subjects.",
         )
+    if not chooses and settings[COVARIANCE] in (None, UNSTRUCTURED):
+        requirements.require_spread(responses)
     require_summary_fits(study, planned_support(study.columns(kept)), settings[DEGREE])
 
 
@@ -258,4 +260,4 @@ MODEL = CurveModel(
     takes_covariates=True,
     anchors=lambda study, settings: True,
 )
-AS_DEFAULT = replace(MODEL, fit=partial(_fit, chooses=True))
+AS_DEFAULT = replace(MODEL, check=partial(_check, chooses=True), fit=partial(_fit, chooses=True))

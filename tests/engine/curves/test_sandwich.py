@@ -57,7 +57,7 @@ def test_a_lone_value_is_as_uncertain_as_one_subject():
 def test_the_average_information_finds_the_same_maximum(monkeypatch):
     values, times = growth(14, 18, seed=3)
     fast = engine.fit(values, times)
-    monkeypatch.setattr(working_covariance, "_MOST_EXACT_TIMES", 99)
+    monkeypatch.setattr(working_covariance, "MOST_EXACT_TIMES", 99)
     exact = engine.fit(values, times)
     assert 0 < exact.loglik - fast.loglik < 0.02
     for name in ("fitted", "se"):

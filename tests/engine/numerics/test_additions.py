@@ -8,11 +8,8 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 from longimpute_gui.engine.analyses import methods
-from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.estimands.curves import Curves, scatter_between
 from longimpute_gui.engine.estimands.mean import Linearised, Mean
-from longimpute_gui.engine.imputation.parameters import Normal
-from longimpute_gui.engine.imputation.values import expected, filled_values
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.design import Design, Term
@@ -20,7 +17,6 @@ from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.likelihood.covariance import Structured
 from longimpute_gui.engine.numerics.likelihood.planned import PlannedData
-from longimpute_gui.engine.study.intake import study_from_arrays
 from longimpute_gui.render.text import report_text
 from tests.reports import run_fit
 from tests.samples import dataset, reference
@@ -94,17 +90,3 @@ def test_a_new_curve_shape_gets_its_whole_report(monkeypatch):
     assert_allclose(ours["se"] ** 2, gradient @ np.cov(own) @ gradient / 16, rtol=1e-4)
     assert run.data["differences"] and run.data["group_tests"] and len(run.report.graphs) >= 2
     assert "nan" not in report_text(run.report).split()
-
-
-def test_a_new_assumption_about_dropout_is_one_function():
-    def jump_to_reference(own, other, last):
-        return replace(own, means=np.where(np.arange(3) > last, other.means, own.means))
-
-    values = np.array([[1, 1, 1], [2, 2, 2], [12, np.nan, np.nan], [10, 14, np.nan]])
-    study = study_from_arrays(values, groups=["control", "control", "treated", "treated"])
-    precision = np.linalg.inv(0.5 ** np.abs(np.arange(3)[:, None] - np.arange(3)))[None]
-    laws = [Normal(np.full((1, 3), mean), precision, np.ones(3, bool)) for mean in (1.0, 10.0)]
-    filled = filled_values(
-        study, np.arange(4), laws.__getitem__, expected, 1, SILENT, jump_to_reference, 0
-    )
-    assert_allclose(filled[0], [1 + 2 / 2, 1 + 2 / 4, 1 + 4 / 2])

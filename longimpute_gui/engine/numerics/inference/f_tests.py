@@ -8,7 +8,12 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.numerics.inference import distributions
-from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart, covariance_in
+from longimpute_gui.engine.numerics.inference.variability import (
+    DeltaMethod,
+    Variability,
+    Wishart,
+    covariance_in,
+)
 from longimpute_gui.engine.numerics.linear import SINGULAR
 
 # With fewer denominator df than this, or than its numerator has, an approximate Wald test

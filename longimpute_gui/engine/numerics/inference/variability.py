@@ -8,7 +8,7 @@ A matrix over all groups' parameters is held as its diagonal blocks, each for on
 several. `weights` are contrasts × groups, and `gradients` are groups × functions × parameters.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -104,4 +104,6 @@ class DeltaMethod:
 
     def mapped(self, matrix: Floats) -> "DeltaMethod":
         """Of these combinations of a single block's parameters."""
-        return replace(self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T)
+        return replace(
+            self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T
+        )

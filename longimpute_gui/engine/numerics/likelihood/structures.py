@@ -72,7 +72,9 @@ class Family:
         if not self.heterogeneous:
             return self.correlations(parameters, times)
         sds = np.exp(np.append(0, parameters[: len(times) - 1]))
-        return np.asarray(np.outer(sds, sds) * self.correlations(parameters[len(times) - 1 :], times))
+        return np.asarray(
+            np.outer(sds, sds) * self.correlations(parameters[len(times) - 1 :], times)
+        )
 
     def start(self, covariance: Floats, times: Floats) -> Floats:
         sds = np.sqrt(np.diag(covariance))
