@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.adjustment import Adjustment
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean, SlopedMean
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.support import Reach, Support
+from longimpute_gui.engine.study.support import Reach, Support, common
 
 Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
 _NOTHING = Findings()
@@ -56,6 +57,8 @@ class Curves:
     # Gives subjects × orthonormal coefficients, with NaN for those left out. Only a report asks.
     subject_coefficients: Callable[[], Floats] | None = None
     subjects_fitted: str = ""  # how, for the title of their table
+    anchor: float | None = None  # a baseline's time, at which all groups are set alike
+    adjustment: Adjustment | None = None
 
     @property
     def polynomial(self) -> PolynomialMean | None:
@@ -110,6 +113,16 @@ class Curves:
         assert self.polynomial is not None
         nowhere = np.full(len(rows), np.nan)
         return self._grid(self.polynomial.combined(self.estimates.values, rows), nowhere, nowhere)
+
+    def combinations(self, rows: Floats) -> Grid:
+        """Of each group's parameters."""
+        gradients, nowhere = np.tile(rows, (len(self.groups), 1, 1)), np.full(len(rows), np.nan)
+        return self._grid(Linearised(self.estimates.values @ rows.T, gradients), nowhere, nowhere)
+
+    def compared_times(self, among: Mask | None = None) -> Floats:
+        """Those that these groups, or all, support and are free to differ at."""
+        times = common(self.support, among).times
+        return np.asarray(times[times != self.anchor])
 
     def terms_from(self, degree: int) -> Grid:
         assert self.polynomial is not None

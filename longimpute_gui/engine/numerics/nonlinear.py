@@ -126,7 +126,7 @@ def least_squares(
         first, last = (f.reduce(own, axis=1, keepdims=True) for f in (np.fmin, np.fmax))
         with np.errstate(all="ignore"):
             series = _Series.of(equation, (own - first) / (last - first), values[chosen])
-            c = Coefficients.of(_descend(series, _best_start(series)))
+            c = Coefficients.of(_best_of_two(series))
             found[chosen] = np.hstack(
                 [c.floor, c.height, c.rate / (last - first), first + c.midpoint * (last - first)]
             )
@@ -188,15 +188,22 @@ def _starts(form: Form) -> Floats:
     return np.column_stack([np.zeros((rates.size, 2)), rates.ravel(), midpoints.ravel()])
 
 
-def _best_start(series: _Series) -> tuple[Floats, Floats]:
-    candidates, squares = series.solved(_starts(series.equation.form)[None], series.values)
-    far = np.abs(candidates[..., 1]) > ENDLESS * series.spread[..., 0]
-    best = np.arange(len(squares)), np.argmin(np.where(far, np.inf, squares), axis=1)
-    return candidates[best], squares[best]
+def _best_of_two(series: _Series) -> Floats:
+    """From the best start; and lest that end in a step between two times, from a gentler one."""
+    starts, count = _starts(series.equation.form), len(series.values)
+    candidates, squares = series.solved(starts[None], series.values)
+    squares[np.abs(candidates[..., 1]) > ENDLESS * series.spread[..., 0]] = np.inf
+    steepness, first = np.abs(starts[:, 2]), squares.argmin(axis=1)
+    is_gentler = steepness <= np.maximum(steepness[first, None] / 4, steepness.min())
+    second = np.where(is_gentler, squares, np.inf).argmin(axis=1)
+    chosen = np.tile(np.arange(count), 2), np.concatenate([first, second])
+    best, least = _descend(series.only(chosen[0]), candidates[chosen], squares[chosen])
+    return np.where((least[count:] < least[:count])[:, None], best[count:], best[:count])
 
 
-def _descend(everything: _Series, start: tuple[Floats, Floats]) -> Floats:
-    equation, (best, least) = everything.equation, start
+def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, Floats]:
+    """Improves the coefficients and their sums of squares, in place."""
+    equation = everything.equation
     best[np.isinf(least)] = np.nan
     rows, damping = np.flatnonzero(np.isfinite(least)), np.full(len(best), 1e-3)
     for _ in range(_MOST_STEPS):
@@ -223,4 +230,4 @@ def _descend(everything: _Series, start: tuple[Floats, Floats]) -> Floats:
         damping[rows] = np.maximum(damping[rows] * np.where(better, 0.1, 10), 1e-13)
         ran_off = np.abs(best[rows, 1]) > 3 * ENDLESS * series.spread[:, 0, 0]
         rows = rows[~(is_done | ran_off | (damping[rows] > 1e4))]
-    return best
+    return best, least

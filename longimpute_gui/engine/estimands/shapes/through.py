@@ -22,7 +22,8 @@ from longimpute_gui.engine.study.study import Study
 
 _MOST_OWN_TIMES = 41
 _BENDS = 6  # smooth patterns in the residuals that are tested
-_TRIFLE = 1 / 30  # of the means' range
+# As shares of the means' range. A wrong shape shows in the first bends, and a season in later ones.
+_TRIFLES = {2: 1 / 30, _BENDS: 1 / 10}
 _ALPHA = 0.05
 
 
@@ -107,7 +108,10 @@ class ShapedMean(SlopedMean):
         noise = 1e-9 * (spread := np.fmax.reduce(fit.values, 1) - np.fmin.reduce(fit.values, 1))
         p = replace(errors, estimate=sizes, se=np.maximum(errors.se, noise[:, None])).p
         is_sure = (p * bends.any(axis=2).sum() < _ALPHA).any(axis=1) & self.drawn
-        is_large = np.abs(sizes[:, None] @ bends).max(axis=(1, 2)) > _TRIFLE * spread
+        is_large = np.zeros_like(is_sure)
+        for count, trifle in _TRIFLES.items():
+            smooth = sizes[:, None, :count] @ bends[:, :count]
+            is_large |= np.abs(smooth).max(axis=(1, 2)) > trifle * spread
         return np.where((is_sure & is_large)[:, None], residuals, 0.0)
 
 

@@ -8,7 +8,7 @@ A matrix over all groups' parameters is held as its diagonal blocks, each for on
 several. `weights` are contrasts × groups, and `gradients` are groups × functions × parameters.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -92,6 +92,7 @@ class DeltaMethod:
 
     blocks: Floats
     errors: Floats  # blocks × axes × …: V's change per standard error along independent axes
+    as_published: bool = False  # Kenward and Roger's F is wanted wherever it is defined
 
     def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
         relative = ratio(variances_in(self.errors, weights, gradients), variances, 0.0)
@@ -100,3 +101,9 @@ class DeltaMethod:
     def moments(self, contrast: Floats) -> tuple[float, float]:
         changes = covariance_in(self.errors, contrast)
         return float(np.sum(np.linalg.trace(changes) ** 2)), float(np.vdot(changes, changes))
+
+    def mapped(self, matrix: Floats) -> "DeltaMethod":
+        """Of these combinations of a single block's parameters."""
+        return replace(
+            self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T
+        )

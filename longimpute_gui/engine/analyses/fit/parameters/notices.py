@@ -163,7 +163,7 @@ def _misfit(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     text = (
         f"The {fit.shape.mention} misses the means{_in(fitted, groups)}, so its parameters may "
         f"mislead. At time {fit.times[place]:.4g}"
-        f"{fitted.study.in_group(int(place[0])) * (groups.sum() > 1)} it gives {curve} where the "
+        f"{fitted.study.in_group(int(place[0])) * bool(groups.sum() > 1)} it gives {curve} where the "
         f"mean is {value}. "
     )
     text += "No other shape follows them." if best is None else f"The {best.mention} follows them."

@@ -125,5 +125,12 @@ def public_parameters(fitted: Fitted, results: list[Result]) -> Iterator[Paramet
             numbers[~np.isfinite(figures).T] = None
             is_ratio = result.is_ratio and who.compares
             for k in np.flatnonzero(result.rows(who)).tolist():
-                row: list[Any] = [name, who.groups[k] or None, who.versus[k], *numbers[k], is_ratio, at]
+                row: list[Any] = [
+                    name,
+                    who.groups[k] or None,
+                    who.versus[k],
+                    *numbers[k],
+                    is_ratio,
+                    at,
+                ]
                 yield Parameter(*row)

@@ -58,7 +58,7 @@ def is_wanted(fitted: Fitted) -> bool:
 
 
 def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
-    study, working = fitted.study, fitted.scale.forward(fitted.study.values)
+    study, working = fitted.study, fitted.datasets.study.values
     times = np.where(study.observed, study.times, np.nan)
     order, rows = np.argsort(times, axis=1), np.arange(study.subject_count)[:, None]
     times, values = times[rows, order], study.values[rows, order]
@@ -98,7 +98,9 @@ def _judged(fit: SeriesFit) -> tuple[SeriesFit, Mask]:
         course = np.sqrt(np.nansum((fit.curve - centre[:, None]) ** 2, axis=1))
         t = ratio(course, sd * np.sqrt(fit.equation.size - 1))
         ses = sd[:, None] * np.linalg.norm(fit.level_rows @ fit.influence, axis=2)
-        fit = replace(fit.failing(t_p_value(t, np.maximum(df, 1)) > 0.05, Failure.FLAT), level_ses=ses)
+        fit = replace(
+            fit.failing(t_p_value(t, np.maximum(df, 1)) > 0.05, Failure.FLAT), level_ses=ses
+        )
     share = ratio(sd, np.fmax.reduce(fit.values, axis=1) - np.fmin.reduce(fit.values, axis=1), 0.0)
     if not (fitted := ~fit.failed()).any():
         return fit, fitted
@@ -112,9 +114,13 @@ def _area_and_peak(study: Study, times: Floats, values: Floats) -> dict[Measure,
     top = np.arange(len(values)), np.nan_to_num(values, nan=-np.inf).argmax(axis=1)
     trapezoids = "under the straight lines from the subject's first value to its last"
     return {
-        Measure("area", "Area", Unit.AREA, trapezoids): np.where(study.value_counts > 1, area, np.nan),
+        Measure("area", "Area", Unit.AREA, trapezoids): np.where(
+            study.value_counts > 1, area, np.nan
+        ),
         Measure("highest", "Highest value", Unit.VALUE, "as measured"): values[top],
-        Measure("highest_time", "Time of the highest", Unit.TIME, "the first, in a tie"): times[top],
+        Measure("highest_time", "Time of the highest", Unit.TIME, "the first, in a tie"): times[
+            top
+        ],
     }
 
 
@@ -124,7 +130,9 @@ def _peak_velocity(
     rows, starts = np.arange(len(times))[:, None], np.arange(times.shape[1])
     ends = starts + gaps_per_span(study.value_counts - 1)[:, None]
     is_span, ends = ends < study.value_counts[:, None], np.minimum(ends, starts[-1])
-    rates = np.where(is_span, ratio(working[rows, ends] - working, times[rows, ends] - times), np.nan)
+    rates = np.where(
+        is_span, ratio(working[rows, ends] - working, times[rows, ends] - times), np.nan
+    )
     top = np.nan_to_num(rates * direction(rates)[:, None], nan=-np.inf).argmax(axis=1)
     is_inside, place = (top > 0) & (top < is_span.sum(axis=1) - 1), (rows[:, 0], top)
     middles = np.where(is_inside, (times + times[rows, ends])[place] / 2, np.nan)
@@ -159,8 +167,8 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
     fields = [numbers(titled(measure, study), column) for measure, column in own.columns.items()]
     defined = [each for each in own.columns if each.name in ("area", "max_rate")]
     note = (
-        "From each subject's observed values alone. The mean of these parameters is not the average "
-        "curve's parameter: subjects that grow at different times make an average that is flatter "
+        "From each subject's observed values alone. The mean of these parameters is not the "
+        "average curve's: subjects that grow at different times make an average that is flatter "
         "than any of them. An empty cell is unknown. "
     ) + " ".join(f"{each.label}: {each.definition}." for each in defined)
     table = Table(TITLE, (*labels, *fields, texts("Doubt", own.remarks)), note, len(labels))
