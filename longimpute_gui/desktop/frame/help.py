@@ -34,6 +34,7 @@ PAGES = {
     "files": "Files",
     "choosing": "Choosing a method",
     "results": "Reading the results",
+    "curves": "Rates, lags and doubling times",
     "diagnostics": "Diagnostics",
     "graphs-and-reports": "Graphs and reports",
     "methods": "The methods",

@@ -177,7 +177,7 @@ class _Series(NamedTuple):
     def squares(self, candidates: Floats, unit: Floats) -> Floats:
         c = Coefficients.of(candidates)
         residuals = self.equation.working(c.floor + c.height * unit) - self.values
-        total = (residuals**2 @ self.seen.mT)[..., 0]
+        total = (np.where(self.seen, residuals, 0) ** 2).sum(axis=-1)
         positive = c.rate if self.equation.form.falls_by_height else c.height
         allowed = ((positive > 0) & (np.abs(c.rate) < _STEEPEST))[..., 0]
         return np.where(allowed & np.isfinite(total), total, np.inf)
@@ -205,13 +205,16 @@ def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, 
     """Improves the coefficients and their sums of squares, in place."""
     equation = everything.equation
     best[np.isinf(least)] = np.nan
+    # Logarithms still tell curves apart whose plateaus are orders of magnitude away.
+    farthest = 3 * ENDLESS if equation.log_offset is None else 1e12
     rows, damping = np.flatnonzero(np.isfinite(least)), np.full(len(best), 1e-3)
     for _ in range(_MOST_STEPS):
         if not len(rows):
             break
         series, now = everything.only(rows), best[rows, None]
         curve, jacobian = equation.at(Coefficients.of(now), series.times)
-        jacobian = jacobian * series.seen[..., None]
+        curve = np.where(series.seen, curve, series.values)
+        jacobian = np.where(series.seen[..., None], jacobian, 0)
         lengths = np.sqrt((jacobian**2).sum(axis=-2))
         scales = np.where(lengths > 1e-150, 1 / lengths, 0.0)
         jacobian = np.nan_to_num(jacobian * scales[..., None, :])
@@ -228,6 +231,6 @@ def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, 
         better = squares[:, 0] < least[rows]
         best[rows[better]], least[rows[better]] = trial[better, 0], squares[better, 0]
         damping[rows] = np.maximum(damping[rows] * np.where(better, 0.1, 10), 1e-13)
-        ran_off = np.abs(best[rows, 1]) > 3 * ENDLESS * series.spread[:, 0, 0]
+        ran_off = np.abs(best[rows, 1]) > farthest * series.spread[:, 0, 0]
         rows = rows[~(is_done | ran_off | (damping[rows] > 1e4))]
     return best, least

@@ -160,11 +160,11 @@ def _misfit(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
         rounded(float(fit.equation.natural(a[place])), 3) for a in (fit.curve, fit.values)
     )
     best, remedy = _better(fitted, mean)
+    worst = fitted.study.in_group(int(place[0])) if groups.sum() > 1 else ""
     text = (
         f"The {fit.shape.mention} misses the means{_in(fitted, groups)}, so its parameters may "
-        f"mislead. At time {fit.times[place]:.4g}"
-        f"{fitted.study.in_group(int(place[0])) * bool(groups.sum() > 1)} it gives {curve} where the "
-        f"mean is {value}. "
+        f"mislead. At time {fit.times[place]:.4g}{worst} it gives {curve} where the mean is "
+        f"{value}. "
     )
     text += "No other shape follows them." if best is None else f"The {best.mention} follows them."
     yield Notice(text, warning=True, remedy=remedy)
