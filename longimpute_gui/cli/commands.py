@@ -37,7 +37,8 @@ from longimpute_gui.files.read.read_options import GROUP_COLUMN, READ_OPTIONS, A
 from longimpute_gui.files.read.reading import Reading, read_data
 from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
-from longimpute_gui.render.graph_style import EXPORT_OPTIONS
+from longimpute_gui.render.graph_plots import with_chosen_plot
+from longimpute_gui.render.graph_style import EXPORT_OPTIONS, PLOT
 from longimpute_gui.render.text import report_text
 
 
@@ -62,7 +63,7 @@ def _is_project(path: Path | None) -> bool:
 def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]:
     notices = []
     if not outputs.graph and not (outputs.report and outputs.report.suffix.lower() != ".txt"):
-        drawing = invocation.given((flags.FIGURE, *flags.DRAWING))
+        drawing = invocation.given((flags.FIGURE, PLOT, *flags.DRAWING))
         notices += without_effect(drawing, "no graph was drawn (--graph)")
     elif not outputs.graph:
         notices += without_effect(
@@ -148,11 +149,15 @@ def _analyse(
         if stacked and settings[SPSS] and not _is_project(outputs.data):
             lost.append(Notice(SPLIT_IN_SPSS))
     result = replace(result, report=_with_notices(result.report, lost))
-    files = outputs.rendered(result.report, project.graph_settings)
+    looks = outputs.looks(result.report, project.graph_settings)
+    files = outputs.rendered(result.report, looks)
     if outputs.data:
         _write_data(outputs.data, project, settings, result)
     write_all(files)
-    say(_json_text(result.data, lost) if settings[flags.JSON] else report_text(result.report))
+    if settings[flags.JSON]:
+        say(_json_text(result.data, lost))
+    else:
+        say(report_text(with_chosen_plot(result.report, looks), looks))
 
 
 def _losses(path: Path, project: Project, settings: Settings) -> list[Notice]:

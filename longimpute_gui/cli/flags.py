@@ -24,7 +24,7 @@ from longimpute_gui.files.project import project_file
 from longimpute_gui.files.read.read_options import READ_OPTIONS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, WRITE_SUFFIXES
 from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
-from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS
+from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS, PLOT
 
 Options = tuple[Option[Any], ...]
 
@@ -70,6 +70,7 @@ class Subcommand:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
         results: Options = (REPORT, GRAPH, FIGURE) if self.task else ()
+        results += (PLOT,) if self.task is Task.FIT else ()
         analysis: Options = ()
         if self.task:
             analysis = (*(each.option for each in selectors_of(self.task)), *all_options(self.task))

@@ -13,8 +13,10 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.engine.report.charts import Graph, PlotKind
 from longimpute_gui.files.safe_write import same_file, write_safely
 from longimpute_gui.render import graph_export, graph_style
+from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Outputs:
     report: Path | None
     graph: Path | None
     figure: int  # counted from 1, as in the report
+    plot: str | None  # None leaves a project its own
     drawing: Settings
 
     @classmethod
@@ -37,33 +40,54 @@ class Outputs:
         }
         _require_distinct(source, {flag: path for flag, path in paths.items() if path})
         data, report, graph = paths.values()
-        drawing = graph_style.checked(settings)
+        drawing = graph_style.checked(settings.only(flags.DRAWING))
         if graph and graph.suffix.lower() not in graph_export.VECTOR_SUFFIXES:
             graph_export.pixel_size(drawing)
         needs_qt = report is not None and report.suffix.lower() == ".pdf"
         if needs_qt and (message := missing_libraries_message(needs_display=False)):
             raise DataProblem(message + "\n", "Or save the report as .html or .docx.")
-        return cls(data, report, graph, settings[flags.FIGURE], drawing)
+        # A figure's number means the same whichever plot a project was saved with.
+        is_given = {graph_style.PLOT.name, flags.FIGURE.name} & settings.values.keys()
+        plot = settings[graph_style.PLOT] if is_given else None
+        return cls(data, report, graph, settings[flags.FIGURE], plot, drawing)
 
-    def rendered(self, report: Report, saved: Mapping[str, Settings]) -> dict[Path, bytes]:
-        """The report and the graph. `saved` is a project's graph settings; flags go before them."""
-        looks = dict(saved)
-        files = {}
-        if self.graph or (self.drawing.values and report.graphs):
-            if self.figure > len(report.graphs):
+    def looks(self, report: Report, saved: Mapping[str, Settings]) -> dict[str, Settings]:
+        """`saved` is a project's graph settings. Flags go before them."""
+        looks, shared = dict(saved), saved.get(graph_style.SHARED_KEY, Settings())
+        if self.plot is not None:
+            if self.plot == PlotKind.DIFFERENCE and self.plot not in plots_of(report.graphs):
                 raise DataProblem(
-                    f"This report has {counted(len(report.graphs), 'figure')}, so there is no "
-                    f"figure {self.figure} to draw.",
-                    "Choose another (--figure)." if report.graphs else "Leave out --graph.",
+                    "This analysis has one group, so there is no difference to plot.",
+                    "Choose another plot (--plot).",
                 )
-            graph = report.graphs[self.figure - 1]
+            looks[graph_style.SHARED_KEY] = shared.with_value(graph_style.PLOT, self.plot)
+        if self.graph or (self.drawing.values and report.graphs):
+            graph = self._chosen(report, looks)
             own = saved.get(graph.key, Settings())
             looks[graph.key] = look = Settings({**own.values, **self.drawing.values})
-            if self.graph:
-                files[self.graph] = graph_export.graph_bytes(graph, self.graph.suffix, look)
+            if look[graph_style.Y_LOG]:
+                graph_style.require_log_axis(graph, look)
+        return looks
+
+    def rendered(self, report: Report, looks: Mapping[str, Settings]) -> dict[Path, bytes]:
+        """The report and the graph."""
+        files = {}
+        if self.graph:
+            graph = self._chosen(report, looks)
+            look = graph_style.settings_for(graph, looks)
+            files[self.graph] = graph_export.graph_bytes(graph, self.graph.suffix, look)
         if self.report:
             files[self.report] = report_bytes(report, self.report.suffix, looks)
         return files
+
+    def _chosen(self, report: Report, looks: Mapping[str, Settings]) -> Graph:
+        if self.figure > len(report.graphs):
+            raise DataProblem(
+                f"This report has {counted(len(report.graphs), 'figure')}, so there is no "
+                f"figure {self.figure} to draw.",
+                "Choose another (--figure)." if report.graphs else "Leave out --graph.",
+            )
+        return chosen_graphs(report.graphs, looks)[self.figure - 1]
 
 
 def write_all(files: Mapping[Path, bytes]) -> None:

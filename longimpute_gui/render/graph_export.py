@@ -8,7 +8,15 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Graph, Panels
-from longimpute_gui.render.graph_style import DPI, HEIGHT, TITLE_PART, WIDTH, checked, with_part
+from longimpute_gui.render.graph_style import (
+    DPI,
+    HEIGHT,
+    TITLE_PART,
+    WIDTH,
+    checked,
+    settings_for,
+    with_part,
+)
 
 MM_PER_INCH = 25.4
 CROWD_DPI = 300  # in a drawing, of the picture that stands in for thousands of points
@@ -67,6 +75,6 @@ def pixel_size(settings: Settings) -> tuple[int, int]:
 def figure_settings(graph: Graph, graph_settings: Mapping[str, Settings], width: float) -> Settings:
     """For a figure in a report: as wide as the text, in mm, with its title left to the caption."""
     tall = isinstance(graph, Panels) and len(graph.charts) > 8
-    own = with_part(graph_settings.get(graph.key, Settings()), TITLE_PART, visible=False)
+    own = with_part(settings_for(graph, graph_settings), TITLE_PART, visible=False)
     sized = own.with_value(WIDTH, width).with_value(HEIGHT, width * (0.85 if tall else 0.58))
     return sized.with_value(DPI, DPI.default)

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Block, Notice, Report, Table
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
-from longimpute_gui.render.graph_style import TITLE
+from longimpute_gui.render.graph_caption import caption_of
+from longimpute_gui.render.graph_style import settings_for
 
 # XML cannot hold these, and no font draws them.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -29,9 +30,7 @@ def labelled(report: Report) -> Iterator[tuple[Block, str]]:
 
 
 def figure_caption(graph: Graph, graph_settings: Mapping[str, Settings]) -> str:
-    title = graph_settings.get(graph.key, Settings())[TITLE] or graph.title
-    stop = "" if title.endswith((".", "?", "!")) else "."
-    return f"{title}{stop} {graph.caption}".strip()
+    return caption_of(graph, settings_for(graph, graph_settings))
 
 
 def unbroken(sentence: str) -> str:

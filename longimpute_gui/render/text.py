@@ -2,9 +2,11 @@
 
 import textwrap
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import zip_longest
+from types import MappingProxyType
 
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import (
     Block,
     Command,
@@ -22,13 +24,15 @@ _TABLE_WIDTH = 100
 _GAP = 2
 
 
-def report_text(report: Report) -> str:
+def report_text(
+    report: Report, graph_settings: Mapping[str, Settings] = MappingProxyType({})
+) -> str:
     pieces = [_ruled(report.title, "=")]
-    pieces += [_block(block, label) for block, label in labelled(report)]
+    pieces += [_block(block, label, graph_settings) for block, label in labelled(report)]
     return printable("\n\n".join(pieces)) + "\n"
 
 
-def _block(block: Block, label: str) -> str:
+def _block(block: Block, label: str, graph_settings: Mapping[str, Settings]) -> str:
     match block:
         case Heading():
             return "\n" + _ruled(block.text, "-")
@@ -40,7 +44,7 @@ def _block(block: Block, label: str) -> str:
             return _prose(f"{label} {block.text}")
         case Table():
             return _table(block, f"{label} {block.title}")
-    return _prose(f"[{label} {figure_caption(block, {})}]")
+    return _prose(f"[{label} {figure_caption(block, graph_settings)}]")
 
 
 def _ruled(text: str, rule: str) -> str:

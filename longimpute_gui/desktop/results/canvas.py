@@ -22,6 +22,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.figure.look import PAPER, Surface
+from longimpute_gui.render.graph_caption import caption_of
 
 _DPI, _LEAST_DPI = 100, 76
 _ROOMY_HEIGHT = 270
@@ -39,6 +40,7 @@ _ZOOM_KEYS = {Qt.Key.Key_Plus.value: 1, Qt.Key.Key_Equal.value: 1, Qt.Key.Key_Mi
 class GraphCanvas(FigureCanvasQTAgg):
     cells_chosen = Signal(object)
     copy_requested = Signal()
+    edit_requested = Signal(object)  # a Target
 
     def __init__(self) -> None:
         self.drawing: Drawing | None = None
@@ -57,7 +59,7 @@ class GraphCanvas(FigureCanvasQTAgg):
         self.drawing = Drawing(self.figure, *self._shown)
         self.drawing.zoomed = zoomed
         self.setAccessibleDescription(
-            f"{graph.title}. {graph.caption} Plus and minus zoom, the arrows pan, Home resets."
+            f"{caption_of(graph, settings)} Plus and minus zoom, the arrows pan, Home resets."
         )
         self.highlight(self._highlighted)
 
@@ -124,8 +126,13 @@ class GraphCanvas(FigureCanvasQTAgg):
             self._pressed_at, self._dragging = event.position(), False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.drawing is not None and self.drawing.map is not None:
+        if self.drawing is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        pixel = self._pixel(event.position())
+        if self.drawing.map is not None and self.drawing.panel_at(pixel) is not None:
             self.mousePressEvent(event)
+        elif (target := self.drawing.target_at(pixel)) is not None:
+            self.edit_requested.emit(target)
         else:
             self.reset_zoom()
 

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.html import report_html
 from longimpute_gui.render.text import report_text
 
@@ -26,9 +27,10 @@ def report_bytes(
     graph_settings: Mapping[str, Settings] = MappingProxyType({}),
     progress: Progress = SILENT,
 ) -> bytes:
+    report = with_chosen_plot(report, graph_settings)
     match suffix.lower():
         case ".txt":
-            return report_text(report).encode()
+            return report_text(report, graph_settings).encode()
         case ".html":
             return report_html(report, graph_settings).encode()
         case ".docx":

@@ -1,16 +1,28 @@
-"""The bar above the graph: which graph, and which of its parts."""
+"""The bar above the graph: which graph, which of its parts, and what to do with it."""
 
 from collections.abc import Collection, Sequence
 
-from PySide6.QtCore import QSignalBlocker, QSize, Signal
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from longimpute_gui.desktop.common.widgets import tooltip
-from longimpute_gui.engine.report.charts import Feature, Graph
-from longimpute_gui.render.graph_style import PARTS
+from longimpute_gui.desktop.results.actions import tool_button
+from longimpute_gui.engine.report.charts import Feature, Graph, PlotKind
+from longimpute_gui.render.graph_style import LOG_PART, PARTS, PLOT
 
 _GAP = 8
+_LINE_GAP = 2
+_WIDEST_CHOOSER = 340
+_PLOT_HINTS = {
+    PlotKind.CURVE: "The fitted average growth curve, with its band",
+    PlotKind.MEAN_SEM: "The observed means with their standard errors, joined by lines",
+    PlotKind.MEAN_SD: "The observed means with their standard deviations, joined by lines",
+    PlotKind.SUBJECTS: "Every subject, in a panel per group",
+    PlotKind.DIFFERENCE: "The difference from the control, or between each pair of groups",
+}
+
+_Item = tuple[QWidget, int]  # with the gap after it
 
 
 def part_switch(part: str) -> QCheckBox:
@@ -23,30 +35,41 @@ def part_switch(part: str) -> QCheckBox:
 
 
 class GraphBar(QWidget):
-    """The switches stand beside the chooser, or under it where the bar is narrow."""
+    """Its controls flow into as few lines as its width allows."""
 
+    plot_chosen = Signal(str)
     switched = Signal(str, bool)  # the part, and whether it is to show
 
     def __init__(self) -> None:
         super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.plots = {PlotKind(kind): self._plot_button(kind, name) for kind, name in PLOT.choices}
         self.chooser = QComboBox(self)
         self.chooser.setAccessibleName("Which graph")
         self.chooser.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
-        self.chooser.setMinimumContentsLength(18)
+        self.chooser.setMinimumContentsLength(7)
         self.chooser.setMaxVisibleItems(20)
-        self.switches = {f.value: part_switch(f.value) for f in Feature if f in PARTS}
+        self._before_switches: QWidget = self.chooser
+        self._buttons = QWidget(self)
+        self._button_row = QHBoxLayout(self._buttons)
+        self._button_row.setContentsMargins(0, 0, 0, 0)
+        self._button_row.setSpacing(2)
+        parts = [*(feature.value for feature in Feature if feature in PARTS), LOG_PART]
+        self.switches = {part: part_switch(part) for part in parts}
         for switch in self.switches.values():
             switch.setParent(self)
             switch.clicked.connect(self._announce)
-        self._offered: list[QCheckBox] = []
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setHorizontalSpacing(_GAP)
-        self._grid.setVerticalSpacing(2)
-        self._grid.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
         self.show_parts((), ())
+
+    def add_button(self, action: QAction) -> None:
+        button = tool_button(action)
+        button.setAutoRaise(False)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._button_row.addWidget(button)
+        QWidget.setTabOrder(self._before_switches, button)
+        self._before_switches = button
 
     def list_graphs(self, graphs: Sequence[Graph]) -> None:
         """The first is chosen, with no signal."""
@@ -56,31 +79,71 @@ class GraphBar(QWidget):
         view = self.chooser.view()
         view.setMinimumWidth(min(640, view.sizeHintForColumn(0) + 32))
 
+    def show_plots(self, present: Collection[PlotKind], shown: PlotKind | None) -> None:
+        for kind, button in self.plots.items():
+            button.setVisible(kind in present)
+            button.setChecked(kind is shown)
+
     def show_parts(self, present: Collection[str], hidden: Collection[str]) -> None:
         for part, switch in self.switches.items():
             switch.setVisible(part in present)
             switch.setChecked(part not in hidden)
-        self._offered = [switch for part, switch in self.switches.items() if part in present]
         self._arrange()
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(self.chooser.minimumSizeHint().width(), self._grid.minimumSize().height())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
             self._arrange()
 
+    def _plot_button(self, kind: str, name: str) -> QToolButton:
+        button = QToolButton(self)
+        button.setText(name)
+        button.setObjectName(kind)
+        button.setCheckable(True)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        button.setAccessibleName(f"Plot: {name}")
+        button.setToolTip(tooltip(_PLOT_HINTS[PlotKind(kind)]))
+        button.clicked.connect(self._announce_plot)
+        return button
+
     def _arrange(self) -> None:
-        while self._grid.count():
-            self._grid.takeAt(0)
-        needed = sum(switch.sizeHint().width() + _GAP for switch in self._offered)
-        beside = needed + self.chooser.minimumSizeHint().width() <= self.width()
-        columns = max(1, len(self._offered) if needed <= self.width() else 3)
-        self._grid.addWidget(self.chooser, 0, 0, 1, 1 if beside else columns)
-        self._grid.setColumnStretch(0, int(beside))
-        for index, switch in enumerate(self._offered):
-            row, column = (0, 1 + index) if beside else (1 + index // columns, index % columns)
-            self._grid.addWidget(switch, row, column)
+        """The buttons stand at the right of the first line, or else after the switches."""
+        plots = [(button, 1) for button in self.plots.values() if not button.isHidden()]
+        switches = [(switch, _GAP) for switch in self.switches.values() if not switch.isHidden()]
+        first: list[_Item] = [*plots, (self.chooser, _GAP), (self._buttons, 0)]
+        if _width(first) <= self.width():
+            lines = [first, *self._wrapped(switches)]
+        else:
+            lines = self._wrapped(first[:-1]) + self._wrapped([*switches, first[-1]])
+        top = 0
+        for line in lines:
+            height = max(widget.sizeHint().height() for widget, _ in line)
+            left, spare = 0, max(0, self.width() - _width(line))
+            for widget, gap in line:
+                width = widget.sizeHint().width()
+                if widget is self.chooser:
+                    left += _GAP * bool(left)
+                    width += max(0, min(spare, _WIDEST_CHOOSER - width))
+                if widget is self._buttons:
+                    left = max(left, self.width() - width)
+                widget.setGeometry(left, top, width, height)
+                left += width + gap
+            top += height + _LINE_GAP
+        self.setFixedHeight(top - _LINE_GAP)
+
+    def _wrapped(self, items: Sequence[_Item]) -> list[list[_Item]]:
+        lines: list[list[_Item]] = []
+        for item in items:
+            if not lines or _width([*lines[-1], item]) > self.width():
+                lines.append([])
+            lines[-1].append(item)
+        return lines
 
     def _announce(self, visible: bool) -> None:
         self.switched.emit(self.sender().objectName(), visible)
+
+    def _announce_plot(self) -> None:
+        self.plot_chosen.emit(self.sender().objectName())
+
+
+def _width(line: Sequence[_Item]) -> int:
+    return sum(widget.sizeHint().width() + gap for widget, gap in line) + _GAP

@@ -7,20 +7,37 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QGridLayout,
     QPushButton,
+    QTabWidget,
+    QVBoxLayout,
     QWidget,
 )
 
 from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.results.graph_bar import part_switch
+from longimpute_gui.desktop.results.graph_groups import GroupStylesEditor
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.report.charts import CellMap, Graph
+from longimpute_gui.engine.report.charts import Counts, Graph
 from longimpute_gui.render import graph_style as style
+from longimpute_gui.render.graph_groups import group_styles, with_group_styles
 
-_WORDS: tuple[Option[Any], ...] = (style.TITLE, style.X_TITLE, style.Y_TITLE, style.LEGEND_TITLE)
-_LOOK = (style.LEGEND, style.PALETTE, style.FONT, style.FONT_SIZE)
+_GENERAL: tuple[Option[Any], ...] = (
+    *(style.TITLE, style.LEGEND, style.LEGEND_TITLE, style.COUNTS),
+    *(style.PALETTE, style.FONT, style.FONT_SIZE, style.TYPESET),
+)
+_AXES: tuple[Option[Any], ...] = (
+    *(style.X_TITLE, style.X_MIN, style.X_MAX, style.X_STEP),
+    *(style.Y_TITLE, style.Y_MIN, style.Y_MAX, style.Y_STEP),
+)
+_AXIS_PARTS = (style.LOG_PART, style.GRID_PART)
+_FIRST_FIELDS: dict[str, Option[Any]] = {
+    "title": style.TITLE,
+    "legend": style.LEGEND,
+    "x": style.X_TITLE,
+    "y": style.Y_TITLE,
+}
 
 Zoom = tuple[tuple[float, float], tuple[float, float]]
 
@@ -33,62 +50,113 @@ class GraphSettingsDialog(PreviewDialog):
         self._graph = graph
         self._base = settings
         self._zoomed = zoomed
-        self.form = OptionForm((*_WORDS, *_LOOK, *style.RANGE_OPTIONS), settings)
-        self.form.changed.connect(self.refresh)
-        own = {style.TITLE: graph.title, style.X_TITLE: graph.x_title, style.Y_TITLE: graph.y_title}
-        for option, text in own.items():
-            self.form.editor(option.name).setProperty("placeholderText", text)
-        is_map = any(isinstance(layer, CellMap) for layer in style.layers_of(graph))
-        for limit in style.RANGE_OPTIONS:
-            self.form.editor(limit.name).setEnabled(not is_map)
+        self.switches = {part: part_switch(part) for part in style.parts_of(graph)}
+        self.form, self.axes_form = OptionForm(_GENERAL, settings), OptionForm(_AXES, settings)
+        self.groups = GroupStylesEditor(style.series_of(graph))
         self.zoom_button = QPushButton("Take the ranges from the &zoom", autoDefault=False)
-        self.zoom_button.setEnabled(zoomed is not None and not is_map)
-        self.zoom_button.clicked.connect(self._take_zoom)
-
-        parts = [*style.features_of(graph), style.TITLE_PART, *[style.GRID_PART] * (not is_map)]
-        self.switches = {part: part_switch(part) for part in parts}
-        grid = QGridLayout()
-        for index, switch in enumerate(self.switches.values()):
-            switch.clicked.connect(self.refresh)
-            grid.addWidget(switch, *divmod(index, 3))
-        self.controls.addLayout(grid)
-        self.controls.addWidget(self.form)
-        self.controls.addWidget(self.zoom_button)
-        self.controls.addStretch()
-        self.form.setMinimumWidth(380)
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Settings")
+        self.tabs.setMinimumWidth(420)
+        general = [part for part in self.switches if part not in _AXIS_PARTS]
+        of_axes = [part for part in self.switches if part in _AXIS_PARTS]
+        self.tabs.addTab(self._page(general, self.form), "&Graph")
+        self.tabs.addTab(self._page(of_axes, self.axes_form, self.zoom_button), "&Axes")
+        self.tabs.addTab(self.groups, "G&roups")
+        self.controls.addWidget(self.tabs)
         self.reset_button = self.buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults)
         self.reset_button.setAutoDefault(False)
-        self.reset_button.clicked.connect(self._restore_defaults)
-        self.form.editor(style.TITLE.name).setFocus()
+        self._suit_graph()
+        self._connect()
         self._show(settings)
-        fit_screen(self, 1040, 540)
+        self.go_to(style.Target("title"))
+        fit_screen(self, 1080, 540)
+
+    def editor(self, option: Option[Any]) -> QWidget:
+        return (self.axes_form if option in _AXES else self.form).editor(option.name)
+
+    def go_to(self, target: style.Target) -> None:
+        if target.kind == "series":
+            self.tabs.setCurrentWidget(self.groups)
+            self.groups.select(target.series)
+            self.groups.colour.setFocus()
+        else:
+            option = _FIRST_FIELDS[target.kind]
+            self.tabs.setCurrentIndex(int(option in _AXES))
+            self.editor(option).setFocus()
 
     def settings(self) -> Settings:
-        kept = self._base.only((*style.EXPORT_OPTIONS, style.SHOW, style.HIDE))
-        settings = Settings({**kept.values, **self.form.settings().values})
-        hidden = style.hidden_parts(self._graph, settings)
+        kept = self._base.only((*style.EXPORT_OPTIONS, style.SHOW, style.HIDE, style.PLOT))
+        typed = {**self.form.settings().values, **self.axes_form.settings().values}
+        settings = with_group_styles(Settings({**kept.values, **typed}), self.groups.styles)
         for part, switch in self.switches.items():
-            if switch.isChecked() == (part in hidden):
-                settings = style.with_part(settings, part, switch.isChecked())
+            if part == style.LOG_PART and switch.isChecked():
+                style.require_log_axis(self._graph, settings)
+            if switch.isChecked() == (part in style.hidden_parts(self._graph, settings)):
+                settings = style.switched(self._graph, settings, part, switch.isChecked())
         return style.checked(settings)
+
+    def _page(self, parts: list[str], *widgets: QWidget) -> QWidget:
+        page, grid = QWidget(), QGridLayout()
+        layout = QVBoxLayout(page)
+        layout.addLayout(grid)
+        for index, part in enumerate(parts):
+            grid.addWidget(self.switches[part], *divmod(index, 3))
+        for widget in widgets:
+            layout.addWidget(widget)
+        layout.addStretch()
+        return page
+
+    def _suit_graph(self) -> None:
+        graph, is_map = self._graph, style.is_map(self._graph)
+        own = {style.TITLE: graph.title, style.X_TITLE: graph.x_title, style.Y_TITLE: graph.y_title}
+        for option, text in own.items():
+            self.editor(option).setProperty("placeholderText", text)
+        for scale in (*style.RANGE_OPTIONS, style.X_STEP, style.Y_STEP):
+            self.editor(scale).setEnabled(not is_map)
+        counted = any(isinstance(layer, Counts) for layer in style.layers_of(graph))
+        self.editor(style.COUNTS).setEnabled(counted)
+        self.zoom_button.setEnabled(self._zoomed is not None and not is_map)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.groups), not is_map)
+
+    def _connect(self) -> None:
+        self.editor(style.TITLE).textEdited.connect(self._show_title)  # type: ignore[attr-defined]
+        for changed in (self.form.changed, self.axes_form.changed, self.groups.changed):
+            changed.connect(self.refresh)
+        for switch in self.switches.values():
+            switch.clicked.connect(self.refresh)
+        self.zoom_button.clicked.connect(self._take_zoom)
+        self.reset_button.clicked.connect(self._restore_defaults)
 
     def _show(self, settings: Settings) -> None:
         self.form.set_settings(settings)
+        self.axes_form.set_settings(settings)
+        self.groups.show_styles(group_styles(settings))
         hidden = style.hidden_parts(self._graph, settings)
         for part, switch in self.switches.items():
             switch.setChecked(part not in hidden)
         self.refresh()
 
+    def _show_title(self, text: str) -> None:
+        """Whoever types a title wants to see it."""
+        if text:
+            self.switches[style.TITLE_PART].setChecked(True)
+            self.refresh()
+
     def _restore_defaults(self) -> None:
-        self._base = self._base.only(style.EXPORT_OPTIONS)
+        self._base = self._base.only((*style.EXPORT_OPTIONS, style.PLOT))
         self._show(self._base)
 
     def _take_zoom(self) -> None:
         limits = [
-            # To a hundredth of the span or finer, without a tail of meaningless digits.
-            round(limit, 2 - math.floor(math.log10(high - low)))
+            _shortened(limit, high - low)
             for low, high in self._zoomed or ()
             for limit in (low, high)
         ]
         for option, limit in zip(style.RANGE_OPTIONS, limits, strict=True):
-            self.form.editor(option.name).setProperty("text", exact(limit))
+            self.editor(option).setProperty("text", exact(limit))
+
+
+def _shortened(limit: float, span: float) -> float:
+    """To a hundredth of the span or finer. The start of a log axis may be far smaller than that."""
+    size = min(span, abs(limit)) if limit > 0 else span
+    return round(limit, 2 - math.floor(math.log10(size)))

@@ -1,16 +1,18 @@
-"""The graphs of one run: a chooser, quick switches, the canvas and its tools."""
+"""The graphs of one run: its plots, quick switches, the canvas and its tools."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QCursor, QGuiApplication
+from PySide6.QtWidgets import QHBoxLayout, QToolTip, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.results.actions import enable, make_action, tool_button
+from longimpute_gui.desktop.results.copying import copy_table
 from longimpute_gui.desktop.results.graph_bar import GraphBar
 from longimpute_gui.desktop.results.graph_settings import GraphSettingsDialog
 from longimpute_gui.desktop.work.document import Document
@@ -19,6 +21,9 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render import graph_style as style
+from longimpute_gui.render.graph_caption import caption_of
+from longimpute_gui.render.graph_numbers import numbers_of
+from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
 
 if TYPE_CHECKING:
     from longimpute_gui.desktop.results.canvas import GraphCanvas
@@ -32,21 +37,29 @@ class GraphView(QWidget):
         super().__init__()
         self.canvas: GraphCanvas | None = None  # made with the first graph, as matplotlib is slow
         self._document = document
-        self._graphs: Sequence[Graph] = ()
+        self._of_run: Sequence[Graph] = ()
+        self._graphs: Sequence[Graph] = ()  # as numbered, with the chosen plot first
         self._drawn_with = Settings()
         self._highlighted: Ints = np.empty(0, np.intp)
 
         bar = self._bar = GraphBar()
-        self.chooser, self.switches = bar.chooser, bar.switches
+        self.chooser, self.switches, self.plots = bar.chooser, bar.switches, bar.plots
         bar.chooser.currentIndexChanged.connect(self._draw)
+        bar.plot_chosen.connect(self.choose_plot)
         bar.switched.connect(self._switch)
         self.settings_action = make_action(
-            self, "Graph &settings…", "settings", "Titles, ranges, legend and colours", self._edit
+            self, "Graph &settings…", "settings", "Titles, axes, legend and groups", self._edit
         )
         self.zoom_actions = [
             make_action(self, "Zoom &in", "zoom_in", "Zoom in; drag to pan", self._zoom_in),
             make_action(self, "Zoom &out", "zoom_out", "Zoom out", self._zoom_out),
             make_action(self, "&Whole graph", "zoom_reset", "Show the whole graph", self._reset),
+        ]
+        self.copy_actions = [
+            make_action(self, "Copy c&aption", "report", "Copy the caption", self._copy_caption),
+            make_action(
+                self, "Copy n&umbers", "table", "Copy the numbers in the graph", self._copy_numbers
+            ),
         ]
         self.next_action = make_action(
             self, "&Next graph", "curve", "Show this run's next graph", self._next, "F7"
@@ -61,20 +74,21 @@ class GraphView(QWidget):
         return self._graphs[self.chooser.currentIndex()] if self._graphs else None
 
     def settings_of(self, graph: Graph) -> Settings:
-        try:
-            return style.checked(self._document.project.graph_settings.get(graph.key, Settings()))
-        except DataProblem:
-            return Settings()  # only a project file that was edited by hand gets here
+        return _sound(style.settings_for(graph, self.all_settings()))
 
     def all_settings(self) -> dict[str, Settings]:
-        return {graph.key: self.settings_of(graph) for graph in self._graphs}
+        return {key: _sound(each) for key, each in self._document.project.graph_settings.items()}
 
     def store_settings(self, label: str, graph: Graph, settings: Settings) -> None:
         """As an undo step, for every graph of this kind."""
-        project, settings = self._document.project, style.checked(settings)
-        if settings != self.settings_of(graph):
-            stored = {**project.graph_settings, graph.key: settings}
-            self._document.change(label, replace(project, graph_settings=stored))
+        if (settings := style.checked(settings)) != self.settings_of(graph):
+            stored = self._document.project.graph_settings
+            self._store(label, style.with_settings(stored, graph, settings))
+
+    def add_button(self, action: QAction) -> None:
+        """With its words above the graph, and in the graph's context menu."""
+        self.addAction(action)
+        self._bar.add_button(action)
 
     def add_tool(self, action: QAction) -> None:
         """Beside the graph, and in its context menu."""
@@ -84,11 +98,20 @@ class GraphView(QWidget):
         self._tools.insertWidget(self._tools.count() - 1, button)
 
     def show_graphs(self, graphs: Sequence[Graph]) -> None:
-        self._graphs = graphs
-        self._bar.list_graphs(graphs)
-        enable([self.settings_action, *self.zoom_actions], bool(graphs))
+        self._of_run = graphs
+        enable([self.settings_action, *self.zoom_actions, *self.copy_actions], bool(graphs))
         self.next_action.setEnabled(len(graphs) > 1)
-        self._draw()
+        self._list_graphs()
+
+    def choose_plot(self, kind: str) -> None:
+        """As the main figure of the project's fits."""
+        stored = self._document.project.graph_settings
+        shared = _sound(stored.get(style.SHARED_KEY, Settings()))
+        if shared[style.PLOT] != kind:
+            shared = shared.with_value(style.PLOT, kind).only(style.SHARED_OPTIONS)
+            self._store("Choose plot", {**stored, style.SHARED_KEY: shared})
+        self.chooser.setCurrentIndex(0)
+        self._show_plots()
 
     def highlight(self, sheet_rows: Ints) -> None:
         if not np.array_equal(sheet_rows, self._highlighted):
@@ -108,13 +131,22 @@ class GraphView(QWidget):
         self._middle = QHBoxLayout()
         self._middle.setSpacing(2)
         self._middle.addLayout(self._tools)
-        layout = QVBoxLayout(self)
+        layout = self._layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
         layout.addWidget(self._bar)
         layout.addLayout(self._middle, stretch=1)
-        for action in (*self.zoom_actions, self.settings_action):
+        self.add_button(self.settings_action)
+        for action in (*self.zoom_actions, *self.copy_actions):
             self.add_tool(action)
+
+    def _store(self, label: str, stored: Mapping[str, Settings]) -> None:
+        self._document.change(label, replace(self._document.project, graph_settings=stored))
+
+    def _list_graphs(self) -> None:
+        self._graphs = chosen_graphs(self._of_run, self.all_settings())
+        self._bar.list_graphs(self._graphs)
+        self._draw()
 
     def _draw(self) -> None:
         self._show_chosen(keep_zoom=False)
@@ -123,11 +155,19 @@ class GraphView(QWidget):
         if (graph := self.graph) is None:
             return
         self._drawn_with = settings = self.settings_of(graph)
-        self._bar.show_parts(style.features_of(graph), style.hidden_parts(graph, settings))
-        self.chooser.setToolTip(tooltip(f"{graph.title}. {graph.caption}"))
+        self._show_plots()
+        self.chooser.setToolTip(tooltip(caption_of(graph, settings)))
+        self.copy_actions[1].setEnabled(not style.is_map(graph))
         if self.canvas is None:
             self.canvas = self._new_canvas()
         self.canvas.show_graph(graph, settings, keep_zoom)
+
+    def _show_plots(self) -> None:
+        if (graph := self.graph) is not None:
+            plots = plots_of(self._of_run)
+            self._bar.show_plots(plots, next((k for k, g in plots.items() if g is graph), None))
+            self._bar.show_parts(style.parts_of(graph), style.hidden_parts(graph, self._drawn_with))
+            self._layout.activate()  # so that the graph is drawn once, at its final size
 
     def _new_canvas(self) -> "GraphCanvas":
         from longimpute_gui.desktop.results.canvas import GraphCanvas
@@ -135,27 +175,48 @@ class GraphView(QWidget):
         canvas = GraphCanvas()
         canvas.cells_chosen.connect(self.cells_chosen)
         canvas.copy_requested.connect(self.copy_requested)
+        canvas.edit_requested.connect(self._edit_at)
         canvas.highlight(self._highlighted)
         self._middle.insertWidget(0, canvas, stretch=1)
         QWidget.setTabOrder(list(self.switches.values())[-1], canvas)
         return canvas
 
     def _follow_settings(self) -> None:
-        if self.graph is not None and (now := self.settings_of(self.graph)) != self._drawn_with:
-            same_ranges = all(now[o] == self._drawn_with[o] for o in style.RANGE_OPTIONS)
-            self._show_chosen(keep_zoom=same_ranges)
+        if (graph := self.graph) is None or (now := self.settings_of(graph)) == self._drawn_with:
+            return
+        if now[style.PLOT] != self._drawn_with[style.PLOT]:
+            self._list_graphs()
+        else:
+            self._show_chosen(keep_zoom=_ranges(graph, now) == _ranges(graph, self._drawn_with))
 
     def _switch(self, part: str, visible: bool) -> None:
         if (graph := self.graph) is not None:
             label = f"{'Show' if visible else 'Hide'} {style.PARTS[part].label.lower()}"
-            self.store_settings(label, graph, style.with_part(self._drawn_with, part, visible))
+            self.store_settings(
+                label, graph, style.switched(graph, self._drawn_with, part, visible)
+            )
 
     def _edit(self) -> None:
+        self._edit_at(style.Target("title"))
+
+    def _edit_at(self, target: style.Target) -> None:
         if (graph := self.graph) is None or self.canvas is None or self.canvas.drawing is None:
             return
-        dialog = GraphSettingsDialog(graph, self._drawn_with, self.canvas.drawing.zoomed, self)
+        dialog = GraphSettingsDialog(
+            graph, self._drawn_with, self.canvas.drawing.zoomed_limits, self
+        )
+        dialog.go_to(target)
         if dialog.run():
             self.store_settings("Change graph settings", graph, dialog.settings())
+
+    def _copy_caption(self) -> None:
+        if (graph := self.graph) is not None:
+            QGuiApplication.clipboard().setText(caption_of(graph, self._drawn_with))
+            QToolTip.showText(QCursor.pos(), "Copied the caption.", self)
+
+    def _copy_numbers(self) -> None:
+        if (graph := self.graph) is not None:
+            copy_table(self, partial(numbers_of, graph, self._drawn_with))
 
     def _zoom_in(self) -> None:
         if self.canvas is not None:
@@ -171,3 +232,15 @@ class GraphView(QWidget):
 
     def _next(self) -> None:
         self.chooser.setCurrentIndex((self.chooser.currentIndex() + 1) % self.chooser.count())
+
+
+def _sound(settings: Settings) -> Settings:
+    try:
+        return style.checked(settings)
+    except DataProblem:
+        return Settings()  # only a project file that was edited by hand gets here
+
+
+def _ranges(graph: Graph, settings: Settings) -> list[object]:
+    is_linear = style.LOG_PART in style.hidden_parts(graph, settings)
+    return [is_linear, *(settings[option] for option in style.RANGE_OPTIONS)]

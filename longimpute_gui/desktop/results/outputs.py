@@ -22,6 +22,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.render.graph_export import graph_bytes
+from longimpute_gui.render.graph_plots import with_chosen_plot
 
 if TYPE_CHECKING:
     from longimpute_gui.desktop.results.paper.pages import Page
@@ -111,7 +112,8 @@ class Exports(QObject):
         from longimpute_gui.desktop.results.paper.pages import report_pages
 
         if (report := self._report) is not None:
-            lay_out = partial(report_pages, report, self._graphs.all_settings())
+            settings = self._graphs.all_settings()
+            lay_out = partial(report_pages, with_chosen_plot(report, settings), settings)
             self._print("Print report", report.title, lay_out)
 
     def _print_graph(self) -> None:

@@ -58,13 +58,14 @@ class ResultsPanel(QWidget):
         self.report = ReportView()
         self.outputs = outputs = Exports(document, self.graphs, self)
         self.graphs.add_tool(outputs.copy_graph)
-        self.graphs.add_tool(outputs.save_graph)
+        self.graphs.add_button(outputs.save_graph)
         self.graphs.add_tool(outputs.print_graph)
 
         self.export_actions: list[QAction | None] = [outputs.save_report, outputs.save_graph]
         self.print_actions: list[QAction | None] = [outputs.print_report, outputs.print_graph]
         self.graph_actions: list[QAction | None] = [
-            *(self.graphs.settings_action, outputs.copy_graph, self.graphs.next_action, None),
+            *(self.graphs.settings_action, outputs.copy_graph, *self.graphs.copy_actions),
+            *(self.graphs.next_action, None),
             *(*self.graphs.zoom_actions, None, self.runs.remove_action),
         ]
         self._lay_out()

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QMimeData, QUrl, Signal
-from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPalette, QTextOption
-from PySide6.QtWidgets import QTextBrowser, QToolTip
+from PySide6.QtCore import QEvent, QUrl, Signal
+from PySide6.QtGui import QColor, QFontDatabase, QPalette, QTextOption
+from PySide6.QtWidgets import QTextBrowser
 
-from longimpute_gui.desktop.common.tasks import run_blocking
+from longimpute_gui.desktop.results.copying import copy_table
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.report.blocks import Block, Notice, Paragraph, Report, Table
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render import html
+from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.outline import figure_caption, unbroken
 from longimpute_gui.render.tables import format_table
 
@@ -43,16 +43,16 @@ class ReportView(QTextBrowser):
         position = self.verticalScrollBar().value() if report is self._report else 0
         self._report, self._graph_settings = report, graph_settings
         self.document().setDefaultStyleSheet(self._style_sheet())
-        self.setHtml("" if report is None else _ScreenWriter(report, graph_settings).body(report))
+        shown = None if report is None else with_chosen_plot(report, graph_settings)
+        self.setHtml("" if shown is None else _ScreenWriter(shown, graph_settings).body(shown))
         self.verticalScrollBar().setValue(position)
 
     def show_titles(self, graph_settings: Mapping[str, Settings]) -> None:
-        """Follow the user's own titles for the graphs."""
-        if self._report is not None and any(
-            figure_caption(graph, graph_settings) != figure_caption(graph, self._graph_settings)
-            for graph in self._report.graphs
+        """Follow the chosen plot, and what is switched on in each graph."""
+        if (report := self._report) is not None and (
+            _captions(report, graph_settings) != _captions(report, self._graph_settings)
         ):
-            self.show_report(self._report, graph_settings)
+            self.show_report(report, graph_settings)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -66,20 +66,9 @@ class ReportView(QTextBrowser):
             case Notice():
                 self.cells_chosen.emit(block.cells)
             case Table():
-                self._copy(block)
+                copy_table(self, lambda: block)
             case Chart() | Panels():
                 self.graph_chosen.emit(self._report.graphs.index(block))
-
-    def _copy(self, table: Table) -> None:
-        """All of it, also the rows that the window leaves out."""
-        copied = run_blocking(self, "Copying the table…", lambda _: _clipboard_forms(table))
-        if copied is not None:
-            data = QMimeData()
-            data.setHtml(copied[0])
-            data.setText(copied[1])
-            QGuiApplication.clipboard().setMimeData(data)
-            words = f"Copied {counted(table.row_count, 'row')}. Paste into Word or Excel."
-            QToolTip.showText(QCursor.pos(), words, self)
 
     def _style_sheet(self) -> str:
         palette = self.palette()
@@ -148,9 +137,9 @@ class _ScreenWriter(html.HtmlWriter):
         return f'  <a href="#{self._places[id(block)]}">{words.replace(" ", "&nbsp;")}</a>'
 
 
-def _clipboard_forms(table: Table) -> tuple[str, str]:
-    whole = format_table(table)
-    return html.clipboard_html(whole), html.clipboard_text(whole)
+def _captions(report: Report, graph_settings: Mapping[str, Settings]) -> list[str]:
+    graphs = with_chosen_plot(report, graph_settings).graphs
+    return [figure_caption(graph, graph_settings) for graph in graphs]
 
 
 def _mixed(base: QColor, other: QColor, share: float) -> str:

@@ -8,6 +8,8 @@ from enum import StrEnum
 
 from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts
 
+STARS = (0.05, 0.01, 0.001)  # a p-value gets a star for each of these that it is below
+
 
 class Feature(StrEnum):
     """What a layer shows. The user can switch every feature but MAIN."""
@@ -153,6 +155,7 @@ class Chart:
     caption: str = ""
     # With two factors, per series: the level that its colour shows, and that which its dash does.
     series_levels: tuple[tuple[int, ...], ...] = ()
+    level_names: tuple[tuple[str, ...], ...] = ()  # of each of the two factors
     log_offset: float | None = None  # if given, the y axis is by default that of log(y + this)
     # Other plots of the same data, which can take this one's place. They have no figure number.
     alternatives: tuple["Chart | Panels", ...] = ()

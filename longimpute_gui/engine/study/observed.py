@@ -56,14 +56,18 @@ def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> S
     )
 
 
+def time_windows(study: Study) -> Ints:
+    """For each observed value at a subject's own time, its window. They hold equal counts."""
+    times, windows = study.times[study.observed], min(study.time_count, _MOST_VISITS)
+    edges = np.quantile(times, np.arange(1, windows) / windows)
+    return np.unique(np.searchsorted(edges, times), return_inverse=True)[1]
+
+
 def observed_moments(study: Study, values: Floats) -> tuple[Floats, Moments]:
     """Times, and the moments of `values` at them. Subjects' own times are cut into windows."""
     if study.planned:
         return study.times, (study if values is study.values else study.with_values(values)).moments
-    times = study.times[study.observed]
-    windows = min(study.time_count, _MOST_VISITS)
-    edges = np.quantile(times, np.arange(1, windows) / windows)
-    _, window = np.unique(np.searchsorted(edges, times), return_inverse=True)
+    times, window = study.times[study.observed], time_windows(study)
     count = int(window.max()) + 1
     cells = study.groups[np.nonzero(study.observed)[0]] * count + window
     flat = Moments.of(values[study.observed][:, None], cells, study.group_count * count)

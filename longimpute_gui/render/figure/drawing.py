@@ -11,11 +11,12 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.charts import CellMap, Chart, Feature, Graph, SubjectLines
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
-from longimpute_gui.render.figure.frame import Frame, Wording
-from longimpute_gui.render.figure.legend import legend_entries
-from longimpute_gui.render.figure.look import PAPER, Look, Surface, Type
+from longimpute_gui.render.figure.contents import Contents
+from longimpute_gui.render.figure.corners import Outline
+from longimpute_gui.render.figure.frame import Frame
+from longimpute_gui.render.figure.look import PAPER, Surface, Type
 from longimpute_gui.render.figure.plot import Plot
-from longimpute_gui.render.figure.pointing import describe_nearest
+from longimpute_gui.render.figure.pointing import nearest
 from longimpute_gui.render.figure.scales import (
     Span,
     Ticks,
@@ -28,12 +29,13 @@ from longimpute_gui.render.figure.scales import (
     span_of,
     time_ticks,
 )
-from longimpute_gui.render.figure.strokes import Strokes
+from longimpute_gui.render.graph_style import Target
 
 View = tuple[Span, Span]  # from left to right, and from bottom to top
 
 _MOST_ZOOM = 1e4
 _FEWEST_MAP_ROWS = 5
+_AXIS_REACH = 4.0
 
 
 def blank_figure(width: float, height: float, dpi: float = 72) -> Figure:
@@ -52,30 +54,17 @@ class Drawing:
         self.figure = figure
         self.zoomed: View | None = None
         self._settings = settings
-        self._charts = style.charts_of(graph) or (Chart(graph.key, "", "", "", ()),)
-        self._series = next((chart.series for chart in self._charts if chart.series), ())
-        hidden = style.hidden_parts(graph, settings)
-        shown = [[x for x in c.layers if x.feature not in hidden] for c in self._charts]
-        layers = [layer for own in shown for layer in own]
+        contents = Contents(graph, settings, surface, figure.get_figwidth())
+        self._charts, self._series = contents.charts, contents.series
+        self._vertical, layers, look = contents.vertical, contents.layers, contents.look
         cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
-        look = Look(settings, surface)
-        strokes = Strokes(layers, look, small=len(self._charts) > 4)
-        wording = Wording(
-            "" if style.TITLE_PART in hidden else settings[style.TITLE] or graph.title,
-            settings[style.X_TITLE] or graph.x_title,
-            settings[style.Y_TITLE] or graph.y_title,
-            () if isinstance(graph, Chart) else [chart.title for chart in graph.charts],
-            settings[style.LEGEND_TITLE],
-            settings[style.LEGEND],
-            legend_entries(layers, self._series, strokes),
-        )
         for old in figure.axes:
             figure.delaxes(old)  # clearing axes takes as long as making them
         figure.clear()
         figure.set_facecolor(look.background)
-        self._frame = Frame(figure, wording, look, style.GRID_PART not in hidden and not cell_map)
+        grid_lines = style.GRID_PART not in contents.hidden and not cell_map
+        self._frame = Frame(figure, contents.wording, look, grid_lines)
         axes = self._frame.axes
-        self._plots = [Plot(a, own, strokes) for a, own in zip(axes, shown, strict=True)]
         self.map = None
         if cell_map is not None and cell_map.codes.size:
             self.map = MapPlot(axes[0], cell_map, look)
@@ -83,35 +72,55 @@ class Drawing:
         spare = 0.04 if isinstance(graph, Chart) else 0.08
         extents = [coordinates(layer) for layer in layers]
         places = [x for across, _ in extents for x in across]
+        shifts = [contents.shifts(own, span_of(places)) for own in contents.shown]
         if self._charts[0].x_categories:
             self._x_span = span_of([x + half for x in places for half in (-0.5, 0.5)], 0)
         else:
-            self._x_span = span_of(places, spare)
+            reach = max(max(own.values(), default=0.0) for own in shifts)
+            start, end = span_of(places, spare)
+            self._x_span = start - reach, end + reach
+        self._plots = [
+            Plot(each, own, contents.strokes, shift)
+            for each, own, shift in zip(axes, contents.shown, shifts, strict=True)
+        ]
         self._y_span = span_of((y for _, up in extents for y in up), spare)
         self._highlight_span = self._y_span
         self._times = planned_times(style.layers_of(graph))
+        self._outline = None
+        if contents.is_captioned and isinstance(graph, Chart) and settings[style.LEGEND] == "auto":
+            self._outline = Outline(layers, *self.home)
 
     @property
     def home(self) -> View:
         if self.map is not None:
             subjects, times = self.map.layer.codes.shape
             return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
-        settings = self._settings
+        settings, place = self._settings, self._vertical.place
         return (
             limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
-            limited(self._highlight_span, settings[style.Y_MIN], settings[style.Y_MAX]),
+            limited(
+                self._highlight_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])
+            ),
         )
+
+    @property
+    def zoomed_limits(self) -> View | None:
+        """In the data's units."""
+        if self.zoomed is None:
+            return None
+        across, (low, high) = self.zoomed
+        return across, (self._vertical.back(low), self._vertical.back(high))
 
     @property
     def view(self) -> View:
         return self.zoomed or self.home
 
     def arrange(self) -> None:
-        width, height = self._frame.arrange(self._x_ticks, self._y_ticks)
         across, up = self.view
+        width, height = self._frame.arrange(self._x_ticks, self._y_ticks, across, self._outline)
         if self.map is not None and (stripe := rows_per_stripe(up[0] - up[1], height)) > 1:
             note = f"(each bar is a share of {stripe:,} subjects)"
-            width, height = self._frame.arrange(self._x_ticks, self._y_ticks, note)
+            width, height = self._frame.arrange(self._x_ticks, self._y_ticks, across, y_note=note)
         for axes in self._frame.axes:
             axes.set(xlim=across, ylim=up)
         if self.map is not None:
@@ -130,7 +139,8 @@ class Drawing:
             self.map.highlight(sheet_rows)
         low, high = self._y_span
         for plot, chart in zip(self._plots, self._charts, strict=True):
-            lines = [layer for layer in chart.layers if isinstance(layer, SubjectLines)]
+            own = (x for x in chart.layers if isinstance(x, SubjectLines) and len(sheet_rows))
+            lines = [x for x in map(self._vertical.placed, own) if isinstance(x, SubjectLines)]
             layer = min(lines, key=lambda x: x.feature is Feature.SUBJECT_CURVES, default=None)
             y = plot.highlight(layer, sheet_rows)[:, 1]
             if ((y < low) | (y > high)).any():
@@ -167,7 +177,24 @@ class Drawing:
         if self.map is not None:
             return self.map.describe(*plot.axes.transData.inverted().transform(pixel))
         panel = self._charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
-        return f"{panel}\n{describe_nearest(plot, self._series, pixel)}".strip()
+        found = nearest(plot, self._series, self._vertical, pixel)
+        return f"{panel}\n{found.words if found else ''}".strip()
+
+    def target_at(self, pixel: Floats) -> Target | None:
+        """The part of the graph that a double click at this pixel would edit."""
+        legend = self._frame.legend
+        if legend is not None and legend.get_window_extent().contains(*pixel):
+            return Target("legend")
+        plot = self.panel_at(pixel)
+        if plot is not None and (found := nearest(plot, self._series, self._vertical, pixel)):
+            return Target("series", found.series)
+        boxes = [each.axes.bbox for each in self._plots]
+        near = _AXIS_REACH * self.figure.dpi / 72
+        if pixel[1] > max(box.y1 for box in boxes):
+            return Target("title")
+        if pixel[0] < min(box.x0 for box in boxes) + near and pixel[1] > boxes[-1].y0:
+            return Target("y")
+        return Target("x") if pixel[1] < boxes[-1].y0 + near or plot is None else None
 
     def cells_at(self, pixel: Floats) -> tuple[Cell, ...]:
         if self.map is None or self.panel_at(pixel) is None:
@@ -186,10 +213,12 @@ class Drawing:
         names = self.map.layer.column_names if self.map else self._charts[0].x_categories
         if names:
             return name_ticks(names, self.view[0], room, face, across=True)
+        if (step := self._settings[style.X_STEP]) is not None:
+            return number_ticks(self.view[0], room, face, across=True, step=step)
         return time_ticks(self._times, self.view[0], room, face)
 
     def _y_ticks(self, room: float, face: Type) -> Ticks:
         if self.map is not None:
             names, notable = self.map.layer.row_names, self.map.rows_with_holes
             return row_ticks(names, notable, self.view[1], room, face)
-        return number_ticks(self.view[1], room, face, across=False)
+        return self._vertical.ticks(self.view[1], room, face, self._settings[style.Y_STEP])

@@ -4,21 +4,26 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
-from matplotlib.text import Text
+from matplotlib.lines import Line2D
+from matplotlib.markers import TICKLEFT
 
-from longimpute_gui.render.figure.legend import Entry, add_legend, plan_legend
-from longimpute_gui.render.figure.look import Look, Type
-from longimpute_gui.render.figure.scales import Ticks
+from longimpute_gui.render.figure.corners import Outline
+from longimpute_gui.render.figure.legend import Entry, add_legend, inside_plans, plan_legend
+from longimpute_gui.render.figure.look import LINE_SPACING, Look, Type
+from longimpute_gui.render.figure.rows import Row, draw_rows, rows_height
+from longimpute_gui.render.figure.scales import Span, Ticks
 
 _EDGE = 4.0
 _TICK = 3.0
 _TICK_GAP = 2.5
 _SLANT = 40  # degrees
 _SMALLEST_PLOT = 12.0
+_INSET = 6.0  # of a legend inside the axes
 
 TickMaker = Callable[[float, Type], Ticks]  # from the length of the axis and the labels' type
 
@@ -32,6 +37,8 @@ class Wording:
     legend_title: str
     legend_place: str
     entries: list[Entry]
+    rows_above: Sequence[Row] = ()
+    rows_below: Sequence[Row] = ()
 
 
 @dataclass
@@ -59,19 +66,48 @@ class Frame:
         self._look = look
         self._grid_lines = grid_lines
         self._tick_type = look.type.scaled(0.85 if wording.panel_titles else 0.95)
-        self._placed: list[Text | Legend] = []
+        self._placed: list[Artist] = []
+        self.legend: Legend | None = None
         self.axes = [self._new_axes() for _ in wording.panel_titles or [""]]
 
     def arrange(
-        self, x_ticks: TickMaker, y_ticks: TickMaker, y_note: str = ""
+        self,
+        x_ticks: TickMaker,
+        y_ticks: TickMaker,
+        across: Span,
+        outline: Outline | None = None,
+        y_note: str = "",
     ) -> tuple[float, float]:
-        """Fit the figure's present size. Returns the width and height of one panel."""
+        """Fit the figure's present size. Returns the width and height of one panel.
+
+        With the data's `outline`, the legend goes into a corner that they leave free.
+        """
+        if outline is not None and self._wording.entries:
+            box, size = self._lay_out(x_ticks, y_ticks, across, y_note, legend_outside=False)
+            if self._place_legend_inside(box, outline):
+                return size
+        return self._lay_out(x_ticks, y_ticks, across, y_note, legend_outside=True)[1]
+
+    def _lay_out(
+        self,
+        x_ticks: TickMaker,
+        y_ticks: TickMaker,
+        across: Span,
+        y_note: str,
+        legend_outside: bool,
+    ) -> tuple[_Box, tuple[float, float]]:
         while self._placed:
             self._placed.pop().remove()
+        self.legend = None
         width, height = self._size()
         box = _Box(_EDGE, _EDGE, width - _EDGE, height - _EDGE)
         self._place_title(box)
-        beside = self._place_legend(box)
+        beside = self._place_legend(box) if legend_outside else None
+        above, below = self._wording.rows_above, self._wording.rows_below
+        small = self._look.type.scaled(0.8)
+        top = box.top
+        box.top -= rows_height(above, small) + small.size / 2 if above else 0
+        box.bottom += rows_height(below, small) + small.size / 2 if below else 0
         face = self._look.type
         x_title = face.wrapped(self._wording.x_title, box.width - 5 * face.size, 2)
         y_title = f"{self._wording.y_title} {y_note}"
@@ -90,7 +126,33 @@ class Frame:
         self._write(y_title, face, outer.left, middle, ha="left", va="center", rotation=90)
         if beside is not None:
             beside.set_bbox_to_anchor(self._fraction(outer.right + face.size / 2, outer.top))
-        return size
+        ends = box.left, box.right
+        self._placed += draw_rows(self._figure, above, small, across, ends, top)
+        if below:
+            top = outer.bottom - small.size / 2
+            self._placed += draw_rows(self._figure, below, small, across, ends, top)
+            y = top + (0.1 if below[0].keys else -0.92) * small.size
+            self._write("n", small, box.left - 1.1 * small.size, y, ha="center", va="baseline")
+        return box, size
+
+    def _place_legend_inside(self, box: _Box, outline: Outline) -> bool:
+        title = self._wording.legend_title
+        for plan, width, height in inside_plans(self._wording.entries, self._look):
+            bold = plan.face.scaled(1, bold=True)
+            shown = bold.elided(title, width)
+            if shown.endswith("…"):
+                return False
+            width, height = width + 1.5 * _INSET, height + bold.height(shown) + _INSET
+            if (corner := outline.free_corner(width / box.width, height / box.height)) is None:
+                continue
+            legend, width, height = add_legend(self._figure, plan, shown, self._look.ink)
+            x = box.left + _INSET if corner[0] else box.right - width
+            y = box.top if corner[1] else box.bottom + height + _INSET
+            legend.set_bbox_to_anchor(self._fraction(x, y))
+            self._placed.append(legend)
+            self.legend = legend
+            return True
+        return False
 
     def _size(self) -> tuple[float, float]:
         return self._figure.get_figwidth() * 72, self._figure.get_figheight() * 72
@@ -146,6 +208,7 @@ class Frame:
         title = plan.face.scaled(1, bold=True).elided(wording.legend_title, title_room)
         legend, width, height = add_legend(self._figure, plan, title, self._look.ink)
         self._placed.append(legend)
+        self.legend = legend
         if plan.beside:
             box.right -= width + size / 2
             return legend
@@ -160,6 +223,9 @@ class Frame:
         columns = _best_columns(len(self.axes), box.width / box.height)
         rows = math.ceil(len(self.axes) / columns)
         gap, heading = (face.size, 2 * face.size) if titles else (0, 0)
+        title_room = (box.width - 4 * face.size) / columns - gap / 2
+        lines = 2 if any(face.width(title) > title_room for title in titles) else 1
+        heading += (lines - 1) * LINE_SPACING * face.size
         left, bottom, right = box.left, box.bottom, box.right
         box.left += 3 * face.size
         box.bottom += 2 * face.size
@@ -189,7 +255,7 @@ class Frame:
             self._set_ticks(axes.xaxis, across, lowest)
             self._set_ticks(axes.yaxis, up, column == 0)
             if titles:
-                title = face.elided(titles[index], width + gap / 2)
+                title = face.wrapped(titles[index], width + gap / 2, lines)
                 self._write(title, face, x + width / 2, y + height + 1, ha="center", va="bottom")
         return width, height
 
@@ -198,6 +264,13 @@ class Frame:
             places = ticks.places if self._grid_lines else []
             ticks = Ticks(places, [""] * len(places))
         axis.set_ticks(ticks.places, ticks.labels)
+        if ticks.minor:
+            # One line of markers is many times quicker than a tick for each.
+            transform = axis.axes.get_yaxis_transform()
+            marks = Line2D([0] * len(ticks.minor), ticks.minor, transform=transform, clip_on=False)
+            marks.set(linestyle="none", marker=TICKLEFT, markersize=0.55 * _TICK)
+            marks.set(color=self._look.ink, markeredgewidth=0.5)
+            self._placed.append(axis.axes.add_artist(marks))
         if isinstance(axis, XAxis):
             for tick in axis.get_major_ticks(len(ticks.places)):
                 tick.label1.set(

@@ -1,6 +1,7 @@
 """The legend: its entries, and a place for them outside the axes."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,7 +32,7 @@ from longimpute_gui.render.figure.plot import drawn_subjects
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
 
 # In font sizes.
-_KEY_LENGTH = 2.6
+_KEY_LENGTH = 2.3
 _KEY_GAP = 0.5
 _COLUMN_GAP = 1.3
 _ROW_GAP = 0.35
@@ -47,9 +48,60 @@ class Entry:
     names_series: bool = False
 
 
-def legend_entries(layers: Sequence[Layer], series: Sequence[str], strokes: Strokes) -> list[Entry]:
-    """The series by name, then what each kind of mark stands for."""
-    entries = _series_entries(layers, series, strokes) if len(series) > 1 else []
+def series_entries(
+    layers: Sequence[Layer], labels: Mapping[int, str], strokes: Strokes
+) -> list[Entry]:
+    """`labels` are by series, in the legend's order."""
+    used = [(layer, set(_series_of(layer))) for layer in layers]
+    entries = []
+    for index, label in list(labels.items())[:_MOST_SERIES]:
+        own = [layer for layer, series in used if index in series]
+        lined = any(isinstance(layer, Line) for layer in own)
+        marked = not lined or any(
+            x.feature is not Feature.LANDMARKS
+            if isinstance(x, Points)
+            else x.feature is Feature.SUBJECTS
+            for x in own
+        )
+        key = Line2D([], [], **strokes.symbol(index), linewidth=strokes.line_width)
+        key.set(linestyle=strokes.dashes(index) if lined else "none")
+        if not marked:
+            key.set_marker("none")
+        if own:
+            entries.append(Entry(label, (key,), names_series=True))
+    if len(labels) > _MOST_SERIES:
+        entries.append(Entry(f"and {len(labels) - _MOST_SERIES:,} more", _NO_KEY))
+    return entries
+
+
+def level_entries(
+    levels: Sequence[tuple[int, ...]], names: Sequence[Sequence[str]], strokes: Strokes
+) -> list[Entry]:
+    """Each factor's levels, in place of all their combinations."""
+    entries = []
+    for factor, own in enumerate(names):
+        for level, name in enumerate(own):
+            place = (level, 0) if factor == 0 else (0, level)
+            if place in levels:
+                series = levels.index(place)
+                stroke: Stroke = strokes.symbol(series) | {"linestyle": strokes.dashes(series)}
+                if factor:
+                    colour = strokes.look.colour(series)
+                    stroke = {k: strokes.look.ink if v == colour else v for k, v in stroke.items()}
+                key = Line2D([], [], **stroke, linewidth=strokes.line_width)
+                entries.append(Entry(name, (key,), names_series=True))
+    return entries
+
+
+def with_count(name: str, counts: Counts) -> str:
+    sizes = [counts.subjects] if counts.subjects else np.unique(counts.counts).astype(int).tolist()
+    n = "n = " + "–".join(dict.fromkeys(f"{size:,}" for size in sizes[:1] + sizes[-1:]))
+    return f"{name} ({n})" if name else n
+
+
+def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
+    """What each kind of mark stands for, unless it is the only one and the caption says so."""
+    entries: list[Entry] = []
     by_label: dict[str, list[Layer]] = {}
     for layer in sorted(layers, key=lambda layer: list(Feature).index(layer.feature)):
         if isinstance(layer, CellMap):
@@ -59,16 +111,31 @@ def legend_entries(layers: Sequence[Layer], series: Sequence[str], strokes: Stro
         elif not isinstance(layer, Counts | Significance) and (label := _label(layer)):
             by_label.setdefault(label, []).append(layer)
     for label, named in by_label.items():
+        if all(_goes_without_saying(layer, layers) for layer in named):
+            continue
         used = {index for layer in named for index in _series_of(layer)}
         only = used.pop() if len(used) == 1 else None
         kinds = {type(layer): layer for layer in named}.values()
         entries.append(Entry(label, tuple(a for x in kinds for a in _key(x, only, strokes))))
     filled = [x for x in layers if isinstance(x, SubjectLines) and np.any(x.filled)]
     if filled:
-        only = None if len(series) > 1 else 0
+        only = None if any(x.series.any() for x in filled) else 0
         dot = Line2D([], [], **strokes.subject_points(only, filled=True, count=1))
-        entries.append(Entry("Filled value", (dot,)))
+        entries.append(Entry("Imputed value", (dot,)))
     return entries
+
+
+def _goes_without_saying(layer: Layer, layers: Sequence[Layer]) -> bool:
+    if not isinstance(layer, Line | Points | Band) or not layer.note:
+        return False
+    if isinstance(layer, Line | Points) and layer.tentative:
+        return True
+    rivals = {
+        other.feature
+        for other in layers
+        if type(other) is type(layer) and other.feature is not Feature.LANDMARKS
+    }
+    return rivals == {layer.feature}
 
 
 def _label(layer: Line | Points | Band | SubjectLines | Rule) -> str:
@@ -83,34 +150,17 @@ def _series_of(layer: Layer) -> list[int]:
     return [layer.series] if isinstance(layer, Line | Points | Band) else []
 
 
-def _series_entries(layers: Sequence[Layer], names: Sequence[str], strokes: Strokes) -> list[Entry]:
-    look = strokes.look
-    used = [(layer, set(_series_of(layer))) for layer in layers]
-    entries = []
-    for index, name in enumerate(names[:_MOST_SERIES]):
-        own = [layer for layer, series in used if index in series]
-        lined = any(isinstance(layer, Line) for layer in own)
-        marked = (
-            any(isinstance(x, Points) or x.feature is Feature.SUBJECTS for x in own) or not lined
-        )
-        key = Line2D([], [], color=look.colour(index), linewidth=1.6, markersize=4.4)
-        key.set(
-            linestyle=look.dashes(index) if lined else "none",
-            marker=look.marker(index) if marked else "none",
-        )
-        if own:
-            entries.append(Entry(name, (key,), names_series=True))
-    if len(names) > _MOST_SERIES:
-        entries.append(Entry(f"and {len(names) - _MOST_SERIES:,} more", _NO_KEY))
-    return entries
-
-
 def _key(layer: Layer, series: int | None, strokes: Strokes) -> list[Artist]:
     match layer:
         case Line():
             return [_line_key(strokes.line(layer, series), path_effects=[])]
         case Points():
-            return [_line_key(strokes.points(layer, series), markersize=4.4)]
+            return [
+                _line_key(
+                    stroke := strokes.points(layer, series),
+                    markersize=max(3.6, stroke["markersize"]),
+                )
+            ]
         case Band(bars=True):
             return [_bar_key(layer, series, strokes)]
         case Band() if strokes.outlined(layer):
@@ -137,7 +187,7 @@ def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
         [(-1, -0.75), (-0.35, -0.15), (0.15, 0.35), (0.75, 1)] if dotted else [(-1, 1)]
     )
     segments = [[(0.0, low), (0.0, high)] for low, high in strokes_of_stem]
-    if strokes.outlined(layer):
+    if strokes.caps:
         segments += [[(-0.4, end), (0.4, end)] for end in (-1, 1)]
     shape = Path(np.reshape(segments, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(segments))
     key = Line2D([], [], color=bar["color"], linestyle="none", marker=shape, markersize=9)
@@ -195,6 +245,15 @@ def _beside(entries: list[Entry], face: Type, width: float, height: float) -> Pl
     if 0 < series < len(entries) and _height(spaced, face) <= height:
         wrapped = spaced
     return Plan(wrapped, 1, face, beside=True) if _height(wrapped, face) <= height else None
+
+
+def inside_plans(entries: list[Entry], look: Look) -> Iterator[tuple[Plan, float, float]]:
+    """For a corner of the axes: in one column, then in smaller type, with about their sizes."""
+    for face in (look.type.scaled(0.9), look.type.scaled(0.8)):
+        labels = [face.elided(entry.label, math.inf) for entry in entries]
+        whole = [replace(entry, label=label) for entry, label in zip(entries, labels, strict=True)]
+        width = max(map(face.width, labels)) + (_KEY_LENGTH + _KEY_GAP) * face.size
+        yield Plan(whole, 1, face, beside=False), width, _height(whole, face)
 
 
 def _below(entries: list[Entry], face: Type, width: float, height: float) -> Plan | None:

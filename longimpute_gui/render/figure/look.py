@@ -1,5 +1,6 @@
 """Colours, dashes, markers and type."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -9,6 +10,15 @@ from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
 
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.render.graph_groups import (
+    COLOURS,
+    FILLS,
+    LINES,
+    SHAPES,
+    SYMBOLS,
+    GroupStyle,
+    group_styles,
+)
 from longimpute_gui.render.graph_style import FONT, FONT_SIZE, PALETTE
 from longimpute_gui.render.outline import printable
 
@@ -17,25 +27,26 @@ Dashes = tuple[float, tuple[float, ...]] | str
 LINE_SPACING = 1.25
 
 _PALETTES = {
-    # Okabe and Ito's, with grey for its yellow, which is too faint for a line, and two more.
-    "colour": "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #808080 #882255 #999933",
-    # Paul Tol's muted scheme.
-    "muted": "#332288 #cc6677 #117733 #999933 #882255 #44aa99 #aa4499 #66aacc",
-    "black": "#000000 #000000 #000000 #000000 #6e6e6e #6e6e6e #6e6e6e #6e6e6e",
+    "colour": " ".join(COLOURS.values()),
+    # Paul Tol's muted scheme, and four more.
+    "muted": "#332288 #cc6677 #117733 #999933 #882255 #44aa99 #aa4499 #66aacc"
+    " #000000 #808080 #bb7733 #7766bb",
+    "black": "#000000",
 }
 _DASHES: tuple[Dashes, ...] = (
     "solid",
-    (0, (6, 2.5)),
-    (0, (1.6, 1.8)),
-    (0, (6, 2, 1.6, 2)),
-    (0, (11, 2.5)),
-    (0, (3.2, 3.2)),
+    (0, (4.5, 2.2)),
+    (0, (1.2, 1.6)),
+    (0, (5, 1.7, 1.2, 1.7)),
+    (0, (10, 2.5)),
+    (0, (2.6, 3.2)),
     (0, (5, 1.8, 1.4, 1.8, 1.4, 1.8)),
     (0, (9, 2, 3.5, 2)),
     (0, (1.6, 1.6, 1.6, 5)),
     (0, (7, 6)),
 )
-_MARKERS = "os^DvPX<>*"
+# With the size at which each looks as large as the circle.
+_MARKERS = (("o", 1.0), ("s", 0.9), ("^", 1.12), ("D", 0.82), ("v", 1.12), ("P", 1.18))
 _FAMILIES = {
     "arial": ("Arial", "Helvetica", "Liberation Sans"),
     "times": ("Times New Roman", "Liberation Serif", "STIXGeneral"),
@@ -103,28 +114,70 @@ class Type:
         return low
 
 
+@dataclass(frozen=True)
+class SeriesLook:
+    colour: str
+    marker: str
+    marker_scale: float
+    fill: str  # one of FILLS
+    dashes: Dashes
+    has_own_dashes: bool  # they show a second factor, or the user chose them
+
+
 class Look:
-    def __init__(self, settings: Settings, surface: Surface) -> None:
+    """With one factor, each series has a colour and a symbol. With two, those show the first
+    factor, and the dashes and the symbol's fill show the second."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        surface: Surface,
+        names: Sequence[str] = (),
+        levels: Sequence[tuple[int, ...]] = (),
+    ) -> None:
         self.background = surface.background
         self.ink = surface.ink
         self.monochrome = settings[PALETTE] == "black"
         self.type = Type(_installed(settings[FONT]), settings[FONT_SIZE])
         self._colours = _PALETTES[settings[PALETTE]].split()
-        if sum(to_rgb(surface.background)) < 1.5:
-            self._colours = [
-                self.ink if colour == "#000000" else mixed(colour, "#ffffff", 0.3)
-                for colour in self._colours
-            ]
+        self._levels = levels
+        styles = group_styles(settings)
+        self._chosen = {k: styles[name] for k, name in enumerate(names or [""]) if name in styles}
+        self._series: dict[int, SeriesLook] = {}
+
+    def of(self, series: int | None) -> SeriesLook:
+        """None stands for every series at once, as in a legend's key."""
+        if series is None:
+            return SeriesLook(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
+        if series not in self._series:
+            self._series[series] = self._series_look(series)
+        return self._series[series]
 
     def colour(self, series: int | None) -> str:
-        """None stands for every series at once, as in a legend's key."""
-        return self.tint(self.ink, 0.75) if series is None else _cyclic(self._colours, series)
+        return self.of(series).colour
 
-    def dashes(self, series: int | None) -> Dashes:
-        return _DASHES[(series or 0) % len(_DASHES)]
+    def dashes(self, index: int) -> Dashes:
+        return _DASHES[index % len(_DASHES)]
 
-    def marker(self, series: int | None) -> str:
-        return _MARKERS[(series or 0) % len(_MARKERS)]
+    def _series_look(self, series: int) -> SeriesLook:
+        chosen, crossed = self._chosen.get(series, GroupStyle()), series < len(self._levels)
+        if crossed:
+            hue, line = self._levels[series]
+            shape, fill = hue % len(SHAPES), line % len(FILLS)
+        else:
+            # Six shapes, filled and then open. After twelve, the dashes change.
+            line, turn = divmod(series, 2 * len(SHAPES))
+            hue, (fill, shape) = turn + line, divmod(turn, len(SHAPES))
+        if chosen.symbol is not None:
+            fill, shape = divmod(SYMBOLS.index(chosen.symbol), len(SHAPES))
+        if chosen.line is not None:
+            line = LINES.index(chosen.line)
+        colour = None if self.monochrome else chosen.colour
+        colour = colour or self._colours[hue % len(self._colours)]
+        if sum(to_rgb(self.background)) < 1.5:
+            colour = self.ink if colour == "#000000" else mixed(colour, "#ffffff", 0.3)
+        own = crossed or chosen.line is not None
+        return SeriesLook(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
 
     def tint(self, colour: str, strength: float) -> str:
         return mixed(self.background, colour, strength)
@@ -132,10 +185,6 @@ class Look:
 
 def mixed(base: str, other: str, share: float) -> str:
     return to_hex(tuple((1 - share) * np.array(to_rgb(base)) + share * np.array(to_rgb(other))))
-
-
-def _cyclic(colours: list[str], index: int) -> str:
-    return colours[index % len(colours)]
 
 
 @cache

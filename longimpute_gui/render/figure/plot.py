@@ -1,6 +1,6 @@
 """One chart's lines, points and bands on its axes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import ScaledTranslation, Transform
+from matplotlib.transforms import Affine2D, Transform
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.report.charts import (
@@ -28,6 +28,8 @@ _MOST_VECTOR_POINTS = 5_000  # beyond this, PDF and SVG hold them as a picture
 _MOST_HIGHLIGHTS = 100
 _MOST_NAMED_HIGHLIGHTS = 6
 _THINNING_GRID = 900
+_MOST_DOTTED_TIMES = 25
+_FAR_BELOW = 20  # decades
 
 
 def drawn_subjects(layer: SubjectLines) -> Ints:
@@ -40,6 +42,12 @@ def drawn_subjects(layer: SubjectLines) -> Ints:
     return np.sort(np.argsort(layer.series, kind="stable")[spread])
 
 
+def drawn_points(layer: Points) -> tuple[Floats, Floats]:
+    """Where only some are drawn, the series take turns."""
+    first = 5 * layer.series % max(1, min(layer.every, len(layer.x)))
+    return layer.x[first :: layer.every], layer.y[first :: layer.every]
+
+
 def subject_paths(layer: SubjectLines, subjects: Ints) -> Floats:
     """Subjects × points × (x, y), in order of time, with the holes moved to the end as NaN."""
     x, y = np.broadcast_to(layer.x, layer.y.shape)[subjects], layer.y[subjects]
@@ -49,30 +57,23 @@ def subject_paths(layer: SubjectLines, subjects: Ints) -> Floats:
 
 
 class Plot:
-    def __init__(self, axes: Axes, layers: Sequence[Layer], strokes: Strokes) -> None:
+    def __init__(
+        self, axes: Axes, layers: Sequence[Layer], strokes: Strokes, shifts: Mapping[int, float]
+    ) -> None:
+        """`shifts` move whole series sideways, so that their points stay on their lines."""
         self.axes = axes
         self.layers = layers
         self._strokes = strokes
+        self._shifts = shifts
         self._highlights: list[Artist] = []
-        self._bars = [layer for layer in layers if isinstance(layer, Band) and layer.bars]
+        self._overlaid = len({x.series for x in layers if isinstance(x, Band) and not x.bars})
         for layer in layers:
             self._draw(layer)
 
     def transform(self, layer: Line | Points | Band) -> Transform:
-        """Intervals of several series at one time stand a little apart, with their points."""
-        barred = sorted({bar.series for bar in self._bars})
-        own = [bar.x for bar in self._bars if bar.series == layer.series]
-        shared = any(
-            bar.series != layer.series and np.isin(bar.x, x).any()
-            for bar in self._bars
-            for x in own[:1]
-        )
-        if not shared or not np.isin(layer.x, np.concatenate(own)).all():
+        if not (shift := self._shifts.get(layer.series)):
             return self.axes.transData
-        step = min(3.0, 10 / len(barred))
-        offset = step * (barred.index(layer.series) - (len(barred) - 1) / 2)
-        inches = self.axes.figure.dpi_scale_trans
-        return self.axes.transData + ScaledTranslation(offset / 72, 0, inches)
+        return Affine2D().translate(shift, 0) + self.axes.transData
 
     def highlight(self, layer: SubjectLines | None, sheet_rows: Ints) -> Floats:
         """Draws these subjects boldly, and returns their points."""
@@ -118,21 +119,23 @@ class Plot:
                 line = self._add(layer.x, layer.y, strokes.line(layer, layer.series), layer)
                 line.set_drawstyle("steps-post" if layer.steps else "default")
             case Points():
-                x, y = _thinned(layer.x, layer.y)
+                x, y = _thinned(*drawn_points(layer))
                 self._add(x, y, strokes.points(layer, layer.series), layer)
             case Band(bars=True):
                 gaps = np.full(len(layer.x), np.nan)
                 x = np.repeat(layer.x, 3)
-                y = np.column_stack([layer.lower, layer.upper, gaps]).ravel()
+                y = np.column_stack([_lower(layer), layer.upper, gaps]).ravel()
                 self._add(x, y, strokes.bar(layer, layer.series), layer)
-                if strokes.outlined(layer):
-                    self._add(x, y, strokes.cap(layer, layer.series), layer)
+                if strokes.caps:
+                    y = np.where(np.repeat(layer.lower < layer.upper, 3), y, np.nan)
+                    self._add(x, y, strokes.cap(layer.series), layer)
             case Band() if strokes.outlined(layer):
-                for edge in (layer.lower, layer.upper):
-                    self._add(layer.x, edge, strokes.outline(layer, layer.series))
+                for edge in (_lower(layer), layer.upper):
+                    self._add(layer.x, edge, strokes.outline(layer, layer.series), layer)
             case Band():
-                shade = strokes.shade(layer.series)
-                self.axes.fill_between(layer.x, layer.lower, layer.upper, **shade)
+                shade = strokes.shade(layer.series, self._overlaid)
+                x = layer.x + self._shifts.get(layer.series, 0)
+                self.axes.fill_between(x, _lower(layer), layer.upper, **shade)
             case SubjectLines():
                 self._draw_subjects(layer)
             case Rule():
@@ -149,7 +152,7 @@ class Plot:
         if layer.feature is Feature.SUBJECT_CURVES:
             return
         for index in np.unique(series).tolist():
-            for filled in (False, True):
+            for filled in (False, True)[layer.y.shape[1] > _MOST_DOTTED_TIMES :]:
                 x, y = _subject_points(layer, subjects[series == index], filled)
                 if len(x):
                     self._add(x, y, self._strokes.subject_points(index, filled, len(subjects)))
@@ -162,6 +165,11 @@ class Plot:
         line.set_rasterized(len(x) > _MOST_VECTOR_POINTS)
         self.axes.add_artist(line)
         return line
+
+
+def _lower(layer: Band) -> Floats:
+    """A limit that a log axis cannot hold lies far below it."""
+    return np.where(np.isneginf(layer.lower), layer.upper - _FAR_BELOW, layer.lower)
 
 
 def _subject_points(layer: SubjectLines, subjects: Ints, filled: bool) -> tuple[Floats, Floats]:

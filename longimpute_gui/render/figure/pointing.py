@@ -1,6 +1,7 @@
 """What is under the mouse pointer."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.transforms import Transform
@@ -9,20 +10,29 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import rounded
 from longimpute_gui.engine.report.charts import Line, Points, SubjectLines
 from longimpute_gui.render.figure.plot import Plot, drawn_subjects, subject_paths
+from longimpute_gui.render.figure.vertical import Vertical
 
 _REACH = 5.0  # points
 _LINE_HANDICAP = 3.0  # a marker wins over a line that passes as close
 
-Candidate = tuple[float, str]  # the distance in points, and the words for it
+
+class Candidate(NamedTuple):
+    distance: float  # in points
+    words: str
+    series: int
 
 
-def describe_nearest(plot: Plot, series: Sequence[str], pointer: Floats) -> str:
-    """`pointer` is in the figure's pixels. "" if nothing is near."""
-    distance, words = min(_candidates(plot, series, pointer), default=(np.inf, ""))
-    return words if distance <= _REACH else ""
+def nearest(
+    plot: Plot, series: Sequence[str], vertical: Vertical, pointer: Floats
+) -> Candidate | None:
+    """`pointer` is in the figure's pixels. None if nothing is near."""
+    best = min(_candidates(plot, series, vertical, pointer), default=None)
+    return best if best is not None and best.distance <= _REACH else None
 
 
-def _candidates(plot: Plot, series: Sequence[str], pointer: Floats) -> Iterator[Candidate]:
+def _candidates(
+    plot: Plot, series: Sequence[str], vertical: Vertical, pointer: Floats
+) -> Iterator[Candidate]:
     points_per_pixel = 72 / plot.axes.figure.dpi
 
     def offsets(transform: Transform, places: Floats) -> Floats:
@@ -33,16 +43,20 @@ def _candidates(plot: Plot, series: Sequence[str], pointer: Floats) -> Iterator[
         group = series[index] if len(series) > 1 and index < len(series) else ""
         return f"{name} ({group})" if name and group else name or group
 
+    def with_place(name: str, place: Floats) -> str:
+        return f"{name}\n{rounded(vertical.back(place[1]))} at {place[0]:.6g}".strip()
+
     for layer in plot.layers:
         if isinstance(layer, Points) and len(layer.x):
             places = np.column_stack([layer.x, layer.y])
             distances = _lengths(offsets(plot.transform(layer), places))
             best = int(distances.argmin())
             name = layer.label if layer.names is None else layer.names[best]
-            yield distances[best], _with_place(titled(name, layer.series), places[best])
+            words = with_place(titled(name, layer.series), places[best])
+            yield Candidate(distances[best], words, layer.series)
         elif isinstance(layer, Line) and len(layer.x) > 1 and not layer.steps:
             path = offsets(plot.transform(layer), np.column_stack([layer.x, layer.y]))
-            yield _to_path(path).min(), titled(layer.label, layer.series)
+            yield Candidate(_to_path(path).min(), titled(layer.label, layer.series), layer.series)
         elif isinstance(layer, SubjectLines) and layer.y.size:
             subjects = drawn_subjects(layer)
             places = subject_paths(layer, subjects)
@@ -52,12 +66,8 @@ def _candidates(plot: Plot, series: Sequence[str], pointer: Floats) -> Iterator[
             name = titled(layer.names[subjects[best]], layer.series[subjects[best]])
             to_points = _lengths(paths[best])
             if to_points.min() <= _REACH:
-                name = _with_place(name, places[best, to_points.argmin()])
-            yield distances[best], name
-
-
-def _with_place(name: str, place: Floats) -> str:
-    return f"{name}\n{rounded(place[1])} at {place[0]:.6g}".strip()
+                name = with_place(name, places[best, to_points.argmin()])
+            yield Candidate(distances[best], name, int(layer.series[subjects[best]]))
 
 
 def _lengths(offsets: Floats) -> Floats:

@@ -14,6 +14,7 @@ from longimpute_gui.render.figure.look import LINE_SPACING, Type
 
 Span = tuple[float, float]
 
+MOST_TICKS = 60  # a spacing that would give more is passed over
 _LONGEST_NAME = 10  # in font sizes
 
 
@@ -22,6 +23,7 @@ class Ticks:
     places: list[float]
     labels: list[str]
     slanted: bool = False
+    minor: tuple[float, ...] = ()
 
 
 def coordinates(layer: Layer) -> tuple[list[Floats], list[Floats]]:
@@ -78,7 +80,11 @@ def time_ticks(times: Floats, span: Span, room: float, face: Type) -> Ticks:
     return number_ticks(span, room, face, across=True)
 
 
-def number_ticks(span: Span, room: float, face: Type, across: bool) -> Ticks:
+def number_ticks(
+    span: Span, room: float, face: Type, across: bool, step: float | None = None
+) -> Ticks:
+    if step is not None and 1 <= (span[1] - span[0]) / step <= MOST_TICKS:
+        return _spaced_ticks(span, step, room, face, across)
     whole = span[1] - span[0] >= 3
     roomy, tight = room / (face.size * (3.2 if across else 2.6)), room / (face.size * 1.6)
     bins = int(np.clip(max(roomy, min(tight, 5)), 2, 11))
@@ -95,14 +101,25 @@ def number_ticks(span: Span, room: float, face: Type, across: bool) -> Ticks:
         bins -= 1
 
 
+def _spaced_ticks(span: Span, step: float, room: float, face: Type, across: bool) -> Ticks:
+    """At the user's spacing. Where their labels would collide, some ticks go without."""
+    counts = range(math.ceil(span[0] / step - 1e-9), math.floor(span[1] / step + 1e-9) + 1)
+    places = [count * step for count in counts]
+    labels = _number_labels(places, step)
+    needed = max(map(face.width, labels), default=0) + 0.5 * face.size if across else face.size
+    stride = math.ceil(needed * (span[1] - span[0]) / (room * step))
+    return Ticks(places, [x * (n % stride == 0) for n, x in zip(counts, labels, strict=True)])
+
+
 def _number_labels(places: list[float], step: float) -> list[str]:
-    order = math.floor(math.log10(step * 1.01))
+    digits, power = f"{step:.3e}".split("e")
+    order = int(power) - len(digits.rstrip("0")) + 2  # of the step's last digit
     largest = max([step, *map(abs, places)])
     if 1e-4 <= largest < 1e7:
         labels = [f"{place:z.{max(0, -order)}f}" for place in places]
     else:
-        digits = math.floor(math.log10(largest * 1.01)) - order
-        labels = [f"{p:.{digits}e}" if abs(p) > step / 2 else "0" for p in places]
+        decimals = math.floor(math.log10(largest * 1.01)) - order
+        labels = [f"{p:.{decimals}e}" if abs(p) > step / 2 else "0" for p in places]
     return [label.replace("-", "−") for label in labels]
 
 
@@ -145,3 +162,12 @@ def name_ticks(
         return Ticks(list(places), labels)
     widest = max(map(face.width, sample), default=0)
     return every(widest + face.size) if widest < 3 * face.size else every(1.6 * line, True)
+
+
+def apart(places: Floats, gap: float) -> list[int]:
+    """Of rising places, those that are at least `gap` beyond the last one kept."""
+    kept: list[int] = []
+    for index in np.flatnonzero(np.isfinite(places)).tolist():
+        if not kept or places[index] - places[kept[-1]] >= gap:
+            kept.append(index)
+    return kept

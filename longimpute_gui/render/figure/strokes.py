@@ -1,5 +1,6 @@
 """How each layer is drawn, both in the graph and as a key in its legend."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,68 +16,108 @@ from longimpute_gui.engine.report.charts import (
     Rule,
     SubjectLines,
 )
-from longimpute_gui.render.figure.look import Look
+from longimpute_gui.render.figure.look import Dashes, Look
 
 Stroke = dict[str, Any]  # keyword arguments of a matplotlib artist
 
 _DENSE = 150  # points or subjects, beyond which they are drawn small and faint
 _OUTLINES = {Feature.SIMULTANEOUS: (0, (3.5, 2)), Feature.PREDICTION: (0, (0.9, 1.7))}
 _TENTATIVE = (0, (2.2, 2.2))
-_BAR_WIDTHS = {Feature.SIMULTANEOUS: 0.6, Feature.PREDICTION: 0.8}
+_BAR_WIDTHS = {Feature.SIMULTANEOUS: 0.5, Feature.POINTWISE: 1.1}
+_LANDMARKS = (("*", 2.1), ("|", 2.4), ("d", 1.4), ("h", 1.4), ("p", 1.4))
+_PALE = 0.38
 
 
 class Strokes:
-    """Series differ in colour, dashes and marker. Kinds of layer differ in weight and form."""
+    """Series differ in colour and symbol. Kinds of layer differ in weight and form."""
 
-    def __init__(self, layers: Sequence[Layer], look: Look, small: bool) -> None:
-        """`small` is for a grid of panels."""
+    def __init__(
+        self, layers: Sequence[Layer], look: Look, scale: float, dashed: bool, caps: bool
+    ) -> None:
+        """`scale` shrinks the marks of a small graph. `dashed` is for series with no symbols."""
         self.look = look
+        self.caps = caps
         self._layers = layers
-        self.several_series = len({x.series for x in layers if isinstance(x, Line | Band)}) > 1
+        self._dashed = dashed
+        self._series_count = len({x.series for x in layers if isinstance(x, Line | Band)})
+        self.several_series = self._series_count > 1
         self._most_points = _count_points(layers)
-        self._scale = 0.72 if small else 1.0
+        self._scale = scale
+        self.line_width = 1.4 * scale
+        self._ranks = _ranks(layers)
         subjects = [layer for layer in layers if isinstance(layer, SubjectLines)]
         self._behind_curves = any(isinstance(layer, Line | Band) for layer in layers)
         self._grey_subjects = self._behind_curves and not any(x.series.any() for x in subjects)
         self._crowd_of_lines = any(len(layer.y) > _DENSE for layer in subjects)
         self._crowd_of_points = any(count > _DENSE for count in self._most_points.values())
+        self._open_means_imputed = any(isinstance(x, Points) and x.hollow for x in layers)
+        marks = (
+            x.label for x in layers if isinstance(x, Points) and x.feature is Feature.LANDMARKS
+        )
+        self._landmarks = list(dict.fromkeys(marks))
+
+    def dashes(self, series: int | None) -> Dashes:
+        own = self.look.of(series)
+        by_series = self._dashed and self.several_series and not own.has_own_dashes
+        return self.look.dashes(series or 0) if by_series else own.dashes
+
+    def symbol(self, series: int | None, fill: str | None = None) -> Stroke:
+        """The series' own, with no line."""
+        own = self.look.of(series)
+        fill = fill or ("filled" if self._open_means_imputed else own.fill)
+        return {
+            "linestyle": "none",
+            "marker": own.marker,
+            "markersize": 4.4 * self._scale * own.marker_scale,
+            "markeredgewidth": 0.8 * self._scale,
+            "color": own.colour,
+            "fillstyle": "left" if fill == "half-filled" else "full",
+            "markerfacecolor": self.look.background if fill == "open" else own.colour,
+            "markerfacecoloralt": self.look.background,
+        }
 
     def line(self, layer: Line, series: int | None) -> Stroke:
-        rank = self._rank(layer)
         if layer.tentative:
             colour = self.look.colour(series)
-            return {"color": colour, "linewidth": 0.8, "linestyle": _TENTATIVE, "zorder": 4}
+            return {"color": colour, "linewidth": 0.6, "linestyle": _TENTATIVE, "zorder": 4}
+        rank = self._ranks[Line, layer.series, layer.label]
         # In the colour of a crowd of points, a line would be lost among them.
         inked = self._crowd_of_points and not self.several_series
         secondary = inked or rank > 0 or layer.feature is not Feature.MAIN
-        width = 0.8 if secondary else 1.6 * self._scale
+        width = 0.8 if secondary else self.line_width
         halo = withStroke(linewidth=width + 1.6, foreground=self.look.background)
+        by_rank = rank > 0 and not self.several_series
         return {
             "color": self.look.ink if inked else self.look.colour(series),
             "linewidth": width,
             "path_effects": [halo] if self._crowd_of_lines else [],
-            "linestyle": self.look.dashes(series if self.several_series else (series or 0) + rank),
+            "linestyle": self.look.dashes(rank) if by_rank else self.dashes(series),
             "solid_capstyle": "butt",
             "zorder": 4,
         }
 
     def points(self, layer: Points, series: int | None) -> Stroke:
-        count = self._most_points[layer.label]
-        colour = self.look.colour(series)
-        dense = count > _DENSE
-        crossed = not layer.hollow and self._rank(layer) > 0
-        return {
-            "linestyle": "none",
-            "marker": "x" if crossed else self.look.marker(series),
-            "markersize": 4.4 * self._scale if not dense else 3.0 if count < 20 * _DENSE else 1.9,
-            "markeredgewidth": 0.9 if not dense else 0.6 if layer.hollow or crossed else 0,
-            "color": colour,
-            "markerfacecolor": ("none" if dense else self.look.background)
-            if layer.hollow
-            else colour,
-            "alpha": 0.6 if dense else None,
-            "zorder": 3 if dense else 6 if crossed else 5,
-        }
+        stroke = self.symbol(series, "open" if layer.hollow else None) | {"zorder": 5}
+        if layer.feature is Feature.LANDMARKS:
+            marker, size = _LANDMARKS[self._landmarks.index(layer.label) % len(_LANDMARKS)]
+            look = {"marker": marker, "markersize": 4.4 * size * self._scale, "zorder": 7}
+            return self.symbol(series, "open") | look
+        if layer.tentative:
+            pale = self.look.tint(self.look.colour(series), _PALE)
+            is_open = stroke["markerfacecolor"] == self.look.background
+            return stroke | {"color": pale} | ({} if is_open else {"markerfacecolor": pale})
+        crossed = not layer.hollow and self._ranks[Points, layer.series, layer.label] > 0
+        if crossed:
+            stroke |= {"marker": "x", "markersize": 4.4 * self._scale, "zorder": 6}
+        if (count := self._most_points[layer.label]) > _DENSE:
+            stroke |= {
+                "markersize": 3.0 if count < 20 * _DENSE else 1.9,
+                "markeredgewidth": 0.6 if layer.hollow or crossed else 0,
+                "markerfacecolor": "none" if layer.hollow else stroke["color"],
+                "alpha": 0.6,
+                "zorder": 3,
+            }
+        return stroke
 
     def outlined(self, layer: Band) -> bool:
         """Only the pointwise band is shaded, so that the three kinds differ without colour."""
@@ -84,14 +125,15 @@ class Strokes:
 
     def outline(self, layer: Band, series: int | None) -> Stroke:
         colour = self.look.colour(series)
-        return {"color": colour, "linewidth": 0.8, "linestyle": _OUTLINES[layer.feature]}
+        return {"color": colour, "linewidth": 0.55, "linestyle": _OUTLINES[layer.feature]}
 
-    def shade(self, series: int | None) -> Stroke:
+    def shade(self, series: int | None, overlaid: int = 1) -> Stroke:
+        """The more bands are `overlaid`, the paler each. A hairline keeps their edges apart."""
         colour = self.look.colour(series)
-        edged = self.look.monochrome and self.several_series
+        strength = 0.2 if overlaid == 1 else 0.14 if overlaid <= 4 else 0.1
         return {
-            "facecolor": to_rgba(colour, 0.12 if edged else 0.16 if self.several_series else 0.2),
-            "edgecolor": to_rgba(colour, 0.55) if edged else "none",
+            "facecolor": to_rgba(colour, strength * (0.6 if self.look.monochrome else 1)),
+            "edgecolor": to_rgba(colour, 0.5) if 1 < overlaid <= 6 else "none",
             "linewidth": 0.3,
             "zorder": 1.5,
         }
@@ -99,21 +141,21 @@ class Strokes:
     def bar(self, layer: Band, series: int | None) -> Stroke:
         return {
             "color": self.look.colour(series),
-            "linewidth": _BAR_WIDTHS.get(layer.feature, 1.2),
+            "linewidth": _BAR_WIDTHS.get(layer.feature, 0.85 * self._scale),
             "linestyle": _OUTLINES[layer.feature] if layer.feature is Feature.PREDICTION else "-",
             "solid_capstyle": "butt",
             "zorder": 4.5,
         }
 
-    def cap(self, layer: Band, series: int | None) -> Stroke:
-        """The ends of a bar. Only the wider kinds have them."""
+    def cap(self, series: int | None) -> Stroke:
+        """Wider than a symbol and above all of them, so that even a very short bar shows."""
         return {
             "color": self.look.colour(series),
             "linestyle": "none",
             "marker": "_",
-            "markersize": 4 if self.outlined(layer) else 0,
-            "markeredgewidth": 0.7,
-            "zorder": 4.5,
+            "markersize": 8 * self._scale,
+            "markeredgewidth": 0.85 * self._scale,
+            "zorder": 5.5,
         }
 
     def subjects(self, layer: SubjectLines, count: int) -> Stroke:
@@ -137,8 +179,8 @@ class Strokes:
         colour = self.subject_colour(series)
         return {
             "linestyle": "none",
-            "marker": self.look.marker(series),
-            "markersize": (4.2 if filled else 2.4) * (1 if count <= _DENSE else 0.7),
+            "marker": self.look.of(series).marker,
+            "markersize": (4.2 if filled else 2.4) * (self._scale if count <= _DENSE else 0.7),
             "markeredgewidth": 0.8 if filled else 0,
             "color": colour if filled else self.look.tint(colour, 0.6),
             "markerfacecolor": self.look.background if filled else self.look.tint(colour, 0.6),
@@ -156,17 +198,19 @@ class Strokes:
             "zorder": 3.5,
         }
 
-    def _rank(self, layer: Line | Points) -> int:
-        """Its place among the differently named layers that would otherwise look like it."""
-        alike = [
-            other.label
-            for other in sorted(self._layers, key=lambda x: x.feature is not Feature.MAIN)
-            if isinstance(other, type(layer))
-            and isinstance(other, Line | Points)
-            and other.series == layer.series
-            and not (isinstance(other, Points) and other.hollow)
-        ]
-        return list(dict.fromkeys([*alike, layer.label])).index(layer.label)
+
+def _ranks(layers: Sequence[Layer]) -> dict[tuple[type, int, str], int]:
+    """Each label's place among the others of its series that would otherwise look like it."""
+    ranks: dict[tuple[type, int, str], int] = {}
+    taken: Counter[tuple[type, int]] = Counter()
+    for layer in sorted(layers, key=lambda x: x.feature not in (Feature.MAIN, Feature.SYMBOLS)):
+        if isinstance(layer, Line | Points) and (
+            (key := (type(layer), layer.series, layer.label)) not in ranks
+        ):
+            ranks[key] = taken[key[:2]]
+            stands_apart = layer.tentative or layer.feature is Feature.LANDMARKS
+            taken[key[:2]] += not (stands_apart or (isinstance(layer, Points) and layer.hollow))
+    return ranks
 
 
 def _count_points(layers: Sequence[Layer]) -> dict[str, int]:
@@ -174,5 +218,5 @@ def _count_points(layers: Sequence[Layer]) -> dict[str, int]:
     counts: dict[str, int] = {}
     for layer in layers:
         if isinstance(layer, Points):
-            counts[layer.label] = max(counts.get(layer.label, 0), len(layer.x))
+            counts[layer.label] = max(counts.get(layer.label, 0), len(layer.x) // layer.every)
     return counts

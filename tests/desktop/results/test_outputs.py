@@ -10,7 +10,8 @@ from tests.desktop.user import wait_until
 
 def fill(dialog, **texts):
     for name, text in texts.items():
-        dialog.form.editor(name).setText(text)
+        form = dialog.axes_form if name.startswith(("x_", "y_")) else dialog.form
+        form.editor(name).setText(text)
 
 
 def test_the_report_is_saved_with_one_click_and_the_file_dialog(qtbot, panel, visitor, tmp_path):
@@ -55,7 +56,7 @@ def test_graph_settings_reach_the_project_the_canvas_and_the_report(
         assert "nothing to draw" in dialog.problem_banner.text()
         fill(dialog, y_max="70")
         dialog.switches["means"].click()
-        qtbot.keyClick(dialog.form.editor("y_max"), Qt.Key.Key_Return)
+        qtbot.keyClick(dialog.axes_form.editor("y_max"), Qt.Key.Key_Return)
 
     def restore(dialog):
         visitor.click(dialog.reset_button)
@@ -68,11 +69,12 @@ def test_graph_settings_reach_the_project_the_canvas_and_the_report(
     assert panel.graphs.canvas.drawing.view[1] == (60, 70)
     assert "Figure 1. My <b>title." in panel.report.toPlainText()
     panel.graphs.settings_action.trigger()
-    assert not document.project.graph_settings["curve"].values
+    assert not document.project.graph_settings
 
 
 def test_the_zoom_can_become_the_ranges(panel, visitor):
     def take(dialog):
+        dialog.tabs.setCurrentIndex(1)
         visitor.click(dialog.zoom_button)
         visitor.ok(dialog)
 

@@ -31,7 +31,8 @@ def test_every_graph_and_table_of_a_real_run_shows_in_the_window(panel, document
             if switch.isVisible() and not switch.isChecked():
                 switch.click()
         panel.graphs.canvas.draw()
-        assert any(text.get_text() == graph.title for text in panel.graphs.canvas.figure.texts)
+        written = [" ".join(text.get_text().split()) for text in panel.graphs.canvas.figure.texts]
+        assert graph.title in written or graph.y_title in written
         panel.graphs.next_action.trigger()
     shown = panel.report.toPlainText()
     assert all(block.title in shown for block in report.blocks if isinstance(block, Table))

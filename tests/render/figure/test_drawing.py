@@ -69,9 +69,11 @@ def test_nothing_is_clipped_or_covered(graph, legend, size):
     assert sum(axes.bbox.size.prod() for axes in figure.axes) > 0.12 * figure.bbox.size.prod()
 
 
-def test_eight_groups_differ_without_colour():
-    look = Look(Settings({"palette": "black"}), PAPER)
-    assert len({look.dashes(i) for i in range(8)}) == len({look.marker(i) for i in range(8)}) == 8
+def test_many_groups_differ_without_colour_and_twelve_have_solid_lines():
+    looks = [Look(Settings(), PAPER).of(series) for series in range(36)]
+    assert len({(look.marker, look.fill, look.dashes) for look in looks}) == 36
+    assert {look.dashes for look in looks[:12]} == {"solid"}
+    assert len({look.colour for look in looks[:12]}) == 12
 
 
 def test_the_three_bands_differ_without_colour():

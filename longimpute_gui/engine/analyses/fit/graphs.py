@@ -6,7 +6,23 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.tracing import Trace, curve_layers, drawn_bands, fine_times
+from longimpute_gui.engine.analyses.fit.marks import significance_marks
+from longimpute_gui.engine.analyses.fit.measured import (
+    Measured,
+    subjects_sentence,
+    thinning,
+    thinning_note,
+    windows_note,
+)
+from longimpute_gui.engine.analyses.fit.observed_plots import observed_plots
+from longimpute_gui.engine.analyses.fit.tracing import (
+    Trace,
+    curve_layers,
+    drawn_bands,
+    fine_times,
+    group_chart,
+)
+from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG
 from longimpute_gui.engine.estimands.bands import (
@@ -15,105 +31,115 @@ from longimpute_gui.engine.estimands.bands import (
     velocity_bands,
 )
 from longimpute_gui.engine.report.charts import (
+    Band,
     Chart,
     Feature,
     Graph,
     Layer,
     Line,
     Panels,
+    PlotKind,
     Points,
     Rule,
     SubjectLines,
 )
 from longimpute_gui.engine.study import observed
 from longimpute_gui.engine.study.dropout import fillable
+from longimpute_gui.engine.study.scale import LogScale
 
 _MOST_PANELS = 15
-_MOST_RATES = 25  # that get a marker
 
 
 def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
-    study, curves = fitted.study, fitted.curves
-    layers, bands = _subject_layers(fitted), drawn_bands(fitted, answers.curves.values, progress)
-    times, moments = observed.observed_moments(study, fitted.datasets.study.values)
+    """With the plots of the observed values as its alternatives."""
+    study, curves, tabulated = fitted.study, fitted.curves, answers.curves.values
+    subjects, bands = _subject_lines(fitted), drawn_bands(fitted, tabulated, progress)
+    layers: list[Layer] = [subjects, *_own_curves(fitted, subjects)]
     prediction = prediction_band(curves, bands, fitted.settings[LEVEL])
-    for group, means in enumerate(fitted.scale.back(moments.means)):
-        layers += curve_layers(fitted, bands, group, "Average growth curve", group, prediction)
-        if study.holes.any() or curves.mean.known_between:
-            name, seen = f"Observed {fitted.scale.mean}", ~np.isnan(means)
-            layers.append(Points(times[seen], means[seen], name, group, Feature.MEANS))
-    if curves.degree is not None:
-        caption = f"A polynomial of degree {curves.degree}."
-    elif curves.mean.known_between:
-        caption = "A smooth curve, drawn as far as enough subjects were measured."
-    else:
-        caption = (
-            f"The estimated {fitted.scale.mean}s, joined by a line that cannot overshoot them. "
-            "The bands hold at the measured times."
-        )
-    if any(isinstance(layer, Line) and layer.tentative for layer in layers):
-        caption += " Where it is thin and dashed, it is an extrapolation."
-    if any(isinstance(layer, Points) and layer.hollow for layer in layers):
-        caption += " Hollow points rest on too few subjects to be trusted."
-    hidden = (Feature.PREDICTION, Feature.SUBJECTS, Feature.SUBJECT_CURVES, *_crowding(fitted))
-    return Chart(
-        "curve",
-        "Average growth curve" + "s" * (study.group_count > 1),
-        study.time_title,
-        study.value_title + f", {fitted.scale.mean}" * (not fitted.scale.is_plain),
-        tuple(layers),
-        observed.series_names(study),
-        hidden + (Feature.MEANS,) * (not curves.mean.known_between),
-        caption=caption,
+    for group in range(study.group_count):
+        layers += curve_layers(fitted, bands, tabulated, group, group, prediction)
+    marks = significance_marks(fitted, answers)
+    layers += [*_observed_layers(fitted), *marks]
+    title = "Average growth curve" + "s" * (study.group_count > 1)
+    caption = _model_caption(fitted)
+    hidden = (Feature.PREDICTION, Feature.SUBJECTS, Feature.SUBJECT_CURVES, Feature.SIGNIFICANCE)
+    # One set of symbols: a curve with a shape is judged against the observed means.
+    spare = Feature.SYMBOLS if curves.mean.known_between else Feature.MEANS
+    return replace(
+        group_chart(fitted, PlotKind.CURVE, title, layers, caption),
+        hidden=(*hidden, spare, *_crowding(fitted)),
+        alternatives=observed_plots(fitted, subjects, marks),
     )
 
 
 def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Graph:
     study, scale, bands = fitted.study, fitted.scale, drawn_bands(fitted, tabulated, progress)
-    word = scale.difference.capitalize()
-    y_title = f"Difference in {study.value_title}" if scale.is_plain else f"{word} of {scale.mean}s"
+    pairs, word = fitted.comparisons, scale.difference.capitalize()
+    names = pairs.labels(scale.sign)
+    is_ratio, title = isinstance(scale, LogScale), f"{word} between groups"
+    if len(pairs) == 1:
+        title = f"{word}, {names[0]}"
+    elif pairs.control is not None:
+        title, names = (
+            f"{word} {'to' if is_ratio else 'from'} {pairs.versus[0]}",
+            list(pairs.groups),
+        )
+    outcome = study.value_name if is_ratio else study.value_title
+    y_title = f"{outcome}: {title[0].lower()}{title[1:]}" if outcome and study.value_name else title
+    rule_note = "Where the simultaneous band leaves the horizontal line, the groups differ"
+    rule_note += "; it holds for all times and all comparisons at once." if len(pairs) > 1 else "."
     charts = []
-    for k, name in enumerate(fitted.comparisons.labels(scale.sign)[:_MOST_PANELS]):
-        layers = (Rule(scale.no_difference), *curve_layers(fitted, bands, k, word, 0))
-        charts.append(Chart("difference", name, study.time_title, y_title, layers))
-    caption = "Where the simultaneous band leaves the reference line, the groups differ."
+    for k, name in enumerate(names[:_MOST_PANELS]):
+        layers = [
+            replace(layer, note=f"{layer.note} {rule_note}")
+            if isinstance(layer, Band) and layer.feature is Feature.SIMULTANEOUS
+            else layer
+            for layer in curve_layers(fitted, bands, tabulated, k, int(pairs.weights[k].argmax()))
+        ]
+        chart = group_chart(fitted, PlotKind.DIFFERENCE, name, [Rule(scale.no_difference), *layers])
+        hidden = (Feature.SYMBOLS,) * fitted.curves.mean.known_between
+        log_offset = None if chart.log_offset is None else 0.0
+        charts.append(replace(chart, y_title=y_title, hidden=hidden, log_offset=log_offset))
+    caption = _model_caption(fitted)
+    if isinstance(scale, LogScale):
+        shifted = f" of value + {exact(scale.offset)}" * bool(scale.offset)
+        caption = f"The ratios are of geometric means{shifted}. {caption}"
     if fitted.curves.degree is None and fitted.curves.mean.known_between:
-        caption += " The bands are drawn only near times at which both groups were measured."
-    title = f"{word} between groups"
+        caption += " Bands exist only near times at which both groups were measured."
     if len(charts) == 1:
-        return replace(charts[0], title=f"{title}: {charts[0].title}", caption=caption)
-    caption += " The simultaneous band holds for all times and all pairs at once."
-    if len(charts) < len(fitted.comparisons):
-        caption += f" The first {len(charts)} pairs are drawn; the tables have all."
+        return replace(charts[0], title=title, caption=caption)
+    if len(charts) < len(pairs):
+        caption += f" The first {len(charts)} of {len(pairs)} comparisons are drawn."
     return Panels("differences", title, study.time_title, y_title, tuple(charts), caption)
 
 
-def velocity_chart(fitted: Fitted, bands: Bands, progress: Progress) -> Chart:
-    study, curves, level = fitted.study, fitted.curves, fitted.settings[LEVEL]
+def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Chart:
+    curves, level, bands = fitted.curves, fitted.settings[LEVEL], tabulated
     if curves.mean.known_between:
         bands = (
             velocity_bands(curves, bands.contrasts, fine_times(fitted), level, progress) or bands
         )
-    layers: list[Layer] = []
-    for group in range(study.group_count):
+
+    def traced(bands: Bands, group: int) -> Trace:
         trace = Trace.of(fitted, bands, group)
-        if not curves.degree:
-            middles = replace(trace, x=bands.spans[group].mean(axis=1)).only(trace.supported)
-            trace = middles.only(np.unique(middles.x, return_index=True)[1])
-            if not curves.mean.known_between and 0 < len(trace.x) <= _MOST_RATES:
-                layers.append(Points(trace.x, trace.line, "Velocity", group))
-        layers += trace.layers(np.asarray, level, "Velocity", group, bool(curves.degree))
-    caption = "Average rates, each drawn at the middle of its span. The table gives the spans."
-    return Chart(
-        "velocity",
-        "Growth velocity",
-        study.time_title,
-        velocity_title(fitted),
-        tuple(layers),
-        observed.series_names(study),
-        _crowding(fitted),
-        caption="The slope of the average growth curve." if curves.degree else caption,
-    )
+        if curves.degree:
+            return trace
+        middles = replace(trace, x=bands.spans[group].mean(axis=1)).only(trace.supported)
+        return middles.only(np.unique(middles.x, return_index=True)[1])
+
+    note = "Lines join average rates, each drawn at the middle of its span."
+    if curves.degree:
+        note = "Lines are the slopes of the average growth curves."
+    layers: list[Layer] = []
+    for group in range(fitted.study.group_count):
+        trace = traced(bands, group)
+        line = Line(trace.x, trace.line, "Velocity", group, note=note)
+        layers += trace.bands(np.asarray, level, group)
+        layers += trace.lines(np.asarray, line, bool(curves.degree))
+        layers += traced(tabulated, group).symbols(np.asarray, "Velocity", group, note, False)
+    caption = _model_caption(fitted)
+    chart = group_chart(fitted, "velocity", "Growth velocity", layers, caption)
+    return replace(chart, y_title=velocity_title(fitted), hidden=_crowding(fitted), log_offset=None)
 
 
 def velocity_title(fitted: Fitted) -> str:
@@ -126,34 +152,58 @@ def velocity_title(fitted: Fitted) -> str:
     return f"Velocity ({study.value_unit or 'change'} per {per})"
 
 
+def _model_caption(fitted: Fitted) -> str:
+    sentences = []
+    if names := [covariate.name for covariate in fitted.study.covariates]:
+        sentences.append(f"The estimates are adjusted for {listed(names, most=12)}.")
+    if (anchor := fitted.curves.anchor) is not None and fitted.study.group_count > 1:
+        sentences.append(f"At time {exact(anchor)}, the baseline, all groups are set alike.")
+    if fitted.filler is not None:
+        sentences.append("Missing values were imputed.")
+    return " ".join([*sentences, subjects_sentence(fitted.analysed)])
+
+
 def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
     return (Feature.SIMULTANEOUS,) if fitted.study.group_count > 1 else ()
 
 
-def _subject_layers(fitted: Fitted) -> list[Layer]:
+def _observed_layers(fitted: Fitted) -> list[Layer]:
+    study, scale = fitted.study, fitted.scale
+    measured = Measured.of(study, fitted.datasets.study.values)
+    every, name = thinning(measured.times.shape[1]), f"Observed {scale.mean}"
+    note = f"Points are the observed {scale.mean}s of the subjects still measured."
+    note += thinning_note(every) + windows_note(study)
+    layers: list[Layer] = []
+    for group, members in enumerate(fitted.analysed.members):
+        seen = measured.seen(group)
+        x, y = measured.times[group, seen], scale.back(measured.moments.means[group, seen])
+        layers.append(Points(x, y, name, group, Feature.MEANS, every=every, note=note))
+        layers.append(measured.counts(group, len(members)))
+    return layers
+
+
+def _subject_lines(fitted: Fitted) -> SubjectLines:
     study = fitted.study
-    values, filled = study.values, None
+    values, filled, note = study.values, None, "Faint lines join each subject's values."
     if fitted.filling is not None:
         filled = fillable(study) & ~study.not_to_fill
         values = np.where(filled, fitted.scale.back(fitted.datasets.first.values), values)
-    lines = observed.subject_lines(study, values, filled)
-    layers: list[Layer] = [lines]
-    own, polynomial = fitted.curves.subject_coefficients, fitted.curves.polynomial
-    if own is not None and polynomial is not None:
-        shown = observed.drawn_subjects(study.subject_count)
-        measured = np.where(study.observed, study.times, np.nan)[shown]
-        # Each curve stays inside its subject's own range, where it is no extrapolation.
-        times = np.linspace(np.fmin.reduce(measured, 1), np.fmax.reduce(measured, 1), 21, axis=1)
-        heights = np.einsum("ntp,np->nt", polynomial.basis.at(times), own()[shown])
-        layers.append(
-            SubjectLines(
-                times,
-                fitted.scale.back(heights),
-                lines.names,
-                lines.series,
-                lines.sheet_rows,
-                label="Subjects' own curves",
-                feature=Feature.SUBJECT_CURVES,
-            )
-        )
-    return layers
+    return replace(observed.subject_lines(study, values, filled), note=note)
+
+
+def _own_curves(fitted: Fitted, lines: SubjectLines) -> list[SubjectLines]:
+    study, own, polynomial = (
+        fitted.study,
+        fitted.curves.subject_coefficients,
+        fitted.curves.polynomial,
+    )
+    if own is None or polynomial is None:
+        return []
+    shown = observed.drawn_subjects(study.subject_count)
+    measured = np.where(study.observed, study.times, np.nan)[shown]
+    # Each curve stays inside its subject's own range, where it is no extrapolation.
+    times = np.linspace(np.fmin.reduce(measured, 1), np.fmax.reduce(measured, 1), 21, axis=1)
+    heights = np.einsum("ntp,np->nt", polynomial.basis.at(times), own()[shown])
+    curves = replace(lines, x=times, y=fitted.scale.back(heights), filled=None)
+    label, note = "Subjects' own curves", "Each subject's own fitted curve is drawn faintly."
+    return [replace(curves, label=label, feature=Feature.SUBJECT_CURVES, note=note)]

@@ -1,13 +1,14 @@
 """From a row of bands to the layers that draw it, as far as the data support it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import bands_at
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.measured import thinning, thinning_note
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.progress import Progress
@@ -16,10 +17,38 @@ from longimpute_gui.engine.estimands.bands import Bands
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.times import smooth_times
 from longimpute_gui.engine.numerics.bases.pchip import pchip
-from longimpute_gui.engine.report.charts import Band, Feature, Layer, Line, Points
+from longimpute_gui.engine.report.charts import Band, Chart, Feature, Layer, Line, Points
+from longimpute_gui.engine.study.observed import series_names
+from longimpute_gui.engine.study.scale import LogScale, RatioScale, Scale
 from longimpute_gui.engine.study.support import common
 
-_MOST_MARKERS = 40  # more would hide the line
+_BAND_NOTES = {
+    Feature.POINTWISE: "Shading is the {} pointwise confidence band.",
+    Feature.SIMULTANEOUS: "Thin dashed lines bound the {} simultaneous confidence band.",
+    Feature.PREDICTION: "Thin dotted lines bound the {} prediction band for a new subject.",
+}
+_BAR_NOTE = "Bars are the {} {} interval."
+_EXTRAPOLATION = "Where a curve is thin and dashed, it is an extrapolation."
+_TOO_FEW = "Pale symbols rest on too few subjects to be trusted."
+
+
+def group_chart(
+    fitted: Fitted, key: str, title: str, layers: Iterable[Layer], caption: str = ""
+) -> Chart:
+    """Of the outcome against time, with the groups as its series."""
+    study, scale = fitted.study, fitted.scale
+    return Chart(
+        str(key),
+        title,
+        study.time_title,
+        study.value_title,
+        tuple(layers),
+        series_names(study),
+        caption=caption,
+        series_levels=() if study.crossing is None else study.crossing.places,
+        level_names=() if study.crossing is None else study.crossing.levels,
+        log_offset=_log_offset(scale),
+    )
 
 
 def drawn_bands(fitted: Fitted, tabulated: Bands, progress: Progress) -> Bands:
@@ -32,6 +61,12 @@ def drawn_bands(fitted: Fitted, tabulated: Bands, progress: Progress) -> Bands:
 def fine_times(fitted: Fitted) -> Floats:
     ends = [(reach.start, reach.end) for reach in fitted.curves.support]
     return smooth_times(fitted.times[0], fitted.times[-1], np.ravel(ends))
+
+
+def _log_offset(scale: Scale) -> float | None:
+    if not isinstance(scale, LogScale):
+        return None
+    return 0.0 if isinstance(scale, RatioScale) else scale.offset
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,27 +105,46 @@ class Trace:
         everywhere = np.ones(len(x), dtype=bool)
         return Trace(x, pchip(nodes.x, nodes.line, x), widths, everywhere, everywhere)
 
-    def layers(
-        self, back: Callable[[Floats], Floats], level: float, name: str, series: int, runs_on: bool
-    ) -> list[Layer]:
+    def bands(self, back: Callable[[Floats], Floats], level: float, series: int) -> list[Layer]:
         layers: list[Layer] = []
+        runs, share = _runs(self.supported), percent(level)
         for feature, width in self.half_widths.items():
-            label = f"{percent(level)} {feature} band"
-            runs = _runs(self.supported)
             for run in [run for run in runs if len(run) > 1] or runs:
                 lower, upper = back(self.line[run] - width[run]), back(self.line[run] + width[run])
-                layers.append(
-                    Band(self.x[run], lower, upper, label, series, feature, len(run) == 1)
-                )
-        layers += [
-            Line(self.x[run], back(self.line[run]), name, series) for run in _runs(self.solid)
+                label, bars = f"{share} {feature} band", len(run) == 1
+                note = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
+                layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
+        return layers
+
+    def lines(self, back: Callable[[Floats], Floats], like: Line, runs_on: bool) -> list[Layer]:
+        """`like` gives them all but their places."""
+        layers: list[Layer] = [
+            replace(like, x=self.x[run], y=back(self.line[run])) for run in _runs(self.solid)
         ]
+        beyond = replace(like, label="Extrapolation", tentative=True, note=_EXTRAPOLATION)
         for run in _runs(~self.solid & runs_on):
             run = np.arange(max(run[0] - 1, 0), min(run[-1] + 2, len(self.x)))
-            layers.append(
-                Line(self.x[run], back(self.line[run]), "Extrapolation", series, tentative=True)
-            )
+            layers.append(replace(beyond, x=self.x[run], y=back(self.line[run])))
         return layers
+
+    def symbols(
+        self, back: Callable[[Floats], Floats], name: str, series: int, note: str, pale: bool
+    ) -> list[Layer]:
+        """With `pale`, also where there is an estimate that the data do not support."""
+        every = thinning(len(self.x))
+        note += thinning_note(every)
+        points = Points(self.x, self.x, name, series, Feature.SYMBOLS, every=every, note=note)
+        kinds = [(self.supported, points)]
+        if pale:
+            later = replace(
+                points, label=f"{name}, too few subjects", tentative=True, note=_TOO_FEW
+            )
+            kinds.append((~self.supported & ~np.isnan(self.line), later))
+        return [
+            replace(like, x=self.x[chosen], y=back(self.line[chosen]))
+            for chosen, like in kinds
+            if chosen.any()
+        ]
 
 
 def _runs(chosen: Mask) -> list[Ints]:
@@ -101,23 +155,36 @@ def _runs(chosen: Mask) -> list[Ints]:
 def curve_layers(
     fitted: Fitted,
     bands: Bands,
+    tabulated: Bands,
     k: int,
-    name: str,
     series: int,
     prediction: Intervals | None = None,
 ) -> list[Layer]:
+    """`bands` are the `drawn_bands` of those that are `tabulated`."""
     back, curves = partial(bands.contrasts.shown, fitted.scale), fitted.curves
-    trace, level = Trace.of(fitted, bands, k, prediction), fitted.settings[LEVEL]
-    if curves.mean.known_between:
-        return trace.layers(back, level, name, series, curves.degree is not None)
-    layers = trace.joined().layers(back, level, name, series, False)
-    word = fitted.scale.difference if bands.contrasts.compares else f"estimated {fitted.scale.mean}"
-    later = ~trace.supported & ~np.isnan(trace.line)
-    for chosen, label in ((trace.supported, word.capitalize()), (later, "Too few subjects left")):
-        if chosen.any() and (chosen is later or len(trace.x) <= _MOST_MARKERS):
-            layers.append(
-                Points(
-                    trace.x[chosen], back(trace.line[chosen]), label, series, hollow=chosen is later
-                )
-            )
-    return layers
+    word = fitted.scale.difference if bands.contrasts.compares else fitted.scale.mean
+    word = f"adjusted {word}" if fitted.study.covariates else word
+    name, is_smooth = f"Estimated {word}", curves.mean.known_between
+    trace = Trace.of(fitted, bands, k, prediction)
+    if not is_smooth:
+        trace = trace.joined()
+        note = f"Lines join the {word}s that the model estimates at the measured times."
+    elif bands.contrasts.compares:
+        note = f"Lines are the {word}s between the fitted curves."
+    else:
+        note = f"Lines are the fitted {word}s, {_shape(fitted)}."
+    line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note)
+    symbols_note = "Symbols mark those estimates."
+    return [
+        *trace.bands(back, fitted.settings[LEVEL], series),
+        *trace.lines(back, line, curves.degree is not None),
+        *Trace.of(fitted, tabulated, k).symbols(back, name, series, symbols_note, not is_smooth),
+    ]
+
+
+def _shape(fitted: Fitted) -> str:
+    if (degree := fitted.curves.degree) is None:
+        return "as far as enough subjects were measured"
+    return f"a polynomial of degree {degree}" + " in the logarithms" * isinstance(
+        fitted.scale, LogScale
+    )

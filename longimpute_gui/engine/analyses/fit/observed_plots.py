@@ -1,0 +1,114 @@
+"""The plots that rest on no model: means with their SEM or SD, and every subject."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.measured import (
+    Measured,
+    sizes_sentence,
+    subjects_sentence,
+    thinning,
+    thinning_note,
+    windows_note,
+)
+from longimpute_gui.engine.analyses.fit.tracing import group_chart
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Chart,
+    Feature,
+    Graph,
+    Layer,
+    Line,
+    Panels,
+    PlotKind,
+    Points,
+    Significance,
+    SubjectLines,
+)
+from longimpute_gui.engine.study.scale import LogScale
+
+_MOST_PANELS = 24
+
+
+def observed_plots(
+    fitted: Fitted, subjects: SubjectLines, marks: list[Significance]
+) -> tuple[Graph, ...]:
+    # A model may pass over the baseline, which was measured all the same.
+    study = fitted.study if fitted.settings[RELATIVE] else fitted.measured
+    measured = Measured.of(study, study.values)
+    marks = marks if fitted.study.planned else []  # the tests are at other times than the windows
+    return (
+        _means_chart(fitted, measured, PlotKind.MEAN_SEM, "SEM", measured.moments.ses, marks),
+        _means_chart(fitted, measured, PlotKind.MEAN_SD, "SD", measured.moments.sds, marks),
+        _subjects_graph(fitted, subjects),
+    )
+
+
+def _means_chart(
+    fitted: Fitted,
+    measured: Measured,
+    kind: PlotKind,
+    spread: str,
+    widths: Floats,
+    marks: list[Significance],
+) -> Chart:
+    study, counts = fitted.study, measured.moments.counts
+    every = thinning(counts.shape[1])
+    bars = every == 1
+    means_note = (
+        f"{'Points' if bars else 'Lines'} are the observed means of the subjects still measured at "
+        f"each time{', joined by lines' * bars}.{thinning_note(every)}{windows_note(study)}"
+    )
+    if isinstance(fitted.scale, LogScale):
+        means_note += " They are arithmetic means, whereas the model is of geometric means."
+    if study.covariates:
+        means_note += " They are not adjusted for the covariates."
+    spread_note = f"{'Bars are' if bars else 'Shading is'} ± 1 {spread}"
+    spread_note += "; a single subject has none." if (counts == 1).any() else "."
+    layers: list[Layer] = []
+    for group in range(study.group_count):
+        seen = measured.seen(group)
+        x, y, width = (a[group, seen] for a in (measured.times, measured.moments.means, widths))
+        layers += [
+            Line(x, y, "Mean", group, joining=True, note=means_note),
+            Points(x, y, "Mean", group, every=every, note=means_note),
+            measured.counts(group),
+        ]
+        if not np.isnan(width).all():
+            layers.append(Band(x, y - width, y + width, spread, group, bars=bars, note=spread_note))
+    caption = sizes_sentence(study, counts, "subjects per point")
+    chart = group_chart(fitted, kind, f"Observed mean ± {spread}", [*layers, *marks], caption)
+    return replace(chart, hidden=(Feature.SIGNIFICANCE,))
+
+
+def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
+    study, title = fitted.study, "Individual subjects"
+    note = "Each line joins the values of one subject."
+    if lines.filled is not None and lines.filled.any():
+        note += " Open symbols are imputed values."
+    if len(lines.y) < study.subject_count:
+        note += f" An even sample of {len(lines.y):,} subjects is kept."
+    charts = []
+    for group, name in enumerate(study.group_names[:_MOST_PANELS]):
+        own = lines.series == group
+        layer = SubjectLines(
+            lines.x if study.planned else lines.x[own],
+            lines.y[own],
+            lines.names[own],
+            lines.series[own],
+            lines.sheet_rows[own],
+            None if lines.filled is None else lines.filled[own],
+            feature=Feature.MAIN,
+            note=note,
+        )
+        charts.append(group_chart(fitted, PlotKind.SUBJECTS, name, [layer]))
+    first, caption = charts[0], subjects_sentence(study)
+    if study.group_count == 1:
+        return replace(first, title=title, caption=caption)
+    if study.group_count > _MOST_PANELS:
+        caption += f" The first {_MOST_PANELS} of {study.group_count} groups are drawn."
+    return Panels(first.key, title, first.x_title, first.y_title, tuple(charts), caption)

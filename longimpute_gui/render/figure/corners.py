@@ -1,0 +1,42 @@
+"""A corner of the axes that the data leave free, for the legend."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.render.figure.scales import Span, coordinates
+
+_COLUMNS = 60
+
+
+class Outline:
+    """The highest and the lowest mark across the axes, as fractions of their height."""
+
+    def __init__(self, layers: Sequence[Layer], across: Span, up: Span) -> None:
+        self._top, self._bottom = np.full(_COLUMNS + 1, -np.inf), np.full(_COLUMNS + 1, np.inf)
+        grid = np.linspace(*across, _COLUMNS + 1)
+        for layer in layers:
+            if isinstance(layer, SubjectLines | Rule):
+                self._top[:], self._bottom[:] = np.inf, -np.inf
+            elif isinstance(layer, Line | Points | Band) and len(layer.x):
+                for y in coordinates(layer)[1]:
+                    x, y = layer.x, np.clip((y - up[0]) / (up[1] - up[0]), 0, 1)
+                    if not isinstance(layer, Points):
+                        between = np.interp(grid, x, y, left=np.nan, right=np.nan)
+                        x, y = np.append(x, grid), np.append(y, between)
+                    columns = np.clip(np.searchsorted(grid, x), 0, _COLUMNS)
+                    np.fmax.at(self._top, columns, y)
+                    np.fmin.at(self._bottom, columns, y)
+
+    def free_corner(self, width: float, height: float) -> tuple[bool, bool] | None:
+        """For a box of these fractions: whether it stands on the left, and at the top."""
+        if width > 1 or height > 1:
+            return None
+        count = int(width * _COLUMNS) + 2
+        for left, top in ((True, True), (False, False), (False, True), (True, False)):
+            columns = slice(count) if left else slice(-count, None)
+            room = 1 - self._top[columns].max() if top else self._bottom[columns].min()
+            if room >= height:
+                return left, top
+        return None

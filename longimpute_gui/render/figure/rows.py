@@ -1,0 +1,126 @@
+"""Rows of text along the time axis: marks of significance above it, and n below."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.report.charts import STARS, Counts, Layer, Significance
+from longimpute_gui.render.figure.look import Type
+from longimpute_gui.render.figure.scales import Span, apart
+from longimpute_gui.render.figure.strokes import Stroke, Strokes
+
+# In font sizes.
+_ROW_HEIGHT, _SPAN_HEIGHT = 1.15, 0.75
+_STAR_DROP = 0.2  # an asterisk sits high in its line
+_MIDDLE = 0.35  # of a digit, above its baseline
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    keys: tuple[Stroke, ...]  # the symbols of its series, or of the two that it compares
+    colour: str
+    x: Floats
+    labels: Sequence[str]
+    spans: Sequence[Span] | None = None
+
+
+def rows_height(rows: Sequence[Row], face: Type) -> float:
+    return sum(_ROW_HEIGHT if row.spans is None else _SPAN_HEIGHT for row in rows) * face.size
+
+
+def count_rows(layers: Sequence[Layer], order: Mapping[int, int], strokes: Strokes) -> list[Row]:
+    counts = sorted(
+        (x for x in layers if isinstance(x, Counts)), key=lambda x: order.get(x.series, 0)
+    )
+    return [
+        Row(
+            (strokes.symbol(each.series),) * (len(counts) > 1),
+            strokes.look.ink,
+            each.x,
+            [f"{count:.0f}" for count in each.counts],
+        )
+        for each in counts
+    ]
+
+
+def significance_rows(
+    layers: Sequence[Layer], order: Mapping[int, int], strokes: Strokes
+) -> list[Row]:
+    tests = [layer for layer in layers if isinstance(layer, Significance)]
+    against_one = len({test.versus for test in tests}) == 1
+    rows = []
+    for test in sorted(tests, key=lambda x: (order.get(x.versus, 0), order.get(x.series, 0))):
+        compared = (test.series,) if against_one else (test.series, test.versus)
+        keys = tuple(map(strokes.symbol, compared)) if len(tests) > 1 else ()
+        colour = strokes.look.colour(test.series) if against_one and keys else strokes.look.ink
+        if test.spans:
+            rows.append(Row(keys, colour, test.x[:0], (), _significant_spans(test)))
+        else:
+            stars = ["–" if np.isnan(p) else "*" * sum(p < s for s in STARS) for p in test.p]
+            rows.append(Row(keys, colour, test.x, stars))
+    return rows
+
+
+def _significant_spans(test: Significance) -> list[Span]:
+    edges = np.flatnonzero(np.diff(test.p < STARS[0], prepend=False, append=False))
+    return [(test.x[start], test.x[end - 1]) for start, end in edges.reshape(-1, 2)]
+
+
+def draw_rows(
+    figure: Figure, rows: Sequence[Row], face: Type, view: Span, ends: Span, top: float
+) -> list[Artist]:
+    """`view` is the range of the axis, `ends` are its places in points, and so is `top`."""
+    in_points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
+
+    def place(x: Floats) -> Floats:
+        return ends[0] + (x - view[0]) / (view[1] - view[0]) * (ends[1] - ends[0])
+
+    def text(x: float, y: float, words: str, colour: str) -> Text:
+        own = stars if words.startswith("*") else face
+        drop = (_MIDDLE + _STAR_DROP * (own is stars)) * own.size
+        return Text(x, y - drop, words, color=colour, fontproperties=own.font, ha="center")
+
+    closest = min((np.diff(place(row.x)).min(initial=np.inf) for row in rows), default=np.inf)
+    stars = face.scaled(float(np.clip(0.8 * closest / face.width("***"), 0.55, 1.1)))
+
+    artists: list[Artist] = []
+    shown = _legible(rows, [place(row.x) for row in rows], ends, face)
+    for index, (row, labels) in enumerate(zip(rows, shown, strict=True)):
+        y = top - (index + 0.5) * rows_height([row], face)
+        for at, key in enumerate(reversed(row.keys)):
+            x = ends[0] - (1.1 + 2.2 * at) * face.size
+            artists.append(Line2D([x], [y], **key))
+            if at:
+                artists.append(text(x + 1.1 * face.size, y, "vs", row.colour))
+        artists += [text(x, y, words, row.colour) for x, words in labels]
+        for span in row.spans or ():
+            if span[1] >= view[0] and span[0] <= view[1]:
+                x0, x1 = np.clip(place(np.array(span)), *ends)
+                artists.append(Line2D([x0 - 0.7, x1 + 0.7], [y, y], color=row.colour, lw=1.6))
+                artists[-1].set(solid_capstyle="butt")
+    for artist in artists:
+        artist.set_transform(in_points)
+        figure.add_artist(artist)
+    return artists
+
+
+def _legible(
+    rows: Sequence[Row], places: Sequence[Floats], ends: Span, face: Type
+) -> list[list[tuple[float, str]]]:
+    """Counts that would run together are left out. Stars stay."""
+    labelled = [
+        [(x, words) for x, words in zip(own, row.labels, strict=True) if ends[0] <= x <= ends[1]]
+        for row, own in zip(rows, places, strict=True)
+    ]
+    counts = [(x, words) for own in labelled for x, words in own if words.isdigit()]
+    if not counts:
+        return [[(x, words) for x, words in own if words] for own in labelled]
+    gap = max(face.width(words) for _, words in counts) + 0.45 * face.size
+    return [[own[k] for k in apart(np.array([x for x, _ in own]), gap)] for own in labelled]

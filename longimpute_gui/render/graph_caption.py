@@ -1,0 +1,68 @@
+"""A figure's caption, which says what is drawn and nothing else."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.report.charts import (
+    Band,
+    CellMap,
+    Counts,
+    Feature,
+    Graph,
+    Layer,
+    Line,
+    Points,
+    Significance,
+    SubjectLines,
+)
+from longimpute_gui.render import graph_style as style
+from longimpute_gui.render.graph_text import typeset, typeset_names
+
+_ORDER = (Line, Points, Band, SubjectLines)
+
+
+def caption_of(graph: Graph, settings: Settings) -> str:
+    hidden = style.hidden_parts(graph, settings)
+    layers = [x for chart in style.charts_of(graph) for x in style.shown_layers(chart, hidden)]
+    title = settings[style.TITLE] or graph.title
+    sentences = [title if title.endswith((".", "?", "!")) else f"{title}."]
+    sentences += _notes([x for x in layers if not isinstance(x, Significance)])
+    if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
+        sentences.append("The observed points are drawn as ×.")
+    if style.SPREAD_PART not in hidden and not style.charts_of(graph)[0].x_categories:
+        sentences += ["Groups are shifted sideways for legibility."] * (
+            style.SPREAD_PART in style.parts_of(graph)
+        )
+    if style.LOG_PART not in hidden:
+        sentences += _log_sentences(layers, style.log_offset(graph))
+    sentences.append(graph.caption)
+    if settings[style.COUNTS] == "axis" and any(isinstance(x, Counts) for x in layers):
+        sentences.append("The rows under the axis give the numbers measured.")
+    sentences += _notes([x for x in layers if isinstance(x, Significance)])
+    caption = " ".join(filter(None, sentences))
+    if not settings[style.TYPESET]:
+        return caption
+    names = style.series_of(graph)
+    return typeset(caption) if typeset_names(names) == list(map(typeset, names)) else caption
+
+
+def _notes(layers: list[Layer]) -> list[str]:
+    def place(layer: Layer) -> tuple[bool, int, int]:
+        kind = _ORDER.index(type(layer)) if type(layer) in _ORDER else len(_ORDER)
+        is_aside = isinstance(layer, Line | Points) and layer.tentative
+        return is_aside, kind, list(Feature).index(layer.feature)
+
+    ordered = sorted(layers, key=place)
+    return list(dict.fromkeys(x.note for x in ordered if not isinstance(x, CellMap)))
+
+
+def _log_sentences(layers: list[Layer], offset: float) -> list[str]:
+    shifted = f" in value + {exact(offset)}" * bool(offset)
+    floor = exact(-offset) if offset else "zero"
+    sentences = [f"The vertical axis is logarithmic{shifted}."]
+    if any(np.any(x.y <= -offset) for x in layers if isinstance(x, Line | Points | SubjectLines)):
+        sentences.append(f"Values of {floor} or less cannot be shown on it, and are left out.")
+    if any(np.any(x.lower <= -offset) for x in layers if isinstance(x, Band)):
+        sentences.append(f"An interval that reaches {floor} runs to the bottom of the axis.")
+    return sentences

@@ -1,0 +1,33 @@
+"""The plots of a fit, of which the chosen one is its report's main figure."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.engine.report.charts import Chart, Graph, Panels, PlotKind
+from longimpute_gui.render.graph_style import PLOT, SHARED_KEY
+
+_KINDS = {kind.value: kind for kind in PlotKind} | {"differences": PlotKind.DIFFERENCE}
+
+
+def plots_of(graphs: Sequence[Graph]) -> dict[PlotKind, Graph]:
+    """Of a run's graphs. There are none unless it is a fit."""
+    if not graphs or not isinstance(curve := graphs[0], Chart) or curve.key != PlotKind.CURVE:
+        return {}
+    every = (*graphs, *curve.alternatives)
+    return {_KINDS[graph.key]: graph for graph in every if graph.key in _KINDS}
+
+
+def chosen_graphs(graphs: Sequence[Graph], graph_settings: Mapping[str, Settings]) -> list[Graph]:
+    """The chosen plot first. If it had a number of its own, the curve takes that."""
+    main = plots_of(graphs).get(PlotKind(graph_settings.get(SHARED_KEY, Settings())[PLOT]))
+    if main is None:
+        return list(graphs)
+    return [main, *(graphs[0] if graph is main else graph for graph in graphs[1:])]
+
+
+def with_chosen_plot(report: Report, graph_settings: Mapping[str, Settings]) -> Report:
+    graphs = iter(chosen_graphs(report.graphs, graph_settings))
+    blocks = (next(graphs) if isinstance(b, Chart | Panels) else b for b in report.blocks)
+    return replace(report, blocks=tuple(blocks))
