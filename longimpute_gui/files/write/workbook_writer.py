@@ -62,7 +62,7 @@ def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: 
     for index, (columns, progress) in enumerate(blocks):
         count = len(columns[0])
         if index == 0:
-            _require_room(count * block_count + 1, len(columns))
+            require_room(count * block_count + 1, len(columns))
             _write_header(book, page, columns, layout)
         step = max(1, _CELLS_PER_CHUNK // len(columns))
         for start in range(0, count, step):
@@ -77,7 +77,7 @@ def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: 
                             row, position, _Exact(value), filled if is_filled else None
                         )
                     elif value:
-                        _write_text(page, row, position, value)
+                        write_text_cell(page, row, position, value)
         top += count
 
 
@@ -88,7 +88,7 @@ def _as_number(value: float | str) -> float | str:
     return value
 
 
-def _require_room(rows: int, columns: int) -> None:
+def require_room(rows: int, columns: int) -> None:
     if rows > _MOST_ROWS or columns > _MOST_COLUMNS:
         raise DataProblem(
             f"The data need {rows:,} rows and {columns:,} columns, and a workbook has room for "
@@ -97,7 +97,7 @@ def _require_room(rows: int, columns: int) -> None:
         )
 
 
-def _write_text(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
+def write_text_cell(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
     """Always as a string, so never as a formula, a link or a number."""
     if len(text) > _LONGEST_TEXT:
         raise DataProblem(
@@ -117,11 +117,11 @@ def _write_header(book: Any, page: Any, columns: Sequence[Column], layout: Layou
         if not column.name:
             page.write_blank(0, position, None, left)
         elif not isinstance(column, NumberColumn) or layout.prism:
-            _write_text(page, 0, position, column.name, left)
+            write_text_cell(page, 0, position, column.name, left)
         elif column.time is not None and column.name == exact(column.time):
             page.write_number(0, position, _Exact(column.time), right)
         else:
-            _write_text(page, 0, position, column.name, right)
+            write_text_cell(page, 0, position, column.name, right)
     page.freeze_panes(1, sum(column.role in (Role.ID, Role.GROUP) for column in columns[:3]))
 
 
@@ -146,5 +146,5 @@ def _write_about(book: Any, name: str, about: Sequence[tuple[str, str]]) -> None
     page.set_column(0, 0, 20)
     page.set_column(1, 1, 100)
     for row, (item, text) in enumerate(about):
-        _write_text(page, row, 0, item, heading)
-        _write_text(page, row, 1, text[:_LONGEST_TEXT], wrapped)
+        write_text_cell(page, row, 0, item, heading)
+        write_text_cell(page, row, 1, text[:_LONGEST_TEXT], wrapped)

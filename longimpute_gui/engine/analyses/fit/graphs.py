@@ -15,6 +15,7 @@ from longimpute_gui.engine.analyses.fit.measured import (
     windows_note,
 )
 from longimpute_gui.engine.analyses.fit.observed_plots import observed_plots
+from longimpute_gui.engine.analyses.fit.parameters.landmarks import landmarks
 from longimpute_gui.engine.analyses.fit.tracing import (
     Trace,
     curve_layers,
@@ -59,7 +60,7 @@ def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
     for group in range(study.group_count):
         layers += curve_layers(fitted, bands, tabulated, group, group, prediction)
     marks = significance_marks(fitted, answers)
-    layers += [*_observed_layers(fitted), *marks]
+    layers += [*_observed_layers(fitted), *landmarks(fitted, answers.parameters), *marks]
     title = "Average growth curve" + "s" * (study.group_count > 1)
     caption = _model_caption(fitted)
     hidden = (Feature.PREDICTION, Feature.SUBJECTS, Feature.SUBJECT_CURVES, Feature.SIGNIFICANCE)
@@ -67,7 +68,7 @@ def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
     spare = Feature.SYMBOLS if curves.mean.known_between else Feature.MEANS
     return replace(
         group_chart(fitted, PlotKind.CURVE, title, layers, caption),
-        hidden=(*hidden, spare, *_crowding(fitted)),
+        hidden=(*hidden, Feature.LANDMARKS, spare, *_crowding(fitted)),
         alternatives=observed_plots(fitted, subjects, marks),
     )
 
@@ -104,7 +105,7 @@ def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Gr
     if isinstance(scale, LogScale):
         shifted = f" of value + {exact(scale.offset)}" * bool(scale.offset)
         caption = f"The ratios are of geometric means{shifted}. {caption}"
-    if fitted.curves.degree is None and fitted.curves.mean.known_between:
+    if not fitted.curves.has_slopes and fitted.curves.mean.known_between:
         caption += " Bands exist only near times at which both groups were measured."
     if len(charts) == 1:
         return replace(charts[0], title=title, caption=caption)
@@ -122,13 +123,13 @@ def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Char
 
     def traced(bands: Bands, group: int) -> Trace:
         trace = Trace.of(fitted, bands, group)
-        if curves.degree:
+        if curves.has_slopes:
             return trace
         middles = replace(trace, x=bands.spans[group].mean(axis=1)).only(trace.supported)
         return middles.only(np.unique(middles.x, return_index=True)[1])
 
     note = "Lines join average rates, each drawn at the middle of its span."
-    if curves.degree:
+    if curves.has_slopes:
         note = "Lines are the slopes of the average growth curves."
     layers: list[Layer] = []
     for group in range(fitted.study.group_count):

@@ -15,6 +15,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.bands import Bands
 from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.times import smooth_times
 from longimpute_gui.engine.numerics.bases.pchip import pchip
 from longimpute_gui.engine.report.charts import Band, Chart, Feature, Layer, Line, Points
@@ -183,6 +184,8 @@ def curve_layers(
 
 
 def _shape(fitted: Fitted) -> str:
+    if isinstance(mean := fitted.curves.mean, ShapedMean):
+        return f"by the {mean.fit.shape.mention}" + " where that applies" * (not mean.drawn.all())
     if (degree := fitted.curves.degree) is None:
         return "as far as enough subjects were measured"
     return f"a polynomial of degree {degree}" + " in the logarithms" * isinstance(

@@ -16,7 +16,7 @@ from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, Table, numbers, texts
+from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, Report, Table, numbers, texts
 from longimpute_gui.engine.results import Subject
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import gaps_per_span
@@ -176,3 +176,7 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
     if fitted.settings[EACH_SUBJECT]:
         return Findings(blocks=blocks, notices=tuple(notices))
     return Findings(details=blocks, notices=tuple(notices))
+
+
+def subject_table(report: Report) -> Table | None:
+    return next((b for b in report.blocks if isinstance(b, Table) and b.title == TITLE), None)

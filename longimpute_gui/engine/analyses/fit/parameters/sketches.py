@@ -1,0 +1,81 @@
+"""Each shape on the study's own means, as little pictures from which to choose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.fitting import fit_curves
+from longimpute_gui.engine.analyses.fit.parameters.options import log_offset
+from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates, cost
+from longimpute_gui.engine.analyses.planning import explained, job_for
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import (
+    COMBINATION,
+    COVARIATE_OPTIONS,
+    FACTOR,
+    RELATIVE,
+)
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
+from longimpute_gui.engine.estimands.shapes.series import Failure
+from longimpute_gui.engine.estimands.shapes.shape import Unseen
+from longimpute_gui.engine.study.study import Study
+
+# The options that change the means.
+SKETCH_OPTIONS = (
+    *(GROUPS, CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS),
+    *(RELATIVE, UNTIL, LOG, LOG_OFFSET),
+)
+_POINTS = 49
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """Arrays are groups × points, on the working scale, with NaN for none."""
+
+    shape: str
+    has_floor: bool
+    times: Floats
+    means: Floats
+    line_times: Floats
+    lines: Floats
+    verdict: str  # in a word or two
+    suits: bool
+    is_best: bool
+
+
+def sketches(study: Study, settings: Settings, progress: Progress) -> list[Sketch]:
+    """Those that suit come first, and then the nearer. Raises DataProblem if there are no means."""
+    job = job_for(Request(Task.FIT, settings=settings.only(SKETCH_OPTIONS)), study)
+    with explained(job):
+        fitted = fit_curves(job, progress)
+        tried = candidates(fitted.curves, fitted.study, log_offset(job.settings), progress)
+    return [_sketch(each) for each in sorted(tried, key=lambda each: (not each.suits, cost(each)))]
+
+
+def _sketch(candidate: Candidate) -> Sketch:
+    fit = candidate.mean.fit
+    ends = np.fmin.reduce(fit.times, axis=1), np.fmax.reduce(fit.times, axis=1)
+    times = np.linspace(*ends, _POINTS, axis=1)
+    with np.errstate(all="ignore"):
+        lines = fit.equation.at(fit.coefficients, times)[0]
+    lines[fit.failed(Failure.FLAT, Failure.TOO_FEW)] = np.nan
+    arrays = fit.times, fit.values, times, lines
+    verdict = _verdict(candidate), candidate.suits, candidate.is_best
+    return Sketch(fit.shape.name, candidate.has_floor, *arrays, *verdict)
+
+
+def _verdict(candidate: Candidate) -> str:
+    fit = candidate.mean.fit
+    if candidate.suits:
+        is_open = fit.unseen.get(Unseen.PLATEAU, np.False_).any()
+        return "Best fit" if candidate.is_best else "No plateau yet" if is_open else "Fits"
+    if fit.failed(Failure.TOO_FEW).all():
+        return "Too few times"
+    if fit.failed(Failure.TOO_FEW, Failure.FLAT).all():
+        return "Flat data"
+    if fit.failed(Failure.BELOW_FLOOR, Failure.NO_CURVE).any():
+        return "Cannot fit"
+    return "Misses" if candidate.mean.misses.any() else "No plateau"
