@@ -74,10 +74,13 @@ class ShapeCard(QAbstractButton):
                 painter.setBrush(_faded(accent, 28))
                 painter.drawRoundedRect(frame.adjusted(2.5, 2.5, -2.5, -2.5), 3, 3)
             is_best = self.shape is not None and self.sketch is not None and self.sketch.is_best
-            rows = (self.text(), colours.text().color(), self.isChecked()), (
-                self.verdict,
-                colours.link().color() if is_best else quiet,
-                is_best,
+            rows = (
+                (self.text(), colours.text().color(), self.isChecked()),
+                (
+                    self.verdict,
+                    colours.link().color() if is_best else quiet,
+                    is_best,
+                ),
             )
             for k, (words, colour, bold) in enumerate(rows):
                 font = self.font()
@@ -91,7 +94,9 @@ class ShapeCard(QAbstractButton):
                 )
                 painter.drawText(place, Qt.AlignmentFlag.AlignCenter, words)
             if self.sketch is not None:
-                self._draw(painter, self.sketch, QRectF(9, 9, self.width() - 18, _PICTURE_HEIGHT - 3))
+                self._draw(
+                    painter, self.sketch, QRectF(9, 9, self.width() - 18, _PICTURE_HEIGHT - 3)
+                )
 
     def _draw(self, painter: QPainter, sketch: Sketch, area: QRectF) -> None:
         if np.isnan(sketch.means).all():
@@ -102,7 +107,9 @@ class ShapeCard(QAbstractButton):
             known = np.isfinite(values)
             x = (times[known] - lows[0]) / (highs[0] - lows[0] or 1)
             y = np.clip((values[known] - lows[1]) / (highs[1] - lows[1] or 1), -1, 2)
-            return list(map(QPointF, area.left() + x * area.width(), area.bottom() - y * area.height()))
+            return list(
+                map(QPointF, area.left() + x * area.width(), area.bottom() - y * area.height())
+            )
 
         colours = self.palette()
         is_dim = self.shape is not None and not sketch.suits
@@ -169,7 +176,9 @@ class ShapePicker(QWidget):
     def set_settings(self, settings: Settings) -> None:
         """Does not emit `changed`."""
         self._group.blockSignals(True)
-        self.cards.get(cast(str, settings.values.get(CURVE.name)), self.cards[None]).setChecked(True)
+        self.cards.get(cast(str, settings.values.get(CURVE.name)), self.cards[None]).setChecked(
+            True
+        )
         self._group.blockSignals(False)
         self.floor.setChecked(bool(settings.values.get(FLOOR.name)))
         self._show_sketches()

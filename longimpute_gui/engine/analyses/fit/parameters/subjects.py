@@ -16,7 +16,15 @@ from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, Report, Table, numbers, texts
+from longimpute_gui.engine.report.blocks import (
+    Findings,
+    Heading,
+    Notice,
+    Report,
+    Table,
+    numbers,
+    texts,
+)
 from longimpute_gui.engine.results import Subject
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import gaps_per_span
