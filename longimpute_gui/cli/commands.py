@@ -33,7 +33,12 @@ from longimpute_gui.engine.sheet.outcomes import (
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.read_options import (
+    DESIGN_OPTIONS,
+    GROUP_COLUMN,
+    READ_OPTIONS,
+    Ambiguity,
+)
 from longimpute_gui.files.read.reading import Reading, read_data
 from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
@@ -94,7 +99,7 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
 
 
 def _reading(path: Path, invocation: Invocation) -> Reading:
-    settings = invocation.settings.only(READ_OPTIONS)
+    settings = invocation.settings.only((*READ_OPTIONS, *DESIGN_OPTIONS))
     try:
         return read_data(path, settings)
     except Ambiguity as question:

@@ -18,6 +18,7 @@ from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.outcomes import outcome_named
 from longimpute_gui.engine.sheet.sheet import FillNote
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import SUFFIX, write_project
@@ -28,9 +29,10 @@ _PROJECT_FORMAT = {SUFFIX: "LongImpute project"}
 _AS_PROJECT, _ANYWAY = "Save as a &project…", "&Save anyway"
 
 
-def current_fill(document: Document) -> Run | None:
-    """The run whose values fill the sheet's holes, unless the sheet has changed since."""
-    fill, runs = document.sheet.fill, document.project.runs
+def current_fill(document: Document, outcome: str | None = None) -> Run | None:
+    """The run whose values fill this outcome, or the sheet's own, unless it has changed since."""
+    sheet, runs = document.sheet, document.project.runs
+    fill = sheet.fill_of(outcome_named(sheet, outcome))
     return next((r for r in runs if fill and r.key == fill.run and document.is_current(r)), None)
 
 

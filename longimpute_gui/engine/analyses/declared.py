@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, 
 from longimpute_gui.engine.common.options import NONE, Option, Settings
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 
 DECLARED_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME)
@@ -16,10 +16,10 @@ DECLARED_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME)
 
 def declared_design(sheet: Sheet) -> Settings:
     """It holds only those of `DECLARED_OPTIONS` that some header declares."""
-    names: dict[Use | None, tuple[str, ...]] = {}
+    names: dict[Use, tuple[str, ...]] = {}
     for column in sheet.columns:
-        if column.role is Role.IGNORED and (variable := column.variable) is not None:
-            names[variable.use] = (*names.get(variable.use, ()), column.name)
+        if column.use is not None:
+            names[column.use] = (*names.get(column.use, ()), column.name)
     values = {
         FACTOR.name: next(iter(names.get(Use.FACTOR, ())), None),
         ADJUST.name: names.get(Use.COVARIATE),

@@ -83,7 +83,7 @@ def pick_variable(sheet: Sheet, outcome: Variable) -> Sheet:
     return replace(
         sheet.with_columns(changed),
         outcome=outcome,
-        fill=next((note for note in sheet.other_fills if note.outcome == outcome.key), None),
+        fill=sheet.fill_of(outcome),
         other_fills=tuple(others),
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts, read_only
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.sheet.variables import Variable, VariableKind
+from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 
 MAX_SUBJECTS = 1_000_000
 MAX_TIMES = 500
@@ -62,6 +62,10 @@ class NumberColumn:
     def __len__(self) -> int:
         return len(self.numbers)
 
+    @property
+    def use(self) -> Use | None:
+        return None if self.variable is None else self.variable.use
+
     @classmethod
     def of(
         cls,
@@ -96,6 +100,10 @@ class TextColumn:
 
     def __len__(self) -> int:
         return len(self.texts)
+
+    @property
+    def use(self) -> Use | None:
+        return None if self.variable is None else self.variable.use
 
     @classmethod
     def of(cls, name: str, role: Role, texts: Sequence[str]) -> "TextColumn":
@@ -187,6 +195,11 @@ class Sheet:
         return tuple(sorted(columns, key=lambda index: columns[index].time or 0))
 
     @property
+    def second_factor(self) -> int | None:
+        """The position of the column whose header declares it."""
+        return next((i for i, column in enumerate(self.columns) if column.use is Use.FACTOR), None)
+
+    @property
     def free_key(self) -> int:
         """No variable has this key, or a higher one."""
         return 1 + max([self.outcome.key, *(c.variable.key for c in self.columns if c.variable)])
@@ -224,6 +237,11 @@ class Sheet:
 
     def with_columns(self, changed: Mapping[int, Column]) -> "Sheet":
         return replace(self, columns=tuple(changed.get(i, c) for i, c in enumerate(self.columns)))
+
+    def fill_of(self, outcome: Variable) -> FillNote | None:
+        if outcome.key == self.outcome.key:
+            return self.fill
+        return next((note for note in self.other_fills if note.outcome == outcome.key), None)
 
     def without_fill(self) -> "Sheet":
         """The other outcomes keep theirs."""

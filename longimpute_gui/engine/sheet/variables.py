@@ -11,7 +11,7 @@ class VariableKind(StrEnum):
     OUTCOME = "outcome"  # numbers that were measured over time
     FACTOR = "factor"  # labels that put the subjects in groups
     COVARIATE = "covariate"  # other numbers, such as an age
-    NOTE = "note"  # text with a column per time
+    NOTE = "note"  # other text: with a column per time, or labels whose order is kept
 
 
 class Use(StrEnum):

@@ -18,6 +18,7 @@ class FilePlan:
     cells: list[list[str]] = field(default_factory=list)  # the file's first rows
     is_whole: bool = True  # it has no more rows than those
     sheet_names: tuple[str, ...] = ()
+    data_sheets: tuple[str, ...] = ()  # those that are not hidden, nor ours about the data
     header_rows: dict[int, Role | None] = field(default_factory=dict)  # roles where it is turned
     data_rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     names: dict[int, str] = field(default_factory=dict)  # of the columns

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CATEGORIES, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Choice, Kind, Option
 from longimpute_gui.engine.common.problems import DataProblem
@@ -28,8 +29,17 @@ def _text(
 SHEET = _text(
     "sheet",
     "Sheet",
-    "The workbook's sheet, by name or number. “all” stacks them, each as a group.",
+    "The workbook's sheet, by name or number. “all” stacks them, each as a group, or reads "
+    "sheets of the same subjects as their outcomes.",
     "First with data",
+)
+SHEETS_AS = _choice(
+    "sheets_as",
+    "Read all sheets as",
+    "Whether a workbook's sheets hold other measurements of the same subjects.",
+    {"outcomes": "Outcomes of the same subjects", "stack": "One table, stacked"},
+    "Detect",
+    rare=True,
 )
 RANGE = _text("range", "Cells of the table", "Such as A3:H40, or A3:H down to the last row.")
 ENCODING = _text(
@@ -127,7 +137,11 @@ ID_COLUMN = _text(
     "ID column",
     "Its name or number, or “none”. Where IDs start again at each site, name both: site,mouse.",
 )
-GROUP_COLUMN = _text("group_column", "Group column", "Its name or number, or “none”.")
+GROUP_COLUMN = _text(
+    "group_column",
+    "Group column",
+    "Its name or number, or “none”. Several, as in genotype,diet, give a group per combination.",
+)
 TIME_COLUMN = _text("time_column", "Time column", "Where time runs down: its name or number.")
 MEASURED = _text(
     "measured",
@@ -258,6 +272,7 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     IGNORE_ROWS,
     HEADER_ROWS,
     HIDDEN,
+    SHEETS_AS,
     ENCODING,
     WIDTHS,
     SCHEDULE,
@@ -269,6 +284,8 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     TOTALS,
     SHORT_ROWS,
 )
+# These belong to an analysis, but the columns that they name have no other role to be found.
+DESIGN_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES)
 
 
 Reply = tuple[Option[Any], Choice]

@@ -1,8 +1,8 @@
 """Reading a data file: its format gives rows of text, and detection makes a sheet of them."""
 
 import io
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -10,11 +10,10 @@ from typing import BinaryIO
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead
 from longimpute_gui.engine.sheet.editing.schedule import described
-from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files import limits
+from longimpute_gui.files.read.detection.design import as_named, with_combined_groups, with_design
 from longimpute_gui.files.read.detection.imputations import original_only
 from longimpute_gui.files.read.detection.long import long_sheet
 from longimpute_gui.files.read.detection.numbers import death_words, warn_of_odd_cells
@@ -26,10 +25,12 @@ from longimpute_gui.files.read.detection.wide import wide_sheet
 from longimpute_gui.files.read.formats.packages import package_kind, package_source
 from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_sources
-from longimpute_gui.files.read.inquiry import Inquiry, Topic
+from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.layouts.arrange import foresee, plain_table
+from longimpute_gui.files.read.outcome_sheets import read_sheets
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
+    DESIGN_OPTIONS,
     ENCODING,
     LAYOUT,
     READ_OPTIONS,
@@ -37,8 +38,8 @@ from longimpute_gui.files.read.read_options import (
     TIME_UNIT,
     VALUE_NAME,
     VALUE_UNIT,
-    Ambiguity,
 )
+from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.source import Source
 
 __all__ = ["DATA_SUFFIXES", "Reading", "header_times", "read_data", "read_text"]
@@ -48,17 +49,6 @@ DATA_SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta", ".sas7bdat", ".xpt"),
 )
 _NO_SETTINGS = Settings()
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    sheet: Sheet
-    notices: tuple[Notice, ...]
-    understood: Settings  # what the user set, and what was detected where they did not
-    sheet_names: tuple[str, ...] = ()  # of a workbook
-    topics: Mapping[Notice, Topic] = field(default_factory=dict)
-    doubts: tuple[Ambiguity, ...] = ()  # each is also a warning among the notices
-    hints: frozenset[str] = frozenset()  # the notices' words on how to correct the reading
 
 
 def read_data(
@@ -72,7 +62,12 @@ def read_data(
     A `plan` is filled in as far as the reading comes.
     """
     path = Path(path)
-    inquiry = Inquiry(path.name, settings.only(READ_OPTIONS), plan=plan or FilePlan())
+    settings = settings.only((*READ_OPTIONS, *DESIGN_OPTIONS))
+    return read_sheets(partial(_read_file, path), settings, progress, plan or FilePlan())
+
+
+def _read_file(path: Path, settings: Settings, progress: Progress, plan: FilePlan) -> Reading:
+    inquiry = Inquiry(path.name, settings, plan=plan)
     inquiry.origin["suffix"] = path.suffix.lower()
     with limits.opened(path) as file:
         return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)
@@ -104,6 +99,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     table, inquiry = plain_table(sources, asked, progress.part(0.2 if typed else 0, 0.6))
     table = original_only(table, inquiry)
     table, inquiry = one_variable(table, inquiry)
+    table, inquiry, levels = with_combined_groups(as_named(table, inquiry), typed, inquiry)
     of_layout = dict(inquiry.detected)
     trial = inquiry.aside()
     roles = find_roles(table, trial)
@@ -120,6 +116,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     if words := death_words(inquiry):
         sheet = mark_dead(sheet, words)
     warn_of_odd_cells(sheet, inquiry)
+    sheet = with_design(sheet, levels, inquiry)
     if inquiry.plan.turned:
         inquiry.detected |= of_layout | {LAYOUT.name: "turned"}
     understood = Settings({**inquiry.detected, **asked.settings.values})

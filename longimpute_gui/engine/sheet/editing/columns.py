@@ -20,6 +20,7 @@ from longimpute_gui.engine.sheet.editing.rows import moved_order
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct, timed
 from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 
 ROLE_NAMES = {
     Role.ID: "ID",
@@ -90,8 +91,12 @@ def set_time(sheet: Sheet, index: int, time: float | None) -> Sheet:
 
 
 def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
-    """Columns that cannot stand beside the new role are kept, as ignored."""
-    if sheet.columns[index].role is role:
+    """Columns that cannot stand beside the new role are kept, as ignored.
+
+    If the second factor becomes the groups, the two change places.
+    """
+    column = sheet.columns[index]
+    if column.role is role and column.use is None:
         return sheet
     variable = sheet.variable_at(index)
     if (
@@ -107,19 +112,24 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
         Role.IGNORED: set(),
     }.get(role, {role})
     changed = {i: _as(c, Role.IGNORED) for i, c in enumerate(sheet.columns) if c.role in rivals}
+    if role is Role.GROUP and column.use is Use.FACTOR:
+        for i, old in changed.items():
+            assert old.variable is not None
+            changed[i] = replace(old, variable=replace(old.variable, use=Use.FACTOR))
     changed[index] = column = _as(sheet.columns[index], role)
     if role is Role.MEASUREMENT and isinstance(column, NumberColumn):
         changed[index] = timed(column, _free_time(sheet.with_columns(changed), index))
     return with_changes(sheet, changed)
 
 
-def order_groups(sheet: Sheet, names: Sequence[str]) -> Sheet:
-    """`names` are the groups that occur, in their new order."""
-    groups = sheet.labels(Role.GROUP)
-    if groups is None or groups.variable is None or tuple(names) == groups.levels():
+def order_groups(sheet: Sheet, names: Sequence[str], index: int | None = None) -> Sheet:
+    """`names` are the levels that occur, in their new order: of the groups, or of this column."""
+    column = sheet.labels(Role.GROUP) if index is None else sheet.columns[index]
+    if not isinstance(column, TextColumn) or tuple(names) == column.levels():
         return sheet
-    factor = replace(groups.variable, levels=tuple(names)).with_levels(groups.variable.levels)
-    return sheet.with_columns({sheet.columns.index(groups): replace(groups, variable=factor)})
+    known = column.variable or Variable(VariableKind.FACTOR)
+    factor = replace(known, levels=tuple(names)).with_levels(known.levels)
+    return sheet.with_columns({sheet.columns.index(column): replace(column, variable=factor)})
 
 
 def _reordered(sheet: Sheet, order: Sequence[int]) -> Sheet:
@@ -133,9 +143,14 @@ def _as(column: Column, role: Role) -> Column:
     if isinstance(column, TextColumn):
         if not role.numeric:  # a factor keeps its order; a note leaves its other times behind
             variable = column.variable if column.time is None else None
+            if variable is not None:
+                kind = VariableKind.FACTOR if role is Role.GROUP else variable.kind
+                variable = replace(variable, kind=kind, use=None)
             return TextColumn(name, role, column.texts, variable=variable)
         numbers, states, texts = as_entered(list(column.texts))
         return NumberColumn(name, role, numbers, states, texts if any(texts) else None)
+    if role is Role.IGNORED and column.variable is not None and column.use is not None:
+        return replace(column, variable=replace(column.variable, use=None))
     keeps_time = role in (Role.MEASUREMENT, Role.IGNORED)
     if not keeps_time and column.time is not None and name == exact(column.time):
         name = ROLE_NAMES[role]

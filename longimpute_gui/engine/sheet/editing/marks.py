@@ -46,6 +46,9 @@ class Marks:
             marks[:] = column.states[rows]
             marks[(marks == Mark.HOLE.value) & ~self._in_use[rows]] = Mark.NONE
             marks[self._slips(index, column, rows)] = Mark.SLIP
+        elif isinstance(column, NumberColumn) and (column.use or self.sheet.other_fills):
+            pointed_out = Mark.UNREADABLE if column.use else Mark.FILLED
+            marks[column.states[rows] == pointed_out.value] = pointed_out
         marks[excluded] = Mark.LEFT_OUT
         return marks
 
@@ -66,8 +69,14 @@ class Marks:
             case Mark.NOT_TO_FILL:
                 return "Not to be filled: this cell stays empty, here and in exports."
             case Mark.FILLED if isinstance(column, NumberColumn):
-                how = f" {self.sheet.fill.description.rstrip('.')}." if self.sheet.fill else ""
+                note = self.sheet.fill_of(self.sheet.variable_at(index))
+                how = f" {note.description.rstrip('.')}." if note else ""
                 return f"Filled, not measured: {column.numbers[row]:.8g}.{how}"
+            case Mark.UNREADABLE if column.texts is not None and column.use:
+                return (
+                    f"“{column.texts[row]}” is not a number, as this covariate needs. Correct or "
+                    "clear it. If the column holds categories, set its role from its header."
+                )
             case Mark.UNREADABLE if column.texts is not None:
                 return (
                     f"“{column.texts[row]}” is not a number, and analyses wait for it. Correct or "

@@ -7,7 +7,10 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
+
+_MOST_LEVELS = 100
 
 
 def insert_rows(sheet: Sheet, at: int, count: int) -> Sheet:
@@ -50,7 +53,19 @@ def leave_out(sheet: Sheet, rows: Ints, left_out: bool) -> Sheet:
 
 
 def _reordered(sheet: Sheet, order: Ints) -> Sheet:
-    return sheet if np.array_equal(order, np.arange(sheet.row_count)) else with_rows(sheet, order)
+    if np.array_equal(order, np.arange(sheet.row_count)):
+        return sheet
+    return with_rows(replace(sheet, columns=tuple(map(_with_order_kept, sheet.columns))), order)
+
+
+def _with_order_kept(column: Column) -> Column:
+    """Any column of labels may be chosen as a factor, and its order gives differences their sign."""
+    if not isinstance(column, TextColumn) or column.role is not Role.IGNORED:
+        return column
+    if column.time is not None or not 1 < len(levels := column.levels()) <= _MOST_LEVELS:
+        return column
+    variable = column.variable or Variable(VariableKind.NOTE)
+    return replace(column, variable=variable.with_levels(levels))
 
 
 def _ranks(texts: Texts) -> Floats:

@@ -1,5 +1,6 @@
 """Which column holds the groups."""
 
+from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE, Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.files.read.detection.dates import is_date
@@ -8,7 +9,7 @@ from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.structure import Subjects
 from longimpute_gui.files.read.detection.words import COHORT_RANK, group_rank, time_rank, words
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity, Reply
 from longimpute_gui.files.read.table import RawColumn
 
 _MOST_GROUPS = 20
@@ -71,7 +72,10 @@ def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
     cause = f"{quoted(found[0].title)} was read as the groups"
     if equals := [c for c in found[1:] if _BATCHES.isdisjoint(words(c.name))]:
         choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *equals]]
-        question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices)
+        both = Choice(equals[0].name, "Both, as two factors")
+        can_cross = len(equals) == 1 and bool(both.value) and inquiry[FACTOR] is None
+        others: list[Reply] = [(FACTOR, both)] if can_cross else []
+        question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices, others=others)
         names = listed([quoted(column.title) for column in equals])
         inquiry.doubt(question, f"{names} could hold them too.", about=Topic.ROLES)
     else:

@@ -33,7 +33,7 @@ def with_one_spelling(column: TextColumn, inquiry: Inquiry) -> TextColumn:
         looks = {label: _as_seen(label) for label in spellings}
         differ = len(set(looks.values())) > 1
         if differ and inquiry[LETTER_CASE] is None:
-            kind = "group names" if column.role is Role.GROUP else "IDs"
+            kind = {Role.GROUP: "group names", Role.ID: "IDs"}.get(column.role, "labels")
             raise Ambiguity(
                 f"The {kind} {listed([quoted(label) for label in spellings])} in column "
                 f"{quoted(column.name)} differ only in letter case, spacing or a period.",

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.design import given_names
 from longimpute_gui.files.read.detection.groups import group_column
 from longimpute_gui.files.read.detection.naming import (
     Columns,
@@ -26,6 +28,7 @@ from longimpute_gui.files.read.detection.structure import Subjects, long_ids
 from longimpute_gui.files.read.detection.subjects import check_labels, joined_ids, within_groups
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
+    COHORT_RANK,
     VALUE_WORDS,
     group_rank,
     id_rank,
@@ -76,7 +79,9 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
     taken += [*id_parts[-1:], *named_columns(table, inquiry[IGNORE]), *chosen]
     if len(set(taken)) < len(taken):
         raise DataProblem("One column was given two roles.", "Choose a different column for each.")
-    free = [column for column in table.columns if column not in taken]
+    designed = [c for c in table.columns if c.name.casefold() in given_names(inquiry)]
+    designed = [column for column in designed if column not in taken]
+    free = [column for column in table.columns if column not in (*taken, *designed)]
     numeric = [column for column in free if _could_be_measured(column, inquiry)]
 
     def pick(
@@ -113,12 +118,14 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
         name = inquiry[GROUP_COLUMN]
         group = named_column(table, name) if name and name != NONE else None
         values = [column for column in values if column is not time]
-        if time and (part := within_groups(subjects, time, free, values, group, inquiry)):
+        if time and (
+            part := within_groups(subjects, time, [*free, *designed], values, group, inquiry)
+        ):
             subjects = Subjects(ids := joined_ids([part, subjects.ids]))
         labels = [c for c in free if time or c.is_added or not rank_of(c, group_rank)]
         check_labels(subjects, time, labels, values, inquiry)
     rows = subjects if time else None
-    group = pick(GROUP_COLUMN, Role.GROUP, lambda: group_column(free, numeric, rows, inquiry))
+    group = pick(GROUP_COLUMN, Role.GROUP, lambda: _groups(free, numeric, designed, rows, inquiry))
     measured = [column for column in table.columns if column in chosen]
     measured = measured or [column for column in numeric if not rank_of(column, label_rank)]
     measured = measured or [c for c in free if any(map(_WITH_UNIT.fullmatch, c.sample))]
@@ -131,6 +138,23 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
     if not inquiry.plan.turned:
         inquiry.plan.columns |= {column.position: Role.VALUE for column in measured}
     return Roles(ids, group, time, measured)
+
+
+def _groups(
+    free: Columns, numeric: Columns, designed: Columns, rows: Subjects | None, inquiry: Inquiry
+) -> RawColumn | None:
+    """A column that is plainly the groups stays so, and the analysis refuses its second use.
+
+    Otherwise the mistake would quietly compare the sexes, or nothing.
+    """
+    covariates = [c for c in designed if c.name.casefold() not in given_names(inquiry, FACTOR)]
+    named = best_named(covariates, group_rank)
+    rank = 0 if named is None else rank_of(named, group_rank)
+    if rank > max([3, *(rank_of(column, group_rank) for column in free)]):
+        return named
+    found = group_column(free, numeric, rows, inquiry)
+    is_trait = found is None or rank_of(found, group_rank) == 1
+    return named if rank > COHORT_RANK and is_trait else found
 
 
 def _could_be_measured(column: RawColumn, inquiry: Inquiry) -> bool:

@@ -141,6 +141,8 @@ def doubt_left_out(
     unused: dict[RawColumn, int], series: Columns, name: str, inquiry: Inquiry
 ) -> None:
     """`unused` are columns of numbers, with their places in the sheet. `name` is the series'."""
+    if ages := [c for c in unused if AGE_WORDS & set(words(c.name)) and not _holds_times(c)]:
+        unused = {column: place for column, place in unused.items() if column not in ages}
     if not unused:
         return
     if times := next(filter(_holds_times, unused), None):

@@ -74,6 +74,13 @@ _TRAITS = _set("sex gender dose geschlecht sexe sexo")
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
 VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
+# These say what was measured, as no group's or experiment's name does.
+QUANTITY_WORDS = _set(
+    "weight weights bodyweight bw mass volume volumes vol size length height width diameter area "
+    "circumference thickness score scores pressure glucose insulin temperature intake consumption "
+    "concentration count counts rate density activity od absorbance fluorescence luminescence bmi "
+    "gewicht volumen poids taille peso"
+)
 PARAMETER_WORDS = _set(
     "parameter param paramcd variable measure analyte metric trait endpoint testcd lbtestcd "
     "vstestcd lbtest vstest parametre parametro messgroße messgrosse merkmal"
@@ -168,3 +175,12 @@ def name_and_unit(name: str) -> tuple[str, str]:
     if ending := re.fullmatch(r"(.+)[_ ](mm|cm|mg|kg|g|ml|ms)", name):
         return ending[1], ending[2]
     return name.strip(), ""
+
+
+def names_a_quantity(text: str) -> bool:
+    """As a sheet's name or a table's title: "Tumour volume", or "ALT (U/l)"."""
+    found, unit = words(text), name_and_unit(text)[1]
+    is_unit = bool(
+        re.fullmatch(r"%|[kmcnµμu]?(g|m|l|mol|u|iu)[²³23]?(/\S+)?|mmhg", unit.casefold())
+    )
+    return 0 < len(found) <= 6 and (is_unit or not QUANTITY_WORDS.isdisjoint(found))

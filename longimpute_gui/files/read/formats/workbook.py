@@ -80,6 +80,8 @@ def workbook_sources(
 
 def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
     wanted = inquiry[SHEET]
+    visible = [name for name in book.names if name not in book.hidden] or list(book.names)
+    inquiry.plan.data_sheets = tuple(name for name in visible if name != ABOUT_SHEET)
     numbered = {str(number): name for number, name in enumerate(book.names, 1)}
     known = numbered | {name.casefold(): name for name in book.names}
     if wanted is not None and (wanted != ALL or ALL in book.names):
@@ -89,7 +91,6 @@ def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
                 f"Choose from {listed([quoted(name) for name in book.names], most=20)}.",
             )
         return {name: book.page(name)}
-    visible = [name for name in book.names if name not in book.hidden] or list(book.names)
     pages = ((name, book.page(name)) for name in visible if name != ABOUT_SHEET)
     with_data = (pair for pair in pages if _holds_data(pair[1]))
     name, page = next(with_data, None) or (visible[0], book.page(visible[0]))

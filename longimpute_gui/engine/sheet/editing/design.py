@@ -1,0 +1,126 @@
+"""Edits of a study's design: a second factor, covariates, and columns combined into groups."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Texts
+from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.editing.columns import set_role
+from longimpute_gui.engine.sheet.editing.entries import as_entered, texts_of, with_changes
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
+
+_BARE = re.compile(r"[-+−\d.,\s]+|[yn]|yes|no|none|true|false|with|without|high|low", re.IGNORECASE)
+_NO_LABEL = frozenset(("", "na", "n/a", "nan", ".", "#n/a"))
+
+
+def is_no_label(text: str) -> bool:
+    """A factor's level may well be called "none" or "-"."""
+    return text.strip().casefold() in _NO_LABEL
+
+
+def level_words(factor: str, levels: Sequence[str]) -> list[str]:
+    """Levels such as "10" or "yes" say nothing without their factor's name."""
+    is_bare = any(map(_BARE.fullmatch, levels))
+    return [f"{factor} {level}" if is_bare else level for level in levels]
+
+
+def holds_labels(column: Column) -> bool:
+    """As a covariate, it would be categories and not numbers."""
+    if isinstance(column, NumberColumn):
+        return False
+    if column.variable is not None and column.variable.kind is VariableKind.FACTOR:
+        return True
+    states = read_cells(column.texts.tolist())[1]
+    return bool((states == State.UNREADABLE).sum() > (states == State.OBSERVED).sum())
+
+
+def declare(sheet: Sheet, index: int, use: Use, as_labels: bool = False) -> Sheet:
+    """There is one second factor. If the groups' column becomes it, the two change places."""
+    column, as_labels = sheet.columns[index], as_labels or use is Use.FACTOR
+    if column.use is use and isinstance(column, TextColumn) == as_labels:
+        return sheet
+    if use is Use.FACTOR and (former := sheet.second_factor) is not None:
+        sheet = set_role(sheet, former, Role.GROUP if column.role is Role.GROUP else Role.IGNORED)
+    changed = as_factor(column) if as_labels else _as_numbers(column)
+    assert changed.variable is not None
+    return with_changes(
+        sheet, {index: replace(changed, variable=replace(changed.variable, use=use))}
+    )
+
+
+def combine(sheet: Sheet, indexes: Sequence[int]) -> Sheet:
+    """A new group column with each combination of these columns' labels. They are kept."""
+    if len(indexes) < 2:
+        raise DataProblem("There is nothing to combine.", "Choose two or more columns.")
+    combined = combination([as_factor(sheet.columns[index]) for index in indexes])
+    if not combined.levels():
+        raise DataProblem(
+            "No subject has a label in all of these columns.",
+            "Type the labels first, or choose other columns.",
+            [Cell(None, index) for index in indexes],
+        )
+    # What is now part of the groups cannot also be a second factor or a covariate.
+    for index, column in enumerate(sheet.columns):
+        if column.role is Role.GROUP or index in indexes:
+            sheet = set_role(sheet, index, Role.IGNORED)
+    at = min(indexes)
+    return replace(sheet, columns=(*sheet.columns[:at], combined, *sheet.columns[at:]))
+
+
+def combination(parts: Sequence[TextColumn]) -> TextColumn:
+    """Its groups follow the first part's order, then the next's. It is empty where any part is."""
+    codes, words = [], []
+    for part in parts:
+        levels = [level for level in part.levels() if not is_no_label(level)]
+        places = {level: place for place, level in enumerate(levels)}
+        codes.append([places.get(text, -1) for text in part.texts.tolist()])
+        words.append(level_words(part.name, levels))
+    rows = list(zip(*codes, strict=True))
+    labels = {
+        row: ", ".join(own[code] for own, code in zip(words, row, strict=True))
+        for row in sorted(set(rows))
+        if -1 not in row
+    }
+    texts = np.array([labels.get(row, "") for row in rows], dtype=object)
+    factor = Variable(VariableKind.FACTOR).with_levels(labels.values())
+    return TextColumn(" × ".join(part.name for part in parts), Role.GROUP, texts, variable=factor)
+
+
+def _spellings(column: Column) -> Texts:
+    if isinstance(column, TextColumn):
+        return column.texts
+    if column.spellings is None:
+        return np.array(texts_of(column, filled=False), dtype=object)
+    # A code for a missing value, such as 9999, must not come back as a number or a level.
+    is_code = (column.states == State.MISSING) & ~np.isnan(read_cells(column.spellings.tolist())[0])
+    return np.where(is_code, "", column.spellings)
+
+
+def as_factor(column: Column) -> TextColumn:
+    """Numbers rise, and words keep the order that they had."""
+    labels = TextColumn(column.name, Role.IGNORED, _spellings(column))
+    if isinstance(column, TextColumn) and column.variable is not None and column.time is None:
+        factor = replace(column.variable, kind=VariableKind.FACTOR)
+        if factor.levels:
+            return replace(labels, variable=factor.with_levels(column.texts.tolist()))
+    levels = labels.levels()
+    numbers, states = read_cells(levels)
+    if State.UNREADABLE.value not in states:
+        levels = tuple(levels[k] for k in np.argsort(numbers, kind="stable"))
+    return replace(labels, variable=Variable(VariableKind.FACTOR, levels=levels))
+
+
+def _as_numbers(column: Column) -> NumberColumn:
+    if isinstance(column, NumberColumn) and column.spellings is not None and column.variable:
+        return column
+    spellings, covariate = _spellings(column), Variable(VariableKind.COVARIATE)
+    numbers, states, texts = as_entered(spellings.tolist())
+    unread = texts if any(texts) else None
+    return NumberColumn(
+        column.name, Role.IGNORED, numbers, states, unread, None, covariate, spellings
+    )

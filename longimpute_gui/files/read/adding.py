@@ -1,0 +1,54 @@
+"""What was read from another sheet or file, as further outcomes of a sheet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.editing.joining import add_outcomes
+from longimpute_gui.engine.sheet.editing.layout import tidy
+from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.outcomes import outcome_names
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet
+from longimpute_gui.files.read.detection.words import UNITS, name_and_unit
+from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.read.result import Reading
+
+
+def named(sheet: Sheet, title: str, taken: Sequence[str] = ()) -> Sheet:
+    """An outcome with no name, or another's, goes by the `title` of its sheet or file."""
+    if sheet.value_name and sheet.value_name.casefold() not in map(str.casefold, taken):
+        return sheet
+    name, unit = name_and_unit(title)
+    return described(sheet, sheet.time_unit, name, sheet.value_unit or unit)
+
+
+def with_outcomes_of(sheet: Sheet, reading: Reading, title: str) -> tuple[Sheet, list[Notice]]:
+    """And what to tell the user."""
+    other = named(reading.sheet, title, outcome_names(sheet))
+    where = f"In {quoted(title)}:"
+    notices = [Notice(f"{where} {n.text}", warning=True) for n in reading.notices if n.warning]
+    own, theirs = sheet.time_unit, other.time_unit
+    if own in UNITS and theirs in UNITS and own != theirs:
+        other = _with_times_scaled(other, UNITS[theirs][0] / UNITS[own][0])
+        notices.append(Notice(f"{where} The times were converted from {theirs} to {own}."))
+    elif own != theirs and _times(sheet) != _times(other):
+        unit = own or theirs
+        notices.append(Notice(f"The times of all outcomes are taken to be {unit}.", warning=True))
+    joined = add_outcomes(sheet, other)
+    if joined.unmatched:
+        notices.append(Notice(joined.unmatched, warning=True))
+    return joined.sheet, notices
+
+
+def _times(sheet: Sheet) -> list[float | None]:
+    return [sheet.columns[index].time for index in sheet.analysed]
+
+
+def _with_times_scaled(sheet: Sheet, factor: float) -> Sheet:
+    changed: dict[int, Column] = {}
+    for index, column in enumerate(sheet.columns):
+        if column.time is not None:
+            changed[index] = replace(column, time=tidy(column.time * factor))
+        elif isinstance(column, NumberColumn) and column.role is Role.TIME:
+            changed[index] = replace(column, numbers=column.numbers * factor)
+    return sheet.with_columns(changed)
