@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +34,11 @@ from longimpute_gui.engine.sheet.outcomes import (
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.adding import named, title_of, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.read_options import (
     DESIGN_OPTIONS,
     GROUP_COLUMN,
+    MISSING,
     READ_OPTIONS,
     Ambiguity,
 )
@@ -44,6 +47,8 @@ from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, 
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS
 from longimpute_gui.render.text import report_text
+
+_FOR_BOTH = (MISSING, *DESIGN_OPTIONS)  # the other flags for reading describe FILE alone
 
 
 def run(argv: Sequence[str]) -> None:
@@ -81,29 +86,38 @@ def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]
 
 
 def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
+    """The outcome that was asked for is the sheet's own."""
     path, settings = Path(invocation.file), invocation.settings
+    further = settings[flags.ADD_OUTCOME]
     if _is_project(path):
         project = project_file.read_project(path)
         why = "a project has its own columns and times; change them in the window"
         idle = [option for option in invocation.given(READ_OPTIONS) if option is not VARIABLE]
         notices = without_effect(idle, why)
     else:
-        reading = _reading(path, invocation)
-        project, notices = Project(reading.sheet), list(reading.notices)
+        read = partial(_reading, path)
+        reading = read(settings) if further is None else with_any_variable(read, settings)
+        sheet = reading.sheet if further is None else named(reading.sheet, title_of(reading, path))
+        project, notices = Project(sheet), list(reading.notices)
+    sheet = project.sheet
+    if further is not None:
+        reading = with_any_variable(partial(read_data, Path(further)), settings.only(_FOR_BOTH))
+        sheet, said = with_outcomes_of(sheet, reading, title_of(reading, Path(further)))
+        notices += said
+    if _is_project(path) or further is not None:
+        sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     if invocation.given([VISITS]):
-        sheet = into_visits(project.sheet, settings[VISITS])
-        if lost := left_behind(project.sheet, sheet):
+        before, sheet = sheet, into_visits(sheet, settings[VISITS])
+        if lost := left_behind(before, sheet):
             notices.append(Notice(lost, warning=True))
-        project = replace(project, sheet=sheet)
-    return project, notices
+    return replace(project, sheet=sheet), notices
 
 
-def _reading(path: Path, invocation: Invocation) -> Reading:
-    settings = invocation.settings.only((*READ_OPTIONS, *DESIGN_OPTIONS))
+def _reading(path: Path, settings: Settings) -> Reading:
     try:
         return read_data(path, settings)
     except Ambiguity as question:
-        if question.option is not GROUP_COLUMN or invocation.settings[GROUPS]:
+        if question.option is not GROUP_COLUMN or settings[GROUPS]:
             raise
     # Whoever pools the subjects has said that no column is needed for groups.
     return read_data(path, settings.with_value(GROUP_COLUMN, NONE))
@@ -113,9 +127,6 @@ def _convert(
     invocation: Invocation, outputs: Outputs, project: Project, notices: list[Notice]
 ) -> None:
     assert outputs.data is not None
-    if _is_project(Path(invocation.file)):
-        outcome = outcome_named(project.sheet, invocation.settings[VARIABLE])
-        project = replace(project, sheet=pick_variable(project.sheet, outcome))
     notices += _losses(outputs.data, project, invocation.settings)
     _write_data(outputs.data, project, invocation.settings)
     if invocation.settings[flags.JSON]:
@@ -132,15 +143,17 @@ def _analyse(
     settings = invocation.settings
     typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
     sheet, is_project = project.sheet, _is_project(Path(invocation.file))
-    # In a data file, the reader has picked the outcome.
-    study = study_from_sheet(sheet, settings if is_project else Settings())
+    study = study_from_sheet(sheet)
     asked = with_declared(sheet, task, Settings(typed))
     request = Request(
         task, settings=asked.with_value(VARIABLE, outcome_name(sheet, study.outcome_key))
     )
     for selector in selectors_of(task):
         request = selector.choosing(request, settings[selector.option])
-    source = [invocation.file, *settings.arguments((VISITS,) if is_project else flags.READING)]
+    source = [
+        invocation.file,
+        *settings.arguments((VISITS, flags.ADD_OUTCOME) if is_project else flags.READING),
+    ]
     if is_project:
         source += project_flags(sheet, study.outcome_key, request)
     result = perform(request, study, source=source, notices=notices)

@@ -42,7 +42,15 @@ FIGURE = Option(
 )
 JSON = Option("json", Kind.SWITCH, "Print JSON", "One object, in place of the text.", False)
 
-READING: Options = (*READ_OPTIONS, VISITS)
+ADD_OUTCOME = Option[str | None](
+    "add_outcome",
+    Kind.TEXT,
+    "A file with another outcome",
+    "Of the same subjects, matched by their IDs. --variable then chooses among all outcomes.",
+    None,
+)
+
+READING: Options = (*READ_OPTIONS, VISITS, ADD_OUTCOME)
 DRAWING: Options = (*EXPORT_OPTIONS, *GRAPH_OPTIONS)
 
 _METAVARS = {

@@ -88,7 +88,7 @@ def test_subjects_at_two_sites_are_never_to_be_averaged(read):
     ("text", "option"),
     [
         (wide("id,group,Ozone,Wind"), "variable"),
-        (wide("id,group,age,day 0,day 7"), "ignore"),
+        (wide("id,group,girth,day 0,day 7"), "ignore"),
         (wide("site,id,0,7", lambda i: f"{'NS'[i // 3]},{i % 3}"), "id_column"),
     ],
 )

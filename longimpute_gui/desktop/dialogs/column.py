@@ -4,23 +4,16 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.column_roles import PURPOSES, Purpose, displaced, purpose_of
 from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
 from longimpute_gui.engine.common.options import Kind, Option
-from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, rename, set_role, set_time
+from longimpute_gui.engine.sheet.editing.columns import rename, set_role, set_time
 from longimpute_gui.engine.sheet.editing.layout import tidy
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 
-_MEANINGS = {
-    Role.ID: "Names each subject.",
-    Role.GROUP: "Puts each subject in a group, such as a treatment. Each group gets its own curve.",
-    Role.MEASUREMENT: "Every subject's value at one time, with one row per subject.",
-    Role.TIME: "When the row's value was measured, with one row per measurement.",
-    Role.VALUE: "What was measured, with one row per measurement.",
-    Role.IGNORED: "Kept in the sheet, and not analysed.",
-}
 _TIME = Option[float | None](
     "time", Kind.NUMBER, "Time", "When this column was measured.", None, unset="no time"
 )
@@ -37,8 +30,8 @@ class ColumnDialog(Dialog):
         self.name.selectAll()
         self.role = QComboBox()
         self.role.setAccessibleName("Role")
-        self.role.addItems(list(ROLE_NAMES.values()))
-        self.role.setCurrentText(ROLE_NAMES[column.role])
+        self.role.addItems([purpose.name for purpose in PURPOSES])
+        self.role.setCurrentText(purpose_of(column).name)
         self._meaning = plain_label()
         self.form.rows.addRow("&Name", self.name)
         self.form.rows.addRow("&Role", self.role)
@@ -56,7 +49,7 @@ class ColumnDialog(Dialog):
         self._check()
 
     def sheet(self) -> Sheet:
-        sheet = set_role(self._sheet, self._index, self._role())
+        sheet = self._purpose().given_to(self._sheet, self._index)
         if self._role() is Role.MEASUREMENT:
             sheet = set_time(sheet, self._index, self.form.value(_TIME))
         name = self.name.text().strip()
@@ -80,14 +73,17 @@ class ColumnDialog(Dialog):
             self._offered = "" if time is None else exact(time)
             self.time.setText(self._offered)
 
+    def _purpose(self) -> Purpose:
+        return PURPOSES[self.role.currentIndex()]
+
     def _role(self) -> Role:
-        return list(ROLE_NAMES)[self.role.currentIndex()]
+        return self._purpose().role
 
     def _check(self) -> None:
         self.form.rows.setRowVisible(self.time, self._role() is Role.MEASUREMENT)
-        after = set_role(self._sheet, self._index, self._role())
+        after = self._purpose().given_to(self._sheet, self._index)
         self._meaning.setText(
-            f"{_MEANINGS[self._role()]} {displaced(self._sheet, after, self._index)}"
+            f"{self._purpose().meaning} {displaced(self._sheet, after, [self._index])}"
         )
         self.set_problem(objection(self.sheet))
 
@@ -110,16 +106,3 @@ def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
             if len(shifts) <= 1:
                 return tidy(new[-1] + sum(shifts))
     return column.time
-
-
-def displaced(before: Sheet, after: Sheet, index: int | None = None) -> str:
-    """A sentence on the columns that gave up their roles, other than column `index`."""
-    pairs = enumerate(zip(before.columns, after.columns, strict=True))
-    names = [
-        f"“{old.name}”"
-        for i, (old, new) in pairs
-        if i != index and old.role is not new.role is Role.IGNORED
-    ]
-    if not names:
-        return ""
-    return f"{listed(names)} {'is' if len(names) == 1 else 'are'} kept, as ignored."

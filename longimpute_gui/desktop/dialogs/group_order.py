@@ -1,4 +1,4 @@
-"""The order of the groups."""
+"""The order of the groups, or of another factor's levels."""
 
 from functools import partial
 
@@ -8,21 +8,27 @@ from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.columns import order_groups
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Role, Sheet, TextColumn
 
 
 class GroupOrderDialog(Dialog):
-    def __init__(self, sheet: Sheet, parent: QWidget | None = None) -> None:
-        """Raises DataProblem unless there are groups to order."""
-        groups = sheet.labels(Role.GROUP)
-        if groups is None or len(names := groups.levels()) < 2:
+    def __init__(
+        self, sheet: Sheet, parent: QWidget | None = None, index: int | None = None
+    ) -> None:
+        """Of the groups, or of this column's levels. Raises DataProblem unless there are two."""
+        column = sheet.labels(Role.GROUP) if index is None else sheet.columns[index]
+        noun = "group" if index is None else "level"
+        if not isinstance(column, TextColumn) or len(names := column.levels()) < 2:
             raise DataProblem(
-                "There are fewer than two groups.", "Type each subject's group first."
+                f"There are fewer than two {noun}s.", f"Type each subject's {noun} first."
             )
-        super().__init__("Order of the groups", "editing#groups", parent)
-        self._sheet = sheet
+        title = (
+            "Order of the groups" if index is None else f"Order of the levels of “{column.name}”"
+        )
+        super().__init__(title, "editing#groups", parent)
+        self._sheet, self._index = sheet, index
         self.groups = QListWidget()
-        self.groups.setAccessibleName("Groups")
+        self.groups.setAccessibleName(f"{noun.capitalize()}s")
         self.groups.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         self.groups.setSpacing(2)
         self.groups.addItems(names)
@@ -38,7 +44,7 @@ class GroupOrderDialog(Dialog):
         row.addWidget(self.groups)
         row.addLayout(buttons)
         advice = (
-            "Tables and graphs list the groups in this order. It decides their colours, and "
+            f"Tables and graphs list the {noun}s in this order. It decides how they are drawn, and "
             "which is subtracted from which. Put the control first."
         )
         self.body.addWidget(plain_label(advice))
@@ -46,7 +52,7 @@ class GroupOrderDialog(Dialog):
 
     def sheet(self) -> Sheet:
         names = [self.groups.item(row).text() for row in range(self.groups.count())]
-        return order_groups(self._sheet, names)
+        return order_groups(self._sheet, names, self._index)
 
     def _move(self, step: int) -> None:
         row = self.groups.currentRow()

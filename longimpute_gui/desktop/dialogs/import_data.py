@@ -1,5 +1,6 @@
 """The import dialog: what was understood of a file, and the means to correct it."""
 
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -17,9 +18,10 @@ from PySide6.QtWidgets import (
 )
 
 from longimpute_gui.desktop.common.message_bar import MessageBar
-from longimpute_gui.desktop.common.tasks import Background, Worker
+from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
 from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.dialogs.file_roles import FileRoles
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
@@ -30,13 +32,13 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.plan import FilePlan
-from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import Reading, read_data
 from longimpute_gui.files.read.standing import without_hints
 
 _TYPING_PAUSE_MS = 250
 _TEXT_OPTIONS = (read_options.SEPARATOR, read_options.ENCODING, read_options.WIDTHS)
-_WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN)
+_WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN, read_options.SHEETS_AS)
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
 
@@ -44,6 +46,45 @@ def can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
     """`plan` is that of the reading which failed."""
     named = any(option.named() in problem.remedy for option in READ_OPTIONS)
     return named or bool(plan.cells or _first_lines(path))
+
+
+def read_asking(
+    path: Path, corrections: Settings, window: QWidget, at_once: bool = False
+) -> tuple[Reading, Settings] | None:
+    """With the corrections as they were in the end. The dialog comes `at_once`, or if needed."""
+    if not at_once:
+        plan = FilePlan()
+        try:
+            work = partial(read_data, path, corrections, plan=plan)
+            if (reading := run_blocking(window, f"Opening “{path.name}”…", work)) is None:
+                return None
+            if not reading.doubts:
+                return reading, corrections
+        except DataProblem as problem:
+            if not can_be_corrected(path, problem, plan):
+                raise
+    dialog = ImportDialog(path, corrections, window)
+    return (dialog.reading, dialog.settings()) if dialog.run() and dialog.reading else None
+
+
+def read_further(path: Path, window: QWidget) -> Reading | None:
+    """For an outcome to add: of a workbook, one sheet."""
+    plan, settings = FilePlan(), Settings()
+    with suppress(DataProblem):  # it comes again, if it is of the sheet that is chosen
+        if not run_blocking(
+            window, f"Opening “{path.name}”…", partial(read_data, path, settings, plan=plan)
+        ):
+            return None
+    if len(names := plan.data_sheets) > 1:
+        question = f"Which sheet of “{path.name}” holds the outcome?"
+        dialog = ChoiceDialog(
+            "Add an outcome", "editing#several-outcomes", question, names, window, 1
+        )
+        if (chosen := dialog.chosen()) is None:
+            return None
+        settings = settings.with_value(read_options.SHEET, names[chosen])
+    found = read_asking(path, settings, window)
+    return found and found[0]
 
 
 class ImportDialog(Dialog):
@@ -57,6 +98,7 @@ class ImportDialog(Dialog):
         self._plan = FilePlan()
         self._at_work = False  # the user is, in the form or the cells, and the focus must stay
         self.form = OptionForm(READ_OPTIONS, corrections)
+        self._design = corrections.only(DESIGN_OPTIONS)  # given by an answer; it has no field
         self.form.setContentsMargins(0, 0, 8, 0)
         unused = _WORKBOOK_OPTIONS if _first_lines(path) else _TEXT_OPTIONS
         self.form.show_only({option.name for option in READ_OPTIONS if option not in unused})
@@ -103,6 +145,9 @@ class ImportDialog(Dialog):
     def busy(self) -> bool:
         return self._pause.isActive() or self._background.current is not None
 
+    def settings(self) -> Settings:
+        return Settings({**self.form.settings().values, **self._design.values})
+
     def done(self, result: int) -> None:
         self._pause.stop()
         self._background.shut_down()
@@ -141,9 +186,7 @@ class ImportDialog(Dialog):
         self._await_reading()
         self._plan = FilePlan()
         try:
-            self._background.start(
-                partial(read_data, self._path, self.form.settings(), plan=self._plan)
-            )
+            self._background.start(partial(read_data, self._path, self.settings(), plan=self._plan))
         except DataProblem as problem:
             self._show_problem(problem)
 
@@ -227,6 +270,7 @@ class ImportDialog(Dialog):
             self.answers[0].setFocus()
 
     def _answer(self, name: str, value: str) -> None:
+        self._design = Settings({**self._design.values, name: value}).only(DESIGN_OPTIONS)
         self._change(False, {name: value})
 
 

@@ -5,7 +5,10 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu
 
-from longimpute_gui.desktop.dialogs.column import ColumnDialog, displaced
+from longimpute_gui.desktop.dialogs.column import ColumnDialog
+from longimpute_gui.desktop.dialogs.column_roles import PURPOSES, Purpose, displaced, purpose_of
+from longimpute_gui.desktop.dialogs.combine import CombineDialog
+from longimpute_gui.desktop.dialogs.group_order import GroupOrderDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import counted
@@ -13,7 +16,8 @@ from longimpute_gui.engine.sheet.editing import columns
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of
 from longimpute_gui.engine.sheet.editing.layout import grown
 from longimpute_gui.engine.sheet.editing.rows import sort_rows
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.variables import Use
 
 
 class ColumnCommands(GridCommands):
@@ -29,15 +33,22 @@ class ColumnCommands(GridCommands):
         self.descending = action("Sort &descending", lambda: self._sort(True))
         self.add_ids = action("Add an ID column", lambda: self._add(Role.ID))
         self.add_groups = action("Add a &group column", lambda: self._add(Role.GROUP))
+        self.combine = action("Combine columns &into groups…", self._combine)
+        self.combine.setStatusTip("A group for each combination, as of genotype and diet")
+        self.level_order = action("Order of the l&evels…", self._order_levels)
+        self.level_order.setStatusTip("Of this column's labels, or of the second factor")
         self.role_menu = QMenu("&Role", view)
-        self.roles: dict[Role, QAction] = {}
+        self.roles: dict[str, QAction] = {}
         exclusive = QActionGroup(self)
-        for role in (Role.ID, Role.GROUP, Role.MEASUREMENT, Role.IGNORED, Role.TIME, Role.VALUE):
-            if role is Role.TIME:
+        for purpose in PURPOSES:
+            if purpose.role is Role.TIME:
                 self.role_menu.addSection("With one row per measurement")
-            self.roles[role] = action(columns.ROLE_NAMES[role], partial(self._set_role, role))
-            self.roles[role].setCheckable(True)
-            self.role_menu.addAction(exclusive.addAction(self.roles[role]))
+            self.roles[purpose.name] = entry = action(
+                purpose.name, partial(self._set_role, purpose)
+            )
+            entry.setCheckable(True)
+            entry.setStatusTip(purpose.meaning)
+            self.role_menu.addAction(exclusive.addAction(entry))
         view.column_header.opened.connect(self.describe.trigger)
 
     def refresh(self) -> None:
@@ -47,9 +58,10 @@ class ColumnCommands(GridCommands):
         self.right.setEnabled(not others and block.columns.stop < width)
         for action in (self.ascending, self.descending):
             action.setEnabled(self._index < width and self.sheet.row_count > 1)
+        self.level_order.setEnabled(self._factor() is not None)
         self.add_ids.setVisible(self.sheet.labels(Role.ID) is None)
         self.add_groups.setEnabled(self.sheet.labels(Role.GROUP) is None)
-        self.roles[self.model.columns[self._index].role].setChecked(True)
+        self.roles[purpose_of(self.model.columns[self._index]).name].setChecked(True)
 
     def insert_columns(self) -> None:
         span = self.view.blocks()[-1].columns
@@ -76,14 +88,30 @@ class ColumnCommands(GridCommands):
         dialog = ColumnDialog(self._reaching_cursor(), self._index, self.view)
         self.apply_dialog("Change column", dialog)
 
-    def _set_role(self, role: Role) -> None:
+    def _set_role(self, purpose: Purpose) -> None:
         before = sheet = self._reaching_cursor()
-        several = role in (Role.MEASUREMENT, Role.IGNORED)
-        for index in {self._index, *self._chosen()} if several else [self._index]:
-            sheet = columns.set_role(sheet, index, role)
-        self.apply(f"Set role to {columns.ROLE_NAMES[role]}", lambda _: sheet)
-        if role is not Role.IGNORED:
-            self.noticed.emit(displaced(before, sheet))
+        several = purpose.role in (Role.MEASUREMENT, Role.IGNORED) and purpose.use is not Use.FACTOR
+        indexes = {self._index, *self._chosen()} if several else {self._index}
+        for index in indexes:
+            sheet = purpose.given_to(sheet, index)
+        self.apply(f"Set role to {purpose.name}", lambda _: sheet)
+        self.noticed.emit(displaced(before, sheet, indexes))
+
+    def _factor(self) -> int | None:
+        """The column of labels at the cursor, or else the second factor."""
+        column = self.model.columns[self._index]
+        is_labels = isinstance(column, TextColumn) and column.role is Role.IGNORED
+        is_real = self._index < len(self.sheet.columns) and column.time is None
+        return self._index if is_labels and is_real else self.sheet.second_factor
+
+    def _order_levels(self) -> None:
+        self.apply_dialog(
+            "Order the levels", GroupOrderDialog(self.sheet, self.view, self._factor())
+        )
+
+    def _combine(self) -> None:
+        dialog = CombineDialog(self.sheet, self._chosen(), self.view)
+        self.apply_dialog("Combine columns into groups", dialog)
 
     def _move(self, step: int) -> None:
         block, (row, column) = self.view.blocks()[-1], self.view.cursor_place

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from longimpute_gui.desktop.dialogs.column_roles import purpose_of
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.usual import sample_of
+from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.files.read.detection.words import UNITS
 
 _MOST_DECIMALS = 6
@@ -66,6 +68,11 @@ def _shown(number: float, places: int, automatic: bool, filled: bool) -> str:
 
 def role_line(sheet: Sheet, column: Column) -> str:
     """The header's second line."""
+    if column.use is not None:
+        return purpose_of(column).name.lower()
+    if column.variable is not None and column.variable.kind is VariableKind.OUTCOME:
+        name = column.variable.name
+        return name if name.casefold() not in column.name.casefold() else "other outcome"
     if column.role is not Role.MEASUREMENT or not isinstance(column, NumberColumn):
         name = "subject" if column.role is Role.ID else ROLE_NAMES[column.role].lower()
         return "groups" if name == column.name.lower() == "group" else name

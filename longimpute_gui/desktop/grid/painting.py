@@ -93,7 +93,7 @@ def _paint_column(painter: QPainter, scene: Scene, strip: PaintedColumn) -> None
     room = strip.width - 2 * PADDING
     for mark in set(marks):
         look = looks.of_mark[mark]
-        if column.role is Role.IGNORED and mark == Mark.NONE:
+        if column.role is Role.IGNORED and column.use is None and mark == Mark.NONE:
             look = looks.ignored
         cells = [(scene.top + n * height, texts[n]) for n, m in enumerate(marks) if m == mark]
         if look.tint is not None:
@@ -149,7 +149,7 @@ def paint_column_headers(painter: QPainter, scene: Scene, height: int) -> None:
         _header_ground(painter, looks, area, chosen)
         if chosen:
             painter.fillRect(strip.x, height - 2, strip.width, 2, looks.accent)
-        ink = looks.quiet if column.role is Role.IGNORED else looks.ink
+        ink = looks.quiet if column.role is Role.IGNORED and column.use is None else looks.ink
         name = "" if spare and sheet.is_long else column.name
         pale = looks.quiet if chosen else looks.faint
         middle = height * 5 // 9

@@ -130,7 +130,8 @@ class GridPanel(QWidget):
             *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_hole,
         ]  # fmt: skip
         self.data_actions: list[QAction | None] = [
-            whole.schedule, whole.visits, whole.variable, whole.group_order, None,
+            whole.schedule, whole.visits, whole.variable, whole.add_outcome, None,
+            whole.group_order, columns.level_order, columns.combine, None,
             row_menu, column_menu, columns.add_ids, columns.add_groups, *sorting, None,
             whole.turn, whole.carry_down, whole.as_headers, None,
             *marking, whole.deaths, cells.clear_fill, None, whole.decimals_menu.menuAction(),
@@ -141,7 +142,19 @@ class GridPanel(QWidget):
         )
         self.row_menu = self._menu("Rows", [*brief, *of_rows, whole.as_headers, None, *marking])
         self.column_menu = self._menu(
-            "Columns", [*of_columns, None, *sorting, whole.carry_down, None, *brief, whole.schedule]
+            "Columns",
+            [
+                *of_columns,
+                None,
+                columns.level_order,
+                columns.combine,
+                None,
+                *sorting,
+                whole.carry_down,
+                None,
+                *brief,
+                whole.schedule,
+            ],
         )
 
     def _menu(self, title: str, entries: Entries) -> QMenu:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.dialogs.group_order import GroupOrderDialog
+from longimpute_gui.desktop.dialogs.paths import ask_open_path
 from longimpute_gui.desktop.dialogs.schedule import ScheduleDialog
 from longimpute_gui.desktop.dialogs.visits import VisitsDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
@@ -15,9 +16,9 @@ from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.editing import rescue
 from longimpute_gui.engine.sheet.editing.deaths import last_words, mark_dead
-from longimpute_gui.engine.sheet.outcomes import pick_variable
+from longimpute_gui.engine.sheet.outcomes import named_outcomes, outcome_names, pick_variable
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.reading import header_times
+from longimpute_gui.files.read.reading import DATA_SUFFIXES, header_times
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)
 
@@ -29,7 +30,9 @@ class SheetCommands(GridCommands):
         self.schedule = action("&Time schedule…", self._schedule, "Ctrl+T", symbol="schedule")
         self.schedule.setStatusTip("Set the times of the columns, and the units")
         self.visits = action("Group into &planned visits…", self._visits)
-        self.variable = action("Measured varia&ble…", self._variable)
+        self.variable = action("Main outco&me…", self._variable)
+        self.add_outcome = action("Add an outcome from a &file…", self._add_outcome)
+        self.add_outcome.setStatusTip("Another measurement of these subjects, matched by their IDs")
         self.group_order = action("&Order of the groups…", self._order_groups)
         self.turn = action("T&urn rows into columns", self._turn)
         self.turn.setStatusTip("For a table whose times run down, with a column per subject")
@@ -48,7 +51,7 @@ class SheetCommands(GridCommands):
             self.decimals_menu.addAction(exclusive.addAction(self.decimals[places]))
 
     def refresh(self) -> None:
-        for action in (self.turn, self.carry_down, self.as_headers, self.deaths):
+        for action in (self.turn, self.carry_down, self.as_headers, self.deaths, self.add_outcome):
             action.setEnabled(self.sheet.row_count > 0)
         self.visits.setEnabled(self.sheet.is_long)
         self.variable.setEnabled(any(each != self.sheet.outcome for each in self.sheet.outcomes()))
@@ -62,17 +65,35 @@ class SheetCommands(GridCommands):
         self.apply_dialog("Group into planned visits", VisitsDialog(self.sheet, self.view))
 
     def _variable(self) -> None:
-        outcomes = list(self.sheet.outcomes())
+        named = named_outcomes(self.sheet)
+        outcomes = list(named.values())
         chosen = ChoiceDialog(
-            "Measured variable",
-            "editing#columns-and-their-roles",
-            "Which variable do you want to analyse? The others stay in the sheet.",
-            [(v.name or "Measurement") + (v.unit and f" ({v.unit})") for v in outcomes],
+            "Main outcome",
+            "editing#several-outcomes",
+            "Which outcome should the sheet mark, and analyses start from? Each keeps its filled "
+            "values and its results.",
+            [name + (each.unit and f" ({each.unit})") for name, each in named.items()],
             self.view,
             outcomes.index(self.sheet.outcome) if self.sheet.outcome in outcomes else 0,
         ).chosen()
         if chosen is not None:
-            self.apply("Choose the variable", lambda sheet: pick_variable(sheet, outcomes[chosen]))
+            self.apply("Choose the outcome", lambda sheet: pick_variable(sheet, outcomes[chosen]))
+
+    def _add_outcome(self) -> None:
+        from longimpute_gui.desktop.dialogs.import_data import read_further
+        from longimpute_gui.files.read.adding import title_of, with_outcomes_of
+
+        if (path := ask_open_path(self.view, "Add an outcome", DATA_SUFFIXES)) is None:
+            return
+        if (reading := read_further(path, self.view)) is None:
+            return
+        known = outcome_names(self.sheet)
+        sheet, notices = with_outcomes_of(self.sheet, reading, title_of(reading, path))
+        if self.apply("Add an outcome", lambda _: sheet):
+            added = listed([f"“{name}”" for name in outcome_names(sheet) if name not in known])
+            said = f"Added {added}. Choose the outcome in an analysis's dialog."
+            self.view.reveal(None, len(sheet.columns) - 1)
+            self.noticed.emit(" ".join([said, *(notice.text for notice in notices)]))
 
     def _turn(self) -> None:
         if self.apply("Turn", lambda sheet: rescue.turn(sheet, header_times)):

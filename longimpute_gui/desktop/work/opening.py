@@ -86,30 +86,13 @@ class Opening(QObject):
             self._saving.begin(project, Provenance(path.stem, path, stamp))
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
-        from longimpute_gui.desktop.dialogs.import_data import ImportDialog, can_be_corrected
-        from longimpute_gui.files.read.plan import FilePlan
-        from longimpute_gui.files.read.reading import read_data
+        from longimpute_gui.desktop.dialogs.import_data import read_asking
 
-        stamp, reading, plan = stamp_of(path), None, FilePlan()
-        if corrections is None:
-            try:
-                work = partial(read_data, path, Settings(), plan=plan)
-                reading = run_blocking(self._window, _label(path), work)
-            except DataProblem as problem:
-                if not can_be_corrected(path, problem, plan):
-                    raise
-                corrections = Settings()
-        if reading is not None and reading.doubts:
-            reading, corrections = None, Settings()
-        if corrections is not None:
-            dialog = ImportDialog(path, corrections, self._window)
-            if dialog.run():
-                reading, corrections = dialog.reading, dialog.form.settings()
-        if reading is not None:
+        stamp, at_once = stamp_of(path), corrections is not None
+        if found := read_asking(path, corrections or Settings(), self._window, at_once):
+            reading, corrections = found
             remember_file(path)
-            source = Provenance(
-                path.stem, path, stamp, True, corrections or Settings(), reading.sheet, reading
-            )
+            source = Provenance(path.stem, path, stamp, True, corrections, reading.sheet, reading)
             self._saving.begin(Project(reading.sheet), source)
             self.data_read.emit(reading)
 

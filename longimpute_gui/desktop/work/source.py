@@ -15,7 +15,13 @@ from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project_file import SUFFIX
-from longimpute_gui.files.read.read_options import MEASURED, READ_OPTIONS, VALUE_NAME, VALUE_UNIT
+from longimpute_gui.files.read.read_options import (
+    DESIGN_OPTIONS,
+    MEASURED,
+    READ_OPTIONS,
+    VALUE_NAME,
+    VALUE_UNIT,
+)
 
 if TYPE_CHECKING:
     from longimpute_gui.files.read.reading import Reading
@@ -62,12 +68,15 @@ class Provenance:
     def analyse(self, request: Request, sheet: Sheet, progress: Progress) -> Run:
         """With the reader's notices, and the command that repeats it."""
         from longimpute_gui.engine.analyses.perform import perform
+        from longimpute_gui.files.read.standing import apart_from
 
         study = study_from_sheet(sheet, request.settings)
         name = outcome_name(sheet, study.outcome_key)
         request = replace(request, settings=request.settings.with_value(VARIABLE, name))
         source = self.arguments(sheet, study, request)
-        return perform(request, study, progress, source, self.notices(sheet, study))
+        used = {name for option in DESIGN_OPTIONS for name in request.settings.columns(option)}
+        notices = apart_from(self.notices(sheet, study), sheet, used)
+        return perform(request, study, progress, source, notices)
 
     def arguments(self, sheet: Sheet, study: Study, request: Request = _PLAIN) -> list[str]:
         """The data file and its flags while that gives the same study, or else the project."""

@@ -43,6 +43,7 @@ class Run:
     fill_description: str = ""  # IMPUTE only
     sheet_columns: tuple[int, ...] = ()  # the study's, as they stood in the sheet
     outcome: int = 0  # its key in the sheet, which outlasts its name
+    name: str = ""  # the user's own, for the list of runs
 
     def request_on(self, sheet: Sheet) -> Request:
         """To run it again: with its outcome under the name that it has now."""

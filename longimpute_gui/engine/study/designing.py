@@ -1,6 +1,5 @@
 """A study as its options design it: with a second factor, and with covariates."""
 
-import re
 from dataclasses import replace
 from itertools import compress, product
 
@@ -18,14 +17,13 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
+from longimpute_gui.engine.sheet.editing.design import level_words
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.design import Covariate, Crossing
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.traits import trait
 
 MOST_GROUPS = 20
-# Such a level says nothing without its factor's name.
-_BARE = re.compile(r"[-+−\d.,\s]+|[yn]|yes|no|none|true|false|with|without|high|low", re.IGNORECASE)
 
 
 def designed(study: Study, settings: Settings) -> Study:
@@ -101,10 +99,7 @@ def _crossed(study: Study, factor: Covariate) -> Study:
         (study.group_names, factor.levels),
         tuple(product(range(study.group_count), range(count))),
     )
-    words = [
-        [f"{title} {level}" if any(map(_BARE.fullmatch, levels)) else level for level in levels]
-        for title, levels in zip(crossing.names, crossing.levels, strict=True)
-    ]
+    words = map(level_words, crossing.names, crossing.levels)
     names = tuple(map(", ".join, product(*words)))
     groups = study.groups * count + factor.values.astype(np.intp)
     if (empty := np.bincount(groups, minlength=len(names)) == 0).any():

@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.editing.design import is_no_label
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.design import Covariate
@@ -99,15 +100,11 @@ def _found(study: Study, name: str, option: Option[Any]) -> tuple[str, list[int]
 def _texts(column: Column) -> Texts:
     """With "" for what is missing."""
     if isinstance(column, TextColumn):
-        # A factor's level may well be called "none" or "-".
-        blank = {t for t in set(column.texts.tolist()) if t.strip().casefold() in _NO_LABEL}
+        blank = {t for t in set(column.texts.tolist()) if is_no_label(t)}
         return np.array(["" if t in blank else t for t in column.texts.tolist()], dtype=object)
     numbers, of_row = np.unique(column.observed, return_inverse=True)
     texts = np.array(["" if np.isnan(x) else exact(x) for x in numbers], dtype=object)[of_row]
     return texts if column.texts is None else np.where(column.texts != "", column.texts, texts)
-
-
-_NO_LABEL = frozenset(("", "na", "n/a", "nan", ".", "#n/a"))
 
 
 def _per_subject(study: Study, name: str, places: Sequence[int]) -> tuple[Texts, Ints]:

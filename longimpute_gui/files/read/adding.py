@@ -1,17 +1,36 @@
 """What was read from another sheet or file, as further outcomes of a sheet."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.layout import tidy
 from longimpute_gui.engine.sheet.editing.schedule import described
-from longimpute_gui.engine.sheet.outcomes import outcome_names
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_names
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet
 from longimpute_gui.files.read.detection.words import UNITS, name_and_unit
 from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
 from longimpute_gui.files.read.result import Reading
+
+
+def with_any_variable(read: Callable[[Settings], Reading], settings: Settings) -> Reading:
+    """Of several measured variables, the first is the sheet's own: one is chosen later."""
+    try:
+        return read(settings.with_value(VARIABLE, None))
+    except Ambiguity as question:
+        if question.option is not VARIABLE or question.choices[0].value == ALL:
+            raise
+        # Where a column of labels names the variables, the others' rows would be left out.
+        if len(question.answers) > len(question.choices[:8]):
+            if settings[VARIABLE] is None:
+                raise
+            return read(settings)
+        return read(settings.with_value(VARIABLE, question.choices[0].value))
 
 
 def named(sheet: Sheet, title: str, taken: Sequence[str] = ()) -> Sheet:
@@ -20,6 +39,13 @@ def named(sheet: Sheet, title: str, taken: Sequence[str] = ()) -> Sheet:
         return sheet
     name, unit = name_and_unit(title)
     return described(sheet, sheet.time_unit, name, sheet.value_unit or unit)
+
+
+def title_of(reading: Reading, path: Path) -> str:
+    """Its sheet's name, unless that is one which a spreadsheet program gave it."""
+    name = reading.understood[SHEET] or ""
+    is_given = re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|foglio|blad|data|all)?\s*\d*", name)
+    return path.stem if is_given else name
 
 
 def with_outcomes_of(sheet: Sheet, reading: Reading, title: str) -> tuple[Sheet, list[Notice]]:

@@ -23,9 +23,9 @@ from longimpute_gui.engine.sheet.outcomes import (
     pick_variable,
 )
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
-from longimpute_gui.files.read.adding import named, with_outcomes_of
+from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.detection.stamps import is_evident_time
-from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity
+from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
@@ -103,15 +103,10 @@ def _alone(
     read: Read, settings: Settings, name: str | None, plan: FilePlan, progress: Progress = SILENT
 ) -> Reading:
     """One sheet, with all its variables."""
-    for option in (VARIABLE, VALUE_NAME, VALUE_UNIT):
-        settings = settings.with_value(option, None)
-    settings = settings.with_value(SHEET, name)
-    try:
-        return read(settings, progress, plan)
-    except Ambiguity as question:
-        if question.option is not VARIABLE or question.choices[0].value == ALL:
-            raise
-        return read(settings.with_value(VARIABLE, question.choices[0].value), progress, plan)
+    settings = settings.with_value(VALUE_NAME, None).with_value(VALUE_UNIT, None)
+    return with_any_variable(
+        lambda own: read(own, progress, plan), settings.with_value(SHEET, name)
+    )
 
 
 def _further(read: Read, settings: Settings, name: str) -> Reading:
@@ -165,6 +160,8 @@ def _are_outcomes(first: Reading, other: Reading) -> bool:
     """Rather than groups or experiments, in each of which the IDs start again."""
     if _measure_other_things(first, other):
         return True
+    if any(names_an_arm(_name(each)) for each in (first, other)):
+        return False
     is_series = len({re.sub(r"\d+|\b\w$", "", _name(each)) for each in (first, other)}) == 1
     has_groups = any(each.sheet.labels(Role.GROUP) for each in (first, other))
     counted = any(re.fullmatch(r"\D*0*1", key) for key in _ids(first.sheet) & _ids(other.sheet))

@@ -22,6 +22,7 @@ from longimpute_gui.files.read.detection.rows import summary_rows
 from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.subjects import one_variable
 from longimpute_gui.files.read.detection.wide import wide_sheet
+from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
 from longimpute_gui.files.read.formats.packages import package_kind, package_source
 from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_sources
@@ -119,6 +120,8 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     sheet = with_design(sheet, levels, inquiry)
     if inquiry.plan.turned:
         inquiry.detected |= of_layout | {LAYOUT.name: "turned"}
+    if len(sources) == 1:
+        _name_from_titles(sources[0].name, inquiry)
     understood = Settings({**inquiry.detected, **asked.settings.values})
     sheet = described(sheet, *(understood[o] or "" for o in (TIME_UNIT, VALUE_NAME, VALUE_UNIT)))
     found = Settings(inquiry.detected)
@@ -135,3 +138,19 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
         tuple(inquiry.doubts),
         frozenset(inquiry.hints),
     )
+
+
+def _name_from_titles(sheet_name: str, inquiry: Inquiry) -> None:
+    """Where the headers do not say what was measured, a title or the sheet's name may."""
+    titles = list(inquiry.origin.get("titles", ()))[::-1]
+    if not any(map(names_an_arm, inquiry.plan.sheet_names)):  # "Insulin" beside "Control"
+        titles.append(sheet_name)
+    found = Settings(inquiry.detected)
+    for name, unit in (name_and_unit(title) for title in titles if names_a_quantity(title)):
+        if not found[VALUE_NAME]:
+            inquiry.settle(VALUE_NAME, name)
+        elif name.casefold() != (found[VALUE_NAME] or "").casefold():
+            continue
+        if unit and not found[VALUE_UNIT]:
+            inquiry.settle(VALUE_UNIT, unit)
+        return

@@ -1,5 +1,6 @@
 """Which of a reading's notices are still true of the sheet as it has been edited."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,17 @@ def standing_notices(
         elif cells := _unchanged(notice.cells, reading.sheet, sheet):
             notices.append(replace(notice, cells=cells))
     return notices if correctable else [without_hints(reading, notice) for notice in notices]
+
+
+def apart_from(notices: Sequence[Notice], sheet: Sheet, used: Collection[str]) -> list[Notice]:
+    """Without those which say only that columns are not analysed, when an analysis uses them."""
+
+    def is_untrue(notice: Notice) -> bool:
+        places = [column for row, column in notice.cells if row is None and column is not None]
+        is_about_columns = bool(places) and len(places) == len(notice.cells)
+        return is_about_columns and all(sheet.columns[place].name in used for place in places)
+
+    return [notice for notice in notices if not is_untrue(notice)]
 
 
 def without_hints(reading: Reading, notice: Notice) -> Notice:

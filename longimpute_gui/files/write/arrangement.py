@@ -36,10 +36,12 @@ from longimpute_gui.files.write.write_options import LONG, export_hint
 def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
     if sheet.is_long and not layout.long:
         sheet = _one_row_per_subject(sheet)
+    if not layout.original_names:
+        sheet = replace(sheet, columns=tuple(map(_told_apart, sheet.columns)))
     measured = list(sheet.numbers_with(Role.MEASUREMENT).values())
     if not layout.original_names:
         measured.sort(key=lambda column: (column.time is None, column.time or 0))
-    others = [c for c in sheet.columns if c.role is Role.IGNORED and layout.other_columns]
+    others = [c for c in sheet.columns if c.role is Role.IGNORED and layout.keeps(c)]
     labels = _labels(sheet, layout)
     if sheet.is_long:
         kept = [c for role in (Role.TIME, Role.VALUE) for c in sheet.columns if c.role is role]
@@ -58,8 +60,8 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
         )
         if layout.plain_labels:
             named |= {c: new for new in labels if (c := sheet.labels(new.role)) is not None}
-        kept_roles = {Role.MEASUREMENT, *(column.role for column in (*labels, *others))}
-        columns = [named.get(c, c) for c in sheet.columns if c.role in kept_roles]
+        kept_roles = {Role.MEASUREMENT, *(column.role for column in labels)}
+        columns = [named.get(c, c) for c in sheet.columns if c.role in kept_roles or c in others]
         if layout.plain_labels and sheet.labels(Role.ID) is None:
             columns = [*labels[:1], *columns]
     else:
@@ -73,8 +75,19 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
     return columns
 
 
-def _is_value(column: Column) -> bool:
-    return column.role in (Role.MEASUREMENT, Role.VALUE)
+def _is_value(column: NumberColumn) -> bool:
+    """Of the sheet's own outcome, or of another that has been filled."""
+    return column.role in (Role.MEASUREMENT, Role.VALUE) or State.FILLED.value in column.states
+
+
+def _told_apart(column: Column) -> Column:
+    """Another outcome's column does not go by its bare time, as the measurements will."""
+    variable, time = column.variable, column.time
+    if variable is None or time is None or column.name != exact(time):
+        return column
+    return replace(
+        column, name=f"{variable.header or variable.name or 'Measurement'} {column.name}"
+    )
 
 
 def _labels(sheet: Sheet, layout: Layout) -> list[Column]:

@@ -8,7 +8,7 @@ from typing import Any
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.engine.sheet.sheet import Column, Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.write import write_options as options
@@ -54,6 +54,10 @@ class Layout:
     plain_labels: bool = False
     plain_times: bool = False
     mould: Mould | None = None  # where the work is saved, not exported
+
+    def keeps(self, ignored: Column) -> bool:
+        """A second factor and covariates go wherever the groups have a column."""
+        return self.other_columns or (ignored.use is not None and self.labels and not self.prism)
 
     @property
     def is_workbook(self) -> bool:

@@ -54,8 +54,10 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
         if in_rows != groups.levels():
             first = quoted(in_rows[0])
             yield f"The groups' order is lost: in the file they follow the rows, {first} first."
-    ignored = [quoted(column.name) for column in sheet.columns if column.role is Role.IGNORED]
-    if ignored and not layout.other_columns:
+    ignored = [
+        quoted(c.name) for c in sheet.columns if c.role is Role.IGNORED and not layout.keeps(c)
+    ]
+    if ignored:
         remedy = (
             export_hint(OTHER_COLUMNS, "keeps them") if layout.labels and not layout.prism else ""
         )
@@ -102,6 +104,10 @@ def _of_names(sheet: Sheet, layout: Layout) -> Iterator[str]:
 
 
 def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
+    if declared := [quoted(c.name) for c in sheet.columns if c.use and layout.keeps(c)]:
+        yield f"The role in the design is not in the file, for {listed(declared)}."
+    if not layout.other_columns:
+        sheet = sheet.without_other_fills()
     if (filled := count_cells(sheet, State.FILLED)) and not layout.mark_filled:
         how = "If the file is opened again" if layout.is_workbook else "In the file"
         yield (

@@ -37,7 +37,7 @@ OTHER_COLUMNS = Option(
     "other_columns",
     Kind.SWITCH,
     "Include the ignored columns",
-    "Such as notes, ages and other measured variables.",
+    "Such as notes and other outcomes. A declared second factor and covariates are always written.",
     False,
 )
 KEEP_HEADERS = Option(

@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.outcomes import named_outcomes, showing
 from longimpute_gui.engine.sheet.reshaping import taken
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.safe_write import replacing
@@ -81,9 +82,14 @@ def _write(
             f"Prism's layout{hint(PRISM)} holds one imputation, and the data have {count}.",
             f"Choose one{export_hint(IMPUTATION)}, or fill the holes once.",
         )
+    if run is not None and count:
+        sheet = showing(sheet, run.outcome)
     decimals = filled_decimals(sheet) if layout.round_filled and layout.decimals is None else None
     if run is not None and count:
         sheet = run.fill(sheet, (chosen or 1) - 1)
+    if stacked or not layout.other_columns:
+        # The same filled value in every imputation would pass for a measured one.
+        sheet = sheet.without_other_fills()
     _require_unused(layout.hole, sheet)
     blocks: Iterator[Stretch]
     if run is not None and stacked:
@@ -173,6 +179,9 @@ def _about(sheet: Sheet, run: Run | None, stacked: int) -> list[tuple[str, str]]
         ),
         ("How they were made", sheet.fill.description if sheet.fill else ""),
     ]
+    for name, outcome in named_outcomes(sheet).items():
+        if outcome != sheet.outcome and (note := sheet.fill_of(outcome)):
+            facts.append((f"How those of {name} were made", note.description))
     if stacked:
         facts.append(
             (

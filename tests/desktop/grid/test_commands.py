@@ -44,7 +44,7 @@ def test_a_header_s_menu_acts_on_its_column(grid):
     grid.view.column_header.menu_wanted.emit(2, QPoint())
     grid.panel.column_menu.close()
     grid.panel.columns.descending.trigger()
-    grid.panel.columns.roles[Role.GROUP].trigger()
+    grid.panel.columns.roles["Group"].trigger()
     assert study_from_sheet(grid.sheet).group_names == ("8", "7")
 
 

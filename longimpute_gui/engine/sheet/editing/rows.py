@@ -59,7 +59,7 @@ def _reordered(sheet: Sheet, order: Ints) -> Sheet:
 
 
 def _with_order_kept(column: Column) -> Column:
-    """Any column of labels may be chosen as a factor, and its order gives differences their sign."""
+    """Any column of labels may become a factor, whose order gives differences their sign."""
     if not isinstance(column, TextColumn) or column.role is not Role.IGNORED:
         return column
     if column.time is not None or not 1 < len(levels := column.levels()) <= _MOST_LEVELS:

@@ -7,13 +7,18 @@ from longimpute_gui.files.read.detection.dates import is_date
 from longimpute_gui.files.read.detection.naming import Columns, as_choice, label_rank, rank_of
 from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.structure import Subjects
-from longimpute_gui.files.read.detection.words import COHORT_RANK, group_rank, time_rank, words
+from longimpute_gui.files.read.detection.words import (
+    BATCH_WORDS,
+    COHORT_RANK,
+    group_rank,
+    time_rank,
+    words,
+)
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity, Reply
 from longimpute_gui.files.read.table import RawColumn
 
 _MOST_GROUPS = 20
-_BATCHES = frozenset(words("batch block bench cage site centre center plate run litter room rep"))
 _BACKGROUNDS = frozenset(words("strain genotype"))
 # These also name single groups, so they count only over a column that looks like groups.
 _GIVEN = frozenset(words("drug intervention therapy compound regimen vaccine medication agent"))
@@ -37,7 +42,7 @@ def group_column(
     )
     rank = rank_of(named[0], group_rank) if named else 0
     if named and rank <= COHORT_RANK and not _is_continuous(named[0], subjects):
-        rivals = [column for column in unnamed if not _is(column, _BATCHES)]
+        rivals = [column for column in unnamed if not _is(column, BATCH_WORDS)]
         if given := [column for column in rivals if _is(column, _GIVEN)]:
             named.insert(0, given[0])
         elif rivals and rank == COHORT_RANK:  # any other labels are likelier to be the treatment
@@ -52,7 +57,7 @@ def group_column(
                 about=Topic.ROLES,
             )
         return named[0]
-    found = sorted(unnamed, key=lambda column: not _BATCHES.isdisjoint(words(column.name)))
+    found = sorted(unnamed, key=lambda column: not BATCH_WORDS.isdisjoint(words(column.name)))
     if named:
         choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [*found, named[0]]]
         raise Ambiguity(
@@ -70,7 +75,7 @@ def _is(column: RawColumn, kind: frozenset[str]) -> bool:
 
 def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
     cause = f"{quoted(found[0].title)} was read as the groups"
-    if equals := [c for c in found[1:] if _BATCHES.isdisjoint(words(c.name))]:
+    if equals := [c for c in found[1:] if BATCH_WORDS.isdisjoint(words(c.name))]:
         choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *equals]]
         both = Choice(equals[0].name, "Both, as two factors")
         can_cross = len(equals) == 1 and bool(both.value) and inquiry[FACTOR] is None

@@ -25,6 +25,7 @@ from longimpute_gui.files.read.detection.stamps import (
 )
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
+    BATCH_WORDS,
     SPREAD_WORDS,
     STAGE_WORDS,
     SUMMARY_WORDS,
@@ -141,8 +142,12 @@ def doubt_left_out(
     unused: dict[RawColumn, int], series: Columns, name: str, inquiry: Inquiry
 ) -> None:
     """`unused` are columns of numbers, with their places in the sheet. `name` is the series'."""
-    if ages := [c for c in unused if AGE_WORDS & set(words(c.name)) and not _holds_times(c)]:
-        unused = {column: place for column, place in unused.items() if column not in ages}
+    if traits := [column for column in unused if _describes_the_subject(column)]:
+        names = listed([quoted(column.title) for column in traits])
+        inquiry.note(
+            f"Kept as possible covariates: {names}.", (Cell(None, unused[c]) for c in traits)
+        )
+        unused = {column: place for column, place in unused.items() if column not in traits}
     if not unused:
         return
     if times := next(filter(_holds_times, unused), None):
@@ -177,6 +182,12 @@ def doubt_left_out(
         raise question
     cells = (Cell(None, unused[column]) for column in suspects)
     inquiry.doubt(question, "The numbers are kept but not analysed.", cells)
+
+
+def _describes_the_subject(column: RawColumn) -> bool:
+    """Such as "Age (years)", however like the measurements its numbers are."""
+    found = words(column.name)
+    return not any(map(str.isdigit, found)) and not (AGE_WORDS | BATCH_WORDS).isdisjoint(found)
 
 
 def _holds_times(column: RawColumn) -> bool:

@@ -71,6 +71,10 @@ _TREATMENTS = _set(
 COHORT_RANK = 2  # as the name of a column of groups: above a trait, below a treatment
 _BATCHES = _set("cohort kohorte cohorte")
 _TRAITS = _set("sex gender dose geschlecht sexe sexo")
+BATCH_WORDS = _set("batch block bench cage site centre center plate run litter room rep")
+ARM_WORDS = _set(
+    "control controls ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
+)
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
 VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
@@ -183,4 +187,9 @@ def names_a_quantity(text: str) -> bool:
     is_unit = bool(
         re.fullmatch(r"%|[kmcnµμu]?(g|m|l|mol|u|iu)[²³23]?(/\S+)?|mmhg", unit.casefold())
     )
-    return 0 < len(found) <= 6 and (is_unit or not QUANTITY_WORDS.isdisjoint(found))
+    is_named = is_unit or not QUANTITY_WORDS.isdisjoint(found)
+    return is_named and 0 < len(found) <= 6 and not names_an_arm(text)
+
+
+def names_an_arm(text: str) -> bool:
+    return not (ARM_WORDS | _SURE_GROUP).isdisjoint(words(text))

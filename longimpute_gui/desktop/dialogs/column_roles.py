@@ -1,0 +1,88 @@
+"""What a column's header can make of it: a role, or a part in the study's design."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, set_role
+from longimpute_gui.engine.sheet.editing.design import declare
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.variables import Use
+
+
+@dataclass(frozen=True)
+class Purpose:
+    name: str
+    meaning: str
+    role: Role = Role.IGNORED
+    use: Use | None = None
+    as_labels: bool = False
+
+    @classmethod
+    def of_role(cls, role: Role, meaning: str) -> "Purpose":
+        return cls(ROLE_NAMES[role], meaning, role)
+
+    def given_to(self, sheet: Sheet, index: int) -> Sheet:
+        if self.use is None:
+            return set_role(sheet, index, self.role)
+        return declare(sheet, index, self.use, self.as_labels)
+
+
+PURPOSES = (
+    Purpose.of_role(Role.ID, "Names each subject."),
+    Purpose.of_role(
+        Role.GROUP,
+        "Puts each subject in a group, such as a treatment. Each group gets its own curve.",
+    ),
+    Purpose(
+        "Second factor",
+        "Divides the groups again, as diet does genotype. Each combination gets a curve, and the "
+        "interaction is tested.",
+        use=Use.FACTOR,
+    ),
+    Purpose(
+        "Covariate: number",
+        "One number per subject to adjust for, such as an age.",
+        use=Use.COVARIATE,
+    ),
+    Purpose(
+        "Covariate: category",
+        "One label per subject to adjust for, such as a sex or a site's number.",
+        use=Use.COVARIATE,
+        as_labels=True,
+    ),
+    Purpose(
+        "Covariate: baseline",
+        "One number per subject to adjust for, with an effect of its own at each time.",
+        use=Use.BASELINE,
+    ),
+    Purpose.of_role(
+        Role.MEASUREMENT, "Every subject's value at one time, with one row per subject."
+    ),
+    Purpose.of_role(Role.IGNORED, "Kept in the sheet, and not analysed."),
+    Purpose.of_role(Role.TIME, "When the row's value was measured, with one row per measurement."),
+    Purpose.of_role(Role.VALUE, "What was measured, with one row per measurement."),
+)
+
+
+def purpose_of(column: Column) -> Purpose:
+    as_labels = column.use is Use.COVARIATE and isinstance(column, TextColumn)
+    wanted = column.role, column.use, as_labels
+    return next(each for each in PURPOSES if (each.role, each.use, each.as_labels) == wanted)
+
+
+def displaced(before: Sheet, after: Sheet, changed: Collection[int]) -> str:
+    """Sentences on the other columns, whose purposes gave way to those of the `changed` ones."""
+    now: dict[Purpose, list[str]] = {}
+    for index, (old, new) in enumerate(zip(before.columns, after.columns, strict=True)):
+        if index not in changed and purpose_of(old) is not purpose_of(new):
+            now.setdefault(purpose_of(new), []).append(f"“{old.name}”")
+    sentences = []
+    for purpose, names in now.items():
+        if purpose.use is not None or purpose.role is Role.GROUP:
+            sentences.append(f"{listed(names)} is now the {purpose.name.lower()}.")
+        elif purpose.role is Role.IGNORED:
+            sentences.append(
+                f"{listed(names)} {'is' if len(names) == 1 else 'are'} kept, as ignored."
+            )
+    return " ".join(sentences)
