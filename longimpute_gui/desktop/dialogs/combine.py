@@ -16,22 +16,20 @@ from longimpute_gui.engine.sheet.variables import Use, VariableKind
 _TICKED = Qt.CheckState.Checked
 
 
+def combinable(sheet: Sheet) -> list[int]:
+    return [
+        index
+        for index, column in enumerate(sheet.columns)
+        if column.role in (Role.GROUP, Role.IGNORED) and column.time is None
+        if column.variable is None or column.variable.kind is not VariableKind.OUTCOME
+    ]
+
+
 class CombineDialog(Dialog):
     def __init__(
         self, sheet: Sheet, selected: Sequence[int], parent: QWidget | None = None
     ) -> None:
-        """Raises DataProblem unless there are columns to combine."""
-        self._indexes = [
-            index
-            for index, column in enumerate(sheet.columns)
-            if column.role in (Role.GROUP, Role.IGNORED) and column.time is None
-            if sheet.variable_at(index).kind is not VariableKind.OUTCOME
-        ]
-        if len(self._indexes) < 2:
-            raise DataProblem(
-                "There are fewer than two columns of labels to combine.",
-                "Add a column for each, such as genotype and diet, and set its role to Ignored.",
-            )
+        self._indexes = combinable(sheet)
         super().__init__("Combine columns into groups", "editing#the-studys-design", parent)
         self._sheet = sheet
         if len(ticked := set(selected) & set(self._indexes)) < 2:

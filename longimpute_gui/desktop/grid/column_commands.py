@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from longimpute_gui.desktop.dialogs.column import ColumnDialog
 from longimpute_gui.desktop.dialogs.column_roles import PURPOSES, Purpose, displaced, purpose_of
-from longimpute_gui.desktop.dialogs.combine import CombineDialog
+from longimpute_gui.desktop.dialogs.combine import CombineDialog, combinable
 from longimpute_gui.desktop.dialogs.group_order import GroupOrderDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
@@ -33,9 +33,9 @@ class ColumnCommands(GridCommands):
         self.descending = action("Sort &descending", lambda: self._sort(True))
         self.add_ids = action("Add an ID column", lambda: self._add(Role.ID))
         self.add_groups = action("Add a &group column", lambda: self._add(Role.GROUP))
-        self.combine = action("Combine columns &into groups…", self._combine)
+        self.combine = action("Com&bine columns into groups…", self._combine)
         self.combine.setStatusTip("A group for each combination, as of genotype and diet")
-        self.level_order = action("Order of the l&evels…", self._order_levels)
+        self.level_order = action("Order of the &levels…", self._order_levels)
         self.level_order.setStatusTip("Of this column's labels, or of the second factor")
         self.role_menu = QMenu("&Role", view)
         self.roles: dict[str, QAction] = {}
@@ -58,6 +58,7 @@ class ColumnCommands(GridCommands):
         self.right.setEnabled(not others and block.columns.stop < width)
         for action in (self.ascending, self.descending):
             action.setEnabled(self._index < width and self.sheet.row_count > 1)
+        self.combine.setEnabled(len(combinable(self.sheet)) > 1)
         self.level_order.setEnabled(self._factor() is not None)
         self.add_ids.setVisible(self.sheet.labels(Role.ID) is None)
         self.add_groups.setEnabled(self.sheet.labels(Role.GROUP) is None)

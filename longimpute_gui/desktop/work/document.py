@@ -71,6 +71,12 @@ class Document(QObject):
         self._restacking = False
         stack.canRedoChanged.emit(stack.canRedo())
 
+    def amend(self, project: Project) -> None:
+        """Part of the last step, with no step of its own: a result that followed an edit."""
+        if self.undo_stack.isClean():
+            self.undo_stack.resetClean()
+        self._show(project)
+
     def edit(self, label: str, sheet: Sheet, place: Cell | None = None) -> None:
         if sheet is not self.sheet:
             self.change(label, replace(self._project, sheet=sheet), place)

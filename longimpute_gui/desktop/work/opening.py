@@ -44,7 +44,7 @@ class Opening(QObject):
 
     def open_example(self, example: Example) -> None:
         if self._saving.may_discard():
-            self._saving.begin(Project(example.load()), Provenance(example.key))
+            self._saving.begin(example.project(), Provenance(example.key))
 
     def choose_and_open(self) -> None:
         from longimpute_gui.files.read.reading import DATA_SUFFIXES

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
+UNNAMED = "Measurement"
 VARIABLE = Option[str | None](
     "variable",
     Kind.TEXT,
@@ -23,7 +24,7 @@ def named_outcomes(sheet: Sheet) -> dict[str, Variable]:
     """In the order of their columns. Namesakes are told apart by a number."""
     named: dict[str, Variable] = {}
     for outcome in sheet.outcomes():
-        name = bare = outcome.name or outcome.header or "Measurement"
+        name = bare = outcome.name or UNNAMED
         taken, number = {each.casefold() for each in named}, 1
         while name.casefold() in taken:
             name = f"{bare} {(number := number + 1)}"

@@ -22,7 +22,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_names,
     pick_variable,
 )
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
 from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.detection.stamps import is_evident_time
 from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
@@ -53,8 +53,7 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
         try:
             reading = read(settings, progress, plan)
         except DataProblem:
-            wanted = (settings[VARIABLE] or "").casefold()
-            if not any(wanted in _spellings(name) for name in plan.data_sheets):
+            if not _names_a_sheet(settings, plan):
                 raise
             return read_sheets(
                 read, settings.with_value(SHEETS_AS, _OUTCOMES.value), progress, plan
@@ -67,7 +66,7 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
         return read(stacked, progress, plan)
     own = plan if how else FilePlan()
     try:
-        name = _alone(read, settings, None, FilePlan() if how is None else plan).understood[SHEET]
+        name = _alone(read, settings, None, FilePlan()).understood[SHEET]
         first = _alone(read, settings, name, own, progress)
     except DataProblem:
         if how is not None:
@@ -79,7 +78,7 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
         alike = next(_of_same_subjects(first, read, settings, own), None)
         if alike is None:
             return read(stacked, progress, plan)
-        if not _are_outcomes(first, alike):
+        if not _are_outcomes(first, alike) and not _names_a_sheet(settings, own):
             question = Ambiguity(f"The sheets {_names(first, alike)} have the same IDs.", SHEETS_AS)
             taken = "They were stacked, as different subjects."
             return _doubting(read(stacked, progress, plan), question, taken)
@@ -87,8 +86,9 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
     return _as_outcomes(first, read, settings, plan)
 
 
-def _spellings(name: str) -> tuple[str, str]:
-    return name.casefold(), name_and_unit(name)[0].casefold()
+def _names_a_sheet(settings: Settings, plan: FilePlan) -> bool:
+    names = (each for name in plan.data_sheets for each in (name, name_and_unit(name)[0]))
+    return (settings[VARIABLE] or "\0").casefold() in map(str.casefold, names)
 
 
 def _name(reading: Reading) -> str:
@@ -162,10 +162,20 @@ def _are_outcomes(first: Reading, other: Reading) -> bool:
         return True
     if any(names_an_arm(_name(each)) for each in (first, other)):
         return False
+    sizes = sorted(_typical_size(each.sheet) for each in (first, other))
+    if sizes[1] > 3 * sizes[0] > 0:
+        return True
     is_series = len({re.sub(r"\d+|\b\w$", "", _name(each)) for each in (first, other)}) == 1
     has_groups = any(each.sheet.labels(Role.GROUP) for each in (first, other))
     counted = any(re.fullmatch(r"\D*0*1", key) for key in _ids(first.sheet) & _ids(other.sheet))
     return not counted or (has_groups and not is_series and first.sheet.value_name == "")
+
+
+def _typical_size(sheet: Sheet) -> float:
+    """Of the first values, which no treatment has changed yet."""
+    column = sheet.columns[sheet.analysed[0]]
+    values = column.observed if isinstance(column, NumberColumn) else np.zeros(0)
+    return 0.0 if np.isnan(values).all() else float(np.nanmedian(np.abs(values)))
 
 
 def _offering(reading: Reading, read: Read, settings: Settings, plan: FilePlan) -> Reading:
@@ -209,6 +219,7 @@ def _doubting(reading: Reading, question: Ambiguity, taken: str) -> Reading:
 def _as_outcomes(first: Reading, read: Read, settings: Settings, plan: FilePlan) -> Reading:
     sheet, hints = named(first.sheet, _name(first)), set(first.hints)
     added: list[Notice] = []
+    by_sheet = {_name(first).casefold(): sheet.value_name}  # a sheet's name will do for its outcome
     doubts, ids, passed_over = list(first.doubts), _ids(sheet), []
     for name in (name for name in plan.data_sheets if name != _name(first)):
         try:
@@ -221,12 +232,17 @@ def _as_outcomes(first: Reading, read: Read, settings: Settings, plan: FilePlan)
                 f"The sheet {quoted(name)} was not read: it has no times, or other subjects."
             )
             continue
+        known = outcome_names(sheet)
         sheet, notices = with_outcomes_of(sheet, other, name)
+        by_sheet[name.casefold()] = next(each for each in outcome_names(sheet) if each not in known)
         added += notices
         doubts += other.doubts
         hints |= other.hints
     names = listed([quoted(name) for name in outcome_names(sheet)], most=12)
-    sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
+    wanted = settings[VARIABLE]
+    sheet = pick_variable(
+        sheet, outcome_named(sheet, by_sheet.get((wanted or "").casefold(), wanted))
+    )
     value_name, unit = settings[VALUE_NAME], settings[VALUE_UNIT]
     sheet = described(
         sheet, sheet.time_unit, value_name or sheet.value_name, unit or sheet.value_unit

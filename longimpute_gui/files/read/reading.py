@@ -63,12 +63,11 @@ def read_data(
     A `plan` is filled in as far as the reading comes.
     """
     path = Path(path)
-    settings = settings.only((*READ_OPTIONS, *DESIGN_OPTIONS))
     return read_sheets(partial(_read_file, path), settings, progress, plan or FilePlan())
 
 
 def _read_file(path: Path, settings: Settings, progress: Progress, plan: FilePlan) -> Reading:
-    inquiry = Inquiry(path.name, settings, plan=plan)
+    inquiry = Inquiry(path.name, settings.only((*READ_OPTIONS, *DESIGN_OPTIONS)), plan=plan)
     inquiry.origin["suffix"] = path.suffix.lower()
     with limits.opened(path) as file:
         return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)

@@ -8,6 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.outcomes import UNNAMED
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
     end_to_end,
@@ -85,9 +86,7 @@ def _told_apart(column: Column) -> Column:
     variable, time = column.variable, column.time
     if variable is None or time is None or column.name != exact(time):
         return column
-    return replace(
-        column, name=f"{variable.header or variable.name or 'Measurement'} {column.name}"
-    )
+    return replace(column, name=f"{variable.header or variable.name or UNNAMED} {column.name}")
 
 
 def _labels(sheet: Sheet, layout: Layout) -> list[Column]:

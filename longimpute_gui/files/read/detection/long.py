@@ -30,13 +30,20 @@ from longimpute_gui.engine.sheet.sheet import (
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
-from longimpute_gui.files.read.detection.naming import as_choice, named_column, rank_of
+from longimpute_gui.files.read.detection.naming import as_choice, find_column, named_column, rank_of
 from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.time_column import is_plain_numbers, read_times
 from longimpute_gui.files.read.detection.variables import with_covariates
-from longimpute_gui.files.read.detection.words import VALUE_WORDS, name_and_unit, time_rank
+from longimpute_gui.files.read.detection.words import (
+    PARAMETER_WORDS,
+    UNIT_WORDS,
+    VALUE_WORDS,
+    name_and_unit,
+    time_rank,
+    unit_in,
+)
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.read_options import (
     REPEATS,
@@ -110,7 +117,8 @@ def _varies(column: RawColumn, subjects: Ints, firsts: Ints) -> bool:
 
 def _value_column(table: RawTable, candidates: list[RawColumn], inquiry: Inquiry) -> RawColumn:
     if (wanted := inquiry[VARIABLE]) is not None:
-        column = named_column(table, wanted)
+        bare = (c for c in candidates if name_and_unit(c.name)[0].casefold() == wanted.casefold())
+        column = find_column(table, wanted) or next(bare, None) or named_column(table, wanted)
     else:
         row_numbers = [c for c in candidates if c.position == 0 and not c.name]
         others = [c for c in candidates if not rank_of(c, time_rank) and c not in row_numbers]
@@ -123,11 +131,25 @@ def _value_column(table: RawTable, candidates: list[RawColumn], inquiry: Inquiry
         column = candidates[0]
     inquiry.settle(VARIABLE, column.name or str(column.position + 1))
     name, unit = name_and_unit(column.name)
-    if name and name.lower() not in VALUE_WORDS:
+    if name.lower() in VALUE_WORDS:
+        name = (
+            "" if VALUE_NAME.name in inquiry.detected else _said_throughout(table, PARAMETER_WORDS)
+        )
+        name, unit = name_and_unit(name)[0], unit or name_and_unit(name)[1]
+    if name:
         inquiry.settle(VALUE_NAME, name)
+    if not unit and len(candidates) == 1 and (said := _said_throughout(table, UNIT_WORDS)):
+        unit = "" if unit_in(said) else said  # "days" is the unit of the times
     if unit:
         inquiry.settle(VALUE_UNIT, unit)
     return column
+
+
+def _said_throughout(table: RawTable, headers: frozenset[str]) -> str:
+    """The one text of a column that has one of these headers."""
+    named = (column for column in table.columns if column.name.casefold() in headers)
+    texts = (set(column.cells()) - {""} for column in named)
+    return next((own.pop() for own in texts if len(own) == 1), "")
 
 
 def _for_whole_subject(column: TextColumn, subjects: Ints, count: int) -> TextColumn:

@@ -288,6 +288,8 @@ def _layout(
     is_wide = len(timed) >= max(2, len(numeric) / 2)
     if subjects is not None and share <= 0.8 and any(column.name for column in free):
         others = [column for column in free if column not in timed]
+        if is_wide:  # "Exp 1" and "Exp 2", the names of sheets that have times of their own
+            others = [c for c in others if not c.is_added or rank_of(c, time_rank)]
         times = [c for c in others if rank_of(c, time_rank) and subjects.varies(c)]
         times = times or [column for column in others[:20] if subjects.is_like_times(column)]
         changing = [column for column in timed if subjects.varies(column)]

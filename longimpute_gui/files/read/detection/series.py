@@ -38,6 +38,7 @@ from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ALL, IGNORE, IGNORE_ROWS, LAYOUT, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
 
+_TRAITS = AGE_WORDS | BATCH_WORDS | {"bmi", "duration", "since", "onset", "education"}
 _ROWS = 200  # enough to compare columns by
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
 
@@ -52,6 +53,11 @@ class Series:
     @property
     def key(self) -> str:
         return self.name or "unnamed"
+
+    @property
+    def title(self) -> str:
+        """Without the letter before the time, as in "Weight d7"."""
+        return re.sub(r"(?i)(?<=\w\w) [dtwv]$", "", self.name)
 
     @property
     def units(self) -> set[str]:
@@ -143,9 +149,9 @@ def doubt_left_out(
 ) -> None:
     """`unused` are columns of numbers, with their places in the sheet. `name` is the series'."""
     if traits := [column for column in unused if _describes_the_subject(column)]:
-        names = listed([quoted(column.title) for column in traits])
+        kept = listed([quoted(column.title) for column in traits])
         inquiry.note(
-            f"Kept as possible covariates: {names}.", (Cell(None, unused[c]) for c in traits)
+            f"Kept as possible covariates: {kept}.", (Cell(None, unused[c]) for c in traits)
         )
         unused = {column: place for column, place in unused.items() if column not in traits}
     if not unused:
@@ -187,7 +193,7 @@ def doubt_left_out(
 def _describes_the_subject(column: RawColumn) -> bool:
     """Such as "Age (years)", however like the measurements its numbers are."""
     found = words(column.name)
-    return not any(map(str.isdigit, found)) and not (AGE_WORDS | BATCH_WORDS).isdisjoint(found)
+    return not any(map(str.isdigit, found)) and not _TRAITS.isdisjoint(found)
 
 
 def _holds_times(column: RawColumn) -> bool:

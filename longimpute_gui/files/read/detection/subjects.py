@@ -105,7 +105,11 @@ def within_groups(
     named = [group] if group else [column for column in free if rank_of(column, group_rank)]
     texts = [c for c in free if c not in values and not _is_named_for_variables(c)]
     texts = [c for c in texts if not (_PLACES | _REPLICATES) & set(words(c.name))]
-    if not (found := separating(subjects, time, named or texts)):
+    found = separating(subjects, time, named or texts)
+    if not found and len(named) == 2:  # they start again in each combination
+        both = replace(joined_ids(named), name=" × ".join(column.name for column in named))
+        found = separating(subjects, time, [both])
+    if not found:
         return None
     column = found[0]
     cause = f"The same IDs occur under several labels of {quoted(column.title)}."

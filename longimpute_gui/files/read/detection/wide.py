@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
 from longimpute_gui.engine.sheet.reshaping import end_to_end, merged, taken
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
@@ -59,7 +59,7 @@ def wide_sheet(
         if other is not series and series is not None:
             units = other.units
             unit = units.pop() if len(units) == 1 else ""
-            outcome = Variable(VariableKind.OUTCOME, key, other.name, unit)
+            outcome = Variable(VariableKind.OUTCOME, key, other.title, unit)
             own_times, _ = _read_times(other, inquiry.aside())
             others |= {raw: (t, outcome) for raw, t in zip(other.stamps, own_times, strict=True)}
     reader = NumberReader(table, [*times, *others], typed, inquiry, measured)
@@ -109,6 +109,9 @@ def _chosen(
             for series in all_series:
                 if re.fullmatch(pattern.format(re.escape(wanted)), series.key, re.IGNORECASE):
                     return series
+        for series in all_series:
+            if wanted.casefold() == (series.title or UNNAMED).casefold():
+                return series
         raise DataProblem(
             f"No columns measure {quoted(wanted)} at several times.",
             f"Choose from {listed([quoted(choice.value) for choice in choices] + [quoted(ALL)])}.",
@@ -141,8 +144,8 @@ def _times(
             check_order(stamps, names, times, run_steadily(columns), times, inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
-        if len(series.name) > 1:
-            inquiry.settle(VALUE_NAME, series.name)
+        if len(series.title) > 1:
+            inquiry.settle(VALUE_NAME, series.title)
         if len(units := series.units) == 1:
             inquiry.settle(VALUE_UNIT, units.pop())
         elif units:

@@ -89,6 +89,7 @@ PARAMETER_WORDS = _set(
     "parameter param paramcd variable measure analyte metric trait endpoint testcd lbtestcd "
     "vstestcd lbtest vstest parametre parametro messgroße messgrosse merkmal"
 )
+UNIT_WORDS = _set("unit units avalu einheit unite unidad")
 TEST_WORDS = _set("anova ancova ttest tukey bonferroni sidak dunnett summary statistics df ss")
 SUMMARY_WORDS = _set(
     "total totals subtotal sum sums mean means average averages avg median "
@@ -176,7 +177,7 @@ def name_and_unit(name: str) -> tuple[str, str]:
     name = name.replace("（", "(").replace("）", ")")
     if bracket := re.search(r"[(\[]([^\d()\[\]][^()\[\]]{0,19})[)\]]", name):
         return f"{name[: bracket.start()]} {name[bracket.end() :]}".strip(), bracket[1].strip()
-    if ending := re.fullmatch(r"(.+)[_ ](mm|cm|mg|kg|g|ml|ms)", name):
+    if ending := re.fullmatch(r"(.+)[_ ]([mc]m[23²³]?|mg|kg|g|m[lL]|ms|mmHg)", name):
         return ending[1], ending[2]
     return name.strip(), ""
 
