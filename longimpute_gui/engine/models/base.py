@@ -8,20 +8,13 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.study.method import Method
+from longimpute_gui.engine.study.study import Study
 
 ML = Option(
     "ml",
     Kind.SWITCH,
     "Maximum likelihood, not REML",
     "For comparing log-likelihoods between degrees. REML gives better intervals.",
-    False,
-    rare=True,
-)
-OWN_COVARIANCE = Option(
-    "own_covariance",
-    Kind.SWITCH,
-    "Each group has its own covariance",
-    "For groups that differ in spread. Each group must then be large enough by itself.",
     False,
     rare=True,
 )
@@ -33,3 +26,6 @@ class CurveModel(Method):
 
     fit: Callable[[Datasets, Settings, Progress], Curves]
     needs_complete_data: bool = False
+    takes_covariates: bool = False
+    # Whether it is given the baseline's column, which it must then keep out of the responses.
+    anchors: Callable[[Study, Settings], bool] = lambda study, settings: False
