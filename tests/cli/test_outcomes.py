@@ -24,7 +24,7 @@ def rows(subjects, times, size, seed):
 
 
 VOLUMES = rows(range(1, 17), (0, 3, 7), 200, 1)
-WEIGHTS = rows(range(18, 2, -1), (0, 7, 14), 25, 2)
+WEIGHTS = rows(range(17, 1, -1), (0, 7, 14), 25, 2)
 
 
 def workbook(sheets):

@@ -69,7 +69,7 @@ def test_an_outcome_is_added_in_one_step_and_outdates_nothing(window, user, tmp_
     user.will(user.picks(tmp_path / "book.xlsx"), user.ok)
     window.grid.whole.add_outcome.trigger()
     assert outcome_names(window.document.sheet) == ["Volume", "Weight"]
-    assert window.document.is_current(curve) and "18 and 17" in window.grid.notice.text()
+    assert window.document.is_current(curve) and "1 subject (17)" in window.grid.notice.text()
     assert "book.longimpute --variable Weight" in command(run(window, Task.FIT, variable="Weight"))
     window.document.undo_stack.setIndex(1)
     assert outcome_names(window.document.sheet) == ["Volume"]

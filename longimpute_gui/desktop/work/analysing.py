@@ -178,9 +178,5 @@ def _analysis(request: Request) -> "Analysis":
 
 
 def _analyse(request: Request, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
-    from longimpute_gui.engine.analyses.perform import perform
-
     load_libraries(progress)
-    study = study_from_sheet(sheet)
-    notices = source.notices(sheet, study)
-    return perform(request, study, progress, source.arguments(sheet, study), notices=notices)
+    return source.analyse(request, sheet, progress)

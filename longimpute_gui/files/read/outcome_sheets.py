@@ -55,21 +55,23 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
         except DataProblem:
             if not _names_a_sheet(settings, plan):
                 raise
-            return read_sheets(
-                read, settings.with_value(SHEETS_AS, _OUTCOMES.value), progress, plan
-            )
-        return _offering(reading, read, settings, plan)
+        else:
+            # A sheet's name outranks a label, such as a group's, whose rows alone were read.
+            if not (plan.reshaped and len(plan.data_sheets) > 1 and _names_a_sheet(settings, plan)):
+                return _offering(reading, read, settings, plan)
+        how = _OUTCOMES.value
     if settings[SHEET] not in (None, ALL):
         return read(settings, progress, plan)
     stacked = settings.with_value(SHEET, ALL)
     if how == _STACK.value:
         return read(stacked, progress, plan)
-    own = plan if how else FilePlan()
+    own = FilePlan()
     try:
-        name = _alone(read, settings, None, FilePlan()).understood[SHEET]
-        first = _alone(read, settings, name, own, progress)
+        name = _alone(read, settings, None, own).understood[SHEET]
+        first = _alone(read, settings, name, own := FilePlan(), progress)
     except DataProblem:
         if how is not None:
+            vars(plan).update(vars(own))
             raise
         return read(stacked, progress, plan)
     if name is None or ALL in own.sheet_names:  # no workbook, or “all” is a sheet's name
@@ -81,8 +83,11 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
         if not _are_outcomes(first, alike) and not _names_a_sheet(settings, own):
             question = Ambiguity(f"The sheets {_names(first, alike)} have the same IDs.", SHEETS_AS)
             taken = "They were stacked, as different subjects."
-            return _doubting(read(stacked, progress, plan), question, taken)
-        vars(plan).update(vars(own))
+            try:
+                return _doubting(read(stacked, progress, plan), question, taken)
+            except Ambiguity:
+                raise question from None
+    vars(plan).update(vars(own))
     return _as_outcomes(first, read, settings, plan)
 
 
@@ -160,11 +165,11 @@ def _are_outcomes(first: Reading, other: Reading) -> bool:
     """Rather than groups or experiments, in each of which the IDs start again."""
     if _measure_other_things(first, other):
         return True
-    if any(names_an_arm(_name(each)) for each in (first, other)):
-        return False
     sizes = sorted(_typical_size(each.sheet) for each in (first, other))
     if sizes[1] > 3 * sizes[0] > 0:
         return True
+    if any(names_an_arm(_name(each)) for each in (first, other)):
+        return False
     is_series = len({re.sub(r"\d+|\b\w$", "", _name(each)) for each in (first, other)}) == 1
     has_groups = any(each.sheet.labels(Role.GROUP) for each in (first, other))
     counted = any(re.fullmatch(r"\D*0*1", key) for key in _ids(first.sheet) & _ids(other.sheet))
