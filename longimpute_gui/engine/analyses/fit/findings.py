@@ -12,6 +12,11 @@ from longimpute_gui.engine.analyses.fit.design_tables import (
     factors_table,
 )
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.findings import (
+    parameter_blocks,
+    parameter_details,
+    parameter_findings,
+)
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.models import mmrm
 from longimpute_gui.engine.models.coefficients import coefficient_table, degree_table
@@ -22,7 +27,9 @@ from longimpute_gui.engine.report.blocks import Block, Findings, Heading
 def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
     """All but the blocks, which Python's callers do not need."""
     words = Findings(wording.conclusion(fitted, answers), notices=cautions(fitted, answers))
-    return words + fitted.findings + wording.inference_findings(fitted, answers)
+    asked = parameter_findings(fitted, answers.parameters)
+    words = replace(asked, methods=()) + words + fitted.findings + Findings(methods=asked.methods)
+    return words + wording.inference_findings(fitted, answers)
 
 
 def with_blocks(
@@ -36,6 +43,7 @@ def with_blocks(
     blocks: list[Block] = [
         Heading("The growth curve"),
         graphs.curve_chart(fitted, answers, progress),
+        *parameter_blocks(fitted, answers.parameters),
         *(() if free else polynomial),
         *tables.curve_tables(fitted, answers),
     ]
@@ -57,6 +65,7 @@ def with_blocks(
         blocks += [Heading("Growth velocity"), graphs.velocity_chart(fitted, velocity, progress)]
         details += tables.velocity_tables(fitted, answers)
     details += [tables.prediction_table(fitted, answers), *tables.pooling_table(fitted, answers)]
+    details += parameter_details(fitted, answers.parameters)
     if curves.findings.details:
         details += [Heading("The model in detail"), *curves.findings.details]
     if mmrm.MODEL.name in (curves.model, fitted.model.name):
