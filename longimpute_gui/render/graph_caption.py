@@ -29,7 +29,7 @@ def caption_of(graph: Graph, settings: Settings) -> str:
     sentences = [title if title.endswith((".", "?", "!")) else f"{title}."]
     sentences += _notes([x for x in layers if not isinstance(x, Significance)])
     if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
-        sentences.append("The observed points are drawn as ×.")
+        sentences.append("Observed points are drawn as ×.")
     if style.SPREAD_PART not in hidden and not style.charts_of(graph)[0].x_categories:
         sentences += ["Groups are shifted sideways for legibility."] * (
             style.SPREAD_PART in style.parts_of(graph)
@@ -51,7 +51,8 @@ def _notes(layers: list[Layer]) -> list[str]:
     def place(layer: Layer) -> tuple[bool, int, int]:
         kind = _ORDER.index(type(layer)) if type(layer) in _ORDER else len(_ORDER)
         is_aside = isinstance(layer, Line | Points) and layer.tentative
-        return is_aside, kind, list(Feature).index(layer.feature)
+        feature = Feature.MAIN if layer.feature is Feature.SYMBOLS else layer.feature
+        return is_aside, kind, list(Feature).index(feature)
 
     ordered = sorted(layers, key=place)
     return list(dict.fromkeys(x.note for x in ordered if not isinstance(x, CellMap)))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from longimpute_gui.desktop.common.widgets import tooltip
@@ -22,6 +22,7 @@ _PLOT_HINTS = {
     PlotKind.DIFFERENCE: "The difference from the control, or between each pair of groups",
 }
 
+_NOT_IN_BAR = (Feature.MAIN, Feature.SYMBOLS)
 _Item = tuple[QWidget, int]  # with the gap after it
 
 
@@ -32,6 +33,16 @@ def part_switch(part: str) -> QCheckBox:
     switch.setAccessibleName(f"Show {label.lower()}")
     switch.setToolTip(tooltip(hint))
     return switch
+
+
+class _PlotButton(QToolButton):
+    """Underlined while it is checked, which the style alone hardly shows in a dark theme."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isChecked():
+            with QPainter(self) as painter:
+                painter.fillRect(2, self.height() - 4, self.width() - 4, 3, self.palette().highlight())
 
 
 class GraphBar(QWidget):
@@ -56,7 +67,7 @@ class GraphBar(QWidget):
         self._button_row = QHBoxLayout(self._buttons)
         self._button_row.setContentsMargins(0, 0, 0, 0)
         self._button_row.setSpacing(2)
-        parts = [*(feature.value for feature in Feature if feature in PARTS), LOG_PART]
+        parts = [*(feature.value for feature in Feature if feature not in _NOT_IN_BAR), LOG_PART]
         self.switches = {part: part_switch(part) for part in parts}
         for switch in self.switches.values():
             switch.setParent(self)
@@ -95,7 +106,7 @@ class GraphBar(QWidget):
             self._arrange()
 
     def _plot_button(self, kind: str, name: str) -> QToolButton:
-        button = QToolButton(self)
+        button = _PlotButton(self)
         button.setText(name)
         button.setObjectName(kind)
         button.setCheckable(True)

@@ -17,6 +17,8 @@ class Outline:
         self._top, self._bottom = np.full(_COLUMNS + 1, -np.inf), np.full(_COLUMNS + 1, np.inf)
         grid = np.linspace(*across, _COLUMNS + 1)
         for layer in layers:
+            if isinstance(layer, Rule) and not layer.vertical:
+                layer = Line(np.array(across), np.full(2, layer.at))
             if isinstance(layer, SubjectLines | Rule):
                 self._top[:], self._bottom[:] = np.inf, -np.inf
             elif isinstance(layer, Line | Points | Band) and len(layer.x):

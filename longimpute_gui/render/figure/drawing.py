@@ -21,6 +21,7 @@ from longimpute_gui.render.figure.scales import (
     Span,
     Ticks,
     coordinates,
+    from_zero,
     limited,
     name_ticks,
     number_ticks,
@@ -84,6 +85,8 @@ class Drawing:
             for each, own, shift in zip(axes, contents.shown, shifts, strict=True)
         ]
         self._y_span = span_of((y for _, up in extents for y in up), spare)
+        if contents.is_captioned and style.LOG_PART in contents.hidden:
+            self._y_span = from_zero(self._y_span)
         self._highlight_span = self._y_span
         self._times = planned_times(style.layers_of(graph))
         self._outline = None

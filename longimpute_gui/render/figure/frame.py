@@ -223,8 +223,8 @@ class Frame:
         columns = _best_columns(len(self.axes), box.width / box.height)
         rows = math.ceil(len(self.axes) / columns)
         gap, heading = (face.size, 2 * face.size) if titles else (0, 0)
-        title_room = (box.width - 4 * face.size) / columns - gap / 2
-        lines = 2 if any(face.width(title) > title_room for title in titles) else 1
+        title_room = (box.width - 4 * face.size + gap) / columns - gap / 2
+        lines = max((face.wrapped(t, title_room, 3).count("\n") + 1 for t in titles), default=1)
         heading += (lines - 1) * LINE_SPACING * face.size
         left, bottom, right = box.left, box.bottom, box.right
         box.left += 3 * face.size

@@ -15,6 +15,7 @@ from longimpute_gui.render.figure.look import LINE_SPACING, Type
 Span = tuple[float, float]
 
 MOST_TICKS = 60  # a spacing that would give more is passed over
+_NEAR_ZERO = 0.15
 _LONGEST_NAME = 10  # in font sizes
 
 
@@ -49,6 +50,11 @@ def span_of(arrays: Iterable[Floats], spare: float = 0.04) -> Span:
     size = max(abs(low), abs(high))
     margin = spare * (high - low) if high - low > 1e-10 * size else 0.05 * size or 1.0
     return low - margin, high + margin
+
+
+def from_zero(span: Span) -> Span:
+    """An axis that starts near zero starts at it."""
+    return (0.0, span[1]) if 0 < span[0] < _NEAR_ZERO * span[1] else span
 
 
 def limited(span: Span, low: float | None, high: float | None) -> Span:

@@ -75,7 +75,7 @@ def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
 def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Graph:
     study, scale, bands = fitted.study, fitted.scale, drawn_bands(fitted, tabulated, progress)
     pairs, word = fitted.comparisons, scale.difference.capitalize()
-    names = pairs.labels(scale.sign)
+    names = _comparison_names(fitted)
     is_ratio, title = isinstance(scale, LogScale), f"{word} between groups"
     if len(pairs) == 1:
         title = f"{word}, {names[0]}"
@@ -86,8 +86,9 @@ def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Gr
         )
     outcome = study.value_name if is_ratio else study.value_title
     y_title = f"{outcome}: {title[0].lower()}{title[1:]}" if outcome and study.value_name else title
-    rule_note = "Where the simultaneous band leaves the horizontal line, the groups differ"
-    rule_note += "; it holds for all times and all comparisons at once." if len(pairs) > 1 else "."
+    rule_note = "It holds for all " + ("times" if fitted.curves.mean.known_between else "of them")
+    rule_note += " and all comparisons" * (len(pairs) > 1)
+    rule_note += " at once: where it leaves the horizontal line, the groups differ."
     charts = []
     for k, name in enumerate(names[:_MOST_PANELS]):
         layers = [
@@ -134,7 +135,7 @@ def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Char
     for group in range(fitted.study.group_count):
         trace = traced(bands, group)
         line = Line(trace.x, trace.line, "Velocity", group, note=note)
-        layers += trace.bands(np.asarray, level, group)
+        layers += trace.bands(np.asarray, level, group, "" if curves.degree else " of those rates")
         layers += trace.lines(np.asarray, line, bool(curves.degree))
         layers += traced(tabulated, group).symbols(np.asarray, "Velocity", group, note, False)
     caption = _model_caption(fitted)
@@ -150,6 +151,19 @@ def velocity_title(fitted: Fitted) -> str:
     if fitted.settings[LOG]:
         return f"Relative growth rate (per {per})"
     return f"Velocity ({study.value_unit or 'change'} per {per})"
+
+
+def _comparison_names(fitted: Fitted) -> list[str]:
+    """A level of the second factor that both groups share is named once."""
+    pairs, crossing, sign = fitted.comparisons, fitted.study.crossing, fitted.scale.sign
+    names = pairs.labels(sign)
+    if crossing is not None and not crossing.of_arms:
+        first, second = crossing.levels
+        for k, weights in enumerate(pairs.weights):
+            (one, level), (other, same) = (crossing.places[w.argmax()] for w in (weights, -weights))
+            if level == same:
+                names[k] = f"{second[level]}: {first[one]} {sign} {first[other]}"
+    return names
 
 
 def _model_caption(fitted: Fitted) -> str:

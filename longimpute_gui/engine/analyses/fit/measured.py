@@ -82,5 +82,5 @@ def subjects_sentence(study: Study) -> str:
     sizes = np.array([[len(own)] for own in study.members], dtype=float)
     sentence = sizes_sentence(study, sizes)
     if study.planned and (fewer := study.counts[(study.counts > 0) & (study.counts < sizes)]).size:
-        sentence += f" At some times fewer were measured, at the least {fewer.min():,.0f}."
+        sentence += f" Fewer were measured at some times (minimum {fewer.min():,.0f})."
     return sentence

@@ -23,11 +23,11 @@ from longimpute_gui.engine.study.scale import LogScale, RatioScale, Scale
 from longimpute_gui.engine.study.support import common
 
 _BAND_NOTES = {
-    Feature.POINTWISE: "Shading is the {} pointwise confidence band.",
-    Feature.SIMULTANEOUS: "Thin dashed lines bound the {} simultaneous confidence band.",
-    Feature.PREDICTION: "Thin dotted lines bound the {} prediction band for a new subject.",
+    Feature.POINTWISE: "Shading is the {} pointwise confidence band",
+    Feature.SIMULTANEOUS: "Thin dashed lines bound the {} simultaneous confidence band",
+    Feature.PREDICTION: "Thin dotted lines bound the {} prediction band for a new subject",
 }
-_BAR_NOTE = "Bars are the {} {} interval."
+_BAR_NOTE = "Bars are the {} {} interval"
 _EXTRAPOLATION = "Where a curve is thin and dashed, it is an extrapolation."
 _TOO_FEW = "Pale symbols rest on too few subjects to be trusted."
 
@@ -105,14 +105,14 @@ class Trace:
         everywhere = np.ones(len(x), dtype=bool)
         return Trace(x, pchip(nodes.x, nodes.line, x), widths, everywhere, everywhere)
 
-    def bands(self, back: Callable[[Floats], Floats], level: float, series: int) -> list[Layer]:
+    def bands(self, back: Callable[[Floats], Floats], level: float, series: int, where: str = "") -> list[Layer]:
         layers: list[Layer] = []
         runs, share = _runs(self.supported), percent(level)
         for feature, width in self.half_widths.items():
             for run in [run for run in runs if len(run) > 1] or runs:
                 lower, upper = back(self.line[run] - width[run]), back(self.line[run] + width[run])
                 label, bars = f"{share} {feature} band", len(run) == 1
-                note = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
+                note = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature) + where + "."
                 layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
         return layers
 
@@ -175,8 +175,9 @@ def curve_layers(
         note = f"Lines are the fitted {word}s, {_shape(fitted)}."
     line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note)
     symbols_note = "Symbols mark those estimates."
+    where = "" if is_smooth else " at those times"
     return [
-        *trace.bands(back, fitted.settings[LEVEL], series),
+        *trace.bands(back, fitted.settings[LEVEL], series, where),
         *trace.lines(back, line, curves.degree is not None),
         *Trace.of(fitted, tabulated, k).symbols(back, name, series, symbols_note, not is_smooth),
     ]

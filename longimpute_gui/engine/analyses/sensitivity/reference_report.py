@@ -40,7 +40,6 @@ from longimpute_gui.engine.report.charts import (
 from longimpute_gui.engine.study.tables import group_fields, time_words
 
 _KINDS = ("Jackknife SE", "Anchored SE")
-_SHORT = {"mar": "At random", "j2r": "Jump", "cr": "Copy", "cir": "Increments"}
 _MOST_PANELS = 9
 _MOST_IN_WORDS = 3
 _MEANING = (
@@ -178,6 +177,7 @@ def _graph(fitted: Fitted, result: Assumed, at: int) -> Graph:
     study, scale, limits = fitted.study, fitted.scale, _limits(fitted, result, at)
     x, charts = np.arange(len(result.names), dtype=float), []
     x_title = "Assumed after dropout"
+    note = f"Bars are {percent(fitted.settings[LEVEL])} confidence intervals."
     y_title = f"{scale.difference.capitalize()} at {time_words(study, [result.times[at]])}"
     y_title += f" ({study.value_unit})" * bool(study.value_unit and scale.is_plain)
     for k, label in enumerate(result.pairs.labels(scale.sign)[:_MOST_PANELS]):
@@ -185,10 +185,10 @@ def _graph(fitted: Fitted, result: Assumed, at: int) -> Graph:
         for kind in range(2):
             estimate, lower, upper = limits[:, :, kind, k]
             layers += [
-                Band(x, lower, upper, series=kind, bars=True),
+                Band(x, lower, upper, series=kind, bars=True, note=note),
                 Points(x, estimate, series=kind),
             ]
-        categories = tuple(_SHORT[name] for name in result.names)
+        categories = tuple(name.upper() for name in result.names)
         charts.append(
             Chart(
                 "after_dropout",
@@ -200,8 +200,8 @@ def _graph(fitted: Fitted, result: Assumed, at: int) -> Graph:
                 x_categories=categories,
             )
         )
-    names = "; ".join(f"{_SHORT[name]}: {_title(name).lower()}" for name in result.names)
-    caption = f"Bars are {percent(fitted.settings[LEVEL])} confidence intervals. {names}."
+    names = "; ".join(f"{name.upper()}: {_title(name).lower()}" for name in result.names)
+    caption = f"{names}."
     title = "By what is assumed after dropout"
     if len(charts) == 1:
         return replace(charts[0], title=f"{charts[0].title}, {title.lower()}", caption=caption)
