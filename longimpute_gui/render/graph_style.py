@@ -55,7 +55,7 @@ PARTS: dict[str, GraphPart] = {
     Feature.MEANS.value: GraphPart("Observed", "The means of the observed values"),
     Feature.SUBJECTS.value: GraphPart("Subjects", "Each subject's values, with imputed ones open"),
     Feature.SUBJECT_CURVES.value: GraphPart("Own curves", "Each subject's fitted curve"),
-    Feature.SYMBOLS.value: GraphPart("Symbols", "The curve's own values at the measured times"),
+    Feature.SYMBOLS.value: GraphPart("Symbols", "The model's estimates at the measured times"),
     Feature.LANDMARKS.value: GraphPart("Landmarks", "Such as the lag, midpoint and plateau"),
     Feature.SIGNIFICANCE.value: GraphPart("Significance", "Marks from the adjusted tests"),
     TITLE_PART: GraphPart("Title", "The title above the graph"),

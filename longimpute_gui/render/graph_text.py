@@ -4,6 +4,7 @@ They become Unicode's own raised and lowered characters, so the text stays text 
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 _RAISED = dict(zip("0123456789+-−()ni", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾ⁿⁱ", strict=True))
@@ -26,9 +27,10 @@ def typeset(text: str) -> str:
 
 
 def typeset_names(names: Sequence[str]) -> list[str]:
-    """Names that are numbered, as H_1 and H_2 are, hold no formulas."""
-    numbered = any(re.search(r"_0?1\b", name) for name in names)
-    return list(names) if numbered else [typeset(name) for name in names]
+    """Names that differ only in their number, as H_1 and H_2 do, hold no formulas."""
+    stems = [re.sub(r"_\d+", "_", name) for name in names]
+    counts = Counter(stems)
+    return [x if counts[stem] > 1 else typeset(x) for x, stem in zip(names, stems, strict=True)]
 
 
 def _formula(word: re.Match[str]) -> str:

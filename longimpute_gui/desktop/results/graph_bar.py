@@ -22,7 +22,6 @@ _PLOT_HINTS = {
     PlotKind.DIFFERENCE: "The difference from the control, or between each pair of groups",
 }
 
-_NOT_IN_BAR = (Feature.MAIN, Feature.SYMBOLS)
 _Item = tuple[QWidget, int]  # with the gap after it
 
 
@@ -42,7 +41,9 @@ class _PlotButton(QToolButton):
         super().paintEvent(event)
         if self.isChecked():
             with QPainter(self) as painter:
-                painter.fillRect(2, self.height() - 4, self.width() - 4, 3, self.palette().highlight())
+                painter.fillRect(
+                    2, self.height() - 4, self.width() - 4, 3, self.palette().highlight()
+                )
 
 
 class GraphBar(QWidget):
@@ -67,7 +68,7 @@ class GraphBar(QWidget):
         self._button_row = QHBoxLayout(self._buttons)
         self._button_row.setContentsMargins(0, 0, 0, 0)
         self._button_row.setSpacing(2)
-        parts = [*(feature.value for feature in Feature if feature not in _NOT_IN_BAR), LOG_PART]
+        parts = [*(feature.value for feature in Feature if feature in PARTS), LOG_PART]
         self.switches = {part: part_switch(part) for part in parts}
         for switch in self.switches.values():
             switch.setParent(self)

@@ -87,7 +87,6 @@ class Drawing:
         self._y_span = span_of((y for _, up in extents for y in up), spare)
         if contents.is_captioned and style.LOG_PART in contents.hidden:
             self._y_span = from_zero(self._y_span)
-        self._highlight_span = self._y_span
         self._times = planned_times(style.layers_of(graph))
         self._outline = None
         if contents.is_captioned and isinstance(graph, Chart) and settings[style.LEGEND] == "auto":
@@ -102,7 +101,7 @@ class Drawing:
         return (
             limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
             limited(
-                self._highlight_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])
+                self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])
             ),
         )
 
@@ -137,20 +136,11 @@ class Drawing:
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
     def highlight(self, sheet_rows: Ints) -> None:
-        """These subjects stand out, even while the subjects' lines are switched off."""
+        """These subjects stand out, where subjects are drawn."""
         if self.map is not None:
             self.map.highlight(sheet_rows)
-        low, high = self._y_span
-        for plot, chart in zip(self._plots, self._charts, strict=True):
-            own = (x for x in chart.layers if isinstance(x, SubjectLines) and len(sheet_rows))
-            lines = [x for x in map(self._vertical.placed, own) if isinstance(x, SubjectLines)]
-            layer = min(lines, key=lambda x: x.feature is Feature.SUBJECT_CURVES, default=None)
-            y = plot.highlight(layer, sheet_rows)[:, 1]
-            if ((y < low) | (y > high)).any():
-                wider = span_of([y, np.array([low, high])])
-                low = wider[0] if (y < low).any() else low
-                high = wider[1] if (y > high).any() else high
-        self._highlight_span = (low, high)
+        for plot in self._plots:
+            plot.highlight(sheet_rows)
 
     def zoom(self, factor: float, about: tuple[float, float] = (0.5, 0.5)) -> None:
         """`about` stays where it is, as fractions of a panel's width and height."""

@@ -42,12 +42,6 @@ def drawn_subjects(layer: SubjectLines) -> Ints:
     return np.sort(np.argsort(layer.series, kind="stable")[spread])
 
 
-def drawn_points(layer: Points) -> tuple[Floats, Floats]:
-    """Where only some are drawn, the series take turns."""
-    first = 5 * layer.series % max(1, min(layer.every, len(layer.x)))
-    return layer.x[first :: layer.every], layer.y[first :: layer.every]
-
-
 def subject_paths(layer: SubjectLines, subjects: Ints) -> Floats:
     """Subjects × points × (x, y), in order of time, with the holes moved to the end as NaN."""
     x, y = np.broadcast_to(layer.x, layer.y.shape)[subjects], layer.y[subjects]
@@ -75,15 +69,17 @@ class Plot:
             return self.axes.transData
         return Affine2D().translate(shift, 0) + self.axes.transData
 
-    def highlight(self, layer: SubjectLines | None, sheet_rows: Ints) -> Floats:
-        """Draws these subjects boldly, and returns their points."""
+    def highlight(self, sheet_rows: Ints) -> None:
+        """Draws these subjects boldly."""
         while self._highlights:
             self._highlights.pop().remove()
+        lines = (layer for layer in self.layers if isinstance(layer, SubjectLines))
+        layer = min(lines, key=lambda x: x.feature is Feature.SUBJECT_CURVES, default=None)
         if layer is None:
-            return np.empty((0, 2))
+            return
         subjects = np.flatnonzero(np.isin(layer.sheet_rows, sheet_rows))
         if len(subjects) > _MOST_HIGHLIGHTS or 1 < len(subjects) == len(layer.y):
-            return np.empty((0, 2))  # to pick out everyone is to pick out no one
+            return  # to pick out everyone is to pick out no one
         look = self._strokes.look
         halo = [withStroke(linewidth=3, foreground=look.background)]
         paths = subject_paths(layer, subjects)
@@ -110,7 +106,6 @@ class Plot:
                 self._highlights.append(self._add(x, y, dot | {"markerfacecolor": face}))
         for artist in self._highlights:
             artist.set_zorder(10)
-        return paths.reshape(-1, 2)
 
     def _draw(self, layer: Layer) -> None:
         strokes = self._strokes
@@ -119,7 +114,7 @@ class Plot:
                 line = self._add(layer.x, layer.y, strokes.line(layer, layer.series), layer)
                 line.set_drawstyle("steps-post" if layer.steps else "default")
             case Points():
-                x, y = _thinned(*drawn_points(layer))
+                x, y = _thinned(layer.x[:: layer.every], layer.y[:: layer.every])
                 self._add(x, y, strokes.points(layer, layer.series), layer)
             case Band(bars=True):
                 gaps = np.full(len(layer.x), np.nan)

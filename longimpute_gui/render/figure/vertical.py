@@ -15,7 +15,7 @@ from longimpute_gui.render.figure.look import Type
 from longimpute_gui.render.figure.scales import MOST_TICKS, Span, Ticks, apart, number_ticks
 from longimpute_gui.render.graph_text import typeset
 
-_MOST_LABELS = 9
+_MOST_LABELS = 7
 _MOST_DECADES_WITH_MINOR_TICKS = 7
 _LARGEST_POWER = 300
 

@@ -92,6 +92,7 @@ def test_runs_are_reopened_and_removed_with_undo(panel, document):
 
 
 def test_a_run_is_marked_while_the_sheet_differs(qtbot, panel, document):
+    panel.graphs.switches["subjects"].click()
     panel.highlight_rows([3])
     qtbot.waitUntil(lambda: highlighted(panel) == ["S4"])
     document.edit("Type", SHEET.with_columns({1: NumberColumn.of("1", np.arange(40.0), 1.0)}))

@@ -19,15 +19,10 @@ from longimpute_gui.engine.report.charts import (
 from longimpute_gui.render.figure.drawing import Drawing, blank_figure
 from longimpute_gui.render.figure.look import PAPER, Look
 from tests.render import reports
+from tests.render.plots import drawn
 
 LONG = "A remarkably long name that goes on and on, well past any reasonable width"
 EIGHT = (*reports.AWKWARD, "six", "seven", LONG)
-
-
-def drawn(graph, size=(174, 110), **values):
-    drawing = Drawing(blank_figure(size[0] / 25.4, size[1] / 25.4, 100), graph, Settings(values))
-    drawing.arrange()
-    return drawing
 
 
 def pixel(drawing, x, y):
@@ -103,13 +98,11 @@ def test_a_sample_of_subjects_is_declared_and_any_subject_can_be_highlighted():
     assert not drawing.figure.axes[0].texts
 
 
-def test_a_highlighted_subject_comes_into_view_though_subjects_are_hidden():
-    graph = reports.curve_chart(hidden=(Feature.SUBJECTS, *reports.BANDS))
-    values = graph.layers[-1].y
-    drawing = drawn(graph)
-    assert drawing.view[1][1] < np.nanmax(values)
-    drawing.highlight(np.array([np.nanmax(values, axis=1).argmax()]))
-    assert drawing.view[1][1] > np.nanmax(values)
+def test_no_subject_is_highlighted_while_subjects_are_switched_off():
+    drawing = drawn(reports.curve_chart(hidden=(Feature.SUBJECTS,)))
+    before = drawing.figure.axes[0].get_children()
+    drawing.highlight(np.array([1]))
+    assert drawing.figure.axes[0].get_children() == before
 
 
 def test_the_tooltip_names_the_subject_at_a_point_and_along_its_line():

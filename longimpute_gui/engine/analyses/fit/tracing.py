@@ -105,14 +105,20 @@ class Trace:
         everywhere = np.ones(len(x), dtype=bool)
         return Trace(x, pchip(nodes.x, nodes.line, x), widths, everywhere, everywhere)
 
-    def bands(self, back: Callable[[Floats], Floats], level: float, series: int, where: str = "") -> list[Layer]:
+    def bands(
+        self, back: Callable[[Floats], Floats], level: float, series: int, where: str = ""
+    ) -> list[Layer]:
         layers: list[Layer] = []
         runs, share = _runs(self.supported), percent(level)
         for feature, width in self.half_widths.items():
             for run in [run for run in runs if len(run) > 1] or runs:
                 lower, upper = back(self.line[run] - width[run]), back(self.line[run] + width[run])
                 label, bars = f"{share} {feature} band", len(run) == 1
-                note = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature) + where + "."
+                note = (
+                    (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
+                    + where
+                    + "."
+                )
                 layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
         return layers
 
