@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Job
+from longimpute_gui.engine.analyses.fit.parameters.options import with_shape
 from longimpute_gui.engine.analyses.fit.selection import selected
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
 from longimpute_gui.engine.common.arrays import Floats
@@ -126,6 +127,7 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
         times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)
     curves = model.fit(datasets, settings, progress)
     curves = replace(curves, support=curves.support or polynomial_support(shown))
+    curves = with_shape(curves, shown, settings)
     return Fitted(
         study, shown, times, datasets, model, filler, filling, curves, settings, about_data
     )

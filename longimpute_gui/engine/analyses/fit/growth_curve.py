@@ -8,6 +8,8 @@ from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers, des
 from longimpute_gui.engine.analyses.fit.design_public import with_design
 from longimpute_gui.engine.analyses.fit.findings import fit_findings, with_blocks
 from longimpute_gui.engine.analyses.fit.fitting import check_fit, fit_curves
+from longimpute_gui.engine.analyses.fit.parameters import subjects
+from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, PARAMETER_OPTIONS
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
@@ -31,6 +33,7 @@ from longimpute_gui.engine.common.shared_options import (
     LOG_OFFSET,
     UNTIL,
 )
+from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.results import Fit
@@ -58,7 +61,14 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     if after_dropout is not None:
         findings += assumed_findings(fitted, after_dropout)
         result = replace(result, after_dropout=tuple(public_entries(fitted, after_dropout)))
+    if job.settings[EACH_SUBJECT]:
+        own = job.once(_own_parameters, progress)
+        result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, own)))
     return result, findings
+
+
+def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
+    return subjects.own_parameters(job.once(fit_curves, progress), progress)
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
@@ -66,8 +76,13 @@ def _run(job: Job, progress: Progress) -> Outcome:
     answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
     after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
     findings = with_blocks(findings, fitted, answers, job.once(_design, progress), progress)
+    if subjects.is_wanted(fitted):
+        findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
+    findings = data_findings(job.study, findings)
     label = f"Growth curve by {fitted.model.mention}{after}"
-    return Outcome(data_findings(job.study, findings), vars(result), label)
+    if (shape := SHAPES.get(result.curve or "")) is not None:
+        label = f"{shape.title} curve{after}"
+    return Outcome(findings, vars(result), label)
 
 
 ANALYSIS = Analysis(
@@ -76,6 +91,7 @@ ANALYSIS = Analysis(
     selectors=(MODEL_SELECTOR, IMPUTE_SELECTOR),
     options=(
         *(CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS, RELATIVE, UNTIL, AFTER_DROPOUT),
+        *PARAMETER_OPTIONS,
         *(DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, AT, BETWEEN),
     ),
     check=check_fit,
