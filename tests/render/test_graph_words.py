@@ -40,7 +40,7 @@ def test_a_subject_counts_once_in_a_window_of_its_own_times():
 
 
 def test_the_curve_copies_only_what_was_estimated():
-    table, points = columns(plots()["curve"]), tumour_run().data["groups"][1]["curve"]
+    table, points = columns(plots()["curve"]), tumour_run().data["curves"][1]["points"]
     own = table["Group"] == "Low"
     assert table["Time"][own].tolist() == TIMES.tolist()
     assert table["Estimated geometric mean"][own] == pytest.approx([p["estimate"] for p in points])
@@ -59,7 +59,7 @@ def test_the_marks_are_the_adjusted_tests_of_the_table():
     marks = [layer for layer in plots()["mean-sem"].layers if isinstance(layer, Significance)]
     assert [(mark.series, mark.versus) for mark in marks] == [(1, 0), (2, 0)]
     for mark, difference in zip(marks, tumour_run().data["differences"], strict=True):
-        p = np.array([point["p"] for point in difference["curve"]], dtype=float)
+        p = np.array([point["p"] for point in difference["points"]], dtype=float)
         assert mark.p == pytest.approx(p, nan_ok=True)
 
 
@@ -106,7 +106,10 @@ def test_a_caption_owns_up_to_values_that_a_log_axis_cannot_show():
         ("5% CO_2 in H_2O, 10^-3 h^-1", "5% CO₂ in H₂O, 10⁻³ h⁻¹"),
         ("OD_600, log_10 and Ca^2+", "OD₆₀₀, log₁₀ and Ca²⁺"),
         ("V_{max}", "Vₘₐₓ"),
-        *((text, text) for text in ("mouse_2", "KO_2", "day_14", "C_3", "body_weight", "anti-PD_1")),
+        *(
+            (text, text)
+            for text in ("mouse_2", "KO_2", "day_14", "C_3", "body_weight", "anti-PD_1")
+        ),
         *((text, text) for text in ("kg^0.75", "$x^a$", "^2", "T_{½}", "^_^")),
     ],
 )

@@ -8,7 +8,7 @@ from PIL import Image
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.report.charts import CellMap, Chart, Feature, Graph, SubjectLines
+from longimpute_gui.engine.report.charts import CellMap, Chart, Graph
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.contents import Contents
@@ -100,9 +100,7 @@ class Drawing:
         settings, place = self._settings, self._vertical.place
         return (
             limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
-            limited(
-                self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])
-            ),
+            limited(self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])),
         )
 
     @property

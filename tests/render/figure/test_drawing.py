@@ -16,7 +16,6 @@ from longimpute_gui.engine.report.charts import (
     Points,
     SubjectLines,
 )
-from longimpute_gui.render.figure.drawing import Drawing, blank_figure
 from longimpute_gui.render.figure.look import PAPER, Look
 from tests.render import reports
 from tests.render.plots import drawn

@@ -33,10 +33,15 @@ def symbols(drawing):
 def test_a_fit_on_the_log_scale_has_a_log_axis_unless_a_limit_is_zero():
     curve = plots()["curve"]
     labels = y_labels(drawn(curve))
-    assert labels["1000"] - labels["100"] == pytest.approx(labels["2000"] - labels["200"])
+    assert (labels["100"], labels["1000"]) == pytest.approx((2, 3))
     for linear in (drawn(curve, hide="log"), drawn(curve, y_min=0)):
         assert y_labels(linear)["1000"] == 1000
-    assert list(y_labels(drawn(curve, y_min=10, y_max=1e4, y_step=10))) == ["10", "100", "1000", "10000"]
+    assert list(y_labels(drawn(curve, y_min=10, y_max=1e4, y_step=10))) == [
+        "10",
+        "100",
+        "1000",
+        "10000",
+    ]
 
 
 @pytest.mark.parametrize("offset", [0, 0.5, 1000])
@@ -48,7 +53,9 @@ def test_every_label_of_a_log_axis_stands_at_its_value(ends, offset):
     labels = y_labels(drawn(chart, COLUMN))
     assert 2 <= len(labels) <= 11
     for label, place in labels.items():
-        factor, _, power = label.translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")).rpartition("×")
+        factor, _, power = label.translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")).rpartition(
+            "×"
+        )
         is_power = any(digit in label for digit in "⁰¹²³⁴⁵⁶⁷⁸⁹")
         value = float(factor or 1) * 10.0 ** int(power[2:]) if is_power else float(label)
         assert np.log10(value + offset) == pytest.approx(place, abs=1e-9)

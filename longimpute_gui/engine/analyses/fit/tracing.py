@@ -114,11 +114,8 @@ class Trace:
             for run in [run for run in runs if len(run) > 1] or runs:
                 lower, upper = back(self.line[run] - width[run]), back(self.line[run] + width[run])
                 label, bars = f"{share} {feature} band", len(run) == 1
-                note = (
-                    (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
-                    + where
-                    + "."
-                )
+                words = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
+                note = f"{words}{where}."
                 layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
         return layers
 
