@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.report.charts import Graph, PlotKind
 from longimpute_gui.files.safe_write import same_file, write_safely
-from longimpute_gui.render import graph_export, graph_style
+from longimpute_gui.render import graph_export, graph_parts, graph_style
 from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
 
 
@@ -66,7 +66,7 @@ class Outputs:
             own = saved.get(graph.key, Settings())
             looks[graph.key] = look = Settings({**own.values, **self.drawing.values})
             if look[graph_style.Y_LOG]:
-                graph_style.require_log_axis(graph, look)
+                graph_parts.require_log_axis(graph, look)
         return looks
 
     def rendered(self, report: Report, looks: Mapping[str, Settings]) -> dict[Path, bytes]:

@@ -16,6 +16,7 @@ from longimpute_gui.engine.report.charts import (
     Significance,
     SubjectLines,
 )
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
@@ -23,19 +24,21 @@ _ORDER = (Line, Points, Band, SubjectLines)
 
 
 def caption_of(graph: Graph, settings: Settings) -> str:
-    hidden = style.hidden_parts(graph, settings)
-    layers = [x for chart in style.charts_of(graph) for x in style.shown_layers(chart, hidden)]
+    hidden = graph_parts.hidden_parts(graph, settings)
+    layers = [
+        x for chart in graph_parts.charts_of(graph) for x in graph_parts.shown_layers(chart, hidden)
+    ]
     title = settings[style.TITLE] or graph.title
     sentences = [title if title.endswith((".", "?", "!")) else f"{title}."]
     sentences += _notes([x for x in layers if not isinstance(x, Significance)])
     if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
         sentences.append("Observed points are drawn as ×.")
-    if style.SPREAD_PART not in hidden and not style.charts_of(graph)[0].x_categories:
+    if style.SPREAD_PART not in hidden and not graph_parts.charts_of(graph)[0].x_categories:
         sentences += ["Groups are shifted sideways for legibility."] * (
-            style.SPREAD_PART in style.parts_of(graph)
+            style.SPREAD_PART in graph_parts.parts_of(graph)
         )
     if style.LOG_PART not in hidden:
-        sentences += _log_sentences(layers, style.log_offset(graph))
+        sentences += _log_sentences(layers, graph_parts.log_offset(graph))
     sentences.append(graph.caption)
     if settings[style.COUNTS] == "axis" and any(isinstance(x, Counts) for x in layers):
         sentences.append("The rows under the axis give the numbers measured.")
@@ -43,7 +46,7 @@ def caption_of(graph: Graph, settings: Settings) -> str:
     caption = " ".join(filter(None, sentences))
     if not settings[style.TYPESET]:
         return caption
-    names = style.series_of(graph)
+    names = graph_parts.series_of(graph)
     return typeset(caption) if typeset_names(names) == list(map(typeset, names)) else caption
 
 

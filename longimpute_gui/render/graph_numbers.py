@@ -20,7 +20,7 @@ from longimpute_gui.engine.report.charts import (
     Significance,
     SubjectLines,
 )
-from longimpute_gui.render import graph_style as style
+from longimpute_gui.render import graph_parts
 
 # A row's panel, series, subject and x; and a number that keeps apart points at the same x.
 _Key = tuple[int, int, str, float, int]
@@ -31,10 +31,10 @@ _SPREADS = ("SEM", "SD")  # other programs take these as they are, not as two li
 
 def numbers_of(graph: Graph, settings: Settings) -> Table:
     """Of the parts that are switched on: a row per series and x, and a column per part."""
-    hidden, charts = style.hidden_parts(graph, settings), style.charts_of(graph)
+    hidden, charts = graph_parts.hidden_parts(graph, settings), graph_parts.charts_of(graph)
     columns: dict[_Column, dict[_Key, float]] = {}
     for panel, chart in enumerate(charts):
-        for layer in style.shown_layers(chart, hidden):
+        for layer in graph_parts.shown_layers(chart, hidden):
             for column, key, value in _cells(layer, chart):
                 columns.setdefault(column, {})[(panel, *key)] = value
     keys = sorted({key for cells in columns.values() for key in cells})
@@ -47,7 +47,7 @@ def numbers_of(graph: Graph, settings: Settings) -> Table:
 
 
 def _label_fields(graph: Graph, keys: Sequence[_Key]) -> list[Field]:
-    charts, names = style.charts_of(graph), style.series_of(graph)
+    charts, names = graph_parts.charts_of(graph), graph_parts.series_of(graph)
     panels = [charts[key[0]].title for key in keys]
     series = [names[key[1]] if key[1] < len(names) else "" for key in keys]
     subjects, x = [key[2] for key in keys], [key[3] for key in keys]

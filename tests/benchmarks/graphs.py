@@ -19,7 +19,7 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet
 from longimpute_gui.files.examples import EXAMPLES
-from longimpute_gui.render.graph_style import features_of
+from longimpute_gui.render.graph_parts import features_of
 from tests.render.reports import map_chart
 from tests.samples import growth
 

@@ -10,7 +10,8 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Feature
 from longimpute_gui.render.graph_export import graph_bytes
-from longimpute_gui.render.graph_style import hidden_parts, with_part
+from longimpute_gui.render.graph_parts import hidden_parts
+from longimpute_gui.render.graph_style import with_part
 from tests.render.reports import AWKWARD, curve_chart, map_chart, scatter_chart
 
 ONE_COLUMN = {"width": 85, "height": 70}

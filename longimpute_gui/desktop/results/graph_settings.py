@@ -20,6 +20,7 @@ from longimpute_gui.desktop.results.graph_preview import PreviewDialog
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.report.charts import Counts, Graph
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_groups import group_styles, with_group_styles
 
@@ -50,9 +51,9 @@ class GraphSettingsDialog(PreviewDialog):
         self._graph = graph
         self._base = settings
         self._zoomed = zoomed
-        self.switches = {part: part_switch(part) for part in style.parts_of(graph)}
+        self.switches = {part: part_switch(part) for part in graph_parts.parts_of(graph)}
         self.form, self.axes_form = OptionForm(_GENERAL, settings), OptionForm(_AXES, settings)
-        self.groups = GroupStylesEditor(style.series_of(graph))
+        self.groups = GroupStylesEditor(graph_parts.series_of(graph))
         self.zoom_button = QPushButton("Take the ranges from the &zoom", autoDefault=False)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Settings")
@@ -90,9 +91,9 @@ class GraphSettingsDialog(PreviewDialog):
         settings = with_group_styles(Settings({**kept.values, **typed}), self.groups.styles)
         for part, switch in self.switches.items():
             if part == style.LOG_PART and switch.isChecked():
-                style.require_log_axis(self._graph, settings)
-            if switch.isChecked() == (part in style.hidden_parts(self._graph, settings)):
-                settings = style.switched(self._graph, settings, part, switch.isChecked())
+                graph_parts.require_log_axis(self._graph, settings)
+            if switch.isChecked() == (part in graph_parts.hidden_parts(self._graph, settings)):
+                settings = graph_parts.switched(self._graph, settings, part, switch.isChecked())
         return style.checked(settings)
 
     def _page(self, parts: list[str], *widgets: QWidget) -> QWidget:
@@ -107,13 +108,13 @@ class GraphSettingsDialog(PreviewDialog):
         return page
 
     def _suit_graph(self) -> None:
-        graph, is_map = self._graph, style.is_map(self._graph)
+        graph, is_map = self._graph, graph_parts.is_map(self._graph)
         own = {style.TITLE: graph.title, style.X_TITLE: graph.x_title, style.Y_TITLE: graph.y_title}
         for option, text in own.items():
             self.editor(option).setProperty("placeholderText", text)
         for scale in (*style.RANGE_OPTIONS, style.X_STEP, style.Y_STEP):
             self.editor(scale).setEnabled(not is_map)
-        counted = any(isinstance(layer, Counts) for layer in style.layers_of(graph))
+        counted = any(isinstance(layer, Counts) for layer in graph_parts.layers_of(graph))
         self.editor(style.COUNTS).setEnabled(counted)
         self.zoom_button.setEnabled(self._zoomed is not None and not is_map)
         self.tabs.setTabVisible(self.tabs.indexOf(self.groups), not is_map)
@@ -131,7 +132,7 @@ class GraphSettingsDialog(PreviewDialog):
         self.form.set_settings(settings)
         self.axes_form.set_settings(settings)
         self.groups.show_styles(group_styles(settings))
-        hidden = style.hidden_parts(self._graph, settings)
+        hidden = graph_parts.hidden_parts(self._graph, settings)
         for part, switch in self.switches.items():
             switch.setChecked(part not in hidden)
         self.refresh()

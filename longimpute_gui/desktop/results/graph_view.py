@@ -20,6 +20,7 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Graph
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_caption import caption_of
 from longimpute_gui.render.graph_numbers import numbers_of
@@ -157,7 +158,7 @@ class GraphView(QWidget):
         self._drawn_with = settings = self.settings_of(graph)
         self._show_plots()
         self.chooser.setToolTip(tooltip(caption_of(graph, settings)))
-        self.copy_actions[1].setEnabled(not style.is_map(graph))
+        self.copy_actions[1].setEnabled(not graph_parts.is_map(graph))
         if self.canvas is None:
             self.canvas = self._new_canvas()
         self.canvas.show_graph(graph, settings, keep_zoom)
@@ -166,7 +167,9 @@ class GraphView(QWidget):
         if (graph := self.graph) is not None:
             plots = plots_of(self._of_run)
             self._bar.show_plots(plots, next((k for k, g in plots.items() if g is graph), None))
-            self._bar.show_parts(style.parts_of(graph), style.hidden_parts(graph, self._drawn_with))
+            self._bar.show_parts(
+                graph_parts.parts_of(graph), graph_parts.hidden_parts(graph, self._drawn_with)
+            )
             self._layout.activate()  # so that the graph is drawn once, at its final size
 
     def _new_canvas(self) -> "GraphCanvas":
@@ -193,7 +196,7 @@ class GraphView(QWidget):
         if (graph := self.graph) is not None:
             label = f"{'Show' if visible else 'Hide'} {style.PARTS[part].label.lower()}"
             self.store_settings(
-                label, graph, style.switched(graph, self._drawn_with, part, visible)
+                label, graph, graph_parts.switched(graph, self._drawn_with, part, visible)
             )
 
     def _edit(self) -> None:
@@ -242,5 +245,5 @@ def _sound(settings: Settings) -> Settings:
 
 
 def _ranges(graph: Graph, settings: Settings) -> list[object]:
-    is_linear = style.LOG_PART in style.hidden_parts(graph, settings)
+    is_linear = style.LOG_PART in graph_parts.hidden_parts(graph, settings)
     return [is_linear, *(settings[option] for option in style.RANGE_OPTIONS)]

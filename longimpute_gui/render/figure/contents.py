@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Chart, Counts, Graph, Layer, Points, SubjectLines
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.frame import Wording
 from longimpute_gui.render.figure.legend import (
@@ -35,17 +36,17 @@ class Contents:
         """`width` is the figure's, in inches."""
         self._graph = graph
         self._settings = settings
-        self.hidden = hidden = style.hidden_parts(graph, settings)
-        self.is_captioned = style.is_captioned(graph)
-        self.series = style.series_of(graph)
+        self.hidden = hidden = graph_parts.hidden_parts(graph, settings)
+        self.is_captioned = graph_parts.is_captioned(graph)
+        self.series = graph_parts.series_of(graph)
         self._order = series_order(self.series, group_styles(settings))
-        self.charts = list(style.charts_of(graph) or [Chart(graph.key, "", "", "", ())])
+        self.charts = list(graph_parts.charts_of(graph) or [Chart(graph.key, "", "", "", ())])
         if self._has_panel_per_series:
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
         is_log = style.LOG_PART not in hidden
-        self.vertical = Logarithmic(style.log_offset(graph)) if is_log else Vertical()
+        self.vertical = Logarithmic(graph_parts.log_offset(graph)) if is_log else Vertical()
         self.shown = [
-            [self.vertical.placed(layer) for layer in style.shown_layers(chart, hidden)]
+            [self.vertical.placed(layer) for layer in graph_parts.shown_layers(chart, hidden)]
             for chart in self.charts
         ]
         self.layers = layers = [layer for own in self.shown for layer in own]
@@ -83,7 +84,7 @@ class Contents:
 
     def shifts(self, layers: Sequence[Layer], span: Span) -> dict[int, float]:
         """Sideways, by series, and together less than the distance between two times."""
-        series = sorted(style.series_in(layers), key=lambda k: self._places.get(k, k))
+        series = sorted(graph_parts.series_in(layers), key=lambda k: self._places.get(k, k))
         if style.SPREAD_PART in self.hidden or len(series) < 2:
             return {}
         step = min(_CATEGORY_STEP, 0.7 / len(series))
@@ -131,4 +132,4 @@ class Contents:
 
 def _has_several_series(layers: Sequence[Layer]) -> bool:
     mixed = any(isinstance(x, SubjectLines) and len(np.unique(x.series)) > 1 for x in layers)
-    return mixed or len(style.series_in(layers)) > 1
+    return mixed or len(graph_parts.series_in(layers)) > 1

@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.charts import CellMap, Chart, Graph
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.contents import Contents
@@ -87,7 +88,7 @@ class Drawing:
         self._y_span = span_of((y for _, up in extents for y in up), spare)
         if contents.is_captioned and style.LOG_PART in contents.hidden:
             self._y_span = from_zero(self._y_span)
-        self._times = planned_times(style.layers_of(graph))
+        self._times = planned_times(graph_parts.layers_of(graph))
         self._outline = None
         if contents.is_captioned and isinstance(graph, Chart) and settings[style.LEGEND] == "auto":
             self._outline = Outline(layers, *self.home)

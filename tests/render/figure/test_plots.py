@@ -10,7 +10,7 @@ from matplotlib.text import Text
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Band, Chart, Points
-from longimpute_gui.render import graph_style as style
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render.figure.look import PAPER, Look
 from longimpute_gui.render.graph_groups import GroupStyle, with_group_styles
 from tests.render.plots import NAMES, TIMES, drawn, plots, tumours
@@ -86,7 +86,7 @@ def test_points_are_at_their_own_time_and_stay_on_their_line_when_spread():
 @pytest.mark.parametrize("kind", ["curve", "mean-sem", "difference"])
 def test_a_switch_that_is_off_draws_nothing(kind):
     graph = plots()[kind]
-    off = drawn(graph, hide=",".join(style.parts_of(graph)))
+    off = drawn(graph, hide=",".join(graph_parts.parts_of(graph)))
     for axes in off.figure.axes:
         assert not axes.collections
         assert "_" not in [line.get_marker() for line in axes.lines]

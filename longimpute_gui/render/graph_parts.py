@@ -1,0 +1,149 @@
+"""What a graph holds, and which of its parts its settings switch on."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Option, Settings, hint
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.report.charts import (
+    Band,
+    CellMap,
+    Chart,
+    Graph,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    SubjectLines,
+)
+from longimpute_gui.render.graph_style import (
+    CAPS_PART,
+    GRID_PART,
+    HIDE,
+    LOG_PART,
+    PARTS,
+    SHOW,
+    SPREAD_PART,
+    TITLE,
+    TITLE_PART,
+    Y_LOG,
+    Y_MAX,
+    Y_MIN,
+    named_parts,
+    with_part,
+)
+
+
+def charts_of(graph: Graph) -> tuple[Chart, ...]:
+    return (graph,) if isinstance(graph, Chart) else graph.charts
+
+
+def layers_of(graph: Graph) -> list[Layer]:
+    return [layer for chart in charts_of(graph) for layer in chart.layers]
+
+
+def series_of(graph: Graph) -> tuple[str, ...]:
+    return next((chart.series for chart in charts_of(graph) if chart.series), ())
+
+
+def is_map(graph: Graph) -> bool:
+    return any(isinstance(layer, CellMap) for layer in layers_of(graph))
+
+
+def is_captioned(graph: Graph) -> bool:
+    """Its caption explains every mark, so it needs no title and only a short legend."""
+    return any(not isinstance(layer, CellMap) and layer.note for layer in layers_of(graph))
+
+
+def features_of(graph: Graph) -> list[str]:
+    """The switchable layers that this graph has."""
+    present = {layer.feature.value for layer in layers_of(graph)}
+    return [part for part in PARTS if part in present]
+
+
+def parts_of(graph: Graph) -> list[str]:
+    """All that can be switched in this graph."""
+    overlaid = any(len(series_in(chart.layers)) > 1 for chart in charts_of(graph))
+    offered = {
+        TITLE_PART: True,
+        GRID_PART: not is_map(graph),
+        LOG_PART: suits_log_axis(graph),
+        CAPS_PART: _has_bars(graph),
+        SPREAD_PART: overlaid,
+    }
+    return [*features_of(graph), *(part for part, applies in offered.items() if applies)]
+
+
+def series_in(layers: Iterable[Layer]) -> set[int]:
+    return {layer.series for layer in layers if isinstance(layer, Line | Points | Band)}
+
+
+def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
+    charts = charts_of(graph)
+    by_default = {feature.value for chart in charts for feature in chart.hidden} | {GRID_PART}
+    if is_captioned(graph) and not settings[TITLE]:
+        by_default.add(TITLE_PART)
+    if all(chart.log_offset is None for chart in charts):
+        by_default.add(LOG_PART)
+    if not (any(chart.x_categories for chart in charts) and _has_bars(graph)):
+        by_default.add(SPREAD_PART)
+    hidden = (by_default - named_parts(settings, SHOW)) | named_parts(settings, HIDE)
+    if settings[Y_LOG]:
+        hidden.discard(LOG_PART)
+    if LOG_PART not in hidden and (limits_off_log(graph, settings) or not suits_log_axis(graph)):
+        hidden.add(LOG_PART)
+    return hidden
+
+
+def shown_layers(chart: Chart, hidden: set[str]) -> list[Layer]:
+    return [layer for layer in chart.layers if layer.feature not in hidden]
+
+
+def log_offset(graph: Graph) -> float:
+    return next((chart.log_offset for chart in charts_of(graph) if chart.log_offset), 0.0)
+
+
+def suits_log_axis(graph: Graph) -> bool:
+    """Not with a reference line at zero, nor where most values are not positive."""
+    layers, floor = layers_of(graph), -log_offset(graph)
+    if any(isinstance(x, Rule) and not x.vertical and x.at <= floor for x in layers):
+        return False
+    heights = [x.y for x in layers if isinstance(x, Line | Points | SubjectLines)]
+    above = sum(np.count_nonzero(y > floor) for y in heights)
+    return bool(above > sum(np.count_nonzero(y <= floor) for y in heights))
+
+
+def limits_off_log(graph: Graph, settings: Settings) -> list[Option[float | None]]:
+    """The limits that a log axis cannot reach."""
+    floor = -log_offset(graph)
+    return [o for o in (Y_MIN, Y_MAX) if (limit := settings[o]) is not None and limit <= floor]
+
+
+def require_log_axis(graph: Graph, settings: Settings) -> None:
+    if not suits_log_axis(graph):
+        raise DataProblem(
+            f"“{graph.title}” cannot have a log axis{hint(Y_LOG)}, which shows only positive "
+            "values.",
+            "Keep the linear axis, or choose another graph.",
+        )
+    if limits := limits_off_log(graph, settings):
+        raise DataProblem(
+            f"A log axis cannot reach {exact(settings[limits[0]] or 0)}{hint(limits[0])}.",
+            "Give a positive limit, or none.",
+        )
+
+
+def switched(graph: Graph, settings: Settings, part: str, visible: bool) -> Settings:
+    """A part that is back at its default is not stored, and so follows each run's own default."""
+    if part == LOG_PART and visible:
+        for limit in limits_off_log(graph, settings):
+            settings = settings.with_value(limit, None)
+    settings = with_part(settings, part, None)
+    is_default = visible != (part in hidden_parts(graph, settings))
+    return settings if is_default else with_part(settings, part, visible)
+
+
+def _has_bars(graph: Graph) -> bool:
+    return any(isinstance(layer, Band) and layer.bars for layer in layers_of(graph))
