@@ -43,7 +43,7 @@ def test_the_curve_copies_only_what_was_estimated():
     table, points = columns(plots()["curve"]), tumour_run().data["curves"][1]["points"]
     own = table["Group"] == "Low"
     assert table["Time"][own].tolist() == TIMES.tolist()
-    assert table["Estimated geometric mean"][own] == pytest.approx([p["mean"] for p in points])
+    assert table["Estimated geometric mean"][own] == pytest.approx([p["fitted"] for p in points])
     lower = [p["pointwise"][0] for p in points]
     assert table["95% pointwise band, lower"][own] == pytest.approx(lower)
 

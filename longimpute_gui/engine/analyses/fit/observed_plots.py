@@ -31,8 +31,6 @@ from longimpute_gui.engine.report.charts import (
 )
 from longimpute_gui.engine.study.scale import LogScale
 
-_MOST_PANELS = 24
-
 
 def observed_plots(
     fitted: Fitted, subjects: SubjectLines, marks: list[Significance]
@@ -93,7 +91,7 @@ def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
     if len(lines.y) < study.subject_count:
         note += f" An even sample of {len(lines.y):,} subjects is kept."
     charts = []
-    for group, name in enumerate(study.group_names[:_MOST_PANELS]):
+    for group, name in enumerate(study.group_names):
         own = lines.series == group
         layer = SubjectLines(
             lines.x if study.planned else lines.x[own],
@@ -109,6 +107,4 @@ def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
     first, caption = charts[0], subjects_sentence(study)
     if study.group_count == 1:
         return replace(first, title=title, caption=caption)
-    if study.group_count > _MOST_PANELS:
-        caption += f" The first {_MOST_PANELS} of {study.group_count} groups are drawn."
     return Panels(first.key, title, first.x_title, first.y_title, tuple(charts), caption)
