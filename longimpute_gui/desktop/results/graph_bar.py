@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from longimpute_gui.desktop.common.widgets import tooltip
@@ -32,6 +32,18 @@ def part_switch(part: str) -> QCheckBox:
     switch.setAccessibleName(f"Show {label.lower()}")
     switch.setToolTip(tooltip(hint))
     return switch
+
+
+class _PlotButton(QToolButton):
+    """Underlined while it is checked, which the style alone hardly shows in a dark theme."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isChecked():
+            with QPainter(self) as painter:
+                painter.fillRect(
+                    2, self.height() - 4, self.width() - 4, 3, self.palette().highlight()
+                )
 
 
 class GraphBar(QWidget):
@@ -95,7 +107,7 @@ class GraphBar(QWidget):
             self._arrange()
 
     def _plot_button(self, kind: str, name: str) -> QToolButton:
-        button = QToolButton(self)
+        button = _PlotButton(self)
         button.setText(name)
         button.setObjectName(kind)
         button.setCheckable(True)
