@@ -8,7 +8,8 @@ from PIL import Image
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.report.charts import CellMap, Chart, Feature, Graph, SubjectLines
+from longimpute_gui.engine.report.charts import CellMap, Chart, Graph
+from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.contents import Contents
@@ -21,6 +22,7 @@ from longimpute_gui.render.figure.scales import (
     Span,
     Ticks,
     coordinates,
+    from_zero,
     limited,
     name_ticks,
     number_ticks,
@@ -84,8 +86,9 @@ class Drawing:
             for each, own, shift in zip(axes, contents.shown, shifts, strict=True)
         ]
         self._y_span = span_of((y for _, up in extents for y in up), spare)
-        self._highlight_span = self._y_span
-        self._times = planned_times(style.layers_of(graph))
+        if contents.is_captioned and style.LOG_PART in contents.hidden:
+            self._y_span = from_zero(self._y_span)
+        self._times = planned_times(graph_parts.layers_of(graph))
         self._outline = None
         if contents.is_captioned and isinstance(graph, Chart) and settings[style.LEGEND] == "auto":
             self._outline = Outline(layers, *self.home)
@@ -98,9 +101,7 @@ class Drawing:
         settings, place = self._settings, self._vertical.place
         return (
             limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
-            limited(
-                self._highlight_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])
-            ),
+            limited(self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])),
         )
 
     @property
@@ -134,20 +135,11 @@ class Drawing:
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
     def highlight(self, sheet_rows: Ints) -> None:
-        """These subjects stand out, even while the subjects' lines are switched off."""
+        """These subjects stand out, where subjects are drawn."""
         if self.map is not None:
             self.map.highlight(sheet_rows)
-        low, high = self._y_span
-        for plot, chart in zip(self._plots, self._charts, strict=True):
-            own = (x for x in chart.layers if isinstance(x, SubjectLines) and len(sheet_rows))
-            lines = [x for x in map(self._vertical.placed, own) if isinstance(x, SubjectLines)]
-            layer = min(lines, key=lambda x: x.feature is Feature.SUBJECT_CURVES, default=None)
-            y = plot.highlight(layer, sheet_rows)[:, 1]
-            if ((y < low) | (y > high)).any():
-                wider = span_of([y, np.array([low, high])])
-                low = wider[0] if (y < low).any() else low
-                high = wider[1] if (y > high).any() else high
-        self._highlight_span = (low, high)
+        for plot in self._plots:
+            plot.highlight(sheet_rows)
 
     def zoom(self, factor: float, about: tuple[float, float] = (0.5, 0.5)) -> None:
         """`about` stays where it is, as fractions of a panel's width and height."""
