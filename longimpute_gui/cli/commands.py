@@ -12,6 +12,7 @@ from longimpute_gui.cli.console import say
 from longimpute_gui.cli.flags import Invocation
 from longimpute_gui.cli.outputs import Outputs, write_all
 from longimpute_gui.engine.analyses.declared import project_flags, with_declared
+from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import (
     all_options,
@@ -143,6 +144,7 @@ def _analyse(
 ) -> None:
     settings = invocation.settings
     typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
+    typed |= {EACH_SUBJECT.name: True} if outputs.subjects else {}
     sheet, is_project = project.sheet, _is_project(Path(invocation.file))
     study = study_from_sheet(sheet)
     asked = with_declared(sheet, task, Settings(typed))

@@ -22,6 +22,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.read.read_options import READ_OPTIONS
+from longimpute_gui.files.write.table_writer import TABLE_FORMATS
 from longimpute_gui.files.write.writing import WRITE_OPTIONS, WRITE_SUFFIXES
 from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS, PLOT
@@ -37,6 +38,7 @@ OUT_SUFFIXES = (*WRITE_SUFFIXES, project_file.SUFFIX)
 OUT = _output("out", "The file for the data", OUT_SUFFIXES)
 REPORT = _output("report", "A file for the report", REPORT_SUFFIXES)
 GRAPH = _output("graph", "A file for the graph", GRAPH_SUFFIXES)
+SUBJECT_TABLE = _output("subject_table", "A file for each subject's own parameters", TABLE_FORMATS)
 FIGURE = Option(
     "figure", Kind.INTEGER, "The graph to save", "Its figure number in the report.", 1, minimum=1
 )
@@ -78,7 +80,7 @@ class Subcommand:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
         results: Options = (REPORT, GRAPH, FIGURE) if self.task else ()
-        results += (PLOT,) if self.task is Task.FIT else ()
+        results += (PLOT, SUBJECT_TABLE) if self.task is Task.FIT else ()
         analysis: Options = ()
         if self.task:
             analysis = (*(each.option for each in selectors_of(self.task)), *all_options(self.task))
@@ -163,7 +165,7 @@ def _parser(command: Subcommand) -> _Parser:
             how: dict[str, Any] = {"dest": option.name, "help": _help(option).replace("%", "%%")}
             if option.kind is Kind.SWITCH:
                 how |= {"action": "store_const", "const": not option.default}
-            elif option in (OUT, REPORT, GRAPH):
+            elif option in (OUT, REPORT, GRAPH, SUBJECT_TABLE):
                 how |= {"metavar": "OUT"}
             else:
                 how |= {"metavar": _METAVARS.get(option.kind, "TEXT")}

@@ -15,6 +15,8 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.report.charts import Graph, PlotKind
 from longimpute_gui.files.safe_write import same_file, write_safely
+from longimpute_gui.files.write.table_writer import TABLE_FORMATS, table_bytes
+from longimpute_gui.engine.analyses.fit.parameters.subjects import subject_table
 from longimpute_gui.render import graph_export, graph_parts, graph_style
 from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
 
@@ -24,6 +26,7 @@ class Outputs:
     data: Path | None
     report: Path | None
     graph: Path | None
+    subjects: Path | None
     figure: int  # counted from 1, as in the report
     plot: str | None  # None leaves a project its own
     drawing: Settings
@@ -36,10 +39,11 @@ class Outputs:
                 (flags.OUT, flags.OUT_SUFFIXES),
                 (flags.REPORT, REPORT_SUFFIXES),
                 (flags.GRAPH, graph_export.GRAPH_SUFFIXES),
+                (flags.SUBJECT_TABLE, TABLE_FORMATS),
             )
         }
         _require_distinct(source, {flag: path for flag, path in paths.items() if path})
-        data, report, graph = paths.values()
+        data, report, graph, subjects = paths.values()
         drawing = graph_style.checked(settings.only(flags.DRAWING))
         if graph and graph.suffix.lower() not in graph_export.VECTOR_SUFFIXES:
             graph_export.pixel_size(drawing)
@@ -49,7 +53,7 @@ class Outputs:
         # A figure's number means the same whichever plot a project was saved with.
         is_given = {graph_style.PLOT.name, flags.FIGURE.name} & settings.values.keys()
         plot = settings[graph_style.PLOT] if is_given else None
-        return cls(data, report, graph, settings[flags.FIGURE], plot, drawing)
+        return cls(data, report, graph, subjects, settings[flags.FIGURE], plot, drawing)
 
     def looks(self, report: Report, saved: Mapping[str, Settings]) -> dict[str, Settings]:
         """`saved` is a project's graph settings. Flags go before them."""
@@ -70,7 +74,7 @@ class Outputs:
         return looks
 
     def rendered(self, report: Report, looks: Mapping[str, Settings]) -> dict[Path, bytes]:
-        """The report and the graph."""
+        """The report, the graph and the table of subjects."""
         files = {}
         if self.graph:
             graph = self._chosen(report, looks)
@@ -78,6 +82,8 @@ class Outputs:
             files[self.graph] = graph_export.graph_bytes(graph, self.graph.suffix, look)
         if self.report:
             files[self.report] = report_bytes(report, self.report.suffix, looks)
+        if self.subjects and (table := subject_table(report)):
+            files[self.subjects] = table_bytes(table, self.subjects.suffix)
         return files
 
     def _chosen(self, report: Report, looks: Mapping[str, Settings]) -> Graph:
