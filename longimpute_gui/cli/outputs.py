@@ -9,6 +9,7 @@ from pathlib import Path
 from longimpute_gui.cli import flags
 from longimpute_gui.desktop.preflight import missing_libraries_message
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES, report_bytes
+from longimpute_gui.engine.analyses.fit.parameters.subjects import subject_table
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
@@ -16,7 +17,6 @@ from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.report.charts import Graph, PlotKind
 from longimpute_gui.files.safe_write import same_file, write_safely
 from longimpute_gui.files.write.table_writer import TABLE_FORMATS, table_bytes
-from longimpute_gui.engine.analyses.fit.parameters.subjects import subject_table
 from longimpute_gui.render import graph_export, graph_parts, graph_style
 from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
 

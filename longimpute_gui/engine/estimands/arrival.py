@@ -41,26 +41,27 @@ def arrival(curves: Curves, level: float, progress: Progress) -> Arrival:
     support = curves.support
     corners = np.concatenate([[r.start, r.end, *(r.visits or ())] for r in support])
     times = np.union1d(np.linspace(corners.min(), corners.max(), _POINTS), corners)
-    each = (grid := curves.at(times)).intervals(0.95, progress)
+    own = curves.at(times).own
+    ses = np.sqrt(curves.estimates.variances(np.eye(len(support)), own.gradients))
     values, gradients = np.full(len(support), np.nan), np.zeros(curves.estimates.values.shape)
     courses = [(np.zeros(1), np.zeros(1))] * len(support)
     for group, reach in enumerate(support):
-        places = np.flatnonzero(reach.covers(times) & ~np.isnan(each.estimate[group]))
+        progress.check()
+        places = np.flatnonzero(reach.covers(times) & ~np.isnan(own.values[group]))
         if len(places) < 2 or not np.isfinite(level):
             continue
-        own, beyond = times[places], each.estimate[group, places] - level
+        when, beyond, se = times[places], own.values[group, places] - level, ses[group, places]
         sign = -np.sign(beyond[0])
         if not sign or (after := int(np.argmax(sign * beyond >= 0))) == 0:
             continue
-        rise, run = beyond[after] - beyond[after - 1], own[after] - own[after - 1]
+        rise, run = beyond[after] - beyond[after - 1], when[after] - when[after - 1]
         share = -beyond[after - 1] / rise
-        time = own[after - 1] + share * run
+        time = when[after - 1] + share * run
         if reach.visits is None and not curves.supports(reach, time):
             continue
-        around = grid.own.gradients[group, places[after - 1 : after + 1]]
+        around = own.gradients[group, places[after - 1 : after + 1]]
         values[group], gradients[group] = time, -np.array([1 - share, share]) @ around * run / rise
-        passed = ratio(sign * beyond, each.se[group, places], 0.0)
-        passed = np.where(each.se[group, places] > 0, passed, np.sign(sign * beyond) * _CERTAIN)
+        passed = sign * np.where(se > 0, ratio(beyond, se), np.sign(beyond) * _CERTAIN)
         passed = np.maximum.accumulate(np.insert(passed, after, 0.0))
-        courses[group] = np.insert(own, after, time), passed
+        courses[group] = np.insert(when, after, time), passed
     return Arrival(values, gradients, tuple(courses))

@@ -131,7 +131,8 @@ def _turns(fine: Grid, contrasts: Contrasts, progress: Progress) -> Floats:
     if (count := len(fine.spans)) < 2:
         return np.zeros(len(contrasts))
     both = fine.along(np.vstack([np.eye(count), np.diff(np.eye(count), axis=0)]))
-    variances, _ = fine.estimates.errors(contrasts.weights, both.own.gradients, progress)
+    progress.check()
+    variances = fine.estimates.variances(contrasts.weights, both.own.gradients)
     sds, steps = np.sqrt(variances[:, :count]), variances[:, count:]
     cosines = 1 - ratio(steps - np.diff(sds) ** 2, 2 * sds[:, 1:] * sds[:, :-1], 0.0)
     return np.asarray(np.arccos(np.clip(cosines, -1, 1)).sum(axis=1))

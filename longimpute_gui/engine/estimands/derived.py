@@ -152,9 +152,12 @@ def inferred(
     """Each group's own, and the comparisons. Their p is adjusted for their number."""
     values, count = derived.values, len(derived.values)
     plain = np.where(np.isnan(values)[:, None], 0, derived.gradients)
-    relative = ratio(plain * np.sign(np.nan_to_num(values))[:, None], np.abs(values)[:, None], 0.0)
+    gradients = [plain]
+    if as_ratio:  # those of the logarithms give a ratio's SE and df
+        signs = np.sign(np.nan_to_num(values))[:, None]
+        gradients.append(ratio(plain * signs, np.abs(values)[:, None], 0.0))
     weights = np.vstack([np.eye(count), contrasts.weights])
-    variances, dfs = estimates.errors(weights, np.stack([plain, relative], axis=1))
+    variances, dfs = estimates.errors(weights, np.stack(gradients, axis=1))
     ses = np.where(np.isnan(values), np.nan, np.sqrt(variances[:count, 0]))
     derived, critical = derived.settled(ses), t_critical(level, dfs)
     with np.errstate(all="ignore"):

@@ -73,7 +73,7 @@ def peaks(
                 time.upper[group] = min(spans[latest, 1] + step, reach.end)
     if not len(pairs):
         return (rate, Figures.unknown(0)), (time, Figures.unknown(0))
-    variances, _ = curves.estimates.errors(pairs.weights, gradients, progress)
+    variances = curves.estimates.variances(pairs.weights, gradients)
     which = Pairs.of(pairs, np.nan_to_num(rate.se), variances[:, 0])
     return (rate, _differences(rate, which)), (time, _differences(time, which))
 
@@ -82,7 +82,8 @@ def _rates(curves: Curves, reach: Reach) -> Grid | None:
     if len(times := reach.times) < 2 or curves.degree == 0:
         return None
     if curves.has_slopes:
-        return curves.slopes(np.linspace(reach.start, reach.end, _MOST_SPANS))
+        count = 2 if curves.degree in (1, 2) else _MOST_SPANS  # these are steepest at an end
+        return curves.slopes(np.linspace(reach.start, reach.end, count))
     spans = reach.rate_spans(times)
     spans = spans[np.diff(spans[:, 0], prepend=np.nan) != 0]
     if reach.visits is None:

@@ -70,7 +70,9 @@ class ShapedMean(SlopedMean):
         self, parameters: Floats, times: Floats, values: Floats, jacobian: Floats
     ) -> Linearised:
         """To first order, where `parameters` are not those that the shape was fitted through."""
-        inside = [r.covers(times) | ((times >= r.first) & (times <= r.last)) for r in self.free.support]
+        inside = [
+            r.covers(times) | ((times >= r.first) & (times <= r.last)) for r in self.free.support
+        ]
         known = np.array(inside) & self.drawn[:, None] & np.isfinite(values)
         gradients = np.where(known[..., None], jacobian, 0) @ self.projection
         shift = (gradients @ (parameters - self.free.estimates.values)[..., None])[..., 0]

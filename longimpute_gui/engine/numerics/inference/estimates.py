@@ -40,6 +40,10 @@ class Estimates:
         blocks = np.concatenate([source.blocks for source in self.sources])
         return blocks if self.added is None else blocks + self.added
 
+    def variances(self, weights: Floats, gradients: Floats) -> Floats:
+        """Those of `errors`, without the df, which can cost far more."""
+        return np.maximum(variances_in(self.blocks, weights, gradients), 0)
+
     def errors(
         self, weights: Floats, gradients: Floats, progress: Progress = SILENT
     ) -> tuple[Floats, Floats]:

@@ -39,6 +39,10 @@ class Pooled(Estimates):
         deviations = weights @ np.einsum("mgp,grp->mgr", self.deviations, gradients, optimize=True)
         return np.asarray((deviations**2).sum(axis=0) / (self.count - 1))
 
+    def variances(self, weights: Floats, gradients: Floats) -> Floats:
+        between = (1 + 1 / self.count) * self.between(weights, gradients)
+        return self.complete.variances(weights, gradients) + between
+
     def errors(
         self, weights: Floats, gradients: Floats, progress: Progress = SILENT
     ) -> tuple[Floats, Floats]:
