@@ -12,8 +12,6 @@ from longimpute_gui.desktop.common.widgets import Banner
 
 Deeds = Mapping[str, Callable[[], object]]  # by their buttons' text
 
-_LONGEST = 520  # characters; the sheet must stay in view
-
 
 class MessageBar(Banner):
     def __init__(self, name: str) -> None:
@@ -32,11 +30,6 @@ class MessageBar(Banner):
 
     def announce(self, lines: Sequence[str], deeds: Deeds, warning: bool = False) -> None:
         self.dismiss()
-        text = "\n".join(lines)
-        if len(text) > _LONGEST or len(lines) > 4:
-            whole = "\n\n".join(lines)
-            deeds = {"Read all…": lambda: tell(self.window(), whole, ""), **deeds}
-            text = "\n".join(lines[:4])[:_LONGEST] + " …"
         for label, deed in deeds.items():
             button = self.buttons[label] = QPushButton(label)
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
@@ -44,7 +37,7 @@ class MessageBar(Banner):
             self._button_row.addWidget(button)
             self.setTabOrder(button, self.close_button)
         self.set_warning(warning)
-        self.set_text(text)
+        self.set_text("\n".join(lines))
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, self.text()))
 
     def dismiss(self) -> None:

@@ -3,10 +3,11 @@
 import html
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette, QResizeEvent, QTextLayout
+from PySide6.QtWidgets import QComboBox, QPushButton, QSizePolicy, QHBoxLayout, QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.messages import tell
 
 
 def tooltip(text: str) -> str:
@@ -39,6 +40,14 @@ def heading(text: str, scale: float = 1.0) -> QLabel:
     return label
 
 
+def short_list() -> QComboBox:
+    """A long entry does not widen its dialog."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(12)
+    return box
+
+
 def scrolling(content: QWidget | None = None) -> QScrollArea:
     """For what may not fit a small screen. It scrolls up and down only, and only if it must."""
     area = QScrollArea(widgetResizable=True)
@@ -68,20 +77,67 @@ class Symbol(QWidget):
             self.symbol.paint(painter, self.rect())
 
 
+class BriefLabel(QLabel):
+    """Plain text on a few lines at most. What does not fit ends in “…”, and is in the tooltip."""
+
+    cut_changed = Signal(bool)
+
+    def __init__(self, most_lines: int, fixed: bool = False) -> None:
+        """If `fixed`, it always has room for that many lines."""
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.whole = ""
+        self._most_lines = most_lines
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        if fixed:
+            self.setAlignment(Qt.AlignmentFlag.AlignTop)
+            self.setFixedHeight(most_lines * self.fontMetrics().lineSpacing())
+
+    def set_text(self, text: str) -> None:
+        self.whole = text
+        self.setAccessibleName(text)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        rest, lines = " ".join(self.whole.split()), []
+        width = self.contentsRect().width()
+        while rest and len(lines) < self._most_lines - 1:
+            layout = QTextLayout(rest, self.font())
+            layout.beginLayout()
+            line = layout.createLine()
+            line.setLineWidth(width)
+            # Qt counts in UTF-16.
+            lines.append(rest.encode("utf-16-le")[: 2 * line.textLength()].decode("utf-16-le"))
+            layout.endLayout()
+            rest = rest[len(lines[-1]) :]
+        last = self.fontMetrics().elidedText(rest, Qt.TextElideMode.ElideRight, width)
+        self.setText("\n".join(filter(None, [*lines, last])))
+        self.setToolTip(tooltip(self.whole) if last != rest else "")
+        self.cut_changed.emit(last != rest)
+
+
 class Banner(QWidget):
     """A tinted message, hidden while it has no text. Buttons can be added to `row`."""
 
-    def __init__(self, name: str, warning: bool = True) -> None:
+    def __init__(self, name: str, warning: bool = True, most_lines: int = 2) -> None:
         super().__init__()
         self.setAccessibleName(name)
         self._symbol = Symbol(QIcon(), 20)
-        self._label = plain_label()
+        self._label = BriefLabel(most_lines)
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.read_button = QPushButton("Read all…", autoDefault=False)
+        self.read_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.read_button.clicked.connect(self._tell_all)
         self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(8, 6, 8, 6)
+        self.row.setContentsMargins(8, 4, 8, 4)
         self.row.addWidget(self._symbol)
         self.row.addWidget(self._label, stretch=1)
+        self.row.addWidget(self.read_button)
+        self.read_button.hide()
+        self._label.cut_changed.connect(self._offer_the_rest)
         self.set_warning(warning)
         self.hide()
 
@@ -100,12 +156,19 @@ class Banner(QWidget):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
 
     def text(self) -> str:
-        return self._label.text()
+        return self._label.whole
 
     def set_text(self, text: str) -> None:
-        self._label.setText(text)
+        self.read_button.hide()
+        self._label.set_text(text)
         self.setAccessibleDescription(self.text())
         self.setVisible(bool(text))
+
+    def _offer_the_rest(self, cut: bool) -> None:
+        self.read_button.setVisible(cut)
+
+    def _tell_all(self) -> None:
+        tell(self.window(), self.text().replace("\n", "\n\n"), "")
 
 
 class Fold(QWidget):

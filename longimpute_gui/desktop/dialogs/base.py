@@ -18,7 +18,7 @@ class Dialog(QDialog):
         self.setMinimumWidth(440)
         self.help_page = help_page
         self.body = QVBoxLayout()
-        self.problem_banner = Banner("Problem")
+        self.problem_banner = Banner("Problem", most_lines=8)  # it must be read to go on
         self.buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel | _Button.Help)
         self.ok_button = self.buttons.button(_Button.Ok)
         self.ok_button.setDefault(True)

@@ -7,9 +7,10 @@ from decimal import Decimal
 from typing import Any, cast
 
 from PySide6.QtCore import QStringListModel, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QListWidget, QListWidgetItem, QPlainTextEdit, QWidget
 
 from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.widgets import short_list
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -29,14 +30,17 @@ class Editor(ABC):
         """What leaving the field alone means, and values to pick from, where it can show them."""
 
 
-def field_for(option: Option[Any], groups: Sequence[str], changed: Callable[[], None]) -> Editor:
+def field_for(option: Option[Any], names: Sequence[str], changed: Callable[[], None]) -> Editor:
+    """`names` are the groups or the columns that the option can name."""
     match option.kind:
         case Kind.SWITCH:
             return _Switch(option, changed)
         case Kind.CHOICE:
             return _List(option, option.choices, changed)
-        case Kind.GROUP:
-            return _List(option, [(name, name) for name in groups if name], changed)
+        case Kind.GROUP | Kind.COLUMN:
+            return _List(option, [(name, name) for name in names if name], changed)
+        case Kind.COLUMNS if names:
+            return _Ticks(names, changed)
         case Kind.PARAGRAPHS:
             return _Paragraphs(changed)
         case Kind.PERCENTAGE:
@@ -64,12 +68,7 @@ class _List(Editor):
     def __init__(
         self, option: Option[Any], choices: Sequence[tuple[str, str]], changed: Callable[[], None]
     ) -> None:
-        self.widget = QComboBox()
-        # A long name must not widen the dialog.
-        self.widget.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.widget.setMinimumContentsLength(12)
+        self.widget = short_list()
         if option.default not in dict(choices):
             self.widget.addItem(option.unset or "Automatic", None)
         for value, label in choices:
@@ -85,6 +84,25 @@ class _List(Editor):
     def hint(self, text: str, suggestions: Sequence[str]) -> None:
         if self.widget.itemData(0) is None:
             self.widget.setItemText(0, text)
+
+
+class _Ticks(Editor):
+    widget: QListWidget
+
+    def __init__(self, names: Sequence[str], changed: Callable[[], None]) -> None:
+        self.widget = QListWidget()
+        self._items = [QListWidgetItem(name, self.widget) for name in names]
+        self.show(())
+        self.widget.setFixedHeight(min(len(names), 4) * self.widget.sizeHintForRow(0) + 6)
+        self.widget.itemChanged.connect(lambda: changed())
+
+    def value(self) -> object:
+        return [item.text() for item in self._items if item.checkState() is Qt.CheckState.Checked]
+
+    def show(self, value: Any) -> None:
+        for item in self._items:
+            ticked = item.text() in value
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
 
 
 class _Paragraphs(Editor):
@@ -128,6 +146,8 @@ class _TextLine(Editor):
 
     def _suggest(self, suggestions: Sequence[str]) -> None:
         if (completer := self.widget.completer()) is None:
+            if not suggestions:
+                return
             completer = QCompleter(QStringListModel(self.widget), self.widget)
             completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
             self.widget.setCompleter(completer)
@@ -147,7 +167,7 @@ class _TextLine(Editor):
 
     def _spelled(self, value: Any) -> str:
         if isinstance(value, tuple):
-            return ", ".join(map(exact, value))
+            return ", ".join(map(str if self._option.kind is Kind.COLUMNS else exact, value))
         if value is None:
             return ""
         return exact(value) if isinstance(value, float) else str(value)

@@ -1,68 +1,40 @@
-"""What the dialogs for filling and for curves share: a list of methods beside their options."""
+"""What the dialogs for filling and for curves share: the study first, then the method."""
 
-from collections.abc import Sequence
-from typing import Any, cast
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
-from PySide6.QtWidgets import (
-    QButtonGroup,
-    QCheckBox,
-    QGridLayout,
-    QPushButton,
-    QRadioButton,
-    QStyle,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
-from longimpute_gui.desktop.common.widgets import aside, fit_screen, heading, scrolling
+from longimpute_gui.desktop.common.widgets import BriefLabel, fit_screen, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
+from longimpute_gui.desktop.dialogs.questions import Question
+from longimpute_gui.desktop.dialogs.study_questions import STUDY_ORDER, study_questions
 from longimpute_gui.engine.analyses.planning import all_options, obstacle, options_for
 from longimpute_gui.engine.analyses.runs import Request
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COMBINATION, FACTOR
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET
+from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, UNTIL
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.traits import trait_names
 
+Studies = Mapping[str, Study | DataProblem]  # by their outcomes' names, where there are several
 
-class MethodList(QWidget):
-    def __init__(self, methods: Sequence[Method], chosen: str | None) -> None:
-        super().__init__()
-        self.methods = tuple(methods)
-        self.group = QButtonGroup(self)
-        self.buttons: dict[str, QRadioButton] = {}
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 12, 0)
-        column.setSpacing(0)
-        indent = self.style().pixelMetric(QStyle.PixelMetric.PM_ExclusiveIndicatorWidth) + 7
-        for number, method in enumerate(methods):
-            button = self.buttons[method.name] = QRadioButton(method.title)
-            button.setAccessibleDescription(method.advice)
-            self.group.addButton(button, number)
-            advice = aside(method.advice)
-            advice.setIndent(indent)
-            column.addWidget(button)
-            column.addWidget(advice)
-            column.addSpacing(9)
-        self.buttons.get(chosen or "", self.group.button(0)).setChecked(True)
-        column.addStretch()
-
-    @property
-    def current(self) -> Method:
-        return self.methods[self.group.checkedId()]
-
-    def mark(self, method: Method, can_run: bool) -> None:
-        """It can still be chosen, to read why."""
-        text = method.title if can_run else f"{method.title} (cannot run here)"
-        self.buttons[method.name].setText(text)
+_TYPING_PAUSE_MS = 150
+_MOST_SUGGESTIONS = 200
 
 
 class MethodDialog(Dialog):
-    """A subclass says what its choices ask for, and calls `refresh` once it is built."""
+    """A subclass says what its choices ask for, and calls `lay_out` once it is built."""
 
     def __init__(
         self,
@@ -71,79 +43,117 @@ class MethodDialog(Dialog):
         study: Study,
         last: Request,
         parent: QWidget | None,
-        above_options: Sequence[QWidget] = (),
+        outcomes: Studies,
+        questions: Sequence[Question] = (),
+        parts: Sequence[Sequence[str]] = (),
     ) -> None:
         super().__init__(title, "choosing", parent)
         self.obstacle_to_mend: DataProblem | None = None  # set if the user left to mend it
         self.methods = methods
-        self.form = OptionForm(all_options(last.task), last.settings, groups=study.group_names)
-        if offset := proposed_offset(study):
-            self.form.hint(
-                LOG_OFFSET.name, f"Type a number, such as {exact(offset)}", [exact(offset)]
-            )
-        self._study = study
+        self.study = study
+        self._outcomes = outcomes
         self._obstacle: DataProblem | None = None
-        side = QWidget()
-        column = QVBoxLayout(side)
-        column.setContentsMargins(0, 0, 6, 0)
-        for widget in above_options:
-            column.addWidget(widget)
-        column.addWidget(self.form, stretch=1)
-        columns = QGridLayout()
-        columns.setHorizontalSpacing(14)
-        self.body.addLayout(columns)
-        for number, name in enumerate(("Method", "Options")):
-            columns.addWidget(heading(name), 0, number)
-            columns.setColumnStretch(number, 1)
-        columns.addWidget(scrolling(methods), 1, 0)
-        columns.addLayout(self.form.with_help(side), 1, 1)
+        self._columns = columns = trait_names(study)
+        options = (VARIABLE, *all_options(last.task))
+        self.form = OptionForm(
+            options,
+            last.settings,
+            names={Kind.GROUP: study.group_names, Kind.COLUMN: columns, Kind.COLUMNS: columns},
+            questions=[*study_questions(study, outcomes, options, last.settings), *questions],
+            parts=[STUDY_ORDER, *parts],
+        )
+        self._advice = BriefLabel(2, fixed=True)
         self.mend_button = QPushButton(autoDefault=False)
         self.mend_button.clicked.connect(self._leave_to_mend)
         self.problem_banner.row.addWidget(self.mend_button)
-        methods.group.idToggled.connect(self._follow_method)
+        self._marking = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._marking.timeout.connect(self.mark_methods)
+        self._suggest()
+
+    def lay_out(
+        self, below_study: Sequence[QWidget] = (), above_options: Sequence[QWidget] = ()
+    ) -> None:
+        halves = QHBoxLayout()
+        halves.setSpacing(24)
+        self.body.addLayout(halves, stretch=1)
+        study = [heading("The study"), self.form.parts[0], *below_study]
+        method = [heading("Method"), self.methods, self._advice, *above_options, self.form]
+        for widgets in (study, method):
+            half = QWidget()
+            column = QVBoxLayout(half)
+            column.setContentsMargins(0, 0, 4, 0)
+            column.setSpacing(8)
+            for widget in widgets:
+                column.addWidget(widget)
+            column.addStretch(1)
+            halves.addWidget(scrolling(half), stretch=1)
+        self.body.addWidget(self.form.help_line(2))
+        self.methods.changed.connect(self.refresh)
         self.form.changed.connect(self.refresh)
-        methods.buttons[methods.current.name].setFocus()
-        fit_screen(self, 880, 540)
+        self.refresh()
+        self.mark_methods()
 
     def request_for(self, method: Method, settings: Settings) -> Request:
         raise NotImplementedError
 
     def shown_options(self) -> Sequence[Option[Any]]:
-        options = options_for(self.request_for(self.methods.current, Settings()))
-        hidden: list[Option[Any]] = [] if self._is_on(LOG) else [LOG_OFFSET]
-        if self._study.group_count == 1:
-            hidden.append(GROUPS)
-        if self._study.group_count == 1 or not self._is_on(GROUPS):
-            hidden += [option for option in options if option.kind is Kind.GROUP]
-        return [option for option in options if option not in hidden]
+        options = (VARIABLE, *options_for(self.request_for(self.methods.current, Settings())))
+        grouped = self.study.group_count > 1 and self.form.value(GROUPS)
+        crossed = grouped and self.form.value(FACTOR) is not None
+        applies = {
+            LOG_OFFSET.name: self.form.value(LOG),
+            FACTOR.name: grouped and self._columns,
+            COMBINATION.name: grouped and not crossed and self.study.group_count == 4,
+            AFTER_DROPOUT.name: grouped and self.study.holes.any(),
+        }
+        return [o for o in options if applies.get(o.name, grouped or o.kind is not Kind.GROUP)]
 
     def request(self) -> Request:
         """Raises DataProblem if a field holds a bad value."""
         return self.request_for(self.methods.current, self.form.settings())
 
     def refresh(self) -> None:
+        if isinstance(chosen := self._chosen_outcome(), Study) and chosen is not self.study:
+            self.study = chosen
+            self._suggest()
         self.form.show_only({option.name for option in self.shown_options()})
+        self._advice.set_text(self.methods.current.advice)
         try:
-            self._obstacle = problem = obstacle(self.request(), self._study)
-            self.methods.mark(self.methods.current, problem is None)
+            self._obstacle = problem = self._obstacle_to(self.request())
         except DataProblem as bad_value:
             self._obstacle, problem = None, bad_value
         self.set_problem(str(problem or ""))
         offer = problem and problem.offer
         self.mend_button.setText(OFFER_TEXTS[offer] if offer else "Sho&w the cells")
         self.mend_button.setVisible(bool(problem and (offer or problem.cells)))
+        self._marking.start()
 
     def mark_methods(self) -> None:
-        for method in self.methods.methods:
-            request = self.request_for(method, Settings())
-            self.methods.mark(method, obstacle(request, self._study) is None)
+        """What stops every method alike is the study's problem, and is shown below them."""
+        self._marking.stop()
+        with suppress(DataProblem):  # a bad value is being shown already
+            settings, methods = self.form.settings(), self.methods.methods
+            problems = [self._obstacle_to(self.request_for(each, settings)) for each in methods]
+            reasons = ["" if problem is None else problem.cause for problem in problems]
+            for method, reason in zip(methods, reasons, strict=True):
+                self.methods.mark(method, reason if len(set(reasons)) > 1 else "")
 
-    def _is_on(self, switch: Option[bool]) -> bool:
-        return cast(QCheckBox, self.form.editor(switch.name)).isChecked()
+    def _chosen_outcome(self) -> Study | DataProblem:
+        return self._outcomes.get(self.form.value(VARIABLE), self.study)
 
-    def _follow_method(self, number: int, checked: bool) -> None:
-        if checked:
-            self.refresh()
+    def _obstacle_to(self, request: Request) -> DataProblem | None:
+        chosen = self._chosen_outcome()
+        return obstacle(request, chosen) if isinstance(chosen, Study) else chosen
+
+    def _suggest(self) -> None:
+        offset = proposed_offset(self.study)
+        words = f"Type a number, such as {exact(offset)}" if offset else LOG_OFFSET.unset
+        self.form.hint(LOG_OFFSET.name, words, [exact(offset)] if offset else [])
+        if self.form.asks(UNTIL):
+            *earlier, last = map(exact, self.study.distinct_times)
+            end = f"{last} {self.study.time_unit}".strip()
+            times = earlier[:0:-1] if len(earlier) < _MOST_SUGGESTIONS else []
+            self.form.hint(UNTIL.name, f"{UNTIL.unset}: {end}", times)
 
     def _leave_to_mend(self) -> None:
         self.obstacle_to_mend = self._obstacle

@@ -1,15 +1,15 @@
 """A form built from declared options."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, cast
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import Fold, aside, scrolling, tooltip
-from longimpute_gui.desktop.dialogs.fields import Editor, field_for
+from longimpute_gui.desktop.dialogs.questions import OneOption, Question, remembered
 from longimpute_gui.engine.common.options import Kind, Option, Settings
-from longimpute_gui.engine.common.problems import DataProblem
 
 _WIDEST_LABEL = 180
 
@@ -25,108 +25,128 @@ class OptionForm(QWidget):
         options: Iterable[Option[Any]],
         settings: Settings,
         parent: QWidget | None = None,
-        groups: Sequence[str] = (),
+        names: Mapping[Kind, Sequence[str]] = MappingProxyType({}),
+        questions: Iterable[Question] = (),
+        parts: Sequence[Sequence[str]] = (),
     ) -> None:
+        """`questions` stand in for their options' own fields, and `names` fill those fields' lists.
+
+        The options that `parts` name go into `self.parts`, for the dialog to place.
+        """
         super().__init__(parent)
         self._all = self.options = tuple(options)
-        self._fields: dict[str, Editor] = {}
-        self._labels: dict[str, QLabel] = {}
-        usual, rare = QWidget(self), QWidget()
-        self._usual, self._rare = _form(usual), _form(rare)
-        for option in self._all:
-            self._add(option, groups)
-        self.fold = Fold("More options", rare)
+        given = {option.name: question for question in questions for option in question.options}
+        self._questions = {
+            o.name: given.get(o.name) or OneOption(o, names.get(o.kind, ())) for o in self._all
+        }
+        self._rows: dict[Question, QFormLayout] = {}
+        self._labels: dict[Question, QLabel] = {}
+        self.parts = [self._section(part) for part in parts]
+        usual = self._section([option.name for option in self._all if not option.rare])
+        self._rare = self._section(list(self._questions))
+        self.fold = Fold("More options", self._rare)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(usual)
         layout.addWidget(self.fold)
         layout.addStretch()
         self.set_settings(settings)
-        self.show_only(self._fields)
-        self.fold.set_open(any(o.rare and _value(settings, o) != o.default for o in self._all))
+        self.show_only(self._questions)
+        self.fold.set_open(any(remembered(settings, o) != o.default for o in self._folded()))
+
+    def asks(self, option: Option[Any]) -> bool:
+        return option.name in self._questions
 
     def editor(self, name: str) -> QWidget:
-        return self._fields[name].widget
+        return self._questions[name].widget
 
     def hint(self, name: str, text: str, suggestions: Sequence[str] = ()) -> None:
         """Say what leaving a field alone means, and offer values for it."""
-        self._fields[name].hint(text, suggestions)
+        cast(OneOption, self._questions[name]).field.hint(text, suggestions)
 
     def show_only(self, names: Collection[str]) -> None:
         """The others keep what was typed, but are left out of `options` and `settings`."""
         self.options = tuple(option for option in self._all if option.name in names)
-        for option in self._all:
-            self._form_for(option).setRowVisible(self.editor(option.name), option.name in names)
-        self.fold.setHidden(not any(option.rare for option in self.options))
-        # The two forms line up as one.
-        labels = [label for name, label in self._labels.items() if name in names]
+        shown = {self._questions[option.name] for option in self.options}
+        for question, form in self._rows.items():
+            form.setRowVisible(question.widget, question in shown)
+        self.fold.setHidden(not self._folded())
+        # Forms that stand above one another line up as one.
+        labels = [label for question, label in self._labels.items() if question in shown]
         width = max((self.fontMetrics().horizontalAdvance(x.text()) for x in labels), default=0)
         for label in labels:
             label.setMinimumWidth(min(width + 4, _WIDEST_LABEL))
 
+    def value(self, option: Option[Any]) -> Any:
+        """Even if its field is hidden. A bad value, or having no field, gives the default."""
+        question = self._questions.get(option.name)
+        return remembered(Settings(question.values() if question else {}), option)
+
     def settings(self) -> Settings:
         """The values that differ from their defaults. Raises DataProblem for a bad one."""
-        typed = {option.name: self._fields[option.name].value() for option in self.options}
+        typed = {o.name: self._questions[o.name].values().get(o.name) for o in self.options}
         return Settings(typed).only(self.options)
 
     def set_settings(self, settings: Settings) -> None:
         """Does not emit `changed`."""
         with QSignalBlocker(self):
-            for option in self._all:
-                self._fields[option.name].show(_value(settings, option))
+            for question in self._rows:
+                question.show(settings)
 
     def set_value(self, option: Option[Any], value: object) -> None:
         """Does not emit `changed`."""
+        question = self._questions[option.name]
+        others = question.values() if len(question.options) > 1 else {}
         with QSignalBlocker(self):
-            self._fields[option.name].show(option.checked(value))
+            question.show(Settings({**others, option.name: option.checked(value)}))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn and isinstance(watched, QWidget):
             self.entered.emit(watched.accessibleDescription())
         return False
 
-    def with_help(self, content: QWidget | None = None) -> QVBoxLayout:
-        """The form, or the `content` that holds it, scrolling above the current field's help."""
+    def help_line(self, lines: int) -> QLabel:
+        """It explains the field that has the focus."""
         words = aside()
         words.setAlignment(Qt.AlignmentFlag.AlignTop)
-        words.setFixedHeight(3 * words.fontMetrics().lineSpacing())
+        words.setFixedHeight(lines * words.fontMetrics().lineSpacing())
         self.entered.connect(words.setText)
+        return words
+
+    def with_help(self, content: QWidget | None = None) -> QVBoxLayout:
+        """The form, or the `content` that holds it, scrolling above the current field's help."""
         column = QVBoxLayout()
         column.addWidget(scrolling(content or self))
-        column.addWidget(words)
+        column.addWidget(self.help_line(3))
         return column
 
-    def _form_for(self, option: Option[Any]) -> QFormLayout:
-        return self._rare if option.rare else self._usual
+    def _folded(self) -> list[Option[Any]]:
+        form = self._rare.layout()
+        return [o for o in self.options if self._rows[self._questions[o.name]] is form]
 
-    def _add(self, option: Option[Any], groups: Sequence[str]) -> None:
-        field = self._fields[option.name] = field_for(option, groups, self._announce)
-        field.widget.setAccessibleName(option.label)
-        field.widget.setAccessibleDescription(option.help)
-        field.widget.setToolTip(tooltip(option.help))
-        field.widget.installEventFilter(self)
-        form = self._form_for(option)
-        if option.kind is Kind.SWITCH:
-            form.addRow(field.widget)
+    def _section(self, names: Sequence[str]) -> QWidget:
+        """With those of these options that have no place yet."""
+        section = QWidget()
+        form = QFormLayout(section)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for question in filter(None, map(self._questions.get, names)):
+            if question not in self._rows:
+                self._add(question, form)
+        return section
+
+    def _add(self, question: Question, form: QFormLayout) -> None:
+        self._rows[question] = form
+        widget = question.widget
+        question.changed.connect(self.changed)
+        widget.setAccessibleName(question.label or question.options[0].label)
+        widget.setToolTip(tooltip(question.help))
+        for each in (widget, *widget.findChildren(QWidget)):
+            each.setAccessibleDescription(each.accessibleDescription() or question.help)
+            each.installEventFilter(self)
+        if question.label:
+            label = self._labels[question] = QLabel(question.label)
+            label.setToolTip(tooltip(question.help))
+            form.addRow(label, widget)
         else:
-            label = self._labels[option.name] = QLabel(option.label)
-            label.setToolTip(tooltip(option.help))
-            form.addRow(label, field.widget)
-
-    def _announce(self) -> None:
-        self.changed.emit()
-
-
-def _form(parent: QWidget) -> QFormLayout:
-    form = QFormLayout(parent)
-    form.setContentsMargins(0, 0, 0, 0)
-    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    return form
-
-
-def _value(settings: Settings, option: Option[Any]) -> object:
-    """A remembered value that the option does not take gives way to the default."""
-    try:
-        return settings[option]
-    except DataProblem:
-        return option.default
+            form.addRow(widget)

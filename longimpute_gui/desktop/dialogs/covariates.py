@@ -1,0 +1,121 @@
+"""“Adjust for”: the baseline, and the sheet's other columns, each as a number or as categories."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QSizePolicy, QWidget
+
+from longimpute_gui.desktop.common.widgets import scrolling, short_list
+from longimpute_gui.desktop.dialogs.questions import Question, remembered
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    ADJUST_BY_TIME,
+    BASELINE,
+    CATEGORIES,
+    COVARIATE_OPTIONS,
+)
+from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.traits import trait, trait_names
+
+_MOST_ROWS = 4  # more of them scroll
+_LONGEST_NAME = 22
+
+
+class _Row:
+    """A column. What it holds is only looked at once it is ticked."""
+
+    def __init__(self, study: Study, name: str) -> None:
+        self._study, self._name = study, name
+        short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+        self.tick = QCheckBox(short.replace("&", "&&"))
+        self.tick.setAccessibleName(f"Adjust for {name}")
+        self.use = short_list()
+        self.use.setAccessibleName(f"Take {name} as")
+        self.use.setAccessibleDescription(
+            "A number has a slope, and categories have an effect each, such as sites 1, 2 and 3. "
+            "“Per time” lets the effect differ between times."
+        )
+        policy = self.use.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.use.setSizePolicy(policy)
+        self.use.hide()
+        self._uses: list[tuple[bool, bool]] = []  # numbers taken as labels; an effect per time
+        self.tick.toggled.connect(self._offer_uses)
+
+    @property
+    def chosen(self) -> tuple[bool, bool]:
+        return self._uses[self.use.currentIndex()]
+
+    def choose(self, ticked: bool, as_labels: bool, per_time: bool) -> None:
+        self.tick.setChecked(ticked)
+        if ticked:
+            wanted = as_labels and (True, False) in self._uses, per_time
+            self.use.setCurrentIndex(self._uses.index(wanted))
+
+    def _offer_uses(self, ticked: bool) -> None:
+        if ticked and not self._uses:
+            kinds = {False: "as a number", True: "as categories"}
+            if self._holds_labels():
+                kinds = {False: kinds[True]}
+            self._uses = [(labels, per_time) for per_time in (False, True) for labels in kinds]
+            self.use.addItems([kinds[labels] + ", per time" * each for labels, each in self._uses])
+        self.use.setVisible(ticked)
+
+    def _holds_labels(self) -> bool:
+        try:
+            return bool(trait(self._study, self._name, ADJUST).levels)
+        except DataProblem:  # the dialog shows it
+            return False
+
+
+class Covariates(Question):
+    def __init__(self, study: Study, offered: Sequence[Option[Any]]) -> None:
+        content = QWidget()
+        area = scrolling(content)
+        help = "Columns with one number or category per subject. Groups are compared at equal values."
+        super().__init__([o for o in COVARIATE_OPTIONS if o in offered], area, ADJUST.label, help)
+        grid = QGridLayout(content)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(1)
+        grid.setColumnStretch(1, 1)
+        self.baseline = QCheckBox("The baseline (the first time)")
+        self.baseline.setAccessibleName(BASELINE.label)
+        self.baseline.setAccessibleDescription(BASELINE.help)
+        self.baseline.toggled.connect(self.announce)
+        grid.addWidget(self.baseline, 0, 0, 1, 2)
+        self.baseline.setHidden(BASELINE not in offered)
+        self.rows = {name: _Row(study, name) for name in trait_names(study)}
+        for number, row in enumerate(self.rows.values(), start=1):
+            grid.addWidget(row.tick, number, 0)
+            grid.addWidget(row.use, number, 1)
+            row.tick.toggled.connect(self.announce)
+            row.use.currentIndexChanged.connect(self.announce)
+        self._fit(area, content.sizeHint().height())
+
+    def values(self) -> Mapping[str, object]:
+        uses = {name: row.chosen for name, row in self.rows.items() if row.tick.isChecked()}
+        return {
+            BASELINE.name: self.baseline.isChecked(),
+            ADJUST.name: [name for name, (_, per_time) in uses.items() if not per_time],
+            ADJUST_BY_TIME.name: [name for name, (_, per_time) in uses.items() if per_time],
+            CATEGORIES.name: [name for name, (as_labels, _) in uses.items() if as_labels],
+        }
+
+    def show(self, settings: Settings) -> None:
+        self.baseline.setChecked(remembered(settings, BASELINE))
+        plain, per_time, labels = (
+            {name.casefold() for name in remembered(settings, option)}
+            for option in (ADJUST, ADJUST_BY_TIME, CATEGORIES)
+        )
+        for name, row in self.rows.items():
+            key = name.casefold()
+            row.choose(key in plain | per_time, key in labels, key in per_time)
+
+    def _fit(self, area: QScrollArea, height: int) -> None:
+        if len(self.rows) >= _MOST_ROWS + 1:
+            # Half a row shows that more are to come.
+            height = round(height * (_MOST_ROWS + 0.5) / (len(self.rows) + 1))
+            area.setFrameShape(QScrollArea.Shape.StyledPanel)
+        area.setFixedHeight(height)

@@ -1,0 +1,69 @@
+"""The choice of a method. The published ones stand apart, and one that cannot run says why."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QButtonGroup, QGridLayout, QRadioButton, QWidget
+
+from longimpute_gui.desktop.common.widgets import BriefLabel, aside, tooltip
+from longimpute_gui.engine.analyses.methods import PUBLISHED
+from longimpute_gui.engine.study.method import Method
+
+
+class MethodList(QWidget):
+    changed = Signal()
+
+    def __init__(self, methods: Sequence[Method], chosen: str | None) -> None:
+        super().__init__()
+        self.methods = tuple(methods)
+        self.buttons: dict[str, QRadioButton] = {}
+        self.reasons: dict[str, str] = {}  # why a method cannot run, by its name
+        self._group = QButtonGroup(self)
+        self._notes: dict[str, BriefLabel] = {}
+        self._grid = grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(12)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(1, 1)
+        for method in methods:
+            if method not in PUBLISHED:
+                self._add(method)
+        caption = aside("The published methods")
+        caption.setContentsMargins(0, 6, 0, 0)
+        grid.addWidget(caption, grid.rowCount(), 0, 1, 2)
+        for method in methods:
+            if method in PUBLISHED:
+                self._add(method)
+        self.buttons.get(chosen or "", self._group.button(0)).setChecked(True)
+        self._group.idToggled.connect(self._follow)
+
+    @property
+    def current(self) -> Method:
+        return self.methods[self._group.checkedId()]
+
+    def mark(self, method: Method, reason: str) -> None:
+        """A greyed method can still be chosen, to read the remedy or to fill for it first."""
+        self.reasons[method.name] = reason
+        button, words = self.buttons[method.name], f"Cannot run. {reason}" if reason else ""
+        role = QPalette.ColorRole.PlaceholderText if reason else QPalette.ColorRole.WindowText
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.WindowText, self.palette().color(role))
+        button.setPalette(palette if reason else QPalette())
+        button.setAccessibleDescription(words or method.advice)
+        button.setToolTip(tooltip(f"{method.advice} {words}"))
+        self._notes[method.name].set_text(words)
+
+    def _add(self, method: Method) -> None:
+        button = self.buttons[method.name] = QRadioButton(method.title)
+        note = self._notes[method.name] = BriefLabel(1)
+        note.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self._group.addButton(button, self.methods.index(method))
+        row = self._grid.rowCount()
+        self._grid.addWidget(button, row, 0)
+        self._grid.addWidget(note, row, 1)
+        self.mark(method, "")
+
+    def _follow(self, number: int, checked: bool) -> None:
+        if checked:
+            self.changed.emit()

@@ -1,0 +1,84 @@
+"""The rows of a form. A row asks one thing, which may set several options."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from longimpute_gui.desktop.common.widgets import short_list
+from longimpute_gui.desktop.dialogs.fields import field_for
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.problems import DataProblem
+
+
+class Question(QObject):
+    changed = Signal()
+
+    def __init__(
+        self, options: Sequence[Option[Any]], widget: QWidget, label: str, help: str = ""
+    ) -> None:
+        """With no `label`, the widget takes the whole row."""
+        super().__init__(widget)
+        self.options = tuple(options)
+        self.widget = widget
+        self.label = label
+        self.help = help or options[0].help
+
+    def values(self) -> Mapping[str, object]:
+        """By name and as typed, for the options to check. None stands for a default."""
+        raise NotImplementedError
+
+    def show(self, settings: Settings) -> None:
+        raise NotImplementedError
+
+    def announce(self) -> None:
+        """For signals that carry a value."""
+        self.changed.emit()
+
+
+class OneOption(Question):
+    def __init__(self, option: Option[Any], names: Sequence[str] = ()) -> None:
+        """`names` are the groups or the columns that it can name."""
+        self.field = field_for(option, names, lambda: self.announce())
+        label = "" if option.kind is Kind.SWITCH else option.label
+        super().__init__([option], self.field.widget, label)
+
+    def values(self) -> Mapping[str, object]:
+        return {self.options[0].name: self.field.value()}
+
+    def show(self, settings: Settings) -> None:
+        self.field.show(remembered(settings, self.options[0]))
+
+
+class Alternatives(Question):
+    """A list whose entries each stand for values of some options."""
+
+    def __init__(
+        self,
+        options: Sequence[Option[Any]],
+        label: str,
+        entries: Sequence[tuple[str, Mapping[str, object]]],
+        help: str = "",
+    ) -> None:
+        self.box = short_list()
+        super().__init__(options, self.box, label, help)
+        self._entries = [Settings(values) for _, values in entries]
+        self.box.addItems([words for words, _ in entries])
+        self.box.setEnabled(len(entries) > 1)
+        self.box.currentIndexChanged.connect(self.announce)
+
+    def values(self) -> Mapping[str, object]:
+        return self._entries[self.box.currentIndex()].values
+
+    def show(self, settings: Settings) -> None:
+        alike = [all(e[o] == remembered(settings, o) for o in self.options) for e in self._entries]
+        self.box.setCurrentIndex(alike.index(True) if any(alike) else 0)
+
+
+def remembered(settings: Settings, option: Option[Any]) -> Any:
+    """A value that the option does not take gives way to the default."""
+    try:
+        return settings[option]
+    except DataProblem:
+        return option.default
