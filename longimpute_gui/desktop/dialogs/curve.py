@@ -7,8 +7,9 @@ from typing import Any, cast
 
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import Fold, aside, plain_label
-from longimpute_gui.desktop.dialogs.method import MethodDialog, MethodList
+from longimpute_gui.desktop.common.widgets import Fold, aside, fit_screen, heading, plain_label, short_list
+from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
+from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.planning import options_for
@@ -16,12 +17,13 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shared_options import CONTROL, DEGREE, GROUPS, LEVEL, NOTES, SEED, TITLE
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 AS_IN_SHEET = "as in the sheet"  # in place of a method's name
+_SHAPE = (DEGREE.name,)
 _NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
 
 
@@ -30,6 +32,7 @@ class SheetFill:
 
     def __init__(self, run: Run) -> None:
         self.method = run.request.method or FILLERS[0].name
+        self._outcome = run.outcome
         self._description = run.fill_description
         self._options = [o for o in options_for(run.request) if o not in (LEVEL, TITLE, NOTES)]
         self.settings = run.request.settings.only(self._options)
@@ -41,7 +44,9 @@ class SheetFill:
     def differences(self, settings: Settings) -> list[str]:
         return [o.label.lower() for o in self._options if settings[o] != self.settings[o]]
 
-    def explanation(self, settings: Settings) -> str:
+    def explanation(self, settings: Settings, study: Study) -> str:
+        if study.outcome_key != self._outcome:
+            return f"By the method that filled the sheet's other outcome: {self._description}."
         if not (differences := self.differences(settings)):
             return f"The values that the sheet shows: {self._description}."
         return f"The values may not be the sheet's, as these options differ: {listed(differences)}."
@@ -52,11 +57,8 @@ class FillChoice(QWidget):
 
     def __init__(self, unfilled: str, consequence: str, sheet_is_filled: bool) -> None:
         super().__init__()
-        self.ways = QComboBox()
-        self.ways.setAccessibleName("What to do with the holes")
-        self.ways.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.ways = short_list()
+        self.ways.setAccessibleName("What to do with the missing values")
         self._advice: dict[str | None, str] = {filler.name: filler.advice for filler in FILLERS}
         self._advice[None] = consequence
         self.ways.addItem(unfilled, None)
@@ -78,6 +80,11 @@ class FillChoice(QWidget):
     def choose(self, way: str | None) -> None:
         self.ways.setCurrentIndex(max(0, self.ways.findData(way)))
 
+    def set_consequence(self, words: str) -> None:
+        """Of not filling."""
+        self._advice[None] = words
+        self._explain()
+
     def _explain(self) -> None:
         self.explanation.setText(self._advice.get(self.way, ""))
 
@@ -86,14 +93,13 @@ class CurveDialog(MethodDialog):
     """A model that needs complete data offers filling openly. For the others it is folded away."""
 
     def __init__(
-        self, study: Study, last: Request, fill: Run | None = None, parent: QWidget | None = None
+        self, study: Study, last: Request, fill: Run | None = None, parent: QWidget | None = None, outcomes: Studies = ONE_OUTCOME,
     ) -> None:
         """`fill` is the run whose values are in the sheet's holes."""
-        self._has_holes = bool(study.holes.any())
         self._in_sheet = in_sheet = None if fill is None else SheetFill(fill)
         self._needed = FillChoice(
-            "Leave out the subjects that have holes",
-            f"That leaves {study.complete.sum():,} of the {study.subject_count:,} subjects.",
+            "Leave out the subjects with missing values",
+            "",
             in_sheet is not None,
         )
         self._optional = FillChoice(
@@ -102,15 +108,16 @@ class CurveDialog(MethodDialog):
             in_sheet is not None,
         )
         if in_sheet is not None and last.model is None:  # a first curve follows the fill
-            last = replace(last, settings=Settings(in_sheet.shared_values))
-        if last.model is None or not last.settings[GROUPS]:  # never asked, or not of groups
+            last = replace(last, settings=Settings({**last.settings.values, **in_sheet.shared_values}))
+        unasked = last.model is None or not last.settings[GROUPS]
+        if unasked and last.settings[CONTROL] is None:
             last = replace(
                 last, settings=last.settings.with_value(CONTROL, likely_control(study.group_names))
             )
-        self._needed_label = plain_label("This model needs complete data. For the holes:")
-        self.fill_fold = Fold("Fill the holes first", self._optional)
-        holes = (self._needed_label, self._needed, self.fill_fold)
-        super().__init__("Growth curve", MethodList(MODELS, last.model), study, last, parent, holes)
+        self._needed_label = plain_label("This model needs complete data. For the missing values:")
+        self.fill_fold = Fold("Fill the missing values first", self._optional)
+        methods = MethodList(MODELS, last.model)
+        super().__init__("Growth curve", methods, study, last, parent, outcomes, parts=[_SHAPE])
         way = last.method
         if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):
             way = AS_IN_SHEET
@@ -120,15 +127,17 @@ class CurveDialog(MethodDialog):
         self.fill_fold.set_open(self._optional.way is not None)
         self._needed.ways.currentIndexChanged.connect(self.refresh)
         self._optional.ways.currentIndexChanged.connect(self.refresh)
-        self.mark_methods()
-        self.refresh()
+        shape = heading("Shape of the curve")
+        shape.setContentsMargins(0, 10, 0, 0)
+        self.lay_out([shape, self.form.parts[1]], [self._needed_label, self._needed, self.fill_fold])
+        fit_screen(self, 1060, 620)
 
     @property
     def fill_choice(self) -> FillChoice:
         return self._choice_for(self.methods.current)
 
     def request_for(self, method: Method, settings: Settings) -> Request:
-        way = self._choice_for(method).way if self._has_holes else None
+        way = self._choice_for(method).way if self.study.holes.any() else None
         request = Request(Task.FIT, method.name, way, settings)
         if way == AS_IN_SHEET and (fill := self._in_sheet) is not None:
             values = {**settings.values, **fill.settings.only(fill.own_options).values}
@@ -149,14 +158,18 @@ class CurveDialog(MethodDialog):
         return [option for option in super().shown_options() if option not in hidden]
 
     def refresh(self) -> None:
-        needed = self.fill_choice is self._needed
-        self._needed_label.setVisible(self._has_holes and needed)
-        self._needed.setVisible(self._has_holes and needed)
-        self.fill_fold.setVisible(self._has_holes and not needed)
         super().refresh()
+        study, needed = self.study, self.fill_choice is self._needed
+        incomplete = bool(study.holes.any())
+        self._needed_label.setVisible(incomplete and needed)
+        self._needed.setVisible(incomplete and needed)
+        self.fill_fold.setVisible(incomplete and not needed)
+        self._needed.set_consequence(
+            f"That leaves {study.complete.sum():,} of the {study.subject_count:,} subjects."
+        )
         if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
             with suppress(DataProblem):  # a bad value is being shown already
-                words = self._in_sheet.explanation(self.request().settings)
+                words = self._in_sheet.explanation(self.request().settings, self.study)
                 self.fill_choice.explanation.setText(words)
 
     def _choice_for(self, model: Method) -> FillChoice:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from types import MappingProxyType
 from typing import Any
 
 from PySide6.QtCore import QTimer
@@ -28,6 +29,7 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.traits import trait_names
 
 Studies = Mapping[str, Study | DataProblem]  # by their outcomes' names, where there are several
+ONE_OUTCOME: Studies = MappingProxyType({})
 
 _TYPING_PAUSE_MS = 150
 _MOST_SUGGESTIONS = 200

@@ -57,6 +57,10 @@ class Commands:
             "&Compare methods", "", "compare", "Find out which way to fill does best on these data."
         )
         self.supplements = QActionGroup(window, exclusionPolicy=QActionGroup.ExclusionPolicy.None_)
+        self.assumptions = make(
+            "Four &assumptions about dropout",
+            words="Does the conclusion hold if those who left went on like the control group?",
+        )
         self.cancel = make("Ca&ncel the analysis", "Ctrl+.")
         self.switch_pane = make("&Switch between sheet and results", "F6")
         self.themes = QActionGroup(window)
@@ -81,7 +85,8 @@ class Commands:
         return self.supplements.actions()
 
     def enable(self, has_data: bool, from_data_file: bool, busy: bool) -> None:
-        for action in (self.describe, self.fill, self.curve, self.compare, self.supplements):
+        analyses = (self.describe, self.fill, self.curve, self.compare, self.assumptions)
+        for action in (*analyses, self.supplements):
             action.setEnabled(has_data and not busy)
         self.export_data.setEnabled(has_data)
         self.correct.setEnabled(from_data_file)

@@ -47,7 +47,7 @@ def fill_menu_bar(
         "&Analysis": [
             *(commands.describe, commands.compare, None),
             *(commands.fill, commands.curve, None),
-            *(after_supplements, commands.cancel),
+            *(commands.assumptions, after_supplements, commands.cancel),
         ],
         "&Results": results.graph_actions,
         "&View": [commands.switch_pane, themes],

@@ -26,7 +26,7 @@ from longimpute_gui.desktop.work.recovery import Recovery
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import is_project
 from longimpute_gui.desktop.work.warm_up import load_libraries
-from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.sheet.editing.layout import blank_sheet, is_blank
 from longimpute_gui.files.project.project import Project
 
@@ -127,10 +127,11 @@ class MainWindow(QMainWindow):
             commands.quit: self.close,
             commands.undo: stack.undo,
             commands.redo: stack.redo,
-            commands.describe: partial(analysing.start, Request(Task.DESCRIBE)),
-            commands.compare: partial(analysing.start, Request(Task.COMPARE)),
-            commands.fill: analysing.ask_fill,
-            commands.curve: analysing.ask_curve,
+            commands.describe: partial(analysing.survey, Task.DESCRIBE),
+            commands.compare: partial(analysing.survey, Task.COMPARE),
+            commands.fill: partial(analysing.ask, Task.IMPUTE),
+            commands.curve: partial(analysing.ask, Task.FIT),
+            commands.assumptions: lambda: analysing.compare_assumptions(self.results.current_run),
             commands.cancel: analysing.cancel,
             commands.switch_pane: self._switch_pane,
             commands.manual: partial(show_help, "tutorial", self),
@@ -150,7 +151,7 @@ class MainWindow(QMainWindow):
         self.results.rerun_requested.connect(self._run_again)
         self.results.saved.connect(self._show_saved)
         self.saving.about_to_ask.connect(self.grid.commit_editor)
-        self.analysing.offer_taken.connect(self.grid.offer)
+        self.analysing.asking.offer_taken.connect(self.grid.offer)
         self.analysing.section_added.connect(self.results.show_section)
         self.analysing.started.connect(self.news.make_room)
         self.document.replaced.connect(self.grid.view.setFocus)
@@ -193,9 +194,9 @@ class MainWindow(QMainWindow):
 
         AboutDialog(self).run()
 
-    def _run_again(self, request: Request) -> None:
+    def _run_again(self, run: Run) -> None:
         self.grid.commit_editor()
-        self.analysing.start(request)
+        self.analysing.repeat(run)
 
     def _show_saved(self, path: Path) -> None:
         self.news.show_written(path, self.results.current_run)

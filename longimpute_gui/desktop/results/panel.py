@@ -41,7 +41,7 @@ class ResultsPanel(QWidget):
     cells_chosen = Signal(object)  # a tuple of Cell
     problem = Signal(object)  # a DataProblem
     saved = Signal(object)  # a Path
-    rerun_requested = Signal(object)  # a Request
+    rerun_requested = Signal(object)  # a Run
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -147,7 +147,7 @@ class ResultsPanel(QWidget):
 
     def _rerun(self) -> None:
         if self.current_run is not None:
-            self.rerun_requested.emit(self.current_run.request)
+            self.rerun_requested.emit(self.current_run)
 
     def _show_graph(self, index: int) -> None:
         self.graphs.chooser.setCurrentIndex(index)

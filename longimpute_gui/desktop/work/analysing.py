@@ -1,56 +1,65 @@
-"""Analyses: asked for in a dialog or by one click, run off the GUI thread, kept as a run."""
+"""Analyses: asked for in a dialog or by one click, run off the GUI thread, kept as runs."""
 
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
-from longimpute_gui.desktop.common.tasks import (
-    PROGRESS_INTERVAL_MS,
-    Background,
-    Worker,
-    run_blocking,
-)
+from longimpute_gui.desktop.common.tasks import PROGRESS_INTERVAL_MS, Background, Worker
+from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.saving import Saving, current_fill
+from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
+from longimpute_gui.desktop.work.versions import left_behind, versions_of
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.common.options import Option
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS
+from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.report.blocks import Remedy
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, showing
 from longimpute_gui.engine.sheet.sheet import Sheet
-from longimpute_gui.engine.study.intake import study_from_sheet
 
 if TYPE_CHECKING:
     from longimpute_gui.engine.analyses.analysis import Analysis
 
 
+@dataclass(frozen=True)
+class _Answers:
+    step: str  # for Undo
+    runs: Sequence[Run]
+    fills: Sequence[Run]  # those of them whose values go into the sheet
+    is_update: bool = False
+    problem: DataProblem | None = None  # with others that were asked for
+
+
 class Analysing(QObject):
     busy_changed = Signal(bool)
     started = Signal()
-    finished = Signal(object)  # the Run, now in the document
+    finished = Signal(object)  # the last Run, now in the document
     section_added = Signal(str)  # the heading of the supplement that was asked for
     problem = Signal(object)  # a DataProblem
-    offer_taken = Signal(object)  # the Offer that the user chose in a dialog
 
     def __init__(self, document: Document, saving: Saving, window: QWidget) -> None:
         super().__init__(window)
         self.activity = ""
+        self.asking = Asking(document, window)
         self._document = document
         self._saving = saving
-        self._window = window
-        self._asked: dict[Task, Request] = {}  # also where no run came of it
         self._seen: Sheet | None = None  # by the analysis that is under way
-        self._ended: Worker[Run] | None = None
+        self._ended: Worker[_Answers] | None = None
         self._section = ""
         self._background = Background(self)
         self._background.ended.connect(self._receive)
         self._retry = QTimer(self, singleShot=True, interval=PROGRESS_INTERVAL_MS)
         self._retry.timeout.connect(self._deliver)
-        document.replaced.connect(self._begin_afresh)
+        self.asking.problem.connect(self.problem)
+        document.replaced.connect(self.cancel)
 
     @property
     def busy(self) -> bool:
@@ -61,27 +70,56 @@ class Analysing(QObject):
         worker = self._background.current
         return 1.0 if worker is None else worker.fraction
 
-    def ask_fill(self) -> None:
-        self._ask(Task.IMPUTE)
+    def ask(self, task: Task) -> None:
+        if (request := self.asking.ask(task)) is not None:
+            self.start(request)
 
-    def ask_curve(self) -> None:
-        self._ask(Task.FIT)
+    def survey(self, task: Task) -> None:
+        """With no dialog, on the design that the sheet declares."""
+        from longimpute_gui.engine.analyses.declared import with_declared
+
+        self.start(Request(task, settings=with_declared(self._document.sheet, task, Settings())))
 
     def add_supplement(self, switch: Option[bool], shown: Run | None) -> None:
-        """To the curve that is shown, or else the last one, or else the recommended one."""
-        runs = (shown, *reversed(self._document.project.runs))
-        requests = (run.request for run in runs if run and run.request.task is Task.FIT)
-        request = next(requests, Request(Task.FIT))
+        request = self._curve(shown)
         self.start(replace(request, settings=request.settings.with_value(switch, True)))
         self._section = switch.label
 
-    def start(self, request: Request) -> None:
+    def compare_assumptions(self, shown: Run | None) -> None:
+        if (request := self.asking.with_control(self._curve(shown))) is not None:
+            settings = request.settings.with_value(AFTER_DROPOUT, ALL_ASSUMPTIONS)
+            self.start(replace(request, settings=settings))
+            self._section = AFTER_DROPOUT.label
+
+    def apply(self, remedy: Remedy, run: Run) -> None:
+        """The dialog starts from the remedy too, from now on."""
+        from longimpute_gui.engine.analyses.planning import options_for
+
+        request = run.request_on(self._document.sheet)
+        settings = Settings({**request.settings.values, **remedy.settings.values})
+        request = replace(request, model=remedy.model or request.model)
+        try:
+            request = replace(request, settings=settings.only((VARIABLE, *options_for(request))))
+        except DataProblem as problem:
+            self.problem.emit(problem)
+        else:
+            self.asking.remember(request)
+            self.start(request)
+
+    def repeat(self, run: Run) -> None:
+        self.start(run.request_on(self._document.sheet), run.name)
+
+    def start(self, request: Request, name: str = "") -> None:
         """An analysis that is under way gives way to this one."""
-        self._seen, self._ended, self._section = self._document.sheet, None, ""
-        self.activity = _analysis(request).activity
-        self._background.start(partial(_analyse, request, self._seen, self._saving.source))
-        self.started.emit()
-        self.busy_changed.emit(True)
+        self._begin(_analysis(request).activity, partial(_answer, request, name))
+
+    def update_all(self) -> None:
+        """Beside the earlier runs. Only a fill that is in the sheet is put in again."""
+        sheet, runs = self._document.sheet, self._document.project.runs
+        notes = {note.run for note in (sheet.fill, *sheet.other_fills) if note is not None}
+        if stale := left_behind(self._document):
+            shown = [run for run in stale if notes & {v.key for v in versions_of(run, runs)}]
+            self._begin("Updating the runs…", partial(_update, stale, shown))
 
     def cancel(self) -> None:
         self._background.cancel()
@@ -92,44 +130,20 @@ class Analysing(QObject):
         self.cancel()
         self._background.shut_down()
 
-    def _begin_afresh(self) -> None:
-        self.cancel()
-        self._asked.clear()
+    def _curve(self, shown: Run | None) -> Request:
+        """The one that is shown, or else the last one, or else what the dialog would propose."""
+        runs = (shown, *reversed(self._document.project.runs))
+        run = next((run for run in runs if run and run.request.task is Task.FIT), None)
+        return run.request_on(self._document.sheet) if run else self.asking.proposal(Task.FIT)
 
-    def _ask(self, task: Task) -> None:
-        from longimpute_gui.desktop.dialogs.curve import CurveDialog
-        from longimpute_gui.desktop.dialogs.fill import FillDialog
+    def _begin(self, activity: str, work: Callable[[Sheet, Provenance, Progress], _Answers]) -> None:
+        self._seen, self._ended, self._section = self._document.sheet, None, ""
+        self.activity = activity
+        self._background.start(partial(work, self._seen, self._saving.source))
+        self.started.emit()
+        self.busy_changed.emit(True)
 
-        project = self._document.project
-        try:
-            study = run_blocking(
-                self._window, "Checking the sheet…", lambda _: study_from_sheet(project.sheet)
-            )
-        except DataProblem as problem:
-            self.problem.emit(problem)
-            return
-        if study is None:
-            return
-        last = self._asked.get(task) or project.requests.get(task) or Request(task)
-        dialog = (
-            CurveDialog(study, last, current_fill(self._document), self._window)
-            if task is Task.FIT
-            else FillDialog(study, last, self._window)
-        )
-        accepted = dialog.run()
-        if accepted or dialog.obstacle_to_mend is not None:
-            self._asked[task] = dialog.request()
-        if accepted:
-            self.start(self._asked[task])
-        elif (obstacle := dialog.obstacle_to_mend) is not None:
-            if obstacle.offer is None:
-                self.problem.emit(obstacle)
-                return
-            self.offer_taken.emit(obstacle.offer)
-            if self._document.sheet is not project.sheet:
-                self._ask(task)
-
-    def _receive(self, worker: Worker[Run]) -> None:
+    def _receive(self, worker: Worker[_Answers]) -> None:
         self._ended = worker
         self._deliver()
 
@@ -148,26 +162,31 @@ class Analysing(QObject):
             # The cells that it names may have moved.
             self.problem.emit(problem if unchanged else DataProblem(problem.cause, problem.remedy))
 
-    def _keep(self, run: Run, unchanged: bool) -> None:
-        sheet = self._document.sheet
-        fills = run.imputations is not None
-        in_time = unchanged or (fills and self._document.is_current(run))
-        asked = dict(self._asked)
-        self._document.interpose(
-            _analysis(run.request).title,
-            run.fill(sheet) if in_time else sheet,
-            lambda p: replace(p, runs=(*p.runs, run), requests={**p.requests, **asked}),
-        )
-        self.finished.emit(run)
+    def _keep(self, answers: _Answers, unchanged: bool) -> None:
+        """Raises what went wrong, once all that went right is in the document."""
+        sheet = before = self._document.sheet
+        in_time = [run for run in answers.fills if unchanged or self._document.is_current(run)]
+        for run in in_time:
+            sheet = run.fill(sheet)
+        if in_time and answers.is_update:
+            sheet = showing(sheet, before.outcome.key)
+        if runs := answers.runs:
+            asked = dict(self.asking.asked)
+            self._document.interpose(
+                answers.step,
+                sheet,
+                lambda p: replace(p, runs=(*p.runs, *runs), requests={**p.requests, **asked}),
+            )
+            self.finished.emit(runs[-1])
         if self._section:
             self.section_added.emit(self._section)
-        if fills and not in_time:
-            self.problem.emit(
-                DataProblem(
-                    "The sheet changed while its holes were being filled, so the values were "
-                    "not put in.",
-                    "Fill the missing values again.",
-                )
+        if answers.problem is not None:
+            raise answers.problem
+        if len(in_time) < len(answers.fills):
+            raise DataProblem(
+                "The sheet changed while its missing values were being filled, so the values were "
+                "not put in.",
+                "Fill the missing values again.",
             )
 
 
@@ -177,10 +196,34 @@ def _analysis(request: Request) -> "Analysis":
     return ANALYSES[request.task][0]
 
 
-def _analyse(request: Request, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
-    from longimpute_gui.engine.analyses.perform import perform
-
+def _answer(
+    request: Request, name: str, sheet: Sheet, source: Provenance, progress: Progress
+) -> _Answers:
     load_libraries(progress)
-    study = study_from_sheet(sheet)
-    notices = source.notices(sheet, study)
-    return perform(request, study, progress, source.arguments(sheet, study), notices=notices)
+    run = replace(source.analyse(request, sheet, progress), name=name)
+    return _Answers(_analysis(request).title, [run], [] if run.imputations is None else [run])
+
+
+def _update(
+    stale: Sequence[Run], shown: Sequence[Run], sheet: Sheet, source: Provenance, progress: Progress
+) -> _Answers:
+    """`shown` are the fills whose values are in the sheet. One that fails does not stop the rest."""
+    load_libraries(progress)
+    fresh: dict[Run, Run] = {}
+    failed: dict[Run, DataProblem] = {}
+    for number, old in enumerate(stale):
+        try:
+            run = source.analyse(old.request_on(sheet), sheet, progress.share(number, len(stale)))
+            fresh[old] = replace(run, name=old.name)
+        except DataProblem as refusal:
+            failed[old] = refusal
+    problem = None
+    if failed:
+        old, first = next(iter(failed.items()))
+        cause = (
+            f"{len(failed)} of {counted(len(stale), 'run')} could not be updated. "
+            f"“{old.name or old.label}”: {first.cause}"
+        )
+        problem = DataProblem(cause, first.remedy, first.cells, first.offer)
+    fills = [run for old, run in fresh.items() if old in shown]
+    return _Answers("Update all runs", list(fresh.values()), fills, True, problem)

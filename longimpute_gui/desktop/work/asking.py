@@ -1,0 +1,137 @@
+"""Asking for an analysis in its dialog, which starts from the sheet and from the last answers."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from longimpute_gui.desktop.common.tasks import run_blocking
+from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.saving import current_fill
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_names
+from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.engine.study.control import likely_control
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.engine.study.study import Study
+
+if TYPE_CHECKING:
+    from longimpute_gui.desktop.dialogs.method import MethodDialog, Studies
+
+
+class Asking(QObject):
+    problem = Signal(object)  # a DataProblem
+    offer_taken = Signal(object)  # the Offer that the user chose in a dialog
+
+    def __init__(self, document: Document, window: QWidget) -> None:
+        super().__init__(window)
+        self.asked: dict[Task, Request] = {}  # also where no run came of it
+        self._document = document
+        self._window = window
+        self._sheets: dict[Task, Settings] = {}  # what the sheet declared at the last answer
+        document.replaced.connect(self._begin_afresh)
+
+    def proposal(self, task: Task) -> Request:
+        """The last answers, except where the sheet has declared something else since."""
+        project = self._document.project
+        last = self.asked.get(task) or project.requests.get(task) or Request(task)
+        then, now = self._sheets.get(task, Settings()).values, _declared(project.sheet).values
+        news = {name: now.get(name) for name in {*then, *now} if then.get(name) != now.get(name)}
+        values = {**last.settings.values, **news}
+        if values.get(VARIABLE.name) not in outcome_names(project.sheet):
+            values[VARIABLE.name] = outcome_name(project.sheet)
+        return replace(last, settings=Settings(values))
+
+    def remember(self, request: Request) -> None:
+        self.asked[request.task] = request
+        self._sheets[request.task] = _declared(self._document.sheet)
+
+    def ask(self, task: Task) -> Request | None:
+        sheet = self._document.sheet
+        if (dialog := self._dialog(self.proposal(task))) is None:
+            return None
+        accepted, obstacle = dialog.run(), dialog.obstacle_to_mend
+        if accepted or obstacle is not None:
+            self.remember(dialog.request())
+        if obstacle is None:
+            return self.asked[task] if accepted else None
+        if obstacle.offer is None:
+            self.problem.emit(obstacle)
+            return None
+        self.offer_taken.emit(obstacle.offer)
+        return None if self._document.sheet is sheet else self.ask(task)
+
+    def with_control(self, request: Request) -> Request | None:
+        """Its own, or else the likely one, or else the user's choice. None if there is none."""
+        if request.settings[CONTROL] is not None:
+            return request
+        if (studied := self._studied(request.settings)) is None:
+            return None
+        names = studied[0].group_names
+        if len(names) == 1 or not request.settings[GROUPS]:
+            cause = "The assumptions about dropout need a control group, and this curve has none."
+            self.problem.emit(DataProblem(cause, "Fit a curve with two or more groups first."))
+            return None
+        if (control := likely_control(names)) is None:
+            question = "Which group is the control? Those who left are assumed to fare like it."
+            dialog = ChoiceDialog("Control group", "choosing", question, names, self._window)
+            if (chosen := dialog.chosen()) is None:
+                return None
+            control = names[chosen]
+        return replace(request, settings=request.settings.with_value(CONTROL, control))
+
+    def _begin_afresh(self) -> None:
+        project = self._document.project
+        self.asked = {}
+        self._sheets = {task: _declared(project.sheet) for task in project.requests}
+
+    def _dialog(self, last: Request) -> "MethodDialog | None":
+        from longimpute_gui.desktop.dialogs.curve import CurveDialog
+        from longimpute_gui.desktop.dialogs.fill import FillDialog
+
+        if (studied := self._studied(last.settings)) is None:
+            return None
+        study, outcomes = studied
+        if last.task is Task.FIT:
+            return CurveDialog(study, last, current_fill(self._document), self._window, outcomes)
+        return FillDialog(study, last, self._window, outcomes)
+
+    def _studied(self, settings: Settings) -> "tuple[Study, Studies] | None":
+        work = partial(_studies, self._document.sheet, settings)
+        try:
+            return run_blocking(self._window, "Checking the sheet…", work)
+        except DataProblem as problem:
+            self.problem.emit(problem)
+            return None
+
+
+def _declared(sheet: Sheet) -> Settings:
+    """Its design, and the outcome that it shows."""
+    from longimpute_gui.engine.analyses.declared import declared_design
+
+    return declared_design(sheet).with_value(VARIABLE, outcome_name(sheet))
+
+
+def _studies(sheet: Sheet, settings: Settings, progress: Progress) -> "tuple[Study, Studies]":
+    """That of the wanted outcome, or else of any that gives one; and those of all outcomes."""
+    if len(names := outcome_names(sheet)) < 2:
+        return study_from_sheet(sheet), {}
+    studies: dict[str, Study | DataProblem] = {}
+    for name in names:
+        progress.check()
+        try:
+            studies[name] = study_from_sheet(sheet, Settings({VARIABLE.name: name}))
+        except DataProblem as problem:
+            studies[name] = problem
+    wanted = studies.get(settings[VARIABLE] or "", studies[names[0]])
+    usable = next((each for each in (wanted, *studies.values()) if isinstance(each, Study)), wanted)
+    if isinstance(usable, DataProblem):
+        raise usable
+    return usable, studies
