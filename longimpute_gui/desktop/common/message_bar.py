@@ -7,7 +7,6 @@ from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
 
 from longimpute_gui.desktop.common.icons import icon
-from longimpute_gui.desktop.common.messages import tell
 from longimpute_gui.desktop.common.widgets import Banner
 
 Deeds = Mapping[str, Callable[[], object]]  # by their buttons' text

@@ -4,7 +4,17 @@ import html
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette, QResizeEvent, QTextLayout
-from PySide6.QtWidgets import QComboBox, QPushButton, QSizePolicy, QHBoxLayout, QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.messages import tell
@@ -101,7 +111,8 @@ class BriefLabel(QLabel):
         self._fit()
 
     def _fit(self) -> None:
-        rest, lines = " ".join(self.whole.split()), []
+        rest = " ".join(self.whole.split())
+        lines: list[str] = []
         width = self.contentsRect().width()
         while rest and len(lines) < self._most_lines - 1:
             layout = QTextLayout(rest, self.font())

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QWidget
 
 from longimpute_gui.desktop.common.widgets import scrolling, short_list
 from longimpute_gui.desktop.dialogs.questions import Question, remembered
@@ -16,11 +16,31 @@ from longimpute_gui.engine.common.design_options import (
 )
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.variables import VariableKind
+from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.traits import trait, trait_names
 
 _MOST_ROWS = 4  # more of them scroll
 _LONGEST_NAME = 22
+
+
+def design_columns(study: Study) -> list[str]:
+    """Those worth offering as a factor or covariate: not the other outcomes, which change."""
+    outcomes = {
+        name
+        for column in study.spare.values()
+        if column.variable is not None and column.variable.kind is VariableKind.OUTCOME
+        for name in (column.name, column.variable.header, column.variable.name)
+    }
+    return [name for name in trait_names(study) if name not in outcomes or _read(study, name)]
+
+
+def _read(study: Study, name: str) -> Covariate | None:
+    try:
+        return trait(study, name, ADJUST)
+    except DataProblem:  # the dialog shows it, if the column is chosen
+        return None
 
 
 class _Row:
@@ -57,24 +77,20 @@ class _Row:
     def _offer_uses(self, ticked: bool) -> None:
         if ticked and not self._uses:
             kinds = {False: "as a number", True: "as categories"}
-            if self._holds_labels():
+            if (covariate := _read(self._study, self._name)) and covariate.levels:
                 kinds = {False: kinds[True]}
             self._uses = [(labels, per_time) for per_time in (False, True) for labels in kinds]
             self.use.addItems([kinds[labels] + ", per time" * each for labels, each in self._uses])
         self.use.setVisible(ticked)
-
-    def _holds_labels(self) -> bool:
-        try:
-            return bool(trait(self._study, self._name, ADJUST).levels)
-        except DataProblem:  # the dialog shows it
-            return False
 
 
 class Covariates(Question):
     def __init__(self, study: Study, offered: Sequence[Option[Any]]) -> None:
         content = QWidget()
         area = scrolling(content)
-        help = "Columns with one number or category per subject. Groups are compared at equal values."
+        help = (
+            "Columns with one number or category per subject. Groups are compared at equal values."
+        )
         super().__init__([o for o in COVARIATE_OPTIONS if o in offered], area, ADJUST.label, help)
         grid = QGridLayout(content)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -86,7 +102,7 @@ class Covariates(Question):
         self.baseline.toggled.connect(self.announce)
         grid.addWidget(self.baseline, 0, 0, 1, 2)
         self.baseline.setHidden(BASELINE not in offered)
-        self.rows = {name: _Row(study, name) for name in trait_names(study)}
+        self.rows = {name: _Row(study, name) for name in design_columns(study)}
         for number, row in enumerate(self.rows.values(), start=1):
             grid.addWidget(row.tick, number, 0)
             grid.addWidget(row.use, number, 1)

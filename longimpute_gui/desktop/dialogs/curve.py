@@ -5,9 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
-from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import Fold, aside, fit_screen, heading, plain_label, short_list
+from longimpute_gui.desktop.common.widgets import (
+    Fold,
+    aside,
+    fit_screen,
+    heading,
+    plain_label,
+    short_list,
+)
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.engine.analyses.catalogue import additions
@@ -17,7 +24,15 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL, DEGREE, GROUPS, LEVEL, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shared_options import (
+    CONTROL,
+    DEGREE,
+    GROUPS,
+    LEVEL,
+    NOTES,
+    SEED,
+    TITLE,
+)
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
@@ -93,7 +108,12 @@ class CurveDialog(MethodDialog):
     """A model that needs complete data offers filling openly. For the others it is folded away."""
 
     def __init__(
-        self, study: Study, last: Request, fill: Run | None = None, parent: QWidget | None = None, outcomes: Studies = ONE_OUTCOME,
+        self,
+        study: Study,
+        last: Request,
+        fill: Run | None = None,
+        parent: QWidget | None = None,
+        outcomes: Studies = ONE_OUTCOME,
     ) -> None:
         """`fill` is the run whose values are in the sheet's holes."""
         self._in_sheet = in_sheet = None if fill is None else SheetFill(fill)
@@ -108,7 +128,9 @@ class CurveDialog(MethodDialog):
             in_sheet is not None,
         )
         if in_sheet is not None and last.model is None:  # a first curve follows the fill
-            last = replace(last, settings=Settings({**last.settings.values, **in_sheet.shared_values}))
+            last = replace(
+                last, settings=Settings({**last.settings.values, **in_sheet.shared_values})
+            )
         unasked = last.model is None or not last.settings[GROUPS]
         if unasked and last.settings[CONTROL] is None:
             last = replace(
@@ -129,7 +151,9 @@ class CurveDialog(MethodDialog):
         self._optional.ways.currentIndexChanged.connect(self.refresh)
         shape = heading("Shape of the curve")
         shape.setContentsMargins(0, 10, 0, 0)
-        self.lay_out([shape, self.form.parts[1]], [self._needed_label, self._needed, self.fill_fold])
+        self.lay_out(
+            [shape, self.form.parts[1]], [self._needed_label, self._needed, self.fill_fold]
+        )
         fit_screen(self, 1060, 620)
 
     @property
@@ -153,7 +177,7 @@ class CurveDialog(MethodDialog):
         takers = [self.methods.current, *(filler for filler in FILLERS if filler.name == way)]
         wanted = {option.name for method in takers for option in method.options}
         added = additions(Task.FIT)
-        wanted |= {o.name for switch in added if self._is_on(switch) for o in added[switch].options}
+        wanted |= {o.name for switch in added if self.form.value(switch) for o in added[switch].options}
         hidden += [o for each in added.values() for o in each.options if o.name not in wanted]
         return [option for option in super().shown_options() if option not in hidden]
 

@@ -6,10 +6,11 @@ from types import MappingProxyType
 from typing import Any
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
-from longimpute_gui.desktop.common.widgets import BriefLabel, fit_screen, heading, scrolling
+from longimpute_gui.desktop.common.widgets import BriefLabel, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
@@ -26,7 +27,7 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.traits import trait_names
+from longimpute_gui.desktop.dialogs.covariates import design_columns
 
 Studies = Mapping[str, Study | DataProblem]  # by their outcomes' names, where there are several
 ONE_OUTCOME: Studies = MappingProxyType({})
@@ -55,7 +56,7 @@ class MethodDialog(Dialog):
         self.study = study
         self._outcomes = outcomes
         self._obstacle: DataProblem | None = None
-        self._columns = columns = trait_names(study)
+        self._columns = columns = design_columns(study)
         options = (VARIABLE, *all_options(last.task))
         self.form = OptionForm(
             options,
@@ -65,6 +66,7 @@ class MethodDialog(Dialog):
             parts=[STUDY_ORDER, *parts],
         )
         self._advice = BriefLabel(2, fixed=True)
+        self._advice.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.mend_button = QPushButton(autoDefault=False)
         self.mend_button.clicked.connect(self._leave_to_mend)
         self.problem_banner.row.addWidget(self.mend_button)
@@ -79,8 +81,8 @@ class MethodDialog(Dialog):
         halves.setSpacing(24)
         self.body.addLayout(halves, stretch=1)
         study = [heading("The study"), self.form.parts[0], *below_study]
-        method = [heading("Method"), self.methods, self._advice, *above_options, self.form]
-        for widgets in (study, method):
+        method = [heading("Method"), self.methods, self._advice]
+        for widgets in (study, [*method, heading("Options"), *above_options, self.form]):
             half = QWidget()
             column = QVBoxLayout(half)
             column.setContentsMargins(0, 0, 4, 0)

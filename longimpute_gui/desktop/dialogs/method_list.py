@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QButtonGroup, QGridLayout, QRadioButton, QWidget
 
-from longimpute_gui.desktop.common.widgets import BriefLabel, aside, tooltip
+from longimpute_gui.desktop.common.widgets import BriefLabel, heading, tooltip
 from longimpute_gui.engine.analyses.methods import PUBLISHED
 from longimpute_gui.engine.study.method import Method
 
@@ -29,8 +29,8 @@ class MethodList(QWidget):
         for method in methods:
             if method not in PUBLISHED:
                 self._add(method)
-        caption = aside("The published methods")
-        caption.setContentsMargins(0, 6, 0, 0)
+        caption = heading("Published methods", 0.95)
+        caption.setContentsMargins(0, 8, 0, 2)
         grid.addWidget(caption, grid.rowCount(), 0, 1, 2)
         for method in methods:
             if method in PUBLISHED:
@@ -45,18 +45,18 @@ class MethodList(QWidget):
     def mark(self, method: Method, reason: str) -> None:
         """A greyed method can still be chosen, to read the remedy or to fill for it first."""
         self.reasons[method.name] = reason
-        button, words = self.buttons[method.name], f"Cannot run. {reason}" if reason else ""
+        button, words = self.buttons[method.name], reason and f"Cannot run. {reason}"
         role = QPalette.ColorRole.PlaceholderText if reason else QPalette.ColorRole.WindowText
         palette = QPalette()
         palette.setColor(QPalette.ColorRole.WindowText, self.palette().color(role))
         button.setPalette(palette if reason else QPalette())
         button.setAccessibleDescription(words or method.advice)
         button.setToolTip(tooltip(f"{method.advice} {words}"))
-        self._notes[method.name].set_text(words)
+        self._notes[method.name].set_text(reason)
 
     def _add(self, method: Method) -> None:
         button = self.buttons[method.name] = QRadioButton(method.title)
-        note = self._notes[method.name] = BriefLabel(1)
+        note = self._notes[method.name] = BriefLabel(2)
         note.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self._group.addButton(button, self.methods.index(method))
         row = self._grid.rowCount()

@@ -4,15 +4,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from longimpute_gui.desktop.dialogs.covariates import Covariates
-from longimpute_gui.desktop.dialogs.questions import Alternatives, OneOption, Question, remembered
+from longimpute_gui.desktop.dialogs.questions import Alternatives, Question, remembered
 from longimpute_gui.engine.common.design_options import (
+    ADJUST,
     AFTER_DROPOUT,
     BASELINE,
     COMBINATION,
     FACTOR,
     RELATIVE,
 )
-from longimpute_gui.engine.common.design_options import ADJUST
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL

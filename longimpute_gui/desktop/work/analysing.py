@@ -136,7 +136,9 @@ class Analysing(QObject):
         run = next((run for run in runs if run and run.request.task is Task.FIT), None)
         return run.request_on(self._document.sheet) if run else self.asking.proposal(Task.FIT)
 
-    def _begin(self, activity: str, work: Callable[[Sheet, Provenance, Progress], _Answers]) -> None:
+    def _begin(
+        self, activity: str, work: Callable[[Sheet, Provenance, Progress], _Answers]
+    ) -> None:
         self._seen, self._ended, self._section = self._document.sheet, None, ""
         self.activity = activity
         self._background.start(partial(work, self._seen, self._saving.source))
@@ -207,7 +209,7 @@ def _answer(
 def _update(
     stale: Sequence[Run], shown: Sequence[Run], sheet: Sheet, source: Provenance, progress: Progress
 ) -> _Answers:
-    """`shown` are the fills whose values are in the sheet. One that fails does not stop the rest."""
+    """`shown` are the fills whose values are in the sheet. One failure does not stop the rest."""
     load_libraries(progress)
     fresh: dict[Run, Run] = {}
     failed: dict[Run, DataProblem] = {}

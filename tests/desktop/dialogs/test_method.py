@@ -10,25 +10,14 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Kind, Settings
-from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COMBINATION, COVARIATE_OPTIONS, FACTOR, RELATIVE
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
 
+OF_THE_DESIGN = (GROUPS, LOG, RELATIVE, FACTOR, COMBINATION, *COVARIATE_OPTIONS)
 GROUPED = study_from_arrays(*dataset("orthodont_lr"))
-
-
-@pytest.fixture
-def shown(qtbot):
-    alive = []  # qtbot's reference is weak, and a dialog collected while it paints takes Qt down
-
-    def show(dialog):
-        alive.append(dialog)
-        qtbot.addWidget(dialog)
-        dialog.show()
-        return dialog
-
-    yield show
 
 
 def change(editor, option):
@@ -48,18 +37,20 @@ def change(editor, option):
 
 
 def assert_every_option_can_be_set(dialog, request):
+    """Those about the study's design have tests of their own."""
     dialog.form.fold.set_open(True)
-    options = [option for option in options_for(request) if option is not GROUPS]
+    dialog.form.set_value(LOG, True)
+    dialog.refresh()
+    options = [option for option in options_for(request) if option not in OF_THE_DESIGN]
     for option in options:
         change(dialog.form.editor(option.name), option)
     asked = dialog.request()
     assert (asked.model, asked.method) == (request.model, request.method)
-    assert set(asked.settings.values) == {option.name for option in options}
-    if GROUPS in options_for(request):
-        change(dialog.form.editor(GROUPS.name), GROUPS)
-        kept = {option.name for option in options if option.kind is not Kind.GROUP}
-        assert set(dialog.request().settings.values) == {GROUPS.name, *kept}
-        dialog.form.editor(GROUPS.name).setChecked(True)
+    assert set(asked.settings.values) == {LOG.name, *(option.name for option in options)}
+    change(dialog.form.editor(GROUPS.name), GROUPS)
+    kept = {o.name for o in options if o.kind is not Kind.GROUP} - {AFTER_DROPOUT.name}
+    assert set(dialog.request().settings.values) == {GROUPS.name, LOG.name, *kept}
+    dialog.form.editor(GROUPS.name).setCurrentIndex(0)
 
 
 def test_every_option_of_every_way_to_fill_is_in_the_dialog(shown):
@@ -113,14 +104,15 @@ def test_raos_model_takes_the_values_that_the_sheet_shows(shown, method):
     request = dialog.request()
     again = engine.impute(study.values, method=request.method, **request.settings.values)
     np.testing.assert_array_equal(again.completed()[study.holes], fill.imputations.draws[0])
-    dialog.form.editor("log").click()
+    dialog.form.editor("log").setCurrentIndex(0)
     assert "may not be the sheet's" in dialog.fill_choice.explanation.text()
 
 
 def test_a_method_that_cannot_run_says_why_and_leads_to_the_cells(window, user):
     def try_rao(dialog):
         dialog.methods.buttons["rao"].click()
-        assert "cannot run" in dialog.methods.buttons["rao"].text()
+        assert "constant" in dialog.methods.reasons["rao"]
+        assert not dialog.methods.reasons["recommended"]
         assert not dialog.ok_button.isEnabled()
         assert "“Recommended” can run" in dialog.problem_banner.text()
         user.click(dialog.mend_button)

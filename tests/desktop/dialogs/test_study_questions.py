@@ -1,0 +1,133 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QCheckBox, QComboBox, QScrollArea
+
+from longimpute_gui.desktop.dialogs.curve import CurveDialog
+from longimpute_gui.desktop.dialogs.option_form import OptionForm
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
+from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet, with_columns
+from longimpute_gui.files.examples import EXAMPLES, example_named
+from tests.desktop.user import last_run, open_example, wait_until
+from tests.samples import ramus
+
+NEW = Request(Task.FIT)
+
+
+def example(key):
+    return study_from_sheet(example_named(key).load())
+
+
+def pick(box, words):
+    box.setCurrentIndex(next(k for k in range(box.count()) if words in box.itemText(k)))
+
+
+def named(dialog, kind, name):
+    return next(widget for widget in dialog.findChildren(kind) if widget.accessibleName() == name)
+
+
+def test_the_study_comes_first_and_all_is_in_view_on_a_small_screen(shown):
+    dialog = shown(CurveDialog(example("tumours"), NEW))
+    dialog.resize(1060, 620)
+    names = ("variable", "groups", "control", "combination", "adjust", "log", "until")
+    editors = [dialog.form.editor(name) for name in (*names, "after_dropout", "degree")]
+    in_view = [*editors, *map(dialog.form.editor, ("level", "center"))]
+    wait_until(lambda: not any(widget.visibleRegion().isEmpty() for widget in in_view))
+    tops = [editor.mapTo(dialog, QPoint()).y() for editor in editors]
+    assert tops == sorted(set(tops))
+    assert not any(area.verticalScrollBar().maximum() for area in dialog.findChildren(QScrollArea))
+
+
+@pytest.mark.parametrize("key", [each.key for each in EXAMPLES if each.analysis])
+def test_an_example_opens_with_its_analysis_proposed(window, user, key):
+    open_example(window, key)
+    user.will(user.ok)
+    window.commands.curve.trigger()
+    assert last_run(window).request.settings.values.items() >= example_named(key).analysis.items()
+
+
+def test_a_combination_arm_needs_four_groups_and_no_second_factor(shown):
+    assert not shown(CurveDialog(example("trial"), NEW)).form.editor("combination").isVisible()
+    study = with_columns(example("tumours"), {"Sex": list("FM" * 20)})
+    dialog = shown(CurveDialog(study, NEW))
+    pick(dialog.form.editor("combination"), "A + B")
+    assert dialog.request().settings.values == {"control": "Vehicle", "combination": "A + B"}
+    pick(dialog.form.editor("factor"), "Sex")
+    assert dialog.request().settings.values == {"control": "Vehicle", "factor": "Sex"}
+
+
+def test_covariates_are_ticked_as_numbers_or_categories_and_remembered(shown):
+    columns = {"Age": range(12), "Site, ward": [1, 2, 3] * 4, "Sex": list("FM" * 6), "B": range(12)}
+    study = with_columns(study_from_arrays(ramus()), columns)
+    dialog = shown(CurveDialog(study, NEW))
+    for name in ("the baseline", "Age", "Site, ward", "Sex"):
+        named(dialog, QCheckBox, f"Adjust for {name}").click()
+    pick(named(dialog, QComboBox, "Take Site, ward as"), "categories")
+    pick(named(dialog, QComboBox, "Take Age as"), "number, per time")
+    assert named(dialog, QComboBox, "Take Sex as").findText("as a number") < 0
+    asked = dialog.request()
+    assert asked.settings.values == {
+        "baseline": True,
+        "adjust": ("Site, ward", "Sex"),
+        "adjust_by_time": ("Age",),
+        "categories": ("Site, ward",),
+    }
+    assert shown(CurveDialog(study, asked)).request() == asked
+
+
+@pytest.mark.parametrize(
+    "values", [{}, {"log": True}, {"relative": "percent"}, {"log": True, "relative": "change"}]
+)
+def test_one_list_holds_the_scale(shown, values):
+    dialog = shown(CurveDialog(study_from_arrays(ramus()), replace(NEW, settings=Settings(values))))
+    assert dialog.request().settings.values == values
+    pick(dialog.form.editor("log"), "Change from")
+    assert dialog.request().settings.values == {"relative": "change"}
+
+
+def test_methods_are_greyed_as_the_answers_change(shown):
+    values = ramus().copy()
+    values[3:, -1] = np.nan
+    dialog = shown(CurveDialog(study_from_arrays(values), NEW))
+    assert "too few" in dialog.methods.reasons["rao"]
+    dialog.form.editor("until").setText("4")
+    wait_until(lambda: not dialog.methods.reasons["rao"])
+
+
+def test_an_outcome_is_analysed_with_no_edit_and_is_no_covariate(window, user):
+    def weigh(dialog):
+        assert not dialog.form.editor("factor").isVisible()
+        pick(dialog.form.editor("variable"), "Body weight")
+        user.ok(dialog)
+
+    open_example(window, "tumours")
+    sheet = window.document.sheet
+    user.will(weigh, user.ok)
+    for _ in range(2):
+        window.commands.curve.trigger()
+        assert "Body weight" in last_run(window).label
+    assert window.document.sheet is sheet
+
+
+def test_a_header_that_changes_wins_and_otherwise_the_last_answer_stays(window):
+    open_example(window, "genotype_diet")
+    asking, sheet = window.analysing.asking, window.document.sheet
+    asking.remember(Request(Task.FIT, "means"))
+    place, diet = next((k, c) for k, c in enumerate(sheet.columns) if c.name == "Diet")
+    declared = replace(diet, variable=Variable(VariableKind.FACTOR, use=Use.COVARIATE))
+    window.document.edit("Declare", sheet.with_columns({place: declared}))
+    assert asking.proposal(Task.FIT).settings.values["adjust"] == ("Diet",)
+    asking.remember(Request(Task.FIT, "means"))
+    assert not asking.proposal(Task.FIT).settings.values.get("adjust")
+
+
+def test_any_option_that_names_columns_gets_their_list(shown):
+    one = Option("one", Kind.COLUMN, "One", "", None)
+    some = Option("some", Kind.COLUMNS, "Some", "", ())
+    settings = Settings({"one": "b", "some": ("a", "c")})
+    names = dict.fromkeys((Kind.COLUMN, Kind.COLUMNS), ("a", "b", "c"))
+    assert shown(OptionForm((one, some), settings, names=names)).settings() == settings
