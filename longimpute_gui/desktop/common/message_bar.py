@@ -30,14 +30,17 @@ class MessageBar(Banner):
     def announce(self, lines: Sequence[str], deeds: Deeds, warning: bool = False) -> None:
         self.dismiss()
         for label, deed in deeds.items():
-            button = self.buttons[label] = QPushButton(label)
-            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
-            button.clicked.connect(lambda _=False, deed=deed: deed())
-            self._button_row.addWidget(button)
-            self.setTabOrder(button, self.close_button)
+            self.offer(label, deed)
         self.set_warning(warning)
         self.set_text("\n".join(lines))
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, self.text()))
+
+    def offer(self, label: str, deed: Callable[[], object]) -> None:
+        button = self.buttons[label] = QPushButton(label)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
+        button.clicked.connect(lambda: deed())
+        self._button_row.addWidget(button)
+        self.setTabOrder(button, self.close_button)
 
     def dismiss(self) -> None:
         self.set_text("")

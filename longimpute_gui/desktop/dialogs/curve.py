@@ -177,7 +177,9 @@ class CurveDialog(MethodDialog):
         takers = [self.methods.current, *(filler for filler in FILLERS if filler.name == way)]
         wanted = {option.name for method in takers for option in method.options}
         added = additions(Task.FIT)
-        wanted |= {o.name for switch in added if self.form.value(switch) for o in added[switch].options}
+        wanted |= {
+            o.name for switch in added if self.form.value(switch) for o in added[switch].options
+        }
         hidden += [o for each in added.values() for o in each.options if o.name not in wanted]
         return [option for option in super().shown_options() if option not in hidden]
 

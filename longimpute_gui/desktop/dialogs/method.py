@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
 from longimpute_gui.desktop.common.widgets import BriefLabel, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.covariates import design_columns
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.questions import Question
@@ -27,7 +28,6 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.desktop.dialogs.covariates import design_columns
 
 Studies = Mapping[str, Study | DataProblem]  # by their outcomes' names, where there are several
 ONE_OUTCOME: Studies = MappingProxyType({})

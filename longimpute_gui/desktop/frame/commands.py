@@ -63,6 +63,7 @@ class Commands:
         )
         self.cancel = make("Ca&ncel the analysis", "Ctrl+.")
         self.switch_pane = make("&Switch between sheet and results", "F6")
+        self.views: list[QAction] = []  # of the panes
         self.themes = QActionGroup(window)
         for theme, text in _THEMES.items():
             action = self.themes.addAction(QAction(text, window, checkable=True))

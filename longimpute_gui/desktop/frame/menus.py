@@ -50,7 +50,7 @@ def fill_menu_bar(
             *(commands.assumptions, after_supplements, commands.cancel),
         ],
         "&Results": results.graph_actions,
-        "&View": [commands.switch_pane, themes],
+        "&View": [*commands.views, None, commands.switch_pane, themes],
         "&Help": [commands.manual, commands.choosing, None, commands.about],
     }
     made = {}

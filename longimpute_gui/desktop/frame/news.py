@@ -75,6 +75,9 @@ class News(QWidget):
             deeds["Save the project"] = self._saving.save_project
         self.file_bar.announce(lines, deeds)
 
+    def offer_figure(self, save: Callable[[], object]) -> None:
+        self.file_bar.offer("Save the figure too", save)
+
     def show_danger(self, problem: DataProblem) -> None:
         """Unlike a problem with the data, it outlasts the next edit."""
         self.file_bar.announce([str(problem)], {"Save": self._saving.save}, warning=True)

@@ -1,15 +1,17 @@
-"""The counts of subjects and holes, and a running analysis's progress with Cancel."""
+"""The counts of subjects and values, an analysis's progress with Cancel, and the views."""
+
+from collections.abc import Iterable
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar
+from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar, QToolButton
 
 from longimpute_gui.desktop.common.tasks import PROGRESS_INTERVAL_MS, show_progress
 from longimpute_gui.desktop.work.analysing import Analysing
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, analysing: Analysing, cancel: QAction) -> None:
+    def __init__(self, analysing: Analysing, cancel: QAction, views: Iterable[QAction]) -> None:
         super().__init__()
         self._analysing = analysing
         self.counts = QLabel(textFormat=Qt.TextFormat.PlainText, indent=6)
@@ -25,6 +27,11 @@ class StatusBar(QStatusBar):
         self.addWidget(self.counts, stretch=1)
         for widget in (self._activity, self.progress, self.cancel_button):
             self.addPermanentWidget(widget)
+        self.addPermanentWidget(QLabel("View:", indent=12))
+        for view in views:
+            self.addPermanentWidget(button := QToolButton(autoRaise=True))
+            button.setDefaultAction(view)
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each has its keys
         self._timer = QTimer(self, interval=PROGRESS_INTERVAL_MS)
         self._timer.timeout.connect(self._follow)
         analysing.busy_changed.connect(self._show_activity)

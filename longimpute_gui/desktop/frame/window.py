@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import Background
@@ -15,18 +15,21 @@ from longimpute_gui.desktop.frame.commands import Commands
 from longimpute_gui.desktop.frame.help import show_help
 from longimpute_gui.desktop.frame.menus import ToolBar, fill_menu_bar
 from longimpute_gui.desktop.frame.news import News
+from longimpute_gui.desktop.frame.panes import Panes
 from longimpute_gui.desktop.frame.side import Side
 from longimpute_gui.desktop.frame.status_bar import StatusBar
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
 from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.following import Following
 from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.desktop.work.recovery import Recovery
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import is_project
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Run, Task
+from longimpute_gui.engine.report.blocks import Remedy
 from longimpute_gui.engine.sheet.editing.layout import blank_sheet, is_blank
 from longimpute_gui.files.project.project import Project
 
@@ -48,9 +51,13 @@ class MainWindow(QMainWindow):
         self.results = ResultsPanel(self.document, self)
         self.news = News(self.document, self.opening, self.saving, self.grid)
         self.side = Side(self.document, self.commands, self.opening, self.results)
-        self.status = StatusBar(self.analysing, self.commands.cancel)
+        self.panes = Panes(self.document, self.grid, self.side, self.results)
+        self.following = Following(
+            self.document, self.saving, self.analysing, lambda: self.results.current_run
+        )
+        self.commands.views = self.panes.group.actions()
+        self.status = StatusBar(self.analysing, self.commands.cancel, self.commands.views)
         self.toolbar = ToolBar(self.commands, self.grid, self.results)
-        self._splitter = QSplitter(childrenCollapsible=False)
         self._warm_up = Background(self)
         self._painted = False
         self._lay_out()
@@ -71,10 +78,10 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.analysing.shut_down()
+        self.following.shut_down()
         self._warm_up.shut_down()
         self.recovery.forget()
         preferences().setValue("window", self.saveGeometry())
-        preferences().setValue("splitter", self._splitter.saveState())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()) is not None:
@@ -90,15 +97,12 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, partial(self.opening.open, path))
 
     def _lay_out(self) -> None:
-        self._splitter.addWidget(self.grid)
-        self._splitter.addWidget(self.side)
-        self._splitter.setSizes([4500, 5500])
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 2, 0, 0)
         column.setSpacing(2)
         column.addWidget(self.news)
-        column.addWidget(self._splitter, stretch=1)
+        column.addWidget(self.panes, stretch=1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         self.addToolBar(self.toolbar)
@@ -110,8 +114,6 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
         elif self.size() != _ROOMY:
             self.setWindowState(Qt.WindowState.WindowMaximized)
-        if isinstance(split := saved.value("splitter"), QByteArray):
-            self._splitter.restoreState(split)
 
     def _connect_commands(self) -> None:
         commands, analysing, stack = self.commands, self.analysing, self.document.undo_stack
@@ -133,7 +135,7 @@ class MainWindow(QMainWindow):
             commands.curve: partial(analysing.ask, Task.FIT),
             commands.assumptions: lambda: analysing.compare_assumptions(self.results.current_run),
             commands.cancel: analysing.cancel,
-            commands.switch_pane: self._switch_pane,
+            commands.switch_pane: self.panes.switch,
             commands.manual: partial(show_help, "tutorial", self),
             commands.choosing: partial(show_help, "choosing", self),
             commands.about: self._show_about,
@@ -149,7 +151,14 @@ class MainWindow(QMainWindow):
         self.grid.rows_selected.connect(self.results.highlight_rows)
         self.results.cells_chosen.connect(self.grid.select_cells)
         self.results.rerun_requested.connect(self._run_again)
+        self.results.update_requested.connect(partial(self._carry_out, self.analysing.update_all))
+        self.results.report.remedies.chosen.connect(self._apply_remedy)
         self.results.saved.connect(self._show_saved)
+        self.results.outputs.figure_offered.connect(self.news.offer_figure)
+        self.results.saved.connect(self.following.keep)
+        self.following.state_changed.connect(self.results.show_following)
+        self.following.version_found.connect(self.results.show_run)
+        self.analysing.finished.connect(self.panes.show_report)
         self.saving.about_to_ask.connect(self.grid.commit_editor)
         self.analysing.asking.offer_taken.connect(self.grid.offer)
         self.analysing.section_added.connect(self.results.show_section)
@@ -198,14 +207,13 @@ class MainWindow(QMainWindow):
         self.grid.commit_editor()
         self.analysing.repeat(run)
 
+    def _apply_remedy(self, remedy: Remedy) -> None:
+        self.grid.commit_editor()
+        if (run := self.results.current_run) is not None:
+            self.analysing.apply(remedy, run)
+
     def _show_saved(self, path: Path) -> None:
         self.news.show_written(path, self.results.current_run)
-
-    def _switch_pane(self) -> None:
-        if self.grid.isAncestorOf(self.focusWidget()):
-            self.side.take_focus()
-        else:
-            self.grid.view.setFocus()
 
 
 def _dropped_file(data: QMimeData) -> Path | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from os.path import lexists
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,9 +18,11 @@ from longimpute_gui.desktop.results.documents import REPORT_FORMATS, report_byte
 from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.render.graph_export import graph_bytes
 
@@ -32,6 +35,7 @@ _LONGEST_NAME = 100
 class Exports(QObject):
     problem = Signal(object)
     saved = Signal(object)
+    figure_offered = Signal(object)  # after a report: a function that saves its figure beside it
 
     def __init__(self, document: Document, graphs: GraphView, panel: QWidget) -> None:
         super().__init__(panel)
@@ -79,9 +83,19 @@ class Exports(QObject):
         name = self._file_name(report.title, str(preferences().value("report_format", ".pdf")))
         if (path := self._ask_path("Save report", name, REPORT_FORMATS)) is not None:
             preferences().setValue("report_format", path.suffix.lower())
-            self._write(
-                path, partial(report_bytes, report, path.suffix, self._graphs.all_settings())
-            )
+            make = partial(report_bytes, report, path.suffix, self._graphs.all_settings())
+            if self._write(path, make) and (graph := self._graphs.graph) is not None:
+                settings = self._graphs.settings_of(graph)
+                self.figure_offered.emit(partial(self._save_beside, path, graph, settings))
+
+    def _save_beside(self, report: Path, graph: Graph, settings: Settings) -> None:
+        """With no question, unless the name is taken."""
+        suffix = str(preferences().value("graph_format", ""))
+        name = f"{report.stem} - figure{suffix if suffix in GRAPH_FORMATS else '.png'}"
+        beside = report.with_name(name)
+        path = self._ask_path("Save graph", name, GRAPH_FORMATS) if lexists(beside) else beside
+        if path is not None:
+            self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
 
     def _save_graph(self) -> None:
         if (graph := self._graphs.graph) is None:
@@ -137,7 +151,7 @@ class Exports(QObject):
         path = self._document.path
         return (title if path is None else f"{path.stem} - {title}")[:_LONGEST_NAME] + suffix
 
-    def _write(self, path: Path, make: Callable[[Progress], bytes]) -> None:
+    def _write(self, path: Path, make: Callable[[Progress], bytes]) -> bool:
         def work(progress: Progress) -> Path:
             content = make(progress)
             progress.at(1)
@@ -147,5 +161,7 @@ class Exports(QObject):
         try:
             if run_blocking(self._panel, f"Saving {path.name}…", work) is not None:
                 self.saved.emit(path)
+                return True
         except DataProblem as problem:
             self.problem.emit(problem)
+        return False

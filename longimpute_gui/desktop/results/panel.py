@@ -8,11 +8,13 @@ from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import Banner
+from longimpute_gui.desktop.results.actions import make_action
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.results.outputs import Exports
 from longimpute_gui.desktop.results.report_view import ReportView
 from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.versions import current_version, question_of
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import Settings
@@ -23,7 +25,7 @@ from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.render.graph_export import graph_bytes
 
-_SIDE_BY_SIDE_WIDTH = 1150  # narrower than this, the report goes under the graph
+_SIDE_BY_SIDE_WIDTH = 900  # narrower than this, the report goes under the graph
 _SELECTING_PAUSE_MS = 120
 _MOST_HIGHLIGHTED_ROWS = 5_000
 _OUT_OF_DATE = "The sheet has changed since this run."
@@ -42,18 +44,31 @@ class ResultsPanel(QWidget):
     problem = Signal(object)  # a DataProblem
     saved = Signal(object)  # a Path
     rerun_requested = Signal(object)  # a Run
+    update_requested = Signal()
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setAccessibleName("Results")
         self._document = document
         self._selected_rows: Ints = np.empty(0, np.intp)
+        self._shown: Run | None = None
+        self._may_follow, self._refusal = False, ""
         self._highlight_timer = QTimer(self, singleShot=True, interval=_SELECTING_PAUSE_MS)
         self.runs = RunList(document)
         self.banner = Banner("Out of date")
         self.rerun_button = QPushButton("Run again")
-        self.rerun_button.setAccessibleName("Run again")
-        self.banner.row.addWidget(self.rerun_button)
+        self.latest_button = QPushButton("Show the current one")
+        self.update_button = QPushButton("Update all runs")
+        for button in (self.latest_button, self.rerun_button, self.update_button):
+            self.banner.row.addWidget(button)
+        self.update_action = make_action(
+            self,
+            "&Update all runs",
+            "update",
+            "Repeat the runs that are out of date. The earlier results stay in the list",
+            self.update_requested.emit,
+            "F5",
+        )
         self.graphs = GraphView(document)
         self.report = ReportView()
         self.outputs = outputs = Exports(document, self.graphs, self)
@@ -65,7 +80,8 @@ class ResultsPanel(QWidget):
         self.print_actions: list[QAction | None] = [outputs.print_report, outputs.print_graph]
         self.graph_actions: list[QAction | None] = [
             *(self.graphs.settings_action, outputs.copy_graph, self.graphs.next_action, None),
-            *(*self.graphs.zoom_actions, None, self.runs.remove_action),
+            *(*self.graphs.zoom_actions, None),
+            *(self.update_action, self.runs.rename_action, self.runs.remove_action),
         ]
         self._lay_out()
         self._connect()
@@ -79,12 +95,23 @@ class ResultsPanel(QWidget):
         self.runs.choose(key)
 
     def show_section(self, heading: str) -> None:
-        """Its first graph, if it has one."""
+        """Its text, and its first graph if it has one."""
+        self.report.show_heading(Heading(heading))
         blocks = self.current_run.report.blocks if self.current_run else ()
         if Heading(heading) in blocks:
             before = Report("", blocks[: blocks.index(Heading(heading))]).graphs
             if len(before) < self.graphs.chooser.count():
                 self._show_graph(len(before))
+
+    def show_following(self, may_follow: bool, refusal: str) -> None:
+        """No banner comes and goes while a new result is on its way."""
+        self._may_follow, self._refusal = may_follow, refusal
+        if not may_follow:
+            self._show_mark()
+
+    def set_graph_alone(self, alone: bool) -> None:
+        self.report.setHidden(alone)
+        self.setFocusProxy(self.runs.box if alone else self.report)
 
     def highlight_rows(self, rows: Ints | Sequence[int]) -> None:
         """Pick out the subjects in these rows of the sheet."""
@@ -125,6 +152,8 @@ class ResultsPanel(QWidget):
         self.report.cells_chosen.connect(self._choose_cells)
         self.report.graph_chosen.connect(self._show_graph)
         self.rerun_button.clicked.connect(self._rerun)
+        self.latest_button.clicked.connect(self._show_latest)
+        self.update_button.clicked.connect(self.update_requested)
         self.outputs.problem.connect(self.problem)
         self.outputs.saved.connect(self.saved)
 
@@ -133,17 +162,44 @@ class ResultsPanel(QWidget):
         return self.current_run is not None and self.current_run.key in self.runs.out_of_date
 
     def _show_current(self) -> None:
-        report = self.current_run.report if self.current_run else None
-        self._selected_rows = self._selected_rows[:0]  # a run opens on its own picture
+        before, run = self._shown, self.current_run
+        self._shown, report = run, run.report if run else None
+        # Another version of the same run is read on from the same place.
+        stays = before is not None and run is not None and question_of(before) == question_of(run)
+        graph, position = self.graphs.graph, self.report.verticalScrollBar().value()
+        if not stays:
+            self._selected_rows = self._selected_rows[:0]  # a run opens on its own picture
+        self._refusal = ""
         self.graphs.show_graphs(report.graphs if report else ())
         self.graphs.setVisible(self.graphs.graph is not None)
         self.report.show_report(report, self.graphs.all_settings())
+        if stays and report is not None:
+            self.report.verticalScrollBar().setValue(position)
+            if graph is not None and graph.key in (keys := [each.key for each in report.graphs]):
+                self.graphs.chooser.setCurrentIndex(keys.index(graph.key))
         self.outputs.set_report(report)
         self._show_mark()
 
     def _show_mark(self) -> None:
-        self.banner.set_text(_OUT_OF_DATE if self._out_of_date else "")
+        marked = self.runs.out_of_date
+        runs = self._document.project.runs
+        answered = {question_of(run) for run in runs if run.key not in marked}
+        waiting = {question_of(run) for run in runs} - answered
+        self.update_action.setEnabled(bool(waiting))
+        if not self._out_of_date or self.current_run is None:
+            self.banner.set_text("")
+        elif not self._may_follow:
+            has_latest = question_of(self.current_run) in answered
+            self.latest_button.setVisible(has_latest)
+            self.rerun_button.setVisible(not has_latest)
+            self.update_button.setVisible(not has_latest and len(waiting) > 1)
+            refusal = self._refusal and f" It cannot be repeated now. {self._refusal}"
+            self.banner.set_text(_OUT_OF_DATE + refusal)
         self._highlight()
+
+    def _show_latest(self) -> None:
+        if self.current_run and (latest := current_version(self.current_run, self._document)):
+            self.show_run(latest.key)
 
     def _rerun(self) -> None:
         if self.current_run is not None:

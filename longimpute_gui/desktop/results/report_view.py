@@ -8,9 +8,18 @@ from PySide6.QtGui import QColor, QCursor, QFontDatabase, QGuiApplication, QPale
 from PySide6.QtWidgets import QTextBrowser, QToolTip
 
 from longimpute_gui.desktop.common.tasks import run_blocking
+from longimpute_gui.desktop.results.remedy_buttons import RemedyButtons
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
-from longimpute_gui.engine.report.blocks import Block, Notice, Paragraph, Report, Table
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Heading,
+    Notice,
+    Paragraph,
+    Remedy,
+    Report,
+    Table,
+)
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render import html
 from longimpute_gui.render.outline import figure_caption, unbroken
@@ -37,13 +46,20 @@ class ReportView(QTextBrowser):
         self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
         self.setMinimumSize(240, 64)
         self.document().setDocumentMargin(10)
+        self.remedies = RemedyButtons(self)
         self.anchorClicked.connect(self._follow)
 
     def show_report(self, report: Report | None, graph_settings: Mapping[str, Settings]) -> None:
         position = self.verticalScrollBar().value() if report is self._report else 0
         self._report, self._graph_settings = report, graph_settings
         self.document().setDefaultStyleSheet(self._style_sheet())
-        self.setHtml("" if report is None else _ScreenWriter(report, graph_settings).body(report))
+        self.remedies.offer(())
+        if report is None:
+            self.clear()
+            return
+        writer = _ScreenWriter(report, graph_settings, self.remedies.room())
+        self.setHtml(writer.body(report))
+        self.remedies.offer(writer.remedies)
         self.verticalScrollBar().setValue(position)
 
     def show_titles(self, graph_settings: Mapping[str, Settings]) -> None:
@@ -53,6 +69,10 @@ class ReportView(QTextBrowser):
             for graph in self._report.graphs
         ):
             self.show_report(self._report, graph_settings)
+
+    def show_heading(self, heading: Heading) -> None:
+        if self._report is not None and heading in self._report.blocks:
+            self.scrollToAnchor(f"heading{self._report.blocks.index(heading)}")
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -119,11 +139,18 @@ class ReportView(QTextBrowser):
 class _ScreenWriter(html.HtmlWriter):
     """Long tables are cut short, graphs are left to the canvas, and links lead on."""
 
-    def __init__(self, report: Report, graph_settings: Mapping[str, Settings]) -> None:
+    def __init__(
+        self, report: Report, graph_settings: Mapping[str, Settings], button_room: str
+    ) -> None:
         super().__init__(graph_settings)
+        self.remedies: list[Remedy] = []
+        self._button_room = button_room
         self._places = {id(block): index for index, block in enumerate(report.blocks)}
 
     def block(self, block: Block, label: str) -> str:
+        if isinstance(block, Heading):
+            anchor = f'<a name="heading{self._places[id(block)]}">'
+            return f"<h2>{anchor}{html.escaped(block.text)}</a></h2>"
         if isinstance(block, Paragraph):
             block = replace(block, text=unbroken(block.text))
         return super().block(block, label)
@@ -134,6 +161,9 @@ class _ScreenWriter(html.HtmlWriter):
 
     def notice(self, notice: Notice, markup: str) -> str:
         link = self._link(notice, "Select in the grid") if notice.cells else ""
+        if notice.remedy is not None:
+            self.remedies.append(notice.remedy)
+            link += self._button_room
         return super().notice(notice, markup + link)
 
     def table(self, table: Table, title: str) -> str:

@@ -12,5 +12,3 @@ def shown(qtbot):
         return dialog
 
     yield show
-
-

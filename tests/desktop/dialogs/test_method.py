@@ -9,9 +9,15 @@ from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.design_options import (
+    AFTER_DROPOUT,
+    COMBINATION,
+    COVARIATE_OPTIONS,
+    FACTOR,
+    RELATIVE,
+)
 from longimpute_gui.engine.common.options import Kind, Settings
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG
-from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COMBINATION, COVARIATE_OPTIONS, FACTOR, RELATIVE
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus

@@ -1,0 +1,124 @@
+"""How the sheet and the results share the window."""
+
+from enum import Enum
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QSplitter
+
+from longimpute_gui.desktop.common.preferences import preferences
+from longimpute_gui.desktop.frame.side import Side
+from longimpute_gui.desktop.grid.panel import GridPanel
+from longimpute_gui.desktop.results.panel import ResultsPanel
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.files.project.project import Project
+
+
+class View(Enum):
+    """Its words in the menu, and on its button."""
+
+    SHEET = "S&heet alone", "Sheet"
+    BOTH = "Sheet &and results", "Both"
+    RESULTS = "&Results alone", "Results"
+    GRAPH = "&Graph alone", "Graph"
+
+
+# By whether there are results: the preference that keeps the user's own split, and the first one.
+_SPLITS = {False: ("splitter", [4500, 5500]), True: ("splitter_with_results", [2800, 7200])}
+
+
+class Panes(QSplitter):
+    def __init__(
+        self, document: Document, grid: GridPanel, side: Side, results: ResultsPanel
+    ) -> None:
+        super().__init__(childrenCollapsible=False)
+        self.view = View.BOTH
+        self._document, self._grid, self._side, self._results = document, grid, side, results
+        self._has_results = False
+        self.addWidget(grid)
+        self.addWidget(side)
+        self.group = QActionGroup(self)
+        self.view_actions = {view: self._action(view, n) for n, view in enumerate(View, start=1)}
+        self.splitterMoved.connect(self._remember_split)
+        document.changed.connect(self._follow)
+        document.changed.connect(self._follow_sheet)
+        document.replaced.connect(self._show_both)
+        grid.view.selection_changed.connect(self.show_sheet)
+        for action in filter(None, [*grid.edit_actions, *grid.data_actions]):
+            action.triggered.connect(self.show_sheet)
+        results.cells_chosen.connect(self.show_sheet)
+        results.runs.run_changed.connect(self._follow)
+        self._follow()
+        self._share_room()
+
+    def choose(self, view: View) -> None:
+        before, self.view = self.view, view
+        self.view_actions[view].setChecked(True)
+        if view is before:
+            return
+        if view in (View.RESULTS, View.GRAPH):
+            self._grid.commit_editor()
+        focus = QApplication.focusWidget()
+        self._grid.setVisible(view in (View.SHEET, View.BOTH))
+        self._side.setVisible(view is not View.SHEET)
+        self._results.set_graph_alone(view is View.GRAPH)
+        self._share_room()
+        if focus is not None and self.isAncestorOf(focus) and not focus.isVisible():
+            self._side.take_focus() if self._grid.isHidden() else self._grid.view.setFocus()
+
+    def show_sheet(self) -> None:
+        """For what happens there: the user must never edit what is out of sight."""
+        if self._grid.isHidden():
+            self.choose(View.BOTH)
+
+    def show_report(self) -> None:
+        """For a new run, whose warnings must be seen."""
+        self.choose({View.SHEET: View.BOTH, View.GRAPH: View.RESULTS}.get(self.view, self.view))
+
+    def switch(self) -> None:
+        """Moves the focus, or where one pane has the window, shows the other."""
+        in_sheet = self._grid.isAncestorOf(self.window().focusWidget())
+        if self.view is not View.BOTH:
+            in_sheet = self.view is View.SHEET
+            other = View.RESULTS if self._has_results else View.BOTH
+            self.choose(other if in_sheet else View.SHEET)
+        if in_sheet:
+            self._side.take_focus()
+        else:
+            self._grid.view.setFocus()
+
+    def _action(self, view: View, number: int) -> QAction:
+        text, short = view.value
+        action = self.group.addAction(QAction(text, self, checkable=True, iconText=short))
+        action.setShortcut(QKeySequence(f"Ctrl+{number}"))
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(f"{text.replace('&', '')} ({keys})")
+        action.setChecked(view is self.view)
+        action.triggered.connect(lambda: self.choose(view))
+        return action
+
+    def _show_both(self) -> None:
+        self.choose(View.BOTH)
+
+    def _follow_sheet(self, before: Project) -> None:
+        if before.sheet is not self._document.sheet:
+            self.show_sheet()
+
+    def _follow(self) -> None:
+        has_results, run = bool(self._document.project.runs), self._results.current_run
+        self.view_actions[View.RESULTS].setEnabled(has_results)
+        self.view_actions[View.GRAPH].setEnabled(run is not None and bool(run.report.graphs))
+        if not self.view_actions[self.view].isEnabled():
+            self.choose(View.RESULTS if has_results else View.BOTH)
+        if has_results != self._has_results:
+            self._has_results = has_results
+            self._share_room()
+
+    def _share_room(self) -> None:
+        key, sizes = _SPLITS[self._has_results]
+        self.setSizes(sizes)
+        if isinstance(state := preferences().value(key), QByteArray):
+            self.restoreState(state)
+
+    def _remember_split(self) -> None:
+        preferences().setValue(_SPLITS[self._has_results][0], self.saveState())

@@ -1,0 +1,152 @@
+"""After an edit, the result that is shown follows by itself, if it is quick."""
+
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+from weakref import WeakSet
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication
+
+from longimpute_gui.desktop.common.tasks import Background, Worker
+from longimpute_gui.desktop.work.analysing import Analysing
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.saving import Saving
+from longimpute_gui.desktop.work.source import Provenance
+from longimpute_gui.desktop.work.versions import current_version, question_of, versions_of
+from longimpute_gui.desktop.work.warm_up import load_libraries
+from longimpute_gui.engine.analyses.runs import Run, Task
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Cancelled, Progress
+from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.files.project.project import Project
+
+TYPING_PAUSE_MS = 400
+MOST_SECONDS = 1.0
+
+
+class Following(QObject):
+    """The new run joins the edit's undo step, and stands beside the run that was asked for.
+
+    So that typing does not flood the list, it gives way to the next one that follows, unless it
+    has been renamed or saved. Undo brings it back. A fill never follows: it would change the sheet.
+    """
+
+    state_changed = Signal(bool, str)  # whether a result may yet follow; why none could
+    version_found = Signal(str)  # the key of a run that already answers for this sheet
+
+    def __init__(
+        self,
+        document: Document,
+        saving: Saving,
+        analysing: Analysing,
+        shown: Callable[[], Run | None],
+    ) -> None:
+        super().__init__(document)
+        self.pending = False
+        self._document = document
+        self._saving = saving
+        self._analysing = analysing
+        self._shown = shown
+        self._followed: Run | None = None  # by the work that is under way
+        self._ended: Worker[Run] | None = None
+        self._passing: WeakSet[Run] = WeakSet()
+        self._slow: set[Hashable] = set()  # questions
+        self._background = Background(self)
+        self._background.ended.connect(self._receive)
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._proceed)
+        document.changed.connect(self._follow_sheet)
+        document.replaced.connect(self._settle)
+        saving.source_changed.connect(self.keep)
+        analysing.started.connect(self._settle)
+        analysing.finished.connect(self._look_again)
+
+    def keep(self) -> None:
+        """The runs that have followed so far stay for good."""
+        self._passing.clear()
+
+    def shut_down(self) -> None:
+        self._settle()
+        self._background.shut_down()
+
+    def _follow_sheet(self, before: Project) -> None:
+        if before.sheet is not self._document.sheet:
+            self._await_pause()
+
+    def _look_again(self) -> None:
+        """The sheet may have changed during that analysis, and it may have become quick."""
+        self._slow.clear()
+        self._await_pause()
+
+    def _await_pause(self) -> None:
+        run = self._shown()
+        self._settle(pending=run is not None and self._may_follow(run))
+        if run is not None:
+            self._timer.start(TYPING_PAUSE_MS)
+
+    def _may_follow(self, run: Run) -> bool:
+        is_quick = question_of(run) not in self._slow
+        return is_quick and run.request.task is not Task.IMPUTE and not self._analysing.busy
+
+    def _settle(self, refusal: str = "", pending: bool = False) -> None:
+        self._timer.stop()
+        self._background.cancel()
+        self._followed = self._ended = None
+        self.pending = pending
+        self.state_changed.emit(pending, refusal)
+
+    def _proceed(self) -> None:
+        # An open dialog works on the document as it found it, and an open list stays as it is.
+        if QApplication.activeModalWidget() or QApplication.activePopupWidget():
+            self._timer.start(TYPING_PAUSE_MS)
+        elif self._ended is None:
+            self._begin()
+        elif self._followed is not None and self._followed is self._shown():
+            self._deliver(self._ended, self._followed)
+        else:
+            self._settle()
+
+    def _begin(self) -> None:
+        run = self._shown()
+        version = None if run is None else current_version(run, self._document)
+        if run is not None and version is None and self._may_follow(run):
+            self._followed = run
+            self._background.start(partial(_again, run, self._document.sheet, self._saving.source))
+            return
+        if version is not None and version is not run:
+            self.version_found.emit(version.key)
+        self._settle()
+
+    def _receive(self, worker: Worker[Run]) -> None:
+        self._ended = worker
+        self._proceed()
+
+    def _deliver(self, worker: Worker[Run], old: Run) -> None:
+        refusal = ""
+        try:
+            run, project = worker.outcome(), self._document.project
+            spent = [each for each in versions_of(old, project.runs) if each in self._passing]
+            kept = [each for each in project.runs if each not in spent]
+            self._passing.add(run)
+            self._document.amend(replace(project, runs=(*kept, run)))
+        except Cancelled:
+            self._slow.add(question_of(old))
+        except DataProblem as problem:
+            refusal = str(problem)
+        finally:
+            self._settle(refusal)
+
+
+def _again(run: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
+    """Gives up when its time is spent. A busy computer does not count against it."""
+    load_libraries(progress)
+    deadline = time.thread_time() + MOST_SECONDS
+
+    def listen(fraction: float) -> None:
+        progress.check()
+        if time.thread_time() > deadline:
+            raise Cancelled
+
+    return replace(source.analyse(run.request_on(sheet), sheet, Progress(listen)), name=run.name)
