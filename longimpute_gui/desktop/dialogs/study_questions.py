@@ -61,7 +61,7 @@ def _groups(study: Study) -> Question:
 def _scale(may_be_relative: bool, last: Settings) -> Question:
     entries: list[tuple[str, Mapping[str, object]]] = [
         ("The values", {}),
-        ("Log: ratios and geometric means", {LOG.name: True}),
+        ("Log scale: ratios and geometric means", {LOG.name: True}),
     ]
     help = "The log scale suits positive values whose spread grows with their mean."
     if not may_be_relative:

@@ -140,7 +140,7 @@ class ResultsPanel(QWidget):
         self.setFocusProxy(self.report)
 
     def _share_room(self) -> None:
-        self._splitter.setSizes([5700, 4300])
+        self._splitter.setSizes([5400, 4600])
 
     def _connect(self) -> None:
         self._document.changed.connect(self._follow_titles)

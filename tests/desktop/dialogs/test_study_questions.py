@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QCheckBox, QComboBox, QScrollArea
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QScrollArea
 
 from longimpute_gui.desktop.dialogs.curve import CurveDialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
@@ -36,7 +36,8 @@ def test_the_study_comes_first_and_all_is_in_view_on_a_small_screen(shown):
     names = ("variable", "groups", "control", "combination", "adjust", "log", "until")
     editors = [dialog.form.editor(name) for name in (*names, "after_dropout", "degree")]
     in_view = [*editors, *map(dialog.form.editor, ("level", "center"))]
-    wait_until(lambda: not any(widget.visibleRegion().isEmpty() for widget in in_view))
+    QApplication.processEvents()
+    assert not [widget.accessibleName() for widget in in_view if widget.visibleRegion().isEmpty()]
     tops = [editor.mapTo(dialog, QPoint()).y() for editor in editors]
     assert tops == sorted(set(tops))
     assert not any(area.verticalScrollBar().maximum() for area in dialog.findChildren(QScrollArea))
