@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.adjustment import Adjustment
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid
-from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean
+from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean, SlopedMean
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.support import Reach, Support
+from longimpute_gui.engine.study.support import Reach, Support, common
 
 Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
 _NOTHING = Findings()
@@ -49,17 +50,30 @@ class Curves:
     comparer: Comparer | None = None  # if the usual tests will not do
     used: Mask | None = None  # the subjects, where the model leaves some out
     summary: PolynomialMean | None = None  # has the coefficients where `mean` is no polynomial
+    through: "Curves | None" = None  # of a named curve: the model's own, that it was fitted to
     degree_tests: tuple[tuple[int, FTest], ...] = ()
     loglik: float | None = None
     error_variance: float | None = None
     # Gives subjects × orthonormal coefficients, with NaN for those left out. Only a report asks.
     subject_coefficients: Callable[[], Floats] | None = None
     subjects_fitted: str = ""  # how, for the title of their table
+    anchor: float | None = None  # a baseline's time, at which all groups are set alike
+    adjustment: Adjustment | None = None
 
     @property
     def polynomial(self) -> PolynomialMean | None:
         """The one whose coefficients are reported."""
         return self.mean if isinstance(self.mean, PolynomialMean) else self.summary
+
+    @property
+    def free(self) -> "Curves":
+        """Without any named curve's shape, as the tests between groups want them."""
+        return self.through or self
+
+    @property
+    def has_slopes(self) -> bool:
+        """Otherwise its velocities are average rates."""
+        return isinstance(self.mean, SlopedMean)
 
     @property
     def runs_on(self) -> bool:
@@ -91,16 +105,24 @@ class Curves:
         return self._grid(self.mean.area(self.estimates.values, start, end), [start], [end])
 
     def slopes(self, times: Floats) -> Grid:
-        """Of the polynomial."""
-        assert self.polynomial is not None
-        grid = self.coefficients(self.polynomial.basis.slopes(times))
-        return replace(grid, spans=np.column_stack([times, times]))
+        assert isinstance(self.mean, SlopedMean)
+        return self._grid(self.mean.slopes(self.estimates.values, times), times, times)
 
     def coefficients(self, rows: Floats) -> Grid:
         """These combinations of the polynomial's orthonormal coefficients."""
         assert self.polynomial is not None
         nowhere = np.full(len(rows), np.nan)
         return self._grid(self.polynomial.combined(self.estimates.values, rows), nowhere, nowhere)
+
+    def combinations(self, rows: Floats) -> Grid:
+        """Of each group's parameters."""
+        gradients, nowhere = np.tile(rows, (len(self.groups), 1, 1)), np.full(len(rows), np.nan)
+        return self._grid(Linearised(self.estimates.values @ rows.T, gradients), nowhere, nowhere)
+
+    def compared_times(self, among: Mask | None = None) -> Floats:
+        """Those that these groups, or all, support and are free to differ at."""
+        times = common(self.support, among).times
+        return np.asarray(times[times != self.anchor])
 
     def terms_from(self, degree: int) -> Grid:
         assert self.polynomial is not None

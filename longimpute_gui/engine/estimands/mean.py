@@ -44,6 +44,13 @@ class Mean(ABC):
         return np.empty(0), 99
 
 
+class SlopedMean(Mean):
+    """It has a formula, so that its slope at one time means something."""
+
+    @abstractmethod
+    def slopes(self, parameters: Floats, times: Floats) -> Linearised: ...
+
+
 @dataclass(frozen=True, eq=False)
 class LinearMean(Mean):
     basis: Basis
@@ -66,8 +73,11 @@ class LinearMean(Mean):
 
 
 @dataclass(frozen=True, eq=False)
-class PolynomialMean(LinearMean):
+class PolynomialMean(LinearMean, SlopedMean):
     basis: Polynomials
+
+    def slopes(self, parameters: Floats, times: Floats) -> Linearised:
+        return self.combined(parameters, self.basis.slopes(times))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,6 +102,7 @@ class GroupwiseMean(Mean):
     support: Support
     known_between: bool = True
     shared: tuple[float, ...] | None = None  # the only visits that an area may use
+    from_first: bool = False  # each group's first parameter is taken off its curve
 
     def within(self, reach: Reach) -> Mean:
         return replace(self, shared=reach.visits)
@@ -112,6 +123,11 @@ class GroupwiseMean(Mean):
             for rows, basis, places in zip(gradients, self.bases, self.places, strict=True):
                 rows[:, places] = basis.at(times)
             values = (gradients @ parameters[..., None])[..., 0]
+        if self.from_first:
+            values, gradients = (
+                values - parameters[:, :1],
+                gradients - np.eye(1, parameters.shape[1]),
+            )
         inside = [(times >= reach.first) & (times <= reach.last) for reach in self.support]
         return Linearised(np.where(inside, values, np.nan), gradients)
 

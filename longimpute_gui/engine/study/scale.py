@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -108,8 +109,18 @@ class LogScale(Scale):
         )
 
 
+@dataclass(frozen=True)
+class RatioScale(LogScale):
+    """Of changes from the baseline on the log scale, which come back as ratios."""
+
+    def back(self, working: Floats) -> Floats:
+        return self.contrast_back(working)
+
+
 def scale_of(settings: Settings) -> Scale:
-    return LogScale(settings[LOG_OFFSET] or 0.0) if settings[LOG] else Scale()
+    if not settings[LOG]:
+        return Scale()
+    return (RatioScale if settings[RELATIVE] else LogScale)(settings[LOG_OFFSET] or 0.0)
 
 
 def proposed_offset(study: Study) -> float:

@@ -8,6 +8,8 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, Courses, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.numbers import public_parameters
+from longimpute_gui.engine.analyses.fit.parameters.options import CURVE
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SEED
@@ -36,7 +38,7 @@ from longimpute_gui.engine.study.scale import Scale
 def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
     curves, c = fitted.curves, coefficient_intervals(fitted.curves, fitted.settings)
     coefficients = np.stack([c.estimate, c.se, c.lower, c.upper], axis=-1).tolist()
-    own = _courses(fitted, answers.curves, answers.prediction, progress)
+    own = public_courses(fitted, answers.curves, answers.prediction, progress)
     everyone = tested_range(fitted, None)
     return Fit(
         model=fitted.model.name,
@@ -58,6 +60,8 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
         quantities=tuple(each for answer in answers.quantities for each in _quantities(answer)),
         model_used=curves.model or fitted.model.name,
         covariance=curves.covariance,
+        curve=fitted.settings[CURVE],
+        parameters=tuple(public_parameters(fitted, answers.parameters)),
     )
 
 
@@ -72,7 +76,7 @@ def _test(hypothesis: str, verdict: Verdict, p: float, times: Interval | None) -
 def _differences(fitted: Fitted, answers: Answers, progress: Progress) -> Iterator[Difference]:
     if answers.differences is not None:
         pairs = fitted.comparisons
-        for k, course in enumerate(_courses(fitted, answers.differences, None, progress)):
+        for k, course in enumerate(public_courses(fitted, answers.differences, None, progress)):
             own, times = answers.pair_tests[k].items(), tested_range(fitted, pairs.involved[k])
             tests = tuple(
                 _test(name, each, answers.adjusted_p[name][k], times) for name, each in own
@@ -80,7 +84,7 @@ def _differences(fitted: Fitted, answers: Answers, progress: Progress) -> Iterat
             yield Difference(pairs.groups[k], pairs.versus[k] or "", tests, *course)
 
 
-def _courses(
+def public_courses(
     fitted: Fitted, courses: Courses, prediction: Intervals | None, progress: Progress
 ) -> Iterator[tuple[tuple[Point, ...], tuple[Point, ...]]]:
     """Each contrast's points, and those of its velocity, which stays on the working scale."""
@@ -110,7 +114,7 @@ def _courses(
         own = columns(values, k, fitted.scale, prediction)
         points, rates = tuple(map(Point, *own, p, nothing, count, values.supported[k].tolist())), []
         if velocity is not None:
-            spans = nothing if fitted.curves.degree else _listed(velocity.spans[k])
+            spans = nothing if fitted.curves.has_slopes else _listed(velocity.spans[k])
             own = columns(velocity, k, Scale(), None)
             rates = list(map(Point, *own, nothing, spans, count, velocity.supported[k].tolist()))
         yield points, tuple(rates)
