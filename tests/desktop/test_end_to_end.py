@@ -40,8 +40,10 @@ def test_a_matrix_typed_by_keyboard_is_filled_fitted_and_exported(window, user, 
 
     def choose(method):
         def step(dialog):
-            while dialog.methods.current.name != method:
+            user.press(dialog, "Alt+M")
+            for _ in range(list(dialog.methods.buttons).index(method)):
                 user.press(dialog, "Down")
+            assert dialog.methods.current.name == method
             user.press(dialog, "Return")
 
         return step

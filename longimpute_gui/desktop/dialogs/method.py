@@ -81,7 +81,8 @@ class MethodDialog(Dialog):
         halves.setSpacing(24)
         self.body.addLayout(halves, stretch=1)
         study = [heading("The study"), self.form.parts[0], *below_study]
-        method = [heading("Method"), self.methods, self._advice]
+        (title := heading("&Method")).setBuddy(self.methods)
+        method = [title, self.methods, self._advice]
         for widgets in (study, [*method, heading("Options"), *above_options, self.form]):
             half = QWidget()
             column = QVBoxLayout(half)

@@ -36,6 +36,7 @@ class MethodList(QWidget):
             if method in PUBLISHED:
                 self._add(method)
         self.buttons.get(chosen or "", self._group.button(0)).setChecked(True)
+        self.setFocusProxy(self._group.checkedButton())
         self._group.idToggled.connect(self._follow)
 
     @property
@@ -66,4 +67,5 @@ class MethodList(QWidget):
 
     def _follow(self, number: int, checked: bool) -> None:
         if checked:
+            self.setFocusProxy(self._group.button(number))
             self.changed.emit()

@@ -63,7 +63,7 @@ class ResultsPanel(QWidget):
             self.banner.row.addWidget(button)
         self.update_action = make_action(
             self,
-            "&Update all runs",
+            "Up&date all runs",
             "update",
             "Repeat the runs that are out of date. The earlier results stay in the list",
             self.update_requested.emit,
@@ -86,6 +86,7 @@ class ResultsPanel(QWidget):
         self._lay_out()
         self._connect()
         self.runs.choose(None)
+        self._show_mark()
 
     @property
     def current_run(self) -> Run | None:

@@ -33,6 +33,7 @@ _MINOR = {
     "title": ("“{}”", ""),
     "notes": ("with notes", ""),
 }
+_METHODS = ("model", "method", "impute")
 _SEED = "seed"
 
 _Traits = dict[str, str]  # a run's words, by option
@@ -54,16 +55,10 @@ def run_names(runs: Sequence[Run], sheet: Sheet) -> dict[str, str]:
 
 
 def _telling(traits: _Traits, differing: Sequence[str], kind: Sequence[_Traits]) -> list[str]:
-    if all(name == _SEED for name in differing):
-        told = {
-            name: words
-            for name, words in traits.items()
-            if name in (*_CHIEF, "model", "method", "impute")
-        }
-    else:
-        told = {name: traits[name] for name in traits if name in differing and name != _SEED}
-        defaults = {name: (_CHIEF | _MINOR).get(name, ("", ""))[1] for name in differing}
-        told = told or {name: words for name, words in defaults.items() if words}
+    """Its own choices among those that differ; or else the defaults that others left."""
+    own = {name: traits[name] for name in traits if name in differing and name != _SEED}
+    plain = {n: words for n in differing if (words := (_CHIEF | _MINOR).get(n, ("", ""))[1])}
+    told = own or plain or {name: traits[name] for name in traits if name in (*_CHIEF, *_METHODS)}
     # A seed is only worth telling where nothing else differs.
     alike = [other for other in kind if other | {_SEED: ""} == traits | {_SEED: ""}]
     if _SEED in traits and any(other != traits for other in alike):

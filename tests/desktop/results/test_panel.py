@@ -101,7 +101,7 @@ def test_a_run_is_marked_while_the_sheet_differs(qtbot, panel, document):
     assert highlighted(panel) == []
     with qtbot.waitSignal(panel.rerun_requested) as rerun:
         panel.rerun_button.click()
-    assert rerun.args == [panel.current_run.request]
+    assert rerun.args == [panel.current_run]
     document.undo_stack.undo()
     qtbot.waitUntil(panel.banner.isHidden)
     assert "out of date" not in panel.runs.box.currentText()
