@@ -71,13 +71,25 @@ _TREATMENTS = _set(
 COHORT_RANK = 2  # as the name of a column of groups: above a trait, below a treatment
 _BATCHES = _set("cohort kohorte cohorte")
 _TRAITS = _set("sex gender dose geschlecht sexe sexo")
+BATCH_WORDS = _set("batch block bench cage site centre center plate run litter room rep")
+ARM_WORDS = _set(
+    "control controls ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
+)
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
 VALUE_WORDS = _set("value values y response outcome measurement result wert valeur valor aval")
+# These say what was measured, as no group's or experiment's name does.
+QUANTITY_WORDS = _set(
+    "weight weights bodyweight bw mass volume volumes vol size length height width diameter area "
+    "circumference thickness score scores pressure glucose insulin temperature intake consumption "
+    "concentration count counts rate density activity od absorbance fluorescence luminescence bmi "
+    "gewicht volumen poids taille peso"
+)
 PARAMETER_WORDS = _set(
     "parameter param paramcd variable measure analyte metric trait endpoint testcd lbtestcd "
     "vstestcd lbtest vstest parametre parametro messgroße messgrosse merkmal"
 )
+UNIT_WORDS = _set("unit units avalu einheit unite unidad")
 TEST_WORDS = _set("anova ancova ttest tukey bonferroni sidak dunnett summary statistics df ss")
 SUMMARY_WORDS = _set(
     "total totals subtotal sum sums mean means average averages avg median "
@@ -165,6 +177,20 @@ def name_and_unit(name: str) -> tuple[str, str]:
     name = name.replace("（", "(").replace("）", ")")
     if bracket := re.search(r"[(\[]([^\d()\[\]][^()\[\]]{0,19})[)\]]", name):
         return f"{name[: bracket.start()]} {name[bracket.end() :]}".strip(), bracket[1].strip()
-    if ending := re.fullmatch(r"(.+)[_ ](mm|cm|mg|kg|g|ml|ms)", name):
+    if ending := re.fullmatch(r"(.+)[_ ]([mc]m[23²³]?|mg|kg|g|m[lL]|ms|mmHg)", name):
         return ending[1], ending[2]
     return name.strip(), ""
+
+
+def names_a_quantity(text: str) -> bool:
+    """As a sheet's name or a table's title: "Tumour volume", or "ALT (U/l)"."""
+    found, unit = words(text), name_and_unit(text)[1]
+    is_unit = bool(
+        re.fullmatch(r"%|[kmcnµμu]?(g|m|l|mol|u|iu)[²³23]?(/\S+)?|mmhg", unit.casefold())
+    )
+    is_named = is_unit or not QUANTITY_WORDS.isdisjoint(found)
+    return is_named and 0 < len(found) <= 6 and not names_an_arm(text)
+
+
+def names_an_arm(text: str) -> bool:
+    return not (ARM_WORDS | _SURE_GROUP).isdisjoint(words(text))
