@@ -42,7 +42,13 @@ _SIMULATED_STUDIES = (
         "simulated_tumours.csv",
         _SIMULATED,
         {"variable": "Tumour volume (mm³)"},
-        {"control": "Vehicle", "combination": "A + B", "log": True},
+        {
+            "control": "Vehicle",
+            "combination": "A + B",
+            "log": True,
+            "curve": "exponential",
+            "inhibition": True,
+        },
     ),
     Example(
         "plate",
@@ -51,7 +57,7 @@ _SIMULATED_STUDIES = (
         "simulated_plate.csv",
         _SIMULATED,
         {"value_name": "OD600"},
-        {"control": "Wild type"},
+        {"control": "Wild type", "curve": "logistic", "floor": True},
     ),
     Example(
         "genotype_diet",
@@ -60,7 +66,7 @@ _SIMULATED_STUDIES = (
         "simulated_genotype_diet.csv",
         _SIMULATED,
         {"group_column": "Genotype", "value_name": "Body weight", "value_unit": "g"},
-        {"factor": "Diet"},
+        {"control": "Wild type", "factor": "Diet"},
     ),
     Example(
         "trial",
@@ -68,7 +74,7 @@ _SIMULATED_STUDIES = (
         "Placebo or drug in 160 patients, adjusted for baseline, sex and age.",
         "simulated_trial.csv",
         _SIMULATED,
-        {"ignore": "Age", "value_name": "Symptom score"},
+        {"value_name": "Symptom score"},
         {"control": "Placebo", "baseline": True, "adjust": ("Sex", "Age"), "relative": "change"},
     ),
 )

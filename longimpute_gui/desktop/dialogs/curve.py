@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import (
     Fold,
@@ -18,6 +19,16 @@ from longimpute_gui.desktop.common.widgets import (
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.engine.analyses.catalogue import additions
+from longimpute_gui.engine.analyses.fit.parameters.options import (
+    CURVE,
+    EACH_SUBJECT,
+    FLOOR,
+    FLOOR_AT,
+    INHIBITION,
+    PEAK,
+    RATIOS,
+    REACHES,
+)
 from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
@@ -33,12 +44,15 @@ from longimpute_gui.engine.common.shared_options import (
     SEED,
     TITLE,
 )
+from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 AS_IN_SHEET = "as in the sheet"  # in place of a method's name
-_SHAPE = (DEGREE.name,)
+_SHAPE = (CURVE, FLOOR, DEGREE)
+_ALSO_REPORT = ((REACHES,), (INHIBITION, PEAK, EACH_SUBJECT), tuple(additions(Task.FIT)))
+_PARTS = [[option.name for option in part] for part in (_SHAPE, *_ALSO_REPORT)]
 _NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
 
 
@@ -139,7 +153,7 @@ class CurveDialog(MethodDialog):
         self._needed_label = plain_label("This model needs complete data. For the missing values:")
         self.fill_fold = Fold("Fill the missing values first", self._optional)
         methods = MethodList(MODELS, last.model)
-        super().__init__("Growth curve", methods, study, last, parent, outcomes, parts=[_SHAPE])
+        super().__init__("Growth curve", methods, study, last, parent, outcomes, parts=_PARTS)
         way = last.method
         if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):
             way = AS_IN_SHEET
@@ -149,12 +163,18 @@ class CurveDialog(MethodDialog):
         self.fill_fold.set_open(self._optional.way is not None)
         self._needed.ways.currentIndexChanged.connect(self.refresh)
         self._optional.ways.currentIndexChanged.connect(self.refresh)
-        shape = heading("Shape of the curve")
-        shape.setContentsMargins(0, 10, 0, 0)
+        _, shape, reached, *halves = self.form.parts
+        side_by_side = QWidget()
+        row = QHBoxLayout(side_by_side)
+        row.setContentsMargins(0, 0, 0, 0)
+        for half in halves:
+            row.addWidget(half, 1, Qt.AlignmentFlag.AlignTop)
+        filling = (self._needed_label, self._needed, self.fill_fold)
         self.lay_out(
-            [shape, self.form.parts[1]], [self._needed_label, self._needed, self.fill_fold]
+            [_later_heading("Shape of the curve"), shape],
+            [*filling, self.form, _later_heading("Also report"), reached, side_by_side],
         )
-        fit_screen(self, 1060, 620)
+        fit_screen(self, 1120, 660)
 
     @property
     def fill_choice(self) -> FillChoice:
@@ -169,7 +189,7 @@ class CurveDialog(MethodDialog):
         return request
 
     def shown_options(self) -> Sequence[Option[Any]]:
-        hidden: list[Option[Any]] = []
+        hidden = self._idle_for_shape()
         if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
             hidden += self._in_sheet.own_options
         # An addition's options wait for its switch, unless a method takes them too.
@@ -198,5 +218,26 @@ class CurveDialog(MethodDialog):
                 words = self._in_sheet.explanation(self.request().settings, self.study)
                 self.fill_choice.explanation.setText(words)
 
+    def _idle_for_shape(self) -> list[Option[Any]]:
+        value = self.form.value
+        shape = SHAPES.get(value(CURVE))
+        has_floor = shape is not None and shape.takes_floor
+        grouped = self.study.group_count > 1 and value(GROUPS)
+        applies: dict[Option[Any], bool] = {
+            DEGREE: shape is None,
+            FLOOR: has_floor,
+            FLOOR_AT: has_floor and not value(FLOOR),
+            RATIOS: shape is not None and grouped,
+            INHIBITION: grouped,
+            PEAK: not has_floor,  # a sigmoid's is among its parameters
+        }
+        return [option for option, holds in applies.items() if not holds]
+
     def _choice_for(self, model: Method) -> FillChoice:
         return self._needed if model.name in _NEED_COMPLETE_DATA else self._optional
+
+
+def _later_heading(text: str) -> QLabel:
+    label = heading(text)
+    label.setContentsMargins(0, 6, 0, 0)
+    return label

@@ -22,8 +22,8 @@ class FillDialog(MethodDialog):
     ) -> None:
         methods = MethodList(FILLERS, last.method)
         super().__init__("Fill missing values", methods, study, last, parent, outcomes)
-        self.lay_out()
-        fit_screen(self, 1000, 560)
+        self.lay_out(below_method=[self.form])
+        fit_screen(self, 1060, 540)
 
     def request_for(self, method: Method, settings: Settings) -> Request:
         return Request(Task.IMPUTE, method=method.name, settings=settings)

@@ -75,24 +75,24 @@ class MethodDialog(Dialog):
         self._suggest()
 
     def lay_out(
-        self, below_study: Sequence[QWidget] = (), above_options: Sequence[QWidget] = ()
+        self, below_study: Sequence[QWidget] = (), below_method: Sequence[QWidget] = ()
     ) -> None:
         halves = QHBoxLayout()
         halves.setSpacing(24)
         self.body.addLayout(halves, stretch=1)
         study = [heading("The study"), self.form.parts[0], *below_study]
         (title := heading("&Method")).setBuddy(self.methods)
-        method = [title, self.methods, self._advice]
-        for widgets in (study, [*method, heading("Options"), *above_options, self.form]):
+        method = [title, self.methods, self._advice, *below_method]
+        for widgets in (study, method):
             half = QWidget()
             column = QVBoxLayout(half)
             column.setContentsMargins(0, 0, 4, 0)
-            column.setSpacing(8)
+            column.setSpacing(6)
             for widget in widgets:
                 column.addWidget(widget)
             column.addStretch(1)
             halves.addWidget(scrolling(half), stretch=1)
-        self.body.addWidget(self.form.help_line(2))
+        self.body.addWidget(self.form.help_line(1))
         self.methods.changed.connect(self.refresh)
         self.form.changed.connect(self.refresh)
         self.refresh()

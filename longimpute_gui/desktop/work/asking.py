@@ -100,7 +100,8 @@ class Asking(QObject):
             return None
         study, outcomes = studied
         if last.task is Task.FIT:
-            return CurveDialog(study, last, current_fill(self._document), self._window, outcomes)
+            fill = current_fill(self._document, last.settings[VARIABLE])
+            return CurveDialog(study, last, fill, self._window, outcomes)
         return FillDialog(study, last, self._window, outcomes)
 
     def _studied(self, settings: Settings) -> "tuple[Study, Studies] | None":

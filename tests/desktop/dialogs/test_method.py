@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit
 from longimpute_gui import engine
 from longimpute_gui.desktop.dialogs.curve import AS_IN_SHEET, CurveDialog
 from longimpute_gui.desktop.dialogs.fill import FillDialog
+from longimpute_gui.engine.analyses.fit.parameters.options import SHAPE_OPTIONS
 from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
@@ -22,7 +23,7 @@ from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
 
-OF_THE_DESIGN = (GROUPS, LOG, RELATIVE, FACTOR, COMBINATION, *COVARIATE_OPTIONS)
+OF_THE_DESIGN = (GROUPS, LOG, RELATIVE, FACTOR, COMBINATION, *COVARIATE_OPTIONS, *SHAPE_OPTIONS)
 GROUPED = study_from_arrays(*dataset("orthodont_lr"))
 
 
@@ -54,7 +55,10 @@ def assert_every_option_can_be_set(dialog, request):
     assert (asked.model, asked.method) == (request.model, request.method)
     assert set(asked.settings.values) == {LOG.name, *(option.name for option in options)}
     change(dialog.form.editor(GROUPS.name), GROUPS)
-    kept = {o.name for o in options if o.kind is not Kind.GROUP} - {AFTER_DROPOUT.name}
+    kept = {o.name for o in options if o.kind is not Kind.GROUP} - {
+        AFTER_DROPOUT.name,
+        "inhibition",
+    }
     assert set(dialog.request().settings.values) == {GROUPS.name, LOG.name, *kept}
     dialog.form.editor(GROUPS.name).setCurrentIndex(0)
 

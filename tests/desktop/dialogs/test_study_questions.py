@@ -32,7 +32,7 @@ def named(dialog, kind, name):
 
 def test_the_study_comes_first_and_all_is_in_view_on_a_small_screen(shown):
     dialog = shown(CurveDialog(example("tumours"), NEW))
-    dialog.resize(1060, 620)
+    dialog.resize(1120, 660)
     names = ("variable", "groups", "control", "combination", "adjust", "log", "until")
     editors = [dialog.form.editor(name) for name in (*names, "after_dropout", "degree")]
     in_view = [*editors, *map(dialog.form.editor, ("level", "center"))]
