@@ -36,7 +36,6 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import (
-    CONTROL,
     DEGREE,
     GROUPS,
     LEVEL,
@@ -45,7 +44,6 @@ from longimpute_gui.engine.common.shared_options import (
     TITLE,
 )
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
-from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
@@ -144,11 +142,6 @@ class CurveDialog(MethodDialog):
         if in_sheet is not None and last.model is None:  # a first curve follows the fill
             last = replace(
                 last, settings=Settings({**last.settings.values, **in_sheet.shared_values})
-            )
-        unasked = last.model is None or not last.settings[GROUPS]
-        if unasked and last.settings[CONTROL] is None:
-            last = replace(
-                last, settings=last.settings.with_value(CONTROL, likely_control(study.group_names))
             )
         self._needed_label = plain_label("This model needs complete data. For the missing values:")
         self.fill_fold = Fold("Fill the missing values first", self._optional)

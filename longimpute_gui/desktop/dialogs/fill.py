@@ -23,7 +23,7 @@ class FillDialog(MethodDialog):
         methods = MethodList(FILLERS, last.method)
         super().__init__("Fill missing values", methods, study, last, parent, outcomes)
         self.lay_out(below_method=[self.form])
-        fit_screen(self, 1060, 540)
+        fit_screen(self, 1060, 460)
 
     def request_for(self, method: Method, settings: Settings) -> Request:
         return Request(Task.IMPUTE, method=method.name, settings=settings)

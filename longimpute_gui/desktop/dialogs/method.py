@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
@@ -23,8 +23,9 @@ from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COMBINATI
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, UNTIL
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
@@ -58,6 +59,10 @@ class MethodDialog(Dialog):
         self._obstacle: DataProblem | None = None
         self._columns = columns = design_columns(study)
         options = (VARIABLE, *all_options(last.task))
+        unasked = not (last.model or last.method) or not last.settings[GROUPS]
+        if unasked and last.settings[CONTROL] is None:
+            likely = likely_control(study.group_names)
+            last = replace(last, settings=last.settings.with_value(CONTROL, likely))
         self.form = OptionForm(
             options,
             last.settings,
@@ -66,7 +71,6 @@ class MethodDialog(Dialog):
             parts=[STUDY_ORDER, *parts],
         )
         self._advice = BriefLabel(2, fixed=True)
-        self._advice.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.mend_button = QPushButton(autoDefault=False)
         self.mend_button.clicked.connect(self._leave_to_mend)
         self.problem_banner.row.addWidget(self.mend_button)
@@ -122,7 +126,7 @@ class MethodDialog(Dialog):
             self.study = chosen
             self._suggest()
         self.form.show_only({option.name for option in self.shown_options()})
-        self._advice.set_text(self.methods.current.advice)
+        self._advice.set_text(f"{self.methods.current.title}: {self.methods.current.advice}")
         try:
             self._obstacle = problem = self._obstacle_to(self.request())
         except DataProblem as bad_value:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QButtonGroup, QGridLayout, QRadioButton, QWidget
 
@@ -36,7 +36,8 @@ class MethodList(QWidget):
             if method in PUBLISHED:
                 self._add(method)
         self.buttons.get(chosen or "", self._group.button(0)).setChecked(True)
-        self.setFocusProxy(self._group.checkedButton())
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # or its heading's key would pass it by
+        self.setFocusProxy(self.buttons[self.current.name])
         self._group.idToggled.connect(self._follow)
 
     @property

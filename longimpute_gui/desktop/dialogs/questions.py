@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.widgets import short_list
+from longimpute_gui.desktop.common.widgets import BriefLabel, short_list
 from longimpute_gui.desktop.dialogs.fields import field_for
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
@@ -65,7 +65,6 @@ class Alternatives(Question):
         super().__init__(options, self.box, label, help)
         self._entries = [Settings(values) for _, values in entries]
         self.box.addItems([words for words, _ in entries])
-        self.box.setEnabled(len(entries) > 1)
         self.box.currentIndexChanged.connect(self.announce)
 
     def values(self) -> Mapping[str, object]:
@@ -74,6 +73,22 @@ class Alternatives(Question):
     def show(self, settings: Settings) -> None:
         alike = [all(e[o] == remembered(settings, o) for o in self.options) for e in self._entries]
         self.box.setCurrentIndex(alike.index(True) if any(alike) else 0)
+
+
+class Stated(Question):
+    """Where there is nothing to choose."""
+
+    def __init__(self, option: Option[Any], label: str, words: str, help: str) -> None:
+        statement = BriefLabel(1)
+        statement.set_text(words)
+        statement.setContentsMargins(4, 3, 0, 3)
+        super().__init__([option], statement, label, help)
+
+    def values(self) -> Mapping[str, object]:
+        return {}
+
+    def show(self, settings: Settings) -> None:
+        pass
 
 
 def remembered(settings: Settings, option: Option[Any]) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from longimpute_gui.desktop.dialogs.covariates import Covariates
-from longimpute_gui.desktop.dialogs.questions import Alternatives, Question, remembered
+from longimpute_gui.desktop.dialogs.questions import Alternatives, Question, Stated, remembered
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
     AFTER_DROPOUT,
@@ -33,29 +33,29 @@ def study_questions(
     study: Study, outcomes: Collection[str], options: Sequence[Option[Any]], last: Settings
 ) -> Iterator[Question]:
     """Those of `options` that are better not asked one by one."""
-    named = [(name, {VARIABLE.name: name}) for name in outcomes]
-    yield Alternatives(
-        [VARIABLE],
-        VARIABLE.label,
-        named if len(named) > 1 else [(study.value_title, {})],
-        "What was measured. The sheet keeps every outcome, whichever is analysed.",
-    )
+    yield _outcome(study, outcomes)
     yield _groups(study)
     yield _scale(RELATIVE in options, last)
     if ADJUST in options:
         yield Covariates(study, options)
 
 
+def _outcome(study: Study, outcomes: Collection[str]) -> Question:
+    help = "What was measured. The sheet keeps every outcome, whichever is analysed."
+    if len(outcomes) < 2:
+        return Stated(VARIABLE, VARIABLE.label, study.value_title, help)
+    entries = [(name, {VARIABLE.name: name}) for name in outcomes]
+    return Alternatives([VARIABLE], VARIABLE.label, entries, help)
+
+
 def _groups(study: Study) -> Question:
-    entries: list[tuple[str, Mapping[str, object]]] = [("None: the sheet has no groups", {})]
-    if study.group_count > 1:
-        column = next((c.name for c in study.spare.values() if c.role is Role.GROUP), "") or "Group"
-        entries = [
-            (f"{column}: {listed(study.group_names, 4)}", {}),
-            ("None: all subjects together", {GROUPS.name: False}),
-        ]
-    help = "Each group gets its own curve. To take them from another column, set that one's role."
-    return Alternatives([GROUPS], "Groups", entries, help)
+    help = "Each group is estimated by itself. A column's role, in its header, makes it the groups."
+    if study.group_count == 1:
+        return Stated(GROUPS, "Groups", "None in the sheet", help)
+    column = next((c.name for c in study.spare.values() if c.role is Role.GROUP), "") or "Group"
+    apart = f"{column}: {listed(study.group_names, 4)}"
+    together = "None: all subjects together", {GROUPS.name: False}
+    return Alternatives([GROUPS], "Groups", [(apart, {}), together], help)
 
 
 def _scale(may_be_relative: bool, last: Settings) -> Question:
