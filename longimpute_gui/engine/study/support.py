@@ -89,9 +89,7 @@ def planned_support(study: Study) -> Support:
     """A time is supported while a third of the group, and at least 3 subjects, are still in it."""
     support, last = [], last_observed(study)
     for members, counts in zip(study.members, study.counts, strict=True):
-        if not len(ends := np.sort(last[members][last[members] >= 0])):
-            support.append(Reach(np.inf, -np.inf, np.inf, -np.inf, ()))
-            continue
+        ends = np.sort(last[members][last[members] >= 0])
         # Where each time has subjects of its own, as in destructive sampling, they are the group.
         size = len(ends) if 2 * counts.max() >= len(ends) else int(counts.max())
         needed = max(min(_FEWEST_SUBJECTS, len(ends)), -(-size // 3))

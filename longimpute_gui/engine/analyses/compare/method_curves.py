@@ -52,6 +52,9 @@ def curve_findings(
     if not fillable(study).any():
         text = "The sheet has no holes that can be filled, so every method gives the same curve."
         return Findings(blocks=(heading, Paragraph(text)))
+    if (empty := np.logical_not(study.counts.any(axis=1))).any():
+        text = f"There is no value in {study.name_groups(empty)}, so no curves are drawn."
+        return Findings(blocks=(heading, Paragraph(text)))
     means, remark = dict(filled_means), ""
     if (complete := np.logical_not(fillable(study).any(axis=1))).any():
         chosen = study.subjects(complete)
