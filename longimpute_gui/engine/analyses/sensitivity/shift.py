@@ -1,9 +1,9 @@
 """What a shift δ of the values after dropout does to a fit's estimates.
 
-A group's mean at a time moves by δ times the share of it that has dropped out. That is added to
-the main estimate, so δ = 0 is the main result exactly, whether or not the fit filled anything.
-The variance gains what the shift adds to the scatter between subjects, as it would if shifted
-imputations were analysed and pooled.
+A group's mean at a time moves by δ times the share of it that has dropped out, adjusted for any
+covariates as the means are. That is added to the main estimate, so δ = 0 is the main result
+exactly, whether or not the fit filled anything. The variance gains what the shift adds to the
+scatter between subjects, as it would if shifted imputations were analysed and pooled.
 """
 
 from dataclasses import dataclass, replace
@@ -19,9 +19,10 @@ from longimpute_gui.engine.estimands.grid import Grid, Intervals
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.dropout import after_dropout
+from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Reach, common
 
-_SEARCH_POINTS = 101  # on each side of 0
+_SEARCH_POINTS = 120  # on each side of 0
 _BISECTIONS = 30
 
 
@@ -92,9 +93,19 @@ class Response:
         """1 or −1 where the estimate is significantly above or below 0, else 0."""
         return np.asarray(np.sign(self.at(delta).estimate) * (self.p(delta) < self.alpha))
 
+    @property
+    def reach(self) -> float:
+        """A shift so large that no verdict changes beyond it."""
+        pace = np.maximum(np.abs(self.slopes), np.sqrt(self.slope_variances))
+        return 50 * float(ratio(np.abs(self.main.estimate) + self.main.se, pace, 0.0).max())
+
+    def largest_move(self, delta: float) -> float:
+        """Of any estimate, in its SEs."""
+        return float(ratio(np.abs(delta * self.slopes), self.main.se, 0.0).max())
+
     def tipping_points(self, end: float) -> Floats:
         """Per target, the δ nearest to 0 on the way to `end` that changes its verdict, or NaN."""
-        grid = np.linspace(0, end, _SEARCH_POINTS)
+        grid = end * np.append(0, np.geomspace(1e-4, 1, _SEARCH_POINTS))
         verdicts = np.array([self.verdicts(delta) for delta in grid])
         changed = verdicts != verdicts[0]
         points = np.full(len(self.slopes), np.nan)
@@ -113,22 +124,23 @@ class Response:
 
 def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask) -> Response:
     """`expected` is the completed matrix, and `shifted` tells the groups that δ applies to."""
-    study, grid = fitted.study, question.grid
+    study, grid = fitted.datasets.study, question.grid
     level, alpha = fitted.settings[LEVEL], fitted.settings[ALPHA]
     main = Intervals(*(column[:, 0] for column in vars(grid.intervals(level)).values()))
-    lost, by_group = after_dropout(study), np.zeros((3, study.group_count))
+    lost, own_parts = after_dropout(study), np.zeros((study.subject_count, 2))
     at_visits = fitted.curves.at(study.times).own.gradients
     for group, members in enumerate(study.members):
         # Those of the means at the times when the group was measured.
         seen = at_visits[group] * (study.counts[group] > 0)[:, None]
         weights = grid.own.gradients[group, 0] @ np.linalg.pinv(seen, rtol=1e-9)
         weights = np.where(np.abs(weights) > 1e-12, weights, 0)
-        moves = lost[members] @ weights * shifted[group]
-        by_group[0, group] = moves.mean()
+        own_parts[members, 0] = lost[members] @ weights * shifted[group]
+        own_parts[members, 1] = np.nan_to_num(expected[members]) @ weights
+    own_parts, by_group = _adjusted(study, own_parts), np.zeros((3, study.group_count))
+    for group, members in enumerate(study.members):
+        by_group[0, group] = own_parts[members, 0].mean()
         if len(members) > 1:
-            by_group[1:, group] = np.cov(moves, np.nan_to_num(expected[members]) @ weights)[
-                0
-            ] / len(members)
+            by_group[1:, group] = np.cov(own_parts[members].T)[0] / len(members)
     signs, own = grid.contrasts.weights, replace(grid, contrasts=fitted.each_group).intervals(level)
     variances, covariances = by_group[1:] @ (signs**2).T
     most = main.se * np.sqrt(variances)
@@ -141,4 +153,16 @@ def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask
         alpha,
         grid.contrasts,
         own.se,
+    )
+
+
+def _adjusted(study: Study, columns: Floats) -> Floats:
+    """Less what the covariates explain within the groups."""
+    if not study.covariates:
+        return columns
+    covariates = np.hstack([each.columns for each in study.covariates])
+    covariates = ratio(covariates - covariates.mean(axis=0), covariates.std(axis=0), 0.0)
+    design = np.hstack([np.eye(study.group_count)[study.groups], covariates])
+    return np.asarray(
+        columns - covariates @ np.linalg.lstsq(design, columns)[0][study.group_count :]
     )
