@@ -6,12 +6,16 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Paragraph, Style, Table
-from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
 
 
 def run_fit(values, times=None, groups=None, model=None, impute=None, **options):
+    columns = dict(options.get("adjust", {}))
+    options["adjust"] = tuple(columns) or None
+    if "factor" in options:
+        columns["factor"], options["factor"] = options["factor"], "factor"
     request = Request(Task.FIT, model, impute, Settings(options))
-    return perform(request, study_from_arrays(values, times, groups))
+    return perform(request, with_columns(study_from_arrays(values, times, groups), columns))
 
 
 def table(run, title):

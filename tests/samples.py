@@ -41,3 +41,12 @@ def growth(subjects, times, holes=0.1, seed=0):
     lost = rng.random(values.shape) < holes
     lost[lost.all(axis=1), 0] = False
     return np.where(lost, np.nan, values), np.arange(1.0, times + 1)
+
+
+def designed(name, times=None):
+    """(values, times, columns by name) of a wide file that has a factor or covariates."""
+    with (DATA / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        columns = {header: list(cells) for header, *cells in zip(*csv.reader(file), strict=True)}
+    times = times or [int(header) for header in columns if header.isdigit()]
+    values = np.array([[float(cell or "nan") for cell in columns[str(time)]] for time in times]).T
+    return values, np.array(times, dtype=float), columns

@@ -102,7 +102,7 @@ def _crossed(study: Study, factor: Covariate) -> Study:
         tuple(product(range(study.group_count), range(count))),
     )
     words = [
-        [f"{title} {level}" if any(map(_BARE.fullmatch, levels)) else level for level in levels]
+        [f"{title} {level}" if all(map(_BARE.fullmatch, levels)) else level for level in levels]
         for title, levels in zip(crossing.names, crossing.levels, strict=True)
     ]
     names = tuple(map(", ".join, product(*words)))

@@ -117,8 +117,10 @@ def test_bad_options_are_refused(options):
 
 def test_among_several_pairs_the_dashed_limit_crosses_zero_at_the_tipping_point():
     result = sensitivity(*dataset("chickweight"))
-    entry = next(e for e in result.data["sensitivity"] if e["tipping_points"])
+    tips = [(abs(at), at, e) for e in result.data["sensitivity"] for at in e["tipping_points"]]
+    _, soonest, entry = min(tips, key=lambda each: each[0])
     name = f"{entry['group']} − {entry['versus']}"
     chart = next(c for c in graph(result, "sensitivity").charts if c.title == name)
     band = next(layer for layer in chart.layers if layer.feature == "simultaneous")
-    assert np.interp(entry["tipping_points"][0], band.x, band.lower) == pytest.approx(0, abs=0.1)
+    limits = [np.interp(soonest, band.x, limit) for limit in (band.lower, band.upper)]
+    assert min(map(abs, limits)) < 0.1

@@ -91,12 +91,12 @@ def tipping_conclusion(
         )
     move = max(each.response.largest_move(end) for each in scenarios for end in given)
     text = (
-        f"The verdict on the {what} stands for shifts of the values after dropout"
-        f"{first.who(study)} {span_words(fitted, given)}."
+        f"There is no tipping point for the {what} among shifts of the values after "
+        f"dropout{first.who(study)} {span_words(fitted, given)}."
     )
     if move < 2:
         text += (
-            f" That is little comfort, since such shifts move it by only {move:.1g} SE. Leave the "
+            f" That is little comfort, since they move it by only {move:.1g} SE. Leave the "
             "range open to search further."
         )
     return text
