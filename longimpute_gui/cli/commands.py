@@ -149,6 +149,8 @@ def _analyse(
         if stacked and settings[SPSS] and not _is_project(outputs.data):
             lost.append(Notice(SPLIT_IN_SPSS))
     result = replace(result, report=_with_notices(result.report, lost))
+    if settings[flags.FULL_REPORT]:
+        result = replace(result, report=result.report.in_full())
     looks = outputs.looks(result.report, project.graph_settings)
     files = outputs.rendered(result.report, looks)
     if outputs.data:
@@ -157,7 +159,10 @@ def _analyse(
     if settings[flags.JSON]:
         say(_json_text(result.data, lost))
     else:
-        say(report_text(with_chosen_plot(result.report, looks), looks))
+        text = report_text(with_chosen_plot(result.report, looks), looks)
+        if hidden := set(result.report.offered) - set(result.report.sections):
+            text += f"\n{flags.FULL_REPORT.flag} adds {counted(len(hidden), 'more section')}.\n"
+        say(text)
 
 
 def _losses(path: Path, project: Project, settings: Settings) -> list[Notice]:

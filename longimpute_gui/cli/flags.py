@@ -40,6 +40,9 @@ GRAPH = _output("graph", "A file for the graph", GRAPH_SUFFIXES)
 FIGURE = Option(
     "figure", Kind.INTEGER, "The graph to save", "Its figure number in the report.", 1, minimum=1
 )
+FULL_REPORT = Option(
+    "full_report", Kind.SWITCH, "Full report", "Every table and figure, not just the main ones.", False
+)
 JSON = Option("json", Kind.SWITCH, "Print JSON", "One object, in place of the text.", False)
 
 READING: Options = (*READ_OPTIONS, VISITS)
@@ -69,7 +72,7 @@ class Subcommand:
     def sections(self) -> dict[str, Options]:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
-        results: Options = (REPORT, GRAPH, FIGURE) if self.task else ()
+        results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else ()
         results += (PLOT,) if self.task is Task.FIT else ()
         analysis: Options = ()
         if self.task:

@@ -80,6 +80,8 @@ class HtmlWriter:
                 return f"<h2>{escaped(block.text)}</h2>"
             case Paragraph(lead=True):
                 return self.callout("lead", escaped(block.text))
+            case Paragraph(small=True):
+                return f"<p><small>{escaped(block.text)}</small></p>"
             case Paragraph():
                 return f"<p>{escaped(block.text)}</p>"
             case Command():

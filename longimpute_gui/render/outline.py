@@ -16,13 +16,23 @@ _P_CLAUSE = re.compile(r"\bp ([=<]) (?=\d)")
 
 
 def labelled(report: Report) -> Iterator[tuple[Block, str]]:
-    """Each block with its label, such as "Table 2." or "Warning.", or "" if it has none."""
-    counts: Counter[str] = Counter()
+    """Each block that is shown, with its label, such as "Table 2." or "Warning.", or "".
+
+    A figure has the same number whatever is shown, since `--figure` goes by it.
+    """
+    tables, figures, is_shown, notes = 0, 0, True, set()
     for block in report.blocks:
-        if isinstance(block, Table | Chart | Panels):
-            kind = "Table" if isinstance(block, Table) else "Figure"
-            counts[kind] += 1
-            yield block, f"{kind} {counts[kind]}."
+        if isinstance(block, Heading):
+            is_shown = block.section in (None, *report.sections)
+        figures += isinstance(block, Chart | Panels)
+        if not is_shown:
+            continue
+        if isinstance(block, Table):
+            tables += 1
+            yield replace(block, note="") if block.note in notes else block, f"Table {tables}."
+            notes.update(filter(None, [block.note]))
+        elif isinstance(block, Chart | Panels):
+            yield block, f"Figure {figures}."
         elif isinstance(block, Notice):
             yield block, "Warning." if block.warning else "Note."
         else:

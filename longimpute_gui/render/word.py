@@ -37,15 +37,17 @@ _DIGIT = 0.556  # Arial's, in font sizes
 
 
 def report_docx(
-    report: Report, graph_settings: Mapping[str, Settings], progress: Progress = SILENT
+    report: Report, graph_settings: Mapping[str, Settings], progress: Progress = SILENT, page: tuple[float, float] = A4,
 ) -> bytes:
-    document = _blank_document(printable(report.title))
+    document = _blank_document(printable(report.title), page)
     _add_paragraph(document, "Title", report.title)
     for index, (block, label) in enumerate(labelled(report)):
         progress.at(index / len(report.blocks))
         match block:
             case Heading():
                 _add_paragraph(document, "Heading 1", block.text)
+            case Paragraph(small=True):
+                _add_paragraph(document, "Reference", block.text)
             case Paragraph():
                 _add_paragraph(
                     document, "Conclusion" if block.lead else "Body Text", unbroken(block.text)
@@ -63,15 +65,15 @@ def report_docx(
     return file.getvalue()
 
 
-def _blank_document(title: str) -> Document:
+def _blank_document(title: str, page: tuple[float, float]) -> Document:
     document = docx.Document()
     facts = document.core_properties
     facts.title, facts.author, facts.comments = title[:255], "", ""
     facts.created = facts.modified = datetime.now(UTC)
     section = document.sections[0]
-    section.page_width, section.page_height = Mm(210), Mm(297)
-    section.left_margin = section.right_margin = section.top_margin = Mm(20)
-    section.bottom_margin = Mm(22)
+    section.page_width, section.page_height = Mm(page[0]), Mm(page[1])
+    section.left_margin = section.right_margin = Mm((page[0] - _TEXT_WIDTH_MM) / 2)
+    section.top_margin, section.bottom_margin = Mm(20), Mm(22)
     _define_styles(document)
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
@@ -116,6 +118,7 @@ def _define_styles(document: Document) -> None:
     define("Table Title", 9, 12, 4).paragraph_format.keep_with_next = True
     define("Table Text", _TABLE_SIZE, 1, 1).paragraph_format.line_spacing = 1
     define("Table Note", 8, 3, 8)
+    define("Reference", 8, 0, 2)
     define("Command", 8.5, 7, 8).font.name = "Courier New"
     for name, colour in (("Conclusion", "0072B2"), ("Note", "999999"), ("Warning", "D55E00")):
         style = define(name, 10.5 if name == "Conclusion" else 10, 7, 6)

@@ -1,4 +1,4 @@
-"""A report as the bytes of a file. Only PDF loads Qt, and it needs no window."""
+"""A report as the bytes of a file. None needs a window."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -21,6 +21,15 @@ REPORT_FORMATS = {
 REPORT_SUFFIXES = tuple(REPORT_FORMATS)
 
 
+def _page() -> tuple[float, float]:
+    for name in ("LC_ALL", "LC_PAPER", "LANG"):
+        if os.environ.get(name):
+            return page_for(os.environ[name])
+    from PySide6.QtCore import QLocale
+
+    return page_for(QLocale.system().name())
+
+
 def report_bytes(
     report: Report,
     suffix: str,
@@ -36,11 +45,11 @@ def report_bytes(
         case ".docx":
             from longimpute_gui.render.word import report_docx
 
-            return report_docx(report, graph_settings, progress)
+            return report_docx(report, graph_settings, progress, _page())
         case ".pdf":
             from longimpute_gui.desktop.results.paper.pdf import report_pdf
 
-            return report_pdf(report, graph_settings, progress)
+            return report_pdf(report, graph_settings, progress, _page())
     raise DataProblem(
         f"A report cannot be saved as {suffix or 'a file with no extension'}.",
         f"End the file's name in one of {listed(REPORT_SUFFIXES)}.",

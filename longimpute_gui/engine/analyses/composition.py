@@ -36,24 +36,40 @@ def compose(
     methods = " ".join([*findings.methods, f"The software was LongImpute {__version__}{seed}."])
     listed = [(o.label, o.shown(settings[o])) for o in options if o not in (TITLE, NOTES)]
     command, shell = shell_command(_command_words(request, options, source))
+    remarks = [*(notice for notice in of_input if not notice.warning), *remarks]
+    references = sorted({*findings.references, *cited_in(methods)})
     blocks: list[Block] = [
         *(Paragraph(line) for line in settings[NOTES].splitlines() if line.strip()),
         *(Paragraph(text, lead=not k) for k, text in enumerate(findings.conclusion)),
-        *warnings,  # a reader who stops at the conclusion must not miss these
-        *of_input,
+        # A reader who stops at the conclusion must not miss these.
+        *warnings,
+        *(notice for notice in of_input if notice.warning),
         *findings.blocks,
-        *([Heading("Notices")] if remarks else []),
+        *([Heading("Notes")] if remarks else []),
         *remarks,
         Heading("Methods"),
         Paragraph(methods),
         Paragraph(f"This command repeats the analysis{f' in {shell}' if shell else ''}:"),
         Command(command),
-        *([facts_table("Options", listed, "Option")] if listed else []),
-        *findings.details,
-        *([Heading("References")] if findings.references else []),
-        *(Paragraph(reference) for reference in sorted(findings.references)),
+        *([Section.OPTIONS.heading, facts_table("Options", listed, "Option")] if listed else []),
+        *_optional(findings.details),
+        *([Heading("References")] if references else []),
+        *(Paragraph(reference, small=True) for reference in references),
     ]
-    return Report(settings[TITLE] or label, tuple(blocks))
+    report = Report(settings[TITLE] or label, tuple(blocks))
+    is_published = any(each.used(request) in PUBLISHED for each in selectors_of(request.task))
+    if is_published or request.task in (Task.DESCRIBE, Task.COMPARE):
+        return replace(report, sections=tuple(s for s in report.offered if s is not Section.OPTIONS))
+    return report
+
+
+def _optional(details: Sequence[Block]) -> Iterator[Block]:
+    if details and not isinstance(details[0], Heading):
+        yield Section.MODEL.heading
+    for block in details:
+        if isinstance(block, Heading):
+            block = Heading(block.text, block.section or Section.MODEL)
+        yield block
 
 
 def _command_words(

@@ -25,6 +25,7 @@ FILLERS: tuple[Filler, ...] = (
     misdat.FILLER,
     ogrady.FILLER,
 )
+PUBLISHED = (rao.MODEL, two_stage.MODEL, regression.FILLER, misdat.FILLER, ogrady.FILLER)
 
 MODEL_SELECTOR = Selector("model", "Curve model", "model", MODELS)
 METHOD_SELECTOR = Selector("method", "Way to fill", "method", FILLERS)

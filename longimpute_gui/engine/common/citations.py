@@ -1,4 +1,6 @@
-"""Works that more than one method cites."""
+"""Works that more than one method cites, and those that a methods paragraph cites by naming."""
+
+from collections.abc import Iterator
 
 SCHNEIDERMAN_1993 = (
     "Schneiderman ED, Kowalski CJ, Willis SM (1993). Regression imputation of missing values in "
@@ -32,3 +34,62 @@ LU_2021 = (
     "Lu K (2021). An alternative implementation of reference-based controlled imputation "
     "procedures. Statistics in Biopharmaceutical Research 13, 483–491."
 )
+
+_BY_NAME = {
+    "Kenward–Roger": KENWARD_ROGER_1997,
+    "McCaffrey": BELL_MCCAFFREY_2002,
+    "Welch": (
+        "Welch BL (1951). On the comparison of several mean values: an alternative approach. "
+        "Biometrika 38, 330–336."
+    ),
+    "Satterthwaite": (
+        "Satterthwaite FE (1946). An approximate distribution of estimates of variance "
+        "components. Biometrics Bulletin 2, 110–114."
+    ),
+    "ANOVA-type": (
+        "Brunner E, Dette H, Munk A (1997). Box-type approximations in nonparametric factorial "
+        "designs. J Am Stat Assoc 92, 1494–1502."
+    ),
+    "Holm": (
+        "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
+        "Journal of Statistics 6, 65–70."
+    ),
+    "Dunnett": (
+        "Dunnett CW (1955). A multiple comparison procedure for comparing several treatments "
+        "with a control. J Am Stat Assoc 50, 1096–1121."
+    ),
+    "Šidák": (
+        "Šidák Z (1967). Rectangular confidence regions for the means of multivariate normal "
+        "distributions. J Am Stat Assoc 62, 626–633."
+    ),
+    "Scheffé": (
+        "Scheffé H (1953). A method for judging all contrasts in the analysis of variance. "
+        "Biometrika 40, 87–104."
+    ),
+    "tube rule": (
+        "Sun J, Loader CR (1994). Simultaneous confidence bands for linear regression and "
+        "smoothing. Annals of Statistics 22, 1328–1345."
+    ),
+    "(HTZ)": (
+        "Pustejovsky JE, Tipton E (2018). Small-sample methods for cluster-robust variance "
+        "estimation and hypothesis testing in fixed effects models. Journal of Business and "
+        "Economic Statistics 36, 672–683."
+    ),
+    "Barnard–Rubin": (
+        "Barnard J, Rubin DB (1999). Small-sample degrees of freedom with multiple imputation. "
+        "Biometrika 86, 948–955."
+    ),
+    "D1 test": (
+        "Li KH, Raghunathan TE, Rubin DB (1991). Large-sample significance levels from multiply "
+        "imputed data using moment-based statistics and an F reference distribution. J Am Stat "
+        "Assoc 86, 1065–1073."
+    ),
+    "Bliss": (
+        "Bliss CI (1939). The toxicity of poisons applied jointly. Annals of Applied Biology 26, "
+        "585–615."
+    ),
+}
+
+
+def cited_in(methods: str) -> Iterator[str]:
+    return (citation for name, citation in _BY_NAME.items() if name in methods)

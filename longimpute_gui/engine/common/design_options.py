@@ -55,7 +55,7 @@ CATEGORIES = Option[tuple[str, ...]](
 RELATIVE = Option[str | None](
     "relative",
     Kind.CHOICE,
-    "Analyse as",
+    "Scale",
     "Each subject's change from its value at the first time. The sheet keeps the values.",
     None,
     unset="The values",

@@ -45,14 +45,21 @@ def p_clause(p: float) -> str:
     return f"p {text}" if text.startswith("<") else f"p = {text}"
 
 
-def even(numbers: Iterable[float], digits: int = 3) -> list[str]:
-    """With the same decimals, which give the largest its `digits`, and any other at least two."""
-    numbers = [float(number) for number in numbers]
-    sizes = [math.floor(math.log10(abs(x))) for x in numbers if x and math.isfinite(x)]
-    if not sizes or not -5 < max(sizes) < 10:
-        return [rounded(number, digits).replace("-", "−", 1) for number in numbers]
-    spread = max(numbers) - min(numbers)
-    decimals = max(digits - 1 - max(sizes), min(1 - min(sizes), digits - max(sizes)), 0)
-    if 0 < spread < math.inf:  # limits that lie close together must not read alike
-        decimals = min(max(decimals, 1 - math.floor(math.log10(spread))), decimals + 5)
-    return [f"{number:,.{decimals}f}".replace("-", "−") for number in numbers]
+def interval_decimals(estimates: Iterable[float], half_widths: Iterable[float] = ()) -> int:
+    """Three digits of the largest estimate, or two below 1; and two of the narrowest interval."""
+    largest = max((abs(x) for x in estimates if math.isfinite(x)), default=0)
+    widths = [x for x in half_widths if 1e-9 * largest < x < math.inf]
+    if not (largest := max([largest, *widths[:1]])):
+        return 0
+    decimals = 2 - (largest < 1) - math.floor(math.log10(largest))
+    needed = 1 - math.floor(math.log10(min(widths, default=largest)))
+    return max(min(max(decimals, needed), decimals + 4), 0)
+
+
+def fixed(number: float, decimals: int) -> str:
+    """With a true minus sign. A number that is not zero never reads as zero."""
+    if decimals > 9 or not abs(number) < 1e12:
+        return rounded(number, 3).replace("-", "−", 1)
+    if 0 < abs(number) < 0.5 * 10.0**-decimals and abs(number) > 10.0 ** -(decimals + 6):
+        return rounded(number, 1).replace("-", "−", 1)
+    return f"{number:z.{decimals}f}".replace("-", "−")

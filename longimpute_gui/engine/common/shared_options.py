@@ -37,7 +37,7 @@ GROUPS = Option(
 LOG = Option(
     "log",
     Kind.SWITCH,
-    "Work on the log scale",
+    "Log scale",
     "For positive values whose spread grows with their mean. Gives geometric means and ratios.",
     False,
 )

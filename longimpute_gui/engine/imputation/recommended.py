@@ -32,7 +32,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         "The recommended way chose conditional means, because they use every observed "
         "value and stay right when dropout depends on what was measured before."
     )
-    findings, draws = Findings(conclusion=(reason,)) + filling.findings, filling.draws
+    findings, draws = filling.findings + Findings(details=(Paragraph(reason),)), filling.draws
     if (cells := study.holes & (too_late(study) & (study.counts < _FEWEST))[study.groups]).any():
         text = (
             f"Only one or two subjects of a group were left in "

@@ -95,8 +95,8 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
             curves = replace(curves, loglik=loglik, findings=findings)
     notices = (reason,) * reason.warning + (Notice(model.caution),) * bool(model.caution)
-    conclusion = (sentence,) * (not reason.warning)
-    return curves.noting(Findings(conclusion, notices=notices, references=model.references))
+    details = (Paragraph(sentence),) * (not reason.warning)
+    return curves.noting(Findings(details=details, notices=notices, references=model.references))
 
 
 def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float | None:

@@ -13,15 +13,56 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 
 
+class Section(StrEnum):
+    """The parts that a report shows only on request."""
+
+    TIMES = "times"
+    GROUPS = "groups"
+    QUANTITIES = "quantities"
+    VELOCITY = "velocity"
+    PARAMETERS = "parameters"
+    SUBJECTS = "subjects"
+    EFFECTS = "effects"
+    FILLED = "filled"
+    DATA = "data"
+    MODEL = "model"
+    OPTIONS = "options"
+
+    @property
+    def label(self) -> str:
+        return _SECTION_LABELS[self]
+
+    @property
+    def heading(self) -> "Heading":
+        return Heading(self.label, self)
+
+
+_SECTION_LABELS = {
+    Section.TIMES: "Estimates at each time",
+    Section.GROUPS: "The groups compared over time",
+    Section.QUANTITIES: "Value, change and area",
+    Section.VELOCITY: "Growth velocity",
+    Section.PARAMETERS: "All parameters",
+    Section.SUBJECTS: "Each subject's own parameters",
+    Section.EFFECTS: "Effects and covariates",
+    Section.FILLED: "Every filled value",
+    Section.DATA: "The observed values",
+    Section.MODEL: "The model in detail",
+    Section.OPTIONS: "Options",
+}
+
+
 @dataclass(frozen=True)
 class Heading:
     text: str
+    section: Section | None = None  # of the blocks up to the next heading, if they are optional
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
     lead: bool = False  # the conclusion, set off from the rest
+    small: bool = False  # a reference
 
 
 @dataclass(frozen=True)
@@ -112,10 +153,19 @@ Block = Heading | Paragraph | Command | Notice | Table | Chart | Panels
 class Report:
     title: str
     blocks: tuple[Block, ...]
+    sections: tuple[Section, ...] = ()  # the optional ones that are shown
+
+    @property
+    def offered(self) -> tuple[Section, ...]:
+        headings = (block for block in self.blocks if isinstance(block, Heading))
+        return tuple(dict.fromkeys(each.section for each in headings if each.section))
+
+    def in_full(self) -> "Report":
+        return replace(self, sections=self.offered)
 
     @property
     def graphs(self) -> tuple[Graph, ...]:
-        """The first is the main one, which `--graph` writes."""
+        """The first is the main one, which `--graph` writes. Those of hidden sections count."""
         return tuple(block for block in self.blocks if isinstance(block, Chart | Panels))
 
 

@@ -100,22 +100,32 @@ def _observed_table(study: Study) -> Table:
 
 
 def data_findings(study: Study, results: Findings | None = None) -> Findings:
-    """How much was measured and is missing; then the `results`; then n, mean, SD and SE."""
-    sentence = _design_sentence(study)
-    source = (Paragraph(f"Source of the data: {study.credit}"),) if study.credit else ()
-    notices = []
+    """How much was measured, is missing and was not used; the `results`; then n, mean, SD and SE."""
+    sentences, notices = [_design_sentence(study)], []
+    if study.credit:
+        sentences.append(f"Source of the data: {study.credit.removesuffix('.')}.")
     if study.excluded:
-        text = f"Left out of the analysis by your choice: {counted(study.excluded, 'subject')}."
-        notices.append(Notice(text))
-    opening = Findings(
-        blocks=(Heading("The data and their holes"), Paragraph(sentence), *source),
-        notices=tuple(notices),
-        methods=(sentence,),
-    )
-    table = _observed_table(study)
-    if results is None:
-        return opening + Findings(blocks=(table,))
-    return opening + results + Findings(blocks=(Heading("The observed values"), table))
+        sentences.append(f"Left out by choice, beside those: {counted(study.excluded, 'subject')}.")
+        notices.append(Notice(sentences[-1]))
+    if unused := _unused_columns(study):
+        names = listed([f"“{name}”" for name in unused], 12)
+        sentences.append(f"These columns of numbers were not used: {names}.")
+    opening = Findings(notices=tuple(notices), methods=tuple(sentences))
+    table = Findings(blocks=(Section.DATA.heading, _observed_table(study)))
+    return opening + (results or Findings()) + table
+
+
+def _unused_columns(study: Study) -> list[str]:
+    """Any of them may be a visit. Other outcomes are no part of this analysis."""
+    used = {each.position for each in study.covariates}
+    factors = study.crossing.names if study.crossing else ()
+    return [
+        column.name
+        for position, column in study.spare.items()
+        if isinstance(column, NumberColumn) and position not in used and column.name not in factors
+        if column.variable is None or column.variable.kind is not VariableKind.OUTCOME
+        if not np.isnan(column.numbers).all()
+    ]
 
 
 def _design_sentence(study: Study) -> str:

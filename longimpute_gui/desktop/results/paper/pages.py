@@ -147,6 +147,8 @@ def _block_strips(
             return [gap(9), *lines, gap(3, keep_with_next=True)]
         case Paragraph(lead=True):
             return _ruled(unbroken(block.text), "", 10, "#0072b2", width)
+        case Paragraph(small=True):
+            return [*TextBlock(block.text, font(8), width).strips(), gap(2)]
         case Paragraph():
             return [*TextBlock(unbroken(block.text), font(9.5), width).strips(), gap(6)]
         case Command():

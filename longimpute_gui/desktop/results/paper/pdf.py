@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF
 from PySide6.QtGui import QGuiApplication, QPageLayout, QPageSize, QPdfWriter
 
 from longimpute_gui import __version__
@@ -14,7 +14,7 @@ from longimpute_gui.engine.report.blocks import Report
 
 
 def report_pdf(
-    report: Report, graph_settings: Mapping[str, Settings], progress: Progress = SILENT
+    report: Report, graph_settings: Mapping[str, Settings], progress: Progress = SILENT, page: tuple[float, float] = A4
 ) -> bytes:
     if QGuiApplication.instance() is None:
         # Fonts need an application. On Windows only the native platform finds the system's.
@@ -25,7 +25,7 @@ def report_pdf(
     writer = QPdfWriter(file)
     writer.setTitle(report.title)
     writer.setCreator(f"LongImpute {__version__}")
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageSize(QPageSize(QSizeF(*page), QPageSize.Unit.Millimeter))
     writer.setPageMargins(QMarginsF(*[MARGIN_MM] * 4), QPageLayout.Unit.Millimeter)
     pages = report_pages(report, graph_settings, writer.pageLayout(), progress.part(0, 0.6))
     paint_pages(writer, pages, progress.part(0.6, 1))

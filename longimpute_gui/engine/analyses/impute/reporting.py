@@ -53,8 +53,8 @@ def filled_blocks(study: Study, filled: Mask, imputations: Imputations) -> tuple
     completed = study.values.copy()
     completed[filled] = imputations.draws[0]
     return (
-        Heading("Filled values"),
         _chart(study, completed, filled, imputations.count),
+        Section.FILLED.heading,
         _listing(study, filled, imputations.draws),
     )
 

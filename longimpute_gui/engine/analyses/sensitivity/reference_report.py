@@ -107,7 +107,8 @@ def _verdict(fitted: Fitted, result: Assumed, at: int) -> str:
         )
         return f"At {when}, what is assumed after dropout changes the verdict of {verdicts}."
     for k, label in enumerate(result.pairs.labels(fitted.scale.sign)):
-        size = " to ".join(dict.fromkeys(even([estimates[:, k].min(), estimates[:, k].max()])))
+        ends = np.sort(estimates[:, k])[[0, -1]]
+        size = " to ".join(dict.fromkeys(fixed(end, interval_decimals(ends)) for end in ends))
         was = "significant" if signs[0, 0, k] else "not significant"
         what = f"the {fitted.scale.difference} {label} at {when} is {size}"
         changes = []

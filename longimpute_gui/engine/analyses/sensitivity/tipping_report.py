@@ -64,8 +64,8 @@ def _tipping_sentence(fitted: Fitted, question: Question, scenario: ShiftScenari
     size = f"{rounded(abs(delta), 3)} {fitted.scale.unit(fitted.study)}".strip()
     return (
         f"Had the values after dropout{scenario.who(fitted.study)} been {size} "
-        f"{'lower' if delta < 0 else 'higher'} than predicted, the {quantity_words(fitted, question)}"
-        f"{name} would {turns} significant."
+        f"{'lower' if delta < 0 else 'higher'} than predicted, the "
+        f"{quantity_words(fitted, question)}{name} would {turns} significant."
     )
 
 
