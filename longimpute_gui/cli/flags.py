@@ -41,7 +41,11 @@ FIGURE = Option(
     "figure", Kind.INTEGER, "The graph to save", "Its figure number in the report.", 1, minimum=1
 )
 FULL_REPORT = Option(
-    "full_report", Kind.SWITCH, "Full report", "Every table and figure, not just the main ones.", False
+    "full_report",
+    Kind.SWITCH,
+    "Full report",
+    "Every table and figure, not just the main ones.",
+    False,
 )
 JSON = Option("json", Kind.SWITCH, "Print JSON", "One object, in place of the text.", False)
 

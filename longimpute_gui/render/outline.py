@@ -1,11 +1,11 @@
 """What every form of a report calls its tables, figures and notices."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.report.blocks import Block, Notice, Report, Table
+from longimpute_gui.engine.report.blocks import Block, Heading, Notice, Report, Table
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render.graph_caption import caption_of
 from longimpute_gui.render.graph_style import settings_for

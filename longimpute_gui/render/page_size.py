@@ -5,7 +5,9 @@ import re
 A4 = (210.0, 297.0)
 LETTER = (215.9, 279.4)
 # As the Unicode Common Locale Data Repository has them.
-_USING_LETTER = frozenset("BZ CA CL CO CR GT MX NI PA PH PR SV US VE".split())
+_USING_LETTER = frozenset(
+    ["BZ", "CA", "CL", "CO", "CR", "GT", "MX", "NI", "PA", "PH", "PR", "SV", "US", "VE"]
+)
 
 
 def page_for(locale: str) -> tuple[float, float]:

@@ -20,6 +20,7 @@ from longimpute_gui.engine.report.blocks import Command, Heading, Notice, Paragr
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import continued, figure_caption, labelled, printable, unbroken
+from longimpute_gui.render.page_size import A4
 from longimpute_gui.render.tables import (
     UNBROKEN_ROWS,
     ShownColumn,
@@ -37,7 +38,10 @@ _DIGIT = 0.556  # Arial's, in font sizes
 
 
 def report_docx(
-    report: Report, graph_settings: Mapping[str, Settings], progress: Progress = SILENT, page: tuple[float, float] = A4,
+    report: Report,
+    graph_settings: Mapping[str, Settings],
+    progress: Progress = SILENT,
+    page: tuple[float, float] = A4,
 ) -> bytes:
     document = _blank_document(printable(report.title), page)
     _add_paragraph(document, "Title", report.title)

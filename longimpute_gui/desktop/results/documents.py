@@ -1,5 +1,6 @@
 """A report as the bytes of a file. None needs a window."""
 
+import os
 from collections.abc import Mapping
 from types import MappingProxyType
 
@@ -10,6 +11,7 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.html import report_html
+from longimpute_gui.render.page_size import page_for
 from longimpute_gui.render.text import report_text
 
 REPORT_FORMATS = {

@@ -1,13 +1,16 @@
 """From findings to a report: the conclusion first, and last what it takes to repeat it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from longimpute_gui import __version__
 from longimpute_gui.engine.analyses.catalogue import ANALYSES
+from longimpute_gui.engine.analyses.methods import PUBLISHED
 from longimpute_gui.engine.analyses.planning import options_for, selectors_of
-from longimpute_gui.engine.analyses.runs import Request
+from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.analyses.shells import shell_command
+from longimpute_gui.engine.common.citations import cited_in
 from longimpute_gui.engine.common.options import Option
 from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import (
@@ -18,6 +21,7 @@ from longimpute_gui.engine.report.blocks import (
     Notice,
     Paragraph,
     Report,
+    Section,
     facts_table,
 )
 
@@ -59,7 +63,9 @@ def compose(
     report = Report(settings[TITLE] or label, tuple(blocks))
     is_published = any(each.used(request) in PUBLISHED for each in selectors_of(request.task))
     if is_published or request.task in (Task.DESCRIBE, Task.COMPARE):
-        return replace(report, sections=tuple(s for s in report.offered if s is not Section.OPTIONS))
+        return replace(
+            report, sections=tuple(s for s in report.offered if s is not Section.OPTIONS)
+        )
     return report
 
 

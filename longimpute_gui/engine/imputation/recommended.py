@@ -12,7 +12,7 @@ from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.adjusted import conditional_filling
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.parameters import Pool
-from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import too_late
 

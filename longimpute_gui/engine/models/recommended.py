@@ -14,7 +14,7 @@ from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.working_covariance import ASSUMED, working_fit
-from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common, planned_support
 

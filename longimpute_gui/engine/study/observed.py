@@ -8,15 +8,16 @@ from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
     Field,
     Findings,
-    Heading,
     Notice,
-    Paragraph,
+    Section,
     Style,
     Table,
     numbers,
     texts,
 )
 from longimpute_gui.engine.report.charts import SubjectLines
+from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 

@@ -11,10 +11,14 @@ from longimpute_gui.desktop.results.paper.pages import MARGIN_MM, paint_pages, r
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.render.page_size import A4
 
 
 def report_pdf(
-    report: Report, graph_settings: Mapping[str, Settings], progress: Progress = SILENT, page: tuple[float, float] = A4
+    report: Report,
+    graph_settings: Mapping[str, Settings],
+    progress: Progress = SILENT,
+    page: tuple[float, float] = A4,
 ) -> bytes:
     if QGuiApplication.instance() is None:
         # Fonts need an application. On Windows only the native platform finds the system's.

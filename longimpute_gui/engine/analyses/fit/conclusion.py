@@ -2,9 +2,20 @@
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answers
+from longimpute_gui.engine.analyses.fit.answers import Answers, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.headline import (
+    Amounts,
+    Row,
+    Spelled,
+    headline,
+    reference_of,
+)
+from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.common.phrases import exact, listed, p_clause, percent
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG, LOG_OFFSET
 from longimpute_gui.engine.study.support import common
+from longimpute_gui.engine.study.tables import time_words
 
 _MOST_IN_WORDS = 4  # comparisons
 
@@ -15,7 +26,9 @@ def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
     lead = _main_sentences(fitted, main)
     # An arm that ends early must not hide what became of the others.
     for each in answers.quantities:
-        is_later = each.kind == main.answer.kind == "change" and each.times[-1] > main.answer.times[-1]
+        is_later = (
+            each.kind == main.answer.kind == "change" and each.times[-1] > main.answer.times[-1]
+        )
         if is_later and each.supported.any():
             lead += " Only some groups went on. " + _main_sentences(fitted, Spelled.of(each))
     return lead, *overall_sentences(fitted, answers, main)
@@ -69,9 +82,13 @@ def _main_sentences(fitted: Fitted, main: Spelled) -> str:
     if main.is_change and fitted.curves.degree == 0:
         return f"The fitted curve has degree 0: it is flat, and shows no change over {when}."
     if not main.is_change and fitted.settings[RELATIVE]:
-        what += ", as a ratio to baseline," if fitted.settings[LOG] else ", as a change from baseline,"
+        what += (
+            ", as a ratio to baseline," if fitted.settings[LOG] else ", as a change from baseline,"
+        )
     opening = f"{'Over' if main.is_change else 'At'} {when}, {what}"
-    reference = reference_of(fitted) or next((v for _, v in main.pairs if len(main.pairs) == 1), None)
+    reference = reference_of(fitted) or next(
+        (v for _, v in main.pairs if len(main.pairs) == 1), None
+    )
     if len(main.groups) == 1:
         (group,) = main.groups
         return f"{opening} {_own_words(fitted, main, group, True)}{f' in {group}' * bool(group)}."
@@ -80,7 +97,9 @@ def _main_sentences(fitted: Fitted, main: Spelled) -> str:
         sentences += [_against(fitted, main, row) for row in main.pairs]
         return " ".join(sentences)
     order = sorted(main.groups, key=lambda group: main.own.shown[0, main.groups[group]])
-    ends = [f"{_own_words(fitted, main, group, True)} in {group}" for group in (order[-1], order[0])]
+    ends = [
+        f"{_own_words(fitted, main, group, True)} in {group}" for group in (order[-1], order[0])
+    ]
     sentence = f"{opening} {ends[0]} and {ends[1]}"
     sentence += f", with the other {len(order) - 2} groups in between." if len(order) > 3 else "."
     return f"{sentence} {_many_pairs(fitted, main, reference)}".strip()
@@ -99,7 +118,10 @@ def _against(fitted: Fitted, main: Spelled, row: Row) -> str:
     verdict = f"significantly {verdict}"
     if not main.p[k] < fitted.settings[ALPHA]:
         verdict = "not significantly different"
-        if np.prod(main.compared.shown[1:, k] - fitted.scale.no_difference) > 0 and len(main.pairs) > 1:
+        if (
+            np.prod(main.compared.shown[1:, k] - fitted.scale.no_difference) > 0
+            and len(main.pairs) > 1
+        ):
             verdict += f" once the {len(main.pairs)} comparisons are allowed for"
     numbers = comparison_words(fitted, main.compared, k, float(main.p[k]))
     return f"In {group} it {_own_words(fitted, main, group)}, which is {verdict} ({numbers})."
@@ -120,18 +142,20 @@ def _many_pairs(fitted: Fitted, main: Spelled, reference: str | None) -> str:
     return f"{sentence} The widest gap is {group} against {versus} ({numbers})."
 
 
-def overall_sentences(fitted: Fitted, answers: Answers, main: Spelled) -> tuple[str, ...]:
+def overall_sentences(fitted: Fitted, answers: Answers, main: Spelled | None) -> tuple[str, ...]:
     if not answers.tests:
-        lack = "The groups have too few times in common to be tested against each other all at once."
+        lack = (
+            "The groups have too few times in common to be tested against each other all at once."
+        )
         return (lack,) * bool(len(fitted.comparisons))
     equal, alpha = answers.tests["equal"], fitted.settings[ALPHA]
     times = tested_range(fitted, None) or ()
-    if len(set(times)) == 1 and len(fitted.comparisons) == 1 and times[0] == main.answer.times[-1]:
+    if main and len(fitted.comparisons) == 1 and set(times) == {main.answer.times[-1]}:
         return ()
     test = f"The overall test, which takes {time_words(fitted.study, times)} together,"
-    if fitted.curves.runs_on and not common(fitted.curves.support).covers(times).all():
+    if fitted.curves.free.runs_on and not common(fitted.curves.support).covers(times).all():
         test = f"{test[:-1]} and so extrapolates the polynomials,"
-    asked_is_clear = (main.p < alpha).any()
+    asked_is_clear = main is not None and (main.p < alpha).any()
     if not equal.p < alpha:
         sentence = f"{test} does not show that the curves differ ({p_clause(equal.p)})."
         caution = (
@@ -146,6 +170,7 @@ def overall_sentences(fitted: Fitted, answers: Answers, main: Spelled) -> tuple[
     ]
     how = f" in {listed(ways)}" * (len(equal.parts) > 1)
     sentence = f"{test} finds that the curves differ{how} ({p_clause(equal.p)})."
-    if asked_is_clear:
-        return (f"{sentence} That need not hold at every time, or for every pair." if len(fitted.comparisons) > 1 else f"{sentence} That need not hold at every time.",)
+    if asked_is_clear or main is None:
+        pairs = ", or for every pair" * (len(fitted.comparisons) > 1)
+        return (f"{sentence} That need not hold at every time{pairs}.",)
     return (f"{sentence} It sees differences that the comparison above does not ask about.",)

@@ -2,8 +2,17 @@
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.fit.answers import Courses
+from longimpute_gui.engine.analyses.fit.conclusion import comparison_words, outcome_words
+from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers
+from longimpute_gui.engine.analyses.fit.design_tables import main_column
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.headline import Amounts
+from longimpute_gui.engine.common.design_options import COMBINATION
+from longimpute_gui.engine.common.phrases import listed, p_clause
+from longimpute_gui.engine.common.shared_options import ALPHA
 from longimpute_gui.engine.study.design import Crossing
+from longimpute_gui.engine.study.tables import time_words
 
 
 def factor_conclusion(fitted: Fitted, design: DesignAnswers, crossing: Crossing) -> tuple[str, ...]:
@@ -12,7 +21,9 @@ def factor_conclusion(fitted: Fitted, design: DesignAnswers, crossing: Crossing)
         return ()
     sentence, interacts = _interaction(fitted, design, crossing)
     effects = [
-        _effect(fitted, crossing, number, factor.within if interacts else factor.overall, at, interacts)
+        _effect(
+            fitted, crossing, number, factor.within if interacts else factor.overall, at, interacts
+        )
         for number, factor in enumerate(design.factors)
     ]
     opening = f"At {time_words(fitted.study, [fitted.times[at]])}, {outcome_words(fitted)} was"
@@ -43,7 +54,9 @@ def _effect(
     who, p, scale = courses.values.contrasts, courses.p[:, at], fitted.scale
     pointwise, alpha = courses.values.pointwise, fitted.settings[ALPHA]
     amounts = Amounts(scale.contrast_back(pointwise.with_limits[..., at]))
-    shown = np.arange(len(who)) if len(who) <= 2 else np.abs(pointwise.estimate[:, at]).argmax()[None]
+    shown = (
+        np.arange(len(who)) if len(who) <= 2 else np.abs(pointwise.estimate[:, at]).argmax()[None]
+    )
     phrases = []
     for k in shown.tolist():
         verdict = "higher" if pointwise.estimate[k, at] > 0 else "lower"
@@ -63,7 +76,9 @@ def _effect(
     return words
 
 
-def combination_sentence(fitted: Fitted, design: DesignAnswers, crossing: Crossing) -> tuple[str, ...]:
+def combination_sentence(
+    fitted: Fitted, design: DesignAnswers, crossing: Crossing
+) -> tuple[str, ...]:
     """Of four arms: whether the combination does more than its parts."""
     if design.interplay is None:
         return ()

@@ -8,6 +8,8 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.phrases import fixed, interval_decimals
 
 Row = tuple[str, str | None]  # a group, and the one that it is compared with
 

@@ -3,8 +3,16 @@
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import REDONE, Answers
+from longimpute_gui.engine.analyses.fit.design_tables import weighting_sentence
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.report.blocks import Table
+from longimpute_gui.engine.analyses.fit.headline import Row, Spelled, reference_of
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.common.phrases import percent
+from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
+from longimpute_gui.engine.study.dropout import subjects_measured
+from longimpute_gui.engine.study.tables import time_words
 
 MOST_PAIRS = 15  # more have a table of their own
 
@@ -18,12 +26,18 @@ def summary_table(fitted: Fitted, answers: Answers, main: Spelled) -> Table:
         rows += list(main.pairs)
         compared += list(main.pairs)
     names = [f"{a} {scale.sign} {b}" if b else a or "All subjects" for a, b in rows]
-    counts = np.pad(_counts(fitted, times[-1]), (0, len(rows) - study.group_count), constant_values=np.nan)
+    counts = np.pad(
+        _counts(fitted, times[-1]), (0, len(rows) - study.group_count), constant_values=np.nan
+    )
     fields = [texts("Group", names), numbers("n", counts, Style.EXACT)]
     level = f"({percent(fitted.settings[LEVEL])} CI)"
     for header, each in _own_columns(fitted, answers, main):
         cells = [
-            "" if versus else each.own.cell(each.groups[name]) if name in each.groups else "too few subjects"
+            ""
+            if versus
+            else each.own.cell(each.groups[name])
+            if name in each.groups
+            else "too few subjects"
             for name, versus in rows
         ]
         fields.append(texts(f"{header} {level}", cells))

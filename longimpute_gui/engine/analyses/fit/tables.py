@@ -1,6 +1,7 @@
 """The tables of a fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,7 @@ from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, te
 from longimpute_gui.engine.study.dropout import subjects_measured
 from longimpute_gui.engine.study.observed import group_and_time_fields
 from longimpute_gui.engine.study.scale import Scale
+from longimpute_gui.engine.study.tables import time_words
 
 _HYPOTHESES = {"equal": "The curves are equal", "parallel": "The curves are parallel"}
 
@@ -52,6 +54,12 @@ def difference_tables(fitted: Fitted, courses: Courses) -> list[Table]:
 def velocity_tables(fitted: Fitted, answers: Answers) -> list[Table]:
     courses = answers.curves, answers.differences if len(fitted.comparisons) <= 3 else None
     bands = [each.velocity for each in courses if each and each.velocity]
+    if fitted.curves.degree == 1:  # a line has one slope
+        ends = fitted.times[[0, -1]]
+        bands = [
+            replace(each, spans=0 * each.spans + ends, supported=np.ones_like(each.supported))
+            for each in bands
+        ]
     return _bands_tables(fitted, velocity_title(fitted), "Velocity", bands, Scale())
 
 
@@ -66,7 +74,7 @@ def prediction_table(fitted: Fitted, answers: Answers) -> Table:
     )
     note = "Where a new subject's value is expected at each supported time."
     return Table("Prediction intervals", fields, note, len(labels)).rows(
-        answers.curves.values.supported.ravel()
+        (answers.curves.values.supported & (fitted.times != fitted.curves.anchor)).ravel()
     )
 
 
@@ -108,7 +116,7 @@ def _overall_tables(fitted: Fitted, verdicts: Verdicts) -> list[Table]:
     if not verdicts:
         return []
     names = [_HYPOTHESES[name] for name in verdicts]
-    note = "Parallel curves may differ in level, but change alike."
+    note = "Parallel curves may differ in level, but change alike." * ("parallel" in verdicts)
     if not (parts := verdicts["equal"].parts):
         if anova_type := [name for name, each in verdicts.items() if each.test.scale is None]:
             note += (
@@ -132,11 +140,11 @@ def _overall_tables(fitted: Fitted, verdicts: Verdicts) -> list[Table]:
     )
     note += (
         " The level is the average over time, the trend the straight-line slope, and the shape all "
-        "the rest. The p of equal curves is the least of theirs, times their number; that of "
-        "parallel curves leaves out the level."
+        "the rest. The p of equal curves is the least of theirs, times their number."
     )
-    span = " to ".join(map(exact, dict.fromkeys(tested_range(fitted, None) or ())))
-    return [Table(f"Tests between groups, time {span}", fields, note)]
+    note += " That of parallel curves leaves out the level." * ("parallel" in verdicts)
+    span = time_words(fitted.study, tested_range(fitted, None) or ())
+    return [Table(f"Tests between groups, {span}", fields, note.strip())]
 
 
 def quantity_name(fitted: Fitted, answer: Answer) -> str:
@@ -230,6 +238,7 @@ def _bands_tables(
     # Neighbouring times can share the span of a rate.
     is_new = (np.diff(starts, prepend=np.nan) != 0) | (np.diff(ends, prepend=np.nan) != 0)
     is_new[:: len(fitted.times)] = True
+    is_new &= ends != fitted.curves.anchor
     listed_rows, tables = is_new & ~np.isnan(estimate), []
     if (rows := listed_rows & (supported == 1)).any():
         tables.append(table.rows(rows))

@@ -10,8 +10,8 @@ from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
     Block,
     Findings,
-    Heading,
     Notice,
+    Section,
     Table,
     numbers,
     texts,

@@ -11,7 +11,13 @@ from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
 from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
-from longimpute_gui.engine.common.phrases import even, listed, p_clause, percent
+from longimpute_gui.engine.common.phrases import (
+    fixed,
+    interval_decimals,
+    listed,
+    p_clause,
+    percent,
+)
 from longimpute_gui.engine.common.shared_options import ALPHA, CONTROL, LEVEL
 from longimpute_gui.engine.estimands.fields import interval_fields
 from longimpute_gui.engine.estimands.grid import Intervals
