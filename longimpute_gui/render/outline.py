@@ -20,7 +20,8 @@ def labelled(report: Report) -> Iterator[tuple[Block, str]]:
 
     A figure has the same number whatever is shown, since `--figure` goes by it.
     """
-    tables, figures, is_shown, notes = 0, 0, True, set()
+    tables, figures, is_shown = 0, 0, True
+    notes: set[str] = set()
     for block in report.blocks:
         if isinstance(block, Heading):
             is_shown = block.section in (None, *report.sections)

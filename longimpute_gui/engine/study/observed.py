@@ -101,7 +101,7 @@ def _observed_table(study: Study) -> Table:
 
 
 def data_findings(study: Study, results: Findings | None = None) -> Findings:
-    """How much was measured, is missing and was not used; the `results`; then n, mean, SD and SE."""
+    """What was measured, is missing and was not used; the `results`; then n, mean, SD and SE."""
     sentences, notices = [_design_sentence(study)], []
     if study.credit:
         sentences.append(f"Source of the data: {study.credit.removesuffix('.')}.")

@@ -20,16 +20,18 @@ def factor_conclusion(fitted: Fitted, design: DesignAnswers, crossing: Crossing)
     if not design.effects or (at := main_column(fitted, design)) is None:
         return ()
     sentence, interacts = _interaction(fitted, design, crossing)
-    effects = [
-        _effect(
-            fitted, crossing, number, factor.within if interacts else factor.overall, at, interacts
+    what = f"{time_words(fitted.study, [fitted.times[at]])}, {outcome_words(fitted)}"
+    effects = []
+    for number, factor in enumerate(design.factors):
+        words = _effect(
+            fitted, crossing.names[number], factor.within if interacts else factor.overall, at
         )
-        for number, factor in enumerate(design.factors)
-    ]
-    opening = f"At {time_words(fitted.study, [fitted.times[at]])}, {outcome_words(fitted)} was"
-    if interacts:
-        return f"{sentence} {opening} {effects[0]}.", f"It was {effects[1]}."
-    return (f"{opening} {effects[0]}. It was {effects[1]}. {sentence}",)
+        other = crossing.names[1 - number]
+        if number == 0:
+            effects.append(f"At {what}{f', averaged over {other},' * (not interacts)} {words}")
+        else:
+            effects.append(f"It {words}" if interacts else f"Averaged over {other}, it {words}")
+    return (" ".join([sentence, *effects] if interacts else [*effects, sentence]),)
 
 
 def _interaction(fitted: Fitted, design: DesignAnswers, crossing: Crossing) -> tuple[str, bool]:
@@ -46,34 +48,34 @@ def _interaction(fitted: Fitted, design: DesignAnswers, crossing: Crossing) -> t
     return f"The data do not show that the {claim} (interaction {numbers}).", False
 
 
-def _effect(
-    fitted: Fitted, crossing: Crossing, number: int, courses: Courses, at: int, is_within: bool
-) -> str:
-    """To follow 'was'."""
+def _effect(fitted: Fitted, name: str, courses: Courses, at: int) -> str:
+    """To follow 'the mean'."""
     assert courses.p is not None
-    who, p, scale = courses.values.contrasts, courses.p[:, at], fitted.scale
-    pointwise, alpha = courses.values.pointwise, fitted.settings[ALPHA]
-    amounts = Amounts(scale.contrast_back(pointwise.with_limits[..., at]))
-    shown = (
-        np.arange(len(who)) if len(who) <= 2 else np.abs(pointwise.estimate[:, at]).argmax()[None]
-    )
-    phrases = []
-    for k in shown.tolist():
-        verdict = "higher" if pointwise.estimate[k, at] > 0 else "lower"
-        relation = f"{verdict} in {who.groups[k]} than in {who.versus[k]}"
-        if not p[k] < alpha:
-            relation = f"not significantly {relation}"
-        phrases.append(f"{relation} ({comparison_words(fitted, amounts, k, float(p[k]))})")
-    words = ", and ".join(phrases)
-    if not is_within:
-        words += f", averaged over {crossing.names[1 - number]}"
-    if len(shown) < len(who):
-        clear = int((p < alpha).sum())
-        words += (
-            f"; that is the widest of {len(who)} comparisons of {crossing.names[number]}, of which "
-            f"{clear or 'none'} {'are' if clear > 1 else 'is'} significant"
+    who, p, pointwise = courses.values.contrasts, courses.p[:, at], courses.values.pointwise
+    amounts = Amounts(fitted.scale.contrast_back(pointwise.with_limits[..., at]))
+    clear, estimates = p < fitted.settings[ALPHA], pointwise.estimate[:, at]
+
+    def numbers(k: int) -> str:
+        return f"({comparison_words(fitted, amounts, k, float(p[k]))})"
+
+    def relation(k: int) -> str:
+        group, versus = (
+            f"“{each[k]}”" if ", " in str(each[k]) else each[k] for each in (who.groups, who.versus)
         )
-    return words
+        if not clear[k]:
+            return f"not significantly different in {group} and {versus} {numbers(k)}"
+        return (
+            f"{'higher' if estimates[k] > 0 else 'lower'} in {group} than in {versus} {numbers(k)}"
+        )
+
+    if len(who) <= 2:
+        return f"was {', and '.join(map(relation, range(len(who))))}."
+    widest = int(np.abs(estimates).argmax())
+    count = f"{clear.sum() if clear.any() else 'none'} of the {len(who)} comparisons"
+    return (
+        f"differed significantly with {name} in {count}; the widest gap is {who.groups[widest]} "
+        f"against {who.versus[widest]} {numbers(widest)}."
+    )
 
 
 def combination_sentence(

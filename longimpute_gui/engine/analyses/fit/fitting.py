@@ -121,7 +121,7 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
         progress = progress.part(0.5, 1)
     draws = None if filling is None else filling.draws
     datasets = _prepared(model, Datasets(working, draws), settings)
-    shown = study
+    shown = replace(study, covariates=working.covariates, anchored=working.anchored)
     if datasets.study is not working:
         shown = datasets.study.with_values(scale_of(settings).back(datasets.study.values))
         times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)

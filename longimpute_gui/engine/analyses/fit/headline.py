@@ -72,7 +72,7 @@ def headline(fitted: Fitted, answers: Answers) -> Spelled | None:
     usable = [each for each in answers.quantities if each.kind != "area" and each.supported.any()]
     usable = usable[::-1] if kind == "value" else usable
     best = min(usable, key=lambda each: (each.kind != kind, not each.supported.all()), default=None)
-    return best and Spelled.of(best)
+    return None if best is None else Spelled.of(best)
 
 
 def reference_of(fitted: Fitted) -> str | None:

@@ -65,7 +65,7 @@ def summary_table(fitted: Fitted, answers: Answers, main: Spelled) -> Table:
 def _counts(fitted: Fitted, time: float) -> Floats:
     study = fitted.analysed
     if study.planned:  # between two visits, those at the later
-        time = float(study.times[min(np.searchsorted(study.times, time), study.time_count - 1)])
+        time = float(study.times[np.searchsorted(study.times[:-1], time)])
     return subjects_measured(study, np.array([time]))[:, 0].astype(float)
 
 

@@ -64,8 +64,8 @@ def _design_sentences(fitted: Fitted) -> Iterator[str]:
     if study.crossing is not None:
         how = "Wald F tests, or ANOVA-type F tests where the subjects were too few for those"
         yield (
-            f"The effects of {listed(study.crossing.names)}, of time and of their interactions had "
-            f"type III tests with equal weights ({how})."
+            f"The effects of {listed(study.crossing.names)}, of time and of their interactions "
+            f"had type III tests with equal weights ({how})."
         )
     if settings[COMBINATION] is not None and settings[LOG]:
         yield "The combination was judged against Bliss independence of the fold changes."
