@@ -18,7 +18,7 @@ from tests.samples import dataset
 def real_report(task):
     everything = Settings({"seed": 1, **{switch.name: True for switch in additions(Task.FIT)}})
     request = Request(task, settings=everything.only(all_options(task)))
-    return perform(request, study_from_arrays(*dataset("orthodont_lr"))).report
+    return perform(request, study_from_arrays(*dataset("orthodont_lr"))).report.in_full()
 
 
 @pytest.mark.parametrize("task", Task)

@@ -84,6 +84,7 @@ def _test_sentence(fitted: Fitted, verdicts: Verdicts) -> str:
     elif fitted.curves.comparer is not None:
         how = "approximate Hotelling tests (HTZ), or ANOVA-type F tests with few subjects"
     return (
-        f"Over {time_words(fitted.study, tested_range(fitted, None) or ())}, the curves were compared in "
-        f"{listed(list(parts))} ({how}), and these tests were combined by Bonferroni's rule."
+        f"Over {time_words(fitted.study, tested_range(fitted, None) or ())}, the curves were "
+        f"compared in {listed(list(parts))} ({how}), and these tests were combined by "
+        "Bonferroni's rule."
     )
