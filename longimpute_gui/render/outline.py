@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Block, Heading, Notice, Report, Table
@@ -21,7 +20,6 @@ def labelled(report: Report) -> Iterator[tuple[Block, str]]:
     A figure has the same number whatever is shown, since `--figure` goes by it.
     """
     tables, figures, is_shown = 0, 0, True
-    notes: set[str] = set()
     for block in report.blocks:
         if isinstance(block, Heading):
             is_shown = block.section in (None, *report.sections)
@@ -30,8 +28,7 @@ def labelled(report: Report) -> Iterator[tuple[Block, str]]:
             continue
         if isinstance(block, Table):
             tables += 1
-            yield replace(block, note="") if block.note in notes else block, f"Table {tables}."
-            notes.update(filter(None, [block.note]))
+            yield block, f"Table {tables}."
         elif isinstance(block, Chart | Panels):
             yield block, f"Figure {figures}."
         elif isinstance(block, Notice):

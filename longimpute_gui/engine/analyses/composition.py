@@ -22,6 +22,7 @@ from longimpute_gui.engine.report.blocks import (
     Paragraph,
     Report,
     Section,
+    Table,
     facts_table,
 )
 
@@ -61,13 +62,27 @@ def compose(
         *([Heading("References")] if references else []),
         *(Paragraph(reference, small=True) for reference in references),
     ]
-    report = Report(settings[TITLE] or label, tuple(blocks))
+    report = Report(settings[TITLE] or label, tuple(_with_notes_once(blocks)))
     is_published = any(each.used(request) in PUBLISHED for each in selectors_of(request.task))
     if is_published or request.task in (Task.DESCRIBE, Task.COMPARE):
         return replace(
             report, sections=tuple(s for s in report.offered if s is not Section.OPTIONS)
         )
     return report
+
+
+def _with_notes_once(blocks: Sequence[Block]) -> Iterator[Block]:
+    """A note is left out where the same one is sure to have been shown before."""
+    section = None
+    seen: set[tuple[Section | None, str]] = set()
+    for block in blocks:
+        if isinstance(block, Heading):
+            section = block.section
+        elif isinstance(block, Table) and (note := block.note):
+            if seen & {(None, note), (section, note)}:
+                block = replace(block, note="")
+            seen.add((section, note))
+        yield block
 
 
 def _optional(details: Sequence[Block]) -> Iterator[Block]:

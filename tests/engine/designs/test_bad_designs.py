@@ -26,7 +26,10 @@ AGE, GROUPS = COVARIATES["age"], np.array(TRIAL["groups"])
         ({"adjust": {"arm": GROUPS}}, "repeats the groups"),
         ({"adjust": {"dose": np.arange(60) % 3 * 10}}, "repeats the groups"),
         ({"adjust": {"age": AGE, "months": 12 * AGE}}, "follows exactly from"),
-        ({"factor": np.where(GROUPS == "low", "m", ["m", "f"] * 30)}, "combination “low, f”"),
+        (
+            {"factor": np.where(GROUPS == "low", "m", ["m", "f"] * 30)},
+            "No subject has the combination “.*low, f”",
+        ),
         ({"factor": [None, *["m", "f"] * 29, "m"]}, "is empty for subject 1"),
         ({"factor": AGE}, "is a covariate"),
         ({"control": "sham"}, "There is no group “sham”"),

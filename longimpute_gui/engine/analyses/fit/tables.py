@@ -29,6 +29,7 @@ from longimpute_gui.engine.study.observed import group_and_time_fields
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.tables import time_words
 
+_LIMITS_OF = {"Velocity": "the rates", "Difference": "the differences", "Ratio": "the ratios"}
 _HYPOTHESES = {"equal": "The curves are equal", "parallel": "The curves are parallel"}
 
 
@@ -37,7 +38,12 @@ def curve_tables(fitted: Fitted, answers: Answers) -> list[Table]:
     header = scale.mean.capitalize() if at_visits or not scale.is_plain else "Fitted"
     title = "Estimated means" if at_visits else "The curve and its bands"
     counts = numbers("n", subjects_measured(fitted.analysed, fitted.times).ravel(), Style.EXACT)
-    return _bands_tables(fitted, title, header, [answers.curves.values], scale, before=(counts,))
+    remark = (
+        " Pointwise ones hold for one time chosen beforehand, simultaneous ones for all at once."
+    )
+    return _bands_tables(
+        fitted, title, header, [answers.curves.values], scale, (counts,), (), remark
+    )
 
 
 def difference_tables(fitted: Fitted, courses: Courses) -> list[Table]:
@@ -225,10 +231,7 @@ def _bands_tables(
         labels.append(numbers(fitted.study.time_title, starts, Style.EXACT))
     headers = "Pointwise lower", "Pointwise upper", "Simult. lower", "Simult. upper"
     fields = (numbers(header, estimate), numbers(scale.se, se), df_field("df", df))
-    note = (
-        f"{percent(fitted.settings[LEVEL])} limits. Pointwise ones hold for one time chosen "
-        f"beforehand, simultaneous ones for all times at once.{remark}"
-    )
+    note = f"{percent(fitted.settings[LEVEL])} limits of {_LIMITS_OF.get(header, 'the curve')}.{remark}"
     table = Table(
         title,
         (*labels, *before, *fields, *map(numbers, headers, limits), *after),
