@@ -6,7 +6,7 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters import tables, wording
 from longimpute_gui.engine.analyses.fit.parameters.notices import parameter_notices
 from longimpute_gui.engine.estimands.derived import Result
-from longimpute_gui.engine.report.blocks import Block, Findings, Heading
+from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Section
 
 
 def parameter_findings(fitted: Fitted, results: Sequence[Result]) -> Findings:
@@ -24,4 +24,4 @@ def parameter_blocks(fitted: Fitted, results: Sequence[Result]) -> list[Block]:
 
 def parameter_details(fitted: Fitted, results: Sequence[Result]) -> list[Block]:
     title = "All parameters" if tables.main_results(results) else "Peak velocity"
-    return [Heading(title), *tables.full_tables(fitted, results, title)]
+    return [Heading(title, Section.PARAMETERS), *tables.full_tables(fitted, results, title)]
