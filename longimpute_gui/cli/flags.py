@@ -42,6 +42,13 @@ SUBJECT_TABLE = _output("subject_table", "A file for each subject's own paramete
 FIGURE = Option(
     "figure", Kind.INTEGER, "The graph to save", "Its figure number in the report.", 1, minimum=1
 )
+FULL_REPORT = Option(
+    "full_report",
+    Kind.SWITCH,
+    "Full report",
+    "Every table and figure, not just the main ones.",
+    False,
+)
 JSON = Option("json", Kind.SWITCH, "Print JSON", "One object, in place of the text.", False)
 
 ADD_OUTCOME = Option[str | None](
@@ -79,7 +86,7 @@ class Subcommand:
     def sections(self) -> dict[str, Options]:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
-        results: Options = (REPORT, GRAPH, FIGURE) if self.task else ()
+        results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else ()
         results += (PLOT, SUBJECT_TABLE) if self.task is Task.FIT else ()
         analysis: Options = ()
         if self.task:

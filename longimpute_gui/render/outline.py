@@ -1,11 +1,10 @@
 """What every form of a report calls its tables, figures and notices."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.report.blocks import Block, Notice, Report, Table
+from longimpute_gui.engine.report.blocks import Block, Heading, Notice, Report, Table
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render.graph_caption import caption_of
 from longimpute_gui.render.graph_style import settings_for
@@ -16,13 +15,22 @@ _P_CLAUSE = re.compile(r"\bp ([=<]) (?=\d)")
 
 
 def labelled(report: Report) -> Iterator[tuple[Block, str]]:
-    """Each block with its label, such as "Table 2." or "Warning.", or "" if it has none."""
-    counts: Counter[str] = Counter()
+    """Each block that is shown, with its label, such as "Table 2." or "Warning.", or "".
+
+    A figure has the same number whatever is shown, since `--figure` goes by it.
+    """
+    tables, figures, is_shown = 0, 0, True
     for block in report.blocks:
-        if isinstance(block, Table | Chart | Panels):
-            kind = "Table" if isinstance(block, Table) else "Figure"
-            counts[kind] += 1
-            yield block, f"{kind} {counts[kind]}."
+        if isinstance(block, Heading):
+            is_shown = block.section in (None, *report.sections)
+        figures += isinstance(block, Chart | Panels)
+        if not is_shown:
+            continue
+        if isinstance(block, Table):
+            tables += 1
+            yield block, f"Table {tables}."
+        elif isinstance(block, Chart | Panels):
+            yield block, f"Figure {figures}."
         elif isinstance(block, Notice):
             yield block, "Warning." if block.warning else "Note."
         else:

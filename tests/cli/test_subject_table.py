@@ -25,5 +25,7 @@ def test_the_table_has_every_digit_and_its_text_stays_text(tmp_path, capsys, suf
     assert [row[0] for row in rows[:2]] == ["'=1+1" if suffix == ".csv" else "=1+1", "007"]
     doubling = header.index("Doubling time")
     assert float(rows[0][doubling]) == pytest.approx(1)
-    assert float(rows[3][doubling]) == pytest.approx(subjects[3]["parameters"]["doubling_time"], 1e-14)
+    assert float(rows[3][doubling]) == pytest.approx(
+        subjects[3]["parameters"]["doubling_time"], 1e-14
+    )
     assert (rows[2][doubling], rows[2][-1]) == ("", "too few values")

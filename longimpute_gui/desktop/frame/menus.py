@@ -47,10 +47,10 @@ def fill_menu_bar(
         "&Analysis": [
             *(commands.describe, commands.compare, None),
             *(commands.fill, commands.curve, None),
-            *(after_supplements, commands.cancel),
+            *(commands.assumptions, after_supplements, commands.cancel),
         ],
         "&Results": results.graph_actions,
-        "&View": [commands.switch_pane, themes],
+        "&View": [*commands.views, None, commands.switch_pane, themes],
         "&Help": [commands.manual, commands.choosing, None, commands.about],
     }
     made = {}

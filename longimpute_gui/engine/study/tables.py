@@ -11,6 +11,7 @@ from longimpute_gui.engine.numerics.patterns import find_patterns
 from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
 from longimpute_gui.engine.study.study import Study
 
+SUBJECTS_TITLE = "Each subject's own parameters"
 _MOST_PATTERNS = 20
 
 

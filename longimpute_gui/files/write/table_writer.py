@@ -6,11 +6,17 @@ import io
 import numpy as np
 
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.report.blocks import Table
+from longimpute_gui.engine.report.blocks import Report, Table
+from longimpute_gui.engine.study.tables import SUBJECTS_TITLE
 from longimpute_gui.files.formulas import guarded
 from longimpute_gui.files.write.workbook_writer import require_room, write_text_cell
 
 TABLE_FORMATS = {".xlsx": "Excel workbook", ".csv": "Comma-separated text"}
+
+
+def subject_table(report: Report) -> Table | None:
+    tables = (block for block in report.blocks if isinstance(block, Table))
+    return next((table for table in tables if table.title == SUBJECTS_TITLE), None)
 
 
 def table_bytes(table: Table, suffix: str) -> bytes:

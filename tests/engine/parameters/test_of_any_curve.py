@@ -35,7 +35,9 @@ def test_the_limits_of_the_time_to_reach_are_where_the_band_does(curve, scale):
     values, groups = around(*(logistic(HOURS, 1.2, m, scale) for m in (10, 14)), sd=0.05)
     fit = engine.fit(values, HOURS, groups=groups, curve=curve, reaches=0.7)
     own = parameter(fit, "time_to_reach", "A")
-    at = engine.fit(values, HOURS, groups=groups, curve=curve, at=(own.lower, own.estimate, own.upper))
+    at = engine.fit(
+        values, HOURS, groups=groups, curve=curve, at=(own.lower, own.estimate, own.upper)
+    )
     early, then, late = (q for q in at.quantities if (q.kind, q.group) == ("value", "A"))
     edges = (early.upper, late.lower) if scale > 0 else (early.lower, late.upper)
     assert (then.estimate, *edges) == pytest.approx((0.7,) * 3, abs=1e-3)
@@ -63,7 +65,9 @@ def fieller(treated, control):
 def test_growth_inhibition_has_fiellers_limits():
     values, groups = around(100 + 40 * HOURS, 100 + 10 * HOURS, sd=200)
     fit = engine.fit(values, HOURS, groups=groups, control="A", inhibition=True)
-    over, inhibition = (parameter(fit, n, "B", "A") for n in ("treated_over_control", "growth_inhibition"))
+    over, inhibition = (
+        parameter(fit, n, "B", "A") for n in ("treated_over_control", "growth_inhibition")
+    )
     last, change = values[:, -1], values[:, -1] - values[:, 0]
     assert (over.lower, over.upper) == pytest.approx(100 * fieller(last[6:], last[:6]), rel=1e-5)
     limits = 100 - 100 * fieller(change[6:], change[:6])
@@ -77,7 +81,9 @@ def test_on_the_log_scale_treated_over_control_is_the_ratio_of_geometric_means()
     fit = engine.fit(np.exp(logs), HOURS, **asked)
     welch = stats.ttest_ind(logs[6:, 10], logs[:6, 10], equal_var=False)
     over = parameter(fit, "treated_over_control", "B", "A")
-    assert (over.lower, over.upper) == pytest.approx(100 * np.exp(welch.confidence_interval()), 1e-5)
+    assert (over.lower, over.upper) == pytest.approx(
+        100 * np.exp(welch.confidence_interval()), 1e-5
+    )
     folds = np.exp((logs[:, 10] - logs[:, 0]).reshape(2, 6).mean(axis=1))
     expected = 100 * (1 - (folds[1] - 1) / (folds[0] - 1))
     assert parameter(fit, "growth_inhibition", "B", "A").estimate == pytest.approx(expected)

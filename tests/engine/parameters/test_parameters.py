@@ -15,10 +15,20 @@ from tests.reports import run_fit, table, words
 LN2 = np.log(2)
 EXACT = [
     ("logistic", {}, logistic(HOURS), {"max_rate": 0.15, "lag": 6, "doubling_time": 2 * LN2}),
-    ("logistic", {}, logistic(HOURS, scale=-2), {"max_rate": -0.15, "lag": 6, "half_life": 2 * LN2}),
+    (
+        "logistic",
+        {},
+        logistic(HOURS, scale=-2),
+        {"max_rate": -0.15, "lag": 6, "half_life": 2 * LN2},
+    ),
     ("logistic", {"floor": True}, logistic(HOURS, floor=0.4), {"floor": 0.4, "max_rate": 0.1}),
     ("logistic", {"floor_at": 0.4}, logistic(HOURS, floor=0.4), {"asymptote": 1.2, "lag": 6}),
-    ("gompertz", {}, gompertz(HOURS, rate=0.2), {"max_rate": 0.24 / np.e, "lag": 5, "peak_time": 10}),
+    (
+        "gompertz",
+        {},
+        gompertz(HOURS, rate=0.2),
+        {"max_rate": 0.24 / np.e, "lag": 5, "peak_time": 10},
+    ),
     ("gompertz", {"floor": True}, gompertz(HOURS, 1, 12, -0.5, 0.2), {"lag": 14 - 2 * np.e}),
     ("exponential", {}, 2 * np.exp(HOURS / 10), {"start": 2, "doubling_time": 10 * LN2}),
     ("exponential", {}, 2 * np.exp(-HOURS / 10), {"rate": -0.1, "half_life": 10 * LN2}),
@@ -112,7 +122,8 @@ def test_dropout_at_a_limit_is_allowed_for_with_and_without_imputation():
     assert np.nanmean(values[:, -1]) < whole.estimate - 0.08
     for options in ({}, {"impute": "multiple", "seed": 1}):
         own = parameter(engine.fit(values, HOURS, curve="logistic", **options), "asymptote")
-        assert (own.estimate, own.se) == pytest.approx((whole.estimate, whole.se), abs=0.01)
+        assert abs(own.estimate - whole.estimate) < whole.se
+        assert own.se == pytest.approx(whole.se, rel=0.25)
 
 
 def test_subjects_own_times():

@@ -50,7 +50,7 @@ class DesignAnswers:
 
 
 def design_answers(fitted: Fitted, progress: Progress) -> DesignAnswers:
-    curves, crossing = fitted.curves, fitted.study.crossing
+    curves, crossing = fitted.curves.free, fitted.study.crossing
     effects = type_three(curves, crossing, progress) if crossing or curves.adjustment else []
     if crossing is None:
         return DesignAnswers(effects, (), None, list(_covariates(fitted)))
@@ -86,7 +86,7 @@ def _interplay(fitted: Fitted, crossing: Crossing) -> Interplay | None:
 
 
 def _covariates(fitted: Fitted) -> Iterator[CovariateAnswer]:
-    curves = fitted.curves
+    curves = fitted.curves.free
     if curves.adjustment is None:
         return
     times = fitted.times[fitted.times != curves.anchor]

@@ -11,7 +11,13 @@ from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
 from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
-from longimpute_gui.engine.common.phrases import even, listed, p_clause, percent
+from longimpute_gui.engine.common.phrases import (
+    fixed,
+    interval_decimals,
+    listed,
+    p_clause,
+    percent,
+)
 from longimpute_gui.engine.common.shared_options import ALPHA, CONTROL, LEVEL
 from longimpute_gui.engine.estimands.fields import interval_fields
 from longimpute_gui.engine.estimands.grid import Intervals
@@ -106,7 +112,8 @@ def _verdict(fitted: Fitted, result: Assumed, at: int) -> str:
         )
         return f"At {when}, what is assumed after dropout changes the verdict of {verdicts}."
     for k, label in enumerate(result.pairs.labels(fitted.scale.sign)):
-        size = " to ".join(dict.fromkeys(even([estimates[:, k].min(), estimates[:, k].max()])))
+        ends = np.sort(estimates[:, k])[[0, -1]]
+        size = " to ".join(dict.fromkeys(fixed(end, interval_decimals(ends)) for end in ends))
         was = "significant" if signs[0, 0, k] else "not significant"
         what = f"the {fitted.scale.difference} {label} at {when} is {size}"
         changes = []

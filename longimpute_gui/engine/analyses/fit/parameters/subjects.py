@@ -21,6 +21,7 @@ from longimpute_gui.engine.report.blocks import (
     Heading,
     Notice,
     Report,
+    Section,
     Table,
     numbers,
     texts,
@@ -28,9 +29,8 @@ from longimpute_gui.engine.report.blocks import (
 from longimpute_gui.engine.results import Subject
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import gaps_per_span
-from longimpute_gui.engine.study.tables import subject_fields
+from longimpute_gui.engine.study.tables import SUBJECTS_TITLE, subject_fields
 
-TITLE = "Each subject's own parameters"
 _MOST_UNASKED = 1000  # subjects, up to which a named curve brings the table with it
 _TOO_FEW = "too few values"
 _FAILURES = {
@@ -179,12 +179,13 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
         "average curve's: subjects that grow at different times make an average that is flatter "
         "than any of them. An empty cell is unknown. "
     ) + " ".join(f"{each.label}: {each.definition}." for each in defined)
-    table = Table(TITLE, (*labels, *fields, texts("Doubt", own.remarks)), note, len(labels))
-    blocks = Heading("Each subject"), table
+    table = Table(SUBJECTS_TITLE, (*labels, *fields, texts("Doubt", own.remarks)), note, len(labels))
+    blocks = (
+        Heading("Each subject", None if fitted.settings[EACH_SUBJECT] else Section.SUBJECTS),
+        table,
+    )
     if fitted.settings[EACH_SUBJECT]:
         return Findings(blocks=blocks, notices=tuple(notices))
     return Findings(details=blocks, notices=tuple(notices))
 
 
-def subject_table(report: Report) -> Table | None:
-    return next((b for b in report.blocks if isinstance(b, Table) and b.title == TITLE), None)
