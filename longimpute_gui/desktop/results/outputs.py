@@ -22,9 +22,9 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Report, Table
-from longimpute_gui.files.write.table_writer import TABLE_FORMATS, table_bytes
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.files.safe_write import write_safely
+from longimpute_gui.files.write.table_writer import TABLE_FORMATS, table_bytes
 from longimpute_gui.render.graph_export import graph_bytes
 from longimpute_gui.render.graph_plots import with_chosen_plot
 

@@ -15,7 +15,6 @@ from longimpute_gui.desktop.results.report_view import ReportView
 from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.versions import current_version, question_of
-from longimpute_gui.files.write.table_writer import subject_table
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import Settings
@@ -24,6 +23,7 @@ from longimpute_gui.engine.report.blocks import Heading, Report
 from longimpute_gui.engine.report.charts import Chart, Line
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.write.table_writer import subject_table
 from longimpute_gui.render.graph_export import graph_bytes
 
 _SIDE_BY_SIDE_WIDTH = 900  # narrower than this, the report goes under the graph
@@ -77,7 +77,11 @@ class ResultsPanel(QWidget):
         self.graphs.add_button(outputs.save_graph)
         self.graphs.add_tool(outputs.print_graph)
 
-        self.export_actions: list[QAction | None] = [outputs.save_report, outputs.save_graph, outputs.save_subjects]
+        self.export_actions: list[QAction | None] = [
+            outputs.save_report,
+            outputs.save_graph,
+            outputs.save_subjects,
+        ]
         self.print_actions: list[QAction | None] = [outputs.print_report, outputs.print_graph]
         self.graph_actions: list[QAction | None] = [
             *(self.graphs.settings_action, outputs.copy_graph, *self.graphs.copy_actions),
@@ -179,7 +183,7 @@ class ResultsPanel(QWidget):
             self.report.verticalScrollBar().setValue(position)
             if graph is not None and graph.key in (keys := [each.key for each in report.graphs]):
                 self.graphs.chooser.setCurrentIndex(keys.index(graph.key))
-        self.outputs.set_report(report, run and subject_table(run.report))
+        self.outputs.set_report(report, subject_table(run.report) if run else None)
         self._show_mark()
 
     def _show_mark(self) -> None:

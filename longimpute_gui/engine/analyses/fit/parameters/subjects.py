@@ -20,7 +20,6 @@ from longimpute_gui.engine.report.blocks import (
     Findings,
     Heading,
     Notice,
-    Report,
     Section,
     Table,
     numbers,
@@ -179,7 +178,9 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
         "average curve's: subjects that grow at different times make an average that is flatter "
         "than any of them. An empty cell is unknown. "
     ) + " ".join(f"{each.label}: {each.definition}." for each in defined)
-    table = Table(SUBJECTS_TITLE, (*labels, *fields, texts("Doubt", own.remarks)), note, len(labels))
+    table = Table(
+        SUBJECTS_TITLE, (*labels, *fields, texts("Doubt", own.remarks)), note, len(labels)
+    )
     blocks = (
         Heading("Each subject", None if fitted.settings[EACH_SUBJECT] else Section.SUBJECTS),
         table,
@@ -187,5 +188,3 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
     if fitted.settings[EACH_SUBJECT]:
         return Findings(blocks=blocks, notices=tuple(notices))
     return Findings(details=blocks, notices=tuple(notices))
-
-

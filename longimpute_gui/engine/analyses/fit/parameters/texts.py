@@ -47,5 +47,3 @@ def with_limits(figures: Figures, unit: str = "", interval: str = "") -> list[st
         return f"{number(estimate)}{' ' * (unit not in '%')}{unit} ({limits})"
 
     return list(map(text, figures.estimate, figures.lower, figures.upper))
-
-
