@@ -148,6 +148,7 @@ class Parameter:
     p: float | None  # of a comparison; adjusted for their number
     is_ratio: bool = False  # otherwise a comparison is a difference
     at: float | None = None  # the value to be reached, or the time of a growth inhibition
+    supported: bool = True  # False for a plateau that is only an extrapolation
 
 
 @dataclass(frozen=True)

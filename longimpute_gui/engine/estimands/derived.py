@@ -150,6 +150,18 @@ class Result:
     compared: Figures
     applies: Mask  # per group: a falling curve has no doubling time, say
     is_ratio: bool = False
+    # `own` and `compared` with the extrapolations that they leave out, where there are any.
+    extended: tuple[Figures, Figures] | None = None
+
+    def in_full(self, contrasts: Contrasts) -> tuple[Figures, Mask] | None:
+        """Each group's own or the comparisons, and which are no extrapolation."""
+        if (
+            not len(contrasts)
+            or (sure := self.compared if contrasts.compares else self.own) is None
+        ):
+            return None
+        whole = sure if self.extended is None else self.extended[contrasts.compares]
+        return whole._replace(p=sure.p), np.isnan(whole.estimate) | ~np.isnan(sure.estimate)
 
     def rows(self, contrasts: Contrasts) -> Mask:
         """Those whose groups it all applies to."""

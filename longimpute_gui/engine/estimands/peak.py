@@ -65,7 +65,7 @@ def peaks(
             if rates[top] - max(rates[0], rates[-1]) > 1e-9 * abs(rates[top]):
                 drawn = _steepest_draws(rates, grid.covariance(k), each.df[k, top])
                 tail = int(_DRAWS * (1 - level) / 2)
-                time.estimate[group] = spans[top].mean()
+                time.estimate[group] = _vertex(spans[top - 1 : top + 2], rates[top - 1 : top + 2])
                 time.se[group] = spans.mean(axis=1)[drawn].std()
                 earliest, latest = min(drawn[tail], top), max(drawn[-1 - tail], top)
                 step = (spans[1, 0] - spans[0, 0]) / 2 * curves.has_slopes
@@ -91,6 +91,14 @@ def _rates(curves: Curves, reach: Reach) -> Grid | None:
     if len(spans) > _MOST_SPANS:
         spans = spans[np.linspace(0, len(spans) - 1, _MOST_SPANS).round().astype(int)]
     return curves.change(spans).per_unit_of_time() if len(spans) else None
+
+
+def _vertex(spans: Floats, rates: Floats) -> float:
+    """Of the parabola through three rates, of which the middle one is the largest."""
+    times = spans.mean(axis=1)
+    before, after = np.diff(rates) / np.diff(times)
+    vertex = times[:2].mean() + (times[2] - times[0]) / 2 * before / (before - after)
+    return float(vertex if spans[1, 0] == spans[1, 1] else np.clip(vertex, *spans[1]))
 
 
 def _steepest_draws(rates: Floats, covariance: Floats, df: float) -> Ints:

@@ -36,7 +36,12 @@ def group_of(name, group):
 def test_estimates_and_errors_are_those_of_r(name, group, shape):
     fit, expected = engine.fit(*group_of(name, group), curve=shape), R[name][group][shape]
     is_far = (name, shape) in FAR or not expected["finite"]
-    assert (said(fit, "do not reach", "plateau", "unknown")) == is_far
+    is_short = name == "chickweight" or (
+        shape == "gompertz" and group in ("all", "F 1990", "P 1990")
+    )
+    if shape != "exponential":
+        assert said(fit, "do not reach", "plateau", "unknown") == (is_far or is_short)
+        assert parameter(fit, "asymptote").supported == (is_far or not is_short)
     if not expected["finite"]:
         assert {each.estimate for each in fit.parameters if each.name != "max_rate"} == {None}
         return

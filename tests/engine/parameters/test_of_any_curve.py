@@ -16,9 +16,9 @@ def test_the_peak_is_the_steepest_span(sign):
     rate, time = parameter(fit, "max_rate", "A"), parameter(fit, "peak_time", "A")
     assert rate.estimate == pytest.approx(sign * (logistic(10, 1.2, 9) - logistic(8, 1.2, 9)) / 2)
     assert rate.lower < rate.estimate < rate.upper
-    assert (time.lower, time.estimate, time.upper) == (8, 9, 10)
+    assert (time.lower, time.estimate, time.upper) == pytest.approx((8, 9, 10))
     later = parameter(fit, "peak_time", "B", "A")
-    assert 4 < later.lower < later.estimate == 6
+    assert 4 < later.lower < later.estimate == pytest.approx(6)
 
 
 def test_a_curve_that_is_steepest_at_an_end_has_no_time_of_its_peak():

@@ -45,7 +45,7 @@ def test_parameters_are_in_the_users_units_on_any_scale(shape, options, curve, e
     fit = engine.fit(values, HOURS, curve=shape, log_offset=offset, **options)
     assert {name: parameter(fit, name).estimate for name in expected} == pytest.approx(expected)
     assert [point.fitted for point in fit.curves[0].points] == pytest.approx(curve)
-    assert not said(fit, "misses") and not said(fit, "unknown")
+    assert not said(fit, "misses")
 
 
 def test_units_of_time_and_value_change_nothing():

@@ -97,14 +97,14 @@ def _lead(
         overall = overall_sentences(fitted, answers, None)
         return (*words, *overall), [*shown, *(effects if crossing else ())]
     if crossing and not crossing.of_arms and (own := factor_conclusion(fitted, design, crossing)):
-        return (*own, *words), [*factors_table(fitted, design), *effects, *shown]
+        return (*words, *own), [*shown, *factors_table(fitted, design), *effects]
     if main is not None:
-        shown.insert(0, summary_table(fitted, answers, main))
+        shown.append(summary_table(fitted, answers, main))
     first, *others = conclusion(fitted, answers)
     if crossing and crossing.of_arms:
         others[:0] = combination_sentence(fitted, design, crossing)
         shown += effects
-    return (first, *words, *others), shown
+    return (*words, first, *others), shown
 
 
 def _wants_coefficients(fitted: Fitted) -> bool:

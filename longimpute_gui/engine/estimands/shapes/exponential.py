@@ -23,7 +23,7 @@ SHAPE = Shape(
             lambda c: c.rate,
         ),
         Formula(
-            Measure("start", "Start", Unit.VALUE, "the curve's value at time 0"),
+            Measure("start", "Start", Unit.VALUE, "the curve's value at time 0", is_main=False),
             lambda c: c.height * bounded_exp(-c.rate * c.midpoint),
             Link.LOG,
         ),

@@ -15,7 +15,7 @@ def _unit(z: Numbers) -> tuple[Numbers, Numbers]:
 
 
 _FORM = sigmoid_form(_unit)
-_AT_MIDPOINT = "of the height above the floor, at the relative rate that it has at the midpoint"
+_AT_MIDPOINT = "at the relative rate that it has at the midpoint"
 
 SHAPE = Shape(
     name="gompertz",
@@ -26,8 +26,8 @@ SHAPE = Shape(
     formulas=(
         *sigmoid_formulas(_FORM, "the time at which the curve is steepest, 37% of the way up"),
         *doubling_formulas(
-            f"ln 2 / rate: that {_AT_MIDPOINT}",
-            f"ln 2 / |rate|: that {_AT_MIDPOINT}",
+            f"ln 2 / rate, in which the height above the floor would double {_AT_MIDPOINT}",
+            f"ln 2 / |rate|, in which the height above the floor would halve {_AT_MIDPOINT}",
             Link.LOG,
             Unseen.ANY,
         ),

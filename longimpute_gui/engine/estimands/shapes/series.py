@@ -19,6 +19,7 @@ from longimpute_gui.engine.numerics.nonlinear import (
 
 _BELOW_FLOOR = 0.1  # of the values' reach above it. Less is noise, as after subtracting a blank.
 _UNDER_WAY = 0.02  # of the whole change: nearer to either end, a value says nothing of the rate
+_NEARLY_THERE = 0.85  # of the way to the plateau
 _VAGUE = 0.5  # a level's SE, as a share of the curve's height
 
 
@@ -129,6 +130,14 @@ class SeriesFit:
             Unseen.FLOOR: fitted & no_floor,
             Unseen.STEEPNESS: fitted & (under_way < 1 + is_sigmoid),
         }
+
+    @property
+    def falls_short(self) -> Mask:
+        """Its plateau can be estimated, but only by extrapolation."""
+        if self.shape.progress is None:
+            return np.zeros(len(self.values), dtype=bool)
+        is_known = ~(self.failed() | self.unseen[Unseen.PLATEAU])
+        return np.asarray(is_known & (np.fmax.reduce(self.progress, axis=1) < _NEARLY_THERE))
 
     @property
     def formulas(self) -> list[Formula]:

@@ -28,7 +28,6 @@ from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.report.blocks import Notice, Remedy
 
-_NEARLY_THERE = 0.85  # of the way to the plateau
 _NO_SHAPE = Remedy("Assume no shape", Settings({CURVE.name: None, FLOOR.name: None}))
 _WITH_FLOOR = Remedy("Estimate a floor", Settings({FLOOR.name: True, FLOOR_AT.name: None}))
 
@@ -122,13 +121,13 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     if not fit.unseen:
         return
     known = ~(fit.failed() | fit.unseen[Unseen.PLATEAU])
-    reached = np.fmax.reduce(fit.progress, axis=1)
-    if (groups := known & (reached < _NEARLY_THERE)).any():
-        ends = dict.fromkeys(percent(round(f(reached[groups]), 2)) for f in (np.min, np.max))
+    if (groups := fit.falls_short).any():
+        reached = np.fmax.reduce(fit.progress[groups], axis=1)
+        ends = dict.fromkeys(percent(round(each, 2)) for each in (reached.min(), reached.max()))
         text = (
-            f"Within the study the curve gets only {' to '.join(ends)} of the way to its plateau"
-            f"{_in(fitted, groups)}. That plateau is an extrapolation: it is only as good as the "
-            "shape, and another shape would give another."
+            f"The plateau is unknown{_in(fitted, groups)}: the data do not reach it, but get only "
+            f"{' to '.join(ends)} of the way. The shape's own figure for it is an extrapolation, "
+            "and is set apart among all parameters."
         )
         yield Notice(text, warning=True)
     first, last = np.fmin.reduce(fit.times, axis=1), np.fmax.reduce(fit.times, axis=1)

@@ -23,6 +23,7 @@ from longimpute_gui.engine.estimands.arrival import arrival
 from longimpute_gui.engine.estimands.derived import Figures, Measure, Result, Unit, inferred
 from longimpute_gui.engine.estimands.inhibition import growth_inhibition, treated_over_control
 from longimpute_gui.engine.estimands.peak import peaks
+from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.results import Parameter
 from longimpute_gui.engine.study.support import common
@@ -48,8 +49,12 @@ def _of_shape(fitted: Fitted, progress: Progress) -> Iterator[Result]:
         measure, derived = formula.measure, mean.derived(formula)
         as_ratio = measure.unit is not Unit.TIME and measure.name != "floor"
         as_ratio &= settings[RATIOS] or (measure.unit is Unit.VALUE and not fitted.scale.is_plain)
-        figures = inferred(derived, estimates, fitted.comparisons, settings[LEVEL], as_ratio)
-        yield Result(measure, *figures, mean.fit.applies(formula), as_ratio)
+        asked, extended = (estimates, fitted.comparisons, settings[LEVEL], as_ratio), None
+        if formula.lost_with is Unseen.PLATEAU and (short := mean.fit.falls_short).any():
+            extended = inferred(derived, *asked)
+            derived = replace(derived, values=np.where(short, np.nan, derived.values))
+        figures = inferred(derived, *asked)
+        yield Result(measure, *figures, mean.fit.applies(formula), as_ratio, extended)
 
 
 def _peaks(fitted: Fitted, progress: Progress) -> list[Result]:
@@ -57,10 +62,13 @@ def _peaks(fitted: Fitted, progress: Progress) -> list[Result]:
     rate, time = peaks(curves, fitted.comparisons, fitted.settings[LEVEL], progress)
     steepest, when = "the curve's steepest slope", "the time of that slope"
     if not curves.has_slopes:
-        steepest, when = "the steepest of the average rates", "the middle of that rate's span"
+        steepest, when = (
+            "the steepest of the average rates",
+            "where a parabola through that rate and its neighbours peaks",
+        )
     label = "Peak velocity" if is_plain else "Peak relative rate"
     unit, everyone = Unit.VELOCITY if is_plain else Unit.RATE, np.ones(len(curves.groups), bool)
-    when += ", which is unknown where the curve is steepest at an end"
+    when += "; unknown if the curve is steepest at an end"
     steepest += ", on the log scale" * (not is_plain)
     return [
         Result(Measure("max_rate", label, unit, steepest, is_main), *rate, everyone),
@@ -116,22 +124,13 @@ def _where(chosen: Mask, these: Figures, others: Figures) -> Figures:
 def public_parameters(fitted: Fitted, results: list[Result]) -> Iterator[Parameter]:
     for result in results:
         name, at = result.measure.name, result.measure.at
-        for who, figures in (
-            (fitted.each_group, result.own),
-            (fitted.comparisons, result.compared),
-        ):
-            if figures is None or not len(who):
+        for who in (fitted.each_group, fitted.comparisons):
+            if (found := result.in_full(who)) is None:
                 continue
-            numbers = np.array(figures).T.astype(object)
-            numbers[~np.isfinite(figures).T] = None
-            is_ratio = result.is_ratio and who.compares
+            figures, supported = np.array(found[0]).T, found[1].tolist()
+            numbers, is_ratio = figures.astype(object), result.is_ratio and who.compares
+            numbers[~np.isfinite(figures)] = None
             for k in np.flatnonzero(result.rows(who)).tolist():
-                row: list[Any] = [
-                    name,
-                    who.groups[k] or None,
-                    who.versus[k],
-                    *numbers[k],
-                    is_ratio,
-                    at,
-                ]
+                labels = name, who.groups[k] or None, who.versus[k]
+                row: list[Any] = [*labels, *numbers[k], is_ratio, at, supported[k]]
                 yield Parameter(*row)

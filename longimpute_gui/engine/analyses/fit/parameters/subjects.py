@@ -80,6 +80,7 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
             doubts[words] = doubts.get(words, False) | fit.failed(why)
         for part, unseen in fit.unseen.items():
             doubts[_UNSEEN[part]] = doubts.get(_UNSEEN[part], False) | unseen
+        doubts[_UNSEEN[Unseen.PLATEAU]] |= fit.falls_short
         doubts["poor fit"] = is_poor
     if chosen is None or not chosen[0].takes_floor:
         columns |= _peak_velocity(study, times, working[rows, order], fitted.scale.is_plain)

@@ -31,7 +31,22 @@ def results_table(fitted: Fitted, results: Sequence[Result]) -> Table:
 
 
 def _beside(fitted: Fitted) -> bool:
-    return len(fitted.comparisons) == 1 or fitted.comparisons.control is not None
+    """No group is compared with more than one other."""
+    return len(set(fitted.comparisons.groups)) == len(fitted.comparisons) > 0
+
+
+def _reference(fitted: Fitted) -> str:
+    pairs, crossing = fitted.comparisons, fitted.study.crossing
+    if crossing is None or len(set(pairs.versus)) == 1:
+        return pairs.versus[0] or ""
+    return crossing.levels[0][crossing.places[int(pairs.weights[0].argmin())][0]]
+
+
+def _within(fitted: Fitted) -> str:
+    crossing = fitted.study.crossing
+    if crossing is None or crossing.of_arms:
+        return ""
+    return f"Comparisons are within each level of {crossing.names[1]}. "
 
 
 def _by_group(fitted: Fitted, result: Result) -> Figures:
@@ -51,7 +66,7 @@ def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
         own, others = with_limits(result.own or compared), with_limits(compared)
         label, mark = titled(result.measure, study), "× " * (result.is_ratio and len(kinds) > 1)
         for group in np.flatnonzero(result.applies).tolist():
-            if result.own is not None or group != pairs.control:
+            if result.own is not None or study.group_names[group] in pairs.groups:
                 has_both = result.own is not None and not np.isnan(compared.estimate[group])
                 texts_ = own[group], (mark + others[group]) * has_both
                 rows.append((label, study.group_names[group], *texts_, compared.p[group]))
@@ -63,7 +78,8 @@ def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
     if any(comparisons):
         word = "Ratio to" if kinds == {True} else "Difference from"
         word = "Against" if len(kinds) > 1 else word
-        fields.append(texts(f"{word} {pairs.versus[0]} {ci}", comparisons))
+        fields.append(texts(f"{word} {_reference(fitted)} {ci}", comparisons))
+        notes += filter(None, [_within(fitted).strip()])
         notes += ["× marks a ratio; the other comparisons are differences."] * (len(kinds) > 1)
     if not np.isnan(p).all():
         fields.append(numbers("Adjusted p" if len(pairs) > 1 else "p", p, Style.P))
@@ -72,7 +88,7 @@ def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
 
 
 def _across(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
-    study, pairs, alpha = fitted.study, fitted.comparisons, fitted.settings[ALPHA]
+    study, alpha = fitted.study, fitted.settings[ALPHA]
     fields = [texts("Group", study.group_names)]
     for result in results:
         compared = _by_group(fitted, result)
@@ -81,8 +97,8 @@ def _across(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
         column = [(text + " *" * bool(differs)) * bool(show) for text, differs, show in cells]
         fields.append(texts(titled(result.measure, study), column))
     note = f"Estimates with {percent(fitted.settings[LEVEL])} confidence intervals. "
-    if pairs.control is not None:
-        note += f"* Differs from {pairs.versus[0]} (p < {alpha:g}, with Dunnett's adjustment). "
+    if _beside(fitted):
+        note += f"* Differs from {_reference(fitted)} (adjusted p < {alpha:g}). {_within(fitted)}"
     return Table(title, tuple(fields), note + definitions(results))
 
 
@@ -106,10 +122,11 @@ def full_tables(fitted: Fitted, results: Sequence[Result], title: str) -> list[T
     """Every estimate with its SE; and apart from them, every comparison."""
     tables, pairs = [], fitted.comparisons
     for who, name in ((fitted.each_group, title), (pairs, f"{title}, compared")):
-        labels, names, columns = [], [], [np.empty((5, 0))]
+        labels, names, cautions, columns = [], [], [], [np.empty((5, 0))]
         for result in results:
-            if (figures := result.compared if who.compares else result.own) and len(who):
-                rows = np.flatnonzero(result.rows(who))
+            if (found := result.in_full(who)) is not None:
+                (figures, supported), rows = found, np.flatnonzero(result.rows(who))
+                cautions += ["" if supported[k] else "Extrapolated" for k in rows]
                 signed = who.labels("/" if result.is_ratio else "−")
                 is_bare = who.compares and result.is_ratio and result.own is not None
                 label = result.measure.label if is_bare else titled(result.measure, fitted.study)
@@ -128,6 +145,7 @@ def full_tables(fitted: Fitted, results: Sequence[Result], title: str) -> list[T
         if not np.isnan(p).all():
             fields.append(numbers("Adjusted p" if len(pairs) > 1 else "p", p, Style.P))
             note = _adjustment(fitted) * (len(pairs) > 1)
+        fields += [texts("Caution", cautions)] * any(cautions)
         if not np.isfinite(joined[:4]).all():
             note += " An empty cell is unknown, or a limit that the data do not set."
         tables.append(Table(name, tuple(fields), note.strip(), label_fields))

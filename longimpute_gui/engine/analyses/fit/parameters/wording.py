@@ -8,8 +8,10 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.numbers import TIME_TO_REACH
 from longimpute_gui.engine.analyses.fit.parameters.tables import main_results
 from longimpute_gui.engine.analyses.fit.parameters.texts import in_a_sentence, unit_of, with_limits
+from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import exact, listed, p_clause, percent
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
+from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.derived import Result, Unit
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.report.blocks import Findings
@@ -27,10 +29,12 @@ def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
         own = [result for result in main if result.measure in measures]
         main = [result for result in main if result.measure not in measures]
         known = [r for r in own if r.own and not np.isnan(r.own.estimate).all()]
-        headlines = [r for r in known if r.measure.name in _HEADLINES][:_MOST_HEADLINES] or known
+        headlines = [r for r in own if r.measure.name in _HEADLINES][:_MOST_HEADLINES]
+        headlines = [r for r in headlines if r in known or r.measure.name == "asymptote"]
+        headlines += known[:1] * (not set(headlines) & set(known))
         sentences = [_estimates(fitted, result, not k) for k, result in enumerate(headlines)]
         opening = f"By the {mean.fit.shape.mention}, "
-        if sentences:
+        if known:
             sentences[0] = opening + sentences[0][0].lower() + sentences[0][1:]
         else:
             sentences = [f"The {mean.fit.shape.mention} gives no parameters for these data."]
@@ -51,18 +55,20 @@ def _estimates(fitted: Fitted, result: Result, names_level: bool) -> str:
     if is_range := len(known) > _MOST_IN_WORDS:
         known = np.array([np.nanargmin(figures.estimate), np.nanargmax(figures.estimate)])
     first = with_limits(figures, unit, f"{percent(fitted.settings[LEVEL])} CI " * names_level)
-    rest = with_limits(figures, unit)
+    rest = with_limits(figures, unit if unit == "%" else "")
     parts = [
         (first if k == known[0] else rest)[k] + f" in {who.groups[k]}" * bool(who.groups[k])
         for k in known
     ]
     verb = f"ranges from {' to '.join(parts)}" if is_range else f"is {listed(parts)}"
-    return f"The {name} {verb}."
+    lacking = np.isnan(figures.estimate) & result.rows(who)
+    unknown = listed([who.groups[k] for k in np.flatnonzero(lacking)], _MOST_IN_WORDS)
+    return f"The {name} {verb}" + f"; it is unknown in {unknown}" * bool(unknown) + "."
 
 
 def _delays(fitted: Fitted, result: Result) -> list[str]:
     pairs, compared = fitted.comparisons, result.compared
-    if len(pairs) >= _MOST_IN_WORDS or (len(pairs) > 1 and pairs.control is None):
+    if len(pairs) >= _MOST_IN_WORDS or len(set(pairs.versus)) > 1:
         return list(_verdicts(fitted, [result]))
     amounts = with_limits(compared, unit_of(result.measure, fitted.study))
     parts = [
@@ -77,15 +83,22 @@ def _delays(fitted: Fitted, result: Result) -> list[str]:
 
 def _verdicts(fitted: Fitted, results: Sequence[Result]) -> Iterator[str]:
     pairs, alpha = fitted.comparisons, fitted.settings[ALPHA]
-    tested = [r for r in results if not np.isnan(r.compared.p).all()]
-    if len(pairs) > _MOST_IN_WORDS or (len(pairs) > 1 and pairs.control is None):
-        if clear := [in_a_sentence(r.measure) for r in tested if (r.compared.p < alpha).any()]:
-            whom = "one another" if pairs.control is None else pairs.versus[0]
-            yield f"Some groups differ from {whom} in {listed(clear)}."
+    tested = [result for result in results if not np.isnan(result.compared.p).all()]
+    # A doubling time or half-life says what its rate does.
+    if any(r.measure.unit is Unit.DURATION and (r.compared.p >= 0).all() for r in tested):
+        tested = [result for result in tested if result.measure.name != "rate"]
+    if len(pairs) > _MOST_IN_WORDS or len(set(pairs.versus)) > 1:
+        clear = [
+            f"{in_a_sentence(result.measure)} ({_which(pairs, chosen)})"
+            for result in tested
+            if (chosen := result.compared.p < alpha).any()
+        ]
+        if clear:
+            yield f"Allowing for the number of comparisons, groups differ in {listed(clear)}."
         elif tested:
-            yield "The data do not show that any two groups differ in this."
+            yield "The data do not show a difference between any groups that were compared."
         return
-    alike = []
+    alike: dict[str, list[str]] = {}
     for k in range(len(pairs)):
         ways = [
             f"{_more_or_less(r, k)} {in_a_sentence(r.measure)}"
@@ -93,12 +106,20 @@ def _verdicts(fitted: Fitted, results: Sequence[Result]) -> Iterator[str]:
             for r in tested
             if r.compared.p[k] < alpha
         ]
-        if ways:
-            yield f"Against {pairs.versus[k]}, {pairs.groups[k]} has {listed(ways)}."
-        elif any(r.compared.p[k] >= 0 for r in tested):
-            alike.append(pairs.groups[k])
-    if alike:
-        yield f"The data do not show a difference from {pairs.versus[0]} in {listed(alike)}."
+        if any(r.compared.p[k] >= 0 for r in tested):
+            alike.setdefault(listed(ways), []).append(pairs.groups[k])
+    unclear = alike.pop("", [])
+    if clauses := [f"{listed(who)} {'have' if who[1:] else 'has'} {w}" for w, who in alike.items()]:
+        yield f"Against {pairs.versus[0]}, {'; '.join(clauses)}."
+    if unclear:
+        verb = "differ" if unclear[1:] else "differs"
+        yield f"The data do not show that {listed(unclear)} {verb} from {pairs.versus[0]} in these."
+
+
+def _which(pairs: Contrasts, chosen: Mask) -> str:
+    if chosen.sum() > 2:
+        return f"{chosen.sum()} of {len(pairs)} comparisons"
+    return listed(pairs.chosen(np.flatnonzero(chosen)).labels("against"))
 
 
 def _more_or_less(result: Result, k: int) -> str:
@@ -148,7 +169,9 @@ def _shape_sentences(fitted: Fitted) -> Iterator[str]:
         floor = "estimated" if equation.floor is None else f"fixed at {exact(equation.floor)}"
         floor = f", with the floor {floor}"
     through = "that curve's values" if mean.free.mean.known_between else "those means"
-    how = ""
+    how, limits = "", "the intervals of positive parameters were formed on the log scale"
+    if shape.progress is None:
+        limits = "the limits of a doubling time or half-life are ln 2 over those of the rate"
     if equation.log_offset is not None:
         how = (
             f" Its logarithm was fitted to the mean logarithms, so it describes the "
@@ -157,9 +180,8 @@ def _shape_sentences(fitted: Fitted) -> Iterator[str]:
     yield (
         f"The {shape.mention}, {shape.equation_text}{floor}, was fitted through {through} at the "
         f"supported times by unweighted least squares.{how} The parameters' standard errors and "
-        "degrees of freedom follow from those of the means by the delta method, and the intervals "
-        "of positive parameters were formed on the log scale. They describe the average curve, not "
-        "the typical subject's."
+        f"degrees of freedom follow from those of the means by the delta method, and {limits}. "
+        "They describe the average curve, not the typical subject's."
     )
     if len(fitted.comparisons):
         yield "The tests of whole curves do not assume that shape."
