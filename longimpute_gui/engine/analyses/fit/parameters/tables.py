@@ -73,7 +73,8 @@ def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
                 label = ""
     labels, groups, estimates, comparisons, p = zip(*rows, strict=True)
     fields = [texts("Parameter", labels), *[texts("Group", groups)] * (study.group_count > 1)]
-    label_fields, notes = len(fields), []
+    label_fields = len(fields)
+    notes: list[str] = []
     fields.append(texts(f"Estimate {ci}", estimates))
     if any(comparisons):
         word = "Ratio to" if kinds == {True} else "Difference from"
