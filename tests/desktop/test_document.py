@@ -12,10 +12,14 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing import columns, difference, entries, rows, schedule, search
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.design import combine, declare
+from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.marks import Marks
 from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.variables import Use
+from longimpute_gui.files.project.checks import check_project
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_text
 from tests.sheets import contents, filled, wide
@@ -66,6 +70,9 @@ def random_edit(sheet, rng):
             lambda: rows.sort_rows(sheet, index, flag),
             lambda: columns.rename(sheet, index, pick(TEXTS)),
             lambda: columns.set_role(sheet, index, pick(list(Role))),
+            lambda: declare(sheet, index, pick(list(Use)), flag),
+            lambda: combine(sheet, [0, index]),
+            lambda: add_outcomes(sheet, first_sheet(int(flag))).sheet,
         ]
     if outcomes := list(sheet.outcomes()):
         edits.append(lambda: pick_variable(sheet, pick(outcomes)))
@@ -84,6 +91,7 @@ def assert_sound(sheet):
                 assert sheet.fill is not None
             elif State.FILLED in column.states:
                 assert column.variable.key in [note.outcome for note in sheet.other_fills]
+    check_project(Project(sheet))
     marks = Marks(sheet)
     assert marks.summary()
     for index in range(len(sheet.columns)):

@@ -5,8 +5,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
+from longimpute_gui.desktop.dialogs.column_roles import purpose_of
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.variables import VariableKind
 
 _ROWS, _COLUMNS = 50, 40
 _ROLES = {
@@ -71,7 +73,10 @@ def _role(column: Column) -> str:
     match column:
         case NumberColumn(role=Role.MEASUREMENT, time=time) if time is not None:
             return f"time {exact(time)}"
-    return _ROLES[column.role]
+    if column.use is not None:
+        return purpose_of(column).name.lower()
+    is_outcome = column.variable is not None and column.variable.kind is VariableKind.OUTCOME
+    return "other outcome" if is_outcome else _ROLES[column.role]
 
 
 def _item(column: Column, row: int) -> QTableWidgetItem:

@@ -223,6 +223,14 @@ class Sheet:
                 found.setdefault(self.variable_at(index), []).append(index)
         return {key: value for key, value in found.items() if key.kind is VariableKind.OUTCOME}
 
+    def of_other_outcomes(self) -> Mask:
+        """Per row: beside other outcomes, its subject has none of this one, and none to fill."""
+        columns = self.numbers_with(Role.MEASUREMENT).values()
+        absent = np.full(self.row_count, bool(columns) and len(self.outcomes()) > 1)
+        for column in columns if absent.any() else ():
+            absent &= column.states == State.NOT_TO_FILL.value
+        return absent
+
     def numbers_with(self, role: Role) -> dict[int, NumberColumn]:
         """The columns of a numeric role, by position."""
         return {

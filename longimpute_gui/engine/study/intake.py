@@ -131,18 +131,16 @@ def _wide_study(sheet: Sheet) -> Study:
     values = np.column_stack([column.observed for column in ordered])
     ids = sheet.labels(Role.ID)
     is_subject = np.logical_not(np.isnan(values).all(axis=1))
-    not_to_fill = np.column_stack([column.states == State.NOT_TO_FILL for column in ordered])
     if ids is not None:
         is_subject |= ids.texts != ""
-    if len(sheet.outcomes()) > 1:  # a subject may belong to another outcome alone
-        is_subject &= ~not_to_fill.all(axis=1)
+    is_subject &= ~sheet.of_other_outcomes()
     rows = np.flatnonzero(is_subject & ~sheet.excluded)
     return Study(
         values[rows],
         times,
         _ids_of(sheet, rows),
         *_sheet_groups(sheet, rows),
-        not_to_fill=not_to_fill[rows],
+        not_to_fill=np.column_stack([c.states[rows] == State.NOT_TO_FILL for c in ordered]),
         column_names=tuple(column.name for column in ordered),
         sheet_rows=rows,
         sheet_columns=positions,

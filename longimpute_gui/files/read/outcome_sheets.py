@@ -194,8 +194,8 @@ def _offering(reading: Reading, read: Read, settings: Settings, plan: FilePlan) 
         f"The sheets {_names(reading, *others)} have the same IDs.",
         SHEETS_AS,
         [
-            Choice(_OUTCOMES.value, "Read them as outcomes of the same subjects"),
-            *([] if is_sure else [Choice(_STACK.value, "Stack them, as different subjects")]),
+            Choice(_OUTCOMES.value, "Same subjects, several outcomes"),
+            *([] if is_sure else [Choice(_STACK.value, "Different subjects, stacked")]),
         ],
         others=[(SHEET, Choice(name, f"Read {quoted(name)} alone"))],
     )

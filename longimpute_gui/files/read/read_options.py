@@ -29,8 +29,7 @@ def _text(
 SHEET = _text(
     "sheet",
     "Sheet",
-    "The workbook's sheet, by name or number. “all” stacks them, each as a group, or reads "
-    "sheets of the same subjects as their outcomes.",
+    "The workbook's sheet, by name or number. “all” reads them as groups, or as outcomes.",
     "First with data",
 )
 SHEETS_AS = _choice(

@@ -105,6 +105,8 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
         and index in sheet.outcomes().get(variable, ())
     ):
         return pick_variable(sheet, variable)
+    if role in (Role.TIME, Role.VALUE):  # nothing is filled where each row is a measurement
+        sheet = sheet.without_other_fills()
     rivals = {
         Role.MEASUREMENT: {Role.TIME, Role.VALUE},
         Role.TIME: {Role.TIME, Role.MEASUREMENT},

@@ -94,7 +94,7 @@ class Marks:
 
     def summary(self) -> str:
         """Such as '20 subjects: 14 complete, 6 incomplete · 8 holes'."""
-        rows = self._in_use & ~self.sheet.excluded
+        rows = self._in_use & ~self.sheet.excluded & ~self.sheet.of_other_outcomes()
         if not self._values or not self._in_use.any():
             return "No measurements yet"
         if self.sheet.is_long:
