@@ -90,7 +90,7 @@ def test_the_reports_command_line_gives_its_numbers_again(longimpute, command):
 
 
 def test_outputs_follow_their_endings(longimpute):
-    outputs = "--report r.docx --graph g.png --width 85 --height 60 --dpi 254"
+    outputs = "--report r.docx --full-report --graph g.png --width 85 --height 60 --dpi 254"
     assert not longimpute(f"fit orthodont_lr.csv {outputs}").code
     with Image.open("g.png") as image, zipfile.ZipFile("r.docx") as report:
         assert image.size == (850, 600)

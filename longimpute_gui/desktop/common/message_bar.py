@@ -7,12 +7,9 @@ from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
 
 from longimpute_gui.desktop.common.icons import icon
-from longimpute_gui.desktop.common.messages import tell
 from longimpute_gui.desktop.common.widgets import Banner
 
 Deeds = Mapping[str, Callable[[], object]]  # by their buttons' text
-
-_LONGEST = 520  # characters; the sheet must stay in view
 
 
 class MessageBar(Banner):
@@ -32,20 +29,18 @@ class MessageBar(Banner):
 
     def announce(self, lines: Sequence[str], deeds: Deeds, warning: bool = False) -> None:
         self.dismiss()
-        text = "\n".join(lines)
-        if len(text) > _LONGEST or len(lines) > 4:
-            whole = "\n\n".join(lines)
-            deeds = {"Read all…": lambda: tell(self.window(), whole, ""), **deeds}
-            text = "\n".join(lines[:4])[:_LONGEST] + " …"
         for label, deed in deeds.items():
-            button = self.buttons[label] = QPushButton(label)
-            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
-            button.clicked.connect(lambda _=False, deed=deed: deed())
-            self._button_row.addWidget(button)
-            self.setTabOrder(button, self.close_button)
+            self.offer(label, deed)
         self.set_warning(warning)
-        self.set_text(text)
+        self.set_text("\n".join(lines))
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, self.text()))
+
+    def offer(self, label: str, deed: Callable[[], object]) -> None:
+        button = self.buttons[label] = QPushButton(label)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
+        button.clicked.connect(lambda: deed())
+        self._button_row.addWidget(button)
+        self.setTabOrder(button, self.close_button)
 
     def dismiss(self) -> None:
         self.set_text("")

@@ -14,7 +14,7 @@ from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.working_covariance import ASSUMED, working_fit
-from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common, planned_support
 
@@ -95,8 +95,8 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
             curves = replace(curves, loglik=loglik, findings=findings)
     notices = (reason,) * reason.warning + (Notice(model.caution),) * bool(model.caution)
-    conclusion = (sentence,) * (not reason.warning)
-    return curves.noting(Findings(conclusion, notices=notices, references=model.references))
+    details = (Paragraph(sentence),) * (not reason.warning)
+    return curves.noting(Findings(details=details, notices=notices, references=model.references))
 
 
 def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float | None:

@@ -1,6 +1,7 @@
 """The tables of a fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,7 +27,9 @@ from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, te
 from longimpute_gui.engine.study.dropout import subjects_measured
 from longimpute_gui.engine.study.observed import group_and_time_fields
 from longimpute_gui.engine.study.scale import Scale
+from longimpute_gui.engine.study.tables import time_words
 
+_LIMITS_OF = {"Velocity": "the rates", "Difference": "the differences", "Ratio": "the ratios"}
 _HYPOTHESES = {"equal": "The curves are equal", "parallel": "The curves are parallel"}
 
 
@@ -35,7 +38,12 @@ def curve_tables(fitted: Fitted, answers: Answers) -> list[Table]:
     header = scale.mean.capitalize() if at_visits or not scale.is_plain else "Fitted"
     title = "Estimated means" if at_visits else "The curve and its bands"
     counts = numbers("n", subjects_measured(fitted.analysed, fitted.times).ravel(), Style.EXACT)
-    return _bands_tables(fitted, title, header, [answers.curves.values], scale, before=(counts,))
+    remark = (
+        " Pointwise ones hold for one time chosen beforehand, simultaneous ones for all at once."
+    )
+    return _bands_tables(
+        fitted, title, header, [answers.curves.values], scale, (counts,), (), remark
+    )
 
 
 def difference_tables(fitted: Fitted, courses: Courses) -> list[Table]:
@@ -52,6 +60,12 @@ def difference_tables(fitted: Fitted, courses: Courses) -> list[Table]:
 def velocity_tables(fitted: Fitted, answers: Answers) -> list[Table]:
     courses = answers.curves, answers.differences if len(fitted.comparisons) <= 3 else None
     bands = [each.velocity for each in courses if each and each.velocity]
+    if fitted.curves.degree == 1:  # a line has one slope
+        ends = fitted.times[[0, -1]]
+        bands = [
+            replace(each, spans=0 * each.spans + ends, supported=np.ones_like(each.supported))
+            for each in bands
+        ]
     return _bands_tables(fitted, velocity_title(fitted), "Velocity", bands, Scale())
 
 
@@ -66,7 +80,7 @@ def prediction_table(fitted: Fitted, answers: Answers) -> Table:
     )
     note = "Where a new subject's value is expected at each supported time."
     return Table("Prediction intervals", fields, note, len(labels)).rows(
-        answers.curves.values.supported.ravel()
+        (answers.curves.values.supported & (fitted.times != fitted.curves.anchor)).ravel()
     )
 
 
@@ -108,7 +122,7 @@ def _overall_tables(fitted: Fitted, verdicts: Verdicts) -> list[Table]:
     if not verdicts:
         return []
     names = [_HYPOTHESES[name] for name in verdicts]
-    note = "Parallel curves may differ in level, but change alike."
+    note = "Parallel curves may differ in level, but change alike." * ("parallel" in verdicts)
     if not (parts := verdicts["equal"].parts):
         if anova_type := [name for name, each in verdicts.items() if each.test.scale is None]:
             note += (
@@ -132,11 +146,11 @@ def _overall_tables(fitted: Fitted, verdicts: Verdicts) -> list[Table]:
     )
     note += (
         " The level is the average over time, the trend the straight-line slope, and the shape all "
-        "the rest. The p of equal curves is the least of theirs, times their number; that of "
-        "parallel curves leaves out the level."
+        "the rest. The p of equal curves is the least of theirs, times their number."
     )
-    span = " to ".join(map(exact, dict.fromkeys(tested_range(fitted, None) or ())))
-    return [Table(f"Tests between groups, time {span}", fields, note)]
+    note += " That of parallel curves leaves out the level." * ("parallel" in verdicts)
+    span = time_words(fitted.study, tested_range(fitted, None) or ())
+    return [Table(f"Tests between groups, {span}", fields, note.strip())]
 
 
 def quantity_name(fitted: Fitted, answer: Answer) -> str:
@@ -217,10 +231,7 @@ def _bands_tables(
         labels.append(numbers(fitted.study.time_title, starts, Style.EXACT))
     headers = "Pointwise lower", "Pointwise upper", "Simult. lower", "Simult. upper"
     fields = (numbers(header, estimate), numbers(scale.se, se), df_field("df", df))
-    note = (
-        f"{percent(fitted.settings[LEVEL])} limits. Pointwise ones hold for one time chosen "
-        f"beforehand, simultaneous ones for all times at once.{remark}"
-    )
+    note = f"{percent(fitted.settings[LEVEL])} limits of {_LIMITS_OF.get(header, 'the curve')}.{remark}"
     table = Table(
         title,
         (*labels, *before, *fields, *map(numbers, headers, limits), *after),
@@ -230,6 +241,7 @@ def _bands_tables(
     # Neighbouring times can share the span of a rate.
     is_new = (np.diff(starts, prepend=np.nan) != 0) | (np.diff(ends, prepend=np.nan) != 0)
     is_new[:: len(fitted.times)] = True
+    is_new &= ends != fitted.curves.anchor
     listed_rows, tables = is_new & ~np.isnan(estimate), []
     if (rows := listed_rows & (supported == 1)).any():
         tables.append(table.rows(rows))

@@ -16,7 +16,15 @@ from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, Table, numbers, texts
+from longimpute_gui.engine.report.blocks import (
+    Findings,
+    Heading,
+    Notice,
+    Section,
+    Table,
+    numbers,
+    texts,
+)
 from longimpute_gui.engine.results import Subject
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import gaps_per_span
@@ -172,7 +180,10 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
         "than any of them. An empty cell is unknown. "
     ) + " ".join(f"{each.label}: {each.definition}." for each in defined)
     table = Table(TITLE, (*labels, *fields, texts("Doubt", own.remarks)), note, len(labels))
-    blocks = Heading("Each subject"), table
+    blocks = (
+        Heading("Each subject", None if fitted.settings[EACH_SUBJECT] else Section.SUBJECTS),
+        table,
+    )
     if fitted.settings[EACH_SUBJECT]:
         return Findings(blocks=blocks, notices=tuple(notices))
     return Findings(details=blocks, notices=tuple(notices))
