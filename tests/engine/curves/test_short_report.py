@@ -20,7 +20,7 @@ def labels(report):
 
 def test_it_has_one_figure_and_one_table_and_the_others_keep_their_numbers():
     report = run_fit(*dataset("chickweight"), sensitivity=True).report
-    assert [graph.key for graph in report.graphs[:3]] == ["curve", "difference", "velocity"]
+    assert [graph.key for graph in report.graphs[:3]] == ["curve", "differences", "velocity"]
     assert labels(report) == ["Figure 1.", "Table 1.", "Figure 4.", "Table 2."]
     assert len(labels(report.in_full())) > 12
 

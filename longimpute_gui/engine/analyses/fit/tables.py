@@ -231,7 +231,8 @@ def _bands_tables(
         labels.append(numbers(fitted.study.time_title, starts, Style.EXACT))
     headers = "Pointwise lower", "Pointwise upper", "Simult. lower", "Simult. upper"
     fields = (numbers(header, estimate), numbers(scale.se, se), df_field("df", df))
-    note = f"{percent(fitted.settings[LEVEL])} limits of {_LIMITS_OF.get(header, 'the curve')}.{remark}"
+    whose = _LIMITS_OF.get(header, "the curve")
+    note = f"{percent(fitted.settings[LEVEL])} limits of {whose}.{remark}"
     table = Table(
         title,
         (*labels, *before, *fields, *map(numbers, headers, limits), *after),

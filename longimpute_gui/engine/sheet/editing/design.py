@@ -25,7 +25,7 @@ def is_no_label(text: str) -> bool:
 
 def level_words(factor: str, levels: Sequence[str]) -> list[str]:
     """Levels such as "10" or "yes" say nothing without their factor's name."""
-    is_bare = any(map(_BARE.fullmatch, levels))
+    is_bare = all(map(_BARE.fullmatch, levels))
     return [f"{factor} {level}" if is_bare else level for level in levels]
 
 

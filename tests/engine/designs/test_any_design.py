@@ -1,0 +1,85 @@
+"""Random small studies with random designs give a result or a refusal, and no other error."""
+
+import json
+
+import numpy as np
+import pytest
+
+from longimpute_gui.engine import DataProblem
+from longimpute_gui.engine.analyses.perform import perform
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
+from longimpute_gui.render.text import report_text
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+
+    def one_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    count, size, length = one_of(1, 2, 2, 3, 4), one_of(2, 4, 6, 14), one_of(2, 3, 4, 6)
+    groups, times = np.repeat(np.arange(count), size), np.cumsum(rng.integers(1, 4, length)) - 1.0
+    values = 20 + times * (1 + groups[:, None] / 3) + rng.normal(size=(len(groups), 1))
+    values = (values + one_of(1, 1, 1, 0.01) * rng.normal(size=values.shape)).round(one_of(0, 3, 3))
+    values[rng.random(values.shape) < one_of(0, 0.05, 0.3)] = np.nan
+    last = np.where(
+        rng.random(len(groups)) < one_of(0, 0.3, 0.7),
+        rng.integers(length, size=len(groups)),
+        length,
+    )
+    values[np.arange(length) > last[:, None]] = np.nan
+    if rng.random() < 0.15:
+        values[groups == rng.integers(count), rng.integers(length) : one_of(None, -1)] = np.nan
+    if rng.random() < 0.1:
+        values[:, rng.integers(length)] = 20
+    if rng.random() < 0.12:
+        times = times + rng.random(values.shape) / 2
+    columns = {
+        "age": np.where(
+            rng.random(len(groups)) < one_of(0, 0.15), np.nan, rng.normal(size=len(groups))
+        ),
+        "site": rng.choice(["a", "b", "c"], len(groups), p=[0.6, 0.3, 0.1]),
+        "sex": np.resize(["f", "m"], len(groups)),
+    }
+    options = {
+        "seed": 1,
+        "imputations": 3,
+        "control": one_of("0", "0", None) if count > 1 else None,
+        "factor": one_of(None, None, "sex") if count > 1 else None,
+        "baseline": one_of(True, False),
+        "adjust": one_of(None, "age", "site", "age,site"),
+        "adjust_by_time": one_of(None, None, None, "site"),
+        "relative": one_of(None, None, "change", "percent"),
+        "log": one_of(False, False, True),
+        "after_dropout": one_of(None, None, "mar", "j2r", "cr", "cir"),
+        "own_covariance": one_of(False, False, False, True),
+        "covariance": one_of(None, None, None, "ar1h", "toeplitz", "cs", "antedependence"),
+        "degree": one_of(None, None, None, 1),
+        "curve": one_of(None, None, None, None, "exponential"),
+        "sensitivity": one_of(False, False, False, True),
+        "diagnostics": one_of(False, False, False, True),
+        "at": one_of(None, None, None, [float(np.max(times))]),
+    }
+    if count == 4 and options["factor"] is None:
+        options["combination"] = "3"
+    model, method = (
+        one_of(None, None, None, "mmrm", "mmrm", "mixed"),
+        one_of(None, None, None, "multiple", "em"),
+    )
+    request = Request(Task.FIT, model, method, Settings(options))
+    if rng.random() < 0.15:
+        request = Request(Task.IMPUTE, None, method, request.settings)
+    return request, with_columns(study_from_arrays(values, times, groups), columns)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_result_or_a_refusal(seed):
+    try:
+        run = perform(*random_case(seed))
+    except DataProblem as problem:
+        assert problem.cause.endswith(".") and problem.remedy
+        return
+    json.dumps(run.data, allow_nan=False)
+    assert not {"nan", "inf", "None"} & set(report_text(run.report).replace("(", " ").split())
