@@ -28,7 +28,8 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
     if settings[COVARIANCE] is not None or study.covariates:
         model = mmrm.AS_DEFAULT
         reason = "it adjusts for covariates" if study.covariates else "a covariance was chosen"
-    if not study.planned or (datasets.draws is None and _schedules_differ(study)):
+    is_smooth = not study.planned or (datasets.draws is None and _schedules_differ(study))
+    if is_smooth and settings[COVARIANCE] is None:
         whose = "groups" if study.planned else "subjects"
         model = spline.MODEL if settings[DEGREE] is None and not study.covariates else mixed.MODEL
         reason = f"the {whose} were measured at their own times"

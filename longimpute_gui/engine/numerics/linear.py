@@ -40,8 +40,8 @@ def inverse_and_log_determinant(matrix: Floats) -> tuple[Floats, Floats]:
     """Of a positive definite matrix, through its Cholesky factor."""
     if matrix.ndim == 3 and len(matrix) > 10 * matrix.shape[1] ** 2 and matrix.shape[1] < 7:
         return _swept(matrix)
-    whiten = lower_inverse(np.asarray(np.linalg.cholesky(matrix)))
-    return whiten.mT @ whiten, -2 * np.log(np.linalg.diagonal(whiten)).sum(axis=-1)
+    whiten = lower_inverse(root := np.asarray(np.linalg.cholesky(matrix)))
+    return whiten.mT @ whiten, 2 * np.log(np.linalg.diagonal(root)).sum(axis=-1)
 
 
 def _swept(stack: Floats) -> tuple[Floats, Floats]:

@@ -51,6 +51,12 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
                     "Type those values, or analyse without it.",
                     study.subject_cells(study.groups == group),
                 )
+    for group, members in enumerate(study.members) if needs_baseline else ():
+        if not (kept & (study.value_counts > 1))[members].any():
+            raise DataProblem(
+                f"There is no value after the baseline{study.in_group(group)}.",
+                f"Add or include later times, or do without a baseline{hint(BASELINE, RELATIVE)}.",
+            )
     sentences = tuple(notice.text for notice in notices)
     return kept, Findings(notices=(*notices, *_doubts(study, needs_baseline)), methods=sentences)
 
@@ -63,12 +69,6 @@ def _require_baseline(study: Study, settings: Settings) -> None:
             f"Set their times{hint(TIMES)}.",
             offer=Offer.SCHEDULE,
         )
-    for group, members in enumerate(study.members):
-        if not (study.observed & ~first_cells(study))[members].any():
-            raise DataProblem(
-                f"There is no value after the baseline{study.in_group(group)}.",
-                f"Add or include later times, or analyse the values as they are{asked}.",
-            )
     unfit = first_cells(study) & (study.values <= 0)
     if settings[RELATIVE] == "percent" and not settings[LOG] and unfit.any():
         raise DataProblem(

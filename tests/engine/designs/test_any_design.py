@@ -62,7 +62,9 @@ def random_case(seed):
         "diagnostics": one_of(False, False, False, True),
         "at": one_of(None, None, None, [float(np.max(times))]),
     }
-    if count == 4 and options["factor"] is None:
+    if options["control"] is None:
+        options["after_dropout"] = one_of(None, None, "mar")
+    elif count == 4 and options["factor"] is None:
         options["combination"] = "3"
     model, method = (
         one_of(None, None, None, "mmrm", "mmrm", "mixed"),

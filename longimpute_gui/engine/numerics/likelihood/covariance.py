@@ -139,6 +139,11 @@ class Structured(Covariance):
     def moved(self, step: Floats) -> "Structured":
         return replace(self, parameters=self.parameters + step)
 
+    @property
+    def collapsed(self) -> bool:
+        sizes = np.linalg.eigvalsh(self.matrix)
+        return bool(sizes[0] < SINGULAR**1.3 * sizes[-1])
+
     @cached_property
     def _sides(self) -> Floats:
         axes = np.eye(len(self.parameters))

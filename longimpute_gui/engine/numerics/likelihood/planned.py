@@ -107,14 +107,14 @@ class Stratum:
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
         self.data, self.covariance = data, covariance
         design, sample = data.design, data.sample
-        self.whiten = lower_inverse(np.asarray(np.linalg.cholesky(covariance.matrix)))
+        self.whiten = lower_inverse(root := np.asarray(np.linalg.cholesky(covariance.matrix)))
         self.functions = functions = self.whiten if data.is_free else self.whiten @ data.functions
         # Those of a large sample would fill the memory.
         self._kept = list(data.projected(self.whiten)) if len(sample.merged) == 1 else None
         self.gram = functions.T @ functions
         information = data.totals[:, None, None] * self.gram
         pulls, self.total_squares = np.zeros((sample.column_count, sample.time_count)), 0.0
-        self.own_determinants = -2 * sample.size * np.log(np.diag(self.whiten)).sum()
+        self.own_determinants = 2 * sample.size * np.log(np.diag(root)).sum()
         for each in self.projected():
             rows, lost = each.residuals(0 * pulls, self.whiten), times_matrix(each.holes, functions)
             for total, weights in zip(information, each.grams.T, strict=True):

@@ -20,7 +20,7 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
     StratifiedEvaluation,
     Stratum,
 )
-from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.linear import SINGULAR, flat
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class WithVariance(Covariance):
 
     @property
     def collapsed(self) -> bool:
-        return self.shape.collapsed or self.variance < 1e-14
+        return self.shape.collapsed or np.linalg.eigvalsh(self.matrix)[0] < SINGULAR**1.3
 
 
 @dataclass(frozen=True, eq=False)
