@@ -82,6 +82,11 @@ class Derived(ABC):
     def settled(self, ses: Floats) -> "Derived":
         return self
 
+    @property
+    def link_slopes(self) -> Floats:
+        """Of the scale on which they are tested."""
+        return np.ones(len(self.values))
+
 
 class Pairs(NamedTuple):
     groups: Ints
@@ -112,6 +117,11 @@ class Linked(Derived):
         if self.link is not Link.LOG_IF_CLEAR:
             return self
         return replace(self, link=Link.PLAIN if (self.values <= 2 * ses).any() else Link.LOG)
+
+    @property
+    def link_slopes(self) -> Floats:
+        power = {Link.LOG: -1.0, Link.RECIPROCAL: -2.0}.get(self.link, 0.0)
+        return np.asarray(np.abs(self.values - self.origin) ** power)
 
     def shifted(self, groups: Ints, ses: Floats, z: Floats) -> Floats:
         values, steps = self.values[groups, None] - self.origin, z * ses[groups, None]
@@ -152,11 +162,14 @@ def inferred(
     """Each group's own, and the comparisons. Their p is adjusted for their number."""
     values, count = derived.values, len(derived.values)
     plain = np.where(np.isnan(values)[:, None], 0, derived.gradients)
-    relative = ratio(plain * np.sign(np.nan_to_num(values))[:, None], np.abs(values)[:, None], 0.0)
-    weights = np.vstack([np.eye(count), contrasts.weights])
-    variances, dfs = estimates.errors(weights, np.stack([plain, relative], axis=1))
-    ses = np.where(np.isnan(values), np.nan, np.sqrt(variances[:count, 0]))
-    derived, critical = derived.settled(ses), t_critical(level, dfs)
+    ses = np.sqrt(estimates.variances(np.eye(count), plain[:, None])[:, 0])
+    derived = derived.settled(ses := np.where(np.isnan(values), np.nan, ses))
+    # The df of the estimates, of their test, and of a ratio, which is a difference of logarithms.
+    with np.errstate(all="ignore"):
+        slopes = np.array([np.ones(count), derived.link_slopes, 1 / values][: 2 + as_ratio]).T
+    gradients = np.nan_to_num(slopes, posinf=0, neginf=0)[..., None] * plain[:, None]
+    variances, dfs = estimates.errors(np.vstack([np.eye(count), contrasts.weights]), gradients)
+    critical = t_critical(level, dfs[:, ::2])
     with np.errstate(all="ignore"):
         limits = derived.shifted(np.arange(count), ses, np.outer(critical[:count, 0], [-1, 1]))
         own = Figures(values, ses, limits[:, 0], limits[:, 1], np.full(count, np.nan))
@@ -167,10 +180,10 @@ def inferred(
         estimate, se = first - second, np.sqrt(variances[count:, 0])
         if as_ratio:
             estimate = np.where(second == 0, np.nan, first / second)
-            se = np.abs(estimate) * np.sqrt(variances[count:, 1])
+            se = np.abs(estimate) * np.sqrt(variances[count:, 2])
         lower, upper = _extremes(derived, pairs, critical[count:, int(as_ratio)], as_ratio)
         t = derived.distance(pairs)
-    p = contrasts.adjusted_p(t[:, None], dfs[count:, :1], ses[:, None])[:, 0]
+    p = contrasts.adjusted_p(t[:, None], dfs[count:, 1:2], ses[:, None])[:, 0]
     return own, Figures(*np.where(np.isnan(estimate), np.nan, [estimate, se, lower, upper, p]))
 
 

@@ -1,0 +1,74 @@
+"""What the dialogs ask about the study, before they ask about statistics."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from longimpute_gui.desktop.dialogs.covariates import Covariates
+from longimpute_gui.desktop.dialogs.questions import Alternatives, Question, Stated, remembered
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    AFTER_DROPOUT,
+    BASELINE,
+    COMBINATION,
+    FACTOR,
+    RELATIVE,
+)
+from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.study.study import Study
+
+STUDY_ORDER = tuple(
+    option.name
+    for option in (
+        *(VARIABLE, GROUPS, FACTOR, CONTROL, COMBINATION, BASELINE, ADJUST),
+        *(LOG, LOG_OFFSET, UNTIL, AFTER_DROPOUT),
+    )
+)
+
+
+def study_questions(
+    study: Study, outcomes: Collection[str], options: Sequence[Option[Any]], last: Settings
+) -> Iterator[Question]:
+    """Those of `options` that are better not asked one by one."""
+    yield _outcome(study, outcomes)
+    yield _groups(study)
+    yield _scale(RELATIVE in options, last)
+    if ADJUST in options:
+        yield Covariates(study, options)
+
+
+def _outcome(study: Study, outcomes: Collection[str]) -> Question:
+    help = "What was measured. The sheet keeps every outcome, whichever is analysed."
+    if len(outcomes) < 2:
+        return Stated(VARIABLE, VARIABLE.label, study.value_title, help)
+    entries = [(name, {VARIABLE.name: name}) for name in outcomes]
+    return Alternatives([VARIABLE], VARIABLE.label, entries, help)
+
+
+def _groups(study: Study) -> Question:
+    help = "Each group is estimated by itself. A column's role, in its header, makes it the groups."
+    if study.group_count == 1:
+        return Stated(GROUPS, "Groups", "None in the sheet", help)
+    column = next((c.name for c in study.spare.values() if c.role is Role.GROUP), "") or "Group"
+    apart = f"{column}: {listed(study.group_names, 4)}"
+    together = "None: all subjects together", {GROUPS.name: False}
+    return Alternatives([GROUPS], "Groups", [(apart, {}), together], help)
+
+
+def _scale(may_be_relative: bool, last: Settings) -> Question:
+    entries: list[tuple[str, Mapping[str, object]]] = [
+        ("The values", {}),
+        ("Log scale: ratios and geometric means", {LOG.name: True}),
+    ]
+    help = "The log scale suits positive values whose spread grows with their mean."
+    if not may_be_relative:
+        return Alternatives([LOG], "Scale", entries, help)
+    entries += [(label, {RELATIVE.name: value}) for value, label in RELATIVE.choices]
+    if remembered(last, LOG) and (relative := remembered(last, RELATIVE)):
+        both = {LOG.name: True, RELATIVE.name: relative}
+        entries.append((f"{RELATIVE.shown(relative)}, on the log scale", both))
+    help += " A change is from each subject's first value. The sheet keeps the values."
+    return Alternatives([LOG, RELATIVE], "Scale", entries, help)
