@@ -50,6 +50,13 @@ _BY_NAME = {
         "Brunner E, Dette H, Munk A (1997). Box-type approximations in nonparametric factorial "
         "designs. J Am Stat Assoc 92, 1494–1502."
     ),
+    "Fieller": (
+        "Fieller EC (1954). Some problems in interval estimation. J R Stat Soc B 16, 175–185."
+    ),
+    "Newcombe": (
+        "Newcombe RG (2011). Propagating imprecision: combining confidence intervals from "
+        "independent sources. Commun Stat Theory Methods 40, 3154–3180."
+    ),
     "Holm": (
         "Holm S (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
         "Journal of Statistics 6, 65–70."

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.common.phrases import fixed, interval_decimals
 from longimpute_gui.engine.estimands.derived import Figures, Measure, Unit
 from longimpute_gui.engine.study.study import Study
 
@@ -31,16 +31,12 @@ def in_a_sentence(measure: Measure) -> str:
 
 
 def with_limits(figures: Figures, unit: str = "", interval: str = "") -> list[str]:
-    """All have the same decimals: enough for two digits of a typical half-width."""
-    decimals = _decimals(figures)
+    """All have the same decimals."""
+    widths = np.fmin(figures.upper - figures.estimate, figures.estimate - figures.lower)
+    decimals = interval_decimals(figures.estimate, widths)
 
-    def number(value: float, is_estimate: bool = False) -> str:
-        if math.isinf(value):
-            return "∞" if value > 0 else "−∞"
-        text = rounded(value, 3)
-        if -3 <= decimals <= 7 and abs(value) < 1e10:
-            text = f"{value:z.{max(decimals, 0)}f}"
-        return text.replace("-", "−") + f"{' ' * (unit != '%')}{unit}" * bool(unit and is_estimate)
+    def number(value: float) -> str:
+        return fixed(value, decimals) if math.isfinite(value) else "∞" if value > 0 else "−∞"
 
     def text(estimate: float, lower: float, upper: float) -> str:
         if math.isnan(estimate):
@@ -48,14 +44,6 @@ def with_limits(figures: Figures, unit: str = "", interval: str = "") -> list[st
         limits = f"{interval}{number(lower)} to {number(upper)}"
         if not (math.isfinite(lower) or math.isfinite(upper)):
             limits = "no limits"
-        return f"{number(estimate, True)} ({limits})"
+        return f"{number(estimate)}{' ' * (unit not in '%')}{unit} ({limits})"
 
     return list(map(text, figures.estimate, figures.lower, figures.upper))
-
-
-def _decimals(figures: Figures) -> int:
-    sizes = np.abs(figures.estimate)
-    widths = np.fmin(figures.upper - figures.estimate, figures.estimate - figures.lower)
-    widths = np.where(np.isfinite(widths) & (widths > 1e-6 * sizes), widths, sizes / 100)
-    usable = widths[widths > 0]
-    return 1 - math.floor(math.log10(np.quantile(usable, 0.25))) if len(usable) else 0
