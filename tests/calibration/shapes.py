@@ -19,6 +19,7 @@ from scipy import optimize
 
 from longimpute_gui import engine
 
+FREE = "free means"
 TIMES = np.linspace(0, 20, 11)
 FORMULAS = {
     "logistic": lambda t, a, m, k: a / (1 + np.exp(k * (m - t))),
@@ -51,7 +52,7 @@ class Scenario:
     subjects: int
     design: str = "complete"  # or "random dropout", "dropout at a limit" or "own times"
     options: dict = field(default_factory=dict)
-    fitted: str = ""  # a wrong shape
+    fitted: str = ""  # a wrong shape, or FREE
 
     @property
     def name(self):
@@ -94,11 +95,14 @@ class Scenario:
 
             def gaps(p, means=means):
                 curve = formula(TIMES, *p)
-                return (np.log(curve) if self.is_log else curve) - means
+                return (np.log(np.maximum(curve, 1e-99)) if self.is_log else curve) - means
 
             best = optimize.least_squares(gaps, typical, x_scale=(10, 1, 0.1)).x
             time = optimize.brentq(lambda t, p=best: formula(t, *p) - self.level, 0, 20)
             own = parameters(self.shape, *best) | {"time_to_reach": time}
+            if self.fitted == FREE:
+                steepest = (np.diff(means) / np.diff(TIMES)).max()
+                own |= {"max_rate": steepest, "peak_time": own["midpoint"]}
             truths.append(own | {"curve": lambda t, p=best: formula(t, *p)})
         return truths
 
@@ -150,7 +154,8 @@ class Outcome:
 def calibrate(scenario, samples):
     rng = np.random.default_rng(zlib.crc32(scenario.name.encode()))
     held, unknown, flagged, failed = (defaultdict(list), defaultdict(list)), [], [], 0
-    options = {"curve": scenario.fitted or scenario.shape, "control": "A", **scenario.options}
+    shape = None if scenario.fitted == FREE else scenario.fitted or scenario.shape
+    options = {"curve": shape, "control": "A", **scenario.options}
     for seed in range(samples):
         values, times, groups = scenario.sample(rng)
         asked = {"reaches": scenario.level, "inhibition": scenario.design != "own times"}
@@ -189,6 +194,7 @@ PARTS = {
         Scenario("logistic", 30, "dropout at a limit"),
     ],
     "other": [
+        Scenario("logistic", 6, fitted=FREE),
         Scenario("logistic", 10, "own times"),
         Scenario("logistic", 10, "random dropout", {"impute": "multiple"}),
         Scenario("asymptotic", 10, options={"baseline": True}),

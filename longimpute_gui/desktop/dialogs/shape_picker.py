@@ -170,6 +170,10 @@ class ShapePicker(QWidget):
     def shape(self) -> str | None:
         return cast(ShapeCard, self._group.checkedButton()).shape
 
+    @property
+    def is_busy(self) -> bool:
+        return self._pause.isActive() or self._background.current is not None
+
     def values(self) -> dict[str, object]:
         return {CURVE.name: self.shape, FLOOR.name: self._takes_floor and self.floor.isChecked()}
 

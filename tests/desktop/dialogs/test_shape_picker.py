@@ -1,0 +1,49 @@
+"""The little pictures of the shapes, and what choosing one sets."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.study.intake import study_from_arrays
+from tests.desktop.user import wait_until
+from tests.engine.parameters.support import HOURS, around, logistic
+
+
+@pytest.fixture
+def picker(shown):
+    return shown(ShapePicker())
+
+
+def verdicts(picker, values, times=HOURS, **settings):
+    picker.preview(study_from_arrays(values, times), Settings(settings))
+    wait_until(lambda: not picker.is_busy)
+    assert not picker.grab().isNull()
+    return {name: card.verdict for name, card in picker.cards.items() if name}
+
+
+def test_the_best_shape_is_named_and_brings_its_floor(picker):
+    said = verdicts(picker, around(logistic(HOURS, floor=0.3), sd=0.005)[0])
+    assert (said["logistic"], said["exponential"]) == ("Best fit", "Misses")
+    changes = []
+    picker.changed.connect(lambda: changes.append(picker.values()))
+    QTest.keyClick(picker.cards["logistic"], Qt.Key.Key_Space)
+    picker.floor.click()
+    assert picker.cards["logistic"].verdict == "Misses"
+    picker.cards["gompertz"].click()
+    assert [(each["curve"], each["floor"]) for each in changes] == [
+        ("logistic", True),
+        ("logistic", False),
+        ("gompertz", False),
+    ]
+    picker.set_settings(Settings({"curve": "exponential", "floor": True}))
+    assert picker.values() == {"curve": "exponential", "floor": False} and len(changes) == 3
+
+
+def test_odd_data_get_a_verdict_or_none(picker):
+    assert set(verdicts(picker, np.ones((4, 13))).values()) == {"Flat data"}
+    growing = around(np.exp(HOURS[:3] / 4))[0]
+    assert verdicts(picker, growing, HOURS[:3])["gompertz"] == "Too few times"
+    assert set(verdicts(picker, growing - 5, HOURS[:3], log=True).values()) == {""}
