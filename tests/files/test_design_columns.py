@@ -102,6 +102,8 @@ def test_an_export_carries_the_design(read, tmp_path, settings):
     [
         ("id,Weight (g) d0,Weight (g) d7\na,1,2", "Weight", "g"),
         ("Tumour volume (mm³)\nid,Day 0,Day 7\na,1,2\nb,3,4", "Tumour volume", "mm³"),
+        ("id,Volume day 0 (mm^3),Volume day 7 (mm^3)\na,1,2", "Volume", "mm^3"),
+        ("Read: Absorbance\nid,Day 0,Day 7\na,1,2\nb,3,4", "Absorbance", ""),
         ("Second experiment\nid,Day 0,Day 7\na,1,2\nb,3,4", "", ""),
         ("id,day,volume_mm3\na,0,1\na,7,2", "volume", "mm3"),
         ("id,day,param,value,unit\na,0,ALT,1,U/l\na,7,ALT,2,U/l", "ALT", "U/l"),

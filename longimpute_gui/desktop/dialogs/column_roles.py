@@ -22,6 +22,12 @@ class Purpose:
     def of_role(cls, role: Role, meaning: str) -> "Purpose":
         return cls(ROLE_NAMES[role], meaning, role)
 
+    @property
+    def brief(self) -> str:
+        """For a header, whose column must stay narrow."""
+        word = self.name.lower().split()[-1]
+        return "covariate" if word == "number" else word
+
     def given_to(self, sheet: Sheet, index: int) -> Sheet:
         if self.use is None:
             return set_role(sheet, index, self.role)

@@ -74,7 +74,7 @@ def _role(column: Column) -> str:
         case NumberColumn(role=Role.MEASUREMENT, time=time) if time is not None:
             return f"time {exact(time)}"
     if column.use is not None:
-        return purpose_of(column).name.lower()
+        return purpose_of(column).brief
     is_outcome = column.variable is not None and column.variable.kind is VariableKind.OUTCOME
     return "other outcome" if is_outcome else _ROLES[column.role]
 

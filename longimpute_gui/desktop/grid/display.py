@@ -69,7 +69,7 @@ def _shown(number: float, places: int, automatic: bool, filled: bool) -> str:
 def role_line(sheet: Sheet, column: Column) -> str:
     """The header's second line."""
     if column.use is not None:
-        return purpose_of(column).name.lower()
+        return purpose_of(column).brief
     if column.variable is not None and column.variable.kind is VariableKind.OUTCOME:
         name = column.variable.name
         return name if name.casefold() not in column.name.casefold() else "other outcome"

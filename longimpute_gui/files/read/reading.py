@@ -1,6 +1,7 @@
 """Reading a data file: its format gives rows of text, and detection makes a sheet of them."""
 
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -50,6 +51,7 @@ DATA_SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta", ".sas7bdat", ".xpt"),
 )
 _NO_SETTINGS = Settings()
+_LEAD_IN = re.compile(r"(?i)^(read|measurement|outcome|parameter|variable|table \d+)[:. ]+")
 
 
 def read_data(
@@ -141,7 +143,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
 
 def _name_from_titles(sheet_name: str, inquiry: Inquiry) -> None:
     """Where the headers do not say what was measured, a title or the sheet's name may."""
-    titles = list(inquiry.origin.get("titles", ()))[::-1]
+    titles = [_LEAD_IN.sub("", title) for title in inquiry.origin.get("titles", ())][::-1]
     if not any(map(names_an_arm, inquiry.plan.sheet_names)):  # "Insulin" beside "Control"
         titles.append(sheet_name)
     found = Settings(inquiry.detected)

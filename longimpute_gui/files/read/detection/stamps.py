@@ -141,7 +141,8 @@ def stamp(text: str) -> Stamp | None:
     if (rest := without_date(text)) != text:
         return stamp(rest) if rest and _outranks_date(text) else None
     text, value_unit = name_and_unit(without_arm(text))
-    if re.search(r"(?<![^\W\d])\d", value_unit) and stamp(value_unit):  # "Visit 2 (Week 4)"
+    # "Visit 2 (Week 4)" has a time in its brackets, and "(mm^3)" none.
+    if re.search(r"(?<![^\W\d])\d", value_unit) and "^" not in value_unit and stamp(value_unit):
         text, value_unit = f"{text} {value_unit}", ""
     unit = UNIT_OF.get(value_unit.lower(), "")
     if unit and not _variable(_NUMBER.sub("", text)):  # "6 (weeks)", but not "Sleep 1 (h)"

@@ -186,7 +186,7 @@ def names_a_quantity(text: str) -> bool:
     """As a sheet's name or a table's title: "Tumour volume", or "ALT (U/l)"."""
     found, unit = words(text), name_and_unit(text)[1]
     is_unit = bool(
-        re.fullmatch(r"%|[kmcnµμu]?(g|m|l|mol|u|iu)[²³23]?(/\S+)?|mmhg", unit.casefold())
+        re.fullmatch(r"%|[kmcnµμu]?(g|m|l|mol|u|iu)\^?[²³23]?(/\S+)?|mmhg", unit.casefold())
     )
     is_named = is_unit or not QUANTITY_WORDS.isdisjoint(found)
     return is_named and 0 < len(found) <= 6 and not names_an_arm(text)
