@@ -3,6 +3,7 @@ import time
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 
 from longimpute_gui.engine.analyses import perform as analyses
 from longimpute_gui.engine.analyses.catalogue import additions
@@ -12,6 +13,7 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Heading, Notice
 from longimpute_gui.engine.sheet.editing.columns import add_labels
 from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.desktop.user import enter, last_run, matrix, menu_actions, open_example, wait_until
 from tests.samples import DATA
 
@@ -224,3 +226,34 @@ def test_the_report_has_the_reader_s_notices_while_they_hold(window, tmp_path):
     assert f"(File ▸ {command} ▸ “Codes for missing values”: 9999)" in notice.text
     enter(window, 2, 3, "37")
     assert said()[1] == []
+
+
+def test_one_click_gives_all_four_assumptions_and_goes_to_them(window):
+    open_example(window, "trial")
+    window.analysing.start(Request(Task.FIT, settings=Settings({"baseline": True})))
+    last_run(window)
+    window.commands.assumptions.trigger()
+    run, report = last_run(window), window.results.report
+    assert run.request.settings.values == {
+        "baseline": True,
+        "control": "Placebo",
+        "after_dropout": "all",
+    }
+    assert {each["assumption"] for each in run.data["after_dropout"]} == {"mar", "j2r", "cr", "cir"}
+    wait_until(
+        lambda: report.cursorForPosition(QPoint(20, 12)).block().text() == "After dropout", 5
+    )
+
+
+def test_the_four_assumptions_ask_for_a_control_that_no_name_gives_away(window, user):
+    open_example(window, "chickweight")
+    user.will(lambda dialog: (dialog.entries.setCurrentRow(1), user.ok(dialog)))
+    window.commands.assumptions.trigger()
+    assert window.analysing.busy
+    assert (
+        last_run(window).request.settings.values["control"]
+        == study_from_sheet(window.document.sheet).group_names[1]
+    )
+    open_example(window, "ramus")
+    window.commands.assumptions.trigger()
+    assert "need a control group" in window.news.problem_bar.text()

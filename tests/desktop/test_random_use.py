@@ -9,21 +9,21 @@ import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QApplication,
-    QCheckBox,
     QComboBox,
     QFileDialog,
     QLineEdit,
     QMessageBox,
-    QRadioButton,
     QWidget,
 )
 
 from longimpute_gui.desktop.app import make_window
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.work import recovery
+from longimpute_gui.desktop.work import following, recovery
 from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from tests.desktop.user import dispose, menu_actions, open_example, wait_until
 from tests.samples import DATA
@@ -64,6 +64,7 @@ class Monkey:
         self.random = random.Random(SEED)
         self.user, self.folder, self.tally = user, folder, Counter()
         self.history = {}  # what the cells were at each place on the undo stack
+        self.tried, self.asked = set(), []  # commands; runs
         self.take(window)
         user.otherwise = self.answer
 
@@ -87,6 +88,7 @@ class Monkey:
         index = self.document.undo_stack.index()
         assert self.history[index] == self.history[index - 1]
         self.tally["runs that ended"] += 1
+        self.asked.append(run)
 
     def act(self):
         weights = {
@@ -97,6 +99,8 @@ class Monkey:
             self.revisit: 50,
             self.choose: 30,
             self.analyse: 6,
+            self.touch_the_results: 12,
+            self.let_it_follow: 2,
             self.cancel: 2,
             self.wait: 3,
             self.begin_again: 2,
@@ -104,7 +108,9 @@ class Monkey:
         }
         (action,) = self.random.choices(list(weights), list(weights.values()))
         self.tally[action.__name__] += 1
-        self.window.grid.view.setFocus()
+        if action != self.touch_the_results:
+            self.window.panes.show_sheet()
+            self.window.grid.view.setFocus()
         action()
         QApplication.processEvents()
         dispose()
@@ -141,7 +147,43 @@ class Monkey:
         barred = {commands.quit, commands.undo, commands.redo, *commands.themes.actions()}
         barred |= {commands.manual, commands.choosing}
         actions = [a for each in menu_actions(self.window).values() for a in each]
-        self.random.choice([a for a in actions if a not in barred and not a.menu()]).trigger()
+        actions = [a for a in actions if a not in barred and not a.menu()]
+        # Those that were never tried come first, so that a new command is sure of its turn.
+        untried = [a for a in actions if a.isEnabled() and a.text() not in self.tried]
+        action = self.random.choice(untried or actions)
+        self.tried |= {action.text()} if action.isEnabled() else set()
+        action.trigger()
+
+    def touch_the_results(self):
+        """No button there changes a cell. A remedy, a plot, a run, or what a banner offers."""
+        window, before = self.window, cells(self.document.sheet)
+        buttons = [b for b in window.results.findChildren(QAbstractButton) if b.isVisible()]
+        runs, canvas = window.results.runs.box, window.results.graphs.canvas
+        if (luck := self.random.random()) < 0.2 and runs.count():
+            runs.setCurrentIndex(self.random.randrange(runs.count()))
+        elif luck < 0.3 and canvas is not None and canvas.isVisible():
+            place = QPoint(*(self.random.randrange(n) for n in canvas.size().toTuple()))
+            QTest.mouseDClick(canvas, Qt.MouseButton.LeftButton, pos=place)
+        elif luck < 0.6 and window.results.report.remedies.buttons:
+            self.random.choice(window.results.report.remedies.buttons).click()
+            self.tally["remedies"] += 1
+        elif buttons:
+            self.random.choice(buttons).click()
+        assert cells(self.document.sheet) == before
+
+    def let_it_follow(self):
+        """It takes no undo step, changes nothing in the sheet, and keeps what was asked for."""
+        self.window.analysing.start(Request(Task.FIT, "two-stage"))
+        self.wait()
+        asked = self.window.results.current_run
+        self.window.panes.show_sheet()
+        self.window.grid.select_cells([Cell(0, next(iter(self.document.sheet.analysed), 0))])
+        self.type()
+        sheet, index = self.document.sheet, self.document.undo_stack.index()
+        wait_until(lambda: not self.window.following.pending)
+        assert (self.document.sheet, self.document.undo_stack.index()) == (sheet, index)
+        assert asked is None or asked in self.document.project.runs or asked not in self.asked
+        self.tally["results that followed"] += self.window.results.current_run is not asked
 
     def analyse(self):
         model, way = self.random.choice(MODELS).name, self.random.choice(FILLERS).name
@@ -164,7 +206,9 @@ class Monkey:
         self.revisiting = True
         self.document.undo_stack.setIndex(0)
         assert cells(self.document.sheet) == self.history[0]
-        open_example(self.window, self.random.choice(["ramus", "ramus", "orthodont_lr"]))
+        open_example(
+            self.window, self.random.choice(["ramus", "ramus", "tumours", "genotype_diet"])
+        )
 
     def close_in_mid_run(self):
         path = self.folder / f"closed {self.tally['close_in_mid_run']}.longimpute"
@@ -203,8 +247,10 @@ class Monkey:
         self.user.picks(path)(dialog)
 
     def fiddle(self, dialog):
-        kinds = (QLineEdit, QCheckBox, QRadioButton, QComboBox)
-        fields = [w for w in dialog.findChildren(QWidget) if isinstance(w, kinds) and w.isVisible()]
+        kinds = (QLineEdit, QComboBox)
+        fields = [w for w in dialog.findChildren(QWidget) if isinstance(w, kinds)]
+        fields += [w for w in dialog.findChildren(QAbstractButton) if w.isCheckable()]
+        fields = [w for w in fields if w.isVisible()]
         for field in self.random.sample(fields, min(len(fields), self.random.randrange(3))):
             if isinstance(field, QLineEdit):
                 field.setText(self.random.choice(WORDS))
@@ -216,6 +262,7 @@ class Monkey:
 
 def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     monkeypatch.setattr(recovery, "DELAY_MS", 300)
+    monkeypatch.setattr(following, "TYPING_PAUSE_MS", 60)
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
@@ -223,5 +270,15 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
         monkey.act()
     monkey.begin_again()
     print(monkey.tally)
-    for kind in ("runs that ended", "dialogs", "cancel", "close_in_mid_run"):
+    for kind in (
+        "runs that ended",
+        "dialogs",
+        "cancel",
+        "close_in_mid_run",
+        "results that followed",
+    ):
         assert monkey.tally[kind] >= 3
+    commands = (
+        a.text() for each in menu_actions(monkey.window).values() for a in each if not a.menu()
+    )
+    print(set(commands) - monkey.tried)

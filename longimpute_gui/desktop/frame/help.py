@@ -30,6 +30,7 @@ from longimpute_gui.locations import resource
 
 PAGES = {
     "tutorial": "Tutorial",
+    "window": "The window",
     "editing": "Editing the sheet",
     "files": "Files",
     "choosing": "Choosing a method",
