@@ -51,8 +51,8 @@ def plate(random: Generator) -> Rows:
         for replicate in range(1, 7):
             rise, middle, rate = random.normal(shape, (0.03, 0.25, 0.025))
             growth = rise / (1 + np.exp(-rate * (hours - middle)))
-            errors = random.normal(0, 0.002 + 0.008 * growth)
-            wells[f"{strain} {replicate}"] = random.normal(0.09, 0.004) + growth + errors
+            errors = random.normal(0, 0.006, len(hours))
+            wells[f"{strain} {replicate}"] = random.normal(0.09, 0.008) + growth + errors
     rows: Rows = [["Simulated plate"], ["Read", "Absorbance 600 nm"], []]
     rows.append(["Time", "T° 600", *wells])
     for k, hour in enumerate(hours):
@@ -95,11 +95,11 @@ def trial(random: Generator) -> Rows:
     for number, arm in enumerate(["Placebo", "Drug", *others], start=1):
         sex, age = random.choice(["Female", "Male"], p=[0.6, 0.4]), random.integers(22, 71)
         fall = 6.5 + 3.4 * (arm == "Drug")
-        means = 28 + 1.2 * (sex == "Female") + 0.06 * (age - 46) - fall * progress
+        means = 36 + 1.2 * (sex == "Female") + 0.06 * (age - 46) - fall * progress
         scores = (means + np.linalg.cholesky(covariance) @ random.normal(size=len(weeks))).clip(0)
         cells = [f"{score:.0f}" for score in scores]
         for visit in range(2, len(weeks)):
-            odds = np.exp(-2.5 + 0.12 * (scores[visit - 1] - 24) + 0.3 * (arm == "Drug"))
+            odds = np.exp(-2.5 + 0.12 * (scores[visit - 1] - 32) + 0.3 * (arm == "Drug"))
             if random.random() < odds / (1 + odds):
                 cells[visit:] = [""] * (len(weeks) - visit)
                 break

@@ -65,7 +65,12 @@ _SIMULATED_STUDIES = (
         "Weights of 40 mice over 12 weeks. Does the knockout change what the diet does?",
         "simulated_genotype_diet.csv",
         _SIMULATED,
-        {"group_column": "Genotype", "value_name": "Body weight", "value_unit": "g"},
+        {
+            "group_column": "Genotype",
+            "factor": "Diet",
+            "value_name": "Body weight",
+            "value_unit": "g",
+        },
         {"control": "Wild type", "factor": "Diet"},
     ),
     Example(
@@ -74,7 +79,7 @@ _SIMULATED_STUDIES = (
         "Placebo or drug in 160 patients, adjusted for baseline, sex and age.",
         "simulated_trial.csv",
         _SIMULATED,
-        {"value_name": "Symptom score"},
+        {"adjust": ("Sex", "Age"), "value_name": "Symptom score"},
         {"control": "Placebo", "baseline": True, "adjust": ("Sex", "Age"), "relative": "change"},
     ),
 )

@@ -5,6 +5,7 @@ import html
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPalette, QResizeEvent, QTextLayout
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QComboBox,
     QHBoxLayout,
     QLabel,
@@ -18,6 +19,8 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.messages import tell
+
+_FEWEST_LETTERS = 40  # on a banner's line
 
 
 def tooltip(text: str) -> str:
@@ -142,15 +145,28 @@ class Banner(QWidget):
         self.read_button = QPushButton("Read all…", autoDefault=False)
         self.read_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.read_button.clicked.connect(self._tell_all)
-        self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(8, 4, 8, 4)
-        self.row.addWidget(self._symbol)
-        self.row.addWidget(self._label, stretch=1)
-        self.row.addWidget(self.read_button)
+        words, self.row = QHBoxLayout(), QHBoxLayout()
+        words.addWidget(self._symbol)
+        words.addWidget(self._label, stretch=1)
+        words.addWidget(self.read_button)
+        self._halves = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
+        self._halves.setContentsMargins(8, 4, 8, 4)
+        self._halves.addLayout(words, stretch=1)
+        self._halves.addLayout(self.row)
+        self._halves.setAlignment(self.row, Qt.AlignmentFlag.AlignRight)
         self.read_button.hide()
         self._label.cut_changed.connect(self._offer_the_rest)
         self.set_warning(warning)
         self.hide()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Where the buttons would crowd out the words, they go below them."""
+        crowded = (
+            self.width() - self.row.sizeHint().width()
+            < _FEWEST_LETTERS * self.fontMetrics().averageCharWidth()
+        )
+        ways = QBoxLayout.Direction
+        self._halves.setDirection(ways.TopToBottom if crowded else ways.LeftToRight)
 
     def set_warning(self, warning: bool) -> None:
         self.warning = warning

@@ -24,7 +24,7 @@ class View(Enum):
 
 
 # By whether there are results: the preference that keeps the user's own split, and the first one.
-_SPLITS = {False: ("splitter", [4500, 5500]), True: ("splitter_with_results", [2800, 7200])}
+_SPLITS = {False: ("splitter", [4500, 5500]), True: ("splitter_with_results", [2700, 7300])}
 
 
 class Panes(QSplitter):

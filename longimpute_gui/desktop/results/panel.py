@@ -141,7 +141,7 @@ class ResultsPanel(QWidget):
         self.setFocusProxy(self.report)
 
     def _share_room(self) -> None:
-        self._splitter.setSizes([5400, 4600])
+        self._splitter.setSizes([5200, 4800])
 
     def _connect(self) -> None:
         self._document.changed.connect(self._follow_titles)

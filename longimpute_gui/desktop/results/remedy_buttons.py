@@ -26,8 +26,10 @@ class RemedyButtons(QObject):
 
     def room(self) -> str:
         """The markup of such a line."""
-        below = self._view.fontMetrics().height()
-        return f'<p style="margin: 6px 0 {below}px 0"><a name="{_ANCHOR}">&nbsp;</a></p>'
+        size = round(1.6 * self._view.fontMetrics().height())
+        return (
+            f'<p style="margin: 5px 0 0 0; font-size: {size}px"><a name="{_ANCHOR}">&nbsp;</a></p>'
+        )
 
     def offer(self, remedies: Sequence[Remedy]) -> None:
         """One for each such line of the view's text, in order."""

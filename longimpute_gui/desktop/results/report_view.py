@@ -95,7 +95,7 @@ class ReportView(QTextBrowser):
         paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
         dark = paper.lightness() < ink.lightness()
         rule, size = _mixed(paper, ink, 0.55), self.font().pointSizeF()
-        half_digit = self.fontMetrics().horizontalAdvance("0") / 2
+        half_digit = 0.92 * self.fontMetrics().horizontalAdvance("0") / 2
         fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
         callouts = (
             f"td.{kind} {{ background: {_mixed(paper, QColor(colour), 0.13)}; padding: 5px 8px;"
@@ -103,7 +103,7 @@ class ReportView(QTextBrowser):
             for kind, colour in _ACCENTS.items()
         )
         indents = (
-            f"td.i{n} {{ padding-right: {7 + round(n * half_digit)}px; white-space: nowrap }}"
+            f"td.i{n} {{ padding-right: {5 + round(n * half_digit)}px; white-space: nowrap }}"
             for n in range(html.MOST_INDENT + 1)
         )
         return f"""
@@ -118,7 +118,8 @@ class ReportView(QTextBrowser):
             table {{ border-collapse: collapse; margin: 4px 0 }}
             tr.section td {{ padding-top: 9px }}
             td.short {{ white-space: pre }}
-            th, td {{ padding: 2px 7px }}
+            th, td {{ padding: 2px 5px }}
+            div.wide th, div.wide td {{ font-size: {0.92 * size:.1f}pt }}
             th {{ border-top: 1px solid {rule}; border-bottom: 1px solid {rule};
                   vertical-align: bottom }}
             {" ".join([*callouts, *indents])}
@@ -138,8 +139,7 @@ class _ScreenWriter(html.HtmlWriter):
 
     def block(self, block: Block, label: str) -> str:
         if isinstance(block, Heading):
-            anchor = f'<a name="heading{self._places[id(block)]}">'
-            return f"<h2>{anchor}{html.escaped(block.text)}</a></h2>"
+            return f'<h2 id="heading{self._places[id(block)]}">{html.escaped(block.text)}</h2>'
         if isinstance(block, Paragraph):
             block = replace(block, text=unbroken(block.text))
         return super().block(block, label)
