@@ -21,9 +21,10 @@ from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.report.blocks import Report
+from longimpute_gui.engine.report.blocks import Report, Table
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.files.safe_write import write_safely
+from longimpute_gui.files.write.table_writer import TABLE_FORMATS, table_bytes
 from longimpute_gui.render.graph_export import graph_bytes
 from longimpute_gui.render.graph_plots import with_chosen_plot
 
@@ -59,6 +60,12 @@ class Exports(QObject):
             self._save_graph,
             "Ctrl+Shift+R",
         )
+        self.save_subjects = action(
+            "Save each su&bject's parameters…",
+            "table",
+            "Save the table of each subject's own parameters, as Excel or CSV",
+            self._save_subjects,
+        )
         self.copy_graph = action("&Copy graph", "copy", "Copy the graph", self._copy_graph)
         self.print_report = action(
             "&Print report…", "print", "Preview and print the report", self._print_report, "Ctrl+P"
@@ -72,8 +79,10 @@ class Exports(QObject):
         )
         self.set_report(None)
 
-    def set_report(self, report: Report | None) -> None:
-        self._report = report
+    def set_report(self, report: Report | None, subjects: Table | None = None) -> None:
+        """`subjects` is the run's table of them, which the report may have folded away."""
+        self._report, self._subjects = report, subjects
+        enable([self.save_subjects], subjects is not None)
         enable([self.save_report, self.print_report], report is not None)
         has_graph = report is not None and bool(report.graphs)
         enable([self.save_graph, self.copy_graph, self.print_graph], has_graph)
@@ -88,6 +97,12 @@ class Exports(QObject):
             if self._write(path, make) and (graph := self._graphs.graph) is not None:
                 settings = self._graphs.settings_of(graph)
                 self.figure_offered.emit(partial(self._save_beside, path, graph, settings))
+
+    def _save_subjects(self) -> None:
+        if (table := self._subjects) is not None:
+            name = self._file_name("subjects", ".xlsx")
+            if (path := self._ask_path("Save table", name, TABLE_FORMATS)) is not None:
+                self._write(path, lambda _: table_bytes(table, path.suffix))
 
     def _save_beside(self, report: Path, graph: Graph, settings: Settings) -> None:
         """With no question, unless the name is taken."""

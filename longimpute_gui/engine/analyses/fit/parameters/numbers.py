@@ -26,6 +26,7 @@ from longimpute_gui.engine.estimands.peak import peaks
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.results import Parameter
 from longimpute_gui.engine.study.support import common
+from longimpute_gui.engine.study.tables import time_words
 
 TIME_TO_REACH, TREATED_OVER_CONTROL = "time_to_reach", "treated_over_control"
 
@@ -100,7 +101,7 @@ def _inhibitions(fitted: Fitted) -> Iterator[Result]:
             own = growth_inhibition(curves, pairs, (start, time), level, offset is not None)
             inhibitions = _where(chosen & (starts == start), own, inhibitions)
         applies = np.asarray(pairs.involved[chosen | bool(asked)].any(axis=0))
-        when = f"at {exact(time)} {fitted.study.time_unit}".strip()
+        when = f"at {time_words(fitted.study, [time])}"
         measure = Measure(TREATED_OVER_CONTROL, f"T/C {when}", Unit.PERCENT, over, at=time)
         yield Result(measure, None, ratios, applies, is_ratio=True)
         label = f"Growth inhibition {when}"

@@ -116,7 +116,7 @@ def _more_or_less(result: Result, k: int) -> str:
 
 
 def method_findings(fitted: Fitted, results: Sequence[Result]) -> Findings:
-    sentences, references = list(_shape_sentences(fitted)), []
+    sentences = list(_shape_sentences(fitted))
     names = {result.measure.name for result in main_results(results)}
     if TIME_TO_REACH in names:
         sentences.append(
@@ -134,13 +134,9 @@ def method_findings(fitted: Fitted, results: Sequence[Result]) -> Findings:
     if len(fitted.comparisons) and (fitted.curves.through or TIME_TO_REACH in names):
         sentences.append(
             "The limits of a difference or ratio of parameters are its extremes over the ellipse "
-            "of the two groups' errors."
+            "of the two groups' errors (Newcombe)."
         )
-        references.append(
-            "Newcombe RG (2011). Propagating imprecision: combining confidence intervals from "
-            "independent sources. Commun Stat Theory Methods 40, 3154–3180."
-        )
-    return Findings(methods=tuple(sentences), references=tuple(references))
+    return Findings(methods=tuple(sentences))
 
 
 def _shape_sentences(fitted: Fitted) -> Iterator[str]:
