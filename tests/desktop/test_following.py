@@ -5,6 +5,7 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.shared_options import SEED
+from longimpute_gui.engine.report.blocks import Section
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.desktop.user import enter, last_run, matrix, open_example, wait_until
 
@@ -102,7 +103,7 @@ def test_a_slow_analysis_waits_to_be_asked(window, user, first, monkeypatch):
     monkeypatch.setattr(following, "MOST_SECONDS", -1)
     assert edit(window, "30") is first
     wait_until(window.results.banner.text)
-    user.click(window.results.rerun_button)
+    user.click(window.results.banner.rerun_button)
     assert window.document.is_current(last_run(window))
 
 
@@ -117,9 +118,9 @@ def test_a_fill_never_follows(window, first):
 def test_an_earlier_result_can_be_read_and_leads_to_the_current_one(window, user, first):
     second = edit(window, "30")
     window.results.show_run(first.key)
-    wait_until(window.results.latest_button.isVisible)
+    wait_until(window.results.banner.latest_button.isVisible)
     assert window.results.current_run is first
-    user.click(window.results.latest_button)
+    user.click(window.results.banner.latest_button)
     assert window.results.current_run is second
 
 
@@ -130,7 +131,7 @@ def test_one_command_updates_all_runs_in_one_step(window, user, first):
     window.results.show_run(unused.key)
     edit(window, "-1")
     before = window.document.project
-    wait_until(window.results.update_action.isEnabled)
+    wait_until(window.results.banner.update_action.isEnabled)
     user.press(window, "F5")
     wait_until(window.news.problem_bar.text)
     assert "1 of 4 runs could not be updated" in window.news.problem_bar.text()
@@ -142,3 +143,18 @@ def test_one_command_updates_all_runs_in_one_step(window, user, first):
     assert refill.request.settings[SEED] == fill.request.settings[SEED]
     window.commands.undo.trigger()
     assert (runs(window), window.document.sheet) == (before.runs, before.sheet)
+
+
+def test_the_choice_of_sections_is_one_step_and_goes_on_to_later_results(window, first):
+    short = run(window, Request(Task.FIT))
+    menu, text = window.results.sections, window.results.report.toPlainText
+    assert not short.report.sections and Section.DATA.label not in text()
+    menu.ticks[Section.DATA].trigger()
+    assert Section.DATA.label in text() and window.results.current_run.key == short.key
+    assert edit(window, "30").report.sections == (Section.DATA,)
+    assert run(window, Request(Task.FIT, "means")).report.sections == (Section.DATA,)
+    menu.full_action.trigger()
+    assert all(section.label in text() for section in (Section.MODEL, Section.TIMES))
+    window.commands.undo.trigger()
+    assert window.results.current_run.report.sections == (Section.DATA,)
+    assert not menu.full_action.isChecked()

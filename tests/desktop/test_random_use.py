@@ -23,6 +23,7 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.work import following, recovery
 from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from tests.desktop.user import dispose, menu_actions, open_example, wait_until
@@ -36,6 +37,10 @@ MOVES = (
 )
 EDITS = ("Del", "Ctrl+X", "Ctrl+V", "Ctrl+D", "Ctrl+K", "Alt+Down", "Alt+Right")
 WORDS = ("", "0", "1", "2", "3", "-1", "2,5", "0.01", "1e400", "90", "1, 2, 4", "<b>$x", "NA", "Ω")
+QUESTIONS = (
+    *(("curve", "exponential"), ("curve", "logistic"), ("each_subject", True), ("log", True)),
+    *(("baseline", True), ("relative", "percent"), ("reaches", (35,))),
+)
 
 
 def cells(sheet):
@@ -99,8 +104,8 @@ class Monkey:
             self.revisit: 50,
             self.choose: 30,
             self.analyse: 6,
-            self.touch_the_results: 12,
-            self.let_it_follow: 2,
+            self.touch_the_results: 8,
+            self.let_it_follow: 1,
             self.cancel: 2,
             self.wait: 3,
             self.begin_again: 2,
@@ -158,6 +163,9 @@ class Monkey:
         """No button there changes a cell. A remedy, a plot, a run, or what a banner offers."""
         window, before = self.window, cells(self.document.sheet)
         buttons = [b for b in window.results.findChildren(QAbstractButton) if b.isVisible()]
+        buttons = [
+            b for b in buttons if b is not window.results.sections.button
+        ]  # a menu of its own
         runs, canvas = window.results.runs.box, window.results.graphs.canvas
         if (luck := self.random.random()) < 0.2 and runs.count():
             runs.setCurrentIndex(self.random.randrange(runs.count()))
@@ -188,6 +196,8 @@ class Monkey:
     def analyse(self):
         model, way = self.random.choice(MODELS).name, self.random.choice(FILLERS).name
         requests = [Request(Task.FIT, model), Request(Task.IMPUTE, method=way)]
+        asked = dict(self.random.sample(QUESTIONS, 2))
+        requests.append(Request(Task.FIT, settings=Settings(asked)))
         self.window.analysing.start(self.random.choice(requests))
 
     def cancel(self):
@@ -262,7 +272,7 @@ class Monkey:
 
 def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     monkeypatch.setattr(recovery, "DELAY_MS", 300)
-    monkeypatch.setattr(following, "TYPING_PAUSE_MS", 60)
+    monkeypatch.setattr(following, "TYPING_PAUSE_MS", 250)
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
@@ -278,7 +288,6 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
         "results that followed",
     ):
         assert monkey.tally[kind] >= 3
-    commands = (
-        a.text() for each in menu_actions(monkey.window).values() for a in each if not a.menu()
-    )
-    print(set(commands) - monkey.tried)
+    actions = [a for each in menu_actions(monkey.window).values() for a in each if not a.menu()]
+    untried = {action.text() for action in actions} - monkey.tried
+    assert len(untried) < len(actions) / 8, untried  # the barred, and those for special sheets

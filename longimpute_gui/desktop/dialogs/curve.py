@@ -1,6 +1,6 @@
 """The dialog that asks for a growth curve."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
@@ -18,6 +18,8 @@ from longimpute_gui.desktop.common.widgets import (
 )
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
+from longimpute_gui.desktop.dialogs.questions import Question
+from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.parameters.options import (
     CURVE,
@@ -116,6 +118,19 @@ class FillChoice(QWidget):
         self.explanation.setText(self._advice.get(self.way, ""))
 
 
+class _ShapeQuestion(Question):
+    def __init__(self, picker: ShapePicker) -> None:
+        super().__init__([CURVE, FLOOR], picker, "")
+        self._picker = picker
+        picker.changed.connect(self.changed)
+
+    def values(self) -> Mapping[str, object]:
+        return self._picker.values()
+
+    def show(self, settings: Settings) -> None:
+        self._picker.set_settings(settings)
+
+
 class CurveDialog(MethodDialog):
     """A model that needs complete data offers filling openly. For the others it is folded away."""
 
@@ -145,8 +160,18 @@ class CurveDialog(MethodDialog):
             )
         self._needed_label = plain_label("This model needs complete data. For the missing values:")
         self.fill_fold = Fold("Fill the missing values first", self._optional)
+        self.shapes = ShapePicker()
         methods = MethodList(MODELS, last.model)
-        super().__init__("Growth curve", methods, study, last, parent, outcomes, parts=_PARTS)
+        super().__init__(
+            "Growth curve",
+            methods,
+            study,
+            last,
+            parent,
+            outcomes,
+            [_ShapeQuestion(self.shapes)],
+            _PARTS,
+        )
         way = last.method
         if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):
             way = AS_IN_SHEET
@@ -206,10 +231,11 @@ class CurveDialog(MethodDialog):
         self._needed.set_consequence(
             f"That leaves {study.complete.sum():,} of the {study.subject_count:,} subjects."
         )
-        if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
-            with suppress(DataProblem):  # a bad value is being shown already
-                words = self._in_sheet.explanation(self.request().settings, self.study)
-                self.fill_choice.explanation.setText(words)
+        with suppress(DataProblem):  # a bad value is being shown already
+            settings = self.request().settings
+            self.shapes.preview(study, settings)
+            if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
+                self.fill_choice.explanation.setText(self._in_sheet.explanation(settings, study))
 
     def _idle_for_shape(self) -> list[Option[Any]]:
         value = self.form.value
@@ -218,7 +244,6 @@ class CurveDialog(MethodDialog):
         grouped = self.study.group_count > 1 and value(GROUPS)
         applies: dict[Option[Any], bool] = {
             DEGREE: shape is None,
-            FLOOR: has_floor,
             FLOOR_AT: has_floor and not value(FLOOR),
             RATIOS: shape is not None and grouped,
             INHIBITION: grouped,

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import Banner
-from longimpute_gui.desktop.results.actions import make_action
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.results.outputs import Exports
 from longimpute_gui.desktop.results.report_view import ReportView
 from longimpute_gui.desktop.results.run_list import RunList
+from longimpute_gui.desktop.results.section_menu import SectionMenu
+from longimpute_gui.desktop.results.stale_banner import StaleBanner
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import current_version, question_of
+from longimpute_gui.desktop.work.versions import question_of
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.report.blocks import Heading, Report
+from longimpute_gui.engine.report.blocks import Heading, Report, Section
 from longimpute_gui.engine.report.charts import Chart, Line
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.project.project import Project
@@ -29,7 +29,6 @@ from longimpute_gui.render.graph_export import graph_bytes
 _SIDE_BY_SIDE_WIDTH = 900  # narrower than this, the report goes under the graph
 _SELECTING_PAUSE_MS = 120
 _MOST_HIGHLIGHTED_ROWS = 5_000
-_OUT_OF_DATE = "The sheet has changed since this run."
 
 
 def warm_up() -> None:
@@ -44,8 +43,6 @@ class ResultsPanel(QWidget):
     cells_chosen = Signal(object)  # a tuple of Cell
     problem = Signal(object)  # a DataProblem
     saved = Signal(object)  # a Path
-    rerun_requested = Signal(object)  # a Run
-    update_requested = Signal()
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -53,23 +50,10 @@ class ResultsPanel(QWidget):
         self._document = document
         self._selected_rows: Ints = np.empty(0, np.intp)
         self._shown: Run | None = None
-        self._may_follow, self._refusal = False, ""
         self._highlight_timer = QTimer(self, singleShot=True, interval=_SELECTING_PAUSE_MS)
         self.runs = RunList(document)
-        self.banner = Banner("Out of date")
-        self.rerun_button = QPushButton("Run again")
-        self.latest_button = QPushButton("Show the current one")
-        self.update_button = QPushButton("Update all runs")
-        for button in (self.latest_button, self.rerun_button, self.update_button):
-            self.banner.row.addWidget(button)
-        self.update_action = make_action(
-            self,
-            "Up&date all runs",
-            "update",
-            "Repeat the runs that are out of date. The earlier results stay in the list",
-            self.update_requested.emit,
-            "F5",
-        )
+        self.banner = StaleBanner(document, self.runs)
+        self.sections = SectionMenu(document, self)
         self.graphs = GraphView(document)
         self.report = ReportView()
         self.outputs = outputs = Exports(document, self.graphs, self)
@@ -86,12 +70,12 @@ class ResultsPanel(QWidget):
         self.graph_actions: list[QAction | None] = [
             *(self.graphs.settings_action, outputs.copy_graph, *self.graphs.copy_actions),
             *(self.graphs.next_action, None, *self.graphs.zoom_actions, None),
-            *(self.update_action, self.runs.rename_action, self.runs.remove_action),
+            *(self.sections.menuAction(), None),
+            *(self.banner.update_action, self.runs.rename_action, self.runs.remove_action),
         ]
         self._lay_out()
         self._connect()
         self.runs.choose(None)
-        self._show_mark()
 
     @property
     def current_run(self) -> Run | None:
@@ -108,12 +92,6 @@ class ResultsPanel(QWidget):
             before = Report("", blocks[: blocks.index(Heading(heading))]).graphs
             if len(before) < self.graphs.chooser.count():
                 self._show_graph(len(before))
-
-    def show_following(self, may_follow: bool, refusal: str) -> None:
-        """No banner comes and goes while a new result is on its way."""
-        self._may_follow, self._refusal = may_follow, refusal
-        if not may_follow:
-            self._show_mark()
 
     def set_graph_alone(self, alone: bool) -> None:
         self.report.setHidden(alone)
@@ -140,26 +118,26 @@ class ResultsPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.setSpacing(4)
+        self.runs.row.addWidget(self.sections.button)
         layout.addWidget(self.runs)
         layout.addWidget(self.banner)
         layout.addWidget(self._splitter, stretch=1)
         self.setFocusProxy(self.report)
 
     def _share_room(self) -> None:
-        self._splitter.setSizes([5200, 4800])
+        beside = self._splitter.orientation() is Qt.Orientation.Horizontal
+        self._splitter.setSizes([5200, 4800] if beside else [5800, 4200])
 
     def _connect(self) -> None:
         self._document.changed.connect(self._follow_titles)
         self._highlight_timer.timeout.connect(self._highlight)
         self.runs.run_changed.connect(self._show_current)
-        self.runs.marks_changed.connect(self._show_mark)
+        self.runs.marks_changed.connect(self._highlight)
         self.graphs.cells_chosen.connect(self._choose_cells)
         self.graphs.copy_requested.connect(self.outputs.copy_graph.trigger)
         self.report.cells_chosen.connect(self._choose_cells)
         self.report.graph_chosen.connect(self._show_graph)
-        self.rerun_button.clicked.connect(self._rerun)
-        self.latest_button.clicked.connect(self._show_latest)
-        self.update_button.clicked.connect(self.update_requested)
+        self.sections.chosen.connect(self._show_chosen)
         self.outputs.problem.connect(self.problem)
         self.outputs.saved.connect(self.saved)
 
@@ -175,7 +153,6 @@ class ResultsPanel(QWidget):
         graph, position = self.graphs.graph, self.report.verticalScrollBar().value()
         if not stays:
             self._selected_rows = self._selected_rows[:0]  # a run opens on its own picture
-        self._refusal = ""
         self.graphs.show_graphs(report.graphs if report else ())
         self.graphs.setVisible(self.graphs.graph is not None)
         self.report.show_report(report, self.graphs.all_settings())
@@ -184,32 +161,14 @@ class ResultsPanel(QWidget):
             if graph is not None and graph.key in (keys := [each.key for each in report.graphs]):
                 self.graphs.chooser.setCurrentIndex(keys.index(graph.key))
         self.outputs.set_report(report, subject_table(run.report) if run else None)
-        self._show_mark()
-
-    def _show_mark(self) -> None:
-        marked = self.runs.out_of_date
-        runs = self._document.project.runs
-        answered = {question_of(run) for run in runs if run.key not in marked}
-        waiting = {question_of(run) for run in runs} - answered
-        self.update_action.setEnabled(bool(waiting))
-        if not self._out_of_date or self.current_run is None:
-            self.banner.set_text("")
-        elif not self._may_follow:
-            has_latest = question_of(self.current_run) in answered
-            self.latest_button.setVisible(has_latest)
-            self.rerun_button.setVisible(not has_latest)
-            self.update_button.setVisible(not has_latest and len(waiting) > 1)
-            refusal = self._refusal and f" It cannot be repeated now. {self._refusal}"
-            self.banner.set_text(_OUT_OF_DATE + refusal)
+        self.sections.show_run(run)
         self._highlight()
 
-    def _show_latest(self) -> None:
-        if self.current_run and (latest := current_version(self.current_run, self._document)):
-            self.show_run(latest.key)
-
-    def _rerun(self) -> None:
-        if self.current_run is not None:
-            self.rerun_requested.emit(self.current_run)
+    def _show_chosen(self, sections: Sequence[Section], shown: bool) -> None:
+        blocks = self.current_run.report.blocks if self.current_run and shown else ()
+        headings = (b for b in blocks if isinstance(b, Heading) and b.section in sections)
+        if len(sections) == 1 and (heading := next(headings, None)) is not None:
+            self.report.show_heading(heading)
 
     def _show_graph(self, index: int) -> None:
         self.graphs.chooser.setCurrentIndex(index)

@@ -1,9 +1,9 @@
 """Analyses: asked for in a dialog or by one click, run off the GUI thread, kept as runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
@@ -13,7 +13,7 @@ from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import left_behind, versions_of
+from longimpute_gui.desktop.work.versions import left_behind, repeated, versions_of, with_sections
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS
@@ -21,12 +21,15 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.report.blocks import Remedy
+from longimpute_gui.engine.report.blocks import Remedy, Section
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, showing
 from longimpute_gui.engine.sheet.sheet import Sheet
 
 if TYPE_CHECKING:
     from longimpute_gui.engine.analyses.analysis import Analysis
+
+T = TypeVar("T")
+_Work = Callable[[Sheet, Provenance, Progress], T]
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,15 @@ class Analysing(QObject):
         self._saving = saving
         self._seen: Sheet | None = None  # by the analysis that is under way
         self._ended: Worker[_Answers] | None = None
-        self._section = ""
+        self._heading = ""
+        self._sections: set[Section] = set()
         self._background = Background(self)
         self._background.ended.connect(self._receive)
         self._retry = QTimer(self, singleShot=True, interval=PROGRESS_INTERVAL_MS)
         self._retry.timeout.connect(self._deliver)
         self.asking.problem.connect(self.problem)
         document.replaced.connect(self.cancel)
+        document.replaced.connect(self._sections.clear)
 
     @property
     def busy(self) -> bool:
@@ -83,13 +88,13 @@ class Analysing(QObject):
     def add_supplement(self, switch: Option[bool], shown: Run | None) -> None:
         request = self._curve(shown)
         self.start(replace(request, settings=request.settings.with_value(switch, True)))
-        self._section = switch.label
+        self._heading = switch.label
 
     def compare_assumptions(self, shown: Run | None) -> None:
         if (request := self.asking.with_control(self._curve(shown))) is not None:
             settings = request.settings.with_value(AFTER_DROPOUT, ALL_ASSUMPTIONS)
             self.start(replace(request, settings=settings))
-            self._section = AFTER_DROPOUT.label
+            self._heading = AFTER_DROPOUT.label
 
     def apply(self, remedy: Remedy, run: Run) -> None:
         """The dialog starts from the remedy too, from now on."""
@@ -107,11 +112,16 @@ class Analysing(QObject):
             self.start(request)
 
     def repeat(self, run: Run) -> None:
-        self.start(run.request_on(self._document.sheet), run.name)
+        self._begin(_analysis(run.request).activity, partial(_answer, partial(repeated, run)))
 
-    def start(self, request: Request, name: str = "") -> None:
+    def start(self, request: Request) -> None:
         """An analysis that is under way gives way to this one."""
-        self._begin(_analysis(request).activity, partial(_answer, request, name))
+        work = partial(_new_run, request, frozenset(self._sections))
+        self._begin(_analysis(request).activity, partial(_answer, work))
+
+    def want_sections(self, sections: Collection[Section], wanted: bool) -> None:
+        """In the reports of new runs, beside those that each shows anyway."""
+        (self._sections.update if wanted else self._sections.difference_update)(sections)
 
     def update_all(self) -> None:
         """Beside the earlier runs. Only a fill that is in the sheet is put in again."""
@@ -136,10 +146,8 @@ class Analysing(QObject):
         run = next((run for run in runs if run and run.request.task is Task.FIT), None)
         return run.request_on(self._document.sheet) if run else self.asking.proposal(Task.FIT)
 
-    def _begin(
-        self, activity: str, work: Callable[[Sheet, Provenance, Progress], _Answers]
-    ) -> None:
-        self._seen, self._ended, self._section = self._document.sheet, None, ""
+    def _begin(self, activity: str, work: _Work[_Answers]) -> None:
+        self._seen, self._ended, self._heading = self._document.sheet, None, ""
         self.activity = activity
         self._background.start(partial(work, self._seen, self._saving.source))
         self.started.emit()
@@ -180,8 +188,8 @@ class Analysing(QObject):
                 lambda p: replace(p, runs=(*p.runs, *runs), requests={**p.requests, **asked}),
             )
             self.finished.emit(runs[-1])
-        if self._section:
-            self.section_added.emit(self._section)
+        if self._heading:
+            self.section_added.emit(self._heading)
         if answers.problem is not None:
             raise answers.problem
         if len(in_time) < len(answers.fills):
@@ -198,12 +206,17 @@ def _analysis(request: Request) -> "Analysis":
     return ANALYSES[request.task][0]
 
 
-def _answer(
-    request: Request, name: str, sheet: Sheet, source: Provenance, progress: Progress
-) -> _Answers:
+def _new_run(
+    request: Request, sections: Set[Section], sheet: Sheet, source: Provenance, progress: Progress
+) -> Run:
+    run = source.analyse(request, sheet, progress)
+    return with_sections(run, {*run.report.sections, *sections})
+
+
+def _answer(work: _Work[Run], sheet: Sheet, source: Provenance, progress: Progress) -> _Answers:
     load_libraries(progress)
-    run = replace(source.analyse(request, sheet, progress), name=name)
-    return _Answers(_analysis(request).title, [run], [] if run.imputations is None else [run])
+    run = work(sheet, source, progress)
+    return _Answers(_analysis(run.request).title, [run], [] if run.imputations is None else [run])
 
 
 def _update(
@@ -215,8 +228,7 @@ def _update(
     failed: dict[Run, DataProblem] = {}
     for number, old in enumerate(stale):
         try:
-            run = source.analyse(old.request_on(sheet), sheet, progress.share(number, len(stale)))
-            fresh[old] = replace(run, name=old.name)
+            fresh[old] = repeated(old, sheet, source, progress.share(number, len(stale)))
         except DataProblem as refusal:
             failed[old] = refusal
     problem = None

@@ -14,7 +14,7 @@ from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import current_version, question_of, versions_of
+from longimpute_gui.desktop.work.versions import current_version, question_of, repeated, versions_of
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
@@ -149,4 +149,4 @@ def _again(run: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Ru
         if time.thread_time() > deadline:
             raise Cancelled
 
-    return replace(source.analyse(run.request_on(sheet), sheet, Progress(listen)), name=run.name)
+    return repeated(run, sheet, source, Progress(listen))

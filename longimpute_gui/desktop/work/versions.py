@@ -1,10 +1,15 @@
 """Runs that ask the same question, of the sheet as it was at different times."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
+from dataclasses import replace
 
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.report.blocks import Section
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 def question_of(run: Run) -> Hashable:
@@ -33,3 +38,16 @@ def left_behind(document: Document) -> list[Run]:
     """The newest run of each question that has no answer for the sheet as it stands."""
     newest = {question_of(run): run for run in document.project.runs}
     return [run for run in newest.values() if current_version(run, document) is None]
+
+
+def with_sections(run: Run, sections: Collection[Section]) -> Run:
+    """Those of them that its report has."""
+    shown = tuple(section for section in run.report.offered if section in sections)
+    return replace(run, report=replace(run.report, sections=shown))
+
+
+def repeated(old: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
+    """With its name, and the same sections of its report."""
+    run = source.analyse(old.request_on(sheet), sheet, progress)
+    new = set(run.report.sections) - set(old.report.offered)
+    return replace(with_sections(run, {*old.report.sections, *new}), name=old.name)

@@ -132,3 +132,13 @@ def test_any_option_that_names_columns_gets_their_list(shown):
     settings = Settings({"one": "b", "some": ("a", "c")})
     names = dict.fromkeys((Kind.COLUMN, Kind.COLUMNS), ("a", "b", "c"))
     assert shown(OptionForm((one, some), settings, names=names)).settings() == settings
+
+
+def test_a_shape_is_picked_from_pictures_and_takes_the_place_of_a_degree(shown):
+    dialog = shown(CurveDialog(example("plate"), replace(NEW, settings=Settings({"degree": 3}))))
+    card = dialog.shapes.cards["logistic"]
+    wait_until(lambda: card.sketch is not None)
+    assert card.sketch.is_best
+    card.click()
+    asked = dialog.request().settings.values
+    assert asked == {"control": "Wild type", "curve": "logistic", "floor": True}

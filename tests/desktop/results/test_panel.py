@@ -99,8 +99,8 @@ def test_a_run_is_marked_while_the_sheet_differs(qtbot, panel, document):
     qtbot.waitUntil(panel.banner.isVisible)
     assert "out of date" in panel.runs.box.currentText()
     assert highlighted(panel) == []
-    with qtbot.waitSignal(panel.rerun_requested) as rerun:
-        panel.rerun_button.click()
+    with qtbot.waitSignal(panel.banner.rerun_requested) as rerun:
+        panel.banner.rerun_button.click()
     assert rerun.args == [panel.current_run]
     document.undo_stack.undo()
     qtbot.waitUntil(panel.banner.isHidden)

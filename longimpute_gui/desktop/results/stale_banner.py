@@ -1,0 +1,75 @@
+"""Says that the sheet has left the shown run behind, and offers what can be done about it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton
+
+from longimpute_gui.desktop.common.widgets import Banner
+from longimpute_gui.desktop.results.actions import make_action
+from longimpute_gui.desktop.results.run_list import RunList
+from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.versions import current_version, question_of
+
+
+class StaleBanner(Banner):
+    rerun_requested = Signal(object)  # a Run
+    update_requested = Signal()
+
+    def __init__(self, document: Document, runs: RunList) -> None:
+        super().__init__("Out of date")
+        self._document, self._runs = document, runs
+        self._may_follow, self._refusal = False, ""
+        self.latest_button = QPushButton("Show the current one")
+        self.rerun_button = QPushButton("Run again")
+        self.update_button = QPushButton("Update all runs")
+        for button in (self.latest_button, self.rerun_button, self.update_button):
+            self.row.addWidget(button)
+        self.update_action = make_action(
+            self,
+            "Up&date all runs",
+            "update",
+            "Repeat the runs that are out of date. The earlier results stay in the list",
+            self.update_requested.emit,
+            "F5",
+        )
+        self.latest_button.clicked.connect(self._show_latest)
+        self.rerun_button.clicked.connect(self._rerun)
+        self.update_button.clicked.connect(self.update_requested)
+        runs.run_changed.connect(self._show_another)
+        runs.marks_changed.connect(self._refresh)
+        self._refresh()
+
+    def show_following(self, may_follow: bool, refusal: str) -> None:
+        """It does not come and go while a new result is on its way."""
+        self._may_follow, self._refusal = may_follow, refusal
+        self._refresh()
+
+    def _show_another(self) -> None:
+        self._refusal = ""
+        self._refresh()
+
+    def _refresh(self) -> None:
+        runs, shown, marked = (
+            self._document.project.runs,
+            self._runs.current,
+            self._runs.out_of_date,
+        )
+        answered = {question_of(run) for run in runs if run.key not in marked}
+        waiting = {question_of(run) for run in runs} - answered
+        self.update_action.setEnabled(bool(waiting))
+        if shown is None or shown.key not in marked:
+            self.set_text("")
+        elif not self._may_follow:
+            has_latest = question_of(shown) in answered
+            self.latest_button.setVisible(has_latest)
+            self.rerun_button.setVisible(not has_latest)
+            self.update_button.setVisible(not has_latest and len(waiting) > 1)
+            refusal = self._refusal and f" It cannot be repeated now. {self._refusal}"
+            self.set_text(f"The sheet has changed since this run.{refusal}")
+
+    def _show_latest(self) -> None:
+        if self._runs.current and (latest := current_version(self._runs.current, self._document)):
+            self._runs.choose(latest.key)
+
+    def _rerun(self) -> None:
+        if self._runs.current is not None:
+            self.rerun_requested.emit(self._runs.current)
