@@ -22,7 +22,7 @@ from longimpute_gui.render.outline import figure_caption, labelled, printable
 from longimpute_gui.render.tables import ShownColumn, TextTable, format_for_browser
 
 _FIGURE_WIDTH_MM = 170
-_LONGEST_UNWRAPPED = 24  # characters in a cell
+_LONGEST_UNWRAPPED = 34  # characters in a cell: an estimate with its interval
 MOST_INDENT = 24  # in halves of a digit
 
 _STYLE = """

@@ -28,17 +28,7 @@ def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
         measures = [formula.measure for formula in mean.fit.formulas]
         own = [result for result in main if result.measure in measures]
         main = [result for result in main if result.measure not in measures]
-        known = [r for r in own if r.own and not np.isnan(r.own.estimate).all()]
-        headlines = [r for r in own if r.measure.name in _HEADLINES][:_MOST_HEADLINES]
-        headlines = [r for r in headlines if r in known or r.measure.name == "asymptote"]
-        headlines += known[:1] * (not set(headlines) & set(known))
-        sentences = [_estimates(fitted, result, not k) for k, result in enumerate(headlines)]
-        opening = f"By the {mean.fit.shape.mention}, "
-        if known:
-            sentences[0] = opening + sentences[0][0].lower() + sentences[0][1:]
-        else:
-            sentences = [f"The {mean.fit.shape.mention} gives no parameters for these data."]
-        paragraphs.append(" ".join([*sentences, *_verdicts(fitted, own)]))
+        paragraphs.append(" ".join([_headlines(fitted, mean, own), *_verdicts(fitted, own)]))
     sentences = []
     for result in main:
         sentences.append(_estimates(fitted, result, not sentences and not paragraphs))
@@ -46,13 +36,41 @@ def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
     return tuple(filter(None, [*paragraphs, " ".join(filter(None, sentences))]))
 
 
-def _estimates(fitted: Fitted, result: Result, names_level: bool) -> str:
+def _headlines(fitted: Fitted, mean: ShapedMean, results: Sequence[Result]) -> str:
+    """Every group's numbers if they are few; or else the control's, or their ranges."""
+    known = [r for r in results if r.own and not np.isnan(r.own.estimate).all()]
+    if not known:
+        return f"The {mean.fit.shape.mention} gives no parameters for these data."
+    chosen = [r for r in results if r.measure.name in _HEADLINES][:_MOST_HEADLINES]
+    chosen = [r for r in chosen if r in known or r.measure.name == "asymptote"]
+    chosen += known[:1] * (not set(chosen) & set(known))
+    opening, control = f"By the {mean.fit.shape.mention}, ", fitted.comparisons.control
+    is_crowded = len(chosen) * fitted.study.group_count > 2 * _MOST_HEADLINES
+    if is_crowded and control is not None:
+        level = f"{percent(fitted.settings[LEVEL])} CI "
+        parts: list[str] = []
+        for result in chosen:
+            if result.own and not np.isnan(result.own.estimate[control]):
+                unit = unit_of(result.measure, fitted.study)
+                amount = with_limits(result.own, unit, level * (not parts))[control]
+                parts.append(f"a {in_a_sentence(result.measure)} of {amount}")
+        if parts:
+            return f"{opening}{fitted.study.group_names[control]} has {listed(parts)}."
+    most = 2 if is_crowded else _MOST_IN_WORDS
+    first = next(result for result in chosen if result in known)
+    words = " ".join(_estimates(fitted, result, result is first, most) for result in chosen)
+    return opening + words[0].lower() + words[1:]
+
+
+def _estimates(
+    fitted: Fitted, result: Result, names_level: bool, most: int = _MOST_IN_WORDS
+) -> str:
     who = fitted.each_group if result.own else fitted.comparisons
     figures, unit = result.own or result.compared, unit_of(result.measure, fitted.study)
     name = in_a_sentence(result.measure)
     if not len(known := np.flatnonzero(~np.isnan(figures.estimate))):
         return f"The {name} is unknown."
-    if is_range := len(known) > _MOST_IN_WORDS:
+    if is_range := len(known) > most:
         known = np.array([np.nanargmin(figures.estimate), np.nanargmax(figures.estimate)])
     first = with_limits(figures, unit, f"{percent(fitted.settings[LEVEL])} CI " * names_level)
     rest = with_limits(figures, unit if unit == "%" else "")
@@ -94,7 +112,7 @@ def _verdicts(fitted: Fitted, results: Sequence[Result]) -> Iterator[str]:
             if (chosen := result.compared.p < alpha).any()
         ]
         if clear:
-            yield f"Allowing for the number of comparisons, groups differ in {listed(clear)}."
+            yield f"Allowing for the {len(pairs)} comparisons, groups differ in {listed(clear)}."
         elif tested:
             yield "The data do not show a difference between any groups that were compared."
         return
@@ -118,7 +136,7 @@ def _verdicts(fitted: Fitted, results: Sequence[Result]) -> Iterator[str]:
 
 def _which(pairs: Contrasts, chosen: Mask) -> str:
     if chosen.sum() > 2:
-        return f"{chosen.sum()} of {len(pairs)} comparisons"
+        return f"{chosen.sum()} of {len(pairs)}"
     return listed(pairs.chosen(np.flatnonzero(chosen)).labels("against"))
 
 
