@@ -192,3 +192,13 @@ def test_the_report_leads_with_the_parameters_and_can_mark_them():
     marks = {each.label: (each.x[0], each.y[0]) for each in layers if each.series == 1}
     assert marks["Midpoint"] == pytest.approx((13, 0.6))
     assert (marks["Lag"][0], marks["Plateau"][1]) == pytest.approx((9, 1.2))
+
+
+def test_a_plateau_that_is_only_approached_is_set_apart():
+    values, groups = around(logistic(HOURS), logistic(HOURS, 2, 21, 4), exact=True)
+    run = run_fit(values, HOURS, groups, curve="logistic")
+    assert table(run, "Parameters of the logistic")["Estimate (95% CI)"][1] == "Unknown"
+    assert table(run, "All parameters")["Caution"][:2] == ["", "Extrapolated"]
+    _, own, compared = (each for each in run.data["parameters"] if each["name"] == "asymptote")
+    assert own["estimate"] == pytest.approx(2)
+    assert (own["supported"], compared["supported"], compared["p"]) == (False, False, None)

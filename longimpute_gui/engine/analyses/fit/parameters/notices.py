@@ -19,6 +19,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates
 from longimpute_gui.engine.analyses.fit.parameters.texts import in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE
@@ -36,6 +37,13 @@ def parameter_notices(fitted: Fitted, results: Sequence[Result]) -> tuple[Notice
     notices = [*_idle(fitted)]
     if isinstance(mean := fitted.curves.mean, ShapedMean):
         notices += [*_failures(fitted, mean), *_unseen(fitted, mean), *_misfit(fitted, mean)]
+    is_assumed = fitted.settings[AFTER_DROPOUT] not in (None, "mar") and fitted.filler is None
+    if is_assumed and any(result.measure.is_main for result in results):
+        text = (
+            "The parameters take the missing values to be missing at random. What else is assumed "
+            "after dropout applies only to the differences that are given for it."
+        )
+        notices.append(Notice(text, warning=True))
     return (*notices, *(each for result in results for each in _open_ends(fitted, result)))
 
 

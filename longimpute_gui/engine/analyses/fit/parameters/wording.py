@@ -29,7 +29,7 @@ def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
         own = [result for result in main if result.measure in measures]
         main = [result for result in main if result.measure not in measures]
         paragraphs.append(" ".join([_headlines(fitted, mean, own), *_verdicts(fitted, own)]))
-    sentences = []
+    sentences: list[str] = []
     for result in main:
         sentences.append(_estimates(fitted, result, not sentences and not paragraphs))
         sentences += _delays(fitted, result) if result.own is not None else ()
@@ -127,11 +127,10 @@ def _verdicts(fitted: Fitted, results: Sequence[Result]) -> Iterator[str]:
         if any(r.compared.p[k] >= 0 for r in tested):
             alike.setdefault(listed(ways), []).append(pairs.groups[k])
     unclear = alike.pop("", [])
-    if clauses := [f"{listed(who)} {'have' if who[1:] else 'has'} {w}" for w, who in alike.items()]:
-        yield f"Against {pairs.versus[0]}, {'; '.join(clauses)}."
+    for more, who in alike.items():
+        yield f"{listed(who)} {'have' if who[1:] else 'has'} {more} than {pairs.versus[0]}."
     if unclear:
-        verb = "differ" if unclear[1:] else "differs"
-        yield f"The data do not show that {listed(unclear)} {verb} from {pairs.versus[0]} in these."
+        yield f"No parameter of {listed(unclear)} differs significantly from {pairs.versus[0]}'s."
 
 
 def _which(pairs: Contrasts, chosen: Mask) -> str:
