@@ -1,6 +1,7 @@
 import pytest
 
 from longimpute_gui.desktop.work import following
+from longimpute_gui.desktop.work.versions import left_behind
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
@@ -45,7 +46,9 @@ def test_the_result_follows_within_the_edits_own_undo_step(window, first):
     second = edit(window, "30")
     assert second.data == perform(CURVE, study_from_sheet(window.document.sheet)).data != first.data
     assert runs(window) == (first, second) and not window.results.banner.text()
+    wait_until(lambda: first.key in window.results.runs.out_of_date)
     window.commands.undo.trigger()
+    assert not window.results.banner.text()
     assert (settled(window), runs(window)) == (first, (first,))
     assert window.document.is_current(first)
     window.commands.redo.trigger()
@@ -158,3 +161,17 @@ def test_the_choice_of_sections_is_one_step_and_goes_on_to_later_results(window,
     window.commands.undo.trigger()
     assert window.results.current_run.report.sections == (Section.DATA,)
     assert not menu.full_action.isChecked()
+
+
+def test_names_and_versions_outlast_the_project_file(window, user, first, tmp_path):
+    run(window, Request(Task.FIT, "means", settings=Settings({"at": (2, 3)})))
+    user.will(lambda dialog: (dialog.field.setText(" For  the paper "), user.ok(dialog)))
+    window.results.runs.rename_action.trigger()
+    edit(window, "30")
+    user.will(user.picks(path := tmp_path / "work.longimpute"))
+    window.commands.save.trigger()
+    window.opening.open(path)
+    assert [each.name for each in runs(window)] == ["", "For the paper", "For the paper"]
+    assert window.results.runs.box.currentText().startswith("For the paper")
+    assert [each.key for each in left_behind(window.document)] == [first.key]
+    assert not window.following.pending and not window.isWindowModified()

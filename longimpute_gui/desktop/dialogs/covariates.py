@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QWidget
 
-from longimpute_gui.desktop.common.widgets import scrolling, short_list
+from longimpute_gui.desktop.common.widgets import ShortList, scrolling
 from longimpute_gui.desktop.dialogs.questions import Question, remembered
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
@@ -51,7 +51,7 @@ class _Row:
         short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
         self.tick = QCheckBox(short.replace("&", "&&"))
         self.tick.setAccessibleName(f"Adjust for {name}")
-        self.use = short_list()
+        self.use = ShortList()
         self.use.setAccessibleName(f"Take {name} as")
         self.use.setAccessibleDescription(
             "A number has a slope, and categories have an effect each, such as sites 1, 2 and 3. "
@@ -108,7 +108,7 @@ class Covariates(Question):
             grid.addWidget(row.use, number, 1)
             row.tick.toggled.connect(self.announce)
             row.use.currentIndexChanged.connect(self.announce)
-        self._fit(area, content.sizeHint().height())
+        self._fit(area, content)
 
     def values(self) -> Mapping[str, object]:
         uses = {name: row.chosen for name, row in self.rows.items() if row.tick.isChecked()}
@@ -129,9 +129,11 @@ class Covariates(Question):
             key = name.casefold()
             row.choose(key in plain | per_time, key in labels, key in per_time)
 
-    def _fit(self, area: QScrollArea, height: int) -> None:
+    def _fit(self, area: QScrollArea, content: QWidget) -> None:
+        height = content.sizeHint().height()
         if len(self.rows) >= _MOST_ROWS + 1:
             # Half a row shows that more are to come.
             height = round(height * (_MOST_ROWS + 0.5) / (len(self.rows) + 1))
+            content.setContentsMargins(4, 0, 4, 0)
             area.setFrameShape(QScrollArea.Shape.StyledPanel)
         area.setFixedHeight(height)

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import (
     Fold,
+    ShortList,
     aside,
     fit_screen,
     heading,
     plain_label,
-    short_list,
 )
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
@@ -86,7 +86,7 @@ class FillChoice(QWidget):
 
     def __init__(self, unfilled: str, consequence: str, sheet_is_filled: bool) -> None:
         super().__init__()
-        self.ways = short_list()
+        self.ways = ShortList()
         self.ways.setAccessibleName("What to do with the missing values")
         self._advice: dict[str | None, str] = {filler.name: filler.advice for filler in FILLERS}
         self._advice[None] = consequence

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from longimpute_gui.desktop.common.icons import icon
-from longimpute_gui.desktop.common.widgets import short_list
+from longimpute_gui.desktop.common.widgets import ShortList
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -77,7 +77,7 @@ class _List(Editor):
     def __init__(
         self, option: Option[Any], choices: Sequence[tuple[str, str]], changed: Callable[[], None]
     ) -> None:
-        self.widget = short_list()
+        self.widget = ShortList()
         if option.default not in dict(choices):
             self.widget.addItem(option.unset or "Automatic", None)
         for value, label in choices:

@@ -138,14 +138,15 @@ class MethodDialog(Dialog):
         self._marking.start()
 
     def mark_methods(self) -> None:
-        """What stops every method alike is the study's problem, and is shown below them."""
+        """Where none can run, the trouble is with the answers, and is shown below them."""
         self._marking.stop()
         with suppress(DataProblem):  # a bad value is being shown already
             settings, methods = self.form.settings(), self.methods.methods
             problems = [self._obstacle_to(self.request_for(each, settings)) for each in methods]
-            reasons = ["" if problem is None else problem.cause for problem in problems]
-            for method, reason in zip(methods, reasons, strict=True):
-                self.methods.mark(method, reason if len(set(reasons)) > 1 else "")
+            reasons = [
+                "" if problem is None or all(problems) else problem.cause for problem in problems
+            ]
+            self.methods.mark(dict(zip(methods, reasons, strict=True)))
 
     def _chosen_outcome(self) -> Study | DataProblem:
         return self._outcomes.get(self.form.value(VARIABLE), self.study)

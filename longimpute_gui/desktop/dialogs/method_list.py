@@ -1,6 +1,6 @@
 """The choice of a method. The published ones stand apart, and one that cannot run says why."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
@@ -38,23 +38,27 @@ class MethodList(QWidget):
         self.buttons.get(chosen or "", self._group.button(0)).setChecked(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # or its heading's key would pass it by
         self.setFocusProxy(self.buttons[self.current.name])
+        self.mark({})
         self._group.idToggled.connect(self._follow)
 
     @property
     def current(self) -> Method:
         return self.methods[self._group.checkedId()]
 
-    def mark(self, method: Method, reason: str) -> None:
+    def mark(self, reasons: Mapping[Method, str]) -> None:
         """A greyed method can still be chosen, to read the remedy or to fill for it first."""
-        self.reasons[method.name] = reason
-        button, words = self.buttons[method.name], reason and f"Cannot run. {reason}"
-        role = QPalette.ColorRole.PlaceholderText if reason else QPalette.ColorRole.WindowText
-        palette = QPalette()
-        palette.setColor(QPalette.ColorRole.WindowText, self.palette().color(role))
-        button.setPalette(palette if reason else QPalette())
-        button.setAccessibleDescription(words or method.advice)
-        button.setToolTip(tooltip(f"{method.advice} {words}"))
-        self._notes[method.name].set_text(reason)
+        self.reasons = {method.name: reasons.get(method, "") for method in self.methods}
+        grey, first_with = QPalette(), dict[str, Method]()
+        grey.setColor(QPalette.ColorRole.WindowText, self.palette().placeholderText().color())
+        for method in self.methods:
+            button, reason = self.buttons[method.name], self.reasons[method.name]
+            words = reason and f"Cannot run. {reason}"
+            button.setPalette(grey if reason else QPalette())
+            button.setAccessibleDescription(words or method.advice)
+            button.setToolTip(tooltip(f"{method.advice} {words}"))
+            if reason and (first := first_with.setdefault(reason, method)) is not method:
+                reason = f"For the same reason as “{first.title}”."
+            self._notes[method.name].set_text(reason)
 
     def _add(self, method: Method) -> None:
         button = self.buttons[method.name] = QRadioButton(method.title)
@@ -64,7 +68,6 @@ class MethodList(QWidget):
         row = self._grid.rowCount()
         self._grid.addWidget(button, row, 0)
         self._grid.addWidget(note, row, 1)
-        self.mark(method, "")
 
     def _follow(self, number: int, checked: bool) -> None:
         if checked:

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.widgets import BriefLabel, short_list
+from longimpute_gui.desktop.common.widgets import BriefLabel, ShortList
 from longimpute_gui.desktop.dialogs.fields import field_for
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
@@ -61,7 +61,7 @@ class Alternatives(Question):
         entries: Sequence[tuple[str, Mapping[str, object]]],
         help: str = "",
     ) -> None:
-        self.box = short_list()
+        self.box = ShortList()
         super().__init__(options, self.box, label, help)
         self._entries = [Settings(values) for _, values in entries]
         self.box.addItems([words for words, _ in entries])

@@ -60,6 +60,8 @@ class RunList(QWidget):
         runs = self._document.project.runs
         run = next((run for run in runs if run.key == key), runs[-1] if runs else None)
         before, self.current = self.current, run
+        if run is not None and run.key in self.out_of_date and self._document.is_current(run):
+            self.out_of_date.remove(run.key)  # as after Undo; its banner must not flash up
         self._fill()
         if run is not before:
             self.run_changed.emit()

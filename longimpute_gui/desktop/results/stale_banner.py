@@ -40,6 +40,8 @@ class StaleBanner(Banner):
 
     def show_following(self, may_follow: bool, refusal: str) -> None:
         """It does not come and go while a new result is on its way."""
+        if may_follow and not (self._may_follow or self._refusal):
+            self.set_text("")  # while a refusal stays, as the next try may end in it again
         self._may_follow, self._refusal = may_follow, refusal
         self._refresh()
 
