@@ -71,3 +71,10 @@ TITLE = Option("title", Kind.TEXT, "Report title", "Your own title for the repor
 NOTES = Option(
     "notes", Kind.PARAGRAPHS, "Notes", "Your own words, placed under the title.", "", rare=True
 )
+SENSITIVITY = Option(
+    "sensitivity",
+    Kind.SWITCH,
+    "Sensitivity to dropout",
+    "Finds how different those who dropped out would have to be to change the conclusion.",
+    False,
+)

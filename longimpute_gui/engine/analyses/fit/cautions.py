@@ -8,14 +8,14 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, rounded
-from longimpute_gui.engine.common.shared_options import DEGREE, UNTIL
+from longimpute_gui.engine.common.shared_options import DEGREE, SENSITIVITY, UNTIL
 from longimpute_gui.engine.estimands.mean import LinearMean, SummaryMean
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
 from longimpute_gui.engine.numerics.moments import Moments, ratio
-from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.report.blocks import Notice, Remedy
 from longimpute_gui.engine.study import observed
 from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
@@ -114,7 +114,8 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
             "on the model, and in simulations of such studies 95% intervals held the truth as "
             "seldom as 87% of the time. Treat a narrow verdict with caution."
         )
-        yield Notice(text, warning=True)
+        again = Remedy("Examine the dropout", Settings({SENSITIVITY.name: True}))
+        yield Notice(text, True, remedy=None if fitted.settings[SENSITIVITY] else again)
 
 
 def _misfit(fitted: Fitted) -> Iterator[Notice]:
@@ -163,9 +164,11 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
     )
     if study.holes.any() and not free:
         text += "Dropout can bias an observed mean; otherwise the degree is too low. "
+    again = None
     if curves.model == "" or fitted.settings[DEGREE] is not None:
-        text += "The recommended way, with no degree, assumes no shape."
-    yield Notice(text.strip(), warning=True)
+        text += "The default method, with no degree, assumes no shape."
+        again = Remedy("Assume no shape", Settings({DEGREE.name: None}), "recommended")
+    yield Notice(text.strip(), True, remedy=again)
 
 
 def _misses_changes(study: Study, curve: Floats, at_own: Floats) -> bool:

@@ -72,7 +72,7 @@ def _factor(fitted: Fitted, crossing: Crossing, factor: int, progress: Progress)
 
 
 def _interplay(fitted: Fitted, crossing: Crossing) -> Interplay | None:
-    curves = fitted.curves.within(reach := common(fitted.curves.support))
+    curves = fitted.curves.free.within(reach := common(fitted.curves.support))
     times = fitted.settings[BETWEEN] or supported_range(curves, reach)
     if len(crossing.places) != 4 or not times or times[0] == times[1]:
         return None

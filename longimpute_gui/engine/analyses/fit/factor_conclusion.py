@@ -34,6 +34,15 @@ def factor_conclusion(fitted: Fitted, design: DesignAnswers, crossing: Crossing)
     return (" ".join([sentence, *effects] if interacts else [*effects, sentence]),)
 
 
+def interaction_sentences(
+    fitted: Fitted, design: DesignAnswers, crossing: Crossing
+) -> tuple[str, ...]:
+    """For a conclusion that is about something else."""
+    if crossing.of_arms:
+        return combination_sentence(fitted, design, crossing)
+    return (_interaction(fitted, design, crossing)[0],) if design.effects else ()
+
+
 def _interaction(fitted: Fitted, design: DesignAnswers, crossing: Crossing) -> tuple[str, bool]:
     p = {each.term: each.test.p for each in design.effects}
     tests = {

@@ -15,6 +15,7 @@ from longimpute_gui.engine.analyses.fit.design_tables import (
 from longimpute_gui.engine.analyses.fit.factor_conclusion import (
     combination_sentence,
     factor_conclusion,
+    interaction_sentences,
 )
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.headline import Spelled, headline
@@ -95,6 +96,8 @@ def _lead(
     shown, effects = parameter_blocks(fitted, answers.parameters), effects_table(fitted, design)
     if fitted.curves.through is not None:
         overall = overall_sentences(fitted, answers, None)
+        if crossing is not None:
+            overall = interaction_sentences(fitted, design, crossing) or overall
         return (*words, *overall), [*shown, *(effects if crossing else ())]
     if crossing and not crossing.of_arms and (own := factor_conclusion(fitted, design, crossing)):
         return (*words, *own), [*shown, *factors_table(fitted, design), *effects]

@@ -48,6 +48,10 @@ from longimpute_gui.engine.study.tables import group_fields, time_words
 _KINDS = ("Jackknife SE", "Anchored SE")
 _MOST_PANELS = 9
 _MOST_IN_WORDS = 3
+_APART = (
+    "Here each time is analysed by itself after the filling, so the estimate under missing at "
+    "random can differ a little from the main result."
+)
 _MEANING = (
     "The jackknife SE is how much the estimate would vary between trials if the assumption were "
     "true. It shrinks as more subjects leave, since both groups then borrow from the control. The "
@@ -76,7 +80,9 @@ def assumed_findings(fitted: Fitted, result: Assumed) -> Findings:
     )
     blocks = (
         Heading(AFTER_DROPOUT.label),
-        Paragraph(f"The data cannot say what became of those who left. In turn: {meanings}."),
+        Paragraph(
+            f"The data cannot say what became of those who left. In turn: {meanings}. {_APART}"
+        ),
         _differences_table(fitted, result, at),
         _graph(fitted, result, at),
     )

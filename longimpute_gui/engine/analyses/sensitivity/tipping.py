@@ -23,6 +23,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import SENSITIVITY
 from longimpute_gui.engine.report.blocks import (
     Findings,
     Heading,
@@ -33,13 +34,6 @@ from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common
 
-SENSITIVITY = Option(
-    "sensitivity",
-    Kind.SWITCH,
-    "Sensitivity to dropout",
-    "Finds how different those who dropped out would have to be to change the conclusion.",
-    False,
-)
 DELTA = Option[tuple[float, ...]](
     "delta",
     Kind.NUMBERS,
