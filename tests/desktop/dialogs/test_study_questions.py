@@ -47,8 +47,8 @@ def test_the_study_comes_first_and_all_is_in_view_on_a_small_screen(shown):
 def test_an_example_opens_with_its_analysis_proposed(window, user, key):
     open_example(window, key)
     user.will(user.ok)
-    window.commands.curve.trigger()
-    assert last_run(window).request.settings.values.items() >= example_named(key).analysis.items()
+    asked = window.analysing.asking.ask(Task.FIT)
+    assert asked.settings.values.items() >= example_named(key).analysis.items()
 
 
 def test_a_combination_arm_needs_four_groups_and_no_second_factor(shown):
