@@ -44,6 +44,9 @@ def cell_texts(field: Field, decimals: int, rows: int) -> list[str]:
             return [str(value) for value in values]
         case Style.NUMBER:
             return _estimates(np.asarray(field.values, dtype=float), decimals, rows)
+        case Style.TENTHS:
+            places = int(np.nan_to_num(np.asarray(field.values, dtype=float) % 1).any())
+            return [f"{x:.{places}f}" if math.isfinite(x) else _not_finite(x) for x in values]
     spell = {Style.EXACT: _exact, Style.P: p_value, Style.PERCENT: _percent}[field.style]
     return [spell(value) if math.isfinite(value) else _not_finite(value) for value in values]
 

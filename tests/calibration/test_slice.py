@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.calibration import designs
 from tests.calibration import scenarios as s
 from tests.calibration.study import calibrate
 
@@ -33,3 +34,9 @@ def test_multiple_imputation_covers_where_subjects_leave_at_a_limit():
 def test_under_dropout_multiple_imputation_covers_and_the_two_stage_model_does_not():
     assert calibrate(s.PUBLISHED_FOUR[3], "Multiple imputation, Rao", SAMPLES).worst >= 89
     assert calibrate(s.PUBLISHED_FOUR[3], "Two-stage", SAMPLES).worst <= 75
+
+
+def test_adjusted_differences_cover_in_small_groups():
+    """Too few samples for the promise itself, but enough to catch errors a third too small."""
+    (_, _, average, *_), failed = designs.calibrate(next(designs.scenarios()), 25)
+    assert average > 88 and not failed

@@ -20,7 +20,7 @@ def interval_fields(lower: Floats, upper: Floats, settings: Settings) -> tuple[F
 
 def df_field(header: str, df: ArrayLike) -> Field:
     values = np.asarray(df, dtype=float).ravel()
-    return numbers(header, np.where(np.isfinite(values), values, np.nan).round(1), Style.EXACT)
+    return numbers(header, np.where(np.isfinite(values), values, np.nan).round(1), Style.TENTHS)
 
 
 def test_fields(tests: Sequence[FTest]) -> tuple[Field, ...]:

@@ -231,9 +231,9 @@ def structure_table(study: Study, settings: Settings, progress: Progress) -> tup
     fields = (
         texts("Structure", (label for _, label in COVARIANCE.choices)),
         numbers("Parameters", results[:, 0], Style.EXACT),
-        numbers("Log-likelihood", results[:, 1].round(2), Style.EXACT),
-        numbers("AIC", results[:, 2].round(1), Style.EXACT),
-        numbers("AIC, one per group", results[:, 3].round(1), Style.EXACT),
+        numbers("Log-likelihood", results[:, 1], Style.TENTHS),
+        numbers("AIC", results[:, 2], Style.TENTHS),
+        numbers("AIC, one per group", results[:, 3], Style.TENTHS),
     )
     note = (
         "Lower is better, and an empty cell is a fit that failed. Picking a structure by this "

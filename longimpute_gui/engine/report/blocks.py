@@ -92,7 +92,8 @@ class Notice:
 class Style(StrEnum):
     TEXT = "text"
     NUMBER = "number"  # an estimate, to sensible digits
-    EXACT = "exact"  # a time, a count or degrees of freedom: no trailing zeros
+    EXACT = "exact"  # a time or a count: no trailing zeros
+    TENTHS = "tenths"  # degrees of freedom or an AIC: one decimal, unless all are whole
     P = "p"
     PERCENT = "percent"  # held as a fraction
 

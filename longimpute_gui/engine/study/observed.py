@@ -133,7 +133,9 @@ def _design_sentence(study: Study) -> str:
     who = counted(study.subject_count, "subject")
     if study.group_count > 1:
         sizes = zip(study.group_names, study.members, strict=True)
-        groups = listed([f"{len(members):,} in {name}" for name, members in sizes], most=20)
+        groups = "; ".join(f"{name}, n = {len(members):,}" for name, members in sizes)
+        if len(set(map(len, study.members))) == 1:
+            groups = f"{'; '.join(study.group_names)}; n = {len(study.members[0]):,} each"
         who += f" in {study.group_count} groups ({groups})"
     times = study.distinct_times
     span = f"from {exact(times[0])} to {exact(times[-1])}"

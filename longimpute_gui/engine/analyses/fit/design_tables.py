@@ -1,12 +1,18 @@
 """The tables of a design: its type III tests, its factors' effects, and its covariates'."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.headline import Amounts
 from longimpute_gui.engine.analyses.fit.questions import AT
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import listed, percent, rounded
+from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.estimands.crossed import level_names
 from longimpute_gui.engine.estimands.fields import interval_fields, test_fields
 from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 from longimpute_gui.engine.study.scale import scale_of
@@ -38,40 +44,65 @@ def main_column(fitted: Fitted, design: DesignAnswers) -> int | None:
     return int(places[-1]) if len(places) else None
 
 
+class FactorRows(NamedTuple):
+    """One factor's comparisons at one time: averaged first, and then within each level in turn."""
+
+    levels: list[tuple[str, str]]  # per row, the two that are compared
+    places: list[str | None]  # the other factor's level, or None for the average
+    amounts: Amounts
+    working: Floats  # the estimates
+    p: Floats
+
+
+def factor_rows(fitted: Fitted, design: DesignAnswers, at: int) -> list[FactorRows]:
+    crossing, parts = fitted.study.crossing, []
+    assert crossing is not None
+    for factor in design.factors:
+        both = factor.overall, factor.within
+        limits = np.hstack([each.values.pointwise.with_limits[..., at] for each in both])
+        parts.append(
+            (limits, np.concatenate([each.p[:, at] for each in both if each.p is not None]))
+        )
+    whole, rows = fitted.scale.contrast_back(np.hstack([limits for limits, _ in parts])), []
+    for number, (limits, p) in enumerate(parts):
+        who, others = (
+            design.factors[number].overall.values.contrasts,
+            level_names(crossing, 1 - number),
+        )
+        levels = [
+            (group, versus or "") for group, versus in zip(who.groups, who.versus, strict=True)
+        ]
+        places = [place for place in (None, *others) for _ in levels]
+        amounts = Amounts(fitted.scale.contrast_back(limits), whole)
+        rows.append(FactorRows(levels * (len(others) + 1), places, amounts, limits[0], p))
+    return rows
+
+
 def factors_table(fitted: Fitted, design: DesignAnswers) -> tuple[Table, ...]:
     crossing, scale = fitted.study.crossing, fitted.scale
     if crossing is None or (at := main_column(fitted, design)) is None:
         return ()
-    names, places, rows = [], [], []
-    for number, factor in enumerate(design.factors):
-        labels, others = (
-            factor.overall.values.contrasts.labels(scale.sign),
-            crossing.levels[1 - number],
-        )
-        if crossing.of_arms:
-            labels = [crossing.names[number]]
-        own = []
-        for courses in (factor.overall, factor.within):
-            assert courses.p is not None
-            limits = scale.contrast_back(courses.values.pointwise.with_limits[..., at])
-            own.append(np.vstack([limits, courses.p[:, at]]).T)
-        rows.append(np.vstack(own).reshape(-1, len(labels), 4).swapaxes(0, 1).reshape(-1, 4))
-        names += np.repeat(labels, len(others) + 1).tolist()
-        places += ["on average", *others] * len(labels)
-    estimate, lower, upper, p = np.vstack(rows).T
+    lines = []
+    for name, own in zip(crossing.names, factor_rows(fitted, design, at), strict=True):
+        for k in sorted(range(len(own.p)), key=lambda row: own.levels.index(own.levels[row])):
+            label = name if crossing.of_arms else f" {scale.sign} ".join(own.levels[k])
+            lines.append((label, own.places[k] or "on average", own.amounts.cell(k), own.p[k]))
+    labels, places, cells, p = zip(*lines, strict=True)
+    header = f"{scale.difference.capitalize()} ({percent(fitted.settings[LEVEL])} CI)"
     fields = (
-        texts("Effect of", names),
-        texts("In", places),
-        numbers(scale.difference.capitalize(), estimate),
-        *interval_fields(lower, upper, fitted.settings),
+        texts("Effect of", labels),
+        texts("For", places),
+        texts(header, cells),
         numbers("p", p, Style.P),
     )
     note = (
         "The average weighs the other factor's levels alike. Each factor's p-values allow for the "
-        "number of its comparisons, on average and within levels apart; the intervals do not."
+        "number of its comparisons, on average and within levels apart; the intervals do not. "
+        + weighting_sentence(fitted)
     )
     when = time_words(fitted.study, [fitted.times[at]])
-    return (Table(f"Each factor's effect at {when}", fields, note, 2),)
+    title = f"{fitted.study.value_title}: each factor's effect at {when}"
+    return (Table(title, fields, note.strip(), 2),)
 
 
 def covariates_table(fitted: Fitted, design: DesignAnswers) -> tuple[Table, ...]:

@@ -1,11 +1,8 @@
 """The conclusion of a study with two factors: whether they interact, and what each does."""
 
-import numpy as np
-
-from longimpute_gui.engine.analyses.fit.answers import Courses
 from longimpute_gui.engine.analyses.fit.conclusion import comparison_words, outcome_words
 from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers
-from longimpute_gui.engine.analyses.fit.design_tables import main_column
+from longimpute_gui.engine.analyses.fit.design_tables import FactorRows, factor_rows, main_column
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.headline import Amounts
 from longimpute_gui.engine.common.design_options import COMBINATION
@@ -22,10 +19,8 @@ def factor_conclusion(fitted: Fitted, design: DesignAnswers, crossing: Crossing)
     sentence, interacts = _interaction(fitted, design, crossing)
     what = f"{time_words(fitted.study, [fitted.times[at]])}, {outcome_words(fitted)}"
     effects = []
-    for number, factor in enumerate(design.factors):
-        words = _effect(
-            fitted, crossing.names[number], factor.within if interacts else factor.overall, at
-        )
+    for number, rows in enumerate(factor_rows(fitted, design, at)):
+        words = _effect(fitted, crossing.names[number], rows, interacts)
         other = crossing.names[1 - number]
         if number == 0:
             effects.append(f"At {what}{f', averaged over {other},' * (not interacts)} {words}")
@@ -57,33 +52,29 @@ def _interaction(fitted: Fitted, design: DesignAnswers, crossing: Crossing) -> t
     return f"The data do not show that the {claim} (interaction {numbers}).", False
 
 
-def _effect(fitted: Fitted, name: str, courses: Courses, at: int) -> str:
+def _effect(fitted: Fitted, name: str, rows: FactorRows, is_within: bool) -> str:
     """To follow 'the mean'."""
-    assert courses.p is not None
-    who, p, pointwise = courses.values.contrasts, courses.p[:, at], courses.values.pointwise
-    amounts = Amounts(fitted.scale.contrast_back(pointwise.with_limits[..., at]))
-    clear, estimates = p < fitted.settings[ALPHA], pointwise.estimate[:, at]
+    chosen = [k for k, place in enumerate(rows.places) if (place is not None) == is_within]
+    clear = rows.p < fitted.settings[ALPHA]
 
     def numbers(k: int) -> str:
-        return f"({comparison_words(fitted, amounts, k, float(p[k]))})"
+        place = f"for {rows.places[k]} " * is_within
+        return f"{place}({comparison_words(fitted, rows.amounts, k, float(rows.p[k]))})"
 
     def relation(k: int) -> str:
-        group, versus = (
-            f"“{each[k]}”" if ", " in str(each[k]) else each[k] for each in (who.groups, who.versus)
-        )
+        level, versus = rows.levels[k]
         if not clear[k]:
-            return f"not significantly different in {group} and {versus} {numbers(k)}"
-        return (
-            f"{'higher' if estimates[k] > 0 else 'lower'} in {group} than in {versus} {numbers(k)}"
-        )
+            return f"not significantly different in {level} and {versus} {numbers(k)}"
+        side = "higher" if rows.working[k] > 0 else "lower"
+        return f"{side} in {level} than in {versus} {numbers(k)}"
 
-    if len(who) <= 2:
-        return f"was {', and '.join(map(relation, range(len(who))))}."
-    widest = int(np.abs(estimates).argmax())
-    count = f"{clear.sum() if clear.any() else 'none'} of the {len(who)} comparisons"
+    if len(chosen) <= 2:
+        return f"was {', and '.join(map(relation, chosen))}."
+    widest = max(chosen, key=lambda k: abs(rows.working[k]))
     return (
-        f"differed significantly with {name} in {count}; the widest gap is {who.groups[widest]} "
-        f"against {who.versus[widest]} {numbers(widest)}."
+        f"differed significantly with {name} in {int(clear[chosen].sum()) or 'none'} of the "
+        f"{len(chosen)} comparisons; the widest gap is {' against '.join(rows.levels[widest])} "
+        f"{numbers(widest)}."
     )
 
 

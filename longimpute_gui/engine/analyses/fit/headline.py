@@ -19,10 +19,12 @@ class Amounts:
     """Estimates, lower and upper limits of one kind, with even digits."""
 
     shown: Floats
+    column: Floats | None = None  # all that they stand with, if they are only some
 
     @cached_property
     def _decimals(self) -> int:
-        return interval_decimals(self.shown[0], (self.shown[2] - self.shown[1]) / 2)
+        estimates, lower, upper = self.shown if self.column is None else self.column
+        return interval_decimals(estimates, (upper - lower) / 2)
 
     def estimate(self, k: int, unsigned: bool = False) -> str:
         return fixed(abs(self.shown[0, k]) if unsigned else self.shown[0, k], self._decimals)
