@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -57,6 +58,13 @@ class _Box:
         return max(_SMALLEST_PLOT, self.top - self.bottom)
 
 
+class _Grid(NamedTuple):
+    columns: int
+    panel_size: tuple[float, float]
+    across: Ticks
+    up: Ticks
+
+
 class Frame:
     """Measures its text and lays it out itself, which takes one drawing pass, not two."""
 
@@ -82,11 +90,16 @@ class Frame:
 
         With the data's `outline`, the legend goes into a corner that they leave free.
         """
+        inside = False
         if outline is not None and self._wording.entries:
-            box, size = self._lay_out(x_ticks, y_ticks, across, y_note, legend_outside=False)
-            if self._place_legend_inside(box, outline):
-                return size
-        return self._lay_out(x_ticks, y_ticks, across, y_note, legend_outside=True)[1]
+            box, grid = self._lay_out(x_ticks, y_ticks, across, y_note, legend_outside=False)
+            inside = self._place_legend_inside(box, outline)
+        if not inside:
+            box, grid = self._lay_out(x_ticks, y_ticks, across, y_note, legend_outside=True)
+        for index, axes in enumerate(self.axes):
+            self._set_ticks(axes.xaxis, grid.across, index + grid.columns >= len(self.axes))
+            self._set_ticks(axes.yaxis, grid.up, index % grid.columns == 0)
+        return grid.panel_size
 
     def _lay_out(
         self,
@@ -95,7 +108,7 @@ class Frame:
         across: Span,
         y_note: str,
         legend_outside: bool,
-    ) -> tuple[_Box, tuple[float, float]]:
+    ) -> tuple[_Box, _Grid]:
         while self._placed:
             self._placed.pop().remove()
         self.legend = None
@@ -116,7 +129,7 @@ class Frame:
         outer = _Box(box.left, box.bottom, box.right, box.top)
         box.bottom += face.height(x_title)
         box.left += face.height(y_title) + 4
-        size = self._place_axes(box, x_ticks, y_ticks)
+        grid = self._place_axes(box, x_ticks, y_ticks)
 
         half = face.width(x_title) / 2
         centre = min(max((box.left + box.right) / 2, outer.left + half), outer.right - half)
@@ -133,7 +146,7 @@ class Frame:
             self._placed += draw_rows(self._figure, below, small, across, ends, top)
             y = top + (0.1 if below[0].keys else -0.92) * small.size
             self._write("n", small, box.left - 1.1 * small.size, y, ha="center", va="baseline")
-        return box, size
+        return box, grid
 
     def _place_legend_inside(self, box: _Box, outline: Outline) -> bool:
         title = self._wording.legend_title
@@ -217,7 +230,7 @@ class Frame:
         box.bottom += height + 0.8 * size
         return None
 
-    def _place_axes(self, box: _Box, x_ticks: TickMaker, y_ticks: TickMaker) -> tuple[float, float]:
+    def _place_axes(self, box: _Box, x_ticks: TickMaker, y_ticks: TickMaker) -> _Grid:
         """Shrinks `box` to the panels themselves."""
         face, titles = self._tick_type, self._wording.panel_titles
         columns = _best_columns(len(self.axes), box.width / box.height)
@@ -251,13 +264,10 @@ class Frame:
             x = box.left + column * (width + gap)
             y = box.top - (row + 1) * (height + heading)
             axes.set_position((*self._fraction(x, y), *self._fraction(width, height)))
-            lowest = index + columns >= len(self.axes)
-            self._set_ticks(axes.xaxis, across, lowest)
-            self._set_ticks(axes.yaxis, up, column == 0)
             if titles:
                 title = face.wrapped(titles[index], width + gap / 2, lines)
                 self._write(title, face, x + width / 2, y + height + 1, ha="center", va="bottom")
-        return width, height
+        return _Grid(columns, (width, height), across, up)
 
     def _set_ticks(self, axis: Axis, ticks: Ticks, outer: bool) -> None:
         if not outer:
