@@ -111,7 +111,7 @@ def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity()
     values[20:, 2:] = values[10:14, 4:] = np.nan
     groups = np.repeat(["control", "drug", "toxic"], 10)
     run = run_fit(values, times, groups, control="control", sensitivity=True)
-    assert "From time 1 to 6" in words(run)
+    assert "Only some groups went on. Over times 1 to 6" in words(run)
     assert [(each["group"], each["times"]) for each in run.data["sensitivity"]] == [("drug", [6])]
 
 
