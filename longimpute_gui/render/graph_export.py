@@ -7,8 +7,10 @@ from typing import Any
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.report.charts import Graph, Panels
+from longimpute_gui.engine.report.charts import Counts, Graph, Panels, Significance
+from longimpute_gui.render.graph_parts import hidden_parts, layers_of
 from longimpute_gui.render.graph_style import (
+    COUNTS,
     DPI,
     HEIGHT,
     TITLE_PART,
@@ -21,6 +23,7 @@ from longimpute_gui.render.graph_style import (
 MM_PER_INCH = 25.4
 CROWD_DPI = 300  # in a drawing, of the picture that stands in for thousands of points
 _MOST_PIXELS = 100_000_000
+_ROW_MM, _MOST_ROWS = 2.8, 20
 
 # Without dates, the same graph gives the same bytes.
 _DRAWINGS: dict[str, dict[str, Any]] = {
@@ -76,5 +79,13 @@ def figure_settings(graph: Graph, graph_settings: Mapping[str, Settings], width:
     """For a figure in a report: as wide as the text, in mm, with its title left to the caption."""
     tall = isinstance(graph, Panels) and len(graph.charts) > 8
     own = with_part(settings_for(graph, graph_settings), TITLE_PART, visible=False)
-    sized = own.with_value(WIDTH, width).with_value(HEIGHT, width * (0.85 if tall else 0.58))
+    height = width * (0.85 if tall else 0.58) + _ROW_MM * min(_row_count(graph, own), _MOST_ROWS)
+    sized = own.with_value(WIDTH, width).with_value(HEIGHT, height)
     return sized.with_value(DPI, DPI.default)
+
+
+def _row_count(graph: Graph, settings: Settings) -> int:
+    """Of marks above the axes, and of counts below them."""
+    hidden = hidden_parts(graph, settings)
+    kinds = (Significance, Counts) if settings[COUNTS] == "axis" else (Significance,)
+    return sum(isinstance(x, kinds) and x.feature not in hidden for x in layers_of(graph))

@@ -60,7 +60,10 @@ def significance_rows(
         compared = (test.series,) if against_one else (test.series, test.versus)
         keys = tuple(map(strokes.symbol, compared)) if len(tests) > 1 else ()
         colour = strokes.look.colour(test.series) if against_one and keys else strokes.look.ink
-        if test.spans:
+        if not (test.p < STARS[0]).any():
+            words = "no test" if np.isnan(test.p).all() else "not significant at any time tested"
+            rows.append(Row(keys, colour, (test.x[:1] + test.x[-1:]) / 2, [words][: len(test.x)]))
+        elif test.spans:
             rows.append(Row(keys, colour, test.x[:0], (), _significant_spans(test)))
         else:
             stars = ["–" if np.isnan(p) else "*" * sum(p < s for s in STARS) for p in test.p]
@@ -93,7 +96,7 @@ def draw_rows(
     artists: list[Artist] = []
     shown = _legible(rows, [place(row.x) for row in rows], ends, face)
     for index, (row, labels) in enumerate(zip(rows, shown, strict=True)):
-        y = top - (index + 0.5) * rows_height([row], face)
+        y = top - rows_height(rows[:index], face) - rows_height([row], face) / 2
         for at, key in enumerate(reversed(row.keys)):
             x = ends[0] - (1.1 + 2.2 * at) * face.size
             artists.append(Line2D([x], [y], **key))

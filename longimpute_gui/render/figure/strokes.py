@@ -24,7 +24,7 @@ _DENSE = 150  # points or subjects, beyond which they are drawn small and faint
 _OUTLINES = {Feature.SIMULTANEOUS: (0, (3.5, 2)), Feature.PREDICTION: (0, (0.9, 1.7))}
 _TENTATIVE = (0, (2.2, 2.2))
 _BAR_WIDTHS = {Feature.SIMULTANEOUS: 0.5, Feature.POINTWISE: 1.1}
-_LANDMARKS = (("*", 2.1), ("|", 2.4), ("d", 1.4), ("h", 1.4), ("p", 1.4))
+_LANDMARKS = (("*", 2.1), ("X", 1.6), ("d", 1.4), ("h", 1.4), ("p", 1.4))
 _PALE = 0.38
 
 

@@ -16,7 +16,7 @@ def significance_marks(fitted: Fitted, answers: Answers) -> list[Significance]:
         return []
     times = differences.values.times
     spans = len(times) > 1 and bool(np.ptp(times) > _MOST_STEPS * np.diff(times).min())
-    key = ", ".join(f"{'*' * count} p < {p}" for count, p in enumerate(STARS, 1))
+    key = ", ".join(f"{'*' * count}p < {p}" for count, p in enumerate(STARS, 1))
     if spans:
         key = f"Lines above the graph span the times with p < {STARS[0]}"
     if pairs.control is not None:
