@@ -1,5 +1,7 @@
 """A figure's caption, which says what is drawn and nothing else."""
 
+import re
+
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
@@ -30,7 +32,8 @@ def caption_of(graph: Graph, settings: Settings) -> str:
     ]
     title = settings[style.TITLE] or graph.title
     sentences = [title if title.endswith((".", "?", "!")) else f"{title}."]
-    sentences += _notes([x for x in layers if not isinstance(x, Significance)])
+    notes = _notes([x for x in layers if not isinstance(x, Significance)])
+    sentences += dict.fromkeys(each for note in notes for each in re.split(r"(?<=\.) ", note))
     if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
         sentences.append("Observed points are drawn as ×.")
     if style.SPREAD_PART not in hidden and not graph_parts.charts_of(graph)[0].x_categories:

@@ -85,10 +85,10 @@ def test_a_caption_follows_the_switches(kind, part, words):
 
 def test_a_caption_gives_the_bars_and_the_n():
     caption = caption_of(plots()["mean-sem"], Settings())
-    assert "observed means of the subjects still measured" in caption
+    assert "observed arithmetic means of the subjects still measured" in caption
     assert "± 1 SEM; a single subject has none" in caption
     assert "n = 1 to 6 (Vehicle), 5 to 6 (Low) and 6 (High)" in caption
-    assert "n = 6 subjects in each group" in caption_of(plots()["curve"], Settings())
+    assert "n = 6 per group, with as few as 1 measured" in caption_of(plots()["curve"], Settings())
 
 
 def test_a_caption_owns_up_to_values_that_a_log_axis_cannot_show():

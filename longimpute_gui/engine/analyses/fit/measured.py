@@ -57,30 +57,28 @@ def thinning_note(every: int) -> str:
 
 
 def windows_note(study: Study) -> str:
-    return (
-        " Subjects had their own times, which are pooled into windows; a subject counts once in "
-        "each, and a point stands at the mean time."
-    ) * (not study.planned)
+    return (" Subjects' own times are pooled into windows, in which each subject counts once.") * (
+        not study.planned
+    )
 
 
-def sizes_sentence(study: Study, counts: Floats, what: str = "subjects") -> str:
+def sizes_words(study: Study, counts: Floats) -> str:
     """`counts` has a row per group, whose range is given. Zeros are passed over."""
-    sizes = [
-        " to ".join(dict.fromkeys(f"{int(n):,}" for n in (row.min(), row.max())))
-        for row in (np.atleast_1d(row[row > 0] if row.any() else row) for row in counts)
-    ]
-    if len(set(sizes)) == 1:
-        what = what.replace("subjects", "subject") if sizes[0] == "1" else what
-        return f"n = {sizes[0]} {what}{' in each group' * (len(sizes) > 1)}."
-    if len(sizes) > _MOST_NAMED:
-        return sizes_sentence(study, counts.reshape(1, -1), f"{what}, depending on the group")
-    named = (f"{size} ({name})" for size, name in zip(sizes, study.group_names, strict=True))
-    return f"{what.capitalize()}: n = {listed(list(named), _MOST_NAMED)}."
+    sizes = [_range(row) for row in counts]
+    if len(set(sizes)) == 1 or len(sizes) > _MOST_NAMED:
+        return f"n = {_range(counts)}" + " per group" * (len(sizes) > 1)
+    named = [f"{size} ({name})" for size, name in zip(sizes, study.group_names, strict=True)]
+    return f"n = {listed(named, _MOST_NAMED)}"
 
 
 def subjects_sentence(study: Study) -> str:
     sizes = np.array([[len(own)] for own in study.members], dtype=float)
-    sentence = sizes_sentence(study, sizes)
+    words = sizes_words(study, sizes)
     if study.planned and (fewer := study.counts[(study.counts > 0) & (study.counts < sizes)]).size:
-        sentence += f" Fewer were measured at some times (minimum {fewer.min():,.0f})."
-    return sentence
+        words += f", with as few as {fewer.min():,.0f} measured at some times"
+    return f"{words}."
+
+
+def _range(counts: Floats) -> str:
+    some = counts[counts > 0] if counts.any() else counts
+    return " to ".join(dict.fromkeys(f"{n:,.0f}" for n in (some.min(), some.max())))

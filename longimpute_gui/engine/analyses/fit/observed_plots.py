@@ -7,7 +7,7 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.measured import (
     Measured,
-    sizes_sentence,
+    sizes_words,
     subjects_sentence,
     thinning,
     thinning_note,
@@ -57,14 +57,13 @@ def _means_chart(
     study, counts = fitted.study, measured.moments.counts
     every = thinning(counts.shape[1])
     bars = every == 1
-    means_note = (
-        f"{'Points' if bars else 'Lines'} are the observed means of the subjects still measured at "
-        f"each time{', joined by lines' * bars}.{thinning_note(every)}{windows_note(study)}"
+    kinds = "unadjusted " * bool(study.covariates) + "arithmetic " * isinstance(
+        fitted.scale, LogScale
     )
-    if isinstance(fitted.scale, LogScale):
-        means_note += " They are arithmetic means, whereas the model is of geometric means."
-    if study.covariates:
-        means_note += " They are not adjusted for the covariates."
+    means_note = (
+        f"{'Points' if bars else 'Lines'} are the observed {kinds}means of the subjects still "
+        f"measured.{thinning_note(every)}{windows_note(study)}"
+    )
     spread_note = f"{'Bars are' if bars else 'Shading is'} ± 1 {spread}"
     spread_note += "; a single subject has none." if (counts == 1).any() else "."
     layers: list[Layer] = []
@@ -78,7 +77,7 @@ def _means_chart(
         ]
         if not np.isnan(width).all():
             layers.append(Band(x, y - width, y + width, spread, group, bars=bars, note=spread_note))
-    caption = sizes_sentence(study, counts, "subjects per point")
+    caption = f"At each time, {sizes_words(study, counts)}."
     chart = group_chart(fitted, kind, f"Observed mean ± {spread}", [*layers, *marks], caption)
     return replace(chart, hidden=(Feature.SIGNIFICANCE,))
 

@@ -171,13 +171,13 @@ def curve_layers(
     trace = Trace.of(fitted, bands, k, prediction)
     if not is_smooth:
         trace = trace.joined()
-        note = f"Lines join the {word}s that the model estimates at the measured times."
+        note = f"Lines join the model's {word}s at the measured times."
     elif bands.contrasts.compares:
         note = f"Lines are the {word}s between the fitted curves."
     else:
         note = f"Lines are the fitted {word}s, {_shape(fitted)}."
     line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note)
-    symbols_note = "Symbols mark those estimates."
+    symbols_note = "Symbols mark the estimates at the measured times." if is_smooth else note
     where = "" if is_smooth else " at those times"
     return [
         *trace.bands(back, fitted.settings[LEVEL], series, where),
