@@ -22,6 +22,7 @@ from longimpute_gui.engine.analyses.fit.tracing import (
     drawn_bands,
     fine_times,
     group_chart,
+    ratio_axis,
 )
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.progress import Progress
@@ -100,8 +101,7 @@ def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Gr
         ]
         chart = group_chart(fitted, PlotKind.DIFFERENCE, name, [Rule(scale.no_difference), *layers])
         hidden = (Feature.SYMBOLS,) * fitted.curves.mean.known_between
-        log_offset = None if chart.log_offset is None else 0.0
-        charts.append(replace(chart, y_title=y_title, hidden=hidden, log_offset=log_offset))
+        charts.append(replace(chart, y_title=y_title, hidden=hidden, log_offset=ratio_axis(fitted)))
     caption = _model_caption(fitted)
     if isinstance(scale, LogScale):
         shifted = f" of value + {exact(scale.offset)}" * bool(scale.offset)
@@ -136,7 +136,7 @@ def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Char
     for group in range(fitted.study.group_count):
         trace = traced(bands, group)
         line = Line(trace.x, trace.line, "Velocity", group, note=note)
-        layers += trace.bands(np.asarray, level, group, "" if curves.degree else " of those rates")
+        layers += trace.bands(np.asarray, level, group, " of those rates" * (not curves.has_slopes))
         layers += trace.lines(np.asarray, line, bool(curves.degree))
         layers += traced(tabulated, group).symbols(np.asarray, "Velocity", group, note, False)
     caption = _model_caption(fitted)

@@ -64,6 +64,11 @@ def fine_times(fitted: Fitted) -> Floats:
     return smooth_times(fitted.times[0], fitted.times[-1], np.ravel(ends))
 
 
+def ratio_axis(fitted: Fitted) -> float | None:
+    """The `log_offset` of a chart of contrasts: ratios get a log axis."""
+    return 0.0 if isinstance(fitted.scale, LogScale) else None
+
+
 def _log_offset(scale: Scale) -> float | None:
     if not isinstance(scale, LogScale):
         return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.questions import AT
+from longimpute_gui.engine.analyses.fit.tracing import ratio_axis
 from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
 from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.arrays import Floats
@@ -205,6 +206,7 @@ def _graph(fitted: Fitted, result: Assumed, at: int) -> Graph:
                 tuple(layers),
                 _KINDS,
                 x_categories=categories,
+                log_offset=ratio_axis(fitted),
             )
         )
     names = "; ".join(f"{name.upper()}: {_title(name).lower()}" for name in result.names)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.tracing import ratio_axis
 from longimpute_gui.engine.analyses.sensitivity.shift import Question, Response
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import exact, percent, rounded
@@ -123,32 +124,42 @@ def tipping_graph(
     y_title = quantity_words(fitted, question).capitalize()
     # Those that tip soonest come first.
     order = np.argsort(np.fmin.reduce(np.abs(scenario.tipping)), kind="stable")[:_MOST_PANELS]
-    charts = []
+    charts, level = [], percent(fitted.settings[LEVEL])
     for target in np.sort(order):
         estimate, lower, upper = lines[target]
         layers: list[Layer] = [
-            Band(deltas, lower, upper, f"{percent(fitted.settings[LEVEL])} interval"),
+            Band(
+                deltas, lower, upper, f"{level} interval", note=f"Shading is the {level} interval."
+            ),
             Rule(fitted.scale.no_difference),
-            Line(deltas, estimate, "Estimate"),
-            Points(np.zeros(1), estimate[deltas == 0], "Main result"),
+            Line(deltas, estimate, "Estimate", note="The line is the estimate."),
+            Points(
+                np.zeros(1),
+                estimate[deltas == 0],
+                "Main result",
+                note="The point at δ = 0 is the main result.",
+            ),
         ]
         if len(names) > 1:
             limits = fitted.scale.contrast_back(
                 centres[target] + np.outer([-1, 1], reaches[target])
             )
             label = "Allowing for the number of pairs"
-            layers.append(Band(deltas, limits[0], limits[1], label, feature=Feature.SIMULTANEOUS))
+            note = "A tipping point is where a dashed limit crosses the horizontal line."
+            layers.append(
+                Band(deltas, limits[0], limits[1], label, feature=Feature.SIMULTANEOUS, note=note)
+            )
         tips = scenario.tipping[:, target]
         tips = tips[(tips >= deltas[0]) & (tips <= deltas[-1])]
         layers += [Rule(float(at), True, "Tipping point") for at in tips]
-        charts.append(Chart("sensitivity", names[target], x_title, y_title, tuple(layers)))
-    title, caption = "The estimate against the shift δ", "At δ = 0 it is the main result."
+        chart = Chart("sensitivity", names[target], x_title, y_title, tuple(layers))
+        charts.append(replace(chart, log_offset=ratio_axis(fitted)))
+    title, caption = "The estimate against the shift δ", ""
     if len(names) == 1:
         name = f" ({names[0]})" if fitted.study.group_count > 1 else ""
         return replace(charts[0], title=title, y_title=y_title + name, caption=caption)
-    caption += " A tipping point is where a dashed limit crosses the reference line."
     if len(names) > _MOST_PANELS:
-        caption += f" The {_MOST_PANELS} pairs that tip soonest are shown."
+        caption = f"The {_MOST_PANELS} pairs that tip soonest are shown."
     return Panels("sensitivity", title, x_title, y_title, tuple(charts), caption)
 
 
