@@ -47,8 +47,8 @@ def test_the_study_comes_first_and_all_is_in_view_on_a_small_screen(shown):
 def test_an_example_opens_with_its_analysis_proposed(window, user, key):
     open_example(window, key)
     user.will(user.ok)
-    window.commands.curve.trigger()
-    assert last_run(window).request.settings.values.items() >= example_named(key).analysis.items()
+    asked = window.analysing.asking.ask(Task.FIT)
+    assert asked.settings.values.items() >= example_named(key).analysis.items()
 
 
 def test_a_combination_arm_needs_four_groups_and_no_second_factor(shown):
@@ -132,3 +132,13 @@ def test_any_option_that_names_columns_gets_their_list(shown):
     settings = Settings({"one": "b", "some": ("a", "c")})
     names = dict.fromkeys((Kind.COLUMN, Kind.COLUMNS), ("a", "b", "c"))
     assert shown(OptionForm((one, some), settings, names=names)).settings() == settings
+
+
+def test_a_shape_is_picked_from_pictures_and_takes_the_place_of_a_degree(shown):
+    dialog = shown(CurveDialog(example("plate"), replace(NEW, settings=Settings({"degree": 3}))))
+    card = dialog.shapes.cards["logistic"]
+    wait_until(lambda: card.sketch is not None)
+    assert card.sketch.is_best
+    card.click()
+    asked = dialog.request().settings.values
+    assert asked == {"control": "Wild type", "curve": "logistic", "floor": True}

@@ -15,6 +15,7 @@ from longimpute_gui.engine.analyses.fit.design_tables import (
 from longimpute_gui.engine.analyses.fit.factor_conclusion import (
     combination_sentence,
     factor_conclusion,
+    interaction_sentences,
 )
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.headline import Spelled, headline
@@ -95,16 +96,18 @@ def _lead(
     shown, effects = parameter_blocks(fitted, answers.parameters), effects_table(fitted, design)
     if fitted.curves.through is not None:
         overall = overall_sentences(fitted, answers, None)
+        if crossing is not None:
+            overall = interaction_sentences(fitted, design, crossing) or overall
         return (*words, *overall), [*shown, *(effects if crossing else ())]
     if crossing and not crossing.of_arms and (own := factor_conclusion(fitted, design, crossing)):
-        return (*own, *words), [*factors_table(fitted, design), *effects, *shown]
+        return (*words, *own), [*shown, *factors_table(fitted, design), *effects]
     if main is not None:
-        shown.insert(0, summary_table(fitted, answers, main))
+        shown.append(summary_table(fitted, answers, main))
     first, *others = conclusion(fitted, answers)
     if crossing and crossing.of_arms:
         others[:0] = combination_sentence(fitted, design, crossing)
         shown += effects
-    return (first, *words, *others), shown
+    return (*words, first, *others), shown
 
 
 def _wants_coefficients(fitted: Fitted) -> bool:
