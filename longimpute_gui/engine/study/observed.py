@@ -90,11 +90,15 @@ def _observed_table(study: Study) -> Table:
     fields += [
         numbers("Mean", moments.means.ravel()),
         numbers("SD", moments.sds.ravel()),
-        numbers("SE", moments.ses.ravel()),
     ]
+    if study.planned:  # a window can hold several values of one subject
+        fields.append(numbers("SE", moments.ses.ravel()))
     note = ""
     if not study.planned:
-        note = "The times are cut into windows of equal counts; each row gives its mean time."
+        note = (
+            "The times are cut into windows of equal counts. Each row gives its mean time, and n "
+            "counts values, not subjects."
+        )
     elif study.not_to_fill.any():
         note = "These are the survivors' means and counts."
     return Table("Observed values", tuple(fields), note, len(labels))
