@@ -95,7 +95,7 @@ class Monkey:
         self.tally["runs that ended"] += 1
         self.asked.append(run)
 
-    def act(self):
+    def act(self, action=None):
         weights = {
             self.move: 100,
             self.click: 25,
@@ -109,9 +109,9 @@ class Monkey:
             self.cancel: 2,
             self.wait: 3,
             self.begin_again: 2,
-            self.close_in_mid_run: 0.7,
+            self.close_in_mid_run: 0.3,
         }
-        (action,) = self.random.choices(list(weights), list(weights.values()))
+        action = action or self.random.choices(list(weights), list(weights.values()))[0]
         self.tally[action.__name__] += 1
         if action != self.touch_the_results:
             self.window.panes.show_sheet()
@@ -178,6 +178,14 @@ class Monkey:
         elif buttons:
             self.random.choice(buttons).click()
         assert cells(self.document.sheet) == before
+
+    def heed_a_warning(self):
+        open_example(self.window, "tumours")
+        self.window.analysing.start(Request(Task.FIT))
+        self.wait()
+        self.random.choice(self.window.results.report.remedies.buttons).click()
+        self.wait()
+        assert len(self.document.project.runs) == 2
 
     def let_it_follow(self):
         """It takes no undo step, changes nothing in the sheet, and keeps what was asked for."""
@@ -276,8 +284,11 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
-    for _ in range(ACTIONS):
+    for count in range(ACTIONS):
         monkey.act()
+        if count % 1000 == 500:  # whatever the seed
+            for rare in (monkey.close_in_mid_run, monkey.heed_a_warning, monkey.let_it_follow):
+                monkey.act(rare)
     monkey.begin_again()
     print(monkey.tally)
     for kind in (
