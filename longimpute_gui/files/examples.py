@@ -31,7 +31,7 @@ class Example:
 
 
 _SIMULATED = "Simulated for LongImpute; these are not real measurements"
-_MONKEYS = "Schneiderman and Kowalski, American Journal of Physical Anthropology 67 (1985)"
+_MONKEYS = "Schneiderman and Kowalski, Am J Phys Anthropol 67, 323–333 (1985)"
 _RAMUS = {"value_name": "Ramus height", "value_unit": "mm"}
 
 _SIMULATED_STUDIES = (
@@ -123,7 +123,7 @@ _FROM_TEXTBOOKS = (
         "Boys' and girls' skulls",
         "A skull distance in 27 children aged 8 to 14. Do boys and girls grow at the same rate?",
         "orthodont_lr.csv",
-        "Potthoff and Roy, Biometrika 51 (1964); missing values as in Little and Rubin, "
+        "Potthoff and Roy, Biometrika 51, 313–326 (1964); missing values as in Little and Rubin, "
         "Statistical Analysis with Missing Data (1987)",
         {"time_unit": "years", "value_name": "Distance", "value_unit": "mm"},
     ),

@@ -251,8 +251,8 @@ MODEL = CurveModel(
     advice="The usual analysis of a trial: adjusted means at each time, as SAS and R give them.",
     references=(
         "Mallinckrodt CH, Lane PW, Schnell D, Peng Y, Mancuso JP (2008). Recommendations for the "
-        "primary analysis of continuous endpoints in longitudinal clinical trials. Drug "
-        "Information Journal 42, 303–319.",
+        "primary analysis of continuous endpoints in longitudinal clinical trials. "
+        "Drug Inf J 42, 303–319.",
     ),
     options=(COVARIANCE, OWN_COVARIANCE, ML),
     check=_check,

@@ -125,8 +125,8 @@ MODEL = CurveModel(
     advice="A penalised spline, with no degree to choose. For subjects' own times.",
     references=(
         citations.BELL_MCCAFFREY_2002,
-        "Ruppert D, Wand MP, Carroll RJ (2003). Semiparametric Regression. Cambridge University "
-        "Press.",
+        "Ruppert D, Wand MP, Carroll RJ (2003). Semiparametric Regression. "
+        "Cambridge: Cambridge University Press.",
     ),
     check=_check,
     fit=_fit,

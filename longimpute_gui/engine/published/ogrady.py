@@ -210,8 +210,8 @@ FILLER = Filler(
     "weaken the correlations. Spreads come out too small, and a curve fitted to the completed "
     "matrix has intervals that are too narrow.",
     references=(
-        "O'Grady KE (1982). Regression estimation of missing data. Behavior Research Methods & "
-        "Instrumentation 14, 359–360.",
+        "O'Grady KE (1982). Regression estimation of missing data. "
+        "Behav Res Methods Instrum 14, 359–360.",
     ),
     options=(ITERATIONS,),
     check=_check,

@@ -224,9 +224,9 @@ MODEL = CurveModel(
     references=(
         "Furey AM, Ten Have TR, Kowalski CJ, Schneiderman ED, Willis SM (1993). PC program "
         "extending the two-stage polynomial growth curve model to allow missing data. "
-        "Int J Biomed Comput 33.",
+        "Int J Biomed Comput 33, 287–296.",
         "Carter RL, Yang MCK (1986). Large-sample inference in random coefficient regression "
-        "models. Commun Stat Theory Methods, 2507–2526.",
+        "models. Commun Stat Theory Methods 15, 2507–2526.",
     ),
     options=(REDUCED_DEGREE, FULL_DEGREE),
     check=_check,

@@ -33,7 +33,7 @@ from longimpute_gui.engine.study.tables import patterns_table, subject_fields
 
 _LITTLE = (
     "Little RJA (1988). A test of missing completely at random for multivariate data with missing "
-    "values. Journal of the American Statistical Association 83, 1198–1202."
+    "values. J Am Stat Assoc 83, 1198–1202."
 )
 _NO_PROOF = (
     "No test can prove the holes harmless: they may depend on the very values that are missing."
