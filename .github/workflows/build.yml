@@ -18,6 +18,7 @@ jobs:
   build:
     name: ${{ matrix.system }}
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     timeout-minutes: 60
     strategy:
       fail-fast: false
@@ -25,8 +26,9 @@ jobs:
         include:
           - { system: Windows, runner: windows-latest }
           - { system: macOS, runner: macos-latest }
-          # The oldest on offer: the bundle needs its build machine's glibc or a newer one.
-          - { system: Linux, runner: ubuntu-22.04 }
+          # The bundle needs its build machine's glibc or a newer one. The container keeps that at
+          # Debian 12's, 2.36, whichever Ubuntu the runner has.
+          - { system: Linux, runner: ubuntu-latest, container: "python:3.11-bookworm" }
     defaults:
       run:
         shell: bash
@@ -34,6 +36,7 @@ jobs:
       - uses: actions/checkout@v5
 
       - uses: actions/setup-python@v6
+        if: matrix.system != 'Linux'
         with:
           python-version: "3.11"
           cache: pip
@@ -41,7 +44,10 @@ jobs:
 
       - name: Run every check, build and smoke-test
         if: matrix.system == 'Linux'
-        run: sudo env "PATH=$PATH" "LD_LIBRARY_PATH=${LD_LIBRARY_PATH:-}" bash .ci/run
+        run: |
+          # The checkout's folder belongs to the runner's user, and git would refuse to clone it.
+          chown -R root: .
+          bash .ci/run
 
       - name: Install NSIS
         if: matrix.system == 'Windows'
