@@ -17,6 +17,7 @@ import smoke
 from build import DIST
 from environment import say
 from smoke import expect
+from smoke_commands import PROJECT
 
 _NOBODY = 65534
 
@@ -31,10 +32,10 @@ def main(scratch: Path) -> None:
 
     resources = Path(smoke.check_window(program)["resources"])
     smoke.check_resources(resources)
+    smoke.check_licences(resources)
     smoke.check_commands(program, scratch)
-    smoke.check_window(program, smoke.PROJECT)
+    smoke.check_window(program, PROJECT)
 
-    expect(list(resources.glob("licences/Qt for Python*")), "Qt's licence is not in the bundle")
     expect(not list(bundle.rglob("*Qt*Network*")), "Qt's network module is in the bundle")
     expect(_listing(bundle) == before, "the program changed its own folder")
     expect(not _listing(scratch / "temporary"), "the program left temporary files behind")

@@ -14,6 +14,7 @@ import environment
 import smoke
 from environment import CONSTRAINTS, ROOT, run, say
 from smoke import expect
+from smoke_commands import STUDY
 
 LAUNCHER = ROOT / "packaging" / "launcher.py"
 
@@ -42,7 +43,7 @@ def main(scratch: Path) -> None:
     run(python, "-m", "pip", "uninstall", "--quiet", "--yes", "longimpute")
     run(*install, f"git+{ROOT.as_uri()}")
     check_window()
-    program.run("fit", smoke.STUDY, "--graph", "curve.png")
+    program.run("fit", STUDY, "--graph", "curve.png")
     expect((work / "curve.png").read_bytes().startswith(b"\x89PNG"), "no graph was written")
     say("Both installs passed.")
 

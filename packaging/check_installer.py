@@ -18,6 +18,7 @@ import smoke
 from environment import say
 from longimpute_gui import __version__
 from smoke import expect
+from smoke_commands import PROJECT
 from wine import windows_path
 
 WINE = [] if sys.platform == "win32" else ["wine"]
@@ -36,7 +37,7 @@ def main(installer: Path, patches: list[Path], scratch: Path) -> None:
         for patch in patches:
             shutil.copy(patch, folder)
         _check_program(folder, scratch)
-        users_file = Path(shutil.copy(scratch / "work" / smoke.PROJECT, folder))
+        users_file = Path(shutil.copy(scratch / "work" / PROJECT, folder))
         _install(installer, folder)
         expect(users_file.is_file(), "installing again removed the user's project")
     finally:
@@ -76,9 +77,12 @@ def _check_program(folder: Path, scratch: Path) -> None:
     console = smoke.Program([*WINE, folder / "longimpute.com"], scratch / "work", variables)
     windowed = replace(console, command=[*WINE, folder / "longimpute.exe"])
     console.folder.mkdir()
+    resources = folder / "_internal" / "longimpute_gui" / "resources"
+    smoke.check_resources(resources)
+    smoke.check_licences(resources)
     smoke.check_window(windowed)
     smoke.check_commands(console, scratch)
-    smoke.check_window(windowed, smoke.PROJECT)
+    smoke.check_window(windowed, PROJECT)
 
 
 def _uninstall(folder: Path) -> None:

@@ -1,38 +1,37 @@
 """The smoke test of a built or installed program: its window, and every format and method.
 
-Each command is run by that program and by this checkout, and the two must agree. The formats and
-methods come from the checkout's own lists, so a new one is covered with no change here.
+Each command of smoke_commands.py is run by that program and by this checkout, and the two must
+agree.
 """
 
+import io
 import json
 import math
 import os
-import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir, redirect_stdout
 from dataclasses import dataclass, field
-from itertools import cycle, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from environment import ROOT, say
-from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
-from longimpute_gui.engine.analyses.catalogue import additions
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
-from longimpute_gui.engine.analyses.runs import Task
-from longimpute_gui.files.project.project_file import SUFFIX
-from longimpute_gui.files.read.reading import DATA_SUFFIXES
-from longimpute_gui.files.write.writing import WRITE_SUFFIXES
-from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
+from longimpute_gui import cli
+from smoke_commands import commands, lay_out_inputs
 
 AWKWARD_NAME = "Études de croissance"
-STUDY = "skulls.csv"
-PROJECT = f"data{SUFFIX}"  # among the files that the commands leave
 
-_DATA = ROOT / "tests" / "data"
-_SAME_READER = {".xlsm": ".xlsx", ".zsav": ".sav"}
+_OUTPUT_FLAGS = ("--out", "--report", "--graph", "--subject-table")
+# Each is in a wheel without its text. The phrase shows that the text itself is in the file.
+_LICENCES = {
+    "Qt for Python": "GNU LESSER GENERAL PUBLIC LICENSE",
+    "Qt, third-party code": "HarfBuzz",
+    "libiconv": "Version 2.1, February 1999",
+    "python-calamine, Rust crates": "Copyright (c) 2016 Johann Tuffe",
+}
 _PATIENCE_S = 300
 
 
@@ -106,47 +105,40 @@ def check_resources(resources: Path) -> None:
     say("ok  it has the examples, the icons and the manual")
 
 
+def check_licences(resources: Path) -> None:
+    """In the folder that the About box shows."""
+    for name, phrase in _LICENCES.items():
+        files = resources.glob(f"licences/{name}*.txt")
+        expect(any(phrase in file.read_text("utf-8") for file in files), f"no licence for {name}")
+    say("ok  it has the licences that the wheels lack")
+
+
 def check_commands(program: Program, scratch: Path) -> None:
-    variables = {**os.environ, **bare_environment(scratch / "checkout home")}
-    variables["PYTHONPATH"] = str(ROOT)
-    checkout = Program([sys.executable, "-m", "longimpute_gui"], scratch / "checkout", variables)
-    for folder in (program.folder, checkout.folder):
-        _lay_out_inputs(folder)
-    with ThreadPoolExecutor(1) as meanwhile:
-        for words in map(str.split, _commands()):
-            expected = meanwhile.submit(checkout.run, *words, "--json")
-            printed = json.loads(program.run(*words, "--json"))
-            _compare(printed, json.loads(expected.result()), " ".join(words))
+    checkout = scratch / "checkout"
+    for folder in (program.folder, checkout):
+        lay_out_inputs(folder)
+    first, *others = every = commands()
+    at_once = ThreadPoolExecutor(os.cpu_count())
+    try:
+        printed = [at_once.submit(program.run, *first, "--json")]
+        printed[0].result()
+        printed += [at_once.submit(program.run, *words, "--json") for words in others]
+        for words, text in zip(every, printed, strict=True):
+            expected = _run_checkout([*words, "--json"], checkout)
+            _compare(json.loads(text.result()), json.loads(expected), " ".join(words))
             for flag, name in pairwise(words):
-                if flag in ("--out", "--report", "--graph"):
-                    _compare_files(program.folder / name, checkout.folder / name)
+                if flag in _OUTPUT_FLAGS:
+                    _compare_files(program.folder / name, checkout / name)
             say(f"ok  {' '.join(words)}")
+    finally:
+        at_once.shutdown(cancel_futures=True)
 
 
-def _lay_out_inputs(folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
-    shutil.copyfile(_DATA / "orthodont_lr.csv", folder / STUDY)
-    for suffix in DATA_SUFFIXES:
-        fixture = _DATA / "formats" / f"clean{_SAME_READER.get(suffix, suffix)}"
-        shutil.copyfile(_DATA / "ramus.asc" if suffix == ".asc" else fixture, folder / f"é{suffix}")
-
-
-def _commands() -> Iterator[str]:
-    for suffix in DATA_SUFFIXES:
-        yield f"convert é{suffix} --out from{suffix}.csv"
-    for suffix in (*WRITE_SUFFIXES, SUFFIX):
-        yield f"impute {STUDY} --seed 1 --out data{suffix}"
-    for filler in FILLERS:
-        yield f"impute {STUDY} --method {filler.name} --seed 1 --out {filler.name}.tsv"
-    for model in MODELS:
-        yield f"fit {STUDY} --model {model.name} --seed 1"
-    for switch in additions(Task.FIT):
-        yield f"fit {STUDY} {switch.flag} --seed 1 --report supplement.html"
-    yield f"describe {STUDY} --report describe.html"
-    yield f"compare {STUDY} --seed 1 --report compare.html"
-    formats = max(len(GRAPH_SUFFIXES), len(REPORT_SUFFIXES))
-    for _, graph, report in zip(range(formats), cycle(GRAPH_SUFFIXES), cycle(REPORT_SUFFIXES)):
-        yield f"fit {PROJECT} --seed 1 --graph graph{graph} --report report{report}"
+def _run_checkout(words: list[str], folder: Path) -> str:
+    """In this process, which spares a start for each command."""
+    with chdir(folder), redirect_stdout(io.StringIO()) as printed:
+        expect(cli.main(words) == 0, f"in the checkout: {' '.join(words)}")
+    return printed.getvalue()
 
 
 def _compare(found: Any, expected: Any, where: str) -> None:

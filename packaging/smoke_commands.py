@@ -1,0 +1,114 @@
+"""What the smoke test asks of the command line, and the files that it gives it.
+
+The formats, methods and choices come from the checkout's own lists, so a new one is covered with
+no change here. Starting the program takes most of the time, so a command tries several at once.
+"""
+
+import shlex
+import shutil
+from collections.abc import Iterator
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+from environment import ROOT
+from longimpute_gui.cli.flags import COMMANDS, OUT_SUFFIXES
+from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
+from longimpute_gui.engine.analyses.catalogue import additions
+from longimpute_gui.engine.analyses.fit.parameters.options import CURVE
+from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.runs import Task
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COVARIANCE, RELATIVE
+from longimpute_gui.engine.common.options import Kind, Option, Settings, distinct
+from longimpute_gui.files.examples import EXAMPLES, example_named
+from longimpute_gui.files.project.project_file import SUFFIX
+from longimpute_gui.files.read.reading import DATA_SUFFIXES
+from longimpute_gui.files.write.table_writer import TABLE_FORMATS
+from longimpute_gui.files.write.writing import WRITE_OPTIONS
+from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
+from longimpute_gui.render.graph_style import PLOT
+
+STUDY = example_named("orthodont_lr").file_name
+PROJECT = f"project{SUFFIX}"  # the first command writes it, and later ones read it
+
+_DATA = ROOT / "tests" / "data"
+_SAME_READER = {".xlsm": ".xlsx", ".zsav": ".sav"}
+_TRIAL = f"{example_named('trial').file_name} --control Placebo --adjust Sex,Age"
+_TUMOURS = example_named("tumours").file_name
+_PLATE = example_named("plate").file_name
+
+
+def lay_out_inputs(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for example in EXAMPLES:
+        source = ROOT / "resources" / "examples" / example.file_name
+        shutil.copyfile(source, folder / source.name)
+    for suffix in DATA_SUFFIXES:
+        fixture = _DATA / "formats" / f"clean{_SAME_READER.get(suffix, suffix)}"
+        shutil.copyfile(_DATA / "ramus.asc" if suffix == ".asc" else fixture, folder / f"é{suffix}")
+
+
+def commands() -> list[list[str]]:
+    """No two write the same file, so all but the first may run in any order."""
+    first = f"impute {STUDY} --out {PROJECT}"
+    lines = (first, *_data_files(), *_methods(), *_designs(), *_figures(), *_examples())
+    return [
+        [*words, *(() if words[0] in ("convert", "describe") else ("--seed", "1"))]
+        for words in map(shlex.split, lines)
+    ]
+
+
+def _data_files() -> Iterator[str]:
+    for suffix in DATA_SUFFIXES:
+        yield f"convert é{suffix} --out from{suffix}.csv"
+    for suffix in OUT_SUFFIXES:
+        yield f"convert {PROJECT} --out data{suffix}"
+    layouts = (option for option in WRITE_OPTIONS if option.kind is Kind.SWITCH)
+    for option, suffix in zip(layouts, cycle((".xlsx", ".csv"))):
+        yield f"convert {PROJECT} {option.flag} --out {option.name}{suffix}"
+    yield "convert é.csv --add-outcome é.sas7bdat --out outcomes.xlsx"
+
+
+def _methods() -> Iterator[str]:
+    for filler, suffix in zip(FILLERS, cycle((".tsv", ".xlsx"))):
+        yield f"impute {STUDY} --method {filler.name} --out {filler.name}{suffix}"
+    for model in MODELS:
+        yield f"fit {STUDY} --model {model.name}"
+    for switch in additions(Task.FIT):
+        yield f"fit {STUDY} {switch.flag} --full-report --report {switch.name}.html"
+    for curve, suffix in zip(_choices("fit", CURVE), cycle(TABLE_FORMATS)):
+        yield f"fit {_PLATE} --curve {curve} --subject-table {curve}{suffix}"
+    yield f"describe {STUDY} --report describe.html"
+    yield f"compare {STUDY} --report compare.html"
+
+
+def _designs() -> Iterator[str]:
+    for covariance, scale in zip(_choices("fit", COVARIANCE), cycle(_choices("fit", RELATIVE))):
+        yield f"fit {_TRIAL} --baseline --model mmrm --covariance {covariance} --relative {scale}"
+    for assumption in _choices("fit", AFTER_DROPOUT):
+        yield f"fit {_TRIAL} --baseline --after-dropout {assumption}"
+    for assumption in _choices("impute", AFTER_DROPOUT):
+        yield f"impute {_TRIAL} --after-dropout {assumption} --out {assumption}.csv"
+    yield f"fit {_TUMOURS} --variable 'Body weight (g)'"
+
+
+def _figures() -> Iterator[str]:
+    lists = (_choices("fit", PLOT), GRAPH_SUFFIXES, REPORT_SUFFIXES)
+    turns = range(max(map(len, lists)))
+    for turn, plot, graph, report in zip(turns, *map(cycle, lists), strict=False):
+        yield f"fit {PROJECT} --plot {plot} --graph graph{turn}{graph} --report short{turn}{report}"
+
+
+def _examples() -> Iterator[str]:
+    """Those that propose an analysis, each as the window would run it."""
+    proposing = (example for example in EXAMPLES if example.analysis)
+    for example, suffix in zip(proposing, cycle(REPORT_SUFFIXES)):
+        settings = Settings({**example.reading, **example.analysis})
+        flags = shlex.join(settings.arguments(distinct(COMMANDS["fit"].options)))
+        yield f"fit {example.file_name} {flags} --full-report --report {example.key}{suffix}"
+
+
+def _choices(command: str, option: Option[Any]) -> list[str]:
+    """As this command has them: it may offer fewer than another."""
+    own = next(each for each in COMMANDS[command].options if each.name == option.name)
+    return [choice.value for choice in own.choices]
