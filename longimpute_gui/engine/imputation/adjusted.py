@@ -84,10 +84,16 @@ class ImputationModel:
     def of(
         cls, study: Study, columns: Mask, settings: Settings, progress: Progress
     ) -> "ImputationModel":
-        """Subjects who lack a covariate are left out, and so are times that cannot be fitted."""
+        """Left out are subjects who lack a covariate, or whose category has no response; and
+        times that cannot be fitted."""
         subjects = canonical_order(study)
         for each in study.covariates:
             subjects = subjects[~np.isnan(each.values[subjects])]
+        responds = study.value_counts > study.anchored
+        for each in (each for each in study.covariates if each.levels):
+            subjects = subjects[
+                np.isin(each.values[subjects], each.values[subjects[responds[subjects]]])
+            ]
         require_estimable(known := study.subjects(subjects))
         columns = columns & estimable_times(known) & known.counts.any(axis=0)
         columns[0] &= not study.anchored
@@ -162,8 +168,20 @@ class ImputationModel:
         terms = listed(["a mean for each group and time", *covariate_words(self.responses)], 20)
         return f"a normal model with {terms}, and {covariance_words(self.fit, self.responses)}"
 
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        study, lost = self.study, np.ones(self.study.subject_count, dtype=bool)
+        lost[self.subjects] = False
+        for each in study.covariates:
+            lost &= ~np.isnan(each.values)
+        text = (
+            f"Nothing can be imputed for {study.name_subjects(lost)}: nobody in the same category "
+            "of a covariate has a value after the baseline."
+        )
+        return (Notice(text, True, study.subject_cells(lost)),) * bool(lost.any())
+
     def findings(self, settings: Settings) -> Findings:
-        study, name, notices = self.study, assumption_of(settings), []
+        study, name, notices = self.study, assumption_of(settings), list(self.notices)
         if (
             lost := fillable(study)
             & ~self.columns

@@ -30,9 +30,9 @@ class Replicates:
     means: Floats
     anchored: Floats  # the assumption's shifts are held at their values in the whole data
 
-    def contrasts(self, weights: Floats) -> Floats:
-        """The estimates, their SEs and their anchored SEs, each contrasts × times."""
-        both = weights @ np.array([self.means, self.anchored])
+    def contrasts(self, weights: Floats, functionals: Floats) -> Floats:
+        """The estimates, their SEs and their anchored SEs, each contrasts × functionals."""
+        both = weights @ np.array([self.means, self.anchored]) @ functionals
         return np.concatenate([both[:1, -1], np.sqrt((len(self.means) - 2) * both[:, :-1].var(1))])
 
 

@@ -52,7 +52,7 @@ from longimpute_gui.engine.study.adjusting import (
     require_affordable,
     strata_of,
 )
-from longimpute_gui.engine.study.baseline import after_baseline
+from longimpute_gui.engine.study.baseline import adjusts_for_baseline, after_baseline
 from longimpute_gui.engine.study.eligibility import require_estimable
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
@@ -182,7 +182,7 @@ def _fit(
         )
         again = Remedy("Use the default method", Settings({COVARIANCE.name: None}), "recommended")
         notices.append(Notice(text, True, remedy=again))
-    if study.baselines is not None and not settings[BASELINE] and responses.holes.any():
+    if study.baselines is not None and not adjusts_for_baseline(study) and responses.holes.any():
         text = (
             "This model sees the changes, but not the baseline. If dropout depends on a subject's "
             f"size, its means are biased. Adjust for the baseline too{hint(BASELINE)}."

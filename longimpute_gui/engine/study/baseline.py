@@ -28,10 +28,14 @@ def first_values(study: Study) -> Floats:
 
 def with_baseline(study: Study, settings: Settings) -> Study:
     """As a covariate, if that is asked for. The study is on the working scale."""
-    if not settings[BASELINE]:
+    if not (settings[BASELINE] or study.anchored):
         return study
     covariate = Covariate(BASELINE_NAME, first_values(study), by_time=True)
     return replace(study, covariates=(covariate, *study.covariates), anchored=True)
+
+
+def adjusts_for_baseline(study: Study) -> bool:
+    return any(each.position is None for each in study.covariates)
 
 
 def change_factors(study: Study, settings: Settings) -> Floats:

@@ -1,6 +1,7 @@
 """Which subjects an adjusted analysis can use, and whether its covariates will do."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,32 +9,31 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
-    ADJUST_BY_TIME,
     BASELINE,
     CATEGORIES,
     RELATIVE,
 )
 from longimpute_gui.engine.common.options import Settings, hint
-from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
 from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
-from longimpute_gui.engine.sheet.sheet import NumberColumn
 from longimpute_gui.engine.study.baseline import first_cells, first_values
+from longimpute_gui.engine.study.baseline_column import baseline_doubts
+from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
 _MOST_LEVELS = 50
 _MOST_NAMED = 40
-_LIKE_BASELINE = re.compile(r"(?<![a-z])(base ?line|base|basval|bl)(?![a-z])", re.IGNORECASE)
 _LIKE_LABELS = re.compile(r"site|cent(er|re)|batch|cage|litter|block|plate|room|cohort|region|race")
 
 
 def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
     """The subjects that have every covariate, and a baseline if that is needed."""
     lacks = {f"“{each.name}”": np.isnan(each.values) for each in study.covariates}
-    if needs_baseline := bool(settings[BASELINE] or settings[RELATIVE]):
+    if needs_baseline := bool(settings[BASELINE] or settings[RELATIVE] or study.anchored):
         _require_baseline(study, settings)
         lacks["the baseline"] = np.isnan(first_values(study))
     kept, notices = np.ones(study.subject_count, dtype=bool), []
@@ -58,7 +58,7 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
                 f"Add or include later times, or do without a baseline{hint(BASELINE, RELATIVE)}.",
             )
     sentences = tuple(notice.text for notice in notices)
-    return kept, Findings(notices=(*notices, *_doubts(study, needs_baseline)), methods=sentences)
+    return kept, Findings(notices=(*notices, *_doubts(study, settings)), methods=sentences)
 
 
 def _require_baseline(study: Study, settings: Settings) -> None:
@@ -80,18 +80,14 @@ def _require_baseline(study: Study, settings: Settings) -> None:
         )
 
 
-def _doubts(study: Study, needs_baseline: bool) -> Iterator[Notice]:
-    used = {each.position for each in study.covariates}
-    for position, column in study.spare.items() if needs_baseline else ():
-        is_loose = isinstance(column, NumberColumn) and column.time is None
-        if is_loose and position not in used and _LIKE_BASELINE.search(column.name):
-            text = (
-                f"The baseline was taken from the first time, {exact(study.distinct_times[0])}, "
-                f"and not from the column “{column.name}”. If that is this outcome's baseline, "
-                f"adjust for it instead{hint(ADJUST_BY_TIME, value=(column.name,))}."
-            )
-            yield Notice(text, True, (Cell(None, position),))
+def _doubts(study: Study, settings: Settings) -> Iterator[Notice]:
+    yield from baseline_doubts(study, settings)
+    known = {each.name.casefold() for each in study.covariates}
+    if idle := [f"“{name}”" for name in settings[CATEGORIES] if name.casefold() not in known]:
+        text = f"{listed(idle)} had no effect as categories: adjust for it too{hint(ADJUST)}."
+        yield Notice(text, True)
     for each in study.covariates:
+        yield from _odd_levels(each)
         found = np.unique(each.values[~np.isnan(each.values)])
         is_code = not each.levels and len(found) > 2 and (found == found.round()).all()
         if is_code and _LIKE_LABELS.search(each.name.casefold()):
@@ -102,6 +98,27 @@ def _doubts(study: Study, needs_baseline: bool) -> Iterator[Notice]:
             labels = (each.name, *(other.name for other in study.covariates if other.levels))
             again = Settings({CATEGORIES.name: labels})
             yield Notice(text, True, remedy=Remedy("Take it as categories", again))
+
+
+def _odd_levels(each: Covariate) -> Iterator[Notice]:
+    levels, cells = (
+        [each.levels[k] for k in each.present] if each.levels else [],
+        (Cell(None, each.position),),
+    )
+    folded = Counter("".join(level.casefold().split()) for level in levels)
+    if alike := [f"“{level}”" for level in levels if folded["".join(level.casefold().split())] > 1]:
+        text = (
+            f"In “{each.name}”, {listed(alike)} were taken as different categories. If they are "
+            "the same, spell them alike."
+        )
+        yield Notice(text, True, cells)
+    with_units = [level for level in levels if re.fullmatch(r"[<>]?[\d.,]+ ?[^\d\s.,]+", level)]
+    if len(with_units) > max(5, len(levels) / 2):
+        text = (
+            f"“{each.name}” was taken as {len(levels)} categories, since it holds text such as "
+            f"“{with_units[0]}”. If it is a quantity, leave only the numbers."
+        )
+        yield Notice(text, True, cells)
 
 
 def require_estimable(study: Study) -> None:

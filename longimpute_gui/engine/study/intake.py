@@ -83,7 +83,10 @@ def with_columns(study: Study, columns: Mapping[str, Iterable[object]]) -> Study
     """For a study from arrays: columns with a value per subject, for the design's options."""
     spare: dict[int, Column] = {}
     for position, (name, given) in enumerate(columns.items(), study.time_count):
+        if isinstance(given, np.ndarray):  # what is masked becomes None
+            given = given.tolist()
         cells = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+        cells = [] if any(isinstance(cell, list | tuple) for cell in cells[:1]) else cells
         if len(cells) != study.subject_count:
             raise DataProblem(
                 f"“{name}” has {counted(len(cells), 'value')} for "

@@ -42,7 +42,7 @@ class Scale:
 
     def unit(self, study: Study) -> str:
         """Of an amount on the working scale."""
-        return study.value_unit
+        return "percentage points" if study.value_unit == "%" else study.value_unit
 
     @property
     def findings(self) -> Findings:

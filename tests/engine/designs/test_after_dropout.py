@@ -86,3 +86,20 @@ def test_a_far_tipping_point_is_found_and_a_short_range_does_not_reassure():
     found = run_fit(values, VISITS, **TRIAL, sensitivity=True).data["sensitivity"]
     assert max(np.abs(found[1]["tipping_points"])) > 100
     assert "little comfort" in words(run_fit(values, VISITS, **TRIAL, sensitivity=True, delta=[5]))
+
+
+def test_the_verdict_is_on_the_headlines_question_and_on_the_arms_that_go_on():
+    values = SCORES.copy()
+    values[1::3, 3:] = np.nan
+    run = run_fit(values, VISITS, **TRIAL | {"baseline": False}, after_dropout="all")
+    for span in ("0 to 4", "0 to 12"):
+        assert f"high − placebo in change over times {span} is" in words(run)
+    late = {each["group"] for each in run.data["after_dropout"] if each["time"] == 12}
+    assert late == {"placebo", "high"}
+
+
+def test_a_category_with_no_response_costs_only_its_subject():
+    values, sites = SCORES.copy(), ["lone", *COVARIATES["site"][1:]]
+    values[0, 1:] = np.nan
+    fit = engine.fit(values, VISITS, **TRIAL, adjust={"site": sites}, after_dropout="j2r")
+    assert fit.after_dropout and any("imputed for subject 1:" in text for text in fit.notices)

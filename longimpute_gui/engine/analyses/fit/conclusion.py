@@ -9,6 +9,7 @@ from longimpute_gui.engine.analyses.fit.headline import (
     Row,
     Spelled,
     headline,
+    later_answers,
     reference_of,
 )
 from longimpute_gui.engine.common.design_options import RELATIVE
@@ -25,12 +26,8 @@ def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
         return ("No estimate at the times asked for has enough subjects to be relied on.",)
     lead = _main_sentences(fitted, main)
     # An arm that ends early must not hide what became of the others.
-    for each in answers.quantities:
-        is_later = (
-            each.kind == main.answer.kind == "change" and each.times[-1] > main.answer.times[-1]
-        )
-        if is_later and each.supported.any():
-            lead += " Only some groups went on. " + _main_sentences(fitted, Spelled.of(each))
+    for each in later_answers(fitted, answers, main):
+        lead += " Only some groups went on. " + _main_sentences(fitted, each)
     return lead, *overall_sentences(fitted, answers, main)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Courses, bands_at
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.headline import lacks_its_start
 from longimpute_gui.engine.analyses.fit.questions import BETWEEN, supported_range
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
@@ -81,7 +82,10 @@ def _interplay(fitted: Fitted, crossing: Crossing) -> Interplay | None:
     order = [crossing.places.index(place) for place in ((0, 0), (1, 0), (0, 1), (1, 1))]
     signs = np.array([[-1, 1, 0, 0], [-1, 0, 1, 0], [-1, 0, 0, 1], [1, -1, -1, 1]])
     contrasts = Contrasts(signs @ np.eye(4)[order], ("",) * 4, ("",) * 4)
-    grid = curves.change(np.array([times])).across(contrasts)
+    grid = curves.change(np.array([times]))
+    if lacks_its_start(fitted) and not fitted.settings[BETWEEN]:
+        grid = curves.at(np.array(times := times[1:]))
+    grid = grid.across(contrasts)
     return Interplay(times, grid.intervals(fitted.settings[LEVEL]))
 
 

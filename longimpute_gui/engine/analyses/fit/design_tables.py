@@ -7,7 +7,7 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.design_answers import DesignAnswers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.headline import Amounts
-from longimpute_gui.engine.analyses.fit.questions import AT
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import listed, percent, rounded
@@ -39,7 +39,7 @@ def main_column(fitted: Fitted, design: DesignAnswers) -> int | None:
     """Of the tables' times: the last that was asked for, or else the last that all support."""
     supported = design.factors[0].overall.values.supported.all(axis=0)
     supported &= fitted.times != fitted.curves.anchor
-    asked = supported & np.isin(fitted.times, fitted.settings[AT])
+    asked = supported & np.isin(fitted.times, fitted.settings[AT] + fitted.settings[BETWEEN][1:])
     places = np.flatnonzero(asked if asked.any() else supported)
     return int(places[-1]) if len(places) else None
 

@@ -91,12 +91,13 @@ def combination_sentence(
     name, parts = fitted.settings[COMBINATION], first + second
     if not p < fitted.settings[ALPHA]:
         verdict = f"the data do not show that {name} does more, or less, than its parts"
-    elif parts * both <= 0:
-        verdict = f"{name} does not act in the direction that its parts predict"
+    elif parts * both <= 0 or (first * second < 0 and (each.p[:2] < fitted.settings[ALPHA]).all()):
+        verdict = f"{name} ends {'higher' if excess > 0 else 'lower'} than its parts predict"
     else:
         verdict = f"{name} does {'more' if excess * parts > 0 else 'less'} than its parts"
     sentence = (
-        f"Over {time_words(fitted.study, times)}, {verdict}. Its {scale.change} is set against "
+        f"{'Over' if len(times) > 1 else 'At'} {time_words(fitted.study, times)}, {verdict}. Its "
+        f"{scale.change if len(times) > 1 else scale.mean} is set against "
         f"what {listed(crossing.names)} predict if their effects {rule}: "
         f"{comparison_words(fitted, amounts, 0, p)}."
     )

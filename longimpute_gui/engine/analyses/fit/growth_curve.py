@@ -52,13 +52,13 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
     split = 0.3 if job.settings[AFTER_DROPOUT] else 1.0
     answers, fitted = job.once(_answers, progress.part(0, split)), job.once(fit_curves, progress)
-    after_dropout, progress = assumed(fitted, progress.part(split, 1)), progress.part(1, 1)
+    after_dropout, progress = assumed(fitted, answers, progress.part(split, 1)), progress.part(1, 1)
     findings = scale_findings(fitted.measured, fitted.scale, progress) + fit_findings(
         fitted, answers
     )
     result = public_fit(fitted, answers, progress)
     result = with_design(result, fitted, job.once(_design, progress), progress)
-    if after_dropout is not None:
+    if after_dropout:
         findings += assumed_findings(fitted, after_dropout)
         result = replace(result, after_dropout=tuple(public_entries(fitted, after_dropout)))
     if job.settings[EACH_SUBJECT]:

@@ -9,7 +9,9 @@ from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import fixed, interval_decimals
+from longimpute_gui.engine.study.baseline_column import starts_after_baseline
 
 Row = tuple[str, str | None]  # a group, and the one that it is compared with
 
@@ -68,13 +70,27 @@ class Spelled:
 
 def headline(fitted: Fitted, answers: Answers) -> Spelled | None:
     """The value, if only that was asked for, and else the change; by choice one that every group
-    supports. From a baseline, a value of the change is that change."""
+    supports."""
     settings = fitted.settings
-    kind = "value" if settings[AT] and not settings[BETWEEN] else "change"
+    is_value = (settings[AT] or lacks_its_start(fitted)) and not settings[BETWEEN]
+    kind = "value" if is_value else "change"
     usable = [each for each in answers.quantities if each.kind != "area" and each.supported.any()]
-    usable = usable[::-1] if kind == "value" else usable
+    usable = usable[::-1] if settings[AT] else usable
     best = min(usable, key=lambda each: (each.kind != kind, not each.supported.all()), default=None)
     return None if best is None else Spelled.of(best)
+
+
+def later_answers(fitted: Fitted, answers: Answers, main: Spelled) -> list[Spelled]:
+    """The same question, of the groups that went on for longer."""
+    alike = [each for each in answers.quantities if each.kind == main.answer.kind]
+    later = [each for each in alike if each.times[-1] > main.answer.times[-1]]
+    return [Spelled.of(each) for each in later if each.supported.any() and not fitted.settings[AT]]
+
+
+def lacks_its_start(fitted: Fitted) -> bool:
+    """The curve begins after the baseline, so its last value is the change that matters."""
+    has_baseline = fitted.settings[RELATIVE] or starts_after_baseline(fitted.study)
+    return fitted.curves.free.anchor is None and bool(has_baseline)
 
 
 def reference_of(fitted: Fitted) -> str | None:

@@ -9,7 +9,8 @@ from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.parameters.options import check_parameters
 from longimpute_gui.engine.analyses.fit.questions import check_questions
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import UNTIL
@@ -17,6 +18,7 @@ from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.adjusted import require_reference
 from longimpute_gui.engine.imputation.base import Filler
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.eligibility import eligible
@@ -34,6 +36,8 @@ def selected(job: Job, filler: Filler | None) -> Selection:
     study, settings, notices, sentences = job.study, job.settings, [], []
     control_of(study, settings)
     require_reference(study, settings)
+    study, merged = merged_with_first(study)
+    study, added = put_first(study, settings)
     if (until := settings[UNTIL]) is not None and until < study.distinct_times[-1]:
         study = _until(study, until)
         sentences.append(f"Values after time {exact(until)} were left out of the analysis.")
@@ -61,10 +65,23 @@ def selected(job: Job, filler: Filler | None) -> Selection:
         )
         notices.append(Notice(sentences[-1], cells=study.column_cells(empty)))
         study = study.columns(~empty)
+    if study.planned and _starts_with_no_change(study, settings):
+        sentences.append(
+            f"Passed over, since all its values are 0: {study.name_columns(study.times == times[0])}."
+        )
+        notices.append(Notice(sentences[-1]))
+        study, times = study.columns(np.arange(study.time_count) > 0), times[1:]
     check_questions(study, settings)
     check_parameters(study, settings)
     left_out = Findings(notices=tuple(notices), methods=tuple(sentences))
-    return Selection(study, times, left_out + lacking)
+    return Selection(study, times, merged + added + left_out + lacking)
+
+
+def _starts_with_no_change(study: Study, settings: Settings) -> bool:
+    """As where the outcome is a change already. A model with covariates cannot fit that time."""
+    is_response = not (study.anchored or settings[BASELINE] or settings[RELATIVE])
+    is_zero = study.time_count > 1 and not np.nan_to_num(study.values[:, 0]).any()
+    return bool(study.covariates) and is_response and is_zero
 
 
 def _until(study: Study, until: float) -> Study:

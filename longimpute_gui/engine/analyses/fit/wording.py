@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from longimpute_gui.engine.analyses.fit.answers import Answers, tested_range
 from longimpute_gui.engine.analyses.fit.design_tables import weighting_sentence
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.design_options import BASELINE, COMBINATION, RELATIVE
+from longimpute_gui.engine.common.design_options import COMBINATION, RELATIVE
 from longimpute_gui.engine.common.phrases import listed, percent
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG
 from longimpute_gui.engine.estimands.curves import Verdicts
 from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.baseline import adjusts_for_baseline
 from longimpute_gui.engine.study.tables import time_words
 
 
@@ -55,9 +56,9 @@ def _design_sentences(fitted: Fitted) -> Iterator[str]:
         )
         after = ", derived after the raw values were imputed" * (fitted.filling is not None)
         yield f"Each value was analysed as the {how} the subject's first value{after}."
-    if settings[BASELINE]:
+    if is_adjusted := adjusts_for_baseline(study):
         yield "The baseline, each subject's first value, was a covariate and no response."
-    if fitted.filling is None and (settings[BASELINE] or settings[RELATIVE]):
+    if fitted.filling is None and (is_adjusted or settings[RELATIVE]):
         whole = fitted.measured
         if (alone := whole.value_counts == 1).any():
             yield f"There was no value after the baseline for {whole.name_subjects(alone, 40)}."

@@ -21,6 +21,7 @@ from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.baseline import with_baseline
+from longimpute_gui.engine.study.baseline_column import merged_with_first
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.eligibility import eligible
 from longimpute_gui.engine.study.observed import data_findings
@@ -50,10 +51,10 @@ def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
 
 def _working(job: Job) -> tuple[Study, Findings]:
     """With the words for the subjects who lack a covariate, and so stay unfilled."""
-    study, settings = job.study, job.settings
+    (study, merged), settings = merged_with_first(job.study), job.settings
     control_of(study, settings)
     _, lacking = eligible(study, settings)
-    return with_baseline(scale_of(settings).applied_to(study), settings), lacking
+    return with_baseline(scale_of(settings).applied_to(study), settings), merged + lacking
 
 
 def _check(job: Job) -> None:

@@ -1,12 +1,11 @@
 """The assumptions about dropout side by side: one table, one picture, and a verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import AT
 from longimpute_gui.engine.analyses.fit.tracing import ratio_axis
 from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
 from longimpute_gui.engine.common import citations
@@ -65,64 +64,63 @@ def _title(name: str) -> str:
     return dict(AFTER_DROPOUT.choices)[name]
 
 
-def assumed_findings(fitted: Fitted, result: Assumed) -> Findings:
-    at = _column(fitted, result)
+def assumed_findings(fitted: Fitted, results: Sequence[Assumed]) -> Findings:
+    first = results[0]
     findings = Findings(
-        notices=tuple(_cautions(fitted, result)),
-        methods=_methods(fitted, result),
+        notices=(*first.model.notices, *_cautions(fitted, first)),
+        methods=_methods(fitted, first),
         references=(citations.CARPENTER_2013, citations.WOLBERS_2022, citations.LU_2021),
     )
-    if not len(result.pairs):
-        return findings + Findings(
-            blocks=(Heading(AFTER_DROPOUT.label), _means_table(fitted, result, at))
-        )
+    heading, means = Heading(AFTER_DROPOUT.label), [_means_table(fitted, each) for each in results]
+    if not len(first.pairs):
+        return findings + Findings(blocks=(heading, *means))
     meanings = "; ".join(
-        f"under {_title(name).lower()}, they {MEANINGS[name]}" for name in result.names
+        f"under {_title(name).lower()}, they {MEANINGS[name]}" for name in first.names
     )
     blocks = (
-        Heading(AFTER_DROPOUT.label),
+        heading,
         Paragraph(
             f"The data cannot say what became of those who left. In turn: {meanings}. {_APART}"
         ),
-        _differences_table(fitted, result, at),
-        _graph(fitted, result, at),
+        *(_differences_table(fitted, each) for each in results),
+        _graph(fitted, first),
     )
-    details = (Heading("The means after dropout"), _means_table(fitted, result, at))
-    return findings + Findings((_verdict(fitted, result, at),), blocks, details)
+    verdict = " ".join(_verdict(fitted, each) for each in results)
+    return findings + Findings((verdict,), blocks, (Heading("The means after dropout"), *means))
 
 
-def _column(fitted: Fitted, result: Assumed) -> int:
-    """The last time that was asked for, if it is a planned one; or else the last of all."""
-    asked = np.flatnonzero(np.isin(result.times, fitted.settings[AT]))
-    return int(asked[-1]) if len(asked) else len(result.times) - 1
+def _when(fitted: Fitted, result: Assumed) -> str:
+    """To follow 'difference'."""
+    lead = "at" if len(result.question) == 1 else "in change over"
+    return f"{lead} {time_words(fitted.study, result.question)}"
 
 
-def _limits(fitted: Fitted, result: Assumed, at: int) -> Floats:
+def _limits(fitted: Fitted, result: Assumed) -> Floats:
     """(estimate, lower, upper) × assumptions × kinds of SE × pairs, as they are shown."""
-    own = result.differences[..., at]
+    own = result.differences[..., -1]
     estimate, df = np.repeat(own[:, :1], 2, axis=1), np.full(1, np.inf)
     intervals = Intervals.of(estimate, own[:, 1:], df, fitted.settings[LEVEL])
     return fitted.scale.contrast_back(intervals.with_limits)
 
 
-def _verdict(fitted: Fitted, result: Assumed, at: int) -> str:
-    study, p = fitted.study, result.adjusted_p[..., at]
-    when = time_words(study, [result.times[at]])
-    if not (result.model.last < at).any():
-        return f"Nobody had dropped out by {when}, so no assumption about dropout matters there."
-    signs = np.sign(result.differences[:, :1, :, at]) * (p < fitted.settings[ALPHA])
-    estimates, sentences = _limits(fitted, result, at)[0, :, 0], []
-    turning = np.flatnonzero((signs != signs[0, 0]).any(axis=(0, 1)))
-    if len(result.pairs) > _MOST_IN_WORDS:
-        verdicts = (
-            f"{len(turning)} of the {len(result.pairs)} comparisons" if len(turning) else "none"
+def _verdict(fitted: Fitted, result: Assumed) -> str:
+    p, alpha, when = result.adjusted_p[..., -1], fitted.settings[ALPHA], _when(fitted, result)
+    if not (result.model.last < np.searchsorted(result.times, result.question[-1])).any():
+        by = time_words(fitted.study, result.question[-1:])
+        return f"Nobody had dropped out by {by}, so no assumption about dropout matters there."
+    signs = np.sign(result.differences[:, :1, :, -1]) * (p < alpha)
+    estimates, sentences = _limits(fitted, result)[0, :, 0], []
+    if len(pairs := result.pairs) > _MOST_IN_WORDS:
+        turning = int((signs != signs[0, 0]).any(axis=(0, 1)).sum())
+        return (
+            f"What is assumed after dropout changes the verdict of {turning or 'none'} of the "
+            f"{len(pairs)} {fitted.scale.difference}s {when}."
         )
-        return f"At {when}, what is assumed after dropout changes the verdict of {verdicts}."
-    for k, label in enumerate(result.pairs.labels(fitted.scale.sign)):
+    for k, label in enumerate(pairs.labels(fitted.scale.sign)):
         ends = np.sort(estimates[:, k])[[0, -1]]
         size = " to ".join(dict.fromkeys(fixed(end, interval_decimals(ends)) for end in ends))
         was = "significant" if signs[0, 0, k] else "not significant"
-        what = f"the {fitted.scale.difference} {label} at {when} is {size}"
+        what = f"the {fitted.scale.difference} {label} {when} is {size}"
         changes = []
         for kind, by in enumerate(("jackknife", "anchored")):
             names = [
@@ -130,23 +128,28 @@ def _verdict(fitted: Fitted, result: Assumed, at: int) -> str:
                 for other in np.flatnonzero(signs[:, kind, k] != signs[0, 0, k])
             ]
             changes += [f"by the {by} SE under {listed(names)}"] * bool(names)
-        if not changes:
-            sentences.append(
-                f"The conclusion holds after dropout: {what}, and {was} under each assumption."
-            )
-            continue
-        verdict = "depends on what became of those who left"
-        if (signs[:, 0, k] == signs[0, 0, k]).all():
+        verdict = "depends on what became of those who left" if changes else "holds after dropout"
+        if changes and (signs[:, 0, k] == signs[0, 0, k]).all():
             verdict = "holds after dropout by the jackknife SE, but not by the anchored one"
-        sentences.append(
-            f"The conclusion {verdict}: {what}. It is {was} under missing at random, which "
-            f"changes {', and '.join(changes)}."
+        row = result.main.pairs.get((pairs.groups[k], pairs.versus[k])) if result.main else None
+        if result.main and row is not None and (result.main.p[row] < alpha) != bool(signs[0, 0, k]):
+            verdict = "is too narrow to rely on, since this analysis of the same question turns it"
+        ending = f", and {was} under each assumption."
+        if changes:
+            ending = (
+                f". It is {was} under missing at random, which changes {', and '.join(changes)}."
+            )
+        subject = (
+            "The conclusion"
+            if result.main and not fitted.curves.through
+            else "One comparison's verdict"
         )
+        sentences.append(f"{subject} {verdict}: {what}{ending}")
     return " ".join(sentences)
 
 
-def _differences_table(fitted: Fitted, result: Assumed, at: int) -> Table:
-    pairs, scale, limits = result.pairs, fitted.scale, _limits(fitted, result, at)
+def _differences_table(fitted: Fitted, result: Assumed) -> Table:
+    pairs, scale, limits = result.pairs, fitted.scale, _limits(fitted, result)
     labels = [texts("Assumption", [_title(name) for name in result.names] * len(pairs))]
     title = f"{scale.difference.capitalize()}s"
     if len(pairs) > 1:
@@ -155,7 +158,7 @@ def _differences_table(fitted: Fitted, result: Assumed, at: int) -> Table:
         )
     else:
         title = pairs.labels(scale.sign)[0]
-    ses, p = result.differences[:, 1:, :, at].T, result.adjusted_p[..., at].T
+    ses, p = result.differences[:, 1:, :, -1].T, result.adjusted_p[..., -1].T
     fields = (
         *labels,
         numbers(scale.difference.capitalize(), limits[0, :, 0].T.ravel()),
@@ -166,12 +169,17 @@ def _differences_table(fitted: Fitted, result: Assumed, at: int) -> Table:
         numbers("Anchored p", p[:, 1].ravel(), Style.P),
     )
     note = _MEANING + " The p-values allow for the number of comparisons." * (len(pairs) > 1)
-    when = time_words(fitted.study, [result.times[at]])
-    return Table(f"{title} at {when}, by what is assumed after dropout", fields, note, len(labels))
+    return Table(
+        f"{title} {_when(fitted, result)}, by what is assumed after dropout",
+        fields,
+        note,
+        len(labels),
+    )
 
 
-def _means_table(fitted: Fitted, result: Assumed, at: int) -> Table:
-    study, scale = fitted.study, fitted.scale
+def _means_table(fitted: Fitted, result: Assumed) -> Table:
+    study, scale = result.model.study, fitted.scale
+    at = np.searchsorted(result.times, result.question[-1])
     estimate, se, anchored = flat(result.means[..., at].transpose(1, 2, 0))
     labels = (
         *group_fields(study, np.repeat(np.arange(study.group_count), len(result.names))),
@@ -187,12 +195,12 @@ def _means_table(fitted: Fitted, result: Assumed, at: int) -> Table:
     return Table(f"Means at {when}, by what is assumed after dropout", fields, "", len(labels))
 
 
-def _graph(fitted: Fitted, result: Assumed, at: int) -> Graph:
-    study, scale, limits = fitted.study, fitted.scale, _limits(fitted, result, at)
+def _graph(fitted: Fitted, result: Assumed) -> Graph:
+    study, scale, limits = fitted.study, fitted.scale, _limits(fitted, result)
     x, charts = np.arange(len(result.names), dtype=float), []
     x_title = "Assumed after dropout"
     note = f"Bars are {percent(fitted.settings[LEVEL])} confidence intervals."
-    y_title = f"{scale.difference.capitalize()} at {time_words(study, [result.times[at]])}"
+    y_title = f"{scale.difference.capitalize()} {_when(fitted, result)}"
     y_title += f" ({study.value_unit})" * bool(study.value_unit and scale.is_plain)
     for k, label in enumerate(result.pairs.labels(scale.sign)[:_MOST_PANELS]):
         layers: list[Layer] = [Rule(scale.no_difference)]

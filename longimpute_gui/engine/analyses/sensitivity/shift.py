@@ -143,10 +143,13 @@ def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask
             by_group[1:, group] = np.cov(own_parts[members].T)[0] / len(members)
     signs, own = grid.contrasts.weights, replace(grid, contrasts=fitted.each_group).intervals(level)
     variances, covariances = by_group[1:] @ (signs**2).T
+    # Through the covariates' effects, a shift reaches other groups too, but only by a trace.
+    is_moved = grid.contrasts.involved @ shifted
+    variances = variances * is_moved
     most = main.se * np.sqrt(variances)
     return Response(
         main,
-        signs @ by_group[0],
+        signs @ by_group[0] * is_moved,
         variances,
         np.clip(covariances, -most, most),
         level,

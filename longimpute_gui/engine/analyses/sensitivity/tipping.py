@@ -168,6 +168,14 @@ def _run(job: Job, progress: Progress) -> Outcome:
     conclusion = tipping_conclusion(fitted, question, scenarios, given)
     if len(question.times) == 1 and not settings[AT] and fitted.curves.anchor is None:
         conclusion += f" A change may tip elsewhere: to examine one, give its times{hint(BETWEEN)}."
+    ends = [reach.end for reach in fitted.comparisons.reaches(fitted.curves.support)]
+    if (
+        not (settings[AT] or settings[BETWEEN])
+        and (end := max(ends, default=-np.inf)) > question.times[-1]
+    ):
+        conclusion += (
+            f" Some groups went on: to examine them, give their last time{hint(AT, value=(end,))}."
+        )
     meaning = (
         "The main result takes it that subjects who dropped out went on like similar subjects who "
         "stayed. The data cannot check that. Ask whether a shift as large as a tipping point is "

@@ -184,4 +184,6 @@ def tipping_table(
         ),
     )
     title = f"Tipping points of the {quantity_words(fitted, question)}"
-    return Table(title, fields, f"Shifts δ {span} were tried.", len(labels))
+    is_moved = np.concatenate([scenario.response.slopes != 0 for scenario in scenarios])
+    table = Table(title, fields, f"Shifts δ {span} were tried.", len(labels))
+    return table.rows(is_moved) if is_moved.any() else table
