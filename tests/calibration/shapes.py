@@ -132,7 +132,8 @@ class Scenario:
                 return 100 * treated[1] / control[1]
             changes = [np.diff(own)[0] / own[0] ** self.is_log for own in (treated, control)]
             return 100 * (1 - changes[0] / changes[1])
-        if each.name not in first:
+        # A baseline sets the groups alike at the start, at the sample's own mean.
+        if each.name not in first or (each.name == "start" and "baseline" in self.options):
             return None
         if each.versus is None:
             return self.truths["AB".index(each.group)][each.name]

@@ -112,6 +112,7 @@ def test_a_covariate_takes_a_false_difference_away():
     for adjusted in ({"adjust": {"size": size}}, {"baseline": True}, {"relative": "change"}):
         own = parameter(engine.fit(values, HOURS, **asked, **adjusted), "asymptote", "B", "A")
         assert -0.06 < own.lower < 0 < own.upper < 0.06
+    assert parameter(engine.fit(values, HOURS, **asked, baseline=True), "start", "B", "A").p is None
 
 
 def test_dropout_at_a_limit_is_allowed_for_with_and_without_imputation():

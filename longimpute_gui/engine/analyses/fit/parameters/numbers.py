@@ -53,8 +53,11 @@ def _of_shape(fitted: Fitted, progress: Progress) -> Iterator[Result]:
         if formula.lost_with is Unseen.PLATEAU and (short := mean.fit.falls_short).any():
             extended = inferred(derived, *asked)
             derived = replace(derived, values=np.where(short, np.nan, derived.values))
-        figures = inferred(derived, *asked)
-        yield Result(measure, *figures, mean.fit.applies(formula), as_ratio, extended)
+        own, compared = inferred(derived, *asked)
+        if measure.name == "start" and fitted.curves.anchor is not None:
+            # The groups were set alike there, so only the shape's misfit could make them differ.
+            measure, compared = replace(measure, is_main=False), Figures.unknown(len(compared.p))
+        yield Result(measure, own, compared, mean.fit.applies(formula), as_ratio, extended)
 
 
 def _peaks(fitted: Fitted, progress: Progress) -> list[Result]:
