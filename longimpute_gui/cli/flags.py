@@ -108,9 +108,9 @@ class Subcommand:
 _ALL = (
     Subcommand("convert", "read a file, and write it clean", writes_data=True),
     Subcommand("describe", "sum up the missing data", Task.DESCRIBE),
-    Subcommand("impute", "fill the holes", Task.IMPUTE, writes_data=True),
+    Subcommand("impute", "fill the missing values", Task.IMPUTE, writes_data=True),
     Subcommand("fit", "fit the average growth curve", Task.FIT),
-    Subcommand("compare", "find which way to fill suits these data", Task.COMPARE),
+    Subcommand("compare", "find which imputation method suits these data", Task.COMPARE),
 )
 COMMANDS = {command.name: command for command in _ALL}
 
@@ -197,11 +197,15 @@ def _overview() -> str:
     for command in COMMANDS.values():
         usages[f"{command.name:<8} FILE{' --out OUT' * command.writes_data}"] = command.summary
     usages |= {"COMMAND --help": "list a command's flags", "--version": "print the version"}
-    lines = ["LongImpute fills the holes in longitudinal data and draws growth curves.", ""]
+    lines = [
+        "LongImpute fills the missing values in longitudinal data and draws growth curves.",
+        "",
+    ]
     lines += [f"  longimpute {usage:<26}{summary}" for usage, summary in usages.items()]
     lines += [
         "",
-        f"Ways to fill (impute {METHOD_SELECTOR.option.flag}, fit {IMPUTE_SELECTOR.option.flag}):",
+        f"Imputation methods (impute {METHOD_SELECTOR.option.flag}, fit "
+        f"{IMPUTE_SELECTOR.option.flag}):",
         "  " + ", ".join(filler.name for filler in FILLERS),
         f"Curve models (fit {MODEL_SELECTOR.option.flag}):",
         "  " + ", ".join(model.name for model in MODELS),

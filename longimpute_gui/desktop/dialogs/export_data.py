@@ -75,7 +75,7 @@ class ExportDialog(Dialog):
 
     def _contents(self, sheet: Sheet, run: Run | None) -> str:
         if sheet.fill is None:
-            return "Nothing has been filled, so any holes stay empty."
+            return "Nothing has been filled, so missing values stay empty."
         how = sheet.fill.description.rstrip(".")
         if self._count > 1:
             return (

@@ -38,7 +38,7 @@ def summary(sheet: Sheet) -> str:
             f"{'time' if len(times) == 1 else 'times'} {listed(times, most=12)}{unit}"
             if times
             else f"{counted(len(columns), 'column')} with no times",
-            counted(holes, "hole"),
+            counted(holes, "missing value"),
         ]
     if (groups := sheet.labels(Role.GROUP)) is not None:
         names = groups.levels()

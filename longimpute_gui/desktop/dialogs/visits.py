@@ -57,7 +57,7 @@ class VisitsDialog(Dialog):
         moved = np.abs(times - visits[nearest_visits(times, visits)]).max()
         text = (
             f"{counted(after.row_count, 'subject')} at {counted(len(visits), 'visit')}, with "
-            f"{counted(holes, 'hole')}. No time moves by more than "
+            f"{counted(holes, 'missing value')}. No time moves by more than "
             f"{f'{moved:.3g} {before.time_unit}'.strip()}."
         )
         others = [v.header for v in after.outcomes() if v != after.outcome]

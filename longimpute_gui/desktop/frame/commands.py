@@ -39,13 +39,13 @@ class Commands:
             "&Missing data",
             "Ctrl+M",
             "holes",
-            "See where the holes are, and whether subjects dropped out for a reason.",
+            "See which values are missing, and whether subjects dropped out for a reason.",
         )
         self.fill = make(
             "&Fill missing values…",
             "Ctrl+I",
             "fill",
-            "Put an estimate in each hole, for a complete matrix. A curve does not need this.",
+            "Estimate each missing value, for a complete matrix. A curve does not need this.",
         )
         self.curve = make(
             "&Growth curve…",
@@ -54,7 +54,10 @@ class Commands:
             "Draw the average curve with its confidence bands, and compare the groups.",
         )
         self.compare = make(
-            "&Compare methods", "", "compare", "Find out which way to fill does best on these data."
+            "&Compare methods",
+            "",
+            "compare",
+            "Find out which imputation method does best on these data.",
         )
         self.supplements = QActionGroup(window, exclusionPolicy=QActionGroup.ExclusionPolicy.None_)
         self.assumptions = make(

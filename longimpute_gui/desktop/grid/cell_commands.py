@@ -30,7 +30,7 @@ class CellCommands(GridCommands):
         self.next_hole = action("Go to next h&ole", self._next_hole, "Ctrl+J", anywhere=True)
         self.not_to_fill = action("&Not to be filled", self._toggle_not_to_fill, "Ctrl+K")
         self.not_to_fill.setCheckable(True)
-        self.not_to_fill.setStatusTip("Keep these holes empty, as after an animal has died")
+        self.not_to_fill.setStatusTip("Keep these cells empty, as after an animal has died")
         self.clear_fill = action("Clear &filled values", self._clear_fill, anywhere=True)
         view.delegate.entered_everywhere.connect(self._enter_everywhere)
 
@@ -51,7 +51,7 @@ class CellCommands(GridCommands):
 
     def _next_hole(self) -> None:
         if not self.go_to_next(Mark.HOLE) and not self.go_to_next(Mark.FILLED):
-            self.noticed.emit("There are no holes to fill.")
+            self.noticed.emit("There are no missing values to fill.")
 
     def _copy(self, headers: bool = False) -> None:
         QGuiApplication.clipboard().setMimeData(copied(self.sheet, self.view.blocks(), headers))

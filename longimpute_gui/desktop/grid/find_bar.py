@@ -29,7 +29,7 @@ class FindBar(QWidget):
         super().__init__()
         self._view, self._model = view, view.sheet_model
         self.wanted = _line("Find", "Find a text or a number")
-        self.replacement = _line("Replace with", "Replace with (nothing makes a hole)")
+        self.replacement = _line("Replace with", "Replace with (nothing empties the cell)")
         self.next_button, self.previous_button = QPushButton("Next"), QPushButton("Previous")
         self.replace_button, self.all_button = QPushButton("Replace"), QPushButton("Replace all")
         self.all_button.setToolTip("In the selection, if that is more than one cell")

@@ -52,7 +52,7 @@ def paste(
         headed = headed or source.headed or starts_with_headers(source, columns, top, ask)
         outcome = _in_place(sheet, selection, source, headed, ask)
     if source.filled:
-        remark = f"Pasted as holes, not being measured: {counted(source.filled, 'filled value')}."
+        remark = f"Pasted as missing, not being measured: {counted(source.filled, 'filled value')}."
         return replace(outcome, remarks=[*outcome.remarks, remark])
     return outcome
 

@@ -28,5 +28,5 @@ FILLERS: tuple[Filler, ...] = (
 PUBLISHED = (rao.MODEL, two_stage.MODEL, regression.FILLER, misdat.FILLER, ogrady.FILLER)
 
 MODEL_SELECTOR = Selector("model", "Curve model", "model", MODELS)
-METHOD_SELECTOR = Selector("method", "Way to fill", "method", FILLERS)
-IMPUTE_SELECTOR = Selector("impute", "Way to fill first", "method", FILLERS, optional=True)
+METHOD_SELECTOR = Selector("method", "Imputation method", "method", FILLERS)
+IMPUTE_SELECTOR = Selector("impute", "Imputation method", "method", FILLERS, optional=True)

@@ -17,8 +17,8 @@ DEGREE = Option[int | None](
     "degree",
     Kind.INTEGER,
     "Degree",
-    "A polynomial's degree: 1 is a straight line, 2 a parabola. Without one, the recommended "
-    "way assumes no shape.",
+    "A polynomial's degree: 1 is a straight line, 2 a parabola. Without one, the default "
+    "method assumes no shape.",
     None,
     unset="Automatic",
     minimum=0,

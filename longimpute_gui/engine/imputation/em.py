@@ -29,8 +29,9 @@ from longimpute_gui.engine.study.study import Study
 
 ONE_MATRIX_CAUTION = (
     "One completed matrix is good for graphs, for description and for programs that cannot take "
-    "holes. Its filled values are best guesses with no scatter, so intervals and tests computed "
-    "from it are too confident. For those, use the recommended growth curve, which needs no "
+    "missing values. Its filled values are best guesses with no scatter, so "
+    "intervals and tests computed "
+    "from it are too confident. For those, use the default growth curve, which needs no "
     "filling, or multiple imputation."
 )
 

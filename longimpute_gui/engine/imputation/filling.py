@@ -36,7 +36,9 @@ def draws_of(filler: Filler, study: Study, settings: Settings, progress: Progres
     try:
         return fill_by_sections(filler, study, settings, progress).draws
     except np.linalg.LinAlgError:
-        raise DataProblem("It met a singular matrix.", "Choose another way to fill.") from None
+        raise DataProblem(
+            "It met a singular matrix.", "Choose another imputation method."
+        ) from None
 
 
 def filled_cells(study: Study, filling: Filling) -> Mask:

@@ -92,7 +92,7 @@ def _check(study: Study, settings: Settings) -> None:
         )
     if (settings[IMPUTATIONS] or _LEAST_BY_DEFAULT) * int(study.holes.sum()) > _MOST_DRAWS:
         raise DataProblem(
-            f"So many imputations of {study.holes.sum():,} holes would not fit in memory.",
+            f"So many imputations of {study.holes.sum():,} missing values would not fit in memory.",
             f"Ask for fewer{hint(IMPUTATIONS)}.",
         )
 

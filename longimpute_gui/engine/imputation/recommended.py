@@ -29,7 +29,7 @@ def _prior_weight(pool: Pool) -> float:
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     filling = em.fill_by_conditional_means(study, _prior_weight, False, settings, progress)
     reason = (
-        "The recommended way chose conditional means, because they use every observed "
+        "The default method chose conditional means, because they use every observed "
         "value and stay right when dropout depends on what was measured before."
     )
     findings, draws = filling.findings + Findings(details=(Paragraph(reason),)), filling.draws
@@ -47,8 +47,8 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
 
 FILLER = Filler(
     name="recommended",
-    title="Recommended",
-    in_a_sentence="the recommended way",
+    title="Default",
+    in_a_sentence="the default method",
     advice="One completed matrix of best guesses, from each subject's values and its group's.",
     caution=em.ONE_MATRIX_CAUTION,
     references=(citations.DEMPSTER_1977,),

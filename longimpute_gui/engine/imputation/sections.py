@@ -79,7 +79,7 @@ def _each_section(
     if len(refusals) == len(sections):
         raise refusals[0]
     return results, [
-        Notice(f"Some holes stay empty. {each}", True, each.cells) for each in refusals
+        Notice(f"Some missing values stay empty. {each}", True, each.cells) for each in refusals
     ]
 
 
@@ -116,7 +116,10 @@ def fill_by_sections(
                 own,
                 blocks=own.blocks and (title, *own.blocks),
                 details=own.details and (title, *own.details),
-                methods=(f"The holes of {names} were filled apart from the others'.", *own.methods),
+                methods=(
+                    f"The missing values of {names} were filled apart from the others'.",
+                    *own.methods,
+                ),
             )
         findings += own
     if len(results) > 1:

@@ -71,7 +71,10 @@ def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
         return "" if (names == name).all() else f" in {study.name_groups(names == name, 20)}"
 
     if SAMPLE in names:
-        yield f"With no holes{where(SAMPLE)}, these are the sample means, with their own SEs."
+        yield (
+            f"With no missing values{where(SAMPLE)}, these are the "
+            "sample means, with their own SEs."
+        )
     for name, weights in WORKING_WORDS.items():
         if name in names:
             yield f"The values{where(name)} were weighted by {weights}."
@@ -119,7 +122,7 @@ def require_two_subjects(study: Study) -> None:
         if study.measured[members].sum() < 2:
             raise DataProblem(
                 f"There is only one subject{study.in_group(group)}, so its spread is unknown.",
-                "Add subjects, or check the group names for a typing slip.",
+                "Add subjects, or check the group names for a typing error.",
                 study.subject_cells(study.groups == group),
             )
 

@@ -48,7 +48,7 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
         remedy = (
             f" That model assumes a polynomial, and one covariance for all groups. {problem.remedy}"
         )
-    text = f"The recommended way chose {model.mention}, because {reason}.{remedy}"
+    text = f"The default method chose {model.mention}, because {reason}.{remedy}"
     if model is not mmrm.AS_DEFAULT:
         own = min(map(len, study.members)) >= _SUBJECTS_FOR_OWN_COVARIANCE and not study.covariates
         settings = settings.with_value(OWN_COVARIANCE, own)
@@ -79,7 +79,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     sentence, degree = reason.text, settings[DEGREE]
     if curves.summary is not None and degree is not None:
         sentence = (
-            f"The recommended way fitted the polynomial of degree {degree} to the means model's "
+            f"The default method fitted the polynomial of degree {degree} to the means model's "
             "means, because that assumes least about the covariance and the groups' spreads."
         )
         method = (
@@ -118,8 +118,8 @@ def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float |
 
 MODEL = CurveModel(
     name="recommended",
-    title="Recommended",
-    in_a_sentence="the recommended way",
+    title="Default",
+    in_a_sentence="the default method",
     advice="Picks a model that suits the sheet and keeps its intervals honest. Needs no filling.",
     options=(COVARIANCE, OWN_COVARIANCE, ML),
     check=_check,

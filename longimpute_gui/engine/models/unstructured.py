@@ -47,7 +47,7 @@ def _estimate(
         raise DataProblem(
             f"The covariance matrix{where} is singular: either the subjects are too few for "
             f"{study.time_count} times, or some columns follow exactly from others.",
-            "Use the recommended way, which needs no free covariance.",
+            "Use the default method, which needs no free covariance.",
         ) from None
     loglik = likelihood.on_raw_powers(fit.loglik, basis, study, settings)
     # Kenward and Roger's correction rests on REML.

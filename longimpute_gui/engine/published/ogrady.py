@@ -39,7 +39,8 @@ ITERATIONS = Option(
     "iterations",
     Kind.INTEGER,
     "Iterations",
-    "Each further one estimates the holes again, from the correlations of the filled matrix.",
+    "Each further one estimates the missing values again, from the correlations "
+    "of the filled matrix.",
     1,
     minimum=1,
     maximum=10_000,
@@ -148,9 +149,9 @@ def _findings(
     plugged = "the column means" if iterations == 1 else f"iteration {iterations - 1}'s estimates"
     method = (
         "Each missing value was estimated by its regression on the subject's observed values, "
-        f"starting from column means in the holes, in {counted(iterations, 'iteration')}."
+        f"starting from column means for the missing values, in {counted(iterations, 'iteration')}."
     )
-    basis = f"The statistics below made the estimates. They have {plugged} in the holes."
+    basis = f"The statistics below made the estimates. They have {plugged} for the missing values."
     if study.group_count > 1:
         method += " Each group had its own means, and the groups shared one covariance matrix."
         basis += " SDs and correlations are pooled within the groups."
@@ -204,13 +205,15 @@ def _check(study: Study, settings: Settings) -> None:
 FILLER = Filler(
     name="ogrady",
     title="Regression estimation (O'Grady)",
-    advice="Predicts each hole from the subject's other values by straight-line relations. "
-    "The columns need not be times.",
-    caution="Regression estimates carry no random error, and the column means that start them "
+    advice="Predicts each missing value from the subject's others by straight-line relations. "
+    "The "
+    "columns need not be times.",
+    caution=("Regression estimates carry no random error, and the " "column means that start them ")
     "weaken the correlations. Spreads come out too small, and a curve fitted to the completed "
     "matrix has intervals that are too narrow.",
     references=(
-        "O'Grady KE (1982). Regression estimation of missing data. "
+        "O'Grady KE (1982). Regression "
+        "estimation of missing data. "
         "Behav Res Methods Instrum 14, 359–360.",
     ),
     options=(ITERATIONS,),

@@ -98,8 +98,8 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         text = (
             f"Rao's model needs complete subjects. It used "
             f"{counted(int(study.complete.sum()), 'subject')} and left out "
-            f"{study.name_subjects(incomplete)}. That is fair only if the holes have nothing to "
-            "do with the values. To keep everyone, choose a way to fill."
+            f"{study.name_subjects(incomplete)}. That is fair only if being missing has nothing to "
+            "do with the values. To keep everyone, choose an imputation method."
         )
         notices.append(Notice(text, warning=True, cells=study.subject_cells(incomplete)))
     sentence = (
@@ -120,7 +120,10 @@ MODEL = CurveModel(
     name="rao",
     title="Rao's growth curve",
     in_a_sentence="Rao's model",
-    advice="Exact for complete normal data whose means lie on a polynomial. Needs holes filled.",
+    advice=(
+        "Exact for complete normal data whose means lie on a "
+        "polynomial. Needs missing values imputed."
+    ),
     caution=(
         "Rao's intervals assume that the means lie on a polynomial of the degree shown. They do "
         "not allow for the choice of that degree from the same data."

@@ -51,7 +51,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         text = (
             f"The method is meant for more complete subjects than incomplete ones, and here they "
             f"are {complete.subject_count:,} against {len(incomplete):,}. It learns from the "
-            "complete ones alone; the recommended way uses every value."
+            "complete ones alone; the default method uses every value."
         )
         notices.append(Notice(text, warning=True))
     sentence = (
@@ -91,7 +91,10 @@ FILLER = Filler(
     name="regression",
     title="Regression imputation",
     in_a_sentence="regression imputation",
-    advice="Schneiderman et al. 1993. For a few chance holes, when most subjects are complete.",
+    advice=(
+        "Schneiderman et al. 1993. For a few values missing by chance, "
+        "when most subjects are complete."
+    ),
     caution=(
         "Regression imputation learns from the complete subjects alone, so it assumes that they "
         "are typical of all. Intervals computed from the completed matrix are too narrow."

@@ -216,9 +216,12 @@ MODEL = CurveModel(
     name="two-stage",
     title="Two-stage model",
     in_a_sentence="the two-stage model",
-    advice="Furey et al. 1993. Averages the subjects' own curves. For chance holes, not dropout.",
+    advice=(
+        "Furey et al. 1993. Averages the subjects' own curves. For "
+        "values missing by chance, not dropout."
+    ),
     caution=(
-        "The two-stage model assumes that the holes have nothing to do with the values. When "
+        "The two-stage model assumes that being missing has nothing to do with the values. When "
         "subjects drop out because of them, its 95% intervals can miss half the time."
     ),
     references=(

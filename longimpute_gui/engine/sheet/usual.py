@@ -74,7 +74,8 @@ class Usual:
 
     def reason(self, number: float) -> str:
         start = (
-            f"This looks like a slip: the column's other values are near {rounded(self.middle, 3)}."
+            "This looks like a typing error: the column's other values are "
+            f"near {rounded(self.middle, 3)}."
         )
         ratio = abs(number / self.middle)
         if ratio == 0 or set(f"{abs(number):g}") == {"9"}:

@@ -108,7 +108,7 @@ def _as_numbers(array: ArrayLike, name: str) -> Floats:
     except (TypeError, ValueError) as error:
         raise DataProblem(
             f"The {name} are not a regular array of numbers ({error}).",
-            "Give rows of equal length that hold numbers only, with NaN for a hole.",
+            "Give rows of equal length that hold numbers only, with NaN for a missing value.",
         ) from None
 
 
@@ -212,7 +212,7 @@ def _checked(study: Study) -> Study:
         raise DataProblem(
             f"The value of subject {study.ids[subject]} in column “{study.column_names[column]}” "
             f"is {study.values[subject, column]:g}, too large to compute with.",
-            "Correct it, or make it a hole.",
+            "Correct it, or clear the cell.",
             study.cells(wild),
         )
     if not (np.abs(study.distinct_times) < _LARGEST).all():

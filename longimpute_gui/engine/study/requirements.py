@@ -71,7 +71,7 @@ def require_spread(study: Study, among: str = "") -> None:
 def require_complete_subjects(study: Study, where: str = "") -> None:
     """Enough of them for a covariance matrix of full rank, and one in every group."""
     needed = study.time_count + study.group_count
-    remedy = "Add subjects, or leave out the times with the most holes."
+    remedy = "Add subjects, or leave out the times with the most missing values."
     if (count := int(study.complete.sum())) < needed:
         groups = f" and {study.group_count} groups" if study.group_count > 1 else ""
         raise DataProblem(

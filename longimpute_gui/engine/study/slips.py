@@ -33,7 +33,7 @@ def slip_findings(study: Study, progress: Progress) -> Findings:
     text = (
         f"The data hold {counted(int(count), 'value')} far too large or too small beside the rest"
         f"{', such as' if count > 1 else ':'} {exact(study.values[subject, column])} of subject "
-        f"{study.ids[subject]}{where}. Check for slips of typing, and for codes that stand for "
+        f"{study.ids[subject]}{where}. Check for typing errors, and for codes that stand for "
         "missing values. Every value was analysed as it stands."
     )
     return Findings(notices=(Notice(text, warning=True, cells=study.cells(slips)),))

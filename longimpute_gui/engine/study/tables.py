@@ -31,17 +31,17 @@ def patterns_table(study: Study) -> Table:
     counts = np.bincount(of_subject)
     shown = np.lexsort((patterns.sum(axis=1), -counts))[:_MOST_PATTERNS]
     marks = np.where(patterns[shown], ".", "X")
-    note = "X is a value, and a period is a hole."
+    note = "X is a value, and a period is missing."
     if rest := len(patterns) - len(shown):
         subjects = counted(study.subject_count - int(counts[shown].sum()), "subject")
         note += f" Not shown: {counted(rest, 'rarer pattern')}, of {subjects}."
     fields = (
         numbers("Subjects", counts[shown], Style.EXACT),
         numbers("Share", counts[shown] / study.subject_count, Style.PERCENT),
-        numbers("Holes", patterns[shown].sum(axis=1), Style.EXACT),
+        numbers("Missing", patterns[shown].sum(axis=1), Style.EXACT),
         *(texts(name, col.tolist()) for name, col in zip(study.column_names, marks.T, strict=True)),
     )
-    return Table("Patterns of holes", fields, note)
+    return Table("Patterns of missing values", fields, note)
 
 
 def time_words(study: Study, times: Iterable[float]) -> str:

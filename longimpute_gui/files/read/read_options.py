@@ -169,7 +169,7 @@ MISSING = Option(
     Kind.TEXT,
     "Codes for missing values",
     "Such as 9999, or several with commas between them. NA, a period, a dash and an empty cell "
-    "are always holes.",
+    "always count as missing.",
     "",
 )
 TIME_UNIT = _text("time_unit", "Time unit", "Such as weeks.", rare=True)
@@ -243,7 +243,7 @@ SHORT_ROWS = _choice(
     "short_rows",
     "Rows with too few cells",
     "Whether the cells that a short row lacks are its last ones.",
-    {"holes": "They end in holes"},
+    {"holes": "They end in missing values"},
     "Ask",
     rare=True,
 )

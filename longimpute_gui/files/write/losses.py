@@ -76,7 +76,7 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
                 + (
                     "more than can be read again"
                     if count > MAX_TIMES
-                    else "which reads as holes where a subject has no value"
+                    else "which reads as missing where a subject has no value"
                 )
                 + f"{export_hint(LONG, 'keeps one row per measurement')}."
             )
@@ -115,7 +115,7 @@ def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
             f"{export_hint(MARK_FILLED)}."
         )
     if marked := count_cells(sheet, State.NOT_TO_FILL):
-        yield f"The mark “not to be filled” is lost from {counted(marked, 'hole')}."
+        yield f"The mark “not to be filled” is lost from {counted(marked, 'missing value')}."
     if left_out := int(sheet.excluded.sum()):
         yield (
             f"The mark “left out of the analysis” is lost from {counted(left_out, 'row')}: such "

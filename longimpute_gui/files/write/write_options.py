@@ -72,7 +72,7 @@ KEEP_LAYOUT = Option(
     "keep_layout",
     Kind.SWITCH,
     "As the original file was laid out",
-    "Its columns, names, separator, decimal mark, decimals and code for holes.",
+    "Its columns, names, separator, decimal mark, decimals and code for missing values.",
     False,
     rare=True,
 )
@@ -95,7 +95,7 @@ SPSS = Option(
 HOLE_CODE = Option[str | None](
     "hole_code",
     Kind.TEXT,
-    "Write holes as",
+    "Write missing values as",
     "A code such as 9999 or NA.",
     None,
     unset="Empty, or a period in .asc",

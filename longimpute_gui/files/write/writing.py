@@ -80,7 +80,7 @@ def _write(
     if stacked and layout.prism:
         raise DataProblem(
             f"Prism's layout{hint(PRISM)} holds one imputation, and the data have {count}.",
-            f"Choose one{export_hint(IMPUTATION)}, or fill the holes once.",
+            f"Choose one{export_hint(IMPUTATION)}, or fill them once.",
         )
     if run is not None and count:
         sheet = showing(sheet, run.outcome)
@@ -129,7 +129,8 @@ def _require_unused(code: str, sheet: Sheet) -> None:
         if isinstance(column, NumberColumn) and column.role is not Role.TIME:
             for row in np.flatnonzero(column.numbers == number)[:1].tolist():
                 raise DataProblem(
-                    f"Holes cannot be written as {code}: that is the value in row {row + 1} of "
+                    f"Missing values cannot be written as {code}: that is the "
+                    f"value in row {row + 1} of "
                     f"column “{column.name}”.",
                     f"Choose another code{export_hint(HOLE_CODE)}.",
                     [Cell(row, index)],

@@ -49,7 +49,7 @@ ROUNDS = Option[int | None](
 _NO_PROMISE = (
     "The smallest error in a cell does not make a curve's intervals honest. Best guesses lack "
     "the scatter of real values, so intervals from a matrix that was filled once are too narrow. "
-    "For intervals and tests, use the recommended growth curve or multiple imputation."
+    "For intervals and tests, use the default growth curve or multiple imputation."
 )
 
 
@@ -149,9 +149,9 @@ def _tables(scores: list[_Score], level: float) -> list[Block]:
 
 
 def _description(study: Study, trial: Errors) -> str:
-    where = "in the patterns of the sheet's own holes"
+    where = "in the patterns of the sheet's own missing values"
     if not study.holes.any():
-        where = "one per subject and at a random time, as the sheet has no holes to copy"
+        where = "one per subject and at a random time, as the sheet has no missing values to copy"
     return (
         f"In {counted(trial.rounds, 'round')}, {counted(len(trial.errors), 'observed value')} of "
         f"{counted(len(np.unique(trial.subjects)), 'subject')} were hidden, {where}, and filled "
@@ -189,7 +189,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
 
     if scores := _scores(trials, level):
         unit, how = _unit(study, settings), _description(study, scores[0].trial)
-        caveat = "The values were hidden at random; real holes may be harder to fill."
+        caveat = "The values were hidden at random; real missing values may be harder to fill."
         findings = Findings(
             (_verdict(scores, unit, level), _NO_PROMISE),
             (

@@ -50,7 +50,10 @@ def curve_findings(
             blocks=(heading, Paragraph("The columns are not times: there is no curve."))
         )
     if not fillable(study).any():
-        text = "The sheet has no holes that can be filled, so every method gives the same curve."
+        text = (
+            "The sheet has no missing values that can be filled, so "
+            "every method gives the same curve."
+        )
         return Findings(blocks=(heading, Paragraph(text)))
     if (empty := np.logical_not(study.counts.any(axis=1))).any():
         text = f"There is no value in {study.name_groups(empty)}, so no curves are drawn."

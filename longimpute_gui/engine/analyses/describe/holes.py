@@ -25,7 +25,7 @@ class _Shade(IntEnum):
 def overview(study: Study) -> str:
     holes, size = int(study.holes.sum()), study.values.size
     if not holes:
-        return f"There are no holes: all {size:,} values were observed."
+        return f"No value is missing: all {size:,} values were observed."
     incomplete = int((~study.complete).sum())
     text = (
         f"{holes:,} of {size:,} values ({percent(holes / size)}) "
@@ -37,11 +37,13 @@ def overview(study: Study) -> str:
     lost = after_dropout(study)
     gaps, leavers = holes - int(lost.sum()), int(lost[:, -1].sum())
     if not leavers:
-        return f"{text} No subject dropped out: every hole is a gap before a later value."
-    rest = f"{counted(gaps, 'hole is a gap', 'holes are gaps')} before a later value"
+        return f"{text} No subject dropped out: every missing value is a gap before a later value."
+    rest = (
+        f"{counted(gaps, 'missing value is a gap', 'missing values are gaps')} before a later value"
+    )
     return (
         f"{text} {counted(leavers, 'subject')} dropped out, leaving "
-        f"{counted(holes - gaps, 'hole')}; {rest if gaps else 'there are no gaps'}."
+        f"{counted(holes - gaps, 'missing value')}; {rest if gaps else 'there are no gaps'}."
     )
 
 
@@ -55,7 +57,8 @@ def hole_map(study: Study) -> Chart:
         # Neighbouring rows merge into stripes, so like must lie beside like.
         rows = np.lexsort((study.holes.sum(axis=1), -last_observed(study), study.groups))
         caption = (
-            f"Subjects are sorted by {'group, ' * (study.group_count > 1)}last value and holes."
+            "Subjects are sorted by "
+            f"{'group, ' * (study.group_count > 1)}last value and number missing."
         )
     cells = CellMap(
         codes[rows],
@@ -66,7 +69,9 @@ def hole_map(study: Study) -> Chart:
         study.sheet_columns,
     )
     x_title = study.time_title if study.timed else "Column"
-    return Chart("holes", "Map of the holes", x_title, "Subject", (cells,), caption=caption)
+    return Chart(
+        "holes", "Map of the missing values", x_title, "Subject", (cells,), caption=caption
+    )
 
 
 def _kind_counts(study: Study, gaps: Ints, lost: Ints) -> tuple[Field, ...]:
@@ -85,9 +90,9 @@ def by_time(study: Study) -> Table:
         *_kind_counts(study, missing - lost, lost),
     )
     if not study.timed:
-        return Table("Holes by column", fields)
+        return Table("Missing values by column", fields)
     remaining = numbers("Still in the study", 1 - lost / study.subject_count, Style.PERCENT)
-    return Table("Holes by time", (*fields, remaining))
+    return Table("Missing values by time", (*fields, remaining))
 
 
 def by_group(study: Study) -> Table:
@@ -100,20 +105,22 @@ def by_group(study: Study) -> Table:
         texts("Group", study.group_names),
         numbers("Subjects", sizes, Style.EXACT),
         numbers("Complete", totals(study.complete), Style.EXACT),
-        numbers("Holes", missing, Style.EXACT),
+        numbers("Missing", missing, Style.EXACT),
         numbers("Share missing", missing / sizes / study.time_count, Style.PERCENT),
     ]
     if study.timed:
         fields.append(numbers("Dropped out", totals(lost[:, -1]), Style.EXACT))
-    return Table("Holes by group", tuple(fields))
+    return Table("Missing values by group", tuple(fields))
 
 
 def by_subject(study: Study) -> Table:
     missing, lost = study.holes.sum(axis=1), after_dropout(study).sum(axis=1)
     rows = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
-    fields = [*subject_fields(study, rows), numbers("Holes", missing[rows], Style.EXACT)]
+    fields = [*subject_fields(study, rows), numbers("Missing", missing[rows], Style.EXACT)]
     fields += _kind_counts(study, (missing - lost)[rows], lost[rows])
     if study.timed:
         names = np.array([*study.column_names, "never"], dtype=object)
         fields.append(texts("Last seen", names[last_observed(study)[rows]]))
-    return Table("Holes by subject", tuple(fields), "Incomplete subjects only, most holes first.")
+    return Table(
+        "Missing values by subject", tuple(fields), "Incomplete subjects only, most missing first."
+    )

@@ -50,7 +50,9 @@ def normal_view(values: Floats, progress: Progress = SILENT) -> NormalView:
 
     if not np.isnan(z).any():
         covariance[block] += np.outer(scales, scales) * (z.T @ z) / max(len(z), 1)
-        why = "there are no holes" if observed.all() else "there are no patterns to compare"
+        why = (
+            "there are no missing values" if observed.all() else "there are no patterns to compare"
+        )
         return NormalView(means, covariance, None, why)
     try:
         centers, spread = _estimates(z, progress.part(0, 0.9))
@@ -60,7 +62,9 @@ def normal_view(values: Floats, progress: Progress = SILENT) -> NormalView:
     means[varying] += scales * centers
     covariance[block] += np.outer(scales, scales) * spread
     if (test := _test(z - centers, spread, progress.part(0.9, 1))) is None:
-        return NormalView(means, covariance, None, "no column occurs in two patterns of holes")
+        return NormalView(
+            means, covariance, None, "no column occurs in two patterns of missing values"
+        )
     return NormalView(means, covariance, test)
 
 

@@ -36,12 +36,12 @@ _LITTLE = (
     "values. J Am Stat Assoc 83, 1198–1202."
 )
 _NO_PROOF = (
-    "No test can prove the holes harmless: they may depend on the very values that are missing."
+    "No test can prove missing values harmless: whether one is missing may depend on that value."
 )
 
 
 def _counts(study: Study) -> Findings:
-    blocks: list[Block] = [Heading("Where the holes are"), holes.hole_map(study)]
+    blocks: list[Block] = [Heading("Where values are missing"), holes.hole_map(study)]
     blocks.append(holes.by_time(study))
     if study.group_count > 1:
         blocks.append(holes.by_group(study))
@@ -57,31 +57,38 @@ def _counts(study: Study) -> Findings:
         text = f"There is no value at all for {study.name_subjects(empty)}."
         notices.append(Notice(text, True, study.subject_cells(empty)))
     if marked := int(study.not_to_fill.sum()):
-        text = f"The counts include {counted(marked, 'hole')} marked as not to be filled."
+        text = f"The counts include {counted(marked, 'missing value')} marked as not to be filled."
         notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
     return Findings((holes.overview(study),), tuple(blocks), details, tuple(notices))
 
 
 def _randomness(study: Study, view: NormalView, alpha: float) -> Findings:
-    heading = Heading("Are the holes completely at random?")
+    heading = Heading("Are values missing completely at random?")
     if (test := view.test) is None:
         text = f"Little's test does not apply: {view.obstacle}."
         if study.holes.any():
             return Findings(blocks=(heading, Paragraph(text)), notices=(Notice(text),))
         return Findings(blocks=(heading, Paragraph(text)))
     if test.p < alpha:
-        verdict = f"The holes are not completely at random (Little's test, {p_clause(test.p)})."
-        meaning = "Subjects with different patterns of holes differ in their observed values."
-    else:
         verdict = (
-            f"Little's test finds no sign that the holes depend on the values ({p_clause(test.p)})."
+            f"Values are not missing completely at random (Little's test, {p_clause(test.p)})."
         )
         meaning = (
-            "Subjects with different patterns of holes are as alike as chance allows. "
+            "Subjects with different patterns of missing values differ in their observed values."
+        )
+    else:
+        verdict = (
+            "Little's test finds no sign that being missing depends on "
+            f"the values ({p_clause(test.p)})."
+        )
+        meaning = (
+            "Subjects with different patterns of missing values are as alike as chance allows. "
             "With few subjects or many patterns, the test misses much."
         )
     if study.group_count > 1:
-        meaning += " The test ignores the groups, so it also reacts if one group has more holes."
+        meaning += (
+            " The test ignores the groups, so it also reacts if one group has more missing values."
+        )
     fields = (
         numbers("χ²", [test.statistic]),
         numbers("df", [test.df], Style.EXACT),
@@ -113,7 +120,7 @@ def _estimates(study: Study, view: NormalView) -> Findings:
     )
     return Findings(
         details=(
-            Table("Means, as observed and had there been no holes", fields, note),
+            Table("Means, as observed and had none been missing", fields, note),
             matrix_table("Estimated covariance matrix", corner, names, names, view.covariance),
         )
     )
@@ -159,20 +166,23 @@ def _dropout(study: Study, test: dropout.DropoutTest | None, alpha: float) -> Fi
 
 def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
     if not study.holes.any():
-        return Findings(("There is nothing to fill, and no way of filling can change a result.",))
+        return Findings(
+            ("There is nothing to fill, and no imputation method can change a result.",)
+        )
     if any(p < alpha for p in p_values):
         advice = (
             "So the complete subjects are no fair sample, and MISDAT and the two-stage model may "
-            "be biased. Choose the recommended way or multiple imputation, which allow for holes "
+            "be biased. Choose the default method or multiple imputation, which "
+            "allow for missing values "
             "that depend on observed values."
         )
     elif p_values:
         advice = (
-            "These tests rule no method out. For a curve, the recommended way and multiple "
+            "These tests rule no method out. For a curve, the default method and multiple "
             "imputation remain the safe choices, because they assume the least."
         )
     else:
-        advice = "With no test to go by, choose the recommended way, which assumes the least."
+        advice = "With no test to go by, choose the default method, which assumes the least."
     closing = _NO_PROOF
     if after_dropout(study).any():
         closing += " “Sensitivity to dropout” shows how much that could matter."
@@ -185,7 +195,7 @@ def _own_times(study: Study) -> Findings:
     conclusion = (
         f"The subjects were measured at their own times, {span} each, so there are no planned "
         "values to be missing, and no test applies.",
-        f"To count holes and dropout, group the times into planned visits{hint(VISITS)}.",
+        f"To count missing values and dropout, group the times into planned visits{hint(VISITS)}.",
     )
     lines = SubjectLines(
         study.times, study.values, study.ids, study.groups, study.sheet_rows, feature=Feature.MAIN
@@ -234,7 +244,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
 
 ANALYSIS = Analysis(
     title="Missing data",
-    activity="Looking at the holes…",
+    activity="Looking at the missing values…",
     options=(ALPHA,),
     run=_run,
 )

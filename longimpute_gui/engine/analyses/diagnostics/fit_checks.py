@@ -51,11 +51,15 @@ _MOST_PREDICTIONS = 2000
 def _filled_view(fitted: Fitted, progress: Progress) -> Block:
     study = fitted.study
     if not (fillable(study) & ~study.not_to_fill).any():
-        return Paragraph("No hole can be filled, so there are no filled values to look at.")
+        return Paragraph(
+            "No missing value can be filled, so there are no filled values to look at."
+        )
     if (draws := draws_for(fitted, progress)) is None:
-        return Paragraph("The fit filled nothing, and these holes are too many to fill for a look.")
+        return Paragraph(
+            "The fit filled nothing, and these missing values are too many to fill for a look."
+        )
     if fitted.filler is None:
-        origin = "The fit filled nothing; these are the values that the recommended way would fill."
+        origin = "The fit filled nothing; these are the values that the default method would fill."
     else:
         origin = f"Filled by {fitted.filler.title}{', first imputation' * (len(draws) > 1)}."
     completed = fitted.scale.back(Datasets(fitted.datasets.study, draws).first.values)
@@ -112,7 +116,7 @@ def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
     )
     note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
     if len(rows) < fillable(study).sum():
-        note += f" Only the first {len(rows):,} holes are listed."
+        note += f" Only the first {len(rows):,} missing values are listed."
     return (Table("Predictions for times not measured", fields, note, len(labels)),)
 
 
@@ -132,7 +136,7 @@ def _verdict(study: Study, misfits: Mask) -> Findings:
     if not misfits.any():
         return Findings(("No subject fits worse than chance would explain.",))
     text = (
-        f"The curve fits {study.name_subjects(misfits)} badly. Check for slips of typing, "
+        f"The curve fits {study.name_subjects(misfits)} badly. Check for typing errors, "
         "but leave a subject out only for a reason beyond its fit."
     )
     return Findings(notices=(Notice(text, True, study.subject_cells(misfits)),))

@@ -142,12 +142,14 @@ def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:
         )
         notices.append(Notice(text, warning=True))
     if filler is not None and not fillable(study).any():
-        notices.append(Notice("There was no hole to fill, so the data were used as they are."))
+        notices.append(
+            Notice("There was no missing value to fill, so the data were used as they are.")
+        )
     elif filler is not None and not filler.multiple:
         text = (
             "The curve was fitted to data that were filled once, as if the filled values had "
             "been measured. Its intervals are too narrow and its p-values too small. Multiple "
-            "imputation, or the recommended way with no filling, allows for the holes."
+            "imputation, or the default method with no filling, allows for the missing values."
         )
         notices.append(Notice(text, warning=True))
     if count := int(study.not_to_fill.sum()):

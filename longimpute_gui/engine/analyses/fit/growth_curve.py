@@ -12,7 +12,7 @@ from longimpute_gui.engine.analyses.fit.parameters import subjects
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, PARAMETER_OPTIONS
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
-from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.analyses.sensitivity.reference_based import assumed, public_entries
 from longimpute_gui.engine.analyses.sensitivity.reference_report import assumed_findings
@@ -79,7 +79,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     if subjects.is_wanted(fitted):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
     findings = data_findings(job.study, findings)
-    label = f"Growth curve by {fitted.model.mention}{after}"
+    label = f"Growth curve{f' by {fitted.model.mention}' * (fitted.model is not MODELS[0])}{after}"
     if (shape := SHAPES.get(result.curve or "")) is not None:
         label = f"{shape.title} curve{after}"
     return Outcome(findings, vars(result), label)

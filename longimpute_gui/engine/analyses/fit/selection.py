@@ -67,7 +67,8 @@ def selected(job: Job, filler: Filler | None) -> Selection:
         study = study.columns(~empty)
     if study.planned and _starts_with_no_change(study, settings):
         sentences.append(
-            f"Passed over, since all its values are 0: {study.name_columns(study.times == times[0])}."
+            "Passed over, since all its values are 0: "
+            f"{study.name_columns(study.times == times[0])}."
         )
         notices.append(Notice(sentences[-1]))
         study, times = study.columns(np.arange(study.time_count) > 0), times[1:]

@@ -76,7 +76,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
             + findings,
         ),
         {**data, "filled": len(imputations.rows), **filling.data},
-        f"Holes filled by {filler.mention}",
+        f"Missing values filled by {filler.mention}",
         imputations,
         description,
     )
@@ -84,7 +84,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
 
 ANALYSIS = Analysis(
     title="Fill missing values",
-    activity="Filling the holes…",
+    activity="Filling the missing values…",
     selectors=(METHOD_SELECTOR,),
     options=(
         FACTOR,

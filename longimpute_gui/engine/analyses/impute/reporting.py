@@ -33,14 +33,14 @@ def filling_findings(study: Study, filler: Filler, filled: Mask, count: int) -> 
         notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
     if not filled.any():
         nothing = (
-            "No hole could be filled."
+            "No missing value could be filled."
             if (study.holes & ~study.not_to_fill).any()
-            else "There was no hole to fill."
+            else "There was no missing value to fill."
         )
         return Findings(conclusion=(nothing,), notices=tuple(notices))
     times = f", {count} times over" if count > 1 else ""
     sentence = (
-        f"Filled {counted(int(filled.sum()), 'hole')} in "
+        f"Filled {counted(int(filled.sum()), 'missing value')} in "
         f"{counted(int(filled.any(axis=1).sum()), 'subject')}{times}. "
         "No observed value was changed."
     )

@@ -54,7 +54,7 @@ class Assumed:
 
 
 def assumed(fitted: Fitted, answers: Answers, progress: Progress) -> list[Assumed]:
-    """If it was asked for: of all groups, and then of any that go on for longer with the control."""
+    """If it was asked for: of all groups, and then of any that go on for longer."""
     settings = fitted.settings
     if settings[AFTER_DROPOUT] is None:
         return []

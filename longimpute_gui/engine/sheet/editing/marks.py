@@ -112,7 +112,8 @@ class Marks:
             parts = [
                 f"{counted(subjects, 'subject')}: "
                 f"{whole:,} complete, {subjects - whole:,} incomplete",
-                counted(empty + filled, "hole") + (f", {filled:,} filled" if filled else ""),
+                counted(empty + filled, "missing value")
+                + (f", {filled:,} filled" if filled else ""),
             ]
         if left_out := int(self.sheet.excluded.sum()):
             parts.append(f"{counted(left_out, 'row')} left out")

@@ -18,6 +18,6 @@ def original_only(table: RawTable, inquiry: Inquiry) -> RawTable:
         return table
     inquiry.warn(
         "The file holds several imputations, one below the other. Only the original data were "
-        f"read, with their holes: the rows that have 0 in {quoted(numbers.name)}."
+        f"read, with their missing values: the rows that have 0 in {quoted(numbers.name)}."
     )
     return replace(table, columns=tuple(rest)).only(original)

@@ -199,10 +199,10 @@ class NumberReader:
 
     def report(self) -> None:
         for code, count in self._coded.items():
-            self._inquiry.note(f"The code {code} marks {counted(count, 'hole')}.")
+            self._inquiry.note(f"The code {code} marks {counted(count, 'missing value')}.")
         if self._errors:
             places = listed(self._errors, most=10, total=self._error_count)
-            self._inquiry.warn(f"Spreadsheet errors were read as holes: {places}.")
+            self._inquiry.warn(f"Spreadsheet errors were read as missing: {places}.")
 
 
 def number_format(column: RawColumn) -> dict[str, int | bool]:

@@ -102,7 +102,7 @@ def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> 
             f"There are too few cells in {table.name_rows(short)}: {table.widths[short][0]}, "
             f"where {reference} {needed}. It cannot be told which are lacking.",
             SHORT_ROWS,
-            otherwise="Mark each hole in the file with a period",
+            otherwise="Mark each missing value in the file with a period",
         )
 
 

@@ -128,6 +128,6 @@ def _note_declared_missing(ranges: dict[str, list[dict[str, Any]]], inquiry: Inq
     }
     if codes:
         inquiry.note(
-            f"The values that the file declares missing are holes: {listed(sorted(codes))}.",
+            f"These values count as missing, as the file declares: {listed(sorted(codes))}.",
             about=Topic.FILE,
         )

@@ -211,7 +211,8 @@ def _spaced(
         )
     ends = separators.column_ends(separators.table_lines(sample))
     inquiry.note(
-        f"The file was read as {len(ends)} columns of fixed width, in which a blank is a hole.",
+        f"The file was read as {len(ends)} columns of fixed width, in which a "
+        "blank is a missing value.",
         about=Topic.FILE,
     )
     return batched(_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
