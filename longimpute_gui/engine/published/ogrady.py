@@ -208,7 +208,7 @@ FILLER = Filler(
     advice="Predicts each missing value from the subject's others by straight-line relations. "
     "The "
     "columns need not be times.",
-    caution=("Regression estimates carry no random error, and the " "column means that start them ")
+    caution="Regression estimates carry no random error, and the column means that start them "
     "weaken the correlations. Spreads come out too small, and a curve fitted to the completed "
     "matrix has intervals that are too narrow.",
     references=(
