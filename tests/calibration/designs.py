@@ -11,11 +11,21 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from longimpute_gui.engine.analyses.fit.fitting import fit_curves
+from longimpute_gui.engine.analyses.planning import job_for
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.crossed import averaged
+from longimpute_gui.engine.estimands.effects import type_three
+from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
-from longimpute_gui import engine
 from tests.calibration.scenarios import lines, walks
 
 INTERACTIONS = ("group:factor", "group:factor:time")
@@ -29,7 +39,7 @@ class Factorial:
     time_count: int
     limit: float | None = None  # a subject leaves after a value above it; or else at random
     spread: float = 1.0  # of the treated, against the controls
-    options: dict = field(default_factory=lambda: {"baseline": True})
+    options: dict = field(default_factory=lambda: {"baseline": True, "adjust": "age"})
 
     @property
     def times(self):
@@ -71,35 +81,36 @@ def scenarios():
         )
 
 
-def calibrate(scenario, samples, **options):
+def fitted_to(scenario, values, treated, second, age):
+    """As `engine.fit` does it, without the many other answers, which take most of its time."""
+    columns = {"second": np.where(second, "b", "a"), "age": age}
+    study = with_columns(study_from_arrays(values, scenario.times, treated), columns)
+    options = {"factor": "second", "control": "0", **scenario.options}
+    return fit_curves(job_for(Request(Task.FIT, settings=Settings(options)), study), SILENT)
+
+
+def calibrate(scenario, samples):
     """Percentages: coverage of the differences at the worst time and on average, and rejections."""
     rng = np.random.default_rng(zlib.crc32(scenario.name.encode()))
     held, rejected, gone, failed = defaultdict(list), defaultdict(list), [], 0
     for _ in range(samples):
-        values, treated, second, age = scenario.sample(rng)
-        adjust = {"adjust": {"age": age}} if scenario.options else {}
+        sample = scenario.sample(rng)
         try:
-            fit = engine.fit(
-                values,
-                scenario.times,
-                groups=treated,
-                factor=np.where(second, "b", "a"),
-                control="0",
-                **scenario.options,
-                **adjust,
-                **options,
-            )
-        except engine.DataProblem:
+            fitted = fitted_to(scenario, *sample)
+        except DataProblem:
             failed += 1
             continue
-        gone.append(np.isnan(values[:, -1]).mean())
-        for each in fit.differences[:3]:  # within each level of the second factor, and averaged
-            for point in each.points[1:]:
-                if point.supported:
-                    low, high = point.pointwise
-                    held[each.group == "1", point.time].append(low <= -0.3 * point.time <= high)
-        for effect in fit.effects:
-            rejected[effect.term].append(effect.p < 0.05)
+        gone.append(np.isnan(sample[0][:, -1]).mean())
+        curves, crossing, times = fitted.curves, fitted.study.crossing, scenario.times[1:]
+        # Within each level of the second factor, and averaged over them.
+        pairs = fitted.comparisons + averaged(crossing, 0, Contrasts.all_pairs(("0", "1")))
+        each = curves.at(times).across(pairs).intervals(0.95)
+        holds = np.abs(each.estimate + 0.3 * times) <= each.half_width
+        for k, among in enumerate(pairs.involved):
+            for at in np.flatnonzero(np.isin(times, curves.compared_times(among))):
+                held[k == 2, at].append(holds[k, at])
+        for effect in type_three(curves, crossing, SILENT):
+            rejected[effect.term].append(effect.test.p < 0.05)
     often = [np.mean(own) for own in held.values() if len(own) >= samples / 4]
     rates = [np.mean(gone), min(often), np.mean(np.concatenate(list(held.values())))]
     return [

@@ -9,7 +9,7 @@ import numpy as np
 from longimpute_gui import engine
 
 METHODS = {
-    "Recommended": {},
+    "Default": {},
     "Multiple imputation, means": {"impute": "multiple"},
     "Multiple imputation, Rao": {"model": "rao", "impute": "multiple", "degree": 2},
     "Complete subjects, Rao": {"model": "rao", "degree": 2},

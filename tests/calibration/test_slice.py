@@ -15,7 +15,7 @@ SAMPLES = 150
     ids=lambda each: each.name,
 )
 def test_recommended_way_covers(scenario):
-    outcome = calibrate(scenario, "Recommended", SAMPLES)
+    outcome = calibrate(scenario, "Default", SAMPLES)
     assert outcome.failed == 0
     assert outcome.worst >= 89
     assert 92 <= outcome.rates["average"] <= 98
@@ -24,7 +24,7 @@ def test_recommended_way_covers(scenario):
 
 
 def test_the_log_scale_is_advised_for_tumours():
-    assert calibrate(s.PLAIN_TUMOURS, "Recommended", 20).rates["log advised"] >= 95
+    assert calibrate(s.PLAIN_TUMOURS, "Default", 20).rates["log advised"] >= 95
 
 
 def test_multiple_imputation_covers_where_subjects_leave_at_a_limit():

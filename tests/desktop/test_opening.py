@@ -21,7 +21,7 @@ def test_every_format_opens_at_once_and_says_what_was_understood(window, user):
         assert window.windowTitle().startswith(path.name)
         assert "12 subjects; 2 groups" in window.news.file_bar.text()
         assert "6, 7.5, 9 and 12" in window.news.file_bar.text()
-        assert "3 holes" in window.news.file_bar.text()
+        assert "3 missing values" in window.news.file_bar.text()
     assert recent_files()[0] == paths[-1]
     user.click(window.news.file_bar.close_button)
     assert not window.news.file_bar.isVisible()

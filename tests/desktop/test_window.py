@@ -88,7 +88,7 @@ def test_which_actions_are_enabled(window):
 
 def test_the_status_bar_counts(window):
     open_example(window, "chickweight")
-    assert re.search("45 complete.*5 incomplete.*22 holes", window.status.counts.text())
+    assert re.search("45 complete.*5 incomplete.*22 missing values", window.status.counts.text())
 
 
 def test_no_key_does_two_things(window):

@@ -51,7 +51,7 @@ def test_a_count_of_holes_holds_for_the_same_study_alone(read):
     reading = read(TEXT, missing="9999")
     for same in (True, False):
         notices = standing_notices(reading, reading.sheet, same)
-        assert any("marks 1 hole" in notice.text for notice in notices) == same
+        assert any("marks 1 missing value" in notice.text for notice in notices) == same
 
 
 def test_the_command_line_hears_of_flags(read):

@@ -1,6 +1,7 @@
 """The ways out of the window for a report or a graph: a file, the clipboard, the printer."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from os.path import lexists
 from pathlib import Path
@@ -10,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QCursor, QGuiApplication, QImage, QPageLayout
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from longimpute_gui.desktop.common.messages import ask
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.desktop.dialogs.paths import ask_save_path
@@ -18,13 +20,14 @@ from longimpute_gui.desktop.results.documents import REPORT_FORMATS, report_byte
 from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.report.blocks import Report, Table
+from longimpute_gui.engine.report.blocks import Notice, Report
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.files.safe_write import write_safely
-from longimpute_gui.files.write.table_writer import TABLE_FORMATS, table_bytes
+from longimpute_gui.files.write.table_writer import TABLE_FORMATS, subject_table, table_bytes
 from longimpute_gui.render.graph_export import graph_bytes
 from longimpute_gui.render.graph_plots import with_chosen_plot
 
@@ -32,6 +35,13 @@ if TYPE_CHECKING:
     from longimpute_gui.desktop.results.paper.pages import Page
 
 _LONGEST_NAME = 100
+
+_CHANGED = "The sheet has changed since it was computed."
+_OUTDATED = Notice(
+    f"This report is out of date. {_CHANGED} Its command will not repeat it on "
+    "the sheet as it is now.",
+    warning=True,
+)
 
 
 class Exports(QObject):
@@ -79,16 +89,35 @@ class Exports(QObject):
         )
         self.set_report(None)
 
-    def set_report(self, report: Report | None, subjects: Table | None = None) -> None:
-        """`subjects` is the run's table of them, which the report may have folded away."""
-        self._report, self._subjects = report, subjects
+    def set_report(self, report: Report | None, run: Run | None = None) -> None:
+        """`report` is the run's, as it is shown."""
+        subjects = subject_table(run.report) if run else None
+        self._report, self._run, self._subjects = report, run, subjects
         enable([self.save_subjects], subjects is not None)
         enable([self.save_report, self.print_report], report is not None)
         has_graph = report is not None and bool(report.graphs)
         enable([self.save_graph, self.copy_graph, self.print_graph], has_graph)
 
+    @property
+    def _is_outdated(self) -> bool:
+        return self._run is not None and not self._document.is_current(self._run)
+
+    @property
+    def _outgoing(self) -> Report | None:
+        """Away from the window, nothing else would say that it is out of date."""
+        if self._report is None or not self._is_outdated:
+            return self._report
+        return replace(self._report, blocks=(_OUTDATED, *self._report.blocks))
+
+    def _may_leave(self) -> bool:
+        """Of a graph or a table, which has no room for a warning."""
+        question = "This result is out of date."
+        return not self._is_outdated or bool(
+            ask(self._panel, question, _CHANGED, ["Use it anyway"])
+        )
+
     def _save_report(self) -> None:
-        if (report := self._report) is None:
+        if (report := self._outgoing) is None:
             return
         name = self._file_name(report.title, str(preferences().value("report_format", ".pdf")))
         if (path := self._ask_path("Save report", name, REPORT_FORMATS)) is not None:
@@ -99,7 +128,7 @@ class Exports(QObject):
                 self.figure_offered.emit(partial(self._save_beside, path, graph, settings))
 
     def _save_subjects(self) -> None:
-        if (table := self._subjects) is not None:
+        if (table := self._subjects) is not None and self._may_leave():
             name = self._file_name("subjects", ".xlsx")
             if (path := self._ask_path("Save table", name, TABLE_FORMATS)) is not None:
                 self._write(path, lambda _: table_bytes(table, path.suffix))
@@ -114,7 +143,7 @@ class Exports(QObject):
             self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
 
     def _save_graph(self) -> None:
-        if (graph := self._graphs.graph) is None:
+        if (graph := self._graphs.graph) is None or not self._may_leave():
             return
         suffix = str(preferences().value("graph_format", ""))
         dialog = SaveGraphDialog(graph, self._graphs.settings_of(graph), suffix, self._panel)
@@ -127,7 +156,7 @@ class Exports(QObject):
             self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
 
     def _copy_graph(self) -> None:
-        if (graph := self._graphs.graph) is None:
+        if (graph := self._graphs.graph) is None or not self._may_leave():
             return
         try:
             png = graph_bytes(graph, ".png", self._graphs.settings_of(graph))
@@ -140,7 +169,7 @@ class Exports(QObject):
     def _print_report(self) -> None:
         from longimpute_gui.desktop.results.paper.pages import report_pages
 
-        if (report := self._report) is not None:
+        if (report := self._outgoing) is not None:
             settings = self._graphs.all_settings()
             lay_out = partial(report_pages, with_chosen_plot(report, settings), settings)
             self._print("Print report", report.title, lay_out)
@@ -148,7 +177,7 @@ class Exports(QObject):
     def _print_graph(self) -> None:
         from longimpute_gui.desktop.results.paper.pages import graph_pages
 
-        if (graph := self._graphs.graph) is not None:
+        if (graph := self._graphs.graph) is not None and self._may_leave():
             lay_out = partial(graph_pages, graph, self._graphs.settings_of(graph))
             self._print("Print graph", graph.title, lay_out)
 

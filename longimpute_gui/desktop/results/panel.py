@@ -23,7 +23,6 @@ from longimpute_gui.engine.report.blocks import Heading, Report, Section
 from longimpute_gui.engine.report.charts import Chart, Line
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.project.project import Project
-from longimpute_gui.files.write.table_writer import subject_table
 from longimpute_gui.render.graph_export import graph_bytes
 
 _SIDE_BY_SIDE_WIDTH = 900  # narrower than this, the report goes under the graph
@@ -160,7 +159,7 @@ class ResultsPanel(QWidget):
             self.report.verticalScrollBar().setValue(position)
             if graph is not None and graph.key in (keys := [each.key for each in report.graphs]):
                 self.graphs.chooser.setCurrentIndex(keys.index(graph.key))
-        self.outputs.set_report(report, subject_table(run.report) if run else None)
+        self.outputs.set_report(report, run)
         self.sections.show_run(run)
         self._highlight()
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import SILENT, Progress
@@ -51,7 +52,7 @@ def _log_advice(study: Study, progress: Progress) -> tuple[Notice, ...]:
             gain += _gain(some.without_groups(), offset, progress) if len(members) > 1 else 0
     if not gain > _CLEARLY_LOWER:
         return ()
-    remedy = f"Use the log scale{hint(LOG)}."
+    remedy = f"Use the log scale{hint(LOG) * (FRONT_END.get() is not FrontEnd.WINDOW)}."
     if offset:
         remedy = (
             f"Use the log scale, adding {exact(offset)} first because of the zeros"

@@ -72,7 +72,7 @@ def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
 
     if SAMPLE in names:
         yield (
-            f"With no missing values{where(SAMPLE)}, these are the "
+            f"Each visit that took place{where(SAMPLE)} had every subject, so there these are the "
             "sample means, with their own SEs."
         )
     for name, weights in WORKING_WORDS.items():

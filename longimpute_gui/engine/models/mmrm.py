@@ -220,12 +220,14 @@ def structure_table(study: Study, settings: Settings, progress: Progress) -> tup
     data = AdjustedData(responses.values, responses.times, layout, not settings[ML], progress)
     if not data.is_exact_affordable:
         return ()
+    # In small groups most such fits crawl toward no maximum.
+    is_wanted = np.bincount(strata).min() > 2 * responses.time_count
+    is_wanted = settings[OWN_COVARIANCE] or (is_wanted and layout.design.coefficient_count <= 80)
     results = np.full((len(COVARIANCE.choices), 4), np.nan)
     for row, (name, _) in zip(results, COVARIANCE.choices, strict=True):
         with suppress(np.linalg.LinAlgError):
             if (fit := data.fit(name)).is_sound:
                 row[:3] = fit.parameter_count, fit.loglik, fit.aic
-            is_wanted = settings[OWN_COVARIANCE] or data.layout.design.coefficient_count <= 80
             if strata.any() and is_wanted and (own := fit.by_strata(strata)).is_sound:
                 row[3] = own.aic
     fields = (

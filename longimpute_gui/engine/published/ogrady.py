@@ -205,15 +205,13 @@ def _check(study: Study, settings: Settings) -> None:
 FILLER = Filler(
     name="ogrady",
     title="Regression estimation (O'Grady)",
-    advice="Predicts each missing value from the subject's others by straight-line relations. "
-    "The "
-    "columns need not be times.",
+    advice="Predicts a value from the subject's others, by straight-line relations. "
+    "The columns need not be times.",
     caution="Regression estimates carry no random error, and the column means that start them "
     "weaken the correlations. Spreads come out too small, and a curve fitted to the completed "
     "matrix has intervals that are too narrow.",
     references=(
-        "O'Grady KE (1982). Regression "
-        "estimation of missing data. "
+        "O'Grady KE (1982). Regression estimation of missing data. "
         "Behav Res Methods Instrum 14, 359–360.",
     ),
     options=(ITERATIONS,),

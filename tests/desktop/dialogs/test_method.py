@@ -124,7 +124,7 @@ def test_a_method_that_cannot_run_says_why_and_leads_to_the_cells(window, user):
         assert "constant" in dialog.methods.reasons["rao"]
         assert not dialog.methods.reasons["recommended"]
         assert not dialog.ok_button.isEnabled()
-        assert "“Recommended” can run" in dialog.problem_banner.text()
+        assert "“Default” can run" in dialog.problem_banner.text()
         user.click(dialog.mend_button)
 
     window.opening.open(DATA / "inputs" / "constant_baseline.csv")

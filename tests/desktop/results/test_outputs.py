@@ -1,6 +1,8 @@
 import re
+from dataclasses import replace
 
 import docx
+import numpy as np
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrinter
@@ -105,3 +107,12 @@ def test_printing_gives_the_pages_asked_for(panel, visitor, tmp_path):
     for action in (panel.outputs.print_report,) * 2 + (panel.outputs.print_graph,):
         action.trigger()
     assert counts == [2, 1, 1]
+
+
+def test_a_report_that_is_out_of_date_says_so_when_saved(panel, document, visitor, tmp_path):
+    document.edit(
+        "Leave out", replace(document.sheet, excluded=np.arange(document.sheet.row_count) == 0)
+    )
+    visitor.will(visitor.picks(tmp_path / "old.txt"))
+    panel.outputs.save_report.trigger()
+    assert "This report is out of date" in (tmp_path / "old.txt").read_text(encoding="utf-8")

@@ -126,7 +126,7 @@ def test_columns_that_are_not_times_are_judged_in_sds():
 
 def test_no_holes_too_few_values_and_own_times_say_so():
     complete = run("compare", ramus(), rounds=3)
-    assert "no holes to copy" in prose(complete)
+    assert "no missing values to copy" in prose(complete)
     assert complete.data["methods"]
     assert "too few values to hide" in prose(run("compare", [[1, 2], [2, 5]]))
     with pytest.raises(DataProblem) as refusal:

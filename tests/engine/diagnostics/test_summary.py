@@ -38,7 +38,7 @@ def test_littles_test_passes_over_what_cannot_inform_it():
 
 def test_dropout_is_told_apart_from_gaps():
     result = run("describe", SMALL)
-    counts = table(result, "Holes by time")
+    counts = table(result, "Missing values by time")
     assert counts["In gaps"] == [1, 1, 0, 0]
     assert counts["After dropout"] == [0, 0, 1, 2]
     assert counts["Still in the study"] == [1, 1, 0.8, 0.6]
@@ -47,14 +47,14 @@ def test_dropout_is_told_apart_from_gaps():
     assert [cells.legend[code] for code in cells.codes[3]] == [
         *("Gap", "Observed", "Observed", "After dropout")
     ]
-    assert table(result, "Patterns of holes")["Subjects"] == [2, 1, 1, 1]
+    assert table(result, "Patterns of missing values")["Subjects"] == [2, 1, 1, 1]
 
 
 def test_counts_by_group_and_subject():
     result = run("describe", SMALL, None, list("aabbb"))
-    assert table(result, "Holes by group")["Holes"] == [1, 4]
-    assert table(result, "Holes by group")["Dropped out"] == [0, 2]
-    assert table(result, "Holes by subject")["Last seen"] == ["2", "3", "4"]
+    assert table(result, "Missing values by group")["Missing"] == [1, 4]
+    assert table(result, "Missing values by group")["Dropped out"] == [0, 2]
+    assert table(result, "Missing values by subject")["Last seen"] == ["2", "3", "4"]
 
 
 def test_a_sorted_map_still_points_at_the_right_cells():
@@ -106,12 +106,12 @@ def test_with_one_stratum_the_dropout_test_is_van_der_waerdens():
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        ((ramus(),), "There are no holes"),
+        ((ramus(),), "No value is missing"),
         (dataset("orthodont_lr"), "No subject dropped out"),
         (dataset("oxboys_long"), "at their own times"),
         (([[1, 2, 3], [2, 5, NAN], [4, 4, 8]],), "covariance matrix is singular"),
         (([[1, NAN], [2, NAN]],), "Dropout cannot be tested"),
-        (([[5]],), "There are no holes"),
+        (([[5]],), "No value is missing"),
     ],
 )
 def test_what_does_not_apply_says_so(data, words):

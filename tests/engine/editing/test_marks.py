@@ -60,7 +60,7 @@ def test_empty_and_left_out_rows_have_no_holes():
     sheet = leave_out(sheet, np.array([4]), True)
     assert Marks(sheet).tally()[Mark.HOLE] == 3
     assert Marks(filled(sheet, 9)).summary() == (
-        "3 subjects: 1 complete, 2 incomplete · 3 holes, 3 filled · 1 row left out"
+        "3 subjects: 1 complete, 2 incomplete · 3 missing values, 3 filled · 1 row left out"
     )
 
 

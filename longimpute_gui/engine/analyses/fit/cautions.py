@@ -19,6 +19,7 @@ from longimpute_gui.engine.report.blocks import Notice, Remedy
 from longimpute_gui.engine.study import observed
 from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import time_words
 
 _SMALL_GROUP = 6
 _MANY_GONE = 0.4  # of a group. Beyond it, docs/calibration.md finds intervals that fall short.
@@ -106,7 +107,7 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
             continue
         gone = lost[members].mean(axis=0) * reach.covers(study.times)
         if (heavy := gone > _MANY_GONE * (len(members) >= _SMALL_GROUP)).any():
-            phrases.append(f"from time {exact(study.times[heavy][0])}{study.in_group(group)}")
+            phrases.append(f"by {time_words(study, study.times[heavy][:1])}{study.in_group(group)}")
     if phrases:
         text = (
             f"A large share of the subjects had dropped out {listed(phrases)}. Estimates there "

@@ -56,18 +56,19 @@ def comparison_words(fitted: Fitted, amounts: Amounts, k: int, p: float) -> str:
 
 
 def _sign(fitted: Fitted, main: Spelled, group: str) -> float:
-    return float(np.sign(main.own.shown[0, main.groups[group]] - fitted.scale.no_difference))
+    """0 where the interval leaves the direction open."""
+    lower, upper = np.sign(main.own.shown[1:, main.groups[group]] - fitted.scale.no_difference)
+    return float(lower) if lower == upper else 0.0
 
 
 def _own_words(fitted: Fitted, main: Spelled, group: str, with_limits: bool = False) -> str:
     """'rose by 12.3 g', or 'was 40.2 g'."""
     own, k, sign = main.own, main.groups[group], _sign(fitted, main, group)
-    is_clear = np.prod(own.shown[1:, k] - fitted.scale.no_difference) > 0
-    verb = ("rose" if sign > 0 else "fell") if is_clear else "changed"
+    verb = ("rose" if sign > 0 else "fell") if sign else "changed"
     if not main.is_change:
         words = f"was {with_unit(fitted, own.estimate(k))}"
     elif fitted.scale.is_plain:
-        words = f"{verb} by {with_unit(fitted, own.estimate(k, bool(is_clear)))}"
+        words = f"{verb} by {with_unit(fitted, own.estimate(k, bool(sign)))}"
     else:
         words = f"{verb} to {own.estimate(k)} times its start"
     limits = own.limits(k, main.is_change and fitted.scale.is_plain and verb == "fell")
@@ -108,10 +109,10 @@ def _against(fitted: Fitted, main: Spelled, row: Row) -> str:
     above = main.compared.shown[0, k] > fitted.scale.no_difference
     signs = {_sign(fitted, main, name) for name in (group, reference)}
     verdict = "higher" if above else "lower"
-    if main.is_change and len(signs) == 1:
+    if main.is_change and signs in ({1.0}, {-1.0}):
         verdict = "more" if above == (signs == {1.0}) else "less"
-    elif main.is_change:
-        verdict = "different"
+    elif main.is_change and _sign(fitted, main, group) < 0:
+        verdict = "different"  # a "lower" fall could be read either way
     verdict = f"significantly {verdict}"
     if not main.p[k] < fitted.settings[ALPHA]:
         verdict = "not significantly different"

@@ -64,12 +64,13 @@ def _effect(fitted: Fitted, name: str, rows: FactorRows, is_within: bool) -> str
     def relation(k: int) -> str:
         level, versus = rows.levels[k]
         if not clear[k]:
-            return f"not significantly different in {level} and {versus} {numbers(k)}"
-        side = "higher" if rows.working[k] > 0 else "lower"
-        return f"{side} in {level} than in {versus} {numbers(k)}"
+            return f"not significantly different in {level} and {versus}"
+        return f"{'higher' if rows.working[k] > 0 else 'lower'} in {level} than in {versus}"
 
+    if len(chosen) == 2 and len(set(map(relation, chosen))) == 1:
+        return f"was {relation(chosen[0])}, both {' and '.join(map(numbers, chosen))}."
     if len(chosen) <= 2:
-        return f"was {', and '.join(map(relation, chosen))}."
+        return f"was {', and '.join(f'{relation(k)} {numbers(k)}' for k in chosen)}."
     widest = max(chosen, key=lambda k: abs(rows.working[k]))
     return (
         f"differed significantly with {name} in {int(clear[chosen].sum()) or 'none'} of the "

@@ -99,10 +99,10 @@ def _lead(
         if crossing is not None:
             overall = interaction_sentences(fitted, design, crossing) or overall
         return (*words, *overall), [*shown, *(effects if crossing else ())]
+    summary = [] if main is None else [summary_table(fitted, answers, main)]
     if crossing and not crossing.of_arms and (own := factor_conclusion(fitted, design, crossing)):
-        return (*words, *own), [*shown, *factors_table(fitted, design), *effects]
-    if main is not None:
-        shown.append(summary_table(fitted, answers, main))
+        return (*words, *own), [*shown, *factors_table(fitted, design), *effects, *summary]
+    shown += summary
     first, *others = conclusion(fitted, answers)
     if crossing and crossing.of_arms:
         others[:0] = combination_sentence(fitted, design, crossing)

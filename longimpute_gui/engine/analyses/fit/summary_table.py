@@ -1,5 +1,7 @@
 """The one table of results that goes with the conclusion."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import REDONE, Answers
@@ -18,6 +20,9 @@ MOST_PAIRS = 15  # more have a table of their own
 
 
 def summary_table(fitted: Fitted, answers: Answers, main: Spelled) -> Table:
+    """Two factors have their comparisons in a table of their own."""
+    if fitted.study.crossing and not fitted.study.crossing.of_arms:
+        main = replace(main, pairs={})
     study, scale, pairs = fitted.study, fitted.scale, fitted.comparisons
     reference, times = reference_of(fitted), main.answer.times
     rows: list[Row] = [(name, None) for name in study.group_names]

@@ -37,7 +37,10 @@ def group_chart(
     fitted: Fitted, key: str, title: str, layers: Iterable[Layer], caption: str = ""
 ) -> Chart:
     """Of the outcome against time, with the groups as its series."""
-    study, scale = fitted.study, fitted.scale
+    study, scale, crossing = fitted.study, fitted.scale, fitted.study.crossing
+    places = crossing.places if crossing else ()
+    if crossing and crossing.of_arms:  # arms go by their own names, so each keeps its colour
+        places = tuple((arm, second) for arm, (_, second) in enumerate(places))
     return Chart(
         str(key),
         title,
@@ -46,8 +49,8 @@ def group_chart(
         tuple(layers),
         series_names(study),
         caption=caption,
-        series_levels=() if study.crossing is None else study.crossing.places,
-        level_names=() if study.crossing is None else study.crossing.levels,
+        series_levels=places,
+        level_names=crossing.levels if crossing and not crossing.of_arms else (),
         log_offset=_log_offset(scale),
     )
 
