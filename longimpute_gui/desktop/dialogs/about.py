@@ -26,7 +26,7 @@ from longimpute_gui.locations import resource
 _LICENCES = """LongImpute is built on these libraries, each under its own licence.
 
 Qt and PySide6: GNU Lesser General Public License, version 3
-libiconv (in lxml) and libquadmath (on Linux): GNU Lesser General Public License, version 2.1
+libiconv and libquadmath: GNU Lesser General Public License, version 2.1
 Python: Python Software Foundation License
 NumPy, SciPy and lxml: BSD 3-Clause
 Matplotlib: Matplotlib License
@@ -35,8 +35,8 @@ calamine, python-calamine, python-docx and charset-normalizer: MIT
 XlsxWriter and xlrd: BSD
 pyreadstat: Apache License 2.0; ReadStat: MIT
 
-These hold further code by others. The standalone program carries the licences and notices of all \
-of it. It is based in part on the work of the Independent JPEG Group, and of the FreeType Team.
+These hold further code by others. The standalone program carries the licences and notices. \
+It is based in part on the work of the Independent JPEG Group, and of the FreeType Team.
 
 Each example names the source of its data in its report."""
 
