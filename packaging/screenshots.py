@@ -16,12 +16,14 @@ from PySide6.QtWidgets import QApplication, QWidget
 from longimpute_gui.desktop.app import make_application, make_window
 from longimpute_gui.desktop.common.theme import Theme, apply_theme
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
 from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
+from longimpute_gui.engine.report.charts import Feature
 from longimpute_gui.files.examples import example_named
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
-WINDOW_SIZE = (1280, 780)
+WINDOW_SIZE = (1366, 768)
 
 
 def wait(condition: Callable[[], bool] = lambda: True) -> None:
@@ -39,16 +41,18 @@ def shoot(widget: QWidget, name: str) -> None:
 
 
 def analyse(window: MainWindow, action: QAction, dialog_name: str = "") -> None:
-    """With the dialog's defaults, if there is a dialog."""
+    """With what the dialog proposes, if there is a dialog."""
 
     def accept() -> None:
         if isinstance(dialog := QApplication.activeModalWidget(), Dialog):
-            shoot(dialog, dialog_name)
+            if dialog_name:
+                wait(lambda: not any(each.is_busy for each in dialog.findChildren(ShapePicker)))
+                shoot(dialog, dialog_name)
             dialog.accept()
         else:
             QTimer.singleShot(100, accept)
 
-    if dialog_name:
+    if action.text().endswith("…"):
         QTimer.singleShot(0, accept)
     action.trigger()
     wait(lambda: not window.analysing.busy)
@@ -65,18 +69,28 @@ def main() -> None:
     make_application()
     apply_theme(Theme.LIGHT)
     window = make_window()
+    commands = window.commands
     window.showNormal()
     wait()
     window.resize(*WINDOW_SIZE)
     shoot(window, "start")
-    open_example(window, "orthodont_lr")
-    analyse(window, window.commands.describe)
+    open_example(window, "tumours")
+    analyse(window, commands.curve, "curve-dialog")
+    shoot(window, "tumours")
+    open_example(window, "plate")
+    analyse(window, commands.curve)
+    window.results.graphs.switches[Feature.LANDMARKS].click()
+    shoot(window, "plate")
+    open_example(window, "trial")
+    analyse(window, commands.curve)
+    analyse(window, commands.assumptions)
+    shoot(window, "trial")
+    open_example(window, "chickweight")
+    analyse(window, commands.describe)
     shoot(window, "missing-data")
-    analyse(window, window.commands.curve, "curve-dialog")
-    analyse(window, window.commands.fill, "fill-dialog")
+    open_example(window, "ramus")
+    analyse(window, commands.fill)
     shoot(window, "filled")
-    window.results.show_run(window.document.project.runs[1].key)
-    shoot(window, "window")
     window.document.undo_stack.setClean()
     window.close()
 

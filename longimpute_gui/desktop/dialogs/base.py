@@ -12,7 +12,7 @@ _Button = QDialogButtonBox.StandardButton
 
 class Dialog(QDialog):
     def __init__(self, title: str, help_page: str, parent: QWidget | None = None) -> None:
-        """`help_page` is a page of the manual, such as "editing" or "files#workbooks"."""
+        """`help_page` is a page of the manual, such as "editing" or "files#writing"."""
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setMinimumWidth(440)

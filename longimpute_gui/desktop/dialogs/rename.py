@@ -8,7 +8,7 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 
 class RenameDialog(Dialog):
     def __init__(self, name: str, parent: QWidget | None) -> None:
-        super().__init__("Rename the run", "window#runs", parent)
+        super().__init__("Rename the run", "results#runs", parent)
         self.field = QLineEdit(name, maxLength=200)
         self.field.setAccessibleName("Name")
         self.field.selectAll()

@@ -29,23 +29,22 @@ from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.locations import resource
 
 PAGES = {
-    "tutorial": "Tutorial",
-    "window": "The window",
-    "editing": "Editing the sheet",
+    "tutorial": "Three studies, step by step",
+    "editing": "The sheet",
     "files": "Files",
-    "choosing": "Choosing a method",
-    "results": "Reading the results",
+    "choosing": "Setting up an analysis",
     "curves": "Rates, lags and doubling times",
-    "diagnostics": "Diagnostics",
+    "results": "Reading the results",
     "graphs-and-reports": "Graphs and reports",
+    "glossary": "Glossary",
     "methods": "The methods",
-    "papers": "The papers' numbers",
-    "calibration": "Calibration",
-    "command-line": "The command line",
-    "python": "From Python",
-    "project-format": "The project file",
-    "public": "What is public",
+    "validation": "Validation",
+    "benchmarks": "Benchmarks",
+    "public": "The command line and Python",
     "install": "Installing",
+    "project-format": "The project file",
+    "architecture": "Architecture",
+    "building": "Building",
 }
 _IMAGE_WIDTH = 680
 
@@ -56,7 +55,7 @@ def manual_folder() -> Path:
 
 
 def show_help(page: str, parent: QWidget) -> "HelpWindow":
-    """`page` may name a heading, as in "files#workbooks"."""
+    """`page` may name a heading, as in "files#writing"."""
     # A modal dialog blocks every window but its own children, so each parent has its own.
     direct = Qt.FindChildOption.FindDirectChildrenOnly
     window = parent.findChild(HelpWindow, options=direct) or HelpWindow(parent)

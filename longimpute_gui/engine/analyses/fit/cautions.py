@@ -21,7 +21,7 @@ from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
 
 _SMALL_GROUP = 6
-_MANY_GONE = 0.4  # of a group. Beyond it, docs/calibration.md finds intervals that fall short.
+_MANY_GONE = 0.4  # of a group. Beyond it, docs/validation.md finds intervals that fall short.
 _MOST_SUBJECTS = 2000  # are enough to show a misfit
 
 
