@@ -81,7 +81,9 @@ class Asking(QObject):
             return None
         if (control := likely_control(names)) is None:
             question = "Which group is the control? Those who left are assumed to fare like it."
-            dialog = ChoiceDialog("Control group", "choosing#after-dropout", question, names, self._window)
+            dialog = ChoiceDialog(
+                "Control group", "choosing#after-dropout", question, names, self._window
+            )
             if (chosen := dialog.chosen()) is None:
                 return None
             control = names[chosen]
