@@ -46,7 +46,7 @@ PAGES = {
     "architecture": "Architecture",
     "building": "Building",
 }
-_IMAGE_WIDTH = 680
+_IMAGE_WIDTH = 740
 
 
 def manual_folder() -> Path:
@@ -93,7 +93,7 @@ class HelpWindow(QDialog):
         layout = QHBoxLayout(self)
         layout.addWidget(side)
         layout.addWidget(self.browser, stretch=1)
-        fit_screen(self, 980, 660)
+        fit_screen(self, 1080, 660)
         self._contents.setFocus()
 
     def go_to(self, target: str) -> None:
@@ -102,8 +102,12 @@ class HelpWindow(QDialog):
         with QSignalBlocker(self._contents):
             self._contents.setCurrentRow(list(PAGES).index(self.page) if self.page in PAGES else -1)
         document = self.browser.document()
+        # Restyled while Qt lays it out in steps, a long page loses paragraphs behind its tables.
+        document.setLayoutEnabled(False)
         document.setMarkdown(_source(self.page))
         _typeset(document)
+        document.setLayoutEnabled(True)
+        document.documentLayout().documentSize()  # finishes the layout
         self.browser.moveCursor(QTextCursor.MoveOperation.Start)
         for block in _blocks(document):
             if (
@@ -174,6 +178,8 @@ def _typeset(document: QTextDocument) -> None:
             table.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
             table.setBorderBrush(Qt.GlobalColor.gray)
             table.setCellPadding(5)
+            table.setTopMargin(6)
+            table.setBottomMargin(6)
             frame.setFormat(table)
 
 
