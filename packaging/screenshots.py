@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QCursor
 from PySide6.QtWidgets import QApplication, QWidget
 
 from longimpute_gui.desktop.app import make_application, make_window
@@ -73,6 +73,7 @@ def main() -> None:
     window.showNormal()
     wait()
     window.resize(*WINDOW_SIZE)
+    QCursor.setPos(0, 0)  # so that no button shows as pointed at
     shoot(window, "start")
     open_example(window, "tumours")
     analyse(window, commands.curve, "curve-dialog")

@@ -97,7 +97,8 @@ def keys(value):
     "words",
     [
         "fit --sensitivity --diagnostics --model mixed",
-        "fit --curve logistic --each-subject --baseline --control diet1 --after-dropout all",
+        "fit --curve logistic --each-subject",
+        "fit --baseline --control diet1 --after-dropout all --until 4",
         "describe",
         "compare --rounds 1",
         *(f"impute --out out.csv --method {filler.name}" for filler in FILLERS),
