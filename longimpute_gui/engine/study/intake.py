@@ -83,7 +83,10 @@ def with_columns(study: Study, columns: Mapping[str, Iterable[object]]) -> Study
     """For a study from arrays: columns with a value per subject, for the design's options."""
     spare: dict[int, Column] = {}
     for position, (name, given) in enumerate(columns.items(), study.time_count):
+        if isinstance(given, np.ndarray):  # what is masked becomes None
+            given = given.tolist()
         cells = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+        cells = [] if any(isinstance(cell, list | tuple) for cell in cells[:1]) else cells
         if len(cells) != study.subject_count:
             raise DataProblem(
                 f"“{name}” has {counted(len(cells), 'value')} for "
@@ -105,7 +108,7 @@ def _as_numbers(array: ArrayLike, name: str) -> Floats:
     except (TypeError, ValueError) as error:
         raise DataProblem(
             f"The {name} are not a regular array of numbers ({error}).",
-            "Give rows of equal length that hold numbers only, with NaN for a hole.",
+            "Give rows of equal length that hold numbers only, with NaN for a missing value.",
         ) from None
 
 
@@ -209,7 +212,7 @@ def _checked(study: Study) -> Study:
         raise DataProblem(
             f"The value of subject {study.ids[subject]} in column “{study.column_names[column]}” "
             f"is {study.values[subject, column]:g}, too large to compute with.",
-            "Correct it, or make it a hole.",
+            "Correct it, or clear the cell.",
             study.cells(wild),
         )
     if not (np.abs(study.distinct_times) < _LARGEST).all():

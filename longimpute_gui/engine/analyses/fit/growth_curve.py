@@ -12,7 +12,7 @@ from longimpute_gui.engine.analyses.fit.parameters import subjects
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, PARAMETER_OPTIONS
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
-from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.analyses.sensitivity.reference_based import assumed, public_entries
 from longimpute_gui.engine.analyses.sensitivity.reference_report import assumed_findings
@@ -52,13 +52,13 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
     split = 0.3 if job.settings[AFTER_DROPOUT] else 1.0
     answers, fitted = job.once(_answers, progress.part(0, split)), job.once(fit_curves, progress)
-    after_dropout, progress = assumed(fitted, progress.part(split, 1)), progress.part(1, 1)
+    after_dropout, progress = assumed(fitted, answers, progress.part(split, 1)), progress.part(1, 1)
     findings = scale_findings(fitted.measured, fitted.scale, progress) + fit_findings(
         fitted, answers
     )
     result = public_fit(fitted, answers, progress)
     result = with_design(result, fitted, job.once(_design, progress), progress)
-    if after_dropout is not None:
+    if after_dropout:
         findings += assumed_findings(fitted, after_dropout)
         result = replace(result, after_dropout=tuple(public_entries(fitted, after_dropout)))
     if job.settings[EACH_SUBJECT]:
@@ -79,7 +79,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     if subjects.is_wanted(fitted):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
     findings = data_findings(job.study, findings)
-    label = f"Growth curve by {fitted.model.mention}{after}"
+    label = f"Growth curve{f' by {fitted.model.mention}' * (fitted.model is not MODELS[0])}{after}"
     if (shape := SHAPES.get(result.curve or "")) is not None:
         label = f"{shape.title} curve{after}"
     return Outcome(findings, vars(result), label)
