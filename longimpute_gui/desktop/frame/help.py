@@ -29,25 +29,24 @@ from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.locations import resource
 
 PAGES = {
-    "tutorial": "Tutorial",
-    "window": "The window",
-    "editing": "Editing the sheet",
+    "tutorial": "Three studies, step by step",
+    "editing": "The sheet",
     "files": "Files",
-    "choosing": "Choosing a method",
-    "results": "Reading the results",
+    "choosing": "Setting up an analysis",
     "curves": "Rates, lags and doubling times",
-    "diagnostics": "Diagnostics",
+    "results": "Reading the results",
     "graphs-and-reports": "Graphs and reports",
+    "glossary": "Glossary",
     "methods": "The methods",
-    "papers": "The papers' numbers",
-    "calibration": "Calibration",
-    "command-line": "The command line",
-    "python": "From Python",
-    "project-format": "The project file",
-    "public": "What is public",
+    "validation": "Validation",
+    "benchmarks": "Benchmarks",
+    "public": "The command line and Python",
     "install": "Installing",
+    "project-format": "The project file",
+    "architecture": "Architecture",
+    "building": "Building",
 }
-_IMAGE_WIDTH = 680
+_IMAGE_WIDTH = 740
 
 
 def manual_folder() -> Path:
@@ -56,7 +55,7 @@ def manual_folder() -> Path:
 
 
 def show_help(page: str, parent: QWidget) -> "HelpWindow":
-    """`page` may name a heading, as in "files#workbooks"."""
+    """`page` may name a heading, as in "files#writing"."""
     # A modal dialog blocks every window but its own children, so each parent has its own.
     direct = Qt.FindChildOption.FindDirectChildrenOnly
     window = parent.findChild(HelpWindow, options=direct) or HelpWindow(parent)
@@ -94,7 +93,7 @@ class HelpWindow(QDialog):
         layout = QHBoxLayout(self)
         layout.addWidget(side)
         layout.addWidget(self.browser, stretch=1)
-        fit_screen(self, 980, 660)
+        fit_screen(self, 1080, 660)
         self._contents.setFocus()
 
     def go_to(self, target: str) -> None:
@@ -103,8 +102,12 @@ class HelpWindow(QDialog):
         with QSignalBlocker(self._contents):
             self._contents.setCurrentRow(list(PAGES).index(self.page) if self.page in PAGES else -1)
         document = self.browser.document()
+        # Restyled while Qt lays it out in steps, a long page loses paragraphs behind its tables.
+        document.setLayoutEnabled(False)
         document.setMarkdown(_source(self.page))
         _typeset(document)
+        document.setLayoutEnabled(True)
+        document.documentLayout().documentSize()  # finishes the layout
         self.browser.moveCursor(QTextCursor.MoveOperation.Start)
         for block in _blocks(document):
             if (
@@ -175,6 +178,8 @@ def _typeset(document: QTextDocument) -> None:
             table.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
             table.setBorderBrush(Qt.GlobalColor.gray)
             table.setCellPadding(5)
+            table.setTopMargin(6)
+            table.setBottomMargin(6)
             frame.setFormat(table)
 
 

@@ -22,7 +22,7 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
 
 _SMALL_GROUP = 6
-_MANY_GONE = 0.4  # of a group. Beyond it, docs/calibration.md finds intervals that fall short.
+_MANY_GONE = 0.4  # of a group. Beyond it, docs/validation.md finds intervals that fall short.
 _MOST_SUBJECTS = 2000  # are enough to show a misfit
 
 
