@@ -59,7 +59,7 @@ def interval_decimals(estimates: Iterable[float], half_widths: Iterable[float] =
 def fixed(number: float, decimals: int) -> str:
     """With a true minus sign. A number that is not zero never reads as zero."""
     if decimals > 9 or not abs(number) < 1e12:
-        return rounded(number, 3).replace("-", "−", 1)
+        return "−" * bool(number < 0) + rounded(abs(number), 3)
     if 0 < abs(number) < 0.5 * 10.0**-decimals and abs(number) > 10.0 ** -(decimals + 6):
-        return rounded(number, 1).replace("-", "−", 1)
+        return "−" * bool(number < 0) + rounded(abs(number), 1)
     return f"{number:z.{decimals}f}".replace("-", "−")

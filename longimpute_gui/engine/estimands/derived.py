@@ -8,6 +8,7 @@ it is the usual one.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -64,6 +65,10 @@ class Figures(NamedTuple):
     @classmethod
     def unknown(cls, count: int) -> "Figures":
         return cls(*np.full((5, count), np.nan))
+
+    def only(self, chosen: Mask) -> "Figures":
+        """The others become unknown."""
+        return Figures(*np.where(chosen, self, np.nan))
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +148,16 @@ class Linked(Derived):
         return np.where(alike, t(np.log(sizes), pairs.ses / sizes), plain)
 
 
+class Caveat(NamedTuple):
+    """Why some numbers, though printed, are neither tested nor put into a conclusion."""
+
+    mark: str
+    label: str
+    sentence: str
+    groups: Mask
+    pairs: Mask
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     measure: Measure
@@ -152,6 +167,7 @@ class Result:
     is_ratio: bool = False
     # `own` and `compared` with the extrapolations that they leave out, where there are any.
     extended: tuple[Figures, Figures] | None = None
+    caveats: tuple[Caveat, ...] = ()
 
     def in_full(self, contrasts: Contrasts) -> tuple[Figures, Mask] | None:
         """Each group's own or the comparisons, and which are no extrapolation."""
@@ -169,9 +185,33 @@ class Result:
 
 
 def inferred(
-    derived: Derived, estimates: Estimates, contrasts: Contrasts, level: float, as_ratio: bool
+    derived: Derived,
+    estimates: Estimates,
+    contrasts: Contrasts,
+    level: float,
+    as_ratio: bool,
+    redone: Iterable[tuple[Ints, Derived]] = (),
 ) -> tuple[Figures, Figures]:
-    """Each group's own, and the comparisons. Their p is adjusted for their number."""
+    """Each group's own, and the comparisons. Their p is adjusted for their number.
+
+    `redone` has the comparisons that rest on other estimates than the groups' own, with those.
+    """
+    own, columns = _unadjusted(derived, estimates, contrasts, level, as_ratio)
+    if not len(contrasts):
+        return own, Figures.unknown(0)
+    for rows, other in redone:
+        columns[:, rows] = _unadjusted(other, estimates, contrasts.chosen(rows), level, as_ratio)[1]
+    estimate, se, lower, upper, t, df = columns
+    is_known = ~(np.isnan(estimate) | contrasts.involved @ np.isnan(own.estimate))
+    t = np.where(is_known, t, np.nan)
+    p = contrasts.adjusted_p(t[:, None], df[:, None], own.se[:, None])[:, 0]
+    return own, Figures(estimate, se, lower, upper, p).only(is_known)
+
+
+def _unadjusted(
+    derived: Derived, estimates: Estimates, contrasts: Contrasts, level: float, as_ratio: bool
+) -> tuple[Figures, Floats]:
+    """The comparisons come as rows: the estimates, SEs, limits, t and df."""
     values, count = derived.values, len(derived.values)
     plain = np.where(np.isnan(values)[:, None], 0, derived.gradients)
     ses = np.sqrt(estimates.variances(np.eye(count), plain[:, None])[:, 0])
@@ -186,7 +226,7 @@ def inferred(
         limits = derived.shifted(np.arange(count), ses, np.outer(critical[:count, 0], [-1, 1]))
         own = Figures(values, ses, limits[:, 0], limits[:, 1], np.full(count, np.nan))
         if not len(contrasts):
-            return own, Figures.unknown(0)
+            return own, np.empty((6, 0))
         pairs = Pairs.of(contrasts, ses, variances[count:, 0])
         first, second = values[pairs.groups], values[pairs.versus]
         estimate, se = first - second, np.sqrt(variances[count:, 0])
@@ -195,8 +235,7 @@ def inferred(
             se = np.abs(estimate) * np.sqrt(variances[count:, 2])
         lower, upper = _extremes(derived, pairs, critical[count:, int(as_ratio)], as_ratio)
         t = derived.distance(pairs)
-    p = contrasts.adjusted_p(t[:, None], dfs[count:, 1:2], ses[:, None])[:, 0]
-    return own, Figures(*np.where(np.isnan(estimate), np.nan, [estimate, se, lower, upper, p]))
+    return own, np.array([estimate, se, lower, upper, t, dfs[count:, 1]])
 
 
 def _extremes(derived: Derived, pairs: Pairs, radius: Floats, as_ratio: bool) -> list[Floats]:

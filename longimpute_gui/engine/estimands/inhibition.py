@@ -1,34 +1,59 @@
 """Treated over control, and growth inhibition, both in percent and with limits for a ratio."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Figures, Link, Linked, inferred
 from longimpute_gui.engine.estimands.grid import Grid
 
 
-def treated_over_control(
-    curves: Curves, pairs: Contrasts, time: float, level: float, log_offset: float | None
-) -> Figures:
-    estimate, se, lower, upper, p = _ratios(curves.at(np.array([time])), pairs, level, log_offset)
-    return Figures(100 * estimate, 100 * se, 100 * lower, 100 * upper, p)
+@dataclass(frozen=True, eq=False)
+class Inhibition:
+    """Either is unknown unless what it divides by is clearly above 0."""
 
+    curves: Curves
+    pairs: Contrasts
+    level: float
+    log_offset: float | None
+    redone: Sequence[tuple[Ints, Curves]]  # the comparisons that rest on other curves
 
-def growth_inhibition(
-    curves: Curves, pairs: Contrasts, span: tuple[float, float], level: float, is_log: bool
-) -> Figures:
-    """1 − the ratio of the changes. On the log scale a change is the fold change less 1."""
-    changes = curves.change(np.array([span]))
-    estimate, se, lower, upper, p = _ratios(changes, pairs, level, 1.0 if is_log else None)
-    return Figures(100 * (1 - estimate), 100 * se, 100 * (1 - upper), 100 * (1 - lower), p)
+    def treated_over_control(self, time: float, vanished: Mask) -> Figures:
+        """`vanished` marks the groups that are all 0 by then, whose scatter says nothing."""
+        found = self._ratios(lambda curves: curves.at(np.array([time])), self.log_offset)
+        weights = self.pairs.weights
+        found = found.only(~((weights < 0) @ vanished))
+        is_zero = (weights > 0) @ vanished & ~np.isnan(found.estimate)
+        se, lower, upper = 100 * np.array(found.only(~is_zero)[1:4])
+        return Figures(np.where(is_zero, 0, 100 * found.estimate), se, lower, upper, found.p)
 
+    def of_growth(self, start: float, end: float) -> Figures:
+        """1 − the ratio of the changes. On the log scale a change is the fold change less 1."""
+        less = None if self.log_offset is None else 1.0
+        found = self._ratios(lambda curves: curves.change(np.array([[start, end]])), less)
+        estimate, lower, upper = 100 * (1 - np.array([found.estimate, found.upper, found.lower]))
+        return Figures(estimate, 100 * found.se, lower, upper, found.p)
 
-def _ratios(grid: Grid, pairs: Contrasts, level: float, less: float | None) -> Figures:
-    """Of the grid's one functional; or if `less` is given, of its exponential less that."""
-    values, gradients = grid.own.values[:, 0], grid.own.gradients[:, 0]
-    derived = Linked(values, gradients)
-    if less is not None:
-        sizes = np.exp(values)
-        derived = Linked(sizes - less, gradients * sizes[:, None], Link.LOG, -less)
-    return inferred(derived, grid.estimates, pairs, level, as_ratio=True)[1]
+    def _ratios(self, functional: Callable[[Curves], Grid], less: float | None) -> Figures:
+        """Of the one functional; or if `less` is given, of its exponential less that."""
+
+        def derived(curves: Curves) -> Linked:
+            own = functional(curves).own
+            values, gradients = own.values[:, 0], own.gradients[:, 0]
+            if less is None:
+                return Linked(values, gradients)
+            sizes = np.exp(values)
+            return Linked(sizes - less, gradients * sizes[:, None], Link.LOG, -less)
+
+        redone = [(rows, derived(curves)) for rows, curves in self.redone]
+        whole, estimates = derived(self.curves), self.curves.estimates
+        ratios = inferred(whole, estimates, self.pairs, self.level, True, redone)[1]
+        controls = self.pairs.weights.argmin(axis=1)
+        divisors = whole.values[controls]
+        for rows, other in redone:
+            divisors[rows] = other.values[controls[rows]]
+        return ratios.only((divisors > 0) & ~np.isinf(ratios.upper))

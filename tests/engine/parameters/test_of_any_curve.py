@@ -89,13 +89,13 @@ def test_on_the_log_scale_treated_over_control_is_the_ratio_of_geometric_means()
     assert parameter(fit, "growth_inhibition", "B", "A").estimate == pytest.approx(expected)
 
 
-def test_inhibition_is_taken_while_the_control_lasts_and_is_open_if_it_did_not_grow():
+def test_inhibition_is_taken_while_the_control_lasts_and_is_unknown_if_it_did_not_grow():
     values, groups = around(100 + HOURS / 100, 100 + HOURS, sd=5, exact=True)
     values[:6, -2:] = np.nan
     fit = engine.fit(values, HOURS, groups=groups, control="A", inhibition=True)
     own = parameter(fit, "growth_inhibition", "B", "A")
-    assert (own.at, own.lower, own.upper) == (20, None, None)
-    assert said(fit, "growth may be 0")
+    assert (own.at, own.estimate, own.p) == (20, None, None)
+    assert said(fit, "a control that clearly grew")
 
 
 def test_each_subjects_own_parameters_and_doubts():

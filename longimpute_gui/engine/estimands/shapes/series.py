@@ -9,6 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
+from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nonlinear import (
     ENDLESS,
     Coefficients,
@@ -20,7 +21,13 @@ from longimpute_gui.engine.numerics.nonlinear import (
 _BELOW_FLOOR = 0.1  # of the values' reach above it. Less is noise, as after subtracting a blank.
 _UNDER_WAY = 0.02  # of the whole change: nearer to either end, a value says nothing of the rate
 _NEARLY_THERE = 0.85  # of the way to the plateau
+_SLIGHT = 1 / 30  # of the largest rise in the study; half as much for a curve that doubles
 _VAGUE = 0.5  # a level's SE, as a share of the curve's height
+
+
+def extent(values: Floats) -> Floats:
+    """The range of each row."""
+    return np.asarray(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))
 
 
 class Failure(Enum):
@@ -82,6 +89,18 @@ class SeriesFit:
         """For these reasons, or for any."""
         return np.array([why in (reasons or Failure.__members__.values()) for why in self.failures])
 
+    def trifling(self, beside: "SeriesFit") -> Mask:
+        """They move by next to nothing beside the largest clear rise or fall, as a blank drifts."""
+        is_clear = ~beside.failed() | beside.failed(Failure.ENDLESS)
+        natural = self.equation.natural
+        largest = np.max(extent(natural(beside.curve)), where=is_clear, initial=0)
+        widest = np.max(extent(beside.curve), where=is_clear, initial=0)
+        rise, lowest = extent(natural(self.curve)), np.fmin.reduce(natural(self.curve), axis=1)
+        is_slight = ~(rise >= np.where(rise < lowest, _SLIGHT, _SLIGHT / 2) * largest)
+        # The values have noise too; and on the log scale, what is small may still multiply.
+        is_slight &= extent(self.values) < 3 * _SLIGHT * widest
+        return np.asarray(is_slight & ~self.failed(Failure.TOO_FEW))
+
     @cached_property
     def _linearised(self) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):
@@ -119,11 +138,14 @@ class SeriesFit:
         if self.shape.progress is None:
             return {}
         progress, is_sigmoid = self.progress, self.shape.form.has_midpoint
-        under_way = ((progress > _UNDER_WAY) & (progress < 1 - _UNDER_WAY)).sum(axis=1)
+        furthest = np.fmax.reduce(progress, axis=1)
+        under_way = ((progress > _UNDER_WAY * furthest[:, None]) & (progress < 1 - _UNDER_WAY)).sum(
+            axis=1
+        )
         vague = self.level_ses > _VAGUE * np.abs(self.coefficients.height)
         steepest = float(self.shape.form.unit(np.zeros(()))[0])
         no_floor = (np.fmin.reduce(progress, axis=1) > steepest) | vague[:, 1]
-        no_plateau = (np.fmax.reduce(progress, axis=1) < 0.5) | vague[:, 0]
+        no_plateau = (furthest < 0.5) | vague[:, 0]
         no_floor &= is_sigmoid and self.equation.floor is None
         return {
             Unseen.PLATEAU: fitted & no_plateau,
@@ -132,12 +154,21 @@ class SeriesFit:
         }
 
     @property
+    def reached(self) -> Floats:
+        """The share of the way to the plateau. An estimated floor may lie far below the data, and
+        the way up from it is then no part of what they show."""
+        least, most = np.fmin.reduce(self.progress, axis=1), np.fmax.reduce(self.progress, axis=1)
+        if self.shape.takes_floor and self.equation.floor is None:
+            return ratio(most - least, 1 - least)
+        return np.asarray(most)
+
+    @property
     def falls_short(self) -> Mask:
         """Its plateau can be estimated, but only by extrapolation."""
         if self.shape.progress is None:
             return np.zeros(len(self.values), dtype=bool)
         is_known = ~(self.failed() | self.unseen[Unseen.PLATEAU])
-        return np.asarray(is_known & (np.fmax.reduce(self.progress, axis=1) < _NEARLY_THERE))
+        return np.asarray(is_known & (self.reached < _NEARLY_THERE))
 
     @property
     def formulas(self) -> list[Formula]:

@@ -10,6 +10,8 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
 from longimpute_gui.engine.numerics.nonlinear import Coefficients, Equation, Form, Numbers
 
+DOUBLINGS = ("doubling_time", "half_life")
+
 
 class Unseen(Flag):
     """The parts of a curve that its data may fail to show."""

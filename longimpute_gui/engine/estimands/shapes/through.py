@@ -4,7 +4,7 @@ To first order its coefficients are contrasts of those means. So they inherit th
 and degrees of freedom, with whatever it allows for: dropout, covariates or imputation.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +14,12 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Derived, Linked
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.mean import Linearised, SlopedMean
-from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
+from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit, extent
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nonlinear import Equation
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Reach
 
 _MOST_OWN_TIMES = 41
 _BENDS = 6  # smooth patterns in the residuals that are tested
@@ -34,6 +35,29 @@ class ShapedMean(SlopedMean):
     free: Curves
     fit: SeriesFit
     mean_gradients: Floats  # groups × times of `fit` × the model's parameters
+    _refits: dict[bytes, "ShapedMean"] = field(default_factory=dict, init=False)
+
+    def within(self, reach: Reach) -> "ShapedMean":
+        """No shape is quite right, so a longer series has other parameters than its first part."""
+        fit, times = self.fit, self.fit.times
+        if reach.visits is None:  # subjects' own times always end a little apart
+            near = (reach.end - reach.start) / 20
+            is_shared = (times >= reach.start - near) & (times <= reach.end + near)
+            is_shared &= ~reach.meets_gap(times, times)
+        else:
+            is_shared = np.isin(times, reach.times)
+        takes_part = np.array([own & reach == reach for own in self.free.support])
+        left_out = takes_part[:, None] & ~is_shared & ~np.isnan(times)
+        if not left_out.any():
+            return self
+        if (key := left_out.tobytes()) not in self._refits:
+            anew = SeriesFit.of(
+                fit.shape, fit.equation, times, np.where(left_out, np.nan, fit.values)
+            )
+            mean = _judged(ShapedMean(self.free, anew, self.mean_gradients))
+            is_flat = fit.failed(Failure.FLAT)
+            self._refits[key] = replace(mean, fit=mean.fit.failing(is_flat, Failure.FLAT))
+        return self._refits[key]
 
     @cached_property
     def projection(self) -> Floats:
@@ -107,7 +131,10 @@ class ShapedMean(SlopedMean):
         residuals = np.nan_to_num(fit.values - fit.curve)
         sizes = (bends @ residuals[..., None])[..., 0]
         errors = self.contrasts(bends)
-        noise = 1e-9 * (spread := np.fmax.reduce(fit.values, 1) - np.fmin.reduce(fit.values, 1))
+        noise = 1e-9 * (spread := extent(fit.values))
+        if fit.shape.progress is None:  # it has a curve for a flat group, whose range is all noise
+            widest = np.fmax.reduce(spread)
+            spread = np.where(spread < widest / 10, widest, spread)
         p = replace(errors, estimate=sizes, se=np.maximum(errors.se, noise[:, None])).p
         is_sure = (p * bends.any(axis=2).sum() < _ALPHA).any(axis=1) & self.drawn
         is_large = np.zeros_like(is_sure)
@@ -115,6 +142,11 @@ class ShapedMean(SlopedMean):
             smooth = sizes[:, None, :count] @ bends[:, :count]
             is_large |= np.abs(smooth).max(axis=(1, 2)) > trifle * spread
         return np.where((is_sure & is_large)[:, None], residuals, 0.0)
+
+    @property
+    def missed(self) -> Mask:
+        """The groups whose curve has the shape, and misses their means."""
+        return np.asarray(self.misses.any(axis=1) & ~self.fit.failed())
 
 
 def _bends(jacobian: Floats) -> Floats:
@@ -133,10 +165,18 @@ def shape_through(free: Curves, study: Study, shape: Shape, equation: Equation) 
     values, gradients = free.at(everyones).own
     own = np.arange(len(times))[:, None], places.reshape(times.shape)
     values = np.where(np.isnan(times), np.nan, values[own])
-    mean = ShapedMean(free, fit := SeriesFit.of(shape, equation, times, values), gradients[own])
-    if free.degree is not None and free.degree + 1 < equation.size:
-        return replace(mean, fit=fit.failing(np.ones(len(times), bool), Failure.TOO_FEW))
-    if shape.progress is None:  # its rate may be 0, and the interval then says so
+    mean = _judged(ShapedMean(free, SeriesFit.of(shape, equation, times, values), gradients[own]))
+    if shape.progress is None:
+        return mean
+    return replace(mean, fit=mean.fit.failing(mean.fit.trifling(mean.fit), Failure.FLAT))
+
+
+def _judged(mean: ShapedMean) -> ShapedMean:
+    """With the groups failed that show no clear rise or fall, and the levels' SEs."""
+    fit, degree = mean.fit, mean.free.degree
+    if degree is not None and degree + 1 < fit.equation.size:
+        return replace(mean, fit=fit.failing(np.ones(len(fit.values), bool), Failure.TOO_FEW))
+    if fit.shape.progress is None:  # its rate may be 0, and the interval then says so
         return mean
     with np.errstate(all="ignore"):
         centre = np.nansum(fit.curve, 1, keepdims=True) / (~np.isnan(fit.curve)).sum(1)[:, None]

@@ -7,23 +7,32 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.estimands.derived import Result
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
-from longimpute_gui.engine.report.charts import Feature, Layer, Points
+from longimpute_gui.engine.report.charts import Feature, Layer, Line, Points
 
+_TANGENT_POINTS = 12  # it bends on a logarithmic axis
 _NOTE = "Further marks show the curves' landmarks, where they are known and within the study."
 
 
 def landmarks(fitted: Fitted, results: Sequence[Result]) -> list[Layer]:
-    """The lag and the midpoint stand on the curve, and the plateau at the end that is near it."""
+    """The lag stands at the foot of the steepest tangent, and the plateau at the curve's end."""
     if not isinstance(mean := fitted.curves.mean, ShapedMean):
         return []
     known = {result.measure.name: result.own.estimate for result in results if result.own}
+    unknown = np.full(fitted.study.group_count, np.nan)
     layers: list[Layer] = []
     for group, reach in enumerate(fitted.curves.support):
         places = {}
-        for name in ("lag", "midpoint"):
-            if name in known and reach.covers(time := known[name][group]):
-                height = fitted.curves.at(np.array([time])).values[group, 0]
-                places[name.capitalize()] = time, fitted.scale.back(height)
+        if reach.covers(midpoint := known.get("midpoint", unknown)[group]):
+            height = fitted.scale.back(fitted.curves.at(np.array([midpoint])).values[group, 0])
+            c, lag = mean.fit.coefficients, known["lag"][group]
+            level = c.floor[group, 0] + c.height[group, 0] * (c.rate[group, 0] < 0)
+            # A logarithmic axis has no place for a floor of 0.
+            if reach.covers(lag) and np.isfinite(fitted.scale.forward(np.array(level))):
+                places["Lag"] = lag, level
+                x, y = np.linspace([lag, level], [midpoint, height], _TANGENT_POINTS).T
+                tangent = Line(x, y, "Steepest tangent", group, Feature.LANDMARKS, tentative=True)
+                layers.append(tangent)
+            places["Midpoint"] = midpoint, height
         if "asymptote" in known and not np.isnan(plateau := known["asymptote"][group]):
             falls_from_it = mean.fit.coefficients.rate[group, 0] < 0
             places["Plateau"] = reach.start if falls_from_it else reach.end, plateau

@@ -5,27 +5,28 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.parameters.numbers import (
-    TIME_TO_REACH,
-    TREATED_OVER_CONTROL,
-)
+from longimpute_gui.engine.analyses.fit.parameters.inhibitions import TREATED_OVER_CONTROL
+from longimpute_gui.engine.analyses.fit.parameters.numbers import NO_LAG, TIME_TO_REACH
 from longimpute_gui.engine.analyses.fit.parameters.options import (
     CURVE,
     FLOOR,
     FLOOR_AT,
     RATIOS,
+    is_of_changes,
     log_offset,
 )
 from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates
+from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
+from longimpute_gui.engine.analyses.fit.parameters.subjects import flat_among_growing
 from longimpute_gui.engine.analyses.fit.parameters.texts import in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
-from longimpute_gui.engine.common.shared_options import DEGREE
+from longimpute_gui.engine.common.shared_options import DEGREE, LOG_OFFSET
 from longimpute_gui.engine.estimands.derived import Result
-from longimpute_gui.engine.estimands.shapes.series import Failure
-from longimpute_gui.engine.estimands.shapes.shape import Unseen
+from longimpute_gui.engine.estimands.shapes.series import Failure, extent
+from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.report.blocks import Notice, Remedy
 
@@ -37,6 +38,7 @@ def parameter_notices(fitted: Fitted, results: Sequence[Result]) -> tuple[Notice
     notices = [*_idle(fitted)]
     if isinstance(mean := fitted.curves.mean, ShapedMean):
         notices += [*_failures(fitted, mean), *_unseen(fitted, mean), *_misfit(fitted, mean)]
+        notices += [*_of_values(fitted, mean), *_uncompared(fitted, results)]
     is_assumed = fitted.settings[AFTER_DROPOUT] not in (None, "mar") and fitted.filler is None
     if is_assumed and any(result.measure.is_main for result in results):
         text = (
@@ -86,10 +88,20 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             f"{fit.shape.fewest_times(fit.equation)} with enough subjects. {kept}"
         )
         yield Notice(text, warning=True)
-    if (groups := fit.failed(Failure.FLAT)).any():
+    is_slight = fit.trifling(fit) | (extent(fit.values) <= 1e-10 * np.abs(fit.values[:, 0]))
+    if (groups := fit.failed(Failure.FLAT) & is_slight).any():
+        beside = ", or move by a trifle beside the other groups'" * (not groups.all())
         text = (
-            f"The means are flat{_in(fitted, groups)}: they show no rise or fall for the {name} "
-            f"to follow. {kept}"
+            f"The means are flat{_in(fitted, groups)}{beside}: there is nothing for the {name} to "
+            f"follow. {kept}"
+        )
+        yield Notice(text, warning=True)
+    if (groups := fit.failed(Failure.FLAT) & ~is_slight).any():
+        means = fit.equation.natural(fit.values[groups])
+        low, high = rounded(float(np.nanmin(means)), 3), rounded(float(np.nanmax(means)), 3)
+        text = (
+            f"The means lie between {low} and {high}{_in(fitted, groups)}, but the subjects "
+            f"scatter too much to show a clear rise or fall for the {name} to follow. {kept}"
         )
         yield Notice(text, warning=True)
     if (groups := fit.failed(Failure.BELOW_FLOOR)).any():
@@ -129,15 +141,21 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     if not fit.unseen:
         return
     known = ~(fit.failed() | fit.unseen[Unseen.PLATEAU])
-    if (groups := fit.falls_short).any():
-        reached = np.fmax.reduce(fit.progress[groups], axis=1)
+    falls = (fit.coefficients.rate[:, 0] < 0) & fit.shape.takes_floor
+    for groups, how in (
+        (fit.falls_short & ~falls, "the data do not reach it, but get only {} of the way"),
+        (fit.falls_short & falls, "the fitted curve is down to {} of it by the first time"),
+    ):
+        if not groups.any():
+            continue
+        reached = fit.reached[groups]
         ends = dict.fromkeys(percent(round(each, 2)) for each in (reached.min(), reached.max()))
         text = (
-            f"The plateau is unknown{_in(fitted, groups)}: the data do not reach it, but get only "
-            f"{' to '.join(ends)} of the way. The shape's own figure for it is an extrapolation, "
-            "and is set apart among all parameters."
+            f"The plateau is unknown{_in(fitted, groups)}: {how.format(' to '.join(ends))}. The "
+            "shape's own figure for it is an extrapolation, and is set apart among all parameters."
         )
-        yield Notice(text, warning=True)
+        blame = " The fault may be the shape's, which misses the means."
+        yield Notice(text + blame * bool(mean.missed[groups].any()), warning=True)
     first, last = np.fmin.reduce(fit.times, axis=1), np.fmax.reduce(fit.times, axis=1)
     midpoint = fit.coefficients.midpoint[:, 0]
     outside = known & ~fit.unseen[Unseen.FLOOR] & ((midpoint < first) | (midpoint > last))
@@ -153,14 +171,16 @@ def _better(fitted: Fitted, mean: ShapedMean) -> tuple[Candidate | None, Remedy]
     """Another shape that does describe the means, if there is one."""
     tried = candidates(mean.free, fitted.study, log_offset(fitted.settings))
     best = next((each for each in tried if each.is_best), None)
+    if best is not None and best.mean.fit.shape.progress is None and is_of_changes(fitted.settings):
+        best = None
     if best is None or (best.mean.fit.equation == mean.fit.equation):
         return None, _NO_SHAPE
     return best, Remedy(f"Fit the {best.mention}", best.settings)
 
 
 def _misfit(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
-    fit, misses = mean.fit, np.abs(mean.misses) * ~mean.fit.failed()[:, None]
-    if not (groups := np.asarray(misses.any(axis=1))).any():
+    fit, misses = mean.fit, np.abs(mean.misses) * mean.missed[:, None]
+    if not (groups := mean.missed).any():
         return
     place = np.unravel_index(misses.argmax(), misses.shape)
     curve, value = (
@@ -170,15 +190,65 @@ def _misfit(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     worst = fitted.study.in_group(int(place[0])) if groups.sum() > 1 else ""
     text = (
         f"The {fit.shape.mention} misses the means{_in(fitted, groups)}, so its parameters may "
-        f"mislead. At time {fit.times[place]:.4g}{worst} it gives {curve} where the mean is "
-        f"{value}. "
+        "mislead, as may all that is read from it, such as the time to reach a value. At time "
+        f"{fit.times[place]:.4g}{worst} it gives {curve} where the mean is {value}. "
     )
     text += "No other shape follows them." if best is None else f"The {best.mention} follows them."
     yield Notice(text, warning=True, remedy=remedy)
 
 
+def _of_values(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
+    study, name = fitted.study, mean.fit.shape.mention
+    if (flat := flat_among_growing(fitted, mean)).any():
+        groups = np.isin(np.arange(study.group_count), study.groups[flat])
+        text = (
+            f"Flat while the means move{_in(fitted, groups)}: {study.name_subjects(flat, 20)}. Such "
+            "subjects count in the average curve, and flatten it. If they are "
+            "blanks or failed, leave them out, or give them a group of their own."
+        )
+        yield Notice(text, warning=True, cells=study.subject_cells(flat))
+    if (offset := fitted.settings[LOG_OFFSET]) and not fitted.scale.is_plain:
+        zeros = (fitted.measured.values == 0).any(axis=1) | bool(fitted.settings[RELATIVE])
+        groups = np.isin(np.arange(study.group_count), fitted.measured.groups[zeros])
+        if (groups := groups & ~mean.fit.failed()).any():
+            why = "ratios are of value + offset" if fitted.settings[RELATIVE] else "values reach 0"
+            text = (
+                f"The {why}{_in(fitted, groups)}, so the {name}'s rate, and any half-life or "
+                f"doubling time, depend there on the offset of {exact(offset)}. Try another."
+            )
+            yield Notice(text, warning=True)
+    if is_of_changes(fitted.settings) and mean.fit.shape.takes_floor:
+        yield Notice("A change from baseline has no doubling time or half-life, so none is given.")
+
+
+def _uncompared(fitted: Fitted, results: Sequence[Result]) -> Iterator[Notice]:
+    pairs, shared = fitted.comparisons, np.zeros(len(fitted.comparisons), dtype=bool)
+    for each in refits(fitted):
+        shared[each.rows] = True
+    lost = {}
+    for result in results:
+        if result.own is not None and result.measure.is_main:
+            has_both = ~(pairs.involved @ np.isnan(result.own.estimate))
+            if (rows := shared & has_both & np.isnan(result.compared.estimate)).any():
+                lost[in_a_sentence(result.measure)] = rows
+    if lost:
+        who = pairs.chosen(np.flatnonzero(np.any(list(lost.values()), axis=0))).labels("against")
+        text = (
+            f"The times that the groups share do not show the {listed(list(lost))}, so that "
+            f"comparison is unknown for {listed(who)}."
+        )
+        yield Notice(text, warning=True)
+
+
 def _open_ends(fitted: Fitted, result: Result) -> Iterator[Notice]:
     measure, own, compared = result.measure, result.own, result.compared
+    for caveat in result.caveats:
+        if caveat.label == NO_LAG and caveat.groups.any():
+            text = (
+                f"No lag was seen{_where(fitted, caveat.groups)}: the curve is under way at the "
+                "first time, so its figure for the lag comes before that time."
+            )
+            yield Notice(text)
     if measure.name == TIME_TO_REACH and own is not None and measure.at is not None:
         level = f"{exact(measure.at)} {fitted.study.value_unit}".strip()
         if (groups := np.isnan(own.estimate)).any():
@@ -193,7 +263,7 @@ def _open_ends(fitted: Fitted, result: Result) -> Iterator[Notice]:
                 "curve may not get there within the study."
             )
             yield Notice(text)
-    elif measure.name in ("doubling_time", "half_life") and own is not None:
+    elif measure.name in DOUBLINGS and own is not None:
         if (groups := np.isinf(own.upper)).any():
             text = (
                 f"The means may be flat{_in(fitted, groups)}: the rate's interval holds 0, so the "
@@ -202,15 +272,13 @@ def _open_ends(fitted: Fitted, result: Result) -> Iterator[Notice]:
             yield Notice(text, warning=True)
     elif own is None:
         pairs, name = fitted.comparisons, in_a_sentence(measure)
-        treated = pairs.weights > 0
-        if np.isinf(compared.upper).any():
-            what = "mean" if measure.name == TREATED_OVER_CONTROL else "growth"
-            text = f"The control's {what} may be 0, so the {name} has no limits and means little."
-            yield Notice(text, warning=True)
-        lacking = treated[np.isnan(compared.estimate) & result.rows(pairs)]
+        lacking = (pairs.weights > 0)[np.isnan(compared.estimate) & result.rows(pairs)]
         if (groups := np.asarray(lacking.any(axis=0))).any():
-            text = (
-                f"The {name} is unknown{_in(fitted, groups)}: it needs a time after the first at "
-                "which enough subjects of both groups were measured, and a control that is not 0."
-            )
+            needs = "a control that clearly grew, and enough subjects of both groups at both times"
+            if measure.name == TREATED_OVER_CONTROL:
+                needs = "a control that is clearly above 0, and enough subjects of both groups"
+            text = f"The {name} is unknown{_in(fitted, groups)}: it needs {needs}."
             yield Notice(text, warning=True)
+        if (is_zero := (compared.estimate == 0) & np.isnan(compared.se)).any():
+            groups = np.asarray((pairs.weights > 0)[is_zero].any(axis=0))
+            yield Notice(f"All values are 0{_in(fitted, groups)}, so the {name} has no interval.")

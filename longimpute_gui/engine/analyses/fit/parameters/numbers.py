@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.inhibitions import inhibitions
 from longimpute_gui.engine.analyses.fit.parameters.options import (
     INHIBITION,
     PEAK,
@@ -14,55 +15,83 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     REACHES,
     log_offset,
 )
-from longimpute_gui.engine.analyses.fit.questions import AT, supported_range
-from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.analyses.fit.parameters.sharing import Refit, misfit, refits
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.arrival import arrival
-from longimpute_gui.engine.estimands.derived import Figures, Measure, Result, Unit, inferred
-from longimpute_gui.engine.estimands.inhibition import growth_inhibition, treated_over_control
+from longimpute_gui.engine.estimands.derived import (
+    Caveat,
+    Derived,
+    Figures,
+    Measure,
+    Result,
+    Unit,
+    inferred,
+)
 from longimpute_gui.engine.estimands.peak import peaks
-from longimpute_gui.engine.estimands.shapes.shape import Unseen
+from longimpute_gui.engine.estimands.shapes.shape import Formula, Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.results import Parameter
-from longimpute_gui.engine.study.support import common
-from longimpute_gui.engine.study.tables import time_words
 
-TIME_TO_REACH, TREATED_OVER_CONTROL = "time_to_reach", "treated_over_control"
+TIME_TO_REACH, NO_LAG = "time_to_reach", "No lag seen"
 
 
 def parameters_of(fitted: Fitted, progress: Progress) -> list[Result]:
-    results = [*_of_shape(fitted, progress)]
+    shared = refits(fitted)
+    results = [*_of_shape(fitted, shared, progress)]
     if not (isinstance(mean := fitted.curves.mean, ShapedMean) and mean.fit.shape.takes_floor):
-        results += _peaks(fitted, progress)
-    results += _arrivals(fitted, progress)
-    return results + list(_inhibitions(fitted)) if fitted.settings[INHIBITION] else results
+        results += _peaks(fitted, shared, progress)
+    results += _arrivals(fitted, shared, progress)
+    return results + list(inhibitions(fitted, shared)) if fitted.settings[INHIBITION] else results
 
 
-def _of_shape(fitted: Fitted, progress: Progress) -> Iterator[Result]:
+def _of_shape(fitted: Fitted, shared: list[Refit], progress: Progress) -> Iterator[Result]:
     if not isinstance(mean := fitted.curves.mean, ShapedMean):
         return
-    settings, estimates = fitted.settings, fitted.curves.estimates
+    settings, estimates, missed = fitted.settings, fitted.curves.estimates, misfit(fitted, shared)
     for formula in mean.fit.formulas:
         progress.check()
-        measure, derived = formula.measure, mean.derived(formula)
+        measure = formula.measure
         as_ratio = measure.unit is not Unit.TIME and measure.name != "floor"
         as_ratio &= settings[RATIOS] or (measure.unit is Unit.VALUE and not fitted.scale.is_plain)
         asked, extended = (estimates, fitted.comparisons, settings[LEVEL], as_ratio), None
-        if formula.lost_with is Unseen.PLATEAU and (short := mean.fit.falls_short).any():
-            extended = inferred(derived, *asked)
-            derived = replace(derived, values=np.where(short, np.nan, derived.values))
-        own, compared = inferred(derived, *asked)
+        if formula.lost_with is Unseen.PLATEAU and mean.fit.falls_short.any():
+            redone = [(each.rows, each.mean.derived(formula)) for each in shared]
+            extended = inferred(mean.derived(formula), *asked, redone)
+        redone = [(each.rows, _supported(each.mean, formula)) for each in shared]
+        own, compared = inferred(_supported(mean, formula), *asked, redone)
         if measure.name == "start" and fitted.curves.anchor is not None:
             # The groups were set alike there, so only the shape's misfit could make them differ.
             measure, compared = replace(measure, is_main=False), Figures.unknown(len(compared.p))
-        yield Result(measure, own, compared, mean.fit.applies(formula), as_ratio, extended)
+        caveats = (*missed, _no_lag(fitted, mean, own)) if measure.name == "lag" else missed
+        yield Result(measure, own, compared, mean.fit.applies(formula), as_ratio, extended, caveats)
 
 
-def _peaks(fitted: Fitted, progress: Progress) -> list[Result]:
+def _supported(mean: ShapedMean, formula: Formula) -> Derived:
+    """Without a plateau that the data only approach."""
+    derived = mean.derived(formula)
+    if formula.lost_with is not Unseen.PLATEAU:
+        return derived
+    return replace(derived, values=np.where(mean.fit.falls_short, np.nan, derived.values))
+
+
+def _no_lag(fitted: Fitted, mean: ShapedMean, lags: Figures) -> Caveat:
+    groups = (lags.estimate < np.fmin.reduce(mean.fit.times, axis=1)) & ~mean.missed
+    sentence = "A lag before the first time means that no lag was seen."
+    return Caveat("‡", NO_LAG, sentence, groups, fitted.comparisons.involved @ groups)
+
+
+def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Result]:
     curves, is_plain, is_main = fitted.curves, fitted.scale.is_plain, fitted.settings[PEAK]
-    rate, time = peaks(curves, fitted.comparisons, fitted.settings[LEVEL], progress)
+    pairs, level = fitted.comparisons, fitted.settings[LEVEL]
+    rate, time = peaks(curves, pairs, level, progress)
+    for rows, reach, mean in shared:
+        within = replace(curves, mean=mean, support=(reach,) * len(curves.groups))
+        found = peaks(within, pairs.chosen(rows), level, progress)
+        for (_, compared), (_, anew) in zip((rate, time), found, strict=True):
+            for column, part in zip(compared, anew, strict=True):
+                column[rows] = part
     steepest, when = "the curve's steepest slope", "the time of that slope"
     if not curves.has_slopes:
         steepest, when = (
@@ -73,55 +102,40 @@ def _peaks(fitted: Fitted, progress: Progress) -> list[Result]:
     unit, everyone = Unit.VELOCITY if is_plain else Unit.RATE, np.ones(len(curves.groups), bool)
     when += "; unknown if the curve is steepest at an end"
     steepest += ", on the log scale" * (not is_plain)
+    measures = (
+        Measure("max_rate", label, unit, steepest, is_main),
+        Measure("peak_time", "Time of the peak", Unit.TIME, when, is_main),
+    )
     return [
-        Result(Measure("max_rate", label, unit, steepest, is_main), *rate, everyone),
-        Result(Measure("peak_time", "Time of the peak", Unit.TIME, when, is_main), *time, everyone),
+        Result(measure, *figures, everyone, caveats=misfit(fitted, shared))
+        for measure, figures in zip(measures, (rate, time), strict=True)
     ]
 
 
-def _arrivals(fitted: Fitted, progress: Progress) -> Iterator[Result]:
+def _arrivals(fitted: Fitted, shared: list[Refit], progress: Progress) -> Iterator[Result]:
     curves, offset = fitted.curves, log_offset(fitted.settings)
     definition = "the time at which the average curve first gets there"
     definition += "" if curves.mean.known_between else ", with the means joined by straight lines"
     definition += "; a difference between groups is a delay" * bool(len(fitted.comparisons))
+    if shared:
+        definition += ", and one that runs past their shared times rests on each group's own curve"
+    pairs, everyone = fitted.comparisons, np.ones(len(curves.groups), bool)
     for value in dict.fromkeys(fitted.settings[REACHES]):
+        used, redone = [], []
         with np.errstate(all="ignore"):
-            derived = arrival(curves, value if offset is None else np.log(value + offset), progress)
+            height = value if offset is None else np.log(value + offset)
+            derived = arrival(curves, height, progress)
+            for rows, reach, mean in shared:
+                anew = arrival(replace(curves, mean=mean), height, progress)
+                # Only a group's later values can tell when it gets there after the other has ended.
+                is_late = ~(reach.covers(derived.values) | reach.covers(anew.values))
+                if len(rows := rows[~(pairs.involved[rows] @ is_late)]):
+                    used.append(Refit(rows, reach, mean))
+                    redone.append((rows, anew))
         label = f"Time to reach {exact(value)} {fitted.study.value_unit}".strip()
-        figures = inferred(
-            derived, curves.estimates, fitted.comparisons, fitted.settings[LEVEL], as_ratio=False
-        )
+        figures = inferred(derived, curves.estimates, pairs, fitted.settings[LEVEL], False, redone)
         measure = Measure(TIME_TO_REACH, label, Unit.TIME, definition, at=value)
-        yield Result(measure, *figures, np.ones(len(curves.groups), bool))
-
-
-def _inhibitions(fitted: Fitted) -> Iterator[Result]:
-    """At the times asked for; or else at the last that each group shares with the control."""
-    curves, pairs, level = fitted.curves, fitted.comparisons, fitted.settings[LEVEL]
-    reaches = [common(curves.support, among) for among in pairs.involved]
-    starts, ends = np.transpose([supported_range(curves, r) or (np.nan, np.nan) for r in reaches])
-    asked, offset = fitted.settings[AT], log_offset(fitted.settings)
-    change = "the change since the first time" if offset is None else "the fold change less 1"
-    over = f"the treated group's {fitted.scale.mean} as a percentage of the control's"
-    inhibited = f"100 × (1 − ΔT / ΔC), where Δ is {change}; above 100 the group has shrunk"
-    for time in dict.fromkeys(asked or np.unique(ends[~np.isnan(ends)])[::-1].tolist()):
-        chosen = np.array([curves.supports(r, time) for r in reaches]) if asked else ends == time
-        ratios, inhibitions = Figures.unknown(len(pairs)), Figures.unknown(len(pairs))
-        ratios = _where(chosen, treated_over_control(curves, pairs, time, level, offset), ratios)
-        for start in np.unique(starts[chosen & (starts < time)]).tolist():
-            own = growth_inhibition(curves, pairs, (start, time), level, offset is not None)
-            inhibitions = _where(chosen & (starts == start), own, inhibitions)
-        applies = np.asarray(pairs.involved[chosen | bool(asked)].any(axis=0))
-        when = f"at {time_words(fitted.study, [time])}"
-        measure = Measure(TREATED_OVER_CONTROL, f"T/C {when}", Unit.PERCENT, over, at=time)
-        yield Result(measure, None, ratios, applies, is_ratio=True)
-        label = f"Growth inhibition {when}"
-        measure = replace(measure, name="growth_inhibition", label=label, definition=inhibited)
-        yield Result(measure, None, inhibitions, applies, is_ratio=True)
-
-
-def _where(chosen: Mask, these: Figures, others: Figures) -> Figures:
-    return Figures(*np.where(chosen, these, others))
+        yield Result(measure, *figures, everyone, caveats=misfit(fitted, used))
 
 
 def public_parameters(fitted: Fitted, results: list[Result]) -> Iterator[Parameter]:

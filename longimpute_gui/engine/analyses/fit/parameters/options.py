@@ -1,14 +1,17 @@
 """The options that ask for parameters, and the shape that they lead to."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL
+from longimpute_gui.engine.common.shared_options import CONTROL, LOG
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
-from longimpute_gui.engine.estimands.shapes.shape import Shape
+from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Shape
 from longimpute_gui.engine.estimands.shapes.through import shape_through, shaped_curves
 from longimpute_gui.engine.numerics.nonlinear import Equation
 from longimpute_gui.engine.study.scale import scale_of
@@ -86,16 +89,44 @@ def log_offset(settings: Settings) -> float | None:
     return None if scale.is_plain else 0.0 - float(scale.back(np.array(-np.inf)))
 
 
+def is_of_changes(settings: Settings) -> bool:
+    """They start at 0, unlike ratios to the baseline."""
+    return bool(settings[RELATIVE]) and not settings[LOG]
+
+
 def chosen_shape(settings: Settings) -> tuple[Shape, Equation] | None:
     if (name := settings[CURVE]) is None:
         return None
     floor = None if settings[FLOOR] else settings[FLOOR_AT] or 0.0
-    return SHAPES[name], SHAPES[name].equation(floor, log_offset(settings))
+    shape = SHAPES[name]
+    if is_of_changes(settings) and shape.takes_floor:  # a change that doubles is no doubling
+        kept = (each for each in shape.formulas if each.measure.name not in DOUBLINGS)
+        shape = replace(shape, formulas=tuple(kept))
+    return shape, shape.equation(floor, log_offset(settings))
 
 
 def with_shape(curves: Curves, study: Study, settings: Settings) -> Curves:
     chosen = chosen_shape(settings)
     return curves if chosen is None else shaped_curves(shape_through(curves, study, *chosen))
+
+
+def _check_changes(settings: Settings) -> None:
+    remedy = (
+        f"Leave out the change{hint(RELATIVE)}, or add the log scale{hint(LOG)}, on "
+        "which the changes are ratios to the baseline."
+    )
+    if settings[CURVE] == "exponential":
+        raise DataProblem(
+            "A change from baseline starts at 0, which an exponential curve cannot: its rate and "
+            "doubling time would not be those of the growth.",
+            remedy,
+        )
+    if settings[INHIBITION]:
+        raise DataProblem(
+            f"T/C{hint(INHIBITION)} is a ratio of sizes, and cannot be taken of changes from "
+            "baseline. Growth inhibition allows for the baseline by itself.",
+            remedy,
+        )
 
 
 def check_parameters(study: Study, settings: Settings) -> None:
@@ -106,6 +137,8 @@ def check_parameters(study: Study, settings: Settings) -> None:
             if study.group_count > 1
             else "This analysis has no groups: leave it out.",
         )
+    if is_of_changes(settings):
+        _check_changes(settings)
     if settings[FLOOR] and settings[FLOOR_AT] is not None:
         raise DataProblem(
             f"The floor cannot be both estimated and fixed{hint(FLOOR, FLOOR_AT)}.", "Choose one."

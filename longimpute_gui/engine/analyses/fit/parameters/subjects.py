@@ -14,6 +14,7 @@ from longimpute_gui.engine.estimands.derived import Measure, Unit
 from longimpute_gui.engine.estimands.peak import direction
 from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import (
@@ -46,6 +47,7 @@ _UNSEEN = {
 }
 # A residual SD, as a share of the subject's range: poor outright, and poor if it is also unusual.
 _POOR, _POOR_IF_RARE = 0.15, 0.03
+_STILL = 0.15  # the SD of a subject's values over time, as a share of that of its group's means
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,9 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
     if (chosen := chosen_shape(fitted.settings)) is not None:
         fit = SeriesFit.of(*chosen, study.times, fitted.datasets.study.values, progress)
         fit, is_poor = _judged(fit)
+        if isinstance(mean := fitted.curves.mean, ShapedMean) and fit.shape.progress is not None:
+            fit = fit.failing(fit.trifling(mean.fit), Failure.FLAT)
+            is_poor &= ~fit.failed()
         for formula in fit.formulas:
             if formula.measure.name != "peak_time":
                 columns[formula.measure] = fit.known(formula)
@@ -89,6 +94,19 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
     is_short = (first > np.nanmedian(first) + near) | (last < _usual_end(study, last) - near)
     doubts["shorter follow-up"] = is_short & ~doubts[_TOO_FEW]
     return OwnParameters(columns | _area_and_peak(study, times, values), doubts)
+
+
+def flat_among_growing(fitted: Fitted, mean: ShapedMean) -> Mask:
+    """The subjects, such as blank or dead wells, that stay put while their group's means move."""
+    study, fit, values = fitted.study, mean.fit, fitted.datasets.study.values
+    times, means = np.broadcast_to(study.times, values.shape), np.full(values.shape, np.nan)
+    for group in np.flatnonzero(~(fit.trifling(fit) | fit.failed(Failure.TOO_FEW))):
+        members, seen = study.members[group], ~np.isnan(fit.values[group])
+        course = fit.times[group, seen], fit.values[group, seen]
+        means[members] = np.interp(times[members], *course, left=np.nan, right=np.nan)
+    both = np.ma.masked_invalid([values + 0 * means, means + 0 * values])
+    own, groups = both.std(axis=2).filled(0)
+    return np.asarray((own < _STILL * groups) & (both[0].count(axis=1) > 3))
 
 
 def _usual_end(study: Study, last: Floats) -> float:

@@ -1,10 +1,12 @@
 """The tables of parameters: one to publish, and all the numbers."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
 from longimpute_gui.engine.analyses.fit.parameters.texts import titled, with_limits
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
@@ -14,6 +16,10 @@ from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 
 _MOST_GROUPS_DOWN = 6  # beyond it, a row per group and parameter would fill pages
+_REFITTED = (
+    "For a comparison, both curves are refitted to only the times that the two groups share, so "
+    "it may not be that of their own estimates."
+)
 
 
 def main_results(results: Sequence[Result]) -> list[Result]:
@@ -57,24 +63,48 @@ def _by_group(fitted: Fitted, result: Result) -> Figures:
     return Figures(*figures)
 
 
+def _marks(fitted: Fitted, result: Result) -> tuple[list[str], list[str]]:
+    """Per group: those of its estimate, and those of its comparison."""
+    count, treated = fitted.study.group_count, (fitted.comparisons.weights > 0) & _beside(fitted)
+    own, compared = [""] * count, [""] * count
+    for caveat in result.caveats:
+        for marks, chosen in ((own, caveat.groups), (compared, caveat.pairs @ treated)):
+            for group in np.flatnonzero(chosen):
+                marks[group] += f"\N{NO-BREAK SPACE}{caveat.mark}"
+    return compared if result.own is None else own, compared
+
+
+def _marked(figures: Figures, marks: list[str]) -> list[str]:
+    cells = zip(with_limits(figures), marks, np.isnan(figures.estimate).tolist(), strict=True)
+    return [text + mark * (not is_unknown) for text, mark, is_unknown in cells]
+
+
+def _cautions(fitted: Fitted, results: Sequence[Result], cells: Sequence[str], untested: str) -> list[str]:
+    marks = {each.mark: each.sentence for result in results for each in result.caveats}
+    notes = [f"{mark} {words}" for mark, words in marks.items() if mark in "".join(cells)]
+    notes += [untested] * bool(notes and _beside(fitted))
+    return notes + [_REFITTED] * bool(refits(fitted))
+
+
 def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
     study, pairs, ci = fitted.study, fitted.comparisons, f"({percent(fitted.settings[LEVEL])} CI)"
     rows: list[tuple[str, str, str, str, float]] = []
     kinds = {r.is_ratio for r in results if r.own is not None}
     for result in results:
         compared = _by_group(fitted, result)
-        own, others = with_limits(result.own or compared), with_limits(compared)
+        marks, doubts = _marks(fitted, result)
+        own, others = _marked(result.own or compared, marks), _marked(compared, doubts)
+        tested = np.where([bool(each) for each in doubts], np.nan, compared.p)
         label, mark = titled(result.measure, study), "× " * (result.is_ratio and len(kinds) > 1)
         for group in np.flatnonzero(result.applies).tolist():
             if result.own is not None or study.group_names[group] in pairs.groups:
                 has_both = result.own is not None and not np.isnan(compared.estimate[group])
                 texts_ = own[group], (mark + others[group]) * has_both
-                rows.append((label, study.group_names[group], *texts_, compared.p[group]))
-                label = ""
+                rows.append((label, study.group_names[group], *texts_, tested[group]))
     labels, groups, estimates, comparisons, p = zip(*rows, strict=True)
     fields = [texts("Parameter", labels), *[texts("Group", groups)] * (study.group_count > 1)]
     label_fields = len(fields)
-    notes: list[str] = []
+    notes = _cautions(fitted, results, estimates + comparisons, "A marked comparison is not tested.")
     fields.append(texts(f"Estimate {ci}", estimates))
     if any(comparisons):
         word = "Ratio to" if kinds == {True} else "Difference from"
@@ -91,16 +121,25 @@ def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
 def _across(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
     study, alpha = fitted.study, fitted.settings[ALPHA]
     fields = [texts("Group", study.group_names)]
+    printed: list[str] = []
     for result in results:
         compared = _by_group(fitted, result)
         shown = result.applies & (result.own is not None or ~np.isnan(compared.estimate))
-        cells = zip(with_limits(result.own or compared), compared.p < alpha, shown, strict=True)
-        column = [(text + " *" * bool(differs)) * bool(show) for text, differs, show in cells]
+        marks, doubts = _marks(fitted, result)
+        cells = _marked(result.own or compared, marks)
+        for group in np.flatnonzero(compared.p < alpha):
+            cells[group] += " *" * (not doubts[group] + marks[group])
+        column = [text * bool(show) for text, show in zip(cells, shown, strict=True)]
+        printed += column
         fields.append(texts(titled(result.measure, study), column))
     note = f"Estimates with {percent(fitted.settings[LEVEL])} confidence intervals. "
     if _beside(fitted):
         note += f"* Differs from {_reference(fitted)} (adjusted p < {alpha:g}). {_within(fitted)}"
-    return Table(title, tuple(fields), note + definitions(results))
+    return Table(
+        title,
+        tuple(fields),
+        note + " ".join([*_cautions(fitted, results, printed, "Nothing that rests on it gets a star."), definitions(results)]),
+    )
 
 
 def _adjustment(fitted: Fitted) -> str:
@@ -114,8 +153,7 @@ def definitions(results: Sequence[Result]) -> str:
     named = {r.measure.definition + r.measure.name: r.measure for r in reversed(results)}
     measures = reversed(named.values())
     return " ".join(
-        f"{each.label.split(' at ')[0] if each.at is not None else each.label}: {each.definition}."
-        for each in measures
+        f"{re.split(' at | over ', each.label)[0]}: {each.definition}." for each in measures
     )
 
 
@@ -127,7 +165,11 @@ def full_tables(fitted: Fitted, results: Sequence[Result], title: str) -> list[T
         for result in results:
             if (found := result.in_full(who)) is not None:
                 (figures, supported), rows = found, np.flatnonzero(result.rows(who))
-                cautions += ["" if supported[k] else "Extrapolated" for k in rows]
+                reasons = {"Extrapolated": ~supported}
+                for each in result.caveats:
+                    chosen = each.pairs if who.compares else each.groups
+                    reasons[each.label] = chosen & ~np.isnan(figures.estimate)
+                cautions += [", ".join(why for why in reasons if reasons[why][k]) for k in rows]
                 signed = who.labels("/" if result.is_ratio else "−")
                 is_bare = who.compares and result.is_ratio and result.own is not None
                 label = result.measure.label if is_bare else titled(result.measure, fitted.study)
@@ -146,6 +188,7 @@ def full_tables(fitted: Fitted, results: Sequence[Result], title: str) -> list[T
         if not np.isnan(p).all():
             fields.append(numbers("Adjusted p" if len(pairs) > 1 else "p", p, Style.P))
             note = _adjustment(fitted) * (len(pairs) > 1)
+        note += f" {_REFITTED}" * bool(who.compares and refits(fitted))
         fields += [texts("Caution", cautions)] * any(cautions)
         if not np.isfinite(joined[:4]).all():
             note += " An empty cell is unknown, or a limit that the data do not set."

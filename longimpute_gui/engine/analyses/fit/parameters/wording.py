@@ -1,20 +1,22 @@
-"""What the parameters say in words: the conclusion, and the sentences for a manuscript."""
+"""What the parameters say in words: the conclusion."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.parameters.numbers import TIME_TO_REACH
+from longimpute_gui.engine.analyses.fit.parameters.numbers import NO_LAG, TIME_TO_REACH
+from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
 from longimpute_gui.engine.analyses.fit.parameters.tables import main_results
 from longimpute_gui.engine.analyses.fit.parameters.texts import in_a_sentence, unit_of, with_limits
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.phrases import exact, listed, p_clause, percent
+from longimpute_gui.engine.common.phrases import listed, p_clause, percent, rounded
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
-from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.estimands.derived import Result, Unit
+from longimpute_gui.engine.estimands.derived import Figures, Result, Unit
+from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
-from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.tables import time_words
 
 _MOST_IN_WORDS = 4  # groups
 _HEADLINES = ("asymptote", "max_rate", "lag", "doubling_time", "half_life")
@@ -23,12 +25,16 @@ _MOST_HEADLINES = 3
 
 def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
     """A paragraph on the shape's parameters, and one on what else was asked for."""
-    main, mean, paragraphs = main_results(results), fitted.curves.mean, []
+    main, mean = [_sound(each) for each in main_results(results)], fitted.curves.mean
+    paragraphs = []
     if isinstance(mean, ShapedMean):
         measures = [formula.measure for formula in mean.fit.formulas]
         own = [result for result in main if result.measure in measures]
         main = [result for result in main if result.measure not in measures]
-        paragraphs.append(" ".join([_headlines(fitted, mean, own), *_verdicts(fitted, own)]))
+        turned, reversals = _reversals(fitted, mean)
+        compared = [r if r.measure.unit is Unit.VALUE else _without(r, turned) for r in own]
+        parts = [_headlines(fitted, mean, own), *reversals, *_verdicts(fitted, compared)]
+        paragraphs.append(" ".join(filter(None, [*parts, *_left_out(fitted, mean, own)])))
     sentences: list[str] = []
     for result in main:
         sentences.append(_estimates(fitted, result, not sentences and not paragraphs))
@@ -36,11 +42,74 @@ def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
     return tuple(filter(None, [*paragraphs, " ".join(filter(None, sentences))]))
 
 
+def _sound(result: Result) -> Result:
+    """Without what has a caveat. It no longer applies, so that it is not called unknown."""
+    for caveat in result.caveats:
+        result = _without(result, caveat.pairs)
+        if result.own is not None:
+            own, applies = result.own.only(~caveat.groups), result.applies & ~caveat.groups
+            result = replace(result, own=own, applies=applies)
+    return result
+
+
+def _without(result: Result, pairs: Mask) -> Result:
+    return replace(result, compared=result.compared.only(~pairs))
+
+
+def _reversals(fitted: Fitted, mean: ShapedMean) -> tuple[Mask, list[str]]:
+    """The comparisons in which a group clearly goes the other way, by its means alone."""
+    fit, pairs, study = mean.fit, fitted.comparisons, fitted.study
+    seen, rows = ~np.isnan(fit.values), np.eye(fit.values.shape[1])
+    first, last = seen.argmax(axis=1), len(rows) - 1 - seen[:, ::-1].argmax(axis=1)
+    change = mean.contrasts((rows[last] - rows[first])[:, None])
+    is_clear = (change.p[:, 0] < fitted.settings[ALPHA]) & ~fit.trifling(fit)
+    ways = np.sign(change.estimate[:, 0]) * is_clear
+    turned = (np.abs(pairs.weights @ ways) == 2) & (len(set(pairs.versus)) == 1)
+    groups, parts = pairs.weights[turned].argmax(axis=1), []
+    verbs = ("grows", "shrinks") if fit.shape.progress is None else ("rises", "falls")
+    for group in groups:
+        ends = group, [first[group], last[group]]
+        means = fit.equation.natural(fit.values[ends])
+        means[np.abs(means) < 1e-9 * np.abs(means).max()] = 0  # what an offset leaves of 0
+        start, end = ("−" * (each < 0) + rounded(abs(each), 3) for each in means.tolist())
+        span = f"from {start} to {end} {study.value_unit}".strip()
+        when = time_words(study, fit.times[ends])
+        verb = verbs[int(ways[group] < 0)]
+        parts.append(f"{study.group_names[group]} {verb} {span} over {when}")
+    if not parts:
+        return turned, []
+    return turned, [f"Unlike {pairs.versus[0]}, {listed(parts, _MOST_IN_WORDS)}."]
+
+
+def _left_out(fitted: Fitted, mean: ShapedMean, results: Sequence[Result]) -> Iterator[str]:
+    """What the sentences before have passed over, lest it be taken for no difference."""
+
+    def names(groups: Mask) -> str:
+        return listed([fitted.study.group_names[k] for k in np.flatnonzero(groups)], _MOST_IN_WORDS)
+
+    if refits(fitted) and any((result.compared.p >= 0).any() for result in results):
+        yield "Each comparison uses only the times that its two groups share."
+    if fitted.study.group_count > 1 and (flat := mean.fit.failed(Failure.FLAT)).any():
+        yield f"There is no clear rise or fall in {names(flat)}."
+    for result in results:
+        for caveat in result.caveats:
+            if caveat.label == NO_LAG and caveat.groups.any():
+                who = names(caveat.groups)
+                yield f"No lag was seen{f' in {who}' * bool(who)}."
+    if mean.missed.any():
+        who = names(mean.missed)
+        yield (
+            f"The {mean.fit.shape.mention} misses the means{f' of {who}' * bool(who)}: the "
+            "parameters that it gives there may mislead, and are only in the table, marked †."
+        )
+
+
 def _headlines(fitted: Fitted, mean: ShapedMean, results: Sequence[Result]) -> str:
     """Every group's numbers if they are few; or else the control's, or their ranges."""
     known = [r for r in results if r.own and not np.isnan(r.own.estimate).all()]
     if not known:
-        return f"The {mean.fit.shape.mention} gives no parameters for these data."
+        lack = f"The {mean.fit.shape.mention} gives no parameters for these data."
+        return lack * (not mean.missed.any())
     chosen = [r for r in results if r.measure.name in _HEADLINES][:_MOST_HEADLINES]
     chosen = [r for r in chosen if r in known or r.measure.name == "asymptote"]
     chosen += known[:1] * (not set(chosen) & set(known))
@@ -69,7 +138,8 @@ def _estimates(
     figures, unit = result.own or result.compared, unit_of(result.measure, fitted.study)
     name = in_a_sentence(result.measure)
     if not len(known := np.flatnonzero(~np.isnan(figures.estimate))):
-        return f"The {name} is unknown."
+        is_doubted = any((c.groups if result.own else c.pairs).any() for c in result.caveats)
+        return f"The {name} {'cannot be read from this shape' if is_doubted else 'is unknown'}."
     if is_range := len(known) > most:
         known = np.array([np.nanargmin(figures.estimate), np.nanargmax(figures.estimate)])
     first = with_limits(figures, unit, f"{percent(fitted.settings[LEVEL])} CI " * names_level)
@@ -80,6 +150,8 @@ def _estimates(
     ]
     verb = f"ranges from {' to '.join(parts)}" if is_range else f"is {listed(parts)}"
     lacking = np.isnan(figures.estimate) & result.rows(who)
+    for caveat in result.caveats:
+        lacking &= ~(caveat.groups if result.own else caveat.pairs)
     unknown = listed([who.groups[k] for k in np.flatnonzero(lacking)], _MOST_IN_WORDS)
     return f"The {name} {verb}" + f"; it is unknown in {unknown}" * bool(unknown) + "."
 
@@ -105,100 +177,74 @@ def _verdicts(fitted: Fitted, results: Sequence[Result]) -> Iterator[str]:
     # A doubling time or half-life says what its rate does.
     if any(r.measure.unit is Unit.DURATION and (r.compared.p >= 0).all() for r in tested):
         tested = [result for result in tested if result.measure.name != "rate"]
-    if len(pairs) > _MOST_IN_WORDS or len(set(pairs.versus)) > 1:
-        clear = [
-            f"{in_a_sentence(result.measure)} ({_which(pairs, chosen)})"
-            for result in tested
-            if (chosen := result.compared.p < alpha).any()
-        ]
+    is_tested = np.any([r.compared.p >= 0 for r in tested], axis=0)
+    if is_tested.sum() > _MOST_IN_WORDS or len(set(pairs.versus)) > 1:
+        clear = _foremost([r for r in tested if (r.compared.p < alpha).any()])
         if clear:
-            yield f"Allowing for the {len(pairs)} comparisons, groups differ in {listed(clear)}."
+            found = listed([_how_many(fitted, result) for result in clear])
+            yield f"Allowing for the number of comparisons, groups differ in {found}."
         elif tested:
             yield "The data do not show a difference between any groups that were compared."
         return
-    alike: dict[str, list[str]] = {}
-    for k in range(len(pairs)):
+    unclear = []
+    for k in np.flatnonzero(is_tested).tolist():
         ways = [
-            f"{_more_or_less(r, k)} {in_a_sentence(r.measure)}"
-            + f" ({p_clause(r.compared.p[k])})" * (len(pairs) == 1)
-            for r in tested
-            if r.compared.p[k] < alpha
+            f"{_more_or_less(r, k)} {in_a_sentence(r.measure)} ({_size(fitted, r, k)})"
+            for r in _foremost([r for r in tested if r.compared.p[k] < alpha])
         ]
-        if any(r.compared.p[k] >= 0 for r in tested):
-            alike.setdefault(listed(ways), []).append(pairs.groups[k])
-    unclear = alike.pop("", [])
-    for more, who in alike.items():
-        yield f"{listed(who)} {'have' if who[1:] else 'has'} {more} than {pairs.versus[0]}."
+        if ways:
+            yield f"{pairs.groups[k]} has {listed(ways)} than {pairs.versus[0]}."
+        else:
+            unclear.append(pairs.groups[k])
     if unclear:
-        yield f"No parameter of {listed(unclear)} differs significantly from {pairs.versus[0]}'s."
+        yield (
+            f"No parameter of {listed(unclear)} that could be compared differs significantly "
+            f"from {pairs.versus[0]}'s."
+        )
 
 
-def _which(pairs: Contrasts, chosen: Mask) -> str:
-    if chosen.sum() > 2:
-        return f"{chosen.sum()} of {len(pairs)}"
-    return listed(pairs.chosen(np.flatnonzero(chosen)).labels("against"))
+def _foremost(results: list[Result]) -> list[Result]:
+    """The table has the rest."""
+    return ([r for r in results if r.measure.name in _HEADLINES] or results)[:_MOST_HEADLINES]
+
+
+def _size(fitted: Fitted, result: Result, k: int) -> str:
+    """'by 2.1 hours' or 'ratio 0.4'; and of the only comparison, its limits and p."""
+    estimate, se, lower, upper, p = np.array(result.compared)[:, k, None]
+    if estimate < 0 and not result.is_ratio:
+        estimate, lower, upper = -estimate, -upper, -lower
+    unit = unit_of(result.measure, fitted.study) * (not result.is_ratio)
+    level = f"{percent(fitted.settings[LEVEL])} CI "
+    (text,) = with_limits(Figures(estimate, se, lower, upper, p), unit, level)
+    amount, limits = text.removesuffix(")").rsplit(" (", 1)
+    size = f"{'ratio' if result.is_ratio else 'by'} {amount}"
+    return size + f", {limits}, {p_clause(p[0])}" * (len(fitted.comparisons) == 1)
+
+
+def _how_many(fitted: Fitted, result: Result) -> str:
+    compared = result.compared
+    clear, count = compared.p < fitted.settings[ALPHA], (compared.p >= 0).sum()
+    with np.errstate(all="ignore"):
+        gaps = np.log(np.abs(compared.estimate)) if result.is_ratio else compared.estimate
+    k = int(np.where(clear, np.abs(gaps), -1).argmax())
+    group, versus = fitted.comparisons.groups[k], fitted.comparisons.versus[k]
+    way = _more_or_less(result, k).split(maxsplit=1)[1]
+    return (
+        f"{in_a_sentence(result.measure)} ({clear.sum()} of {count} tested; "
+        f"{'the widest gap: ' * bool(clear.sum() > 1)}{way} in {group} than in {versus}, "
+        f"{_size(fitted, result, k)})"
+    )
 
 
 def _more_or_less(result: Result, k: int) -> str:
     own = result.own.estimate if result.own else np.ones(1)
     is_more = result.compared.estimate[k] > result.is_ratio
-    if result.is_ratio and np.nanmax(own) < 0:
+    if result.is_ratio and np.fmax.reduce(own) < 0:
         is_more = not is_more
     if result.measure.unit is Unit.DURATION or result.measure.name == "lag":
         return "a longer" if is_more else "a shorter"
     if result.measure.unit is Unit.TIME:
         return "a later" if is_more else "an earlier"
-    if result.measure.unit is not Unit.VALUE and np.nanmax(own) < 0:
+    if result.measure.unit is not Unit.VALUE and np.fmax.reduce(own) < 0:
         return "a less negative" if is_more else "a more negative"
     return "a higher" if is_more else "a lower"
-
-
-def method_findings(fitted: Fitted, results: Sequence[Result]) -> Findings:
-    sentences = list(_shape_sentences(fitted))
-    names = {result.measure.name for result in main_results(results)}
-    if TIME_TO_REACH in names:
-        sentences.append(
-            "The limits of the time to reach a value are the times at which the pointwise band "
-            "reaches it."
-        )
-    if "growth_inhibition" in names:
-        how = "Fieller's" if fitted.scale.is_plain else "formed on the log scale"
-        sentences.append(f"The intervals of T/C and of growth inhibition are {how}.")
-    if "peak_time" in names:
-        sentences.append(
-            "The peak velocity's interval allows for its having been picked as the largest, and "
-            "that of its time comes from 1,000 draws of the velocities."
-        )
-    if len(fitted.comparisons) and (fitted.curves.through or TIME_TO_REACH in names):
-        sentences.append(
-            "The limits of a difference or ratio of parameters are its extremes over the ellipse "
-            "of the two groups' errors (Newcombe)."
-        )
-    return Findings(methods=tuple(sentences))
-
-
-def _shape_sentences(fitted: Fitted) -> Iterator[str]:
-    if not isinstance(mean := fitted.curves.mean, ShapedMean):
-        return
-    shape, equation = mean.fit.shape, mean.fit.equation
-    floor = ""
-    if shape.takes_floor:
-        floor = "estimated" if equation.floor is None else f"fixed at {exact(equation.floor)}"
-        floor = f", with the floor {floor}"
-    through = "that curve's values" if mean.free.mean.known_between else "those means"
-    how, limits = "", "the intervals of positive parameters were formed on the log scale"
-    if shape.progress is None:
-        limits = "the limits of a doubling time or half-life are ln 2 over those of the rate"
-    if equation.log_offset is not None:
-        how = (
-            f" Its logarithm was fitted to the mean logarithms, so it describes the "
-            f"{fitted.scale.mean} and its parameters are in the data's own units."
-        )
-    yield (
-        f"The {shape.mention}, {shape.equation_text}{floor}, was fitted through {through} at the "
-        f"supported times by unweighted least squares.{how} The parameters' standard errors and "
-        f"degrees of freedom follow from those of the means by the delta method, and {limits}. "
-        "They describe the average curve, not the typical subject's."
-    )
-    if len(fitted.comparisons):
-        yield "The tests of whole curves do not assume that shape."

@@ -1,0 +1,92 @@
+"""T/C and growth inhibition: the times at which they are taken, and their definitions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.options import log_offset
+from longimpute_gui.engine.analyses.fit.parameters.sharing import Refit, misfit
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, supported_range
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.shared_options import LEVEL, LOG_OFFSET
+from longimpute_gui.engine.estimands.derived import Measure, Result, Unit
+from longimpute_gui.engine.estimands.inhibition import Inhibition
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Reach, common
+from longimpute_gui.engine.study.tables import time_words
+
+TREATED_OVER_CONTROL, GROWTH_INHIBITION = "treated_over_control", "growth_inhibition"
+
+
+def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Result]:
+    """At the times asked for; or else at the last that each group shares with the control."""
+    curves, pairs, settings = fitted.curves, fitted.comparisons, fitted.settings
+    reaches = [common(curves.support, among) for among in pairs.involved]
+    ranges = [supported_range(curves, reach) or (np.nan, np.nan) for reach in reaches]
+    ends, between = np.array(ranges)[:, 1], settings[BETWEEN]
+    starts = np.array([_start(r, first) for r, (first, _) in zip(reaches, ranges, strict=True)])
+    starts = np.full(len(pairs), between[0]) if between else starts
+    asked, (over, inhibited) = (*settings[AT], *between[1:]), _definitions(fitted)
+
+    def supporting(time: float) -> Mask:
+        return np.array([curves.supports(reach, time) for reach in reaches])
+
+    for time in dict.fromkeys(asked or np.unique(ends[~np.isnan(ends)])[::-1].tolist()):
+        wanted = np.full(len(pairs), True) if asked else ends == time
+        vanished, known = _vanished(fitted.measured, time), wanted & supporting(time)
+        # No shape comes down to 0, so a group that does is read from the means.
+        shapeless = pairs.involved @ vanished
+        redone = [(each.rows, replace(curves, mean=each.mean)) for each in shared]
+        redone += [(np.flatnonzero(shapeless), curves.free)] * bool(shapeless.any())
+        caveats = tuple(c._replace(pairs=c.pairs & ~shapeless) for c in misfit(fitted, shared))
+        source = Inhibition(curves, pairs, settings[LEVEL], log_offset(settings), redone)
+        label = f"T/C at {time_words(fitted.study, [time])}"
+        measure = Measure(TREATED_OVER_CONTROL, label, Unit.PERCENT, over, at=time)
+        parts = [(measure, wanted, source.treated_over_control(time, vanished).only(known))]
+        for start in np.unique(np.fmin(starts[wanted], time)).tolist():
+            own = wanted & (np.fmin(starts, time) == start)
+            when = f"{'over' if start < time else 'at'} {time_words(fitted.study, [start, time])}"
+            label = f"Growth inhibition {when}"
+            measure = Measure(GROWTH_INHIBITION, label, Unit.PERCENT, inhibited, at=time)
+            figures = source.of_growth(start, time).only(own & known & supporting(start))
+            parts.append((measure, own, figures))
+        for measure, chosen, figures in parts:
+            applies = np.asarray(pairs.involved[chosen].any(axis=0))
+            yield Result(measure, None, figures, applies, is_ratio=True, caveats=caveats)
+
+
+def _start(reach: Reach, first: float) -> float:
+    """Times before 0 are taken to come before the treatment."""
+    if not first < 0 < reach.end:
+        return first
+    return 0.0 if reach.visits is None else float(reach.times[reach.times <= 0][-1])
+
+
+def _vanished(study: Study, time: float) -> Mask:
+    """The groups in which every subject that was measured around this time is at 0."""
+    times, sizes = np.where(study.observed, study.times, np.nan), np.abs(study.values)
+    before = np.fmax.reduce(np.where(times <= time, times, np.nan), axis=1)
+    after = np.fmin.reduce(np.where(times >= time, times, np.nan), axis=1)
+    is_there = ~np.isnan(before + after)
+    is_next = (times == before[:, None]) | (times == after[:, None])
+    is_zero = ~(is_next & (sizes > 0)).any(axis=1)
+    return np.array([is_there[m].any() and is_zero[m][is_there[m]].all() for m in study.members])
+
+
+def _definitions(fitted: Fitted) -> tuple[str, str]:
+    settings, offset = fitted.settings, exact(fitted.settings[LOG_OFFSET] or 0)
+    what = fitted.scale.mean + " ratio to baseline" * bool(settings[RELATIVE])
+    over = f"the treated group's {what} as a percentage of the control's"
+    change = "the change" if fitted.scale.is_plain else "the fold change less 1"
+    if not fitted.scale.is_plain and settings[LOG_OFFSET]:
+        change = f"the fold change of value + {offset}, less 1"
+        over += (
+            f", both of value + {offset}"
+            if settings[RELATIVE]
+            else f"; unlike the other ratios, it has the offset of {offset} taken off both"
+        )
+    return over, f"100 × (1 − ΔT / ΔC), where Δ is {change}; above 100 the group has shrunk"
