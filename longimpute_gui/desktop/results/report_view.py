@@ -1,5 +1,6 @@
 """A report in the window."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -23,7 +24,7 @@ from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render import html
 from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.outline import figure_caption, unbroken
-from longimpute_gui.render.tables import format_table
+from longimpute_gui.render.tables import ShownColumn, format_table
 
 # Of one table. Qt lays out about 20,000 cells a second.
 _MOST_CELLS = 800
@@ -31,6 +32,8 @@ _MOST_ROWS = 100
 _MOST_COLUMNS = 26
 
 _ACCENTS = {"lead": "#2f7fd1", "warning": "#e08e0b", "note": "#909090"}
+
+_KEPT_WHOLE = re.compile(r"\A.{1,12}\Z|\(\S+ to \S+\)")
 
 
 class ReportView(QTextBrowser):
@@ -117,7 +120,6 @@ class ReportView(QTextBrowser):
             p.remark {{ color: {_mixed(paper, ink, 0.75)}; font-size: {0.92 * size:.1f}pt }}
             table {{ border-collapse: collapse; margin: 4px 0 }}
             tr.section td {{ padding-top: 9px }}
-            td.short {{ white-space: pre }}
             th, td {{ padding: 2px 5px }}
             div.wide th, div.wide td {{ font-size: {0.92 * size:.1f}pt }}
             th {{ border-top: 1px solid {rule}; border-bottom: 1px solid {rule};
@@ -158,6 +160,7 @@ class _ScreenWriter(html.HtmlWriter):
     def table(self, table: Table, title: str) -> str:
         rows = min(_MOST_ROWS, _MOST_CELLS // min(len(table.fields), _MOST_COLUMNS))
         shown = format_table(table, rows, _MOST_COLUMNS, "Copy the table to get all of it.")
+        shown = replace(shown, columns=tuple(map(_wrapping_well, shown.columns)))
         return html.titled_table(shown, title + self._link(table, "Copy table"))
 
     def graph(self, graph: Graph, caption: str) -> str:
@@ -165,6 +168,17 @@ class _ScreenWriter(html.HtmlWriter):
 
     def _link(self, block: object, words: str) -> str:
         return f'  <a href="#{self._places[id(block)]}">{words.replace(" ", "&nbsp;")}</a>'
+
+
+def _wrapping_well(column: ShownColumn) -> ShownColumn:
+    """In a narrow view a cell may wrap, but not inside an interval or a short name."""
+    if column.numeric:
+        return column
+    return replace(column, cells=[_KEPT_WHOLE.sub(_unbreakable, cell) for cell in column.cells])
+
+
+def _unbreakable(found: re.Match[str]) -> str:
+    return found[0].replace(" ", "\xa0")
 
 
 def _captions(report: Report, graph_settings: Mapping[str, Settings]) -> list[str]:

@@ -23,6 +23,7 @@ from longimpute_gui.engine.analyses.fit.tracing import (
     fine_times,
     group_chart,
     ratio_axis,
+    shows_free_means,
 )
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.progress import Progress
@@ -66,7 +67,8 @@ def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
     caption = _model_caption(fitted)
     hidden = (Feature.PREDICTION, Feature.SUBJECTS, Feature.SUBJECT_CURVES, Feature.SIGNIFICANCE)
     # One set of symbols: a curve with a shape is judged against the observed means.
-    spare = Feature.SYMBOLS if curves.mean.known_between else Feature.MEANS
+    is_judged = curves.mean.known_between and not shows_free_means(fitted)
+    spare = Feature.SYMBOLS if is_judged else Feature.MEANS
     return replace(
         group_chart(fitted, PlotKind.CURVE, title, layers, caption),
         hidden=(*hidden, Feature.LANDMARKS, spare, *_crowding(fitted)),

@@ -164,6 +164,13 @@ def _runs(chosen: Mask) -> list[Ints]:
     return np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else []
 
 
+def shows_free_means(fitted: Fitted) -> bool:
+    """A named curve goes through estimated means, which the observed ones may lie well off."""
+    study, curves = fitted.study, fitted.curves
+    is_estimated = bool(study.covariates) or study.holes.any()
+    return bool(curves.through and not curves.free.mean.known_between and is_estimated)
+
+
 def curve_layers(
     fitted: Fitted,
     bands: Bands,
@@ -187,11 +194,15 @@ def curve_layers(
         note = f"Lines are the fitted {word}s, {_shape(fitted)}."
     line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note)
     symbols_note = "Symbols mark the estimates at the measured times." if is_smooth else note
-    where = "" if is_smooth else " at those times"
+    where, marked = "" if is_smooth else " at those times", Trace.of(fitted, tabulated, k)
+    if shows_free_means(fitted) and not bands.contrasts.compares:
+        marked = replace(marked, line=curves.free.at(marked.x).values[k])
+        marked = marked.only(np.isin(marked.x, curves.support[k].times))
+        symbols_note = f"Symbols are the estimated {word}s that it was fitted through."
     return [
         *trace.bands(back, fitted.settings[LEVEL], series, where),
         *trace.lines(back, line, curves.degree is not None),
-        *Trace.of(fitted, tabulated, k).symbols(back, name, series, symbols_note, not is_smooth),
+        *marked.symbols(back, name, series, symbols_note, not is_smooth),
     ]
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.headline import Amounts
 from longimpute_gui.engine.analyses.fit.tracing import ratio_axis
 from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
 from longimpute_gui.engine.common import citations
@@ -19,7 +20,6 @@ from longimpute_gui.engine.common.phrases import (
     percent,
 )
 from longimpute_gui.engine.common.shared_options import ALPHA, CONTROL, LEVEL
-from longimpute_gui.engine.estimands.fields import interval_fields
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.imputation.assumptions import MEANINGS
 from longimpute_gui.engine.imputation.conditional_jackknife import MOST_REPLICATES
@@ -53,7 +53,8 @@ _APART = (
     "random can differ a little from the main result."
 )
 _MEANING = (
-    "The jackknife SE is how much the estimate would vary between trials if the assumption were "
+    "The interval and the first SE and p are the jackknife's. That SE is how much the estimate "
+    "would vary between trials if the assumption were "
     "true. It shrinks as more subjects leave, since both groups then borrow from the control. The "
     "anchored SE keeps the uncertainty that the missing values cause under missing at random, and "
     "is close to that of multiple imputation. It is the more cautious; choose one beforehand."
@@ -159,10 +160,11 @@ def _differences_table(fitted: Fitted, result: Assumed) -> Table:
     else:
         title = pairs.labels(scale.sign)[0]
     ses, p = result.differences[:, 1:, :, -1].T, result.adjusted_p[..., -1].T
+    amounts = Amounts(flat(limits[:, :, 0].mT))
+    header = f"{scale.difference.capitalize()} ({percent(fitted.settings[LEVEL])} CI)"
     fields = (
         *labels,
-        numbers(scale.difference.capitalize(), limits[0, :, 0].T.ravel()),
-        *interval_fields(limits[1, :, 0].T, limits[2, :, 0].T, fitted.settings),
+        texts(header, map(amounts.cell, range(amounts.shown.shape[1]))),
         numbers(scale.se, ses[:, 0].ravel()),
         numbers("p", p[:, 0].ravel(), Style.P),
         numbers(f"Anchored {scale.se}", ses[:, 1].ravel()),
