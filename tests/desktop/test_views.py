@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QCheckBox, QLabel
 
-from longimpute_gui.desktop.frame.panes import View
+from longimpute_gui.desktop.frame.panes import PaneView
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.locations import resource
@@ -44,16 +44,16 @@ def test_what_happens_out_of_sight_is_brought_into_view(window, curve):
         lambda: window.news.show_problem(DataProblem("Here.", "", [Cell(5, 4)])),
         window.commands.undo.trigger,
     ):
-        window.panes.choose(View.GRAPH)
+        window.panes.choose(PaneView.GRAPH)
         deed()
         assert "sheet" in in_sight(window)
-    window.panes.choose(View.SHEET)
+    window.panes.choose(PaneView.SHEET)
     window.commands.describe.trigger()
     last_run(window)
     assert "report" in in_sight(window)
-    window.panes.choose(View.RESULTS)
+    window.panes.choose(PaneView.RESULTS)
     window.document.undo_stack.setIndex(0)
-    assert window.panes.view is View.BOTH
+    assert window.panes.view is PaneView.BOTH
 
 
 def test_a_banner_takes_two_lines_and_the_rest_is_one_click_away(window, user):

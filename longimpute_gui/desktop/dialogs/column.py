@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.column_roles import PURPOSES, Purpose, displaced, purpose_of
-from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
+from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, objection
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -24,7 +24,7 @@ class ColumnDialog(Dialog):
         super().__init__("Column", "editing#columns-and-their-roles", parent)
         self._sheet, self._index = sheet, index
         column = sheet.columns[index]
-        self.form = Form()
+        self.form = FieldRows()
         self.name = QLineEdit(column.name)
         self.name.setAccessibleName("Name")
         self.name.selectAll()

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QWidget
 
 from longimpute_gui.desktop.common.widgets import ShortList, scrolling
-from longimpute_gui.desktop.dialogs.questions import Question, remembered
+from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
     ADJUST_BY_TIME,
@@ -84,7 +84,7 @@ class _Row:
         self.use.setVisible(ticked)
 
 
-class Covariates(Question):
+class Covariates(StudyQuestion):
     def __init__(self, study: Study, offered: Sequence[Option[Any]]) -> None:
         content = QWidget()
         area = scrolling(content)

@@ -18,7 +18,7 @@ from longimpute_gui.desktop.common.widgets import (
 )
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
-from longimpute_gui.desktop.dialogs.questions import Question
+from longimpute_gui.desktop.dialogs.questions import StudyQuestion
 from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.parameters.options import (
@@ -118,7 +118,7 @@ class FillChoice(QWidget):
         self.explanation.setText(self._advice.get(self.way, ""))
 
 
-class _ShapeQuestion(Question):
+class _ShapeQuestion(StudyQuestion):
     def __init__(self, picker: ShapePicker) -> None:
         super().__init__([CURVE, FLOOR], picker, "")
         self._picker = picker

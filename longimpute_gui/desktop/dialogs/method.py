@@ -15,7 +15,7 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.covariates import design_columns
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
-from longimpute_gui.desktop.dialogs.questions import Question
+from longimpute_gui.desktop.dialogs.questions import StudyQuestion
 from longimpute_gui.desktop.dialogs.study_questions import STUDY_ORDER, study_questions
 from longimpute_gui.engine.analyses.planning import all_options, obstacle, options_for
 from longimpute_gui.engine.analyses.runs import Request
@@ -48,7 +48,7 @@ class MethodDialog(Dialog):
         last: Request,
         parent: QWidget | None,
         outcomes: Studies,
-        questions: Sequence[Question] = (),
+        questions: Sequence[StudyQuestion] = (),
         parts: Sequence[Sequence[str]] = (),
     ) -> None:
         super().__init__(title, "choosing", parent)

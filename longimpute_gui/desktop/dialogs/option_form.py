@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import Fold, aside, scrolling, tooltip
-from longimpute_gui.desktop.dialogs.questions import OneOption, Question, remembered
+from longimpute_gui.desktop.dialogs.questions import OneOption, StudyQuestion, remembered
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 
 _WIDEST_LABEL = 180
@@ -26,7 +26,7 @@ class OptionForm(QWidget):
         settings: Settings,
         parent: QWidget | None = None,
         names: Mapping[Kind, Sequence[str]] = MappingProxyType({}),
-        questions: Iterable[Question] = (),
+        questions: Iterable[StudyQuestion] = (),
         parts: Sequence[Sequence[str]] = (),
     ) -> None:
         """`questions` stand in for their options' own fields, and `names` fill those fields' lists.
@@ -39,8 +39,8 @@ class OptionForm(QWidget):
         self._questions = {
             o.name: given.get(o.name) or OneOption(o, names.get(o.kind, ())) for o in self._all
         }
-        self._rows: dict[Question, QFormLayout] = {}
-        self._labels: dict[Question, QLabel] = {}
+        self._rows: dict[StudyQuestion, QFormLayout] = {}
+        self._labels: dict[StudyQuestion, QLabel] = {}
         self.parts = [self._section(part) for part in parts]
         usual = self._section([option.name for option in self._all if not option.rare])
         self._rare = self._section(list(self._questions))
@@ -135,7 +135,7 @@ class OptionForm(QWidget):
                 self._add(question, form)
         return section
 
-    def _add(self, question: Question, form: QFormLayout) -> None:
+    def _add(self, question: StudyQuestion, form: QFormLayout) -> None:
         self._rows[question] = form
         widget = question.widget
         question.changed.connect(self.changed)

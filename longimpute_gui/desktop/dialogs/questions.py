@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 
 
-class Question(QObject):
+class StudyQuestion(QObject):
     changed = Signal()
 
     def __init__(
@@ -37,7 +37,7 @@ class Question(QObject):
         self.changed.emit()
 
 
-class OneOption(Question):
+class OneOption(StudyQuestion):
     def __init__(self, option: Option[Any], names: Sequence[str] = ()) -> None:
         """`names` are the groups or the columns that it can name."""
         self.field = field_for(option, names, lambda: self.announce())
@@ -51,7 +51,7 @@ class OneOption(Question):
         self.field.show(remembered(settings, self.options[0]))
 
 
-class Alternatives(Question):
+class Alternatives(StudyQuestion):
     """A list whose entries each stand for values of some options."""
 
     def __init__(
@@ -75,7 +75,7 @@ class Alternatives(Question):
         self.box.setCurrentIndex(alike.index(True) if any(alike) else 0)
 
 
-class Stated(Question):
+class Stated(StudyQuestion):
     """Where there is nothing to choose."""
 
     def __init__(self, option: Option[Any], label: str, words: str, help: str) -> None:

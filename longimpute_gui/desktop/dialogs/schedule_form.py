@@ -33,7 +33,7 @@ _LIST = Option[tuple[float, ...]](
 )
 
 
-class Form(QWidget):
+class FieldRows(QWidget):
     """Rows of labelled fields, each declared as an option."""
 
     changed = Signal()
@@ -60,7 +60,7 @@ class Form(QWidget):
         self.changed.emit()
 
 
-class ScheduleForm(Form):
+class ScheduleForm(FieldRows):
     def add_times(self, times: Sequence[float], columns_exist: bool) -> None:
         """Where `columns_exist`, a list must agree with the count: a slip would shift the times."""
         self._columns_exist = columns_exist

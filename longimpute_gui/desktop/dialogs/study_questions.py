@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from longimpute_gui.desktop.dialogs.covariates import Covariates
-from longimpute_gui.desktop.dialogs.questions import Alternatives, Question, Stated, remembered
+from longimpute_gui.desktop.dialogs.questions import Alternatives, Stated, StudyQuestion, remembered
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
     AFTER_DROPOUT,
@@ -31,7 +31,7 @@ STUDY_ORDER = tuple(
 
 def study_questions(
     study: Study, outcomes: Collection[str], options: Sequence[Option[Any]], last: Settings
-) -> Iterator[Question]:
+) -> Iterator[StudyQuestion]:
     """Those of `options` that are better not asked one by one."""
     yield _outcome(study, outcomes)
     yield _groups(study)
@@ -40,7 +40,7 @@ def study_questions(
         yield Covariates(study, options)
 
 
-def _outcome(study: Study, outcomes: Collection[str]) -> Question:
+def _outcome(study: Study, outcomes: Collection[str]) -> StudyQuestion:
     help = "What was measured. The sheet keeps every outcome, whichever is analysed."
     if len(outcomes) < 2:
         return Stated(VARIABLE, VARIABLE.label, study.value_title, help)
@@ -48,7 +48,7 @@ def _outcome(study: Study, outcomes: Collection[str]) -> Question:
     return Alternatives([VARIABLE], VARIABLE.label, entries, help)
 
 
-def _groups(study: Study) -> Question:
+def _groups(study: Study) -> StudyQuestion:
     help = "Each group is estimated by itself. A column's role, in its header, makes it the groups."
     if study.group_count == 1:
         return Stated(GROUPS, "Groups", "None in the sheet", help)
@@ -58,7 +58,7 @@ def _groups(study: Study) -> Question:
     return Alternatives([GROUPS], "Groups", [(apart, {}), together], help)
 
 
-def _scale(may_be_relative: bool, last: Settings) -> Question:
+def _scale(may_be_relative: bool, last: Settings) -> StudyQuestion:
     entries: list[tuple[str, Mapping[str, object]]] = [
         ("The values", {}),
         ("Log scale: ratios and geometric means", {LOG.name: True}),

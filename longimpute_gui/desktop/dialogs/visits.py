@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import Form, objection
+from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, objection
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.sheet.editing.visits import (
@@ -24,7 +24,7 @@ class VisitsDialog(Dialog):
         super().__init__("Group into planned visits", "editing#one-row-per-measurement", parent)
         self.setMinimumWidth(540)
         self._sheet = sheet
-        self.form = Form()
+        self.form = FieldRows()
         self.visits = self.form.add(VISITS, suggestion)
         self.average = QCheckBox("Use the &mean where a subject has two values at one visit")
         self.outcome = plain_label()

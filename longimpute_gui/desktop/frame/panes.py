@@ -14,7 +14,7 @@ from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.files.project.project import Project
 
 
-class View(Enum):
+class PaneView(Enum):
     """Its words in the menu, and on its button."""
 
     SHEET = "S&heet alone", "Sheet"
@@ -32,13 +32,15 @@ class Panes(QSplitter):
         self, document: Document, grid: GridPanel, side: Side, results: ResultsPanel
     ) -> None:
         super().__init__(childrenCollapsible=False)
-        self.view = View.BOTH
+        self.view = PaneView.BOTH
         self._document, self._grid, self._side, self._results = document, grid, side, results
         self._has_results = False
         self.addWidget(grid)
         self.addWidget(side)
         self.group = QActionGroup(self)
-        self.view_actions = {view: self._action(view, n) for n, view in enumerate(View, start=1)}
+        self.view_actions = {
+            view: self._action(view, n) for n, view in enumerate(PaneView, start=1)
+        }
         self.splitterMoved.connect(self._remember_split)
         document.changed.connect(self._follow)
         document.changed.connect(self._follow_sheet)
@@ -51,17 +53,17 @@ class Panes(QSplitter):
         self._follow()
         self._share_room()
 
-    def choose(self, view: View) -> None:
+    def choose(self, view: PaneView) -> None:
         before, self.view = self.view, view
         self.view_actions[view].setChecked(True)
         if view is before:
             return
-        if view in (View.RESULTS, View.GRAPH):
+        if view in (PaneView.RESULTS, PaneView.GRAPH):
             self._grid.commit_editor()
         focus = QApplication.focusWidget()
-        self._grid.setVisible(view in (View.SHEET, View.BOTH))
-        self._side.setVisible(view is not View.SHEET)
-        self._results.set_graph_alone(view is View.GRAPH)
+        self._grid.setVisible(view in (PaneView.SHEET, PaneView.BOTH))
+        self._side.setVisible(view is not PaneView.SHEET)
+        self._results.set_graph_alone(view is PaneView.GRAPH)
         self._share_room()
         if focus is not None and self.isAncestorOf(focus) and not focus.isVisible():
             self._side.take_focus() if self._grid.isHidden() else self._grid.view.setFocus()
@@ -69,25 +71,29 @@ class Panes(QSplitter):
     def show_sheet(self) -> None:
         """For what happens there: the user must never edit what is out of sight."""
         if self._grid.isHidden():
-            self.choose(View.BOTH)
+            self.choose(PaneView.BOTH)
 
     def show_report(self) -> None:
         """For a new run, whose warnings must be seen."""
-        self.choose({View.SHEET: View.BOTH, View.GRAPH: View.RESULTS}.get(self.view, self.view))
+        self.choose(
+            {PaneView.SHEET: PaneView.BOTH, PaneView.GRAPH: PaneView.RESULTS}.get(
+                self.view, self.view
+            )
+        )
 
     def switch(self) -> None:
         """Moves the focus, or where one pane has the window, shows the other."""
         in_sheet = self._grid.isAncestorOf(self.window().focusWidget())
-        if self.view is not View.BOTH:
-            in_sheet = self.view is View.SHEET
-            other = View.RESULTS if self._has_results else View.BOTH
-            self.choose(other if in_sheet else View.SHEET)
+        if self.view is not PaneView.BOTH:
+            in_sheet = self.view is PaneView.SHEET
+            other = PaneView.RESULTS if self._has_results else PaneView.BOTH
+            self.choose(other if in_sheet else PaneView.SHEET)
         if in_sheet:
             self._side.take_focus()
         else:
             self._grid.view.setFocus()
 
-    def _action(self, view: View, number: int) -> QAction:
+    def _action(self, view: PaneView, number: int) -> QAction:
         text, short = view.value
         action = self.group.addAction(QAction(text, self, checkable=True, iconText=short))
         action.setShortcut(QKeySequence(f"Ctrl+{number}"))
@@ -98,7 +104,7 @@ class Panes(QSplitter):
         return action
 
     def _show_both(self) -> None:
-        self.choose(View.BOTH)
+        self.choose(PaneView.BOTH)
 
     def _follow_sheet(self, before: Project) -> None:
         if before.sheet is not self._document.sheet:
@@ -106,10 +112,10 @@ class Panes(QSplitter):
 
     def _follow(self) -> None:
         has_results, run = bool(self._document.project.runs), self._results.current_run
-        self.view_actions[View.RESULTS].setEnabled(has_results)
-        self.view_actions[View.GRAPH].setEnabled(run is not None and bool(run.report.graphs))
+        self.view_actions[PaneView.RESULTS].setEnabled(has_results)
+        self.view_actions[PaneView.GRAPH].setEnabled(run is not None and bool(run.report.graphs))
         if not self.view_actions[self.view].isEnabled():
-            self.choose(View.RESULTS if has_results else View.BOTH)
+            self.choose(PaneView.RESULTS if has_results else PaneView.BOTH)
         if has_results != self._has_results:
             self._has_results = has_results
             self._share_room()

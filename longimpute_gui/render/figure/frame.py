@@ -16,7 +16,7 @@ from matplotlib.markers import TICKLEFT
 from longimpute_gui.render.figure.corners import Outline
 from longimpute_gui.render.figure.legend import Entry, add_legend, inside_plans, plan_legend
 from longimpute_gui.render.figure.look import LINE_SPACING, Look, Type
-from longimpute_gui.render.figure.rows import Row, draw_rows, rows_height
+from longimpute_gui.render.figure.rows import AxisRow, draw_rows, rows_height
 from longimpute_gui.render.figure.scales import Span, Ticks
 
 _EDGE = 4.0
@@ -38,8 +38,8 @@ class Wording:
     legend_title: str
     legend_place: str
     entries: list[Entry]
-    rows_above: Sequence[Row] = ()
-    rows_below: Sequence[Row] = ()
+    rows_above: Sequence[AxisRow] = ()
+    rows_below: Sequence[AxisRow] = ()
 
 
 @dataclass

@@ -16,7 +16,7 @@ _REACH = 5.0  # points
 _LINE_HANDICAP = 3.0  # a marker wins over a line that passes as close
 
 
-class Candidate(NamedTuple):
+class NearPoint(NamedTuple):
     distance: float  # in points
     words: str
     series: int
@@ -24,7 +24,7 @@ class Candidate(NamedTuple):
 
 def nearest(
     plot: Plot, series: Sequence[str], vertical: Vertical, pointer: Floats
-) -> Candidate | None:
+) -> NearPoint | None:
     """`pointer` is in the figure's pixels. None if nothing is near."""
     best = min(_candidates(plot, series, vertical, pointer), default=None)
     return best if best is not None and best.distance <= _REACH else None
@@ -32,7 +32,7 @@ def nearest(
 
 def _candidates(
     plot: Plot, series: Sequence[str], vertical: Vertical, pointer: Floats
-) -> Iterator[Candidate]:
+) -> Iterator[NearPoint]:
     points_per_pixel = 72 / plot.axes.figure.dpi
 
     def offsets(transform: Transform, places: Floats) -> Floats:
@@ -53,10 +53,10 @@ def _candidates(
             best = int(distances.argmin())
             name = layer.label if layer.names is None else layer.names[best]
             words = with_place(titled(name, layer.series), places[best])
-            yield Candidate(distances[best], words, layer.series)
+            yield NearPoint(distances[best], words, layer.series)
         elif isinstance(layer, Line) and len(layer.x) > 1 and not layer.steps:
             path = offsets(plot.transform(layer), np.column_stack([layer.x, layer.y]))
-            yield Candidate(_to_path(path).min(), titled(layer.label, layer.series), layer.series)
+            yield NearPoint(_to_path(path).min(), titled(layer.label, layer.series), layer.series)
         elif isinstance(layer, SubjectLines) and layer.y.size:
             subjects = drawn_subjects(layer)
             places = subject_paths(layer, subjects)
@@ -67,7 +67,7 @@ def _candidates(
             to_points = _lengths(paths[best])
             if to_points.min() <= _REACH:
                 name = with_place(name, places[best, to_points.argmin()])
-            yield Candidate(distances[best], name, int(layer.series[subjects[best]]))
+            yield NearPoint(distances[best], name, int(layer.series[subjects[best]]))
 
 
 def _lengths(offsets: Floats) -> Floats:

@@ -23,7 +23,7 @@ _MIDDLE = 0.35  # of a digit, above its baseline
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class AxisRow:
     keys: tuple[Stroke, ...]  # the symbols of its series, or of the two that it compares
     colour: str
     x: Floats
@@ -31,16 +31,18 @@ class Row:
     spans: Sequence[Span] | None = None
 
 
-def rows_height(rows: Sequence[Row], face: Type) -> float:
+def rows_height(rows: Sequence[AxisRow], face: Type) -> float:
     return sum(_ROW_HEIGHT if row.spans is None else _SPAN_HEIGHT for row in rows) * face.size
 
 
-def count_rows(layers: Sequence[Layer], order: Mapping[int, int], strokes: Strokes) -> list[Row]:
+def count_rows(
+    layers: Sequence[Layer], order: Mapping[int, int], strokes: Strokes
+) -> list[AxisRow]:
     counts = sorted(
         (x for x in layers if isinstance(x, Counts)), key=lambda x: order.get(x.series, 0)
     )
     return [
-        Row(
+        AxisRow(
             (strokes.symbol(each.series),) * (len(counts) > 1),
             strokes.look.ink,
             each.x,
@@ -52,7 +54,7 @@ def count_rows(layers: Sequence[Layer], order: Mapping[int, int], strokes: Strok
 
 def significance_rows(
     layers: Sequence[Layer], order: Mapping[int, int], strokes: Strokes
-) -> list[Row]:
+) -> list[AxisRow]:
     tests = [layer for layer in layers if isinstance(layer, Significance)]
     against_one = len({test.versus for test in tests}) == 1
     rows = []
@@ -62,12 +64,14 @@ def significance_rows(
         colour = strokes.look.colour(test.series) if against_one and keys else strokes.look.ink
         if not (test.p < STARS[0]).any():
             words = "no test" if np.isnan(test.p).all() else "not significant at any time tested"
-            rows.append(Row(keys, colour, (test.x[:1] + test.x[-1:]) / 2, [words][: len(test.x)]))
+            rows.append(
+                AxisRow(keys, colour, (test.x[:1] + test.x[-1:]) / 2, [words][: len(test.x)])
+            )
         elif test.spans:
-            rows.append(Row(keys, colour, test.x[:0], (), _significant_spans(test)))
+            rows.append(AxisRow(keys, colour, test.x[:0], (), _significant_spans(test)))
         else:
             stars = ["–" if np.isnan(p) else "*" * sum(p < s for s in STARS) for p in test.p]
-            rows.append(Row(keys, colour, test.x, stars))
+            rows.append(AxisRow(keys, colour, test.x, stars))
     return rows
 
 
@@ -77,7 +81,7 @@ def _significant_spans(test: Significance) -> list[Span]:
 
 
 def draw_rows(
-    figure: Figure, rows: Sequence[Row], face: Type, view: Span, ends: Span, top: float
+    figure: Figure, rows: Sequence[AxisRow], face: Type, view: Span, ends: Span, top: float
 ) -> list[Artist]:
     """`view` is the range of the axis, `ends` are its places in points, and so is `top`."""
     in_points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
@@ -115,7 +119,7 @@ def draw_rows(
 
 
 def _legible(
-    rows: Sequence[Row], places: Sequence[Floats], ends: Span, face: Type
+    rows: Sequence[AxisRow], places: Sequence[Floats], ends: Span, face: Type
 ) -> list[list[tuple[float, str]]]:
     """Counts that would run together are left out. Stars stay."""
     labelled = [

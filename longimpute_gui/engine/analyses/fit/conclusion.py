@@ -6,7 +6,7 @@ from longimpute_gui.engine.analyses.fit.answers import Answers, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.headline import (
     Amounts,
-    Row,
+    RowName,
     Spelled,
     headline,
     later_answers,
@@ -103,7 +103,7 @@ def _main_sentences(fitted: Fitted, main: Spelled) -> str:
     return f"{sentence} {_many_pairs(fitted, main, reference)}".strip()
 
 
-def _against(fitted: Fitted, main: Spelled, row: Row) -> str:
+def _against(fitted: Fitted, main: Spelled, row: RowName) -> str:
     (group, reference), k = row, main.pairs[row]
     assert reference is not None
     above = main.compared.shown[0, k] > fitted.scale.no_difference

@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import fixed, interval_decimals
 from longimpute_gui.engine.study.baseline_column import starts_after_baseline
 
-Row = tuple[str, str | None]  # a group, and the one that it is compared with
+RowName = tuple[str, str | None]  # a group, and the one that it is compared with
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Spelled:
 
     answer: Answer
     groups: dict[str, int]  # into `own`
-    pairs: dict[Row, int]  # into `compared` and `p`
+    pairs: dict[RowName, int]  # into `compared` and `p`
     own: Amounts
     compared: Amounts
     p: Floats

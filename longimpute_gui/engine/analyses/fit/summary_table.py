@@ -7,7 +7,7 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.answers import REDONE, Answers
 from longimpute_gui.engine.analyses.fit.design_tables import weighting_sentence
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.headline import Row, Spelled, reference_of
+from longimpute_gui.engine.analyses.fit.headline import RowName, Spelled, reference_of
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import percent
@@ -25,8 +25,8 @@ def summary_table(fitted: Fitted, answers: Answers, main: Spelled) -> Table:
         main = replace(main, pairs={})
     study, scale, pairs = fitted.study, fitted.scale, fitted.comparisons
     reference, times = reference_of(fitted), main.answer.times
-    rows: list[Row] = [(name, None) for name in study.group_names]
-    compared: list[Row] = [(name, reference) for name in study.group_names]
+    rows: list[RowName] = [(name, None) for name in study.group_names]
+    compared: list[RowName] = [(name, reference) for name in study.group_names]
     if reference is None and len(pairs) <= MOST_PAIRS:
         rows += list(main.pairs)
         compared += list(main.pairs)
