@@ -21,6 +21,8 @@ ENDLESS = 100.0  # times the values' range: a height beyond it has run off
 _MIDPOINTS = np.linspace(-0.3, 1.3, 17)  # as shares of the range of times
 _STEEPEST = 2000.0
 _MOST_STEPS = 200
+# Sums of squares this close are equal. Else rounding would choose, and differently on each machine.
+_TIE = 1 + 1e-11
 
 
 def bounded_exp(z: Numbers) -> Numbers:
@@ -198,7 +200,7 @@ def _best_of_two(series: _Series) -> Floats:
     second = np.where(is_gentler, squares, np.inf).argmin(axis=1)
     chosen = np.tile(np.arange(count), 2), np.concatenate([first, second])
     best, least = _descend(series.only(chosen[0]), candidates[chosen], squares[chosen])
-    return np.where((least[count:] < least[:count])[:, None], best[count:], best[:count])
+    return np.where((_TIE * least[count:] < least[:count])[:, None], best[count:], best[:count])
 
 
 def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, Floats]:
@@ -228,7 +230,7 @@ def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, 
             squares = np.minimum(unsolved, squares)
         promised = (step * gradient).sum(axis=(1, 2, 3))
         is_done = ~(promised > 1e-15 * least[rows]) & (damping[rows] < 1e-3)
-        better = squares[:, 0] < least[rows]
+        better = squares[:, 0] < _TIE * least[rows]
         best[rows[better]], least[rows[better]] = trial[better, 0], squares[better, 0]
         damping[rows] = np.maximum(damping[rows] * np.where(better, 0.1, 10), 1e-13)
         ran_off = np.abs(best[rows, 1]) > farthest * series.spread[:, 0, 0]
