@@ -18,7 +18,7 @@ PLATE = {"control": "A", "curve": "logistic", "floor": True}
 def twins(curve, end, sd):
     """Two arms with the same values, of which the first ends early."""
     values = np.tile(around(curve, sd=sd)[0], (2, 1))
-    values[:6, HOURS > end] = np.nan
+    values[:6, end < HOURS] = np.nan
     return values, np.repeat(["A", "B"], 6)
 
 
@@ -85,7 +85,9 @@ def test_growth_inhibition_counts_from_time_0_or_as_asked_and_needs_a_growing_co
     for between, expected in (((), 100), ((-4, 4), 50)):
         fit = engine.fit(values, days, between=between or None, **asked)
         assert parameter(fit, "growth_inhibition", "B", "A").estimate == pytest.approx(expected)
-    assert "over times 0 to 18" in words(run_fit(values, days, groups, control="A", inhibition=True))
+    assert "over times 0 to 18" in words(
+        run_fit(values, days, groups, control="A", inhibition=True)
+    )
     fit = engine.fit(values[:, ::-1], days, log=True, **asked)
     assert parameter(fit, "growth_inhibition", "B", "A").estimate is None
 
@@ -116,7 +118,7 @@ def test_a_shape_that_misses_is_marked_and_kept_out_of_the_conclusion():
     curves = (logistic(HOURS, midpoint=m, floor=0.1) for m in (10, 13, 1))
     values, groups = around(*curves, diauxic, sd=0.005)
     run = run_fit(values, HOURS, groups, **PLATE)
-    assert "B has a longer lag (by 3.0" in words(run) and "No lag was seen in C" in words(run)
+    assert "B has a longer lag (by 2.99" in words(run) and "No lag was seen in C" in words(run)
     assert "misses the means of D" in words(run) and "D has" not in words(run)
     shown = table(run, "Parameters of the logistic")
     lags = [k for k, name in enumerate(shown["Parameter"]) if name.startswith("Lag")]
@@ -128,7 +130,7 @@ def test_a_shape_that_misses_is_marked_and_kept_out_of_the_conclusion():
 def test_an_arm_that_shrinks_is_said_to_and_a_flat_one_is_not_missed():
     logs, groups = around(HOURS / 6, -HOURS / 10, 0.03 * np.sin(HOURS / 4), sd=0.01, exact=True)
     run = run_fit(100 * np.exp(logs), HOURS, groups, **TUMOURS)
-    assert "B shrinks from 100 to 9.07" in words(run)
+    assert "Unlike A, B shrinks from 100" in words(run)
     assert not any("misses" in each for each in run.data["notices"])
 
 

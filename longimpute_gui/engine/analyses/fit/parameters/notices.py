@@ -202,8 +202,8 @@ def _of_values(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     if (flat := flat_among_growing(fitted, mean)).any():
         groups = np.isin(np.arange(study.group_count), study.groups[flat])
         text = (
-            f"Flat while the means move{_in(fitted, groups)}: {study.name_subjects(flat, 20)}. Such "
-            "subjects count in the average curve, and flatten it. If they are "
+            f"Flat while the means move{_in(fitted, groups)}: {study.name_subjects(flat, 20)}. "
+            "Such subjects count in the average curve, and flatten it. If they are "
             "blanks or failed, leave them out, or give them a group of their own."
         )
         yield Notice(text, warning=True, cells=study.subject_cells(flat))

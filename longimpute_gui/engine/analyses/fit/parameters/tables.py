@@ -79,7 +79,9 @@ def _marked(figures: Figures, marks: list[str]) -> list[str]:
     return [text + mark * (not is_unknown) for text, mark, is_unknown in cells]
 
 
-def _cautions(fitted: Fitted, results: Sequence[Result], cells: Sequence[str], untested: str) -> list[str]:
+def _cautions(
+    fitted: Fitted, results: Sequence[Result], cells: Sequence[str], untested: str
+) -> list[str]:
     marks = {each.mark: each.sentence for result in results for each in result.caveats}
     notes = [f"{mark} {words}" for mark, words in marks.items() if mark in "".join(cells)]
     notes += [untested] * bool(notes and _beside(fitted))
@@ -104,7 +106,9 @@ def _down(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
     labels, groups, estimates, comparisons, p = zip(*rows, strict=True)
     fields = [texts("Parameter", labels), *[texts("Group", groups)] * (study.group_count > 1)]
     label_fields = len(fields)
-    notes = _cautions(fitted, results, estimates + comparisons, "A marked comparison is not tested.")
+    notes = _cautions(
+        fitted, results, estimates + comparisons, "A marked comparison is not tested."
+    )
     fields.append(texts(f"Estimate {ci}", estimates))
     if any(comparisons):
         word = "Ratio to" if kinds == {True} else "Difference from"
@@ -138,7 +142,13 @@ def _across(fitted: Fitted, results: Sequence[Result], title: str) -> Table:
     return Table(
         title,
         tuple(fields),
-        note + " ".join([*_cautions(fitted, results, printed, "Nothing that rests on it gets a star."), definitions(results)]),
+        note
+        + " ".join(
+            [
+                *_cautions(fitted, results, printed, "Nothing that rests on it gets a star."),
+                definitions(results),
+            ]
+        ),
     )
 
 
