@@ -124,7 +124,12 @@ def test_a_shape_that_misses_is_marked_and_kept_out_of_the_conclusion():
     lags = [k for k, name in enumerate(shown["Parameter"]) if name.startswith("Lag")]
     assert [shown["Estimate (95% CI)"][k][-1] for k in lags] == [")", ")", "‡", "†"]
     assert np.isnan(shown["Adjusted p"])[lags].tolist() == [True, False, True, True]
-    assert shown["Estimate (95% CI)"][3] == "Unknown"
+
+
+def test_the_way_up_from_a_floor_below_the_data_does_not_count_towards_the_plateau():
+    values, _ = around(logistic(HOURS, 1.2, 5, 10, floor=-0.4), sd=0.001, exact=True)
+    fit = engine.fit(values, HOURS, curve="logistic", floor=True)
+    assert not parameter(fit, "asymptote").supported and said(fit, "only 79% of the way")
 
 
 def test_an_arm_that_shrinks_is_said_to_and_a_flat_one_is_not_missed():

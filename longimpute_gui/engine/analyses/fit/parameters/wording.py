@@ -32,7 +32,7 @@ def conclusion(fitted: Fitted, results: Sequence[Result]) -> tuple[str, ...]:
         own = [result for result in main if result.measure in measures]
         main = [result for result in main if result.measure not in measures]
         turned, reversals = _reversals(fitted, mean)
-        compared = [r if r.measure.unit is Unit.VALUE else _without(r, turned) for r in own]
+        compared = [_without(result, turned) for result in own]
         parts = [_headlines(fitted, mean, own), *reversals, *_verdicts(fitted, compared)]
         paragraphs.append(" ".join(filter(None, [*parts, *_left_out(fitted, mean, own)])))
     sentences: list[str] = []
