@@ -93,7 +93,7 @@ def test_the_verdict_is_on_the_headlines_question_and_on_the_arms_that_go_on():
     values[1::3, 3:] = np.nan
     run = run_fit(values, VISITS, **TRIAL | {"baseline": False}, after_dropout="all")
     for span in ("0 to 4", "0 to 12"):
-        assert f"high − placebo in change over times {span} is" in words(run)
+        assert f"high − placebo in change over times {span} " in words(run)
     late = {each["group"] for each in run.data["after_dropout"] if each["time"] == 12}
     assert late == {"placebo", "high"}
 

@@ -113,7 +113,7 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
             f"A large share of the subjects had dropped out {listed(phrases)}. Estimates there "
             "lean "
             "on the model, and in simulations of such studies 95% intervals held the truth as "
-            "seldom as 87% of the time. Treat a narrow verdict with caution."
+            "seldom as 85% of the time. Treat a narrow verdict with caution."
         )
         again = Remedy("Examine the dropout", Settings({SENSITIVITY.name: True}))
         yield Notice(text, True, remedy=None if fitted.settings[SENSITIVITY] else again)

@@ -17,7 +17,11 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import CONTROL
 from longimpute_gui.engine.estimands import crossed
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.imputation.adjusted import ImputationModel, require_reference
+from longimpute_gui.engine.imputation.adjusted import (
+    ImputationModel,
+    assumption_of,
+    require_reference,
+)
 from longimpute_gui.engine.imputation.assumptions import ASSUMPTIONS
 from longimpute_gui.engine.imputation.conditional_jackknife import jackknife
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
@@ -65,6 +69,9 @@ def assumed(fitted: Fitted, answers: Answers, progress: Progress) -> list[Assume
     later = [each for each in (later_answers(fitted, answers, main) if main else ()) if each.pairs]
     if main and settings[AT] + settings[BETWEEN] and 0 < len(main.pairs) < len(fitted.comparisons):
         later = [main]
+    if fitted.filling is not None and assumption_of(settings) != "mar":
+        # The main result is then no answer under missing at random to set these beside.
+        return [_assumed(study, settings, None, progress)]
     results = [_assumed(study, settings, main, progress.share(0, 1 + len(later)))]
     for each in later[:1]:
         if settings[CONTROL] in (None, *each.groups):

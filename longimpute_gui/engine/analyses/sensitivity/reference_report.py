@@ -121,7 +121,8 @@ def _verdict(fitted: Fitted, result: Assumed) -> str:
         ends = np.sort(estimates[:, k])[[0, -1]]
         size = " to ".join(dict.fromkeys(fixed(end, interval_decimals(ends)) for end in ends))
         was = "significant" if signs[0, 0, k] else "not significant"
-        what = f"the {fitted.scale.difference} {label} {when} is {size}"
+        size = f"ranges from {size} with the assumption" if " to " in size else f"is {size}"
+        what = f"the estimated {fitted.scale.difference} {label} {when} {size}"
         changes = []
         for kind, by in enumerate(("jackknife", "anchored")):
             names = [
@@ -135,7 +136,7 @@ def _verdict(fitted: Fitted, result: Assumed) -> str:
         row = result.main.pairs.get((pairs.groups[k], pairs.versus[k])) if result.main else None
         if result.main and row is not None and (result.main.p[row] < alpha) != bool(signs[0, 0, k]):
             verdict = "is too narrow to rely on, since this analysis of the same question turns it"
-        ending = f", and {was} under each assumption."
+        ending = f", and is {was} under each."
         if changes:
             ending = (
                 f". It is {was} under missing at random, which changes {', and '.join(changes)}."
