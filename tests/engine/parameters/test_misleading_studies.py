@@ -37,6 +37,13 @@ def test_an_arm_that_ends_early_makes_no_difference():
     assert "only the times that its two groups share" in words(run)
 
 
+def test_with_no_shape_peak_velocities_are_compared_over_the_shared_times():
+    values, groups = twins(HOURS**2, 12, 1)
+    fit = engine.fit(values, HOURS, groups=groups)
+    assert parameter(fit, "max_rate", "B").estimate > 2 * parameter(fit, "max_rate", "A").lower
+    assert parameter(fit, "max_rate", "B", "A").estimate == pytest.approx(0, abs=1e-6)
+
+
 def test_a_comparison_is_that_of_the_study_cut_to_the_shared_times():
     logs, groups = around(SLOWING, 0.8 * SLOWING, sd=0.1)
     logs[:6, 7:] = np.nan

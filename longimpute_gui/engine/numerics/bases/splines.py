@@ -1,6 +1,7 @@
 """Cubic splines, as combinations of B-splines. The first two functions span the straight lines."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,9 +36,13 @@ class Splines:
     def size(self) -> int:
         return int(self.weights.shape[1])
 
+    @cached_property
+    def _knots(self) -> Floats:
+        return np.concatenate([self.corners[[0] * 3], self.corners, self.corners[[-1] * 3]])
+
     def at(self, times: Floats, derivative: int = 0) -> Floats:
         """By de Boor's recursion. Outside the knots, the end pieces run on."""
-        knots, times = np.pad(self.corners, 3, "edge"), np.nan_to_num(times, nan=self.corners[0])
+        knots, times = self._knots, np.where(np.isnan(times), self.corners[0], times)
         piece = np.searchsorted(self.corners[1:-1], times, side="right")[..., None]
         local = np.ones(piece.shape)
         for order in range(1, 4):

@@ -35,6 +35,7 @@ from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.results import Parameter
 
 TIME_TO_REACH, NO_LAG = "time_to_reach", "No lag seen"
+_ALIKE = 1.05  # a ratio of spans: with their own times, groups always end a little apart
 
 
 def parameters_of(fitted: Fitted, progress: Progress) -> list[Result]:
@@ -86,8 +87,13 @@ def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Resu
     curves, is_plain, is_main = fitted.curves, fitted.scale.is_plain, fitted.settings[PEAK]
     pairs, level = fitted.comparisons, fitted.settings[LEVEL]
     rate, time = peaks(curves, pairs, level, progress)
-    for rows, reach, mean in shared:
-        within = replace(curves, mean=mean, support=(reach,) * len(curves.groups))
+    spans = np.array([own.end - own.start for own in curves.support])
+    for reach, rows in pairs.reaches(curves.support).items():
+        # A group that goes on for longer has more time in which to be steep.
+        is_cut = pairs.involved[rows] @ (spans > _ALIKE * (reach.end - reach.start))
+        if not len(rows := rows[is_cut]):
+            continue
+        within = replace(curves.within(reach), support=(reach,) * len(curves.groups))
         found = peaks(within, pairs.chosen(rows), level, progress)
         for (_, compared), (_, anew) in zip((rate, time), found, strict=True):
             for column, part in zip(compared, anew, strict=True):
@@ -102,6 +108,7 @@ def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Resu
     unit, everyone = Unit.VELOCITY if is_plain else Unit.RATE, np.ones(len(curves.groups), bool)
     when += "; unknown if the curve is steepest at an end"
     steepest += ", on the log scale" * (not is_plain)
+    steepest += "; groups are compared over the times that they share" * bool(len(pairs))
     measures = (
         Measure("max_rate", label, unit, steepest, is_main),
         Measure("peak_time", "Time of the peak", Unit.TIME, when, is_main),
