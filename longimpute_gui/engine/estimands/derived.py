@@ -204,7 +204,10 @@ def inferred(
     estimate, se, lower, upper, t, df = columns
     is_known = ~(np.isnan(estimate) | contrasts.involved @ np.isnan(own.estimate))
     t = np.where(is_known, t, np.nan)
-    p = contrasts.adjusted_p(t[:, None], df[:, None], own.se[:, None])[:, 0]
+    # The comparisons correlate as they do on the scale on which they are tested.
+    with np.errstate(all="ignore"):
+        linked = np.nan_to_num(np.abs(derived.settled(own.se).link_slopes) * own.se, posinf=0)
+    p = contrasts.adjusted_p(t[:, None], df[:, None], linked[:, None])[:, 0]
     return own, Figures(estimate, se, lower, upper, p).only(is_known)
 
 

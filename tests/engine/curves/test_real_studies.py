@@ -119,7 +119,7 @@ def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity()
 def test_heavy_dropout_is_a_warning(size, gone, warns):
     values, times = growth(size, 6, holes=0)
     values[:gone, 4:] = np.nan
-    assert says(engine.fit(values, times), "had dropped out from time 5") == warns
+    assert says(engine.fit(values, times), "had dropped out by time 5") == warns
 
 
 def test_destructive_sampling_keeps_its_last_time():

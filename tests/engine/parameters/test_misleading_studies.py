@@ -162,3 +162,17 @@ def test_a_columns_numbers_are_spelled_alike():
     assert spelled([3.19e12, 5.2e11], 2e11)[1] == "0.52e+12 (0.32e+12 to 0.72e+12)"
     assert spelled([-2e-5], 0.0093) == ["0.0000 (−0.0093 to 0.0093)"]
     assert (fixed(2e-10, 12), fixed(-2e-10, 12)) == ("2.00e-10", "−2.00e-10")
+
+
+def test_one_comparison_has_one_p_however_it_is_asked():
+    rng, times, arms = np.random.default_rng(3), np.arange(0.0, 21, 4), np.arange(32) % 4
+    rates = 0.15 - np.array([0, 0.02, 0.04, 0.12])[arms] + rng.normal(0, 0.02, 32)
+    values = 100 * np.exp(np.outer(rates, times) + rng.normal(0, 0.1, (32, 6)))
+    options = {"control": "0", "log": True, "curve": "exponential", "inhibition": True}
+    fit = engine.fit(values, times, groups=arms, **options)
+
+    def p(name):
+        return [each.p for each in fit.parameters if each.name == name and each.versus]
+
+    assert p("treated_over_control") == pytest.approx([d.points[-1].p for d in fit.differences])
+    assert p("doubling_time") == pytest.approx(p("rate"))
