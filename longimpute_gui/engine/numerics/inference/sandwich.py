@@ -104,12 +104,14 @@ class Sandwich:
             return 0.0, 0.0
         _, sizes, rows = np.linalg.svd(contrast[contrast.any(axis=1)] @ self.root, False)
         halves, wholes = self._weighted(rows[sizes > 1e-10 * sizes[0]])
-        own, total, rank = halves @ halves.mT, 0.0, halves.shape[1]
-        for k, count in enumerate(self.counts):
-            crossed = -wholes[k] @ wholes.mT
-            both = np.concatenate([crossed, [crossed[k] + own[k]]])
-            terms = np.einsum("pab,pba->p", both, both) + np.linalg.trace(both) ** 2
-            total += count * (terms[:-1] @ self.counts + terms[-1] - terms[k])
+        count, rank, _ = wholes.shape
+        shared, stack = wholes @ wholes.mT, wholes.reshape(count * rank, wholes.shape[2])
+        total = self.counts @ (_spread(halves @ halves.mT - shared) - _spread(shared))
+        step = max(1, BATCH_NUMBERS // max(count * rank**2, 1))
+        for start in range(0, count, step):
+            some = slice(start, start + step)
+            crossed = (wholes[some] @ stack.T).reshape(len(wholes[some]), rank, count, rank)
+            total += self.counts[some] @ _spread(crossed.swapaxes(1, 2)) @ self.counts
         df = max(rank * (rank + 1) / total, 1.0) if total > 0 else 1.0
         return Wishart(np.eye(1), self.blocks[0], df).moments(contrast)
 
@@ -123,6 +125,12 @@ class Sandwich:
         )
         wholes = first / np.sqrt(self.subjects), (halves * roots) @ self.axes.mT
         return np.concatenate([first, halves], axis=2), np.concatenate(wholes, axis=2)
+
+
+def _spread(matrices: Floats) -> Floats:
+    """tr(B²) + (tr B)², of each."""
+    traces = np.linalg.trace(matrices)
+    return np.asarray(np.einsum("...ab,...ba->...", matrices, matrices) + traces**2)
 
 
 def _inflation(leverages: Floats) -> Floats:
