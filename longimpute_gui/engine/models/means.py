@@ -70,11 +70,10 @@ def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
     def where(name: str) -> str:
         return "" if (names == name).all() else f" in {study.name_groups(names == name, 20)}"
 
-    if SAMPLE in names:
-        yield (
-            f"Each visit that took place{where(SAMPLE)} had every subject, so there these are the "
-            "sample means, with their own SEs."
-        )
+    if (names == SAMPLE).all():
+        yield "These are the sample means, with their own SEs."
+    elif SAMPLE in names:
+        yield f"They are the sample means{where(SAMPLE)}, where no visit lacked a subject."
     for name, weights in WORKING_WORDS.items():
         if name in names:
             yield f"The values{where(name)} were weighted by {weights}."

@@ -98,7 +98,7 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
     study, phrases = fitted.study, []
     if not study.planned or study.complete.all() or fitted.curves.runs_on:
         return
-    lost = after_dropout(study)
+    lost, most = after_dropout(study), 0.0
     for group, (members, reach) in enumerate(
         zip(study.members, fitted.curves.support, strict=True)
     ):
@@ -106,14 +106,15 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
         if 2 * study.counts[group].max() < len(members):
             continue
         gone = lost[members].mean(axis=0) * reach.covers(study.times)
+        most = max(most, float(gone.max()))
         if (heavy := gone > _MANY_GONE * (len(members) >= _SMALL_GROUP)).any():
             phrases.append(f"by {time_words(study, study.times[heavy][:1])}{study.in_group(group)}")
     if phrases:
+        who = "A large share of the subjects" if most > _MANY_GONE else "Some of the few subjects"
         text = (
-            f"A large share of the subjects had dropped out {listed(phrases)}. Estimates there "
-            "lean "
-            "on the model, and in simulations of such studies 95% intervals held the truth as "
-            "seldom as 85% of the time. Treat a narrow verdict with caution."
+            f"{who} had dropped out {listed(phrases)}. Estimates there lean on the model, and in "
+            "simulations of such studies 95% intervals held the truth as seldom as 85% of the "
+            "time. Treat a narrow verdict with caution."
         )
         again = Remedy("Examine the dropout", Settings({SENSITIVITY.name: True}))
         yield Notice(text, True, remedy=None if fitted.settings[SENSITIVITY] else again)
