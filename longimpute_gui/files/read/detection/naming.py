@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.read.detection.numbers import is_number
+from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
 from longimpute_gui.files.read.detection.words import REMARK_WORDS, group_rank, id_rank, words
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.read.table import RawColumn, RawTable
@@ -63,3 +65,20 @@ def label_rank(name: str) -> int:
 def best_named(columns: Columns, rank: Callable[[str], int]) -> RawColumn | None:
     best = max(columns, key=lambda column: rank_of(column, rank), default=None)
     return best if best is not None and rank_of(best, rank) else None
+
+
+def is_timed(column: RawColumn) -> bool:
+    """A package's label may hold any number, so there it takes a unit."""
+    if column.variable.name not in ("", column.name):
+        return is_time(column.variable.name) or is_number(column.name) or is_marked(column)
+    return is_time(column.name)
+
+
+def is_marked(column: RawColumn) -> bool:
+    """Its name is a time beyond doubt, as "screen1" is not."""
+    names = (column.name, column.variable.name)
+    return any(is_number(name) or is_evident_time(name) for name in names if len(name) < 60)
+
+
+def count_timed(columns: Columns) -> int:
+    return sum(map(is_timed, columns))
