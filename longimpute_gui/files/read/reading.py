@@ -17,7 +17,8 @@ from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.design import as_named, with_combined_groups, with_design
 from longimpute_gui.files.read.detection.imputations import original_only
 from longimpute_gui.files.read.detection.long import long_sheet
-from longimpute_gui.files.read.detection.numbers import death_words, warn_of_odd_cells
+from longimpute_gui.files.read.detection.numbers import death_words
+from longimpute_gui.files.read.detection.odd_cells import warn_of_odd_cells
 from longimpute_gui.files.read.detection.roles import find_roles
 from longimpute_gui.files.read.detection.rows import summary_rows
 from longimpute_gui.files.read.detection.scale import header_times

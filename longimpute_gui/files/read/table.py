@@ -29,6 +29,7 @@ class RawColumn:
     joined: str
     variable: PackageColumn
     is_added: bool = False  # it holds the names of the blocks or sheets that were stacked
+    may_be_remarks: bool = False  # its few labels were carried down, on little evidence
     row: int = 0  # the number of the file's row that it was, if the table was turned
 
     def cells(self) -> list[str]:

@@ -16,7 +16,7 @@ from longimpute_gui.files.read.detection.words import (
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity, Reply
-from longimpute_gui.files.read.table import RawColumn
+from longimpute_gui.files.read.table import BETWEEN, RawColumn
 
 _MOST_GROUPS = 20
 _BACKGROUNDS = frozenset(words("strain genotype"))
@@ -66,7 +66,29 @@ def group_column(
             GROUP_COLUMN,
             [Choice(NONE, "There are no groups"), *choices],
         )
+    if not found:
+        _warn_of_sparse_labels(free, numeric, inquiry)
     return _likeliest(found, inquiry) if found else None
+
+
+def _warn_of_sparse_labels(free: Columns, numeric: Columns, inquiry: Inquiry) -> None:
+    """A name in the middle of its block does not say where the block begins."""
+    start = min((column.position for column in numeric), default=0)
+    for column in free:
+        if column.position >= start or rank_of(column, label_rank):
+            continue
+        labels = column.sample
+        if (
+            1 < len(set(labels)) == len(labels) <= _MOST_GROUPS
+            and column.joined.count(BETWEEN) + 1 >= 2 * len(labels)
+            and all(len(label.split()) < 4 for label in labels)
+        ):
+            inquiry.warn(
+                f"No groups were found, but {quoted(column.title)} names a few rows: "
+                f"{listed([quoted(label) for label in labels], most=4)}. If these are groups, "
+                "put each name on its group's first row, or on all of its rows.",
+                about=Topic.ROLES,
+            )
 
 
 def _is(column: RawColumn, kind: frozenset[str]) -> bool:
@@ -83,6 +105,13 @@ def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
         question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices, others=others)
         names = listed([quoted(column.title) for column in equals])
         inquiry.doubt(question, f"{names} could hold them too.", about=Topic.ROLES)
+    elif found[0].may_be_remarks and not rank_of(found[0], group_rank):
+        choices = [
+            as_choice(found[0])._replace(label=f"Group by {found[0].title}"),
+            Choice(NONE, "There are no groups"),
+        ]
+        question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices)
+        inquiry.doubt(question, "Its few labels may be remarks instead.", about=Topic.ROLES)
     else:
         inquiry.note(f"{cause}{inquiry.hint(GROUP_COLUMN)}.", about=Topic.ROLES)
     return found[0]

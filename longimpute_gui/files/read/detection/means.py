@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -36,8 +36,9 @@ def rows_of_means(roles: Roles, count: int) -> Mask:
         latest = above & (groups == groups[row - 1])
         # A row that is named like the subjects needs far more than a near miss.
         by_chance = 0.02 if is_odd[row] else 1e-3 / count
+        centres = (np.nanmean, np.nanmedian) if is_odd[row] else (np.nanmean,)
         for part in (values[chosen] for chosen in (above, since, latest, *named)):
-            if _chance_of_mean(values[row], steps[row], part) < by_chance:
+            if any(_chance_of(c, values[row], steps[row], part) < by_chance for c in centres):
                 found[row] = True
                 for later in range(row + 1, count):
                     if not _is_spread(values[later], steps[later], part):
@@ -95,14 +96,14 @@ def _comparable(own: Floats, part: Floats) -> Mask:
     return used
 
 
-def _chance_of_mean(own: Floats, steps: Floats, part: Floats) -> float:
-    """That a subject lies this near the mean of `part`; 1 if `own` does not."""
+def _chance_of(centre: Callable[..., Floats], own: Floats, steps: Floats, part: Floats) -> float:
+    """That a subject lies this near the centre of `part`; 1 if `own` does not."""
     used = _comparable(own, part)
     own, steps, part = own[used], steps[used], part[:, used]
     part = part[~np.isnan(part).all(axis=1)]
     if len(part) < _FEWEST_SUBJECTS or len(own) < 2:
         return 1.0
-    if not _agree(own, steps, means := np.nanmean(part, axis=0)):
+    if not _agree(own, steps, means := centre(part, axis=0)):
         return 1.0
     # Subjects' curves run side by side, so each further column tells less than the first.
     levels = np.nanmean(part - means, axis=1, keepdims=True)

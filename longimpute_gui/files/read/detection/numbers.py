@@ -6,13 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask, Texts
-from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
+from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
-from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
-from longimpute_gui.engine.sheet.editing.deaths import last_words
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from longimpute_gui.files.formulas import unguarded
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -30,7 +27,7 @@ _SEPARATORS = {"point": "," + _SPACES, "comma": "." + _SPACES, "both": _SPACES}
 _MARKS = {"point": ".", "comma": ",", "both": ".,"}
 _GROUPED = {name: _grouped(_SEPARATORS[name], _MARKS[name]) for name in _MARKS}
 _PLAIN = re.compile(r"-?[0-9]{1,20}([.,][0-9]+)?")  # most are, and this is quicker
-_CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
+CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
 
 
 def is_number(text: str) -> bool:
@@ -125,7 +122,7 @@ class NumberReader:
             return False
         hundreds = {cell for cell in cells if re.fullmatch(r"-?\d{3}", cell)}
         if self._inquiry.origin.get("separator") != "tab":
-            hundreds = {cell for cell in hundreds if not _CODE_LIKE.fullmatch(cell)}
+            hundreds = {cell for cell in hundreds if not CODE_LIKE.fullmatch(cell)}
         return bool(hundreds) or any(cell.count(".") > 1 for cell in marked)
 
     def _numbers_with(self, mark: str, columns: Sequence[RawColumn]) -> dict[str, RawColumn]:
@@ -207,7 +204,7 @@ class NumberReader:
 
 def number_format(column: RawColumn) -> dict[str, int | bool]:
     """The most decimals that its values have, and whether nearly all are written with as many."""
-    cells = [c for c in column.sample if is_number(c) and not _CODE_LIKE.fullmatch(c)]
+    cells = [c for c in column.sample if is_number(c) and not CODE_LIKE.fullmatch(c)]
     if not cells or any("e" in cell.lower() for cell in cells):
         return {}
     decimals = Counter(len(re.split("[.,]", cell + ".")[1]) for cell in cells)
@@ -220,66 +217,3 @@ def hole_spelling(columns: Sequence[RawColumn], inquiry: Inquiry) -> str | None:
     counts = Counter(cells)
     spellings = [text for text in counts if text in codes or (is_hole(text) and "#" not in text)]
     return max(spellings, key=counts.__getitem__, default=None)
-
-
-def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
-    """Text among the numbers, and numbers that look like a code for a missing value."""
-    columns = {
-        i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn) and c.role.numeric
-    }
-    unsaved = {i: c for i, c in columns.items() if c.texts is not None and NO_RESULT in c.texts}
-    if unsaved:
-        inquiry.warn(
-            f"The formulas in {listed([quoted(c.name) for c in unsaved.values()])} have no saved "
-            "values. Open the workbook in a spreadsheet program, let it calculate, and save it.",
-            (Cell(None, index) for index in unsaved),
-        )
-    cells, total = _cells({i: c.states == State.UNREADABLE for i, c in columns.items()})
-    if total:
-        places = [
-            f"{quoted(texts[row])} (row {row + 1}, column {quoted(columns[index].name)})"
-            for row, index in cells[:6]
-            if (texts := columns[index].texts) is not None
-        ]
-        is_typed = FRONT_END.get() is not FrontEnd.WINDOW  # the window has a button for it
-        dead = f'"{",".join(words)}"' if (words := last_words(sheet)) else ""
-        inquiry.warn(
-            f"There is text that is not a number in {counted(total, 'cell')}: "
-            f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
-            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}"
-            + (f" or a word for death{inquiry.hint(DEAD, then=dead) * is_typed}." if dead else "."),
-            (Cell(*cell) for cell in cells),
-        )
-    values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}
-    for code in _likely_codes(np.concatenate([[], *values.values()])):
-        cells, total = _cells({i: numbers == code for i, numbers in values.items()})
-        inquiry.warn(
-            f"{exact(code)}, in {counted(total, 'cell')}, looks like a code for a missing value, "
-            f"but was read as a measurement. If it is a code, declare it"
-            f"{inquiry.hint(MISSING, exact(code))}.",
-            (Cell(*cell) for cell in cells),
-        )
-
-
-def _cells(chosen: Mapping[int, Mask]) -> tuple[list[tuple[int, int]], int]:
-    cells = [(int(row), i) for i, mask in chosen.items() for row in np.flatnonzero(mask)[:100]]
-    return sorted(cells), sum(int(mask.sum()) for mask in chosen.values())
-
-
-def _likely_codes(values: Floats) -> list[float]:
-    """Extreme values that are spelled like a code and stand well apart from all others."""
-    values = values[~np.isnan(values)]
-    suspects: list[float] = []
-    for extreme in (np.max, np.min):
-        while len(values) and _CODE_LIKE.fullmatch(exact(value := float(extreme(values)))):
-            suspects.append(value)
-            values = values[values != value]
-    if not len(values):
-        return []
-    low, high = float(values.min()), float(values.max())
-    margin = max((high - low) / 2, min(abs(low), abs(high)) / 2)
-    return [
-        code
-        for code in suspects
-        if not low - margin <= code <= high + margin or (code < -1 and low >= 0)
-    ]

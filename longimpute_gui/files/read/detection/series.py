@@ -15,6 +15,7 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.naming import Columns, handle
+from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.scale import as_answer
 from longimpute_gui.files.read.detection.stamps import (
     Stamp,
@@ -40,6 +41,8 @@ from longimpute_gui.files.read.table import RawColumn
 
 _TRAITS = AGE_WORDS | BATCH_WORDS | {"bmi", "duration", "since", "onset", "education"}
 _ROWS = 200  # enough to compare columns by
+_FAR = 20  # times the span of the other times
+_YEARS = range(1900, 2101)
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
 
 
@@ -240,3 +243,25 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
     if is_beside and has_their_shape:
         return True
     return alike and (is_inside or has_their_name or is_time(name) or bool(found & STAGE_WORDS))
+
+
+def doubt_stray_time(times: dict[RawColumn, float], inquiry: Inquiry) -> None:
+    """A header such as 2024 beside 0, 7 and 14 may be a year, or a code, and no time."""
+    ordered = sorted(times, key=times.__getitem__)
+    if inquiry[TIMES] or len(ordered) < 4:
+        return
+    for stray, *others in (ordered, ordered[::-1]):
+        gap, span = (abs(times[c] - times[others[0]]) for c in (stray, others[-1]))
+        if gap <= _FAR * span or not is_number(stray.name):
+            continue
+        if times[stray] in _YEARS or not _resembles(stray, others):
+            option = IGNORE_ROWS if inquiry.plan.turned else IGNORE
+            name = str(stray.row) if stray.row else handle(stray)
+            left_out = Choice(",".join(filter(None, [inquiry[option], name])), "It is not a time")
+            question = Ambiguity(
+                f"{quoted(stray.name)} lies far from the other times.",
+                TIMES,
+                [as_answer(list(times.values()), "It is a time")],
+                others=[(option, left_out)],
+            )
+            inquiry.doubt(question, "It was read as one of them.", about=Topic.TIMES)

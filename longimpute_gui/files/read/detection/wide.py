@@ -25,6 +25,7 @@ from longimpute_gui.files.read.detection.series import (
     Series,
     doubt_left_out,
     doubt_no_times,
+    doubt_stray_time,
     find_series,
     run_steadily,
 )
@@ -142,6 +143,7 @@ def _times(
         if not rises(times):
             stamps, names = list(series.stamps.values()), [column.name for column in columns]
             check_order(stamps, names, times, run_steadily(columns), times, inquiry)
+        doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
         if len(series.title) > 1:

@@ -44,10 +44,19 @@ def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
         about=Topic.FILE,
     )
     columns = (
-        replace(c, joined=BETWEEN.join(carried(c.cells()))) if c in chosen else c
+        replace(c, joined=BETWEEN.join(carried(c.cells())), may_be_remarks=_is_stray(c, used))
+        if c in chosen
+        else c
         for c in table.columns
     )
     return replace(table, columns=tuple(columns))
+
+
+def _is_stray(column: RawColumn, used: Sequence[RawColumn]) -> bool:
+    """Its labels stand at uneven steps, and not in the first column, where headings do."""
+    cells = column.first(_LOOKED_AT)
+    starts = [row for row, cell in enumerate(cells) if cell]
+    return column is not used[0] and len({b - a for a, b in pairwise([*starts, len(cells)])}) > 1
 
 
 def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:

@@ -1,0 +1,102 @@
+"""Warnings of cells that were read as they stand, but may mean something else."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
+from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.editing.deaths import last_words
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.read.detection.numbers import CODE_LIKE
+from longimpute_gui.files.read.formats.typed import NO_RESULT
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
+from longimpute_gui.files.read.read_options import DEAD, MISSING
+
+
+def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
+    """Text among the numbers, and numbers that look like a code for a missing value."""
+    columns = {
+        i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn) and c.role.numeric
+    }
+    unsaved = {i: c for i, c in columns.items() if c.texts is not None and NO_RESULT in c.texts}
+    if unsaved:
+        inquiry.warn(
+            f"The formulas in {listed([quoted(c.name) for c in unsaved.values()])} have no saved "
+            "values. Open the workbook in a spreadsheet program, let it calculate, and save it.",
+            (Cell(None, index) for index in unsaved),
+        )
+    cells, total = _cells({i: c.states == State.UNREADABLE for i, c in columns.items()})
+    if total:
+        places = [
+            f"{quoted(texts[row])} (row {row + 1}, column {quoted(columns[index].name)})"
+            for row, index in cells[:6]
+            if (texts := columns[index].texts) is not None
+        ]
+        is_typed = FRONT_END.get() is not FrontEnd.WINDOW  # the window has a button for it
+        dead = f'"{",".join(words)}"' if (words := last_words(sheet)) else ""
+        inquiry.warn(
+            f"There is text that is not a number in {counted(total, 'cell')}: "
+            f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
+            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}"
+            + (f" or a word for death{inquiry.hint(DEAD, then=dead) * is_typed}." if dead else "."),
+            (Cell(*cell) for cell in cells),
+        )
+    values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}
+    every = np.concatenate([[], *values.values()])
+    if _may_hide_thousands(every):
+        cells, total = _cells({i: (numbers >= 1) & (numbers < 10) for i, numbers in values.items()})
+        row, index = cells[0]
+        example = float(values[index][row])
+        inquiry.warn(
+            f"Values under 10 stand among whole hundreds, in {counted(total, 'cell')}. They were "
+            f"read as they stand, but {exact(example)} (row {row + 1}, column "
+            f"{quoted(columns[index].name)}) may be {round(1000 * example)} with its mark of "
+            "thousands taken for a decimal mark. Check them against your records.",
+            (Cell(*cell) for cell in cells),
+        )
+    for code in _likely_codes(every):
+        cells, total = _cells({i: numbers == code for i, numbers in values.items()})
+        inquiry.warn(
+            f"{exact(code)}, in {counted(total, 'cell')}, looks like a code for a missing value, "
+            f"but was read as a measurement. If it is a code, declare it"
+            f"{inquiry.hint(MISSING, exact(code))}.",
+            (Cell(*cell) for cell in cells),
+        )
+
+
+def _cells(chosen: Mapping[int, Mask]) -> tuple[list[tuple[int, int]], int]:
+    cells = [(int(row), i) for i, mask in chosen.items() for row in np.flatnonzero(mask)[:100]]
+    return sorted(cells), sum(int(mask.sum()) for mask in chosen.values())
+
+
+def _may_hide_thousands(values: Floats) -> bool:
+    """A spreadsheet in another language turns 1.040 into 1.04, and leaves 999 as it is."""
+    if not 500 < np.fmax.reduce(values, initial=0) < 1000:
+        return False
+    small, large = values[(values != 0) & (values < 10)], values[values >= 10]
+    if not (small % 1).any() or (large % 1).any() or len(np.unique(large)) < 3:
+        return False
+    has_three_decimals = np.allclose(small, small.round(3), rtol=0, atol=1e-9)
+    return bool(has_three_decimals and small.min() >= 1 and large.min() >= 50)
+
+
+def _likely_codes(values: Floats) -> list[float]:
+    """Extreme values that are spelled like a code and stand well apart from all others."""
+    values = values[~np.isnan(values)]
+    suspects: list[float] = []
+    for extreme in (np.max, np.min):
+        while len(values) and CODE_LIKE.fullmatch(exact(value := float(extreme(values)))):
+            suspects.append(value)
+            values = values[values != value]
+    if not len(values):
+        return []
+    low, high = float(values.min()), float(values.max())
+    margin = max((high - low) / 2, min(abs(low), abs(high)) / 2)
+    return [
+        code
+        for code in suspects
+        if not low - margin <= code <= high + margin or (code < -1 and low >= 0)
+    ]
