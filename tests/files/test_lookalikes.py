@@ -5,7 +5,7 @@ import pytest
 
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.read_options import Ambiguity
-from tests.files.sheets import labels, said, times
+from tests.files.sheets import ignored, labels, said, times
 
 _RNG = np.random.default_rng(1)
 VALUES = (_RNG.normal(20, 2, (9, 1)) + 3 * np.arange(4) + _RNG.normal(0, 0.5, (9, 4))).round(1)
@@ -47,6 +47,7 @@ def test_remarks_at_uneven_steps_are_not_taken_for_groups_unasked(read):
     (doubt,) = read(text).doubts
     answered = [read(text, group_column=choice.value) for choice in doubt.choices]
     assert [labels(each.sheet, Role.GROUP) is None for each in answered] == [False, True]
+    assert ignored(answered[1].sheet)["huom"] == [remarks.get(i, "") for i in range(9)]
     assert not any(each.doubts for each in answered)
 
 

@@ -105,7 +105,7 @@ def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
         question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices, others=others)
         names = listed([quoted(column.title) for column in equals])
         inquiry.doubt(question, f"{names} could hold them too.", about=Topic.ROLES)
-    elif found[0].may_be_remarks and not rank_of(found[0], group_rank):
+    elif found[0].may_be_remarks:
         choices = [
             as_choice(found[0])._replace(label=f"Group by {found[0].title}"),
             Choice(NONE, "There are no groups"),

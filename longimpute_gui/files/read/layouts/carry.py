@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_hole
 from longimpute_gui.engine.sheet.editing.rescue import carried
@@ -36,6 +37,9 @@ def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
         for place, column in enumerate(used)
         if _has_gaps(column) and _is_named_once(column, place, used, inquiry)
     ]
+    stray = [column for column in chosen if _is_stray(column, used, inquiry)]
+    if inquiry[GROUP_COLUMN] == NONE:  # then they are remarks, and stay with their own rows
+        chosen = [column for column in chosen if column not in stray]
     if not chosen:
         return table
     inquiry.note(
@@ -44,7 +48,7 @@ def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
         about=Topic.FILE,
     )
     columns = (
-        replace(c, joined=BETWEEN.join(carried(c.cells())), may_be_remarks=_is_stray(c, used))
+        replace(c, joined=BETWEEN.join(carried(c.cells())), may_be_remarks=c in stray)
         if c in chosen
         else c
         for c in table.columns
@@ -52,11 +56,17 @@ def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
     return replace(table, columns=tuple(columns))
 
 
-def _is_stray(column: RawColumn, used: Sequence[RawColumn]) -> bool:
-    """Its labels stand at uneven steps, and not in the first column, where headings do."""
+def _is_stray(column: RawColumn, used: Sequence[RawColumn], inquiry: Inquiry) -> bool:
+    """It has no role, and its labels stand once each, at uneven steps, past the first column."""
+    name, given = column.name, (inquiry[ID_COLUMN] or "").split(",")
+    if column is used[0] or group_rank(name) or id_rank(name) or time_rank(name):
+        return False
+    if {name, str(column.position + 1)} & {*given, inquiry[TIME_COLUMN]} - {""}:
+        return False
     cells = column.first(_LOOKED_AT)
     starts = [row for row, cell in enumerate(cells) if cell]
-    return column is not used[0] and len({b - a for a, b in pairwise([*starts, len(cells)])}) > 1
+    steps = {b - a for a, b in pairwise([*starts, len(cells)])}
+    return len(steps) > 1 and len({cells[row] for row in starts}) == len(starts)
 
 
 def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:
