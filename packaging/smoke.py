@@ -118,20 +118,17 @@ def check_commands(program: Program, scratch: Path) -> None:
     for folder in (program.folder, checkout):
         lay_out_inputs(folder)
     first, *others = every = commands()
-    at_once = ThreadPoolExecutor(os.cpu_count())
-    try:
-        printed = [at_once.submit(program.run, *first, "--json")]
-        printed[0].result()
-        printed += [at_once.submit(program.run, *words, "--json") for words in others]
-        for words, text in zip(every, printed, strict=True):
-            expected = _run_checkout([*words, "--json"], checkout)
-            _compare(json.loads(text.result()), json.loads(expected), " ".join(words))
-            for flag, name in pairwise(words):
-                if flag in _OUTPUT_FLAGS:
-                    _compare_files(program.folder / name, checkout / name)
-            say(f"ok  {' '.join(words)}")
-    finally:
-        at_once.shutdown(cancel_futures=True)
+    printed = [program.run(*first, "--json")]
+    with ThreadPoolExecutor(os.cpu_count()) as at_once:
+        printed += at_once.map(lambda words: program.run(*words, "--json"), others)
+    # Only once they have all ended: OpenBLAS hangs if another thread forks while it computes.
+    for words, text in zip(every, printed, strict=True):
+        expected = _run_checkout([*words, "--json"], checkout)
+        _compare(json.loads(text), json.loads(expected), " ".join(words))
+        for flag, name in pairwise(words):
+            if flag in _OUTPUT_FLAGS:
+                _compare_files(program.folder / name, checkout / name)
+        say(f"ok  {' '.join(words)}")
 
 
 def _run_checkout(words: list[str], folder: Path) -> str:
