@@ -10,8 +10,9 @@ from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.design import combine
+from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
-from longimpute_gui.engine.sheet.variables import Use, VariableKind
+from longimpute_gui.engine.sheet.variables import Use
 
 _TICKED = Qt.CheckState.Checked
 
@@ -21,7 +22,7 @@ def combinable(sheet: Sheet) -> list[int]:
         index
         for index, column in enumerate(sheet.columns)
         if column.role in (Role.GROUP, Role.IGNORED) and column.time is None
-        if column.variable is None or column.variable.kind is not VariableKind.OUTCOME
+        if not is_other_outcome(column)
     ]
 
 

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from longimpute_gui.desktop.dialogs.column_roles import purpose_of
 from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
-from longimpute_gui.engine.sheet.variables import VariableKind
 
 _ROWS, _COLUMNS = 50, 40
 _ROLES = {
@@ -75,8 +75,7 @@ def _role(column: Column) -> str:
             return f"time {exact(time)}"
     if column.use is not None:
         return purpose_of(column).brief
-    is_outcome = column.variable is not None and column.variable.kind is VariableKind.OUTCOME
-    return "other outcome" if is_outcome else _ROLES[column.role]
+    return "other outcome" if is_other_outcome(column) else _ROLES[column.role]
 
 
 def _item(column: Column, row: int) -> QTableWidgetItem:

@@ -17,7 +17,6 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.study import Study
 
 STUDY_ORDER = tuple(
@@ -52,8 +51,7 @@ def _groups(study: Study) -> StudyQuestion:
     help = "Each group is estimated by itself. A column's role, in its header, makes it the groups."
     if study.group_count == 1:
         return Stated(GROUPS, "Groups", "None in the sheet", help)
-    column = next((c.name for c in study.spare.values() if c.role is Role.GROUP), "") or "Group"
-    apart = f"{column}: {listed(study.group_names, 4)}"
+    apart = f"{study.group_title}: {listed(study.group_names, 4)}"
     together = "None: all subjects together", {GROUPS.name: False}
     return Alternatives([GROUPS], "Groups", [(apart, {}), together], help)
 

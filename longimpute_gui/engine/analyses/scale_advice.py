@@ -5,16 +5,16 @@ from contextlib import suppress
 import numpy as np
 
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
-from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.models.spline import series_of
 from longimpute_gui.engine.numerics.smoothing import Weighting
 from longimpute_gui.engine.numerics.working_covariance import working_fit
-from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
+from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.observed import observed_moments
-from longimpute_gui.engine.study.scale import Scale, proposed_offset
+from longimpute_gui.engine.study.scale import Scale, log_remedy, proposed_offset
 from longimpute_gui.engine.study.slips import slip_cells, slip_findings
 from longimpute_gui.engine.study.study import Study
 
@@ -63,8 +63,7 @@ def _log_advice(study: Study, progress: Progress) -> tuple[Notice, ...]:
         "their spread grows with their size. On the plain scale, intervals can be too narrow, "
         f"and means too low after dropout. {remedy}"
     )
-    again = Settings({LOG.name: True, LOG_OFFSET.name: offset or None})
-    return (Notice(text, True, remedy=Remedy("Use the log scale", again)),)
+    return (Notice(text, True, remedy=log_remedy(offset)),)
 
 
 def _is_wide(study: Study) -> bool:

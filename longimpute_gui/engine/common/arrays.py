@@ -17,3 +17,8 @@ _AnyArray = TypeVar("_AnyArray", bound=NDArray[Any])
 def read_only(array: _AnyArray) -> _AnyArray:
     array.flags.writeable = False
     return array
+
+
+def extent(values: Floats) -> Floats:
+    """The range of each row, passing over NaN."""
+    return np.asarray(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))

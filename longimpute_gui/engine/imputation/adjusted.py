@@ -195,7 +195,7 @@ class ImputationModel:
         if name == "mar":
             return Findings(notices=tuple(notices), methods=(_AT_RANDOM,))
         sentence = (
-            f"Under {dict(AFTER_DROPOUT.choices)[name].lower()}, with {settings[CONTROL]} as the "
+            f"Under {AFTER_DROPOUT.shown(name).lower()}, with {settings[CONTROL]} as the "
             f"reference, those who left {MEANINGS[name]}."
         )
         others = "Other values were assumed to be missing at random."

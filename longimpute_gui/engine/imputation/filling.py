@@ -14,8 +14,8 @@ from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.imputation.base import Filler, Filling
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.imputation.sections import fill_by_sections
-from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
-from longimpute_gui.engine.study.scale import proposed_offset, scale_of
+from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.scale import log_remedy, proposed_offset, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import too_late
 
@@ -105,5 +105,5 @@ def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Not
         f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped, "
         f"since that would bias the means upward.{remedy * (not (study.values < 0).any())}"
     )
-    again = Remedy("Use the log scale", Settings({LOG.name: True, LOG_OFFSET.name: offset or None}))
+    again = log_remedy(offset)
     yield Notice(text, True, study.cells(negative), None if (study.values < 0).any() else again)

@@ -82,8 +82,7 @@ def _estimate(
         anchor = (
             0.0 if study.baselines is not None else float(responses.covariates[0].values.mean())
         )
-    by_sandwich = plan.structure is None and fit.structure != UNSTRUCTURED
-    by_sandwich |= plan.structure is None and not plan.is_large
+    by_sandwich = plan.structure is None and (fit.structure != UNSTRUCTURED or not plan.is_large)
     estimates = fit.estimates(by_sandwich, anchor)
     visits = cache(lambda own: Visits(np.array(own)))
     bases = tuple(visits(reach.visits) for reach in support)
@@ -145,9 +144,8 @@ def _findings(
     for number, matrix in enumerate(fit.data.unit**2 * fit.matrices):
         where = ""
         if fit.strata is not None:
-            crossing = responses.crossing
-            levels = crossing.levels[0] if crossing and not crossing.of_arms else None
-            where = f" of “{(levels or responses.group_names)[number]}”"
+            factors = responses.two_factors
+            where = f" of “{(factors.levels[0] if factors else responses.group_names)[number]}”"
         details.append(
             matrix_table(f"Estimated covariance matrix{where}", "Time", names, names, matrix)
         )

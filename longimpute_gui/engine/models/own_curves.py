@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, extent
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.estimands.curves import Curves
@@ -46,7 +46,7 @@ def overlap_notices(study: Study) -> tuple[Notice, ...]:
         return ()
     times = np.where(study.observed, study.times, np.nan)
     whole = np.ptp(study.distinct_times)
-    share = float(np.nanmedian(np.fmax.reduce(times, 1) - np.fmin.reduce(times, 1)) / (whole or 1))
+    share = float(np.nanmedian(extent(times)) / (whole or 1))
     if share >= 0.5 or not whole:
         return ()
     text = (

@@ -6,7 +6,7 @@ from longimpute_gui.engine.common.options import Kind, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
-from longimpute_gui.engine.sheet.variables import Variable
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 UNNAMED = "Measurement"
 VARIABLE = Option[str | None](
@@ -94,3 +94,7 @@ def showing(sheet: Sheet, key: int) -> Sheet:
     if (outcome := outcome_with(sheet, key)) is None:
         raise DataProblem("That outcome is no longer in the sheet.", "Choose another.")
     return pick_variable(sheet, outcome)
+
+
+def is_other_outcome(column: Column) -> bool:
+    return column.variable is not None and column.variable.kind is VariableKind.OUTCOME

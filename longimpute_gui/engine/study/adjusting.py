@@ -54,7 +54,7 @@ def estimable_times(study: Study) -> Mask:
 
 def strata_of(study: Study) -> Ints:
     """Those who would have a covariance of their own. A second factor does not divide them."""
-    if (crossing := study.crossing) is None or crossing.of_arms:
+    if (crossing := study.two_factors) is None:
         return study.groups
     return np.asarray(np.array(crossing.places)[study.groups, 0])
 
@@ -137,15 +137,14 @@ def covariance_words(fit: AdjustedFit, study: Study) -> str:
     """To follow 'with'."""
     words = WORKING_WORDS.get(fit.structure)
     if words is None:
-        title = dict(COVARIANCE.choices)[fit.structure]
+        title = COVARIANCE.shown(fit.structure)
         title = title if title.startswith("Toeplitz") else title[0].lower() + title[1:]
         words = f"a {title} covariance matrix"
     if study.group_count == 1:
         return words
     if fit.strata is None:
         return f"{words}, common to all groups"
-    is_crossed = study.crossing is not None and not study.crossing.of_arms
-    whom = f"level of {study.crossing.names[0]}" if study.crossing and is_crossed else "group"
+    whom = f"level of {study.two_factors.names[0]}" if study.two_factors else "group"
     return f"{words}, fitted for each {whom}"
 
 

@@ -18,7 +18,6 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
 from longimpute_gui.engine.sheet.editing.design import level_words
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.design import Covariate, Crossing
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.traits import trait
@@ -58,14 +57,14 @@ def control_of(study: Study, settings: Settings) -> int | None:
     """Among the groups, or with a second factor among the levels of the first."""
     if (name := settings[CONTROL]) is None:
         return None
-    if study.crossing is None or study.crossing.of_arms:
+    if (crossing := study.two_factors) is None:
         return study.group_named(name, CONTROL)
-    return replace(study, group_names=study.crossing.levels[0]).group_named(name, CONTROL)
+    return replace(study, group_names=crossing.levels[0]).group_named(name, CONTROL)
 
 
 def references_of(study: Study, control: int) -> Ints:
     """Per group, the control group: with a second factor, that at the same level of it."""
-    if (crossing := study.crossing) is None or crossing.of_arms:
+    if (crossing := study.two_factors) is None:
         return np.full(study.group_count, control)
     return np.array([crossing.places.index((control, other)) for _, other in crossing.places])
 
@@ -93,7 +92,7 @@ def _crossed(study: Study, factor: Covariate) -> Study:
             f"covariate{hint(ADJUST)}.",
             column,
         )
-    first = next((c.name for c in study.spare.values() if c.role is Role.GROUP), "") or "Group"
+    first = study.group_title
     crossing = Crossing(
         (first, name),
         (study.group_names, factor.levels),

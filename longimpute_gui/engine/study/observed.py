@@ -16,8 +16,8 @@ from longimpute_gui.engine.report.blocks import (
     texts,
 )
 from longimpute_gui.engine.report.charts import SubjectLines
+from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import NumberColumn
-from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 
@@ -128,7 +128,7 @@ def _unused_columns(study: Study) -> list[str]:
         column.name
         for position, column in study.spare.items()
         if isinstance(column, NumberColumn) and position not in used and column.name not in factors
-        if column.variable is None or column.variable.kind is not VariableKind.OUTCOME
+        if not is_other_outcome(column)
         if not np.isnan(column.numbers).all()
     ]
 

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
-from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
 from longimpute_gui.engine.study.study import Study
 
 
@@ -128,3 +128,7 @@ def proposed_offset(study: Study) -> float:
     if np.nanmin(study.values) != 0 or not (positive := study.values[study.values > 0]).size:
         return 0.0
     return float(f"{positive.min():.2g}")
+
+
+def log_remedy(offset: float | None) -> Remedy:
+    return Remedy("Use the log scale", Settings({LOG.name: True, LOG_OFFSET.name: offset or None}))

@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.sheet.sheet import Column
+from longimpute_gui.engine.sheet.sheet import Column, Role
 from longimpute_gui.engine.study.design import Covariate, Crossing
 
 
@@ -177,6 +177,15 @@ class Study:
         return replace(
             part, groups=groups, group_names=names, crossing=crossing if chosen.all() else None
         )
+
+    @property
+    def two_factors(self) -> Crossing | None:
+        """The crossing of two columns. Four arms declared as 2 × 2 are still compared as arms."""
+        return None if self.crossing is None or self.crossing.of_arms else self.crossing
+
+    @property
+    def group_title(self) -> str:
+        return next((c.name for c in self.spare.values() if c.role is Role.GROUP), "") or "Group"
 
     def without_groups(self) -> "Study":
         return replace(self, groups=np.zeros_like(self.groups), group_names=("",), crossing=None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, extent
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE, SENSITIVITY, UNTIL
@@ -182,8 +182,6 @@ def _misses_changes(study: Study, curve: Floats, at_own: Floats) -> bool:
         return False
     moments = Moments.of(steps, groups, study.group_count)
     # A miss of a thirtieth of the curve's range is a trifle, however certain.
-    large = (
-        np.abs(moments.means) > (np.fmax.reduce(curve, 1) - np.fmin.reduce(curve, 1))[:, None] / 30
-    )
+    large = np.abs(moments.means) > extent(curve)[:, None] / 30
     p = t_p_value(ratio(moments.means, moments.ses), np.maximum(moments.counts - 1, 1))
     return bool((large & (p * p.size < 0.01)).any())

@@ -24,6 +24,7 @@ from longimpute_gui.engine.analyses.fit.parameters.findings import (
     parameter_details,
     parameter_findings,
 )
+from longimpute_gui.engine.analyses.fit.parameters.wording import conclusion as parameter_conclusion
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.analyses.fit.summary_table import summary_table
 from longimpute_gui.engine.common.design_options import COVARIANCE
@@ -38,7 +39,7 @@ def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
     """All but the conclusion and the blocks, which Python's callers do not need."""
     asked = parameter_findings(fitted, answers.parameters)
     notices = Findings(notices=asked.notices + cautions(fitted, answers))
-    described = fitted.findings + replace(asked, conclusion=())
+    described = fitted.findings + asked
     return notices + described + wording.inference_findings(fitted, answers)
 
 
@@ -89,10 +90,7 @@ def _lead(
     fitted: Fitted, answers: Answers, design: DesignAnswers, main: Spelled | None
 ) -> tuple[tuple[str, ...], list[Block]]:
     """The conclusion, and the tables that it rests on."""
-    crossing, words = (
-        fitted.study.crossing,
-        parameter_findings(fitted, answers.parameters).conclusion,
-    )
+    crossing, words = fitted.study.crossing, parameter_conclusion(fitted, answers.parameters)
     shown, effects = parameter_blocks(fitted, answers.parameters), effects_table(fitted, design)
     if fitted.curves.through is not None:
         overall = overall_sentences(fitted, answers, None)
@@ -100,7 +98,9 @@ def _lead(
             overall = interaction_sentences(fitted, design, crossing) or overall
         return (*words, *overall), [*shown, *(effects if crossing else ())]
     summary = [] if main is None else [summary_table(fitted, answers, main)]
-    if crossing and not crossing.of_arms and (own := factor_conclusion(fitted, design, crossing)):
+    if (factors := fitted.study.two_factors) and (
+        own := factor_conclusion(fitted, design, factors)
+    ):
         return (*words, *own), [*shown, *factors_table(fitted, design), *effects, *summary]
     shown += summary
     first, *others = conclusion(fitted, answers)

@@ -64,9 +64,9 @@ class Fitted:
     def comparisons(self) -> Contrasts:
         """With a second factor, they are made within each of its levels."""
         study, control = self.study, control_of(self.study, self.settings)
-        if study.crossing is None or study.crossing.of_arms:
+        if (crossing := study.two_factors) is None:
             return Contrasts.between(study.group_names, control)
-        return simple_effects(study.crossing, study.group_names, 0, control)
+        return simple_effects(crossing, study.group_names, 0, control)
 
     @property
     def findings(self) -> Findings:

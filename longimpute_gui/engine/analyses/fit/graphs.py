@@ -158,9 +158,9 @@ def velocity_title(fitted: Fitted) -> str:
 
 def _comparison_names(fitted: Fitted) -> list[str]:
     """A level of the second factor that both groups share is named once."""
-    pairs, crossing, sign = fitted.comparisons, fitted.study.crossing, fitted.scale.sign
+    pairs, crossing, sign = fitted.comparisons, fitted.study.two_factors, fitted.scale.sign
     names = pairs.labels(sign)
-    if crossing is not None and not crossing.of_arms:
+    if crossing is not None:
         first, second = crossing.levels
         for k, weights in enumerate(pairs.weights):
             (one, level), (other, same) = (crossing.places[w.argmax()] for w in (weights, -weights))

@@ -21,7 +21,7 @@ MOST_PAIRS = 15  # more have a table of their own
 
 def summary_table(fitted: Fitted, answers: Answers, main: Spelled) -> Table:
     """Two factors have their comparisons in a table of their own."""
-    if fitted.study.crossing and not fitted.study.crossing.of_arms:
+    if fitted.study.two_factors:
         main = replace(main, pairs={})
     study, scale, pairs = fitted.study, fitted.scale, fitted.comparisons
     reference, times = reference_of(fitted), main.answer.times

@@ -50,7 +50,7 @@ def group_chart(
         series_names(study),
         caption=caption,
         series_levels=places,
-        level_names=crossing.levels if crossing and not crossing.of_arms else (),
+        level_names=study.two_factors.levels if study.two_factors else (),
         log_offset=_log_offset(scale),
     )
 

@@ -64,7 +64,7 @@ def assumed(fitted: Fitted, answers: Answers, progress: Progress) -> list[Assume
         return []
     study, main = working_study(fitted.measured, settings), headline(fitted, answers)
     requirements.require_planned_times(study)
-    if study.crossing is not None and not study.crossing.of_arms:
+    if study.two_factors is not None:
         return [_assumed(study, settings, None, progress)]
     later = [each for each in (later_answers(fitted, answers, main) if main else ()) if each.pairs]
     if main and settings[AT] + settings[BETWEEN] and 0 < len(main.pairs) < len(fitted.comparisons):
@@ -115,7 +115,7 @@ def _assumed(study: Study, settings: Settings, main: Spelled | None, progress: P
 
 def _comparisons(study: Study, control: int | None) -> tuple[Floats, Contrasts, Contrasts]:
     """The weights of what is compared; the comparisons of those; and the same over the groups."""
-    if (crossing := study.crossing) is None or crossing.of_arms:
+    if (crossing := study.two_factors) is None:
         pairs = Contrasts.between(study.group_names, control)
         return np.eye(study.group_count), pairs, pairs
     names = crossed.level_names(crossing, 0)

@@ -61,10 +61,6 @@ _MEANING = (
 )
 
 
-def _title(name: str) -> str:
-    return dict(AFTER_DROPOUT.choices)[name]
-
-
 def assumed_findings(fitted: Fitted, results: Sequence[Assumed]) -> Findings:
     first = results[0]
     findings = Findings(
@@ -76,7 +72,7 @@ def assumed_findings(fitted: Fitted, results: Sequence[Assumed]) -> Findings:
     if not len(first.pairs):
         return findings + Findings(blocks=(heading, *means))
     meanings = "; ".join(
-        f"under {_title(name).lower()}, they {MEANINGS[name]}" for name in first.names
+        f"under {AFTER_DROPOUT.shown(name).lower()}, they {MEANINGS[name]}" for name in first.names
     )
     blocks = (
         heading,
@@ -126,7 +122,8 @@ def _verdict(fitted: Fitted, result: Assumed) -> str:
         changes = []
         for kind, by in enumerate(("jackknife", "anchored")):
             names = [
-                f"{_title(result.names[other]).lower()} ({p_clause(p[other, kind, k])})"
+                f"{AFTER_DROPOUT.shown(result.names[other]).lower()} "
+                f"({p_clause(p[other, kind, k])})"
                 for other in np.flatnonzero(signs[:, kind, k] != signs[0, 0, k])
             ]
             changes += [f"by the {by} SE under {listed(names)}"] * bool(names)
@@ -152,7 +149,9 @@ def _verdict(fitted: Fitted, result: Assumed) -> str:
 
 def _differences_table(fitted: Fitted, result: Assumed) -> Table:
     pairs, scale, limits = result.pairs, fitted.scale, _limits(fitted, result)
-    labels = [texts("Assumption", [_title(name) for name in result.names] * len(pairs))]
+    labels = [
+        texts("Assumption", [AFTER_DROPOUT.shown(name) for name in result.names] * len(pairs))
+    ]
     title = f"{scale.difference.capitalize()}s"
     if len(pairs) > 1:
         labels.insert(
@@ -186,7 +185,9 @@ def _means_table(fitted: Fitted, result: Assumed) -> Table:
     estimate, se, anchored = flat(result.means[..., at].transpose(1, 2, 0))
     labels = (
         *group_fields(study, np.repeat(np.arange(study.group_count), len(result.names))),
-        texts("Assumption", [_title(name) for name in result.names] * study.group_count),
+        texts(
+            "Assumption", [AFTER_DROPOUT.shown(name) for name in result.names] * study.group_count
+        ),
     )
     fields = (
         *labels,
@@ -226,7 +227,9 @@ def _graph(fitted: Fitted, result: Assumed) -> Graph:
                 log_offset=ratio_axis(fitted),
             )
         )
-    names = "; ".join(f"{name.upper()}: {_title(name).lower()}" for name in result.names)
+    names = "; ".join(
+        f"{name.upper()}: {AFTER_DROPOUT.shown(name).lower()}" for name in result.names
+    )
     caption = f"{names}."
     title = "By what is assumed after dropout"
     if len(charts) == 1:
@@ -244,7 +247,7 @@ def _cautions(fitted: Fitted, result: Assumed) -> Iterator[Notice]:
 
 
 def _methods(fitted: Fitted, result: Assumed) -> tuple[str, ...]:
-    model, others = result.model, [_title(name).lower() for name in result.names]
+    model, others = result.model, [AFTER_DROPOUT.shown(name).lower() for name in result.names]
     reference = ""
     if len(others) > 1:
         reference = f", with {fitted.settings[CONTROL]} as the reference"

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Mask, extent
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
 from longimpute_gui.engine.numerics.moments import ratio
@@ -23,11 +23,6 @@ _UNDER_WAY = 0.02  # of the whole change: nearer to either end, a value says not
 _NEARLY_THERE = 0.85  # of the way to the plateau
 _SLIGHT = 1 / 30  # of the largest rise in the study; half as much for a curve that doubles
 _VAGUE = 0.5  # a level's SE, as a share of the curve's height
-
-
-def extent(values: Floats) -> Floats:
-    """The range of each row."""
-    return np.asarray(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))
 
 
 class Failure(Enum):

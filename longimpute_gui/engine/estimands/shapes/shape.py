@@ -16,7 +16,6 @@ DOUBLINGS = ("doubling_time", "half_life")
 class Unseen(Flag):
     """The parts of a curve that its data may fail to show."""
 
-    NOTHING = 0
     PLATEAU = auto()
     FLOOR = auto()
     STEEPNESS = auto()  # the whole change falls between two times

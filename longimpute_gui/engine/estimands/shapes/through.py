@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Mask, extent
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Derived, Linked
 from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.mean import Linearised, SlopedMean
-from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit, extent
+from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nonlinear import Equation

@@ -41,12 +41,6 @@ def paired(left: Floats, right: Floats) -> Floats:
     return flat(left)[:, upper].T @ flat(right)[:, upper]
 
 
-def unpacked(pairs: Floats, size: int) -> Floats:
-    """From `paired`: element [a, b, c, d] is Σ left[a, b]·right[c, d]."""
-    _, place = _triangle(size)
-    return pairs[place[:, :, None, None], place]
-
-
 @lru_cache(maxsize=4)
 def _trace_places(size: int) -> tuple[Ints, Floats]:
     _, place = _triangle(size)

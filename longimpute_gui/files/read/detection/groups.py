@@ -19,6 +19,7 @@ from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity, Repl
 from longimpute_gui.files.read.table import BETWEEN, RawColumn
 
 _MOST_GROUPS = 20
+_NO_GROUPS = Choice(NONE, "There are no groups")
 _BACKGROUNDS = frozenset(words("strain genotype"))
 # These also name single groups, so they count only over a column that looks like groups.
 _GIVEN = frozenset(words("drug intervention therapy compound regimen vaccine medication agent"))
@@ -57,14 +58,14 @@ def group_column(
                 about=Topic.ROLES,
             )
         return named[0]
-    found = sorted(unnamed, key=lambda column: not BATCH_WORDS.isdisjoint(words(column.name)))
+    found = sorted(unnamed, key=lambda column: _is(column, BATCH_WORDS))
     if named:
-        choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [*found, named[0]]]
+        choices = map(_grouping_by, [*found, named[0]])
         raise Ambiguity(
             f"{quoted(named[0].name)} is named like groups, but nearly every subject has a number "
             "of its own there.",
             GROUP_COLUMN,
-            [Choice(NONE, "There are no groups"), *choices],
+            [_NO_GROUPS, *choices],
         )
     if not found:
         _warn_of_sparse_labels(free, numeric, inquiry)
@@ -95,10 +96,14 @@ def _is(column: RawColumn, kind: frozenset[str]) -> bool:
     return not kind.isdisjoint(words(column.name))
 
 
+def _grouping_by(column: RawColumn) -> Choice:
+    return as_choice(column)._replace(label=f"Group by {column.title}")
+
+
 def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
     cause = f"{quoted(found[0].title)} was read as the groups"
-    if equals := [c for c in found[1:] if BATCH_WORDS.isdisjoint(words(c.name))]:
-        choices = [as_choice(c)._replace(label=f"Group by {c.title}") for c in [found[0], *equals]]
+    if equals := [c for c in found[1:] if not _is(c, BATCH_WORDS)]:
+        choices = [_grouping_by(column) for column in [found[0], *equals]]
         both = Choice(equals[0].name, "Both, as two factors")
         can_cross = len(equals) == 1 and bool(both.value) and inquiry[FACTOR] is None
         others: list[Reply] = [(FACTOR, both)] if can_cross else []
@@ -106,10 +111,7 @@ def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
         names = listed([quoted(column.title) for column in equals])
         inquiry.doubt(question, f"{names} could hold them too.", about=Topic.ROLES)
     elif found[0].may_be_remarks:
-        choices = [
-            as_choice(found[0])._replace(label=f"Group by {found[0].title}"),
-            Choice(NONE, "There are no groups"),
-        ]
+        choices = [_grouping_by(found[0]), _NO_GROUPS]
         question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices)
         inquiry.doubt(question, "Its few labels may be remarks instead.", about=Topic.ROLES)
     else:

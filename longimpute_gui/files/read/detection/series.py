@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Choice
+from longimpute_gui.engine.common.options import Choice, Option
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.time_options import TIMES
@@ -177,9 +177,7 @@ def doubt_left_out(
         shown = listed([quoted(column.title) for column in unused])
         inquiry.warn(cause.format(shown), (Cell(None, place) for place in unused.values()))
         return
-    option = IGNORE_ROWS if inquiry.plan.turned else IGNORE
-    names = (str(column.row) if column.row else handle(column) for column in suspects)
-    ignored = ",".join(filter(None, [inquiry[option], *names]))
+    option, ignored = _ignoring(suspects, inquiry)
     shown = listed([quoted(column.title) for column in suspects])
     question = Ambiguity(
         f"{shown} may hold measurements, but no time can be read from the name.",
@@ -191,6 +189,13 @@ def doubt_left_out(
         raise question
     cells = (Cell(None, unused[column]) for column in suspects)
     inquiry.doubt(question, "The numbers are kept but not analysed.", cells)
+
+
+def _ignoring(columns: Columns, inquiry: Inquiry) -> tuple[Option[str], str]:
+    """The option and the value that leave these out too. In a turned table they were rows."""
+    option = IGNORE_ROWS if inquiry.plan.turned else IGNORE
+    names = (str(column.row) if column.row else handle(column) for column in columns)
+    return option, ",".join(filter(None, [inquiry[option], *names]))
 
 
 def _describes_the_subject(column: RawColumn) -> bool:
@@ -255,13 +260,11 @@ def doubt_stray_time(times: dict[RawColumn, float], inquiry: Inquiry) -> None:
         if gap <= _FAR * span or not is_number(stray.name):
             continue
         if times[stray] in _YEARS or not _resembles(stray, others):
-            option = IGNORE_ROWS if inquiry.plan.turned else IGNORE
-            name = str(stray.row) if stray.row else handle(stray)
-            left_out = Choice(",".join(filter(None, [inquiry[option], name])), "It is not a time")
+            option, ignored = _ignoring([stray], inquiry)
             question = Ambiguity(
                 f"{quoted(stray.name)} lies far from the other times.",
                 TIMES,
                 [as_answer(list(times.values()), "It is a time")],
-                others=[(option, left_out)],
+                others=[(option, Choice(ignored, "It is not a time"))],
             )
             inquiry.doubt(question, "It was read as one of them.", about=Topic.TIMES)

@@ -63,10 +63,15 @@ def _is_stray(column: RawColumn, used: Sequence[RawColumn], inquiry: Inquiry) ->
         return False
     if {name, str(column.position + 1)} & {*given, inquiry[TIME_COLUMN]} - {""}:
         return False
-    cells = column.first(_LOOKED_AT)
+    _, labels, lengths = _runs(column.first(_LOOKED_AT))
+    return len(set(lengths)) > 1 and len(set(labels)) == len(labels)
+
+
+def _runs(cells: Sequence[str]) -> tuple[list[int], list[str], list[int]]:
+    """Each label's row, its text, and the number of rows that it would hold for."""
     starts = [row for row, cell in enumerate(cells) if cell]
-    steps = {b - a for a, b in pairwise([*starts, len(cells)])}
-    return len(steps) > 1 and len({cells[row] for row in starts}) == len(starts)
+    lengths = [b - a for a, b in pairwise([*starts, len(cells)])]
+    return starts, [cells[row] for row in starts], lengths
 
 
 def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:
@@ -114,9 +119,7 @@ def _is_named_once(
     cells = column.first(_LOOKED_AT)
     while cells and cells[-1] and set(words(cells[-1])) & (SUMMARY_WORDS | SPREAD_WORDS):
         cells.pop()
-    starts = [row for row, cell in enumerate(cells) if cell]
-    labels = [cells[row] for row in starts]
-    lengths = [b - a for a, b in pairwise([*starts, len(cells)])]
+    starts, labels, lengths = _runs(cells)
     if len(starts) < 2 or len(starts) > 0.67 * len(cells) or any(map(is_hole, labels)):
         return False
     if any(

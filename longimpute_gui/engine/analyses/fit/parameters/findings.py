@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.parameters import methods, tables, wording
+from longimpute_gui.engine.analyses.fit.parameters import methods, tables
 from longimpute_gui.engine.analyses.fit.parameters.notices import parameter_notices
 from longimpute_gui.engine.estimands.derived import Result
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Section
 
 
 def parameter_findings(fitted: Fitted, results: Sequence[Result]) -> Findings:
-    """Its conclusion is empty unless a parameter was asked for."""
-    words = wording.conclusion(fitted, results)
     notices = parameter_notices(fitted, results)
-    return Findings(words, notices=notices) + methods.method_findings(fitted, results)
+    return Findings(notices=notices) + methods.method_findings(fitted, results)
 
 
 def parameter_blocks(fitted: Fitted, results: Sequence[Result]) -> list[Block]:

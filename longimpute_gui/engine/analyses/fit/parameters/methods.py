@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.inhibitions import GROWTH_INHIBITION
 from longimpute_gui.engine.analyses.fit.parameters.numbers import TIME_TO_REACH
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
 from longimpute_gui.engine.analyses.fit.parameters.tables import main_results
@@ -20,7 +21,7 @@ def method_findings(fitted: Fitted, results: Sequence[Result]) -> Findings:
             "The limits of the time to reach a value are the times at which the pointwise band "
             "reaches it."
         )
-    if "growth_inhibition" in names:
+    if GROWTH_INHIBITION in names:
         how = "Fieller's" if fitted.scale.is_plain else "formed on the log scale"
         sentences.append(f"The intervals of T/C and of growth inhibition are {how}.")
     if "peak_time" in names:

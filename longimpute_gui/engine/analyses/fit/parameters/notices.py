@@ -19,13 +19,13 @@ from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, can
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
 from longimpute_gui.engine.analyses.fit.parameters.subjects import flat_among_growing
 from longimpute_gui.engine.analyses.fit.parameters.texts import in_a_sentence
-from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.arrays import Mask, extent
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE, LOG_OFFSET
 from longimpute_gui.engine.estimands.derived import Result
-from longimpute_gui.engine.estimands.shapes.series import Failure, extent
+from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.report.blocks import Notice, Remedy

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.parameters.options import CURVE, FLOOR, FLOOR_AT
+from longimpute_gui.engine.common.arrays import extent
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.estimands.curves import Curves
@@ -45,7 +46,7 @@ class Candidate:
             return np.inf
         centre = np.nansum(fit.values, axis=1) / np.maximum(np.isfinite(fit.values).sum(axis=1), 1)
         curve = np.where(np.isnan(fit.curve), centre[:, None], fit.curve)
-        spread = np.nanmax(np.fmax.reduce(fit.values, 1) - np.fmin.reduce(fit.values, 1))
+        spread = np.nanmax(extent(fit.values))
         return float(np.sqrt(np.nanmean((curve - fit.values) ** 2)) / spread)
 
     @property

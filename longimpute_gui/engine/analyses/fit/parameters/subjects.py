@@ -8,7 +8,7 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, chosen_shape
 from longimpute_gui.engine.analyses.fit.parameters.texts import titled
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Mask, extent
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.derived import Measure, Unit
 from longimpute_gui.engine.estimands.peak import direction
@@ -127,7 +127,7 @@ def _judged(fit: SeriesFit) -> tuple[SeriesFit, Mask]:
         fit = replace(
             fit.failing(t_p_value(t, np.maximum(df, 1)) > 0.05, Failure.FLAT), level_ses=ses
         )
-    share = ratio(sd, np.fmax.reduce(fit.values, axis=1) - np.fmin.reduce(fit.values, axis=1), 0.0)
+    share = ratio(sd, extent(fit.values), 0.0)
     if not (fitted := ~fit.failed()).any():
         return fit, fitted
     is_rare = sd > 3 * np.median(sd[fitted])

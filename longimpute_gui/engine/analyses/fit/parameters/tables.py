@@ -49,8 +49,7 @@ def _reference(fitted: Fitted) -> str:
 
 
 def _within(fitted: Fitted) -> str:
-    crossing = fitted.study.crossing
-    if crossing is None or crossing.of_arms:
+    if (crossing := fitted.study.two_factors) is None:
         return ""
     return f"Comparisons are within each level of {crossing.names[1]}. "
 
