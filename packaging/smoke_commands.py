@@ -16,7 +16,7 @@ from longimpute_gui.cli.flags import COMMANDS, OUT_SUFFIXES
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.parameters.options import CURVE
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COVARIANCE, RELATIVE
 from longimpute_gui.engine.common.options import Kind, Option, Settings, distinct
@@ -70,8 +70,8 @@ def _data_files() -> Iterator[str]:
 
 
 def _methods() -> Iterator[str]:
-    for filler, suffix in zip(FILLERS, cycle((".tsv", ".xlsx"))):
-        yield f"impute {STUDY} --method {filler.name} --out {filler.name}{suffix}"
+    for imputer, suffix in zip(IMPUTERS, cycle((".tsv", ".xlsx"))):
+        yield f"impute {STUDY} --method {imputer.name} --out {imputer.name}{suffix}"
     for model in MODELS:
         yield f"fit {STUDY} --model {model.name}"
     for switch in additions(Task.FIT):

@@ -32,13 +32,13 @@ def dataset(name):
     return values, times, [row[1] for row in rows] if first == 2 else None
 
 
-def growth(subjects, times, holes=0.1, seed=0):
-    """Seeded quadratic growth with random holes. No subject loses every value."""
+def growth(subjects, times, missing=0.1, seed=0):
+    """Seeded quadratic growth with random missing values. No subject loses every value."""
     rng = np.random.default_rng(seed)
     x = np.linspace(0, 1, times)
     own = [30, 20, -6] + rng.normal(size=(subjects, 3)) * [2, 2, 1]
     values = own @ np.vander(x, 3, increasing=True).T + rng.normal(size=(subjects, times))
-    lost = rng.random(values.shape) < holes
+    lost = rng.random(values.shape) < missing
     lost[lost.all(axis=1), 0] = False
     return np.where(lost, np.nan, values), np.arange(1.0, times + 1)
 

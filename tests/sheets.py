@@ -10,7 +10,7 @@ from longimpute_gui.engine.study.intake import study_from_sheet
 
 
 def wide(*rows):
-    """Each row is an ID and values with spaces between them; a period is a hole."""
+    """Each row is an ID and values with spaces between them; a period is a missing value."""
     return enter(blank_sheet(), 0, 0, [row.split() for row in rows])
 
 
@@ -36,15 +36,15 @@ def times_of(sheet):
 
 
 def imputations_for(sheet, *values):
-    """An imputation per value, with that value in every hole."""
-    holes = [
+    """An imputation per value, with that value in every missing value."""
+    missing = [
         (row, index)
         for index, column in sheet.numbers_with(Role.MEASUREMENT).items()
         for row in study_from_sheet(sheet).sheet_rows
         if column.states[row] == State.MISSING
     ]
-    rows, columns = np.array(holes, dtype=np.intp).reshape(-1, 2).T
-    return Imputations(rows, columns, np.outer(values, np.ones(len(holes))))
+    rows, columns = np.array(missing, dtype=np.intp).reshape(-1, 2).T
+    return Imputations(rows, columns, np.outer(values, np.ones(len(missing))))
 
 
 def filled(sheet, value):

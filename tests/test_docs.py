@@ -10,7 +10,7 @@ import pytest
 from longimpute_gui import cli, engine
 from longimpute_gui.cli import flags
 from longimpute_gui.desktop.frame.help import PAGES, heading_anchor
-from longimpute_gui.engine.analyses.methods import FILLERS
+from longimpute_gui.engine.analyses.methods import IMPUTERS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
@@ -101,7 +101,7 @@ def keys(value):
         "fit --baseline --control diet1 --after-dropout all --until 4",
         "describe",
         "compare --rounds 1",
-        *(f"impute --out out.csv --method {filler.name}" for filler in FILLERS),
+        *(f"impute --out out.csv --method {imputer.name}" for imputer in IMPUTERS),
     ],
 )
 def test_the_public_page_lists_every_json_key(words, capsys, tmp_path, monkeypatch):

@@ -9,8 +9,8 @@ from longimpute_gui import __version__
 from longimpute_gui.cli import COMMAND_NAMES
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
 from longimpute_gui.engine.analyses.methods import (
-    FILLERS,
     IMPUTE_SELECTOR,
+    IMPUTERS,
     METHOD_SELECTOR,
     MODEL_SELECTOR,
     MODELS,
@@ -206,7 +206,7 @@ def _overview() -> str:
         "",
         f"Imputation methods (impute {METHOD_SELECTOR.option.flag}, fit "
         f"{IMPUTE_SELECTOR.option.flag}):",
-        "  " + ", ".join(filler.name for filler in FILLERS),
+        "  " + ", ".join(imputer.name for imputer in IMPUTERS),
         f"Curve models (fit {MODEL_SELECTOR.option.flag}):",
         "  " + ", ".join(model.name for model in MODELS),
         "",

@@ -32,7 +32,7 @@ def impute(
     groups: Iterable[object] | None = None,
     **options: object,
 ) -> Imputed:
-    """Fills the holes (NaN) of `values`, which is subjects × times.
+    """Fills the missing values (NaN) of `values`, which is subjects × times.
 
     `groups` has a label per subject. `options` take the names of the command line's flags, such
     as `seed=1` or `imputations=20`; but `factor` takes a label per subject, and `adjust` a mapping
@@ -59,7 +59,7 @@ def fit(
     groups: Iterable[object] | None = None,
     **options: object,
 ) -> Fit:
-    """Fits the average growth curve of `values`, which is subjects × times with NaN for holes.
+    """Fits the average growth curve of `values`: subjects × times, with NaN where missing.
 
     `times` has an entry per column, or one per value where subjects have their own. Nothing is
     filled unless `impute` names a way. `groups` and `options` are as for `impute`.

@@ -198,7 +198,7 @@ class Imputed:
         return self._draws.count
 
     def completed(self, k: int = 0) -> Floats:
-        """A new array: the values with imputation `k`, counted from 0, in their holes."""
+        """A new array: the values with imputation `k`, counted from 0, in their missing values."""
         if not 0 <= k < self.imputations:
             raise IndexError(f"k must be from 0 to {self.imputations - 1}, not {k}")
         values = np.array(self._values)

@@ -13,9 +13,9 @@ def main():
     study = study_from_arrays(*growth(100, 6))
     for name, task, target in (("Missing data", Task.DESCRIBE, 0.2), ("Compare", Task.COMPARE, 3)):
         show(f"{name}, 100 × 6", best_time(partial(perform, Request(task), study)), target)
-    for subjects, times, holes in ((60, 24, 0.1), (200, 12, 0.5)):
-        study, request = study_from_arrays(*growth(subjects, times, holes)), Request(Task.COMPARE)
-        name = f"Compare, {subjects} × {times}, {holes:.0%} missing"
+    for subjects, times, missing in ((60, 24, 0.1), (200, 12, 0.5)):
+        study, request = study_from_arrays(*growth(subjects, times, missing)), Request(Task.COMPARE)
+        name = f"Compare, {subjects} × {times}, {missing:.0%} missing"
         show(name, best_time(partial(perform, request, study), 2), 5)
         show("Its longest wait for Cancel", longest_wait(request, study), 0.3)
 

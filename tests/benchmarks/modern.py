@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
@@ -54,7 +54,7 @@ def main():
     show("Its peak memory", megabytes, 600, "MB")
     against_r()
     requests = [Request(Task.FIT, model.name) for model in MODELS]
-    requests += [Request(Task.IMPUTE, None, filler.name, TWENTY) for filler in FILLERS]
+    requests += [Request(Task.IMPUTE, None, imputer.name, TWENTY) for imputer in IMPUTERS]
     for subjects in (100_000, 1_000_000):
         study = study_from_arrays(*growth(subjects, 20))
         waits = {f"{r.task} {r.model or r.method}": longest_wait(r, study) for r in requests}

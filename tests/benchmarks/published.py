@@ -1,4 +1,4 @@
-"""The five published computations, with 10% holes: python -m tests.benchmarks.published"""
+"""The five published computations, with 10% missing values: python -m tests.benchmarks.published"""
 
 from functools import partial
 

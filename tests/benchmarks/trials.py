@@ -20,7 +20,7 @@ from tests.samples import growth
 
 def trial(subjects, visits):
     """Two arms, a baseline and so many visits. A quarter leave, and 2% of other values are lost."""
-    values, times = growth(subjects, visits + 1, holes=0)
+    values, times = growth(subjects, visits + 1, missing=0)
     rng = np.random.default_rng(1)
     last = np.where(rng.random(subjects) < 0.25, rng.integers(1, visits, subjects), visits)
     lost = (np.arange(visits + 1) > last[:, None]) | (rng.random(values.shape) < 0.02)

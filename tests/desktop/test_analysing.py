@@ -59,7 +59,7 @@ def settle(gate):
     wait_until(lambda: time.monotonic() > end)
 
 
-def holes(window):
+def missing(window):
     return np.isnan(matrix(window.document.sheet)).sum()
 
 
@@ -67,10 +67,10 @@ def test_a_run_and_its_fill_are_one_undo_step(window):
     open_example(window, "ramus")
     window.analysing.start(FILL)
     run = last_run(window)
-    assert (holes(window), window.results.current_run) == (0, run)
+    assert (missing(window), window.results.current_run) == (0, run)
     assert window.commands.undo.text() == "&Undo fill missing values"
     window.commands.undo.trigger()
-    assert (holes(window), window.document.project.runs) == (6, ())
+    assert (missing(window), window.document.project.runs) == (6, ())
     assert not window.commands.undo.isEnabled()
     assert window.side.currentWidget() is window.side.steps
 
@@ -103,7 +103,7 @@ def test_a_fill_is_not_put_into_a_sheet_that_has_changed(window, user, gate):
     user.type(window, "25.9\n")
     gate.opened.set()
     wait_until(lambda: not window.analysing.busy)
-    assert (holes(window), matrix(window.document.sheet)[0, 0]) == (6, 25.9)
+    assert (missing(window), matrix(window.document.sheet)[0, 0]) == (6, 25.9)
     assert len(window.document.project.runs) == 1
     assert "not put in" in window.news.problem_bar.text()
 
@@ -114,7 +114,7 @@ def test_a_fill_is_put_in_if_the_change_was_taken_back(window, gate):
     enter(window, 0, column, str(value))
     gate.opened.set()
     last_run(window)
-    assert holes(window) == 0
+    assert missing(window) == 0
 
 
 def test_a_result_does_not_cut_typing_short(window, user, gate):
@@ -134,7 +134,7 @@ def test_a_result_waits_for_an_open_dialog(window, user, gate):
     user.will(linger)
     window.grid.schedule_action.trigger()
     last_run(window)
-    assert holes(window) == 0
+    assert missing(window) == 0
 
 
 @pytest.mark.parametrize("command", ["describe", "curve"])

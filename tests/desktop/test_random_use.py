@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from longimpute_gui.desktop.app import make_window
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.work import following, recovery
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
@@ -202,7 +202,7 @@ class Monkey:
         self.tally["results that followed"] += self.window.results.current_run is not asked
 
     def analyse(self):
-        model, way = self.random.choice(MODELS).name, self.random.choice(FILLERS).name
+        model, way = self.random.choice(MODELS).name, self.random.choice(IMPUTERS).name
         requests = [Request(Task.FIT, model), Request(Task.IMPUTE, method=way)]
         asked = dict(self.random.sample(QUESTIONS, 2))
         requests.append(Request(Task.FIT, settings=Settings(asked)))

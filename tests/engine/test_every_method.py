@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import obstacle
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -17,14 +17,14 @@ from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.reports import column, words
 from tests.samples import dataset, growth
 
-VALUES, TIMES = growth(40, 5, holes=0.08, seed=3)
-HOLES = np.isnan(VALUES)
+VALUES, TIMES = growth(40, 5, missing=0.08, seed=3)
+MISSING = np.isnan(VALUES)
 GROUPS = np.array(["a", "b"] * 20)
-REQUESTS = [Request(Task.IMPUTE, method=filler.name) for filler in FILLERS]
+REQUESTS = [Request(Task.IMPUTE, method=imputer.name) for imputer in IMPUTERS]
 REQUESTS += [Request(Task.FIT, model.name) for model in MODELS]
 FILES = ["orthodont", "orthodont_lr", "chickweight", "bodyweight", "sleepstudy", "oxboys_long"]
 
-every_filler = pytest.mark.parametrize("method", [filler.name for filler in FILLERS])
+every_imputer = pytest.mark.parametrize("method", [imputer.name for imputer in IMPUTERS])
 every_model = pytest.mark.parametrize("model", [model.name for model in MODELS])
 every_request = pytest.mark.parametrize(
     "asked", REQUESTS, ids=lambda r: f"{r.task}-{r.model or r.method}"
@@ -40,30 +40,30 @@ def bands(values, model, times=TIMES, **options):
     return np.column_stack([column(points, n) for n in ("fitted", "pointwise", "simultaneous")])
 
 
-@every_filler
+@every_imputer
 @pytest.mark.parametrize("options", [{}, {"groups": GROUPS}, {"log": True}])
 def test_observed_values_are_kept_and_no_hole_is_left(method, options):
     given = VALUES.copy()
     completed = filled(given, method, **options)
     assert_array_equal(given, VALUES)
-    assert_array_equal(completed[~HOLES], VALUES[~HOLES])
+    assert_array_equal(completed[~MISSING], VALUES[~MISSING])
     assert np.abs(completed - np.nanmean(VALUES, axis=0)).max() < 20
 
 
-@every_filler
+@every_imputer
 def test_filling_ignores_the_order_of_subjects_and_of_columns(method):
     rows, columns = np.random.default_rng(0).permutation(40), [3, 0, 4, 1, 2]
     shuffled = filled(VALUES[rows][:, columns], method, TIMES[columns])
     assert_allclose(shuffled, filled(VALUES, method)[rows][:, columns], rtol=1e-9)
 
 
-@every_filler
+@every_imputer
 @pytest.mark.parametrize("unit", [1e-6, 2540])
 def test_filling_follows_a_change_of_unit(method, unit):
     assert_allclose(filled(VALUES * unit, method), filled(VALUES, method) * unit, rtol=1e-7)
 
 
-@every_filler
+@every_imputer
 def test_filling_never_pulls_groups_toward_each_other(method):
     shift = 100.0 * (GROUPS == "b")[:, None]
     options = {"groups": GROUPS, "degree": 2}
@@ -93,7 +93,7 @@ def test_log_scale_is_the_fit_to_the_logarithms(model):
 
 
 @every_model
-@every_filler
+@every_imputer
 def test_any_way_to_fill_feeds_any_model(model, method):
     fit = engine.fit(VALUES, TIMES, model, method, GROUPS, degree=2, imputations=4, seed=1)
     for curve in fit.curves:
@@ -159,10 +159,12 @@ def test_runs_on_real_data_or_says_why_and_what_can(asked, name):
         assert "can run on this sheet" in problem.remedy
 
 
-@pytest.mark.parametrize("method", [*FILLERS, *MODELS], ids=lambda method: method.title)
+@pytest.mark.parametrize("method", [*IMPUTERS, *MODELS], ids=lambda method: method.title)
 def test_report_cites_the_method_and_carries_its_caution(method):
-    is_filler = method in FILLERS
-    asked = Request(Task.IMPUTE, None, method.name) if is_filler else Request(Task.FIT, method.name)
+    is_imputer = method in IMPUTERS
+    asked = (
+        Request(Task.IMPUTE, None, method.name) if is_imputer else Request(Task.FIT, method.name)
+    )
     run = perform(asked, study_from_arrays(VALUES, TIMES))
     assert all(reference in words(run) for reference in method.references)
     assert not method.caution or Notice(method.caution) in run.report.blocks

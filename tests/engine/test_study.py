@@ -34,7 +34,7 @@ def test_a_wild_value_in_a_long_sheet_is_pointed_at():
 
 def test_some_columns_of_a_planned_study():
     part = study_from_sheet(wide("a 1 2 .", "b 4 5 6")).columns(np.array([True, False, True]))
-    assert (part.times.tolist(), part.cells(part.holes)) == ([1, 3], (Cell(0, 3),))
+    assert (part.times.tolist(), part.cells(part.missing)) == ([1, 3], (Cell(0, 3),))
 
 
 def test_a_run_outlasts_notes_units_and_moved_columns():

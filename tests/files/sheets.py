@@ -15,7 +15,7 @@ _LABELS += ["1e5", "a b", "-1", "'-1", "#12", "<b>", "_x0041_", "Max", "1,5", "h
 
 
 def cells(column):
-    """Numbers, None for a hole, and unreadable text as it is."""
+    """Numbers, None for a missing value, and unreadable text as it is."""
     if isinstance(column, TextColumn):
         return column.texts.tolist()
     return [
@@ -62,7 +62,7 @@ CLEAN_CONTENT = (
 
 
 def random_sheet(rng):
-    """Awkward labels, numbers of every size, holes and text."""
+    """Awkward labels, numbers of every size, missing values and text."""
     count = int(rng.integers(1, len(_LABELS)))
     columns = [TextColumn.of("id", Role.ID, rng.permutation(_LABELS)[:count].tolist())]
     if rng.random() < 0.5:
@@ -82,14 +82,14 @@ def random_sheet(rng):
 
 
 def filling_run(sheet, *values):
-    """A run whose k-th imputation puts `values[k]` into every hole."""
-    holes = [
+    """A run whose k-th imputation puts `values[k]` into every missing value."""
+    missing = [
         (row, index)
         for index, column in sheet.numbers_with(Role.MEASUREMENT).items()
         for row in np.flatnonzero(column.states == State.MISSING)
     ]
-    rows, columns = np.array(holes).T
-    imputations = Imputations(rows, columns, np.outer(values, np.ones(len(holes))))
+    rows, columns = np.array(missing).T
+    imputations = Imputations(rows, columns, np.outer(values, np.ones(len(missing))))
     report = Report("Filled", (Command("longimpute impute data.csv --seed 7"),))
     created = "2024-05-01T10:00:00+00:00"
     request = Request(Task.IMPUTE)

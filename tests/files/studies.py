@@ -81,7 +81,7 @@ class Invented:
     groups: list
     times: list
     labels: list
-    values: list  # per subject, with None for a hole
+    values: list  # per subject, with None for a missing value
     flags: dict = field(default_factory=dict)
 
     @property

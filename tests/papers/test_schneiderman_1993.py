@@ -67,9 +67,9 @@ def test_monkey_eleven_with_the_moments_of_all_twelve():
 
 
 def test_second_example():
-    holes = np.isnan(ramus("ramus_schneiderman"))
+    missing = np.isnan(ramus("ramus_schneiderman"))
     completed = augmented().completed()
-    assert_allclose(completed[holes], [33.927, 35.795, 27.321, 42.594, 38.075, 47.052], atol=5e-4)
+    assert_allclose(completed[missing], [33.927, 35.795, 27.321, 42.594, 38.075, 47.052], atol=5e-4)
     assert_allclose(completed.mean(axis=0), [26.477, 32.417, 36.964, 40.983, 42.182], atol=5e-4)
     fit = engine.fit(ramus("ramus_schneiderman"), model="rao", impute="regression", residual=False)
     assert fit.degree == 2

@@ -99,7 +99,7 @@ def panels(count=12):
 
 
 def matrix_table(rows, columns):
-    values, times = growth(rows, columns, holes=0)
+    values, times = growth(rows, columns, missing=0)
     estimated = np.random.default_rng(3).random(values.shape) < 0.1
     fields = (
         numbers(f"Week {time:g}", column, underlined=marks)

@@ -20,7 +20,7 @@ from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import Symbol, fit_screen, heading, plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.unexpected import log_path, versions
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.locations import resource
 
 _LICENCES = """LongImpute is built on these libraries, each under its own licence.
@@ -42,7 +42,7 @@ Each example names the source of its data in its report."""
 
 
 def citations() -> str:
-    cited = [method for method in (*MODELS, *FILLERS) if method.references]
+    cited = [method for method in (*MODELS, *IMPUTERS) if method.references]
     return "\n\n".join(
         [
             f"Name LongImpute {__version__}, and cite the method that you used. Every report ends "

@@ -31,7 +31,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     RATIOS,
     REACHES,
 )
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
@@ -60,7 +60,7 @@ class SheetFill:
     """The same method, options and seed give a curve the very values that the sheet shows."""
 
     def __init__(self, run: Run) -> None:
-        self.method = run.request.method or FILLERS[0].name
+        self.method = run.request.method or IMPUTERS[0].name
         self._outcome = run.outcome
         self._description = run.fill_description
         self._options = [o for o in options_for(run.request) if o not in (LEVEL, TITLE, NOTES)]
@@ -82,19 +82,19 @@ class SheetFill:
 
 
 class FillChoice(QWidget):
-    """Whether to fill the holes before the curve is fitted, and how."""
+    """Whether to fill the missing values before the curve is fitted, and how."""
 
     def __init__(self, unfilled: str, consequence: str, sheet_is_filled: bool) -> None:
         super().__init__()
         self.ways = ShortList()
         self.ways.setAccessibleName("What to do with the missing values")
-        self._advice: dict[str | None, str] = {filler.name: filler.advice for filler in FILLERS}
+        self._advice: dict[str | None, str] = {imputer.name: imputer.advice for imputer in IMPUTERS}
         self._advice[None] = consequence
         self.ways.addItem(unfilled, None)
         if sheet_is_filled:
             self.ways.addItem("Fill them as the sheet was filled", AS_IN_SHEET)
-        for filler in FILLERS:
-            self.ways.addItem(f"Fill them: {filler.title}", filler.name)
+        for imputer in IMPUTERS:
+            self.ways.addItem(f"Fill them: {imputer.title}", imputer.name)
         self.explanation = aside(consequence)
         self.ways.currentIndexChanged.connect(self._explain)
         column = QVBoxLayout(self)
@@ -142,7 +142,7 @@ class CurveDialog(MethodDialog):
         parent: QWidget | None = None,
         outcomes: Studies = ONE_OUTCOME,
     ) -> None:
-        """`fill` is the run whose values are in the sheet's holes."""
+        """`fill` is the run whose values are in the sheet's missing values."""
         self._in_sheet = in_sheet = None if fill is None else SheetFill(fill)
         self._needed = FillChoice(
             "Leave out the subjects with missing values",
@@ -199,7 +199,7 @@ class CurveDialog(MethodDialog):
         return self._choice_for(self.methods.current)
 
     def request_for(self, method: Method, settings: Settings) -> Request:
-        way = self._choice_for(method).way if self.study.holes.any() else None
+        way = self._choice_for(method).way if self.study.missing.any() else None
         request = Request(Task.FIT, method.name, way, settings)
         if way == AS_IN_SHEET and (fill := self._in_sheet) is not None:
             values = {**settings.values, **fill.settings.only(fill.own_options).values}
@@ -212,7 +212,7 @@ class CurveDialog(MethodDialog):
             hidden += self._in_sheet.own_options
         # An addition's options wait for its switch, unless a method takes them too.
         way = self.request_for(self.methods.current, Settings()).method
-        takers = [self.methods.current, *(filler for filler in FILLERS if filler.name == way)]
+        takers = [self.methods.current, *(imputer for imputer in IMPUTERS if imputer.name == way)]
         wanted = {option.name for method in takers for option in method.options}
         added = additions(Task.FIT)
         wanted |= {
@@ -224,7 +224,7 @@ class CurveDialog(MethodDialog):
     def refresh(self) -> None:
         super().refresh()
         study, needed = self.study, self.fill_choice is self._needed
-        incomplete = bool(study.holes.any())
+        incomplete = bool(study.missing.any())
         self._needed_label.setVisible(incomplete and needed)
         self._needed.setVisible(incomplete and needed)
         self.fill_fold.setVisible(incomplete and not needed)

@@ -113,7 +113,7 @@ class MethodDialog(Dialog):
             LOG_OFFSET.name: self.form.value(LOG),
             FACTOR.name: grouped and self._columns,
             COMBINATION.name: grouped and not crossed and self.study.group_count == 4,
-            AFTER_DROPOUT.name: grouped and self.study.holes.any(),
+            AFTER_DROPOUT.name: grouped and self.study.missing.any(),
         }
         return [o for o in options if applies.get(o.name, grouped or o.kind is not Kind.GROUP)]
 

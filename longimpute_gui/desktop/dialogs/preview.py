@@ -19,7 +19,7 @@ _ROLES = {
     Role.VALUE: "value",
     Role.IGNORED: "ignored",
 }
-_HOLE_TINT = QColor(224, 142, 11, 60)
+_MISSING_TINT = QColor(224, 142, 11, 60)
 _UNREADABLE_TINT = QColor(220, 50, 47, 80)
 
 
@@ -32,13 +32,13 @@ def summary(sheet: Sheet) -> str:
         columns = sheet.numbers_with(Role.MEASUREMENT).values()
         times = [exact(column.time) for column in columns if column.time is not None]
         unit = f" ({sheet.time_unit})" if sheet.time_unit else ""
-        holes = sum(int(np.count_nonzero(column.states == State.MISSING)) for column in columns)
+        missing = sum(int(np.count_nonzero(column.states == State.MISSING)) for column in columns)
         parts = [
             counted(sheet.row_count, "subject"),
             f"{'time' if len(times) == 1 else 'times'} {listed(times, most=12)}{unit}"
             if times
             else f"{counted(len(columns), 'column')} with no times",
-            counted(holes, "missing value"),
+            counted(missing, "missing value"),
         ]
     if (groups := sheet.labels(Role.GROUP)) is not None:
         names = groups.levels()
@@ -87,7 +87,7 @@ def _item(column: Column, row: int) -> QTableWidgetItem:
         item.setText(column.texts[row])
         item.setBackground(_UNREADABLE_TINT)
     elif np.isnan(column.numbers[row]):
-        item.setBackground(_HOLE_TINT)
+        item.setBackground(_MISSING_TINT)
     else:
         item.setText(exact(column.numbers[row]))
     return item

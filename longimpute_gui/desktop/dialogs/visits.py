@@ -50,14 +50,14 @@ class VisitsDialog(Dialog):
     def _describe(self) -> None:
         before, after = self._sheet, self.sheet()
         columns = after.numbers_with(Role.MEASUREMENT).values()
-        holes = sum(int((column.states != State.OBSERVED).sum()) for column in columns)
+        missing = sum(int((column.states != State.OBSERVED).sum()) for column in columns)
         visits = np.sort(self.form.value(VISITS))
         (own,), (values,) = (before.numbers_with(role).values() for role in (Role.TIME, Role.VALUE))
         times = own.numbers[(values.states == State.OBSERVED) & (own.states == State.OBSERVED)]
         moved = np.abs(times - visits[nearest_visits(times, visits)]).max()
         text = (
             f"{counted(after.row_count, 'subject')} at {counted(len(visits), 'visit')}, with "
-            f"{counted(holes, 'missing value')}. No time moves by more than "
+            f"{counted(missing, 'missing value')}. No time moves by more than "
             f"{f'{moved:.3g} {before.time_unit}'.strip()}."
         )
         others = [v.header for v in after.outcomes() if v != after.outcome]

@@ -27,7 +27,7 @@ class CellCommands(GridCommands):
         self.clear = action("C&lear", lambda: self._enter_everywhere(""), "Del")
         self.fill_down = action("Fill &down", self._fill_down, "Ctrl+D")
         self.select_all = action("Select &all", view.selectAll, "Ctrl+A")
-        self.next_hole = action("Go to next h&ole", self._next_hole, "Ctrl+J", anywhere=True)
+        self.next_missing = action("Go to next h&ole", self._next_missing, "Ctrl+J", anywhere=True)
         self.not_to_fill = action("&Not to be filled", self._toggle_not_to_fill, "Ctrl+K")
         self.not_to_fill.setCheckable(True)
         self.not_to_fill.setStatusTip("Keep these cells empty, as after an animal has died")
@@ -35,9 +35,9 @@ class CellCommands(GridCommands):
         view.delegate.entered_everywhere.connect(self._enter_everywhere)
 
     def refresh(self) -> None:
-        holes = entries.hole_states(self.sheet, self.view.blocks())
-        self.not_to_fill.setEnabled(bool(holes))
-        self.not_to_fill.setChecked(holes == {State.NOT_TO_FILL})
+        missing = entries.missing_states(self.sheet, self.view.blocks())
+        self.not_to_fill.setEnabled(bool(missing))
+        self.not_to_fill.setChecked(missing == {State.NOT_TO_FILL})
         self.clear_fill.setEnabled(self.sheet.fill is not None)
 
     def go_to_next(self, mark: Mark) -> bool:
@@ -49,8 +49,8 @@ class CellCommands(GridCommands):
             self.view.setFocus()
         return place is not None
 
-    def _next_hole(self) -> None:
-        if not self.go_to_next(Mark.HOLE) and not self.go_to_next(Mark.FILLED):
+    def _next_missing(self) -> None:
+        if not self.go_to_next(Mark.MISSING) and not self.go_to_next(Mark.FILLED):
             self.noticed.emit("There are no missing values to fill.")
 
     def _copy(self, headers: bool = False) -> None:
@@ -90,7 +90,7 @@ class CellCommands(GridCommands):
 
     def _toggle_not_to_fill(self) -> None:
         blocks = self.view.blocks()
-        marked = entries.hole_states(self.sheet, blocks) != {State.NOT_TO_FILL}
+        marked = entries.missing_states(self.sheet, blocks) != {State.NOT_TO_FILL}
         label = "Mark as not to be filled" if marked else "Allow filling"
         self.apply(label, lambda sheet: entries.mark_not_to_fill(sheet, blocks, marked))
         self.refresh()

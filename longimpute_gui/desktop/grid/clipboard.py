@@ -32,7 +32,7 @@ class Pasted:
     table: TextRows
     ours: bool = False
     headed: bool = False  # known only of our own copies
-    filled: int = 0  # values that were filled, not measured, and so arrive as holes
+    filled: int = 0  # values that were filled, not measured, and so arrive as missing values
     not_to_fill: Sequence[tuple[int, int]] = ()
 
     @property

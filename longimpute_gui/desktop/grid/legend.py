@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.sheet.editing.marks import Mark
 
 _ENTRIES = {  # the swatch's text; the name, and its plural
-    Mark.HOLE: ("", "missing value", "missing values"),
+    Mark.MISSING: ("", "missing value", "missing values"),
     Mark.FILLED: ("12", "filled", "filled"),
     Mark.NOT_TO_FILL: ("", "not to fill", "not to fill"),
     Mark.UNREADABLE: ("ab", "not a number", "not numbers"),

@@ -65,7 +65,7 @@ class Looks:
         self.ignored = CellLook(self.quiet, italic)
         self.of_mark: dict[int, CellLook] = {
             Mark.NONE: CellLook(self.ink, font),
-            Mark.HOLE: CellLook(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
+            Mark.MISSING: CellLook(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
             Mark.NOT_TO_FILL: CellLook(self.quiet, font, hatching),
             Mark.FILLED: CellLook(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
             Mark.UNREADABLE: CellLook(red, italic, tint(red, 0.14), outline=True),

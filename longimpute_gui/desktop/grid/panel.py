@@ -127,7 +127,7 @@ class GridPanel(QWidget):
         marking = [rows.leave_out, cells.not_to_fill]
         changing = [cells.clear, cells.fill_down]
         self.edit_actions: list[QAction | None] = [
-            *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_hole,
+            *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_missing,
         ]  # fmt: skip
         self.data_actions: list[QAction | None] = [
             whole.schedule, whole.visits, whole.variable, whole.add_outcome, None,

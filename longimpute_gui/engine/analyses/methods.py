@@ -3,7 +3,7 @@
 from longimpute_gui.engine.analyses.analysis import Selector
 from longimpute_gui.engine.imputation import em, multiple
 from longimpute_gui.engine.imputation import recommended as recommended_fill
-from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.models import means, mixed, mmrm, recommended, unstructured
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.published import misdat, ogrady, rao, regression, two_stage
@@ -17,16 +17,16 @@ MODELS: tuple[CurveModel, ...] = (
     rao.MODEL,
     two_stage.MODEL,
 )
-FILLERS: tuple[Filler, ...] = (
-    recommended_fill.FILLER,
-    multiple.FILLER,
-    em.FILLER,
-    regression.FILLER,
-    misdat.FILLER,
-    ogrady.FILLER,
+IMPUTERS: tuple[Imputer, ...] = (
+    recommended_fill.IMPUTER,
+    multiple.IMPUTER,
+    em.IMPUTER,
+    regression.IMPUTER,
+    misdat.IMPUTER,
+    ogrady.IMPUTER,
 )
-PUBLISHED = (rao.MODEL, two_stage.MODEL, regression.FILLER, misdat.FILLER, ogrady.FILLER)
+PUBLISHED = (rao.MODEL, two_stage.MODEL, regression.IMPUTER, misdat.IMPUTER, ogrady.IMPUTER)
 
 MODEL_SELECTOR = Selector("model", "Curve model", "model", MODELS)
-METHOD_SELECTOR = Selector("method", "Imputation method", "method", FILLERS)
-IMPUTE_SELECTOR = Selector("impute", "Imputation method", "method", FILLERS, optional=True)
+METHOD_SELECTOR = Selector("method", "Imputation method", "method", IMPUTERS)
+IMPUTE_SELECTOR = Selector("impute", "Imputation method", "method", IMPUTERS, optional=True)

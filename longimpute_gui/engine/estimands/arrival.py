@@ -45,9 +45,9 @@ def arrival(curves: Curves, level: float, progress: Progress) -> Arrival:
     ses = np.sqrt(curves.estimates.variances(np.eye(len(support)), own.gradients))
     values, gradients = np.full(len(support), np.nan), np.zeros(curves.estimates.values.shape)
     courses = [(np.zeros(1), np.zeros(1))] * len(support)
-    for group, reach in enumerate(support):
+    for group, period in enumerate(support):
         progress.check()
-        places = np.flatnonzero(reach.covers(times) & ~np.isnan(own.values[group]))
+        places = np.flatnonzero(period.covers(times) & ~np.isnan(own.values[group]))
         if len(places) < 2 or not np.isfinite(level):
             continue
         when, beyond, se = times[places], own.values[group, places] - level, ses[group, places]
@@ -57,7 +57,7 @@ def arrival(curves: Curves, level: float, progress: Progress) -> Arrival:
         rise, run = beyond[after] - beyond[after - 1], when[after] - when[after - 1]
         share = -beyond[after - 1] / rise
         time = when[after - 1] + share * run
-        if reach.visits is None and not curves.supports(reach, time):
+        if period.visits is None and not curves.supports(period, time):
             continue
         around = own.gradients[group, places[after - 1 : after + 1]]
         values[group], gradients[group] = time, -np.array([1 - share, share]) @ around * run / rise

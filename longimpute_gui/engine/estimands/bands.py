@@ -12,9 +12,11 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.grid import Grid, Intervals
 from longimpute_gui.engine.numerics.inference.distributions import f_critical, t_critical, t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
-from longimpute_gui.engine.study.support import Reach
+from longimpute_gui.engine.study.support import SupportedRange
 
-Functional = Callable[[Curves, Reach, Floats], Grid]  # at these times, for groups with this reach
+Functional = Callable[
+    [Curves, SupportedRange, Floats], Grid
+]  # at these times, for groups with this reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +35,9 @@ class Bands:
 def value_bands(
     curves: Curves, contrasts: Contrasts, times: Floats, level: float, progress: Progress = SILENT
 ) -> Bands:
-    def values(curves: Curves, reach: Reach, at: Floats) -> Grid:
+    def values(curves: Curves, period: SupportedRange, at: Floats) -> Grid:
         grid = curves.at(at)
-        return grid if curves.mean.known_between else _only(grid, np.isin(at, reach.visits or ()))
+        return grid if curves.mean.known_between else _only(grid, np.isin(at, period.visits or ()))
 
     return _bands(curves, values, 0, contrasts, times, level, progress)
 
@@ -47,10 +49,10 @@ def velocity_bands(
     if curves.degree == 0 or len(times) < 2:
         return None
 
-    def rates(curves: Curves, reach: Reach, at: Floats) -> Grid:
+    def rates(curves: Curves, period: SupportedRange, at: Floats) -> Grid:
         if curves.has_slopes:
             return curves.slopes(at)
-        known = ~np.isnan(spans := reach.rate_spans(at))[:, 0]
+        known = ~np.isnan(spans := period.rate_spans(at))[:, 0]
         spans[~known] = times[[0, -1]]
         return _only(curves.change(spans).per_unit_of_time(), known)
 
@@ -81,22 +83,22 @@ def _bands(
     joint = 1 - (1 - level) / len(contrasts) if contrasts.compares else level
     shape, rules = (len(contrasts), len(times)), set()
     columns, spans, supported = np.empty((5, *shape)), np.empty((*shape, 2)), np.empty(shape, bool)
-    for reach, rows in contrasts.reaches(curves.support).items():
+    for period, rows in contrasts.by_period(curves.support).items():
         progress.check()
-        shared = curves.within(reach)
-        grid = functional(shared, reach, times).across(contrasts.chosen(rows))
+        shared = curves.within(period)
+        grid = functional(shared, period, times).across(contrasts.chosen(rows))
         each = grid.intervals(level, progress)
         spans[rows] = np.where(np.isnan(each.estimate)[..., None], np.nan, grid.spans)
-        supported[rows] = curves.supports(reach, spans[rows]).all(axis=2)
+        supported[rows] = curves.supports(period, spans[rows]).all(axis=2)
         if curves.degree is not None:
             terms = shared.terms_from(lowest_term)
             multipliers, names = _scheffe(curves, terms, grid.contrasts, each.df, joint, progress)
         elif curves.mean.known_between:
-            fine = replace(reach, visits=None).times
-            turns = _turns(functional(shared, reach, fine), grid.contrasts, progress)
+            fine = replace(period, visits=None).times
+            turns = _turns(functional(shared, period, fine), grid.contrasts, progress)
             multipliers, names = _tube(turns[:, None], each.df, joint), {"the tube"}
         else:
-            distinct = np.unique(functional(shared, reach, reach.times).spans, axis=0)
+            distinct = np.unique(functional(shared, period, period.times).spans, axis=0)
             count = int((distinct[:, 1] != curves.anchor).sum())
             multipliers, names = _sidak(count, each.df, joint), {"Šidák's"}
         rules |= names

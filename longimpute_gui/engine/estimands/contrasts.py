@@ -11,7 +11,7 @@ from longimpute_gui.engine.numerics.inference.distributions import holm, t_p_val
 from longimpute_gui.engine.numerics.inference.dunnett import dunnett
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.scale import Scale
-from longimpute_gui.engine.study.support import Reach, Support, common
+from longimpute_gui.engine.study.support import Support, SupportedRange, common
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +77,12 @@ class Contrasts:
             p[:, k] = dunnett(t[:, k], df[:, k], shares[:, k])
         return p
 
-    def reaches(self, support: Support) -> dict[Reach, Ints]:
+    def by_period(self, support: Support) -> dict[SupportedRange, Ints]:
         """The contrasts, by the times that their groups have in common."""
-        rows: dict[Reach, list[int]] = {}
+        rows: dict[SupportedRange, list[int]] = {}
         for k, among in enumerate(self.involved):
             rows.setdefault(common(support, among), []).append(k)
-        return {reach: np.array(alike) for reach, alike in rows.items()}
+        return {period: np.array(alike) for period, alike in rows.items()}
 
     def shown(self, scale: Scale, working: Floats) -> Floats:
         """Back from the working scale."""

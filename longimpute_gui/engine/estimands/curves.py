@@ -15,7 +15,7 @@ from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMea
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.support import Reach, Support, common
+from longimpute_gui.engine.study.support import Support, SupportedRange, common
 
 Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
 _NOTHING = Findings()
@@ -87,12 +87,12 @@ class Curves:
     def noting(self, before: Findings = _NOTHING, after: Findings = _NOTHING) -> "Curves":
         return replace(self, findings=before + self.findings + after)
 
-    def within(self, reach: Reach) -> "Curves":
+    def within(self, period: SupportedRange) -> "Curves":
         """For contrasts with this reach, lest a time that one group lacks pass for a difference."""
-        return replace(self, mean=self.mean.within(reach))
+        return replace(self, mean=self.mean.within(period))
 
-    def supports(self, reach: Reach, times: ArrayLike) -> Mask:
-        return reach.supports(times) if self.degree is None else reach.covers(times)
+    def supports(self, period: SupportedRange, times: ArrayLike) -> Mask:
+        return period.supports(times) if self.degree is None else period.covers(times)
 
     def at(self, times: Floats) -> Grid:
         return self._grid(self.mean.at(self.estimates.values, times), times, times)

@@ -29,11 +29,11 @@ def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) ->
     """Levels and times weigh alike. The times are those that all groups support."""
     if not len(times := curves.compared_times()):
         return []
-    reach, highest = common(curves.support), len(times) - 1
-    if curves.degree is not None or reach.visits is None:
+    period, highest = common(curves.support), len(times) - 1
+    if curves.degree is not None or period.visits is None:
         highest = min(highest, _SMOOTH_DEGREE if curves.degree is None else curves.degree)
     level, rest = np.split(Polynomials.on(times, highest).at_nodes.T, [1])
-    grid, tests = curves.within(reach).at(times), []
+    grid, tests = curves.within(period).at(times), []
     grid = _at_equal_shares(grid, curves, times)
     for timed, rows in ((False, level), (True, rest))[: 1 + bool(highest)]:
         for terms, names, weights in _between(len(curves.groups), crossing):

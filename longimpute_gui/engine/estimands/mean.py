@@ -10,7 +10,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.bases.basis import Basis, gauss_rule
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.study.support import Reach, Support
+from longimpute_gui.engine.study.support import Support, SupportedRange
 
 
 class Linearised(NamedTuple):
@@ -26,7 +26,7 @@ class Mean(ABC):
     @abstractmethod
     def at(self, parameters: Floats, times: Floats) -> Linearised: ...
 
-    def within(self, reach: Reach) -> "Mean":
+    def within(self, period: SupportedRange) -> "Mean":
         """For comparing groups: as it would be from only the times that they share."""
         return self
 
@@ -86,8 +86,8 @@ class SummaryMean(PolynomialMean):
 
     gradients: Callable[[Floats], Floats]  # of those values
 
-    def within(self, reach: Reach) -> Mean:
-        if not len(times := reach.times):
+    def within(self, period: SupportedRange) -> Mean:
+        if not len(times := period.times):
             return self
         design = self.basis.at(times) * (np.arange(self.basis.size) < len(times))
         return replace(self, projection=np.linalg.pinv(design) @ self.gradients(times))
@@ -104,8 +104,8 @@ class GroupwiseMean(Mean):
     shared: tuple[float, ...] | None = None  # the only visits that an area may use
     from_first: bool = False  # each group's first parameter is taken off its curve
 
-    def within(self, reach: Reach) -> Mean:
-        return replace(self, shared=reach.visits)
+    def within(self, period: SupportedRange) -> Mean:
+        return replace(self, shared=period.visits)
 
     def area(self, parameters: Floats, start: float, end: float) -> Linearised:
         if self.shared is None:
@@ -128,7 +128,7 @@ class GroupwiseMean(Mean):
                 values - parameters[:, :1],
                 gradients - np.eye(1, parameters.shape[1]),
             )
-        inside = [(times >= reach.first) & (times <= reach.last) for reach in self.support]
+        inside = [(times >= period.first) & (times <= period.last) for period in self.support]
         return Linearised(np.where(inside, values, np.nan), gradients)
 
     @property

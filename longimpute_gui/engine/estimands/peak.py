@@ -16,7 +16,7 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Figures, Pairs
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
-from longimpute_gui.engine.study.support import Reach
+from longimpute_gui.engine.study.support import SupportedRange
 
 _DRAWS = 1000
 _MOST_SPANS = 41
@@ -44,8 +44,8 @@ def peaks(
     count = len(curves.groups)
     rate, time = Figures.unknown(count), Figures.unknown(count)
     gradients = np.zeros((count, 1, curves.estimates.values.shape[1]))
-    for reach, groups in Contrasts.each_group(curves.groups).reaches(curves.support).items():
-        if (grid := _rates(curves, reach)) is None:
+    for period, groups in Contrasts.each_group(curves.groups).by_period(curves.support).items():
+        if (grid := _rates(curves, period)) is None:
             continue
         grid = grid.across(grid.contrasts.chosen(groups))
         each, spans = grid.intervals(level, progress), grid.spans
@@ -69,8 +69,8 @@ def peaks(
                 time.se[group] = spans.mean(axis=1)[drawn].std()
                 earliest, latest = min(drawn[tail], top), max(drawn[-1 - tail], top)
                 step = (spans[1, 0] - spans[0, 0]) / 2 * curves.has_slopes
-                time.lower[group] = max(spans[earliest, 0] - step, reach.start)
-                time.upper[group] = min(spans[latest, 1] + step, reach.end)
+                time.lower[group] = max(spans[earliest, 0] - step, period.start)
+                time.upper[group] = min(spans[latest, 1] + step, period.end)
     if not len(pairs):
         return (rate, Figures.unknown(0)), (time, Figures.unknown(0))
     variances = curves.estimates.variances(pairs.weights, gradients)
@@ -78,16 +78,16 @@ def peaks(
     return (rate, _differences(rate, which)), (time, _differences(time, which))
 
 
-def _rates(curves: Curves, reach: Reach) -> Grid | None:
-    if len(times := reach.times) < 2 or curves.degree == 0:
+def _rates(curves: Curves, period: SupportedRange) -> Grid | None:
+    if len(times := period.times) < 2 or curves.degree == 0:
         return None
     if curves.has_slopes:
         count = 2 if curves.degree in (1, 2) else _MOST_SPANS  # these are steepest at an end
-        return curves.slopes(np.linspace(reach.start, reach.end, count))
-    spans = reach.rate_spans(times)
+        return curves.slopes(np.linspace(period.start, period.end, count))
+    spans = period.rate_spans(times)
     spans = spans[np.diff(spans[:, 0], prepend=np.nan) != 0]
-    if reach.visits is None:
-        spans = spans[~reach.meets_gap(spans[:, 0], spans[:, 1])]
+    if period.visits is None:
+        spans = spans[~period.meets_gap(spans[:, 0], spans[:, 1])]
     if len(spans) > _MOST_SPANS:
         spans = spans[np.linspace(0, len(spans) - 1, _MOST_SPANS).round().astype(int)]
     return curves.change(spans).per_unit_of_time() if len(spans) else None

@@ -143,7 +143,7 @@ class ImputationModel:
         settings: Settings,
         progress: Progress,
     ) -> Floats:
-        """Imputations × all the study's holes, with NaN for those that the model cannot fill."""
+        """Imputations × all the study's missing values, with NaN where it cannot fill."""
         study, responses, joint = self.study, self.responses, self.joint_values
         values = filled_values(
             replace(responses, values=joint),
@@ -156,10 +156,10 @@ class ImputationModel:
             require_reference(study, settings),
             self.last + joint.shape[1] - responses.time_count,
         )
-        values[:, (responses.counts == 0)[responses.groups][responses.holes]] = np.nan
-        places = np.cumsum(study.holes).reshape(study.holes.shape) - 1
-        draws = np.full((count, int(study.holes.sum())), np.nan)
-        draws[:, places[self.subjects][:, self.columns][responses.holes]] = values
+        values[:, (responses.counts == 0)[responses.groups][responses.missing]] = np.nan
+        places = np.cumsum(study.missing).reshape(study.missing.shape) - 1
+        draws = np.full((count, int(study.missing.sum())), np.nan)
+        draws[:, places[self.subjects][:, self.columns][responses.missing]] = values
         return draws
 
     @property

@@ -1,7 +1,7 @@
 """The second stage of imputation: what is assumed of a subject's values after dropout.
 
 An assumption is a pure function. From the law of the subject's own group, that of the reference
-group and the position of its last value, it gives the law that its holes are drawn from.
+group and the position of its last value, it gives the law that its missing values are drawn from.
 
 Carpenter, Roger and Kenward, J Biopharm Stat 23 (2013).
 """

@@ -18,16 +18,16 @@ HASTY = Option("hasty", Kind.SWITCH, "Hasty", "Stops short of convergence.", Fal
 
 @dataclass(frozen=True, eq=False)
 class Filling:
-    draws: Floats  # imputations × holes, with the holes row by row as in values[study.holes]
+    draws: Floats  # imputations × missing values, row by row as in values[study.missing]
     findings: Findings = field(default_factory=Findings)
     data: dict[str, Any] = field(default_factory=dict)  # the method's own keys for the JSON
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Filler(Method):
+class Imputer(Method):
     """`fill` gets a study that passed `check`, already on the log scale if that was asked for.
 
-    Every group has a value at every time. It fills every hole,
+    Every group has a value at every time. It fills every missing value,
     and never lets one group's means pull on another's.
     """
 

@@ -56,7 +56,7 @@ def jackknife(
     cells = [
         (own[0], LeftOutSums(columns[own], rows[own], replicates[own]))
         for own in alike(
-            responses.groups * (responses.time_count + 1) + model.last + 1, responses.holes
+            responses.groups * (responses.time_count + 1) + model.last + 1, responses.missing
         )
     ]
     fits, grams = (
@@ -99,10 +99,12 @@ def jackknife(
     }
 
 
-def _outcomes(law: Normal, holes: Mask, times: int) -> Floats:
+def _outcomes(law: Normal, missing: Mask, times: int) -> Floats:
     """Per replicate, the matrix that takes [a·values, a, b] to the analysed values."""
-    of_holes = law.precisions[:, holes]
-    regression = np.tile(np.diag(1.0 * ~holes), (len(of_holes), 1, 1))
-    regression[..., holes] = -(np.linalg.solve(of_holes[..., holes], of_holes) * ~holes).mT
+    of_missing = law.precisions[:, missing]
+    regression = np.tile(np.diag(1.0 * ~missing), (len(of_missing), 1, 1))
+    regression[..., missing] = -(
+        np.linalg.solve(of_missing[..., missing], of_missing) * ~missing
+    ).mT
     level = law.means[:, None] - law.means[:, None] @ regression
     return np.concatenate([regression, level, -np.ones_like(level)], axis=1)[..., -times:]

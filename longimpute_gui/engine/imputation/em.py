@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.adjusted import conditional_filling
-from longimpute_gui.engine.imputation.base import HASTY, Filler, Filling
+from longimpute_gui.engine.imputation.base import HASTY, Filling, Imputer
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
@@ -95,7 +95,7 @@ def _prior_weight(pool: Pool) -> float:
     return 0.0 if pool.data.likelihood_is_bounded else weak_prior_weight(pool.data)
 
 
-FILLER = Filler(
+IMPUTER = Imputer(
     name="em",
     title="EM conditional means",
     advice="Maximum likelihood from every observed value. Assumes normal data, missing at random.",

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.phrases import counted, exact, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.imputation.sections import fill_by_sections
 from longimpute_gui.engine.report.blocks import Findings, Notice
@@ -20,21 +20,23 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import too_late
 
 
-def fill_holes(filler: Filler, working: Study, settings: Settings, progress: Progress) -> Filling:
+def impute_missing(
+    imputer: Imputer, working: Study, settings: Settings, progress: Progress
+) -> Filling:
     """`working` and the draws are on the working scale."""
-    filling = fill_by_sections(filler, working, settings, progress)
+    filling = fill_by_sections(imputer, working, settings, progress)
     notices = (
         *_unattended(working),
         *_unsupported(working, filling),
         *_below_zero(working, filling.draws, settings),
     )
-    general = Findings(notices=notices, references=filler.references)
+    general = Findings(notices=notices, references=imputer.references)
     return replace(filling, findings=filling.findings + general)
 
 
-def draws_of(filler: Filler, study: Study, settings: Settings, progress: Progress) -> Floats:
+def draws_of(imputer: Imputer, study: Study, settings: Settings, progress: Progress) -> Floats:
     try:
-        return fill_by_sections(filler, study, settings, progress).draws
+        return fill_by_sections(imputer, study, settings, progress).draws
     except np.linalg.LinAlgError:
         raise DataProblem(
             "It met a singular matrix.", "Choose another imputation method."
@@ -43,9 +45,9 @@ def draws_of(filler: Filler, study: Study, settings: Settings, progress: Progres
 
 def filled_cells(study: Study, filling: Filling) -> Mask:
     """Those that get a value in the sheet."""
-    cells = study.holes & ~study.not_to_fill
+    cells = study.missing & ~study.not_to_fill
     if (empty := np.isnan(filling.draws[0])).any():
-        cells[study.holes] &= ~empty
+        cells[study.missing] &= ~empty
     return cells
 
 
@@ -55,7 +57,7 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
     draws = (
         filling.draws
         if len(subjects) == filling.draws.shape[1]
-        else filling.draws[:, cells[study.holes]]
+        else filling.draws[:, cells[study.missing]]
     )
     return Imputations(
         study.sheet_rows[subjects], study.sheet_columns[columns], scale_of(settings).back(draws)
@@ -90,7 +92,7 @@ def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Not
     if settings[LOG] or not (draws < 0).any():
         return
     lowest = np.full(study.values.shape, np.inf)
-    lowest[study.holes] = draws.min(axis=0)
+    lowest[study.missing] = draws.min(axis=0)
     negative = (lowest < 0) & ~study.not_to_fill & ~(study.values < 0).any(axis=0)
     if not negative.any() or (study.timed and (study.values < 0).any()):
         return

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.imputation.adjusted import model_for_filling
-from longimpute_gui.engine.imputation.base import HASTY, Filler, Filling
+from longimpute_gui.engine.imputation.base import HASTY, Filling, Imputer
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
@@ -90,9 +90,9 @@ def _check(study: Study, settings: Settings) -> None:
             f"Widen the bounds{hint(LOWER, UPPER)}, or correct the values.",
             study.cells(outside),
         )
-    if (settings[IMPUTATIONS] or _LEAST_BY_DEFAULT) * int(study.holes.sum()) > _MOST_DRAWS:
+    if (settings[IMPUTATIONS] or _LEAST_BY_DEFAULT) * int(study.missing.sum()) > _MOST_DRAWS:
         raise DataProblem(
-            f"So many imputations of {study.holes.sum():,} missing values would not fit in memory.",
+            f"So many imputations of {study.missing.sum():,} values would not fit in memory.",
             f"Ask for fewer{hint(IMPUTATIONS)}.",
         )
 
@@ -239,7 +239,7 @@ def _findings(study: Study, settings: Settings, count: int, steps: int, share: f
     )
 
 
-FILLER = Filler(
+IMPUTER = Imputer(
     name="multiple",
     title="Multiple imputation",
     in_a_sentence="multiple imputation",

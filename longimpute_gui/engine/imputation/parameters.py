@@ -82,7 +82,7 @@ def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
 
 
 def groups_to_fill(study: Study) -> list[int]:
-    """Those with holes, in an order that does not depend on the sheet's."""
+    """Those with missing values, in an order that does not depend on the sheet's."""
     return [int(g) for g in groups_by_name(study) if not study.complete[study.members[g]].all()]
 
 

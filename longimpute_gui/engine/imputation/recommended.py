@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.adjusted import conditional_filling
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.imputation.parameters import Pool
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
@@ -33,7 +33,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         "value and stay right when dropout depends on what was measured before."
     )
     findings, draws = filling.findings + Findings(details=(Paragraph(reason),)), filling.draws
-    if (cells := study.holes & (too_late(study) & (study.counts < _FEWEST))[study.groups]).any():
+    if (cells := study.missing & (too_late(study) & (study.counts < _FEWEST))[study.groups]).any():
         text = (
             f"Only one or two subjects of a group were left in "
             f"{study.name_columns(np.asarray(cells.any(axis=0)))}, so "
@@ -41,11 +41,11 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
             "others."
         )
         findings += Findings(notices=(Notice(text, True, study.cells(cells)),))
-        draws = np.where(cells[study.holes], np.nan, draws)
+        draws = np.where(cells[study.missing], np.nan, draws)
     return replace(filling, draws=draws, findings=findings)
 
 
-FILLER = Filler(
+IMPUTER = Imputer(
     name="recommended",
     title="Default",
     in_a_sentence="the default method",

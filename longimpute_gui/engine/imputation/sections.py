@@ -1,6 +1,6 @@
 """Filling where some groups were not measured at some times, as when an arm ends early.
 
-Groups with the same times are filled together, at those times. The other holes stay empty.
+Groups with the same times are filled together, at those times. The other missing values stay empty.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SEED
 from longimpute_gui.engine.imputation.adjusted import is_adjusted, require_reference
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice
 from longimpute_gui.engine.study.study import Study
 
@@ -31,36 +31,36 @@ class _Section(NamedTuple):
 
 
 def _sections(study: Study) -> list[_Section]:
-    """Those with holes. If none has any, the largest, so that the method still has its say."""
+    """Those with missing values. If none has any, the largest, for the method to check."""
     if not study.planned or study.counts.all():
         return [_Section(np.ones(study.group_count, bool), np.ones(study.time_count, bool), study)]
     attended, sections = study.counts > 0, []
     for columns in np.unique(attended[attended.any(axis=1)], axis=0)[::-1]:
         groups = (attended == columns).all(axis=1)
         sections.append(_Section(groups, columns, study.of_groups(groups).columns(columns)))
-    return [each for each in sections if each.study.holes.any()] or sections[:1]
+    return [each for each in sections if each.study.missing.any()] or sections[:1]
 
 
-def check_filling(filler: Filler, study: Study, settings: Settings) -> None:
+def check_filling(imputer: Imputer, study: Study, settings: Settings) -> None:
     """It is enough that some groups can be filled."""
     if is_adjusted(study, settings):
-        _adjusted(filler, study, settings)
+        _adjusted(imputer, study, settings)
     else:
-        _each_section(study, lambda _, part: filler.check(part, settings))
+        _each_section(study, lambda _, part: imputer.check(part, settings))
 
 
 def _adjusted(
-    filler: Filler, study: Study, settings: Settings
+    imputer: Imputer, study: Study, settings: Settings
 ) -> Callable[[Study, Settings, Progress], Filling]:
-    if filler.fill_adjusted is None:
+    if imputer.fill_adjusted is None:
         raise DataProblem(
-            f"“{filler.title}” is kept as it was published, and takes no "
+            f"“{imputer.title}” is kept as it was published, and takes no "
             + ("covariates." if study.covariates else "assumption about dropout."),
             "Choose the default imputation method, or multiple imputation.",
         )
-    filler.check(study, settings)
+    imputer.check(study, settings)
     require_reference(study, settings)
-    return filler.fill_adjusted
+    return imputer.fill_adjusted
 
 
 def _each_section(
@@ -84,18 +84,18 @@ def _each_section(
 
 
 def fill_by_sections(
-    filler: Filler, study: Study, settings: Settings, progress: Progress
+    imputer: Imputer, study: Study, settings: Settings, progress: Progress
 ) -> Filling:
-    """The draws are NaN in the holes that cannot be filled."""
+    """The draws are NaN in the missing values that cannot be filled."""
     if is_adjusted(study, settings):
-        return _adjusted(filler, study, settings)(study, settings, progress)
+        return _adjusted(imputer, study, settings)(study, settings, progress)
 
     def fill(number: int, part: Study) -> Filling:
-        filler.check(part, settings)
+        imputer.check(part, settings)
         progress.check()
         # With one seed, the sections' draws would go up and down together.
         seed = ((settings[SEED] or 0) + 1_000_003 * number) % 2**63
-        return filler.fill(part, settings.with_value(SEED, seed) if number else settings, progress)
+        return imputer.fill(part, settings.with_value(SEED, seed) if number else settings, progress)
 
     results, notices = _each_section(study, fill)
     if results[0][0].study is study:
@@ -103,10 +103,10 @@ def fill_by_sections(
     if len(counts := {len(filling.draws) for _, filling in results}) > 1:
         settings = Settings({**settings.values, "imputations": max(counts)})
         results, notices = _each_section(study, fill)
-    draws = np.full((max(counts), int(study.holes.sum())), np.nan)
+    draws = np.full((max(counts), int(study.missing.sum())), np.nan)
     findings, data = Findings(notices=tuple(notices)), results[0][1].data
     for section, filling in results:
-        draws[:, np.outer(section.groups[study.groups], section.columns)[study.holes]] = (
+        draws[:, np.outer(section.groups[study.groups], section.columns)[study.missing]] = (
             filling.draws
         )
         own, title = filling.findings, Heading(f"Filling {study.name_groups(section.groups)}")

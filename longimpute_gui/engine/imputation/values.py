@@ -1,4 +1,4 @@
-"""The third stage of imputation: values for the holes, given each subject's law."""
+"""The third stage of imputation: values for the missing values, given each subject's law."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,13 +10,13 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.assumptions import Assumption, law_after, missing_at_random
 from longimpute_gui.engine.imputation.parameters import Normal, Parameters, groups_to_fill
 from longimpute_gui.engine.numerics.linear import inverse
-from longimpute_gui.engine.numerics.normal.augmentation import draw_holes
+from longimpute_gui.engine.numerics.normal.augmentation import draw_missing
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.study.dropout import last_observed
 from longimpute_gui.engine.study.study import Study
 
 # From a law, and subjects' residuals from its first mean at the varying times, to imputations ×
-# their holes.
+# their missing values.
 Completion = Callable[[Normal, Floats, Progress], Floats]
 
 
@@ -38,7 +38,7 @@ class BoundedDraws:
         means, bounds = law.means[:, law.varying], None
         if np.isfinite([self.low, self.high]).any():
             bounds = self.low - means[0], self.high - means[0]
-        draws, broken = draw_holes(
+        draws, broken = draw_missing(
             residuals, means - means[0], law.precisions, self.rng, bounds, progress
         )
         self.broken += broken
@@ -56,12 +56,12 @@ def filled_values(
     references: Ints | None = None,
     last: Ints | None = None,
 ) -> Floats:
-    """`count` imputations × the study's holes, row by row. The subjects take turns in `order`.
+    """`count` imputations × the study's missing values, row by row. Subjects go in `order`.
 
     `references` are per group. `last` is for subjects who were seen later than the study shows.
     """
-    values = np.empty((int(study.holes.sum()), count))
-    places = np.cumsum(study.holes).reshape(study.holes.shape) - 1
+    values = np.empty((int(study.missing.sum()), count))
+    places = np.cumsum(study.missing).reshape(study.missing.shape) - 1
     order, last = order[~study.complete[order]], last_observed(study) if last is None else last
     groups = groups_to_fill(study)
     for done, group in enumerate(groups):
@@ -75,7 +75,7 @@ def filled_values(
             ends.setdefault(law_after(assumption, own, other, int(end)), []).append(int(end))
         for law, alike in ends.items():
             subjects = members if len(ends) == 1 else members[np.isin(last[members], alike)]
-            rows, columns = np.nonzero(study.holes[subjects])
+            rows, columns = np.nonzero(study.missing[subjects])
             spots, centres, varies = (
                 places[subjects[rows], columns],
                 law.means[0, columns],

@@ -48,7 +48,9 @@ def side_by_side(study: Study, estimate: Callable[[Study, str], Curves]) -> Curv
 @dataclass(frozen=True, eq=False)
 class Datasets:
     study: Study
-    draws: Floats | None = None  # imputations × holes; None leaves the holes as they are
+    draws: Floats | None = (
+        None  # imputations × missing values; None leaves the missing values as they are
+    )
 
     @property
     def count(self) -> int:
@@ -62,13 +64,13 @@ class Datasets:
         if self.draws is None:
             return self.study
         values = self.study.values.copy()
-        values[self.study.holes] = self.draws[imputation]
+        values[self.study.missing] = self.draws[imputation]
         return self.study.with_values(values)
 
     def subjects(self, chosen: Mask) -> "Datasets":
         if chosen.all():
             return self
-        kept = np.repeat(chosen, self.study.holes.sum(axis=1))
+        kept = np.repeat(chosen, self.study.missing.sum(axis=1))
         draws = None if self.draws is None else self.draws[:, kept]
         return Datasets(self.study.subjects(chosen), draws)
 
@@ -76,7 +78,7 @@ class Datasets:
         """The draws are of the raw values, and the changes are derived from them."""
         study, draws = self.study, self.draws
         if draws is not None:
-            rows = np.nonzero(study.holes)[0]
+            rows = np.nonzero(study.missing)[0]
             draws = (draws - first_values(study)[rows]) * change_factors(study, settings)[rows]
         return Datasets(as_changes(study, settings), draws)
 

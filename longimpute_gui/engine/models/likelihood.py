@@ -53,7 +53,7 @@ def sharing_sentence(study: Study, settings: Settings) -> str:
 
 
 def assumption(study: Study) -> tuple[str, ...]:
-    if not study.holes.any():
+    if not study.missing.any():
         return ()
     return ("Nothing was imputed; values were assumed to be missing at random.",)
 

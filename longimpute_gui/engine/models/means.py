@@ -33,7 +33,7 @@ from longimpute_gui.engine.study.support import Support, planned_support
 def _estimate(settings: Settings, support: Support, study: Study, progress: Progress) -> Curves:
     # Changes alone would hide from the model the sizes on which dropout may depend.
     values, is_change = study.values, study.baselines is not None
-    if study.baselines is not None and study.holes.any():
+    if study.baselines is not None and study.missing.any():
         values = values + study.baselines[:, None]
     fits = [
         group_means(
@@ -51,7 +51,7 @@ def _estimate(settings: Settings, support: Support, study: Study, progress: Prog
     variances = [
         np.interp(study.times, study.times[p], row[p]) for row, p in zip(own, places, strict=True)
     ]
-    bases = tuple(visits(reach.visits) for reach in support)
+    bases = tuple(visits(period.visits) for period in support)
     names = [fit.covariance for fit in fits]
     return Curves(
         study.group_names,

@@ -85,7 +85,7 @@ def _estimate(
     by_sandwich = plan.structure is None and (fit.structure != UNSTRUCTURED or not plan.is_large)
     estimates = fit.estimates(by_sandwich, anchor)
     visits = cache(lambda own: Visits(np.array(own)))
-    bases = tuple(visits(reach.visits) for reach in support)
+    bases = tuple(visits(period.visits) for period in support)
     places = tuple(np.flatnonzero(np.isin(times, basis.corners)) for basis in bases)
     matrices = fit.data.unit**2 * fit.matrices
     own = matrices[[fit.stratum_of[members[0]] for members in responses.members]]
@@ -172,7 +172,7 @@ def _fit(
             f"{study.name_columns(~kept)}."
         )
         notices.append(Notice(sentences[-1], True, study.column_cells(~kept)))
-    if plan.structure == UNSTRUCTURED and not plan.is_large and responses.holes.any():
+    if plan.structure == UNSTRUCTURED and not plan.is_large and responses.missing.any():
         text = (
             "The groups are small for an unstructured covariance. With dropout in such groups, "
             "95% Kenward–Roger intervals can hold the truth as seldom as 87% of the time. The "
@@ -180,7 +180,7 @@ def _fit(
         )
         again = Remedy("Use the default method", Settings({COVARIANCE.name: None}), "recommended")
         notices.append(Notice(text, True, remedy=again))
-    if study.baselines is not None and not adjusts_for_baseline(study) and responses.holes.any():
+    if study.baselines is not None and not adjusts_for_baseline(study) and responses.missing.any():
         text = (
             "This model sees the changes, but not the baseline. If dropout depends on a subject's "
             f"size, its means are biased. Adjust for the baseline too{hint(BASELINE)}."

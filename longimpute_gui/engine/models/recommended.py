@@ -63,7 +63,7 @@ def _schedules_differ(study: Study) -> bool:
     """While all groups are in the study, they share fewer than half of any one's visits."""
     support = planned_support(study)
     shared = common(support)
-    fewest = min(int(shared.covers(reach.times).sum()) for reach in support)
+    fewest = min(int(shared.covers(period.times).sum()) for period in support)
     return shared.start < shared.end and fewest > 1 and len(shared.times) < max(2, fewest / 2 + 0.1)
 
 

@@ -77,11 +77,11 @@ def _compare(
     for among in sets:
         if among.tobytes() in results:
             continue
-        reach, results[among.tobytes()] = common(curves.support, among), {}
+        period, results[among.tobytes()] = common(curves.support, among), {}
         # A visit at the edge of the overlap must not lose the values that fell just outside it.
-        near = (reach.end - reach.start) / 20
+        near = (period.end - period.start) / 20
         parts = [
-            (groups[k][0].between(reach.start - near, reach.end + near), groups[k][1])
+            (groups[k][0].between(period.start - near, period.end + near), groups[k][1])
             for k in np.flatnonzero(among).tolist()
         ]
         if near > 0 and all(len(s.distinct_times) > 1 and len(s.values) > 1 for s, _ in parts):

@@ -28,8 +28,8 @@ _HIGHEST_TESTED = 12
 
 def require_summary_fits(study: Study, support: Support, degree: int | None) -> None:
     require_degree_fits(study, degree)
-    for group, reach in enumerate(support):
-        if degree is not None and degree >= (count := len(reach.times)):
+    for group, period in enumerate(support):
+        if degree is not None and degree >= (count := len(period.times)):
             raise DataProblem(
                 f"Degree {degree} is too high: enough subjects{study.in_group(group)} were in the "
                 f"study at only {counted(count, 'time')}.",
@@ -41,7 +41,7 @@ def with_summary(curves: Curves, study: Study, settings: Settings, progress: Pro
     """Through each group's supported times. Unless it is given, the degree is the lowest at which
     the polynomial does not demonstrably miss them."""
     nodes = [
-        reach.times if len(reach.times) else np.array([reach.last]) for reach in curves.support
+        period.times if len(period.times) else np.array([period.last]) for period in curves.support
     ]
     tested = min(_HIGHEST_TESTED, min(map(len, nodes)) - 1)
 

@@ -13,7 +13,7 @@ from longimpute_gui.engine.numerics.adjusted_means import AdjustedFit
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.normal.augmentation import (
     Chains,
-    draw_holes,
+    draw_missing,
     precision_roots,
     settled_chains,
 )
@@ -50,7 +50,7 @@ def _advanced(
             progress.check()
             values, columns = fit.data.values[some], design.columns[some]
             completed = np.tile(values, (count, 1, 1))
-            completed[:, np.isnan(values)] = draw_holes(
+            completed[:, np.isnan(values)] = draw_missing(
                 values, means, chains.precisions[:, stratum], rng, columns=columns
             )[0]
             sums += columns.T @ completed

@@ -198,8 +198,8 @@ class AdjustedFit:
                     rows = (
                         design.narrowed(own[:, None, :, None] * stratum.functions[:, None]) @ root
                     )
-                    holes = batch.whitened_holes(stratum.whiten)[0][batch.pattern]
-                    rows -= holes.mT @ (holes @ rows)
+                    missing = batch.whitened_missing(stratum.whiten)[0][batch.pattern]
+                    rows -= missing.mT @ (missing @ rows)
                     residuals = np.nan_to_num(values[batch.rows] - own @ stratum.means[0])
                     scores = np.einsum("nt,ntp->np", residuals @ stratum.whiten.T, rows)
                     _, sizes, axes = np.linalg.svd(rows, full_matrices=False)

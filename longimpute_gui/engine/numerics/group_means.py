@@ -62,23 +62,23 @@ def _sample_loglik(covariance: Floats, count: int, reml: bool) -> float | None:
     return float(-(deviance + reml * size * np.log(count)) / 2)
 
 
-def _sandwich(fit: WorkingFit, holed: Mask, spread: Floats) -> tuple[Sandwich, Floats]:
+def _sandwich(fit: WorkingFit, incomplete: Mask, spread: Floats) -> tuple[Sandwich, Floats]:
     """Whitened with the complete times first, all subjects weigh alike in those coordinates. So
-    the leverages are only as large as the times with holes are many."""
+    the leverages are only as large as the times with missing values are many."""
     point, data = fit.point, fit.point.data
-    order, even = np.argsort(holed, kind="stable"), int((~holed).sum())
+    order, even = np.argsort(incomplete, kind="stable"), int((~incomplete).sum())
     root = np.asarray(np.linalg.cholesky(point.covariance.matrix[np.ix_(order, order)]))
     whiten, count = lower_inverse(root)[:, np.argsort(order)], data.sample.size
     information = count * np.eye(len(root) - even)
     for each in data.projected(whiten):
-        holes = each.holes[..., even:]
-        information -= summed_products(holes, holes, each.part.counts)
+        missing = each.missing[..., even:]
+        information -= summed_products(missing, missing, each.part.counts)
     inner = np.eye(len(root)) / np.sqrt(count)
     inner[even:, even:] = turn = lower_inverse(np.asarray(np.linalg.cholesky(information))).T
 
     def batches() -> Iterator[Leverages]:
         for each in data.projected(whiten):
-            lost = times_matrix(each.holes[..., even:], turn)
+            lost = times_matrix(each.missing[..., even:], turn)
             scores = each.residuals(point.means, whiten) @ inner
             values, axes = np.linalg.eigh(turn.T @ turn - lost.mT @ lost)
             yield Leverages(values, axes, each.part.counts, scores, each.part.batch.pattern)

@@ -40,9 +40,9 @@ class LeftOutSums:
         return np.asarray(self._total - is_touched * self._removed[places])
 
 
-def alike(keys: Ints, holes: Mask) -> list[Ints]:
-    """The subjects, in sets that share a key and a pattern of holes."""
-    cells = find_patterns(holes)[1] * (keys.max() + 1) + keys
+def alike(keys: Ints, missing: Mask) -> list[Ints]:
+    """The subjects, in sets that share a key and a pattern of missing values."""
+    cells = find_patterns(missing)[1] * (keys.max() + 1) + keys
     order = stable_order(cells)
     return np.split(order, np.flatnonzero(np.diff(cells[order])) + 1)
 
@@ -58,16 +58,16 @@ class LeftOutFits:
 
     def __init__(self, fit: AdjustedFit, replicates: Ints, progress: Progress) -> None:
         self._fit, self._replicates, self._progress = fit, replicates, progress
-        self._design, holes = fit.data.layout.design, np.isnan(fit.data.values)
+        self._design, missing = fit.data.layout.design, np.isnan(fit.data.values)
         self._functions = self._design.at(fit.data.times)
         rows = np.hstack([self._design.columns, np.nan_to_num(fit.data.values)])
         self._cells = [
             (
                 fit.stratum_of[own[0]],
-                ~holes[own[0]],
+                ~missing[own[0]],
                 LeftOutSums(rows[own], rows[own], replicates[own]),
             )
-            for own in alike(fit.stratum_of, holes)
+            for own in alike(fit.stratum_of, missing)
         ]
 
     def of(self, chosen: Ints) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Subjects sorted by their pattern of holes, so that work is done per pattern and in batches."""
+"""Subjects sorted by their pattern of missing values, for work per pattern and in batches."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,23 +15,23 @@ from longimpute_gui.engine.numerics.linear import inverse
 BATCH_NUMBERS = 1_000_000
 
 
-def find_patterns(holes: Mask) -> tuple[Mask, Ints]:
-    """The distinct rows of `holes`, and each subject's index among them."""
-    if (size := 2 ** holes.shape[1]) <= 4 * len(holes):  # counting them beats sorting
-        codes = (holes @ 2 ** np.arange(holes.shape[1], dtype=np.float32)).astype(np.intp)
+def find_patterns(missing: Mask) -> tuple[Mask, Ints]:
+    """The distinct rows of `missing`, and each subject's index among them."""
+    if (size := 2 ** missing.shape[1]) <= 4 * len(missing):  # counting them beats sorting
+        codes = (missing @ 2 ** np.arange(missing.shape[1], dtype=np.float32)).astype(np.intp)
         occurs = np.bincount(codes, minlength=size) > 0
-        bits = np.flatnonzero(occurs)[:, None] >> np.arange(holes.shape[1])
+        bits = np.flatnonzero(occurs)[:, None] >> np.arange(missing.shape[1])
         return (bits & 1).astype(bool), (np.cumsum(occurs) - 1)[codes]
-    if holes.shape[1] <= 52:
+    if missing.shape[1] <= 52:
         # Sorting one exact number per row is several times faster than sorting rows.
-        keys = holes @ 2.0 ** np.arange(holes.shape[1])
+        keys = missing @ 2.0 ** np.arange(missing.shape[1])
     else:
-        packed = np.ascontiguousarray(np.packbits(holes, axis=1))
+        packed = np.ascontiguousarray(np.packbits(missing, axis=1))
         keys = packed.view(f"V{packed.shape[1]}").ravel()
     distinct, of_subject = np.unique(keys, return_inverse=True)
     example = np.empty(len(distinct), dtype=np.intp)
-    example[of_subject] = np.arange(len(holes))
-    return holes[example], of_subject
+    example[of_subject] = np.arange(len(missing))
+    return missing[example], of_subject
 
 
 def stable_order(keys: Ints) -> Ints:
@@ -41,25 +41,25 @@ def stable_order(keys: Ints) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Rows that all have the same number k of holes, with equal patterns side by side."""
+    """Rows that all have the same number k of missing values, with equal patterns side by side."""
 
     rows: Ints
     pattern: Ints  # per row, an index into `columns`
-    columns: Ints  # patterns × k: where the holes are
+    columns: Ints  # patterns × k: where the missing values are
 
     @classmethod
     def joined(cls, batches: Sequence["Batch"], time_count: int) -> "Batch":
-        """Patterns with fewer holes are padded with the column just past the last."""
+        """Patterns with fewer missing values are padded with the column just past the last."""
         ends = np.cumsum([len(batch.columns) for batch in batches])
-        columns = np.full((ends[-1], max(batch.hole_count for batch in batches)), time_count)
+        columns = np.full((ends[-1], max(batch.missing_count for batch in batches)), time_count)
         patterns = []
         for batch, end in zip(batches, ends, strict=True):
-            columns[end - len(batch.columns) : end, : batch.hole_count] = batch.columns
+            columns[end - len(batch.columns) : end, : batch.missing_count] = batch.columns
             patterns.append(batch.pattern + end - len(batch.columns))
         return cls(np.concatenate([b.rows for b in batches]), np.concatenate(patterns), columns)
 
     @property
-    def hole_count(self) -> int:
+    def missing_count(self) -> int:
         return int(self.columns.shape[1])
 
     @cached_property
@@ -74,12 +74,12 @@ class Batch:
         return np.add.reduceat(per_row, self.starts)
 
     def conditional_covariances(self, precision: Floats) -> Floats:
-        """Per pattern, of the holes given the rest: only a k × k block has to be inverted."""
+        """Per pattern, of the missing values given the rest: only a k × k block is inverted."""
         blocks = self.blocks_of(precision)
-        return np.asarray(1 / blocks if self.hole_count == 1 else np.linalg.inv(blocks))
+        return np.asarray(1 / blocks if self.missing_count == 1 else np.linalg.inv(blocks))
 
     def blocks_of(self, precision: Floats) -> Floats:
-        """Per pattern, at its holes. Padding is independent of all else."""
+        """Per pattern, at its missing values. Padding is independent of all else."""
         blocks = _with_spare(_with_spare(precision).T)[
             self.columns[:, :, None], self.columns[:, None]
         ]
@@ -87,22 +87,22 @@ class Batch:
         return blocks
 
     def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
-        """This batch's `residuals`, with conditional means in place of whatever the holes held."""
-        holes = np.arange(len(residuals))[:, None], self.row_columns
+        """This batch's `residuals`, with conditional means where values are missing."""
+        missing = np.arange(len(residuals))[:, None], self.row_columns
         result = _with_spare(residuals)
-        result[holes] = 0
-        pull = (result[:, :-1] @ _with_spare(precision))[holes]
-        result[holes] = -np.einsum("nij,nj->ni", covariances[self.pattern], pull)
+        result[missing] = 0
+        pull = (result[:, :-1] @ _with_spare(precision))[missing]
+        result[missing] = -np.einsum("nij,nj->ni", covariances[self.pattern], pull)
         return result[:, :-1]
 
-    def whitened_holes(self, whiten: Floats) -> tuple[Floats, Floats]:
-        """Per pattern: orthonormal rows that span its holes once the times are whitened, and the
-        log-determinant of its holes' precision."""
-        holes = _with_spare(whiten).T[self.columns]
-        grams = holes @ holes.mT
+    def whitened_missing(self, whiten: Floats) -> tuple[Floats, Floats]:
+        """Per pattern: orthonormal rows that span its missing values in whitened times, and the
+        log-determinant of its missing values' precision."""
+        missing = _with_spare(whiten).T[self.columns]
+        grams = missing @ missing.mT
         np.einsum("pkk->pk", grams)[self.columns == len(whiten)] = 1
         roots = np.linalg.cholesky(grams)
-        return np.linalg.inv(roots) @ holes, 2 * np.log(np.linalg.diagonal(roots)).sum(axis=1)
+        return np.linalg.inv(roots) @ missing, 2 * np.log(np.linalg.diagonal(roots)).sum(axis=1)
 
 
 def _with_spare(matrix: Floats) -> Floats:
@@ -110,20 +110,20 @@ def _with_spare(matrix: Floats) -> Floats:
     return np.concatenate([matrix, np.zeros((len(matrix), 1))], axis=1)
 
 
-def batches(holes: Mask, numbers_per_row: int = 0) -> list[Batch]:
-    """All rows, those with no hole too. `numbers_per_row` is the room that the caller needs."""
-    patterns, of_subject = find_patterns(holes)
-    hole_counts = patterns.sum(axis=1)[of_subject]
+def batches(missing: Mask, numbers_per_row: int = 0) -> list[Batch]:
+    """All rows, the complete ones too. `numbers_per_row` is the room that the caller needs."""
+    patterns, of_subject = find_patterns(missing)
+    missing_counts = patterns.sum(axis=1)[of_subject]
     order = stable_order(np.argsort(stable_order(patterns.sum(axis=1)))[of_subject])
-    edges = np.flatnonzero(np.diff(hole_counts[order], prepend=-1, append=-1))
+    edges = np.flatnonzero(np.diff(missing_counts[order], prepend=-1, append=-1))
     result = []
     for first, last in pairwise(edges):
-        k = int(hole_counts[order[first]])
-        size = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, holes.shape[1], 1))
+        k = int(missing_counts[order[first]])
+        size = max(1, BATCH_NUMBERS // max(numbers_per_row, k * k, missing.shape[1], 1))
         for start in range(first, last, size):
             rows = order[start : min(start + size, last)]
             is_new = np.diff(of_subject[rows], prepend=-1) != 0
-            columns = np.nonzero(holes[rows[is_new]])[1].reshape(int(is_new.sum()), k)
+            columns = np.nonzero(missing[rows[is_new]])[1].reshape(int(is_new.sum()), k)
             result.append(Batch(rows, np.cumsum(is_new) - 1, columns))
     return result
 
@@ -135,12 +135,12 @@ def conditional_means(
 
     `means` is one row for all, or one per subject.
     """
-    holes = np.isnan(values)
+    missing = np.isnan(values)
     precision = inverse(covariance)
     residuals = values - means
-    incomplete = [batch for batch in batches(holes) if batch.hole_count]
+    incomplete = [batch for batch in batches(missing) if batch.missing_count]
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
         covariances = batch.conditional_covariances(precision)
         residuals[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
-    return np.where(holes, residuals + means, values)
+    return np.where(missing, residuals + means, values)

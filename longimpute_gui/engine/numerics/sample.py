@@ -24,11 +24,11 @@ from longimpute_gui.engine.numerics.patterns import (
 @dataclass(frozen=True, eq=False)
 class Part:
     batch: Batch
-    values: Floats  # rows × times, 0 in the holes
+    values: Floats  # rows × times, 0 in the missing values
     design: Floats  # rows × (groups × columns); a real subject has its group's columns only
     subjects: Floats  # per row; all that a reduced pattern stands for count in its first
-    # A reduced pattern with k holes ends in k empty rows. A simulation draws on them the scatter
-    # that the vanished subjects' holes would have: a Wishart matrix by Bartlett's decomposition.
+    # A reduced pattern with k missing values ends in k empty rows. A simulation draws on them
+    # the scatter of the vanished subjects' missing values: a Wishart matrix, by Bartlett's rule.
     spare_rank: Ints  # per row: 0…k − 1 for those, else −1
     spare_df: Floats  # per row
 
@@ -63,7 +63,7 @@ class Sample:
         parts = self.parts
         patterns = sum(len(part.batch.columns) for part in parts)
         rows = sum(len(part.values) for part in parts)
-        is_small = patterns * parts[-1].batch.hole_count ** 2 < 6000
+        is_small = patterns * parts[-1].batch.missing_count ** 2 < 6000
         if not is_small or rows * self.time_count**2 > 2 * BATCH_NUMBERS:
             return parts
         arrays = zip(
@@ -84,21 +84,21 @@ class Sample:
     ) -> "Sample":
         """`values` should be near 0 and of a size near 1. `columns` are a design's."""
         progress.check()
-        holes = np.isnan(values)
+        missing = np.isnan(values)
         times = values.shape[1]
         design = np.eye(group_count)[groups]
         if columns is not None:
             design = (design[:, :, None] * columns[:, None]).reshape(len(values), -1)
         lead = design.shape[1]
         width = lead + times
-        patterns, of_subject = find_patterns(holes)
+        patterns, of_subject = find_patterns(missing)
         counts = np.bincount(of_subject)
         ends = np.cumsum(counts)
         is_crowded = counts > 2 * width
-        subjects = np.hstack([design, np.where(holes, 0, values)])
+        subjects = np.hstack([design, np.where(missing, 0, values)])
         order = stable_order(of_subject)
         kept = order[np.repeat(~is_crowded, counts)]
-        tables, masks = [subjects[kept]], [holes[kept]]
+        tables, masks = [subjects[kept]], [missing[kept]]
         ranks, dfs = [np.full(len(kept), -1)], [np.zeros(len(kept))]
         sizes = [np.ones(len(kept))]
         step = max(width, BATCH_NUMBERS // width)
@@ -129,4 +129,4 @@ class Sample:
             for batch in batches(np.vstack(masks), times * max(times, 20))
         )
         group_sizes = np.bincount(groups, minlength=group_count).astype(float)
-        return cls(parts, group_sizes, times, int(values.size - holes.sum()))
+        return cls(parts, group_sizes, times, int(values.size - missing.sum()))

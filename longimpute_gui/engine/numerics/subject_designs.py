@@ -27,14 +27,14 @@ class SubjectDesigns:
         cls, values: Floats, times: Floats, basis: Basis | Design, progress: Progress = SILENT
     ) -> "SubjectDesigns":
         """`times` is one row for all, or like `values`."""
-        holes = np.isnan(values)
-        zeroed = np.where(holes, 0, values)
+        missing = np.isnan(values)
+        zeroed = np.where(missing, 0, values)
         squares = np.einsum("nt,nt->n", zeroed, zeroed)
-        count = int(holes.size - np.count_nonzero(holes))
+        count = int(missing.size - np.count_nonzero(missing))
         functions = basis.at(times if times.ndim == 1 else times[0])
         size = functions.shape[1]
         if times.ndim == 1:
-            patterns, pattern = find_patterns(holes)
+            patterns, pattern = find_patterns(missing)
             grams = ~patterns @ flat(functions[:, :, None] * functions[:, None])
             return cls(pattern, grams.reshape(-1, size, size), zeroed @ functions, squares, count)
         grams, products = np.empty((len(values), size, size)), np.empty((len(values), size))
@@ -42,7 +42,7 @@ class SubjectDesigns:
         for start in range(0, len(values), step):
             progress.check()
             rows = slice(start, start + step)
-            functions = np.where(holes[rows, :, None], 0, basis.at(times[rows]))
+            functions = np.where(missing[rows, :, None], 0, basis.at(times[rows]))
             grams[rows] = functions.mT @ functions
             products[rows] = np.einsum("ntp,nt->np", functions, zeroed[rows])
         return cls(np.arange(len(values)), grams, products, squares, count)

@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import counted, rounded
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.distributions import f_p_value
 from longimpute_gui.engine.report.blocks import (
@@ -101,7 +101,7 @@ def _error(name: str, squares: float, df: int, total: float) -> _AnovaRow:
 def _analysis_of_variance(study: Study, completed: Floats, basis: Polynomials) -> list[_AnovaRow]:
     """Subjects × times; with groups, the split-plot form with sequential sums of squares."""
     subjects, times, groups = study.subject_count, study.time_count, study.group_count
-    filled = int(study.holes.sum())
+    filled = int(study.missing.sum())
     centered = completed - completed.mean()
     sizes = np.bincount(study.groups)
     cells = np.array([centered[members].mean(axis=0) for members in study.members])
@@ -132,7 +132,7 @@ def _analysis_of_variance(study: Study, completed: Floats, basis: Polynomials) -
 def _anova_table(study: Study, rows: list[_AnovaRow]) -> Table:
     names, squares, df, mean_squares, f, p = zip(*rows, strict=True)
     note = (
-        f"Error and total have each lost {int(study.holes.sum()):,} df, one for each estimate. "
+        f"Error and total have each lost {int(study.missing.sum()):,} df, one for each estimate. "
         "The tests assume that all pairs of times are equally correlated; with growth data they "
         "seldom are, and p is then too small."
     )
@@ -178,8 +178,8 @@ def _trend_tables(study: Study, trends: list[_Trend]) -> tuple[Table, Table]:
 def _notices(study: Study, trends: list[_Trend], error: _AnovaRow) -> tuple[Notice, ...]:
     notices = []
     for group, trend in enumerate(trends):
-        holes = study.holes[study.members[group]].any(axis=0)
-        miss = np.where(holes, np.abs(trend.curve - trend.means), 0)
+        missing = study.missing[study.members[group]].any(axis=0)
+        miss = np.where(missing, np.abs(trend.curve - trend.means), 0)
         worst = int(miss.argmax())
         if miss[worst] > 2 * trend.observed_spread + _NEGLIGIBLE * np.abs(trend.means).max():
             text = (
@@ -206,7 +206,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     progress.at(0.6)
     estimates = np.array([trend.curve for trend in trends])[study.groups] + offsets[:, None]
     # A trend of the means on themselves would explain everything, so the test keeps to the times.
-    anova = _analysis_of_variance(study, np.where(study.holes, estimates, study.values), basis)
+    anova = _analysis_of_variance(study, np.where(study.missing, estimates, study.values), basis)
     progress.at(1)
 
     subjects = (*subject_fields(study), numbers("Offset A", offsets))
@@ -240,7 +240,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         ],
         "anova": [row._asdict() for row in anova],
     }
-    return Filling(estimates[study.holes][None], findings, data)
+    return Filling(estimates[study.missing][None], findings, data)
 
 
 def _check(study: Study, settings: Settings) -> None:
@@ -249,7 +249,7 @@ def _check(study: Study, settings: Settings) -> None:
     require_value_for_every_subject(study)
 
 
-FILLER = Filler(
+IMPUTER = Imputer(
     name="misdat",
     title="MISDAT",
     advice="Assumes that all subjects follow one parabola, each at its own height. "

@@ -1,4 +1,4 @@
-"""Regression estimation (O'Grady 1982): each hole from its row's other values."""
+"""Regression estimation (O'Grady 1982): each missing value from its row's other values."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, p_value, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.numerics import linear
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
 from longimpute_gui.engine.numerics.moments import sum_by
@@ -49,7 +49,7 @@ ITERATIONS = Option(
 
 @dataclass(frozen=True, eq=False)
 class _CompletedMoments:
-    """Of a matrix with no holes. Spreads and correlations are pooled within groups."""
+    """Of a matrix with no missing values. Spreads and correlations are pooled within groups."""
 
     means: Floats  # groups × variables
     covariance: Floats
@@ -103,7 +103,7 @@ def _moments(study: Study, completed: Floats, iteration: int) -> _CompletedMomen
 
 
 def _variables_table(study: Study, moments: _CompletedMoments) -> Table:
-    missing = study.holes.sum(axis=0)
+    missing = study.missing.sum(axis=0)
     headers = [f"Mean, {name}" for name in study.group_names] if study.group_count > 1 else ["Mean"]
     fields = (
         texts("Variable", study.column_names),
@@ -120,7 +120,7 @@ def _summary_table(study: Study, moments: _CompletedMoments) -> Table:
     statistic, df, p = moments.bartlett_test()
     determinant = np.exp(moments.log_determinant)
     facts = {
-        "Missing values": f"{int(study.holes.sum()):,} ({percent(study.holes.mean())})",
+        "Missing values": f"{int(study.missing.sum()):,} ({percent(study.missing.mean())})",
         "Root mean square off-diagonal correlation": rounded(moments.rms_correlation),
         "Determinant of the correlation matrix": rounded(determinant)
         if determinant
@@ -134,7 +134,7 @@ def _summary_table(study: Study, moments: _CompletedMoments) -> Table:
 
 def _listing(study: Study, completed: Floats, scale: Scale) -> Table:
     shown = np.where(study.not_to_fill, np.nan, scale.back(completed))
-    estimated = study.holes & ~study.not_to_fill
+    estimated = study.missing & ~study.not_to_fill
     columns = zip(study.column_names, shown.T, estimated.T, strict=True)
     fields = (numbers(name, values, underlined=marks) for name, values, marks in columns)
     return Table(
@@ -170,7 +170,7 @@ def _findings(
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     iterations = settings[ITERATIONS]
     observed = study.moments
-    completed = np.where(study.holes, observed.means[study.groups], study.values)
+    completed = np.where(study.missing, observed.means[study.groups], study.values)
     for iteration in range(iterations):
         step = progress.share(iteration, iterations)
         step.at(0)
@@ -185,7 +185,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         "bartlett_test": dict(zip(("statistic", "df", "p"), moments.bartlett_test(), strict=True)),
     }
     findings = _findings(study, moments, completed, settings)
-    return Filling(completed[study.holes][None], findings, data)
+    return Filling(completed[study.missing][None], findings, data)
 
 
 def _check(study: Study, settings: Settings) -> None:
@@ -202,7 +202,7 @@ def _check(study: Study, settings: Settings) -> None:
     require_spread(study)
 
 
-FILLER = Filler(
+IMPUTER = Imputer(
     name="ogrady",
     title="Regression estimation (O'Grady)",
     advice="Predicts a value from the subject's others, by straight-line relations. "

@@ -7,7 +7,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, LEVEL, SEED
-from longimpute_gui.engine.imputation.base import Filler, Filling
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER, coefficient_table, degree_table
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.patterns import conditional_means
@@ -72,7 +72,7 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         notices=tuple(notices),
         methods=(sentence, sharing) if study.group_count > 1 else (sentence,),
     )
-    draws: Floats = filled[study.holes][None]
+    draws: Floats = filled[study.missing][None]
     return Filling(draws, findings, {"degree": curves.degree, **data})
 
 
@@ -87,7 +87,7 @@ def _draw_donors(study: Study, rng: np.random.Generator) -> Ints:
     return donors
 
 
-FILLER = Filler(
+IMPUTER = Imputer(
     name="regression",
     title="Regression imputation",
     in_a_sentence="regression imputation",

@@ -22,7 +22,7 @@ def fit_test(study: Study, basis: Polynomials, where: str, progress: Progress) -
         f"The test of the model's fit{where} needs complete data at planned times, with a "
         "covariance matrix of full rank. A needed correction of Λ̂ serves as an informal test."
     )
-    if not study.planned or study.holes.any() or count <= times:
+    if not study.planned or study.missing.any() or count <= times:
         return absent
     values = study.values - study.values.mean()
     covariance = np.atleast_2d(np.cov(values.T, ddof=0))

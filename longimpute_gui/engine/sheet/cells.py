@@ -1,4 +1,4 @@
-"""What the text in a cell means: a number, a hole, or neither."""
+"""What the text in a cell means: a number, a missing value, or neither."""
 
 import math
 import re
@@ -9,7 +9,9 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Codes, Floats
 from longimpute_gui.engine.sheet.sheet import State
 
-HOLE_SPELLINGS = frozenset({"", ".", "-", "–", "—", "−", "--", "na", "n/a", "n.a.", "nan", "<na>"})
+MISSING_SPELLINGS = frozenset(
+    {"", ".", "-", "–", "—", "−", "--", "na", "n/a", "n.a.", "nan", "<na>"}
+)
 EXCEL_ERRORS = frozenset(
     {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"}
     # As German, French, Spanish and Dutch Excel write them.
@@ -18,18 +20,18 @@ EXCEL_ERRORS = frozenset(
 )
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_COMMON_HOLES = dict.fromkeys(("", ".", "-", "NA"), "nan")
+_COMMON_MISSING = dict.fromkeys(("", ".", "-", "NA"), "nan")
 
 
-def is_hole(text: str) -> bool:
-    return (lowered := text.strip().lower()) in HOLE_SPELLINGS or lowered in EXCEL_ERRORS
+def is_missing(text: str) -> bool:
+    return (lowered := text.strip().lower()) in MISSING_SPELLINGS or lowered in EXCEL_ERRORS
 
 
 def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:
     """The number (NaN if there is none) and whether it is observed, missing or unreadable."""
     if not text.isascii():
         text = text.translate(_FULL_WIDTH)
-    if is_hole(text):
+    if is_missing(text):
         return math.nan, State.MISSING
     if "." in text and "." not in decimal_marks:
         return math.nan, State.UNREADABLE
@@ -52,7 +54,7 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
     if "," in together and "," in decimal_marks:
         quick = [text.replace(",", ".") for text in quick]
     try:
-        numbers = np.fromiter(map(float, map(_COMMON_HOLES.get, quick, quick)), float, len(quick))
+        numbers = np.fromiter(map(float, map(_COMMON_MISSING.get, quick, quick)), float, len(quick))
     except ValueError:
         numbers = np.fromiter(map(_float_or_nan, quick), float, len(quick))
     states = np.full(len(texts), State.OBSERVED, np.uint8)

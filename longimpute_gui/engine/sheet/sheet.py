@@ -74,7 +74,7 @@ class NumberColumn:
         time: float | None = None,
         role: Role = Role.MEASUREMENT,
     ) -> "NumberColumn":
-        """A column of observed numbers, with NaN for holes."""
+        """A column of observed numbers, with NaN for missing values."""
         copied = np.array(numbers, dtype=float)
         states = np.where(np.isnan(copied), State.MISSING, State.OBSERVED).astype(np.uint8)
         return cls(name, role, copied, states, time=time)

@@ -13,9 +13,9 @@ def last_observed(study: Study) -> Ints:
 
 
 def after_dropout(study: Study) -> Mask:
-    """The holes that no value follows. Columns that are not times have no 'after'."""
+    """The missing values that no value follows. Columns that are not times have no 'after'."""
     if not (study.planned and study.timed):
-        return np.zeros_like(study.holes)
+        return np.zeros_like(study.missing)
     return np.arange(study.time_count) > last_observed(study)[:, None]
 
 
@@ -29,5 +29,5 @@ def subjects_measured(study: Study, times: Floats) -> Ints:
 
 
 def fillable(study: Study) -> Mask:
-    """The holes at times when someone in the subject's group was measured."""
-    return study.holes if study.counts.all() else study.holes & (study.counts > 0)[study.groups]
+    """The missing values at times when someone in the subject's group was measured."""
+    return study.missing if study.counts.all() else study.missing & (study.counts > 0)[study.groups]

@@ -81,7 +81,7 @@ def _observed_table(study: Study) -> Table:
     times, moments = observed_moments(study, study.values)
     labels = group_and_time_fields(study, times)
     fields = [*labels, numbers("n", moments.counts.ravel(), Style.EXACT)]
-    if study.holes.any():
+    if study.missing.any():
         sizes = np.bincount(study.groups)[:, None]
         lost = np.array([study.not_to_fill[members].sum(axis=0) for members in study.members])
         fields.append(numbers("Missing", (sizes - moments.counts - lost).ravel(), Style.EXACT))
@@ -149,10 +149,10 @@ def _design_sentence(study: Study) -> str:
         return f"The study had {who}, with {count} at their own times, {span}."
     when = f"measured at {counted(len(times), 'planned time')} {span}"
     design = f"The study had {who}, {when if study.timed else f'with {len(times)} variables'}."
-    if not (holes := int(study.holes.sum())):
+    if not (missing := int(study.missing.sum())):
         return f"{design} No value was missing."
     return (
-        f"{design} Of {study.holes.size:,} values, {holes:,} "
-        f"({percent(holes / study.holes.size)}) {'was' if holes == 1 else 'were'} missing, in "
-        f"{counted(int((~study.complete).sum()), 'subject')}."
+        f"{design} Of {study.missing.size:,} values, {missing:,} "
+        f"({percent(missing / study.missing.size)}) {'was' if missing == 1 else 'were'} missing, "
+        f"in {counted(int((~study.complete).sum()), 'subject')}."
     )

@@ -78,7 +78,7 @@ def require_complete_subjects(study: Study, where: str = "") -> None:
             f"There are too few complete subjects{where}: {count} of {study.subject_count:,}, "
             f"where {counted(study.time_count, 'time')}{groups} need at least {needed}.",
             remedy,
-            study.cells(study.holes),
+            study.cells(study.missing),
         )
     for group, members in enumerate(study.members):
         if not study.complete[members].any():

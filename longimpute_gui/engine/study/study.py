@@ -23,10 +23,10 @@ class Study:
     """At planned times, `times` has one entry per column, in rising order.
 
     Where subjects have their own times it is subjects × visits like `values`, and NaN in both
-    pads the shorter rows. Such a study has no holes.
+    pads the shorter rows. Such a study has no missing values.
     """
 
-    values: Floats  # subjects × times, NaN for holes
+    values: Floats  # subjects × times, NaN for missing values
     times: Floats
     given_ids: Texts | None  # None where the subjects go by their rows' numbers
     groups: Ints  # per subject, an index into `group_names`
@@ -74,12 +74,12 @@ class Study:
         return ~np.isnan(self.values)
 
     @cached_property
-    def holes(self) -> Mask:
+    def missing(self) -> Mask:
         return ~self.observed if self.planned else np.zeros_like(self.observed)
 
     @cached_property
     def complete(self) -> Mask:
-        """Per subject: it has no hole."""
+        """Per subject: it has no missing value."""
         return np.asarray((self.value_counts == self.time_count) | (not self.planned))
 
     @cached_property
@@ -112,7 +112,7 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a result could. Filled holes, units and moved columns leave it alone.
+        """Changes whenever a result could. Fills, units and moved columns leave it alone.
 
         Saved runs are compared with it, so a change here needs a new project format.
         """

@@ -17,7 +17,7 @@ _FINE_POINTS = 81
 
 
 @dataclass(frozen=True)
-class Reach:
+class SupportedRange:
     """Of one group, or what several have in common."""
 
     start: float  # supported from here to `end`; nowhere if that is earlier
@@ -27,13 +27,13 @@ class Reach:
     visits: tuple[float, ...] | None = None  # the planned times with a value
     gaps: frozenset[tuple[float, float]] = frozenset()  # where only other groups were measured
 
-    def __and__(self, other: "Reach") -> "Reach":
+    def __and__(self, other: "SupportedRange") -> "SupportedRange":
         visits = None
         if self.visits is not None and other.visits is not None:
             visits = tuple(sorted(set(self.visits) & set(other.visits)))
         ends = max(self.start, other.start), min(self.end, other.end)
         outer = max(self.first, other.first), min(self.last, other.last)
-        return Reach(*ends, *outer, visits, self.gaps | other.gaps)
+        return SupportedRange(*ends, *outer, visits, self.gaps | other.gaps)
 
     def covers(self, times: ArrayLike) -> Mask:
         return (np.asarray(times) >= self.start) & (np.asarray(times) <= self.end)
@@ -77,7 +77,7 @@ class Reach:
         return np.where(known[:, None], spans, np.nan)
 
 
-Support = tuple[Reach, ...]  # per group
+Support = tuple[SupportedRange, ...]  # per group
 
 
 def gaps_per_span(gaps: int | Ints) -> Ints:
@@ -85,9 +85,9 @@ def gaps_per_span(gaps: int | Ints) -> Ints:
     return np.asarray(np.maximum(-(-gaps // _SPANS), 1))
 
 
-def common(support: Support, among: Mask | None = None) -> Reach:
+def common(support: Support, among: Mask | None = None) -> SupportedRange:
     chosen = support if among is None else compress(support, among)
-    return reduce(Reach.__and__, dict.fromkeys(chosen))
+    return reduce(SupportedRange.__and__, dict.fromkeys(chosen))
 
 
 def planned_support(study: Study) -> Support:
@@ -101,7 +101,7 @@ def planned_support(study: Study) -> Support:
         visits = study.times[counts > 0].tolist()
         end = float(study.times[ends[-needed]])
         gaps = _gaps(study.times[counts > 0], study.times[study.counts.any(axis=0)], 0, 0)
-        support.append(Reach(visits[0], end, visits[0], visits[-1], tuple(visits), gaps))
+        support.append(SupportedRange(visits[0], end, visits[0], visits[-1], tuple(visits), gaps))
     return tuple(support)
 
 
@@ -109,7 +109,7 @@ def too_late(study: Study) -> Mask:
     """Groups × planned times: after the last supported one."""
     if not study.timed or not study.counts.any(axis=1).all():
         return np.zeros(study.counts.shape, dtype=bool)
-    return np.array([study.times > reach.end for reach in planned_support(study)])
+    return np.array([study.times > period.end for period in planned_support(study)])
 
 
 def _gaps(
@@ -135,7 +135,9 @@ def own_support(study: Study) -> Support:
         third, lead = min(_FEWEST_SUBJECTS, len(members)), (last[-1] - first[0]) / 20
         own = np.unique(times[members][study.observed[members]])
         gaps = _gaps(own, study.distinct_times, whole / 4, whole / 20)
-        support.append(Reach(first[third - 1], last[-third], first[0] - lead, last[-1], None, gaps))
+        support.append(
+            SupportedRange(first[third - 1], last[-third], first[0] - lead, last[-1], None, gaps)
+        )
     return tuple(support)
 
 
@@ -147,11 +149,11 @@ def polynomial_support(study: Study) -> Support:
     near = (last - first) / 20
     return tuple(
         replace(
-            reach,
-            start=first if reach.start - first <= near else reach.start,
-            end=last if last - reach.end <= near else reach.end,
+            period,
+            start=first if period.start - first <= near else period.start,
+            end=last if last - period.end <= near else period.end,
         )
-        for reach in own_support(study)
+        for period in own_support(study)
     )
 
 

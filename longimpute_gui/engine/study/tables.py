@@ -26,8 +26,8 @@ def subject_fields(study: Study, chosen: Ints | Mask | slice = slice(None)) -> t
 
 
 def patterns_table(study: Study) -> Table:
-    """The commonest patterns of holes."""
-    patterns, of_subject = find_patterns(study.holes)
+    """The commonest patterns of missing values."""
+    patterns, of_subject = find_patterns(study.missing)
     counts = np.bincount(of_subject)
     shown = np.lexsort((patterns.sum(axis=1), -counts))[:_MOST_PATTERNS]
     marks = np.where(patterns[shown], ".", "X")

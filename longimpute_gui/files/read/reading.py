@@ -77,7 +77,7 @@ def _read_file(path: Path, settings: Settings, progress: Progress, plan: FilePla
 
 
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
-    """Of pasted text, whose short rows end in holes."""
+    """Of pasted text, whose short rows end in missing values."""
     settings = settings.with_value(ENCODING, "utf-8").with_value(SHORT_ROWS, "holes")
     inquiry = Inquiry("the pasted text", settings.only(READ_OPTIONS), correctable=False)
     source = text_source(io.BytesIO(text.encode(errors="replace")), inquiry)

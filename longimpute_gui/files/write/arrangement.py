@@ -150,7 +150,7 @@ def _one_row_per_measurement(
     outcome: Variable,
     layout: Layout,
 ) -> list[Column]:
-    """A hole has a row too, so that no subject and no time is lost."""
+    """A missing value has a row too, so that no subject and no time is lost."""
     subjects, count = len(measured[0]), len(measured)
     rows = np.repeat(np.arange(subjects), count)
     cells = np.tile(np.arange(count) * subjects, subjects) + rows

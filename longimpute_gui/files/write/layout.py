@@ -36,7 +36,7 @@ class Layout:
     mark_filled: bool
     spss: bool
     decimals: int | None
-    hole: str
+    missing_code: str
     separator: str
     encoding: str
     line_end: str
@@ -83,9 +83,9 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
     if excel:
         separator, spelled_like = _EXCEL_SEPARATORS[excel], {}
     values_alone = separator == " " and not spelled_like
-    hole = settings[options.HOLE_CODE]
-    if hole is None:
-        hole = spelled_like.get("hole") or ""
+    missing_code = settings[options.MISSING_CODE]
+    if missing_code is None:
+        missing_code = spelled_like.get("hole") or ""
     blanks_will_do = spelled_like.get("separator") == "fixed" and spelled_like.get("widths")
     header = spelled_like.get("header", not values_alone)
     return Layout(
@@ -97,7 +97,8 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
         mark_filled=settings[options.MARK_FILLED],
         spss=settings[options.SPSS],
         decimals=settings[options.DECIMALS],
-        hole=hole.strip() or ("." if separator == " " and not blanks_will_do else ""),
+        missing_code=missing_code.strip()
+        or ("." if separator == " " and not blanks_will_do else ""),
         separator=separator,
         encoding="utf-8-sig" if excel else spelled_like.get("encoding", "utf-8"),
         line_end="\r\n" if excel else spelled_like.get("line_end", "\n"),

@@ -52,7 +52,7 @@ def _likeness(sample: Sheet, layout: Layout) -> int:
     """1 if the times and values come back, and 2 if their IDs and groups do too."""
     # Names mean the same in every format, and this one is the quickest.
     layout = replace(layout, separator="\t", encoding="utf-8", decimal_comma=False)
-    layout = replace(layout, decimals=None, spelled_like={}, hole="")
+    layout = replace(layout, decimals=None, spelled_like={}, missing_code="")
     ids = sample.labels(Role.ID)
     named = [Role.GROUP] + [Role.ID] * (ids is not None and bool(np.all(ids.texts != "")))
     best = 0

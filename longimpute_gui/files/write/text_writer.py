@@ -103,9 +103,11 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     if layout.decimal_comma:
         mark = '"{}"' if layout.separator == "," else "{}"
         cells = [mark.format(cell.replace(".", ",")) if "." in cell else cell for cell in cells]
-    hole = layout.hole if layout.hole in ("", "-") else quote(layout.hole)
+    missing_code = (
+        layout.missing_code if layout.missing_code in ("", "-") else quote(layout.missing_code)
+    )
     for row in np.flatnonzero(np.isnan(numbers)).tolist():
-        cells[row] = hole
+        cells[row] = missing_code
     if column.texts is not None:
         for row in np.flatnonzero(states == State.UNREADABLE).tolist():
             cells[row] = quote(column.texts[rows][row])

@@ -132,10 +132,10 @@ def _cells(column: Column, rows: slice, layout: Layout) -> list[tuple[float | st
     values: list[Any] = column.numbers[rows].tolist()
     if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
         values = [round(value, layout.decimals) + 0.0 for value in values]
-    code, state = read_cell(layout.hole)
-    hole = code if state is State.OBSERVED else layout.hole
+    code, state = read_cell(layout.missing_code)
+    missing_code = code if state is State.OBSERVED else layout.missing_code
     texts = [""] * len(values) if column.texts is None else column.texts[rows]
-    values = [v if v == v else text or hole for v, text in zip(values, texts, strict=True)]
+    values = [v if v == v else text or missing_code for v, text in zip(values, texts, strict=True)]
     return list(zip(values, (column.states[rows] == State.FILLED).tolist(), strict=True))
 
 

@@ -92,7 +92,7 @@ SPSS = Option(
     "Imputations are numbered in Imputation_ in place of R's .imp, and time 7.5 is called t7.5.",
     False,
 )
-HOLE_CODE = Option[str | None](
+MISSING_CODE = Option[str | None](
     "hole_code",
     Kind.TEXT,
     "Write missing values as",
@@ -114,7 +114,7 @@ WRITE_OPTIONS: tuple[Option[Any], ...] = (
     SPSS,
     DECIMALS,
     KEEP_LAYOUT,
-    HOLE_CODE,
+    MISSING_CODE,
 )
 SPLIT_IN_SPSS = (
     "In SPSS, split the file by Imputation_ (Data > Split File > Compare groups) before any "

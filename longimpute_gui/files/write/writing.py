@@ -26,9 +26,9 @@ from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fi
 from longimpute_gui.files.write.text_writer import Stretch, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
 from longimpute_gui.files.write.write_options import (
-    HOLE_CODE,
     IMPUTATION,
     KEEP_LAYOUT,
+    MISSING_CODE,
     PRISM,
     SPLIT_IN_SPSS,
     WRITE_OPTIONS,
@@ -48,7 +48,7 @@ def write_data(
     run: Run | None = None,
     progress: Progress = SILENT,
 ) -> None:
-    """An up-to-date `run` fills the holes. Without one, the sheet is written as it is."""
+    """An up-to-date `run` fills the missing values. Without one, the sheet is written as it is."""
     path = Path(path)
     _write(path, sheet, layout_for(path, sheet, settings), run, settings[IMPUTATION], progress)
 
@@ -90,7 +90,7 @@ def _write(
     if stacked or not layout.other_columns:
         # The same filled value in every imputation would pass for a measured one.
         sheet = sheet.without_other_fills()
-    _require_unused(layout.hole, sheet)
+    _require_unused(layout.missing_code, sheet)
     blocks: Iterator[Stretch]
     if run is not None and stacked:
         blocks = _stacked(sheet, run, count, decimals, layout, progress)
@@ -132,7 +132,7 @@ def _require_unused(code: str, sheet: Sheet) -> None:
                     f"Missing values cannot be written as {code}: that is the "
                     f"value in row {row + 1} of "
                     f"column “{column.name}”.",
-                    f"Choose another code{export_hint(HOLE_CODE)}.",
+                    f"Choose another code{export_hint(MISSING_CODE)}.",
                     [Cell(row, index)],
                 )
 

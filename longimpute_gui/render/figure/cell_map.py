@@ -1,7 +1,7 @@
-"""The map of holes.
+"""The map of missing values.
 
 Where subjects are too many for a row each, neighbours share a stripe. Each cell of a stripe is
-then a bar, as long as the share of its subjects that have a hole there.
+then a bar, as long as the share of its subjects that have a missing value there.
 """
 
 import math
@@ -21,7 +21,7 @@ from longimpute_gui.render.figure.strokes import Stroke
 _THINNEST_ROW = 1.5  # points
 _STRIPE = 3.0
 _THINNEST_GAPPED = 4.0  # cells at least this large have a gap between them
-_SHORTEST_BAR = 0.8  # so that a single hole among thousands of subjects shows
+_SHORTEST_BAR = 0.8  # so that a single missing value among thousands of subjects shows
 _GREYS = (0.48, 0.95, 0.7, 0.28)
 _RECTANGLE = np.array([Path.MOVETO, *[Path.LINETO] * 3, Path.CLOSEPOLY], dtype=Path.code_type)
 
@@ -55,7 +55,7 @@ class MapPlot:
         self.axes = axes
         self.layer = layer
         self.per_stripe = 1
-        self.rows_with_holes = np.flatnonzero(layer.codes.any(axis=1))
+        self.incomplete_rows = np.flatnonzero(layer.codes.any(axis=1))
         self._look = look
         self._patches: list[PathPatch] = []
         self._highlighted: Ints = np.empty(0, np.intp)
@@ -133,12 +133,12 @@ class MapPlot:
         return np.arange(first, min(subjects, first + self.per_stripe)), column
 
     def cells_at(self, x: float, y: float) -> tuple[Cell, ...]:
-        """The cell at this place; of a stripe, the holes, or all its cells if it has none."""
+        """The cell at this place; of a stripe, its missing cells, or all if it has none."""
         if (place := self._place(x, y)) is None:
             return ()
         rows, column = place
-        holes = rows[self.layer.codes[rows, column] > 0]
-        sheet_rows = self.layer.sheet_rows[holes if len(holes) else rows]
+        missing = rows[self.layer.codes[rows, column] > 0]
+        sheet_rows = self.layer.sheet_rows[missing if len(missing) else rows]
         sheet_column = int(self.layer.sheet_columns[column])
         return tuple(Cell(row, sheet_column) for row in np.sort(sheet_rows).tolist())
 

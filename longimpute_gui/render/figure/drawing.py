@@ -211,6 +211,6 @@ class Drawing:
 
     def _y_ticks(self, room: float, face: Type) -> Ticks:
         if self.map is not None:
-            names, notable = self.map.layer.row_names, self.map.rows_with_holes
+            names, notable = self.map.layer.row_names, self.map.incomplete_rows
             return row_ticks(names, notable, self.view[1], room, face)
         return self._vertical.ticks(self.view[1], room, face, self._settings[style.Y_STEP])

@@ -43,7 +43,7 @@ def drawn_subjects(layer: SubjectLines) -> Ints:
 
 
 def subject_paths(layer: SubjectLines, subjects: Ints) -> Floats:
-    """Subjects × points × (x, y), in order of time, with the holes moved to the end as NaN."""
+    """Subjects × points × (x, y), in order of time, with missing values last, as NaN."""
     x, y = np.broadcast_to(layer.x, layer.y.shape)[subjects], layer.y[subjects]
     x = np.where(np.isfinite(y), x, np.nan)
     order = np.argsort(x, axis=1, kind="stable")

@@ -6,7 +6,7 @@ from longimpute_gui import engine
 from longimpute_gui.desktop.dialogs.curve import AS_IN_SHEET, CurveDialog
 from longimpute_gui.desktop.dialogs.fill import FillDialog
 from longimpute_gui.engine.analyses.fit.parameters.options import SHAPE_OPTIONS
-from longimpute_gui.engine.analyses.methods import FILLERS, MODELS
+from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -66,9 +66,9 @@ def assert_every_option_can_be_set(dialog, request):
 def test_every_option_of_every_way_to_fill_is_in_the_dialog(shown):
     dialog = shown(FillDialog(GROUPED, Request(Task.IMPUTE)))
     assert dialog.methods.current.name == "recommended"
-    for filler in FILLERS:
-        dialog.methods.buttons[filler.name].click()
-        assert_every_option_can_be_set(dialog, Request(Task.IMPUTE, method=filler.name))
+    for imputer in IMPUTERS:
+        dialog.methods.buttons[imputer.name].click()
+        assert_every_option_can_be_set(dialog, Request(Task.IMPUTE, method=imputer.name))
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
@@ -80,7 +80,7 @@ def test_every_option_of_every_model_is_in_the_dialog_with_any_way_to_fill(shown
     assert all(dialog.form.editor(name).isVisible() for name in ("center", "alpha", "level"))
     dialog.fill_fold.set_open(True)
     assert dialog.fill_choice.isVisible()
-    for way in (None, *(filler.name for filler in FILLERS)):
+    for way in (None, *(imputer.name for imputer in IMPUTERS)):
         dialog.fill_choice.choose(way)
         assert_every_option_can_be_set(dialog, Request(Task.FIT, model.name, way))
 
@@ -113,7 +113,7 @@ def test_raos_model_takes_the_values_that_the_sheet_shows(shown, method):
     assert dialog.fill_choice.way == AS_IN_SHEET
     request = dialog.request()
     again = engine.impute(study.values, method=request.method, **request.settings.values)
-    np.testing.assert_array_equal(again.completed()[study.holes], fill.imputations.draws[0])
+    np.testing.assert_array_equal(again.completed()[study.missing], fill.imputations.draws[0])
     dialog.form.editor("log").setCurrentIndex(0)
     assert "may not be the sheet's" in dialog.fill_choice.explanation.text()
 

@@ -62,7 +62,7 @@ def test_ragged_rows_in_the_blank_sheet_keep_their_places(grid):
 def test_a_table_pasted_into_the_blank_sheet_is_read_like_a_file(grid, separator):
     grid.paste(awkward("clean.csv").replace(",", separator))
     study = study_from_sheet(grid.sheet)
-    assert (study.subject_count, study.group_count, study.holes.sum()) == (12, 2, 3)
+    assert (study.subject_count, study.group_count, study.missing.sum()) == (12, 2, 3)
     assert study.times.tolist() == [6, 7.5, 9, 12]
     assert study.ids[0].startswith("0")
     assert "6, 7.5, 9 and 12" in grid.panel.notice.text()

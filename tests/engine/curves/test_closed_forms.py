@@ -140,6 +140,6 @@ def test_other_bases_describe_the_same_curve(basis, design):
 
 
 def test_fifty_times_lose_no_accuracy_at_the_highest_degree():
-    values, times = growth(80, 50, holes=0)
+    values, times = growth(80, 50, missing=0)
     fit = engine.fit(values, times, "rao", degree=49, basis="orthonormal")
     assert_allclose(column(fit.curves[0].points, "fitted"), values.mean(axis=0))

@@ -13,7 +13,7 @@ from tests.samples import growth
 
 
 def test_the_shape_test():
-    values, times = growth(27, 7, holes=0)
+    values, times = growth(27, 7, missing=0)
     groups = np.repeat([0, 1, 2], [6, 9, 12])
     values *= np.outer(1 + groups / 4, times)
     shapes = values @ linalg.null_space(np.vander(times, 2).T)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses.methods import FILLERS
+from longimpute_gui.engine.analyses.methods import IMPUTERS
 from longimpute_gui.engine.report.charts import Band, Line
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.render.text import report_text
@@ -21,7 +21,7 @@ def says(result, words):
 
 def ended_arm():
     """Two controls reach time 6 and none time 7."""
-    values, times = growth(24, 8, holes=0)
+    values, times = growth(24, 8, missing=0)
     values[2:12, 5:] = values[:2, 6:] = values[[3, 15], [2, 6]] = np.nan
     return values, times, ["control"] * 12 + ["treated"] * 12
 
@@ -54,7 +54,7 @@ def test_until_is_the_same_as_leaving_the_later_columns_out():
     assert (until.curves, until.group_tests) == (cut.curves, cut.group_tests)
 
 
-@pytest.mark.parametrize("method", [filler.name for filler in FILLERS])
+@pytest.mark.parametrize("method", [imputer.name for imputer in IMPUTERS])
 def test_filling_leaves_an_ended_arm_empty_and_says_so(method):
     values, times, groups = ended_arm()
     values[2:9, 5] = values[2:9, 4] + np.random.default_rng(0).normal(1, 1, 7)
@@ -76,7 +76,7 @@ def test_a_visit_that_nobody_attended_changes_no_estimate():
 
 def copies(lost):
     """Two groups with the same values, on a curve with a peak, but for the second's `lost` ones."""
-    values, times = growth(10, 7, holes=0)
+    values, times = growth(10, 7, missing=0)
     values += 40 * np.exp(-((times - 4) ** 2))
     return (
         np.vstack([values, np.where(lost(times), np.nan, values)]),
@@ -106,7 +106,7 @@ def test_a_smooth_curve_is_not_trusted_across_a_gap_of_its_group():
 
 
 def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity():
-    values, times = growth(30, 6, holes=0)
+    values, times = growth(30, 6, missing=0)
     values[10:20] += 2 * times
     values[20:, 2:] = values[10:14, 4:] = np.nan
     groups = np.repeat(["control", "drug", "toxic"], 10)
@@ -117,13 +117,13 @@ def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity()
 
 @pytest.mark.parametrize(("size", "gone", "warns"), [(20, 7, False), (20, 9, True), (4, 1, True)])
 def test_heavy_dropout_is_a_warning(size, gone, warns):
-    values, times = growth(size, 6, holes=0)
+    values, times = growth(size, 6, missing=0)
     values[:gone, 4:] = np.nan
     assert says(engine.fit(values, times), "had dropped out by time 5") == warns
 
 
 def test_destructive_sampling_keeps_its_last_time():
-    values, times = growth(20, 5, holes=0)
+    values, times = growth(20, 5, missing=0)
     values[np.arange(20)[:, None] % 5 != np.arange(5)] = np.nan
     points = engine.fit(values, times).curves[0].points
     assert all(point.supported for point in points)
@@ -131,7 +131,7 @@ def test_destructive_sampling_keeps_its_last_time():
 
 
 def test_one_survivor_is_no_guide_for_the_recommended_fill():
-    values, times = growth(9, 6, holes=0)
+    values, times = growth(9, 6, missing=0)
     values[1:, 4:] = values[3, 2] = np.nan
     filled = engine.impute(values, times)
     assert np.isnan(filled.completed()).sum(axis=0).tolist() == [0, 0, 0, 0, 8, 8]
@@ -172,14 +172,14 @@ def test_the_parts_of_the_test_are_t_tests_of_each_subjects_level_and_slope():
     [("level", [1, 1, 1, 1]), ("trend", [-3, -1, 1, 3]), ("shape", [1, -1, -1, 1])],
 )
 def test_the_parts_say_how_groups_differ(part, effect):
-    values, times = growth(10, 4, holes=0)
+    values, times = growth(10, 4, missing=0)
     both = np.vstack([values, values + 4 * np.array(effect)])
     parts = engine.fit(both, times, groups=np.repeat(["a", "b"], 10)).group_tests[0].parts
     assert [each.part for each in parts if each.p < 0.05] == [part]
 
 
 def test_groups_are_compared_with_the_control_as_dunnett_would():
-    control, times = growth(300, 3, holes=0)
+    control, times = growth(300, 3, missing=0)
     arms = [control + shift for shift in (0.1, 0.3, 0.6)]
     values, groups = np.vstack([arms[0], control, *arms[1:]]), np.repeat(list("abcd"), 300)
     fit = engine.fit(values, times, groups=groups, control="b")
@@ -220,7 +220,7 @@ def test_zeros_get_an_offset_that_is_proposed_and_then_stated():
 
 
 def test_many_draws_that_break_a_bound_are_a_warning():
-    values = np.abs(growth(30, 4, holes=0.3)[0] - 36) ** 2
+    values = np.abs(growth(30, 4, missing=0.3)[0] - 36) ** 2
     assert says(engine.impute(values, method="multiple", lower=0, seed=1), "biased")
     assert not says(engine.impute(values, method="multiple", lower=-900, seed=1), "biased")
 

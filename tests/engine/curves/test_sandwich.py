@@ -38,7 +38,7 @@ def test_the_approximate_hotelling_test():
 
 
 def test_a_difference_has_welchs_df():
-    other = 3 * VALUES[8:]  # has no holes
+    other = 3 * VALUES[8:]  # has no missing values
     fit = engine.fit(np.vstack([VALUES, other]), TIMES, groups=["a"] * 16 + ["b"] * 8)
     sandwich, sample = np.diag(R["cr2"]), other.var(axis=0, ddof=1) / 8
     points = fit.differences[0].points
@@ -48,7 +48,7 @@ def test_a_difference_has_welchs_df():
 
 
 def test_a_lone_value_is_as_uncertain_as_one_subject():
-    values, times = growth(12, 5, holes=0)
+    values, times = growth(12, 5, missing=0)
     values[1:, 2] = np.nan
     ses = column(engine.fit(values, times).curves[0].points, "se")
     assert ses[2] > 1.1 * ses[[1, 3]].mean()

@@ -49,7 +49,7 @@ def test_given_a_degree_the_recommended_way_fits_it():
 
 
 def test_recommended_way_copes_with_no_complete_subject_and_more_times_than_subjects():
-    full, times = growth(8, 12, holes=0)
+    full, times = growth(8, 12, missing=0)
     values = np.where(np.eye(8, 12) + np.eye(8, 12, 4), np.nan, full)
     points = engine.fit(values, times).curves[0].points
     assert np.abs(column(points, "fitted") - full.mean(axis=0)).max() < 0.5
@@ -75,7 +75,7 @@ def test_rao_says_how_many_it_left_out():
 
 
 def test_two_stage_names_short_subjects_and_needs_no_complete_one():
-    values, times = growth(12, 6, holes=0)
+    values, times = growth(12, 6, missing=0)
     values[np.arange(12), np.arange(12) % 6] = np.nan
     values[0, :4] = np.nan
     fit = engine.fit(values, times, "two-stage", degree=2)

@@ -75,7 +75,7 @@ def test_a_trial_with_covariates_matches_mmrm(name):
 
 
 def test_one_later_time_is_the_analysis_of_covariance():
-    values, groups = growth(30, 2, holes=0)[0], np.arange(30) % 2
+    values, groups = growth(30, 2, missing=0)[0], np.arange(30) % 2
     design = np.column_stack([np.ones(30), groups, values[:, 0]])
     coefficients, squares, *_ = np.linalg.lstsq(design, values[:, 1])
     ses = np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * squares[0] / 27)
@@ -86,7 +86,7 @@ def test_one_later_time_is_the_analysis_of_covariance():
 
 
 def test_small_groups_get_the_sandwich_which_on_complete_data_is_hc2():
-    values, groups = growth(12, 5, holes=0)[0], np.arange(12) % 2
+    values, groups = growth(12, 5, missing=0)[0], np.arange(12) % 2
     fit = engine.fit(values, groups=groups, baseline=True)
     design = np.column_stack([np.ones(12), groups, values[:, 0]])
     hat, weights = design @ np.linalg.pinv(design), np.linalg.pinv(design)[1]
@@ -100,7 +100,7 @@ def test_small_groups_get_the_sandwich_which_on_complete_data_is_hc2():
 
 
 def test_the_mixed_model_on_complete_data_adjusts_the_subjects_own_lines():
-    values, times = growth(24, 5, holes=0)
+    values, times = growth(24, 5, missing=0)
     groups, age = np.arange(24) % 2, np.random.default_rng(1).normal(size=24)
     values += np.outer(age, times)
     fit = engine.fit(values, times, "mixed", groups=groups, adjust_by_time={"age": age}, degree=1)
@@ -143,7 +143,7 @@ def test_a_change_has_the_same_differences_and_means_lower_by_the_baseline():
     ],
 )
 def test_changes_on_complete_data_are_the_one_sample_t(options, change):
-    values, times = growth(15, 4, holes=0)
+    values, times = growth(15, 4, missing=0)
     limits = stats.ttest_1samp(change(values), 0).confidence_interval()
     point = engine.fit(values, times, **options).curves[0].points[-1]
     assert_allclose(point.pointwise, np.exp(limits) if "log" in options else limits)
@@ -160,7 +160,7 @@ def test_changes_are_derived_after_the_raw_values_are_filled():
 
 
 def test_dropout_by_size_biases_a_change_no_more_than_it_does_the_means():
-    values, times = growth(40, 5, holes=0)
+    values, times = growth(40, 5, missing=0)
     values[values[:, 0] > 31, 2:] = np.nan
     means = column(engine.fit(values, times).curves[0].points, "fitted")
     changes = engine.fit(values, times, relative="change").curves[0].points
@@ -176,7 +176,7 @@ def test_an_arm_that_ends_early_has_no_later_adjusted_means():
 
 
 def test_four_arms_as_two_by_two_give_the_interaction_of_the_fold_changes():
-    values, times = growth(32, 4, holes=0)
+    values, times = growth(32, 4, missing=0)
     arms = np.tile(["both", "none", "A", "B"], 8)
     fit = engine.fit(values, times, groups=arms, control="none", combination="both", log=True)
     own = np.log(values[:, -1] / values[:, 0]).reshape(8, 4)

@@ -21,7 +21,7 @@ from tests.samples import growth
 def awkward_study(seed):
     rng = np.random.default_rng(seed)
     subjects, times = rng.choice([1, 2, 3, 5, 9, 20]), rng.choice([1, 2, 3, 6])
-    values = growth(subjects, times, holes=0, seed=seed)[0]
+    values = growth(subjects, times, missing=0, seed=seed)[0]
     match rng.integers(6):
         case 0:
             values[:, 0] = 5

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.analyses.compare import hiding
-from longimpute_gui.engine.analyses.methods import FILLERS
+from longimpute_gui.engine.analyses.methods import IMPUTERS
 from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.report.charts import Line
 from longimpute_gui.engine.study.intake import study_from_arrays
@@ -25,7 +25,7 @@ def with_last_missing(values, count):
 
 @pytest.fixture(scope="module")
 def random_walk():
-    """Steps of mean 3 and SD 1, with holes at the last time only. Every error is known."""
+    """Steps of mean 3 and SD 1, with missing values at the last time only. Every error is known."""
     steps = np.random.default_rng(0).normal(3, 1, size=(1500, 4))
     return run("compare", with_last_missing(steps.cumsum(axis=1), 200), rounds=10)
 
@@ -48,7 +48,7 @@ def test_errors_and_biases_are_those_of_theory(random_walk, method, error, bias)
 
 def test_the_ranking_follows_the_truth(random_walk):
     order = list(scores(random_walk))
-    assert set(order) >= {filler.name for filler in FILLERS}
+    assert set(order) >= {imputer.name for imputer in IMPUTERS}
     assert order[-3:] == ["column-mean", "regression", "last-value"]
     assert order.index("em") < order.index("misdat")
     assert "does not make a curve's intervals honest" in prose(random_walk)
@@ -67,13 +67,13 @@ def test_the_column_mean_wins_over_last_value_where_times_are_independent():
 
 
 def test_hidden_values_follow_the_sheets_patterns_and_leave_each_subject_a_value():
-    values = growth(40, 5, holes=0)[0]
+    values = growth(40, 5, missing=0)[0]
     values[:5, 3:], values[5:8, 1], values[8, :3] = NAN, NAN, NAN
     study = study_from_arrays(values)
-    patterns = {tuple(row) for row in study.holes}
+    patterns = {tuple(row) for row in study.missing}
     turns = np.zeros(40)
     for hidden in hiding.hidden_cells(study, 20, np.random.default_rng(0)):
-        assert not (hidden & study.holes).any()
+        assert not (hidden & study.missing).any()
         assert (study.observed & ~hidden).any(axis=1).all()
         assert {tuple(row) for row in hidden[study.complete]} <= patterns
         turns += hidden.any(axis=1)
@@ -91,7 +91,7 @@ def test_the_curves_are_polynomials_through_the_completed_means():
     values, times = ramus("ramus_schneiderman"), np.arange(1, 6)
     chart = graph(run("compare", values, degree=2, rounds=1), "method_curves")
     lines = {chart.series[line.series]: line for line in chart.layers if isinstance(line, Line)}
-    assert len(lines) == len(FILLERS) + 4
+    assert len(lines) == len(IMPUTERS) + 4
     for name, means in (
         ("Column mean", np.nanmean(values, axis=0)),
         ("Complete subjects alone", values[~np.isnan(values).any(axis=1)].mean(axis=0)),

@@ -61,7 +61,7 @@ def test_a_slip_is_named_and_can_be_selected(factor):
 
 
 def test_a_zigzag_is_named_though_no_value_is_extreme():
-    values = growth(40, 8, holes=0)[0]
+    values = growth(40, 8, missing=0)[0]
     values[6] = values.mean(axis=0) + 3.5 * (-1) ** np.arange(8)
     assert poor_fits(values) == ["7"]
 
@@ -76,7 +76,7 @@ def test_own_times_work_too():
 def test_sound_subjects_are_seldom_named_and_predictions_cover():
     alarms, covered = [], []
     for seed in range(120):
-        truth, times = growth(24, 5, holes=0, seed=seed)
+        truth, times = growth(24, 5, missing=0, seed=seed)
         values = truth.copy()
         values[:5, 3:] = np.nan
         fitted = fit_curves(Job(Request(Task.FIT), study_from_arrays(values)), SILENT)

@@ -9,7 +9,7 @@ from tests.samples import dataset, growth, ramus
 
 def trial(subjects=60, effect=2.5, seed=0):
     groups = np.array(["control", "treated"]).repeat(subjects // 2)
-    values = growth(subjects, 4, holes=0, seed=seed)[0]
+    values = growth(subjects, 4, missing=0, seed=seed)[0]
     values = dropping_out(values, np.random.default_rng(seed), slope=1)
     return values + effect * np.outer(groups == "treated", np.linspace(0, 1, 4)), None, groups
 
@@ -43,14 +43,14 @@ def test_no_shift_is_the_main_result(options):
 
 def test_the_shift_agrees_with_shifted_imputations_pooled_by_rubins_rules():
     values, _, groups = trial(600)
-    holes, treated = np.isnan(values), groups == "treated"
+    missing, treated = np.isnan(values), groups == "treated"
     estimates, variances = [], []
     for draws in run(
         "impute", values, None, groups, impute="multiple", imputations=300
     ).imputations.draws:
         completed = values.copy()
-        completed[holes] = draws
-        last = completed[:, -1] - 8 * (holes[:, -1] & treated)
+        completed[missing] = draws
+        last = completed[:, -1] - 8 * (missing[:, -1] & treated)
         estimates.append(last[treated].mean() - last[~treated].mean())
         variances.append((last[treated].var(ddof=1) + last[~treated].var(ddof=1)) / 300)
     se = np.sqrt(np.mean(variances) + np.var(estimates, ddof=1))

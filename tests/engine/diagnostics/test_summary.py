@@ -75,7 +75,7 @@ def rejections(subjects, slope, samples, skew=False):
     rng, p = np.random.default_rng(5), []
     groups = np.arange(subjects) % 2
     for seed in range(samples):
-        values = growth(subjects, 5, holes=0.05, seed=seed)[0]
+        values = growth(subjects, 5, missing=0.05, seed=seed)[0]
         values = (np.exp(values / 3) if skew else values) + 50 * groups[:, None]
         # The groups differ both in level and in how many leave: that alone must not count.
         for group, rate in enumerate((0.05, 0.2)):

@@ -76,6 +76,6 @@ def test_only_holes_can_be_marked_as_not_to_fill():
     everything = [Rectangle.between(0, 0, 0, 3)]
     sheet = entries.mark_not_to_fill(filled(wide("a 1 . .", "b 1 2 3"), 9), everything, True)
     assert lines(sheet)[0] == "a 1 . ."
-    assert entries.hole_states(sheet, everything) == {State.NOT_TO_FILL}
+    assert entries.missing_states(sheet, everything) == {State.NOT_TO_FILL}
     unmarked = entries.mark_not_to_fill(sheet, everything, False)
-    assert entries.hole_states(unmarked, everything) == {State.MISSING}
+    assert entries.missing_states(unmarked, everything) == {State.MISSING}

@@ -58,7 +58,7 @@ def test_with_own_times_only_the_same_id_at_the_same_time_is_repeated():
 def test_empty_and_left_out_rows_have_no_holes():
     sheet = insert_rows(wide("a 1 2", "b . 4", "c . .", "d 5 ."), 0, 1)
     sheet = leave_out(sheet, np.array([4]), True)
-    assert Marks(sheet).tally()[Mark.HOLE] == 3
+    assert Marks(sheet).tally()[Mark.MISSING] == 3
     assert Marks(filled(sheet, 9)).summary() == (
         "3 subjects: 1 complete, 2 incomplete · 3 missing values, 3 filled · 1 row left out"
     )

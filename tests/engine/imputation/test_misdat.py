@@ -5,7 +5,7 @@ from scipy import stats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
-from longimpute_gui.engine.published.misdat import FILLER
+from longimpute_gui.engine.published.misdat import IMPUTER
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.samples import dataset, growth, ramus
 
@@ -14,8 +14,8 @@ NAN = np.nan
 
 def fill(values, times=None, groups=None, **options):
     study = study_from_arrays(values, times, groups)
-    FILLER.check(study, Settings(options))
-    return FILLER.fill(study, Settings(options), SILENT)
+    IMPUTER.check(study, Settings(options))
+    return IMPUTER.fill(study, Settings(options), SILENT)
 
 
 def anova(filling):
@@ -87,9 +87,9 @@ def test_the_analysis_of_variance_equals_nested_regressions():
         drop = residual_squares(y, *design) - residual_squares(y, *design, term)
         assert rows[source]["sum_of_squares"] == pytest.approx(drop)
         design.append(term)
-    holes = np.isnan(values).sum()
-    error, df = residual_squares(y, *design), 11 * 5 - holes
-    assert (rows["Error"]["df"], rows["Total"]["df"]) == (df, 83 - holes)
+    missing = np.isnan(values).sum()
+    error, df = residual_squares(y, *design), 11 * 5 - missing
+    assert (rows["Error"]["df"], rows["Total"]["df"]) == (df, 83 - missing)
     f = rows["Groups × times"]["sum_of_squares"] / 10 / (error / df)
     assert rows["Groups × times"]["p"] == pytest.approx(stats.f.sf(f, 10, df))
     levels = [completed[groups == group].mean(axis=1) for group in range(3)]

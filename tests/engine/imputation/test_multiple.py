@@ -13,8 +13,8 @@ def all_of(filled):
 
 
 def test_draws_follow_the_exact_posterior_predictive_law():
-    """With holes in one column, that is a t distribution about the least-squares line."""
-    full, times = growth(60, 2, holes=0)
+    """With missing values in one column, that is a t distribution about the least-squares line."""
+    full, times = growth(60, 2, missing=0)
     values = full.copy()
     values[20:, 1] = np.nan  # a pattern crowded enough to be reduced
     draws = all_of(engine.impute(values, times, "multiple", imputations=1000, seed=1))[:, 20:, 1]
@@ -27,7 +27,7 @@ def test_draws_follow_the_exact_posterior_predictive_law():
 
 
 def test_pooled_means_agree_with_the_likelihood():
-    values, times = growth(2000, 4, holes=0.3)
+    values, times = growth(2000, 4, missing=0.3)
     direct = engine.fit(values, times).curves[0].points
     pooled = engine.fit(values, times, impute="multiple", imputations=200, seed=1).curves[0].points
     assert (
@@ -38,7 +38,7 @@ def test_pooled_means_agree_with_the_likelihood():
 
 
 def test_number_of_imputations_follows_the_missing_information():
-    values, times = growth(200, 3, holes=0.02)
+    values, times = growth(200, 3, missing=0.02)
     assert engine.impute(values, times, "multiple").imputations == 20
     values[40:, 2] = np.nan
     values[:, 2] += np.random.default_rng(0).normal(size=200) * 20
@@ -56,7 +56,7 @@ def test_bounds_are_kept_by_redrawing():
 
 
 def test_bounded_draws_are_the_unbounded_ones_that_fit():
-    values, times = growth(300, 3, holes=0)
+    values, times = growth(300, 3, missing=0)
     values[0] = [values[:, 0].max(), np.nan, np.nan]
     upper = np.nanmax(values)
     values[0, 0] += 3

@@ -5,15 +5,15 @@ from scipy import stats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
-from longimpute_gui.engine.published.ogrady import FILLER
+from longimpute_gui.engine.published.ogrady import IMPUTER
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.samples import dataset, growth, ramus
 
 
 def fill(values, groups=None, **options):
     study = study_from_arrays(values, None, groups)
-    FILLER.check(study, Settings(options))
-    return FILLER.fill(study, Settings(options), SILENT)
+    IMPUTER.check(study, Settings(options))
+    return IMPUTER.fill(study, Settings(options), SILENT)
 
 
 def plugged(values):
@@ -22,9 +22,9 @@ def plugged(values):
 
 def by_least_squares(values, current, intercepts):
     result = values.copy()
-    for row, holes in enumerate(np.isnan(values)):
-        design = np.column_stack([intercepts, current[:, ~holes]])
-        result[row, holes] = design[row] @ np.linalg.lstsq(design, current[:, holes])[0]
+    for row, missing in enumerate(np.isnan(values)):
+        design = np.column_stack([intercepts, current[:, ~missing]])
+        result[row, missing] = design[row] @ np.linalg.lstsq(design, current[:, missing])[0]
     return result
 
 
@@ -43,7 +43,7 @@ def test_iterations_equal_row_by_row_regressions(iterations):
 
 
 def test_groups_have_their_own_intercepts():
-    values, _ = growth(30, 4, holes=0.2)
+    values, _ = growth(30, 4, missing=0.2)
     groups = np.arange(30) // 18
     values += 100 * groups[:, None]
     start = np.vstack([plugged(values[:18]), plugged(values[18:])])

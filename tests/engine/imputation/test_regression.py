@@ -35,5 +35,5 @@ def test_seeds_differ_and_centering_does_not_matter():
 
 
 def test_goes_on_with_a_notice_when_most_subjects_are_incomplete():
-    filled = engine.impute(*growth(40, 4, holes=0.25), "regression")
+    filled = engine.impute(*growth(40, 4, missing=0.25), "regression")
     assert any("more complete subjects than incomplete" in notice for notice in filled.notices)

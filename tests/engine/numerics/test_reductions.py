@@ -19,7 +19,7 @@ def serial(size):
 @pytest.mark.parametrize("times", [4, 70])
 def test_conditional_means(times, monkeypatch):
     monkeypatch.setattr("longimpute_gui.engine.numerics.patterns.BATCH_NUMBERS", 50)
-    values, _ = growth(60, times, holes=0.3)
+    values, _ = growth(60, times, missing=0.3)
     covariance, expected = serial(times), values.copy()
     for row in expected:
         lost = np.isnan(row)
@@ -29,7 +29,7 @@ def test_conditional_means(times, monkeypatch):
 
 
 def test_reduced_sample_has_the_likelihood_of_the_subjects():
-    values, groups = growth(300, 3, holes=0.2)[0] - 37, np.arange(300) % 2
+    values, groups = growth(300, 3, missing=0.2)[0] - 37, np.arange(300) % 2
     times = np.arange(3.0)
     data = PlannedData(values, times, Design.by_group(Visits(times), groups, 2), reml=False)
     assert sum(len(part.values) for part in data.sample.parts) < 100

@@ -150,7 +150,7 @@ def _tables(scores: list[_Score], level: float) -> list[Block]:
 
 def _description(study: Study, trial: Errors) -> str:
     where = "in the patterns of the sheet's own missing values"
-    if not study.holes.any():
+    if not study.missing.any():
         where = "one per subject and at a random time, as the sheet has no missing values to copy"
     return (
         f"In {counted(trial.rounds, 'round')}, {counted(len(trial.errors), 'observed value')} of "
@@ -159,7 +159,7 @@ def _description(study: Study, trial: Errors) -> str:
     )
 
 
-def _fill_own_holes(
+def _fill_own_missing(
     study: Study, settings: Settings, progress: Progress
 ) -> tuple[dict[Contender, Floats], dict[Contender, str]]:
     """The means that each method leads to, and the reasons of those that cannot run."""
@@ -182,7 +182,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     study = scale_of(settings).applied_to(study.subjects(~empty))
     level, rounds = settings[LEVEL], settings[ROUNDS] or hiding.default_rounds(study)
     step = 1 / (rounds + 2)
-    means, obstacles = _fill_own_holes(study, settings, progress.part(0, step))
+    means, obstacles = _fill_own_missing(study, settings, progress.part(0, step))
     trials = hiding.run_trial(study, list(means), rounds, settings, progress.part(step, 1 - step))
     obstacles |= {t.contender: t.obstacle for t in trials if t.obstacle and not t.rounds}
     notices += [Notice(f"“{c.title}” could not be tried. {why}") for c, why in obstacles.items()]

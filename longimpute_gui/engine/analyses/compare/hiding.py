@@ -101,7 +101,7 @@ def run_trial(
             share = progress.share(done, rounds).share(k, len(contenders))
             share.at(0)
             try:
-                draws = contender.draw(masked, seeded, share)[:, hidden[masked.holes]]
+                draws = contender.draw(masked, seeded, share)[:, hidden[masked.missing]]
             except DataProblem as problem:
                 obstacles[k] = problem.cause
                 results[k].append(np.full((2, len(rows)), np.nan))

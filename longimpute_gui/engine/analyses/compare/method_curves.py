@@ -27,7 +27,7 @@ from longimpute_gui.engine.study.support import Support, planned_support
 
 
 def means_after(study: Study, draws: Floats) -> Floats:
-    """Groups × times, with the holes filled by the average of `draws`."""
+    """Groups × times, with the missing values filled by the average of `draws`."""
     completed = Datasets(study, draws.mean(axis=0, keepdims=True)).first
     return Moments.of(completed.values, study.groups, study.group_count).means
 
@@ -69,8 +69,8 @@ def curve_findings(
     degree, back = settings[DEGREE], scale_of(settings).back
     reference, support = _unfilled_fit(study, settings, progress), planned_support(study)
     layers, gaps, ends = {}, {}, []
-    for group, reach in enumerate(support):
-        nodes, times = reach.times, smooth_times(reach.start, reach.end, reach.times)
+    for group, period in enumerate(support):
+        nodes, times = period.times, smooth_times(period.start, period.end, period.times)
         tables = np.array([table[group, np.isin(study.times, nodes)] for table in means.values()])
         curves = back(np.array([_through(nodes, row, times, degree) for row in tables]))
         layers[group] = _lines(times, curves)
@@ -136,7 +136,7 @@ def _by_group(study: Study, frame: Chart, layers: Mapping[int, list[Layer]]) -> 
 
 def _last_values(study: Study, methods: list[str], values: Floats, support: Support) -> Table:
     names = study.group_names if study.group_count > 1 else (study.value_title,)
-    title, ends = "Each curve's value at the last time", [exact(reach.end) for reach in support]
+    title, ends = "Each curve's value at the last time", [exact(period.end) for period in support]
     if len(set(ends)) == 1:
         title += f", {ends[0]}"
     else:

@@ -1,1 +1,1 @@
-"""Where the holes are, and whether they depend on the values."""
+"""Where the missing values are, and whether they depend on the values."""

@@ -95,7 +95,7 @@ def _test(residuals: Floats, covariance: Floats, progress: Progress) -> LittleTe
         return None
     counts = np.bincount(of_subject)
     pattern_means = sum_by(of_subject, residuals, len(patterns)) / counts[:, None]
-    # With conditional means in its holes, a row's distance is that of its observed part alone.
+    # Filled with conditional means, a row's distance is that of its observed part alone.
     completed = conditional_means(pattern_means, np.zeros(1), covariance, progress)
     statistic = float(counts @ quadratic_forms(completed, inverse(covariance)))
     return LittleTest(statistic, df, chi2_p_value(statistic, df))

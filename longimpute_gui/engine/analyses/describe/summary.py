@@ -1,4 +1,4 @@
-"""Missing data: how bad the holes are, and what that means for the choice of method."""
+"""Missing data: how bad the missing values are, and what that means for the choice of method."""
 
 from dataclasses import asdict
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome, with_data
-from longimpute_gui.engine.analyses.describe import dropout, holes
+from longimpute_gui.engine.analyses.describe import dropout, missing
 from longimpute_gui.engine.analyses.describe.little import NormalView, normal_view
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, p_clause, p_value, rounded
@@ -41,14 +41,14 @@ _NO_PROOF = (
 
 
 def _counts(study: Study) -> Findings:
-    blocks: list[Block] = [Heading("Where values are missing"), holes.hole_map(study)]
-    blocks.append(holes.by_time(study))
+    blocks: list[Block] = [Heading("Where values are missing"), missing.missing_map(study)]
+    blocks.append(missing.by_time(study))
     if study.group_count > 1:
-        blocks.append(holes.by_group(study))
+        blocks.append(missing.by_group(study))
     details: tuple[Block, ...] = ()
-    if study.holes.any():
+    if study.missing.any():
         blocks.append(patterns_table(study))
-        details = (holes.by_subject(study),)
+        details = (missing.by_subject(study),)
     notices = []
     if (empty := np.logical_not(study.observed.any(axis=0))).any():
         text = f"There is no value at all in {study.name_columns(empty)}."
@@ -59,14 +59,14 @@ def _counts(study: Study) -> Findings:
     if marked := int(study.not_to_fill.sum()):
         text = f"The counts include {counted(marked, 'missing value')} marked as not to be filled."
         notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
-    return Findings((holes.overview(study),), tuple(blocks), details, tuple(notices))
+    return Findings((missing.overview(study),), tuple(blocks), details, tuple(notices))
 
 
 def _randomness(study: Study, view: NormalView, alpha: float) -> Findings:
     heading = Heading("Are values missing completely at random?")
     if (test := view.test) is None:
         text = f"Little's test does not apply: {view.obstacle}."
-        if study.holes.any():
+        if study.missing.any():
             return Findings(blocks=(heading, Paragraph(text)), notices=(Notice(text),))
         return Findings(blocks=(heading, Paragraph(text)))
     if test.p < alpha:
@@ -165,7 +165,7 @@ def _dropout(study: Study, test: dropout.DropoutTest | None, alpha: float) -> Fi
 
 
 def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
-    if not study.holes.any():
+    if not study.missing.any():
         return Findings(
             ("There is nothing to fill, and no imputation method can change a result.",)
         )
@@ -221,7 +221,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     study = job.study
     data: dict[str, Any] = {
         "subjects": study.subject_count,
-        "missing": int(study.holes.sum()),
+        "missing": int(study.missing.sum()),
         "dropouts": int(after_dropout(study)[:, -1].sum()),
         **dict.fromkeys(("ml_mean", "ml_covariance", "mcar_test", "dropout_test")),
     }

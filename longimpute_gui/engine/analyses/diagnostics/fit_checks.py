@@ -58,10 +58,10 @@ def _filled_view(fitted: Fitted, progress: Progress) -> Block:
         return Paragraph(
             "The fit filled nothing, and these missing values are too many to fill for a look."
         )
-    if fitted.filler is None:
+    if fitted.imputer is None:
         origin = "The fit filled nothing; these are the values that the default method would fill."
     else:
-        origin = f"Filled by {fitted.filler.title}{', first imputation' * (len(draws) > 1)}."
+        origin = f"Filled by {fitted.imputer.title}{', first imputation' * (len(draws) > 1)}."
     completed = fitted.scale.back(Datasets(fitted.datasets.study, draws).first.values)
     return fit_graphs.filled_chart(study, completed, origin)
 

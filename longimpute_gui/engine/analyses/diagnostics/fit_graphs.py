@@ -34,8 +34,8 @@ def _points(
 
 def filled_chart(study: Study, completed: Floats, origin: str) -> Chart:
     step = 0.12 * float(np.diff(study.times).min()) if study.time_count > 1 else 0.1
-    filled = study.holes & ~study.not_to_fill & ~np.isnan(completed)
-    x = study.times + step * np.where(study.holes, 1, -1) * filled.any(axis=0)
+    filled = study.missing & ~study.not_to_fill & ~np.isnan(completed)
+    x = study.times + step * np.where(study.missing, 1, -1) * filled.any(axis=0)
     layers = _points(study, x, completed, study.observed, "Observed")
     layers += _points(study, x, completed, filled, "Filled", hollow=True)
     caption = (

@@ -117,11 +117,11 @@ def _answer(fitted: Fitted, asked: Asked, progress: Progress) -> Answer:
     pairs, count = fitted.comparisons, len(fitted.each_group)
     contrasts, times, curves = fitted.each_group + pairs, asked.times, fitted.curves
     columns, supported = np.empty((4, len(contrasts), 1)), np.empty(len(contrasts), dtype=bool)
-    for reach, rows in contrasts.reaches(curves.support).items():
-        grid = asked.grid(curves.within(reach), fitted.settings).across(contrasts.chosen(rows))
+    for period, rows in contrasts.by_period(curves.support).items():
+        grid = asked.grid(curves.within(period), fitted.settings).across(contrasts.chosen(rows))
         each = grid.intervals(fitted.settings[LEVEL], progress)
         columns[:, rows] = each.estimate, each.se, each.df, each.half_width
-        supported[rows] = asked.is_supported(curves, reach)
+        supported[rows] = asked.is_supported(curves, period)
     values = Intervals(*columns)
     shown = fitted.scale.contrast_back(values.with_limits[..., 0])
     if asked.kind != "change":

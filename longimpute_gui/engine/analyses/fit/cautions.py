@@ -78,15 +78,15 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
         yield Notice(
             f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}", warning=True
         )
-    for group, reach in enumerate(curves.support if own_times and curves.degree is None else ()):
-        for after, before in sorted(reach.gaps):
+    for group, period in enumerate(curves.support if own_times and curves.degree is None else ()):
+        for after, before in sorted(period.gaps):
             text = (
                 f"Nobody{study.in_group(group)} was measured between about {rounded(after, 2)} and "
                 f"{rounded(before, 2)}, though others were. The curve is unknown there."
             )
             yield Notice(text, warning=True)
-    for group, reach in enumerate(curves.support if not curves.mean.known_between else ()):
-        if (skipped := (study.counts[group] == 0) & reach.covers(study.times)).any():
+    for group, period in enumerate(curves.support if not curves.mean.known_between else ()):
+        if (skipped := (study.counts[group] == 0) & period.covers(study.times)).any():
             text = (
                 f"Nobody{study.in_group(group)} was measured in {study.name_columns(skipped)}, "
                 "which is passed over."
@@ -99,13 +99,13 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
     if not study.planned or study.complete.all() or fitted.curves.runs_on:
         return
     lost, most = after_dropout(study), 0.0
-    for group, (members, reach) in enumerate(
+    for group, (members, period) in enumerate(
         zip(study.members, fitted.curves.support, strict=True)
     ):
         # Subjects that were measured only once, as in destructive sampling, did not drop out.
         if 2 * study.counts[group].max() < len(members):
             continue
-        gone = lost[members].mean(axis=0) * reach.covers(study.times)
+        gone = lost[members].mean(axis=0) * period.covers(study.times)
         most = max(most, float(gone.max()))
         if (heavy := gone > _MANY_GONE * (len(members) >= _SMALL_GROUP)).any():
             phrases.append(f"by {time_words(study, study.times[heavy][:1])}{study.in_group(group)}")
@@ -140,7 +140,7 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
         # The model's own means allow for dropout, which the observed ones do not.
         visits = LinearMean(Visits(times), curves.summary.gradients(times))
         own = replace(curves, mean=visits).at(times).intervals(0.95)
-        supported = [np.isin(times, reach.times) for reach in curves.support]
+        supported = [np.isin(times, period.times) for period in curves.support]
         means, half_width = np.where(supported, own.estimate, np.nan), own.half_width
     else:  # adjusted means are not the observed ones, so for them only the changes can tell
         means = moments.means * (np.nan if curves.adjustment else 1)
@@ -164,7 +164,7 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
         f" At time {times[time]:g}{study.in_group(int(group))} it gives {fit} where the mean is "
         f"{mean}. "
     )
-    if study.holes.any() and not free:
+    if study.missing.any() and not free:
         text += "Dropout can bias an observed mean; otherwise the degree is too low. "
     again = None
     if curves.model == "" or fitted.settings[DEGREE] is not None:

@@ -18,16 +18,16 @@ def draws_for(fitted: Fitted, progress: Progress) -> Floats | None:
         return fitted.datasets.draws
     try:
         settings = fitted.settings.with_value(AFTER_DROPOUT, None)
-        return draws_of(recommended.FILLER, fitted.datasets.study, settings, progress)
+        return draws_of(recommended.IMPUTER, fitted.datasets.study, settings, progress)
     except DataProblem:
         return None
 
 
 def expected_values(fitted: Fitted, progress: Progress) -> Floats:
-    """Subjects × planned times, on the working scale, with the best guess in each hole
+    """Subjects × planned times, on the working scale, with the best guess in each missing value
     that can be filled."""
     study = fitted.datasets.study
-    guesses = fitted.curves.at(study.times).values[study.groups][study.holes]
+    guesses = fitted.curves.at(study.times).values[study.groups][study.missing]
     if (draws := draws_for(fitted, progress)) is not None:
         guesses = np.where(np.isnan(draws[0]), guesses, draws.mean(axis=0))
     return Datasets(study, guesses[None]).first.values

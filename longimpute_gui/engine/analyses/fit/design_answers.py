@@ -73,11 +73,11 @@ def _factor(fitted: Fitted, crossing: Crossing, factor: int, progress: Progress)
 
 
 def _interplay(fitted: Fitted, crossing: Crossing) -> Interplay | None:
-    curves = fitted.curves.free.within(reach := common(fitted.curves.support))
-    times = fitted.settings[BETWEEN] or supported_range(curves, reach)
+    curves = fitted.curves.free.within(period := common(fitted.curves.support))
+    times = fitted.settings[BETWEEN] or supported_range(curves, period)
     if len(crossing.places) != 4 or not times or times[0] == times[1]:
         return None
-    if not curves.supports(reach, times).all():
+    if not curves.supports(period, times).all():
         return None
     order = [crossing.places.index(place) for place in ((0, 0), (1, 0), (0, 1), (1, 1))]
     signs = np.array([[-1, 1, 0, 0], [-1, 0, 1, 0], [-1, 0, 0, 1], [1, -1, -1, 1]])

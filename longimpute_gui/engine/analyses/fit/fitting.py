@@ -20,8 +20,8 @@ from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.crossed import simple_effects
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.times import table_times
-from longimpute_gui.engine.imputation.base import Filler, Filling
-from longimpute_gui.engine.imputation.filling import fill_holes
+from longimpute_gui.engine.imputation.base import Filling, Imputer
+from longimpute_gui.engine.imputation.filling import impute_missing
 from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
@@ -41,7 +41,7 @@ class Fitted:
     times: Floats  # of the tables, with any visit that nobody attended
     datasets: Datasets  # on the working scale, with the draws if a way to fill was used
     model: CurveModel
-    filler: Filler | None  # None also where there was no hole to fill
+    imputer: Imputer | None  # None also where there was no missing value to fill
     filling: Filling | None
     curves: Curves
     settings: Settings
@@ -78,10 +78,10 @@ class Fitted:
 
 def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
-    model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    working = working_study(selected(job, filler).study, job.settings)
-    if filler is not None and (wanted := fillable(working)).any():
-        check_filling(filler, working, job.settings)
+    model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
+    working = working_study(selected(job, imputer).study, job.settings)
+    if imputer is not None and (wanted := fillable(working)).any():
+        check_filling(imputer, working, job.settings)
         # A stand-in for the filled values: any that differ from one another will do.
         spread = np.nanmean(working.values) + np.random.default_rng(0).random(wanted.shape)
         working = working.with_values(np.where(wanted, spread, working.values))
@@ -109,15 +109,15 @@ def _prepared(model: CurveModel, datasets: Datasets, settings: Settings) -> Data
 
 
 def fit_curves(job: Job, progress: Progress) -> Fitted:
-    model, filler = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
+    model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     progress.check()
-    settings, (study, times, about_data) = job.settings, selected(job, filler)
+    settings, (study, times, about_data) = job.settings, selected(job, imputer)
     working = working_study(study, settings)
-    about_data += Findings(notices=_notices(study, filler))
-    filler = filler if filler is not None and fillable(working).any() else None
+    about_data += Findings(notices=_notices(study, imputer))
+    imputer = imputer if imputer is not None and fillable(working).any() else None
     filling = None
-    if filler is not None:
-        filling = fill_holes(filler, working, settings, progress.part(0, 0.5))
+    if imputer is not None:
+        filling = impute_missing(imputer, working, settings, progress.part(0, 0.5))
         progress = progress.part(0.5, 1)
     draws = None if filling is None else filling.draws
     datasets = _prepared(model, Datasets(working, draws), settings)
@@ -129,11 +129,11 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     curves = replace(curves, support=curves.support or polynomial_support(shown))
     curves = with_shape(curves, shown, settings)
     return Fitted(
-        study, shown, times, datasets, model, filler, filling, curves, settings, about_data
+        study, shown, times, datasets, model, imputer, filling, curves, settings, about_data
     )
 
 
-def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:
+def _notices(study: Study, imputer: Imputer | None) -> tuple[Notice, ...]:
     notices = []
     if not study.timed:
         text = (
@@ -141,11 +141,11 @@ def _notices(study: Study, filler: Filler | None) -> tuple[Notice, ...]:
             f"are times, set them{hint(TIMES)}. If not, a growth curve means nothing."
         )
         notices.append(Notice(text, warning=True))
-    if filler is not None and not fillable(study).any():
+    if imputer is not None and not fillable(study).any():
         notices.append(
             Notice("There was no missing value to fill, so the data were used as they are.")
         )
-    elif filler is not None and not filler.multiple:
+    elif imputer is not None and not imputer.multiple:
         text = (
             "The curve was fitted to data that were filled once, as if the filled values had "
             "been measured. Its intervals are too narrow and its p-values too small. Multiple "

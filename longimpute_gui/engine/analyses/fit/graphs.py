@@ -175,7 +175,7 @@ def _model_caption(fitted: Fitted) -> str:
         sentences.append(f"The estimates are adjusted for {listed(names, most=12)}.")
     if (anchor := fitted.curves.anchor) is not None and fitted.study.group_count > 1:
         sentences.append(f"At time {exact(anchor)}, the baseline, all groups are set alike.")
-    if fitted.filler is not None:
+    if fitted.imputer is not None:
         sentences.append("Missing values were imputed.")
     return " ".join([*sentences, subjects_sentence(fitted.analysed)])
 

@@ -74,7 +74,7 @@ def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
 def _run(job: Job, progress: Progress) -> Outcome:
     result, findings = fit_numbers(job, progress.part(0, 0.95))
     answers, fitted = job.once(_answers, progress), job.once(fit_curves, progress)
-    after = "" if fitted.filler is None else f", after {fitted.filler.mention}"
+    after = "" if fitted.imputer is None else f", after {fitted.imputer.mention}"
     findings = with_blocks(findings, fitted, answers, job.once(_design, progress), progress)
     if subjects.is_wanted(fitted):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))

@@ -42,7 +42,7 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
     everyone = tested_range(fitted, None)
     return Fit(
         model=fitted.model.name,
-        impute=None if fitted.filler is None else fitted.filler.name,
+        impute=None if fitted.imputer is None else fitted.imputer.name,
         imputations=0 if fitted.filling is None else fitted.datasets.count,
         seed=fitted.settings[SEED],
         degree=curves.degree,

@@ -12,7 +12,7 @@ from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import Reach, common
+from longimpute_gui.engine.study.support import SupportedRange, common
 
 AT = Option[tuple[float, ...]](
     "at",
@@ -67,12 +67,12 @@ class Asked(NamedTuple):
         area = curves.area(*self.times)
         return area.per_unit_of_time() if settings[LOG] else area
 
-    def is_supported(self, curves: Curves, reach: Reach) -> bool:
+    def is_supported(self, curves: Curves, period: SupportedRange) -> bool:
         """An area can pass over a planned visit, but no smooth curve is known across a gap."""
-        is_blind = self.kind == "area" and curves.degree is None and reach.visits is None
+        is_blind = self.kind == "area" and curves.degree is None and period.visits is None
         return bool(
-            curves.supports(reach, self.times).all()
-            and not (is_blind and reach.meets_gap(*self.times))
+            curves.supports(period, self.times).all()
+            and not (is_blind and period.meets_gap(*self.times))
         )
 
 
@@ -88,7 +88,7 @@ def questions(
         ranges.setdefault(whole, False)
     for contrasts in (comparisons, Contrasts.each_group(curves.groups)):
         found = filter(
-            None, (supported_range(curves, r) for r in contrasts.reaches(curves.support))
+            None, (supported_range(curves, r) for r in contrasts.by_period(curves.support))
         )
         longest = max(found, key=lambda ends: ends[1] - ends[0], default=None)
         # With their own times, groups always end a little apart.
@@ -107,7 +107,7 @@ def questions(
     return asked
 
 
-def supported_range(curves: Curves, reach: Reach) -> tuple[float, float] | None:
-    if not curves.mean.known_between and len(times := reach.times):
+def supported_range(curves: Curves, period: SupportedRange) -> tuple[float, float] | None:
+    if not curves.mean.known_between and len(times := period.times):
         return float(times[0]), float(times[-1])
-    return (reach.start, reach.end) if reach.start <= reach.end else None
+    return (period.start, period.end) if period.start <= period.end else None

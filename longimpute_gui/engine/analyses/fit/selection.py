@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.adjusted import require_reference
-from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
 from longimpute_gui.engine.study.designing import control_of
@@ -31,7 +31,7 @@ class Selection(NamedTuple):
     findings: Findings
 
 
-def selected(job: Job, filler: Filler | None) -> Selection:
+def selected(job: Job, imputer: Imputer | None) -> Selection:
     """Subjects with no value say nothing about a curve. A single fill refuses them itself."""
     study, settings, notices, sentences = job.study, job.settings, [], []
     control_of(study, settings)
@@ -52,7 +52,7 @@ def selected(job: Job, filler: Filler | None) -> Selection:
             )
     kept, lacking = eligible(study, settings)
     study = study if kept.all() else study.subjects(kept)
-    fills_once = filler is not None and not filler.multiple and fillable(study).any()
+    fills_once = imputer is not None and not imputer.multiple and fillable(study).any()
     if (empty := ~study.measured).any() and not fills_once:
         text = f"Left out, with no value {so_far}: {study.name_subjects(empty, 40)}."
         notices.append(Notice(text, cells=study.subject_cells(empty)))

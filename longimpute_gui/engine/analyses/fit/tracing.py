@@ -63,7 +63,7 @@ def drawn_bands(fitted: Fitted, tabulated: Bands, progress: Progress) -> Bands:
 
 
 def fine_times(fitted: Fitted) -> Floats:
-    ends = [(reach.start, reach.end) for reach in fitted.curves.support]
+    ends = [(period.start, period.end) for period in fitted.curves.support]
     return smooth_times(fitted.times[0], fitted.times[-1], np.ravel(ends))
 
 
@@ -95,8 +95,8 @@ class Trace:
         limits = {Feature.SIMULTANEOUS: bands.simultaneous, Feature.POINTWISE: bands.pointwise}
         limits = limits if prediction is None else {Feature.PREDICTION: prediction, **limits}
         widths = {feature: each.half_width[k] for feature, each in limits.items()}
-        reach, curves = common(fitted.curves.support, bands.contrasts.involved[k]), fitted.curves
-        solid = curves.supports(reach, bands.times)
+        period, curves = common(fitted.curves.support, bands.contrasts.involved[k]), fitted.curves
+        solid = curves.supports(period, bands.times)
         return cls(bands.times, bands.pointwise.estimate[k], widths, bands.supported[k], solid)
 
     def only(self, chosen: Mask | Ints) -> "Trace":
@@ -167,7 +167,7 @@ def _runs(chosen: Mask) -> list[Ints]:
 def shows_free_means(fitted: Fitted) -> bool:
     """A named curve goes through estimated means, which the observed ones may lie well off."""
     study, curves = fitted.study, fitted.curves
-    is_estimated = bool(study.covariates) or study.holes.any()
+    is_estimated = bool(study.covariates) or study.missing.any()
     return bool(curves.through and not curves.free.mean.known_between and is_estimated)
 
 

@@ -1,1 +1,1 @@
-"""Filling the holes, as an analysis of its own."""
+"""Filling the missing values, as an analysis of its own."""

@@ -1,4 +1,4 @@
-"""The analysis that fills the holes."""
+"""The analysis that fills the missing values."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import CONTROL, LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.imputation.adjusted import assumption_of
 from longimpute_gui.engine.imputation.base import Filling
-from longimpute_gui.engine.imputation.filling import fill_holes, filled_cells, imputations_of
+from longimpute_gui.engine.imputation.filling import filled_cells, imputations_of, impute_missing
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.report.blocks import Findings
@@ -36,12 +36,12 @@ _REFERENCE = replace(
 
 def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
     """The findings lack the graph and the list of filled values."""
-    study, settings, filler = job.study, job.settings, METHOD_SELECTOR.chosen(job.request)
+    study, settings, imputer = job.study, job.settings, METHOD_SELECTOR.chosen(job.request)
     scale = scale_of(settings)
     working, lacking = _working(job)
-    filling = fill_holes(filler, working, settings, progress)
+    filling = impute_missing(imputer, working, settings, progress)
     imputations = imputations_of(study, filling, settings)
-    general = filling_findings(study, filler, filled_cells(study, filling), imputations.count)
+    general = filling_findings(study, imputer, filled_cells(study, filling), imputations.count)
     return (
         filling,
         imputations,
@@ -63,12 +63,12 @@ def _check(job: Job) -> None:
 
 def _run(job: Job, progress: Progress) -> Outcome:
     filling, imputations, findings = fill(job, progress)
-    filler, seed = METHOD_SELECTOR.chosen(job.request), job.settings[SEED]
-    description = filler.mention[0].upper() + filler.mention[1:]
+    imputer, seed = METHOD_SELECTOR.chosen(job.request), job.settings[SEED]
+    description = imputer.mention[0].upper() + imputer.mention[1:]
     if (name := assumption_of(job.settings)) != "mar":
         description += f", {AFTER_DROPOUT.shown(name).lower()}"
     description += ", log scale" * job.settings[LOG] + f", seed {seed}" * (seed is not None)
-    data = {"method": filler.name, "seed": seed, "imputations": imputations.count}
+    data = {"method": imputer.name, "seed": seed, "imputations": imputations.count}
     return Outcome(
         data_findings(
             job.study,
@@ -76,7 +76,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
             + findings,
         ),
         {**data, "filled": len(imputations.rows), **filling.data},
-        f"Missing values filled by {filler.mention}",
+        f"Missing values filled by {imputer.mention}",
         imputations,
         description,
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.phrases import counted
-from longimpute_gui.engine.imputation.base import Filler
+from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
@@ -24,8 +24,8 @@ from longimpute_gui.engine.study.tables import subject_fields
 _MOST_LISTED = 500
 
 
-def filling_findings(study: Study, filler: Filler, filled: Mask, count: int) -> Findings:
-    notices = [Notice(filler.caution)] if filler.caution and filled.any() else []
+def filling_findings(study: Study, imputer: Imputer, filled: Mask, count: int) -> Findings:
+    notices = [Notice(imputer.caution)] if imputer.caution and filled.any() else []
     if skipped := int(study.not_to_fill.sum()):
         text = (
             f"Left empty because they are marked as not to be filled: {counted(skipped, 'cell')}."
@@ -34,7 +34,7 @@ def filling_findings(study: Study, filler: Filler, filled: Mask, count: int) -> 
     if not filled.any():
         nothing = (
             "No missing value could be filled."
-            if (study.holes & ~study.not_to_fill).any()
+            if (study.missing & ~study.not_to_fill).any()
             else "There was no missing value to fill."
         )
         return Findings(conclusion=(nothing,), notices=tuple(notices))

@@ -20,7 +20,7 @@ from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import Reach, common
+from longimpute_gui.engine.study.support import SupportedRange, common
 
 _SEARCH_POINTS = 120  # on each side of 0
 _BISECTIONS = 30
@@ -35,7 +35,7 @@ class Question:
     supported: bool
 
     @classmethod
-    def of(cls, fitted: Fitted, reach: Reach) -> "Question":
+    def of(cls, fitted: Fitted, reach: SupportedRange) -> "Question":
         """The differences between groups at a time, or in their change; one group's change.
 
         Pairs that do not support the times are left out, unless none does.

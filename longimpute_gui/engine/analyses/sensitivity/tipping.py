@@ -90,7 +90,7 @@ def _question(fitted: Fitted, group: int | None) -> Question | str:
         return "the columns are not times"
     if not after_dropout(study).any():
         return "no subject dropped out"
-    why, later = "", sorted(fitted.comparisons.reaches(support), key=lambda reach: -reach.end)
+    why, later = "", sorted(fitted.comparisons.by_period(support), key=lambda reach: -reach.end)
     for reach in (common(support), *later[:1]):
         question = Question.of(fitted, reach)
         if not question.supported:
@@ -168,7 +168,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     conclusion = tipping_conclusion(fitted, question, scenarios, given)
     if len(question.times) == 1 and not settings[AT] and fitted.curves.anchor is None:
         conclusion += f" A change may tip elsewhere: to examine one, give its times{hint(BETWEEN)}."
-    ends = [reach.end for reach in fitted.comparisons.reaches(fitted.curves.support)]
+    ends = [reach.end for reach in fitted.comparisons.by_period(fitted.curves.support)]
     if (
         not (settings[AT] or settings[BETWEEN])
         and (end := max(ends, default=-np.inf)) > question.times[-1]

@@ -84,7 +84,7 @@ class SeriesFit:
         """For these reasons, or for any."""
         return np.array([why in (reasons or Failure.__members__.values()) for why in self.failures])
 
-    def trifling(self, beside: "SeriesFit") -> Mask:
+    def negligible(self, beside: "SeriesFit") -> Mask:
         """They move by next to nothing beside the largest clear rise or fall, as a blank drifts."""
         is_clear = ~beside.failed() | beside.failed(Failure.ENDLESS)
         natural = self.equation.natural

@@ -19,7 +19,7 @@ from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nonlinear import Equation
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import Reach
+from longimpute_gui.engine.study.support import SupportedRange
 
 _MOST_OWN_TIMES = 41
 _BENDS = 6  # smooth patterns in the residuals that are tested
@@ -37,16 +37,16 @@ class ShapedMean(SlopedMean):
     mean_gradients: Floats  # groups × times of `fit` × the model's parameters
     _refits: dict[bytes, "ShapedMean"] = field(default_factory=dict, init=False)
 
-    def within(self, reach: Reach) -> "ShapedMean":
+    def within(self, period: SupportedRange) -> "ShapedMean":
         """No shape is quite right, so a longer series has other parameters than its first part."""
         fit, times = self.fit, self.fit.times
-        if reach.visits is None:  # subjects' own times always end a little apart
-            near = (reach.end - reach.start) / 20
-            is_shared = (times >= reach.start - near) & (times <= reach.end + near)
-            is_shared &= ~reach.meets_gap(times, times)
+        if period.visits is None:  # subjects' own times always end a little apart
+            near = (period.end - period.start) / 20
+            is_shared = (times >= period.start - near) & (times <= period.end + near)
+            is_shared &= ~period.meets_gap(times, times)
         else:
-            is_shared = np.isin(times, reach.times)
-        takes_part = np.array([own & reach == reach for own in self.free.support])
+            is_shared = np.isin(times, period.times)
+        takes_part = np.array([own & period == period for own in self.free.support])
         left_out = takes_part[:, None] & ~is_shared & ~np.isnan(times)
         if not left_out.any():
             return self
@@ -168,7 +168,7 @@ def shape_through(free: Curves, study: Study, shape: Shape, equation: Equation) 
     mean = _judged(ShapedMean(free, SeriesFit.of(shape, equation, times, values), gradients[own]))
     if shape.progress is None:
         return mean
-    return replace(mean, fit=mean.fit.failing(mean.fit.trifling(mean.fit), Failure.FLAT))
+    return replace(mean, fit=mean.fit.failing(mean.fit.negligible(mean.fit), Failure.FLAT))
 
 
 def _judged(mean: ShapedMean) -> ShapedMean:
@@ -194,11 +194,11 @@ def shaped_curves(mean: ShapedMean) -> Curves:
 def _times(free: Curves, study: Study) -> Floats:
     """Groups × times, padded with NaN. A spline is best known where the values are."""
     rows = []
-    for members, reach in zip(study.members, free.support, strict=True):
-        times = reach.times
-        if reach.visits is None:
+    for members, period in zip(study.members, free.support, strict=True):
+        times = period.times
+        if period.visits is None:
             measured = np.broadcast_to(study.times, study.values.shape)[members]
-            times = np.sort(measured[study.observed[members] & reach.covers(measured)])
+            times = np.sort(measured[study.observed[members] & period.covers(measured)])
             if len(np.unique(times)) > _MOST_OWN_TIMES:
                 times = times[np.linspace(0, len(times) - 1, _MOST_OWN_TIMES).astype(int)]
         rows.append(np.unique(times))

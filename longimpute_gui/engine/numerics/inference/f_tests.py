@@ -55,7 +55,9 @@ def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequenc
     exact = bool(exact and _is_hotelling(rank, first, second))
     exact |= any(isinstance(source, DeltaMethod) and source.as_published for source, _ in shares)
     thin = rank > 1 and len(shares) > 1 and any(_is_thin(*share) for share in shares)
-    few = df2 + 1e-6 < max(_LEAST_WALD_DF, rank)  # with no holes df2 is whole, but for rounding
+    few = df2 + 1e-6 < max(
+        _LEAST_WALD_DF, rank
+    )  # with no missing values df2 is whole, but for rounding
     if rank > 1 and (df2 < 0.5 if exact else thin or few):
         f = departure @ departure / np.trace(covariance)
         return FTest(float(f), *_box_df(plain, [_effective_df(*s) for s in shares]), None)

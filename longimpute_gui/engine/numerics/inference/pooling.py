@@ -16,7 +16,7 @@ from longimpute_gui.engine.numerics.moments import ratio
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pooled(Estimates):
-    complete: Estimates  # what the analysis would be, had the holes been measured
+    complete: Estimates  # what the analysis would be, had the missing values been measured
     deviations: Floats  # imputations × groups × parameters, from their mean
 
     @classmethod

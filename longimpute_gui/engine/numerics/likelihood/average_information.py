@@ -30,11 +30,16 @@ class AverageInformation(PlannedEvaluation):
         squares, products = np.zeros_like(determinant), np.zeros((len(slopes), len(slopes)))
         pulls = np.zeros((data.sample.column_count, len(slopes), len(whiten)))
         for each in self.projected():
-            holes, lost = times_matrix(each.holes, whiten), times_matrix(each.holes, self.functions)
-            determinant -= summed_products(holes, holes, each.part.counts)
+            missing, lost = (
+                times_matrix(each.missing, whiten),
+                times_matrix(each.missing, self.functions),
+            )
+            determinant -= summed_products(missing, missing, each.part.counts)
             for weights, inner, spread in zip(each.grams.T, usual, spreads, strict=False):
-                half = times_matrix(lost, spread) - times_matrix(lost, inner) @ lost.mT @ holes / 2
-                determinant += 2 * summed_products(holes, half, weights)
+                half = (
+                    times_matrix(lost, spread) - times_matrix(lost, inner) @ lost.mT @ missing / 2
+                )
+                determinant += 2 * summed_products(missing, half, weights)
             residuals = each.residuals(self.means, whiten) @ whiten
             squares -= residuals.T @ residuals
             changes = each.observed(times_matrix((residuals @ slopes).swapaxes(0, 1), whiten.T))

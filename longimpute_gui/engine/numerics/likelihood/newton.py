@@ -120,7 +120,7 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
     def added_variance(self) -> Floats:
         """Blocks × P × P: what estimating the covariance adds to the coefficients' own.
 
-        It is for the holes as they fell, so it also holds under dropout.
+        It is for the missing values as they fell, so it also holds under dropout.
         """
         axes = self.error_axes
         errors = (

@@ -42,17 +42,17 @@ class Projected(NamedTuple):
 
     part: Part
     grams: Floats  # patterns × (blocks × columns × columns)
-    holes: Floats  # per pattern, orthonormal rows that span them
-    log_determinants: Floats  # per pattern, of its holes' precision
+    missing: Floats  # per pattern, orthonormal rows that span them
+    log_determinants: Floats  # per pattern, of its missing values' precision
 
     @property
     def projections(self) -> Floats:
-        return np.eye(self.holes.shape[-1]) - self.holes.mT @ self.holes
+        return np.eye(self.missing.shape[-1]) - self.missing.mT @ self.missing
 
     def observed(self, rows: Floats) -> Floats:
-        """Rows × any number × times, each without what lies along its holes."""
-        holes = self.holes[self.part.batch.pattern]
-        return rows - rows @ holes.mT @ holes
+        """Rows × any number × times, each without what lies along its missing values."""
+        missing = self.missing[self.part.batch.pattern]
+        return rows - rows @ missing.mT @ missing
 
     def residuals(self, means: Floats, whiten: Floats) -> Floats:
         """`means` are blocks × columns × times."""
@@ -85,7 +85,7 @@ class PlannedData:
     def projected(self, whiten: Floats) -> Iterator[Projected]:
         for part, grams in zip(self.sample.merged, self._grams, strict=True):
             self.progress.check()
-            yield Projected(part, grams, *part.batch.whitened_holes(whiten))
+            yield Projected(part, grams, *part.batch.whitened_missing(whiten))
 
     def narrowed(self, pairs: Floats) -> Floats:
         """Blocks × P × P, from a matrix over the functions for each of `totals`."""
@@ -116,7 +116,10 @@ class Stratum:
         pulls, self.total_squares = np.zeros((sample.column_count, sample.time_count)), 0.0
         self.own_determinants = 2 * sample.size * np.log(np.diag(root)).sum()
         for each in self.projected():
-            rows, lost = each.residuals(0 * pulls, self.whiten), times_matrix(each.holes, functions)
+            rows, lost = (
+                each.residuals(0 * pulls, self.whiten),
+                times_matrix(each.missing, functions),
+            )
             for total, weights in zip(information, each.grams.T, strict=True):
                 if weights.any():
                     total -= summed_products(lost, lost, weights)
@@ -213,7 +216,7 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
     """Φ·Σ wᵢⱼ(Qᵢⱼ − PᵢΦPⱼ)·Φ in Kenward and Roger's notation, by block.
 
     It is what estimating the covariance adds to the coefficients' variance, on average, if the
-    holes are unrelated to the values.
+    missing values are unrelated to the values.
     """
     strata, errors, usual = (
         fit.point.strata,

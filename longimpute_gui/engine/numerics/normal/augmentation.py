@@ -78,7 +78,7 @@ def settled_chains(
     return Chains(chains.means, chains.precisions, len(history), needed <= len(history))
 
 
-def draw_holes(
+def draw_missing(
     values: Floats,
     means: Floats,
     precisions: Floats,
@@ -87,16 +87,16 @@ def draw_holes(
     progress: Progress = SILENT,
     columns: Floats | None = None,
 ) -> tuple[Floats, int]:
-    """Chains × holes, row by row; and how many draws at first broke the `bounds`, which are the
+    """Chains × missing values, row by row; and how many first draws broke the `bounds`: the
     lowest and the highest value at each time. With `columns`, the means have a row for each."""
-    holes = np.isnan(values)
-    hole_counts = np.count_nonzero(holes, axis=1)
-    first_hole = np.cumsum(hole_counts) - hole_counts
-    draws = np.empty((int(hole_counts.sum()), len(means)))
+    missing = np.isnan(values)
+    missing_counts = np.count_nonzero(missing, axis=1)
+    first_missing = np.cumsum(missing_counts) - missing_counts
+    draws = np.empty((int(missing_counts.sum()), len(means)))
     weights = _pull_weights(Chains(means[:, None] if columns is None else means, precisions))
     columns = np.ones((len(values), 1)) if columns is None else columns
-    table = np.hstack([np.where(holes, 0, values), columns])
-    incomplete = [batch for batch in batches(holes, precisions[:, 0].size) if batch.hole_count]
+    table = np.hstack([np.where(missing, 0, values), columns])
+    incomplete = [batch for batch in batches(missing, precisions[:, 0].size) if batch.missing_count]
     broken = 0
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
@@ -106,7 +106,7 @@ def draw_holes(
             lower, upper = (bound[batch.row_columns.T] for bound in bounds)
             broken += int(((drawn < lower[..., None]) | (drawn > upper[..., None])).sum())
             _redraw_outside(drawn, lower, upper, pull, batch, precisions, rng, progress)
-        draws[first_hole[batch.rows] + np.arange(batch.hole_count)[:, None]] = drawn
+        draws[first_missing[batch.rows] + np.arange(batch.missing_count)[:, None]] = drawn
     return draws.T, broken
 
 
@@ -124,7 +124,7 @@ def _advanced(
     for done, part in enumerate(sample.parts):
         progress.at(done / len(sample.parts))
         rows = part.values
-        if part.batch.hole_count:
+        if part.batch.missing_count:
             pull = _pull(part.batch, np.hstack([part.values, part.design]), weights)
             drawn = _drawn(part.batch, pull, chains.precisions, _noise(part, count, rng))
             rows = np.repeat(part.values[None], count, axis=0)
@@ -155,7 +155,7 @@ def precision_roots(scatter: Floats, df: float, rng: np.random.Generator) -> Flo
 
 
 def _noise(part: Part, count: int, rng: np.random.Generator) -> Floats:
-    noise = rng.standard_normal((part.batch.hole_count, len(part.values), count))
+    noise = rng.standard_normal((part.batch.missing_count, len(part.values), count))
     if len(spare := np.flatnonzero(part.spare_rank >= 0)):
         rank = part.spare_rank[spare]
         noise[:, spare] *= (np.arange(len(noise))[:, None] > rank)[:, :, None]
@@ -170,17 +170,17 @@ def _pull_weights(chains: Chains) -> Floats:
 
 
 def _pull(batch: Batch, table: Floats, weights: Floats) -> Floats:
-    """Holes × rows × chains."""
+    """Missing values × rows × chains."""
     everywhere = (table @ weights.reshape(len(weights), -1)).reshape(-1, *weights.shape[1:])
     return everywhere[np.arange(len(table)), batch.row_columns.T]
 
 
 def _drawn(batch: Batch, pull: Floats, precisions: Floats, noise: Floats) -> Floats:
-    """With L·L' the holes' block of the precision, L'⁻¹(noise − L⁻¹·pull).
+    """With L·L' the missing values' block of the precision, L'⁻¹(noise − L⁻¹·pull).
 
     The blocks are tiny and many, so the loops run over their elements and not over the blocks.
     """
-    k, columns = batch.hole_count, batch.columns.T
+    k, columns = batch.missing_count, batch.columns.T
     factor = precisions.transpose(1, 2, 0)[columns[:, None], columns[None]]
     for j in range(k):
         if factor[j, j].min() <= 0:
@@ -209,14 +209,14 @@ def _redraw_outside(
     rng: np.random.Generator,
     progress: Progress,
 ) -> None:
-    """Draws a row that broke a bound again from the truncated law, one hole at a time (Gibbs)."""
+    """Draws a row that broke a bound again from the truncated law, value by value (Gibbs)."""
     rows, chain = np.nonzero(
         ((drawn < lower[:, :, None]) | (drawn > upper[:, :, None])).any(axis=0)
     )
     columns = batch.row_columns[rows].T
     state, pull = drawn[:, rows, chain], pull[:, rows, chain]
-    for _ in range(_BOUND_SWEEPS if batch.hole_count > 1 else 1):
-        for j in range(batch.hole_count if len(rows) else 0):
+    for _ in range(_BOUND_SWEEPS if batch.missing_count > 1 else 1):
+        for j in range(batch.missing_count if len(rows) else 0):
             progress.check()
             weights = precisions[chain, columns[j], columns]
             centre = state[j] - (pull[j] + (weights * state).sum(axis=0)) / weights[j]

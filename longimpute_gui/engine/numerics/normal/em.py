@@ -99,7 +99,7 @@ class _Anderson:
 
 
 def missing_information(sample: Sample, covariance: Floats) -> Floats:
-    """Groups × times: the share of the information on each mean that the holes took."""
+    """Groups × times: the share of the information on each mean that the missing values took."""
     precision = inverse(covariance)
     lost = np.zeros((sample.group_count, sample.time_count, sample.time_count))
     for part in sample.merged:
@@ -114,12 +114,12 @@ def missing_information(sample: Sample, covariance: Floats) -> Floats:
 def _expected_statistics(
     sample: Sample, means: Floats, precision: Floats, progress: Progress
 ) -> tuple[Floats, Floats]:
-    """The sums and cross-products of the residuals, had there been no holes."""
+    """The sums and cross-products of the residuals, had there been no missing values."""
     sums, scatter = np.zeros_like(means), np.zeros_like(precision)
     for part in sample.merged:
         progress.check()
         residuals = part.values - part.design @ means
-        if part.batch.hole_count:
+        if part.batch.missing_count:
             conditional = part.batch.conditional_covariances(precision)
             residuals = part.batch.completed(residuals, precision, conditional)
             scatter += _placed(conditional, part.batch.columns, part.counts, sample.time_count)

@@ -27,7 +27,7 @@ class Standardised:
         groups = np.zeros(len(values), dtype=np.intp) if groups is None else groups
         moments = Moments.of(values, groups, int(groups.max()) + 1)
         sds, df = moments.pooled_sds, moments.counts - 1
-        # One value, or a tie of two, is no evidence that a column with holes is constant.
+        # One value, or a tie of two, is no evidence that a column with missing values is constant.
         varying = (sds > 0) | ((df.sum(axis=0) < 2) & (moments.counts.sum(axis=0) < len(values)))
         if not sds.any():
             varying[:] = False

@@ -27,7 +27,7 @@ def last_words(sheet: Sheet) -> list[str]:
 
 
 def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
-    """These cells and the subject's later holes are never filled. A long sheet gets holes."""
+    """These cells and the subject's later empty ones are never filled. A long sheet's go empty."""
     after = _from_death(sheet, words)
     if cells := _survivors(sheet, after):
         rows = list(dict.fromkeys(str(cell.row + 1) for cell in cells if cell.row is not None))

@@ -103,7 +103,7 @@ def covering(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
 def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
     """Copies each block's first row through it; into a block of one row, the row above.
 
-    A filled value is no measurement, so it is copied as the hole that it stands in.
+    A filled value is no measurement, so it is copied as the missing value that it stands in.
     """
     for rows, columns in blocks:
         source = rows.start - (len(rows) == 1)
@@ -115,37 +115,39 @@ def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
         for index in Rectangle(rows, columns).within(sheet).columns:
             column = sheet.columns[index]
             if isinstance(column, NumberColumn) and column.states[source] == State.NOT_TO_FILL:
-                changed[index] = _as_holes(column, rest, State.NOT_TO_FILL)
+                changed[index] = _as_missing(column, rest, State.NOT_TO_FILL)
             else:
                 changed[index] = written(column, rest, texts_of(column, first, filled=False))
         sheet = with_changes(sheet, changed)
     return sheet
 
 
-def hole_states(sheet: Sheet, blocks: Sequence[Rectangle]) -> set[State]:
+def missing_states(sheet: Sheet, blocks: Sequence[Rectangle]) -> set[State]:
     """Which of missing, filled and not to be filled occur among the blocks' measurements."""
     found = set()
     for index, column in sheet.numbers_with(Role.MEASUREMENT).items():
         for rows, columns in blocks:
             if index in columns:
                 states = column.states[rows.start : rows.stop]
-                found |= {state for state in _HOLES if state.value in states}
+                found |= {state for state in _EMPTY_STATES if state.value in states}
     return found
 
 
 def mark_not_to_fill(sheet: Sheet, blocks: Sequence[Rectangle], marked: bool) -> Sheet:
-    """Marks the holes in the blocks, or takes their marks off. Observed values stay."""
+    """Marks the missing values in the blocks, or takes their marks off. Observed values stay."""
     measurements = sheet.numbers_with(Role.MEASUREMENT)
-    before, after = (_HOLES, State.NOT_TO_FILL) if marked else ((State.NOT_TO_FILL,), State.MISSING)
+    before, after = (
+        (_EMPTY_STATES, State.NOT_TO_FILL) if marked else ((State.NOT_TO_FILL,), State.MISSING)
+    )
     changed = {
-        index: _as_holes(column, rows[np.isin(column.states[rows], before)], after)
+        index: _as_missing(column, rows[np.isin(column.states[rows], before)], after)
         for index, rows in cells_of(sheet, blocks)
         if (column := measurements.get(index)) is not None
     }
     return with_changes(sheet, changed)
 
 
-_HOLES = (State.MISSING, State.FILLED, State.NOT_TO_FILL)
+_EMPTY_STATES = (State.MISSING, State.FILLED, State.NOT_TO_FILL)
 
 
 def _reach(entries: Sequence[str] | Sequence[int]) -> int:
@@ -153,7 +155,7 @@ def _reach(entries: Sequence[str] | Sequence[int]) -> int:
     return next((n for n in range(len(entries), 0, -1) if entries[n - 1]), 0)
 
 
-def _as_holes(column: NumberColumn, rows: Ints, state: State) -> NumberColumn:
+def _as_missing(column: NumberColumn, rows: Ints, state: State) -> NumberColumn:
     nothing = np.array([""], dtype=object)
     return _with_cells(column, rows, np.array([np.nan]), np.array([state], np.uint8), nothing)
 

@@ -1,4 +1,4 @@
-"""What there is to point out in a sheet: holes, filled values, and likely mistakes."""
+"""What there is to point out in a sheet: missing values, filled values, and likely mistakes."""
 
 from collections import Counter
 from enum import IntEnum
@@ -16,7 +16,7 @@ from longimpute_gui.engine.sheet.usual import Usual, sample_of
 
 class Mark(IntEnum):
     NONE = State.OBSERVED
-    HOLE = State.MISSING
+    MISSING = State.MISSING
     NOT_TO_FILL = State.NOT_TO_FILL
     FILLED = State.FILLED
     UNREADABLE = State.UNREADABLE
@@ -44,7 +44,7 @@ class Marks:
                 marks[column.texts[rows] == name] = Mark.STRAY_GROUP
         elif isinstance(column, NumberColumn) and column.role.numeric:
             marks[:] = column.states[rows]
-            marks[(marks == Mark.HOLE.value) & ~self._in_use[rows]] = Mark.NONE
+            marks[(marks == Mark.MISSING.value) & ~self._in_use[rows]] = Mark.NONE
             marks[self._slips(index, column, rows)] = Mark.SLIP
         elif isinstance(column, NumberColumn) and (column.use or self.sheet.other_fills):
             pointed_out = Mark.UNREADABLE if column.use else Mark.FILLED
@@ -64,7 +64,7 @@ class Marks:
     def explanation(self, row: int, index: int) -> str:
         column = self.sheet.columns[index]
         match self.of_column(index, slice(row, row + 1))[0]:
-            case Mark.HOLE:
+            case Mark.MISSING:
                 return "A missing value."
             case Mark.NOT_TO_FILL:
                 return "Not to be filled: this cell stays empty, here and in exports."
@@ -93,7 +93,7 @@ class Marks:
         return ""
 
     def summary(self) -> str:
-        """Such as '20 subjects: 14 complete, 6 incomplete · 8 holes'."""
+        """Such as '20 subjects: 14 complete, 6 incomplete · 8 missing values'."""
         rows = self._in_use & ~self.sheet.excluded & ~self.sheet.of_other_outcomes()
         if not self._values or not self._in_use.any():
             return "No measurements yet"
@@ -127,7 +127,7 @@ class Marks:
 
     @cached_property
     def _in_use(self) -> Mask:
-        """Per row: it has an ID or a value. Empty cells of other rows are no holes."""
+        """Per row: it has an ID or a value. Empty cells of other rows are no missing values."""
         used = np.zeros(self.sheet.row_count, dtype=bool)
         for column in self._values.values():
             used |= has_content(column)

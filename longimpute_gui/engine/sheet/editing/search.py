@@ -94,7 +94,7 @@ class Query:
 def bystanders(sheet: Sheet, blocks: Sequence[Rectangle], query: Query) -> list[int]:
     """The columns of IDs, groups and times that match a query which is meant for the values.
 
-    Turning the code 99 into holes must not take subject 99's name, nor a dose of 99.
+    Turning the code 99 into missing values must not take subject 99's name, nor a dose of 99.
     """
     found = {i: query.matches(sheet.columns[i])[rows].any() for i, rows in cells_of(sheet, blocks)}
     in_values = [found[index] for index in sheet.analysed if index in found]

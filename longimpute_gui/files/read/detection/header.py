@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 
 from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.sheet.cells import is_hole, read_cell
+from longimpute_gui.engine.sheet.cells import is_missing, read_cell
 from longimpute_gui.files.formulas import unguarded
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.scale import header_times
@@ -142,7 +142,7 @@ def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
         has_an_id and is_text(first[0])
     )
     fits = len(numbers) > 1 and among and is_like_data
-    fits &= len(numbers) + sum(is_hole(first[i]) for i in columns) == len(columns)
+    fits &= len(numbers) + sum(is_missing(first[i]) for i in columns) == len(columns)
     labels = [(i, cell) for i, cell in enumerate(first) if i not in columns and is_text(cell)]
     recurs = any(
         sum(row[i : i + 1] == [cell] for row in below if row != first) > 1 for i, cell in labels
@@ -226,7 +226,7 @@ def _has_role_names(row: Cells, below: Sequence[Cells], used: Sequence[int] = ()
 def _numeric_columns(rows: Sequence[Cells]) -> dict[int, list[str]]:
     columns = {}
     for index, column in enumerate(zip_longest(*rows[:60], fillvalue="")):
-        filled = [cell for cell in column if not is_hole(cell)]
+        filled = [cell for cell in column if not is_missing(cell)]
         numbers = [cell for cell in filled if is_number(cell)]
         if 2 * len(numbers) > len(filled):
             columns[index] = numbers

@@ -31,7 +31,11 @@ from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
 from longimpute_gui.files.read.detection.naming import as_choice, find_column, named_column, rank_of
-from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
+from longimpute_gui.files.read.detection.numbers import (
+    NumberReader,
+    missing_spelling,
+    number_format,
+)
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.time_column import is_plain_numbers, read_times
@@ -97,7 +101,7 @@ def long_sheet(
     if not typed:
         numeric = (raw for raw in (value, *varying, *[roles.time] * plain))
         inquiry.origin["formats"] = {columns[raw].name: number_format(raw) for raw in numeric}
-        inquiry.origin["hole"] = hole_spelling([value], inquiry)
+        inquiry.origin["hole"] = missing_spelling([value], inquiry)
     sheet = Sheet.of(list(columns.values()))
     labels = (
         []

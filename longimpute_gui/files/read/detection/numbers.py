@@ -8,7 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
-from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_hole, read_cell, read_cells
+from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_missing, read_cell, read_cells
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from longimpute_gui.files.formulas import unguarded
 from longimpute_gui.files.read.formats.typed import NO_RESULT
@@ -38,7 +38,7 @@ def is_number(text: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    return not is_hole(cell) and not is_number(cell)
+    return not is_missing(cell) and not is_number(cell)
 
 
 def death_words(inquiry: Inquiry) -> list[str]:
@@ -53,11 +53,11 @@ def declared_codes(inquiry: Inquiry) -> list[str]:
 
 
 def holds_numbers(column: RawColumn, inquiry: Inquiry) -> bool | None:
-    """Whether most of its cells do. None if it has nothing but holes."""
+    """Whether most of its cells do. None if it has nothing but missing values."""
     codes = {code.casefold() for code in declared_codes(inquiry) if not is_number(code)}
     codes |= {word.casefold() for word in (*death_words(inquiry), NO_RESULT)}
     sample = column.sample[:: len(column.sample) // 100 + 1]
-    cells = [cell for cell in sample if not is_hole(cell) and cell.casefold() not in codes]
+    cells = [cell for cell in sample if not is_missing(cell) and cell.casefold() not in codes]
     return 2 * sum(map(is_number, cells)) >= len(cells) if cells else None
 
 
@@ -211,9 +211,9 @@ def number_format(column: RawColumn) -> dict[str, int | bool]:
     return {"decimals": max(decimals), "padded": len(decimals) == 1}
 
 
-def hole_spelling(columns: Sequence[RawColumn], inquiry: Inquiry) -> str | None:
+def missing_spelling(columns: Sequence[RawColumn], inquiry: Inquiry) -> str | None:
     codes = declared_codes(inquiry)
     cells = (cell for column in columns for cell in column.joined[:4000].split(BETWEEN)[:500])
     counts = Counter(cells)
-    spellings = [text for text in counts if text in codes or (is_hole(text) and "#" not in text)]
+    spellings = [text for text in counts if text in codes or (is_missing(text) and "#" not in text)]
     return max(spellings, key=counts.__getitem__, default=None)

@@ -45,7 +45,7 @@ _WEEKDAY = re.compile(
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKERS = TIME_WORDS | OCCASION_WORDS | {w for w in UNIT_OF if len(w) > 1 or not w.isascii()}
-_FILLERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
+_IMPUTERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
 _START = "|".join(sorted(START_WORDS, key=len, reverse=True))
 _JOINED_START = re.compile(rf"(?i)^(?:{_START})[ _.-]*(?=.)|(?<=.)[ _.-]*(?:{_START})$")
 _BARE_CLOCK = re.compile(r"(0[5-9]|1\d|2[0-3])[0-5]\d")
@@ -253,7 +253,7 @@ def _marking(text: str, number: re.Match[str]) -> int:
 
 
 def _variable(text: str, starts: bool = False) -> str:
-    idle = _FILLERS | (START_WORDS if starts else START_WORDS - BEFORE_WORDS)
+    idle = _IMPUTERS | (START_WORDS if starts else START_WORDS - BEFORE_WORDS)
     return " ".join(w for w in _WORD.findall(text) if "".join(words(w)) not in idle)
 
 

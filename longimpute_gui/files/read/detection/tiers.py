@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.sheet.cells import is_hole, read_cell
+from longimpute_gui.engine.sheet.cells import is_missing, read_cell
 from longimpute_gui.files.read.detection.dates import is_date, read_dates
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
@@ -84,7 +84,7 @@ def _continues(above: Sequence[Cells], row: Cells, key: int, columns: Sequence[i
     """A further row of the header has no ID of its own, or else names the column of IDs."""
     (corner,), cells = _at(row, [key]), _at(row, columns)
     corners = [_at(each, [key])[0] for each in above]
-    if all(map(is_hole, row)):  # a rule of dashes
+    if all(map(is_missing, row)):  # a rule of dashes
         return True
     if not any(cells):  # the labels' names may stand below the times
         is_last = len(above) > 1 and not any(corners) and sum(map(is_text, row)) > 1
@@ -164,7 +164,7 @@ def joined_names(tiers: Sequence[Cells], numeric: Sequence[int], inquiry: Inquir
     if len(units) == 1:
         inquiry.settle(VALUE_UNIT, units.pop())
     for position, *pieces in zip(columns, *words, *times, strict=True):
-        names[position] = " ".join(dict.fromkeys(p for p in pieces if not is_hole(p)))
+        names[position] = " ".join(dict.fromkeys(p for p in pieces if not is_missing(p)))
     return names
 
 
@@ -183,7 +183,7 @@ def _spread(tier: Cells, lower: Sequence[Cells], columns: Sequence[int]) -> list
 
 
 def _kind(cells: Cells) -> str:
-    filled = [cell for cell in cells if not is_hole(cell)]
+    filled = [cell for cell in cells if not is_missing(cell)]
     if sum(is_date(c) or bool(_SERIAL.fullmatch(c)) for c in filled) > len(filled) / 2:
         return "date"
     found = [s for cell in set(filled) if (s := stamp(cell)) is not None and "/" not in cell]
@@ -197,6 +197,6 @@ def _units(cells: Cells, names: Cells, inquiry: Inquiry) -> set[str]:
     for name, unit in zip(names, (cell.strip("()[]") for cell in cells), strict=True):
         if unit.lower() in UNIT_OF and time_rank(name):
             inquiry.settle(TIME_UNIT, unit_in(f"time {unit}"))
-        elif not is_hole(unit):
+        elif not is_missing(unit):
             units.add(unit)
     return units

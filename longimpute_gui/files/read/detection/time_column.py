@@ -8,7 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.cells import is_hole
+from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.engine.sheet.reshaping import numbered
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, State
 from longimpute_gui.files.read.detection.dates import are_dates_in_digits
@@ -122,7 +122,7 @@ def _from_words(
     same, firsts = numbered(np.array(texts, dtype=object))
     codes, texts = same[codes], [texts[first] for first in firsts]
     order = _file_order(codes, subjects, len(texts))
-    filled = [i for i in order or range(len(texts)) if not is_hole(texts[i])]
+    filled = [i for i in order or range(len(texts)) if not is_missing(texts[i])]
     found = zip(filled, read_stamps([texts[i] for i in filled], inquiry), strict=True)
     stamps = {i: stamp for i, stamp in found if stamp is not None}
     if dated := any(stamp.dated for stamp in stamps.values()):

@@ -17,7 +17,11 @@ from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet,
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
-from longimpute_gui.files.read.detection.numbers import NumberReader, hole_spelling, number_format
+from longimpute_gui.files.read.detection.numbers import (
+    NumberReader,
+    missing_spelling,
+    number_format,
+)
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.scale import check_order, given_times, on_one_scale, rises
@@ -92,7 +96,7 @@ def wide_sheet(
     inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
     if not typed:
         inquiry.origin["formats"] = {columns[r].name: number_format(r) for r in (*times, *others)}
-        inquiry.origin["hole"] = hole_spelling(measured, inquiry)
+        inquiry.origin["hole"] = missing_spelling(measured, inquiry)
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
     sheet = with_headers(_only_subjects(sheet, table, inquiry))
     return with_covariates(sheet, table, measured, typed, inquiry)

@@ -77,7 +77,7 @@ def table_lines(lines: Sequence[str]) -> list[str]:
 
 
 def _needs_fixed_widths(lines: Sequence[str]) -> bool:
-    """Blanks stand for holes, or labels hold spaces, in columns that line up.
+    """Blanks stand for missing values, or labels hold spaces, in columns that line up.
 
     A line that merely ends early proves nothing: it may have lost any of its values.
     """

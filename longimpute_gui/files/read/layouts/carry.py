@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.sheet.cells import is_hole
+from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.engine.sheet.editing.rescue import carried
 from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.stamps import is_time
@@ -120,13 +120,15 @@ def _is_named_once(
     while cells and cells[-1] and set(words(cells[-1])) & (SUMMARY_WORDS | SPREAD_WORDS):
         cells.pop()
     starts, labels, lengths = _runs(cells)
-    if len(starts) < 2 or len(starts) > 0.67 * len(cells) or any(map(is_hole, labels)):
+    if len(starts) < 2 or len(starts) > 0.67 * len(cells) or any(map(is_missing, labels)):
         return False
     if any(
         a == b and length == 1 for (a, b), length in zip(pairwise(labels), lengths, strict=False)
     ):
         return False  # it is repeated on every row, so an empty cell means something else
-    if not (is_group or is_id or is_when):  # a measurement with holes must never pass for labels
+    if not (
+        is_group or is_id or is_when
+    ):  # a measurement with missing values must never pass for labels
         if place >= _LEADING and (len(set(lengths)) > 1 or lengths[0] < 3):
             return False  # remarks stand there too, but not at even steps
         are_ids = place == 0 and all(map(str.isdigit, labels))
@@ -142,7 +144,9 @@ def _is_named_once(
         return _rises_within(used, starts, lengths)
     is_regular = len(set(lengths)) == 1 and len(set(labels)) > 1
     is_once = len(set(labels)) == len(labels)
-    if is_when:  # as where a day is merged over its subjects; a hole in a time column is not
+    if (
+        is_when
+    ):  # as where a day is merged over its subjects; a missing value in a time column is not
         return min(lengths) > 1 and (is_once or is_regular)
     if is_group:
         return is_once or (is_regular and lengths[0] > 2)

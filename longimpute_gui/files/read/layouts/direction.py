@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.cells import is_hole, read_cell
+from longimpute_gui.engine.sheet.cells import is_missing, read_cell
 from longimpute_gui.engine.sheet.editing.rescue import carried
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.header import plain_name
@@ -247,7 +247,7 @@ def _names_subjects(names: Sequence[str], cells: Sequence[str]) -> bool:
     if len(texts) > 0.8 * len(cells):
         return True
     if any(id_rank(name) > 1 for name in names[-1:]):
-        return all(cell.isdigit() or is_hole(cell) for cell in cells)
+        return all(cell.isdigit() or is_missing(cell) for cell in cells)
     return any(group_rank(name) > 3 and len(words(name)) == 1 for name in names[-1:])
 
 

@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.shared_options import LEVEL, LOG_OFFSET
 from longimpute_gui.engine.estimands.derived import Measure, Result, Unit
 from longimpute_gui.engine.estimands.inhibition import Inhibition
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import Reach, common
+from longimpute_gui.engine.study.support import SupportedRange, common
 from longimpute_gui.engine.study.tables import time_words
 
 TREATED_OVER_CONTROL, GROWTH_INHIBITION = "treated_over_control", "growth_inhibition"
@@ -25,15 +25,15 @@ TREATED_OVER_CONTROL, GROWTH_INHIBITION = "treated_over_control", "growth_inhibi
 def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Result]:
     """At the times asked for; or else at the last that each group shares with the control."""
     curves, pairs, settings = fitted.curves, fitted.comparisons, fitted.settings
-    reaches = [common(curves.support, among) for among in pairs.involved]
-    ranges = [supported_range(curves, reach) or (np.nan, np.nan) for reach in reaches]
+    periods = [common(curves.support, among) for among in pairs.involved]
+    ranges = [supported_range(curves, period) or (np.nan, np.nan) for period in periods]
     ends, between = np.array(ranges)[:, 1], settings[BETWEEN]
-    starts = np.array([_start(r, first) for r, (first, _) in zip(reaches, ranges, strict=True)])
+    starts = np.array([_start(r, first) for r, (first, _) in zip(periods, ranges, strict=True)])
     starts = np.full(len(pairs), between[0]) if between else starts
     asked, (over, inhibited) = (*settings[AT], *between[1:]), _definitions(fitted)
 
     def supporting(time: float) -> Mask:
-        return np.array([curves.supports(reach, time) for reach in reaches])
+        return np.array([curves.supports(period, time) for period in periods])
 
     for time in dict.fromkeys(asked or np.unique(ends[~np.isnan(ends)])[::-1].tolist()):
         wanted = np.full(len(pairs), True) if asked else ends == time
@@ -59,11 +59,11 @@ def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Result]:
             yield Result(measure, None, figures, applies, is_ratio=True, caveats=caveats)
 
 
-def _start(reach: Reach, first: float) -> float:
+def _start(period: SupportedRange, first: float) -> float:
     """Times before 0 are taken to come before the treatment."""
-    if not first < 0 < reach.end:
+    if not first < 0 < period.end:
         return first
-    return 0.0 if reach.visits is None else float(reach.times[reach.times <= 0][-1])
+    return 0.0 if period.visits is None else float(period.times[period.times <= 0][-1])
 
 
 def _vanished(study: Study, time: float) -> Mask:

@@ -20,14 +20,14 @@ def landmarks(fitted: Fitted, results: Sequence[Result]) -> list[Layer]:
     known = {result.measure.name: result.own.estimate for result in results if result.own}
     unknown = np.full(fitted.study.group_count, np.nan)
     layers: list[Layer] = []
-    for group, reach in enumerate(fitted.curves.support):
+    for group, period in enumerate(fitted.curves.support):
         places = {}
-        if reach.covers(midpoint := known.get("midpoint", unknown)[group]):
+        if period.covers(midpoint := known.get("midpoint", unknown)[group]):
             height = fitted.scale.back(fitted.curves.at(np.array([midpoint])).values[group, 0])
             c, lag = mean.fit.coefficients, known["lag"][group]
             level = c.floor[group, 0] + c.height[group, 0] * (c.rate[group, 0] < 0)
             # A logarithmic axis has no place for a floor of 0.
-            if reach.covers(lag) and np.isfinite(fitted.scale.forward(np.array(level))):
+            if period.covers(lag) and np.isfinite(fitted.scale.forward(np.array(level))):
                 places["Lag"] = lag, level
                 x, y = np.linspace([lag, level], [midpoint, height], _TANGENT_POINTS).T
                 tangent = Line(x, y, "Steepest tangent", group, Feature.LANDMARKS, tentative=True)
@@ -35,7 +35,7 @@ def landmarks(fitted: Fitted, results: Sequence[Result]) -> list[Layer]:
             places["Midpoint"] = midpoint, height
         if "asymptote" in known and not np.isnan(plateau := known["asymptote"][group]):
             falls_from_it = mean.fit.coefficients.rate[group, 0] < 0
-            places["Plateau"] = reach.start if falls_from_it else reach.end, plateau
+            places["Plateau"] = period.start if falls_from_it else period.end, plateau
         layers += [
             Points(np.array([x]), np.array([y]), label, group, Feature.LANDMARKS, note=_NOTE)
             for label, (x, y) in places.items()

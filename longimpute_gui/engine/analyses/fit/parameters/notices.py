@@ -39,7 +39,7 @@ def parameter_notices(fitted: Fitted, results: Sequence[Result]) -> tuple[Notice
     if isinstance(mean := fitted.curves.mean, ShapedMean):
         notices += [*_failures(fitted, mean), *_unseen(fitted, mean), *_misfit(fitted, mean)]
         notices += [*_of_values(fitted, mean), *_uncompared(fitted, results)]
-    is_assumed = fitted.settings[AFTER_DROPOUT] not in (None, "mar") and fitted.filler is None
+    is_assumed = fitted.settings[AFTER_DROPOUT] not in (None, "mar") and fitted.imputer is None
     if is_assumed and any(result.measure.is_main for result in results):
         text = (
             "The parameters take the missing values to be missing at random. What else is assumed "
@@ -88,7 +88,7 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             f"{fit.shape.fewest_times(fit.equation)} with enough subjects. {kept}"
         )
         yield Notice(text, warning=True)
-    is_slight = fit.trifling(fit) | (extent(fit.values) <= 1e-10 * np.abs(fit.values[:, 0]))
+    is_slight = fit.negligible(fit) | (extent(fit.values) <= 1e-10 * np.abs(fit.values[:, 0]))
     if (groups := fit.failed(Failure.FLAT) & is_slight).any():
         beside = ", or move by a trifle beside the other groups'" * (not groups.all())
         text = (

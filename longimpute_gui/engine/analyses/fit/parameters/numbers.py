@@ -88,12 +88,12 @@ def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Resu
     pairs, level = fitted.comparisons, fitted.settings[LEVEL]
     rate, time = peaks(curves, pairs, level, progress)
     spans = np.array([own.end - own.start for own in curves.support])
-    for reach, rows in pairs.reaches(curves.support).items():
+    for period, rows in pairs.by_period(curves.support).items():
         # A group that goes on for longer has more time in which to be steep.
-        is_cut = pairs.involved[rows] @ (spans > _ALIKE * (reach.end - reach.start))
+        is_cut = pairs.involved[rows] @ (spans > _ALIKE * (period.end - period.start))
         if not len(rows := rows[is_cut]):
             continue
-        within = replace(curves.within(reach), support=(reach,) * len(curves.groups))
+        within = replace(curves.within(period), support=(period,) * len(curves.groups))
         found = peaks(within, pairs.chosen(rows), level, progress)
         for (_, compared), (_, anew) in zip((rate, time), found, strict=True):
             for column, part in zip(compared, anew, strict=True):
@@ -132,12 +132,12 @@ def _arrivals(fitted: Fitted, shared: list[Refit], progress: Progress) -> Iterat
         with np.errstate(all="ignore"):
             height = value if offset is None else np.log(value + offset)
             derived = arrival(curves, height, progress)
-            for rows, reach, mean in shared:
+            for rows, period, mean in shared:
                 anew = arrival(replace(curves, mean=mean), height, progress)
                 # Only a group's later values can tell when it gets there after the other has ended.
-                is_late = ~(reach.covers(derived.values) | reach.covers(anew.values))
+                is_late = ~(period.covers(derived.values) | period.covers(anew.values))
                 if len(rows := rows[~(pairs.involved[rows] @ is_late)]):
-                    used.append(Refit(rows, reach, mean))
+                    used.append(Refit(rows, period, mean))
                     redone.append((rows, anew))
         label = f"Time to reach {exact(value)} {fitted.study.value_unit}".strip()
         figures = inferred(derived, curves.estimates, pairs, fitted.settings[LEVEL], False, redone)

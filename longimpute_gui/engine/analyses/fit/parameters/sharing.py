@@ -8,12 +8,12 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.estimands.derived import Caveat
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
-from longimpute_gui.engine.study.support import Reach
+from longimpute_gui.engine.study.support import SupportedRange
 
 
 class Refit(NamedTuple):
     rows: Ints  # of the comparisons
-    reach: Reach
+    period: SupportedRange
     mean: ShapedMean
 
 
@@ -22,11 +22,11 @@ def refits(fitted: Fitted) -> list[Refit]:
     if not isinstance(mean := fitted.curves.mean, ShapedMean):
         return []
     pairs, found = fitted.comparisons, []
-    for reach, rows in pairs.reaches(fitted.curves.support).items():
-        shared = mean.within(reach)
+    for period, rows in pairs.by_period(fitted.curves.support).items():
+        shared = mean.within(period)
         is_cut = (np.isnan(shared.fit.values) != np.isnan(mean.fit.values)).any(axis=1)
         if len(rows := rows[pairs.involved[rows] @ is_cut]):
-            found.append(Refit(rows, reach, shared))
+            found.append(Refit(rows, period, shared))
     return found
 
 

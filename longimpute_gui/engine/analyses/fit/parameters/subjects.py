@@ -76,7 +76,7 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
         fit = SeriesFit.of(*chosen, study.times, fitted.datasets.study.values, progress)
         fit, is_poor = _judged(fit)
         if isinstance(mean := fitted.curves.mean, ShapedMean) and fit.shape.progress is not None:
-            fit = fit.failing(fit.trifling(mean.fit), Failure.FLAT)
+            fit = fit.failing(fit.negligible(mean.fit), Failure.FLAT)
             is_poor &= ~fit.failed()
         for formula in fit.formulas:
             if formula.measure.name != "peak_time":
@@ -100,7 +100,7 @@ def flat_among_growing(fitted: Fitted, mean: ShapedMean) -> Mask:
     """The subjects, such as blank or dead wells, that stay put while their group's means move."""
     study, fit, values = fitted.study, mean.fit, fitted.datasets.study.values
     times, means = np.broadcast_to(study.times, values.shape), np.full(values.shape, np.nan)
-    for group in np.flatnonzero(~(fit.trifling(fit) | fit.failed(Failure.TOO_FEW))):
+    for group in np.flatnonzero(~(fit.negligible(fit) | fit.failed(Failure.TOO_FEW))):
         members, seen = study.members[group], ~np.isnan(fit.values[group])
         course = fit.times[group, seen], fit.values[group, seen]
         means[members] = np.interp(times[members], *course, left=np.nan, right=np.nan)

@@ -62,7 +62,7 @@ def _reversals(fitted: Fitted, mean: ShapedMean) -> tuple[Mask, list[str]]:
     seen, rows = ~np.isnan(fit.values), np.eye(fit.values.shape[1])
     first, last = seen.argmax(axis=1), len(rows) - 1 - seen[:, ::-1].argmax(axis=1)
     change = mean.contrasts((rows[last] - rows[first])[:, None])
-    is_clear = (change.p[:, 0] < fitted.settings[ALPHA]) & ~fit.trifling(fit)
+    is_clear = (change.p[:, 0] < fitted.settings[ALPHA]) & ~fit.negligible(fit)
     ways = np.sign(change.estimate[:, 0]) * is_clear
     turned = (np.abs(pairs.weights @ ways) == 2) & (len(set(pairs.versus)) == 1)
     groups, parts = pairs.weights[turned].argmax(axis=1), []

@@ -1,4 +1,4 @@
-"""Where the holes are: the map and the counts."""
+"""Where the missing values are: the map and the counts."""
 
 from enum import IntEnum
 
@@ -23,19 +23,19 @@ class _Shade(IntEnum):
 
 
 def overview(study: Study) -> str:
-    holes, size = int(study.holes.sum()), study.values.size
-    if not holes:
+    missing, size = int(study.missing.sum()), study.values.size
+    if not missing:
         return f"No value is missing: all {size:,} values were observed."
     incomplete = int((~study.complete).sum())
     text = (
-        f"{holes:,} of {size:,} values ({percent(holes / size)}) "
-        f"{'is' if holes == 1 else 'are'} missing, in {incomplete:,} of "
+        f"{missing:,} of {size:,} values ({percent(missing / size)}) "
+        f"{'is' if missing == 1 else 'are'} missing, in {incomplete:,} of "
         f"{counted(study.subject_count, 'subject')}."
     )
     if not study.timed:
         return text
     lost = after_dropout(study)
-    gaps, leavers = holes - int(lost.sum()), int(lost[:, -1].sum())
+    gaps, leavers = missing - int(lost.sum()), int(lost[:, -1].sum())
     if not leavers:
         return f"{text} No subject dropped out: every missing value is a gap before a later value."
     rest = (
@@ -43,19 +43,19 @@ def overview(study: Study) -> str:
     )
     return (
         f"{text} {counted(leavers, 'subject')} dropped out, leaving "
-        f"{counted(holes - gaps, 'missing value')}; {rest if gaps else 'there are no gaps'}."
+        f"{counted(missing - gaps, 'missing value')}; {rest if gaps else 'there are no gaps'}."
     )
 
 
-def hole_map(study: Study) -> Chart:
-    codes: Codes = study.holes.astype(np.uint8)
+def missing_map(study: Study) -> Chart:
+    codes: Codes = study.missing.astype(np.uint8)
     codes[after_dropout(study)] = _Shade.DROPOUT
     codes[study.not_to_fill] = _Shade.NOT_TO_FILL
     legend = ["Observed", "Gap" if study.timed else "Missing", "After dropout", "Not to be filled"]
     rows, caption = np.arange(study.subject_count), ""
     if study.subject_count > _MOST_ROWS_APART:
         # Neighbouring rows merge into stripes, so like must lie beside like.
-        rows = np.lexsort((study.holes.sum(axis=1), -last_observed(study), study.groups))
+        rows = np.lexsort((study.missing.sum(axis=1), -last_observed(study), study.groups))
         caption = (
             "Subjects are sorted by "
             f"{'group, ' * (study.group_count > 1)}last value and number missing."
@@ -81,7 +81,7 @@ def _kind_counts(study: Study, gaps: Ints, lost: Ints) -> tuple[Field, ...]:
 
 
 def by_time(study: Study) -> Table:
-    missing, lost = study.holes.sum(axis=0), after_dropout(study).sum(axis=0)
+    missing, lost = study.missing.sum(axis=0), after_dropout(study).sum(axis=0)
     fields = (
         texts("Time" if study.timed else "Column", study.column_names),
         numbers("Observed", study.subject_count - missing, Style.EXACT),
@@ -99,7 +99,7 @@ def by_group(study: Study) -> Table:
     def totals(per_subject: Ints | Mask) -> Ints:
         return np.bincount(study.groups, per_subject, study.group_count).astype(np.intp)
 
-    sizes, missing = np.bincount(study.groups), totals(study.holes.sum(axis=1))
+    sizes, missing = np.bincount(study.groups), totals(study.missing.sum(axis=1))
     lost = after_dropout(study)
     fields = [
         texts("Group", study.group_names),
@@ -114,7 +114,7 @@ def by_group(study: Study) -> Table:
 
 
 def by_subject(study: Study) -> Table:
-    missing, lost = study.holes.sum(axis=1), after_dropout(study).sum(axis=1)
+    missing, lost = study.missing.sum(axis=1), after_dropout(study).sum(axis=1)
     rows = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
     fields = [*subject_fields(study, rows), numbers("Missing", missing[rows], Style.EXACT)]
     fields += _kind_counts(study, (missing - lost)[rows], lost[rows])
