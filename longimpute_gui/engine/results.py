@@ -35,6 +35,7 @@ class Point:
     span: Interval | None = None  # of a velocity that is an average rate
     n: int = 0  # the subjects measured then, in the groups concerned
     supported: bool = True
+    adjusted: Interval | None = None  # of a difference: the limits that go with `p`
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,8 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Quantity:
-    kind: str  # "value", "change" or "area"
+class QuantityRecord:
+    kind: str  # such as "value", "change" or "interaction"
     times: tuple[float, ...]
     group: str | None
     versus: str | None  # set for a difference between groups
@@ -92,8 +93,16 @@ class Quantity:
     se: float | None
     lower: float | None
     upper: float | None
-    p: float | None  # for a difference; adjusted for the number of pairs
-    supported: bool = True
+    p: float | None  # for a difference; it and the limits allow for the number of comparisons
+    supported: bool
+    df: float | None
+
+
+@dataclass(frozen=True)
+class QuestionRecord:
+    kind: str
+    times: tuple[float, ...]
+    rows: tuple[QuantityRecord, ...]
 
 
 @dataclass(frozen=True)
@@ -165,6 +174,7 @@ class Fit:
     impute: str | None
     imputations: int  # 0 where nothing was filled
     seed: int | None
+    question: QuestionRecord
     degree: int | None  # None where the curve is no polynomial
     degree_tests: tuple[DegreeTest, ...]
     loglik: float | None
@@ -172,7 +182,7 @@ class Fit:
     curves: tuple[Curve, ...]
     group_tests: tuple[GroupTest, ...]
     differences: tuple[Difference, ...]
-    quantities: tuple[Quantity, ...]
+    quantities: tuple[QuantityRecord, ...]
     notices: tuple[str, ...] = ()
     model_used: str = ""
     covariance: str | None = None

@@ -18,7 +18,6 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.estimands.crossed import averaged
 from longimpute_gui.engine.estimands.effects import type_three
 from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
 
@@ -103,8 +102,9 @@ def calibrate(scenario, samples):
         gone.append(np.isnan(sample[0][:, -1]).mean())
         curves, crossing, times = fitted.curves, fitted.study.crossing, scenario.times[1:]
         # Within each level of the second factor, and averaged over them.
-        pairs = fitted.comparisons + averaged(crossing, 0, Contrasts.all_pairs(("0", "1")))
-        each = curves.at(times).across(pairs).intervals(0.95)
+        weights = np.vstack([fitted.pairs.weights, fitted.comparisons.factors[0].averaged.weights])
+        pairs = Contrasts(weights, ("1",) * 3, ("0",) * 3)
+        each = curves.at(times).across(pairs).table(0.95)
         holds = np.abs(each.estimate + 0.3 * times) <= each.half_width
         for k, among in enumerate(pairs.involved):
             for at in np.flatnonzero(np.isin(times, curves.compared_times(among))):

@@ -1,45 +1,56 @@
 """Pointwise, simultaneous and prediction bands."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.grid import Grid, Intervals
+from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.estimands.table import MEAN, EstimateTable, Quantity, Unit
 from longimpute_gui.engine.numerics.inference.distributions import f_critical, t_critical, t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.support import SupportedRange
 
-Functional = Callable[
-    [Curves, SupportedRange, Floats], Grid
-]  # at these times, for groups with this reach
+VELOCITY = Quantity("velocity", "Velocity", Unit.VELOCITY)
+
+_AtTimes = Callable[[Floats, Curves, SupportedRange], Grid]
 
 
-@dataclass(frozen=True, eq=False)
-class Bands:
-    """Contrasts × times, on the working scale."""
-
-    contrasts: Contrasts
+class Bands(NamedTuple):
     times: Floats
-    spans: Floats  # with a last axis for from and to
-    pointwise: Intervals
-    simultaneous: Intervals  # over the supported times; of differences, for all of them at once
-    supported: Mask
+    pointwise: EstimateTable
+    simultaneous: EstimateTable  # over the supported times; of differences, for all of them at once
     rules: frozenset[str]  # whose, for the simultaneous band
+    adjusted: EstimateTable | None = None  # of differences: at each time, for their number
+
+    @property
+    def tested(self) -> EstimateTable:
+        """The limits that go with the p-values."""
+        return self.adjusted or self.pointwise
+
+    def on(self, scale: Scale) -> "Bands":
+        return self._replace(
+            pointwise=self.pointwise.on(scale), simultaneous=self.simultaneous.on(scale)
+        )
+
+
+def values_at(times: Floats, curves: Curves, period: SupportedRange) -> Grid:
+    """Unknown at a planned time when one of the groups was not measured."""
+    grid = curves.at(times)
+    return grid if curves.mean.known_between else grid.only(np.isin(times, period.visits or ()))
 
 
 def value_bands(
     curves: Curves, contrasts: Contrasts, times: Floats, level: float, progress: Progress = SILENT
 ) -> Bands:
-    def values(curves: Curves, period: SupportedRange, at: Floats) -> Grid:
-        grid = curves.at(at)
-        return grid if curves.mean.known_between else _only(grid, np.isin(at, period.visits or ()))
-
-    return _bands(curves, values, 0, contrasts, times, level, progress)
+    return _bands(MEAN, values_at, curves, contrasts, times, level, progress)
 
 
 def velocity_bands(
@@ -49,63 +60,54 @@ def velocity_bands(
     if curves.degree == 0 or len(times) < 2:
         return None
 
-    def rates(curves: Curves, period: SupportedRange, at: Floats) -> Grid:
+    def rates(at: Floats, curves: Curves, period: SupportedRange) -> Grid:
         if curves.has_slopes:
             return curves.slopes(at)
-        known = ~np.isnan(spans := period.rate_spans(at))[:, 0]
+        spans = period.rate_spans(at)
+        known = ~np.isnan(spans[:, 0])
         spans[~known] = times[[0, -1]]
-        return _only(curves.change(spans).per_unit_of_time(), known)
+        return curves.change(spans).per_unit_of_time().only(known)
 
-    return _bands(curves, rates, 1, contrasts, times, level, progress)
+    return _bands(VELOCITY, rates, curves, contrasts, times, level, progress)
 
 
-def prediction_band(curves: Curves, bands: Bands, level: float) -> Intervals:
+def prediction_band(curves: Curves, bands: Bands, level: float) -> EstimateTable:
     """Where a new subject's value is expected, from each group's `bands`."""
     mean = bands.pointwise
     sd = np.sqrt(mean.se**2 + curves.scatter(bands.times))
-    return Intervals.of(mean.estimate, sd, mean.df, level)
-
-
-def _only(grid: Grid, known: Mask) -> Grid:
-    return replace(grid, own=grid.own._replace(values=np.where(known, grid.own.values, np.nan)))
+    return replace(mean, se=sd).with_half_width(sd * t_critical(level, mean.df))
 
 
 def _bands(
+    quantity: Quantity,
+    functional: _AtTimes,
     curves: Curves,
-    functional: Functional,
-    lowest_term: int,
     contrasts: Contrasts,
     times: Floats,
     level: float,
     progress: Progress,
 ) -> Bands:
-    """`lowest_term` is the first that the functional depends on, if it is a polynomial's."""
+    table = curves.tabulated(partial(functional, times), contrasts, level, progress)
+    table = replace(table, quantity=quantity)
     joint = 1 - (1 - level) / len(contrasts) if contrasts.compares else level
-    shape, rules = (len(contrasts), len(times)), set()
-    columns, spans, supported = np.empty((5, *shape)), np.empty((*shape, 2)), np.empty(shape, bool)
+    multipliers, rules = np.empty_like(table.df), set()
     for period, rows in contrasts.by_period(curves.support).items():
         progress.check()
-        shared = curves.within(period)
-        grid = functional(shared, period, times).across(contrasts.chosen(rows))
-        each = grid.intervals(level, progress)
-        spans[rows] = np.where(np.isnan(each.estimate)[..., None], np.nan, grid.spans)
-        supported[rows] = curves.supports(period, spans[rows]).all(axis=2)
+        shared, some, df = curves.within(period), contrasts.chosen(rows), table.df[rows]
         if curves.degree is not None:
-            terms = shared.terms_from(lowest_term)
-            multipliers, names = _scheffe(curves, terms, grid.contrasts, each.df, joint, progress)
+            terms = shared.terms_from(1 if quantity is VELOCITY else 0)
+            multipliers[rows], names = _scheffe(curves, terms, some, df, joint, progress)
+            rules |= names
         elif curves.mean.known_between:
-            fine = replace(period, visits=None).times
-            turns = _turns(functional(shared, period, fine), grid.contrasts, progress)
-            multipliers, names = _tube(turns[:, None], each.df, joint), {"the tube"}
+            fine = functional(replace(period, visits=None).times, shared, period)
+            multipliers[rows] = _tube(_turns(fine, some, progress)[:, None], df, joint)
+            rules.add("the tube")
         else:
-            distinct = np.unique(functional(shared, period, period.times).spans, axis=0)
-            count = int((distinct[:, 1] != curves.anchor).sum())
-            multipliers, names = _sidak(count, each.df, joint), {"Šidák's"}
-        rules |= names
-        widest = np.maximum(each.se * multipliers, each.half_width)
-        columns[:, rows] = each.estimate, each.se, each.df, each.half_width, widest
-    limits = Intervals(*columns[:4]), Intervals(*columns[[0, 1, 2, 4]])
-    return Bands(contrasts, times, spans, *limits, supported, frozenset(rules))
+            distinct = np.unique(functional(period.times, shared, period).spans, axis=0)
+            multipliers[rows] = _sidak(int((distinct[:, 1] != curves.anchor).sum()), df, joint)
+            rules.add("Šidák's")
+    widest = np.maximum(table.se * multipliers, table.half_width)
+    return Bands(times, table, table.with_half_width(widest), frozenset(rules))
 
 
 def _sidak(count: int, df: Floats, level: float) -> Floats:
@@ -141,12 +143,15 @@ def _turns(fine: Grid, contrasts: Contrasts, progress: Progress) -> Floats:
 
 
 def _tube(turns: Floats, df: Floats, level: float) -> Floats:
-    """Hotelling's volume of a tube, solved by bisection on the pointwise level."""
-    df = np.minimum(df, 1e9)
-    low, high = np.log([t_critical(level, df), t_critical(1 - (1 - level) / 500, df)])
-    for _ in range(30):
-        limit = np.exp(middle := (low + high) / 2)
+    """The critical values by Hotelling's volume of a tube."""
+    from scipy.optimize.elementwise import find_root
+
+    def excess(limit: Floats, turns: Floats, df: Floats) -> Floats:
         crossings = turns / np.pi * np.exp(-(df - 1) / 2 * np.log1p(limit**2 / df))
-        too_often = t_p_value(limit, df) + crossings > 1 - level
-        low, high = np.where(too_often, middle, low), np.where(too_often, high, middle)
-    return np.asarray(np.exp(high))
+        return np.asarray(np.log((t_p_value(limit, df) + crossings) / (1 - level)))
+
+    df = np.minimum(df, 1e9)
+    low, high = t_critical(level, df), t_critical(1 - (1 - level) / 500, df)
+    found = find_root(excess, (low, high), args=(turns, df), tolerances={"xrtol": 1e-9})
+    # With no turns, or with one df, the root lies at or beyond an end.
+    return np.where(found.success, found.x, np.where(excess(high, turns, df) > 0, high, low))

@@ -12,6 +12,7 @@ from longimpute_gui.engine.estimands.adjustment import Adjustment
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.estimands.mean import Linearised, Mean, PolynomialMean, SlopedMean
+from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
@@ -76,7 +77,7 @@ class Curves:
         return isinstance(self.mean, SlopedMean)
 
     @property
-    def runs_on(self) -> bool:
+    def extrapolates(self) -> bool:
         """It is a model chosen with a shape, whose numbers stand beyond the supported times."""
         return self.degree is not None and self.summary is None
 
@@ -93,6 +94,23 @@ class Curves:
 
     def supports(self, period: SupportedRange, times: ArrayLike) -> Mask:
         return period.supports(times) if self.degree is None else period.covers(times)
+
+    def tabulated(
+        self,
+        functional: Callable[["Curves", SupportedRange], Grid],
+        contrasts: Contrasts,
+        level: float,
+        progress: Progress,
+    ) -> EstimateTable:
+        """Each contrast rests on the period that its groups have in common."""
+        parts = []
+        for period, rows in contrasts.by_period(self.support).items():
+            progress.check()
+            grid = functional(self.within(period), period).across(contrasts.chosen(rows))
+            table = grid.table(level, progress)
+            supported = self.supports(period, table.start) & self.supports(period, table.end)
+            parts.append((rows, replace(table, supported=supported)))
+        return EstimateTable.gathered(contrasts, parts)
 
     def at(self, times: Floats) -> Grid:
         return self._grid(self.mean.at(self.estimates.values, times), times, times)

@@ -9,39 +9,22 @@ it is the usual one.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.multiplicity import AdjustedTests
+from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.moments import ratio
 
 _ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
-
-
-class Unit(Enum):
-    VALUE = auto()
-    TIME = auto()  # a moment, of which a ratio would mean nothing
-    DURATION = auto()
-    RATE = auto()  # per time
-    VELOCITY = auto()  # value per time
-    AREA = auto()
-    PERCENT = auto()
-
-
-@dataclass(frozen=True)
-class Measure:
-    name: str  # in the JSON
-    label: str
-    unit: Unit
-    definition: str
-    is_main: bool = True  # in the table of results; the others are in the details
-    at: float | None = None  # the level or the time that it is about
 
 
 class Link(Enum):
@@ -53,28 +36,11 @@ class Link(Enum):
     RECIPROCAL = auto()  # of a positive number
 
 
-class Figures(NamedTuple):
-    """Per group or per comparison, in the user's units. A limit may be infinite."""
-
-    estimate: Floats
-    se: Floats
-    lower: Floats
-    upper: Floats
-    p: Floats
-
-    @classmethod
-    def unknown(cls, count: int) -> "Figures":
-        return cls(*np.full((5, count), np.nan))
-
-    def only(self, chosen: Mask) -> "Figures":
-        """The others become unknown."""
-        return Figures(*np.where(chosen, self, np.nan))
-
-
 @dataclass(frozen=True, eq=False)
 class Derived(ABC):
     values: Floats  # per group; NaN where unknown
     gradients: Floats  # groups × the model's parameters
+    extrapolated: Mask | None = field(default=None, kw_only=True)  # such values are not tested
 
     @abstractmethod
     def shifted(self, groups: Ints, ses: Floats, z: Floats) -> Floats:
@@ -85,7 +51,12 @@ class Derived(ABC):
         """The t of the hypothesis that the two are equal: the least ellipse that allows it."""
 
     def settled(self, ses: Floats) -> "Derived":
+        """With its link chosen, where that depends on the SEs."""
         return self
+
+    @property
+    def supported(self) -> Mask:
+        return np.ones(len(self.values), bool) if self.extrapolated is None else ~self.extrapolated
 
     @property
     def link_slopes(self) -> Floats:
@@ -148,97 +119,80 @@ class Linked(Derived):
         return np.where(alike, t(np.log(sizes), pairs.ses / sizes), plain)
 
 
-class Caveat(NamedTuple):
-    """Why some numbers, though printed, are neither tested nor put into a conclusion."""
+class _Errors:
+    """The SEs and df of a derived number, for the groups and then for some comparisons."""
 
-    mark: str
-    label: str
-    sentence: str
-    groups: Mask
-    pairs: Mask
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    measure: Measure
-    own: Figures | None  # None where it is only a comparison
-    compared: Figures
-    applies: Mask  # per group: a falling curve has no doubling time, say
-    is_ratio: bool = False
-    # `own` and `compared` with the extrapolations that they leave out, where there are any.
-    extended: tuple[Figures, Figures] | None = None
-    caveats: tuple[Caveat, ...] = ()
-
-    def in_full(self, contrasts: Contrasts) -> tuple[Figures, Mask] | None:
-        """Each group's own or the comparisons, and which are no extrapolation."""
-        if (
-            not len(contrasts)
-            or (sure := self.compared if contrasts.compares else self.own) is None
-        ):
-            return None
-        whole = sure if self.extended is None else self.extended[contrasts.compares]
-        return whole._replace(p=sure.p), np.isnan(whole.estimate) | ~np.isnan(sure.estimate)
-
-    def rows(self, contrasts: Contrasts) -> Mask:
-        """Those whose groups it all applies to."""
-        return np.asarray(~(contrasts.involved @ ~self.applies))
+    def __init__(
+        self, derived: Derived, estimates: Estimates, pairs: Contrasts, as_ratio: bool
+    ) -> None:
+        values, count = derived.values, len(derived.values)
+        plain = np.where(np.isnan(values)[:, None], 0, derived.gradients)[:, None]
+        ses = np.sqrt(estimates.variances(np.eye(count), plain)[:, 0])
+        self.ses = np.where(np.isnan(values), np.nan, ses)
+        self.derived = derived.settled(self.ses)
+        # The estimates, their test and their ratio, which is a difference of logarithms.
+        slopes = [np.ones(count), self.derived.link_slopes]
+        if as_ratio:
+            slopes.append(1 / values)
+        gradients = np.nan_to_num(slopes, posinf=0, neginf=0).T[..., None] * plain
+        variances, dfs = estimates.errors(np.vstack([np.eye(count), pairs.weights]), gradients)
+        self.own_df = dfs[:count, 0]
+        self.pairs = Pairs.of(pairs, self.ses, variances[count:, 0])
+        first, second = values[self.pairs.groups], values[self.pairs.versus]
+        if as_ratio:
+            estimate = np.where(second == 0, np.nan, first / second)
+            se, df = np.abs(estimate) * np.sqrt(variances[count:, 2]), dfs[count:, 2]
+        else:
+            estimate, se, df = first - second, np.sqrt(variances[count:, 0]), dfs[count:, 0]
+        t = self.derived.distance(self.pairs)
+        self.compared = np.array([estimate, se, df, t, dfs[count:, 1]])
 
 
+@np.errstate(all="ignore")
 def inferred(
     derived: Derived,
     estimates: Estimates,
-    contrasts: Contrasts,
+    comparisons: Comparisons,
     level: float,
     as_ratio: bool,
     redone: Iterable[tuple[Ints, Derived]] = (),
-) -> tuple[Figures, Figures]:
-    """Each group's own, and the comparisons. Their p is adjusted for their number.
+) -> tuple[EstimateTable, EstimateTable]:
+    """Each group's own, and the comparisons, which allow for their number.
 
     `redone` has the comparisons that rest on other estimates than the groups' own, with those.
     """
-    own, columns = _unadjusted(derived, estimates, contrasts, level, as_ratio)
-    if not len(contrasts):
-        return own, Figures.unknown(0)
-    for rows, other in redone:
-        columns[:, rows] = _unadjusted(other, estimates, contrasts.chosen(rows), level, as_ratio)[1]
-    estimate, se, lower, upper, t, df = columns
-    is_known = ~(np.isnan(estimate) | contrasts.involved @ np.isnan(own.estimate))
-    t = np.where(is_known, t, np.nan)
+    pairs, values = comparisons.pairs, derived.values
+    parts = [
+        (rows, _Errors(source, estimates, pairs.chosen(rows), as_ratio))
+        for rows, source in [(np.arange(len(pairs)), derived), *redone]
+    ]
+    whole = parts[0][1]
+    steps = np.outer(t_critical(level, whole.own_df), [-1, 1])
+    limits = whole.derived.shifted(np.arange(len(values)), whole.ses, steps).T
+    own = EstimateTable.of_limits(comparisons.each_group, values, whole.ses, *limits)
+    own = replace(own, df=whole.own_df, supported=derived.supported | np.isnan(values))
+
+    columns, supported = whole.compared.copy(), ~(pairs.involved @ ~derived.supported)
+    for rows, part in parts[1:]:
+        columns[:, rows] = part.compared
+        supported[rows] &= ~(pairs.involved[rows] @ ~part.derived.supported)
+    estimate, se, df, t, test_df = columns
+    is_known = ~(np.isnan(estimate) | pairs.involved @ np.isnan(values))
     # The comparisons correlate as they do on the scale on which they are tested.
-    with np.errstate(all="ignore"):
-        linked = np.nan_to_num(np.abs(derived.settled(own.se).link_slopes) * own.se, posinf=0)
-    p = contrasts.adjusted_p(t[:, None], df[:, None], linked[:, None])[:, 0]
-    return own, Figures(estimate, se, lower, upper, p).only(is_known)
-
-
-def _unadjusted(
-    derived: Derived, estimates: Estimates, contrasts: Contrasts, level: float, as_ratio: bool
-) -> tuple[Figures, Floats]:
-    """The comparisons come as rows: the estimates, SEs, limits, t and df."""
-    values, count = derived.values, len(derived.values)
-    plain = np.where(np.isnan(values)[:, None], 0, derived.gradients)
-    ses = np.sqrt(estimates.variances(np.eye(count), plain[:, None])[:, 0])
-    derived = derived.settled(ses := np.where(np.isnan(values), np.nan, ses))
-    # The df of the estimates, of their test, and of a ratio, which is a difference of logarithms.
-    with np.errstate(all="ignore"):
-        slopes = np.array([np.ones(count), derived.link_slopes, 1 / values][: 2 + as_ratio]).T
-    gradients = np.nan_to_num(slopes, posinf=0, neginf=0)[..., None] * plain[:, None]
-    variances, dfs = estimates.errors(np.vstack([np.eye(count), contrasts.weights]), gradients)
-    critical = t_critical(level, dfs[:, ::2])
-    with np.errstate(all="ignore"):
-        limits = derived.shifted(np.arange(count), ses, np.outer(critical[:count, 0], [-1, 1]))
-        own = Figures(values, ses, limits[:, 0], limits[:, 1], np.full(count, np.nan))
-        if not len(contrasts):
-            return own, np.empty((6, 0))
-        pairs = Pairs.of(contrasts, ses, variances[count:, 0])
-        first, second = values[pairs.groups], values[pairs.versus]
-        estimate, se = first - second, np.sqrt(variances[count:, 0])
-        if as_ratio:
-            estimate = np.where(second == 0, np.nan, first / second)
-            se = np.abs(estimate) * np.sqrt(variances[count:, 2])
-        lower, upper = _extremes(derived, pairs, critical[count:, int(as_ratio)], as_ratio)
-        t = derived.distance(pairs)
-    return own, np.array([estimate, se, lower, upper, t, dfs[count:, 1]])
+    linked_ses = np.nan_to_num(np.abs(whole.derived.link_slopes) * whole.ses, posinf=0)
+    t = np.where(is_known & supported, t, np.nan)
+    family = AdjustedTests(pairs, t[:, None], test_df[:, None], replace(own, se=linked_ses))
+    radius, limits = family.critical(level, df[:, None])[:, 0], np.empty((2, len(pairs)))
+    for rows, part in parts:
+        limits[:, rows] = _extremes(part.derived, part.pairs, radius[rows], as_ratio)
+    compared = replace(
+        EstimateTable.of_limits(pairs, estimate, se, *limits),
+        df=df,
+        p=family.p[:, 0],
+        supported=supported | ~is_known,
+        is_ratio=as_ratio,
+    )
+    return own, compared.only(is_known)
 
 
 def _extremes(derived: Derived, pairs: Pairs, radius: Floats, as_ratio: bool) -> list[Floats]:

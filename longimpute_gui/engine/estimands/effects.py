@@ -9,7 +9,6 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.linear import helmert
@@ -33,35 +32,38 @@ def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) ->
     if curves.degree is not None or period.visits is None:
         highest = min(highest, _SMOOTH_DEGREE if curves.degree is None else curves.degree)
     level, rest = np.split(Polynomials.on(times, highest).at_nodes.T, [1])
-    grid, tests = curves.within(period).at(times), []
-    grid = _at_equal_shares(grid, curves, times)
-    for timed, rows in ((False, level), (True, rest))[: 1 + bool(highest)]:
+    covariates = list(curves.adjustment.rows(times)) if curves.adjustment else []
+    grid = curves.within(period).at(times)
+    for each, own in covariates:
+        if each.by_time and each.levels:  # such a category bears on the test of time
+            excess = each.columns.mean(axis=0) - 1 / len(each.present)
+            grid = grid.since(curves.combinations(np.tensordot(excess, own, 1)))
+    tests = []
+    for with_time, rows in (([], level), (["time"], rest)):
         for terms, names, weights in _between(len(curves.groups), crossing):
             progress.check()
-            if terms or timed:
+            if len(rows) and terms + with_time:
                 test = grid.along(rows).test(weights)
-                tests.append(_named(terms, names, timed, test))
-    for each, own in curves.adjustment.rows(times) if curves.adjustment else ():
-        parts = [level @ own, rest @ own] if each.by_time else [own]
-        for timed, part in zip((False, True), parts, strict=False):
+                tests.append(_named(terms + with_time, names + with_time, test))
+    for each, own in covariates:
+        parts = [([each.name], own)]
+        if each.by_time:
+            parts = [([each.name], level @ own), ([each.name, "time"], rest @ own)]
+        for names, part in parts:
             if part.size:
                 part = np.linalg.qr(part.reshape(-1, part.shape[-1]).T)[0].T
                 test = curves.combinations(part).test(np.eye(1, len(curves.groups)))
-                tests.append(_named([each.name], [each.name], timed, test))
+                tests.append(_named(names, names, test))
     return tests
 
 
-def _at_equal_shares(grid: Grid, curves: Curves, times: Floats) -> Grid:
-    """A category whose effect varies with time bears on the test of time."""
-    for each, own in curves.adjustment.rows(times) if curves.adjustment else ():
-        if each.by_time and each.levels:
-            excess = each.columns.mean(axis=0) - 1 / len(each.present)
-            grid = grid.since(curves.combinations(np.tensordot(excess, own, 1)))
-    return grid
+def interaction_weights(crossing: Crossing) -> Floats:
+    """Orthonormal rows over the groups, which span the interaction of the two factors."""
+    return crossing.weights(*(helmert(len(levels))[1:] for levels in crossing.levels))
 
 
-def _named(terms: list[str], names: list[str], timed: bool, test: FTest) -> TermTest:
-    return TermTest(":".join(terms + ["time"] * timed), " × ".join(names + ["time"] * timed), test)
+def _named(terms: list[str], names: list[str], test: FTest) -> TermTest:
+    return TermTest(":".join(terms), " × ".join(names), test)
 
 
 def _between(
@@ -75,6 +77,6 @@ def _between(
         return
     one, other = (np.split(helmert(len(levels)), [1]) for levels in crossing.levels)
     for first, second in ((0, 0), (1, 0), (0, 1), (1, 1)):
-        terms = ["group"] * first + ["factor"] * second
+        terms = list(compress(("group", "factor"), (first, second)))
         names = list(compress(crossing.names, (first, second)))
         yield terms, names, crossing.weights(one[first], other[second])

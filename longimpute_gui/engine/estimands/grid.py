@@ -1,55 +1,22 @@
 """Labelled estimates with their covariance: contrasts of the groups × functionals of time.
 
-Every interval, band, test, table, graph and JSON key of a fit is read from a grid. The covariance
-is never formed whole, so the work grows with the groups and not with their pairs.
+The covariance is never formed whole, so the work grows with the groups and not with their pairs.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.mean import Linearised
-from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
+from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
-from longimpute_gui.engine.numerics.moments import ratio
 
-
-@dataclass(frozen=True, eq=False)
-class Intervals:
-    estimate: Floats
-    se: Floats
-    df: Floats
-    half_width: Floats
-
-    @classmethod
-    def of(cls, estimate: Floats, se: Floats, df: Floats, level: float) -> "Intervals":
-        return cls(estimate, se, df, se * t_critical(level, df))
-
-    @property
-    def lower(self) -> Floats:
-        return self.estimate - self.half_width
-
-    @property
-    def upper(self) -> Floats:
-        return self.estimate + self.half_width
-
-    @property
-    def with_limits(self) -> Floats:
-        """The estimate, the lower and the upper limit, along a new first axis."""
-        return np.array([self.estimate, self.lower, self.upper])
-
-    @property
-    def t(self) -> Floats:
-        """For the hypothesis that the value is 0; NaN where there is no variance."""
-        return ratio(self.estimate, self.se)
-
-    @property
-    def p(self) -> Floats:
-        return t_p_value(self.t, self.df)
+_ROUNDING = 1e-13  # of a value's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,21 +34,29 @@ class Grid:
 
     def since(self, earlier: "Grid") -> "Grid":
         """The change from each of its functionals to each of these."""
-        own = Linearised(*(a - b for a, b in zip(self.own, earlier.own, strict=True)))
-        return replace(
-            self, own=own, spans=np.column_stack([earlier.spans[:, 0], self.spans[:, 1]])
-        )
+        change = self.own.values - earlier.own.values
+        change[np.abs(change) < _ROUNDING * np.abs(self.own.values)] = 0
+        own = Linearised(change, self.own.gradients - earlier.own.gradients)
+        starts = np.broadcast_to(earlier.spans[:, 0], len(self.spans))
+        return replace(self, own=own, spans=np.column_stack([starts, self.spans[:, 1]]))
 
     def along(self, rows: Floats) -> "Grid":
         """These combinations of the functionals."""
         own = Linearised(self.own.values @ rows.T, rows @ self.own.gradients)
         return replace(self, own=own, spans=np.full((len(rows), 2), np.nan))
 
+    def scaled(self, factors: ArrayLike) -> "Grid":
+        """With one factor for all functionals, or one for each."""
+        column = np.reshape(factors, (-1, 1))
+        own = Linearised(self.own.values * column.T, self.own.gradients * column)
+        return replace(self, own=own)
+
     def per_unit_of_time(self) -> "Grid":
-        lengths = np.diff(self.spans)
-        return replace(
-            self, own=Linearised(self.own.values / lengths.T, self.own.gradients / lengths)
-        )
+        return self.scaled(1 / np.diff(self.spans))
+
+    def only(self, known: Mask) -> "Grid":
+        """With the other functionals unknown."""
+        return replace(self, own=self.own._replace(values=np.where(known, self.own.values, np.nan)))
 
     @property
     def values(self) -> Floats:
@@ -90,11 +65,14 @@ class Grid:
         values = self.contrasts.weights @ np.where(unknown, 0, self.own.values)
         return np.where(self.contrasts.involved @ unknown, np.nan, values)
 
-    def intervals(self, level: float, progress: Progress = SILENT) -> Intervals:
+    def table(self, level: float, progress: Progress = SILENT) -> EstimateTable:
         values = self.values
         variances, df = self.estimates.errors(self.contrasts.weights, self.own.gradients, progress)
         se, df = np.where(np.isnan(values), np.nan, [np.sqrt(variances), df])
-        return Intervals.of(values, se, df, level)
+        start, end = np.where(np.isnan(values), np.nan, self.spans.T[:, None])
+        return replace(
+            EstimateTable.of(self.contrasts, values, se, df, level), start=start, end=end
+        )
 
     def covariance(self, contrast: int) -> Floats:
         """Between the functionals."""

@@ -19,11 +19,12 @@ PARTS = ("level", "trend", "shape")
 
 
 def compare_groups(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
-    usual = _by_coefficients if curves.runs_on else _by_parts
+    usual = _by_coefficients if curves.extrapolates else _by_parts
     results = (curves.comparer or usual)(curves, sets, progress)
     # Curves that start from one point are parallel only if they are equal.
-    for verdicts in results if curves.anchor is not None else ():
-        verdicts.pop("parallel", None)
+    if curves.anchor is not None:
+        for verdicts in results:
+            verdicts.pop("parallel", None)
     return results
 
 
@@ -79,16 +80,17 @@ def _part_tests(
     if curves.adjustment is not None:
         return partial(_joint_tests, grid, groups)
     grid = grid.across(grid.contrasts.chosen(groups))
-    rotated = grid.intervals(0.95, progress)
+    rotated = grid.table(0.95, progress)
     # What rounding leaves of a part that no subject varies in would pass for a difference.
     noise = 1e-11 * np.abs(rotated.estimate).max()
     unit = float(rotated.se.max()) or 1.0
     values = np.where(np.abs(rotated.estimate) > noise, rotated.estimate, 0) / unit
     variances = (np.maximum(rotated.se, noise) / unit) ** 2
     shapes = np.empty((len(groups), max(highest - 1, 0) ** 2))
-    for k in range(len(groups) * (highest > 1)):
-        progress.check()
-        shapes[k] = (grid.covariance(k)[2:, 2:] / unit / unit).ravel()
+    if highest > 1:
+        for k in range(len(groups)):
+            progress.check()
+            shapes[k] = (grid.covariance(k)[2:, 2:] / unit / unit).ravel()
     products = shapes @ shapes.T
 
     def test(among: Mask) -> list[FTest]:

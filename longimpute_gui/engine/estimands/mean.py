@@ -101,16 +101,16 @@ class GroupwiseMean(Mean):
     places: tuple[Ints, ...]  # of each basis's coefficients, among the group's parameters
     support: Support
     known_between: bool = True
-    shared: tuple[float, ...] | None = None  # the only visits that an area may use
+    shared: SupportedRange | None = None  # an area may use only its visits
     from_first: bool = False  # each group's first parameter is taken off its curve
 
     def within(self, period: SupportedRange) -> Mean:
-        return replace(self, shared=period.visits)
+        return replace(self, shared=period)
 
     def area(self, parameters: Floats, start: float, end: float) -> Linearised:
-        if self.shared is None:
+        if self.shared is None or self.shared.visits is None:
             return super().area(parameters, start, end)
-        nodes = np.array([start, *(time for time in self.shared if start < time < end), end])
+        nodes = self.shared.nodes(start, end)
         weights = np.convolve(np.diff(nodes), [0.5, 0.5])
         values, gradients = self.at(parameters, nodes)
         return Linearised(values @ weights[:, None], weights[None] @ gradients)

@@ -13,8 +13,9 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.derived import Figures, Pairs
+from longimpute_gui.engine.estimands.derived import Pairs
 from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.study.support import SupportedRange
 
@@ -36,46 +37,49 @@ def direction(rates: Floats) -> Floats:
 
 def peaks(
     curves: Curves, pairs: Contrasts, level: float, progress: Progress
-) -> tuple[tuple[Figures, Figures], tuple[Figures, Figures]]:
+) -> list[tuple[EstimateTable, EstimateTable]]:
     """The rate and then its time: each group's own, and their differences.
 
     The time is unknown where the curve is steepest at an end.
     """
-    count = len(curves.groups)
-    rate, time = Figures.unknown(count), Figures.unknown(count)
-    gradients = np.zeros((count, 1, curves.estimates.values.shape[1]))
-    for period, groups in Contrasts.each_group(curves.groups).by_period(curves.support).items():
+    each_group = Contrasts.each_group(curves.groups)
+    rate, time = np.full((2, 4, len(each_group)), np.nan)  # the estimates, SEs and limits
+    gradients = np.zeros((len(each_group), 1, curves.estimates.values.shape[1]))
+    for period, groups in each_group.by_period(curves.support).items():
         if (grid := _rates(curves, period)) is None:
             continue
-        grid = grid.across(grid.contrasts.chosen(groups))
-        each, spans = grid.intervals(level, progress), grid.spans
+        grid = grid.across(each_group.chosen(groups))
+        table, spans = grid.table(level, progress), grid.spans
         tries = min(len(spans), curves.degree or (2 if curves.has_slopes else len(spans)))
-        joint = each.se * t_critical(level ** (1 / tries), each.df)
+        joint = table.se * t_critical(level ** (1 / tries), table.df)
+        half_width = table.half_width
         for k, group in enumerate(groups):
             progress.check()
-            if np.isnan(each.estimate[k]).any():
+            if np.isnan(table.estimate[k]).any():
                 continue
-            sign = float(direction(each.estimate[k]))
-            rates = sign * each.estimate[k]
+            sign = float(direction(table.estimate[k]))
+            rates = sign * table.estimate[k]
             top = int(rates.argmax())
-            limits = sign * (rates - joint[k]).max(), sign * (rates + each.half_width[k]).max()
-            rate.estimate[group], rate.se[group] = sign * rates[top], each.se[k, top]
-            rate.lower[group], rate.upper[group] = sorted(limits)
+            limits = sign * (rates - joint[k]).max(), sign * (rates + half_width[k]).max()
+            rate[:, group] = sign * rates[top], table.se[k, top], *sorted(limits)
             gradients[group] = grid.own.gradients[group, top]
             if rates[top] - max(rates[0], rates[-1]) > 1e-9 * abs(rates[top]):
-                drawn = _steepest_draws(rates, grid.covariance(k), each.df[k, top])
+                drawn = _steepest_draws(rates, grid.covariance(k), table.df[k, top])
                 tail = int(_DRAWS * (1 - level) / 2)
-                time.estimate[group] = _vertex(spans[top - 1 : top + 2], rates[top - 1 : top + 2])
-                time.se[group] = spans.mean(axis=1)[drawn].std()
                 earliest, latest = min(drawn[tail], top), max(drawn[-1 - tail], top)
-                step = (spans[1, 0] - spans[0, 0]) / 2 * curves.has_slopes
-                time.lower[group] = max(spans[earliest, 0] - step, period.start)
-                time.upper[group] = min(spans[latest, 1] + step, period.end)
-    if not len(pairs):
-        return (rate, Figures.unknown(0)), (time, Figures.unknown(0))
-    variances = curves.estimates.variances(pairs.weights, gradients)
-    which = Pairs.of(pairs, np.nan_to_num(rate.se), variances[:, 0])
-    return (rate, _differences(rate, which)), (time, _differences(time, which))
+                step = (spans[1, 0] - spans[0, 0]) / 2 if curves.has_slopes else 0
+                time[:, group] = (
+                    _vertex(spans[top - 1 : top + 2], rates[top - 1 : top + 2]),
+                    spans.mean(axis=1)[drawn].std(),
+                    max(spans[earliest, 0] - step, period.start),
+                    min(spans[latest, 1] + step, period.end),
+                )
+    own = [EstimateTable.of_limits(each_group, *columns) for columns in (rate, time)]
+    variances = (
+        curves.estimates.variances(pairs.weights, gradients)[:, 0] if len(pairs) else np.empty(0)
+    )
+    which = Pairs.of(pairs, np.nan_to_num(own[0].se), variances)
+    return [(table, _differences(table, pairs, which)) for table in own]
 
 
 def _rates(curves: Curves, period: SupportedRange) -> Grid | None:
@@ -111,7 +115,7 @@ def _steepest_draws(rates: Floats, covariance: Floats, df: float) -> Ints:
     return np.sort((rates[:, None] + root @ _normals()[: len(rates)] * stretch).argmax(axis=0))
 
 
-def _differences(own: Figures, pairs: Pairs) -> Figures:
+def _differences(own: EstimateTable, contrasts: Contrasts, pairs: Pairs) -> EstimateTable:
     """From the groups' own limits, with any correlation taken to widen them (MOVER). No test."""
 
     def combined(first: Floats, second: Floats) -> Floats:
@@ -121,4 +125,4 @@ def _differences(own: Figures, pairs: Pairs) -> Figures:
     estimate = own.estimate[pairs.groups] - own.estimate[pairs.versus]
     below, above = own.estimate - own.lower, own.upper - own.estimate
     lower, upper = estimate - combined(below, above), estimate + combined(above, below)
-    return Figures(estimate, combined(own.se, own.se), lower, upper, np.full(len(lower), np.nan))
+    return EstimateTable.of_limits(contrasts, estimate, combined(own.se, own.se), lower, upper)

@@ -25,3 +25,12 @@ def table_times(study: Study) -> Floats:
 def smooth_times(first: float, last: float, corners: ArrayLike = ()) -> Floats:
     times = np.concatenate([np.linspace(first, last, _SMOOTH_POINTS), np.asarray(corners)])
     return np.unique(times[(times >= first) & (times <= last)])
+
+
+def joined(nodes: Floats, values: Floats, times: Floats) -> Floats:
+    """A smooth line through the points that never overshoots them."""
+    from scipy.interpolate import PchipInterpolator
+
+    if len(nodes) < 2:
+        return np.full(len(times), values[0])
+    return np.asarray(PchipInterpolator(nodes, values)(times))

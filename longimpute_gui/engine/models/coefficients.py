@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.fields import interval_fields, test_fields
-from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 from longimpute_gui.engine.study.study import Study
@@ -66,12 +66,12 @@ def term_names(basis: Polynomials, settings: Settings) -> list[str]:
     return ["Constant", time, *higher][: basis.size]
 
 
-def coefficient_intervals(curves: Curves, settings: Settings) -> Intervals:
+def coefficient_intervals(curves: Curves, settings: Settings) -> EstimateTable:
     """Groups × terms; there are none where there is no polynomial."""
     if curves.polynomial is None:
-        return Intervals(*np.empty((4, len(curves.groups), 0)))
+        return curves.combinations(np.empty((0, curves.estimates.values.shape[1]))).table(0.95)
     rows = shown_basis(curves.polynomial.basis, settings)
-    return curves.coefficients(rows).intervals(settings[LEVEL])
+    return curves.coefficients(rows).table(settings[LEVEL])
 
 
 def coefficient_table(study: Study, curves: Curves, settings: Settings) -> Table:

@@ -21,15 +21,24 @@ _WORDS = r"base ?line|base|basval|bl"
 _LIKE_BASELINE = re.compile(rf"(?<![a-z])({_WORDS})(?![a-z])", re.IGNORECASE)
 # With no word of another variable, such as a weight.
 _THE_BASELINE = re.compile(rf"({_WORDS})[ _]?(value|score)?( ?[(\[].*)?", re.IGNORECASE)
-_A_CHANGE = re.compile(r"(?<![a-z])(p?chg|cfb|change|delta)(?![a-z])", re.IGNORECASE)
 
 
 def starts_after_baseline(study: Study) -> bool:
-    """Its baseline is no time of it, so a change from its first time would miss the start."""
-    is_adjusted = any(
-        _LIKE_BASELINE.search(c.name) or (c.by_time and not c.levels) for c in study.covariates
-    )
-    return bool(is_adjusted or (_A_CHANGE.search(study.value_name) and study.distinct_times[0] > 0))
+    """Its baseline is a covariate and no time of it, so a change from its first time would miss
+    the start. The covariate's role or its values tell, and never its name."""
+    numbers = [each for each in study.covariates if not each.levels]
+    is_baseline = (each.by_time or _resembles_first(study, each.values) for each in numbers)
+    return bool(study.distinct_times[0] > 0 and any(is_baseline))
+
+
+def _resembles_first(study: Study, values: Floats) -> bool:
+    """As the outcome measured a little earlier would: in its size, its spread and its subjects."""
+    first = first_values(study)
+    both = np.array([values, first])[:, ~np.isnan(values + first)]
+    if both.shape[1] < 3 or not (sds := both.std(axis=1)).all():
+        return False
+    is_alike = np.ptp(both.mean(axis=1)) < 2 * sds.max() and sds.max() < 2 * sds.min()
+    return bool(is_alike and np.corrcoef(both)[0, 1] > 0.4)
 
 
 def _equals_first(study: Study, values: Floats) -> bool:

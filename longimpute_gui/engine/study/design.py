@@ -1,6 +1,7 @@
 """What a study knows of its subjects beside their values: a second factor, and covariates."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,6 +16,19 @@ class Crossing:
     levels: tuple[tuple[str, ...], tuple[str, ...]]
     places: tuple[tuple[int, int], ...]  # per group, its level of each factor
     of_arms: bool = False  # declared from four arms, which keep their own names
+
+    def of_groups(self, chosen: Mask) -> "Crossing | None":
+        """None unless these groups still have every combination of their levels."""
+        places = list(compress(self.places, chosen))
+        first, second = (sorted({place[factor] for place in places}) for factor in range(2))
+        if min(len(first), len(second)) < 2 or len(places) < len(first) * len(second):
+            return None
+        one, other = self.levels
+        return replace(
+            self,
+            levels=(tuple(one[k] for k in first), tuple(other[k] for k in second)),
+            places=tuple((first.index(a), second.index(b)) for a, b in places),
+        )
 
     def weights(self, first: Floats, second: Floats) -> Floats:
         """Rows over the groups, for every pair of a row over each factor's levels."""

@@ -66,7 +66,8 @@ def references_of(study: Study, control: int) -> Ints:
     """Per group, the control group: with a second factor, that at the same level of it."""
     if (crossing := study.two_factors) is None:
         return np.full(study.group_count, control)
-    return np.array([crossing.places.index((control, other)) for _, other in crossing.places])
+    groups = {place: group for group, place in enumerate(crossing.places)}
+    return np.array([groups.get((control, other), own) for (_, other), own in groups.items()])
 
 
 def _crossed(study: Study, factor: Covariate) -> Study:
@@ -101,7 +102,10 @@ def _crossed(study: Study, factor: Covariate) -> Study:
     words = map(level_words, crossing.names, crossing.levels)
     names = tuple(map(", ".join, product(*words)))
     groups = study.groups * count + factor.values.astype(np.intp)
-    if (empty := np.bincount(groups, minlength=len(names)) == 0).any():
+    sizes = np.bincount(groups, minlength=len(names)).reshape(-1, count)
+    # A level of one subject, such as a mistyped one, cannot be in every combination.
+    is_expected = np.outer(sizes.sum(axis=1) > 1, sizes.sum(axis=0) > 1)
+    if (empty := (is_expected & (sizes == 0)).ravel()).any():
         raise DataProblem(
             f"No subject has the combination {listed([f'“{n}”' for n in compress(names, empty)])} "
             f"of “{first}” and “{name}”, so their interaction cannot be estimated.",
@@ -109,7 +113,10 @@ def _crossed(study: Study, factor: Covariate) -> Study:
             "or combine the two columns into one grouping.",
             column,
         )
-    return replace(study, groups=groups, group_names=names, crossing=crossing)
+    exists = sizes.ravel() > 0
+    crossed = replace(study, groups=groups, group_names=names).of_groups(exists)
+    places = tuple(compress(crossing.places, exists))
+    return replace(crossed, crossing=replace(crossing, places=places))
 
 
 def _two_by_two(study: Study, combination: str, control: str | None) -> Study:

@@ -57,6 +57,12 @@ class SupportedRange:
             times = np.array(self.visits)
         return times[self.covers(times)]
 
+    def nodes(self, start: float, end: float) -> Floats:
+        """These two times with the visits between them; where there are no visits, a fine grid."""
+        if self.visits is None:
+            return np.linspace(start, end, _FINE_POINTS)
+        return np.array([start, *(time for time in self.visits if start < time < end), end])
+
     def rate_spans(self, times: Floats) -> Floats:
         """Per time, from and to of the span whose average rate stands for it; NaN if none does.
 

@@ -5,20 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import interpolate, stats
 
-from longimpute_gui.engine.numerics.bases.pchip import pchip
 from longimpute_gui.engine.numerics.bases.splines import Splines
-from longimpute_gui.engine.numerics.inference.dunnett import dunnett
+from longimpute_gui.engine.numerics.inference.dunnett import Dunnett
 from longimpute_gui.engine.numerics.inference.unequal_spreads import welch_anova
 from tests.samples import reference
-
-
-@pytest.mark.parametrize("size", range(2, 12))
-def test_pchip(size):
-    rng = np.random.default_rng(size)
-    nodes, values = np.cumsum(rng.exponential(size=size)), rng.integers(0, 4, size) * 1.0
-    times = np.linspace(nodes[0], nodes[-1], 99)
-    theirs = interpolate.PchipInterpolator(nodes, values)(times)
-    assert_allclose(pchip(nodes, values, times), theirs, atol=1e-12)
 
 
 @pytest.mark.parametrize("derivative", [0, 1, 2])
@@ -37,5 +27,6 @@ def test_welchs_analysis_of_variance():
 
 
 def test_dunnetts_p_values_match_mvtnorm():
-    ours = dunnett(np.array([1.2, -2.5, 4.1]), np.array([6.0, 14, 30]), np.array([0.3, 0.5, 0.7]))
+    t, df, shares = np.array([[1.2, -2.5, 4.1], [6, 14, 30], [0.3, 0.5, 0.7]])[..., None]
+    ours = (2 * stats.t.sf(abs(t), df) * Dunnett(shares).factors(t, df))[:, 0]
     assert_allclose(ours, reference("dropout")["dunnett"], rtol=2e-3)

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from longimpute_gui import engine
-from longimpute_gui.engine.analyses.fit.parameters.texts import with_limits
+from longimpute_gui.engine.analyses.writers.tables import cells
 from longimpute_gui.engine.common.phrases import fixed
-from longimpute_gui.engine.estimands.derived import Figures
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.table import EstimateTable
 from tests.engine.parameters.support import HOURS, around, logistic, parameter, said
 from tests.reports import run_fit, table, words
 
@@ -156,8 +157,9 @@ def test_a_late_slow_rise_is_not_called_steep_nor_a_fall_short_of_its_start():
 
 def test_a_columns_numbers_are_spelled_alike():
     def spelled(estimates, width):
-        middle = np.array(estimates)
-        return with_limits(Figures(middle, middle, middle - width, middle + width, middle))
+        middle, each_group = np.array(estimates), Contrasts.each_group("AB"[: len(estimates)])
+        table = EstimateTable.of_limits(each_group, middle, middle, middle - width, middle + width)
+        return cells(list(table))
 
     assert spelled([3.19e12, 5.2e11], 2e11)[1] == "0.52e+12 (0.32e+12 to 0.72e+12)"
     assert spelled([-2e-5], 0.0093) == ["0.0000 (−0.0093 to 0.0093)"]

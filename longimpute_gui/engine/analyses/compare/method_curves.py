@@ -12,10 +12,9 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.times import smooth_times
+from longimpute_gui.engine.estimands.times import joined, smooth_times
 from longimpute_gui.engine.models import recommended
 from longimpute_gui.engine.models.datasets import Datasets
-from longimpute_gui.engine.numerics.bases.pchip import pchip
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import Findings, Heading, Paragraph, Table, numbers, texts
@@ -78,7 +77,7 @@ def curve_findings(
             gaps[group] = _lines(times, curves - curves[0])
         ends.append(curves[:, -1])
         if reference is not None:
-            limits = reference.at(nodes).intervals(settings[LEVEL])
+            limits = reference.at(nodes).table(settings[LEVEL])
             line = _through(nodes, limits.estimate[group], times, degree)
             width = np.interp(times, nodes, limits.half_width[group])
             label = f"{percent(settings[LEVEL])} band with no filling"
@@ -114,7 +113,7 @@ def _through(nodes: Floats, means: Floats, times: Floats, degree: int | None) ->
     if np.isnan(means).any():
         return np.full(len(times), np.nan)
     if degree is None:
-        return pchip(nodes, means, times)
+        return joined(nodes, means, times)
     basis = Polynomials.on(nodes, min(degree, len(nodes) - 1))
     return np.asarray(basis.at(times) @ (means @ basis.at_nodes))
 

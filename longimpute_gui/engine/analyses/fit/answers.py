@@ -1,12 +1,15 @@
-"""The numbers that a fit answers with, computed once for the report, the JSON and Python."""
+"""Every estimate of a fit, computed once for the report, the JSON and Python."""
 
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.parameters.numbers import parameters_of
-from longimpute_gui.engine.analyses.fit.questions import Asked, questions
+from longimpute_gui.engine.analyses.fit.parameters.estimates import parameters_of
+from longimpute_gui.engine.analyses.fit.questions import usual_questions
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
@@ -18,119 +21,178 @@ from longimpute_gui.engine.estimands.bands import (
 )
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Verdicts
-from longimpute_gui.engine.estimands.derived import Result
-from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.estimands.effects import TermTest, interaction_weights, type_three
 from longimpute_gui.engine.estimands.group_tests import compare_groups
+from longimpute_gui.engine.estimands.multiplicity import adjusted
+from longimpute_gui.engine.estimands.question import Question
+from longimpute_gui.engine.estimands.table import Estimate, EstimateTable
 from longimpute_gui.engine.numerics.inference.distributions import holm
-from longimpute_gui.engine.study.support import well_measured
-
-REDONE = "For a difference, both curves are redone from only the times that the two groups share."
-
-
-@dataclass(frozen=True, eq=False)
-class Courses:
-    """The groups' curves, or their differences, at the times of the tables."""
-
-    values: Bands
-    velocity: Bands | None
-    p: Floats | None = None  # of differences: at each supported time, adjusted for their number
-
-    def tested(self, family: Contrasts, own_ses: Floats, progress: Progress) -> "Courses":
-        """`own_ses` are those of what the `family` compares."""
-        bands = self.values
-        t, df = np.where(bands.supported, bands.pointwise.t, np.nan), bands.pointwise.df
-        return replace(self, p=family.adjusted_p(t, df, own_ses, progress))
+from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.study.support import common, well_measured
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """One question, for each group and then for each difference."""
+    """A question with its rows of estimates."""
 
-    kind: str
-    times: tuple[float, ...]
-    contrasts: Contrasts
-    shown: Floats  # the estimates, the lower and the upper limits, back from the working scale
-    se: Floats
-    p: Floats  # for the differences, adjusted for their number; NaN for the groups
-    supported: Mask
-    is_redone: bool  # some difference is not that of its groups' own rows
+    question: Question
+    rows: list[Estimate]
+    is_refitted: bool = False  # some difference is not that of its groups' own rows
+    interaction_p: float = math.nan  # with two factors
+
+    def of(self, *families: Contrasts) -> list[Estimate]:
+        """The rows of these contrasts."""
+        wanted = {(each.family, each.compares) for each in families if len(each)}
+        return [row for row in self.rows if (row.family, row.versus is not None) in wanted]
 
 
 @dataclass(frozen=True, eq=False)
 class Answers:
-    curves: Courses
-    prediction: Intervals
-    differences: Courses | None
+    main: Answer
+    later: list[Answer]  # the same question, of the groups that went on for longer
+    usual: list[Answer]  # values, changes and areas
+    parameters: list[Estimate]
+    curves: Bands
+    prediction: EstimateTable
+    differences: Bands | None
+    velocities: list[Bands]  # of the groups and of their differences, where there are any
+    margins: list[Bands]  # of each factor's levels
+    factor_differences: list[Bands]
+    covariates: list[tuple[Covariate, int, EstimateTable]]  # with the number of its column
     tests: Verdicts
     pair_tests: list[Verdicts]
-    adjusted_p: dict[str, Floats]  # per hypothesis, for each pair; NaN where there is no test
-    quantities: list[Answer]
-    parameters: list[Result]
+    pair_p: dict[str, Floats]  # per hypothesis, adjusted; NaN for a pair with no test
+    effects: list[TermTest]
 
 
 def answers_of(fitted: Fitted, progress: Progress) -> Answers:
-    curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.comparisons
+    curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.pairs
 
-    def courses(contrasts: Contrasts) -> Courses:
-        velocity = velocity_bands(curves, contrasts, fitted.times, level, progress)
-        return Courses(bands_at(fitted, contrasts, fitted.times, progress), velocity)
+    def bands(contrasts: Contrasts) -> Bands:
+        return bands_at(fitted, contrasts, fitted.times, progress)
 
-    own, differences = courses(fitted.each_group), None
-    tests: Verdicts = {}
-    pair_tests: list[Verdicts] = []
+    def tested(contrasts: Contrasts, of: Bands) -> Bands:
+        found = bands(contrasts)
+        return found._replace(adjusted=adjusted(found.pointwise, of.pointwise, level))
+
+    own, factors = bands(fitted.each_group), fitted.comparisons.factors
+    margins, factor_differences = [bands(factor.margins) for factor in factors], []
+    for factor, levels in zip(factors, margins, strict=True):
+        factor_differences += [tested(factor.averaged, levels), tested(factor.within, own)]
+    velocities = [
+        velocity_bands(curves, contrasts, fitted.times, level, progress)
+        for contrasts in (fitted.each_group, pairs)
+        if len(contrasts)
+    ]
+    tests: list[Verdicts] = [{}]
     if len(pairs):
-        differences = courses(pairs).tested(pairs, own.values.pointwise.se, progress)
         sets = np.vstack([np.ones(len(curves.groups), dtype=bool), pairs.involved])
-        tests, *pair_tests = compare_groups(curves.free, sets, progress)
-    adjusted = {
-        name: holm(np.array([each[name].p if name in each else np.nan for each in pair_tests]))
-        for name in dict.fromkeys(name for each in pair_tests for name in each)
-    }
-    asked = questions(fitted.study, curves, pairs, fitted.settings)
-    quantities = [a for each in asked if len((a := _answer(fitted, each, progress)).contrasts)]
-    prediction = prediction_band(curves, own.values, level)
-    parameters = parameters_of(fitted, progress)
+        tests = compare_groups(curves.free, sets, progress)
+    effects = []
+    if factors or curves.adjustment:
+        effects = type_three(curves.free, fitted.study.crossing, progress)
+
+    answer = cache(partial(_answer, fitted, progress))
+    main, *later = fitted.questions
+    usual = map(answer, usual_questions(fitted.study, curves, main, fitted.settings))
     return Answers(
-        own, prediction, differences, tests, pair_tests, adjusted, quantities, parameters
+        main=_with_factors(fitted, answer(main), progress),
+        later=[answer(question) for question in later],
+        usual=[each for each in usual if each.rows],
+        parameters=parameters_of(fitted, progress),
+        curves=own,
+        prediction=prediction_band(curves, own, level),
+        differences=tested(pairs, own) if len(pairs) else None,
+        velocities=[each for each in velocities if each is not None],
+        margins=margins,
+        factor_differences=factor_differences,
+        covariates=list(_covariates(fitted)),
+        tests=tests[0],
+        pair_tests=tests[1:],
+        pair_p=_by_holm(tests[1:]),
+        effects=effects,
     )
+
+
+def _by_holm(tests: Sequence[Verdicts]) -> dict[str, Floats]:
+    return {
+        name: holm(np.array([each[name].p if name in each else np.nan for each in tests]))
+        for name in dict.fromkeys(name for each in tests for name in each)
+    }
 
 
 def tested_range(fitted: Fitted, among: Mask | None) -> tuple[float, float] | None:
     """The times that the tests of these groups, or of all, are about."""
-    if fitted.curves.free.runs_on:
+    if fitted.curves.free.extrapolates:
         return float(fitted.study.distinct_times[0]), float(fitted.study.distinct_times[-1])
     times = fitted.curves.compared_times(among)
     return (float(times[0]), float(times[-1])) if len(times) else None
 
 
 def bands_at(fitted: Fitted, contrasts: Contrasts, times: Floats, progress: Progress) -> Bands:
+    bands = value_bands(fitted.curves, contrasts, times, fitted.settings[LEVEL], progress)
+    supported = bands.pointwise.supported & comparable(fitted, contrasts, times)
+    return bands._replace(pointwise=replace(bands.pointwise, supported=supported)).on(fitted.scale)
+
+
+def comparable(fitted: Fitted, contrasts: Contrasts, times: Floats) -> Mask:
     """Smooth curves differ by their biases between one group's visits, so differences need both."""
     curves = fitted.curves
-    bands = value_bands(curves, contrasts, times, fitted.settings[LEVEL], progress)
     if contrasts.compares and not curves.has_slopes and curves.support[0].visits is None:
-        sparse = contrasts.involved @ ~well_measured(fitted.study, times)
-        return replace(bands, supported=bands.supported & ~sparse)
-    return bands
+        return np.asarray(~(contrasts.involved @ ~well_measured(fitted.study, times)))
+    return np.ones((len(contrasts), len(times)), dtype=bool)
 
 
-def _answer(fitted: Fitted, asked: Asked, progress: Progress) -> Answer:
-    pairs, count = fitted.comparisons, len(fitted.each_group)
-    contrasts, times, curves = fitted.each_group + pairs, asked.times, fitted.curves
-    columns, supported = np.empty((4, len(contrasts), 1)), np.empty(len(contrasts), dtype=bool)
-    for period, rows in contrasts.by_period(curves.support).items():
-        grid = asked.grid(curves.within(period), fitted.settings).across(contrasts.chosen(rows))
-        each = grid.intervals(fitted.settings[LEVEL], progress)
-        columns[:, rows] = each.estimate, each.se, each.df, each.half_width
-        supported[rows] = asked.is_supported(curves, period)
-    values = Intervals(*columns)
-    shown = fitted.scale.contrast_back(values.with_limits[..., 0])
-    if asked.kind != "change":
-        shown[:, :count] = fitted.scale.back(values.with_limits[:, :count, 0])
-    tested = supported | (fitted.curves.runs_on and not asked.leaves_out)
-    t, p = np.where(tested[:, None], values.t, np.nan), np.full(len(contrasts), np.nan)
-    p[count:] = pairs.adjusted_p(t[count:], values.df[count:], values.se[:count])[:, 0]
-    rows = np.flatnonzero(supported | (not asked.leaves_out))
-    numbers = shown[:, rows], values.se[rows, 0], p[rows], supported[rows]
-    plain = pairs.weights @ np.nan_to_num(values.estimate[:count])
-    is_redone = (np.abs(plain - values.estimate[count:]) > values.se[count:] / 100)[tested[count:]]
-    return Answer(asked.kind, times, contrasts.chosen(rows), *numbers, bool(is_redone.any()))
+def _answer(fitted: Fitted, progress: Progress, question: Question) -> Answer:
+    """For each group and each pair."""
+    curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.pairs
+    own = question.estimates(curves, fitted.each_group, level, progress)
+    rows, is_refitted = list(own), False
+    if len(pairs):
+        compared = question.estimates(curves, pairs, level, progress)
+        tested = compared.supported | (curves.extrapolates and not question.is_partial)
+        rows += adjusted(compared, own, level, tested)
+        gaps = np.abs(pairs.weights @ np.nan_to_num(own.estimate) - compared.estimate)
+        is_refitted = bool((gaps > compared.se / 100)[tested].any())
+    rows = [row for row in rows if row.supported or not question.is_partial]
+    return Answer(question, rows, is_refitted)
+
+
+def _with_factors(fitted: Fitted, answer: Answer, progress: Progress) -> Answer:
+    """The same question of each factor, and of their interaction."""
+    question, crossing, level = answer.question, fitted.study.crossing, fitted.settings[LEVEL]
+    if crossing is None:
+        return answer
+    estimates = partial(question.estimates, fitted.curves, level=level, progress=progress)
+    rows, own = list(answer.rows), estimates(fitted.each_group)
+    for factor in fitted.comparisons.factors:
+        margins = estimates(factor.margins)
+        rows += [*margins, *adjusted(estimates(factor.averaged), margins, level)]
+        if factor.within is not fitted.pairs:
+            rows += adjusted(estimates(factor.within), own, level)
+    # Like the other tests between groups, that of the interaction assumes no named shape.
+    free, period = fitted.curves.free, common(fitted.curves.support)
+    if not question.is_supported(free, period):
+        return replace(answer, rows=rows)
+    if (interaction := fitted.comparisons.interaction) is not None:
+        rows += question.estimates(free, interaction, level, progress)
+        return replace(answer, rows=rows, interaction_p=rows[-1].p)
+    test = question.grid(free.within(period), period).test(interaction_weights(crossing))
+    return replace(answer, rows=rows, interaction_p=test.p)
+
+
+def _covariates(fitted: Fitted) -> Iterator[tuple[Covariate, int, EstimateTable]]:
+    curves = fitted.curves.free
+    if curves.adjustment is None:
+        return
+    times = fitted.times[fitted.times != curves.anchor]
+    if not curves.mean.known_between or curves.summary is not None:
+        times = times[np.isin(times, curves.adjustment.basis.corners)]
+    for covariate, effects in curves.adjustment.rows(times):
+        for column, rows in enumerate(effects):
+            grid = curves.combinations(rows).across(
+                Contrasts(np.eye(1, len(curves.groups)), ("",), (None,))
+            )
+            if covariate.by_time:
+                grid = replace(grid, spans=np.column_stack([times, times]))
+            yield covariate, column, grid.table(fitted.settings[LEVEL])

@@ -27,8 +27,9 @@ _MOST_SUBJECTS = 2000  # are enough to show a misfit
 
 
 def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
-    notices = [*_misfit(fitted), *_endings(fitted), *_heavy_dropout(fitted)]
-    if not fitted.curves.runs_on and not all(each.supported.all() for each in answers.quantities):
+    notices = [*_misfit(fitted), *_endings(fitted), *_gaps(fitted), *_heavy_dropout(fitted)]
+    rows = [row for answer in (answers.main, *answers.usual) for row in answer.rows]
+    if not fitted.curves.extrapolates and not all(row.supported for row in rows):
         text = (
             "Some estimates need times at which too few subjects were "
             "measured. They are marked, untested and left out of the conclusion."
@@ -47,7 +48,7 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
     study, curves = fitted.study, fitted.curves
     first, last = study.distinct_times[[0, -1]]
     own_times = curves.support[0].visits is None
-    near = (last - first) / 20 * own_times
+    near = (last - first) / 20 if own_times else 0
     ranges = [
         (r.start if r.start > first + near else None, r.end if r.end < last - near else None)
         for r in curves.support
@@ -60,15 +61,15 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
             if end is not None
         ]
         groups = np.array([each == ends for each in ranges])
-        phrases += [
-            " and ".join(sides) + f" in {study.name_groups(groups)}" * (study.group_count > 1)
-        ] * bool(sides)
+        where = f" in {study.name_groups(groups)}" if study.group_count > 1 else ""
+        if sides:
+            phrases.append(" and ".join(sides) + where)
     if phrases:
         if curves.degree is None:
             result = "The curve ends there, and any estimates beyond are set apart."
         else:
             result = "Beyond that the polynomial is an extrapolation, drawn dashed."
-        if curves.runs_on and study.group_count > 1:
+        if curves.extrapolates and study.group_count > 1:
             result += (
                 " Its tests include that part unless you analyse up to an earlier "
                 f"time{hint(UNTIL)}."
@@ -78,25 +79,29 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
         yield Notice(
             f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}", warning=True
         )
-    for group, period in enumerate(curves.support if own_times and curves.degree is None else ()):
-        for after, before in sorted(period.gaps):
-            text = (
-                f"Nobody{study.in_group(group)} was measured between about {rounded(after, 2)} and "
-                f"{rounded(before, 2)}, though others were. The curve is unknown there."
-            )
-            yield Notice(text, warning=True)
-    for group, period in enumerate(curves.support if not curves.mean.known_between else ()):
-        if (skipped := (study.counts[group] == 0) & period.covers(study.times)).any():
-            text = (
-                f"Nobody{study.in_group(group)} was measured in {study.name_columns(skipped)}, "
-                "which is passed over."
-            )
-            yield Notice(text, cells=study.column_cells(skipped))
+
+
+def _gaps(fitted: Fitted) -> Iterator[Notice]:
+    study, curves = fitted.study, fitted.curves
+    for group, period in enumerate(curves.support):
+        who = f"Nobody{study.in_group(group)}"
+        if period.visits is None and curves.degree is None:
+            for after, before in sorted(period.gaps):
+                text = (
+                    f"{who} was measured between about {rounded(after, 2)} and "
+                    f"{rounded(before, 2)}, though others were. The curve is unknown there."
+                )
+                yield Notice(text, warning=True)
+        elif not curves.mean.known_between:
+            skipped = (study.counts[group] == 0) & period.covers(study.times)
+            if skipped.any():
+                text = f"{who} was measured in {study.name_columns(skipped)}, which is passed over."
+                yield Notice(text, cells=study.column_cells(skipped))
 
 
 def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
     study, phrases = fitted.study, []
-    if not study.planned or study.complete.all() or fitted.curves.runs_on:
+    if not study.planned or study.complete.all() or fitted.curves.extrapolates:
         return
     lost, most = after_dropout(study), 0.0
     for group, (members, period) in enumerate(
@@ -107,7 +112,7 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
             continue
         gone = lost[members].mean(axis=0) * period.covers(study.times)
         most = max(most, float(gone.max()))
-        if (heavy := gone > _MANY_GONE * (len(members) >= _SMALL_GROUP)).any():
+        if (heavy := gone > (_MANY_GONE if len(members) >= _SMALL_GROUP else 0)).any():
             phrases.append(f"by {time_words(study, study.times[heavy][:1])}{study.in_group(group)}")
     if phrases:
         who = "A large share of the subjects" if most > _MANY_GONE else "Some of the few subjects"
@@ -139,7 +144,7 @@ def _misfit(fitted: Fitted) -> Iterator[Notice]:
     if isinstance(curves.summary, SummaryMean):
         # The model's own means allow for dropout, which the observed ones do not.
         visits = LinearMean(Visits(times), curves.summary.gradients(times))
-        own = replace(curves, mean=visits).at(times).intervals(0.95)
+        own = replace(curves, mean=visits).at(times).table(0.95)
         supported = [np.isin(times, period.times) for period in curves.support]
         means, half_width = np.where(supported, own.estimate, np.nan), own.half_width
     else:  # adjusted means are not the observed ones, so for them only the changes can tell
@@ -181,7 +186,7 @@ def _misses_changes(study: Study, curve: Floats, at_own: Floats) -> bool:
     if not steps.size:
         return False
     moments = Moments.of(steps, groups, study.group_count)
-    # A miss of a thirtieth of the curve's range is a trifle, however certain.
+    # A miss of a thirtieth of the curve's range is negligible, however certain.
     large = np.abs(moments.means) > extent(curve)[:, None] / 30
     p = t_p_value(ratio(moments.means, moments.ses), np.maximum(moments.counts - 1, 1))
     return bool((large & (p * p.size < 0.01)).any())

@@ -1,174 +1,201 @@
-"""A fit's conclusion: the direction and size of what was asked, and then the overall test."""
+"""A fit's conclusion: the answer to its question, what that misses, and the overall test."""
 
-import numpy as np
+import math
 
-from longimpute_gui.engine.analyses.fit.answers import Answers, tested_range
+from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.headline import (
-    Amounts,
-    RowName,
-    Spelled,
-    headline,
-    later_answers,
-    reference_of,
+from longimpute_gui.engine.analyses.fit.overlooked import Overlooked, overlooked
+from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
+from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
+from longimpute_gui.engine.analyses.writers.sentences import (
+    MOST_IN_WORDS,
+    comparison_words,
+    statement,
+    subject_of,
 )
-from longimpute_gui.engine.common.design_options import RELATIVE
-from longimpute_gui.engine.common.phrases import exact, listed, p_clause, percent
-from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG, LOG_OFFSET
+from longimpute_gui.engine.analyses.writers.vocabulary import (
+    Digits,
+    Vocabulary,
+    capitalised,
+    in_a_sentence,
+)
+from longimpute_gui.engine.common.design_options import COMBINATION
+from longimpute_gui.engine.common.phrases import listed, p_clause
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.study.support import common
 from longimpute_gui.engine.study.tables import time_words
 
-_MOST_IN_WORDS = 4  # comparisons
+
+def states_question(fitted: Fitted) -> bool:
+    """With a named curve the conclusion is about its parameters, unless a question was asked."""
+    return fitted.curves.through is None or bool(fitted.settings.only(QUESTION_OPTIONS).values)
 
 
-def conclusion(fitted: Fitted, answers: Answers) -> tuple[str, ...]:
-    if (main := headline(fitted, answers)) is None:
-        return ("No estimate at the times asked for has enough subjects to be relied on.",)
-    lead = _main_sentences(fitted, main)
-    # An arm that ends early must not hide what became of the others.
-    for each in later_answers(fitted, answers, main):
-        lead += " Only some groups went on. " + _main_sentences(fitted, each)
-    return lead, *overall_sentences(fitted, answers, main)
-
-
-def outcome_words(fitted: Fitted) -> str:
-    """'mean weight'."""
-    name, settings = fitted.measured.value_name, fitted.settings
-    name = name[:1].lower() + name[1:] if name[1:].islower() else name
-    if (offset := settings[LOG_OFFSET]) and not fitted.scale.is_plain:
-        name = f"of ({name or 'value'} + {exact(offset)})"
-    mean = "adjusted " * bool(fitted.study.covariates) + fitted.scale.mean
-    return f"the {mean} {name}".strip()
-
-
-def with_unit(fitted: Fitted, number: str, is_contrast: bool = False) -> str:
-    unit = fitted.study.value_unit * (fitted.scale.is_plain or not is_contrast)
-    if unit == "%" and fitted.settings[RELATIVE]:
-        return f"{number} percentage points" if is_contrast else f"{number}%"
-    return f"{number} {unit}".strip()
-
-
-def comparison_words(fitted: Fitted, amounts: Amounts, k: int, p: float) -> str:
-    """'difference 2.1 g, 95% CI 0.4 to 3.8, p = 0.0160'."""
-    size = f"{fitted.scale.difference} {with_unit(fitted, amounts.estimate(k), True)}"
-    interval = f"{percent(fitted.settings[LEVEL])} CI {amounts.limits(k)}"
-    return f"{size}, {interval}" + f", {p_clause(p)}" * (p >= 0)
-
-
-def _sign(fitted: Fitted, main: Spelled, group: str) -> float:
-    """0 where the interval leaves the direction open."""
-    lower, upper = np.sign(main.own.shown[1:, main.groups[group]] - fitted.scale.no_difference)
-    return float(lower) if lower == upper else 0.0
-
-
-def _own_words(fitted: Fitted, main: Spelled, group: str, with_limits: bool = False) -> str:
-    """'rose by 12.3 g', or 'was 40.2 g'."""
-    own, k, sign = main.own, main.groups[group], _sign(fitted, main, group)
-    verb = ("rose" if sign > 0 else "fell") if sign else "changed"
-    if not main.is_change:
-        words = f"was {with_unit(fitted, own.estimate(k))}"
-    elif fitted.scale.is_plain:
-        words = f"{verb} by {with_unit(fitted, own.estimate(k, bool(sign)))}"
+def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[str, ...]:
+    words, main = fitted.words, answers.main
+    paragraphs = list(parameter_paragraphs(fitted, answers.parameters))
+    has_factors = fitted.study.two_factors is not None and main.interaction_p >= 0
+    is_stated, gaps = states_question(fitted), []
+    if is_stated:
+        families = _families(words, main) if has_factors else [(fitted.each_group, fitted.pairs)]
+        paragraphs.append(_factors(words, main) if has_factors else _groups(fitted, answers))
+        if len(fitted.pairs):
+            gaps = [
+                _gap(words, main, each) for each in overlooked(fitted, main, families, progress)
+            ]
+            paragraphs.append(" ".join(gaps))
+    if has_factors:
+        interaction = "" if is_stated else _interaction(words, main)
+        paragraphs.append(f"{interaction} {_other_interaction(words, answers)}".strip())
     else:
-        words = f"{verb} to {own.estimate(k)} times its start"
-    limits = own.limits(k, main.is_change and fitted.scale.is_plain and verb == "fell")
-    return words + f" ({percent(fitted.settings[LEVEL])} CI {limits})" * with_limits
+        paragraphs.append(_combination(words, main))
+        paragraphs.append(_overall(fitted, answers, main if is_stated else None, bool(gaps)))
+    return tuple(filter(None, paragraphs))
 
 
-def _main_sentences(fitted: Fitted, main: Spelled) -> str:
-    when, what = time_words(fitted.study, main.answer.times), outcome_words(fitted)
-    if main.is_change and fitted.curves.degree == 0:
-        return f"The fitted curve has degree 0: it is flat, and shows no change over {when}."
-    if not main.is_change and fitted.settings[RELATIVE]:
-        what += (
-            ", as a ratio to baseline," if fitted.settings[LOG] else ", as a change from baseline,"
-        )
-    opening = f"{'Over' if main.is_change else 'At'} {when}, {what}"
-    reference = reference_of(fitted) or next(
-        (v for _, v in main.pairs if len(main.pairs) == 1), None
-    )
-    if len(main.groups) == 1:
-        (group,) = main.groups
-        return f"{opening} {_own_words(fitted, main, group, True)}{f' in {group}' * bool(group)}."
-    if reference in main.groups and reference and 0 < len(main.pairs) <= _MOST_IN_WORDS:
-        sentences = [f"{opening} {_own_words(fitted, main, reference)} in {reference}."]
-        sentences += [_against(fitted, main, row) for row in main.pairs]
-        return " ".join(sentences)
-    order = sorted(main.groups, key=lambda group: main.own.shown[0, main.groups[group]])
-    ends = [
-        f"{_own_words(fitted, main, group, True)} in {group}" for group in (order[-1], order[0])
+def _opening(words: Vocabulary, question: Question) -> str:
+    return f"{capitalised(words.when(question.times))}, {subject_of(words, question)}"
+
+
+def _groups(fitted: Fitted, answers: Answers) -> str:
+    words, question = fitted.words, answers.main.question
+    if fitted.curves.degree == 0 and not question.kind.is_level:
+        when = words.when(question.times)
+        return f"The fitted curve has degree 0: it is flat, and shows no change {when}."
+    # An arm that ends early must not hide what became of the others.
+    sentences = [
+        statement(words, _opening(words, each.question), rows)
+        for each in (answers.main, *answers.later)
+        for rows in [each.of(fitted.each_group, fitted.pairs)]
+        if any(row.is_reliable for row in rows)
     ]
-    sentence = f"{opening} {ends[0]} and {ends[1]}"
-    sentence += f", with the other {len(order) - 2} groups in between." if len(order) > 3 else "."
-    return f"{sentence} {_many_pairs(fitted, main, reference)}".strip()
+    nothing = "No estimate at the times asked for has enough subjects to be relied on."
+    return " Only some groups went on. ".join(sentences) or nothing
 
 
-def _against(fitted: Fitted, main: Spelled, row: RowName) -> str:
-    (group, reference), k = row, main.pairs[row]
-    assert reference is not None
-    above = main.compared.shown[0, k] > fitted.scale.no_difference
-    signs = {_sign(fitted, main, name) for name in (group, reference)}
-    verdict = "higher" if above else "lower"
-    if main.is_change and signs in ({1.0}, {-1.0}):
-        verdict = "more" if above == (signs == {1.0}) else "less"
-    elif main.is_change and _sign(fitted, main, group) < 0:
-        verdict = "different"  # a "lower" fall could be read either way
-    verdict = f"significantly {verdict}"
-    if not main.p[k] < fitted.settings[ALPHA]:
-        verdict = "not significantly different"
-        if (
-            np.prod(main.compared.shown[1:, k] - fitted.scale.no_difference) > 0
-            and len(main.pairs) > 1
-        ):
-            verdict += f" once the {len(main.pairs)} comparisons are allowed for"
-    numbers = comparison_words(fitted, main.compared, k, float(main.p[k]))
-    return f"In {group} it {_own_words(fitted, main, group)}, which is {verdict} ({numbers})."
+def _families(words: Vocabulary, main: Answer) -> list[tuple[Contrasts, Contrasts]]:
+    """Factors that interact are compared within each other's levels, and otherwise on average."""
+    comparisons = main.question.comparisons
+    if words.is_significant(main.interaction_p):
+        return [(comparisons.each_group, factor.within) for factor in comparisons.factors]
+    return [(factor.margins, factor.averaged) for factor in comparisons.factors]
 
 
-def _many_pairs(fitted: Fitted, main: Spelled, reference: str | None) -> str:
-    if not main.pairs:
+def _factors(words: Vocabulary, main: Answer) -> str:
+    question, (first, second) = main.question, main.question.comparisons.factors
+    one, other = (main.of(*family) for family in _families(words, main))
+    if words.is_significant(main.interaction_p):
+        sentences = [
+            _interaction(words, main),
+            statement(words, _opening(words, question), one),
+            statement(words, f"Between the levels of {second.name}, it", other),
+        ]
+    else:
+        opening = f"{capitalised(words.when(question.times))}, averaged over {first.other}"
+        sentences = [
+            statement(words, f"{opening}, {subject_of(words, question)}", one),
+            statement(words, f"Averaged over {second.other}, it", other),
+            _interaction(words, main),
+        ]
+    return " ".join(sentences)
+
+
+def _interaction(words: Vocabulary, main: Answer) -> str:
+    first, second = main.question.comparisons.factors
+    what = in_a_sentence(main.question.quantity.label)
+    claim = (
+        f"effect of {first.name} on the {what} {words.when(main.question.times)} depends on "
+        f"{second.name} (interaction {p_clause(main.interaction_p)})"
+    )
+    if words.is_significant(main.interaction_p):
+        return f"The {claim}."
+    return f"The data do not show that the {claim}."
+
+
+def _other_interaction(words: Vocabulary, answers: Answers) -> str:
+    """One that the question misses, by the type III tests of level and of course together."""
+    tests = [each.test.p for each in answers.effects if each.term.startswith("group:factor")]
+    p = min(tests, default=1.0) * max(len(tests), 1)
+    if words.is_significant(answers.main.interaction_p) or not words.is_significant(p):
         return ""
-    clear, count = main.p < fitted.settings[ALPHA], len(main.pairs)
-    share = str(clear.sum()) if clear.any() else "none"
-    verb = "differs" if clear.sum() <= 1 else "differ"
-    sentence = f"Of the {count} pairs of groups, {share} {verb} significantly in this."
-    if reference is not None:
-        sentence = f"Of the {count} other groups, {share} {verb} significantly from {reference}."
-    working = main.compared.shown[0] if fitted.scale.is_plain else np.log(main.compared.shown[0])
-    (group, versus), k = max(main.pairs.items(), key=lambda pair: abs(working[pair[1]]))
-    numbers = comparison_words(fitted, main.compared, k, float(main.p[k]))
-    return f"{sentence} The widest gap is {group} against {versus} ({numbers})."
+    return f"Over all times together, though, the two factors do interact ({p_clause(p)})."
 
 
-def overall_sentences(fitted: Fitted, answers: Answers, main: Spelled | None) -> tuple[str, ...]:
+def _combination(words: Vocabulary, main: Answer) -> str:
+    """Of four arms: whether the combination does more than its parts."""
+    comparisons, name = main.question.comparisons, words.settings[COMBINATION]
+    if comparisons.interaction is None or math.isnan(main.interaction_p):
+        return ""
+    (excess,) = main.of(comparisons.interaction)
+    arms = {row.group: row for row in main.of(comparisons.pairs)}
+    both, singles = arms.pop(name or ""), list(arms.values())
+    predicted = sum(row.effect for row in singles)
+    are_opposed = singles[0].direction * singles[1].direction < 0
+    if not words.is_significant(excess.p):
+        verdict = f"the data do not show that {name} does more, or less, than its parts"
+    elif predicted * both.effect <= 0 or are_opposed:
+        verdict = f"{name} is {'higher' if excess.effect > 0 else 'lower'} than its parts predict"
+    else:
+        verdict = (
+            f"{name} does {'more' if excess.effect * predicted > 0 else 'less'} than its parts"
+        )
+    rule = "add" if words.scale.is_plain else "multiply (Bliss independence)"
+    sentence = (
+        f"{capitalised(words.when(main.question.times))}, {verdict}. Its "
+        f"{in_a_sentence(main.question.quantity.label)} is set against what {listed(list(arms))} "
+        f"predict if their effects {rule}: {comparison_words(words, excess, Digits.of([excess]))}."
+    )
+    if words.scale.is_plain:
+        sentence += " For growth by a factor, as of tumours, judge this on the log scale."
+    return sentence
+
+
+def _gap(words: Vocabulary, main: Answer, gap: Overlooked) -> str:
+    what = f"{in_a_sentence(main.question.quantity.label)} {words.when(main.question.times)}"
+    sentences = [
+        f"The {what} misses a difference that is clear even after a search over the times.",
+        statement(words, _opening(words, gap.answer.question), gap.answer.rows),
+    ]
+    if gap.others:
+        pairs = [f"{row.group} against {row.versus}" for row in gap.others]
+        sentences.append(f"It misses one in {listed(pairs, MOST_IN_WORDS)} too.")
+    return " ".join(sentences)
+
+
+def _overall(fitted: Fitted, answers: Answers, main: Answer | None, has_gap: bool) -> str:
+    words, pairs = fitted.words, fitted.pairs
+    if not len(pairs):
+        return ""
     if not answers.tests:
-        lack = (
+        return (
             "The groups have too few times in common to be tested against each other all at once."
         )
-        return (lack,) * bool(len(fitted.comparisons))
-    equal, alpha = answers.tests["equal"], fitted.settings[ALPHA]
-    times = tested_range(fitted, None) or ()
-    if main and len(fitted.comparisons) == 1 and set(times) == {main.answer.times[-1]}:
-        return ()
+    equal, times = answers.tests["equal"], tested_range(fitted, None) or ()
+    if main and len(pairs) == 1 and set(times) == {main.question.times[-1]}:
+        return ""
     test = f"The overall test, which takes {time_words(fitted.study, times)} together,"
-    if fitted.curves.free.runs_on and not common(fitted.curves.support).covers(times).all():
+    if fitted.curves.free.extrapolates and not common(fitted.curves.support).covers(times).all():
         test = f"{test[:-1]} and so extrapolates the polynomials,"
-    asked_is_clear = main is not None and (main.p < alpha).any()
-    if not equal.p < alpha:
+    rows = main.of(pairs) if main else []
+    is_answered = any(row.is_reliable and words.is_significant(row.p) for row in rows)
+    if not words.is_significant(equal.p):
         sentence = f"{test} does not show that the curves differ ({p_clause(equal.p)})."
-        caution = (
-            " It looks for any kind of difference, and so is less sharp than the comparison "
-            "above. Rely on that one only if it was your question from the start."
-        )
-        return (sentence + caution * bool(asked_is_clear),)
+        if is_answered:
+            sentence += (
+                " It looks for any kind of difference, and so is less sharp than the comparison "
+                "above. Rely on that one only if it was your question from the start."
+            )
+        return sentence
     ways = [
         name
         for name, part in equal.parts.items()
-        if part.p * (len(equal.parts) - (name != "level")) < alpha
+        if words.is_significant(part.p * len(equal.parts))
     ]
-    how = f" in {listed(ways)}" * (len(equal.parts) > 1)
+    how = f" in {listed(ways)}" if len(equal.parts) > 1 else ""
     sentence = f"{test} finds that the curves differ{how} ({p_clause(equal.p)})."
-    if asked_is_clear or main is None:
-        pairs = ", or for every pair" * (len(fitted.comparisons) > 1)
-        return (f"{sentence} That need not hold at every time{pairs}.",)
-    return (f"{sentence} It sees differences that the comparison above does not ask about.",)
+    if main and not (is_answered or has_gap):
+        return f"{sentence} It sees differences that the comparison above does not ask about."
+    every = "at every time, or for every pair" if len(pairs) > 1 else "at every time"
+    return f"{sentence} That need not hold {every}."

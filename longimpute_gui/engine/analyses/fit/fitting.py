@@ -7,8 +7,10 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.parameters.options import with_shape
+from longimpute_gui.engine.analyses.fit.questions import settled_questions
 from longimpute_gui.engine.analyses.fit.selection import selected
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.analyses.writers.vocabulary import Vocabulary
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import ADJUST, BASELINE, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
@@ -16,9 +18,10 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.estimands.crossed import simple_effects
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.imputation.filling import impute_missing
@@ -45,6 +48,7 @@ class Fitted:
     filling: Filling | None
     curves: Curves
     settings: Settings
+    questions: list[Question]  # the main one, and the same of any groups that go on for longer
     about_data: Findings
 
     @cached_property
@@ -57,16 +61,20 @@ class Fitted:
         return self.study if self.curves.used is None else self.study.subjects(self.curves.used)
 
     @cached_property
-    def each_group(self) -> Contrasts:
-        return Contrasts.each_group(self.study.group_names)
+    def words(self) -> Vocabulary:
+        return Vocabulary(self.study, self.measured.value_name, self.settings)
 
-    @cached_property
-    def comparisons(self) -> Contrasts:
-        """With a second factor, they are made within each of its levels."""
-        study, control = self.study, control_of(self.study, self.settings)
-        if (crossing := study.two_factors) is None:
-            return Contrasts.between(study.group_names, control)
-        return simple_effects(crossing, study.group_names, 0, control)
+    @property
+    def comparisons(self) -> Comparisons:
+        return self.questions[0].comparisons
+
+    @property
+    def each_group(self) -> Contrasts:
+        return self.comparisons.each_group
+
+    @property
+    def pairs(self) -> Contrasts:
+        return self.comparisons.pairs
 
     @property
     def findings(self) -> Findings:
@@ -79,13 +87,14 @@ class Fitted:
 def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    working = working_study(selected(job, imputer).study, job.settings)
+    study, _, settings, _ = selected(job, imputer)
+    working = working_study(study, settings)
     if imputer is not None and (wanted := fillable(working)).any():
-        check_filling(imputer, working, job.settings)
+        check_filling(imputer, working, settings)
         # A stand-in for the filled values: any that differ from one another will do.
         spread = np.nanmean(working.values) + np.random.default_rng(0).random(wanted.shape)
         working = working.with_values(np.where(wanted, spread, working.values))
-    _prepared(model, Datasets(working), job.settings)
+    _prepared(model, Datasets(working), settings)
 
 
 def working_study(measured: Study, settings: Settings) -> Study:
@@ -111,7 +120,7 @@ def _prepared(model: CurveModel, datasets: Datasets, settings: Settings) -> Data
 def fit_curves(job: Job, progress: Progress) -> Fitted:
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     progress.check()
-    settings, (study, times, about_data) = job.settings, selected(job, imputer)
+    study, times, settings, about_data = selected(job, imputer)
     working = working_study(study, settings)
     about_data += Findings(notices=_notices(study, imputer))
     imputer = imputer if imputer is not None and fillable(working).any() else None
@@ -128,8 +137,20 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     curves = model.fit(datasets, settings, progress)
     curves = replace(curves, support=curves.support or polynomial_support(shown))
     curves = with_shape(curves, shown, settings)
+    comparisons = Comparisons.of(shown, control_of(shown, settings))
+    questions = settled_questions(working, shown, curves, comparisons, settings)
     return Fitted(
-        study, shown, times, datasets, model, imputer, filling, curves, settings, about_data
+        study,
+        shown,
+        times,
+        datasets,
+        model,
+        imputer,
+        filling,
+        curves,
+        settings,
+        questions,
+        about_data,
     )
 
 

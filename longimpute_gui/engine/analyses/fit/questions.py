@@ -1,19 +1,42 @@
-"""What researchers ask of a curve: its value at a time, its change, and the area under it."""
+"""Settling the question: from the options, the data and the supported times, and no estimate."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
+from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import LOG, UNTIL
-from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.common.shared_options import UNTIL
+from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.estimands.question import (
+    AREA,
+    CHANGE,
+    KINDS,
+    TOTAL_AREA,
+    VALUE,
+    Question,
+    QuestionKind,
+)
+from longimpute_gui.engine.study.baseline_column import starts_after_baseline
+from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import SupportedRange, common
+from longimpute_gui.engine.study.trajectories import departs_and_returns
 
+QUESTION = Option[str | None](
+    "question",
+    Kind.CHOICE,
+    "Question",
+    "What the conclusion compares. By default the change, or the area above baseline where the "
+    "curve of all subjects together rises and returns, or falls and returns.",
+    None,
+    unset="The change, or the area if the curve returns",
+    choices=tuple(Choice(name, kind.quantity.label) for name, kind in KINDS.items()),
+)
 AT = Option[tuple[float, ...]](
     "at",
     Kind.NUMBERS,
@@ -26,12 +49,15 @@ AT = Option[tuple[float, ...]](
 BETWEEN = Option[tuple[float, ...]](
     "between",
     Kind.NUMBERS,
-    "Change and area between",
+    "Change, area or slope between",
     "Two times, such as 0,14.",
     (),
     unset="The supported times",
     rare=True,
 )
+QUESTION_OPTIONS = (QUESTION, AT, BETWEEN)
+
+_Span = tuple[float, float]
 
 
 def check_questions(study: Study, settings: Settings) -> None:
@@ -45,69 +71,108 @@ def check_questions(study: Study, settings: Settings) -> None:
     for option in (AT, BETWEEN):
         for time in settings[option]:
             if not first <= time <= last:
+                more = f", or analyse later times too{hint(UNTIL)}" if settings[UNTIL] else ""
                 raise DataProblem(
                     f"The time {exact(time)}{hint(option)} lies outside the study, where the "
                     "data say nothing about the curve.",
-                    f"Give a time from {exact(first)} to {exact(last)}"
-                    + (f", or analyse later times too{hint(UNTIL)}." if settings[UNTIL] else "."),
+                    f"Give a time from {exact(first)} to {exact(last)}{more}.",
                 )
-
-
-class Asked(NamedTuple):
-    kind: str
-    times: tuple[float, ...]
-    leaves_out: bool  # the groups that do not support its times
-
-    def grid(self, curves: Curves, settings: Settings) -> Grid:
-        if self.kind == "value":
-            return curves.at(np.array(self.times))
-        if self.kind == "change":
-            return curves.change(np.array([self.times]))
-        # An area of logarithms means nothing, but their average is a geometric mean.
-        area = curves.area(*self.times)
-        return area.per_unit_of_time() if settings[LOG] else area
-
-    def is_supported(self, curves: Curves, period: SupportedRange) -> bool:
-        """An area can pass over a planned visit, but no smooth curve is known across a gap."""
-        is_blind = self.kind == "area" and curves.degree is None and period.visits is None
-        return bool(
-            curves.supports(period, self.times).all()
-            and not (is_blind and period.meets_gap(*self.times))
+    kind = KINDS.get(settings[QUESTION] or "", VALUE)
+    if not (kind.is_level or between) and max(settings[AT], default=last) == first:
+        raise DataProblem(
+            f"The {kind.quantity.label.lower()} needs two times, and there is only {exact(first)}.",
+            f"Give two{hint(BETWEEN)}, or ask for the value{hint(QUESTION, value='value')}.",
         )
 
 
-def questions(
-    study: Study, curves: Curves, comparisons: Contrasts, settings: Settings
-) -> list[Asked]:
-    """The user's questions. Without any, they are about the times that all groups support; and
-    where some go on for longer, about the longest that still allows a comparison."""
-    ranges: dict[tuple[float, float], bool] = {}
-    if curves.runs_on:
-        ranges[float(study.distinct_times[0]), float(study.distinct_times[-1])] = False
-    if whole := supported_range(curves, common(curves.support)):
-        ranges.setdefault(whole, False)
-    for contrasts in (comparisons, Contrasts.each_group(curves.groups)):
-        found = filter(
-            None, (supported_range(curves, r) for r in contrasts.by_period(curves.support))
-        )
-        longest = max(found, key=lambda ends: ends[1] - ends[0], default=None)
-        # With their own times, groups always end a little apart.
-        if longest and (
-            not whole or np.ptp(longest) > np.ptp(whole) * (1 if study.planned else 1.1)
-        ):
-            ranges.setdefault(longest, True)
-            break
+def settled_questions(
+    working: Study, study: Study, curves: Curves, comparisons: Comparisons, settings: Settings
+) -> list[Question]:
+    """The question, about the times that all groups support unless others were given. Where some
+    groups go on for longer, it is asked again of those.
+
+    `working` still has any baseline that `study` lacks.
+    """
+    spans = _supported_spans(study, curves, comparisons) or {_whole_span(study): False}
+    if settings[AT] or settings[BETWEEN]:
+        spans = {_given_span(curves, next(iter(spans))[0], settings): False}
+    lasting = {span: is_partial for span, is_partial in spans.items() if span[0] < span[1]}
+    kind = VALUE
+    if lasting:
+        kind = _kind(working, curves, next(iter(lasting)), settings)
+    questions: list[Question] = []
+    for span, is_partial in (spans if kind.is_level else lasting).items():
+        times = span[1:] if kind.is_level else span
+        if not questions or times[-1] > questions[0].times[-1]:
+            questions.append(Question(kind, times, scale_of(settings), comparisons, is_partial))
+    return questions
+
+
+def _kind(working: Study, curves: Curves, span: _Span, settings: Settings) -> QuestionKind:
+    if (name := settings[QUESTION]) is not None:
+        return KINDS[name]
+    if not settings[BETWEEN] and (settings[AT] or _lacks_its_start(working, curves, settings)):
+        return VALUE
+    return AREA if departs_and_returns(working, *span) else CHANGE
+
+
+def _lacks_its_start(working: Study, curves: Curves, settings: Settings) -> bool:
+    """The curve begins after the baseline, so its last value is the change that matters."""
+    has_baseline = settings[RELATIVE] or working.anchored or starts_after_baseline(working)
+    return curves.anchor is None and bool(has_baseline)
+
+
+def _given_span(curves: Curves, start: float, settings: Settings) -> _Span:
+    """Of several times for values, the last that all groups support."""
+    between, at = settings[BETWEEN], settings[AT]
+    if between and not (at and settings[QUESTION] == VALUE.quantity.name):
+        return between[0], between[1]
+    supported = curves.supports(common(curves.support), at)
+    return start, max(compress(at, supported), default=max(at))
+
+
+def usual_questions(
+    study: Study, curves: Curves, main: Question, settings: Settings
+) -> list[Question]:
+    """The values, changes and total areas that every fit gives, whatever its question."""
+    spans = {_whole_span(study): False} if curves.extrapolates else {}
+    for span, is_partial in _supported_spans(study, curves, main.comparisons).items():
+        spans.setdefault(span, is_partial)
     at = dict.fromkeys(settings[AT], False)
-    for (_, end), some in () if at else ranges.items():
-        at.setdefault(end, some)
-    asked = [Asked("value", (float(time),), some) for time, some in at.items()]
-    for (start, end), some in [(settings[BETWEEN], False)] if settings[BETWEEN] else ranges.items():
-        if start < end:
-            asked += [Asked(kind, (float(start), float(end)), some) for kind in ("change", "area")]
+    if not at:
+        for (_, end), is_partial in spans.items():
+            at.setdefault(end, is_partial)
+    if between := settings[BETWEEN]:
+        spans = {(between[0], between[1]): False}
+    asked = [replace(main, kind=VALUE, times=(time,), is_partial=some) for time, some in at.items()]
+    for span, some in spans.items():
+        if span[0] < span[1]:
+            asked += [
+                replace(main, kind=k, times=span, is_partial=some) for k in (CHANGE, TOTAL_AREA)
+            ]
     return asked
 
 
-def supported_range(curves: Curves, period: SupportedRange) -> tuple[float, float] | None:
+def _whole_span(study: Study) -> _Span:
+    return float(study.distinct_times[0]), float(study.distinct_times[-1])
+
+
+def _supported_spans(study: Study, curves: Curves, comparisons: Comparisons) -> dict[_Span, bool]:
+    """That which all groups support, and the longest that still allows a comparison. Each comes
+    with whether it leaves some groups out."""
+    shared = supported_span(curves, common(curves.support))
+    spans = {shared: False} if shared else {}
+    # With their own times, groups always end a little apart.
+    least = np.ptp(shared) * (1 if study.planned else 1.1) if shared else -1
+    for contrasts in (comparisons.pairs, comparisons.each_group):
+        found = (supported_span(curves, period) for period in contrasts.by_period(curves.support))
+        longest = max(filter(None, found), key=lambda span: span[1] - span[0], default=None)
+        if longest and np.ptp(longest) > least:
+            return spans | {longest: True}
+    return spans
+
+
+def supported_span(curves: Curves, period: SupportedRange) -> _Span | None:
     if not curves.mean.known_between and len(times := period.times):
         return float(times[0]), float(times[-1])
     return (period.start, period.end) if period.start <= period.end else None

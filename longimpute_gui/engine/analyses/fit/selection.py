@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.adjusted import require_reference
@@ -22,77 +22,100 @@ from longimpute_gui.engine.study.baseline_column import merged_with_first, put_f
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.eligibility import eligible
+from longimpute_gui.engine.study.lone_groups import with_control_kept, without_lone_groups
 from longimpute_gui.engine.study.study import Study
 
 
 class Selection(NamedTuple):
     study: Study
     times: Floats  # of the tables
+    settings: Settings
     findings: Findings
 
 
 def selected(job: Job, imputer: Imputer | None) -> Selection:
-    """Subjects with no value say nothing about a curve. A single fill refuses them itself."""
-    study, settings, notices, sentences = job.study, job.settings, [], []
+    study, settings = job.study, job.settings
     control_of(study, settings)
-    require_reference(study, settings)
     study, merged = merged_with_first(study)
     study, added = put_first(study, settings)
-    if (until := settings[UNTIL]) is not None and until < study.distinct_times[-1]:
-        study = _until(study, until)
-        sentences.append(f"Values after time {exact(until)} were left out of the analysis.")
-        notices.append(Notice(sentences[-1]))
-    so_far = f"up to time {exact(until or 0)}" if sentences else "at all"
-    for group, counts in enumerate(study.counts):
-        if not counts.any():
-            raise DataProblem(
-                f"There is no value {so_far}{study.in_group(group)}.",
-                "Type its values, or leave its subjects out of the analysis.",
-                study.subject_cells(study.groups == group),
-            )
-    kept, lacking = eligible(study, settings)
-    study = study if kept.all() else study.subjects(kept)
+    findings = merged + added
+
+    # A lone group is set apart before it can be refused, and again once subjects have gone.
+    for step in (_until, without_lone_groups, _eligible, _without_zeros, without_lone_groups):
+        smaller, left_out = step(study, settings)
+        settings = with_control_kept(study, smaller, settings)
+        study, findings = smaller, findings + left_out
+    _require_values(study, settings)
+    require_reference(study, settings)
+
+    # Subjects with no value say nothing about a curve. A single fill refuses them itself.
     fills_once = imputer is not None and not imputer.multiple and fillable(study).any()
     if (empty := ~study.measured).any() and not fills_once:
-        text = f"Left out, with no value {so_far}: {study.name_subjects(empty, 40)}."
-        notices.append(Notice(text, cells=study.subject_cells(empty)))
-        sentences.append(text)
+        text = f"Left out, with no value {_so_far(settings)}: {study.name_subjects(empty, 40)}."
+        findings += _left_out(text, study.subject_cells(empty))
         study = study.subjects(~empty)
     times = table_times(study)
     if study.planned and (empty := np.logical_not(study.counts.any(axis=0))).any():
-        sentences.append(
-            f"Passed over, since nobody was measured then: {study.name_columns(empty)}."
-        )
-        notices.append(Notice(sentences[-1], cells=study.column_cells(empty)))
+        text = f"Passed over, since nobody was measured then: {study.name_columns(empty)}."
+        findings += _left_out(text, study.column_cells(empty))
         study = study.columns(~empty)
-    if study.planned and _starts_with_no_change(study, settings):
-        sentences.append(
-            "Passed over, since all its values are 0: "
-            f"{study.name_columns(study.times == times[0])}."
-        )
-        notices.append(Notice(sentences[-1]))
-        study, times = study.columns(np.arange(study.time_count) > 0), times[1:]
     check_questions(study, settings)
     check_parameters(study, settings)
-    left_out = Findings(notices=tuple(notices), methods=tuple(sentences))
-    return Selection(study, times, merged + added + left_out + lacking)
+    return Selection(study, times, settings, findings)
 
 
-def _starts_with_no_change(study: Study, settings: Settings) -> bool:
-    """As where the outcome is a change already. A model with covariates cannot fit that time."""
+def _left_out(text: str, cells: tuple[Cell, ...] = ()) -> Findings:
+    return Findings(notices=(Notice(text, cells=cells),), methods=(text,))
+
+
+def _so_far(settings: Settings) -> str:
+    until = settings[UNTIL]
+    return "at all" if until is None else f"up to time {exact(until)}"
+
+
+def _require_values(study: Study, settings: Settings) -> None:
+    for group, counts in enumerate(study.counts):
+        if not counts.any():
+            raise DataProblem(
+                f"There is no value {_so_far(settings)}{study.in_group(group)}.",
+                "Type its values, or leave its subjects out of the analysis.",
+                study.subject_cells(study.groups == group),
+            )
+
+
+def _eligible(study: Study, settings: Settings) -> tuple[Study, Findings]:
+    _require_values(study, settings)
+    kept, lacking = eligible(study, settings)
+    return study if kept.all() else study.subjects(kept), lacking
+
+
+def _without_zeros(study: Study, settings: Settings) -> tuple[Study, Findings]:
+    """Where the outcome is a change already, a model with covariates cannot fit its first time."""
     is_response = not (study.anchored or settings[BASELINE] or settings[RELATIVE])
-    is_zero = study.time_count > 1 and not np.nan_to_num(study.values[:, 0]).any()
-    return bool(study.covariates) and is_response and is_zero
+    if not (study.planned and study.covariates and is_response):
+        return study, Findings()
+    first, *later = np.flatnonzero(study.counts.any(axis=0))
+    if not later or np.nan_to_num(study.values[:, first]).any():
+        return study, Findings()
+    columns = np.arange(study.time_count)
+    text = f"Passed over, since all its values are 0: {study.name_columns(columns == first)}."
+    return study.columns(columns > first), _left_out(text)
 
 
-def _until(study: Study, until: float) -> Study:
-    if until < (first := study.distinct_times[0]):
+def _until(study: Study, settings: Settings) -> tuple[Study, Findings]:
+    first, last = study.distinct_times[[0, -1]]
+    if (until := settings[UNTIL]) is None or until >= last:
+        return study, Findings()
+    if until < first:
         raise DataProblem(
             f"The study starts at time {exact(first)}, after {exact(until)}{hint(UNTIL)}.",
             "Give a later time.",
         )
+    findings = _left_out(f"Values after time {exact(until)} were left out of the analysis.")
     kept = study.times <= until
     if study.planned:
-        return study.columns(kept)
+        return study.columns(kept), findings
     values, times = np.where(kept, [study.values, study.times], np.nan)
-    return replace(study, values=values, times=times).columns(np.asarray(kept.any(axis=0)))
+    return replace(study, values=values, times=times).columns(
+        np.asarray(kept.any(axis=0))
+    ), findings

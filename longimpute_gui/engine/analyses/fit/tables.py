@@ -1,87 +1,245 @@
-"""The tables of a fit."""
+"""Which estimates of a fit go into which table, and under what title and note."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import (
-    REDONE,
-    Answer,
-    Answers,
-    Courses,
-    tested_range,
-)
+from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
+from longimpute_gui.engine.analyses.fit.charts.curves import velocity_title
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.graphs import velocity_title
-from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.phrases import exact, listed, percent
-from longimpute_gui.engine.common.shared_options import LEVEL, LOG
+from longimpute_gui.engine.analyses.fit.methods import weighting_sentence
+from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
+from longimpute_gui.engine.analyses.writers.sentences import compared_words
+from longimpute_gui.engine.analyses.writers.tables import (
+    adjustment_note,
+    band_tables,
+    cells,
+    comparisons_fields,
+    definitions,
+    estimate_fields,
+    full_fields,
+    parameters_table,
+    result_fields,
+)
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.common.phrases import percent
+from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.bands import Bands
-from longimpute_gui.engine.estimands.curves import Verdicts
-from longimpute_gui.engine.estimands.fields import df_field, interval_fields, test_fields
+from longimpute_gui.engine.estimands.question import CHANGE
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
+from longimpute_gui.engine.estimands.table import Estimate, by_quantity, comparison_rows, own_rows
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
-from longimpute_gui.engine.numerics.linear import flat
-from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
+from longimpute_gui.engine.report.blocks import (
+    Block,
+    Heading,
+    Section,
+    Style,
+    Table,
+    numbers,
+    texts,
+)
 from longimpute_gui.engine.study.dropout import subjects_measured
 from longimpute_gui.engine.study.observed import group_and_time_fields
-from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.tables import time_words
 
-_LIMITS_OF = {"Velocity": "the rates", "Difference": "the differences", "Ratio": "the ratios"}
-_HYPOTHESES = {"equal": "The curves are equal", "parallel": "The curves are parallel"}
+_REFITTED = (
+    "For a comparison, both curves are redone from only the times that the two groups share, so "
+    "it may not be that of their own estimates."
+)
+
+
+def _note(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def question_table(fitted: Fitted, answers: Answers) -> Table:
+    """Two factors have their comparisons in a table of their own."""
+    words, main, question = fitted.words, answers.main, answers.main.question
+    rows = main.of(fitted.each_group)
+    if fitted.study.two_factors is None:
+        rows += main.of(fitted.pairs)
+    end = question.times[-1:]
+    at_end = f"{words.mean.capitalize()} {words.when(end)}"
+    header = at_end if question.kind.is_level else question.quantity.label
+    _, names, *results = result_fields(words, rows, header, "too few subjects")
+    counts = dict(
+        zip(
+            (name or "All subjects" for name in fitted.study.group_names),
+            _counts(fitted, *end),
+            strict=True,
+        )
+    )
+    fields = [names, numbers("n", [counts.get(name, np.nan) for name in names.values], Style.EXACT)]
+    values = [each for each in answers.usual if each.question.times == end]
+    if question.kind is CHANGE and values and not fitted.settings[RELATIVE]:
+        own = values[0].of(fitted.each_group)
+        means = dict(zip(map(words.name, own), cells(own, "too few subjects"), strict=True))
+        fields.append(
+            texts(f"{at_end} ({words.ci})", [means.get(name, "") for name in names.values])
+        )
+    note = _note(
+        f"n is the number of subjects measured {words.when(end)}.",
+        adjustment_note(fitted.pairs, rows),
+        definitions([question.quantity]),
+        weighting_sentence(fitted),
+        _REFITTED if main.is_refitted else "",
+    )
+    title = f"{fitted.study.value_title}, {time_words(fitted.study, question.times)}"
+    return Table(title, (*fields, *results), note)
+
+
+def _counts(fitted: Fitted, time: float) -> Ints:
+    study = fitted.analysed
+    if study.planned:  # between two visits, those at the later
+        time = float(study.times[np.searchsorted(study.times[:-1], time)])
+    return subjects_measured(study, np.array([time]))[:, 0]
+
+
+def factors_table(fitted: Fitted, main: Answer) -> Table:
+    comparisons = fitted.comparisons
+    families = [each for factor in comparisons.factors for each in (factor.averaged, factor.within)]
+    if comparisons.interaction is not None:
+        families.append(comparisons.interaction)
+    rows = [row for family in families for row in main.of(family)]
+    note = (
+        "An average weighs the other factor's levels alike. Within each effect, the p-values and "
+        "intervals allow for the number of its comparisons."
+    )
+    what = compared_words(fitted.words, main.question)
+    title = f"{fitted.study.value_title}: each factor's effect {what}"
+    return Table(title, tuple(comparisons_fields(fitted.words, rows)), note, 2)
+
+
+def quantity_table(fitted: Fitted, answer: Answer) -> Table:
+    question, curves = answer.question, fitted.curves
+    unsupported = "Too few measured" if curves.degree is None else "Extrapolated"
+    fields = full_fields(fitted.words, answer.rows, unsupported, fitted.scale.se)
+    notes = [adjustment_note(fitted.pairs, answer.rows)]
+    is_between = (
+        question.kind.uses_whole_span or not np.isin(question.times, fitted.study.times).all()
+    )
+    if is_between and not curves.mean.known_between:
+        notes.append("Between planned times, the means are joined by straight lines.")
+    if answer.is_refitted:
+        notes.append(_REFITTED)
+    title = f"{question.quantity.label} {fitted.words.when(question.times)}"
+    return Table(title, tuple(fields), _note(*notes))
+
+
+def main_parameters(fitted: Fitted, parameters: Sequence[Estimate]) -> list[Table]:
+    """The one table of the parameters that were asked for, if any were."""
+    if not (rows := [row for row in parameters if row.quantity.is_main]):
+        return []
+    mean = fitted.curves.mean
+    name = mean.fit.shape.mention if isinstance(mean, ShapedMean) else "growth curve"
+    return [
+        parameters_table(
+            fitted.words, f"Parameters of the {name}", rows, _compared_note(fitted, rows)
+        )
+    ]
+
+
+def _compared_note(fitted: Fitted, rows: Sequence[Estimate]) -> str:
+    return _note(adjustment_note(fitted.pairs, rows), _REFITTED if refits(fitted) else "")
+
+
+def parameter_details(fitted: Fitted, parameters: Sequence[Estimate]) -> list[Block]:
+    """Every estimate with its SE; and apart from them, every comparison."""
+    words, own, compared = fitted.words, own_rows(parameters), comparison_rows(parameters)
+    title = "All parameters" if any(row.quantity.is_main for row in parameters) else "Peak velocity"
+    blocks: list[Block] = [Heading(title, Section.PARAMETERS)]
+    for name, rows, note in (
+        (title, own, definitions(by_quantity(parameters))),
+        (f"{title}, compared", compared, _compared_note(fitted, compared)),
+    ):
+        if not all(math.isfinite(row.lower + row.upper) for row in rows):
+            note = _note(note, "An empty cell is unknown, or a limit that the data do not set.")
+        if rows:
+            labels = texts("Parameter", [words.titled(row.quantity, row.is_ratio) for row in rows])
+            blocks.append(Table(name, (labels, *full_fields(words, rows, "Extrapolated")), note, 2))
+    return blocks
+
+
+def _over_time(
+    fitted: Fitted,
+    title: str,
+    header: str,
+    parts: Sequence[Bands],
+    note: str,
+    counts: Ints | None = None,
+) -> list[Table]:
+    why = "with too few subjects" if fitted.curves.degree is None else "extrapolated"
+    note = f"{percent(fitted.settings[LEVEL])} limits of {note}"
+    return band_tables(fitted.words, title, header, parts, note, counts, fitted.curves.anchor, why)
 
 
 def curve_tables(fitted: Fitted, answers: Answers) -> list[Table]:
-    at_visits, scale = not fitted.curves.mean.known_between, fitted.scale
-    header = scale.mean.capitalize() if at_visits or not scale.is_plain else "Fitted"
-    title = "Estimated means" if at_visits else "The curve and its bands"
-    counts = numbers("n", subjects_measured(fitted.analysed, fitted.times).ravel(), Style.EXACT)
-    remark = (
-        " Pointwise ones hold for one time chosen beforehand, simultaneous ones for all at once."
+    title, header = "Estimated means", fitted.scale.mean.capitalize()
+    if fitted.curves.mean.known_between:
+        title, header = "The curve and its bands", "Fitted" if fitted.scale.is_plain else header
+    note = (
+        "the curve. Pointwise ones hold for one time chosen beforehand, simultaneous ones for all "
+        "at once."
     )
-    return _bands_tables(
-        fitted, title, header, [answers.curves.values], scale, (counts,), (), remark
-    )
+    counts = subjects_measured(fitted.analysed, fitted.times)
+    return _over_time(fitted, title, header, [answers.curves], note, counts)
 
 
-def difference_tables(fitted: Fitted, courses: Courses) -> list[Table]:
-    word, pairs = fitted.scale.difference.capitalize(), fitted.comparisons
-    assert courses.p is not None
-    p = numbers("Adjusted p" if len(pairs) > 1 else "p", np.ravel(courses.p), Style.P)
-    note = f" At each time, p has {pairs.adjustment} adjustment for {len(pairs)} comparisons."
-    title = f"{word}s between groups over time"
-    return _bands_tables(
-        fitted, title, word, [courses.values], fitted.scale, (), (p,), note * (len(pairs) > 1)
-    )
+def difference_tables(fitted: Fitted, differences: Bands) -> list[Table]:
+    word, pairs = fitted.scale.difference, fitted.pairs
+    note = f"the {word}s. The p goes with the pointwise limits."
+    if len(pairs) > 1:
+        note += (
+            f" At each time, both allow for {len(pairs)} comparisons, by {pairs.adjustment} rule."
+        )
+    title = f"{word.capitalize()}s between groups over time"
+    return _over_time(fitted, title, word.capitalize(), [differences], note)
 
 
 def velocity_tables(fitted: Fitted, answers: Answers) -> list[Table]:
-    courses = answers.curves, answers.differences if len(fitted.comparisons) <= 3 else None
-    bands = [each.velocity for each in courses if each and each.velocity]
-    if fitted.curves.degree == 1:  # a line has one slope
-        ends = fitted.times[[0, -1]]
-        bands = [
-            replace(each, spans=0 * each.spans + ends, supported=np.ones_like(each.supported))
-            for each in bands
-        ]
-    return _bands_tables(fitted, velocity_title(fitted), "Velocity", bands, Scale())
+    parts = answers.velocities if len(fitted.pairs) <= 3 else answers.velocities[:1]
+    if fitted.curves.degree == 1:
+        parts = [_over_whole_span(bands) for bands in parts]
+    return _over_time(fitted, velocity_title(fitted), "Velocity", parts, "the rates.")
+
+
+def _over_whole_span(bands: Bands) -> Bands:
+    """A line has one slope."""
+    table = bands.pointwise
+    start, end = (np.full_like(table.start, time) for time in bands.times[[0, -1]])
+    whole = replace(table, start=start, end=end, supported=np.ones_like(table.supported))
+    return bands._replace(pointwise=whole)
 
 
 def prediction_table(fitted: Fitted, answers: Answers) -> Table:
-    centre, lower, upper = fitted.scale.back(answers.prediction.with_limits)
     labels = group_and_time_fields(fitted.study, fitted.times)
-    fields = (
-        *labels,
-        numbers("Fitted", centre.ravel()),
-        numbers(fitted.scale.se, answers.prediction.se.ravel()),
-        *interval_fields(lower, upper, fitted.settings),
-    )
+    fields = estimate_fields(fitted.words, list(answers.prediction), "Fitted", fitted.scale.se)
     note = "Where a new subject's value is expected at each supported time."
-    return Table("Prediction intervals", fields, note, len(labels)).rows(
-        (answers.curves.values.supported & (fitted.times != fitted.curves.anchor)).ravel()
+    is_listed = answers.prediction.supported & (fitted.times != fitted.curves.anchor)
+    return Table("Prediction intervals", (*labels, *fields), note, len(labels)).rows(
+        is_listed.ravel()
     )
+
+
+def covariates_table(fitted: Fitted, answers: Answers) -> list[Table]:
+    if not answers.covariates:
+        return []
+    named = [
+        (each.labels[column], row) for each, column, table in answers.covariates for row in table
+    ]
+    rows = [row for _, row in named]
+    labels = [texts("Covariate", [name for name, _ in named])]
+    if any(each.by_time for each, _, _ in answers.covariates):
+        labels.append(numbers(fitted.study.time_title, [row.end for row in rows], Style.EXACT))
+    p = numbers("p", [row.p for row in rows], Style.P)
+    note = "A number's effect is per unit of it."
+    if not fitted.scale.is_plain:
+        note += " The effects are on the logarithm, and a baseline is its logarithm too."
+    fields = (*labels, *estimate_fields(fitted.words, rows, "Effect"), p)
+    return [Table("Effects of the covariates", fields, note, len(labels))]
 
 
 def pooling_table(fitted: Fitted, answers: Answers) -> tuple[Table, ...]:
@@ -99,160 +257,4 @@ def pooling_table(fitted: Fitted, answers: Answers) -> tuple[Table, ...]:
         "small beside the SE; more imputations make it smaller."
     )
     table = Table(f"Pooling of {pooled.count} imputations", fields, note, len(labels))
-    return (table.rows(~np.isnan(answers.curves.values.pointwise.estimate).ravel()),)
-
-
-def test_tables(fitted: Fitted, answers: Answers) -> list[Table]:
-    tables, pairs = _overall_tables(fitted, answers.tests), fitted.comparisons
-    if len(pairs) > 1 and answers.adjusted_p:
-        fields = [texts("Pair", pairs.labels(fitted.scale.sign))]
-        ranges = [tested_range(fitted, among) or (np.nan, np.nan) for among in pairs.involved]
-        if set(ranges) != {tested_range(fitted, None)}:
-            fields += map(partial(numbers, style=Style.EXACT), ("From", "To"), np.transpose(ranges))
-        for name, adjusted in answers.adjusted_p.items():
-            plain = [each[name].p if name in each else np.nan for each in answers.pair_tests]
-            fields.append(numbers(f"p, {name}", plain, Style.P))
-            fields.append(numbers(f"Adjusted p, {name}", adjusted, Style.P))
-        note = f"Adjusted for {len(pairs)} pairs by Holm's rule."
-        tables.append(Table("Pairwise comparisons", tuple(fields), note))
-    return tables
-
-
-def _overall_tables(fitted: Fitted, verdicts: Verdicts) -> list[Table]:
-    if not verdicts:
-        return []
-    names = [_HYPOTHESES[name] for name in verdicts]
-    note = "Parallel curves may differ in level, but change alike." * ("parallel" in verdicts)
-    if not (parts := verdicts["equal"].parts):
-        if anova_type := [name for name, each in verdicts.items() if each.test.scale is None]:
-            note += (
-                f" With so few subjects for so many times, {listed(anova_type)} curves are tested "
-                "by the ANOVA-type F, which weighs all times alike."
-            )
-        fields = (
-            texts("Hypothesis", names),
-            *test_fields([each.test for each in verdicts.values()]),
-        )
-        return [Table("Tests between groups", fields, note)]
-    *statistics, _ = test_fields(list(parts.values()))
-    p = [*(each.p for each in verdicts.values()), *(test.p for test in parts.values())]
-    fields = (
-        texts("Hypothesis", [*names, *(f"The same {part}" for part in parts)]),
-        *(
-            numbers(each.header, [*[np.nan] * len(names), *each.values], each.style)
-            for each in statistics
-        ),
-        numbers("p", p, Style.P),
-    )
-    note += (
-        " The level is the average over time, the trend the straight-line slope, and the shape all "
-        "the rest. The p of equal curves is the least of theirs, times their number."
-    )
-    note += " That of parallel curves leaves out the level." * ("parallel" in verdicts)
-    span = time_words(fitted.study, tested_range(fitted, None) or ())
-    return [Table(f"Tests between groups, {span}", fields, note.strip())]
-
-
-def quantity_name(fitted: Fitted, answer: Answer) -> str:
-    log, times = fitted.settings[LOG], " to ".join(map(exact, answer.times))
-    if answer.kind == "value":
-        return f"Value at {times}"
-    if answer.kind == "change":
-        return f"{fitted.scale.change.capitalize()} from {times}"
-    return f"{'Geometric mean over' if log else 'Area under the curve,'} {times}"
-
-
-def quantity_table(fitted: Fitted, answer: Answer) -> Table:
-    estimate, lower, upper = answer.shown
-    fields = [
-        texts(
-            "Group", [name or "All subjects" for name in answer.contrasts.labels(fitted.scale.sign)]
-        ),
-        numbers("Estimate", estimate),
-        numbers(fitted.scale.se, answer.se),
-        *interval_fields(lower, upper, fitted.settings),
-    ]
-    notes = []
-    if answer.contrasts.compares:
-        adjusted = int((~np.isnan(answer.p)).sum()) > 1
-        fields.append(numbers("Adjusted p" if adjusted else "p", answer.p, Style.P))
-        notes += [
-            f"The p-values have {fitted.comparisons.adjustment} adjustment; the intervals have "
-            "none."
-        ] * adjusted
-    between = answer.kind == "area" or not np.isin(answer.times, fitted.study.times).all()
-    if not answer.supported.all():
-        word = "Extrapolated" if fitted.curves.degree is not None else "Too few measured"
-        marks = np.where(
-            np.isnan(estimate), "Not measured then", np.where(answer.supported, "", word)
-        )
-        fields.append(texts("Caution", marks.tolist()))
-    if not fitted.curves.mean.known_between and between:
-        notes.append("Between planned times, the means are joined by straight lines.")
-    if answer.is_redone:
-        notes.append(REDONE)
-    return Table(quantity_name(fitted, answer), tuple(fields), " ".join(notes))
-
-
-def _bands_tables(
-    fitted: Fitted,
-    title: str,
-    header: str,
-    parts: Sequence[Bands],
-    scale: Scale,
-    before: tuple[Field, ...] = (),
-    after: tuple[Field, ...] = (),
-    remark: str = "",
-) -> list[Table]:
-    """The supported estimates; and set apart, any others."""
-
-    def columns(bands: Bands) -> Floats:
-        limits = np.concatenate([bands.pointwise.with_limits, bands.simultaneous.with_limits[1:]])
-        plain = [
-            bands.supported,
-            *np.moveaxis(bands.spans, -1, 0),
-            bands.pointwise.se,
-            bands.pointwise.df,
-        ]
-        return flat(np.concatenate([plain, bands.contrasts.shown(scale, limits)]))
-
-    supported, starts, ends, se, df, estimate, *limits = np.hstack(
-        [columns(bands) for bands in parts]
-    )
-    names = [name for bands in parts for name in bands.contrasts.labels(scale.sign)]
-    groups = np.repeat(np.array(names, dtype=object), len(fitted.times))
-    labels = [texts("Group", groups)] * (fitted.study.group_count > 1)
-    if (starts < ends).any():
-        labels += [
-            numbers(name, _tidied(each), Style.EXACT)
-            for name, each in (("From", starts), ("To", ends))
-        ]
-    else:
-        labels.append(numbers(fitted.study.time_title, starts, Style.EXACT))
-    headers = "Pointwise lower", "Pointwise upper", "Simult. lower", "Simult. upper"
-    fields = (numbers(header, estimate), numbers(scale.se, se), df_field("df", df))
-    whose = _LIMITS_OF.get(header, "the curve")
-    note = f"{percent(fitted.settings[LEVEL])} limits of {whose}.{remark}"
-    table = Table(
-        title,
-        (*labels, *before, *fields, *map(numbers, headers, limits), *after),
-        note,
-        len(labels),
-    )
-    # Neighbouring times can share the span of a rate.
-    is_new = (np.diff(starts, prepend=np.nan) != 0) | (np.diff(ends, prepend=np.nan) != 0)
-    is_new[:: len(fitted.times)] = True
-    is_new &= ends != fitted.curves.anchor
-    listed_rows, tables = is_new & ~np.isnan(estimate), []
-    if (rows := listed_rows & (supported == 1)).any():
-        tables.append(table.rows(rows))
-    if (rows := listed_rows & (supported == 0)).any():
-        why = "with too few subjects" if fitted.curves.degree is None else "extrapolated"
-        note = "Too few subjects were measured around these times. Do not rely on the limits."
-        kept = table.fields[: len(table.fields) - len(after) - 2]
-        tables.append(Table(f"{title}: {why}", kept, note, len(labels)).rows(rows))
-    return tables
-
-
-def _tidied(times: Floats) -> Floats:
-    return np.array([float(f"{time:.8g}") for time in times.tolist()])
+    return (table.rows(~np.isnan(answers.curves.pointwise.estimate).ravel()),)

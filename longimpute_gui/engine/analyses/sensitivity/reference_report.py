@@ -1,30 +1,26 @@
 """The assumptions about dropout side by side: one table, one picture, and a verdict."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.fit.conclusion import states_question
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.headline import Amounts
-from longimpute_gui.engine.analyses.fit.tracing import ratio_axis
-from longimpute_gui.engine.analyses.sensitivity.reference_based import Assumed
+from longimpute_gui.engine.analyses.sensitivity.reference_based import ByError, DropoutAnalysis
+from longimpute_gui.engine.analyses.writers.sentences import compared_words
+from longimpute_gui.engine.analyses.writers.tables import cells
+from longimpute_gui.engine.analyses.writers.traces import ratio_axis
+from longimpute_gui.engine.analyses.writers.vocabulary import Digits, Vocabulary
 from longimpute_gui.engine.common import citations
-from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
-from longimpute_gui.engine.common.phrases import (
-    fixed,
-    interval_decimals,
-    listed,
-    p_clause,
-    percent,
-)
-from longimpute_gui.engine.common.shared_options import ALPHA, CONTROL, LEVEL
-from longimpute_gui.engine.estimands.grid import Intervals
+from longimpute_gui.engine.common.phrases import listed, p_clause, percent
+from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL
+from longimpute_gui.engine.estimands.table import Estimate
 from longimpute_gui.engine.imputation.assumptions import MEANINGS
 from longimpute_gui.engine.imputation.conditional_jackknife import MOST_REPLICATES
-from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.report.blocks import (
+    Field,
     Findings,
     Heading,
     Notice,
@@ -34,16 +30,8 @@ from longimpute_gui.engine.report.blocks import (
     numbers,
     texts,
 )
-from longimpute_gui.engine.report.charts import (
-    Band,
-    Chart,
-    Graph,
-    Layer,
-    Panels,
-    Points,
-    Rule,
-)
-from longimpute_gui.engine.study.tables import group_fields, time_words
+from longimpute_gui.engine.report.charts import Band, Chart, Graph, Layer, Panels, Points, Rule
+from longimpute_gui.engine.study.tables import time_words
 
 _KINDS = ("Jackknife SE", "Anchored SE")
 _MOST_PANELS = 9
@@ -60,204 +48,198 @@ _MEANING = (
     "is close to that of multiple imputation. It is the more cautious; choose one beforehand."
 )
 
+_Rows = dict[str, tuple[Estimate, Estimate]]  # of one contrast: by assumption, with both SEs
 
-def assumed_findings(fitted: Fitted, results: Sequence[Assumed]) -> Findings:
-    first = results[0]
+
+def _by_contrast(tables: Mapping[str, ByError]) -> list[_Rows]:
+    columns = [zip(*both, strict=True) for both in tables.values()]
+    return [dict(zip(tables, rows, strict=True)) for rows in zip(*columns, strict=True)]
+
+
+def _answers(analysis: DropoutAnalysis) -> list[_Rows]:
+    return _by_contrast({name: each.answer for name, each in analysis.assumed.items()})
+
+
+def _title(name: str) -> str:
+    return AFTER_DROPOUT.shown(name).lower()
+
+
+def dropout_findings(fitted: Fitted, analyses: Sequence[DropoutAnalysis]) -> Findings:
+    first, words = analyses[0], fitted.words
     findings = Findings(
-        notices=(*first.model.notices, *_cautions(fitted, first)),
-        methods=_methods(fitted, first),
+        notices=first.model.notices,
+        methods=_methods(first, fitted.settings[CONTROL]),
         references=(citations.CARPENTER_2013, citations.WOLBERS_2022, citations.LU_2021),
     )
-    heading, means = Heading(AFTER_DROPOUT.label), [_means_table(fitted, each) for each in results]
-    if not len(first.pairs):
+    heading, means = Heading(AFTER_DROPOUT.label), [_means_table(words, each) for each in analyses]
+    if not len(fitted.pairs):
         return findings + Findings(blocks=(heading, *means))
-    meanings = "; ".join(
-        f"under {AFTER_DROPOUT.shown(name).lower()}, they {MEANINGS[name]}" for name in first.names
-    )
+    if min(map(len, first.model.responses.members)) < 20:
+        text = (
+            "The jackknife's p-values and intervals take the groups to be large. With fewer than "
+            "20 subjects in one, they are somewhat too small and too narrow."
+        )
+        findings += Findings(notices=(Notice(text, warning=True),))
+    meanings = "; ".join(f"under {_title(name)}, they {MEANINGS[name]}" for name in first.assumed)
     blocks = (
         heading,
         Paragraph(
             f"The data cannot say what became of those who left. In turn: {meanings}. {_APART}"
         ),
-        *(_differences_table(fitted, each) for each in results),
-        _graph(fitted, first),
+        *(_differences_table(words, each) for each in analyses),
+        _graph(words, first),
     )
-    verdict = " ".join(_verdict(fitted, each) for each in results)
+    verdict = (
+        "Only missing at random was examined after dropout. The main result assumes that too, so "
+        "this does not show how far it rests on the assumption."
+    )
+    if len(first.assumed) > 1:
+        verdict = " ".join(_verdict(words, each, states_question(fitted)) for each in analyses)
     return findings + Findings((verdict,), blocks, (Heading("The means after dropout"), *means))
 
 
-def _when(fitted: Fitted, result: Assumed) -> str:
-    """To follow 'difference'."""
-    lead = "at" if len(result.question) == 1 else "in change over"
-    return f"{lead} {time_words(fitted.study, result.question)}"
-
-
-def _limits(fitted: Fitted, result: Assumed) -> Floats:
-    """(estimate, lower, upper) × assumptions × kinds of SE × pairs, as they are shown."""
-    own = result.differences[..., -1]
-    estimate, df = np.repeat(own[:, :1], 2, axis=1), np.full(1, np.inf)
-    intervals = Intervals.of(estimate, own[:, 1:], df, fitted.settings[LEVEL])
-    return fitted.scale.contrast_back(intervals.with_limits)
-
-
-def _verdict(fitted: Fitted, result: Assumed) -> str:
-    p, alpha, when = result.adjusted_p[..., -1], fitted.settings[ALPHA], _when(fitted, result)
-    if not (result.model.last < np.searchsorted(result.times, result.question[-1])).any():
-        by = time_words(fitted.study, result.question[-1:])
+def _verdict(words: Vocabulary, analysis: DropoutAnalysis, is_stated: bool) -> str:
+    model, question, answers = analysis.model, analysis.question, _answers(analysis)
+    if not (model.last < np.searchsorted(model.responses.times, question.times[-1])).any():
+        by = time_words(words.study, question.times[-1:])
         return f"Nobody had dropped out by {by}, so no assumption about dropout matters there."
-    signs = np.sign(result.differences[:, :1, :, -1]) * (p < alpha)
-    estimates, sentences = _limits(fitted, result)[0, :, 0], []
-    if len(pairs := result.pairs) > _MOST_IN_WORDS:
-        turning = int((signs != signs[0, 0]).any(axis=(0, 1)).sum())
+
+    def sign(row: Estimate) -> float:
+        return float(np.sign(row.effect)) if words.is_significant(row.p) else 0.0
+
+    def turns(rows: _Rows, kind: int) -> list[str]:
+        return [
+            f"{_title(name)} ({p_clause(both[kind].p)})"
+            for name, both in rows.items()
+            if sign(both[kind]) != sign(rows["mar"][0])
+        ]
+
+    what = compared_words(words, question)
+    if len(answers) > _MOST_IN_WORDS:
+        turning = sum(bool(turns(rows, 0) + turns(rows, 1)) for rows in answers)
         return (
             f"What is assumed after dropout changes the verdict of {turning or 'none'} of the "
-            f"{len(pairs)} {fitted.scale.difference}s {when}."
+            f"{len(answers)} {words.scale.difference}s {what}."
         )
-    for k, label in enumerate(pairs.labels(fitted.scale.sign)):
-        ends = np.sort(estimates[:, k])[[0, -1]]
-        size = " to ".join(dict.fromkeys(fixed(end, interval_decimals(ends)) for end in ends))
-        was = "significant" if signs[0, 0, k] else "not significant"
-        size = f"ranges from {size} with the assumption" if " to " in size else f"is {size}"
-        what = f"the estimated {fitted.scale.difference} {label} {when} {size}"
-        changes = []
-        for kind, by in enumerate(("jackknife", "anchored")):
-            names = [
-                f"{AFTER_DROPOUT.shown(result.names[other]).lower()} "
-                f"({p_clause(p[other, kind, k])})"
-                for other in np.flatnonzero(signs[:, kind, k] != signs[0, 0, k])
-            ]
-            changes += [f"by the {by} SE under {listed(names)}"] * bool(names)
-        verdict = "depends on what became of those who left" if changes else "holds after dropout"
-        if changes and (signs[:, 0, k] == signs[0, 0, k]).all():
-            verdict = "holds after dropout by the jackknife SE, but not by the anchored one"
-        row = result.main.pairs.get((pairs.groups[k], pairs.versus[k])) if result.main else None
-        if result.main and row is not None and (result.main.p[row] < alpha) != bool(signs[0, 0, k]):
-            verdict = "is too narrow to rely on, since this analysis of the same question turns it"
-        ending = f", and is {was} under each."
+    main, sentences = {(row.group, row.versus): row for row in analysis.main if row.supported}, []
+    for rows in answers:
+        at_random, plain = rows["mar"][0], [both[0] for both in rows.values()]
+        estimates = [row.estimate for row in plain]
+        low, high = map(Digits.of(plain).number, (min(estimates), max(estimates)))
+        size = f"is {low}" if low == high else f"ranges from {low} to {high} with the assumption"
+        was = "significant" if sign(at_random) else "not significant"
+        changes = [
+            f"by the {name} SE under {listed(turned)}"
+            for kind, name in enumerate(("jackknife", "anchored"))
+            if (turned := turns(rows, kind))
+        ]
+        verdict, ending = "holds after dropout", f", and is {was} under each"
         if changes:
+            verdict = "depends on what became of those who left"
             ending = (
-                f". It is {was} under missing at random, which changes {', and '.join(changes)}."
+                f". It is {was} under missing at random, which changes {', and '.join(changes)}"
             )
-        subject = (
-            "The conclusion"
-            if result.main and not fitted.curves.through
-            else "One comparison's verdict"
+        if changes and not turns(rows, 0):
+            verdict = "holds after dropout by the jackknife SE, but not by the anchored one"
+        own = main.get((at_random.group, at_random.versus))
+        if own is not None and sign(own) != sign(at_random):
+            verdict = "is too narrow to rely on, since this analysis of the same question turns it"
+        subject = "The conclusion" if own and is_stated else "One comparison's verdict"
+        sentences.append(
+            f"{subject} {verdict}: the estimated {words.scale.difference} {words.name(at_random)} "
+            f"{what} {size}{ending}."
         )
-        sentences.append(f"{subject} {verdict}: {what}{ending}")
     return " ".join(sentences)
 
 
-def _differences_table(fitted: Fitted, result: Assumed) -> Table:
-    pairs, scale, limits = result.pairs, fitted.scale, _limits(fitted, result)
-    labels = [
-        texts("Assumption", [AFTER_DROPOUT.shown(name) for name in result.names] * len(pairs))
-    ]
-    title = f"{scale.difference.capitalize()}s"
-    if len(pairs) > 1:
-        labels.insert(
-            0, texts("Comparison", np.repeat(pairs.labels(scale.sign), len(result.names)))
-        )
-    else:
-        title = pairs.labels(scale.sign)[0]
-    ses, p = result.differences[:, 1:, :, -1].T, result.adjusted_p[..., -1].T
-    amounts = Amounts(flat(limits[:, :, 0].mT))
-    header = f"{scale.difference.capitalize()} ({percent(fitted.settings[LEVEL])} CI)"
+def _lines(contrasts: Sequence[_Rows]) -> tuple[Field, list[Estimate], list[Estimate]]:
+    """The assumption of each line, its estimate, and the same with the anchored SE."""
+    names = [AFTER_DROPOUT.shown(name) for rows in contrasts for name in rows]
+    plain, anchored = ([both[k] for rows in contrasts for both in rows.values()] for k in range(2))
+    return texts("Assumption", names), plain, anchored
+
+
+def _differences_table(words: Vocabulary, analysis: DropoutAnalysis) -> Table:
+    answers, scale = _answers(analysis), words.scale
+    assumptions, plain, anchored = _lines(answers)
+    labels, title, note = [assumptions], words.name(plain[0]), _MEANING
+    if len(answers) > 1:
+        labels.insert(0, texts("Comparison", map(words.name, plain)))
+        title = f"{scale.difference.capitalize()}s"
+        note += " The p-values and intervals allow for the number of comparisons."
     fields = (
         *labels,
-        texts(header, map(amounts.cell, range(amounts.shown.shape[1]))),
-        numbers(scale.se, ses[:, 0].ravel()),
-        numbers("p", p[:, 0].ravel(), Style.P),
-        numbers(f"Anchored {scale.se}", ses[:, 1].ravel()),
-        numbers("Anchored p", p[:, 1].ravel(), Style.P),
+        texts(f"{scale.difference.capitalize()} ({words.ci})", cells(plain)),
+        numbers(scale.se, [row.se for row in plain]),
+        numbers("p", [row.p for row in plain], Style.P),
+        numbers(f"Anchored {scale.se}", [row.se for row in anchored]),
+        numbers("Anchored p", [row.p for row in anchored], Style.P),
     )
-    note = _MEANING + " The p-values allow for the number of comparisons." * (len(pairs) > 1)
+    title += f" {compared_words(words, analysis.question)}, by what is assumed after dropout"
+    return Table(title, fields, note, len(labels))
+
+
+def _means_table(words: Vocabulary, analysis: DropoutAnalysis) -> Table:
+    times, scale = analysis.model.responses.times, words.scale
+    at = int(np.searchsorted(times, analysis.question.times[-1]))
+    means = _by_contrast({name: each.means for name, each in analysis.assumed.items()})
+    assumptions, plain, anchored = _lines(means[at :: len(times)])
+    fields = (
+        texts("Group", map(words.name, plain)),
+        assumptions,
+        numbers(scale.mean.capitalize(), [row.estimate for row in plain]),
+        numbers(scale.se, [row.se for row in plain]),
+        numbers(f"Anchored {scale.se}", [row.se for row in anchored]),
+    )
     return Table(
-        f"{title} {_when(fitted, result)}, by what is assumed after dropout",
-        fields,
-        note,
-        len(labels),
+        f"Means {words.when([times[at]])}, by what is assumed after dropout", fields, "", 2
     )
 
 
-def _means_table(fitted: Fitted, result: Assumed) -> Table:
-    study, scale = result.model.study, fitted.scale
-    at = np.searchsorted(result.times, result.question[-1])
-    estimate, se, anchored = flat(result.means[..., at].transpose(1, 2, 0))
-    labels = (
-        *group_fields(study, np.repeat(np.arange(study.group_count), len(result.names))),
-        texts(
-            "Assumption", [AFTER_DROPOUT.shown(name) for name in result.names] * study.group_count
-        ),
-    )
-    fields = (
-        *labels,
-        numbers(scale.mean.capitalize(), scale.back(estimate)),
-        numbers(scale.se, se),
-        numbers(f"Anchored {scale.se}", anchored),
-    )
-    when = time_words(study, [result.times[at]])
-    return Table(f"Means at {when}, by what is assumed after dropout", fields, "", len(labels))
-
-
-def _graph(fitted: Fitted, result: Assumed) -> Graph:
-    study, scale, limits = fitted.study, fitted.scale, _limits(fitted, result)
-    x, charts = np.arange(len(result.names), dtype=float), []
-    x_title = "Assumed after dropout"
-    note = f"Bars are {percent(fitted.settings[LEVEL])} confidence intervals."
-    y_title = f"{scale.difference.capitalize()} {_when(fitted, result)}"
-    y_title += f" ({study.value_unit})" * bool(study.value_unit and scale.is_plain)
-    for k, label in enumerate(result.pairs.labels(scale.sign)[:_MOST_PANELS]):
+def _graph(words: Vocabulary, analysis: DropoutAnalysis) -> Graph:
+    scale, question, names = words.scale, analysis.question, list(analysis.assumed)
+    y_title = f"{scale.difference.capitalize()} {compared_words(words, question)}"
+    if unit := words.unit(question.quantity, not scale.is_plain):
+        y_title += f" ({unit})"
+    note = f"Bars are {percent(words.settings[LEVEL])} confidence intervals."
+    x, charts = np.arange(len(names), dtype=float), []
+    for rows in _answers(analysis)[:_MOST_PANELS]:
         layers: list[Layer] = [Rule(scale.no_difference)]
-        for kind in range(2):
-            estimate, lower, upper = limits[:, :, kind, k]
+        for kind, own in enumerate(zip(*rows.values(), strict=True)):
+            estimate, lower, upper = np.transpose([(r.estimate, r.lower, r.upper) for r in own])
             layers += [
                 Band(x, lower, upper, series=kind, bars=True, note=note),
                 Points(x, estimate, series=kind),
             ]
-        categories = tuple(name.upper() for name in result.names)
         charts.append(
             Chart(
                 "after_dropout",
-                label,
-                x_title,
+                words.name(rows["mar"][0]),
+                "Assumed after dropout",
                 y_title,
                 tuple(layers),
                 _KINDS,
-                x_categories=categories,
-                log_offset=ratio_axis(fitted),
+                x_categories=tuple(name.upper() for name in names),
+                log_offset=ratio_axis(scale),
             )
         )
-    names = "; ".join(
-        f"{name.upper()}: {AFTER_DROPOUT.shown(name).lower()}" for name in result.names
-    )
-    caption = f"{names}."
-    title = "By what is assumed after dropout"
+    caption = "; ".join(f"{name.upper()}: {_title(name)}" for name in names) + "."
+    title, first = "By what is assumed after dropout", charts[0]
     if len(charts) == 1:
-        return replace(charts[0], title=f"{charts[0].title}, {title.lower()}", caption=caption)
-    return Panels("after_dropout", title, x_title, y_title, tuple(charts), caption)
+        return replace(first, title=f"{first.title}, {title.lower()}", caption=caption)
+    return Panels(first.key, title, first.x_title, y_title, tuple(charts), caption)
 
 
-def _cautions(fitted: Fitted, result: Assumed) -> Iterator[Notice]:
-    if min(map(len, result.model.responses.members)) < 20 and len(result.pairs):
-        text = (
-            "The jackknife's p-values and intervals take the groups to be large. With fewer than "
-            "20 subjects in one, they are somewhat too small and too narrow."
-        )
-        yield Notice(text, warning=True)
-
-
-def _methods(fitted: Fitted, result: Assumed) -> tuple[str, ...]:
-    model, others = result.model, [AFTER_DROPOUT.shown(name).lower() for name in result.names]
-    reference = ""
-    if len(others) > 1:
-        reference = f", with {fitted.settings[CONTROL]} as the reference"
+def _methods(analysis: DropoutAnalysis, control: str | None) -> tuple[str, ...]:
+    model, assumptions = analysis.model, list(map(_title, analysis.assumed))
+    reference = f", with {control} as the reference" if len(assumptions) > 1 else ""
     names = ["group", *(each.name for each in model.responses.covariates)]
     replicates = "leaving out each subject"
     if model.responses.subject_count > MOST_REPLICATES:
         replicates = f"leaving out each of {MOST_REPLICATES:,} fixed sets of subjects"
     return (
         f"To examine dropout, missing values were replaced by their conditional means under "
-        f"{listed(others)}{reference}, from {model.description}.",
+        f"{listed(assumptions)}{reference}, from {model.description}.",
         f"The completed values at each time were analysed by least squares on {listed(names, 20)}, "
         f"with jackknife standard errors ({replicates}) and the normal distribution; anchored "
         "errors held each value's shift from missing at random fixed.",

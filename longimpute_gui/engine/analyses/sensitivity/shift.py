@@ -1,4 +1,4 @@
-"""What a shift δ of the values after dropout does to a fit's estimates.
+"""What a shift δ of the values after dropout does to the answer to a fit's question.
 
 A group's mean at a time moves by δ times the share of it that has dropped out, adjusted for any
 covariates as the means are. That is added to the main estimate, so δ = 0 is the main result
@@ -6,95 +6,58 @@ exactly, whether or not the fit filled anything. The variance gains what the shi
 scatter between subjects, as it would if shifted imputations were analysed and pooled.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, supported_range
 from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.estimands.grid import Grid, Intervals
-from longimpute_gui.engine.numerics.inference.distributions import t_critical
+from longimpute_gui.engine.estimands.multiplicity import AdjustedTests, adjusted
+from longimpute_gui.engine.estimands.question import Question
+from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import SupportedRange, common
 
 _SEARCH_POINTS = 120  # on each side of 0
-_BISECTIONS = 30
-
-
-@dataclass(frozen=True, eq=False)
-class Question:
-    """One of those that the main report answers."""
-
-    times: tuple[float, ...]  # one for a value, two for a change
-    grid: Grid
-    supported: bool
-
-    @classmethod
-    def of(cls, fitted: Fitted, reach: SupportedRange) -> "Question":
-        """The differences between groups at a time, or in their change; one group's change.
-
-        Pairs that do not support the times are left out, unless none does.
-        """
-        settings, planned, curves = fitted.settings, fitted.study.times, fitted.curves.within(reach)
-        whole = float(planned[0]), float(planned[-1])
-        times = settings[BETWEEN] or supported_range(curves, reach) or whole
-        if len(pairs := fitted.comparisons):
-            times = settings[BETWEEN] or settings[AT][-1:] or times[1:]
-        grid = curves.at(np.array(times[-1:]))
-        if len(times) > 1:
-            grid = grid.since(curves.at(np.array(times[:1])))
-        if len(pairs):
-            grid = grid.across(pairs)
-        kept = [
-            curves.supports(common(curves.support, among), times).all()
-            for among in grid.contrasts.involved
-        ]
-        rows = np.flatnonzero(kept) if any(kept) else np.arange(len(kept))
-        return cls(times, replace(grid, contrasts=grid.contrasts.chosen(rows)), any(kept))
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Each target's estimate as a function of δ, on the working scale."""
+    """Each contrast's estimate as a function of δ. The arrays are contrasts × 1."""
 
-    main: Intervals
+    question: Question
+    main: EstimateTable
     slopes: Floats
     slope_variances: Floats
     covariances: Floats  # between the main estimate and the slope
-    level: float
-    alpha: float
-    contrasts: Contrasts
-    own_ses: Floats  # groups × 1
+    own: EstimateTable  # each group's answer
+    settings: Settings
 
-    def at(self, delta: float) -> Intervals:
+    def at(self, deltas: Floats) -> EstimateTable:
+        """With a column for each δ, adjusted as the main result is."""
+        return adjusted(self._moved(deltas), self.own, self.settings[LEVEL])
+
+    def _moved(self, deltas: Floats) -> EstimateTable:
         main = self.main
-        variance = main.se**2 + delta * (2 * self.covariances + delta * self.slope_variances)
-        se = np.sqrt(np.maximum(variance, 0))
-        return Intervals.of(main.estimate + delta * self.slopes, se, main.df, self.level)
+        variance = main.se**2 + deltas * (2 * self.covariances + deltas * self.slope_variances)
+        estimate, se = main.estimate + deltas * self.slopes, np.sqrt(np.maximum(variance, 0))
+        df = np.broadcast_to(main.df, se.shape)
+        return self.question.labelled(
+            EstimateTable.of(main.contrasts, estimate, se, df, self.settings[LEVEL])
+        )
 
-    def p(self, delta: float) -> Floats:
-        """Adjusted as in the main report."""
-        moved = self.at(delta)
-        return self.contrasts.adjusted_p(moved.t[:, None], moved.df[:, None], self.own_ses)[:, 0]
-
-    def adjusted_half_widths(self, delta: float) -> Floats:
-        """Of the intervals that leave 0 exactly when the adjusted p is significant."""
-        plain = self.at(delta)
-        count = float(len(self.slopes))
-        levels = 1 - self.alpha / np.clip(ratio(self.p(delta), plain.p, count), 1, count)
-        return plain.se * t_critical(levels, plain.df)
-
-    def verdicts(self, delta: float) -> Floats:
+    def verdicts(self, deltas: Floats) -> Floats:
         """1 or −1 where the estimate is significantly above or below 0, else 0."""
-        return np.asarray(np.sign(self.at(delta).estimate) * (self.p(delta) < self.alpha))
+        moved = self._moved(deltas)
+        p = AdjustedTests(moved.contrasts, moved.t, moved.df, self.own).p
+        return np.asarray(np.sign(moved.estimate) * (p < self.settings[ALPHA]))
 
     @property
-    def reach(self) -> float:
+    def furthest(self) -> float:
         """A shift so large that no verdict changes beyond it."""
         pace = np.maximum(np.abs(self.slopes), np.sqrt(self.slope_variances))
         return 50 * float(ratio(np.abs(self.main.estimate) + self.main.se, pace, 0.0).max())
@@ -104,36 +67,54 @@ class Response:
         return float(ratio(np.abs(delta * self.slopes), self.main.se, 0.0).max())
 
     def tipping_points(self, end: float) -> Floats:
-        """Per target, the δ nearest to 0 on the way to `end` that changes its verdict, or NaN."""
+        """Per contrast, the δ nearest to 0 on the way to `end` that changes its verdict, or NaN."""
+        from scipy.optimize import bisect
+
+        def has_changed(delta: float, k: int) -> int:
+            return -1 if self.verdicts(np.array([delta]))[k, 0] == verdicts[k, 0] else 1
+
         grid = end * np.append(0, np.geomspace(1e-4, 1, _SEARCH_POINTS))
-        verdicts = np.array([self.verdicts(delta) for delta in grid])
-        changed = verdicts != verdicts[0]
-        points = np.full(len(self.slopes), np.nan)
-        for target in np.flatnonzero(changed.any(axis=0)):
-            step = int(changed[:, target].argmax())
-            same, other = grid[step - 1], grid[step]
-            for _ in range(_BISECTIONS):
-                middle = (same + other) / 2
-                if self.verdicts(middle)[target] == verdicts[0, target]:
-                    same = middle
-                else:
-                    other = middle
-            points[target] = other
+        verdicts = self.verdicts(grid)
+        changed = verdicts != verdicts[:, :1]
+        points = np.full(len(changed), np.nan)
+        for k in np.flatnonzero(changed.any(axis=1)):
+            step = int(changed[k].argmax())
+            before, after = grid[step - 1 : step + 1]
+            points[k] = bisect(has_changed, before, after, args=(k,), xtol=1e-10 * abs(after))
         return points
 
 
-def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask) -> Response:
+def response(
+    fitted: Fitted, question: Question, contrasts: Contrasts, expected: Floats, shifted: Mask
+) -> Response:
     """`expected` is the completed matrix, and `shifted` tells the groups that δ applies to."""
-    study, grid = fitted.datasets.study, question.grid
-    level, alpha = fitted.settings[LEVEL], fitted.settings[ALPHA]
-    main = Intervals(*(column[:, 0] for column in vars(grid.intervals(level)).values()))
+    curves, level = fitted.curves, fitted.settings[LEVEL]
+    slopes, variances, covariances = np.empty((3, len(contrasts), 1))
+    for period, rows in contrasts.by_period(curves.support).items():
+        gradients = question.grid(curves.within(period), period).own.gradients[:, 0]
+        moves, *spreads = _by_group(fitted, gradients, expected, shifted)[..., None]
+        slopes[rows] = contrasts.weights[rows] @ moves
+        variances[rows], covariances[rows] = contrasts.weights[rows] ** 2 @ spreads
+    # Through the covariates' effects, a shift reaches other groups too, but only by a trace.
+    is_moved = (contrasts.involved @ shifted)[:, None]
+    slopes, variances = slopes * is_moved, variances * is_moved
+    main = question.estimates(curves, contrasts, level)
+    most = main.se * np.sqrt(variances)
+    own = question.estimates(curves, fitted.each_group, level)
+    covariances = np.clip(covariances, -most, most)
+    return Response(question, main, slopes, variances, covariances, own, fitted.settings)
+
+
+def _by_group(fitted: Fitted, gradients: Floats, expected: Floats, shifted: Mask) -> Floats:
+    """Each group's move per unit of δ, its variance, and its covariance with the estimate."""
+    study = fitted.datasets.study
     lost, own_parts = after_dropout(study), np.zeros((study.subject_count, 2))
     at_visits = fitted.curves.free.at(study.times).own.gradients
     for group, members in enumerate(study.members):
         # Those of the means at the times when the group was measured.
         seen = at_visits[group] * (study.counts[group] > 0)[:, None]
-        weights = grid.own.gradients[group, 0] @ np.linalg.pinv(seen, rtol=1e-9)
-        weights = np.where(np.abs(weights) > 1e-12, weights, 0)
+        weights = gradients[group] @ np.linalg.pinv(seen, rtol=1e-9)
+        weights = np.where(np.abs(weights) > 1e-12 * np.abs(weights).max(), weights, 0)
         own_parts[members, 0] = lost[members] @ weights * shifted[group]
         own_parts[members, 1] = np.nan_to_num(expected[members]) @ weights
     own_parts, by_group = _adjusted(study, own_parts), np.zeros((3, study.group_count))
@@ -141,22 +122,7 @@ def response(fitted: Fitted, question: Question, expected: Floats, shifted: Mask
         by_group[0, group] = own_parts[members, 0].mean()
         if len(members) > 1:
             by_group[1:, group] = np.cov(own_parts[members].T)[0] / len(members)
-    signs, own = grid.contrasts.weights, replace(grid, contrasts=fitted.each_group).intervals(level)
-    variances, covariances = by_group[1:] @ (signs**2).T
-    # Through the covariates' effects, a shift reaches other groups too, but only by a trace.
-    is_moved = grid.contrasts.involved @ shifted
-    variances = variances * is_moved
-    most = main.se * np.sqrt(variances)
-    return Response(
-        main,
-        signs @ by_group[0] * is_moved,
-        variances,
-        np.clip(covariances, -most, most),
-        level,
-        alpha,
-        grid.contrasts,
-        own.se,
-    )
+    return by_group
 
 
 def _adjusted(study: Study, columns: Floats) -> Floats:

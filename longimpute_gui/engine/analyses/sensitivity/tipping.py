@@ -1,5 +1,7 @@
 """Sensitivity: how different would those who dropped out have to be, to change the conclusion?"""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.completion import expected_values
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
-from longimpute_gui.engine.analyses.sensitivity.shift import Question, response
+from longimpute_gui.engine.analyses.sensitivity.shift import response
 from longimpute_gui.engine.analyses.sensitivity.tipping_report import (
     ShiftScenario,
     quantity_words,
@@ -24,6 +26,8 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SENSITIVITY
+from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.estimands.question import CHANGE, Question
 from longimpute_gui.engine.report.blocks import (
     Findings,
     Heading,
@@ -81,56 +85,64 @@ def _given_range(settings: Settings) -> tuple[float, float] | None:
     return min(ends), max(ends)
 
 
-def _question(fitted: Fitted, group: int | None) -> Question | str:
-    """Or why there is none. If nobody leaves while all groups go on, it is about later times."""
-    study, support = fitted.study, fitted.curves.support
-    if support[0].visits is None:
+def _target(fitted: Fitted, group: int | None) -> tuple[Question, Contrasts] | str:
+    """The fit's question and the contrasts that support it, or why there is nothing to examine.
+
+    If nobody leaves while all groups go on, it is the question about later times.
+    """
+    study, curves = fitted.study, fitted.curves
+    if curves.support[0].visits is None:
         return "subjects who have their own times have no planned values to miss"
     if not study.timed:
         return "the columns are not times"
     if not after_dropout(study).any():
         return "no subject dropped out"
-    why, later = "", sorted(fitted.comparisons.by_period(support), key=lambda reach: -reach.end)
-    for reach in (common(support), *later[:1]):
-        question = Question.of(fitted, reach)
-        if not question.supported:
-            why = why or "too few subjects were measured at the times in question"
-        elif not (losing := _losing(study, question)):
-            why = f"no subject dropped out before time {exact(question.times[-1])}"
-        elif group is not None and group not in losing:
-            why = f"no subject{study.in_group(group)} dropped out"
-        else:
-            return question
+    why = "too few subjects were measured at the times in question"
+    for question in fitted.questions:
+        contrasts = fitted.pairs if len(fitted.pairs) else fitted.each_group
+        if question.kind.is_level and not contrasts.compares:  # a lone mean has no verdict to turn
+            question = replace(question, kind=CHANGE, times=(study.times[0], *question.times))
+        periods = [common(curves.support, among) for among in contrasts.involved]
+        contrasts = contrasts.chosen(
+            np.flatnonzero([question.is_supported(curves, p) for p in periods])
+        )
+        losing = _losing(study, question, contrasts)
+        if losing and group in (None, *losing):
+            return question, contrasts
+        if len(contrasts):
+            who = "" if group is None else study.in_group(group)
+            why = f"no subject{who} dropped out before time {exact(question.times[-1])}"
     return why
 
 
-def _losing(study: Study, question: Question) -> list[int]:
+def _losing(study: Study, question: Question, contrasts: Contrasts) -> list[int]:
     """The groups in question that have lost subjects by then."""
     left = after_dropout(study)[:, np.searchsorted(study.times, question.times[-1])]
-    left &= np.asarray(question.grid.contrasts.involved.any(axis=0))[study.groups]
+    left &= np.asarray(contrasts.involved.any(axis=0))[study.groups]
     return list(np.unique(study.groups[left]).tolist())
 
 
-def _data(fitted: Fitted, question: Question, scenario: ShiftScenario, deltas: Floats) -> list[Any]:
-    names, contrasts = fitted.study.group_names, question.grid.contrasts
-    results = [scenario.response.at(delta) for delta in deltas]
-    table = fitted.scale.contrast_back(np.array([r.with_limits for r in results]))
-    p = np.array([scenario.response.p(delta) for delta in deltas])
-    keys = ("delta", "estimate", "lower", "upper", "p")
-    return [
-        {
-            "shifted": None if scenario.group is None else names[scenario.group],
-            "group": contrasts.groups[k] or None,
-            "versus": contrasts.versus[k],
-            "times": list(question.times),
-            "tipping_points": [at for at in scenario.tipping[:, k].tolist() if not np.isnan(at)],
+def _data(study: Study, scenario: ShiftScenario, deltas: Floats) -> Iterator[dict[str, Any]]:
+    rows = list(scenario.response.at(deltas))
+    for k, tips in enumerate(scenario.tipping.T.tolist()):
+        own = rows[k * len(deltas) : (k + 1) * len(deltas)]
+        yield {
+            "shifted": None if scenario.group is None else study.group_names[scenario.group],
+            "group": own[0].group or None,
+            "versus": own[0].versus,
+            "times": list(map(float, scenario.response.question.times)),
+            "tipping_points": [at for at in tips if not np.isnan(at)],
             "points": [
-                dict(zip(keys, row, strict=True))
-                for row in np.column_stack([deltas, table[..., k], p[:, k]]).tolist()
+                {
+                    "delta": delta,
+                    "estimate": r.estimate,
+                    "lower": r.lower,
+                    "upper": r.upper,
+                    "p": r.p,
+                }
+                for delta, r in zip(deltas.tolist(), own, strict=True)
             ],
         }
-        for k in range(len(contrasts))
-    ]
 
 
 def _steps(low: float, high: float, count: int) -> Floats:
@@ -144,37 +156,34 @@ def _run(job: Job, progress: Progress) -> Outcome:
     name = settings[DELTA_GROUP]
     chosen = None if name is None else study.group_named(name, DELTA_GROUP)
     given = _given_range(settings)
-    if isinstance(question := _question(fitted, chosen), str):
-        text = f"There is no sensitivity to dropout to examine: {question}."
+    if isinstance(target := _target(fitted, chosen), str):
+        text = f"There is no sensitivity to dropout to examine: {target}."
         findings = Findings(blocks=(_HEADING, Paragraph(text)), notices=(Notice(text),))
         return Outcome(findings, {"sensitivity": None})
 
+    question, contrasts = target
     expected = expected_values(fitted, progress.part(0, 0.6))
-    groups, losing = [chosen], _losing(study, question)
+    groups, losing = [chosen], _losing(study, question, contrasts)
     if chosen is None and len(losing) > 1 and study.group_count <= _MOST_GROUPS_IN_TURN:
         groups += losing
     scenarios = []
     for done, group in enumerate(groups):
         progress.part(0.6, 1).at(done / len(groups))
         shifted = np.array([group in (None, each) for each in range(study.group_count)])
-        moved = response(fitted, question, expected, shifted)
-        tipping = np.array(
-            [moved.tipping_points(end) for end in given or (-moved.reach, moved.reach)]
+        moved = response(fitted, question, contrasts, expected, shifted)
+        ends = given or (-moved.furthest, moved.furthest)
+        scenarios.append(
+            ShiftScenario(group, moved, np.array(list(map(moved.tipping_points, ends))))
         )
-        scenarios.append(ShiftScenario(group, moved, tipping))
 
-    span = span_words(fitted, given)
+    words = fitted.words
+    span = span_words(words, given)
     low, high = given or _drawn_range(fitted.datasets.study, scenarios)
-    conclusion = tipping_conclusion(fitted, question, scenarios, given)
-    if len(question.times) == 1 and not settings[AT] and fitted.curves.anchor is None:
-        conclusion += f" A change may tip elsewhere: to examine one, give its times{hint(BETWEEN)}."
-    ends = [reach.end for reach in fitted.comparisons.by_period(fitted.curves.support)]
-    if (
-        not (settings[AT] or settings[BETWEEN])
-        and (end := max(ends, default=-np.inf)) > question.times[-1]
-    ):
+    conclusion = tipping_conclusion(words, scenarios, given)
+    if (later := fitted.questions[-1].times)[-1] > question.times[-1]:
+        option = AT if len(later) == 1 else BETWEEN
         conclusion += (
-            f" Some groups went on: to examine them, give their last time{hint(AT, value=(end,))}."
+            f" Some groups went on: to examine them, give their times{hint(option, value=later)}."
         )
     meaning = (
         "The main result takes it that subjects who dropped out went on like similar subjects who "
@@ -184,16 +193,16 @@ def _run(job: Job, progress: Progress) -> Outcome:
     blocks = (
         _HEADING,
         Paragraph(meaning),
-        tipping_graph(fitted, question, soonest(scenarios), _steps(low, high, 4 * _STEPS - 3)),
-        tipping_table(fitted, question, scenarios, span),
+        tipping_graph(words, soonest(scenarios), _steps(low, high, 4 * _STEPS - 3)),
+        tipping_table(words, scenarios, span),
     )
     method = (
         f"In a sensitivity analysis, the expected values after dropout{scenarios[0].who(study)} "
         f"were shifted by amounts {span}, in search of a tipping point for the "
-        f"{quantity_words(fitted, question)}."
+        f"{quantity_words(words, question)}."
     )
     deltas = _steps(low, high, _STEPS)
-    data = [entry for each in scenarios for entry in _data(fitted, question, each, deltas)]
+    data = [entry for each in scenarios for entry in _data(study, each, deltas)]
     return Outcome(Findings((conclusion,), blocks, methods=(method,)), {"sensitivity": data})
 
 

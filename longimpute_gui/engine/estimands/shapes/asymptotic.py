@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
+from longimpute_gui.engine.estimands.derived import Link
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Form, Numbers, bounded_exp
 
 
@@ -21,24 +22,24 @@ SHAPE = Shape(
     form=Form(_unit, tuple(0.1 * 1.5**k for k in range(18)), falls_by_height=True),
     formulas=(
         Formula(
-            Measure("asymptote", "Plateau", Unit.VALUE, "the level that the curve approaches"),
+            Quantity("asymptote", "Plateau", Unit.VALUE, "the level that the curve approaches"),
             lambda c: c.floor,
             Link.LOG_IF_CLEAR,
             Unseen.PLATEAU,
         ),
         Formula(
-            Measure("half_life", "Half-life", Unit.DURATION, _HALF_LIFE),
+            Quantity("half_life", "Half-life", Unit.DURATION, _HALF_LIFE),
             lambda c: np.log(2) / c.rate,
             Link.LOG,
         ),
         Formula(
-            Measure("rate", "Rate constant", Unit.RATE, "that of the equation"),
+            Quantity("rate", "Rate constant", Unit.RATE, "that of the equation"),
             lambda c: c.rate,
             Link.LOG,
             Unseen.STEEPNESS,
         ),
         Formula(
-            Measure("start", "Start", Unit.VALUE, "the curve's value at time 0"),
+            Quantity("start", "Start", Unit.VALUE, "the curve's value at time 0"),
             lambda c: c.floor + c.height * bounded_exp(c.rate * c.midpoint),
             lost_with=Unseen.STEEPNESS,
         ),

@@ -1,7 +1,8 @@
 """Exponential growth or decay."""
 
-from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
+from longimpute_gui.engine.estimands.derived import Link
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen, doubling_formulas
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Form, Numbers, bounded_exp
 
 
@@ -19,11 +20,11 @@ SHAPE = Shape(
         # The rate's interval may hold 0, and then these have no upper limit.
         *doubling_formulas("ln 2 / rate", "ln 2 / |rate|", Link.RECIPROCAL, Unseen.ANY),
         Formula(
-            Measure("rate", "Rate", Unit.RATE, "the slope of the curve's natural logarithm"),
+            Quantity("rate", "Rate", Unit.RATE, "the slope of the curve's natural logarithm"),
             lambda c: c.rate,
         ),
         Formula(
-            Measure("start", "Start", Unit.VALUE, "the curve's value at time 0", is_main=False),
+            Quantity("start", "Start", Unit.VALUE, "the curve's value at time 0", is_main=False),
             lambda c: c.height * bounded_exp(-c.rate * c.midpoint),
             Link.LOG,
         ),

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
+from longimpute_gui.engine.estimands.derived import Link
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen, doubling_formulas
 from longimpute_gui.engine.estimands.shapes.sigmoid import sigmoid_form, sigmoid_formulas
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Numbers, bounded_exp
 
 
@@ -32,7 +33,7 @@ SHAPE = Shape(
             Unseen.ANY,
         ),
         Formula(
-            Measure("rate", "Rate constant", Unit.RATE, "that of the equation", is_main=False),
+            Quantity("rate", "Rate constant", Unit.RATE, "that of the equation", is_main=False),
             lambda c: c.rate,
             Link.LOG,
             Unseen.FLOOR | Unseen.STEEPNESS,

@@ -1,8 +1,9 @@
 """The logistic curve."""
 
-from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
+from longimpute_gui.engine.estimands.derived import Link
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen, doubling_formulas
 from longimpute_gui.engine.estimands.shapes.sigmoid import sigmoid_form, sigmoid_formulas
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Numbers, bounded_exp
 
 
@@ -31,7 +32,7 @@ SHAPE = Shape(
             _TAIL,
         ),
         Formula(
-            Measure("scale", "Scale", Unit.DURATION, "that of the equation", is_main=False),
+            Quantity("scale", "Scale", Unit.DURATION, "that of the equation", is_main=False),
             lambda c: 1 / c.rate,
             Link.LOG,
             _TAIL,

@@ -174,7 +174,7 @@ class SeriesFit:
         return [
             formula
             for formula in self.shape.formulas
-            if formula.measure.name not in idle and self.applies(formula).any()
+            if formula.quantity.name not in idle and self.applies(formula).any()
         ]
 
     def applies(self, formula: Formula) -> Mask:

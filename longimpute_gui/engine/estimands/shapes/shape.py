@@ -7,7 +7,8 @@ from enum import Flag, auto
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
+from longimpute_gui.engine.estimands.derived import Link
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Coefficients, Equation, Form, Numbers
 
 DOUBLINGS = ("doubling_time", "half_life")
@@ -24,7 +25,7 @@ class Unseen(Flag):
 
 @dataclass(frozen=True)
 class Formula:
-    measure: Measure
+    quantity: Quantity
     of: Callable[[Coefficients], Numbers]  # NaN where it does not apply; no `abs`, which is real
     link: Link = Link.PLAIN
     lost_with: Unseen = Unseen.ANY
@@ -62,13 +63,13 @@ def doubling_formulas(rising: str, falling: str, link: Link, lost_with: Unseen) 
     """ln 2 over the rate, by the name that suits its sign. The texts are the definitions."""
     return [
         Formula(
-            Measure("doubling_time", "Doubling time", Unit.DURATION, rising),
+            Quantity("doubling_time", "Doubling time", Unit.DURATION, rising),
             lambda c: np.where(c.rate.real > 0, np.log(2) / c.rate, np.nan),
             link,
             lost_with,
         ),
         Formula(
-            Measure("half_life", "Half-life", Unit.DURATION, falling),
+            Quantity("half_life", "Half-life", Unit.DURATION, falling),
             lambda c: np.where(c.rate.real < 0, -np.log(2) / c.rate, np.nan),
             link,
             lost_with,

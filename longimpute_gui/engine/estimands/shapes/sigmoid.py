@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from longimpute_gui.engine.estimands.derived import Link, Measure, Unit
+from longimpute_gui.engine.estimands.derived import Link
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Unseen
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Coefficients, Form, Numbers
 
 _RATES = tuple(sign * 1.5 * 2.0**k for k in range(6) for sign in (1, -1))
@@ -27,25 +28,25 @@ def sigmoid_formulas(form: Form, midpoint: str) -> list[Formula]:
     )
     return [
         Formula(
-            Measure("asymptote", "Plateau", Unit.VALUE, "the upper level of the curve"),
+            Quantity("asymptote", "Plateau", Unit.VALUE, "the upper level of the curve"),
             lambda c: c.floor + c.height,
             Link.LOG_IF_CLEAR,
             Unseen.PLATEAU,
         ),
         Formula(
-            Measure("floor", "Floor", Unit.VALUE, "the lower level of the curve", is_main=False),
+            Quantity("floor", "Floor", Unit.VALUE, "the lower level of the curve", is_main=False),
             lambda c: c.floor,
             lost_with=Unseen.FLOOR,
         ),
         Formula(
-            Measure("max_rate", "Top rate", Unit.VELOCITY, "the slope at the midpoint"),
+            Quantity("max_rate", "Top rate", Unit.VELOCITY, "the slope at the midpoint"),
             lambda c: c.height * c.rate * slope,
             Link.LOG,
         ),
-        Formula(Measure("lag", "Lag", Unit.TIME, tangent), lag),
-        Formula(Measure("midpoint", "Midpoint", Unit.TIME, midpoint), lambda c: c.midpoint),
+        Formula(Quantity("lag", "Lag", Unit.TIME, tangent), lag),
+        Formula(Quantity("midpoint", "Midpoint", Unit.TIME, midpoint), lambda c: c.midpoint),
         Formula(
-            Measure("peak_time", "Time of the top rate", Unit.TIME, "the midpoint", is_main=False),
+            Quantity("peak_time", "Time of the top rate", Unit.TIME, "the midpoint", is_main=False),
             lambda c: c.midpoint,
         ),
     ]

@@ -10,12 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask, extent
+from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Derived, Linked
-from longimpute_gui.engine.estimands.grid import Intervals
 from longimpute_gui.engine.estimands.mean import Linearised, SlopedMean
 from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
+from longimpute_gui.engine.estimands.table import EstimateTable
+from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nonlinear import Equation
 from longimpute_gui.engine.study.study import Study
@@ -24,7 +26,7 @@ from longimpute_gui.engine.study.support import SupportedRange
 _MOST_OWN_TIMES = 41
 _BENDS = 6  # smooth patterns in the residuals that are tested
 # As shares of the means' range. A wrong shape shows in the first bends, and a season in later ones.
-_TRIFLES = {2: 1 / 30, _BENDS: 1 / 10}
+_NEGLIGIBLE = {2: 1 / 30, _BENDS: 1 / 10}
 _ALPHA = 0.05
 
 
@@ -104,23 +106,27 @@ class ShapedMean(SlopedMean):
 
     def derived(self, formula: Formula) -> Derived:
         values = self.fit.known(formula)
+        extrapolated = self.fit.falls_short & (formula.lost_with is Unseen.PLATEAU)
         with np.errstate(all="ignore"):
             rows = self.fit.coefficients.derivatives(formula.of)
         rows = np.where(np.isnan(values)[:, None, None], 0, rows)
-        return Linked(values, (rows @ self.projection)[:, 0], formula.link)
+        return Linked(
+            values, (rows @ self.projection)[:, 0], formula.link, extrapolated=extrapolated
+        )
 
-    def contrasts(self, rows: Floats) -> Intervals:
+    def contrasts(self, rows: Floats) -> EstimateTable:
         """Groups × rows, each a weighted sum of the group's means."""
         gradients = rows @ self.mean_gradients
         variances, df = self.free.estimates.errors(np.eye(len(rows)), gradients)
         values = (rows @ np.nan_to_num(self.fit.values)[..., None])[..., 0]
-        return Intervals(values, np.sqrt(variances), df, np.zeros_like(df))
+        each_group = Contrasts.each_group(self.free.groups)
+        return EstimateTable.of(each_group, values, np.sqrt(variances), df, 1 - _ALPHA)
 
     @cached_property
     def misses(self) -> Floats:
         """Groups × times: the means less the curve, where it demonstrably misses them; else 0.
 
-        Only smooth patterns count, which noise seldom makes; and none that is a trifle.
+        Only smooth patterns count, which noise seldom makes; and none that is negligible.
         """
         fit = self.fit
         bends = np.zeros((len(fit.values), _BENDS, fit.values.shape[1]))
@@ -135,12 +141,12 @@ class ShapedMean(SlopedMean):
         if fit.shape.progress is None:  # it has a curve for a flat group, whose range is all noise
             widest = np.fmax.reduce(spread)
             spread = np.where(spread < widest / 10, widest, spread)
-        p = replace(errors, estimate=sizes, se=np.maximum(errors.se, noise[:, None])).p
+        p = t_p_value(ratio(sizes, np.maximum(errors.se, noise[:, None])), errors.df)
         is_sure = (p * bends.any(axis=2).sum() < _ALPHA).any(axis=1) & self.drawn
         is_large = np.zeros_like(is_sure)
-        for count, trifle in _TRIFLES.items():
+        for count, share in _NEGLIGIBLE.items():
             smooth = sizes[:, None, :count] @ bends[:, :count]
-            is_large |= np.abs(smooth).max(axis=(1, 2)) > trifle * spread
+            is_large |= np.abs(smooth).max(axis=(1, 2)) > share * spread
         return np.where((is_sure & is_large)[:, None], residuals, 0.0)
 
     @property

@@ -2,31 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.options import log_offset
-from longimpute_gui.engine.analyses.fit.parameters.sharing import Refit, misfit
-from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, supported_range
+from longimpute_gui.engine.analyses.fit.parameters.sharing import Refit, cautioned, misfits
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, supported_span
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG_OFFSET
-from longimpute_gui.engine.estimands.derived import Measure, Result, Unit
 from longimpute_gui.engine.estimands.inhibition import Inhibition
+from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import SupportedRange, common
-from longimpute_gui.engine.study.tables import time_words
 
 TREATED_OVER_CONTROL, GROWTH_INHIBITION = "treated_over_control", "growth_inhibition"
 
 
-def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Result]:
+def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Estimate]:
     """At the times asked for; or else at the last that each group shares with the control."""
-    curves, pairs, settings = fitted.curves, fitted.comparisons, fitted.settings
+    curves, pairs, settings = fitted.curves, fitted.pairs, fitted.settings
     periods = [common(curves.support, among) for among in pairs.involved]
-    ranges = [supported_range(curves, period) or (np.nan, np.nan) for period in periods]
+    ranges = [supported_span(curves, period) or (np.nan, np.nan) for period in periods]
     ends, between = np.array(ranges)[:, 1], settings[BETWEEN]
     starts = np.array([_start(r, first) for r, (first, _) in zip(periods, ranges, strict=True)])
     starts = np.full(len(pairs), between[0]) if between else starts
@@ -41,22 +41,23 @@ def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Result]:
         # No shape comes down to 0, so a group that does is read from the means.
         shapeless = pairs.involved @ vanished
         redone = [(each.rows, replace(curves, mean=each.mean)) for each in shared]
-        redone += [(np.flatnonzero(shapeless), curves.free)] * bool(shapeless.any())
-        caveats = tuple(c._replace(pairs=c.pairs & ~shapeless) for c in misfit(fitted, shared))
-        source = Inhibition(curves, pairs, settings[LEVEL], log_offset(settings), redone)
-        label = f"T/C at {time_words(fitted.study, [time])}"
-        measure = Measure(TREATED_OVER_CONTROL, label, Unit.PERCENT, over, at=time)
-        parts = [(measure, wanted, source.treated_over_control(time, vanished).only(known))]
+        if shapeless.any():
+            redone.append((np.flatnonzero(shapeless), curves.free))
+        missed = misfits(fitted, shared)[-len(pairs) :] & ~shapeless
+        source = Inhibition(
+            curves, fitted.comparisons, settings[LEVEL], log_offset(settings), redone
+        )
+        label = f"T/C {fitted.words.when([time])}"
+        quantity = Quantity(TREATED_OVER_CONTROL, label, Unit.PERCENT, over, at=time)
+        parts = [(quantity, wanted, source.treated_over_control(time, vanished).only(known))]
         for start in np.unique(np.fmin(starts[wanted], time)).tolist():
             own = wanted & (np.fmin(starts, time) == start)
-            when = f"{'over' if start < time else 'at'} {time_words(fitted.study, [start, time])}"
-            label = f"Growth inhibition {when}"
-            measure = Measure(GROWTH_INHIBITION, label, Unit.PERCENT, inhibited, at=time)
-            figures = source.of_growth(start, time).only(own & known & supporting(start))
-            parts.append((measure, own, figures))
-        for measure, chosen, figures in parts:
-            applies = np.asarray(pairs.involved[chosen].any(axis=0))
-            yield Result(measure, None, figures, applies, is_ratio=True, caveats=caveats)
+            label = f"Growth inhibition {fitted.words.when([start, time])}"
+            quantity = Quantity(GROWTH_INHIBITION, label, Unit.PERCENT, inhibited, at=time)
+            table = source.of_growth(start, time).only(own & known & supporting(start))
+            parts.append((quantity, own, table))
+        for quantity, chosen, table in parts:
+            yield from compress(cautioned(replace(table, quantity=quantity), missed), chosen)
 
 
 def _start(period: SupportedRange, first: float) -> float:
@@ -79,7 +80,7 @@ def _vanished(study: Study, time: float) -> Mask:
 
 def _definitions(fitted: Fitted) -> tuple[str, str]:
     settings, offset = fitted.settings, exact(fitted.settings[LOG_OFFSET] or 0)
-    what = fitted.scale.mean + " ratio to baseline" * bool(settings[RELATIVE])
+    what = f"{fitted.scale.mean} ratio to baseline" if settings[RELATIVE] else fitted.scale.mean
     over = f"the treated group's {what} as a percentage of the control's"
     change = "the change" if fitted.scale.is_plain else "the fold change less 1"
     if not fitted.scale.is_plain and settings[LOG_OFFSET]:

@@ -1,12 +1,13 @@
 """Why a parameter is unknown or doubtful, and what to do about it."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.estimates import NO_LAG, TIME_TO_REACH
 from longimpute_gui.engine.analyses.fit.parameters.inhibitions import TREATED_OVER_CONTROL
-from longimpute_gui.engine.analyses.fit.parameters.numbers import NO_LAG, TIME_TO_REACH
 from longimpute_gui.engine.analyses.fit.parameters.options import (
     CURVE,
     FLOOR,
@@ -18,35 +19,37 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
 from longimpute_gui.engine.analyses.fit.parameters.subjects import flat_among_growing
-from longimpute_gui.engine.analyses.fit.parameters.texts import in_a_sentence
+from longimpute_gui.engine.analyses.writers.vocabulary import in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask, extent
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE, LOG_OFFSET
-from longimpute_gui.engine.estimands.derived import Result
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
+from longimpute_gui.engine.estimands.table import Estimate, Quantity, by_quantity, own_rows
 from longimpute_gui.engine.report.blocks import Notice, Remedy
 
 _NO_SHAPE = Remedy("Assume no shape", Settings({CURVE.name: None, FLOOR.name: None}))
 _WITH_FLOOR = Remedy("Estimate a floor", Settings({FLOOR.name: True, FLOOR_AT.name: None}))
 
 
-def parameter_notices(fitted: Fitted, results: Sequence[Result]) -> tuple[Notice, ...]:
+def parameter_notices(fitted: Fitted, rows: Sequence[Estimate]) -> tuple[Notice, ...]:
     notices = [*_idle(fitted)]
     if isinstance(mean := fitted.curves.mean, ShapedMean):
         notices += [*_failures(fitted, mean), *_unseen(fitted, mean), *_misfit(fitted, mean)]
-        notices += [*_of_values(fitted, mean), *_uncompared(fitted, results)]
+        notices += [*_of_values(fitted, mean), *_uncompared(fitted, rows)]
     is_assumed = fitted.settings[AFTER_DROPOUT] not in (None, "mar") and fitted.imputer is None
-    if is_assumed and any(result.measure.is_main for result in results):
+    if is_assumed and any(row.quantity.is_main for row in rows):
         text = (
             "The parameters take the missing values to be missing at random. What else is assumed "
             "after dropout applies only to the differences that are given for it."
         )
         notices.append(Notice(text, warning=True))
-    return (*notices, *(each for result in results for each in _open_ends(fitted, result)))
+    for quantity, part in by_quantity(rows).items():
+        notices += _open_ends(fitted, quantity, part)
+    return tuple(notices)
 
 
 def _where(fitted: Fitted, groups: Mask) -> str:
@@ -77,8 +80,7 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     if mean.free.degree is not None:
         yield Notice(
             f"The {name} was fitted through a polynomial of degree {mean.free.degree}, and takes "
-            "over its errors of shape. The default model, with no degree, avoids that where each "
-            "group has two subjects or more.",
+            "over its errors of shape. The default model, with no degree, avoids that.",
             warning=True,
             remedy=Remedy("Fit it through the means", Settings({DEGREE.name: None}), "recommended"),
         )
@@ -90,7 +92,7 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
         yield Notice(text, warning=True)
     is_slight = fit.negligible(fit) | (extent(fit.values) <= 1e-10 * np.abs(fit.values[:, 0]))
     if (groups := fit.failed(Failure.FLAT) & is_slight).any():
-        beside = ", or move by a trifle beside the other groups'" * (not groups.all())
+        beside = "" if groups.all() else ", or hardly move beside the other groups'"
         text = (
             f"The means are flat{_in(fitted, groups)}{beside}: there is nothing for the {name} to "
             f"follow. {kept}"
@@ -128,8 +130,8 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     for part, groups in fit.unseen.items():
         if not groups.any():
             continue
-        lost = [f.measure for f in fit.formulas if part in f.lost_with and f.measure.is_main]
-        names, remedy = listed([in_a_sentence(measure) for measure in lost]), None
+        lost = [f.quantity for f in fit.formulas if part in f.lost_with and f.quantity.is_main]
+        names, remedy = listed([in_a_sentence(quantity.label) for quantity in lost]), None
         if part is Unseen.PLATEAU:
             why = f"The data do not reach the plateau{_where(fitted, groups)}"
         elif part is Unseen.FLOOR:
@@ -154,8 +156,9 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             f"The plateau is unknown{_in(fitted, groups)}: {how.format(' to '.join(ends))}. The "
             "shape's own figure for it is an extrapolation, and is set apart among all parameters."
         )
-        blame = " The fault may be the shape's, which misses the means."
-        yield Notice(text + blame * bool(mean.missed[groups].any()), warning=True)
+        if mean.missed[groups].any():
+            text += " The fault may be the shape's, which misses the means."
+        yield Notice(text, warning=True)
     first, last = np.fmin.reduce(fit.times, axis=1), np.fmax.reduce(fit.times, axis=1)
     midpoint = fit.coefficients.midpoint[:, 0]
     outside = known & ~fit.unseen[Unseen.FLOOR] & ((midpoint < first) | (midpoint > last))
@@ -221,64 +224,65 @@ def _of_values(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
         yield Notice("A change from baseline has no doubling time or half-life, so none is given.")
 
 
-def _uncompared(fitted: Fitted, results: Sequence[Result]) -> Iterator[Notice]:
-    pairs, shared = fitted.comparisons, np.zeros(len(fitted.comparisons), dtype=bool)
-    for each in refits(fitted):
-        shared[each.rows] = True
-    lost = {}
-    for result in results:
-        if result.own is not None and result.measure.is_main:
-            has_both = ~(pairs.involved @ np.isnan(result.own.estimate))
-            if (rows := shared & has_both & np.isnan(result.compared.estimate)).any():
-                lost[in_a_sentence(result.measure)] = rows
+def _groups_of(fitted: Fitted, rows: Iterable[Estimate]) -> Mask:
+    return np.isin(fitted.study.group_names, [row.group for row in rows])
+
+
+def _uncompared(fitted: Fitted, rows: Sequence[Estimate]) -> Iterator[Notice]:
+    pairs = fitted.pairs
+    shared = {(pairs.groups[k], pairs.versus[k]) for each in refits(fitted) for k in each.rows}
+    known = {(row.quantity, row.group) for row in own_rows(rows) if row.is_known and row.supported}
+    lost = [
+        row
+        for row in rows
+        if row.quantity.is_main and (row.group, row.versus) in shared
+        if {(row.quantity, row.group), (row.quantity, row.versus)} <= known
+        if not (row.is_known and row.supported)
+    ]
     if lost:
-        who = pairs.chosen(np.flatnonzero(np.any(list(lost.values()), axis=0))).labels("against")
+        names = [in_a_sentence(quantity.label) for quantity in by_quantity(lost)]
+        who = list(dict.fromkeys(f"{row.group} against {row.versus}" for row in lost))
         text = (
-            f"The times that the groups share do not show the {listed(list(lost))}, so that "
+            f"The times that the groups share do not show the {listed(names)}, so that "
             f"comparison is unknown for {listed(who)}."
         )
         yield Notice(text, warning=True)
 
 
-def _open_ends(fitted: Fitted, result: Result) -> Iterator[Notice]:
-    measure, own, compared = result.measure, result.own, result.compared
-    for caveat in result.caveats:
-        if caveat.label == NO_LAG and caveat.groups.any():
-            text = (
-                f"No lag was seen{_where(fitted, caveat.groups)}: the curve is under way at the "
-                "first time, so its figure for the lag comes before that time."
-            )
-            yield Notice(text)
-    if measure.name == TIME_TO_REACH and own is not None and measure.at is not None:
-        level = f"{exact(measure.at)} {fitted.study.value_unit}".strip()
-        if (groups := np.isnan(own.estimate)).any():
-            text = (
-                f"The curve never reaches {level}{_where(fitted, groups)} while enough subjects "
-                "are measured: it stays on one side of it, so that time is unknown."
-            )
-            yield Notice(text, warning=True)
-        if (groups := np.isinf(own.upper)).any():
-            text = (
-                f"The time to reach {level} has no upper limit{_in(fitted, groups)}: the true "
-                "curve may not get there within the study."
-            )
-            yield Notice(text)
-    elif measure.name in DOUBLINGS and own is not None:
-        if (groups := np.isinf(own.upper)).any():
-            text = (
-                f"The means may be flat{_in(fitted, groups)}: the rate's interval holds 0, so the "
-                f"{in_a_sentence(measure)} has no upper limit."
-            )
-            yield Notice(text, warning=True)
-    elif own is None:
-        pairs, name = fitted.comparisons, in_a_sentence(measure)
-        lacking = (pairs.weights > 0)[np.isnan(compared.estimate) & result.rows(pairs)]
-        if (groups := np.asarray(lacking.any(axis=0))).any():
-            needs = "a control that clearly grew, and enough subjects of both groups at both times"
-            if measure.name == TREATED_OVER_CONTROL:
-                needs = "a control that is clearly above 0, and enough subjects of both groups"
-            text = f"The {name} is unknown{_in(fitted, groups)}: it needs {needs}."
-            yield Notice(text, warning=True)
-        if (is_zero := (compared.estimate == 0) & np.isnan(compared.se)).any():
-            groups = np.asarray((pairs.weights > 0)[is_zero].any(axis=0))
-            yield Notice(f"All values are 0{_in(fitted, groups)}, so the {name} has no interval.")
+def _open_ends(fitted: Fitted, quantity: Quantity, rows: Sequence[Estimate]) -> Iterator[Notice]:
+    own, name = own_rows(rows), in_a_sentence(quantity.label)
+    unknown = _groups_of(fitted, (row for row in own or rows if not row.is_known))
+    unbounded = _groups_of(fitted, (row for row in own if math.isinf(row.upper)))
+    if (early := _groups_of(fitted, (row for row in own if row.caution is NO_LAG))).any():
+        yield Notice(
+            f"No lag was seen{_where(fitted, early)}: the curve is under way at the first time, so "
+            "its figure for the lag comes before that time."
+        )
+    if quantity.name == TIME_TO_REACH and unknown.any():
+        value = f"{exact(quantity.at or 0)} {fitted.study.value_unit}".strip()
+        text = (
+            f"The curve never reaches {value}{_where(fitted, unknown)} while enough subjects "
+            "are measured: it stays on one side of it, so that time is unknown."
+        )
+        yield Notice(text, warning=True)
+    if quantity.name == TIME_TO_REACH and unbounded.any():
+        yield Notice(
+            f"The {name} has no upper limit{_in(fitted, unbounded)}: the true curve may not get "
+            "there within the study."
+        )
+    if quantity.name in DOUBLINGS and unbounded.any():
+        text = (
+            f"The means may be flat{_in(fitted, unbounded)}: the rate's interval holds 0, so the "
+            f"{name} has no upper limit."
+        )
+        yield Notice(text, warning=True)
+    if not own and unknown.any():
+        needs = "a control that clearly grew, and enough subjects of both groups at both times"
+        if quantity.name == TREATED_OVER_CONTROL:
+            needs = "a control that is clearly above 0, and enough subjects of both groups"
+        yield Notice(
+            f"The {name} is unknown{_in(fitted, unknown)}: it needs {needs}.", warning=True
+        )
+    vanished = _groups_of(fitted, (r for r in rows if r.estimate == 0 and math.isnan(r.se)))
+    if not own and vanished.any():
+        yield Notice(f"All values are 0{_in(fitted, vanished)}, so the {name} has no interval.")

@@ -100,7 +100,7 @@ def chosen_shape(settings: Settings) -> tuple[Shape, Equation] | None:
     floor = None if settings[FLOOR] else settings[FLOOR_AT] or 0.0
     shape = SHAPES[name]
     if is_of_changes(settings) and shape.takes_floor:  # a change that doubles is no doubling
-        kept = (each for each in shape.formulas if each.measure.name not in DOUBLINGS)
+        kept = (each for each in shape.formulas if each.quantity.name not in DOUBLINGS)
         shape = replace(shape, formulas=tuple(kept))
     return shape, shape.equation(floor, log_offset(settings))
 
@@ -146,9 +146,9 @@ def check_parameters(study: Study, settings: Settings) -> None:
     if (chosen := chosen_shape(settings)) is not None:
         shape, equation = chosen
         if (count := len(study.distinct_times)) < (fewest := shape.fewest_times(equation)):
-            has_floor = shape.takes_floor and equation.floor is None
+            floor = " with a floor" if shape.takes_floor and equation.floor is None else ""
             raise DataProblem(
-                f"The {shape.mention}{' with a floor' * has_floor} needs at least {fewest} times, "
+                f"The {shape.mention}{floor} needs at least {fewest} times, "
                 f"and there {'is' if count == 1 else 'are'} only {counted(count, 'time')}.",
                 f"Choose a simpler shape, or none{hint(CURVE)}.",
             )

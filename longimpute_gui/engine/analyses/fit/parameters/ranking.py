@@ -30,7 +30,8 @@ class Candidate:
 
     @property
     def mention(self) -> str:
-        return self.mean.fit.shape.mention + " with a floor" * self.has_floor
+        name = self.mean.fit.shape.mention
+        return f"{name} with a floor" if self.has_floor else name
 
     @property
     def settings(self) -> Settings:

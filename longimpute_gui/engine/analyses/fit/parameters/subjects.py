@@ -7,14 +7,13 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, chosen_shape
-from longimpute_gui.engine.analyses.fit.parameters.texts import titled
 from longimpute_gui.engine.common.arrays import Floats, Mask, extent
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.estimands.derived import Measure, Unit
 from longimpute_gui.engine.estimands.peak import direction
 from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import (
@@ -52,7 +51,7 @@ _STILL = 0.15  # the SD of a subject's values over time, as a share of that of i
 
 @dataclass(frozen=True, eq=False)
 class OwnParameters:
-    columns: dict[Measure, Floats]  # per subject
+    columns: dict[Quantity, Floats]  # per subject
     doubts: dict[str, Mask]
 
     @property
@@ -79,8 +78,8 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
             fit = fit.failing(fit.negligible(mean.fit), Failure.FLAT)
             is_poor &= ~fit.failed()
         for formula in fit.formulas:
-            if formula.measure.name != "peak_time":
-                columns[formula.measure] = fit.known(formula)
+            if formula.quantity.name != "peak_time":
+                columns[formula.quantity] = fit.known(formula)
         for why, words in _FAILURES.items():
             doubts[words] = doubts.get(words, False) | fit.failed(why)
         for part, unseen in fit.unseen.items():
@@ -90,7 +89,7 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
     if chosen is None or not chosen[0].takes_floor:
         columns |= _peak_velocity(study, times, working[rows, order], fitted.scale.is_plain)
     first, last = times[:, 0], np.fmax.reduce(times, axis=1)
-    near = np.ptp(study.distinct_times) / 20 * (not study.planned)
+    near = 0 if study.planned else np.ptp(study.distinct_times) / 20
     is_short = (first > np.nanmedian(first) + near) | (last < _usual_end(study, last) - near)
     doubts["shorter follow-up"] = is_short & ~doubts[_TOO_FEW]
     return OwnParameters(columns | _area_and_peak(study, times, values), doubts)
@@ -134,17 +133,17 @@ def _judged(fit: SeriesFit) -> tuple[SeriesFit, Mask]:
     return fit, fitted & ((share > _POOR) | (is_rare & (share > _POOR_IF_RARE)))
 
 
-def _area_and_peak(study: Study, times: Floats, values: Floats) -> dict[Measure, Floats]:
+def _area_and_peak(study: Study, times: Floats, values: Floats) -> dict[Quantity, Floats]:
     """The rows are in order of time, with their missing values last."""
     area = np.nansum(np.diff(times) * (values[:, 1:] + values[:, :-1]) / 2, axis=1)
     top = np.arange(len(values)), np.nan_to_num(values, nan=-np.inf).argmax(axis=1)
     trapezoids = "under the straight lines from the subject's first value to its last"
     return {
-        Measure("area", "Area", Unit.AREA, trapezoids): np.where(
+        Quantity("area", "Area", Unit.AREA, trapezoids): np.where(
             study.value_counts > 1, area, np.nan
         ),
-        Measure("highest", "Highest value", Unit.VALUE, "as measured"): values[top],
-        Measure("highest_time", "Time of the highest", Unit.TIME, "the first, in a tie"): times[
+        Quantity("highest", "Highest value", Unit.VALUE, "as measured"): values[top],
+        Quantity("highest_time", "Time of the highest", Unit.TIME, "the first, in a tie"): times[
             top
         ],
     }
@@ -152,7 +151,7 @@ def _area_and_peak(study: Study, times: Floats, values: Floats) -> dict[Measure,
 
 def _peak_velocity(
     study: Study, times: Floats, working: Floats, is_plain: bool
-) -> dict[Measure, Floats]:
+) -> dict[Quantity, Floats]:
     rows, starts = np.arange(len(times))[:, None], np.arange(times.shape[1])
     ends = starts + gaps_per_span(study.value_counts - 1)[:, None]
     is_span, ends = ends < study.value_counts[:, None], np.minimum(ends, starts[-1])
@@ -166,8 +165,8 @@ def _peak_velocity(
     steepest = "the steepest average rate between the subject's values, which noise inflates"
     when = "the middle of that span, unless it is the first or the last"
     return {
-        Measure("max_rate", f"Peak {label}", unit, steepest): rates[place],
-        Measure("peak_time", "Time of the peak", Unit.TIME, when): middles,
+        Quantity("max_rate", f"Peak {label}", unit, steepest): rates[place],
+        Quantity("peak_time", "Time of the peak", Unit.TIME, when): middles,
     }
 
 
@@ -190,7 +189,9 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
         )
         notices.append(Notice(text, cells=study.subject_cells(few)))
     labels = subject_fields(study)
-    fields = [numbers(titled(measure, study), column) for measure, column in own.columns.items()]
+    fields = [
+        numbers(fitted.words.titled(quantity), column) for quantity, column in own.columns.items()
+    ]
     defined = [each for each in own.columns if each.name in ("area", "max_rate")]
     note = (
         "From each subject's observed values alone. The mean of these parameters is not the "

@@ -5,26 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.marks import significance_marks
-from longimpute_gui.engine.analyses.fit.measured import (
+from longimpute_gui.engine.analyses.fit.charts.landmarks import landmarks
+from longimpute_gui.engine.analyses.fit.charts.marks import significance_marks
+from longimpute_gui.engine.analyses.fit.charts.measured import (
     Measured,
     subjects_sentence,
-    thinning,
-    thinning_note,
     windows_note,
 )
-from longimpute_gui.engine.analyses.fit.observed_plots import observed_plots
-from longimpute_gui.engine.analyses.fit.parameters.landmarks import landmarks
-from longimpute_gui.engine.analyses.fit.tracing import (
-    Trace,
+from longimpute_gui.engine.analyses.fit.charts.observed import observed_plots
+from longimpute_gui.engine.analyses.fit.charts.tracing import (
     curve_layers,
     drawn_bands,
     fine_times,
     group_chart,
-    ratio_axis,
     shows_free_means,
+    traced,
 )
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.writers.traces import Trace, ratio_axis, thinning, thinning_note
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG
@@ -55,7 +53,7 @@ _MOST_PANELS = 15
 
 def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
     """With the plots of the observed values as its alternatives."""
-    study, curves, tabulated = fitted.study, fitted.curves, answers.curves.values
+    study, curves, tabulated = fitted.study, fitted.curves, answers.curves
     subjects, bands = _subject_lines(fitted), drawn_bands(fitted, tabulated, progress)
     layers: list[Layer] = [subjects, *_own_curves(fitted, subjects)]
     prediction = prediction_band(curves, bands, fitted.settings[LEVEL])
@@ -63,7 +61,7 @@ def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
         layers += curve_layers(fitted, bands, tabulated, group, group, prediction)
     marks = significance_marks(fitted, answers)
     layers += [*_observed_layers(fitted), *landmarks(fitted, answers.parameters), *marks]
-    title = "Average growth curve" + "s" * (study.group_count > 1)
+    title = "Average growth curves" if study.group_count > 1 else "Average growth curve"
     caption = _model_caption(fitted)
     hidden = (Feature.PREDICTION, Feature.SUBJECTS, Feature.SUBJECT_CURVES, Feature.SIGNIFICANCE)
     # One set of symbols: a curve with a shape is judged against the observed means.
@@ -78,20 +76,19 @@ def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
 
 def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Graph:
     study, scale, bands = fitted.study, fitted.scale, drawn_bands(fitted, tabulated, progress)
-    pairs, word = fitted.comparisons, scale.difference.capitalize()
+    pairs, word = fitted.pairs, scale.difference.capitalize()
     names = _comparison_names(fitted)
     is_ratio, title = isinstance(scale, LogScale), f"{word} between groups"
     if len(pairs) == 1:
         title = f"{word}, {names[0]}"
     elif pairs.control is not None:
-        title, names = (
-            f"{word} {'to' if is_ratio else 'from'} {pairs.versus[0]}",
-            list(pairs.groups),
-        )
+        title = f"{word} {'to' if is_ratio else 'from'} {pairs.control}"
+        names = list(pairs.groups)
     outcome = study.value_name if is_ratio else study.value_title
     y_title = f"{outcome}: {title[0].lower()}{title[1:]}" if outcome and study.value_name else title
     rule_note = "It holds for all " + ("times" if fitted.curves.mean.known_between else "of them")
-    rule_note += " and all comparisons" * (len(pairs) > 1)
+    if len(pairs) > 1:
+        rule_note += " and all comparisons"
     rule_note += " at once: where it leaves the horizontal line, the groups differ."
     charts = []
     for k, name in enumerate(names[:_MOST_PANELS]):
@@ -102,11 +99,11 @@ def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Gr
             for layer in curve_layers(fitted, bands, tabulated, k, int(pairs.weights[k].argmax()))
         ]
         chart = group_chart(fitted, PlotKind.DIFFERENCE, name, [Rule(scale.no_difference), *layers])
-        hidden = (Feature.SYMBOLS,) * fitted.curves.mean.known_between
-        charts.append(replace(chart, y_title=y_title, hidden=hidden, log_offset=ratio_axis(fitted)))
+        hidden = (Feature.SYMBOLS,) if fitted.curves.mean.known_between else ()
+        charts.append(replace(chart, y_title=y_title, hidden=hidden, log_offset=ratio_axis(scale)))
     caption = _model_caption(fitted)
     if isinstance(scale, LogScale):
-        shifted = f" of value + {exact(scale.offset)}" * bool(scale.offset)
+        shifted = f" of value + {exact(scale.offset)}" if scale.offset else ""
         caption = f"The ratios are of geometric means{shifted}. {caption}"
     if not fitted.curves.has_slopes and fitted.curves.mean.known_between:
         caption += " Bands exist only near times at which both groups were measured."
@@ -120,45 +117,42 @@ def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Gr
 def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Chart:
     curves, level, bands = fitted.curves, fitted.settings[LEVEL], tabulated
     if curves.mean.known_between:
-        bands = (
-            velocity_bands(curves, bands.contrasts, fine_times(fitted), level, progress) or bands
-        )
+        fine = velocity_bands(curves, fitted.each_group, fine_times(fitted), level, progress)
+        bands = fine or tabulated
 
-    def traced(bands: Bands, group: int) -> Trace:
-        trace = Trace.of(fitted, bands, group)
+    def rates(bands: Bands, group: int) -> Trace:
+        trace, table = traced(fitted, bands, group), bands.pointwise
         if curves.has_slopes:
             return trace
-        middles = replace(trace, x=bands.spans[group].mean(axis=1)).only(trace.supported)
+        middles = replace(trace, x=(table.start + table.end)[group] / 2).only(trace.supported)
         return middles.only(np.unique(middles.x, return_index=True)[1])
 
-    note = "Lines join average rates, each drawn at the middle of its span."
-    if curves.has_slopes:
-        note = "Lines are the slopes of the average growth curves."
+    note, where = "Lines are the slopes of the average growth curves.", ""
+    if not curves.has_slopes:
+        note = "Lines join average rates, each drawn at the middle of its span."
+        where = " of those rates"
     layers: list[Layer] = []
     for group in range(fitted.study.group_count):
-        trace = traced(bands, group)
-        line = Line(trace.x, trace.line, "Velocity", group, note=note)
-        layers += trace.bands(np.asarray, level, group, " of those rates" * (not curves.has_slopes))
-        layers += trace.lines(np.asarray, line, bool(curves.degree))
-        layers += traced(tabulated, group).symbols(np.asarray, "Velocity", group, note, False)
+        trace = rates(bands, group)
+        layers += trace.bands(level, group, where)
+        layers += trace.lines(
+            Line(trace.x, trace.line, "Velocity", group, note=note), bool(curves.degree)
+        )
+        layers += rates(tabulated, group).symbols("Velocity", group, note, False)
     caption = _model_caption(fitted)
     chart = group_chart(fitted, "velocity", "Growth velocity", layers, caption)
     return replace(chart, y_title=velocity_title(fitted), hidden=_crowding(fitted), log_offset=None)
 
 
 def velocity_title(fitted: Fitted) -> str:
-    study = fitted.study
-    per = study.time_unit or "unit of time"
-    if per in ("seconds", "minutes", "hours", "days", "weeks", "months", "years"):
-        per = per.removesuffix("s")
     if fitted.settings[LOG]:
-        return f"Relative growth rate (per {per})"
-    return f"Velocity ({study.value_unit or 'change'} per {per})"
+        return f"Relative growth rate ({fitted.words.per_time})"
+    return f"Velocity ({fitted.study.value_unit or 'change'} {fitted.words.per_time})"
 
 
 def _comparison_names(fitted: Fitted) -> list[str]:
     """A level of the second factor that both groups share is named once."""
-    pairs, crossing, sign = fitted.comparisons, fitted.study.two_factors, fitted.scale.sign
+    pairs, crossing, sign = fitted.pairs, fitted.study.two_factors, fitted.scale.sign
     names = pairs.labels(sign)
     if crossing is not None:
         first, second = crossing.levels

@@ -6,13 +6,11 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.numerics.moments import Moments, ratio
+from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.charts import Counts
-from longimpute_gui.engine.study.observed import time_windows
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.trajectories import by_window
 
-_MOST_SYMBOLS = 25  # on one line; more would hide it
-_THINNED_SYMBOLS = 12
 _MOST_NAMED = 6
 
 
@@ -27,17 +25,11 @@ class Measured:
         if study.planned:
             moments = Moments.of(values, study.groups, study.group_count)
             return cls(np.broadcast_to(study.times, moments.means.shape), moments)
-        window = time_windows(study)
-        shape = study.subject_count, int(window.max()) + 1
-        cells = np.ravel_multi_index((np.nonzero(study.observed)[0], window), shape)
-
-        def over_subjects(numbers: Floats) -> Moments:
-            size = shape[0] * shape[1]
-            sums = np.bincount(cells, numbers[study.observed], size).astype(float)
-            means = ratio(sums, np.bincount(cells, minlength=size).astype(float))
-            return Moments.of(means.reshape(shape), study.groups, study.group_count)
-
-        return cls(over_subjects(study.times).means, over_subjects(values))
+        times, means = (
+            Moments.of(by_window(study, each), study.groups, study.group_count)
+            for each in (study.times, values)
+        )
+        return cls(times.means, means)
 
     def seen(self, group: int) -> Ints:
         return np.flatnonzero(self.moments.counts[group])
@@ -47,26 +39,17 @@ class Measured:
         return Counts(self.times[group, seen], self.moments.counts[group, seen], group, subjects)
 
 
-def thinning(times: int) -> int:
-    """One symbol is drawn in so many."""
-    return 1 if times <= _MOST_SYMBOLS else -(-times // _THINNED_SYMBOLS)
-
-
-def thinning_note(every: int) -> str:
-    return f" One symbol in {every} is drawn." * (every > 1)
-
-
 def windows_note(study: Study) -> str:
-    return (" Subjects' own times are pooled into windows, in which each subject counts once.") * (
-        not study.planned
-    )
+    if study.planned:
+        return ""
+    return " Subjects' own times are pooled into windows, in which each subject counts once."
 
 
 def sizes_words(study: Study, counts: Floats) -> str:
     """`counts` has a row per group, whose range is given. Zeros are passed over."""
     sizes = [_range(row) for row in counts]
     if len(set(sizes)) == 1 or len(sizes) > _MOST_NAMED:
-        return f"n = {_range(counts)}" + " per group" * (len(sizes) > 1)
+        return f"n = {_range(counts)} per group" if len(sizes) > 1 else f"n = {_range(counts)}"
     named = [f"{size} ({name})" for size, name in zip(sizes, study.group_names, strict=True)]
     return f"n = {listed(named, _MOST_NAMED)}"
 

@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.measured import (
+from longimpute_gui.engine.analyses.fit.charts.measured import (
     Measured,
     sizes_words,
     subjects_sentence,
-    thinning,
-    thinning_note,
     windows_note,
 )
-from longimpute_gui.engine.analyses.fit.tracing import group_chart
+from longimpute_gui.engine.analyses.fit.charts.tracing import group_chart
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.writers.traces import thinning, thinning_note
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.report.charts import (
@@ -29,7 +28,6 @@ from longimpute_gui.engine.report.charts import (
     Significance,
     SubjectLines,
 )
-from longimpute_gui.engine.study.scale import LogScale
 
 
 def observed_plots(
@@ -57,9 +55,9 @@ def _means_chart(
     study, counts = fitted.study, measured.moments.counts
     every = thinning(counts.shape[1])
     bars = every == 1
-    kinds = "unadjusted " * bool(study.covariates) + "arithmetic " * isinstance(
-        fitted.scale, LogScale
-    )
+    kinds = "" if fitted.scale.is_plain else "arithmetic "
+    if study.covariates:
+        kinds = f"unadjusted {kinds}"
     means_note = (
         f"{'Points' if bars else 'Lines'} are the observed {kinds}means of the subjects still "
         f"measured.{thinning_note(every)}{windows_note(study)}"

@@ -1,0 +1,118 @@
+"""A fit's curves as layers, with the notes that say what they show."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.answers import bands_at
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.writers.traces import Trace
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.estimands.bands import Bands
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
+from longimpute_gui.engine.estimands.table import EstimateTable
+from longimpute_gui.engine.estimands.times import smooth_times
+from longimpute_gui.engine.report.charts import Chart, Layer, Line
+from longimpute_gui.engine.study.observed import series_names
+from longimpute_gui.engine.study.scale import LogScale, RatioScale, Scale
+from longimpute_gui.engine.study.support import common
+
+
+def group_chart(
+    fitted: Fitted, key: str, title: str, layers: Iterable[Layer], caption: str = ""
+) -> Chart:
+    """Of the outcome against time, with the groups as its series."""
+    study, scale, crossing = fitted.study, fitted.scale, fitted.study.crossing
+    places = crossing.places if crossing else ()
+    if crossing and crossing.of_arms:  # arms go by their own names, so each keeps its colour
+        places = tuple((arm, second) for arm, (_, second) in enumerate(places))
+    return Chart(
+        str(key),
+        title,
+        study.time_title,
+        study.value_title,
+        tuple(layers),
+        series_names(study),
+        caption=caption,
+        series_levels=places,
+        level_names=study.two_factors.levels if study.two_factors else (),
+        log_offset=_log_offset(scale),
+    )
+
+
+def drawn_bands(fitted: Fitted, tabulated: Bands, progress: Progress) -> Bands:
+    """At many times where the curve is known between the visits, and else the tables' own."""
+    if not fitted.curves.mean.known_between:
+        return tabulated
+    return bands_at(fitted, tabulated.pointwise.contrasts, fine_times(fitted), progress)
+
+
+def fine_times(fitted: Fitted) -> Floats:
+    ends = [(period.start, period.end) for period in fitted.curves.support]
+    return smooth_times(fitted.times[0], fitted.times[-1], np.ravel(ends))
+
+
+def _log_offset(scale: Scale) -> float | None:
+    if not isinstance(scale, LogScale):
+        return None
+    return 0.0 if isinstance(scale, RatioScale) else scale.offset
+
+
+def traced(fitted: Fitted, bands: Bands, k: int, prediction: EstimateTable | None = None) -> Trace:
+    period = common(fitted.curves.support, bands.pointwise.contrasts.involved[k])
+    return Trace.of(bands, k, fitted.curves.supports(period, bands.times), prediction)
+
+
+def shows_free_means(fitted: Fitted) -> bool:
+    """A named curve goes through estimated means, which the observed ones may lie well off."""
+    study, curves = fitted.study, fitted.curves
+    is_estimated = bool(study.covariates) or study.missing.any()
+    return bool(curves.through and not curves.free.mean.known_between and is_estimated)
+
+
+def curve_layers(
+    fitted: Fitted,
+    bands: Bands,
+    tabulated: Bands,
+    k: int,
+    series: int,
+    prediction: EstimateTable | None = None,
+) -> list[Layer]:
+    """`bands` are the `drawn_bands` of those that are `tabulated`."""
+    curves, compares = fitted.curves, bands.pointwise.contrasts.compares
+    word = fitted.scale.difference if compares else fitted.scale.mean
+    word = f"adjusted {word}" if fitted.study.covariates else word
+    name, is_smooth = f"Estimated {word}", curves.mean.known_between
+    trace = traced(fitted, bands, k, prediction)
+    if not is_smooth:
+        trace = trace.joined()
+        note = f"Lines join the model's {word}s at the measured times."
+    elif compares:
+        note = f"Lines are the {word}s between the fitted curves."
+    else:
+        note = f"Lines are the fitted {word}s, {_shape(fitted)}."
+    line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note)
+    symbols_note = "Symbols mark the estimates at the measured times." if is_smooth else note
+    marked = traced(fitted, tabulated, k)
+    if shows_free_means(fitted) and not compares:
+        marked = replace(marked, line=curves.free.at(marked.x).values[k])
+        marked = marked.only(np.isin(marked.x, curves.support[k].times))
+        symbols_note = f"Symbols are the estimated {word}s that it was fitted through."
+    return [
+        *trace.bands(fitted.settings[LEVEL], series, "" if is_smooth else " at those times"),
+        *trace.lines(line, curves.degree is not None),
+        *marked.symbols(name, series, symbols_note, not is_smooth),
+    ]
+
+
+def _shape(fitted: Fitted) -> str:
+    if isinstance(mean := fitted.curves.mean, ShapedMean):
+        name = mean.fit.shape.mention
+        return f"by the {name}" if mean.drawn.all() else f"by the {name} where that applies"
+    if (degree := fitted.curves.degree) is None:
+        return "as far as enough subjects were measured"
+    polynomial = f"a polynomial of degree {degree}"
+    return polynomial if fitted.scale.is_plain else f"{polynomial} in the logarithms"

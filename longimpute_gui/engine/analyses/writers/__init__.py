@@ -1,0 +1,1 @@
+"""From rows of estimates to sentences, tables, charts and JSON. None of these sees a fit."""

@@ -1,0 +1,136 @@
+"""A study's own words for its outcome, times and units, and the digits of its estimates."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import exact, fixed, interval_decimals, percent
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG_OFFSET
+from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
+from longimpute_gui.engine.study.scale import Scale, scale_of
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import time_words
+
+_PLAIN_POWERS = range(-4, 10)
+_PLURALS = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
+
+
+@dataclass(frozen=True)
+class Digits:
+    """Estimates that stand together have the same decimals, and the same exponent if any."""
+
+    decimals: int
+    power: int
+
+    @classmethod
+    def of(cls, rows: Iterable[Estimate]) -> "Digits":
+        numbers = [(row.estimate, row.lower, row.upper) for row in rows if row.supported]
+        estimates, lower, upper = np.reshape(numbers, (-1, 3)).T
+        widths = np.fmin(upper - estimates, estimates - lower)
+        sizes = np.abs([estimates, widths])
+        largest = np.max(sizes, where=np.isfinite(sizes), initial=0)
+        power = math.floor(math.log10(largest)) if largest else 0
+        if power in _PLAIN_POWERS:
+            power = 0
+        return cls(interval_decimals(estimates / 10.0**power, widths / 10.0**power), power)
+
+    def number(self, value: float) -> str:
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
+        digits = fixed(value / 10.0**self.power, self.decimals)
+        return f"{digits}e{self.power:+03d}" if self.power else digits
+
+    def limits(self, row: Estimate, lead: str = "") -> str:
+        if math.isnan(row.lower):
+            return "no interval"
+        if math.isinf(row.lower) and math.isinf(row.upper):
+            return "no limits"
+        return f"{lead} {self.number(row.lower)} to {self.number(row.upper)}".strip()
+
+    def cell(self, row: Estimate) -> str:
+        return f"{self.number(row.estimate)} ({self.limits(row)})"
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    study: Study  # in the units that are shown
+    value_name: str  # as it was measured, before any change from baseline was taken
+    settings: Settings
+
+    @cached_property
+    def scale(self) -> Scale:
+        return scale_of(self.settings)
+
+    @property
+    def ci(self) -> str:
+        return f"{percent(self.settings[LEVEL])} CI"
+
+    @property
+    def mean(self) -> str:
+        return f"adjusted {self.scale.mean}" if self.study.covariates else self.scale.mean
+
+    @property
+    def outcome(self) -> str:
+        """'the mean weight'."""
+        name = in_a_sentence(self.value_name)
+        if offset := self.settings[LOG_OFFSET]:
+            name = f"of ({name or 'value'} + {exact(offset)})"
+        return f"the {self.mean} {name}".strip()
+
+    @property
+    def per_time(self) -> str:
+        unit = self.study.time_unit or "unit of time"
+        return f"per {unit.removesuffix('s') if unit in _PLURALS else unit}"
+
+    def is_significant(self, p: float) -> bool:
+        return p < self.settings[ALPHA]
+
+    def when(self, times: Sequence[float]) -> str:
+        """'at day 7' or 'over days 0 to 7'."""
+        return f"{'over' if len(set(times)) > 1 else 'at'} {time_words(self.study, times)}"
+
+    def name(self, row: Estimate) -> str:
+        """'Drug', 'Drug − Control' or 'Drug / Control'."""
+        if row.versus is None:
+            return row.group or "All subjects"
+        return f"{row.group} {'/' if row.is_ratio else '−'} {row.versus}"
+
+    def unit(self, quantity: Quantity, is_ratio: bool = False) -> str:
+        if quantity.unit is Unit.PERCENT:
+            return "%"
+        if is_ratio:
+            return ""
+        time, value = self.study.time_unit, self.study.value_unit
+        units = {
+            Unit.VALUE: value,
+            Unit.RATE: self.per_time,
+            Unit.VELOCITY: f"{value} {self.per_time}".strip(),
+            Unit.AREA: f"{value} × {time}" if value and time else "",
+        }
+        return units.get(quantity.unit, time)
+
+    def titled(self, quantity: Quantity, is_ratio: bool = False) -> str:
+        unit = self.unit(quantity, is_ratio)
+        return f"{quantity.label} ({unit})" if unit else quantity.label
+
+    def amount(self, row: Estimate, digits: Digits) -> str:
+        """The estimate with its unit."""
+        number, unit = digits.number(row.estimate), self.unit(row.quantity, row.is_ratio)
+        if row.is_ratio and row.versus is None and row.quantity.unit is Unit.VELOCITY:
+            unit = self.per_time
+        if unit == "%" and row.versus is not None and not row.is_ratio:
+            unit = "percentage points"
+        return f"{number}{unit}" if unit.startswith("%") else f"{number} {unit}".strip()
+
+
+def in_a_sentence(label: str) -> str:
+    """With a small first letter, unless it is an abbreviation."""
+    return label[:1].lower() + label[1:] if label[1:2].islower() else label
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,77 @@
+"""Groups of one subject, or with no values. They have no spread, so a fit sets them apart."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher, get_close_matches
+from itertools import compress
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.shared_options import CONTROL
+from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.study import Study
+
+
+def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findings]:
+    """The study is whole where no group would be left."""
+    needs_baseline = bool(settings[BASELINE] or settings[RELATIVE] or study.anchored)
+    responds = study.value_counts > needs_baseline
+    is_lone = np.bincount(study.groups[responds], minlength=study.group_count) < 2
+    if is_lone.all() or not is_lone.any():
+        return study, Findings()
+    rest = study.of_groups(~is_lone)
+    if study.two_factors is not None:
+        rest = replace(rest, crossing=study.two_factors.of_groups(~is_lone))
+    if is_lone[_controls(study, settings)].all() and settings[CONTROL] is not None:
+        raise DataProblem(
+            f"The control, “{settings[CONTROL]}”, has fewer than two subjects with values.",
+            f"Check the group names for a typing error, or choose another control{hint(CONTROL)}.",
+            study.subject_cells(is_lone[study.groups]),
+        )
+    subjects = is_lone[study.groups]
+    what = "a value after the baseline" if needs_baseline else "a value"
+    sentence = (
+        f"Set apart, since fewer than two of its subjects have {what}: "
+        f"{study.name_groups(is_lone)}, with {study.name_subjects(subjects)}."
+    )
+    if study.crossing is not None and rest.crossing is None:
+        sentence += " The other groups are compared as they are, with no test of an interaction."
+    guesses = [
+        f"Was “{likely}” meant for “{name}”?"
+        for name in compress(study.group_names, is_lone)
+        for likely in _likely(name, rest.group_names)
+    ]
+    notice = Notice(" ".join([sentence, *guesses]), True, study.subject_cells(subjects))
+    return rest, Findings(notices=(notice,), methods=(sentence,))
+
+
+def with_control_kept(whole: Study, rest: Study, settings: Settings) -> Settings:
+    """Once two factors no longer cross, a level is the control only if one group has it."""
+    if whole.two_factors is None or rest.two_factors is not None:
+        return settings
+    names = compress(whole.group_names, _controls(whole, settings))
+    kept = [name for name in names if name in rest.group_names]
+    return settings.with_value(CONTROL, kept[0] if len(kept) == 1 else None)
+
+
+def _controls(study: Study, settings: Settings) -> Mask:
+    """The groups that are the control, or have its level."""
+    levels = np.arange(study.group_count)
+    if study.two_factors is not None:
+        levels = np.array([first for first, _ in study.two_factors.places])
+    return np.asarray(levels == control_of(study, settings))
+
+
+def _likely(name: str, others: Sequence[str]) -> list[str]:
+    """The name that this one may be a typing error for. “Diet C” is none for “Diet B”."""
+    folded = {other.casefold(): other for other in others}
+    close = get_close_matches(name.casefold(), folded, 2, cutoff=0.75)
+    if len(close) == 2 and close[0] != name.casefold():
+        first, second = (SequenceMatcher(None, name.casefold(), each).ratio() for each in close)
+        return [] if first == second else [folded[close[0]]]
+    return [folded[each] for each in close[:1]]

@@ -1,0 +1,59 @@
+"""The course of all subjects together, whatever their groups."""
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.numerics.inference.distributions import t_p_value
+from longimpute_gui.engine.numerics.moments import Moments, ratio
+from longimpute_gui.engine.study.observed import time_windows
+from longimpute_gui.engine.study.study import Study
+
+_RETURNED = 0.4  # of the way back from the peak to the start
+_ALPHA = 0.05
+_FEWEST_PAIRS = 3
+
+
+def by_window(study: Study, numbers: Floats) -> Floats:
+    """Subjects × windows of their own times: each subject's mean of `numbers` in each."""
+    window = time_windows(study)
+    shape = study.subject_count, int(window.max()) + 1
+    cells = np.ravel_multi_index((np.nonzero(study.observed)[0], window), shape)
+    size = shape[0] * shape[1]
+    sums = np.bincount(cells, numbers[study.observed], size).astype(float)
+    return ratio(sums, np.bincount(cells, minlength=size).astype(float)).reshape(shape)
+
+
+def departs_and_returns(study: Study, start: float, end: float) -> bool:
+    """Whether the values clearly rise and come back between these times, or fall and come back.
+
+    It is judged by changes within subjects, since the observed means also fall when the largest
+    subjects leave.
+    """
+    is_inside = (study.times >= start) & (study.times <= end)
+    study = study.with_values(np.where(is_inside, study.values, np.nan))
+    if not study.timed or not study.observed.any():
+        return False
+    values = study.values if study.planned else by_window(study, study.values)
+    values = values[:, (~np.isnan(values)).sum(axis=0) > 1]
+    if (tries := values.shape[1] - 2) < 1:
+        return False
+    departure, departure_p = _changes(values, values[:, :1])
+    excess, excess_p = _changes(values, values[:, -1:])
+    peak = np.abs(departure).argmax()
+    is_clear = max(departure_p[peak], excess_p[peak]) * tries < _ALPHA
+    return bool(is_clear and excess[peak] / departure[peak] >= _RETURNED)
+
+
+def _changes(values: Floats, reference: Floats) -> tuple[Floats, Floats]:
+    """Each column's mean less the reference's, and its p. They are paired where subjects have
+    both, which they do not in destructive sampling."""
+    everyone = np.zeros(len(values), dtype=np.intp)
+    paired, own, other = (
+        Moments.of(v, everyone, 1) for v in (values - reference, values, reference)
+    )
+    is_paired = paired.counts >= _FEWEST_PAIRS
+    change = np.where(is_paired, paired.means, own.means - other.means)[0]
+    se = np.where(is_paired, paired.ses, np.hypot(own.ses, other.ses))[0]
+    df = np.where(is_paired, paired.counts, np.minimum(own.counts, other.counts))[0] - 1
+    t = np.where(change == 0, 0, ratio(change, se, np.inf))
+    return change, t_p_value(t, df)
