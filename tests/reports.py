@@ -1,5 +1,7 @@
 """Running an analysis on arrays, and finding things in its report."""
 
+from itertools import takewhile
+
 import numpy as np
 
 from longimpute_gui.engine.analyses.perform import perform
@@ -33,6 +35,13 @@ def matrix(run, title):
 
 def words(run):
     return " ".join(block.text for block in run.report.blocks if isinstance(block, Paragraph))
+
+
+def conclusion(run):
+    """The paragraphs that open the report."""
+    return " ".join(
+        b.text for b in takewhile(lambda b: isinstance(b, Paragraph), run.report.blocks)
+    )
 
 
 def column(items, name):

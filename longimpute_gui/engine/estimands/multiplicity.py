@@ -26,7 +26,9 @@ def adjusted(
 
     `own` has the groups or levels that they compare.
     """
-    t = np.where(table.supported if tested is None else tested, table.t, np.nan)
+    # At a baseline where the groups are set alike, rounding leaves an SE that is none.
+    varies = table.se > 1e-10 * np.fmax.reduce(table.se, axis=1, keepdims=True)
+    t = np.where(varies & (table.supported if tested is None else tested), table.t, np.nan)
     family = AdjustedTests(table.contrasts, t, table.df, own)
     return replace(table, p=family.p).with_half_width(table.se * family.critical(level, table.df))
 

@@ -51,20 +51,20 @@ class Caution(NamedTuple):
 class Estimate(NamedTuple):
     """One row, in the units that are shown. NaN is unknown, and a limit may be infinite."""
 
-    quantity: Quantity
-    family: str
-    group: str
-    versus: str | None  # set for a comparison
-    is_ratio: bool
-    start: float
-    end: float
     estimate: float
     lower: float
     upper: float
-    se: float  # on the working scale
-    df: float
-    p: float
-    supported: bool
+    se: float = math.nan  # on the working scale
+    df: float = math.nan
+    p: float = math.nan
+    supported: bool = True
+    start: float = math.nan
+    end: float = math.nan
+    quantity: Quantity = MEAN
+    family: str = ""
+    group: str = ""
+    versus: str | None = None  # set for a comparison
+    is_ratio: bool = False
     caution: Caution | None = None
 
     @property
@@ -181,11 +181,11 @@ class EstimateTable:
     def __iter__(self) -> Iterator[Estimate]:
         """Contrast by contrast, and within each in order of time."""
         who = self.contrasts
-        columns = (self.start, self.end, *self.shown, self.se, self.df, self.p, self.supported)
+        columns = (*self.shown, self.se, self.df, self.p, self.supported, self.start, self.end)
         for k in range(len(who)):
-            labels = self.quantity, who.family, who.groups[k], who.versus[k], self.is_ratio
+            labels = self.quantity, who.family, who.groups[k], who.versus[k], self.is_ratio, None
             for values in zip(*(np.ravel(each[k]).tolist() for each in columns), strict=True):
-                yield Estimate(*labels, *values)
+                yield Estimate._make((*values, *labels))
 
 
 def by_quantity(rows: Iterable[Estimate]) -> dict[Quantity, list[Estimate]]:
@@ -202,3 +202,8 @@ def own_rows(rows: Iterable[Estimate]) -> list[Estimate]:
 
 def comparison_rows(rows: Iterable[Estimate]) -> list[Estimate]:
     return [row for row in rows if row.versus is not None]
+
+
+def with_limits(rows: Iterable[Estimate]) -> Floats:
+    """The estimates, the lower and the upper limits."""
+    return np.reshape([(row.estimate, row.lower, row.upper) for row in rows], (-1, 3)).T

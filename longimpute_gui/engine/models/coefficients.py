@@ -6,6 +6,7 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG
+from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.fields import interval_fields, test_fields
 from longimpute_gui.engine.estimands.table import EstimateTable
@@ -69,7 +70,8 @@ def term_names(basis: Polynomials, settings: Settings) -> list[str]:
 def coefficient_intervals(curves: Curves, settings: Settings) -> EstimateTable:
     """Groups × terms; there are none where there is no polynomial."""
     if curves.polynomial is None:
-        return curves.combinations(np.empty((0, curves.estimates.values.shape[1]))).table(0.95)
+        nothing = np.empty((4, len(curves.groups), 0))
+        return EstimateTable.of_limits(Contrasts.each_group(curves.groups), *nothing)
     rows = shown_basis(curves.polynomial.basis, settings)
     return curves.coefficients(rows).table(settings[LEVEL])
 

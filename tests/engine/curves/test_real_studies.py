@@ -112,7 +112,8 @@ def test_an_arm_that_ends_early_hides_neither_the_others_nor_their_sensitivity()
     groups = np.repeat(["control", "drug", "toxic"], 10)
     run = run_fit(values, times, groups, control="control", sensitivity=True)
     assert "Only some groups went on. Over times 1 to 6" in words(run)
-    assert [(each["group"], each["times"]) for each in run.data["sensitivity"]] == [("drug", [6])]
+    (examined,) = run.data["sensitivity"]
+    assert (examined["group"], examined["times"]) == ("drug", [1, 6])
 
 
 @pytest.mark.parametrize(("size", "gone", "warns"), [(20, 7, False), (20, 9, True), (4, 1, True)])

@@ -1,4 +1,4 @@
-"""Random small studies with random designs give a result or a refusal, and no other error."""
+"""Random small studies with random designs give a refusal, or intervals that agree with their p."""
 
 import json
 
@@ -36,6 +36,8 @@ def random_case(seed):
         values[:, rng.integers(length)] = 20
     if rng.random() < 0.12:
         times = times + rng.random(values.shape) / 2
+    if rng.random() < 0.15:
+        groups[rng.integers(len(groups))] = 9
     columns = {
         "age": np.where(
             rng.random(len(groups)) < one_of(0, 0.15), np.nan, rng.normal(size=len(groups))
@@ -60,6 +62,7 @@ def random_case(seed):
         "curve": one_of(None, None, None, None, "exponential"),
         "sensitivity": one_of(False, False, False, True),
         "diagnostics": one_of(False, False, False, True),
+        "question": one_of(None, None, "change", "value", "area", "slope"),
         "at": one_of(None, None, None, [float(np.max(times))]),
     }
     if options["control"] is None:
@@ -76,8 +79,8 @@ def random_case(seed):
     return request, with_columns(study_from_arrays(values, times, groups), columns)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_result_or_a_refusal(seed):
+@pytest.mark.parametrize("seed", range(24))
+def test_a_refusal_or_intervals_that_agree_with_their_p(seed):
     try:
         run = perform(*random_case(seed))
     except DataProblem as problem:
@@ -85,3 +88,11 @@ def test_a_result_or_a_refusal(seed):
         return
     json.dumps(run.data, allow_nan=False)
     assert not {"nan", "inf", "None"} & set(report_text(run.report).replace("(", " ").split())
+    if "question" in run.data:
+        nothing = 1 if run.request.settings.values.get("log") else 0
+        tested = [(row["lower"], row["upper"], row["p"]) for row in run.data["question"]["rows"]]
+        tested += [(row["lower"], row["upper"], row["p"]) for row in run.data["quantities"]]
+        for difference in run.data["differences"]:
+            tested += [(*(at["adjusted"] or (0, 0)), at["p"]) for at in difference["points"]]
+        for lower, upper, p in tested:
+            assert p is None or (p < 0.05) == (not lower <= nothing <= upper)

@@ -29,6 +29,8 @@ def point(entry, delta):
         {"impute": "multiple"},
         {"model": "rao", "impute": "regression"},
         {"degree": 1, "at": [3.5]},
+        {"question": "area"},
+        {"question": "slope", "baseline": True},
         {"log": True, "between": [2, 4], "level": 0.9},
     ],
     ids=str,
@@ -36,7 +38,8 @@ def point(entry, delta):
 def test_no_shift_is_the_main_result(options):
     data = sensitivity(*trial(), **options).data
     for entry in data["sensitivity"]:
-        main = next(q for q in data["quantities"] if q["versus"] and q["times"] == entry["times"])
+        *_, main = data["question"]["rows"]
+        assert entry["times"] == data["question"]["times"]
         for key in ("estimate", "lower", "upper", "p"):
             assert point(entry, 0)[key] == pytest.approx(main[key], rel=1e-12)
 
@@ -54,9 +57,8 @@ def test_the_shift_agrees_with_shifted_imputations_pooled_by_rubins_rules():
         estimates.append(last[treated].mean() - last[~treated].mean())
         variances.append((last[treated].var(ddof=1) + last[~treated].var(ddof=1)) / 300)
     se = np.sqrt(np.mean(variances) + np.var(estimates, ddof=1))
-    (entry,) = sensitivity(values, None, groups, delta=[8], delta_group="treated").data[
-        "sensitivity"
-    ]
+    asked = {"delta": [8], "delta_group": "treated", "question": "value"}
+    (entry,) = sensitivity(values, None, groups, **asked).data["sensitivity"]
     ours = point(entry, -8)
     assert ours["estimate"] == pytest.approx(np.mean(estimates), abs=0.03)
     assert (ours["upper"] - ours["lower"]) / 2 == pytest.approx(1.964 * se, rel=0.02)
@@ -115,12 +117,13 @@ def test_bad_options_are_refused(options):
         sensitivity(*trial(), **options)
 
 
-def test_among_several_pairs_the_dashed_limit_crosses_zero_at_the_tipping_point():
+def test_among_several_pairs_a_limit_crosses_zero_at_the_tipping_point():
     result = sensitivity(*dataset("chickweight"))
     tips = [(abs(at), at, e) for e in result.data["sensitivity"] for at in e["tipping_points"]]
     _, soonest, entry = min(tips, key=lambda each: each[0])
     name = f"{entry['group']} − {entry['versus']}"
     chart = next(c for c in graph(result, "sensitivity").charts if c.title == name)
-    band = next(layer for layer in chart.layers if layer.feature == "simultaneous")
-    limits = [np.interp(soonest, band.x, limit) for limit in (band.lower, band.upper)]
-    assert min(map(abs, limits)) < 0.1
+    band = chart.layers[0]
+    after = np.searchsorted(band.x, soonest)
+    excludes_zero = band.lower * band.upper > 0
+    assert excludes_zero[after - 1] != excludes_zero[after]

@@ -131,7 +131,7 @@ def test_a_shape_that_misses_is_marked_and_kept_out_of_the_conclusion():
     shown = table(run, "Parameters of the logistic")
     lags = [k for k, name in enumerate(shown["Parameter"]) if name.startswith("Lag")]
     assert [shown["Estimate (95% CI)"][k][-1] for k in lags] == [")", ")", "‡", "†"]
-    assert np.isnan(shown["Adjusted p"])[lags].tolist() == [True, False, True, True]
+    assert np.isnan(shown["p"])[lags].tolist() == [True, False, True, True]
 
 
 def test_the_way_up_from_a_floor_below_the_data_does_not_count_towards_the_plateau():

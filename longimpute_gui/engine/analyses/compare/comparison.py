@@ -8,14 +8,16 @@ import numpy as np
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome, with_data
 from longimpute_gui.engine.analyses.compare import hiding
 from longimpute_gui.engine.analyses.compare.contenders import CONTENDERS, Contender
-from longimpute_gui.engine.analyses.compare.hiding import Errors, Estimate
+from longimpute_gui.engine.analyses.compare.hiding import Errors
 from longimpute_gui.engine.analyses.compare.method_curves import curve_findings, means_after
+from longimpute_gui.engine.analyses.writers.records import interval_record
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import counted, listed, percent, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL, LOG, LOG_OFFSET, SEED
+from longimpute_gui.engine.estimands.table import Estimate, with_limits
 from longimpute_gui.engine.models.degree import require_degree_fits
 from longimpute_gui.engine.report.blocks import (
     Block,
@@ -68,9 +70,9 @@ class _Score:
         return {
             "method": self.trial.contender.name,
             "rounds": self.trial.rounds,
-            "error": self.error._asdict(),
-            "bias": self.bias._asdict(),
-            "coverage": self.coverage and self.coverage._asdict(),
+            "error": interval_record(self.error),
+            "bias": interval_record(self.bias),
+            "coverage": self.coverage and interval_record(self.coverage),
         }
 
 
@@ -108,7 +110,7 @@ def _verdict(scores: list[_Score], unit: str, level: float) -> str:
 
 def _chart(scores: list[_Score], unit: str, level: float) -> Chart:
     x = np.arange(len(scores), dtype=float)
-    error, lower, upper = np.array([score.error for score in scores]).T
+    error, lower, upper = with_limits([score.error for score in scores])
     return Chart(
         "method_errors",
         "How far each method missed the hidden values",
@@ -121,7 +123,7 @@ def _chart(scores: list[_Score], unit: str, level: float) -> Chart:
 
 
 def _interval_fields(header: str, rows: list[Estimate], style: Style) -> list[Field]:
-    columns = zip((header, "Lower", "Upper"), np.array(rows).T, strict=True)
+    columns = zip((header, "Lower", "Upper"), with_limits(rows), strict=True)
     return [numbers(name, values, style) for name, values in columns]
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL, SEED
+from longimpute_gui.engine.estimands.table import Estimate
 from longimpute_gui.engine.numerics.inference.distributions import normal_quantile, t_critical
 from longimpute_gui.engine.numerics.moments import sum_by
 from longimpute_gui.engine.study.dropout import fillable
@@ -22,12 +22,6 @@ from longimpute_gui.engine.study.study import Study
 _SHARE_PER_ROUND = 0.1  # of the subjects: more would handicap the methods that need complete ones
 _ENOUGH_SUBJECTS = 2000  # tested; more would hardly narrow an interval
 _TRIES = 8  # for a pattern that hides something of a subject, but not everything
-
-
-class Estimate(NamedTuple):
-    estimate: float
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +115,10 @@ def _judged(misses: Floats, level: float) -> Floats:
     error, count = misses.mean(axis=0), len(misses)
     if count == 1:
         return np.array([error, np.full(len(error), np.nan)])
-    reach = t_critical(level, count - 1) * misses.std(axis=0, ddof=1) * math.sqrt(1 + 1 / count)
-    return np.array([error, np.where(np.isnan(error), np.nan, np.abs(error) <= reach)])
+    half_width = (
+        t_critical(level, count - 1) * misses.std(axis=0, ddof=1) * math.sqrt(1 + 1 / count)
+    )
+    return np.array([error, np.where(np.isnan(error), np.nan, np.abs(error) <= half_width)])
 
 
 def clustered_mean(values: Floats, subjects: Ints, level: float) -> Estimate:

@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.overlooked import Overlooked, overlooked
+from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.writers.sentences import (
@@ -12,6 +14,7 @@ from longimpute_gui.engine.analyses.writers.sentences import (
     comparison_words,
     statement,
     subject_of,
+    tally,
 )
 from longimpute_gui.engine.analyses.writers.vocabulary import (
     Digits,
@@ -22,8 +25,10 @@ from longimpute_gui.engine.analyses.writers.vocabulary import (
 from longimpute_gui.engine.common.design_options import COMBINATION
 from longimpute_gui.engine.common.phrases import listed, p_clause
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import ALPHA
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.question import Question
+from longimpute_gui.engine.estimands.table import comparison_rows
 from longimpute_gui.engine.study.support import common
 from longimpute_gui.engine.study.tables import time_words
 
@@ -42,9 +47,8 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
         families = _families(words, main) if has_factors else [(fitted.each_group, fitted.pairs)]
         paragraphs.append(_factors(words, main) if has_factors else _groups(fitted, answers))
         if len(fitted.pairs):
-            gaps = [
-                _gap(words, main, each) for each in overlooked(fitted, main, families, progress)
-            ]
+            found = overlooked(fitted, answers, families, progress)
+            gaps = [_gap(words, main, each) for each in found]
             paragraphs.append(" ".join(gaps))
     if has_factors:
         interaction = "" if is_stated else _interaction(words, main)
@@ -64,15 +68,19 @@ def _groups(fitted: Fitted, answers: Answers) -> str:
     if fitted.curves.degree == 0 and not question.kind.is_level:
         when = words.when(question.times)
         return f"The fitted curve has degree 0: it is flat, and shows no change {when}."
+    rows = [row for row in answers.main.of(fitted.each_group, fitted.pairs) if row.is_reliable]
+    if not rows:
+        return "No estimate at the times asked for has enough subjects to be relied on."
+    sentences = [statement(words, _opening(words, question), rows)]
+    is_left_out = ~np.isin(fitted.study.group_names, [row.group for row in rows])
+    if is_left_out.any():
+        sentences.append(f"Too few were measured then in {fitted.study.name_groups(is_left_out)}.")
     # An arm that ends early must not hide what became of the others.
-    sentences = [
-        statement(words, _opening(words, each.question), rows)
-        for each in (answers.main, *answers.later)
-        for rows in [each.of(fitted.each_group, fitted.pairs)]
-        if any(row.is_reliable for row in rows)
-    ]
-    nothing = "No estimate at the times asked for has enough subjects to be relied on."
-    return " Only some groups went on. ".join(sentences) or nothing
+    for later in answers.later:
+        if any(row.is_reliable for row in later.rows):
+            sentences.append("Only some groups went on.")
+            sentences.append(statement(words, _opening(words, later.question), later.rows))
+    return " ".join(sentences)
 
 
 def _families(words: Vocabulary, main: Answer) -> list[tuple[Contrasts, Contrasts]]:
@@ -90,7 +98,7 @@ def _factors(words: Vocabulary, main: Answer) -> str:
         sentences = [
             _interaction(words, main),
             statement(words, _opening(words, question), one),
-            statement(words, f"Between the levels of {second.name}, it", other),
+            tally(words, comparison_rows(other), f"pairs that differ only in {second.name}"),
         ]
     else:
         opening = f"{capitalised(words.when(question.times))}, averaged over {first.other}"
@@ -118,7 +126,7 @@ def _other_interaction(words: Vocabulary, answers: Answers) -> str:
     """One that the question misses, by the type III tests of level and of course together."""
     tests = [each.test.p for each in answers.effects if each.term.startswith("group:factor")]
     p = min(tests, default=1.0) * max(len(tests), 1)
-    if words.is_significant(answers.main.interaction_p) or not words.is_significant(p):
+    if words.is_significant(answers.main.interaction_p) or not p < CLEARLY * words.settings[ALPHA]:
         return ""
     return f"Over all times together, though, the two factors do interact ({p_clause(p)})."
 

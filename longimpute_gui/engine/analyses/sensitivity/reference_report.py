@@ -16,7 +16,7 @@ from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT
 from longimpute_gui.engine.common.phrases import listed, p_clause, percent
 from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL
-from longimpute_gui.engine.estimands.table import Estimate
+from longimpute_gui.engine.estimands.table import Estimate, with_limits
 from longimpute_gui.engine.imputation.assumptions import MEANINGS
 from longimpute_gui.engine.imputation.conditional_jackknife import MOST_REPLICATES
 from longimpute_gui.engine.report.blocks import (
@@ -206,7 +206,7 @@ def _graph(words: Vocabulary, analysis: DropoutAnalysis) -> Graph:
     for rows in _answers(analysis)[:_MOST_PANELS]:
         layers: list[Layer] = [Rule(scale.no_difference)]
         for kind, own in enumerate(zip(*rows.values(), strict=True)):
-            estimate, lower, upper = np.transpose([(r.estimate, r.lower, r.upper) for r in own])
+            estimate, lower, upper = with_limits(own)
             layers += [
                 Band(x, lower, upper, series=kind, bars=True, note=note),
                 Points(x, estimate, series=kind),

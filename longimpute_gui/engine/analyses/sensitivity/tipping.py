@@ -20,6 +20,7 @@ from longimpute_gui.engine.analyses.sensitivity.tipping_report import (
     tipping_graph,
     tipping_table,
 )
+from longimpute_gui.engine.analyses.writers.records import interval_record
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
@@ -133,13 +134,7 @@ def _data(study: Study, scenario: ShiftScenario, deltas: Floats) -> Iterator[dic
             "times": list(map(float, scenario.response.question.times)),
             "tipping_points": [at for at in tips if not np.isnan(at)],
             "points": [
-                {
-                    "delta": delta,
-                    "estimate": r.estimate,
-                    "lower": r.lower,
-                    "upper": r.upper,
-                    "p": r.p,
-                }
+                {"delta": delta, **interval_record(r), "p": r.p}
                 for delta, r in zip(deltas.tolist(), own, strict=True)
             ],
         }

@@ -79,6 +79,10 @@ def _listed(array: Floats | Ints | Mask) -> list[Any]:
     return items
 
 
+def interval_record(row: Estimate) -> dict[str, float]:
+    return {"estimate": row.estimate, "lower": row.lower, "upper": row.upper}
+
+
 def dropout_record(assumption: str, time: float, row: Estimate, anchored: Estimate) -> AfterDropout:
     p = (row.p, anchored.p) if row.versus else (None, None)
     who = row.group or None, row.versus

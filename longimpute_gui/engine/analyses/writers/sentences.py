@@ -59,14 +59,14 @@ def statement(words: Vocabulary, subject: str, rows: Sequence[Estimate]) -> str:
     return f"{subject} {listed(parts)}{between}. {tally(words, compared)}".strip()
 
 
-def tally(words: Vocabulary, compared: Sequence[Estimate]) -> str:
+def tally(words: Vocabulary, compared: Sequence[Estimate], pairs: str = "pairs of groups") -> str:
     """How many comparisons are significant, and the largest."""
     tested = [row for row in compared if row.p >= 0]
     if not tested:
         return ""
     clear = [row for row in tested if words.is_significant(row.p)]
     share = f"{len(clear) or 'none'} {'differ' if len(clear) > 1 else 'differs'} significantly"
-    count = f"Of the {len(tested)} pairs of groups, {share} in this."
+    count = f"Of the {len(tested)} {pairs}, {share} in this."
     if len({row.versus for row in tested}) == 1:
         count = f"Of the {len(tested)} other groups, {share} from {tested[0].versus}."
     row = widest(clear or tested)

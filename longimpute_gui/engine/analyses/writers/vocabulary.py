@@ -10,7 +10,7 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import exact, fixed, interval_decimals, percent
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG_OFFSET
-from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
+from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit, with_limits
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
@@ -28,8 +28,7 @@ class Digits:
 
     @classmethod
     def of(cls, rows: Iterable[Estimate]) -> "Digits":
-        numbers = [(row.estimate, row.lower, row.upper) for row in rows if row.supported]
-        estimates, lower, upper = np.reshape(numbers, (-1, 3)).T
+        estimates, lower, upper = with_limits(row for row in rows if row.supported)
         widths = np.fmin(upper - estimates, estimates - lower)
         sizes = np.abs([estimates, widths])
         largest = np.max(sizes, where=np.isfinite(sizes), initial=0)
@@ -39,6 +38,10 @@ class Digits:
         return cls(interval_decimals(estimates / 10.0**power, widths / 10.0**power), power)
 
     def number(self, value: float) -> str:
+        return self._limit(round(value / 10.0**self.power, self.decimals) * 10.0**self.power)
+
+    def _limit(self, value: float) -> str:
+        """One that is not 0 never reads as 0, lest the interval seem to hold it."""
         if math.isinf(value):
             return "∞" if value > 0 else "−∞"
         digits = fixed(value / 10.0**self.power, self.decimals)
@@ -49,7 +52,7 @@ class Digits:
             return "no interval"
         if math.isinf(row.lower) and math.isinf(row.upper):
             return "no limits"
-        return f"{lead} {self.number(row.lower)} to {self.number(row.upper)}".strip()
+        return f"{lead} {self._limit(row.lower)} to {self._limit(row.upper)}".strip()
 
     def cell(self, row: Estimate) -> str:
         return f"{self.number(row.estimate)} ({self.limits(row)})"

@@ -1,0 +1,135 @@
+"""What the conclusion says, and that it says no more than was tested."""
+
+import re
+
+import numpy as np
+import pytest
+
+from longimpute_gui import engine
+from tests.engine.questions.studies import DAYS, MINUTES, arms, crossed, glucose, row
+from tests.reports import conclusion, run_fit, table
+
+
+@pytest.mark.parametrize(
+    ("slopes", "question", "said"),
+    [
+        ((0.1, 0.1, 0.4, 0.4), "value", "In KO it was [\\d.]+, which is significantly higher"),
+        ((0.4, 0.4, 0.1, 0.1), "value", "In KO it was [\\d.]+, which is significantly lower"),
+        ((0.1, 0.1, 0.4, 0.4), None, "In KO it rose by [\\d.]+, which is significantly more"),
+        ((0.4, 0.1, 0.4, 0.1), None, "In fat it rose by [\\d.]+, which is significantly less"),
+        ((-0.1, -0.1, -0.4, -0.4), None, "In KO it fell by [\\d.]+, which is significantly more"),
+        (
+            (-0.1, -0.1, -0.4, -0.4),
+            "slope",
+            "In KO it was .*?, which is significantly more negative",
+        ),
+        (
+            (0.1, 0.1, 0.1, 0.5),
+            None,
+            "^The effect of .* In KO, fat it rose by [\\d.]+, which is significantly more",
+        ),
+        ((0.1, 0.1, 0.4, 0.4), None, "The data do not show that the effect of"),
+    ],
+)
+def test_each_factor_is_said_to_go_its_way(slopes, question, said):
+    values, labels = crossed(slopes)
+    assert re.search(said, conclusion(run_fit(values, DAYS, **labels, question=question)))
+
+
+def test_with_two_factors_the_times_that_were_asked_for_are_those_concluded_on():
+    values, labels = crossed([0.2] * 4)
+    values[16:, :2] -= [4, 2]
+    run = run_fit(values, DAYS, **labels, between=(7, 21))
+    assert conclusion(run).startswith("Over times 7 to 21, averaged over factor,")
+    assert "In KO it rose by 3.03, which is not significantly different" in conclusion(run)
+    assert "significantly more" in conclusion(run_fit(values, DAYS, **labels))
+
+
+def test_an_interaction_of_three_levels_has_one_test():
+    values, groups = arms(*(20 + slope * DAYS for slope in (0.1, 0.1, 0.1, 0.1, 0.1, 0.4)))
+    labels = {"groups": np.repeat(["x", "y", "z"], 20), "factor": np.isin(groups, list("BDF"))}
+    assert "(interaction p < 0.0001)" in conclusion(run_fit(values, DAYS, **labels))
+    values[50:] -= 0.3 * DAYS
+    assert "do not show that the effect" in conclusion(run_fit(values, DAYS, **labels))
+
+
+def test_a_loss_that_is_made_good_is_told_with_its_time_and_size():
+    dip = np.array([0, -0.6, -1.5, -2.4, -1.2, 0])
+    values, groups = arms(20 + DAYS / 5, 20 + DAYS / 5, 20 + DAYS / 5 + dip, noise=0.15)
+    said = conclusion(run_fit(values, DAYS, groups, control="A", question="change"))
+    found = re.search(
+        r"misses a difference.* times 0 to 10, .* In C it .*difference −([\d.]+)", said
+    )
+    assert float(found[1]) == pytest.approx(2.4, abs=0.2)
+    assert "In B" not in said.partition("misses")[2]
+
+
+def test_a_difference_in_level_is_told_though_the_changes_are_alike():
+    values, groups = arms(20 + DAYS, 25 + DAYS)
+    said = conclusion(run_fit(values, DAYS, groups))
+    assert re.search(r"not significantly different.*misses.*At time .*significantly higher", said)
+
+
+def test_nothing_is_said_to_be_missed_where_nothing_is():
+    for slope in (1, 1.2):
+        for seed in range(6):
+            values, groups = arms(20 + DAYS, 20 + slope * DAYS, seed=seed)
+            assert "misses" not in conclusion(run_fit(values, DAYS, groups))
+
+
+def test_the_area_is_named_in_the_conclusion_and_its_table():
+    values, groups = glucose()
+    run = run_fit(values, MINUTES, groups)
+    cell = table(run, "Measurement")["Area above baseline (95% CI)"][0]
+    assert f"the area above baseline of the mean was {cell.split()[0]} in A" in conclusion(run)
+    assert "significantly higher" in conclusion(run)
+
+
+def test_missing_at_random_alone_is_no_test_of_robustness():
+    values, groups = arms(20 + DAYS, 20 + 2 * DAYS)
+    values[::4, 4:] = np.nan
+    said = conclusion(run_fit(values, DAYS, groups, control="A", after_dropout="mar"))
+    assert "Only missing at random was examined" in said and "holds" not in said
+
+
+def test_a_control_that_did_not_grow_gives_no_growth_inhibition():
+    values, groups = arms(0 * DAYS, 100 + 40 * DAYS, size=5)
+    values[:5] = 105.227
+    values[0, 2:] = values[1, 4:] = np.nan
+    fit = engine.fit(values, DAYS, "means", groups=groups, control="A", inhibition=True)
+    assert fit.parameters[-1].name == "growth_inhibition" and fit.parameters[-1].estimate is None
+
+
+@pytest.mark.parametrize("stray", [[23, *[np.nan] * 5], [np.nan] * 6, 20 + DAYS])
+@pytest.mark.parametrize(
+    "options", [{}, {"model": "mixed"}, {"baseline": True}, {"factor": ["f", "m"] * 10}]
+)
+def test_a_lone_subject_is_set_apart_and_changes_nothing(stray, options):
+    values, groups = arms(20 + DAYS, 20 + 1.1 * DAYS)
+    values[::3, -1] = np.nan
+    groups = np.where(groups == "A", "Placebo", "Drug")
+    without = engine.fit(values, DAYS, groups=groups, control="Placebo", **options)
+    if "factor" in options:
+        options = {"factor": [*options["factor"], "f"]}
+    more = np.vstack([values, stray])
+    fit = engine.fit(more, DAYS, groups=[*groups, "Placeb"], control="Placebo", **options)
+    assert vars(fit) | {"notices": None} == vars(without) | {"notices": None}
+    (notice,) = set(fit.notices) - set(without.notices)
+    assert "subject 21" in notice and re.search("Was “Placebo.*” meant for “Placeb", notice)
+
+
+def test_a_lone_combination_costs_the_interaction_and_a_lone_control_is_refused():
+    values, labels = crossed([0.1, 0.2, 0.3, 0.4])
+    values[25:] = np.nan
+    fit = engine.fit(values, DAYS, **labels, control="WT")
+    assert row(fit, "KO, chow", "WT, chow").p < 0.05 and not fit.effects
+    assert any("no test of an interaction" in each for each in fit.notices)
+    with pytest.raises(engine.DataProblem, match="The control, “B”, has fewer than two"):
+        engine.fit(values[:9], DAYS, groups=[*"AAAACCCC", "B"], control="B")
+
+
+def test_a_group_with_only_the_zeros_of_a_change_is_set_apart():
+    values, groups = arms(DAYS, 2 * DAYS, DAYS)
+    values[:, 0], values[20:, 1:] = 0, np.nan
+    fit = engine.fit(values, DAYS, groups=groups, adjust={"sex": ["f", "m"] * 15})
+    assert [curve.group for curve in fit.curves] == ["A", "B"]
