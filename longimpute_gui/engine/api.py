@@ -106,14 +106,13 @@ def _asking(
 
     with speaking_to(FrontEnd.PYTHON):
         known = {option.name: option for option in planning.all_options(request.task)}
-        given, columns = {}, _columns(options)
-        for keyword, value in options.items():
-            name = keyword.removeprefix("no_")
-            if name not in known or (name != keyword and known[name].default is not True):
-                raise TypeError(f"{request.task}() has no option {keyword!r}")
+        columns = _columns(options)
+        given = {}
+        for name, value in options.items():
+            if name not in known:
+                raise TypeError(f"{request.task}() has no option {name!r}")
             if value is not None:
-                checked = known[name].checked(value)
-                given[name] = checked if name == keyword else not checked
+                given[name] = known[name].checked(value)
         request = replace(request, settings=Settings(given))
         study = with_columns(study_from_arrays(values, times, groups), columns)
         job = planning.job_for(request, study)

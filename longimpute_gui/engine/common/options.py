@@ -59,16 +59,15 @@ class Option(Generic[T]):
         return f"--{negation}{self.name.replace('_', '-')}"
 
     def named(self, value: T | None = None) -> str:
-        """As the front end that is asking has it, and with a value if one is given."""
+        """The flag, keyword or label, as the current front end has it, with `value` if given."""
         is_switch = self.kind is Kind.SWITCH
         match FRONT_END.get():
             case FrontEnd.COMMAND_LINE:
                 return self.flag if value is None else " ".join(self._words(value))
             case FrontEnd.PYTHON:
-                keyword = self.flag.removeprefix("--").replace("-", "_")
-                if value is None and not is_switch:
-                    return keyword
-                return f"{keyword}={True if is_switch else value!r}"
+                if is_switch:
+                    return f"{self.name}={not self.default}"
+                return self.name if value is None else f"{self.name}={value!r}"
         if self.default is True:
             return f"untick “{self.label}”"
         return f"“{self.label}”" + ("" if value is None or is_switch else f": {self.shown(value)}")

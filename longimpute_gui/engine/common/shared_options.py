@@ -1,5 +1,6 @@
 """The options that many methods share."""
 
+from longimpute_gui.engine.common.front_end import FrontEnd
 from longimpute_gui.engine.common.options import Kind, Option
 
 SEED = Option[int | None](
@@ -32,7 +33,12 @@ ALPHA = Option(
 )
 LEVEL = Option("level", Kind.PERCENTAGE, "Confidence level", "For all intervals and bands.", 0.95)
 GROUPS = Option(
-    "groups", Kind.SWITCH, "Keep the groups apart", "Off, all subjects form one group.", True
+    "groups",
+    Kind.SWITCH,
+    "Keep the groups apart",
+    "Off, all subjects form one group.",
+    True,
+    absent_from=(FrontEnd.PYTHON,),  # there `groups` is the labels, and is simply left out
 )
 LOG = Option(
     "log",

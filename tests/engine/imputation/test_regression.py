@@ -15,7 +15,7 @@ def test_reported_seed_and_donors_explain_the_filled_values():
     run = perform(Request(Task.IMPUTE, method="regression"), study_from_arrays(VALUES))
     seed = run.data["seed"]
     assert f"seed {seed}" in words(run)
-    expected = engine.impute(VALUES, method="regression", no_residual=True).completed()
+    expected = engine.impute(VALUES, method="regression", residual=False).completed()
     fitted = column(engine.fit(VALUES, model="rao").curves[0].points, "fitted")
     donors = table(run, "Donors")
     for subject, donor in zip(donors["Subject"], donors["Donor"], strict=True):
