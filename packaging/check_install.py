@@ -2,7 +2,8 @@
 
     .venv/bin/python packaging/check_install.py
 
-The git URL is this repository's, so that half sees only what is committed. Needs a display.
+The git URL is this repository's, so that half sees only what is committed. The wheel gets the
+pinned libraries, and the git URL the newest, as a user's `pip install` does. Needs a display.
 """
 
 import sys
@@ -14,7 +15,7 @@ import environment
 import smoke
 from environment import CONSTRAINTS, ROOT, run, say
 from smoke import expect
-from smoke_commands import STUDY
+from smoke_commands import STUDY, reading_commands
 
 LAUNCHER = ROOT / "packaging" / "launcher.py"
 
@@ -23,7 +24,7 @@ def main(scratch: Path) -> None:
     venv, work = scratch / "venv", scratch / smoke.AWKWARD_NAME
     work.mkdir()
     python = environment.create_venv(venv)
-    install = [*environment.pip_install(python), "--constraint", CONSTRAINTS.relative_to(ROOT)]
+    install = environment.pip_install(python)
     script = python.with_stem("longimpute")
     program = smoke.Program([script], work, smoke.bare_environment(scratch / "home"))
 
@@ -35,14 +36,15 @@ def main(scratch: Path) -> None:
 
     say("From a wheel:")
     run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", scratch, ROOT)
-    run(*install, *scratch.glob("longimpute-*.whl"))
+    run(*install, "--constraint", CONSTRAINTS.relative_to(ROOT), *scratch.glob("longimpute-*.whl"))
     smoke.check_resources(check_window())
     smoke.check_commands(program, scratch)
 
-    say("From a git URL:")
-    run(python, "-m", "pip", "uninstall", "--quiet", "--yes", "longimpute")
+    say("From a git URL, with the newest libraries:")
+    environment.create_venv(venv)
     run(*install, f"git+{ROOT.as_uri()}")
     check_window()
+    smoke.check_commands(program, scratch, reading_commands)
     program.run("fit", STUDY, "--graph", "curve.png")
     expect((work / "curve.png").read_bytes().startswith(b"\x89PNG"), "no graph was written")
     say("Both installs passed.")

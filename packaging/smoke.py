@@ -10,7 +10,7 @@ import math
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, redirect_stdout
 from dataclasses import dataclass, field
@@ -113,11 +113,13 @@ def check_licences(resources: Path) -> None:
     say("ok  it has the licences that the wheels lack")
 
 
-def check_commands(program: Program, scratch: Path) -> None:
+def check_commands(
+    program: Program, scratch: Path, listing: Callable[[], list[list[str]]] = commands
+) -> None:
     checkout = scratch / "checkout"
     for folder in (program.folder, checkout):
         lay_out_inputs(folder)
-    first, *others = every = commands()
+    first, *others = every = listing()
     printed = [program.run(*first, "--json")]
     with ThreadPoolExecutor(os.cpu_count()) as at_once:
         printed += at_once.map(lambda words: program.run(*words, "--json"), others)

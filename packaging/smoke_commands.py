@@ -51,16 +51,24 @@ def lay_out_inputs(folder: Path) -> None:
 def commands() -> list[list[str]]:
     """No two write the same file, so all but the first may run in any order."""
     first = f"impute {STUDY} --out {PROJECT}"
-    lines = (first, *_data_files(), *_methods(), *_designs(), *_figures(), *_examples())
+    lines = (first, *_reading(), *_writing(), *_methods(), *_designs(), *_figures(), *_examples())
     return [
         [*words, *(() if words[0] in ("convert", "describe") else ("--seed", "1"))]
         for words in map(shlex.split, lines)
     ]
 
 
-def _data_files() -> Iterator[str]:
+def reading_commands() -> list[list[str]]:
+    """The commands that open a file of each format."""
+    return [shlex.split(line) for line in _reading()]
+
+
+def _reading() -> Iterator[str]:
     for suffix in DATA_SUFFIXES:
         yield f"convert é{suffix} --out from{suffix}.csv"
+
+
+def _writing() -> Iterator[str]:
     for suffix in OUT_SUFFIXES:
         yield f"convert {PROJECT} --out data{suffix}"
     layouts = (option for option in WRITE_OPTIONS if option.kind is Kind.SWITCH)

@@ -97,6 +97,19 @@ def test_a_merged_group_holds_for_all_its_rows(read):
     assert labels(sheet, Role.GROUP) == CLEAN_CONTENT[1]
 
 
+def test_a_merged_id_is_copied_down_and_a_merged_value_is_not(read):
+    def merge(page):
+        page.merge_range("A2:A3", "")
+        page.write("A2", 7)
+        page.merge_range("C2:C3", "")
+        page.write("C2", 4.5)
+
+    rows = [["id", "day", "weight"], [None, 0], [None, 1], [8, 0, 5.5], [8, 1, 6.5]]
+    reading = read(workbook({"Data": rows}, finish=merge), "a.xlsx")
+    assert content(reading.sheet) == (["7", "8"], None, {0: [4.5, 5.5], 1: [None, 6.5]})
+    assert not reading.notices
+
+
 def test_a_formula_that_was_never_computed_is_not_a_hole(read):
     data = workbook({"Data": TYPED}, finish=lambda page: page.write_formula("C2", "=1+1", None, ""))
     assert by_time(read(data, "a.xlsx").sheet)[6][0] == "(formula with no result)"

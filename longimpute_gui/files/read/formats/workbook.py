@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cache
+from functools import cache, partial
 from itertools import chain, islice, repeat
 from typing import Any, BinaryIO
 from zipfile import ZipFile
@@ -186,9 +186,10 @@ def _zipped_book(file: BinaryIO, foresee: Callable[[Source], None], progress: Pr
                 foresee(start)
             survey = workbook_survey.survey_xlsx(archive, members[name], text_sizes, progress)
         sheet = book.get_sheet_by_name(name)
-        merged = [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or () if b[0] > a[0]]
-        hidden = survey.hidden_rows, survey.hidden_columns
-        return _Worksheet(lambda: _calamine_rows(sheet, survey), survey.rows, merged, *hidden)
+        rows = partial(_calamine_rows, sheet, survey)
+        return _Worksheet(
+            rows, survey.rows, survey.merged, survey.hidden_rows, survey.hidden_columns
+        )
 
     hidden = (sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     return _Book(tuple(sheet.name for sheet in sheets), frozenset(hidden), page)

@@ -1,7 +1,8 @@
 """A first look at a zipped workbook's XML, for what calamine would not tell or survive.
 
 calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
-It also gives an error cell as an empty one, and knows nothing of hidden rows.
+It also gives an error cell as an empty one, and knows nothing of hidden rows. How it gives
+merged cells differs between its versions.
 """
 
 import posixpath
@@ -34,6 +35,7 @@ _ODS_TAG = re.compile(
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
 _ZERO_RESULT = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^<]*</f><v>0</v>')
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=["'](?:1|true)[^>]*)>""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?\bref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
 _ODS_DURATION = re.compile(rb"""time-value=["'](-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S""")
 
@@ -45,6 +47,8 @@ class WorkbookSurvey:
     hidden_texts: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
+    # The first row, last row and column of cells that are merged downwards, counted from 0.
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
     def reach(self, rows: int, columns: int) -> None:
         if rows > self.rows or columns > self.columns:
@@ -123,6 +127,7 @@ def survey_xlsx(
         limits.check_bytes(text_bytes)
         _find_hidden_texts(block, survey)
         _find_hidden_lines(block, survey)
+        _find_merged_cells(block, survey)
         if count := block.count(b"</f>"):
             formulas += count
             zeros += _ZERO_RESULT.findall(block) if len(zeros) == formulas - count else []
@@ -140,6 +145,14 @@ def _find_hidden_lines(block: bytes, survey: WorkbookSurvey) -> None:
         elif b"min" in numbers:
             last = min(numbers.get(b"max", 0), MAX_COLUMNS)
             survey.hidden_columns.update(range(numbers[b"min"] - 1, last))
+
+
+def _find_merged_cells(block: bytes, survey: WorkbookSurvey) -> None:
+    if b"mergeCell" not in block:
+        return
+    for column, first, last in _MERGED.findall(block):
+        if int(last) > int(first):
+            survey.merged.append((int(first) - 1, int(last) - 1, column_number(column) - 1))
 
 
 def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
