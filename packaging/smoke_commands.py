@@ -24,7 +24,7 @@ from longimpute_gui.files.examples import EXAMPLES, example_named
 from longimpute_gui.files.project.project_file import SUFFIX
 from longimpute_gui.files.read.reading import DATA_SUFFIXES
 from longimpute_gui.files.write.table_writer import TABLE_FORMATS
-from longimpute_gui.files.write.writing import WRITE_OPTIONS
+from longimpute_gui.files.write.write_options import WRITE_OPTIONS
 from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
 from longimpute_gui.render.graph_style import PLOT
 

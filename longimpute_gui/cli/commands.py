@@ -43,9 +43,11 @@ from longimpute_gui.files.read.read_options import (
     READ_OPTIONS,
     Ambiguity,
 )
-from longimpute_gui.files.read.reading import Reading, read_data
-from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS
-from longimpute_gui.files.write.writing import WRITE_OPTIONS, losses, write_data
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.read.result import Reading
+from longimpute_gui.files.write.losses import losses
+from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS, WRITE_OPTIONS
+from longimpute_gui.files.write.writing import write_data
 from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS, PLOT
 from longimpute_gui.render.text import report_text
@@ -144,8 +146,10 @@ def _analyse(
 ) -> None:
     settings = invocation.settings
     typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
-    typed |= {EACH_SUBJECT.name: True} if outputs.subjects else {}
-    sheet, is_project = project.sheet, _is_project(Path(invocation.file))
+    if outputs.subjects:
+        typed[EACH_SUBJECT.name] = True
+    sheet = project.sheet
+    is_project = _is_project(Path(invocation.file))
     study = study_from_sheet(sheet)
     asked = with_declared(sheet, task, Settings(typed))
     request = Request(

@@ -22,8 +22,9 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.read.read_options import READ_OPTIONS
+from longimpute_gui.files.write.layout import WRITE_SUFFIXES
 from longimpute_gui.files.write.table_writer import TABLE_FORMATS
-from longimpute_gui.files.write.writing import WRITE_OPTIONS, WRITE_SUFFIXES
+from longimpute_gui.files.write.write_options import WRITE_OPTIONS
 from longimpute_gui.render.graph_export import GRAPH_SUFFIXES
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS, GRAPH_OPTIONS, PLOT
 
@@ -83,11 +84,16 @@ class Subcommand:
     writes_data: bool = False
 
     @property
+    def usage(self) -> str:
+        return "FILE --out OUT" if self.writes_data else "FILE"
+
+    @property
     def sections(self) -> dict[str, Options]:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
         results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else ()
-        results += (PLOT, SUBJECT_TABLE) if self.task is Task.FIT else ()
+        if self.task is Task.FIT:
+            results += (PLOT, SUBJECT_TABLE)
         analysis: Options = ()
         if self.task:
             analysis = (*(each.option for each in selectors_of(self.task)), *all_options(self.task))
@@ -159,7 +165,7 @@ def parse(argv: Sequence[str]) -> Invocation | str:
 def _parser(command: Subcommand) -> _Parser:
     parser = _Parser(
         f"longimpute {command.name}",
-        usage=f"%(prog)s FILE{' --out OUT' * command.writes_data} [flags]",
+        usage=f"%(prog)s {command.usage} [flags]",
         description=f"{command.summary.capitalize()}.",
         argument_default=argparse.SUPPRESS,
         add_help=False,
@@ -195,7 +201,7 @@ def _help(option: Option[Any]) -> str:
 def _overview() -> str:
     usages = {"[FILE]": "open the window"}
     for command in COMMANDS.values():
-        usages[f"{command.name:<8} FILE{' --out OUT' * command.writes_data}"] = command.summary
+        usages[f"{command.name:<8} {command.usage}"] = command.summary
     usages |= {"COMMAND --help": "list a command's flags", "--version": "print the version"}
     lines = [
         "LongImpute fills the missing values in longitudinal data and draws growth curves.",

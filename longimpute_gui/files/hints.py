@@ -9,4 +9,5 @@ from longimpute_gui.engine.common.options import Option
 def hint_in(command: str, option: Option[Any], value: object = None, then: str = "") -> str:
     """' (--long)', or in the window ' (File ▸ Export data ▸ “One row per measurement”)'."""
     way = f"File ▸ {command} ▸ " if FRONT_END.get() is FrontEnd.WINDOW else ""
-    return f" ({way}{option.named(value)}{' ' * bool(then)}{then})"
+    ending = f" {then}" if then else ""
+    return f" ({way}{option.named(value)}{ending})"

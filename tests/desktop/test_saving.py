@@ -11,7 +11,7 @@ from longimpute_gui.desktop.common.preferences import remember_folder
 from longimpute_gui.desktop.dialogs.paths import DATA_FORMATS
 from longimpute_gui.files.project.project_file import read_project
 from longimpute_gui.files.read.reading import read_data
-from longimpute_gui.files.write.writing import WRITE_SUFFIXES
+from longimpute_gui.files.write.layout import WRITE_SUFFIXES
 from tests.desktop.user import enter, last_run, matrix, open_example
 from tests.samples import DATA
 

@@ -6,8 +6,9 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
-from longimpute_gui.files.read.reading import header_times, read_data
+from longimpute_gui.files.read.reading import read_data
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, ignored, labels, said, times
 from tests.samples import DATA
 

@@ -15,8 +15,9 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.spss_names import spss_names
-from longimpute_gui.files.write.writing import losses, write_data
+from longimpute_gui.files.write.writing import write_data
 from tests.files.sheets import by_time, content, filling_run, labels
 
 GROUPS = "id,group,day 0,day 3.5\na,Saline,1,2\nb,Drug,3,\nc,Saline,5,6.5\n"

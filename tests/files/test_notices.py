@@ -13,7 +13,7 @@ from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_data, read_text
 from longimpute_gui.files.read.standing import standing_notices
-from longimpute_gui.files.write.writing import losses
+from longimpute_gui.files.write.losses import losses
 from tests.files.sheets import said
 from tests.samples import DATA
 

@@ -12,7 +12,8 @@ from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project, write_project
-from longimpute_gui.files.write.writing import losses, write_data
+from longimpute_gui.files.write.losses import losses
+from longimpute_gui.files.write.writing import write_data
 from longimpute_gui.render.text import report_text
 from tests.files.sheets import by_time, cells, ignored
 from tests.samples import DATA

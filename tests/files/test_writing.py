@@ -13,7 +13,8 @@ from longimpute_gui.engine.common.progress import Cancelled, Progress
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_data
-from longimpute_gui.files.write.writing import losses, write_data
+from longimpute_gui.files.write.losses import losses
+from longimpute_gui.files.write.writing import write_data
 from tests.files.sheets import CLEAN, by_time, cells, content, filling_run, random_sheet
 from tests.samples import DATA
 

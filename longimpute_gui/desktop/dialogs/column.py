@@ -90,7 +90,7 @@ class ColumnDialog(Dialog):
 
 def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
     """A number is the time. Other names give one where the column's present name gives its own."""
-    from longimpute_gui.files.read.reading import header_times
+    from longimpute_gui.files.read.detection.scale import header_times
 
     column, (number, state) = sheet.columns[index], read_cell(name)
     if column.time is None or name == column.name:

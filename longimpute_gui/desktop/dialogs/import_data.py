@@ -33,7 +33,8 @@ from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, READ_OPTIONS, Ambiguity
-from longimpute_gui.files.read.reading import Reading, read_data
+from longimpute_gui.files.read.reading import read_data
+from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.standing import without_hints
 
 _TYPING_PAUSE_MS = 250

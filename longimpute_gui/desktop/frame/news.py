@@ -23,7 +23,7 @@ from longimpute_gui.engine.sheet.editing.deaths import last_words
 from longimpute_gui.files.project.project import Project
 
 if TYPE_CHECKING:
-    from longimpute_gui.files.read.reading import Reading
+    from longimpute_gui.files.read.result import Reading
 
 
 class News(QWidget):

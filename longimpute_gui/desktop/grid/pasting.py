@@ -23,8 +23,10 @@ from longimpute_gui.engine.sheet.editing.schedule import described
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.detection.numbers import NumberReader
+from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.reading import Reading, header_times, read_text
+from longimpute_gui.files.read.reading import read_text
+from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 

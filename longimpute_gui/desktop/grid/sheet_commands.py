@@ -18,7 +18,8 @@ from longimpute_gui.engine.sheet.editing import rescue
 from longimpute_gui.engine.sheet.editing.deaths import last_words, mark_dead
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, outcome_names, pick_variable
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.reading import DATA_SUFFIXES, header_times
+from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.reading import DATA_SUFFIXES
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)
 

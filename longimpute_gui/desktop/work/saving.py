@@ -128,8 +128,9 @@ class Saving(QObject):
 
     def _save_data(self, path: Path, own: bool) -> bool:
         from longimpute_gui.files.write.layout import Mould
+        from longimpute_gui.files.write.losses import losses
         from longimpute_gui.files.write.rehearsal import mould_of
-        from longimpute_gui.files.write.writing import AS_IT_CAME, losses, write_back
+        from longimpute_gui.files.write.writing import AS_IT_CAME, write_back
 
         if (harms := self._harms(path) if own else []) is None:
             return False

@@ -24,7 +24,7 @@ from longimpute_gui.files.read.read_options import (
 )
 
 if TYPE_CHECKING:
-    from longimpute_gui.files.read.reading import Reading
+    from longimpute_gui.files.read.result import Reading
 
 FileStamp = tuple[int, ...]
 _PLAIN = Request(Task.DESCRIBE)

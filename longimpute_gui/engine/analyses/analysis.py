@@ -12,7 +12,7 @@ from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.observed import data_findings
-from longimpute_gui.engine.study.slips import slip_findings
+from longimpute_gui.engine.study.slips import slip_cells, slip_findings
 from longimpute_gui.engine.study.study import Study
 
 T = TypeVar("T")
@@ -95,5 +95,6 @@ class Analysis:
 
 def with_data(job: Job, findings: Findings, progress: Progress) -> Findings:
     """For an analysis whose own findings come before the description of the data."""
-    measured = data_findings(job.study) + slip_findings(job.study, progress)
+    errors = slip_cells(job.study, progress)
+    measured = data_findings(job.study) + slip_findings(job.study, errors)
     return replace(findings + measured, methods=measured.methods + findings.methods)

@@ -45,7 +45,7 @@ def compose(
     references = sorted({*findings.references, *cited_in(methods)})
     blocks: list[Block] = [
         *(Paragraph(line) for line in settings[NOTES].splitlines() if line.strip()),
-        *(Paragraph(text, lead=not k) for k, text in enumerate(findings.conclusion)),
+        *(Paragraph(text, lead=k == 0) for k, text in enumerate(findings.conclusion)),
         # A reader who stops at the conclusion must not miss these.
         *warnings,
         *(notice for notice in of_input if notice.warning),
@@ -98,7 +98,9 @@ def _command_words(
     request: Request, options: Sequence[Option[Any]], source: Sequence[str]
 ) -> list[str]:
     file, *reading = source or ["FILE"]
-    words = ["longimpute", request.task.value, "./" * file.startswith("-") + file, *reading]
+    if file.startswith("-"):  # it would be taken for a flag
+        file = f"./{file}"
+    words = ["longimpute", request.task.value, file, *reading]
     for selector in selectors_of(request.task):
         words += selector.option.arguments(selector.given(request))
     words += request.settings.arguments(o for o in options if o not in (TITLE, NOTES))

@@ -127,16 +127,19 @@ def _first_problem(request: Request, study: Study) -> DataProblem | None:
 
 def _with_alternative(problem: DataProblem, request: Request, study: Study) -> DataProblem:
     """Adds the name of a method that can run, if there is one."""
-    for selector in selectors_of(request.task)[:1]:
-        alone = Request(request.task, settings=request.settings)
-        filled = any(other.given(request) for other in selectors_of(request.task)[1:])
-        for method in selector.methods:
-            is_new = filled or method is not selector.chosen(request)
-            if is_new and not _first_problem(selector.choosing(alone, method.name), study):
-                how = hint(selector.option, value=method.name) * (
-                    FRONT_END.get() is not FrontEnd.WINDOW
-                )
-                how += ", with no filling," * filled
-                remedy = f"{problem.remedy} “{method.title}”{how} can run on this sheet."
-                return DataProblem(problem.cause, remedy, problem.cells, problem.offer)
+    if not selectors_of(request.task):
+        return problem
+    selector, *others = selectors_of(request.task)
+    alone = Request(request.task, settings=request.settings)
+    filled = any(other.given(request) for other in others)
+    for method in selector.methods:
+        is_new = filled or method is not selector.chosen(request)
+        if is_new and not _first_problem(selector.choosing(alone, method.name), study):
+            how = ""
+            if FRONT_END.get() is not FrontEnd.WINDOW:
+                how = hint(selector.option, value=method.name)
+            if filled:
+                how += ", with no filling,"
+            remedy = f"{problem.remedy} “{method.title}”{how} can run on this sheet."
+            return DataProblem(problem.cause, remedy, problem.cells, problem.offer)
     return problem

@@ -1,13 +1,14 @@
-"""What the sizes of the values suggest: slips of typing, or the log scale."""
+"""What the sizes of the values suggest: typing errors, or the log scale."""
 
 from contextlib import suppress
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import evenly_spaced
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.models.spline import series_of
 from longimpute_gui.engine.numerics.smoothing import Weighting
@@ -18,41 +19,42 @@ from longimpute_gui.engine.study.scale import Scale, log_remedy, proposed_offset
 from longimpute_gui.engine.study.slips import slip_cells, slip_findings
 from longimpute_gui.engine.study.study import Study
 
-_CLEARLY_LOWER = 10  # an AIC
-# More than these add time, and would let a trifle decide.
+_LEAST_AIC_GAIN = 10
+# More than these add time, and would let a negligible gain decide.
 _MOST_SUBJECTS = 200
 _MOST_TIMES = 12
 
 
 def scale_findings(study: Study, scale: Scale, progress: Progress) -> Findings:
-    slips = slip_findings(study, progress)
-    # One slip raises its column's mean and spread together, which can pass for a log scale.
-    advice = _log_advice(_without(study, slips), progress) if scale.is_plain else ()
-    return Findings(notices=advice) + slips + scale.findings
-
-
-def _without(study: Study, slips: Findings) -> Study:
-    if not slips.notices:
-        return study
-    return study.with_values(np.where(slip_cells(study, SILENT), np.nan, study.values))
+    errors = slip_cells(study, progress)
+    findings = slip_findings(study, errors) + scale.findings
+    if not scale.is_plain:
+        return findings
+    if errors.any():
+        # One raises its column's mean and spread together, which can pass for a log scale.
+        study = study.with_values(np.where(errors, np.nan, study.values))
+    return Findings(notices=_log_advice(study, progress)) + findings
 
 
 def _log_advice(study: Study, progress: Progress) -> tuple[Notice, ...]:
     """By the likelihood of the values, against that of their logarithms."""
     if not study.timed or not study.observed.any() or not _is_wide(study):
         return ()
-    offset, gain = proposed_offset(study), 0.0
+    offset = proposed_offset(study)
     if np.nanmin(study.values) + offset <= 0:
         return ()
+    gain = 0.0
     for members in study.members:
         members = members[study.measured[members]]
         by_size = np.argsort(np.nanmean(study.values[members], axis=1))
         some = study.subjects(members[by_size[:: len(members) // _MOST_SUBJECTS + 1]])
-        with suppress(np.linalg.LinAlgError):
-            gain += _gain(some.without_groups(), offset, progress) if len(members) > 1 else 0
-    if not gain > _CLEARLY_LOWER:
+        if len(members) > 1:
+            with suppress(np.linalg.LinAlgError):
+                gain += _gain(some.without_groups(), offset, progress)
+    if not gain > _LEAST_AIC_GAIN:
         return ()
-    remedy = f"Use the log scale{hint(LOG) * (FRONT_END.get() is not FrontEnd.WINDOW)}."
+    how = "" if FRONT_END.get() is FrontEnd.WINDOW else hint(LOG)
+    remedy = f"Use the log scale{how}."
     if offset:
         remedy = (
             f"Use the log scale, adding {exact(offset)} first because of the zeros"
@@ -77,9 +79,7 @@ def _gain(group: Study, offset: float, progress: Progress) -> float:
     """How much lower the AIC is for (geometric mean × log), which has the values' own units."""
     if group.planned:
         varying = np.flatnonzero(group.moments.squares[0] > 0)
-        kept = varying[
-            np.linspace(0, len(varying) - 1, min(len(varying), _MOST_TIMES)).round().astype(int)
-        ]
+        kept = varying[evenly_spaced(len(varying), _MOST_TIMES)]
         group = group.columns(np.isin(np.arange(group.time_count), kept))
     if len(group.distinct_times) < (1 if group.planned else 2):
         return 0.0

@@ -19,6 +19,11 @@ def read_only(array: _AnyArray) -> _AnyArray:
     return array
 
 
+def evenly_spaced(count: int, most: int) -> Ints:
+    """At most `most` of the positions below `count`, evenly spread from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+
+
 def extent(values: Floats) -> Floats:
     """The range of each row, passing over NaN."""
     return np.asarray(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))

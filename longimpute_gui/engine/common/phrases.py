@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from longimpute_gui.engine.common.arrays import Ints
+
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
@@ -15,6 +17,17 @@ def listed(names: Sequence[str], most: int = 6, total: int | None = None) -> str
     if rest > 0:
         shown.append(f"{rest:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def noun_for(count: int, noun: str) -> str:
+    """'row' for one, and 'rows' for any other count."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def numbered_list(noun: str, numbers: Sequence[int] | Ints) -> str:
+    """'row 7' or 'rows 7, 9 and 12'."""
+    shown = listed([str(number) for number in numbers[:6]], total=len(numbers))
+    return f"{noun_for(len(numbers), noun)} {shown}"
 
 
 def exact(number: float) -> str:
@@ -51,15 +64,17 @@ def interval_decimals(estimates: Iterable[float], half_widths: Iterable[float] =
     widths = [x for x in half_widths if 1e-9 * largest < x < math.inf]
     if not (largest := max([largest, *widths[:1]])):
         return 0
-    decimals = 2 - (largest < 1) - math.floor(math.log10(largest))
+    digits = 2 if largest < 1 else 3
+    decimals = digits - 1 - math.floor(math.log10(largest))
     needed = 1 - math.floor(math.log10(min(widths, default=largest)))
     return max(min(max(decimals, needed), decimals + 4), 0)
 
 
 def fixed(number: float, decimals: int) -> str:
     """With a true minus sign. A number that is not zero never reads as zero."""
+    sign = "−" if number < 0 else ""
     if decimals > 9 or not abs(number) < 1e12:
-        return "−" * bool(number < 0) + rounded(abs(number), 3)
+        return sign + rounded(abs(number), 3)
     if 0 < abs(number) < 0.5 * 10.0**-decimals and abs(number) > 10.0 ** -(decimals + 6):
-        return "−" * bool(number < 0) + rounded(abs(number), 1)
+        return sign + rounded(abs(number), 1)
     return f"{number:z.{decimals}f}".replace("-", "−")

@@ -40,8 +40,9 @@ def end_to_end(columns: Sequence[AnyColumn]) -> AnyColumn:
     if any(column.texts is not None for column in columns):
         blank = np.full(len(first), "", dtype=object)
         arrays["texts"] = np.concatenate([blank if c.texts is None else c.texts for c in columns])
-    for name in ("numbers", "states") if isinstance(first, NumberColumn) else ():
-        arrays[name] = np.concatenate([getattr(column, name) for column in columns])
+    if isinstance(first, NumberColumn):
+        for name in ("numbers", "states"):
+            arrays[name] = np.concatenate([getattr(column, name) for column in columns])
     return replace(first, **arrays)  # type: ignore[arg-type]
 
 

@@ -121,7 +121,6 @@ Arrange = Callable[[Any, object], Any]  # takes an array, and what stands for an
 
 
 def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
-    arrays = {}
     if isinstance(column, NumberColumn):
         states = arrange(column.states, State.MISSING)
         has_text = column.texts is not None and State.UNREADABLE.value in states
@@ -131,7 +130,9 @@ def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
             "texts": arrange(column.texts, "") if has_text else None,
             "spellings": None if column.spellings is None else arrange(column.spellings, ""),
         }
-    return replace(column, **arrays or {"texts": arrange(column.texts, "")})
+    else:
+        arrays = {"texts": arrange(column.texts, "")}
+    return replace(column, **arrays)
 
 
 @dataclass(frozen=True)
@@ -190,9 +191,14 @@ class Sheet:
 
     @property
     def analysed(self) -> tuple[int, ...]:
-        """The positions of the analysed outcome's columns, in order of time."""
+        """The positions of `analysed_columns`."""
+        return tuple(self.analysed_columns)
+
+    @property
+    def analysed_columns(self) -> dict[int, NumberColumn]:
+        """The analysed outcome's columns by position, in order of time."""
         columns = self.numbers_with(Role.VALUE if self.is_long else Role.MEASUREMENT)
-        return tuple(sorted(columns, key=lambda index: columns[index].time or 0))
+        return dict(sorted(columns.items(), key=lambda item: item[1].time or 0))
 
     @property
     def second_factor(self) -> int | None:
@@ -227,8 +233,9 @@ class Sheet:
         """Per row: beside other outcomes, its subject has none of this one, and none to fill."""
         columns = self.numbers_with(Role.MEASUREMENT).values()
         absent = np.full(self.row_count, bool(columns) and len(self.outcomes()) > 1)
-        for column in columns if absent.any() else ():
-            absent &= column.states == State.NOT_TO_FILL.value
+        if absent.any():
+            for column in columns:
+                absent &= column.states == State.NOT_TO_FILL.value
         return absent
 
     def numbers_with(self, role: Role) -> dict[int, NumberColumn]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
-from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.phrases import counted, listed, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.reshaping import Placement, long_columns, numbered
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
@@ -73,9 +73,8 @@ def checked_placement(sheet: Sheet, used: Mask) -> Placement:
 
 def refuse_rows(rows: Ints, column: int | None, cause: str, remedy: str) -> None:
     if len(rows):
-        numbers = listed([str(row + 1) for row in rows[:6]], total=len(rows))
         raise DataProblem(
-            f"{cause}, in {'row' if len(rows) == 1 else 'rows'} {numbers}.",
+            f"{cause}, in {numbered_list('row', rows + 1)}.",
             remedy,
             [Cell(int(row), column) for row in rows[:1000]],
         )

@@ -58,7 +58,9 @@ class Usual:
     def slips(self, numbers: Floats, neighbours: Iterable[tuple["Usual | None", Floats]]) -> Ints:
         """A subject that is as far from the rest at a neighbouring time is merely unusual."""
         found = np.flatnonzero(self._suspects(numbers))
-        for usual, theirs in neighbours if len(found) else ():
+        if not len(found):
+            return found
+        for usual, theirs in neighbours:
             if usual is not None:
                 with np.errstate(all="ignore"):
                     change = self.ratios(numbers[found]) / usual.ratios(theirs[found])

@@ -15,13 +15,15 @@ _WORDS = (
 
 def likely_control(names: Sequence[str]) -> str | None:
     """None unless one name stands out. That of a positive control, or of a mixture, does not."""
+    if len(names) < 2:
+        return None
     spaced = {name: re.sub(r"[\W_\d]+", " ", name.casefold()) for name in names}
     plain = [
         name
         for name in names
         if not re.search(r"\b(pos(itive?)?|non?|not)\b", spaced[name]) and "+" not in name
     ]
-    for words in _WORDS if len(names) > 1 else ():
+    for words in _WORDS:
         if found := [name for name in plain if re.search(rf"(?<!\w)({words})(?!\w)", spaced[name])]:
             return found[0] if len(found) == 1 else None
     return None

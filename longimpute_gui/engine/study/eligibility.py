@@ -51,8 +51,8 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
                     "Type those values, or analyse without it.",
                     study.subject_cells(study.groups == group),
                 )
-    for group, members in enumerate(study.members) if needs_baseline else ():
-        if not (kept & (study.value_counts > 1))[members].any():
+    for group, members in enumerate(study.members):
+        if needs_baseline and not (kept & (study.value_counts > 1))[members].any():
             raise DataProblem(
                 f"There is no value after the baseline{study.in_group(group)}.",
                 f"Add or include later times, or do without a baseline{hint(BASELINE, RELATIVE)}.",
@@ -101,10 +101,10 @@ def _doubts(study: Study, settings: Settings) -> Iterator[Notice]:
 
 
 def _odd_levels(each: Covariate) -> Iterator[Notice]:
-    levels, cells = (
-        [each.levels[k] for k in each.present] if each.levels else [],
-        (Cell(None, each.position),),
-    )
+    if not each.levels:
+        return
+    levels = [each.levels[k] for k in each.present]
+    cells = (Cell(None, each.position),)
     folded = Counter("".join(level.casefold().split()) for level in levels)
     if alike := [f"“{level}”" for level in levels if folded["".join(level.casefold().split())] > 1]:
         text = (
@@ -129,9 +129,9 @@ def require_estimable(study: Study) -> None:
         name = "The baseline" if is_baseline else f"The covariate “{each.name}”"
         cells = [] if is_baseline else [Cell(None, each.position)]
         remedy = f"Do not adjust for it{hint(BASELINE if is_baseline else ADJUST)}."
-        if (wild := np.abs(each.values) > 1e100).any():
-            cause = f"{name} is too large to compute with for {study.name_subjects(wild)}."
-            raise DataProblem(cause, "Correct it.", study.subject_cells(wild))
+        if (huge := np.abs(each.values) > 1e100).any():
+            cause = f"{name} is too large to compute with for {study.name_subjects(huge)}."
+            raise DataProblem(cause, "Correct it.", study.subject_cells(huge))
         if not np.ptp(each.values):
             cause = f"{name} is the same for every subject, so it explains nothing."
             raise DataProblem(cause, remedy, cells)

@@ -129,7 +129,7 @@ def _wide_study(sheet: Sheet) -> Study:
             Offer.SCHEDULE,
         )
     positions = np.array(sheet.analysed)
-    ordered = [columns[position] for position in positions]
+    ordered = list(sheet.analysed_columns.values())
     times = np.array([n if untimed else c.time for n, c in enumerate(ordered, 1)], float)
     values = np.column_stack([column.observed for column in ordered])
     ids = sheet.labels(Role.ID)
@@ -207,13 +207,13 @@ def _coded_groups(
 
 def _checked(study: Study) -> Study:
     require_values(bool(study.observed.any()))
-    if (wild := np.abs(study.values) > _LARGEST).any():
-        subject, column = np.argwhere(wild)[0]
+    if (huge := np.abs(study.values) > _LARGEST).any():
+        subject, column = np.argwhere(huge)[0]
         raise DataProblem(
             f"The value of subject {study.ids[subject]} in column “{study.column_names[column]}” "
             f"is {study.values[subject, column]:g}, too large to compute with.",
             "Correct it, or clear the cell.",
-            study.cells(wild),
+            study.cells(huge),
         )
     if not (np.abs(study.distinct_times) < _LARGEST).all():
         raise DataProblem("A time is missing or infinite.", "Give a finite number for every time.")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.phrases import counted, exact, listed, percent
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
@@ -41,7 +41,7 @@ def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
 
 def drawn_subjects(count: int) -> Ints:
     """As many subjects as a graph can show, evenly spread."""
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(np.intp))
+    return evenly_spaced(count, _MOST_LINES)
 
 
 def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> SubjectLines:
@@ -106,7 +106,8 @@ def _observed_table(study: Study) -> Table:
 
 def data_findings(study: Study, results: Findings | None = None) -> Findings:
     """What was measured, is missing and was not used; the `results`; then n, mean, SD and SE."""
-    sentences, notices = [_design_sentence(study)], []
+    sentences = [_design_sentence(study)]
+    notices = []
     if study.credit:
         sentences.append(f"Source of the data: {study.credit.removesuffix('.')}.")
     if study.excluded:
@@ -143,7 +144,8 @@ def _design_sentence(study: Study) -> str:
         who += f" in {study.group_count} groups ({groups})"
     times = study.distinct_times
     span = f"from {exact(times[0])} to {exact(times[-1])}"
-    span += f" ({study.time_unit})" if study.time_unit else ""
+    if study.time_unit:
+        span += f" ({study.time_unit})"
     if not study.planned:
         count = counted(int(study.observed.sum()), "measurement")
         return f"The study had {who}, with {count} at their own times, {span}."

@@ -24,8 +24,7 @@ def slip_cells(study: Study, progress: Progress) -> Mask:
     return slips.T.reshape(study.values.shape)
 
 
-def slip_findings(study: Study, progress: Progress) -> Findings:
-    slips = slip_cells(study, progress)
+def slip_findings(study: Study, slips: Mask) -> Findings:
     if not (count := np.count_nonzero(slips)):
         return Findings()
     subject, column = np.argwhere(slips)[0]

@@ -11,7 +11,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Option, hint
-from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.phrases import counted, listed, noun_for
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.sheet.sheet import Column, Role
@@ -172,10 +172,12 @@ class Study:
 
     def of_groups(self, chosen: Mask) -> "Study":
         """Only these groups, numbered anew."""
-        part, names = self.subjects(chosen[self.groups]), tuple(compress(self.group_names, chosen))
-        groups, crossing = (np.cumsum(chosen) - 1)[part.groups], self.crossing
+        part = self.subjects(chosen[self.groups])
         return replace(
-            part, groups=groups, group_names=names, crossing=crossing if chosen.all() else None
+            part,
+            groups=(np.cumsum(chosen) - 1)[part.groups],
+            group_names=tuple(compress(self.group_names, chosen)),
+            crossing=self.crossing if chosen.all() else None,
         )
 
     @property
@@ -207,7 +209,7 @@ class Study:
 
     def name_columns(self, chosen: Mask) -> str:
         names = [f"“{self.column_names[column]}”" for column in np.flatnonzero(chosen)]
-        return f"{'column' if len(names) == 1 else 'columns'} {listed(names)}"
+        return f"{noun_for(len(names), 'column')} {listed(names)}"
 
     def in_group(self, group: int) -> str:
         """' in group “ctl”', or nothing where there are no groups."""
@@ -215,7 +217,7 @@ class Study:
 
     def name_groups(self, chosen: Mask, most: int = 6) -> str:
         names = [f"“{name}”" for name in compress(self.group_names, chosen)]
-        return f"{'group' if len(names) == 1 else 'groups'} {listed(names, most)}"
+        return f"{noun_for(len(names), 'group')} {listed(names, most)}"
 
     def group_named(self, name: str, option: Option[Any]) -> int:
         if name not in self.group_names or self.group_count == 1:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
-from longimpute_gui.engine.common.phrases import counted, exact
+from longimpute_gui.engine.common.phrases import counted, exact, noun_for
 from longimpute_gui.engine.numerics.patterns import find_patterns
 from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, texts
 from longimpute_gui.engine.study.study import Study
@@ -46,9 +46,10 @@ def patterns_table(study: Study) -> Table:
 
 def time_words(study: Study, times: Iterable[float]) -> str:
     """'day 7', 'days 0 to 7' or 'time 7'."""
-    shown, unit = [exact(float(f"{t:.10g}")) for t in dict.fromkeys(times)], study.time_unit
+    shown = [exact(float(f"{t:.10g}")) for t in dict.fromkeys(times)]
+    unit = study.time_unit
     if (one := unit.removesuffix("s")) in ("day", "week", "month"):
-        return f"{one}{'s' * (len(shown) > 1)} {' to '.join(shown)}"
+        return f"{noun_for(len(shown), one)} {' to '.join(shown)}"
     if unit and len(unit.split()) == 1:
         return f"{' to '.join(shown)} {unit}"
-    return f"time{'s' * (len(shown) > 1)} {' to '.join(shown)}"
+    return f"{noun_for(len(shown), 'time')} {' to '.join(shown)}"

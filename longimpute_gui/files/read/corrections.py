@@ -53,7 +53,9 @@ def for_columns(
         elif (is_here or settings[option] in names) and (each is Role.TIME or not plan.turned):
             changes[option.name] = None if each is Role.TIME else NONE
     ignored = [name for name in _parts(settings[IGNORE]) if name not in names]
-    changes[IGNORE.name] = ",".join(ignored + own * (role is Role.IGNORED))
+    if role is Role.IGNORED:
+        ignored += own
+    changes[IGNORE.name] = ",".join(ignored)
     is_long = Role.TIME in plan.columns.values() and not plan.turned
     if role is Role.TIME and not plan.turned:
         changes |= {LAYOUT.name: "long", TIMES.name: None, MEASURED.name: None}

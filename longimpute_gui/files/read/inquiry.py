@@ -68,9 +68,12 @@ class Inquiry:
         if not self.correctable and len(question.choices) > 1:
             raise question  # a paste cannot be corrected later
         self.doubts.append(question)
-        remedy = f" {question.remedy}"
-        if FRONT_END.get() is FrontEnd.WINDOW or not self.correctable:
-            remedy = f" That can be changed{self.hint(question.option)}." * self.correctable
+        if not self.correctable:
+            remedy = ""
+        elif FRONT_END.get() is FrontEnd.WINDOW:
+            remedy = f" That can be changed{self.hint(question.option)}."
+        else:
+            remedy = f" {question.remedy}"
         self.hints.add(remedy)
         self.warn(f"{question.cause} {taken}{remedy}", cells, about)
 

@@ -21,7 +21,6 @@ from longimpute_gui.files.read.detection.numbers import death_words
 from longimpute_gui.files.read.detection.odd_cells import warn_of_odd_cells
 from longimpute_gui.files.read.detection.roles import find_roles
 from longimpute_gui.files.read.detection.rows import summary_rows
-from longimpute_gui.files.read.detection.scale import header_times
 from longimpute_gui.files.read.detection.subjects import one_variable
 from longimpute_gui.files.read.detection.wide import wide_sheet
 from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
@@ -44,8 +43,6 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.source import Source
-
-__all__ = ["DATA_SUFFIXES", "Reading", "header_times", "read_data", "read_text"]
 
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".asc", ".txt", ".dat"),

@@ -10,7 +10,7 @@ from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
 from longimpute_gui.files.read.inquiry import Topic
-from longimpute_gui.files.read.reading import Reading
+from longimpute_gui.files.read.result import Reading
 
 
 def standing_notices(

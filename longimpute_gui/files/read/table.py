@@ -9,7 +9,7 @@ from itertools import chain, compress, islice, repeat
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
-from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.files import limits
@@ -75,9 +75,7 @@ class RawTable:
 
     def name_rows(self, rows: Ints | Mask) -> str:
         """'row 7' or 'rows 7, 9 and 12', as the file numbers them."""
-        numbers = self.numbers[rows]
-        names = listed([str(number) for number in numbers[:6]], total=len(numbers))
-        return f"{self.noun}{'s' * (len(numbers) > 1)} {names}"
+        return numbered_list(self.noun, self.numbers[rows])
 
 
 class TableReader:
@@ -134,7 +132,7 @@ class TableReader:
             if not len(rows):
                 continue
             limits.check_table(count + len(rows), max(len(columns), len(pieces)))
-            pieces += [[BETWEEN * (count - 1)] * bool(count) for _ in columns[len(pieces) :]]
+            pieces += [[BETWEEN * (count - 1)] if count else [] for _ in columns[len(pieces) :]]
             columns += [BETWEEN * (len(rows) - 1)] * (len(pieces) - len(columns))
             for parts, column in zip(pieces, columns, strict=True):
                 parts.append(column)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.phrases import exact, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.outcomes import UNNAMED
 from longimpute_gui.engine.sheet.reshaping import (
@@ -140,7 +140,7 @@ def _in_original_order(columns: list[Column], layout: Layout) -> list[Column]:
 
 def _marks(column: NumberColumn) -> NumberColumn:
     name = "filled" if column.role is Role.VALUE else f"filled {column.name}"
-    return NumberColumn.of(name, (column.states == State.FILLED) * 1.0, role=Role.IGNORED)
+    return NumberColumn.of(name, (column.states == State.FILLED).astype(float), role=Role.IGNORED)
 
 
 def _one_row_per_measurement(
@@ -193,8 +193,7 @@ def _one_row_per_subject(sheet: Sheet) -> Sheet:
 
 def _refuse(rows: Ints, cause: str) -> None:
     if len(rows):
-        numbers = listed([str(row + 1) for row in rows[:6]], total=len(rows))
-        raise _not_wide(f"{cause} ({'row' if len(rows) == 1 else 'rows'} {numbers})", rows)
+        raise _not_wide(f"{cause} ({numbered_list('row', rows + 1)})", rows)
 
 
 def _not_wide(cause: str, rows: Sequence[int] | Ints = ()) -> DataProblem:

@@ -11,9 +11,9 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.reshaping import taken
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Role, Sheet
 from longimpute_gui.files.read.read_options import DECIMAL, LETTER_CASE, REPEATS, TOTALS, Ambiguity
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.arrangement import arranged
@@ -23,7 +23,7 @@ from longimpute_gui.files.write.text_writer import write_text
 _SAMPLE_CELLS = 5000
 _MOST_READINGS = 12
 # Other names would not spare the user these.
-_FAIR_QUESTIONS = (VARIABLE, LETTER_CASE, TOTALS, REPEATS)
+_QUESTIONS_ABOUT_DATA = (VARIABLE, LETTER_CASE, TOTALS, REPEATS)
 
 
 def with_sound_headers(sheet: Sheet, layout: Layout) -> tuple[Layout, bool]:
@@ -32,29 +32,30 @@ def with_sound_headers(sheet: Sheet, layout: Layout) -> tuple[Layout, bool]:
     if not layout.tries_headers and not (layout.other_columns and not layout.original_names):
         return layout, True
     rows = np.arange(min(sheet.row_count, max(20, _SAMPLE_CELLS // max(len(sheet.columns), 1))))
-    columns = tuple(taken(column, rows) for column in sheet.columns)
-    sample = replace(sheet, columns=columns, excluded=sheet.excluded[rows])
+    sample = with_rows(sheet, rows)
     if not layout.tries_headers:
-        return layout, _likeness(sample, layout) == 2
+        return layout, _match_score(sample, layout) == 2
     best, most = layout, 0
     for labels, times in ((False, False), (True, False), (False, True), (True, True)):
         tried = replace(layout, plain_labels=labels, plain_times=times)
-        likeness = _likeness(sample, tried)
-        if likeness == 2:
+        score = _match_score(sample, tried)
+        if score == 2:
             return tried, True
-        if likeness > most:
-            best, most = tried, likeness
-    # Where nothing reads back, names that may belie their times are the greater evil.
+        if score > most:
+            best, most = tried, score
+    # Where nothing reads back, plain times are safer than names that may give wrong ones.
     return (best if most else replace(layout, plain_times=True)), False
 
 
-def _likeness(sample: Sheet, layout: Layout) -> int:
+def _match_score(sample: Sheet, layout: Layout) -> int:
     """1 if the times and values come back, and 2 if their IDs and groups do too."""
     # Names mean the same in every format, and this one is the quickest.
     layout = replace(layout, separator="\t", encoding="utf-8", decimal_comma=False)
     layout = replace(layout, decimals=None, spelled_like={}, missing_code="")
     ids = sample.labels(Role.ID)
-    named = [Role.GROUP] + [Role.ID] * (ids is not None and bool(np.all(ids.texts != "")))
+    named = [Role.GROUP]
+    if ids is not None and np.all(ids.texts != ""):
+        named.append(Role.ID)
     best = 0
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -80,7 +81,7 @@ def _readings(path: Path) -> Iterator[Sheet]:
         try:
             yield read_data(path, settings).sheet
         except Ambiguity as doubt:
-            if doubt.option in _FAIR_QUESTIONS:
+            if doubt.option in _QUESTIONS_ABOUT_DATA:
                 waiting += [settings.with_value(doubt.option, c.value) for c in doubt.choices]
 
 
@@ -90,8 +91,7 @@ def _values(sheet: Sheet, roles: list[Role]) -> Counter[tuple[object, ...]]:
     texts = [[""] * sheet.row_count if c is None else c.texts.tolist() for c in labels]
     own = [column.numbers.tolist() for column in sheet.numbers_with(Role.TIME).values()]
     found: Counter[tuple[object, ...]] = Counter()
-    for column in (sheet.columns[index] for index in sheet.analysed):
-        assert isinstance(column, NumberColumn)
+    for column in sheet.analysed_columns.values():
         times = own[0] if own else [column.time] * sheet.row_count
         cells = zip(column.numbers.tolist(), map(str, times), *texts, strict=True)
         found.update(cell for cell in cells if cell[0] == cell[0])

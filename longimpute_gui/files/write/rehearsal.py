@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZipFile
 
-from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.phrases import exact, listed, noun_for
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.sheet.sheet import Sheet
@@ -20,7 +20,8 @@ from longimpute_gui.files.write.layout import Mould
 from longimpute_gui.files.write.workbook_cells import StoredBook, StoredCell
 from longimpute_gui.files.write.writing import write_back
 
-_CHECK_EVERY, _SAMPLE_CELLS = 2000, 10_000
+_CHECK_EVERY = 2000
+_SAMPLE_CELLS = 10_000
 
 
 def harms(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]:
@@ -92,7 +93,7 @@ def _of_workbook(path: Path, trial: Path, progress: Progress) -> list[str]:
                     found.append(_cell_change(was, becomes))
                 break
     if emptied:
-        noun = "sheets" if emptied[1:] else "sheet"
+        noun = noun_for(len(emptied), "sheet")
         found.append(f"Everything on the {noun} {listed(emptied)} would be lost.")
     if extras := sorted(old.extras - new.extras):
         found.append(f"It would lose {listed(extras)}.")

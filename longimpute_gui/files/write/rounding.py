@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Column, Sheet, State
 
 _MOST_DECIMALS = 21  # numpy rounds exactly only while the power of ten is exact
 
@@ -12,7 +12,7 @@ _MOST_DECIMALS = 21  # numpy rounds exactly only while the power of ten is exact
 def filled_decimals(sheet: Sheet) -> int | None:
     """One more than the measured values have. None if they have too many to count."""
     decimals = 0
-    for column in _values(sheet).values():
+    for column in sheet.analysed_columns.values():
         rest = column.numbers[(column.states == State.OBSERVED) & (np.abs(column.numbers) < 1e15)]
         # The tolerance passes over the dust of a spreadsheet's arithmetic.
         while len(rest := rest[~np.isclose(rest.round(decimals), rest, rtol=1e-13, atol=0)]):
@@ -25,7 +25,7 @@ def with_rounded_fill(sheet: Sheet, decimals: int | None) -> Sheet:
     """Where no measured value is 0, none becomes 0: it may yet need a logarithm."""
     if decimals is None:
         return sheet
-    columns = _values(sheet)
+    columns = sheet.analysed_columns
     has_zero = any((column.observed == 0).any() for column in columns.values())
     changed: dict[int, Column] = {}
     for index, column in columns.items():
@@ -35,7 +35,3 @@ def with_rounded_fill(sheet: Sheet, decimals: int | None) -> Sheet:
             numbers[row] = round(value, decimals) or (0.0 if has_zero else float(f"{value:.1g}"))
         changed[index] = replace(column, numbers=numbers)
     return sheet.with_columns(changed)
-
-
-def _values(sheet: Sheet) -> dict[int, NumberColumn]:
-    return {i: c for i in sheet.analysed if isinstance(c := sheet.columns[i], NumberColumn)}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 _RESERVED = re.compile("all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with", re.IGNORECASE)
-_MOST_BYTES = 56  # of 64, which leaves room to tell twins apart
+_MOST_BYTES = 56  # of 64, which leaves room to number names that are the same
 
 
 def spss_names(names: Iterable[str]) -> list[str]:
@@ -14,7 +14,9 @@ def spss_names(names: Iterable[str]) -> list[str]:
         name = re.sub(r"[^\w.]+", "_", name).strip("._")
         name = name if name[:1].isalpha() else f"t{name}"
         name = name.encode()[:_MOST_BYTES].decode(errors="ignore").rstrip(".")
-        name = stem = name + "_" * bool(_RESERVED.fullmatch(name))
+        if _RESERVED.fullmatch(name):
+            name += "_"
+        stem = name
         while name.lower() in used:
             name = f"{stem}_{len(used) + 1}" if name == stem else f"{name}_"
         used[name.lower()] = name

@@ -44,7 +44,8 @@ def _lines(blocks: Iterable[Stretch], layout: Layout) -> Iterator[list[str]]:
         if index == 0:
             titles = layout.spelled_like.get("titles", [])
             yield [title if layout.separator == " " else quote(title) for title in titles]
-            yield [join([quote(_header(column, layout)) for column in columns])] * layout.header
+            if layout.header:
+                yield [join([quote(_header(column, layout)) for column in columns])]
         count, step = len(columns[0]), max(1, _CELLS_PER_CHUNK // len(columns))
         for start in range(0, count, step):
             progress.at(start / count)
@@ -84,7 +85,7 @@ def _joiner(layout: Layout, count: int) -> Callable[[Sequence[str]], str]:
         return layout.separator.join
     if len(widths) != count:
         return lambda cells: " ".join(cell or "." for cell in cells)
-    gap = layout.spelled_like["separator"] != "fixed"  # fixed-width values may touch
+    gap = 0 if layout.spelled_like["separator"] == "fixed" else 1  # fixed-width values may touch
 
     def aligned(cells: Sequence[str]) -> str:
         rest = zip(cells[1:], widths[1:], strict=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from longimpute_gui.files.read.formats.workbook_survey import xlsx_members
+from longimpute_gui.files.read.formats.workbook_survey import column_number, xlsx_members
 
 # Only what is known to be looks alone is passed over, so that anything new counts as content.
 _PLAIN_PARTS = re.compile(
@@ -42,8 +42,7 @@ class StoredCell(NamedTuple):
     @property
     def column(self) -> int:
         """Counted from 0."""
-        letters = reversed(self.address.rstrip("0123456789"))
-        return sum((ord(c) - ord("A") + 1) * 26**place for place, c in enumerate(letters)) - 1
+        return column_number(self.address.rstrip("0123456789").encode()) - 1
 
 
 class StoredBook:

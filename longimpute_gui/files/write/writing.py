@@ -14,13 +14,13 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, showing
-from longimpute_gui.engine.sheet.reshaping import taken
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
-from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, Mould, layout_for
-from longimpute_gui.files.write.losses import count_cells, losses
+from longimpute_gui.files.write.layout import Layout, Mould, layout_for
+from longimpute_gui.files.write.losses import count_cells
 from longimpute_gui.files.write.naming import with_sound_headers
 from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fill
 from longimpute_gui.files.write.text_writer import Stretch, write_text
@@ -31,11 +31,8 @@ from longimpute_gui.files.write.write_options import (
     MISSING_CODE,
     PRISM,
     SPLIT_IN_SPSS,
-    WRITE_OPTIONS,
     export_hint,
 )
-
-__all__ = ["WRITE_OPTIONS", "WRITE_SUFFIXES", "losses", "write_back", "write_data"]
 
 _NO_SETTINGS = Settings()
 AS_IT_CAME = Settings({KEEP_LAYOUT.name: True})
@@ -100,7 +97,8 @@ def _write(
     with replacing(path) as file:
         if layout.is_workbook:
             about = _about(sheet, run, count if stacked else 0)
-            about += [("In SPSS", SPLIT_IN_SPSS)] * (stacked and layout.spss)
+            if stacked and layout.spss:
+                about.append(("In SPSS", SPLIT_IN_SPSS))
             write_workbook(file, blocks, count + 1 if stacked else 1, about, layout)
         else:
             write_text(file, blocks, layout)
@@ -129,9 +127,8 @@ def _require_unused(code: str, sheet: Sheet) -> None:
         if isinstance(column, NumberColumn) and column.role is not Role.TIME:
             for row in np.flatnonzero(column.numbers == number)[:1].tolist():
                 raise DataProblem(
-                    f"Missing values cannot be written as {code}: that is the "
-                    f"value in row {row + 1} of "
-                    f"column “{column.name}”.",
+                    f"Missing values cannot be written as {code}: that is the value in row "
+                    f"{row + 1} of column “{column.name}”.",
                     f"Choose another code{export_hint(MISSING_CODE)}.",
                     [Cell(row, index)],
                 )
@@ -147,11 +144,7 @@ def _rows_to_write(sheet: Sheet, left_out_too: bool = True) -> Sheet:
             keep |= column.texts != ""
     if not left_out_too:
         keep &= ~sheet.excluded
-    if keep.all():
-        return sheet
-    rows = np.flatnonzero(keep)
-    columns = tuple(taken(column, rows) for column in sheet.columns)
-    return replace(sheet, columns=columns, excluded=sheet.excluded[rows])
+    return sheet if keep.all() else with_rows(sheet, np.flatnonzero(keep))
 
 
 def _stacked(

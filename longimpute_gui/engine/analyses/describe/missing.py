@@ -48,18 +48,17 @@ def overview(study: Study) -> str:
 
 
 def missing_map(study: Study) -> Chart:
-    codes: Codes = study.missing.astype(np.uint8)
+    codes: Codes = np.where(study.missing, _Shade.GAP, _Shade.OBSERVED).astype(np.uint8)
     codes[after_dropout(study)] = _Shade.DROPOUT
     codes[study.not_to_fill] = _Shade.NOT_TO_FILL
     legend = ["Observed", "Gap" if study.timed else "Missing", "After dropout", "Not to be filled"]
-    rows, caption = np.arange(study.subject_count), ""
+    rows = np.arange(study.subject_count)
+    caption = ""
     if study.subject_count > _MOST_ROWS_APART:
         # Neighbouring rows merge into stripes, so like must lie beside like.
         rows = np.lexsort((study.missing.sum(axis=1), -last_observed(study), study.groups))
-        caption = (
-            "Subjects are sorted by "
-            f"{'group, ' * (study.group_count > 1)}last value and number missing."
-        )
+        first = "group, " if study.group_count > 1 else ""
+        caption = f"Subjects are sorted by {first}last value and number missing."
     cells = CellMap(
         codes[rows],
         tuple(legend[: codes.max() + 1]),

@@ -14,7 +14,7 @@ from longimpute_gui.engine.analyses.diagnostics.subject_curves import (
 )
 from longimpute_gui.engine.analyses.fit.completion import draws_for
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.progress import Progress
@@ -61,7 +61,8 @@ def _filled_view(fitted: Fitted, progress: Progress) -> Block:
     if fitted.imputer is None:
         origin = "The fit filled nothing; these are the values that the default method would fill."
     else:
-        origin = f"Filled by {fitted.imputer.title}{', first imputation' * (len(draws) > 1)}."
+        which = ", first imputation" if len(draws) > 1 else ""
+        origin = f"Filled by {fitted.imputer.title}{which}."
     completed = fitted.scale.back(Datasets(fitted.datasets.study, draws).first.values)
     return fit_graphs.filled_chart(study, completed, origin)
 
@@ -127,7 +128,7 @@ def _shown_subjects(study: Study, ranking: Ints, listed: int) -> tuple[Ints, str
     size = fit_graphs.PANELS_PER_PAGE
     worst = ranking[: min(listed, size // 2)]
     rest = np.setdiff1d(np.arange(study.subject_count), worst)
-    others = rest[np.linspace(0, len(rest) - 1, size - len(worst)).round().astype(np.intp)]
+    others = rest[evenly_spaced(len(rest), size - len(worst))]
     remark = f" Shown are the {len(worst)} that fit least well, then {len(others)} others."
     return np.concatenate([worst, others]), remark
 
@@ -162,7 +163,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
         )
 
     p = misfit_p(own, residuals, settings[ALPHA])
-    p, ranking = np.minimum(p, 1), np.argsort(p, kind="stable")
+    ranking = np.argsort(p, kind="stable")
+    p = np.minimum(p, 1)
     misfits = p < settings[ALPHA]
     listed = max(int(misfits.sum()), _LEAST_LISTED)
     reach = own.reach(settings[LEVEL])

@@ -3,8 +3,7 @@
 import numpy as np
 
 from longimpute_gui.engine.analyses.diagnostics.subject_curves import SubjectCurves
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.times import smooth_times
@@ -72,7 +71,7 @@ def residual_chart(study: Study, residuals: Floats) -> Chart:
 def quantile_chart(study: Study, residuals: Floats) -> Chart:
     known = ~np.isnan(residuals)
     order, count = np.argsort(residuals[known]), int(known.sum())
-    ranks = np.linspace(0, count - 1, min(count, _MOST_QUANTILES)).round().astype(np.intp)
+    ranks = evenly_spaced(count, _MOST_QUANTILES)
     tail = np.arange(min(count, _TAIL))
     ranks = np.unique(np.concatenate([tail, ranks, count - 1 - tail]))
     expected = normal_quantile((ranks + 0.625) / (count + 0.25))
@@ -96,18 +95,18 @@ def subject_panels(
     own: SubjectCurves, subjects: Ints, misfits: Mask, reach: float, remark: str
 ) -> list[Panels]:
     """Pages of small charts. `reach` is a prediction interval's half-width in SDs."""
-    fitted = own.fitted
-    study = fitted.study
-    charts = [_subject_chart(fitted, own, subject, misfits[subject], reach) for subject in subjects]
+    study = own.fitted.study
+    charts = [_subject_chart(own, subject, misfits[subject], reach) for subject in subjects]
     caption = (
         "An own curve is the group's curve plus the subject's smooth departure from it. "
         "A prediction assumes that the subject went on as its values so far suggest."
     )
+    title = "Each subject's own curve"
     pages = [charts[at : at + PANELS_PER_PAGE] for at in range(0, len(charts), PANELS_PER_PAGE)]
     return [
         Panels(
             f"subjects_{number}",
-            "Each subject's own curve" + f", part {number}" * (len(pages) > 1),
+            f"{title}, part {number}" if len(pages) > 1 else title,
             study.time_title,
             study.value_title,
             tuple(page),
@@ -117,10 +116,10 @@ def subject_panels(
     ]
 
 
-def _subject_chart(
-    fitted: Fitted, own: SubjectCurves, subject: int, misfit: bool, reach: float
-) -> Chart:
-    study, one = fitted.study, np.array([subject])
+def _subject_chart(own: SubjectCurves, subject: int, misfit: bool, reach: float) -> Chart:
+    fitted = own.fitted
+    study = fitted.study
+    one = np.array([subject])
     seen = study.observed[subject]
     x = (study.times if study.planned else study.times[subject])[seen]
     span = fitted.curves.support[study.groups[subject]]
@@ -132,17 +131,18 @@ def _subject_chart(
         Points(x, study.values[subject, seen], "Observed", names=study.ids[one].repeat(len(x))),
     ]
     ahead = study.times[fillable(study)[subject]] if study.planned else times[times > x.max()]
-    if len(ahead) > (not study.planned):
+    fewest = 1 if study.planned else 2  # a bar needs one time, and a band two
+    if len(ahead) >= fewest:
         (centre,), (sd,) = own.predicted(one, ahead)
-        lower, upper = (
-            fitted.scale.back(centre - reach * sd),
-            fitted.scale.back(centre + reach * sd),
-        )
+        lower = fitted.scale.back(centre - reach * sd)
+        upper = fitted.scale.back(centre + reach * sd)
         label = f"{percent(fitted.settings[LEVEL])} prediction"
         layers.insert(0, Band(ahead, lower, upper, label, bars=study.planned))
         if study.planned:
             layers.append(Points(ahead, fitted.scale.back(centre), "Predicted", hollow=True))
     title = str(study.ids[subject])
-    title += f", {study.group_names[study.groups[subject]]}" * (study.group_count > 1)
-    title += " (poor fit)" * bool(misfit)
+    if study.group_count > 1:
+        title += f", {study.group_names[study.groups[subject]]}"
+    if misfit:
+        title += " (poor fit)"
     return Chart("subject", title, study.time_title, study.value_title, tuple(layers))

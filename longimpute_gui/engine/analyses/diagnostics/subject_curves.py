@@ -51,9 +51,9 @@ class SubjectCurves:
         means, sds = mean_and_sd(self.fitted, times, self.fitted.study.groups[subjects])
         unit = sds if self.in_sds else (sds > 0).astype(float)
         design = self.basis.at(times)
-        doubt = np.einsum("tp,kpq,tq->kt", design, self.covariances, design, optimize=True)
+        variance = np.einsum("tp,kpq,tq->kt", design, self.covariances, design, optimize=True)
         curves = means + unit * (self.coefficients[subjects] @ design.T)
-        return curves, unit * np.sqrt(doubt[self.pattern[subjects]] + self.error_variance)
+        return curves, unit * np.sqrt(variance[self.pattern[subjects]] + self.error_variance)
 
     def reach(self, level: float) -> float:
         """A prediction interval's half-width in those SDs, which rest on estimates themselves."""
@@ -77,13 +77,14 @@ def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
     design = Design.by_group(basis, np.zeros_like(study.groups))
     jacobian = float(np.log(sds[~np.isnan(residuals)]).sum())
     attempts = []
-    for in_sds in (False, True):
+    for attempt, in_sds in enumerate((False, True)):
         values = ratio(residuals, sds) if in_sds else residuals
         with suppress(np.linalg.LinAlgError):
             fit = fit_mixed(
-                values, study.times, design, basis.size, False, progress.share(in_sds, 2)
+                values, study.times, design, basis.size, False, progress.share(attempt, 2)
             )
-            attempts.append((fit.loglik - in_sds * jacobian, in_sds, fit.point))
+            loglik = fit.loglik - jacobian if in_sds else fit.loglik
+            attempts.append((loglik, in_sds, fit.point))
     if not attempts:
         return None
     _, in_sds, point = max(attempts, key=lambda attempt: attempt[0])

@@ -51,7 +51,8 @@ def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
 
 def _working(job: Job) -> tuple[Study, Findings]:
     """With the words for the subjects who lack a covariate, and so stay unfilled."""
-    (study, merged), settings = merged_with_first(job.study), job.settings
+    settings = job.settings
+    study, merged = merged_with_first(job.study)
     control_of(study, settings)
     _, lacking = eligible(study, settings)
     return with_baseline(scale_of(settings).applied_to(study), settings), merged + lacking
@@ -67,7 +68,10 @@ def _run(job: Job, progress: Progress) -> Outcome:
     description = imputer.mention[0].upper() + imputer.mention[1:]
     if (name := assumption_of(job.settings)) != "mar":
         description += f", {AFTER_DROPOUT.shown(name).lower()}"
-    description += ", log scale" * job.settings[LOG] + f", seed {seed}" * (seed is not None)
+    if job.settings[LOG]:
+        description += ", log scale"
+    if seed is not None:
+        description += f", seed {seed}"
     data = {"method": imputer.name, "seed": seed, "imputations": imputations.count}
     return Outcome(
         data_findings(

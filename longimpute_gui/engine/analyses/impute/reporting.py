@@ -66,7 +66,7 @@ def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
         Line(study.times[~np.isnan(row)], row[~np.isnan(row)], "Mean after filling", g)
         for g, row in enumerate(means)
     ]
-    shown = "Filled values are hollow" + ("; they are the first imputation's." * (count > 1) or ".")
+    which = "; they are the first imputation's" if count > 1 else ""
     return Chart(
         "filled",
         "Observed and filled values",
@@ -75,7 +75,7 @@ def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
         tuple(layers),
         observed.series_names(study),
         x_categories=() if study.timed else ("", *study.column_names),
-        caption=shown,
+        caption=f"Filled values are hollow{which}.",
     )
 
 
@@ -96,6 +96,7 @@ def _listing(study: Study, filled: Mask, draws: Floats) -> Table:
             numbers("Lowest", shown.min(axis=0)),
             numbers("Highest", shown.max(axis=0)),
         ]
-    cut = draws.shape[1] > _MOST_LISTED
-    note = f"The first {_MOST_LISTED} of {draws.shape[1]:,}. The completed matrix has all." * cut
+    note = ""
+    if draws.shape[1] > _MOST_LISTED:
+        note = f"The first {_MOST_LISTED} of {draws.shape[1]:,}. The completed matrix has all."
     return Table("Filled values", tuple(fields), note, labels)

@@ -7,7 +7,11 @@ import numpy as np
 
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.editing.entries import as_entered, texts_of, with_changes
+from longimpute_gui.engine.sheet.editing.entries import (
+    entered_column,
+    texts_of,
+    with_changes,
+)
 from longimpute_gui.engine.sheet.editing.layout import (
     empty_labels,
     empty_measurement,
@@ -141,7 +145,8 @@ def _reordered(sheet: Sheet, order: Sequence[int]) -> Sheet:
 
 def _as(column: Column, role: Role) -> Column:
     """Filled values do not outlive their column's role: they would pass for measured."""
-    name, labels = column.name, role in (Role.ID, Role.GROUP)
+    name = column.name
+    labels = role in (Role.ID, Role.GROUP)
     if isinstance(column, TextColumn):
         if not role.numeric:  # a factor keeps its order; a note leaves its other times behind
             variable = column.variable if column.time is None else None
@@ -149,8 +154,7 @@ def _as(column: Column, role: Role) -> Column:
                 kind = VariableKind.FACTOR if role is Role.GROUP else variable.kind
                 variable = replace(variable, kind=kind, use=None)
             return TextColumn(name, role, column.texts, variable=variable)
-        numbers, states, texts = as_entered(list(column.texts))
-        return NumberColumn(name, role, numbers, states, texts if any(texts) else None)
+        return entered_column(name, role, list(column.texts))
     if role is Role.IGNORED and column.variable is not None and column.use is not None:
         return replace(column, variable=replace(column.variable, use=None))
     keeps_time = role in (Role.MEASUREMENT, Role.IGNORED)

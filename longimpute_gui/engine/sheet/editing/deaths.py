@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing.entries import with_changes
 from longimpute_gui.engine.sheet.reshaping import long_columns, numbered
@@ -18,7 +18,7 @@ _NOT_MEASURED = frozenset({"nd", "n.d.", "nm", "missing", "not done", "blq", "bq
 
 def last_words(sheet: Sheet) -> list[str]:
     """The texts that may mean death: wherever one stands, the subject has no later value."""
-    columns = _values(sheet)
+    columns = sheet.analysed_columns
     cells = (c.texts[c.states == State.UNREADABLE] for c in columns.values() if c.texts is not None)
     texts = dict.fromkeys(text for column in cells for text in column[:10_000])
     found = [t for t in texts if t[0].isalpha() or t[0] in "†✝+"]
@@ -30,16 +30,15 @@ def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
     """These cells and the subject's later empty ones are never filled. A long sheet's go empty."""
     after = _from_death(sheet, words)
     if cells := _survivors(sheet, after):
-        rows = list(dict.fromkeys(str(cell.row + 1) for cell in cells if cell.row is not None))
+        rows = list(dict.fromkeys(cell.row + 1 for cell in cells if cell.row is not None))
         raise DataProblem(
-            f"Values follow a word for death, in row{'s' * (len(rows) > 1)} {listed(rows)} of the "
-            "data.",
+            f"Values follow a word for death, in {numbered_list('row', rows)} of the data.",
             "Correct the value or the word, or declare the word a code for missing values.",
             cells,
         )
     folded = {word.casefold() for word in words}
     changed: dict[int, Column] = {}
-    for index, column in _values(sheet).items():
+    for index, column in sheet.analysed_columns.items():
         gone = after[index] & ((column.states != State.UNREADABLE) | _says(column, folded))
         if gone.any():
             state = State.MISSING if sheet.is_long else State.NOT_TO_FILL
@@ -50,10 +49,6 @@ def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
             numbers = np.where(gone, np.nan, column.numbers)
             changed[index] = replace(column, numbers=numbers, states=states, texts=texts)
     return with_changes(sheet, changed)
-
-
-def _values(sheet: Sheet) -> dict[int, NumberColumn]:
-    return {i: c for i in sheet.analysed if isinstance(c := sheet.columns[i], NumberColumn)}
 
 
 def _says(column: NumberColumn, folded: Collection[str]) -> Mask:
@@ -67,7 +62,7 @@ def _says(column: NumberColumn, folded: Collection[str]) -> Mask:
 def _from_death(sheet: Sheet, words: Collection[str]) -> dict[int, Mask]:
     """Per column, the cells at or after one of the words."""
     folded = {word.casefold() for word in words}
-    says = {index: _says(column, folded) for index, column in _values(sheet).items()}
+    says = {index: _says(column, folded) for index, column in sheet.analysed_columns.items()}
     if not sheet.is_long:
         return dict(zip(says, np.logical_or.accumulate(list(says.values())), strict=True))
     if (found := long_columns(sheet)) is None:
@@ -82,6 +77,6 @@ def _from_death(sheet: Sheet, words: Collection[str]) -> dict[int, Mask]:
 def _survivors(sheet: Sheet, after: dict[int, Mask]) -> list[Cell]:
     return [
         Cell(int(row), index)
-        for index, column in _values(sheet).items()
+        for index, column in sheet.analysed_columns.items()
         for row in np.flatnonzero(after[index] & (column.states == State.OBSERVED))[:100]
     ]

@@ -10,7 +10,11 @@ from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.editing.columns import set_role
-from longimpute_gui.engine.sheet.editing.entries import as_entered, texts_of, with_changes
+from longimpute_gui.engine.sheet.editing.entries import (
+    entered_column,
+    texts_of,
+    with_changes,
+)
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 
@@ -41,7 +45,8 @@ def holds_labels(column: Column) -> bool:
 
 def declare(sheet: Sheet, index: int, use: Use, as_labels: bool = False) -> Sheet:
     """There is one second factor. If the groups' column becomes it, the two change places."""
-    column, as_labels = sheet.columns[index], as_labels or use is Use.FACTOR
+    column = sheet.columns[index]
+    as_labels = as_labels or use is Use.FACTOR
     if column.use is use and isinstance(column, TextColumn) == as_labels:
         return sheet
     if use is Use.FACTOR and (former := sheet.second_factor) is not None:
@@ -118,9 +123,6 @@ def as_factor(column: Column) -> TextColumn:
 def _as_numbers(column: Column) -> NumberColumn:
     if isinstance(column, NumberColumn) and column.spellings is not None and column.variable:
         return column
-    spellings, covariate = _spellings(column), Variable(VariableKind.COVARIATE)
-    numbers, states, texts = as_entered(spellings.tolist())
-    unread = texts if any(texts) else None
-    return NumberColumn(
-        column.name, Role.IGNORED, numbers, states, unread, None, covariate, spellings
-    )
+    spellings = _spellings(column)
+    numbers = entered_column(column.name, Role.IGNORED, spellings.tolist())
+    return replace(numbers, variable=Variable(VariableKind.COVARIATE), spellings=spellings)

@@ -38,6 +38,12 @@ def as_entered(texts: Sequence[str]) -> tuple[Floats, Codes, Texts]:
     return numbers, states, kept
 
 
+def entered_column(name: str, role: Role, texts: Sequence[str]) -> NumberColumn:
+    """A column of numbers, as if these texts had been typed into it."""
+    numbers, states, unreadable = as_entered(texts)
+    return NumberColumn(name, role, numbers, states, unreadable if any(unreadable) else None)
+
+
 def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
     """`texts` has an entry per row, or one for them all."""
     if isinstance(column, NumberColumn):
@@ -106,7 +112,7 @@ def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
     A filled value is no measurement, so it is copied as the missing value that it stands in.
     """
     for rows, columns in blocks:
-        source = rows.start - (len(rows) == 1)
+        source = rows.start - 1 if len(rows) == 1 else rows.start
         if not 0 <= source < sheet.row_count:
             continue
         sheet = grown(sheet, rows.stop, 0)

@@ -32,7 +32,7 @@ class Joined:
 
 
 def subject_key(text: str) -> str:
-    """ "Rat 7" is "rat 7", and a workbook's 7 is a text file's 007."""
+    """An ID without its case, extra spaces or leading zeros, for matching."""
     text = " ".join(text.casefold().split())
     return text.lstrip("0") or "0" if text.isdigit() else text
 
@@ -154,8 +154,9 @@ def _unmatched(sheet: Sheet, other: Sheet, own: Sequence[str], theirs: Sequence[
         if alone:
             subjects = f"{counted(len(alone), 'subject')} ({listed(alone)})"
             sentences.append(f"{words} “{other.value_name}”: {subjects}.")
-    ending = ["Each outcome is analysed with its own subjects."] * bool(sentences)
-    return " ".join(sentences + ending)
+    if sentences:
+        sentences.append("Each outcome is analysed with its own subjects.")
+    return " ".join(sentences)
 
 
 def _not_measured(column: Column, rows: Ints) -> Column:

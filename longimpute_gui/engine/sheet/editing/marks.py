@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
-from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.phrases import counted, numbered_list
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
@@ -175,10 +175,9 @@ class Marks:
         if self._times is not None:
             same &= self._times.numbers == self._times.numbers[row]
         same[row] = False
-        others = np.flatnonzero(same)
-        rows = listed([str(other + 1) for other in others[:6]], total=len(others))
+        rows = numbered_list("row", np.flatnonzero(same) + 1)
         what = "ID" if self._times is None else "ID and time"
-        return f"The same {what} as in {'row' if len(others) == 1 else 'rows'} {rows}."
+        return f"The same {what} as in {rows}."
 
 
 @lru_cache(maxsize=2)  # most edits leave these columns alone

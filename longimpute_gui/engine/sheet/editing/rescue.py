@@ -7,9 +7,14 @@ import numpy as np
 
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of
-from longimpute_gui.engine.sheet.editing.entries import as_entered, texts_of, with_changes, written
+from longimpute_gui.engine.sheet.editing.entries import (
+    entered_column,
+    texts_of,
+    with_changes,
+    written,
+)
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, State, TextColumn
 
 TimesOf = Callable[[Sequence[str]], list[float] | None]  # the times that headers give, if they do
 
@@ -33,9 +38,8 @@ def carry_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
         texts = texts_of(column)
         chosen = np.zeros(sheet.row_count, dtype=bool)
         for rows, columns in blocks:
-            chosen[slice(None) if len(rows) == 1 else slice(rows.start, rows.stop)] |= (
-                index in columns
-            )
+            if index in columns:
+                chosen[slice(None) if len(rows) == 1 else slice(rows.start, rows.stop)] = True
         full = np.array(carried(texts), dtype=object)
         if len(empty := np.flatnonzero(chosen & (full != np.array(texts, dtype=object)))):
             changed[index] = written(column, empty, list(full[empty]))
@@ -55,7 +59,7 @@ def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
     for index, column in enumerate(columns):
         is_loose = column.role is Role.IGNORED and isinstance(column, TextColumn)
         if is_loose and not sheet.is_long and names[index] and times_of([names[index]]):
-            numbers = _as_numbers(column.name, texts_of(column))
+            numbers = entered_column(column.name, Role.MEASUREMENT, texts_of(column))
             if (numbers.states[~sheet.excluded] == State.OBSERVED).any():
                 columns[index] = numbers
     timed = _with_times(columns, names, times_of)
@@ -80,7 +84,7 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
     marks = np.array([getattr(c, "states", np.zeros(len(c))) == State.NOT_TO_FILL for c in rest])
     rows = zip(*(texts_of(column) for column in rest), strict=True)
     for row, (name, cells) in enumerate(zip(names, rows, strict=True)):
-        numbers = _as_numbers(name or f"Row {row + 1}", cells)
+        numbers = entered_column(name or f"Row {row + 1}", Role.MEASUREMENT, cells)
         states = numbers.states[is_subject]
         if State.UNREADABLE.value in states and State.OBSERVED.value not in states:
             columns.append(TextColumn.of(numbers.name, Role.IGNORED, cells))
@@ -90,11 +94,6 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
             columns.append(replace(numbers, states=states, role=role))
     timed = _with_times(columns, ["", *names], times_of)
     return Sheet(timed, ~is_subject, outcome=replace(sheet.outcome, header=""), credit=sheet.credit)
-
-
-def _as_numbers(name: str, texts: Sequence[str]) -> NumberColumn:
-    numbers, states, kept = as_entered(texts)
-    return NumberColumn(name, Role.MEASUREMENT, numbers, states, kept if any(kept) else None)
 
 
 def _with_times(

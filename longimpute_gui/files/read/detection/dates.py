@@ -44,7 +44,7 @@ _FORMS = [
     )
 ]
 # These are dates only where all their neighbours are: alone, each is a number or a word.
-_FORMS_IN_COMPANY = [
+_AMBIGUOUS_FORMS = [
     re.compile(form)
     for form in (
         rf"X?{_FULL_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
@@ -75,25 +75,27 @@ class Date:
 
 def is_date(text: str) -> bool:
     parts = _parts(text[:200])
-    return parts is not None and not parts["rest"] and not _needs_company(parts)
+    return parts is not None and not parts["rest"] and not _is_ambiguous_alone(parts)
 
 
 def without_date(text: str) -> str:
     parts = _parts(text[:200])
-    return text if parts is None or _needs_company(parts) else parts["rest"]
+    return text if parts is None or _is_ambiguous_alone(parts) else parts["rest"]
 
 
 def are_dates_in_digits(texts: Sequence[str]) -> bool:
     """Such as 20240124, which would pass for a number."""
-    return any(_in_company(texts))
+    return any(_parts_read_together(texts))
 
 
 def read_dates(texts: Sequence[str], inquiry: Inquiry) -> list[Date | None]:
     """`texts` are in the file's order, which tells where a new year begins."""
-    found = [a or _parts(text[:200]) for a, text in zip(_in_company(texts), texts, strict=True)]
+    found = [
+        a or _parts(text[:200]) for a, text in zip(_parts_read_together(texts), texts, strict=True)
+    ]
     names = {p["name"].casefold() for p in found if p and "name" in p}
     if len(names) < 2 or not set.intersection(*(set(months_named(name)) for name in names)):
-        found = [None if p and _needs_company(p) else p for p in found]  # "Gen 1", "Set 2"
+        found = [None if p and _is_ambiguous_alone(p) else p for p in found]  # "Gen 1", "Set 2"
     dated = {i: parts for i, parts in enumerate(found) if parts}
     dated = dict(zip(dated, _with_short_years(list(dated.values())), strict=True))
     order = _order({texts[i]: parts for i, parts in dated.items()}, inquiry)
@@ -104,7 +106,7 @@ def read_dates(texts: Sequence[str], inquiry: Inquiry) -> list[Date | None]:
     return [dates.get(i) for i in range(len(texts))]
 
 
-def _needs_company(parts: Parts) -> bool:
+def _is_ambiguous_alone(parts: Parts) -> bool:
     unusual = "leading" in parts or ("loose" in parts and parts["rest"])
     return bool(unusual) and ENGLISH not in months_named(parts["name"])
 
@@ -130,15 +132,16 @@ def _is_possible(parts: Parts) -> bool:
     return any(_date(parts, order, _LEAP_YEAR) for order in ("dmy", "mdy"))
 
 
-def _in_company(texts: Sequence[str]) -> list[Parts | None]:
+def _parts_read_together(texts: Sequence[str]) -> list[Parts | None]:
     """Where several forms fit, as for 240131, the one whose dates span the fewest years."""
     ways: list[list[Parts | None]] = []
-    for form in _FORMS_IN_COMPANY:
+    for form in _AMBIGUOUS_FORMS:
         by_name = form.pattern == _NAME
         peers = [t for t in texts if (t[:1].isalpha() if by_name else t.lstrip("X")[:1].isdigit())]
         if by_name:
             peers = [text for text in peers if len(text) < 14 and months_named(text)]
-        if len(peers) < 2 + by_name or not all(map(form.fullmatch, peers)):
+        fewest = 3 if by_name else 2
+        if len(peers) < fewest or not all(map(form.fullmatch, peers)):
             continue
         found = {t: _named(m) | {"rest": ""} for t in peers if (m := form.fullmatch(t))}
         could_be_decimals = "." in peers[0] and not by_name and "year" not in form.groupindex
@@ -236,7 +239,7 @@ def _date(parts: Parts, order: str, year: int) -> Date | None:
         year = number["year"]
         year += 0 if len(parts["year"]) > 2 else 2000 if year < 69 else 1900
     if "half" in parts:
-        number["hour"] = number["hour"] % 12 + 12 * (parts["half"].lower() == "pm")
+        number["hour"] = number["hour"] % 12 + (12 if parts["half"].lower() == "pm" else 0)
     date = Date(0, "days", parts["rest"], "year" in parts)
     try:
         if "week" in number:

@@ -283,7 +283,8 @@ def _are_times(
     for time, cells in pairs:
         values = [value for value, _ in map(read_cell, cells) if value == value] or [time]
         margin = max(max(values) - min(values), abs(statistics.median(values)) / 4)
-        far += len(values) > 1 and not min(values) - margin <= time <= max(values) + margin
+        if len(values) > 1 and not min(values) - margin <= time <= max(values) + margin:
+            far += 1
     cells = [cell for _, column in pairs for cell in column]
     rounder = all(time % 1 == 0 for time in times) and (
         sum(read_cell(cell)[0] % 1 != 0 for cell in cells) > 0.7 * len(cells)

@@ -77,7 +77,8 @@ def long_sheet(
     ):
         raise DataProblem("One column was given two roles.", "Choose a different column for each.")
     plain = is_plain_numbers(roles.time, inquiry)
-    reader = NumberReader(table, [value, *varying, *[roles.time] * plain], typed, inquiry, [value])
+    numeric = [value, *varying, roles.time] if plain else [value, *varying]
+    reader = NumberReader(table, numeric, typed, inquiry, [value])
     values = replace(reader.read(value, Role.VALUE), name=value.name or "value")
     times = read_times(roles.time, reader if plain else None, subjects, values.numbers, inquiry)
     columns: dict[RawColumn, Column] = {roles.id: ids}
@@ -99,7 +100,6 @@ def long_sheet(
     inquiry.origin["columns"] = [columns.get(raw, ids).name for raw in table.columns]
     inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
     if not typed:
-        numeric = (raw for raw in (value, *varying, *[roles.time] * plain))
         inquiry.origin["formats"] = {columns[raw].name: number_format(raw) for raw in numeric}
         inquiry.origin["hole"] = missing_spelling([value], inquiry)
     sheet = Sheet.of(list(columns.values()))

@@ -35,13 +35,15 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             for row, index in cells[:6]
             if (texts := columns[index].texts) is not None
         ]
-        is_typed = FRONT_END.get() is not FrontEnd.WINDOW  # the window has a button for it
-        dead = f'"{",".join(words)}"' if (words := last_words(sheet)) else ""
+        or_dead = ""
+        if words := last_words(sheet):
+            or_dead = " or a word for death"
+            if FRONT_END.get() is not FrontEnd.WINDOW:  # the window has a button for it
+                or_dead += inquiry.hint(DEAD, then=f'"{",".join(words)}"')
         inquiry.warn(
             f"There is text that is not a number in {counted(total, 'cell')}: "
             f"{listed(places, total=total)}. It is kept and marked. Analyses wait until it is "
-            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}"
-            + (f" or a word for death{inquiry.hint(DEAD, then=dead) * is_typed}." if dead else "."),
+            f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}{or_dead}.",
             (Cell(*cell) for cell in cells),
         )
     values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}

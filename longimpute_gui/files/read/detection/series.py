@@ -91,7 +91,9 @@ def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Se
         if found is not None and found.assumed:
             starts[column] = found
         elif found is not None:
-            key = found.variable.casefold() + f"\0{found.unit}" * found.dated
+            key = found.variable.casefold()
+            if found.dated:
+                key += f"\0{found.unit}"
             by_variable.setdefault(key, Series(found.variable, {})).stamps[column] = found
     for column, found in starts.items():
         alone = list(by_variable.values()) if len(by_variable) == 1 and not found.variable else []

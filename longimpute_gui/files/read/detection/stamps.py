@@ -45,7 +45,7 @@ _WEEKDAY = re.compile(
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MARKERS = TIME_WORDS | OCCASION_WORDS | {w for w in UNIT_OF if len(w) > 1 or not w.isascii()}
-_IMPUTERS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
+_FILLER_WORDS = _MARKERS | {"at", "after", "on", "in", "point", "of", "第"}
 _START = "|".join(sorted(START_WORDS, key=len, reverse=True))
 _JOINED_START = re.compile(rf"(?i)^(?:{_START})[ _.-]*(?=.)|(?<=.)[ _.-]*(?:{_START})$")
 _BARE_CLOCK = re.compile(r"(0[5-9]|1\d|2[0-3])[0-5]\d")
@@ -177,7 +177,7 @@ def _grouping(number: str) -> str:
 def _with_clock(clock: re.Match[str], value_unit: str) -> Stamp:
     hour = int(clock[1] or clock[4] or clock[5])
     if clock[7]:
-        hour = hour % 12 + 12 * (clock[7].lower() == "p")
+        hour = hour % 12 + (12 if clock[7].lower() == "p" else 0)
     seconds = float((clock[3] or "0").replace(",", "."))
     hours = hour + int(clock[2] or clock[6] or 0) / 60 + seconds / 3600
     before, after = clock.string[: clock.start()], clock.string[clock.end() :]
@@ -253,7 +253,7 @@ def _marking(text: str, number: re.Match[str]) -> int:
 
 
 def _variable(text: str, starts: bool = False) -> str:
-    idle = _IMPUTERS | (START_WORDS if starts else START_WORDS - BEFORE_WORDS)
+    idle = _FILLER_WORDS | (START_WORDS if starts else START_WORDS - BEFORE_WORDS)
     return " ".join(w for w in _WORD.findall(text) if "".join(words(w)) not in idle)
 
 

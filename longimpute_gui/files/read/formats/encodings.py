@@ -128,8 +128,11 @@ def _plausibility(text: str | None) -> int:
     score = 0
     for before, letter, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
         in_word = before.isalpha() and after.isalpha()
-        score += letter in _USUAL_LETTERS and (before.isalpha() or after.isalpha())
-        score += letter != letter.lower() and letter.lower() in _USUAL_LETTERS and not in_word
-        score += letter in _USUAL_SIGNS and (not in_word or letter in "\xa0’")
-        score += (letter in "²³" and before == "m") or (letter in "€£" and not after.isalpha())
+        good_signs = [
+            letter in _USUAL_LETTERS and (before.isalpha() or after.isalpha()),
+            letter != letter.lower() and letter.lower() in _USUAL_LETTERS and not in_word,
+            letter in _USUAL_SIGNS and (not in_word or letter in "\xa0’"),
+            (letter in "²³" and before == "m") or (letter in "€£" and not after.isalpha()),
+        ]
+        score += good_signs.count(True)
     return score

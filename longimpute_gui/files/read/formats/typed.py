@@ -25,7 +25,8 @@ def spelled(value: object) -> str:
     if isinstance(value, time):
         return value.isoformat("seconds")
     if isinstance(value, timedelta):
-        seconds, sign = round(abs(value.total_seconds())), "-" * (value.total_seconds() < 0)
+        seconds = round(abs(value.total_seconds()))
+        sign = "-" if value.total_seconds() < 0 else ""
         return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return "" if value is None else str(value).replace("\0", "")
 

@@ -169,7 +169,8 @@ def _zipped_book(file: BinaryIO, foresee: Callable[[Source], None], progress: Pr
         surveys = workbook_survey.survey_ods(archive, progress)
     else:
         members = workbook_survey.xlsx_members(archive)
-        for member in members.values() if len(members) == 1 else ():
+        if len(members) == 1:
+            (member,) = members.values()
             if start := workbook_peek.first_rows(archive, member):
                 foresee(start)  # before the texts, which all sheets share, are loaded
         text_sizes = workbook_survey.shared_text_sizes(archive, progress.part(0, 0.1))

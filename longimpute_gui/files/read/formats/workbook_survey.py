@@ -129,8 +129,9 @@ def survey_xlsx(
         _find_hidden_lines(block, survey)
         _find_merged_cells(block, survey)
         if count := block.count(b"</f>"):
+            if len(zeros) == formulas:
+                zeros += _ZERO_RESULT.findall(block)
             formulas += count
-            zeros += _ZERO_RESULT.findall(block) if len(zeros) == formulas - count else []
     # A program that cannot calculate stores 0, and asks the next one to calculate everything.
     if zeros and len(zeros) == formulas and b"fullCalcOnLoad" in archive.read("xl/workbook.xml"):
         survey.hidden_texts |= {(int(r) - 1, column_number(c) - 1): NO_RESULT for c, r in zeros}
@@ -138,7 +139,9 @@ def survey_xlsx(
 
 
 def _find_hidden_lines(block: bytes, survey: WorkbookSurvey) -> None:
-    for kind, attributes in _HIDDEN.findall(block) if b"hidden=" in block else ():
+    if b"hidden=" not in block:
+        return
+    for kind, attributes in _HIDDEN.findall(block):
         numbers = {k: int(v) for k, v in re.findall(rb"""\b(r|min|max)=["'](\d+)""", attributes)}
         if kind == b"row" and b"r" in numbers:
             survey.hidden_rows.add(numbers[b"r"])

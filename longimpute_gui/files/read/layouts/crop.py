@@ -9,7 +9,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.options import Choice, hint
-from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.phrases import listed, noun_for
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.words import (
@@ -238,7 +238,7 @@ def unwanted_rows(table: RawTable, source: Source, inquiry: Inquiry) -> Mask:
     columns = [c for c in table.columns if c.position in source.hidden_columns and c.sample]
     if columns:
         names = listed([quoted(column.name or letters(column.position)) for column in columns])
-        places.append(f"column{'s' * (len(columns) > 1)} {names}")
+        places.append(f"{noun_for(len(columns), 'column')} {names}")
     cause = f"The sheet {quoted(source.name)} hides {', and '.join(places)}."
     if places and inquiry[HIDDEN] is None:
         inquiry.doubt(Ambiguity(cause, HIDDEN), "What is hidden was read.", about=Topic.FILE)
