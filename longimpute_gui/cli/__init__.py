@@ -1,4 +1,4 @@
-"""The command line. Each way loads only what it needs: the window no parser, a command no Qt."""
+"""The command line. Opening the window loads no parser, and a command loads no Qt."""
 
 import os
 import sys
@@ -46,7 +46,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _has_console() -> bool:
-    """The windowed program starts with no standard error, and its launcher gives it a dummy."""
+    """Whether standard error is real. The windowed program has none, or its launcher's dummy."""
     return sys.stderr is not None and getattr(sys.stderr, "name", "") != os.devnull
 
 
@@ -68,7 +68,7 @@ def _open_window(path: Path | None) -> int:
 
 
 def _unexpected(error: Exception) -> str:
-    """Enough for a bug report, in one message."""
+    """One message with enough for a bug report."""
     import traceback
 
     place = traceback.extract_tb(error.__traceback__)[-1]

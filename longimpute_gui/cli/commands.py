@@ -25,7 +25,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
-from longimpute_gui.engine.sheet.editing.visits import into_visits, left_behind
+from longimpute_gui.engine.sheet.editing.visits import dropped_columns_note, into_visits
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
     outcome_name,
@@ -52,7 +52,7 @@ from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS, PLOT
 from longimpute_gui.render.text import report_text
 
-_FOR_BOTH = (MISSING, *DESIGN_OPTIONS)  # the other flags for reading describe FILE alone
+_FOR_ADDED_FILE = (MISSING, *DESIGN_OPTIONS)  # the other flags for reading describe FILE alone
 
 
 def run(argv: Sequence[str]) -> None:
@@ -90,7 +90,7 @@ def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]
 
 
 def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
-    """The outcome that was asked for is the sheet's own."""
+    """The project or data file, with the outcome that was asked for as the analysed one."""
     path, settings = Path(invocation.file), invocation.settings
     further = settings[flags.ADD_OUTCOME]
     if _is_project(path):
@@ -105,14 +105,16 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         project, notices = Project(sheet), list(reading.notices)
     sheet = project.sheet
     if further is not None:
-        reading = with_any_variable(partial(read_data, Path(further)), settings.only(_FOR_BOTH))
+        reading = with_any_variable(
+            partial(read_data, Path(further)), settings.only(_FOR_ADDED_FILE)
+        )
         sheet, said = with_outcomes_of(sheet, reading, title_of(reading, Path(further)))
         notices += said
     if _is_project(path) or further is not None:
         sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     if invocation.given([VISITS]):
         before, sheet = sheet, into_visits(sheet, settings[VISITS])
-        if lost := left_behind(before, sheet):
+        if lost := dropped_columns_note(before, sheet):
             notices.append(Notice(lost, warning=True))
     return replace(project, sheet=sheet), notices
 
@@ -206,7 +208,7 @@ def _write_data(path: Path, project: Project, settings: Settings, run: Run | Non
 
 
 def _with_notices(report: Report, notices: Sequence[Notice]) -> Report:
-    """They go before the report's first heading, where they are seen with the conclusion."""
+    """The report with the notices before its first heading, next to the conclusion."""
     blocks = report.blocks
     at = next((i for i, block in enumerate(blocks) if isinstance(block, Heading)), len(blocks))
     return replace(report, blocks=(*blocks[:at], *notices, *blocks[at:]))

@@ -20,7 +20,7 @@ _LOOK_ALIKES = dict(zip("“”„‘’−–—─×·", '"""\'\'----x*', stri
 }
 
 
-def _spelled(character: str) -> str:
+def _transliterated(character: str) -> str:
     if character in _LOOK_ALIKES:
         return _LOOK_ALIKES[character]
     match unicodedata.name(character, "").split():
@@ -34,7 +34,7 @@ def _spelled(character: str) -> str:
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return "".join(map(_spelled, error.object[error.start : error.end])), error.end
+    return "".join(map(_transliterated, error.object[error.start : error.end])), error.end
 
 
 codecs.register_error("longimpute.spell_out", _spell_out)
@@ -67,6 +67,6 @@ def complain(text: str) -> None:
 
 
 def silence_output() -> None:
-    """Python flushes standard output once more at exit, and would report the same failure."""
+    """Sends standard output nowhere, or Python's flush at exit would report the failure again."""
     with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         os.dup2(nowhere.fileno(), sys.stdout.fileno())

@@ -137,7 +137,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str]) -> Invocation | str:
-    """What to do; or the text to print, for --help and --version."""
+    """The parsed command, or the text to print for --help and --version."""
     first, words = argv[0], argv[1:]
     if first == "--version":
         return f"LongImpute {__version__}"
@@ -224,7 +224,7 @@ def _overview() -> str:
 
 
 def _with_values_attached(words: Sequence[str], options: Options) -> list[str]:
-    """argparse takes the -2,-1,0 of `--times -2,-1,0` for a flag, but not after an = sign."""
+    """The words with each value joined to its flag by =, or argparse takes -2,-1,0 for a flag."""
     take_values = {option.flag for option in options if option.kind is not Kind.SWITCH}
     attached: list[str] = []
     for word in words:

@@ -55,7 +55,7 @@ class Outputs:
         return cls(data, report, graph, subjects, settings[flags.FIGURE], plot, drawing)
 
     def looks(self, report: Report, saved: Mapping[str, Settings]) -> dict[str, Settings]:
-        """`saved` is a project's graph settings. Flags go before them."""
+        """The graph settings by graph: a project's `saved` ones, overridden by the flags."""
         looks, shared = dict(saved), saved.get(graph_style.SHARED_KEY, Settings())
         if self.plot is not None:
             if self.plot == PlotKind.DIFFERENCE and self.plot not in plots_of(report.graphs):

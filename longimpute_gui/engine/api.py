@@ -72,7 +72,7 @@ def fit(
 
 
 def _columns(options: dict[str, Any]) -> dict[str, Iterable[object]]:
-    """Python gives the columns themselves. Their names take their place among the `options`."""
+    """Takes the factor's and covariates' values out of `options`, and leaves their names there."""
     columns = {}
     if options.get(FACTOR.name) is not None:
         columns[FACTOR.name], options[FACTOR.name] = options[FACTOR.name], FACTOR.name

@@ -145,12 +145,12 @@ _FROM_TEXTBOOKS = (
     ),
 )
 
-SHELVES = {
+EXAMPLE_SETS = {
     "Example studies (simulated)": _SIMULATED_STUDIES,
     "The papers' data": _FROM_THE_PAPERS,
     "Textbook data": _FROM_TEXTBOOKS,
 }
-EXAMPLES = tuple(example for shelf in SHELVES.values() for example in shelf)
+EXAMPLES = tuple(example for examples in EXAMPLE_SETS.values() for example in examples)
 
 
 def example_named(key: str) -> Example:

@@ -21,7 +21,7 @@ def too_large(what: str) -> DataProblem:
 
 
 def most_rows(columns: int) -> int:
-    """The ID and the group do not count as cells, unless they are most of a row."""
+    """The limit on rows. The ID and the group count as no cells, unless they are most of a row."""
     return MAX_CELLS // max(columns - 2, min(columns, 3), 1)
 
 
@@ -47,7 +47,7 @@ def check_bytes(size: int) -> None:
 
 
 def check_archive(archive: ZipFile) -> None:
-    """`zipfile` never reads a member past its declared size, so those sizes can be trusted."""
+    """Refuses an archive by its declared sizes, which `zipfile` never reads past."""
     check_bytes(sum(member.file_size for member in archive.infolist()))
 
 

@@ -52,7 +52,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def same_file(first: Path, second: Path) -> bool:
-    """By their names, where either is absent or its disk does not answer."""
+    """Whether two paths are one file. Their names decide where either cannot be reached."""
     try:
         return first.samefile(second)
     except OSError:
@@ -66,12 +66,12 @@ def _full_name(path: Path) -> str:
 
 
 def _length(text: str) -> int:
-    """As Windows counts."""
+    """The text's length in UTF-16 units, as Windows counts it."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
 def _room(target: Path) -> int:
-    """The longest name that fits beside `target`, if that fits itself."""
+    """The length of the longest file name that fits in the folder of `target`."""
     return _length(target.name) + max(0, _LONGEST_PATH - _length(str(target)))
 
 
@@ -91,7 +91,7 @@ def _draft_names(target: Path) -> Iterator[Path]:
 
 
 def _permissions(target: Path) -> int | None:
-    """Those of the file to be replaced. A swap would succeed even over a read-only file."""
+    """The mode of the file to be replaced. Raises if it is read-only, which a swap would ignore."""
     try:
         mode = target.stat().st_mode
     except FileNotFoundError:

@@ -10,9 +10,9 @@ import pytest
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.editing import columns, difference, entries, rows, schedule, search
+from longimpute_gui.engine.sheet.editing import columns, entries, patches, rows, schedule, search
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
-from longimpute_gui.engine.sheet.editing.design import combine, declare
+from longimpute_gui.engine.sheet.editing.factors import combine, declare
 from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.marks import Marks
 from longimpute_gui.engine.sheet.editing.visits import into_visits
@@ -62,7 +62,7 @@ def random_edit(sheet, rng):
         lambda: columns.remove_columns(sheet, [index]),
         lambda: columns.move_columns(sheet, block.columns, pick([-1, 1])),
         lambda: into_visits(sheet, [0, 2], flag),
-        lambda: schedule.described(sheet, pick(TEXTS), "", ""),
+        lambda: schedule.with_names_and_units(sheet, pick(TEXTS), "", ""),
         lambda: filled(sheet, 4.25),
     ]
     if width:
@@ -103,7 +103,7 @@ def assert_sound(sheet):
 @pytest.mark.parametrize("seed", range(45))
 def test_any_sequence_of_edits_undoes_to_the_start(qapp, monkeypatch, seed):
     if seed % 2:
-        monkeypatch.setattr(difference, "_MANY_CELLS", 0)  # as if the sheet were large
+        monkeypatch.setattr(patches, "_MANY_CELLS", 0)  # as if the sheet were large
     rng = np.random.default_rng(seed)
     document = Document(Project(first_sheet(seed)))
     stack, history = document.undo_stack, [contents(document.sheet)]

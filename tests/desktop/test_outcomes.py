@@ -7,8 +7,8 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Command
 from longimpute_gui.engine.sheet.editing.columns import rename
 from longimpute_gui.engine.sheet.editing.marks import Mark
-from longimpute_gui.engine.sheet.editing.schedule import described
-from longimpute_gui.engine.sheet.outcomes import outcome_names, showing
+from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
+from longimpute_gui.engine.sheet.outcomes import outcome_names, with_outcome
 from longimpute_gui.files.project.project_file import read_project, write_project
 from tests.cli.test_outcomes import VOLUMES, WEIGHTS, save, workbook
 from tests.desktop.user import enter, last_run, wait_until
@@ -49,14 +49,14 @@ def test_each_outcome_of_a_workbook_keeps_its_fill_and_runs(window, user, tmp_pa
     assert "book.xlsx --variable Weight --sheets-as outcomes" in command(curve)
     volume, weight = (run(window, Task.IMPUTE, variable=name) for name in ("Volume", "Weight"))
     assert window.grid.model.marks.tally()[Mark.FILLED] == 2
-    document.edit("Rename", described(document.sheet, "days", "Mass", "g"))
+    document.edit("Rename", with_names_and_units(document.sheet, "days", "Mass", "g"))
     enter(window, 0, 2, "190")
     assert [document.is_current(each) for each in (curve, weight, volume)] == [True, True, False]
     assert curve.request_on(document.sheet).settings.values["variable"] == "Mass"
     document.undo_stack.undo()
     write_project(tmp_path / "a.longimpute", document.project)
     document.load(read_project(tmp_path / "a.longimpute"), None)
-    document.edit("Show", showing(document.sheet, volume.outcome))
+    document.edit("Show", with_outcome(document.sheet, volume.outcome))
     assert document.sheet.fill.run == volume.key and document.fill_is_current
     assert all(map(document.is_current, document.project.runs))
 

@@ -41,7 +41,9 @@ def test_a_run_outlasts_notes_units_and_moved_columns():
     sheet = example_named("ramus").load()
     run = perform(Request(Task.IMPUTE, method="misdat"), study_from_sheet(sheet))
     note = TextColumn.of("Notes", Role.IGNORED, ["x"] * sheet.row_count)
-    edited = schedule.described(replace(sheet, columns=(note, *sheet.columns)), "d", "Jaw", "cm")
+    edited = schedule.with_names_and_units(
+        replace(sheet, columns=(note, *sheet.columns)), "d", "Jaw", "cm"
+    )
     edited = columns.move_columns(edited, range(2, 4), 1)
     assert study_from_sheet(edited).fingerprint == run.fingerprint
 

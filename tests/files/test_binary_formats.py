@@ -34,7 +34,7 @@ def test_every_format_gives_the_clean_sheet(path):
 @pytest.mark.parametrize(
     "name", ["inputs/error_cells.xlsx", "formats/error_cells.xls", "formats/error_cells.ods"]
 )
-def test_error_cells_are_holes_and_are_listed(name):
+def test_error_cells_are_missing_values_and_are_listed(name):
     reading = read_data(DATA / name)
     assert by_time(reading.sheet) == {
         6: [30.1, 0, 29.4, None],
@@ -110,6 +110,6 @@ def test_a_merged_id_is_copied_down_and_a_merged_value_is_not(read):
     assert not reading.notices
 
 
-def test_a_formula_that_was_never_computed_is_not_a_hole(read):
+def test_a_formula_that_was_never_computed_is_not_a_missing_value(read):
     data = workbook({"Data": TYPED}, finish=lambda page: page.write_formula("C2", "=1+1", None, ""))
     assert by_time(read(data, "a.xlsx").sheet)[6][0] == "(formula with no result)"

@@ -6,7 +6,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
-from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import read_data
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, ignored, labels, said, times
@@ -169,7 +169,7 @@ def test_several_variables(read):
     assert times(read(text, variable="all").sheet) == [None] * 4
 
 
-def test_declared_codes_are_holes_however_they_are_spelt(read):
+def test_declared_codes_are_missing_values_however_they_are_spelt(read):
     reading = read_data(INPUTS / "missing_code.csv", Settings({"missing": "9999"}))
     assert sum(column.count(None) for column in by_time(reading.sheet).values()) == 3
     assert not any(notice.warning for notice in reading.notices)

@@ -9,12 +9,12 @@ from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.current_notices import current_notices
 from longimpute_gui.files.read.detection.series import find_series
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import Ambiguity
 from longimpute_gui.files.read.reading import read_data, read_text
 from longimpute_gui.files.read.source import PackageColumn
-from longimpute_gui.files.read.standing import standing_notices
 from longimpute_gui.files.read.table import RawColumn
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, labels, said, times
 from tests.files.test_binary_formats import TYPED, workbook
@@ -249,7 +249,7 @@ def test_a_package_s_names_give_the_times_unless_they_only_count(names, labelled
         for n, name in enumerate(names.split(), 1)
     ]
     (series,) = find_series(columns, Inquiry("a.dta", Settings()))
-    assert [stamp.time for stamp in series.stamps.values()] == expected
+    assert [label.time for label in series.time_labels.values()] == expected
 
 
 def test_full_width_digits_are_numbers(read):
@@ -265,6 +265,6 @@ def test_a_paste_is_asked_about_where_a_file_gets_a_warning():
 def test_a_project_s_notices_do_not_point_to_the_import_dialog(read):
     with speaking_to(FrontEnd.WINDOW):
         reading = read(CLEAN.replace("28.2", "9999"))
-    before, after = (standing_notices(reading, reading.sheet, True, c)[0] for c in (True, False))
+    before, after = (current_notices(reading, reading.sheet, True, c)[0] for c in (True, False))
     assert "File ▸ Correct" in before.text and after.text.endswith("declare it.")
     assert content(reading.sheet)[0] == CLEAN_CONTENT[0]

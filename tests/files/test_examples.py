@@ -4,7 +4,7 @@ import pytest
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.study.intake import study_from_sheet
-from longimpute_gui.files.examples import EXAMPLES, SHELVES, example_named
+from longimpute_gui.files.examples import EXAMPLE_SETS, EXAMPLES, example_named
 from longimpute_gui.render.text import report_text
 from tests.samples import dataset, ramus
 
@@ -18,7 +18,7 @@ VALUES = {
 
 
 def test_the_examples_start_with_a_labs_studies_and_the_papers_data_stand_together():
-    first, papers, _ = ([example.key for example in shelf] for shelf in SHELVES.values())
+    first, papers, _ = ([example.key for example in shelf] for shelf in EXAMPLE_SETS.values())
     assert first == ["tumours", "plate", "genotype_diet", "trial"]
     assert papers == [key for key in VALUES if key.startswith("ramus")]
     assert {example.key for example in EXAMPLES} == {*first, *VALUES}

@@ -11,8 +11,8 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing import columns, entries, rows, schedule
 from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.current_notices import current_notices
 from longimpute_gui.files.read.reading import read_data, read_text
-from longimpute_gui.files.read.standing import standing_notices
 from longimpute_gui.files.write.losses import losses
 from tests.files.sheets import said
 from tests.samples import DATA
@@ -35,7 +35,7 @@ WORDS = {"title": "Passed", "groups": "groups", "times": "times", "code": "9999"
 )
 def test_an_edit_ends_the_notices_that_it_makes_untrue(read, edit, gone):
     reading = read(TEXT.replace("w 1,w 2", "mass 1,mass 2"))
-    text = " ".join(notice.text for notice in standing_notices(reading, edit(reading.sheet), False))
+    text = " ".join(notice.text for notice in current_notices(reading, edit(reading.sheet), False))
     assert {name for name, word in WORDS.items() if word not in text} == gone
 
 
@@ -43,14 +43,14 @@ def test_a_notice_s_cells_follow_their_column(read):
     reading = read(TEXT)
     note = TextColumn.of("Notes", Role.IGNORED, [""] * 4)
     sheet = replace(reading.sheet, columns=(note, *reading.sheet.columns))
-    (code,) = (n for n in standing_notices(reading, sheet, True) if "9999" in n.text)
+    (code,) = (n for n in current_notices(reading, sheet, True) if "9999" in n.text)
     assert code.cells == (Cell(1, 5),)
 
 
-def test_a_count_of_holes_holds_for_the_same_study_alone(read):
+def test_a_count_of_missing_values_holds_for_the_same_study_alone(read):
     reading = read(TEXT, missing="9999")
     for same in (True, False):
-        notices = standing_notices(reading, reading.sheet, same)
+        notices = current_notices(reading, reading.sheet, same)
         assert any("marks 1 missing value" in notice.text for notice in notices) == same
 
 

@@ -117,7 +117,7 @@ def test_values_alone_get_the_times_1_2_3():
     assert sheet.labels(Role.ID) is None
 
 
-def test_blanks_in_fixed_columns_are_holes(read):
+def test_blanks_in_fixed_columns_are_missing_values(read):
     reading = read("25.2 29.0 33.6\n27.3      37.0\n     30.7 36.1\n26.0 34.5\n", "old.dat")
     assert by_time(reading.sheet) == {
         1: [25.2, 27.3, None, 26],

@@ -44,7 +44,9 @@ def other(sheet):
 
 @pytest.mark.parametrize(("text", "variable"), [(LONG, "Weight (g)"), (WIDE, "weight")])
 def test_each_outcome_keeps_its_name_unit_and_columns(read, text, variable):
-    sheet = schedule.described(read(text, variable=variable).sheet, "weeks", "Mass", "kg")
+    sheet = schedule.with_names_and_units(
+        read(text, variable=variable).sheet, "weeks", "Mass", "kg"
+    )
     for index in range(1, 5):
         sheet = columns.rename(sheet, index, "x")
     height = other(sheet)
@@ -55,7 +57,7 @@ def test_each_outcome_keeps_its_name_unit_and_columns(read, text, variable):
 
 
 def test_outcomes_of_one_name_stay_apart(read):
-    sheet = schedule.described(read(WIDE, variable="weight").sheet, "", "Height", "cm")
+    sheet = schedule.with_names_and_units(read(WIDE, variable="weight").sheet, "", "Height", "cm")
     assert by_time(other(other(sheet))) == {0: [30, 32], 6: [31, 33]}
 
 

@@ -52,7 +52,7 @@ def test_unusual_names_of_id_and_group_are_known_again(read, written):
     assert content(read(written(sheet)).sheet) == content(sheet)
 
 
-def test_rounding_and_codes_for_holes(read, written):
+def test_rounding_and_codes_for_missing_values(read, written):
     sheet = read("id,0.25,2\nA,-0.04,\nB,1.26,9999\n").sheet
     assert written(sheet, decimals=1, hole_code="NA") == b"id,0.25,2\nA,0.0,NA\nB,1.3,9999.0\n"
     assert written(sheet, "out.asc", hole_code="-9") == b"-0.04 -9\n1.26 9999\n"
@@ -88,7 +88,7 @@ def test_imputations_are_stacked_under_the_original(read, written):
         read(b".imp,id,1,7.5\n1,A,1,10\n2,A,1,20\n")
 
 
-def test_a_hole_that_is_not_to_be_filled_stays_empty(read, written):
+def test_a_missing_value_that_is_not_to_be_filled_stays_empty(read, written):
     sheet = read("id,1,2\nA,,\nB,2,3\n").sheet
     states = np.array([State.NOT_TO_FILL, State.OBSERVED], np.uint8)
     sheet = sheet.with_columns({2: replace(sheet.columns[2], states=states)})

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.columns import rename, set_role, set_time
-from longimpute_gui.engine.sheet.editing.layout import tidy
+from longimpute_gui.engine.sheet.editing.layout import rounded_time
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 
 _TIME = Option[float | None](
@@ -90,7 +90,7 @@ class ColumnDialog(Dialog):
 
 def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
     """A number is the time. Other names give one where the column's present name gives its own."""
-    from longimpute_gui.files.read.detection.scale import header_times
+    from longimpute_gui.files.read.detection.time_scale import header_times
 
     column, (number, state) = sheet.columns[index], read_cell(name)
     if column.time is None or name == column.name:
@@ -102,7 +102,9 @@ def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
     for company in (others, []):
         old, new = (header_times([c.name for c in company] + [n]) for n in (column.name, name))
         if old and new and old == [c.time for c in (*company, column)]:
-            shifts = {tidy(before - after) for before, after in zip(old[:-1], new, strict=False)}
+            shifts = {
+                rounded_time(before - after) for before, after in zip(old[:-1], new, strict=False)
+            }
             if len(shifts) <= 1:
-                return tidy(new[-1] + sum(shifts))
+                return rounded_time(new[-1] + sum(shifts))
     return column.time

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, set_role
-from longimpute_gui.engine.sheet.editing.design import declare
+from longimpute_gui.engine.sheet.editing.factors import declare
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
 from longimpute_gui.engine.sheet.variables import Use
 

@@ -9,7 +9,7 @@ from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.editing.design import combine
+from longimpute_gui.engine.sheet.editing.factors import combine
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
 from longimpute_gui.engine.sheet.variables import Use

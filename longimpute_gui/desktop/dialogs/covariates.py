@@ -17,9 +17,9 @@ from longimpute_gui.engine.common.design_options import (
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.variables import VariableKind
+from longimpute_gui.engine.study.covariates import covariate_names, read_covariate
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.traits import trait, trait_names
 
 _MOST_ROWS = 4  # more of them scroll
 _LONGEST_NAME = 22
@@ -33,12 +33,12 @@ def design_columns(study: Study) -> list[str]:
         if column.variable is not None and column.variable.kind is VariableKind.OUTCOME
         for name in (column.name, column.variable.header, column.variable.name)
     }
-    return [name for name in trait_names(study) if name not in outcomes or _read(study, name)]
+    return [name for name in covariate_names(study) if name not in outcomes or _read(study, name)]
 
 
 def _read(study: Study, name: str) -> Covariate | None:
     try:
-        return trait(study, name, ADJUST)
+        return read_covariate(study, name, ADJUST)
     except DataProblem:  # the dialog shows it, if the column is chosen
         return None
 

@@ -31,11 +31,11 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
+from longimpute_gui.files.read.current_notices import without_hints
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.read.result import Reading
-from longimpute_gui.files.read.standing import without_hints
 
 _TYPING_PAUSE_MS = 250
 _TEXT_OPTIONS = (read_options.SEPARATOR, read_options.ENCODING, read_options.WIDTHS)

@@ -12,8 +12,12 @@ from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.editing.layout import tidy
-from longimpute_gui.engine.sheet.editing.schedule import described, require_distinct, spaced
+from longimpute_gui.engine.sheet.editing.layout import rounded_time
+from longimpute_gui.engine.sheet.editing.schedule import (
+    require_distinct,
+    spaced,
+    with_names_and_units,
+)
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, Sheet
 
 T = TypeVar("T")
@@ -71,7 +75,7 @@ class ScheduleForm(FieldRows):
             modes.addWidget(button)
         modes.addStretch()
         self.rows.addRow(TIMES.label, modes)
-        interval = tidy(times[1] - times[0]) if len(times) > 1 else 1.0
+        interval = rounded_time(times[1] - times[0]) if len(times) > 1 else 1.0
         self.count = self.add(_COUNT, len(times))
         self.start = self.add(_START, times[0])
         self.interval = self.add(_INTERVAL, interval)
@@ -111,7 +115,7 @@ class ScheduleForm(FieldRows):
 
     def named(self, sheet: Sheet) -> Sheet:
         lines = (self.time_unit, self.value_name, self.value_unit)
-        return described(sheet, *(line.text().strip() for line in lines))
+        return with_names_and_units(sheet, *(line.text().strip() for line in lines))
 
     def _line(self, label: str, text: str, example: str) -> QLineEdit:
         line = QLineEdit(text)

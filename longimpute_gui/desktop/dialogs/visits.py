@@ -9,8 +9,8 @@ from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, objection
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.sheet.editing.visits import (
+    dropped_columns_note,
     into_visits,
-    left_behind,
     nearest_visits,
     suggested_visits,
 )
@@ -63,4 +63,4 @@ class VisitsDialog(Dialog):
         others = [v.header for v in after.outcomes() if v != after.outcome]
         if others:
             text += f" Kept too, at the same visits: {listed([f'“{name}”' for name in others])}."
-        self.outcome.setText(f"{text} {left_behind(before, after)}".strip())
+        self.outcome.setText(f"{text} {dropped_columns_note(before, after)}".strip())

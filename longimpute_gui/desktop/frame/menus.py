@@ -13,7 +13,7 @@ from longimpute_gui.desktop.frame.commands import Commands
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
 from longimpute_gui.desktop.work.opening import Opening
-from longimpute_gui.files.examples import SHELVES
+from longimpute_gui.files.examples import EXAMPLE_SETS
 
 Items = Iterable[QAction | QMenu | None]  # None is a separator
 
@@ -24,7 +24,7 @@ def fill_menu_bar(
     recent = QMenu("Open r&ecent", bar)
     recent.aboutToShow.connect(partial(_list_recent_files, recent, opening))
     examples = QMenu("E&xamples", bar)
-    for title, shelf in SHELVES.items():
+    for title, shelf in EXAMPLE_SETS.items():
         examples.addSection(title)
         for example in shelf:
             action = examples.addAction(example.title, partial(opening.open_example, example))

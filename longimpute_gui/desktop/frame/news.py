@@ -19,7 +19,7 @@ from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.report.blocks import Command
-from longimpute_gui.engine.sheet.editing.deaths import last_words
+from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
 from longimpute_gui.files.project.project import Project
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ class News(QWidget):
         deeds: dict[str, Callable[[], object]] = {}
         if cells := tuple(cell for notice in notices for cell in notice.cells):
             deeds["Show the cells"] = partial(self._grid.select_cells, cells)
-        if last_words(reading.sheet):
+        if possible_death_words(reading.sheet):
             deeds["Mark as deaths…"] = self._mark_deaths
         deeds["Correct…"] = self._opening.correct
         lines = [f"Read {summary(reading.sheet)}", *(notice.text for notice in notices)]

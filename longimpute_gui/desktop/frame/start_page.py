@@ -12,7 +12,7 @@ from longimpute_gui.desktop.common.preferences import recent_files
 from longimpute_gui.desktop.common.widgets import Symbol, aside, heading, plain_label, tooltip
 from longimpute_gui.desktop.frame.commands import Commands
 from longimpute_gui.desktop.work.opening import Opening
-from longimpute_gui.files.examples import SHELVES, Example
+from longimpute_gui.files.examples import EXAMPLE_SETS, Example
 
 _MOST_RECENT = 4
 
@@ -32,7 +32,7 @@ def start_page(commands: Commands, opening: Opening) -> QWidget:
             entry = StartButton(path.name, "", icon("report"), partial(opening.open, path))
             entry.setToolTip(tooltip(str(path)))
             column.addWidget(entry)
-    (title, first), *others = SHELVES.items()
+    (title, first), *others = EXAMPLE_SETS.items()
     _section(column, title)
     for example in first:
         column.addWidget(_example_entry(example, example.description, opening))

@@ -6,7 +6,7 @@ from longimpute_gui.desktop.dialogs.column_roles import purpose_of
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.sheet.usual import sample_of
+from longimpute_gui.engine.sheet.typical_size import sample_of
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.files.read.detection.words import UNITS
 

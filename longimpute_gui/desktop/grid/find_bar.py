@@ -21,7 +21,12 @@ from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
-from longimpute_gui.engine.sheet.editing.search import Query, bystanders, next_place, replace_all
+from longimpute_gui.engine.sheet.editing.search import (
+    Query,
+    matching_label_columns,
+    next_place,
+    replace_all,
+)
 
 
 class FindBar(QWidget):
@@ -115,7 +120,7 @@ class FindBar(QWidget):
         where = " of the selection"
         if sum(block.size for block in blocks) == 1:
             blocks, where = [Rectangle(range(sheet.row_count), range(len(sheet.columns)))], ""
-        spared = bystanders(sheet, blocks, self._query())
+        spared = matching_label_columns(sheet, blocks, self._query())
         count = self._replace_in(blocks, "Replace all", spared)
         outcome = f"Replaced in {counted(count, 'cell')}{where}"
         if names := [f"“{sheet.columns[index].name}”" for index in spared]:

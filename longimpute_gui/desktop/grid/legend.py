@@ -14,7 +14,7 @@ _ENTRIES = {  # the swatch's text; the name, and its plural
     Mark.FILLED: ("12", "filled", "filled"),
     Mark.NOT_TO_FILL: ("", "not to fill", "not to fill"),
     Mark.UNREADABLE: ("ab", "not a number", "not numbers"),
-    Mark.SLIP: ("12", "likely typing error", "likely typing errors"),
+    Mark.TYPING_ERROR: ("12", "likely typing error", "likely typing errors"),
     Mark.REPEATED: ("ID", "repeated ID", "repeated IDs"),
     Mark.STRAY_GROUP: ("ab", "stray group", "in stray groups"),
     Mark.LEFT_OUT: ("12", "left out", "left out"),

@@ -69,7 +69,7 @@ class Looks:
             Mark.NOT_TO_FILL: CellLook(self.quiet, font, hatching),
             Mark.FILLED: CellLook(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
             Mark.UNREADABLE: CellLook(red, italic, tint(red, 0.14), outline=True),
-            Mark.SLIP: CellLook(violet, self.bold, tint(violet, 0.11), corner=True),
+            Mark.TYPING_ERROR: CellLook(violet, self.bold, tint(violet, 0.11), corner=True),
             Mark.STRAY_GROUP: CellLook(violet, self.bold, tint(violet, 0.11), corner=True),
             Mark.REPEATED: CellLook(red, self.bold, tint(red, 0.11), corner=True),
             Mark.LEFT_OUT: CellLook(blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)),

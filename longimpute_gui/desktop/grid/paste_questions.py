@@ -11,7 +11,7 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.sheet import Column, Role, State, TextColumn
 from longimpute_gui.files.read.detection.numbers import is_number
-from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.read.read_options import HEADER, Ambiguity
 

@@ -19,11 +19,11 @@ from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.columns import add_labels
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.editing.layout import grown, is_blank, upcoming_columns
-from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.detection.numbers import NumberReader
-from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.reading import read_text
 from longimpute_gui.files.read.result import Reading
@@ -79,7 +79,7 @@ def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Paste
         reading = asking(partial(read_text, source.text), settings, ask)
     except DataProblem:
         return None
-    sheet = described(
+    sheet = with_names_and_units(
         add_labels(reading.sheet, Role.ID),
         reading.sheet.time_unit or blank.time_unit,
         reading.sheet.value_name or blank.value_name,

@@ -14,11 +14,11 @@ from longimpute_gui.desktop.dialogs.visits import VisitsDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.sheet.editing import rescue
-from longimpute_gui.engine.sheet.editing.deaths import last_words, mark_dead
+from longimpute_gui.engine.sheet.editing import restructuring
+from longimpute_gui.engine.sheet.editing.deaths import mark_dead, possible_death_words
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, outcome_names, pick_variable
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.reading import DATA_SUFFIXES
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)
@@ -97,13 +97,13 @@ class SheetCommands(GridCommands):
             self.noticed.emit(" ".join([said, *(notice.text for notice in notices)]))
 
     def _turn(self) -> None:
-        if self.apply("Turn", lambda sheet: rescue.turn(sheet, header_times)):
+        if self.apply("Turn", lambda sheet: restructuring.turn(sheet, header_times)):
             self.view.forget_widths()
             self.view.go_to(0, 1)
             self._say_if_untimed()
 
     def _carry_down(self) -> None:
-        if (after := rescue.carry_down(self.sheet, self.view.blocks())) is self.sheet:
+        if (after := restructuring.carry_down(self.sheet, self.view.blocks())) is self.sheet:
             self.noticed.emit("No empty cell stands below a label here.")
         else:
             self.apply("Carry down", lambda _: after)
@@ -111,7 +111,7 @@ class SheetCommands(GridCommands):
     def _use_as_headers(self) -> None:
         row = min(self.view.cursor_place[0], self.sheet.row_count - 1)
         if self.apply(
-            "Use the row as headers", lambda s: rescue.row_as_headers(s, row, header_times)
+            "Use the row as headers", lambda s: restructuring.row_as_headers(s, row, header_times)
         ):
             self._say_if_untimed("The rows above it are left out of analyses. " * (row > 0))
 
@@ -121,7 +121,7 @@ class SheetCommands(GridCommands):
         self.noticed.emit(f"{start}{advice}".strip())
 
     def _mark_deaths(self) -> None:
-        if not (words := last_words(self.sheet)):
+        if not (words := possible_death_words(self.sheet)):
             self.noticed.emit("No subject's values end with a word, such as “found dead”.")
             return
         ways = [words, *([word] for word in words if len(words) > 1)]

@@ -22,7 +22,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Remedy, Section
-from longimpute_gui.engine.sheet.outcomes import VARIABLE, showing
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, with_outcome
 from longimpute_gui.engine.sheet.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -179,7 +179,7 @@ class Analysing(QObject):
         for run in in_time:
             sheet = run.fill(sheet)
         if in_time and answers.is_update:
-            sheet = showing(sheet, before.outcome.key)
+            sheet = with_outcome(sheet, before.outcome.key)
         if runs := answers.runs:
             asked = dict(self.asking.asked)
             self._document.interpose(

@@ -11,8 +11,8 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet.editing.difference import SheetPatch
-from longimpute_gui.engine.sheet.outcomes import showing
+from longimpute_gui.engine.sheet.editing.patches import SheetPatch
+from longimpute_gui.engine.sheet.outcomes import with_outcome
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
@@ -109,7 +109,7 @@ class Document(QObject):
         if asked not in self._fingerprints:
             try:
                 if outcome not in self._studies:
-                    self._studies[outcome] = study_from_sheet(showing(self.sheet, outcome))
+                    self._studies[outcome] = study_from_sheet(with_outcome(self.sheet, outcome))
                 self._fingerprints[asked] = fingerprint_for(request, self._studies[outcome])
             except DataProblem:
                 self._fingerprints[asked] = ""

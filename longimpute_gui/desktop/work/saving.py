@@ -127,19 +127,19 @@ class Saving(QObject):
         return self._finish(path, partial(write_project, path), faithful=False)
 
     def _save_data(self, path: Path, own: bool) -> bool:
-        from longimpute_gui.files.write.layout import Mould
+        from longimpute_gui.files.write.layout import WorkbookTemplate
         from longimpute_gui.files.write.losses import losses
-        from longimpute_gui.files.write.rehearsal import mould_of
-        from longimpute_gui.files.write.writing import AS_IT_CAME, write_back
+        from longimpute_gui.files.write.round_trip import template_of
+        from longimpute_gui.files.write.writing import ORIGINAL_LAYOUT, write_back
 
-        if (harms := self._harms(path) if own else []) is None:
+        if (damage := self._overwrite_losses(path) if own else []) is None:
             return False
-        lost = losses(path, self._document.project, AS_IT_CAME)
+        lost = losses(path, self._document.project, ORIGINAL_LAYOUT)
         answers = [_AS_PROJECT, _ANYWAY]
-        if harms:
+        if damage:
             question = f"“{path.name}” is left as it is, since saving over it is not safe."
             lines = [
-                *(f"• {harm}" for harm in harms),
+                *(f"• {loss}" for loss in damage),
                 "",
                 "A project beside it keeps all your work.",
             ]
@@ -154,15 +154,17 @@ class Saving(QObject):
             return answer is not None and self._ask_and_save(_PROJECT_FORMAT)
 
         def write(project: Project, progress: Progress) -> None:
-            write_back(path, project.sheet, mould_of(path) if own else Mould(), progress)
+            write_back(
+                path, project.sheet, template_of(path) if own else WorkbookTemplate(), progress
+            )
 
         if own and self.source.changed_on_disk:  # while the question was open
             return self._save_data(path, own)
         return self._finish(path, write, faithful=not lost)
 
-    def _harms(self, path: Path) -> list[str] | None:
+    def _overwrite_losses(self, path: Path) -> list[str] | None:
         """What saving over the open data file would do to it. None if the user cancels."""
-        from longimpute_gui.files.write.rehearsal import harms
+        from longimpute_gui.files.write.round_trip import overwrite_losses
 
         if not stamp_of(path):
             return ["It has been moved or deleted, or its disk does not answer."]
@@ -172,7 +174,7 @@ class Saving(QObject):
             return []
         if self.source.sheet is None:
             return ["Recovered work cannot be checked against it, so it might lose cells."]
-        check = partial(harms, path, self.source.sheet)
+        check = partial(overwrite_losses, path, self.source.sheet)
         return run_blocking(self._window, f"Checking “{path.name}”…", check)
 
     def _finish(

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.report.blocks import Notice
-from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, showing
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, with_outcome
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
@@ -68,14 +68,14 @@ class Provenance:
     def analyse(self, request: Request, sheet: Sheet, progress: Progress) -> Run:
         """With the reader's notices, and the command that repeats it."""
         from longimpute_gui.engine.analyses.perform import perform
-        from longimpute_gui.files.read.standing import apart_from
+        from longimpute_gui.files.read.current_notices import without_used_columns
 
         study = study_from_sheet(sheet, request.settings)
         name = outcome_name(sheet, study.outcome_key)
         request = replace(request, settings=request.settings.with_value(VARIABLE, name))
         source = self.arguments(sheet, study, request)
         used = {name for option in DESIGN_OPTIONS for name in request.settings.columns(option)}
-        notices = apart_from(self.notices(sheet, study), sheet, used)
+        notices = without_used_columns(self.notices(sheet, study), sheet, used)
         return perform(request, study, progress, source, notices)
 
     def arguments(self, sheet: Sheet, study: Study, request: Request = _PLAIN) -> list[str]:
@@ -98,13 +98,13 @@ class Provenance:
 
     def notices(self, sheet: Sheet, study: Study) -> list[Notice]:
         """What the reader noticed, as far as it is still true."""
-        from longimpute_gui.files.read.standing import standing_notices
+        from longimpute_gui.files.read.current_notices import current_notices
 
         if self.reading is None or not self.reading.notices:
             return []
         same_study = _gives(self.reading.sheet, sheet, study)
         correctable = self.path is not None and not is_project(self.path)
-        return standing_notices(self.reading, sheet, same_study, correctable)
+        return current_notices(self.reading, sheet, same_study, correctable)
 
 
 def _gives(
@@ -120,6 +120,6 @@ def _gives(
     try:
         if as_read is sheet:
             return True
-        return essence(study_from_sheet(showing(as_read, study.outcome_key))) == essence(study)
+        return essence(study_from_sheet(with_outcome(as_read, study.outcome_key))) == essence(study)
     except DataProblem:
         return False

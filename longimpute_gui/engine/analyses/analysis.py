@@ -1,4 +1,4 @@
-"""What every analysis is: what it takes, a cheap check, and the work."""
+"""The types of an analysis: its options, a cheap check, the work and its result."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,8 +12,8 @@ from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.observed import data_findings
-from longimpute_gui.engine.study.slips import slip_cells, slip_findings
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.typing_errors import typing_error_cells, typing_error_findings
 
 T = TypeVar("T")
 _AnyMethod = TypeVar("_AnyMethod", bound=Method, covariant=True)
@@ -52,7 +52,7 @@ class Selector(Generic[_AnyMethod]):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A settled request on a study, grouped as it asks."""
+    """A request with checked options, and the study grouped as it asks."""
 
     request: Request
     study: Study
@@ -63,7 +63,7 @@ class Job:
         return self.request.settings
 
     def once(self, step: Callable[["Job", Progress], T], progress: Progress) -> T:
-        """Work that the job's analyses share, such as the fit."""
+        """The result of a step that the job's analyses share, such as the fit. It runs once."""
         if step not in self._done:
             self._done[step] = step(self, progress)
         return cast(T, self._done[step])
@@ -80,7 +80,7 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A task's first analysis always runs. The others add to its report when switched on."""
+    """One analysis. A task's first always runs, and the others add to it when switched on."""
 
     title: str
     activity: str = ""  # what is going on meanwhile
@@ -94,7 +94,7 @@ class Analysis:
 
 
 def with_data(job: Job, findings: Findings, progress: Progress) -> Findings:
-    """For an analysis whose own findings come before the description of the data."""
-    errors = slip_cells(job.study, progress)
-    measured = data_findings(job.study) + slip_findings(job.study, errors)
+    """An analysis's findings, followed by the description of the data and its typing errors."""
+    errors = typing_error_cells(job.study, progress)
+    measured = data_findings(job.study) + typing_error_findings(job.study, errors)
     return replace(findings + measured, methods=measured.methods + findings.methods)

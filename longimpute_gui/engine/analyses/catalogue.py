@@ -19,5 +19,5 @@ ANALYSES: dict[Task, tuple[Analysis, ...]] = {
 
 
 def additions(task: Task) -> dict[Option[bool], Analysis]:
-    """By their switches."""
+    """The task's optional analyses, by their switches."""
     return {each.switch: each for each in ANALYSES[task] if each.switch is not None}

@@ -72,7 +72,7 @@ def compose(
 
 
 def _with_notes_once(blocks: Sequence[Block]) -> Iterator[Block]:
-    """A note is left out where the same one is sure to have been shown before."""
+    """The blocks, without any table's note that is sure to have been shown before."""
     section = None
     seen: set[tuple[Section | None, str]] = set()
     for block in blocks:

@@ -15,7 +15,7 @@ DECLARED_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME)
 
 
 def declared_design(sheet: Sheet) -> Settings:
-    """It holds only those of `DECLARED_OPTIONS` that some header declares."""
+    """The settings of those `DECLARED_OPTIONS` that some column's header declares."""
     names: dict[Use, tuple[str, ...]] = {}
     for column in sheet.columns:
         if column.use is not None:
@@ -29,7 +29,7 @@ def declared_design(sheet: Sheet) -> Settings:
 
 
 def with_declared(sheet: Sheet, task: Task, given: Settings) -> Settings:
-    """The declared design, as far as `given` does not say otherwise. “none” turns a part off."""
+    """`given`, with the declared design where it says nothing. “none” turns a part off."""
     values = dict(given.values)
     used = {name.casefold() for option in DECLARED_OPTIONS for name in given.columns(option)}
     if given[COMBINATION] is not None or not given[GROUPS]:
@@ -45,7 +45,7 @@ def with_declared(sheet: Sheet, task: Task, given: Settings) -> Settings:
 
 
 def project_flags(sheet: Sheet, outcome: int, request: Request) -> list[str]:
-    """What a command on a project must say beyond its analysis's options, to mean the same."""
+    """The flags that repeat a request on a project, beyond its analysis's own options."""
     words = VARIABLE.arguments(outcome_name(sheet, outcome))
     for option in _taken_by(request.task):
         if declared_design(sheet)[option] and not request.settings[option]:

@@ -25,7 +25,10 @@ def perform(
     source: Sequence[str] = (),
     notices: Sequence[Notice] = (),
 ) -> Run:
-    """`source` is the file's name and its reading flags, and `notices` what reading it found."""
+    """Runs the request's analyses, and composes their report.
+
+    `source` is the file's name and its reading flags, and `notices` are those of its reading.
+    """
     job = planning.job_for(request, study)
     analyses = planning.analyses_of(job)
     with planning.explained(job):
@@ -60,7 +63,7 @@ def perform(
 
 
 def _plain(value: Any, progress: Progress) -> Any:
-    """As JSON would give it back. It has no NaN, so what does not exist is null."""
+    """The value as plain JSON data, with None for NaN and the infinities."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, list | tuple):

@@ -39,7 +39,7 @@ def _options(task: Task, *methods: Method) -> tuple[Option[Any], ...]:
 
 
 def options_for(request: Request) -> tuple[Option[Any], ...]:
-    """What this task takes with this model and this way to fill."""
+    """The options of the request's task, model and imputation method."""
     methods = (selector.used(request) for selector in selectors_of(request.task))
     return _options(request.task, *filter(None, methods))
 
@@ -49,7 +49,7 @@ def all_options(task: Task) -> tuple[Option[Any], ...]:
 
 
 def idle_notices(request: Request) -> list[Notice]:
-    """For the options that were given and have no effect."""
+    """Warnings of the options that were given and have no effect."""
     given = {name for name, value in request.settings.values.items() if value is not None}
     foreign = given - {option.name for option in options_for(request)}
     chosen = " with ".join(
@@ -72,7 +72,7 @@ def without_effect(options: Sequence[Option[Any]], why: str) -> list[Notice]:
 
 
 def job_for(request: Request, study: Study) -> Job:
-    """With its options checked, the irrelevant ones dropped, and a seed if it needs one."""
+    """The job, with its options checked, irrelevant ones dropped, and a seed if it needs one."""
     options = options_for(request)
     settings = request.settings.only(options)
     if SEED in options and settings[SEED] is None:
@@ -83,7 +83,7 @@ def job_for(request: Request, study: Study) -> Job:
 
 
 def fingerprint_for(request: Request, study: Study) -> str:
-    """Of all that a run of this request rests on. Raises DataProblem if its columns are gone."""
+    """The fingerprint of the data that the request uses. Raises DataProblem if a column is gone."""
     settings = request.settings
     if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME]):
         return study.fingerprint
@@ -102,7 +102,7 @@ def obstacle(request: Request, study: Study) -> DataProblem | None:
 
 @contextmanager
 def explained(job: Job) -> Iterator[None]:
-    """Every refusal names a method that can run."""
+    """Adds a method that can run to any DataProblem, and makes a singular matrix one."""
     try:
         yield
     except DataProblem as refusal:

@@ -8,7 +8,7 @@ from typing import Any
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Report
-from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_with, showing
+from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_with, with_outcome
 from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
 
 
@@ -46,7 +46,7 @@ class Run:
     name: str = ""  # the user's own, for the list of runs
 
     def request_on(self, sheet: Sheet) -> Request:
-        """To run it again: with its outcome under the name that it has now."""
+        """The request that repeats this run, with its outcome under its present name."""
         name = outcome_name(sheet, self.outcome)
         if outcome_with(sheet, self.outcome) is None:
             name = self.request.settings[VARIABLE]
@@ -54,13 +54,15 @@ class Run:
 
     def moved(self, sheet: Sheet) -> dict[int, int]:
         """Where each of `sheet_columns` is now. The run must be up to date."""
-        return dict(zip(self.sheet_columns, showing(sheet, self.outcome).analysed, strict=False))
+        return dict(
+            zip(self.sheet_columns, with_outcome(sheet, self.outcome).analysed, strict=False)
+        )
 
     def fill(self, sheet: Sheet, imputation: int = 0) -> Sheet:
         """`sheet`, showing this run's outcome with its values. The run must be up to date."""
         if self.imputations is None:
             return sheet
-        sheet = showing(sheet, self.outcome)
+        sheet = with_outcome(sheet, self.outcome)
         note = FillNote(
             self.key,
             self.fill_description,

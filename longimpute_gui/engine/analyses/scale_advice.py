@@ -16,8 +16,8 @@ from longimpute_gui.engine.numerics.working_covariance import working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.scale import Scale, log_remedy, proposed_offset
-from longimpute_gui.engine.study.slips import slip_cells, slip_findings
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.typing_errors import typing_error_cells, typing_error_findings
 
 _LEAST_AIC_GAIN = 10
 # More than these add time, and would let a negligible gain decide.
@@ -26,8 +26,8 @@ _MOST_TIMES = 12
 
 
 def scale_findings(study: Study, scale: Scale, progress: Progress) -> Findings:
-    errors = slip_cells(study, progress)
-    findings = slip_findings(study, errors) + scale.findings
+    errors = typing_error_cells(study, progress)
+    findings = typing_error_findings(study, errors) + scale.findings
     if not scale.is_plain:
         return findings
     if errors.any():
@@ -37,7 +37,7 @@ def scale_findings(study: Study, scale: Scale, progress: Progress) -> Findings:
 
 
 def _log_advice(study: Study, progress: Progress) -> tuple[Notice, ...]:
-    """By the likelihood of the values, against that of their logarithms."""
+    """A warning to use the log scale, if the logarithms have a clearly lower AIC."""
     if not study.timed or not study.observed.any() or not _is_wide(study):
         return ()
     offset = proposed_offset(study)
@@ -69,7 +69,7 @@ def _log_advice(study: Study, progress: Progress) -> tuple[Notice, ...]:
 
 
 def _is_wide(study: Study) -> bool:
-    """Over less than a twofold range, the logarithm is nearly a straight line."""
+    """Whether the values span a twofold range. Within less, the logarithm is nearly linear."""
     moments = observed_moments(study, study.values)[1]
     sds = np.nan_to_num(moments.sds)
     return bool(np.nanmax(moments.means + sds) > 2 * np.nanmin(moments.means - sds))

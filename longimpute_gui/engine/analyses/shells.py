@@ -20,5 +20,5 @@ def shell_command(words: Sequence[str], windows: bool = os.name == "nt") -> tupl
 
 
 def _for_powershell(word: str) -> str:
-    """It takes curly apostrophes for straight ones."""
+    """The word quoted for PowerShell, which takes curly apostrophes for straight ones."""
     return word if _BARE.fullmatch(word) else "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"

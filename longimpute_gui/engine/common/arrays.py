@@ -25,5 +25,5 @@ def evenly_spaced(count: int, most: int) -> Ints:
 
 
 def extent(values: Floats) -> Floats:
-    """The range of each row, passing over NaN."""
+    """The range of each row, ignoring NaN."""
     return np.asarray(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))

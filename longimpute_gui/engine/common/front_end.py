@@ -1,4 +1,4 @@
-"""Who is asking. A message names an option, and each front end has its own words for it."""
+"""The front end in use, which decides how a message names an option."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

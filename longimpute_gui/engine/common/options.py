@@ -54,7 +54,7 @@ class Option(Generic[T]):
 
     @property
     def flag(self) -> str:
-        """A switch that is on by default has the flag that turns it off."""
+        """The command line's flag. For a switch that is on by default, the flag turns it off."""
         negation = "no-" if self.default is True else ""
         return f"--{negation}{self.name.replace('_', '-')}"
 
@@ -73,7 +73,7 @@ class Option(Generic[T]):
         return f"“{self.label}”" + ("" if value is None or is_switch else f": {self.shown(value)}")
 
     def checked(self, value: object) -> T:
-        """`value`, or the text that spells it, as this option's type."""
+        """`value`, or its text, as this option's type. Raises DataProblem if it is not valid."""
         if value is None:
             return self.default
         try:
@@ -95,15 +95,15 @@ class Option(Generic[T]):
             return percent(cast(float, value))
         if self.kind is Kind.CHOICE:
             return dict(self.choices)[cast(str, value)]
-        return self._spelled(value)
+        return self._as_text(value)
 
     def _words(self, value: T) -> list[str]:
         if self.kind is Kind.SWITCH:
             return [self.flag]
-        text = self._spelled(value)
+        text = self._as_text(value)
         return [f"{self.flag}={text}"] if text.startswith("-") else [self.flag, text]
 
-    def _spelled(self, value: object) -> str:
+    def _as_text(self, value: object) -> str:
         if isinstance(value, tuple):
             return ",".join(map(_quoted if self.kind is Kind.COLUMNS else exact, value))
         return exact(value) if isinstance(value, float) else str(value)
@@ -157,13 +157,13 @@ class Option(Generic[T]):
 
 
 def hint(*options: Option[Any], value: object = None) -> str:
-    """' (--degree, --full-degree)', to follow the words that describe them."""
+    """The options' names in brackets, such as ' (--degree, --full-degree)', to end a phrase."""
     names = [o.named(value) for o in options if FRONT_END.get() not in o.absent_from]
     return f" ({', '.join(names)})" if names else ""
 
 
 def _names(text: str) -> list[str]:
-    """Commas separate them, unless a name stands in square brackets."""
+    """The column names in a list. Commas separate them, except within square brackets."""
     found = re.findall(r"\s*(?:\[(.*?)\]\s*(?=,|$)|([^,]+))", text)
     return [name for whole, bare in found if (name := whole or bare.strip())]
 
@@ -190,7 +190,7 @@ class Settings:
         return Settings({**self.values, option.name: value})
 
     def columns(self, option: Option[Any]) -> tuple[str, ...]:
-        """Those that an option of one column, or of several, names."""
+        """The column names that an option of one column, or of several, holds."""
         value = self[option]
         return (value,) if isinstance(value, str) else tuple(value or ())
 

@@ -11,7 +11,7 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def listed(names: Sequence[str], most: int = 6, total: int | None = None) -> str:
-    """'a, b and c'. `total` is the full count where `names` holds only the first few."""
+    """The names as 'a, b and c'. `total` is the full count where `names` has only the first few."""
     shown = list(names[:most])
     rest = (len(names) if total is None else total) - len(shown)
     if rest > 0:
@@ -36,7 +36,7 @@ def exact(number: float) -> str:
 
 
 def rounded(number: float, digits: int = 4) -> str:
-    """At least `digits` significant digits, with an exponent only for extreme sizes."""
+    """The number to at least `digits` significant digits, with an exponent only if extreme."""
     if number == 0 or not math.isfinite(number):
         return f"{number:g}"
     magnitude = math.floor(math.log10(abs(number)))
@@ -59,7 +59,10 @@ def p_clause(p: float) -> str:
 
 
 def interval_decimals(estimates: Iterable[float], half_widths: Iterable[float] = ()) -> int:
-    """Three digits of the largest estimate, or two below 1; and two of the narrowest interval."""
+    """The decimals that show the estimates and their intervals.
+
+    That is three digits of the largest estimate, or two below 1; and two of the narrowest interval.
+    """
     largest = max((abs(x) for x in estimates if math.isfinite(x)), default=0)
     widths = [x for x in half_widths if 1e-9 * largest < x < math.inf]
     if not (largest := max([largest, *widths[:1]])):
@@ -71,7 +74,7 @@ def interval_decimals(estimates: Iterable[float], half_widths: Iterable[float] =
 
 
 def fixed(number: float, decimals: int) -> str:
-    """With a true minus sign. A number that is not zero never reads as zero."""
+    """The number to these decimals, with a true minus sign. Only zero reads as zero."""
     sign = "−" if number < 0 else ""
     if decimals > 9 or not abs(number) < 1e12:
         return sign + rounded(abs(number), 3)

@@ -1,4 +1,4 @@
-"""Trouble with the user's data or options, put so that they can mend it."""
+"""Errors in the user's data or options, each with a cause and a remedy."""
 
 from collections.abc import Sequence
 from enum import StrEnum

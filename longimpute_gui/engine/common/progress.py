@@ -21,7 +21,7 @@ class Progress:
             self.listener(self._overall(fraction))
 
     def check(self) -> None:
-        """Allow cancelling where the share done is unknown. Listeners keep the highest share."""
+        """Allows cancelling where the share done is unknown. Listeners keep the highest share."""
         self.at(0.0)
 
     def part(self, start: float, end: float) -> "Progress":

@@ -131,7 +131,7 @@ class Table:
         return len(self.fields[0].values)
 
     def rows(self, chosen: Mask) -> "Table":
-        """Of a table with nothing underlined."""
+        """The table with only the chosen rows. It must have nothing underlined."""
         return replace(self, fields=tuple(replace(f, values=f.values[chosen]) for f in self.fields))
 
 
@@ -166,7 +166,7 @@ class Report:
 
     @property
     def graphs(self) -> tuple[Graph, ...]:
-        """The first is the main one, which `--graph` writes. Those of hidden sections count."""
+        """All graphs, also of hidden sections. `--graph` writes the first, the main one."""
         return tuple(block for block in self.blocks if isinstance(block, Chart | Panels))
 
 

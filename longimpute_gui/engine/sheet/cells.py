@@ -44,7 +44,7 @@ def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:
 
 
 def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats, Codes]:
-    """`read_cell` for many cells, about ten times as fast."""
+    """The numbers and states of many cells: `read_cell`, about ten times as fast."""
     together = "".join(texts)
     quick = texts
     if "_" in together or ("." in together and "." not in decimal_marks):

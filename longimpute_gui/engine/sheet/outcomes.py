@@ -21,7 +21,7 @@ VARIABLE = Option[str | None](
 
 
 def named_outcomes(sheet: Sheet) -> dict[str, Variable]:
-    """In the order of their columns. Namesakes are told apart by a number."""
+    """The outcomes by name, in the order of their columns. A repeated name gets a number."""
     named: dict[str, Variable] = {}
     for outcome in sheet.outcomes():
         name = bare = outcome.name or UNNAMED
@@ -33,18 +33,18 @@ def named_outcomes(sheet: Sheet) -> dict[str, Variable]:
 
 
 def outcome_names(sheet: Sheet) -> list[str]:
-    """What `VARIABLE` can name."""
+    """The names that the option `VARIABLE` takes."""
     return list(named_outcomes(sheet))
 
 
 def outcome_name(sheet: Sheet, key: int | None = None) -> str | None:
-    """Of this outcome, or else of the sheet's own. None where there is nothing to choose."""
+    """The name of the outcome with this key, or of the analysed one. None if there is only one."""
     named, wanted = named_outcomes(sheet), sheet.outcome.key if key is None else key
     return next((n for n, each in named.items() if each.key == wanted and len(named) > 1), None)
 
 
 def outcome_named(sheet: Sheet, name: str | None) -> Variable:
-    """With no name, the sheet's own. A column's header will do for its outcome's name."""
+    """The outcome with this name or column header, or the analysed one if `name` is None."""
     if name is None:
         return sheet.outcome
     named, wanted = named_outcomes(sheet), name.strip().casefold()
@@ -67,7 +67,7 @@ def outcome_with(sheet: Sheet, key: int) -> Variable | None:
 
 
 def pick_variable(sheet: Sheet, outcome: Variable) -> Sheet:
-    """Makes one of `sheet.outcomes()` the sheet's own. No column moves, and no value is lost."""
+    """The sheet with `outcome` as the analysed one. No column moves, and no value is lost."""
     if outcome == sheet.outcome:
         return sheet
     role = Role.VALUE if sheet.is_long else Role.MEASUREMENT
@@ -89,8 +89,8 @@ def pick_variable(sheet: Sheet, outcome: Variable) -> Sheet:
     )
 
 
-def showing(sheet: Sheet, key: int) -> Sheet:
-    """With the outcome that has this key as its own."""
+def with_outcome(sheet: Sheet, key: int) -> Sheet:
+    """The sheet with the outcome that has this key as the analysed one."""
     if (outcome := outcome_with(sheet, key)) is None:
         raise DataProblem("That outcome is no longer in the sheet.", "Choose another.")
     return pick_variable(sheet, outcome)

@@ -26,7 +26,7 @@ _RANKS = np.argsort(
 )
 
 
-def taken(column: AnyColumn, rows: Ints) -> AnyColumn:
+def take_rows(column: AnyColumn, rows: Ints) -> AnyColumn:
     """The cells in these rows. Row -1 gives an empty cell."""
     absent = rows < 0
     return rearranged(
@@ -34,7 +34,7 @@ def taken(column: AnyColumn, rows: Ints) -> AnyColumn:
     )
 
 
-def end_to_end(columns: Sequence[AnyColumn]) -> AnyColumn:
+def concatenated(columns: Sequence[AnyColumn]) -> AnyColumn:
     first = columns[0]
     arrays = {}
     if any(column.texts is not None for column in columns):
@@ -46,8 +46,8 @@ def end_to_end(columns: Sequence[AnyColumn]) -> AnyColumn:
     return replace(first, **arrays)  # type: ignore[arg-type]
 
 
-def numbered(labels: Texts) -> tuple[Ints, Ints]:
-    """Each label's number in order of first appearance, and each number's first row."""
+def factorize(labels: Texts) -> tuple[Ints, Ints]:
+    """Each label's code, in order of first appearance, and each code's first row."""
     texts = labels.tolist()
     numbers = {label: number for number, label in enumerate(dict.fromkeys(texts))}
     codes = np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts))
@@ -55,7 +55,7 @@ def numbered(labels: Texts) -> tuple[Ints, Ints]:
 
 
 def chosen_rows(column: NumberColumn, places: Ints, count: int, keep: str | None) -> Ints:
-    """For each of `count` places, the row that speaks for it, or -1."""
+    """For each of `count` places, the row whose cell is kept, or -1 if it has none."""
     rows = np.arange(len(places))
     chosen = np.full(count, -1)
     chosen[places] = rows
@@ -66,9 +66,9 @@ def chosen_rows(column: NumberColumn, places: Ints, count: int, keep: str | None
     return chosen
 
 
-def merged(column: NumberColumn, places: Ints, count: int, keep: str | None) -> NumberColumn:
+def one_per_place(column: NumberColumn, places: Ints, count: int, keep: str | None) -> NumberColumn:
     """A cell for each place. Of several values it keeps the "first", the "last" or their "mean"."""
-    result = taken(column, chosen_rows(column, places, count, keep))
+    result = take_rows(column, chosen_rows(column, places, count, keep))
     if keep != "mean":
         return result
     observed = column.states == State.OBSERVED
@@ -100,7 +100,7 @@ class Placement:
 
     @classmethod
     def of(cls, rows: Ints, times: NumberColumn, subjects: Ints, firsts: Ints) -> "Placement":
-        """With a column for each time that occurs in `rows`. `subjects` is per row of the sheet."""
+        """The placement of `rows`, with a column per time. `subjects` is per row of the sheet."""
         distinct, visits = np.unique(times.numbers[rows], return_inverse=True)
         return cls(rows, subjects[rows], visits, distinct, firsts)
 
@@ -108,16 +108,16 @@ class Placement:
     def places(self) -> Ints:
         return self.subjects * len(self.times) + self.visits
 
-    def crowded(self, among: Mask) -> tuple[Ints, Ints]:
-        """The rows that share their place with another of `among`, and those places, in order."""
+    def duplicates(self, among: Mask) -> tuple[Ints, Ints]:
+        """The rows of `among` that share a subject and a time, and their places, in order."""
         rows, places = self.rows[among[self.rows]], self.places[among[self.rows]]
         ordered = np.sort(places)
         shared = np.flatnonzero(np.isin(places, ordered[1:][np.diff(ordered) == 0]))
         shared = shared[np.argsort(places[shared], kind="stable")]
         return rows[shared], places[shared]
 
-    def departing(self, column: Column) -> Ints:
-        """The rows whose cell is not that of their subject's first row."""
+    def inconsistent_rows(self, column: Column) -> Ints:
+        """The rows whose cell differs from that of their subject's first row."""
         cells = column.texts if isinstance(column, TextColumn) else column.numbers
         own, first = cells[self.rows], cells[self.firsts[self.subjects]]
         differs = own != first
@@ -125,7 +125,7 @@ class Placement:
             differs &= ~(np.isnan(own) & np.isnan(first))
         return np.extract(differs, self.rows)
 
-    def in_turn(self) -> Ints:
+    def rows_by_visit(self) -> Ints:
         """Subjects × visits: each subject's rows in order of time, and -1 after its last."""
         order = np.argsort(self.places, kind="stable")
         subjects = self.subjects[order]
@@ -141,12 +141,13 @@ class Placement:
             for index, column in enumerate(sheet.columns)
             if column.role in (Role.VALUE, Role.IGNORED)
             and (
-                sheet.variable_at(index).kind is VariableKind.OUTCOME or self.departing(column).size
+                sheet.variable_at(index).kind is VariableKind.OUTCOME
+                or self.inconsistent_rows(column).size
             )
         ]
 
     def widened(self, sheet: Sheet, varying: Collection[Column], keep: str | None) -> Sheet:
-        """A row per subject that has an ID. `keep` is as for `merged`."""
+        """The wide sheet, a row per subject with an ID. For `keep`, see `one_per_place`."""
         found = long_columns(sheet)
         assert found is not None
         ids, times, values = found
@@ -157,22 +158,22 @@ class Placement:
             if column is times:
                 continue
             if column not in varying:
-                columns.append(taken(column, self.firsts[named]))
+                columns.append(take_rows(column, self.firsts[named]))
                 continue
             variable = replace(sheet.variable_at(index), header=column.name)
-            whole: Column = taken(column, self.rows)
+            whole: Column = take_rows(column, self.rows)
             if isinstance(whole, NumberColumn):
-                whole = merged(whole, self.places, count, keep)
+                whole = one_per_place(whole, self.places, count, keep)
             else:
-                whole = taken(
-                    whole, chosen_rows(taken(values, self.rows), self.places, count, keep)
+                whole = take_rows(
+                    whole, chosen_rows(take_rows(values, self.rows), self.places, count, keep)
                 )
             if column is values:
                 prefix, whole = "", replace(whole, role=Role.MEASUREMENT)
             else:
                 prefix, whole = f"{column.name} ", replace(whole, variable=variable)
             for visit, time in enumerate(self.times.tolist()):
-                part = taken(whole, named * len(self.times) + visit)
+                part = take_rows(whole, named * len(self.times) + visit)
                 columns.append(replace(part, name=prefix + exact(time), time=time))
         return replace(
             sheet,

@@ -40,7 +40,7 @@ class State(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class NumberColumn:
-    """`numbers` is NaN unless a cell is observed or filled.
+    """A column of numbers. `numbers` is NaN unless a cell is observed or filled.
 
     `texts` keeps the unreadable cells as typed, with "" elsewhere; it is None if there are none.
     """
@@ -149,7 +149,7 @@ class FillNote:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """An edit makes a new sheet that shares the columns it did not touch."""
+    """The columns and their marks. An edit makes a new sheet that shares the untouched columns."""
 
     columns: tuple[Column, ...]
     excluded: Mask  # per row: kept in the sheet, left out of analyses
@@ -178,7 +178,7 @@ class Sheet:
 
     @property
     def is_long(self) -> bool:
-        """One row per measurement, as where subjects have their own times."""
+        """Whether each row is one measurement, as where subjects have their own times."""
         return any(column.role in (Role.TIME, Role.VALUE) for column in self.columns)
 
     @property
@@ -202,16 +202,16 @@ class Sheet:
 
     @property
     def second_factor(self) -> int | None:
-        """The position of the column whose header declares it."""
+        """The position of the column that is declared as the second factor."""
         return next((i for i, column in enumerate(self.columns) if column.use is Use.FACTOR), None)
 
     @property
     def free_key(self) -> int:
-        """No variable has this key, or a higher one."""
+        """A key above those of all the sheet's variables."""
         return 1 + max([self.outcome.key, *(c.variable.key for c in self.columns if c.variable)])
 
     def variable_at(self, index: int) -> Variable:
-        """A column that belongs to none is a variable of its own."""
+        """The column's variable. A column that has none gets a new one, under its own name."""
         column = self.columns[index]
         if column.role in (Role.MEASUREMENT, Role.VALUE):
             return self.outcome
@@ -229,8 +229,8 @@ class Sheet:
                 found.setdefault(self.variable_at(index), []).append(index)
         return {key: value for key, value in found.items() if key.kind is VariableKind.OUTCOME}
 
-    def of_other_outcomes(self) -> Mask:
-        """Per row: beside other outcomes, its subject has none of this one, and none to fill."""
+    def lacks_outcome(self) -> Mask:
+        """Per row, whether its subject has only other outcomes, and nothing to fill in this."""
         columns = self.numbers_with(Role.MEASUREMENT).values()
         absent = np.full(self.row_count, bool(columns) and len(self.outcomes()) > 1)
         if absent.any():
@@ -259,7 +259,7 @@ class Sheet:
         return next((note for note in self.other_fills if note.outcome == outcome.key), None)
 
     def without_fill(self) -> "Sheet":
-        """The other outcomes keep theirs."""
+        """The sheet without the analysed outcome's filled values. Other outcomes keep theirs."""
         return replace(self._unfilled(self.analysed), fill=None)
 
     def without_other_fills(self) -> "Sheet":

@@ -1,4 +1,4 @@
-"""What a column's cells are values of. A variable has one column, or one per time."""
+"""Variables: what a column measures or labels. A variable has one column, or one per time."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Use(StrEnum):
 
 @dataclass(frozen=True)
 class Variable:
-    """A factor or a covariate has one column, and goes by that column's name."""
+    """An outcome, factor, covariate or note. A factor or covariate goes by its column's name."""
 
     kind: VariableKind
     key: int = 0  # tells a sheet's outcomes and notes apart, whatever they are called
@@ -36,28 +36,31 @@ class Variable:
     use: Use | None = None
 
     def levels_among(self, labels: Iterable[str]) -> tuple[str, ...]:
-        """Those that occur in `labels`, in their order. Any that are new come last."""
+        """The levels that occur in `labels`, in the stored order, followed by any new labels."""
         present = dict.fromkeys(labels)
         return tuple(
             filter(None, {level: None for level in self.levels if level in present} | present)
         )
 
     def with_levels(self, labels: Iterable[str]) -> "Variable":
-        """Those of `labels` that are new come last."""
+        """The variable with the new ones among `labels` as its last levels."""
         return replace(self, levels=tuple(filter(None, dict.fromkeys([*self.levels, *labels]))))
 
     def retyped(self, before: Texts, after: Texts) -> "Variable":
-        """A level whose last cells all get one new label is renamed, and keeps its place.
+        """The factor after its cells have changed from `before` to `after`.
 
-        The last level counts as new, since renaming a cell at a time has just made it.
+        A level whose last cells all get one new label is renamed, and keeps its place. The last
+        level counts as new, since renaming a cell at a time has just made it.
         """
         changed, left = before != after, set(after.tolist())
-        heirs: dict[str, set[str]] = {}
+        replacements: dict[str, set[str]] = {}
         for old, new in zip(before[changed], after[changed], strict=True):
             if old and old not in left:
-                heirs.setdefault(old, set()).add(new)
-        older = {"", *before.tolist()} - set(self.levels[-1:]) if heirs else set()
-        names = {old: new for old, (new, *more) in heirs.items() if not more and new not in older}
+                replacements.setdefault(old, set()).add(new)
+        older = {"", *before.tolist()} - set(self.levels[-1:]) if replacements else set()
+        names = {
+            old: new for old, (new, *more) in replacements.items() if not more and new not in older
+        }
         levels = tuple(names.get(old, old) for old in self.levels if old not in names.values())
         control = self.control and names.get(self.control, self.control)
         return replace(self, levels=levels, control=control).with_levels(after[changed])

@@ -15,7 +15,7 @@ BASELINE_NAME = "baseline"
 
 
 def first_cells(study: Study) -> Mask:
-    """At the first planned time, or at each subject's own first."""
+    """Each subject's cell at the first planned time, or at its own first time."""
     first = np.zeros(study.subject_count, dtype=np.intp)
     if not study.planned:
         first = np.where(study.observed, study.times, np.inf).argmin(axis=1)
@@ -27,7 +27,7 @@ def first_values(study: Study) -> Floats:
 
 
 def with_baseline(study: Study, settings: Settings) -> Study:
-    """As a covariate, if that is asked for. The study is on the working scale."""
+    """The study, on the working scale, with the baseline as a covariate if that is asked for."""
     if not (settings[BASELINE] or study.anchored):
         return study
     covariate = Covariate(BASELINE_NAME, first_values(study), by_time=True)
@@ -39,14 +39,14 @@ def adjusts_for_baseline(study: Study) -> bool:
 
 
 def change_factors(study: Study, settings: Settings) -> Floats:
-    """Per subject, what its change is multiplied by."""
+    """Per subject, the factor that turns its change into a percentage, or else 1."""
     if settings[RELATIVE] == "percent" and not settings[LOG]:
         return 100 / first_values(study)
     return np.ones(study.subject_count)
 
 
 def as_changes(study: Study, settings: Settings) -> Study:
-    """The study is on the working scale, where on the log scale a change is a ratio."""
+    """The study, on the working scale, as changes from baseline. With logs, they are ratios."""
     first, factors = first_values(study), change_factors(study, settings)
     name, unit = study.value_name or "Measurement", study.value_unit
     if settings[LOG]:
@@ -65,7 +65,7 @@ def as_changes(study: Study, settings: Settings) -> Study:
 
 
 def after_baseline(study: Study) -> Study:
-    """Without the first values. That may leave a subject with none."""
+    """The study without its baseline values, which may leave a subject with none."""
     if not study.anchored:
         return study
     if study.planned:

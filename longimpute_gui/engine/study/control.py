@@ -14,7 +14,7 @@ _WORDS = (
 
 
 def likely_control(names: Sequence[str]) -> str | None:
-    """None unless one name stands out. That of a positive control, or of a mixture, does not."""
+    """The one name that suggests a control, or None. Positive controls and mixtures do not."""
     if len(names) < 2:
         return None
     spaced = {name: re.sub(r"[\W_\d]+", " ", name.casefold()) for name in names}

@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 
 @dataclass(frozen=True)
 class Crossing:
-    """The groups are the combinations of two factors' levels."""
+    """Two factors, whose levels' combinations are the groups."""
 
     names: tuple[str, str]
     levels: tuple[tuple[str, ...], tuple[str, ...]]
@@ -40,14 +40,14 @@ class Covariate:
 
     @property
     def columns(self) -> Floats:
-        """For a model: the number, or an indicator for each level after the first."""
+        """Its columns in a design matrix: the number, or an indicator per level after the first."""
         if not self.levels:
             return self.values[:, None]
         return np.asarray(self.values[:, None] == self.present[1:], dtype=float)
 
     @property
     def labels(self) -> list[str]:
-        """Of the `columns`."""
+        """The names of its `columns`."""
         if not self.levels:
             return [self.name]
         first, *others = (self.levels[level] for level in self.present)

@@ -17,10 +17,10 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
-from longimpute_gui.engine.sheet.editing.design import level_words
+from longimpute_gui.engine.sheet.editing.factors import level_words
+from longimpute_gui.engine.study.covariates import read_covariate
 from longimpute_gui.engine.study.design import Covariate, Crossing
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.traits import trait
 
 MOST_GROUPS = 20
 
@@ -34,7 +34,7 @@ def designed(study: Study, settings: Settings) -> Study:
             f"Choose a second factor or a combination arm{hint(FACTOR, COMBINATION)}, not both.",
         )
     if (name := settings[FACTOR]) is not None:
-        study = _crossed(study, trait(study, name, FACTOR, as_labels=True))
+        study = _crossed(study, read_covariate(study, name, FACTOR, as_labels=True))
     elif (name := settings[COMBINATION]) is not None:
         study = _two_by_two(study, name, settings[CONTROL])
     if study.group_count > MOST_GROUPS:
@@ -43,12 +43,12 @@ def designed(study: Study, settings: Settings) -> Study:
             f"{MOST_GROUPS} groups can be compared.",
             f"Check that it is not a column of IDs, or analyse without groups{hint(GROUPS)}.",
         )
-    labelled = {trait(whole, name, CATEGORIES, True).name for name in settings[CATEGORIES]}
+    labelled = {read_covariate(whole, name, CATEGORIES, True).name for name in settings[CATEGORIES]}
     covariates = {}
     for option in (ADJUST, ADJUST_BY_TIME):
         for name in settings[option]:
             as_labels = name.strip().casefold() in map(str.casefold, labelled)
-            found = trait(whole, name, option, as_labels)
+            found = read_covariate(whole, name, option, as_labels)
             covariates[found.name] = replace(found, by_time=option is ADJUST_BY_TIME)
     return replace(study, covariates=tuple(covariates.values())) if covariates else study
 

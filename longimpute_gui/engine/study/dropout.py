@@ -13,14 +13,14 @@ def last_observed(study: Study) -> Ints:
 
 
 def after_dropout(study: Study) -> Mask:
-    """The missing values that no value follows. Columns that are not times have no 'after'."""
+    """The missing values after each subject's last value. Only planned times have any."""
     if not (study.planned and study.timed):
         return np.zeros_like(study.missing)
     return np.arange(study.time_count) > last_observed(study)[:, None]
 
 
 def subjects_measured(study: Study, times: Floats) -> Ints:
-    """Groups × the planned times. At their own times, those whose values reach both sides."""
+    """Groups × times: how many subjects were measured then, or at own times on both sides of it."""
     if study.planned:
         return np.asarray(study.counts @ (study.times[:, None] == times), dtype=np.intp)
     first, last = np.fmin.reduce(study.times, axis=1), np.fmax.reduce(study.times, axis=1)

@@ -58,7 +58,9 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
                 f"Add or include later times, or do without a baseline{hint(BASELINE, RELATIVE)}.",
             )
     sentences = tuple(notice.text for notice in notices)
-    return kept, Findings(notices=(*notices, *_doubts(study, settings)), methods=sentences)
+    return kept, Findings(
+        notices=(*notices, *_covariate_notices(study, settings)), methods=sentences
+    )
 
 
 def _require_baseline(study: Study, settings: Settings) -> None:
@@ -80,7 +82,7 @@ def _require_baseline(study: Study, settings: Settings) -> None:
         )
 
 
-def _doubts(study: Study, settings: Settings) -> Iterator[Notice]:
+def _covariate_notices(study: Study, settings: Settings) -> Iterator[Notice]:
     yield from baseline_doubts(study, settings)
     known = {each.name.casefold() for each in study.covariates}
     if idle := [f"“{name}”" for name in settings[CATEGORIES] if name.casefold() not in known]:
@@ -122,7 +124,7 @@ def _odd_levels(each: Covariate) -> Iterator[Notice]:
 
 
 def require_estimable(study: Study) -> None:
-    """Each covariate must say something that the groups and the earlier ones do not."""
+    """Raises DataProblem if a covariate is constant, or collinear with the groups or the others."""
     known = np.eye(study.group_count)[study.groups]
     for number, each in enumerate(study.covariates):
         is_baseline = each.position is None

@@ -1,4 +1,4 @@
-"""The way into a study, from a sheet or from arrays, and the checks on that way."""
+"""Making a checked study from a sheet or from arrays."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_named, pick_variable
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.sheet.soundness import (
+from longimpute_gui.engine.sheet.validation import (
     checked_placement,
     refuse_rows,
     require_readable,
@@ -31,7 +31,7 @@ _NO_SETTINGS = Settings()
 
 
 def study_from_sheet(sheet: Sheet, settings: Settings = _NO_SETTINGS) -> Study:
-    """Of the outcome that a request's `settings` name, or else of the sheet's own."""
+    """The study of the outcome that `settings` name, or else of the sheet's analysed outcome."""
     sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     require_readable(sheet)
     return _checked(_long_study(sheet) if sheet.is_long else _wide_study(sheet))
@@ -40,7 +40,7 @@ def study_from_sheet(sheet: Sheet, settings: Settings = _NO_SETTINGS) -> Study:
 def study_from_arrays(
     values: ArrayLike, times: ArrayLike | None = None, groups: Iterable[object] | None = None
 ) -> Study:
-    """Columns are put in order of time; `sheet_columns` tells where each came from."""
+    """The study of a matrix, its columns in order of time. `sheet_columns` has their origin."""
     matrix = _as_numbers(values, "values")
     if matrix.ndim != 2 or matrix.size == 0:
         raise DataProblem(
@@ -80,7 +80,7 @@ def study_from_arrays(
 
 
 def with_columns(study: Study, columns: Mapping[str, Iterable[object]]) -> Study:
-    """For a study from arrays: columns with a value per subject, for the design's options."""
+    """A study from arrays, with columns of a value per subject for factors and covariates."""
     spare: dict[int, Column] = {}
     for position, (name, given) in enumerate(columns.items(), study.time_count):
         if isinstance(given, np.ndarray):  # what is masked becomes None
@@ -136,7 +136,7 @@ def _wide_study(sheet: Sheet) -> Study:
     is_subject = np.logical_not(np.isnan(values).all(axis=1))
     if ids is not None:
         is_subject |= ids.texts != ""
-    is_subject &= ~sheet.of_other_outcomes()
+    is_subject &= ~sheet.lacks_outcome()
     rows = np.flatnonzero(is_subject & ~sheet.excluded)
     return Study(
         values[rows],
@@ -155,7 +155,7 @@ def _wide_study(sheet: Sheet) -> Study:
 
 def _long_study(sheet: Sheet) -> Study:
     ids, times, values = required_columns(sheet)
-    grid = checked_placement(sheet, ~sheet.excluded).in_turn()
+    grid = checked_placement(sheet, ~sheet.excluded).rows_by_visit()
     firsts = grid[:, 0]
     return Study(
         np.where(grid < 0, np.nan, values.numbers[grid]),

@@ -30,7 +30,7 @@ def series_names(study: Study) -> tuple[str, ...]:
 
 
 def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
-    """For a table with a row per group and time."""
+    """The label columns of a table with a row per group and time."""
     groups = np.repeat(np.arange(study.group_count), len(times))
     if not study.timed and np.array_equal(times, study.times):
         when = texts("Column", study.column_names * study.group_count)
@@ -105,7 +105,7 @@ def _observed_table(study: Study) -> Table:
 
 
 def data_findings(study: Study, results: Findings | None = None) -> Findings:
-    """What was measured, is missing and was not used; the `results`; then n, mean, SD and SE."""
+    """The description of the data, then the `results`, then the table of n, mean, SD and SE."""
     sentences = [_design_sentence(study)]
     notices = []
     if study.credit:
@@ -122,7 +122,7 @@ def data_findings(study: Study, results: Findings | None = None) -> Findings:
 
 
 def _unused_columns(study: Study) -> list[str]:
-    """Any of them may be a visit. Other outcomes are no part of this analysis."""
+    """The names of the unused columns of numbers, which may be visits, but for other outcomes."""
     used = {each.position for each in study.covariates}
     factors = study.crossing.names if study.crossing else ()
     return [

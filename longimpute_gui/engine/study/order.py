@@ -16,7 +16,7 @@ def groups_by_name(study: Study) -> Ints:
 
 
 def canonical_order(study: Study) -> Ints:
-    """Of the subjects: group by group, and within a group by their values alone."""
+    """The subjects in order: group by group, and within a group by their values alone."""
     moments = study.moments
     deviations = ratio(study.values - moments.means[study.groups], moments.pooled_sds, 0.0)
     weights = np.sqrt(np.arange(study.time_count) + np.pi)
@@ -24,6 +24,8 @@ def canonical_order(study: Study) -> Ints:
     order = np.argsort(keys)
     if (tied := np.diff(keys[order]) == 0).any():
         places = np.flatnonzero(np.append(tied, False) | np.append(False, tied))
-        twins = order[places]
-        order[places] = twins[np.lexsort((study.ids[twins].astype(str), keys[twins]))]
+        tied_subjects = order[places]
+        order[places] = tied_subjects[
+            np.lexsort((study.ids[tied_subjects].astype(str), keys[tied_subjects]))
+        ]
     return order[stable_order(np.argsort(groups_by_name(study))[study.groups[order]])]

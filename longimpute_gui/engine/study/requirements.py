@@ -34,7 +34,7 @@ def require_times(study: Study, least: int) -> None:
 
 
 def require_value_in_every_group(study: Study) -> None:
-    """At every time."""
+    """Raises DataProblem unless every group has a value at every time."""
     for group, counts in enumerate(study.counts):
         if (empty := counts == 0).any():
             remedy = "Set that column's role to Ignored."
@@ -69,7 +69,7 @@ def require_spread(study: Study, among: str = "") -> None:
 
 
 def require_complete_subjects(study: Study, where: str = "") -> None:
-    """Enough of them for a covariance matrix of full rank, and one in every group."""
+    """Raises DataProblem if the complete subjects are too few for full rank, or lack a group."""
     needed = study.time_count + study.group_count
     remedy = "Add subjects, or leave out the times with the most missing values."
     if (count := int(study.complete.sum())) < needed:

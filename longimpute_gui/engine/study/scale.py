@@ -1,4 +1,4 @@
-"""The scale on which values are analysed: the way there, the way back, and the words for it."""
+"""The scale on which values are analysed: the transformation, its inverse and their words."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from longimpute_gui.engine.study.study import Study
 
 @dataclass(frozen=True)
 class Scale:
-    """The plain one. Others override what differs."""
+    """The plain scale. Subclasses override what differs."""
 
     mean = "mean"
     difference = "difference"
@@ -30,18 +30,18 @@ class Scale:
         return values
 
     def back(self, working: Floats) -> Floats:
-        """Of values and means."""
+        """Values or means, transformed back from the working scale."""
         return working
 
     def contrast_back(self, working: Floats) -> Floats:
-        """Of differences and changes."""
+        """Differences or changes, transformed back from the working scale."""
         return working
 
     def applied_to(self, study: Study) -> Study:
         return study
 
     def unit(self, study: Study) -> str:
-        """Of an amount on the working scale."""
+        """The unit of an amount on the working scale."""
         return "percentage points" if study.value_unit == "%" else study.value_unit
 
     @property
@@ -111,7 +111,7 @@ class LogScale(Scale):
 
 @dataclass(frozen=True)
 class RatioScale(LogScale):
-    """Of changes from the baseline on the log scale, which come back as ratios."""
+    """The log scale for changes from the baseline, which come back as ratios."""
 
     def back(self, working: Floats) -> Floats:
         return self.contrast_back(working)
@@ -124,7 +124,7 @@ def scale_of(settings: Settings) -> Scale:
 
 
 def proposed_offset(study: Study) -> float:
-    """Where the lowest value is zero, the next one, which is about what could be detected."""
+    """An offset for logarithms: the least positive value if the lowest is zero, or else 0."""
     if np.nanmin(study.values) != 0 or not (positive := study.values[study.values > 0]).size:
         return 0.0
     return float(f"{positive.min():.2g}")

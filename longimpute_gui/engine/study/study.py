@@ -20,10 +20,10 @@ from longimpute_gui.engine.study.design import Covariate, Crossing
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """At planned times, `times` has one entry per column, in rising order.
+    """The subjects' values and design. At planned times, `times` has one entry per column, rising.
 
-    Where subjects have their own times it is subjects × visits like `values`, and NaN in both
-    pads the shorter rows. Such a study has no missing values.
+    Where subjects have their own times it is subjects × visits like `values`, and NaN in both pads
+    the shorter rows. Such a study has no missing values.
     """
 
     values: Floats  # subjects × times, NaN for missing values
@@ -89,7 +89,7 @@ class Study:
 
     @cached_property
     def value_counts(self) -> Ints:
-        """Per subject. A product is several times faster than a sum along short rows."""
+        """Each subject's number of values. A product is several times faster than a sum of rows."""
         return (self.observed @ np.ones(self.time_count, np.float32)).astype(np.intp)
 
     @cached_property
@@ -112,7 +112,7 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a result could. Fills, units and moved columns leave it alone.
+        """A hash of all that a result rests on. Fills, units and moved columns leave it alone.
 
         Saved runs are compared with it, so a change here needs a new project format.
         """
@@ -248,7 +248,7 @@ class Study:
 
     @property
     def _rows_of_cells(self) -> Ints:
-        """The subject's first row stands in where a cell has none, or none that is still known."""
+        """Each cell's row in the sheet, or its subject's first row where that is not known."""
         firsts = np.broadcast_to(self.sheet_rows[:, None], self.values.shape)
         if self.cell_rows is None or self.cell_rows.shape != firsts.shape:
             return firsts

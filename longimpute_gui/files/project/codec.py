@@ -84,7 +84,7 @@ def _alternatives(hint: Any) -> tuple[Any, ...]:
 
 
 class Encoder:
-    """Gathers the arrays on the way. One that occurs twice is stored once."""
+    """Turns objects into JSON, and gathers their arrays. One that occurs twice is stored once."""
 
     def __init__(self) -> None:
         self._arrays: dict[int, tuple[str, NDArray[Any]]] = {}
@@ -146,7 +146,7 @@ def read_json(archive: ZipFile, name: str) -> Any:
 
 
 def _check_json_size(name: str, size: int, text: bytes = b"") -> None:
-    """Parsed, JSON takes many times its size in memory."""
+    """Refuses JSON that is too large, since parsing takes many times its size in memory."""
     containers = text.count(b"[") + text.count(b"{")
     if size > _MAX_JSON_BYTES or text.count(b",") > MAX_CELLS // 2 or containers > MAX_CELLS // 5:
         raise too_large(f"its part {name} holds {size // 10**6:,} MB of text")
@@ -226,7 +226,7 @@ class Decoder:
             return npy.read_array(member, allow_pickle=False)
 
     def shape(self, name: str) -> tuple[int, ...]:
-        """Of a .npy member, from its header, which must agree with the member's size."""
+        """The shape of a .npy member, from its header, which must agree with the member's size."""
         with self._archive.open(name) as member:
             require(npy.read_magic(member) == (1, 0), f"{name} is not a version 1.0 .npy file")
             shape, _, dtype = npy.read_array_header_1_0(member)

@@ -1,4 +1,4 @@
-"""A project: everything that the user would be sorry to lose."""
+"""A project: the sheet, the runs and the settings that are saved together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -92,7 +92,7 @@ def _decoded(archive: ZipFile, version: int, progress: Progress) -> Project:
 
 
 def _check_size(sheet: Any, decoder: Decoder) -> None:
-    """From the arrays' headers alone, before any of them is unpacked."""
+    """Refuses a sheet that is too large, from its arrays' headers and before any is unpacked."""
     rows = math.prod(decoder.shape(sheet["excluded"]))
     columns = sheet["columns"]
     limits.check_table(rows, len(columns))

@@ -10,14 +10,14 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.columns import order_groups
-from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.stamps import stamp
+from longimpute_gui.files.read.detection.time_labels import time_label
 from longimpute_gui.files.read.detection.variables import with_headers
 from longimpute_gui.files.read.detection.words import name_and_unit
 
@@ -30,7 +30,7 @@ _OUTDATED = Notice(
 
 
 def from_version1(project: Project, value_name: str, value_unit: str) -> Project:
-    sheet = described(project.sheet, project.sheet.time_unit, value_name, value_unit)
+    sheet = with_names_and_units(project.sheet, project.sheet.time_unit, value_name, value_unit)
     sheet = _with_outcomes(with_headers(sheet))
     runs = tuple(replace(_flagged(run), outcome=sheet.outcome.key) for run in project.runs)
     project = replace(project, runs=runs)
@@ -67,7 +67,7 @@ def _flagged(run: Run) -> Run:
 
 
 def _with_outcomes(sheet: Sheet) -> Sheet:
-    """Only the columns' names tell which measure the same thing."""
+    """The sheet with its other outcomes, which are found from the columns' names."""
     # Where a long file was read, its value column's header went to columns named by their time.
     header = str(sheet.origin["long"]["value"]) if "long" in sheet.origin else ""
     analysed = {_measured(sheet.columns[index])[0].casefold() for index in sheet.analysed}
@@ -92,12 +92,12 @@ def _with_outcomes(sheet: Sheet) -> Sheet:
 
 
 def _measured(column: Column) -> tuple[str, str]:
-    named = None if is_date(column.name) else stamp(column.name)
+    named = None if is_date(column.name) else time_label(column.name)
     return (named.variable, named.value_unit) if named else ("", "")
 
 
 def _fingerprint(study: Study) -> str:
-    """As format 1 has it."""
+    """The study's fingerprint as format 1 computed it."""
     digest = hashlib.blake2b(digest_size=16)
     for numbers in (study.values, study.times):
         digest.update(np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes())

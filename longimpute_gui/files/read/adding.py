@@ -8,8 +8,8 @@ from pathlib import Path
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.joining import add_outcomes
-from longimpute_gui.engine.sheet.editing.layout import tidy
-from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.editing.layout import rounded_time
+from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_names
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet
 from longimpute_gui.files.read.detection.words import UNITS, name_and_unit
@@ -38,7 +38,7 @@ def named(sheet: Sheet, title: str, taken: Sequence[str] = ()) -> Sheet:
     if sheet.value_name and sheet.value_name.casefold() not in map(str.casefold, taken):
         return sheet
     name, unit = name_and_unit(title)
-    return described(sheet, sheet.time_unit, name, sheet.value_unit or unit)
+    return with_names_and_units(sheet, sheet.time_unit, name, sheet.value_unit or unit)
 
 
 def title_of(reading: Reading, path: Path) -> str:
@@ -74,7 +74,7 @@ def _with_times_scaled(sheet: Sheet, factor: float) -> Sheet:
     changed: dict[int, Column] = {}
     for index, column in enumerate(sheet.columns):
         if column.time is not None:
-            changed[index] = replace(column, time=tidy(column.time * factor))
+            changed[index] = replace(column, time=rounded_time(column.time * factor))
         elif isinstance(column, NumberColumn) and column.role is Role.TIME:
             changed[index] = replace(column, numbers=column.numbers * factor)
     return sheet.with_columns(changed)

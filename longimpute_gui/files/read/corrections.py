@@ -43,7 +43,7 @@ def for_columns(
     settings: Settings, plan: FilePlan, positions: range, role: Role, time: float | None = None
 ) -> Changes:
     """`time` is for one column that becomes a measurement, where its name gives none."""
-    own = [plan.handle(position) for position in positions]
+    own = [plan.option_value(position) for position in positions]
     names = {*own, *(f"#{position + 1}" for position in positions)}
     changes: Changes = {}
     for each, option in _SINGLE.items():
@@ -64,7 +64,7 @@ def for_columns(
     elif role is Role.MEASUREMENT or settings[MEASURED] or (settings[TIMES] and not is_long):
         measured = {p for p, each in plan.columns.items() if each in (Role.MEASUREMENT, Role.VALUE)}
         measured = measured | {*positions} if role is Role.MEASUREMENT else measured - {*positions}
-        changes[MEASURED.name] = ",".join(map(plan.handle, sorted(measured)))
+        changes[MEASURED.name] = ",".join(map(plan.option_value, sorted(measured)))
         if not plan.turned and not is_long:
             known = plan.times | ({} if time is None else {positions[0]: time})
             times = [known.get(position) for position in sorted(measured)]

@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.joining import subject_key
-from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
     outcome_named,
@@ -24,7 +24,7 @@ from longimpute_gui.engine.sheet.outcomes import (
 )
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
 from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
-from longimpute_gui.files.read.detection.stamps import is_evident_time
+from longimpute_gui.files.read.detection.time_labels import is_evident_time
 from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.plan import FilePlan
@@ -249,7 +249,7 @@ def _as_outcomes(first: Reading, read: Read, settings: Settings, plan: FilePlan)
         sheet, outcome_named(sheet, by_sheet.get((wanted or "").casefold(), wanted))
     )
     value_name, unit = settings[VALUE_NAME], settings[VALUE_UNIT]
-    sheet = described(
+    sheet = with_names_and_units(
         sheet, sheet.time_unit, value_name or sheet.value_name, unit or sheet.value_unit
     )
     added += [Notice(text, warning=True) for text in passed_over]

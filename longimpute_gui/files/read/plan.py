@@ -27,7 +27,7 @@ class FilePlan:
     turned: bool = False
     reshaped: bool = False  # cropped, turned or stacked: the sheet no longer mirrors the file
 
-    def handle(self, position: int) -> str:
+    def option_value(self, position: int) -> str:
         """What to give an option so that it means this column: its name if that is clear."""
         name, names = self.names.get(position, ""), [n.casefold() for n in self.names.values()]
         is_clear = name and "," not in name and names.count(name.casefold()) == 1

@@ -12,9 +12,13 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead
-from longimpute_gui.engine.sheet.editing.schedule import described
+from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.detection.design import as_named, with_combined_groups, with_design
+from longimpute_gui.files.read.detection.declared_columns import (
+    with_combined_groups,
+    with_declared_uses,
+    with_requested_names,
+)
 from longimpute_gui.files.read.detection.imputations import original_only
 from longimpute_gui.files.read.detection.long import long_sheet
 from longimpute_gui.files.read.detection.numbers import death_words
@@ -28,7 +32,7 @@ from longimpute_gui.files.read.formats.packages import package_kind, package_sou
 from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_sources
 from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.layouts.arrange import foresee, plain_table
+from longimpute_gui.files.read.layouts.arrange import check_size_early, plain_table
 from longimpute_gui.files.read.outcome_sheets import read_sheets
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
@@ -87,7 +91,7 @@ def _sources(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) -
     start = file.read(16)
     file.seek(0)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        check = partial(foresee, inquiry=inquiry)
+        check = partial(check_size_early, inquiry=inquiry)
         return workbook_sources(file, start.startswith(b"PK"), check, inquiry, progress)
     if kind := package_kind(start, path.suffix.lower()):
         return [package_source(path, file, kind, inquiry)]
@@ -99,7 +103,9 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     table, inquiry = plain_table(sources, asked, progress.part(0.2 if typed else 0, 0.6))
     table = original_only(table, inquiry)
     table, inquiry = one_variable(table, inquiry)
-    table, inquiry, levels = with_combined_groups(as_named(table, inquiry), typed, inquiry)
+    table, inquiry, levels = with_combined_groups(
+        with_requested_names(table, inquiry), typed, inquiry
+    )
     of_layout = dict(inquiry.detected)
     trial = inquiry.aside()
     roles = find_roles(table, trial)
@@ -116,13 +122,15 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     if words := death_words(inquiry):
         sheet = mark_dead(sheet, words)
     warn_of_odd_cells(sheet, inquiry)
-    sheet = with_design(sheet, levels, inquiry)
+    sheet = with_declared_uses(sheet, levels, inquiry)
     if inquiry.plan.turned:
         inquiry.detected |= of_layout | {LAYOUT.name: "turned"}
     if len(sources) == 1:
         _name_from_titles(sources[0].name, inquiry)
     understood = Settings({**inquiry.detected, **asked.settings.values})
-    sheet = described(sheet, *(understood[o] or "" for o in (TIME_UNIT, VALUE_NAME, VALUE_UNIT)))
+    sheet = with_names_and_units(
+        sheet, *(understood[o] or "" for o in (TIME_UNIT, VALUE_NAME, VALUE_UNIT))
+    )
     found = Settings(inquiry.detected)
     names = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
     origin = {**inquiry.origin, "times": list(found[TIMES]), "described": names}

@@ -7,7 +7,7 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.stamps import stamp
+from longimpute_gui.files.read.detection.time_labels import time_label
 from longimpute_gui.files.read.detection.words import id_rank, time_rank
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import (
@@ -59,6 +59,8 @@ def _count_times(names: Sequence[str], width: int) -> int:
         return 0
     if not names:
         return width - 2
-    stamps = {(s.variable.casefold(), s.time, s.unit) for name in names if (s := stamp(name))}
-    counts = Counter(variable for variable, _, _ in stamps)
+    time_labels = {
+        (s.variable.casefold(), s.time, s.unit) for name in names if (s := time_label(name))
+    }
+    counts = Counter(variable for variable, _, _ in time_labels)
     return max([sum(map(is_date, set(names))), *counts.values()])

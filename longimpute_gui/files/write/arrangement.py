@@ -11,10 +11,10 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.outcomes import UNNAMED
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
-    end_to_end,
+    concatenated,
+    factorize,
     long_columns,
-    numbered,
-    taken,
+    take_rows,
 )
 from longimpute_gui.engine.sheet.sheet import (
     MAX_CELLS,
@@ -26,7 +26,7 @@ from longimpute_gui.engine.sheet.sheet import (
     TextColumn,
 )
 from longimpute_gui.engine.sheet.variables import Variable
-from longimpute_gui.files.read.detection.scale import header_times
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.detection.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.prism import turned
@@ -38,7 +38,7 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
     if sheet.is_long and not layout.long:
         sheet = _one_row_per_subject(sheet)
     if not layout.original_names:
-        sheet = replace(sheet, columns=tuple(map(_told_apart, sheet.columns)))
+        sheet = replace(sheet, columns=tuple(map(_with_outcome_in_name, sheet.columns)))
     measured = list(sheet.numbers_with(Role.MEASUREMENT).values())
     if not layout.original_names:
         measured.sort(key=lambda column: (column.time is None, column.time or 0))
@@ -77,12 +77,12 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
 
 
 def _is_value(column: NumberColumn) -> bool:
-    """Of the sheet's own outcome, or of another that has been filled."""
+    """Whether the column belongs to the analysed outcome, or to another that has been filled."""
     return column.role in (Role.MEASUREMENT, Role.VALUE) or State.FILLED.value in column.states
 
 
-def _told_apart(column: Column) -> Column:
-    """Another outcome's column does not go by its bare time, as the measurements will."""
+def _with_outcome_in_name(column: Column) -> Column:
+    """Another outcome's column, renamed if its name is a bare time as a measurement's will be."""
     variable, time = column.variable, column.time
     if variable is None or time is None or column.name != exact(time):
         return column
@@ -90,11 +90,11 @@ def _told_apart(column: Column) -> Column:
 
 
 def _labels(sheet: Sheet, layout: Layout) -> list[Column]:
-    """Named so that reading knows them again. Subjects with no ID are numbered."""
+    """The ID and group columns, named so that the reader knows them. Empty IDs become numbers."""
     ids, groups = sheet.labels(Role.ID), sheet.labels(Role.GROUP)
     if ids is not None and not layout.labels and layout.long and sheet.is_long:
         return [
-            NumberColumn.of("id", (numbered(ids.texts)[0] + 1).astype(float), role=Role.IGNORED)
+            NumberColumn.of("id", (factorize(ids.texts)[0] + 1).astype(float), role=Role.IGNORED)
         ]
     if not layout.labels and not layout.long:
         return []
@@ -117,22 +117,22 @@ def _labels(sheet: Sheet, layout: Layout) -> list[Column]:
 
 
 def named_by_time(measured: Sequence[NumberColumn], layout: Layout) -> list[NumberColumn]:
-    """A column keeps its own name only where that cannot give a wrong time."""
+    """The columns named by their times, except where their own names cannot give a wrong time."""
     times, names = [c.time for c in measured], [c.name for c in measured]
     if layout.tries_headers:
         keep = not layout.plain_times
     elif layout.spss:  # "Week-4" becomes "Week_4"
         keep = times == header_times(spss_names(names))
     else:
-        keep = times in (layout.like.get("times"), header_times(names))
+        keep = times in (layout.origin.get("times"), header_times(names))
     if layout.original_names and keep:
         return list(measured)
     return [c if c.time is None else replace(c, name=exact(c.time)) for c in measured]
 
 
 def _in_original_order(columns: list[Column], layout: Layout) -> list[Column]:
-    """Reading moves the ID and the group to the front. They go back if nothing else has moved."""
-    names = layout.like.get("columns", [])
+    """The columns in the original file's order, if they are still that file's columns."""
+    names = layout.origin.get("columns", [])
     if sorted(names) != sorted(column.name for column in columns):
         return columns
     return sorted(columns, key=lambda column: names.index(column.name))
@@ -150,17 +150,17 @@ def _one_row_per_measurement(
     outcome: Variable,
     layout: Layout,
 ) -> list[Column]:
-    """A missing value has a row too, so that no subject and no time is lost."""
+    """The long layout's columns. A missing value has a row too, so no subject or time is lost."""
     subjects, count = len(measured[0]), len(measured)
     rows = np.repeat(np.arange(subjects), count)
     cells = np.tile(np.arange(count) * subjects, subjects) + rows
     times = [float(n) if c.time is None else c.time for n, c in enumerate(measured, 1)]
-    own = {} if layout.plain_times else layout.like.get("long", {})
+    own = {} if layout.plain_times else layout.origin.get("long", {})
     names = {"time": "time", "value": "value", **own}
     header = (own and outcome.header) or names["value"]
-    columns = [taken(column, rows) for column in labels]
+    columns = [take_rows(column, rows) for column in labels]
     columns.append(NumberColumn.of(names["time"], np.tile(times, subjects), role=Role.TIME))
-    columns.append(replace(taken(end_to_end(measured), cells), name=header, role=Role.VALUE))
+    columns.append(replace(take_rows(concatenated(measured), cells), name=header, role=Role.VALUE))
     spread: dict[Variable, dict[float | None, Column]] = {}
     for column in others:
         if column.variable is not None and column.variable.header:
@@ -168,25 +168,25 @@ def _one_row_per_measurement(
     for variable, by_time in spread.items():
         if by_time.keys() >= set(times):
             parts = [by_time[time] for time in times]
-            columns.append(replace(taken(end_to_end(parts), cells), name=variable.header))
+            columns.append(replace(take_rows(concatenated(parts), cells), name=variable.header))
             others = [column for column in others if column not in parts]
-    return columns + [taken(column, rows) for column in others]
+    return columns + [take_rows(column, rows) for column in others]
 
 
 def _one_row_per_subject(sheet: Sheet) -> Sheet:
-    """With a column for every time at which anyone was measured."""
+    """The wide sheet, with a column for every time at which anyone was measured."""
     if (found := long_columns(sheet)) is None:
         raise _not_wide("the sheet lacks an ID, a time or a value column")
     ids, times, values = found
     placed = (ids.texts != "") & (times.states == State.OBSERVED)
     has_value = values.states != State.MISSING
     _refuse(np.flatnonzero(has_value & ~placed), "a value has no ID or no time")
-    placement = Placement.of(np.flatnonzero(placed), times, *numbered(ids.texts))
+    placement = Placement.of(np.flatnonzero(placed), times, *factorize(ids.texts))
     if (groups := sheet.labels(Role.GROUP)) is not None:
-        _refuse(placement.departing(groups), "a subject changes group")
+        _refuse(placement.inconsistent_rows(groups), "a subject changes group")
     if len(placement.times) * len(placement.firsts) > MAX_CELLS:
         raise _not_wide(f"the subjects have {len(placement.times):,} different times")
-    rows, places = placement.crowded(has_value)
+    rows, places = placement.duplicates(has_value)
     _refuse(np.sort(rows[:-1][np.diff(places) == 0]), "a subject is measured twice at one time")
     return placement.widened(sheet, placement.varying(sheet), "last")
 

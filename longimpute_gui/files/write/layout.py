@@ -19,8 +19,8 @@ WRITE_SUFFIXES = tuple(_SEPARATORS)
 
 
 @dataclass(frozen=True)
-class Mould:
-    """What a workbook that is saved over is like, beyond what its reading kept."""
+class WorkbookTemplate:
+    """The sheets and numeric columns of a workbook that is saved over."""
 
     pages: tuple[str, ...] = ("Data", ABOUT_SHEET)  # the first gets the data
     number_columns: frozenset[int] = frozenset()  # where an ID such as 101 is a number
@@ -45,18 +45,18 @@ class Layout:
     prism: bool
     round_filled: bool
     # The sheet's origin, where the file is to be like it; empty otherwise.
-    like: Mapping[str, Any] = field(default_factory=dict)
+    origin: Mapping[str, Any] = field(default_factory=dict)
     # The same, only where the file is also of the same kind, so that its text can be alike.
-    spelled_like: Mapping[str, Any] = field(default_factory=dict)
+    text_format: Mapping[str, Any] = field(default_factory=dict)
     original_names: bool = False
     # The original names are tried by reading them back, and give way where they must.
     tries_headers: bool = False
     plain_labels: bool = False
     plain_times: bool = False
-    mould: Mould | None = None  # where the work is saved, not exported
+    template: WorkbookTemplate | None = None  # where the work is saved, not exported
 
     def keeps(self, ignored: Column) -> bool:
-        """A second factor and covariates go wherever the groups have a column."""
+        """Whether an ignored column is written. Declared ones are, wherever groups can be."""
         return self.other_columns or (ignored.use is not None and self.labels and not self.prism)
 
     @property
@@ -75,22 +75,22 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
     keep, prism = settings[options.KEEP_LAYOUT], settings[options.PRISM]
     excel = settings[options.EXCEL_CSV]
     named = settings[options.KEEP_HEADERS] and not prism
-    like = {k: v for k, v in sheet.origin.items() if keep or (named and k in ("long", "columns"))}
-    spelled_like = like if like.get("suffix") == suffix and "separator" in like else {}
+    origin = {k: v for k, v in sheet.origin.items() if keep or (named and k in ("long", "columns"))}
+    text_format = origin if origin.get("suffix") == suffix and "separator" in origin else {}
     separator = _SEPARATORS[suffix]
-    if spelled_like:
-        separator = DELIMITERS.get(spelled_like["separator"], " ")
+    if text_format:
+        separator = DELIMITERS.get(text_format["separator"], " ")
     if excel:
-        separator, spelled_like = _EXCEL_SEPARATORS[excel], {}
-    values_alone = separator == " " and not spelled_like
+        separator, text_format = _EXCEL_SEPARATORS[excel], {}
+    values_alone = separator == " " and not text_format
     missing_code = settings[options.MISSING_CODE]
     if missing_code is None:
-        missing_code = spelled_like.get("hole") or ""
-    blanks_will_do = spelled_like.get("separator") == "fixed" and spelled_like.get("widths")
-    header = spelled_like.get("header", not values_alone)
+        missing_code = text_format.get("hole") or ""
+    blanks_will_do = text_format.get("separator") == "fixed" and text_format.get("widths")
+    header = text_format.get("header", not values_alone)
     return Layout(
         suffix,
-        long=settings[options.LONG] or (keep and (sheet.is_long or "long" in like)),
+        long=settings[options.LONG] or (keep and (sheet.is_long or "long" in origin)),
         header=header,
         labels=not values_alone,
         other_columns=(keep or settings[options.OTHER_COLUMNS]) and not (values_alone or prism),
@@ -100,14 +100,14 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
         missing_code=missing_code.strip()
         or ("." if separator == " " and not blanks_will_do else ""),
         separator=separator,
-        encoding="utf-8-sig" if excel else spelled_like.get("encoding", "utf-8"),
-        line_end="\r\n" if excel else spelled_like.get("line_end", "\n"),
-        decimal_comma=(excel or spelled_like.get("decimal")) == "comma",
+        encoding="utf-8-sig" if excel else text_format.get("encoding", "utf-8"),
+        line_end="\r\n" if excel else text_format.get("line_end", "\n"),
+        decimal_comma=(excel or text_format.get("decimal")) == "comma",
         for_excel=bool(excel),
         prism=prism,
         round_filled=settings[options.ROUND_FILLED],
-        like=like,
-        spelled_like=spelled_like,
+        origin=origin,
+        text_format=text_format,
         original_names=keep or (named and not values_alone),
         tries_headers=named and header,
     )

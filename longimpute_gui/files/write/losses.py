@@ -11,8 +11,8 @@ from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, She
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
+from longimpute_gui.files.write.headers import with_readable_headers
 from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
-from longimpute_gui.files.write.naming import with_sound_headers
 from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS, export_hint
 
 _NO_SETTINGS = Settings()
@@ -33,7 +33,7 @@ def losses(path: Path, project: Project, settings: Settings = _NO_SETTINGS) -> l
 
 
 def lost_columns(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
-    """Those of the losses that another format or other settings could avoid."""
+    """The losses that another format or other settings could avoid."""
     return list(_of_columns(sheet, layout_for(path, sheet, settings)))
 
 
@@ -84,7 +84,7 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
 
 
 def _of_headers(sheet: Sheet, layout: Layout) -> Iterator[str]:
-    layout, opens_alike = with_sound_headers(sheet, layout)
+    layout, opens_alike = with_readable_headers(sheet, layout)
     measured = list(sheet.numbers_with(Role.MEASUREMENT).values())
     if layout.original_names and layout.header and not layout.long:
         pairs = zip(measured, named_by_time(measured, layout), strict=True)
@@ -99,7 +99,7 @@ def _of_headers(sheet: Sheet, layout: Layout) -> Iterator[str]:
 
 def _of_names(sheet: Sheet, layout: Layout) -> Iterator[str]:
     described = list(filter(None, (sheet.value_name, sheet.value_unit, sheet.time_unit)))
-    if described and not layout.is_workbook and described != layout.like.get("described"):
+    if described and not layout.is_workbook and described != layout.origin.get("described"):
         yield f"The names and units are not in the file: {listed([quoted(d) for d in described])}."
 
 

@@ -10,7 +10,7 @@ _MOST_DECIMALS = 21  # numpy rounds exactly only while the power of ten is exact
 
 
 def filled_decimals(sheet: Sheet) -> int | None:
-    """One more than the measured values have. None if they have too many to count."""
+    """The decimals for filled values: one more than the measured have, or None if too many."""
     decimals = 0
     for column in sheet.analysed_columns.values():
         rest = column.numbers[(column.states == State.OBSERVED) & (np.abs(column.numbers) < 1e15)]
@@ -22,7 +22,7 @@ def filled_decimals(sheet: Sheet) -> int | None:
 
 
 def with_rounded_fill(sheet: Sheet, decimals: int | None) -> Sheet:
-    """Where no measured value is 0, none becomes 0: it may yet need a logarithm."""
+    """The sheet with its filled values rounded. For logs, none becomes 0 unless a value is 0."""
     if decimals is None:
         return sheet
     columns = sheet.analysed_columns

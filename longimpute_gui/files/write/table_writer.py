@@ -8,7 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.report.blocks import Report, Table
 from longimpute_gui.engine.study.tables import SUBJECTS_TITLE
-from longimpute_gui.files.formulas import guarded
+from longimpute_gui.files.formula_escape import escaped
 from longimpute_gui.files.write.workbook_writer import require_room, write_text_cell
 
 TABLE_FORMATS = {".xlsx": "Excel workbook", ".csv": "Comma-separated text"}
@@ -20,7 +20,7 @@ def subject_table(report: Report) -> Table | None:
 
 
 def table_bytes(table: Table, suffix: str) -> bytes:
-    """What is unknown is an empty cell."""
+    """The table as a workbook or as CSV, with an empty cell for what is unknown."""
     rows: list[list[str | float]] = [[field.header for field in table.fields]]
     for row in zip(*(field.values.tolist() for field in table.fields), strict=True):
         rows.append([cell if isinstance(cell, str) or np.isfinite(cell) else "" for cell in row])
@@ -28,7 +28,7 @@ def table_bytes(table: Table, suffix: str) -> bytes:
         return _workbook(rows, table)
     text = io.StringIO()
     csv.writer(text).writerows(
-        [guarded(cell) if isinstance(cell, str) else exact(cell) for cell in row] for row in rows
+        [escaped(cell) if isinstance(cell, str) else exact(cell) for cell in row] for row in rows
     )
     return text.getvalue().encode("utf-8-sig", errors="replace")
 

@@ -13,17 +13,17 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
-from longimpute_gui.files.formulas import guarded
+from longimpute_gui.files.formula_escape import escaped
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.layout import Layout
 
-Stretch = tuple[Sequence[Column], Progress]
+RowBlock = tuple[Sequence[Column], Progress]
 _CELLS_PER_CHUNK = 20_000
 _WITH_COMMA = re.compile(r"-?\d+,\d+(e-?\d+)?")
 
 
-def write_text(file: BinaryIO, blocks: Iterable[Stretch], layout: Layout) -> None:
-    """The blocks have the same columns, and go one below the other."""
+def write_text(file: BinaryIO, blocks: Iterable[RowBlock], layout: Layout) -> None:
+    """Writes the blocks, which have the same columns, one below the other."""
     encoding, line_end = layout.encoding, layout.line_end
     encoder = codecs.getincrementalencoder(encoding)()
     try:
@@ -37,12 +37,12 @@ def write_text(file: BinaryIO, blocks: Iterable[Stretch], layout: Layout) -> Non
         ) from None
 
 
-def _lines(blocks: Iterable[Stretch], layout: Layout) -> Iterator[list[str]]:
+def _lines(blocks: Iterable[RowBlock], layout: Layout) -> Iterator[list[str]]:
     quote = _quoter(layout)
     for index, (columns, progress) in enumerate(blocks):
         join = _joiner(layout, len(columns))
         if index == 0:
-            titles = layout.spelled_like.get("titles", [])
+            titles = layout.text_format.get("titles", [])
             yield [title if layout.separator == " " else quote(title) for title in titles]
             if layout.header:
                 yield [join([quote(_header(column, layout)) for column in columns])]
@@ -56,7 +56,7 @@ def _lines(blocks: Iterable[Stretch], layout: Layout) -> Iterator[list[str]]:
 
 
 def _header(column: Column, layout: Layout) -> str:
-    """Where the decimal mark is a comma, Excel takes 7.5 for the seventh of May."""
+    """The column's header. For Excel a time has its decimal mark, or 7.5 could become a date."""
     is_time = column.time is not None and read_cell(column.name)[1] is State.OBSERVED
     if is_time and layout.for_excel:
         return column.name.replace(*(".," if layout.decimal_comma else ",."))
@@ -67,25 +67,25 @@ def _quoter(layout: Layout) -> Callable[[str], str]:
     spaced = layout.separator == " "
     # Other separators are quoted too, so that no reader mistakes them for the real one.
     special = re.compile(r'["\s,;|]|^$' if spaced else r'["\r\n\t,;|]')
-    if spaced and layout.spelled_like.get("separator") == "fixed":
-        special = re.compile(r"[\r\n]" if layout.spelled_like.get("widths") else special.pattern)
+    if spaced and layout.text_format.get("separator") == "fixed":
+        special = re.compile(r"[\r\n]" if layout.text_format.get("widths") else special.pattern)
 
     def quote(text: str) -> str:
         if layout.for_excel and layout.decimal_comma and _WITH_COMMA.fullmatch(text):
             return text
-        text = guarded(text)
+        text = escaped(text)
         return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
     return quote
 
 
 def _joiner(layout: Layout, count: int) -> Callable[[Sequence[str]], str]:
-    widths = layout.spelled_like.get("widths", [])
+    widths = layout.text_format.get("widths", [])
     if layout.separator != " ":
         return layout.separator.join
     if len(widths) != count:
         return lambda cells: " ".join(cell or "." for cell in cells)
-    gap = 0 if layout.spelled_like["separator"] == "fixed" else 1  # fixed-width values may touch
+    gap = 0 if layout.text_format["separator"] == "fixed" else 1  # fixed-width values may touch
 
     def aligned(cells: Sequence[str]) -> str:
         rest = zip(cells[1:], widths[1:], strict=True)
@@ -100,7 +100,9 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     if not isinstance(column, NumberColumn):
         return list(map(quote, column.texts[rows].tolist()))
     numbers, states = column.numbers[rows], column.states[rows]
-    cells = _spelled(column, numbers, (states == State.FILLED) & (not layout.round_filled), layout)
+    cells = _formatted(
+        column, numbers, (states == State.FILLED) & (not layout.round_filled), layout
+    )
     if layout.decimal_comma:
         mark = '"{}"' if layout.separator == "," else "{}"
         cells = [mark.format(cell.replace(".", ",")) if "." in cell else cell for cell in cells]
@@ -115,11 +117,11 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     return cells
 
 
-def _spelled(column: NumberColumn, numbers: Floats, to_round: Mask, layout: Layout) -> list[str]:
+def _formatted(column: NumberColumn, numbers: Floats, to_round: Mask, layout: Layout) -> list[str]:
     values = numbers.tolist()
     if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
         return [format(value, f"z.{layout.decimals}f") for value in values]
-    if not (original := layout.spelled_like.get("formats", {}).get(column.name)):
+    if not (original := layout.text_format.get("formats", {}).get(column.name)):
         return f"{' '.join(map(repr, values))} ".replace(".0 ", " ").split()
     cells = []
     for value, may_round in zip(values, to_round.tolist(), strict=True):

@@ -1,4 +1,4 @@
-"""All that an xlsx file holds, straight from its XML, with no thought of what it means."""
+"""The raw cells and other contents of an xlsx file, straight from its XML."""
 
 import re
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class StoredCell(NamedTuple):
 
     @property
     def column(self) -> int:
-        """Counted from 0."""
+        """The cell's column, counted from 0."""
         return column_number(self.address.rstrip("0123456789").encode()) - 1
 
 
@@ -69,7 +69,7 @@ class StoredBook:
         ]
 
     def cells(self, page: str) -> Iterator[StoredCell]:
-        """Those that are not empty."""
+        """The cells of a sheet that are not empty."""
         for element in self._elements(self.pages[page]):
             tag = _tag(element)
             if tag in ("row", "col") and element.get("hidden") in ("1", "true"):

@@ -10,8 +10,8 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.write.layout import Layout, Mould
-from longimpute_gui.files.write.text_writer import Stretch
+from longimpute_gui.files.write.layout import Layout, WorkbookTemplate
+from longimpute_gui.files.write.text_writer import RowBlock
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 _CELLS_PER_CHUNK = 5000
@@ -19,7 +19,7 @@ _FILLED = {"font_color": "#0B5394", "bg_color": "#DDEBF7", "underline": 1}
 
 
 class _Exact(float):
-    """XlsxWriter formats a number to 16 digits, and a float may need 17."""
+    """A float that is written with all its digits. XlsxWriter gives 16, and 17 may be needed."""
 
     def __format__(self, _: str) -> str:
         return exact(self)
@@ -27,7 +27,7 @@ class _Exact(float):
 
 def write_workbook(
     file: BinaryIO,
-    blocks: Iterable[Stretch],
+    blocks: Iterable[RowBlock],
     block_count: int,
     about: Sequence[tuple[str, str]],
     layout: Layout,
@@ -39,7 +39,7 @@ def write_workbook(
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         try:
             _write_data(book, blocks, block_count, layout)
-            for name in (layout.mould or Mould()).pages[1:]:
+            for name in (layout.template or WorkbookTemplate()).pages[1:]:
                 _write_about(book, name, about if name == ABOUT_SHEET else [])
             book.close()
         except FileCreateError as error:
@@ -54,9 +54,9 @@ def write_workbook(
                 page.row_data_fh.close()
 
 
-def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: Layout) -> None:
-    mould = layout.mould or Mould()
-    page = book.add_worksheet(mould.pages[0])
+def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout: Layout) -> None:
+    template = layout.template or WorkbookTemplate()
+    page = book.add_worksheet(template.pages[0])
     filled = book.add_format(_FILLED)
     top = 1
     for index, (columns, progress) in enumerate(blocks):
@@ -68,7 +68,7 @@ def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: 
         for start in range(0, count, step):
             progress.at(start / count)
             cells = [_cells(column, slice(start, start + step), layout) for column in columns]
-            for position in mould.number_columns.intersection(range(len(cells))):
+            for position in template.number_columns.intersection(range(len(cells))):
                 cells[position] = [(_as_number(value), mark) for value, mark in cells[position]]
             for row, line in enumerate(zip(*cells, strict=True), top + start):
                 for position, (value, is_filled) in enumerate(line):
@@ -82,7 +82,7 @@ def _write_data(book: Any, blocks: Iterable[Stretch], block_count: int, layout: 
 
 
 def _as_number(value: float | str) -> float | str:
-    """Only a text that the number gives back, so never 007 or 1.10."""
+    """The text as a number, if that gives the same text back: so never 007 or 1.10."""
     if isinstance(value, str) and (number := read_cell(value)[0]) == number:
         return number if exact(number) == value else value
     return value
@@ -98,7 +98,7 @@ def require_room(rows: int, columns: int) -> None:
 
 
 def write_text_cell(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
-    """Always as a string, so never as a formula, a link or a number."""
+    """Writes the text as a string, and never as a formula, a link or a number."""
     if len(text) > _LONGEST_TEXT:
         raise DataProblem(
             f"The text {quoted(text)} is longer than a workbook's cell can hold.",

@@ -123,5 +123,5 @@ SPLIT_IN_SPSS = (
 
 
 def export_hint(option: Option[Any], then: str = "") -> str:
-    """Saving asks for no options, so the window also says where to find this one."""
+    """A hint at an option, which in the window also names the export dialog that has it."""
     return hint_in("Export data", option, then=then)

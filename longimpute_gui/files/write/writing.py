@@ -15,15 +15,15 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.layout import with_rows
-from longimpute_gui.engine.sheet.outcomes import named_outcomes, showing
+from longimpute_gui.engine.sheet.outcomes import named_outcomes, with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
-from longimpute_gui.files.write.layout import Layout, Mould, layout_for
+from longimpute_gui.files.write.headers import with_readable_headers
+from longimpute_gui.files.write.layout import Layout, WorkbookTemplate, layout_for
 from longimpute_gui.files.write.losses import count_cells
-from longimpute_gui.files.write.naming import with_sound_headers
 from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fill
-from longimpute_gui.files.write.text_writer import Stretch, write_text
+from longimpute_gui.files.write.text_writer import RowBlock, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
 from longimpute_gui.files.write.write_options import (
     IMPUTATION,
@@ -35,7 +35,7 @@ from longimpute_gui.files.write.write_options import (
 )
 
 _NO_SETTINGS = Settings()
-AS_IT_CAME = Settings({KEEP_LAYOUT.name: True})
+ORIGINAL_LAYOUT = Settings({KEEP_LAYOUT.name: True})
 
 
 def write_data(
@@ -45,15 +45,15 @@ def write_data(
     run: Run | None = None,
     progress: Progress = SILENT,
 ) -> None:
-    """An up-to-date `run` fills the missing values. Without one, the sheet is written as it is."""
+    """Writes the sheet as a data file. An up-to-date `run` fills its missing values first."""
     path = Path(path)
     _write(path, sheet, layout_for(path, sheet, settings), run, settings[IMPUTATION], progress)
 
 
-def write_back(path: Path, sheet: Sheet, mould: Mould, progress: Progress) -> None:
-    """As like the file that the sheet came from as can be."""
-    layout = layout_for(path, sheet, AS_IT_CAME)
-    _write(path, sheet, replace(layout, mould=mould), None, None, progress)
+def write_back(path: Path, sheet: Sheet, template: WorkbookTemplate, progress: Progress) -> None:
+    """Writes the sheet in the layout of the file that it came from."""
+    layout = layout_for(path, sheet, ORIGINAL_LAYOUT)
+    _write(path, sheet, replace(layout, template=template), None, None, progress)
 
 
 def _write(
@@ -65,8 +65,10 @@ def _write(
     progress: Progress,
 ) -> None:
     if layout.tries_headers:
-        layout, _ = with_sound_headers(sheet, layout)
-    sheet = replace(sheet, columns=tuple(_as_spelled(column, layout) for column in sheet.columns))
+        layout, _ = with_readable_headers(sheet, layout)
+    sheet = replace(
+        sheet, columns=tuple(_with_original_text(column, layout) for column in sheet.columns)
+    )
     count = run.imputations.count if run is not None and run.imputations is not None else 0
     if chosen is not None and chosen > count:
         raise DataProblem(
@@ -80,7 +82,7 @@ def _write(
             f"Choose one{export_hint(IMPUTATION)}, or fill them once.",
         )
     if run is not None and count:
-        sheet = showing(sheet, run.outcome)
+        sheet = with_outcome(sheet, run.outcome)
     decimals = filled_decimals(sheet) if layout.round_filled and layout.decimals is None else None
     if run is not None and count:
         sheet = run.fill(sheet, (chosen or 1) - 1)
@@ -88,7 +90,7 @@ def _write(
         # The same filled value in every imputation would pass for a measured one.
         sheet = sheet.without_other_fills()
     _require_unused(layout.missing_code, sheet)
-    blocks: Iterator[Stretch]
+    blocks: Iterator[RowBlock]
     if run is not None and stacked:
         blocks = _stacked(sheet, run, count, decimals, layout, progress)
     else:
@@ -104,17 +106,17 @@ def _write(
             write_text(file, blocks, layout)
 
 
-def _as_spelled(column: Column, layout: Layout) -> Column:
-    """A covariate goes out as it came in, with its codes and its digits.
+def _with_original_text(column: Column, layout: Layout) -> Column:
+    """A covariate as the text that was read, with its codes and its digits.
 
-    In a file that is made to be worked on, it must stay a number even so.
+    It stays numbers where the written file's program would not read that text as numbers.
     """
     if not isinstance(column, NumberColumn) or column.spellings is None:
         return column
     if layout.is_workbook:
-        if layout.tries_headers or layout.mould:
+        if layout.tries_headers or layout.template:
             return column
-    elif (layout.tries_headers or layout.for_excel) and not layout.spelled_like:
+    elif (layout.tries_headers or layout.for_excel) and not layout.text_format:
         other_mark = "." if layout.decimal_comma else ","
         if any(other_mark in text for text in column.spellings[column.states == State.OBSERVED]):
             return column
@@ -135,7 +137,7 @@ def _require_unused(code: str, sheet: Sheet) -> None:
 
 
 def _rows_to_write(sheet: Sheet, left_out_too: bool = True) -> Sheet:
-    """A row with nothing in it is no subject, and must not be given a number."""
+    """The sheet without its empty rows, which are no subjects and must not be numbered."""
     keep = np.zeros(sheet.row_count, dtype=bool)
     for column in sheet.columns:
         if isinstance(column, NumberColumn):
@@ -149,8 +151,8 @@ def _rows_to_write(sheet: Sheet, left_out_too: bool = True) -> Sheet:
 
 def _stacked(
     sheet: Sheet, run: Run, count: int, decimals: int | None, layout: Layout, progress: Progress
-) -> Iterator[Stretch]:
-    """One imputation is in memory at a time."""
+) -> Iterator[RowBlock]:
+    """The original data and then each imputation, with one in memory at a time."""
     for number in range(count + 1):
         shown = run.fill(sheet, number - 1) if number else sheet.without_fill()
         shown = with_rounded_fill(shown, decimals)

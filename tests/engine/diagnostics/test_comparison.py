@@ -124,7 +124,7 @@ def test_columns_that_are_not_times_are_judged_in_sds():
     assert "there is no curve" in prose(result)
 
 
-def test_no_holes_too_few_values_and_own_times_say_so():
+def test_no_missing_values_too_few_values_and_own_times_say_so():
     complete = run("compare", ramus(), rounds=3)
     assert "no missing values to copy" in prose(complete)
     assert complete.data["methods"]

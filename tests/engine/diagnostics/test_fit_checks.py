@@ -50,7 +50,7 @@ def test_residuals_of_complete_data_are_z_scores():
 
 
 @pytest.mark.parametrize("factor", [10, 0.1])
-def test_a_slip_is_named_and_can_be_selected(factor):
+def test_a_typing_error_is_named_and_can_be_selected(factor):
     values = ramus()
     assert poor_fits(values) == []
     values[3, 2] *= factor
@@ -84,7 +84,7 @@ def test_sound_subjects_are_seldom_named_and_predictions_cover():
         means, sds = mean_and_sd(fitted, times, fitted.study.groups)
         alarms.append(misfit_p(own, (values - means) / sds, 0.05).min() < 0.05)
         centre, sd = own.predicted(np.arange(5), times[3:])
-        covered.append(np.abs(centre - truth[:5, 3:]) < own.reach(0.95) * sd)
+        covered.append(np.abs(centre - truth[:5, 3:]) < own.critical_value(0.95) * sd)
     assert np.mean(alarms) <= 0.07
     assert np.mean(covered) == pytest.approx(0.95, abs=0.025)
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from longimpute_gui.engine.analyses.describe.dropout import dropout_test
-from longimpute_gui.engine.analyses.describe.little import normal_view
+from longimpute_gui.engine.analyses.describe.little import normal_estimates
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.engine.diagnostics.support import dropping_out, graph, prose, run, table
 from tests.samples import dataset, growth, ramus, reference
@@ -30,8 +30,8 @@ def test_littles_test_passes_over_what_cannot_inform_it():
     values = dataset("orthodont_lr")[0]
     padded = np.pad(values, ((0, 1), (0, 2)), constant_values=NAN)
     padded[3:-1, -1] = 7
-    view = normal_view(padded)
-    assert view.test.statistic == pytest.approx(normal_view(values).test.statistic)
+    view = normal_estimates(padded)
+    assert view.test.statistic == pytest.approx(normal_estimates(values).test.statistic)
     assert view.test.df == 3
     assert view.means[-2:] == pytest.approx([NAN, 7], nan_ok=True)
 
@@ -126,5 +126,5 @@ def test_columns_that_are_not_times_have_no_dropout():
     assert "not times" in prose(result)
 
 
-def test_no_test_is_said_to_prove_the_holes_harmless():
+def test_no_test_is_said_to_prove_the_missing_values_harmless():
     assert "No test can prove" in prose(run("describe", growth(40, 4)[0]))

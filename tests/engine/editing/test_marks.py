@@ -21,26 +21,26 @@ NEAR_32 = wide("a 31 33", "b 32.5 34", "c 30 32", "d 34 35", "e 32 33")
         ("0", "missing value"),
     ],
 )
-def test_a_slip_is_marked_with_its_reason(typed, hint):
+def test_a_typing_error_is_marked_with_its_reason(typed, hint):
     marks = Marks(enter(NEAR_32, 2, 1, [[typed]]))
-    assert marks.tally()[Mark.SLIP] == 1
+    assert marks.tally()[Mark.TYPING_ERROR] == 1
     assert hint in marks.explanation(2, 1)
 
 
-def test_a_subject_that_is_small_throughout_is_no_slip():
-    assert Marks(enter(NEAR_32, 2, 1, [["3.2", "3.4"]])).tally()[Mark.SLIP] == 0
+def test_a_subject_that_is_small_throughout_is_no_typing_error():
+    assert Marks(enter(NEAR_32, 2, 1, [["3.2", "3.4"]])).tally()[Mark.TYPING_ERROR] == 0
 
 
 @pytest.mark.parametrize("name", ["chickweight", "bodyweight", "orthodont", "sleepstudy"])
 def test_real_growth_data_raise_no_false_alarm(name):
     values, times, _ = dataset(name)
     sheet = Sheet.of([NumberColumn.of("", v, t) for v, t in zip(values.T, times, strict=True)])
-    assert Marks(sheet).tally()[Mark.SLIP] == 0
+    assert Marks(sheet).tally()[Mark.TYPING_ERROR] == 0
 
 
 def test_values_around_zero_raise_no_false_alarm():
     changes = np.random.default_rng(1).normal(0.5, 1, 200)
-    assert Marks(Sheet.of([NumberColumn.of("", changes, 1)])).tally()[Mark.SLIP] == 0
+    assert Marks(Sheet.of([NumberColumn.of("", changes, 1)])).tally()[Mark.TYPING_ERROR] == 0
 
 
 def test_repeated_ids_name_each_other():

@@ -3,8 +3,8 @@ import pytest
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.search import (
     Query,
-    bystanders,
     jump,
+    matching_label_columns,
     next_place,
     replace_all,
 )
@@ -57,11 +57,13 @@ def test_a_number_is_no_part_of_a_longer_one_in_text():
 
 def test_labels_are_bystanders_of_a_query_for_values():
     sheet = wide("99 1 x", "Rex 99 2")
-    assert [bystanders(sheet, EVERYTHING, Query(q)) for q in ("99", "x", "Re", "2")] == [
+    assert [
+        matching_label_columns(sheet, EVERYTHING, Query(q)) for q in ("99", "x", "Re", "2")
+    ] == [
         [0],
         [0],
         [],
         [],
     ]
-    assert bystanders(sheet, [Rectangle.between(0, 0, 1, 0)], Query("99")) == []
+    assert matching_label_columns(sheet, [Rectangle.between(0, 0, 1, 0)], Query("99")) == []
     assert lines(replace_all(sheet, EVERYTHING, Query("99"), "", [0])[0]) == ["99 1 x", "Rex . 2"]

@@ -27,7 +27,7 @@ class DropoutTest:
 
 
 def _normal_scores(values: Floats) -> Floats:
-    """Centered; tied values share a score."""
+    """The values' centered normal scores. Tied values share a score."""
     _, which, ties = np.unique(values, return_inverse=True, return_counts=True)
     ranks = np.cumsum(ties) - (ties - 1) / 2
     scores = normal_quantile(ranks / (len(values) + 1))[which]

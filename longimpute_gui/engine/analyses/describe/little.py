@@ -27,7 +27,7 @@ class LittleTest:
 
 
 @dataclass(frozen=True, eq=False)
-class NormalView:
+class NormalEstimates:
     """Maximum-likelihood estimates, with NaN for what the data cannot tell."""
 
     means: Floats
@@ -36,8 +36,8 @@ class NormalView:
     obstacle: str = ""  # why there is no test
 
 
-def normal_view(values: Floats, progress: Progress = SILENT) -> NormalView:
-    """Constant columns, empty columns and empty rows take no part in the test."""
+def normal_estimates(values: Floats, progress: Progress = SILENT) -> NormalEstimates:
+    """The estimates and Little's test, which ignores constant or empty columns and empty rows."""
     observed = ~np.isnan(values)
     moments = Moments.of(values, np.zeros(len(values), dtype=np.intp), 1)
     means, scales = moments.means[0], moments.pooled_sds
@@ -53,19 +53,19 @@ def normal_view(values: Floats, progress: Progress = SILENT) -> NormalView:
         why = (
             "there are no missing values" if observed.all() else "there are no patterns to compare"
         )
-        return NormalView(means, covariance, None, why)
+        return NormalEstimates(means, covariance, None, why)
     try:
         centers, spread = _estimates(z, progress.part(0, 0.9))
     except _NoEstimate as failure:
         means[varying & ~observed.all(axis=0)], covariance[block] = np.nan, np.nan
-        return NormalView(means, covariance, None, str(failure))
+        return NormalEstimates(means, covariance, None, str(failure))
     means[varying] += scales * centers
     covariance[block] += np.outer(scales, scales) * spread
     if (test := _test(z - centers, spread, progress.part(0.9, 1))) is None:
-        return NormalView(
+        return NormalEstimates(
             means, covariance, None, "no column occurs in two patterns of missing values"
         )
-    return NormalView(means, covariance, test)
+    return NormalEstimates(means, covariance, test)
 
 
 class _NoEstimate(Exception):

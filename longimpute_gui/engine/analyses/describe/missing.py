@@ -15,7 +15,7 @@ from longimpute_gui.engine.study.tables import subject_fields
 _MOST_ROWS_APART = 170
 
 
-class _Shade(IntEnum):
+class _CellKind(IntEnum):
     OBSERVED = 0
     GAP = 1
     DROPOUT = 2
@@ -48,9 +48,9 @@ def overview(study: Study) -> str:
 
 
 def missing_map(study: Study) -> Chart:
-    codes: Codes = np.where(study.missing, _Shade.GAP, _Shade.OBSERVED).astype(np.uint8)
-    codes[after_dropout(study)] = _Shade.DROPOUT
-    codes[study.not_to_fill] = _Shade.NOT_TO_FILL
+    codes: Codes = np.where(study.missing, _CellKind.GAP, _CellKind.OBSERVED).astype(np.uint8)
+    codes[after_dropout(study)] = _CellKind.DROPOUT
+    codes[study.not_to_fill] = _CellKind.NOT_TO_FILL
     legend = ["Observed", "Gap" if study.timed else "Missing", "After dropout", "Not to be filled"]
     rows = np.arange(study.subject_count)
     caption = ""

@@ -1,4 +1,4 @@
-"""Missing data: how bad the missing values are, and what that means for the choice of method."""
+"""The analysis of missing data: how much is missing, and what that means for the method."""
 
 from dataclasses import asdict
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome, with_data
 from longimpute_gui.engine.analyses.describe import dropout, missing
-from longimpute_gui.engine.analyses.describe.little import NormalView, normal_view
+from longimpute_gui.engine.analyses.describe.little import NormalEstimates, normal_estimates
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, p_clause, p_value, rounded
 from longimpute_gui.engine.common.progress import Progress
@@ -35,7 +35,7 @@ _LITTLE = (
     "Little RJA (1988). A test of missing completely at random for multivariate data with missing "
     "values. J Am Stat Assoc 83, 1198–1202."
 )
-_NO_PROOF = (
+_UNTESTABLE = (
     "No test can prove missing values harmless: whether one is missing may depend on that value."
 )
 
@@ -62,10 +62,10 @@ def _counts(study: Study) -> Findings:
     return Findings((missing.overview(study),), tuple(blocks), details, tuple(notices))
 
 
-def _randomness(study: Study, view: NormalView, alpha: float) -> Findings:
+def _mcar_findings(study: Study, estimates: NormalEstimates, alpha: float) -> Findings:
     heading = Heading("Are values missing completely at random?")
-    if (test := view.test) is None:
-        text = f"Little's test does not apply: {view.obstacle}."
+    if (test := estimates.test) is None:
+        text = f"Little's test does not apply: {estimates.obstacle}."
         if study.missing.any():
             return Findings(blocks=(heading, Paragraph(text)), notices=(Notice(text),))
         return Findings(blocks=(heading, Paragraph(text)))
@@ -102,8 +102,8 @@ def _randomness(study: Study, view: NormalView, alpha: float) -> Findings:
     )
 
 
-def _estimates(study: Study, view: NormalView) -> Findings:
-    if np.isnan(view.covariance).all():
+def _estimate_tables(study: Study, estimates: NormalEstimates) -> Findings:
+    if np.isnan(estimates.covariance).all():
         return Findings()
     counts, names = study.observed.sum(axis=0), study.column_names
     observed = np.nansum(study.values, axis=0) / np.where(counts > 0, counts, np.nan)
@@ -111,8 +111,8 @@ def _estimates(study: Study, view: NormalView) -> Findings:
     fields = (
         texts(corner, names),
         numbers("Observed mean", observed),
-        numbers("Estimated mean", view.means),
-        numbers("Estimated SD", np.sqrt(np.diag(view.covariance))),
+        numbers("Estimated mean", estimates.means),
+        numbers("Estimated SD", np.sqrt(np.diag(estimates.covariance))),
     )
     note = (
         "By maximum likelihood under the normal model, with all groups together. "
@@ -121,7 +121,7 @@ def _estimates(study: Study, view: NormalView) -> Findings:
     return Findings(
         details=(
             Table("Means, as observed and had none been missing", fields, note),
-            matrix_table("Estimated covariance matrix", corner, names, names, view.covariance),
+            matrix_table("Estimated covariance matrix", corner, names, names, estimates.covariance),
         )
     )
 
@@ -183,7 +183,7 @@ def _advice(study: Study, p_values: list[float], alpha: float) -> Findings:
         )
     else:
         advice = "With no test to go by, choose the default method, which assumes the least."
-    closing = _NO_PROOF
+    closing = _UNTESTABLE
     if after_dropout(study).any():
         closing += " “Sensitivity to dropout” shows how much that could matter."
     return Findings((advice, closing))
@@ -229,17 +229,17 @@ def _run(job: Job, progress: Progress) -> Outcome:
         return Outcome(with_data(job, _own_times(study), progress), data)
     alpha = job.settings[ALPHA]
     findings = _counts(study)
-    view = normal_view(study.values, progress.part(0.1, 0.8))
+    estimates = normal_estimates(study.values, progress.part(0.1, 0.8))
     leaving = dropout.dropout_test(study, progress.part(0.8, 1)) if study.timed else None
-    findings += _randomness(study, view, alpha) + _dropout(study, leaving, alpha)
-    findings += _advice(study, [test.p for test in (view.test, leaving) if test], alpha)
+    findings += _mcar_findings(study, estimates, alpha) + _dropout(study, leaving, alpha)
+    findings += _advice(study, [test.p for test in (estimates.test, leaving) if test], alpha)
     data |= {
-        "ml_mean": view.means.tolist(),
-        "ml_covariance": view.covariance.tolist(),
-        "mcar_test": view.test and asdict(view.test),
+        "ml_mean": estimates.means.tolist(),
+        "ml_covariance": estimates.covariance.tolist(),
+        "mcar_test": estimates.test and asdict(estimates.test),
         "dropout_test": leaving and {"z": leaving.z, "p": leaving.p},
     }
-    return Outcome(with_data(job, findings + _estimates(study, view), progress), data)
+    return Outcome(with_data(job, findings + _estimate_tables(study, estimates), progress), data)
 
 
 ANALYSIS = Analysis(

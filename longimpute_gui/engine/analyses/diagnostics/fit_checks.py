@@ -1,4 +1,4 @@
-"""Diagnostics: do the filled values look right, and does the curve suit every subject?"""
+"""The diagnostics of a fit: its filled values, its residuals and each subject's own curve."""
 
 from typing import Any
 
@@ -48,7 +48,7 @@ _LEAST_LISTED = 5
 _MOST_PREDICTIONS = 2000
 
 
-def _filled_view(fitted: Fitted, progress: Progress) -> Block:
+def _filled_block(fitted: Fitted, progress: Progress) -> Block:
     study = fitted.study
     if not (fillable(study) & ~study.not_to_fill).any():
         return Paragraph(
@@ -67,7 +67,7 @@ def _filled_view(fitted: Fitted, progress: Progress) -> Block:
     return fit_graphs.filled_chart(study, completed, origin)
 
 
-def _residual_view(fitted: Fitted, residuals: Floats) -> tuple[Block, ...]:
+def _residual_blocks(fitted: Fitted, residuals: Floats) -> tuple[Block, ...]:
     known = residuals[~np.isnan(residuals)]
     if not len(known):
         return (Paragraph("The values have no spread, so there are no residuals to draw."),)
@@ -101,7 +101,7 @@ def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Ta
     return Table("The subjects that fit least well", fields, note)
 
 
-def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
+def _predictions(own: SubjectCurves, critical_value: float) -> tuple[Block, ...]:
     fitted = own.fitted
     study = fitted.study
     rows, columns = np.argwhere(fillable(study))[:_MOST_PREDICTIONS].T
@@ -112,8 +112,8 @@ def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
     fields = (
         *labels,
         numbers("Predicted", fitted.scale.back(centre)),
-        numbers("Lower", fitted.scale.back(centre - reach * sd)),
-        numbers("Upper", fitted.scale.back(centre + reach * sd)),
+        numbers("Lower", fitted.scale.back(centre - critical_value * sd)),
+        numbers("Upper", fitted.scale.back(centre + critical_value * sd)),
     )
     note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
     if len(rows) < fillable(study).sum():
@@ -122,7 +122,7 @@ def _predictions(own: SubjectCurves, reach: float) -> tuple[Block, ...]:
 
 
 def _shown_subjects(study: Study, ranking: Ints, listed: int) -> tuple[Ints, str]:
-    """All if they are few. Else the worst, and the rest spread evenly over the sheet."""
+    """The subjects to draw, and a remark: all of a few, or else the worst and an even sample."""
     if study.subject_count <= _MOST_PANELS:
         return np.arange(study.subject_count), ""
     size = fit_graphs.PANELS_PER_PAGE
@@ -151,8 +151,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
     findings = Findings(
         blocks=(
             Heading(DIAGNOSTICS.label),
-            _filled_view(fitted, progress.part(0, 0.4)),
-            *_residual_view(fitted, residuals),
+            _filled_block(fitted, progress.part(0, 0.4)),
+            *_residual_blocks(fitted, residuals),
         )
     )
     data: dict[str, Any] = {"poor_fits": None}
@@ -167,16 +167,18 @@ def _run(job: Job, progress: Progress) -> Outcome:
     p = np.minimum(p, 1)
     misfits = p < settings[ALPHA]
     listed = max(int(misfits.sum()), _LEAST_LISTED)
-    reach = own.reach(settings[LEVEL])
+    critical_value = own.critical_value(settings[LEVEL])
     shown, remark = _shown_subjects(study, ranking, listed)
     blocks: tuple[Block, ...] = (
-        *fit_graphs.subject_panels(own, shown, misfits, reach, remark),
+        *fit_graphs.subject_panels(own, shown, misfits, critical_value, remark),
         _misfit_table(study, residuals, p, ranking[:listed]),
     )
     data["poor_fits"] = [
         {"subject": str(study.ids[k]), "p": float(p[k])} for k in ranking[: misfits.sum()]
     ]
-    findings += _verdict(study, misfits) + Findings(blocks=blocks, details=_predictions(own, reach))
+    findings += _verdict(study, misfits) + Findings(
+        blocks=blocks, details=_predictions(own, critical_value)
+    )
     return Outcome(findings, data)
 
 

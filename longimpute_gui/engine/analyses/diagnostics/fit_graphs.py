@@ -1,4 +1,4 @@
-"""The pictures by which a fit is judged."""
+"""The graphs of a fit's diagnostics."""
 
 import numpy as np
 
@@ -92,11 +92,13 @@ def quantile_chart(study: Study, residuals: Floats) -> Chart:
 
 
 def subject_panels(
-    own: SubjectCurves, subjects: Ints, misfits: Mask, reach: float, remark: str
+    own: SubjectCurves, subjects: Ints, misfits: Mask, critical_value: float, remark: str
 ) -> list[Panels]:
-    """Pages of small charts. `reach` is a prediction interval's half-width in SDs."""
+    """Pages of a chart per subject. `critical_value` is a prediction's half-width in SDs."""
     study = own.fitted.study
-    charts = [_subject_chart(own, subject, misfits[subject], reach) for subject in subjects]
+    charts = [
+        _subject_chart(own, subject, misfits[subject], critical_value) for subject in subjects
+    ]
     caption = (
         "An own curve is the group's curve plus the subject's smooth departure from it. "
         "A prediction assumes that the subject went on as its values so far suggest."
@@ -116,7 +118,7 @@ def subject_panels(
     ]
 
 
-def _subject_chart(own: SubjectCurves, subject: int, misfit: bool, reach: float) -> Chart:
+def _subject_chart(own: SubjectCurves, subject: int, misfit: bool, critical_value: float) -> Chart:
     fitted = own.fitted
     study = fitted.study
     one = np.array([subject])
@@ -134,8 +136,8 @@ def _subject_chart(own: SubjectCurves, subject: int, misfit: bool, reach: float)
     fewest = 1 if study.planned else 2  # a bar needs one time, and a band two
     if len(ahead) >= fewest:
         (centre,), (sd,) = own.predicted(one, ahead)
-        lower = fitted.scale.back(centre - reach * sd)
-        upper = fitted.scale.back(centre + reach * sd)
+        lower = fitted.scale.back(centre - critical_value * sd)
+        upper = fitted.scale.back(centre + critical_value * sd)
         label = f"{percent(fitted.settings[LEVEL])} prediction"
         layers.insert(0, Band(ahead, lower, upper, label, bars=study.planned))
         if study.planned:

@@ -23,7 +23,7 @@ _HIGHEST_DEGREE = 3
 
 
 def mean_and_sd(fitted: Fitted, times: Floats, groups: Ints) -> tuple[Floats, Floats]:
-    """The model's, for subjects of these groups. `times` is one row for all, or one for each."""
+    """The model's mean and SD for subjects of these groups. `times` is one row, or one each."""
     if times.ndim == 1:
         curves = fitted.curves
         return curves.at(times).values[groups], np.sqrt(curves.scatter(times))[groups]
@@ -55,15 +55,15 @@ class SubjectCurves:
         curves = means + unit * (self.coefficients[subjects] @ design.T)
         return curves, unit * np.sqrt(variance[self.pattern[subjects]] + self.error_variance)
 
-    def reach(self, level: float) -> float:
-        """A prediction interval's half-width in those SDs, which rest on estimates themselves."""
+    def critical_value(self, level: float) -> float:
+        """A prediction interval's half-width, in the SDs that `predicted` estimates."""
         subjects, groups = self.fitted.study.subject_count, self.fitted.study.group_count
         df = max(subjects - groups - self.basis.size, 1)
         return float(t_critical(level, df) * np.sqrt((subjects + groups) / df))
 
 
 def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
-    """None where the values are too few to tell a subject's departure from its noise."""
+    """Each subject's curve. None if the values are too few to tell its departure from noise."""
     study = fitted.datasets.study
     means, sds = mean_and_sd(fitted, study.times, study.groups)
     residuals = np.where(sds > 0, study.values - means, np.nan)

@@ -35,7 +35,7 @@ _REFERENCE = replace(
 
 
 def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
-    """The findings lack the graph and the list of filled values."""
+    """Fills the missing values. The findings lack the graph and the list of filled values."""
     study, settings, imputer = job.study, job.settings, METHOD_SELECTOR.chosen(job.request)
     scale = scale_of(settings)
     working, lacking = _working(job)
@@ -50,7 +50,7 @@ def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
 
 
 def _working(job: Job) -> tuple[Study, Findings]:
-    """With the words for the subjects who lack a covariate, and so stay unfilled."""
+    """The study on the working scale, and findings on the subjects who lack a covariate."""
     settings = job.settings
     study, merged = merged_with_first(job.study)
     control_of(study, settings)

@@ -10,7 +10,7 @@ from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 class Rectangle(NamedTuple):
-    """It may reach past the sheet's edge."""
+    """A range of rows × a range of columns. It may reach past the sheet's edge."""
 
     rows: range
     columns: range

@@ -16,12 +16,12 @@ from longimpute_gui.engine.sheet.editing.layout import (
     empty_labels,
     empty_measurement,
     require_size,
-    settled,
     stepped,
     upcoming_columns,
+    without_stale_fill_notes,
 )
 from longimpute_gui.engine.sheet.editing.rows import moved_order
-from longimpute_gui.engine.sheet.editing.schedule import require_distinct, timed
+from longimpute_gui.engine.sheet.editing.schedule import require_distinct, with_time
 from longimpute_gui.engine.sheet.outcomes import pick_variable
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
@@ -37,7 +37,7 @@ ROLE_NAMES = {
 
 
 def insert_columns(sheet: Sheet, at: int, count: int) -> Sheet:
-    """New measurements get times between those of their neighbours."""
+    """Inserts empty columns. New measurements get times between those of their neighbours."""
     present = sheet.numbers_with(Role.MEASUREMENT)
     require_size(sheet.row_count, len(present) + count)
     times = sorted({column.time for column in present.values() if column.time is not None})
@@ -55,7 +55,7 @@ def insert_columns(sheet: Sheet, at: int, count: int) -> Sheet:
 
 
 def add_labels(sheet: Sheet, role: Role) -> Sheet:
-    """An empty ID column at the left, or an empty group column next to it."""
+    """Adds an empty ID column at the left, or an empty group column next to the IDs."""
     if sheet.labels(role) is not None:
         return sheet
     ids = sheet.labels(Role.ID)
@@ -69,12 +69,12 @@ def remove_columns(sheet: Sheet, indexes: Sequence[int]) -> Sheet:
 
 
 def move_columns(sheet: Sheet, columns: range, step: int) -> Sheet:
-    """A measurement takes its time along."""
+    """Moves the columns by `step` places. A measurement keeps its time."""
     return _reordered(sheet, moved_order(len(sheet.columns), columns, step).tolist())
 
 
 def rename(sheet: Sheet, index: int, name: str) -> Sheet:
-    """A measurement that is named by a number takes it as its time."""
+    """Renames a column. A measurement that is named by a number takes it as its time."""
     if name == sheet.columns[index].name:
         return sheet
     column, (number, state) = sheet.columns[index], read_cell(name)
@@ -91,11 +91,11 @@ def set_time(sheet: Sheet, index: int, time: float | None) -> Sheet:
     columns = sheet.numbers_with(Role.MEASUREMENT)
     if time is not None and time != columns[index].time:
         require_distinct([time, *{c.time for c in columns.values() if c.time is not None}])
-    return with_changes(sheet, {index: timed(columns[index], time)})
+    return with_changes(sheet, {index: with_time(columns[index], time)})
 
 
 def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
-    """Columns that cannot stand beside the new role are kept, as ignored.
+    """Gives a column a role. Columns whose roles conflict with it become ignored.
 
     If the second factor becomes the groups, the two change places.
     """
@@ -111,25 +111,27 @@ def set_role(sheet: Sheet, index: int, role: Role) -> Sheet:
         return pick_variable(sheet, variable)
     if role in (Role.TIME, Role.VALUE):  # nothing is filled where each row is a measurement
         sheet = sheet.without_other_fills()
-    rivals = {
+    conflicting = {
         Role.MEASUREMENT: {Role.TIME, Role.VALUE},
         Role.TIME: {Role.TIME, Role.MEASUREMENT},
         Role.VALUE: {Role.VALUE, Role.MEASUREMENT},
         Role.IGNORED: set(),
     }.get(role, {role})
-    changed = {i: _as(c, Role.IGNORED) for i, c in enumerate(sheet.columns) if c.role in rivals}
+    changed = {
+        i: _with_role(c, Role.IGNORED) for i, c in enumerate(sheet.columns) if c.role in conflicting
+    }
     if role is Role.GROUP and column.use is Use.FACTOR:
         for i, old in changed.items():
             assert old.variable is not None
             changed[i] = replace(old, variable=replace(old.variable, use=Use.FACTOR))
-    changed[index] = column = _as(sheet.columns[index], role)
+    changed[index] = column = _with_role(sheet.columns[index], role)
     if role is Role.MEASUREMENT and isinstance(column, NumberColumn):
-        changed[index] = timed(column, _free_time(sheet.with_columns(changed), index))
+        changed[index] = with_time(column, _free_time(sheet.with_columns(changed), index))
     return with_changes(sheet, changed)
 
 
 def order_groups(sheet: Sheet, names: Sequence[str], index: int | None = None) -> Sheet:
-    """`names` are the levels that occur, in their new order: of the groups, or of this column."""
+    """Puts the levels of the groups, or of column `index`, in the order of `names`."""
     column = sheet.labels(Role.GROUP) if index is None else sheet.columns[index]
     if not isinstance(column, TextColumn) or tuple(names) == column.levels():
         return sheet
@@ -140,11 +142,15 @@ def order_groups(sheet: Sheet, names: Sequence[str], index: int | None = None) -
 
 def _reordered(sheet: Sheet, order: Sequence[int]) -> Sheet:
     columns = tuple(sheet.columns[index] for index in order)
-    return sheet if columns == sheet.columns else settled(replace(sheet, columns=columns))
+    return (
+        sheet
+        if columns == sheet.columns
+        else without_stale_fill_notes(replace(sheet, columns=columns))
+    )
 
 
-def _as(column: Column, role: Role) -> Column:
-    """Filled values do not outlive their column's role: they would pass for measured."""
+def _with_role(column: Column, role: Role) -> Column:
+    """The column in another role. Its filled values go, or they would pass for measured."""
     name = column.name
     labels = role in (Role.ID, Role.GROUP)
     if isinstance(column, TextColumn):
@@ -170,7 +176,7 @@ def _as(column: Column, role: Role) -> Column:
 
 
 def _free_time(sheet: Sheet, index: int) -> float | None:
-    """For a column that has just become a measurement: its old time, its name, or the next."""
+    """An unused time for a new measurement column: its old time, its name, or the next in turn."""
     others = sheet.numbers_with(Role.MEASUREMENT)
     column = others.pop(index)
     taken = {other.time for other in others.values()}

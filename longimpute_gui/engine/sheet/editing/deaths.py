@@ -9,27 +9,34 @@ from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing.entries import with_changes
-from longimpute_gui.engine.sheet.reshaping import long_columns, numbered
+from longimpute_gui.engine.sheet.reshaping import factorize, long_columns
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
 
 _MOST_WORDS = 6
 _NOT_MEASURED = frozenset({"nd", "n.d.", "nm", "missing", "not done", "blq", "bql", "lod", "?"})
 
 
-def last_words(sheet: Sheet) -> list[str]:
+def possible_death_words(sheet: Sheet) -> list[str]:
     """The texts that may mean death: wherever one stands, the subject has no later value."""
     columns = sheet.analysed_columns
     cells = (c.texts[c.states == State.UNREADABLE] for c in columns.values() if c.texts is not None)
     texts = dict.fromkeys(text for column in cells for text in column[:10_000])
     found = [t for t in texts if t[0].isalpha() or t[0] in "†✝+"]
     found = [t for t in found if t.casefold() not in _NOT_MEASURED and not {",", ";"} & set(t)]
-    return [t for t in found[:_MOST_WORDS] if not _survivors(sheet, _from_death(sheet, [t]))]
+    return [
+        t
+        for t in found[:_MOST_WORDS]
+        if not _values_after_death(sheet, _cells_from_death(sheet, [t]))
+    ]
 
 
 def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
-    """These cells and the subject's later empty ones are never filled. A long sheet's go empty."""
-    after = _from_death(sheet, words)
-    if cells := _survivors(sheet, after):
+    """Marks the cells with these words, and the subject's later ones, as not to be filled.
+
+    In a long sheet they become empty.
+    """
+    after = _cells_from_death(sheet, words)
+    if cells := _values_after_death(sheet, after):
         rows = list(dict.fromkeys(cell.row + 1 for cell in cells if cell.row is not None))
         raise DataProblem(
             f"Values follow a word for death, in {numbered_list('row', rows)} of the data.",
@@ -39,7 +46,7 @@ def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
     folded = {word.casefold() for word in words}
     changed: dict[int, Column] = {}
     for index, column in sheet.analysed_columns.items():
-        gone = after[index] & ((column.states != State.UNREADABLE) | _says(column, folded))
+        gone = after[index] & ((column.states != State.UNREADABLE) | _holds_word(column, folded))
         if gone.any():
             state = State.MISSING if sheet.is_long else State.NOT_TO_FILL
             states = np.where(gone, state, column.states).astype(np.uint8)
@@ -51,7 +58,7 @@ def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
     return with_changes(sheet, changed)
 
 
-def _says(column: NumberColumn, folded: Collection[str]) -> Mask:
+def _holds_word(column: NumberColumn, folded: Collection[str]) -> Mask:
     says = np.zeros(len(column), dtype=bool)
     if column.texts is not None:
         rows = np.flatnonzero(column.states == State.UNREADABLE)
@@ -59,22 +66,22 @@ def _says(column: NumberColumn, folded: Collection[str]) -> Mask:
     return says
 
 
-def _from_death(sheet: Sheet, words: Collection[str]) -> dict[int, Mask]:
+def _cells_from_death(sheet: Sheet, words: Collection[str]) -> dict[int, Mask]:
     """Per column, the cells at or after one of the words."""
     folded = {word.casefold() for word in words}
-    says = {index: _says(column, folded) for index, column in sheet.analysed_columns.items()}
+    says = {index: _holds_word(column, folded) for index, column in sheet.analysed_columns.items()}
     if not sheet.is_long:
         return dict(zip(says, np.logical_or.accumulate(list(says.values())), strict=True))
     if (found := long_columns(sheet)) is None:
         return says
-    subjects, times = numbered(found[0].texts)[0], found[1].numbers
+    subjects, times = factorize(found[0].texts)[0], found[1].numbers
     ((index, dead),) = says.items()
     ends = np.full(len(subjects), np.inf)
     np.fmin.at(ends, subjects[dead], times[dead])
     return {index: dead | (times > ends[subjects])}
 
 
-def _survivors(sheet: Sheet, after: dict[int, Mask]) -> list[Cell]:
+def _values_after_death(sheet: Sheet, after: dict[int, Mask]) -> list[Cell]:
     return [
         Cell(int(row), index)
         for index, column in sheet.analysed_columns.items()

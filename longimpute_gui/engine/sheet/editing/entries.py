@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
-from longimpute_gui.engine.sheet.editing.layout import grown, settled
+from longimpute_gui.engine.sheet.editing.layout import grown, without_stale_fill_notes
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 
@@ -45,7 +45,7 @@ def entered_column(name: str, role: Role, texts: Sequence[str]) -> NumberColumn:
 
 
 def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
-    """`texts` has an entry per row, or one for them all."""
+    """The column with `texts` typed into these rows: one text per row, or one for them all."""
     if isinstance(column, NumberColumn):
         changed = _with_cells(column, rows, *as_entered(texts))
         if column.spellings is None:
@@ -73,7 +73,7 @@ def _with_texts(cells: Texts, rows: Ints, texts: Sequence[str]) -> Texts:
 def with_changes(sheet: Sheet, columns: Mapping[int, Column]) -> Sheet:
     if all(column is sheet.columns[index] for index, column in columns.items()):
         return sheet
-    return settled(sheet.with_columns(columns))
+    return without_stale_fill_notes(sheet.with_columns(columns))
 
 
 def enter(sheet: Sheet, top: int, left: int, table: TextRows) -> Sheet:
@@ -81,9 +81,9 @@ def enter(sheet: Sheet, top: int, left: int, table: TextRows) -> Sheet:
 
     A short row leaves the cells beyond it as they are.
     """
-    reach = [_reach(row) for row in table]
-    if any(reach):
-        sheet = grown(sheet, top + _reach(reach), left + max(reach))
+    lengths = [_used_length(row) for row in table]
+    if any(lengths):
+        sheet = grown(sheet, top + _used_length(lengths), left + max(lengths))
     table = table[: max(0, sheet.row_count - top)]
     changed = {}
     for offset in range(min(max(map(len, table), default=0), len(sheet.columns) - left)):
@@ -94,7 +94,7 @@ def enter(sheet: Sheet, top: int, left: int, table: TextRows) -> Sheet:
 
 
 def enter_everywhere(sheet: Sheet, blocks: Sequence[Rectangle], text: str) -> Sheet:
-    """The same text in every cell of the blocks. Empty text clears them."""
+    """Writes the same text in every cell of the blocks. Empty text clears them."""
     if text.strip():
         sheet = covering(sheet, blocks)
     cells = cells_of(sheet, blocks)
@@ -109,7 +109,7 @@ def covering(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
 def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
     """Copies each block's first row through it; into a block of one row, the row above.
 
-    A filled value is no measurement, so it is copied as the missing value that it stands in.
+    A filled value is no measurement, so it is copied as a missing value.
     """
     for rows, columns in blocks:
         source = rows.start - 1 if len(rows) == 1 else rows.start
@@ -156,7 +156,7 @@ def mark_not_to_fill(sheet: Sheet, blocks: Sequence[Rectangle], marked: bool) ->
 _EMPTY_STATES = (State.MISSING, State.FILLED, State.NOT_TO_FILL)
 
 
-def _reach(entries: Sequence[str] | Sequence[int]) -> int:
+def _used_length(entries: Sequence[str] | Sequence[int]) -> int:
     """How many entries there are, up to the last that is not empty."""
     return next((n for n in range(len(entries), 0, -1) if entries[n - 1]), 0)
 

@@ -13,7 +13,7 @@ from longimpute_gui.engine.sheet.editing.entries import texts_of, written
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.sheet.reshaping import end_to_end, taken
+from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
 from longimpute_gui.engine.sheet.sheet import (
     MAX_COLUMNS,
     Column,
@@ -38,9 +38,10 @@ def subject_key(text: str) -> str:
 
 
 def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
-    """Subjects go by their IDs. New ones come last, and stay out of the outcomes that lack them.
+    """Adds the outcomes of `other`, whose subjects are matched by their IDs.
 
-    `other`'s outcome must have a name, and its times the same unit.
+    New subjects come last, and stay out of the outcomes that lack them. `other`'s outcome must have
+    a name, and its times the same unit.
     """
     name = other.value_name
     if other.is_long and not sheet.is_long:
@@ -51,7 +52,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     other = other.without_fill().without_other_fills()
     other = with_rows(other, np.flatnonzero(np.any(list(map(has_content, other.columns)), axis=0)))
     if sheet.is_long and not other.is_long:
-        other = _lengthened(other)
+        other = _as_long(other)
     own, theirs = _subjects(sheet, other)
     places, count = _places(_with_times(own, sheet), _with_times(theirs, other), name)
     unmatched = _unmatched(sheet, other, own, theirs)
@@ -61,16 +62,16 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     sources[places] = np.arange(other.row_count)
     sheet = with_empty_rows(sheet, first_new, count - first_new)
     absent = np.arange(count) >= first_new
-    columns = [_not_measured(column, np.flatnonzero(absent)) for column in sheet.columns]
+    columns = [_marked_not_to_fill(column, np.flatnonzero(absent)) for column in sheet.columns]
     for index, column in enumerate(other.columns):
-        variable, added = other.variable_at(index), taken(column, sources)
+        variable, added = other.variable_at(index), take_rows(column, sources)
         is_outcome = index in other.outcomes().get(variable, ())
         if is_outcome or column.time is not None:
             variable = _renamed(variable, keys, outcome_names(sheet) if is_outcome else [])
             added = replace(added, role=Role.IGNORED, variable=variable)
             if is_outcome:
                 added = replace(added, name=_title(added, variable))
-            columns.append(_not_measured(added, np.flatnonzero(sources < 0)))
+            columns.append(_marked_not_to_fill(added, np.flatnonzero(sources < 0)))
         else:
             _merge(columns, added, name)
     if len(columns) > MAX_COLUMNS:
@@ -80,12 +81,12 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     time_unit = sheet.time_unit or other.time_unit
     joined = replace(sheet, columns=tuple(columns), time_unit=time_unit, origin={})
     if sheet.is_long:
-        joined = _with_subjects_described(joined, [*own, *_new(theirs, places, first_new)])
+        joined = _with_subject_labels(joined, [*own, *_new(theirs, places, first_new)])
     return Joined(joined, unmatched)
 
 
 def _subjects(sheet: Sheet, other: Sheet) -> tuple[list[str], list[str]]:
-    """A key per row of each, and "" where there is no ID. IDs may start again in each group."""
+    """Each sheet's subject key per row, or "" with no ID. IDs may repeat across groups."""
     keys = []
     for each, where in ((sheet, "This sheet"), (other, f"“{other.value_name}”")):
         if (ids := each.labels(Role.ID)) is None or not any(ids.texts):
@@ -125,7 +126,7 @@ def _with_times(subjects: Sequence[str], sheet: Sheet) -> list[str]:
 
 
 def _places(own: Sequence[str], theirs: Sequence[str], name: str) -> tuple[Ints, int]:
-    """For each of their rows, its row in the joined sheet; and how many rows that has."""
+    """The row in the joined sheet of each key of `theirs`, and that sheet's number of rows."""
     for keys, where in ((own, "this sheet"), (theirs, f"“{name}”")):
         if twice := [f"“{key}”" for key in _repeated(keys)]:
             raise DataProblem(
@@ -159,8 +160,8 @@ def _unmatched(sheet: Sheet, other: Sheet, own: Sequence[str], theirs: Sequence[
     return " ".join(sentences)
 
 
-def _not_measured(column: Column, rows: Ints) -> Column:
-    """Subjects that an outcome lacks must not be filled in."""
+def _marked_not_to_fill(column: Column, rows: Ints) -> Column:
+    """An outcome's column with these rows marked as not to be filled. Other columns stay."""
     is_outcome = column.role is Role.MEASUREMENT or column.time is not None
     if not isinstance(column, NumberColumn) or not is_outcome or not len(rows):
         return column
@@ -184,17 +185,17 @@ def _title(column: Column, outcome: Variable) -> str:
 
 
 def _merge(columns: list[Column], added: Column, name: str) -> None:
-    """A column that both have gets the other's cells where its own are empty."""
+    """Adds a column to `columns`. If both sheets have it, `added` supplies only the empty cells."""
     by_role = [i for i, c in enumerate(columns) if c.role is added.role is not Role.IGNORED]
     by_name = [i for i, c in enumerate(columns) if c.name.casefold() == added.name.casefold()]
     by_name = [i for i in by_name if columns[i].time is None]
     if not (found := by_name if by_name and added.role is not Role.ID else by_role) or (
-        added.role is Role.GROUP and not by_name and _clash(columns[found[0]], added).all()
+        added.role is Role.GROUP and not by_name and _differs(columns[found[0]], added).all()
     ):
         columns.append(replace(added, role=Role.IGNORED) if by_role else added)
         return
     own = columns[found[0]]
-    if added.role is not Role.ID and (clash := _clash(own, added)).any():
+    if added.role is not Role.ID and (clash := _differs(own, added)).any():
         if Role.GROUP in (own.role, added.role):
             ids = next(column for column in columns if column.role is Role.ID)
             row = np.flatnonzero(has_content(own) & has_content(added))[clash][:1]
@@ -212,15 +213,15 @@ def _merge(columns: list[Column], added: Column, name: str) -> None:
         columns[found[0]] = written(own, rows, texts)
 
 
-def _clash(own: Column, added: Column) -> Mask:
-    """Per row in which both have something: they differ."""
+def _differs(own: Column, added: Column) -> Mask:
+    """For each row in which both columns have something, whether they differ."""
     rows = np.flatnonzero(has_content(own) & has_content(added))
     pairs = zip(texts_of(own, rows), texts_of(added, rows), strict=True)
     return np.array([subject_key(one) != subject_key(other) for one, other in pairs], dtype=bool)
 
 
-def _with_subjects_described(sheet: Sheet, subjects: Sequence[str]) -> Sheet:
-    """With a row per measurement, the new rows get their subject's group and its being left out."""
+def _with_subject_labels(sheet: Sheet, subjects: Sequence[str]) -> Sheet:
+    """A long sheet in which the new rows have their subject's group, covariates and exclusion."""
     firsts: dict[str, int] = {}
     rows = np.array([firsts.setdefault(k, row) if k else row for row, k in enumerate(subjects)])
     sheet = replace(sheet, excluded=sheet.excluded | sheet.excluded[rows])
@@ -234,8 +235,8 @@ def _with_subjects_described(sheet: Sheet, subjects: Sequence[str]) -> Sheet:
     return sheet.with_columns(changed)
 
 
-def _lengthened(sheet: Sheet) -> Sheet:
-    """A row for each subject at each time of any outcome."""
+def _as_long(sheet: Sheet) -> Sheet:
+    """The sheet with a row for each subject at each time of any outcome."""
     timed = [(i, c) for i, c in enumerate(sheet.columns) if c.time is not None]
     if any(sheet.columns[index].time is None for index in sheet.analysed):
         raise DataProblem(
@@ -243,14 +244,14 @@ def _lengthened(sheet: Sheet) -> Sheet:
         )
     times = sorted({column.time or 0.0 for _, column in timed})
     rows = np.tile(np.arange(sheet.row_count), len(times))
-    columns: list[Column] = [taken(c, rows) for c in sheet.columns if c.time is None]
+    columns: list[Column] = [take_rows(c, rows) for c in sheet.columns if c.time is None]
     columns.append(NumberColumn.of("time", np.repeat(times, sheet.row_count), role=Role.TIME))
     spread: dict[Variable, dict[float | None, Column]] = {}
     for index, column in timed:
         spread.setdefault(sheet.variable_at(index), {})[column.time] = column
     for variable, parts in spread.items():
-        blank = taken(next(iter(parts.values())), np.full(sheet.row_count, -1))
-        whole = end_to_end([parts.get(time, blank) for time in times])
+        blank = take_rows(next(iter(parts.values())), np.full(sheet.row_count, -1))
+        whole = concatenated([parts.get(time, blank) for time in times])
         role = Role.VALUE if variable == sheet.outcome else Role.IGNORED
         columns.append(replace(whole, name=variable.header or "value", role=role, time=None))
     return Sheet.of(columns, outcome=sheet.outcome, time_unit=sheet.time_unit)

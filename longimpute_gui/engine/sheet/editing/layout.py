@@ -30,7 +30,7 @@ def blank_sheet() -> Sheet:
 
 
 def is_blank(sheet: Sheet) -> bool:
-    """It has neither a row nor a measurement column."""
+    """Whether the sheet has neither a row nor a measurement column."""
     return sheet.row_count == 0 and not any(column.role.numeric for column in sheet.columns)
 
 
@@ -54,18 +54,18 @@ def empty_measurement(time: float | None, rows: int, name: str = "") -> NumberCo
     return NumberColumn.of(name if time is None else exact(time), np.full(rows, np.nan), time)
 
 
-def tidy(time: float) -> float:
-    """Without the dust of binary arithmetic, as in 0.1 + 0.2."""
+def rounded_time(time: float) -> float:
+    """The time without floating-point error, such as that of 0.1 + 0.2."""
     return float(f"{time:.12g}") + 0.0
 
 
 def stepped(start: float, interval: float, steps: int) -> float:
-    """Counted in decimals, so that three steps of 0.1 from -0.3 come to 0."""
-    return float(Decimal(exact(start)) + steps * Decimal(exact(tidy(interval))))
+    """`start + steps * interval` in decimal arithmetic, so that -0.3 + 3 × 0.1 is 0."""
+    return float(Decimal(exact(start)) + steps * Decimal(exact(rounded_time(interval))))
 
 
 def upcoming_columns(sheet: Sheet, count: int, rows: int = 0) -> list[Column]:
-    """The columns that typing past the right edge makes: the schedule goes on at its last pace."""
+    """The columns that typing past the right edge makes. Their times repeat the last interval."""
     if sheet.is_long:
         return [empty_labels(Role.IGNORED, rows) for _ in range(count)]
     present = sheet.numbers_with(Role.MEASUREMENT).values()
@@ -108,12 +108,12 @@ def with_empty_rows(sheet: Sheet, at: int, count: int) -> Sheet:
 
 
 def with_rows(sheet: Sheet, rows: Ints) -> Sheet:
-    """These rows, in this order."""
+    """The sheet with only these rows, in this order."""
     return _rearranged(sheet, lambda array, _: array[rows])
 
 
-def settled(sheet: Sheet) -> Sheet:
-    """A note on filled values goes when the last of them has gone."""
+def without_stale_fill_notes(sheet: Sheet) -> Sheet:
+    """The sheet without the fill notes of outcomes that have no filled value left."""
 
     def is_filled(columns: Iterable[NumberColumn]) -> bool:
         return any(State.FILLED.value in column.states for column in columns)
@@ -131,4 +131,6 @@ def settled(sheet: Sheet) -> Sheet:
 
 def _rearranged(sheet: Sheet, arrange: Arrange) -> Sheet:
     columns = tuple(rearranged(column, arrange) for column in sheet.columns)
-    return settled(replace(sheet, columns=columns, excluded=arrange(sheet.excluded, False)))
+    return without_stale_fill_notes(
+        replace(sheet, columns=columns, excluded=arrange(sheet.excluded, False))
+    )

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.phrases import counted, numbered_list
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.sheet.usual import Usual, sample_of
+from longimpute_gui.engine.sheet.typical_size import TypicalSize, sample_of
 
 
 class Mark(IntEnum):
@@ -20,19 +20,19 @@ class Mark(IntEnum):
     NOT_TO_FILL = State.NOT_TO_FILL
     FILLED = State.FILLED
     UNREADABLE = State.UNREADABLE
-    SLIP = 5
+    TYPING_ERROR = 5
     REPEATED = 6
     LEFT_OUT = 7
     STRAY_GROUP = 8
 
 
 class Marks:
-    """Works on request, and only on the rows asked for, so that any size of sheet paints fast."""
+    """The marks of a sheet's cells. Only the rows asked for are worked out, so painting is fast."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._values = sheet.numbers_with(Role.VALUE if sheet.is_long else Role.MEASUREMENT)
-        self._usual: dict[int, Usual | None] = {}
+        self._typical: dict[int, TypicalSize | None] = {}
 
     def of_column(self, index: int, rows: slice = slice(None)) -> Codes:
         column, excluded = self.sheet.columns[index], self.sheet.excluded[rows]
@@ -45,7 +45,7 @@ class Marks:
         elif isinstance(column, NumberColumn) and column.role.numeric:
             marks[:] = column.states[rows]
             marks[(marks == Mark.MISSING.value) & ~self._in_use[rows]] = Mark.NONE
-            marks[self._slips(index, column, rows)] = Mark.SLIP
+            marks[self._typing_errors(index, column, rows)] = Mark.TYPING_ERROR
         elif isinstance(column, NumberColumn) and (column.use or self.sheet.other_fills):
             pointed_out = Mark.UNREADABLE if column.use else Mark.FILLED
             marks[column.states[rows] == pointed_out.value] = pointed_out
@@ -82,8 +82,10 @@ class Marks:
                     f"“{column.texts[row]}” is not a number, and analyses wait for it. Correct or "
                     "clear it. If the column holds labels, set its role from its header."
                 )
-            case Mark.SLIP if isinstance(column, NumberColumn) and (usual := self._usual[index]):
-                return f"{usual.reason(float(column.numbers[row]))} It is analysed as it stands."
+            case Mark.TYPING_ERROR if isinstance(column, NumberColumn) and (
+                typical := self._typical[index]
+            ):
+                return f"{typical.reason(float(column.numbers[row]))} It is analysed as it stands."
             case Mark.REPEATED if isinstance(column, TextColumn):
                 return self._repetition(column, row)
             case Mark.STRAY_GROUP if isinstance(column, TextColumn):
@@ -93,8 +95,8 @@ class Marks:
         return ""
 
     def summary(self) -> str:
-        """Such as '20 subjects: 14 complete, 6 incomplete · 8 missing values'."""
-        rows = self._in_use & ~self.sheet.excluded & ~self.sheet.of_other_outcomes()
+        """The status line, such as '20 subjects: 14 complete, 6 incomplete · 8 missing values'."""
+        rows = self._in_use & ~self.sheet.excluded & ~self.sheet.lacks_outcome()
         if not self._values or not self._in_use.any():
             return "No measurements yet"
         if self.sheet.is_long:
@@ -127,7 +129,7 @@ class Marks:
 
     @cached_property
     def _in_use(self) -> Mask:
-        """Per row: it has an ID or a value. Empty cells of other rows are no missing values."""
+        """Per row, whether it has an ID or a value. Empty cells of other rows are not missing."""
         used = np.zeros(self.sheet.row_count, dtype=bool)
         for column in self._values.values():
             used |= has_content(column)
@@ -136,21 +138,23 @@ class Marks:
             used[rest] = has_content(ids, rest)
         return used
 
-    def _usual_in(self, index: int) -> Usual | None:
-        if index not in self._usual:
+    def _typical_size(self, index: int) -> TypicalSize | None:
+        if index not in self._typical:
             column = self._values.get(index)
-            self._usual[index] = None if column is None else Usual.of(sample_of(column))
-        return self._usual[index]
+            self._typical[index] = None if column is None else TypicalSize.of(sample_of(column))
+        return self._typical[index]
 
-    def _slips(self, index: int, column: NumberColumn, rows: slice) -> Ints:
-        """Positions within `rows`."""
-        if (usual := self._usual_in(index)) is None:
+    def _typing_errors(self, index: int, column: NumberColumn, rows: slice) -> Ints:
+        """The positions of the likely typing errors, counted within `rows`."""
+        if (typical := self._typical_size(index)) is None:
             return np.zeros(0, dtype=np.intp)
         order = list(self._values)
         place = order.index(index)
         others = order[max(0, place - 1) : place] + order[place + 1 : place + 2]
-        nearby = ((self._usual_in(other), self._values[other].numbers[rows]) for other in others)
-        found = usual.slips(column.numbers[rows], nearby)
+        nearby = (
+            (self._typical_size(other), self._values[other].numbers[rows]) for other in others
+        )
+        found = typical.typing_errors(column.numbers[rows], nearby)
         return np.extract(column.states[rows][found] == State.OBSERVED.value, found)
 
     @property

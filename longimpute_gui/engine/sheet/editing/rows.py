@@ -36,14 +36,14 @@ def moved_order(count: int, moving: range, step: int) -> Ints:
 
 
 def sort_rows(sheet: Sheet, index: int, descending: bool = False) -> Sheet:
-    """Ties keep their order, and empty cells go last either way."""
+    """Sorts by a column. Ties keep their order, and empty cells go last either way."""
     column = sheet.columns[index]
     keys = column.numbers if isinstance(column, NumberColumn) else _ranks(column.texts)
     return _reordered(sheet, np.argsort(-keys if descending else keys, kind="stable"))
 
 
 def leave_out(sheet: Sheet, rows: Ints, left_out: bool) -> Sheet:
-    """Where a subject has several rows, all of them go out or come back together."""
+    """Leaves rows out of analyses, or takes them back. All of a subject's rows go together."""
     excluded = sheet.excluded.copy()
     excluded[rows] = left_out
     if sheet.is_long and (ids := sheet.labels(Role.ID)) is not None:
@@ -59,7 +59,7 @@ def _reordered(sheet: Sheet, order: Ints) -> Sheet:
 
 
 def _with_order_kept(column: Column) -> Column:
-    """Any column of labels may become a factor, whose order gives differences their sign."""
+    """The column with its labels' order stored, since a factor's order gives differences a sign."""
     if not isinstance(column, TextColumn) or column.role is not Role.IGNORED:
         return column
     if column.time is not None or not 1 < len(levels := column.levels()) <= _MOST_LEVELS:
@@ -69,7 +69,7 @@ def _with_order_kept(column: Column) -> Column:
 
 
 def _ranks(texts: Texts) -> Floats:
-    """In the order that people expect: rat 2 before Rat 10."""
+    """Each text's rank in natural order, where rat 2 is before Rat 10. NaN for an empty text."""
     ranks = {text: rank for rank, text in enumerate(sorted(set(texts) - {""}, key=_natural))}
     return np.array([ranks.get(text, np.nan) for text in texts], dtype=float)
 

@@ -23,8 +23,8 @@ def require_distinct(times: Sequence[float]) -> None:
         raise DataProblem(f"The time {listed(repeated)} is repeated.", "Give each time once.")
 
 
-def timed(column: NumberColumn, time: float | None) -> NumberColumn:
-    """A column that is named after its time is renamed with it."""
+def with_time(column: NumberColumn, time: float | None) -> NumberColumn:
+    """The column at another time. One that is named after its time is renamed with it."""
     if time == column.time:
         return column
     follows = time is not None and column.time is not None and column.name == exact(column.time)
@@ -47,14 +47,14 @@ def with_schedule(sheet: Sheet, times: Sequence[float]) -> Sheet:
             [Cell(None, index) for index in used],
         )
     require_size(sheet.row_count, len(times))
-    changed = {i: timed(columns[i], time) for i, time in zip(columns, times, strict=False)}
+    changed = {i: with_time(columns[i], time) for i, time in zip(columns, times, strict=False)}
     kept = [changed.get(i, c) for i, c in enumerate(sheet.columns) if i not in surplus]
     after = max(columns, default=len(kept) - 1) + 1
     kept[after:after] = [empty_measurement(t, sheet.row_count) for t in times[len(columns) :]]
     return sheet if tuple(kept) == sheet.columns else replace(sheet, columns=tuple(kept))
 
 
-def described(sheet: Sheet, time_unit: str, value_name: str, value_unit: str) -> Sheet:
+def with_names_and_units(sheet: Sheet, time_unit: str, value_name: str, value_unit: str) -> Sheet:
     if (time_unit, value_name, value_unit) == (sheet.time_unit, sheet.value_name, sheet.value_unit):
         return sheet
     outcome = replace(sheet.outcome, name=value_name, unit=value_unit)

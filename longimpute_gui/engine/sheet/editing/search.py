@@ -48,7 +48,7 @@ def _jump_along(line: Mask, start: int, step: int) -> int:
 def next_place(
     sheet: Sheet, wanted: Callable[[int], Mask], after: Place, backwards: bool = False
 ) -> Place | None:
-    """Row by row, and round again from the top. `wanted` marks the cells of a column."""
+    """The next wanted cell, row by row and round again. `wanted` marks the cells of a column."""
     width = len(sheet.columns)
     found = [np.flatnonzero(wanted(index)) * width + index for index in range(width)]
     if not any(map(len, found)):
@@ -62,7 +62,7 @@ def next_place(
 
 @dataclass(frozen=True)
 class Query:
-    """A number matches only as a whole: replacing 2 must change neither 32.5 nor the ID 121."""
+    """What to find. A number matches only whole, so replacing 2 changes neither 32.5 nor 121."""
 
     text: str
     whole_cell: bool = False
@@ -91,7 +91,7 @@ class Query:
         return found
 
 
-def bystanders(sheet: Sheet, blocks: Sequence[Rectangle], query: Query) -> list[int]:
+def matching_label_columns(sheet: Sheet, blocks: Sequence[Rectangle], query: Query) -> list[int]:
     """The columns of IDs, groups and times that match a query which is meant for the values.
 
     Turning the code 99 into missing values must not take subject 99's name, nor a dose of 99.

@@ -1,4 +1,4 @@
-"""Group names that are likely to be slips of the keyboard."""
+"""Group names that are likely to be typing errors."""
 
 from collections import Counter
 from difflib import SequenceMatcher, get_close_matches
@@ -12,7 +12,7 @@ _DITTO_MARKS = frozenset({'"', '""', "''", "”", "“", "„", "〃", '-"-'})
 
 @lru_cache(maxsize=2)  # most edits leave these columns alone
 def stray_groups(groups: TextColumn, repeated_ids: TextColumn | None) -> dict[str, str]:
-    """Each such name with its reason. `repeated_ids` is given where a subject has many rows."""
+    """The suspect names, with reasons. `repeated_ids` is given where a subject has many rows."""
     labels = groups.texts.tolist()
     if repeated_ids is not None:
         pairs = dict.fromkeys(zip(repeated_ids.texts.tolist(), labels, strict=True))
@@ -35,7 +35,7 @@ def stray_groups(groups: TextColumn, repeated_ids: TextColumn | None) -> dict[st
 
 
 def _alike(name: str, other: str) -> bool:
-    """But for case and spacing, or a letter of a long word. "Diet A" and "Diet B" are not."""
+    """Whether two names differ only in case, spacing or one letter of a long word."""
     ours, theirs = (text.casefold().rstrip(".").split() for text in (name, other))
     if "".join(ours) == "".join(theirs):
         return True

@@ -10,12 +10,12 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.editing.layout import require_size, tidy
+from longimpute_gui.engine.sheet.editing.layout import require_size, rounded_time
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct
 from longimpute_gui.engine.sheet.editing.search import has_content
-from longimpute_gui.engine.sheet.reshaping import Placement, numbered
+from longimpute_gui.engine.sheet.reshaping import Placement, factorize
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, Role, Sheet, State
-from longimpute_gui.engine.sheet.soundness import (
+from longimpute_gui.engine.sheet.validation import (
     checked_placement,
     require_readable,
     required_columns,
@@ -26,18 +26,18 @@ def suggested_visits(sheet: Sheet) -> tuple[float, ...]:
     """The typical times of the subjects who came most often, with no needless digits."""
     require_readable(sheet)
     placement = checked_placement(sheet, ~sheet.excluded)
-    grid = placement.in_turn()
+    grid = placement.rows_by_visit()
     if len(placement.times) <= grid.shape[1]:
         return tuple(placement.times.tolist())
     _, times, _ = required_columns(sheet)
     typical = np.median(times.numbers[grid[grid[:, -1] >= 0]], axis=0)
     gap = np.diff(typical).min() if len(typical) > 1 else np.ptp(placement.times)
     decimals = int(np.ceil(-np.log10(gap / 5)))
-    return tuple(tidy(time) for time in typical.round(decimals))
+    return tuple(rounded_time(time) for time in typical.round(decimals))
 
 
 def nearest_visits(own_times: Floats, visits: Floats) -> Ints:
-    """Positions in `visits`, which rise. Halfway counts as the earlier visit."""
+    """The position in `visits`, which rise, nearest to each time. A tie goes to the earlier."""
     return np.searchsorted((visits[:-1] + visits[1:]) / 2, own_times)
 
 
@@ -56,7 +56,7 @@ def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> 
         raise DataProblem("No visit is given.", "Give the planned times, such as 0,6,12.")
     require_distinct(times)
     ids, own_times, values = required_columns(sheet)
-    subjects, firsts = numbered(ids.texts)
+    subjects, firsts = factorize(ids.texts)
     # Subjects that are left out are carried over too, so their rows must be as sound as the rest.
     left_out = np.bincount(subjects[~sheet.excluded], minlength=len(firsts)) == 0
     used = ~sheet.excluded | (left_out[subjects] & (ids.texts != ""))
@@ -64,20 +64,20 @@ def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> 
     measured = checked_placement(sheet, used)
     require_size(len(firsts), len(times))
     # A row with a value in use speaks for its subject: its group has been checked.
-    for speakers in (np.flatnonzero(used)[::-1], measured.firsts):
-        firsts[subjects[speakers]] = speakers
+    for label_rows in (np.flatnonzero(used)[::-1], measured.firsts):
+        firsts[subjects[label_rows]] = label_rows
     placed = used & (ids.texts != "") & (own_times.states == State.OBSERVED)
     rows, visits = np.flatnonzero(placed), np.sort(np.array(times, dtype=float))
     nearest = nearest_visits(own_times.numbers[rows], visits)
     placement = Placement(rows, subjects[rows], nearest, visits, firsts)
     if not average:
-        _refuse_crowding(sheet, placement)
+        _refuse_duplicates(sheet, placement)
     varying = [values]
     room = min(MAX_COLUMNS, MAX_CELLS // len(firsts)) - len(sheet.columns)
     for other in sheet.numbers_with(Role.IGNORED).values():
         if other.spellings is None and (len(varying) + 1) * len(visits) <= room:
             held = has_content(other) & used
-            if not (held & ~placed).any() and (average or not placement.crowded(held)[0].size):
+            if not (held & ~placed).any() and (average or not placement.duplicates(held)[0].size):
                 varying.append(other)
     dropped = set(measured.varying(sheet)) - set(varying)
     kept = replace(sheet, columns=tuple(c for c in sheet.columns if c not in dropped))
@@ -86,7 +86,7 @@ def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> 
     return replace(wide, columns=tuple(columns), origin={})
 
 
-def left_behind(before: Sheet, after: Sheet) -> str:
+def dropped_columns_note(before: Sheet, after: Sheet) -> str:
     """A sentence on the columns that `into_visits` could not carry over, if there are any."""
     kept = {*(v.header for v in after.outcomes()), *(column.name for column in after.columns)}
     lost = [f"“{c.name}”" for c in before.columns if not c.role.numeric and c.name not in kept]
@@ -95,9 +95,9 @@ def left_behind(before: Sheet, after: Sheet) -> str:
     return f"Not carried over, as they do not fit into these visits: {listed(lost, len(lost))}."
 
 
-def _refuse_crowding(sheet: Sheet, placement: Placement) -> None:
+def _refuse_duplicates(sheet: Sheet, placement: Placement) -> None:
     ids, times, values = required_columns(sheet)
-    rows, places = placement.crowded(values.states == State.OBSERVED)
+    rows, places = placement.duplicates(values.states == State.OBSERVED)
     if not len(rows):
         return
     together, others = rows[places == places[0]], len(np.unique(places)) - 1

@@ -2,8 +2,7 @@
 
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.naming import (
+from longimpute_gui.files.read.detection.column_names import (
     Columns,
     best_named,
     count_timed,
@@ -12,8 +11,9 @@ from longimpute_gui.files.read.detection.naming import (
     label_rank,
     rank_of,
 )
-from longimpute_gui.files.read.detection.stamps import stamp
+from longimpute_gui.files.read.detection.dates import is_date
 from longimpute_gui.files.read.detection.structure import Subjects, long_ids
+from longimpute_gui.files.read.detection.time_labels import time_label
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
     group_rank,
@@ -93,10 +93,14 @@ def _numbers_subjects(first: RawColumn, numeric: Columns, has_header: bool) -> b
     cells = first.sample[:200]
     if not cells or not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
-    stamps = [stamp(column.name) for column in numeric[:2]]
+    time_labels = [time_label(column.name) for column in numeric[:2]]
     if is_date(first.name) or (
-        stamps[0]
-        and (not stamps[1] or stamps[0].variable == stamps[1].variable or stamps[0].assumed)
+        time_labels[0]
+        and (
+            not time_labels[1]
+            or time_labels[0].variable == time_labels[1].variable
+            or time_labels[0].assumed
+        )
     ):
         return False
     if any(len(cell) > 1 and cell.startswith("0") for cell in cells):

@@ -2,8 +2,7 @@
 
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.naming import (
+from longimpute_gui.files.read.detection.column_names import (
     Columns,
     as_choice,
     best_named,
@@ -11,8 +10,9 @@ from longimpute_gui.files.read.detection.naming import (
     is_timed,
     rank_of,
 )
-from longimpute_gui.files.read.detection.stamps import is_evident_time, stamp
+from longimpute_gui.files.read.detection.dates import is_date
 from longimpute_gui.files.read.detection.structure import Subjects
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, time_label
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
     time_rank,
@@ -105,7 +105,7 @@ def find_time(
         is_coarse = subjects is not None and not AGE_WORDS.isdisjoint(words(column.name))
         if subjects is not None and is_coarse:
             is_coarse = subjects.count(column) < max(map(subjects.count, candidates))
-        gives_way = subjects is not None and _gives_way(column, candidates, subjects)
+        gives_way = subjects is not None and _is_outranked(column, candidates, subjects)
         rank = rank_of(column, time_rank)
         return not is_coarse, not gives_way, rank, is_evident_time(column.sample[-1])
 
@@ -137,11 +137,11 @@ def find_time(
     return named
 
 
-def _gives_way(column: RawColumn, others: Columns, subjects: Subjects) -> bool:
+def _is_outranked(column: RawColumn, others: Columns, subjects: Subjects) -> bool:
     """A "Time" that counts the visits, or gives their hour, yields to their "Day"."""
     labels = set(subjects.cells(column)) - {""}
     counts = any(labels == {str(n + k) for n in range(len(labels))} for k in (0, 1))
-    is_hour = all((found := stamp(label)) and found.clock for label in labels)
+    is_hour = all((found := time_label(label)) and found.clock for label in labels)
     if unit_in(column.name) or not (counts or is_hour):
         return False
     return any(

@@ -3,8 +3,8 @@
 from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE, Choice
 from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.files.read.detection.column_names import Columns, as_choice, label_rank, rank_of
 from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.naming import Columns, as_choice, label_rank, rank_of
 from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.structure import Subjects
 from longimpute_gui.files.read.detection.words import (

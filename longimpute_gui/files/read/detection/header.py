@@ -9,11 +9,11 @@ from itertools import pairwise, zip_longest
 from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
-from longimpute_gui.files.formulas import unguarded
+from longimpute_gui.files.formula_escape import unescaped
+from longimpute_gui.files.read.detection.multirow_header import Cells, header_span, joined_names
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
-from longimpute_gui.files.read.detection.scale import header_times
-from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
-from longimpute_gui.files.read.detection.tiers import Cells, header_span, joined_names
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.detection.words import (
     SUMMARY_WORDS,
     id_rank,
@@ -156,7 +156,7 @@ def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
 
 
 def plain_name(cell: str) -> str:
-    name = " ".join(unguarded(cell.replace("\ufeff", "").replace("\0", "")).split())
+    name = " ".join(unescaped(cell.replace("\ufeff", "").replace("\0", "")).split())
     return "" if re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", name) else name  # as pandas and R put it
 
 

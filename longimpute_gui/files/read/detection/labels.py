@@ -5,7 +5,7 @@ from collections import Counter
 
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.sheet import Role, TextColumn
-from longimpute_gui.files.formulas import unguarded
+from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.read_options import LETTER_CASE, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
@@ -14,7 +14,7 @@ from longimpute_gui.files.read.table import RawColumn
 def text_column(column: RawColumn, role: Role, typed: bool) -> TextColumn:
     cells = column.cells()
     if not typed and "'" in column.joined:
-        cells = list(map(unguarded, cells))
+        cells = list(map(unescaped, cells))
     if labels := column.variable.value_labels:
         cells = [labels.get(cell, cell) for cell in cells]
     shared: dict[str, str] = {}  # one string for each label, however many rows have it

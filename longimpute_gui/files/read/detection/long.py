@@ -13,10 +13,10 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
     chosen_rows,
+    factorize,
     long_columns,
-    merged,
-    numbered,
-    taken,
+    one_per_place,
+    take_rows,
 )
 from longimpute_gui.engine.sheet.sheet import (
     MAX_TIMES,
@@ -29,8 +29,13 @@ from longimpute_gui.engine.sheet.sheet import (
 )
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
+from longimpute_gui.files.read.detection.column_names import (
+    as_choice,
+    find_column,
+    named_column,
+    rank_of,
+)
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
-from longimpute_gui.files.read.detection.naming import as_choice, find_column, named_column, rank_of
 from longimpute_gui.files.read.detection.numbers import (
     NumberReader,
     missing_spelling,
@@ -64,7 +69,7 @@ def long_sheet(
 ) -> Sheet:
     assert roles.id is not None and roles.time is not None
     ids = with_one_spelling(text_column(roles.id, Role.ID, typed), inquiry)
-    subjects, firsts = numbered(ids.texts)
+    subjects, firsts = factorize(ids.texts)
     limits.check_study(len(firsts), 1)
     progress.at(0.3)
     varying = [
@@ -183,7 +188,7 @@ def _arranged(
         where = table.name_rows(lost if lost.any() else ~placed)
         return _kept_long(as_it_is, f"There is no ID or no readable time in {where}.", inquiry)
     placement = Placement.of(np.flatnonzero(placed), times, subjects, firsts)
-    twice, places = placement.crowded(has_value)
+    twice, places = placement.duplicates(has_value)
     if len(twice) and inquiry[REPEATS] in (None, "keep"):
         both = twice[places == places[0]]
         cause = (
@@ -194,7 +199,7 @@ def _arranged(
             raise Ambiguity(cause, REPEATS)
         return _kept_long(as_it_is, cause, inquiry)
     groups = sheet.labels(Role.GROUP)
-    if groups is not None and len(moved := placement.departing(groups)):
+    if groups is not None and len(moved := placement.inconsistent_rows(groups)):
         return _kept_long(
             as_it_is, f"A subject changes group in {table.name_rows(moved)}.", inquiry
         )
@@ -205,7 +210,7 @@ def _arranged(
     elif not placed.all():
         inquiry.note(f"Dropped for having no value, and no ID or time: {table.name_rows(~placed)}.")
     if len(twice):
-        note_repeats(taken(values, twice), places, inquiry)
+        note_repeats(take_rows(values, twice), places, inquiry)
     if is_own:
         return _merged_rows(as_it_is, placement, inquiry[REPEATS]) if len(twice) else as_it_is
     inquiry.detected[TIMES.name] = tuple(placement.times.tolist())
@@ -223,7 +228,7 @@ def _arranged(
 
 def _with_labels(sheet: Sheet, labels: TextColumn, times: NumberColumn) -> Sheet:
     """A column is headed by its time as the file spells it, unless that differs between rows."""
-    firsts = numbered(labels.texts)[1]
+    firsts = factorize(labels.texts)[1]
     spellings: dict[float | None, set[str]] = {}
     for time, label in zip(times.numbers[firsts].tolist(), labels.texts[firsts], strict=True):
         spellings.setdefault(time, set()).add(label)
@@ -272,8 +277,8 @@ def _are_planned(places: Ints, times: Floats) -> bool:
 
 def _merged_rows(sheet: Sheet, placement: Placement, keep: str | None) -> Sheet:
     distinct, places = np.unique(placement.places, return_inverse=True)
-    columns = [taken(column, placement.rows) for column in sheet.columns]
+    columns = [take_rows(column, placement.rows) for column in sheet.columns]
     values = next(c for c in columns if isinstance(c, NumberColumn) and c.role is Role.VALUE)
     chosen = chosen_rows(values, places, len(distinct), keep)
-    single = merged(values, places, len(distinct), keep)
-    return Sheet.of([single if c is values else taken(c, chosen) for c in columns])
+    single = one_per_place(values, places, len(distinct), keep)
+    return Sheet.of([single if c is values else take_rows(c, chosen) for c in columns])

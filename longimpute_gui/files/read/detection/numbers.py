@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_missing, read_cell, read_cells
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
-from longimpute_gui.files.formulas import unguarded
+from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import DEAD, DECIMAL, MISSING, Ambiguity
@@ -174,7 +174,7 @@ class NumberReader:
         texts: Texts | None = None
         if len(odd := np.flatnonzero(states == State.UNREADABLE)):
             texts = np.full(len(cells), "", dtype=object)
-            texts[odd] = [unguarded(cells[i]) for i in odd]
+            texts[odd] = [unescaped(cells[i]) for i in odd]
         return NumberColumn(column.name, role, numbers, states, texts, time)
 
     def _place(self, column: RawColumn, number: int) -> str:

@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.sheet.editing.deaths import last_words
+from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.files.read.detection.numbers import CODE_LIKE
 from longimpute_gui.files.read.formats.typed import NO_RESULT
@@ -36,7 +36,7 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             if (texts := columns[index].texts) is not None
         ]
         or_dead = ""
-        if words := last_words(sheet):
+        if words := possible_death_words(sheet):
             or_dead = " or a word for death"
             if FRONT_END.get() is not FrontEnd.WINDOW:  # the window has a button for it
                 or_dead += inquiry.hint(DEAD, then=f'"{",".join(words)}"')

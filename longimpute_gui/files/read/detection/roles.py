@@ -8,12 +8,7 @@ from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE, Option, hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.design import given_names
-from longimpute_gui.files.read.detection.find_ids import find_ids, share_distinct
-from longimpute_gui.files.read.detection.find_time import find_layout, find_time
-from longimpute_gui.files.read.detection.groups import group_column
-from longimpute_gui.files.read.detection.naming import (
+from longimpute_gui.files.read.detection.column_names import (
     Columns,
     best_named,
     is_timed,
@@ -22,10 +17,15 @@ from longimpute_gui.files.read.detection.naming import (
     named_columns,
     rank_of,
 )
+from longimpute_gui.files.read.detection.dates import is_date
+from longimpute_gui.files.read.detection.declared_columns import given_names
+from longimpute_gui.files.read.detection.find_ids import find_ids, share_distinct
+from longimpute_gui.files.read.detection.find_time import find_layout, find_time
+from longimpute_gui.files.read.detection.groups import group_column
 from longimpute_gui.files.read.detection.numbers import holds_numbers, is_number
-from longimpute_gui.files.read.detection.stamps import stamp
 from longimpute_gui.files.read.detection.structure import Subjects
 from longimpute_gui.files.read.detection.subjects import check_labels, joined_ids, within_groups
+from longimpute_gui.files.read.detection.time_labels import time_label
 from longimpute_gui.files.read.detection.words import (
     COHORT_RANK,
     VALUE_WORDS,
@@ -156,7 +156,7 @@ def _could_be_measured(column: RawColumn, inquiry: Inquiry) -> bool:
     holds = holds_numbers(column, inquiry)
     if is_number(column.name) or is_date(column.name) or column.name.lower() in VALUE_WORDS:
         return True
-    if (found := stamp(column.name)) is not None and found.is_evident and not found.variable:
+    if (found := time_label(column.name)) is not None and found.is_evident and not found.variable:
         return True
     if is_timed(column):
         return holds is not False or any(re.match(r"[<>~]?-?\d", cell) for cell in column.sample)

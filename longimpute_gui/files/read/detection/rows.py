@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell, read_cells
-from longimpute_gui.files.read.detection.means import odd_rows, rows_of_means
+from longimpute_gui.files.read.detection.mean_rows import odd_rows, rows_of_means
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.words import SPREAD_WORDS, SUMMARY_WORDS, words
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted

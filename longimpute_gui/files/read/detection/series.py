@@ -14,16 +14,16 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.files.read.detection.naming import Columns, handle
+from longimpute_gui.files.read.detection.column_names import Columns, option_value
 from longimpute_gui.files.read.detection.numbers import is_number
-from longimpute_gui.files.read.detection.scale import as_answer
-from longimpute_gui.files.read.detection.stamps import (
-    Stamp,
+from longimpute_gui.files.read.detection.time_labels import (
+    TimeLabel,
     is_evident_time,
     is_time,
-    read_stamps,
-    stamp,
+    read_time_labels,
+    time_label,
 )
+from longimpute_gui.files.read.detection.time_scale import as_answer
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
     BATCH_WORDS,
@@ -32,7 +32,7 @@ from longimpute_gui.files.read.detection.words import (
     SUMMARY_WORDS,
     UNIT_OF,
     shape,
-    time_rank,
+    time_rank_unless_age,
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -51,7 +51,7 @@ class Series:
     """The columns of one measured variable."""
 
     name: str
-    stamps: dict[RawColumn, Stamp]
+    time_labels: dict[RawColumn, TimeLabel]
 
     @property
     def key(self) -> str:
@@ -64,7 +64,7 @@ class Series:
 
     @property
     def units(self) -> set[str]:
-        return {stamp.value_unit for stamp in self.stamps.values()} - {""}
+        return {parsed.value_unit for parsed in self.time_labels.values()} - {""}
 
 
 def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
@@ -72,11 +72,11 @@ def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
     by_name = _series(columns, [c.variable.name for c in columns], inquiry)
     by_label = _series(columns, [c.name for c in columns], inquiry)
     named, labelled = (
-        [s for f in found for s in f.stamps.values()] for found in (by_name, by_label)
+        [s for f in found for s in f.time_labels.values()] for found in (by_name, by_label)
     )
     if not named or len(labelled) < len(named):
         return by_name or by_label
-    counts = all(b.time - a.time == 1 for f in by_name for a, b in pairwise(f.stamps.values()))
+    counts = all(b.time - a.time == 1 for f in by_name for a, b in pairwise(f.time_labels.values()))
     are_times = all(s.unit or s.assumed or not s.variable for s in labelled)
     says_more = counts and not any(s.is_evident for s in named)
     agree = [s.time for s in named] == [s.time for s in labelled]
@@ -87,21 +87,23 @@ def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
 def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Series]:
     by_variable: dict[str, Series] = {}
     starts = {}
-    for column, found in zip(columns, read_stamps(names, inquiry), strict=True):
+    for column, found in zip(columns, read_time_labels(names, inquiry), strict=True):
         if found is not None and found.assumed:
             starts[column] = found
         elif found is not None:
             key = found.variable.casefold()
             if found.dated:
                 key += f"\0{found.unit}"
-            by_variable.setdefault(key, Series(found.variable, {})).stamps[column] = found
+            by_variable.setdefault(key, Series(found.variable, {})).time_labels[column] = found
     for column, found in starts.items():
         alone = list(by_variable.values()) if len(by_variable) == 1 and not found.variable else []
         for series in alone or filter(None, [by_variable.get(found.variable.casefold())]):
-            if all(other.time != 0 and not other.dated for other in series.stamps.values()):
-                series.stamps[column] = found
-    whole = [s for s in by_variable.values() if len(s.stamps) >= min(2, len(columns))]
-    return [Series(s.name, {c: s.stamps[c] for c in columns if c in s.stamps}) for s in whole]
+            if all(other.time != 0 and not other.dated for other in series.time_labels.values()):
+                series.time_labels[column] = found
+    whole = [s for s in by_variable.values() if len(s.time_labels) >= min(2, len(columns))]
+    return [
+        Series(s.name, {c: s.time_labels[c] for c in columns if c in s.time_labels}) for s in whole
+    ]
 
 
 def _values(columns: Columns) -> Floats:
@@ -137,8 +139,10 @@ def doubt_no_times(columns: Columns, inquiry: Inquiry) -> None:
         otherwise=f"Give their times with {TIMES.named()}",
         others=[(TIMES, counted), (LAYOUT, LAYOUT.choices[-1])],
     )
-    has_times = any(time_rank(n) > 3 and AGE_WORDS.isdisjoint(words(n)) for n in names[:1])
-    has_unit = sum(bool((s := stamp(name)) and s.is_evident) for name in names) > len(names) / 2
+    has_times = any(time_rank_unless_age(n) > 3 for n in names[:1])
+    has_unit = (
+        sum(bool((s := time_label(name)) and s.is_evident) for name in names) > len(names) / 2
+    )
     coded = all(re.fullmatch(r"(\W*[^\W\d]?\W*\d+\W*)+[^\W\d]?", name[:20]) for name in names)
     if (
         coded
@@ -162,7 +166,7 @@ def doubt_left_out(
     if not unused:
         return
     if times := next(filter(_holds_times, unused), None):
-        ignored = ",".join(filter(None, [inquiry[IGNORE], handle(times)]))
+        ignored = ",".join(filter(None, [inquiry[IGNORE], option_value(times)]))
         question = Ambiguity(
             f"There are times in {quoted(times.title)}, so the numbered columns may be subjects.",
             IGNORE,
@@ -196,7 +200,7 @@ def doubt_left_out(
 def _ignoring(columns: Columns, inquiry: Inquiry) -> tuple[Option[str], str]:
     """The option and the value that leave these out too. In a turned table they were rows."""
     option = IGNORE_ROWS if inquiry.plan.turned else IGNORE
-    names = (str(column.row) if column.row else handle(column) for column in columns)
+    names = (str(column.row) if column.row else option_value(column) for column in columns)
     return option, ",".join(filter(None, [inquiry[option], *names]))
 
 
@@ -209,14 +213,14 @@ def _describes_the_subject(column: RawColumn) -> bool:
 def _holds_times(column: RawColumn) -> bool:
     """It is named so, and goes through the same labels more than once."""
     cells = column.first(_ROWS)
-    is_named = time_rank(column.name) > 3 and AGE_WORDS.isdisjoint(words(column.name))
+    is_named = time_rank_unless_age(column.name) > 3
     count = len(set(cells))
     return is_named and 2 < count <= len(cells) / 2 and cells[:count] == cells[count : 2 * count]
 
 
 def _is_derived(name: str) -> bool:
     """The "min" of "5 min" is no minimum."""
-    is_minutes = (found := stamp(name)) is not None and found.unit == "minutes"
+    is_minutes = (found := time_label(name)) is not None and found.unit == "minutes"
     return bool(_DERIVED & set(words(name)) - ({"min"} if is_minutes else set()))
 
 
@@ -239,7 +243,7 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
         return False
     if column.row:  # in a turned table, every row of numbers should have a time
         return True
-    if (s := stamp(name)) is not None and s.variable.casefold() in ("", variable.casefold()):
+    if (s := time_label(name)) is not None and s.variable.casefold() in ("", variable.casefold()):
         return True
     if found & STAGE_WORDS and found <= STAGE_WORDS | own | {"of", "study", "up", *UNIT_OF}:
         return True

@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
 
-from longimpute_gui.files.read.detection.naming import Columns
+from longimpute_gui.files.read.detection.column_names import Columns
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
-from longimpute_gui.files.read.detection.scale import header_times
-from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.detection.words import REMARK_WORDS, words
 from longimpute_gui.files.read.table import RawColumn
 

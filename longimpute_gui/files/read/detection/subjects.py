@@ -9,15 +9,15 @@ from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.files.read.detection.naming import (
+from longimpute_gui.files.read.detection.column_names import (
     Columns,
     find_column,
-    handle,
+    option_value,
     rank_of,
 )
 from longimpute_gui.files.read.detection.numbers import is_text
-from longimpute_gui.files.read.detection.stamps import is_time
 from longimpute_gui.files.read.detection.structure import Subjects
+from longimpute_gui.files.read.detection.time_labels import is_time
 from longimpute_gui.files.read.detection.words import (
     PARAMETER_WORDS,
     REMARK_WORDS,
@@ -133,7 +133,7 @@ def within_groups(
 
 def _own_subjects(column: RawColumn, subjects: Subjects) -> Choice:
     label = f"Each {column.title} has its own subjects"
-    return Choice(f"{handle(column)},{handle(subjects.ids)}", label)
+    return Choice(f"{option_value(column)},{option_value(subjects.ids)}", label)
 
 
 def check_labels(
@@ -189,7 +189,7 @@ def _lie_together(subjects: Subjects, time: RawColumn) -> bool:
 def _which_variable(column: RawColumn, ignored: str) -> Ambiguity:
     labels = column.variable.value_labels
     names = list(dict.fromkeys(labels.get(cell, cell) for cell in column.cells() if cell))
-    ignored = ",".join(filter(None, [ignored, handle(column)]))
+    ignored = ",".join(filter(None, [ignored, option_value(column)]))
     return Ambiguity(
         f"The column {quoted(column.title)} names several variables: "
         f"{listed([quoted(name) for name in names])}.",

@@ -9,26 +9,26 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_missing
-from longimpute_gui.engine.sheet.reshaping import numbered
+from longimpute_gui.engine.sheet.reshaping import factorize
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, State
 from longimpute_gui.files.read.detection.dates import are_dates_in_digits
 from longimpute_gui.files.read.detection.numbers import NumberReader, holds_numbers, is_text
-from longimpute_gui.files.read.detection.scale import (
+from longimpute_gui.files.read.detection.series import is_steady
+from longimpute_gui.files.read.detection.time_labels import (
+    TimeLabel,
+    are_clock_times_in_digits,
+    is_time,
+    read_time_labels,
+    time_label,
+    without_arm,
+)
+from longimpute_gui.files.read.detection.time_scale import (
     as_answer,
     belong_together,
     check_order,
     given_times,
     on_one_scale,
     rises,
-)
-from longimpute_gui.files.read.detection.series import is_steady
-from longimpute_gui.files.read.detection.stamps import (
-    Stamp,
-    are_clock_times_in_digits,
-    is_time,
-    read_stamps,
-    stamp,
-    without_arm,
 )
 from longimpute_gui.files.read.detection.words import unit_in
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -47,7 +47,7 @@ def is_plain_numbers(column: RawColumn, inquiry: Inquiry) -> bool:
         return False
     if are_clock_times_in_digits(cells):
         return False
-    is_grouped = any((found := stamp(cell)) and found.grouped for cell in cells)
+    is_grouped = any((found := time_label(cell)) and found.grouped for cell in cells)
     if is_grouped and len(cells) <= 50 and any(c.isdigit() and len(c) == 3 for c in cells):
         return False  # 500 beside 1,000, however the values are spelled
     return holds_numbers(column, inquiry) is not False
@@ -63,13 +63,15 @@ def read_times(
         return replace(_from_words(column, subjects, values, inquiry), name=column.name or "time")
     times = reader.read(column, Role.TIME)
     cells = np.array(column.first(_ROWS), dtype=object)
-    codes, firsts = numbered(cells)
+    codes, firsts = factorize(cells)
     known = times.states[firsts] == State.OBSERVED
     if order := [i for i in _file_order(codes, subjects, len(firsts)) or () if known[i]]:
         numbers = times.numbers[firsts[order]].tolist()
-        stamps = [Stamp(number) for number in numbers]
+        time_labels = [TimeLabel(number) for number in numbers]
         steady = _is_steady(values, codes, subjects, order)
-        check_order(stamps, list(cells[firsts[order]]), numbers, steady, sorted(numbers), inquiry)
+        check_order(
+            time_labels, list(cells[firsts[order]]), numbers, steady, sorted(numbers), inquiry
+        )
     return replace(times, numbers=_as_given(times.numbers, inquiry), name=column.name or "time")
 
 
@@ -117,30 +119,31 @@ def _from_words(
     column: RawColumn, subjects: Ints, values: Floats, inquiry: Inquiry
 ) -> NumberColumn:
     cells = np.array(column.cells(), dtype=object)
-    codes, firsts = numbered(cells)
+    codes, firsts = factorize(cells)
     texts = [without_arm(column.variable.value_labels.get(cell, cell)) for cell in cells[firsts]]
-    same, firsts = numbered(np.array(texts, dtype=object))
+    same, firsts = factorize(np.array(texts, dtype=object))
     codes, texts = same[codes], [texts[first] for first in firsts]
     order = _file_order(codes, subjects, len(texts))
     filled = [i for i in order or range(len(texts)) if not is_missing(texts[i])]
-    found = zip(filled, read_stamps([texts[i] for i in filled], inquiry), strict=True)
-    stamps = {i: stamp for i, stamp in found if stamp is not None}
-    if dated := any(stamp.dated for stamp in stamps.values()):
-        stamps = {i: stamp for i, stamp in stamps.items() if stamp.dated}
+    found = zip(filled, read_time_labels([texts[i] for i in filled], inquiry), strict=True)
+    time_labels = {i: parsed for i, parsed in found if parsed is not None}
+    if dated := any(parsed.dated for parsed in time_labels.values()):
+        time_labels = {i: parsed for i, parsed in time_labels.items() if parsed.dated}
     counts = np.bincount(codes)
-    # One odd cell is a slip, to be mended in the sheet. A label that subjects share is an occasion.
-    is_whole = all(i in stamps or counts[i] == 1 for i in filled) and 2 * len(stamps) > len(filled)
-    starts = {texts[i].casefold() for i, s in stamps.items() if s.time == 0 and not s.dated}
-    is_whole &= len(starts) < 2 or not any(s.assumed for s in stamps.values())
+    # One odd cell is a typing error, to be mended in the sheet. A shared label is an occasion.
+    is_whole = all(i in time_labels or counts[i] == 1 for i in filled)
+    is_whole &= 2 * len(time_labels) > len(filled)
+    starts = {texts[i].casefold() for i, s in time_labels.items() if s.time == 0 and not s.dated}
+    is_whole &= len(starts) < 2 or not any(s.assumed for s in time_labels.values())
     times = np.full(len(texts), np.nan)
-    if is_whole and belong_together(list(stamps.values())):
-        known, labels = list(stamps.values()), [texts[i] for i in stamps]
-        times[list(stamps)], unit = on_one_scale(known, labels, inquiry)
+    if is_whole and belong_together(list(time_labels.values())):
+        known, labels = list(time_labels.values()), [texts[i] for i in time_labels]
+        times[list(time_labels)], unit = on_one_scale(known, labels, inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
-        scale = times[list(stamps)].tolist()
+        scale = times[list(time_labels)].tolist()
         if order is not None and not rises(scale):
-            steady = _is_steady(values, codes, subjects, list(stamps))
+            steady = _is_steady(values, codes, subjects, list(time_labels))
             check_order(known, labels, scale, steady, sorted(set(scale)), inquiry)
         numbers = _from_first_date(times[codes], unit, subjects, inquiry) if dated else times[codes]
         numbers = _as_given(numbers, inquiry)

@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
-from longimpute_gui.engine.sheet.reshaping import end_to_end, merged, taken
+from longimpute_gui.engine.sheet.reshaping import concatenated, one_per_place, take_rows
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
@@ -24,7 +24,6 @@ from longimpute_gui.files.read.detection.numbers import (
 )
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
-from longimpute_gui.files.read.detection.scale import check_order, given_times, on_one_scale, rises
 from longimpute_gui.files.read.detection.series import (
     Series,
     doubt_left_out,
@@ -32,6 +31,12 @@ from longimpute_gui.files.read.detection.series import (
     doubt_stray_time,
     find_series,
     run_steadily,
+)
+from longimpute_gui.files.read.detection.time_scale import (
+    check_order,
+    given_times,
+    on_one_scale,
+    rises,
 )
 from longimpute_gui.files.read.detection.variables import with_covariates, with_headers
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -53,11 +58,13 @@ def wide_sheet(
     has_header = any(column.name for column in table.columns)
     all_series = [] if inquiry[VARIABLE] == ALL else find_series(roles.measured, inquiry)
     series = _chosen(all_series, roles.measured, inquiry)
-    measured = list(series.stamps if series else roles.measured)
+    measured = list(series.time_labels if series else roles.measured)
     if has_header and not series:
         measured = [column for column in measured if column.name] or measured
     limits.check_study(len(table), len(measured))
-    unused = [c for c in roles.measured if c.sample and not any(c in s.stamps for s in all_series)]
+    unused = [
+        c for c in roles.measured if c.sample and not any(c in s.time_labels for s in all_series)
+    ]
     times = dict(zip(measured, _times(series, measured, has_header, inquiry), strict=True))
     others: dict[RawColumn, tuple[float, Variable]] = {}
     for key, other in enumerate(all_series, 1):
@@ -66,7 +73,9 @@ def wide_sheet(
             unit = units.pop() if len(units) == 1 else ""
             outcome = Variable(VariableKind.OUTCOME, key, other.title, unit)
             own_times, _ = _read_times(other, inquiry.aside())
-            others |= {raw: (t, outcome) for raw, t in zip(other.stamps, own_times, strict=True)}
+            others |= {
+                raw: (t, outcome) for raw, t in zip(other.time_labels, own_times, strict=True)
+            }
     reader = NumberReader(table, [*times, *others], typed, inquiry, measured)
     columns: dict[RawColumn, Column] = {}
     if roles.id:
@@ -122,20 +131,22 @@ def _chosen(
             f"Choose from {listed([quoted(choice.value) for choice in choices] + [quoted(ALL)])}.",
         )
     if len(inquiry[TIMES]) == len(columns) and all(
-        len(s.stamps) < len(columns) for s in all_series
+        len(s.time_labels) < len(columns) for s in all_series
     ):
         return None
     if len(all_series) > 1:
         names = listed([quoted(choice.value) for choice in choices])
         raise Ambiguity(f"Several variables were measured: {names}.", VARIABLE, choices)
-    if not all_series or (inquiry[MEASURED] and len(all_series[0].stamps) < len(columns)):
+    if not all_series or (inquiry[MEASURED] and len(all_series[0].time_labels) < len(columns)):
         return None
     inquiry.settle(VARIABLE, all_series[0].key)
     return all_series[0]
 
 
 def _read_times(series: Series, inquiry: Inquiry) -> tuple[list[float], str]:
-    return on_one_scale(list(series.stamps.values()), [c.name for c in series.stamps], inquiry)
+    return on_one_scale(
+        list(series.time_labels.values()), [c.name for c in series.time_labels], inquiry
+    )
 
 
 def _times(
@@ -145,8 +156,11 @@ def _times(
     if series is not None:
         times, unit = _read_times(series, inquiry)
         if not rises(times):
-            stamps, names = list(series.stamps.values()), [column.name for column in columns]
-            check_order(stamps, names, times, run_steadily(columns), times, inquiry)
+            time_labels, names = (
+                list(series.time_labels.values()),
+                [column.name for column in columns],
+            )
+            check_order(time_labels, names, times, run_steadily(columns), times, inquiry)
         doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
@@ -165,7 +179,9 @@ def _times(
     if not times:
         doubt_no_times(columns, inquiry)
     elif (
-        series and not inquiry[TIMES] and any(s.variable or s.dated for s in series.stamps.values())
+        series
+        and not inquiry[TIMES]
+        and any(s.variable or s.dated for s in series.time_labels.values())
     ):
         read = [f"{quoted(c.name)} as {exact(t)}" for c, t in zip(columns, times, strict=True)]
         inquiry.note(
@@ -188,8 +204,10 @@ def _without_repeats(columns: list[Column], inquiry: Inquiry) -> list[Column]:
             raise Ambiguity(f"The time {exact(time)} is repeated, in columns {names}.", REPEATS)
         count = len(twins[0])
         places = np.tile(np.arange(count), len(twins))
-        note_repeats(whole := end_to_end(twins), places, inquiry)
-        columns.insert(columns.index(twins[0]), merged(whole, places, count, inquiry[REPEATS]))
+        note_repeats(whole := concatenated(twins), places, inquiry)
+        columns.insert(
+            columns.index(twins[0]), one_per_place(whole, places, count, inquiry[REPEATS])
+        )
         for number, twin in enumerate(twins, 1):
             kept = replace(twin, name=f"{twin.name} (reading {number})", role=Role.IGNORED)
             columns[columns.index(twin)] = replace(kept, time=None)
@@ -207,7 +225,7 @@ def _only_subjects(sheet: Sheet, table: RawTable, inquiry: Inquiry) -> Sheet:
         raise DataProblem(f"“{inquiry.file_name}” holds no value.", "Choose a file with data.")
     if not keep.all():
         inquiry.note(f"Dropped for having no ID and no value: {table.name_rows(~keep)}.")
-        sheet = Sheet.of([taken(column, np.flatnonzero(keep)) for column in sheet.columns])
+        sheet = Sheet.of([take_rows(column, np.flatnonzero(keep)) for column in sheet.columns])
     _warn_of_repeated_ids(sheet, inquiry)
     return sheet
 

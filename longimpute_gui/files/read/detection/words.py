@@ -162,6 +162,10 @@ def time_rank(name: str) -> int:
     return 1 if found[-1] in units | TIME_WORDS - {"t"} and "per" not in found else 0
 
 
+def time_rank_unless_age(name: str) -> int:
+    return time_rank(name) if AGE_WORDS.isdisjoint(words(name)) else 0
+
+
 def role_rank(name: str) -> int:
     return id_rank(name) or group_rank(name) or time_rank(name)
 

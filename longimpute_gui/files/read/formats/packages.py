@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, Literal
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.formats.typed import damage_reported, spelled
+from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.inquiry import Inquiry, Topic
 from longimpute_gui.files.read.source import PackageColumn, Source, batched
 
@@ -63,7 +63,7 @@ def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) ->
                 columns |= {name: list(map(_duration, seconds[name])) for name in durations}
         if not most and len(columns[names[0]]) < count:
             raise _cut_off(path.name)
-        return (list(map(spelled, row)) for row in zip(*columns.values(), strict=True))
+        return (list(map(as_text, row)) for row in zip(*columns.values(), strict=True))
 
     def rows() -> Iterator[list[str]]:
         yield labels if len(set(labels)) == len(labels) else names
@@ -117,7 +117,7 @@ def _cut_off(name: str) -> DataProblem:
 
 def _variable(name: str, about: Any) -> PackageColumn:
     labels = about.variable_value_labels.get(name, {})
-    return PackageColumn(name, {spelled(code): spelled(label) for code, label in labels.items()})
+    return PackageColumn(name, {as_text(code): as_text(label) for code, label in labels.items()})
 
 
 def _note_declared_missing(ranges: dict[str, list[dict[str, Any]]], inquiry: Inquiry) -> None:

@@ -12,7 +12,7 @@ NO_RESULT = "(formula with no result)"
 _EXCEL_DAY_ONE = datetime(1900, 1, 1)
 
 
-def spelled(value: object) -> str:
+def as_text(value: object) -> str:
     """A stored value as the text that reads back as it."""
     if isinstance(value, float):
         return exact(value) if value == value else ""

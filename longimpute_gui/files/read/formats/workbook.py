@@ -18,7 +18,7 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
-from longimpute_gui.files.read.formats.typed import damage_reported, spelled
+from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
 from longimpute_gui.files.read.source import Source, batched
@@ -49,13 +49,13 @@ class _Book:
 def workbook_sources(
     file: BinaryIO,
     zipped: bool,
-    foresee: Callable[[Source], None],
+    check_size: Callable[[Source], None],
     inquiry: Inquiry,
     progress: Progress,
 ) -> list[Source]:
-    """One for each sheet to read. `foresee` gets the first rows of a sheet that is very large."""
+    """A source for each sheet to read. `check_size` gets the first rows of a very large sheet."""
     with damage_reported(inquiry.file_name, _KIND):
-        book = _zipped_book(file, foresee, progress) if zipped else _old_excel_book(file)
+        book = _zipped_book(file, check_size, progress) if zipped else _old_excel_book(file)
         inquiry.plan.sheet_names = book.names
         pages = _chosen(book, inquiry)
     inquiry.detected[SHEET.name] = next(iter(pages))
@@ -104,7 +104,7 @@ def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
         inquiry.warn(f"Not stacked, being unlike the others: {listed(others)}.", about=Topic.FILE)
     elif others:
         cause = f"The sheet {quoted(name)} was read, and not {listed(others)}"
-        if page.height < _FEW_ROWS and _has_its_like(page, with_data):
+        if page.height < _FEW_ROWS and _has_similar_sheet(page, with_data):
             choices = [Choice(ALL, "Stack the sheets"), Choice(name, "Read this sheet alone")]
             question = Ambiguity(f"{cause}.", SHEET, choices)
             inquiry.doubt(question, "They have the same headers.", about=Topic.FILE)
@@ -113,7 +113,7 @@ def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
     return chosen
 
 
-def _has_its_like(page: _Worksheet, others: Iterator[tuple[str, _Worksheet]]) -> bool:
+def _has_similar_sheet(page: _Worksheet, others: Iterator[tuple[str, _Worksheet]]) -> bool:
     try:
         return any(_are_alike(page, other) for _, other in islice(others, 2))
     except DataProblem:  # a sheet that was not asked for must not stop the reading
@@ -159,7 +159,7 @@ def _unmerged(page: _Worksheet) -> Iterator[list[str]]:
         yield row
 
 
-def _zipped_book(file: BinaryIO, foresee: Callable[[Source], None], progress: Progress) -> _Book:
+def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress: Progress) -> _Book:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     archive = ZipFile(file)
@@ -172,7 +172,7 @@ def _zipped_book(file: BinaryIO, foresee: Callable[[Source], None], progress: Pr
         if len(members) == 1:
             (member,) = members.values()
             if start := workbook_peek.first_rows(archive, member):
-                foresee(start)  # before the texts, which all sheets share, are loaded
+                check_size(start)  # before the texts, which all sheets share, are loaded
         text_sizes = workbook_survey.shared_text_sizes(archive, progress.part(0, 0.1))
     file.seek(0)
     book = CalamineWorkbook.from_filelike(file)
@@ -184,7 +184,7 @@ def _zipped_book(file: BinaryIO, foresee: Callable[[Source], None], progress: Pr
             survey = surveys[book.sheet_names.index(name)]
         else:
             if len(members) > 1 and (start := workbook_peek.first_rows(archive, members[name])):
-                foresee(start)
+                check_size(start)
             survey = workbook_survey.survey_xlsx(archive, members[name], text_sizes, progress)
         sheet = book.get_sheet_by_name(name)
         rows = partial(_calamine_rows, sheet, survey)
@@ -207,7 +207,7 @@ def _calamine_rows(sheet: Any, survey: workbook_survey.WorkbookSurvey) -> Iterat
     height = max(survey.rows, sheet.end[0] + 1)
     rows: Iterable[list[object]] = chain(sheet.iter_rows(), repeat([]))
     for index, values in enumerate(islice(rows, height)):
-        cells = [""] * left + list(map(spelled, values))
+        cells = [""] * left + list(map(as_text, values))
         cells += [""] * (width - len(cells))
         for column, text in restored.get(index, ()):
             cells[column] = text
@@ -235,11 +235,11 @@ def _old_excel_book(file: BinaryIO) -> _Book:
             and abs(cell.value) < 1000
             and is_duration(cell.xf_index)
         ):
-            return spelled(timedelta(days=cell.value))
+            return as_text(timedelta(days=cell.value))
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_900_000:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return spelled(moment if cell.value >= 1 else moment.time())
-        return spelled(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+            return as_text(moment if cell.value >= 1 else moment.time())
+        return as_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     def page(name: str) -> _Worksheet:
         sheet = book.sheet_by_name(name)

@@ -17,7 +17,7 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.formats.typed import NO_RESULT, spelled
+from longimpute_gui.files.read.formats.typed import NO_RESULT, as_text
 
 _BLOCK = 1_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^>]*)?(?<!/)>")
@@ -176,7 +176,7 @@ def column_number(letters: bytes) -> int:
 def _duration(match: re.Match[bytes]) -> str:
     days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
     length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
-    return spelled(-length if match[1] else length)
+    return as_text(-length if match[1] else length)
 
 
 def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:

@@ -11,7 +11,7 @@ from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.layouts import crop
 from longimpute_gui.files.read.layouts.carry import carried_down
 from longimpute_gui.files.read.layouts.direction import find_turn
-from longimpute_gui.files.read.layouts.stack import Slab, stacked, with_blocks_stacked
+from longimpute_gui.files.read.layouts.stack import NamedTable, stacked, with_blocks_stacked
 from longimpute_gui.files.read.layouts.turn import turned
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
@@ -29,7 +29,7 @@ from longimpute_gui.files.read.size import check_size
 from longimpute_gui.files.read.source import Source
 from longimpute_gui.files.read.table import RawTable, TableReader
 
-_SPENT_BY_TURNING = (LAYOUT, ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
+_APPLIED_BY_TURNING = (LAYOUT, ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
 
 
 def plain_table(
@@ -41,7 +41,7 @@ def plain_table(
         own = replace(inquiry, plan=FilePlan()) if index else inquiry
         share = progress.part(index / len(sources), (index + 1) / len(sources))
         try:
-            parts.append(Slab(source.name, _table(source, own, share)))
+            parts.append(NamedTable(source.name, _table(source, own, share)))
         except DataProblem as problem:
             if len(sources) > 1:
                 problem.cause = f"In the sheet {quoted(source.name)}: {problem.cause}"
@@ -50,11 +50,11 @@ def plain_table(
     if not inquiry.plan.turned:
         inquiry.plan.names |= {column.position: column.name for column in table.columns}
         return table, inquiry
-    spent = {option.name: None for option in _SPENT_BY_TURNING}
+    spent = {option.name: None for option in _APPLIED_BY_TURNING}
     return table, inquiry.with_settings(**spent | {LAYOUT.name: "wide"})
 
 
-def foresee(source: Source, inquiry: Inquiry) -> None:
+def check_size_early(source: Source, inquiry: Inquiry) -> None:
     """Refuses a table that is too large, from a source that has only its first rows."""
     aside = Inquiry(inquiry.file_name, inquiry.settings)
     try:

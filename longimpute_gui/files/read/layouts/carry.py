@@ -7,17 +7,17 @@ from itertools import pairwise
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_missing
-from longimpute_gui.engine.sheet.editing.rescue import carried
+from longimpute_gui.engine.sheet.editing.restructuring import carried
 from longimpute_gui.files.read.detection.numbers import is_number
-from longimpute_gui.files.read.detection.stamps import is_time
+from longimpute_gui.files.read.detection.time_labels import is_time
 from longimpute_gui.files.read.detection.words import (
-    AGE_WORDS,
     REMARK_WORDS,
     SPREAD_WORDS,
     SUMMARY_WORDS,
     group_rank,
     id_rank,
     time_rank,
+    time_rank_unless_age,
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -113,7 +113,7 @@ def _is_named_once(
     name = column.name
     is_group = is_named(group_rank(name), inquiry[GROUP_COLUMN])
     is_id = is_named(id_rank(name), inquiry[ID_COLUMN])
-    is_when = is_named(time_rank(name) * AGE_WORDS.isdisjoint(words(name)), inquiry[TIME_COLUMN])
+    is_when = is_named(time_rank_unless_age(name), inquiry[TIME_COLUMN])
     if not (is_group or is_id or is_when) and (is_time(name) or REMARK_WORDS & set(words(name))):
         return False
     cells = column.first(_LOOKED_AT)

@@ -13,18 +13,18 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
-from longimpute_gui.engine.sheet.editing.rescue import carried
+from longimpute_gui.engine.sheet.editing.restructuring import carried
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.header import plain_name
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
-from longimpute_gui.files.read.detection.scale import header_times
-from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time, time_label
+from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.detection.words import (
-    AGE_WORDS,
     REMARK_WORDS,
     group_rank,
     id_rank,
     time_rank,
+    time_rank_unless_age,
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
@@ -146,13 +146,13 @@ def _is_like(row: Sequence[str], other: Sequence[str], position: int) -> bool:
 
 def _rank(rows: FirstRows, turn: Turn) -> tuple[int, bool]:
     names = [row[turn.time] for row in rows[max(0, turn.top - 1) : turn.start]]
-    ranks = (time_rank(name) * AGE_WORDS.isdisjoint(words(name)) for name in names)
+    ranks = map(time_rank_unless_age, names)
     labels = [row[turn.time] for row in rows[turn.start : turn.stop]]
     return max(ranks, default=0), all(map(_is_plainly_time, labels[:20]))
 
 
 def _is_plainly_time(label: str) -> bool:
-    found = stamp(label)
+    found = time_label(label)
     return is_evident_time(label) or (found is not None and found.assumed)
 
 
@@ -185,7 +185,11 @@ def _is_turned(rows: FirstRows, turn: Turn, source: Source, inquiry: Inquiry) ->
         if not all(any(time_rank(n) or _COUNTERS.search(n) for n in column) for column in left):
             return False
         is_series = not grouped and header_times(names) is not None and len(set(names)) > 1
-        if is_series and not numbered and not any(s.variable for n in names if (s := stamp(n))):
+        if (
+            is_series
+            and not numbered
+            and not any(s.variable for n in names if (s := time_label(n)))
+        ):
             return False
         if is_series and evident and not runs_down and _moves(values.T):
             return _ask(header, turn)

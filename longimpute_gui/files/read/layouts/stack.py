@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
-from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.detection.words import group_rank, shape, time_rank
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity
@@ -25,12 +25,12 @@ ByKey = dict[ColumnKey, RawColumn]
 
 
 @dataclass(frozen=True)
-class Slab:
+class NamedTable:
     name: str  # of its sheet, or its caption
     table: RawTable
 
 
-def stacked(parts: Sequence[Slab], noun: str, inquiry: Inquiry) -> RawTable:
+def stacked(parts: Sequence[NamedTable], noun: str, inquiry: Inquiry) -> RawTable:
     """Columns go by their names. The parts' own names become the times or the groups."""
     keyed = [_by_key(part.table) for part in parts]
     keys = list(dict.fromkeys(key for columns in keyed for key in columns))
@@ -122,7 +122,9 @@ def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTab
                 replace(column, name=name, joined=BETWEEN.join(own[rows]))
                 for column, name, own in zip(table.columns, names, cells, strict=True)
             )
-            parts.append(Slab(caption, RawTable(columns, table.numbers[rows], table.widths[rows])))
+            parts.append(
+                NamedTable(caption, RawTable(columns, table.numbers[rows], table.widths[rows]))
+            )
     if len(headers):
         inquiry.note(
             f"The header is repeated in {table.name_rows(headers)}, and was passed over."

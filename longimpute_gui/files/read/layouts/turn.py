@@ -11,12 +11,12 @@ from longimpute_gui.engine.common.options import NONE, Choice, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
-from longimpute_gui.engine.sheet.editing.rescue import carried
-from longimpute_gui.engine.sheet.reshaping import numbered
+from longimpute_gui.engine.sheet.editing.restructuring import carried
+from longimpute_gui.engine.sheet.reshaping import factorize
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files import limits
+from longimpute_gui.files.read.detection.column_names import named_columns
 from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.naming import named_columns
 from longimpute_gui.files.read.detection.numbers import is_number
 from longimpute_gui.files.read.detection.words import (
     SPREAD_WORDS,
@@ -197,7 +197,9 @@ def _group_row(rows: Tiers, corner: dict[int, str], inquiry: Inquiry) -> int:
     """The one that is named so, or else the one that divides the subjects least. 0 for none."""
     ranked = sorted(rows, key=lambda n: (-group_rank(corner[n]), len(list(groupby(rows[n])))))
     # Prism's "Group A" stands above the group's own name, and divides the subjects alike.
-    differ = len({tuple(numbered(np.array(cells, dtype=object))[0]) for cells in rows.values()}) > 1
+    differ = (
+        len({tuple(factorize(np.array(cells, dtype=object))[0]) for cells in rows.values()}) > 1
+    )
     if differ and not group_rank(corner[ranked[0]]) and inquiry[GROUP_COLUMN] is None:
         choices = [Choice(str(n), f"Group by row {n} ({quoted(rows[n][0])}…)") for n in ranked]
         question = Ambiguity("Several rows could name the groups.", GROUP_COLUMN, choices)

@@ -6,7 +6,7 @@ from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.detection.numbers import is_number
-from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.detection.words import REMARK_WORDS, group_rank, id_rank, words
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.read.table import RawColumn, RawTable
@@ -42,7 +42,7 @@ def named_columns(table: RawTable, names: str) -> list[RawColumn]:
     return [named_column(table, part.strip()) for part in names.split(",") if part.strip()]
 
 
-def handle(column: RawColumn) -> str:
+def option_value(column: RawColumn) -> str:
     """What to give an option so that it means this column."""
     name = column.variable.name or column.name
     return name if name and "," not in name else f"#{column.position + 1}"

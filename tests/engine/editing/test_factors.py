@@ -9,8 +9,8 @@ from longimpute_gui.engine.analyses.declared import declared_design
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.columns import order_groups, rename, set_role
-from longimpute_gui.engine.sheet.editing.design import combine, declare
 from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
+from longimpute_gui.engine.sheet.editing.factors import combine, declare
 from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.marks import Mark, Marks
 from longimpute_gui.engine.sheet.editing.rows import sort_rows

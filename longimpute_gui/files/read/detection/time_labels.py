@@ -52,7 +52,7 @@ _BARE_CLOCK = re.compile(r"(0[5-9]|1\d|2[0-3])[0-5]\d")
 
 
 @dataclass(frozen=True)
-class Stamp:
+class TimeLabel:
     time: float
     unit: str = ""
     variable: str = ""  # what else the text names
@@ -70,32 +70,32 @@ class Stamp:
         return bool(self.unit) and self.unit != MONTHS_OR_MINUTES
 
 
-def read_stamps(texts: Sequence[str], inquiry: Inquiry) -> list[Stamp | None]:
+def read_time_labels(texts: Sequence[str], inquiry: Inquiry) -> list[TimeLabel | None]:
     if are_clock_times_in_digits(texts):
         texts = [f"{t[:2]}:{t[2:]}" if t.isdigit() else t for t in texts]
     # "Week 2 (10/05/2021)" has no need of its date.
     rests = {text: without_date(text) for text in texts}
-    coded = {rest for text, rest in rests.items() if rest != text and stamp(rest)}
+    coded = {rest for text, rest in rests.items() if rest != text and time_label(rest)}
     # Nor has "W2 10/05/2021", if each such code has one date.
     if not 1 < len(coded) == sum(rest in coded for rest in rests.values()):
         coded = set()
     texts = [
         rests[text] if rests[text] in coded or _outranks_date(text) else text for text in texts
     ]
-    stamps = [
-        stamp(text) if date is None else _dated(date)
+    time_labels = [
+        time_label(text) if date is None else _dated(date)
         for text, date in zip(texts, read_dates(texts, inquiry), strict=True)
     ]
-    variables = Counter(s.variable.casefold() for s in stamps if s)
+    variables = Counter(s.variable.casefold() for s in time_labels if s)
     for index, text in enumerate(texts):  # "PHQpre" beside "PHQ3m"
         rest = _JOINED_START.sub("", text, count=1)
         # The 9 of "PHQ9_pre" is part of the name that the others have.
-        is_alone = (own := stamps[index]) is None or (
+        is_alone = (own := time_labels[index]) is None or (
             variables[own.variable.casefold()] == 1 < variables[rest.casefold()]
         )
         if is_alone and rest not in (text, "") and rest.casefold() in variables:
-            stamps[index] = Stamp(0.0, "", rest, assumed=True)
-    return _around_event(stamps, (inquiry[VARIABLE] or "").casefold())
+            time_labels[index] = TimeLabel(0.0, "", rest, assumed=True)
+    return _around_event(time_labels, (inquiry[VARIABLE] or "").casefold())
 
 
 def are_clock_times_in_digits(texts: Sequence[str]) -> bool:
@@ -106,19 +106,19 @@ def are_clock_times_in_digits(texts: Sequence[str]) -> bool:
 
 def _outranks_date(text: str) -> bool:
     rest = without_date(text)
-    found = stamp(rest) if rest != text else None
+    found = time_label(rest) if rest != text else None
     return found is not None and not found.clock and bool(found.unit or _MARKERS & set(words(rest)))
 
 
-def _dated(date: Date) -> Stamp:
+def _dated(date: Date) -> TimeLabel:
     rest, value_unit = name_and_unit("" if _WEEKDAY.fullmatch(date.rest) else date.rest)
-    return Stamp(date.count, date.unit, _variable(rest), value_unit, dated=True)
+    return TimeLabel(date.count, date.unit, _variable(rest), value_unit, dated=True)
 
 
-def _around_event(stamps: list[Stamp | None], wanted: str) -> list[Stamp | None]:
+def _around_event(time_labels: list[TimeLabel | None], wanted: str) -> list[TimeLabel | None]:
     """ "pre 30 min" and "post 10 min" are one variable's, if their times then run in order."""
-    by_variable: dict[str, dict[int, Stamp]] = {}
-    for index, s in enumerate(stamps):
+    by_variable: dict[str, dict[int, TimeLabel]] = {}
+    for index, s in enumerate(time_labels):
         if s is not None and not s.dated and (not s.side or s.variable.casefold() != wanted):
             sides = BEFORE_WORDS | AFTER_WORDS if s.side else frozenset()
             bare = " ".join(w for w in s.variable.split() if not sides & set(words(w)[:1]))
@@ -127,22 +127,26 @@ def _around_event(stamps: list[Stamp | None], wanted: str) -> list[Stamp | None]
     for found in by_variable.values():
         seconds = [s.time * UNITS.get(s.unit, (1,))[0] for s in found.values()]
         if any(s.side for s in found.values()) and all(a < b for a, b in pairwise(seconds)):
-            stamps = [found.get(index, s) for index, s in enumerate(stamps)]
-    return stamps
+            time_labels = [found.get(index, s) for index, s in enumerate(time_labels)]
+    return time_labels
 
 
 @lru_cache(maxsize=4096)
-def stamp(text: str) -> Stamp | None:
+def time_label(text: str) -> TimeLabel | None:
     """Of anything but a date."""
     number, state = read_cell(text)
     if state is State.OBSERVED:
-        return Stamp(number, grouped=_grouping(text))
+        return TimeLabel(number, grouped=_grouping(text))
     text = unicodedata.normalize("NFKC", text[:200]).replace("−", " -").replace("–", "-")
     if (rest := without_date(text)) != text:
-        return stamp(rest) if rest and _outranks_date(text) else None
+        return time_label(rest) if rest and _outranks_date(text) else None
     text, value_unit = name_and_unit(without_arm(text))
     # "Visit 2 (Week 4)" has a time in its brackets, and "(mm^3)" none.
-    if re.search(r"(?<![^\W\d])\d", value_unit) and "^" not in value_unit and stamp(value_unit):
+    if (
+        re.search(r"(?<![^\W\d])\d", value_unit)
+        and "^" not in value_unit
+        and time_label(value_unit)
+    ):
         text, value_unit = f"{text} {value_unit}", ""
     unit = UNIT_OF.get(value_unit.lower(), "")
     if unit and not _variable(_NUMBER.sub("", text)):  # "6 (weeks)", but not "Sleep 1 (h)"
@@ -159,7 +163,7 @@ def stamp(text: str) -> Stamp | None:
     if not (numbers := list(_NUMBER.finditer(text))):
         if START_WORDS & set(words(text)):
             rest = re.sub(_EVENT, " ", _BETWEEN_WORDS.sub(" ", text))
-            return Stamp(0.0, "", _variable(rest, starts=True), value_unit, assumed=True)
+            return TimeLabel(0.0, "", _variable(rest, starts=True), value_unit, assumed=True)
         return None
     found = _compound(text, numbers) or _single(text, numbers, unit)
     return replace(found, value_unit=value_unit)
@@ -174,7 +178,7 @@ def _grouping(number: str) -> str:
     return number[-4] if _GROUPED.fullmatch(number) else ""
 
 
-def _with_clock(clock: re.Match[str], value_unit: str) -> Stamp:
+def _with_clock(clock: re.Match[str], value_unit: str) -> TimeLabel:
     hour = int(clock[1] or clock[4] or clock[5])
     if clock[7]:
         hour = hour % 12 + (12 if clock[7].lower() == "p" else 0)
@@ -182,15 +186,15 @@ def _with_clock(clock: re.Match[str], value_unit: str) -> Stamp:
     hours = hour + int(clock[2] or clock[6] or 0) / 60 + seconds / 3600
     before, after = clock.string[: clock.start()], clock.string[clock.end() :]
     if before.strip() == "-":
-        return Stamp(-hours, "hours", _variable(after), value_unit)
-    day = stamp(f"{before} {after}")
+        return TimeLabel(-hours, "hours", _variable(after), value_unit)
+    day = time_label(f"{before} {after}")
     if day is not None and (day.unit == "days" or day.variable.lower() == "d"):  # "Day 2 08:00"
         variable = day.variable if day.unit else ""
-        return Stamp(24 * day.time + hours, "hours", variable, value_unit)
-    return Stamp(hours, "hours", _variable(f"{before} {after}"), value_unit, clock=hour < 24)
+        return TimeLabel(24 * day.time + hours, "hours", variable, value_unit)
+    return TimeLabel(hours, "hours", _variable(f"{before} {after}"), value_unit, clock=hour < 24)
 
 
-def _compound(text: str, numbers: Sequence[re.Match[str]]) -> Stamp | None:
+def _compound(text: str, numbers: Sequence[re.Match[str]]) -> TimeLabel | None:
     """ "W2D1" or "1 h 30 min": each number has a unit, and each unit is smaller than the last."""
     if len(numbers) < 2 or re.search(r"[-(/=]", text):
         return None
@@ -206,7 +210,7 @@ def _compound(text: str, numbers: Sequence[re.Match[str]]) -> Stamp | None:
         if any(part > UNITS[unit][0] for part, unit in zip(seconds[1:], units, strict=False)):
             continue  # "Week 2 Day 14" says one time twice
         rest = " ".join(w for w in _WORD.findall(" ".join(gaps)) if w.casefold() not in names)
-        return Stamp(sum(seconds) / UNITS[units[-1]][0], units[-1], _variable(rest))
+        return TimeLabel(sum(seconds) / UNITS[units[-1]][0], units[-1], _variable(rest))
     return None
 
 
@@ -214,7 +218,7 @@ def _value(number: re.Match[str]) -> float:
     return float(number[0].replace(",", "."))
 
 
-def _single(text: str, numbers: Sequence[re.Match[str]], unit: str) -> Stamp:
+def _single(text: str, numbers: Sequence[re.Match[str]], unit: str) -> TimeLabel:
     found = max(reversed(numbers), key=lambda match: _marking(text, match))
     before, after = text[: found.start()], re.sub(r"^(st|nd|rd|th)\b", "", text[found.end() :])
     time = _value(found)
@@ -236,7 +240,7 @@ def _single(text: str, numbers: Sequence[re.Match[str]], unit: str) -> Stamp:
     named = set(words(rest)) if unit else set()
     side = -1 if named & BEFORE_WORDS else 1 if named & AFTER_WORDS else 0
     variable = _variable(rest, starts=not side and time == 0)
-    return Stamp(time, unit, variable, "", dashed, grouped=_grouping(found[0]), side=side)
+    return TimeLabel(time, unit, variable, "", dashed, grouped=_grouping(found[0]), side=side)
 
 
 def _with_point(match: re.Match[str]) -> str:
@@ -258,9 +262,9 @@ def _variable(text: str, starts: bool = False) -> str:
 
 
 def is_time(text: str) -> bool:
-    return stamp(text) is not None or without_date(text) != text
+    return time_label(text) is not None or without_date(text) != text
 
 
 def is_evident_time(text: str) -> bool:
     """A date, a clock's time or a number with a unit."""
-    return is_date(text) or ((found := stamp(text)) is not None and found.is_evident)
+    return is_date(text) or ((found := time_label(text)) is not None and found.is_evident)

@@ -9,7 +9,11 @@ from longimpute_gui.engine.common.options import Choice, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.files.read.detection.stamps import MONTHS_OR_MINUTES, Stamp, read_stamps
+from longimpute_gui.files.read.detection.time_labels import (
+    MONTHS_OR_MINUTES,
+    TimeLabel,
+    read_time_labels,
+)
 from longimpute_gui.files.read.detection.words import UNITS
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import DECIMAL, Ambiguity
@@ -20,28 +24,31 @@ def rises(times: Sequence[float]) -> bool:
 
 
 def on_one_scale(
-    stamps: Sequence[Stamp], texts: Sequence[str], inquiry: Inquiry
+    time_labels: Sequence[TimeLabel], texts: Sequence[str], inquiry: Inquiry
 ) -> tuple[list[float], str]:
-    """`stamps` are in the file's order. Dates count from the first. Says what it had to assume."""
-    if all(s.dated for s in stamps):
-        start = min(s.time for s in stamps)
-        return [round(s.time - start, 9) for s in stamps], stamps[0].unit
-    known = {s.unit for s in stamps} - {"", MONTHS_OR_MINUTES}
+    """The times and their unit, from labels in the file's order. Dates count from the first.
+
+    What had to be assumed is noted.
+    """
+    if all(s.dated for s in time_labels):
+        start = min(s.time for s in time_labels)
+        return [round(s.time - start, 9) for s in time_labels], time_labels[0].unit
+    known = {s.unit for s in time_labels} - {"", MONTHS_OR_MINUTES}
     meant = "" if not known else "minutes" if known <= {"seconds", "minutes", "hours"} else "months"
-    plain = [replace(s, unit=meant) if s.unit == MONTHS_OR_MINUTES else s for s in stamps]
+    plain = [replace(s, unit=meant) if s.unit == MONTHS_OR_MINUTES else s for s in time_labels]
     unit = min({s.unit for s in plain} - {""}, key=lambda unit: UNITS[unit][0], default="")
 
-    def scaled(way: Sequence[Stamp]) -> list[float]:
+    def scaled(way: Sequence[TimeLabel]) -> list[float]:
         times = (s.time * (UNITS[s.unit][0] / UNITS[unit][0] if s.unit else 1) for s in way)
         return [time + 0.0 if math.isfinite(time) else 0.0 for time in times]
 
     ways = [scaled(way) for each in _sizes(plain, inquiry) for way in _signs(each)]
     times = next(filter(rises, ways), ways[0])
-    if all(s.clock for s in stamps):
+    if all(s.clock for s in time_labels):
         times = _past_midnight(times)
     changed = [
         f"{quoted(text)} as {exact(round(time, 6))}"
-        for text, time, s in zip(texts, times, stamps, strict=True)
+        for text, time, s in zip(texts, times, time_labels, strict=True)
         if s.assumed or s.side < 0 or time != s.time
     ]
     if changed:
@@ -52,24 +59,28 @@ def on_one_scale(
     return times, unit
 
 
-def _sizes(stamps: list[Stamp], inquiry: Inquiry) -> list[list[Stamp]]:
+def _sizes(time_labels: list[TimeLabel], inquiry: Inquiry) -> list[list[TimeLabel]]:
     """ "1,000" is one or a thousand. The likelier comes first."""
-    if not (marks := {s.grouped for s in stamps} - {""}):
-        return [stamps]
-    large = [replace(s, time=round(1000 * s.time, 6)) if s.grouped else s for s in stamps]
+    if not (marks := {s.grouped for s in time_labels} - {""}):
+        return [time_labels]
+    large = [replace(s, time=round(1000 * s.time, 6)) if s.grouped else s for s in time_labels]
     if given := inquiry[DECIMAL]:
         parts_thousands = marks == {{"point": ",", "comma": "."}.get(given)}
     else:
         parts_thousands = marks == {","} and inquiry.origin.get("separator") != "semicolon"
-        parts_thousands &= all(s.time % 1 == 0 or s.grouped for s in stamps)
-        parts_thousands |= any(s.time >= 100 and not s.grouped for s in stamps)
-    return [large, stamps] if parts_thousands else [stamps, large]
+        parts_thousands &= all(s.time % 1 == 0 or s.grouped for s in time_labels)
+        parts_thousands |= any(s.time >= 100 and not s.grouped for s in time_labels)
+    return [large, time_labels] if parts_thousands else [time_labels, large]
 
 
-def _signs(stamps: list[Stamp]) -> list[list[Stamp]]:
+def _signs(time_labels: list[TimeLabel]) -> list[list[TimeLabel]]:
     """The dash of "Day-7" is a minus sign beside "Day 7", and a hyphen beside "Day-14"."""
-    negative = [replace(s, time=-s.time) if s.dashed else s for s in stamps]
-    return [stamps, negative] if all(s.dashed or s.assumed for s in stamps) else [negative, stamps]
+    negative = [replace(s, time=-s.time) if s.dashed else s for s in time_labels]
+    return (
+        [time_labels, negative]
+        if all(s.dashed or s.assumed for s in time_labels)
+        else [negative, time_labels]
+    )
 
 
 def _past_midnight(hours: list[float]) -> list[float]:
@@ -87,7 +98,7 @@ def as_answer(times: Sequence[float], label: str = "") -> Choice:
 
 
 def check_order(
-    stamps: Sequence[Stamp],
+    time_labels: Sequence[TimeLabel],
     texts: Sequence[str],
     times: Sequence[float],
     steady: bool,
@@ -104,14 +115,16 @@ def check_order(
         [as_answer(answer, "These times are right")],
         otherwise=f"Give the true times with {TIMES.named()}",
     )
-    by_rule = rises(times[::-1]) or list(texts) == sorted(texts) or all(s.dated for s in stamps)
-    starts_aside = rises([t for t, s in zip(times, stamps, strict=True) if not s.assumed])
-    open_to_doubt = any(s.side or s.grouped == "," for s in stamps)
-    open_to_doubt |= not by_rule and any(s.dashed or s.clock for s in stamps)
-    open_to_doubt |= all(s.clock and s.time < 13 for s in stamps) and not rises(times[::-1])
+    by_rule = (
+        rises(times[::-1]) or list(texts) == sorted(texts) or all(s.dated for s in time_labels)
+    )
+    starts_aside = rises([t for t, s in zip(times, time_labels, strict=True) if not s.assumed])
+    open_to_doubt = any(s.side or s.grouped == "," for s in time_labels)
+    open_to_doubt |= not by_rule and any(s.dashed or s.clock for s in time_labels)
+    open_to_doubt |= all(s.clock and s.time < 13 for s in time_labels) and not rises(times[::-1])
     if open_to_doubt or (steady and not by_rule):
         raise question
-    if starts_aside and any(s.assumed for s in stamps[1:-1]):
+    if starts_aside and any(s.assumed for s in time_labels[1:-1]):
         raise question
     inquiry.doubt(question, "They were put in order.", about=Topic.TIMES)
 
@@ -138,18 +151,20 @@ def header_times(headers: Sequence[str]) -> list[float] | None:
     """The times that these headers give, or None unless each clearly gives one."""
     inquiry = Inquiry("", Settings())
     try:
-        stamps = [stamp for stamp in read_stamps(headers, inquiry) if stamp is not None]
+        time_labels = [
+            parsed for parsed in read_time_labels(headers, inquiry) if parsed is not None
+        ]
     except DataProblem:
         return None
-    if len(stamps) < len(headers) or not belong_together(stamps):
+    if len(time_labels) < len(headers) or not belong_together(time_labels):
         return None
-    times = on_one_scale(stamps, headers, inquiry)[0]
-    is_plain = not any(s.dashed or s.clock or s.side or s.grouped for s in stamps)
+    times = on_one_scale(time_labels, headers, inquiry)[0]
+    is_plain = not any(s.dashed or s.clock or s.side or s.grouped for s in time_labels)
     return times if is_plain or rises(times) else None
 
 
-def belong_together(stamps: Sequence[Stamp]) -> bool:
+def belong_together(time_labels: Sequence[TimeLabel]) -> bool:
     """Nothing but the time differs between their labels."""
-    named = [s for s in stamps if s.variable or not s.assumed]
-    kinds = {(s.dated, s.dated and s.unit) for s in stamps}
+    named = [s for s in time_labels if s.variable or not s.assumed]
+    kinds = {(s.dated, s.dated and s.unit) for s in time_labels}
     return len(kinds) == 1 and len({s.variable.casefold() for s in named}) <= 1

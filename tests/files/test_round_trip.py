@@ -4,7 +4,7 @@ import pytest
 from xlsxwriter import Workbook
 
 from longimpute_gui.files.read.reading import read_data
-from longimpute_gui.files.write.rehearsal import harms
+from longimpute_gui.files.write.round_trip import overwrite_losses
 from longimpute_gui.files.write.writing import write_data
 from tests.files.sheets import CLEAN
 
@@ -21,7 +21,7 @@ ROWS = [["Mouse", "Age", "day 0", "day 7"], ["a", 9, 1.5, 2], ["b", 8, 3, 4], ["
     ],
 )
 def test_a_plain_file_comes_back(read, tmp_path, text):
-    assert harms(tmp_path / "data.csv", read(text).sheet) == []
+    assert overwrite_losses(tmp_path / "data.csv", read(text).sheet) == []
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,8 @@ def test_a_plain_file_comes_back(read, tmp_path, text):
     ],
 )
 def test_a_cell_that_would_change_is_named(read, tmp_path, text, settings, cell):
-    (harm,) = harms(tmp_path / "data.csv", read(text, **settings).sheet)
-    assert cell in harm
+    (loss,) = overwrite_losses(tmp_path / "data.csv", read(text, **settings).sheet)
+    assert cell in loss
     assert (tmp_path / "data.csv").read_text() == text
 
 
@@ -67,15 +67,15 @@ def test_all_of_a_workbook_is_compared(tmp_path, add, expected):
         for row, cells in enumerate(ROWS):
             page.write_row(row, 0, cells)
         add(book, page)
-    found = " ".join(harms(path, read_data(path).sheet))
+    found = " ".join(overwrite_losses(path, read_data(path).sheet))
     assert expected in found and bool(found) == bool(expected)
 
 
 def test_a_turned_table_is_never_written_back(read, tmp_path):
     sheet = read("Day,Control,,Drug,\n0,1.1,1.2,1.3,1.1\n7,2.1,2.2,2.3,2.5\n14,3,4,3,3\n").sheet
-    assert "rearranged" in harms(tmp_path / "data.csv", sheet)[0]
+    assert "rearranged" in overwrite_losses(tmp_path / "data.csv", sheet)[0]
 
 
 def test_our_own_workbook_comes_back(read, tmp_path):
     write_data(path := tmp_path / "ours.xlsx", read(CLEAN).sheet)
-    assert harms(path, read_data(path).sheet) == []
+    assert overwrite_losses(path, read_data(path).sheet) == []

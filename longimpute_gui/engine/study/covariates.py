@@ -11,20 +11,22 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import read_cells
-from longimpute_gui.engine.sheet.editing.design import is_no_label
+from longimpute_gui.engine.sheet.editing.factors import is_no_label
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
 
-def trait_names(study: Study) -> list[str]:
-    """What the design's options can name."""
+def covariate_names(study: Study) -> list[str]:
+    """The names of the columns that can be a second factor or a covariate."""
     return [name for name, places in _variables(study).items() if not _is_group(study, places)]
 
 
-def trait(study: Study, name: str, option: Option[Any], as_labels: bool = False) -> Covariate:
-    """Of the whole study, as it came from its sheet."""
+def read_covariate(
+    study: Study, name: str, option: Option[Any], as_labels: bool = False
+) -> Covariate:
+    """The named column as a covariate. `study` must be whole, as it came from its sheet."""
     name, places = _found(study, name, option)
     column = study.spare[places[0]]
     as_labels |= column.variable is not None and column.variable.kind is VariableKind.FACTOR
@@ -54,7 +56,7 @@ def trait(study: Study, name: str, option: Option[Any], as_labels: bool = False)
 
 
 def _variables(study: Study) -> dict[str, list[int]]:
-    """A variable with a column per time goes by one name."""
+    """The spare columns' positions by name. A variable with a column per time has one name."""
     found: dict[str, list[int]] = {}
     for position, column in study.spare.items():
         variable = column.variable
@@ -75,7 +77,7 @@ def _found(study: Study, name: str, option: Option[Any]) -> tuple[str, list[int]
     alike = [each for each in variables if each.casefold() == name.strip().casefold()]
     if name not in variables and len(alike) != 1:
         remedy = "Add a column with one value per subject."
-        if known := trait_names(study):
+        if known := covariate_names(study):
             remedy = f"Choose from {listed([f'“{each}”' for each in known], 12)}."
         raise DataProblem(
             f"There is no column “{name}” beside the measurements{hint(option)}.", remedy
@@ -98,7 +100,7 @@ def _found(study: Study, name: str, option: Option[Any]) -> tuple[str, list[int]
 
 
 def _texts(column: Column) -> Texts:
-    """With "" for what is missing."""
+    """The column's cells as text, with "" for what is missing."""
     if isinstance(column, TextColumn):
         blank = {t for t in set(column.texts.tolist()) if is_no_label(t)}
         return np.array(["" if t in blank else t for t in column.texts.tolist()], dtype=object)
@@ -108,7 +110,7 @@ def _texts(column: Column) -> Texts:
 
 
 def _per_subject(study: Study, name: str, places: Sequence[int]) -> tuple[Texts, Ints]:
-    """And the row that each came from. It may be given once, or repeated at every visit."""
+    """Each subject's text and its row. The text may be given once, or repeated at every visit."""
     rows = study.sheet_rows[:, None]
     if study.cell_rows is not None:
         rows = np.where(study.cell_rows < 0, rows, study.cell_rows)
@@ -131,7 +133,7 @@ def _per_subject(study: Study, name: str, places: Sequence[int]) -> tuple[Texts,
 
 
 def _levels(column: Column, texts: Texts) -> tuple[str, ...]:
-    """In a factor's stored order; or else numbers rising, and words as the sheet first has them."""
+    """The levels in a factor's stored order; or else numbers rising, and words as they occur."""
     present = set(texts.tolist()) - {""}
     if isinstance(column, NumberColumn) and column.texts is None:
         return tuple(sorted(present, key=float))

@@ -1,4 +1,4 @@
-"""Edits of a study's design: a second factor, covariates, and columns combined into groups."""
+"""Edits that declare a second factor or a covariate, or combine columns into groups."""
 
 import re
 from collections.abc import Sequence
@@ -23,18 +23,18 @@ _NO_LABEL = frozenset(("", "na", "n/a", "nan", ".", "#n/a"))
 
 
 def is_no_label(text: str) -> bool:
-    """A factor's level may well be called "none" or "-"."""
+    """Whether the text stands for a missing label. "none" and "-" can be a factor's levels."""
     return text.strip().casefold() in _NO_LABEL
 
 
 def level_words(factor: str, levels: Sequence[str]) -> list[str]:
-    """Levels such as "10" or "yes" say nothing without their factor's name."""
+    """The levels for display. Bare ones, such as "10" or "yes", follow their factor's name."""
     is_bare = all(map(_BARE.fullmatch, levels))
     return [f"{factor} {level}" if is_bare else level for level in levels]
 
 
 def holds_labels(column: Column) -> bool:
-    """As a covariate, it would be categories and not numbers."""
+    """Whether the column, as a covariate, would be categories and not numbers."""
     if isinstance(column, NumberColumn):
         return False
     if column.variable is not None and column.variable.kind is VariableKind.FACTOR:
@@ -44,7 +44,10 @@ def holds_labels(column: Column) -> bool:
 
 
 def declare(sheet: Sheet, index: int, use: Use, as_labels: bool = False) -> Sheet:
-    """There is one second factor. If the groups' column becomes it, the two change places."""
+    """Declares a column as the second factor, a covariate or a baseline.
+
+    There is one second factor. If the groups' column becomes it, the two change places.
+    """
     column = sheet.columns[index]
     as_labels = as_labels or use is Use.FACTOR
     if column.use is use and isinstance(column, TextColumn) == as_labels:
@@ -59,7 +62,7 @@ def declare(sheet: Sheet, index: int, use: Use, as_labels: bool = False) -> Shee
 
 
 def combine(sheet: Sheet, indexes: Sequence[int]) -> Sheet:
-    """A new group column with each combination of these columns' labels. They are kept."""
+    """Adds a group column with each combination of these columns' labels, and keeps the columns."""
     if len(indexes) < 2:
         raise DataProblem("There is nothing to combine.", "Choose two or more columns.")
     combined = combination([as_factor(sheet.columns[index]) for index in indexes])
@@ -78,7 +81,10 @@ def combine(sheet: Sheet, indexes: Sequence[int]) -> Sheet:
 
 
 def combination(parts: Sequence[TextColumn]) -> TextColumn:
-    """Its groups follow the first part's order, then the next's. It is empty where any part is."""
+    """A group column of the parts' combined labels, empty where any part is.
+
+    Its groups follow the first part's order, then the next's.
+    """
     codes, words = [], []
     for part in parts:
         levels = [level for level in part.levels() if not is_no_label(level)]
@@ -107,7 +113,7 @@ def _spellings(column: Column) -> Texts:
 
 
 def as_factor(column: Column) -> TextColumn:
-    """Numbers rise, and words keep the order that they had."""
+    """The column as a factor. Numeric levels rise, and words keep the order that they had."""
     labels = TextColumn(column.name, Role.IGNORED, _spellings(column))
     if isinstance(column, TextColumn) and column.variable is not None and column.time is None:
         factor = replace(column.variable, kind=VariableKind.FACTOR)

@@ -16,7 +16,7 @@ from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.read.formats.typed import damage_reported
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.write.layout import Mould
+from longimpute_gui.files.write.layout import WorkbookTemplate
 from longimpute_gui.files.write.workbook_cells import StoredBook, StoredCell
 from longimpute_gui.files.write.writing import write_back
 
@@ -24,14 +24,14 @@ _CHECK_EVERY = 2000
 _SAMPLE_CELLS = 10_000
 
 
-def harms(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]:
-    """What saving over the file would do to it, by example. Empty if every cell comes back."""
+def overwrite_losses(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]:
+    """What saving over the file would lose or change, by example. Empty if nothing."""
     if not unedited.origin:
         return ["Its table was rearranged to be read, so its layout would be lost."]
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             trial = Path(folder, f"trial{path.suffix}")
-            write_back(trial, unedited, mould_of(path), progress.part(0, 0.6))
+            write_back(trial, unedited, template_of(path), progress.part(0, 0.6))
             if filecmp.cmp(path, trial, shallow=False):
                 return []
             if path.suffix.lower() == ".xlsx":
@@ -46,14 +46,14 @@ def harms(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]
         return ["It could not be checked that all its cells would be kept."]
 
 
-def mould_of(path: Path) -> Mould:
+def template_of(path: Path) -> WorkbookTemplate:
     if path.suffix.lower() != ".xlsx":
-        return Mould()
+        return WorkbookTemplate()
     with damage_reported(path.name, "a workbook"), ZipFile(path) as archive:
         book = StoredBook(archive)
         sample = islice(book.cells(next(iter(book.pages))), _SAMPLE_CELLS)
         numbers = (cell.column for cell in sample if isinstance(cell.value, float))
-        return Mould(tuple(book.pages), frozenset(numbers))
+        return WorkbookTemplate(tuple(book.pages), frozenset(numbers))
 
 
 def _of_text(path: Path, trial: Path, origin: Mapping[str, Any], progress: Progress) -> list[str]:

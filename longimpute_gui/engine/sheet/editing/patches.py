@@ -78,7 +78,7 @@ class _CellDifference:
 
 
 class _ColumnPatch:
-    """A column in terms of whatever stands at its place in the source."""
+    """A column, stored as its differences from the source's column at the same position."""
 
     def __init__(self, source: Sheet, index: int, column: Column) -> None:
         self._index = index

@@ -1,4 +1,4 @@
-"""The columns whose use in the design was given: a second factor, covariates, combined groups."""
+"""The columns that flags declare: a second factor, covariates, and groups combined from several."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,11 +6,16 @@ from typing import Any
 from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CATEGORIES, FACTOR
 from longimpute_gui.engine.common.options import NONE, Option
 from longimpute_gui.engine.sheet.editing.columns import order_groups
-from longimpute_gui.engine.sheet.editing.design import as_factor, combination, declare, holds_labels
+from longimpute_gui.engine.sheet.editing.factors import (
+    as_factor,
+    combination,
+    declare,
+    holds_labels,
+)
 from longimpute_gui.engine.sheet.sheet import Role, Sheet, TextColumn
 from longimpute_gui.engine.sheet.variables import Use
+from longimpute_gui.files.read.detection.column_names import named_columns, option_value
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
-from longimpute_gui.files.read.detection.naming import handle, named_columns
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, GROUP_COLUMN, IGNORE
 from longimpute_gui.files.read.source import PackageColumn
@@ -25,7 +30,7 @@ def given_names(inquiry: Inquiry, *options: Option[Any]) -> set[str]:
     return {name.strip().casefold() for name in names}
 
 
-def as_named(table: RawTable, inquiry: Inquiry) -> RawTable:
+def with_requested_names(table: RawTable, inquiry: Inquiry) -> RawTable:
     """A statistics package's column that was asked for by its name does not go by its label."""
     wanted = given_names(inquiry) - {column.name.casefold() for column in table.columns}
     columns = (
@@ -47,13 +52,16 @@ def with_combined_groups(
     position = table.columns[-1].position + 1
     added = RawColumn(position, groups.name, BETWEEN.join(groups.texts), PackageColumn(""))
     ignored = [c for c in named_columns(table, inquiry[IGNORE]) if c not in parts] + parts
-    changes = {GROUP_COLUMN.name: f"#{position + 1}", IGNORE.name: ",".join(map(handle, ignored))}
+    changes = {
+        GROUP_COLUMN.name: f"#{position + 1}",
+        IGNORE.name: ",".join(map(option_value, ignored)),
+    }
     inquiry.plan.reshaped = True
     table = replace(table, columns=(*table.columns, added))
     return table, inquiry.with_settings(**changes), groups.levels()
 
 
-def with_design(sheet: Sheet, levels: tuple[str, ...], inquiry: Inquiry) -> Sheet:
+def with_declared_uses(sheet: Sheet, levels: tuple[str, ...], inquiry: Inquiry) -> Sheet:
     """The headers declare what was given. A name that fits no column is left to the analysis."""
     sheet = order_groups(sheet, levels) if levels else sheet
     for option, use in _USES:

@@ -5,7 +5,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, listed, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet.reshaping import Placement, long_columns, numbered
+from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 
 
@@ -47,7 +47,7 @@ def required_columns(sheet: Sheet) -> tuple[TextColumn, NumberColumn, NumberColu
 
 
 def checked_placement(sheet: Sheet, used: Mask) -> Placement:
-    """Of the observed values in a long sheet's `used` rows."""
+    """The placement of the observed values in a long sheet's `used` rows, or a DataProblem."""
     ids, times, values = required_columns(sheet)
     at = sheet.columns.index
     rows = np.flatnonzero((values.states == State.OBSERVED) & used)
@@ -56,18 +56,20 @@ def checked_placement(sheet: Sheet, used: Mask) -> Placement:
     refuse_rows(rows[nameless], at(ids), "A value has no ID", "Type the subject's ID.")
     refuse_rows(rows[timeless], at(times), "A value has no time", "Type its time.")
     subjects = np.full(sheet.row_count, -1)
-    subjects[rows], firsts = numbered(ids.texts[rows])
+    subjects[rows], firsts = factorize(ids.texts[rows])
     placement = Placement.of(rows, times, subjects, rows[firsts])
-    crowded, places = placement.crowded(used)
+    duplicates, places = placement.duplicates(used)
     refuse_rows(
-        crowded[1:][np.diff(places) == 0],
+        duplicates[1:][np.diff(places) == 0],
         at(times),
         "A subject is measured a second time at the same time",
         "Correct the time, or remove one of the two rows.",
     )
     if (groups := sheet.labels(Role.GROUP)) is not None:
         remedy = "Give all of a subject's rows the same group."
-        refuse_rows(placement.departing(groups), at(groups), "A subject changes group", remedy)
+        refuse_rows(
+            placement.inconsistent_rows(groups), at(groups), "A subject changes group", remedy
+        )
     return placement
 
 

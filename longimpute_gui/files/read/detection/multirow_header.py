@@ -8,7 +8,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
 from longimpute_gui.files.read.detection.dates import is_date, read_dates
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
-from longimpute_gui.files.read.detection.stamps import is_evident_time, is_time, stamp
+from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time, time_label
 from longimpute_gui.files.read.detection.words import (
     UNIT_OF,
     role_rank,
@@ -186,7 +186,7 @@ def _kind(cells: Cells) -> str:
     filled = [cell for cell in cells if not is_missing(cell)]
     if sum(is_date(c) or bool(_SERIAL.fullmatch(c)) for c in filled) > len(filled) / 2:
         return "date"
-    found = [s for cell in set(filled) if (s := stamp(cell)) is not None and "/" not in cell]
+    found = [s for cell in set(filled) if (s := time_label(cell)) is not None and "/" not in cell]
     is_one_series = len({s.variable for s in found if not s.assumed}) == 1
     is_timed = len({s.time for s in found}) > 1 and (is_one_series or any(s.unit for s in found))
     return "time" if is_timed and len(found) >= len(set(filled)) / 2 else "text"

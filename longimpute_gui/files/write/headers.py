@@ -26,7 +26,7 @@ _MOST_READINGS = 12
 _QUESTIONS_ABOUT_DATA = (VARIABLE, LETTER_CASE, TOTALS, REPEATS)
 
 
-def with_sound_headers(sheet: Sheet, layout: Layout) -> tuple[Layout, bool]:
+def with_readable_headers(sheet: Sheet, layout: Layout) -> tuple[Layout, bool]:
     """The layout that renames least, and whether the file then opens as the same study."""
     # Other columns can be taken for the groups, whatever the headers are.
     if not layout.tries_headers and not (layout.other_columns and not layout.original_names):
@@ -51,7 +51,7 @@ def _match_score(sample: Sheet, layout: Layout) -> int:
     """1 if the times and values come back, and 2 if their IDs and groups do too."""
     # Names mean the same in every format, and this one is the quickest.
     layout = replace(layout, separator="\t", encoding="utf-8", decimal_comma=False)
-    layout = replace(layout, decimals=None, spelled_like={}, missing_code="")
+    layout = replace(layout, decimals=None, text_format={}, missing_code="")
     ids = sample.labels(Role.ID)
     named = [Role.GROUP]
     if ids is not None and np.all(ids.texts != ""):
@@ -72,7 +72,7 @@ def _match_score(sample: Sheet, layout: Layout) -> int:
 
 
 def _readings(path: Path) -> Iterator[Sheet]:
-    """With each answer to the reader's fair questions."""
+    """The file as it reads with each answer to the reader's questions about the data."""
     waiting = [Settings({DECIMAL.name: "point"})]
     for _ in range(_MOST_READINGS):
         if not waiting:

@@ -13,7 +13,7 @@ from longimpute_gui.files.read.inquiry import Topic
 from longimpute_gui.files.read.result import Reading
 
 
-def standing_notices(
+def current_notices(
     reading: Reading, sheet: Sheet, same_study: bool, correctable: bool = True
 ) -> list[Notice]:
     """`same_study` says that the sheet gives the study that the file gave.
@@ -35,7 +35,9 @@ def standing_notices(
     return notices if correctable else [without_hints(reading, notice) for notice in notices]
 
 
-def apart_from(notices: Sequence[Notice], sheet: Sheet, used: Collection[str]) -> list[Notice]:
+def without_used_columns(
+    notices: Sequence[Notice], sheet: Sheet, used: Collection[str]
+) -> list[Notice]:
     """Without those which say only that columns are not analysed, when an analysis uses them."""
 
     def is_untrue(notice: Notice) -> bool:

@@ -25,7 +25,7 @@ def carried(cells: Sequence[str]) -> list[str]:
 
 
 def carry_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
-    """Each empty cell gets the label above it. One selected row stands for the whole column."""
+    """Gives each empty cell the label above it. One selected row stands for the whole column."""
     changed: dict[int, Column] = {}
     for index in columns_of(sheet, blocks):
         column = sheet.columns[index]
@@ -47,7 +47,7 @@ def carry_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
 
 
 def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
-    """The row leaves the data. Those above it stay, but are left out of analyses."""
+    """Makes a row the headers. The rows above it stay, but are left out of analyses."""
     names = [texts_of(column, slice(row, row + 1), filled=False)[0] for column in sheet.columns]
     if not any(names):
         raise DataProblem("This row is empty.", "Select the row that names the columns.")
@@ -67,7 +67,7 @@ def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
 
 
 def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
-    """Rows become columns. The first column, or the IDs, and the headers change places."""
+    """Transposes the sheet. The IDs, or else the first column, and the headers change places."""
     if not sheet.row_count or len(sheet.columns) < 2:
         raise DataProblem("There is nothing to turn.", "Open or paste a table first.")
     sheet = sheet.without_fill().without_other_fills()
@@ -99,7 +99,7 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
 def _with_times(
     columns: Sequence[Column], names: Sequence[str], times_of: TimesOf
 ) -> tuple[Column, ...]:
-    """The measurements get times only if each of their names gives one of its own."""
+    """The columns with times from `names`, if each measurement's name gives a different one."""
     measured = [i for i, column in enumerate(columns) if column.role is Role.MEASUREMENT]
     found = times_of([names[i] for i in measured]) if measured else None
     times = (
