@@ -105,9 +105,8 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         project, notices = Project(sheet), list(reading.notices)
     sheet = project.sheet
     if further is not None:
-        reading = with_any_variable(
-            partial(read_data, Path(further)), settings.only(_FOR_ADDED_FILE)
-        )
+        read_added = partial(read_data, Path(further))
+        reading = with_any_variable(read_added, settings.only(_FOR_ADDED_FILE))
         sheet, said = with_outcomes_of(sheet, reading, title_of(reading, Path(further)))
         notices += said
     if _is_project(path) or further is not None:

@@ -58,9 +58,8 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
                 f"Add or include later times, or do without a baseline{hint(BASELINE, RELATIVE)}.",
             )
     sentences = tuple(notice.text for notice in notices)
-    return kept, Findings(
-        notices=(*notices, *_covariate_notices(study, settings)), methods=sentences
-    )
+    notices += _covariate_notices(study, settings)
+    return kept, Findings(notices=tuple(notices), methods=sentences)
 
 
 def _require_baseline(study: Study, settings: Settings) -> None:

@@ -103,9 +103,8 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     table, inquiry = plain_table(sources, asked, progress.part(0.2 if typed else 0, 0.6))
     table = original_only(table, inquiry)
     table, inquiry = one_variable(table, inquiry)
-    table, inquiry, levels = with_combined_groups(
-        with_requested_names(table, inquiry), typed, inquiry
-    )
+    table = with_requested_names(table, inquiry)
+    table, inquiry, levels = with_combined_groups(table, typed, inquiry)
     of_layout = dict(inquiry.detected)
     trial = inquiry.aside()
     roles = find_roles(table, trial)

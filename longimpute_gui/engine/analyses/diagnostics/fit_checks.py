@@ -176,9 +176,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
     data["poor_fits"] = [
         {"subject": str(study.ids[k]), "p": float(p[k])} for k in ranking[: misfits.sum()]
     ]
-    findings += _verdict(study, misfits) + Findings(
-        blocks=blocks, details=_predictions(own, critical_value)
-    )
+    findings += _verdict(study, misfits)
+    findings += Findings(blocks=blocks, details=_predictions(own, critical_value))
     return Outcome(findings, data)
 
 

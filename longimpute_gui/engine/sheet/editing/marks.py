@@ -82,9 +82,9 @@ class Marks:
                     f"“{column.texts[row]}” is not a number, and analyses wait for it. Correct or "
                     "clear it. If the column holds labels, set its role from its header."
                 )
-            case Mark.TYPING_ERROR if isinstance(column, NumberColumn) and (
-                typical := self._typical[index]
-            ):
+            case Mark.TYPING_ERROR if isinstance(column, NumberColumn):
+                typical = self._typical_size(index)
+                assert typical is not None
                 return f"{typical.reason(float(column.numbers[row]))} It is analysed as it stands."
             case Mark.REPEATED if isinstance(column, TextColumn):
                 return self._repetition(column, row)

@@ -156,10 +156,8 @@ def _times(
     if series is not None:
         times, unit = _read_times(series, inquiry)
         if not rises(times):
-            time_labels, names = (
-                list(series.time_labels.values()),
-                [column.name for column in columns],
-            )
+            time_labels = list(series.time_labels.values())
+            names = [column.name for column in columns]
             check_order(time_labels, names, times, run_steadily(columns), times, inquiry)
         doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
         if unit:
