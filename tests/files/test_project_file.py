@@ -122,8 +122,9 @@ def test_a_run_of_the_first_releases_default_says_so_once(path, version):
 
 
 def test_the_documented_fields_are_the_stored_ones():
-    """The format is a promise. Before changing a field, read the last section of that page."""
-    rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", FORMAT_PAGE.read_text("utf-8"), re.MULTILINE)
+    """The format is a promise. Before changing a field, read “Versions” on that page."""
+    present = FORMAT_PAGE.read_text("utf-8").partition("## Versions")[0]
+    rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", present, re.MULTILINE)
     documented = {
         name: set(re.findall(r"\*\*(\w+)\*\*", text)) for name, text in rows if "**" in text
     }
