@@ -16,7 +16,7 @@ SAMPLES = [
     *sorted((DATA / "formats").glob("clean.*")),
     DATA / "ramus_schneiderman.asc",
     DATA / "formats" / "long.csv",
-    DATA / "projects" / "version1.longimpute",
+    DATA / "projects" / "version1_variables.longimpute",
 ]
 _PIECES = [
     b",",

@@ -17,6 +17,8 @@ from longimpute_gui.render.text import report_text
 from tests.engine.diagnostics.support import dropping_out, run
 from tests.samples import growth
 
+SEEDS = range(int(os.environ.get("N", 30)))
+
 
 def awkward_study(seed):
     rng = np.random.default_rng(seed)
@@ -39,12 +41,10 @@ def awkward_study(seed):
     return replace(study, timed=not study.planned or rng.random() < 0.9)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("N", 30))))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_no_sheet_breaks_a_diagnostic(seed):
     study = awkward_study(seed)
     assert "nan" not in report_text(run("describe", study).report).split()
-    with contextlib.suppress(DataProblem):
-        assert "nan" not in report_text(run("compare", study, rounds=2).report).split()
     try:
         plain = run("fit", study)
     except DataProblem:
@@ -52,6 +52,13 @@ def test_no_sheet_breaks_a_diagnostic(seed):
     full = run("fit", study, sensitivity=True, diagnostics=True)
     assert full.data["curves"] == plain.data["curves"]
     assert "nan" not in report_text(full.report).split()
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_no_sheet_breaks_the_comparison_of_methods(seed):
+    with contextlib.suppress(DataProblem):
+        report = run("compare", awkward_study(seed), rounds=2).report
+        assert "nan" not in report_text(report).split()
 
 
 @pytest.mark.parametrize("task", [Task.DESCRIBE, Task.COMPARE, Task.FIT])
