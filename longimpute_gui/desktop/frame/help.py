@@ -42,6 +42,7 @@ PAGES = {
     "benchmarks": "Benchmarks",
     "public": "The command line and Python",
     "install": "Installing",
+    "changelog": "Changelog",
     "project-format": "The project file",
     "architecture": "Architecture",
     "building": "Building",
