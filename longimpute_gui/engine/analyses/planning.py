@@ -39,7 +39,7 @@ def _options(task: Task, *methods: Method) -> tuple[Option[Any], ...]:
 
 
 def options_for(request: Request) -> tuple[Option[Any], ...]:
-    """What this task takes with this model and this way to fill."""
+    """The options of the request's task, model and imputation method."""
     methods = (selector.used(request) for selector in selectors_of(request.task))
     return _options(request.task, *filter(None, methods))
 
@@ -49,7 +49,7 @@ def all_options(task: Task) -> tuple[Option[Any], ...]:
 
 
 def idle_notices(request: Request) -> list[Notice]:
-    """For the options that were given and have no effect."""
+    """Warnings of the options that were given and have no effect."""
     given = {name for name, value in request.settings.values.items() if value is not None}
     foreign = given - {option.name for option in options_for(request)}
     chosen = " with ".join(
@@ -72,7 +72,7 @@ def without_effect(options: Sequence[Option[Any]], why: str) -> list[Notice]:
 
 
 def job_for(request: Request, study: Study) -> Job:
-    """With its options checked, the irrelevant ones dropped, and a seed if it needs one."""
+    """The job, with its options checked, irrelevant ones dropped, and a seed if it needs one."""
     options = options_for(request)
     settings = request.settings.only(options)
     if SEED in options and settings[SEED] is None:
@@ -83,7 +83,7 @@ def job_for(request: Request, study: Study) -> Job:
 
 
 def fingerprint_for(request: Request, study: Study) -> str:
-    """Of all that a run of this request rests on. Raises DataProblem if its columns are gone."""
+    """The fingerprint of the data that the request uses. Raises DataProblem if a column is gone."""
     settings = request.settings
     if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME]):
         return study.fingerprint
@@ -102,7 +102,7 @@ def obstacle(request: Request, study: Study) -> DataProblem | None:
 
 @contextmanager
 def explained(job: Job) -> Iterator[None]:
-    """Every refusal names a method that can run."""
+    """Adds a method that can run to any DataProblem, and makes a singular matrix one."""
     try:
         yield
     except DataProblem as refusal:
@@ -127,16 +127,19 @@ def _first_problem(request: Request, study: Study) -> DataProblem | None:
 
 def _with_alternative(problem: DataProblem, request: Request, study: Study) -> DataProblem:
     """Adds the name of a method that can run, if there is one."""
-    for selector in selectors_of(request.task)[:1]:
-        alone = Request(request.task, settings=request.settings)
-        filled = any(other.given(request) for other in selectors_of(request.task)[1:])
-        for method in selector.methods:
-            is_new = filled or method is not selector.chosen(request)
-            if is_new and not _first_problem(selector.choosing(alone, method.name), study):
-                how = hint(selector.option, value=method.name) * (
-                    FRONT_END.get() is not FrontEnd.WINDOW
-                )
-                how += ", with no filling," * filled
-                remedy = f"{problem.remedy} “{method.title}”{how} can run on this sheet."
-                return DataProblem(problem.cause, remedy, problem.cells, problem.offer)
+    if not selectors_of(request.task):
+        return problem
+    selector, *others = selectors_of(request.task)
+    alone = Request(request.task, settings=request.settings)
+    filled = any(other.given(request) for other in others)
+    for method in selector.methods:
+        is_new = filled or method is not selector.chosen(request)
+        if is_new and not _first_problem(selector.choosing(alone, method.name), study):
+            how = ""
+            if FRONT_END.get() is not FrontEnd.WINDOW:
+                how = hint(selector.option, value=method.name)
+            if filled:
+                how += ", with no filling,"
+            remedy = f"{problem.remedy} “{method.title}”{how} can run on this sheet."
+            return DataProblem(problem.cause, remedy, problem.cells, problem.offer)
     return problem

@@ -3,18 +3,31 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from longimpute_gui.engine.common.arrays import Ints
+
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listed(names: Sequence[str], most: int = 6, total: int | None = None) -> str:
-    """'a, b and c'. `total` is the full count where `names` holds only the first few."""
+    """The names as 'a, b and c'. `total` is the full count where `names` has only the first few."""
     shown = list(names[:most])
     rest = (len(names) if total is None else total) - len(shown)
     if rest > 0:
         shown.append(f"{rest:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def noun_for(count: int, noun: str) -> str:
+    """'row' for one, and 'rows' for any other count."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def numbered_list(noun: str, numbers: Sequence[int] | Ints) -> str:
+    """'row 7' or 'rows 7, 9 and 12'."""
+    shown = listed([str(number) for number in numbers[:6]], total=len(numbers))
+    return f"{noun_for(len(numbers), noun)} {shown}"
 
 
 def exact(number: float) -> str:
@@ -23,7 +36,7 @@ def exact(number: float) -> str:
 
 
 def rounded(number: float, digits: int = 4) -> str:
-    """At least `digits` significant digits, with an exponent only for extreme sizes."""
+    """The number to at least `digits` significant digits, with an exponent only if extreme."""
     if number == 0 or not math.isfinite(number):
         return f"{number:g}"
     magnitude = math.floor(math.log10(abs(number)))
@@ -46,20 +59,25 @@ def p_clause(p: float) -> str:
 
 
 def interval_decimals(estimates: Iterable[float], half_widths: Iterable[float] = ()) -> int:
-    """Three digits of the largest estimate, or two below 1; and two of the narrowest interval."""
+    """The decimals that show the estimates and their intervals.
+
+    That is three digits of the largest estimate, or two below 1; and two of the narrowest interval.
+    """
     largest = max((abs(x) for x in estimates if math.isfinite(x)), default=0)
     widths = [x for x in half_widths if 1e-9 * largest < x < math.inf]
     if not (largest := max([largest, *widths[:1]])):
         return 0
-    decimals = 2 - (largest < 1) - math.floor(math.log10(largest))
+    digits = 2 if largest < 1 else 3
+    decimals = digits - 1 - math.floor(math.log10(largest))
     needed = 1 - math.floor(math.log10(min(widths, default=largest)))
     return max(min(max(decimals, needed), decimals + 4), 0)
 
 
 def fixed(number: float, decimals: int) -> str:
-    """With a true minus sign. A number that is not zero never reads as zero."""
+    """The number to these decimals, with a true minus sign. Only zero reads as zero."""
+    sign = "−" if number < 0 else ""
     if decimals > 9 or not abs(number) < 1e12:
-        return "−" * bool(number < 0) + rounded(abs(number), 3)
+        return sign + rounded(abs(number), 3)
     if 0 < abs(number) < 0.5 * 10.0**-decimals and abs(number) > 10.0 ** -(decimals + 6):
-        return "−" * bool(number < 0) + rounded(abs(number), 1)
+        return sign + rounded(abs(number), 1)
     return f"{number:z.{decimals}f}".replace("-", "−")

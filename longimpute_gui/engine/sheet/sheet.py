@@ -40,7 +40,7 @@ class State(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class NumberColumn:
-    """`numbers` is NaN unless a cell is observed or filled.
+    """A column of numbers. `numbers` is NaN unless a cell is observed or filled.
 
     `texts` keeps the unreadable cells as typed, with "" elsewhere; it is None if there are none.
     """
@@ -121,7 +121,6 @@ Arrange = Callable[[Any, object], Any]  # takes an array, and what stands for an
 
 
 def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
-    arrays = {}
     if isinstance(column, NumberColumn):
         states = arrange(column.states, State.MISSING)
         has_text = column.texts is not None and State.UNREADABLE.value in states
@@ -131,7 +130,9 @@ def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
             "texts": arrange(column.texts, "") if has_text else None,
             "spellings": None if column.spellings is None else arrange(column.spellings, ""),
         }
-    return replace(column, **arrays or {"texts": arrange(column.texts, "")})
+    else:
+        arrays = {"texts": arrange(column.texts, "")}
+    return replace(column, **arrays)
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class FillNote:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """An edit makes a new sheet that shares the columns it did not touch."""
+    """The columns and their marks. An edit makes a new sheet that shares the untouched columns."""
 
     columns: tuple[Column, ...]
     excluded: Mask  # per row: kept in the sheet, left out of analyses
@@ -177,7 +178,7 @@ class Sheet:
 
     @property
     def is_long(self) -> bool:
-        """One row per measurement, as where subjects have their own times."""
+        """Whether each row is one measurement, as where subjects have their own times."""
         return any(column.role in (Role.TIME, Role.VALUE) for column in self.columns)
 
     @property
@@ -190,22 +191,27 @@ class Sheet:
 
     @property
     def analysed(self) -> tuple[int, ...]:
-        """The positions of the analysed outcome's columns, in order of time."""
+        """The positions of `analysed_columns`."""
+        return tuple(self.analysed_columns)
+
+    @property
+    def analysed_columns(self) -> dict[int, NumberColumn]:
+        """The analysed outcome's columns by position, in order of time."""
         columns = self.numbers_with(Role.VALUE if self.is_long else Role.MEASUREMENT)
-        return tuple(sorted(columns, key=lambda index: columns[index].time or 0))
+        return dict(sorted(columns.items(), key=lambda item: item[1].time or 0))
 
     @property
     def second_factor(self) -> int | None:
-        """The position of the column whose header declares it."""
+        """The position of the column that is declared as the second factor."""
         return next((i for i, column in enumerate(self.columns) if column.use is Use.FACTOR), None)
 
     @property
     def free_key(self) -> int:
-        """No variable has this key, or a higher one."""
+        """A key above those of all the sheet's variables."""
         return 1 + max([self.outcome.key, *(c.variable.key for c in self.columns if c.variable)])
 
     def variable_at(self, index: int) -> Variable:
-        """A column that belongs to none is a variable of its own."""
+        """The column's variable. A column that has none gets a new one, under its own name."""
         column = self.columns[index]
         if column.role in (Role.MEASUREMENT, Role.VALUE):
             return self.outcome
@@ -223,12 +229,13 @@ class Sheet:
                 found.setdefault(self.variable_at(index), []).append(index)
         return {key: value for key, value in found.items() if key.kind is VariableKind.OUTCOME}
 
-    def of_other_outcomes(self) -> Mask:
-        """Per row: beside other outcomes, its subject has none of this one, and none to fill."""
+    def lacks_outcome(self) -> Mask:
+        """Per row, whether its subject has only other outcomes, and nothing to fill in this."""
         columns = self.numbers_with(Role.MEASUREMENT).values()
         absent = np.full(self.row_count, bool(columns) and len(self.outcomes()) > 1)
-        for column in columns if absent.any() else ():
-            absent &= column.states == State.NOT_TO_FILL.value
+        if absent.any():
+            for column in columns:
+                absent &= column.states == State.NOT_TO_FILL.value
         return absent
 
     def numbers_with(self, role: Role) -> dict[int, NumberColumn]:
@@ -252,7 +259,7 @@ class Sheet:
         return next((note for note in self.other_fills if note.outcome == outcome.key), None)
 
     def without_fill(self) -> "Sheet":
-        """The other outcomes keep theirs."""
+        """The sheet without the analysed outcome's filled values. Other outcomes keep theirs."""
         return replace(self._unfilled(self.analysed), fill=None)
 
     def without_other_fills(self) -> "Sheet":

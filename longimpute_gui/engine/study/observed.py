@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.phrases import counted, exact, listed, percent
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
@@ -30,7 +30,7 @@ def series_names(study: Study) -> tuple[str, ...]:
 
 
 def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
-    """For a table with a row per group and time."""
+    """The label columns of a table with a row per group and time."""
     groups = np.repeat(np.arange(study.group_count), len(times))
     if not study.timed and np.array_equal(times, study.times):
         when = texts("Column", study.column_names * study.group_count)
@@ -41,7 +41,7 @@ def group_and_time_fields(study: Study, times: Floats) -> list[Field]:
 
 def drawn_subjects(count: int) -> Ints:
     """As many subjects as a graph can show, evenly spread."""
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_LINES)).round().astype(np.intp))
+    return evenly_spaced(count, _MOST_LINES)
 
 
 def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> SubjectLines:
@@ -105,8 +105,9 @@ def _observed_table(study: Study) -> Table:
 
 
 def data_findings(study: Study, results: Findings | None = None) -> Findings:
-    """What was measured, is missing and was not used; the `results`; then n, mean, SD and SE."""
-    sentences, notices = [_design_sentence(study)], []
+    """The description of the data, then the `results`, then the table of n, mean, SD and SE."""
+    sentences = [_design_sentence(study)]
+    notices = []
     if study.credit:
         sentences.append(f"Source of the data: {study.credit.removesuffix('.')}.")
     if study.excluded:
@@ -121,7 +122,7 @@ def data_findings(study: Study, results: Findings | None = None) -> Findings:
 
 
 def _unused_columns(study: Study) -> list[str]:
-    """Any of them may be a visit. Other outcomes are no part of this analysis."""
+    """The names of the unused columns of numbers, which may be visits, but for other outcomes."""
     used = {each.position for each in study.covariates}
     factors = study.crossing.names if study.crossing else ()
     return [
@@ -143,7 +144,8 @@ def _design_sentence(study: Study) -> str:
         who += f" in {study.group_count} groups ({groups})"
     times = study.distinct_times
     span = f"from {exact(times[0])} to {exact(times[-1])}"
-    span += f" ({study.time_unit})" if study.time_unit else ""
+    if study.time_unit:
+        span += f" ({study.time_unit})"
     if not study.planned:
         count = counted(int(study.observed.sum()), "measurement")
         return f"The study had {who}, with {count} at their own times, {span}."

@@ -11,7 +11,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Option, hint
-from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.phrases import counted, listed, noun_for
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.sheet.sheet import Column, Role
@@ -20,10 +20,10 @@ from longimpute_gui.engine.study.design import Covariate, Crossing
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """At planned times, `times` has one entry per column, in rising order.
+    """The subjects' values and design. At planned times, `times` has one entry per column, rising.
 
-    Where subjects have their own times it is subjects × visits like `values`, and NaN in both
-    pads the shorter rows. Such a study has no missing values.
+    Where subjects have their own times it is subjects × visits like `values`, and NaN in both pads
+    the shorter rows. Such a study has no missing values.
     """
 
     values: Floats  # subjects × times, NaN for missing values
@@ -89,7 +89,7 @@ class Study:
 
     @cached_property
     def value_counts(self) -> Ints:
-        """Per subject. A product is several times faster than a sum along short rows."""
+        """Each subject's number of values. A product is several times faster than a sum of rows."""
         return (self.observed @ np.ones(self.time_count, np.float32)).astype(np.intp)
 
     @cached_property
@@ -112,7 +112,7 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a result could. Fills, units and moved columns leave it alone.
+        """A hash of all that a result rests on. Fills, units and moved columns leave it alone.
 
         Saved runs are compared with it, so a change here needs a new project format.
         """
@@ -172,10 +172,12 @@ class Study:
 
     def of_groups(self, chosen: Mask) -> "Study":
         """Only these groups, numbered anew."""
-        part, names = self.subjects(chosen[self.groups]), tuple(compress(self.group_names, chosen))
-        groups, crossing = (np.cumsum(chosen) - 1)[part.groups], self.crossing
+        part = self.subjects(chosen[self.groups])
         return replace(
-            part, groups=groups, group_names=names, crossing=crossing if chosen.all() else None
+            part,
+            groups=(np.cumsum(chosen) - 1)[part.groups],
+            group_names=tuple(compress(self.group_names, chosen)),
+            crossing=self.crossing if chosen.all() else None,
         )
 
     @property
@@ -207,7 +209,7 @@ class Study:
 
     def name_columns(self, chosen: Mask) -> str:
         names = [f"“{self.column_names[column]}”" for column in np.flatnonzero(chosen)]
-        return f"{'column' if len(names) == 1 else 'columns'} {listed(names)}"
+        return f"{noun_for(len(names), 'column')} {listed(names)}"
 
     def in_group(self, group: int) -> str:
         """' in group “ctl”', or nothing where there are no groups."""
@@ -215,7 +217,7 @@ class Study:
 
     def name_groups(self, chosen: Mask, most: int = 6) -> str:
         names = [f"“{name}”" for name in compress(self.group_names, chosen)]
-        return f"{'group' if len(names) == 1 else 'groups'} {listed(names, most)}"
+        return f"{noun_for(len(names), 'group')} {listed(names, most)}"
 
     def group_named(self, name: str, option: Option[Any]) -> int:
         if name not in self.group_names or self.group_count == 1:
@@ -246,7 +248,7 @@ class Study:
 
     @property
     def _rows_of_cells(self) -> Ints:
-        """The subject's first row stands in where a cell has none, or none that is still known."""
+        """Each cell's row in the sheet, or its subject's first row where that is not known."""
         firsts = np.broadcast_to(self.sheet_rows[:, None], self.values.shape)
         if self.cell_rows is None or self.cell_rows.shape != firsts.shape:
             return firsts

@@ -1,4 +1,4 @@
-"""All that an xlsx file holds, straight from its XML, with no thought of what it means."""
+"""The raw cells and other contents of an xlsx file, straight from its XML."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from longimpute_gui.files.read.formats.workbook_survey import xlsx_members
+from longimpute_gui.files.read.formats.workbook_survey import column_number, xlsx_members
 
 # Only what is known to be looks alone is passed over, so that anything new counts as content.
 _PLAIN_PARTS = re.compile(
@@ -41,9 +41,8 @@ class StoredCell(NamedTuple):
 
     @property
     def column(self) -> int:
-        """Counted from 0."""
-        letters = reversed(self.address.rstrip("0123456789"))
-        return sum((ord(c) - ord("A") + 1) * 26**place for place, c in enumerate(letters)) - 1
+        """The cell's column, counted from 0."""
+        return column_number(self.address.rstrip("0123456789").encode()) - 1
 
 
 class StoredBook:
@@ -70,7 +69,7 @@ class StoredBook:
         ]
 
     def cells(self, page: str) -> Iterator[StoredCell]:
-        """Those that are not empty."""
+        """The cells of a sheet that are not empty."""
         for element in self._elements(self.pages[page]):
             tag = _tag(element)
             if tag in ("row", "col") and element.get("hidden") in ("1", "true"):

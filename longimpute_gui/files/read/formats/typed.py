@@ -12,7 +12,7 @@ NO_RESULT = "(formula with no result)"
 _EXCEL_DAY_ONE = datetime(1900, 1, 1)
 
 
-def spelled(value: object) -> str:
+def as_text(value: object) -> str:
     """A stored value as the text that reads back as it."""
     if isinstance(value, float):
         return exact(value) if value == value else ""
@@ -25,7 +25,8 @@ def spelled(value: object) -> str:
     if isinstance(value, time):
         return value.isoformat("seconds")
     if isinstance(value, timedelta):
-        seconds, sign = round(abs(value.total_seconds())), "-" * (value.total_seconds() < 0)
+        seconds = round(abs(value.total_seconds()))
+        sign = "-" if value.total_seconds() < 0 else ""
         return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return "" if value is None else str(value).replace("\0", "")
 

@@ -1,7 +1,8 @@
 """A first look at a zipped workbook's XML, for what calamine would not tell or survive.
 
 calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
-It also gives an error cell as an empty one, and knows nothing of hidden rows.
+It also gives an error cell as an empty one, and knows nothing of hidden rows. How it gives
+merged cells differs between its versions.
 """
 
 import posixpath
@@ -16,7 +17,7 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.formats.typed import NO_RESULT, spelled
+from longimpute_gui.files.read.formats.typed import NO_RESULT, as_text
 
 _BLOCK = 1_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^>]*)?(?<!/)>")
@@ -34,6 +35,7 @@ _ODS_TAG = re.compile(
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
 _ZERO_RESULT = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^<]*</f><v>0</v>')
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=["'](?:1|true)[^>]*)>""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?\bref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
 _ODS_DURATION = re.compile(rb"""time-value=["'](-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S""")
 
@@ -45,6 +47,8 @@ class WorkbookSurvey:
     hidden_texts: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
+    # The first row, last row and column of cells that are merged downwards, counted from 0.
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
     def reach(self, rows: int, columns: int) -> None:
         if rows > self.rows or columns > self.columns:
@@ -123,9 +127,11 @@ def survey_xlsx(
         limits.check_bytes(text_bytes)
         _find_hidden_texts(block, survey)
         _find_hidden_lines(block, survey)
+        _find_merged_cells(block, survey)
         if count := block.count(b"</f>"):
+            if len(zeros) == formulas:
+                zeros += _ZERO_RESULT.findall(block)
             formulas += count
-            zeros += _ZERO_RESULT.findall(block) if len(zeros) == formulas - count else []
     # A program that cannot calculate stores 0, and asks the next one to calculate everything.
     if zeros and len(zeros) == formulas and b"fullCalcOnLoad" in archive.read("xl/workbook.xml"):
         survey.hidden_texts |= {(int(r) - 1, column_number(c) - 1): NO_RESULT for c, r in zeros}
@@ -133,13 +139,23 @@ def survey_xlsx(
 
 
 def _find_hidden_lines(block: bytes, survey: WorkbookSurvey) -> None:
-    for kind, attributes in _HIDDEN.findall(block) if b"hidden=" in block else ():
+    if b"hidden=" not in block:
+        return
+    for kind, attributes in _HIDDEN.findall(block):
         numbers = {k: int(v) for k, v in re.findall(rb"""\b(r|min|max)=["'](\d+)""", attributes)}
         if kind == b"row" and b"r" in numbers:
             survey.hidden_rows.add(numbers[b"r"])
         elif b"min" in numbers:
             last = min(numbers.get(b"max", 0), MAX_COLUMNS)
             survey.hidden_columns.update(range(numbers[b"min"] - 1, last))
+
+
+def _find_merged_cells(block: bytes, survey: WorkbookSurvey) -> None:
+    if b"mergeCell" not in block:
+        return
+    for column, first, last in _MERGED.findall(block):
+        if int(last) > int(first):
+            survey.merged.append((int(first) - 1, int(last) - 1, column_number(column) - 1))
 
 
 def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
@@ -160,7 +176,7 @@ def column_number(letters: bytes) -> int:
 def _duration(match: re.Match[bytes]) -> str:
     days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
     length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
-    return spelled(-length if match[1] else length)
+    return as_text(-length if match[1] else length)
 
 
 def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:

@@ -9,28 +9,29 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZipFile
 
-from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.phrases import exact, listed, noun_for
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.read.formats.typed import damage_reported
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.write.layout import Mould
+from longimpute_gui.files.write.layout import WorkbookTemplate
 from longimpute_gui.files.write.workbook_cells import StoredBook, StoredCell
 from longimpute_gui.files.write.writing import write_back
 
-_CHECK_EVERY, _SAMPLE_CELLS = 2000, 10_000
+_CHECK_EVERY = 2000
+_SAMPLE_CELLS = 10_000
 
 
-def harms(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]:
-    """What saving over the file would do to it, by example. Empty if every cell comes back."""
+def overwrite_losses(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]:
+    """What saving over the file would lose or change, by example. Empty if nothing."""
     if not unedited.origin:
         return ["Its table was rearranged to be read, so its layout would be lost."]
     try:
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             trial = Path(folder, f"trial{path.suffix}")
-            write_back(trial, unedited, mould_of(path), progress.part(0, 0.6))
+            write_back(trial, unedited, template_of(path), progress.part(0, 0.6))
             if filecmp.cmp(path, trial, shallow=False):
                 return []
             if path.suffix.lower() == ".xlsx":
@@ -45,14 +46,14 @@ def harms(path: Path, unedited: Sheet, progress: Progress = SILENT) -> list[str]
         return ["It could not be checked that all its cells would be kept."]
 
 
-def mould_of(path: Path) -> Mould:
+def template_of(path: Path) -> WorkbookTemplate:
     if path.suffix.lower() != ".xlsx":
-        return Mould()
+        return WorkbookTemplate()
     with damage_reported(path.name, "a workbook"), ZipFile(path) as archive:
         book = StoredBook(archive)
         sample = islice(book.cells(next(iter(book.pages))), _SAMPLE_CELLS)
         numbers = (cell.column for cell in sample if isinstance(cell.value, float))
-        return Mould(tuple(book.pages), frozenset(numbers))
+        return WorkbookTemplate(tuple(book.pages), frozenset(numbers))
 
 
 def _of_text(path: Path, trial: Path, origin: Mapping[str, Any], progress: Progress) -> list[str]:
@@ -92,7 +93,7 @@ def _of_workbook(path: Path, trial: Path, progress: Progress) -> list[str]:
                     found.append(_cell_change(was, becomes))
                 break
     if emptied:
-        noun = "sheets" if emptied[1:] else "sheet"
+        noun = noun_for(len(emptied), "sheet")
         found.append(f"Everything on the {noun} {listed(emptied)} would be lost.")
     if extras := sorted(old.extras - new.extras):
         found.append(f"It would lose {listed(extras)}.")

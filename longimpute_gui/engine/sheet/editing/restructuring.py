@@ -7,9 +7,14 @@ import numpy as np
 
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of
-from longimpute_gui.engine.sheet.editing.entries import as_entered, texts_of, with_changes, written
+from longimpute_gui.engine.sheet.editing.entries import (
+    entered_column,
+    texts_of,
+    with_changes,
+    written,
+)
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, State, TextColumn
 
 TimesOf = Callable[[Sequence[str]], list[float] | None]  # the times that headers give, if they do
 
@@ -20,7 +25,7 @@ def carried(cells: Sequence[str]) -> list[str]:
 
 
 def carry_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
-    """Each empty cell gets the label above it. One selected row stands for the whole column."""
+    """Gives each empty cell the label above it. One selected row stands for the whole column."""
     changed: dict[int, Column] = {}
     for index in columns_of(sheet, blocks):
         column = sheet.columns[index]
@@ -33,9 +38,8 @@ def carry_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
         texts = texts_of(column)
         chosen = np.zeros(sheet.row_count, dtype=bool)
         for rows, columns in blocks:
-            chosen[slice(None) if len(rows) == 1 else slice(rows.start, rows.stop)] |= (
-                index in columns
-            )
+            if index in columns:
+                chosen[slice(None) if len(rows) == 1 else slice(rows.start, rows.stop)] = True
         full = np.array(carried(texts), dtype=object)
         if len(empty := np.flatnonzero(chosen & (full != np.array(texts, dtype=object)))):
             changed[index] = written(column, empty, list(full[empty]))
@@ -43,7 +47,7 @@ def carry_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
 
 
 def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
-    """The row leaves the data. Those above it stay, but are left out of analyses."""
+    """Makes a row the headers. The rows above it stay, but are left out of analyses."""
     names = [texts_of(column, slice(row, row + 1), filled=False)[0] for column in sheet.columns]
     if not any(names):
         raise DataProblem("This row is empty.", "Select the row that names the columns.")
@@ -55,7 +59,7 @@ def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
     for index, column in enumerate(columns):
         is_loose = column.role is Role.IGNORED and isinstance(column, TextColumn)
         if is_loose and not sheet.is_long and names[index] and times_of([names[index]]):
-            numbers = _as_numbers(column.name, texts_of(column))
+            numbers = entered_column(column.name, Role.MEASUREMENT, texts_of(column))
             if (numbers.states[~sheet.excluded] == State.OBSERVED).any():
                 columns[index] = numbers
     timed = _with_times(columns, names, times_of)
@@ -63,7 +67,7 @@ def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
 
 
 def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
-    """Rows become columns. The first column, or the IDs, and the headers change places."""
+    """Transposes the sheet. The IDs, or else the first column, and the headers change places."""
     if not sheet.row_count or len(sheet.columns) < 2:
         raise DataProblem("There is nothing to turn.", "Open or paste a table first.")
     sheet = sheet.without_fill().without_other_fills()
@@ -80,7 +84,7 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
     marks = np.array([getattr(c, "states", np.zeros(len(c))) == State.NOT_TO_FILL for c in rest])
     rows = zip(*(texts_of(column) for column in rest), strict=True)
     for row, (name, cells) in enumerate(zip(names, rows, strict=True)):
-        numbers = _as_numbers(name or f"Row {row + 1}", cells)
+        numbers = entered_column(name or f"Row {row + 1}", Role.MEASUREMENT, cells)
         states = numbers.states[is_subject]
         if State.UNREADABLE.value in states and State.OBSERVED.value not in states:
             columns.append(TextColumn.of(numbers.name, Role.IGNORED, cells))
@@ -92,15 +96,10 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
     return Sheet(timed, ~is_subject, outcome=replace(sheet.outcome, header=""), credit=sheet.credit)
 
 
-def _as_numbers(name: str, texts: Sequence[str]) -> NumberColumn:
-    numbers, states, kept = as_entered(texts)
-    return NumberColumn(name, Role.MEASUREMENT, numbers, states, kept if any(kept) else None)
-
-
 def _with_times(
     columns: Sequence[Column], names: Sequence[str], times_of: TimesOf
 ) -> tuple[Column, ...]:
-    """The measurements get times only if each of their names gives one of its own."""
+    """The columns with times from `names`, if each measurement's name gives a different one."""
     measured = [i for i, column in enumerate(columns) if column.role is Role.MEASUREMENT]
     found = times_of([names[i] for i in measured]) if measured else None
     times = (
