@@ -1,4 +1,7 @@
-"""A corner of the axes that the data leave free, for the legend."""
+"""A corner of the axes that the data leave free, for the legend.
+
+matplotlib's "best" place is the least covered one, so it cannot say that none is free.
+"""
 
 from collections.abc import Sequence
 
@@ -31,14 +34,15 @@ class Outline:
                     np.fmax.at(self._top, columns, y)
                     np.fmin.at(self._bottom, columns, y)
 
-    def free_corner(self, width: float, height: float) -> tuple[bool, bool] | None:
-        """For a box of these fractions: whether it stands on the left, and at the top."""
+    def free_corner(self, width: float, height: float) -> str | None:
+        """matplotlib's name for a corner with room for a box of these fractions of the axes."""
         if width > 1 or height > 1:
             return None
         count = int(width * _COLUMNS) + 2
-        for left, top in ((True, True), (False, False), (False, True), (True, False)):
-            columns = slice(count) if left else slice(-count, None)
-            room = 1 - self._top[columns].max() if top else self._bottom[columns].min()
-            if room >= height:
-                return left, top
-        return None
+        rooms = {
+            "upper left": 1 - self._top[:count].max(),
+            "lower right": self._bottom[-count:].min(),
+            "upper right": 1 - self._top[-count:].max(),
+            "lower left": self._bottom[:count].min(),
+        }
+        return next((corner for corner, room in rooms.items() if room >= height), None)

@@ -1,5 +1,7 @@
 """A graph on a figure: the same one for the window, the printer and every kind of file."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -14,7 +16,7 @@ from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.contents import Contents
 from longimpute_gui.render.figure.corners import Outline
-from longimpute_gui.render.figure.frame import Frame
+from longimpute_gui.render.figure.frame import AxisView, Frame
 from longimpute_gui.render.figure.look import PAPER, Surface, Type
 from longimpute_gui.render.figure.plot import Plot
 from longimpute_gui.render.figure.pointing import nearest
@@ -118,10 +120,11 @@ class Drawing:
 
     def arrange(self) -> None:
         across, up = self.view
-        width, height = self._frame.arrange(self._x_ticks, self._y_ticks, across, self._outline)
+        view = AxisView(across, self._x_ticks, self._y_ticks)
+        width, height = self._frame.arrange(view, self._outline)
         if self.map is not None and (stripe := rows_per_stripe(up[0] - up[1], height)) > 1:
             note = f"(each bar is a share of {stripe:,} subjects)"
-            width, height = self._frame.arrange(self._x_ticks, self._y_ticks, across, y_note=note)
+            width, height = self._frame.arrange(replace(view, y_note=note))
         for axes in self._frame.axes:
             axes.set(xlim=across, ylim=up)
         if self.map is not None:

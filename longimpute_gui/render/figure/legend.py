@@ -1,15 +1,11 @@
-"""The legend: its entries, and a place for them outside the axes."""
+"""The legend's entries: a label and a key for each series and each kind of mark."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
@@ -27,18 +23,11 @@ from longimpute_gui.engine.report.charts import (
     SubjectLines,
 )
 from longimpute_gui.render.figure.cell_map import cell_fill
-from longimpute_gui.render.figure.look import Look, Type
 from longimpute_gui.render.figure.plot import drawn_subjects
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
 
-# In font sizes.
-_KEY_LENGTH = 2.3
-_KEY_GAP = 0.5
-_COLUMN_GAP = 1.3
-_ROW_GAP = 0.35
-
 _MOST_SERIES = 24
-_NO_KEY = (Line2D([], [], linestyle="none"),)
+NO_KEY = (Line2D([], [], linestyle="none"),)
 
 
 @dataclass(frozen=True)
@@ -56,6 +45,8 @@ def series_entries(
     entries = []
     for index, label in list(labels.items())[:_MOST_SERIES]:
         own = [layer for layer, series in used if index in series]
+        if not own:
+            continue
         lined = any(isinstance(layer, Line) for layer in own)
         marked = not lined or any(
             x.feature is not Feature.LANDMARKS
@@ -67,10 +58,9 @@ def series_entries(
         key.set(linestyle=strokes.dashes(index) if lined else "none")
         if not marked:
             key.set_marker("none")
-        if own:
-            entries.append(Entry(label, (key,), names_series=True))
+        entries.append(Entry(label, (key,), names_series=True))
     if len(labels) > _MOST_SERIES:
-        entries.append(Entry(f"and {len(labels) - _MOST_SERIES:,} more", _NO_KEY))
+        entries.append(Entry(f"and {len(labels) - _MOST_SERIES:,} more", NO_KEY))
     return entries
 
 
@@ -155,12 +145,8 @@ def _key(layer: Layer, series: int | None, strokes: Strokes) -> list[Artist]:
         case Line():
             return [_line_key(strokes.line(layer, series), path_effects=[])]
         case Points():
-            return [
-                _line_key(
-                    stroke := strokes.points(layer, series),
-                    markersize=max(3.6, stroke["markersize"]),
-                )
-            ]
+            stroke = strokes.points(layer, series)
+            return [_line_key(stroke, markersize=max(3.6, stroke["markersize"]))]
         case Band(bars=True):
             return [_bar_key(layer, series, strokes)]
         case Band() if strokes.outlined(layer):
@@ -193,108 +179,3 @@ def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
     key = Line2D([], [], color=bar["color"], linestyle="none", marker=shape, markersize=9)
     key.set_markeredgewidth(bar["linewidth"])
     return key
-
-
-@dataclass(frozen=True)
-class Plan:
-    entries: list[Entry]  # with their labels wrapped
-    columns: int
-    face: Type
-    beside: bool
-
-
-def plan_legend(
-    entries: list[Entry], place: str, look: Look, width: float, height: float
-) -> Plan | None:
-    """For a space of this size, which the axes share. Type shrinks before an entry is cut."""
-    if place == "none" or not entries:
-        return None
-    if place == "auto":
-        wide = width > 42 * look.type.size and width > 1.25 * height
-        beside = _beside(entries, look.type.scaled(0.95), width, height) if wide else None
-        below = _below(entries, look.type.scaled(0.95), width, 0.12 * height)
-        if plan := (beside if width > 2 * height else None) or below or beside:
-            return plan
-    attempt = _beside if place == "right" else _below
-    room = height if place == "right" else 0.42 * height
-    # Slightly smaller type is worth it where that saves rows and so leaves the axes more room.
-    for share, scale in ((0.6, 0.95), (0.6, 0.85), (1, 0.95), (1, 0.85), (1, 0.75)):
-        allowed = room if place == "right" else share * room
-        if plan := attempt(entries, look.type.scaled(scale), width, allowed):
-            return plan
-    for kept in range(len(entries) - 2, 0, -1):
-        fewer = [*entries[:kept], Entry(f"and {len(entries) - kept} more", _NO_KEY)]
-        if plan := attempt(fewer, look.type.scaled(0.75), width, room):
-            return plan
-    return None
-
-
-def _wrapped(entries: list[Entry], face: Type, room: float) -> list[Entry]:
-    text_room = room - (_KEY_LENGTH + _KEY_GAP) * face.size
-    return [replace(entry, label=face.wrapped(entry.label, text_room, 3)) for entry in entries]
-
-
-def _height(column: Sequence[Entry], face: Type) -> float:
-    return sum(face.height(entry.label or " ") + _ROW_GAP * face.size for entry in column)
-
-
-def _beside(entries: list[Entry], face: Type, width: float, height: float) -> Plan | None:
-    wrapped = _wrapped(entries, face, max(0.27 * width, min(0.42 * width, 12 * face.size)))
-    series = sum(entry.names_series for entry in entries)
-    spaced = [*wrapped[:series], Entry("", _NO_KEY), *wrapped[series:]]
-    if 0 < series < len(entries) and _height(spaced, face) <= height:
-        wrapped = spaced
-    return Plan(wrapped, 1, face, beside=True) if _height(wrapped, face) <= height else None
-
-
-def inside_plans(entries: list[Entry], look: Look) -> Iterator[tuple[Plan, float, float]]:
-    """For a corner of the axes: in one column, then in smaller type, with about their sizes."""
-    for face in (look.type.scaled(0.9), look.type.scaled(0.8)):
-        labels = [face.elided(entry.label, math.inf) for entry in entries]
-        whole = [replace(entry, label=label) for entry, label in zip(entries, labels, strict=True)]
-        width = max(map(face.width, labels)) + (_KEY_LENGTH + _KEY_GAP) * face.size
-        yield Plan(whole, 1, face, beside=False), width, _height(whole, face)
-
-
-def _below(entries: list[Entry], face: Type, width: float, height: float) -> Plan | None:
-    wrapped = _wrapped(entries, face, width)
-    for rows in range(1, len(entries) + 1):
-        count = -(-len(entries) // rows)
-        # matplotlib fills the columns in this way.
-        columns = [[wrapped[i] for i in c] for c in np.array_split(range(len(entries)), count)]
-        texts = sum(max(face.width(entry.label) for entry in column) for column in columns)
-        keys = count * (_KEY_LENGTH + _KEY_GAP) + (count - 1) * _COLUMN_GAP
-        if texts + keys * face.size <= width:
-            fits = max(_height(column, face) for column in columns) <= height
-            return Plan(wrapped, count, face, beside=False) if fits else None
-    return None
-
-
-def add_legend(figure: Figure, plan: Plan, title: str, ink: str) -> tuple[Legend, float, float]:
-    """The legend with its width and height. Its anchor is its top left corner."""
-    legend = Legend(
-        figure,
-        [entry.key for entry in plan.entries],
-        ["?"] * len(plan.entries),
-        loc="upper left",
-        ncols=plan.columns,
-        prop=plan.face.font,
-        frameon=False,
-        borderpad=0,
-        borderaxespad=0,
-        handlelength=_KEY_LENGTH,
-        handletextpad=_KEY_GAP,
-        columnspacing=_COLUMN_GAP,
-        labelspacing=_ROW_GAP,
-        alignment="left",
-    )
-    figure.add_artist(legend)
-    # Set afterwards, since matplotlib leaves out a label that starts with an underscore.
-    for text, entry in zip(legend.get_texts(), plan.entries, strict=True):
-        text.set(text=entry.label, color=ink)
-    if title:
-        legend.set_title(title, plan.face.scaled(1, bold=True).font)
-        legend.get_title().set_color(ink)
-    measurer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
-    box = legend.get_window_extent(measurer)
-    return legend, box.width * 72 / figure.dpi, box.height * 72 / figure.dpi

@@ -1,5 +1,6 @@
 """Colours, dashes, markers and type."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -100,18 +101,16 @@ class Type:
         lines: list[str] = []
         while self.width(rest) > room and len(lines) < most_lines - 1:
             fitting = self._fitting(rest, room)
-            cut = space if (space := rest.rfind(" ", 0, fitting + 1)) > 0 else fitting
+            space = rest.rfind(" ", 0, fitting + 1)
+            cut = space if space > 0 else fitting
             lines.append(rest[:cut])
             rest = rest[cut:].lstrip()
         return "\n".join([*lines, self.elided(rest, room)]).rstrip()
 
     def _fitting(self, text: str, room: float) -> int:
         """How many characters fit, and at least one."""
-        low, high = 1, min(len(text), 400)
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (middle, high) if self.width(text[:middle]) <= room else (low, middle - 1)
-        return low
+        lengths = range(1, min(len(text), 400) + 1)
+        return max(1, bisect_right(lengths, room, key=lambda length: self.width(text[:length])))
 
 
 @dataclass(frozen=True)
@@ -160,14 +159,16 @@ class Look:
         return _DASHES[index % len(_DASHES)]
 
     def _series_look(self, series: int) -> SeriesLook:
-        chosen, crossed = self._chosen.get(series, GroupStyle()), series < len(self._levels)
+        chosen = self._chosen.get(series, GroupStyle())
+        crossed = series < len(self._levels)
         if crossed:
             hue, line = self._levels[series]
             shape, fill = hue % len(SHAPES), line % len(FILLS)
         else:
             # Six shapes, filled and then open. After twelve, the dashes change.
             line, turn = divmod(series, 2 * len(SHAPES))
-            hue, (fill, shape) = turn + line, divmod(turn, len(SHAPES))
+            hue = turn + line
+            fill, shape = divmod(turn, len(SHAPES))
         if chosen.symbol is not None:
             fill, shape = divmod(SYMBOLS.index(chosen.symbol), len(SHAPES))
         if chosen.line is not None:

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.report.charts import STARS, Counts, Layer, Significance
@@ -18,8 +18,7 @@ from longimpute_gui.render.figure.strokes import Stroke, Strokes
 
 # In font sizes.
 _ROW_HEIGHT, _SPAN_HEIGHT = 1.15, 0.75
-_STAR_DROP = 0.2  # an asterisk sits high in its line
-_MIDDLE = 0.35  # of a digit, above its baseline
+_DIGIT_MIDDLE, _STAR_MIDDLE = 0.35, 0.55  # above the baseline
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +28,10 @@ class AxisRow:
     x: Floats
     labels: Sequence[str]
     spans: Sequence[Span] | None = None
+
+
+def in_points(figure: Figure) -> Transform:
+    return Affine2D().scale(1 / 72) + figure.dpi_scale_trans
 
 
 def rows_height(rows: Sequence[AxisRow], face: Type) -> float:
@@ -43,7 +46,7 @@ def count_rows(
     )
     return [
         AxisRow(
-            (strokes.symbol(each.series),) * (len(counts) > 1),
+            (strokes.symbol(each.series),) if len(counts) > 1 else (),
             strokes.look.ink,
             each.x,
             [f"{count:.0f}" for count in each.counts],
@@ -64,9 +67,8 @@ def significance_rows(
         colour = strokes.look.colour(test.series) if against_one and keys else strokes.look.ink
         if not (test.p < STARS[0]).any():
             words = "no test" if np.isnan(test.p).all() else "not significant at any time tested"
-            rows.append(
-                AxisRow(keys, colour, (test.x[:1] + test.x[-1:]) / 2, [words][: len(test.x)])
-            )
+            middle = (test.x[:1] + test.x[-1:]) / 2
+            rows.append(AxisRow(keys, colour, middle, [words for _ in middle]))
         elif test.spans:
             rows.append(AxisRow(keys, colour, test.x[:0], (), _significant_spans(test)))
         else:
@@ -84,14 +86,14 @@ def draw_rows(
     figure: Figure, rows: Sequence[AxisRow], face: Type, view: Span, ends: Span, top: float
 ) -> list[Artist]:
     """`view` is the range of the axis, `ends` are its places in points, and so is `top`."""
-    in_points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
 
     def place(x: Floats) -> Floats:
         return ends[0] + (x - view[0]) / (view[1] - view[0]) * (ends[1] - ends[0])
 
     def text(x: float, y: float, words: str, colour: str) -> Text:
-        own = stars if words.startswith("*") else face
-        drop = (_MIDDLE + _STAR_DROP * (own is stars)) * own.size
+        is_stars = words.startswith("*")
+        own = stars if is_stars else face
+        drop = (_STAR_MIDDLE if is_stars else _DIGIT_MIDDLE) * own.size
         return Text(x, y - drop, words, color=colour, fontproperties=own.font, ha="center")
 
     closest = min((np.diff(place(row.x)).min(initial=np.inf) for row in rows), default=np.inf)
@@ -112,8 +114,9 @@ def draw_rows(
                 x0, x1 = np.clip(place(np.array(span)), *ends)
                 artists.append(Line2D([x0 - 0.7, x1 + 0.7], [y, y], color=row.colour, lw=1.6))
                 artists[-1].set(solid_capstyle="butt")
+    transform = in_points(figure)
     for artist in artists:
-        artist.set_transform(in_points)
+        artist.set_transform(transform)
         figure.add_artist(artist)
     return artists
 
