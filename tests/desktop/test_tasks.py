@@ -1,15 +1,16 @@
 import gc
 import threading
-import time
 
 import pytest
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 from longimpute_gui.desktop import app
 from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd, speaking_to
 from longimpute_gui.engine.common.time_options import TIMES
+from tests.desktop.user import wait_until
 
 
 def test_work_runs_in_another_thread_where_no_garbage_is_collected(qapp):
@@ -24,14 +25,44 @@ def test_an_error_comes_back_to_the_caller(qapp):
         run_blocking(None, "", lambda _: 1 / 0)
 
 
-def test_slow_work_can_be_cancelled(qapp):
-    def endless(progress):
-        while True:
-            progress.at(0.5)
-            time.sleep(0.005)
+@pytest.mark.parametrize("way", ["button", "escape", "close"])
+def test_slow_work_can_be_cancelled_and_its_dialog_stays_until_it_has_stopped(qapp, way):
+    may_stop = threading.Event()
+    seen = {}
 
-    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().reject())
-    assert run_blocking(None, "Waiting…", endless) is None
+    def slow(progress):
+        progress.at(0.5)
+        may_stop.wait(10)
+        progress.check()
+        return "finished"
+
+    def cancel():
+        dialog = QApplication.activeModalWidget()
+        wait_until(lambda: dialog.value() == 50 and dialog.isActiveWindow())
+        if way == "button":
+            dialog.findChild(QPushButton).click()
+        elif way == "escape":
+            QTest.keyClick(dialog, Qt.Key.Key_Escape)
+        else:
+            dialog.close()
+        QTimer.singleShot(20, look)
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        seen["format"] = dialog.findChild(QLabel).textFormat()
+        seen["can cancel"] = dialog.findChild(QPushButton).isEnabled()
+        may_stop.set()
+
+    QTimer.singleShot(0, cancel)
+    assert run_blocking(None, "Opening <b>.csv…", slow) is None
+    assert seen == {"format": Qt.TextFormat.PlainText, "can cancel": False}
+    assert QApplication.activeModalWidget() is None
+
+
+def test_slow_work_closes_its_dialog_and_gives_its_result(qapp):
+    shown = threading.Event()
+    QTimer.singleShot(0, shown.set)
+    assert run_blocking(None, "Waiting…", lambda _: shown.wait(10)) is True
     assert QApplication.activeModalWidget() is None
 
 

@@ -7,9 +7,8 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QProgressDialog
 
-from longimpute_gui.desktop.common.tasks import ProgressDialog
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.examples import example_named
 
@@ -94,7 +93,7 @@ class User(QObject):
             return
         QTimer.singleShot(5, self, self._look)  # first, as a step may open another dialog
         dialog = QApplication.activeModalWidget()
-        if dialog is None or isinstance(dialog, ProgressDialog) or dialog in self._attending:
+        if dialog is None or isinstance(dialog, QProgressDialog) or dialog in self._attending:
             return
         self._attending.append(dialog)
         try:

@@ -6,7 +6,7 @@ from contextvars import copy_context
 from typing import ClassVar, Generic, TypeVar, cast
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QProgressDialog, QPushButton, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.engine.common.progress import Cancelled, Progress
@@ -112,9 +112,7 @@ def run_blocking(parent: QWidget | None, label: str, work: Callable[[Progress], 
     worker = Worker(work)
     worker.begin()
     if not worker.wait(_PATIENCE_MS):
-        dialog = ProgressDialog(parent, label, worker)
-        dialog.exec()
-        dialog.deleteLater()
+        _wait_in_dialog(parent, label, worker)
     try:
         return worker.outcome()
     except Cancelled:
@@ -127,32 +125,22 @@ def show_progress(bar: QProgressBar, fraction: float) -> None:
     bar.setValue(int(100 * fraction))
 
 
-class ProgressDialog(QDialog, Generic[T]):
-    def __init__(self, parent: QWidget | None, label: str, worker: Worker[T]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("LongImpute")
-        self.setWindowModality(Qt.WindowModality.WindowModal)
-        self.setMinimumWidth(360)
-        self._worker = worker
-        self._bar = QProgressBar()
-        self._bar.setAccessibleName("Progress")
-        self._cancel = QPushButton("Cancel")
-        self._cancel.clicked.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(plain_label(label))
-        layout.addWidget(self._bar)
-        layout.addWidget(self._cancel, alignment=Qt.AlignmentFlag.AlignRight)
-        self._timer = QTimer(self, interval=PROGRESS_INTERVAL_MS // 2)
-        self._timer.timeout.connect(self._follow)
-        self._timer.start()
-
-    def reject(self) -> None:
-        """The dialog stays until the work has stopped."""
-        self._worker.cancel()
-        self._cancel.setEnabled(False)
-
-    def _follow(self) -> None:
-        show_progress(self._bar, self._worker.fraction)
-        if self._worker.isFinished():
-            self._timer.stop()
-            self.accept()
+def _wait_in_dialog(parent: QWidget | None, label: str, worker: Worker[T]) -> None:
+    """Returns when the work has stopped, which may be some time after Cancel."""
+    dialog = QProgressDialog(parent, minimumWidth=360, windowTitle="LongImpute")
+    dialog.setWindowModality(Qt.WindowModality.WindowModal)
+    dialog.setLabel(plain_label(label))
+    bar = QProgressBar(accessibleName="Progress", maximum=0)
+    dialog.setBar(bar)
+    (cancel,) = dialog.findChildren(QPushButton)
+    dialog.canceled.disconnect()  # Qt's own slot hides the dialog at once
+    dialog.canceled.connect(lambda: worker.cancel())
+    dialog.canceled.connect(lambda: cancel.setEnabled(False))
+    timer = QTimer(dialog, interval=PROGRESS_INTERVAL_MS)
+    timer.timeout.connect(lambda: show_progress(bar, worker.fraction))
+    timer.start()
+    worker.finished.connect(dialog.accept)
+    while not worker.isFinished():  # the title bar's button closes the dialog too early
+        dialog.exec()
+    timer.stop()
+    dialog.deleteLater()
