@@ -45,7 +45,7 @@ def cell_texts(field: Field, decimals: int, rows: int) -> list[str]:
         case Style.NUMBER:
             return _estimates(np.asarray(field.values, dtype=float), decimals, rows)
         case Style.TENTHS:
-            places = int(np.nan_to_num(np.asarray(field.values, dtype=float) % 1).any())
+            places = 1 if np.nan_to_num(np.asarray(field.values, dtype=float) % 1).any() else 0
             return [f"{x:.{places}f}" if math.isfinite(x) else _not_finite(x) for x in values]
     spell = {Style.EXACT: _exact, Style.P: p_value, Style.PERCENT: _percent}[field.style]
     return [spell(value) if math.isfinite(value) else _not_finite(value) for value in values]
@@ -73,9 +73,10 @@ def _column_decimals(values: Floats) -> int:
     if not len(sizes := _sizes(values)):
         return 0
     small, typical = _small_and_typical(sizes)
-    decimals = _decimals_showing(_DIGITS - (typical < 1), typical)
-    one_more = len(values) <= _SHORT_COLUMN and _decimals_showing(_DIGITS - 1, small) > decimals
-    return min(decimals + one_more, _MOST_DECIMALS)
+    decimals = _decimals_showing(_DIGITS - 1 if typical < 1 else _DIGITS, typical)
+    if len(values) <= _SHORT_COLUMN and _decimals_showing(_DIGITS - 1, small) > decimals:
+        decimals += 1
+    return min(decimals, _MOST_DECIMALS)
 
 
 def _decimals_needed(values: Floats, most: int) -> int:
@@ -94,8 +95,10 @@ def _estimates(values: Floats, decimals: int, rows: int) -> list[str]:
     small, typical = _small_and_typical(sizes) if len(sizes) else (0, 0)
     if small < typical / 50:
         faint, digits = 100.0, _DIGITS - 1
+    elif len(values) <= _SHORT_COLUMN:
+        faint, digits = 10.0, _DIGITS - 1
     else:
-        faint, digits = (10.0, _DIGITS - 1) if len(values) <= _SHORT_COLUMN else (0.51, 1)
+        faint, digits = 0.51, 1
     plain = (np.abs(shown) >= faint * 10.0**-decimals) & (np.abs(shown) < _LARGEST_PLAIN)
     texts = [f"{value:.{decimals}f}" for value in shown.tolist()]
     for row in np.flatnonzero(~plain):
@@ -110,7 +113,9 @@ def _estimates(values: Floats, decimals: int, rows: int) -> list[str]:
 
 
 def _not_finite(value: float) -> str:
-    return "" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    if math.isnan(value):
+        return ""
+    return "∞" if value > 0 else "-∞"
 
 
 def _exact(value: float) -> str:

@@ -36,10 +36,9 @@ def caption_of(graph: Graph, settings: Settings) -> str:
     sentences += dict.fromkeys(each for note in notes for each in re.split(r"(?<=\.) ", note))
     if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
         sentences.append("Observed points are drawn as ×.")
-    if style.SPREAD_PART not in hidden and not graph_parts.charts_of(graph)[0].x_categories:
-        sentences += ["Groups are shifted sideways for legibility."] * (
-            style.SPREAD_PART in graph_parts.parts_of(graph)
-        )
+    is_spread = style.SPREAD_PART in graph_parts.parts_of(graph) and style.SPREAD_PART not in hidden
+    if is_spread and not graph_parts.charts_of(graph)[0].x_categories:
+        sentences.append("Groups are shifted sideways for legibility.")
     if style.LOG_PART not in hidden:
         sentences += _log_sentences(layers, graph_parts.log_offset(graph))
     sentences.append(graph.caption)
@@ -65,7 +64,7 @@ def _notes(layers: list[Layer]) -> list[str]:
 
 
 def _log_sentences(layers: list[Layer], offset: float) -> list[str]:
-    shifted = f" in value + {exact(offset)}" * bool(offset)
+    shifted = f" in value + {exact(offset)}" if offset else ""
     floor = exact(-offset) if offset else "zero"
     sentences = [f"The vertical axis is logarithmic{shifted}."]
     if any(np.any(x.y <= -offset) for x in layers if isinstance(x, Line | Points | SubjectLines)):

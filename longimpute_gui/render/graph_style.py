@@ -217,8 +217,10 @@ def with_settings(
 
 def with_part(settings: Settings, part: str, visible: bool | None) -> Settings:
     """None leaves it to the graph."""
-    for option, lists in ((SHOW, True), (HIDE, False)):
-        parts = named_parts(settings, option) - {part} | ({part} if visible is lists else set())
+    for option, listed_if in ((SHOW, True), (HIDE, False)):
+        parts = named_parts(settings, option) - {part}
+        if visible is listed_if:
+            parts.add(part)
         settings = settings.with_value(option, ",".join(sorted(parts)))
     return settings
 

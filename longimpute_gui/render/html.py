@@ -129,7 +129,7 @@ def titled_table(table: TextTable, title: str) -> str:
 
 def clipboard_html(table: TextTable) -> str:
     """Word pastes it as a table. Spreadsheets take numbers as numbers and text as text."""
-    rows = _rows(table, [_clipboard_cells(column) for column in table.columns], _AS_TEXT)
+    rows = _rows(table, [_clipboard_cells(column) for column in table.columns], AS_TEXT)
     return (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><head><meta charset="utf-8">'
         '</head><body><table border="1" cellpadding="3" style="border-collapse:collapse">'
@@ -149,7 +149,7 @@ def clipboard_text(table: TextTable) -> str:
 
 
 # Excel's and LibreOffice's ways to say that 007 and =1+1 are text.
-_AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
+AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
 
 def _inert(text: str) -> str:
@@ -195,7 +195,7 @@ def _cells(column: ShownColumn) -> list[str]:
 
 def _clipboard_cells(column: ShownColumn) -> list[str]:
     if not column.numeric:
-        return [f"<td{_AS_TEXT}>{content}</td>" for content in _contents(column)]
+        return [f"<td{AS_TEXT}>{content}</td>" for content in _contents(column)]
     # The stated value keeps 1.234 from becoming 1234 where the decimal mark is a comma.
     values = (f' x:num="{c}" sdval="{c}"' if _is_number(c) else "" for c in column.cells)
     return [

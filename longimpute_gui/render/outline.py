@@ -19,11 +19,13 @@ def labelled(report: Report) -> Iterator[tuple[Block, str]]:
 
     A figure has the same number whatever is shown, since `--figure` goes by it.
     """
-    tables, figures, is_shown = 0, 0, True
+    tables = figures = 0
+    is_shown = True
     for block in report.blocks:
         if isinstance(block, Heading):
             is_shown = block.section in (None, *report.sections)
-        figures += isinstance(block, Chart | Panels)
+        if isinstance(block, Chart | Panels):
+            figures += 1
         if not is_shown:
             continue
         if isinstance(block, Table):

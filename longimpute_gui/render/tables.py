@@ -59,6 +59,11 @@ class TablePart:
     widths: tuple[float, ...]
 
 
+def stays_with_next(row: int, row_count: int) -> bool:
+    """A short table stays on one page, and a long one leaves no lone row on either."""
+    return row_count <= UNBROKEN_ROWS or row < 2 or row >= row_count - 3
+
+
 def format_table(
     table: Table, most_rows: int | None = None, most_columns: int | None = None, remedy: str = ""
 ) -> TextTable:
@@ -109,13 +114,7 @@ def fit_to_width(
         labels.pop()
     free = room - sum(needs[index][0] for index in labels)
     rest = range(len(labels), len(needs))
-    groups = _packed(rest, [least for least, _ in needs], free)
-    # The narrowest packing into as many parts, so that no column is left on its own.
-    for share in (0.6, 0.7, 0.8, 0.9) if len(groups) > 1 else ():
-        even = _packed(rest, [least for least, _ in needs], share * free)
-        if len(even) == len(groups):
-            groups = even
-            break
+    groups = _evenly_packed(rest, [least for least, _ in needs], free)
     return [
         TablePart(
             tuple(table.columns[index] for index in labels + group),
@@ -149,6 +148,13 @@ def _needs(
     unbroken = cells if column.numeric else min(cells, 0.22 * room)
     least = max(unbroken, min(max(word, header / 2.5), 0.22 * room), 2 * half_digit)
     return least + gap, max(least, cells, header) + gap
+
+
+def _evenly_packed(indices: Sequence[int], widths: Sequence[float], room: float) -> list[list[int]]:
+    """The narrowest packing into the fewest parts, so that no column is left on its own."""
+    fewest = _packed(indices, widths, room)
+    narrower = (_packed(indices, widths, share * room) for share in (0.6, 0.7, 0.8, 0.9))
+    return next((groups for groups in narrower if len(groups) == len(fewest)), fewest)
 
 
 def _packed(indices: Sequence[int], widths: Sequence[float], room: float) -> list[list[int]]:

@@ -22,11 +22,11 @@ from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import continued, figure_caption, labelled, printable, unbroken
 from longimpute_gui.render.page_size import A4
 from longimpute_gui.render.tables import (
-    UNBROKEN_ROWS,
     ShownColumn,
     TablePart,
     fit_to_width,
     format_for_paper,
+    stays_with_next,
 )
 
 _W = nsdecls("w")
@@ -101,11 +101,9 @@ def _define_styles(document: Document) -> None:
         # The template's theme fonts would win over a font that is named.
         for inherited in style.element.xpath(".//w:rFonts | .//w:pBdr | .//w:contextualSpacing"):
             inherited.getparent().remove(inherited)
-        style.font.name, style.font.size, style.font.color.rgb = (
-            "Arial",
-            Pt(size),
-            RGBColor(0, 0, 0),
-        )
+        style.font.name = "Arial"
+        style.font.size = Pt(size)
+        style.font.color.rgb = RGBColor(0, 0, 0)
         style.font.bold = name in ("Title", "Heading 1")
         spacing = style.paragraph_format
         spacing.space_before, spacing.space_after = Pt(before), Pt(after)
@@ -171,7 +169,9 @@ def _letter_width(letter: str) -> float:
         return 0.3
     if letter in "mwMW%@" or ord(letter) > 0x2000:
         return 1.0
-    return 0.75 if letter.isupper() else _DIGIT if letter.isdigit() else 0.58
+    if letter.isupper():
+        return 0.75
+    return _DIGIT if letter.isdigit() else 0.58
 
 
 def _table_xml(part: TablePart, sections: frozenset[int], noted: bool) -> str:
@@ -180,10 +180,11 @@ def _table_xml(part: TablePart, sections: frozenset[int], noted: bool) -> str:
     pairs = list(zip(part.columns, widths, strict=True))
     rows = [f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{_header_cells(pairs)}</w:tr>"]
     for row in range(count):
-        # A short table stays on one page, and a long one leaves no lone row on either.
-        keep = count <= UNBROKEN_ROWS or row < 2 or row >= count - 3
-        keep = keep and (row < count - 1 or noted)
-        flow = "<w:keepNext/>" * keep + '<w:spacing w:before="100"/>' * (row in sections)
+        flow = ""
+        if stays_with_next(row, count) and (row < count - 1 or noted):
+            flow += "<w:keepNext/>"
+        if row in sections:
+            flow += '<w:spacing w:before="100"/>'
         cells = "".join(_body_cell(column, row, width, flow) for column, width in pairs)
         rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>")
     margin = f'w:w="{_CELL_MARGIN * _TWIPS}" w:type="dxa"'
@@ -211,8 +212,8 @@ def _header_cells(pairs: list[tuple[ShownColumn, int]]) -> str:
 
 def _body_cell(column: ShownColumn, row: int, width: int, flow: str) -> str:
     indent = round(column.indents[row] * _DIGIT / 2 * _TABLE_SIZE * _TWIPS)
-    paragraph = flow + f'<w:ind w:right="{indent}"/>' * bool(indent)
-    underline = '<w:rPr><w:u w:val="single"/></w:rPr>' * column.underlined[row]
+    paragraph = f'{flow}<w:ind w:right="{indent}"/>' if indent else flow
+    underline = '<w:rPr><w:u w:val="single"/></w:rPr>' if column.underlined[row] else ""
     return _cell(column.cells[row], width, "", paragraph + _alignment(column), underline)
 
 

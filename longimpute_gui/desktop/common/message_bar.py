@@ -13,8 +13,8 @@ Deeds = Mapping[str, Callable[[], object]]  # by their buttons' text
 
 
 class MessageBar(Banner):
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, warning: bool = True) -> None:
+        super().__init__(name, warning)
         self.buttons: dict[str, QPushButton] = {}
         self._button_row = QHBoxLayout()
         self.row.addLayout(self._button_row)

@@ -21,8 +21,9 @@ def preferences() -> QSettings:
 def recent_files() -> list[Path]:
     """The newest first."""
     names = preferences().value("recent", [])
-    # An INI file gives a list of one back as a string.
-    return [Path(str(name)) for name in (names if isinstance(names, list) else [names]) if name]
+    if not isinstance(names, list):  # an INI file gives a list of one back as a string
+        names = [names]
+    return [Path(str(name)) for name in names if name]
 
 
 def remember_file(path: Path) -> None:

@@ -127,10 +127,13 @@ def show_progress(bar: QProgressBar, fraction: float) -> None:
 
 def _wait_in_dialog(parent: QWidget | None, label: str, worker: Worker[T]) -> None:
     """Returns when the work has stopped, which may be some time after Cancel."""
-    dialog = QProgressDialog(parent, minimumWidth=360, windowTitle="LongImpute")
+    dialog = QProgressDialog(parent)
+    dialog.setWindowTitle("LongImpute")
+    dialog.setMinimumWidth(360)
     dialog.setWindowModality(Qt.WindowModality.WindowModal)
     dialog.setLabel(plain_label(label))
-    bar = QProgressBar(accessibleName="Progress", maximum=0)
+    bar = QProgressBar(maximum=0)
+    bar.setAccessibleName("Progress")
     dialog.setBar(bar)
     (cancel,) = dialog.findChildren(QPushButton)
     dialog.canceled.disconnect()  # Qt's own slot hides the dialog at once

@@ -1,6 +1,7 @@
 """Light, dark, or as the system has it."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
@@ -17,18 +18,40 @@ class Theme(StrEnum):
     DARK = "dark"
 
 
-_QUIET, _LINKS = (_ColourRole.PlaceholderText,), (_ColourRole.Link, _ColourRole.LinkVisited)
-# Per role: in the light theme, and in the dark.
-_COLOURS = {
-    (_ColourRole.Base,): ("#ffffff", "#1d1f22"),
-    (_ColourRole.AlternateBase,): ("#f6f7f9", "#25282c"),
-    (_ColourRole.Text, _ColourRole.WindowText, _ColourRole.ButtonText): ("#1b1e22", "#e4e6e9"),
-    _QUIET: ("#5f666f", "#9aa1aa"),
-    (_ColourRole.Highlight, _ColourRole.Accent): ("#2a72c0", "#3377c2"),
-    (_ColourRole.HighlightedText,): ("#ffffff", "#ffffff"),
-    _LINKS: ("#1a5fb0", "#7db7f5"),
+class _Colour(NamedTuple):
+    light: str
+    dark: str
+
+    def in_theme(self, dark: bool) -> QColor:
+        return QColor(self.dark if dark else self.light)
+
+
+_TEXTS = (_ColourRole.Text, _ColourRole.WindowText, _ColourRole.ButtonText)
+_QUIET = (_ColourRole.PlaceholderText,)
+_LINKS = (_ColourRole.Link, _ColourRole.LinkVisited)
+_COLOURS: dict[tuple[_ColourRole, ...], _Colour] = {
+    (_ColourRole.Base,): _Colour("#ffffff", "#1d1f22"),
+    (_ColourRole.AlternateBase,): _Colour("#f6f7f9", "#25282c"),
+    _TEXTS: _Colour("#1b1e22", "#e4e6e9"),
+    _QUIET: _Colour("#5f666f", "#9aa1aa"),
+    (_ColourRole.Highlight, _ColourRole.Accent): _Colour("#2a72c0", "#3377c2"),
+    (_ColourRole.HighlightedText,): _Colour("#ffffff", "#ffffff"),
+    _LINKS: _Colour("#1a5fb0", "#7db7f5"),
 }
-_DISABLED_TEXT = ("#9a9fa6", "#767c84")
+_DISABLED_TEXT = _Colour("#9a9fa6", "#767c84")
+
+
+def is_dark(palette: QPalette) -> bool:
+    return palette.base().color().lightness() < palette.text().color().lightness()
+
+
+def blend(base: QColor, other: QColor, share: float) -> QColor:
+    """`base`, with this share of `other` mixed in."""
+    return QColor.fromRgbF(
+        base.redF() + share * (other.redF() - base.redF()),
+        base.greenF() + share * (other.greenF() - base.greenF()),
+        base.blueF() + share * (other.blueF() - base.blueF()),
+    )
 
 
 def chosen_theme() -> Theme:
@@ -59,27 +82,27 @@ def follow_system() -> None:
 
 def _outline_boxes(palette: QPalette) -> None:
     """Fusion darkens the window's colour for an outline, which hides an empty box in the dark."""
-    if palette.window().color().lightness() < 128:
-        palette.setColor(_ColourRole.Window, QColor(_COLOURS[_QUIET][True]).lighter(120))
+    if is_dark(palette):
+        palette.setColor(_ColourRole.Window, QColor(_COLOURS[_QUIET].dark).lighter(120))
     for kind in ("QCheckBox", "QRadioButton"):
         QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def _legible(system: QPalette) -> QPalette:
     """Systems leave links and quiet text too faint to read at length."""
-    dark, palette = system.window().color().lightness() < 128, QPalette()
+    palette = QPalette()
     for roles in (_QUIET, _LINKS):
         for role in roles:
-            palette.setColor(role, QColor(_COLOURS[roles][dark]))
+            palette.setColor(role, _COLOURS[roles].in_theme(is_dark(system)))
     return palette
 
 
 def _palette(dark: bool) -> QPalette:
     button, window = ("#3b3f45", "#2b2e33") if dark else ("#eff0f2", "#f2f3f5")
     palette = QPalette(QColor(button), QColor(window))
-    for roles, colours in _COLOURS.items():
+    for roles, colour in _COLOURS.items():
         for role in roles:
-            palette.setColor(role, QColor(colours[dark]))
-    for role in (_ColourRole.Text, _ColourRole.WindowText, _ColourRole.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(_DISABLED_TEXT[dark]))
+            palette.setColor(role, colour.in_theme(dark))
+    for role in _TEXTS:
+        palette.setColor(QPalette.ColorGroup.Disabled, role, _DISABLED_TEXT.in_theme(dark))
     return palette

@@ -1,10 +1,12 @@
 """Small widgets that the window and the dialogs share."""
 
 import html
+from pathlib import Path
 
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QRectF, QSize, Qt, QUrl, Signal
 from PySide6.QtGui import (
     QColor,
+    QDesktopServices,
     QIcon,
     QPainter,
     QPaintEvent,
@@ -30,6 +32,11 @@ from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.messages import tell
 
 _FEWEST_LETTERS = 40  # on a banner's line
+
+
+def open_outside(path: Path) -> None:
+    """Opens a file or a folder in the system's own program for it."""
+    QDesktopServices.openUrl(QUrl.fromLocalFile(path))
 
 
 def tooltip(text: str) -> str:

@@ -1,9 +1,6 @@
 """The About box: the version, how to cite, the licences and the way to the log."""
 
-from pathlib import Path
-
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QApplication,
     QDialogButtonBox,
@@ -17,7 +14,13 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui import __version__
 from longimpute_gui.desktop.common.icons import icon
-from longimpute_gui.desktop.common.widgets import Symbol, fit_screen, heading, plain_label
+from longimpute_gui.desktop.common.widgets import (
+    Symbol,
+    fit_screen,
+    heading,
+    open_outside,
+    plain_label,
+)
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.unexpected import log_path, versions
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
@@ -68,7 +71,7 @@ class AboutDialog(Dialog):
         copy = self._add_tab("How to cite", citations(), "&Copy")
         copy.clicked.connect(lambda: QApplication.clipboard().setText(citations()))
         licences = self._add_tab("Licences", _LICENCES, "Show the &full texts")
-        licences.clicked.connect(lambda: _reveal(resource("licences")))
+        licences.clicked.connect(lambda: open_outside(resource("licences")))
         licences.setHidden(not resource("licences").is_dir())
         log = self._add_tab(
             "Log",
@@ -76,7 +79,7 @@ class AboutDialog(Dialog):
             "recovery files are in the same folder. Nothing is ever sent anywhere.",
             "Show the &folder",
         )
-        log.clicked.connect(lambda: _reveal(log_path().parent))
+        log.clicked.connect(lambda: open_outside(log_path().parent))
         self.body.addLayout(top)
         self.body.addWidget(self.tabs)
         fit_screen(self, 620, 480)
@@ -91,7 +94,3 @@ class AboutDialog(Dialog):
         column.addWidget(button, alignment=Qt.AlignmentFlag.AlignLeft)
         self.tabs.addTab(page, title)
         return button
-
-
-def _reveal(folder: Path) -> None:
-    QDesktopServices.openUrl(QUrl.fromLocalFile(folder))

@@ -80,7 +80,8 @@ class _Row:
             if (covariate := _read(self._study, self._name)) and covariate.levels:
                 kinds = {False: kinds[True]}
             self._uses = [(labels, per_time) for per_time in (False, True) for labels in kinds]
-            self.use.addItems([kinds[labels] + ", per time" * each for labels, each in self._uses])
+            for labels, per_time in self._uses:
+                self.use.addItem(f"{kinds[labels]}, per time" if per_time else kinds[labels])
         self.use.setVisible(ticked)
 
 

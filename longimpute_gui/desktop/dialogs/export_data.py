@@ -133,7 +133,8 @@ def _like_the_source(sheet: Sheet, stacked: bool) -> tuple[str, Settings]:
     origin = sheet.origin
     suffix = ".xlsx" if origin.get("suffix") in _WORKBOOKS else origin.get("suffix", "")
     on = [options.KEEP_HEADERS, options.OTHER_COLUMNS, options.ROUND_FILLED]
-    on += [options.LONG] * (sheet.is_long or "long" in origin)
+    if sheet.is_long or "long" in origin:
+        on.append(options.LONG)
     if suffix not in DATA_FORMATS or (stacked and suffix in (".asc", ".dat")):
         suffix = ".csv"
     elif suffix in (".asc", ".dat") or (

@@ -155,8 +155,6 @@ class _TextLine(Editor):
 
     def _suggest(self, suggestions: Sequence[str]) -> None:
         if (completer := self.widget.completer()) is None:
-            if not suggestions:
-                return
             completer = QCompleter(QStringListModel(self.widget), self.widget)
             completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
             self.widget.setCompleter(completer)

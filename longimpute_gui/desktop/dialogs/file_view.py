@@ -86,13 +86,12 @@ class _FileModel(QAbstractTableModel):
         name = _NAMES.get(kind, kind) if kind else ""
         if kind is Role.MEASUREMENT:
             time = plan.times.get(section)
-            name = (
-                "subject"
-                if plan.turned
-                else "no time"
-                if time is None
-                else f"time {exact(round(time, 3))}"
-            )
+            if plan.turned:
+                name = "subject"
+            elif time is None:
+                name = "no time"
+            else:
+                name = f"time {exact(round(time, 3))}"
         return f"{letters(section)}\n{name}"
 
 

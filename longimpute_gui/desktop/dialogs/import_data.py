@@ -84,7 +84,7 @@ def read_further(path: Path, window: QWidget) -> Reading | None:
             return None
         settings = settings.with_value(read_options.SHEET, names[chosen])
     found = read_asking(path, settings, window)
-    return found and found[0]
+    return None if found is None else found[0]
 
 
 class ImportDialog(Dialog):

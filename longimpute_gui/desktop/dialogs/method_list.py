@@ -48,11 +48,12 @@ class MethodList(QWidget):
     def mark(self, reasons: Mapping[Method, str]) -> None:
         """A greyed method can still be chosen, to read the remedy or to fill for it first."""
         self.reasons = {method.name: reasons.get(method, "") for method in self.methods}
-        grey, first_with = QPalette(), dict[str, Method]()
+        first_with: dict[str, Method] = {}
+        grey = QPalette()
         grey.setColor(QPalette.ColorRole.WindowText, self.palette().placeholderText().color())
         for method in self.methods:
             button, reason = self.buttons[method.name], self.reasons[method.name]
-            words = reason and f"Cannot run. {reason}"
+            words = f"Cannot run. {reason}" if reason else ""
             button.setPalette(grey if reason else QPalette())
             button.setAccessibleDescription(words or method.advice)
             button.setToolTip(tooltip(f"{method.advice} {words}"))

@@ -38,7 +38,7 @@ class Commands:
         self.describe = make(
             "&Missing data",
             "Ctrl+M",
-            "holes",
+            "missing",
             "See which values are missing, and whether subjects dropped out for a reason.",
         )
         self.fill = make(

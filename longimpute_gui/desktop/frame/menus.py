@@ -1,12 +1,12 @@
 """Where each action stands in the menus and on the toolbar."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QMenu, QMenuBar, QToolBar, QToolButton
 
+from longimpute_gui.desktop.common.actions import MenuItems, fill_menu
 from longimpute_gui.desktop.common.preferences import recent_files
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.frame.commands import Commands
@@ -14,8 +14,6 @@ from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
 from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.files.examples import SHELVES
-
-Items = Iterable[QAction | QMenu | None]  # None is a separator
 
 
 def fill_menu_bar(
@@ -33,7 +31,7 @@ def fill_menu_bar(
     themes.addActions(commands.themes.actions())
     after_supplements = QAction(bar)
     after_supplements.setSeparator(True)
-    menus: dict[str, Items] = {
+    menus: dict[str, MenuItems] = {
         "&File": [
             *(commands.new_study, commands.open, recent, examples, None),
             *(commands.import_data, commands.correct, None),
@@ -53,14 +51,7 @@ def fill_menu_bar(
         "&View": [*commands.views, None, commands.switch_pane, themes],
         "&Help": [commands.manual, commands.choosing, None, commands.about],
     }
-    made = {}
-    for title, items in menus.items():
-        menu = made[title] = bar.addMenu(title)
-        for item in items:
-            if item is None:
-                menu.addSeparator()
-            else:
-                menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+    made = {title: fill_menu(bar.addMenu(title), items) for title, items in menus.items()}
     analysis = made["&Analysis"]
     analysis.aboutToShow.connect(
         lambda: analysis.insertActions(after_supplements, commands.supplement_actions())

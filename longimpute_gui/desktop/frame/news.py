@@ -5,12 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.message_bar import MessageBar
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
+from longimpute_gui.desktop.common.widgets import open_outside
 from longimpute_gui.desktop.dialogs.preview import summary
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.work.document import Document
@@ -66,8 +65,8 @@ class News(QWidget):
         """`run` is the one whose report it may be."""
         lines = [f"Saved “{path.name}”."]
         deeds: dict[str, Callable[[], object]] = {
-            "Open it": partial(_open_outside, path),
-            "Show the folder": partial(_open_outside, path.parent),
+            "Open it": partial(open_outside, path),
+            "Show the folder": partial(open_outside, path.parent),
         }
         name = self._saving.source.project_name
         if run is not None and self._needs_saving(name, run):
@@ -110,7 +109,3 @@ class News(QWidget):
     def _take(self, offer: Offer) -> None:
         self.problem_bar.dismiss()
         self._grid.offer(offer)
-
-
-def _open_outside(path: Path) -> None:
-    QDesktopServices.openUrl(QUrl.fromLocalFile(path))

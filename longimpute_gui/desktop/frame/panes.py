@@ -66,7 +66,10 @@ class Panes(QSplitter):
         self._results.set_graph_alone(view is PaneView.GRAPH)
         self._share_room()
         if focus is not None and self.isAncestorOf(focus) and not focus.isVisible():
-            self._side.take_focus() if self._grid.isHidden() else self._grid.view.setFocus()
+            if self._grid.isHidden():
+                self._side.take_focus()
+            else:
+                self._grid.view.setFocus()
 
     def show_sheet(self) -> None:
         """For what happens there: the user must never edit what is out of sight."""
@@ -75,11 +78,10 @@ class Panes(QSplitter):
 
     def show_report(self) -> None:
         """For a new run, whose warnings must be seen."""
-        self.choose(
-            {PaneView.SHEET: PaneView.BOTH, PaneView.GRAPH: PaneView.RESULTS}.get(
-                self.view, self.view
-            )
-        )
+        if self.view is PaneView.SHEET:
+            self.choose(PaneView.BOTH)
+        elif self.view is PaneView.GRAPH:
+            self.choose(PaneView.RESULTS)
 
     def switch(self) -> None:
         """Moves the focus, or where one pane has the window, shows the other."""

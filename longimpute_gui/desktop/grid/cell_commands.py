@@ -27,7 +27,9 @@ class CellCommands(GridCommands):
         self.clear = action("C&lear", lambda: self._enter_everywhere(""), "Del")
         self.fill_down = action("Fill &down", self._fill_down, "Ctrl+D")
         self.select_all = action("Select &all", view.selectAll, "Ctrl+A")
-        self.next_missing = action("Go to next h&ole", self._next_missing, "Ctrl+J", anywhere=True)
+        self.next_missing = action(
+            "G&o to next missing value", self._next_missing, "Ctrl+J", anywhere=True
+        )
         self.not_to_fill = action("&Not to be filled", self._toggle_not_to_fill, "Ctrl+K")
         self.not_to_fill.setCheckable(True)
         self.not_to_fill.setStatusTip("Keep these cells empty, as after an animal has died")

@@ -15,6 +15,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of, rows_of
 from longimpute_gui.engine.sheet.editing.entries import TextRows, texts_of
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+from longimpute_gui.render.html import AS_TEXT
 
 # Our own copy tells measured cells from the rest: a byte for each cell's state, row by row.
 _STATES = "application/x-longimpute-states"
@@ -24,7 +25,6 @@ _QUOTED = re.compile(r'"((?:[^"]|"")*+)"(?=[\t\n\r]|\Z)')
 _PLAIN = re.compile(r"[^\t\n\r]*")
 # What stands between two ditto marks or stray quotes, and is no cell's text.
 _BETWEEN_CELLS = re.compile(r"(?s)\A *[\n\r](.*[\n\r])? *\Z|\A *\t|\t *\Z|\A(?=.*\t)(?=.*[\n\r])")
-_AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
 
 @dataclass(frozen=True)
@@ -54,20 +54,21 @@ def copied(sheet: Sheet, blocks: Sequence[Rectangle], headers: bool = False) -> 
             "Select one block, or several in the same rows or the same columns.",
         )
     comma = QLocale().decimalPoint() == ","
-    states = np.full((len(rows) + headers, len(indexes)), _LABEL, dtype=np.uint8)
-    states[:headers] = _HEADER
+    states = np.full((len(rows), len(indexes)), _LABEL, dtype=np.uint8)
     columns = []
     for place, index in enumerate(indexes):
         column = sheet.columns[index]
         texts = texts_of(column, rows)
         if isinstance(column, NumberColumn):
-            states[headers:, place] = column.states[rows]
+            states[:, place] = column.states[rows]
             if comma:
                 numeric = ~np.isnan(column.numbers[rows])
                 texts = [
                     t.replace(".", ",") if n else t for t, n in zip(texts, numeric, strict=True)
                 ]
-        columns.append([column.name] * headers + texts)
+        columns.append([column.name, *texts] if headers else texts)
+    if headers:
+        states = np.insert(states, 0, _HEADER, axis=0)
     table = list(zip(*columns, strict=True))
     data = empty_mime_data()
     data.setText(_joined(table))
@@ -98,7 +99,9 @@ def split_cells(text: str, ours: bool = False) -> list[list[str]]:
     text = text.removeprefix("\ufeff").replace("\0", "")
     if '"' not in text:
         lines = re.split(r"\r\n|\n|\r", text)
-        return [line.split("\t") for line in (lines if lines[-1] else lines[:-1])]
+        if not lines[-1]:
+            lines.pop()
+        return [line.split("\t") for line in lines]
     rows: list[list[str]] = [[]]
     at = 0
     while at < len(text) or rows[-1]:
@@ -108,7 +111,7 @@ def split_cells(text: str, ours: bool = False) -> list[list[str]]:
         elif cell := _PLAIN.match(text, at):
             rows[-1].append(cell[0])
         assert cell is not None
-        at = cell.end() + 1 + text.startswith("\r\n", cell.end())
+        at = cell.end() + (2 if text.startswith("\r\n", cell.end()) else 1)
         if not text.startswith("\t", cell.end()):
             rows.append([])
     return rows[:-1]
@@ -125,7 +128,7 @@ def _html(table: TextRows, is_text: Sequence[Sequence[bool]]) -> str:
     """Spreadsheets prefer this form, in which 007 and =1+1 can be declared to be text."""
     rows = (
         "".join(
-            f"<td{_AS_TEXT if literal else ''}>{html.escape(cell)}</td>"
+            f"<td{AS_TEXT if literal else ''}>{html.escape(cell)}</td>"
             for cell, literal in zip(row, literals, strict=True)
         )
         for row, literals in zip(table, is_text, strict=True)

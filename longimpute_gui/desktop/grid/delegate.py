@@ -63,8 +63,8 @@ class CellDelegate(QStyledItemDelegate):
             self.finish()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_key = isinstance(event, QKeyEvent) and event.type() is QEvent.Type.KeyPress
-        if is_key and isinstance(event, QKeyEvent) and watched is self.editor and self._take(event):
+        is_press = watched is self.editor and event.type() is QEvent.Type.KeyPress
+        if is_press and isinstance(event, QKeyEvent) and self._take(event):
             return True
         return super().eventFilter(watched, event)
 

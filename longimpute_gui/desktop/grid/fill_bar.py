@@ -1,5 +1,6 @@
 """Says where the sheet's filled values came from, and steps through several imputations."""
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QSpinBox
 
@@ -44,11 +45,10 @@ class FillBar(Banner):
             self.set_text(f"Filled values: {how}.")
         count = 0 if run is None or run.imputations is None else run.imputations.count
         self.stepper.setVisible(count > 1 and not self._out_of_date)
-        self.stepper.blockSignals(True)
-        self.stepper.setMaximum(max(count, 1))
-        self.stepper.setSuffix(f" of {count}")
-        self.stepper.setValue(fill.imputation + 1)
-        self.stepper.blockSignals(False)
+        with QSignalBlocker(self.stepper):
+            self.stepper.setMaximum(max(count, 1))
+            self.stepper.setSuffix(f" of {count}")
+            self.stepper.setValue(fill.imputation + 1)
 
     def _run(self) -> Run | None:
         fill = self._document.sheet.fill

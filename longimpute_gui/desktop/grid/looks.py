@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetrics, QPainter, QPalette
 
+from longimpute_gui.desktop.common.theme import blend, is_dark
 from longimpute_gui.engine.sheet.editing.marks import Mark
 
 PADDING = 6
@@ -13,14 +14,6 @@ LEFT = (
 ).value | Qt.TextFlag.TextSingleLine.value
 RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 CENTRE = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextSingleLine.value
-
-
-def blend(base: QColor, other: QColor, share: float) -> QColor:
-    return QColor.fromRgbF(
-        base.redF() + share * (other.redF() - base.redF()),
-        base.greenF() + share * (other.greenF() - base.greenF()),
-        base.blueF() + share * (other.blueF() - base.blueF()),
-    )
 
 
 @dataclass(frozen=True)
@@ -36,7 +29,7 @@ class Looks:
     def __init__(self, palette: QPalette, font: QFont) -> None:
         active, role = QPalette.ColorGroup.Active, QPalette.ColorRole
         self.paper, self.ink = palette.color(active, role.Base), palette.color(active, role.Text)
-        dark = self.paper.lightness() < self.ink.lightness()
+        dark = is_dark(palette)
         self.accent = QColor("#5aa5ee" if dark else "#2272c3")
         self.quiet = blend(self.paper, self.ink, 0.62)
         self.faint = blend(self.paper, self.ink, 0.36)

@@ -124,8 +124,10 @@ def _paint_selection(painter: QPainter, scene: Scene, strip: PaintedColumn) -> N
         area = QRect(strip.x, top, strip.width, bottom - top)
         washed = washed.united(area)
         if len(scene.selection) == 1:
-            beyond_left = 4 * (strip.column > columns.start)
-            frames.append(area.adjusted(-beyond_left, 0, 4 * (strip.column < columns[-1]), 0))
+            # Where the block goes on, that side of the frame lies outside the clipping.
+            left = -4 if strip.column > columns.start else 0
+            right = 4 if strip.column < columns[-1] else 0
+            frames.append(area.adjusted(left, 0, right, 0))
     if strip.column == column:
         washed = washed.subtracted(QRegion(cursor))
         frames = frames or [cursor]
@@ -174,7 +176,8 @@ def paint_row_headers(painter: QPainter, scene: Scene, width: int) -> None:
         spare = row >= sheet.row_count
         left_out = not spare and sheet.excluded[row]
         painter.setFont(looks.of_mark[Mark.LEFT_OUT].font if left_out else looks.font)
-        painter.setPen(looks.ink if chosen else looks.faint if spare else looks.quiet)
+        pale = looks.faint if spare else looks.quiet
+        painter.setPen(looks.ink if chosen else pale)
         painter.drawText(area.adjusted(0, 0, -PADDING - 2, -1), RIGHT, str(row + 1))
 
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent
-from PySide6.QtWidgets import QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.icons import icon
-from longimpute_gui.desktop.common.widgets import Banner
+from longimpute_gui.desktop.common.actions import MenuItems, fill_menu
+from longimpute_gui.desktop.common.message_bar import MessageBar
 from longimpute_gui.desktop.grid.cell_commands import CellCommands
 from longimpute_gui.desktop.grid.column_commands import ColumnCommands
 from longimpute_gui.desktop.grid.fill_bar import FillBar
@@ -24,8 +24,6 @@ from longimpute_gui.engine.common.problems import Cell, Offer
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, rows_of
 from longimpute_gui.engine.sheet.editing.marks import Marks
 from longimpute_gui.engine.sheet.sheet import Role
-
-Entries = Sequence[QAction | None]  # None is a separator
 
 _PAUSE_MS = 400  # what is slow on a large sheet waits for a pause in the typing
 _SMALL_SHEET = 20_000  # cells; up to here nothing is slow
@@ -46,7 +44,7 @@ class GridPanel(QWidget):
         self.whole = SheetCommands(self.view)
         self.schedule_action = self.whole.schedule
         self.fill_bar = FillBar(self.model, self.cells.clear_fill)
-        self.notice = Banner("Notice", warning=False)
+        self.notice = MessageBar("Notice", warning=False)
         self.find_bar = FindBar(self.view)
         self.legend = Legend(self.view)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -83,31 +81,21 @@ class GridPanel(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.notice.text():
-            self._drop_notice()
+            self.notice.dismiss()
         else:
             super().keyPressEvent(event)
 
     def _arrange(self) -> None:
-        dismiss = QToolButton(autoRaise=True)
-        dismiss.setIcon(icon("close"))
-        dismiss.setAccessibleName("Dismiss the notice")
-        dismiss.clicked.connect(self._drop_notice)
-        self.notice.row.addWidget(dismiss)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         for widget in (self.fill_bar, self.find_bar, self.view, self.notice, self.legend):
-            layout.addWidget(widget, stretch=widget is self.view)
+            layout.addWidget(widget, stretch=1 if widget is self.view else 0)
         self.setFocusProxy(self.view)
 
     def _make_menus(self) -> None:
-        cells, rows, columns, whole, bar = (
-            self.cells,
-            self.rows,
-            self.columns,
-            self.whole,
-            self.find_bar,
-        )
+        cells, rows, columns, whole = self.cells, self.rows, self.columns, self.whole
+        bar = self.find_bar
         action = partial(cells.action, anywhere=True)
         searching = [
             action("&Find…", lambda: bar.begin(False), "Ctrl+F", symbol="find"),
@@ -157,14 +145,8 @@ class GridPanel(QWidget):
             ],
         )
 
-    def _menu(self, title: str, entries: Entries) -> QMenu:
-        menu = QMenu(title, self)
-        for entry in entries:
-            if entry is None:
-                menu.addSeparator()
-            else:
-                menu.addAction(entry)
-        return menu
+    def _menu(self, title: str, items: MenuItems) -> QMenu:
+        return fill_menu(QMenu(title, self), items)
 
     def _connect(self, document: Document) -> None:
         self.model.problem.connect(self.problem)
@@ -194,7 +176,7 @@ class GridPanel(QWidget):
         self._sheet_changed()
 
     def _sheet_changed(self) -> None:
-        self._drop_notice()
+        self.notice.dismiss()
         self.whole.refresh()
         self._selection_changed()
         sheet = self.model.sheet
@@ -217,9 +199,6 @@ class GridPanel(QWidget):
 
     def _revisit(self, place: Cell) -> None:
         self.view.go_to(place.row or 0, place.column or 0)
-
-    def _drop_notice(self) -> None:
-        self.notice.set_text("")
 
     def _columns_are_selected(self) -> bool:
         sheet, (rows, columns) = self.model.sheet, self.view.blocks()[-1]

@@ -102,7 +102,8 @@ def _understood(reading: Reading) -> str:
     else:
         columns = sheet.numbers_with(Role.MEASUREMENT).values()
         times = [exact(column.time) for column in columns if column.time is not None]
-        parts += [f"the times {listed(times, most=8)}"] if times else []
+        if times:
+            parts.append(f"the times {listed(times, most=8)}")
     rows = counted(sheet.row_count, "row")
     return f"Pasted {rows}, with {listed(parts)}." if parts else f"Pasted {rows}."
 
@@ -124,7 +125,9 @@ def _in_place(
     sheet: Sheet, selection: Sequence[Rectangle], source: Pasted, headed: bool, ask: Ask
 ) -> PasteResult:
     top, left = selection[-1].rows.start, selection[-1].columns.start
-    table, remarks = source.table[headed:], []
+    header_rows = 1 if headed else 0
+    table = source.table[header_rows:]
+    remarks = []
     if headed:
         sheet, remark = _with_headers(sheet, top, left, source.table)
         remarks.append(remark)
@@ -133,7 +136,8 @@ def _in_place(
     if not source.ours:
         table = _without_thousands(table, _targets(sheet, left, table), ask)
     if len(table) == len(table[0]) == 1:
-        blocks, marked = selection, list(selection) * len(source.not_to_fill)
+        blocks = selection
+        marked = list(selection) if source.not_to_fill else []
         sheet = entries.enter_everywhere(sheet, selection, table[0][0])
     else:
         if not headed and not source.not_to_fill:
@@ -141,7 +145,7 @@ def _in_place(
         blocks = [
             Rectangle.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)
         ]
-        places = [(top + row - headed, left + column) for row, column in source.not_to_fill]
+        places = [(top + row - header_rows, left + column) for row, column in source.not_to_fill]
         marked = [Rectangle.between(*place, *place) for place in places]
         sheet = entries.enter(sheet, top, left, table)
     if marked:

@@ -72,7 +72,7 @@ class SheetCommands(GridCommands):
             "editing#several-outcomes",
             "Which outcome should the sheet mark, and analyses start from? Each keeps its filled "
             "values and its results.",
-            [name + (each.unit and f" ({each.unit})") for name, each in named.items()],
+            [f"{name} ({each.unit})" if each.unit else name for name, each in named.items()],
             self.view,
             outcomes.index(self.sheet.outcome) if self.sheet.outcome in outcomes else 0,
         ).chosen()
@@ -112,12 +112,12 @@ class SheetCommands(GridCommands):
         if self.apply(
             "Use the row as headers", lambda s: rescue.row_as_headers(s, row, header_times)
         ):
-            self._say_if_untimed("The rows above it are left out of analyses. " * (row > 0))
+            self._say_if_untimed("The rows above it are left out of analyses." if row > 0 else "")
 
-    def _say_if_untimed(self, start: str = "") -> None:
-        is_untimed = any(c.time is None for c in self.sheet.numbers_with(Role.MEASUREMENT).values())
-        advice = "The headers give no times. Set them with Data ▸ Time schedule." * is_untimed
-        self.noticed.emit(f"{start}{advice}".strip())
+    def _say_if_untimed(self, notice: str = "") -> None:
+        if any(c.time is None for c in self.sheet.numbers_with(Role.MEASUREMENT).values()):
+            notice += " The headers give no times. Set them with Data ▸ Time schedule."
+        self.noticed.emit(notice.strip())
 
     def _mark_deaths(self) -> None:
         if not (words := last_words(self.sheet)):

@@ -239,8 +239,11 @@ class SheetView(PinnedTable):
 
     def _choose(self, block: Rectangle, cursor: Place, modifiers: Qt.KeyboardModifier) -> None:
         """Shift reshapes the latest block, and Ctrl adds one."""
-        kept = self.blocks()
-        kept = kept[:-1] if modifiers & _SHIFT else kept if modifiers & _CONTROL else []
+        kept = []
+        if modifiers & _SHIFT:
+            kept = self.blocks()[:-1]
+        elif modifiers & _CONTROL:
+            kept = self.blocks()
         self.select([*kept, block], cursor)
         self.setFocus()
 

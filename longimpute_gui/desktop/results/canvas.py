@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from longimpute_gui.desktop.common.theme import is_dark
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
@@ -184,6 +185,6 @@ class GraphCanvas(FigureCanvasQTAgg):
     def _surface(self) -> Surface:
         # matplotlib gives the canvas a white palette of its own.
         palette = (self.parentWidget() or self).palette()
-        background, ink = (palette.color(QPalette.ColorRole[role]) for role in ("Base", "Text"))
-        dark = background.lightness() < ink.lightness()
-        return Surface(background.name(), ink.name()) if dark else PAPER
+        if not is_dark(palette):
+            return PAPER
+        return Surface(palette.base().color().name(), palette.text().color().name())

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from longimpute_gui.desktop.common.actions import tool_button
 from longimpute_gui.desktop.common.widgets import tooltip
-from longimpute_gui.desktop.results.actions import tool_button
 from longimpute_gui.engine.report.charts import Feature, Graph, PlotKind
 from longimpute_gui.render.graph_style import LOG_PART, PARTS, PLOT
 
@@ -133,7 +133,8 @@ class GraphBar(QWidget):
             for widget, gap in line:
                 width = widget.sizeHint().width()
                 if widget is self.chooser:
-                    left += _GAP * bool(left)
+                    if left:
+                        left += _GAP
                     width += max(0, min(spare, _WIDEST_CHOOSER - width))
                 if widget is self._buttons:
                     left = max(left, self.width() - width)

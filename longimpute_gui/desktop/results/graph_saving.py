@@ -9,7 +9,6 @@ from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_export import VECTOR_SUFFIXES, pixel_size
@@ -88,8 +87,8 @@ class SaveGraphDialog(PreviewDialog):
                 self.size_box.setCurrentText(next(names, "Other"))
 
     def _take_size(self, name: str) -> None:
-        with QSignalBlocker(self.form):
-            for option, mm in zip((style.WIDTH, style.HEIGHT), _SIZES.get(name, ()), strict=False):
-                self.form.editor(option.name).setProperty("text", exact(mm))
         if name in _SIZES:
+            width, height = _SIZES[name]
+            self.form.set_value(style.WIDTH, width)
+            self.form.set_value(style.HEIGHT, height)
             self.refresh()

@@ -82,7 +82,7 @@ class GraphSettingsDialog(PreviewDialog):
             self.groups.colour.setFocus()
         else:
             option = _FIRST_FIELDS[target.kind]
-            self.tabs.setCurrentIndex(int(option in _AXES))
+            self.tabs.setCurrentIndex(1 if option in _AXES else 0)
             self.editor(option).setFocus()
 
     def settings(self) -> Settings:

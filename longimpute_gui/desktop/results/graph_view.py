@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QCursor, QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QToolTip, QVBoxLayout, QWidget
 
+from longimpute_gui.desktop.common.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.common.widgets import tooltip
-from longimpute_gui.desktop.results.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.results.copying import copy_table
 from longimpute_gui.desktop.results.graph_bar import GraphBar
 from longimpute_gui.desktop.results.graph_settings import GraphSettingsDialog

@@ -11,11 +11,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QCursor, QGuiApplication, QImage, QPageLayout
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from longimpute_gui.desktop.common.actions import enable, make_action
 from longimpute_gui.desktop.common.messages import ask
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.desktop.dialogs.paths import ask_save_path
-from longimpute_gui.desktop.results.actions import enable, make_action
 from longimpute_gui.desktop.results.documents import REPORT_FORMATS, report_bytes
 from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
 from longimpute_gui.desktop.results.graph_view import GraphView

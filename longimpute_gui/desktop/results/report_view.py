@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QUrl, Signal
 from PySide6.QtGui import QColor, QFontDatabase, QPalette, QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
+from longimpute_gui.desktop.common.theme import blend, is_dark
 from longimpute_gui.desktop.results.copying import copy_table
 from longimpute_gui.desktop.results.remedy_buttons import RemedyButtons
 from longimpute_gui.engine.common.options import Settings
@@ -96,13 +97,13 @@ class ReportView(QTextBrowser):
     def _style_sheet(self) -> str:
         palette = self.palette()
         paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
-        dark = paper.lightness() < ink.lightness()
-        rule, size = _mixed(paper, ink, 0.55), self.font().pointSizeF()
+        rule = blend(paper, ink, 0.55).name()
+        size = self.font().pointSizeF()
         half_digit = 0.92 * self.fontMetrics().horizontalAdvance("0") / 2
         fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
         callouts = (
-            f"td.{kind} {{ background: {_mixed(paper, QColor(colour), 0.13)}; padding: 5px 8px;"
-            f" border-left: 3px solid {colour} }}"
+            f"td.{kind} {{ background: {blend(paper, QColor(colour), 0.13).name()};"
+            f" padding: 5px 8px; border-left: 3px solid {colour} }}"
             for kind, colour in _ACCENTS.items()
         )
         indents = (
@@ -114,10 +115,10 @@ class ReportView(QTextBrowser):
             h1, h2 {{ font-size: large; margin: 16px 0 4px 0 }}
             h1 {{ margin-top: 0 }}
             p {{ margin: 6px 0 }}
-            a {{ color: {"#7db8f5" if dark else "#1560b0"} }}
+            a {{ color: {"#7db8f5" if is_dark(palette) else "#1560b0"} }}
             pre {{ white-space: pre-wrap; font-family: '{fixed}' }}
             p.title {{ margin: 14px 0 4px 0 }}
-            p.remark {{ color: {_mixed(paper, ink, 0.75)}; font-size: {0.92 * size:.1f}pt }}
+            p.remark {{ color: {blend(paper, ink, 0.75).name()}; font-size: {0.92 * size:.1f}pt }}
             table {{ border-collapse: collapse; margin: 4px 0 }}
             tr.section td {{ padding-top: 9px }}
             th, td {{ padding: 2px 5px }}
@@ -184,8 +185,3 @@ def _unbreakable(found: re.Match[str]) -> str:
 def _captions(report: Report, graph_settings: Mapping[str, Settings]) -> list[str]:
     graphs = with_chosen_plot(report, graph_settings).graphs
     return [figure_caption(graph, graph_settings) for graph in graphs]
-
-
-def _mixed(base: QColor, other: QColor, share: float) -> str:
-    channels = ((part(base), part(other)) for part in (QColor.redF, QColor.greenF, QColor.blueF))
-    return QColor.fromRgbF(*((1 - share) * a + share * b for a, b in channels)).name()

@@ -7,10 +7,10 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
+from longimpute_gui.desktop.common.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.dialogs.rename import RenameDialog
-from longimpute_gui.desktop.results.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.versions import versions_of
 from longimpute_gui.engine.analyses.runs import Run
@@ -106,7 +106,9 @@ class RunList(QWidget):
             self.box.clear()
             for run in reversed(runs):
                 marked = run.key in self.out_of_date
-                parts = [self._names[run.key], _when(run), *["out of date"] * marked]
+                parts = [self._names[run.key], _when(run)]
+                if marked:
+                    parts.append("out of date")
                 words = "  ·  ".join(parts)
                 self.box.addItem(icon("warning") if marked else QIcon(), words, run.key)
                 row = self.box.count() - 1
@@ -127,9 +129,7 @@ class RunList(QWidget):
             return
         dialog = RenameDialog(name := self._names[run.key], self)
         if dialog.run() and dialog.name() not in (name, run.name):
-            project, renamed = self._document.project, replace(run, name=dialog.name())
-            runs = tuple(renamed if each is run else each for each in project.runs)
-            self._document.change("Rename run", replace(project, runs=runs))
+            self._document.replace_run("Rename run", run, replace(run, name=dialog.name()))
 
     def _remove(self) -> None:
         project = self._document.project

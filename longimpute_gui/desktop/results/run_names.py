@@ -70,9 +70,13 @@ def _traits(run: Run) -> _Traits:
     """For whatever is not at its default."""
     request, traits = run.request, {}
     for selector in selectors_of(request.task):
-        for method in selector.methods[0 if selector.optional else 1 :]:
-            if method.name == selector.given(request):
-                traits[selector.name] = "after " * selector.optional + method.mention
+        for method in selector.methods:
+            if method.name != selector.given(request):
+                continue
+            if selector.optional:
+                traits[selector.name] = f"after {method.mention}"
+            elif method is not selector.methods[0]:  # the default
+                traits[selector.name] = method.mention
     options = {option.name: option for option in all_options(request.task)}
     for name in dict.fromkeys([*_CHIEF, *options]):
         if name in options and (words := _words(options[name], run)):
@@ -94,8 +98,6 @@ def _words(option: Option[Any], run: Run) -> str:
 
 
 def _uncapitalised(words: str) -> str:
-    return (
-        words
-        if words.startswith("Gompertz") or words[1:2].isupper()
-        else words[:1].lower() + words[1:]
-    )
+    if words.startswith("Gompertz") or words[1:2].isupper():
+        return words
+    return words[:1].lower() + words[1:]

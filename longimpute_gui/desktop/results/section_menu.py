@@ -1,7 +1,6 @@
 """The choice of what a report shows beyond its summary, on screen and on paper alike."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -56,10 +55,7 @@ class SectionMenu(QMenu):
     def _choose(self, sections: Collection[Section], wanted: bool) -> None:
         if (run := self._run) is None:
             return
-        project, before = self._document.project, set(run.report.sections)
-        after = with_sections(
-            run, before.union(sections) if wanted else before.difference(sections)
-        )
-        runs = tuple(after if each is run else each for each in project.runs)
-        self._document.change("Choose report sections", replace(project, runs=runs))
+        before = set(run.report.sections)
+        after = before.union(sections) if wanted else before.difference(sections)
+        self._document.replace_run("Choose report sections", run, with_sections(run, after))
         self.chosen.emit(sections, wanted)

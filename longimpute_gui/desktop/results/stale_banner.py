@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton
 
+from longimpute_gui.desktop.common.actions import make_action
 from longimpute_gui.desktop.common.widgets import Banner
-from longimpute_gui.desktop.results.actions import make_action
 from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.versions import current_version, question_of
@@ -50,11 +50,9 @@ class StaleBanner(Banner):
         self._refresh()
 
     def _refresh(self) -> None:
-        runs, shown, marked = (
-            self._document.project.runs,
-            self._runs.current,
-            self._runs.out_of_date,
-        )
+        runs = self._document.project.runs
+        shown = self._runs.current
+        marked = self._runs.out_of_date
         answered = {question_of(run) for run in runs if run.key not in marked}
         waiting = {question_of(run) for run in runs} - answered
         self.update_action.setEnabled(bool(waiting))
@@ -65,7 +63,7 @@ class StaleBanner(Banner):
             self.latest_button.setVisible(has_latest)
             self.rerun_button.setVisible(not has_latest)
             self.update_button.setVisible(not has_latest and len(waiting) > 1)
-            refusal = self._refusal and f" It cannot be repeated now. {self._refusal}"
+            refusal = f" It cannot be repeated now. {self._refusal}" if self._refusal else ""
             self.set_text(f"The sheet has changed since this run.{refusal}")
 
     def _show_latest(self) -> None:

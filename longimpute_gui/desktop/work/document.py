@@ -77,6 +77,10 @@ class Document(QObject):
             self.undo_stack.resetClean()
         self._show(project)
 
+    def replace_run(self, label: str, old: Run, new: Run) -> None:
+        runs = tuple(new if run is old else run for run in self._project.runs)
+        self.change(label, replace(self._project, runs=runs))
+
     def edit(self, label: str, sheet: Sheet, place: Cell | None = None) -> None:
         if sheet is not self.sheet:
             self.change(label, replace(self._project, sheet=sheet), place)

@@ -148,7 +148,9 @@ class Saving(QObject):
             lines = [f"• {line}" for line in lost]
             if own and self.source.foreign:
                 question = question if lost else f"Save over your original, “{path.name}”?"
-                lines += [""] * bool(lost) + [_rewritten(path, bool(lost))]
+                if lost:
+                    lines.append("")
+                lines.append(_rewritten(path, bool(lost)))
         if lines and (answer := ask(self._window, question, "\n".join(lines), answers)) != _ANYWAY:
             return answer is not None and self._ask_and_save(_PROJECT_FORMAT)
 
@@ -212,6 +214,7 @@ class Saving(QObject):
 
 
 def _rewritten(path: Path, after_losses: bool) -> str:
-    looks = ", but fonts, colours and number formats are lost" * (path.suffix.lower() == ".xlsx")
+    is_workbook = path.suffix.lower() == ".xlsx"
+    looks = ", but fonts, colours and number formats are lost" if is_workbook else ""
     cells = "All other cells" if after_losses else "The cells that you did not change"
     return f"The file is written anew. {cells} are kept{looks}."

@@ -52,11 +52,10 @@ class Contents:
         self.layers = layers = [layer for own in self.shown for layer in own]
         self.look = look = Look(settings, surface, self.series, self.charts[0].series_levels)
         marked = any(isinstance(layer, Points) for layer in layers)
-        small = len(self.charts) > (4 if width > _NARROW else 1)
         self.strokes = Strokes(
             layers,
             look,
-            scale=0.62 if small else 0.76 if width <= _NARROW else 0.92,
+            scale=_mark_scale(len(self.charts), width),
             dashed=not marked and (look.monochrome or not self.is_captioned),
             caps=style.CAPS_PART not in hidden,
         )
@@ -76,7 +75,12 @@ class Contents:
         panels = [] if isinstance(graph, Chart) else self._names([c.title for c in self.charts])
         counted = self.layers if settings[style.COUNTS] == "axis" else []
         return Wording(
-            *(title, x_title, y_title, panels, legend, settings[style.LEGEND]),
+            title,
+            x_title,
+            y_title,
+            panels,
+            legend,
+            settings[style.LEGEND],
             [*self._series_entries(), *layer_entries(self.layers, self.strokes)],
             significance_rows(self.layers, self._places, self.strokes),
             count_rows(counted, self._places, self.strokes),
@@ -90,7 +94,8 @@ class Contents:
         step = min(_CATEGORY_STEP, 0.7 / len(series))
         if not self.charts[0].x_categories:
             gaps = [np.diff(x.x[:: x.every]) for x in layers if isinstance(x, Points)]
-            usual = np.median(every) if len(every := np.concatenate([[], *gaps])) else np.inf
+            every = np.concatenate([[], *gaps])
+            usual = np.median(every) if len(every) else np.inf
             step = min(
                 _SPREAD_STEP * (span[1] - span[0]), 0.7 * (float(usual) or np.inf) / len(series)
             )
@@ -128,6 +133,13 @@ class Contents:
             counts = {x.series: x for x in self.layers if isinstance(x, Counts)}
             labels = {k: with_count(x, counts[k]) if k in counts else x for k, x in labels.items()}
         return series_entries(self.layers, {k: x for k, x in labels.items() if x}, self.strokes)
+
+
+def _mark_scale(panels: int, width: float) -> float:
+    """Symbols and lines are smaller in a narrow figure, and in small panels."""
+    if width <= _NARROW:
+        return 0.62 if panels > 1 else 0.76
+    return 0.62 if panels > 4 else 0.92
 
 
 def _has_several_series(layers: Sequence[Layer]) -> bool:

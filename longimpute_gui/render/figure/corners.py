@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.render.figure.legend_layout import Place
 from longimpute_gui.render.figure.scales import Span, coordinates
 
 _COLUMNS = 60
@@ -34,12 +35,12 @@ class Outline:
                     np.fmax.at(self._top, columns, y)
                     np.fmin.at(self._bottom, columns, y)
 
-    def free_corner(self, width: float, height: float) -> str | None:
-        """matplotlib's name for a corner with room for a box of these fractions of the axes."""
+    def free_corner(self, width: float, height: float) -> Place | None:
+        """A corner with room for a box of these fractions of the axes."""
         if width > 1 or height > 1:
             return None
         count = int(width * _COLUMNS) + 2
-        rooms = {
+        rooms: dict[Place, float] = {
             "upper left": 1 - self._top[:count].max(),
             "lower right": self._bottom[-count:].min(),
             "upper right": 1 - self._top[-count:].max(),

@@ -59,8 +59,10 @@ class Drawing:
         self.zoomed: View | None = None
         self._settings = settings
         contents = Contents(graph, settings, surface, figure.get_figwidth())
-        self._charts, self._series = contents.charts, contents.series
-        self._vertical, layers, look = contents.vertical, contents.layers, contents.look
+        self._charts = contents.charts
+        self._series = contents.series
+        self._vertical = contents.vertical
+        layers, look = contents.layers, contents.look
         cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
         for old in figure.axes:
             figure.delaxes(old)  # clearing axes takes as long as making them

@@ -24,7 +24,13 @@ from matplotlib.transforms import Bbox
 
 from longimpute_gui.render.figure.corners import Outline
 from longimpute_gui.render.figure.legend import Entry
-from longimpute_gui.render.figure.legend_layout import Plan, add_legend, inside_plans, plan_legend
+from longimpute_gui.render.figure.legend_layout import (
+    Place,
+    Plan,
+    add_legend,
+    inside_plans,
+    plan_legend,
+)
 from longimpute_gui.render.figure.look import LINE_SPACING, Look, Type
 from longimpute_gui.render.figure.rows import AxisRow, draw_rows, in_points, rows_height
 from longimpute_gui.render.figure.scales import Span, Ticks
@@ -180,8 +186,7 @@ class Frame:
         self._write(title, face, (box.left + box.right) / 2, box.top, ha="center", va="top")
         box.top -= face.height(title) + (0.5 if title else 0.2) * face.size
 
-    def _add_legend(self, plan: Plan, title: str, place: str, box: _Box) -> Legend:
-        """`place` is one of matplotlib's, within `box`."""
+    def _add_legend(self, plan: Plan, title: str, place: Place, box: _Box) -> Legend:
         self.legend = add_legend(self._figure, plan, title, self._look.ink, place)
         bounds = box.left, box.bottom, box.right - box.left, box.top - box.bottom
         self.legend.set_bbox_to_anchor(bounds, self._in_points)
@@ -217,11 +222,11 @@ class Frame:
         )
         # The canvas's own renderer would allocate the whole picture, only to measure text.
         renderer = RendererAgg(1, 1, self._figure.dpi)  # type: ignore[no-untyped-call]
-        width, height = legend.get_window_extent(renderer).size * 72 / self._figure.dpi
+        extent = legend.get_window_extent(renderer).transformed(self._in_points.inverted())
         if plan.beside:
-            box.right -= width + size / 2
+            box.right -= extent.width + size / 2
         else:
-            box.bottom += height + 0.8 * size
+            box.bottom += extent.height + 0.8 * size
 
     def _place_titled_panels(self, box: _Box, view: AxisView) -> _Grid:
         """Each axis's title is centred on the panels, as far as `box` allows."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,6 +11,8 @@ from matplotlib.legend import Legend
 
 from longimpute_gui.render.figure.legend import NO_KEY, Entry
 from longimpute_gui.render.figure.look import Look, Type
+
+Place = Literal["upper left", "upper right", "lower left", "lower right", "lower center"]
 
 # In font sizes.
 _KEY_LENGTH = 2.3
@@ -76,7 +79,7 @@ def plan_legend(
     return None
 
 
-def add_legend(figure: Figure, plan: Plan, title: str, ink: str, place: str) -> Legend:
+def add_legend(figure: Figure, plan: Plan, title: str, ink: str, place: Place) -> Legend:
     legend = Legend(
         figure,
         [entry.key for entry in plan.entries],

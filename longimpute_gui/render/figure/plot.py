@@ -79,7 +79,7 @@ class Plot:
             return
         subjects = np.flatnonzero(np.isin(layer.sheet_rows, sheet_rows))
         if len(subjects) > _MOST_HIGHLIGHTS or 1 < len(subjects) == len(layer.y):
-            return  # to pick out everyone is to pick out no one
+            return  # a highlight on every subject would show nothing
         look = self._strokes.look
         halo = [withStroke(linewidth=3, foreground=look.background)]
         paths = subject_paths(layer, subjects)
@@ -146,8 +146,10 @@ class Plot:
         self.axes.add_collection(lines, autolim=False)
         if layer.feature is Feature.SUBJECT_CURVES:
             return
+        only_filled = layer.y.shape[1] > _MOST_DOTTED_TIMES
+        kinds = (True,) if only_filled else (False, True)
         for index in np.unique(series).tolist():
-            for filled in (False, True)[layer.y.shape[1] > _MOST_DOTTED_TIMES :]:
+            for filled in kinds:
                 x, y = _subject_points(layer, subjects[series == index], filled)
                 if len(x):
                     self._add(x, y, self._strokes.subject_points(index, filled, len(subjects)))

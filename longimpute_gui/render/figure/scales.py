@@ -114,7 +114,8 @@ def _spaced_ticks(span: Span, step: float, room: float, face: Type, across: bool
     labels = _number_labels(places, step)
     needed = max(map(face.width, labels), default=0) + 0.5 * face.size if across else face.size
     stride = math.ceil(needed * (span[1] - span[0]) / (room * step))
-    return Ticks(places, [x * (n % stride == 0) for n, x in zip(counts, labels, strict=True)])
+    numbered = zip(counts, labels, strict=True)
+    return Ticks(places, [label if count % stride == 0 else "" for count, label in numbered])
 
 
 def _number_labels(places: list[float], step: float) -> list[str]:

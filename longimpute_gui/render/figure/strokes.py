@@ -130,7 +130,12 @@ class Strokes:
     def shade(self, series: int | None, overlaid: int = 1) -> Stroke:
         """The more bands are `overlaid`, the paler each. A hairline keeps their edges apart."""
         colour = self.look.colour(series)
-        strength = 0.2 if overlaid == 1 else 0.14 if overlaid <= 4 else 0.1
+        if overlaid == 1:
+            strength = 0.2
+        elif overlaid <= 4:
+            strength = 0.14
+        else:
+            strength = 0.1
         return {
             "facecolor": to_rgba(colour, strength * (0.6 if self.look.monochrome else 1)),
             "edgecolor": to_rgba(colour, 0.5) if 1 < overlaid <= 6 else "none",
@@ -204,12 +209,15 @@ def _ranks(layers: Sequence[Layer]) -> dict[tuple[type, int, str], int]:
     ranks: dict[tuple[type, int, str], int] = {}
     taken: Counter[tuple[type, int]] = Counter()
     for layer in sorted(layers, key=lambda x: x.feature not in (Feature.MAIN, Feature.SYMBOLS)):
-        if isinstance(layer, Line | Points) and (
-            (key := (type(layer), layer.series, layer.label)) not in ranks
-        ):
-            ranks[key] = taken[key[:2]]
-            stands_apart = layer.tentative or layer.feature is Feature.LANDMARKS
-            taken[key[:2]] += not (stands_apart or (isinstance(layer, Points) and layer.hollow))
+        if not isinstance(layer, Line | Points):
+            continue
+        kind = type(layer), layer.series
+        if (*kind, layer.label) in ranks:
+            continue
+        ranks[*kind, layer.label] = taken[kind]
+        is_hollow = isinstance(layer, Points) and layer.hollow
+        if not (is_hollow or layer.tentative or layer.feature is Feature.LANDMARKS):
+            taken[kind] += 1
     return ranks
 
 

@@ -108,4 +108,5 @@ def _label(value: float, plain: bool) -> str:
     if plain or not value:
         return np.format_float_positional(value, 6, fractional=False, trim="-")
     factor, power = f"{value:.2e}".split("e")
-    return f"{float(factor):g}×" * (float(factor) != 1) + typeset(f"10^{int(power)}")
+    decade = typeset(f"10^{int(power)}")
+    return decade if float(factor) == 1 else f"{float(factor):g}×{decade}"

@@ -19,7 +19,13 @@ from longimpute_gui.desktop.results.paper.typesetting import (
 )
 from longimpute_gui.engine.report.blocks import Table
 from longimpute_gui.render.outline import continued
-from longimpute_gui.render.tables import UNBROKEN_ROWS, TablePart, fit_to_width, format_for_paper
+from longimpute_gui.render.tables import (
+    UNBROKEN_ROWS,
+    TablePart,
+    fit_to_width,
+    format_for_paper,
+    stays_with_next,
+)
 
 _SIZE = 8.5
 _SIDE = 4.5 * POINT  # to the left and right of a cell's text
@@ -46,7 +52,7 @@ def table_strips(table: Table, label: str, width: float) -> Iterator[Strip]:
         for row in range(count):
             if row in shown.sections:
                 yield gap(4, keep_with_next=count <= UNBROKEN_ROWS)
-            keep = count <= UNBROKEN_ROWS or row < 2 or row >= count - 3
+            keep = stays_with_next(row, count)
             yield replace(rows.row(row), keep_with_next=keep, repeated=repeated)
         yield rows.rule(0.8, bool(shown.note) and part is parts[-1])
     if shown.note:

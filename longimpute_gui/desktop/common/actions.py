@@ -1,12 +1,14 @@
-"""Actions and the bars that hold them."""
+"""Actions, and the buttons and menus that hold them."""
 
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QMenu, QToolButton
 
 from longimpute_gui.desktop.common.icons import icon
+
+MenuItems = Iterable[QAction | QMenu | None]  # None is a separator
 
 
 def make_action(
@@ -29,6 +31,17 @@ def tool_button(action: QAction) -> QToolButton:
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.setAccessibleName(action.iconText().removesuffix("…"))
     return button
+
+
+def fill_menu(menu: QMenu, items: MenuItems) -> QMenu:
+    for item in items:
+        if item is None:
+            menu.addSeparator()
+        elif isinstance(item, QMenu):
+            menu.addMenu(item)
+        else:
+            menu.addAction(item)
+    return menu
 
 
 def enable(actions: Iterable[QAction | None], enabled: bool) -> None:
