@@ -15,7 +15,7 @@ from longimpute_gui.desktop.common.preferences import user_folder
 from longimpute_gui.desktop.common.theme import apply_theme, chosen_theme, follow_system
 from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.desktop.unexpected import ErrorReporter, start_log
-from longimpute_gui.desktop.work.recovery import abandoned_work
+from longimpute_gui.desktop.work.recovery import abandoned_files
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.sheet.editing.layout import is_blank
 
@@ -33,7 +33,9 @@ def run(path: Path | None) -> int:
     if sys.platform == "darwin":
         application.installEventFilter(FinderOpener(application))
     window = make_window()
-    window.first_painted.connect(lambda: QTimer.singleShot(0, window, lambda: greet(window, path)))
+    window.first_painted.connect(
+        lambda: QTimer.singleShot(0, window, lambda: open_at_start(window, path))
+    )
     return application.exec()
 
 
@@ -66,10 +68,10 @@ def make_window(path: Path | None = None) -> MainWindow:
     return window
 
 
-def greet(window: MainWindow, path: Path | None) -> None:
+def open_at_start(window: MainWindow, path: Path | None) -> None:
     """Offer the work that earlier runs left unsaved, and open `path`. Each gets a window."""
     free: MainWindow | None = window
-    for slot in abandoned_work():
+    for slot in abandoned_files():
         if (rescued := slot.offer(window)) is not None:
             (free or make_window()).recovery.resume(slot, *rescued)
             free = None
@@ -80,7 +82,7 @@ def greet(window: MainWindow, path: Path | None) -> None:
 
 
 class FinderOpener(QObject):
-    """macOS hands over a double-clicked file as an event, not as an argument."""
+    """Opens a file that was double-clicked on macOS, which sends an event and no argument."""
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QFileOpenEvent):

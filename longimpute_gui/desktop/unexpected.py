@@ -1,4 +1,4 @@
-"""The log, and the dialog for errors that nobody foresaw."""
+"""The log, and the dialog for errors that are not expected."""
 
 import logging
 import sys
@@ -38,7 +38,7 @@ def versions() -> str:
 
 
 def start_log() -> None:
-    """A log that cannot be written must not keep the program from starting."""
+    """Starts the log. The program goes on if it cannot be written."""
     path = log_path()
     # On Windows this fails while another window has the log open. The next start will do it.
     with suppress(OSError):
@@ -66,13 +66,13 @@ def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) 
 
 
 class ErrorReporter(QObject):
-    """Its `report` serves as `sys.excepthook`, where Qt sends all that a slot raises."""
+    """Logs and shows unhandled exceptions. `report` serves as `sys.excepthook`."""
 
     _raised = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._telling = False
+        self._showing_dialog = False
         # Queued, because the error may come from another thread or from the midst of painting.
         self._raised.connect(self._tell, Qt.ConnectionType.QueuedConnection)
 
@@ -80,8 +80,8 @@ class ErrorReporter(QObject):
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         log.error("Unexpected error", exc_info=(kind, error, trace))
-        if not self._telling:
-            self._telling = True
+        if not self._showing_dialog:
+            self._showing_dialog = True
             self._raised.emit(error)
 
     def _tell(self, error: BaseException) -> None:
@@ -104,4 +104,4 @@ class ErrorReporter(QObject):
                     f"{versions()}\n\n{''.join(traceback.format_exception(error))}",
                 )
         finally:
-            self._telling = False
+            self._showing_dialog = False

@@ -12,12 +12,15 @@ from longimpute_gui.engine.report.blocks import Field, Style
 _DIGITS = 4  # of a column's typical value; one fewer if that is below 1
 _MOST_DECIMALS = 7
 _LARGEST_PLAIN = 1e10  # from here on, numbers get an exponent
-_DUST = 1e-13  # relative to a column's largest value: rounding error around a true zero
+_ROUNDING_ERROR = 1e-13  # relative to a column's largest value: rounding error around a true zero
 _SHORT_COLUMN = 12
 
 
 def decimals_for(fields: Sequence[Field]) -> list[int]:
-    """Per field. Neighbours of like size, such as an interval's two ends, get the same number."""
+    """The decimals of each field.
+
+    Neighbours of like size, such as two limits, get the same number.
+    """
     decimals = [0] * len(fields)
     runs: list[list[int]] = []
     for index, field in enumerate(fields):
@@ -47,8 +50,8 @@ def cell_texts(field: Field, decimals: int, rows: int) -> list[str]:
         case Style.TENTHS:
             places = 1 if np.nan_to_num(np.asarray(field.values, dtype=float) % 1).any() else 0
             return [f"{x:.{places}f}" if math.isfinite(x) else _not_finite(x) for x in values]
-    spell = {Style.EXACT: _exact, Style.P: p_value, Style.PERCENT: _percent}[field.style]
-    return [spell(value) if math.isfinite(value) else _not_finite(value) for value in values]
+    formatter = {Style.EXACT: _exact, Style.P: p_value, Style.PERCENT: _percent}[field.style]
+    return [formatter(value) if math.isfinite(value) else _not_finite(value) for value in values]
 
 
 def _alike(decimals: list[int], run: list[int]) -> bool:
@@ -57,7 +60,7 @@ def _alike(decimals: list[int], run: list[int]) -> bool:
 
 def _sizes(values: Floats) -> Floats:
     sizes = np.abs(values[np.isfinite(values)])
-    return np.extract(sizes > _DUST * sizes.max(initial=0), sizes)
+    return np.extract(sizes > _ROUNDING_ERROR * sizes.max(initial=0), sizes)
 
 
 def _decimals_showing(digits: int, size: float) -> int:
@@ -80,7 +83,7 @@ def _column_decimals(values: Floats) -> int:
 
 
 def _decimals_needed(values: Floats, most: int) -> int:
-    """Fewer than `most` where the rest would be zeros in every row."""
+    """The fewest decimals, up to `most`, that show every value exactly."""
     sizes = _sizes(values)
     sizes = sizes[sizes < _LARGEST_PLAIN]
     exact = (d for d in range(most) if np.allclose(sizes.round(d), sizes, rtol=1e-12, atol=0))
@@ -94,12 +97,12 @@ def _estimates(values: Floats, decimals: int, rows: int) -> list[str]:
     # Among many of like size, it only must not read as zero.
     small, typical = _small_and_typical(sizes) if len(sizes) else (0, 0)
     if small < typical / 50:
-        faint, digits = 100.0, _DIGITS - 1
+        threshold, digits = 100.0, _DIGITS - 1
     elif len(values) <= _SHORT_COLUMN:
-        faint, digits = 10.0, _DIGITS - 1
+        threshold, digits = 10.0, _DIGITS - 1
     else:
-        faint, digits = 0.51, 1
-    plain = (np.abs(shown) >= faint * 10.0**-decimals) & (np.abs(shown) < _LARGEST_PLAIN)
+        threshold, digits = 0.51, 1
+    plain = (np.abs(shown) >= threshold * 10.0**-decimals) & (np.abs(shown) < _LARGEST_PLAIN)
     texts = [f"{value:.{decimals}f}" for value in shown.tolist()]
     for row in np.flatnonzero(~plain):
         value = float(shown[row])

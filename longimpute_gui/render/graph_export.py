@@ -21,7 +21,7 @@ from longimpute_gui.render.graph_style import (
 )
 
 MM_PER_INCH = 25.4
-CROWD_DPI = 300  # in a drawing, of the picture that stands in for thousands of points
+RASTER_DPI = 300  # in a drawing, of the picture that stands in for thousands of points
 _MOST_PIXELS = 100_000_000
 _ROW_MM, _MOST_ROWS = 2.8, 20
 
@@ -41,7 +41,7 @@ VECTOR_SUFFIXES = tuple(_DRAWINGS)
 
 
 def graph_bytes(graph: Graph, suffix: str, settings: Settings = Settings()) -> bytes:  # noqa: B008
-    """Black on white, at exactly the size that the settings give."""
+    """The file's contents: on white, at exactly the size that the settings give."""
     from longimpute_gui.render.figure.drawing import Drawing, blank_figure
 
     suffix = suffix.lower()
@@ -56,7 +56,7 @@ def graph_bytes(graph: Graph, suffix: str, settings: Settings = Settings()) -> b
     if suffix in _DRAWINGS:
         figure = blank_figure(settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH)
         Drawing(figure, graph, settings).arrange()
-        figure.savefig(file, dpi=CROWD_DPI, **_DRAWINGS[suffix])
+        figure.savefig(file, dpi=RASTER_DPI, **_DRAWINGS[suffix])
     else:
         # matplotlib rounds pixels down, so give it a hair more than the whole number.
         width, height = pixel_size(settings)
@@ -76,7 +76,7 @@ def pixel_size(settings: Settings) -> tuple[int, int]:
 
 
 def figure_settings(graph: Graph, graph_settings: Mapping[str, Settings], width: float) -> Settings:
-    """For a figure in a report: as wide as the text, in mm, with its title left to the caption."""
+    """The settings of a report's figure: `width` mm wide, with its title left to the caption."""
     tall = isinstance(graph, Panels) and len(graph.charts) > 8
     own = with_part(settings_for(graph, graph_settings), TITLE_PART, visible=False)
     height = width * (0.85 if tall else 0.58) + _ROW_MM * min(_row_count(graph, own), _MOST_ROWS)
@@ -85,7 +85,7 @@ def figure_settings(graph: Graph, graph_settings: Mapping[str, Settings], width:
 
 
 def _row_count(graph: Graph, settings: Settings) -> int:
-    """Of marks above the axes, and of counts below them."""
+    """The number of rows of marks above the axes and of counts below them."""
     hidden = hidden_parts(graph, settings)
     kinds = (Significance, Counts) if settings[COUNTS] == "axis" else (Significance,)
     return sum(isinstance(x, kinds) and x.feature not in hidden for x in layers_of(graph))

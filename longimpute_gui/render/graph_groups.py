@@ -33,7 +33,7 @@ LINES = ("solid", "dashed", "dotted", "dash-dot", "long dashes")
 
 @dataclass(frozen=True)
 class GroupStyle:
-    """None leaves the choice to the program."""
+    """The user's choices for one group. None leaves a choice to the program."""
 
     colour: str | None = None
     symbol: str | None = None
@@ -69,6 +69,6 @@ def with_group_styles(settings: Settings, styles: Mapping[str, GroupStyle]) -> S
 
 
 def series_order(names: Sequence[str], styles: Mapping[str, GroupStyle]) -> list[int]:
-    """Those with no place of their own come last, as they are."""
+    """The series in the legend's order. Those with no chosen place come last."""
     places = [styles.get(name, GroupStyle()).place for name in names]
     return sorted(range(len(names)), key=lambda k: (places[k] is None, places[k] or 0))

@@ -30,7 +30,7 @@ _SPREADS = ("SEM", "SD")  # other programs take these as they are, not as two li
 
 
 def numbers_of(graph: Graph, settings: Settings) -> Table:
-    """Of the parts that are switched on: a row per series and x, and a column per part."""
+    """A table of the parts that are switched on: a row per series and x, and a column per part."""
     hidden, charts = graph_parts.hidden_parts(graph, settings), graph_parts.charts_of(graph)
     columns: dict[_Column, dict[_Key, float]] = {}
     for panel, chart in enumerate(charts):
@@ -88,7 +88,7 @@ def _cells(
 
 
 def _estimated(x: Floats, series: int, chart: Chart) -> Mask:
-    """Between the points that a line only joins, nothing was estimated."""
+    """Which of `x` have an estimate. A line that only joins points has none between them."""
     own = [y for y in chart.layers if isinstance(y, Line | Points) and y.series == series]
     if not any(isinstance(layer, Line) and layer.joining for layer in own):
         return np.isfinite(x)

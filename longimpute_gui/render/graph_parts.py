@@ -53,7 +53,7 @@ def is_map(graph: Graph) -> bool:
 
 
 def is_captioned(graph: Graph) -> bool:
-    """Its caption explains every mark, so it needs no title and only a short legend."""
+    """Whether the caption explains every mark, so that a title and a full legend are not needed."""
     return any(not isinstance(layer, CellMap) and layer.note for layer in layers_of(graph))
 
 
@@ -106,7 +106,7 @@ def log_offset(graph: Graph) -> float:
 
 
 def suits_log_axis(graph: Graph) -> bool:
-    """Not with a reference line at zero, nor where most values are not positive."""
+    """Whether most values are positive, and no reference line lies at zero or below."""
     layers, floor = layers_of(graph), -log_offset(graph)
     if any(isinstance(x, Rule) and not x.vertical and x.at <= floor for x in layers):
         return False
@@ -136,7 +136,7 @@ def require_log_axis(graph: Graph, settings: Settings) -> None:
 
 
 def switched(graph: Graph, settings: Settings, part: str, visible: bool) -> Settings:
-    """A part that is back at its default is not stored, and so follows each run's own default."""
+    """The settings with a part shown or hidden. A part at its default is not stored."""
     if part == LOG_PART and visible:
         for limit in limits_off_log(graph, settings):
             settings = settings.with_value(limit, None)

@@ -12,7 +12,7 @@ _KINDS = {kind.value: kind for kind in PlotKind} | {"differences": PlotKind.DIFF
 
 
 def plots_of(graphs: Sequence[Graph]) -> dict[PlotKind, Graph]:
-    """Of a run's graphs. There are none unless it is a fit."""
+    """The plots among a run's graphs, by kind. Only a fit has any."""
     if not graphs or not isinstance(curve := graphs[0], Chart) or curve.key != PlotKind.CURVE:
         return {}
     every = (*graphs, *curve.alternatives)
@@ -20,7 +20,7 @@ def plots_of(graphs: Sequence[Graph]) -> dict[PlotKind, Graph]:
 
 
 def chosen_graphs(graphs: Sequence[Graph], graph_settings: Mapping[str, Settings]) -> list[Graph]:
-    """The chosen plot first. If it had a number of its own, the curve takes that."""
+    """The graphs with the chosen plot first. If it was among them, the curve takes its place."""
     main = plots_of(graphs).get(PlotKind(graph_settings.get(SHARED_KEY, Settings())[PLOT]))
     if main is None:
         return list(graphs)

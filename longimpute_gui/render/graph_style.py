@@ -216,7 +216,7 @@ def with_settings(
 
 
 def with_part(settings: Settings, part: str, visible: bool | None) -> Settings:
-    """None leaves it to the graph."""
+    """The settings with a part shown or hidden. None restores the graph's default."""
     for option, listed_if in ((SHOW, True), (HIDE, False)):
         parts = named_parts(settings, option) - {part}
         if visible is listed_if:

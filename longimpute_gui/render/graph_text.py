@@ -27,7 +27,7 @@ def typeset(text: str) -> str:
 
 
 def typeset_names(names: Sequence[str]) -> list[str]:
-    """Names that differ only in their number, as H_1 and H_2 do, hold no formulas."""
+    """The names, typeset. Those that differ only in a number, as H_1 and H_2 do, stay as typed."""
     stems = [re.sub(r"_\d+", "_", name) for name in names]
     counts = Counter(stems)
     return [x if counts[stem] > 1 else typeset(x) for x, stem in zip(names, stems, strict=True)]

@@ -128,7 +128,7 @@ def titled_table(table: TextTable, title: str) -> str:
 
 
 def clipboard_html(table: TextTable) -> str:
-    """Word pastes it as a table. Spreadsheets take numbers as numbers and text as text."""
+    """The table as HTML that Word and spreadsheets paste, with numbers and text kept apart."""
     rows = _rows(table, [_clipboard_cells(column) for column in table.columns], AS_TEXT)
     return (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><head><meta charset="utf-8">'
@@ -138,9 +138,12 @@ def clipboard_html(table: TextTable) -> str:
 
 
 def clipboard_text(table: TextTable) -> str:
-    """Tab-separated, for programs that do not take the HTML."""
+    """The table as tab-separated text, for programs that do not take the HTML."""
     columns = [
-        [_inert(column.header), *(column.cells if column.numeric else map(_inert, column.cells))]
+        [
+            _escaped_formula(column.header),
+            *(column.cells if column.numeric else map(_escaped_formula, column.cells)),
+        ]
         for column in table.columns
     ]
     text = io.StringIO()
@@ -152,7 +155,7 @@ def clipboard_text(table: TextTable) -> str:
 AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
 
-def _inert(text: str) -> str:
+def _escaped_formula(text: str) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not _is_number(text) else text
 
 

@@ -44,7 +44,7 @@ def figure_caption(graph: Graph, graph_settings: Mapping[str, Settings]) -> str:
 
 
 def unbroken(sentence: str) -> str:
-    """So that no line ends in the middle of “p = 0.04”."""
+    """The sentence with no-break spaces in each “p = 0.04”."""
     return _P_CLAUSE.sub("p\xa0\\1\xa0", sentence)
 
 

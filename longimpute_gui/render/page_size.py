@@ -11,5 +11,5 @@ _USING_LETTER = frozenset(
 
 
 def page_for(locale: str) -> tuple[float, float]:
-    """`locale` is a name such as en_US.UTF-8."""
+    """The paper size for a locale's name, such as en_US.UTF-8."""
     return LETTER if _USING_LETTER & set(re.split(r"[-_.@]", locale)[1:]) else A4

@@ -12,7 +12,7 @@ from longimpute_gui.render.digits import cell_texts, decimals_for
 UNBROKEN_ROWS = 16  # a table no longer than this is kept on one page
 
 _IN_TEXT = "The report saved as plain text has them all."
-_AIR = 0.45  # where there is room, the gaps between columns grow by this share
+_EXTRA_GAP = 0.45  # where there is room, the gaps between columns grow by this share
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class ShownColumn:
         """The room to the right of each cell that lines the decimals up, in halves of a digit."""
         if not self.numeric:
             return [0] * len(self.cells)
-        halves = [_tail(cell) for cell in self.cells]
+        halves = [_fraction_width(cell) for cell in self.cells]
         longest = max(halves, default=0)
         return [longest - half for half in halves]
 
@@ -44,7 +44,7 @@ class TextTable:
 
     @cached_property
     def sections(self) -> frozenset[int]:
-        """The rows that open a further group's run of rows. They get some air above them."""
+        """The rows that start a new group. They get extra space above them."""
         first = self.columns[0]
         changes = {row for row, (a, b) in enumerate(pairwise(first.cells), 1) if a != b}
         grouped = not first.numeric and 3 * (len(changes) + 1) <= self.row_count
@@ -60,14 +60,14 @@ class TablePart:
 
 
 def stays_with_next(row: int, row_count: int) -> bool:
-    """A short table stays on one page, and a long one leaves no lone row on either."""
+    """Whether no page may end after this row: in a short table, or near a long one's ends."""
     return row_count <= UNBROKEN_ROWS or row < 2 or row >= row_count - 3
 
 
 def format_table(
     table: Table, most_rows: int | None = None, most_columns: int | None = None, remedy: str = ""
 ) -> TextTable:
-    """`remedy` tells where to find the rest, if the table is cut short."""
+    """The table's cells as text. `remedy` says where to find the rest, if it is cut short."""
     fields = table.fields[:most_columns]
     rows = table.row_count if most_rows is None else min(most_rows, table.row_count)
     columns = tuple(
@@ -92,23 +92,23 @@ def format_table(
 
 
 def format_for_paper(table: Table) -> TextTable:
-    """Cut short where it would run to hundreds of pages."""
+    """The table as text, cut short where it would run to hundreds of pages."""
     return format_table(table, min(2_000, 40_000 // len(table.fields)), remedy=_IN_TEXT)
 
 
 def format_for_browser(table: Table) -> TextTable:
-    """Cut short where a browser would stall."""
+    """The table as text, cut short where a browser would stall."""
     return format_table(table, 500_000 // len(table.fields), remedy=_IN_TEXT)
 
 
 def fit_to_width(
     table: TextTable, room: float, gap: float, measure: Callable[[str], float]
 ) -> list[TablePart]:
-    """Text and headers wrap, and then the table splits. Each part repeats the label columns.
+    """The table in parts that fit `room`. Text wraps first, and each part repeats the labels.
 
     A width includes the `gap` to the next column.
     """
-    needs = [_needs(column, room, gap, measure) for column in table.columns]
+    needs = [_width_range(column, room, gap, measure) for column in table.columns]
     labels = list(range(min(table.label_count, len(needs))))
     while labels and sum(needs[index][0] for index in labels) > 0.6 * room:
         labels.pop()
@@ -118,13 +118,13 @@ def fit_to_width(
     return [
         TablePart(
             tuple(table.columns[index] for index in labels + group),
-            _shared([needs[index] for index in labels + group], room, gap),
+            _distributed_widths([needs[index] for index in labels + group], room, gap),
         )
         for group in groups
     ]
 
 
-def _tail(number: str) -> int:
+def _fraction_width(number: str) -> int:
     """The length of what follows the whole part, in halves of a digit."""
     point = number.find(".")
     if point >= 0:
@@ -132,7 +132,7 @@ def _tail(number: str) -> int:
     return 2 * len(number.lstrip("<> -0123456789∞"))
 
 
-def _needs(
+def _width_range(
     column: ShownColumn, room: float, gap: float, measure: Callable[[str], float]
 ) -> tuple[float, float]:
     """The least width that the column can do with, and the width at which nothing wraps."""
@@ -169,8 +169,10 @@ def _packed(indices: Sequence[int], widths: Sequence[float], room: float) -> lis
     return groups
 
 
-def _shared(needs: list[tuple[float, float]], room: float, gap: float) -> tuple[float, ...]:
-    """Spare room goes first to the columns that lack little, so that as few as possible wrap."""
+def _distributed_widths(
+    needs: list[tuple[float, float]], room: float, gap: float
+) -> tuple[float, ...]:
+    """The columns' widths. Spare room goes first to those that lack least, so that few wrap."""
     widths = [least for least, _ in needs]
     spare = max(0.0, room - sum(widths))
     order = sorted(range(len(needs)), key=lambda index: needs[index][1] - needs[index][0])
@@ -178,4 +180,4 @@ def _shared(needs: list[tuple[float, float]], room: float, gap: float) -> tuple[
         extra = min(needs[index][1] - needs[index][0], spare / (len(order) - served))
         widths[index] += extra
         spare -= extra
-    return tuple(width + min(_AIR * gap, spare / len(widths)) for width in widths)
+    return tuple(width + min(_EXTRA_GAP * gap, spare / len(widths)) for width in widths)

@@ -82,13 +82,13 @@ def _lines(part: TablePart, sections: frozenset[int]) -> Iterator[str]:
     ]
     yield from reversed([line(cells) for cells in zip_longest(*headers, fillvalue="")])
     yield line(tuple("=" * width for width in widths))
-    for row, stacks in enumerate(zip(*map(_stacks, columns, widths), strict=True)):
+    for row, stacks in enumerate(zip(*map(_cell_lines, columns, widths), strict=True)):
         if row in sections:
             yield ""
         yield from map(line, zip_longest(*stacks, fillvalue=""))
 
 
-def _stacks(column: ShownColumn, width: int) -> Iterator[list[str]]:
+def _cell_lines(column: ShownColumn, width: int) -> Iterator[list[str]]:
     """The lines of each cell."""
     for text, indent, underlined in zip(
         column.cells, column.indents, column.underlined, strict=True
@@ -112,7 +112,7 @@ def _aligned(text: str, column: ShownColumn, width: int) -> str:
 
 
 def _width(text: str) -> int:
-    """In a terminal's cells: an accent takes none, and a Chinese character two."""
+    """The width in a terminal's cells: an accent takes none, and a Chinese character two."""
     if text.isascii():
         return len(text)
     letters = (letter for letter in text if not unicodedata.combining(letter))

@@ -160,7 +160,7 @@ def _add_table(document: Document, table: Table, label: str) -> None:
 
 
 def _estimated_width(text: str) -> float:
-    """In Arial, a little on the generous side."""
+    """The width in points in Arial, slightly overestimated."""
     return _TABLE_SIZE * sum(map(_letter_width, text))
 
 

@@ -64,7 +64,7 @@ def main():
             show(f"10,000 × 10, every part: {graph.title[:34]}", seconds, 1)
         show(f"10,000 × 10, report: {report.title[:38]}", best_time(partial(lay_out, report)), 1)
     seconds = best_time(partial(draw, map_chart(100_000, 20), Settings()))
-    show("100,000 × 20: the map of holes", seconds, 1)
+    show("100,000 × 20: the map of missing values", seconds, 1)
 
 
 if __name__ == "__main__":

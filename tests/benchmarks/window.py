@@ -19,7 +19,7 @@ def painted(*_):
     print(time.time(), flush=True)
     os._exit(0)
 
-app.greet = painted
+app.open_at_start = painted
 sys.argv[1:] = []
 main()
 """

@@ -146,7 +146,7 @@ def test_an_interposed_step_keeps_what_can_be_redone(qapp, fills):
     stack.setIndex(0)
     sheet = filled(document.sheet, 4.25) if fills else document.sheet
     history.insert(1, contents(sheet))
-    document.interpose("Run", sheet, lambda project: replace(project, decimals=3))
+    document.insert_step("Run", sheet, lambda project: replace(project, decimals=3))
     del sheet  # so that it has to be rebuilt
     assert (stack.undoText(), stack.redoText(), stack.count()) == ("Run", "Typing 2", 3)
     for index in (1, 2, 3, 2, 1, 0, 3):

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.app import make_window
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.work import following, recovery
+from longimpute_gui.desktop.work import auto_update, recovery
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
@@ -196,7 +196,7 @@ class Monkey:
         self.window.grid.select_cells([Cell(0, next(iter(self.document.sheet.analysed), 0))])
         self.type()
         sheet, index = self.document.sheet, self.document.undo_stack.index()
-        wait_until(lambda: not self.window.following.pending)
+        wait_until(lambda: not self.window.auto_update.pending)
         assert (self.document.sheet, self.document.undo_stack.index()) == (sheet, index)
         assert asked is None or asked in self.document.project.runs or asked not in self.asked
         self.tally["results that followed"] += self.window.results.current_run is not asked
@@ -280,7 +280,7 @@ class Monkey:
 
 def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     monkeypatch.setattr(recovery, "DELAY_MS", 300)
-    monkeypatch.setattr(following, "TYPING_PAUSE_MS", 250)
+    monkeypatch.setattr(auto_update, "TYPING_PAUSE_MS", 250)
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.desktop.app import greet, make_window
+from longimpute_gui.desktop.app import make_window, open_at_start
 from longimpute_gui.desktop.common.preferences import user_folder
 from longimpute_gui.desktop.frame.window import MainWindow
 from longimpute_gui.desktop.work import recovery
-from longimpute_gui.desktop.work.recovery import Slot, abandoned_work
+from longimpute_gui.desktop.work.recovery import RecoveryFiles, abandoned_files
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.files.examples import example_named
@@ -48,7 +48,7 @@ def kept(window):
 
 
 def abandon(key, name):
-    slot = Slot(key)
+    slot = RecoveryFiles(key)
     slot.write(Project(example_named("ramus").load()), Provenance(name), SILENT)
     return slot.path  # and its lock goes with it
 
@@ -60,12 +60,12 @@ def test_work_survives_a_kill_in_mid_edit(window, user, monkeypatch):
         try:
             wait_until(lambda: any(folder.glob("*.longimpute")) or typist.poll() is not None)
             assert typist.poll() is None
-            assert not abandoned_work()
+            assert not abandoned_files()
         finally:
             typist.kill()
 
     user.will(user.answers("Recover", about="Untitled"))
-    greet(window, None)
+    open_at_start(window, None)
     typed = matrix(window.document.sheet).ravel().tolist()
     assert typed
     assert typed == list(range(1, len(typed) + 1))
@@ -78,7 +78,7 @@ def test_two_windows_keep_their_work_apart(window):
     enter(window, 0, 1, "1")
     enter(other, 0, 1, "2")
     wait_until(lambda: (kept(window), kept(other)) == ([[1]], [[2]]))
-    assert not abandoned_work()
+    assert not abandoned_files()
 
 
 def test_the_copy_follows_edits_and_goes_once_all_is_saved(window, user, tmp_path):
@@ -110,10 +110,10 @@ def test_declining_to_save_leaves_nothing_to_recover(window, user):
 def test_work_is_kept_until_the_user_discards_it(window, user):
     path = abandon("a1", "jaws")
     user.will(user.answers("Decide later", about="jaws"))
-    greet(window, None)
+    open_at_start(window, None)
     assert path.exists()
     user.will(user.answers("Discard"))
-    greet(window, None)
+    open_at_start(window, None)
     assert not list(path.parent.iterdir())
 
 
@@ -121,7 +121,7 @@ def test_each_recovered_study_gets_a_window(window, user):
     abandon("a1", "first")
     abandon("b2", "second")
     user.will(user.answers("Recover"), user.answers("Recover"))
-    greet(window, None)
+    open_at_start(window, None)
     windows = [w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow)]
     assert sorted(w.saving.source.name for w in windows) == ["first", "second"]
 
@@ -130,7 +130,7 @@ def test_a_damaged_copy_is_reported_and_kept(window, user):
     path = abandon("a1", "jaws")
     path.write_bytes(path.read_bytes()[:200])
     user.will(user.answers("Recover"), user.answers("OK", about="damaged"))
-    greet(window, None)
+    open_at_start(window, None)
     assert path.exists()
 
 
@@ -145,5 +145,5 @@ def test_a_lock_from_another_pc_holds_nothing_back(window, user):
     path = abandon("a1", "jaws")
     path.with_suffix(".lock").write_text("4242\nLongImpute\nLAB-PC-7\nother-machine\nother-boot\n")
     user.will(user.answers("Recover", about="jaws"))
-    greet(window, None)
+    open_at_start(window, None)
     assert window.saving.source.name == "jaws"

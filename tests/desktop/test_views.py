@@ -39,13 +39,13 @@ def test_results_get_most_of_the_window_and_each_view_has_its_keys(window, user,
 
 
 def test_what_happens_out_of_sight_is_brought_into_view(window, curve):
-    for deed in (
+    for handler in (
         lambda: enter(window, 0, 3, "150"),
         lambda: window.news.show_problem(DataProblem("Here.", "", [Cell(5, 4)])),
         window.commands.undo.trigger,
     ):
         window.panes.choose(PaneView.GRAPH)
-        deed()
+        handler()
         assert "sheet" in in_sight(window)
     window.panes.choose(PaneView.SHEET)
     window.commands.describe.trigger()

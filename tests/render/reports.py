@@ -73,7 +73,7 @@ def map_chart(subjects=12, times=6):
         np.arange(subjects)[::-1],
         np.arange(times) + 1,
     )
-    return Chart("map", "Map of the holes", "Time", "Subject", (layer,))
+    return Chart("map", "Map of the missing values", "Time", "Subject", (layer,))
 
 
 def scatter_chart(count=60):

@@ -24,7 +24,7 @@ def make_action(
 
 
 def tool_button(action: QAction) -> QToolButton:
-    """Unlike a toolbar's, it can be reached with Tab."""
+    """A button for the action that, unlike a toolbar's, can be reached with Tab."""
     button = QToolButton()
     button.setDefaultAction(action)
     button.setAutoRaise(True)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import Banner
 
-Deeds = Mapping[str, Callable[[], object]]  # by their buttons' text
+Handlers = Mapping[str, Callable[[], object]]  # by their buttons' text
 
 
 class MessageBar(Banner):
@@ -27,18 +27,18 @@ class MessageBar(Banner):
         self.close_button.clicked.connect(self.dismiss)
         self.row.addWidget(self.close_button)
 
-    def announce(self, lines: Sequence[str], deeds: Deeds, warning: bool = False) -> None:
+    def announce(self, lines: Sequence[str], handlers: Handlers, warning: bool = False) -> None:
         self.dismiss()
-        for label, deed in deeds.items():
-            self.offer(label, deed)
+        for label, handler in handlers.items():
+            self.offer(label, handler)
         self.set_warning(warning)
         self.set_text("\n".join(lines))
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, self.text()))
 
-    def offer(self, label: str, deed: Callable[[], object]) -> None:
+    def offer(self, label: str, handler: Callable[[], object]) -> None:
         button = self.buttons[label] = QPushButton(label)
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves it in the sheet
-        button.clicked.connect(lambda: deed())
+        button.clicked.connect(lambda: handler())
         self._button_row.addWidget(button)
         self.setTabOrder(button, self.close_button)
 

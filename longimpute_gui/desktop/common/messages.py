@@ -1,4 +1,4 @@
-"""Questions and bad news, in message boxes that never take their text for markup."""
+"""Questions and errors, in message boxes that show plain text."""
 
 from collections.abc import Sequence
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QMimeData, QStringListModel
 
 
 def empty_mime_data() -> QMimeData:
-    """Made by Qt itself.
+    """An empty QMimeData that Qt owns.
 
     Offscreen, Qt destroys the clipboard after Python has ended, and an object that Python had made
     would crash the process then.

@@ -9,7 +9,7 @@ _MOST_RECENT = 8
 
 
 def user_folder(*parts: str) -> Path:
-    """It may not exist yet. LONGIMPUTE_HOME moves it, as to a stick."""
+    """A path in the user's data folder, which may not exist yet. LONGIMPUTE_HOME overrides it."""
     data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
     return Path(os.environ.get("LONGIMPUTE_HOME") or Path(data, "LongImpute"), *parts)
 
@@ -19,7 +19,7 @@ def preferences() -> QSettings:
 
 
 def recent_files() -> list[Path]:
-    """The newest first."""
+    """The recently used files, the newest first."""
     names = preferences().value("recent", [])
     if not isinstance(names, list):  # an INI file gives a list of one back as a string
         names = [names]

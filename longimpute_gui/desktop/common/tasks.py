@@ -66,7 +66,10 @@ class Worker(QThread, Generic[T]):
 
 
 class Background(QObject):
-    """Runs one piece of work at a time while the window stays live. Late results vanish."""
+    """Runs one piece of work at a time while the window stays live.
+
+    Cancelled work gives no result.
+    """
 
     ended = Signal(object)  # the Worker, for its `outcome`; never one that was cancelled
     busy_changed = Signal(bool)
@@ -77,7 +80,7 @@ class Background(QObject):
         self._workers: list[Worker[object]] = []
 
     def start(self, work: Callable[[Progress], object]) -> None:
-        """Work that is under way is cancelled."""
+        """Starts the work, and cancels any that is under way."""
         self.cancel()
         self.current = Worker(work)
         self._workers.append(self.current)
@@ -92,7 +95,7 @@ class Background(QObject):
             self.busy_changed.emit(False)
 
     def shut_down(self) -> None:
-        """Exiting while a QThread runs would abort the program."""
+        """Cancels the work and waits for it, since exiting with a running QThread aborts."""
         self.cancel()
         while self._workers:
             self._workers.pop().join()

@@ -75,13 +75,13 @@ def apply_theme(theme: Theme) -> None:
 
 
 def follow_system() -> None:
-    """For when the system has turned light or dark."""
+    """Applies the system's theme again, after the system has turned light or dark."""
     if chosen_theme() is Theme.SYSTEM:
         apply_theme(Theme.SYSTEM)
 
 
 def _outline_boxes(palette: QPalette) -> None:
-    """Fusion darkens the window's colour for an outline, which hides an empty box in the dark."""
+    """Lightens the outlines of check boxes and radio buttons, which Fusion hides in the dark."""
     if is_dark(palette):
         palette.setColor(_ColourRole.Window, QColor(_COLOURS[_QUIET].dark).lighter(120))
     for kind in ("QCheckBox", "QRadioButton"):
@@ -89,7 +89,7 @@ def _outline_boxes(palette: QPalette) -> None:
 
 
 def _legible(system: QPalette) -> QPalette:
-    """Systems leave links and quiet text too faint to read at length."""
+    """A palette with stronger colours for links and secondary text than the system's."""
     palette = QPalette()
     for roles in (_QUIET, _LINKS):
         for role in roles:

@@ -70,7 +70,7 @@ def heading(text: str, scale: float = 1.0) -> QLabel:
 
 
 class ShortList(QComboBox):
-    """A long entry does not widen its dialog, and scrolling past it does not change it."""
+    """A combo box that does not widen for a long entry, and ignores the mouse wheel."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -83,7 +83,7 @@ class ShortList(QComboBox):
 
 
 def scrolling(content: QWidget | None = None) -> QScrollArea:
-    """For what may not fit a small screen. It scrolls up and down only, and only if it must."""
+    """An area that scrolls vertically when its content does not fit."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -94,7 +94,7 @@ def scrolling(content: QWidget | None = None) -> QScrollArea:
 
 
 def fit_screen(window: QWidget, width: int, height: int) -> None:
-    """Resize to that, or to what the screen holds beside the window's frame."""
+    """Resizes the window, but to no more than the screen holds."""
     window.resize(QSize(width, height).boundedTo(window.screen().availableSize() - QSize(16, 48)))
 
 
@@ -165,7 +165,7 @@ class Banner(QWidget):
         self._label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.read_button = QPushButton("Read all…", autoDefault=False)
         self.read_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.read_button.clicked.connect(self._tell_all)
+        self.read_button.clicked.connect(self._show_whole_text)
         words, self.row = QHBoxLayout(), QHBoxLayout()
         words.addWidget(self._symbol)
         words.addWidget(self._label, stretch=1)
@@ -176,7 +176,7 @@ class Banner(QWidget):
         self._halves.addLayout(self.row)
         self._halves.setAlignment(self.row, Qt.AlignmentFlag.AlignRight)
         self.read_button.hide()
-        self._label.cut_changed.connect(self._offer_the_rest)
+        self._label.cut_changed.connect(self._show_read_button)
         self.set_warning(warning)
         self.hide()
 
@@ -212,10 +212,10 @@ class Banner(QWidget):
         self.setAccessibleDescription(self.text())
         self.setVisible(bool(text))
 
-    def _offer_the_rest(self, cut: bool) -> None:
+    def _show_read_button(self, cut: bool) -> None:
         self.read_button.setVisible(cut)
 
-    def _tell_all(self) -> None:
+    def _show_whole_text(self) -> None:
         tell(self.window(), self.text().replace("\n", "\n\n"), "")
 
 

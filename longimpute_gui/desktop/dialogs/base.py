@@ -1,4 +1,4 @@
-"""What every dialog has: OK, Cancel and Help, and a place for what stands in the way of OK."""
+"""The base of every dialog: OK, Cancel, Help, and a banner for a problem that disables OK."""
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QIcon, QKeySequence, QShortcut, QShowEvent

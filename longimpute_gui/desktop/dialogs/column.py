@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.column_roles import PURPOSES, Purpose, displaced, purpose_of
-from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, objection
+from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, problem_text
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -66,7 +66,7 @@ class ColumnDialog(Dialog):
         return renamed
 
     def _follow_name(self) -> None:
-        """Until the user types a time of their own."""
+        """Updates the time from the name, until the user types a time."""
         if self.time.text() == self._offered and self._role() is Role.MEASUREMENT:
             sheet = set_role(self._sheet, self._index, Role.MEASUREMENT)
             time = _time_if_named(sheet, self._index, self.name.text().strip())
@@ -85,11 +85,11 @@ class ColumnDialog(Dialog):
         self._meaning.setText(
             f"{self._purpose().meaning} {displaced(self._sheet, after, [self._index])}"
         )
-        self.set_problem(objection(self.sheet))
+        self.set_problem(problem_text(self.sheet))
 
 
 def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
-    """A number is the time. Other names give one where the column's present name gives its own."""
+    """The column's time if it had this name. A name is parsed only if its present name parses."""
     from longimpute_gui.files.read.reading import header_times
 
     column, (number, state) = sheet.columns[index], read_cell(name)

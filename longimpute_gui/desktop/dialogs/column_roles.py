@@ -1,4 +1,4 @@
-"""What a column's header can make of it: a role, or a part in the study's design."""
+"""The purposes that a column can have: a role, or a part in the study's design."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Purpose:
 
     @property
     def brief(self) -> str:
-        """For a header, whose column must stay narrow."""
+        """The purpose in one word, for a column's header."""
         word = self.name.lower().split()[-1]
         return "covariate" if word == "number" else word
 
@@ -78,7 +78,7 @@ def purpose_of(column: Column) -> Purpose:
 
 
 def displaced(before: Sheet, after: Sheet, changed: Collection[int]) -> str:
-    """Sentences on the other columns, whose purposes gave way to those of the `changed` ones."""
+    """Sentences on the other columns whose purposes changed along with the `changed` ones."""
     now: dict[Purpose, list[str]] = {}
     for index, (old, new) in enumerate(zip(before.columns, after.columns, strict=True)):
         if index not in changed and purpose_of(old) is not purpose_of(new):

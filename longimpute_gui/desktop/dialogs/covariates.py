@@ -26,7 +26,7 @@ _LONGEST_NAME = 22
 
 
 def design_columns(study: Study) -> list[str]:
-    """Those worth offering as a factor or covariate: not the other outcomes, which change."""
+    """The columns to offer as a factor or covariate. Outcomes that vary over time are left out."""
     outcomes = {
         name
         for column in study.spare.values()
@@ -44,7 +44,7 @@ def _read(study: Study, name: str) -> Covariate | None:
 
 
 class _Row:
-    """A column. What it holds is only looked at once it is ticked."""
+    """One column's controls. Its values are read only once it is ticked."""
 
     def __init__(self, study: Study, name: str) -> None:
         self._study, self._name = study, name

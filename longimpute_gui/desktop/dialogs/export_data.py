@@ -117,7 +117,7 @@ class ExportDialog(Dialog):
 
 
 def local_excel() -> str:
-    """The choice of `EXCEL_CSV` that Excel opens rightly here."""
+    """The choice of `EXCEL_CSV` that Excel opens correctly in this locale."""
     locale = QLocale()
     if locale.decimalPoint() == ",":
         return "comma"
@@ -129,7 +129,7 @@ def local_excel() -> str:
 
 
 def _like_the_source(sheet: Sheet, stacked: bool) -> tuple[str, Settings]:
-    """Stacked imputations are for R or SPSS, which expect plain text."""
+    """A format and settings like the source file's. Stacked imputations get plain CSV."""
     origin = sheet.origin
     suffix = ".xlsx" if origin.get("suffix") in _WORKBOOKS else origin.get("suffix", "")
     on = [options.KEEP_HEADERS, options.OTHER_COLUMNS, options.ROUND_FILLED]

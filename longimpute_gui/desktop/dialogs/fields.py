@@ -30,17 +30,17 @@ class Editor(ABC):
 
     @abstractmethod
     def value(self) -> object:
-        """As typed, for the option to check. None stands for the default."""
+        """The value as typed, for the option to check. None stands for the default."""
 
     @abstractmethod
     def show(self, value: Any) -> None: ...
 
     def hint(self, text: str, suggestions: Sequence[str]) -> None:  # noqa: B027
-        """What leaving the field alone means, and values to pick from, where it can show them."""
+        """Shows what an empty field means, and values to pick from, if the editor can."""
 
 
 def field_for(option: Option[Any], names: Sequence[str], changed: Callable[[], None]) -> Editor:
-    """`names` are the groups or the columns that the option can name."""
+    """The editor for an option. `names` are the groups or columns that it can name."""
     match option.kind:
         case Kind.SWITCH:
             return _Switch(option, changed)
@@ -136,7 +136,7 @@ class _TextLine(Editor):
     def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
         self._option = option
         self.widget = QLineEdit()
-        self.widget.setPlaceholderText(self._spelled(option.default) or option.unset)
+        self.widget.setPlaceholderText(self._formatted(option.default) or option.unset)
         self.widget.textChanged.connect(changed)
 
     def value(self) -> object:
@@ -146,7 +146,7 @@ class _TextLine(Editor):
         return self._with_points(text.strip()) or None
 
     def show(self, value: Any) -> None:
-        self.widget.setText(self._spelled(value))
+        self.widget.setText(self._formatted(value))
 
     def hint(self, text: str, suggestions: Sequence[str]) -> None:
         self.widget.setPlaceholderText(text)
@@ -167,12 +167,12 @@ class _TextLine(Editor):
         cast(QStringListModel, completer.model()).setStringList(suggestions)
 
     def _with_points(self, text: str) -> str:
-        """Both decimal marks can be typed. In a list, commas alone separate: 1,2,3."""
+        """The text with decimal commas as points. In a list such as 1,2,3 they separate instead."""
         if self._option.kind is Kind.NUMBERS and not re.search(r";|\d\s+[-\d]", text):
             return text
         return re.sub(r",(?=\d)", ".", text)
 
-    def _spelled(self, value: Any) -> str:
+    def _formatted(self, value: Any) -> str:
         if isinstance(value, tuple):
             return ", ".join(map(str if self._option.kind is Kind.COLUMNS else exact, value))
         if value is None:
@@ -197,5 +197,5 @@ class _Percentage(_TextLine):
             "Give a percentage from 1 to below 100, such as 95%.",
         )
 
-    def _spelled(self, value: Any) -> str:
+    def _formatted(self, value: Any) -> str:
         return "" if value is None else f"{100 * value:.12g}%"

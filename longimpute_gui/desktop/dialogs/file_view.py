@@ -1,4 +1,4 @@
-"""A file's cells as they stand, coloured by what the reader made of them."""
+"""A file's raw cells, coloured by the role that the reader gave them."""
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtGui import QColor, QFont, QPalette
@@ -120,7 +120,7 @@ class FileView(QTableView):
         return self._model.plan
 
     def show_plan(self, plan: FilePlan) -> None:
-        """The cursor stays where it is, so that the next role can be given from there."""
+        """Shows the plan, and keeps the cursor where it is."""
         row, column = self.currentIndex().row(), self.currentIndex().column()
         self._model.show(plan)
         count = self._model.columnCount()
@@ -131,7 +131,10 @@ class FileView(QTableView):
         self.setCurrentIndex(self._model.index(row, column))
 
     def chosen(self) -> CellRange | None:
-        """A selection that reaches the last row shown goes on to the end of the file."""
+        """The selected cells.
+
+        A selection that reaches the last row shown runs to the file's end.
+        """
         spans = self.selectionModel().selection()
         if spans.isEmpty():
             return None

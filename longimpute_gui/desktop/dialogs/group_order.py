@@ -15,7 +15,7 @@ class GroupOrderDialog(Dialog):
     def __init__(
         self, sheet: Sheet, parent: QWidget | None = None, index: int | None = None
     ) -> None:
-        """Of the groups, or of this column's levels. Raises DataProblem unless there are two."""
+        """Orders the groups, or this column's levels. Raises DataProblem with fewer than two."""
         column = sheet.labels(Role.GROUP) if index is None else sheet.columns[index]
         noun = "group" if index is None else "level"
         if not isinstance(column, TextColumn) or len(names := column.levels()) < 2:

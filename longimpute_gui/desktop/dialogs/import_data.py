@@ -43,7 +43,7 @@ _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_optio
 
 
 def can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
-    """`plan` is that of the reading which failed."""
+    """Whether the import dialog can help. `plan` is that of the reading that failed."""
     named = any(option.named() in problem.remedy for option in READ_OPTIONS)
     return named or bool(plan.cells or _first_lines(path))
 
@@ -51,7 +51,7 @@ def can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
 def read_asking(
     path: Path, corrections: Settings, window: QWidget, at_once: bool = False
 ) -> tuple[Reading, Settings] | None:
-    """With the corrections as they were in the end. The dialog comes `at_once`, or if needed."""
+    """Reads a file, with the import dialog `at_once` or if needed. Also returns the corrections."""
     if not at_once:
         plan = FilePlan()
         try:
@@ -68,7 +68,7 @@ def read_asking(
 
 
 def read_further(path: Path, window: QWidget) -> Reading | None:
-    """For an outcome to add: of a workbook, one sheet."""
+    """Reads a file for an outcome to add. Asks which sheet, if a workbook has several."""
     plan, settings = FilePlan(), Settings()
     with suppress(DataProblem):  # it comes again, if it is of the sheet that is chosen
         if not run_blocking(
@@ -88,7 +88,10 @@ def read_further(path: Path, window: QWidget) -> Reading | None:
 
 
 class ImportDialog(Dialog):
-    """A field that is left alone shows what was detected. OK gives `reading`."""
+    """Previews a file, with fields that show what was detected.
+
+    OK leaves the result in `reading`.
+    """
 
     def __init__(self, path: Path, corrections: Settings, parent: QWidget | None = None) -> None:
         super().__init__(f"Open “{path.name}”", "files#correcting-how-a-file-is-read", parent)
@@ -96,7 +99,9 @@ class ImportDialog(Dialog):
         self.answers: list[QPushButton] = []
         self._path = path
         self._plan = FilePlan()
-        self._at_work = False  # the user is, in the form or the cells, and the focus must stay
+        self._user_is_editing = (
+            False  # the user is, in the form or the cells, and the focus must stay
+        )
         self.form = OptionForm(READ_OPTIONS, corrections)
         self._design = corrections.only(DESIGN_OPTIONS)  # given by an answer; it has no field
         self.form.setContentsMargins(0, 0, 8, 0)
@@ -160,7 +165,7 @@ class ImportDialog(Dialog):
         self._summary.setText("Reading…")
 
     def _read_soon(self) -> None:
-        self._at_work = True
+        self._user_is_editing = True
         if (direction := self._chosen_direction()) != self._direction:
             if "turned" in (direction, self._direction) or self._plan.turned:
                 self._set(correcting.for_direction())
@@ -176,10 +181,10 @@ class ImportDialog(Dialog):
         for option in (option for option in READ_OPTIONS if option.name in changes):
             self.form.set_value(option, changes[option.name])
 
-    def _change(self, at_work: bool, changes: correcting.Changes) -> None:
+    def _change(self, user_is_editing: bool, changes: correcting.Changes) -> None:
         self._set(changes)
         self._direction = self._chosen_direction()
-        self._at_work = at_work
+        self._user_is_editing = user_is_editing
         self._read()
 
     def _read(self) -> None:
@@ -197,10 +202,10 @@ class ImportDialog(Dialog):
             self._show_problem(problem)
             return
         self.set_problem("")
-        if not self._at_work:
+        if not self._user_is_editing:
             self.ok_button.setFocus()
         doubt = next(iter(reading.doubts), None)
-        self._pose(doubt)
+        self._show_question(doubt)
         self._show_file()
         self._summary.setText(f"It will be read as {summary(reading.sheet)}")
         self.preview.show_sheet(reading.sheet)
@@ -211,7 +216,7 @@ class ImportDialog(Dialog):
         self._show_understood(reading)
 
     def _show_file(self) -> None:
-        """As far as the reading came; or its lines; or else what was shown before."""
+        """Shows the cells that were read, or else the file's lines if nothing is shown yet."""
         if self._plan.cells:
             self.file.show_plan(self._plan)
         elif not self.file.view.plan.cells:
@@ -232,14 +237,14 @@ class ImportDialog(Dialog):
 
     def _show_problem(self, problem: DataProblem) -> None:
         ambiguity = problem if isinstance(problem, Ambiguity) else None
-        self._pose(ambiguity)
+        self._show_question(ambiguity)
         self.set_problem("" if ambiguity else str(problem))
         self.ok_button.setEnabled(False)
         self._notices.dismiss()
         self._result.hide()
         self._show_file()
 
-    def _pose(self, ambiguity: Ambiguity | None) -> None:
+    def _show_question(self, ambiguity: Ambiguity | None) -> None:
         while self.answers:
             button = self.answers.pop()
             button.hide()
@@ -266,7 +271,7 @@ class ImportDialog(Dialog):
         stops = [self.buttons.buttons()[-1], *self.answers, self.file.view, *self.file.buttons]
         for before, after in pairwise(stops):
             self.setTabOrder(before, after)
-        if not self._at_work:
+        if not self._user_is_editing:
             self.answers[0].setFocus()
 
     def _answer(self, name: str, value: str) -> None:
@@ -275,7 +280,7 @@ class ImportDialog(Dialog):
 
 
 def _first_lines(path: Path) -> list[str]:
-    """None unless it is a text file."""
+    """The first lines of a text file. Empty for any other file."""
     try:
         with path.open("rb") as file:
             start = file.read(8192)

@@ -46,7 +46,7 @@ class MethodList(QWidget):
         return self.methods[self._group.checkedId()]
 
     def mark(self, reasons: Mapping[Method, str]) -> None:
-        """A greyed method can still be chosen, to read the remedy or to fill for it first."""
+        """Greys the methods that cannot run, with their reasons. They can still be chosen."""
         self.reasons = {method.name: reasons.get(method, "") for method in self.methods}
         first_with: dict[str, Method] = {}
         grey = QPalette()

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, objection
+from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, problem_text
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
@@ -65,7 +65,7 @@ class NewStudyDialog(Dialog):
         return list(zip(names, map(int, words * (len(names) // len(words))), strict=True))
 
     def _check(self) -> None:
-        self.set_problem(objection(self.form.times) or objection(self._require_size))
+        self.set_problem(problem_text(self.form.times) or problem_text(self._require_size))
 
     def _require_size(self) -> None:
         require_size(sum(size for _, size in self._groups()), len(self.form.times()))

@@ -15,7 +15,7 @@ _WIDEST_LABEL = 180
 
 
 class OptionForm(QWidget):
-    """Rare options are folded away, unless one of them has been set."""
+    """A form of options. Rare ones are folded away, unless one of them has been set."""
 
     changed = Signal()
     entered = Signal(str)  # a field got the focus; with its option's help
@@ -65,7 +65,7 @@ class OptionForm(QWidget):
         cast(OneOption, self._questions[name]).field.hint(text, suggestions)
 
     def show_only(self, names: Collection[str]) -> None:
-        """The others keep what was typed, but are left out of `options` and `settings`."""
+        """Hides the other options, which keep their text but leave `options` and `settings`."""
         self.options = tuple(option for option in self._all if option.name in names)
         shown = {self._questions[option.name] for option in self.options}
         for question, form in self._rows.items():
@@ -78,7 +78,7 @@ class OptionForm(QWidget):
             label.setMinimumWidth(min(width + 4, _WIDEST_LABEL))
 
     def value(self, option: Option[Any]) -> Any:
-        """Even if its field is hidden. A bad value, or having no field, gives the default."""
+        """An option's value, even if hidden. A bad value or a missing field gives the default."""
         question = self._questions.get(option.name)
         return remembered(Settings(question.values() if question else {}), option)
 
@@ -88,13 +88,13 @@ class OptionForm(QWidget):
         return Settings(typed).only(self.options)
 
     def set_settings(self, settings: Settings) -> None:
-        """Does not emit `changed`."""
+        """Fills in every field, without emitting `changed`."""
         with QSignalBlocker(self):
             for question in self._rows:
                 question.show(settings)
 
     def set_value(self, option: Option[Any], value: object) -> None:
-        """Does not emit `changed`."""
+        """Fills in one field, without emitting `changed`."""
         question = self._questions[option.name]
         others = question.values() if len(question.options) > 1 else {}
         with QSignalBlocker(self):
@@ -106,7 +106,7 @@ class OptionForm(QWidget):
         return False
 
     def help_line(self, lines: int) -> QLabel:
-        """It explains the field that has the focus."""
+        """A label that explains the field that has the focus."""
         words = aside()
         words.setAlignment(Qt.AlignmentFlag.AlignTop)
         words.setFixedHeight(lines * words.fontMetrics().lineSpacing())
@@ -125,7 +125,7 @@ class OptionForm(QWidget):
         return [o for o in self.options if self._rows[self._questions[o.name]] is form]
 
     def _section(self, names: Sequence[str]) -> QWidget:
-        """With those of these options that have no place yet."""
+        """A section with those of the named options that have not been placed yet."""
         section = QWidget()
         form = QFormLayout(section)
         form.setContentsMargins(0, 0, 0, 0)

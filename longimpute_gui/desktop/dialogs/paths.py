@@ -38,7 +38,7 @@ def ask_save_path(
     spared: Iterable[Path] = (),
     beside: Path | None = None,
 ) -> Path | None:
-    """`filters` describes each suffix, the default first. The result has one of them.
+    """Asks where to save. `filters` describes each allowed suffix, the default first.
 
     It is never one of the `spared` files. The dialog starts `beside` that file, if it can.
     """

@@ -1,4 +1,4 @@
-"""A glance at a sheet: its first rows, and one sentence on what it holds."""
+"""A preview of a sheet: its first rows, and one sentence on what it holds."""
 
 import numpy as np
 from PySide6.QtCore import Qt

@@ -26,14 +26,14 @@ class StudyQuestion(QObject):
         self.help = help or options[0].help
 
     def values(self) -> Mapping[str, object]:
-        """By name and as typed, for the options to check. None stands for a default."""
+        """The values by name and as typed, for the options to check. None stands for a default."""
         raise NotImplementedError
 
     def show(self, settings: Settings) -> None:
         raise NotImplementedError
 
     def announce(self) -> None:
-        """For signals that carry a value."""
+        """Emits `changed`. It is a slot for signals that carry a value."""
         self.changed.emit()
 
 
@@ -76,7 +76,7 @@ class Alternatives(StudyQuestion):
 
 
 class Stated(StudyQuestion):
-    """Where there is nothing to choose."""
+    """A row that only states a fact, where there is nothing to choose."""
 
     def __init__(self, option: Option[Any], label: str, words: str, help: str) -> None:
         statement = BriefLabel(1)
@@ -92,7 +92,7 @@ class Stated(StudyQuestion):
 
 
 def remembered(settings: Settings, option: Option[Any]) -> Any:
-    """A value that the option does not take gives way to the default."""
+    """The option's stored value, or its default if that value is invalid."""
     try:
         return settings[option]
     except DataProblem:

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, objection
+from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, problem_text
 from longimpute_gui.engine.sheet.editing.schedule import spaced, with_schedule
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
 
@@ -39,4 +39,4 @@ class ScheduleDialog(Dialog):
         return self.form.named(with_schedule(self._sheet, self.form.times()))
 
     def _check(self) -> None:
-        self.set_problem(objection(self.sheet))
+        self.set_problem(problem_text(self.sheet))

@@ -62,7 +62,10 @@ class FieldRows(QWidget):
 
 class ScheduleForm(FieldRows):
     def add_times(self, times: Sequence[float], columns_exist: bool) -> None:
-        """Where `columns_exist`, a list must agree with the count: a slip would shift the times."""
+        """Adds the fields for the times.
+
+        If `columns_exist`, a list must have one time per column.
+        """
         self._columns_exist = columns_exist
         self.equal = QRadioButton("&Equal spacing")
         self.listed = QRadioButton("A &list of times")
@@ -90,7 +93,7 @@ class ScheduleForm(FieldRows):
         self.value_unit = self._line("&Its unit", sheet.value_unit, "such as g")
 
     def times(self) -> tuple[float, ...]:
-        """Also shows them in the preview. Raises DataProblem."""
+        """The times as typed, which the preview then shows. Raises DataProblem."""
         self.preview.setText(" ")
         if self.equal.isChecked():
             times = spaced(self.value(_START), self.value(_INTERVAL), self.value(_COUNT))
@@ -129,8 +132,8 @@ class ScheduleForm(FieldRows):
         self.changed.emit()
 
 
-def objection(attempt: Callable[[], Any]) -> str:
-    """What stands in the way of `attempt`, if anything."""
+def problem_text(attempt: Callable[[], Any]) -> str:
+    """The message of the DataProblem that `attempt` raises, or ""."""
     try:
         attempt()
     except DataProblem as problem:

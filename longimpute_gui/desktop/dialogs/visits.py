@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, objection
+from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, problem_text
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.sheet.editing.visits import (
@@ -45,7 +45,7 @@ class VisitsDialog(Dialog):
 
     def _check(self) -> None:
         self.outcome.clear()
-        self.set_problem(objection(self._describe))
+        self.set_problem(problem_text(self._describe))
 
     def _describe(self) -> None:
         before, after = self._sheet, self.sheet()

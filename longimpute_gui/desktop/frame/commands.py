@@ -78,7 +78,10 @@ class Commands:
         self.about.setMenuRole(QAction.MenuRole.AboutRole)
 
     def supplement_actions(self) -> list[QAction]:
-        """Each holds its switch. They are made when first asked for: that loads the engine."""
+        """An action per supplement, holding its switch.
+
+        Made on first use, since that loads the engine.
+        """
         from longimpute_gui.engine.analyses.catalogue import additions
 
         if not self.supplements.actions():

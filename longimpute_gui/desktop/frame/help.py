@@ -55,7 +55,7 @@ def manual_folder() -> Path:
 
 
 def show_help(page: str, parent: QWidget) -> "HelpWindow":
-    """`page` may name a heading, as in "files#writing"."""
+    """Opens the manual at `page`, which may name a heading, as in "files#writing"."""
     # A modal dialog blocks every window but its own children, so each parent has its own.
     direct = Qt.FindChildOption.FindDirectChildrenOnly
     window = parent.findChild(HelpWindow, options=direct) or HelpWindow(parent)
@@ -128,7 +128,7 @@ class HelpWindow(QDialog):
             self.go_to(f"{url.path().removesuffix('.md')}#{url.fragment()}")
 
     def _find_next(self) -> None:
-        """On this page, and then on the pages after it."""
+        """Finds the search text on this page, or else on the pages after it."""
         words = self._search.text().strip()
         if not words or self.browser.find(words):
             return
@@ -157,7 +157,7 @@ def _blocks(document: QTextDocument) -> list[QTextBlock]:
 
 
 def _typeset(document: QTextDocument) -> None:
-    """Qt's own Markdown has cramped headings and tables, and images at their full size."""
+    """Gives headings and tables more space, and shrinks large images."""
     document.setDocumentMargin(18)
     for block in _blocks(document):
         style = block.blockFormat()

@@ -70,7 +70,10 @@ def _list_recent_files(menu: QMenu, opening: Opening) -> None:
 
 
 class ToolBar(QToolBar):
-    """It follows the work from left to right. Short of room, the familiar icons lose their text."""
+    """The actions in the order of the work.
+
+    When it is narrow, the familiar ones lose their text.
+    """
 
     def __init__(self, commands: Commands, grid: GridPanel, results: ResultsPanel) -> None:
         super().__init__("Toolbar", movable=False)

@@ -1,4 +1,4 @@
-"""What the window has to say about files and problems, in bars above the sheet."""
+"""Messages about files and problems, in bars above the sheet."""
 
 from collections.abc import Callable
 from functools import partial
@@ -47,38 +47,38 @@ class News(QWidget):
         document.changed.connect(self._follow_sheet)
 
     def show_problem(self, problem: DataProblem) -> None:
-        deeds: dict[str, Callable[[], object]] = {}
+        handlers: dict[str, Callable[[], object]] = {}
         if (offer := problem.offer) is not None:
-            deeds[OFFER_TEXTS[offer]] = partial(self._take, offer)
-        self.problem_bar.announce([str(problem)], deeds, warning=True)
+            handlers[OFFER_TEXTS[offer]] = partial(self._take, offer)
+        self.problem_bar.announce([str(problem)], handlers, warning=True)
         # Moving the cursor would cut short what is being typed.
         if problem.cells and self._grid.view.delegate.editor is None:
             self._grid.select_cells(problem.cells)
 
-    def make_room(self) -> None:
-        """For a new analysis. A warning stays while the sheet is as it was read."""
+    def clear_for_analysis(self) -> None:
+        """Dismisses the messages. A warning about the file stays while the sheet is unedited."""
         self.problem_bar.dismiss()
         if not self.file_bar.warning or self._document.sheet is not self._saving.source.sheet:
             self.file_bar.dismiss()
 
     def show_written(self, path: Path, run: Run | None = None) -> None:
-        """`run` is the one whose report it may be."""
+        """Says that a file was saved. If it is the report of `run`, offers to save the project."""
         lines = [f"Saved “{path.name}”."]
-        deeds: dict[str, Callable[[], object]] = {
+        handlers: dict[str, Callable[[], object]] = {
             "Open it": partial(open_outside, path),
             "Show the folder": partial(open_outside, path.parent),
         }
         name = self._saving.source.project_name
         if run is not None and self._needs_saving(name, run):
             lines[0] += f" To repeat the analysis later, save the project as “{name}” too."
-            deeds["Save the project"] = self._saving.save_project
-        self.file_bar.announce(lines, deeds)
+            handlers["Save the project"] = self._saving.save_project
+        self.file_bar.announce(lines, handlers)
 
     def offer_figure(self, save: Callable[[], object]) -> None:
         self.file_bar.offer("Save the figure too", save)
 
-    def show_danger(self, problem: DataProblem) -> None:
-        """Unlike a problem with the data, it outlasts the next edit."""
+    def show_recovery_failure(self, problem: DataProblem) -> None:
+        """Shows the problem in the file's bar, where an edit does not dismiss it."""
         self.file_bar.announce([str(problem)], {"Save": self._saving.save}, warning=True)
 
     def _follow_sheet(self, before: Project) -> None:
@@ -91,14 +91,14 @@ class News(QWidget):
 
     def _show_reading(self, reading: "Reading") -> None:
         notices = sorted(reading.notices, key=lambda notice: not notice.warning)
-        deeds: dict[str, Callable[[], object]] = {}
+        handlers: dict[str, Callable[[], object]] = {}
         if cells := tuple(cell for notice in notices for cell in notice.cells):
-            deeds["Show the cells"] = partial(self._grid.select_cells, cells)
+            handlers["Show the cells"] = partial(self._grid.select_cells, cells)
         if last_words(reading.sheet):
-            deeds["Mark as deaths…"] = self._mark_deaths
-        deeds["Correct…"] = self._opening.correct
+            handlers["Mark as deaths…"] = self._mark_deaths
+        handlers["Correct…"] = self._opening.correct
         lines = [f"Read {summary(reading.sheet)}", *(notice.text for notice in notices)]
-        self.file_bar.announce(lines, deeds, any(notice.warning for notice in notices))
+        self.file_bar.announce(lines, handlers, any(notice.warning for notice in notices))
 
     def _mark_deaths(self) -> None:
         before = self._document.sheet

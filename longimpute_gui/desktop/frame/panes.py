@@ -15,7 +15,7 @@ from longimpute_gui.files.project.project import Project
 
 
 class PaneView(Enum):
-    """Its words in the menu, and on its button."""
+    """Which panes are shown. The value is its text in the menu and on its button."""
 
     SHEET = "S&heet alone", "Sheet"
     BOTH = "Sheet &and results", "Both"
@@ -72,19 +72,19 @@ class Panes(QSplitter):
                 self._grid.view.setFocus()
 
     def show_sheet(self) -> None:
-        """For what happens there: the user must never edit what is out of sight."""
+        """Brings the sheet into view, so that the user never edits it unseen."""
         if self._grid.isHidden():
             self.choose(PaneView.BOTH)
 
     def show_report(self) -> None:
-        """For a new run, whose warnings must be seen."""
+        """Brings the report into view, so that a new run's warnings are seen."""
         if self.view is PaneView.SHEET:
             self.choose(PaneView.BOTH)
         elif self.view is PaneView.GRAPH:
             self.choose(PaneView.RESULTS)
 
     def switch(self) -> None:
-        """Moves the focus, or where one pane has the window, shows the other."""
+        """Moves the focus to the other pane, and shows that pane if it is hidden."""
         in_sheet = self._grid.isAncestorOf(self.window().focusWidget())
         if self.view is not PaneView.BOTH:
             in_sheet = self.view is PaneView.SHEET

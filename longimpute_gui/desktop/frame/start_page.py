@@ -64,13 +64,15 @@ def next_steps(commands: Commands) -> QWidget:
 class StartButton(QToolButton):
     """A wide, flat button with a title and a line of explanation."""
 
-    def __init__(self, title: str, words: str, symbol: QIcon, deed: Callable[[], object]) -> None:
+    def __init__(
+        self, title: str, words: str, symbol: QIcon, handler: Callable[[], object]
+    ) -> None:
         super().__init__(autoRaise=True)
         self.setAccessibleName(title)
         self.setAccessibleDescription(words)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.clicked.connect(lambda: deed())
+        self.clicked.connect(lambda: handler())
         name = QLabel(title, textFormat=Qt.TextFormat.PlainText)
         name.setForegroundRole(QPalette.ColorRole.Link)
         name.setMinimumWidth(1)

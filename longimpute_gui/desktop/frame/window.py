@@ -21,8 +21,8 @@ from longimpute_gui.desktop.frame.status_bar import StatusBar
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
 from longimpute_gui.desktop.work.analysing import Analysing
+from longimpute_gui.desktop.work.auto_update import AutoUpdate
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.following import Following
 from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.desktop.work.recovery import Recovery
 from longimpute_gui.desktop.work.saving import Saving
@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         self.news = News(self.document, self.opening, self.saving, self.grid)
         self.side = Side(self.document, self.commands, self.opening, self.results)
         self.panes = Panes(self.document, self.grid, self.side, self.results)
-        self.following = Following(
+        self.auto_update = AutoUpdate(
             self.document, self.saving, self.analysing, lambda: self.results.current_run
         )
         self.commands.views = self.panes.group.actions()
@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.analysing.shut_down()
-        self.following.shut_down()
+        self.auto_update.shut_down()
         self._warm_up.shut_down()
         self.recovery.forget()
         preferences().setValue("window", self.saveGeometry())
@@ -117,7 +117,7 @@ class MainWindow(QMainWindow):
 
     def _connect_commands(self) -> None:
         commands, analysing, stack = self.commands, self.analysing, self.document.undo_stack
-        deeds: dict[QAction, Callable[[], object]] = {
+        handlers: dict[QAction, Callable[[], object]] = {
             commands.new_study: self.opening.new_study,
             commands.open: self.opening.choose_and_open,
             commands.import_data: self.opening.choose_and_import,
@@ -141,31 +141,31 @@ class MainWindow(QMainWindow):
             commands.about: self._show_about,
         }
         commands.supplements.triggered.connect(self._add_supplement)
-        for action, deed in deeds.items():
-            action.triggered.connect(lambda _=False, deed=deed: self._carry_out(deed))
+        for action, handler in handlers.items():
+            action.triggered.connect(lambda _=False, handler=handler: self._run_command(handler))
 
     def _connect_parts(self) -> None:
         for source in (self.grid, self.results, self.analysing):
             source.problem.connect(self.news.show_problem)
-        self.recovery.failed.connect(self.news.show_danger)
+        self.recovery.failed.connect(self.news.show_recovery_failure)
         self.grid.rows_selected.connect(self.results.highlight_rows)
         self.results.cells_chosen.connect(self.grid.select_cells)
         self.results.banner.rerun_requested.connect(self._run_again)
         self.results.banner.update_requested.connect(
-            partial(self._carry_out, self.analysing.update_all)
+            partial(self._run_command, self.analysing.update_all)
         )
         self.results.report.remedies.chosen.connect(self._apply_remedy)
         self.results.saved.connect(self._show_saved)
         self.results.outputs.figure_offered.connect(self.news.offer_figure)
-        self.results.saved.connect(self.following.keep)
-        self.following.state_changed.connect(self.results.banner.show_following)
+        self.results.saved.connect(self.auto_update.keep)
+        self.auto_update.state_changed.connect(self.results.banner.show_auto_update)
         self.results.sections.chosen.connect(self.analysing.want_sections)
-        self.following.version_found.connect(self.results.show_run)
+        self.auto_update.version_found.connect(self.results.show_run)
         self.analysing.finished.connect(self.panes.show_report)
         self.saving.about_to_ask.connect(self.grid.commit_editor)
         self.analysing.asking.offer_taken.connect(self.grid.offer)
         self.analysing.section_added.connect(self.results.show_section)
-        self.analysing.started.connect(self.news.make_room)
+        self.analysing.started.connect(self.news.clear_for_analysis)
         self.document.replaced.connect(self.grid.view.setFocus)
         self.document.changed.connect(self._count)
         self.document.undo_stack.indexChanged.connect(self._refresh)
@@ -174,9 +174,9 @@ class MainWindow(QMainWindow):
         self.saving.source_changed.connect(self._refresh)
         self.analysing.busy_changed.connect(self._refresh)
 
-    def _carry_out(self, deed: Callable[[], object]) -> None:
+    def _run_command(self, handler: Callable[[], object]) -> None:
         self.grid.commit_editor()
-        deed()
+        handler()
 
     def _after_first_paint(self) -> None:
         if self.isVisible():

@@ -41,7 +41,7 @@ class Pasted:
 
 
 def copied(sheet: Sheet, blocks: Sequence[Rectangle], headers: bool = False) -> QMimeData:
-    """In full precision, with the decimal mark that the user's spreadsheet expects."""
+    """The blocks as clipboard data, in full precision and with the locale's decimal mark."""
     rows, indexes = rows_of(sheet, blocks), columns_of(sheet, blocks)
     if not indexes or not (len(rows) or headers):
         raise DataProblem(
@@ -92,7 +92,7 @@ def pasted(data: QMimeData) -> Pasted:
 
 
 def split_cells(text: str, ours: bool = False) -> list[list[str]]:
-    """Tabs part the cells. Quotes protect a cell only if they enclose the whole of it.
+    """Tab-separated text as rows of cells. Quotes count only if they enclose a whole cell.
 
     Excel copies a ditto mark (") bare, so in others' text two of them may only seem to do so.
     """
@@ -125,7 +125,7 @@ def _joined(table: TextRows) -> str:
 
 
 def _html(table: TextRows, is_text: Sequence[Sequence[bool]]) -> str:
-    """Spreadsheets prefer this form, in which 007 and =1+1 can be declared to be text."""
+    """The cells as HTML, which can tell a spreadsheet that 007 and =1+1 are text."""
     rows = (
         "".join(
             f"<td{AS_TEXT if literal else ''}>{html.escape(cell)}</td>"

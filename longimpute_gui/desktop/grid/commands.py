@@ -39,7 +39,7 @@ class GridCommands(QObject):
         symbol: str = "",
         anywhere: bool = False,
     ) -> QAction:
-        """Its keys work only in the grid, unless `anywhere`: the report has its own Ctrl+C."""
+        """Adds an action. Its keys work only in the grid, unless `anywhere`."""
         action = QAction(text, self)
         action.setShortcuts([QKeySequence(key) for key in keys])
         if not anywhere:

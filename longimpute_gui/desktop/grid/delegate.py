@@ -26,7 +26,7 @@ class CellDelegate(QStyledItemDelegate):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         self.editor, self.amending, self._loaded = QLineEdit(parent), False, False
         self.editor.setAccessibleName(f"Row {index.row() + 1}, column {index.column() + 1}")
-        accent = self._table.looks.accent.name()
+        accent = self._table.grid_style.accent.name()
         self.editor.setStyleSheet(f"QLineEdit {{ border: 2px solid {accent}; padding: 0 2px }}")
         return self.editor
 

@@ -16,7 +16,7 @@ _FILLED = State.FILLED.value
 
 
 def usual_decimals(column: NumberColumn) -> int:
-    """As many as the column's values were typed with, so that they line up."""
+    """The number of decimals that the column's values were typed with."""
     values = np.abs(sample_of(column))
     values = values[values < 1e9]
     for decimals in range(_MOST_DECIMALS + 1):
@@ -42,7 +42,7 @@ def shown_texts(column: Column, rows: slice, decimals: int | None) -> list[str]:
 
 
 def longest_text(column: Column, decimals: int | None) -> str:
-    """Of a sample of the cells, and the extreme numbers, which must never be too wide to show."""
+    """The longest text among a sample of the cells and the column's extreme numbers."""
     if isinstance(column, TextColumn):
         return str(max(column.texts[:: -1 - len(column) // _SAMPLED_LABELS], key=len, default=""))
     rows = slice(None) if len(column) <= _FEW_ROWS else slice(-_SAMPLED_NUMBERS, None)

@@ -3,7 +3,7 @@
 They paint and select by themselves: Qt's would ask about every selected cell at each repaint.
 """
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView
 
@@ -21,15 +21,19 @@ class Header(QHeaderView):
     def __init__(self, orientation: Qt.Orientation, table: PinnedTable) -> None:
         super().__init__(orientation, table)
         self._table = table
-        self._across = orientation is Qt.Orientation.Horizontal
+        self._is_horizontal = orientation is Qt.Orientation.Horizontal
         self._resizing: tuple[int, int] | None = None  # the column, and its left edge
-        self.setAccessibleName("Columns" if self._across else "Rows")
+        self.setAccessibleName("Columns" if self._is_horizontal else "Rows")
         self.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.setMinimumSectionSize(12)
 
+    def sizeHint(self) -> QSize:
+        """The table fixes the size. Qt's own hint reads hundreds of headers at every edit."""
+        return self.minimumSize()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
-            if self._across:
+            if self._is_horizontal:
                 paint_column_headers(painter, self._table.scene(), self.height())
             else:
                 paint_row_headers(painter, self._table.scene(), self.width())
@@ -73,12 +77,15 @@ class Header(QHeaderView):
 
     def _section_at(self, position: QPoint) -> int:
         table = self._table
-        return table.column_at(position.x()) if self._across else table.rowAt(position.y())
+        return table.column_at(position.x()) if self._is_horizontal else table.rowAt(position.y())
 
     def _grip_at(self, position: QPoint) -> tuple[int, int] | None:
-        if self._across:
+        if self._is_horizontal:
             column = self._table.column_at(position.x() - _GRIP)
-            for strip in self._table.strips():
-                if strip.column == column and abs(strip.x + strip.width - position.x()) <= _GRIP:
-                    return column, strip.x
+            for painted in self._table.visible_columns():
+                if (
+                    painted.column == column
+                    and abs(painted.x + painted.width - position.x()) <= _GRIP
+                ):
+                    return column, painted.x
         return None

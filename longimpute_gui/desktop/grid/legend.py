@@ -4,7 +4,7 @@ from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
 
-from longimpute_gui.desktop.grid.looks import CENTRE, Looks, draw_ground
+from longimpute_gui.desktop.grid.cell_styles import CENTRE, GridStyle, draw_background
 from longimpute_gui.desktop.grid.table import PinnedTable
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.sheet.editing.marks import Mark
@@ -28,7 +28,7 @@ class Legend(QWidget):
     def __init__(self, table: PinnedTable) -> None:
         super().__init__()
         self._table = table
-        self._looks: Looks | None = None
+        self._grid_style: GridStyle | None = None
         self._tally: dict[Mark, int] = {}
         self.setAccessibleName("Legend")
         # It must neither keep the panel from narrowing nor shift the grid as entries come and go.
@@ -61,18 +61,18 @@ class Legend(QWidget):
         self.restyle()
 
     def restyle(self) -> None:
-        if self._looks is not self._table.looks:
-            self._looks = self._table.looks
+        if self._grid_style is not self._table.grid_style:
+            self._grid_style = self._table.grid_style
             for mark, button in self.buttons.items():
-                button.setIcon(self._swatch(self._looks, mark))
-                button.setFont(self._looks.small)
+                button.setIcon(self._swatch(self._grid_style, mark))
+                button.setFont(self._grid_style.small)
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
     def _fit(self) -> None:
-        """Short of room, entries lose their counts, and then their names, from the left."""
+        """Drops the entries' counts, and then their names from the left, until they fit."""
         shown = {mark: b for mark, b in self.buttons.items() if self._tally.get(mark)}
         for button in shown.values():
             button.setText(button.accessibleName())
@@ -88,20 +88,20 @@ class Legend(QWidget):
         widths = (b.sizeHint().width() for b in self.buttons.values() if not b.isHidden())
         return sum(widths) > self.width() - 4
 
-    def _swatch(self, looks: Looks, mark: Mark) -> QIcon:
-        scale, look = self.devicePixelRatioF(), looks.of_mark[mark]
+    def _swatch(self, grid_style: GridStyle, mark: Mark) -> QIcon:
+        scale, cell_style = self.devicePixelRatioF(), grid_style.of_mark[mark]
         pixmap = QPixmap(_SWATCH * scale)
         pixmap.setDevicePixelRatio(scale)
-        pixmap.fill(looks.faint)
+        pixmap.fill(grid_style.faint)
         area = QRect(1, 1, _SWATCH.width() - 2, _SWATCH.height() - 2)
         with QPainter(pixmap) as painter:
-            painter.fillRect(area, looks.paper)
-            draw_ground(painter, area, look)
-            painter.setFont(look.font)
+            painter.fillRect(area, grid_style.paper)
+            draw_background(painter, area, cell_style)
+            painter.setFont(cell_style.font)
             font = painter.font()
             font.setPixelSize(10)
             painter.setFont(font)
-            painter.setPen(look.ink)
+            painter.setPen(cell_style.ink)
             painter.drawText(area, CENTRE, _ENTRIES[mark][0])
         return QIcon(pixmap)
 

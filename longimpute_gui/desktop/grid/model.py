@@ -111,7 +111,7 @@ class SheetModel(QAbstractTableModel):
         self.refreshed.emit()
 
     def _rows_needed(self) -> int:
-        """In strides, since Qt measures every row again whenever their number changes."""
+        """The row count, in steps, since Qt measures every row again whenever it changes."""
         return (self.sheet.row_count // _SPARE_ROWS + 2) * _SPARE_ROWS
 
     def _resize_rows(self, count: int) -> None:

@@ -48,7 +48,7 @@ class GridPanel(QWidget):
         self.find_bar = FindBar(self.view)
         self.legend = Legend(self.view)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._rows_told = np.zeros(0, dtype=np.intp)
+        self._announced_rows = np.zeros(0, dtype=np.intp)
         self._arrange()
         self._make_menus()
         self._connect(document)
@@ -160,12 +160,12 @@ class GridPanel(QWidget):
         self.view.row_header.menu_wanted.connect(self._show_row_menu)
         self.view.column_header.menu_wanted.connect(self._show_column_menu)
         self.legend.chosen.connect(self.cells.go_to_next)
-        self._pause.timeout.connect(self._take_stock)
+        self._pause.timeout.connect(self._refresh_summaries)
         for commands in (self.cells, self.columns, self.whole):
             commands.noticed.connect(self.notice.set_text)
 
     def _start_afresh(self) -> None:
-        """The cursor waits at the first measurement: IDs are optional."""
+        """Resets the grid for a new sheet, with the cursor at the first measurement."""
         self.view.delegate.abandon()
         self.view.forget_widths()
         labels = (Role.ID, Role.GROUP)
@@ -181,11 +181,11 @@ class GridPanel(QWidget):
         self._selection_changed()
         sheet = self.model.sheet
         if sheet.row_count * len(sheet.columns) <= _SMALL_SHEET:
-            self._take_stock()
+            self._refresh_summaries()
         else:
             self._pause.start()
 
-    def _take_stock(self) -> None:
+    def _refresh_summaries(self) -> None:
         self.fill_bar.check()
         self.legend.refresh()
 
@@ -193,8 +193,8 @@ class GridPanel(QWidget):
         for commands in (self.cells, self.rows, self.columns):
             commands.refresh()
         rows = rows_of(self.model.sheet, self.view.blocks())
-        if not np.array_equal(rows, self._rows_told):
-            self._rows_told = rows
+        if not np.array_equal(rows, self._announced_rows):
+            self._announced_rows = rows
             self.rows_selected.emit(rows)
 
     def _revisit(self, place: Cell) -> None:

@@ -1,4 +1,4 @@
-"""What a paste leaves open: above all, whether its first row is headers or a subject."""
+"""Questions about a paste, above all whether its first row is headers or a subject."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
@@ -39,7 +39,7 @@ def is_word(cell: str) -> bool:
 
 
 def starts_with_headers(source: Pasted, columns: Sequence[Column], top: int, ask: Ask) -> bool:
-    """`columns` are those that the block falls on, from row `top` down."""
+    """Whether the first row is headers. The block is pasted on `columns`, from row `top` down."""
     if source.ours or len(source.table) < 2:
         return False
     cells = [(cell.strip(), column) for cell, column in zip(source.table[0], columns, strict=False)]
@@ -75,7 +75,7 @@ def _names(cell: str, column: Column) -> bool:
 
 
 def _is_label(table: TextRows, place: int, column: Column) -> bool:
-    """Other subjects have the first row's cell too, in the block or in the sheet."""
+    """Whether other subjects have the first row's cell too, in the block or in the sheet."""
     if not isinstance(column, TextColumn):
         return False
     below = {row[place].strip() for row in table[1:] if len(row) > place and row != table[0]}
@@ -85,14 +85,14 @@ def _is_label(table: TextRows, place: int, column: Column) -> bool:
 
 
 def _are_names(cells: Sequence[str]) -> bool:
-    """Headers differ, and start with a letter: "<LOD" and "dead" are data to be marked."""
+    """Whether the cells are distinct words. "<LOD" and a repeated "dead" are data."""
     if not cells or not all(is_word(cell) and cell[0].isalpha() for cell in cells):
         return False
     return len(set(cells)) == len(cells) and (len(cells) > 1 or bool(header_times(cells)))
 
 
 def _may_be_headers(cells: Sequence[tuple[str, Column]]) -> bool:
-    """Not with an ID such as "m1", nor with numbers that could not be times."""
+    """Whether the row has no ID such as "m1", and its numbers rise as times would."""
     if any(column.role is Role.ID and any(map(str.isdigit, cell)) for cell, column in cells):
         return False
     numbers = [read_cell(c)[0] for c, column in cells if column.role.numeric and not is_word(c)]

@@ -41,7 +41,7 @@ class PasteResult:
 def paste(
     sheet: Sheet, selection: Sequence[Rectangle], source: Pasted, headed: bool, ask: Ask
 ) -> PasteResult:
-    """Unless `headed`, headers are detected. Raises Cancelled if a question is declined."""
+    """Pastes the cells, detecting headers unless `headed`. Raises Cancelled if the user cancels."""
     top, left = selection[-1].rows.start, selection[-1].columns.start
     starts_table = is_blank(sheet) and left <= len(sheet.columns) and _is_table(source.table)
     outcome = _as_new_sheet(sheet, source, headed, ask) if starts_table else None
@@ -58,14 +58,14 @@ def paste(
 
 
 def _is_table(table: TextRows) -> bool:
-    """Several rows and columns, parted by tabs or, as in a text file, by something else."""
+    """Whether it has several rows and columns, separated by tabs or as in a text file."""
     if len(table) < 2:
         return False
     return any(len(row) > 1 or len(re.findall(r"[\s,;]+[-\d]", row[0])) > 1 for row in table[:20])
 
 
 def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> PasteResult | None:
-    """None if it is no table of measurements, as where only IDs and groups are pasted."""
+    """Reads the cells as a whole sheet. None if they are no table of measurements."""
     settings: dict[str, object] = {}
     if any(len(row) > 1 for row in source.table):
         settings[read_options.SEPARATOR.name] = "tab"
@@ -109,7 +109,7 @@ def _understood(reading: Reading) -> str:
 
 
 def _named_start(sheet: Sheet, table: TextRows) -> int | None:
-    """A table whose first header is "ID" belongs in that column, wherever the cursor waits."""
+    """The ID or group column that the table's first header names, if any."""
     name = table[0][0].strip().casefold() if len(table) > 1 and len(table[0]) > 1 else None
     labels = ((i, c) for i, c in enumerate(sheet.columns) if c.role in (Role.ID, Role.GROUP))
     return next((index for index, column in labels if column.name.casefold() == name), None)
@@ -154,7 +154,7 @@ def _in_place(
 
 
 def _repeated(table: TextRows, block: Rectangle) -> TextRows:
-    """As often as fills the block, if it goes into it evenly."""
+    """The table repeated to fill the block, if it fits a whole number of times."""
     down, spare_rows = divmod(len(block.rows), len(table))
     across, spare_columns = divmod(len(block.columns), len(table[0]))
     if spare_rows or spare_columns or len(set(map(len, table))) > 1:
@@ -163,7 +163,10 @@ def _repeated(table: TextRows, block: Rectangle) -> TextRows:
 
 
 def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[Sheet, str]:
-    """Headers name and time their columns, unless other rows would be relabelled with them."""
+    """The sheet with the first row as names and times, and a remark.
+
+    Below row 0, only new columns are named.
+    """
     names = {left + n: cell.strip() for n, cell in enumerate(table[0]) if cell.strip()}
     existing, sheet = len(sheet.columns), grown(sheet, 0, max(names, default=-1) + 1)
     names = {i: name for i, name in names.items() if name != sheet.columns[i].name}
@@ -195,7 +198,7 @@ def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[S
 
 
 def _without_thousands(table: TextRows, columns: Sequence[Column], ask: Ask) -> TextRows:
-    """A spreadsheet copies what it shows, such as 1,204.5. Where that is unclear, the user says."""
+    """The table without thousands separators, as in 1,204.5. Asks where they are ambiguous."""
     cells = {
         place: [row[place].strip() if place < len(row) else "" for row in table]
         for place, column in enumerate(columns)

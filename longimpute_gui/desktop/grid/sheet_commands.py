@@ -99,7 +99,7 @@ class SheetCommands(GridCommands):
         if self.apply("Turn", lambda sheet: rescue.turn(sheet, header_times)):
             self.view.forget_widths()
             self.view.go_to(0, 1)
-            self._say_if_untimed()
+            self._notify_if_untimed()
 
     def _carry_down(self) -> None:
         if (after := rescue.carry_down(self.sheet, self.view.blocks())) is self.sheet:
@@ -112,9 +112,11 @@ class SheetCommands(GridCommands):
         if self.apply(
             "Use the row as headers", lambda s: rescue.row_as_headers(s, row, header_times)
         ):
-            self._say_if_untimed("The rows above it are left out of analyses." if row > 0 else "")
+            self._notify_if_untimed(
+                "The rows above it are left out of analyses." if row > 0 else ""
+            )
 
-    def _say_if_untimed(self, notice: str = "") -> None:
+    def _notify_if_untimed(self, notice: str = "") -> None:
         if any(c.time is None for c in self.sheet.numbers_with(Role.MEASUREMENT).values()):
             notice += " The headers give no times. Set them with Data ▸ Time schedule."
         self.noticed.emit(notice.strip())

@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QItemSelection, QModelIndex, QPoint, QRect, S
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QFrame, QTableView
 
+from longimpute_gui.desktop.grid.cell_styles import PADDING, GridStyle
 from longimpute_gui.desktop.grid.display import longest_text, role_line
-from longimpute_gui.desktop.grid.looks import PADDING, Looks
 from longimpute_gui.desktop.grid.model import Index, SheetModel
 from longimpute_gui.desktop.grid.painting import PaintedColumn, Scene, paint_cells
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
@@ -22,7 +22,7 @@ class PinnedTable(QTableView):
     def __init__(self, model: SheetModel) -> None:
         super().__init__()
         self.sheet_model = model
-        self.looks = Looks(self.palette(), self.font())
+        self.grid_style = GridStyle(self.palette(), self.font())
         self._chosen_widths: dict[str, int] = {}  # by the column's name
         self._fitted: dict[Column, int] = {}
         self._fitted_for: tuple[object, ...] = ()
@@ -40,7 +40,7 @@ class PinnedTable(QTableView):
         return max(0, index.row()), max(0, index.column())
 
     def blocks(self) -> list[Rectangle]:
-        """The selection. Never ask Qt for its cells: there may be millions."""
+        """The selection as rectangles. Qt's list of selected cells could hold millions."""
         ranges = [
             Rectangle.between(part.top(), part.left(), part.bottom(), part.right())
             for part in self.selectionModel().selection().toList()
@@ -53,8 +53,8 @@ class PinnedTable(QTableView):
         stop = min(self.sheet_model.rowCount(), first + self.viewport().height() // height + 2)
         return Scene(
             self.sheet_model,
-            self.looks,
-            self.strips(),
+            self.grid_style,
+            self.visible_columns(),
             range(first, stop),
             self.rowViewportPosition(first),
             height,
@@ -63,9 +63,9 @@ class PinnedTable(QTableView):
             self.hasFocus() or self.state() is QAbstractItemView.State.EditingState,
         )
 
-    def strips(self) -> list[PaintedColumn]:
+    def visible_columns(self) -> list[PaintedColumn]:
         """The columns in view, those that are pinned last."""
-        pinned = {strip.column: strip for strip in self._pinned()}
+        pinned = {painted.column: painted for painted in self._pinned()}
         last = self.columnAt(self.viewport().width())
         last = self.sheet_model.columnCount() - 1 if last < 0 else last
         scrolling = [
@@ -85,9 +85,9 @@ class PinnedTable(QTableView):
 
     def visualRect(self, index: Index) -> QRect:
         rect = super().visualRect(index)
-        for strip in self._pinned():
-            if strip.column == index.column():
-                rect.moveLeft(strip.x)
+        for painted in self._pinned():
+            if painted.column == index.column():
+                rect.moveLeft(painted.x)
         return rect
 
     def reveal(self, row: int | None, column: int | None) -> None:
@@ -135,13 +135,13 @@ class PinnedTable(QTableView):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and self.model():
-            self.looks = Looks(self.palette(), self.font())
+            self.grid_style = GridStyle(self.palette(), self.font())
             self._restyle_corner()
             self.lay_out()
             self.restyled.emit()
 
     def keep_width(self, column: int, width: int | None) -> None:
-        """The user's choice outlasts edits. None fits the column to its contents again."""
+        """Keeps the user's width for a column across edits. None fits it to its contents again."""
         name = self.sheet_model.columns[column].name
         if width is None:
             self._chosen_widths.pop(name, None)
@@ -154,12 +154,12 @@ class PinnedTable(QTableView):
         self.lay_out()
 
     def lay_out(self) -> None:
-        model, metrics = self.sheet_model, QFontMetrics(self.looks.bold)
+        model, metrics = self.sheet_model, QFontMetrics(self.grid_style.bold)
         digit = metrics.horizontalAdvance("0")
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 8)
         self.verticalHeader().setFixedWidth(digit * len(str(model.rowCount())) + 2 * PADDING + 2)
         self.horizontalHeader().setFixedHeight(2 * metrics.height() + 8)
-        conditions = (model.decimals, model.sheet.time_unit, self.looks)
+        conditions = (model.decimals, model.sheet.time_unit, self.grid_style)
         known = self._fitted if conditions == self._fitted_for else {}
         self._fitted = {c: known.get(c) or self._fit(c, metrics) for c in model.sheet.columns}
         self._fitted_for = conditions
@@ -169,7 +169,7 @@ class PinnedTable(QTableView):
         self._align()
 
     def _restyle_corner(self) -> None:
-        paper, rule = self.looks.header_paper.name(), self.looks.rule.name()
+        paper, rule = self.grid_style.header_paper.name(), self.grid_style.rule.name()
         self._corner_button.setStyleSheet(
             f"::section {{ background: {paper}; border: solid {rule}; border-width: 0 1px 1px 0 }}"
         )
@@ -179,7 +179,7 @@ class PinnedTable(QTableView):
         needs = (
             metrics.horizontalAdvance(longest + "0"),
             metrics.horizontalAdvance(column.name),
-            QFontMetrics(self.looks.small).horizontalAdvance(
+            QFontMetrics(self.grid_style.small).horizontalAdvance(
                 role_line(self.sheet_model.sheet, column)
             ),
         )
@@ -200,18 +200,18 @@ class PinnedTable(QTableView):
         self.repaint_soon()
 
     def _pinnable(self) -> list[int]:
-        """None where they would leave too little room for the measurements."""
+        """The ID and group columns, or none if they would leave too little room."""
         columns = self.sheet_model.sheet.columns
         labels = [i for i, column in enumerate(columns) if column.role in (Role.ID, Role.GROUP)]
         return labels if sum(map(self.columnWidth, labels)) < 0.7 * self.viewport().width() else []
 
     def _pinned(self) -> list[PaintedColumn]:
-        """The ID and group columns stop at the left edge when they get there."""
-        strips, edge = [], 0
+        """The ID and group columns that are now held at the left edge."""
+        visible_columns, edge = [], 0
         for column in self._pinnable():
             if self.columnViewportPosition(column) < edge:
-                strips.append(PaintedColumn(column, edge, self.columnWidth(column), True))
+                visible_columns.append(PaintedColumn(column, edge, self.columnWidth(column), True))
                 edge += self.columnWidth(column)
             elif self.columnViewportPosition(column) == edge:
                 edge += self.columnWidth(column)
-        return strips
+        return visible_columns

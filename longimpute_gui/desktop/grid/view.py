@@ -57,7 +57,10 @@ class SheetView(PinnedTable):
         self.reveal(*place)
 
     def select(self, blocks: Sequence[Rectangle], cursor: Place | None = None) -> None:
-        """Without `cursor`, it goes to the first block's first cell."""
+        """Selects the blocks.
+
+        The cursor goes to `cursor`, or else to the first block's first cell.
+        """
         self.delegate.finish()
         rows, columns = blocks[-1]
         cursor = cursor or (blocks[0].rows.start, blocks[0].columns.start)
@@ -169,7 +172,7 @@ class SheetView(PinnedTable):
         self.menu_wanted.emit(position)
 
     def _drag(self) -> None:
-        """Beyond the edge, this scrolls on at each tick of the timer."""
+        """Extends the selection to the pointer. Beyond the edge, a timer repeats it to scroll."""
         x, y = self._dragged_to.x(), self._dragged_to.y()
         row, column = self.rowAt(y), self.column_at(x)
         if row < 0:
@@ -219,7 +222,7 @@ class SheetView(PinnedTable):
         return None
 
     def _move_on(self, down: int, right: int) -> None:
-        """Enter after a run of Tabs starts the next row. Both stay within a selected block."""
+        """Moves for Tab or Enter, within a selected block. Enter after Tabs starts the next row."""
         (row, column), (block, *others), start = self.cursor_place, self.blocks(), self._row_start
         if block.size > 1 and not others and row in block.rows and column in block.columns:
             place = _next_within(block, row, column, down, right)
@@ -238,7 +241,7 @@ class SheetView(PinnedTable):
         self.reveal(None if row == old_row else row, None if column == old_column else column)
 
     def _choose(self, block: Rectangle, cursor: Place, modifiers: Qt.KeyboardModifier) -> None:
-        """Shift reshapes the latest block, and Ctrl adds one."""
+        """Selects a block. Shift reshapes the latest block, and Ctrl adds one."""
         kept = []
         if modifiers & _SHIFT:
             kept = self.blocks()[:-1]

@@ -21,8 +21,8 @@ from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
+from longimpute_gui.render.figure.appearance import PAPER, Surface
 from longimpute_gui.render.figure.drawing import Drawing
-from longimpute_gui.render.figure.look import PAPER, Surface
 from longimpute_gui.render.graph_caption import caption_of
 
 _DPI, _LEAST_DPI = 100, 76
@@ -178,7 +178,7 @@ class GraphCanvas(FigureCanvasQTAgg):
         self.draw_idle()  # type: ignore[no-untyped-call]
 
     def _pixel(self, position: QPointF) -> Floats:
-        """In the figure, whose pixels are the device's and count from the bottom."""
+        """A position in the figure's pixels, which are the device's and count from the bottom."""
         ratio = self.devicePixelRatioF()
         return np.array([ratio * position.x(), ratio * (self.height() - position.y())])
 

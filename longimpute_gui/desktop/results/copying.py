@@ -15,7 +15,7 @@ from longimpute_gui.render.tables import format_table
 
 
 def copy_table(parent: QWidget, make: Callable[[], Table]) -> None:
-    """All of it, also the rows that the window leaves out."""
+    """Copies the whole table, including the rows that the window leaves out."""
 
     def forms(_: Progress) -> tuple[int, str, str]:
         whole = format_table(table := make())

@@ -1,4 +1,4 @@
-"""A report as the bytes of a file. None needs a window."""
+"""A report as the bytes of a file. No format needs a window."""
 
 import os
 from collections.abc import Mapping

@@ -35,7 +35,7 @@ def part_switch(part: str) -> QCheckBox:
 
 
 class _PlotButton(QToolButton):
-    """Underlined while it is checked, which the style alone hardly shows in a dark theme."""
+    """A button that is underlined while checked, since a dark theme hardly shows that state."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -47,7 +47,7 @@ class _PlotButton(QToolButton):
 
 
 class GraphBar(QWidget):
-    """Its controls flow into as few lines as its width allows."""
+    """A bar whose controls flow into as few lines as its width allows."""
 
     plot_chosen = Signal(str)
     switched = Signal(str, bool)  # the part, and whether it is to show
@@ -84,7 +84,7 @@ class GraphBar(QWidget):
         self._before_switches = button
 
     def list_graphs(self, graphs: Sequence[Graph]) -> None:
-        """The first is chosen, with no signal."""
+        """Lists the graphs and chooses the first, with no signal."""
         with QSignalBlocker(self.chooser):
             self.chooser.clear()
             self.chooser.addItems([f"Figure {n}. {g.title}" for n, g in enumerate(graphs, 1)])
@@ -118,7 +118,10 @@ class GraphBar(QWidget):
         return button
 
     def _arrange(self) -> None:
-        """The buttons stand at the right of the first line, or else after the switches."""
+        """Places the controls.
+
+        The buttons end the first line if they fit, or else follow the switches.
+        """
         plots = [(button, 1) for button in self.plots.values() if not button.isHidden()]
         switches = [(switch, _GAP) for switch in self.switches.values() if not switch.isHidden()]
         first: list[_Item] = [*plots, (self.chooser, _GAP), (self._buttons, 0)]

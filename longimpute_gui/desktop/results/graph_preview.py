@@ -18,7 +18,7 @@ _BORDER = 10
 
 
 class GraphPreview(QWidget):
-    """Made by the code that writes the file, at the screen's resolution."""
+    """A picture of the graph, made by the code that writes its file."""
 
     def __init__(self, graph: Graph) -> None:
         super().__init__()
@@ -63,7 +63,10 @@ class GraphPreview(QWidget):
 
 
 class PreviewDialog(Dialog):
-    """A subclass fills `controls`, gives `settings`, and calls `refresh` after every change."""
+    """A dialog with a preview.
+
+    A subclass fills `controls`, gives `settings` and calls `refresh`.
+    """
 
     def __init__(self, title: str, help_page: str, graph: Graph, parent: QWidget | None) -> None:
         super().__init__(title, help_page, parent)
@@ -80,7 +83,7 @@ class PreviewDialog(Dialog):
         self.body.addLayout(row)
 
     def settings(self) -> Settings:
-        """Raises DataProblem."""
+        """The settings as typed. Raises DataProblem."""
         raise NotImplementedError
 
     def describe_size(self, settings: Settings) -> str:

@@ -66,7 +66,7 @@ class GraphSettingsDialog(PreviewDialog):
         self.controls.addWidget(self.tabs)
         self.reset_button = self.buttons.addButton(QDialogButtonBox.StandardButton.RestoreDefaults)
         self.reset_button.setAutoDefault(False)
-        self._suit_graph()
+        self._adapt_to_graph()
         self._connect()
         self._show(settings)
         self.go_to(style.Target("title"))
@@ -107,7 +107,7 @@ class GraphSettingsDialog(PreviewDialog):
         layout.addStretch()
         return page
 
-    def _suit_graph(self) -> None:
+    def _adapt_to_graph(self) -> None:
         graph, is_map = self._graph, graph_parts.is_map(self._graph)
         own = {style.TITLE: graph.title, style.X_TITLE: graph.x_title, style.Y_TITLE: graph.y_title}
         for option, text in own.items():
@@ -138,7 +138,7 @@ class GraphSettingsDialog(PreviewDialog):
         self.refresh()
 
     def _show_title(self, text: str) -> None:
-        """Whoever types a title wants to see it."""
+        """Switches the title on when one is typed."""
         if text:
             self.switches[style.TITLE_PART].setChecked(True)
             self.refresh()
@@ -158,6 +158,6 @@ class GraphSettingsDialog(PreviewDialog):
 
 
 def _shortened(limit: float, span: float) -> float:
-    """To a hundredth of the span or finer. The start of a log axis may be far smaller than that."""
+    """The limit rounded to a hundredth of the span, or finer near the start of a log axis."""
     size = min(span, abs(limit)) if limit > 0 else span
     return round(limit, 2 - math.floor(math.log10(size)))

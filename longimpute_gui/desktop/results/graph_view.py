@@ -75,24 +75,27 @@ class GraphView(QWidget):
         return self._graphs[self.chooser.currentIndex()] if self._graphs else None
 
     def settings_of(self, graph: Graph) -> Settings:
-        return _sound(style.settings_for(graph, self.all_settings()))
+        return _valid_or_default(style.settings_for(graph, self.all_settings()))
 
     def all_settings(self) -> dict[str, Settings]:
-        return {key: _sound(each) for key, each in self._document.project.graph_settings.items()}
+        return {
+            key: _valid_or_default(each)
+            for key, each in self._document.project.graph_settings.items()
+        }
 
     def store_settings(self, label: str, graph: Graph, settings: Settings) -> None:
-        """As an undo step, for every graph of this kind."""
+        """Stores the settings for every graph of this kind, as an undo step."""
         if (settings := style.checked(settings)) != self.settings_of(graph):
             stored = self._document.project.graph_settings
             self._store(label, style.with_settings(stored, graph, settings))
 
     def add_button(self, action: QAction) -> None:
-        """With its words above the graph, and in the graph's context menu."""
+        """Adds an action as a labelled button above the graph, and to its context menu."""
         self.addAction(action)
         self._bar.add_button(action)
 
     def add_tool(self, action: QAction) -> None:
-        """Beside the graph, and in its context menu."""
+        """Adds an action as an icon beside the graph, and to its context menu."""
         self.addAction(action)
         button = tool_button(action)
         button.setIconSize(QSize(20, 20))
@@ -105,9 +108,9 @@ class GraphView(QWidget):
         self._list_graphs()
 
     def choose_plot(self, kind: str) -> None:
-        """As the main figure of the project's fits."""
+        """Makes this plot the main figure of the project's fits."""
         stored = self._document.project.graph_settings
-        shared = _sound(stored.get(style.SHARED_KEY, Settings()))
+        shared = _valid_or_default(stored.get(style.SHARED_KEY, Settings()))
         if shared[style.PLOT] != kind:
             shared = shared.with_value(style.PLOT, kind).only(style.SHARED_OPTIONS)
             self._store("Choose plot", {**stored, style.SHARED_KEY: shared})
@@ -237,7 +240,7 @@ class GraphView(QWidget):
         self.chooser.setCurrentIndex((self.chooser.currentIndex() + 1) % self.chooser.count())
 
 
-def _sound(settings: Settings) -> Settings:
+def _valid_or_default(settings: Settings) -> Settings:
     try:
         return style.checked(settings)
     except DataProblem:

@@ -1,4 +1,4 @@
-"""The ways out of the window for a report or a graph: a file, the clipboard, the printer."""
+"""Saving, copying and printing a report or a graph."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -90,7 +90,7 @@ class Exports(QObject):
         self.set_report(None)
 
     def set_report(self, report: Report | None, run: Run | None = None) -> None:
-        """`report` is the run's, as it is shown."""
+        """Sets the report to export, which is the run's as it is shown."""
         subjects = subject_table(run.report) if run else None
         self._report, self._run, self._subjects = report, run, subjects
         enable([self.save_subjects], subjects is not None)
@@ -103,21 +103,21 @@ class Exports(QObject):
         return self._run is not None and not self._document.is_current(self._run)
 
     @property
-    def _outgoing(self) -> Report | None:
-        """Away from the window, nothing else would say that it is out of date."""
+    def _exported_report(self) -> Report | None:
+        """The report, with a warning at its top if it is out of date."""
         if self._report is None or not self._is_outdated:
             return self._report
         return replace(self._report, blocks=(_OUTDATED, *self._report.blocks))
 
-    def _may_leave(self) -> bool:
-        """Of a graph or a table, which has no room for a warning."""
+    def _confirm_if_outdated(self) -> bool:
+        """Whether to export a graph or a table. Asks first if it is out of date."""
         question = "This result is out of date."
         return not self._is_outdated or bool(
             ask(self._panel, question, _CHANGED, ["Use it anyway"])
         )
 
     def _save_report(self) -> None:
-        if (report := self._outgoing) is None:
+        if (report := self._exported_report) is None:
             return
         name = self._file_name(report.title, str(preferences().value("report_format", ".pdf")))
         if (path := self._ask_path("Save report", name, REPORT_FORMATS)) is not None:
@@ -128,13 +128,13 @@ class Exports(QObject):
                 self.figure_offered.emit(partial(self._save_beside, path, graph, settings))
 
     def _save_subjects(self) -> None:
-        if (table := self._subjects) is not None and self._may_leave():
+        if (table := self._subjects) is not None and self._confirm_if_outdated():
             name = self._file_name("subjects", ".xlsx")
             if (path := self._ask_path("Save table", name, TABLE_FORMATS)) is not None:
                 self._write(path, lambda _: table_bytes(table, path.suffix))
 
     def _save_beside(self, report: Path, graph: Graph, settings: Settings) -> None:
-        """With no question, unless the name is taken."""
+        """Saves the figure beside the report. Asks for a name only if the usual one is taken."""
         suffix = str(preferences().value("graph_format", ""))
         name = f"{report.stem} - figure{suffix if suffix in GRAPH_FORMATS else '.png'}"
         beside = report.with_name(name)
@@ -143,7 +143,7 @@ class Exports(QObject):
             self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
 
     def _save_graph(self) -> None:
-        if (graph := self._graphs.graph) is None or not self._may_leave():
+        if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
             return
         suffix = str(preferences().value("graph_format", ""))
         dialog = SaveGraphDialog(graph, self._graphs.settings_of(graph), suffix, self._panel)
@@ -156,7 +156,7 @@ class Exports(QObject):
             self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
 
     def _copy_graph(self) -> None:
-        if (graph := self._graphs.graph) is None or not self._may_leave():
+        if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
             return
         try:
             png = graph_bytes(graph, ".png", self._graphs.settings_of(graph))
@@ -169,7 +169,7 @@ class Exports(QObject):
     def _print_report(self) -> None:
         from longimpute_gui.desktop.results.paper.pages import report_pages
 
-        if (report := self._outgoing) is not None:
+        if (report := self._exported_report) is not None:
             settings = self._graphs.all_settings()
             lay_out = partial(report_pages, with_chosen_plot(report, settings), settings)
             self._print("Print report", report.title, lay_out)
@@ -177,7 +177,7 @@ class Exports(QObject):
     def _print_graph(self) -> None:
         from longimpute_gui.desktop.results.paper.pages import graph_pages
 
-        if (graph := self._graphs.graph) is not None and self._may_leave():
+        if (graph := self._graphs.graph) is not None and self._confirm_if_outdated():
             lay_out = partial(graph_pages, graph, self._graphs.settings_of(graph))
             self._print("Print graph", graph.title, lay_out)
 

@@ -14,7 +14,7 @@ from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.results.section_menu import SectionMenu
 from longimpute_gui.desktop.results.stale_banner import StaleBanner
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import question_of
+from longimpute_gui.desktop.work.versions import request_key
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import Settings
@@ -84,7 +84,7 @@ class ResultsPanel(QWidget):
         self.runs.choose(key)
 
     def show_section(self, heading: str) -> None:
-        """Its text, and its first graph if it has one."""
+        """Scrolls the report to a section, and shows its first graph if it has one."""
         self.report.show_heading(Heading(heading))
         blocks = self.current_run.report.blocks if self.current_run else ()
         if Heading(heading) in blocks:
@@ -148,7 +148,7 @@ class ResultsPanel(QWidget):
         before, run = self._shown, self.current_run
         self._shown, report = run, run.report if run else None
         # Another version of the same run is read on from the same place.
-        stays = before is not None and run is not None and question_of(before) == question_of(run)
+        stays = before is not None and run is not None and request_key(before) == request_key(run)
         graph, position = self.graphs.graph, self.report.verticalScrollBar().value()
         if not stays:
             self._selected_rows = self._selected_rows[:0]  # a run opens on its own picture
@@ -190,7 +190,7 @@ class ResultsPanel(QWidget):
         self.graphs.highlight(rows)
 
     def _choose_cells(self, cells: tuple[Cell, ...]) -> None:
-        """Those that the sheet still has, where they now are."""
+        """Emits the run's cells that the sheet still has, at their present columns."""
         if self.current_run is not None and not self._out_of_date:
             moved = self.current_run.moved(self._document.sheet)
             cells = tuple(

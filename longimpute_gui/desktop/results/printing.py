@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 
 
 class PrintPreview(QPrintPreviewDialog):
-    """Its Print button opens the system's own dialog."""
+    """The print preview. Its Print button opens the system's own dialog."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class PrintPreview(QPrintPreviewDialog):
             QGuiApplication.restoreOverrideCursor()
 
     def _name_controls(self) -> None:
-        """Qt leaves them nameless to a screen reader."""
+        """Names the controls for screen readers, which Qt does not."""
         for preview in self.findChildren(QPrintPreviewWidget):
             preview.setAccessibleName("Preview of the pages")
         for bar in self.findChildren(QToolBar):

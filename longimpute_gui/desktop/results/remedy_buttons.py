@@ -12,7 +12,7 @@ _ANCHOR = "remedy"
 
 
 class RemedyButtons(QObject):
-    """A text cannot hold widgets, so it leaves an empty line, and each button floats on one."""
+    """Buttons that float over empty lines of the report, since a text cannot hold widgets."""
 
     chosen = Signal(object)  # the Remedy
 
@@ -25,14 +25,14 @@ class RemedyButtons(QObject):
         view.verticalScrollBar().valueChanged.connect(self._place)
 
     def room(self) -> str:
-        """The markup of such a line."""
+        """The markup of an empty line for a button."""
         size = round(1.6 * self._view.fontMetrics().height())
         return (
             f'<p style="margin: 5px 0 0 0; font-size: {size}px"><a name="{_ANCHOR}">&nbsp;</a></p>'
         )
 
     def offer(self, remedies: Sequence[Remedy]) -> None:
-        """One for each such line of the view's text, in order."""
+        """Shows a button for each remedy, on the empty lines in order."""
         for button in self.buttons:
             button.hide()
             button.deleteLater()
@@ -41,7 +41,7 @@ class RemedyButtons(QObject):
         self._place()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Tab brings a button into view."""
+        """Scrolls a button into view when it gets the focus."""
         if event.type() == QEvent.Type.FocusIn and isinstance(watched, QPushButton):
             room, bar = self._view.viewport().rect(), self._view.verticalScrollBar()
             if not room.contains(watched.geometry()):

@@ -130,7 +130,7 @@ class ReportView(QTextBrowser):
 
 
 class _ScreenWriter(html.HtmlWriter):
-    """Long tables are cut short, graphs are left to the canvas, and links lead on."""
+    """The report's markup for the window: long tables are cut short, and graphs become links."""
 
     def __init__(
         self, report: Report, graph_settings: Mapping[str, Settings], button_room: str
@@ -161,7 +161,7 @@ class _ScreenWriter(html.HtmlWriter):
     def table(self, table: Table, title: str) -> str:
         rows = min(_MOST_ROWS, _MOST_CELLS // min(len(table.fields), _MOST_COLUMNS))
         shown = format_table(table, rows, _MOST_COLUMNS, "Copy the table to get all of it.")
-        shown = replace(shown, columns=tuple(map(_wrapping_well, shown.columns)))
+        shown = replace(shown, columns=tuple(map(_with_unbroken_intervals, shown.columns)))
         return html.titled_table(shown, title + self._link(table, "Copy table"))
 
     def graph(self, graph: Graph, caption: str) -> str:
@@ -171,8 +171,8 @@ class _ScreenWriter(html.HtmlWriter):
         return f'  <a href="#{self._places[id(block)]}">{words.replace(" ", "&nbsp;")}</a>'
 
 
-def _wrapping_well(column: ShownColumn) -> ShownColumn:
-    """In a narrow view a cell may wrap, but not inside an interval or a short name."""
+def _with_unbroken_intervals(column: ShownColumn) -> ShownColumn:
+    """The column with no-break spaces inside intervals and short names."""
     if column.numeric:
         return column
     return replace(column, cells=[_KEPT_WHOLE.sub(_unbreakable, cell) for cell in column.cells])

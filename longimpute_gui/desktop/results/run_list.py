@@ -1,4 +1,4 @@
-"""The list of a project's runs, with a mark on those that the sheet has left behind."""
+"""The list of a project's runs, with a mark on those that are out of date."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -56,7 +56,7 @@ class RunList(QWidget):
         document.changed.connect(self._follow)
 
     def choose(self, key: str | None) -> None:
-        """The newest run, if none has this key."""
+        """Shows the run with this key, or else the newest."""
         runs = self._document.project.runs
         run = next((run for run in runs if run.key == key), runs[-1] if runs else None)
         before, self.current = self.current, run
@@ -75,7 +75,7 @@ class RunList(QWidget):
             self._timer.start()
 
     def _successor(self, before: Project) -> str | None:
-        """A new run, or else the one that is shown. Among several, the one that asks the same."""
+        """The key of the run to show next: a new one, or else a version of the present one."""
         runs, shown, known = self._document.project.runs, self.current, {r.key for r in before.runs}
         added = [run for run in runs if run.key not in known]
         versions = [] if shown is None else versions_of(shown, runs)

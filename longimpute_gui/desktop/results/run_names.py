@@ -40,7 +40,7 @@ _Traits = dict[str, str]  # a run's words, by option
 
 
 def run_names(runs: Sequence[Run], sheet: Sheet) -> dict[str, str]:
-    """By their keys. The user's own name wins."""
+    """Each run's name, by its key. A name that the user gave is kept."""
     names = {}
     for task in {run.request.task for run in runs}:
         kind = {run: _traits(run) for run in runs if run.request.task is task}
@@ -48,14 +48,16 @@ def run_names(runs: Sequence[Run], sheet: Sheet) -> dict[str, str]:
         differing = [n for n in named if len({traits.get(n) for traits in kind.values()}) > 1]
         for run, traits in kind.items():
             outcome = outcome_name(sheet, run.outcome) or run.request.settings[VARIABLE]
-            words = ", ".join(_telling(traits, differing, list(kind.values())))
+            words = ", ".join(_distinguishing_words(traits, differing, list(kind.values())))
             title = ANALYSES[task][0].title + (f" of {outcome}" if outcome else "")
             names[run.key] = run.name or (f"{title}: {words}" if words else title)
     return names
 
 
-def _telling(traits: _Traits, differing: Sequence[str], kind: Sequence[_Traits]) -> list[str]:
-    """Its own choices among those that differ; or else the defaults that others left."""
+def _distinguishing_words(
+    traits: _Traits, differing: Sequence[str], kind: Sequence[_Traits]
+) -> list[str]:
+    """The words for a run's choices that differ from others', or else for its defaults that do."""
     own = {name: traits[name] for name in traits if name in differing and name != _SEED}
     plain = {n: words for n in differing if (words := (_CHIEF | _MINOR).get(n, ("", ""))[1])}
     told = own or plain or {name: traits[name] for name in traits if name in (*_CHIEF, *_METHODS)}
@@ -67,7 +69,7 @@ def _telling(traits: _Traits, differing: Sequence[str], kind: Sequence[_Traits])
 
 
 def _traits(run: Run) -> _Traits:
-    """For whatever is not at its default."""
+    """The words for each of the run's choices that is not the default."""
     request, traits = run.request, {}
     for selector in selectors_of(request.task):
         for method in selector.methods:

@@ -1,4 +1,4 @@
-"""Says that the sheet has left the shown run behind, and offers what can be done about it."""
+"""A banner that says that the shown run is out of date, and offers to repeat it."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton
@@ -7,7 +7,7 @@ from longimpute_gui.desktop.common.actions import make_action
 from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import current_version, question_of
+from longimpute_gui.desktop.work.versions import current_version, request_key
 
 
 class StaleBanner(Banner):
@@ -38,8 +38,8 @@ class StaleBanner(Banner):
         runs.marks_changed.connect(self._refresh)
         self._refresh()
 
-    def show_following(self, may_follow: bool, refusal: str) -> None:
-        """It does not come and go while a new result is on its way."""
+    def show_auto_update(self, may_follow: bool, refusal: str) -> None:
+        """Takes the automatic update's state. The banner does not flicker while one is pending."""
         if may_follow and not (self._may_follow or self._refusal):
             self.set_text("")  # while a refusal stays, as the next try may end in it again
         self._may_follow, self._refusal = may_follow, refusal
@@ -53,13 +53,13 @@ class StaleBanner(Banner):
         runs = self._document.project.runs
         shown = self._runs.current
         marked = self._runs.out_of_date
-        answered = {question_of(run) for run in runs if run.key not in marked}
-        waiting = {question_of(run) for run in runs} - answered
+        answered = {request_key(run) for run in runs if run.key not in marked}
+        waiting = {request_key(run) for run in runs} - answered
         self.update_action.setEnabled(bool(waiting))
         if shown is None or shown.key not in marked:
             self.set_text("")
         elif not self._may_follow:
-            has_latest = question_of(shown) in answered
+            has_latest = request_key(shown) in answered
             self.latest_button.setVisible(has_latest)
             self.rerun_button.setVisible(not has_latest)
             self.update_button.setVisible(not has_latest and len(waiting) > 1)

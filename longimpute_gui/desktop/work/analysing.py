@@ -13,7 +13,7 @@ from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import left_behind, repeated, versions_of, with_sections
+from longimpute_gui.desktop.work.versions import outdated_runs, repeated, versions_of, with_sections
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS
@@ -80,7 +80,7 @@ class Analysing(QObject):
             self.start(request)
 
     def survey(self, task: Task) -> None:
-        """With no dialog, on the design that the sheet declares."""
+        """Starts an analysis with no dialog, on the design that the sheet declares."""
         from longimpute_gui.engine.analyses.declared import with_declared
 
         self.start(Request(task, settings=with_declared(self._document.sheet, task, Settings())))
@@ -97,7 +97,7 @@ class Analysing(QObject):
             self._heading = AFTER_DROPOUT.label
 
     def apply(self, remedy: Remedy, run: Run) -> None:
-        """The dialog starts from the remedy too, from now on."""
+        """Repeats the run with a remedy, which the dialog then proposes too."""
         from longimpute_gui.engine.analyses.planning import options_for
 
         request = run.request_on(self._document.sheet)
@@ -115,19 +115,22 @@ class Analysing(QObject):
         self._begin(_analysis(run.request).activity, partial(_answer, partial(repeated, run)))
 
     def start(self, request: Request) -> None:
-        """An analysis that is under way gives way to this one."""
+        """Starts an analysis, and cancels one that is under way."""
         work = partial(_new_run, request, frozenset(self._sections))
         self._begin(_analysis(request).activity, partial(_answer, work))
 
     def want_sections(self, sections: Collection[Section], wanted: bool) -> None:
-        """In the reports of new runs, beside those that each shows anyway."""
+        """Adds these sections to the reports of new runs, or stops adding them."""
         (self._sections.update if wanted else self._sections.difference_update)(sections)
 
     def update_all(self) -> None:
-        """Beside the earlier runs. Only a fill that is in the sheet is put in again."""
+        """Repeats the outdated runs and keeps the old ones.
+
+        Only a fill now in the sheet is put in again.
+        """
         sheet, runs = self._document.sheet, self._document.project.runs
         notes = {note.run for note in (sheet.fill, *sheet.other_fills) if note is not None}
-        if stale := left_behind(self._document):
+        if stale := outdated_runs(self._document):
             shown = [run for run in stale if notes & {v.key for v in versions_of(run, runs)}]
             self._begin("Updating the runs…", partial(_update, stale, shown))
 
@@ -141,7 +144,7 @@ class Analysing(QObject):
         self._background.shut_down()
 
     def _curve(self, shown: Run | None) -> Request:
-        """The one that is shown, or else the last one, or else what the dialog would propose."""
+        """The request of the shown fit, or else of the last fit, or else the dialog's proposal."""
         runs = (shown, *reversed(self._document.project.runs))
         run = next((run for run in runs if run and run.request.task is Task.FIT), None)
         return run.request_on(self._document.sheet) if run else self.asking.proposal(Task.FIT)
@@ -173,7 +176,7 @@ class Analysing(QObject):
             self.problem.emit(problem if unchanged else DataProblem(problem.cause, problem.remedy))
 
     def _keep(self, answers: _Answers, unchanged: bool) -> None:
-        """Raises what went wrong, once all that went right is in the document."""
+        """Puts the finished runs into the document, and then raises any problem."""
         sheet = before = self._document.sheet
         in_time = [run for run in answers.fills if unchanged or self._document.is_current(run)]
         for run in in_time:
@@ -182,7 +185,7 @@ class Analysing(QObject):
             sheet = showing(sheet, before.outcome.key)
         if runs := answers.runs:
             asked = dict(self.asking.asked)
-            self._document.interpose(
+            self._document.insert_step(
                 answers.step,
                 sheet,
                 lambda p: replace(p, runs=(*p.runs, *runs), requests={**p.requests, **asked}),
@@ -222,7 +225,10 @@ def _answer(work: _Work[Run], sheet: Sheet, source: Provenance, progress: Progre
 def _update(
     stale: Sequence[Run], shown: Sequence[Run], sheet: Sheet, source: Provenance, progress: Progress
 ) -> _Answers:
-    """`shown` are the fills whose values are in the sheet. One failure does not stop the rest."""
+    """Repeats the stale runs, going on after a failure.
+
+    `shown` are the fills that are in the sheet.
+    """
     load_libraries(progress)
     fresh: dict[Run, Run] = {}
     failed: dict[Run, DataProblem] = {}

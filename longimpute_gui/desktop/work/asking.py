@@ -39,7 +39,7 @@ class Asking(QObject):
         document.replaced.connect(self._begin_afresh)
 
     def proposal(self, task: Task) -> Request:
-        """The last answers, except where the sheet has declared something else since."""
+        """The last request, updated with what the sheet has declared since."""
         project = self._document.project
         last = self.asked.get(task) or project.requests.get(task) or Request(task)
         then, now = self._sheets.get(task, Settings()).values, _declared(project.sheet).values
@@ -69,7 +69,10 @@ class Asking(QObject):
         return None if self._document.sheet is sheet else self.ask(task)
 
     def with_control(self, request: Request) -> Request | None:
-        """Its own, or else the likely one, or else the user's choice. None if there is none."""
+        """The request with a control group: its own, the likely one or the user's.
+
+        None on failure.
+        """
         if request.settings[CONTROL] is not None:
             return request
         if (studied := self._studied(request.settings)) is None:
@@ -116,14 +119,14 @@ class Asking(QObject):
 
 
 def _declared(sheet: Sheet) -> Settings:
-    """Its design, and the outcome that it shows."""
+    """The sheet's declared design and current outcome, as settings."""
     from longimpute_gui.engine.analyses.declared import declared_design
 
     return declared_design(sheet).with_value(VARIABLE, outcome_name(sheet))
 
 
 def _studies(sheet: Sheet, settings: Settings, progress: Progress) -> "tuple[Study, Studies]":
-    """That of the wanted outcome, or else of any that gives one; and those of all outcomes."""
+    """The study of the wanted outcome, or else of any usable one, and those of all outcomes."""
     if len(names := outcome_names(sheet)) < 2:
         return study_from_sheet(sheet), {}
     studies: dict[str, Study | DataProblem] = {}

@@ -30,7 +30,7 @@ class Document(QObject):
         self.path: Path | None = None
         self.original: Path | None = None  # where the work came from, wherever it is saved since
         self._project = project
-        self._restacking = False
+        self._is_restacking = False
         self._studied: Sheet | None = None  # that the next two were worked out for
         self._studies: dict[int, Study] = {}
         self._fingerprints: dict[tuple[int, Task, str], str] = {}
@@ -45,34 +45,34 @@ class Document(QObject):
 
     @property
     def files(self) -> list[Path]:
-        """Those that no export, report or graph may replace."""
+        """The user's files, which no export, report or graph may replace."""
         return [path for path in (self.path, self.original) if path is not None]
 
     def change(self, label: str, project: Project, place: Cell | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
 
-    def interpose(self, label: str, sheet: Sheet, amend: Callable[[Project], Project]) -> None:
-        """A step that ends in its own time, and so must not cost the user what can be redone.
+    def insert_step(self, label: str, sheet: Sheet, amend: Callable[[Project], Project]) -> None:
+        """Adds a step, such as a finished analysis, and keeps the steps that can be redone.
 
         Those steps follow it, with `amend` applied to them too.
         """
         stack, before = self.undo_stack, self.sheet
         steps = [cast(_Change, stack.command(k)) for k in range(stack.index(), stack.count())]
-        ahead = [(step.text(), step.place, step.side.amended(amend)) for step in steps]
+        ahead = [(step.text(), step.place, step.snapshot.amended(amend)) for step in steps]
         if ahead and sheet is not before:
-            text, place, side = ahead[0]
-            ahead[0] = text, place, _OtherSide.of(side.project(before), sheet)
+            text, place, snapshot = ahead[0]
+            ahead[0] = text, place, _Snapshot.of(snapshot.project(before), sheet)
         self.change(label, amend(replace(self._project, sheet=sheet)))
-        index, self._restacking = stack.index(), True
+        index, self._is_restacking = stack.index(), True
         with QSignalBlocker(stack):
-            for text, place, side in ahead:
-                stack.push(_Change(text, self, side, place))
+            for text, place, snapshot in ahead:
+                stack.push(_Change(text, self, snapshot, place))
             stack.setIndex(index)
-        self._restacking = False
+        self._is_restacking = False
         stack.canRedoChanged.emit(stack.canRedo())
 
     def amend(self, project: Project) -> None:
-        """Part of the last step, with no step of its own: a result that followed an edit."""
+        """Changes the project as part of the last undo step."""
         if self.undo_stack.isClean():
             self.undo_stack.resetClean()
         self._show(project)
@@ -92,19 +92,19 @@ class Document(QObject):
         self.replaced.emit()
 
     def is_current(self, run: Run) -> bool:
-        """The sheet still holds the data that the run saw. Too slow to ask at every keystroke."""
+        """Whether the sheet still holds the run's data. Too slow to call at every keystroke."""
         return run.fingerprint == self._fingerprint(run.outcome, run.request)
 
     @property
     def fill_is_current(self) -> bool:
-        """The filled values that are shown, if any, were made from the data as they stand."""
+        """Whether the filled values that are shown, if any, were made from the present data."""
         if (fill := self.sheet.fill) is None:
             return True
         request = Request(Task.IMPUTE, settings=fill.settings)
         return fill.fingerprint == self._fingerprint(self.sheet.outcome.key, request)
 
     def _fingerprint(self, outcome: int, request: Request) -> str:
-        """Empty if the sheet gives no such study."""
+        """The fingerprint of the study for this request, or "" if the sheet gives none."""
         from longimpute_gui.engine.analyses.planning import fingerprint_for
 
         if self._studied is not self.sheet:
@@ -125,60 +125,60 @@ class Document(QObject):
 
 
 @dataclass(frozen=True)
-class _OtherSide:
-    """A project on the other side of a step, held as the way to its sheet."""
+class _Snapshot:
+    """A project before or after an undo step, with its sheet stored as a patch."""
 
     rest: Project
-    way: SheetPatch
+    patch: SheetPatch
     sheet: Callable[[], Sheet | None]
 
     @classmethod
-    def of(cls, project: Project, seen_from: Sheet) -> "_OtherSide":
-        way = SheetPatch(seen_from, project.sheet)
-        return cls(replace(project, sheet=_NO_SHEET), way, weakref.ref(project.sheet))
+    def of(cls, project: Project, current: Sheet) -> "_Snapshot":
+        patch = SheetPatch(current, project.sheet)
+        return cls(replace(project, sheet=_NO_SHEET), patch, weakref.ref(project.sheet))
 
-    def project(self, seen_from: Sheet) -> Project:
+    def project(self, current: Sheet) -> Project:
         # A sheet that is still around comes back itself, with all that was cached about it.
-        return replace(self.rest, sheet=self.sheet() or self.way.applied_to(seen_from))
+        return replace(self.rest, sheet=self.sheet() or self.patch.applied_to(current))
 
-    def amended(self, amend: Callable[[Project], Project]) -> "_OtherSide":
+    def amended(self, amend: Callable[[Project], Project]) -> "_Snapshot":
         return replace(self, rest=amend(self.rest))
 
 
 class _Change(QUndoCommand):
-    """Holds only its other side: the project before it if done, else after it."""
+    """An undo step. It holds the project before it if it is done, or else the one after it."""
 
-    side: _OtherSide
+    snapshot: _Snapshot
 
     def __init__(
-        self, label: str, document: Document, after: Project | _OtherSide, place: Cell | None
+        self, label: str, document: Document, after: Project | _Snapshot, place: Cell | None
     ) -> None:
         super().__init__(label)
         self._document = document
         self.place = place
         self._fresh = after if isinstance(after, Project) else None
-        if isinstance(after, _OtherSide):
-            self.side = after
+        if isinstance(after, _Snapshot):
+            self.snapshot = after
 
     def redo(self) -> None:
         if self._fresh is None:
-            self._cross()
+            self._restore()
         else:
             after, self._fresh = self._fresh, None
             self._go_to(after)
 
     def undo(self) -> None:
-        self._cross()
+        self._restore()
 
-    def _cross(self) -> None:
-        if self._document._restacking:
+    def _restore(self) -> None:
+        if self._document._is_restacking:
             return
-        self._go_to(self.side.project(self._document.sheet))
+        self._go_to(self.snapshot.project(self._document.sheet))
         if self.place is not None:
             self._document.revisited.emit(self.place)
 
     def _go_to(self, project: Project) -> None:
-        self.side = _OtherSide.of(self._document.project, project.sheet)
+        self.snapshot = _Snapshot.of(self._document.project, project.sheet)
         self._document._show(project)
 
 

@@ -22,7 +22,7 @@ from longimpute_gui.files.project.project_file import SUFFIX, read_project
 
 
 class Opening(QObject):
-    """The work in the window stays until other work is ready to take its place."""
+    """Opens work. The present work stays in the window until the new work is ready."""
 
     data_read = Signal(object)  # the Reading of a data file that was just opened
 
@@ -65,7 +65,10 @@ class Opening(QObject):
             self.open(source.path, source.corrections)
 
     def open(self, path: Path, corrections: Settings | None = None) -> None:
-        """With `corrections`, the import dialog comes first. Without, only if it is needed."""
+        """Opens a file.
+
+        The import dialog comes first with `corrections`, and otherwise if needed.
+        """
         if not self._saving.may_discard():
             return
         try:

@@ -25,7 +25,7 @@ from longimpute_gui.files.safe_write import write_safely
 DELAY_MS = 1000  # from an edit to the start of writing, which leaves 4 s for a large sheet
 
 
-class Slot:
+class RecoveryFiles:
     """One window's recovery files. Its lock tells other windows that the owner is alive."""
 
     def __init__(self, key: str) -> None:
@@ -65,7 +65,7 @@ class Slot:
             return Provenance()
 
     def offer(self, parent: QWidget) -> tuple[Project, Provenance] | None:
-        """The work, if the user wants it back. It is deleted only if they say so."""
+        """Offers to recover the work, and returns it if accepted. Only Discard deletes it."""
         source = self.source()
         when = datetime.fromtimestamp(next(iter(stamp_of(self.path)), 0) / 1e9)
         answer = ask(
@@ -88,10 +88,10 @@ class Slot:
         return None
 
 
-def abandoned_work() -> list[Slot]:
-    """What no living window owns, the newest first. Each is claimed."""
+def abandoned_files() -> list[RecoveryFiles]:
+    """The recovery files that no running window owns, the newest first. Each is claimed."""
     paths = sorted(_files(user_folder("recovery"), f"[!.]*{SUFFIX}"), key=stamp_of, reverse=True)
-    slots = [Slot(path.stem) for path in paths]
+    slots = [RecoveryFiles(path.stem) for path in paths]
     return [slot for slot in slots if slot.claim() and os.path.isfile(slot.path)]  # noqa: PTH113
 
 
@@ -109,7 +109,7 @@ class Recovery(QObject):
 
     def __init__(self, document: Document, saving: Saving) -> None:
         super().__init__(document)
-        self.slot = Slot(os.urandom(8).hex())
+        self.slot = RecoveryFiles(os.urandom(8).hex())
         self._document = document
         self._saving = saving
         self._kept: Project | None = None
@@ -121,8 +121,8 @@ class Recovery(QObject):
         document.undo_stack.cleanChanged.connect(self._follow_saving)
         document.replaced.connect(self.forget)
 
-    def resume(self, slot: Slot, project: Project, source: Provenance) -> None:
-        """Go on with recovered work. Its files become this window's, so there is no gap."""
+    def resume(self, slot: RecoveryFiles, project: Project, source: Provenance) -> None:
+        """Continues recovered work, and takes over its recovery files."""
         self._saving.begin(project, source)
         self.slot, self._kept = slot, project
         self._document.undo_stack.resetClean()

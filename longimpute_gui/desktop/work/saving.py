@@ -55,7 +55,7 @@ class Saving(QObject):
         self.source_changed.emit()
 
     def may_discard(self) -> bool:
-        """The work is saved, or the user has let it go."""
+        """Whether the work is saved or the user agrees to lose it. Asks if needed."""
         self.about_to_ask.emit()
         if self._document.undo_stack.isClean():
             return True
@@ -179,7 +179,10 @@ class Saving(QObject):
     def _finish(
         self, path: Path, write: Callable[[Project, Progress], None], faithful: bool
     ) -> bool:
-        """`faithful` if the file holds all of the sheet."""
+        """Writes the project and makes the file its source.
+
+        `faithful` if the file holds all the sheet.
+        """
         project = self._document.project
         if not self._write(path, partial(write, project)):
             return False

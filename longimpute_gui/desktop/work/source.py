@@ -31,7 +31,7 @@ _PLAIN = Request(Task.DESCRIBE)
 
 
 def stamp_of(path: Path) -> FileStamp:
-    """Changes when the file does. Empty where there is no file."""
+    """The file's time and size, which change when it does. Empty if there is no file."""
     try:
         status = path.stat()
     except OSError:
@@ -66,7 +66,7 @@ class Provenance:
         return self.path is not None and stamp_of(self.path) != self.stamp
 
     def analyse(self, request: Request, sheet: Sheet, progress: Progress) -> Run:
-        """With the reader's notices, and the command that repeats it."""
+        """Runs an analysis, with the reader's notices and the command that repeats it."""
         from longimpute_gui.engine.analyses.perform import perform
         from longimpute_gui.files.read.standing import apart_from
 
@@ -84,12 +84,14 @@ class Provenance:
 
         if self.sheet is not None and not self.changed_on_disk:
             corrections = self._corrections_for(self.sheet, study.outcome_key)
-            if corrections is not None and _gives(self.sheet, sheet, study, request, named=True):
+            if corrections is not None and _gives_same_study(
+                self.sheet, sheet, study, request, named=True
+            ):
                 return [self.title, *corrections.arguments(READ_OPTIONS)]
         return [self.project_name, *project_flags(sheet, study.outcome_key, request)]
 
     def _corrections_for(self, as_read: Sheet, outcome: int) -> Settings | None:
-        """None where they describe another outcome than this one."""
+        """The reading's corrections for this outcome. None if they describe another outcome."""
         if outcome == as_read.outcome.key:
             return self.corrections
         if self.corrections.only((MEASURED, TIMES, VALUE_NAME, VALUE_UNIT)).values:
@@ -102,24 +104,24 @@ class Provenance:
 
         if self.reading is None or not self.reading.notices:
             return []
-        same_study = _gives(self.reading.sheet, sheet, study)
+        same_study = _gives_same_study(self.reading.sheet, sheet, study)
         correctable = self.path is not None and not is_project(self.path)
         return standing_notices(self.reading, sheet, same_study, correctable)
 
 
-def _gives(
+def _gives_same_study(
     as_read: Sheet, sheet: Sheet, study: Study, request: Request = _PLAIN, named: bool = False
 ) -> bool:
     """Whether `as_read` gives the same study as `sheet` does; if `named`, in the same words."""
     from longimpute_gui.engine.analyses.planning import fingerprint_for
 
-    def essence(each: Study) -> tuple[str, ...]:
+    def identity(each: Study) -> tuple[str, ...]:
         words = (each.time_unit, each.value_name, each.value_unit) if named else ()
         return fingerprint_for(request, each), *words
 
     try:
         if as_read is sheet:
             return True
-        return essence(study_from_sheet(showing(as_read, study.outcome_key))) == essence(study)
+        return identity(study_from_sheet(showing(as_read, study.outcome_key))) == identity(study)
     except DataProblem:
         return False

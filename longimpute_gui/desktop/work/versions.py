@@ -1,4 +1,4 @@
-"""Runs that ask the same question, of the sheet as it was at different times."""
+"""Versions of a run: the same request, on the sheet as it was at different times."""
 
 from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
@@ -12,8 +12,8 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Sheet
 
 
-def question_of(run: Run) -> Hashable:
-    """The seed is part of it. An outcome's name is not, as it can change."""
+def request_key(run: Run) -> Hashable:
+    """What versions of a run share. It includes the seed, but not the outcome's name."""
     request = run.request
     values = frozenset(
         (name, tuple(value) if isinstance(value, list) else value)
@@ -24,30 +24,30 @@ def question_of(run: Run) -> Hashable:
 
 
 def versions_of(run: Run, runs: Iterable[Run]) -> list[Run]:
-    question = question_of(run)
-    return [each for each in runs if question_of(each) == question]
+    key = request_key(run)
+    return [each for each in runs if request_key(each) == key]
 
 
 def current_version(run: Run, document: Document) -> Run | None:
-    """The run itself, if the sheet still holds what it saw."""
+    """The run, or else its newest version, that matches the present sheet."""
     versions = (run, *reversed(versions_of(run, document.project.runs)))
     return next(filter(document.is_current, versions), None)
 
 
-def left_behind(document: Document) -> list[Run]:
-    """The newest run of each question that has no answer for the sheet as it stands."""
-    newest = {question_of(run): run for run in document.project.runs}
+def outdated_runs(document: Document) -> list[Run]:
+    """The newest run of each request that has no version for the present sheet."""
+    newest = {request_key(run): run for run in document.project.runs}
     return [run for run in newest.values() if current_version(run, document) is None]
 
 
 def with_sections(run: Run, sections: Collection[Section]) -> Run:
-    """Those of them that its report has."""
+    """The run with these sections shown, as far as its report has them."""
     shown = tuple(section for section in run.report.offered if section in sections)
     return replace(run, report=replace(run.report, sections=shown))
 
 
 def repeated(old: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
-    """With its name, and the same sections of its report."""
+    """The run repeated on this sheet, with the same name and sections."""
     run = source.analyse(old.request_on(sheet), sheet, progress)
     new = set(run.report.sections) - set(old.report.offered)
     return replace(with_sections(run, {*old.report.sections, *new}), name=old.name)

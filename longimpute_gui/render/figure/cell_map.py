@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.charts import CellMap
-from longimpute_gui.render.figure.look import Look
+from longimpute_gui.render.figure.appearance import Appearance
 from longimpute_gui.render.figure.strokes import Stroke
 
 _THINNEST_ROW = 1.5  # points
@@ -26,23 +26,25 @@ _GREYS = (0.48, 0.95, 0.7, 0.28)
 _RECTANGLE = np.array([Path.MOVETO, *[Path.LINETO] * 3, Path.CLOSEPOLY], dtype=Path.code_type)
 
 
-def cell_fill(code: int, look: Look) -> Stroke:
-    """The kinds of cell differ in darkness as well as in hue."""
+def cell_fill(code: int, appearance: Appearance) -> Stroke:
+    """The fill of a kind of cell. The kinds differ in darkness as well as in hue."""
     if code == 0:
-        return {"facecolor": look.tint(look.ink, 0.09), "linewidth": 0}
+        return {"facecolor": appearance.tint(appearance.ink, 0.09), "linewidth": 0}
     kind = (code - 1) % len(_GREYS)
     colours = (
-        look.tint(look.colour(1), 0.7),
-        look.colour(0),
-        look.ink,
-        look.tint(look.colour(2), 0.35),
+        appearance.tint(appearance.colour(1), 0.7),
+        appearance.colour(0),
+        appearance.ink,
+        appearance.tint(appearance.colour(2), 0.35),
     )
-    colour = look.tint(look.ink, _GREYS[kind]) if look.monochrome else colours[kind]
+    colour = (
+        appearance.tint(appearance.ink, _GREYS[kind]) if appearance.monochrome else colours[kind]
+    )
     return {"facecolor": colour, "linewidth": 0}
 
 
 def rows_per_stripe(rows: float, height: float) -> int:
-    """1, or a round number."""
+    """How many subjects share a stripe: 1, or a round number."""
     if height / rows >= _THINNEST_ROW:
         return 1
     least = _STRIPE * rows / height
@@ -51,12 +53,12 @@ def rows_per_stripe(rows: float, height: float) -> int:
 
 
 class MapPlot:
-    def __init__(self, axes: Axes, layer: CellMap, look: Look) -> None:
+    def __init__(self, axes: Axes, layer: CellMap, appearance: Appearance) -> None:
         self.axes = axes
         self.layer = layer
         self.per_stripe = 1
         self.incomplete_rows = np.flatnonzero(layer.codes.any(axis=1))
-        self._look = look
+        self._appearance = appearance
         self._patches: list[PathPatch] = []
         self._highlighted: Ints = np.empty(0, np.intp)
 
@@ -80,7 +82,7 @@ class MapPlot:
 
         while self._patches:
             self._patches.pop().remove()
-        quiet = cell_fill(0, self._look)
+        quiet = cell_fill(0, self._appearance)
         if gap_y:
             self._add(lefts, tops, np.full(lefts.shape, 1 - gap_x), heights, quiet)
         else:
@@ -89,7 +91,7 @@ class MapPlot:
         for code, share in self._shares(first, last, starts, sizes, column_width).items():
             widths = share * (1 - gap_x)
             some = widths > 0
-            fill = cell_fill(code, self._look)
+            fill = cell_fill(code, self._appearance)
             self._add(lefts[some], tops[some], widths[some], heights[some], fill)
             lefts = lefts + widths
         if 0 < len(self._highlighted) < subjects:
@@ -112,7 +114,7 @@ class MapPlot:
         runs = np.split(stripes, np.flatnonzero(np.diff(stripes) > 1) + 1)[:200]
         tops = np.array([run[0] for run in runs]) * self.per_stripe - 0.5
         heights = np.array([len(run) for run in runs], dtype=float) * self.per_stripe
-        stroke = {"facecolor": "none", "edgecolor": self._look.ink, "linewidth": 1.2}
+        stroke = {"facecolor": "none", "edgecolor": self._appearance.ink, "linewidth": 1.2}
         self._add(np.full(len(runs), -0.5), tops, np.full(len(runs), times), heights, stroke)
 
     def _add(self, left: Floats, top: Floats, width: Floats, height: Floats, fill: Stroke) -> None:
@@ -133,7 +135,10 @@ class MapPlot:
         return np.arange(first, min(subjects, first + self.per_stripe)), column
 
     def cells_at(self, x: float, y: float) -> tuple[Cell, ...]:
-        """The cell at this place; of a stripe, its missing cells, or all if it has none."""
+        """The cell at this point.
+
+        For a stripe, its missing cells, or all its cells if none is missing.
+        """
         if (place := self._place(x, y)) is None:
             return ()
         rows, column = place

@@ -9,7 +9,8 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Chart, Counts, Graph, Layer, Points, SubjectLines
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
-from longimpute_gui.render.figure.frame import Wording
+from longimpute_gui.render.figure.appearance import Appearance, Surface
+from longimpute_gui.render.figure.layout import Labels
 from longimpute_gui.render.figure.legend import (
     Entry,
     layer_entries,
@@ -17,11 +18,10 @@ from longimpute_gui.render.figure.legend import (
     series_entries,
     with_count,
 )
-from longimpute_gui.render.figure.look import Look, Surface
 from longimpute_gui.render.figure.rows import count_rows, significance_rows
-from longimpute_gui.render.figure.scales import Span
 from longimpute_gui.render.figure.strokes import Strokes
-from longimpute_gui.render.figure.vertical import Logarithmic, Vertical
+from longimpute_gui.render.figure.ticks import Span
+from longimpute_gui.render.figure.y_scale import LinearScale, LogScale
 from longimpute_gui.render.graph_groups import group_styles, series_order
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
@@ -44,24 +44,26 @@ class Contents:
         if self._has_panel_per_series:
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
         is_log = style.LOG_PART not in hidden
-        self.vertical = Logarithmic(graph_parts.log_offset(graph)) if is_log else Vertical()
+        self.y_scale = LogScale(graph_parts.log_offset(graph)) if is_log else LinearScale()
         self.shown = [
-            [self.vertical.placed(layer) for layer in graph_parts.shown_layers(chart, hidden)]
+            [self.y_scale.placed(layer) for layer in graph_parts.shown_layers(chart, hidden)]
             for chart in self.charts
         ]
         self.layers = layers = [layer for own in self.shown for layer in own]
-        self.look = look = Look(settings, surface, self.series, self.charts[0].series_levels)
+        self.appearance = appearance = Appearance(
+            settings, surface, self.series, self.charts[0].series_levels
+        )
         marked = any(isinstance(layer, Points) for layer in layers)
         self.strokes = Strokes(
             layers,
-            look,
+            appearance,
             scale=_mark_scale(len(self.charts), width),
-            dashed=not marked and (look.monochrome or not self.is_captioned),
+            dashed=not marked and (appearance.monochrome or not self.is_captioned),
             caps=style.CAPS_PART not in hidden,
         )
 
     @cached_property
-    def wording(self) -> Wording:
+    def labels(self) -> Labels:
         graph, settings = self._graph, self._settings
         titles = [
             "" if style.TITLE_PART in self.hidden else settings[style.TITLE] or graph.title,
@@ -74,7 +76,7 @@ class Contents:
         )
         panels = [] if isinstance(graph, Chart) else self._names([c.title for c in self.charts])
         counted = self.layers if settings[style.COUNTS] == "axis" else []
-        return Wording(
+        return Labels(
             title,
             x_title,
             y_title,
@@ -87,7 +89,10 @@ class Contents:
         )
 
     def shifts(self, layers: Sequence[Layer], span: Span) -> dict[int, float]:
-        """Sideways, by series, and together less than the distance between two times."""
+        """Each series' horizontal offset.
+
+        Together they span less than the gap between two times.
+        """
         series = sorted(graph_parts.series_in(layers), key=lambda k: self._places.get(k, k))
         if style.SPREAD_PART in self.hidden or len(series) < 2:
             return {}

@@ -9,25 +9,25 @@ import numpy as np
 
 from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
 from longimpute_gui.render.figure.legend_layout import Place
-from longimpute_gui.render.figure.scales import Span, coordinates
+from longimpute_gui.render.figure.ticks import Span, coordinates
 
 _COLUMNS = 60
 
 
-class Outline:
+class Envelope:
     """The highest and the lowest mark across the axes, as fractions of their height."""
 
-    def __init__(self, layers: Sequence[Layer], across: Span, up: Span) -> None:
+    def __init__(self, layers: Sequence[Layer], x_range: Span, y_range: Span) -> None:
         self._top, self._bottom = np.full(_COLUMNS + 1, -np.inf), np.full(_COLUMNS + 1, np.inf)
-        grid = np.linspace(*across, _COLUMNS + 1)
+        grid = np.linspace(*x_range, _COLUMNS + 1)
         for layer in layers:
             if isinstance(layer, Rule) and not layer.vertical:
-                layer = Line(np.array(across), np.full(2, layer.at))
+                layer = Line(np.array(x_range), np.full(2, layer.at))
             if isinstance(layer, SubjectLines | Rule):
                 self._top[:], self._bottom[:] = np.inf, -np.inf
             elif isinstance(layer, Line | Points | Band) and len(layer.x):
                 for y in coordinates(layer)[1]:
-                    x, y = layer.x, np.clip((y - up[0]) / (up[1] - up[0]), 0, 1)
+                    x, y = layer.x, np.clip((y - y_range[0]) / (y_range[1] - y_range[0]), 0, 1)
                     if not isinstance(layer, Points):
                         between = np.interp(grid, x, y, left=np.nan, right=np.nan)
                         x, y = np.append(x, grid), np.append(y, between)

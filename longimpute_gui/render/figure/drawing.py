@@ -13,14 +13,14 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.charts import CellMap, Chart, Graph
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
+from longimpute_gui.render.figure.appearance import PAPER, Font, Surface
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.contents import Contents
-from longimpute_gui.render.figure.corners import Outline
-from longimpute_gui.render.figure.frame import AxisView, Frame
-from longimpute_gui.render.figure.look import PAPER, Surface, Type
+from longimpute_gui.render.figure.corners import Envelope
+from longimpute_gui.render.figure.hit_testing import nearest
+from longimpute_gui.render.figure.layout import AxisView, Layout
 from longimpute_gui.render.figure.plot import Plot
-from longimpute_gui.render.figure.pointing import nearest
-from longimpute_gui.render.figure.scales import (
+from longimpute_gui.render.figure.ticks import (
     Span,
     Ticks,
     coordinates,
@@ -43,14 +43,14 @@ _AXIS_REACH = 4.0
 
 
 def blank_figure(width: float, height: float, dpi: float = 72) -> Figure:
-    """In inches."""
+    """An empty figure of this size in inches."""
     figure = Figure((width, height), dpi)
     FigureCanvasAgg(figure)
     return figure
 
 
 class Drawing:
-    """Call `arrange` before each drawing of the figure."""
+    """A graph on a matplotlib figure. Call `arrange` before each drawing of the figure."""
 
     def __init__(
         self, figure: Figure, graph: Graph, settings: Settings, surface: Surface = PAPER
@@ -61,23 +61,23 @@ class Drawing:
         contents = Contents(graph, settings, surface, figure.get_figwidth())
         self._charts = contents.charts
         self._series = contents.series
-        self._vertical = contents.vertical
-        layers, look = contents.layers, contents.look
+        self._y_scale = contents.y_scale
+        layers, appearance = contents.layers, contents.appearance
         cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
         for old in figure.axes:
             figure.delaxes(old)  # clearing axes takes as long as making them
         figure.clear()
-        figure.set_facecolor(look.background)
+        figure.set_facecolor(appearance.background)
         grid_lines = style.GRID_PART not in contents.hidden and not cell_map
-        self._frame = Frame(figure, contents.wording, look, grid_lines)
-        axes = self._frame.axes
+        self._layout = Layout(figure, contents.labels, appearance, grid_lines)
+        axes = self._layout.axes
         self.map = None
         if cell_map is not None and cell_map.codes.size:
-            self.map = MapPlot(axes[0], cell_map, look)
+            self.map = MapPlot(axes[0], cell_map, appearance)
             axes[0].spines[:].set_visible(False)
         spare = 0.04 if isinstance(graph, Chart) else 0.08
         extents = [coordinates(layer) for layer in layers]
-        places = [x for across, _ in extents for x in across]
+        places = [x for xs, _ in extents for x in xs]
         shifts = [contents.shifts(own, span_of(places)) for own in contents.shown]
         if self._charts[0].x_categories:
             self._x_span = span_of([x + half for x in places for half in (-0.5, 0.5)], 0)
@@ -89,20 +89,20 @@ class Drawing:
             Plot(each, own, contents.strokes, shift)
             for each, own, shift in zip(axes, contents.shown, shifts, strict=True)
         ]
-        self._y_span = span_of((y for _, up in extents for y in up), spare)
+        self._y_span = span_of((y for _, ys in extents for y in ys), spare)
         if contents.is_captioned and style.LOG_PART in contents.hidden:
             self._y_span = from_zero(self._y_span)
         self._times = planned_times(graph_parts.layers_of(graph))
-        self._outline = None
+        self._envelope = None
         if contents.is_captioned and isinstance(graph, Chart) and settings[style.LEGEND] == "auto":
-            self._outline = Outline(layers, *self.home)
+            self._envelope = Envelope(layers, *self.home)
 
     @property
     def home(self) -> View:
         if self.map is not None:
             subjects, times = self.map.layer.codes.shape
             return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
-        settings, place = self._settings, self._vertical.place
+        settings, place = self._settings, self._y_scale.place
         return (
             limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
             limited(self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])),
@@ -110,44 +110,47 @@ class Drawing:
 
     @property
     def zoomed_limits(self) -> View | None:
-        """In the data's units."""
+        """The zoomed ranges in the data's units, or None with no zoom."""
         if self.zoomed is None:
             return None
-        across, (low, high) = self.zoomed
-        return across, (self._vertical.back(low), self._vertical.back(high))
+        x_range, (low, high) = self.zoomed
+        return x_range, (self._y_scale.value_at(low), self._y_scale.value_at(high))
 
     @property
     def view(self) -> View:
         return self.zoomed or self.home
 
     def arrange(self) -> None:
-        across, up = self.view
-        view = AxisView(across, self._x_ticks, self._y_ticks)
-        width, height = self._frame.arrange(view, self._outline)
-        if self.map is not None and (stripe := rows_per_stripe(up[0] - up[1], height)) > 1:
+        x_range, y_range = self.view
+        view = AxisView(x_range, self._x_ticks, self._y_ticks)
+        width, height = self._layout.arrange(view, self._envelope)
+        if (
+            self.map is not None
+            and (stripe := rows_per_stripe(y_range[0] - y_range[1], height)) > 1
+        ):
             note = f"(each bar is a share of {stripe:,} subjects)"
-            width, height = self._frame.arrange(replace(view, y_note=note))
-        for axes in self._frame.axes:
-            axes.set(xlim=across, ylim=up)
+            width, height = self._layout.arrange(replace(view, y_note=note))
+        for axes in self._layout.axes:
+            axes.set(xlim=x_range, ylim=y_range)
         if self.map is not None:
-            self.map.fit(up[1], up[0], width, height)
+            self.map.fit(y_range[1], y_range[0], width, height)
 
     def picture(self) -> Image.Image:
-        """With no alpha channel, which journals refuse."""
+        """The figure as an RGB image. Journals refuse an alpha channel."""
         self.arrange()
         canvas = FigureCanvasAgg(self.figure)
         canvas.draw()  # type: ignore[no-untyped-call]
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
     def highlight(self, sheet_rows: Ints) -> None:
-        """These subjects stand out, where subjects are drawn."""
+        """Highlights the subjects in these rows of the sheet, where subjects are drawn."""
         if self.map is not None:
             self.map.highlight(sheet_rows)
         for plot in self._plots:
             plot.highlight(sheet_rows)
 
     def zoom(self, factor: float, about: tuple[float, float] = (0.5, 0.5)) -> None:
-        """`about` stays where it is, as fractions of a panel's width and height."""
+        """Zooms in by `factor`. The point `about`, in fractions of a panel, stays fixed."""
         spans = []
         for (start, end), home, fixed in zip(self.view, self.home, about, strict=True):
             whole = abs(home[1] - home[0])
@@ -156,34 +159,34 @@ class Drawing:
             length = float(np.copysign(length, end - start))
             start += fixed * (end - start - length)
             spans.append((start, start + length))
-        self._look_at(spans[0], spans[1])
+        self._set_view(spans[0], spans[1])
 
     def pan(self, right: float, up: float) -> None:
-        """By fractions of a panel's width and height."""
+        """Moves the view by fractions of a panel's width and height."""
         (x0, x1), (y0, y1) = self.view
         dx, dy = right * (x1 - x0), up * (y1 - y0)
-        self._look_at((x0 + dx, x1 + dx), (y0 + dy, y1 + dy))
+        self._set_view((x0 + dx, x1 + dx), (y0 + dy, y1 + dy))
 
     def panel_at(self, pixel: Floats) -> Plot | None:
         return next((plot for plot in self._plots if plot.axes.bbox.contains(*pixel)), None)
 
     def describe(self, pixel: Floats) -> str:
-        """Words for what is at this pixel of the figure, or ""."""
+        """The tooltip for this pixel of the figure, or ""."""
         if (plot := self.panel_at(pixel)) is None:
             return ""
         if self.map is not None:
             return self.map.describe(*plot.axes.transData.inverted().transform(pixel))
         panel = self._charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
-        found = nearest(plot, self._series, self._vertical, pixel)
+        found = nearest(plot, self._series, self._y_scale, pixel)
         return f"{panel}\n{found.words if found else ''}".strip()
 
     def target_at(self, pixel: Floats) -> Target | None:
         """The part of the graph that a double click at this pixel would edit."""
-        legend = self._frame.legend
+        legend = self._layout.legend
         if legend is not None and legend.get_window_extent().contains(*pixel):
             return Target("legend")
         plot = self.panel_at(pixel)
-        if plot is not None and (found := nearest(plot, self._series, self._vertical, pixel)):
+        if plot is not None and (found := nearest(plot, self._series, self._y_scale, pixel)):
             return Target("series", found.series)
         boxes = [each.axes.bbox for each in self._plots]
         near = _AXIS_REACH * self.figure.dpi / 72
@@ -198,24 +201,24 @@ class Drawing:
             return ()
         return self.map.cells_at(*self.map.axes.transData.inverted().transform(pixel))
 
-    def _look_at(self, across: Span, up: Span) -> None:
+    def _set_view(self, x_range: Span, y_range: Span) -> None:
         if self.map is not None:
             # A map keeps all its columns, and stops at its first and last row.
-            across, (bottom, top) = self.home
-            shift = max(0.0, top - up[1]) - max(0.0, up[0] - bottom)
-            up = (up[0] + shift, up[1] + shift)
-        self.zoomed = (across, up)
+            x_range, (bottom, top) = self.home
+            shift = max(0.0, top - y_range[1]) - max(0.0, y_range[0] - bottom)
+            y_range = (y_range[0] + shift, y_range[1] + shift)
+        self.zoomed = (x_range, y_range)
 
-    def _x_ticks(self, room: float, face: Type) -> Ticks:
+    def _x_ticks(self, room: float, font: Font) -> Ticks:
         names = self.map.layer.column_names if self.map else self._charts[0].x_categories
         if names:
-            return name_ticks(names, self.view[0], room, face, across=True)
+            return name_ticks(names, self.view[0], room, font, horizontal=True)
         if (step := self._settings[style.X_STEP]) is not None:
-            return number_ticks(self.view[0], room, face, across=True, step=step)
-        return time_ticks(self._times, self.view[0], room, face)
+            return number_ticks(self.view[0], room, font, horizontal=True, step=step)
+        return time_ticks(self._times, self.view[0], room, font)
 
-    def _y_ticks(self, room: float, face: Type) -> Ticks:
+    def _y_ticks(self, room: float, font: Font) -> Ticks:
         if self.map is not None:
             names, notable = self.map.layer.row_names, self.map.incomplete_rows
-            return row_ticks(names, notable, self.view[1], room, face)
-        return self._vertical.ticks(self.view[1], room, face, self._settings[style.Y_STEP])
+            return row_ticks(names, notable, self.view[1], room, font)
+        return self._y_scale.ticks(self.view[1], room, font, self._settings[style.Y_STEP])

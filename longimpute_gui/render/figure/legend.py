@@ -40,7 +40,7 @@ class Entry:
 def series_entries(
     layers: Sequence[Layer], labels: Mapping[int, str], strokes: Strokes
 ) -> list[Entry]:
-    """`labels` are by series, in the legend's order."""
+    """An entry for each series. `labels` are by series, in the legend's order."""
     used = [(layer, set(_series_of(layer))) for layer in layers]
     entries = []
     for index, label in list(labels.items())[:_MOST_SERIES]:
@@ -67,7 +67,7 @@ def series_entries(
 def level_entries(
     levels: Sequence[tuple[int, ...]], names: Sequence[Sequence[str]], strokes: Strokes
 ) -> list[Entry]:
-    """Each factor's levels, in place of all their combinations."""
+    """An entry for each level of each factor, in place of all their combinations."""
     entries = []
     for factor, own in enumerate(names):
         for level, name in enumerate(own):
@@ -76,8 +76,10 @@ def level_entries(
                 series = levels.index(place)
                 stroke: Stroke = strokes.symbol(series) | {"linestyle": strokes.dashes(series)}
                 if factor:
-                    colour = strokes.look.colour(series)
-                    stroke = {k: strokes.look.ink if v == colour else v for k, v in stroke.items()}
+                    colour = strokes.appearance.colour(series)
+                    stroke = {
+                        k: strokes.appearance.ink if v == colour else v for k, v in stroke.items()
+                    }
                 key = Line2D([], [], **stroke, linewidth=strokes.line_width)
                 entries.append(Entry(name, (key,), names_series=True))
     return entries
@@ -90,18 +92,18 @@ def with_count(name: str, counts: Counts) -> str:
 
 
 def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
-    """What each kind of mark stands for, unless it is the only one and the caption says so."""
+    """An entry for each kind of mark, except those that the caption explains."""
     entries: list[Entry] = []
     by_label: dict[str, list[Layer]] = {}
     for layer in sorted(layers, key=lambda layer: list(Feature).index(layer.feature)):
         if isinstance(layer, CellMap):
             present = np.flatnonzero(np.bincount(layer.codes.ravel())).tolist()
-            fills = [(layer.legend[code], cell_fill(code, strokes.look)) for code in present]
+            fills = [(layer.legend[code], cell_fill(code, strokes.appearance)) for code in present]
             entries += [Entry(name, (Patch(**fill),)) for name, fill in fills]
         elif not isinstance(layer, Counts | Significance) and (label := _label(layer)):
             by_label.setdefault(label, []).append(layer)
     for label, named in by_label.items():
-        if all(_goes_without_saying(layer, layers) for layer in named):
+        if all(_is_explained_by_caption(layer, layers) for layer in named):
             continue
         used = {index for layer in named for index in _series_of(layer)}
         only = used.pop() if len(used) == 1 else None
@@ -115,7 +117,7 @@ def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
     return entries
 
 
-def _goes_without_saying(layer: Layer, layers: Sequence[Layer]) -> bool:
+def _is_explained_by_caption(layer: Layer, layers: Sequence[Layer]) -> bool:
     if not isinstance(layer, Line | Points | Band) or not layer.note:
         return False
     if isinstance(layer, Line | Points) and layer.tentative:

@@ -33,7 +33,7 @@ _FAR_BELOW = 20  # decades
 
 
 def drawn_subjects(layer: SubjectLines) -> Ints:
-    """All of them, or a sample spread evenly over the sheet and the series."""
+    """The subjects to draw: all, or a sample spread evenly over the sheet and the series."""
     count = len(layer.y)
     most = max(50, min(_MOST_SUBJECTS, _MOST_VERTICES // max(1, layer.y.shape[1])))
     if count <= most:
@@ -80,8 +80,8 @@ class Plot:
         subjects = np.flatnonzero(np.isin(layer.sheet_rows, sheet_rows))
         if len(subjects) > _MOST_HIGHLIGHTS or 1 < len(subjects) == len(layer.y):
             return  # a highlight on every subject would show nothing
-        look = self._strokes.look
-        halo = [withStroke(linewidth=3, foreground=look.background)]
+        appearance = self._strokes.appearance
+        halo = [withStroke(linewidth=3, foreground=appearance.background)]
         paths = subject_paths(layer, subjects)
         for subject, path in zip(subjects, paths, strict=True):
             path = path[np.isfinite(path[:, 0])]
@@ -89,21 +89,25 @@ class Plot:
                 self._add(
                     path[:, 0],
                     path[:, 1],
-                    {"color": look.ink, "linewidth": 1.3, "path_effects": halo},
+                    {"color": appearance.ink, "linewidth": 1.3, "path_effects": halo},
                 )
             )
             if len(path) and len(subjects) <= _MOST_NAMED_HIGHLIGHTS:
-                name = look.type.elided(layer.names[subject], 100)
+                name = appearance.font.elided(layer.names[subject], 100)
                 label = self.axes.annotate(
                     name, tuple(path[-1]), (-2, 5), textcoords="offset points", ha="right"
                 )
-                label.set(fontproperties=look.type.font, color=look.ink, path_effects=halo)
+                label.set(
+                    fontproperties=appearance.font.properties,
+                    color=appearance.ink,
+                    path_effects=halo,
+                )
                 self._highlights.append(label)
         if layer.feature is not Feature.SUBJECT_CURVES:
-            for filled, face in ((False, look.ink), (True, look.background)):
-                dot = {"linestyle": "none", "marker": "o", "markersize": 4, "color": look.ink}
+            for filled, fill in ((False, appearance.ink), (True, appearance.background)):
+                dot = {"linestyle": "none", "marker": "o", "markersize": 4, "color": appearance.ink}
                 x, y = _subject_points(layer, subjects, filled)
-                self._highlights.append(self._add(x, y, dot | {"markerfacecolor": face}))
+                self._highlights.append(self._add(x, y, dot | {"markerfacecolor": fill}))
         for artist in self._highlights:
             artist.set_zorder(10)
 
@@ -165,7 +169,7 @@ class Plot:
 
 
 def _lower(layer: Band) -> Floats:
-    """A limit that a log axis cannot hold lies far below it."""
+    """A band's lower limits. Those that a log axis cannot show are put far below it."""
     return np.where(np.isneginf(layer.lower), layer.upper - _FAR_BELOW, layer.lower)
 
 
@@ -177,7 +181,7 @@ def _subject_points(layer: SubjectLines, subjects: Ints, filled: bool) -> tuple[
 
 
 def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Of a crowd of points, one in each cell of a fine grid. No outlier is lost."""
+    """Very many points, reduced to one per cell of a fine grid. No outlier is lost."""
     if len(x) <= 4 * _MOST_VECTOR_POINTS:
         return x, y
     finite = np.isfinite(x) & np.isfinite(y)

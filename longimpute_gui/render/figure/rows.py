@@ -12,9 +12,9 @@ from matplotlib.transforms import Affine2D, Transform
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.report.charts import STARS, Counts, Layer, Significance
-from longimpute_gui.render.figure.look import Type
-from longimpute_gui.render.figure.scales import Span, apart
+from longimpute_gui.render.figure.appearance import Font
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
+from longimpute_gui.render.figure.ticks import Span, spaced_apart
 
 # In font sizes.
 _ROW_HEIGHT, _SPAN_HEIGHT = 1.15, 0.75
@@ -34,8 +34,8 @@ def in_points(figure: Figure) -> Transform:
     return Affine2D().scale(1 / 72) + figure.dpi_scale_trans
 
 
-def rows_height(rows: Sequence[AxisRow], face: Type) -> float:
-    return sum(_ROW_HEIGHT if row.spans is None else _SPAN_HEIGHT for row in rows) * face.size
+def rows_height(rows: Sequence[AxisRow], font: Font) -> float:
+    return sum(_ROW_HEIGHT if row.spans is None else _SPAN_HEIGHT for row in rows) * font.size
 
 
 def count_rows(
@@ -47,7 +47,7 @@ def count_rows(
     return [
         AxisRow(
             (strokes.symbol(each.series),) if len(counts) > 1 else (),
-            strokes.look.ink,
+            strokes.appearance.ink,
             each.x,
             [f"{count:.0f}" for count in each.counts],
         )
@@ -64,7 +64,11 @@ def significance_rows(
     for test in sorted(tests, key=lambda x: (order.get(x.versus, 0), order.get(x.series, 0))):
         compared = (test.series,) if against_one else (test.series, test.versus)
         keys = tuple(map(strokes.symbol, compared)) if len(tests) > 1 else ()
-        colour = strokes.look.colour(test.series) if against_one and keys else strokes.look.ink
+        colour = (
+            strokes.appearance.colour(test.series)
+            if against_one and keys
+            else strokes.appearance.ink
+        )
         if not (test.p < STARS[0]).any():
             words = "no test" if np.isnan(test.p).all() else "not significant at any time tested"
             middle = (test.x[:1] + test.x[-1:]) / 2
@@ -83,31 +87,31 @@ def _significant_spans(test: Significance) -> list[Span]:
 
 
 def draw_rows(
-    figure: Figure, rows: Sequence[AxisRow], face: Type, view: Span, ends: Span, top: float
+    figure: Figure, rows: Sequence[AxisRow], font: Font, view: Span, ends: Span, top: float
 ) -> list[Artist]:
-    """`view` is the range of the axis, `ends` are its places in points, and so is `top`."""
+    """Draws the rows below `top`. `view` is the axis's range, and `ends` are its ends in points."""
 
     def place(x: Floats) -> Floats:
         return ends[0] + (x - view[0]) / (view[1] - view[0]) * (ends[1] - ends[0])
 
     def text(x: float, y: float, words: str, colour: str) -> Text:
         is_stars = words.startswith("*")
-        own = stars if is_stars else face
+        own = stars if is_stars else font
         drop = (_STAR_MIDDLE if is_stars else _DIGIT_MIDDLE) * own.size
-        return Text(x, y - drop, words, color=colour, fontproperties=own.font, ha="center")
+        return Text(x, y - drop, words, color=colour, fontproperties=own.properties, ha="center")
 
     closest = min((np.diff(place(row.x)).min(initial=np.inf) for row in rows), default=np.inf)
-    stars = face.scaled(float(np.clip(0.8 * closest / face.width("***"), 0.55, 1.1)))
+    stars = font.scaled(float(np.clip(0.8 * closest / font.width("***"), 0.55, 1.1)))
 
     artists: list[Artist] = []
-    shown = _legible(rows, [place(row.x) for row in rows], ends, face)
+    shown = _without_overlaps(rows, [place(row.x) for row in rows], ends, font)
     for index, (row, labels) in enumerate(zip(rows, shown, strict=True)):
-        y = top - rows_height(rows[:index], face) - rows_height([row], face) / 2
+        y = top - rows_height(rows[:index], font) - rows_height([row], font) / 2
         for at, key in enumerate(reversed(row.keys)):
-            x = ends[0] - (1.1 + 2.2 * at) * face.size
+            x = ends[0] - (1.1 + 2.2 * at) * font.size
             artists.append(Line2D([x], [y], **key))
             if at:
-                artists.append(text(x + 1.1 * face.size, y, "vs", row.colour))
+                artists.append(text(x + 1.1 * font.size, y, "vs", row.colour))
         artists += [text(x, y, words, row.colour) for x, words in labels]
         for span in row.spans or ():
             if span[1] >= view[0] and span[0] <= view[1]:
@@ -121,10 +125,10 @@ def draw_rows(
     return artists
 
 
-def _legible(
-    rows: Sequence[AxisRow], places: Sequence[Floats], ends: Span, face: Type
+def _without_overlaps(
+    rows: Sequence[AxisRow], places: Sequence[Floats], ends: Span, font: Font
 ) -> list[list[tuple[float, str]]]:
-    """Counts that would run together are left out. Stars stay."""
+    """Each row's visible labels with their positions. Counts that would overlap are left out."""
     labelled = [
         [(x, words) for x, words in zip(own, row.labels, strict=True) if ends[0] <= x <= ends[1]]
         for row, own in zip(rows, places, strict=True)
@@ -132,5 +136,5 @@ def _legible(
     counts = [(x, words) for own in labelled for x, words in own if words.isdigit()]
     if not counts:
         return [[(x, words) for x, words in own if words] for own in labelled]
-    gap = max(face.width(words) for _, words in counts) + 0.45 * face.size
-    return [[own[k] for k in apart(np.array([x for x, _ in own]), gap)] for own in labelled]
+    gap = max(font.width(words) for _, words in counts) + 0.45 * font.size
+    return [[own[k] for k in spaced_apart(np.array([x for x, _ in own]), gap)] for own in labelled]

@@ -16,7 +16,7 @@ from longimpute_gui.engine.report.charts import (
     Rule,
     SubjectLines,
 )
-from longimpute_gui.render.figure.look import Dashes, Look
+from longimpute_gui.render.figure.appearance import Appearance, Dashes
 
 Stroke = dict[str, Any]  # keyword arguments of a matplotlib artist
 
@@ -29,13 +29,21 @@ _PALE = 0.38
 
 
 class Strokes:
-    """Series differ in colour and symbol. Kinds of layer differ in weight and form."""
+    """The style of each layer.
+
+    Series differ in colour and symbol, and layers in weight and form.
+    """
 
     def __init__(
-        self, layers: Sequence[Layer], look: Look, scale: float, dashed: bool, caps: bool
+        self,
+        layers: Sequence[Layer],
+        appearance: Appearance,
+        scale: float,
+        dashed: bool,
+        caps: bool,
     ) -> None:
         """`scale` shrinks the marks of a small graph. `dashed` is for series with no symbols."""
-        self.look = look
+        self.appearance = appearance
         self.caps = caps
         self._layers = layers
         self._dashed = dashed
@@ -48,8 +56,8 @@ class Strokes:
         subjects = [layer for layer in layers if isinstance(layer, SubjectLines)]
         self._behind_curves = any(isinstance(layer, Line | Band) for layer in layers)
         self._grey_subjects = self._behind_curves and not any(x.series.any() for x in subjects)
-        self._crowd_of_lines = any(len(layer.y) > _DENSE for layer in subjects)
-        self._crowd_of_points = any(count > _DENSE for count in self._most_points.values())
+        self._dense_lines = any(len(layer.y) > _DENSE for layer in subjects)
+        self._dense_points = any(count > _DENSE for count in self._most_points.values())
         self._open_means_imputed = any(isinstance(x, Points) and x.hollow for x in layers)
         marks = (
             x.label for x in layers if isinstance(x, Points) and x.feature is Feature.LANDMARKS
@@ -57,13 +65,13 @@ class Strokes:
         self._landmarks = list(dict.fromkeys(marks))
 
     def dashes(self, series: int | None) -> Dashes:
-        own = self.look.of(series)
+        own = self.appearance.of(series)
         by_series = self._dashed and self.several_series and not own.has_own_dashes
-        return self.look.dashes(series or 0) if by_series else own.dashes
+        return self.appearance.dashes(series or 0) if by_series else own.dashes
 
     def symbol(self, series: int | None, fill: str | None = None) -> Stroke:
-        """The series' own, with no line."""
-        own = self.look.of(series)
+        """A series' symbol, with no line."""
+        own = self.appearance.of(series)
         fill = fill or ("filled" if self._open_means_imputed else own.fill)
         return {
             "linestyle": "none",
@@ -72,26 +80,26 @@ class Strokes:
             "markeredgewidth": 0.8 * self._scale,
             "color": own.colour,
             "fillstyle": "left" if fill == "half-filled" else "full",
-            "markerfacecolor": self.look.background if fill == "open" else own.colour,
-            "markerfacecoloralt": self.look.background,
+            "markerfacecolor": self.appearance.background if fill == "open" else own.colour,
+            "markerfacecoloralt": self.appearance.background,
         }
 
     def line(self, layer: Line, series: int | None) -> Stroke:
         if layer.tentative:
-            colour = self.look.colour(series)
+            colour = self.appearance.colour(series)
             return {"color": colour, "linewidth": 0.6, "linestyle": _TENTATIVE, "zorder": 4}
         rank = self._ranks[Line, layer.series, layer.label]
         # In the colour of a crowd of points, a line would be lost among them.
-        inked = self._crowd_of_points and not self.several_series
+        inked = self._dense_points and not self.several_series
         secondary = inked or rank > 0 or layer.feature is not Feature.MAIN
         width = 0.8 if secondary else self.line_width
-        halo = withStroke(linewidth=width + 1.6, foreground=self.look.background)
+        halo = withStroke(linewidth=width + 1.6, foreground=self.appearance.background)
         by_rank = rank > 0 and not self.several_series
         return {
-            "color": self.look.ink if inked else self.look.colour(series),
+            "color": self.appearance.ink if inked else self.appearance.colour(series),
             "linewidth": width,
-            "path_effects": [halo] if self._crowd_of_lines else [],
-            "linestyle": self.look.dashes(rank) if by_rank else self.dashes(series),
+            "path_effects": [halo] if self._dense_lines else [],
+            "linestyle": self.appearance.dashes(rank) if by_rank else self.dashes(series),
             "solid_capstyle": "butt",
             "zorder": 4,
         }
@@ -100,11 +108,11 @@ class Strokes:
         stroke = self.symbol(series, "open" if layer.hollow else None) | {"zorder": 5}
         if layer.feature is Feature.LANDMARKS:
             marker, size = _LANDMARKS[self._landmarks.index(layer.label) % len(_LANDMARKS)]
-            look = {"marker": marker, "markersize": 4.4 * size * self._scale, "zorder": 7}
-            return self.symbol(series, "open") | look
+            shape = {"marker": marker, "markersize": 4.4 * size * self._scale, "zorder": 7}
+            return self.symbol(series, "open") | shape
         if layer.tentative:
-            pale = self.look.tint(self.look.colour(series), _PALE)
-            is_open = stroke["markerfacecolor"] == self.look.background
+            pale = self.appearance.tint(self.appearance.colour(series), _PALE)
+            is_open = stroke["markerfacecolor"] == self.appearance.background
             return stroke | {"color": pale} | ({} if is_open else {"markerfacecolor": pale})
         crossed = not layer.hollow and self._ranks[Points, layer.series, layer.label] > 0
         if crossed:
@@ -120,16 +128,16 @@ class Strokes:
         return stroke
 
     def outlined(self, layer: Band) -> bool:
-        """Only the pointwise band is shaded, so that the three kinds differ without colour."""
+        """Whether the band is drawn as edges. Only the pointwise band is shaded."""
         return layer.feature in _OUTLINES
 
     def outline(self, layer: Band, series: int | None) -> Stroke:
-        colour = self.look.colour(series)
+        colour = self.appearance.colour(series)
         return {"color": colour, "linewidth": 0.55, "linestyle": _OUTLINES[layer.feature]}
 
     def shade(self, series: int | None, overlaid: int = 1) -> Stroke:
-        """The more bands are `overlaid`, the paler each. A hairline keeps their edges apart."""
-        colour = self.look.colour(series)
+        """A shaded band. It is paler when several are `overlaid`, and then has a thin edge."""
+        colour = self.appearance.colour(series)
         if overlaid == 1:
             strength = 0.2
         elif overlaid <= 4:
@@ -137,7 +145,7 @@ class Strokes:
         else:
             strength = 0.1
         return {
-            "facecolor": to_rgba(colour, strength * (0.6 if self.look.monochrome else 1)),
+            "facecolor": to_rgba(colour, strength * (0.6 if self.appearance.monochrome else 1)),
             "edgecolor": to_rgba(colour, 0.5) if 1 < overlaid <= 6 else "none",
             "linewidth": 0.3,
             "zorder": 1.5,
@@ -145,7 +153,7 @@ class Strokes:
 
     def bar(self, layer: Band, series: int | None) -> Stroke:
         return {
-            "color": self.look.colour(series),
+            "color": self.appearance.colour(series),
             "linewidth": _BAR_WIDTHS.get(layer.feature, 0.85 * self._scale),
             "linestyle": _OUTLINES[layer.feature] if layer.feature is Feature.PREDICTION else "-",
             "solid_capstyle": "butt",
@@ -153,9 +161,9 @@ class Strokes:
         }
 
     def cap(self, series: int | None) -> Stroke:
-        """Wider than a symbol and above all of them, so that even a very short bar shows."""
+        """A bar's caps. They are wider than a symbol and above it, so that a short bar shows."""
         return {
-            "color": self.look.colour(series),
+            "color": self.appearance.colour(series),
             "linestyle": "none",
             "marker": "_",
             "markersize": 8 * self._scale,
@@ -164,7 +172,7 @@ class Strokes:
         }
 
     def subjects(self, layer: SubjectLines, count: int) -> Stroke:
-        """Without the colour, which each subject takes from its series."""
+        """Subjects' lines, without the colour, which each takes from its series."""
         strongest = 0.35 if self._behind_curves and count > 1 else 0.7
         strength = min(strongest, max(0.06, 2.5 / max(count, 1) ** 0.5))
         beside_values = any(other.feature is Feature.SUBJECTS for other in self._layers)
@@ -177,18 +185,20 @@ class Strokes:
         }
 
     def subject_colour(self, series: int | None) -> str:
-        """Where there are no groups to tell apart, colour is left to the curve and its bands."""
-        return self.look.colour(None if self._grey_subjects else series)
+        """The series' colour, or grey behind the curve of a single group."""
+        return self.appearance.colour(None if self._grey_subjects else series)
 
     def subject_points(self, series: int | None, filled: bool, count: int) -> Stroke:
         colour = self.subject_colour(series)
         return {
             "linestyle": "none",
-            "marker": self.look.of(series).marker,
+            "marker": self.appearance.of(series).marker,
             "markersize": (4.2 if filled else 2.4) * (self._scale if count <= _DENSE else 0.7),
             "markeredgewidth": 0.8 if filled else 0,
-            "color": colour if filled else self.look.tint(colour, 0.6),
-            "markerfacecolor": self.look.background if filled else self.look.tint(colour, 0.6),
+            "color": colour if filled else self.appearance.tint(colour, 0.6),
+            "markerfacecolor": self.appearance.background
+            if filled
+            else self.appearance.tint(colour, 0.6),
             "zorder": 2.5 if filled else 1.2,
         }
 
@@ -197,9 +207,11 @@ class Strokes:
             dict.fromkeys(x.label for x in self._layers if isinstance(x, Rule) and x.label)
         )
         return {
-            "color": self.look.tint(self.look.ink, 0.6),
+            "color": self.appearance.tint(self.appearance.ink, 0.6),
             "linewidth": 0.7,
-            "linestyle": self.look.dashes(labels.index(layer.label) + 1 if layer.label else 0),
+            "linestyle": self.appearance.dashes(
+                labels.index(layer.label) + 1 if layer.label else 0
+            ),
             "zorder": 3.5,
         }
 

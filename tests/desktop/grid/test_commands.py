@@ -27,7 +27,7 @@ def test_rows_and_columns_are_inserted_moved_and_removed_by_key(grid):
     ]
 
 
-def test_holes_are_visited_and_marked_and_subjects_left_out(grid):
+def test_missing_values_are_visited_and_marked_and_subjects_left_out(grid):
     grid.load(wide("a 1 .", "b 3 4", "c . 6"))
     grid.press("Ctrl+J", "Ctrl+K", "Ctrl+J", "Ctrl+L")
     study = study_from_sheet(grid.sheet)

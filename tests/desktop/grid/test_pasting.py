@@ -148,7 +148,7 @@ def test_a_copy_has_every_digit_and_declares_its_text(grid):
     assert "&lt;b&gt;" in data.html()
 
 
-def test_a_moved_row_keeps_its_marks_but_its_filled_values_become_holes(grid):
+def test_a_moved_row_keeps_its_marks_but_its_filled_values_become_missing(grid):
     grid.load(filled(enter(wide("a 1 . .", "b 2 3 4"), 0, 0, [['"a"\tb']]), 9))
     grid.view.go_to(0, 3)
     grid.press("Ctrl+K", "Home", "Shift+Space", "Ctrl+X", "Down", "Down", "Ctrl+V")

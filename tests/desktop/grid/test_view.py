@@ -182,7 +182,7 @@ def test_tooltips_show_markup_as_text(grid):
 
 
 @pytest.mark.parametrize("window", ["white", "#202020"])
-def test_holes_filled_values_and_text_stand_out_in_either_theme(grid, window):
+def test_missing_values_filled_values_and_text_stand_out_in_either_theme(grid, window):
     sheet = filled(wide("a 31 32", "b 30 .", "c 32 33", "d 33 .", "e 31 ."), 32)
     sheet = enter(sheet, 2, 2, [["x"], [""]])
     grid.load(sheet)

@@ -16,7 +16,7 @@ from longimpute_gui.engine.report.charts import (
     Points,
     SubjectLines,
 )
-from longimpute_gui.render.figure.look import PAPER, Look
+from longimpute_gui.render.figure.appearance import PAPER, Appearance
 from tests.render import reports
 from tests.render.plots import drawn
 
@@ -64,7 +64,7 @@ def test_nothing_is_clipped_or_covered(graph, legend, size):
 
 
 def test_many_groups_differ_without_colour_and_twelve_have_solid_lines():
-    looks = [Look(Settings(), PAPER).of(series) for series in range(36)]
+    looks = [Appearance(Settings(), PAPER).of(series) for series in range(36)]
     assert len({(look.marker, look.fill, look.dashes) for look in looks}) == 36
     assert {look.dashes for look in looks[:12]} == {"solid"}
     assert len({look.colour for look in looks[:12]}) == 12
@@ -78,7 +78,7 @@ def test_the_three_bands_differ_without_colour():
     assert len({str(line._unscaled_dash_pattern) for line in outlines}) == 2
 
 
-def test_a_subjects_line_passes_over_holes_and_filled_points_are_hollow():
+def test_a_subjects_line_passes_over_missing_values_and_filled_points_are_hollow():
     x, y = np.arange(4.0), np.array([[1, np.nan, 3, 4.0]])
     filled = np.array([[False, False, True, False]])
     layer = SubjectLines(x, y, reports.names(1), np.zeros(1, int), np.zeros(1, int), filled)
@@ -136,7 +136,7 @@ def test_a_click_on_the_map_gives_the_sheets_cell():
     assert drawing.cells_at(np.zeros(2)) == ()
 
 
-def test_one_hole_among_100_000_subjects_shows_and_can_be_clicked():
+def test_one_missing_value_among_100_000_subjects_shows_and_can_be_clicked():
     graph = reports.map_chart(100_000, 10)
     graph.layers[0].codes[:] = 0
     graph.layers[0].codes[61_234, 7] = 2

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Band, Chart, Points
 from longimpute_gui.render import graph_parts
-from longimpute_gui.render.figure.look import PAPER, Look
+from longimpute_gui.render.figure.appearance import PAPER, Appearance
 from longimpute_gui.render.graph_groups import GroupStyle, with_group_styles
 from tests.render.plots import NAMES, TIMES, drawn, plots, tumours
 
@@ -138,7 +138,7 @@ def test_a_group_keeps_its_style_and_place_in_every_plot():
 
 def test_with_two_factors_colour_shows_one_and_dashes_and_fill_the_other():
     levels = [(a, b) for a in range(3) for b in range(3)]
-    look = Look(Settings(), PAPER, list("abcdefghi"), levels)
+    look = Appearance(Settings(), PAPER, list("abcdefghi"), levels)
     for (one, own), (other, its) in combinations(enumerate(levels), 2):
         a, b = look.of(one), look.of(other)
         assert (a.colour == b.colour) == (a.marker == b.marker) == (own[0] == its[0])

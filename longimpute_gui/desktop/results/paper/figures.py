@@ -15,7 +15,7 @@ from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip, font
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.figure.drawing import Drawing, blank_figure
-from longimpute_gui.render.graph_export import CROWD_DPI, MM_PER_INCH
+from longimpute_gui.render.graph_export import MM_PER_INCH, RASTER_DPI
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH, checked
 
 _CAPS = {
@@ -26,7 +26,7 @@ _CAPS = {
 
 
 def figure_strip(graph: Graph, settings: Settings, room: float) -> Strip:
-    """Centred in a width of `room`."""
+    """The graph as a strip, centred in a width of `room`."""
     width, height = (settings[option] / MM_PER_INCH for option in (WIDTH, HEIGHT))
     figure = blank_figure(width, height)
     Drawing(figure, graph, checked(settings)).arrange()
@@ -36,7 +36,7 @@ def figure_strip(graph: Graph, settings: Settings, room: float) -> Strip:
         # matplotlib counts in points, from the bottom left.
         painter.translate((room - 72 * POINT * width) / 2, 72 * POINT * height)
         painter.scale(POINT, -POINT)
-        mixed = MixedModeRenderer(figure, width, height, CROWD_DPI, _Renderer(painter))  # type: ignore[no-untyped-call]
+        mixed = MixedModeRenderer(figure, width, height, RASTER_DPI, _Renderer(painter))  # type: ignore[no-untyped-call]
         figure.draw(cast(RendererBase, mixed))
         painter.restore()
 
@@ -44,7 +44,7 @@ def figure_strip(graph: Graph, settings: Settings, room: float) -> Strip:
 
 
 class _Renderer(RendererBase):
-    """matplotlib turns markers and collections into paths for a renderer this simple."""
+    """Paints matplotlib's paths, text and images with a QPainter."""
 
     def __init__(self, painter: QPainter) -> None:
         super().__init__()
@@ -90,7 +90,7 @@ class _Renderer(RendererBase):
         pixels = np.ascontiguousarray(im)
         height, width = pixels.shape[:2]
         image = QImage(pixels.tobytes(), width, height, QImage.Format.Format_RGBA8888)
-        scale = 72 / CROWD_DPI
+        scale = 72 / RASTER_DPI
         target = QRectF(x, y, scale * width, scale * height)
         self._painter.drawImage(target, image.convertToFormat(QImage.Format.Format_ARGB32))
 

@@ -63,7 +63,7 @@ def report_pages(
 
 
 def graph_pages(graph: Graph, settings: Settings, layout: QPageLayout) -> list[Page]:
-    """As wide as the page allows, in the proportions that it is exported in."""
+    """One page with the graph, as large as fits, in the proportions of its exported file."""
     width, height = (length / _MM for length in _room(layout))
     scale = min(width / settings[WIDTH], height / settings[HEIGHT])
     for option in (WIDTH, HEIGHT):
@@ -164,7 +164,7 @@ def _block_strips(
 
 
 def _command(text: str, width: float) -> TextBlock:
-    """Qt would break a line between a flag's hyphens and its name."""
+    """A command, wrapped at spaces only. Qt would break a flag after its hyphens."""
     face = font(8, families=FIXED)
     letters = max(int(width / QFontMetricsF(face).horizontalAdvance("m")) - 1, 1)
     return TextBlock(textwrap.fill(text, letters, break_on_hyphens=False), face, width)

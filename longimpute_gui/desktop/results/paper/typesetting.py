@@ -42,7 +42,7 @@ def gap(points: float, keep_with_next: bool = False) -> Strip:
 
 @cache
 def _load_fonts() -> None:
-    """matplotlib's fonts are there even where the system has no fonts at all."""
+    """Registers matplotlib's fonts, which are there even where the system has none."""
     folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
     for name in _BUNDLED:
         QFontDatabase.addApplicationFont(str(folder / f"{name}.ttf"))
@@ -98,7 +98,7 @@ class TextBlock:
         return self._layout.lineAt(index).naturalTextWidth()
 
     def strips(self, keep_with_next: bool = False, whole: bool = False) -> list[Strip]:
-        """A page never ends after the first line, nor before the last."""
+        """A strip for each line. A page never ends after the first line, nor before the last."""
         last = self.line_count - 1
         return [
             Strip(

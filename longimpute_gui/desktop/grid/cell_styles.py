@@ -17,7 +17,7 @@ CENTRE = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextSingleLine.value
 
 
 @dataclass(frozen=True)
-class CellLook:
+class CellStyle:
     ink: QColor
     font: QFont
     tint: QBrush | None = None
@@ -25,7 +25,7 @@ class CellLook:
     outline: bool = False
 
 
-class Looks:
+class GridStyle:
     def __init__(self, palette: QPalette, font: QFont) -> None:
         active, role = QPalette.ColorGroup.Active, QPalette.ColorRole
         self.paper, self.ink = palette.color(active, role.Base), palette.color(active, role.Text)
@@ -55,36 +55,38 @@ class Looks:
             return QBrush(blend(self.paper, colour, share))
 
         hatching = QBrush(self.faint, Qt.BrushStyle.BDiagPattern)
-        self.ignored = CellLook(self.quiet, italic)
-        self.of_mark: dict[int, CellLook] = {
-            Mark.NONE: CellLook(self.ink, font),
-            Mark.MISSING: CellLook(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
-            Mark.NOT_TO_FILL: CellLook(self.quiet, font, hatching),
-            Mark.FILLED: CellLook(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
-            Mark.UNREADABLE: CellLook(red, italic, tint(red, 0.14), outline=True),
-            Mark.SLIP: CellLook(violet, self.bold, tint(violet, 0.11), corner=True),
-            Mark.STRAY_GROUP: CellLook(violet, self.bold, tint(violet, 0.11), corner=True),
-            Mark.REPEATED: CellLook(red, self.bold, tint(red, 0.11), corner=True),
-            Mark.LEFT_OUT: CellLook(blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)),
+        self.ignored = CellStyle(self.quiet, italic)
+        self.of_mark: dict[int, CellStyle] = {
+            Mark.NONE: CellStyle(self.ink, font),
+            Mark.MISSING: CellStyle(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
+            Mark.NOT_TO_FILL: CellStyle(self.quiet, font, hatching),
+            Mark.FILLED: CellStyle(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
+            Mark.UNREADABLE: CellStyle(red, italic, tint(red, 0.14), outline=True),
+            Mark.SLIP: CellStyle(violet, self.bold, tint(violet, 0.11), corner=True),
+            Mark.STRAY_GROUP: CellStyle(violet, self.bold, tint(violet, 0.11), corner=True),
+            Mark.REPEATED: CellStyle(red, self.bold, tint(red, 0.11), corner=True),
+            Mark.LEFT_OUT: CellStyle(
+                blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)
+            ),
         }
 
 
-def draw_ground(painter: QPainter, rect: QRect, look: CellLook) -> None:
-    if look.tint is not None:
-        painter.fillRect(rect, look.tint)
-    if look.outline:
-        painter.setPen(look.ink)
+def draw_background(painter: QPainter, rect: QRect, cell_style: CellStyle) -> None:
+    if cell_style.tint is not None:
+        painter.fillRect(rect, cell_style.tint)
+    if cell_style.outline:
+        painter.setPen(cell_style.ink)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(rect.adjusted(0, 0, -1, -1))
-    if look.corner:
+    if cell_style.corner:
         tip = rect.topRight() + QPoint(1, 0)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(look.ink)
+        painter.setBrush(cell_style.ink)
         painter.drawPolygon([tip, tip - QPoint(7, 0), tip + QPoint(0, 7)])
 
 
 def fitted(text: str, metrics: QFontMetrics, width: int, is_number: bool = False) -> str:
-    """A number is never cut short, since the stump would read as another number."""
+    """The text, elided to fit. A number that does not fit becomes ###, as a part would mislead."""
     if metrics.horizontalAdvance(text) <= width:
         return text
     return "###" if is_number else metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)

@@ -1,4 +1,4 @@
-"""Colours, dashes, markers and type."""
+"""Colours, dashes, markers and fonts."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -71,18 +71,18 @@ PAPER = Surface()
 
 
 @dataclass(frozen=True)
-class Type:
+class Font:
     families: tuple[str, ...]
     size: float
     bold: bool = False
 
     @property
-    def font(self) -> FontProperties:
+    def properties(self) -> FontProperties:
         weight = "bold" if self.bold else "normal"
         return FontProperties(family=list(self.families), size=self.size, weight=weight)
 
-    def scaled(self, factor: float, bold: bool = False) -> "Type":
-        return Type(self.families, self.size * factor, bold)
+    def scaled(self, factor: float, bold: bool = False) -> "Font":
+        return Font(self.families, self.size * factor, bold)
 
     def width(self, text: str) -> float:
         return max(_width(self, line) for line in text.split("\n"))
@@ -114,7 +114,7 @@ class Type:
 
 
 @dataclass(frozen=True)
-class SeriesLook:
+class SeriesStyle:
     colour: str
     marker: str
     marker_scale: float
@@ -123,9 +123,12 @@ class SeriesLook:
     has_own_dashes: bool  # they show a second factor, or the user chose them
 
 
-class Look:
-    """With one factor, each series has a colour and a symbol. With two, those show the first
-    factor, and the dashes and the symbol's fill show the second."""
+class Appearance:
+    """The colours, the font and each series' style.
+
+    With one factor, a series has a colour and a symbol. With two, those show the first factor,
+    and the dashes and the symbol's fill show the second.
+    """
 
     def __init__(
         self,
@@ -137,19 +140,19 @@ class Look:
         self.background = surface.background
         self.ink = surface.ink
         self.monochrome = settings[PALETTE] == "black"
-        self.type = Type(_installed(settings[FONT]), settings[FONT_SIZE])
+        self.font = Font(_installed(settings[FONT]), settings[FONT_SIZE])
         self._colours = _PALETTES[settings[PALETTE]].split()
         self._levels = levels
         styles = group_styles(settings)
         self._chosen = {k: styles[name] for k, name in enumerate(names or [""]) if name in styles}
-        self._series: dict[int, SeriesLook] = {}
+        self._series: dict[int, SeriesStyle] = {}
 
-    def of(self, series: int | None) -> SeriesLook:
-        """None stands for every series at once, as in a legend's key."""
+    def of(self, series: int | None) -> SeriesStyle:
+        """A series' style. None gives the neutral style of a key that stands for all series."""
         if series is None:
-            return SeriesLook(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
+            return SeriesStyle(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
         if series not in self._series:
-            self._series[series] = self._series_look(series)
+            self._series[series] = self._series_style(series)
         return self._series[series]
 
     def colour(self, series: int | None) -> str:
@@ -158,7 +161,7 @@ class Look:
     def dashes(self, index: int) -> Dashes:
         return _DASHES[index % len(_DASHES)]
 
-    def _series_look(self, series: int) -> SeriesLook:
+    def _series_style(self, series: int) -> SeriesStyle:
         chosen = self._chosen.get(series, GroupStyle())
         crossed = series < len(self._levels)
         if crossed:
@@ -178,7 +181,7 @@ class Look:
         if sum(to_rgb(self.background)) < 1.5:
             colour = self.ink if colour == "#000000" else mixed(colour, "#ffffff", 0.3)
         own = crossed or chosen.line is not None
-        return SeriesLook(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
+        return SeriesStyle(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
 
     def tint(self, colour: str, strength: float) -> str:
         return mixed(self.background, colour, strength)
@@ -190,14 +193,14 @@ def mixed(base: str, other: str, share: float) -> str:
 
 @cache
 def _installed(choice: str) -> tuple[str, ...]:
-    """The chosen face, then those that lend it the letters it lacks."""
+    """The chosen font family, followed by fallbacks for the characters that it lacks."""
     present = {font.name for font in fontManager.ttflist}
     chosen = [name for name in _FAMILIES[choice] if name in present][:1]
     return (*chosen, "DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in present))
 
 
 @lru_cache(maxsize=4096)
-def _width(face: Type, line: str) -> float:
+def _width(font: Font, line: str) -> float:
     if not line:
         return 0.0
-    return float(text_to_path.get_text_width_height_descent(line, face.font, ismath=False)[0])
+    return float(text_to_path.get_text_width_height_descent(line, font.properties, ismath=False)[0])

@@ -11,8 +11,8 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
-from longimpute_gui.render.figure.look import Type
-from longimpute_gui.render.figure.scales import MOST_TICKS, Span, Ticks, apart, number_ticks
+from longimpute_gui.render.figure.appearance import Font
+from longimpute_gui.render.figure.ticks import MOST_TICKS, Span, Ticks, number_ticks, spaced_apart
 from longimpute_gui.render.graph_text import typeset
 
 _MOST_LABELS = 7
@@ -21,30 +21,30 @@ _LARGEST_POWER = 300
 
 
 @dataclass(frozen=True)
-class Vertical:
-    """The linear one."""
+class LinearScale:
+    """A linear vertical axis."""
 
     def place(self, value: float | None) -> float | None:
         return value
 
-    def back(self, place: float) -> float:
+    def value_at(self, place: float) -> float:
         return place
 
     def placed(self, layer: Layer) -> Layer:
         return layer
 
-    def ticks(self, span: Span, room: float, face: Type, step: float | None) -> Ticks:
-        return number_ticks(span, room, face, across=False, step=step)
+    def ticks(self, span: Span, room: float, font: Font, step: float | None) -> Ticks:
+        return number_ticks(span, room, font, horizontal=False, step=step)
 
 
 @dataclass(frozen=True)
-class Logarithmic(Vertical):
+class LogScale(LinearScale):
     offset: float
 
     def place(self, value: float | None) -> float | None:
         return None if value is None else float(self._places(np.array(value)))
 
-    def back(self, place: float) -> float:
+    def value_at(self, place: float) -> float:
         return float(10 ** np.clip(place, -_LARGEST_POWER, _LARGEST_POWER) - self.offset)
 
     def placed(self, layer: Layer) -> Layer:
@@ -58,12 +58,12 @@ class Logarithmic(Vertical):
                 return replace(layer, at=float(self._places(np.array(layer.at))))
         return layer
 
-    def ticks(self, span: Span, room: float, face: Type, step: float | None) -> Ticks:
+    def ticks(self, span: Span, room: float, font: Font, step: float | None) -> Ticks:
         """`step` is the ratio of one tick to the next."""
         low, high = (float(np.clip(end, -_LARGEST_POWER, _LARGEST_POWER)) for end in span)
         first = low if not self.offset else min(low, math.log10(self.offset))
         decades = 10.0 ** np.arange(math.floor(first), math.ceil(high) + 1)
-        gap = 1.5 * face.size * (span[1] - span[0]) / room
+        gap = 1.5 * font.size * (span[1] - span[0]) / room
         minor = self._within(np.outer(decades, range(1, 10)).ravel(), span)
         if high - low > _MOST_DECADES_WITH_MINOR_TICKS:
             minor = minor[:0]
@@ -73,24 +73,26 @@ class Logarithmic(Vertical):
         for factors in ((1, 2, 5), (1, 3)):
             values = self._within(np.outer(decades, factors).ravel(), span)
             if len(values) < 3 and high - low < 1.3:
-                return self._round_numbers(span, room, face, gap)
+                return self._round_numbers(span, room, font, gap)
             if len(values) <= _MOST_LABELS and math.log10(factors[1]) >= gap:
                 return self._labelled(values, span, minor, gap)
         stride = max(math.ceil(gap), math.ceil((high - low) / _MOST_LABELS))
         chosen = decades[np.log10(decades).round() % stride == 0]
         return self._labelled(chosen, span, minor, gap)
 
-    def _round_numbers(self, span: Span, room: float, face: Type, gap: float) -> Ticks:
-        """Within a decade, the ticks of a linear axis."""
-        plain = number_ticks((self.back(span[0]), self.back(span[1])), room, face, across=False)
+    def _round_numbers(self, span: Span, room: float, font: Font, gap: float) -> Ticks:
+        """Ticks at round numbers, for a range of less than a decade."""
+        plain = number_ticks(
+            (self.value_at(span[0]), self.value_at(span[1])), room, font, horizontal=False
+        )
         places = self._places(np.array(plain.places))
-        kept = apart(places, gap)
+        kept = spaced_apart(places, gap)
         return Ticks(places[kept].tolist(), [plain.labels[k] for k in kept])
 
     def _labelled(self, values: Floats, span: Span, minor: Floats, gap: float) -> Ticks:
         values = self._within(np.append(0.0, values), span)  # with an offset, zero has a place
         places = self._places(values)
-        kept = apart(places, gap if self.offset else 0)
+        kept = spaced_apart(places, gap if self.offset else 0)
         plain = all(value == 0 or 1e-4 <= value < 1e6 for value in values[kept])
         labels = [_label(value, plain) for value in values[kept]]
         return Ticks(places[kept].tolist(), labels, minor=tuple(self._places(minor).tolist()))

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
-from longimpute_gui.render.figure.look import LINE_SPACING, Type
+from longimpute_gui.render.figure.appearance import LINE_SPACING, Font
 
 Span = tuple[float, float]
 
@@ -40,7 +40,7 @@ def coordinates(layer: Layer) -> tuple[list[Floats], list[Floats]]:
 
 
 def span_of(arrays: Iterable[Floats], spare: float = 0.04) -> Span:
-    """With this share of their range to spare at each end."""
+    """The range of the finite values, with this share of it as a margin at each end."""
     low, high = math.inf, -math.inf
     for array in arrays:
         if len(finite := array[np.isfinite(array)]):
@@ -53,12 +53,12 @@ def span_of(arrays: Iterable[Floats], spare: float = 0.04) -> Span:
 
 
 def from_zero(span: Span) -> Span:
-    """An axis that starts near zero starts at it."""
+    """The range, extended to zero if it starts near zero."""
     return (0.0, span[1]) if 0 < span[0] < _NEAR_ZERO * span[1] else span
 
 
 def limited(span: Span, low: float | None, high: float | None) -> Span:
-    """With the user's limits. One limit beyond the data takes the other end along."""
+    """The range with the user's limits. A single limit beyond the data shifts the whole range."""
     length = span[1] - span[0]
     start = span[0] if low is None else low
     end = span[1] if high is None else high
@@ -69,30 +69,30 @@ def limited(span: Span, low: float | None, high: float | None) -> Span:
 
 
 def planned_times(layers: Iterable[Layer]) -> Floats:
-    """The few round places at which all the points stand, or none."""
+    """The times of all the points, if they are few and round. Otherwise an empty array."""
     places = [np.ravel(x.x)[:2000] for x in layers if isinstance(x, Points | SubjectLines)]
     times = np.unique(np.concatenate([np.empty(0), *places]))
     return times if 2 < len(times) <= 16 and (times == times.round(2)).all() else times[:0]
 
 
-def time_ticks(times: Floats, span: Span, room: float, face: Type) -> Ticks:
-    """At the planned times if they fill the axis and their labels fit, or else at round numbers."""
+def time_ticks(times: Floats, span: Span, room: float, font: Font) -> Ticks:
+    """Ticks at the planned times if they span the axis and fit, or else at round numbers."""
     length = span[1] - span[0]
     times = times[(times >= span[0]) & (times <= span[1])]
     if len(times) > 2 and np.ptp(times) > 0.7 * length:
         labels = [exact(time).replace("-", "−") for time in times]
-        if max(map(face.width, labels)) + 0.6 * face.size < room * np.diff(times).min() / length:
+        if max(map(font.width, labels)) + 0.6 * font.size < room * np.diff(times).min() / length:
             return Ticks(times.tolist(), labels)
-    return number_ticks(span, room, face, across=True)
+    return number_ticks(span, room, font, horizontal=True)
 
 
 def number_ticks(
-    span: Span, room: float, face: Type, across: bool, step: float | None = None
+    span: Span, room: float, font: Font, horizontal: bool, step: float | None = None
 ) -> Ticks:
     if step is not None and 1 <= (span[1] - span[0]) / step <= MOST_TICKS:
-        return _spaced_ticks(span, step, room, face, across)
+        return _spaced_ticks(span, step, room, font, horizontal)
     whole = span[1] - span[0] >= 3
-    roomy, tight = room / (face.size * (3.2 if across else 2.6)), room / (face.size * 1.6)
+    roomy, tight = room / (font.size * (3.2 if horizontal else 2.6)), room / (font.size * 1.6)
     bins = int(np.clip(max(roomy, min(tight, 5)), 2, 11))
     while True:
         locator = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=2)
@@ -101,18 +101,22 @@ def number_ticks(
         places = every[(every >= span[0] - slack) & (every <= span[1] + slack)].tolist()
         step = float(every[1] - every[0])
         labels = _number_labels(places, step)
-        widest = max(map(face.width, labels), default=0)
-        if not across or bins == 1 or widest + 0.6 * face.size < room * step / (span[1] - span[0]):
+        widest = max(map(font.width, labels), default=0)
+        if (
+            not horizontal
+            or bins == 1
+            or widest + 0.6 * font.size < room * step / (span[1] - span[0])
+        ):
             return Ticks(places, labels)
         bins -= 1
 
 
-def _spaced_ticks(span: Span, step: float, room: float, face: Type, across: bool) -> Ticks:
-    """At the user's spacing. Where their labels would collide, some ticks go without."""
+def _spaced_ticks(span: Span, step: float, room: float, font: Font, horizontal: bool) -> Ticks:
+    """Ticks at the user's spacing. Some lose their labels where those would collide."""
     counts = range(math.ceil(span[0] / step - 1e-9), math.floor(span[1] / step + 1e-9) + 1)
     places = [count * step for count in counts]
     labels = _number_labels(places, step)
-    needed = max(map(face.width, labels), default=0) + 0.5 * face.size if across else face.size
+    needed = max(map(font.width, labels), default=0) + 0.5 * font.size if horizontal else font.size
     stride = math.ceil(needed * (span[1] - span[0]) / (room * step))
     numbered = zip(counts, labels, strict=True)
     return Ticks(places, [label if count % stride == 0 else "" for count, label in numbered])
@@ -130,49 +134,49 @@ def _number_labels(places: list[float], step: float) -> list[str]:
     return [label.replace("-", "−") for label in labels]
 
 
-def row_ticks(names: Texts, notable: Ints, span: Span, room: float, face: Type) -> Ticks:
-    """Where not every row of a map can be named, the `notable` ones are, if they are few."""
-    regular = name_ticks(names, span, room, face, across=False)
+def row_ticks(names: Texts, notable: Ints, span: Span, room: float, font: Font) -> Ticks:
+    """Ticks for a map's rows. If not all fit and the `notable` rows are few, those are named."""
+    regular = name_ticks(names, span, room, font, horizontal=False)
     low, high = sorted(span)
     notable = notable[(notable >= low) & (notable <= high)]
-    spacing = face.size * (high - low) / room
+    spacing = font.size * (high - low) / room
     if spacing <= 1 or not 0 < len(notable) <= len(regular.places):
         return regular
     places: list[float] = []
     for row in notable.tolist():
         if not places or row - places[-1] >= spacing:
             places.append(row)
-    return Ticks(places, [face.elided(names[int(p)], _LONGEST_NAME * face.size) for p in places])
+    return Ticks(places, [font.elided(names[int(p)], _LONGEST_NAME * font.size) for p in places])
 
 
 def name_ticks(
-    names: Sequence[str] | Texts, span: Span, room: float, face: Type, across: bool
+    names: Sequence[str] | Texts, span: Span, room: float, font: Font, horizontal: bool
 ) -> Ticks:
-    """For places 0, 1, 2… Names wrap, slant or are thinned out, as the room demands."""
+    """Ticks for names at 0, 1, 2… The names wrap, slant or are thinned out to fit."""
     low, high = sorted(span)
     slot = room / (high - low)
     places = range(max(0, math.ceil(low)), min(len(names) - 1, math.floor(high)) + 1)
-    line = LINE_SPACING * face.size
+    line = LINE_SPACING * font.size
 
     def every(spacing: float, slanted: bool = False) -> Ticks:
         chosen = places[:: math.ceil(spacing / slot)]
         lines = 2 if slanted and slot > 2.8 * line else 1
-        labels = [face.wrapped(names[place], _LONGEST_NAME * face.size, lines) for place in chosen]
+        labels = [font.wrapped(names[place], _LONGEST_NAME * font.size, lines) for place in chosen]
         return Ticks(list(chosen), labels, slanted)
 
-    if not across:
+    if not horizontal:
         return every(0.9 * line if slot > 0.4 * line else 1.6 * line)
     sample = [names[place] for place in places[:: max(1, len(places) // 40)]]
-    word = max((face.width(word) for name in sample for word in name.split()), default=0)
-    if word < slot - 0.4 * face.size:
-        labels = [face.wrapped(names[place], slot - 0.4 * face.size, 3) for place in places]
+    word = max((font.width(word) for name in sample for word in name.split()), default=0)
+    if word < slot - 0.4 * font.size:
+        labels = [font.wrapped(names[place], slot - 0.4 * font.size, 3) for place in places]
         return Ticks(list(places), labels)
-    widest = max(map(face.width, sample), default=0)
-    return every(widest + face.size) if widest < 3 * face.size else every(1.6 * line, True)
+    widest = max(map(font.width, sample), default=0)
+    return every(widest + font.size) if widest < 3 * font.size else every(1.6 * line, True)
 
 
-def apart(places: Floats, gap: float) -> list[int]:
-    """Of rising places, those that are at least `gap` beyond the last one kept."""
+def spaced_apart(places: Floats, gap: float) -> list[int]:
+    """The indexes of the rising `places` that lie at least `gap` beyond the last one kept."""
     kept: list[int] = []
     for index in np.flatnonzero(np.isfinite(places)).tolist():
         if not kept or places[index] - places[kept[-1]] >= gap:

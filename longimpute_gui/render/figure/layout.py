@@ -22,18 +22,18 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import TICKLEFT
 from matplotlib.transforms import Bbox
 
-from longimpute_gui.render.figure.corners import Outline
+from longimpute_gui.render.figure.appearance import LINE_SPACING, Appearance, Font
+from longimpute_gui.render.figure.corners import Envelope
 from longimpute_gui.render.figure.legend import Entry
 from longimpute_gui.render.figure.legend_layout import (
+    LegendLayout,
     Place,
-    Plan,
     add_legend,
-    inside_plans,
-    plan_legend,
+    inside_layouts,
+    outside_layout,
 )
-from longimpute_gui.render.figure.look import LINE_SPACING, Look, Type
 from longimpute_gui.render.figure.rows import AxisRow, draw_rows, in_points, rows_height
-from longimpute_gui.render.figure.scales import Span, Ticks
+from longimpute_gui.render.figure.ticks import Span, Ticks
 
 _EDGE = 4.0
 _TICK = 3.0
@@ -42,11 +42,11 @@ _SLANT = 40  # degrees
 _SMALLEST_PLOT = 12.0
 _INSET = 6.0  # of a legend inside the axes
 
-TickMaker = Callable[[float, Type], Ticks]  # from the length of the axis and the labels' type
+TickMaker = Callable[[float, Font], Ticks]  # from the length of the axis and the labels' type
 
 
 @dataclass(frozen=True)
-class Wording:
+class Labels:
     title: str
     x_title: str
     y_title: str
@@ -94,26 +94,28 @@ class _Grid(NamedTuple):
     y_ticks: Ticks
 
 
-class Frame:
-    def __init__(self, figure: Figure, wording: Wording, look: Look, grid_lines: bool) -> None:
+class Layout:
+    def __init__(
+        self, figure: Figure, labels: Labels, appearance: Appearance, grid_lines: bool
+    ) -> None:
         self._figure = figure
-        self._wording = wording
-        self._look = look
+        self._labels = labels
+        self._appearance = appearance
         self._grid_lines = grid_lines
         self._in_points = in_points(figure)
-        self._tick_type = look.type.scaled(0.85 if wording.panel_titles else 0.95)
+        self._tick_font = appearance.font.scaled(0.85 if labels.panel_titles else 0.95)
         self._placed: list[Artist] = []
         self.legend: Legend | None = None
-        self.axes = [self._new_axes() for _ in wording.panel_titles or [""]]
+        self.axes = [self._new_axes() for _ in labels.panel_titles or [""]]
 
-    def arrange(self, view: AxisView, outline: Outline | None = None) -> tuple[float, float]:
+    def arrange(self, view: AxisView, envelope: Envelope | None = None) -> tuple[float, float]:
         """Fits the figure's present size, and returns the width and height of one panel.
 
-        With the data's `outline`, the legend goes into a corner that they leave free.
+        With the data's `envelope`, the legend goes into a corner that they leave free.
         """
-        if outline is not None and self._wording.entries:
+        if envelope is not None and self._labels.entries:
             grid = self._lay_out(view, legend_outside=False)
-            self._place_legend_inside(grid.box, outline)
+            self._place_legend_inside(grid.box, envelope)
             if self.legend is None:
                 grid = self._lay_out(view, legend_outside=True)
         else:
@@ -134,8 +136,8 @@ class Frame:
         if legend_outside:
             self._place_legend_outside(box)
 
-        above, below = self._wording.rows_above, self._wording.rows_below
-        small = self._look.type.scaled(0.8)
+        above, below = self._labels.rows_above, self._labels.rows_below
+        small = self._appearance.font.scaled(0.8)
         top = box.top
         if above:
             box.top -= rows_height(above, small) + small.size / 2
@@ -153,19 +155,19 @@ class Frame:
         return grid
 
     def _new_axes(self) -> Axes:
-        look = self._look
+        appearance = self._appearance
         axes = self._figure.add_axes((0, 0, 1, 1), facecolor="none", autoscale_on=False)
         axes.tick_params(
             length=_TICK,
             width=0.7,
             pad=_TICK_GAP,
-            colors=look.ink,
-            labelsize=self._tick_type.size,
-            labelfontfamily=list(look.type.families),
+            colors=appearance.ink,
+            labelsize=self._tick_font.size,
+            labelfontfamily=list(appearance.font.families),
         )
-        axes.spines[:].set_color(look.ink)
+        axes.spines[:].set_color(appearance.ink)
         if self._grid_lines:
-            axes.grid(color=look.tint(look.ink, 0.13), linewidth=0.5)
+            axes.grid(color=appearance.tint(appearance.ink, 0.13), linewidth=0.5)
             axes.set_axisbelow(True)
         # A fixed place spares matplotlib from measuring every tick to find one.
         axes.xaxis.set_label_coords(0, 0)
@@ -173,103 +175,109 @@ class Frame:
         axes.set_title("", y=1)
         return axes
 
-    def _write(self, text: str, face: Type, x: float, y: float, **alignment: object) -> None:
+    def _write(self, text: str, font: Font, x: float, y: float, **alignment: object) -> None:
         if text:
             written = self._figure.text(x, y, text, transform=self._in_points)
-            written.update({"fontproperties": face.font, "color": self._look.ink, **alignment})
+            written.update(
+                {"fontproperties": font.properties, "color": self._appearance.ink, **alignment}
+            )
             written.set_multialignment("center")
             self._placed.append(written)
 
     def _place_title(self, box: _Box) -> None:
-        face = self._look.type.scaled(1.1, bold=True)
-        title = face.wrapped(self._wording.title, box.width, 3)
-        self._write(title, face, (box.left + box.right) / 2, box.top, ha="center", va="top")
-        box.top -= face.height(title) + (0.5 if title else 0.2) * face.size
+        font = self._appearance.font.scaled(1.1, bold=True)
+        title = font.wrapped(self._labels.title, box.width, 3)
+        self._write(title, font, (box.left + box.right) / 2, box.top, ha="center", va="top")
+        box.top -= font.height(title) + (0.5 if title else 0.2) * font.size
 
-    def _add_legend(self, plan: Plan, title: str, place: Place, box: _Box) -> Legend:
-        self.legend = add_legend(self._figure, plan, title, self._look.ink, place)
+    def _add_legend(self, layout: LegendLayout, title: str, place: Place, box: _Box) -> Legend:
+        self.legend = add_legend(self._figure, layout, title, self._appearance.ink, place)
         bounds = box.left, box.bottom, box.right - box.left, box.top - box.bottom
         self.legend.set_bbox_to_anchor(bounds, self._in_points)
         self._placed.append(self.legend)
         return self.legend
 
-    def _place_legend_inside(self, box: _Box, outline: Outline) -> None:
-        """Places none if no corner has the room."""
-        for plan in inside_plans(self._wording.entries, self._look):
-            bold = plan.face.scaled(1, bold=True)
-            title = bold.elided(self._wording.legend_title, plan.width)
+    def _place_legend_inside(self, box: _Box, envelope: Envelope) -> None:
+        """Puts the legend in a free corner of the axes, if there is one."""
+        for layout in inside_layouts(self._labels.entries, self._appearance):
+            bold = layout.font.scaled(1, bold=True)
+            title = bold.elided(self._labels.legend_title, layout.width)
             if title.endswith("…"):
                 return
-            width = plan.width + 1.5 * _INSET
-            height = plan.height + bold.height(title) + _INSET
-            if corner := outline.free_corner(width / box.width, height / box.height):
+            width = layout.width + 1.5 * _INSET
+            height = layout.height + bold.height(title) + _INSET
+            if corner := envelope.free_corner(width / box.width, height / box.height):
                 clear_of_axes = replace(box, left=box.left + _INSET, bottom=box.bottom + _INSET)
-                self._add_legend(plan, title, corner, clear_of_axes)
+                self._add_legend(layout, title, corner, clear_of_axes)
                 return
 
     def _place_legend_outside(self, box: _Box) -> None:
-        wording, size = self._wording, self._look.type.size
-        title_height = 1.6 * size if wording.legend_title else 0
-        plan = plan_legend(
-            wording.entries, wording.legend_place, self._look, box.width, box.height - title_height
+        labels, size = self._labels, self._appearance.font.size
+        title_height = 1.6 * size if labels.legend_title else 0
+        layout = outside_layout(
+            labels.entries,
+            labels.legend_place,
+            self._appearance,
+            box.width,
+            box.height - title_height,
         )
-        if plan is None:
+        if layout is None:
             return
-        title_room = (0.3 if plan.beside else 1) * box.width
-        title = plan.face.scaled(1, bold=True).elided(wording.legend_title, title_room)
+        title_room = (0.3 if layout.beside else 1) * box.width
+        title = layout.font.scaled(1, bold=True).elided(labels.legend_title, title_room)
         legend = self._add_legend(
-            plan, title, "upper right" if plan.beside else "lower center", box
+            layout, title, "upper right" if layout.beside else "lower center", box
         )
         # The canvas's own renderer would allocate the whole picture, only to measure text.
         renderer = RendererAgg(1, 1, self._figure.dpi)  # type: ignore[no-untyped-call]
         extent = legend.get_window_extent(renderer).transformed(self._in_points.inverted())
-        if plan.beside:
+        if layout.beside:
             box.right -= extent.width + size / 2
         else:
             box.bottom += extent.height + 0.8 * size
 
     def _place_titled_panels(self, box: _Box, view: AxisView) -> _Grid:
-        """Each axis's title is centred on the panels, as far as `box` allows."""
-        face = self._look.type
-        x_title = face.wrapped(self._wording.x_title, box.width - 5 * face.size, 2)
-        y_title = f"{self._wording.y_title} {view.y_note}"
-        longest_word = min(max(map(face.width, y_title.split()), default=0), box.height)
-        y_title = face.wrapped(y_title, max(box.height - 3 * face.size, longest_word), 3)
-        left = box.left + face.height(y_title) + 4
-        bottom = box.bottom + face.height(x_title)
+        """Places the panels, and centres the axes' titles on them as far as `box` allows."""
+        font = self._appearance.font
+        x_title = font.wrapped(self._labels.x_title, box.width - 5 * font.size, 2)
+        y_title = f"{self._labels.y_title} {view.y_note}"
+        longest_word = min(max(map(font.width, y_title.split()), default=0), box.height)
+        y_title = font.wrapped(y_title, max(box.height - 3 * font.size, longest_word), 3)
+        left = box.left + font.height(y_title) + 4
+        bottom = box.bottom + font.height(x_title)
         grid = self._place_panels(replace(box, left=left, bottom=bottom), view)
 
-        half = face.width(x_title) / 2
+        half = font.width(x_title) / 2
         x = np.clip((grid.box.left + grid.box.right) / 2, box.left + half, box.right - half)
-        self._write(x_title, face, x, box.bottom, ha="center", va="bottom")
-        half = face.width(y_title) / 2
+        self._write(x_title, font, x, box.bottom, ha="center", va="bottom")
+        half = font.width(y_title) / 2
         y = np.clip((grid.box.bottom + grid.box.top) / 2, box.bottom + half, box.top - half)
-        self._write(y_title, face, box.left, y, ha="left", va="center", rotation=90)
+        self._write(y_title, font, box.left, y, ha="left", va="center", rotation=90)
         return grid
 
     def _place_panels(self, outer: _Box, view: AxisView) -> _Grid:
-        """`outer` also holds their ticks."""
-        face, titles = self._tick_type, self._wording.panel_titles
+        """Places the panels so that they and their ticks fill `outer`."""
+        font, titles = self._tick_font, self._labels.panel_titles
         columns = _best_columns(len(self.axes), outer.width / outer.height)
         rows = math.ceil(len(self.axes) / columns)
         gap = heading = 0.0
         lines = 1
         if titles:
-            gap = face.size
-            title_room = (outer.width - 4 * face.size + gap) / columns - gap / 2
-            lines = max(face.wrapped(title, title_room, 3).count("\n") + 1 for title in titles)
-            heading = (2 + (lines - 1) * LINE_SPACING) * face.size
+            gap = font.size
+            title_room = (outer.width - 4 * font.size + gap) / columns - gap / 2
+            lines = max(font.wrapped(title, title_room, 3).count("\n") + 1 for title in titles)
+            heading = (2 + (lines - 1) * LINE_SPACING) * font.size
 
         def panel_size(box: _Box) -> tuple[float, float]:
             width = (box.width - (columns - 1) * gap) / columns
             return max(1.0, width), max(1.0, box.height / rows - heading)
 
         # The ticks depend on the room, and the room on the ticks' labels.
-        box = replace(outer, left=outer.left + 3 * face.size, bottom=outer.bottom + 2 * face.size)
+        box = replace(outer, left=outer.left + 3 * font.size, bottom=outer.bottom + 2 * font.size)
         for _ in range(2):
             width, height = panel_size(box)
-            x_ticks, y_ticks = view.x_ticks(width, face), view.y_ticks(height, face)
-            box = _inside_ticks(outer, x_ticks, y_ticks, face)
+            x_ticks, y_ticks = view.x_ticks(width, font), view.y_ticks(height, font)
+            box = _inside_ticks(outer, x_ticks, y_ticks, font)
 
         width, height = panel_size(box)
         to_figure = self._in_points + self._figure.transFigure.inverted()
@@ -279,8 +287,8 @@ class Frame:
             y = box.top - (row + 1) * (height + heading)
             axes.set_position(Bbox.from_bounds(x, y, width, height).transformed(to_figure))
             if titles:
-                title = face.wrapped(titles[index], width + gap / 2, lines)
-                self._write(title, face, x + width / 2, y + height + 1, ha="center", va="bottom")
+                title = font.wrapped(titles[index], width + gap / 2, lines)
+                self._write(title, font, x + width / 2, y + height + 1, ha="center", va="bottom")
         return _Grid(box, columns, (width, height), x_ticks, y_ticks)
 
     def _set_ticks(self, axis: Axis, ticks: Ticks, outer: bool) -> None:
@@ -293,7 +301,7 @@ class Frame:
             transform = axis.axes.get_yaxis_transform()
             marks = Line2D([0] * len(ticks.minor), ticks.minor, transform=transform, clip_on=False)
             marks.set(linestyle="none", marker=TICKLEFT, markersize=0.55 * _TICK)
-            marks.set(color=self._look.ink, markeredgewidth=0.5)
+            marks.set(color=self._appearance.ink, markeredgewidth=0.5)
             self._placed.append(axis.axes.add_artist(marks))
         if isinstance(axis, XAxis):
             for tick in axis.get_major_ticks(len(ticks.places)):
@@ -304,18 +312,18 @@ class Frame:
                 )
 
 
-def _inside_ticks(outer: _Box, x_ticks: Ticks, y_ticks: Ticks, face: Type) -> _Box:
+def _inside_ticks(outer: _Box, x_ticks: Ticks, y_ticks: Ticks, font: Font) -> _Box:
     """What is left of `outer` beside the ticks and their labels."""
-    left = outer.left + _TICK + _TICK_GAP + max(map(face.width, y_ticks.labels), default=0)
+    left = outer.left + _TICK + _TICK_GAP + max(map(font.width, y_ticks.labels), default=0)
     right = outer.right
-    widths = [face.width(label) for label in x_ticks.labels] or [0.0]
-    depth = max(map(face.height, x_ticks.labels), default=0)
+    widths = [font.width(label) for label in x_ticks.labels] or [0.0]
+    depth = max(map(font.height, x_ticks.labels), default=0)
     if x_ticks.slanted:
         slant = math.radians(_SLANT)
         depth = max(widths) * math.sin(slant) + depth * math.cos(slant)
         left = max(left, _EDGE + widths[0] * math.cos(slant))
     else:
-        right -= min(widths[-1] / 2, 2.5 * face.size)
+        right -= min(widths[-1] / 2, 2.5 * font.size)
     return _Box(left, outer.bottom + _TICK + _TICK_GAP + depth, right, outer.top)
 
 

@@ -1,4 +1,4 @@
-"""After an edit, the result that is shown follows by itself, if it is quick."""
+"""Repeats the shown run after an edit, if that is quick."""
 
 import time
 from collections.abc import Callable, Hashable
@@ -14,7 +14,7 @@ from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import current_version, question_of, repeated, versions_of
+from longimpute_gui.desktop.work.versions import current_version, repeated, request_key, versions_of
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
@@ -26,11 +26,11 @@ TYPING_PAUSE_MS = 400
 MOST_SECONDS = 1.0
 
 
-class Following(QObject):
-    """The new run joins the edit's undo step, and stands beside the run that was asked for.
+class AutoUpdate(QObject):
+    """Repeats the shown run. The new run joins the edit's undo step, and the original is kept.
 
-    So that typing does not flood the list, it gives way to the next one that follows, unless it
-    has been renamed or saved. Undo brings it back. A fill never follows: it would change the sheet.
+    Each automatic run replaces the last one, unless that was renamed or saved, so that typing
+    does not flood the list. A fill is never repeated, since it would change the sheet.
     """
 
     state_changed = Signal(bool, str)  # whether a result may yet follow; why none could
@@ -51,46 +51,46 @@ class Following(QObject):
         self._shown = shown
         self._followed: Run | None = None  # by the work that is under way
         self._ended: Worker[Run] | None = None
-        self._passing: WeakSet[Run] = WeakSet()
+        self._temporary: WeakSet[Run] = WeakSet()
         self._slow: set[Hashable] = set()  # questions
         self._background = Background(self)
         self._background.ended.connect(self._receive)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._proceed)
         document.changed.connect(self._follow_sheet)
-        document.replaced.connect(self._settle)
+        document.replaced.connect(self._reset)
         saving.source_changed.connect(self.keep)
-        analysing.started.connect(self._settle)
-        analysing.finished.connect(self._look_again)
+        analysing.started.connect(self._reset)
+        analysing.finished.connect(self._retry_after_analysis)
 
     def keep(self) -> None:
-        """The runs that have followed so far stay for good."""
-        self._passing.clear()
+        """Makes the automatic runs so far permanent."""
+        self._temporary.clear()
 
     def shut_down(self) -> None:
-        self._settle()
+        self._reset()
         self._background.shut_down()
 
     def _follow_sheet(self, before: Project) -> None:
         if before.sheet is not self._document.sheet:
             self._await_pause()
 
-    def _look_again(self) -> None:
-        """The sheet may have changed during that analysis, and it may have become quick."""
+    def _retry_after_analysis(self) -> None:
+        """Checks again, since the sheet may have changed and a slow request may now be quick."""
         self._slow.clear()
         self._await_pause()
 
     def _await_pause(self) -> None:
         run = self._shown()
-        self._settle(pending=run is not None and self._may_follow(run))
+        self._reset(pending=run is not None and self._may_follow(run))
         if run is not None:
             self._timer.start(TYPING_PAUSE_MS)
 
     def _may_follow(self, run: Run) -> bool:
-        is_quick = question_of(run) not in self._slow
+        is_quick = request_key(run) not in self._slow
         return is_quick and run.request.task is not Task.IMPUTE and not self._analysing.busy
 
-    def _settle(self, refusal: str = "", pending: bool = False) -> None:
+    def _reset(self, refusal: str = "", pending: bool = False) -> None:
         self._timer.stop()
         self._background.cancel()
         self._followed = self._ended = None
@@ -106,7 +106,7 @@ class Following(QObject):
         elif self._followed is not None and self._followed is self._shown():
             self._deliver(self._ended, self._followed)
         else:
-            self._settle()
+            self._reset()
 
     def _begin(self) -> None:
         run = self._shown()
@@ -117,7 +117,7 @@ class Following(QObject):
             return
         if version is not None and version is not run:
             self.version_found.emit(version.key)
-        self._settle()
+        self._reset()
 
     def _receive(self, worker: Worker[Run]) -> None:
         self._ended = worker
@@ -127,20 +127,20 @@ class Following(QObject):
         refusal = ""
         try:
             run, project = worker.outcome(), self._document.project
-            spent = [each for each in versions_of(old, project.runs) if each in self._passing]
+            spent = [each for each in versions_of(old, project.runs) if each in self._temporary]
             kept = [each for each in project.runs if each not in spent]
-            self._passing.add(run)
+            self._temporary.add(run)
             self._document.amend(replace(project, runs=(*kept, run)))
         except Cancelled:
-            self._slow.add(question_of(old))
+            self._slow.add(request_key(old))
         except DataProblem as problem:
             refusal = str(problem)
         finally:
-            self._settle(refusal)
+            self._reset(refusal)
 
 
 def _again(run: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
-    """Gives up when its time is spent. A busy computer does not count against it."""
+    """Repeats the run. Raises Cancelled after `MOST_SECONDS` of CPU time."""
     load_libraries(progress)
     deadline = time.thread_time() + MOST_SECONDS
 

@@ -10,29 +10,27 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import rounded
 from longimpute_gui.engine.report.charts import Line, Points, SubjectLines
 from longimpute_gui.render.figure.plot import Plot, drawn_subjects, subject_paths
-from longimpute_gui.render.figure.vertical import Vertical
+from longimpute_gui.render.figure.y_scale import LinearScale
 
 _REACH = 5.0  # points
-_LINE_HANDICAP = 3.0  # a marker wins over a line that passes as close
+_LINE_PENALTY = 3.0  # a marker wins over a line that passes as close
 
 
-class NearPoint(NamedTuple):
+class Hit(NamedTuple):
     distance: float  # in points
     words: str
     series: int
 
 
-def nearest(
-    plot: Plot, series: Sequence[str], vertical: Vertical, pointer: Floats
-) -> NearPoint | None:
-    """`pointer` is in the figure's pixels. None if nothing is near."""
-    best = min(_candidates(plot, series, vertical, pointer), default=None)
+def nearest(plot: Plot, series: Sequence[str], y_scale: LinearScale, pointer: Floats) -> Hit | None:
+    """The mark nearest to `pointer`, which is in the figure's pixels. None if none is in reach."""
+    best = min(_candidates(plot, series, y_scale, pointer), default=None)
     return best if best is not None and best.distance <= _REACH else None
 
 
 def _candidates(
-    plot: Plot, series: Sequence[str], vertical: Vertical, pointer: Floats
-) -> Iterator[NearPoint]:
+    plot: Plot, series: Sequence[str], y_scale: LinearScale, pointer: Floats
+) -> Iterator[Hit]:
     points_per_pixel = 72 / plot.axes.figure.dpi
 
     def offsets(transform: Transform, places: Floats) -> Floats:
@@ -44,7 +42,7 @@ def _candidates(
         return f"{name} ({group})" if name and group else name or group
 
     def with_place(name: str, place: Floats) -> str:
-        return f"{name}\n{rounded(vertical.back(place[1]))} at {place[0]:.6g}".strip()
+        return f"{name}\n{rounded(y_scale.value_at(place[1]))} at {place[0]:.6g}".strip()
 
     for layer in plot.layers:
         if isinstance(layer, Points) and len(layer.x):
@@ -53,10 +51,10 @@ def _candidates(
             best = int(distances.argmin())
             name = layer.label if layer.names is None else layer.names[best]
             words = with_place(titled(name, layer.series), places[best])
-            yield NearPoint(distances[best], words, layer.series)
+            yield Hit(distances[best], words, layer.series)
         elif isinstance(layer, Line) and len(layer.x) > 1 and not layer.steps:
             path = offsets(plot.transform(layer), np.column_stack([layer.x, layer.y]))
-            yield NearPoint(_to_path(path).min(), titled(layer.label, layer.series), layer.series)
+            yield Hit(_to_path(path).min(), titled(layer.label, layer.series), layer.series)
         elif isinstance(layer, SubjectLines) and layer.y.size:
             subjects = drawn_subjects(layer)
             places = subject_paths(layer, subjects)
@@ -67,7 +65,7 @@ def _candidates(
             to_points = _lengths(paths[best])
             if to_points.min() <= _REACH:
                 name = with_place(name, places[best, to_points.argmin()])
-            yield NearPoint(distances[best], name, int(layer.series[subjects[best]]))
+            yield Hit(distances[best], name, int(layer.series[subjects[best]]))
 
 
 def _lengths(offsets: Floats) -> Floats:
@@ -75,10 +73,10 @@ def _lengths(offsets: Floats) -> Floats:
 
 
 def _to_path(paths: Floats) -> Floats:
-    """From the origin to each path of (…, points, 2), with the handicap of a line."""
+    """The distance from the origin to each path of (…, points, 2), with a line's penalty."""
     starts, steps = paths[..., :-1, :], np.diff(paths, axis=-2)
     with np.errstate(invalid="ignore", divide="ignore"):
         along = np.clip(-(starts * steps).sum(axis=-1) / (steps**2).sum(axis=-1), 0, 1)
         to_segments = _lengths(starts + along[..., None] * steps).min(axis=-1, initial=np.inf)
     nearest = np.minimum(to_segments, _lengths(paths).min(axis=-1))
-    return np.asarray(_LINE_HANDICAP + nearest * (1 - _LINE_HANDICAP / _REACH))
+    return np.asarray(_LINE_PENALTY + nearest * (1 - _LINE_PENALTY / _REACH))

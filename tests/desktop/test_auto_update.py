@@ -1,7 +1,7 @@
 import pytest
 
-from longimpute_gui.desktop.work import following
-from longimpute_gui.desktop.work.versions import left_behind
+from longimpute_gui.desktop.work import auto_update
+from longimpute_gui.desktop.work.versions import outdated_runs
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
@@ -16,8 +16,8 @@ FILL = Request(Task.IMPUTE, method="regression")
 
 @pytest.fixture
 def first(window, monkeypatch):
-    monkeypatch.setattr(following, "TYPING_PAUSE_MS", 1)
-    monkeypatch.setattr(following, "MOST_SECONDS", 60)
+    monkeypatch.setattr(auto_update, "TYPING_PAUSE_MS", 1)
+    monkeypatch.setattr(auto_update, "MOST_SECONDS", 60)
     open_example(window, "ramus")
     return run(window, CURVE)
 
@@ -34,7 +34,7 @@ def edit(window, text):
 
 
 def settled(window):
-    wait_until(lambda: not window.following.pending)
+    wait_until(lambda: not window.auto_update.pending)
     return window.results.current_run
 
 
@@ -62,13 +62,13 @@ def test_typing_does_not_flood_the_list_and_undo_brings_each_result_back(window,
     assert settled(window) is seen[-2]
 
 
-@pytest.mark.parametrize("deed", ["rename", "report", "project"])
-def test_a_result_that_was_named_or_saved_stays(window, user, first, tmp_path, deed):
+@pytest.mark.parametrize("handler", ["rename", "report", "project"])
+def test_a_result_that_was_named_or_saved_stays(window, user, first, tmp_path, handler):
     second = edit(window, "30")
-    if deed == "rename":
+    if handler == "rename":
         user.will(lambda dialog: (dialog.field.setText("Mine"), user.ok(dialog)))
         window.results.runs.rename_action.trigger()
-    elif deed == "report":
+    elif handler == "report":
         user.will(user.picks(tmp_path / "report.txt"))
         window.results.outputs.save_report.trigger()
     else:
@@ -76,7 +76,7 @@ def test_a_result_that_was_named_or_saved_stays(window, user, first, tmp_path, d
         window.commands.save.trigger()
     third = edit(window, "31")
     assert [each.key for each in runs(window)] == [first.key, second.key, third.key]
-    assert third.name == ("Mine" if deed == "rename" else "")
+    assert third.name == ("Mine" if handler == "rename" else "")
 
 
 def test_typing_the_old_value_again_finds_the_old_result(window, first):
@@ -103,7 +103,7 @@ def test_an_edit_that_makes_it_impossible_keeps_the_result_and_the_cursor(window
 
 
 def test_a_slow_analysis_waits_to_be_asked(window, user, first, monkeypatch):
-    monkeypatch.setattr(following, "MOST_SECONDS", -1)
+    monkeypatch.setattr(auto_update, "MOST_SECONDS", -1)
     assert edit(window, "30") is first
     wait_until(window.results.banner.text)
     user.click(window.results.banner.rerun_button)
@@ -173,5 +173,5 @@ def test_names_and_versions_outlast_the_project_file(window, user, first, tmp_pa
     window.opening.open(path)
     assert [each.name for each in runs(window)] == ["", "For the paper", "For the paper"]
     assert window.results.runs.box.currentText().startswith("For the paper")
-    assert [each.key for each in left_behind(window.document)] == [first.key]
-    assert not window.following.pending and not window.isWindowModified()
+    assert [each.key for each in outdated_runs(window.document)] == [first.key]
+    assert not window.auto_update.pending and not window.isWindowModified()
