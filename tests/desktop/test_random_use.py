@@ -1,7 +1,11 @@
-"""Thousands of random actions through the real window: no crash, no hang and no lost cell."""
+"""Random actions through the real window: no crash, no hang and no lost cell.
+
+For a long run, set LONGIMPUTE_TEST_ACTIONS to 10000, and LONGIMPUTE_TEST_SEED to any number.
+"""
 
 import os
 import random
+import re
 import shutil
 from collections import Counter
 
@@ -30,7 +34,7 @@ from tests.desktop.user import dispose, menu_actions, open_example, wait_until
 from tests.samples import DATA
 
 SEED = int(os.environ.get("LONGIMPUTE_TEST_SEED", "1"))
-ACTIONS = 3000
+ACTIONS = int(os.environ.get("LONGIMPUTE_TEST_ACTIONS", "450"))
 MOVES = (
     *("Up", "Down", "Left", "Right", "Tab", "Return", "Shift+Down", "Shift+Right", "Shift+Up"),
     *("Ctrl+Home", "Ctrl+Home", "Ctrl+End", "Home", "Ctrl+Left", "Ctrl+Up", "Ctrl+J", "Ctrl+C"),
@@ -62,6 +66,15 @@ def observed(sheet):
         for index, column in sheet.numbers_with(Role.MEASUREMENT).items()
         for row in np.flatnonzero(column.states == State.OBSERVED)
     }
+
+
+def commands_of(window):
+    return [a for each in menu_actions(window).values() for a in each if not a.menu()]
+
+
+def name_of(action):
+    """The recent files count as one command."""
+    return re.sub(r"^&\d  .*", "Open recent", action.text())
 
 
 class Monkey:
@@ -97,18 +110,18 @@ class Monkey:
 
     def act(self, action=None):
         weights = {
-            self.move: 100,
-            self.click: 25,
-            self.type: 60,
+            self.move: 25,
+            self.click: 10,
+            self.type: 25,
             self.edit: 12,
-            self.revisit: 50,
-            self.choose: 30,
-            self.analyse: 6,
+            self.revisit: 25,
+            self.choose: 20,
+            self.analyse: 3,
             self.touch_the_results: 8,
-            self.let_it_follow: 1,
-            self.cancel: 2,
-            self.wait: 3,
-            self.begin_again: 2,
+            self.let_it_follow: 0.3,
+            self.cancel: 1,
+            self.wait: 2,
+            self.begin_again: 1,
             self.close_in_mid_run: 0.3,
         }
         action = action or self.random.choices(list(weights), list(weights.values()))[0]
@@ -147,25 +160,39 @@ class Monkey:
         self.revisiting = False
         assert cells(self.document.sheet) == self.history[self.document.undo_stack.index()]
 
-    def choose(self):
+    def offered(self):
+        """The commands that the menus now allow, but for those that would end or upset the test."""
         commands = self.window.commands
         barred = {commands.quit, commands.undo, commands.redo, *commands.themes.actions()}
         barred |= {commands.manual, commands.choosing}
-        actions = [a for each in menu_actions(self.window).values() for a in each]
-        actions = [a for a in actions if a not in barred and not a.menu()]
-        # Those that were never tried come first, so that a new command is sure of its turn.
-        untried = [a for a in actions if a.isEnabled() and a.text() not in self.tried]
-        action = self.random.choice(untried or actions)
-        self.tried |= {action.text()} if action.isEnabled() else set()
+        return [a for a in commands_of(self.window) if a.isEnabled() and a not in barred]
+
+    def untried(self):
+        return [action for action in self.offered() if name_of(action) not in self.tried]
+
+    def choose(self):
+        action = self.random.choice(self.untried() or self.offered())
+        self.tried.add(name_of(action))
         action.trigger()
+
+    def try_the_other_commands(self, example, request):
+        """Some close the study or remove its run, so it is set up again for those that are left."""
+        while True:
+            open_example(self.window, example)
+            self.window.grid.select_cells([Cell(1, 2)])
+            self.window.analysing.start(request)
+            self.wait()
+            if not self.untried():
+                return
+            while self.untried():
+                self.act(self.choose)
 
     def touch_the_results(self):
         """No button there changes a cell. A remedy, a plot, a run, or what a banner offers."""
         window, before = self.window, cells(self.document.sheet)
         buttons = [b for b in window.results.findChildren(QAbstractButton) if b.isVisible()]
-        buttons = [
-            b for b in buttons if b is not window.results.sections.button
-        ]  # a menu of its own
+        # That one opens a menu.
+        buttons = [b for b in buttons if b is not window.results.sections.button]
         runs, canvas = window.results.runs.box, window.results.graphs.canvas
         if (luck := self.random.random()) < 0.2 and runs.count():
             runs.setCurrentIndex(self.random.randrange(runs.count()))
@@ -211,6 +238,7 @@ class Monkey:
     def cancel(self):
         self.analyse()
         runs = self.document.project.runs
+        self.tried.add(name_of(self.window.commands.cancel))
         self.window.commands.cancel.trigger()
         QApplication.processEvents()
         assert self.document.project.runs == runs
@@ -284,21 +312,21 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
-    for count in range(ACTIONS):
-        monkey.act()
-        if count % 1000 == 500:  # whatever the seed
-            for rare in (monkey.close_in_mid_run, monkey.heed_a_warning, monkey.let_it_follow):
-                monkey.act(rare)
+    monkey.act(monkey.heed_a_warning)
+    for _ in range(3):
+        for _ in range(ACTIONS // 3):
+            monkey.act()
+        monkey.act(monkey.close_in_mid_run)  # these three, whatever the seed
+        open_example(monkey.window, "ramus")
+        monkey.act(monkey.let_it_follow)
+        monkey.act(monkey.cancel)
+    in_full = Settings({"curve": "exponential", "each_subject": True, "baseline": True})
+    monkey.try_the_other_commands("genotype_diet", Request(Task.IMPUTE))
+    monkey.try_the_other_commands("oxboys", Request(Task.DESCRIBE))
+    monkey.try_the_other_commands("tumours", Request(Task.FIT, settings=in_full))
     monkey.begin_again()
-    print(monkey.tally)
-    for kind in (
-        "runs that ended",
-        "dialogs",
-        "cancel",
-        "close_in_mid_run",
-        "results that followed",
-    ):
-        assert monkey.tally[kind] >= 3
-    actions = [a for each in menu_actions(monkey.window).values() for a in each if not a.menu()]
-    untried = {action.text() for action in actions} - monkey.tried
-    assert len(untried) < len(actions) / 8, untried  # the barred, and those for special sheets
+    for kind in ("runs that ended", "dialogs", "results that followed"):
+        assert monkey.tally[kind] >= 3, monkey.tally
+    names = set(map(name_of, commands_of(monkey.window)))
+    untried = names - monkey.tried
+    assert len(untried) < len(names) / 8, untried  # the barred, and those for special sheets

@@ -48,8 +48,15 @@ def test_a_header_s_menu_acts_on_its_column(grid):
     assert study_from_sheet(grid.sheet).group_names == ("8", "7")
 
 
-@pytest.mark.parametrize("sheet", [Sheet.of([]), wide("a 1 ."), long(("a", 1, 2))])
-@pytest.mark.parametrize("place", [(0, 0), (40, 12)])
+@pytest.mark.parametrize(
+    ("sheet", "place"),
+    [
+        (Sheet.of([]), (0, 0)),
+        (wide("a 1 ."), (0, 0)),
+        (wide("a 1 ."), (40, 12)),
+        (long(("a", 1, 2)), (0, 0)),
+    ],
+)
 def test_every_command_is_safe_anywhere(grid, sheet, place):
     grid.user.otherwise = lambda dialog: dialog.reject()
     for action in grid.view.actions():

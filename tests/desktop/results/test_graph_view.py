@@ -47,16 +47,18 @@ def test_a_log_axis_that_is_back_at_its_default_is_not_stored(graphs, document):
     assert not document.project.graph_settings
 
 
-@pytest.mark.parametrize("width", [380, 760, 1300])
-def test_the_bar_fits_its_controls_in_few_lines(qtbot, graphs, panel, width):
-    panel.resize(width, 620)
-    qtbot.wait(20)
+def test_the_bar_fits_its_controls_in_few_lines_at_every_width(qtbot, graphs, panel):
     bar = graphs.chooser.parentWidget()
-    buttons = [button for button in bar.findChildren(QAbstractButton) if button.isVisible()]
-    assert {"Graph settings", "Save graph"} <= {button.accessibleName() for button in buttons}
-    for button in buttons:
-        assert bar.rect().contains(button.mapTo(bar, button.rect().bottomRight()))
-    assert bar.height() < (6 if width < 500 else 3.2) * graphs.chooser.height()
+    for width, most_lines in ((360, 6), (540, 6), (760, 3.2), (1300, 3.2)):
+        panel.resize(width, 620)
+        qtbot.wait(20)
+        assert panel.width() == width
+        buttons = [button for button in bar.findChildren(QAbstractButton) if button.isVisible()]
+        assert {"Graph settings", "Save graph"} <= {button.accessibleName() for button in buttons}
+        for button in buttons:
+            assert button.width() >= button.sizeHint().width()
+            assert bar.rect().contains(button.mapTo(bar, button.rect().bottomRight()))
+        assert bar.height() < most_lines * graphs.chooser.height()
 
 
 def test_a_double_click_on_a_curve_styles_its_group_for_the_project(

@@ -59,16 +59,6 @@ def test_the_graph_and_the_conclusion_show_together(panel):
     assert all(name in text for name in AWKWARD)
 
 
-@pytest.mark.parametrize("width", [360, 540, 1300])
-def test_the_switches_fit_at_every_width(qtbot, panel, width):
-    panel.resize(width, 620)
-    qtbot.wait(20)
-    assert panel.width() == width
-    for switch in filter(QAbstractButton.isVisible, panel.graphs.switches.values()):
-        assert switch.width() >= switch.sizeHint().width()
-        assert switch.parentWidget().rect().contains(switch.geometry())
-
-
 def test_every_control_is_named(panel):
     controls = [*panel.findChildren(QAbstractButton), *panel.findChildren(QComboBox)]
     assert all(control.accessibleName() for control in controls if control.isVisible())
