@@ -11,13 +11,26 @@ from longimpute_gui.desktop.common.icons import icon
 MenuItems = Iterable[QAction | QMenu | None]  # None is a separator
 
 
+def new_action(owner: QObject, text: str, *keys: str, symbol: str = "") -> QAction:
+    """An action with these shortcuts, and the icon named `symbol` if there is one."""
+    action = QAction(text, owner)
+    action.setShortcuts([QKeySequence(key) for key in keys if key])
+    if symbol:
+        action.setIcon(icon(symbol))
+    return action
+
+
+def with_shortcut(hint: str, action: QAction) -> str:
+    """The hint, followed by the action's keys as this system writes them."""
+    keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    return f"{hint} ({keys})" if keys else hint
+
+
 def make_action(
     owner: QObject, text: str, symbol: str, hint: str, slot: Callable[[], object], keys: str = ""
 ) -> QAction:
-    action = QAction(icon(symbol), text, owner)
-    action.setShortcut(QKeySequence(keys))
-    shown_keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    action.setToolTip(f"{hint} ({shown_keys})" if keys else hint)
+    action = new_action(owner, text, keys, symbol=symbol)
+    action.setToolTip(with_shortcut(hint, action))
     action.setStatusTip(hint)
     action.triggered.connect(slot)
     return action

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.actions import new_action, with_shortcut
 from longimpute_gui.desktop.common.theme import Theme, choose_theme, chosen_theme
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.engine.analyses.runs import Task
@@ -110,13 +110,10 @@ class Commands:
             action.setToolTip(tooltip(words))
 
     def _action(self, text: str, keys: str = "", symbol: str = "", words: str = "") -> QAction:
-        action = QAction(text, self._window)
-        action.setShortcut(QKeySequence(keys))
-        if symbol:
-            action.setIcon(icon(symbol))
+        action = new_action(self._window, text, keys, symbol=symbol)
         if words:
             action.setWhatsThis(words)
-            action.setToolTip(f"{words} ({keys})" if keys else words)
+            action.setToolTip(with_shortcut(words, action))
         return action
 
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QSplitter
 
+from longimpute_gui.desktop.common.actions import with_shortcut
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.frame.side import Side
 from longimpute_gui.desktop.grid.panel import GridPanel
@@ -99,8 +100,7 @@ class Panes(QSplitter):
         text, short = view.value
         action = self.group.addAction(QAction(text, self, checkable=True, iconText=short))
         action.setShortcut(QKeySequence(f"Ctrl+{number}"))
-        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(f"{text.replace('&', '')} ({keys})")
+        action.setToolTip(with_shortcut(text.replace("&", ""), action))
         action.setChecked(view is self.view)
         action.triggered.connect(lambda: self.choose(view))
         return action

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction
 
-from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.actions import new_action
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.sheet import Sheet
@@ -40,12 +40,9 @@ class GridCommands(QObject):
         anywhere: bool = False,
     ) -> QAction:
         """Adds an action. Its keys work only in the grid, unless `anywhere`."""
-        action = QAction(text, self)
-        action.setShortcuts([QKeySequence(key) for key in keys])
+        action = new_action(self, text, *keys, symbol=symbol)
         if not anywhere:
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        if symbol:
-            action.setIcon(icon(symbol))
         self._work[action] = work
         action.triggered.connect(self._perform)
         self.view.addAction(action)
