@@ -128,8 +128,8 @@ def titled_table(table: TextTable, title: str) -> str:
 
 
 def clipboard_html(table: TextTable) -> str:
-    """Word pastes it as a table. Spreadsheets take numbers as numbers and text as text."""
-    rows = _rows(table, [_clipboard_cells(column) for column in table.columns], _AS_TEXT)
+    """The table as HTML that Word and spreadsheets paste, with numbers and text kept apart."""
+    rows = _rows(table, [_clipboard_cells(column) for column in table.columns], AS_TEXT)
     return (
         '<html xmlns:x="urn:schemas-microsoft-com:office:excel"><head><meta charset="utf-8">'
         '</head><body><table border="1" cellpadding="3" style="border-collapse:collapse">'
@@ -138,9 +138,12 @@ def clipboard_html(table: TextTable) -> str:
 
 
 def clipboard_text(table: TextTable) -> str:
-    """Tab-separated, for programs that do not take the HTML."""
+    """The table as tab-separated text, for programs that do not take the HTML."""
     columns = [
-        [_inert(column.header), *(column.cells if column.numeric else map(_inert, column.cells))]
+        [
+            _escaped_formula(column.header),
+            *(column.cells if column.numeric else map(_escaped_formula, column.cells)),
+        ]
         for column in table.columns
     ]
     text = io.StringIO()
@@ -149,10 +152,10 @@ def clipboard_text(table: TextTable) -> str:
 
 
 # Excel's and LibreOffice's ways to say that 007 and =1+1 are text.
-_AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
+AS_TEXT = ''' style="mso-number-format:'\\@'" sdnum="1033;0;@"'''
 
 
-def _inert(text: str) -> str:
+def _escaped_formula(text: str) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not _is_number(text) else text
 
 
@@ -195,7 +198,7 @@ def _cells(column: ShownColumn) -> list[str]:
 
 def _clipboard_cells(column: ShownColumn) -> list[str]:
     if not column.numeric:
-        return [f"<td{_AS_TEXT}>{content}</td>" for content in _contents(column)]
+        return [f"<td{AS_TEXT}>{content}</td>" for content in _contents(column)]
     # The stated value keeps 1.234 from becoming 1234 where the decimal mark is a comma.
     values = (f' x:num="{c}" sdval="{c}"' if _is_number(c) else "" for c in column.cells)
     return [

@@ -19,11 +19,13 @@ def labelled(report: Report) -> Iterator[tuple[Block, str]]:
 
     A figure has the same number whatever is shown, since `--figure` goes by it.
     """
-    tables, figures, is_shown = 0, 0, True
+    tables = figures = 0
+    is_shown = True
     for block in report.blocks:
         if isinstance(block, Heading):
             is_shown = block.section in (None, *report.sections)
-        figures += isinstance(block, Chart | Panels)
+        if isinstance(block, Chart | Panels):
+            figures += 1
         if not is_shown:
             continue
         if isinstance(block, Table):
@@ -42,7 +44,7 @@ def figure_caption(graph: Graph, graph_settings: Mapping[str, Settings]) -> str:
 
 
 def unbroken(sentence: str) -> str:
-    """So that no line ends in the middle of “p = 0.04”."""
+    """The sentence with no-break spaces in each “p = 0.04”."""
     return _P_CLAUSE.sub("p\xa0\\1\xa0", sentence)
 
 

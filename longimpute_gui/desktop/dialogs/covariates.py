@@ -26,7 +26,7 @@ _LONGEST_NAME = 22
 
 
 def design_columns(study: Study) -> list[str]:
-    """Those worth offering as a factor or covariate: not the other outcomes, which change."""
+    """The columns to offer as a factor or covariate. Outcomes that vary over time are left out."""
     outcomes = {
         name
         for column in study.spare.values()
@@ -44,7 +44,7 @@ def _read(study: Study, name: str) -> Covariate | None:
 
 
 class _Row:
-    """A column. What it holds is only looked at once it is ticked."""
+    """One column's controls. Its values are read only once it is ticked."""
 
     def __init__(self, study: Study, name: str) -> None:
         self._study, self._name = study, name
@@ -80,7 +80,8 @@ class _Row:
             if (covariate := _read(self._study, self._name)) and covariate.levels:
                 kinds = {False: kinds[True]}
             self._uses = [(labels, per_time) for per_time in (False, True) for labels in kinds]
-            self.use.addItems([kinds[labels] + ", per time" * each for labels, each in self._uses])
+            for labels, per_time in self._uses:
+                self.use.addItem(f"{kinds[labels]}, per time" if per_time else kinds[labels])
         self.use.setVisible(ticked)
 
 

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.actions import new_action, with_shortcut
 from longimpute_gui.desktop.common.theme import Theme, choose_theme, chosen_theme
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.engine.analyses.runs import Task
@@ -38,7 +38,7 @@ class Commands:
         self.describe = make(
             "&Missing data",
             "Ctrl+M",
-            "holes",
+            "missing",
             "See which values are missing, and whether subjects dropped out for a reason.",
         )
         self.fill = make(
@@ -78,7 +78,10 @@ class Commands:
         self.about.setMenuRole(QAction.MenuRole.AboutRole)
 
     def supplement_actions(self) -> list[QAction]:
-        """Each holds its switch. They are made when first asked for: that loads the engine."""
+        """An action per supplement, holding its switch.
+
+        Made on first use, since that loads the engine.
+        """
         from longimpute_gui.engine.analyses.catalogue import additions
 
         if not self.supplements.actions():
@@ -107,13 +110,10 @@ class Commands:
             action.setToolTip(tooltip(words))
 
     def _action(self, text: str, keys: str = "", symbol: str = "", words: str = "") -> QAction:
-        action = QAction(text, self._window)
-        action.setShortcut(QKeySequence(keys))
-        if symbol:
-            action.setIcon(icon(symbol))
+        action = new_action(self._window, text, keys, symbol=symbol)
         if words:
             action.setWhatsThis(words)
-            action.setToolTip(f"{words} ({keys})" if keys else words)
+            action.setToolTip(with_shortcut(words, action))
         return action
 
 

@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QSplitter
 
+from longimpute_gui.desktop.common.actions import with_shortcut
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.frame.side import Side
 from longimpute_gui.desktop.grid.panel import GridPanel
@@ -15,7 +16,7 @@ from longimpute_gui.files.project.project import Project
 
 
 class PaneView(Enum):
-    """Its words in the menu, and on its button."""
+    """Which panes are shown. The value is its text in the menu and on its button."""
 
     SHEET = "S&heet alone", "Sheet"
     BOTH = "Sheet &and results", "Both"
@@ -66,23 +67,25 @@ class Panes(QSplitter):
         self._results.set_graph_alone(view is PaneView.GRAPH)
         self._share_room()
         if focus is not None and self.isAncestorOf(focus) and not focus.isVisible():
-            self._side.take_focus() if self._grid.isHidden() else self._grid.view.setFocus()
+            if self._grid.isHidden():
+                self._side.take_focus()
+            else:
+                self._grid.view.setFocus()
 
     def show_sheet(self) -> None:
-        """For what happens there: the user must never edit what is out of sight."""
+        """Brings the sheet into view, so that the user never edits it unseen."""
         if self._grid.isHidden():
             self.choose(PaneView.BOTH)
 
     def show_report(self) -> None:
-        """For a new run, whose warnings must be seen."""
-        self.choose(
-            {PaneView.SHEET: PaneView.BOTH, PaneView.GRAPH: PaneView.RESULTS}.get(
-                self.view, self.view
-            )
-        )
+        """Brings the report into view, so that a new run's warnings are seen."""
+        if self.view is PaneView.SHEET:
+            self.choose(PaneView.BOTH)
+        elif self.view is PaneView.GRAPH:
+            self.choose(PaneView.RESULTS)
 
     def switch(self) -> None:
-        """Moves the focus, or where one pane has the window, shows the other."""
+        """Moves the focus to the other pane, and shows that pane if it is hidden."""
         in_sheet = self._grid.isAncestorOf(self.window().focusWidget())
         if self.view is not PaneView.BOTH:
             in_sheet = self.view is PaneView.SHEET
@@ -97,8 +100,7 @@ class Panes(QSplitter):
         text, short = view.value
         action = self.group.addAction(QAction(text, self, checkable=True, iconText=short))
         action.setShortcut(QKeySequence(f"Ctrl+{number}"))
-        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(f"{text.replace('&', '')} ({keys})")
+        action.setToolTip(with_shortcut(text.replace("&", ""), action))
         action.setChecked(view is self.view)
         action.triggered.connect(lambda: self.choose(view))
         return action

@@ -43,7 +43,7 @@ class PasteResult:
 def paste(
     sheet: Sheet, selection: Sequence[Rectangle], source: Pasted, headed: bool, ask: Ask
 ) -> PasteResult:
-    """Unless `headed`, headers are detected. Raises Cancelled if a question is declined."""
+    """Pastes the cells, detecting headers unless `headed`. Raises Cancelled if the user cancels."""
     top, left = selection[-1].rows.start, selection[-1].columns.start
     starts_table = is_blank(sheet) and left <= len(sheet.columns) and _is_table(source.table)
     outcome = _as_new_sheet(sheet, source, headed, ask) if starts_table else None
@@ -60,14 +60,14 @@ def paste(
 
 
 def _is_table(table: TextRows) -> bool:
-    """Several rows and columns, parted by tabs or, as in a text file, by something else."""
+    """Whether it has several rows and columns, separated by tabs or as in a text file."""
     if len(table) < 2:
         return False
     return any(len(row) > 1 or len(re.findall(r"[\s,;]+[-\d]", row[0])) > 1 for row in table[:20])
 
 
 def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> PasteResult | None:
-    """None if it is no table of measurements, as where only IDs and groups are pasted."""
+    """Reads the cells as a whole sheet. None if they are no table of measurements."""
     settings: dict[str, object] = {}
     if any(len(row) > 1 for row in source.table):
         settings[read_options.SEPARATOR.name] = "tab"
@@ -104,13 +104,14 @@ def _understood(reading: Reading) -> str:
     else:
         columns = sheet.numbers_with(Role.MEASUREMENT).values()
         times = [exact(column.time) for column in columns if column.time is not None]
-        parts += [f"the times {listed(times, most=8)}"] if times else []
+        if times:
+            parts.append(f"the times {listed(times, most=8)}")
     rows = counted(sheet.row_count, "row")
     return f"Pasted {rows}, with {listed(parts)}." if parts else f"Pasted {rows}."
 
 
 def _named_start(sheet: Sheet, table: TextRows) -> int | None:
-    """A table whose first header is "ID" belongs in that column, wherever the cursor waits."""
+    """The ID or group column that the table's first header names, if any."""
     name = table[0][0].strip().casefold() if len(table) > 1 and len(table[0]) > 1 else None
     labels = ((i, c) for i, c in enumerate(sheet.columns) if c.role in (Role.ID, Role.GROUP))
     return next((index for index, column in labels if column.name.casefold() == name), None)
@@ -126,7 +127,9 @@ def _in_place(
     sheet: Sheet, selection: Sequence[Rectangle], source: Pasted, headed: bool, ask: Ask
 ) -> PasteResult:
     top, left = selection[-1].rows.start, selection[-1].columns.start
-    table, remarks = source.table[headed:], []
+    header_rows = 1 if headed else 0
+    table = source.table[header_rows:]
+    remarks = []
     if headed:
         sheet, remark = _with_headers(sheet, top, left, source.table)
         remarks.append(remark)
@@ -135,7 +138,8 @@ def _in_place(
     if not source.ours:
         table = _without_thousands(table, _targets(sheet, left, table), ask)
     if len(table) == len(table[0]) == 1:
-        blocks, marked = selection, list(selection) * len(source.not_to_fill)
+        blocks = selection
+        marked = list(selection) if source.not_to_fill else []
         sheet = entries.enter_everywhere(sheet, selection, table[0][0])
     else:
         if not headed and not source.not_to_fill:
@@ -143,7 +147,7 @@ def _in_place(
         blocks = [
             Rectangle.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)
         ]
-        places = [(top + row - headed, left + column) for row, column in source.not_to_fill]
+        places = [(top + row - header_rows, left + column) for row, column in source.not_to_fill]
         marked = [Rectangle.between(*place, *place) for place in places]
         sheet = entries.enter(sheet, top, left, table)
     if marked:
@@ -152,7 +156,7 @@ def _in_place(
 
 
 def _repeated(table: TextRows, block: Rectangle) -> TextRows:
-    """As often as fills the block, if it goes into it evenly."""
+    """The table repeated to fill the block, if it fits a whole number of times."""
     down, spare_rows = divmod(len(block.rows), len(table))
     across, spare_columns = divmod(len(block.columns), len(table[0]))
     if spare_rows or spare_columns or len(set(map(len, table))) > 1:
@@ -161,7 +165,10 @@ def _repeated(table: TextRows, block: Rectangle) -> TextRows:
 
 
 def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[Sheet, str]:
-    """Headers name and time their columns, unless other rows would be relabelled with them."""
+    """The sheet with the first row as names and times, and a remark.
+
+    Below row 0, only new columns are named.
+    """
     names = {left + n: cell.strip() for n, cell in enumerate(table[0]) if cell.strip()}
     existing, sheet = len(sheet.columns), grown(sheet, 0, max(names, default=-1) + 1)
     names = {i: name for i, name in names.items() if name != sheet.columns[i].name}
@@ -193,7 +200,7 @@ def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[S
 
 
 def _without_thousands(table: TextRows, columns: Sequence[Column], ask: Ask) -> TextRows:
-    """A spreadsheet copies what it shows, such as 1,204.5. Where that is unclear, the user says."""
+    """The table without thousands separators, as in 1,204.5. Asks where they are ambiguous."""
     cells = {
         place: [row[place].strip() if place < len(row) else "" for row in table]
         for place, column in enumerate(columns)

@@ -16,12 +16,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from longimpute_gui.desktop.common.theme import is_dark
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
+from longimpute_gui.render.figure.appearance import PAPER, Surface
 from longimpute_gui.render.figure.drawing import Drawing
-from longimpute_gui.render.figure.look import PAPER, Surface
 from longimpute_gui.render.graph_caption import caption_of
 
 _DPI, _LEAST_DPI = 100, 76
@@ -177,13 +178,13 @@ class GraphCanvas(FigureCanvasQTAgg):
         self.draw_idle()  # type: ignore[no-untyped-call]
 
     def _pixel(self, position: QPointF) -> Floats:
-        """In the figure, whose pixels are the device's and count from the bottom."""
+        """A position in the figure's pixels, which are the device's and count from the bottom."""
         ratio = self.devicePixelRatioF()
         return np.array([ratio * position.x(), ratio * (self.height() - position.y())])
 
     def _surface(self) -> Surface:
         # matplotlib gives the canvas a white palette of its own.
         palette = (self.parentWidget() or self).palette()
-        background, ink = (palette.color(QPalette.ColorRole[role]) for role in ("Base", "Text"))
-        dark = background.lightness() < ink.lightness()
-        return Surface(background.name(), ink.name()) if dark else PAPER
+        if not is_dark(palette):
+            return PAPER
+        return Surface(palette.base().color().name(), palette.text().color().name())

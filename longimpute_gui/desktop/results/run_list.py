@@ -1,4 +1,4 @@
-"""The list of a project's runs, with a mark on those that the sheet has left behind."""
+"""The list of a project's runs, with a mark on those that are out of date."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -7,10 +7,10 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QWidget
 
+from longimpute_gui.desktop.common.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.dialogs.rename import RenameDialog
-from longimpute_gui.desktop.results.actions import enable, make_action, tool_button
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.versions import versions_of
 from longimpute_gui.engine.analyses.runs import Run
@@ -56,7 +56,7 @@ class RunList(QWidget):
         document.changed.connect(self._follow)
 
     def choose(self, key: str | None) -> None:
-        """The newest run, if none has this key."""
+        """Shows the run with this key, or else the newest."""
         runs = self._document.project.runs
         run = next((run for run in runs if run.key == key), runs[-1] if runs else None)
         before, self.current = self.current, run
@@ -75,7 +75,7 @@ class RunList(QWidget):
             self._timer.start()
 
     def _successor(self, before: Project) -> str | None:
-        """A new run, or else the one that is shown. Among several, the one that asks the same."""
+        """The key of the run to show next: a new one, or else a version of the present one."""
         runs, shown, known = self._document.project.runs, self.current, {r.key for r in before.runs}
         added = [run for run in runs if run.key not in known]
         versions = [] if shown is None else versions_of(shown, runs)
@@ -106,7 +106,9 @@ class RunList(QWidget):
             self.box.clear()
             for run in reversed(runs):
                 marked = run.key in self.out_of_date
-                parts = [self._names[run.key], _when(run), *["out of date"] * marked]
+                parts = [self._names[run.key], _when(run)]
+                if marked:
+                    parts.append("out of date")
                 words = "  ·  ".join(parts)
                 self.box.addItem(icon("warning") if marked else QIcon(), words, run.key)
                 row = self.box.count() - 1
@@ -127,9 +129,7 @@ class RunList(QWidget):
             return
         dialog = RenameDialog(name := self._names[run.key], self)
         if dialog.run() and dialog.name() not in (name, run.name):
-            project, renamed = self._document.project, replace(run, name=dialog.name())
-            runs = tuple(renamed if each is run else each for each in project.runs)
-            self._document.change("Rename run", replace(project, runs=runs))
+            self._document.replace_run("Rename run", run, replace(run, name=dialog.name()))
 
     def _remove(self) -> None:
         project = self._document.project

@@ -55,7 +55,7 @@ class Saving(QObject):
         self.source_changed.emit()
 
     def may_discard(self) -> bool:
-        """The work is saved, or the user has let it go."""
+        """Whether the work is saved or the user agrees to lose it. Asks if needed."""
         self.about_to_ask.emit()
         if self._document.undo_stack.isClean():
             return True
@@ -149,7 +149,9 @@ class Saving(QObject):
             lines = [f"• {line}" for line in lost]
             if own and self.source.foreign:
                 question = question if lost else f"Save over your original, “{path.name}”?"
-                lines += [""] * bool(lost) + [_rewritten(path, bool(lost))]
+                if lost:
+                    lines.append("")
+                lines.append(_rewritten(path, bool(lost)))
         if lines and (answer := ask(self._window, question, "\n".join(lines), answers)) != _ANYWAY:
             return answer is not None and self._ask_and_save(_PROJECT_FORMAT)
 
@@ -180,7 +182,10 @@ class Saving(QObject):
     def _finish(
         self, path: Path, write: Callable[[Project, Progress], None], faithful: bool
     ) -> bool:
-        """`faithful` if the file holds all of the sheet."""
+        """Writes the project and makes the file its source.
+
+        `faithful` if the file holds all the sheet.
+        """
         project = self._document.project
         if not self._write(path, partial(write, project)):
             return False
@@ -215,6 +220,7 @@ class Saving(QObject):
 
 
 def _rewritten(path: Path, after_losses: bool) -> str:
-    looks = ", but fonts, colours and number formats are lost" * (path.suffix.lower() == ".xlsx")
+    is_workbook = path.suffix.lower() == ".xlsx"
+    looks = ", but fonts, colours and number formats are lost" if is_workbook else ""
     cells = "All other cells" if after_losses else "The cells that you did not change"
     return f"The file is written anew. {cells} are kept{looks}."

@@ -9,7 +9,8 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Chart, Counts, Graph, Layer, Points, SubjectLines
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
-from longimpute_gui.render.figure.frame import Wording
+from longimpute_gui.render.figure.appearance import Appearance, Surface
+from longimpute_gui.render.figure.layout import Labels
 from longimpute_gui.render.figure.legend import (
     Entry,
     layer_entries,
@@ -17,11 +18,10 @@ from longimpute_gui.render.figure.legend import (
     series_entries,
     with_count,
 )
-from longimpute_gui.render.figure.look import Look, Surface
 from longimpute_gui.render.figure.rows import count_rows, significance_rows
-from longimpute_gui.render.figure.scales import Span
 from longimpute_gui.render.figure.strokes import Strokes
-from longimpute_gui.render.figure.vertical import Logarithmic, Vertical
+from longimpute_gui.render.figure.ticks import Span
+from longimpute_gui.render.figure.y_scale import LinearScale, LogScale
 from longimpute_gui.render.graph_groups import group_styles, series_order
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
@@ -44,25 +44,26 @@ class Contents:
         if self._has_panel_per_series:
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
         is_log = style.LOG_PART not in hidden
-        self.vertical = Logarithmic(graph_parts.log_offset(graph)) if is_log else Vertical()
+        self.y_scale = LogScale(graph_parts.log_offset(graph)) if is_log else LinearScale()
         self.shown = [
-            [self.vertical.placed(layer) for layer in graph_parts.shown_layers(chart, hidden)]
+            [self.y_scale.placed(layer) for layer in graph_parts.shown_layers(chart, hidden)]
             for chart in self.charts
         ]
         self.layers = layers = [layer for own in self.shown for layer in own]
-        self.look = look = Look(settings, surface, self.series, self.charts[0].series_levels)
+        self.appearance = appearance = Appearance(
+            settings, surface, self.series, self.charts[0].series_levels
+        )
         marked = any(isinstance(layer, Points) for layer in layers)
-        small = len(self.charts) > (4 if width > _NARROW else 1)
         self.strokes = Strokes(
             layers,
-            look,
-            scale=0.62 if small else 0.76 if width <= _NARROW else 0.92,
-            dashed=not marked and (look.monochrome or not self.is_captioned),
+            appearance,
+            scale=_mark_scale(len(self.charts), width),
+            dashed=not marked and (appearance.monochrome or not self.is_captioned),
             caps=style.CAPS_PART not in hidden,
         )
 
     @cached_property
-    def wording(self) -> Wording:
+    def labels(self) -> Labels:
         graph, settings = self._graph, self._settings
         titles = [
             "" if style.TITLE_PART in self.hidden else settings[style.TITLE] or graph.title,
@@ -75,22 +76,31 @@ class Contents:
         )
         panels = [] if isinstance(graph, Chart) else self._names([c.title for c in self.charts])
         counted = self.layers if settings[style.COUNTS] == "axis" else []
-        return Wording(
-            *(title, x_title, y_title, panels, legend, settings[style.LEGEND]),
+        return Labels(
+            title,
+            x_title,
+            y_title,
+            panels,
+            legend,
+            settings[style.LEGEND],
             [*self._series_entries(), *layer_entries(self.layers, self.strokes)],
             significance_rows(self.layers, self._places, self.strokes),
             count_rows(counted, self._places, self.strokes),
         )
 
     def shifts(self, layers: Sequence[Layer], span: Span) -> dict[int, float]:
-        """Sideways, by series, and together less than the distance between two times."""
+        """Each series' horizontal offset.
+
+        Together they span less than the gap between two times.
+        """
         series = sorted(graph_parts.series_in(layers), key=lambda k: self._places.get(k, k))
         if style.SPREAD_PART in self.hidden or len(series) < 2:
             return {}
         step = min(_CATEGORY_STEP, 0.7 / len(series))
         if not self.charts[0].x_categories:
             gaps = [np.diff(x.x[:: x.every]) for x in layers if isinstance(x, Points)]
-            usual = np.median(every) if len(every := np.concatenate([[], *gaps])) else np.inf
+            every = np.concatenate([[], *gaps])
+            usual = np.median(every) if len(every) else np.inf
             step = min(
                 _SPREAD_STEP * (span[1] - span[0]), 0.7 * (float(usual) or np.inf) / len(series)
             )
@@ -128,6 +138,13 @@ class Contents:
             counts = {x.series: x for x in self.layers if isinstance(x, Counts)}
             labels = {k: with_count(x, counts[k]) if k in counts else x for k, x in labels.items()}
         return series_entries(self.layers, {k: x for k, x in labels.items() if x}, self.strokes)
+
+
+def _mark_scale(panels: int, width: float) -> float:
+    """Symbols and lines are smaller in a narrow figure, and in small panels."""
+    if width <= _NARROW:
+        return 0.62 if panels > 1 else 0.76
+    return 0.62 if panels > 4 else 0.92
 
 
 def _has_several_series(layers: Sequence[Layer]) -> bool:

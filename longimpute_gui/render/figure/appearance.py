@@ -1,5 +1,6 @@
-"""Colours, dashes, markers and type."""
+"""Colours, dashes, markers and fonts."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -70,18 +71,18 @@ PAPER = Surface()
 
 
 @dataclass(frozen=True)
-class Type:
+class Font:
     families: tuple[str, ...]
     size: float
     bold: bool = False
 
     @property
-    def font(self) -> FontProperties:
+    def properties(self) -> FontProperties:
         weight = "bold" if self.bold else "normal"
         return FontProperties(family=list(self.families), size=self.size, weight=weight)
 
-    def scaled(self, factor: float, bold: bool = False) -> "Type":
-        return Type(self.families, self.size * factor, bold)
+    def scaled(self, factor: float, bold: bool = False) -> "Font":
+        return Font(self.families, self.size * factor, bold)
 
     def width(self, text: str) -> float:
         return max(_width(self, line) for line in text.split("\n"))
@@ -100,22 +101,20 @@ class Type:
         lines: list[str] = []
         while self.width(rest) > room and len(lines) < most_lines - 1:
             fitting = self._fitting(rest, room)
-            cut = space if (space := rest.rfind(" ", 0, fitting + 1)) > 0 else fitting
+            space = rest.rfind(" ", 0, fitting + 1)
+            cut = space if space > 0 else fitting
             lines.append(rest[:cut])
             rest = rest[cut:].lstrip()
         return "\n".join([*lines, self.elided(rest, room)]).rstrip()
 
     def _fitting(self, text: str, room: float) -> int:
         """How many characters fit, and at least one."""
-        low, high = 1, min(len(text), 400)
-        while low < high:
-            middle = (low + high + 1) // 2
-            low, high = (middle, high) if self.width(text[:middle]) <= room else (low, middle - 1)
-        return low
+        lengths = range(1, min(len(text), 400) + 1)
+        return max(1, bisect_right(lengths, room, key=lambda length: self.width(text[:length])))
 
 
 @dataclass(frozen=True)
-class SeriesLook:
+class SeriesStyle:
     colour: str
     marker: str
     marker_scale: float
@@ -124,9 +123,12 @@ class SeriesLook:
     has_own_dashes: bool  # they show a second factor, or the user chose them
 
 
-class Look:
-    """With one factor, each series has a colour and a symbol. With two, those show the first
-    factor, and the dashes and the symbol's fill show the second."""
+class Appearance:
+    """The colours, the font and each series' style.
+
+    With one factor, a series has a colour and a symbol. With two, those show the first factor,
+    and the dashes and the symbol's fill show the second.
+    """
 
     def __init__(
         self,
@@ -138,19 +140,19 @@ class Look:
         self.background = surface.background
         self.ink = surface.ink
         self.monochrome = settings[PALETTE] == "black"
-        self.type = Type(_installed(settings[FONT]), settings[FONT_SIZE])
+        self.font = Font(_installed(settings[FONT]), settings[FONT_SIZE])
         self._colours = _PALETTES[settings[PALETTE]].split()
         self._levels = levels
         styles = group_styles(settings)
         self._chosen = {k: styles[name] for k, name in enumerate(names or [""]) if name in styles}
-        self._series: dict[int, SeriesLook] = {}
+        self._series: dict[int, SeriesStyle] = {}
 
-    def of(self, series: int | None) -> SeriesLook:
-        """None stands for every series at once, as in a legend's key."""
+    def of(self, series: int | None) -> SeriesStyle:
+        """A series' style. None gives the neutral style of a key that stands for all series."""
         if series is None:
-            return SeriesLook(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
+            return SeriesStyle(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
         if series not in self._series:
-            self._series[series] = self._series_look(series)
+            self._series[series] = self._series_style(series)
         return self._series[series]
 
     def colour(self, series: int | None) -> str:
@@ -159,15 +161,17 @@ class Look:
     def dashes(self, index: int) -> Dashes:
         return _DASHES[index % len(_DASHES)]
 
-    def _series_look(self, series: int) -> SeriesLook:
-        chosen, crossed = self._chosen.get(series, GroupStyle()), series < len(self._levels)
+    def _series_style(self, series: int) -> SeriesStyle:
+        chosen = self._chosen.get(series, GroupStyle())
+        crossed = series < len(self._levels)
         if crossed:
             hue, line = self._levels[series]
             shape, fill = hue % len(SHAPES), line % len(FILLS)
         else:
             # Six shapes, filled and then open. After twelve, the dashes change.
             line, turn = divmod(series, 2 * len(SHAPES))
-            hue, (fill, shape) = turn + line, divmod(turn, len(SHAPES))
+            hue = turn + line
+            fill, shape = divmod(turn, len(SHAPES))
         if chosen.symbol is not None:
             fill, shape = divmod(SYMBOLS.index(chosen.symbol), len(SHAPES))
         if chosen.line is not None:
@@ -177,7 +181,7 @@ class Look:
         if sum(to_rgb(self.background)) < 1.5:
             colour = self.ink if colour == "#000000" else mixed(colour, "#ffffff", 0.3)
         own = crossed or chosen.line is not None
-        return SeriesLook(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
+        return SeriesStyle(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
 
     def tint(self, colour: str, strength: float) -> str:
         return mixed(self.background, colour, strength)
@@ -189,14 +193,14 @@ def mixed(base: str, other: str, share: float) -> str:
 
 @cache
 def _installed(choice: str) -> tuple[str, ...]:
-    """The chosen face, then those that lend it the letters it lacks."""
+    """The chosen font family, followed by fallbacks for the characters that it lacks."""
     present = {font.name for font in fontManager.ttflist}
     chosen = [name for name in _FAMILIES[choice] if name in present][:1]
     return (*chosen, "DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in present))
 
 
 @lru_cache(maxsize=4096)
-def _width(face: Type, line: str) -> float:
+def _width(font: Font, line: str) -> float:
     if not line:
         return 0.0
-    return float(text_to_path.get_text_width_height_descent(line, face.font, ismath=False)[0])
+    return float(text_to_path.get_text_width_height_descent(line, font.properties, ismath=False)[0])
