@@ -1,3 +1,3 @@
 """LongImpute: missing values and growth curves in longitudinal data."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

@@ -48,7 +48,9 @@ class ShapeCard(QAbstractButton):
 
     @property
     def verdict(self) -> str:
-        return "Always fits" if self.shape is None else self.sketch.verdict if self.sketch else ""
+        if self.shape is None:
+            return "Always fits"
+        return self.sketch.verdict if self.sketch else ""
 
     def set_sketch(self, sketch: Sketch | None) -> None:
         self.sketch = sketch

@@ -5,6 +5,7 @@ from typing import Any
 
 from longimpute_gui.desktop.dialogs.covariates import Covariates
 from longimpute_gui.desktop.dialogs.questions import Alternatives, Stated, StudyQuestion, remembered
+from longimpute_gui.engine.analyses.fit.questions import QUESTION
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
     AFTER_DROPOUT,
@@ -23,7 +24,7 @@ STUDY_ORDER = tuple(
     option.name
     for option in (
         *(VARIABLE, GROUPS, FACTOR, CONTROL, COMBINATION, BASELINE, ADJUST),
-        *(LOG, LOG_OFFSET, UNTIL, AFTER_DROPOUT),
+        *(LOG, LOG_OFFSET, QUESTION, UNTIL, AFTER_DROPOUT),
     )
 )
 

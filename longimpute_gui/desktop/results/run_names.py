@@ -16,6 +16,7 @@ from longimpute_gui.engine.sheet.sheet import Sheet
 # what sets a run apart. A run that is alone of its kind is named by these only.
 _CHIEF = {
     "curve": ("{}", ""),
+    "question": ("{}", ""),
     "degree": ("degree {}", ""),
     "log": ("log scale", "plain scale"),
     "relative": ("{}", "plain scale"),

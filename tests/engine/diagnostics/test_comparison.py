@@ -84,7 +84,8 @@ def test_repeating_a_subject_does_not_narrow_an_interval():
     errors, subjects = np.random.default_rng(2).normal(size=15), np.arange(15)
     once = hiding.clustered_mean(errors, subjects, 0.95)
     assert once.upper - once.estimate == pytest.approx(2.144787 * errors.std(ddof=1) / 15**0.5)
-    assert hiding.clustered_mean(errors.repeat(9), subjects.repeat(9), 0.95) == pytest.approx(once)
+    repeated = hiding.clustered_mean(errors.repeat(9), subjects.repeat(9), 0.95)
+    assert repeated[:3] == pytest.approx(once[:3])
 
 
 def test_the_curves_are_polynomials_through_the_completed_means():

@@ -35,8 +35,8 @@ def of_text(lines, **options):
     return perform(Request(Task.FIT, settings=Settings(options)), study_from_sheet(sheet))
 
 
-def wide(values, groups, ages):
-    yield "id,group,Age," + ",".join(f"day {day:g}" for day in DAYS)
+def wide(values, groups, ages, days=DAYS, age="Age"):
+    yield f"id,group,{age}," + ",".join(f"day {day:g}" for day in days)
     for k, own in enumerate(values):
         yield f"S{k},{groups[k]},{ages[k]}," + ",".join(map(str, own))
 
@@ -60,7 +60,8 @@ def test_the_name_of_a_covariate_or_of_the_outcome(seed, first_day):
         of_text(long(values, groups, ages, days, name), adjust="Age")
         for name in ("Weight", "Change")
     ]
-    assert runs[0].data["question"] == runs[1].data["question"]
+    runs.append(of_text(wide(values, groups, ages, days, "Baseline age"), adjust="Baseline age"))
+    assert runs[0].data["question"] == runs[1].data["question"] == runs[2].data["question"]
 
 
 def test_wide_against_long(seed):

@@ -103,10 +103,9 @@ def _without_zeros(study: Study, settings: Settings) -> tuple[Study, Findings]:
 
 
 def _until(study: Study, settings: Settings) -> tuple[Study, Findings]:
-    first, last = study.distinct_times[[0, -1]]
-    if (until := settings[UNTIL]) is None or until >= last:
+    if (until := settings[UNTIL]) is None or until >= study.distinct_times[-1]:
         return study, Findings()
-    if until < first:
+    if until < (first := study.distinct_times[0]):
         raise DataProblem(
             f"The study starts at time {exact(first)}, after {exact(until)}{hint(UNTIL)}.",
             "Give a later time.",

@@ -87,9 +87,14 @@ def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
 def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Series]:
     by_variable: dict[str, Series] = {}
     starts = {}
-    for column, found in zip(columns, read_time_labels(names, inquiry), strict=True):
+    are_ages = [not AGE_WORDS.isdisjoint(words(name)) for name in names]
+    for column, found, is_age in zip(
+        columns, read_time_labels(names, inquiry), are_ages, strict=True
+    ):
         if found is not None and found.assumed:
-            starts[column] = found
+            # "Age at baseline" is a covariate, unless the times are ages too.
+            if not is_age or sum(are_ages) > 2:
+                starts[column] = found
         elif found is not None:
             key = found.variable.casefold()
             if found.dated:
