@@ -10,8 +10,9 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.models.spline import series_of
+from longimpute_gui.engine.numerics.means.model import MeansData
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.smoothing import Weighting
-from longimpute_gui.engine.numerics.working_covariance import working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.scale import Scale, log_remedy, proposed_offset
@@ -87,7 +88,8 @@ def _gain(group: Study, offset: float, progress: Progress) -> float:
     aics = []
     for values in (group.values, logs * np.exp(np.nanmean(logs))):
         if group.planned:
-            aics.append(working_fit(values, group.times, progress, rough=True).aic)
+            data = MeansData.of_group(values, group.times, progress)
+            aics.append(working_fit(data, rough=True).aic)
         else:
             loglik = Weighting.of(series_of(group.with_values(values))[0], progress).loglik
             aics.append(np.nan if loglik is None else -2 * loglik)

@@ -22,8 +22,8 @@ from longimpute_gui.engine.imputation.assumptions import ASSUMPTIONS, MEANINGS
 from longimpute_gui.engine.imputation.base import Filling
 from longimpute_gui.engine.imputation.parameters import Normal, Parameters
 from longimpute_gui.engine.imputation.values import Completion, expected, filled_values
-from longimpute_gui.engine.numerics.adjusted_means import AdjustedFit
 from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.adjusting import (
@@ -78,7 +78,7 @@ class ImputationModel:
     responses: Study
     last: Ints  # per subject, its last time among those; the end for one who was seen later
     plan: CovariancePlan
-    fit: AdjustedFit
+    fit: MeansFit
 
     @classmethod
     def of(
@@ -94,7 +94,8 @@ class ImputationModel:
             subjects = subjects[
                 np.isin(each.values[subjects], each.values[subjects[responds[subjects]]])
             ]
-        require_estimable(known := study.subjects(subjects))
+        known = study.subjects(subjects)
+        require_estimable(known)
         columns = columns & estimable_times(known) & known.counts.any(axis=0)
         columns[0] &= not study.anchored
         if not columns.any():
@@ -102,7 +103,8 @@ class ImputationModel:
                 "At no time were enough subjects of every group measured for the imputation model.",
                 "Leave out the groups that have no such times, or adjust for less.",
             )
-        require_affordable(responses := known.columns(columns))
+        responses = known.columns(columns)
+        require_affordable(responses)
         last = np.searchsorted(np.flatnonzero(columns), last_observed(known), side="right") - 1
         plan = CovariancePlan.of(responses, settings)
         return cls(study, subjects, columns, responses, last, plan, plan.fit(responses, progress))
@@ -110,10 +112,10 @@ class ImputationModel:
     @property
     def means(self) -> Floats:
         """1 × columns × times."""
-        return self.fit.likelihood.point.strata[0].means
+        return self.fit.standardised_means
 
     def laws(self, means: Floats, precisions: Floats) -> Parameters:
-        """From any number of standardised fits or draws, to the covariates' and the values' law."""
+        """The joint law of covariates and values, for each of some standardised fits or draws."""
         data, groups = self.fit.data, self.responses.group_count
         slopes, count = data.unit * means[:, groups:], means.shape[1] - groups
         residual = np.concatenate(
@@ -126,14 +128,14 @@ class ImputationModel:
         @cache
         def law(group: int) -> Normal:
             own = np.pad(data.centres + data.unit * means[:, group], [(0, 0), (count, 0)])
-            stratum = self.fit.stratum_of[self.responses.members[group][0]]
+            stratum = self.fit.group_strata[group]
             return Normal(own, by_stratum[stratum], np.ones(own.shape[1], dtype=bool))
 
         return law
 
     @property
     def joint_values(self) -> Floats:
-        return np.hstack([self.fit.data.layout.covariates, self.responses.values])
+        return np.hstack([self.fit.data.effects.covariates, self.responses.values])
 
     def filled(
         self,
@@ -164,7 +166,7 @@ class ImputationModel:
 
     @property
     def description(self) -> str:
-        """To follow 'under'."""
+        """A phrase that names the model."""
         terms = listed(["a mean for each group and time", *covariate_words(self.responses)], 20)
         return f"a normal model with {terms}, and {covariance_words(self.fit, self.responses)}"
 
@@ -178,15 +180,14 @@ class ImputationModel:
             f"Nothing can be imputed for {study.name_subjects(lost)}: nobody in the same category "
             "of a covariate has a value after the baseline."
         )
-        return (Notice(text, True, study.subject_cells(lost)),) * bool(lost.any())
+        return (Notice(text, True, study.subject_cells(lost)),) if lost.any() else ()
 
     def findings(self, settings: Settings) -> Findings:
         study, name, notices = self.study, assumption_of(settings), list(self.notices)
-        if (
-            lost := fillable(study)
-            & ~self.columns
-            & (np.arange(study.time_count) >= study.anchored)
-        ).any():
+        lost = fillable(study) & ~self.columns
+        if study.anchored:
+            lost[:, 0] = False
+        if lost.any():
             text = (
                 f"The missing values in {study.name_columns(np.asarray(lost.any(axis=0)))} stay "
                 "empty: too few subjects of some group were measured then for this model."
@@ -211,14 +212,14 @@ _AT_RANDOM = "Values were assumed to be missing at random."
 
 
 def model_for_filling(study: Study, settings: Settings, progress: Progress) -> ImputationModel:
-    """A group cannot be made like a control that was not measured then."""
+    """With a reference, it has only the times at which every group was measured."""
     shared = (study.counts > 0).all(axis=0) | (assumption_of(settings) == "mar")
     return ImputationModel.of(study, np.asarray(shared), settings, progress)
 
 
 def conditional_filling(study: Study, settings: Settings, progress: Progress) -> Filling:
     model = model_for_filling(study, settings, progress.part(0, 0.7))
-    laws = model.laws(model.means, inverse(model.fit.matrices)[None])
+    laws = model.laws(model.means, inverse(model.fit.standardised_covariances)[None])
     sentence = (
         "Each missing value was replaced by its expected value given the subject's observed "
         f"values, under {model.description}, fitted by REML."

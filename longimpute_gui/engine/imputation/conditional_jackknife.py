@@ -16,8 +16,13 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.adjusted import ImputationModel
 from longimpute_gui.engine.imputation.assumptions import ASSUMPTIONS, law_after
 from longimpute_gui.engine.imputation.parameters import Normal
-from longimpute_gui.engine.numerics.jackknife import LeftOutFits, LeftOutSums, alike, ridged_inverse
 from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.means.leave_one_out import (
+    LeftOutFits,
+    LeftOutSums,
+    cells_of,
+    ridged_inverse,
+)
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
 MOST_REPLICATES = 1000  # beyond so many subjects, each replicate leaves out several
@@ -44,25 +49,21 @@ def jackknife(
     progress: Progress,
 ) -> dict[str, Replicates]:
     """What is analysed is a·value − b, for each subject's a and b in `outcome`."""
-    responses, joint, columns = (
-        model.responses,
-        model.joint_values,
-        model.fit.data.layout.design.columns,
-    )
-    groups, count = responses.group_count, min(len(joint), MOST_REPLICATES)
-    # Neighbours in the model's order are alike, and a replicate must be like a random sample.
+    responses, joint = model.responses, model.joint_values
+    columns = model.fit.data.effects.design.columns
+    groups = responses.group_count
+    count = min(len(joint), MOST_REPLICATES)
+    # Neighbours in the model's order are cells_of, and a replicate must be like a random sample.
     replicates = np.random.default_rng(0).permutation(len(joint)) % count
     rows = np.column_stack([outcome[0][:, None] * np.nan_to_num(joint), *outcome])
     cells = [
         (own[0], LeftOutSums(columns[own], rows[own], replicates[own]))
-        for own in alike(
+        for own in cells_of(
             responses.groups * (responses.time_count + 1) + model.last + 1, responses.missing
         )
     ]
-    fits, grams = (
-        LeftOutFits(model.fit, replicates, progress),
-        LeftOutSums(columns, columns, replicates),
-    )
+    fits = LeftOutFits(model.fit, replicates, progress)
+    grams = LeftOutSums(columns, columns, replicates)
     size = BATCH_NUMBERS * 4 // max(len(cells), columns.shape[1] ** 2) // joint.shape[1] ** 2 + 1
     plain = np.zeros((len(names) + 1, count + 1, columns.shape[1], responses.time_count))
     held = np.zeros_like(plain)

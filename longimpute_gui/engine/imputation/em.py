@@ -17,7 +17,6 @@ from longimpute_gui.engine.imputation.parameters import (
     model_findings,
     model_pool,
     pools,
-    weak_prior_weight,
     with_enough_prior,
 )
 from longimpute_gui.engine.imputation.values import expected, filled_values
@@ -53,9 +52,10 @@ def fill_by_conditional_means(
 
     @cache
     def model_of(pool: Pool) -> PoolModel:
-        tolerance = 1e-3 if (hasty := settings[HASTY]) else 1e-10
+        hasty = settings[HASTY]
+        tolerance = 1e-3 if hasty else 1e-10
         attempt = partial(model_pool, pool, tolerance=tolerance, progress=progress, hasty=hasty)
-        return with_enough_prior(pool.data, prior_weight(pool), attempt)
+        return with_enough_prior(pool, prior_weight(pool), attempt)
 
     def estimated(group: int) -> Normal:
         fit = model_of(of_group[group]).fit
@@ -64,13 +64,13 @@ def fill_by_conditional_means(
     values = filled_values(study, order, estimated, expected, 1, progress)
     used = sorted(groups_to_fill(study)) or range(study.group_count)
     models = list(dict.fromkeys(model_of(of_group[group]) for group in used))
+    by_em = " fitted by the EM algorithm" if any(model.fit.iterations for model in models) else ""
     findings = Findings(
         details=tuple(block for model in models for block in _estimates(study, model)),
         methods=(
             "Each missing value was replaced by its expected value given the subject's observed "
-            "values, under a multivariate normal model"
-            f"{' fitted by the EM algorithm' * any(m.fit.iterations for m in models)}, assuming "
-            "that values were missing at random.",
+            f"values, under a multivariate normal model{by_em}, assuming that values were missing "
+            "at random.",
         ),
     )
     return Filling(values, findings + model_findings(study, models))
@@ -82,17 +82,18 @@ def _estimates(study: Study, model: PoolModel) -> list[Block]:
     where = study.in_group(model.pool.groups[0])
     means = data.restored_means(model.fit.means)
     covariance = data.restored_covariance(model.fit.covariance)
+    blocks: list[Block] = [Heading("The normal model" + (where if len(groups) == 1 else ""))]
+    if model.fit.iterations:
+        blocks.append(Paragraph(f"EM took {counted(model.fit.iterations, 'iteration')}."))
     return [
-        Heading("The normal model" + (where if len(groups) == 1 else "")),
-        *[Paragraph(f"EM took {counted(model.fit.iterations, 'iteration')}.")]
-        * bool(model.fit.iterations),
+        *blocks,
         matrix_table("Estimated means", "Column", names, groups, means.T),
         matrix_table(f"Estimated covariance matrix{where}", "Column", names, names, covariance),
     ]
 
 
 def _prior_weight(pool: Pool) -> float:
-    return 0.0 if pool.data.likelihood_is_bounded else weak_prior_weight(pool.data)
+    return 0.0 if pool.data.likelihood_is_bounded else pool.weak_prior_weight
 
 
 IMPUTER = Imputer(

@@ -9,10 +9,11 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.means.model import MeansData
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.sample import Sample
-from longimpute_gui.engine.numerics.working_covariance import working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.order import groups_by_name
 from longimpute_gui.engine.study.study import Study
@@ -40,8 +41,12 @@ class Pool:
     data: Standardised
     timed: bool
 
+    @property
+    def weak_prior_weight(self) -> float:
+        return weak_prior_weight(np.sum(~np.isnan(self.data.values), axis=0), len(self.groups))
+
     def normal(self, group: int, means: Floats, precisions: Floats) -> Normal:
-        """From the pool's standardised ones."""
+        """One group's law, from the pool's standardised means and precisions."""
         data, own = self.data, self.groups.index(group)
         restored = np.tile(data.centres[own], (len(means), 1))
         restored[:, data.varying] += data.scales[own] * means[:, own]
@@ -56,6 +61,10 @@ class PoolModel:
     sample: Sample
     prior: Prior | None
     fit: NormalFit
+
+    @property
+    def prior_weight(self) -> float:
+        return 0.0 if self.prior is None else self.prior.weight
 
 
 def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
@@ -106,24 +115,28 @@ def model_pool(
     if prior_weight:
         # Columns that are times share a unit, in which the structure holds.
         units = data.scales[0] if pool.timed else np.ones(len(data.times))
-        working = working_fit(data.values * units, data.times, progress, rough=hasty)
-        prior = Prior(working.covariance / np.outer(units, units), prior_weight)
+        unscaled = MeansData.of_group(data.values * units, data.times, progress)
+        working = working_fit(unscaled, rough=hasty)
+        prior = Prior(working.covariances[0] / np.outer(units, units), prior_weight)
         if np.isinf(prior_weight):
-            fit = NormalFit(working.means[None] / units, prior.covariance, 0, True, 0.0)
+            fit = NormalFit(working.means / units, prior.covariance, 0, True, 0.0)
             return PoolModel(pool, sample, prior, fit)
     fit = fit_normal(sample, prior, tolerance, progress=progress, accelerated=not needs_rate)
     return PoolModel(pool, sample, prior, fit)
 
 
-def weak_prior_weight(data: Standardised) -> float:
-    """Enough imaginary subjects for a proper posterior at the time with the fewest real ones."""
-    fewest = (~np.isnan(data.values)).sum(axis=0).min(initial=len(data.values)) - data.group_count
-    return float(max(2, len(data.times) + 2 - fewest))
+def weak_prior_weight(counts: Floats, column_count: int) -> float:
+    """Enough imaginary subjects for a proper posterior at the time with the fewest real ones.
+
+    `counts` are of the values at each time, and `column_count` is the design's.
+    """
+    spare = max(min(counts.flat, default=0) - column_count, 0)
+    return float(max(2, counts.shape[-1] + 2 - spare))
 
 
-def with_enough_prior(data: Standardised, weight: float, attempt: Callable[[float], T]) -> T:
+def with_enough_prior(pool: Pool, weight: float, attempt: Callable[[float], T]) -> T:
     """Tries `weight`, which may be 0, then stronger priors while the covariance collapses."""
-    weak = max(weight, weak_prior_weight(data))
+    weak = max(weight, pool.weak_prior_weight)
     for stronger in dict.fromkeys([weight, weak, 10 * weak]):
         try:
             return attempt(stronger)
@@ -147,17 +160,17 @@ def model_findings(study: Study, models: list[PoolModel]) -> Findings:
         )
     for model in models:
         where = study.in_group(model.pool.groups[0]) if len(model.pool.groups) == 1 else ""
-        if model.prior is not None and np.isinf(model.prior.weight):
+        if np.isinf(model.prior_weight):
             sentence = (
                 f"The subjects{where} were too few for a free covariance matrix, so it was that of "
                 "a mixed model with serially correlated residuals, fitted by REML."
             )
             sentences.append(sentence)
             notices.append(Notice(sentence))
-        elif model.prior is not None:
+        elif model.prior_weight:
             sentence = (
                 f"The covariance matrix{where} was shrunk toward that of a mixed model, by a "
-                f"prior worth {model.prior.weight:g} subjects."
+                f"prior worth {model.prior_weight:g} subjects."
             )
             sentences.append(sentence)
             notices.append(

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.assumptions import Assumption, law_after, missing_at_random
 from longimpute_gui.engine.imputation.parameters import Normal, Parameters, groups_to_fill
 from longimpute_gui.engine.numerics.linear import inverse
-from longimpute_gui.engine.numerics.normal.augmentation import draw_missing
+from longimpute_gui.engine.numerics.normal.draws import draw_missing
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.study.dropout import last_observed
 from longimpute_gui.engine.study.study import Study

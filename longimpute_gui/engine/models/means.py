@@ -1,12 +1,13 @@
 """The means model: a free mean for each group and planned time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from longimpute_gui.engine.common import citations
-from longimpute_gui.engine.common.arrays import Texts
+from longimpute_gui.engine.common.arrays import Floats, Texts
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -18,11 +19,9 @@ from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.summary import require_summary_fits, with_summary
 from longimpute_gui.engine.numerics.bases.visits import Visits
-from longimpute_gui.engine.numerics.group_means import SAMPLE, group_means
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.working_covariance import (
-    WORKING_WORDS,
-)
+from longimpute_gui.engine.numerics.means.blocks import SAMPLE, BlockMeans, group_means
+from longimpute_gui.engine.numerics.means.working_covariance import WORKING_WORDS
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.baseline import after_baseline
@@ -30,40 +29,49 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
 
 
-def _estimate(settings: Settings, support: Support, study: Study, progress: Progress) -> Curves:
-    # Changes alone would hide from the model the sizes on which dropout may depend.
-    values, is_change = study.values, study.baselines is not None
-    if study.baselines is not None and study.missing.any():
-        values = values + study.baselines[:, None]
-    fits = [
-        group_means(
-            values[members],
-            study.times,
-            not settings[ML],
-            progress.share(g, study.group_count),
-        )
-        for g, members in enumerate(study.members)
-    ]
-    logliks = [fit.loglik for fit in fits if fit.loglik is not None]
-    places = tuple(map(np.flatnonzero, study.counts))
-    visits = cache(lambda times: Visits(np.array(times)))
-    own = np.nan_to_num(study.moments.sds**2) if is_change else [fit.variances for fit in fits]
-    variances = [
-        np.interp(study.times, study.times[p], row[p]) for row, p in zip(own, places, strict=True)
-    ]
+def curves_of(
+    study: Study,
+    times: Floats,
+    support: Support,
+    blocks: Sequence[BlockMeans],
+    from_first: bool = False,
+) -> Curves:
+    """The curves through the means of independent blocks, which hold the groups in order."""
+    visits = cache(lambda own: Visits(np.array(own)))
     bases = tuple(visits(period.visits) for period in support)
-    names = [fit.covariance for fit in fits]
+    places = tuple(np.flatnonzero(np.isin(times, basis.corners)) for basis in bases)
+    logliks = [block.loglik for block in blocks if block.loglik is not None]
     return Curves(
         study.group_names,
-        Estimates.stacked([fit.estimates for fit in fits]),
-        GroupwiseMean(bases, places, support, False, from_first=is_change),
-        scatter_between(study.times, np.array(variances)),
-        Findings(methods=tuple(_sentences(study, np.array(names), settings))),
-        covariance=", ".join(sorted(set(names))),
+        Estimates.stacked([block.estimates for block in blocks]),
+        GroupwiseMean(bases, places, support, False, from_first=from_first),
+        scatter_between(times, np.vstack([block.variances for block in blocks])),
+        covariance=", ".join(sorted({block.structure for block in blocks})),
         support=support,
-        loglik=sum(logliks) if len(logliks) == len(fits) and not is_change else None,
-        anchor=float(study.times[0]) if study.anchored else None,
+        loglik=sum(logliks) if len(logliks) == len(blocks) else None,
+        anchor=float(times[0]) if study.anchored else None,
     )
+
+
+def _estimate(settings: Settings, support: Support, study: Study, progress: Progress) -> Curves:
+    """With no covariates, each group is a block."""
+    values, times = study.values, study.times
+    is_change = study.baselines is not None
+    if study.baselines is not None and study.missing.any():
+        # Changes alone would hide from the model the sizes on which dropout may depend.
+        values = values + study.baselines[:, None]
+    blocks = []
+    for group, members in enumerate(study.members):
+        share = progress.share(group, study.group_count)
+        block = group_means(values[members], times, not settings[ML], share)
+        own = np.nan_to_num(study.moments.sds[group] ** 2) if is_change else block.variances[0]
+        measured = study.counts[group] > 0
+        variances = np.interp(times, times[measured], own[measured])[None]
+        loglik = None if is_change else block.loglik
+        blocks.append(replace(block, variances=variances, loglik=loglik))
+    sentences = _sentences(study, np.array([block.structure for block in blocks]), settings)
+    curves = curves_of(study, times, support, blocks, from_first=is_change)
+    return curves.noting(Findings(methods=tuple(sentences)))
 
 
 def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
@@ -78,8 +86,9 @@ def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
         if name in names:
             yield f"The values{where(name)} were weighted by {weights}."
     if (names != SAMPLE).any():
+        whom = " to each group alone" if len(names) > 1 else ""
         yield (
-            f"That covariance was fitted{' to each group alone' * (len(names) > 1)} by "
+            f"That covariance was fitted{whom} by "
             f"{likelihood.criterion(settings)}. Standard errors are Bell and McCaffrey's sandwich "
             "(CR2) plus the variance that estimating the covariance adds, with Bell–McCaffrey "
             "degrees of freedom."

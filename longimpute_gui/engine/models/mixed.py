@@ -26,13 +26,13 @@ from longimpute_gui.engine.models.degree import (
     fit_polynomial,
 )
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
 from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study import requirements
-from longimpute_gui.engine.study.adjusting import covariate_words, in_model_order, layout_of
+from longimpute_gui.engine.study.adjusting import covariate_words, fixed_effects, in_model_order
 from longimpute_gui.engine.study.eligibility import require_estimable
 from longimpute_gui.engine.study.study import Study
 
@@ -60,8 +60,8 @@ def _estimate(
 ) -> Curves:
     size = _random_degree(study, basis.degree, settings) + 1
     level = float(np.nanmean(study.moments.means))
-    layout = layout_of(study, basis) if study.covariates else None
-    design = layout.design if layout else Design.by_group(basis, study.groups, study.group_count)
+    effects = fixed_effects(study, basis) if study.covariates else None
+    design = effects.design if effects else Design.by_group(basis, study.groups, study.group_count)
     try:
         fit = fit_mixed(study.values - level, study.times, design, size, not settings[ML], progress)
     except np.linalg.LinAlgError:
@@ -73,9 +73,9 @@ def _estimate(
     point = fit.point
     variance, between = point.scale, point.subject_covariance
     loglik = likelihood.on_raw_powers(fit.loglik, basis, study, settings)
-    if layout is not None:
-        raw = layout.by_time * float(np.log(basis.leading).sum()) * (not settings[ML])
-        loglik = layout.on_raw_columns(loglik + raw, not settings[ML])
+    if effects is not None and not settings[ML]:
+        loglik += effects.by_time * float(np.log(basis.leading).sum())
+        loglik = effects.on_raw_columns(loglik)
     notices = likelihood.convergence_notices(fit.converged, where)
     if point.on_boundary:
         text = (
@@ -99,8 +99,10 @@ def _estimate(
 
     estimates, adjustment = Estimates(point.coefficients.copy(), (fit.variability,)), None
     mean = PolynomialMean(basis)
-    if layout is not None:
-        estimates = layout.estimates(layout.spread(), point.coefficients[0], fit.variability, None)
+    if effects is not None:
+        matrix = effects.parameter_map(np.ones(basis.size, dtype=bool))
+        values = (matrix @ point.coefficients[0]).reshape(study.group_count, -1)
+        estimates = Estimates(values, (fit.variability.mapped(matrix),))
         adjustment = Adjustment(tuple(in_model_order(study)), basis, estimates.values.shape[1])
         mean = PolynomialMean(basis, np.eye(basis.size, adjustment.size))
     estimates.values[:, 0] += level / basis.at_nodes[0, 0]

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -20,16 +20,15 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE
 from longimpute_gui.engine.estimands.adjustment import Adjustment
-from longimpute_gui.engine.estimands.curves import Curves, scatter_between
-from longimpute_gui.engine.estimands.mean import GroupwiseMean
+from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.models import likelihood
 from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
-from longimpute_gui.engine.models.means import require_two_subjects, sparse_notices
+from longimpute_gui.engine.models.means import curves_of, require_two_subjects, sparse_notices
 from longimpute_gui.engine.models.summary import require_summary_fits, with_summary
-from longimpute_gui.engine.numerics.adjusted_means import AdjustedData, AdjustedFit
-from longimpute_gui.engine.numerics.bases.visits import Visits
-from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
+from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
+from longimpute_gui.engine.numerics.means.blocks import fitted_means
+from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.report.blocks import (
     Block,
     Findings,
@@ -48,9 +47,8 @@ from longimpute_gui.engine.study.adjusting import (
     covariate_words,
     estimable_times,
     in_model_order,
-    layout_of,
+    means_data,
     require_affordable,
-    strata_of,
 )
 from longimpute_gui.engine.study.baseline import adjusts_for_baseline, after_baseline
 from longimpute_gui.engine.study.eligibility import require_estimable
@@ -77,38 +75,22 @@ def _estimate(
 ) -> Curves:
     responses, times = responses_of(study, kept), study.times[kept]
     fit = plan.fit(responses, progress)
-    anchor = None
-    if study.anchored:  # the baseline's mean, or no change
-        anchor = (
-            0.0 if study.baselines is not None else float(responses.covariates[0].values.mean())
-        )
+    baseline = 0.0  # for changes
+    if study.anchored and study.baselines is None:
+        baseline = float(responses.covariates[0].values.mean())
     by_sandwich = plan.structure is None and (fit.structure != UNSTRUCTURED or not plan.is_large)
-    estimates = fit.estimates(by_sandwich, anchor)
-    visits = cache(lambda own: Visits(np.array(own)))
-    bases = tuple(visits(period.visits) for period in support)
-    places = tuple(np.flatnonzero(np.isin(times, basis.corners)) for basis in bases)
-    matrices = fit.data.unit**2 * fit.matrices
-    own = matrices[[fit.stratum_of[members[0]] for members in responses.members]]
-    variances = np.pad(np.linalg.diagonal(own), [(0, 0), (study.anchored, 0)])
-    adjustment = Adjustment(
-        tuple(in_model_order(responses)), fit.data.layout.basis, estimates.values.shape[1]
-    )
-    return Curves(
-        study.group_names,
-        estimates,
-        GroupwiseMean(bases, places, support, False),
-        scatter_between(times, variances),
-        _findings(responses, settings, plan, fit, by_sandwich),
-        covariance=fit.structure,
-        support=support,
-        loglik=fit.loglik,
-        anchor=float(times[0]) if study.anchored else None,
-        adjustment=adjustment,
+    modelled = np.isin(times, responses.times)
+    block = fitted_means(fit, modelled, np.full(len(times), baseline), by_sandwich)
+    size = block.estimates.values.shape[1]
+    return replace(
+        curves_of(study, times, support, [block]),
+        findings=_findings(responses, settings, plan, fit, by_sandwich),
+        adjustment=Adjustment(tuple(in_model_order(responses)), fit.data.effects.basis, size),
     )
 
 
 def _findings(
-    responses: Study, settings: Settings, plan: CovariancePlan, fit: AdjustedFit, by_sandwich: bool
+    responses: Study, settings: Settings, plan: CovariancePlan, fit: MeansFit, by_sandwich: bool
 ) -> Findings:
     cells = "time" if responses.group_count == 1 else "group × time"
     if responses.crossing is not None:
@@ -131,7 +113,7 @@ def _findings(
     elif not settings[ML]:
         errors = "Kenward–Roger standard errors (the linear form) and degrees of freedom"
         references = (citations.KENWARD_ROGER_1997,)
-    if fit.strata is not None and not plan.own:
+    if fit.is_stratified and not plan.own:
         text = "The groups clearly differ in spread (by AIC), so each has its own covariance."
         notices += (Notice(text),)
     sentence = (
@@ -139,11 +121,12 @@ def _findings(
         f"{covariance_words(fit, responses)}. It was fitted by {likelihood.criterion(settings)}, "
         f"with {errors}."
     )
-    details: list[Block] = [*likelihood.loglik_details(fit.loglik, settings)]
+    loglik = None if fit.maximum is None else fit.loglik
+    details: list[Block] = [*likelihood.loglik_details(loglik, settings)]
     names = responses.column_names
-    for number, matrix in enumerate(fit.data.unit**2 * fit.matrices):
+    for number, matrix in enumerate(fit.covariances):
         where = ""
-        if fit.strata is not None:
+        if fit.is_stratified:
             factors = responses.two_factors
             where = f" of “{(factors.levels[0] if factors else responses.group_names)[number]}”"
         details.append(
@@ -193,10 +176,12 @@ def _fit(
 
 def _check(study: Study, settings: Settings, chooses: bool = False) -> None:
     requirements.require_planned_times(study)
-    require_two_subjects(later := after_baseline(study))
+    later = after_baseline(study)
+    require_two_subjects(later)
     require_affordable(later)
     require_estimable(later.subjects(later.measured))
-    responses = responses_of(study, kept := estimable_times(study))
+    kept = estimable_times(study)
+    responses = responses_of(study, kept)
     if not responses.time_count or not responses.counts.any(axis=1).all():
         raise DataProblem(
             "Too few subjects were measured at each time to give the covariates an effect there.",
@@ -214,34 +199,35 @@ def structure_table(study: Study, settings: Settings, progress: Progress) -> tup
     is_quick &= responses.values.size <= _MOST_COMPARED_VALUES
     if responses.time_count == 1 or not (is_quick or settings[COVARIANCE]):
         return ()
-    layout, strata = layout_of(responses, Visits(responses.times)), strata_of(responses)
-    data = AdjustedData(responses.values, responses.times, layout, not settings[ML], progress)
+    data = means_data(responses, not settings[ML], progress)
     if not data.is_exact_affordable:
         return ()
     # In small groups most such fits crawl toward no maximum.
-    is_wanted = np.bincount(strata).min() > 2 * responses.time_count
-    is_wanted = settings[OWN_COVARIANCE] or (is_wanted and layout.design.coefficient_count <= 80)
+    is_promising = bool(
+        np.bincount(data.strata).min() > 2 * responses.time_count
+        and data.effects.design.coefficient_count <= 80
+    )
+    tries_strata = bool(data.strata.any()) and (settings[OWN_COVARIANCE] or is_promising)
     results = np.full((len(COVARIANCE.choices), 4), np.nan)
     for row, (name, _) in zip(results, COVARIANCE.choices, strict=True):
         with suppress(np.linalg.LinAlgError):
             if (fit := data.fit(name)).is_sound:
                 row[:3] = fit.parameter_count, fit.loglik, fit.aic
-            if strata.any() and is_wanted and (own := fit.by_strata(strata)).is_sound:
+            if tries_strata and (own := fit.stratified()).is_sound:
                 row[3] = own.aic
-    fields = (
+    fields = [
         texts("Structure", (label for _, label in COVARIANCE.choices)),
         numbers("Parameters", results[:, 0], Style.EXACT),
         numbers("Log-likelihood", results[:, 1], Style.TENTHS),
         numbers("AIC", results[:, 2], Style.TENTHS),
-        numbers("AIC, one per group", results[:, 3], Style.TENTHS),
-    )
+    ]
+    if not np.isnan(results[:, 3]).all():
+        fields.append(numbers("AIC, one per group", results[:, 3], Style.TENTHS))
     note = (
         "Lower is better, and an empty cell is a fit that failed. Picking a structure by this "
         "table makes the intervals too narrow, most of all in small studies."
     )
-    return (
-        Table("Covariance structures compared", fields[: 5 - np.isnan(results[:, 3]).all()], note),
-    )
+    return (Table("Covariance structures compared", tuple(fields), note),)
 
 
 MODEL = CurveModel(

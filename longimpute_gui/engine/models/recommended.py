@@ -12,8 +12,9 @@ from longimpute_gui.engine.models import likelihood, means, mixed, mmrm, spline
 from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.means.model import MeansData
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
-from longimpute_gui.engine.numerics.working_covariance import ASSUMED, working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common, planned_support
@@ -33,7 +34,8 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
         whose = "groups" if study.planned else "subjects"
         model = spline.MODEL if settings[DEGREE] is None and not study.covariates else mixed.MODEL
         reason = f"the {whose} were measured at their own times"
-        reason += ", and a smooth curve takes no covariates" * bool(study.covariates)
+        if study.covariates:
+            reason += ", and a smooth curve takes no covariates"
     remedy = ""
     try:
         if model in (means.MODEL, mmrm.AS_DEFAULT):
@@ -95,8 +97,10 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             loglik = _polynomial_loglik(datasets.first, degree, progress)
             findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
             curves = replace(curves, loglik=loglik, findings=findings)
-    notices = (reason,) * reason.warning + (Notice(model.caution),) * bool(model.caution)
-    details = (Paragraph(sentence),) * (not reason.warning)
+    notices: tuple[Notice, ...] = (reason,) if reason.warning else ()
+    if model.caution:
+        notices += (Notice(model.caution),)
+    details = () if reason.warning else (Paragraph(sentence),)
     return curves.noting(Findings(details=details, notices=notices, references=model.references))
 
 
@@ -105,12 +109,12 @@ def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float |
     total = 0.0
     for members, counts in zip(study.members, study.counts, strict=True):
         values, times = study.values[members][:, counts > 0], study.times[counts > 0]
-        if not (data := Standardised.of(values, times)).varying.all():
+        columns = Standardised.of(values, times)
+        if not columns.varying.all():
             return None
-        fit = working_fit(
-            values, times, progress, False, data.suits_free_fit, Polynomials.on(times, degree)
-        )
-        if fit.name == ASSUMED:
+        data = MeansData.of_group(values, times, progress, False, Polynomials.on(times, degree))
+        fit = working_fit(data, allows_free=columns.supports_free_covariance)
+        if fit.maximum is None:
             return None
         total += fit.loglik
     return total

@@ -18,7 +18,7 @@ from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.degree import all_degrees, fit_polynomial, require_degree_fits
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.likelihood.planned import (
     MOST_FREE_TIMES,
@@ -26,8 +26,8 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
     fit_unstructured,
     kackar_harville,
 )
-from longimpute_gui.engine.numerics.normal.standardised import Standardised
-from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
+from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
+from longimpute_gui.engine.numerics.normal.standardised import has_many_at_each_pair
 from longimpute_gui.engine.report.blocks import Findings, Paragraph, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
@@ -79,7 +79,7 @@ def _check(study: Study, settings: Settings) -> None:
             "Leave out some times.",
         )
     for part, where in likelihood.parts(study, settings):
-        if not Standardised.of(part.values, part.times, part.groups).is_large:
+        if not has_many_at_each_pair(part.observed, part.group_count):
             requirements.require_complete_subjects(part, where)
         requirements.require_spread(part, where)
 

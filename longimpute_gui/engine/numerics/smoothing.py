@@ -14,7 +14,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.bases.splines import Splines, quantile_knots
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.sandwich import Leverages, Sandwich
 from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed

@@ -21,8 +21,8 @@ from longimpute_gui.engine.models.degree import all_degrees, fit_polynomial, req
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
+from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import dependent_columns
-from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study

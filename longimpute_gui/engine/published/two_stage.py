@@ -27,7 +27,7 @@ from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.linear import dependent_columns, inverse, quadratic_forms
-from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.subject_regressions import SubjectRegressions
 from longimpute_gui.engine.published.two_stage_fit_test import fit_test
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
@@ -52,7 +52,7 @@ def _stages(study: Study, basis: Polynomials, where: str, progress: Progress) ->
     kept = study.value_counts >= basis.size
     study = study.subjects(kept)
     count, level = study.subject_count, float(np.nanmean(study.values))
-    designs = SubjectDesigns.of(study.values - level, study.times, basis, progress)
+    designs = SubjectRegressions.of(study.values - level, study.times, basis, progress)
     noise = np.linalg.inv(designs.grams)
     own = np.einsum("npq,nq->np", noise[designs.pattern], designs.products)
     squares = max(float(designs.squares.sum() - np.sum(own * designs.products)), 0.0)

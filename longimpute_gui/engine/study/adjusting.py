@@ -1,24 +1,24 @@
-"""A study as the model of adjusted means takes it. The fit and the imputation share that model."""
+"""A study as one block of the model of means, for MMRM and for imputation with covariates."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.design_options import COVARIANCE, OWN_COVARIANCE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import UNTIL
-from longimpute_gui.engine.numerics.adjusted_design import AdjustedDesign
-from longimpute_gui.engine.numerics.adjusted_means import AdjustedData, AdjustedFit
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
 from longimpute_gui.engine.numerics.linear import dependent_columns
-from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED, WORKING_WORDS
+from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
+from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
+from longimpute_gui.engine.numerics.means.working_covariance import WORKING_WORDS, working_fit
+from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
@@ -29,22 +29,32 @@ def in_model_order(study: Study) -> list[Covariate]:
     return sorted(study.covariates, key=lambda each: not each.by_time)
 
 
-def layout_of(study: Study, basis: Basis) -> AdjustedDesign:
-    by_time, constant = (
-        np.hstack(
-            [np.empty((study.subject_count, 0))]
-            + [each.columns for each in study.covariates if each.by_time is kind]
-        )
-        for kind in (True, False)
-    )
-    return AdjustedDesign.of(basis, study.groups, study.group_count, by_time, constant)
+def fixed_effects(study: Study, basis: Basis) -> FixedEffects:
+    effects = FixedEffects.of_groups(basis, study.groups, study.group_count)
+    if not study.covariates:
+        return effects
+    columns = np.hstack([each.columns for each in in_model_order(study)])
+    return effects.adjusted_for(columns, _columns_by_time(study))
+
+
+def _columns_by_time(study: Study) -> int:
+    return sum(len(each.labels) for each in study.covariates if each.by_time)
+
+
+def means_data(responses: Study, reml: bool, progress: Progress) -> MeansData:
+    """All groups as one block. A second factor does not divide the strata."""
+    strata = responses.groups
+    if responses.two_factors is not None:
+        strata = np.array(responses.two_factors.places)[responses.groups, 0]
+    effects = fixed_effects(responses, Visits(responses.times))
+    return MeansData(responses.values, responses.times, effects, strata, reml, progress)
 
 
 def estimable_times(study: Study) -> Mask:
-    """The baseline's, and those with enough subjects for the covariates' effects there."""
+    """The baseline's time, and those with enough subjects for the covariates' effects there."""
     kept = np.ones(study.time_count, dtype=bool)
     if any(each.by_time for each in study.covariates):
-        columns = layout_of(study, Visits(study.times)).design.terms[0].columns
+        columns = fixed_effects(study, Visits(study.times)).design.terms[0].columns
         for time in range(study.anchored, study.time_count):
             own = columns[study.observed[:, time]]
             own = np.delete(own, np.flatnonzero(study.counts[:, time] == 0), axis=1)
@@ -52,27 +62,17 @@ def estimable_times(study: Study) -> Mask:
     return kept
 
 
-def strata_of(study: Study) -> Ints:
-    """Those who would have a covariance of their own. A second factor does not divide them."""
-    if (crossing := study.two_factors) is None:
-        return study.groups
-    return np.asarray(np.array(crossing.places)[study.groups, 0])
-
-
-def bears_free_covariance(responses: Study) -> bool:
-    """Every group does alone, by the means model's rule."""
-    if responses.time_count > MOST_FREE_TIMES:
-        return False
-    for members, counts in zip(responses.members, responses.counts, strict=True):
-        seen, count = responses.observed[members][:, counts > 0].astype(float), (counts > 0).sum()
-        if seen.all(axis=1).sum() <= 2 * count and (seen.T @ seen).min() <= 5 * count:
-            return False
-    return True
+def _supports_free_covariance(responses: Study) -> bool:
+    """Whether every group does so alone."""
+    return responses.time_count <= MOST_FREE_TIMES and all(
+        has_enough_subjects(responses.observed[members][:, counts > 0])
+        for members, counts in zip(responses.members, responses.counts, strict=True)
+    )
 
 
 def require_affordable(responses: Study) -> None:
-    by_time = sum(len(each.labels) for each in responses.covariates if each.by_time)
-    if (count := (responses.group_count + by_time) * responses.time_count) > _MOST_COEFFICIENTS:
+    count = (responses.group_count + _columns_by_time(responses)) * responses.time_count
+    if count > _MOST_COEFFICIENTS:
         raise DataProblem(
             f"These groups and times need {count:,} means and slopes, and the model of adjusted "
             f"means is limited to {_MOST_COEFFICIENTS:,}.",
@@ -82,30 +82,29 @@ def require_affordable(responses: Study) -> None:
 
 @dataclass(frozen=True)
 class CovariancePlan:
-    structure: str | None  # None: unstructured if that can be relied on, else the working one
+    structure: str | None  # None: the working covariance
     own: bool  # per stratum. With no structure named, they also get their own if that fits better.
-    is_large: bool
+    is_large: bool  # every group supports a free covariance
     reml: bool = True
 
     @classmethod
     def of(cls, responses: Study, settings: Settings, reml: bool = True) -> "CovariancePlan":
-        large = bears_free_covariance(responses)
+        large = _supports_free_covariance(responses)
         return cls(settings[COVARIANCE], settings[OWN_COVARIANCE], large, reml)
 
-    def fit(self, responses: Study, progress: Progress) -> AdjustedFit:
-        strata = strata_of(responses)
+    def fit(self, responses: Study, progress: Progress) -> MeansFit:
         try:
-            layout = layout_of(responses, Visits(responses.times))
-            data = AdjustedData(responses.values, responses.times, layout, self.reml, progress)
-            if self.structure is not None or (self.own and strata.any()):
+            data = means_data(responses, self.reml, progress)
+            if self.structure is not None or (self.own and data.strata.any()):
                 _require_exact(data)
-            if self.structure is not None:
-                return self._divided(data.fit(self.structure), strata)
-            if self.is_large and data.is_exact_affordable:
-                with suppress(np.linalg.LinAlgError):
-                    if (fit := self._divided(data.fit(UNSTRUCTURED), strata)).is_sound:
-                        return fit
-            return self._divided(data.working_fit(), strata)
+            if self.structure is None:
+                # A large trial gets the analysis that its readers expect, whatever the AIC.
+                allows_free = self.is_large or responses.time_count == 1
+                return working_fit(
+                    data, allows_free=allows_free, prefers_free=True, stratified=self.own
+                )
+            fit = data.fit(self.structure)
+            return fit.stratified() if self.own else fit
         except np.linalg.LinAlgError:
             remedy = f"Analyse only the times with enough subjects{hint(UNTIL)}"
             if self.own:
@@ -119,13 +118,8 @@ class CovariancePlan:
                 f"{remedy}, or look for a column that is constant or a copy.",
             ) from None
 
-    def _divided(self, fit: AdjustedFit, strata: Ints) -> AdjustedFit:
-        if self.own and strata.any():
-            return fit.by_strata(strata)
-        return fit.by_strata_if_better(strata) if self.structure is None else fit
 
-
-def _require_exact(data: AdjustedData) -> None:
+def _require_exact(data: MeansData) -> None:
     if not data.is_exact_affordable:
         raise DataProblem(
             f"{len(data.times)} times are too many for that covariance with these groups.",
@@ -133,8 +127,8 @@ def _require_exact(data: AdjustedData) -> None:
         )
 
 
-def covariance_words(fit: AdjustedFit, study: Study) -> str:
-    """To follow 'with'."""
+def covariance_words(fit: MeansFit, study: Study) -> str:
+    """A phrase that names the fit's covariance."""
     words = WORKING_WORDS.get(fit.structure)
     if words is None:
         title = COVARIANCE.shown(fit.structure)
@@ -142,16 +136,19 @@ def covariance_words(fit: AdjustedFit, study: Study) -> str:
         words = f"a {title} covariance matrix"
     if study.group_count == 1:
         return words
-    if fit.strata is None:
+    if not fit.is_stratified:
         return f"{words}, common to all groups"
     whom = f"level of {study.two_factors.names[0]}" if study.two_factors else "group"
     return f"{words}, fitted for each {whom}"
 
 
 def covariate_words(study: Study) -> list[str]:
-    return [
-        ("the baseline" if each.position is None else each.name)
-        + " as categories" * bool(each.levels)
-        + " with an effect at each time" * each.by_time
-        for each in study.covariates
-    ]
+    phrases = []
+    for each in study.covariates:
+        phrase = "the baseline" if each.position is None else each.name
+        if each.levels:
+            phrase += " as categories"
+        if each.by_time:
+            phrase += " with an effect at each time"
+        phrases.append(phrase)
+    return phrases

@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 
 from longimpute_gui import engine
 from longimpute_gui.engine.common.progress import SILENT
-from longimpute_gui.engine.numerics import working_covariance
-from longimpute_gui.engine.numerics.group_means import group_means
+from longimpute_gui.engine.numerics.means import working_covariance
+from longimpute_gui.engine.numerics.means.blocks import group_means
 from tests.reports import column
 from tests.samples import dataset, growth, reference
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from longimpute_gui import engine
-from longimpute_gui.engine.numerics import jackknife
+from longimpute_gui.engine.numerics.means import leave_one_out
 from tests.engine.designs.test_mmrm import COVARIATES, SCORES, TRIAL, VISITS
 from tests.reports import column, run_fit, words
 from tests.samples import reference
@@ -46,7 +46,7 @@ def test_multiple_imputations_centre_on_the_conditional_means(name):
 def test_the_chord_steps_reach_what_fitting_one_by_one_does(own, monkeypatch):
     options = {"own_covariance": own, "covariance": "unstructured"}
     together = column(last_differences("cir", **options), "se")
-    monkeypatch.setattr(jackknife, "_MOST_STEPS", 0)
+    monkeypatch.setattr(leave_one_out, "_MOST_STEPS", 0)
     assert_allclose(column(last_differences("cir", **options), "se"), together, rtol=1e-5)
 
 

@@ -87,7 +87,7 @@ def test_a_copied_column_gets_a_prior_and_a_notice():
 
 
 def test_chains_that_have_not_settled_are_reported(monkeypatch):
-    monkeypatch.setattr("longimpute_gui.engine.numerics.normal.augmentation._MOST_STEPS", 6)
+    monkeypatch.setattr("longimpute_gui.engine.numerics.means.gibbs._MOST_STEPS", 6)
     values, times, _ = dataset("orthodont_lr")
     assert any("not settled" in n for n in engine.impute(values, times, "multiple").notices)
 

@@ -12,7 +12,7 @@ from longimpute_gui.engine.estimands.curves import Curves, scatter_between
 from longimpute_gui.engine.estimands.mean import Linearised, Mean
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.bases.visits import Visits
-from longimpute_gui.engine.numerics.design import Design, Term
+from longimpute_gui.engine.numerics.design_matrix import Design, Term
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.likelihood.covariance import Structured

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from longimpute_gui.engine.numerics.bases.visits import Visits
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.likelihood.planned import PlannedData, fit_unstructured
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from tests.samples import growth

@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.models.degree import polynomials_for
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
 from longimpute_gui.engine.numerics.moments import ratio

@@ -1,13 +1,11 @@
 """Cubic splines, as combinations of B-splines. The first two functions span the straight lines."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.numerics.bases.basis import gauss_rule
-from longimpute_gui.engine.numerics.linear import times_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,27 +34,12 @@ class Splines:
     def size(self) -> int:
         return int(self.weights.shape[1])
 
-    @cached_property
-    def _knots(self) -> Floats:
-        return np.concatenate([self.corners[[0] * 3], self.corners, self.corners[[-1] * 3]])
-
     def at(self, times: Floats, derivative: int = 0) -> Floats:
-        """By de Boor's recursion. Outside the knots, the end pieces run on."""
-        knots, times = self._knots, np.where(np.isnan(times), self.corners[0], times)
-        piece = np.searchsorted(self.corners[1:-1], times, side="right")[..., None]
-        local = np.ones(piece.shape)
-        for order in range(1, 4):
-            right = knots[piece + 4 + np.arange(order)]
-            left = knots[piece + 4 - order + np.arange(order)]
-            falling, rising = right - times[..., None], times[..., None] - left
-            if order > 3 - derivative:
-                falling, rising = np.full((2, 1), order) * [[-1], [1]]
-            shares, local = local / (right - left), np.zeros((*times.shape, order + 1))
-            local[..., :-1] += falling * shares
-            local[..., 1:] += rising * shares
-        values = np.zeros((*times.shape, len(self.weights)))
-        np.put_along_axis(values, piece + np.arange(4), local, axis=-1)
-        return times_matrix(values, self.weights)
+        """Outside the knots, the end pieces run on. A missing time counts as the first knot."""
+        from scipy.interpolate import BSpline
+
+        splines = BSpline(np.pad(self.corners, 3, "edge"), self.weights, 3)
+        return np.asarray(splines(np.where(np.isnan(times), self.corners[0], times), derivative))
 
     def slopes(self, times: Floats) -> Floats:
         return self.at(times, 1)

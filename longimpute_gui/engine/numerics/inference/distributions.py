@@ -46,18 +46,6 @@ def normal_quantile(probability: ArrayLike) -> Floats:
     return np.asarray(special.ndtri(np.asarray(probability, dtype=float)))
 
 
-def truncated_normal(lower: Floats, upper: Floats, rng: np.random.Generator) -> Floats:
-    """Standard normal draws between the bounds, exact even far out in a tail."""
-    from scipy import special
-
-    mirrored = lower > -upper  # work in the left tail, where logarithms keep the digits
-    low, high = np.where(mirrored, -upper, lower), np.where(mirrored, -lower, upper)
-    log_low, log_high = special.log_ndtr(low), special.log_ndtr(high)
-    share = rng.random(low.shape) * np.expm1(log_low - log_high)
-    draws = special.ndtri_exp(log_high + np.log1p(share))
-    return np.asarray(np.where(mirrored, -draws, draws))
-
-
 def holm(p_values: Floats) -> Floats:
     """p-values adjusted for their number along the first axis, by Holm's step-down rule.
 

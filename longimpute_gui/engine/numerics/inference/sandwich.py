@@ -7,7 +7,7 @@ Bell and McCaffrey, Survey Methodology 28 (2002); Pustejovsky and Tipton, J Bus 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -85,9 +85,6 @@ class Sandwich:
         return np.broadcast_to(
             np.concatenate(parts).reshape(-1, variances.shape[1]), variances.shape
         )
-
-    def mapped(self, matrix: Floats) -> "Sandwich":
-        return replace(self, blocks=matrix @ self.blocks @ matrix.T, root=matrix @ self.root)
 
     def _df(self, rows: Floats) -> Floats:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.linear import flat
 
 upper_triangle = cache(np.triu_indices)  # it costs more than the arithmetic on these small matrices

@@ -14,7 +14,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Unstructured
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
 from longimpute_gui.engine.numerics.likelihood.newton import (

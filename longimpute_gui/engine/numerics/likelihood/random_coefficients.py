@@ -10,7 +10,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Factored
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
 from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
@@ -21,7 +21,7 @@ from longimpute_gui.engine.numerics.linear import (
     inverse_and_log_determinant,
     symmetric,
 )
-from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.subject_regressions import SubjectRegressions
 
 _BATCH = 10_000  # patterns
 
@@ -51,7 +51,12 @@ class MixedData:
     """Sufficient statistics, for the residuals from the least-squares fit."""
 
     def __init__(
-        self, subjects: SubjectDesigns, design: Design, size: int, reml: bool, progress: Progress
+        self,
+        subjects: SubjectRegressions,
+        design: Design,
+        size: int,
+        reml: bool,
+        progress: Progress,
     ) -> None:
         """The first `size` functions have random coefficients. The values should be near 0."""
         self.subjects, self.design, self.size = subjects, design, size
@@ -209,5 +214,5 @@ def fit_mixed(
     reml: bool,
     progress: Progress = SILENT,
 ) -> LikelihoodFit[MixedEvaluation]:
-    subjects = SubjectDesigns.of(values, times, design, progress)
+    subjects = SubjectRegressions.of(values, times, design, progress)
     return MixedData(subjects, design, size, reml, progress).fit()

@@ -12,6 +12,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 
 Structure = Callable[[Floats, Floats], Floats]
+UNSTRUCTURED = "unstructured"  # the name of the free covariance, beside those of `FAMILIES`
 
 
 def _lags(count: int) -> Ints:

@@ -1,1 +1,1 @@
-"""The multivariate normal sample with missing values: EM and data augmentation."""
+"""The multivariate normal sample with missing values: EM, and draws of those values."""

@@ -6,8 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
 from longimpute_gui.engine.numerics.moments import Moments, ratio
+
+
+def has_enough_subjects(observed: Mask, group_count: int = 1, per_time: int = 2) -> bool:
+    """Whether a free covariance has `per_time` complete subjects per time, or many per pair.
+
+    One per time bounds the likelihood, but so near that limit the estimate is too noisy to lean on.
+    """
+    needed = per_time * observed.shape[1] + group_count
+    return bool(
+        observed.all(axis=1).sum() >= needed or has_many_at_each_pair(observed, group_count)
+    )
+
+
+def has_many_at_each_pair(observed: Mask, group_count: int) -> bool:
+    """Whether so many subjects share each pair of times that complete ones are not needed."""
+    seen = observed.astype(float)
+    return bool((seen.T @ seen).min(initial=np.inf) >= 5 * observed.shape[1] + group_count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +60,12 @@ class Standardised:
         return len(self.centres)
 
     @cached_property
-    def complete_count(self) -> int:
-        return int(np.logical_not(np.isnan(self.values).any(axis=1)).sum())
+    def likelihood_is_bounded(self) -> bool:
+        return has_enough_subjects(~np.isnan(self.values), self.group_count, 1)
 
     @cached_property
-    def is_large(self) -> bool:
-        """So many subjects share each pair of times that complete ones are not needed."""
-        observed = (~np.isnan(self.values)).astype(float)
-        least = (observed.T @ observed).min(initial=np.inf)
-        return bool(least >= 5 * len(self.times) + self.group_count)
-
-    @property
-    def likelihood_is_bounded(self) -> bool:
-        return self.complete_count >= len(self.times) + self.group_count or self.is_large
-
-    @property
     def supports_free_covariance(self) -> bool:
-        """With room to spare: near the limit, the estimate is too noisy to lean on."""
-        return self.complete_count >= 2 * len(self.times) + self.group_count or self.is_large
-
-    @property
-    def suits_free_fit(self) -> bool:
-        return 0 < len(self.times) <= MOST_FREE_TIMES and self.supports_free_covariance
+        return has_enough_subjects(~np.isnan(self.values), self.group_count)
 
     def restored_means(self, means: Floats) -> Floats:
         restored = self.centres.copy()

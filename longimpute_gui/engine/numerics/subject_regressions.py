@@ -7,13 +7,13 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.bases.basis import Basis
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, find_patterns
 
 
 @dataclass(frozen=True, eq=False)
-class SubjectDesigns:
+class SubjectRegressions:
     """With F the functions at a subject's observed times, and y its values."""
 
     pattern: Ints  # per subject
@@ -25,7 +25,7 @@ class SubjectDesigns:
     @classmethod
     def of(
         cls, values: Floats, times: Floats, basis: Basis | Design, progress: Progress = SILENT
-    ) -> "SubjectDesigns":
+    ) -> "SubjectRegressions":
         """`times` is one row for all, or like `values`."""
         missing = np.isnan(values)
         zeroed = np.where(missing, 0, values)

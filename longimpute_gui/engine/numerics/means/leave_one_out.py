@@ -1,23 +1,29 @@
-"""A fit of adjusted means made again without each subject, for all of them at once.
+"""A fit of the model of means made again without each subject, for all of them at once.
 
 Each such fit is close to the whole one, so Newton's steps with the whole one's Hessian reach it
 (the chord method). Those that they do not reach are fitted one by one.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.adjusted_means import AdjustedFit
+from longimpute_gui.engine.numerics.likelihood.average_information import AverageInformation
+from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
 from longimpute_gui.engine.numerics.likelihood.newton import maximise
+from longimpute_gui.engine.numerics.likelihood.planned import (
+    PlannedEvaluation,
+    StratifiedEvaluation,
+)
 from longimpute_gui.engine.numerics.likelihood.strata import StackedEvaluation
+from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.patterns import find_patterns, stable_order
-from longimpute_gui.engine.numerics.working_covariance import UNSTRUCTURED
 
 _MOST_STEPS = 25
 _SETTLED = 1e-13  # a Newton decrement
@@ -40,7 +46,7 @@ class LeftOutSums:
         return np.asarray(self._total - is_touched * self._removed[places])
 
 
-def alike(keys: Ints, missing: Mask) -> list[Ints]:
+def cells_of(keys: Ints, missing: Mask) -> list[Ints]:
     """The subjects, in sets that share a key and a pattern of missing values."""
     cells = find_patterns(missing)[1] * (keys.max() + 1) + keys
     order = stable_order(cells)
@@ -48,7 +54,7 @@ def alike(keys: Ints, missing: Mask) -> list[Ints]:
 
 
 def ridged_inverse(matrices: Floats) -> Floats:
-    """Without its only subject a category has no effect, and then any will do."""
+    """With a tiny ridge, since a category has no effect once its only subject is left out."""
     ridge = 1e-12 * np.linalg.diagonal(matrices).max(axis=-1)[..., None, None]
     return np.asarray(np.linalg.inv(matrices + ridge * np.eye(matrices.shape[-1])))
 
@@ -56,23 +62,23 @@ def ridged_inverse(matrices: Floats) -> Floats:
 class LeftOutFits:
     """`replicates` says per subject which replicate leaves it out. Any other is the whole fit."""
 
-    def __init__(self, fit: AdjustedFit, replicates: Ints, progress: Progress) -> None:
+    def __init__(self, fit: MeansFit, replicates: Ints, progress: Progress) -> None:
         self._fit, self._replicates, self._progress = fit, replicates, progress
-        self._design, missing = fit.data.layout.design, np.isnan(fit.data.values)
+        self._design, missing = fit.data.effects.design, np.isnan(fit.data.values)
         self._functions = self._design.at(fit.data.times)
         rows = np.hstack([self._design.columns, np.nan_to_num(fit.data.values)])
         self._cells = [
             (
-                fit.stratum_of[own[0]],
+                fit.subject_strata[own[0]],
                 ~missing[own[0]],
                 LeftOutSums(rows[own], rows[own], replicates[own]),
             )
-            for own in alike(fit.stratum_of, missing)
+            for own in cells_of(fit.subject_strata, missing)
         ]
 
     def of(self, chosen: Ints) -> tuple[Floats, Floats]:
         """Replicates × columns × times of means, and replicates × strata of covariance matrices."""
-        matrices = np.tile(self._fit.matrices, (len(chosen), 1, 1, 1))
+        matrices = np.tile(self._fit.standardised_covariances, (len(chosen), 1, 1, 1))
         unsettled = np.isin(chosen, self._replicates)
         if self._fit.structure == UNSTRUCTURED:
             with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -82,8 +88,10 @@ class LeftOutFits:
         return self._solved(chosen, matrices)[0], matrices
 
     def _chord_steps(self, chosen: Ints, matrices: Floats, unsettled: Mask) -> None:
-        likelihood, active = self._fit.likelihood, np.flatnonzero(unsettled)
-        changes = likelihood.error_axes @ flat(likelihood.point.covariance.slopes)
+        maximum = self._fit.maximum
+        assert maximum is not None
+        changes = maximum.error_axes @ flat(maximum.point.covariance.slopes)
+        active = np.flatnonzero(unsettled)
         for _ in range(_MOST_STEPS):
             if not len(active):
                 break
@@ -96,15 +104,21 @@ class LeftOutFits:
             active = active[is_valid & (decrements >= _SETTLED)]
 
     def _refitted(self, kept: Mask) -> Floats:
-        """Where no maximum is left, the whole fit's covariance serves."""
-        fit, start = self._fit, self._fit.likelihood.point.covariance
-        parts = [fit.data.part(kept & (fit.stratum_of == k)) for k in range(len(fit.matrices))]
+        """The covariances for the `kept` subjects, or the whole fit's if they have no maximum."""
+        fit, data = self._fit, self._fit.data
+        if fit.maximum is None:
+            return fit.standardised_covariances
+        parts = [data.part(kept & (fit.subject_strata == k)) for k in range(len(fit.point.strata))]
+        evaluate: Callable[[Covariance], StratifiedEvaluation]
+        if fit.is_stratified:
+            evaluate = partial(StackedEvaluation, parts)
+        elif data.is_exact_affordable:
+            evaluate = partial(PlannedEvaluation, parts[0])
+        else:
+            evaluate = partial(AverageInformation, parts[0])
         with suppress(np.linalg.LinAlgError):
-            if fit.strata is not None:
-                stacked = maximise(partial(StackedEvaluation, parts), start)
-                return replace(fit, likelihood=stacked).matrices
-            return replace(fit, likelihood=fit.data.refit(parts[0], start)).matrices
-        return fit.matrices
+            fit = MeansFit.at(maximise(evaluate, fit.point.covariance), data, fit.structure)
+        return fit.standardised_covariances
 
     def _solved(self, chosen: Ints, matrices: Floats) -> tuple[Floats, Floats, list[Floats]]:
         """The means, the coefficients' covariance, and each cell's weights."""
@@ -135,7 +149,7 @@ class LeftOutFits:
         spreads = functions @ self._design.widened_matrix(usual) @ functions.T
         spreads = spreads.reshape(len(chosen), count**2, -1)
         residual = np.concatenate([-means, np.tile(np.eye(len(functions)), (len(means), 1, 1))], 1)
-        gradients, groups = np.zeros_like(matrices), self._fit.data.layout.group_count
+        gradients, groups = np.zeros_like(matrices), self._fit.data.effects.group_count
         for (stratum, _, sums), own in zip(self._cells, weights, strict=True):
             grams = sums.of(chosen)
             scatter = residual.mT @ grams @ residual

@@ -1,0 +1,86 @@
+"""One block's estimated means at the planned times, with their errors."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart
+from longimpute_gui.engine.numerics.likelihood.planned import kackar_harville
+from longimpute_gui.engine.numerics.linear import dependent_columns, log_determinant
+from longimpute_gui.engine.numerics.means.cr2 import sandwich
+from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
+from longimpute_gui.engine.numerics.normal.standardised import Standardised
+
+SAMPLE = "sample"
+
+
+@dataclass(frozen=True, eq=False)
+class BlockMeans:
+    estimates: Estimates  # per group: a mean at each time, then the covariates' effects
+    variances: Floats  # groups × times, of one subject
+    structure: str  # of the covariance that weighted the values
+    loglik: float | None
+
+
+def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: bool) -> BlockMeans:
+    """With the sandwich's errors, or Kenward and Roger's.
+
+    The fit is of the `modelled` times. At the others the means are `constants`, with no error.
+    """
+    data, maximum = fit.data, fit.maximum
+    matrix = data.unit * data.effects.parameter_map(modelled)
+    source: Variability
+    added: Floats | None
+    if by_sandwich or maximum is None:
+        source, added = sandwich(fit, matrix)
+    else:
+        source = replace(maximum.variability, as_published=True).mapped(matrix)
+        # The correction rests on REML.
+        added = 2 * matrix @ kackar_harville(maximum) @ matrix.T if data.reml else None
+    values = (matrix @ fit.point.coefficients[0]).reshape(data.effects.group_count, -1)
+    values[:, np.flatnonzero(modelled)] += data.centres
+    values[:, np.flatnonzero(~modelled)] = constants[~modelled]
+    variances = np.zeros((len(values), len(modelled)))
+    variances[:, modelled] = np.linalg.diagonal(fit.covariances)[fit.group_strata]
+    loglik = None if maximum is None else fit.loglik
+    return BlockMeans(Estimates(values, (source,), added), variances, fit.structure, loglik)
+
+
+def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -> BlockMeans:
+    """Of one group of at least two subjects. The mean is 0 at a time with no value."""
+    measured = np.logical_not(np.isnan(values).all(axis=0))
+    columns = Standardised.of(values[:, measured], times[measured])
+    centres = np.zeros(len(times))
+    centres[measured] = columns.centres[0]
+    varying = measured.copy()
+    varying[measured] = columns.varying
+    values = values[:, varying]
+    if np.isnan(values).any():
+        data = MeansData.of_group(values, times[varying], progress, reml)
+        fit = working_fit(data, allows_free=columns.supports_free_covariance)
+        means = fitted_means(fit, varying, centres, by_sandwich=True)
+    else:
+        means = _sample_means(values, varying, centres, reml)
+    return means if columns.varying.all() else replace(means, loglik=None)
+
+
+def _sample_means(values: Floats, varying: Mask, means: Floats, reml: bool) -> BlockMeans:
+    """The closed form for complete data, which no covariance would weight otherwise."""
+    count, size = values.shape
+    df = count - 1 if reml else count
+    residuals = values - means[varying]
+    covariance = residuals.T @ residuals / df
+    loglik = None
+    if count > size > 0 and not dependent_columns(covariance).any():
+        deviance = df * (log_determinant(covariance) + size * np.log(2 * np.pi * np.e))
+        if reml:
+            deviance += size * np.log(count)
+        loglik = float(-deviance / 2)
+    padded = np.zeros((len(means), len(means)))
+    padded[np.ix_(varying, varying)] = covariance
+    estimates = Estimates(means[None], (Wishart(np.eye(1), padded / count, df),))
+    return BlockMeans(estimates, np.diag(padded)[None], SAMPLE, loglik)

@@ -1,0 +1,76 @@
+"""The fixed effects: a curve for each group, and covariates whose effects the groups share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.bases.basis import Basis
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.design_matrix import Design, Term
+
+_CONSTANT = Visits(np.zeros(1))
+
+
+@dataclass(frozen=True, eq=False)
+class FixedEffects:
+    """The covariates are centred, so a group's coefficients are its adjusted means."""
+
+    basis: Basis
+    groups: Ints
+    group_count: int
+    covariates: Floats  # subjects × columns, standardised; those with an effect per time first
+    by_time: int  # how many have one
+    sds: Floats  # that they were divided by
+    absent: tuple[int, ...] = ()  # the groups' coefficients that no value bears on
+
+    @classmethod
+    def of_groups(cls, basis: Basis, groups: Ints, group_count: int = 1) -> "FixedEffects":
+        return cls(basis, groups, group_count, np.empty((len(groups), 0)), 0, np.empty(0))
+
+    def adjusted_for(self, columns: Floats, by_time: int) -> "FixedEffects":
+        sds = columns.std(axis=0)
+        standardised = (columns - columns.mean(axis=0)) / sds
+        return replace(self, covariates=standardised, by_time=by_time, sds=sds)
+
+    def subjects(self, chosen: Mask) -> "FixedEffects":
+        return replace(self, groups=self.groups[chosen], covariates=self.covariates[chosen])
+
+    @cached_property
+    def design(self) -> Design:
+        """One block, whose columns are the groups and then the covariates."""
+        return self._design(np.eye(self.group_count)[self.groups], self.absent)
+
+    @cached_property
+    def covariate_design(self) -> Design:
+        return self._design(np.empty((len(self.groups), 0)), ())
+
+    def _design(self, indicators: Floats, absent: tuple[int, ...]) -> Design:
+        by_time, constant = np.split(self.covariates, [self.by_time], axis=1)
+        terms = [Term(np.hstack([indicators, by_time]), self.basis)]
+        if constant.shape[1]:
+            terms.append(Term(constant, _CONSTANT))
+        return Design(tuple(terms), np.zeros(len(self.groups), dtype=np.intp), 1, absent)
+
+    @cached_property
+    def _coefficient_sds(self) -> Floats:
+        is_by_time = np.arange(len(self.sds)) < self.by_time
+        return np.repeat(self.sds, np.where(is_by_time, self.basis.size, 1))
+
+    def parameter_map(self, modelled: Mask) -> Floats:
+        """The matrix from the coefficients to all groups' parameters.
+
+        A group has a parameter for each entry of `modelled`, which marks those that are its
+        coefficients. The covariates' effects follow, in their own units.
+        """
+        own = self.group_count * self.basis.size
+        shared = len(self._coefficient_sds)
+        matrix = np.zeros((self.group_count, len(modelled) + shared, own + shared))
+        matrix[:, np.flatnonzero(modelled), :own] = np.eye(own).reshape(-1, self.basis.size, own)
+        matrix[:, len(modelled) :, own:] = np.diag(1 / self._coefficient_sds)
+        return np.delete(matrix.reshape(-1, own + shared), self.absent, axis=1)
+
+    def on_raw_columns(self, loglik: float) -> float:
+        """REML's log-likelihood, with the covariates in their own units."""
+        return loglik - float(np.log(self._coefficient_sds).sum())

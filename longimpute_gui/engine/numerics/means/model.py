@@ -1,0 +1,192 @@
+"""The data of one block of the model of means, and its fit under a named covariance.
+
+A block is the groups that share a term or a covariance. Any other group is a block of its own.
+The covariance is fitted to the raw values: scaled time by time, by the spread of those who stayed,
+they would carry the dropout's bias into it.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.bases.basis import Basis
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.likelihood.covariance import Structured, Unstructured
+from longimpute_gui.engine.numerics.likelihood.newton import POLISHED, LikelihoodFit
+from longimpute_gui.engine.numerics.likelihood.planned import (
+    MOST_FREE_TIMES,
+    PlannedData,
+    PlannedEvaluation,
+    StratifiedEvaluation,
+    fit_unstructured,
+)
+from longimpute_gui.engine.numerics.likelihood.strata import fit_strata
+from longimpute_gui.engine.numerics.likelihood.structures import FAMILIES, UNSTRUCTURED
+from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
+from longimpute_gui.engine.numerics.moments import Moments
+
+_MOST_NUMBERS = 40_000_000  # in the sums behind the exact Hessian
+
+
+class MeansData:
+    """`values` are the raw ones less `centres`, over `unit`. Raises LinAlgError if none vary."""
+
+    def __init__(
+        self,
+        values: Floats,
+        times: Floats,
+        effects: FixedEffects,
+        strata: Ints,
+        reml: bool,
+        progress: Progress,
+    ) -> None:
+        """`strata` number the sets of subjects that may get a covariance of their own."""
+        moments = Moments.of(values, effects.groups, effects.group_count)
+        self.times, self.strata, self.reml, self.progress = times, strata, reml, progress
+        self.effects = replace(effects, absent=tuple(np.flatnonzero(moments.counts == 0).tolist()))
+        self.has_free_means = isinstance(effects.basis, Visits)
+        self.centres = np.nanmean(values, axis=0)
+        if not self.has_free_means:
+            functions = effects.basis.at(times)
+            self.centres = functions @ np.linalg.lstsq(functions, self.centres)[0]
+        counts = moments.counts.sum(axis=0)
+        self.unit = float(np.sqrt(moments.squares.sum() / counts.sum()))
+        if not self.unit:
+            raise SingularCovariance
+        self.values: Floats = (values - self.centres) / self.unit
+        self._sds = np.maximum(np.sqrt(moments.squares.sum(axis=0) / counts) / self.unit, 1e-3)
+
+    @classmethod
+    def of_group(
+        cls,
+        values: Floats,
+        times: Floats,
+        progress: Progress,
+        reml: bool = True,
+        basis: Basis | None = None,
+    ) -> "MeansData":
+        """One group with no covariates. Its means are free unless a `basis` is given."""
+        zeros = np.zeros(len(values), dtype=np.intp)
+        effects = FixedEffects.of_groups(basis or Visits(times), zeros)
+        return cls(values, times, effects, zeros, reml, progress)
+
+    def part(self, chosen: Mask) -> PlannedData:
+        design = self.effects.subjects(chosen).design
+        return PlannedData(self.values[chosen], self.times, design, self.reml, self.progress)
+
+    @cached_property
+    def whole(self) -> PlannedData:
+        return PlannedData(self.values, self.times, self.effects.design, self.reml, self.progress)
+
+    @property
+    def is_exact_affordable(self) -> bool:
+        design, count = self.effects.design, len(self.times)
+        numbers = (design.columns.shape[1] * count * design.function_count) ** 2
+        return count <= MOST_FREE_TIMES and numbers <= _MOST_NUMBERS
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """From least squares, which for one group alone has given the centres."""
+        columns = self.effects.design.columns
+        if columns.shape[1] == 1:
+            return self.values
+        means = PlannedEvaluation(self.whole, Unstructured(np.eye(len(self.times)))).means[0]
+        return np.asarray(self.values - columns @ means)
+
+    def fit(self, structure: str, tolerance: float = POLISHED) -> "MeansFit":
+        """With one covariance for all. Raises LinAlgError where there is no maximum."""
+        if structure == UNSTRUCTURED or len(self.times) == 1:
+            maximum = fit_unstructured(self.whole, self._sds, tolerance)
+            return MeansFit.at(maximum, self, UNSTRUCTURED)
+        family = FAMILIES[structure]
+        some = self.residuals[:: len(self.values) // 5000 + 1]
+        seen = (~np.isnan(some)).astype(float)
+        some = np.nan_to_num(some)
+        rough = some.T @ some / np.maximum(seen.T @ seen, 1) + 1e-4 * np.eye(len(self.times))
+        start = Structured(family, self.times, family.start(rough, self.times))
+        return MeansFit.at(self.whole.fit(start, tolerance), self, structure)
+
+
+@dataclass(frozen=True, eq=False)
+class MeansFit:
+    data: MeansData
+    structure: str
+    point: StratifiedEvaluation
+    maximum: LikelihoodFit[StratifiedEvaluation] | None  # None if the covariance was assumed
+
+    @classmethod
+    def at(
+        cls, maximum: LikelihoodFit[StratifiedEvaluation], data: MeansData, structure: str
+    ) -> "MeansFit":
+        return cls(data, structure, maximum.point, maximum)
+
+    def stratified(self) -> "MeansFit":
+        """With a covariance for each stratum. Raises LinAlgError where there is no maximum."""
+        strata = self.data.strata
+        if not strata.any():
+            return self
+        if self.maximum is None:
+            raise SingularCovariance
+        parts = [self.data.part(strata == k) for k in range(strata.max() + 1)]
+        return MeansFit.at(fit_strata(parts, self.point), self.data, self.structure)
+
+    @property
+    def is_stratified(self) -> bool:
+        return len(self.point.strata) > 1
+
+    @property
+    def is_sound(self) -> bool:
+        if self.maximum is None or not self.maximum.converged:
+            return False
+        return self.maximum.identified or self.structure != UNSTRUCTURED
+
+    @property
+    def subject_strata(self) -> Ints:
+        """Per subject, the index of its covariance."""
+        return self.data.strata if self.is_stratified else np.zeros_like(self.data.strata)
+
+    @property
+    def group_strata(self) -> Ints:
+        strata = np.zeros(self.data.effects.group_count, dtype=np.intp)
+        strata[self.data.effects.groups] = self.subject_strata
+        return strata
+
+    @property
+    def standardised_means(self) -> Floats:
+        """1 × the design's columns × times."""
+        return self.point.strata[0].means
+
+    @property
+    def standardised_covariances(self) -> Floats:
+        """Strata × times × times."""
+        return self.point.scale * np.array([each.covariance.matrix for each in self.point.strata])
+
+    @property
+    def means(self) -> Floats:
+        """Groups × times."""
+        own = self.standardised_means[0, : self.data.effects.group_count]
+        return np.asarray(self.data.centres + self.data.unit * own)
+
+    @property
+    def covariances(self) -> Floats:
+        return self.data.unit**2 * self.standardised_covariances
+
+    @property
+    def parameter_count(self) -> int:
+        """Of the covariance."""
+        return 1 if self.maximum is None else len(self.maximum.step) + self.point.covariance.scaled
+
+    @property
+    def loglik(self) -> float:
+        loglik = -self.point.deviance / 2 - self.point.df * float(np.log(self.data.unit))
+        return self.data.effects.on_raw_columns(loglik) if self.data.reml else loglik
+
+    @property
+    def aic(self) -> float:
+        """REML's counts only the covariance's parameters."""
+        fixed = 0 if self.data.reml else self.data.effects.design.coefficient_count
+        return 2 * (self.parameter_count + fixed - self.loglik)
