@@ -172,7 +172,8 @@ class ImputationModel:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        study, lost = self.study, np.ones(self.study.subject_count, dtype=bool)
+        study = self.study
+        lost = np.ones(self.study.subject_count, dtype=bool)
         lost[self.subjects] = False
         for each in study.covariates:
             lost &= ~np.isnan(each.values)
@@ -183,7 +184,9 @@ class ImputationModel:
         return (Notice(text, True, study.subject_cells(lost)),) if lost.any() else ()
 
     def findings(self, settings: Settings) -> Findings:
-        study, name, notices = self.study, assumption_of(settings), list(self.notices)
+        study = self.study
+        name = assumption_of(settings)
+        notices = list(self.notices)
         lost = fillable(study) & ~self.columns
         if study.anchored:
             lost[:, 0] = False

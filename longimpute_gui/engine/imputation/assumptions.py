@@ -32,8 +32,11 @@ def copy_reference(own: Normal, reference: Normal, last: int) -> Normal:
 
 def copy_increments(own: Normal, reference: Normal, last: int) -> Normal:
     jumped = jump_to_reference(own, reference, last)
-    gained = (own.means - reference.means)[:, last, None] * (last >= 0)
-    return replace(jumped, means=jumped.means + gained * (np.arange(len(own.varying)) > last))
+    if last < 0:
+        return jumped
+    means = jumped.means.copy()
+    means[:, last + 1 :] += (own.means - reference.means)[:, last, None]
+    return replace(jumped, means=means)
 
 
 def _spliced(own: Floats, reference: Floats, count: int) -> Floats:
@@ -53,7 +56,7 @@ def _spliced(own: Floats, reference: Floats, count: int) -> Floats:
 
 
 def law_after(assumption: Assumption, own: Normal, reference: Normal, last: int) -> Normal:
-    """Those who stayed to the end, and the controls themselves, keep their own."""
+    """The law for a subject last seen at `last`. Completers and controls keep their own."""
     stays = last == len(own.varying) - 1 or own is reference
     return own if stays else assumption(own, reference, last)
 
@@ -64,7 +67,7 @@ ASSUMPTIONS: dict[str, Assumption] = {
     "cr": copy_reference,
     "cir": copy_increments,
 }
-# To follow "those who left".
+# Each completes a sentence that starts "those who left".
 MEANINGS = {
     "mar": "went on like similar subjects of their own group",
     "j2r": "lost their treatment's effect at once, and went on like the control",

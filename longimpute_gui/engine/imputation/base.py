@@ -1,4 +1,4 @@
-"""What a way to fill is, and what it returns."""
+"""What an imputation method is, and what it returns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -27,8 +27,8 @@ class Filling:
 class Imputer(Method):
     """`fill` gets a study that passed `check`, already on the log scale if that was asked for.
 
-    Every group has a value at every time. It fills every missing value,
-    and never lets one group's means pull on another's.
+    Every group has a value at every time. It fills every missing value, and never lets one
+    group's means pull on another's.
     """
 
     fill: Callable[[Study, Settings, Progress], Filling]

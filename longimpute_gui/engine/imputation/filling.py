@@ -1,4 +1,4 @@
-"""What happens around every way to fill: the scale, the cells to leave empty, the cautions."""
+"""What surrounds every imputation method: the scale, the cells to leave empty, the cautions."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,7 +26,7 @@ def impute_missing(
     """`working` and the draws are on the working scale."""
     filling = fill_by_sections(imputer, working, settings, progress)
     notices = (
-        *_unattended(working),
+        *_unmeasured(working),
         *_unsupported(working, filling),
         *_below_zero(working, filling.draws, settings),
     )
@@ -44,7 +44,7 @@ def draws_of(imputer: Imputer, study: Study, settings: Settings, progress: Progr
 
 
 def filled_cells(study: Study, filling: Filling) -> Mask:
-    """Those that get a value in the sheet."""
+    """The cells that get a value in the sheet."""
     cells = study.missing & ~study.not_to_fill
     if (empty := np.isnan(filling.draws[0])).any():
         cells[study.missing] &= ~empty
@@ -53,7 +53,8 @@ def filled_cells(study: Study, filling: Filling) -> Mask:
 
 def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputations:
     """The draws as they go into the sheet."""
-    subjects, columns = np.nonzero(cells := filled_cells(study, filling))
+    cells = filled_cells(study, filling)
+    subjects, columns = np.nonzero(cells)
     draws = (
         filling.draws
         if len(subjects) == filling.draws.shape[1]
@@ -64,7 +65,7 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
     )
 
 
-def _unattended(study: Study) -> Iterator[Notice]:
+def _unmeasured(study: Study) -> Iterator[Notice]:
     absent = study.counts == 0
     for columns in np.unique(absent[absent.any(axis=1)], axis=0):
         groups = (absent == columns).all(axis=1)
@@ -96,8 +97,12 @@ def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Not
     negative = (lowest < 0) & ~study.not_to_fill & ~(study.values < 0).any(axis=0)
     if not negative.any() or (study.timed and (study.values < 0).any()):
         return
+    has_negatives = (study.values < 0).any()
+    offset = proposed_offset(study)
     remedy = f" If such values are impossible, use the log scale{hint(LOG)}."
-    if offset := proposed_offset(study):
+    if has_negatives:
+        remedy = ""
+    elif offset:
         remedy = (
             f" The log scale with an offset{hint(LOG_OFFSET, value=offset)} keeps them above "
             f"{exact(-offset)}."
@@ -105,7 +110,6 @@ def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Not
     text = (
         f"A filled value is below zero for {study.name_cells(negative)}, down to "
         f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped, "
-        f"since that would bias the means upward.{remedy * (not (study.values < 0).any())}"
+        f"since that would bias the means upward.{remedy}"
     )
-    again = log_remedy(offset)
-    yield Notice(text, True, study.cells(negative), None if (study.values < 0).any() else again)
+    yield Notice(text, True, study.cells(negative), None if has_negatives else log_remedy(offset))

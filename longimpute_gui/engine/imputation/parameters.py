@@ -23,14 +23,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Normal:
-    """In the data's units, once for each imputation."""
+    """A multivariate normal law in the data's units, once for each imputation."""
 
     means: Floats  # imputations × times
     precisions: Floats  # imputations × varying times × varying times
     varying: Mask  # the other times are constant
 
 
-Parameters = Callable[[int], Normal]  # for any group; the work is done when it is asked for
+Parameters = Callable[[int], Normal]  # the law of a group
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,11 @@ class PoolModel:
 
 
 def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
-    """Each group's own. Small groups share one only if asked, and only if that needs no prior: a
-    shared covariance is scaled by the spreads of those who stayed, which dropout biases."""
+    """The pool of each group.
+
+    Small groups share one only with `may_share`, and only if that needs no prior: a shared
+    covariance is scaled by the spreads of those who stayed, which dropout biases.
+    """
     alone = [
         Pool(
             (group,),
@@ -91,7 +94,7 @@ def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
 
 
 def groups_to_fill(study: Study) -> list[int]:
-    """Those with missing values, in an order that does not depend on the sheet's."""
+    """The groups with missing values, in an order that does not depend on the sheet's."""
     return [int(g) for g in groups_by_name(study) if not study.complete[study.members[g]].all()]
 
 
@@ -103,7 +106,7 @@ def model_pool(
     hasty: bool,
     needs_rate: bool = False,
 ) -> PoolModel:
-    """By EM. Raises SingularCovariance if the prior is too weak to hold the covariance up.
+    """The pool's fit by EM. Raises SingularCovariance if the prior is too weak to prevent collapse.
 
     With an infinite weight, it is the structured fit itself.
     """

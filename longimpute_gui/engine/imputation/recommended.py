@@ -32,7 +32,8 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         "The default method chose conditional means, because they use every observed "
         "value and stay right when dropout depends on what was measured before."
     )
-    findings, draws = filling.findings + Findings(details=(Paragraph(reason),)), filling.draws
+    findings = filling.findings + Findings(details=(Paragraph(reason),))
+    draws = filling.draws
     if (cells := study.missing & (too_late(study) & (study.counts < _FEWEST))[study.groups]).any():
         text = (
             f"Only one or two subjects of a group were left in "

@@ -31,7 +31,7 @@ class _Section(NamedTuple):
 
 
 def _sections(study: Study) -> list[_Section]:
-    """Those with missing values. If none has any, the largest, for the method to check."""
+    """The sections with missing values, or else the largest, for the method to check."""
     if not study.planned or study.counts.all():
         return [_Section(np.ones(study.group_count, bool), np.ones(study.time_count, bool), study)]
     attended, sections = study.counts > 0, []
@@ -42,7 +42,7 @@ def _sections(study: Study) -> list[_Section]:
 
 
 def check_filling(imputer: Imputer, study: Study, settings: Settings) -> None:
-    """It is enough that some groups can be filled."""
+    """Raises DataProblem unless some groups can be filled."""
     if is_adjusted(study, settings):
         _adjusted(imputer, study, settings)
     else:
@@ -68,11 +68,12 @@ def _each_section(
 ) -> tuple[list[tuple[_Section, T]], list[Notice]]:
     """The results, and notices for the sections that were refused. Raises if all were."""
     results, refusals = [], []
-    for number, section in enumerate(sections := _sections(study)):
+    sections = _sections(study)
+    for number, section in enumerate(sections):
         try:
             results.append((section, work(number, section.study)))
         except DataProblem as problem:
-            where = f"In {study.name_groups(section.groups)}: " * (not section.groups.all())
+            where = "" if section.groups.all() else f"In {study.name_groups(section.groups)}: "
             refusals.append(
                 DataProblem(where + problem.cause, problem.remedy, problem.cells, problem.offer)
             )
@@ -100,7 +101,8 @@ def fill_by_sections(
     results, notices = _each_section(study, fill)
     if results[0][0].study is study:
         return results[0][1]
-    if len(counts := {len(filling.draws) for _, filling in results}) > 1:
+    counts = {len(filling.draws) for _, filling in results}
+    if len(counts) > 1:
         settings = Settings({**settings.values, "imputations": max(counts)})
         results, notices = _each_section(study, fill)
     draws = np.full((max(counts), int(study.missing.sum())), np.nan)
@@ -109,7 +111,8 @@ def fill_by_sections(
         draws[:, np.outer(section.groups[study.groups], section.columns)[study.missing]] = (
             filling.draws
         )
-        own, title = filling.findings, Heading(f"Filling {study.name_groups(section.groups)}")
+        own = filling.findings
+        title = Heading(f"Filling {study.name_groups(section.groups)}")
         if not section.groups.all():
             names = study.name_groups(section.groups)
             own = replace(

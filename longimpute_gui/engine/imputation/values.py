@@ -1,4 +1,4 @@
-"""The third stage of imputation: values for the missing values, given each subject's law."""
+"""The third stage of imputation: the filled values, given each subject's law."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -62,13 +62,12 @@ def filled_values(
     """
     values = np.empty((int(study.missing.sum()), count))
     places = np.cumsum(study.missing).reshape(study.missing.shape) - 1
-    order, last = order[~study.complete[order]], last_observed(study) if last is None else last
+    order = order[~study.complete[order]]
+    last = last_observed(study) if last is None else last
     groups = groups_to_fill(study)
     for done, group in enumerate(groups):
-        own, other = (
-            parameters(group),
-            parameters(group if references is None else references[group]),
-        )
+        own = parameters(group)
+        other = parameters(group if references is None else references[group])
         members = order[study.groups[order] == group]
         ends: dict[Normal, list[int]] = {}
         for end in np.flatnonzero(np.bincount(last[members] + 1)) - 1:
@@ -76,11 +75,9 @@ def filled_values(
         for law, alike in ends.items():
             subjects = members if len(ends) == 1 else members[np.isin(last[members], alike)]
             rows, columns = np.nonzero(study.missing[subjects])
-            spots, centres, varies = (
-                places[subjects[rows], columns],
-                law.means[0, columns],
-                law.varying[columns],
-            )
+            spots = places[subjects[rows], columns]
+            centres = law.means[0, columns]
+            varies = law.varying[columns]
             values[spots[~varies]] = centres[~varies, None]
             if varies.any():
                 residuals = (study.values[subjects] - law.means[0])[:, law.varying]

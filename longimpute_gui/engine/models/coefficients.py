@@ -87,12 +87,14 @@ def coefficient_table(study: Study, curves: Curves, settings: Settings) -> Table
         *interval_fields(intervals.lower, intervals.upper, settings),
         numbers("Half-width", intervals.half_width.ravel()),
     )
-    notes = [_BASIS_NOTES[settings[BASIS]], "They describe the logarithms." * settings[LOG]]
+    notes = [_BASIS_NOTES[settings[BASIS]]]
+    if settings[LOG]:
+        notes.append("They describe the logarithms.")
     title = "Coefficients"
     if curves.degree is None:
         title += " of a summary polynomial"
         notes.append("It is fitted through the supported estimates. No other result rests on it.")
-    return Table(title, fields, " ".join(filter(None, notes)), len(labels))
+    return Table(title, fields, " ".join(notes).strip(), len(labels))
 
 
 def degree_table(curves: Curves, settings: Settings) -> tuple[Table, ...]:

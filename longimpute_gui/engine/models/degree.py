@@ -64,7 +64,8 @@ def degree_range(study: Study, settings: Settings, automatic_full: int) -> range
     if (fixed := settings[DEGREE]) is not None:
         reduced = full = fixed
     else:
-        given_reduced, given_full = settings[REDUCED_DEGREE], settings[FULL_DEGREE]
+        given_reduced = settings[REDUCED_DEGREE]
+        given_full = settings[FULL_DEGREE]
         full = max(automatic_full, given_reduced or 0) if given_full is None else given_full
         reduced = min(1, full) if given_reduced is None else given_reduced
     if reduced > full:

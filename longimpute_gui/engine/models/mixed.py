@@ -97,7 +97,8 @@ def _estimate(
         own = quadratic_forms(basis.at(at)[:, :size], between)
         return np.tile(own + variance, (study.group_count, 1))
 
-    estimates, adjustment = Estimates(point.coefficients.copy(), (fit.variability,)), None
+    estimates = Estimates(point.coefficients.copy(), (fit.variability,))
+    adjustment = None
     mean = PolynomialMean(basis)
     if effects is not None:
         matrix = effects.parameter_map(np.ones(basis.size, dtype=bool))

@@ -60,7 +60,7 @@ _MOST_COMPARED_VALUES = 200_000
 
 
 def responses_of(study: Study, kept: Mask) -> Study:
-    """At the `kept` times after the baseline, of the subjects that have a value then."""
+    """The study at the `kept` times after the baseline, less the subjects with no value then."""
     responses = after_baseline(study if kept.all() else study.columns(kept))
     return responses if responses.measured.all() else responses.subjects(responses.measured)
 
@@ -145,7 +145,8 @@ def _fit(
 ) -> Curves:
     study, kept = datasets.study, estimable_times(datasets.study)
     responses = responses_of(study, kept)
-    plan, support = _plan(responses, settings, chooses), planned_support(study.columns(kept))
+    plan = _plan(responses, settings, chooses)
+    support = planned_support(study.columns(kept))
     curves = datasets.fitted(partial(_estimate, settings, plan, kept, support), progress)
     curves = with_summary(curves, study, settings, progress.part(1, 1))
     notices, sentences = list(sparse_notices(responses, support)), []

@@ -20,7 +20,8 @@ def covariance_table(
 ) -> Table:
     """Of the first few orthonormal coefficients, turned into those that are shown."""
     size = len(covariance)
-    shown, terms = shown_basis(basis, settings)[:size, :size], term_names(basis, settings)[:size]
+    shown = shown_basis(basis, settings)[:size, :size]
+    terms = term_names(basis, settings)[:size]
     return matrix_table(title, "Term", terms, terms, shown @ covariance @ shown.T)
 
 

@@ -25,7 +25,8 @@ _SUBJECTS_FOR_OWN_COVARIANCE = 6
 def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Settings, Notice]:
     """The model, its settings, and the reason, which is a warning where nothing better can run."""
     study = datasets.study
-    model, reason = means.MODEL, "it assumes neither a shape of curve nor equal spreads"
+    model = means.MODEL
+    reason = "it assumes neither a shape of curve nor equal spreads"
     if settings[COVARIANCE] is not None or study.covariates:
         model = mmrm.AS_DEFAULT
         reason = "it adjusts for covariates" if study.covariates else "a covariance was chosen"
@@ -62,7 +63,7 @@ def _anchors(study: Study, settings: Settings) -> bool:
 
 
 def _schedules_differ(study: Study) -> bool:
-    """While all groups are in the study, they share fewer than half of any one's visits."""
+    """Whether the groups share at most half of any one's visits while all are in the study."""
     support = planned_support(study)
     shared = common(support)
     fewest = min(int(shared.covers(period.times).sum()) for period in support)
@@ -105,10 +106,11 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 
 
 def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float | None:
-    """At its maximum over polynomial means, so that degrees can be compared."""
+    """The log-likelihood at its maximum over polynomial means, so that degrees can be compared."""
     total = 0.0
     for members, counts in zip(study.members, study.counts, strict=True):
-        values, times = study.values[members][:, counts > 0], study.times[counts > 0]
+        values = study.values[members][:, counts > 0]
+        times = study.times[counts > 0]
         columns = Standardised.of(values, times)
         if not columns.varying.all():
             return None

@@ -62,7 +62,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 
 
 def _padded(fit: Estimates, size: int) -> Estimates:
-    """With parameters that are 0, so that all groups have equally many."""
+    """The fit with more parameters, all 0, so that all groups have equally many."""
     (source,), more = fit.sources, (0, size - fit.values.shape[1])
     assert isinstance(source, Sandwich) and fit.added is not None
     blocks, added = (np.pad(each, [(0, 0), more, more]) for each in (source.blocks, fit.added))
@@ -92,8 +92,9 @@ def _compare(
 
 
 def _sentences(study: Study) -> tuple[str, ...]:
+    whose = " of each group" if study.group_count > 1 else ""
     sentences = (
-        f"The average growth curve{' of each group' * (study.group_count > 1)} was a penalised "
+        f"The average growth curve{whose} was a penalised "
         "cubic spline with a random intercept and slope per subject. The penalty was a quarter of "
         "that chosen by restricted maximum likelihood (REML). Standard errors are Bell and "
         "McCaffrey's sandwich (CR2) plus the variance of the smoothing bias, with Bell–McCaffrey "

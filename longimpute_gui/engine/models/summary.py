@@ -1,4 +1,4 @@
-"""The least-squares polynomial through curves that are none."""
+"""The least-squares polynomial that sums up a curve which is not a polynomial."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,8 +38,10 @@ def require_summary_fits(study: Study, support: Support, degree: int | None) -> 
 
 
 def with_summary(curves: Curves, study: Study, settings: Settings, progress: Progress) -> Curves:
-    """Through each group's supported times. Unless it is given, the degree is the lowest at which
-    the polynomial does not demonstrably miss them."""
+    """The curves with a polynomial through each group's values at its supported times.
+
+    Unless it is given, the degree is the lowest that a test does not reject.
+    """
     nodes = [
         period.times if len(period.times) else np.array([period.last]) for period in curves.support
     ]
@@ -49,7 +51,8 @@ def with_summary(curves: Curves, study: Study, settings: Settings, progress: Pro
         return curves.at(times).own.gradients
 
     def through(bases: Sequence[Polynomials]) -> Curves:
-        rows, gradients = [], lru_cache(1)(lambda *times: gradients_at(np.array(times)))
+        rows = []
+        gradients = lru_cache(1)(lambda *times: gradients_at(np.array(times)))
         for group, (basis, times) in enumerate(zip(bases, nodes, strict=True)):
             progress.check()
             rows.append(np.linalg.pinv(basis.at(times)) @ gradients(*times)[group])

@@ -16,7 +16,7 @@ def symmetric(matrix: Floats) -> Floats:
 
 
 def flat(stack: Floats) -> Floats:
-    """A row for each of its members."""
+    """The stack with each of its members flattened to a row."""
     return stack.reshape(len(stack), -1)
 
 
@@ -26,7 +26,7 @@ def times_matrix(stack: Floats, matrix: Floats) -> Floats:
 
 
 def lower_inverse(root: Floats) -> Floats:
-    """Of a lower triangular matrix. By halves, since numpy would treat it as a full one."""
+    """The inverse of a lower triangular matrix, by halves: numpy would treat it as a full one."""
     if (half := root.shape[-1] // 2) < 24:
         return np.asarray(np.linalg.inv(root))
     result = np.zeros_like(root)
@@ -37,16 +37,18 @@ def lower_inverse(root: Floats) -> Floats:
 
 
 def inverse_and_log_determinant(matrix: Floats) -> tuple[Floats, Floats]:
-    """Of a positive definite matrix, through its Cholesky factor."""
+    """The matrix must be positive definite."""
     if matrix.ndim == 3 and len(matrix) > 10 * matrix.shape[1] ** 2 and matrix.shape[1] < 7:
         return _swept(matrix)
-    whiten = lower_inverse(root := np.asarray(np.linalg.cholesky(matrix)))
+    root = np.asarray(np.linalg.cholesky(matrix))
+    whiten = lower_inverse(root)
     return whiten.mT @ whiten, 2 * np.log(np.linalg.diagonal(root)).sum(axis=-1)
 
 
 def _swept(stack: Floats) -> tuple[Floats, Floats]:
     """By the sweep operator. With many tiny matrices, it pays to loop over their rows instead."""
-    work, pivots = stack.transpose(1, 2, 0).copy(), np.empty(stack.shape[1::-1])
+    work = stack.transpose(1, 2, 0).copy()
+    pivots = np.empty(stack.shape[1::-1])
     for k in range(len(work)):
         pivots[k] = work[k, k]
         if not pivots[k].min() > 0:
@@ -63,7 +65,7 @@ def inverse(matrix: Floats) -> Floats:
 
 
 def log_determinant(matrix: Floats) -> Floats:
-    """Of a positive definite matrix."""
+    """The matrix must be positive definite."""
     return np.asarray(2 * np.log(np.linalg.diagonal(np.linalg.cholesky(matrix))).sum(axis=-1))
 
 

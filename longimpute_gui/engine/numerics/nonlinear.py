@@ -161,7 +161,9 @@ class _Series(NamedTuple):
         On the log scale that takes one Gauss–Newton step from the curve `near`.
         """
         equation, c = self.equation, Coefficients.of(candidates)
-        unit, weights, target = equation.unit(c, self.times), self.seen, self.values
+        unit = equation.unit(c, self.times)
+        weights = self.seen
+        target = self.values
         if equation.log_offset is not None:
             level = np.exp(near)
             weights = weights / level**2
@@ -191,7 +193,7 @@ def _starts(form: Form) -> Floats:
 
 
 def _best_of_two(series: _Series) -> Floats:
-    """From the best start; and lest that end in a step between two times, from a gentler one."""
+    """The better fit of two: from the best start, which may end in a step, and a gentler one."""
     starts, count = _starts(series.equation.form), len(series.values)
     candidates, squares = series.solved(starts[None], series.values)
     squares[np.abs(candidates[..., 1]) > ENDLESS * series.spread[..., 0]] = np.inf
@@ -209,7 +211,8 @@ def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, 
     best[np.isinf(least)] = np.nan
     # Logarithms still tell curves apart whose plateaus are orders of magnitude away.
     farthest = 3 * ENDLESS if equation.log_offset is None else 1e12
-    rows, damping = np.flatnonzero(np.isfinite(least)), np.full(len(best), 1e-3)
+    rows = np.flatnonzero(np.isfinite(least))
+    damping = np.full(len(best), 1e-3)
     for _ in range(_MOST_STEPS):
         if not len(rows):
             break
@@ -231,7 +234,8 @@ def _descend(everything: _Series, best: Floats, least: Floats) -> tuple[Floats, 
         promised = (step * gradient).sum(axis=(1, 2, 3))
         is_done = ~(promised > 1e-15 * least[rows]) & (damping[rows] < 1e-3)
         better = squares[:, 0] < _TIE * least[rows]
-        best[rows[better]], least[rows[better]] = trial[better, 0], squares[better, 0]
+        best[rows[better]] = trial[better, 0]
+        least[rows[better]] = squares[better, 0]
         damping[rows] = np.maximum(damping[rows] * np.where(better, 0.1, 10), 1e-13)
         ran_off = np.abs(best[rows, 1]) > farthest * series.spread[:, 0, 0]
         rows = rows[~(is_done | ran_off | (damping[rows] > 1e4))]

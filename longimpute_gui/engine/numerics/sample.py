@@ -116,7 +116,8 @@ class Sample:
             ranks.append(np.maximum(np.arange(width) - len(used), -1))
             dfs.append(counts[pattern] - np.arange(width, dtype=float))
             sizes.append(counts[pattern] * (np.arange(width) == 0.0))
-        table, (size, rank, df) = np.vstack(tables), map(np.concatenate, (sizes, ranks, dfs))
+        table = np.vstack(tables)
+        (size, rank, df) = map(np.concatenate, (sizes, ranks, dfs))
         parts = tuple(
             Part(
                 batch,

@@ -94,14 +94,16 @@ class Weighting:
         width = functions(series.distinct_times[:1]).size + 1
         step = max(1, BATCH_NUMBERS // (width * max(width, series.values.shape[1])))
         for start in range(0, len(series.values), step):
-            values, times = series.values[start : start + step], series.times[start : start + step]
+            values = series.values[start : start + step]
+            times = series.times[start : start + step]
             seen = ~np.isnan(values)[..., None]
             table = np.where(
                 seen, np.concatenate([functions(times), values[..., None] - level], axis=2), 0
             )
             random = self._random(times) * seen
             sizes, axes = np.linalg.eigh(random.mT @ random)
-            random, roots = random @ axes, np.sqrt(1 + np.maximum(sizes, 0))[..., None]
+            random = random @ axes
+            roots = np.sqrt(1 + np.maximum(sizes, 0))[..., None]
             yield (table - random @ (random.mT @ table / (roots * (1 + roots)))) / np.sqrt(
                 self.variance
             )
@@ -141,7 +143,8 @@ def penalised_fit(
     # Axes on which both matrices are diagonal, and add up to the identity.
     whiten = lower_inverse(np.asarray(np.linalg.cholesky(gram + penalty)))
     rough, axes = np.linalg.eigh(whiten @ penalty @ whiten.T)
-    rough, axes = np.clip(rough, 0, 1) * (np.arange(len(rough)) >= free), whiten.T @ axes
+    rough = np.clip(rough, 0, 1) * (np.arange(len(rough)) >= free)
+    axes = whiten.T @ axes
     weight, variance = _reml_weight(
         rough, pull @ axes, totals[-1, -1], values - free, len(rough) - free
     )
@@ -203,7 +206,8 @@ def departures(
     everyone = Trajectories(
         *(np.vstack([getattr(s, part) for s, _ in groups]) for part in ("values", "times"))
     )
-    common, level = Splines.on(everyone.knots), float(np.nanmean(everyone.values))
+    common = Splines.on(everyone.knots)
+    level = float(np.nanmean(everyone.values))
     count = min(4, *(len(series.knots) for series, _ in groups))
     own = Splines.on(quantile_knots(everyone.distinct_times, count), natural=True)
     between = helmert(len(groups))[1:]

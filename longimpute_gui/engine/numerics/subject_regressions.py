@@ -37,7 +37,8 @@ class SubjectRegressions:
             patterns, pattern = find_patterns(missing)
             grams = ~patterns @ flat(functions[:, :, None] * functions[:, None])
             return cls(pattern, grams.reshape(-1, size, size), zeroed @ functions, squares, count)
-        grams, products = np.empty((len(values), size, size)), np.empty((len(values), size))
+        grams = np.empty((len(values), size, size))
+        products = np.empty((len(values), size))
         step = max(1, BATCH_NUMBERS // functions.size)
         for start in range(0, len(values), step):
             progress.check()

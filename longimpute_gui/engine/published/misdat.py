@@ -75,7 +75,9 @@ def _trend(values: Floats, basis: Polynomials | None) -> _Trend:
     counts = np.count_nonzero(~np.isnan(values), axis=0)
     grand_mean = float(np.average(means, weights=counts))
     if basis is None:
-        levels, coefficients, shape = means, np.array([1.0, 0.0]), means - means.mean()
+        levels = means
+        coefficients = np.array([1.0, 0.0])
+        shape = means - means.mean()
     else:
         weights = (means - means.mean()) @ basis.at_nodes
         levels, shape = basis.nodes, basis.at_nodes @ weights

@@ -49,7 +49,7 @@ ITERATIONS = Option(
 
 @dataclass(frozen=True, eq=False)
 class _CompletedMoments:
-    """Of a matrix with no missing values. Spreads and correlations are pooled within groups."""
+    """A completed matrix's moments. Spreads and correlations are pooled within groups."""
 
     means: Floats  # groups × variables
     covariance: Floats

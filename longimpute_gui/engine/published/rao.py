@@ -38,7 +38,7 @@ class SampleMoments:
 
 
 def sample_moments(study: Study) -> SampleMoments:
-    """Of a study with no missing values. Refuses a singular covariance."""
+    """The moments of a study with no missing values. Refuses a singular covariance."""
     means = np.array([study.values[members].mean(axis=0) for members in study.members])
     residuals = study.values - means[study.groups]
     covariance = residuals.T @ residuals / (study.subject_count - study.group_count)

@@ -37,7 +37,7 @@ _KEPT_BY_DEFAULT = 0.9  # the default full degree leaves at least this share of 
 
 @dataclass(frozen=True, eq=False)
 class _Stages:
-    """In the orthonormal basis."""
+    """The estimates of both stages, in the orthonormal basis."""
 
     kept: Mask
     own: Floats  # per subject kept, Eq. 3
@@ -87,7 +87,7 @@ def _stages(study: Study, basis: Polynomials, where: str, progress: Progress) ->
 
 
 def _trial(study: Study, basis: Polynomials, progress: Progress) -> Curves:
-    """Enough for the degree tests, which at degree T − 1 need no error variance."""
+    """A lighter fit for the degree tests, which at degree T − 1 need no error variance."""
 
     def estimate(group: Study, where: str) -> Curves:
         estimates = _stages(group, basis, where, progress).estimates

@@ -21,11 +21,14 @@ def test_pchip(size):
     assert_allclose(pchip(nodes, values, times), theirs, atol=1e-12)
 
 
-@pytest.mark.parametrize("derivative", [0, 1, 2])
-def test_b_splines(derivative):
+def test_natural_splines_span_the_natural_interpolating_spline():
     knots, times = np.array([0, 0.3, 1, 4, 9.0]), np.linspace(0, 9, 50)
-    theirs = interpolate.BSpline(np.pad(knots, 3, "edge"), np.eye(7), 3)(times, derivative)
-    assert_allclose(Splines(knots, np.eye(7)).at(times, derivative), theirs, atol=1e-11)
+    values = np.array([2, -1, 0, 3, 1.0])
+    basis = Splines.on(knots, natural=True)
+    weights = np.linalg.solve(basis.at(knots), values)
+    theirs = interpolate.CubicSpline(knots, values, bc_type="natural")
+    assert_allclose(basis.at(times) @ weights, theirs(times), atol=1e-10)
+    assert_allclose(basis.slopes(times) @ weights, theirs(times, 1), atol=1e-10)
 
 
 def test_welchs_analysis_of_variance():

@@ -36,12 +36,12 @@ class Estimates:
 
     @property
     def blocks(self) -> Floats:
-        """Of the covariance."""
+        """The diagonal blocks of the covariance."""
         blocks = np.concatenate([source.blocks for source in self.sources])
         return blocks if self.added is None else blocks + self.added
 
     def variances(self, weights: Floats, gradients: Floats) -> Floats:
-        """Those of `errors`, without the df, which can cost far more."""
+        """The variances of `errors`, without the df, which can cost far more."""
         return np.maximum(variances_in(self.blocks, weights, gradients), 0)
 
     def errors(

@@ -39,7 +39,7 @@ Share = tuple[Variability, Floats]  # a source that a contrast involves, and the
 
 
 def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequence[Share]) -> FTest:
-    """That `contrast`, whose rows should be orthonormal, gives 0. `covariance` is its own."""
+    """The test that `contrast` gives 0. Its rows are orthonormal, and `covariance` is its own."""
     plain = [covariance_in(source.blocks, own) for source, own in shares]
     variances, axes = np.linalg.eigh(sum(plain, np.zeros_like(covariance)))
     largest = max((np.linalg.diagonal(source.blocks).max() for source, _ in shares), default=0)
@@ -67,13 +67,15 @@ def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequenc
 
 
 def _box_df(covariances: list[Floats], dfs: list[float]) -> tuple[float, float]:
-    """Of the ANOVA-type statistic, from each independent source's share of its covariance.
+    """The ANOVA-type statistic's df, from each independent source's share of its covariance.
 
     The numerator's use unbiased traces. The denominator's use the plain ones: with unbiased ones
     there, a 5% test of groups of 8, 4 and 4 rejects 9%.
     """
     shares = np.array(covariances) / sum(map(np.trace, covariances))
-    trace_squared, square_trace, noise = 1.0, float(np.sum(shares.sum(axis=0) ** 2)), 0.0
+    trace_squared = 1.0
+    square_trace = float(np.sum(shares.sum(axis=0) ** 2))
+    noise = 0.0
     for share, df in zip(shares, np.maximum(dfs, 2.0), strict=True):
         a, b = float(np.trace(share)) ** 2, float(np.sum(share**2))
         if np.isfinite(df):
@@ -86,7 +88,7 @@ def _box_df(covariances: list[Floats], dfs: list[float]) -> tuple[float, float]:
 
 
 def _effective_df(source: Variability, rows: Floats) -> float:
-    """Those of a sample covariance matrix that would vary as much."""
+    """The df of a sample covariance matrix that would vary as much."""
     share = covariance_in(source.blocks, rows)
     if (size := np.trace(share)) <= 0 or (second := source.moments(rows / np.sqrt(size))[1]) <= 0:
         return np.inf
@@ -94,10 +96,13 @@ def _effective_df(source: Variability, rows: Floats) -> float:
 
 
 def _is_thin(source: Variability, rows: Floats) -> bool:
-    """Judged by the group's size. Judged by the test's own df, which depend on the spreads, Wald's
-    test would be chosen just when a small group's spread happens to look small.
+    """Whether the source has too few subjects for Wald's test of these rows.
+
+    The test's own df depend on the spreads. Judged by them, Wald's test would be chosen just when
+    a small group's spread happens to look small.
     """
-    rank = np.linalg.matrix_rank(rows := rows[rows.any(axis=1)])
+    rows = rows[rows.any(axis=1)]
+    rank = np.linalg.matrix_rank(rows)
     return bool(_effective_df(source, rows) + 0.25 < _DF_PER_CONTRAST * rank)
 
 

@@ -55,7 +55,7 @@ class Pooled(Estimates):
     def missing_information(self, weights: Floats, gradients: Floats) -> Floats:
         total, df = self.errors(weights, gradients)
         share = ratio((1 + 1 / self.count) * self.between(weights, gradients), total, 0.0)
-        return share + (1 - share) * 2 / (df + 3) * (share > 0)
+        return np.where(share > 0, share + (1 - share) * 2 / (df + 3), 0.0)
 
     def covariance_of(self, contrast: Floats) -> Floats:
         between = (1 + 1 / self.count) * self._between(contrast)
@@ -64,7 +64,8 @@ class Pooled(Estimates):
     def test(self, contrast: Floats) -> FTest:
         """D1 of Li, Raghunathan and Rubin (JASA 86, 1991), on the complete-data test's scale."""
         complete = self.complete.test(contrast)
-        within, between = self.complete.covariance_of(contrast), self._between(contrast)
+        within = self.complete.covariance_of(contrast)
+        between = self._between(contrast)
         if complete.scale is None:
             relative = float(ratio(np.trace(between), np.trace(within), 0.0))
         else:

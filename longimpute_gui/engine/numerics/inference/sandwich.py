@@ -45,7 +45,7 @@ class Sandwich:
     def of(
         cls, root: Floats, batches: Iterable[Leverages], subjects: float, patterns: int
     ) -> tuple["Sandwich", Floats]:
-        """Also the usual covariance along what one subject alone decides, which has no residual.
+        """The sandwich, and the usual covariance along the axes that one subject alone decides.
 
         In the coordinates before those of the batches' axes, every subject has the leverage
         1 / `subjects`.
@@ -96,13 +96,14 @@ class Sandwich:
         return np.maximum(ratio((self.counts @ (own - shared)) ** 2, square, 1.0), 1.0)
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
-        """Those of the Wishart matrix that would vary as much in all (the test HTZ)."""
+        """The moments of the Wishart matrix that would vary as much in all (the test HTZ)."""
         if not contrast.any():
             return 0.0, 0.0
         _, sizes, rows = np.linalg.svd(contrast[contrast.any(axis=1)] @ self.root, False)
         halves, wholes = self._weighted(rows[sizes > 1e-10 * sizes[0]])
         count, rank, _ = wholes.shape
-        shared, stack = wholes @ wholes.mT, wholes.reshape(count * rank, wholes.shape[2])
+        shared = wholes @ wholes.mT
+        stack = wholes.reshape(count * rank, wholes.shape[2])
         total = self.counts @ (_spread(halves @ halves.mT - shared) - _spread(shared))
         step = max(1, BATCH_NUMBERS // max(count * rank**2, 1))
         for start in range(0, count, step):

@@ -31,8 +31,12 @@ def anova_type_test(values: Floats, traces: Floats, products: Floats, dfs: Float
     squares = float(np.sum((values - values.mean(axis=0)) ** 2))
     if not (total := float(traces.sum())):
         return FTest(np.inf if squares else 0.0, (count - 1) * size, np.inf, None)
-    traces, products, dfs = traces / total, products / total / total, np.clip(dfs, 2, 1e9)
-    own, factor, k = np.diag(products), dfs / ((dfs + 2) * (dfs - 1)), (1 - 1 / count) ** 2
+    traces = traces / total
+    products = products / total / total
+    dfs = np.clip(dfs, 2, 1e9)
+    own = np.diag(products)
+    factor = dfs / ((dfs + 2) * (dfs - 1))
+    k = (1 - 1 / count) ** 2
     square_traces = np.maximum(factor * (dfs * own - traces**2), 0)
     trace_squared = factor @ ((dfs + 1) * traces**2 - 2 * own) + 1 - traces @ traces
     spread = k * square_traces.sum() + (products.sum() - own.sum()) / count**2

@@ -22,7 +22,7 @@ from longimpute_gui.engine.numerics.moments import ratio
 class Variability(Protocol):
     @property
     def blocks(self) -> Floats:
-        """Of the V whose error is described."""
+        """The diagonal blocks of V."""
 
     def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
         """Satterthwaite's for these `variances`, which V gives: contrasts × functions."""
@@ -45,10 +45,11 @@ def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
 
 
 def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
-    """L·V·L', likewise."""
+    """L·V·L' for the rows L of `contrast`, from V's blocks."""
     total = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
     for k, rows in enumerate(np.split(contrast, len(blocks), axis=1)):
-        if len(used := np.flatnonzero(rows.any(axis=1))):
+        used = np.flatnonzero(rows.any(axis=1))
+        if len(used):
             total[..., used[:, None], used] += rows[used] @ blocks[k] @ rows[used].T
     return total
 
@@ -69,7 +70,9 @@ class Wishart:
         return np.full(variances.shape, self.degrees)
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
-        rank, groups, size = len(contrast), len(self.between), len(self.within)
+        rank = len(contrast)
+        groups = len(self.between)
+        size = len(self.within)
         mixed = np.linalg.cholesky(self.between).T @ contrast.reshape(rank, groups, size)
         if rank <= size:
             rows = mixed.reshape(rank * groups, size)
@@ -103,7 +106,7 @@ class DeltaMethod:
         return float(np.sum(np.linalg.trace(changes) ** 2)), float(np.vdot(changes, changes))
 
     def mapped(self, matrix: Floats) -> "DeltaMethod":
-        """Of these combinations of a single block's parameters."""
+        """The same for these combinations of a single block's parameters."""
         return replace(
             self, blocks=matrix @ self.blocks @ matrix.T, errors=matrix @ self.errors @ matrix.T
         )

@@ -13,27 +13,24 @@ from longimpute_gui.engine.numerics.linear import symmetric, times_matrix
 
 class AverageInformation(PlannedEvaluation):
     def derivatives(self) -> Derivatives:
-        data, design, whiten, slopes = (
-            self.data,
-            self.data.design,
-            self.whiten,
-            self.covariance.slopes,
-        )
+        data = self.data
+        design = self.data.design
+        whiten = self.whiten
+        slopes = self.covariance.slopes
         precision = self.gram if data.is_free else whiten.T @ whiten
         weighted = precision if data.is_free else precision @ data.functions
         width = weighted.shape[1]
         usual = design.widened_matrix(self.coefficient_covariances).reshape(-1, width, width)
-        spreads = usual @ weighted.T if data.reml else usual[:0]
+        spreads = usual @ weighted.T if data.reml else ()
         determinant = data.sample.size * precision
         for total, spread in zip(data.totals, spreads, strict=False):
             determinant -= weighted @ (total * spread)
-        squares, products = np.zeros_like(determinant), np.zeros((len(slopes), len(slopes)))
+        squares = np.zeros_like(determinant)
+        products = np.zeros((len(slopes), len(slopes)))
         pulls = np.zeros((data.sample.column_count, len(slopes), len(whiten)))
         for each in self.projected():
-            missing, lost = (
-                times_matrix(each.missing, whiten),
-                times_matrix(each.missing, self.functions),
-            )
+            missing = times_matrix(each.missing, whiten)
+            lost = times_matrix(each.missing, self.functions)
             determinant -= summed_products(missing, missing, each.part.counts)
             for weights, inner, spread in zip(each.grams.T, usual, spreads, strict=False):
                 half = (

@@ -128,7 +128,8 @@ class Structured(Covariance):
         return np.asarray((self._sides[0] - self._sides[1]) / (2 * _DIFFERENCE))
 
     def bend(self, weights: Floats) -> Floats:
-        centre, axes = np.vdot(weights, self.matrix), np.eye(len(self.parameters))
+        centre = np.vdot(weights, self.matrix)
+        axes = np.eye(len(self.parameters))
         own = flat(self._sides[0] + self._sides[1]) @ weights.ravel() - 2 * centre
         hessian = np.diag(own)
         for a, b in combinations(range(len(axes)), 2):
@@ -171,7 +172,8 @@ class WithRandomCoefficients(Covariance):
         return np.concatenate([own, self.residual.slopes])
 
     def bend(self, weights: Floats) -> Floats:
-        count, hessian = len(self.random.slopes), np.zeros((len(self.slopes), len(self.slopes)))
+        count = len(self.random.slopes)
+        hessian = np.zeros((len(self.slopes), len(self.slopes)))
         hessian[:count, :count] = self.random.bend(self.functions.T @ weights @ self.functions)
         hessian[count:, count:] = self.residual.bend(weights)
         return hessian

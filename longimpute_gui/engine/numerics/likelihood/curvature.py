@@ -88,7 +88,8 @@ class DerivativeSums:
     def __init__(self, size: int, design: Design, covariances: Floats, restricted: bool) -> None:
         """`covariances` is blocks × P × P, the inverse of X'V⁻¹X."""
         self._size, self._design, self._restricted = size, design, restricted
-        self._covariances, self._wide = covariances, design.widened_matrix(covariances)
+        self._covariances = covariances
+        self._wide = design.widened_matrix(covariances)
         blocks, columns, _, width, _ = self._wide.shape
         count = size * (size + 1) // 2
         self._determinant, self._squares = np.zeros((2, size, size))

@@ -59,7 +59,7 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
         self._gradient = flat(covariance.slopes) @ by_matrix.ravel()
         # The slope of log σ², which follows the matrix when it is profiled out.
         self._follows = flat(covariance.slopes) @ slopes.squares_gradient.ravel()
-        self._follows *= covariance.scaled and 1 / point.squares
+        self._follows *= 1 / point.squares if covariance.scaled else 0
         hessian = slopes.determinant_hessian + slopes.squares_hessian / point.scale
         hessian += covariance.bend(by_matrix) - point.df * np.outer(self._follows, self._follows)
         self._curvatures, self._axes = np.linalg.eigh(symmetric(hessian))
@@ -141,7 +141,7 @@ def maximise(
         rounding = 1e-12 * (abs(here.deviance) + here.df)
         for length in 0.5 ** np.arange(25):
             trial = evaluate(here.covariance.moved(length * fit.step))
-            if trial.deviance < here.deviance + rounding * (length == 1):
+            if trial.deviance < here.deviance + (rounding if length == 1 else 0):
                 break
         else:
             break

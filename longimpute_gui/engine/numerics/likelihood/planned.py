@@ -107,19 +107,19 @@ class Stratum:
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
         self.data, self.covariance = data, covariance
         design, sample = data.design, data.sample
-        self.whiten = lower_inverse(root := np.asarray(np.linalg.cholesky(covariance.matrix)))
+        root = np.asarray(np.linalg.cholesky(covariance.matrix))
+        self.whiten = lower_inverse(root)
         self.functions = functions = self.whiten if data.is_free else self.whiten @ data.functions
         # Those of a large sample would fill the memory.
         self._kept = list(data.projected(self.whiten)) if len(sample.merged) == 1 else None
         self.gram = functions.T @ functions
         information = data.totals[:, None, None] * self.gram
-        pulls, self.total_squares = np.zeros((sample.column_count, sample.time_count)), 0.0
+        pulls = np.zeros((sample.column_count, sample.time_count))
+        self.total_squares = 0.0
         self.own_determinants = 2 * sample.size * np.log(np.diag(root)).sum()
         for each in self.projected():
-            rows, lost = (
-                each.residuals(0 * pulls, self.whiten),
-                times_matrix(each.missing, functions),
-            )
+            rows = each.residuals(0 * pulls, self.whiten)
+            lost = times_matrix(each.missing, functions)
             for total, weights in zip(information, each.grams.T, strict=True):
                 if weights.any():
                     total -= summed_products(lost, lost, weights)
@@ -162,7 +162,7 @@ class Stratum:
 
 
 class StratifiedEvaluation(Evaluation):
-    """At planned times. The strata share the coefficients, and each has its covariance."""
+    """The likelihood of strata that share the coefficients, and each have a covariance."""
 
     @property
     @abstractmethod
@@ -179,16 +179,17 @@ class StratifiedEvaluation(Evaluation):
             each.coefficient_covariances = self.coefficient_covariances
         squares = sum(each.total_squares for each in strata)
         self.squares = squares - float(np.vdot(self.coefficients, pulls))
-        determinants = sum(each.own_determinants for each in strata)
-        self.log_determinants = float(determinants + data.reml * own.sum())
-        values = sum(each.data.sample.value_count for each in strata)
-        self.df = values - data.reml * data.design.coefficient_count
+        self.log_determinants = float(sum(each.own_determinants for each in strata))
+        self.df = sum(each.data.sample.value_count for each in strata)
+        if data.reml:
+            self.log_determinants += float(own.sum())
+            self.df -= data.design.coefficient_count
         if self.df <= 0 or self.squares <= 1e-13 * squares:
             raise SingularCovariance
 
 
 class PlannedEvaluation(Stratum, StratifiedEvaluation):
-    """With one covariance for all."""
+    """The likelihood with one covariance for all subjects."""
 
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
         super().__init__(data, covariance)
@@ -200,10 +201,12 @@ class PlannedEvaluation(Stratum, StratifiedEvaluation):
 
 
 def rough_covariance(data: PlannedData, sds: Floats | float = 1.0) -> Floats:
-    """By a few steps of EM, from these rough SDs."""
+    """A starting covariance, by a few steps of EM from these rough SDs."""
     sample = data.sample
     start = fit_normal(sample, None, 1e-4, 25, data.progress, sds).covariance
-    return start * (sample.size / max(sample.size - sample.group_count, 1)) ** data.reml
+    if not data.reml:
+        return start
+    return start * (sample.size / max(sample.size - sample.group_count, 1))
 
 
 def fit_unstructured(
@@ -218,11 +221,9 @@ def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:
     It is what estimating the covariance adds to the coefficients' variance, on average, if the
     missing values are unrelated to the values.
     """
-    strata, errors, usual = (
-        fit.point.strata,
-        fit.information_errors,
-        fit.point.coefficient_covariances,
-    )
+    strata = fit.point.strata
+    errors = fit.information_errors
+    usual = fit.point.coefficient_covariances
     inner = -(errors @ usual[:, None] @ errors).sum(axis=1)
     for stratum, axes in zip(strata, np.split(fit.error_axes, len(strata), axis=1), strict=True):
         whiten, size = stratum.whiten, len(stratum.whiten)

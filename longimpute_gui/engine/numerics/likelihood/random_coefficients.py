@@ -71,7 +71,7 @@ class MixedData:
             for start in range(0, len(whole.grams), _BATCH)
         ]
         self.squares = float(subjects.squares.sum() - np.vdot(self.least_squares, totals))
-        self.df = subjects.value_count - reml * design.coefficient_count
+        self.df = subjects.value_count - (design.coefficient_count if reml else 0)
         if self.df <= 0 or self.squares <= 1e-13 * subjects.squares.sum():
             raise SingularCovariance
 
@@ -84,7 +84,9 @@ class MixedData:
         return self.design.narrowed(by_block)
 
     def _pattern_sums(self) -> _PatternSums:
-        subjects, design, count = self.subjects, self.design, len(self.subjects.grams)
+        subjects = self.subjects
+        design = self.design
+        count = len(self.subjects.grams)
         cell = subjects.pattern * design.block_count + design.blocks
 
         def summed(index: Ints, cells: int, left: Floats, right: Floats) -> Floats:
@@ -93,7 +95,8 @@ class MixedData:
             return np.ascontiguousarray(np.array(sums, dtype=float).transpose(2, 0, 1))
 
         by_cell = partial(summed, cell, count * design.block_count, design.columns)
-        column_grams, random = by_cell(design.columns), subjects.products[:, : self.size]
+        column_grams = by_cell(design.columns)
+        random = subjects.products[:, : self.size]
         return _PatternSums(
             subjects.grams,
             np.bincount(subjects.pattern).astype(float),
@@ -147,7 +150,8 @@ class MixedEvaluation(Evaluation):
             uf = batch.grams[:, :size]
             inner = (flat(uf[..., :size]) @ both_sides).reshape(-1, size, size) + np.eye(size)
             inner, determinants = inverse_and_log_determinant(inner)
-            self._shrinkers.append(shrinker := (flat(inner) @ both_sides.T).reshape(inner.shape))
+            shrinker = (flat(inner) @ both_sides.T).reshape(inner.shape)
+            self._shrinkers.append(shrinker)
             shrunk = shrinker @ uf
             information += data.information(
                 batch.column_grams, batch.grams - batch.grams[..., :size] @ shrunk
@@ -159,7 +163,8 @@ class MixedEvaluation(Evaluation):
         self._shift = np.einsum("bpq,bq->bp", self.coefficient_covariances, pulls)
         self.coefficients = data.least_squares + self._shift
         self.squares -= float(np.vdot(self._shift, pulls))
-        self.log_determinants += data.reml * float(own.sum())
+        if data.reml:
+            self.log_determinants += float(own.sum())
         if self.squares <= 1e-13 * data.squares:
             raise SingularCovariance
 

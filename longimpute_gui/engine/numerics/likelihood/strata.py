@@ -90,7 +90,7 @@ def _with_diagonal(matrix: Floats, blocks: Sequence[Floats]) -> Floats:
 
 
 class StackedEvaluation(StratifiedEvaluation):
-    """The designs have one block."""
+    """The likelihood with a covariance for each stratum, whose designs have one block."""
 
     def __init__(self, data: Sequence[PlannedData], covariance: Covariance) -> None:
         assert isinstance(covariance, Stacked)
@@ -104,11 +104,15 @@ class StackedEvaluation(StratifiedEvaluation):
 
     def derivatives(self) -> Derivatives:
         """Strata meet only in the coefficients, which give the Hessians' other blocks."""
-        own, usual = [each.derivatives() for each in self.strata], self.coefficient_covariances
+        own = [each.derivatives() for each in self.strata]
+        usual = self.coefficient_covariances
         moves = np.concatenate([each.coefficient_slopes for each in own], axis=1)
         slopes = [each.information_slopes for each in own if each.information_slopes is not None]
-        scaled = usual[0] @ (information := np.concatenate(slopes, axis=1))[0]
-        determinant = -(flat(scaled) @ flat(scaled.mT).T) * self.strata[0].data.reml
+        information = np.concatenate(slopes, axis=1)
+        scaled = usual[0] @ information[0]
+        determinant = np.zeros((len(scaled), len(scaled)))
+        if self.strata[0].data.reml:
+            determinant -= flat(scaled) @ flat(scaled.mT).T
         squares = -2 * moves[0] @ np.linalg.solve(usual[0], moves[0].T)
         return Derivatives(
             np.array([each.determinant_gradient for each in own]),

@@ -27,7 +27,7 @@ class BlockMeans:
 
 
 def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: bool) -> BlockMeans:
-    """With the sandwich's errors, or Kenward and Roger's.
+    """The fit's means, with the sandwich's errors or Kenward and Roger's.
 
     The fit is of the `modelled` times. At the others the means are `constants`, with no error.
     """
@@ -51,7 +51,7 @@ def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: 
 
 
 def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -> BlockMeans:
-    """Of one group of at least two subjects. The mean is 0 at a time with no value."""
+    """The means of one group of at least two subjects, with 0 at a time that has no value."""
     measured = np.logical_not(np.isnan(values).all(axis=0))
     columns = Standardised.of(values[:, measured], times[measured])
     centres = np.zeros(len(times))
@@ -69,7 +69,7 @@ def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -
 
 
 def _sample_means(values: Floats, varying: Mask, means: Floats, reml: bool) -> BlockMeans:
-    """The closed form for complete data, which no covariance would weight otherwise."""
+    """The closed form for complete data, where every covariance gives the sample means."""
     count, size = values.shape
     df = count - 1 if reml else count
     residuals = values - means[varying]

@@ -12,7 +12,7 @@ from longimpute_gui.engine.numerics.patterns import batches
 
 
 def sandwich(fit: MeansFit, parameter_map: Floats) -> tuple[Sandwich, Floats]:
-    """Of these combinations of the coefficients, and the variance that it leaves out.
+    """The sandwich of these combinations of coefficients, and the variance that it leaves out.
 
     That is the variance from estimating the covariance, and along what one subject alone decides.
     """
@@ -36,7 +36,7 @@ def sandwich(fit: MeansFit, parameter_map: Floats) -> tuple[Sandwich, Floats]:
 
 
 def _by_subject(fit: MeansFit, root: Floats) -> Iterator[Leverages]:
-    """For any design."""
+    """A leverage and a score for each subject, under any design."""
     design = fit.data.effects.design
     for number, stratum in enumerate(fit.point.strata):
         members = fit.subject_strata == number

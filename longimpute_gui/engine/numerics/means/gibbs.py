@@ -103,7 +103,8 @@ def _step(
     """
     first_covariate = effects.group_count
     slopes = chains.means[:, first_covariate:]
-    means, precisions = np.empty_like(chains.means), np.empty_like(chains.precisions)
+    means = np.empty_like(chains.means)
+    precisions = np.empty_like(chains.precisions)
     pulls = np.zeros_like(slopes)
     for k, stratum in enumerate(strata):
         sums, scatter = draw_cross_products(

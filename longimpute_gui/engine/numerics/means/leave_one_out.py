@@ -54,7 +54,7 @@ def cells_of(keys: Ints, missing: Mask) -> list[Ints]:
 
 
 def ridged_inverse(matrices: Floats) -> Floats:
-    """With a tiny ridge, since a category has no effect once its only subject is left out."""
+    """The inverse with a tiny ridge, for a category whose only subject has been left out."""
     ridge = 1e-12 * np.linalg.diagonal(matrices).max(axis=-1)[..., None, None]
     return np.asarray(np.linalg.inv(matrices + ridge * np.eye(matrices.shape[-1])))
 
@@ -64,7 +64,8 @@ class LeftOutFits:
 
     def __init__(self, fit: MeansFit, replicates: Ints, progress: Progress) -> None:
         self._fit, self._replicates, self._progress = fit, replicates, progress
-        self._design, missing = fit.data.effects.design, np.isnan(fit.data.values)
+        self._design = fit.data.effects.design
+        missing = np.isnan(fit.data.values)
         self._functions = self._design.at(fit.data.times)
         rows = np.hstack([self._design.columns, np.nan_to_num(fit.data.values)])
         self._cells = [
@@ -122,15 +123,16 @@ class LeftOutFits:
 
     def _solved(self, chosen: Ints, matrices: Floats) -> tuple[Floats, Floats, list[Floats]]:
         """The means, the coefficients' covariance, and each cell's weights."""
-        design, functions, count = self._design, self._functions, self._design.columns.shape[1]
+        design = self._design
+        functions = self._functions
+        count = self._design.columns.shape[1]
         pairs = np.zeros((len(chosen), count**2, functions.shape[1] ** 2))
         pulls, weights = np.zeros((len(chosen), count, len(functions))), []
         for stratum, seen, sums in self._cells:
             self._progress.check()
             both, grams = np.outer(seen, seen), sums.of(chosen)
-            weights.append(
-                own := np.linalg.inv(matrices[:, stratum] * both + np.diag(~seen)) * both
-            )
+            own = np.linalg.inv(matrices[:, stratum] * both + np.diag(~seen)) * both
+            weights.append(own)
             pairs += (
                 flat(grams[:, :count, :count])[..., None]
                 * flat(functions.T @ own @ functions)[:, None]
@@ -143,13 +145,14 @@ class LeftOutFits:
         return design.widened(coefficients) @ functions.T, usual, weights
 
     def _gradients(self, chosen: Ints, matrices: Floats) -> Floats:
-        """Of the restricted deviance, by the matrices."""
+        """The gradients of the restricted deviance by the covariance matrices."""
         means, usual, weights = self._solved(chosen, matrices)
         functions, count = self._functions, means.shape[1]
         spreads = functions @ self._design.widened_matrix(usual) @ functions.T
         spreads = spreads.reshape(len(chosen), count**2, -1)
         residual = np.concatenate([-means, np.tile(np.eye(len(functions)), (len(means), 1, 1))], 1)
-        gradients, groups = np.zeros_like(matrices), self._fit.data.effects.group_count
+        gradients = np.zeros_like(matrices)
+        groups = self._fit.data.effects.group_count
         for (stratum, _, sums), own in zip(self._cells, weights, strict=True):
             grams = sums.of(chosen)
             scatter = residual.mT @ grams @ residual

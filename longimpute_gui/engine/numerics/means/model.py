@@ -90,7 +90,7 @@ class MeansData:
 
     @cached_property
     def residuals(self) -> Floats:
-        """From least squares, which for one group alone has given the centres."""
+        """The least-squares residuals. For one group alone, the centres are that fit."""
         columns = self.effects.design.columns
         if columns.shape[1] == 1:
             return self.values
@@ -98,7 +98,7 @@ class MeansData:
         return np.asarray(self.values - columns @ means)
 
     def fit(self, structure: str, tolerance: float = POLISHED) -> "MeansFit":
-        """With one covariance for all. Raises LinAlgError where there is no maximum."""
+        """The fit with one shared covariance. Raises LinAlgError where there is no maximum."""
         if structure == UNSTRUCTURED or len(self.times) == 1:
             maximum = fit_unstructured(self.whole, self._sds, tolerance)
             return MeansFit.at(maximum, self, UNSTRUCTURED)
@@ -125,7 +125,7 @@ class MeansFit:
         return cls(data, structure, maximum.point, maximum)
 
     def stratified(self) -> "MeansFit":
-        """With a covariance for each stratum. Raises LinAlgError where there is no maximum."""
+        """The fit with a covariance per stratum. Raises LinAlgError where there is no maximum."""
         strata = self.data.strata
         if not strata.any():
             return self
@@ -177,8 +177,10 @@ class MeansFit:
 
     @property
     def parameter_count(self) -> int:
-        """Of the covariance."""
-        return 1 if self.maximum is None else len(self.maximum.step) + self.point.covariance.scaled
+        """How many parameters the covariance has."""
+        if self.maximum is None:
+            return 1
+        return len(self.maximum.step) + (1 if self.point.covariance.scaled else 0)
 
     @property
     def loglik(self) -> float:

@@ -126,7 +126,7 @@ def _spare_values(data: MeansData) -> int:
 
 
 def _assumed_fit(data: MeansData) -> MeansFit:
-    """For one time, for subjects whose lines are exactly parallel, or for very few values."""
+    """The last resort: for one time, exactly parallel subjects, or very few values."""
     squares, spare = np.nansum(data.residuals**2), _spare_values(data)
     correlation = 0.5 if spare < len(data.values) + 2 else 1 - 1e-6
     matrix = correlation + (1 - correlation) * np.eye(len(data.times))
@@ -155,7 +155,8 @@ def _own_shape(means: Floats, times: Floats) -> Floats:
     """
     gaps = -(-len(times) // 12)
     places = np.arange(len(times))
-    earlier, later = np.maximum(places - gaps, 0), np.minimum(places + gaps, len(times) - 1)
+    earlier = np.maximum(places - gaps, 0)
+    later = np.minimum(places + gaps, len(times) - 1)
     slopes = (means[later] - means[earlier]) / (times[later] - times[earlier])
     return np.asarray(
         np.linalg.qr(np.column_stack([np.ones(len(times)), means - means.mean(), slopes]))[0]
@@ -163,7 +164,7 @@ def _own_shape(means: Floats, times: Floats) -> Floats:
 
 
 def _moment_start(residuals: Floats, times: Floats, functions: Floats) -> WithRandomCoefficients:
-    """From the subjects' own ridge regressions, and what those leave."""
+    """A start from the subjects' own ridge regressions, and from what those leave."""
     some, size = residuals[:: len(residuals) // 2000 + 1], functions.shape[1]
     grams = (functions.T * ~np.isnan(some)[:, None]) @ functions + 0.02 * np.eye(size)
     own = np.linalg.solve(grams, (np.nan_to_num(some) @ functions)[..., None])[..., 0]

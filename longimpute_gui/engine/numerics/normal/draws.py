@@ -68,7 +68,8 @@ def draw_cross_products(
 
 def _noise(part: Part, count: int, rng: np.random.Generator) -> Floats:
     noise = rng.standard_normal((part.batch.missing_count, len(part.values), count))
-    if len(spare := np.flatnonzero(part.spare_rank >= 0)):
+    spare = np.flatnonzero(part.spare_rank >= 0)
+    if len(spare):
         rank = part.spare_rank[spare]
         noise[:, spare] *= (np.arange(len(noise))[:, None] > rank)[:, :, None]
         noise[rank, spare] = np.sqrt(rng.chisquare(part.spare_df[spare, None], (len(spare), count)))

@@ -68,8 +68,11 @@ def fit_normal(
             raise SingularCovariance
         moves = shift / sds, ((updated - covariance) / sds).T / sds
         change = float(np.linalg.norm(np.vstack(moves)))
-        before, means, covariance = np.vstack([means, covariance]), means + shift, updated
-        if not (leaps := accelerated and iteration > _PLAIN_STEPS) and change > _NOISE:
+        before = np.vstack([means, covariance])
+        means = means + shift
+        covariance = updated
+        leaps = accelerated and iteration > _PLAIN_STEPS
+        if not leaps and change > _NOISE:
             rate = min(change / previous, 0.9999)
         previous = change
         if iteration > 1 and change <= max(tolerance * (1 - rate), _NOISE / 100):
