@@ -6,8 +6,8 @@ from pathlib import Path
 # PyInstaller finds only the one that it sees imported; the others are named at run time.
 MATPLOTLIB_BACKENDS = ["Agg", "QtAgg", "svg", "pdf"]
 
-_UNUSED_SCIPY = """cluster constants datasets differentiate fft fftpack integrate interpolate io
-    ndimage odr optimize signal sparse spatial stats"""
+# The program imports special, interpolate, optimize and stats, which load all of SciPy but these.
+_UNUSED_SCIPY = "cluster datasets differentiate fftpack io odr signal"
 UNUSED_MODULES = [
     # No network: without these, nothing in the bundle can speak TLS or use Qt's sockets.
     *("PySide6.QtNetwork", "ssl", "_ssl"),

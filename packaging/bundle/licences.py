@@ -39,6 +39,8 @@ NumPy and SciPy come with GCC's libquadmath, copyright Free Software Foundation,
 under the GNU Lesser General Public License, version 2.1, which follows. It is a separate shared
 library, and you may replace it with your own.
 Source code: https://gcc.gnu.org/"""
+_SCIPY_NOTICE = """\
+SciPy holds the following code by others. These notices are from the source of SciPy 1.17.1."""
 _CRATES_NOTICE = """\
 Its compiled module holds Rust's standard library, by the Rust Project Developers, and these Rust
 crates. Where there is a choice, the Unlicense or else the Apache License 2.0 is taken."""
@@ -95,6 +97,8 @@ def _within_wheels(bundled: set[Path]) -> Iterator[tuple[str, str]]:
         yield "libiconv", _kept(_ICONV_NOTICE, "LGPL-2.1")
     if any(file.match("libquadmath*") for file in bundled):
         yield "libquadmath", _kept(_QUADMATH_NOTICE, "LGPL-2.1")
+    if any(file.match("scipy/__init__.py") for file in bundled):
+        yield "SciPy, third-party code", _kept(_SCIPY_NOTICE, "SciPy-third-party")
     if any(file.match("libicu*") for file in bundled):
         yield "ICU", _kept("Qt comes with the International Components for Unicode.", "ICU")
 

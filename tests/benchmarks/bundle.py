@@ -35,7 +35,7 @@ def main(dist):
     show("Launch to first paint, Linux bundle, warm", min(paints), 1)
     show("Launch to the example's curve", min(curves), 2.5)
     size = sum(path.lstat().st_size for path in bundle.rglob("*"))
-    show("Linux bundle, unpacked", size / 1e6, 300, "MB")
+    show("Linux bundle, unpacked", size / 1e6, 340, "MB")
     if installer := next(dist.glob("windows/LongImpute-*-setup.exe"), None):
         show("Windows installer", installer.stat().st_size / 1e6, 80, "MB")
     else:

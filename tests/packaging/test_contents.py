@@ -1,5 +1,7 @@
 import ast
 import re
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -24,6 +26,17 @@ def test_the_source_imports_nothing_that_the_bundle_leaves_out():
     qt_modules = {name.split(".")[1] for name in names if name.startswith("PySide6.Qt")}
     assert "QtWidgets" in qt_modules
     assert [name for name in qt_modules if not contents.is_used(f"PySide6/{name}.pyd")] == []
+
+
+def test_scipy_works_without_the_parts_that_the_bundle_leaves_out():
+    absent = [name for name in contents.UNUSED_MODULES if name.startswith("scipy.")]
+    code = f"""import sys
+sys.modules.update(dict.fromkeys({absent}))
+from scipy import interpolate, optimize, special, stats
+assert interpolate.PchipInterpolator([0, 1], [0, 2])(0.5) == 1
+assert abs(optimize.brentq(special.ndtri, 0.1, 0.8) - 0.5) < 1e-9
+assert abs(stats.truncnorm.ppf(0.5, -1, 1)) < 1e-9"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import lxml.etree
 import pytest
 import python_calamine
+import scipy
 import shiboken6
 
 import qt_notices
@@ -14,6 +15,13 @@ def test_the_texts_that_the_wheels_lack_are_written(tmp_path):
     written = [file.stem for file in licences.write(sources, tmp_path / "licences")]
     smoke.check_licences(tmp_path)
     assert [name for name in written if name.startswith(("numpy", "ICU", "libquadmath"))] == []
+
+
+def test_the_code_within_scipy_has_its_notices(tmp_path):
+    written = licences.write([scipy.__file__], tmp_path)
+    text = "".join(file.read_text("utf-8") for file in written if "scipy" in file.name.lower())
+    for owner in ("Qhull", "HiGHS", "Lawrence Berkeley National Laboratory", "Rice University"):
+        assert owner in text
 
 
 def test_the_smoke_test_misses_a_licence(tmp_path):
