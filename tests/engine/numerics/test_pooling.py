@@ -9,7 +9,7 @@ from longimpute_gui.engine.numerics.inference.pooling import Pooled
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 
 COUNT, SIZE = 6, 3
-VALUES = np.random.default_rng(0).normal(size=(COUNT, SIZE)) + [1, 2, 4]
+VALUES = np.random.default_rng(0).normal([1, 2, 4], size=(COUNT, SIZE))
 COVARIANCES = np.array([(0.5 + k / 10) * (np.eye(SIZE) + 0.3) for k in range(COUNT)])
 MEAN, WITHIN, BETWEEN = VALUES.mean(axis=0), COVARIANCES.mean(axis=0), np.cov(VALUES.T)
 ADDED = (1 + 1 / COUNT) * BETWEEN
@@ -53,7 +53,7 @@ def test_the_f_test_is_d1():
     assert test.df2 == pytest.approx(4 + (t - 4) * (1 + (1 - 2 / t) / increase) ** 2, rel=1e-5)
 
 
-def test_the_anova_type_test_of_a_small_study_divides_by_the_total_variance():
-    test = pooled(complete_df=3).test(np.eye(SIZE))
+def test_the_anova_type_test_of_a_tiny_study_divides_by_the_total_variance():
+    test = pooled(complete_df=2).test(np.eye(SIZE))
     assert test.scale is None
     assert test.f == pytest.approx(MEAN @ MEAN / np.trace(WITHIN + ADDED))

@@ -1,0 +1,80 @@
+"""The model of means, with and without covariates, against its formulas written out."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import linalg
+
+from longimpute_gui import engine
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.means.cr2 import sandwich
+from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
+from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
+from longimpute_gui.engine.numerics.means.model import MeansData
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
+from longimpute_gui.engine.numerics.normal.em import Prior
+from tests.reports import column
+from tests.samples import growth
+
+
+def block(values, times, group_count, covariate_count):
+    """Each covariate has an effect per time, and each group is a stratum."""
+    groups = np.arange(len(values)) % group_count
+    effects = FixedEffects.of_groups(Visits(times), groups, group_count)
+    if covariate_count:
+        columns = np.random.default_rng(1).normal(groups, size=(covariate_count, len(values))).T
+        effects = effects.adjusted_for(columns, covariate_count)
+    return MeansData(values, times, effects, groups, True, SILENT)
+
+
+@pytest.mark.parametrize(
+    ("group_count", "covariate_count", "stratified"), [(1, 0, False), (2, 1, False), (2, 1, True)]
+)
+def test_the_sandwich_is_cr2(group_count, covariate_count, stratified):
+    values, times = growth(40, 4, missing=0)
+    values[:24:2, 3] = values[:6, 1] = np.nan
+    data = block(values, times, group_count, covariate_count)
+    fit = working_fit(data, stratified=stratified)
+    designs, residuals = [], []
+    subjects = zip(data.values, data.effects.design.columns, fit.subject_strata, strict=True)
+    for row, columns, stratum in subjects:
+        seen = ~np.isnan(row)
+        root = np.linalg.cholesky(fit.standardised_covariances[stratum][np.ix_(seen, seen)])
+        designs.append(np.linalg.solve(root, np.kron(columns, np.eye(4))[seen]))
+        residuals.append(np.linalg.solve(root, row[seen]) - designs[-1] @ fit.point.coefficients[0])
+    bread = np.linalg.inv(sum(design.T @ design for design in designs))
+    scores = [
+        bread @ x.T @ np.linalg.solve(linalg.sqrtm(np.eye(len(x)) - x @ bread @ x.T), e)
+        for x, e in zip(designs, residuals, strict=True)
+    ]
+    ours, _ = sandwich(fit, np.eye(len(bread)))
+    assert_allclose(ours.blocks[0], np.transpose(scores) @ scores, atol=1e-10)
+
+
+@pytest.mark.parametrize("covariate_count", [0, 1])
+def test_the_chains_reach_the_normal_inverse_wishart_posterior(covariate_count):
+    data = block(*growth(14, 2, missing=0), 2, covariate_count)
+    columns, prior = data.effects.design.columns, Prior(np.eye(2), 3.0)
+    fitted = np.linalg.lstsq(columns, data.values)[0]
+    residuals = data.values - columns @ fitted
+    scatter = residuals.T @ residuals + prior.weight * prior.covariance
+    df = 14 - columns.shape[1] + prior.weight
+    start = Chains.at(0 * fitted, np.eye(2)[None], 20_000)
+    rng = np.random.default_rng(0)
+    chains = run_chains(data.effects, [(data.whole.sample, prior)], start, 0.5, rng, SILENT)
+    assert_allclose(chains.precisions[:, 0].mean(axis=0), df * np.linalg.inv(scatter), rtol=0.03)
+    assert_allclose(chains.means.mean(axis=0), fitted, atol=0.015)
+    variances = np.outer(np.diag(np.linalg.inv(columns.T @ columns)), np.diag(scatter) / (df - 3))
+    assert_allclose(chains.means.var(axis=0), variances, rtol=0.05)
+
+
+def test_exactly_parallel_subjects_get_the_same_covariance_with_and_without_a_covariate():
+    rng = np.random.default_rng(0)
+    times = np.arange(4.0)
+    values = rng.normal(30, 2, size=(12, 1)) + 5 * times
+    values[:3, 2:] = np.nan
+    for adjust in (None, {"age": rng.normal(50, 10, size=12)}):
+        fit = engine.fit(values, times, adjust=adjust)
+        assert fit.covariance == "assumed"
+        assert_allclose(np.diff(column(fit.curves[0].points, "fitted")), 5, atol=1e-4)
