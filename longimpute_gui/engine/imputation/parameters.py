@@ -9,10 +9,11 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.means.model import MeansData
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.sample import Sample
-from longimpute_gui.engine.numerics.working_covariance import working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.order import groups_by_name
 from longimpute_gui.engine.study.study import Study
@@ -22,14 +23,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Normal:
-    """In the data's units, once for each imputation."""
+    """A multivariate normal law in the data's units, once for each imputation."""
 
     means: Floats  # imputations × times
     precisions: Floats  # imputations × varying times × varying times
     varying: Mask  # the other times are constant
 
 
-Parameters = Callable[[int], Normal]  # for any group; the work is done when it is asked for
+Parameters = Callable[[int], Normal]  # the law of a group
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,12 @@ class Pool:
     data: Standardised
     timed: bool
 
+    @property
+    def weak_prior_weight(self) -> float:
+        return weak_prior_weight(np.sum(~np.isnan(self.data.values), axis=0), len(self.groups))
+
     def normal(self, group: int, means: Floats, precisions: Floats) -> Normal:
-        """From the pool's standardised ones."""
+        """One group's law, from the pool's standardised means and precisions."""
         data, own = self.data, self.groups.index(group)
         restored = np.tile(data.centres[own], (len(means), 1))
         restored[:, data.varying] += data.scales[own] * means[:, own]
@@ -57,10 +62,17 @@ class PoolModel:
     prior: Prior | None
     fit: NormalFit
 
+    @property
+    def prior_weight(self) -> float:
+        return 0.0 if self.prior is None else self.prior.weight
+
 
 def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
-    """Each group's own. Small groups share one only if asked, and only if that needs no prior: a
-    shared covariance is scaled by the spreads of those who stayed, which dropout biases."""
+    """The pool of each group.
+
+    Small groups share one only with `may_share`, and only if that needs no prior: a shared
+    covariance is scaled by the spreads of those who stayed, which dropout biases.
+    """
     alone = [
         Pool(
             (group,),
@@ -82,7 +94,7 @@ def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
 
 
 def groups_to_fill(study: Study) -> list[int]:
-    """Those with missing values, in an order that does not depend on the sheet's."""
+    """The groups with missing values, in an order that does not depend on the sheet's."""
     return [int(g) for g in groups_by_name(study) if not study.complete[study.members[g]].all()]
 
 
@@ -94,7 +106,7 @@ def model_pool(
     hasty: bool,
     needs_rate: bool = False,
 ) -> PoolModel:
-    """By EM. Raises SingularCovariance if the prior is too weak to hold the covariance up.
+    """The pool's fit by EM. Raises SingularCovariance if the prior is too weak to prevent collapse.
 
     With an infinite weight, it is the structured fit itself.
     """
@@ -106,24 +118,28 @@ def model_pool(
     if prior_weight:
         # Columns that are times share a unit, in which the structure holds.
         units = data.scales[0] if pool.timed else np.ones(len(data.times))
-        working = working_fit(data.values * units, data.times, progress, rough=hasty)
-        prior = Prior(working.covariance / np.outer(units, units), prior_weight)
+        unscaled = MeansData.of_group(data.values * units, data.times, progress)
+        working = working_fit(unscaled, rough=hasty)
+        prior = Prior(working.covariances[0] / np.outer(units, units), prior_weight)
         if np.isinf(prior_weight):
-            fit = NormalFit(working.means[None] / units, prior.covariance, 0, True, 0.0)
+            fit = NormalFit(working.means / units, prior.covariance, 0, True, 0.0)
             return PoolModel(pool, sample, prior, fit)
     fit = fit_normal(sample, prior, tolerance, progress=progress, accelerated=not needs_rate)
     return PoolModel(pool, sample, prior, fit)
 
 
-def weak_prior_weight(data: Standardised) -> float:
-    """Enough imaginary subjects for a proper posterior at the time with the fewest real ones."""
-    fewest = (~np.isnan(data.values)).sum(axis=0).min(initial=len(data.values)) - data.group_count
-    return float(max(2, len(data.times) + 2 - fewest))
+def weak_prior_weight(counts: Floats, column_count: int) -> float:
+    """Enough imaginary subjects for a proper posterior at the time with the fewest real ones.
+
+    `counts` are of the values at each time, and `column_count` is the design's.
+    """
+    spare = max(min(counts.flat, default=0) - column_count, 0)
+    return float(max(2, counts.shape[-1] + 2 - spare))
 
 
-def with_enough_prior(data: Standardised, weight: float, attempt: Callable[[float], T]) -> T:
+def with_enough_prior(pool: Pool, weight: float, attempt: Callable[[float], T]) -> T:
     """Tries `weight`, which may be 0, then stronger priors while the covariance collapses."""
-    weak = max(weight, weak_prior_weight(data))
+    weak = max(weight, pool.weak_prior_weight)
     for stronger in dict.fromkeys([weight, weak, 10 * weak]):
         try:
             return attempt(stronger)
@@ -147,17 +163,17 @@ def model_findings(study: Study, models: list[PoolModel]) -> Findings:
         )
     for model in models:
         where = study.in_group(model.pool.groups[0]) if len(model.pool.groups) == 1 else ""
-        if model.prior is not None and np.isinf(model.prior.weight):
+        if np.isinf(model.prior_weight):
             sentence = (
                 f"The subjects{where} were too few for a free covariance matrix, so it was that of "
                 "a mixed model with serially correlated residuals, fitted by REML."
             )
             sentences.append(sentence)
             notices.append(Notice(sentence))
-        elif model.prior is not None:
+        elif model.prior_weight:
             sentence = (
                 f"The covariance matrix{where} was shrunk toward that of a mixed model, by a "
-                f"prior worth {model.prior.weight:g} subjects."
+                f"prior worth {model.prior_weight:g} subjects."
             )
             sentences.append(sentence)
             notices.append(

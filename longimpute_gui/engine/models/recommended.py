@@ -12,8 +12,9 @@ from longimpute_gui.engine.models import likelihood, means, mixed, mmrm, spline
 from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
+from longimpute_gui.engine.numerics.means.model import MeansData
+from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
-from longimpute_gui.engine.numerics.working_covariance import ASSUMED, working_fit
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common, planned_support
@@ -24,7 +25,8 @@ _SUBJECTS_FOR_OWN_COVARIANCE = 6
 def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Settings, Notice]:
     """The model, its settings, and the reason, which is a warning where nothing better can run."""
     study = datasets.study
-    model, reason = means.MODEL, "it assumes neither a shape of curve nor equal spreads"
+    model = means.MODEL
+    reason = "it assumes neither a shape of curve nor equal spreads"
     if settings[COVARIANCE] is not None or study.covariates:
         model = mmrm.AS_DEFAULT
         reason = "it adjusts for covariates" if study.covariates else "a covariance was chosen"
@@ -33,7 +35,8 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
         whose = "groups" if study.planned else "subjects"
         model = spline.MODEL if settings[DEGREE] is None and not study.covariates else mixed.MODEL
         reason = f"the {whose} were measured at their own times"
-        reason += ", and a smooth curve takes no covariates" * bool(study.covariates)
+        if study.covariates:
+            reason += ", and a smooth curve takes no covariates"
     remedy = ""
     try:
         if model in (means.MODEL, mmrm.AS_DEFAULT):
@@ -60,7 +63,7 @@ def _anchors(study: Study, settings: Settings) -> bool:
 
 
 def _schedules_differ(study: Study) -> bool:
-    """While all groups are in the study, they share fewer than half of any one's visits."""
+    """Whether the groups share at most half of any one's visits while all are in the study."""
     support = planned_support(study)
     shared = common(support)
     fewest = min(int(shared.covers(period.times).sum()) for period in support)
@@ -95,22 +98,25 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
             loglik = _polynomial_loglik(datasets.first, degree, progress)
             findings = replace(curves.findings, details=likelihood.loglik_details(loglik, settings))
             curves = replace(curves, loglik=loglik, findings=findings)
-    notices = (reason,) * reason.warning + (Notice(model.caution),) * bool(model.caution)
-    details = (Paragraph(sentence),) * (not reason.warning)
+    notices: tuple[Notice, ...] = (reason,) if reason.warning else ()
+    if model.caution:
+        notices += (Notice(model.caution),)
+    details = () if reason.warning else (Paragraph(sentence),)
     return curves.noting(Findings(details=details, notices=notices, references=model.references))
 
 
 def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float | None:
-    """At its maximum over polynomial means, so that degrees can be compared."""
+    """The log-likelihood at its maximum over polynomial means, so that degrees can be compared."""
     total = 0.0
     for members, counts in zip(study.members, study.counts, strict=True):
-        values, times = study.values[members][:, counts > 0], study.times[counts > 0]
-        if not (data := Standardised.of(values, times)).varying.all():
+        values = study.values[members][:, counts > 0]
+        times = study.times[counts > 0]
+        columns = Standardised.of(values, times)
+        if not columns.varying.all():
             return None
-        fit = working_fit(
-            values, times, progress, False, data.suits_free_fit, Polynomials.on(times, degree)
-        )
-        if fit.name == ASSUMED:
+        data = MeansData.of_group(values, times, progress, False, Polynomials.on(times, degree))
+        fit = working_fit(data, allows_free=columns.supports_free_covariance)
+        if fit.maximum is None:
             return None
         total += fit.loglik
     return total

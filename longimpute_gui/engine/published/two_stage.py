@@ -27,7 +27,7 @@ from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.linear import dependent_columns, inverse, quadratic_forms
-from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.subject_regressions import SubjectRegressions
 from longimpute_gui.engine.published.two_stage_fit_test import fit_test
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
@@ -37,7 +37,7 @@ _KEPT_BY_DEFAULT = 0.9  # the default full degree leaves at least this share of 
 
 @dataclass(frozen=True, eq=False)
 class _Stages:
-    """In the orthonormal basis."""
+    """The estimates of both stages, in the orthonormal basis."""
 
     kept: Mask
     own: Floats  # per subject kept, Eq. 3
@@ -52,7 +52,7 @@ def _stages(study: Study, basis: Polynomials, where: str, progress: Progress) ->
     kept = study.value_counts >= basis.size
     study = study.subjects(kept)
     count, level = study.subject_count, float(np.nanmean(study.values))
-    designs = SubjectDesigns.of(study.values - level, study.times, basis, progress)
+    designs = SubjectRegressions.of(study.values - level, study.times, basis, progress)
     noise = np.linalg.inv(designs.grams)
     own = np.einsum("npq,nq->np", noise[designs.pattern], designs.products)
     squares = max(float(designs.squares.sum() - np.sum(own * designs.products)), 0.0)
@@ -87,7 +87,7 @@ def _stages(study: Study, basis: Polynomials, where: str, progress: Progress) ->
 
 
 def _trial(study: Study, basis: Polynomials, progress: Progress) -> Curves:
-    """Enough for the degree tests, which at degree T − 1 need no error variance."""
+    """A lighter fit for the degree tests, which at degree T − 1 need no error variance."""
 
     def estimate(group: Study, where: str) -> Curves:
         estimates = _stages(group, basis, where, progress).estimates

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.linear import flat
 
 upper_triangle = cache(np.triu_indices)  # it costs more than the arithmetic on these small matrices
@@ -88,7 +88,8 @@ class DerivativeSums:
     def __init__(self, size: int, design: Design, covariances: Floats, restricted: bool) -> None:
         """`covariances` is blocks × P × P, the inverse of X'V⁻¹X."""
         self._size, self._design, self._restricted = size, design, restricted
-        self._covariances, self._wide = covariances, design.widened_matrix(covariances)
+        self._covariances = covariances
+        self._wide = design.widened_matrix(covariances)
         blocks, columns, _, width, _ = self._wide.shape
         count = size * (size + 1) // 2
         self._determinant, self._squares = np.zeros((2, size, size))

@@ -10,7 +10,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Factored
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
 from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
@@ -21,7 +21,7 @@ from longimpute_gui.engine.numerics.linear import (
     inverse_and_log_determinant,
     symmetric,
 )
-from longimpute_gui.engine.numerics.subject_designs import SubjectDesigns
+from longimpute_gui.engine.numerics.subject_regressions import SubjectRegressions
 
 _BATCH = 10_000  # patterns
 
@@ -51,7 +51,12 @@ class MixedData:
     """Sufficient statistics, for the residuals from the least-squares fit."""
 
     def __init__(
-        self, subjects: SubjectDesigns, design: Design, size: int, reml: bool, progress: Progress
+        self,
+        subjects: SubjectRegressions,
+        design: Design,
+        size: int,
+        reml: bool,
+        progress: Progress,
     ) -> None:
         """The first `size` functions have random coefficients. The values should be near 0."""
         self.subjects, self.design, self.size = subjects, design, size
@@ -66,7 +71,7 @@ class MixedData:
             for start in range(0, len(whole.grams), _BATCH)
         ]
         self.squares = float(subjects.squares.sum() - np.vdot(self.least_squares, totals))
-        self.df = subjects.value_count - reml * design.coefficient_count
+        self.df = subjects.value_count - (design.coefficient_count if reml else 0)
         if self.df <= 0 or self.squares <= 1e-13 * subjects.squares.sum():
             raise SingularCovariance
 
@@ -79,7 +84,9 @@ class MixedData:
         return self.design.narrowed(by_block)
 
     def _pattern_sums(self) -> _PatternSums:
-        subjects, design, count = self.subjects, self.design, len(self.subjects.grams)
+        subjects = self.subjects
+        design = self.design
+        count = len(self.subjects.grams)
         cell = subjects.pattern * design.block_count + design.blocks
 
         def summed(index: Ints, cells: int, left: Floats, right: Floats) -> Floats:
@@ -88,7 +95,8 @@ class MixedData:
             return np.ascontiguousarray(np.array(sums, dtype=float).transpose(2, 0, 1))
 
         by_cell = partial(summed, cell, count * design.block_count, design.columns)
-        column_grams, random = by_cell(design.columns), subjects.products[:, : self.size]
+        column_grams = by_cell(design.columns)
+        random = subjects.products[:, : self.size]
         return _PatternSums(
             subjects.grams,
             np.bincount(subjects.pattern).astype(float),
@@ -142,7 +150,8 @@ class MixedEvaluation(Evaluation):
             uf = batch.grams[:, :size]
             inner = (flat(uf[..., :size]) @ both_sides).reshape(-1, size, size) + np.eye(size)
             inner, determinants = inverse_and_log_determinant(inner)
-            self._shrinkers.append(shrinker := (flat(inner) @ both_sides.T).reshape(inner.shape))
+            shrinker = (flat(inner) @ both_sides.T).reshape(inner.shape)
+            self._shrinkers.append(shrinker)
             shrunk = shrinker @ uf
             information += data.information(
                 batch.column_grams, batch.grams - batch.grams[..., :size] @ shrunk
@@ -154,7 +163,8 @@ class MixedEvaluation(Evaluation):
         self._shift = np.einsum("bpq,bq->bp", self.coefficient_covariances, pulls)
         self.coefficients = data.least_squares + self._shift
         self.squares -= float(np.vdot(self._shift, pulls))
-        self.log_determinants += data.reml * float(own.sum())
+        if data.reml:
+            self.log_determinants += float(own.sum())
         if self.squares <= 1e-13 * data.squares:
             raise SingularCovariance
 
@@ -209,5 +219,5 @@ def fit_mixed(
     reml: bool,
     progress: Progress = SILENT,
 ) -> LikelihoodFit[MixedEvaluation]:
-    subjects = SubjectDesigns.of(values, times, design, progress)
+    subjects = SubjectRegressions.of(values, times, design, progress)
     return MixedData(subjects, design, size, reml, progress).fit()

@@ -7,13 +7,13 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.bases.basis import Basis
-from longimpute_gui.engine.numerics.design import Design
+from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, find_patterns
 
 
 @dataclass(frozen=True, eq=False)
-class SubjectDesigns:
+class SubjectRegressions:
     """With F the functions at a subject's observed times, and y its values."""
 
     pattern: Ints  # per subject
@@ -25,7 +25,7 @@ class SubjectDesigns:
     @classmethod
     def of(
         cls, values: Floats, times: Floats, basis: Basis | Design, progress: Progress = SILENT
-    ) -> "SubjectDesigns":
+    ) -> "SubjectRegressions":
         """`times` is one row for all, or like `values`."""
         missing = np.isnan(values)
         zeroed = np.where(missing, 0, values)
@@ -37,7 +37,8 @@ class SubjectDesigns:
             patterns, pattern = find_patterns(missing)
             grams = ~patterns @ flat(functions[:, :, None] * functions[:, None])
             return cls(pattern, grams.reshape(-1, size, size), zeroed @ functions, squares, count)
-        grams, products = np.empty((len(values), size, size)), np.empty((len(values), size))
+        grams = np.empty((len(values), size, size))
+        products = np.empty((len(values), size))
         step = max(1, BATCH_NUMBERS // functions.size)
         for start in range(0, len(values), step):
             progress.check()
