@@ -38,19 +38,13 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
         if study.covariates:
             reason += ", and a smooth curve takes no covariates"
     remedy = ""
-    try:
-        if model in (means.MODEL, mmrm.AS_DEFAULT):
-            means.require_two_subjects(study)
-        elif model is spline.MODEL:
+    if model is spline.MODEL and study.group_count > 1:
+        try:
             model.check(study, settings)
-    except DataProblem as problem:
-        if study.group_count == 1:
-            raise
-        model = mixed.MODEL
-        reason = problem.cause[0].lower() + problem.cause[1:].removesuffix(".")
-        remedy = (
-            f" That model assumes a polynomial, and one covariance for all groups. {problem.remedy}"
-        )
+        except DataProblem as problem:
+            model = mixed.MODEL
+            reason = problem.cause[0].lower() + problem.cause[1:].removesuffix(".")
+            remedy = f" That model assumes a polynomial. {problem.remedy}"
     text = f"The default method chose {model.mention}, because {reason}.{remedy}"
     if model is not mmrm.AS_DEFAULT:
         own = min(map(len, study.members)) >= _SUBJECTS_FOR_OWN_COVARIANCE and not study.covariates

@@ -97,8 +97,10 @@ def baseline_doubts(study: Study, settings: Settings) -> Iterator[Notice]:
             "screening visit, set its column's role to Ignored."
         )
         yield Notice(text, True, study.column_cells(study.times < 0))
+    if first <= 0 or study.anchored:
+        return
     used = {each.position for each in study.covariates}
-    for position, column in study.spare.items() if first > 0 and not study.anchored else ():
+    for position, column in study.spare.items():
         if not isinstance(column, NumberColumn) or not _LIKE_BASELINE.search(column.name):
             continue
         if column.time is not None or _equals_first(study, column.observed[study.sheet_rows]):

@@ -63,3 +63,10 @@ def test_the_average_information_finds_the_same_maximum(monkeypatch):
     for name in ("fitted", "se"):
         ours, theirs = (column(fit.curves[0].points, name) for fit in (fast, exact))
         assert_allclose(ours, theirs, atol=0.02)
+
+
+def test_a_mean_that_one_subject_decides_has_one_degree_of_freedom():
+    for seed in range(6):
+        values, times = growth(8, 4, missing=0, seed=seed)
+        values[1:, -1] = values[0, :-1] = np.nan
+        assert engine.fit(values, times).curves[0].points[-1].df == 1

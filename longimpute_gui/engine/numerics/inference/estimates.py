@@ -62,6 +62,8 @@ class Estimates:
         total = shares.sum(axis=0)
         reciprocal = ratio(ratio(shares, total, 0.0) ** 2, dfs, 0.0).sum(axis=0)
         df = np.maximum(ratio(np.ones(1), reciprocal, np.inf), 1.0)
+        # What one subject alone decides has no residual, and so all its variance is added.
+        df[total < 1e-12 * variances] = 1
         return np.maximum(total + variances, 0), df
 
     def covariance_of(self, contrast: Floats) -> Floats:
