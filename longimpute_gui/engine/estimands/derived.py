@@ -203,7 +203,8 @@ def _extremes(derived: Derived, pairs: Pairs, radius: Floats, as_ratio: bool) ->
         second = derived.shifted(pairs.versus, pairs.ses, radius[:, None] * np.cos(angles + turn))
         return first / second if as_ratio else first - second
 
-    limits, coarse = [], around(_ANGLES)
+    limits = []
+    coarse = around(_ANGLES)
     for sign in (-1, 1):
         best = np.argmax(np.nan_to_num(sign * coarse, nan=np.inf), axis=1)
         fine = sign * around(_ANGLES[best, None] + _ANGLES[1] * np.linspace(-1, 1, 65))

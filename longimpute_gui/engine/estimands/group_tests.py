@@ -30,7 +30,8 @@ def compare_groups(curves: Curves, sets: Mask, progress: Progress) -> list[Verdi
 
 def combined(tests: Sequence[FTest]) -> Verdicts:
     """From the tests of as many of `PARTS` as the times allow, by Bonferroni's rule."""
-    named, verdicts = list(zip(PARTS, tests, strict=False)), {}
+    named = list(zip(PARTS, tests, strict=False))
+    verdicts = {}
     for hypothesis, parts in (("equal", dict(named)), ("parallel", dict(named[1:]))):
         if parts:
             best = min(parts.values(), key=lambda test: test.p)
@@ -39,7 +40,8 @@ def combined(tests: Sequence[FTest]) -> Verdicts:
 
 
 def _by_coefficients(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
-    results, lowest = [], {"equal": 0, "parallel": 1} if curves.degree else {"equal": 0}
+    results = []
+    lowest = {"equal": 0, "parallel": 1} if curves.degree else {"equal": 0}
     for among in sets:
         progress.check()
         between = helmert(int(among.sum()))[1:] @ np.eye(len(among))[among]

@@ -124,10 +124,8 @@ class GroupwiseMean(Mean):
                 rows[:, places] = basis.at(times)
             values = (gradients @ parameters[..., None])[..., 0]
         if self.from_first:
-            values, gradients = (
-                values - parameters[:, :1],
-                gradients - np.eye(1, parameters.shape[1]),
-            )
+            values = values - parameters[:, :1]
+            gradients = gradients - np.eye(1, parameters.shape[1])
         inside = [(times >= period.first) & (times <= period.last) for period in self.support]
         return Linearised(np.where(inside, values, np.nan), gradients)
 

@@ -10,6 +10,8 @@ from scipy import optimize
 from longimpute_gui.engine.analyses import methods
 from longimpute_gui.engine.estimands.curves import Curves, scatter_between
 from longimpute_gui.engine.estimands.mean import Linearised, Mean
+from longimpute_gui.engine.estimands.question import KINDS, QuestionKind
+from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.design_matrix import Design, Term
@@ -18,7 +20,7 @@ from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.likelihood.covariance import Structured
 from longimpute_gui.engine.numerics.likelihood.planned import PlannedData
 from longimpute_gui.render.text import report_text
-from tests.reports import run_fit
+from tests.reports import conclusion, run_fit
 from tests.samples import dataset, reference
 
 VALUES, TIMES, _ = dataset("dropout")
@@ -90,3 +92,19 @@ def test_a_new_curve_shape_gets_its_whole_report(monkeypatch):
     assert_allclose(ours["se"] ** 2, gradient @ np.cov(own) @ gradient / 16, rtol=1e-4)
     assert run.data["differences"] and run.data["group_tests"] and len(run.report.graphs) >= 2
     assert "nan" not in report_text(run.report).split()
+
+
+def test_a_new_question_gets_its_sentence_table_and_checks_of_dropout(monkeypatch):
+    def average(curves, period, times):
+        return curves.area(*times).per_unit_of_time()
+
+    quantity = Quantity("average", "Average", Unit.VALUE)
+    monkeypatch.setitem(KINDS, "slope", QuestionKind(quantity, "Average", average))
+    values, times, groups = dataset("chickweight")
+    asked = {"control": "diet1", "question": "slope", "sensitivity": True, "after_dropout": "j2r"}
+    run = run_fit(values, times, groups, **asked)
+    second = run.data["question"]["rows"][1]["estimate"]
+    assert second == pytest.approx(np.trapezoid(values[20:30], times).mean() / 21)
+    said = conclusion(run)
+    assert f"In diet2 it was {second:.0f}" in said and "the average of the mean was" in said
+    assert said.count("in average over times 0 to 21") == 4

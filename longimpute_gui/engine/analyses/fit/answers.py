@@ -76,7 +76,8 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
         return found._replace(adjusted=adjusted(found.pointwise, of.pointwise, level))
 
     own, factors = bands(fitted.each_group), fitted.comparisons.factors
-    margins, factor_differences = [bands(factor.margins) for factor in factors], []
+    margins = [bands(factor.margins) for factor in factors]
+    factor_differences = []
     for factor, levels in zip(factors, margins, strict=True):
         factor_differences += [tested(factor.averaged, levels), tested(factor.within, own)]
     velocities = [

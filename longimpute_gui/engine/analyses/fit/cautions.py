@@ -100,7 +100,8 @@ def _gaps(fitted: Fitted) -> Iterator[Notice]:
 
 
 def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
-    study, phrases = fitted.study, []
+    study = fitted.study
+    phrases = []
     if not study.planned or study.complete.all() or fitted.curves.extrapolates:
         return
     lost, most = after_dropout(study), 0.0

@@ -42,7 +42,8 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
     words, main = fitted.words, answers.main
     paragraphs = list(parameter_paragraphs(fitted, answers.parameters))
     has_factors = fitted.study.two_factors is not None and main.interaction_p >= 0
-    is_stated, gaps = states_question(fitted), []
+    is_stated = states_question(fitted)
+    gaps = []
     if is_stated:
         families = _families(words, main) if has_factors else [(fitted.each_group, fitted.pairs)]
         paragraphs.append(_factors(words, main) if has_factors else _groups(fitted, answers))

@@ -50,7 +50,8 @@ def group_test_tables(fitted: Fitted, answers: Answers) -> list[Table]:
 
 
 def _overall_table(fitted: Fitted, verdicts: Verdicts) -> Table:
-    names, notes = [_HYPOTHESES[name] for name in verdicts], []
+    names = [_HYPOTHESES[name] for name in verdicts]
+    notes = []
     if "parallel" in verdicts:
         notes.append("Parallel curves may differ in level, but change alike.")
     if not (parts := verdicts["equal"].parts):

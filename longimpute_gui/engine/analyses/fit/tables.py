@@ -179,7 +179,8 @@ def _over_time(
 def curve_tables(fitted: Fitted, answers: Answers) -> list[Table]:
     title, header = "Estimated means", fitted.scale.mean.capitalize()
     if fitted.curves.mean.known_between:
-        title, header = "The curve and its bands", "Fitted" if fitted.scale.is_plain else header
+        title = "The curve and its bands"
+        header = "Fitted" if fitted.scale.is_plain else header
     note = (
         "the curve. Pointwise ones hold for one time chosen beforehand, simultaneous ones for all "
         "at once."

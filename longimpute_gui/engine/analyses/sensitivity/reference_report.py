@@ -71,7 +71,8 @@ def dropout_findings(fitted: Fitted, analyses: Sequence[DropoutAnalysis]) -> Fin
         methods=_methods(first, fitted.settings[CONTROL]),
         references=(citations.CARPENTER_2013, citations.WOLBERS_2022, citations.LU_2021),
     )
-    heading, means = Heading(AFTER_DROPOUT.label), [_means_table(words, each) for each in analyses]
+    heading = Heading(AFTER_DROPOUT.label)
+    means = [_means_table(words, each) for each in analyses]
     if not len(fitted.pairs):
         return findings + Findings(blocks=(heading, *means))
     if min(map(len, first.model.responses.members)) < 20:
@@ -121,9 +122,11 @@ def _verdict(words: Vocabulary, analysis: DropoutAnalysis, is_stated: bool) -> s
             f"What is assumed after dropout changes the verdict of {turning or 'none'} of the "
             f"{len(answers)} {words.scale.difference}s {what}."
         )
-    main, sentences = {(row.group, row.versus): row for row in analysis.main if row.supported}, []
+    main = {(row.group, row.versus): row for row in analysis.main if row.supported}
+    sentences = []
     for rows in answers:
-        at_random, plain = rows["mar"][0], [both[0] for both in rows.values()]
+        at_random = rows["mar"][0]
+        plain = [both[0] for both in rows.values()]
         estimates = [row.estimate for row in plain]
         low, high = map(Digits.of(plain).number, (min(estimates), max(estimates)))
         size = f"is {low}" if low == high else f"ranges from {low} to {high} with the assumption"
@@ -162,7 +165,9 @@ def _lines(contrasts: Sequence[_Rows]) -> tuple[Field, list[Estimate], list[Esti
 def _differences_table(words: Vocabulary, analysis: DropoutAnalysis) -> Table:
     answers, scale = _answers(analysis), words.scale
     assumptions, plain, anchored = _lines(answers)
-    labels, title, note = [assumptions], words.name(plain[0]), _MEANING
+    labels = [assumptions]
+    title = words.name(plain[0])
+    note = _MEANING
     if len(answers) > 1:
         labels.insert(0, texts("Comparison", map(words.name, plain)))
         title = f"{scale.difference.capitalize()}s"
@@ -202,7 +207,8 @@ def _graph(words: Vocabulary, analysis: DropoutAnalysis) -> Graph:
     if unit := words.unit(question.quantity, not scale.is_plain):
         y_title += f" ({unit})"
     note = f"Bars are {percent(words.settings[LEVEL])} confidence intervals."
-    x, charts = np.arange(len(names), dtype=float), []
+    x = np.arange(len(names), dtype=float)
+    charts = []
     for rows in _answers(analysis)[:_MOST_PANELS]:
         layers: list[Layer] = [Rule(scale.no_difference)]
         for kind, own in enumerate(zip(*rows.values(), strict=True)):

@@ -158,7 +158,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
 
     question, contrasts = target
     expected = expected_values(fitted, progress.part(0, 0.6))
-    groups, losing = [chosen], _losing(study, question, contrasts)
+    groups = [chosen]
+    losing = _losing(study, question, contrasts)
     if chosen is None and len(losing) > 1 and study.group_count <= _MOST_GROUPS_IN_TURN:
         groups += losing
     scenarios = []

@@ -7,7 +7,7 @@ from operator import attrgetter
 from longimpute_gui.engine.analyses.writers.vocabulary import Digits, Vocabulary, in_a_sentence
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import listed, p_clause
-from longimpute_gui.engine.estimands.question import CHANGE, Question
+from longimpute_gui.engine.estimands.question import CHANGE, VALUE, Question
 from longimpute_gui.engine.estimands.table import Estimate, Unit, comparison_rows, own_rows
 
 MOST_IN_WORDS = 4  # groups or comparisons
@@ -15,7 +15,7 @@ MOST_IN_WORDS = 4  # groups or comparisons
 
 def subject_of(words: Vocabulary, question: Question) -> str:
     """'the mean weight', or 'the slope of the mean weight'."""
-    if question.quantity.unit is not Unit.VALUE:
+    if question.kind not in (CHANGE, VALUE):
         return f"the {in_a_sentence(question.quantity.label)} of {words.outcome}"
     if question.kind.is_level and words.settings[RELATIVE]:
         how = "change from" if words.scale.is_plain else "ratio to"
@@ -33,7 +33,8 @@ def compared_words(words: Vocabulary, question: Question) -> str:
 def statement(words: Vocabulary, subject: str, rows: Sequence[Estimate]) -> str:
     """One quantity in each group, and how the groups compare. `subject` opens it."""
     rows = [row for row in rows if row.is_reliable]
-    own, compared = {row.group: row for row in own_rows(rows)}, comparison_rows(rows)
+    own = {row.group: row for row in own_rows(rows)}
+    compared = comparison_rows(rows)
     compared = [row for row in compared if row.group in own and row.versus in own]
     digits = Digits.of(own.values())
     if 0 < len(compared) == len({row.group for row in compared}) <= MOST_IN_WORDS:

@@ -48,7 +48,8 @@ def definitions(quantities: Iterable[Quantity]) -> str:
 
 def cells(rows: Sequence[Estimate], unknown: str = "Unknown") -> list[str]:
     """'1.24 (1.10 to 1.39)', with the mark of any caution."""
-    digits, found = Digits.of(rows), []
+    digits = Digits.of(rows)
+    found = []
     for row in rows:
         if not (row.is_known and row.supported):
             found.append(unknown)
@@ -71,7 +72,8 @@ class _Line(NamedTuple):
 def _lines(words: Vocabulary, rows: Sequence[Estimate], unknown: str) -> list[_Line]:
     """Of one quantity. A comparison stands in its group's line, if no group has several."""
     own, compared = own_rows(rows), comparison_rows(rows)
-    label, lines = words.titled(rows[0].quantity), {}
+    label = words.titled(rows[0].quantity)
+    lines = {}
     for row, cell in zip(own, cells(own, unknown), strict=True):
         lines[row.group] = _Line(label, words.name(row), cell)
     is_beside = len({row.group for row in compared}) == len(compared)
@@ -148,7 +150,8 @@ def parameters_table(words: Vocabulary, title: str, rows: Sequence[Estimate], no
     else:
         fields, labels = result_fields(words, rows, "Estimate"), 2
         if words.study.group_count == 1:
-            fields, labels = [fields[0], *fields[2:]], 1
+            fields = [fields[0], *fields[2:]]
+            labels = 1
         ratios = [q.label for q, part in parts.items() if own_rows(part) and part[-1].is_ratio]
         if 0 < len(ratios) < len(parts):
             notes.append(f"Compared as a ratio: {listed(list(map(in_a_sentence, ratios)))}.")
@@ -244,7 +247,8 @@ def band_tables(
     is_new = (np.diff(start, prepend=np.nan) != 0) | (np.diff(end, prepend=np.nan) != 0)
     is_new[::time_count] = True
     is_listed = is_new & (end != passed_over) & ~np.isnan(shown[0])
-    supported, tables = column(lambda b: b.pointwise.supported) == 1, []
+    supported = column(lambda b: b.pointwise.supported) == 1
+    tables = []
     if (rows := is_listed & supported).any():
         tables.append(Table(title, (*fields, *more), note, len(labels)).rows(rows))
     if (rows := is_listed & ~supported).any():

@@ -203,11 +203,9 @@ def _subject_lines(fitted: Fitted) -> SubjectLines:
 
 
 def _own_curves(fitted: Fitted, lines: SubjectLines) -> list[SubjectLines]:
-    study, own, polynomial = (
-        fitted.study,
-        fitted.curves.subject_coefficients,
-        fitted.curves.polynomial,
-    )
+    study = fitted.study
+    own = fitted.curves.subject_coefficients
+    polynomial = fitted.curves.polynomial
     if own is None or polynomial is None:
         return []
     shown = observed.drawn_subjects(study.subject_count)

@@ -19,7 +19,8 @@ def landmarks(fitted: Fitted, rows: Sequence[Estimate]) -> list[Layer]:
         return []
     layers: list[Layer] = []
     for group, period in enumerate(fitted.curves.support):
-        places, name = {}, fitted.study.group_names[group]
+        places = {}
+        name = fitted.study.group_names[group]
         known = {
             r.quantity.name: r.estimate for r in own_rows(rows) if r.group == name and r.supported
         }

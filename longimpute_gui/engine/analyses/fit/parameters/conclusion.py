@@ -37,7 +37,8 @@ _MOST_HEADLINES = 3
 
 def parameter_paragraphs(fitted: Fitted, parameters: Sequence[Estimate]) -> Iterator[str]:
     """One on the shape's parameters, and one on what else was asked for."""
-    words, rows = fitted.words, [row for row in parameters if row.quantity.is_main]
+    words = fitted.words
+    rows = [row for row in parameters if row.quantity.is_main]
     if isinstance(mean := fitted.curves.mean, ShapedMean):
         quantities = [formula.quantity for formula in mean.fit.formulas]
         yield _of_shape(fitted, mean, [row for row in rows if row.quantity in quantities])
@@ -133,7 +134,8 @@ def _headlines(fitted: Fitted, mean: ShapedMean, own: Sequence[Estimate]) -> str
             amounts.append(f"a {name} of {words.amount(row, digits)} ({limits})")
     if amounts:
         return f"{opening}{control} has {listed(amounts)}."
-    first, most = next(each for each in chosen if each in known), 2 if is_crowded else MOST_IN_WORDS
+    first = next(each for each in chosen if each in known)
+    most = 2 if is_crowded else MOST_IN_WORDS
     sentences = [listing(words, parts[each], each is first, most) for each in chosen]
     return opening + in_a_sentence(" ".join(sentences))
 

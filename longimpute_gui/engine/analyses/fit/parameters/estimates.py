@@ -33,7 +33,9 @@ _ALIKE = 1.05  # a ratio of spans: with their own times, groups always end a lit
 
 
 def parameters_of(fitted: Fitted, progress: Progress) -> list[Estimate]:
-    shared, mean, rows = refits(fitted), fitted.curves.mean, []
+    shared = refits(fitted)
+    mean = fitted.curves.mean
+    rows = []
     if isinstance(mean, ShapedMean):
         for formula in mean.fit.formulas:
             progress.check()
@@ -122,7 +124,8 @@ def _arrival(
     fitted: Fitted, value: float, shared: list[Refit], progress: Progress
 ) -> list[Estimate]:
     curves, pairs, offset = fitted.curves, fitted.pairs, log_offset(fitted.settings)
-    used, redone = [], []
+    used = []
+    redone = []
     with np.errstate(all="ignore"):
         height = value if offset is None else np.log(value + offset)
         derived = arrival(curves, height, progress)

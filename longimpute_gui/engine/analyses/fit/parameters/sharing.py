@@ -24,7 +24,8 @@ def refits(fitted: Fitted) -> list[Refit]:
     """For the comparisons in which a group has times that the other lacks."""
     if not isinstance(mean := fitted.curves.mean, ShapedMean):
         return []
-    pairs, found = fitted.pairs, []
+    pairs = fitted.pairs
+    found = []
     for period, rows in pairs.by_period(fitted.curves.support).items():
         shared = mean.within(period)
         is_cut = (np.isnan(shared.fit.values) != np.isnan(mean.fit.values)).any(axis=1)

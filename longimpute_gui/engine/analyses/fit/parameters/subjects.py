@@ -70,7 +70,8 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
     times = np.where(study.observed, study.times, np.nan)
     order, rows = np.argsort(times, axis=1), np.arange(study.subject_count)[:, None]
     times, values = times[rows, order], study.values[rows, order]
-    columns, doubts = {}, {_TOO_FEW: study.value_counts < 2}
+    columns = {}
+    doubts = {_TOO_FEW: study.value_counts < 2}
     if (chosen := chosen_shape(fitted.settings)) is not None:
         fit = SeriesFit.of(*chosen, study.times, fitted.datasets.study.values, progress)
         fit, is_poor = _judged(fit)
@@ -171,7 +172,8 @@ def _peak_velocity(
 
 
 def public_subjects(study: Study, own: OwnParameters) -> Iterator[Subject]:
-    names, rows = [each.name for each in own.columns], np.array(list(own.columns.values())).T
+    names = [each.name for each in own.columns]
+    rows = np.array(list(own.columns.values())).T
     table = rows.astype(object)
     table[np.isnan(rows)] = None
     for name, group, row, remark in zip(study.ids, study.groups, table, own.remarks, strict=True):
@@ -181,7 +183,8 @@ def public_subjects(study: Study, own: OwnParameters) -> Iterator[Subject]:
 
 def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
     """The table is a result where it was asked for, and otherwise a detail."""
-    study, notices = fitted.study, []
+    study = fitted.study
+    notices = []
     if (few := own.doubts[_TOO_FEW]).any():
         text = (
             f"Too few values for a curve of their own: {study.name_subjects(few, 20)}. Their "
