@@ -154,3 +154,28 @@ def test_the_assumptions_about_dropout_answer_the_question_too(kind):
     run = run_fit(values, MINUTES, groups, **asked)
     shown = table(run, "B − A")["Difference (95% CI)"][0].split()[0].replace("−", "-")
     assert float(shown) == pytest.approx(run.data["question"]["rows"][2]["estimate"], rel=0.02)
+
+
+def test_comparisons_that_share_a_noisy_control_are_nearly_one():
+    values, groups = arms([0, 9], [0, 0], [0, 0], [0, 0], noise=0.1)
+    values[:10, 1] += np.random.default_rng(0).normal(0, 10, 10)
+    found = row(engine.fit(values, groups=groups, control="A"), "B", "A")
+    plain = 2 * stats.t.sf(abs(found.estimate / found.se), found.df)
+    assert plain < found.p < 1.3 * plain
+
+
+def test_a_factors_averages_allow_for_their_number():
+    values, groups = arms(*[20 + DAYS] * 3)
+    found = row(engine.fit(values, DAYS, groups=groups, factor=["f", "m"] * 15), "B", "A")
+    assert found.upper - found.estimate == pytest.approx(
+        found.se * stats.t.isf(0.025 / 3, found.df)
+    )
+
+
+def test_the_limits_of_a_parameters_comparisons_allow_for_their_number():
+    values, groups = arms(*[3 + DAYS / 10] * 3, spread=0.1, noise=0.05)
+    fit = engine.fit(np.exp(values), DAYS, groups=groups, log=True, curve="exponential")
+    rates = [each for each in fit.parameters if each.name == "rate" and each.versus]
+    for each in rates:
+        critical = (each.upper - each.estimate) / each.se
+        assert stats.t.isf(0.025 / 3, 18) <= critical <= stats.t.isf(0.025 / 3, 9)

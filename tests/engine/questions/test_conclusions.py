@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui import engine
-from tests.engine.questions.studies import DAYS, MINUTES, arms, crossed, glucose, row
+from tests.engine.questions.studies import DAYS, GLUCOSE, MINUTES, arms, crossed, glucose, row
 from tests.reports import conclusion, run_fit, table
 
 
@@ -133,3 +133,40 @@ def test_a_group_with_only_the_zeros_of_a_change_is_set_apart():
     values[:, 0], values[20:, 1:] = 0, np.nan
     fit = engine.fit(values, DAYS, groups=groups, adjust={"sex": ["f", "m"] * 15})
     assert [curve.group for curve in fit.curves] == ["A", "B"]
+
+
+def test_a_group_with_only_baselines_is_set_apart_where_those_are_no_response():
+    values, groups = arms(20 + DAYS, 20 + 2 * DAYS, 20 + DAYS)
+    values[20:, 1:] = np.nan
+    fit = engine.fit(values, DAYS, groups=groups, baseline=True)
+    assert [curve.group for curve in fit.curves] == ["A", "B"]
+
+
+def test_a_fall_is_given_by_its_size_with_its_limits_in_order():
+    values, _ = arms(40 - DAYS)
+    (own,) = engine.fit(values, DAYS).question.rows
+    said = f"fell by {-own.estimate:.2f} (95% CI {-own.upper:.2f} to {-own.lower:.2f})"
+    assert said in conclusion(run_fit(values, DAYS))
+
+
+def test_the_widest_gap_may_be_downward():
+    values, groups = arms(40 + DAYS, 40 + 1.2 * DAYS, 40 - DAYS)
+    assert "The widest gap is C against B" in conclusion(run_fit(values, DAYS, groups))
+
+
+def test_a_slower_arm_gets_there_later():
+    values, groups = arms(20 + DAYS, 20 + DAYS / 2)
+    assert "which is significantly later" in conclusion(run_fit(values, DAYS, groups, reaches=27))
+
+
+@pytest.mark.parametrize(("both", "verdict"), [(0.2, "more"), (0.8, "less")])
+def test_a_combination_is_set_against_the_sum_of_its_parts(both, verdict):
+    values, groups = arms(*(20 + slope * DAYS for slope in (1, 0.75, 0.75, both)))
+    run = run_fit(values, DAYS, groups, control="A", combination="D")
+    assert f"D does {verdict} than its parts" in conclusion(run)
+
+
+def test_a_gap_the_other_way_is_told_beside_a_significant_area():
+    values, groups = arms(110 + GLUCOSE, 60 + 1.3 * GLUCOSE, noise=5)
+    said = conclusion(run_fit(values, MINUTES, groups))
+    assert re.search("significantly higher.*misses.*At time 0.*significantly lower", said)
