@@ -53,7 +53,7 @@ def trial(rng, course, multiples, options, leaving):
         question.quantity.name == "area",
         any(row.p < 0.05 for row in rows),
         all(row.lower <= truth <= row.upper for row, truth in zip(rows, truths, strict=True)),
-        any(overlooked(fitted, answers, [(fitted.each_group, fitted.pairs)], SILENT)),
+        bool(overlooked(fitted, answers, [(fitted.each_group, fitted.pairs)], SILENT)),
     )
 
 

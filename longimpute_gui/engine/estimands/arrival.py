@@ -20,10 +20,10 @@ class Arrival(Derived):
     courses: tuple[tuple[Floats, Floats], ...]
 
     def shifted(self, groups: Ints, ses: Floats, z: Floats) -> Floats:
-        rows = []
-        for group, row in zip(groups, np.broadcast_to(z, (len(groups), z.shape[-1])), strict=True):
+        rows = np.zeros((len(groups), 1)) + z
+        for group, row in zip(groups, rows, strict=True):
             times, passed = self.courses[group]
-            rows.append(np.interp(row, passed, times, right=np.inf))
+            row[:] = np.interp(row, passed, times, right=np.inf)
         return np.where(np.isnan(self.values[groups, None]), np.nan, rows)
 
     def distance(self, pairs: Pairs) -> Floats:

@@ -40,6 +40,13 @@ class Grid:
         starts = np.broadcast_to(earlier.spans[:, 0], len(self.spans))
         return replace(self, own=own, spans=np.column_stack([starts, self.spans[:, 1]]))
 
+    def beside(self, other: "Grid") -> "Grid":
+        """These functionals, and then the other's."""
+        own = Linearised(
+            *(np.concatenate(both, 1) for both in zip(self.own, other.own, strict=True))
+        )
+        return replace(self, own=own, spans=np.vstack([self.spans, other.spans]))
+
     def along(self, rows: Floats) -> "Grid":
         """These combinations of the functionals."""
         own = Linearised(self.own.values @ rows.T, rows @ self.own.gradients)

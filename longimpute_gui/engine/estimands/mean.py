@@ -132,3 +132,31 @@ class GroupwiseMean(Mean):
     @property
     def _pieces(self) -> tuple[Floats, int]:
         return np.unique(np.concatenate([b.corners for b in self.bases])), self.bases[0].degree
+
+
+class Baseline(NamedTuple):
+    """One that a model took as a covariate or took off the values, and so has no estimate of."""
+
+    time: float
+    value: float  # on the working scale, and the same in all groups
+
+
+@dataclass(frozen=True, eq=False)
+class FromBaseline(Mean):
+    """A curve that begins after the baseline, joined to it by a straight line."""
+
+    later: Mean
+    baseline: Baseline
+    begins: float
+
+    def at(self, parameters: Floats, times: Floats) -> Linearised:
+        values, gradients = self.later.at(parameters, np.maximum(times, self.begins))
+        time, value = self.baseline
+        shares = np.interp(times, [time, self.begins], [0, 1])
+        return Linearised(value + shares * (values - value), shares[:, None] * gradients)
+
+    def area(self, parameters: Floats, start: float, end: float) -> Linearised:
+        corner = float(np.clip(self.begins, start, end))
+        line = super().area(parameters, start, corner)
+        rest = self.later.area(parameters, corner, end) if corner < end else (0, 0)
+        return Linearised(line.values + rest[0], line.gradients + rest[1])

@@ -11,7 +11,7 @@ from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.grid import Grid
-from longimpute_gui.engine.estimands.mean import LinearMean
+from longimpute_gui.engine.estimands.mean import Baseline, FromBaseline, LinearMean
 from longimpute_gui.engine.estimands.table import MEAN, EstimateTable, Quantity, Unit
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
@@ -90,6 +90,7 @@ class Question:
     scale: Scale
     comparisons: Comparisons
     is_partial: bool = False  # it leaves out the groups that do not support its times
+    baseline: Baseline | None = None  # where the curve begins after it
 
     @property
     def quantity(self) -> Quantity:
@@ -99,6 +100,8 @@ class Question:
 
     def grid(self, curves: Curves, period: SupportedRange) -> Grid:
         """For groups that have this period in common."""
+        if self.baseline is not None and self.times[0] < period.start:
+            curves = replace(curves, mean=FromBaseline(curves.mean, self.baseline, period.start))
         grid = self.kind.grid(curves, period, self.times)
         if self.quantity.unit is Unit.AREA and not self.scale.is_plain:
             # An area of logarithms means nothing, but their average is a geometric mean.
@@ -110,7 +113,10 @@ class Question:
         is_smooth = curves.degree is None and period.visits is None
         if self.kind.uses_whole_span and is_smooth and period.meets_gap(*self.times):
             return False
-        return bool(curves.supports(period, self.times).all())
+        start, *end = self.times
+        if self.baseline is not None and end:
+            start = max(start, period.start)
+        return bool(curves.supports(period, [start, *end]).all())
 
     def estimates(
         self, curves: Curves, contrasts: Contrasts, level: float, progress: Progress = SILENT

@@ -15,6 +15,7 @@ from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
 from longimpute_gui.engine.sheet.sheet import NumberColumn
 from longimpute_gui.engine.study.baseline import first_values
 from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.study import Study
 
 _WORDS = r"base ?line|base|basval|bl"
@@ -23,22 +24,31 @@ _LIKE_BASELINE = re.compile(rf"(?<![a-z])({_WORDS})(?![a-z])", re.IGNORECASE)
 _THE_BASELINE = re.compile(rf"({_WORDS})[ _]?(value|score)?( ?[(\[].*)?", re.IGNORECASE)
 
 
-def starts_after_baseline(study: Study) -> bool:
+def starts_after_baseline(study: Study, scale: Scale) -> bool:
     """Its baseline is a covariate and no time of it, so a change from its first time would miss
-    the start. The covariate's role or its values tell, and never its name."""
+    the start. The covariate's role or its values tell, and never its name.
+
+    The study is on this scale.
+    """
     numbers = [each for each in study.covariates if not each.levels]
-    is_baseline = (each.by_time or _resembles_first(study, each.values) for each in numbers)
+    is_baseline = (
+        each.by_time or resembles_first(study, scale.forward(each.values)) for each in numbers
+    )
     return bool(study.distinct_times[0] > 0 and any(is_baseline))
 
 
-def _resembles_first(study: Study, values: Floats) -> bool:
+def resembles_first(study: Study, values: Floats) -> bool:
     """As the outcome measured a little earlier would: in its size, its spread and its subjects."""
     first = first_values(study)
-    both = np.array([values, first])[:, ~np.isnan(values + first)]
-    if both.shape[1] < 3 or not (sds := both.std(axis=1)).all():
+    has_both = np.isfinite(values + first)
+    both, groups = np.array([values, first])[:, has_both], study.groups[has_both]
+    # Within groups, so that an early effect of the treatment does not hide the likeness.
+    sizes = np.bincount(groups)[groups]
+    deviations = np.array([row - np.bincount(groups, row)[groups] / sizes for row in both])
+    if len(groups) < 3 or not (sds := deviations.std(axis=1)).all():
         return False
-    is_alike = np.ptp(both.mean(axis=1)) < 2 * sds.max() and sds.max() < 2 * sds.min()
-    return bool(is_alike and np.corrcoef(both)[0, 1] > 0.4)
+    is_alike = np.ptp(both.mean(axis=1)) < 2 * both.std(axis=1).max() and sds.max() < 2 * sds.min()
+    return bool(is_alike and np.corrcoef(deviations)[0, 1] > 0.4)
 
 
 def _equals_first(study: Study, values: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""Groups of one subject, or with no values. They have no spread, so a fit sets them apart."""
+"""Groups of one subject, or with no values after the first time. A fit sets them apart."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,6 +22,8 @@ def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findin
     needs_baseline = bool(settings[BASELINE] or settings[RELATIVE] or study.anchored)
     responds = study.value_counts > needs_baseline
     is_lone = np.bincount(study.groups[responds], minlength=study.group_count) < 2
+    if study.planned:  # as of spare animals, which would leave the others no time in common
+        is_lone |= ~study.counts[:, study.counts.any(axis=0).argmax() + 1 :].any(axis=1)
     if is_lone.all() or not is_lone.any():
         return study, Findings()
     rest = study.of_groups(~is_lone)
@@ -29,15 +31,15 @@ def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findin
         rest = replace(rest, crossing=study.two_factors.of_groups(~is_lone))
     if is_lone[_controls(study, settings)].all() and settings[CONTROL] is not None:
         raise DataProblem(
-            f"The control, “{settings[CONTROL]}”, has fewer than two subjects with values.",
+            f"The control, “{settings[CONTROL]}”, has fewer than two measured subjects, or no "
+            "value after the first time.",
             f"Check the group names for a typing error, or choose another control{hint(CONTROL)}.",
             study.subject_cells(is_lone[study.groups]),
         )
     subjects = is_lone[study.groups]
-    what = "a value after the baseline" if needs_baseline else "a value"
     sentence = (
-        f"Set apart, since fewer than two of its subjects have {what}: "
-        f"{study.name_groups(is_lone)}, with {study.name_subjects(subjects)}."
+        "Set apart, with fewer than two measured subjects or no value after the first time: "
+        f"{study.name_groups(is_lone)}, of {study.name_subjects(subjects)}."
     )
     if study.crossing is not None and rest.crossing is None:
         sentence += " The other groups are compared as they are, with no test of an interaction."

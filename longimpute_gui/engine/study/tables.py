@@ -50,6 +50,8 @@ def time_words(study: Study, times: Iterable[float]) -> str:
     unit = study.time_unit
     if (one := unit.removesuffix("s")) in ("day", "week", "month"):
         return f"{noun_for(len(shown), one)} {' to '.join(shown)}"
+    if shown == ["1"] and one in ("second", "minute", "hour", "year"):
+        return f"1 {one}"
     if unit and len(unit.split()) == 1:
         return f"{' to '.join(shown)} {unit}"
     return f"{noun_for(len(shown), 'time')} {' to '.join(shown)}"

@@ -64,7 +64,7 @@ def test_the_verdict_says_where_the_conclusion_turns():
     p = column(engine.fit(values, VISITS, **study).after_dropout[11::12], "p_anchored")
     assert "holds after dropout:" in words(run_fit(values, VISITS, **study, alpha=2 * p.max()))
     between = words(run_fit(values, VISITS, **study, alpha=np.sqrt(p[0] * p[1])))
-    assert "by the anchored SE under jump to reference (p" in between
+    assert "with the anchored SE under jump to reference (p" in between
 
 
 def test_the_tipping_point_of_an_adjusted_difference_moves_as_shifted_data_do():

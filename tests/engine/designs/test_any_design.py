@@ -59,11 +59,14 @@ def random_case(seed):
         "own_covariance": one_of(False, False, False, True),
         "covariance": one_of(None, None, None, "ar1h", "toeplitz", "cs", "antedependence"),
         "degree": one_of(None, None, None, 1),
-        "curve": one_of(None, None, None, None, "exponential"),
+        "curve": one_of(None, None, None, None, None, "exponential", "logistic"),
         "sensitivity": one_of(False, False, False, True),
         "diagnostics": one_of(False, False, False, True),
         "question": one_of(None, None, "change", "value", "area", "slope"),
         "at": one_of(None, None, None, [float(np.max(times))]),
+        "between": one_of(None, None, None, np.quantile(times, [0.3, 0.9]).tolist()),
+        "reaches": one_of(None, None, [22.0]),
+        "inhibition": one_of(False, False, count > 1),
     }
     if options["control"] is None:
         options["after_dropout"] = one_of(None, None, "mar")

@@ -179,3 +179,36 @@ def test_the_limits_of_a_parameters_comparisons_allow_for_their_number():
     for each in rates:
         critical = (each.upper - each.estimate) / each.se
         assert stats.t.isf(0.025 / 3, 18) <= critical <= stats.t.isf(0.025 / 3, 9)
+
+
+def test_a_short_pilot_arm_leaves_the_question_the_area():
+    values, groups = arms(110 + GLUCOSE, 110 + 1.4 * GLUCOSE, 110 + GLUCOSE, spread=10, noise=15)
+    values[groups == "C", 3:] = np.nan
+    assert engine.fit(values, MINUTES, groups=groups, control="A").question.kind == "area"
+
+
+def test_an_area_starts_from_a_baseline_that_is_a_covariate():
+    values, groups = arms(20 + 0 * DAYS, 20 - 4 * (DAYS > 0), size=30, noise=0.1)
+    covariates = {"Before": values[:, 0]}
+    fit = engine.fit(
+        values[:, 1:], DAYS[1:], groups=groups, control="A", adjust=covariates, question="area"
+    )
+    assert row(fit, "B", "A").estimate == pytest.approx(-4 * (21 - 3 / 2), abs=1.5)
+
+
+@pytest.mark.parametrize("options", [{"relative": "change"}, {"baseline": True}])
+def test_with_own_times_the_area_keeps_the_rise_from_a_baseline_that_was_taken_off(options):
+    rng = np.random.default_rng(0)
+    times = np.array([0, 0.5, 1, 2, 4, 6, 8, 12]) * rng.normal(1, 0.05, (24, 8))
+    doses = np.repeat([100, 140], 12)[:, None]
+    values = rng.normal(5, 1, (24, 1)) + doses * (np.exp(-0.3 * times) - np.exp(-2 * times))
+    values += rng.normal(0, 1, values.shape)
+    fit = engine.fit(values, times, groups=np.repeat(["A", "B"], 12), control="A", **options)
+    assert fit.question.kind == "area"
+    assert row(fit, "B", "A").estimate == pytest.approx(40 * (0.973 / 0.3 - 1 / 2), rel=0.1)
+
+
+def test_one_group_has_a_time_to_reach():
+    values, _ = arms(20 + DAYS)
+    reached = engine.fit(values, DAYS, reaches=[25]).parameters[-1]
+    assert reached.lower < 5 < reached.upper

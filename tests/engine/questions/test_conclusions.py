@@ -58,7 +58,7 @@ def test_a_loss_that_is_made_good_is_told_with_its_time_and_size():
     values, groups = arms(20 + DAYS / 5, 20 + DAYS / 5, 20 + DAYS / 5 + dip, noise=0.15)
     said = conclusion(run_fit(values, DAYS, groups, control="A", question="change"))
     found = re.search(
-        r"misses a difference.* times 0 to 10, .* In C it .*difference −([\d.]+)", said
+        r"misses a clear difference.* times 0 to 10, .* In C it .*difference −([\d.]+)", said
     )
     assert float(found[1]) == pytest.approx(2.4, abs=0.2)
     assert "In B" not in said.partition("misses")[2]
@@ -170,3 +170,48 @@ def test_a_gap_the_other_way_is_told_beside_a_significant_area():
     values, groups = arms(110 + GLUCOSE, 60 + 1.3 * GLUCOSE, noise=5)
     said = conclusion(run_fit(values, MINUTES, groups))
     assert re.search("significantly higher.*misses.*At time 0.*significantly lower", said)
+
+
+@pytest.mark.parametrize(("between", "unit"), [((0, 21), "%"), ((7, 21), " percentage points")])
+def test_a_change_in_percent_is_in_points_unless_it_is_from_baseline(between, unit):
+    values, groups = arms(20 + DAYS, 20 + 2 * DAYS)
+    said = conclusion(run_fit(values, DAYS, groups, relative="percent", between=between))
+    assert re.search(rf"rose by [\d.]+{unit} in A", said)
+
+
+def test_a_difference_after_one_arm_has_ended_is_found():
+    dip = np.array([0, 0, 0, -3, -3, 0])
+    values, groups = arms(20 + DAYS / 5, 20 + DAYS / 5 + dip, 20 + DAYS / 5)
+    values[groups == "C", 3:] = np.nan
+    said = conclusion(run_fit(values, DAYS, groups, control="A", question="change"))
+    found = re.search(r"misses a clear difference.* In B it .*?difference −([\d.]+)", said)
+    assert float(found[1]) == pytest.approx(3, abs=0.5)
+
+
+def test_two_factors_tell_what_became_of_the_combinations_that_went_on():
+    values, labels = crossed([0.1, 0.1, 0.1, 0.1])
+    values[16:24, -1] += 6
+    values[24:, 4:] = np.nan
+    said = conclusion(run_fit(values, DAYS, **labels))
+    assert re.search(r"Only some groups went on.* In KO, chow it .*? significantly more", said)
+
+
+def test_a_passing_difference_in_one_combination_is_told():
+    values, labels = crossed([0.1, 0.1, 0.1, 0.1])
+    values[24:, 2] -= 5
+    said = conclusion(run_fit(values, DAYS, **labels, question="change"))
+    assert re.search(r"misses a clear difference.* In KO, fat it .*?difference −[45]\.", said)
+
+
+def test_a_polynomial_that_misses_the_means_finds_no_gap_of_its_own():
+    values, groups = arms(100 * np.exp(DAYS / 7), 100 + DAYS, noise=10)
+    said = conclusion(run_fit(values, DAYS, groups, degree=1))
+    assert "significantly less" in said and "misses" not in said
+
+
+def test_a_group_with_no_value_after_the_first_time_is_set_apart():
+    values, groups = arms(20 + DAYS, 20 + 2 * DAYS, 20 + DAYS)
+    values[groups == "C", 1:] = np.nan
+    fit = engine.fit(values, DAYS, groups=groups, control="A")
+    assert fit.question == engine.fit(values[:20], DAYS, groups=groups[:20], control="A").question
+    assert any("Set apart" in each and "“C”" in each for each in fit.notices)

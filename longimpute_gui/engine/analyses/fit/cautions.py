@@ -27,7 +27,12 @@ _MOST_SUBJECTS = 2000  # are enough to show a misfit
 
 
 def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
-    notices = [*_misfit(fitted), *_endings(fitted), *_gaps(fitted), *_heavy_dropout(fitted)]
+    notices = [
+        *polynomial_misfit(fitted),
+        *_endings(fitted),
+        *_gaps(fitted),
+        *_heavy_dropout(fitted),
+    ]
     rows = [row for answer in (answers.main, *answers.usual) for row in answer.rows]
     if not fitted.curves.extrapolates and not all(row.supported for row in rows):
         text = (
@@ -126,7 +131,7 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
         yield Notice(text, True, remedy=None if fitted.settings[SENSITIVITY] else again)
 
 
-def _misfit(fitted: Fitted) -> Iterator[Notice]:
+def polynomial_misfit(fitted: Fitted) -> Iterator[Notice]:
     """Warns where the polynomial leaves the interval of a mean, or of a change between two."""
     study, curves = fitted.datasets.study, fitted.curves
     if curves.degree is None or curves.polynomial is None:

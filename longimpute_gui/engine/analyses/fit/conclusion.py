@@ -1,6 +1,7 @@
 """A fit's conclusion: the answer to its question, what that misses, and the overall test."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -26,9 +27,10 @@ from longimpute_gui.engine.common.design_options import COMBINATION
 from longimpute_gui.engine.common.phrases import listed, p_clause
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA
+from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.question import Question
-from longimpute_gui.engine.estimands.table import comparison_rows
+from longimpute_gui.engine.estimands.table import Estimate, comparison_rows
 from longimpute_gui.engine.study.support import common
 from longimpute_gui.engine.study.tables import time_words
 
@@ -43,71 +45,84 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
     paragraphs = list(parameter_paragraphs(fitted, answers.parameters))
     has_factors = fitted.study.two_factors is not None and main.interaction_p >= 0
     is_stated = states_question(fitted)
-    gaps = []
+    interacts_elsewhere = _other_interaction(words, answers) if has_factors else ""
+    gap = None
     if is_stated:
-        families = _families(words, main) if has_factors else [(fitted.each_group, fitted.pairs)]
-        paragraphs.append(_factors(words, main) if has_factors else _groups(fitted, answers))
-        if len(fitted.pairs):
-            found = overlooked(fitted, answers, families, progress)
-            gaps = [_gap(words, main, each) for each in found]
-            paragraphs.append(" ".join(gaps))
-    if has_factors:
-        interaction = "" if is_stated else _interaction(words, main)
-        paragraphs.append(f"{interaction} {_other_interaction(words, answers)}".strip())
-    else:
+        first = _factors(words, main) if has_factors else _groups(fitted, main)
+        paragraphs.append(" ".join([first, *_later(words, answers)]))
+    elif has_factors:
+        paragraphs.append(_interaction(words, main))
+    paragraphs.append(interacts_elsewhere)
+    if is_stated and len(fitted.pairs):
+        families = [(fitted.each_group, fitted.pairs)]
+        if has_factors:
+            interacts = words.is_significant(main.interaction_p) or bool(interacts_elsewhere)
+            families = _families(fitted.comparisons, interacts)
+        if gap := overlooked(fitted, answers, families, progress):
+            paragraphs.append(_gap(words, main, gap))
+    if not has_factors:
         paragraphs.append(_combination(words, main))
-        paragraphs.append(_overall(fitted, answers, main if is_stated else None, bool(gaps)))
+        paragraphs.append(_overall(fitted, answers, main if is_stated else None, bool(gap)))
     return tuple(filter(None, paragraphs))
 
 
-def _opening(words: Vocabulary, question: Question) -> str:
-    return f"{capitalised(words.when(question.times))}, {subject_of(words, question)}"
+def _stated(
+    words: Vocabulary, question: Question, rows: Sequence[Estimate], after: bool = False
+) -> str:
+    """`after` says that another statement on the same question comes just before."""
+    averaged = [f.other for f in question.comparisons.factors if f.margins.family == rows[0].family]
+    opening = [f"averaged over {other}" for other in averaged]
+    if after:
+        opening.append("it")
+    else:
+        opening = [words.when(question.times), *opening, subject_of(words, question)]
+    return statement(words, capitalised(", ".join(opening)), rows)
 
 
-def _groups(fitted: Fitted, answers: Answers) -> str:
-    words, question = fitted.words, answers.main.question
+def _groups(fitted: Fitted, main: Answer) -> str:
+    words, question = fitted.words, main.question
     if fitted.curves.degree == 0 and not question.kind.is_level:
         when = words.when(question.times)
         return f"The fitted curve has degree 0: it is flat, and shows no change {when}."
-    rows = [row for row in answers.main.of(fitted.each_group, fitted.pairs) if row.is_reliable]
+    rows = [row for row in main.of(fitted.each_group, fitted.pairs) if row.is_reliable]
     if not rows:
         return "No estimate at the times asked for has enough subjects to be relied on."
-    sentences = [statement(words, _opening(words, question), rows)]
-    is_left_out = ~np.isin(fitted.study.group_names, [row.group for row in rows])
-    if is_left_out.any():
-        sentences.append(f"Too few were measured then in {fitted.study.name_groups(is_left_out)}.")
-    # An arm that ends early must not hide what became of the others.
+    text = _stated(words, question, rows)
+    if (is_left_out := ~np.isin(fitted.study.group_names, [row.group for row in rows])).any():
+        text += f" Too few were measured then in {fitted.study.name_groups(is_left_out)}."
+    return text
+
+
+def _later(words: Vocabulary, answers: Answers) -> Iterator[str]:
+    """An arm that ends early must not hide what became of the others."""
     for later in answers.later:
         if any(row.is_reliable for row in later.rows):
-            sentences.append("Only some groups went on.")
-            sentences.append(statement(words, _opening(words, later.question), later.rows))
-    return " ".join(sentences)
+            yield f"Only some groups went on. {_stated(words, later.question, later.rows)}"
 
 
-def _families(words: Vocabulary, main: Answer) -> list[tuple[Contrasts, Contrasts]]:
+def _families(comparisons: Comparisons, interacts: bool) -> list[tuple[Contrasts, Contrasts]]:
     """Factors that interact are compared within each other's levels, and otherwise on average."""
-    comparisons = main.question.comparisons
-    if words.is_significant(main.interaction_p):
+    if interacts:
         return [(comparisons.each_group, factor.within) for factor in comparisons.factors]
     return [(factor.margins, factor.averaged) for factor in comparisons.factors]
 
 
 def _factors(words: Vocabulary, main: Answer) -> str:
-    question, (first, second) = main.question, main.question.comparisons.factors
-    one, other = (main.of(*family) for family in _families(words, main))
-    if words.is_significant(main.interaction_p):
-        sentences = [
+    question, interacts = main.question, words.is_significant(main.interaction_p)
+    one, other = (main.of(*family) for family in _families(question.comparisons, interacts))
+    if interacts:
+        pairs = f"pairs that differ only in {question.comparisons.factors[1].name}"
+        sentences = (
             _interaction(words, main),
-            statement(words, _opening(words, question), one),
-            tally(words, comparison_rows(other), f"pairs that differ only in {second.name}"),
-        ]
+            _stated(words, question, one),
+            tally(words, comparison_rows(other), pairs),
+        )
     else:
-        opening = f"{capitalised(words.when(question.times))}, averaged over {first.other}"
-        sentences = [
-            statement(words, f"{opening}, {subject_of(words, question)}", one),
-            statement(words, f"Averaged over {second.other}, it", other),
+        sentences = (
+            _stated(words, question, one),
+            _stated(words, question, other, after=True),
             _interaction(words, main),
-        ]
+        )
     return " ".join(sentences)
 
 
@@ -162,11 +177,11 @@ def _combination(words: Vocabulary, main: Answer) -> str:
 
 
 def _gap(words: Vocabulary, main: Answer, gap: Overlooked) -> str:
-    what = f"{in_a_sentence(main.question.quantity.label)} {words.when(main.question.times)}"
-    sentences = [
-        f"The {what} misses a difference that is clear even after a search over the times.",
-        statement(words, _opening(words, gap.answer.question), gap.answer.rows),
-    ]
+    what, question = in_a_sentence(main.question.quantity.label), gap.answer.question
+    lead = f"The {what} misses a clear difference, which a search over the times found."
+    if question.times[-1] <= main.question.times[0]:
+        lead = f"The {what} misses a clear difference that was there earlier."
+    sentences = [lead, _stated(words, question, gap.answer.rows)]
     if gap.others:
         pairs = [f"{row.group} against {row.versus}" for row in gap.others]
         sentences.append(f"It misses one in {listed(pairs, MOST_IN_WORDS)} too.")
@@ -185,13 +200,15 @@ def _overall(fitted: Fitted, answers: Answers, main: Answer | None, has_gap: boo
     if main and len(pairs) == 1 and set(times) == {main.question.times[-1]}:
         return ""
     test = f"The overall test, which takes {time_words(fitted.study, times)} together,"
+    if len(set(times)) == 1:
+        test = f"The overall test, {words.when(times)},"
     if fitted.curves.free.extrapolates and not common(fitted.curves.support).covers(times).all():
         test = f"{test[:-1]} and so extrapolates the polynomials,"
     rows = main.of(pairs) if main else []
     is_answered = any(row.is_reliable and words.is_significant(row.p) for row in rows)
     if not words.is_significant(equal.p):
         sentence = f"{test} does not show that the curves differ ({p_clause(equal.p)})."
-        if is_answered:
+        if main and is_answered and main.question.times[-1] <= max(times, default=0):
             sentence += (
                 " It looks for any kind of difference, and so is less sharp than the comparison "
                 "above. Rely on that one only if it was your question from the start."

@@ -1,5 +1,6 @@
 """Settling the question: from the options, the data and the supported times, and no estimate."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import compress
 
@@ -12,6 +13,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.mean import Baseline
 from longimpute_gui.engine.estimands.question import (
     AREA,
     CHANGE,
@@ -21,7 +23,8 @@ from longimpute_gui.engine.estimands.question import (
     Question,
     QuestionKind,
 )
-from longimpute_gui.engine.study.baseline_column import starts_after_baseline
+from longimpute_gui.engine.study.baseline import first_cells, first_values
+from longimpute_gui.engine.study.baseline_column import resembles_first, starts_after_baseline
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import SupportedRange, common
@@ -94,32 +97,50 @@ def settled_questions(
     `working` still has any baseline that `study` lacks.
     """
     spans = _supported_spans(study, curves, comparisons) or {_whole_span(study): False}
+    lacks_start = curves.anchor is None and bool(
+        settings[RELATIVE] or working.anchored or starts_after_baseline(working, scale_of(settings))
+    )
+    baseline = _baseline(working, settings) if lacks_start else None
+    if baseline is not None:
+        spans = {(baseline.time, end): is_partial for (_, end), is_partial in spans.items()}
     if settings[AT] or settings[BETWEEN]:
         spans = {_given_span(curves, next(iter(spans))[0], settings): False}
     lasting = {span: is_partial for span, is_partial in spans.items() if span[0] < span[1]}
-    kind = VALUE
-    if lasting:
-        kind = _kind(working, curves, next(iter(lasting)), settings)
+    kind = _kind(working, lasting, lacks_start, settings) if lasting else VALUE
     questions: list[Question] = []
     for span, is_partial in (spans if kind.is_level else lasting).items():
         times = span[1:] if kind.is_level else span
         if not questions or times[-1] > questions[0].times[-1]:
-            questions.append(Question(kind, times, scale_of(settings), comparisons, is_partial))
+            scale = scale_of(settings)
+            questions.append(Question(kind, times, scale, comparisons, is_partial, baseline))
     return questions
 
 
-def _kind(working: Study, curves: Curves, span: _Span, settings: Settings) -> QuestionKind:
+def _kind(
+    working: Study, spans: Iterable[_Span], lacks_start: bool, settings: Settings
+) -> QuestionKind:
     if (name := settings[QUESTION]) is not None:
         return KINDS[name]
-    if not settings[BETWEEN] and (settings[AT] or _lacks_its_start(working, curves, settings)):
+    if settings[AT] and not settings[BETWEEN]:
         return VALUE
-    return AREA if departs_and_returns(working, *span) else CHANGE
+    if any(departs_and_returns(working, *span) for span in spans):
+        return AREA
+    # Where the curve begins after the baseline, its last value is the change that matters.
+    return VALUE if lacks_start and not settings[BETWEEN] else CHANGE
 
 
-def _lacks_its_start(working: Study, curves: Curves, settings: Settings) -> bool:
-    """The curve begins after the baseline, so its last value is the change that matters."""
-    has_baseline = settings[RELATIVE] or working.anchored or starts_after_baseline(working)
-    return curves.anchor is None and bool(has_baseline)
+def _baseline(working: Study, settings: Settings) -> Baseline | None:
+    """None where a covariate is said to be the baseline, but is not in the outcome's units."""
+    if settings[RELATIVE] or working.anchored:
+        times = np.broadcast_to(working.times, working.values.shape)[first_cells(working)]
+        value = 0.0 if settings[RELATIVE] else float(first_values(working).mean())
+        return Baseline(float(times.min()), value)
+    scale = scale_of(settings)
+    for covariate in working.covariates:
+        values = scale.forward(covariate.values)
+        if not covariate.levels and resembles_first(working, values):
+            return Baseline(0.0, float(values.mean()))
+    return None
 
 
 def _given_span(curves: Curves, start: float, settings: Settings) -> _Span:
@@ -144,6 +165,7 @@ def usual_questions(
             at.setdefault(end, is_partial)
     if between := settings[BETWEEN]:
         spans = {(between[0], between[1]): False}
+    main = replace(main, baseline=None)
     asked = [replace(main, kind=VALUE, times=(time,), is_partial=some) for time, some in at.items()]
     for span, some in spans.items():
         if span[0] < span[1]:

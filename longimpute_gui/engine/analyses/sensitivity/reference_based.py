@@ -97,6 +97,8 @@ def _analysis(
     times, level = model.responses.times, settings[LEVEL]
     # A baseline that is a covariate is the same in all groups, so it adds nothing to a difference.
     visits = np.union1d(study.times[:1], times) if study.anchored else times
+    if main.question.baseline is not None:
+        visits = np.union1d(main.question.baseline.time, times)
     question = _within(main.question, visits, times)
     weights = question.weights(visits)[-len(times) :, None]
 

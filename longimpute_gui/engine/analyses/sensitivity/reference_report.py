@@ -132,21 +132,22 @@ def _verdict(words: Vocabulary, analysis: DropoutAnalysis, is_stated: bool) -> s
         size = f"is {low}" if low == high else f"ranges from {low} to {high} with the assumption"
         was = "significant" if sign(at_random) else "not significant"
         changes = [
-            f"by the {name} SE under {listed(turned)}"
+            f"with the {name} SE under {listed(turned)}"
             for kind, name in enumerate(("jackknife", "anchored"))
             if (turned := turns(rows, kind))
         ]
-        verdict, ending = "holds after dropout", f", and is {was} under each"
+        verdict, ending = (
+            "holds after dropout",
+            f", and is {was} under {'each' if sign(at_random) else 'any'}",
+        )
         if changes:
             verdict = "depends on what became of those who left"
-            ending = (
-                f". It is {was} under missing at random, which changes {', and '.join(changes)}"
-            )
+            ending = f". It is {was} under missing at random. That changes {', and '.join(changes)}"
         if changes and not turns(rows, 0):
             verdict = "holds after dropout by the jackknife SE, but not by the anchored one"
         own = main.get((at_random.group, at_random.versus))
         if own is not None and sign(own) != sign(at_random):
-            verdict = "is too narrow to rely on, since this analysis of the same question turns it"
+            verdict = "is not firm, since this second analysis of it gives the other verdict"
         subject = "The conclusion" if own and is_stated else "One comparison's verdict"
         sentences.append(
             f"{subject} {verdict}: the estimated {words.scale.difference} {words.name(at_random)} "

@@ -152,7 +152,8 @@ def _predicate(words: Vocabulary, row: Estimate, digits: Digits, with_limits: bo
     if not _is_change(row):
         text = f"was {words.amount(row, digits)}"
     elif row.is_ratio:
-        text = f"{verb} to {digits.number(row.estimate)} times its start"
+        verb = f"{verb} to" if row.direction else "ended at"
+        text = f"{verb} {digits.number(row.estimate)} times its start"
     else:
         row = unsigned(row) if row.direction else row
         text = f"{verb} by {words.amount(row, digits)}"
@@ -167,6 +168,8 @@ def _verdict(words: Vocabulary, row: Estimate, own: Estimate, reference: Estimat
     word = comparative(row, (own, reference))
     if _is_change(row) and own.direction == reference.direction != 0:
         word = "more" if row.effect * own.direction > 0 else "less"
+        if row.is_ratio and own.direction < 0:  # "fell to 0.8, which is less" would read backwards
+            return f", which is a significantly {'larger' if word == 'more' else 'smaller'} fall"
     elif _is_change(row) and own.direction < 0:
         word = "different"  # a "lower" fall could be read either way
     return f", which is significantly {word}"

@@ -36,9 +36,12 @@ def adjustment_note(contrasts: Contrasts, rows: Iterable[Estimate]) -> str:
     """Of one family of comparisons."""
     if (count := len({(row.group, row.versus) for row in rows if row.versus and row.p >= 0})) < 2:
         return ""
-    return (
+    note = (
         f"The p-values and intervals allow for {count} comparisons, by {contrasts.adjustment} rule."
     )
+    if contrasts.control is None:
+        note += " A difference that only its later steps find has that step's narrower interval."
+    return note
 
 
 def definitions(quantities: Iterable[Quantity]) -> str:

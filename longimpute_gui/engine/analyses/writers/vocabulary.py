@@ -125,9 +125,17 @@ class Vocabulary:
         number, unit = digits.number(row.estimate), self.unit(row.quantity, row.is_ratio)
         if row.is_ratio and row.versus is None and row.quantity.unit is Unit.VELOCITY:
             unit = self.per_time
-        if unit == "%" and row.versus is not None and not row.is_ratio:
+        if unit == "%" and not row.is_ratio and self._is_difference(row):
             unit = "percentage points"
         return f"{number}{unit}" if unit.startswith("%") else f"{number} {unit}".strip()
+
+    def _is_difference(self, row: Estimate) -> bool:
+        """Between groups, or from a start that is not 0, as a percent of baseline is at first."""
+        if row.versus is not None:
+            return True
+        if row.quantity.unit is not Unit.VALUE or not row.start < row.end:
+            return False
+        return bool(np.any((np.abs(self.study.values) > 0) & (self.study.times <= row.start)))
 
 
 def in_a_sentence(label: str) -> str:
