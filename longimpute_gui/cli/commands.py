@@ -193,8 +193,7 @@ def _analyse(
 def _losses(path: Path, project: Project, settings: Settings) -> list[Notice]:
     if _is_project(path):
         return []
-    # Nobody expects a data file to hold a project's runs, and the project itself is kept.
-    lost = losses(path, Project(project.sheet), settings.only(WRITE_OPTIONS))
+    lost = losses(path, project.sheet, settings.only(WRITE_OPTIONS))
     return [Notice(sentence) for sentence in lost]
 
 

@@ -309,7 +309,7 @@ class Monkey:
 def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     monkeypatch.setattr(recovery, "DELAY_MS", 300)
     monkeypatch.setattr(auto_update, "TYPING_PAUSE_MS", 250)
-    shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # they may be saved over
+    shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # projects are saved beside them
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
     monkey.act(monkey.heed_a_warning)

@@ -57,24 +57,29 @@ def test_a_save_that_is_cancelled_or_fails_keeps_the_window_open(window, user, t
     assert window.isWindowModified()
 
 
-def test_another_programs_file_is_rewritten_only_after_one_question(window, user, opened):
-    user.will(user.answers("Save anyway", about="written anew"))
+def test_save_proposes_a_project_beside_the_data_file(window, user, opened, tmp_path):
+    def as_proposed(dialog):
+        assert dialog.selectedFiles() == [path.as_posix()]
+        dialog.accept()
+
+    path = opened.with_suffix(".longimpute")
+    remember_folder(tmp_path.parent)
+    user.will(as_proposed)
     assert window.saving.save()
+    assert window.windowTitle().startswith("clean.longimpute")
     enter(window, 1, 2, "78.5")
     assert window.saving.save()
-    assert matrix(read_data(opened).sheet)[:2, 0].tolist() == [77.5, 78.5]
+    assert matrix(read_project(path).sheet)[:2, 0].tolist() == [77.5, 78.5]
     assert not window.isWindowModified()
+    assert opened.read_bytes() == (DATA / "inputs" / "clean.csv").read_bytes()
 
 
-def test_a_format_that_cannot_hold_the_results_offers_a_project(window, user, opened, tmp_path):
+def test_a_data_files_own_name_gets_the_projects_ending(window, user, opened, tmp_path):
     before = opened.read_bytes()
-    window.commands.describe.trigger()
-    last_run(window)
-    user.will(user.answers("Save as a project…", about="cannot hold"), user.picks(tmp_path / "all"))
-    assert window.saving.save()
+    user.will(user.answers("Save", about="as a project"), user.picks(opened), user.answers("Yes"))
+    assert window.close()
+    assert matrix(read_project(tmp_path / "clean.csv.longimpute").sheet)[0, 0] == 77.5
     assert opened.read_bytes() == before
-    assert len(read_project(tmp_path / "all.longimpute").runs) == 1
-    assert window.windowTitle().startswith("all.longimpute")
 
 
 def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(window, user, opened, tmp_path):
@@ -91,16 +96,12 @@ def test_a_file_that_changed_on_disk_is_not_overwritten_unasked(window, user, op
     assert matrix(read_project(path).sheet)[0, 0] == 80
 
 
-def test_a_format_that_is_only_read_leads_to_save_as(window, user, tmp_path):
-    window.opening.open(DATA / "formats" / "clean.sav")
-    user.will(user.picks(tmp_path / "clean"))
-    assert window.saving.save()
-    assert (tmp_path / "clean.longimpute").is_file()
-
-
-def test_export_never_replaces_the_open_file(window, user, opened):
+def test_export_never_replaces_the_data_file_even_after_a_save(window, user, opened, tmp_path):
     before = opened.read_bytes()
-    user.will(user.ok, user.picks(opened), user.answers("Yes"), user.answers("OK", about="working"))
+    refused = (user.ok, user.picks(opened), user.answers("Yes"), user.answers("OK", "working"))
+    user.will(*refused, user.picks(tmp_path / "saved"), *refused)
+    window.commands.export_data.trigger()
+    assert window.saving.save()
     window.commands.export_data.trigger()
     assert opened.read_bytes() == before
 
@@ -131,32 +132,6 @@ def test_imputations_are_exported_stacked_or_singly(window, user, tmp_path):
     np.testing.assert_array_equal(second, stacked[stacked[:, 0] == 2, -5:])
 
 
-def test_a_file_that_would_be_harmed_gets_a_project_beside_it(window, user, tmp_path):
-    def only_a_project(box):
-        assert len(box.buttons()) == 2
-        user.answers("Save as a project…", about="Row 2, column 1")(box)
-
-    path = tmp_path / "lab" / "mice.csv"
-    path.parent.mkdir()
-    path.write_bytes(original := b"id,week 0,week 2\n,g,g\nA,1,2\nB,3,4\nC,4,6\n")
-    window.opening.open(path)
-    remember_folder(tmp_path)
-    enter(window, 0, 1, "7")
-    user.will(only_a_project, lambda dialog: dialog.accept())
-    assert window.saving.save()
-    assert matrix(read_project(path.with_suffix(".longimpute")).sheet)[0, 0] == 7
-    user.will(user.picks(path), user.answers("Yes"), user.answers("OK", about="working on"))
-    assert not window.saving.save_as()
-    assert path.read_bytes() == original
-
-
-def test_a_data_file_that_changed_on_disk_is_never_saved_over(window, user, opened):
-    opened.write_text("someone else's work")
-    user.will(user.answers("Cancel", about="changed on disk"))
-    assert not window.saving.save()
-    assert opened.read_text() == "someone else's work"
-
-
 def test_no_report_is_saved_over_the_open_file(window, user, tmp_path):
     path = tmp_path / "clean.txt"
     shutil.copy(DATA / "inputs" / "clean.csv", path)
@@ -182,7 +157,7 @@ def test_a_failed_share_keeps_nothing_from_being_saved_elsewhere(
     user.will(lambda dialog: dialog.reject(), user.ok, user.picks(tmp_path / "out"))
     window.opening.choose_and_open()
     window.saving.export()
-    user.will(user.answers("Save as a project…", about="not answer"), user.picks(tmp_path / "here"))
+    user.will(user.picks(tmp_path / "here"))
     assert window.saving.save()
     assert (tmp_path / "out.csv").is_file() and (tmp_path / "here.longimpute").is_file()
 

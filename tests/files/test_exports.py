@@ -13,7 +13,6 @@ from python_calamine import CalamineWorkbook
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
-from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.spss_names import spss_names
@@ -69,7 +68,7 @@ def test_every_export_opens_as_the_same_study(export, seed):
             # Plain headers are promised as they are, so a rival for the groups is only warned of.
             assert settings["other_columns"] and not settings["keep_headers"], (turn, settings)
             assert by_time(again) == by_time(expected)
-            assert "check its" in " ".join(losses(Path(name), Project(sheet), Settings(settings)))
+            assert "check its" in " ".join(losses(Path(name), sheet, Settings(settings)))
 
 
 def test_headers_give_way_only_where_they_would_mislead(read, export):
@@ -79,7 +78,7 @@ def test_headers_give_way_only_where_they_would_mislead(read, export):
     assert "group (Sex),Diet,week 1" in path.read_text()
     sheet = sheet.with_columns({4: replace(sheet.columns[4], time=5.0)})
     assert export(sheet, keep_headers=True).read_text().startswith("Mouse,Sex,1,5\n")
-    assert "in place of" in " ".join(losses(path, Project(sheet), Settings({"keep_headers": True})))
+    assert "in place of" in " ".join(losses(path, sheet, Settings({"keep_headers": True})))
 
 
 @pytest.mark.parametrize(

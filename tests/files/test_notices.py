@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing import columns, entries, rows, schedule
 from longimpute_gui.engine.sheet.sheet import Role, TextColumn
-from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.current_notices import current_notices
 from longimpute_gui.files.read.reading import read_data, read_text
 from longimpute_gui.files.write.losses import losses
@@ -64,7 +64,7 @@ def test_the_window_hears_of_no_flag():
         for path in (DATA / "inputs").iterdir():
             try:
                 reading = read_data(path)
-                texts += [said(reading), *losses(Path("out.csv"), Project(reading.sheet))]
+                texts += [said(reading), *losses(Path("out.csv"), reading.sheet, Settings())]
             except DataProblem as problem:
                 texts.append(str(problem))
         pasted = said(read_text(TEXT))

@@ -106,7 +106,7 @@ def test_a_project_keeps_the_groups_order_and_a_data_file_says_that_it_cannot(re
     ordered = Project(columns.order_groups(sheet, ["trt", "ctl"]))
     write_project(path := tmp_path / "study.longimpute", ordered)
     assert study_from_sheet(read_project(path).sheet).group_names == ("trt", "ctl")
-    said = [" ".join(losses(tmp_path / "a.csv", p)) for p in (Project(sheet), ordered)]
+    said = [" ".join(losses(tmp_path / "a.csv", s, Settings())) for s in (sheet, ordered.sheet)]
     assert ["order is lost" in text for text in said] == [False, True]
 
 

@@ -11,7 +11,6 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.writing import write_data
@@ -178,18 +177,16 @@ def test_any_values_come_back_from_asc(read, written):
 
 
 def test_losses_name_all_that_the_file_lacks(read, tmp_path):
-    def lost(name, project, **settings):
-        return " ".join(losses(tmp_path / name, project, Settings(settings)))
+    def lost(name, sheet, **settings):
+        return " ".join(losses(tmp_path / name, sheet, Settings(settings)))
 
-    assert lost("a.csv", Project(read(CLEAN).sheet)) == ""
+    assert lost("a.csv", read(CLEAN).sheet) == ""
     sheet = read(SMALL).sheet
-    assert lost("a.csv", Project(sheet), keep_layout=True) == ""
-    run = filling_run(sheet, 1)
-    project = Project(replace(run.fill(sheet), excluded=np.array([True, False])), (run,))
-    for phrase in ("“Note”", "“weeks”", "1 filled value", "left out of the analysis", "1 run"):
-        assert phrase in lost("a.csv", project)
-    assert "“Animal” and “Diet”" in lost("a.asc", project) and "times" in lost("a.asc", project)
-    assert lost("a.longimpute", project) == ""
+    assert lost("a.csv", sheet, keep_layout=True) == ""
+    filled = replace(filling_run(sheet, 1).fill(sheet), excluded=np.array([True, False]))
+    for phrase in ("“Note”", "“weeks”", "1 filled value", "left out of the analysis"):
+        assert phrase in lost("a.csv", filled)
+    assert "“Animal” and “Diet”" in lost("a.asc", filled) and "times" in lost("a.asc", filled)
 
 
 def test_refusals(written):

@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.write import write_options as options
-from longimpute_gui.files.write.losses import lost_columns
+from longimpute_gui.files.write.losses import losses
 
 _WORKBOOKS = (".xlsm", ".xls", ".ods")
 _NOT_FOR_PRISM = (
@@ -101,7 +101,7 @@ class ExportDialog(Dialog):
         remarks, problem = [], ""
         try:
             settings = self.settings()
-            remarks = lost_columns(Path(f"data{self.suffix}"), self._sheet, settings)
+            remarks = losses(Path(f"data{self.suffix}"), self._sheet, settings)
             stacked = self._count > 1 and settings[options.IMPUTATION] is None
             if (settings[options.IMPUTATION] or 1) > self._count:
                 problem = f"There are only {self._count} imputations."

@@ -53,7 +53,7 @@ def ask_save_path(
     dialog.setNameFilters(list(suffixes))
     dialog.selectNameFilter(f"{filters[suffix]} (*{suffix})")
     # With no suffix in the name, the chosen type decides on every system.
-    dialog.selectFile(name.removesuffix(suffix))
+    dialog.selectFile(name.removesuffix(suffix) if len(filters) > 1 else name)
     if (path := _chosen(dialog)) is None:
         return None
     if completed := path.suffix.lower() not in filters:

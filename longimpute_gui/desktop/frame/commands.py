@@ -25,7 +25,7 @@ class Commands:
         self.import_data = make("Open with a pre&view…", "Ctrl+Shift+O")
         self.correct = make("Correct ho&w the file was read…")
         self.close_study = make("&Close", "Ctrl+W")
-        self.save = make("&Save", "Ctrl+S", "save", "Save the sheet and its results.")
+        self.save = make("&Save", "Ctrl+S", "save", "Save the sheet and results as a project.")
         self.save_as = make("Save &as…", "Ctrl+Shift+S")
         self.export_data = make(
             "Export &data…", "Ctrl+E", "export", "Write the completed matrix for another program."

@@ -58,7 +58,9 @@ class News(QWidget):
     def clear_for_analysis(self) -> None:
         """Dismisses the messages. A warning about the file stays while the sheet is unedited."""
         self.problem_bar.dismiss()
-        if not self.file_bar.warning or self._document.sheet is not self._saving.source.sheet:
+        reading = self._saving.source.reading
+        is_unedited = reading is not None and reading.sheet is self._document.sheet
+        if not (self.file_bar.warning and is_unedited):
             self.file_bar.dismiss()
 
     def show_written(self, path: Path, run: Run | None = None) -> None:
@@ -71,7 +73,7 @@ class News(QWidget):
         name = self._saving.source.project_name
         if run is not None and self._needs_saving(name, run):
             lines[0] += f" To repeat the analysis later, save the project as “{name}” too."
-            handlers["Save the project"] = self._saving.save_project
+            handlers["Save the project"] = self._saving.save
         self.file_bar.announce(lines, handlers)
 
     def offer_figure(self, save: Callable[[], object]) -> None:

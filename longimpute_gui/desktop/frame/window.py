@@ -26,7 +26,6 @@ from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.desktop.work.recovery import Recovery
 from longimpute_gui.desktop.work.saving import Saving
-from longimpute_gui.desktop.work.source import is_project
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.report.blocks import Remedy
@@ -189,7 +188,7 @@ class MainWindow(QMainWindow):
         self.setWindowModified(not stack.isClean())
         self.commands.enable(
             has_data=not is_blank(self.document.sheet),
-            from_data_file=source.path is not None and not is_project(source.path),
+            from_data_file=source.is_data_file,
             busy=self.analysing.busy,
         )
         self.commands.follow(stack)

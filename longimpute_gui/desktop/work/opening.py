@@ -95,7 +95,7 @@ class Opening(QObject):
         if found := read_asking(path, corrections or Settings(), self._window, at_once):
             reading, corrections = found
             remember_file(path)
-            source = Provenance(path.stem, path, stamp, True, corrections, reading.sheet, reading)
+            source = Provenance(path.stem, path, stamp, corrections, reading)
             self._saving.begin(Project(reading.sheet), source)
             self.data_read.emit(reading)
 

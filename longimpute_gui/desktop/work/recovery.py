@@ -60,7 +60,7 @@ class RecoveryFiles:
         try:
             note = json.loads(self._note.read_bytes())
             path = Path(note["path"]) if note["path"] else None
-            return Provenance(str(note["name"]), path, tuple(note["stamp"]), foreign=True)
+            return Provenance(str(note["name"]), path, tuple(note["stamp"]))
         except (OSError, ValueError, KeyError, TypeError):
             return Provenance()
 
@@ -70,7 +70,7 @@ class RecoveryFiles:
         when = datetime.fromtimestamp(next(iter(stamp_of(self.path)), 0) / 1e9)
         answer = ask(
             parent,
-            f"LongImpute closed before “{source.title}” was saved. Recover it?",
+            f"LongImpute closed before your work on “{source.title}” was saved. Recover it?",
             f"Your changes up to {when:%Y-%m-%d %H:%M} were kept.",
             ["&Recover", "&Discard"],
             refusal="Decide &later",

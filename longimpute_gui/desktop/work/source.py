@@ -48,14 +48,16 @@ class Provenance:
     name: str = "Untitled"  # with no suffix
     path: Path | None = None
     stamp: FileStamp = ()  # of the file, when it was last read or written here
-    foreign: bool = False  # a data file that some other program may have written
     corrections: Settings = field(default_factory=Settings)  # given when reading it
-    sheet: Sheet | None = None  # what reading the data file gives
     reading: "Reading | None" = None  # that the work began with, wherever it has been saved since
 
     @property
     def title(self) -> str:
         return self.name if self.path is None else self.path.name
+
+    @property
+    def is_data_file(self) -> bool:
+        return self.path is not None and not is_project(self.path)
 
     @property
     def project_name(self) -> str:
@@ -82,10 +84,11 @@ class Provenance:
         """The data file and its flags while that gives the same study, or else the project."""
         from longimpute_gui.engine.analyses.declared import project_flags
 
-        if self.sheet is not None and not self.changed_on_disk:
-            corrections = self._corrections_for(self.sheet, study.outcome_key)
+        if self.reading is not None and self.is_data_file and not self.changed_on_disk:
+            as_read = self.reading.sheet
+            corrections = self._corrections_for(as_read, study.outcome_key)
             if corrections is not None and _gives_same_study(
-                self.sheet, sheet, study, request, named=True
+                as_read, sheet, study, request, named=True
             ):
                 return [self.title, *corrections.arguments(READ_OPTIONS)]
         return [self.project_name, *project_flags(sheet, study.outcome_key, request)]
@@ -105,8 +108,7 @@ class Provenance:
         if self.reading is None or not self.reading.notices:
             return []
         same_study = _gives_same_study(self.reading.sheet, sheet, study)
-        correctable = self.path is not None and not is_project(self.path)
-        return current_notices(self.reading, sheet, same_study, correctable)
+        return current_notices(self.reading, sheet, same_study, correctable=self.is_data_file)
 
 
 def _gives_same_study(

@@ -10,20 +10,11 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Column, Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
-from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.write import write_options as options
 
 _SEPARATORS = {".csv": ",", ".xlsx": "", ".asc": " ", ".tsv": "\t", ".txt": "\t", ".dat": " "}
 _EXCEL_SEPARATORS = {"point": ",", "comma": ";", "semicolon": ";"}
 WRITE_SUFFIXES = tuple(_SEPARATORS)
-
-
-@dataclass(frozen=True)
-class WorkbookTemplate:
-    """The sheets and numeric columns of a workbook that is saved over."""
-
-    pages: tuple[str, ...] = ("Data", ABOUT_SHEET)  # the first gets the data
-    number_columns: frozenset[int] = frozenset()  # where an ID such as 101 is a number
 
 
 @dataclass(frozen=True)
@@ -53,7 +44,6 @@ class Layout:
     tries_headers: bool = False
     plain_labels: bool = False
     plain_times: bool = False
-    template: WorkbookTemplate | None = None  # where the work is saved, not exported
 
     def keeps(self, ignored: Column) -> bool:
         """Whether an ignored column is written. Declared ones are, wherever groups can be."""

@@ -1,4 +1,4 @@
-"""What a data file will not hold of a project, in sentences for the user."""
+"""What a data file will not hold of a sheet, in sentences for the user."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,33 +8,16 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
-from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.headers import with_readable_headers
-from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
+from longimpute_gui.files.write.layout import Layout, layout_for
 from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS, export_hint
 
-_NO_SETTINGS = Settings()
 
-
-def losses(path: Path, project: Project, settings: Settings = _NO_SETTINGS) -> list[str]:
-    if Path(path).suffix.lower() not in WRITE_SUFFIXES:  # a project file holds everything
-        return []
-    layout = layout_for(Path(path), project.sheet, settings)
-    found = [
-        *_of_columns(project.sheet, layout),
-        *_of_names(project.sheet, layout),
-        *_of_marks(project.sheet, layout),
-    ]
-    if project.runs:
-        found.append(f"The results of {counted(len(project.runs), 'run')} are not in the file.")
-    return found
-
-
-def lost_columns(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
-    """The losses that another format or other settings could avoid."""
-    return list(_of_columns(sheet, layout_for(path, sheet, settings)))
+def losses(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
+    layout = layout_for(path, sheet, settings)
+    return [*_of_columns(sheet, layout), *_of_names(sheet, layout), *_of_marks(sheet, layout)]
 
 
 def count_cells(sheet: Sheet, state: State) -> int:

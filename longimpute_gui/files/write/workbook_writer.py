@@ -10,7 +10,7 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.write.layout import Layout, WorkbookTemplate
+from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.text_writer import RowBlock
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
@@ -33,30 +33,23 @@ def write_workbook(
     layout: Layout,
 ) -> None:
     from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError, InvalidWorksheetName
+    from xlsxwriter.exceptions import FileCreateError
 
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         try:
             _write_data(book, blocks, block_count, layout)
-            for name in (layout.template or WorkbookTemplate()).pages[1:]:
-                _write_about(book, name, about if name == ABOUT_SHEET else [])
+            _write_about(book, about)
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
-        except InvalidWorksheetName:
-            raise DataProblem(
-                "A sheet of the workbook has a name that Excel does not allow.",
-                "Save under another name.",
-            ) from None
         finally:
             for page in book.worksheets():  # else a cancelled save leaves their drafts open
                 page.row_data_fh.close()
 
 
 def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout: Layout) -> None:
-    template = layout.template or WorkbookTemplate()
-    page = book.add_worksheet(template.pages[0])
+    page = book.add_worksheet("Data")
     filled = book.add_format(_FILLED)
     top = 1
     for index, (columns, progress) in enumerate(blocks):
@@ -68,8 +61,6 @@ def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout:
         for start in range(0, count, step):
             progress.at(start / count)
             cells = [_cells(column, slice(start, start + step), layout) for column in columns]
-            for position in template.number_columns.intersection(range(len(cells))):
-                cells[position] = [(_as_number(value), mark) for value, mark in cells[position]]
             for row, line in enumerate(zip(*cells, strict=True), top + start):
                 for position, (value, is_filled) in enumerate(line):
                     if isinstance(value, float):
@@ -79,13 +70,6 @@ def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout:
                     elif value:
                         write_text_cell(page, row, position, value)
         top += count
-
-
-def _as_number(value: float | str) -> float | str:
-    """The text as a number, if that gives the same text back: so never 007 or 1.10."""
-    if isinstance(value, str) and (number := read_cell(value)[0]) == number:
-        return number if exact(number) == value else value
-    return value
 
 
 def require_room(rows: int, columns: int) -> None:
@@ -139,8 +123,8 @@ def _cells(column: Column, rows: slice, layout: Layout) -> list[tuple[float | st
     return list(zip(values, (column.states[rows] == State.FILLED).tolist(), strict=True))
 
 
-def _write_about(book: Any, name: str, about: Sequence[tuple[str, str]]) -> None:
-    page = book.add_worksheet(name)
+def _write_about(book: Any, about: Sequence[tuple[str, str]]) -> None:
+    page = book.add_worksheet(ABOUT_SHEET)
     heading = book.add_format({"bold": True, "valign": "top"})
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     page.set_column(0, 0, 20)

@@ -20,14 +20,13 @@ from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet,
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
 from longimpute_gui.files.write.headers import with_readable_headers
-from longimpute_gui.files.write.layout import Layout, WorkbookTemplate, layout_for
+from longimpute_gui.files.write.layout import Layout, layout_for
 from longimpute_gui.files.write.losses import count_cells
 from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fill
 from longimpute_gui.files.write.text_writer import RowBlock, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
 from longimpute_gui.files.write.write_options import (
     IMPUTATION,
-    KEEP_LAYOUT,
     MISSING_CODE,
     PRISM,
     SPLIT_IN_SPSS,
@@ -35,7 +34,6 @@ from longimpute_gui.files.write.write_options import (
 )
 
 _NO_SETTINGS = Settings()
-ORIGINAL_LAYOUT = Settings({KEEP_LAYOUT.name: True})
 
 
 def write_data(
@@ -47,23 +45,8 @@ def write_data(
 ) -> None:
     """Writes the sheet as a data file. An up-to-date `run` fills its missing values first."""
     path = Path(path)
-    _write(path, sheet, layout_for(path, sheet, settings), run, settings[IMPUTATION], progress)
-
-
-def write_back(path: Path, sheet: Sheet, template: WorkbookTemplate, progress: Progress) -> None:
-    """Writes the sheet in the layout of the file that it came from."""
-    layout = layout_for(path, sheet, ORIGINAL_LAYOUT)
-    _write(path, sheet, replace(layout, template=template), None, None, progress)
-
-
-def _write(
-    path: Path,
-    sheet: Sheet,
-    layout: Layout,
-    run: Run | None,
-    chosen: int | None,
-    progress: Progress,
-) -> None:
+    layout = layout_for(path, sheet, settings)
+    chosen = settings[IMPUTATION]
     if layout.tries_headers:
         layout, _ = with_readable_headers(sheet, layout)
     sheet = replace(
@@ -114,7 +97,7 @@ def _with_original_text(column: Column, layout: Layout) -> Column:
     if not isinstance(column, NumberColumn) or column.spellings is None:
         return column
     if layout.is_workbook:
-        if layout.tries_headers or layout.template:
+        if layout.tries_headers:
             return column
     elif (layout.tries_headers or layout.for_excel) and not layout.text_format:
         other_mark = "." if layout.decimal_comma else ","
