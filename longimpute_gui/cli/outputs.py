@@ -82,7 +82,7 @@ class Outputs:
         if self.report:
             files[self.report] = report_bytes(report, self.report.suffix, looks)
         if self.subjects and (table := subject_table(report)):
-            files[self.subjects] = table_bytes(table, self.subjects.suffix)
+            files[self.subjects] = table_bytes(table, self.subjects)
         return files
 
     def _chosen(self, report: Report, looks: Mapping[str, Settings]) -> Graph:

@@ -131,7 +131,7 @@ class Exports(QObject):
         if (table := self._subjects) is not None and self._confirm_if_outdated():
             name = self._file_name("subjects", ".xlsx")
             if (path := self._ask_path("Save table", name, TABLE_FORMATS)) is not None:
-                self._write(path, lambda _: table_bytes(table, path.suffix))
+                self._write(path, lambda _: table_bytes(table, path))
 
     def _save_beside(self, report: Path, graph: Graph, settings: Settings) -> None:
         """Saves the figure beside the report. Asks for a name only if the usual one is taken."""

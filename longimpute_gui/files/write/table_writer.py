@@ -1,15 +1,19 @@
 """One of a report's tables as a file of its own, with all its digits."""
 
-import csv
 import io
+from pathlib import Path
 
 import numpy as np
 
-from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.report.blocks import Report, Table
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.report.blocks import Field, Report, Table
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.engine.study.tables import SUBJECTS_TITLE
-from longimpute_gui.files.formula_escape import escaped
-from longimpute_gui.files.write.workbook_writer import require_room, write_text_cell
+from longimpute_gui.files.write.layout import layout_for
+from longimpute_gui.files.write.text_writer import write_text
+from longimpute_gui.files.write.workbook_writer import write_workbook
+from longimpute_gui.files.write.write_options import EXCEL_CSV
 
 TABLE_FORMATS = {".xlsx": "Excel workbook", ".csv": "Comma-separated text"}
 
@@ -19,35 +23,21 @@ def subject_table(report: Report) -> Table | None:
     return next((table for table in tables if table.title == SUBJECTS_TITLE), None)
 
 
-def table_bytes(table: Table, suffix: str) -> bytes:
+def table_bytes(table: Table, path: Path) -> bytes:
     """The table as a workbook or as CSV, with an empty cell for what is unknown."""
-    rows: list[list[str | float]] = [[field.header for field in table.fields]]
-    for row in zip(*(field.values.tolist() for field in table.fields), strict=True):
-        rows.append([cell if isinstance(cell, str) or np.isfinite(cell) else "" for cell in row])
-    if suffix.lower() == ".xlsx":
-        return _workbook(rows, table)
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [escaped(cell) if isinstance(cell, str) else exact(cell) for cell in row] for row in rows
-    )
-    return text.getvalue().encode("utf-8-sig", errors="replace")
-
-
-def _workbook(rows: list[list[str | float]], table: Table) -> bytes:
-    from xlsxwriter import Workbook
-
-    require_room(len(rows), len(table.fields))
-    with Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
-        page, bold = book.add_worksheet("Table"), book.add_format({"bold": True})
-        for number, row in enumerate(rows):
-            for position, cell in enumerate(row):
-                if not isinstance(cell, str):
-                    page.write_number(number, position, cell)
-                elif cell:
-                    write_text_cell(page, number, position, cell, None if number else bold)
-        page.freeze_panes(1, table.label_fields)
-        page.autofit()
-        about = book.add_worksheet("About")
-        for number, sentence in enumerate([table.title, *table.note.split(". ")]):
-            write_text_cell(about, number, 0, sentence)
+    columns = [_column(field) for field in table.fields]
+    sheet = Sheet.of(columns)
+    blocks = [(columns, SILENT)]
+    file = io.BytesIO()
+    if path.suffix.lower() == ".xlsx":
+        about = [("Table", table.title), ("Note", table.note)]
+        write_workbook(file, blocks, 1, about, layout_for(path, sheet, Settings()))
+    else:
+        write_text(file, blocks, layout_for(path, sheet, Settings({EXCEL_CSV.name: "point"})))
     return file.getvalue()
+
+
+def _column(field: Field) -> Column:
+    if field.values.dtype == object:
+        return TextColumn.of(field.header, Role.ID, field.values.tolist())
+    return NumberColumn.of(field.header, np.where(np.isinf(field.values), np.nan, field.values))

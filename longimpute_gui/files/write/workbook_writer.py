@@ -44,7 +44,7 @@ def write_workbook(
         except FileCreateError as error:
             raise error.args[0] from None
         finally:
-            for page in book.worksheets():  # else a cancelled save leaves their drafts open
+            for page in book.worksheets():  # else a cancelled export leaves their drafts open
                 page.row_data_fh.close()
 
 
@@ -55,7 +55,7 @@ def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout:
     for index, (columns, progress) in enumerate(blocks):
         count = len(columns[0])
         if index == 0:
-            require_room(count * block_count + 1, len(columns))
+            _require_room(count * block_count + 1, len(columns))
             _write_header(book, page, columns, layout)
         step = max(1, _CELLS_PER_CHUNK // len(columns))
         for start in range(0, count, step):
@@ -68,11 +68,11 @@ def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout:
                             row, position, _Exact(value), filled if is_filled else None
                         )
                     elif value:
-                        write_text_cell(page, row, position, value)
+                        _write_text(page, row, position, value)
         top += count
 
 
-def require_room(rows: int, columns: int) -> None:
+def _require_room(rows: int, columns: int) -> None:
     if rows > _MOST_ROWS or columns > _MOST_COLUMNS:
         raise DataProblem(
             f"The data need {rows:,} rows and {columns:,} columns, and a workbook has room for "
@@ -81,7 +81,7 @@ def require_room(rows: int, columns: int) -> None:
         )
 
 
-def write_text_cell(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
+def _write_text(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
     """Writes the text as a string, and never as a formula, a link or a number."""
     if len(text) > _LONGEST_TEXT:
         raise DataProblem(
@@ -101,11 +101,11 @@ def _write_header(book: Any, page: Any, columns: Sequence[Column], layout: Layou
         if not column.name:
             page.write_blank(0, position, None, left)
         elif not isinstance(column, NumberColumn) or layout.prism:
-            write_text_cell(page, 0, position, column.name, left)
+            _write_text(page, 0, position, column.name, left)
         elif column.time is not None and column.name == exact(column.time):
             page.write_number(0, position, _Exact(column.time), right)
         else:
-            write_text_cell(page, 0, position, column.name, right)
+            _write_text(page, 0, position, column.name, right)
     page.freeze_panes(1, sum(column.role in (Role.ID, Role.GROUP) for column in columns[:3]))
 
 
@@ -130,5 +130,5 @@ def _write_about(book: Any, about: Sequence[tuple[str, str]]) -> None:
     page.set_column(0, 0, 20)
     page.set_column(1, 1, 100)
     for row, (item, text) in enumerate(about):
-        write_text_cell(page, row, 0, item, heading)
-        write_text_cell(page, row, 1, text[:_LONGEST_TEXT], wrapped)
+        _write_text(page, row, 0, item, heading)
+        _write_text(page, row, 1, text[:_LONGEST_TEXT], wrapped)
