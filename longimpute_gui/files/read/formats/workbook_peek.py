@@ -1,11 +1,16 @@
-"""The first rows of a sheet in an xlsx file, without loading the rest, which may be too large."""
+"""The first rows of a sheet in an xlsx file, without loading the rest, which may be too large.
+
+No library will do: calamine loads the whole sheet, and openpyxl all the texts that the sheets
+share, which takes it 6 s for a million IDs.
+"""
 
 import html
 import re
 from zipfile import ZipFile
 
+from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
-from longimpute_gui.files.read.formats.workbook_survey import column_number
+from longimpute_gui.files.read.formats.workbook_survey import blocks, column_number, declared_size
 from longimpute_gui.files.read.source import Source, batched
 
 _START = 2_000_000  # bytes
@@ -17,8 +22,8 @@ _TEXT = re.compile(rb"<[tv](?: [^>]*)?>([^<]*)<")
 def first_rows(archive: ZipFile, member: str) -> Source | None:
     """None unless the sheet declares a size that may be past a limit."""
     start = _start(archive, member)
-    extent = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)', start)
-    if not extent or (column_number(extent[1]) <= MAX_TIMES and int(extent[2]) <= MAX_SUBJECTS):
+    declared_rows, declared_columns = declared_size(start)
+    if declared_columns <= MAX_TIMES and declared_rows <= MAX_SUBJECTS:
         return None
     shared = _start(archive, "xl/sharedStrings.xml").split(b"</si>")[:-1]
     rows: list[list[str]] = []
@@ -33,7 +38,7 @@ def first_rows(archive: ZipFile, member: str) -> Source | None:
     return Source(
         batched(row + [""] * (width - len(row)) for row in rows),
         share_read=lambda _: 0,
-        has_more_rows_than=lambda most: int(extent[2]) > most and _filled(archive, member) > most,
+        has_more_rows_than=lambda most: declared_rows > most and _filled(archive, member) > most,
         typed=True,
     )
 
@@ -51,9 +56,4 @@ def _text(content: bytes) -> str:
 
 def _filled(archive: ZipFile, member: str) -> int:
     """At least so many rows hold a value. The declared size counts cells that are only styled."""
-    count, rest = 0, b""
-    with archive.open(member) as file:
-        while block := file.read(_START):
-            whole, found, rest = (rest[-_START:] + block).rpartition(b"</row>")
-            count += (whole + found).count(b"</c></row>")
-    return count
+    return sum(block.count(b"</c></row>") for block in blocks(archive, member, b"row>", SILENT))

@@ -3,6 +3,9 @@
 calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
 It also gives an error cell as an empty one, and knows nothing of hidden rows. How it gives
 merged cells differs between its versions.
+
+openpyxl is no help. Its read-only mode knows nothing of hidden rows either, and a pass of it takes
+longer than all the rest of the reading.
 """
 
 import posixpath
@@ -60,7 +63,7 @@ class WorkbookSurvey:
                 )
 
 
-def _blocks(archive: ZipFile, name: str, end: bytes, progress: Progress) -> Iterator[bytes]:
+def blocks(archive: ZipFile, name: str, end: bytes, progress: Progress) -> Iterator[bytes]:
     """The member in pieces, each of which closes with `end` if there is one near."""
     rest, done, size = b"", 0, archive.getinfo(name).file_size
     with archive.open(name) as member:
@@ -93,7 +96,7 @@ def shared_text_sizes(archive: ZipFile, progress: Progress) -> list[int]:
     sizes: list[int] = []
     for name in archive.namelist():
         if name.lower() == "xl/sharedstrings.xml":
-            for block in _blocks(archive, name, b"si>", progress):
+            for block in blocks(archive, name, b"si>", progress):
                 sizes += map(len, re.split(rb"</(?:\w+:)?si>|<si/>", block)[:-1])
                 if len(sizes) > MAX_CELLS // 4:
                     raise limits.too_large(f"it has more than {MAX_CELLS // 4:,} different texts")
@@ -106,11 +109,10 @@ def survey_xlsx(
     survey = WorkbookSurvey()
     cells = text_bytes = rows = formulas = 0
     zeros: list[tuple[bytes, bytes]] = []
-    for index, block in enumerate(_blocks(archive, member, b"row>", progress)):
+    for index, block in enumerate(blocks(archive, member, b"row>", progress)):
         if index == 0 and archive.getinfo(member).file_size > 15 * MAX_CELLS:
             # In so large a sheet, the declared extent is not that of a few formatted cells.
-            for column, row in re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)', block):
-                WorkbookSurvey().reach(int(row), column_number(column))
+            WorkbookSurvey().reach(*declared_size(block))
         rows += len(re.findall(rb"<(?:\w+:)?row[\s>/]", block))
         addresses = _ADDRESS.findall(block)
         if addresses:
@@ -166,6 +168,12 @@ def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
         survey.hidden_texts[int(row) - 1, column_number(column) - 1] = text.decode()
 
 
+def declared_size(start: bytes) -> tuple[int, int]:
+    """The rows and columns that the start of a sheet declares, or zeros."""
+    extent = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)', start)
+    return (int(extent[2]), column_number(extent[1])) if extent else (0, 0)
+
+
 def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters.upper()[:8]:
@@ -183,7 +191,7 @@ def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
     """One for each sheet. calamine loads them all at once."""
     surveys: list[WorkbookSurvey] = []
     top = bottom = column = text_bytes = 0
-    for block in _blocks(archive, "content.xml", b"table-row>", progress):
+    for block in blocks(archive, "content.xml", b"table-row>", progress):
         for tag in _ODS_TAG.finditer(block):
             kind, attributes = tag[1], tag[2] or b""
             repeated = _ODS_REPEAT.search(attributes)
