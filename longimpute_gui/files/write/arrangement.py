@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.outcomes import UNNAMED
@@ -31,7 +32,7 @@ from longimpute_gui.files.read.detection.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.prism import turned
 from longimpute_gui.files.write.spss_names import spss_names
-from longimpute_gui.files.write.write_options import LONG, export_hint
+from longimpute_gui.files.write.write_options import LONG
 
 
 def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
@@ -199,6 +200,6 @@ def _refuse(rows: Ints, cause: str) -> None:
 def _not_wide(cause: str, rows: Sequence[int] | Ints = ()) -> DataProblem:
     return DataProblem(
         f"The data cannot be written with one row per subject: {cause}.",
-        f"Write one row per measurement{export_hint(LONG)}, or mend the sheet.",
+        f"Write one row per measurement{hint(LONG)}, or mend the sheet.",
         [Cell(int(row), None) for row in rows[:1000]],
     )

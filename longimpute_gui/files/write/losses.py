@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.headers import with_readable_headers
 from longimpute_gui.files.write.layout import Layout, layout_for
-from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS, export_hint
+from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS
 
 
 def losses(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
@@ -41,9 +41,8 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
         quoted(c.name) for c in sheet.columns if c.role is Role.IGNORED and not layout.keeps(c)
     ]
     if ignored:
-        remedy = (
-            export_hint(OTHER_COLUMNS, "keeps them") if layout.labels and not layout.prism else ""
-        )
+        can_keep = layout.labels and not layout.prism
+        remedy = f" ({OTHER_COLUMNS.named()} keeps them)" if can_keep else ""
         yield f"The ignored columns are left out: {listed(ignored)}{remedy}."
     times = [column.time for column in sheet.numbers_with(Role.MEASUREMENT).values()]
     if (layout.long or layout.prism) and None in times:
@@ -61,7 +60,7 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
                     if count > MAX_TIMES
                     else "which reads as missing where a subject has no value"
                 )
-                + f"{export_hint(LONG, 'keeps one row per measurement')}."
+                + f" ({LONG.named()} keeps one row per measurement)."
             )
     yield from _of_headers(sheet, layout)
 
@@ -94,8 +93,7 @@ def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
     if (filled := count_cells(sheet, State.FILLED)) and not layout.mark_filled:
         how = "If the file is opened again" if layout.is_workbook else "In the file"
         yield (
-            f"{how}, {counted(filled, 'filled value')} will count as observed"
-            f"{export_hint(MARK_FILLED)}."
+            f"{how}, {counted(filled, 'filled value')} will count as observed{hint(MARK_FILLED)}."
         )
     if marked := count_cells(sheet, State.NOT_TO_FILL):
         yield f"The mark “not to be filled” is lost from {counted(marked, 'missing value')}."

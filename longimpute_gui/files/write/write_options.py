@@ -3,7 +3,6 @@
 from typing import Any
 
 from longimpute_gui.engine.common.options import Choice, Kind, Option
-from longimpute_gui.files.hints import hint_in
 
 LONG = Option(
     "long", Kind.SWITCH, "One row per measurement", "Off, there is one row per subject.", False
@@ -120,8 +119,3 @@ SPLIT_IN_SPSS = (
     "In SPSS, split the file by Imputation_ (Data > Split File > Compare groups) before any "
     "analysis. Otherwise it takes the imputations for one large sample, and does not pool them."
 )
-
-
-def export_hint(option: Option[Any], then: str = "") -> str:
-    """A hint at an option, which in the window also names the export dialog that has it."""
-    return hint_in("Export data", option, then=then)

@@ -30,7 +30,6 @@ from longimpute_gui.files.write.write_options import (
     MISSING_CODE,
     PRISM,
     SPLIT_IN_SPSS,
-    export_hint,
 )
 
 _NO_SETTINGS = Settings()
@@ -56,13 +55,13 @@ def write_data(
     if chosen is not None and chosen > count:
         raise DataProblem(
             f"There is no imputation {chosen}: the data have {counted(count, 'imputation')}.",
-            f"Choose another number{export_hint(IMPUTATION)}, or give none.",
+            f"Choose another number{hint(IMPUTATION)}, or give none.",
         )
     stacked = count > 1 and chosen is None
     if stacked and layout.prism:
         raise DataProblem(
             f"Prism's layout{hint(PRISM)} holds one imputation, and the data have {count}.",
-            f"Choose one{export_hint(IMPUTATION)}, or fill them once.",
+            f"Choose one{hint(IMPUTATION)}, or fill them once.",
         )
     if run is not None and count:
         sheet = with_outcome(sheet, run.outcome)
@@ -114,7 +113,7 @@ def _require_unused(code: str, sheet: Sheet) -> None:
                 raise DataProblem(
                     f"Missing values cannot be written as {code}: that is the value in row "
                     f"{row + 1} of column “{column.name}”.",
-                    f"Choose another code{export_hint(MISSING_CODE)}.",
+                    f"Choose another code{hint(MISSING_CODE)}.",
                     [Cell(row, index)],
                 )
 

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE, Option, hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.hints import hint_in
 from longimpute_gui.files.read.detection.column_names import (
     Columns,
     best_named,
@@ -44,7 +45,7 @@ from longimpute_gui.files.read.read_options import (
     TIME_COLUMN,
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable
-from longimpute_gui.files.write.write_options import IMPUTATION, export_hint
+from longimpute_gui.files.write.write_options import IMPUTATION
 
 _WITH_UNIT = re.compile(r"-?\d[\d.,]* ?[^\d\s]{1,6}")  # text, but text to be mended
 
@@ -64,7 +65,7 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
             f"“{inquiry.file_name}” holds several imputations, one below the other, numbered in "
             f"its column {quoted(table.columns[0].name)}.",
             "Open the original data or the project, or export a single imputation"
-            f"{export_hint(IMPUTATION)}.",
+            f"{hint_in('Export data', IMPUTATION)}.",
         )
     id_parts = named_columns(table, "" if (name := inquiry[ID_COLUMN]) == NONE else name or "")
     given = [inquiry[option] for option in (GROUP_COLUMN, TIME_COLUMN)]
