@@ -21,7 +21,8 @@ def test_the_table_has_every_digit_and_its_text_stays_text(tmp_path, capsys, suf
     if suffix == ".csv":
         header, *rows = csv.reader(out.read_text(encoding="utf-8-sig").splitlines())
     else:
-        header, *rows = CalamineWorkbook.from_path(out).get_sheet_by_index(0).to_python()
+        book = CalamineWorkbook.from_path(out)
+        header, *rows = book.get_sheet_by_index(0, load_merged_cells=False).to_python()
     assert [row[0] for row in rows[:2]] == ["'=1+1" if suffix == ".csv" else "=1+1", "007"]
     doubling = header.index("Doubling time")
     assert float(rows[0][doubling]) == pytest.approx(1)

@@ -9,6 +9,7 @@ import xlsxwriter
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.reading import read_data
+from tests.files.archives import replaced
 from tests.files.sheets import CLEAN_CONTENT, CLEAN_ROWS, by_time, content, labels, said, times
 from tests.samples import DATA
 
@@ -42,6 +43,12 @@ def test_error_cells_are_missing_values_and_are_listed(name):
         9: [34.2, None, 33, 35.1],
     }
     assert "(row 2, column “7.5”) and #N/A (row 3, column “9”)" in said(reading)
+
+
+def test_an_error_that_only_libreoffice_has_is_named(read):
+    data = (DATA / "formats" / "error_cells.ods").read_bytes()
+    data = replaced(data, "content.xml", b"<text:p>#N/A<", b"<text:p>Err:502<")
+    assert "Err:502" in said(read(data, "a.ods"))
 
 
 def test_labels_and_declared_missing_values_of_spss():

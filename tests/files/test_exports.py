@@ -101,7 +101,7 @@ def test_filled_values_get_one_more_decimal(read, export, measured, filled, writ
 def test_prisms_layout_names_each_group_once_above_equal_blocks(read, export):
     sheet = read(GROUPS).sheet
     book = CalamineWorkbook.from_path(export(sheet, "out.xlsx", prism=True))
-    assert book.get_sheet_by_index(0).to_python(skip_empty_area=False) == [
+    assert book.get_sheet_by_index(0, load_merged_cells=False).to_python(skip_empty_area=False) == [
         ["Days", "Saline", "", "Drug"],
         [0, 1, 5, 3],
         [3.5, 2, 6.5, ""],

@@ -150,8 +150,9 @@ def test_a_workbook_marks_filled_cells_and_runs_no_formula(read, written):
     sheet = read(SMALL).sheet
     data = written(sheet, "out.xlsx", filling_run(sheet, 0.1 + 0.2))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    assert book.get_sheet_by_name("Data").to_python()[2] == ["=1+1", "b", 3.5, 0.1 + 0.2]
-    about = dict(book.get_sheet_by_name("About").to_python())
+    rows = book.get_sheet_by_name("Data", load_merged_cells=False).to_python()
+    assert rows[2] == ["=1+1", "b", 3.5, 0.1 + 0.2]
+    about = dict(book.get_sheet_by_name("About", load_merged_cells=False).to_python())
     assert about["How they were made"] == "By a rule" and "--seed 7" in about["To repeat"]
     page = zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet1.xml").decode()
     assert "<f>" not in page and '<c r="D3" s=' in page and '<c r="C3">' in page

@@ -186,11 +186,11 @@ def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress:
             if len(members) > 1 and (start := workbook_peek.first_rows(archive, members[name])):
                 check_size(start)
             survey = workbook_survey.survey_xlsx(archive, members[name], text_sizes, progress)
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
+        ranges = [] if is_ods else sheet.merged_cell_ranges
+        merged = [(top, bottom, left) for (top, left), (bottom, _) in ranges if bottom > top]
         rows = partial(_calamine_rows, sheet, survey)
-        return _Worksheet(
-            rows, survey.rows, survey.merged, survey.hidden_rows, survey.hidden_columns
-        )
+        return _Worksheet(rows, survey.rows, merged, survey.hidden_rows, survey.hidden_columns)
 
     hidden = (sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     return _Book(tuple(sheet.name for sheet in sheets), frozenset(hidden), page)
@@ -199,17 +199,14 @@ def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress:
 def _calamine_rows(sheet: Any, survey: workbook_survey.WorkbookSurvey) -> Iterator[list[str]]:
     if sheet.start is None:
         return
-    restored: dict[int, list[tuple[int, str]]] = {}
-    for (row, column), text in survey.hidden_texts.items():
-        restored.setdefault(row, []).append((column, text))
     # calamine gives the empty rows above the data, but not the empty columns to its left.
     left, width = sheet.start[1], max(survey.columns, sheet.end[1] + 1)
     height = max(survey.rows, sheet.end[0] + 1)
-    rows: Iterable[list[object]] = chain(sheet.iter_rows(), repeat([]))
+    rows: Iterable[list[object]] = chain(sheet.iter_rows(preserve_errors=True), repeat([]))
     for index, values in enumerate(islice(rows, height)):
         cells = [""] * left + list(map(as_text, values))
         cells += [""] * (width - len(cells))
-        for column, text in restored.get(index, ()):
+        for column, text in survey.texts.get(index, {}).items():
             cells[column] = text
         yield cells
 

@@ -1,8 +1,7 @@
 """A first look at a zipped workbook's XML, for what calamine would not tell or survive.
 
 calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
-It also gives an error cell as an empty one, and knows nothing of hidden rows. How it gives
-merged cells differs between its versions.
+It also knows nothing of hidden rows, and gives a formula with no saved value as an empty cell.
 
 openpyxl is no help. Its read-only mode knows nothing of hidden rows either, and a pass of it takes
 longer than all the rest of the reading.
@@ -10,6 +9,7 @@ longer than all the rest of the reading.
 
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -25,9 +25,6 @@ from longimpute_gui.files.read.formats.typed import NO_RESULT, as_text
 _BLOCK = 1_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^>]*)?(?<!/)>")
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)[^>]*(?<!/)>""")
-_ERROR = re.compile(
-    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>.{0,999}?v>(#[^<]*)<', re.DOTALL
-)
 _UNCOMPUTED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
@@ -38,7 +35,6 @@ _ODS_TAG = re.compile(
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
 _ZERO_RESULT = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^<]*</f><v>0</v>')
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=["'](?:1|true)[^>]*)>""")
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?\bref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
 _ODS_DURATION = re.compile(rb"""time-value=["'](-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S""")
 
@@ -47,11 +43,10 @@ _ODS_DURATION = re.compile(rb"""time-value=["'](-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d
 class WorkbookSurvey:
     rows: int = 0
     columns: int = 0
-    hidden_texts: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column
+    # By row and column, counted from 0: the text of cells that calamine would misread.
+    texts: defaultdict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
-    # The first row, last row and column of cells that are merged downwards, counted from 0.
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
     def reach(self, rows: int, columns: int) -> None:
         if rows > self.rows or columns > self.columns:
@@ -108,6 +103,7 @@ def survey_xlsx(
 ) -> WorkbookSurvey:
     survey = WorkbookSurvey()
     cells = text_bytes = rows = formulas = 0
+    uncomputed: list[tuple[bytes, bytes]] = []
     zeros: list[tuple[bytes, bytes]] = []
     for index, block in enumerate(blocks(archive, member, b"row>", progress)):
         if index == 0 and archive.getinfo(member).file_size > 15 * MAX_CELLS:
@@ -127,16 +123,17 @@ def survey_xlsx(
             raise limits.too_large(f"it has more than {MAX_CELLS:,} cells")
         text_bytes += sum(text_sizes[int(number)] for number in _SHARED.findall(block))
         limits.check_bytes(text_bytes)
-        _find_hidden_texts(block, survey)
         _find_hidden_lines(block, survey)
-        _find_merged_cells(block, survey)
         if count := block.count(b"</f>"):
+            uncomputed += _UNCOMPUTED.findall(block)
             if len(zeros) == formulas:
                 zeros += _ZERO_RESULT.findall(block)
             formulas += count
     # A program that cannot calculate stores 0, and asks the next one to calculate everything.
     if zeros and len(zeros) == formulas and b"fullCalcOnLoad" in archive.read("xl/workbook.xml"):
-        survey.hidden_texts |= {(int(r) - 1, column_number(c) - 1): NO_RESULT for c, r in zeros}
+        uncomputed += zeros
+    for column, row in uncomputed:
+        survey.texts[int(row) - 1][column_number(column) - 1] = NO_RESULT
     return survey
 
 
@@ -150,22 +147,6 @@ def _find_hidden_lines(block: bytes, survey: WorkbookSurvey) -> None:
         elif b"min" in numbers:
             last = min(numbers.get(b"max", 0), MAX_COLUMNS)
             survey.hidden_columns.update(range(numbers[b"min"] - 1, last))
-
-
-def _find_merged_cells(block: bytes, survey: WorkbookSurvey) -> None:
-    if b"mergeCell" not in block:
-        return
-    for column, first, last in _MERGED.findall(block):
-        if int(last) > int(first):
-            survey.merged.append((int(first) - 1, int(last) - 1, column_number(column) - 1))
-
-
-def _find_hidden_texts(block: bytes, survey: WorkbookSurvey) -> None:
-    found = _ERROR.findall(block) if b't="e"' in block else []
-    if b"</f>" in block:
-        found += [(*address, NO_RESULT.encode()) for address in _UNCOMPUTED.findall(block)]
-    for column, row, text in found:
-        survey.hidden_texts[int(row) - 1, column_number(column) - 1] = text.decode()
 
 
 def declared_size(start: bytes) -> tuple[int, int]:
@@ -213,15 +194,13 @@ def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
                 column += times
                 if duration := _ODS_DURATION.search(attributes):  # calamine stops at 24 hours
                     surveys[-1].reach(bottom, column)
-                    places = product(range(top, bottom), range(column - times, column))
-                    surveys[-1].hidden_texts |= dict.fromkeys(places, _duration(duration))
+                    for row, position in product(range(top, bottom), range(column - times, column)):
+                        surveys[-1].texts[row][position] = _duration(duration)
                 if b"value" in attributes or b"formula" in attributes:
                     surveys[-1].reach(bottom, column)
-                    if (copies := times * (bottom - top)) > 1 or b'"error"' in attributes:
+                    if (copies := times * (bottom - top)) > 1:
                         content = block[tag.end() : block.find(b"table-cell", tag.end())]
                         limits.check_bytes(text_bytes := text_bytes + copies * len(content))
-                        if error := re.search(rb">(#[^<]*)<", content):
-                            surveys[-1].hidden_texts[top, column - 1] = error[1].decode()
     if sum(survey.rows * survey.columns for survey in surveys) > 1.2 * MAX_CELLS:
         raise limits.too_large(f"its sheets together have more than {MAX_CELLS:,} cells")
     return surveys
