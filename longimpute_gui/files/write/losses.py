@@ -1,40 +1,23 @@
-"""What a data file will not hold of a project, in sentences for the user."""
+"""What a data file will not hold of a sheet, in sentences for the user."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
-from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.headers import with_readable_headers
-from longimpute_gui.files.write.layout import WRITE_SUFFIXES, Layout, layout_for
-from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS, export_hint
-
-_NO_SETTINGS = Settings()
+from longimpute_gui.files.write.layout import Layout, layout_for
+from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS
 
 
-def losses(path: Path, project: Project, settings: Settings = _NO_SETTINGS) -> list[str]:
-    if Path(path).suffix.lower() not in WRITE_SUFFIXES:  # a project file holds everything
-        return []
-    layout = layout_for(Path(path), project.sheet, settings)
-    found = [
-        *_of_columns(project.sheet, layout),
-        *_of_names(project.sheet, layout),
-        *_of_marks(project.sheet, layout),
-    ]
-    if project.runs:
-        found.append(f"The results of {counted(len(project.runs), 'run')} are not in the file.")
-    return found
-
-
-def lost_columns(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
-    """The losses that another format or other settings could avoid."""
-    return list(_of_columns(sheet, layout_for(path, sheet, settings)))
+def losses(path: Path, sheet: Sheet, settings: Settings) -> list[str]:
+    layout = layout_for(path, sheet, settings)
+    return [*_of_columns(sheet, layout), *_of_names(sheet, layout), *_of_marks(sheet, layout)]
 
 
 def count_cells(sheet: Sheet, state: State) -> int:
@@ -58,9 +41,8 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
         quoted(c.name) for c in sheet.columns if c.role is Role.IGNORED and not layout.keeps(c)
     ]
     if ignored:
-        remedy = (
-            export_hint(OTHER_COLUMNS, "keeps them") if layout.labels and not layout.prism else ""
-        )
+        can_keep = layout.labels and not layout.prism
+        remedy = f" ({OTHER_COLUMNS.named()} keeps them)" if can_keep else ""
         yield f"The ignored columns are left out: {listed(ignored)}{remedy}."
     times = [column.time for column in sheet.numbers_with(Role.MEASUREMENT).values()]
     if (layout.long or layout.prism) and None in times:
@@ -78,7 +60,7 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
                     if count > MAX_TIMES
                     else "which reads as missing where a subject has no value"
                 )
-                + f"{export_hint(LONG, 'keeps one row per measurement')}."
+                + f" ({LONG.named()} keeps one row per measurement)."
             )
     yield from _of_headers(sheet, layout)
 
@@ -111,8 +93,7 @@ def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
     if (filled := count_cells(sheet, State.FILLED)) and not layout.mark_filled:
         how = "If the file is opened again" if layout.is_workbook else "In the file"
         yield (
-            f"{how}, {counted(filled, 'filled value')} will count as observed"
-            f"{export_hint(MARK_FILLED)}."
+            f"{how}, {counted(filled, 'filled value')} will count as observed{hint(MARK_FILLED)}."
         )
     if marked := count_cells(sheet, State.NOT_TO_FILL):
         yield f"The mark “not to be filled” is lost from {counted(marked, 'missing value')}."

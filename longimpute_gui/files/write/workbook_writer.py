@@ -10,7 +10,7 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.write.layout import Layout, WorkbookTemplate
+from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.text_writer import RowBlock
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
@@ -33,43 +33,34 @@ def write_workbook(
     layout: Layout,
 ) -> None:
     from xlsxwriter import Workbook
-    from xlsxwriter.exceptions import FileCreateError, InvalidWorksheetName
+    from xlsxwriter.exceptions import FileCreateError
 
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         try:
             _write_data(book, blocks, block_count, layout)
-            for name in (layout.template or WorkbookTemplate()).pages[1:]:
-                _write_about(book, name, about if name == ABOUT_SHEET else [])
+            _write_about(book, about)
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
-        except InvalidWorksheetName:
-            raise DataProblem(
-                "A sheet of the workbook has a name that Excel does not allow.",
-                "Save under another name.",
-            ) from None
         finally:
-            for page in book.worksheets():  # else a cancelled save leaves their drafts open
+            for page in book.worksheets():  # else a cancelled export leaves their drafts open
                 page.row_data_fh.close()
 
 
 def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout: Layout) -> None:
-    template = layout.template or WorkbookTemplate()
-    page = book.add_worksheet(template.pages[0])
+    page = book.add_worksheet("Data")
     filled = book.add_format(_FILLED)
     top = 1
     for index, (columns, progress) in enumerate(blocks):
         count = len(columns[0])
         if index == 0:
-            require_room(count * block_count + 1, len(columns))
+            _require_room(count * block_count + 1, len(columns))
             _write_header(book, page, columns, layout)
         step = max(1, _CELLS_PER_CHUNK // len(columns))
         for start in range(0, count, step):
             progress.at(start / count)
             cells = [_cells(column, slice(start, start + step), layout) for column in columns]
-            for position in template.number_columns.intersection(range(len(cells))):
-                cells[position] = [(_as_number(value), mark) for value, mark in cells[position]]
             for row, line in enumerate(zip(*cells, strict=True), top + start):
                 for position, (value, is_filled) in enumerate(line):
                     if isinstance(value, float):
@@ -77,18 +68,11 @@ def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout:
                             row, position, _Exact(value), filled if is_filled else None
                         )
                     elif value:
-                        write_text_cell(page, row, position, value)
+                        _write_text(page, row, position, value)
         top += count
 
 
-def _as_number(value: float | str) -> float | str:
-    """The text as a number, if that gives the same text back: so never 007 or 1.10."""
-    if isinstance(value, str) and (number := read_cell(value)[0]) == number:
-        return number if exact(number) == value else value
-    return value
-
-
-def require_room(rows: int, columns: int) -> None:
+def _require_room(rows: int, columns: int) -> None:
     if rows > _MOST_ROWS or columns > _MOST_COLUMNS:
         raise DataProblem(
             f"The data need {rows:,} rows and {columns:,} columns, and a workbook has room for "
@@ -97,7 +81,7 @@ def require_room(rows: int, columns: int) -> None:
         )
 
 
-def write_text_cell(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
+def _write_text(page: Any, row: int, position: int, text: str, style: Any = None) -> None:
     """Writes the text as a string, and never as a formula, a link or a number."""
     if len(text) > _LONGEST_TEXT:
         raise DataProblem(
@@ -117,11 +101,11 @@ def _write_header(book: Any, page: Any, columns: Sequence[Column], layout: Layou
         if not column.name:
             page.write_blank(0, position, None, left)
         elif not isinstance(column, NumberColumn) or layout.prism:
-            write_text_cell(page, 0, position, column.name, left)
+            _write_text(page, 0, position, column.name, left)
         elif column.time is not None and column.name == exact(column.time):
             page.write_number(0, position, _Exact(column.time), right)
         else:
-            write_text_cell(page, 0, position, column.name, right)
+            _write_text(page, 0, position, column.name, right)
     page.freeze_panes(1, sum(column.role in (Role.ID, Role.GROUP) for column in columns[:3]))
 
 
@@ -139,12 +123,12 @@ def _cells(column: Column, rows: slice, layout: Layout) -> list[tuple[float | st
     return list(zip(values, (column.states[rows] == State.FILLED).tolist(), strict=True))
 
 
-def _write_about(book: Any, name: str, about: Sequence[tuple[str, str]]) -> None:
-    page = book.add_worksheet(name)
+def _write_about(book: Any, about: Sequence[tuple[str, str]]) -> None:
+    page = book.add_worksheet(ABOUT_SHEET)
     heading = book.add_format({"bold": True, "valign": "top"})
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     page.set_column(0, 0, 20)
     page.set_column(1, 1, 100)
     for row, (item, text) in enumerate(about):
-        write_text_cell(page, row, 0, item, heading)
-        write_text_cell(page, row, 1, text[:_LONGEST_TEXT], wrapped)
+        _write_text(page, row, 0, item, heading)
+        _write_text(page, row, 1, text[:_LONGEST_TEXT], wrapped)

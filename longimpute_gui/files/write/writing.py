@@ -20,22 +20,19 @@ from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet,
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
 from longimpute_gui.files.write.headers import with_readable_headers
-from longimpute_gui.files.write.layout import Layout, WorkbookTemplate, layout_for
+from longimpute_gui.files.write.layout import Layout, layout_for
 from longimpute_gui.files.write.losses import count_cells
 from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fill
 from longimpute_gui.files.write.text_writer import RowBlock, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
 from longimpute_gui.files.write.write_options import (
     IMPUTATION,
-    KEEP_LAYOUT,
     MISSING_CODE,
     PRISM,
     SPLIT_IN_SPSS,
-    export_hint,
 )
 
 _NO_SETTINGS = Settings()
-ORIGINAL_LAYOUT = Settings({KEEP_LAYOUT.name: True})
 
 
 def write_data(
@@ -47,23 +44,8 @@ def write_data(
 ) -> None:
     """Writes the sheet as a data file. An up-to-date `run` fills its missing values first."""
     path = Path(path)
-    _write(path, sheet, layout_for(path, sheet, settings), run, settings[IMPUTATION], progress)
-
-
-def write_back(path: Path, sheet: Sheet, template: WorkbookTemplate, progress: Progress) -> None:
-    """Writes the sheet in the layout of the file that it came from."""
-    layout = layout_for(path, sheet, ORIGINAL_LAYOUT)
-    _write(path, sheet, replace(layout, template=template), None, None, progress)
-
-
-def _write(
-    path: Path,
-    sheet: Sheet,
-    layout: Layout,
-    run: Run | None,
-    chosen: int | None,
-    progress: Progress,
-) -> None:
+    layout = layout_for(path, sheet, settings)
+    chosen = settings[IMPUTATION]
     if layout.tries_headers:
         layout, _ = with_readable_headers(sheet, layout)
     sheet = replace(
@@ -73,13 +55,13 @@ def _write(
     if chosen is not None and chosen > count:
         raise DataProblem(
             f"There is no imputation {chosen}: the data have {counted(count, 'imputation')}.",
-            f"Choose another number{export_hint(IMPUTATION)}, or give none.",
+            f"Choose another number{hint(IMPUTATION)}, or give none.",
         )
     stacked = count > 1 and chosen is None
     if stacked and layout.prism:
         raise DataProblem(
             f"Prism's layout{hint(PRISM)} holds one imputation, and the data have {count}.",
-            f"Choose one{export_hint(IMPUTATION)}, or fill them once.",
+            f"Choose one{hint(IMPUTATION)}, or fill them once.",
         )
     if run is not None and count:
         sheet = with_outcome(sheet, run.outcome)
@@ -114,7 +96,7 @@ def _with_original_text(column: Column, layout: Layout) -> Column:
     if not isinstance(column, NumberColumn) or column.spellings is None:
         return column
     if layout.is_workbook:
-        if layout.tries_headers or layout.template:
+        if layout.tries_headers:
             return column
     elif (layout.tries_headers or layout.for_excel) and not layout.text_format:
         other_mark = "." if layout.decimal_comma else ","
@@ -131,7 +113,7 @@ def _require_unused(code: str, sheet: Sheet) -> None:
                 raise DataProblem(
                     f"Missing values cannot be written as {code}: that is the value in row "
                     f"{row + 1} of column “{column.name}”.",
-                    f"Choose another code{export_hint(MISSING_CODE)}.",
+                    f"Choose another code{hint(MISSING_CODE)}.",
                     [Cell(row, index)],
                 )
 
