@@ -134,3 +134,11 @@ def test_turn_carry_down_and_headers_are_one_undo_step_each(window, user, tmp_pa
     stack.setIndex(0)
     assert content(window.document.sheet) == content(before)
     assert labels(before, Role.ID) == ["arm", "Day 0", "Day 7"]
+
+
+def test_a_chosen_encoding_is_recognised_in_the_next_file(window, user, tmp_path):
+    for name, subject in (("first.csv", "Иванова"), ("next.csv", "Петрова")):
+        (tmp_path / name).write_text(f"id,1,2\n{subject},1,2\n", "cp1251")
+    opened(window, user, tmp_path / "first.csv", corrections=Settings({"encoding": "cp1251"}))
+    window.opening.open(tmp_path / "next.csv")
+    assert labels(window.document.sheet, Role.ID) == ["Петрова"]

@@ -1,7 +1,6 @@
 """What stops a reading, and the ordinary files that must not be taken for something else."""
 
 import datetime
-import locale
 
 import pytest
 
@@ -216,23 +215,6 @@ def test_a_column_of_formulas_with_no_saved_values_is_named(read, stored):
 def test_a_file_that_is_cut_off_is_named_so(read, name):
     with pytest.raises(DataProblem, match="is cut off"):
         read((DATA / "formats" / name).read_bytes()[:-150], name)
-
-
-@pytest.mark.parametrize(
-    ("own", "encoding", "name"),
-    [
-        ("cp1254", "cp1254", "Işık"),
-        ("cp1257", "cp1257", "Bērziņš"),
-        ("cp1251", "cp1251", "Ян"),
-        ("cp932", "cp932", "対照"),
-        ("cp1252", "cp850", "Bär"),
-        ("cp1252", "cp1251", "Иванова Петрова"),
-        ("cp1251", "cp1252", "Müller"),
-    ],
-)
-def test_the_own_code_page_comes_first_where_it_makes_sense(read, monkeypatch, own, encoding, name):
-    monkeypatch.setattr(locale, "getencoding", lambda: own)
-    assert labels(read(f"id,1,2\n{name},1,2\n".encode(encoding)).sheet, Role.ID) == [name]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import locale
 
 import pytest
 
@@ -45,6 +46,7 @@ VARIANTS = {
     "UTF-8 with a mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": joined("\t").encode("utf-16"),
     "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "UTF-32": CLEAN.encode("utf-32"),
     "upper-case header": f"{HEAD.upper()}\n{BODY}",
     "title": f"Growth of rats, 2024\n\n{CLEAN}",
     "padded titles": f"Growth of rats,,,,,\nStudy,17,,,,\n,,,,,\n{CLEAN}",
@@ -82,20 +84,57 @@ def test_what_was_understood_reads_the_same_again(read):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "names"),
+    ("own", "encoding", "name"),
     [
-        ("cp1252", ["Müller", "Zoë", "José"]),
-        ("cp850", ["Müller", "Bär", "José"]),
-        ("mac_roman", ["Müller", "Bär", "José"]),
-        ("cp1250", ["Łukasz", "Dvořák", "Paweł"]),
-        ("cp1251", ["Иванова", "Петрова", "Сидорова"]),
+        ("UTF-8", "cp1252", "Müller"),
+        ("cp1252", "cp1252", "Drug® 5 µg/m³ at 4 °C"),
+        ("cp1250", "cp1250", "Dvořák"),
+        ("cp1254", "cp1254", "Işık"),
+        ("cp1257", "cp1257", "Bērziņš"),
+        ("cp1251", "cp1251", "Ян"),
+        ("cp932", "cp932", "対照"),
+        ("cp1251", "cp1252", "Müller"),
     ],
 )
-def test_old_encodings_are_recognised_and_named(read, encoding, names):
-    text = "id,1,2\n" + "".join(f"{name},1.5,2.5\n" for name in names)
-    reading = read(text.encode(encoding))
-    assert labels(reading.sheet, Role.ID) == names
-    assert encoding in said(reading)
+def test_this_pc_s_code_page_and_the_western_one_are_recognised_and_named(
+    read, monkeypatch, own, encoding, name
+):
+    monkeypatch.setattr(locale, "getencoding", lambda: own)
+    reading = read(f"id,1,2\n{name},1,2\n".encode(encoding))
+    assert labels(reading.sheet, Role.ID) == [name]
+    assert f"read as {encoding}" in said(reading)
+
+
+def test_plain_ascii_counts_as_utf_8(read):
+    reading = read("id,group,0,7\nm1,treated,83,164\nm2,vehicle,99,240\n")
+    assert reading.sheet.origin["encoding"] == "utf-8" and "encoding" not in said(reading)
+
+
+def test_the_only_accent_may_be_far_down(read):
+    text = "id,1,2\n" + "".join(f"S{n},1,2\n" for n in range(30_000)) + "Zoë,1,2\n"
+    assert labels(read(text.encode("cp1252")).sheet, Role.ID)[-1] == "Zoë"
+    with pytest.raises(DataProblem, match="Row 30002 is not valid"):
+        read(text.encode("cp1252"), encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("remembered", "encoding", "name"),
+    [
+        ("cp850", "cp850", "Bär"),
+        ("mac_roman", "mac_roman", "Müller"),
+        ("cp1251", "cp1251", "Иванова"),
+        ("cp1251", "cp1252", "Müller"),
+        ("cp1251", "utf-8", "Иванова"),
+        ("unicode_escape", "cp1252", "Müller"),
+    ],
+)
+def test_a_remembered_encoding_is_one_more_candidate(tmp_path, remembered, encoding, name):
+    (path := tmp_path / "a.csv").write_text(f"id,1,2\n{name},1,2\n", encoding)
+    assert labels(read_data(path, remembered_encoding=remembered).sheet, Role.ID) == [name]
+
+
+def test_a_short_file_may_have_dos_s_end_mark(read):
+    assert by_time(read(b"1 2\r\n3 4\r\n\x1a", "old.asc").sheet) == {1: [1, 3], 2: [2, 4]}
 
 
 def test_an_encoding_can_be_given_and_is_checked(read):
@@ -190,7 +229,6 @@ def test_pasted_text_may_be_ragged():
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_a_long_file_is_the_same_across_batches(read, line_end):
-    """Quotes start midway, where the reader changes from splitting to the csv module."""
     rows = [[f"é{n}" if n < 20_000 else f"a,\n{n}", n / 4, ""] for n in range(30_000)]
     text = io.StringIO()
     csv.writer(text, lineterminator=line_end).writerows([["id", 1, 2], *rows])

@@ -34,7 +34,8 @@ Python: Python Software Foundation License
 NumPy, SciPy and lxml: BSD 3-Clause
 Matplotlib: Matplotlib License
 Pillow: MIT-CMU
-calamine, python-calamine, python-docx and charset-normalizer: MIT
+chardet: BSD Zero Clause
+calamine, python-calamine and python-docx: MIT
 XlsxWriter and xlrd: BSD
 pyreadstat: Apache License 2.0; ReadStat: MIT
 

@@ -1,5 +1,6 @@
 """The import dialog: what was understood of a file, and the means to correct it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from longimpute_gui.desktop.common.message_bar import MessageBar
+from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
 from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label
 from longimpute_gui.desktop.dialogs.base import Dialog
@@ -32,6 +34,7 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.current_notices import without_hints
+from longimpute_gui.files.read.formats.text import detect_encoding
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, READ_OPTIONS, Ambiguity
 from longimpute_gui.files.read.reading import read_data
@@ -56,7 +59,7 @@ def read_asking(
     if not at_once:
         plan = FilePlan()
         try:
-            work = partial(read_data, path, corrections, plan=plan)
+            work = _reader(path, corrections, plan)
             if (reading := run_blocking(window, f"Opening “{path.name}”…", work)) is None:
                 return None
             if not reading.doubts:
@@ -65,16 +68,18 @@ def read_asking(
             if not can_be_corrected(path, problem, plan):
                 raise
     dialog = ImportDialog(path, corrections, window)
-    return (dialog.reading, dialog.settings()) if dialog.run() and dialog.reading else None
+    if not dialog.run() or dialog.reading is None:
+        return None
+    if encoding := dialog.settings()[read_options.ENCODING]:
+        preferences().setValue("encoding", encoding)
+    return dialog.reading, dialog.settings()
 
 
 def read_further(path: Path, window: QWidget) -> Reading | None:
     """Reads a file for an outcome to add. Asks which sheet, if a workbook has several."""
     plan, settings = FilePlan(), Settings()
     with suppress(DataProblem):  # it comes again, if it is of the sheet that is chosen
-        if not run_blocking(
-            window, f"Opening “{path.name}”…", partial(read_data, path, settings, plan=plan)
-        ):
+        if not run_blocking(window, f"Opening “{path.name}”…", _reader(path, settings, plan)):
             return None
     if len(names := plan.data_sheets) > 1:
         question = f"Which sheet of “{path.name}” holds the outcome?"
@@ -100,9 +105,7 @@ class ImportDialog(Dialog):
         self.answers: list[QPushButton] = []
         self._path = path
         self._plan = FilePlan()
-        self._user_is_editing = (
-            False  # the user is, in the form or the cells, and the focus must stay
-        )
+        self._user_is_editing = False  # in the form or the cells, where the focus must stay
         self.form = OptionForm(READ_OPTIONS, corrections)
         self._design = corrections.only(DESIGN_OPTIONS)  # given by an answer; it has no field
         self.form.setContentsMargins(0, 0, 8, 0)
@@ -192,7 +195,7 @@ class ImportDialog(Dialog):
         self._await_reading()
         self._plan = FilePlan()
         try:
-            self._background.start(partial(read_data, self._path, self.settings(), plan=self._plan))
+            self._background.start(_reader(self._path, self.settings(), self._plan))
         except DataProblem as problem:
             self._show_problem(problem)
 
@@ -280,6 +283,11 @@ class ImportDialog(Dialog):
         self._change(False, {name: value})
 
 
+def _reader(path: Path, settings: Settings, plan: FilePlan) -> Callable[..., Reading]:
+    remembered = str(preferences().value("encoding", ""))
+    return partial(read_data, path, settings, plan=plan, remembered_encoding=remembered)
+
+
 def _first_lines(path: Path) -> list[str]:
     """The first lines of a text file. Empty for any other file."""
     try:
@@ -287,8 +295,5 @@ def _first_lines(path: Path) -> list[str]:
             start = file.read(8192)
     except OSError:
         return []
-    if start.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return start.decode("utf-16", errors="replace").strip().splitlines()
-    return (
-        [] if b"\0" in start else start.decode("utf-8-sig", errors="replace").strip().splitlines()
-    )
+    encoding = detect_encoding(start)
+    return start.decode(encoding, "replace").strip().splitlines() if encoding else []

@@ -37,6 +37,7 @@ class Inquiry:
     doubts: list[Ambiguity] = field(default_factory=list)
     hints: set[str] = field(default_factory=set)
     plan: FilePlan = field(default_factory=FilePlan)
+    remembered_encoding: str = ""  # the user chose it for an earlier file
 
     def __getitem__(self, option: Option[T]) -> T:
         return self.settings[option]

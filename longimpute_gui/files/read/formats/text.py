@@ -1,33 +1,43 @@
 """Text files as rows: CSV, TSV, values between spaces, and fixed-width columns."""
 
-import codecs
 import csv
 import io
+import locale
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, chain, islice, repeat
-from typing import BinaryIO
+from contextlib import contextmanager
+from itertools import accumulate, chain, islice
+from typing import BinaryIO, TextIO
 
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats import separators
-from longimpute_gui.files.read.formats.encodings import find_encoding
 from longimpute_gui.files.read.formats.separators import DELIMITERS
-from longimpute_gui.files.read.inquiry import Inquiry, Topic
+from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
 from longimpute_gui.files.read.source import RowBatch, Source, batched
 
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_DETECTED_BYTES = 100_000_000  # more would not leave the memory to refuse a file that is too large
 _SAMPLE_LINES = 200
 _LONGEST_LINE = 1_000_000
-_BLOCK = 1_000_000
+_BLOCK = 250_000  # characters
 _EMPTY_LINE = re.compile(r'\n[ \t,;|"]*(?=\n)')
 
 
 def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
-    encoding = find_encoding(file, inquiry)
     size = file.seek(0, io.SEEK_END)
-    blocks = _blocks(file, encoding)
-    head = _head(blocks, inquiry[SKIP_ROWS] or 0)
+    encoding = inquiry.settle(ENCODING, inquiry[ENCODING] or _encoding(file, inquiry))
+    file.seek(0)
+    try:
+        text = io.TextIOWrapper(file, encoding, newline="")  # a quoted cell may hold a line end
+    except LookupError:
+        raise DataProblem(
+            f"There is no encoding {quoted(encoding)}.",
+            f"Give {ENCODING.named()} one such as utf-8, utf-16, cp1252 or cp850.",
+        ) from None
+    lines = _lines(text)
+    head = _head(lines, inquiry[SKIP_ROWS] or 0)
     if head and (line_end := re.search(r"\r?\n|\r", head[0])):
         inquiry.origin["line_end"] = line_end[0]
     hinted = _excel_hint(head)
@@ -35,72 +45,95 @@ def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
     sample = [line.rstrip("\r\n") for line in islice(filled, _SAMPLE_LINES)]
     if not sample:
         raise DataProblem(f"“{inquiry.file_name}” is empty.", "Choose a file that holds data.")
-    if re.match(r"\s*(<(!doctype|html|\?xml|table)|\[?\s*\{|%PDF)", sample[0], re.IGNORECASE):
+    if re.match(r"\s*(<(!doctype|html|\?xml|table)|\[?\s*\{)", sample[0], re.IGNORECASE):
         raise DataProblem(
-            f"“{inquiry.file_name}” is a document (HTML, XML, JSON or PDF), not a plain table.",
+            f"“{inquiry.file_name}” is a document (HTML, XML or JSON), not a plain table.",
             "Open it in a spreadsheet program and save it as xlsx or CSV.",
         )
     guess = "fixed" if inquiry[WIDTHS] else hinted or separators.guess_separator(sample)
     separator = inquiry.settle(SEPARATOR, guess)
     inquiry.origin.update(separator=separator, encoding=encoding)
     if separator in DELIMITERS:
-        batches = _delimited(chain([head], blocks), DELIMITERS[separator])
+        batches = _delimited(chain(head, lines), DELIMITERS[separator])
     else:
         inquiry.origin["widths"] = separators.aligned_widths(sample)
-        batches = _spaced(chain(head, chain.from_iterable(blocks)), sample, separator, inquiry)
+        batches = _spaced(chain(head, lines), sample, separator, inquiry)
     return Source(
         batches,
-        share_read=lambda _: file.tell() / size,
+        share_read=lambda _: text.buffer.tell() / size,
         has_more_rows_than=lambda count: size > count and _more_lines(file, encoding, count),
         has_more_labels_than=lambda position, most: (
             separator in DELIMITERS
-            and not encoding.startswith(("utf-16", "utf-32"))
-            and _more_labels(file, DELIMITERS[separator].encode(), position, most)
+            and _more_labels(file, encoding, DELIMITERS[separator], position, most)
         ),
         values_alone=separator not in DELIMITERS or inquiry.file_name.lower().endswith(".asc"),
     )
 
 
-def _blocks(file: BinaryIO, encoding: str) -> Iterator[list[str]]:
-    """Lines with their ends, which a quoted cell may hold."""
+def detect_encoding(data: bytes, remembered: str = "") -> str | None:
+    """The encoding of a file's bytes, or None if they are not text.
+
+    `remembered` is an encoding that the user chose for an earlier file.
+    """
+    import chardet
+    from chardet.registry import lookup_encoding
+
+    code_page = locale.getencoding()
+    # With every encoding allowed, chardet misreads the µ, ° and ³ of a small table.
+    candidates = filter(lookup_encoding, ("ascii", *_UNICODE, code_page, "cp1252", remembered))
+    encoding = chardet.detect(
+        data.rstrip(b"\x1a"),  # DOS's end mark
+        max_bytes=_DETECTED_BYTES,
+        include_encodings=candidates,
+        no_match_encoding=code_page,
+        compat_names=False,
+    )["encoding"]
+    return "utf-8" if encoding == "ascii" else encoding  # so that any letter can be saved in it
+
+
+def _encoding(file: BinaryIO, inquiry: Inquiry) -> str:
     file.seek(0)
-    decoder = codecs.getincrementaldecoder(encoding)()
-    rest, count = "", 0
-    while True:
-        block = file.read(_BLOCK // 8)
-        try:
-            text = rest + decoder.decode(block, final=not block)
-        except UnicodeError as error:
-            before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
-            row = count + before.count(b"\n") + 1
-            raise DataProblem(
-                f"Row {row} is not valid text in the encoding {encoding}.",
-                f"Choose the file's encoding, such as {ENCODING.named('cp1252')}, or save it as "
-                "UTF-8.",
-            ) from None
-        if not count:
-            text = text.removeprefix("\ufeff")
-        lines = io.StringIO(text.replace("\x1a", ""), newline="").readlines()  # DOS's end mark
-        rest = lines.pop() if block and lines else ""
-        if len(rest) > _LONGEST_LINE:
-            raise limits.too_large(f"row {count + 1} has more than {_LONGEST_LINE:,} characters")
-        if lines:
-            yield lines
-        count += len(lines)
-        if not block:
-            return
+    encoding = detect_encoding(file.read(_DETECTED_BYTES + 1), inquiry.remembered_encoding)
+    if encoding is None:
+        raise DataProblem(
+            f"“{inquiry.file_name}” is a binary or damaged file, not a table that can be read.",
+            "Choose a CSV, text, Excel, OpenDocument, SPSS, Stata or SAS file.",
+        )
+    if encoding not in _UNICODE:
+        inquiry.note(
+            f"The file is not in UTF-8, and was read as {encoding}. If any letters look wrong, "
+            f"choose the encoding{inquiry.hint(ENCODING)}.",
+            about=Topic.FILE,
+        )
+    return encoding
 
 
-def _head(blocks: Iterator[list[str]], skip: int) -> list[str]:
-    head: list[str] = []
-    for lines in blocks:
-        head += lines
-        if (
-            any(map(str.strip, head[max(skip, len(head) - len(lines)) :]))
-            or len(head) > skip + _BLOCK
-        ):
-            break
-    return head + next(blocks, [])
+def _lines(text: TextIO) -> Iterator[str]:
+    """The lines with their ends, and without a byte order mark or DOS's end mark."""
+    row = 1
+    try:
+        while line := text.readline(_LONGEST_LINE + 1):
+            if len(line) > _LONGEST_LINE:
+                raise limits.too_large(f"row {row} has more than {_LONGEST_LINE:,} characters")
+            yield line.removeprefix("\ufeff").replace("\x1a", "")
+            row += 1
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            row += error.object.count(b"\n", 0, error.start)
+        raise DataProblem(
+            f"Row {row} is not valid text in the encoding {text.encoding}.",
+            f"Choose the file's encoding, such as {ENCODING.named('cp1252')}, or save it as UTF-8.",
+        ) from None
+
+
+def _head(lines: Iterator[str], skip: int) -> list[str]:
+    """The lines to skip, and a block of those that follow."""
+    head = list(islice(lines, skip))
+    size = 0
+    while size < _BLOCK and (line := next(lines, "")):
+        head.append(line)
+        size += len(line)
+    return head
 
 
 def _excel_hint(head: list[str]) -> str | None:
@@ -112,71 +145,48 @@ def _excel_hint(head: list[str]) -> str | None:
     return None
 
 
-def _more_lines(file: BinaryIO, encoding: str, most: int) -> bool:
-    """Line ends are quick to count. Only if there are too many are empty lines told apart."""
-    position = file.tell()
-    try:
-        return all(_counts_past(file, encoding, most, exactly) for exactly in (False, True))
-    finally:
-        file.seek(position)
-
-
-def _counts_past(file: BinaryIO, encoding: str, most: int, exactly: bool) -> bool:
-    file.seek(0)
-    decoder = codecs.getincrementaldecoder(encoding)("replace")
-    count, rest = 0, "\n"
-    while count <= most and (block := file.read(_BLOCK)):
-        if exactly:
-            text = rest + decoder.decode(block).replace("\r", "\n")
-            count += text.count("\n") - 1 - _EMPTY_LINE.subn("", text)[1]
-            rest = "\n" + text.rpartition("\n")[2][:_LONGEST_LINE]
-        else:
-            count += block.count(b"\n") or block.count(b"\r")
-    return count > most
-
-
-def _more_labels(file: BinaryIO, delimiter: bytes, position: int, most: int) -> bool:
-    """Gives up where labels stop coming, and where quotes may hide a separator."""
-    other = b"[^%b\\r\\n]" % re.escape(delimiter)
-    cell = re.compile(b"\\n(?:%b*%b){%d}(%b+)" % (other, re.escape(delimiter), position, other))
-    labels: set[bytes] = set()
+@contextmanager
+def _blocks(file: BinaryIO, encoding: str) -> Iterator[Iterator[str]]:
+    """The whole file in blocks of lines, for a quick count. The reading keeps its place."""
     place = file.tell()
     file.seek(0)
+    text = io.TextIOWrapper(file, encoding, errors="replace")
     try:
-        while len(labels) <= most and (block := file.read(_BLOCK) + file.readline(_LONGEST_LINE)):
-            count, found = len(labels), cell.findall(b"\n" + block)
-            labels.update(found)
-            if len(labels) == count or (
-                position and b'"' in block and b"".join(found).count(b'"') % 2
-            ):
-                return False
-        return len(labels) > most
+        yield iter(lambda: text.read(_BLOCK) + text.readline(_LONGEST_LINE), "")
     finally:
-        file.seek(place)
+        text.detach().seek(place)
 
 
-def _delimited(blocks: Iterator[list[str]], delimiter: str) -> Iterator[RowBatch]:
-    """Up to the first quotation mark, splitting does what the csv module does, and faster."""
-    done = 0
-    for lines in blocks:
-        text = "".join(lines)
-        if '"' in text:
-            yield from _quoted(chain(lines, chain.from_iterable(blocks)), delimiter, done)
-            return
-        if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        cells = text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
-        yield RowBatch(cells, [count + 1 for count in map(str.count, lines, repeat(delimiter))])
-        done += len(lines)
+def _more_lines(file: BinaryIO, encoding: str, most: int) -> bool:
+    """Whether more than `most` lines are not empty."""
+    with _blocks(file, encoding) as blocks:
+        counts = (block.count("\n") - len(_EMPTY_LINE.findall(f"\n{block}")) for block in blocks)
+        return any(count > most for count in accumulate(counts))
 
 
-def _quoted(lines: Iterable[str], delimiter: str, above: int) -> Iterator[RowBatch]:
+def _more_labels(file: BinaryIO, encoding: str, delimiter: str, position: int, most: int) -> bool:
+    """Gives up where labels stop coming, and where quotes may hide a separator."""
+    cell = re.compile(rf"\n(?:[^{delimiter}\n]*[{delimiter}]){{{position}}}([^{delimiter}\n]+)")
+    labels: set[str] = set()
+    with _blocks(file, encoding) as blocks:
+        for block in blocks:
+            count = len(labels)
+            found = cell.findall(f"\n{block}")
+            labels.update(found)
+            if len(labels) == count or (position and "".join(found).count('"') % 2):
+                return False
+            if len(labels) > most:
+                return True
+    return False
+
+
+def _delimited(lines: Iterable[str], delimiter: str) -> Iterator[RowBatch]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     # A cell may hold a line break, but not what looks like a whole row of numbers.
     swallowed = re.compile(rf"[\r\n].*(?:{re.escape(delimiter)} ?-?\d.*){{2}}")
     # Nor all that stands between two ditto marks.
     dittoed = re.compile(rf"(?s)(?=.*[\r\n]) *[{delimiter}\r\n](.*[{delimiter}\r\n])?")
-    done = 0
+    done = above = 0
     try:
         for batch in batched(reader):
             if reader.line_num > done + len(batch.widths):
@@ -201,7 +211,7 @@ def _spaced(
 ) -> Iterator[RowBatch]:
     if separator == "space":
         if any(line.count('"') > 1 for line in sample):
-            return _quoted((line.strip().replace("\t", " ") for line in lines), " ", 0)
+            return _delimited((line.strip().replace("\t", " ") for line in lines), " ")
         return batched(map(str.split, lines))
     if widths := [int(width) for width in inquiry[WIDTHS]]:
         inquiry.origin["widths"] = widths
