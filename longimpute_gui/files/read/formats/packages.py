@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO
 
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
@@ -91,21 +91,6 @@ def _require_end(file: BinaryIO, ending: str, name: str) -> None:
     file.seek(max(0, size - 64))
     if (is_tagged and b"</stata_dta>" not in file.read()) or (ending == "xport" and size % 80):
         raise _cut_off(name)
-    if ending == "dta" and not is_tagged and size < _least_size(file):
-        raise _cut_off(name)
-
-
-def _least_size(file: BinaryIO) -> int:
-    """Of an older Stata file, from its counts of variables and rows and the variables' types."""
-    file.seek(0)
-    start = file.read(109 + 32_767)
-    if len(start) < 109 or not 113 <= start[0] <= 115:
-        return 0
-    order: Literal["big", "little"] = "big" if start[1] == 1 else "little"
-    variables, rows = int.from_bytes(start[4:6], order), int.from_bytes(start[6:10], order)
-    widths = {251: 1, 252: 2, 253: 4, 254: 4, 255: 8}
-    row = sum(widths.get(kind, kind) for kind in start[109 : 109 + variables])
-    return 116 + variables * (162 if start[0] == 113 else 199) + rows * row
 
 
 def _cut_off(name: str) -> DataProblem:
