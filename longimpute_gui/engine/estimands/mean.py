@@ -139,6 +139,7 @@ class Baseline(NamedTuple):
 
     time: float
     value: float  # on the working scale, and the same in all groups
+    covariate: str = ""  # its name, where it was a column of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,8 +152,8 @@ class FromBaseline(Mean):
 
     def at(self, parameters: Floats, times: Floats) -> Linearised:
         values, gradients = self.later.at(parameters, np.maximum(times, self.begins))
-        time, value = self.baseline
-        shares = np.interp(times, [time, self.begins], [0, 1])
+        value = self.baseline.value
+        shares = np.interp(times, [self.baseline.time, self.begins], [0, 1])
         return Linearised(value + shares * (values - value), shares[:, None] * gradients)
 
     def area(self, parameters: Floats, start: float, end: float) -> Linearised:

@@ -15,40 +15,52 @@ from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
 from longimpute_gui.engine.sheet.sheet import NumberColumn
 from longimpute_gui.engine.study.baseline import first_values
 from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.study import Study
 
+_LEAST_CORRELATION = 0.4
 _WORDS = r"base ?line|base|basval|bl"
 _LIKE_BASELINE = re.compile(rf"(?<![a-z])({_WORDS})(?![a-z])", re.IGNORECASE)
 # With no word of another variable, such as a weight.
 _THE_BASELINE = re.compile(rf"({_WORDS})[ _]?(value|score)?( ?[(\[].*)?", re.IGNORECASE)
 
 
-def starts_after_baseline(study: Study, scale: Scale) -> bool:
-    """Its baseline is a covariate and no time of it, so a change from its first time would miss
-    the start. The covariate's role or its values tell, and never its name.
+def baseline_covariate(study: Study, scale: Scale) -> Covariate | None:
+    """The covariate that is the outcome at time 0, where the times start later. Its role or its
+    values tell, and never its name. The study is on this scale."""
+    if study.distinct_times[0] <= 0:
+        return None
+    found = [
+        (each.by_time, _likeness(study, scale.forward(each.values)), each)
+        for each in study.covariates
+        if not each.levels and _is_at_the_outcomes_level(study, scale, each.values)
+    ]
+    by_time, likeness, best = max(found, key=lambda each: each[:2], default=(False, 0, None))
+    return best if by_time or likeness > _LEAST_CORRELATION else None
 
-    The study is on this scale.
+
+def _is_at_the_outcomes_level(study: Study, scale: Scale, values: Floats) -> bool:
+    """Whether their mean is near that of all subjects at some time, or between two such."""
+    level = values.mean()
+    means = scale.back(observed_moments(study.without_groups(), study.values)[1].means)
+    margin = max(2 * values.std(), abs(level) / 2)
+    return bool(np.nanmin(means) - margin < level < np.nanmax(means) + margin)
+
+
+def _likeness(study: Study, values: Floats) -> float:
+    """Their correlation with the first values, or 0 if they differ much from those in spread.
+
+    Both are taken within groups, so that an early effect of the treatment does not count.
     """
-    numbers = [each for each in study.covariates if not each.levels]
-    is_baseline = (
-        each.by_time or resembles_first(study, scale.forward(each.values)) for each in numbers
-    )
-    return bool(study.distinct_times[0] > 0 and any(is_baseline))
-
-
-def resembles_first(study: Study, values: Floats) -> bool:
-    """As the outcome measured a little earlier would: in its size, its spread and its subjects."""
     first = first_values(study)
     has_both = np.isfinite(values + first)
     both, groups = np.array([values, first])[:, has_both], study.groups[has_both]
-    # Within groups, so that an early effect of the treatment does not hide the likeness.
     sizes = np.bincount(groups)[groups]
     deviations = np.array([row - np.bincount(groups, row)[groups] / sizes for row in both])
-    if len(groups) < 3 or not (sds := deviations.std(axis=1)).all():
-        return False
-    is_alike = np.ptp(both.mean(axis=1)) < 2 * both.std(axis=1).max() and sds.max() < 2 * sds.min()
-    return bool(is_alike and np.corrcoef(deviations)[0, 1] > 0.4)
+    if len(groups) < 3 or np.ptp(sds := deviations.std(axis=1)) >= sds.min():
+        return 0.0
+    return float(np.corrcoef(deviations)[0, 1])
 
 
 def _equals_first(study: Study, values: Floats) -> bool:

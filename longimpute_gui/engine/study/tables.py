@@ -46,7 +46,8 @@ def patterns_table(study: Study) -> Table:
 
 def time_words(study: Study, times: Iterable[float]) -> str:
     """'day 7', 'days 0 to 7' or 'time 7'."""
-    shown = [exact(float(f"{t:.10g}")) for t in dict.fromkeys(times)]
+    digits = 10 if study.planned else 6  # own times may be computed ages, with endless decimals
+    shown = [exact(float(f"{t:.{digits}g}")) for t in dict.fromkeys(times)]
     unit = study.time_unit
     if (one := unit.removesuffix("s")) in ("day", "week", "month"):
         return f"{noun_for(len(shown), one)} {' to '.join(shown)}"

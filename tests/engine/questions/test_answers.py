@@ -212,3 +212,35 @@ def test_one_group_has_a_time_to_reach():
     values, _ = arms(20 + DAYS)
     reached = engine.fit(values, DAYS, reaches=[25]).parameters[-1]
     assert reached.lower < 5 < reached.upper
+
+
+@pytest.mark.parametrize("role", ["adjust", "adjust_by_time"])
+def test_a_baseline_far_from_the_first_visit_is_still_the_start(role):
+    values, groups = arms(160 - 12 * (DAYS > 0), 160 - 22 * (DAYS > 0), size=30, spread=3, noise=2)
+    options = {"groups": groups, "control": "A", role: {"x": values[:, 0]}}
+    for question in (None, "change"):
+        fit = engine.fit(values[:, 1:], DAYS[1:], question=question, **options)
+        assert row(fit, "B", "A").estimate == pytest.approx(-10, abs=1.5)
+    assert row(fit, "A").estimate == pytest.approx(-12, abs=1.5)
+
+
+def test_a_glucose_test_gives_its_area_with_the_baseline_as_a_covariate():
+    values, groups = glucose()
+    options = {"groups": groups, "control": "A"}
+    as_time = engine.fit(values, MINUTES, baseline=True, **options)
+    fit = engine.fit(values[:, 1:], MINUTES[1:], adjust_by_time={"x": values[:, 0]}, **options)
+    assert (fit.question.kind, fit.question.times) == ("area", (0, 120))
+    assert row(fit, "B", "A").estimate == pytest.approx(row(as_time, "B", "A").estimate)
+
+
+def test_a_covariate_at_another_level_is_no_start():
+    values, groups = arms(160 + DAYS, 160 + 2 * DAYS, size=20, spread=5)
+    age = {"age": values[:, 0] - 110}
+    fit = engine.fit(values[:, 1:], DAYS[1:], groups=groups, adjust=age)
+    assert (fit.question.kind, fit.question.times) == ("change", (3, 21))
+
+
+def test_the_peak_velocity_of_a_curve_that_rises_and_returns_is_its_rise():
+    values, _ = arms([0, 9, 21, 30, 10, -5])
+    (peak, _) = engine.fit(100 + values, DAYS, peak=True).parameters
+    assert peak.estimate == pytest.approx(3, abs=0.3)

@@ -215,3 +215,10 @@ def test_a_group_with_no_value_after_the_first_time_is_set_apart():
     fit = engine.fit(values, DAYS, groups=groups, control="A")
     assert fit.question == engine.fit(values[:20], DAYS, groups=groups[:20], control="A").question
     assert any("Set apart" in each and "“C”" in each for each in fit.notices)
+
+
+def test_at_own_times_a_lasting_difference_is_not_said_to_be_missed():
+    values, labels = crossed([2, 2, 1, 1], seed=1)
+    times = DAYS * np.random.default_rng(0).normal(1, 0.04, values.shape)
+    said = conclusion(run_fit(values, times, **labels))
+    assert "significantly less" in said and "misses" not in said

@@ -30,6 +30,11 @@ from longimpute_gui.engine.numerics.inference.distributions import holm
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.support import common, well_measured
 
+REFITTED = (
+    "For a comparison, both curves are redone from only the times that the two groups share, so "
+    "it may not be that of their own estimates."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, tested_range
+from longimpute_gui.engine.analyses.fit.answers import REFITTED, Answer, Answers, tested_range
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
@@ -88,6 +88,8 @@ def _groups(fitted: Fitted, main: Answer) -> str:
     if not rows:
         return "No estimate at the times asked for has enough subjects to be relied on."
     text = _stated(words, question, rows)
+    if main.is_refitted:
+        text += f" {REFITTED}"
     if (is_left_out := ~np.isin(fitted.study.group_names, [row.group for row in rows])).any():
         text += f" Too few were measured then in {fitted.study.name_groups(is_left_out)}."
     return text

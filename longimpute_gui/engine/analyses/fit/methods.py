@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.design_options import COMBINATION, RELATIVE
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG
 from longimpute_gui.engine.estimands.curves import Verdicts
-from longimpute_gui.engine.estimands.question import AREA
+from longimpute_gui.engine.estimands.question import AREA, Question
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import Estimate
 from longimpute_gui.engine.study.baseline import adjusts_for_baseline
@@ -30,6 +30,7 @@ def method_sentences(fitted: Fitted, answers: Answers) -> Iterator[str]:
     yield weighting_sentence(fitted)
     yield from _design(fitted)
     yield _question(fitted)
+    yield baseline_sentence(fitted.questions[0])
     yield from _intervals(fitted, answers)
     yield from _tests(fitted, answers.tests)
 
@@ -43,6 +44,14 @@ def _question(fitted: Fitted) -> str:
             "its start and returns."
         )
     return f"The question was the {what}." if states_question(fitted) else ""
+
+
+def baseline_sentence(question: Question) -> str:
+    """Names a covariate from which the question starts."""
+    baseline = question.baseline
+    if baseline is None or not baseline.covariate or question.times[0] > baseline.time:
+        return ""
+    return f"The mean of “{baseline.covariate}” was taken as every group's value at time 0."
 
 
 def weighting_sentence(fitted: Fitted) -> str:

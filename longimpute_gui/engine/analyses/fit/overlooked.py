@@ -103,8 +103,9 @@ def _is_new(fitted: Fitted, answers: Answers, table: EstimateTable, times: Float
             k = places[row.group, row.versus]
             gaps = table.estimate[k] * np.sign(row.effect)
             told = gaps > 0
-            if row.quantity.unit is not Unit.AREA:  # which counts a passing gap too
-                last = gaps[np.abs(times - row.end).argmin()]
+            known = np.flatnonzero(table.supported[k, : len(times)])
+            if len(known) and row.quantity.unit is not Unit.AREA:  # an area counts passing gaps
+                last = np.interp(row.end, times[known], gaps[known])
                 at_end = np.where(np.arange(len(gaps)) < len(times), last, last - gaps[0])
                 told &= (table.end[k] > row.end) | (at_end > _TRANSIENT * gaps)
             is_told[k] |= told

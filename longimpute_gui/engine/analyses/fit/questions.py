@@ -24,7 +24,7 @@ from longimpute_gui.engine.estimands.question import (
     QuestionKind,
 )
 from longimpute_gui.engine.study.baseline import first_cells, first_values
-from longimpute_gui.engine.study.baseline_column import resembles_first, starts_after_baseline
+from longimpute_gui.engine.study.baseline_column import baseline_covariate
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import SupportedRange, common
@@ -97,16 +97,13 @@ def settled_questions(
     `working` still has any baseline that `study` lacks.
     """
     spans = _supported_spans(study, curves, comparisons) or {_whole_span(study): False}
-    lacks_start = curves.anchor is None and bool(
-        settings[RELATIVE] or working.anchored or starts_after_baseline(working, scale_of(settings))
-    )
-    baseline = _baseline(working, settings) if lacks_start else None
+    baseline = _baseline(working, settings) if curves.anchor is None else None
     if baseline is not None:
         spans = {(baseline.time, end): is_partial for (_, end), is_partial in spans.items()}
     if settings[AT] or settings[BETWEEN]:
         spans = {_given_span(curves, next(iter(spans))[0], settings): False}
     lasting = {span: is_partial for span, is_partial in spans.items() if span[0] < span[1]}
-    kind = _kind(working, lasting, lacks_start, settings) if lasting else VALUE
+    kind = _kind(working, lasting, baseline, settings) if lasting else VALUE
     questions: list[Question] = []
     for span, is_partial in (spans if kind.is_level else lasting).items():
         times = span[1:] if kind.is_level else span
@@ -117,30 +114,35 @@ def settled_questions(
 
 
 def _kind(
-    working: Study, spans: Iterable[_Span], lacks_start: bool, settings: Settings
+    working: Study, spans: Iterable[_Span], baseline: Baseline | None, settings: Settings
 ) -> QuestionKind:
     if (name := settings[QUESTION]) is not None:
         return KINDS[name]
     if settings[AT] and not settings[BETWEEN]:
         return VALUE
+    # A baseline in other units, as where the outcome is a change already, gives no curve a start.
+    names_baseline = any(each.by_time and not each.levels for each in working.covariates)
+    lacks_start = baseline is None and working.distinct_times[0] > 0 and not working.anchored
+    if names_baseline and lacks_start and not settings[BETWEEN]:
+        return VALUE
+    if baseline is not None and baseline.covariate:
+        values = np.insert(working.values, 0, baseline.value, axis=1)
+        working = replace(working, values=values, times=np.insert(working.times, 0, 0, axis=-1))
     if any(departs_and_returns(working, *span) for span in spans):
         return AREA
     # Where the curve begins after the baseline, its last value is the change that matters.
-    return VALUE if lacks_start and not settings[BETWEEN] else CHANGE
+    return VALUE if baseline is not None and not settings[BETWEEN] else CHANGE
 
 
 def _baseline(working: Study, settings: Settings) -> Baseline | None:
-    """None where a covariate is said to be the baseline, but is not in the outcome's units."""
     if settings[RELATIVE] or working.anchored:
         times = np.broadcast_to(working.times, working.values.shape)[first_cells(working)]
         value = 0.0 if settings[RELATIVE] else float(first_values(working).mean())
         return Baseline(float(times.min()), value)
     scale = scale_of(settings)
-    for covariate in working.covariates:
-        values = scale.forward(covariate.values)
-        if not covariate.levels and resembles_first(working, values):
-            return Baseline(0.0, float(values.mean()))
-    return None
+    if (covariate := baseline_covariate(working, scale)) is None:
+        return None
+    return Baseline(0.0, float(scale.forward(covariate.values).mean()), covariate.name)
 
 
 def _given_span(curves: Curves, start: float, settings: Settings) -> _Span:

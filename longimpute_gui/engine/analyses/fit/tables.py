@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
+from longimpute_gui.engine.analyses.fit.answers import REFITTED, Answer, Answers
 from longimpute_gui.engine.analyses.fit.charts.curves import velocity_title
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.methods import weighting_sentence
+from longimpute_gui.engine.analyses.fit.methods import baseline_sentence, weighting_sentence
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
 from longimpute_gui.engine.analyses.writers.sentences import compared_words
 from longimpute_gui.engine.analyses.writers.tables import (
@@ -45,11 +45,6 @@ from longimpute_gui.engine.study.dropout import subjects_measured
 from longimpute_gui.engine.study.observed import group_and_time_fields
 from longimpute_gui.engine.study.tables import time_words
 
-_REFITTED = (
-    "For a comparison, both curves are redone from only the times that the two groups share, so "
-    "it may not be that of their own estimates."
-)
-
 
 def _note(*sentences: str) -> str:
     return " ".join(filter(None, sentences))
@@ -84,8 +79,9 @@ def question_table(fitted: Fitted, answers: Answers) -> Table:
         f"n is the number of subjects measured {words.when(end)}.",
         adjustment_note(fitted.pairs, rows),
         definitions([question.quantity]),
+        baseline_sentence(question),
         weighting_sentence(fitted),
-        _REFITTED if main.is_refitted else "",
+        REFITTED if main.is_refitted else "",
     )
     title = f"{fitted.study.value_title}, {time_words(fitted.study, question.times)}"
     return Table(title, (*fields, *results), note)
@@ -124,7 +120,7 @@ def quantity_table(fitted: Fitted, answer: Answer) -> Table:
     if is_between and not curves.mean.known_between:
         notes.append("Between planned times, the means are joined by straight lines.")
     if answer.is_refitted:
-        notes.append(_REFITTED)
+        notes.append(REFITTED)
     title = f"{question.quantity.label} {fitted.words.when(question.times)}"
     return Table(title, tuple(fields), _note(*notes))
 
@@ -143,7 +139,7 @@ def main_parameters(fitted: Fitted, parameters: Sequence[Estimate]) -> list[Tabl
 
 
 def _compared_note(fitted: Fitted, rows: Sequence[Estimate]) -> str:
-    return _note(adjustment_note(fitted.pairs, rows), _REFITTED if refits(fitted) else "")
+    return _note(adjustment_note(fitted.pairs, rows), REFITTED if refits(fitted) else "")
 
 
 def parameter_details(fitted: Fitted, parameters: Sequence[Estimate]) -> list[Block]:
