@@ -30,10 +30,12 @@ def _normals() -> Floats:
 
 
 def direction(rates: Floats) -> Floats:
-    """Along the last axis: −1 where the curve strays furthest downwards, and is steepest so."""
-    both = np.array([np.nancumsum(rates, axis=-1), rates])
-    extremes = np.fmax.reduce(both, axis=-1) + np.fmin.reduce(both, axis=-1)
-    return np.where((extremes < 0).all(axis=0), -1.0, 1.0)
+    """Along the last axis: −1 where the curve falls on the whole and is steepest in falling,
+    unless it only returns from a greater rise."""
+    steepest = np.fmax.reduce(rates, axis=-1) + np.fmin.reduce(rates, axis=-1)
+    course = np.nancumsum(rates, axis=-1)
+    falls = course[..., -1] < -np.maximum(course.max(axis=-1), 0)
+    return np.where(falls & (steepest < 0), -1.0, 1.0)
 
 
 def peaks(
