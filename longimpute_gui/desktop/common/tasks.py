@@ -25,7 +25,6 @@ class Worker(QThread, Generic[T]):
     def __init__(self, work: Callable[[Progress], T]) -> None:
         super().__init__()
         self.fraction = 0.0
-        self.cancelled = False
         self._work = work
         self._context = copy_context()  # so that its messages are worded for the window
         self._result: T | None = None
@@ -40,11 +39,9 @@ class Worker(QThread, Generic[T]):
     def run(self) -> None:
         try:
             self._result = self._context.run(self._work, Progress(self._listen))
+            self.fraction = 1.0
         except Exception as error:
             self._error = error
-
-    def cancel(self) -> None:
-        self.cancelled = True
 
     def join(self) -> None:
         self.wait()
@@ -60,7 +57,7 @@ class Worker(QThread, Generic[T]):
         return cast(T, self._result)
 
     def _listen(self, fraction: float) -> None:
-        if self.cancelled:
+        if self.isInterruptionRequested():
             raise Cancelled
         self.fraction = max(self.fraction, fraction)
 
@@ -68,30 +65,39 @@ class Worker(QThread, Generic[T]):
 class Background(QObject):
     """Runs one piece of work at a time while the window stays live.
 
-    Cancelled work gives no result.
+    Cancelled work gives no result. A result is held back for as long as `must_wait` says.
     """
 
     ended = Signal(object)  # the Worker, for its `outcome`; never one that was cancelled
     busy_changed = Signal(bool)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, must_wait: Callable[[], bool] = lambda: False) -> None:
         super().__init__(parent)
-        self.current: Worker[object] | None = None
+        self._must_wait = must_wait
+        self._current: Worker[object] | None = None
         self._workers: list[Worker[object]] = []
 
-    def start(self, work: Callable[[Progress], object]) -> None:
+    @property
+    def busy(self) -> bool:
+        return self._current is not None
+
+    @property
+    def fraction(self) -> float:
+        return 1.0 if self._current is None else self._current.fraction
+
+    def run(self, work: Callable[[Progress], object]) -> None:
         """Starts the work, and cancels any that is under way."""
         self.cancel()
-        self.current = Worker(work)
-        self._workers.append(self.current)
-        self.current.finished.connect(self._collect, Qt.ConnectionType.QueuedConnection)
-        self.current.begin()
+        self._current = Worker(work)
+        self._workers.append(self._current)
+        self._current.finished.connect(self._collect, Qt.ConnectionType.QueuedConnection)
+        self._current.begin()
         self.busy_changed.emit(True)
 
     def cancel(self) -> None:
-        if self.current is not None:
-            self.current.cancel()
-            self.current = None
+        if self._current is not None:
+            self._current.requestInterruption()
+            self._current = None
             self.busy_changed.emit(False)
 
     def shut_down(self) -> None:
@@ -104,8 +110,12 @@ class Background(QObject):
         for worker in [worker for worker in self._workers if worker.isFinished()]:
             self._workers.remove(worker)
             worker.join()
-        if (ended := self.current) is not None and ended not in self._workers:
-            self.current = None
+        if (ended := self._current) is None or ended in self._workers:
+            return
+        if self._must_wait():
+            QTimer.singleShot(PROGRESS_INTERVAL_MS, self, self._collect)
+        else:
+            self._current = None
             self.busy_changed.emit(False)
             self.ended.emit(ended)
 
@@ -140,7 +150,7 @@ def _wait_in_dialog(parent: QWidget | None, label: str, worker: Worker[T]) -> No
     dialog.setBar(bar)
     (cancel,) = dialog.findChildren(QPushButton)
     dialog.canceled.disconnect()  # Qt's own slot hides the dialog at once
-    dialog.canceled.connect(lambda: worker.cancel())
+    dialog.canceled.connect(lambda: worker.requestInterruption())
     dialog.canceled.connect(lambda: cancel.setEnabled(False))
     timer = QTimer(dialog, interval=PROGRESS_INTERVAL_MS)
     timer.timeout.connect(lambda: show_progress(bar, worker.fraction))

@@ -152,7 +152,7 @@ class ImportDialog(Dialog):
 
     @property
     def busy(self) -> bool:
-        return self._pause.isActive() or self._background.current is not None
+        return self._pause.isActive() or self._background.busy
 
     def settings(self) -> Settings:
         return Settings({**self.form.settings().values, **self._design.values})
@@ -195,7 +195,7 @@ class ImportDialog(Dialog):
         self._await_reading()
         self._plan = FilePlan()
         try:
-            self._background.start(_reader(self._path, self.settings(), self._plan))
+            self._background.run(_reader(self._path, self.settings(), self._plan))
         except DataProblem as problem:
             self._show_problem(problem)
 

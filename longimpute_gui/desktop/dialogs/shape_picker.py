@@ -174,7 +174,7 @@ class ShapePicker(QWidget):
 
     @property
     def is_busy(self) -> bool:
-        return self._pause.isActive() or self._background.current is not None
+        return self._pause.isActive() or self._background.busy
 
     def values(self) -> dict[str, object]:
         return {CURVE.name: self.shape, FLOOR.name: self._takes_floor and self.floor.isChecked()}
@@ -213,7 +213,7 @@ class ShapePicker(QWidget):
 
     def _start(self) -> None:
         if self._asked is not None:
-            self._background.start(partial(sketches, *self._asked))
+            self._background.run(partial(sketches, *self._asked))
 
     def _take(self, worker: Worker[list[Sketch]]) -> None:
         try:

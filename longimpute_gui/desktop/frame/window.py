@@ -179,7 +179,7 @@ class MainWindow(QMainWindow):
 
     def _after_first_paint(self) -> None:
         if self.isVisible():
-            self._warm_up.start(load_libraries)
+            self._warm_up.run(load_libraries)
             self.first_painted.emit()
 
     def _refresh(self) -> None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
-from longimpute_gui.desktop.common.tasks import PROGRESS_INTERVAL_MS, Background, Worker
+from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
@@ -41,39 +41,26 @@ class _Answers:
     problem: DataProblem | None = None  # with others that were asked for
 
 
-class Analysing(QObject):
-    busy_changed = Signal(bool)
+class Analysing(Background):
     started = Signal()
     finished = Signal(object)  # the last Run, now in the document
     section_added = Signal(str)  # the heading of the supplement that was asked for
     problem = Signal(object)  # a DataProblem
 
     def __init__(self, document: Document, saving: Saving, window: QWidget) -> None:
-        super().__init__(window)
+        # An open dialog works on the document as it found it.
+        super().__init__(window, must_wait=lambda: QApplication.activeModalWidget() is not None)
         self.activity = ""
         self.asking = Asking(document, window)
         self._document = document
         self._saving = saving
-        self._seen: Sheet | None = None  # by the analysis that is under way
-        self._ended: Worker[_Answers] | None = None
+        self._seen: Sheet | None = None  # by the latest analysis
         self._heading = ""
         self._sections: set[Section] = set()
-        self._background = Background(self)
-        self._background.ended.connect(self._receive)
-        self._retry = QTimer(self, singleShot=True, interval=PROGRESS_INTERVAL_MS)
-        self._retry.timeout.connect(self._deliver)
+        self.ended.connect(self._deliver)
         self.asking.problem.connect(self.problem)
         document.replaced.connect(self.cancel)
         document.replaced.connect(self._sections.clear)
-
-    @property
-    def busy(self) -> bool:
-        return self._seen is not None
-
-    @property
-    def fraction(self) -> float:
-        worker = self._background.current
-        return 1.0 if worker is None else worker.fraction
 
     def ask(self, task: Task) -> None:
         if (request := self.asking.ask(task)) is not None:
@@ -134,15 +121,6 @@ class Analysing(QObject):
             shown = [run for run in stale if notes & {v.key for v in versions_of(run, runs)}]
             self._begin("Updating the runs…", partial(_update, stale, shown))
 
-    def cancel(self) -> None:
-        self._background.cancel()
-        self._seen = self._ended = None
-        self.busy_changed.emit(False)
-
-    def shut_down(self) -> None:
-        self.cancel()
-        self._background.shut_down()
-
     def _curve(self, shown: Run | None) -> Request:
         """The request of the shown fit, or else of the last fit, or else the dialog's proposal."""
         runs = (shown, *reversed(self._document.project.runs))
@@ -150,25 +128,14 @@ class Analysing(QObject):
         return run.request_on(self._document.sheet) if run else self.asking.proposal(Task.FIT)
 
     def _begin(self, activity: str, work: _Work[_Answers]) -> None:
-        self._seen, self._ended, self._heading = self._document.sheet, None, ""
+        self._seen = self._document.sheet
+        self._heading = ""
         self.activity = activity
-        self._background.start(partial(work, self._seen, self._saving.source))
+        self.run(partial(work, self._seen, self._saving.source))
         self.started.emit()
-        self.busy_changed.emit(True)
 
-    def _receive(self, worker: Worker[_Answers]) -> None:
-        self._ended = worker
-        self._deliver()
-
-    def _deliver(self) -> None:
-        if (worker := self._ended) is None:
-            return
-        # An open dialog works on the document as it found it.
-        if QApplication.activeModalWidget() is not None:
-            self._retry.start()
-            return
+    def _deliver(self, worker: Worker[_Answers]) -> None:
         unchanged = self._document.sheet is self._seen
-        self.cancel()
         try:
             self._keep(worker.outcome(), unchanged)
         except DataProblem as problem:

@@ -50,13 +50,12 @@ class AutoUpdate(QObject):
         self._analysing = analysing
         self._shown = shown
         self._followed: Run | None = None  # by the work that is under way
-        self._ended: Worker[Run] | None = None
         self._temporary: WeakSet[Run] = WeakSet()
-        self._slow: set[Hashable] = set()  # questions
-        self._background = Background(self)
-        self._background.ended.connect(self._receive)
+        self._slow: set[Hashable] = set()  # the keys of requests
+        self._background = Background(self, must_wait=_user_is_choosing)
+        self._background.ended.connect(self._deliver)
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._proceed)
+        self._timer.timeout.connect(self._begin)
         document.changed.connect(self._follow_sheet)
         document.replaced.connect(self._reset)
         saving.source_changed.connect(self.keep)
@@ -93,37 +92,28 @@ class AutoUpdate(QObject):
     def _reset(self, refusal: str = "", pending: bool = False) -> None:
         self._timer.stop()
         self._background.cancel()
-        self._followed = self._ended = None
+        self._followed = None
         self.pending = pending
         self.state_changed.emit(pending, refusal)
 
-    def _proceed(self) -> None:
-        # An open dialog works on the document as it found it, and an open list stays as it is.
-        if QApplication.activeModalWidget() or QApplication.activePopupWidget():
-            self._timer.start(TYPING_PAUSE_MS)
-        elif self._ended is None:
-            self._begin()
-        elif self._followed is not None and self._followed is self._shown():
-            self._deliver(self._ended, self._followed)
-        else:
-            self._reset()
-
     def _begin(self) -> None:
+        if _user_is_choosing():
+            self._timer.start(TYPING_PAUSE_MS)
+            return
         run = self._shown()
         version = None if run is None else current_version(run, self._document)
         if run is not None and version is None and self._may_follow(run):
             self._followed = run
-            self._background.start(partial(_again, run, self._document.sheet, self._saving.source))
+            self._background.run(partial(_again, run, self._document.sheet, self._saving.source))
             return
         if version is not None and version is not run:
             self.version_found.emit(version.key)
         self._reset()
 
-    def _receive(self, worker: Worker[Run]) -> None:
-        self._ended = worker
-        self._proceed()
-
-    def _deliver(self, worker: Worker[Run], old: Run) -> None:
+    def _deliver(self, worker: Worker[Run]) -> None:
+        if (old := self._followed) is None or old is not self._shown():
+            self._reset()
+            return
         refusal = ""
         try:
             run, project = worker.outcome(), self._document.project
@@ -137,6 +127,11 @@ class AutoUpdate(QObject):
             refusal = str(problem)
         finally:
             self._reset(refusal)
+
+
+def _user_is_choosing() -> bool:
+    """Whether a dialog or a list is open. The document must stay as they found it."""
+    return bool(QApplication.activeModalWidget() or QApplication.activePopupWidget())
 
 
 def _again(run: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.messages import ask, tell
 from longimpute_gui.desktop.common.preferences import user_folder
-from longimpute_gui.desktop.common.tasks import Worker, run_blocking
+from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance, stamp_of
@@ -113,7 +113,8 @@ class Recovery(QObject):
         self._document = document
         self._saving = saving
         self._kept: Project | None = None
-        self._worker: Worker[None] | None = None
+        self._writing = Background(self)
+        self._writing.ended.connect(self._report_failure)
         self._failing = False
         self._timer = QTimer(self, interval=DELAY_MS)
         self._timer.timeout.connect(self._keep)
@@ -129,10 +130,8 @@ class Recovery(QObject):
 
     def forget(self) -> None:
         self._timer.stop()
-        if self._worker is not None:
-            self._worker.cancel()
-            self._worker.join()
-        self._worker = self._kept = None
+        self._writing.shut_down()
+        self._kept = None
         self.slot.clear()
 
     def _follow_saving(self, saved: bool) -> None:
@@ -147,21 +146,17 @@ class Recovery(QObject):
             self._timer.start()
 
     def _keep(self) -> None:
-        if self._worker is not None:
-            if not self._worker.isFinished():
-                return
-            self._collect(self._worker)
+        if self._writing.busy:
+            return
         if self._document.undo_stack.isClean():
             self.forget()
         elif self._document.project is self._kept:
             self._timer.stop()
         else:
             self._kept = self._document.project
-            self._worker = Worker(partial(self.slot.write, self._kept, self._saving.source))
-            self._worker.begin()
+            self._writing.run(partial(self.slot.write, self._kept, self._saving.source))
 
-    def _collect(self, worker: Worker[None]) -> None:
-        self._worker = None
+    def _report_failure(self, worker: Worker[None]) -> None:
         try:
             worker.outcome()
             self._failing = False
