@@ -82,14 +82,13 @@ class ShortList(QComboBox):
         event.ignore()
 
 
-def scrolling(content: QWidget | None = None) -> QScrollArea:
+def scrolling(content: QWidget) -> QScrollArea:
     """An area that scrolls vertically when its content does not fit."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    if content is not None:
-        area.setWidget(content)
+    area.setWidget(content)
     return area
 
 
@@ -176,7 +175,7 @@ class Banner(QWidget):
         self._halves.addLayout(self.row)
         self._halves.setAlignment(self.row, Qt.AlignmentFlag.AlignRight)
         self.read_button.hide()
-        self._label.cut_changed.connect(self._show_read_button)
+        self._label.cut_changed.connect(self.read_button.setVisible)
         self.set_warning(warning)
         self.hide()
 
@@ -212,17 +211,12 @@ class Banner(QWidget):
         self.setAccessibleDescription(self.text())
         self.setVisible(bool(text))
 
-    def _show_read_button(self, cut: bool) -> None:
-        self.read_button.setVisible(cut)
-
     def _show_whole_text(self) -> None:
         tell(self.window(), self.text().replace("\n", "\n\n"), "")
 
 
 class Fold(QWidget):
     """A heading that shows or hides `content`."""
-
-    toggled = Signal(bool)
 
     def __init__(self, title: str, content: QWidget) -> None:
         super().__init__()
@@ -247,7 +241,6 @@ class Fold(QWidget):
         self._button.setIcon(icon("unfolded" if opened else "folded"))
         self._button.setAccessibleDescription("Expanded" if opened else "Collapsed")
         self._content.setVisible(opened)
-        self.toggled.emit(opened)
 
     def _toggle(self) -> None:
         self.set_open(not self.is_open)

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.frame.help import show_help
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 _Button = QDialogButtonBox.StandardButton
 
@@ -65,3 +67,23 @@ class Dialog(QDialog):
 
     def _show_help(self) -> None:
         show_help(self.help_page, self)
+
+
+class SheetDialog(Dialog):
+    """A dialog whose result is a sheet. A subclass calls `check` whenever a field changes."""
+
+    def sheet(self) -> Sheet:
+        """The sheet that the fields describe. Raises DataProblem."""
+        raise NotImplementedError
+
+    def try_out(self) -> None:
+        """Raises DataProblem if the fields give no sheet. A subclass may describe the result."""
+        self.sheet()
+
+    def check(self) -> None:
+        try:
+            self.try_out()
+        except DataProblem as problem:
+            self.set_problem(str(problem))
+        else:
+            self.set_problem("")

@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
-from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.dialogs.column_roles import PURPOSES, Purpose, displaced, purpose_of
-from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, problem_text
+from longimpute_gui.desktop.dialogs.schedule_form import FieldRows
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -13,16 +13,18 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.columns import rename, set_role, set_time
 from longimpute_gui.engine.sheet.editing.layout import rounded_time
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.files.read.detection.time_scale import header_times
 
 _TIME = Option[float | None](
     "time", Kind.NUMBER, "Time", "When this column was measured.", None, unset="no time"
 )
 
 
-class ColumnDialog(Dialog):
+class ColumnDialog(SheetDialog):
     def __init__(self, sheet: Sheet, index: int, parent: QWidget | None = None) -> None:
         super().__init__("Column", "editing#columns-and-their-roles", parent)
-        self._sheet, self._index = sheet, index
+        self._sheet = sheet
+        self._index = index
         column = sheet.columns[index]
         self.form = FieldRows()
         self.name = QLineEdit(column.name)
@@ -45,8 +47,8 @@ class ColumnDialog(Dialog):
         self._offered = self.time.text()
         self.name.textChanged.connect(self._follow_name)
         for signal in (self.form.changed, self.name.textChanged, self.role.currentIndexChanged):
-            signal.connect(self._check)
-        self._check()
+            signal.connect(self.check)
+        self.check()
 
     def sheet(self) -> Sheet:
         sheet = self._purpose().given_to(self._sheet, self._index)
@@ -79,19 +81,17 @@ class ColumnDialog(Dialog):
     def _role(self) -> Role:
         return self._purpose().role
 
-    def _check(self) -> None:
+    def try_out(self) -> None:
         self.form.rows.setRowVisible(self.time, self._role() is Role.MEASUREMENT)
         after = self._purpose().given_to(self._sheet, self._index)
         self._meaning.setText(
             f"{self._purpose().meaning} {displaced(self._sheet, after, [self._index])}"
         )
-        self.set_problem(problem_text(self.sheet))
+        self.sheet()
 
 
 def _time_if_named(sheet: Sheet, index: int, name: str) -> float | None:
     """The column's time if it had this name. A name is parsed only if its present name parses."""
-    from longimpute_gui.files.read.detection.time_scale import header_times
-
     column, (number, state) = sheet.columns[index], read_cell(name)
     if column.time is None or name == column.name:
         return column.time

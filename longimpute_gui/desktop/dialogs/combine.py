@@ -6,9 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
-from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.engine.common.phrases import counted, listed
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.factors import combine
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
@@ -26,7 +25,7 @@ def combinable(sheet: Sheet) -> list[int]:
     ]
 
 
-class CombineDialog(Dialog):
+class CombineDialog(SheetDialog):
     def __init__(
         self, sheet: Sheet, selected: Sequence[int], parent: QWidget | None = None
     ) -> None:
@@ -53,8 +52,8 @@ class CombineDialog(Dialog):
         )
         for widget in (plain_label(advice), self.columns, self.result_label):
             self.body.addWidget(widget)
-        self.columns.itemChanged.connect(self._check)
-        self._check()
+        self.columns.itemChanged.connect(self.check)
+        self.check()
 
     def sheet(self) -> Sheet:
         rows = enumerate(self._indexes)
@@ -62,14 +61,9 @@ class CombineDialog(Dialog):
             self._sheet, [i for k, i in rows if self.columns.item(k).checkState() is _TICKED]
         )
 
-    def _check(self) -> None:
-        try:
-            groups = self.sheet().labels(Role.GROUP)
-        except DataProblem as problem:
-            self.result_label.clear()
-            self.set_problem(str(problem))
-            return
+    def try_out(self) -> None:
+        self.result_label.clear()
+        groups = self.sheet().labels(Role.GROUP)
         assert groups is not None
         names = [f"“{name}”" for name in groups.levels()]
         self.result_label.setText(f"This gives {counted(len(names), 'group')}: {listed(names)}.")
-        self.set_problem("")

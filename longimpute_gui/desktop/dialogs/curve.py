@@ -1,6 +1,6 @@
 """The dialog that asks for a growth curve."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
@@ -18,7 +18,6 @@ from longimpute_gui.desktop.common.widgets import (
 )
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
-from longimpute_gui.desktop.dialogs.questions import StudyQuestion
 from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.parameters.options import (
@@ -118,19 +117,6 @@ class FillChoice(QWidget):
         self.explanation.setText(self._advice.get(self.way, ""))
 
 
-class _ShapeQuestion(StudyQuestion):
-    def __init__(self, picker: ShapePicker) -> None:
-        super().__init__([CURVE, FLOOR], picker, "")
-        self._picker = picker
-        picker.changed.connect(self.changed)
-
-    def values(self) -> Mapping[str, object]:
-        return self._picker.values()
-
-    def show(self, settings: Settings) -> None:
-        self._picker.set_settings(settings)
-
-
 class CurveDialog(MethodDialog):
     """A model that needs complete data offers filling openly. For the others it is folded away."""
 
@@ -163,14 +149,7 @@ class CurveDialog(MethodDialog):
         self.shapes = ShapePicker()
         methods = MethodList(MODELS, last.model)
         super().__init__(
-            "Growth curve",
-            methods,
-            study,
-            last,
-            parent,
-            outcomes,
-            [_ShapeQuestion(self.shapes)],
-            _PARTS,
+            "Growth curve", methods, study, last, parent, outcomes, [self.shapes], _PARTS
         )
         way = last.method
         if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):

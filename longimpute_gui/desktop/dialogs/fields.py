@@ -1,8 +1,7 @@
-"""The editor for each kind of option."""
+"""The field for each kind of option."""
 
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, cast
 
@@ -20,74 +19,82 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import ShortList
-from longimpute_gui.engine.common.options import Kind, Option
+from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
+from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 
 
-class Editor(ABC):
-    widget: QWidget
+class Field(StudyQuestion):
+    """The row of a form that asks for one option."""
 
-    @abstractmethod
+    def __init__(self, option: Option[Any], widget: QWidget) -> None:
+        super().__init__([option], widget, "" if option.kind is Kind.SWITCH else option.label)
+        self.option = option
+
+    def values(self) -> Mapping[str, object]:
+        return {self.option.name: self.value()}
+
+    def show(self, settings: Settings) -> None:
+        self.set_value(remembered(settings, self.option))
+
     def value(self) -> object:
-        """The value as typed, for the option to check. None stands for the default."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def show(self, value: Any) -> None: ...
+    def set_value(self, value: Any) -> None:
+        raise NotImplementedError
 
-    def hint(self, text: str, suggestions: Sequence[str]) -> None:  # noqa: B027
-        """Shows what an empty field means, and values to pick from, if the editor can."""
+    def hint(self, text: str, suggestions: Sequence[str]) -> None:
+        """Shows what an empty field means, and values to pick from, if the field can."""
 
 
-def field_for(option: Option[Any], names: Sequence[str], changed: Callable[[], None]) -> Editor:
-    """The editor for an option. `names` are the groups or columns that it can name."""
+def field_for(option: Option[Any], names: Sequence[str] = ()) -> Field:
+    """The field for an option. `names` are the groups or columns that it can name."""
     match option.kind:
         case Kind.SWITCH:
-            return _Switch(option, changed)
+            return _Switch(option)
         case Kind.CHOICE:
-            return _List(option, option.choices, changed)
+            return _List(option, option.choices)
         case Kind.GROUP | Kind.COLUMN:
-            return _List(option, [(name, name) for name in names if name], changed)
+            return _List(option, [(name, name) for name in names if name])
         case Kind.COLUMNS if names:
-            return _Ticks(names, changed)
+            return _Ticks(option, names)
         case Kind.PARAGRAPHS:
-            return _Paragraphs(changed)
+            return _Paragraphs(option)
         case Kind.PERCENTAGE:
-            return _Percentage(option, changed)
-    return _TextLine(option, changed)
+            return _Percentage(option)
+    return _TextLine(option)
 
 
-class _Switch(Editor):
+class _Switch(Field):
     widget: QCheckBox
 
-    def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
-        self.widget = QCheckBox(option.label)
-        self.widget.toggled.connect(changed)
+    def __init__(self, option: Option[Any]) -> None:
+        super().__init__(option, QCheckBox(option.label))
+        self.widget.toggled.connect(self.announce)
 
     def value(self) -> object:
         return self.widget.isChecked()
 
-    def show(self, value: Any) -> None:
+    def set_value(self, value: Any) -> None:
         self.widget.setChecked(bool(value))
 
 
-class _List(Editor):
+class _List(Field):
     widget: QComboBox
 
-    def __init__(
-        self, option: Option[Any], choices: Sequence[tuple[str, str]], changed: Callable[[], None]
-    ) -> None:
-        self.widget = ShortList()
+    def __init__(self, option: Option[Any], choices: Sequence[tuple[str, str]]) -> None:
+        super().__init__(option, ShortList())
         if option.default not in dict(choices):
             self.widget.addItem(option.unset or "Automatic", None)
         for value, label in choices:
             self.widget.addItem(label, value)
-        self.widget.currentIndexChanged.connect(changed)
+        self.widget.currentIndexChanged.connect(self.announce)
 
     def value(self) -> object:
         return self.widget.currentData()
 
-    def show(self, value: Any) -> None:
+    def set_value(self, value: Any) -> None:
         self.widget.setCurrentIndex(max(0, self.widget.findData(value)))
 
     def hint(self, text: str, suggestions: Sequence[str]) -> None:
@@ -95,57 +102,56 @@ class _List(Editor):
             self.widget.setItemText(0, text)
 
 
-class _Ticks(Editor):
+class _Ticks(Field):
     widget: QListWidget
 
-    def __init__(self, names: Sequence[str], changed: Callable[[], None]) -> None:
-        self.widget = QListWidget()
+    def __init__(self, option: Option[Any], names: Sequence[str]) -> None:
+        super().__init__(option, QListWidget())
         self._items = [QListWidgetItem(name, self.widget) for name in names]
-        self.show(())
+        self.set_value(())
         self.widget.setFixedHeight(min(len(names), 4) * self.widget.sizeHintForRow(0) + 6)
-        self.widget.itemChanged.connect(lambda: changed())
+        self.widget.itemChanged.connect(self.announce)
 
     def value(self) -> object:
         return [item.text() for item in self._items if item.checkState() is Qt.CheckState.Checked]
 
-    def show(self, value: Any) -> None:
+    def set_value(self, value: Any) -> None:
         for item in self._items:
             ticked = item.text() in value
             item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
 
 
-class _Paragraphs(Editor):
+class _Paragraphs(Field):
     widget: QPlainTextEdit
 
-    def __init__(self, changed: Callable[[], None]) -> None:
-        self.widget = QPlainTextEdit()
+    def __init__(self, option: Option[Any]) -> None:
+        super().__init__(option, QPlainTextEdit())
         self.widget.setTabChangesFocus(True)
         self.widget.setFixedHeight(4 * self.widget.fontMetrics().lineSpacing())
-        self.widget.textChanged.connect(changed)
+        self.widget.textChanged.connect(self.announce)
 
     def value(self) -> object:
         return self.widget.toPlainText() or None
 
-    def show(self, value: Any) -> None:
+    def set_value(self, value: Any) -> None:
         self.widget.setPlainText(value or "")
 
 
-class _TextLine(Editor):
+class _TextLine(Field):
     widget: QLineEdit
 
-    def __init__(self, option: Option[Any], changed: Callable[[], None]) -> None:
-        self._option = option
-        self.widget = QLineEdit()
+    def __init__(self, option: Option[Any]) -> None:
+        super().__init__(option, QLineEdit())
         self.widget.setPlaceholderText(self._formatted(option.default) or option.unset)
-        self.widget.textChanged.connect(changed)
+        self.widget.textChanged.connect(self.announce)
 
     def value(self) -> object:
         text = self.widget.text()
-        if self._option.kind is Kind.TEXT:
+        if self.option.kind is Kind.TEXT:
             return text or None
         return self._with_points(text.strip()) or None
 
-    def show(self, value: Any) -> None:
+    def set_value(self, value: Any) -> None:
         self.widget.setText(self._formatted(value))
 
     def hint(self, text: str, suggestions: Sequence[str]) -> None:
@@ -160,7 +166,7 @@ class _TextLine(Editor):
             self.widget.setCompleter(completer)
             trailing = QLineEdit.ActionPosition.TrailingPosition
             drop_down = self.widget.addAction(icon("unfolded"), trailing)
-            drop_down.setText(f"Choose: {self._option.label}")
+            drop_down.setText(f"Choose: {self.option.label}")
             drop_down.setShortcut("Down")
             drop_down.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             drop_down.triggered.connect(lambda: completer.complete())
@@ -168,13 +174,13 @@ class _TextLine(Editor):
 
     def _with_points(self, text: str) -> str:
         """The text with decimal commas as points. In a list such as 1,2,3 they separate instead."""
-        if self._option.kind is Kind.NUMBERS and not re.search(r";|\d\s+[-\d]", text):
+        if self.option.kind is Kind.NUMBERS and not re.search(r";|\d\s+[-\d]", text):
             return text
         return re.sub(r",(?=\d)", ".", text)
 
     def _formatted(self, value: Any) -> str:
         if isinstance(value, tuple):
-            return ", ".join(map(str if self._option.kind is Kind.COLUMNS else exact, value))
+            return ", ".join(map(str if self.option.kind is Kind.COLUMNS else exact, value))
         if value is None:
             return ""
         return exact(value) if isinstance(value, float) else str(value)
@@ -193,7 +199,7 @@ class _Percentage(_TextLine):
         except ArithmeticError:
             pass
         raise DataProblem(
-            f"{self._option.label} cannot be “{self.widget.text()}”.",
+            f"{self.option.label} cannot be “{self.widget.text()}”.",
             "Give a percentage from 1 to below 100, such as 95%.",
         )
 

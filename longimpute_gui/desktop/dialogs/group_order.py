@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
-from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.columns import order_groups
 from longimpute_gui.engine.sheet.sheet import Role, Sheet, TextColumn
 
 
-class GroupOrderDialog(Dialog):
+class GroupOrderDialog(SheetDialog):
     def __init__(
         self, sheet: Sheet, parent: QWidget | None = None, index: int | None = None
     ) -> None:

@@ -5,11 +5,9 @@ from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import cast
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
-    QComboBox,
     QGridLayout,
     QHBoxLayout,
     QPushButton,
@@ -21,7 +19,7 @@ from PySide6.QtWidgets import (
 from longimpute_gui.desktop.common.message_bar import MessageBar
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
-from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label
+from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.dialogs.file_roles import FileRoles
@@ -46,7 +44,7 @@ _WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN, read_options.SHEET
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
 
-def can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
+def _can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
     """Whether the import dialog can help. `plan` is that of the reading that failed."""
     named = any(option.named() in problem.remedy for option in READ_OPTIONS)
     return named or bool(plan.cells or _first_lines(path))
@@ -65,7 +63,7 @@ def read_asking(
             if not reading.doubts:
                 return reading, corrections
         except DataProblem as problem:
-            if not can_be_corrected(path, problem, plan):
+            if not _can_be_corrected(path, problem, plan):
                 raise
     dialog = ImportDialog(path, corrections, window)
     if not dialog.run() or dialog.reading is None:
@@ -145,8 +143,11 @@ class ImportDialog(Dialog):
         right.addLayout(self._answer_grid)
         right.addWidget(views, stretch=1)
         right.addWidget(self._notices)
+        left = QVBoxLayout()
+        left.addWidget(scrolling(self.form))
+        left.addWidget(self.form.help_line(3))
         columns = QHBoxLayout()
-        columns.addLayout(self.form.with_help(), stretch=12)
+        columns.addLayout(left, stretch=12)
         columns.addLayout(right, stretch=17)
         self.body.addLayout(columns)
 
@@ -170,16 +171,12 @@ class ImportDialog(Dialog):
 
     def _read_soon(self) -> None:
         self._user_is_editing = True
-        if (direction := self._chosen_direction()) != self._direction:
+        if (direction := self.form.value(read_options.LAYOUT)) != self._direction:
             if "turned" in (direction, self._direction) or self._plan.turned:
                 self._set(correcting.for_direction())
             self._direction = direction
         self._await_reading()
         self._pause.start()
-
-    def _chosen_direction(self) -> str | None:
-        editor = self.form.editor(read_options.LAYOUT.name)
-        return cast(str | None, cast(QComboBox, editor).currentData())
 
     def _set(self, changes: correcting.Changes) -> None:
         for option in (option for option in READ_OPTIONS if option.name in changes):
@@ -187,7 +184,7 @@ class ImportDialog(Dialog):
 
     def _change(self, user_is_editing: bool, changes: correcting.Changes) -> None:
         self._set(changes)
-        self._direction = self._chosen_direction()
+        self._direction = self.form.value(read_options.LAYOUT)
         self._user_is_editing = user_is_editing
         self._read()
 

@@ -18,7 +18,6 @@ class MethodList(QWidget):
         super().__init__()
         self.methods = tuple(methods)
         self.buttons: dict[str, QRadioButton] = {}
-        self.reasons: dict[str, str] = {}  # why a method cannot run, by its name
         self._group = QButtonGroup(self)
         self._notes: dict[str, BriefLabel] = {}
         self._grid = grid = QGridLayout(self)
@@ -47,12 +46,11 @@ class MethodList(QWidget):
 
     def mark(self, reasons: Mapping[Method, str]) -> None:
         """Greys the methods that cannot run, with their reasons. They can still be chosen."""
-        self.reasons = {method.name: reasons.get(method, "") for method in self.methods}
         first_with: dict[str, Method] = {}
         grey = QPalette()
         grey.setColor(QPalette.ColorRole.WindowText, self.palette().placeholderText().color())
         for method in self.methods:
-            button, reason = self.buttons[method.name], self.reasons[method.name]
+            button, reason = self.buttons[method.name], reasons.get(method, "")
             words = f"Cannot run. {reason}" if reason else ""
             button.setPalette(grey if reason else QPalette())
             button.setAccessibleDescription(words or method.advice)

@@ -5,8 +5,8 @@ import re
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
-from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, problem_text
+from longimpute_gui.desktop.dialogs.base import SheetDialog
+from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
@@ -32,7 +32,7 @@ _SUBJECTS = Option(
 )
 
 
-class NewStudyDialog(Dialog):
+class NewStudyDialog(SheetDialog):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__("New study", "editing#starting-a-sheet", parent)
         self.form = ScheduleForm()
@@ -43,8 +43,8 @@ class NewStudyDialog(Dialog):
         self.body.addWidget(plain_label("You can add subjects and times later, by typing them in."))
         self.body.addWidget(self.form)
         self.body.addStretch()
-        self.form.changed.connect(self._check)
-        self._check()
+        self.form.changed.connect(self.check)
+        self.check()
 
     def sheet(self) -> Sheet:
         return self.form.named(new_study(self._groups(), self.form.times()))
@@ -64,8 +64,7 @@ class NewStudyDialog(Dialog):
             )
         return list(zip(names, map(int, words * (len(names) // len(words))), strict=True))
 
-    def _check(self) -> None:
-        self.set_problem(problem_text(self.form.times) or problem_text(self._require_size))
-
-    def _require_size(self) -> None:
-        require_size(sum(size for _, size in self._groups()), len(self.form.times()))
+    def try_out(self) -> None:
+        """Only checks the size, since a large sheet is slow to build at every keystroke."""
+        times = self.form.times()
+        require_size(sum(size for _, size in self._groups()), len(times))

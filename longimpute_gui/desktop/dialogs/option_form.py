@@ -7,8 +7,9 @@ from typing import Any, cast
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import Fold, aside, scrolling, tooltip
-from longimpute_gui.desktop.dialogs.questions import OneOption, StudyQuestion, remembered
+from longimpute_gui.desktop.common.widgets import Fold, aside, tooltip
+from longimpute_gui.desktop.dialogs.fields import Field, field_for
+from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 
 _WIDEST_LABEL = 180
@@ -24,7 +25,6 @@ class OptionForm(QWidget):
         self,
         options: Iterable[Option[Any]],
         settings: Settings,
-        parent: QWidget | None = None,
         names: Mapping[Kind, Sequence[str]] = MappingProxyType({}),
         questions: Iterable[StudyQuestion] = (),
         parts: Sequence[Sequence[str]] = (),
@@ -33,11 +33,11 @@ class OptionForm(QWidget):
 
         The options that `parts` name go into `self.parts`, for the dialog to place.
         """
-        super().__init__(parent)
+        super().__init__()
         self._all = self.options = tuple(options)
         given = {option.name: question for question in questions for option in question.options}
         self._questions = {
-            o.name: given.get(o.name) or OneOption(o, names.get(o.kind, ())) for o in self._all
+            o.name: given.get(o.name) or field_for(o, names.get(o.kind, ())) for o in self._all
         }
         self._rows: dict[StudyQuestion, QFormLayout] = {}
         self._labels: dict[StudyQuestion, QLabel] = {}
@@ -62,7 +62,7 @@ class OptionForm(QWidget):
 
     def hint(self, name: str, text: str, suggestions: Sequence[str] = ()) -> None:
         """Say what leaving a field alone means, and offer values for it."""
-        cast(OneOption, self._questions[name]).field.hint(text, suggestions)
+        cast(Field, self._questions[name]).hint(text, suggestions)
 
     def show_only(self, names: Collection[str]) -> None:
         """Hides the other options, which keep their text but leave `options` and `settings`."""
@@ -112,13 +112,6 @@ class OptionForm(QWidget):
         words.setFixedHeight(lines * words.fontMetrics().lineSpacing())
         self.entered.connect(words.setText)
         return words
-
-    def with_help(self, content: QWidget | None = None) -> QVBoxLayout:
-        """The form, or the `content` that holds it, scrolling above the current field's help."""
-        column = QVBoxLayout()
-        column.addWidget(scrolling(content or self))
-        column.addWidget(self.help_line(3))
-        return column
 
     def _folded(self) -> list[Option[Any]]:
         form = self._rare.layout()

@@ -6,13 +6,14 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.widgets import BriefLabel, ShortList
-from longimpute_gui.desktop.dialogs.fields import field_for
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.desktop.common.widgets import ShortList
+from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 
 
 class StudyQuestion(QObject):
+    """A row of a form. Unless a subclass gives it values, it only shows its widget."""
+
     changed = Signal()
 
     def __init__(
@@ -27,28 +28,14 @@ class StudyQuestion(QObject):
 
     def values(self) -> Mapping[str, object]:
         """The values by name and as typed, for the options to check. None stands for a default."""
-        raise NotImplementedError
+        return {}
 
     def show(self, settings: Settings) -> None:
-        raise NotImplementedError
+        """Fills in the widget from the settings."""
 
     def announce(self) -> None:
         """Emits `changed`. It is a slot for signals that carry a value."""
         self.changed.emit()
-
-
-class OneOption(StudyQuestion):
-    def __init__(self, option: Option[Any], names: Sequence[str] = ()) -> None:
-        """`names` are the groups or the columns that it can name."""
-        self.field = field_for(option, names, lambda: self.announce())
-        label = "" if option.kind is Kind.SWITCH else option.label
-        super().__init__([option], self.field.widget, label)
-
-    def values(self) -> Mapping[str, object]:
-        return {self.options[0].name: self.field.value()}
-
-    def show(self, settings: Settings) -> None:
-        self.field.show(remembered(settings, self.options[0]))
 
 
 class Alternatives(StudyQuestion):
@@ -73,22 +60,6 @@ class Alternatives(StudyQuestion):
     def show(self, settings: Settings) -> None:
         alike = [all(e[o] == remembered(settings, o) for o in self.options) for e in self._entries]
         self.box.setCurrentIndex(alike.index(True) if any(alike) else 0)
-
-
-class Stated(StudyQuestion):
-    """A row that only states a fact, where there is nothing to choose."""
-
-    def __init__(self, option: Option[Any], label: str, words: str, help: str) -> None:
-        statement = BriefLabel(1)
-        statement.set_text(words)
-        statement.setContentsMargins(4, 3, 0, 3)
-        super().__init__([option], statement, label, help)
-
-    def values(self) -> Mapping[str, object]:
-        return {}
-
-    def show(self, settings: Settings) -> None:
-        pass
 
 
 def remembered(settings: Settings, option: Option[Any]) -> Any:

@@ -3,13 +3,13 @@
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
-from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm, problem_text
+from longimpute_gui.desktop.dialogs.base import SheetDialog
+from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm
 from longimpute_gui.engine.sheet.editing.schedule import spaced, with_schedule
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
 
 
-class ScheduleDialog(Dialog):
+class ScheduleDialog(SheetDialog):
     def __init__(self, sheet: Sheet, parent: QWidget | None = None) -> None:
         super().__init__("Time schedule", "editing#the-time-schedule", parent)
         self._sheet = sheet
@@ -30,13 +30,10 @@ class ScheduleDialog(Dialog):
         self.body.addWidget(plain_label(advice))
         self.body.addWidget(self.form)
         self.body.addStretch()
-        self.form.changed.connect(self._check)
-        self._check()
+        self.form.changed.connect(self.check)
+        self.check()
 
     def sheet(self) -> Sheet:
         if self._sheet.is_long:
             return self.form.named(self._sheet)
         return self.form.named(with_schedule(self._sheet, self.form.times()))
-
-    def _check(self) -> None:
-        self.set_problem(problem_text(self.sheet))

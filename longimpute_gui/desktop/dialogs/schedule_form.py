@@ -1,13 +1,13 @@
 """The fields for a schedule of times, and for the names and units that title a graph's axes."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import TypeVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QRadioButton, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label, tooltip
-from longimpute_gui.desktop.dialogs.fields import Editor, field_for
+from longimpute_gui.desktop.dialogs.fields import Field, field_for
 from longimpute_gui.engine.common.options import Kind, Option
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -47,11 +47,12 @@ class FieldRows(QWidget):
         self.rows = QFormLayout(self)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self._fields: dict[str, Editor] = {}
+        self._fields: dict[str, Field] = {}
 
     def add(self, option: Option[T], value: T) -> QWidget:
-        field = self._fields[option.name] = field_for(option, (), self._changed)
-        field.show(value)
+        field = self._fields[option.name] = field_for(option)
+        field.set_value(value)
+        field.changed.connect(self.changed)
         field.widget.setAccessibleName(option.label)
         field.widget.setToolTip(tooltip(option.help))
         self.rows.addRow(option.label, field.widget)
@@ -59,9 +60,6 @@ class FieldRows(QWidget):
 
     def value(self, option: Option[T]) -> T:
         return option.checked(self._fields[option.name].value())
-
-    def _changed(self) -> None:
-        self.changed.emit()
 
 
 class ScheduleForm(FieldRows):
@@ -134,12 +132,3 @@ class ScheduleForm(FieldRows):
         self.rows.setRowVisible(self.interval, equal)
         self.rows.setRowVisible(self.list, not equal)
         self.changed.emit()
-
-
-def problem_text(attempt: Callable[[], Any]) -> str:
-    """The message of the DataProblem that `attempt` raises, or ""."""
-    try:
-        attempt()
-    except DataProblem as problem:
-        return str(problem)
-    return ""

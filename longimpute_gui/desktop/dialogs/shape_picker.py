@@ -4,8 +4,8 @@ from functools import partial
 from typing import cast
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPen, QShowEvent
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import (
     QAbstractButton,
     QButtonGroup,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.common.widgets import tooltip
+from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
 from longimpute_gui.engine.analyses.fit.parameters.options import CURVE, FLOOR
 from longimpute_gui.engine.analyses.fit.parameters.sketches import SKETCH_OPTIONS, Sketch, sketches
 from longimpute_gui.engine.common.arrays import Floats
@@ -134,16 +135,15 @@ def _faded(colour: QColor, alpha: int) -> QColor:
     return QColor(colour.red(), colour.green(), colour.blue(), alpha)
 
 
-class ShapePicker(QWidget):
-    """The pictures are worked out in a thread, and only while it is shown.
+class ShapePicker(StudyQuestion):
+    """A card for each shape. The pictures are worked out in a thread, and only while shown.
 
     A sigmoid comes with a floor where that suits the means better, until the user says otherwise.
     """
 
-    changed = Signal()
-
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__([CURVE, FLOOR], QWidget(), "")
+        self.widget.installEventFilter(self)
         self.cards = {name: ShapeCard(name) for name in (None, *SHAPES)}
         self.floor = QCheckBox("Estimate a floor, such as a plate's blank")
         self.floor.setAccessibleDescription(FLOOR.help)
@@ -155,16 +155,17 @@ class ShapePicker(QWidget):
         self._background.ended.connect(self._take)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._start)
-        self._group, row = QButtonGroup(self), QHBoxLayout()
+        self._group = QButtonGroup(self)
+        row = QHBoxLayout()
         row.setSpacing(4)
         for card in self.cards.values():
             self._group.addButton(card)
             row.addWidget(card, stretch=1)
-        column = QVBoxLayout(self)
+        column = QVBoxLayout(self.widget)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(row)
         column.addWidget(self.floor)
-        self.set_settings(Settings())
+        self.show(Settings())
         self._group.buttonToggled.connect(self._chosen)
         self.floor.clicked.connect(self._floor_chosen)
 
@@ -179,14 +180,9 @@ class ShapePicker(QWidget):
     def values(self) -> dict[str, object]:
         return {CURVE.name: self.shape, FLOOR.name: self._takes_floor and self.floor.isChecked()}
 
-    def set_settings(self, settings: Settings) -> None:
-        """Does not emit `changed`."""
-        self._group.blockSignals(True)
-        self.cards.get(cast(str, settings.values.get(CURVE.name)), self.cards[None]).setChecked(
-            True
-        )
-        self._group.blockSignals(False)
-        self.floor.setChecked(bool(settings.values.get(FLOOR.name)))
+    def show(self, settings: Settings) -> None:
+        self.cards[remembered(settings, CURVE)].setChecked(True)
+        self.floor.setChecked(remembered(settings, FLOOR))
         self._show_sketches()
 
     def preview(self, study: Study, settings: Settings) -> None:
@@ -196,16 +192,16 @@ class ShapePicker(QWidget):
             self._asked = asked
             self._background.cancel()
             self._sketches = []
-            if self.isVisible():
+            if self.widget.isVisible():
                 self._pause.start()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        if not self._sketches:
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show and not self._sketches:
             self._start()
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._pause.stop()
-        self._background.shut_down()
+        elif event.type() == QEvent.Type.Hide:
+            self._pause.stop()
+            self._background.shut_down()
+        return False
 
     @property
     def _takes_floor(self) -> bool:

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from longimpute_gui.desktop.common.widgets import BriefLabel
 from longimpute_gui.desktop.dialogs.covariates import Covariates
-from longimpute_gui.desktop.dialogs.questions import Alternatives, Stated, StudyQuestion, remembered
+from longimpute_gui.desktop.dialogs.questions import Alternatives, StudyQuestion, remembered
 from longimpute_gui.engine.analyses.fit.questions import QUESTION
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
@@ -40,10 +41,18 @@ def study_questions(
         yield Covariates(study, options)
 
 
+def _stated(option: Option[Any], label: str, words: str, help: str) -> StudyQuestion:
+    """A row that only states a fact, where there is nothing to choose."""
+    statement = BriefLabel(1)
+    statement.set_text(words)
+    statement.setContentsMargins(4, 3, 0, 3)
+    return StudyQuestion([option], statement, label, help)
+
+
 def _outcome(study: Study, outcomes: Collection[str]) -> StudyQuestion:
     help = "What was measured. The sheet keeps every outcome, whichever is analysed."
     if len(outcomes) < 2:
-        return Stated(VARIABLE, VARIABLE.label, study.value_title, help)
+        return _stated(VARIABLE, VARIABLE.label, study.value_title, help)
     entries = [(name, {VARIABLE.name: name}) for name in outcomes]
     return Alternatives([VARIABLE], VARIABLE.label, entries, help)
 
@@ -51,7 +60,7 @@ def _outcome(study: Study, outcomes: Collection[str]) -> StudyQuestion:
 def _groups(study: Study) -> StudyQuestion:
     help = "Each group is estimated by itself. A column's role, in its header, makes it the groups."
     if study.group_count == 1:
-        return Stated(GROUPS, "Groups", "None in the sheet", help)
+        return _stated(GROUPS, "Groups", "None in the sheet", help)
     apart = f"{study.group_title}: {listed(study.group_names, 4)}"
     together = "None: all subjects together", {GROUPS.name: False}
     return Alternatives([GROUPS], "Groups", [(apart, {}), together], help)

@@ -4,8 +4,8 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
-from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.schedule_form import FieldRows, problem_text
+from longimpute_gui.desktop.dialogs.base import SheetDialog
+from longimpute_gui.desktop.dialogs.schedule_form import FieldRows
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.sheet.editing.visits import (
@@ -17,7 +17,7 @@ from longimpute_gui.engine.sheet.editing.visits import (
 from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
 
 
-class VisitsDialog(Dialog):
+class VisitsDialog(SheetDialog):
     def __init__(self, sheet: Sheet, parent: QWidget | None = None) -> None:
         """Raises DataProblem if the sheet cannot be analysed as it is."""
         suggestion = suggested_visits(sheet)
@@ -36,18 +36,15 @@ class VisitsDialog(Dialog):
         for widget in (plain_label(advice), self.form, self.average, self.outcome):
             self.body.addWidget(widget)
         self.body.addStretch()
-        self.form.changed.connect(self._check)
-        self.average.toggled.connect(self._check)
-        self._check()
+        self.form.changed.connect(self.check)
+        self.average.toggled.connect(self.check)
+        self.check()
 
     def sheet(self) -> Sheet:
         return into_visits(self._sheet, self.form.value(VISITS), self.average.isChecked())
 
-    def _check(self) -> None:
+    def try_out(self) -> None:
         self.outcome.clear()
-        self.set_problem(problem_text(self._describe))
-
-    def _describe(self) -> None:
         before, after = self._sheet, self.sheet()
         columns = after.numbers_with(Role.MEASUREMENT).values()
         missing = sum(int((column.states != State.OBSERVED).sum()) for column in columns)

@@ -1,21 +1,15 @@
 """What the grid's commands have in common."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction
 
 from longimpute_gui.desktop.common.actions import new_action
+from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.sheet import Sheet
-
-
-class SheetDialog(Protocol):
-    def run(self) -> bool: ...
-
-    def sheet(self) -> Sheet: ...
 
 
 class GridCommands(QObject):

@@ -121,8 +121,8 @@ def test_raos_model_takes_the_values_that_the_sheet_shows(shown, method):
 def test_a_method_that_cannot_run_says_why_and_leads_to_the_cells(window, user):
     def try_rao(dialog):
         dialog.methods.buttons["rao"].click()
-        assert "constant" in dialog.methods.reasons["rao"]
-        assert not dialog.methods.reasons["recommended"]
+        assert "constant" in dialog.methods.buttons["rao"].accessibleDescription()
+        assert "Cannot run" not in dialog.methods.buttons["recommended"].toolTip()
         assert not dialog.ok_button.isEnabled()
         assert "“Default” can run" in dialog.problem_banner.text()
         user.click(dialog.mend_button)

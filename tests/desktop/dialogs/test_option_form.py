@@ -60,6 +60,6 @@ def test_a_hidden_option_keeps_its_text_but_has_no_say(form):
     assert form.editor("degree").text() == "x"
 
 
-def test_rare_options_unfold_when_one_is_set(form):
+def test_rare_options_unfold_when_one_is_set(form, shown):
     assert not form.fold.is_open
-    assert OptionForm(OPTIONS, Settings({"seed": 7}), form).fold.is_open
+    assert shown(OptionForm(OPTIONS, Settings({"seed": 7}))).fold.is_open

@@ -14,13 +14,15 @@ from tests.engine.parameters.support import HOURS, around, logistic
 
 @pytest.fixture
 def picker(shown):
-    return shown(ShapePicker())
+    picker = ShapePicker()
+    shown(picker.widget)
+    return picker
 
 
 def verdicts(picker, values, times=HOURS, **settings):
     picker.preview(study_from_arrays(values, times), Settings(settings))
     wait_until(lambda: not picker.is_busy)
-    assert not picker.grab().isNull()
+    assert not picker.widget.grab().isNull()
     return {name: card.verdict for name, card in picker.cards.items() if name}
 
 
@@ -38,8 +40,8 @@ def test_the_best_shape_is_named_and_brings_its_floor(picker):
         ("logistic", False),
         ("gompertz", False),
     ]
-    picker.set_settings(Settings({"curve": "exponential", "floor": True}))
-    assert picker.values() == {"curve": "exponential", "floor": False} and len(changes) == 3
+    picker.show(Settings({"curve": "exponential", "floor": True}))
+    assert picker.values() == {"curve": "exponential", "floor": False}
 
 
 def test_odd_data_get_a_verdict_or_none(picker):

@@ -94,9 +94,9 @@ def test_methods_are_greyed_as_the_answers_change(shown):
     values = ramus().copy()
     values[3:, -1] = np.nan
     dialog = shown(CurveDialog(study_from_arrays(values), NEW))
-    assert "too few" in dialog.methods.reasons["rao"]
+    assert "too few" in dialog.methods.buttons["rao"].accessibleDescription()
     dialog.form.editor("until").setText("4")
-    wait_until(lambda: not dialog.methods.reasons["rao"])
+    wait_until(lambda: "Cannot run" not in dialog.methods.buttons["rao"].toolTip())
 
 
 def test_an_outcome_is_analysed_with_no_edit_and_is_no_covariate(window, user):
