@@ -132,7 +132,7 @@ def test_a_result_waits_for_an_open_dialog(window, user, gate):
         user.ok(dialog)
 
     user.will(linger)
-    window.grid.schedule_action.trigger()
+    window.grid.whole.schedule.trigger()
     last_run(window)
     assert missing(window) == 0
 

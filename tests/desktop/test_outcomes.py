@@ -45,7 +45,7 @@ def test_each_outcome_of_a_workbook_keeps_its_fill_and_runs(window, user, tmp_pa
     window.opening.open(tmp_path / "book.xlsx")
     document, opened = window.document, window.document.sheet
     curve = run(window, Task.FIT, variable="Weight")
-    assert document.sheet is opened and window.grid.counts_text().startswith("16 subjects")
+    assert document.sheet is opened and window.status.counts.text().startswith("16 subjects")
     assert "book.xlsx --variable Weight --sheets-as outcomes" in command(curve)
     volume, weight = (run(window, Task.IMPUTE, variable=name) for name in ("Volume", "Weight"))
     assert window.grid.model.marks.tally()[Mark.FILLED] == 2

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
-from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.actions import new_action, tool_button
 from longimpute_gui.desktop.common.widgets import Banner
 
 Handlers = Mapping[str, Callable[[], object]]  # by their buttons' text
@@ -18,13 +18,10 @@ class MessageBar(Banner):
         self.buttons: dict[str, QPushButton] = {}
         self._button_row = QHBoxLayout()
         self.row.addLayout(self._button_row)
-        self.close_button = QToolButton()
-        self.close_button.setIcon(icon("close"))
-        self.close_button.setAutoRaise(True)
-        self.close_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.close_button.setAccessibleName("Dismiss the message")
-        self.close_button.setToolTip("Dismiss")
-        self.close_button.clicked.connect(self.dismiss)
+        close = new_action(self, "Dismiss the message", symbol="close")
+        close.setToolTip("Dismiss")
+        close.triggered.connect(self.dismiss)
+        self.close_button = tool_button(close)
         self.row.addWidget(self.close_button)
 
     def announce(self, lines: Sequence[str], handlers: Handlers, warning: bool = False) -> None:

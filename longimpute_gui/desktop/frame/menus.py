@@ -85,7 +85,7 @@ class ToolBar(QToolBar):
         for group in (
             [commands.open, commands.save],
             [commands.undo, commands.redo],
-            [grid.schedule_action, commands.describe, commands.fill, commands.curve],
+            [grid.whole.schedule, commands.describe, commands.fill, commands.curve],
             [report, commands.export_data, printing],
         ):
             if self.actions():
@@ -99,7 +99,7 @@ class ToolBar(QToolBar):
             more.setAccessibleName("More tools")
         self._first_to_shrink = [
             *(commands.open, commands.save, printing, commands.export_data),
-            *(grid.schedule_action, report, commands.describe, commands.fill),
+            *(grid.whole.schedule, report, commands.describe, commands.fill),
         ]
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -19,10 +18,7 @@ from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.report.blocks import Command
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
-from longimpute_gui.files.project.project import Project
-
-if TYPE_CHECKING:
-    from longimpute_gui.files.read.result import Reading
+from longimpute_gui.files.read.result import Reading
 
 
 class News(QWidget):
@@ -44,7 +40,7 @@ class News(QWidget):
         opening.data_read.connect(self._show_reading)
         saving.exported.connect(self.show_written)
         saving.source_changed.connect(self.file_bar.dismiss)
-        document.changed.connect(self._follow_sheet)
+        document.sheet_changed.connect(self.problem_bar.dismiss)
 
     def show_problem(self, problem: DataProblem) -> None:
         handlers: dict[str, Callable[[], object]] = {}
@@ -83,15 +79,11 @@ class News(QWidget):
         """Shows the problem in the file's bar, where an edit does not dismiss it."""
         self.file_bar.announce([str(problem)], {"Save": self._saving.save}, warning=True)
 
-    def _follow_sheet(self, before: Project) -> None:
-        if before.sheet is not self._document.sheet:
-            self.problem_bar.dismiss()
-
     def _needs_saving(self, name: str, run: Run) -> bool:
         commands = (block.text for block in run.report.blocks if isinstance(block, Command))
         return not self._document.undo_stack.isClean() and any(name in text for text in commands)
 
-    def _show_reading(self, reading: "Reading") -> None:
+    def _show_reading(self, reading: Reading) -> None:
         notices = sorted(reading.notices, key=lambda notice: not notice.warning)
         handlers: dict[str, Callable[[], object]] = {}
         if cells := tuple(cell for notice in notices for cell in notice.cells):

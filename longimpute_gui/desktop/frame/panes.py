@@ -12,7 +12,6 @@ from longimpute_gui.desktop.frame.side import Side
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.files.project.project import Project
 
 
 class PaneView(Enum):
@@ -34,7 +33,10 @@ class Panes(QSplitter):
     ) -> None:
         super().__init__(childrenCollapsible=False)
         self.view = PaneView.BOTH
-        self._document, self._grid, self._side, self._results = document, grid, side, results
+        self._document = document
+        self._grid = grid
+        self._side = side
+        self._results = results
         self._has_results = False
         self.addWidget(grid)
         self.addWidget(side)
@@ -44,7 +46,7 @@ class Panes(QSplitter):
         }
         self.splitterMoved.connect(self._remember_split)
         document.changed.connect(self._follow)
-        document.changed.connect(self._follow_sheet)
+        document.sheet_changed.connect(self.show_sheet)
         document.replaced.connect(self._show_both)
         grid.view.selection_changed.connect(self.show_sheet)
         for action in filter(None, [*grid.edit_actions, *grid.data_actions]):
@@ -107,10 +109,6 @@ class Panes(QSplitter):
 
     def _show_both(self) -> None:
         self.choose(PaneView.BOTH)
-
-    def _follow_sheet(self, before: Project) -> None:
-        if before.sheet is not self._document.sheet:
-            self.show_sheet()
 
     def _follow(self) -> None:
         has_results, run = bool(self._document.project.runs), self._results.current_run

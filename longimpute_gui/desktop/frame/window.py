@@ -27,7 +27,8 @@ from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.desktop.work.recovery import Recovery
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.warm_up import load_libraries
-from longimpute_gui.engine.analyses.runs import Run, Task
+from longimpute_gui.engine.analyses.runs import Task
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Remedy
 from longimpute_gui.engine.sheet.editing.layout import blank_sheet, is_blank
 from longimpute_gui.files.project.project import Project
@@ -139,7 +140,7 @@ class MainWindow(QMainWindow):
             commands.choosing: partial(show_help, "choosing", self),
             commands.about: self._show_about,
         }
-        commands.supplements.triggered.connect(self._add_supplement)
+        commands.supplements.triggered.connect(partial(self._run_command, self._add_supplement))
         for action, handler in handlers.items():
             action.triggered.connect(lambda _=False, handler=handler: self._run_command(handler))
 
@@ -149,11 +150,13 @@ class MainWindow(QMainWindow):
         self.recovery.failed.connect(self.news.show_recovery_failure)
         self.grid.rows_selected.connect(self.results.highlight_rows)
         self.results.cells_chosen.connect(self.grid.select_cells)
-        self.results.banner.rerun_requested.connect(self._run_again)
+        self.results.banner.rerun_requested.connect(
+            partial(self._run_command, self.analysing.repeat)
+        )
         self.results.banner.update_requested.connect(
             partial(self._run_command, self.analysing.update_all)
         )
-        self.results.report.remedies.chosen.connect(self._apply_remedy)
+        self.results.report.remedies.chosen.connect(partial(self._run_command, self._apply_remedy))
         self.results.saved.connect(self._show_saved)
         self.results.outputs.figure_offered.connect(self.news.offer_figure)
         self.results.saved.connect(self.auto_update.keep)
@@ -166,16 +169,20 @@ class MainWindow(QMainWindow):
         self.analysing.section_added.connect(self.results.show_section)
         self.analysing.started.connect(self.news.clear_for_analysis)
         self.document.replaced.connect(self.grid.view.setFocus)
-        self.document.changed.connect(self._count)
+        self.grid.model.refreshed.connect(self._count)
         self.document.undo_stack.indexChanged.connect(self._refresh)
         self.document.undo_stack.canRedoChanged.connect(self._refresh)
         self.document.undo_stack.cleanChanged.connect(self._refresh)
         self.saving.source_changed.connect(self._refresh)
         self.analysing.busy_changed.connect(self._refresh)
 
-    def _run_command(self, handler: Callable[[], object]) -> None:
+    def _run_command(self, handler: Callable[..., object], *arguments: object) -> None:
+        """Ends any typing and calls the handler. A refusal is shown above the sheet."""
         self.grid.commit_editor()
-        handler()
+        try:
+            handler(*arguments)
+        except DataProblem as problem:
+            self.news.show_problem(problem)
 
     def _after_first_paint(self) -> None:
         if self.isVisible():
@@ -194,10 +201,9 @@ class MainWindow(QMainWindow):
         self.commands.follow(stack)
 
     def _count(self) -> None:
-        self.status.counts.setText(self.grid.counts_text())
+        self.status.counts.setText(self.grid.model.marks.summary())
 
     def _add_supplement(self, action: QAction) -> None:
-        self.grid.commit_editor()
         self.analysing.add_supplement(action.data(), self.results.current_run)
 
     def _show_about(self) -> None:
@@ -205,12 +211,7 @@ class MainWindow(QMainWindow):
 
         AboutDialog(self).run()
 
-    def _run_again(self, run: Run) -> None:
-        self.grid.commit_editor()
-        self.analysing.repeat(run)
-
     def _apply_remedy(self, remedy: Remedy) -> None:
-        self.grid.commit_editor()
         if (run := self.results.current_run) is not None:
             self.analysing.apply(remedy, run)
 

@@ -34,7 +34,9 @@ class CellCommands(GridCommands):
         self.not_to_fill.setCheckable(True)
         self.not_to_fill.setStatusTip("Keep these cells empty, as after an animal has died")
         self.clear_fill = action("Clear &filled values", self._clear_fill, anywhere=True)
-        view.delegate.entered_everywhere.connect(self._enter_everywhere)
+        view.delegate.entered_everywhere.connect(
+            lambda text: self.perform(lambda: self._enter_everywhere(text))
+        )
 
     def refresh(self) -> None:
         missing = entries.missing_states(self.sheet, self.view.blocks())
@@ -60,7 +62,7 @@ class CellCommands(GridCommands):
 
     def _cut(self) -> None:
         self._copy()
-        self.apply("Cut", lambda sheet: entries.enter_everywhere(sheet, self.view.blocks(), ""))
+        self.apply("Cut", entries.enter_everywhere(self.sheet, self.view.blocks(), ""))
 
     def _paste(self, headed: bool = False) -> None:
         data = QGuiApplication.clipboard().mimeData()
@@ -71,7 +73,7 @@ class CellCommands(GridCommands):
             outcome = paste(self.sheet, self.view.blocks(), source, headed, self._ask)
         except Cancelled:
             return
-        self.apply("Paste", lambda _: outcome.sheet)
+        self.apply("Paste", outcome.sheet)
         self.view.select(outcome.blocks)
         self.view.reveal(*self.view.cursor_place)
         self.noticed.emit(" ".join(outcome.remarks))
@@ -85,17 +87,17 @@ class CellCommands(GridCommands):
 
     def _enter_everywhere(self, text: str) -> None:
         label = "Typing" if text else "Clear"
-        self.apply(label, lambda sheet: entries.enter_everywhere(sheet, self.view.blocks(), text))
+        self.apply(label, entries.enter_everywhere(self.sheet, self.view.blocks(), text))
 
     def _fill_down(self) -> None:
-        self.apply("Fill down", lambda sheet: entries.fill_down(sheet, self.view.blocks()))
+        self.apply("Fill down", entries.fill_down(self.sheet, self.view.blocks()))
 
     def _toggle_not_to_fill(self) -> None:
         blocks = self.view.blocks()
         marked = entries.missing_states(self.sheet, blocks) != {State.NOT_TO_FILL}
         label = "Mark as not to be filled" if marked else "Allow filling"
-        self.apply(label, lambda sheet: entries.mark_not_to_fill(sheet, blocks, marked))
+        self.apply(label, entries.mark_not_to_fill(self.sheet, blocks, marked))
         self.refresh()
 
     def _clear_fill(self) -> None:
-        self.model.apply("Clear filled values", lambda sheet: sheet.without_fill())
+        self.model.document.edit("Clear filled values", self.sheet.without_fill())

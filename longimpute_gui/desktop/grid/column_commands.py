@@ -67,12 +67,12 @@ class ColumnCommands(GridCommands):
     def insert_columns(self) -> None:
         span = self.view.blocks()[-1].columns
         label = f"Insert {counted(len(span), 'column')}"
-        self.apply(label, lambda sheet: columns.insert_columns(sheet, span.start, len(span)))
+        self.apply(label, columns.insert_columns(self.sheet, span.start, len(span)))
 
     def remove_columns(self) -> None:
         chosen = self._chosen()
         label = f"Remove {counted(len(chosen), 'column')}"
-        if self.apply(label, lambda sheet: columns.remove_columns(sheet, chosen)):
+        if self.apply(label, columns.remove_columns(self.sheet, chosen)):
             self.view.go_to(self.view.cursor_place[0], chosen[0])
 
     @property
@@ -95,7 +95,7 @@ class ColumnCommands(GridCommands):
         indexes = {self._index, *self._chosen()} if several else {self._index}
         for index in indexes:
             sheet = purpose.given_to(sheet, index)
-        self.apply(f"Set role to {purpose.name}", lambda _: sheet)
+        self.apply(f"Set role to {purpose.name}", sheet)
         self.noticed.emit(displaced(before, sheet, indexes))
 
     def _factor(self) -> int | None:
@@ -118,15 +118,15 @@ class ColumnCommands(GridCommands):
         block, (row, column) = self.view.blocks()[-1], self.view.cursor_place
         span = block.within(self.sheet).columns
         label = f"Move {counted(len(span), 'column')}"
-        if self.apply(label, lambda sheet: columns.move_columns(sheet, span, step)):
+        if self.apply(label, columns.move_columns(self.sheet, span, step)):
             moved = Rectangle(block.rows, range(span.start + step, span.stop + step))
             self.view.select([moved], (row, column + step))
             self.view.reveal(None, column + step)
 
     def _sort(self, descending: bool) -> None:
-        self.apply("Sort", lambda sheet: sort_rows(sheet, self._index, descending))
+        self.apply("Sort", sort_rows(self.sheet, self._index, descending))
 
     def _add(self, role: Role) -> None:
         label = "Add an ID column" if role is Role.ID else "Add a group column"
-        self.apply(label, lambda sheet: columns.add_labels(sheet, role))
+        self.apply(label, columns.add_labels(self.sheet, role))
         self.view.go_to(0, [column.role for column in self.sheet.columns].index(role))

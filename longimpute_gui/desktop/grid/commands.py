@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from longimpute_gui.desktop.common.actions import new_action
 from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.grid.view import SheetView
-from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Sheet
 
 
@@ -19,7 +19,6 @@ class GridCommands(QObject):
         super().__init__(view)
         self.view = view
         self.model = view.sheet_model
-        self._work: dict[QObject, Callable[[], object]] = {}
 
     @property
     def sheet(self) -> Sheet:
@@ -37,20 +36,20 @@ class GridCommands(QObject):
         action = new_action(self, text, *keys, symbol=symbol)
         if not anywhere:
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        self._work[action] = work
-        action.triggered.connect(self._perform)
+        action.triggered.connect(lambda: self.perform(work))
         self.view.addAction(action)
         return action
 
-    def apply(self, label: str, edit: Callable[[Sheet], Sheet]) -> bool:
-        return self.model.apply(label, edit, Cell(*self.view.cursor_place))
+    def apply(self, label: str, sheet: Sheet) -> bool:
+        """Makes `sheet` one undo step. False if that changed nothing."""
+        return self.model.document.edit(label, sheet, self.view.cursor_place)
 
     def apply_dialog(self, label: str, dialog: SheetDialog) -> None:
         if dialog.run():
-            self.apply(label, lambda _: dialog.sheet())
+            self.apply(label, dialog.sheet())
 
-    def _perform(self) -> None:
-        work = self._work[self.sender()]
+    def perform(self, work: Callable[[], object]) -> None:
+        """Ends any typing and does the work. A refusal becomes the model's `problem`."""
         self.view.delegate.finish()
         try:
             work()

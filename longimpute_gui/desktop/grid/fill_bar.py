@@ -5,15 +5,16 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QSpinBox
 
 from longimpute_gui.desktop.common.widgets import Banner
-from longimpute_gui.desktop.grid.model import SheetModel
+from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.analyses.runs import Run
 
 
 class FillBar(Banner):
-    def __init__(self, model: SheetModel, clear: QAction) -> None:
+    """It is a `warning` while the filled values are out of date."""
+
+    def __init__(self, document: Document, clear: QAction) -> None:
         super().__init__("Filled values", warning=False)
-        self._model, self._document = model, model.document
-        self._out_of_date = False
+        self._document = document
         self.stepper = QSpinBox(prefix="Imputation ", minimum=1)
         self.stepper.setWrapping(True)
         self.stepper.setKeyboardTracking(False)
@@ -27,10 +28,7 @@ class FillBar(Banner):
 
     def check(self) -> None:
         """Finds out whether the values are out of date, which is slow on a large sheet."""
-        out_of_date = not self._document.fill_is_current
-        if out_of_date != self._out_of_date:
-            self._out_of_date = out_of_date
-            self.set_warning(out_of_date)
+        self.set_warning(not self._document.fill_is_current)
         self.refresh()
 
     def refresh(self) -> None:
@@ -39,12 +37,12 @@ class FillBar(Banner):
             self.set_text("")
             return
         how = fill.description.rstrip(".")
-        if self._out_of_date:
+        if self.warning:
             self.set_text(f"The sheet has changed since it was filled ({how}). Fill it again.")
         else:
             self.set_text(f"Filled values: {how}.")
         count = 0 if run is None or run.imputations is None else run.imputations.count
-        self.stepper.setVisible(count > 1 and not self._out_of_date)
+        self.stepper.setVisible(count > 1 and not self.warning)
         with QSignalBlocker(self.stepper):
             self.stepper.setMaximum(max(count, 1))
             self.stepper.setSuffix(f" of {count}")
@@ -58,5 +56,6 @@ class FillBar(Banner):
 
     def _step(self, number: int) -> None:
         if (run := self._run()) is not None and self._document.is_current(run):
-            self._model.apply(f"Show imputation {number}", lambda s: run.fill(s, number - 1))
+            sheet = run.fill(self._document.sheet, number - 1)
+            self._document.edit(f"Show imputation {number}", sheet)
         self.check()

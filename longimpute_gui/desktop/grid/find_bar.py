@@ -10,16 +10,14 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QPushButton,
-    QToolButton,
     QWidget,
 )
 
-from longimpute_gui.desktop.common.icons import icon
+from longimpute_gui.desktop.common.actions import new_action, tool_button
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.grid.delegate import ENTER_KEYS
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import counted, listed
-from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.search import (
     Query,
@@ -41,9 +39,7 @@ class FindBar(QWidget):
         self.whole_cell, self.match_case = QCheckBox("Whole cell"), QCheckBox("Match case")
         self.outcome = plain_label()
         self.outcome.setAccessibleName("Outcome")
-        close = QToolButton(autoRaise=True)
-        close.setIcon(icon("close"))
-        close.setAccessibleName("Close the search")
+        close = new_action(self, "Close the search", symbol="close")
         options = QHBoxLayout()
         options.addWidget(self.whole_cell)
         options.addWidget(self.match_case)
@@ -53,7 +49,7 @@ class FindBar(QWidget):
         grid.setContentsMargins(6, 6, 6, 4)
         grid.setSpacing(4)
         self._replacing = (self.replacement, self.replace_button, self.all_button)
-        finding = (self.wanted, self.next_button, self.previous_button, close)
+        finding = (self.wanted, self.next_button, self.previous_button, tool_button(close))
         for row, widgets in enumerate((finding, self._replacing)):
             for column, widget in enumerate(widgets):
                 grid.addWidget(widget, row, column)
@@ -64,7 +60,7 @@ class FindBar(QWidget):
         self.previous_button.clicked.connect(self.find_previous)
         self.replace_button.clicked.connect(self._replace)
         self.all_button.clicked.connect(self._replace_all)
-        close.clicked.connect(self._dismiss)
+        close.triggered.connect(self._dismiss)
         self.hide()
 
     def begin(self, replacing: bool) -> None:
@@ -132,7 +128,7 @@ class FindBar(QWidget):
         sheet, count = replace_all(
             self._model.sheet, blocks, self._query(), self.replacement.text(), spared
         )
-        self._model.apply(label, lambda _: sheet, Cell(*self._view.cursor_place))
+        self._model.document.edit(label, sheet, self._view.cursor_place)
         return count
 
     def _dismiss(self) -> None:

@@ -1,5 +1,7 @@
 """A line under the grid that explains the marks that occur in it. Each leads to its next cell."""
 
+from functools import partial
+
 from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QWidget
@@ -28,25 +30,25 @@ class Legend(QWidget):
     def __init__(self, table: PinnedTable) -> None:
         super().__init__()
         self._table = table
-        self._grid_style: GridStyle | None = None
         self._tally: dict[Mark, int] = {}
         self.setAccessibleName("Legend")
         # It must neither keep the panel from narrowing nor shift the grid as entries come and go.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(self.fontMetrics().height() + 12)
-        self.hint = QLabel()
+        self.hint = QLabel("Type or paste: a row for each subject, a column for each time.")
         self.hint.setIndent(6)
         self.buttons = {mark: QToolButton(autoRaise=True) for mark in _ENTRIES}
         row = QHBoxLayout(self)
         row.setContentsMargins(2, 1, 2, 1)
         row.setSpacing(0)
         row.addWidget(self.hint)
-        for button in self.buttons.values():
+        for mark, button in self.buttons.items():
             button.setIconSize(_SWATCH)
-            button.clicked.connect(self._choose)
+            button.clicked.connect(partial(self.chosen.emit, mark))
             row.addWidget(button)
             button.hide()
         row.addStretch()
+        self.restyle()
 
     def refresh(self) -> None:
         model = self._table.sheet_model
@@ -56,16 +58,14 @@ class Legend(QWidget):
             button.setAccessibleName(text)
             button.setToolTip(f"{text}: click to go to the next")
             button.setVisible(self._tally[mark] > 0)
-        self.hint.setText("Type or paste: a row for each subject, a column for each time.")
         self.hint.setVisible(model.sheet.row_count == 0)
-        self.restyle()
+        self._fit()
 
     def restyle(self) -> None:
-        if self._grid_style is not self._table.grid_style:
-            self._grid_style = self._table.grid_style
-            for mark, button in self.buttons.items():
-                button.setIcon(self._swatch(self._grid_style, mark))
-                button.setFont(self._grid_style.small)
+        grid_style = self._table.grid_style
+        for mark, button in self.buttons.items():
+            button.setIcon(self._swatch(grid_style, mark))
+            button.setFont(grid_style.small)
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -104,6 +104,3 @@ class Legend(QWidget):
             painter.setPen(cell_style.ink)
             painter.drawText(area, CENTRE, _ENTRIES[mark][0])
         return QIcon(pixmap)
-
-    def _choose(self) -> None:
-        self.chosen.emit(next(m for m, button in self.buttons.items() if button is self.sender()))

@@ -1,6 +1,5 @@
 """The document's sheet as a table, with empty rows and columns past its edges to type into."""
 
-from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -8,11 +7,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.grid.display import role_line, shown_texts
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
 from longimpute_gui.engine.sheet.editing.layout import upcoming_columns
 from longimpute_gui.engine.sheet.editing.marks import Marks
-from longimpute_gui.engine.sheet.sheet import Sheet
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -41,17 +39,6 @@ class SheetModel(QAbstractTableModel):
         self._row_count, self._column_count = self._rows_needed(), len(self.columns)
         document.changed.connect(self._follow)
 
-    def apply(self, label: str, edit: Callable[[Sheet], Sheet], place: Cell | None = None) -> bool:
-        """Makes `edit` one undo step. False if it was refused or changed nothing."""
-        before = self.document.sheet
-        try:
-            after = edit(before)
-        except DataProblem as problem:
-            self.problem.emit(problem)
-            return False
-        self.document.edit(label, after, place)
-        return after is not before
-
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self._row_count
 
@@ -76,8 +63,12 @@ class SheetModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         row, column, text = index.row(), index.column(), str(value).strip()
-        label = "Typing" if text else "Clear"
-        return self.apply(label, lambda s: enter(s, row, column, [[text]]), Cell(row, column))
+        try:
+            sheet = enter(self.sheet, row, column, [[text]])
+        except DataProblem as problem:
+            self.problem.emit(problem)
+            return False
+        return self.document.edit("Typing" if text else "Clear", sheet, (row, column))
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation is Qt.Orientation.Vertical:

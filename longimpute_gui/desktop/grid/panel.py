@@ -22,7 +22,6 @@ from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.common.problems import Cell, Offer
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, rows_of
-from longimpute_gui.engine.sheet.editing.marks import Marks
 from longimpute_gui.engine.sheet.sheet import Role
 
 _PAUSE_MS = 400  # what is slow on a large sheet waits for a pause in the typing
@@ -42,8 +41,7 @@ class GridPanel(QWidget):
         self.rows = RowCommands(self.view)
         self.columns = ColumnCommands(self.view)
         self.whole = SheetCommands(self.view)
-        self.schedule_action = self.whole.schedule
-        self.fill_bar = FillBar(self.model, self.cells.clear_fill)
+        self.fill_bar = FillBar(document, self.cells.clear_fill)
         self.notice = MessageBar("Notice", warning=False)
         self.find_bar = FindBar(self.view)
         self.legend = Legend(self.view)
@@ -56,11 +54,6 @@ class GridPanel(QWidget):
 
     def commit_editor(self) -> None:
         self.view.delegate.finish()
-
-    def counts_text(self) -> str:
-        sheet = self.model.document.sheet
-        # Whoever asks may have heard of a change before the model has.
-        return (self.model.marks if sheet is self.model.sheet else Marks(sheet)).summary()
 
     def select_cells(self, cells: Sequence[Cell]) -> None:
         sheet = self.model.sheet
@@ -153,10 +146,10 @@ class GridPanel(QWidget):
         self.model.refreshed.connect(self._sheet_changed)
         document.changed.connect(self.fill_bar.refresh)
         document.replaced.connect(self._start_afresh)
-        document.revisited.connect(self._revisit)
+        document.revisited.connect(self.view.go_to)
         self.view.selection_changed.connect(self._selection_changed)
         self.view.restyled.connect(self.legend.restyle)
-        self.view.menu_wanted.connect(self._show_cell_menu)
+        self.view.menu_wanted.connect(self.cell_menu.popup)
         self.view.row_header.menu_wanted.connect(self._show_row_menu)
         self.view.column_header.menu_wanted.connect(self._show_column_menu)
         self.legend.chosen.connect(self.cells.go_to_next)
@@ -197,9 +190,6 @@ class GridPanel(QWidget):
             self._announced_rows = rows
             self.rows_selected.emit(rows)
 
-    def _revisit(self, place: Cell) -> None:
-        self.view.go_to(place.row or 0, place.column or 0)
-
     def _columns_are_selected(self) -> bool:
         sheet, (rows, columns) = self.model.sheet, self.view.blocks()[-1]
         return len(rows) >= max(2, sheet.row_count) and len(columns) < len(sheet.columns)
@@ -209,9 +199,6 @@ class GridPanel(QWidget):
 
     def _remove(self) -> None:
         (self.columns if self._columns_are_selected() else self.rows).remove.trigger()
-
-    def _show_cell_menu(self, position: QPoint) -> None:
-        self.cell_menu.popup(position)
 
     def _show_row_menu(self, row: int, position: QPoint) -> None:
         width = len(self.model.sheet.columns)

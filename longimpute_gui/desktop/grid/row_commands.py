@@ -31,13 +31,12 @@ class RowCommands(GridCommands):
     def insert_rows(self) -> None:
         span = self.view.blocks()[-1].rows
         label = f"Insert {counted(len(span), 'row')}"
-        self.apply(label, lambda sheet: rows.insert_rows(sheet, span.start, len(span)))
+        self.apply(label, rows.insert_rows(self.sheet, span.start, len(span)))
 
     def remove_rows(self) -> None:
         chosen = self._chosen()
-        if self.apply(
-            f"Remove {counted(len(chosen), 'row')}", lambda s: rows.remove_rows(s, chosen)
-        ):
+        label = f"Remove {counted(len(chosen), 'row')}"
+        if self.apply(label, rows.remove_rows(self.sheet, chosen)):
             self.view.go_to(int(chosen[0]), self.view.cursor_place[1])
 
     def _chosen(self) -> Ints:
@@ -46,7 +45,7 @@ class RowCommands(GridCommands):
     def _move(self, step: int) -> None:
         block, (row, column) = self.view.blocks()[-1], self.view.cursor_place
         span = block.within(self.sheet).rows
-        if self.apply(f"Move {counted(len(span), 'row')}", lambda s: rows.move_rows(s, span, step)):
+        if self.apply(f"Move {counted(len(span), 'row')}", rows.move_rows(self.sheet, span, step)):
             moved = Rectangle(range(span.start + step, span.stop + step), block.columns)
             self.view.select([moved], (row + step, column))
             self.view.reveal(row + step, None)
@@ -55,5 +54,5 @@ class RowCommands(GridCommands):
         chosen = self._chosen()
         left_out = not self.sheet.excluded[chosen].all()
         label = "Leave out of analyses" if left_out else "Take back into analyses"
-        self.apply(label, lambda sheet: rows.leave_out(sheet, chosen, left_out))
+        self.apply(label, rows.leave_out(self.sheet, chosen, left_out))
         self.refresh()

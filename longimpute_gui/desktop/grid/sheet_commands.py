@@ -18,6 +18,7 @@ from longimpute_gui.engine.sheet.editing import restructuring
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead, possible_death_words
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, outcome_names, pick_variable
 from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.adding import title_of, with_outcomes_of
 from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.reading import DATA_SUFFIXES
 
@@ -78,11 +79,10 @@ class SheetCommands(GridCommands):
             outcomes.index(self.sheet.outcome) if self.sheet.outcome in outcomes else 0,
         ).chosen()
         if chosen is not None:
-            self.apply("Choose the outcome", lambda sheet: pick_variable(sheet, outcomes[chosen]))
+            self.apply("Choose the outcome", pick_variable(self.sheet, outcomes[chosen]))
 
     def _add_outcome(self) -> None:
         from longimpute_gui.desktop.dialogs.import_data import read_further
-        from longimpute_gui.files.read.adding import title_of, with_outcomes_of
 
         if (path := ask_open_path(self.view, "Add an outcome", DATA_SUFFIXES)) is None:
             return
@@ -90,29 +90,26 @@ class SheetCommands(GridCommands):
             return
         known = outcome_names(self.sheet)
         sheet, notices = with_outcomes_of(self.sheet, reading, title_of(reading, path))
-        if self.apply("Add an outcome", lambda _: sheet):
+        if self.apply("Add an outcome", sheet):
             added = listed([f"“{name}”" for name in outcome_names(sheet) if name not in known])
             said = f"Added {added}. Choose the outcome in an analysis's dialog."
             self.view.reveal(None, len(sheet.columns) - 1)
             self.noticed.emit(" ".join([said, *(notice.text for notice in notices)]))
 
     def _turn(self) -> None:
-        if self.apply("Turn", lambda sheet: restructuring.turn(sheet, header_times)):
+        if self.apply("Turn", restructuring.turn(self.sheet, header_times)):
             self.view.forget_widths()
             self.view.go_to(0, 1)
             self._notify_if_untimed()
 
     def _carry_down(self) -> None:
-        if (after := restructuring.carry_down(self.sheet, self.view.blocks())) is self.sheet:
+        if not self.apply("Carry down", restructuring.carry_down(self.sheet, self.view.blocks())):
             self.noticed.emit("No empty cell stands below a label here.")
-        else:
-            self.apply("Carry down", lambda _: after)
 
     def _use_as_headers(self) -> None:
         row = min(self.view.cursor_place[0], self.sheet.row_count - 1)
-        if self.apply(
-            "Use the row as headers", lambda s: restructuring.row_as_headers(s, row, header_times)
-        ):
+        sheet = restructuring.row_as_headers(self.sheet, row, header_times)
+        if self.apply("Use the row as headers", sheet):
             self._notify_if_untimed(
                 "The rows above it are left out of analyses." if row > 0 else ""
             )
@@ -136,7 +133,7 @@ class SheetCommands(GridCommands):
             self.view,
         ).chosen()
         if chosen is not None:
-            self.apply("Mark words for death", lambda sheet: mark_dead(sheet, ways[chosen]))
+            self.apply("Mark words for death", mark_dead(self.sheet, ways[chosen]))
 
     def _order_groups(self) -> None:
         self.apply_dialog("Order the groups", GroupOrderDialog(self.sheet, self.view))

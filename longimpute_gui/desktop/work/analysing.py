@@ -45,7 +45,7 @@ class Analysing(Background):
     started = Signal()
     finished = Signal(object)  # the last Run, now in the document
     section_added = Signal(str)  # the heading of the supplement that was asked for
-    problem = Signal(object)  # a DataProblem
+    problem = Signal(object)  # a DataProblem that an analysis ended with
 
     def __init__(self, document: Document, saving: Saving, window: QWidget) -> None:
         # An open dialog works on the document as it found it.
@@ -58,7 +58,6 @@ class Analysing(Background):
         self._heading = ""
         self._sections: set[Section] = set()
         self.ended.connect(self._deliver)
-        self.asking.problem.connect(self.problem)
         document.replaced.connect(self.cancel)
         document.replaced.connect(self._sections.clear)
 
@@ -90,13 +89,9 @@ class Analysing(Background):
         request = run.request_on(self._document.sheet)
         settings = Settings({**request.settings.values, **remedy.settings.values})
         request = replace(request, model=remedy.model or request.model)
-        try:
-            request = replace(request, settings=settings.only((VARIABLE, *options_for(request))))
-        except DataProblem as problem:
-            self.problem.emit(problem)
-        else:
-            self.asking.remember(request)
-            self.start(request)
+        request = replace(request, settings=settings.only((VARIABLE, *options_for(request))))
+        self.asking.remember(request)
+        self.start(request)
 
     def repeat(self, run: Run) -> None:
         self._begin(_analysis(run.request).activity, partial(_answer, partial(repeated, run)))

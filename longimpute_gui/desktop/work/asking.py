@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 
 
 class Asking(QObject):
-    problem = Signal(object)  # a DataProblem
+    """Its methods raise DataProblem, and return None if the user cancels."""
+
     offer_taken = Signal(object)  # the Offer that the user chose in a dialog
 
     def __init__(self, document: Document, window: QWidget) -> None:
@@ -63,16 +64,12 @@ class Asking(QObject):
         if obstacle is None:
             return self.asked[task] if accepted else None
         if obstacle.offer is None:
-            self.problem.emit(obstacle)
-            return None
+            raise obstacle
         self.offer_taken.emit(obstacle.offer)
         return None if self._document.sheet is sheet else self.ask(task)
 
     def with_control(self, request: Request) -> Request | None:
-        """The request with a control group: its own, the likely one or the user's.
-
-        None on failure.
-        """
+        """The request with a control group: its own, the likely one or the user's."""
         if request.settings[CONTROL] is not None:
             return request
         if (studied := self._studied(request.settings)) is None:
@@ -80,8 +77,7 @@ class Asking(QObject):
         names = studied[0].group_names
         if len(names) == 1 or not request.settings[GROUPS]:
             cause = "The assumptions about dropout need a control group, and this curve has none."
-            self.problem.emit(DataProblem(cause, "Fit a curve with two or more groups first."))
-            return None
+            raise DataProblem(cause, "Fit a curve with two or more groups first.")
         if (control := likely_control(names)) is None:
             question = "Which group is the control? Those who left are assumed to fare like it."
             dialog = ChoiceDialog(
@@ -111,11 +107,7 @@ class Asking(QObject):
 
     def _studied(self, settings: Settings) -> "tuple[Study, Studies] | None":
         work = partial(_studies, self._document.sheet, settings)
-        try:
-            return run_blocking(self._window, "Checking the sheet…", work)
-        except DataProblem as problem:
-            self.problem.emit(problem)
-            return None
+        return run_blocking(self._window, "Checking the sheet…", work)
 
 
 def _declared(sheet: Sheet) -> Settings:

@@ -20,7 +20,6 @@ from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
 from longimpute_gui.engine.sheet.sheet import Sheet
-from longimpute_gui.files.project.project import Project
 
 TYPING_PAUSE_MS = 400
 MOST_SECONDS = 1.0
@@ -56,7 +55,7 @@ class AutoUpdate(QObject):
         self._background.ended.connect(self._deliver)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._begin)
-        document.changed.connect(self._follow_sheet)
+        document.sheet_changed.connect(self._await_pause)
         document.replaced.connect(self._reset)
         saving.source_changed.connect(self.keep)
         analysing.started.connect(self._reset)
@@ -69,10 +68,6 @@ class AutoUpdate(QObject):
     def shut_down(self) -> None:
         self._reset()
         self._background.shut_down()
-
-    def _follow_sheet(self, before: Project) -> None:
-        if before.sheet is not self._document.sheet:
-            self._await_pause()
 
     def _retry_after_analysis(self) -> None:
         """Checks again, since the sheet may have changed and a slow request may now be quick."""

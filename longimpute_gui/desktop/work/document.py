@@ -10,8 +10,9 @@ from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.patches import SheetPatch
+from longimpute_gui.engine.sheet.editing.search import Place
 from longimpute_gui.engine.sheet.outcomes import with_outcome
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
@@ -21,8 +22,9 @@ from longimpute_gui.files.project.project import Project
 
 class Document(QObject):
     changed = Signal(object)  # with the project as it was before
+    sheet_changed = Signal()  # follows `changed`
     replaced = Signal()  # another project was loaded; follows `changed`
-    revisited = Signal(object)  # an edit was undone or redone at this Cell; follows `changed`
+    revisited = Signal(int, int)  # an edit in this cell was undone or redone; follows `changed`
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -48,7 +50,7 @@ class Document(QObject):
         """The user's files, which no export, report or graph may replace."""
         return [path for path in (self.path, self.original) if path is not None]
 
-    def change(self, label: str, project: Project, place: Cell | None = None) -> None:
+    def change(self, label: str, project: Project, place: Place | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
 
     def insert_step(self, label: str, sheet: Sheet, amend: Callable[[Project], Project]) -> None:
@@ -81,9 +83,12 @@ class Document(QObject):
         runs = tuple(new if run is old else run for run in self._project.runs)
         self.change(label, replace(self._project, runs=runs))
 
-    def edit(self, label: str, sheet: Sheet, place: Cell | None = None) -> None:
-        if sheet is not self.sheet:
+    def edit(self, label: str, sheet: Sheet, place: Place | None = None) -> bool:
+        """Makes `sheet` one undo step. False if it is the present sheet."""
+        is_new = sheet is not self.sheet
+        if is_new:
             self.change(label, replace(self._project, sheet=sheet), place)
+        return is_new
 
     def load(self, project: Project, path: Path | None) -> None:
         self.undo_stack.clear()
@@ -122,6 +127,8 @@ class Document(QObject):
     def _show(self, project: Project) -> None:
         before, self._project = self._project, project
         self.changed.emit(before)
+        if project.sheet is not before.sheet:
+            self.sheet_changed.emit()
 
 
 @dataclass(frozen=True)
@@ -151,7 +158,7 @@ class _Change(QUndoCommand):
     snapshot: _Snapshot
 
     def __init__(
-        self, label: str, document: Document, after: Project | _Snapshot, place: Cell | None
+        self, label: str, document: Document, after: Project | _Snapshot, place: Place | None
     ) -> None:
         super().__init__(label)
         self._document = document
@@ -175,7 +182,7 @@ class _Change(QUndoCommand):
             return
         self._go_to(self.snapshot.project(self._document.sheet))
         if self.place is not None:
-            self._document.revisited.emit(self.place)
+            self._document.revisited.emit(*self.place)
 
     def _go_to(self, project: Project) -> None:
         self.snapshot = _Snapshot.of(self._document.project, project.sheet)

@@ -19,6 +19,7 @@ from longimpute_gui.engine.sheet.editing.layout import blank_sheet
 from longimpute_gui.files.examples import Example
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import SUFFIX, read_project
+from longimpute_gui.files.read.reading import DATA_SUFFIXES
 
 
 class Opening(QObject):
@@ -47,14 +48,10 @@ class Opening(QObject):
             self._saving.begin(example.project(), Provenance(example.key))
 
     def choose_and_open(self) -> None:
-        from longimpute_gui.files.read.reading import DATA_SUFFIXES
-
         if path := ask_open_path(self._window, "Open", (SUFFIX, *DATA_SUFFIXES)):
             self.open(path)
 
     def choose_and_import(self) -> None:
-        from longimpute_gui.files.read.reading import DATA_SUFFIXES
-
         if path := ask_open_path(self._window, "Open with a preview", DATA_SUFFIXES):
             self.open(path, corrections=Settings())
 
@@ -83,7 +80,8 @@ class Opening(QObject):
 
     def _open_project(self, path: Path) -> None:
         stamp = stamp_of(path)
-        project = run_blocking(self._window, _label(path), partial(read_project, path))
+        label = f"Opening “{path.name}”…"
+        project = run_blocking(self._window, label, partial(read_project, path))
         if project is not None:
             remember_file(path)
             self._saving.begin(project, Provenance(path.stem, path, stamp))
@@ -98,7 +96,3 @@ class Opening(QObject):
             source = Provenance(path.stem, path, stamp, corrections, reading)
             self._saving.begin(Project(reading.sheet), source)
             self.data_read.emit(reading)
-
-
-def _label(path: Path) -> str:
-    return f"Opening “{path.name}”…"

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
@@ -22,9 +21,7 @@ from longimpute_gui.files.read.read_options import (
     VALUE_NAME,
     VALUE_UNIT,
 )
-
-if TYPE_CHECKING:
-    from longimpute_gui.files.read.result import Reading
+from longimpute_gui.files.read.result import Reading
 
 FileStamp = tuple[int, ...]
 _PLAIN = Request(Task.DESCRIBE)
@@ -49,7 +46,7 @@ class Provenance:
     path: Path | None = None
     stamp: FileStamp = ()  # of the file, when it was last read or written here
     corrections: Settings = field(default_factory=Settings)  # given when reading it
-    reading: "Reading | None" = None  # that the work began with, wherever it has been saved since
+    reading: Reading | None = None  # that the work began with, wherever it has been saved since
 
     @property
     def title(self) -> str:
@@ -80,7 +77,7 @@ class Provenance:
         notices = without_used_columns(self.notices(sheet, study), sheet, used)
         return perform(request, study, progress, source, notices)
 
-    def arguments(self, sheet: Sheet, study: Study, request: Request = _PLAIN) -> list[str]:
+    def arguments(self, sheet: Sheet, study: Study, request: Request) -> list[str]:
         """The data file and its flags while that gives the same study, or else the project."""
         from longimpute_gui.engine.analyses.declared import project_flags
 

@@ -1,6 +1,6 @@
 """The slow imports, which wait until the window has been painted.
 
-That is why the window imports the readers, the methods and their dialogs only where it uses them.
+That is why the window imports the methods and their dialogs only where it uses them.
 """
 
 import threading
@@ -9,11 +9,13 @@ from functools import cache, partial
 from importlib import import_module
 
 from longimpute_gui.desktop.results.panel import warm_up
-from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.common.progress import Progress
 
 _MODULES = (
-    *("longimpute_gui.files.read.reading", "longimpute_gui.engine.analyses.perform"),
-    *("scipy.special", "scipy.linalg", "matplotlib.figure"),
+    "longimpute_gui.engine.analyses.perform",
+    "scipy.special",
+    "scipy.linalg",
+    "matplotlib.figure",
 )
 _STEPS: tuple[Callable[[], object], ...] = (
     *(partial(import_module, name) for name in _MODULES),
@@ -23,7 +25,7 @@ _STEPS: tuple[Callable[[], object], ...] = (
 _lock = threading.Lock()
 
 
-def load_libraries(progress: Progress = SILENT) -> None:
+def load_libraries(progress: Progress) -> None:
     for step in _STEPS:
         progress.check()
         with _lock:
