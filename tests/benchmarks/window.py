@@ -54,7 +54,6 @@ def ok_to_curve(window, user):
 
 def edit_to_recovery(window):
     """And the longest that the window was kept waiting meanwhile."""
-    from longimpute_gui.desktop.work.source import Provenance
     from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
     from longimpute_gui.files.project.project import Project
     from tests.desktop.user import enter, wait_until
@@ -62,7 +61,7 @@ def edit_to_recovery(window):
 
     values, times = growth(100_000, 20)
     columns = [NumberColumn.of(f"{t:g}", v, t) for t, v in zip(times, values.T, strict=True)]
-    window.saving.begin(Project(Sheet.of(columns)), Provenance())
+    window.document.load(Project(Sheet.of(columns)))
     settled = time.perf_counter() + 2
     wait_until(lambda: time.perf_counter() > settled)
     enter(window, 0, 0, "31.5")

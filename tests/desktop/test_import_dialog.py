@@ -46,7 +46,7 @@ def test_a_doubt_opens_the_dialog_and_an_answer_settles_it(window, user):
         user.click(dialog.answers[0])
 
     assert opened(window, user, FILES["13"], answer).row_count == 7
-    assert window.saving.source.corrections.values == {"hidden": "skip"}
+    assert window.document.source.corrections.values == {"hidden": "skip"}
 
 
 def test_a_question_stands_beside_the_workbook_s_cells(window, user):

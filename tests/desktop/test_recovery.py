@@ -123,7 +123,7 @@ def test_each_recovered_study_gets_a_window(window, user):
     user.will(user.answers("Recover"), user.answers("Recover"))
     open_at_start(window, None)
     windows = [w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow)]
-    assert sorted(w.saving.source.name for w in windows) == ["first", "second"]
+    assert sorted(w.document.source.name for w in windows) == ["first", "second"]
 
 
 def test_a_damaged_copy_is_reported_and_kept(window, user):
@@ -146,4 +146,4 @@ def test_a_lock_from_another_pc_holds_nothing_back(window, user):
     path.with_suffix(".lock").write_text("4242\nLongImpute\nLAB-PC-7\nother-machine\nother-boot\n")
     user.will(user.answers("Recover", about="jaws"))
     open_at_start(window, None)
-    assert window.saving.source.name == "jaws"
+    assert window.document.source.name == "jaws"

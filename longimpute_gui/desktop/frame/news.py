@@ -39,7 +39,7 @@ class News(QWidget):
         column.addWidget(self.problem_bar)
         opening.data_read.connect(self._show_reading)
         saving.exported.connect(self.show_written)
-        saving.source_changed.connect(self.file_bar.dismiss)
+        document.source_changed.connect(self.file_bar.dismiss)
         document.sheet_changed.connect(self.problem_bar.dismiss)
 
     def show_problem(self, problem: DataProblem) -> None:
@@ -54,7 +54,7 @@ class News(QWidget):
     def clear_for_analysis(self) -> None:
         """Dismisses the messages. A warning about the file stays while the sheet is unedited."""
         self.problem_bar.dismiss()
-        reading = self._saving.source.reading
+        reading = self._document.source.reading
         is_unedited = reading is not None and reading.sheet is self._document.sheet
         if not (self.file_bar.warning and is_unedited):
             self.file_bar.dismiss()
@@ -66,7 +66,7 @@ class News(QWidget):
             "Open it": partial(open_outside, path),
             "Show the folder": partial(open_outside, path.parent),
         }
-        name = self._saving.source.project_name
+        name = self._document.source.project_name
         if run is not None and self._needs_saving(name, run):
             lines[0] += f" To repeat the analysis later, save the project as “{name}” too."
             handlers["Save the project"] = self._saving.save

@@ -43,9 +43,9 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = Document(Project(blank_sheet()), self)
         self.saving = Saving(self.document, self)
-        self.opening = Opening(self.saving, self)
-        self.analysing = Analysing(self.document, self.saving, self)
-        self.recovery = Recovery(self.document, self.saving)
+        self.opening = Opening(self.document, self.saving, self)
+        self.analysing = Analysing(self.document, self)
+        self.recovery = Recovery(self.document)
         self.commands = Commands(self)
         self.grid = GridPanel(self.document, self)
         self.results = ResultsPanel(self.document, self)
@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
         self.side = Side(self.document, self.commands, self.opening, self.results)
         self.panes = Panes(self.document, self.grid, self.side, self.results)
         self.auto_update = AutoUpdate(
-            self.document, self.saving, self.analysing, lambda: self.results.current_run
+            self.document, self.analysing, lambda: self.results.current_run
         )
         self.commands.views = self.panes.group.actions()
         self.status = StatusBar(self.analysing, self.commands.cancel, self.commands.views)
@@ -173,7 +173,7 @@ class MainWindow(QMainWindow):
         self.document.undo_stack.indexChanged.connect(self._refresh)
         self.document.undo_stack.canRedoChanged.connect(self._refresh)
         self.document.undo_stack.cleanChanged.connect(self._refresh)
-        self.saving.source_changed.connect(self._refresh)
+        self.document.source_changed.connect(self._refresh)
         self.analysing.busy_changed.connect(self._refresh)
 
     def _run_command(self, handler: Callable[..., object], *arguments: object) -> None:
@@ -190,7 +190,7 @@ class MainWindow(QMainWindow):
             self.first_painted.emit()
 
     def _refresh(self) -> None:
-        source, stack = self.saving.source, self.document.undo_stack
+        source, stack = self.document.source, self.document.undo_stack
         self.setWindowTitle(f"{source.title.replace('[*]', '[*][*]')}[*] – LongImpute")
         self.setWindowModified(not stack.isClean())
         self.commands.enable(

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QWidget
 from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.desktop.work.versions import outdated_runs, repeated, versions_of, with_sections
 from longimpute_gui.desktop.work.warm_up import load_libraries
@@ -47,13 +46,12 @@ class Analysing(Background):
     section_added = Signal(str)  # the heading of the supplement that was asked for
     problem = Signal(object)  # a DataProblem that an analysis ended with
 
-    def __init__(self, document: Document, saving: Saving, window: QWidget) -> None:
+    def __init__(self, document: Document, window: QWidget) -> None:
         # An open dialog works on the document as it found it.
         super().__init__(window, must_wait=lambda: QApplication.activeModalWidget() is not None)
         self.activity = ""
         self.asking = Asking(document, window)
         self._document = document
-        self._saving = saving
         self._seen: Sheet | None = None  # by the latest analysis
         self._heading = ""
         self._sections: set[Section] = set()
@@ -126,7 +124,7 @@ class Analysing(Background):
         self._seen = self._document.sheet
         self._heading = ""
         self.activity = activity
-        self.run(partial(work, self._seen, self._saving.source))
+        self.run(partial(work, self._seen, self._document.source))
         self.started.emit()
 
     def _deliver(self, worker: Worker[_Answers]) -> None:

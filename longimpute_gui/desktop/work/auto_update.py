@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QApplication
 from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.desktop.work.versions import current_version, repeated, request_key, versions_of
 from longimpute_gui.desktop.work.warm_up import load_libraries
@@ -36,16 +35,11 @@ class AutoUpdate(QObject):
     version_found = Signal(str)  # the key of a run that already answers for this sheet
 
     def __init__(
-        self,
-        document: Document,
-        saving: Saving,
-        analysing: Analysing,
-        shown: Callable[[], Run | None],
+        self, document: Document, analysing: Analysing, shown: Callable[[], Run | None]
     ) -> None:
         super().__init__(document)
         self.pending = False
         self._document = document
-        self._saving = saving
         self._analysing = analysing
         self._shown = shown
         self._followed: Run | None = None  # by the work that is under way
@@ -57,7 +51,7 @@ class AutoUpdate(QObject):
         self._timer.timeout.connect(self._begin)
         document.sheet_changed.connect(self._await_pause)
         document.replaced.connect(self._reset)
-        saving.source_changed.connect(self.keep)
+        document.source_changed.connect(self.keep)
         analysing.started.connect(self._reset)
         analysing.finished.connect(self._retry_after_analysis)
 
@@ -99,7 +93,7 @@ class AutoUpdate(QObject):
         version = None if run is None else current_version(run, self._document)
         if run is not None and version is None and self._may_follow(run):
             self._followed = run
-            self._background.run(partial(_again, run, self._document.sheet, self._saving.source))
+            self._background.run(partial(_again, run, self._document.sheet, self._document.source))
             return
         if version is not None and version is not run:
             self.version_found.emit(version.key)

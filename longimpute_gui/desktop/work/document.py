@@ -9,6 +9,7 @@ from typing import cast
 from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.patches import SheetPatch
@@ -24,13 +25,14 @@ class Document(QObject):
     changed = Signal(object)  # with the project as it was before
     sheet_changed = Signal()  # follows `changed`
     replaced = Signal()  # another project was loaded; follows `changed`
+    source_changed = Signal()  # the work was loaded or saved
     revisited = Signal(int, int)  # an edit in this cell was undone or redone; follows `changed`
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self.path: Path | None = None
-        self.original: Path | None = None  # where the work came from, wherever it is saved since
+        self.source = Provenance()
+        self._original: Path | None = None  # where the work came from, wherever it is saved since
         self._project = project
         self._is_restacking = False
         self._studied: Sheet | None = None  # that the next two were worked out for
@@ -46,9 +48,13 @@ class Document(QObject):
         return self._project.sheet
 
     @property
+    def path(self) -> Path | None:
+        return self.source.path
+
+    @property
     def files(self) -> list[Path]:
         """The user's files, which no export, report or graph may replace."""
-        return [path for path in (self.path, self.original) if path is not None]
+        return [path for path in (self.path, self._original) if path is not None]
 
     def change(self, label: str, project: Project, place: Place | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
@@ -90,11 +96,14 @@ class Document(QObject):
             self.change(label, replace(self._project, sheet=sheet), place)
         return is_new
 
-    def load(self, project: Project, path: Path | None) -> None:
+    def load(self, project: Project, source: Provenance | None = None) -> None:
+        """Puts other work in place of the present. With no `source`, it is untitled."""
+        self.source = source or Provenance()
+        self._original = self.path
         self.undo_stack.clear()
-        self.path = self.original = path
         self._show(project)
         self.replaced.emit()
+        self.source_changed.emit()
 
     def is_current(self, run: Run) -> bool:
         """Whether the sheet still holds the run's data. Too slow to call at every keystroke."""

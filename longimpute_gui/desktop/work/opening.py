@@ -11,6 +11,7 @@ from longimpute_gui.desktop.common.preferences import forget_file, remember_file
 from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.desktop.dialogs.new_study import NewStudyDialog
 from longimpute_gui.desktop.dialogs.paths import ask_open_path
+from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance, is_project, stamp_of
 from longimpute_gui.engine.common.options import Settings
@@ -27,8 +28,9 @@ class Opening(QObject):
 
     data_read = Signal(object)  # the Reading of a data file that was just opened
 
-    def __init__(self, saving: Saving, window: QWidget) -> None:
+    def __init__(self, document: Document, saving: Saving, window: QWidget) -> None:
         super().__init__(window)
+        self._document = document
         self._saving = saving
         self._window = window
 
@@ -37,15 +39,15 @@ class Opening(QObject):
         if dialog.run():
             sheet = dialog.sheet()
             if self._saving.may_discard():
-                self._saving.begin(Project(sheet), Provenance())
+                self._document.load(Project(sheet))
 
     def close_study(self) -> None:
         if self._saving.may_discard():
-            self._saving.begin(Project(blank_sheet()), Provenance())
+            self._document.load(Project(blank_sheet()))
 
     def open_example(self, example: Example) -> None:
         if self._saving.may_discard():
-            self._saving.begin(example.project(), Provenance(example.key))
+            self._document.load(example.project(), Provenance(example.key))
 
     def choose_and_open(self) -> None:
         if path := ask_open_path(self._window, "Open", (SUFFIX, *DATA_SUFFIXES)):
@@ -57,7 +59,7 @@ class Opening(QObject):
 
     def correct(self) -> None:
         """Read the open data file again, by way of the import dialog."""
-        source = self._saving.source
+        source = self._document.source
         if source.path is not None:
             self.open(source.path, source.corrections)
 
@@ -84,7 +86,7 @@ class Opening(QObject):
         project = run_blocking(self._window, label, partial(read_project, path))
         if project is not None:
             remember_file(path)
-            self._saving.begin(project, Provenance(path.stem, path, stamp))
+            self._document.load(project, Provenance(path.stem, path, stamp))
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
         from longimpute_gui.desktop.dialogs.import_data import read_asking
@@ -94,5 +96,5 @@ class Opening(QObject):
             reading, corrections = found
             remember_file(path)
             source = Provenance(path.stem, path, stamp, corrections, reading)
-            self._saving.begin(Project(reading.sheet), source)
+            self._document.load(Project(reading.sheet), source)
             self.data_read.emit(reading)

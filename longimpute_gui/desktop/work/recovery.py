@@ -14,7 +14,6 @@ from longimpute_gui.desktop.common.messages import ask, tell
 from longimpute_gui.desktop.common.preferences import user_folder
 from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance, stamp_of
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -107,11 +106,10 @@ class Recovery(QObject):
 
     failed = Signal(object)  # a DataProblem, once for each spell of failures
 
-    def __init__(self, document: Document, saving: Saving) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.slot = RecoveryFiles(os.urandom(8).hex())
         self._document = document
-        self._saving = saving
         self._kept: Project | None = None
         self._writing = Background(self)
         self._writing.ended.connect(self._report_failure)
@@ -124,7 +122,7 @@ class Recovery(QObject):
 
     def resume(self, slot: RecoveryFiles, project: Project, source: Provenance) -> None:
         """Continues recovered work, and takes over its recovery files."""
-        self._saving.begin(project, source)
+        self._document.load(project, source)
         self.slot, self._kept = slot, project
         self._document.undo_stack.resetClean()
 
@@ -154,7 +152,7 @@ class Recovery(QObject):
             self._timer.stop()
         else:
             self._kept = self._document.project
-            self._writing.run(partial(self.slot.write, self._kept, self._saving.source))
+            self._writing.run(partial(self.slot.write, self._kept, self._document.source))
 
     def _report_failure(self, worker: Worker[None]) -> None:
         try:

@@ -20,7 +20,6 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.outcomes import outcome_named
 from longimpute_gui.engine.sheet.sheet import FillNote
-from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import SUFFIX, write_project
 from longimpute_gui.files.safe_write import same_file
 from longimpute_gui.files.write.write_options import EXCEL_CSV
@@ -36,43 +35,37 @@ def current_fill(document: Document, outcome: str | None = None) -> Run | None:
 
 
 class Saving(QObject):
-    source_changed = Signal()
     about_to_ask = Signal()  # the last chance to put pending typing into the document
     exported = Signal(object)  # the Path
 
     def __init__(self, document: Document, window: QWidget) -> None:
         super().__init__(window)
-        self.source = Provenance()
         self._document = document
         self._window = window
         self._last_export: tuple[FillNote | None, str, Settings] | None = None
-
-    def begin(self, project: Project, source: Provenance) -> None:
-        """Put other work in the window. Ask `may_discard` first."""
-        self.source, self._last_export = source, None
-        self._document.load(project, source.path)
-        self.source_changed.emit()
+        document.replaced.connect(self._forget_export)
 
     def may_discard(self) -> bool:
         """Whether the work is saved or the user agrees to lose it. Asks if needed."""
         self.about_to_ask.emit()
         if self._document.undo_stack.isClean():
             return True
-        question = f"Save your changes to “{self.source.title}”?"
-        if self.source.is_data_file:
-            question = f"Save your changes as a project? “{self.source.title}” stays as it is."
+        source = self._document.source
+        question = f"Save your changes to “{source.title}”?"
+        if source.is_data_file:
+            question = f"Save your changes as a project? “{source.title}” stays as it is."
         explanation = "If you don't save them, they will be lost."
         answer = ask(self._window, question, explanation, ["&Save", "Do&n't save"])
         return self.save() if answer == "&Save" else answer is not None
 
     def save(self) -> bool:
-        path = self.source.path
+        path = self._document.path
         if path is None or not is_project(path):
             return self.save_as()
         return self._save_to(path)
 
     def save_as(self) -> bool:
-        name, own = self.source.project_name, self.source.path
+        name, own = self._document.source.project_name, self._document.path
         data_files = [file for file in self._document.files if not is_project(file)]
         path = ask_save_path(self._window, "Save as", name, _PROJECT_FORMAT, data_files, beside=own)
         return path is not None and self._save_to(path)
@@ -89,7 +82,9 @@ class Saving(QObject):
         if not dialog.run():
             return
         settings, files = dialog.settings(), self._document.files
-        name = f"{self.source.name} {'completed' if sheet.fill else 'data'}{dialog.suffix}"
+        name = (
+            f"{self._document.source.name} {'completed' if sheet.fill else 'data'}{dialog.suffix}"
+        )
         formats = {dialog.suffix: DATA_FORMATS[dialog.suffix]} | DATA_FORMATS
         if (path := ask_save_path(self._window, "Export data", name, formats, files)) is None:
             return
@@ -99,9 +94,13 @@ class Saving(QObject):
             self.exported.emit(path)
         self._last_export = sheet.fill, path.suffix.lower(), settings
 
+    def _forget_export(self) -> None:
+        self._last_export = None
+
     def _save_to(self, path: Path) -> bool:
-        own = self.source.path is not None and same_file(self.source.path, path)
-        if own and self.source.changed_on_disk and os.path.lexists(path):
+        source = self._document.source
+        own = source.path is not None and same_file(source.path, path)
+        if own and source.changed_on_disk and os.path.lexists(path):
             answer = ask(
                 self._window,
                 f"“{path.name}” has changed on disk since it was last opened or saved here.",
@@ -113,13 +112,12 @@ class Saving(QObject):
         project = self._document.project
         if not self._write(path, partial(write_project, path, project)):
             return False
-        reading = self.source.reading
-        self.source = Provenance(path.stem, path.absolute(), stamp_of(path), reading=reading)
-        self._document.path = self.source.path
+        saved = Provenance(path.stem, path.absolute(), stamp_of(path), reading=source.reading)
+        self._document.source = saved
         if self._document.project is project:
             self._document.undo_stack.setClean()
         remember_file(path)
-        self.source_changed.emit()
+        self._document.source_changed.emit()
         return True
 
     def _write(self, path: Path, write: Callable[[Progress], None]) -> bool:
