@@ -1,7 +1,6 @@
 """“Adjust for”: the baseline, and the sheet's other columns, each as a number or as categories."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QWidget
 
@@ -14,7 +13,7 @@ from longimpute_gui.engine.common.design_options import (
     CATEGORIES,
     COVARIATE_OPTIONS,
 )
-from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.covariates import covariate_names, read_covariate
@@ -86,13 +85,13 @@ class _Row:
 
 
 class Covariates(StudyQuestion):
-    def __init__(self, study: Study, offered: Sequence[Option[Any]]) -> None:
+    def __init__(self, study: Study) -> None:
         content = QWidget()
         area = scrolling(content)
         help = (
             "Columns with one number or category per subject. Groups are compared at equal values."
         )
-        super().__init__([o for o in COVARIATE_OPTIONS if o in offered], area, ADJUST.label, help)
+        super().__init__(COVARIATE_OPTIONS, area, ADJUST.label, help)
         grid = QGridLayout(content)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(1)
@@ -102,7 +101,6 @@ class Covariates(StudyQuestion):
         self.baseline.setAccessibleDescription(BASELINE.help)
         self.baseline.toggled.connect(self.announce)
         grid.addWidget(self.baseline, 0, 0, 1, 2)
-        self.baseline.setHidden(BASELINE not in offered)
         self.rows = {name: _Row(study, name) for name in design_columns(study)}
         for number, row in enumerate(self.rows.values(), start=1):
             grid.addWidget(row.tick, number, 0)

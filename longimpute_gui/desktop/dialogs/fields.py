@@ -11,8 +11,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QCompleter,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
     QPlainTextEdit,
     QWidget,
 )
@@ -39,6 +37,7 @@ class Field(StudyQuestion):
         self.set_value(remembered(settings, self.option))
 
     def value(self) -> object:
+        """The value as typed, for the option to check. None stands for the default."""
         raise NotImplementedError
 
     def set_value(self, value: Any) -> None:
@@ -57,8 +56,6 @@ def field_for(option: Option[Any], names: Sequence[str] = ()) -> Field:
             return _List(option, option.choices)
         case Kind.GROUP | Kind.COLUMN:
             return _List(option, [(name, name) for name in names if name])
-        case Kind.COLUMNS if names:
-            return _Ticks(option, names)
         case Kind.PARAGRAPHS:
             return _Paragraphs(option)
         case Kind.PERCENTAGE:
@@ -100,25 +97,6 @@ class _List(Field):
     def hint(self, text: str, suggestions: Sequence[str]) -> None:
         if self.widget.itemData(0) is None:
             self.widget.setItemText(0, text)
-
-
-class _Ticks(Field):
-    widget: QListWidget
-
-    def __init__(self, option: Option[Any], names: Sequence[str]) -> None:
-        super().__init__(option, QListWidget())
-        self._items = [QListWidgetItem(name, self.widget) for name in names]
-        self.set_value(())
-        self.widget.setFixedHeight(min(len(names), 4) * self.widget.sizeHintForRow(0) + 6)
-        self.widget.itemChanged.connect(self.announce)
-
-    def value(self) -> object:
-        return [item.text() for item in self._items if item.checkState() is Qt.CheckState.Checked]
-
-    def set_value(self, value: Any) -> None:
-        for item in self._items:
-            ticked = item.text() in value
-            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
 
 
 class _Paragraphs(Field):

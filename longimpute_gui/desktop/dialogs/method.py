@@ -66,7 +66,7 @@ class MethodDialog(Dialog):
         self.form = OptionForm(
             options,
             last.settings,
-            names={Kind.GROUP: study.group_names, Kind.COLUMN: columns, Kind.COLUMNS: columns},
+            names={Kind.GROUP: study.group_names, Kind.COLUMN: columns},
             questions=[*study_questions(study, outcomes, options, last.settings), *questions],
             parts=[STUDY_ORDER, *parts],
         )

@@ -37,8 +37,7 @@ def study_questions(
     yield _outcome(study, outcomes)
     yield _groups(study)
     yield _scale(RELATIVE in options, last)
-    if ADJUST in options:
-        yield Covariates(study, options)
+    yield Covariates(study)
 
 
 def _stated(option: Option[Any], label: str, words: str, help: str) -> StudyQuestion:

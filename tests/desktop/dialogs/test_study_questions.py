@@ -126,11 +126,11 @@ def test_a_header_that_changes_wins_and_otherwise_the_last_answer_stays(window):
     assert not asking.proposal(Task.FIT).settings.values.get("adjust")
 
 
-def test_any_option_that_names_columns_gets_their_list(shown):
+def test_any_option_that_names_columns_gets_a_field(shown):
     one = Option("one", Kind.COLUMN, "One", "", None)
     some = Option("some", Kind.COLUMNS, "Some", "", ())
     settings = Settings({"one": "b", "some": ("a", "c")})
-    names = dict.fromkeys((Kind.COLUMN, Kind.COLUMNS), ("a", "b", "c"))
+    names = {Kind.COLUMN: ("a", "b", "c")}
     assert shown(OptionForm((one, some), settings, names=names)).settings() == settings
 
 
