@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QApplication
 from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.desktop.work.versions import current_version, repeated, request_key, versions_of
 from longimpute_gui.desktop.work.warm_up import load_libraries
@@ -20,7 +19,6 @@ from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
 from longimpute_gui.engine.sheet.sheet import Sheet
-from longimpute_gui.files.project.project import Project
 
 TYPING_PAUSE_MS = 400
 MOST_SECONDS = 1.0
@@ -37,29 +35,23 @@ class AutoUpdate(QObject):
     version_found = Signal(str)  # the key of a run that already answers for this sheet
 
     def __init__(
-        self,
-        document: Document,
-        saving: Saving,
-        analysing: Analysing,
-        shown: Callable[[], Run | None],
+        self, document: Document, analysing: Analysing, shown: Callable[[], Run | None]
     ) -> None:
         super().__init__(document)
         self.pending = False
         self._document = document
-        self._saving = saving
         self._analysing = analysing
         self._shown = shown
         self._followed: Run | None = None  # by the work that is under way
-        self._ended: Worker[Run] | None = None
         self._temporary: WeakSet[Run] = WeakSet()
-        self._slow: set[Hashable] = set()  # questions
-        self._background = Background(self)
-        self._background.ended.connect(self._receive)
+        self._slow: set[Hashable] = set()  # the keys of requests
+        self._background = Background(self, must_wait=_user_is_choosing)
+        self._background.ended.connect(self._deliver)
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._proceed)
-        document.changed.connect(self._follow_sheet)
+        self._timer.timeout.connect(self._begin)
+        document.sheet_changed.connect(self._await_pause)
         document.replaced.connect(self._reset)
-        saving.source_changed.connect(self.keep)
+        document.source_changed.connect(self.keep)
         analysing.started.connect(self._reset)
         analysing.finished.connect(self._retry_after_analysis)
 
@@ -70,10 +62,6 @@ class AutoUpdate(QObject):
     def shut_down(self) -> None:
         self._reset()
         self._background.shut_down()
-
-    def _follow_sheet(self, before: Project) -> None:
-        if before.sheet is not self._document.sheet:
-            self._await_pause()
 
     def _retry_after_analysis(self) -> None:
         """Checks again, since the sheet may have changed and a slow request may now be quick."""
@@ -93,37 +81,28 @@ class AutoUpdate(QObject):
     def _reset(self, refusal: str = "", pending: bool = False) -> None:
         self._timer.stop()
         self._background.cancel()
-        self._followed = self._ended = None
+        self._followed = None
         self.pending = pending
         self.state_changed.emit(pending, refusal)
 
-    def _proceed(self) -> None:
-        # An open dialog works on the document as it found it, and an open list stays as it is.
-        if QApplication.activeModalWidget() or QApplication.activePopupWidget():
-            self._timer.start(TYPING_PAUSE_MS)
-        elif self._ended is None:
-            self._begin()
-        elif self._followed is not None and self._followed is self._shown():
-            self._deliver(self._ended, self._followed)
-        else:
-            self._reset()
-
     def _begin(self) -> None:
+        if _user_is_choosing():
+            self._timer.start(TYPING_PAUSE_MS)
+            return
         run = self._shown()
         version = None if run is None else current_version(run, self._document)
         if run is not None and version is None and self._may_follow(run):
             self._followed = run
-            self._background.start(partial(_again, run, self._document.sheet, self._saving.source))
+            self._background.run(partial(_again, run, self._document.sheet, self._document.source))
             return
         if version is not None and version is not run:
             self.version_found.emit(version.key)
         self._reset()
 
-    def _receive(self, worker: Worker[Run]) -> None:
-        self._ended = worker
-        self._proceed()
-
-    def _deliver(self, worker: Worker[Run], old: Run) -> None:
+    def _deliver(self, worker: Worker[Run]) -> None:
+        if (old := self._followed) is None or old is not self._shown():
+            self._reset()
+            return
         refusal = ""
         try:
             run, project = worker.outcome(), self._document.project
@@ -137,6 +116,11 @@ class AutoUpdate(QObject):
             refusal = str(problem)
         finally:
             self._reset(refusal)
+
+
+def _user_is_choosing() -> bool:
+    """Whether a dialog or a list is open. The document must stay as they found it."""
+    return bool(QApplication.activeModalWidget() or QApplication.activePopupWidget())
 
 
 def _again(run: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:

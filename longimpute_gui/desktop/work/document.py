@@ -9,9 +9,11 @@ from typing import cast
 from PySide6.QtCore import QObject, QSignalBlocker, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.patches import SheetPatch
+from longimpute_gui.engine.sheet.editing.search import Place
 from longimpute_gui.engine.sheet.outcomes import with_outcome
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
@@ -21,14 +23,16 @@ from longimpute_gui.files.project.project import Project
 
 class Document(QObject):
     changed = Signal(object)  # with the project as it was before
+    sheet_changed = Signal()  # follows `changed`
     replaced = Signal()  # another project was loaded; follows `changed`
-    revisited = Signal(object)  # an edit was undone or redone at this Cell; follows `changed`
+    source_changed = Signal()  # the work was loaded or saved
+    revisited = Signal(int, int)  # an edit in this cell was undone or redone; follows `changed`
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self.path: Path | None = None
-        self.original: Path | None = None  # where the work came from, wherever it is saved since
+        self.source = Provenance()
+        self._original: Path | None = None  # where the work came from, wherever it is saved since
         self._project = project
         self._is_restacking = False
         self._studied: Sheet | None = None  # that the next two were worked out for
@@ -44,11 +48,15 @@ class Document(QObject):
         return self._project.sheet
 
     @property
+    def path(self) -> Path | None:
+        return self.source.path
+
+    @property
     def files(self) -> list[Path]:
         """The user's files, which no export, report or graph may replace."""
-        return [path for path in (self.path, self.original) if path is not None]
+        return [path for path in (self.path, self._original) if path is not None]
 
-    def change(self, label: str, project: Project, place: Cell | None = None) -> None:
+    def change(self, label: str, project: Project, place: Place | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
 
     def insert_step(self, label: str, sheet: Sheet, amend: Callable[[Project], Project]) -> None:
@@ -81,15 +89,21 @@ class Document(QObject):
         runs = tuple(new if run is old else run for run in self._project.runs)
         self.change(label, replace(self._project, runs=runs))
 
-    def edit(self, label: str, sheet: Sheet, place: Cell | None = None) -> None:
-        if sheet is not self.sheet:
+    def edit(self, label: str, sheet: Sheet, place: Place | None = None) -> bool:
+        """Makes `sheet` one undo step. False if it is the present sheet."""
+        is_new = sheet is not self.sheet
+        if is_new:
             self.change(label, replace(self._project, sheet=sheet), place)
+        return is_new
 
-    def load(self, project: Project, path: Path | None) -> None:
+    def load(self, project: Project, source: Provenance | None = None) -> None:
+        """Puts other work in place of the present. With no `source`, it is untitled."""
+        self.source = source or Provenance()
+        self._original = self.path
         self.undo_stack.clear()
-        self.path = self.original = path
         self._show(project)
         self.replaced.emit()
+        self.source_changed.emit()
 
     def is_current(self, run: Run) -> bool:
         """Whether the sheet still holds the run's data. Too slow to call at every keystroke."""
@@ -122,6 +136,8 @@ class Document(QObject):
     def _show(self, project: Project) -> None:
         before, self._project = self._project, project
         self.changed.emit(before)
+        if project.sheet is not before.sheet:
+            self.sheet_changed.emit()
 
 
 @dataclass(frozen=True)
@@ -151,7 +167,7 @@ class _Change(QUndoCommand):
     snapshot: _Snapshot
 
     def __init__(
-        self, label: str, document: Document, after: Project | _Snapshot, place: Cell | None
+        self, label: str, document: Document, after: Project | _Snapshot, place: Place | None
     ) -> None:
         super().__init__(label)
         self._document = document
@@ -175,7 +191,7 @@ class _Change(QUndoCommand):
             return
         self._go_to(self.snapshot.project(self._document.sheet))
         if self.place is not None:
-            self._document.revisited.emit(self.place)
+            self._document.revisited.emit(*self.place)
 
     def _go_to(self, project: Project) -> None:
         self.snapshot = _Snapshot.of(self._document.project, project.sheet)

@@ -12,9 +12,8 @@ from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.messages import ask, tell
 from longimpute_gui.desktop.common.preferences import user_folder
-from longimpute_gui.desktop.common.tasks import Worker, run_blocking
+from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.desktop.work.source import Provenance, stamp_of
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -107,13 +106,13 @@ class Recovery(QObject):
 
     failed = Signal(object)  # a DataProblem, once for each spell of failures
 
-    def __init__(self, document: Document, saving: Saving) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.slot = RecoveryFiles(os.urandom(8).hex())
         self._document = document
-        self._saving = saving
         self._kept: Project | None = None
-        self._worker: Worker[None] | None = None
+        self._writing = Background(self)
+        self._writing.ended.connect(self._report_failure)
         self._failing = False
         self._timer = QTimer(self, interval=DELAY_MS)
         self._timer.timeout.connect(self._keep)
@@ -123,16 +122,14 @@ class Recovery(QObject):
 
     def resume(self, slot: RecoveryFiles, project: Project, source: Provenance) -> None:
         """Continues recovered work, and takes over its recovery files."""
-        self._saving.begin(project, source)
+        self._document.load(project, source)
         self.slot, self._kept = slot, project
         self._document.undo_stack.resetClean()
 
     def forget(self) -> None:
         self._timer.stop()
-        if self._worker is not None:
-            self._worker.cancel()
-            self._worker.join()
-        self._worker = self._kept = None
+        self._writing.shut_down()
+        self._kept = None
         self.slot.clear()
 
     def _follow_saving(self, saved: bool) -> None:
@@ -147,21 +144,17 @@ class Recovery(QObject):
             self._timer.start()
 
     def _keep(self) -> None:
-        if self._worker is not None:
-            if not self._worker.isFinished():
-                return
-            self._collect(self._worker)
+        if self._writing.busy:
+            return
         if self._document.undo_stack.isClean():
             self.forget()
         elif self._document.project is self._kept:
             self._timer.stop()
         else:
             self._kept = self._document.project
-            self._worker = Worker(partial(self.slot.write, self._kept, self._saving.source))
-            self._worker.begin()
+            self._writing.run(partial(self.slot.write, self._kept, self._document.source))
 
-    def _collect(self, worker: Worker[None]) -> None:
-        self._worker = None
+    def _report_failure(self, worker: Worker[None]) -> None:
         try:
             worker.outcome()
             self._failing = False

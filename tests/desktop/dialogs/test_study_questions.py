@@ -94,9 +94,9 @@ def test_methods_are_greyed_as_the_answers_change(shown):
     values = ramus().copy()
     values[3:, -1] = np.nan
     dialog = shown(CurveDialog(study_from_arrays(values), NEW))
-    assert "too few" in dialog.methods.reasons["rao"]
+    assert "too few" in dialog.methods.buttons["rao"].accessibleDescription()
     dialog.form.editor("until").setText("4")
-    wait_until(lambda: not dialog.methods.reasons["rao"])
+    wait_until(lambda: "Cannot run" not in dialog.methods.buttons["rao"].toolTip())
 
 
 def test_an_outcome_is_analysed_with_no_edit_and_is_no_covariate(window, user):
@@ -126,11 +126,11 @@ def test_a_header_that_changes_wins_and_otherwise_the_last_answer_stays(window):
     assert not asking.proposal(Task.FIT).settings.values.get("adjust")
 
 
-def test_any_option_that_names_columns_gets_their_list(shown):
+def test_any_option_that_names_columns_gets_a_field(shown):
     one = Option("one", Kind.COLUMN, "One", "", None)
     some = Option("some", Kind.COLUMNS, "Some", "", ())
     settings = Settings({"one": "b", "some": ("a", "c")})
-    names = dict.fromkeys((Kind.COLUMN, Kind.COLUMNS), ("a", "b", "c"))
+    names = {Kind.COLUMN: ("a", "b", "c")}
     assert shown(OptionForm((one, some), settings, names=names)).settings() == settings
 
 
