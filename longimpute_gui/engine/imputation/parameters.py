@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
-from longimpute_gui.engine.numerics.normal.em import NormalFit, Prior, fit_normal
+from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, NormalFit, Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.sample import Sample
 from longimpute_gui.engine.report.blocks import Findings, Notice
@@ -59,12 +59,8 @@ class Pool:
 class PoolModel:
     pool: Pool
     sample: Sample
-    prior: Prior | None
+    prior: Prior
     fit: NormalFit
-
-    @property
-    def prior_weight(self) -> float:
-        return 0.0 if self.prior is None else self.prior.weight
 
 
 def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:
@@ -113,8 +109,8 @@ def model_pool(
     data = pool.data
     sample = Sample.of(data.values, data.groups, data.group_count, progress)
     if not data.varying.any():
-        return PoolModel(pool, sample, None, NormalFit(data.scales, np.eye(0), 0, True, 0.0))
-    prior = None
+        return PoolModel(pool, sample, NO_PRIOR, NormalFit(data.scales, np.eye(0), 0, True, 0.0))
+    prior = NO_PRIOR
     if prior_weight:
         # Columns that are times share a unit, in which the structure holds.
         units = data.scales[0] if pool.timed else np.ones(len(data.times))
@@ -163,17 +159,17 @@ def model_findings(study: Study, models: list[PoolModel]) -> Findings:
         )
     for model in models:
         where = study.in_group(model.pool.groups[0]) if len(model.pool.groups) == 1 else ""
-        if np.isinf(model.prior_weight):
+        if np.isinf(model.prior.weight):
             sentence = (
                 f"The subjects{where} were too few for a free covariance matrix, so it was that of "
                 "a mixed model with serially correlated residuals, fitted by REML."
             )
             sentences.append(sentence)
             notices.append(Notice(sentence))
-        elif model.prior_weight:
+        elif model.prior.weight:
             sentence = (
                 f"The covariance matrix{where} was shrunk toward that of a mixed model, by a "
-                f"prior worth {model.prior_weight:g} subjects."
+                f"prior worth {model.prior.weight:g} subjects."
             )
             sentences.append(sentence)
             notices.append(

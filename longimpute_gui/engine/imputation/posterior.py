@@ -68,7 +68,7 @@ def draw_by_pools(
     count = count_for(information)
 
     def run(pool: Pool, share: Progress, weight: float) -> Chains:
-        if weight != models[pool].prior_weight:
+        if weight != models[pool].prior.weight:
             models[pool] = fitted(pool, weight)
         model, data = models[pool], pool.data
         start = Chains.at(model.fit.means, model.fit.covariance[None], count)
@@ -82,7 +82,7 @@ def draw_by_pools(
     chains = {}
     for done, pool in enumerate(models):
         attempt = partial(run, pool, progress.part(0.1, 0.9).share(done, len(models)))
-        chains[pool] = with_enough_prior(pool, models[pool].prior_weight, attempt)
+        chains[pool] = with_enough_prior(pool, models[pool].prior.weight, attempt)
 
     def law(group: int) -> Normal:
         pool = of_group[group]

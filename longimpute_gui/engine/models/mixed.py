@@ -71,7 +71,8 @@ def _estimate(
             f"Choose a lower degree{hint(DEGREE)}, or a lower one for the random part.",
         ) from None
     point = fit.point
-    variance, between = point.scale, point.subject_covariance
+    variance = point.scale
+    between = variance * point.covariance.matrix
     loglik = likelihood.on_raw_powers(fit.loglik, basis, study, settings)
     if effects is not None and not settings[ML]:
         loglik += effects.by_time * float(np.log(basis.leading).sum())
@@ -109,8 +110,7 @@ def _estimate(
     estimates.values[:, 0] += level / basis.at_nodes[0, 0]
 
     def subject_coefficients() -> Floats:
-        wide = design.widened(point.coefficients)[design.blocks]
-        own = np.einsum("nc,ncf->nf", design.columns, wide)
+        own = point.subject_means
         own[:, 0] += (level + own[:, basis.size :].sum(axis=1)) / basis.at_nodes[0, 0]
         own[:, :size] += point.blups()
         return np.asarray(own[:, : basis.size])

@@ -64,11 +64,6 @@ def inverse(matrix: Floats) -> Floats:
     return inverse_and_log_determinant(matrix)[0]
 
 
-def log_determinant(matrix: Floats) -> Floats:
-    """The matrix must be positive definite."""
-    return np.asarray(2 * np.log(np.linalg.diagonal(np.linalg.cholesky(matrix))).sum(axis=-1))
-
-
 def correlation(covariance: Floats) -> Floats:
     """A variable with no variance gets a row of zeros."""
     sd = np.sqrt(np.maximum(np.diag(covariance), 0))

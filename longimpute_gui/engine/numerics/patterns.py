@@ -75,16 +75,11 @@ class Batch:
 
     def conditional_covariances(self, precision: Floats) -> Floats:
         """Per pattern, of the missing values given the rest: only a k × k block is inverted."""
-        blocks = self.blocks_of(precision)
-        return np.asarray(1 / blocks if self.missing_count == 1 else np.linalg.inv(blocks))
-
-    def blocks_of(self, precision: Floats) -> Floats:
-        """Per pattern, at its missing values. Padding is independent of all else."""
-        blocks = _with_spare(_with_spare(precision).T)[
-            self.columns[:, :, None], self.columns[:, None]
-        ]
+        padded = _with_spare(_with_spare(precision).T)
+        blocks = padded[self.columns[:, :, None], self.columns[:, None]]
+        # Padding is independent of all else.
         np.einsum("pkk->pk", blocks)[self.columns == len(precision)] = 1
-        return blocks
+        return np.asarray(1 / blocks if self.missing_count == 1 else np.linalg.inv(blocks))
 
     def completed(self, residuals: Floats, precision: Floats, covariances: Floats) -> Floats:
         """This batch's `residuals`, with conditional means where values are missing."""

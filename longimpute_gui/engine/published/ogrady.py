@@ -70,7 +70,7 @@ class _CompletedMoments:
 
     @property
     def log_determinant(self) -> float:
-        return float(linear.log_determinant(self.correlations))
+        return float(np.linalg.slogdet(self.correlations).logabsdet)
 
     def bartlett_test(self) -> tuple[float, int, float]:
         """χ², df and p for the hypothesis that the variables are uncorrelated."""

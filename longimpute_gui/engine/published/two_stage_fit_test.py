@@ -7,10 +7,7 @@ from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
 from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
-from longimpute_gui.engine.numerics.linear import (
-    dependent_columns,
-    log_determinant,
-)
+from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.report.blocks import Paragraph, Style, Table, numbers
 from longimpute_gui.engine.study.study import Study
 
@@ -37,7 +34,7 @@ def fit_test(study: Study, basis: Polynomials, where: str, progress: Progress) -
     root = np.linalg.cholesky(covariance)
     design, mean = (np.linalg.solve(root, a) for a in (basis.at_nodes, values.mean(axis=0)))
     misfit = np.sum((mean - design @ np.linalg.lstsq(design, mean)[0]) ** 2)
-    free = -count / 2 * (times * np.log(2 * np.pi * np.e) + log_determinant(covariance))
+    free = -count / 2 * (times * np.log(2 * np.pi * np.e) + 2 * np.log(np.diag(root)).sum())
     statistic = max(2 * float(free - count / 2 * np.log1p(misfit) - structured.loglik), 0.0)
     df = (times * (times + 1) - basis.size * (basis.size + 1)) // 2 - 1
     return Table(

@@ -17,7 +17,7 @@ def test_natural_splines_span_the_natural_interpolating_spline():
     weights = np.linalg.solve(basis.at(knots), values)
     theirs = interpolate.CubicSpline(knots, values, bc_type="natural")
     assert_allclose(basis.at(times) @ weights, theirs(times), atol=1e-10)
-    assert_allclose(basis.slopes(times) @ weights, theirs(times, 1), atol=1e-10)
+    assert_allclose(basis.at(times, 1) @ weights, theirs(times, 1), atol=1e-10)
 
 
 def test_welchs_analysis_of_variance():

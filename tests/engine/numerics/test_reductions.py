@@ -33,7 +33,7 @@ def test_reduced_sample_has_the_likelihood_of_the_subjects():
     times = np.arange(3.0)
     data = PlannedData(values, times, Design.by_group(Visits(times), groups, 2), reml=False)
     assert sum(len(part.values) for part in data.sample.parts) < 100
-    fit = fit_unstructured(data)
+    fit = fit_unstructured(data, np.ones(3))
     covariance, means = fit.point.covariance.matrix, fit.point.coefficients[groups]
     expected = sum(
         stats.multivariate_normal(mean[seen], covariance[seen][:, seen]).logpdf(row[seen])

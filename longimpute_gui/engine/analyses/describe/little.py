@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
 from longimpute_gui.engine.numerics.linear import SingularCovariance, inverse, quadratic_forms
 from longimpute_gui.engine.numerics.moments import Moments, sum_by
-from longimpute_gui.engine.numerics.normal.em import fit_normal
+from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, fit_normal
 from longimpute_gui.engine.numerics.patterns import conditional_means, find_patterns
 from longimpute_gui.engine.numerics.sample import Sample
 
@@ -81,7 +81,7 @@ def _estimates(z: Floats, progress: Progress) -> tuple[Floats, Floats]:
         raise singular
     sample = Sample.of(z, np.zeros(len(z), dtype=np.intp), 1, progress)
     try:
-        fit = fit_normal(sample, None, 1e-9, _MOST_ITERATIONS, progress)
+        fit = fit_normal(sample, NO_PRIOR, 1e-9, _MOST_ITERATIONS, progress)
     except SingularCovariance:
         raise singular from None
     if not fit.converged:

@@ -25,8 +25,6 @@ class Basis(Protocol):
     def at(self, times: Floats) -> Floats:
         """The shape of `times`, with one more axis for the functions."""
 
-    def slopes(self, times: Floats) -> Floats: ...
-
 
 def gauss_rule(edges: Floats, degree: int) -> tuple[Floats, Floats]:
     """Nodes and weights that are exact for polynomials of this degree between the edges."""

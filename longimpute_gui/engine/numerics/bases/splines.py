@@ -41,9 +41,6 @@ class Splines:
         splines = BSpline(np.pad(self.corners, 3, "edge"), self.weights, 3)
         return np.asarray(splines(np.where(np.isnan(times), self.corners[0], times), derivative))
 
-    def slopes(self, times: Floats) -> Floats:
-        return self.at(times, 1)
-
     def quadrature(self) -> tuple[Floats, Floats]:
         """Nodes and weights that integrate a product of two functions exactly."""
         return gauss_rule(self.corners, 7)

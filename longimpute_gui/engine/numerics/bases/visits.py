@@ -19,8 +19,3 @@ class Visits:
     def at(self, times: Floats) -> Floats:
         position = np.interp(times, self.corners, np.arange(self.size))
         return np.asarray(np.maximum(1 - np.abs(position[..., None] - np.arange(self.size)), 0))
-
-    def slopes(self, times: Floats) -> Floats:
-        """At a visit, of the line that leads to it."""
-        lines = np.diff(np.eye(self.size), axis=0) / np.diff(self.corners)[:, None]
-        return np.asarray(lines[np.searchsorted(self.corners[1:-1], times)])

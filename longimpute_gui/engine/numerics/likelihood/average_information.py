@@ -13,11 +13,12 @@ from longimpute_gui.engine.numerics.linear import symmetric, times_matrix
 
 class AverageInformation(PlannedEvaluation):
     def derivatives(self) -> Derivatives:
-        data = self.data
-        design = self.data.design
-        whiten = self.whiten
+        (stratum,) = self.strata
+        data = stratum.data
+        design = data.design
+        whiten = stratum.whiten
         slopes = self.covariance.slopes
-        precision = self.gram if data.is_free else whiten.T @ whiten
+        precision = stratum.gram if data.is_free else whiten.T @ whiten
         weighted = precision if data.is_free else precision @ data.functions
         width = weighted.shape[1]
         usual = design.widened_matrix(self.coefficient_covariances).reshape(-1, width, width)
@@ -28,21 +29,21 @@ class AverageInformation(PlannedEvaluation):
         squares = np.zeros_like(determinant)
         products = np.zeros((len(slopes), len(slopes)))
         pulls = np.zeros((data.sample.column_count, len(slopes), len(whiten)))
-        for each in self.projected():
+        for each in stratum.projected():
             missing = times_matrix(each.missing, whiten)
-            lost = times_matrix(each.missing, self.functions)
+            lost = times_matrix(each.missing, stratum.functions)
             determinant -= summed_products(missing, missing, each.part.counts)
             for weights, inner, spread in zip(each.grams.T, usual, spreads, strict=False):
                 half = (
                     times_matrix(lost, spread) - times_matrix(lost, inner) @ lost.mT @ missing / 2
                 )
                 determinant += 2 * summed_products(missing, half, weights)
-            residuals = each.residuals(self.means, whiten) @ whiten
+            residuals = each.residuals(stratum.means, whiten) @ whiten
             squares -= residuals.T @ residuals
             changes = each.observed(times_matrix((residuals @ slopes).swapaxes(0, 1), whiten.T))
             products += np.tensordot(changes, changes, ([0, 2], [0, 2]))
             pulls += np.tensordot(each.part.design.T, changes, 1)
-        pairs = (pulls @ self.functions).reshape(design.block_count, -1, len(slopes), width)
+        pairs = (pulls @ stratum.functions).reshape(design.block_count, -1, len(slopes), width)
         moves = design.narrowed(pairs.swapaxes(1, 2))
         coefficient_slopes = -moves @ self.coefficient_covariances
         products += (coefficient_slopes @ moves.mT).sum(axis=0)

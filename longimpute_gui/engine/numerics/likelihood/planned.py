@@ -4,7 +4,6 @@ It is evaluated where that matrix is the identity. There every pattern's precisi
 projection, and strongly correlated times cost no accuracy.
 """
 
-from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -31,7 +30,7 @@ from longimpute_gui.engine.numerics.linear import (
     symmetric,
     times_matrix,
 )
-from longimpute_gui.engine.numerics.normal.em import fit_normal
+from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, fit_normal
 from longimpute_gui.engine.numerics.sample import Part, Sample
 
 MOST_FREE_TIMES = 40  # work and memory grow with the fourth power of the number of times
@@ -99,7 +98,7 @@ class PlannedData:
 
 
 class Stratum:
-    """The sums of subjects who share a covariance. `solve` then gives it the coefficients."""
+    """The sums of subjects who share a covariance. An evaluation gives it the coefficients."""
 
     coefficients: Floats
     coefficient_covariances: Floats
@@ -164,12 +163,10 @@ class Stratum:
 class StratifiedEvaluation(Evaluation):
     """The likelihood of strata that share the coefficients, and each have a covariance."""
 
-    @property
-    @abstractmethod
-    def strata(self) -> Sequence[Stratum]: ...
-
-    def solve(self) -> None:
-        strata, data = self.strata, self.strata[0].data
+    def __init__(self, strata: Sequence[Stratum], covariance: Covariance) -> None:
+        self.strata = strata
+        self.covariance = covariance
+        data = strata[0].data
         information = reduce(np.add, (each.information for each in strata))
         pulls = reduce(np.add, (each.pulls for each in strata))
         self.coefficient_covariances, own = inverse_and_log_determinant(information)
@@ -188,31 +185,25 @@ class StratifiedEvaluation(Evaluation):
             raise SingularCovariance
 
 
-class PlannedEvaluation(Stratum, StratifiedEvaluation):
+class PlannedEvaluation(StratifiedEvaluation):
     """The likelihood with one covariance for all subjects."""
 
     def __init__(self, data: PlannedData, covariance: Covariance) -> None:
-        super().__init__(data, covariance)
-        self.solve()
+        super().__init__([Stratum(data, covariance)], covariance)
 
-    @property
-    def strata(self) -> Sequence[Stratum]:
-        return (self,)
-
-
-def rough_covariance(data: PlannedData, sds: Floats | float = 1.0) -> Floats:
-    """A starting covariance, by a few steps of EM from these rough SDs."""
-    sample = data.sample
-    start = fit_normal(sample, None, 1e-4, 25, data.progress, sds).covariance
-    if not data.reml:
-        return start
-    return start * (sample.size / max(sample.size - sample.group_count, 1))
+    def derivatives(self) -> Derivatives:
+        return self.strata[0].derivatives()
 
 
 def fit_unstructured(
-    data: PlannedData, sds: Floats | float = 1.0, tolerance: float = EXACT
+    data: PlannedData, sds: Floats, tolerance: float = EXACT
 ) -> LikelihoodFit[PlannedEvaluation]:
-    return data.fit(Unstructured.at(rough_covariance(data, sds)), tolerance)
+    """The fit of a free covariance. It starts with a few steps of EM from these rough SDs."""
+    sample = data.sample
+    start = fit_normal(sample, NO_PRIOR, 1e-4, 25, data.progress, sds).covariance
+    if data.reml:
+        start = start * (sample.size / max(sample.size - sample.group_count, 1))
+    return data.fit(Unstructured.at(start), tolerance)
 
 
 def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Factored
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
@@ -105,12 +105,8 @@ class MixedData:
             summed(subjects.pattern, count, random, random),
         )
 
-    def fit(self) -> "LikelihoodFit[MixedEvaluation]":
-        """Raises LinAlgError where the data leave no error variance."""
-        return maximise(partial(MixedEvaluation, self), Factored(self._moment_start()))
-
-    def _moment_start(self) -> Floats:
-        """From the scatter of the subjects' own least-squares curves, less its share of noise."""
+    def moment_start(self) -> Floats:
+        """A factor of Γ, from the scatter of the subjects' own curves less its share of noise."""
         size = self.size
         scatter, noise = np.zeros((2, size, size))
         explained, subjects, parameters = 0.0, 0.0, 0.0
@@ -191,33 +187,32 @@ class MixedEvaluation(Evaluation):
     def on_boundary(self) -> bool:
         return bool(self.covariance.roots[-1] < 1e-3)
 
-    @property
-    def subject_covariance(self) -> Floats:
-        return self.scale * self.covariance.matrix
-
     @cached_property
     def shrinkers(self) -> Floats:
         """Per pattern: the covariance of the random coefficients given the values, over σ²."""
         return np.concatenate(self._shrinkers)
 
+    @property
+    def subject_means(self) -> Floats:
+        """Per subject, the fixed effects' coefficient of each of the design's functions."""
+        design = self.data.design
+        wide = design.widened(self.coefficients)[design.blocks]
+        return np.asarray(np.einsum("nc,ncf->nf", design.columns, wide))
+
     def blups(self) -> Floats:
         """Per subject, the best linear unbiased predictions of its random coefficients."""
-        subjects, design, size = self.data.subjects, self.data.design, self.data.size
-        means = np.einsum(
-            "nc,ncf->nf", design.columns, design.widened(self.coefficients)[design.blocks]
+        subjects, size = self.data.subjects, self.data.size
+        fitted = np.einsum(
+            "naf,nf->na", subjects.grams[subjects.pattern, :size], self.subject_means
         )
-        fitted = np.einsum("naf,nf->na", subjects.grams[subjects.pattern, :size], means)
         residuals = subjects.products[:, :size] - fitted
         return np.asarray(np.einsum("nab,nb->na", self.shrinkers[subjects.pattern], residuals))
 
 
 def fit_mixed(
-    values: Floats,
-    times: Floats,
-    design: Design,
-    size: int,
-    reml: bool,
-    progress: Progress = SILENT,
+    values: Floats, times: Floats, design: Design, size: int, reml: bool, progress: Progress
 ) -> LikelihoodFit[MixedEvaluation]:
+    """Raises LinAlgError where the data leave no error variance."""
     subjects = SubjectRegressions.of(values, times, design, progress)
-    return MixedData(subjects, design, size, reml, progress).fit()
+    data = MixedData(subjects, design, size, reml, progress)
+    return maximise(partial(MixedEvaluation, data), Factored(data.moment_start()))

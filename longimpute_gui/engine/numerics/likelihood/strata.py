@@ -94,13 +94,8 @@ class StackedEvaluation(StratifiedEvaluation):
 
     def __init__(self, data: Sequence[PlannedData], covariance: Covariance) -> None:
         assert isinstance(covariance, Stacked)
-        self.covariance = covariance
-        self._strata = [Stratum(*pair) for pair in zip(data, covariance.parts, strict=True)]
-        self.solve()
-
-    @property
-    def strata(self) -> Sequence[Stratum]:
-        return self._strata
+        strata = [Stratum(*pair) for pair in zip(data, covariance.parts, strict=True)]
+        super().__init__(strata, covariance)
 
     def derivatives(self) -> Derivatives:
         """Strata meet only in the coefficients, which give the Hessians' other blocks."""

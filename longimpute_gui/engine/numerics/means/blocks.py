@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart
 from longimpute_gui.engine.numerics.likelihood.planned import kackar_harville
-from longimpute_gui.engine.numerics.linear import dependent_columns, log_determinant
+from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.numerics.means.cr2 import sandwich
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
@@ -76,7 +76,7 @@ def _sample_means(values: Floats, varying: Mask, means: Floats, reml: bool) -> B
     covariance = residuals.T @ residuals / df
     loglik = None
     if count > size > 0 and not dependent_columns(covariance).any():
-        deviance = df * (log_determinant(covariance) + size * np.log(2 * np.pi * np.e))
+        deviance = df * (np.linalg.slogdet(covariance).logabsdet + size * np.log(2 * np.pi * np.e))
         if reml:
             deviance += size * np.log(count)
         loglik = float(-deviance / 2)

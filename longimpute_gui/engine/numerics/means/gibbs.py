@@ -42,7 +42,7 @@ class Chains:
 class _Stratum:
     """Whole groups that share a covariance, with what is the same at every step."""
 
-    def __init__(self, sample: Sample, prior: Prior | None, group_count: int) -> None:
+    def __init__(self, sample: Sample, prior: Prior, group_count: int) -> None:
         gram = np.sum([part.design.T @ part.design for part in sample.parts], axis=0)
         self.sample, self.prior = sample, prior
         self.groups = np.flatnonzero(np.diag(gram)[:group_count] > 0.5)
@@ -53,10 +53,8 @@ class _Stratum:
 
     def draw_precision_roots(self, scatter: Floats, rng: np.random.Generator) -> Floats:
         """Per chain, a root of a Wishart draw, by Bartlett's decomposition."""
-        df = float(self.sample.size - len(self.groups))
-        if self.prior is not None:
-            scatter = scatter + self.prior.weight * self.prior.covariance
-            df += self.prior.weight
+        df = self.sample.size - len(self.groups) + self.prior.weight
+        scatter = scatter + self.prior.weight * self.prior.covariance
         bartlett = np.tril(rng.standard_normal(scatter.shape), -1)
         diagonal = np.arange(scatter.shape[1])
         bartlett[:, diagonal, diagonal] = np.sqrt(rng.chisquare(df - diagonal, scatter.shape[:2]))
@@ -65,7 +63,7 @@ class _Stratum:
 
 def run_chains(
     effects: FixedEffects,
-    samples: Sequence[tuple[Sample, Prior | None]],
+    samples: Sequence[tuple[Sample, Prior]],
     chains: Chains,
     rate: float,
     rng: np.random.Generator,

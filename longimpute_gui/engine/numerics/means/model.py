@@ -94,8 +94,8 @@ class MeansData:
         columns = self.effects.design.columns
         if columns.shape[1] == 1:
             return self.values
-        means = PlannedEvaluation(self.whole, Unstructured(np.eye(len(self.times)))).means[0]
-        return np.asarray(self.values - columns @ means)
+        point = PlannedEvaluation(self.whole, Unstructured(np.eye(len(self.times))))
+        return np.asarray(self.values - columns @ point.strata[0].means[0])
 
     def fit(self, structure: str, tolerance: float = POLISHED) -> "MeansFit":
         """The fit with one shared covariance. Raises LinAlgError where there is no maximum."""

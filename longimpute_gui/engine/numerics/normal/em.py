@@ -31,6 +31,9 @@ class Prior:
     weight: float
 
 
+NO_PRIOR = Prior(np.zeros(1), 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class NormalFit:
     means: Floats  # groups × times
@@ -42,8 +45,8 @@ class NormalFit:
 
 def fit_normal(
     sample: Sample,
-    prior: Prior | None = None,
-    tolerance: float = 1e-10,
+    prior: Prior,
+    tolerance: float,
     most_iterations: int = 10_000,
     progress: Progress = SILENT,
     sds: Floats | float = 1.0,
@@ -51,19 +54,15 @@ def fit_normal(
 ) -> NormalFit:
     """`tolerance` bounds the distance that is left to the limit, in units of the rough `sds`."""
     means = np.zeros((sample.column_count, sample.time_count))
-    units = np.eye(sample.time_count) * sds**2
-    covariance = units if prior is None else prior.covariance
+    covariance = prior.covariance if prior.weight else np.eye(sample.time_count) * sds**2
     solver = np.linalg.pinv(sum(part.design.T @ part.design for part in sample.parts))
     previous, rate, history = np.inf, 0.0, _Anderson()
     for iteration in range(1, most_iterations + 1):
         sums, scatter = _expected_statistics(sample, means, inverse(covariance), progress)
         shift = solver @ sums
         scatter -= sums.T @ shift
-        if prior is None:
-            updated = symmetric(scatter) / sample.size
-        else:
-            updated = symmetric(scatter) + prior.weight * prior.covariance
-            updated /= sample.size + prior.weight
+        updated = symmetric(scatter) + prior.weight * prior.covariance
+        updated /= sample.size + prior.weight
         if np.linalg.eigvalsh(correlation(updated))[0] < SINGULAR:
             raise SingularCovariance
         moves = shift / sds, ((updated - covariance) / sds).T / sds
