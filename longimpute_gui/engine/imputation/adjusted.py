@@ -109,11 +109,6 @@ class ImputationModel:
         plan = CovariancePlan.of(responses, settings)
         return cls(study, subjects, columns, responses, last, plan, plan.fit(responses, progress))
 
-    @property
-    def means(self) -> Floats:
-        """1 × columns × times."""
-        return self.fit.standardised_means
-
     def laws(self, means: Floats, precisions: Floats) -> Parameters:
         """The joint law of covariates and values, for each of some standardised fits or draws."""
         data, groups = self.fit.data, self.responses.group_count
@@ -197,7 +192,8 @@ class ImputationModel:
             )
             notices.append(Notice(text, True, study.cells(lost)))
         if name == "mar":
-            return Findings(notices=tuple(notices), methods=(_AT_RANDOM,))
+            sentence = "Values were assumed to be missing at random."
+            return Findings(notices=tuple(notices), methods=(sentence,))
         sentence = (
             f"Under {AFTER_DROPOUT.shown(name).lower()}, with {settings[CONTROL]} as the "
             f"reference, those who left {MEANINGS[name]}."
@@ -211,9 +207,6 @@ class ImputationModel:
         )
 
 
-_AT_RANDOM = "Values were assumed to be missing at random."
-
-
 def model_for_filling(study: Study, settings: Settings, progress: Progress) -> ImputationModel:
     """With a reference, it has only the times at which every group was measured."""
     shared = (study.counts > 0).all(axis=0) | (assumption_of(settings) == "mar")
@@ -222,7 +215,9 @@ def model_for_filling(study: Study, settings: Settings, progress: Progress) -> I
 
 def conditional_filling(study: Study, settings: Settings, progress: Progress) -> Filling:
     model = model_for_filling(study, settings, progress.part(0, 0.7))
-    laws = model.laws(model.means, inverse(model.fit.standardised_covariances)[None])
+    laws = model.laws(
+        model.fit.standardised_means, inverse(model.fit.standardised_covariances)[None]
+    )
     sentence = (
         "Each missing value was replaced by its expected value given the subject's observed "
         f"values, under {model.description}, fitted by REML."

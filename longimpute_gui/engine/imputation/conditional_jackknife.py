@@ -53,7 +53,7 @@ def jackknife(
     columns = model.fit.data.effects.design.columns
     groups = responses.group_count
     count = min(len(joint), MOST_REPLICATES)
-    # Neighbours in the model's order are cells_of, and a replicate must be like a random sample.
+    # Neighbours in the model's order are alike, and a replicate must be like a random sample.
     replicates = np.random.default_rng(0).permutation(len(joint)) % count
     rows = np.column_stack([outcome[0][:, None] * np.nan_to_num(joint), *outcome])
     cells = [

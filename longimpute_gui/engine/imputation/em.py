@@ -26,24 +26,16 @@ from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
-ONE_MATRIX_CAUTION = (
-    "One completed matrix is good for graphs, for description and for programs that cannot take "
-    "missing values. Its filled values are best guesses with no scatter, so "
-    "intervals and tests computed "
-    "from it are too confident. For those, use the default growth curve, which needs no "
-    "filling, or multiple imputation."
-)
 
-
-def check(study: Study, settings: Settings) -> None:
+def _check(study: Study, settings: Settings) -> None:
     requirements.require_planned_times(study)
     requirements.require_value_for_every_subject(study)
 
 
 def fill_by_conditional_means(
-    study: Study,
     prior_weight: Callable[[Pool], float],
     may_share: bool,
+    study: Study,
     settings: Settings,
     progress: Progress,
 ) -> Filling:
@@ -100,11 +92,14 @@ IMPUTER = Imputer(
     name="em",
     title="EM conditional means",
     advice="Maximum likelihood from every observed value. Assumes normal data, missing at random.",
-    caution=ONE_MATRIX_CAUTION,
-    references=(citations.DEMPSTER_1977,),
-    check=check,
-    fill_adjusted=conditional_filling,
-    fill=lambda study, settings, progress: fill_by_conditional_means(
-        study, _prior_weight, True, settings, progress
+    caution=(
+        "One completed matrix is good for graphs, for description and for programs that cannot "
+        "take missing values. Its filled values are best guesses with no scatter, so intervals and "
+        "tests computed from it are too confident. For those, use the default growth curve, which "
+        "needs no filling, or multiple imputation."
     ),
+    references=(citations.DEMPSTER_1977,),
+    check=_check,
+    fill_adjusted=conditional_filling,
+    fill=partial(fill_by_conditional_means, _prior_weight, True),
 )

@@ -48,11 +48,8 @@ class Pool:
     def normal(self, group: int, means: Floats, precisions: Floats) -> Normal:
         """One group's law, from the pool's standardised means and precisions."""
         data, own = self.data, self.groups.index(group)
-        restored = np.tile(data.centres[own], (len(means), 1))
-        restored[:, data.varying] += data.scales[own] * means[:, own]
-        return Normal(
-            restored, precisions / np.outer(data.scales[own], data.scales[own]), data.varying
-        )
+        precisions = precisions / np.outer(data.scales[own], data.scales[own])
+        return Normal(data.restored_means(means)[:, own], precisions, data.varying)
 
 
 @dataclass(frozen=True, eq=False)

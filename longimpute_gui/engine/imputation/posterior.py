@@ -1,5 +1,6 @@
 """Draws of the missing values from their posterior, for each way of setting up the model."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.adjusted import model_for_filling
 from longimpute_gui.engine.imputation.base import HASTY
@@ -34,6 +35,18 @@ from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 _HASTY_STEPS = 25
+_LEAST_BY_DEFAULT = 20
+
+IMPUTATIONS = Option[int | None](
+    "imputations",
+    Kind.INTEGER,
+    "Imputations",
+    "By default one per percent of missing information, and at least 20.",
+    None,
+    unset="Automatic",
+    minimum=2,
+    maximum=1000,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +56,20 @@ class Draws:
     missing_information: float  # the largest fraction, on any mean
     findings: Findings  # about the model
 
+    @property
+    def steps(self) -> int:
+        return max((chains.steps for chains in self.chains), default=0)
 
-Count = Callable[[float], int]  # the imputations for a fraction of missing information
-Sampler = Callable[[Study, Settings, Count, BoundedDraws, Progress], Draws]
+
+Sampler = Callable[[Study, Settings, BoundedDraws, Progress], Draws]
+
+
+def imputation_count(settings: Settings, missing_information: float) -> int:
+    return settings[IMPUTATIONS] or max(_LEAST_BY_DEFAULT, math.ceil(100 * missing_information))
 
 
 def draw_by_pools(
-    study: Study, settings: Settings, count_for: Count, drawing: BoundedDraws, progress: Progress
+    study: Study, settings: Settings, drawing: BoundedDraws, progress: Progress
 ) -> Draws:
     """With no covariates: each pool is a block, whose chains start from EM."""
     order = canonical_order(study)
@@ -65,7 +85,7 @@ def draw_by_pools(
         models[pool] = with_enough_prior(pool, weight, partial(fitted, pool))
     shares = (missing_information(each.sample, each.fit.covariance) for each in models.values())
     information = max((float(share.max(initial=0)) for share in shares), default=0.0)
-    count = count_for(information)
+    count = imputation_count(settings, information)
 
     def run(pool: Pool, share: Progress, weight: float) -> Chains:
         if weight != models[pool].prior.weight:
@@ -98,7 +118,7 @@ def draw_by_pools(
 
 
 def draw_adjusted(
-    study: Study, settings: Settings, count_for: Count, drawing: BoundedDraws, progress: Progress
+    study: Study, settings: Settings, drawing: BoundedDraws, progress: Progress
 ) -> Draws:
     """With covariates or a reference: all groups are one block, whose chains start from REML."""
     model = model_for_filling(study, settings, progress.part(0, 0.1))
@@ -106,7 +126,7 @@ def draw_adjusted(
     effects, covariances = fit.data.effects, fit.standardised_covariances
     shares = 1 - responses.counts / np.bincount(responses.groups)[:, None]
     information = float(shares[responses.counts > 0].max())
-    count = count_for(information)
+    count = imputation_count(settings, information)
     weight = 0.0
     prior = "Jeffreys's prior"
     if not model.plan.is_large or fit.structure != UNSTRUCTURED:
@@ -117,7 +137,7 @@ def draw_adjusted(
         (stratum.data.sample, Prior(covariance, weight))
         for stratum, covariance in zip(fit.point.strata, covariances, strict=True)
     ]
-    start = Chains.at(model.means[0], covariances, count)
+    start = Chains.at(fit.standardised_means[0], covariances, count)
     rate = max(information, 0.5)
     chains = run_chains(effects, samples, start, rate, drawing.rng, progress.part(0.1, 0.9))
     laws = model.laws(chains.means, chains.precisions)

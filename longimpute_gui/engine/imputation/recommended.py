@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation import em
-from longimpute_gui.engine.imputation.adjusted import conditional_filling
-from longimpute_gui.engine.imputation.base import Filling, Imputer
+from longimpute_gui.engine.imputation.base import Filling
 from longimpute_gui.engine.imputation.parameters import Pool
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study.study import Study
@@ -27,7 +25,7 @@ def _prior_weight(pool: Pool) -> float:
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
-    filling = em.fill_by_conditional_means(study, _prior_weight, False, settings, progress)
+    filling = em.fill_by_conditional_means(_prior_weight, False, study, settings, progress)
     reason = (
         "The default method chose conditional means, because they use every observed "
         "value and stay right when dropout depends on what was measured before."
@@ -46,14 +44,11 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     return replace(filling, draws=draws, findings=findings)
 
 
-IMPUTER = Imputer(
+IMPUTER = replace(
+    em.IMPUTER,
     name="recommended",
     title="Default",
     in_a_sentence="the default method",
     advice="One completed matrix of best guesses, from each subject's values and its group's.",
-    caution=em.ONE_MATRIX_CAUTION,
-    references=(citations.DEMPSTER_1977,),
-    check=em.check,
     fill=_fill,
-    fill_adjusted=conditional_filling,
 )

@@ -22,9 +22,8 @@ Completion = Callable[[Normal, Floats, Progress], Floats]
 
 def expected(law: Normal, residuals: Floats, progress: Progress) -> Floats:
     covariance = inverse(law.precisions[0])
-    return conditional_means(residuals, np.zeros(1), covariance, progress)[np.isnan(residuals)][
-        None
-    ]
+    completed = conditional_means(residuals, np.zeros(1), covariance, progress)
+    return completed[np.isnan(residuals)][None]
 
 
 @dataclass

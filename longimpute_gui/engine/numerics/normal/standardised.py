@@ -68,12 +68,14 @@ class Standardised:
         return has_enough_subjects(~np.isnan(self.values), self.group_count)
 
     def restored_means(self, means: Floats) -> Floats:
-        restored = self.centres.copy()
-        restored[:, self.varying] += self.scales * means
+        """… × groups × all times, in the data's units."""
+        restored = np.tile(self.centres, (*means.shape[:-2], 1, 1))
+        restored[..., self.varying] += self.scales * means
         return restored
 
-    def restored_covariance(self, covariance: Floats, group: int = 0) -> Floats:
+    def restored_covariance(self, covariance: Floats) -> Floats:
+        """The first group's, over all times and in the data's units."""
         restored = np.zeros((len(self.varying), len(self.varying)))
-        scale = self.scales[group]
+        scale = self.scales[0]
         restored[np.ix_(self.varying, self.varying)] = covariance * np.outer(scale, scale)
         return restored
