@@ -83,8 +83,8 @@ def test_sound_subjects_are_seldom_named_and_predictions_cover():
         own = subject_curves(fitted, SILENT)
         means, sds = mean_and_sd(fitted, times, fitted.study.groups)
         alarms.append(misfit_p(own, (values - means) / sds, 0.05).min() < 0.05)
-        centre, sd = own.predicted(np.arange(5), times[3:])
-        covered.append(np.abs(centre - truth[:5, 3:]) < own.critical_value(0.95) * sd)
+        _, lower, upper = own.predicted(np.arange(5), times[3:])
+        covered.append((lower < truth[:5, 3:]) & (truth[:5, 3:] < upper))
     assert np.mean(alarms) <= 0.07
     assert np.mean(covered) == pytest.approx(0.95, abs=0.025)
 

@@ -1,6 +1,5 @@
 """Compare methods: which way to fill comes closest to values that were hidden from it."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ import numpy as np
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome, with_data
 from longimpute_gui.engine.analyses.compare import hiding
 from longimpute_gui.engine.analyses.compare.contenders import CONTENDERS, Contender
-from longimpute_gui.engine.analyses.compare.hiding import Errors
-from longimpute_gui.engine.analyses.compare.method_curves import curve_findings, means_after
+from longimpute_gui.engine.analyses.compare.hiding import Trial
+from longimpute_gui.engine.analyses.compare.method_curves import curve_findings
 from longimpute_gui.engine.analyses.writers.records import interval_record
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings
@@ -18,6 +17,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import DEGREE, LEVEL, LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.estimands.table import Estimate, with_limits
+from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.degree import require_degree_fits
 from longimpute_gui.engine.report.blocks import (
     Block,
@@ -55,52 +55,33 @@ _NO_PROMISE = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class _Score:
-    trial: Errors
-    error: Estimate
-    bias: Estimate
-    coverage: Estimate | None
-
-    @property
-    def title(self) -> str:
-        return self.trial.contender.title
-
-    def data(self) -> dict[str, Any]:
-        return {
-            "method": self.trial.contender.name,
-            "rounds": self.trial.rounds,
-            "error": interval_record(self.error),
-            "bias": interval_record(self.bias),
-            "coverage": self.coverage and interval_record(self.coverage),
-        }
+def _record(trial: Trial) -> dict[str, Any]:
+    return {
+        "method": trial.contender.name,
+        "rounds": trial.rounds,
+        "error": interval_record(trial.error),
+        "bias": interval_record(trial.bias),
+        "coverage": trial.coverage and interval_record(trial.coverage),
+    }
 
 
-def _scores(trials: list[Errors], level: float) -> list[_Score]:
+def _ranked(trials: list[Trial]) -> list[Trial]:
     """The smallest error first; but those that missed rounds last, as they met other values."""
-    scores = [
-        _Score(
-            trial,
-            hiding.root_mean_square(trial, level),
-            hiding.clustered_mean(trial.errors, trial.subjects, level),
-            hiding.coverage(trial, level),
-        )
-        for trial in trials
-        if not np.isnan(trial.errors).all()
-    ]
+    scored = [trial for trial in trials if not np.isnan(trial.errors).all()]
     # Rounded, so that methods which agree stay in the dialog's order.
-    return sorted(scores, key=lambda s: (bool(s.trial.obstacle), float(f"{s.error.estimate:.7g}")))
+    return sorted(scored, key=lambda t: (bool(t.obstacle), float(f"{t.error.estimate:.7g}")))
 
 
 def _unit(study: Study, settings: Settings) -> str:
     return "SDs" if not study.timed else scale_of(settings).unit(study)
 
 
-def _verdict(scores: list[_Score], unit: str, level: float) -> str:
-    best, *rest = scores
+def _verdict(ranking: list[Trial], unit: str) -> str:
+    best, *rest = ranking
     size = f"{rounded(best.error.estimate, 3)} {unit}".strip()
-    text = f"“{best.title}” came closest to the hidden values, with a typical error of {size}."
-    close = [f"“{s.title}”" for s in rest if not hiding.clearly_worse(s.trial, best.trial, level)]
+    title = best.contender.title
+    text = f"“{title}” came closest to the hidden values, with a typical error of {size}."
+    close = [f"“{trial.contender.title}”" for trial in rest if not trial.is_clearly_worse(best)]
     if len(close) == len(rest):
         return f"{text} But these data cannot tell any of the methods from it."
     if close:
@@ -108,16 +89,16 @@ def _verdict(scores: list[_Score], unit: str, level: float) -> str:
     return f"{text} Every other method did clearly worse."
 
 
-def _chart(scores: list[_Score], unit: str, level: float) -> Chart:
-    x = np.arange(len(scores), dtype=float)
-    error, lower, upper = with_limits([score.error for score in scores])
+def _chart(ranking: list[Trial], unit: str, level: float) -> Chart:
+    x = np.arange(len(ranking), dtype=float)
+    error, lower, upper = with_limits([trial.error for trial in ranking])
     return Chart(
         "method_errors",
         "How far each method missed the hidden values",
         "",
         f"Typical error ({unit.removeprefix('on the ')})" if unit else "Typical error",
         (Rule(0.0), Band(x, lower, upper, bars=True), Points(x, error)),
-        x_categories=tuple(score.title for score in scores),
+        x_categories=tuple(trial.contender.title for trial in ranking),
         caption=f"The root mean square error with its {percent(level)} interval. Lower is better.",
     )
 
@@ -127,22 +108,22 @@ def _interval_fields(header: str, rows: list[Estimate], style: Style) -> list[Fi
     return [numbers(name, values, style) for name, values in columns]
 
 
-def _tables(scores: list[_Score], level: float) -> list[Block]:
+def _tables(ranking: list[Trial], level: float) -> list[Block]:
     fields = [
-        texts("Method", (score.title for score in scores)),
-        *_interval_fields("Typical error", [score.error for score in scores], Style.NUMBER),
-        *_interval_fields("Bias", [score.bias for score in scores], Style.NUMBER),
+        texts("Method", (trial.contender.title for trial in ranking)),
+        *_interval_fields("Typical error", [trial.error for trial in ranking], Style.NUMBER),
+        *_interval_fields("Bias", [trial.bias for trial in ranking], Style.NUMBER),
     ]
     note = (
         f"Bias is the mean of filled minus true. The {percent(level)} intervals allow for one "
         "subject's errors being alike. Multiple imputation is judged by its imputations' mean. "
         "A donor's residual adds error on purpose, to keep the scatter."
     )
-    if any(score.trial.obstacle for score in scores):
-        fields.append(numbers("Rounds", [score.trial.rounds for score in scores], Style.EXACT))
+    if any(trial.obstacle for trial in ranking):
+        fields.append(numbers("Rounds", [trial.rounds for trial in ranking], Style.EXACT))
         note += " A method that missed rounds met other values than the rest, and is listed last."
     blocks: list[Block] = [Table("Error and bias", tuple(fields), note)]
-    if covering := {score.title: score.coverage for score in scores if score.coverage}:
+    if covering := {trial.contender.title: trial.coverage for trial in ranking if trial.coverage}:
         shares = _interval_fields("Coverage", list(covering.values()), Style.PERCENT)
         title = f"How often a {percent(level)} interval held the hidden value"
         note = "The other methods give no interval for a filled value."
@@ -150,7 +131,7 @@ def _tables(scores: list[_Score], level: float) -> list[Block]:
     return blocks
 
 
-def _description(study: Study, trial: Errors) -> str:
+def _description(study: Study, trial: Trial) -> str:
     where = "in the patterns of the sheet's own missing values"
     if not study.missing.any():
         where = "one per subject and at a random time, as the sheet has no missing values to copy"
@@ -169,7 +150,8 @@ def _fill_own_missing(
     for done, contender in enumerate(CONTENDERS):
         try:
             draws = contender.draw(study, settings, progress.share(done, len(CONTENDERS)))
-            means[contender] = means_after(study, draws)
+            completed = Datasets(study, draws.mean(axis=0, keepdims=True)).first
+            means[contender] = completed.moments.means
         except DataProblem as problem:
             obstacles[contender] = problem.cause
     return means, obstacles
@@ -177,28 +159,29 @@ def _fill_own_missing(
 
 def _run(job: Job, progress: Progress) -> Outcome:
     _check(job)
-    study, settings, notices = job.study, job.settings, []
-    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+    study, settings = job.study, job.settings
+    notices = []
+    if (empty := ~study.measured).any():
         text = f"Left out, with no value at all: {study.name_subjects(empty)}."
         notices.append(Notice(text, cells=study.subject_cells(empty)))
     study = scale_of(settings).applied_to(study.subjects(~empty))
     level, rounds = settings[LEVEL], settings[ROUNDS] or hiding.default_rounds(study)
     step = 1 / (rounds + 2)
     means, obstacles = _fill_own_missing(study, settings, progress.part(0, step))
-    trials = hiding.run_trial(study, list(means), rounds, settings, progress.part(step, 1 - step))
+    trials = hiding.run_trials(study, list(means), rounds, settings, progress.part(step, 1 - step))
     obstacles |= {t.contender: t.obstacle for t in trials if t.obstacle and not t.rounds}
     notices += [Notice(f"“{c.title}” could not be tried. {why}") for c, why in obstacles.items()]
 
-    if scores := _scores(trials, level):
-        unit, how = _unit(study, settings), _description(study, scores[0].trial)
+    if ranking := _ranked(trials):
+        unit, how = _unit(study, settings), _description(study, ranking[0])
         caveat = "The values were hidden at random; real missing values may be harder to fill."
         findings = Findings(
-            (_verdict(scores, unit, level), _NO_PROMISE),
+            (_verdict(ranking, unit), _NO_PROMISE),
             (
                 Heading("Filling hidden values"),
-                _chart(scores, unit, level),
+                _chart(ranking, unit, level),
                 Paragraph(f"{how} {caveat}"),
-                *_tables(scores, level),
+                *_tables(ranking, level),
             ),
             methods=(how,),
         )
@@ -208,7 +191,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     findings += curve_findings(study, by_title, settings, progress.part(1 - step, 1))
     data = {
         "seed": settings[SEED],
-        "methods": [score.data() for score in scores],
+        "methods": [_record(trial) for trial in ranking],
         "not_run": [{"method": c.name, "reason": why} for c, why in obstacles.items()],
     }
     return Outcome(with_data(job, findings + Findings(notices=tuple(notices)), progress), data)

@@ -22,9 +22,8 @@ from longimpute_gui.engine.study.study import Study
 class Contender:
     name: str
     title: str
-    draw: Callable[
-        [Study, Settings, Progress], Floats
-    ]  # imputations × missing values, or a DataProblem
+    # Gives imputations × missing values, or raises a DataProblem.
+    draw: Callable[[Study, Settings, Progress], Floats]
 
 
 def _of_imputer(imputer: Imputer, name: str = "", title: str = "", **fixed: object) -> Contender:

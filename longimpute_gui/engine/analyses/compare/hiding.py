@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,16 +23,61 @@ _ENOUGH_SUBJECTS = 2000  # tested; more would hardly narrow an interval
 _TRIES = 8  # for a pattern that hides something of a subject, but not everything
 
 
-@dataclass(frozen=True, eq=False)
-class Errors:
+class Trial:
     """One way to fill. The arrays run over all hidden values, with NaN where it could not run."""
 
-    contender: Contender
-    subjects: Ints
-    errors: Floats  # filled minus true
-    covered: Floats  # 1 or 0; NaN also where it gives no interval
-    rounds: int  # in which it ran
-    obstacle: str  # why it missed the last round that it missed
+    def __init__(self, contender: Contender, level: float) -> None:
+        self.contender = contender
+        self.level = level
+        self.subjects = np.empty(0, dtype=np.intp)
+        self.errors = np.empty(0)  # of the imputations' mean: filled minus true
+        self.covered = np.empty(0)  # 1 or 0; NaN also where it gives no interval
+        self.rounds = 0  # in which it ran
+        self.obstacle = ""  # why it missed the last round that it missed
+
+    def add(self, subjects: Ints, misses: Floats) -> None:
+        """Adds a round. `misses` are imputations × hidden values, filled minus true."""
+        errors = misses.mean(axis=0)
+        covered = np.full(len(errors), np.nan)
+        if (count := len(misses)) > 1:
+            sds = misses.std(axis=0, ddof=1)
+            half_widths = t_critical(self.level, count - 1) * sds * math.sqrt(1 + 1 / count)
+            covered = np.where(np.isnan(errors), np.nan, np.abs(errors) <= half_widths)
+        self.subjects = np.append(self.subjects, subjects)
+        self.errors = np.append(self.errors, errors)
+        self.covered = np.append(self.covered, covered)
+
+    @property
+    def error(self) -> Estimate:
+        """The root mean square. Its interval is symmetric in logs, as squares are skewed."""
+        square = clustered_mean(self.errors**2, self.subjects, self.level)
+        root = math.sqrt(square.estimate)
+        factor = math.exp((square.upper / square.estimate - 1) / 2) if root else 1.0
+        return Estimate(root, root / factor, root * factor)
+
+    @property
+    def bias(self) -> Estimate:
+        return clustered_mean(self.errors, self.subjects, self.level)
+
+    @property
+    def coverage(self) -> Estimate | None:
+        """Of the prediction intervals, with Wilson's interval in which each subject counts once."""
+        if not (known := ~np.isnan(self.covered)).any():
+            return None
+        share = float(self.covered[known].mean())
+        count = len(np.unique(self.subjects[known]))
+        weight = float(normal_quantile((1 + self.level) / 2)) ** 2 / count
+        half = math.sqrt(weight * (share * (1 - share) + weight / 4)) / (1 + weight)
+        middle = (share + weight / 2) / (1 + weight)
+        return Estimate(share, middle - half, min(middle + half, 1.0))
+
+    def is_clearly_worse(self, other: "Trial") -> bool:
+        """Whether its errors are clearly the larger, on the values that both filled."""
+        gaps = self.errors**2 - other.errors**2
+        if np.isnan(gaps).all():
+            return False
+        negligible = 1e-9 * float(np.nanmean(other.errors**2))
+        return clustered_mean(gaps, self.subjects, self.level).lower > negligible
 
 
 def default_rounds(study: Study) -> int:
@@ -68,57 +112,37 @@ def hidden_cells(study: Study, rounds: int, rng: np.random.Generator) -> Iterato
         yield hidden
 
 
-def run_trial(
+def run_trials(
     study: Study,
     contenders: Sequence[Contender],
     rounds: int,
     settings: Settings,
     progress: Progress,
-) -> list[Errors]:
+) -> list[Trial]:
     """Columns that are not times have their own units, so their errors count in SDs."""
     rng = np.random.default_rng(settings[SEED])
     units = np.ones(study.time_count)
     if not study.timed:
         sds = study.moments.pooled_sds
         units = np.where(sds > 0, sds, 1)
-    subjects: list[Ints] = [np.empty(0, dtype=np.intp)]
-    results: list[list[Floats]] = [[np.empty((2, 0))] for _ in contenders]
-    completed, obstacles = [0] * len(contenders), [""] * len(contenders)
+    trials = [Trial(contender, settings[LEVEL]) for contender in contenders]
     for done, hidden in enumerate(hidden_cells(study, rounds, rng)):
         if not hidden.any():
             continue
         rows, columns = np.nonzero(hidden)
-        subjects.append(rows)
         masked = study.with_values(np.where(hidden, np.nan, study.values))
         seeded = settings.with_value(SEED, int(rng.integers(2**31)))
-        for k, contender in enumerate(contenders):
-            share = progress.share(done, rounds).share(k, len(contenders))
+        for k, trial in enumerate(trials):
+            share = progress.share(done, rounds).share(k, len(trials))
             share.at(0)
             try:
-                draws = contender.draw(masked, seeded, share)[:, hidden[masked.missing]]
+                draws = trial.contender.draw(masked, seeded, share)[:, hidden[masked.missing]]
+                trial.rounds += 1
             except DataProblem as problem:
-                obstacles[k] = problem.cause
-                results[k].append(np.full((2, len(rows)), np.nan))
-            else:
-                completed[k] += 1
-                misses = (draws - study.values[hidden]) / units[columns]
-                results[k].append(_judged(misses, settings[LEVEL]))
-    tested = np.concatenate(subjects)
-    return [
-        Errors(contender, tested, both[0], both[1], completed[k], obstacles[k])
-        for k, (contender, both) in enumerate(zip(contenders, map(np.hstack, results), strict=True))
-    ]
-
-
-def _judged(misses: Floats, level: float) -> Floats:
-    """The error of the imputations' mean, and whether their prediction interval holds the truth."""
-    error, count = misses.mean(axis=0), len(misses)
-    if count == 1:
-        return np.array([error, np.full(len(error), np.nan)])
-    half_width = (
-        t_critical(level, count - 1) * misses.std(axis=0, ddof=1) * math.sqrt(1 + 1 / count)
-    )
-    return np.array([error, np.where(np.isnan(error), np.nan, np.abs(error) <= half_width)])
+                draws = np.full((1, len(rows)), np.nan)
+                trial.obstacle = problem.cause
+            trial.add(rows, (draws - study.values[hidden]) / units[columns])
+    return trials
 
 
 def clustered_mean(values: Floats, subjects: Ints, level: float) -> Estimate:
@@ -132,31 +156,3 @@ def clustered_mean(values: Floats, subjects: Ints, level: float) -> Estimate:
     se = math.hypot(*totals) * math.sqrt(count / (count - 1)) / known.sum()
     half = float(se * t_critical(level, count - 1))
     return Estimate(mean, mean - half, mean + half)
-
-
-def root_mean_square(of: Errors, level: float) -> Estimate:
-    """The interval is symmetric on the log scale, as squared errors are skewed."""
-    square = clustered_mean(of.errors**2, of.subjects, level)
-    root = math.sqrt(square.estimate)
-    factor = math.exp((square.upper / square.estimate - 1) / 2) if root else 1.0
-    return Estimate(root, root / factor, root * factor)
-
-
-def coverage(of: Errors, level: float) -> Estimate | None:
-    """With Wilson's interval, in which each subject counts once."""
-    if not (known := ~np.isnan(of.covered)).any():
-        return None
-    share, count = float(of.covered[known].mean()), len(np.unique(of.subjects[known]))
-    weight = float(normal_quantile((1 + level) / 2)) ** 2 / count
-    half = math.sqrt(weight * (share * (1 - share) + weight / 4)) / (1 + weight)
-    middle = (share + weight / 2) / (1 + weight)
-    return Estimate(share, middle - half, min(middle + half, 1.0))
-
-
-def clearly_worse(one: Errors, other: Errors, level: float) -> bool:
-    """On the values that both filled."""
-    gaps = one.errors**2 - other.errors**2
-    if np.isnan(gaps).all():
-        return False
-    negligible = 1e-9 * float(np.nanmean(other.errors**2))
-    return clustered_mean(gaps, one.subjects, level).lower > negligible

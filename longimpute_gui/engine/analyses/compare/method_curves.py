@@ -16,7 +16,6 @@ from longimpute_gui.engine.estimands.times import joined, smooth_times
 from longimpute_gui.engine.models import recommended
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
-from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import Findings, Heading, Paragraph, Table, numbers, texts
 from longimpute_gui.engine.report.charts import Band, Chart, Feature, Graph, Layer, Line, Panels
 from longimpute_gui.engine.study.dropout import fillable
@@ -25,15 +24,8 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
 
 
-def means_after(study: Study, draws: Floats) -> Floats:
-    """Groups × times, with the missing values filled by the average of `draws`."""
-    completed = Datasets(study, draws.mean(axis=0, keepdims=True)).first
-    return Moments.of(completed.values, study.groups, study.group_count).means
-
-
 def _unfilled_fit(study: Study, settings: Settings, progress: Progress) -> Curves | None:
     try:
-        recommended.MODEL.check(study, settings)
         return recommended.MODEL.fit(Datasets(study), settings, progress)
     except (DataProblem, np.linalg.LinAlgError):
         return None
@@ -59,9 +51,7 @@ def curve_findings(
         return Findings(blocks=(heading, Paragraph(text)))
     means, remark = dict(filled_means), ""
     if (complete := np.logical_not(fillable(study).any(axis=1))).any():
-        chosen = study.subjects(complete)
-        moments = Moments.of(chosen.values, chosen.groups, study.group_count)
-        means["Complete subjects alone"] = moments.means
+        means["Complete subjects alone"] = study.subjects(complete).moments.means
     else:
         remark = " No subject is complete."
 

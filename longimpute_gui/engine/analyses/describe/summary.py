@@ -53,7 +53,7 @@ def _counts(study: Study) -> Findings:
     if (empty := np.logical_not(study.observed.any(axis=0))).any():
         text = f"There is no value at all in {study.name_columns(empty)}."
         notices.append(Notice(text, True, study.column_cells(empty)))
-    if (empty := np.logical_not(study.observed.any(axis=1))).any():
+    if (empty := ~study.measured).any():
         text = f"There is no value at all for {study.name_subjects(empty)}."
         notices.append(Notice(text, True, study.subject_cells(empty)))
     if marked := int(study.not_to_fill.sum()):
@@ -105,12 +105,11 @@ def _mcar_findings(study: Study, estimates: NormalEstimates, alpha: float) -> Fi
 def _estimate_tables(study: Study, estimates: NormalEstimates) -> Findings:
     if np.isnan(estimates.covariance).all():
         return Findings()
-    counts, names = study.observed.sum(axis=0), study.column_names
-    observed = np.nansum(study.values, axis=0) / np.where(counts > 0, counts, np.nan)
+    names = study.column_names
     corner = "Time" if study.timed else "Column"
     fields = (
         texts(corner, names),
-        numbers("Observed mean", observed),
+        numbers("Observed mean", study.without_groups().moments.means[0]),
         numbers("Estimated mean", estimates.means),
         numbers("Estimated SD", np.sqrt(np.diag(estimates.covariance))),
     )

@@ -101,20 +101,15 @@ def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Ta
     return Table("The subjects that fit least well", fields, note)
 
 
-def _predictions(own: SubjectCurves, critical_value: float) -> tuple[Block, ...]:
+def _predictions(own: SubjectCurves) -> tuple[Block, ...]:
     fitted = own.fitted
     study = fitted.study
     rows, columns = np.argwhere(fillable(study))[:_MOST_PREDICTIONS].T
     if not len(rows):
         return ()
-    centre, sd = (a[np.arange(len(rows)), columns] for a in own.predicted(rows, study.times))
+    predicted = own.predicted(rows, study.times)[:, np.arange(len(rows)), columns]
     labels = (*subject_fields(study, rows), numbers("Time", study.times[columns], Style.EXACT))
-    fields = (
-        *labels,
-        numbers("Predicted", fitted.scale.back(centre)),
-        numbers("Lower", fitted.scale.back(centre - critical_value * sd)),
-        numbers("Upper", fitted.scale.back(centre + critical_value * sd)),
-    )
+    fields = (*labels, *map(numbers, ("Predicted", "Lower", "Upper"), predicted))
     note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
     if len(rows) < fillable(study).sum():
         note += f" Only the first {len(rows):,} missing values are listed."
@@ -167,17 +162,16 @@ def _run(job: Job, progress: Progress) -> Outcome:
     p = np.minimum(p, 1)
     misfits = p < settings[ALPHA]
     listed = max(int(misfits.sum()), _LEAST_LISTED)
-    critical_value = own.critical_value(settings[LEVEL])
     shown, remark = _shown_subjects(study, ranking, listed)
     blocks: tuple[Block, ...] = (
-        *fit_graphs.subject_panels(own, shown, misfits, critical_value, remark),
+        *fit_graphs.subject_panels(own, shown, misfits, remark),
         _misfit_table(study, residuals, p, ranking[:listed]),
     )
     data["poor_fits"] = [
         {"subject": str(study.ids[k]), "p": float(p[k])} for k in ranking[: misfits.sum()]
     ]
     findings += _verdict(study, misfits)
-    findings += Findings(blocks=blocks, details=_predictions(own, critical_value))
+    findings += Findings(blocks=blocks, details=_predictions(own))
     return Outcome(findings, data)
 
 

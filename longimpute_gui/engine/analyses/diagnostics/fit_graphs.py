@@ -91,14 +91,10 @@ def quantile_chart(study: Study, residuals: Floats) -> Chart:
     )
 
 
-def subject_panels(
-    own: SubjectCurves, subjects: Ints, misfits: Mask, critical_value: float, remark: str
-) -> list[Panels]:
-    """Pages of a chart per subject. `critical_value` is a prediction's half-width in SDs."""
+def subject_panels(own: SubjectCurves, subjects: Ints, misfits: Mask, remark: str) -> list[Panels]:
+    """Pages of a chart per subject."""
     study = own.fitted.study
-    charts = [
-        _subject_chart(own, subject, misfits[subject], critical_value) for subject in subjects
-    ]
+    charts = [_subject_chart(own, subject, misfits[subject]) for subject in subjects]
     caption = (
         "An own curve is the group's curve plus the subject's smooth departure from it. "
         "A prediction assumes that the subject went on as its values so far suggest."
@@ -118,7 +114,7 @@ def subject_panels(
     ]
 
 
-def _subject_chart(own: SubjectCurves, subject: int, misfit: bool, critical_value: float) -> Chart:
+def _subject_chart(own: SubjectCurves, subject: int, misfit: bool) -> Chart:
     fitted = own.fitted
     study = fitted.study
     one = np.array([subject])
@@ -129,19 +125,17 @@ def _subject_chart(own: SubjectCurves, subject: int, misfit: bool, critical_valu
     if not fitted.curves.mean.known_between:
         times = np.array(span.visits)
     layers: list[Layer] = [
-        Line(times, fitted.scale.back(own.predicted(one, times)[0][0]), "Own curve"),
+        Line(times, own.predicted(one, times)[0, 0], "Own curve"),
         Points(x, study.values[subject, seen], "Observed", names=study.ids[one].repeat(len(x))),
     ]
     ahead = study.times[fillable(study)[subject]] if study.planned else times[times > x.max()]
     fewest = 1 if study.planned else 2  # a bar needs one time, and a band two
     if len(ahead) >= fewest:
-        (centre,), (sd,) = own.predicted(one, ahead)
-        lower = fitted.scale.back(centre - critical_value * sd)
-        upper = fitted.scale.back(centre + critical_value * sd)
+        centre, lower, upper = own.predicted(one, ahead)[:, 0]
         label = f"{percent(fitted.settings[LEVEL])} prediction"
         layers.insert(0, Band(ahead, lower, upper, label, bars=study.planned))
         if study.planned:
-            layers.append(Points(ahead, fitted.scale.back(centre), "Predicted", hollow=True))
+            layers.append(Points(ahead, centre, "Predicted", hollow=True))
     title = str(study.ids[subject])
     if study.group_count > 1:
         title += f", {study.group_names[study.groups[subject]]}"

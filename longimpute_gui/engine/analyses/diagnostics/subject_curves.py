@@ -12,11 +12,13 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.models.degree import polynomials_for
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import MixedEvaluation, fit_mixed
+from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.numerics.moments import ratio
 
 _HIGHEST_DEGREE = 3
@@ -39,27 +41,33 @@ class SubjectCurves:
     fitted: Fitted
     basis: Polynomials
     in_sds: bool  # the departures count in the model's SDs, which suits a spread that grows
-    pattern: Ints  # per subject
-    coefficients: Floats  # per subject
-    covariances: Floats  # per pattern, of the coefficients given the subject's values
-    error_variance: float
-    distances: Floats  # per subject, squared, by Mahalanobis
+    point: MixedEvaluation  # the fit of the departures
+    blups: Floats
     value_counts: Ints
 
-    def predicted(self, subjects: Ints, times: Floats) -> tuple[Floats, Floats]:
-        """Subjects × times: the curves, and the SD of a new value about them."""
-        means, sds = mean_and_sd(self.fitted, times, self.fitted.study.groups[subjects])
+    @property
+    def distances(self) -> Floats:
+        """Each subject's squared Mahalanobis distance from its group's curve."""
+        designs, shared = self.point.data.subjects, self.point.coefficients[0]
+        products = designs.products - (designs.grams @ shared)[designs.pattern]
+        squares = designs.squares - (designs.products + products) @ shared
+        left = squares - (self.blups * products).sum(axis=1)
+        return np.asarray(np.maximum(left, 0) / self.point.scale)
+
+    def predicted(self, subjects: Ints, times: Floats) -> Floats:
+        """The curves, and the limits for a new value: 3 × subjects × times, in the data's units."""
+        fitted, point = self.fitted, self.point
+        means, sds = mean_and_sd(fitted, times, fitted.study.groups[subjects])
         unit = sds if self.in_sds else (sds > 0).astype(float)
         design = self.basis.at(times)
-        variance = np.einsum("tp,kpq,tq->kt", design, self.covariances, design, optimize=True)
-        curves = means + unit * (self.coefficients[subjects] @ design.T)
-        return curves, unit * np.sqrt(variance[self.pattern[subjects]] + self.error_variance)
-
-    def critical_value(self, level: float) -> float:
-        """A prediction interval's half-width, in the SDs that `predicted` estimates."""
-        subjects, groups = self.fitted.study.subject_count, self.fitted.study.group_count
-        df = max(subjects - groups - self.basis.size, 1)
-        return float(t_critical(level, df) * np.sqrt((subjects + groups) / df))
+        curves = means + unit * ((point.coefficients[0] + self.blups[subjects]) @ design.T)
+        shrinkers = point.shrinkers[point.data.subjects.pattern[subjects]]
+        variances = point.scale * (1 + quadratic_forms(design, shrinkers))
+        groups = fitted.study.group_count
+        df = max(fitted.study.subject_count - groups - self.basis.size, 1)
+        inflation = (fitted.study.subject_count + groups) / df
+        half = t_critical(fitted.settings[LEVEL], df) * unit * np.sqrt(inflation * variances)
+        return fitted.scale.back(np.array([curves, curves - half, curves + half]))
 
 
 def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
@@ -88,19 +96,4 @@ def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
     if not attempts:
         return None
     _, in_sds, point = max(attempts, key=lambda attempt: attempt[0])
-
-    designs, shared, own = point.data.subjects, point.coefficients[0], point.blups()
-    products = designs.products - (designs.grams @ shared)[designs.pattern]
-    squares = designs.squares - (designs.products + products) @ shared
-    distances = np.maximum(squares - (own * products).sum(axis=1), 0) / point.scale
-    return SubjectCurves(
-        fitted,
-        basis,
-        in_sds,
-        designs.pattern,
-        shared + own,
-        point.scale * point.shrinkers,
-        point.scale,
-        distances,
-        counts,
-    )
+    return SubjectCurves(fitted, basis, in_sds, point, point.blups(), counts)

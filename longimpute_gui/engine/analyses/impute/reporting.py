@@ -6,7 +6,6 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.imputation.imputations import Imputations
-from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import (
     Block,
     Findings,
@@ -60,7 +59,7 @@ def filled_blocks(study: Study, filled: Mask, imputations: Imputations) -> tuple
 
 
 def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
-    means = Moments.of(completed, study.groups, study.group_count).means
+    means = study.with_values(completed).moments.means
     layers: list[Layer] = [observed.subject_lines(study, completed, filled)]
     layers += [
         Line(study.times[~np.isnan(row)], row[~np.isnan(row)], "Mean after filling", g)
