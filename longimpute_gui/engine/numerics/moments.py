@@ -58,3 +58,14 @@ class Moments:
         """Per time, within groups; 0 where no group has any spread."""
         df = np.maximum(self.counts - 1, 0).sum(axis=0)
         return np.sqrt(ratio(self.squares.sum(axis=0), df, 0.0))
+
+
+class SampleMoments:
+    """The means and the covariance matrix of complete values, pooled within groups."""
+
+    def __init__(self, values: Floats, groups: Ints, group_count: int) -> None:
+        self.sizes = np.bincount(groups)
+        self.means = sum_by(groups, values, group_count) / self.sizes[:, None]
+        self.df = len(values) - group_count
+        residuals = values - self.means[groups]
+        self.covariance = residuals.T @ residuals / self.df

@@ -1,7 +1,5 @@
 """Regression estimation (O'Grady 1982): each missing value from its row's other values."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
@@ -12,7 +10,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.numerics import linear
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
-from longimpute_gui.engine.numerics.moments import sum_by
+from longimpute_gui.engine.numerics.moments import SampleMoments
 from longimpute_gui.engine.numerics.patterns import conditional_means
 from longimpute_gui.engine.report.blocks import (
     Findings,
@@ -47,13 +45,8 @@ ITERATIONS = Option(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class _CompletedMoments:
-    """A completed matrix's moments. Spreads and correlations are pooled within groups."""
-
-    means: Floats  # groups × variables
-    covariance: Floats
-    df: int
+class _CompletedMoments(SampleMoments):
+    """A completed matrix's moments, with the statistics that the program reports."""
 
     @property
     def correlations(self) -> Floats:
@@ -81,11 +74,8 @@ class _CompletedMoments:
 
 
 def _moments(study: Study, completed: Floats, iteration: int) -> _CompletedMoments:
-    means = sum_by(study.groups, completed, study.group_count) / np.bincount(study.groups)[:, None]
-    residuals = completed - means[study.groups]
-    df = study.subject_count - study.group_count
-    covariance = residuals.T @ residuals / df
-    if (dependent := linear.dependent_columns(covariance)).any():
+    moments = _CompletedMoments(completed, study.groups, study.group_count)
+    if (dependent := linear.dependent_columns(moments.covariance)).any():
         if iteration:
             raise DataProblem(
                 f"After {counted(iteration, 'iteration')} the correlation matrix is singular: "
@@ -99,7 +89,7 @@ def _moments(study: Study, completed: Floats, iteration: int) -> _CompletedMomen
             "Set one of those columns' role to Ignored.",
             study.column_cells(dependent),
         )
-    return _CompletedMoments(means, covariance, df)
+    return moments
 
 
 def _variables_table(study: Study, moments: _CompletedMoments) -> Table:

@@ -1,12 +1,11 @@
 """Rao's growth curve for complete data. Groups share the covariance, as in Khatri (1966)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.common import citations
-from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
@@ -23,6 +22,7 @@ from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import dependent_columns
+from longimpute_gui.engine.numerics.moments import SampleMoments
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.study import Study
@@ -30,26 +30,17 @@ from longimpute_gui.engine.study.study import Study
 _WIDEST_DESIGN = 20  # higher powers of time would overflow, and nobody reads them
 
 
-@dataclass(frozen=True, eq=False)
-class SampleMoments:
-    sizes: Floats
-    means: Floats  # groups × times
-    covariance: Floats  # within groups, divisor N − G
-
-
 def sample_moments(study: Study) -> SampleMoments:
     """The moments of a study with no missing values. Refuses a singular covariance."""
-    means = np.array([study.values[members].mean(axis=0) for members in study.members])
-    residuals = study.values - means[study.groups]
-    covariance = residuals.T @ residuals / (study.subject_count - study.group_count)
-    if (dependent := dependent_columns(covariance)).any():
+    moments = SampleMoments(study.values, study.groups, study.group_count)
+    if (dependent := dependent_columns(moments.covariance)).any():
         raise DataProblem(
             f"The covariance matrix is singular: among the complete subjects, the values in "
             f"{study.name_columns(dependent)} follow exactly from one another.",
             "Look for a column that is a copy or a sum of others, and set its role to Ignored.",
             study.column_cells(dependent),
         )
-    return SampleMoments(np.bincount(study.groups).astype(float), means, covariance)
+    return moments
 
 
 def _check(study: Study, settings: Settings) -> None:
@@ -68,10 +59,9 @@ def _estimate(settings: Settings, study: Study, basis: Polynomials, _: Progress)
     unwind = np.linalg.inv(triangle)
     coefficients = (unwind @ orthogonal.T @ means).T
     misfit = means - orthogonal @ (orthogonal.T @ means)
-    covariance_df = study.subject_count - study.group_count
-    df = covariance_df - (study.time_count - basis.size)
-    between = np.diag(1 / moments.sizes) + misfit.T @ misfit / covariance_df
-    source = Wishart(between, unwind @ unwind.T * covariance_df / df, df)
+    df = moments.df - (study.time_count - basis.size)
+    between = np.diag(1 / moments.sizes) + misfit.T @ misfit / moments.df
+    source = Wishart(between, unwind @ unwind.T * moments.df / df, df)
     names = study.column_names
     groups = [name or "Mean" for name in study.group_names]
     details: tuple[Block, ...] = (
