@@ -1,6 +1,5 @@
 """MISDAT (Stang and Rezmovic): a subject's own level plus the trend of the column means."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -45,17 +44,30 @@ LEVELS = Option(
 _NEGLIGIBLE = 1e-10  # of a quantity's natural size: rounding error, not signal
 
 
-@dataclass(frozen=True, eq=False)
-class _Trend:
-    """One group's terms of the formula, named as in the paper."""
+class _Trends:
+    """The terms of the formula, named as in the paper. All but `offsets` are per group."""
 
-    grand_mean: float  # G
-    offsets: Floats  # A, per subject
-    coefficients: Floats  # L and Q; Q is NaN with two columns
-    levels: Floats  # Y
-    means: Floats
-    curve: Floats  # G + L·p₁ + Q·p₂
-    observed_spread: float  # of the values around mean + A
+    def __init__(self, study: Study, basis: Polynomials | None) -> None:
+        """With no `basis`, the levels are the column means, which are their own trend."""
+        means = study.moments.means
+        self.grand_means = np.average(means, axis=1, weights=study.counts)  # G
+        shapes = means - means.mean(axis=1, keepdims=True)
+        coefficients = np.full((len(means), 2), np.nan)  # with two columns there is no Q
+        if basis is None:
+            self.levels = means  # Y
+            coefficients[:] = 1, 0
+        else:
+            self.levels = np.tile(basis.nodes, (len(means), 1))
+            weights = shapes @ basis.at_nodes
+            shapes = weights @ basis.at_nodes.T
+            coefficients[:, : basis.degree] = (weights * basis.leading)[:, 1:]
+        self.linear, self.quadratic = coefficients.T  # L and Q
+        self.curves = self.grand_means[:, None] + shapes  # G + L·p₁ + Q·p₂
+        distances = study.values - means[study.groups]
+        self.offsets = np.nanmean(distances, axis=1)  # A, per subject
+        squares = np.nansum((distances - self.offsets[:, None]) ** 2, axis=1)
+        # Of the values around mean + A.
+        self.spreads = np.sqrt(np.bincount(study.groups, squares) / study.counts.sum(axis=1))
 
 
 class _AnovaRow(NamedTuple):
@@ -67,25 +79,6 @@ class _AnovaRow(NamedTuple):
     mean_square: float = np.nan
     f: float = np.nan
     p: float = np.nan
-
-
-def _trend(values: Floats, basis: Polynomials | None) -> _Trend:
-    """With no `basis`, the levels are the column means, which are their own trend."""
-    means = np.nanmean(values, axis=0)
-    counts = np.count_nonzero(~np.isnan(values), axis=0)
-    grand_mean = float(np.average(means, weights=counts))
-    if basis is None:
-        levels = means
-        coefficients = np.array([1.0, 0.0])
-        shape = means - means.mean()
-    else:
-        weights = (means - means.mean()) @ basis.at_nodes
-        levels, shape = basis.nodes, basis.at_nodes @ weights
-        coefficients = np.append((weights * basis.leading)[1:], np.nan)[:2]
-    distances = values - means
-    offsets = np.nanmean(distances, axis=1)
-    spread = float(np.sqrt(np.nansum((distances - offsets[:, None]) ** 2) / counts.sum()))
-    return _Trend(grand_mean, offsets, coefficients, levels, means, grand_mean + shape, spread)
 
 
 def _tested(name: str, squares: float, df: int, error: _AnovaRow) -> _AnovaRow:
@@ -152,20 +145,20 @@ def _anova_table(study: Study, rows: list[_AnovaRow]) -> Table:
     )
 
 
-def _trend_tables(study: Study, trends: list[_Trend]) -> tuple[Table, Table]:
+def _trend_tables(study: Study, trends: _Trends) -> tuple[Table, Table]:
     groups = np.arange(study.group_count)
     label = group_fields(study, groups)
     terms = (
-        numbers("Grand mean G", [trend.grand_mean for trend in trends]),
-        numbers("Linear L", [trend.coefficients[0] for trend in trends]),
-        numbers("Quadratic Q", [trend.coefficients[1] for trend in trends]),
+        numbers("Grand mean G", trends.grand_means),
+        numbers("Linear L", trends.linear),
+        numbers("Quadratic Q", trends.quadratic),
     )
     columns = (
         *group_fields(study, groups.repeat(study.time_count)),
         texts("Column", study.column_names * study.group_count),
-        numbers("Level Y", np.concatenate([trend.levels for trend in trends])),
-        numbers("Observed mean", np.concatenate([trend.means for trend in trends])),
-        numbers("Trend", np.concatenate([trend.curve for trend in trends])),
+        numbers("Level Y", trends.levels.ravel()),
+        numbers("Observed mean", study.moments.means.ravel()),
+        numbers("Trend", trends.curves.ravel()),
     )
     formula = (
         "An estimate is G + A + L·p₁(Y) + Q·p₂(Y), where A is the subject's offset and p₁ and p₂ "
@@ -177,13 +170,13 @@ def _trend_tables(study: Study, trends: list[_Trend]) -> tuple[Table, Table]:
     )
 
 
-def _notices(study: Study, trends: list[_Trend], error: _AnovaRow) -> tuple[Notice, ...]:
+def _notices(study: Study, trends: _Trends, error: _AnovaRow) -> tuple[Notice, ...]:
     notices = []
-    for group, trend in enumerate(trends):
+    for group, means in enumerate(study.moments.means):
         missing = study.missing[study.members[group]].any(axis=0)
-        miss = np.where(missing, np.abs(trend.curve - trend.means), 0)
+        miss = np.where(missing, np.abs(trends.curves[group] - means), 0)
         worst = int(miss.argmax())
-        if miss[worst] > 2 * trend.observed_spread + _NEGLIGIBLE * np.abs(trend.means).max():
+        if miss[worst] > 2 * trends.spreads[group] + _NEGLIGIBLE * np.abs(means).max():
             text = (
                 f"The trend misses the observed mean{study.in_group(group)} in column "
                 f"“{study.column_names[worst]}” by {rounded(miss[worst], 3)}, and the estimates "
@@ -200,18 +193,14 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     choice = settings[LEVELS]
     steps = np.arange(1.0, study.time_count + 1) if choice == "equal" else study.times
     basis = Polynomials.on(steps, min(2, study.time_count - 1))
-    trends, offsets = [], np.empty(study.subject_count)
-    for group, members in enumerate(study.members):
-        progress.at(0.6 * group / study.group_count)
-        trends.append(_trend(study.values[members], None if choice == "means" else basis))
-        offsets[members] = trends[-1].offsets
+    trends = _Trends(study, None if choice == "means" else basis)
     progress.at(0.6)
-    estimates = np.array([trend.curve for trend in trends])[study.groups] + offsets[:, None]
+    estimates = trends.curves[study.groups] + trends.offsets[:, None]
     # A trend of the means on themselves would explain everything, so the test keeps to the times.
     anova = _analysis_of_variance(study, np.where(study.missing, estimates, study.values), basis)
     progress.at(1)
 
-    subjects = (*subject_fields(study), numbers("Offset A", offsets))
+    subjects = (*subject_fields(study), numbers("Offset A", trends.offsets))
     method = (
         "MISDAT estimated each missing value as the subject's mean distance from the column means "
         f"plus a {'quadratic' if study.time_count > 2 else 'linear'} trend of those means over "
@@ -234,11 +223,11 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
         "trends": [
             {
                 "group": name or None,
-                "grand_mean": trend.grand_mean,
-                "linear": float(trend.coefficients[0]),
-                "quadratic": float(trend.coefficients[1]),
+                "grand_mean": float(trends.grand_means[group]),
+                "linear": float(trends.linear[group]),
+                "quadratic": float(trends.quadratic[group]),
             }
-            for name, trend in zip(study.group_names, trends, strict=True)
+            for group, name in enumerate(study.group_names)
         ],
         "anova": [row._asdict() for row in anova],
     }
