@@ -1,6 +1,7 @@
 """What docs/architecture.md says of adding to the engine, done with parts that it lacks."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -18,7 +19,8 @@ from longimpute_gui.engine.numerics.design_matrix import Design, Term
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Wishart
 from longimpute_gui.engine.numerics.likelihood.covariance import Structured
-from longimpute_gui.engine.numerics.likelihood.planned import PlannedData
+from longimpute_gui.engine.numerics.likelihood.newton import maximise
+from longimpute_gui.engine.numerics.likelihood.planned import PlannedData, PlannedEvaluation
 from longimpute_gui.render.text import report_text
 from tests.reports import conclusion, run_fit
 from tests.samples import dataset, reference
@@ -43,9 +45,8 @@ def test_a_new_structure_with_a_factor_and_a_covariate_matches_nlme(structure, s
     by_time = Term(np.column_stack([np.ones(16), ids % 2]), Visits(TIMES))
     covariate = Term(np.sqrt(ids)[:, None] / constant.at(TIMES)[0], constant)
     design = Design((by_time, covariate), np.zeros(16, dtype=np.intp))
-    fit = PlannedData(VALUES, TIMES, design, True).fit(
-        Structured(structure, TIMES, np.array(start))
-    )
+    data = PlannedData(VALUES, TIMES, design, True)
+    fit = maximise(partial(PlannedEvaluation, data), Structured(structure, TIMES, np.array(start)))
     gls, order = reference("dropout")[structure.__name__], [*range(6), *range(7, 13), 6]
     assert abs(fit.loglik - gls["loglik"]) < 1e-6
     assert_allclose(fit.point.coefficients[0], np.array(gls["beta"])[order], rtol=1e-4)

@@ -12,11 +12,16 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
 from longimpute_gui.engine.numerics.linear import SingularCovariance, inverse, quadratic_forms
 from longimpute_gui.engine.numerics.moments import Moments, sum_by
-from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, fit_normal
+from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, NormalFit, fit_normal
 from longimpute_gui.engine.numerics.patterns import conditional_means, find_patterns
 from longimpute_gui.engine.numerics.sample import Sample
 
 _MOST_ITERATIONS = 3000
+_SINGULAR = (
+    "the covariance matrix is singular (the subjects are too few for the columns, or one column "
+    "follows from others)"
+)
+_UNSETTLED = "too much is missing for the estimate of the covariance matrix to settle"
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,8 @@ def normal_estimates(values: Floats, progress: Progress = SILENT) -> NormalEstim
     varying = scales > 0
     together = observed.T.astype(float) @ observed
     covariance = np.where(together > 0, 0.0, np.nan)
-    block, scales = np.ix_(varying, varying), scales[varying]
+    block = np.ix_(varying, varying)
+    scales = scales[varying]
     z = (values[:, varying] - means[varying]) / scales
     z = z[observed[:, varying].any(axis=1)]
 
@@ -54,39 +60,27 @@ def normal_estimates(values: Floats, progress: Progress = SILENT) -> NormalEstim
             "there are no missing values" if observed.all() else "there are no patterns to compare"
         )
         return NormalEstimates(means, covariance, None, why)
-    try:
-        centers, spread = _estimates(z, progress.part(0, 0.9))
-    except _NoEstimate as failure:
-        means[varying & ~observed.all(axis=0)], covariance[block] = np.nan, np.nan
-        return NormalEstimates(means, covariance, None, str(failure))
-    means[varying] += scales * centers
-    covariance[block] += np.outer(scales, scales) * spread
-    if (test := _test(z - centers, spread, progress.part(0.9, 1))) is None:
-        return NormalEstimates(
-            means, covariance, None, "no column occurs in two patterns of missing values"
-        )
-    return NormalEstimates(means, covariance, test)
+    fit = _fit(z, progress.part(0, 0.9))
+    if fit is None or not fit.converged:
+        means[varying & ~observed.all(axis=0)] = np.nan
+        covariance[block] = np.nan
+        return NormalEstimates(means, covariance, None, _SINGULAR if fit is None else _UNSETTLED)
+    means[varying] += scales * fit.means[0]
+    covariance[block] += np.outer(scales, scales) * fit.covariance
+    test = _test(z - fit.means[0], fit.covariance, progress.part(0.9, 1))
+    why = "" if test else "no column occurs in two patterns of missing values"
+    return NormalEstimates(means, covariance, test, why)
 
 
-class _NoEstimate(Exception):
-    pass
-
-
-def _estimates(z: Floats, progress: Progress) -> tuple[Floats, Floats]:
-    singular = _NoEstimate(
-        "the covariance matrix is singular (the subjects are too few for the columns, or one "
-        "column follows from others)"
-    )
+def _fit(z: Floats, progress: Progress) -> NormalFit | None:
+    """EM's fit, or None if the covariance matrix is singular."""
     if len(z) <= z.shape[1]:
-        raise singular
+        return None
     sample = Sample.of(z, np.zeros(len(z), dtype=np.intp), 1, progress)
     try:
-        fit = fit_normal(sample, NO_PRIOR, 1e-9, _MOST_ITERATIONS, progress)
+        return fit_normal(sample, NO_PRIOR, 1e-9, _MOST_ITERATIONS, progress)
     except SingularCovariance:
-        raise singular from None
-    if not fit.converged:
-        raise _NoEstimate("too much is missing for the estimate of the covariance matrix to settle")
-    return fit.means[0], fit.covariance
+        return None
 
 
 def _test(residuals: Floats, covariance: Floats, progress: Progress) -> LittleTest | None:

@@ -91,11 +91,6 @@ class PlannedData:
         columns = self.design.columns.shape[1]
         return self.design.narrowed_matrix(pairs.reshape(-1, columns, columns, *pairs.shape[1:]))
 
-    def fit(
-        self, start: Covariance, tolerance: float = EXACT
-    ) -> "LikelihoodFit[PlannedEvaluation]":
-        return maximise(partial(PlannedEvaluation, self), start, tolerance)
-
 
 class Stratum:
     """The sums of subjects who share a covariance. An evaluation gives it the coefficients."""
@@ -203,7 +198,7 @@ def fit_unstructured(
     start = fit_normal(sample, NO_PRIOR, 1e-4, 25, data.progress, sds).covariance
     if data.reml:
         start = start * (sample.size / max(sample.size - sample.group_count, 1))
-    return data.fit(Unstructured.at(start), tolerance)
+    return maximise(partial(PlannedEvaluation, data), Unstructured.at(start), tolerance)
 
 
 def kackar_harville(fit: LikelihoodFit[StratifiedEvaluation]) -> Floats:

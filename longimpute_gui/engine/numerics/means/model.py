@@ -6,7 +6,7 @@ they would carry the dropout's bias into it.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.likelihood.covariance import Structured, Unstructured
-from longimpute_gui.engine.numerics.likelihood.newton import POLISHED, LikelihoodFit
+from longimpute_gui.engine.numerics.likelihood.newton import POLISHED, LikelihoodFit, maximise
 from longimpute_gui.engine.numerics.likelihood.planned import (
     MOST_FREE_TIMES,
     PlannedData,
@@ -108,7 +108,8 @@ class MeansData:
         some = np.nan_to_num(some)
         rough = some.T @ some / np.maximum(seen.T @ seen, 1) + 1e-4 * np.eye(len(self.times))
         start = Structured(family, self.times, family.start(rough, self.times))
-        return MeansFit.at(self.whole.fit(start, tolerance), self, structure)
+        maximum = maximise(partial(PlannedEvaluation, self.whole), start, tolerance)
+        return MeansFit.at(maximum, self, structure)
 
 
 @dataclass(frozen=True, eq=False)
