@@ -48,9 +48,5 @@ def unbroken(sentence: str) -> str:
     return _P_CLAUSE.sub("p\xa0\\1\xa0", sentence)
 
 
-def continued(title: str) -> str:
-    return f"{title} (continued)"
-
-
 def printable(text: str) -> str:
     return _CONTROL.sub(" ", text.replace("\r\n", "\n"))

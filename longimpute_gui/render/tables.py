@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -34,29 +34,16 @@ class ShownColumn:
 
 @dataclass(frozen=True, eq=False)
 class TextTable:
+    title: str
     columns: tuple[ShownColumn, ...]
     label_count: int
     note: str  # the table's own, and a word on any rows or columns that were left out
+    sections: frozenset[int]  # the rows that start a new group, and get extra space above them
+    widths: tuple[float, ...] = ()  # of the columns, once they are fitted to a page
 
     @property
     def row_count(self) -> int:
         return len(self.columns[0].cells)
-
-    @cached_property
-    def sections(self) -> frozenset[int]:
-        """The rows that start a new group. They get extra space above them."""
-        first = self.columns[0]
-        changes = {row for row, (a, b) in enumerate(pairwise(first.cells), 1) if a != b}
-        grouped = not first.numeric and 3 * (len(changes) + 1) <= self.row_count
-        return frozenset(changes if grouped else ())
-
-
-@dataclass(frozen=True)
-class TablePart:
-    """The columns of a table that stand side by side, with their widths."""
-
-    columns: tuple[ShownColumn, ...]
-    widths: tuple[float, ...]
 
 
 def stays_with_next(row: int, row_count: int) -> bool:
@@ -88,7 +75,8 @@ def format_table(
         if shown < total
     ]
     cut_note = f"Only {' and '.join(cuts)} are shown. {remedy}" if cuts else ""
-    return TextTable(columns, table.label_fields, f"{cut_note} {table.note}".strip())
+    note = f"{cut_note} {table.note}".strip()
+    return TextTable(table.title, columns, table.label_fields, note, _sections(columns[0]))
 
 
 def format_for_paper(table: Table) -> TextTable:
@@ -103,10 +91,10 @@ def format_for_browser(table: Table) -> TextTable:
 
 def fit_to_width(
     table: TextTable, room: float, gap: float, measure: Callable[[str], float]
-) -> list[TablePart]:
+) -> list[TextTable]:
     """The table in parts that fit `room`. Text wraps first, and each part repeats the labels.
 
-    A width includes the `gap` to the next column.
+    A width includes the `gap` to the next column. Only the last part has the note.
     """
     needs = [_width_range(column, room, gap, measure) for column in table.columns]
     labels = list(range(min(table.label_count, len(needs))))
@@ -116,12 +104,25 @@ def fit_to_width(
     rest = range(len(labels), len(needs))
     groups = _evenly_packed(rest, [least for least, _ in needs], free)
     return [
-        TablePart(
-            tuple(table.columns[index] for index in labels + group),
-            _distributed_widths([needs[index] for index in labels + group], room, gap),
+        replace(
+            table,
+            title=table.title if group is groups[0] else continued(table.title),
+            columns=tuple(table.columns[index] for index in labels + group),
+            note=table.note if group is groups[-1] else "",
+            widths=_distributed_widths([needs[index] for index in labels + group], room, gap),
         )
         for group in groups
     ]
+
+
+def continued(title: str) -> str:
+    return f"{title} (continued)"
+
+
+def _sections(first: ShownColumn) -> frozenset[int]:
+    changes = {row for row, (a, b) in enumerate(pairwise(first.cells), 1) if a != b}
+    grouped = not first.numeric and 3 * (len(changes) + 1) <= len(first.cells)
+    return frozenset(changes if grouped else ())
 
 
 def _fraction_width(number: str) -> int:

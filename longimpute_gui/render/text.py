@@ -16,8 +16,8 @@ from longimpute_gui.engine.report.blocks import (
     Report,
     Table,
 )
-from longimpute_gui.render.outline import continued, figure_caption, labelled, printable
-from longimpute_gui.render.tables import ShownColumn, TablePart, fit_to_width, format_table
+from longimpute_gui.render.outline import figure_caption, labelled, printable
+from longimpute_gui.render.tables import ShownColumn, TextTable, fit_to_width, format_table
 
 _PROSE_WIDTH = 88
 _TABLE_WIDTH = 100
@@ -43,7 +43,8 @@ def _block(block: Block, label: str, graph_settings: Mapping[str, Settings]) -> 
         case Notice():
             return _prose(f"{label} {block.text}")
         case Table():
-            return _table(block, f"{label} {block.title}")
+            parts = fit_to_width(format_table(block), _TABLE_WIDTH, _GAP, _width)
+            return "\n\n".join("\n".join(_lines(part, label)) for part in parts)
     return _prose(f"[{label} {figure_caption(block, graph_settings)}]")
 
 
@@ -58,17 +59,7 @@ def _prose(text: str) -> str:
     )
 
 
-def _table(table: Table, title: str) -> str:
-    shown = format_table(table)
-    parts = fit_to_width(shown, _TABLE_WIDTH, _GAP, _width)
-    text = "\n\n".join(
-        "\n".join([_prose(continued(title) if number else title), *_lines(part, shown.sections)])
-        for number, part in enumerate(parts)
-    )
-    return f"{text}\n{_prose(shown.note)}" if shown.note else text
-
-
-def _lines(part: TablePart, sections: frozenset[int]) -> Iterator[str]:
+def _lines(part: TextTable, label: str) -> Iterator[str]:
     columns = part.columns
     widths = [int(width + 1e-9) - _GAP for width in part.widths]
 
@@ -80,12 +71,15 @@ def _lines(part: TablePart, sections: frozenset[int]) -> Iterator[str]:
         [_aligned(text, column, width) for text in reversed(_wrapped(column.header, width))]
         for column, width in zip(columns, widths, strict=True)
     ]
+    yield _prose(f"{label} {part.title}")
     yield from reversed([line(cells) for cells in zip_longest(*headers, fillvalue="")])
     yield line(tuple("=" * width for width in widths))
     for row, stacks in enumerate(zip(*map(_cell_lines, columns, widths), strict=True)):
-        if row in sections:
+        if row in part.sections:
             yield ""
         yield from map(line, zip_longest(*stacks, fillvalue=""))
+    if part.note:
+        yield _prose(part.note)
 
 
 def _cell_lines(column: ShownColumn, width: int) -> Iterator[list[str]]:

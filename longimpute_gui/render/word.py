@@ -19,11 +19,11 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Heading, Notice, Paragraph, Report, Table
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
-from longimpute_gui.render.outline import continued, figure_caption, labelled, printable, unbroken
+from longimpute_gui.render.outline import figure_caption, labelled, printable, unbroken
 from longimpute_gui.render.page_size import A4
 from longimpute_gui.render.tables import (
     ShownColumn,
-    TablePart,
+    TextTable,
     fit_to_width,
     format_for_paper,
     stays_with_next,
@@ -148,13 +148,10 @@ def _add_graph(
 
 def _add_table(document: Document, table: Table, label: str) -> None:
     shown = format_for_paper(table)
-    parts = fit_to_width(shown, Mm(_TEXT_WIDTH_MM).pt, 2 * _CELL_MARGIN + 2, _estimated_width)
-    for number, part in enumerate(parts):
-        title = continued(table.title) if number else table.title
-        _add_paragraph(document, "Table Title", title, label)
-        noted = bool(shown.note) and part is parts[-1]
+    for part in fit_to_width(shown, Mm(_TEXT_WIDTH_MM).pt, 2 * _CELL_MARGIN + 2, _estimated_width):
+        _add_paragraph(document, "Table Title", part.title, label)
         # As XML, since python-docx takes time that grows with the square of the cells.
-        document.element.body.sectPr.addprevious(parse_xml(_table_xml(part, shown.sections, noted)))
+        document.element.body.sectPr.addprevious(parse_xml(_table_xml(part)))
     if shown.note:
         _add_paragraph(document, "Table Note", shown.note)
 
@@ -174,16 +171,18 @@ def _letter_width(letter: str) -> float:
     return _DIGIT if letter.isdigit() else 0.58
 
 
-def _table_xml(part: TablePart, sections: frozenset[int], noted: bool) -> str:
+def _table_xml(part: TextTable) -> str:
     widths = [round(width * _TWIPS) for width in part.widths]
-    count = len(part.columns[0].cells)
+    count = part.row_count
     pairs = list(zip(part.columns, widths, strict=True))
-    rows = [f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{_header_cells(pairs)}</w:tr>"]
+    ruled = f'<w:tcBorders>{_rule("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
+    cells = "".join(_cell(c, c.header, width, "<w:keepNext/>", ruled) for c, width in pairs)
+    rows = [f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{cells}</w:tr>"]
     for row in range(count):
         flow = ""
-        if stays_with_next(row, count) and (row < count - 1 or noted):
+        if stays_with_next(row, count) and (row < count - 1 or part.note):
             flow += "<w:keepNext/>"
-        if row in sections:
+        if row in part.sections:
             flow += '<w:spacing w:before="100"/>'
         cells = "".join(_body_cell(column, row, width, flow) for column, width in pairs)
         rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>")
@@ -202,30 +201,21 @@ def _rule(side: str, eighths: int) -> str:
     return f'<w:{side} w:val="single" w:sz="{eighths}" w:space="0" w:color="000000"/>'
 
 
-def _header_cells(pairs: list[tuple[ShownColumn, int]]) -> str:
-    ruled = f'<w:tcBorders>{_rule("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
-    return "".join(
-        _cell(column.header, width, ruled, f"<w:keepNext/>{_alignment(column)}", "")
-        for column, width in pairs
-    )
-
-
 def _body_cell(column: ShownColumn, row: int, width: int, flow: str) -> str:
     indent = round(column.indents[row] * _DIGIT / 2 * _TABLE_SIZE * _TWIPS)
     paragraph = f'{flow}<w:ind w:right="{indent}"/>' if indent else flow
     underline = '<w:rPr><w:u w:val="single"/></w:rPr>' if column.underlined[row] else ""
-    return _cell(column.cells[row], width, "", paragraph + _alignment(column), underline)
+    return _cell(column, column.cells[row], width, paragraph, "", underline)
 
 
-def _alignment(column: ShownColumn) -> str:
-    return '<w:jc w:val="right"/>' if column.numeric else ""
-
-
-def _cell(text: str, width: int, cell_format: str, paragraph_format: str, run_format: str) -> str:
+def _cell(
+    column: ShownColumn, text: str, width: int, flow: str, cell_format: str, run_format: str = ""
+) -> str:
+    alignment = '<w:jc w:val="right"/>' if column.numeric else ""
     lines = escape(printable(text)).split("\n")
     content = "<w:br/>".join(f'<w:t xml:space="preserve">{line}</w:t>' for line in lines)
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{cell_format}</w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{paragraph_format}</w:pPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{flow}{alignment}</w:pPr>'
         f"<w:r>{run_format}{content}</w:r></w:p></w:tc>"
     )

@@ -18,10 +18,10 @@ from longimpute_gui.desktop.results.paper.typesetting import (
     line_height,
 )
 from longimpute_gui.engine.report.blocks import Table
-from longimpute_gui.render.outline import continued
 from longimpute_gui.render.tables import (
     UNBROKEN_ROWS,
-    TablePart,
+    TextTable,
+    continued,
     fit_to_width,
     format_for_paper,
     stays_with_next,
@@ -41,12 +41,12 @@ def table_strips(table: Table, label: str, width: float) -> Iterator[Strip]:
     def title(text: str) -> list[Strip]:
         return [*TextBlock(text, font(9), width, label).strips(True), gap(2.5, True)]
 
-    for number, part in enumerate(parts):
+    for part in parts:
         rows = _Rows(part)
         header = [rows.rule(0.8, True), rows.header(), rows.rule(0.4, True)]
         repeated = (*title(continued(table.title)), *header)
         yield gap(7)
-        yield from title(continued(table.title) if number else table.title)
+        yield from title(part.title)
         yield from header
         count = shown.row_count
         for row in range(count):
@@ -54,14 +54,14 @@ def table_strips(table: Table, label: str, width: float) -> Iterator[Strip]:
                 yield gap(4, keep_with_next=count <= UNBROKEN_ROWS)
             keep = stays_with_next(row, count)
             yield replace(rows.row(row), keep_with_next=keep, repeated=repeated)
-        yield rows.rule(0.8, bool(shown.note) and part is parts[-1])
+        yield rows.rule(0.8, bool(part.note))
     if shown.note:
         yield from TextBlock(shown.note, font(8), width).strips()
     yield gap(8)
 
 
 class _Rows:
-    def __init__(self, part: TablePart) -> None:
+    def __init__(self, part: TextTable) -> None:
         self._part = part
         self._edges = [0.0, *accumulate(part.widths)]
         self._font = font(_SIZE)
