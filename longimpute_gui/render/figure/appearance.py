@@ -145,15 +145,7 @@ class Appearance:
         self._levels = levels
         styles = group_styles(settings)
         self._chosen = {k: styles[name] for k, name in enumerate(names or [""]) if name in styles}
-        self._series: dict[int, SeriesStyle] = {}
-
-    def of(self, series: int | None) -> SeriesStyle:
-        """A series' style. None gives the neutral style of a key that stands for all series."""
-        if series is None:
-            return SeriesStyle(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
-        if series not in self._series:
-            self._series[series] = self._series_style(series)
-        return self._series[series]
+        self.of = cache(self._style)
 
     def colour(self, series: int | None) -> str:
         return self.of(series).colour
@@ -161,7 +153,10 @@ class Appearance:
     def dashes(self, index: int) -> Dashes:
         return _DASHES[index % len(_DASHES)]
 
-    def _series_style(self, series: int) -> SeriesStyle:
+    def _style(self, series: int | None) -> SeriesStyle:
+        """A series' style. None gives the neutral style of a key that stands for all series."""
+        if series is None:
+            return SeriesStyle(self.tint(self.ink, 0.75), "o", 1, FILLS[0], "solid", False)
         chosen = self._chosen.get(series, GroupStyle())
         crossed = series < len(self._levels)
         if crossed:

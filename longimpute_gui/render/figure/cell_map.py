@@ -23,7 +23,6 @@ _STRIPE = 3.0
 _THINNEST_GAPPED = 4.0  # cells at least this large have a gap between them
 _SHORTEST_BAR = 0.8  # so that a single missing value among thousands of subjects shows
 _GREYS = (0.48, 0.95, 0.7, 0.28)
-_RECTANGLE = np.array([Path.MOVETO, *[Path.LINETO] * 3, Path.CLOSEPOLY], dtype=Path.code_type)
 
 
 def cell_fill(code: int, appearance: Appearance) -> Stroke:
@@ -119,8 +118,8 @@ class MapPlot:
 
     def _add(self, left: Floats, top: Floats, width: Floats, height: Floats, fill: Stroke) -> None:
         right, bottom = left + width, top + height
-        corners = np.stack([left, top, right, top, right, bottom, left, bottom, left, top], axis=-1)
-        path = Path(corners.reshape(-1, 2), np.tile(_RECTANGLE, left.size))
+        corners = np.stack([left, top, right, top, right, bottom, left, bottom], axis=-1)
+        path = Path.make_compound_path_from_polys(corners.reshape(-1, 4, 2))
         # add_patch would walk the whole path in Python to update limits that are not used.
         patch = PathPatch(path, snap=False if self.per_stripe == 1 else None, **fill)
         self.axes.add_artist(patch)

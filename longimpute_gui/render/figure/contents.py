@@ -1,7 +1,6 @@
 """What a graph and its settings put on a figure, before anything is laid out."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from longimpute_gui.engine.report.charts import Chart, Counts, Graph, Layer, Poi
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.appearance import Appearance, Surface
-from longimpute_gui.render.figure.layout import Labels
 from longimpute_gui.render.figure.legend import (
     Entry,
     layer_entries,
@@ -34,14 +32,14 @@ _CATEGORY_STEP = 0.16
 class Contents:
     def __init__(self, graph: Graph, settings: Settings, surface: Surface, width: float) -> None:
         """`width` is the figure's, in inches."""
-        self._graph = graph
         self._settings = settings
         self.hidden = hidden = graph_parts.hidden_parts(graph, settings)
         self.is_captioned = graph_parts.is_captioned(graph)
         self.series = graph_parts.series_of(graph)
-        self._order = series_order(self.series, group_styles(settings))
+        order = series_order(self.series, group_styles(settings))
+        self._places = {series: place for place, series in enumerate(order)}
         self.charts = list(graph_parts.charts_of(graph) or [Chart(graph.key, "", "", "", ())])
-        if self._has_panel_per_series:
+        if len(self.charts) > 1 and all(chart.title in self.series for chart in self.charts):
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
         is_log = style.LOG_PART not in hidden
         self.y_scale = LogScale(graph_parts.log_offset(graph)) if is_log else LinearScale()
@@ -62,31 +60,19 @@ class Contents:
             caps=style.CAPS_PART not in hidden,
         )
 
-    @cached_property
-    def labels(self) -> Labels:
-        graph, settings = self._graph, self._settings
-        titles = [
-            "" if style.TITLE_PART in self.hidden else settings[style.TITLE] or graph.title,
-            settings[style.X_TITLE] or graph.x_title,
-            settings[style.Y_TITLE] or graph.y_title,
-            settings[style.LEGEND_TITLE],
-        ]
-        title, x_title, y_title, legend = (
-            map(typeset, titles) if settings[style.TYPESET] else titles
-        )
-        panels = [] if isinstance(graph, Chart) else self._names([c.title for c in self.charts])
-        counted = self.layers if settings[style.COUNTS] == "axis" else []
-        return Labels(
-            title,
-            x_title,
-            y_title,
-            panels,
-            legend,
-            settings[style.LEGEND],
-            [*self._series_entries(), *layer_entries(self.layers, self.strokes)],
-            significance_rows(self.layers, self._places, self.strokes),
-            count_rows(counted, self._places, self.strokes),
-        )
+        title = "" if style.TITLE_PART in hidden else settings[style.TITLE] or graph.title
+        self.title = self._typeset(title)
+        self.x_title = self._typeset(settings[style.X_TITLE] or graph.x_title)
+        self.y_title = self._typeset(settings[style.Y_TITLE] or graph.y_title)
+        titles = [] if isinstance(graph, Chart) else [chart.title for chart in self.charts]
+        self.panel_titles = self._names(titles)
+        self.legend_title = self._typeset(settings[style.LEGEND_TITLE])
+        self.legend_place = settings[style.LEGEND]
+        self.entries = [*self._series_entries(), *layer_entries(layers, self.strokes)]
+        self.rows_above = significance_rows(layers, self._places, self.strokes)
+        counted = layers if settings[style.COUNTS] == "axis" else []
+        self.rows_below = count_rows(counted, self._places, self.strokes)
+        self.grid_lines = style.GRID_PART not in hidden and not graph_parts.is_map(graph)
 
     def shifts(self, layers: Sequence[Layer], span: Span) -> dict[int, float]:
         """Each series' horizontal offset.
@@ -106,13 +92,8 @@ class Contents:
             )
         return {each: step * (k - (len(series) - 1) / 2) for k, each in enumerate(series)}
 
-    @cached_property
-    def _places(self) -> dict[int, int]:
-        return {series: place for place, series in enumerate(self._order)}
-
-    @cached_property
-    def _has_panel_per_series(self) -> bool:
-        return len(self.charts) > 1 and all(chart.title in self.series for chart in self.charts)
+    def _typeset(self, text: str) -> str:
+        return typeset(text) if self._settings[style.TYPESET] else text
 
     def _names(self, names: Sequence[str]) -> list[str]:
         return typeset_names(names) if self._settings[style.TYPESET] else list(names)
@@ -123,7 +104,7 @@ class Contents:
             labels = dict(enumerate(names))
         else:
             names = self._names(self.series)
-            labels = {k: names[k] for k in self._order} if len(names) > 1 else {}
+            labels = {k: names[k] for k in self._places} if len(names) > 1 else {}
         place, chart = self._settings[style.COUNTS], self.charts[0]
         is_automatic = not group_styles(self._settings).keys() & set(self.series)
         if (

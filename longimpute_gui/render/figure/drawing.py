@@ -1,7 +1,5 @@
 """A graph on a figure: the same one for the window, the printer and every kind of file."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -18,7 +16,7 @@ from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
 from longimpute_gui.render.figure.contents import Contents
 from longimpute_gui.render.figure.corners import Envelope
 from longimpute_gui.render.figure.hit_testing import nearest
-from longimpute_gui.render.figure.layout import AxisView, Layout
+from longimpute_gui.render.figure.layout import Layout
 from longimpute_gui.render.figure.plot import Plot
 from longimpute_gui.render.figure.ticks import (
     Span,
@@ -58,18 +56,14 @@ class Drawing:
         self.figure = figure
         self.zoomed: View | None = None
         self._settings = settings
-        contents = Contents(graph, settings, surface, figure.get_figwidth())
-        self._charts = contents.charts
-        self._series = contents.series
-        self._y_scale = contents.y_scale
+        self._contents = contents = Contents(graph, settings, surface, figure.get_figwidth())
         layers, appearance = contents.layers, contents.appearance
         cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
         for old in figure.axes:
             figure.delaxes(old)  # clearing axes takes as long as making them
         figure.clear()
         figure.set_facecolor(appearance.background)
-        grid_lines = style.GRID_PART not in contents.hidden and not cell_map
-        self._layout = Layout(figure, contents.labels, appearance, grid_lines)
+        self._layout = Layout(figure, contents, self._x_ticks, self._y_ticks)
         axes = self._layout.axes
         self.map = None
         if cell_map is not None and cell_map.codes.size:
@@ -79,7 +73,7 @@ class Drawing:
         extents = [coordinates(layer) for layer in layers]
         places = [x for xs, _ in extents for x in xs]
         shifts = [contents.shifts(own, span_of(places)) for own in contents.shown]
-        if self._charts[0].x_categories:
+        if contents.charts[0].x_categories:
             self._x_span = span_of([x + half for x in places for half in (-0.5, 0.5)], 0)
         else:
             reach = max(max(own.values(), default=0.0) for own in shifts)
@@ -102,7 +96,7 @@ class Drawing:
         if self.map is not None:
             subjects, times = self.map.layer.codes.shape
             return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
-        settings, place = self._settings, self._y_scale.place
+        settings, place = self._settings, self._contents.y_scale.place
         return (
             limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
             limited(self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])),
@@ -114,7 +108,8 @@ class Drawing:
         if self.zoomed is None:
             return None
         x_range, (low, high) = self.zoomed
-        return x_range, (self._y_scale.value_at(low), self._y_scale.value_at(high))
+        scale = self._contents.y_scale
+        return x_range, (scale.value_at(low), scale.value_at(high))
 
     @property
     def view(self) -> View:
@@ -122,14 +117,10 @@ class Drawing:
 
     def arrange(self) -> None:
         x_range, y_range = self.view
-        view = AxisView(x_range, self._x_ticks, self._y_ticks)
-        width, height = self._layout.arrange(view, self._envelope)
-        if (
-            self.map is not None
-            and (stripe := rows_per_stripe(y_range[0] - y_range[1], height)) > 1
-        ):
+        width, height = self._layout.arrange(x_range, self._envelope)
+        if self.map and (stripe := rows_per_stripe(y_range[0] - y_range[1], height)) > 1:
             note = f"(each bar is a share of {stripe:,} subjects)"
-            width, height = self._layout.arrange(replace(view, y_note=note))
+            width, height = self._layout.arrange(x_range, y_note=note)
         for axes in self._layout.axes:
             axes.set(xlim=x_range, ylim=y_range)
         if self.map is not None:
@@ -176,8 +167,8 @@ class Drawing:
             return ""
         if self.map is not None:
             return self.map.describe(*plot.axes.transData.inverted().transform(pixel))
-        panel = self._charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
-        found = nearest(plot, self._series, self._y_scale, pixel)
+        panel = self._contents.charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
+        found = nearest(plot, self._contents, pixel)
         return f"{panel}\n{found.words if found else ''}".strip()
 
     def target_at(self, pixel: Floats) -> Target | None:
@@ -186,7 +177,7 @@ class Drawing:
         if legend is not None and legend.get_window_extent().contains(*pixel):
             return Target("legend")
         plot = self.panel_at(pixel)
-        if plot is not None and (found := nearest(plot, self._series, self._y_scale, pixel)):
+        if plot is not None and (found := nearest(plot, self._contents, pixel)):
             return Target("series", found.series)
         boxes = [each.axes.bbox for each in self._plots]
         near = _AXIS_REACH * self.figure.dpi / 72
@@ -210,7 +201,7 @@ class Drawing:
         self.zoomed = (x_range, y_range)
 
     def _x_ticks(self, room: float, font: Font) -> Ticks:
-        names = self.map.layer.column_names if self.map else self._charts[0].x_categories
+        names = self.map.layer.column_names if self.map else self._contents.charts[0].x_categories
         if names:
             return name_ticks(names, self.view[0], room, font, horizontal=True)
         if (step := self._settings[style.X_STEP]) is not None:
@@ -221,4 +212,4 @@ class Drawing:
         if self.map is not None:
             names, notable = self.map.layer.row_names, self.map.incomplete_rows
             return row_ticks(names, notable, self.view[1], room, font)
-        return self._y_scale.ticks(self.view[1], room, font, self._settings[style.Y_STEP])
+        return self._contents.y_scale.ticks(self.view[1], room, font, self._settings[style.Y_STEP])

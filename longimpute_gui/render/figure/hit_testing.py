@@ -1,6 +1,6 @@
 """What is under the mouse pointer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ from matplotlib.transforms import Transform
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import rounded
 from longimpute_gui.engine.report.charts import Line, Points, SubjectLines
+from longimpute_gui.render.figure.contents import Contents
 from longimpute_gui.render.figure.plot import Plot, drawn_subjects, subject_paths
-from longimpute_gui.render.figure.y_scale import LinearScale
 
 _REACH = 5.0  # points
 _LINE_PENALTY = 3.0  # a marker wins over a line that passes as close
@@ -22,15 +22,14 @@ class Hit(NamedTuple):
     series: int
 
 
-def nearest(plot: Plot, series: Sequence[str], y_scale: LinearScale, pointer: Floats) -> Hit | None:
+def nearest(plot: Plot, contents: Contents, pointer: Floats) -> Hit | None:
     """The mark nearest to `pointer`, which is in the figure's pixels. None if none is in reach."""
-    best = min(_candidates(plot, series, y_scale, pointer), default=None)
+    best = min(_candidates(plot, contents, pointer), default=None)
     return best if best is not None and best.distance <= _REACH else None
 
 
-def _candidates(
-    plot: Plot, series: Sequence[str], y_scale: LinearScale, pointer: Floats
-) -> Iterator[Hit]:
+def _candidates(plot: Plot, contents: Contents, pointer: Floats) -> Iterator[Hit]:
+    series = contents.series
     points_per_pixel = 72 / plot.axes.figure.dpi
 
     def offsets(transform: Transform, places: Floats) -> Floats:
@@ -42,7 +41,7 @@ def _candidates(
         return f"{name} ({group})" if name and group else name or group
 
     def with_place(name: str, place: Floats) -> str:
-        return f"{name}\n{rounded(y_scale.value_at(place[1]))} at {place[0]:.6g}".strip()
+        return f"{name}\n{rounded(contents.y_scale.value_at(place[1]))} at {place[0]:.6g}".strip()
 
     for layer in plot.layers:
         if isinstance(layer, Points) and len(layer.x):

@@ -7,7 +7,7 @@ long with many panels.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,9 +22,9 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import TICKLEFT
 from matplotlib.transforms import Bbox
 
-from longimpute_gui.render.figure.appearance import LINE_SPACING, Appearance, Font
+from longimpute_gui.render.figure.appearance import LINE_SPACING, Font
+from longimpute_gui.render.figure.contents import Contents
 from longimpute_gui.render.figure.corners import Envelope
-from longimpute_gui.render.figure.legend import Entry
 from longimpute_gui.render.figure.legend_layout import (
     LegendLayout,
     Place,
@@ -32,7 +32,7 @@ from longimpute_gui.render.figure.legend_layout import (
     inside_layouts,
     outside_layout,
 )
-from longimpute_gui.render.figure.rows import AxisRow, draw_rows, in_points, rows_height
+from longimpute_gui.render.figure.rows import draw_rows, in_points, rows_height
 from longimpute_gui.render.figure.ticks import Span, Ticks
 
 _EDGE = 4.0
@@ -43,29 +43,6 @@ _SMALLEST_PLOT = 12.0
 _INSET = 6.0  # of a legend inside the axes
 
 TickMaker = Callable[[float, Font], Ticks]  # from the length of the axis and the labels' type
-
-
-@dataclass(frozen=True)
-class Labels:
-    title: str
-    x_title: str
-    y_title: str
-    panel_titles: Sequence[str]  # empty for a single chart
-    legend_title: str
-    legend_place: str
-    entries: list[Entry]
-    rows_above: Sequence[AxisRow] = ()
-    rows_below: Sequence[AxisRow] = ()
-
-
-@dataclass(frozen=True)
-class AxisView:
-    """What the layout needs to know of the two axes, as they are zoomed."""
-
-    x_range: Span
-    x_ticks: TickMaker
-    y_ticks: TickMaker
-    y_note: str = ""  # follows the vertical axis's title
 
 
 @dataclass
@@ -96,36 +73,38 @@ class _Grid(NamedTuple):
 
 class Layout:
     def __init__(
-        self, figure: Figure, labels: Labels, appearance: Appearance, grid_lines: bool
+        self, figure: Figure, contents: Contents, x_ticks: TickMaker, y_ticks: TickMaker
     ) -> None:
         self._figure = figure
-        self._labels = labels
-        self._appearance = appearance
-        self._grid_lines = grid_lines
+        self._contents = contents
+        self._appearance = appearance = contents.appearance
+        self._x_ticks = x_ticks
+        self._y_ticks = y_ticks
         self._in_points = in_points(figure)
-        self._tick_font = appearance.font.scaled(0.85 if labels.panel_titles else 0.95)
+        self._tick_font = appearance.font.scaled(0.85 if contents.panel_titles else 0.95)
         self._placed: list[Artist] = []
         self.legend: Legend | None = None
-        self.axes = [self._new_axes() for _ in labels.panel_titles or [""]]
+        self.axes = [self._new_axes() for _ in contents.panel_titles or [""]]
 
-    def arrange(self, view: AxisView, envelope: Envelope | None = None) -> tuple[float, float]:
+    def arrange(
+        self, x_range: Span, envelope: Envelope | None = None, y_note: str = ""
+    ) -> tuple[float, float]:
         """Fits the figure's present size, and returns the width and height of one panel.
 
         With the data's `envelope`, the legend goes into a corner that they leave free.
+        `y_note` follows the vertical axis's title.
         """
-        if envelope is not None and self._labels.entries:
-            grid = self._lay_out(view, legend_outside=False)
+        grid = self._lay_out(x_range, y_note, legend_outside=envelope is None)
+        if envelope is not None and self._contents.entries:
             self._place_legend_inside(grid.box, envelope)
             if self.legend is None:
-                grid = self._lay_out(view, legend_outside=True)
-        else:
-            grid = self._lay_out(view, legend_outside=True)
+                grid = self._lay_out(x_range, y_note, legend_outside=True)
         for index, axes in enumerate(self.axes):
             self._set_ticks(axes.xaxis, grid.x_ticks, index + grid.columns >= len(self.axes))
             self._set_ticks(axes.yaxis, grid.y_ticks, index % grid.columns == 0)
         return grid.panel_size
 
-    def _lay_out(self, view: AxisView, legend_outside: bool) -> _Grid:
+    def _lay_out(self, x_range: Span, y_note: str, legend_outside: bool) -> _Grid:
         """Works from the figure's edges inwards."""
         while self._placed:
             self._placed.pop().remove()
@@ -136,20 +115,20 @@ class Layout:
         if legend_outside:
             self._place_legend_outside(box)
 
-        above, below = self._labels.rows_above, self._labels.rows_below
+        above, below = self._contents.rows_above, self._contents.rows_below
         small = self._appearance.font.scaled(0.8)
         top = box.top
         if above:
             box.top -= rows_height(above, small) + small.size / 2
         if below:
             box.bottom += rows_height(below, small) + small.size / 2
-        grid = self._place_titled_panels(box, view)
+        grid = self._place_titled_panels(box, y_note)
 
         ends = grid.box.left, grid.box.right
-        self._placed += draw_rows(self._figure, above, small, view.x_range, ends, top)
+        self._placed += draw_rows(self._figure, above, small, x_range, ends, top)
         if below:
             top = box.bottom - small.size / 2
-            self._placed += draw_rows(self._figure, below, small, view.x_range, ends, top)
+            self._placed += draw_rows(self._figure, below, small, x_range, ends, top)
             y = top + (0.1 if below[0].keys else -0.92) * small.size
             self._write("n", small, ends[0] - 1.1 * small.size, y, ha="center", va="baseline")
         return grid
@@ -166,7 +145,7 @@ class Layout:
             labelfontfamily=list(appearance.font.families),
         )
         axes.spines[:].set_color(appearance.ink)
-        if self._grid_lines:
+        if self._contents.grid_lines:
             axes.grid(color=appearance.tint(appearance.ink, 0.13), linewidth=0.5)
             axes.set_axisbelow(True)
         # A fixed place spares matplotlib from measuring every tick to find one.
@@ -186,7 +165,7 @@ class Layout:
 
     def _place_title(self, box: _Box) -> None:
         font = self._appearance.font.scaled(1.1, bold=True)
-        title = font.wrapped(self._labels.title, box.width, 3)
+        title = font.wrapped(self._contents.title, box.width, 3)
         self._write(title, font, (box.left + box.right) / 2, box.top, ha="center", va="top")
         box.top -= font.height(title) + (0.5 if title else 0.2) * font.size
 
@@ -199,9 +178,9 @@ class Layout:
 
     def _place_legend_inside(self, box: _Box, envelope: Envelope) -> None:
         """Puts the legend in a free corner of the axes, if there is one."""
-        for layout in inside_layouts(self._labels.entries, self._appearance):
+        for layout in inside_layouts(self._contents.entries, self._appearance.font):
             bold = layout.font.scaled(1, bold=True)
-            title = bold.elided(self._labels.legend_title, layout.width)
+            title = bold.elided(self._contents.legend_title, layout.width)
             if title.endswith("…"):
                 return
             width = layout.width + 1.5 * _INSET
@@ -212,19 +191,14 @@ class Layout:
                 return
 
     def _place_legend_outside(self, box: _Box) -> None:
-        labels, size = self._labels, self._appearance.font.size
-        title_height = 1.6 * size if labels.legend_title else 0
-        layout = outside_layout(
-            labels.entries,
-            labels.legend_place,
-            self._appearance,
-            box.width,
-            box.height - title_height,
-        )
+        contents = self._contents
+        font = self._appearance.font
+        height = box.height - (1.6 * font.size if contents.legend_title else 0)
+        layout = outside_layout(contents.entries, contents.legend_place, font, box.width, height)
         if layout is None:
             return
         title_room = (0.3 if layout.beside else 1) * box.width
-        title = layout.font.scaled(1, bold=True).elided(labels.legend_title, title_room)
+        title = layout.font.scaled(1, bold=True).elided(contents.legend_title, title_room)
         legend = self._add_legend(
             layout, title, "upper right" if layout.beside else "lower center", box
         )
@@ -232,20 +206,20 @@ class Layout:
         renderer = RendererAgg(1, 1, self._figure.dpi)  # type: ignore[no-untyped-call]
         extent = legend.get_window_extent(renderer).transformed(self._in_points.inverted())
         if layout.beside:
-            box.right -= extent.width + size / 2
+            box.right -= extent.width + font.size / 2
         else:
-            box.bottom += extent.height + 0.8 * size
+            box.bottom += extent.height + 0.8 * font.size
 
-    def _place_titled_panels(self, box: _Box, view: AxisView) -> _Grid:
+    def _place_titled_panels(self, box: _Box, y_note: str) -> _Grid:
         """Places the panels, and centres the axes' titles on them as far as `box` allows."""
         font = self._appearance.font
-        x_title = font.wrapped(self._labels.x_title, box.width - 5 * font.size, 2)
-        y_title = f"{self._labels.y_title} {view.y_note}"
+        x_title = font.wrapped(self._contents.x_title, box.width - 5 * font.size, 2)
+        y_title = f"{self._contents.y_title} {y_note}"
         longest_word = min(max(map(font.width, y_title.split()), default=0), box.height)
         y_title = font.wrapped(y_title, max(box.height - 3 * font.size, longest_word), 3)
         left = box.left + font.height(y_title) + 4
         bottom = box.bottom + font.height(x_title)
-        grid = self._place_panels(replace(box, left=left, bottom=bottom), view)
+        grid = self._place_panels(replace(box, left=left, bottom=bottom))
 
         half = font.width(x_title) / 2
         x = np.clip((grid.box.left + grid.box.right) / 2, box.left + half, box.right - half)
@@ -255,9 +229,9 @@ class Layout:
         self._write(y_title, font, box.left, y, ha="left", va="center", rotation=90)
         return grid
 
-    def _place_panels(self, outer: _Box, view: AxisView) -> _Grid:
+    def _place_panels(self, outer: _Box) -> _Grid:
         """Places the panels so that they and their ticks fill `outer`."""
-        font, titles = self._tick_font, self._labels.panel_titles
+        font, titles = self._tick_font, self._contents.panel_titles
         columns = _best_columns(len(self.axes), outer.width / outer.height)
         rows = math.ceil(len(self.axes) / columns)
         gap = heading = 0.0
@@ -276,7 +250,7 @@ class Layout:
         box = replace(outer, left=outer.left + 3 * font.size, bottom=outer.bottom + 2 * font.size)
         for _ in range(2):
             width, height = panel_size(box)
-            x_ticks, y_ticks = view.x_ticks(width, font), view.y_ticks(height, font)
+            x_ticks, y_ticks = self._x_ticks(width, font), self._y_ticks(height, font)
             box = _inside_ticks(outer, x_ticks, y_ticks, font)
 
         width, height = panel_size(box)
@@ -293,7 +267,7 @@ class Layout:
 
     def _set_ticks(self, axis: Axis, ticks: Ticks, outer: bool) -> None:
         if not outer:
-            places = ticks.places if self._grid_lines else []
+            places = ticks.places if self._contents.grid_lines else []
             ticks = Ticks(places, [""] * len(places))
         axis.set_ticks(ticks.places, ticks.labels)
         if ticks.minor:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -19,7 +18,6 @@ from longimpute_gui.engine.report.charts import (
     Line,
     Points,
     Rule,
-    Significance,
     SubjectLines,
 )
 from longimpute_gui.render.figure.cell_map import cell_fill
@@ -28,6 +26,8 @@ from longimpute_gui.render.figure.strokes import Stroke, Strokes
 
 _MOST_SERIES = 24
 NO_KEY = (Line2D([], [], linestyle="none"),)
+
+_Labelled = Line | Points | Band | SubjectLines | Rule
 
 
 @dataclass(frozen=True)
@@ -94,13 +94,13 @@ def with_count(name: str, counts: Counts) -> str:
 def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
     """An entry for each kind of mark, except those that the caption explains."""
     entries: list[Entry] = []
-    by_label: dict[str, list[Layer]] = {}
+    by_label: dict[str, list[_Labelled]] = {}
     for layer in sorted(layers, key=lambda layer: list(Feature).index(layer.feature)):
         if isinstance(layer, CellMap):
             present = np.flatnonzero(np.bincount(layer.codes.ravel())).tolist()
             fills = [(layer.legend[code], cell_fill(code, strokes.appearance)) for code in present]
             entries += [Entry(name, (Patch(**fill),)) for name, fill in fills]
-        elif not isinstance(layer, Counts | Significance) and (label := _label(layer)):
+        elif isinstance(layer, _Labelled) and (label := _label(layer)):
             by_label.setdefault(label, []).append(layer)
     for label, named in by_label.items():
         if all(_is_explained_by_caption(layer, layers) for layer in named):
@@ -108,7 +108,7 @@ def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
         used = {index for layer in named for index in _series_of(layer)}
         only = used.pop() if len(used) == 1 else None
         kinds = {type(layer): layer for layer in named}.values()
-        entries.append(Entry(label, tuple(a for x in kinds for a in _key(x, only, strokes))))
+        entries.append(Entry(label, tuple(_key(x, only, strokes) for x in kinds)))
     filled = [x for x in layers if isinstance(x, SubjectLines) and np.any(x.filled)]
     if filled:
         only = None if any(x.series.any() for x in filled) else 0
@@ -130,7 +130,7 @@ def _is_explained_by_caption(layer: Layer, layers: Sequence[Layer]) -> bool:
     return rivals == {layer.feature}
 
 
-def _label(layer: Line | Points | Band | SubjectLines | Rule) -> str:
+def _label(layer: _Labelled) -> str:
     if isinstance(layer, SubjectLines) and (drawn := len(drawn_subjects(layer))) < len(layer.y):
         return f"{layer.label or 'Subjects'} ({drawn:,} of {len(layer.y):,})"
     return layer.label
@@ -142,32 +142,29 @@ def _series_of(layer: Layer) -> list[int]:
     return [layer.series] if isinstance(layer, Line | Points | Band) else []
 
 
-def _key(layer: Layer, series: int | None, strokes: Strokes) -> list[Artist]:
+def _key(layer: _Labelled, series: int | None, strokes: Strokes) -> Artist:
     match layer:
         case Line():
-            return [_line_key(strokes.line(layer, series), path_effects=[])]
+            stroke = strokes.line(layer, series)
+            stroke["path_effects"] = []
         case Points():
             stroke = strokes.points(layer, series)
-            return [_line_key(stroke, markersize=max(3.6, stroke["markersize"]))]
+            stroke["markersize"] = max(3.6, stroke["markersize"])
         case Band(bars=True):
-            return [_bar_key(layer, series, strokes)]
+            stroke = _bar_key(layer, series, strokes)
         case Band() if strokes.outlined(layer):
-            return [Line2D([], [], **strokes.outline(layer, series))]
+            stroke = strokes.outline(layer, series)
         case Band():
-            return [Patch(**strokes.shade(series))]
+            return Patch(**strokes.shade(series))
         case SubjectLines():
-            stroke = strokes.subjects(layer, len(layer.y))
-            return [_line_key(stroke, alpha=0.6, color=strokes.subject_colour(series))]
+            colour = strokes.subject_colour(series)
+            stroke = strokes.subjects(layer, len(layer.y)) | {"alpha": 0.6, "color": colour}
         case Rule():
-            return [Line2D([], [], **strokes.rule(layer))]
-    return []
+            stroke = strokes.rule(layer)
+    return Line2D([], [], **stroke)
 
 
-def _line_key(stroke: Stroke, **changes: Any) -> Line2D:
-    return Line2D([], [], **(stroke | changes))
-
-
-def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
+def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Stroke:
     """A marker in the shape of the bar."""
     bar = strokes.bar(layer, series)
     dotted = bar["linestyle"] != "-"
@@ -178,6 +175,5 @@ def _bar_key(layer: Band, series: int | None, strokes: Strokes) -> Line2D:
     if strokes.caps:
         segments += [[(-0.4, end), (0.4, end)] for end in (-1, 1)]
     shape = Path(np.reshape(segments, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(segments))
-    key = Line2D([], [], color=bar["color"], linestyle="none", marker=shape, markersize=9)
-    key.set_markeredgewidth(bar["linewidth"])
-    return key
+    marker = {"marker": shape, "markersize": 9, "markeredgewidth": bar["linewidth"]}
+    return {"color": bar["color"], "linestyle": "none", **marker}

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from longimpute_gui.render.figure.appearance import Appearance, Font
+from longimpute_gui.render.figure.appearance import Font
 from longimpute_gui.render.figure.legend import NO_KEY, Entry
 
 Place = Literal["upper left", "upper right", "lower left", "lower right", "lower center"]
@@ -50,15 +50,14 @@ class LegendLayout:
         return [[self.entries[index].label for index in column] for column in columns]
 
 
-def inside_layouts(entries: list[Entry], appearance: Appearance) -> Iterator[LegendLayout]:
+def inside_layouts(entries: list[Entry], font: Font) -> Iterator[LegendLayout]:
     """The layouts to try in a corner of the axes: one column, then the same in a smaller font."""
-    for scale in (0.9, 0.8):
-        font = appearance.font.scaled(scale)
-        yield LegendLayout(_wrapped(entries, font, math.inf), font)
+    for smaller in (font.scaled(0.9), font.scaled(0.8)):
+        yield LegendLayout(_wrapped(entries, smaller, math.inf), smaller)
 
 
 def outside_layout(
-    entries: list[Entry], place: str, appearance: Appearance, width: float, height: float
+    entries: list[Entry], place: str, font: Font, width: float, height: float
 ) -> LegendLayout | None:
     """A layout for a space of this size, which the axes share.
 
@@ -66,18 +65,18 @@ def outside_layout(
     """
     if place == "none" or not entries:
         return None
-    if place == "auto" and (layout := _compact(entries, appearance, width, height)):
+    if place == "auto" and (layout := _compact(entries, font, width, height)):
         return layout
     attempt = _beside if place == "right" else _below
     room = height if place == "right" else 0.42 * height
     # Slightly smaller type is worth it where that saves rows and so leaves the axes more room.
     for share, scale in ((0.6, 0.95), (0.6, 0.85), (1, 0.95), (1, 0.85), (1, 0.75)):
         allowed = room if place == "right" else share * room
-        if layout := attempt(entries, appearance.font.scaled(scale), width, allowed):
+        if layout := attempt(entries, font.scaled(scale), width, allowed):
             return layout
     for kept in range(len(entries) - 2, 0, -1):
         fewer = [*entries[:kept], Entry(f"and {len(entries) - kept} more", NO_KEY)]
-        if layout := attempt(fewer, appearance.font.scaled(0.75), width, room):
+        if layout := attempt(fewer, font.scaled(0.75), width, room):
             return layout
     return None
 
@@ -109,15 +108,13 @@ def add_legend(figure: Figure, layout: LegendLayout, title: str, ink: str, place
     return legend
 
 
-def _compact(
-    entries: list[Entry], appearance: Appearance, width: float, height: float
-) -> LegendLayout | None:
+def _compact(entries: list[Entry], font: Font, width: float, height: float) -> LegendLayout | None:
     """A row or two below the axes, or a column beside them in a wide figure."""
-    font = appearance.font.scaled(0.95)
-    below = _below(entries, font, width, 0.12 * height)
-    if width <= max(42 * appearance.font.size, 1.25 * height):
+    smaller = font.scaled(0.95)
+    below = _below(entries, smaller, width, 0.12 * height)
+    if width <= max(42 * font.size, 1.25 * height):
         return below
-    beside = _beside(entries, font, width, height)
+    beside = _beside(entries, smaller, width, height)
     return (beside or below) if width > 2 * height else (below or beside)
 
 

@@ -47,8 +47,7 @@ class Strokes:
         self.caps = caps
         self._layers = layers
         self._dashed = dashed
-        self._series_count = len({x.series for x in layers if isinstance(x, Line | Band)})
-        self.several_series = self._series_count > 1
+        self._several_series = len({x.series for x in layers if isinstance(x, Line | Band)}) > 1
         self._most_points = _count_points(layers)
         self._scale = scale
         self.line_width = 1.4 * scale
@@ -66,7 +65,7 @@ class Strokes:
 
     def dashes(self, series: int | None) -> Dashes:
         own = self.appearance.of(series)
-        by_series = self._dashed and self.several_series and not own.has_own_dashes
+        by_series = self._dashed and self._several_series and not own.has_own_dashes
         return self.appearance.dashes(series or 0) if by_series else own.dashes
 
     def symbol(self, series: int | None, fill: str | None = None) -> Stroke:
@@ -90,11 +89,11 @@ class Strokes:
             return {"color": colour, "linewidth": 0.6, "linestyle": _TENTATIVE, "zorder": 4}
         rank = self._ranks[Line, layer.series, layer.label]
         # In the colour of a crowd of points, a line would be lost among them.
-        inked = self._dense_points and not self.several_series
+        inked = self._dense_points and not self._several_series
         secondary = inked or rank > 0 or layer.feature is not Feature.MAIN
         width = 0.8 if secondary else self.line_width
         halo = withStroke(linewidth=width + 1.6, foreground=self.appearance.background)
-        by_rank = rank > 0 and not self.several_series
+        by_rank = rank > 0 and not self._several_series
         return {
             "color": self.appearance.ink if inked else self.appearance.colour(series),
             "linewidth": width,

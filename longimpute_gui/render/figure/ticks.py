@@ -142,11 +142,8 @@ def row_ticks(names: Texts, notable: Ints, span: Span, room: float, font: Font) 
     spacing = font.size * (high - low) / room
     if spacing <= 1 or not 0 < len(notable) <= len(regular.places):
         return regular
-    places: list[float] = []
-    for row in notable.tolist():
-        if not places or row - places[-1] >= spacing:
-            places.append(row)
-    return Ticks(places, [font.elided(names[int(p)], _LONGEST_NAME * font.size) for p in places])
+    places = notable[spaced_apart(notable, spacing)].tolist()
+    return Ticks(places, [font.elided(names[p], _LONGEST_NAME * font.size) for p in places])
 
 
 def name_ticks(
@@ -175,7 +172,7 @@ def name_ticks(
     return every(widest + font.size) if widest < 3 * font.size else every(1.6 * line, True)
 
 
-def spaced_apart(places: Floats, gap: float) -> list[int]:
+def spaced_apart(places: Floats | Ints, gap: float) -> list[int]:
     """The indexes of the rising `places` that lie at least `gap` beyond the last one kept."""
     kept: list[int] = []
     for index in np.flatnonzero(np.isfinite(places)).tolist():
