@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from longimpute_gui.desktop.results.canvas import GraphCanvas
 from longimpute_gui.desktop.results.report_view import ReportView
@@ -38,11 +38,14 @@ def large_reports():
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
-    canvas, view = GraphCanvas(), ReportView()
+    window = QWidget()
+    window.resize(720, 340)
+    window.show()
+    canvas, view = GraphCanvas(window, map_chart(), Settings()), ReportView()
     for widget in (canvas, view):
         widget.resize(720, 340)
         widget.show()
-        assert QTest.qWaitForWindowExposed(widget)  # until then, `repaint` draws nothing
+        assert QTest.qWaitForWindowExposed(widget.window())  # until then, nothing is painted
     application.processEvents()
 
     def draw(graph, settings):

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from longimpute_gui.desktop.common.theme import is_dark
 from longimpute_gui.desktop.common.widgets import tooltip
@@ -43,46 +43,39 @@ class GraphCanvas(FigureCanvasQTAgg):
     copy_requested = Signal()
     edit_requested = Signal(object)  # a Target
 
-    def __init__(self) -> None:
-        self.drawing: Drawing | None = None
-        self._shown: tuple[Graph, Settings, Surface] | None = None
-        self._highlighted: Ints = np.empty(0, np.intp)
+    def __init__(self, parent: QWidget, graph: Graph, settings: Settings) -> None:
         self._pressed_at: QPointF | None = None
         self._dragging = False
         super().__init__(Figure(dpi=_DPI))  # type: ignore[no-untyped-call]
+        self.setParent(parent)
         self.setMinimumSize(240, 170)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Graph")
+        self.show_graph(graph, settings)
 
     def show_graph(self, graph: Graph, settings: Settings, keep_zoom: bool = False) -> None:
-        zoomed = self.drawing.zoomed if self.drawing and keep_zoom else None
-        self._shown = (graph, settings, self._surface())
-        self.drawing = Drawing(self.figure, *self._shown)
+        zoomed = self.drawing.zoomed if keep_zoom else None
+        self.drawing: Drawing = Drawing(self.figure, graph, settings, self._surface())
         self.drawing.zoomed = zoomed
         self.setAccessibleDescription(
             f"{caption_of(graph, settings)} Plus and minus zoom, the arrows pan, Home resets."
         )
-        self.highlight(self._highlighted)
+        self._redraw()
 
     def highlight(self, sheet_rows: Ints) -> None:
-        self._highlighted = sheet_rows
-        if self.drawing is not None:
-            self.drawing.highlight(sheet_rows)
-            self._redraw()
+        self.drawing.highlight(sheet_rows)
+        self._redraw()
 
     def zoom(self, steps: float, about: tuple[float, float] = (0.5, 0.5)) -> None:
-        if self.drawing is not None:
-            self.drawing.zoom(_ZOOM_STEP**steps, about)
-            self._redraw()
+        self.drawing.zoom(_ZOOM_STEP**steps, about)
+        self._redraw()
 
     def reset_zoom(self) -> None:
-        if self.drawing is not None:
-            self.drawing.zoomed = None
-            self._redraw()
+        self.drawing.zoomed = None
+        self._redraw()
 
     def draw(self) -> None:
-        if self.drawing is not None:
-            self.drawing.arrange()
+        self.drawing.arrange()
         super().draw()  # type: ignore[no-untyped-call]
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -98,12 +91,6 @@ class GraphCanvas(FigureCanvasQTAgg):
                 painter.setPen(QApplication.palette().color(QPalette.ColorRole.Highlight))
                 painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
 
-    def follow_theme(self) -> None:
-        if self._shown is not None:
-            graph, settings, surface = self._shown
-            if surface != self._surface():
-                self.show_graph(graph, settings, keep_zoom=True)
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in _ZOOM_KEYS:
             self.zoom(_ZOOM_KEYS[event.key()])
@@ -118,7 +105,7 @@ class GraphCanvas(FigureCanvasQTAgg):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         pixel = self._pixel(event.position())
-        if self.drawing is not None and (plot := self.drawing.panel_at(pixel)) is not None:
+        if (plot := self.drawing.panel_at(pixel)) is not None:
             across, up = plot.axes.transAxes.inverted().transform(pixel)
             self.zoom(event.angleDelta().y() / 120, (across, up))
 
@@ -127,7 +114,7 @@ class GraphCanvas(FigureCanvasQTAgg):
             self._pressed_at, self._dragging = event.position(), False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.drawing is None or event.button() != Qt.MouseButton.LeftButton:
+        if event.button() != Qt.MouseButton.LeftButton:
             return
         pixel = self._pixel(event.position())
         if self.drawing.map is not None and self.drawing.panel_at(pixel) is not None:
@@ -138,10 +125,8 @@ class GraphCanvas(FigureCanvasQTAgg):
             self.reset_zoom()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self.drawing is None:
-            return
         if self._pressed_at is None or not event.buttons() & Qt.MouseButton.LeftButton:
-            self._hover(self.drawing, event)
+            self._hover(event)
             return
         distance = (event.position() - self._pressed_at).manhattanLength()
         if self._dragging or distance >= QApplication.startDragDistance():
@@ -155,24 +140,21 @@ class GraphCanvas(FigureCanvasQTAgg):
         clicked = self._pressed_at is not None and not self._dragging
         self._pressed_at = None
         self.unsetCursor()
-        if self.drawing is None or not clicked:
-            return
-        if cells := self.drawing.cells_at(self._pixel(event.position())):
+        if clicked and (cells := self.drawing.cells_at(self._pixel(event.position()))):
             self.cells_chosen.emit(cells)
 
-    def _hover(self, drawing: Drawing, event: QMouseEvent) -> None:
-        words = drawing.describe(self._pixel(event.position()))
+    def _hover(self, event: QMouseEvent) -> None:
+        words = self.drawing.describe(self._pixel(event.position()))
         markup = tooltip(words).replace("\n", "<br>")
         QToolTip.showText(event.globalPosition().toPoint(), markup, self)
-        clickable = words and drawing.map is not None
+        clickable = words and self.drawing.map is not None
         self.setCursor(
             Qt.CursorShape.PointingHandCursor if clickable else Qt.CursorShape.ArrowCursor
         )
 
     def _pan(self, right: float, up: float) -> None:
-        if self.drawing is not None:
-            self.drawing.pan(right, up)
-            self._redraw()
+        self.drawing.pan(right, up)
+        self._redraw()
 
     def _redraw(self) -> None:
         self.draw_idle()  # type: ignore[no-untyped-call]

@@ -1,14 +1,16 @@
 """The bar above the graph: which graph, which of its parts, and what to do with it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from longimpute_gui.desktop.common.actions import tool_button
 from longimpute_gui.desktop.common.widgets import tooltip
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Feature, Graph, PlotKind
+from longimpute_gui.render.graph_parts import hidden_parts, parts_of
 from longimpute_gui.render.graph_style import LOG_PART, PARTS, PLOT
 
 _GAP = 8
@@ -28,7 +30,6 @@ _Item = tuple[QWidget, int]  # with the gap after it
 def part_switch(part: str) -> QCheckBox:
     label, hint = PARTS[part]
     switch = QCheckBox(label)
-    switch.setObjectName(part)
     switch.setAccessibleName(f"Show {label.lower()}")
     switch.setToolTip(tooltip(hint))
     return switch
@@ -48,9 +49,6 @@ class _PlotButton(QToolButton):
 
 class GraphBar(QWidget):
     """A bar whose controls flow into as few lines as its width allows."""
-
-    plot_chosen = Signal(str)
-    switched = Signal(str, bool)  # the part, and whether it is to show
 
     def __init__(self) -> None:
         super().__init__()
@@ -72,8 +70,6 @@ class GraphBar(QWidget):
         self.switches = {part: part_switch(part) for part in parts}
         for switch in self.switches.values():
             switch.setParent(self)
-            switch.clicked.connect(self._announce)
-        self.show_parts((), ())
 
     def add_button(self, action: QAction) -> None:
         button = tool_button(action)
@@ -91,12 +87,12 @@ class GraphBar(QWidget):
         view = self.chooser.view()
         view.setMinimumWidth(min(640, view.sizeHintForColumn(0) + 32))
 
-    def show_plots(self, present: Collection[PlotKind], shown: PlotKind | None) -> None:
+    def show_graph(self, graph: Graph, plots: Mapping[PlotKind, Graph], settings: Settings) -> None:
+        """Shows a button for each of the run's plots, and a switch for each part of the graph."""
         for kind, button in self.plots.items():
-            button.setVisible(kind in present)
-            button.setChecked(kind is shown)
-
-    def show_parts(self, present: Collection[str], hidden: Collection[str]) -> None:
+            button.setVisible(kind in plots)
+            button.setChecked(plots.get(kind) is graph)
+        present, hidden = parts_of(graph), hidden_parts(graph, settings)
         for part, switch in self.switches.items():
             switch.setVisible(part in present)
             switch.setChecked(part not in hidden)
@@ -109,12 +105,10 @@ class GraphBar(QWidget):
     def _plot_button(self, kind: str, name: str) -> QToolButton:
         button = _PlotButton(self)
         button.setText(name)
-        button.setObjectName(kind)
         button.setCheckable(True)
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.setAccessibleName(f"Plot: {name}")
         button.setToolTip(tooltip(_PLOT_HINTS[PlotKind(kind)]))
-        button.clicked.connect(self._announce_plot)
         return button
 
     def _arrange(self) -> None:
@@ -153,12 +147,6 @@ class GraphBar(QWidget):
                 lines.append([])
             lines[-1].append(item)
         return lines
-
-    def _announce(self, visible: bool) -> None:
-        self.switched.emit(self.sender().objectName(), visible)
-
-    def _announce_plot(self) -> None:
-        self.plot_chosen.emit(self.sender().objectName())
 
 
 def _width(line: Sequence[_Item]) -> int:

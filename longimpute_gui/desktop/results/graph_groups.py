@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
@@ -42,8 +43,8 @@ class GroupStylesEditor(QWidget):
         self.down_button = QPushButton("Move do&wn", autoDefault=False)
         self._lay_out()
         self.groups.currentRowChanged.connect(self._show_current)
-        self.up_button.clicked.connect(self._move_up)
-        self.down_button.clicked.connect(self._move_down)
+        self.up_button.clicked.connect(partial(self._move, -1))
+        self.down_button.clicked.connect(partial(self._move, 1))
 
     def show_styles(self, styles: Mapping[str, GroupStyle]) -> None:
         self.styles = dict(styles)
@@ -117,12 +118,6 @@ class GroupStylesEditor(QWidget):
         self.styles[self._name] = replace(style, colour=colour, symbol=symbol, line=line)
         self._show_current()
         self.changed.emit()
-
-    def _move_up(self) -> None:
-        self._move(-1)
-
-    def _move_down(self) -> None:
-        self._move(1)
 
     def _move(self, by: int) -> None:
         row, order = self.groups.currentRow(), list(self._order)

@@ -40,20 +40,25 @@ class GraphView(QWidget):
         self._document = document
         self._of_run: Sequence[Graph] = ()
         self._graphs: Sequence[Graph] = ()  # as numbered, with the chosen plot first
-        self._drawn_with = Settings()
+        self.settings = Settings()  # with which the graph is drawn
         self._highlighted: Ints = np.empty(0, np.intp)
 
         bar = self._bar = GraphBar()
         self.chooser, self.switches, self.plots = bar.chooser, bar.switches, bar.plots
-        bar.chooser.currentIndexChanged.connect(self._draw)
-        bar.plot_chosen.connect(self.choose_plot)
-        bar.switched.connect(self._switch)
+        bar.chooser.currentIndexChanged.connect(lambda: self._draw())
+        for kind, button in bar.plots.items():
+            button.clicked.connect(partial(self._choose_plot, kind.value))
+        for part, switch in bar.switches.items():
+            switch.clicked.connect(partial(self._switch, part))
+        edit = partial(self._edit, style.Target("title"))
         self.settings_action = make_action(
-            self, "Graph &settings…", "settings", "Titles, axes, legend and groups", self._edit
+            self, "Graph &settings…", "settings", "Titles, axes, legend and groups", edit
         )
         self.zoom_actions = [
-            make_action(self, "Zoom &in", "zoom_in", "Zoom in; drag to pan", self._zoom_in),
-            make_action(self, "Zoom &out", "zoom_out", "Zoom out", self._zoom_out),
+            make_action(
+                self, "Zoom &in", "zoom_in", "Zoom in; drag to pan", partial(self._zoom, 1)
+            ),
+            make_action(self, "Zoom &out", "zoom_out", "Zoom out", partial(self._zoom, -1)),
             make_action(self, "&Whole graph", "zoom_reset", "Show the whole graph", self._reset),
         ]
         self.copy_actions = [
@@ -74,9 +79,6 @@ class GraphView(QWidget):
     def graph(self) -> Graph | None:
         return self._graphs[self.chooser.currentIndex()] if self._graphs else None
 
-    def settings_of(self, graph: Graph) -> Settings:
-        return _valid_or_default(style.settings_for(graph, self.all_settings()))
-
     def all_settings(self) -> dict[str, Settings]:
         return {
             key: _valid_or_default(each)
@@ -85,7 +87,7 @@ class GraphView(QWidget):
 
     def store_settings(self, label: str, graph: Graph, settings: Settings) -> None:
         """Stores the settings for every graph of this kind, as an undo step."""
-        if (settings := style.checked(settings)) != self.settings_of(graph):
+        if (settings := style.checked(settings)) != self._settings_of(graph):
             stored = self._document.project.graph_settings
             self._store(label, style.with_settings(stored, graph, settings))
 
@@ -107,16 +109,6 @@ class GraphView(QWidget):
         self.next_action.setEnabled(len(graphs) > 1)
         self._list_graphs()
 
-    def choose_plot(self, kind: str) -> None:
-        """Makes this plot the main figure of the project's fits."""
-        stored = self._document.project.graph_settings
-        shared = _valid_or_default(stored.get(style.SHARED_KEY, Settings()))
-        if shared[style.PLOT] != kind:
-            shared = shared.with_value(style.PLOT, kind).only(style.SHARED_OPTIONS)
-            self._store("Choose plot", {**stored, style.SHARED_KEY: shared})
-        self.chooser.setCurrentIndex(0)
-        self._show_plots()
-
     def highlight(self, sheet_rows: Ints) -> None:
         if not np.array_equal(sheet_rows, self._highlighted):
             self._highlighted = sheet_rows
@@ -125,8 +117,8 @@ class GraphView(QWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and self.canvas is not None:
-            self.canvas.follow_theme()
+        if event.type() == QEvent.Type.PaletteChange:
+            self._draw(keep_zoom=True)
 
     def _lay_out(self) -> None:
         self._tools = QVBoxLayout()
@@ -144,6 +136,9 @@ class GraphView(QWidget):
         for action in (*self.zoom_actions, *self.copy_actions):
             self.add_tool(action)
 
+    def _settings_of(self, graph: Graph) -> Settings:
+        return _valid_or_default(style.settings_for(graph, self.all_settings()))
+
     def _store(self, label: str, stored: Mapping[str, Settings]) -> None:
         self._document.change(label, replace(self._document.project, graph_settings=stored))
 
@@ -152,85 +147,81 @@ class GraphView(QWidget):
         self._bar.list_graphs(self._graphs)
         self._draw()
 
-    def _draw(self) -> None:
-        self._show_chosen(keep_zoom=False)
-
-    def _show_chosen(self, keep_zoom: bool) -> None:
+    def _draw(self, keep_zoom: bool = False) -> None:
         if (graph := self.graph) is None:
             return
-        self._drawn_with = settings = self.settings_of(graph)
+        self.settings = settings = self._settings_of(graph)
         self._show_plots()
         self.chooser.setToolTip(tooltip(caption_of(graph, settings)))
         self.copy_actions[1].setEnabled(not graph_parts.is_map(graph))
         if self.canvas is None:
-            self.canvas = self._new_canvas()
-        self.canvas.show_graph(graph, settings, keep_zoom)
+            self.canvas = self._new_canvas(graph)
+        else:
+            self.canvas.show_graph(graph, settings, keep_zoom)
+        self.canvas.highlight(self._highlighted)
 
     def _show_plots(self) -> None:
         if (graph := self.graph) is not None:
-            plots = plots_of(self._of_run)
-            self._bar.show_plots(plots, next((k for k, g in plots.items() if g is graph), None))
-            self._bar.show_parts(
-                graph_parts.parts_of(graph), graph_parts.hidden_parts(graph, self._drawn_with)
-            )
+            self._bar.show_graph(graph, plots_of(self._of_run), self.settings)
             self._layout.activate()  # so that the graph is drawn once, at its final size
 
-    def _new_canvas(self) -> "GraphCanvas":
+    def _new_canvas(self, graph: Graph) -> "GraphCanvas":
         from longimpute_gui.desktop.results.canvas import GraphCanvas
 
-        canvas = GraphCanvas()
+        canvas = GraphCanvas(self, graph, self.settings)
         canvas.cells_chosen.connect(self.cells_chosen)
         canvas.copy_requested.connect(self.copy_requested)
-        canvas.edit_requested.connect(self._edit_at)
-        canvas.highlight(self._highlighted)
+        canvas.edit_requested.connect(self._edit)
         self._middle.insertWidget(0, canvas, stretch=1)
         QWidget.setTabOrder(list(self.switches.values())[-1], canvas)
         return canvas
 
     def _follow_settings(self) -> None:
-        if (graph := self.graph) is None or (now := self.settings_of(graph)) == self._drawn_with:
+        if (graph := self.graph) is None or (now := self._settings_of(graph)) == self.settings:
             return
-        if now[style.PLOT] != self._drawn_with[style.PLOT]:
+        if now[style.PLOT] != self.settings[style.PLOT]:
             self._list_graphs()
         else:
-            self._show_chosen(keep_zoom=_ranges(graph, now) == _ranges(graph, self._drawn_with))
+            self._draw(keep_zoom=_ranges(graph, now) == _ranges(graph, self.settings))
 
-    def _switch(self, part: str, visible: bool) -> None:
+    def _choose_plot(self, kind: str) -> None:
+        """Makes this plot the main figure of the project's fits."""
+        stored = self._document.project.graph_settings
+        shared = _valid_or_default(stored.get(style.SHARED_KEY, Settings()))
+        if shared[style.PLOT] != kind:
+            shared = shared.with_value(style.PLOT, kind).only(style.SHARED_OPTIONS)
+            self._store("Choose plot", {**stored, style.SHARED_KEY: shared})
+        self.chooser.setCurrentIndex(0)
+        self._show_plots()
+
+    def _switch(self, part: str) -> None:
         if (graph := self.graph) is not None:
+            visible = self.switches[part].isChecked()
             label = f"{'Show' if visible else 'Hide'} {style.PARTS[part].label.lower()}"
             self.store_settings(
-                label, graph, graph_parts.switched(graph, self._drawn_with, part, visible)
+                label, graph, graph_parts.switched(graph, self.settings, part, visible)
             )
 
-    def _edit(self) -> None:
-        self._edit_at(style.Target("title"))
-
-    def _edit_at(self, target: style.Target) -> None:
-        if (graph := self.graph) is None or self.canvas is None or self.canvas.drawing is None:
+    def _edit(self, target: style.Target) -> None:
+        if (graph := self.graph) is None or self.canvas is None:
             return
-        dialog = GraphSettingsDialog(
-            graph, self._drawn_with, self.canvas.drawing.zoomed_limits, self
-        )
+        dialog = GraphSettingsDialog(graph, self.settings, self.canvas.drawing.zoomed_limits, self)
         dialog.go_to(target)
         if dialog.run():
             self.store_settings("Change graph settings", graph, dialog.settings())
 
     def _copy_caption(self) -> None:
         if (graph := self.graph) is not None:
-            QGuiApplication.clipboard().setText(caption_of(graph, self._drawn_with))
+            QGuiApplication.clipboard().setText(caption_of(graph, self.settings))
             QToolTip.showText(QCursor.pos(), "Copied the caption.", self)
 
     def _copy_numbers(self) -> None:
         if (graph := self.graph) is not None:
-            copy_table(self, partial(numbers_of, graph, self._drawn_with))
+            copy_table(self, partial(numbers_of, graph, self.settings))
 
-    def _zoom_in(self) -> None:
+    def _zoom(self, steps: int) -> None:
         if self.canvas is not None:
-            self.canvas.zoom(1)
-
-    def _zoom_out(self) -> None:
-        if self.canvas is not None:
-            self.canvas.zoom(-1)
+            self.canvas.zoom(steps)
 
     def _reset(self) -> None:
         if self.canvas is not None:

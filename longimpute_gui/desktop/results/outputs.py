@@ -54,7 +54,6 @@ class Exports(QObject):
         self._document = document
         self._graphs = graphs
         self._panel = panel
-        self._report: Report | None = None
         action = partial(make_action, self)
         self.save_report = action(
             "Save &report…",
@@ -87,15 +86,14 @@ class Exports(QObject):
             self._print_graph,
             "Ctrl+Shift+P",
         )
-        self.set_report(None)
+        self.set_run(None)
 
-    def set_report(self, report: Report | None, run: Run | None = None) -> None:
-        """Sets the report to export, which is the run's as it is shown."""
-        subjects = subject_table(run.report) if run else None
-        self._report, self._run, self._subjects = report, run, subjects
-        enable([self.save_subjects], subjects is not None)
-        enable([self.save_report, self.print_report], report is not None)
-        has_graph = report is not None and bool(report.graphs)
+    def set_run(self, run: Run | None) -> None:
+        self._run = run
+        self._subjects = subject_table(run.report) if run else None
+        enable([self.save_subjects], self._subjects is not None)
+        enable([self.save_report, self.print_report], run is not None)
+        has_graph = run is not None and bool(run.report.graphs)
         enable([self.save_graph, self.copy_graph, self.print_graph], has_graph)
 
     @property
@@ -105,9 +103,10 @@ class Exports(QObject):
     @property
     def _exported_report(self) -> Report | None:
         """The report, with a warning at its top if it is out of date."""
-        if self._report is None or not self._is_outdated:
-            return self._report
-        return replace(self._report, blocks=(_OUTDATED, *self._report.blocks))
+        report = self._run.report if self._run else None
+        if report is None or not self._is_outdated:
+            return report
+        return replace(report, blocks=(_OUTDATED, *report.blocks))
 
     def _confirm_if_outdated(self) -> bool:
         """Whether to export a graph or a table. Asks first if it is out of date."""
@@ -124,8 +123,8 @@ class Exports(QObject):
             preferences().setValue("report_format", path.suffix.lower())
             make = partial(report_bytes, report, path.suffix, self._graphs.all_settings())
             if self._write(path, make) and (graph := self._graphs.graph) is not None:
-                settings = self._graphs.settings_of(graph)
-                self.figure_offered.emit(partial(self._save_beside, path, graph, settings))
+                save = partial(self._save_beside, path, graph, self._graphs.settings)
+                self.figure_offered.emit(save)
 
     def _save_subjects(self) -> None:
         if (table := self._subjects) is not None and self._confirm_if_outdated():
@@ -146,7 +145,7 @@ class Exports(QObject):
         if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
             return
         suffix = str(preferences().value("graph_format", ""))
-        dialog = SaveGraphDialog(graph, self._graphs.settings_of(graph), suffix, self._panel)
+        dialog = SaveGraphDialog(graph, self._graphs.settings, suffix, self._panel)
         if not dialog.run():
             return
         settings, name = dialog.settings(), self._file_name(graph.title, dialog.suffix)
@@ -159,7 +158,7 @@ class Exports(QObject):
         if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
             return
         try:
-            png = graph_bytes(graph, ".png", self._graphs.settings_of(graph))
+            png = graph_bytes(graph, ".png", self._graphs.settings)
         except DataProblem as problem:
             self.problem.emit(problem)
         else:
@@ -178,7 +177,7 @@ class Exports(QObject):
         from longimpute_gui.desktop.results.paper.pages import graph_pages
 
         if (graph := self._graphs.graph) is not None and self._confirm_if_outdated():
-            lay_out = partial(graph_pages, graph, self._graphs.settings_of(graph))
+            lay_out = partial(graph_pages, graph, self._graphs.settings)
             self._print("Print graph", graph.title, lay_out)
 
     def _print(self, title: str, name: str, lay_out: Callable[[QPageLayout], list["Page"]]) -> None:

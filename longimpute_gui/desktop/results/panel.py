@@ -159,7 +159,7 @@ class ResultsPanel(QWidget):
             self.report.verticalScrollBar().setValue(position)
             if graph is not None and graph.key in (keys := [each.key for each in report.graphs]):
                 self.graphs.chooser.setCurrentIndex(keys.index(graph.key))
-        self.outputs.set_report(report, run)
+        self.outputs.set_run(run)
         self.sections.show_run(run)
         self._highlight()
 

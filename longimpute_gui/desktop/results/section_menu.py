@@ -4,6 +4,7 @@ from collections.abc import Collection
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from longimpute_gui.desktop.work.document import Document
@@ -21,12 +22,12 @@ class SectionMenu(QMenu):
         self._run: Run | None = None
         self.full_action = self.addAction("&Full report")
         self.full_action.setCheckable(True)
-        self.full_action.triggered.connect(self._choose_all)
+        self.full_action.triggered.connect(partial(self._choose, tuple(Section), self.full_action))
         self.addSeparator()
         self.ticks = {section: self.addAction(section.label) for section in Section}
         for section, tick in self.ticks.items():
             tick.setCheckable(True)
-            tick.triggered.connect(partial(self._choose_one, section))
+            tick.triggered.connect(partial(self._choose, (section,), tick))
         self.button = QToolButton()
         self.button.setText("Report sections")
         self.button.setAccessibleName(self.button.text())
@@ -46,15 +47,10 @@ class SectionMenu(QMenu):
         for control in (self.full_action, self.menuAction(), self.button):
             control.setEnabled(bool(offered))
 
-    def _choose_all(self) -> None:
-        self._choose(tuple(Section), self.full_action.isChecked())
-
-    def _choose_one(self, section: Section) -> None:
-        self._choose((section,), self.ticks[section].isChecked())
-
-    def _choose(self, sections: Collection[Section], wanted: bool) -> None:
+    def _choose(self, sections: Collection[Section], tick: QAction) -> None:
         if (run := self._run) is None:
             return
+        wanted = tick.isChecked()
         before = set(run.report.sections)
         after = before.union(sections) if wanted else before.difference(sections)
         self._document.replace_run("Choose report sections", run, with_sections(run, after))
