@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Counts, Graph, Panels, Significance
 from longimpute_gui.render.graph_parts import hidden_parts, layers_of
@@ -40,27 +39,24 @@ GRAPH_SUFFIXES = (*_PICTURES, *_DRAWINGS)
 VECTOR_SUFFIXES = tuple(_DRAWINGS)
 
 
-def graph_bytes(graph: Graph, suffix: str, settings: Settings = Settings()) -> bytes:  # noqa: B008
+def graph_bytes(graph: Graph, suffix: str, settings: Settings) -> bytes:
     """The file's contents: on white, at exactly the size that the settings give."""
-    from longimpute_gui.render.figure.drawing import Drawing, blank_figure
+    from matplotlib.figure import Figure
+
+    from longimpute_gui.render.figure.drawing import Drawing
 
     suffix = suffix.lower()
-    if suffix not in GRAPH_SUFFIXES:
-        raise DataProblem(
-            f"A graph cannot be saved as {suffix or 'a file with no extension'}.",
-            f"End the file's name in one of {listed(GRAPH_SUFFIXES)}.",
-        )
     settings = checked(settings)
     dpi = settings[DPI]
     file = io.BytesIO()
     if suffix in _DRAWINGS:
-        figure = blank_figure(settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH)
+        figure = Figure((settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH), dpi=72)
         Drawing(figure, graph, settings).arrange()
         figure.savefig(file, dpi=RASTER_DPI, **_DRAWINGS[suffix])
     else:
         # matplotlib rounds pixels down, so give it a hair more than the whole number.
         width, height = pixel_size(settings)
-        figure = blank_figure((width + 1e-6) / dpi, (height + 1e-6) / dpi, dpi)
+        figure = Figure(((width + 1e-6) / dpi, (height + 1e-6) / dpi), dpi)
         Drawing(figure, graph, settings).picture().save(file, dpi=(dpi, dpi), **_PICTURES[suffix])
     return file.getvalue()
 

@@ -57,14 +57,9 @@ def is_captioned(graph: Graph) -> bool:
     return any(not isinstance(layer, CellMap) and layer.note for layer in layers_of(graph))
 
 
-def features_of(graph: Graph) -> list[str]:
-    """The switchable layers that this graph has."""
-    present = {layer.feature.value for layer in layers_of(graph)}
-    return [part for part in PARTS if part in present]
-
-
 def parts_of(graph: Graph) -> list[str]:
     """All that can be switched in this graph."""
+    features = {layer.feature.value for layer in layers_of(graph)}
     overlaid = any(len(series_in(chart.layers)) > 1 for chart in charts_of(graph))
     offered = {
         TITLE_PART: True,
@@ -73,7 +68,7 @@ def parts_of(graph: Graph) -> list[str]:
         CAPS_PART: _has_bars(graph),
         SPREAD_PART: overlaid,
     }
-    return [*features_of(graph), *(part for part, applies in offered.items() if applies)]
+    return [part for part in PARTS if part in features or offered.get(part)]
 
 
 def series_in(layers: Iterable[Layer]) -> set[int]:

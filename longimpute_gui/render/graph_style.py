@@ -2,16 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.report.charts import (
-    Feature,
-    Graph,
-    PlotKind,
-)
+from longimpute_gui.engine.report.charts import Feature, Graph, PlotKind
 from longimpute_gui.render.graph_groups import GROUP_STYLES, group_styles
 
 TITLE_PART = "title"
@@ -26,12 +22,8 @@ class GraphPart(NamedTuple):
     hint: str
 
 
-class Target(NamedTuple):
-    """What the user pointed at in a graph."""
-
-    kind: Literal["title", "x", "y", "legend", "series"]
-    series: int = 0
-
+# What the user pointed at in a graph: the option that sets it, or the index of a series.
+Target = Option[Any] | int
 
 # The parts of a graph that can be switched on and off.
 PARTS: dict[str, GraphPart] = {
@@ -66,6 +58,10 @@ def _step(name: str, label: str, help: str) -> Option[float | None]:
 
 def _limit(name: str, label: str, help: str) -> Option[float | None]:
     return Option(name, Kind.NUMBER, label, help, None, "Automatic", minimum=-1e100, maximum=1e100)
+
+
+def _size(name: str, label: str, help: str, default: float) -> Option[float]:
+    return Option(name, Kind.NUMBER, label, help, default, minimum=40, maximum=1000)
 
 
 TITLE = _title("graph_title", "Title", "The title above the graph.")
@@ -166,18 +162,8 @@ FONT_SIZE = Option(
 SHOW = Option("show", Kind.TEXT, "Show", f"Parts to draw, from: {', '.join(PARTS)}.", "")
 HIDE = Option("hide", Kind.TEXT, "Hide", "Parts to leave out, named as for --show.", "")
 
-WIDTH = Option(
-    "width", Kind.NUMBER, "Width (mm)", "The graph's width in mm.", 174.0, minimum=40, maximum=1000
-)
-HEIGHT = Option(
-    "height",
-    Kind.NUMBER,
-    "Height (mm)",
-    "The graph's height in mm.",
-    110.0,
-    minimum=40,
-    maximum=1000,
-)
+WIDTH = _size("width", "Width (mm)", "The graph's width in mm.", 174.0)
+HEIGHT = _size("height", "Height (mm)", "The graph's height in mm.", 110.0)
 DPI = Option(
     "dpi",
     Kind.INTEGER,

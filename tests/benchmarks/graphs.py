@@ -17,9 +17,9 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import all_options
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.charts import Feature
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet
 from longimpute_gui.files.examples import EXAMPLES
-from longimpute_gui.render.graph_parts import features_of
 from tests.render.reports import map_chart
 from tests.samples import growth
 
@@ -62,7 +62,7 @@ def main():
     show("The example's report", best_time(partial(lay_out, report), 5), 0.1)
     for report in large_reports():
         for graph in report.graphs:
-            everything = Settings({"show": ",".join(features_of(graph))})
+            everything = Settings({"show": ",".join(set(Feature) - {Feature.MAIN})})
             seconds = best_time(partial(draw, graph, everything))
             show(f"10,000 × 10, every part: {graph.title[:34]}", seconds, 1)
         show(f"10,000 × 10, report: {report.title[:38]}", best_time(partial(lay_out, report)), 1)

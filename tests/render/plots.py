@@ -3,9 +3,11 @@
 from functools import cache
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.render.figure.drawing import Drawing, blank_figure
+from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.graph_plots import plots_of
 from tests.reports import run_fit
 
@@ -33,6 +35,7 @@ def plots(run=None):
 
 
 def drawn(graph, size=(174, 110), **values):
-    drawing = Drawing(blank_figure(size[0] / 25.4, size[1] / 25.4, 100), graph, Settings(values))
+    canvas = FigureCanvasAgg(Figure((size[0] / 25.4, size[1] / 25.4), 100))
+    drawing = Drawing(canvas.figure, graph, Settings(values))
     drawing.arrange()
     return drawing

@@ -69,17 +69,17 @@ def test_black_and_white_has_no_colour(graph):
 
 @pytest.mark.parametrize("suffix", [".svg", ".pdf"])
 def test_the_same_graph_gives_the_same_bytes(suffix):
-    assert graph_bytes(scatter_chart(), suffix) == graph_bytes(scatter_chart(), suffix)
+    first, second = (graph_bytes(scatter_chart(), suffix, Settings()) for _ in range(2))
+    assert first == second
 
 
 def test_a_crowd_of_points_keeps_a_drawing_small():
-    assert len(graph_bytes(scatter_chart(100_000), ".svg")) < 1_000_000
+    assert len(graph_bytes(scatter_chart(100_000), ".svg", Settings())) < 1_000_000
 
 
 @pytest.mark.parametrize(
     ("suffix", "values", "words"),
     [
-        (".jpg", {}, "cannot be saved as .jpg"),
         (".png", {"y_min": 5, "y_max": 5}, "nothing to draw"),
         (".png", {"show": "bands"}, "no part called 'bands'"),
         (".png", {"width": 1000, "height": 1000, "dpi": 2400}, "too large"),

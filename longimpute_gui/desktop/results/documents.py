@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.render.graph_plots import with_chosen_plot
@@ -52,7 +50,4 @@ def report_bytes(
             from longimpute_gui.desktop.results.paper.pdf import report_pdf
 
             return report_pdf(report, graph_settings, progress, _page())
-    raise DataProblem(
-        f"A report cannot be saved as {suffix or 'a file with no extension'}.",
-        f"End the file's name in one of {listed(REPORT_SUFFIXES)}.",
-    )
+    raise ValueError(suffix)

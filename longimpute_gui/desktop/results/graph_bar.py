@@ -70,6 +70,7 @@ class GraphBar(QWidget):
         self.switches = {part: part_switch(part) for part in parts}
         for switch in self.switches.values():
             switch.setParent(self)
+            switch.hide()
 
     def add_button(self, action: QAction) -> None:
         button = tool_button(action)

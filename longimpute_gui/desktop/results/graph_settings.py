@@ -23,6 +23,7 @@ from longimpute_gui.engine.report.charts import Counts, Graph
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_groups import group_styles, with_group_styles
+from longimpute_gui.render.graph_style import Target
 
 _GENERAL: tuple[Option[Any], ...] = (
     *(style.TITLE, style.LEGEND, style.LEGEND_TITLE, style.COUNTS),
@@ -33,19 +34,13 @@ _AXES: tuple[Option[Any], ...] = (
     *(style.Y_TITLE, style.Y_MIN, style.Y_MAX, style.Y_STEP),
 )
 _AXIS_PARTS = (style.LOG_PART, style.GRID_PART)
-_FIRST_FIELDS: dict[str, Option[Any]] = {
-    "title": style.TITLE,
-    "legend": style.LEGEND,
-    "x": style.X_TITLE,
-    "y": style.Y_TITLE,
-}
 
 Zoom = tuple[tuple[float, float], tuple[float, float]]
 
 
 class GraphSettingsDialog(PreviewDialog):
     def __init__(
-        self, graph: Graph, settings: Settings, zoomed: Zoom | None, parent: QWidget | None = None
+        self, graph: Graph, settings: Settings, zoomed: Zoom | None, target: Target, parent: QWidget
     ) -> None:
         super().__init__("Graph settings", "graphs-and-reports#graph-settings", graph, parent)
         self._graph = graph
@@ -69,21 +64,11 @@ class GraphSettingsDialog(PreviewDialog):
         self._adapt_to_graph()
         self._connect()
         self._show(settings)
-        self.go_to(style.Target("title"))
+        self._go_to(target)
         fit_screen(self, 1080, 540)
 
     def editor(self, option: Option[Any]) -> QWidget:
         return (self.axes_form if option in _AXES else self.form).editor(option.name)
-
-    def go_to(self, target: style.Target) -> None:
-        if target.kind == "series":
-            self.tabs.setCurrentWidget(self.groups)
-            self.groups.select(target.series)
-            self.groups.colour.setFocus()
-        else:
-            option = _FIRST_FIELDS[target.kind]
-            self.tabs.setCurrentIndex(1 if option in _AXES else 0)
-            self.editor(option).setFocus()
 
     def settings(self) -> Settings:
         kept = self._base.only((*style.EXPORT_OPTIONS, style.SHOW, style.HIDE, style.PLOT))
@@ -95,6 +80,15 @@ class GraphSettingsDialog(PreviewDialog):
             if switch.isChecked() == (part in graph_parts.hidden_parts(self._graph, settings)):
                 settings = graph_parts.switched(self._graph, settings, part, switch.isChecked())
         return style.checked(settings)
+
+    def _go_to(self, target: Target) -> None:
+        if isinstance(target, Option):
+            self.tabs.setCurrentIndex(1 if target in _AXES else 0)
+            self.editor(target).setFocus()
+        else:
+            self.tabs.setCurrentWidget(self.groups)
+            self.groups.select(target)
+            self.groups.colour.setFocus()
 
     def _page(self, parts: list[str], *widgets: QWidget) -> QWidget:
         page, grid = QWidget(), QGridLayout()

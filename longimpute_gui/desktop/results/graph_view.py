@@ -45,30 +45,27 @@ class GraphView(QWidget):
 
         bar = self._bar = GraphBar()
         self.chooser, self.switches, self.plots = bar.chooser, bar.switches, bar.plots
-        bar.chooser.currentIndexChanged.connect(lambda: self._draw())
+        bar.chooser.currentIndexChanged.connect(self._draw)
         for kind, button in bar.plots.items():
             button.clicked.connect(partial(self._choose_plot, kind.value))
         for part, switch in bar.switches.items():
             switch.clicked.connect(partial(self._switch, part))
-        edit = partial(self._edit, style.Target("title"))
-        self.settings_action = make_action(
-            self, "Graph &settings…", "settings", "Titles, axes, legend and groups", edit
+        action = partial(make_action, self)
+        edit = partial(self._edit, style.TITLE)
+        self.settings_action = action(
+            "Graph &settings…", "settings", "Titles, axes, legend and groups", edit
         )
         self.zoom_actions = [
-            make_action(
-                self, "Zoom &in", "zoom_in", "Zoom in; drag to pan", partial(self._zoom, 1)
-            ),
-            make_action(self, "Zoom &out", "zoom_out", "Zoom out", partial(self._zoom, -1)),
-            make_action(self, "&Whole graph", "zoom_reset", "Show the whole graph", self._reset),
+            action("Zoom &in", "zoom_in", "Zoom in; drag to pan", partial(self._zoom, 1)),
+            action("Zoom &out", "zoom_out", "Zoom out", partial(self._zoom, -1)),
+            action("&Whole graph", "zoom_reset", "Show the whole graph", self._reset),
         ]
         self.copy_actions = [
-            make_action(self, "Copy c&aption", "report", "Copy the caption", self._copy_caption),
-            make_action(
-                self, "Copy n&umbers", "table", "Copy the numbers in the graph", self._copy_numbers
-            ),
+            action("Copy c&aption", "report", "Copy the caption", self._copy_caption),
+            action("Copy n&umbers", "table", "Copy the numbers in the graph", self._copy_numbers),
         ]
-        self.next_action = make_action(
-            self, "&Next graph", "curve", "Show this run's next graph", self._next, "F7"
+        self.next_action = action(
+            "&Next graph", "curve", "Show this run's next graph", self._next, "F7"
         )
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._lay_out()
@@ -147,7 +144,7 @@ class GraphView(QWidget):
         self._bar.list_graphs(self._graphs)
         self._draw()
 
-    def _draw(self, keep_zoom: bool = False) -> None:
+    def _draw(self, *, keep_zoom: bool = False) -> None:
         if (graph := self.graph) is None:
             return
         self.settings = settings = self._settings_of(graph)
@@ -205,8 +202,8 @@ class GraphView(QWidget):
     def _edit(self, target: style.Target) -> None:
         if (graph := self.graph) is None or self.canvas is None:
             return
-        dialog = GraphSettingsDialog(graph, self.settings, self.canvas.drawing.zoomed_limits, self)
-        dialog.go_to(target)
+        zoomed = self.canvas.drawing.zoomed_limits
+        dialog = GraphSettingsDialog(graph, self.settings, zoomed, target, self)
         if dialog.run():
             self.store_settings("Change graph settings", graph, dialog.settings())
 

@@ -31,20 +31,12 @@ from longimpute_gui.render.figure.ticks import (
     span_of,
     time_ticks,
 )
-from longimpute_gui.render.graph_style import Target
 
 View = tuple[Span, Span]  # from left to right, and from bottom to top
 
 _MOST_ZOOM = 1e4
 _FEWEST_MAP_ROWS = 5
 _AXIS_REACH = 4.0
-
-
-def blank_figure(width: float, height: float, dpi: float = 72) -> Figure:
-    """An empty figure of this size in inches."""
-    figure = Figure((width, height), dpi)
-    FigureCanvasAgg(figure)
-    return figure
 
 
 class Drawing:
@@ -171,21 +163,21 @@ class Drawing:
         found = nearest(plot, self._contents, pixel)
         return f"{panel}\n{found.words if found else ''}".strip()
 
-    def target_at(self, pixel: Floats) -> Target | None:
+    def target_at(self, pixel: Floats) -> style.Target | None:
         """The part of the graph that a double click at this pixel would edit."""
         legend = self._layout.legend
         if legend is not None and legend.get_window_extent().contains(*pixel):
-            return Target("legend")
+            return style.LEGEND
         plot = self.panel_at(pixel)
         if plot is not None and (found := nearest(plot, self._contents, pixel)):
-            return Target("series", found.series)
+            return found.series
         boxes = [each.axes.bbox for each in self._plots]
         near = _AXIS_REACH * self.figure.dpi / 72
         if pixel[1] > max(box.y1 for box in boxes):
-            return Target("title")
+            return style.TITLE
         if pixel[0] < min(box.x0 for box in boxes) + near and pixel[1] > boxes[-1].y0:
-            return Target("y")
-        return Target("x") if pixel[1] < boxes[-1].y0 + near or plot is None else None
+            return style.Y_TITLE
+        return style.X_TITLE if pixel[1] < boxes[-1].y0 + near or plot is None else None
 
     def cells_at(self, pixel: Floats) -> tuple[Cell, ...]:
         if self.map is None or self.panel_at(pixel) is None:

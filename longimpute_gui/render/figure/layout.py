@@ -9,7 +9,7 @@ long with many panels.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -154,13 +154,10 @@ class Layout:
         axes.set_title("", y=1)
         return axes
 
-    def _write(self, text: str, font: Font, x: float, y: float, **alignment: object) -> None:
+    def _write(self, text: str, font: Font, x: float, y: float, **alignment: Any) -> None:
         if text:
-            written = self._figure.text(x, y, text, transform=self._in_points)
-            written.update(
-                {"fontproperties": font.properties, "color": self._appearance.ink, **alignment}
-            )
-            written.set_multialignment("center")
+            written = self._figure.text(x, y, text, transform=self._in_points, **alignment)
+            written.set(font=font.properties, color=self._appearance.ink, multialignment="center")
             self._placed.append(written)
 
     def _place_title(self, box: _Box) -> None:

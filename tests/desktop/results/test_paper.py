@@ -15,7 +15,6 @@ from longimpute_gui.desktop.results.paper.figures import figure_strip
 from longimpute_gui.desktop.results.paper.pages import paginate
 from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Chart, Points
 from longimpute_gui.render.graph_export import graph_bytes
 from tests.render.reports import AWKWARD, curve_chart, map_chart, matrix_table, report
@@ -54,11 +53,6 @@ sys.stdout.buffer.write(report_bytes(Report("Title", ()), ".pdf"))
     assert done.returncode == 0, done.stderr
     assert done.stdout.startswith(b"%PDF")
     assert b"/FontFile2" in done.stdout
-
-
-def test_an_unknown_format_is_named():
-    with pytest.raises(DataProblem, match=r"cannot be saved as \.rtf.*\.docx"):
-        report_bytes(report(), ".rtf")
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from longimpute_gui.engine.report.charts import Band, Chart, Points
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render.figure.appearance import PAPER, Appearance
 from longimpute_gui.render.graph_groups import GroupStyle, with_group_styles
+from longimpute_gui.render.graph_style import LEGEND, X_TITLE, Y_TITLE
 from tests.render.plots import NAMES, TIMES, drawn, plots, tumours
 
 COLUMN = (85, 85)
@@ -172,8 +173,8 @@ def test_a_double_click_finds_the_axis_the_legend_and_the_curve():
     point = drawing.figure.axes[0].transData.transform(symbols(drawing)[2].get_xydata()[-2])
     middle = box.corners().mean(axis=0)
     places = [(box.x0 - 9, middle[1]), (middle[0], box.y0 - 9), legend.corners().mean(axis=0)]
-    assert [drawing.target_at(np.array(p)).kind for p in places] == ["y", "x", "legend"]
-    assert drawing.target_at(point) == ("series", 2)
+    assert [drawing.target_at(np.array(p)) for p in places] == [Y_TITLE, X_TITLE, LEGEND]
+    assert drawing.target_at(point) == 2
     assert drawing.target_at(np.array([middle[0], box.y1 - 3])) is None
     mean = tumours()[12:, -2].mean()
     assert drawing.describe(point) == f"Mean (High)\n{mean:.1f} at 17"

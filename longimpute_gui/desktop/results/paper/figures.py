@@ -5,6 +5,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_mixed import MixedModeRenderer
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.transforms import Transform
@@ -14,7 +15,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip, font
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
-from longimpute_gui.render.figure.drawing import Drawing, blank_figure
+from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.graph_export import MM_PER_INCH, RASTER_DPI
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH, checked
 
@@ -28,7 +29,7 @@ _CAPS = {
 def figure_strip(graph: Graph, settings: Settings, room: float) -> Strip:
     """The graph as a strip, centred in a width of `room`."""
     width, height = (settings[option] / MM_PER_INCH for option in (WIDTH, HEIGHT))
-    figure = blank_figure(width, height)
+    figure = Figure((width, height), dpi=72)
     Drawing(figure, graph, checked(settings)).arrange()
 
     def paint(painter: QPainter) -> None:

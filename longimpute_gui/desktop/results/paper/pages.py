@@ -75,13 +75,12 @@ def graph_pages(graph: Graph, settings: Settings, layout: QPageLayout) -> list[P
 def paint_pages(
     device: QPagedPaintDevice, pages: Sequence[Page], progress: Progress = SILENT
 ) -> None:
-    painter = QPainter()
-    if not painter.begin(device):
-        raise DataProblem(
-            "The pages could not be sent to the printer or the file.",
-            "Check that the printer is on, or choose another printer or folder.",
-        )
-    try:
+    with QPainter(device) as painter:
+        if not painter.isActive():
+            raise DataProblem(
+                "The pages could not be sent to the printer or the file.",
+                "Check that the printer is on, or choose another printer or folder.",
+            )
         painter.setRenderHints(
             QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering
         )
@@ -96,8 +95,6 @@ def paint_pages(
                     painter.setPen(Qt.GlobalColor.black)
                     strip.paint(painter)
                 painter.translate(0, strip.height)
-    finally:
-        painter.end()
 
 
 def paginate(strips: Iterable[Strip], height: float) -> list[Page]:

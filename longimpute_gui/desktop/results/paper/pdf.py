@@ -9,16 +9,15 @@ from PySide6.QtGui import QGuiApplication, QPageLayout, QPageSize, QPdfWriter
 from longimpute_gui import __version__
 from longimpute_gui.desktop.results.paper.pages import MARGIN_MM, paint_pages, report_pages
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.report.blocks import Report
-from longimpute_gui.render.page_size import A4
 
 
 def report_pdf(
     report: Report,
     graph_settings: Mapping[str, Settings],
-    progress: Progress = SILENT,
-    page: tuple[float, float] = A4,
+    progress: Progress,
+    page: tuple[float, float],
 ) -> bytes:
     if QGuiApplication.instance() is None:
         # Fonts need an application. On Windows only the native platform finds the system's.
