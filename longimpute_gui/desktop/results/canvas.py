@@ -161,8 +161,7 @@ class GraphCanvas(FigureCanvasQTAgg):
 
     def _pixel(self, position: QPointF) -> Floats:
         """A position in the figure's pixels, which are the device's and count from the bottom."""
-        ratio = self.devicePixelRatioF()
-        return np.array([ratio * position.x(), ratio * (self.height() - position.y())])
+        return np.array(self.mouseEventCoords(position))  # type: ignore[no-untyped-call]
 
     def _surface(self) -> Surface:
         # matplotlib gives the canvas a white palette of its own.

@@ -189,15 +189,15 @@ class Strokes:
 
     def subject_points(self, series: int | None, filled: bool, count: int) -> Stroke:
         colour = self.subject_colour(series)
+        if not filled:
+            colour = self.appearance.tint(colour, 0.6)
         return {
             "linestyle": "none",
             "marker": self.appearance.of(series).marker,
             "markersize": (4.2 if filled else 2.4) * (self._scale if count <= _DENSE else 0.7),
             "markeredgewidth": 0.8 if filled else 0,
-            "color": colour if filled else self.appearance.tint(colour, 0.6),
-            "markerfacecolor": self.appearance.background
-            if filled
-            else self.appearance.tint(colour, 0.6),
+            "color": colour,
+            "markerfacecolor": self.appearance.background if filled else colour,
             "zorder": 2.5 if filled else 1.2,
         }
 
