@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from longimpute_gui.desktop.results.canvas import GraphCanvas
 from longimpute_gui.desktop.results.report_view import ReportView
@@ -17,9 +17,9 @@ from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import all_options
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.report.charts import Feature
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet
 from longimpute_gui.files.examples import EXAMPLES
-from longimpute_gui.render.graph_parts import features_of
 from tests.render.reports import map_chart
 from tests.samples import growth
 
@@ -38,11 +38,14 @@ def large_reports():
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
-    canvas, view = GraphCanvas(), ReportView()
+    window = QWidget()
+    window.resize(720, 340)
+    window.show()
+    canvas, view = GraphCanvas(window, map_chart(), Settings()), ReportView()
     for widget in (canvas, view):
         widget.resize(720, 340)
         widget.show()
-        assert QTest.qWaitForWindowExposed(widget)  # until then, `repaint` draws nothing
+        assert QTest.qWaitForWindowExposed(widget.window())  # until then, nothing is painted
     application.processEvents()
 
     def draw(graph, settings):
@@ -59,7 +62,7 @@ def main():
     show("The example's report", best_time(partial(lay_out, report), 5), 0.1)
     for report in large_reports():
         for graph in report.graphs:
-            everything = Settings({"show": ",".join(features_of(graph))})
+            everything = Settings({"show": ",".join(set(Feature) - {Feature.MAIN})})
             seconds = best_time(partial(draw, graph, everything))
             show(f"10,000 × 10, every part: {graph.title[:34]}", seconds, 1)
         show(f"10,000 × 10, report: {report.title[:38]}", best_time(partial(lay_out, report)), 1)
