@@ -54,7 +54,9 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
     if "," in together and "," in decimal_marks:
         quick = [text.replace(",", ".") for text in quick]
     try:
-        numbers = np.fromiter(map(float, map(_COMMON_MISSING.get, quick, quick)), float, len(quick))
+        # Only short texts are looked up, since hashing every cell takes long.
+        spelled = [text if len(text) > 2 else _COMMON_MISSING.get(text, text) for text in quick]
+        numbers = np.array(spelled, dtype=float)
     except ValueError:
         numbers = np.fromiter(map(_float_or_nan, quick), float, len(quick))
     states = np.full(len(texts), State.OBSERVED, np.uint8)

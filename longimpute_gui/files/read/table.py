@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, compress, islice, repeat
+from itertools import chain, compress, islice, repeat, zip_longest
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.source import PackageColumn, Row, RowBatch, Source
+from longimpute_gui.files.read.source import PackageColumn, Row, Source
 
 BETWEEN = "\0"
 _HEAD_ROWS = 200
+_BATCH_ROWS = 300  # many more would keep the garbage collector busy
+Batch = list[list[str]]
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
@@ -87,31 +89,33 @@ class TableReader:
         """The `unwanted` rows are not in the head. Below the header they are still read."""
         self._source, self._progress = source, progress
         self._batches = self._numbered()
-        self._seen: list[tuple[int, RowBatch]] = []
+        self._seen: list[tuple[int, Batch]] = []
         self.head: list[Row] = []  # none of them empty
         for above, batch in self._batches:
-            rows = enumerate(batch.rows(), above + 1)
-            filled = (row for row in rows if row[0] > skip and "".join(row[1]).strip())
-            wanted = (row for row in filled if not any(row[0] in span for span in unwanted))
+            filled = [row for row in enumerate(batch, above + 1) if _is_filled(row[1])]
+            wanted = (r for r in filled if r[0] > skip and not any(r[0] in s for s in unwanted))
             self.head += islice(wanted, _HEAD_ROWS - len(self.head))
-            if self.head:
+            if self.head and filled:
                 self._seen.append((above, batch))
             if len(self.head) == _HEAD_ROWS:
                 break
 
-    def again(self) -> Iterator[RowBatch]:
-        """The source's batches from the start, for another reader."""
-        if empty := self._seen[0][0]:
-            yield RowBatch([], [0] * empty)
-        yield from (batch for _, batch in self._seen)
-        yield from self._source.batches
+    def again(self) -> Iterator[list[str]]:
+        """The source's rows from the start, for another reader."""
+        done = 0
+        for above, batch in self._seen:
+            yield from repeat([], above - done)
+            yield from batch
+            done = above + len(batch)
+        yield from self._source.rows
 
-    def _numbered(self) -> Iterator[tuple[int, RowBatch]]:
+    def _numbered(self) -> Iterator[tuple[int, Batch]]:
+        """The rows in batches, each with the number of rows above it."""
         above = 0
-        for batch in self._source.batches:
-            limits.check_table(1, max(batch.widths))
+        while batch := list(islice(self._source.rows, _BATCH_ROWS)):
+            limits.check_table(1, max(map(len, batch)))
             yield above, batch
-            above += len(batch.widths)
+            above += len(batch)
             self._progress.at(self._source.share_read(above))
 
     def read(self, names: Sequence[str], start: int, headed: bool) -> RawTable:
@@ -127,7 +131,7 @@ class TableReader:
         passed = self.head[start - 1][0] if headed else self.head[start][0] - 1
         for above, batch in chain(self._seen, self._batches):
             if (skip := passed - above) > 0:
-                above, batch = above + skip, batch.without_first(skip)
+                above, batch = above + skip, batch[skip:]
             rows, columns = _filled(batch, above)
             if not len(rows):
                 continue
@@ -137,7 +141,7 @@ class TableReader:
             for parts, column in zip(pieces, columns, strict=True):
                 parts.append(column)
             numbers.append(above + 1 + rows)
-            widths.append(np.array(batch.widths)[rows])
+            widths.append(np.fromiter(map(len, batch), np.intp)[rows])
             count += len(rows)
         named = zip(chain(names, repeat("")), pieces, strict=False)
         variables = chain(self._source.variables, repeat(PackageColumn("")))
@@ -148,16 +152,19 @@ class TableReader:
         return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
 
 
-def _filled(batch: RowBatch, above: int) -> tuple[Ints, list[str]]:
-    """The rows that are not empty, and their columns, each as one string."""
-    rows = np.arange(len(batch.widths))
-    if not batch.cells:
-        return rows[:0], []
-    columns = batch.columns()
-    if not all(map(str.strip, columns[0])):
-        keep = [bool("".join(row).strip()) for row in batch.rows()]
+def _is_filled(row: list[str]) -> bool:
+    return bool("".join(row).strip())
+
+
+def _filled(batch: Batch, above: int) -> tuple[Ints, list[str]]:
+    """The rows that are not empty, and their columns, each as one string. Short rows are padded."""
+    rows = np.arange(len(batch))
+    columns: list[Sequence[str]] = list(zip_longest(*batch, fillvalue=""))
+    if not columns or not all(map(str.strip, columns[0])):
+        keep = list(map(_is_filled, batch))
         rows, columns = rows[keep], [list(compress(column, keep)) for column in columns]
-    return rows, [_joined(column, above + 1 + rows) for column in columns if column]
+    numbers = above + 1 + rows
+    return rows, [_joined(column, numbers) for column in columns if column]
 
 
 def _joined(cells: Sequence[str], row_numbers: Ints) -> str:
@@ -168,6 +175,6 @@ def _joined(cells: Sequence[str], row_numbers: Ints) -> str:
             f"Row {row} holds a zero byte, so the file is damaged or is not text.",
             "Open an earlier copy, or export the data again.",
         )
-    if joined.isascii() and not any(space in joined for space in " \t\r\n\f"):
+    if joined.isascii() and not any(map(joined.__contains__, " \t\r\n\f")):
         return joined
     return _INVISIBLE.sub("", BETWEEN.join(map(str.strip, cells)))

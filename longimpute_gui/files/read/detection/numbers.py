@@ -204,10 +204,10 @@ class NumberReader:
 
 def number_format(column: RawColumn) -> dict[str, int | bool]:
     """The most decimals that its values have, and whether nearly all are written with as many."""
-    cells = [c for c in column.sample if is_number(c) and not CODE_LIKE.fullmatch(c)]
-    if not cells or any("e" in cell.lower() for cell in cells):
+    cells = [c for c in set(column.sample) if is_number(c) and not CODE_LIKE.fullmatch(c)]
+    if not cells or "e" in "".join(cells).lower():
         return {}
-    decimals = Counter(len(re.split("[.,]", cell + ".")[1]) for cell in cells)
+    decimals = {len(f"{cell}.".replace(",", ".").split(".")[1]) for cell in cells}
     return {"decimals": max(decimals), "padded": len(decimals) == 1}
 
 

@@ -87,15 +87,16 @@ def _may_hide_thousands(values: Floats) -> bool:
 
 def _likely_codes(values: Floats) -> list[float]:
     """Extreme values that are spelled like a code and stand well apart from all others."""
-    values = values[~np.isnan(values)]
     suspects: list[float] = []
-    for extreme in (np.max, np.min):
-        while len(values) and CODE_LIKE.fullmatch(exact(value := float(extreme(values)))):
-            suspects.append(value)
-            values = values[values != value]
-    if not len(values):
+    ends = []
+    for extreme in (np.fmax, np.fmin):
+        while CODE_LIKE.fullmatch(exact(end := extreme.reduce(values, initial=np.nan))):
+            suspects.append(float(end))
+            values = values[values != end]
+        ends.append(float(end))
+    high, low = ends
+    if np.isnan(low):
         return []
-    low, high = float(values.min()), float(values.max())
     margin = max((high - low) / 2, min(abs(low), abs(high)) / 2)
     return [
         code

@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.inquiry import Inquiry, Topic
-from longimpute_gui.files.read.source import PackageColumn, Source, batched
+from longimpute_gui.files.read.source import PackageColumn, Source
 
 # By the ending of pyreadstat's function.
 _KINDS = {
@@ -73,7 +73,7 @@ def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) ->
         yield from islice(part(0 if count else limits.most_rows(len(names)) + 2), done, None)
 
     return Source(
-        batched(rows()),
+        rows(),
         share_read=lambda done: done / (count or done),
         has_more_rows_than=lambda most: count + 1 > most,
         typed=True,

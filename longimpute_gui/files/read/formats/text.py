@@ -15,7 +15,7 @@ from longimpute_gui.files.read.formats import separators
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
-from longimpute_gui.files.read.source import RowBatch, Source, batched
+from longimpute_gui.files.read.source import Source
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DETECTED_BYTES = 100_000_000  # more would not leave the memory to refuse a file that is too large
@@ -54,12 +54,12 @@ def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
     separator = inquiry.settle(SEPARATOR, guess)
     inquiry.origin.update(separator=separator, encoding=encoding)
     if separator in DELIMITERS:
-        batches = _delimited(chain(head, lines), DELIMITERS[separator])
+        rows = _delimited(chain(head, lines), DELIMITERS[separator])
     else:
         inquiry.origin["widths"] = separators.aligned_widths(sample)
-        batches = _spaced(chain(head, lines), sample, separator, inquiry)
+        rows = _spaced(chain(head, lines), sample, separator, inquiry)
     return Source(
-        batches,
+        rows,
         share_read=lambda _: text.buffer.tell() / size,
         has_more_rows_than=lambda count: size > count and _more_lines(file, encoding, count),
         has_more_labels_than=lambda position, most: (
@@ -180,23 +180,23 @@ def _more_labels(file: BinaryIO, encoding: str, delimiter: str, position: int, m
     return False
 
 
-def _delimited(lines: Iterable[str], delimiter: str) -> Iterator[RowBatch]:
+def _delimited(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     # A cell may hold a line break, but not what looks like a whole row of numbers.
     swallowed = re.compile(rf"[\r\n].*(?:{re.escape(delimiter)} ?-?\d.*){{2}}")
     # Nor all that stands between two ditto marks.
     dittoed = re.compile(rf"(?s)(?=.*[\r\n]) *[{delimiter}\r\n](.*[{delimiter}\r\n])?")
-    done = above = 0
+    number = lines_read = 0
     try:
-        for batch in batched(reader):
-            if reader.line_num > done + len(batch.widths):
-                for number, row in enumerate(batch.rows(), above + 1):
-                    if any(swallowed.search(cell[:500]) or dittoed.fullmatch(cell) for cell in row):
-                        raise _unclosed(f"in row {number}")
-            done, above = reader.line_num, above + len(batch.widths)
-            yield batch
+        for number, row in enumerate(reader, 1):
+            lines_read += 1
+            if reader.line_num > lines_read:
+                lines_read = reader.line_num
+                if any(swallowed.search(cell[:500]) or dittoed.fullmatch(cell) for cell in row):
+                    raise _unclosed(f"in row {number}")
+            yield row
     except csv.Error:
-        raise _unclosed(f"below row {above}") from None
+        raise _unclosed(f"below row {number}") from None
 
 
 def _unclosed(place: str) -> DataProblem:
@@ -208,24 +208,22 @@ def _unclosed(place: str) -> DataProblem:
 
 def _spaced(
     lines: Iterable[str], sample: Sequence[str], separator: str, inquiry: Inquiry
-) -> Iterator[RowBatch]:
+) -> Iterator[list[str]]:
     if separator == "space":
         if any(line.count('"') > 1 for line in sample):
             return _delimited((line.strip().replace("\t", " ") for line in lines), " ")
-        return batched(map(str.split, lines))
+        return map(str.split, lines)
     if widths := [int(width) for width in inquiry[WIDTHS]]:
         inquiry.origin["widths"] = widths
         ends = list(accumulate(widths))
-        return batched(
-            _padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines
-        )
+        return (_padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines)
     ends = separators.column_ends(separators.table_lines(sample))
     inquiry.note(
         f"The file was read as {len(ends)} columns of fixed width, in which a "
         "blank is a missing value.",
         about=Topic.FILE,
     )
-    return batched(_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
+    return (_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
 
 
 def _fixed_row(line: str, ends: Sequence[int]) -> list[str]:

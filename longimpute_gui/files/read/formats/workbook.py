@@ -21,7 +21,7 @@ from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
-from longimpute_gui.files.read.source import Source, batched
+from longimpute_gui.files.read.source import Source
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _KIND = "a workbook"
@@ -66,7 +66,7 @@ def workbook_sources(
 
     def source(name: str, page: _Worksheet) -> Source:
         return Source(
-            batched(rows(page)),
+            rows(page),
             share_read=lambda done: done / max(page.height, 1),
             has_more_rows_than=lambda most: False,  # no sheet has room for many more than the limit
             typed=True,

@@ -39,7 +39,7 @@ def plain_table(
     parts = []
     for index, source in enumerate(sources):
         own = replace(inquiry, plan=FilePlan()) if index else inquiry
-        share = progress.part(index / len(sources), (index + 1) / len(sources))
+        share = progress.share(index, len(sources))
         try:
             parts.append(NamedTable(source.name, _table(source, own, share)))
         except DataProblem as problem:
@@ -76,7 +76,7 @@ def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader
         and not source.variables
         and (main := crop.without_sides(reader.head, inquiry))
     ):
-        source = crop.cropped(replace(source, batches=reader.again()), main)
+        source = crop.cropped(replace(source, rows=reader.again()), main)
         reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
         inquiry.plan.reshaped = True
     inquiry.plan.reshaped |= bool(cells or spans)

@@ -1,9 +1,9 @@
 """The table alone: a range of cells, without what stands beside it, below it or out of sight."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, zip_longest
+from itertools import groupby, islice, zip_longest
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from longimpute_gui.files.read.detection.words import (
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import HIDDEN, IGNORE_ROWS, RANGE, Ambiguity
-from longimpute_gui.files.read.source import Row, RowBatch, Source
+from longimpute_gui.files.read.source import Row, Source
 from longimpute_gui.files.read.table import RawTable
 
 _TAIL = 120  # rows in which a summary is looked for
@@ -74,17 +74,10 @@ def letters(position: int) -> str:
 
 
 def cropped(source: Source, cells: CellRange) -> Source:
-    def batches() -> Iterator[RowBatch]:
-        above = 0
-        for batch in source.batches:
-            rows = enumerate(batch.rows(), above + 1)
-            yield RowBatch.of([cells.cut(row) if n in cells.rows else [] for n, row in rows])
-            if (above := above + len(batch.widths)) >= cells.rows[-1]:
-                return
-
+    rows = enumerate(islice(source.rows, cells.rows[-1]), 1)
     return replace(
         source,
-        batches=batches(),
+        rows=(cells.cut(row) if number in cells.rows else [] for number, row in rows),
         has_more_rows_than=lambda most: cells.rows[-1] > most and source.has_more_rows_than(most),
         has_more_labels_than=lambda position, most: False,
     )
