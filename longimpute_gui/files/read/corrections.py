@@ -7,7 +7,6 @@ from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.layouts.crop import CellRange, ignored_rows
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
@@ -90,7 +89,7 @@ def for_label_row(plan: FilePlan, number: int, role: Role) -> Changes:
 
 def for_rows(settings: Settings, plan: FilePlan, rows: range, wanted: bool) -> Changes:
     """They become data, or are left out."""
-    spans = ignored_rows(Inquiry("", settings))
+    spans = ignored_rows(settings)
     shown = range(rows.start, min(rows.stop, len(plan.cells) + 1))
     left_out = {n for span in spans for n in span[: len(plan.cells)] if n <= len(plan.cells)}
     beyond = [

@@ -22,7 +22,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_names,
     pick_variable,
 )
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Role, Sheet
 from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.detection.time_labels import is_evident_time
 from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
@@ -178,8 +178,7 @@ def _are_outcomes(first: Reading, other: Reading) -> bool:
 
 def _typical_size(sheet: Sheet) -> float:
     """Of the first values, which no treatment has changed yet."""
-    column = sheet.columns[sheet.analysed[0]]
-    values = column.observed if isinstance(column, NumberColumn) else np.zeros(0)
+    values = next(iter(sheet.analysed_columns.values())).observed
     return 0.0 if np.isnan(values).all() else float(np.nanmedian(np.abs(values)))
 
 

@@ -144,7 +144,6 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
         sheet,
         tuple(dict.fromkeys(notices)),
         understood,
-        inquiry.plan.sheet_names,
         inquiry.topics,
         tuple(inquiry.doubts),
         frozenset(inquiry.hints),

@@ -15,7 +15,6 @@ class Reading:
     sheet: Sheet
     notices: tuple[Notice, ...]
     understood: Settings  # what the user set, and what was detected where they did not
-    sheet_names: tuple[str, ...] = ()  # of a workbook
     topics: Mapping[Notice, Topic] = field(default_factory=dict)
     doubts: tuple[Ambiguity, ...] = ()  # each is also a warning among the notices
     hints: frozenset[str] = frozenset()  # the notices' words on how to correct the reading

@@ -19,6 +19,7 @@ BETWEEN = "\0"
 _HEAD_ROWS = 200
 _BATCH_ROWS = 300  # many more would keep the garbage collector busy
 Batch = list[list[str]]
+_NO_VARIABLE = PackageColumn("")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
@@ -29,7 +30,7 @@ class RawColumn:
     position: int  # in the file, counted from 0
     name: str
     joined: str
-    variable: PackageColumn
+    variable: PackageColumn = _NO_VARIABLE
     is_added: bool = False  # it holds the names of the blocks or sheets that were stacked
     may_be_remarks: bool = False  # its few labels were carried down, on little evidence
     row: int = 0  # the number of the file's row that it was, if the table was turned
@@ -144,7 +145,7 @@ class TableReader:
             widths.append(np.fromiter(map(len, batch), np.intp)[rows])
             count += len(rows)
         named = zip(chain(names, repeat("")), pieces, strict=False)
-        variables = chain(self._source.variables, repeat(PackageColumn("")))
+        variables = chain(self._source.variables, repeat(_NO_VARIABLE))
         gathered = (
             RawColumn(position, name, BETWEEN.join(parts), next(variables))
             for position, (name, parts) in enumerate(named)

@@ -18,7 +18,6 @@ from longimpute_gui.files.read.detection.column_names import named_columns, opti
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, GROUP_COLUMN, IGNORE
-from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _USES = ((FACTOR, Use.FACTOR), (ADJUST, Use.COVARIATE), (ADJUST_BY_TIME, Use.BASELINE))
@@ -50,7 +49,7 @@ def with_combined_groups(
     labels = (with_one_spelling(text_column(part, Role.IGNORED, typed), inquiry) for part in parts)
     groups = combination(list(map(as_factor, labels)))
     position = table.columns[-1].position + 1
-    added = RawColumn(position, groups.name, BETWEEN.join(groups.texts), PackageColumn(""))
+    added = RawColumn(position, groups.name, BETWEEN.join(groups.texts))
     ignored = [c for c in named_columns(table, inquiry[IGNORE]) if c not in parts] + parts
     changes = {
         GROUP_COLUMN.name: f"#{position + 1}",

@@ -14,7 +14,6 @@ from longimpute_gui.engine.sheet.reshaping import (
     Placement,
     chosen_rows,
     factorize,
-    long_columns,
     one_per_place,
     take_rows,
 )
@@ -27,6 +26,7 @@ from longimpute_gui.engine.sheet.sheet import (
     State,
     TextColumn,
 )
+from longimpute_gui.engine.sheet.validation import required_columns
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.column_names import (
@@ -36,11 +36,7 @@ from longimpute_gui.files.read.detection.column_names import (
     rank_of,
 )
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
-from longimpute_gui.files.read.detection.numbers import (
-    NumberReader,
-    missing_spelling,
-    number_format,
-)
+from longimpute_gui.files.read.detection.numbers import NumberReader
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.time_column import is_plain_numbers, read_times
@@ -105,16 +101,12 @@ def long_sheet(
     inquiry.origin["columns"] = [columns.get(raw, ids).name for raw in table.columns]
     inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
     if not typed:
-        inquiry.origin["formats"] = {columns[raw].name: number_format(raw) for raw in numeric}
-        inquiry.origin["hole"] = missing_spelling([value], inquiry)
+        reader.note_formats({raw: columns[raw].name for raw in numeric})
     sheet = Sheet.of(list(columns.values()))
-    labels = (
-        []
-        if plain
-        else [
-            replace(text_column(roles.time, Role.IGNORED, typed), name=f"{times.name} as written")
-        ]
-    )
+    labels = None
+    if not plain:
+        written = text_column(roles.time, Role.IGNORED, typed)
+        labels = replace(written, name=f"{times.name} as written")
     sheet = _arranged(sheet, labels, subjects, firsts, table, inquiry, progress)
     return with_covariates(sheet, table, [value], typed, inquiry)
 
@@ -171,17 +163,15 @@ def _for_whole_subject(column: TextColumn, subjects: Ints, count: int) -> TextCo
 
 def _arranged(
     sheet: Sheet,
-    time_labels: list[TextColumn],
+    time_labels: TextColumn | None,
     subjects: Ints,
     firsts: Ints,
     table: RawTable,
     inquiry: Inquiry,
     progress: Progress,
 ) -> Sheet:
-    as_it_is = Sheet.of([*sheet.columns, *time_labels])
-    found = long_columns(sheet)
-    assert found is not None
-    ids, times, values = found
+    as_it_is = Sheet.of([*sheet.columns, time_labels]) if time_labels else sheet
+    ids, times, values = required_columns(sheet)
     has_value = values.states != State.MISSING
     placed = (ids.texts != "") & (times.states == State.OBSERVED)
     if (lost := has_value & ~placed).any() or not placed.any():
@@ -214,7 +204,7 @@ def _arranged(
     if is_own:
         return _merged_rows(as_it_is, placement, inquiry[REPEATS]) if len(twice) else as_it_is
     inquiry.detected[TIMES.name] = tuple(placement.times.tolist())
-    if time_labels and len(set(time_labels[0].texts[placed])) > len(placement.times):
+    if time_labels and len(set(time_labels.texts[placed])) > len(placement.times):
         sheet = as_it_is  # the dates differ between subjects, so the times do not replace them
     limits.check_study(len(firsts), len(placement.times))
     sheet = Sheet.of([_said_once(column, subjects, firsts) for column in sheet.columns])
@@ -223,7 +213,7 @@ def _arranged(
         len(firsts), len(sheet.columns) - 1 + len(varying) * (len(placement.times) - 1)
     )
     sheet = placement.widened(sheet, varying, inquiry[REPEATS])
-    return _with_labels(sheet, time_labels[0], times) if time_labels else sheet
+    return _with_labels(sheet, time_labels, times) if time_labels else sheet
 
 
 def _with_labels(sheet: Sheet, labels: TextColumn, times: NumberColumn) -> Sheet:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
-from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.files.read.detection.numbers import bounded_numbers
 from longimpute_gui.files.read.detection.roles import Roles
 
 _MOST_ROWS = 600  # no one puts means by hand among more
@@ -21,7 +21,7 @@ def rows_of_means(roles: Roles, count: int) -> Mask:
     if roles.time is not None or count > _MOST_ROWS or len(roles.measured) < 2:
         return found
     cells = [column.cells() for column in roles.measured[:_MOST_COLUMNS]]
-    values = _values(cells)
+    values = bounded_numbers(cells).T
     steps = np.array([[_step(cell) for cell in own] for own in cells]).T
     ids = roles.id.cells() if roles.id else [""] * count
     groups = np.array(roles.group.cells() if roles.group else [""] * count, dtype=object)
@@ -56,7 +56,7 @@ def odd_rows(roles: Roles, count: int) -> Mask:
     odd = np.array(_unlike_ids(ids))
     if not 0 < odd.sum() < count / 3:
         return np.zeros(count, dtype=bool)
-    values = _values([column.cells() for column in roles.measured[:_MOST_COLUMNS]])
+    values = bounded_numbers(column.cells() for column in roles.measured[:_MOST_COLUMNS]).T
     known = ~np.isnan(values)
     low, high = np.fmin.reduce(values[~odd]), np.fmax.reduce(values[~odd])
     is_far = (values < low - (high - low) / 2) | (values > high + (high - low) / 2)
@@ -67,11 +67,6 @@ def odd_rows(roles: Roles, count: int) -> Mask:
             found |= ~has_group & np.array([bool(cell) for cell in ids])
     found &= odd
     return found
-
-
-def _values(columns: Sequence[list[str]]) -> Floats:
-    values = np.array([read_cells(cells)[0] for cells in columns]).T
-    return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
 def _unlike_ids(ids: Sequence[str]) -> list[bool]:

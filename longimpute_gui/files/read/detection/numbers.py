@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Texts
+from longimpute_gui.engine.common.arrays import Floats, Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_missing, read_cell, read_cells
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
@@ -39,6 +39,12 @@ def is_number(text: str) -> bool:
 
 def is_text(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
+
+
+def bounded_numbers(columns: Iterable[Sequence[str]]) -> Floats:
+    """A row of numbers for each column of cells, with NaN for any whose square could overflow."""
+    numbers = np.array([read_cells(cells)[0] for cells in columns])
+    return np.where(np.abs(numbers) < 1e100, numbers, np.nan)
 
 
 def death_words(inquiry: Inquiry) -> list[str]:
@@ -194,6 +200,12 @@ class NumberReader:
             f"{cells[row]} ({self._place(column, self._table.numbers[row])})" for row in rows[:10]
         ]
 
+    def note_formats(self, names: Mapping[RawColumn, str]) -> None:
+        """Records how a text file spells these columns, under their names in the sheet."""
+        origin = self._inquiry.origin
+        origin["formats"] = {name: _number_format(raw) for raw, name in names.items()}
+        origin["hole"] = _missing_spelling(self._peers, self._codes)
+
     def report(self) -> None:
         for code, count in self._coded.items():
             self._inquiry.note(f"The code {code} marks {counted(count, 'missing value')}.")
@@ -202,7 +214,7 @@ class NumberReader:
             self._inquiry.warn(f"Spreadsheet errors were read as missing: {places}.")
 
 
-def number_format(column: RawColumn) -> dict[str, int | bool]:
+def _number_format(column: RawColumn) -> dict[str, int | bool]:
     """The most decimals that its values have, and whether nearly all are written with as many."""
     cells = [c for c in set(column.sample) if is_number(c) and not CODE_LIKE.fullmatch(c)]
     if not cells or "e" in "".join(cells).lower():
@@ -211,8 +223,7 @@ def number_format(column: RawColumn) -> dict[str, int | bool]:
     return {"decimals": max(decimals), "padded": len(decimals) == 1}
 
 
-def missing_spelling(columns: Sequence[RawColumn], inquiry: Inquiry) -> str | None:
-    codes = declared_codes(inquiry)
+def _missing_spelling(columns: Sequence[RawColumn], codes: Sequence[str]) -> str | None:
     cells = (cell for column in columns for cell in column.joined[:4000].split(BETWEEN)[:500])
     counts = Counter(cells)
     spellings = [text for text in counts if text in codes or (is_missing(text) and "#" not in text)]

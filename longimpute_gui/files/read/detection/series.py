@@ -12,10 +12,9 @@ from longimpute_gui.engine.common.options import Choice, Option
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.read.detection.column_names import Columns, option_value
-from longimpute_gui.files.read.detection.numbers import is_number
+from longimpute_gui.files.read.detection.numbers import bounded_numbers, is_number
 from longimpute_gui.files.read.detection.time_labels import (
     TimeLabel,
     is_evident_time,
@@ -112,8 +111,7 @@ def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Se
 
 
 def _values(columns: Columns) -> Floats:
-    values = np.array([read_cells(column.first(_ROWS))[0] for column in columns])
-    return np.where(np.abs(values) < 1e100, values, np.nan)
+    return bounded_numbers(column.first(_ROWS) for column in columns)
 
 
 def is_steady(values: Floats) -> bool:

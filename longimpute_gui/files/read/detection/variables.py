@@ -13,7 +13,6 @@ from longimpute_gui.files.read.detection.numbers import NumberReader, holds_numb
 from longimpute_gui.files.read.detection.words import REMARK_WORDS, id_rank, name_and_unit, words
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import Ambiguity
-from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 # A leading zero, or more digits than a number holds.
@@ -66,7 +65,7 @@ def with_covariates(
     for index, column in enumerate(sheet.columns):
         if not isinstance(column, TextColumn) or not _may_be_covariate(column):
             continue
-        raw = RawColumn(index, column.name, BETWEEN.join(column.texts), PackageColumn(""))
+        raw = RawColumn(index, column.name, BETWEEN.join(column.texts))
         if not holds_numbers(raw, inquiry) or is_date(raw.sample[0]):
             continue
         if _LABEL_LIKE.search(BETWEEN + raw.joined):

@@ -17,11 +17,7 @@ from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet,
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.labels import text_column, with_one_spelling
-from longimpute_gui.files.read.detection.numbers import (
-    NumberReader,
-    missing_spelling,
-    number_format,
-)
+from longimpute_gui.files.read.detection.numbers import NumberReader
 from longimpute_gui.files.read.detection.repeats import note_repeats
 from longimpute_gui.files.read.detection.roles import Roles
 from longimpute_gui.files.read.detection.series import (
@@ -104,8 +100,7 @@ def wide_sheet(
         doubt_left_out(places, measured, series.name, inquiry)
     inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
     if not typed:
-        inquiry.origin["formats"] = {columns[r].name: number_format(r) for r in (*times, *others)}
-        inquiry.origin["hole"] = missing_spelling(measured, inquiry)
+        reader.note_formats({raw: columns[raw].name for raw in (*times, *others)})
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
     sheet = with_headers(_only_subjects(sheet, table, inquiry))
     return with_covariates(sheet, table, measured, typed, inquiry)

@@ -69,7 +69,7 @@ def check_size_early(source: Source, inquiry: Inquiry) -> None:
 def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader:
     if (cells := inquiry[RANGE]) is not None:
         source = crop.cropped(source, crop.CellRange.of(cells))
-    spans = crop.ignored_rows(inquiry)
+    spans = crop.ignored_rows(inquiry.settings)
     reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
     if (
         cells is None

@@ -8,7 +8,7 @@ from itertools import groupby, islice, zip_longest
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.options import Choice, hint
+from longimpute_gui.engine.common.options import Choice, Settings, hint
 from longimpute_gui.engine.common.phrases import listed, noun_for
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
@@ -19,6 +19,7 @@ from longimpute_gui.files.read.detection.words import (
     id_rank,
     words,
 )
+from longimpute_gui.files.read.formats.workbook_survey import column_number
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import HIDDEN, IGNORE_ROWS, RANGE, Ambiguity
 from longimpute_gui.files.read.source import Row, Source
@@ -39,7 +40,8 @@ class CellRange:
         if match := re.fullmatch(rf"{corner}:{corner}", text.upper().replace(" ", "")):
             left, top, right, bottom = match.groups()
             rows = range(int(top or 1), int(bottom or _NO_END) + 1)
-            columns = range(_position(left or "A"), _position(right or "ZZZ") + 1)
+            first, last = (column_number(name.encode()) for name in (left or "A", right or "ZZZ"))
+            columns = range(first - 1, last)
             if rows and columns and any(match.groups()):
                 return cls(rows, columns)
         raise DataProblem(
@@ -61,10 +63,6 @@ class CellRange:
 
 
 _NO_END = 10**9
-
-
-def _position(name: str) -> int:
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(name[::-1])) - 1
 
 
 def letters(position: int) -> str:
@@ -208,9 +206,9 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
     return table
 
 
-def ignored_rows(inquiry: Inquiry) -> list[range]:
+def ignored_rows(settings: Settings) -> list[range]:
     spans = []
-    for part in filter(None, re.split("[,;]", inquiry[IGNORE_ROWS].replace(" ", ""))):
+    for part in filter(None, re.split("[,;]", settings[IGNORE_ROWS].replace(" ", ""))):
         if not (match := re.fullmatch(r"(\d{1,9})(?:[-–:](\d{1,9}))?", part)):
             raise DataProblem(
                 f"{quoted(part)} is no row's number{hint(IGNORE_ROWS)}.",
@@ -224,7 +222,7 @@ def ignored_rows(inquiry: Inquiry) -> list[range]:
 def unwanted_rows(table: RawTable, source: Source, inquiry: Inquiry) -> Mask:
     """Those that the user left out, and hidden ones if they are to go."""
     unwanted = np.zeros(len(table), dtype=bool)
-    for span in ignored_rows(inquiry):
+    for span in ignored_rows(inquiry.settings):
         unwanted |= (span.start <= table.numbers) & (table.numbers < span.stop)
     hidden = np.isin(table.numbers, list(source.hidden_rows)) & ~unwanted
     places = [table.name_rows(hidden)] if hidden.any() else []

@@ -16,7 +16,6 @@ from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_
 from longimpute_gui.files.read.detection.words import group_rank, shape, time_rank
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity
-from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _MOST_ROWS = 200_000  # a longer table was not laid out by hand
@@ -60,7 +59,7 @@ def stacked(parts: Sequence[NamedTable], noun: str, inquiry: Inquiry) -> RawTabl
             title = "Group" if inquiry[GROUP_COLUMN] in (None, "Group") else noun
         cells = (BETWEEN.join([part.name] * len(part.table)) for part in parts)
         position = columns[-1].position + 1
-        columns.append(RawColumn(position, title, BETWEEN.join(cells), PackageColumn(""), True))
+        columns.append(RawColumn(position, title, BETWEEN.join(cells), is_added=True))
         inquiry.note(
             f"The {noun.lower()}s {listed([quoted(name) for name in names])} were stacked, with "
             f"their names in the column {quoted(title)}.",

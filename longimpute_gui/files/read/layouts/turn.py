@@ -38,7 +38,7 @@ from longimpute_gui.files.read.read_options import (
     TIME_UNIT,
     Ambiguity,
 )
-from longimpute_gui.files.read.source import PackageColumn, Row
+from longimpute_gui.files.read.source import Row
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _CONDITIONS = re.compile(r"(?i)^te?mp(\b|erat)|°|^cycle|^zyklus|^kinetic read|^co2\b|^o2\b|^humid")
@@ -75,7 +75,7 @@ def turned(table: RawTable, header: Sequence[Row], position: int, inquiry: Inqui
     )
     places = [0] * len(labels) + table.numbers.tolist()
     columns = tuple(
-        RawColumn(index, name, BETWEEN.join(cells), PackageColumn(""), row=row)
+        RawColumn(index, name, BETWEEN.join(cells), row=row)
         for index, ((name, cells), row) in enumerate(
             zip([*labels.items(), *by_time], places, strict=True)
         )
