@@ -10,7 +10,7 @@ from typing import Any
 from longimpute_gui.cli import flags
 from longimpute_gui.cli.console import say
 from longimpute_gui.cli.flags import Invocation
-from longimpute_gui.cli.outputs import Outputs, write_all
+from longimpute_gui.cli.outputs import Outputs
 from longimpute_gui.engine.analyses.declared import project_flags, with_declared
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT
 from longimpute_gui.engine.analyses.perform import perform
@@ -45,6 +45,7 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.read.result import Reading
+from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS, WRITE_OPTIONS
 from longimpute_gui.files.write.writing import write_data
@@ -180,7 +181,8 @@ def _analyse(
     files = outputs.rendered(result.report, looks)
     if outputs.data:
         _write_data(outputs.data, project, settings, result)
-    write_all(files)
+    for path, content in files.items():
+        write_safely(path, content)
     if settings[flags.JSON]:
         say(_json_text(result.data, lost))
     else:
@@ -193,13 +195,12 @@ def _analyse(
 def _losses(path: Path, project: Project, settings: Settings) -> list[Notice]:
     if _is_project(path):
         return []
-    lost = losses(path, project.sheet, settings.only(WRITE_OPTIONS))
-    return [Notice(sentence) for sentence in lost]
+    return [Notice(sentence) for sentence in losses(path, project.sheet, settings)]
 
 
 def _write_data(path: Path, project: Project, settings: Settings, run: Run | None = None) -> None:
     if not _is_project(path):
-        write_data(path, project.sheet, settings.only(WRITE_OPTIONS), run)
+        write_data(path, project.sheet, settings, run)
     else:
         runs = (*project.runs, run) if run else project.runs
         project_file.write_project(path, replace(project, runs=runs))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from longimpute_gui import __version__
-from longimpute_gui.cli import COMMAND_NAMES
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES
 from longimpute_gui.engine.analyses.methods import (
     IMPUTE_SELECTOR,
@@ -146,7 +145,7 @@ def parse(argv: Sequence[str]) -> Invocation | str:
     if first not in COMMANDS:
         raise DataProblem(
             f"“{first}” is not a command.{_nearest(first, COMMANDS)}",
-            f"Start with one of {', '.join(COMMAND_NAMES)}. See longimpute --help.",
+            f"Start with one of {', '.join(COMMANDS)}. See longimpute --help.",
         )
     command = COMMANDS[first]
     parser = _parser(command)

@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.report.charts import Graph, PlotKind
-from longimpute_gui.files.safe_write import same_file, write_safely
+from longimpute_gui.files.safe_write import same_file
 from longimpute_gui.files.write.table_writer import TABLE_FORMATS, subject_table, table_bytes
 from longimpute_gui.render import graph_export, graph_parts, graph_style
 from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
@@ -93,11 +93,6 @@ class Outputs:
                 "Choose another (--figure)." if report.graphs else "Leave out --graph.",
             )
         return chosen_graphs(report.graphs, looks)[self.figure - 1]
-
-
-def write_all(files: Mapping[Path, bytes]) -> None:
-    for path, content in files.items():
-        write_safely(path, content)
 
 
 def _target(

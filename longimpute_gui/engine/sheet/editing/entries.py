@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Texts
+from longimpute_gui.engine.common.arrays import Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.cells import read_cells
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
@@ -29,25 +29,19 @@ def texts_of(column: Column, rows: Ints | slice = slice(None), filled: bool = Tr
     return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
 
 
-def as_entered(texts: Sequence[str]) -> tuple[Floats, Codes, Texts]:
-    """Numbers, states, and the texts that are no numbers."""
-    numbers, states = read_cells(texts)
-    kept = np.full(len(texts), "", dtype=object)
-    unreadable = np.flatnonzero(states == State.UNREADABLE)
-    kept[unreadable] = [texts[row].strip() for row in unreadable.tolist()]
-    return numbers, states, kept
-
-
 def entered_column(name: str, role: Role, texts: Sequence[str]) -> NumberColumn:
     """A column of numbers, as if these texts had been typed into it."""
-    numbers, states, unreadable = as_entered(texts)
-    return NumberColumn(name, role, numbers, states, unreadable if any(unreadable) else None)
+    numbers, states = read_cells(texts)
+    unreadable = np.flatnonzero(states == State.UNREADABLE)
+    kept = np.full(len(texts), "", dtype=object)
+    kept[unreadable] = [texts[row].strip() for row in unreadable.tolist()]
+    return NumberColumn(name, role, numbers, states, kept if len(unreadable) else None)
 
 
 def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
     """The column with `texts` typed into these rows: one text per row, or one for them all."""
     if isinstance(column, NumberColumn):
-        changed = _with_cells(column, rows, *as_entered(texts))
+        changed = _with_cells(column, rows, entered_column(column.name, column.role, texts))
         if column.spellings is None:
             return changed
         spellings = _with_texts(column.spellings, rows, texts)
@@ -162,22 +156,21 @@ def _used_length(entries: Sequence[str] | Sequence[int]) -> int:
 
 
 def _as_missing(column: NumberColumn, rows: Ints, state: State) -> NumberColumn:
-    nothing = np.array([""], dtype=object)
-    return _with_cells(column, rows, np.array([np.nan]), np.array([state], np.uint8), nothing)
+    cell = NumberColumn(column.name, column.role, np.array([np.nan]), np.array([state], np.uint8))
+    return _with_cells(column, rows, cell)
 
 
-def _with_cells(
-    column: NumberColumn, rows: Ints, numbers: Floats, states: Codes, texts: Texts
-) -> NumberColumn:
+def _with_cells(column: NumberColumn, rows: Ints, cells: NumberColumn) -> NumberColumn:
     old = column.numbers[rows]
+    texts = "" if cells.texts is None else cells.texts
     if (
-        (column.states[rows] == states).all()
-        and ((old == numbers) | np.isnan(old)).all()
+        (column.states[rows] == cells.states).all()
+        and ((old == cells.numbers) | np.isnan(old)).all()
         and (column.texts is None or (column.texts[rows] == texts).all())
     ):
         return column
     all_numbers, all_states, all_texts = column.numbers.copy(), column.states.copy(), None
-    all_numbers[rows], all_states[rows] = numbers, states
+    all_numbers[rows], all_states[rows] = cells.numbers, cells.states
     if State.UNREADABLE.value in all_states:
         all_texts = (
             np.full(len(column), "", object) if column.texts is None else column.texts.copy()

@@ -61,8 +61,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     sources = np.full(count, -1)
     sources[places] = np.arange(other.row_count)
     sheet = with_empty_rows(sheet, first_new, count - first_new)
-    absent = np.arange(count) >= first_new
-    columns = [_marked_not_to_fill(column, np.flatnonzero(absent)) for column in sheet.columns]
+    columns = [_marked_not_to_fill(c, np.arange(first_new, count)) for c in sheet.columns]
     for index, column in enumerate(other.columns):
         variable, added = other.variable_at(index), take_rows(column, sources)
         is_outcome = index in other.outcomes().get(variable, ())
@@ -81,7 +80,8 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     time_unit = sheet.time_unit or other.time_unit
     joined = replace(sheet, columns=tuple(columns), time_unit=time_unit, origin={})
     if sheet.is_long:
-        joined = _with_subject_labels(joined, [*own, *_new(theirs, places, first_new)])
+        new = [theirs[row] for row in sources[first_new:]]
+        joined = _with_subject_labels(joined, [*own, *new])
     return Joined(joined, unmatched)
 
 
@@ -137,10 +137,6 @@ def _places(own: Sequence[str], theirs: Sequence[str], name: str) -> tuple[Ints,
     new = [key for key in theirs if key not in rows]
     rows |= {key: row for row, key in enumerate(new, len(own))}
     return np.array([rows[key] for key in theirs]), len(own) + len(new)
-
-
-def _new(theirs: Sequence[str], places: Ints, first_new: int) -> list[str]:
-    return [key for key, place in zip(theirs, places, strict=True) if place >= first_new]
 
 
 def _unmatched(sheet: Sheet, other: Sheet, own: Sequence[str], theirs: Sequence[str]) -> str:

@@ -102,15 +102,15 @@ class Marks:
         if self.sheet.is_long:
             ids = self.sheet.labels(Role.ID)
             names = set() if ids is None else set(ids.texts[rows].tolist()) - {""}
-            measured = sum(self._count(State.OBSERVED, rows))
+            measured = self._count(State.OBSERVED, rows)
             parts = [counted(len(names), "subject"), counted(measured, "measurement")]
         else:
             complete = rows.copy()
             for column in self._values.values():
                 complete &= column.states == State.OBSERVED.value
             subjects, whole = int(rows.sum()), int(complete.sum())
-            filled = sum(self._count(State.FILLED, rows))
-            empty = sum(self._count(State.MISSING, rows) + self._count(State.NOT_TO_FILL, rows))
+            filled = self._count(State.FILLED, rows)
+            empty = self._count(State.MISSING, rows) + self._count(State.NOT_TO_FILL, rows)
             parts = [
                 f"{counted(subjects, 'subject')}: "
                 f"{whole:,} complete, {subjects - whole:,} incomplete",
@@ -121,11 +121,9 @@ class Marks:
             parts.append(f"{counted(left_out, 'row')} left out")
         return " · ".join(parts)
 
-    def _count(self, state: State, rows: Mask) -> list[int]:
-        return [
-            int(np.count_nonzero((column.states == state.value) & rows))
-            for column in self._values.values()
-        ]
+    def _count(self, state: State, rows: Mask) -> int:
+        columns = self._values.values()
+        return sum(int(np.count_nonzero((c.states == state.value) & rows)) for c in columns)
 
     @cached_property
     def _in_use(self) -> Mask:
