@@ -7,7 +7,14 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QProgressDialog
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QLineEdit,
+    QListView,
+    QMessageBox,
+    QProgressDialog,
+)
 
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.examples import example_named
@@ -82,6 +89,8 @@ class User(QObject):
     def picks(self, path):
         def step(dialog):
             assert isinstance(dialog, QFileDialog)
+            # Typing drops the proposed file's selection, but only once the field has the focus.
+            dialog.findChild(QListView, "listView").clearSelection()
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
             self.clicks += 1
             dialog.accept()
