@@ -30,9 +30,8 @@ class Inquiry:
     file_name: str
     settings: Settings
     detected: dict[str, object] = field(default_factory=dict)
-    notices: list[Notice] = field(default_factory=list)
+    notices: dict[Notice, Topic] = field(default_factory=dict)
     origin: dict[str, Any] = field(default_factory=dict)  # becomes `Sheet.origin`
-    topics: dict[Notice, Topic] = field(default_factory=dict)
     correctable: bool = True  # a paste has no options
     doubts: list[Ambiguity] = field(default_factory=list)
     hints: set[str] = field(default_factory=set)
@@ -56,7 +55,7 @@ class Inquiry:
 
     def aside(self) -> "Inquiry":
         """For a trial, whose notices and doubts are dropped."""
-        return replace(self, notices=[], doubts=[])
+        return replace(self, notices={}, doubts=[])
 
     def with_settings(self, **values: object) -> "Inquiry":
         """The same inquiry, for a table that a layout has changed."""
@@ -79,14 +78,15 @@ class Inquiry:
         self.warn(f"{question.cause} {taken}{remedy}", cells, about)
 
     def note(self, text: str, cells: Iterable[Cell] = (), about: Topic = Topic.DATA) -> None:
-        self._add(Notice(text, cells=tuple(cells)), about)
+        self.notices[Notice(text, cells=tuple(cells))] = about
 
     def warn(self, text: str, cells: Iterable[Cell] = (), about: Topic = Topic.DATA) -> None:
-        self._add(Notice(text, warning=True, cells=tuple(cells)), about)
+        self.notices[Notice(text, warning=True, cells=tuple(cells))] = about
 
-    def _add(self, notice: Notice, about: Topic) -> None:
-        self.notices.append(notice)
-        self.topics[notice] = about
+    def note_reshaping(self, text: str) -> None:
+        """Of a step after which the sheet no longer mirrors the file."""
+        self.plan.reshaped = True
+        self.note(text, about=Topic.FILE)
 
 
 def quoted(text: str, most: int = 40) -> str:

@@ -214,7 +214,7 @@ def _doubting(reading: Reading, question: Ambiguity, taken: str) -> Reading:
     return replace(
         reading,
         notices=(*inquiry.notices, *reading.notices),
-        topics={**reading.topics, **inquiry.topics},
+        topics={**reading.topics, **inquiry.notices},
         doubts=(question, *reading.doubts),
         hints=reading.hints | inquiry.hints,
     )

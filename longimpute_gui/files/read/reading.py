@@ -117,7 +117,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
         table = table.only(~summaries)
         roles = find_roles(table, inquiry)
     else:
-        inquiry.notices += trial.notices
+        inquiry.notices |= trial.notices
         inquiry.doubts += trial.doubts
     if not inquiry.plan.turned:
         inquiry.plan.data_rows = table.numbers
@@ -139,15 +139,9 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     names = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
     origin = {**inquiry.origin, "times": list(found[TIMES]), "described": names}
     sheet = replace(sheet, origin={} if inquiry.plan.reshaped else origin)
-    notices = sorted(inquiry.notices, key=lambda notice: not notice.warning)
-    return Reading(
-        sheet,
-        tuple(dict.fromkeys(notices)),
-        understood,
-        inquiry.topics,
-        tuple(inquiry.doubts),
-        frozenset(inquiry.hints),
-    )
+    notices = tuple(sorted(inquiry.notices, key=lambda notice: not notice.warning))
+    doubts = tuple(inquiry.doubts)
+    return Reading(sheet, notices, understood, inquiry.notices, doubts, frozenset(inquiry.hints))
 
 
 def _name_from_titles(sheet_name: str, inquiry: Inquiry) -> None:

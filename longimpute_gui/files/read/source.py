@@ -10,6 +10,10 @@ Row = tuple[int, list[str]]  # its number in the file, counted from 1, and its c
 _SHOWN_ROWS = 300
 
 
+def padded(cells: Sequence[str], width: int) -> list[str]:
+    return [*cells, *[""] * (width - len(cells))]
+
+
 @dataclass(frozen=True)
 class PackageColumn:
     """What a statistics package knows of a column, besides its label."""

@@ -1,7 +1,7 @@
 """A file's cells as text, before any of them has a meaning."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress, islice, repeat, zip_longest
@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.source import PackageColumn, Row, Source
+from longimpute_gui.files.read.source import PackageColumn, Row, Source, padded
 
 BETWEEN = "\0"
 _HEAD_ROWS = 200
@@ -38,6 +38,12 @@ class RawColumn:
     def cells(self) -> list[str]:
         return self.joined.split(BETWEEN)
 
+    def with_cells(self, cells: Iterable[str]) -> "RawColumn":
+        return replace(self, joined=BETWEEN.join(cells))
+
+    def filled(self) -> Mask:
+        return np.array(list(map(bool, self.cells())))
+
     def first(self, count: int) -> list[str]:
         return self.joined.split(BETWEEN, count)[:count]
 
@@ -61,15 +67,22 @@ class RawTable:
     widths: Ints  # and how many cells it had there
     noun: str = "row"  # what its rows were in the file
 
+    @classmethod
+    def of(cls, columns: Sequence[RawColumn], numbers: Ints, noun: str = "row") -> "RawTable":
+        """A table that a layout has put together, in which no row is short."""
+        return cls(tuple(columns), numbers, np.full(len(numbers), columns[-1].position + 1), noun)
+
     def __len__(self) -> int:
         return len(self.numbers)
 
+    @property
+    def used(self) -> list[RawColumn]:
+        """The columns that are not empty."""
+        return [column for column in self.columns if column.sample]
+
     def only(self, rows: Mask) -> "RawTable":
         chosen = rows.tolist()
-        columns = (
-            replace(column, joined=BETWEEN.join(compress(column.cells(), chosen)))
-            for column in self.columns
-        )
+        columns = (column.with_cells(compress(column.cells(), chosen)) for column in self.columns)
         return RawTable(tuple(columns), self.numbers[rows], self.widths[rows], self.noun)
 
     def last_rows(self, count: int) -> list[tuple[str, ...]]:
@@ -125,7 +138,7 @@ class TableReader:
             raise DataProblem(
                 "There is a header, but no data below it.", "Choose a file with data."
             )
-        pieces: list[list[str]] = [[] for _ in names]
+        blocks: list[list[str]] = []  # the columns of each batch
         numbers: list[Ints] = []
         widths: list[Ints] = []
         count = 0
@@ -136,19 +149,18 @@ class TableReader:
             rows, columns = _filled(batch, above)
             if not len(rows):
                 continue
-            limits.check_table(count + len(rows), max(len(columns), len(pieces)))
-            pieces += [[BETWEEN * (count - 1)] if count else [] for _ in columns[len(pieces) :]]
-            columns += [BETWEEN * (len(rows) - 1)] * (len(pieces) - len(columns))
-            for parts, column in zip(pieces, columns, strict=True):
-                parts.append(column)
+            count += len(rows)
+            names = padded(names, len(columns))
+            limits.check_table(count, len(names))
+            blocks.append(columns)
             numbers.append(above + 1 + rows)
             widths.append(np.fromiter(map(len, batch), np.intp)[rows])
-            count += len(rows)
-        named = zip(chain(names, repeat("")), pieces, strict=False)
+        for block, rows in zip(blocks, numbers, strict=True):
+            block += [BETWEEN * (len(rows) - 1)] * (len(names) - len(block))
         variables = chain(self._source.variables, repeat(_NO_VARIABLE))
         gathered = (
-            RawColumn(position, name, BETWEEN.join(parts), next(variables))
-            for position, (name, parts) in enumerate(named)
+            RawColumn(position, names[position], BETWEEN.join(parts), next(variables))
+            for position, parts in enumerate(zip(*blocks, strict=True))
         )
         return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
 

@@ -22,10 +22,7 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic
-from longimpute_gui.files.read.read_options import (
-    ID_COLUMN,
-    LAYOUT,
-)
+from longimpute_gui.files.read.read_options import ID_COLUMN, LAYOUT
 from longimpute_gui.files.read.table import RawColumn
 
 

@@ -52,8 +52,7 @@ def odd_rows(roles: Roles, count: int) -> Mask:
     """Named unlike the subjects, and with no group or with values far from all of theirs."""
     if roles.id is None or not _FEWEST_SUBJECTS < count <= _MOST_ROWS:
         return np.zeros(count, dtype=bool)
-    ids = roles.id.cells()
-    odd = np.array(_unlike_ids(ids))
+    odd = np.array(_unlike_ids(roles.id.cells()))
     if not 0 < odd.sum() < count / 3:
         return np.zeros(count, dtype=bool)
     values = bounded_numbers(column.cells() for column in roles.measured[:_MOST_COLUMNS]).T
@@ -61,10 +60,8 @@ def odd_rows(roles: Roles, count: int) -> Mask:
     low, high = np.fmin.reduce(values[~odd]), np.fmax.reduce(values[~odd])
     is_far = (values < low - (high - low) / 2) | (values > high + (high - low) / 2)
     found: Mask = (is_far == known).all(axis=1) & (known.sum(axis=1) > 1)
-    if roles.group is not None:
-        has_group = np.array([bool(cell) for cell in roles.group.cells()])
-        if has_group[~odd].all():
-            found |= ~has_group & np.array([bool(cell) for cell in ids])
+    if roles.group is not None and roles.group.filled()[~odd].all():
+        found |= ~roles.group.filled() & roles.id.filled()
     found &= odd
     return found
 

@@ -163,8 +163,6 @@ def _could_be_measured(column: RawColumn, inquiry: Inquiry) -> bool:
         return holds is not False or any(re.match(r"[<>~]?-?\d", cell) for cell in column.sample)
     if column.variable.value_labels and set(column.sample) <= set(column.variable.value_labels):
         return False
-    return holds is not False or (not column.name and _has_some_numbers(column))
-
-
-def _has_some_numbers(column: RawColumn) -> bool:
-    return column.position > 0 and any(map(is_number, column.sample[:200]))
+    if holds is False and not column.name and column.position > 0:
+        return any(map(is_number, column.sample[:200]))
+    return holds is not False

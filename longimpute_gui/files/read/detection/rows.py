@@ -29,7 +29,7 @@ _QUALIFIERS = frozenset({"grand", "group", "column", "overall", "of", "all", "st
 
 
 def without_notes(table: RawTable, inquiry: Inquiry) -> RawTable:
-    first = next(column for column in table.columns if column.sample)
+    first = table.used[0]
     notes = _notes(table, first)
     if not notes.any():
         return table
@@ -41,17 +41,11 @@ def without_notes(table: RawTable, inquiry: Inquiry) -> RawTable:
 
 def tidied(table: RawTable, header_width: int, inquiry: Inquiry) -> RawTable:
     """A rectangle with no column that is wholly empty."""
-    first = next(column for column in table.columns if column.sample)
     _require_rectangle(table, header_width, inquiry)
-    # With no header, an empty column between others is a time at which no one was measured.
-    last = max(column.position for column in table.columns if column.sample or column.name)
-    kept = (
-        column
-        for column in table.columns
-        if column.name
-        or column.sample
-        or (not header_width and first.position < column.position < last)
-    )
+    kept = [column for column in table.columns if column.name or column.sample]
+    if not header_width:  # an empty column between others is a time at which no one was measured
+        between = range(table.used[0].position, kept[-1].position)
+        kept = [c for c in table.columns if c.position in between or c in kept]
     return replace(table, columns=tuple(kept))
 
 
@@ -85,9 +79,9 @@ def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> 
     reference = "the header has" if header_width else "other rows have"
     for column in table.columns:
         if column.position >= width and column.sample:
-            rows = np.flatnonzero(np.array(column.cells(), dtype=object) != "")
+            rows = column.filled()
             raise DataProblem(
-                f"There are too many cells in {table.name_rows(rows)}: {table.widths[rows[0]]}, "
+                f"There are too many cells in {table.name_rows(rows)}: {table.widths[rows][0]}, "
                 f"where {reference} {width}.",
                 "Look there for a stray separator or a decimal comma, or set the separator"
                 f"{hint(SEPARATOR)} and the number of title rows{hint(SKIP_ROWS)}.",

@@ -1,5 +1,6 @@
 """Rows that share an ID and a time, but are other subjects' or other variables'."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -54,12 +55,10 @@ def one_variable(table: RawTable, inquiry: Inquiry) -> tuple[RawTable, Inquiry]:
             continue
         rows = np.array([labels.get(c, c).casefold() == folded for c in column.cells()])
         if rows.sum() > 1 or (rows.any() and _is_named_for_variables(column)):
-            inquiry.note(
-                f"Only the rows with {quoted(wanted)} in {quoted(column.title)} were read.",
-                about=Topic.FILE,
+            inquiry.note_reshaping(
+                f"Only the rows with {quoted(wanted)} in {quoted(column.title)} were read."
             )
             inquiry.settle(VALUE_NAME, wanted)
-            inquiry.plan.reshaped = True
             return table.only(rows), inquiry.with_settings(**{VARIABLE.name: None})
     return table, inquiry
 
@@ -112,28 +111,28 @@ def within_groups(
     if not found:
         return None
     column = found[0]
-    cause = f"The same IDs occur under several labels of {quoted(column.title)}."
     if column.is_added and _differ(subjects, column, values[-1]):
         return None
     if named:
         inquiry.warn(
-            f"{cause} They were read as different subjects, which is wrong if one subject had "
-            "several treatments.",
+            f"{_same_ids(column, subjects).cause} They were read as different subjects, which is "
+            "wrong if one subject had several treatments.",
             about=Topic.ROLES,
         )
         return column
     is_numbered = all(any(map(str.isdigit, label)) for label in subjects.ids.sample[:20])
     if not is_numbered or _lie_together(subjects, time) or _differ(subjects, column, values[-1]):
         return None
-    others = _which_variable(column, "").answers[:-1][:4]
-    question = Ambiguity(cause, ID_COLUMN, [_own_subjects(column, subjects)], others=others)
+    question = _same_ids(column, subjects, _which_variable(column, "").answers[:-1][:4])
     inquiry.doubt(question, "They were read as different subjects.", about=Topic.ROLES)
     return column
 
 
-def _own_subjects(column: RawColumn, subjects: Subjects) -> Choice:
-    label = f"Each {column.title} has its own subjects"
-    return Choice(f"{option_value(column)},{option_value(subjects.ids)}", label)
+def _same_ids(column: RawColumn, subjects: Subjects, others: Sequence[Reply] = ()) -> Ambiguity:
+    cause = f"The same IDs occur under several labels of {quoted(column.title)}."
+    both = f"{option_value(column)},{option_value(subjects.ids)}"
+    choice = Choice(both, f"Each {column.title} has its own subjects")
+    return Ambiguity(cause, ID_COLUMN, [choice], others=others)
 
 
 def check_labels(
@@ -168,12 +167,7 @@ def check_labels(
         others += _which_variable(column, "").answers[:-1][:4]
     if time and not is_place and _lie_together(subjects, time):
         others += [(REPEATS, REPEATS.choices[0])]
-    question = Ambiguity(
-        f"The same IDs occur under several labels of {quoted(column.title)}.",
-        ID_COLUMN,
-        [_own_subjects(column, subjects)],
-        others=others,
-    )
+    question = _same_ids(column, subjects, others)
     if time or (column in texts and values and _differ(subjects, column, values[0])):
         raise question
     if inquiry[ID_COLUMN] is None:

@@ -102,8 +102,7 @@ def column_ends(lines: Sequence[str]) -> list[int]:
     for line in lines:
         for token in _TOKEN.finditer(line):
             used[token.start() : token.end()] = b"x" * len(token[0])
-    spans = [run.span() for run in re.finditer(b"x+", used)]
-    return [end for _, end in spans]
+    return [run.end() for run in re.finditer(b"x+", used)]
 
 
 def cut(line: str, ends: Sequence[int]) -> list[str]:
@@ -115,8 +114,8 @@ def cut(line: str, ends: Sequence[int]) -> list[str]:
 def aligned_widths(lines: Sequence[str]) -> list[int]:
     """The columns' widths if the values are aligned on the right, and otherwise none."""
     lines = table_lines(lines)
-    layouts = Counter(tuple(token.end() for token in _TOKEN.finditer(line)) for line in lines)
-    ends = max(layouts, key=len, default=())
+    layouts = [[token.end() for token in _TOKEN.finditer(line)] for line in lines]
+    ends = max(layouts, key=len, default=[])
     if any(not set(layout) <= set(ends) for layout in layouts):
         return []
     return [end - start for start, end in pairwise((0, *ends))]

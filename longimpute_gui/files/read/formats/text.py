@@ -15,7 +15,7 @@ from longimpute_gui.files.read.formats import separators
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
-from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.source import Source, padded
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DETECTED_BYTES = 100_000_000  # more would not leave the memory to refuse a file that is too large
@@ -216,7 +216,7 @@ def _spaced(
     if widths := [int(width) for width in inquiry[WIDTHS]]:
         inquiry.origin["widths"] = widths
         ends = list(accumulate(widths))
-        return (_padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines)
+        return (padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines)
     ends = separators.column_ends(separators.table_lines(sample))
     inquiry.note(
         f"The file was read as {len(ends)} columns of fixed width, in which a "
@@ -231,8 +231,4 @@ def _fixed_row(line: str, ends: Sequence[int]) -> list[str]:
     if any(end < len(line) and " " not in line[end - 1 : end + 1] for end in ends):
         wide_gaps = re.split(r"\s{2,}", line.strip())
         return wide_gaps if len(wide_gaps) == len(ends) else line.split()
-    return _padded(separators.cut(line, ends), len(ends))
-
-
-def _padded(cells: list[str], width: int) -> list[str]:
-    return cells + [""] * (width - len(cells))
+    return padded(separators.cut(line, ends), len(ends))

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache, partial
@@ -19,9 +19,10 @@ from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
+from longimpute_gui.files.read.formats.workbook_survey import WorkbookSurvey
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
-from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.source import Source, padded
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _KIND = "a workbook"
@@ -33,10 +34,8 @@ class _Worksheet:
     """One sheet of a workbook."""
 
     rows: Callable[[], Iterator[list[str]]]
-    height: int
     merged: Iterable[tuple[int, int, int]]  # first row, last row and column of merged cells
-    hidden_rows: Collection[int]
-    hidden_columns: Collection[int]
+    survey: WorkbookSurvey
 
 
 @dataclass(frozen=True)
@@ -67,12 +66,12 @@ def workbook_sources(
     def source(name: str, page: _Worksheet) -> Source:
         return Source(
             rows(page),
-            share_read=lambda done: done / max(page.height, 1),
+            share_read=lambda done: done / max(page.survey.rows, 1),
             has_more_rows_than=lambda most: False,  # no sheet has room for many more than the limit
             typed=True,
             name=name,
-            hidden_rows=page.hidden_rows,
-            hidden_columns=page.hidden_columns,
+            hidden_rows=page.survey.hidden_rows,
+            hidden_columns=page.survey.hidden_columns,
         )
 
     return [source(name, page) for name, page in pages.items()]
@@ -104,7 +103,7 @@ def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
         inquiry.warn(f"Not stacked, being unlike the others: {listed(others)}.", about=Topic.FILE)
     elif others:
         cause = f"The sheet {quoted(name)} was read, and not {listed(others)}"
-        if page.height < _FEW_ROWS and _has_similar_sheet(page, with_data):
+        if page.survey.rows < _FEW_ROWS and _has_similar_sheet(page, with_data):
             choices = [Choice(ALL, "Stack the sheets"), Choice(name, "Read this sheet alone")]
             question = Ambiguity(f"{cause}.", SHEET, choices)
             inquiry.doubt(question, "They have the same headers.", about=Topic.FILE)
@@ -126,7 +125,7 @@ def _are_alike(first: _Worksheet, second: _Worksheet) -> bool:
     def starts(page: _Worksheet) -> set[tuple[str, ...]]:
         rows = (tuple(filter(None, map(str.casefold, row))) for row in islice(page.rows(), 10))
         named = (row for row in rows if len(row) > 1 and not re.search(r"\d", row[0]))
-        return {row[:2] if len(row) < 3 else row[:3] for row in named}
+        return {row[:3] for row in named}
 
     return bool(starts(first) & starts(second))
 
@@ -189,14 +188,13 @@ def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress:
         sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
         ranges = [] if is_ods else sheet.merged_cell_ranges
         merged = [(top, bottom, left) for (top, left), (bottom, _) in ranges if bottom > top]
-        rows = partial(_calamine_rows, sheet, survey)
-        return _Worksheet(rows, survey.rows, merged, survey.hidden_rows, survey.hidden_columns)
+        return _Worksheet(partial(_calamine_rows, sheet, survey), merged, survey)
 
     hidden = (sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     return _Book(tuple(sheet.name for sheet in sheets), frozenset(hidden), page)
 
 
-def _calamine_rows(sheet: Any, survey: workbook_survey.WorkbookSurvey) -> Iterator[list[str]]:
+def _calamine_rows(sheet: Any, survey: WorkbookSurvey) -> Iterator[list[str]]:
     if sheet.start is None:
         return
     # calamine gives the empty rows above the data, but not the empty columns to its left.
@@ -204,8 +202,7 @@ def _calamine_rows(sheet: Any, survey: workbook_survey.WorkbookSurvey) -> Iterat
     height = max(survey.rows, sheet.end[0] + 1)
     rows: Iterable[list[object]] = chain(sheet.iter_rows(preserve_errors=True), repeat([]))
     for index, values in enumerate(islice(rows, height)):
-        cells = [""] * left + list(map(as_text, values))
-        cells += [""] * (width - len(cells))
+        cells = padded([""] * left + list(map(as_text, values)), width)
         for column, text in survey.texts.get(index, {}).items():
             cells[column] = text
         yield cells
@@ -243,13 +240,13 @@ def _old_excel_book(file: BinaryIO) -> _Book:
         limits.check_table(sheet.nrows, sheet.ncols)
 
         def rows() -> Iterator[list[str]]:
-            for row in sheet.get_rows():
-                yield [*map(text, row), *[""] * (sheet.ncols - len(row))]
+            return (padded(list(map(text, row)), sheet.ncols) for row in sheet.get_rows())
 
         merged = [(top, end - 1, left) for top, end, left, _ in sheet.merged_cells if end > top + 1]
-        hidden_rows = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
-        hidden_columns = {index for index, column in sheet.colinfo_map.items() if column.hidden}
-        return _Worksheet(rows, sheet.nrows, merged, hidden_rows, hidden_columns)
+        survey = WorkbookSurvey(sheet.nrows, sheet.ncols)
+        survey.hidden_rows = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
+        survey.hidden_columns = {i for i, column in sheet.colinfo_map.items() if column.hidden}
+        return _Worksheet(rows, merged, survey)
 
     hidden = frozenset(sheet.name for sheet in book.sheets() if sheet.visibility)
     return _Book(tuple(book.sheet_names()), hidden, page)

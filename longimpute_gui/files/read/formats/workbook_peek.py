@@ -11,7 +11,7 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
 from longimpute_gui.files.read.formats.workbook_survey import blocks, column_number, declared_size
-from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.source import Source, padded
 
 _START = 2_000_000  # bytes
 _ROWS = 30
@@ -36,7 +36,7 @@ def first_rows(archive: ZipFile, member: str) -> Source | None:
             rows[-1] += [""] * (column_number(column) - 1 - len(rows[-1])) + [text]
     width = max(map(len, rows), default=0)
     return Source(
-        (row + [""] * (width - len(row)) for row in rows),
+        (padded(row, width) for row in rows),
         share_read=lambda _: 0,
         has_more_rows_than=lambda most: declared_rows > most and _filled(archive, member) > most,
         typed=True,

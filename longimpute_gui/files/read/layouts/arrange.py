@@ -11,7 +11,7 @@ from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.layouts import crop
 from longimpute_gui.files.read.layouts.carry import carried_down
 from longimpute_gui.files.read.layouts.direction import find_turn
-from longimpute_gui.files.read.layouts.stack import NamedTable, stacked, with_blocks_stacked
+from longimpute_gui.files.read.layouts.stack import stacked, with_blocks_stacked
 from longimpute_gui.files.read.layouts.turn import turned
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
@@ -26,7 +26,7 @@ from longimpute_gui.files.read.read_options import (
     Ambiguity,
 )
 from longimpute_gui.files.read.size import check_size
-from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.source import Source, padded
 from longimpute_gui.files.read.table import RawTable, TableReader
 
 _APPLIED_BY_TURNING = (LAYOUT, ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
@@ -36,17 +36,18 @@ def plain_table(
     sources: Sequence[Source], inquiry: Inquiry, progress: Progress
 ) -> tuple[RawTable, Inquiry]:
     """Several sources are sheets to stack. The inquiry that comes back speaks of the new table."""
-    parts = []
+    tables = []
     for index, source in enumerate(sources):
         own = replace(inquiry, plan=FilePlan()) if index else inquiry
         share = progress.share(index, len(sources))
         try:
-            parts.append(NamedTable(source.name, _table(source, own, share)))
+            tables.append(_table(source, own, share))
         except DataProblem as problem:
             if len(sources) > 1:
                 problem.cause = f"In the sheet {quoted(source.name)}: {problem.cause}"
             raise
-    table = parts[0].table if len(parts) == 1 else stacked(parts, "Sheet", inquiry)
+    names = [source.name for source in sources]
+    table = tables[0] if len(tables) == 1 else stacked(tables, names, "Sheet", inquiry)
     if not inquiry.plan.turned:
         inquiry.plan.names |= {column.position: column.name for column in table.columns}
         return table, inquiry
@@ -78,7 +79,6 @@ def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader
     ):
         source = crop.cropped(replace(source, rows=reader.again()), main)
         reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
-        inquiry.plan.reshaped = True
     inquiry.plan.reshaped |= bool(cells or spans)
     return reader
 
@@ -94,13 +94,12 @@ def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
         )
     if turn := find_turn(head, source, inquiry):
         note_titles(head, turn.top, inquiry)
-        header = [(n, list(map(plain_name, cells))) for n, cells in head[turn.top : turn.start]]
-        plan.header_rows = dict.fromkeys(number for number, _ in header)
         width = max(len(cells) for _, cells in head[turn.top : turn.stop])
-        names = [
-            next((c[i].strip() for _, c in header[::-1] if i < len(c) and c[i].strip()), "")
-            for i in range(width)
-        ]
+        header = {
+            n: padded(list(map(plain_name, c)), width) for n, c in head[turn.top : turn.start]
+        }
+        plan.header_rows = dict.fromkeys(header)
+        names = [next((c[i] for c in reversed(header.values()) if c[i]), "") for i in range(width)]
         table = reader.read(names, turn.start, turn.start > turn.top)
     else:
         names, start = find_header(head, source, inquiry)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import listed
@@ -31,7 +31,7 @@ _DITTOS = frozenset({'"', "''", "”", "〃", '-"-', "ditto", "dito", "idem", "�
 
 def carried_down(table: RawTable, inquiry: Inquiry) -> RawTable:
     table = _without_dittos(table, inquiry)
-    used = [column for column in table.columns if column.sample]
+    used = table.used
     chosen = [
         column
         for place, column in enumerate(used)
@@ -61,17 +61,21 @@ def _is_stray(column: RawColumn, used: Sequence[RawColumn], inquiry: Inquiry) ->
     name, given = column.name, (inquiry[ID_COLUMN] or "").split(",")
     if column is used[0] or group_rank(name) or id_rank(name) or time_rank(name):
         return False
-    if {name, str(column.position + 1)} & {*given, inquiry[TIME_COLUMN]} - {""}:
+    if _is_given(column, *given, inquiry[TIME_COLUMN]):
         return False
     _, labels, lengths = _runs(column.first(_LOOKED_AT))
     return len(set(lengths)) > 1 and len(set(labels)) == len(labels)
 
 
-def _runs(cells: Sequence[str]) -> tuple[list[int], list[str], list[int]]:
-    """Each label's row, its text, and the number of rows that it would hold for."""
+def _is_given(column: RawColumn, *names: str | None) -> bool:
+    return any(name in (column.name, str(column.position + 1)) for name in names if name)
+
+
+def _runs(cells: Sequence[str]) -> tuple[list[slice], list[str], list[int]]:
+    """The rows that each label would hold for, its text, and the number of those rows."""
     starts = [row for row, cell in enumerate(cells) if cell]
-    lengths = [b - a for a, b in pairwise([*starts, len(cells)])]
-    return starts, [cells[row] for row in starts], lengths
+    runs = [slice(*ends) for ends in pairwise([*starts, len(cells)])]
+    return runs, [cells[row] for row in starts], [run.stop - run.start for run in runs]
 
 
 def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:
@@ -85,11 +89,9 @@ def _without_dittos(table: RawTable, inquiry: Inquiry) -> RawTable:
             or group_rank(column.name)
             or id_rank(column.name)
         ):
-            cells = column.cells()
-            for row in range(1, len(cells)):
-                if cells[row] in _DITTOS:
-                    cells[row] = cells[row - 1]
-            columns[place] = replace(column, joined=BETWEEN.join(cells))
+            columns[place] = column.with_cells(
+                accumulate(column.cells(), lambda above, cell: above if cell in _DITTOS else cell)
+            )
             inquiry.note(
                 f"In {quoted(column.title)}, each ditto mark was read as the label above it.",
                 about=Topic.FILE,
@@ -105,30 +107,24 @@ def _has_gaps(column: RawColumn) -> bool:
 def _is_named_once(
     column: RawColumn, place: int, used: Sequence[RawColumn], inquiry: Inquiry
 ) -> bool:
-    def is_named(rank: int, *given: str | None) -> bool:
-        return bool(rank) or bool(
-            {column.name or None, str(column.position + 1)} & {*given} - {None}
-        )
-
     name = column.name
-    is_group = is_named(group_rank(name), inquiry[GROUP_COLUMN])
-    is_id = is_named(id_rank(name), inquiry[ID_COLUMN])
-    is_when = is_named(time_rank_unless_age(name), inquiry[TIME_COLUMN])
-    if not (is_group or is_id or is_when) and (is_time(name) or REMARK_WORDS & set(words(name))):
+    is_group = group_rank(name) or _is_given(column, inquiry[GROUP_COLUMN])
+    is_id = id_rank(name) or _is_given(column, inquiry[ID_COLUMN])
+    is_when = time_rank_unless_age(name) or _is_given(column, inquiry[TIME_COLUMN])
+    has_role = is_group or is_id or is_when
+    if not has_role and (is_time(name) or REMARK_WORDS & set(words(name))):
         return False
     cells = column.first(_LOOKED_AT)
     while cells and cells[-1] and set(words(cells[-1])) & (SUMMARY_WORDS | SPREAD_WORDS):
         cells.pop()
-    starts, labels, lengths = _runs(cells)
-    if len(starts) < 2 or len(starts) > 0.67 * len(cells) or any(map(is_missing, labels)):
+    runs, labels, lengths = _runs(cells)
+    if len(runs) < 2 or len(runs) > 0.67 * len(cells) or any(map(is_missing, labels)):
         return False
     if any(
         a == b and length == 1 for (a, b), length in zip(pairwise(labels), lengths, strict=False)
     ):
         return False  # it is repeated on every row, so an empty cell means something else
-    if not (
-        is_group or is_id or is_when
-    ):  # a measurement with missing values must never pass for labels
+    if not has_role:  # a measurement with missing values must never pass for labels
         if place >= _LEADING and (len(set(lengths)) > 1 or lengths[0] < 3):
             return False  # remarks stand there too, but not at even steps
         are_ids = place == 0 and all(map(str.isdigit, labels))
@@ -138,38 +134,35 @@ def _is_named_once(
         if not are_ids and not all(any(map(str.isalpha, t)) and not is_number(t) for t in labels):
             return False
     others = [c.first(len(cells)) for c in used[:12] if c is not column]
-    if any(_starts_again(other, starts, lengths) for other in others):
+    if any(_starts_again(other, runs) for other in others):
         return True
     if is_id:
-        return _rises_within(used, starts, lengths)
+        return _rises_within(used, runs)
     is_regular = len(set(lengths)) == 1 and len(set(labels)) > 1
     is_once = len(set(labels)) == len(labels)
-    if (
-        is_when
-    ):  # as where a day is merged over its subjects; a missing value in a time column is not
+    if is_when:
+        # As where a day is merged over its subjects; a missing value in a time column is not.
         return min(lengths) > 1 and (is_once or is_regular)
     if is_group:
         return is_once or (is_regular and lengths[0] > 2)
     return is_once and min(lengths) > 1 and not any(map(is_number, labels))
 
 
-def _starts_again(cells: Sequence[str], starts: Sequence[int], lengths: Sequence[int]) -> bool:
+def _starts_again(cells: Sequence[str], runs: Sequence[slice]) -> bool:
     """As the times do for each subject: 0 2 4, 0 2 4."""
-    runs = [cells[start : start + length] for start, length in zip(starts, lengths, strict=True)]
-    if not all(cells) or any(len(set(run)) < len(run) for run in runs):
+    if not all(cells) or not _differ_within(cells, runs):
         return False
-    firsts = {run[0] for run in runs}
-    return len(firsts) <= max(1, len(runs) / 3) and len(set(cells)) <= 1.5 * max(lengths)
+    firsts = {cells[run.start] for run in runs}
+    longest = max(run.stop - run.start for run in runs)
+    return len(firsts) <= max(1, len(runs) / 3) and len(set(cells)) <= 1.5 * longest
 
 
-def _rises_within(used: Sequence[RawColumn], starts: Sequence[int], lengths: Sequence[int]) -> bool:
+def _rises_within(used: Sequence[RawColumn], runs: Sequence[slice]) -> bool:
     """Subjects' own times, under a name that says so."""
     if sum(is_time(column.name) for column in used) > 1:
         return False
-    for column in used:
-        if time_rank(column.name):
-            cells = column.first(starts[-1] + lengths[-1])
-            runs = (cells[start : start + n] for start, n in zip(starts, lengths, strict=True))
-            if all(len(set(run)) == len(run) for run in runs):
-                return True
-    return False
+    return any(_differ_within(c.first(runs[-1].stop), runs) for c in used if time_rank(c.name))
+
+
+def _differ_within(cells: Sequence[str], runs: Sequence[slice]) -> bool:
+    return all(len(set(cells[run])) == run.stop - run.start for run in runs)

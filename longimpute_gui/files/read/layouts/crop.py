@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, islice, zip_longest
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from longimpute_gui.files.read.detection.words import (
 from longimpute_gui.files.read.formats.workbook_survey import column_number
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import HIDDEN, IGNORE_ROWS, RANGE, Ambiguity
-from longimpute_gui.files.read.source import Row, Source
+from longimpute_gui.files.read.source import Row, Source, padded
 from longimpute_gui.files.read.table import RawTable
 
 _TAIL = 120  # rows in which a summary is looked for
@@ -57,10 +57,6 @@ class CellRange:
         bottom = "" if self.rows[-1] == _NO_END else self.rows[-1]
         return f"{letters(self.columns[0])}{self.rows[0]}:{letters(self.columns[-1])}{bottom}"
 
-    def cut(self, row: list[str]) -> list[str]:
-        """The cells keep their places, so that messages count as the file does."""
-        return [""] * self.columns.start + row[self.columns.start : self.columns.stop]
-
 
 _NO_END = 10**9
 
@@ -72,10 +68,12 @@ def letters(position: int) -> str:
 
 
 def cropped(source: Source, cells: CellRange) -> Source:
+    """The cells keep their places, so that messages count as the file does."""
+    left, right = cells.columns.start, cells.columns.stop
     rows = enumerate(islice(source.rows, cells.rows[-1]), 1)
     return replace(
         source,
-        rows=(cells.cut(row) if number in cells.rows else [] for number, row in rows),
+        rows=([""] * left + row[left:right] if n in cells.rows else [] for n, row in rows),
         has_more_rows_than=lambda most: cells.rows[-1] > most and source.has_more_rows_than(most),
         has_more_labels_than=lambda position, most: False,
     )
@@ -83,17 +81,13 @@ def cropped(source: Source, cells: CellRange) -> Source:
 
 def without_sides(head: Sequence[Row], inquiry: Inquiry) -> CellRange | None:
     """The table's columns, where an empty column parts it from a summary or another table."""
-    columns = [
-        [c.strip() for c in cells] for cells in zip_longest(*(r for _, r in head), fillvalue="")
-    ]
-    runs = groupby(range(len(columns)), key=lambda position: any(columns[position]))
+    width = max((len(cells) for _, cells in head), default=0)
+    rows = [padded(list(map(str.strip, cells)), width) for _, cells in head]
+    runs = groupby(range(width), key=lambda position: any(row[position] for row in rows))
     spans = [range(run[0], run[-1] + 1) for run in (list(run) for used, run in runs if used)]
     if len(spans) < 2:
         return None
-    blocks = {
-        span: [list(row) for row in zip(*columns[span.start : span.stop], strict=True)]
-        for span in spans
-    }
+    blocks = {span: [row[span.start : span.stop] for row in rows] for span in spans}
     main = max(spans, key=lambda span: sum(map(any, blocks[span])) * min(len(span), 3))
     if len(twins := [span for span in spans if _same_header(blocks[main], blocks[span])]) > 1:
         ranges = [str(CellRange.down_from(1, span)) for span in twins]
@@ -107,14 +101,13 @@ def without_sides(head: Sequence[Row], inquiry: Inquiry) -> CellRange | None:
     if not aside:
         return None
     start = max((span.stop for span in aside if span.start < main.start), default=0)
-    stop = min((span.start for span in aside if span.start > main.start), default=len(columns))
+    stop = min((span.start for span in aside if span.start > main.start), default=width)
     if any(not start <= span.start < stop for span in spans if span not in aside):
         return None
     names = [f"{letters(span[0])} to {letters(span[-1])}" for span in aside]
-    inquiry.note(
+    inquiry.note_reshaping(
         f"What stands beside the table, in columns {listed(names)}, was left out"
-        f"{inquiry.hint(RANGE)}.",
-        about=Topic.FILE,
+        f"{inquiry.hint(RANGE)}."
     )
     return CellRange.down_from(1, range(start, stop))
 
@@ -160,8 +153,7 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
     above = len(table) - len(rows)
     gaps = np.diff(table.numbers, prepend=table.numbers[0])[above:] > 1
     numeric = [i for i, c in enumerate(table.columns) if is_number("".join(c.sample[:1]))]
-
-    key = next(i for i, column in enumerate(table.columns) if column.sample)
+    key = table.columns.index(table.used[0])
 
     def is_header(row: Sequence[str]) -> bool:
         texts = {row[i] for i in numeric if is_text(row[i])}
@@ -194,15 +186,13 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
         cause = f"Another table seems to begin in row {table.numbers[above + index]}, with {shown}."
         texts = {cell for later in rows[index:] for cell in later if is_text(cell)}
         if {"F", "p"} <= texts or any(_names_summary(t) or t.lower() in TEST_WORDS for t in texts):
-            inquiry.note(f"{cause} It was left out{inquiry.hint(RANGE)}.", about=Topic.FILE)
-        else:
-            columns = range(table.columns[-1].position + 1)
-            upper = CellRange(range(1, int(table.numbers[above + index])), columns)
-            lower = CellRange.down_from(upper.rows.stop, columns)
-            choices = [Choice(str(upper), "Read the upper"), Choice(str(lower), "Read the lower")]
-            raise Ambiguity(cause, RANGE, choices)
-        inquiry.plan.reshaped = True
-        return table.only(np.arange(len(table)) < above + index)
+            inquiry.note_reshaping(f"{cause} It was left out{inquiry.hint(RANGE)}.")
+            return table.only(np.arange(len(table)) < above + index)
+        columns = range(table.columns[-1].position + 1)
+        upper = CellRange(range(1, int(table.numbers[above + index])), columns)
+        lower = CellRange.down_from(upper.rows.stop, columns)
+        choices = [Choice(str(upper), "Read the upper"), Choice(str(lower), "Read the lower")]
+        raise Ambiguity(cause, RANGE, choices)
     return table
 
 
@@ -234,8 +224,7 @@ def unwanted_rows(table: RawTable, source: Source, inquiry: Inquiry) -> Mask:
     if places and inquiry[HIDDEN] is None:
         inquiry.doubt(Ambiguity(cause, HIDDEN), "What is hidden was read.", about=Topic.FILE)
     elif places and inquiry[HIDDEN] == "skip":
-        inquiry.note(f"{cause} What is hidden was left out.", about=Topic.FILE)
-        inquiry.plan.reshaped = True
+        inquiry.note_reshaping(f"{cause} What is hidden was left out.")
         unwanted |= hidden
     if unwanted.all():
         raise DataProblem("Every row was left out.", f"Keep some{hint(IGNORE_ROWS, HIDDEN)}.")

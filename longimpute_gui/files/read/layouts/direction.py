@@ -23,6 +23,7 @@ from longimpute_gui.files.read.detection.words import (
     REMARK_WORDS,
     group_rank,
     id_rank,
+    role_rank,
     time_rank,
     time_rank_unless_age,
     words,
@@ -37,12 +38,11 @@ from longimpute_gui.files.read.read_options import (
     TIME_COLUMN,
     Ambiguity,
 )
-from longimpute_gui.files.read.source import Row, Source
+from longimpute_gui.files.read.source import Row, Source, padded
 
 _MOST_HEADER_ROWS = 4
-_COUNTERS = re.compile(
-    r"(?i)cycle|zyklus|read|scan|index|step|^$|^#"
-)  # of an instrument's readings
+# What an instrument calls the number of a reading.
+_COUNTERS = re.compile(r"(?i)cycle|zyklus|read|scan|index|step|^$|^#")
 FirstRows = Sequence[Sequence[str]]
 
 
@@ -61,7 +61,7 @@ def find_turn(head: Sequence[Row], source: Source, inquiry: Inquiry) -> Turn | N
     if layout in ("wide", "long") or (layout is None and settled):
         return None
     width = max(len(cells) for _, cells in head)
-    rows = [[plain_name(cell) for cell in cells] + [""] * (width - len(cells)) for _, cells in head]
+    rows = [padded(list(map(plain_name, cells)), width) for _, cells in head]
     used = [position for position in range(width) if any(row[position] for row in rows)]
     positions = _named_positions(rows, inquiry[TIME_COLUMN]) or used[:3]
     found = [t for p in positions if (t := _run_of_times(rows, p, layout is not None, inquiry))]
@@ -95,19 +95,11 @@ def _run_of_times(rows: FirstRows, position: int, surely: bool, inquiry: Inquiry
         cell, others = rows[index][position], rows[index][position + 1 :]
         if not any(map(is_number, others)) and any(map(is_text, others)):
             return False
-        return is_time(cell) or (surely and bool(cell) and not role_named(cell))
-
-    def role_named(cell: str) -> int:
-        return time_rank(cell) or id_rank(cell) or group_rank(cell)
+        return is_time(cell) or (surely and bool(cell) and not role_rank(cell))
 
     timed = [has_time(index) for index in range(len(rows))]
-    for index in range(len(rows) - 3, -1, -1):  # a row of values whose time is lacking or mistyped
-        if (
-            not timed[index]
-            and timed[index + 1]
-            and index
-            and not role_named(rows[index][position])
-        ):
+    for index in range(len(rows) - 3, 0, -1):  # a row of values whose time is lacking or mistyped
+        if timed[index + 1] and not timed[index] and not role_rank(rows[index][position]):
             timed[index] = _is_like(rows[index], rows[index + 1], position)
     runs = [list(run) for has, run in groupby(range(len(rows)), timed.__getitem__) if has]
     run = max(runs, key=len, default=[])
@@ -203,8 +195,8 @@ def _is_turned(rows: FirstRows, turn: Turn, source: Source, inquiry: Inquiry) ->
                     return False
                 return runs_down or _ask(header, turn)
         if numbered and _counts(names) and _counts(labels) and not runs_down:
-            return _ask(header, turn) if not _moves(values.T) else False
-        return True if coded or not names or _are_alike(values) else _ask(header, turn)
+            return not _moves(values.T) and _ask(header, turn)
+        return coded or not names or _are_alike(values) or _ask(header, turn)
     numbers = header_times(labels) or []
     if not _rises(numbers) or len(numbers) < 3 or any(id_rank(r[turn.time]) for r in header[-1:]):
         return False

@@ -1,7 +1,8 @@
 """Several tables as one: blocks that each have a header or a caption, and a workbook's sheets."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,45 +20,36 @@ from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _MOST_ROWS = 200_000  # a longer table was not laid out by hand
-ColumnKey = tuple[str, int]
-ByKey = dict[ColumnKey, RawColumn]
+Matched = dict[int, RawColumn]  # one column, by the index of each table that has it
 
 
-@dataclass(frozen=True)
-class NamedTable:
-    name: str  # of its sheet, or its caption
-    table: RawTable
-
-
-def stacked(parts: Sequence[NamedTable], noun: str, inquiry: Inquiry) -> RawTable:
-    """Columns go by their names. The parts' own names become the times or the groups."""
-    keyed = [_by_key(part.table) for part in parts]
-    keys = list(dict.fromkeys(key for columns in keyed for key in columns))
-    limits.check_table(sum(len(part.table) for part in parts), len(keys))
-    if (joined := _side_by_side(keyed, keys)) is not None:
-        inquiry.note(
-            f"The {noun.lower()}s have the same subjects, and were put side by side.",
-            about=Topic.FILE,
+def stacked(
+    tables: Sequence[RawTable], names: Sequence[str], noun: str, inquiry: Inquiry
+) -> RawTable:
+    """Columns go by their names. The tables' own `names` become the times or the groups."""
+    matched = _matched_columns(tables)
+    limits.check_table(sum(map(len, tables)), len(matched))
+    if _go_side_by_side(matched, len(tables)):
+        inquiry.note_reshaping(
+            f"The {noun.lower()}s have the same subjects, and were put side by side."
         )
-        inquiry.plan.reshaped = True
-        return RawTable(joined, parts[0].table.numbers, np.full(len(parts[0].table), len(joined)))
-    columns: list[RawColumn] = []
-    for key in keys:
-        first = next(found[key] for found in keyed if key in found)
+        columns = [replace(own[min(own)], position=index) for index, own in enumerate(matched)]
+        return RawTable.of(columns, tables[0].numbers)
+    columns = []
+    for own in matched:
+        first = own[min(own)]
         pieces = (
-            found[key].joined if key in found else BETWEEN * (len(part.table) - 1)
-            for found, part in zip(keyed, parts, strict=True)
+            own[i].joined if i in own else BETWEEN * (len(t) - 1) for i, t in enumerate(tables)
         )
         position = max(first.position, columns[-1].position + 1 if columns else 0)
         columns.append(replace(first, position=position, joined=BETWEEN.join(pieces)))
-    names = [part.name for part in parts]
     if all(names) and len(set(names)) > 1:
         title = noun
         if all(map(is_evident_time, names)):
             title = noun if any(time_rank(column.name) for column in columns) else "Time"
         elif not any(group_rank(c.name) > 2 and len(set(c.sample)) > 1 for c in columns):
             title = "Group" if inquiry[GROUP_COLUMN] in (None, "Group") else noun
-        cells = (BETWEEN.join([part.name] * len(part.table)) for part in parts)
+        cells = (BETWEEN.join([name] * len(t)) for name, t in zip(names, tables, strict=True))
         position = columns[-1].position + 1
         columns.append(RawColumn(position, title, BETWEEN.join(cells), is_added=True))
         inquiry.note(
@@ -66,48 +58,42 @@ def stacked(parts: Sequence[NamedTable], noun: str, inquiry: Inquiry) -> RawTabl
             about=Topic.FILE,
         )
     inquiry.plan.reshaped = True
-    numbers = np.concatenate([part.table.numbers for part in parts])
-    return RawTable(tuple(columns), numbers, np.full(len(numbers), columns[-1].position + 1))
+    return RawTable.of(columns, np.concatenate([table.numbers for table in tables]))
 
 
-def _side_by_side(
-    keyed: Sequence[ByKey], keys: Sequence[ColumnKey]
-) -> tuple[RawColumn, ...] | None:
-    """Where the parts share only their labels, and each goes on with further times."""
-    owners = {key: [found[key] for found in keyed if key in found] for key in keys}
-    shared = [columns for columns in owners.values() if len(columns) > 1]
-    if not shared or not any(is_time(own[0].name) for own in owners.values() if len(own) == 1):
-        return None
-    if any(len(own) < len(keyed) or len({c.joined for c in own}) > 1 for own in shared):
-        return None
-    return tuple(replace(own[0], position=index) for index, own in enumerate(owners.values()))
-
-
-def _by_key(table: RawTable) -> ByKey:
+def _matched_columns(tables: Sequence[RawTable]) -> list[Matched]:
     """A column with no name, or with another's, goes by its turn among those."""
-    found: ByKey = {}
-    for column in table.columns:
-        if column.name or column.sample:
-            name = column.name.casefold()
-            found[name, sum(key[0] == name for key in found)] = column
-    return found
+    matched: dict[tuple[str, int], Matched] = {}
+    for index, table in enumerate(tables):
+        turns: Counter[str] = Counter()
+        for column in table.columns:
+            if column.name or column.sample:
+                name = column.name.casefold()
+                turns[name] += 1
+                matched.setdefault((name, turns[name]), {})[index] = column
+    return list(matched.values())
+
+
+def _go_side_by_side(matched: Sequence[Matched], count: int) -> bool:
+    """The tables share only their labels, and each goes on with further times."""
+    shared = [own.values() for own in matched if len(own) > 1]
+    if not shared or not any(is_time(own[min(own)].name) for own in matched if len(own) == 1):
+        return False
+    return all(len(own) == count and len({c.joined for c in own}) == 1 for own in shared)
 
 
 def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTable:
     """`title` stands above the header, and may be the first block's caption."""
     headers = _further_headers(table)
-    if len(table) > _MOST_ROWS and not len(headers):
-        return table
     captions = _captions(table, headers, title)
-    if not len(headers) and not captions:
-        return table
     is_data = np.ones(len(table), dtype=bool)
     is_data[[*headers, *captions]] = False
-    if not is_data.any():
+    if is_data.all() or not is_data.any():
         return table
     cells = [column.cells() for column in table.columns]
     names, caption = [column.name for column in table.columns], title
-    parts, alike = [], True
+    blocks, block_names = [], []
+    alike = True
     for start, stop in pairwise(sorted({-1, *headers.tolist(), *captions, len(table)})):
         if start in captions:
             caption = captions[start]
@@ -121,9 +107,8 @@ def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTab
                 replace(column, name=name, joined=BETWEEN.join(own[rows]))
                 for column, name, own in zip(table.columns, names, cells, strict=True)
             )
-            parts.append(
-                NamedTable(caption, RawTable(columns, table.numbers[rows], table.widths[rows]))
-            )
+            blocks.append(RawTable(columns, table.numbers[rows], table.widths[rows]))
+            block_names.append(caption)
     if len(headers):
         inquiry.note(
             f"The header is repeated in {table.name_rows(headers)}, and was passed over."
@@ -134,7 +119,7 @@ def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTab
         )
     if alike and not captions:
         return table.only(is_data)
-    if captions and not all(part.name for part in parts) and inquiry[GROUP_COLUMN] is None:
+    if captions and not all(block_names) and inquiry[GROUP_COLUMN] is None:
         raise Ambiguity(
             f"Some blocks have a caption, such as {quoted(next(iter(captions.values())))}, but "
             "not all.",
@@ -142,15 +127,15 @@ def with_blocks_stacked(table: RawTable, title: str, inquiry: Inquiry) -> RawTab
             [Choice(NONE, "There are no groups")],
             otherwise="Give each block its caption in the file",
         )
-    for part in parts:
-        _require_names(part.table)
-    return stacked(parts, "Block", inquiry)
+    for block in blocks:
+        _require_names(block)
+    return stacked(blocks, block_names, "Block", inquiry)
 
 
 def _require_names(table: RawTable) -> None:
     width = max(column.position for column in table.columns if column.name or not column.position)
     if stray := [c for c in table.columns if c.position > width and any(map(is_number, c.sample))]:
-        rows = np.flatnonzero(np.array(stray[0].cells(), dtype=object) != "")
+        rows = stray[0].filled()
         raise DataProblem(
             f"There are numbers beyond the last header of their block, in {table.name_rows(rows)}.",
             "Give their column a name, or look there for a stray separator.",
@@ -169,13 +154,11 @@ def _further_headers(table: RawTable) -> Ints:
             again.append(column)
             matches += np.fromiter(map(names.__contains__, column.cells()), bool, len(table))
     rows = np.flatnonzero(matches)
-    if not len(rows):
-        return rows
+    if not 0 < len(rows) <= len(table) / 2:
+        return rows[:0]
     # One word will do where the others are times, which may differ from block to block.
     others = [c.cells() for c in table.columns if c.name and c not in again][:20]
     under_words = [c.cells() for c in named if is_number("".join(c.sample[:1]))]
-    if len(rows) > len(table) / 2:
-        return rows[:0]
 
     def is_header(row: int) -> bool:
         if any(is_number(cells[row]) for cells in under_words):
@@ -189,7 +172,9 @@ def _further_headers(table: RawTable) -> Ints:
 
 def _captions(table: RawTable, headers: Ints, title: str) -> dict[int, str]:
     """Texts that stand alone in their rows, and head the rows below."""
-    used = [column for column in table.columns if column.sample]
+    if len(table) > _MOST_ROWS and not len(headers):
+        return {}
+    used = table.used
     if len(used) < 3:
         return {}
     if len(headers):
@@ -207,12 +192,8 @@ def _captions(table: RawTable, headers: Ints, title: str) -> dict[int, str]:
     # A subject with no values stands alone too, but its ID looks like the others.
     shapes = {shape(cell) for row, cell in enumerate(cells[0][:2000]) if row not in alone}
     is_coded = all("9" in each for each in shapes if each)
+    unlike = {row: text for row, text in alone.items() if shape(text) not in shapes}
     if len(headers):
-        return alone if title or 0 in alone or not is_coded else _unlike(alone, shapes)
-    alone = _unlike(alone, shapes)
-    lengths = np.diff([*alone, len(table)])
-    return alone if is_coded and len(alone) > 1 and 0 in alone and lengths.min() > 2 else {}
-
-
-def _unlike(texts: dict[int, str], shapes: set[str]) -> dict[int, str]:
-    return {row: text for row, text in texts.items() if shape(text) not in shapes}
+        return alone if title or 0 in alone or not is_coded else unlike
+    lengths = np.diff([*unlike, len(table)])
+    return unlike if is_coded and len(unlike) > 1 and 0 in unlike and lengths.min() > 2 else {}

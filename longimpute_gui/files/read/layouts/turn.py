@@ -38,59 +38,47 @@ from longimpute_gui.files.read.read_options import (
     TIME_UNIT,
     Ambiguity,
 )
-from longimpute_gui.files.read.source import Row
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _CONDITIONS = re.compile(r"(?i)^te?mp(\b|erat)|°|^cycle|^zyklus|^kinetic read|^co2\b|^o2\b|^humid")
-Tiers = dict[int, list[str]]  # by the number of a row of the header: its cell for each subject
+Tiers = dict[int, list[str]]  # by the number of a row of the header: its cells
 
 
-def turned(table: RawTable, header: Sequence[Row], position: int, inquiry: Inquiry) -> RawTable:
+def turned(table: RawTable, header: Tiers, position: int, inquiry: Inquiry) -> RawTable:
     """`position` is that of the times."""
     time = next(column for column in table.columns if column.position == position)
     limits.check_study(1, len(table))
-    rows = {
-        n: [*map(str.strip, cells), *[""] * (table.columns[-1].position + 1)] for n, cells in header
-    }
-    subjects = _subject_columns(table, time, list(rows.values()), inquiry)
-    tiers = {number: _across(cells, subjects, position) for number, cells in rows.items()}
-    corner = {number: cells[position] for number, cells in rows.items()}
+    subjects = _subject_columns(table, time, header, inquiry)
+    tiers = {number: _across(cells, subjects, position) for number, cells in header.items()}
+    corner = {number: cells[position] for number, cells in header.items()}
     labels = _label_columns(tiers, corner, len(subjects), inquiry)
     if unit := next(filter(None, map(unit_in, corner.values())), ""):
         inquiry.settle(TIME_UNIT, unit)
     inquiry.detected[TIME_COLUMN.name] = time.name or str(position + 1)
-    inquiry.note(
+    inquiry.note_reshaping(
         f"The times run down {quoted(time.title)}, with a column per subject, so the table was "
-        "turned.",
-        about=Topic.FILE,
+        "turned."
     )
     plan = inquiry.plan
-    plan.turned = plan.reshaped = True
+    plan.turned = True
     plan.columns = {
         c.position: Role.MEASUREMENT if c in subjects else Role.IGNORED for c in table.columns
     }
     plan.columns[position] = Role.TIME
-    by_time = zip(
-        time.cells(), zip(*(column.cells() for column in subjects), strict=True), strict=True
-    )
-    places = [0] * len(labels) + table.numbers.tolist()
-    columns = tuple(
-        RawColumn(index, name, BETWEEN.join(cells), row=row)
-        for index, ((name, cells), row) in enumerate(
-            zip([*labels.items(), *by_time], places, strict=True)
-        )
-    )
-    numbers = np.array([column.position + 1 for column in subjects])
-    return RawTable(columns, numbers, np.full(len(subjects), len(columns)), noun="column")
+    columns = [RawColumn(i, name, BETWEEN.join(labels[name])) for i, name in enumerate(labels)]
+    rows = zip(*(column.cells() for column in subjects), strict=True)
+    for number, name, cells in zip(table.numbers.tolist(), time.cells(), rows, strict=True):
+        columns.append(RawColumn(len(columns), name, BETWEEN.join(cells), row=number))
+    return RawTable.of(columns, np.array([column.position + 1 for column in subjects]), "column")
 
 
 def _subject_columns(
-    table: RawTable, time: RawColumn, header: Sequence[list[str]], inquiry: Inquiry
+    table: RawTable, time: RawColumn, header: Tiers, inquiry: Inquiry
 ) -> list[RawColumn]:
     ignored = named_columns(table, inquiry[IGNORE])
     if given := named_columns(table, inquiry[MEASURED] or ""):
         return [column for column in table.columns if column in given]
-    filled = [c for c in table.columns if c.sample and c is not time and c not in ignored]
+    filled = [c for c in table.used if c is not time and c not in ignored]
     for column in filled:
         if time.name and column.name == time.name and column.joined != time.joined:
             raise DataProblem(
@@ -98,7 +86,7 @@ def _subject_columns(
                 f"Put all times into one column, or read one part of the table{hint(RANGE)}.",
             )
     numeric = [column for column in filled if any(map(is_number, column.sample))]
-    names = {column: [row[column.position] for row in header] for column in numeric}
+    names = {column: [row[column.position] for row in header.values()] for column in numeric}
     subjects = [column for column in numeric if not any(map(_names_no_subject, names[column]))]
     coded = [column for column in subjects if re.search(r"\d", "".join(names[column]))]
     if len(coded) > len(subjects) / 2:
@@ -123,15 +111,14 @@ def _names_no_subject(name: str) -> bool:
 
 def _stands_apart(column: RawColumn, subjects: Sequence[RawColumn]) -> bool:
     """Such as a temperature: it stands still, or none of its values lies among the subjects'."""
-    own = read_cells(column.sample)[0]
-    theirs = np.concatenate([read_cells(each.sample)[0] for each in subjects[:50]])
-    own, theirs = own[np.abs(own) < 1e100], theirs[np.abs(theirs) < 1e100]
+    samples = (read_cells(each.sample)[0] for each in (column, *subjects[:50]))
+    own, *courses = (numbers[np.abs(numbers) < 1e100] for numbers in samples)
+    theirs = np.concatenate(courses)
     if not len(own) or not len(theirs):
         return False
     if column.position < subjects[0].position and len(own) > 2:
         # An incubator writes its temperature first, and holds it while the readings move.
-        courses = (read_cells(each.sample)[0] for each in subjects[:50])
-        spans = [np.ptp(known) for each in courses if len(known := each[np.abs(each) < 1e100])]
+        spans = [np.ptp(course) for course in courses if len(course)]
         if 20 <= own[0] <= 45 and np.ptp(own) < min(0.6, 0.1 * float(np.median(spans))):
             return True
     return bool(own.min() > theirs.max() + np.ptp(theirs) / 2 or np.ptp(own) == 0 < np.ptp(theirs))
