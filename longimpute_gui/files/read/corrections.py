@@ -19,23 +19,23 @@ from longimpute_gui.files.read.read_options import (
     LAYOUT,
     MEASURED,
     RANGE,
+    ROLE_OPTIONS,
     SKIP_ROWS,
     TIME_COLUMN,
 )
 
 Changes = dict[str, object]  # by the options' names. None leaves an option to detection
 _SINGLE = {Role.ID: ID_COLUMN, Role.GROUP: GROUP_COLUMN, Role.TIME: TIME_COLUMN}
-_OF_COLUMNS = (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED, TIMES)
 
 
 def for_table(cells: CellRange) -> Changes:
-    undone = dict.fromkeys(o.name for o in (*_OF_COLUMNS, SKIP_ROWS, HEADER, HEADER_ROWS))
-    return undone | {RANGE.name: str(cells)}
+    undone = dict.fromkeys(option.name for option in (SKIP_ROWS, HEADER, HEADER_ROWS))
+    return for_direction() | undone | {RANGE.name: str(cells)}
 
 
 def for_direction() -> Changes:
     """Roles that were given in one direction mean something else in another."""
-    return dict.fromkeys(option.name for option in _OF_COLUMNS)
+    return dict.fromkeys(option.name for option in (*ROLE_OPTIONS, TIMES))
 
 
 def for_columns(
@@ -51,7 +51,7 @@ def for_columns(
             changes[option.name] = own[0]
         elif (is_here or settings[option] in names) and (each is Role.TIME or not plan.turned):
             changes[option.name] = None if each is Role.TIME else NONE
-    ignored = [name for name in _parts(settings[IGNORE]) if name not in names]
+    ignored = [n for n in map(str.strip, settings[IGNORE].split(",")) if n and n not in names]
     if role is Role.IGNORED:
         ignored += own
     changes[IGNORE.name] = ",".join(ignored)
@@ -109,10 +109,6 @@ def for_rows(settings: Settings, plan: FilePlan, rows: range, wanted: bool) -> C
         width = range(max(map(len, plan.cells)))
         changes[RANGE.name] = settings[RANGE] or str(CellRange.down_from(1, width))
     return changes
-
-
-def _parts(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",") if part.strip()]
 
 
 def _spans(numbers: Iterable[int]) -> list[str]:

@@ -81,7 +81,7 @@ def read_sheets(read: Read, settings: Settings, progress: Progress, plan: FilePl
         if alike is None:
             return read(stacked, progress, plan)
         if not _are_outcomes(first, alike) and not _names_a_sheet(settings, own):
-            question = Ambiguity(f"The sheets {_names(first, alike)} have the same IDs.", SHEETS_AS)
+            question = Ambiguity(_same_ids(first, alike), SHEETS_AS)
             taken = "They were stacked, as different subjects."
             try:
                 return _doubting(read(stacked, progress, plan), question, taken)
@@ -100,8 +100,8 @@ def _name(reading: Reading) -> str:
     return reading.understood[SHEET] or ""
 
 
-def _names(*readings: Reading) -> str:
-    return listed([quoted(_name(reading)) for reading in readings])
+def _same_ids(*readings: Reading) -> str:
+    return f"The sheets {listed([quoted(_name(each)) for each in readings])} have the same IDs."
 
 
 def _alone(
@@ -188,16 +188,12 @@ def _offering(reading: Reading, read: Read, settings: Settings, plan: FilePlan) 
         return reading
     if not (others := list(_of_same_subjects(reading, read, settings, plan))):
         return reading
-    name, is_sure = _name(reading), _are_outcomes(reading, others[0])
-    question = Ambiguity(
-        f"The sheets {_names(reading, *others)} have the same IDs.",
-        SHEETS_AS,
-        [
-            Choice(_OUTCOMES.value, "Same subjects, several outcomes"),
-            *([] if is_sure else [Choice(_STACK.value, "Different subjects, stacked")]),
-        ],
-        others=[(SHEET, Choice(name, f"Read {quoted(name)} alone"))],
-    )
+    name = _name(reading)
+    choices = [Choice(_OUTCOMES.value, "Same subjects, several outcomes")]
+    if not _are_outcomes(reading, others[0]):
+        choices.append(Choice(_STACK.value, "Different subjects, stacked"))
+    alone = SHEET, Choice(name, f"Read {quoted(name)} alone")
+    question = Ambiguity(_same_ids(reading, *others), SHEETS_AS, choices, others=[alone])
     # This takes the place of what the reader said of the other sheets.
     said = f"The sheet {quoted(name)} was read, and not"
     reading = replace(

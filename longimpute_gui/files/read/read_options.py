@@ -283,6 +283,7 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     TOTALS,
     SHORT_ROWS,
 )
+ROLE_OPTIONS: tuple[Option[Any], ...] = (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
 # These belong to an analysis, but the columns that they name have no other role to be found.
 DESIGN_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES)
 

@@ -67,19 +67,16 @@ def read_data(
 
     A `plan` is filled in as far as the reading comes.
     """
-    read = partial(_read_file, Path(path), remembered_encoding)
+    path = Path(path)
+
+    def read(settings: Settings, progress: Progress, plan: FilePlan) -> Reading:
+        inquiry = Inquiry(path.name, settings.only((*READ_OPTIONS, *DESIGN_OPTIONS)), plan=plan)
+        inquiry.remembered_encoding = remembered_encoding
+        inquiry.origin["suffix"] = path.suffix.lower()
+        with limits.opened(path) as file:
+            return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)
+
     return read_sheets(read, settings, progress, plan or FilePlan())
-
-
-def _read_file(
-    path: Path, remembered_encoding: str, settings: Settings, progress: Progress, plan: FilePlan
-) -> Reading:
-    inquiry = Inquiry(path.name, settings.only((*READ_OPTIONS, *DESIGN_OPTIONS)), plan=plan)
-    inquiry.remembered_encoding = remembered_encoding
-    inquiry.origin["suffix"] = path.suffix.lower()
-    with limits.opened(path) as file:
-        sources = _sources(path, file, inquiry, progress.part(0, 0.2))
-        return _read(sources, inquiry, progress)
 
 
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:

@@ -30,10 +30,10 @@ def find_ids(
     free: Columns, numeric: Columns, has_header: bool, inquiry: Inquiry
 ) -> RawColumn | None:
     named = best_named(free, id_rank)
+    times = [column for column in free if rank_of(column, time_rank)]
     if named is not None and inquiry[LAYOUT] != "wide" and count_timed(free) < 2:
         # A sample's own ID gives way to that of the subject who gave it.
         others = [column for column in free if column is not named and rank_of(column, id_rank) > 1]
-        times = [column for column in free if rank_of(column, time_rank)]
         if others and times and share_distinct(named) == 1:
             return long_ids(others, times, []) or named
     if named is not None or not free:
@@ -42,21 +42,19 @@ def find_ids(
     texts = [c for c in free if c not in numeric and not rank_of(c, label_rank) and c.sample]
     unnamed = [c for c in free if not rank_of(c, time_rank) and not rank_of(c, group_rank)]
     if has_header and inquiry[LAYOUT] != "wide" and sum(map(is_marked, free)) < 2:
-        times = [column for column in free if rank_of(column, time_rank)]
         numbered = [column for column in free if is_timed(column)]
+        candidates = [column for column in unnamed if not is_timed(column)]
         is_guess = all(AGE_WORDS & set(words(c.name)) for c in times)  # it may be the age at entry
         if is_guess and len(numbered) < 2:
             times = list(free)
         elif not times and len(numbered) < len(free) - 2:
             # Numbered columns that never change under a repeating ID describe the subject.
             plain = [column for column in free if column not in numbered]
-            found = long_ids([c for c in unnamed if c in plain], plain, numbered)
+            found = long_ids(candidates, plain, numbered)
             if found and not any(map(Subjects(found).varies, numbered)):
                 return found
         labels = [column for column in free if column not in numeric]
-        if len(free) > 2 and (
-            found := long_ids([c for c in unnamed if not is_timed(c)], times, labels)
-        ):
+        if len(free) > 2 and (found := long_ids(candidates, times, labels)):
             return found
     if inquiry[LAYOUT] == "long" or (
         best_named(free[1:], time_rank) and not count_timed(free) and share_distinct(first) <= 0.6
@@ -90,15 +88,9 @@ def _numbers_subjects(first: RawColumn, numeric: Columns, has_header: bool) -> b
     cells = first.sample[:200]
     if not cells or not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
-    time_labels = [time_label(column.name) for column in numeric[:2]]
-    if is_date(first.name) or (
-        time_labels[0]
-        and (
-            not time_labels[1]
-            or time_labels[0].variable == time_labels[1].variable
-            or time_labels[0].assumed
-        )
-    ):
+    own, following = (time_label(column.name) for column in numeric[:2])
+    begins_series = own and (not following or own.variable == following.variable or own.assumed)
+    if begins_series or is_date(first.name):
         return False
     if any(len(cell) > 1 and cell.startswith("0") for cell in cells):
         return True

@@ -136,20 +136,18 @@ def _doubt_header(first: Cells, below: Sequence[Cells]) -> None:
     if not columns or any(id_rank(cell) > 2 for cell in first):
         return
     numbers = {i: read_cell(first[i])[0] for i in columns if is_number(first[i])}
+    gaps = [first[i] for i in columns if i not in numbers]
     among = _lies_among(first, columns)
     has_an_id = "9" in shape(first[0]) and shape(first[0]) in {shape(row[0]) for row in below}
     is_like_data = any(number % 0.25 for number in numbers.values()) or (
         has_an_id and is_text(first[0])
     )
     fits = len(numbers) > 1 and among and is_like_data
-    fits &= len(numbers) + sum(is_missing(first[i]) for i in columns) == len(columns)
-    labels = [(i, cell) for i, cell in enumerate(first) if i not in columns and is_text(cell)]
-    recurs = any(
-        sum(row[i : i + 1] == [cell] for row in below if row != first) > 1 for i, cell in labels
-    )
-    has_gap = len(numbers) < len(columns) and not any(
-        is_time(first[i]) for i in columns.keys() - numbers
-    )
+    fits &= all(map(is_missing, gaps))
+    labels = [i for i, cell in enumerate(first) if i not in columns and is_text(cell)]
+    others = [row for row in below if row != first]
+    recurs = any(sum(row[i : i + 1] == [first[i]] for row in others) > 1 for i in labels)
+    has_gap = gaps and not any(map(is_time, gaps))
     if fits or (recurs and numbers and among and (has_gap or len(numbers) > 2)):
         shown = quoted(" ".join(first))
         raise Ambiguity(f"The first row, {shown}, could be a header or the first subject.", HEADER)
@@ -183,10 +181,8 @@ def _is_title(row: Cells, below: Sequence[Cells], used: list[int], length: int) 
         return True
     if not any(map(is_text, filled)):
         return len(filled) < len(used) / 2 and _has_role_names(below[0], below[1:])
-    rows = [row, *below]
-    if (role_rank(filled[0]) or (len(filled) > 1 and all(map(is_text, filled)))) and header_span(
-        rows, 0, list(_numeric_columns(below[1:])), False
-    )[1] > 1:
+    is_named = role_rank(filled[0]) or (len(filled) > 1 and all(map(is_text, filled)))
+    if is_named and header_span([row, *below], 0, list(_numeric_columns(below[1:])), False)[1] > 1:
         return row[0] == filled[0] and len(filled) == 1 and bool(below[0][0])
     if len(filled) == 1:
         return len(used) > 1
@@ -268,24 +264,24 @@ def _are_times(
     first: Cells, columns: dict[int, list[str]], over_labels: bool, source: Source, inquiry: Inquiry
 ) -> bool:
     """Whether a first row of numbers is the times, and not the first subject."""
-    pairs = [(read_cell(first[i])[0], c) for i, c in columns.items() if is_number(first[i])]
-    times = [time for time, _ in pairs]
     labels = [first[i] for i in columns if is_number(first[i])]
-    if any(re.fullmatch(r"\d{3}", label) for label in labels) and (large := header_times(labels)):
-        pairs, times = [(t, c) for t, (_, c) in zip(large, pairs, strict=True)], large
+    times = [read_cell(label)[0] for label in labels]
+    if any(re.fullmatch(r"\d{3}", label) for label in labels):
+        times = header_times(labels) or times
     if not times or not all(a < b for a, b in pairwise(times)) or len(times) < len(columns) - 2:
         return False
     if over_labels:
         return True
     if len(times) < max(2, len(columns)):
         return False
+    below = list(columns.values())  # each has a time by now
     far = 0
-    for time, cells in pairs:
+    for time, cells in zip(times, below, strict=True):
         values = [value for value, _ in map(read_cell, cells) if value == value] or [time]
         margin = max(max(values) - min(values), abs(statistics.median(values)) / 4)
         if len(values) > 1 and not min(values) - margin <= time <= max(values) + margin:
             far += 1
-    cells = [cell for _, column in pairs for cell in column]
+    cells = [cell for column in below for cell in column]
     rounder = all(time % 1 == 0 for time in times) and (
         sum(read_cell(cell)[0] % 1 != 0 for cell in cells) > 0.7 * len(cells)
     )
@@ -299,7 +295,7 @@ def _are_times(
             f"holds the times, say so{inquiry.hint(HEADER, 'yes')}."
         )
         return False
-    if far == len(times) and len(pairs[0][1]) > 2 and all(2 * time % 1 == 0 for time in times):
+    if far == len(times) and len(below[0]) > 2 and all(2 * time % 1 == 0 for time in times):
         inquiry.note(
             f"The first row, {shown}, was read as the times{inquiry.hint(HEADER)}.",
             about=Topic.TIMES,

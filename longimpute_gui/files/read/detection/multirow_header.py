@@ -9,12 +9,7 @@ from longimpute_gui.engine.sheet.cells import is_missing, read_cell
 from longimpute_gui.files.read.detection.dates import is_date, read_dates
 from longimpute_gui.files.read.detection.numbers import is_number, is_text
 from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time, time_label
-from longimpute_gui.files.read.detection.words import (
-    UNIT_OF,
-    role_rank,
-    time_rank,
-    unit_in,
-)
+from longimpute_gui.files.read.detection.words import UNIT_OF, role_rank, time_rank, unit_in
 from longimpute_gui.files.read.inquiry import Inquiry
 from longimpute_gui.files.read.read_options import DATE_ORDER, TIME_UNIT, VALUE_UNIT, YEAR
 
@@ -117,17 +112,15 @@ def _continues(above: Sequence[Cells], row: Cells, key: int, columns: Sequence[i
 def _completes(row: Cells, below: Sequence[Cells], columns: Sequence[int]) -> bool:
     """A row above the names belongs to them if they are not enough by themselves."""
     cells = [cell for cell in _at(row, columns) if cell]
-    names = list(zip(*(_at(each, columns) for each in below), strict=True))
-    timed = [sum(map(is_time, _at(each, columns))) > len(columns) / 2 for each in below]
+    tiers = [_at(each, columns) for each in below]
+    timed = [tier for tier in tiers if sum(map(is_time, tier)) > len(columns) / 2]
     if len(cells) < 2:
         return False
-    if len(set(names)) < len(names):
+    if len(set(zip(*tiers, strict=True))) < len(columns):
         return True
-    if not any(timed):
+    if not timed:
         return sum(map(is_evident_time, cells)) > 1 or _is_time_row(row, columns)
-    only_dates = all(
-        any(map(is_date, _at(e, columns))) for e, t in zip(below, timed, strict=True) if t
-    )
+    only_dates = all(any(map(is_date, tier)) for tier in timed)
     return only_dates and _is_time_row(row, columns) and not any(map(is_date, cells))
 
 

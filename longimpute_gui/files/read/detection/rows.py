@@ -77,19 +77,16 @@ def _require_rectangle(table: RawTable, header_width: int, inquiry: Inquiry) -> 
     if inquiry[SHORT_ROWS] and not header_width:
         return
     reference = "the header has" if header_width else "other rows have"
-    for column in table.columns:
-        if column.position >= width and column.sample:
-            rows = column.filled()
-            raise DataProblem(
-                f"There are too many cells in {table.name_rows(rows)}: {table.widths[rows][0]}, "
-                f"where {reference} {width}.",
-                "Look there for a stray separator or a decimal comma, or set the separator"
-                f"{hint(SEPARATOR)} and the number of title rows{hint(SKIP_ROWS)}.",
-            )
-    needed = 1 + max(
-        (c.position for c in table.columns if c.position < width and (c.name or c.sample)),
-        default=0,
-    )
+    if stray := [column for column in table.used if column.position >= width]:
+        rows = stray[0].filled()
+        raise DataProblem(
+            f"There are too many cells in {table.name_rows(rows)}: {table.widths[rows][0]}, "
+            f"where {reference} {width}.",
+            "Look there for a stray separator or a decimal comma, or set the separator"
+            f"{hint(SEPARATOR)} and the number of title rows{hint(SKIP_ROWS)}.",
+        )
+    within = [column for column in table.columns if column.position < width]
+    needed = 1 + max(column.position for column in within if column.name or column.sample)
     short = table.widths < needed
     if short.any() and not inquiry[SHORT_ROWS]:
         raise Ambiguity(
@@ -164,19 +161,18 @@ def _last_row_sums_up(table: RawTable, roles: Roles) -> bool:
     as_sums, as_means = True, nameless
     for column in roles.measured:
         last = column.joined.rpartition(BETWEEN)[2]
-        if not nameless and abs(read_cell(last)[0]) < _least_sum(column):
+        number = read_cell(last)[0]
+        if not abs(number) < 1e100 or (not nameless and abs(number) < _least_sum(column)):
             return False
         above = read_cells(column.cells()[:-1])[0]
         above = above[np.abs(above) < 1e100]
         if len(above) < 3 or np.ptp(above) == 0:
             return False
         digits, _, exponent = last.lower().partition("e")
-        if not abs(read_cell(last)[0]) < 1e100:
-            return False
         decimals = len(re.split("[.,]", digits + ".")[1]) - max(-300, min(int(exponent or 0), 100))
         slack = 0.51 * 10.0**-decimals + 1e-12 * abs(above.sum())
-        as_sums &= abs(above.sum() - read_cell(last)[0]) <= slack
-        as_means &= abs(above.mean() - read_cell(last)[0]) <= slack
+        as_sums &= abs(above.sum() - number) <= slack
+        as_means &= abs(above.mean() - number) <= slack
         if roles.id is None:  # a subject may lie at the mean, but not to more decimals than others
             as_means &= bool((above.round(max(decimals - 1, 0)) == above).all()) and decimals > 0
         if not (as_sums or as_means):

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
 from itertools import compress, pairwise
 
 from longimpute_gui.files.read.detection.column_names import Columns
@@ -17,16 +16,14 @@ _MOST_COLUMNS = 10
 _MOST_TWINS = 8  # subjects with one number, where each group counts from 1
 
 
-@dataclass
 class Subjects:
     """The rows of the first few hundred subjects, which is enough to see a structure."""
 
-    ids: RawColumn
-    _chosen: list[bool] | None = None
-    _cells: dict[RawColumn, list[str]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        first = self.ids.first(_FIRST_ROWS)
+    def __init__(self, ids: RawColumn) -> None:
+        self.ids = ids
+        self._cells: dict[RawColumn, list[str]] = {}
+        self._chosen: list[bool] | None = None
+        first = ids.first(_FIRST_ROWS)
         if len(first) == _FIRST_ROWS and len(set(first)) > 0.6 * len(first):  # sorted by time
             self._chosen = list(map(set(first[:300]).__contains__, self.ids.cells()))
 
@@ -62,9 +59,9 @@ class Subjects:
         runs, labels = self.runs(column), Counter(filter(None, self.cells(column)))
         if len(runs) < 2 or len(labels) < 2 or labels.total() < 0.95 * self.row_count:
             return False
-        if self.count(column) < labels.total() / _MOST_TWINS or (
-            self.count(column) < labels.total() and len(labels) < 3
-        ):
+        places = self.count(column)
+        has_twins = places < labels.total()
+        if places < labels.total() / _MOST_TWINS or (has_twins and len(labels) < 3):
             return False
         if all(map(is_evident_time, list(labels)[1:20])):
             return True
@@ -77,7 +74,7 @@ class Subjects:
             return False
         times = dict(zip(ordered, scale, strict=True))
         steps = [times[a] < times[b] for run in runs for a, b in pairwise(run)]
-        return all(steps) or (self.count(column) < labels.total() and sum(steps) > 0.8 * len(steps))
+        return all(steps) or (has_twins and sum(steps) > 0.8 * len(steps))
 
 
 def long_ids(candidates: Columns, times: Columns, labels: Columns) -> RawColumn | None:
@@ -97,15 +94,13 @@ def long_ids(candidates: Columns, times: Columns, labels: Columns) -> RawColumn 
         if is_amount or not REMARK_WORDS.isdisjoint(words(column.name)):
             continue
         subjects = Subjects(column)
-        if found := [
-            c for c in times[:_MOST_COLUMNS] if c is not column and subjects.is_like_times(c)
-        ]:
-            described = sum(
-                not subjects.varies(c) for c in labels[:_MOST_COLUMNS] if c is not column
-            )
-            numbers = sorted({int(n) for cell in set(cells) for n in re.findall(r"\d{1,9}$", cell)})
-            counts = not numbers or (numbers[0] > 0 and numbers[-1] - numbers[0] < len(numbers))
-            time = max(found, key=subjects.count)
-            places = subjects.count() * len(set(subjects.cells(time)))
-            merits[column] = subjects.count(time), -places, described, counts
+        found = [c for c in times[:_MOST_COLUMNS] if c is not column and subjects.is_like_times(c)]
+        if not found:
+            continue
+        described = sum(not subjects.varies(c) for c in labels[:_MOST_COLUMNS] if c is not column)
+        numbers = sorted({int(n) for cell in set(cells) for n in re.findall(r"\d{1,9}$", cell)})
+        counts = not numbers or (numbers[0] > 0 and numbers[-1] - numbers[0] < len(numbers))
+        time = max(found, key=subjects.count)
+        places = subjects.count() * len(set(subjects.cells(time)))
+        merits[column] = subjects.count(time), -places, described, counts
     return max(merits, key=merits.__getitem__, default=None)

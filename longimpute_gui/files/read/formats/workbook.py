@@ -90,7 +90,7 @@ def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
                 f"Choose from {listed([quoted(name) for name in book.names], most=20)}.",
             )
         return {name: book.page(name)}
-    pages = ((name, book.page(name)) for name in visible if name != ABOUT_SHEET)
+    pages = ((name, book.page(name)) for name in inquiry.plan.data_sheets)
     with_data = (pair for pair in pages if _holds_data(pair[1]))
     name, page = next(with_data, None) or (visible[0], book.page(visible[0]))
     chosen = {name: page}
@@ -98,7 +98,7 @@ def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
         rest = dict(with_data)
         alike = {other: each for other, each in rest.items() if _are_alike(page, each)}
         chosen |= alike if len(alike) >= len(rest) / 2 else rest
-    others = [quoted(other) for other in visible if other not in (*chosen, ABOUT_SHEET)]
+    others = [quoted(other) for other in inquiry.plan.data_sheets if other not in chosen]
     if others and wanted == ALL:
         inquiry.warn(f"Not stacked, being unlike the others: {listed(others)}.", about=Topic.FILE)
     elif others:
@@ -132,10 +132,8 @@ def _are_alike(first: _Worksheet, second: _Worksheet) -> bool:
 
 def _holds_data(page: _Worksheet) -> bool:
     """More numbers than a cover sheet's date or version would give."""
-    counts = [
-        sum(read_cell(cell)[1] is State.OBSERVED for cell in row)
-        for row in islice(page.rows(), 100)
-    ]
+    rows = islice(page.rows(), 100)
+    counts = [sum(read_cell(cell)[1] is State.OBSERVED for cell in row) for row in rows]
     return sum(map(bool, counts)) >= 2 and sum(counts) >= 3
 
 
@@ -146,10 +144,8 @@ def _unmerged(page: _Worksheet) -> Iterator[list[str]]:
         starts.setdefault(first, []).append((last, column))
     carried: dict[int, tuple[int, str]] = {}
     for index, row in enumerate(page.rows()):
-        for column, (last, text) in list(carried.items()):
-            if index > last:
-                del carried[column]
-            elif column < len(row):
+        for column, (last, text) in carried.items():
+            if index <= last and column < len(row):
                 row[column] = text
         for last, column in starts.get(index, ()):
             is_label = column < len(row) and read_cell(row[column])[1] is State.UNREADABLE
@@ -224,13 +220,10 @@ def _old_excel_book(file: BinaryIO) -> _Book:
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
-        if (
-            cell.ctype == xlrd.XL_CELL_DATE
-            and abs(cell.value) < 1000
-            and is_duration(cell.xf_index)
-        ):
+        is_date = cell.ctype == xlrd.XL_CELL_DATE
+        if is_date and abs(cell.value) < 1000 and is_duration(cell.xf_index):
             return as_text(timedelta(days=cell.value))
-        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_900_000:
+        if is_date and 0 <= cell.value < 2_900_000:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return as_text(moment if cell.value >= 1 else moment.time())
         return as_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)

@@ -14,22 +14,10 @@ from longimpute_gui.files.read.layouts.direction import find_turn
 from longimpute_gui.files.read.layouts.stack import stacked, with_blocks_stacked
 from longimpute_gui.files.read.layouts.turn import turned
 from longimpute_gui.files.read.plan import FilePlan
-from longimpute_gui.files.read.read_options import (
-    GROUP_COLUMN,
-    ID_COLUMN,
-    IGNORE,
-    LAYOUT,
-    MEASURED,
-    RANGE,
-    SKIP_ROWS,
-    TIME_COLUMN,
-    Ambiguity,
-)
+from longimpute_gui.files.read.read_options import LAYOUT, RANGE, ROLE_OPTIONS, SKIP_ROWS, Ambiguity
 from longimpute_gui.files.read.size import check_size
 from longimpute_gui.files.read.source import Source, padded
 from longimpute_gui.files.read.table import RawTable, TableReader
-
-_APPLIED_BY_TURNING = (LAYOUT, ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
 
 
 def plain_table(
@@ -51,7 +39,7 @@ def plain_table(
     if not inquiry.plan.turned:
         inquiry.plan.names |= {column.position: column.name for column in table.columns}
         return table, inquiry
-    spent = {option.name: None for option in _APPLIED_BY_TURNING}
+    spent = {option.name: None for option in ROLE_OPTIONS}  # turning has applied them
     return table, inquiry.with_settings(**spent | {LAYOUT.name: "wide"})
 
 
@@ -69,16 +57,13 @@ def check_size_early(source: Source, inquiry: Inquiry) -> None:
 
 def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader:
     if (cells := inquiry[RANGE]) is not None:
-        source = crop.cropped(source, crop.CellRange.of(cells))
+        source = replace(source, rows=crop.CellRange.of(cells).cut(source.rows))
+    skip = inquiry[SKIP_ROWS] or 0
     spans = crop.ignored_rows(inquiry.settings)
-    reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
-    if (
-        cells is None
-        and not source.variables
-        and (main := crop.without_sides(reader.head, inquiry))
-    ):
-        source = crop.cropped(replace(source, rows=reader.again()), main)
-        reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
+    reader = TableReader(source, skip, spans, progress)
+    may_have_sides = cells is None and not source.variables
+    if may_have_sides and (main := crop.without_sides(reader.head, inquiry)):
+        reader = TableReader(replace(source, rows=main.cut(reader.again())), skip, spans, progress)
     inquiry.plan.reshaped |= bool(cells or spans)
     return reader
 

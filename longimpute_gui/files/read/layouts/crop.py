@@ -1,7 +1,7 @@
 """The table alone: a range of cells, without what stands beside it, below it or out of sight."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
@@ -57,6 +57,12 @@ class CellRange:
         bottom = "" if self.rows[-1] == _NO_END else self.rows[-1]
         return f"{letters(self.columns[0])}{self.rows[0]}:{letters(self.columns[-1])}{bottom}"
 
+    def cut(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
+        """The cells keep their places, so that messages count as the file does."""
+        left, right = self.columns.start, self.columns.stop
+        for number, row in enumerate(islice(rows, self.rows[-1]), 1):
+            yield [""] * left + row[left:right] if number in self.rows else []
+
 
 _NO_END = 10**9
 
@@ -65,18 +71,6 @@ def letters(position: int) -> str:
     """A spreadsheet's name for a column."""
     more, last = divmod(position, 26)
     return (letters(more - 1) if more else "") + chr(65 + last)
-
-
-def cropped(source: Source, cells: CellRange) -> Source:
-    """The cells keep their places, so that messages count as the file does."""
-    left, right = cells.columns.start, cells.columns.stop
-    rows = enumerate(islice(source.rows, cells.rows[-1]), 1)
-    return replace(
-        source,
-        rows=([""] * left + row[left:right] if n in cells.rows else [] for n, row in rows),
-        has_more_rows_than=lambda most: cells.rows[-1] > most and source.has_more_rows_than(most),
-        has_more_labels_than=lambda position, most: False,
-    )
 
 
 def without_sides(head: Sequence[Row], inquiry: Inquiry) -> CellRange | None:
@@ -176,9 +170,8 @@ def without_foot(table: RawTable, inquiry: Inquiry) -> RawTable:
                 and not any(map(_names_summary, row[:3]))
             )
         headed = is_header(row) or (is_caption(row) and any(map(is_header, rows[index + 1 :][:1])))
-        if not is_test and not (
-            headed and (gaps[index] or {"ss", "df"} & set(words(" ".join(row))))
-        ):
+        is_apart = gaps[index] or {"ss", "df"} & set(words(" ".join(row)))
+        if not is_test and not (headed and is_apart):
             continue
         if not any(is_number(cell) for later in rows[index:] for cell in later):
             break  # notes, which are named as such

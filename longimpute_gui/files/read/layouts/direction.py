@@ -177,11 +177,8 @@ def _is_turned(rows: FirstRows, turn: Turn, source: Source, inquiry: Inquiry) ->
         if not all(any(time_rank(n) or _COUNTERS.search(n) for n in column) for column in left):
             return False
         is_series = not grouped and header_times(names) is not None and len(set(names)) > 1
-        if (
-            is_series
-            and not numbered
-            and not any(s.variable for n in names if (s := time_label(n)))
-        ):
+        names_variables = any(found.variable for found in map(time_label, names) if found)
+        if is_series and not numbered and not names_variables:
             return False
         if is_series and evident and not runs_down and _moves(values.T):
             return _ask(header, turn)
