@@ -97,9 +97,7 @@ class RawTable:
 class TableReader:
     """Shows the first rows, so that the header can be found, and then reads all below it."""
 
-    def __init__(
-        self, source: Source, skip: int, unwanted: Sequence[range], progress: Progress
-    ) -> None:
+    def __init__(self, source: Source, unwanted: Sequence[range], progress: Progress) -> None:
         """The `unwanted` rows are not in the head. Below the header they are still read."""
         self._source, self._progress = source, progress
         self._batches = self._numbered()
@@ -107,7 +105,7 @@ class TableReader:
         self.head: list[Row] = []  # none of them empty
         for above, batch in self._batches:
             filled = [row for row in enumerate(batch, above + 1) if _is_filled(row[1])]
-            wanted = (r for r in filled if r[0] > skip and not any(r[0] in s for s in unwanted))
+            wanted = (r for r in filled if not any(r[0] in span for span in unwanted))
             self.head += islice(wanted, _HEAD_ROWS - len(self.head))
             if self.head and filled:
                 self._seen.append((above, batch))

@@ -1,6 +1,7 @@
 """From a file's rows to one plain table, by way of every layout that it needs."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from longimpute_gui.engine.common.problems import DataProblem
@@ -46,24 +47,22 @@ def plain_table(
 def check_size_early(source: Source, inquiry: Inquiry) -> None:
     """Refuses a table that is too large, from a source that has only its first rows."""
     aside = Inquiry(inquiry.file_name, inquiry.settings)
-    try:
+    with suppress(Ambiguity):
         reader = _reader(source, aside, SILENT)
         if reader.head and not find_turn(reader.head, source, aside):
             names, start = find_header(reader.head, source, aside)
             check_size(source, names, reader.head, start, aside)
-    except Ambiguity:
-        return
 
 
 def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader:
     if (cells := inquiry[RANGE]) is not None:
         source = replace(source, rows=crop.CellRange.of(cells).cut(source.rows))
-    skip = inquiry[SKIP_ROWS] or 0
     spans = crop.ignored_rows(inquiry.settings)
-    reader = TableReader(source, skip, spans, progress)
+    unwanted = [range(1, (inquiry[SKIP_ROWS] or 0) + 1), *spans]
+    reader = TableReader(source, unwanted, progress)
     may_have_sides = cells is None and not source.variables
     if may_have_sides and (main := crop.without_sides(reader.head, inquiry)):
-        reader = TableReader(replace(source, rows=main.cut(reader.again())), skip, spans, progress)
+        reader = TableReader(replace(source, rows=main.cut(reader.again())), unwanted, progress)
     inquiry.plan.reshaped |= bool(cells or spans)
     return reader
 

@@ -117,13 +117,12 @@ def _same_header(first: Sequence[list[str]], second: Sequence[list[str]]) -> boo
 def _is_aside(block: Sequence[list[str]], main: Sequence[list[str]]) -> bool:
     """It has numbers under labels of its own, and its rows are not the table's."""
     own = [row for row in block if any(row)]
-    with_numbers = [any(map(is_number, row)) for row in block]
-    if len(block[0]) < 2 or not any(with_numbers):
+    count, usual = (sum(any(map(is_number, row)) for row in rows) for rows in (block, main))
+    if len(block[0]) < 2 or not count:
         return False
     if any(_names_summary(row[0]) and any(map(is_number, row[1:])) for row in own[1:]):
         return True
-    theirs = [any(map(is_number, row)) for row in main]
-    is_short = sum(with_numbers) < 0.7 * sum(theirs)
+    is_short = count < 0.7 * usual
     if is_short and any(_names_summary(cell) for row in own[:3] for cell in row):
         return True
     filled = [index for index, row in enumerate(block) if any(row)]
