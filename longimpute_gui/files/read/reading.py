@@ -67,19 +67,16 @@ def read_data(
 
     A `plan` is filled in as far as the reading comes.
     """
-    read = partial(_read_file, Path(path), remembered_encoding)
+    path = Path(path)
+
+    def read(settings: Settings, progress: Progress, plan: FilePlan) -> Reading:
+        inquiry = Inquiry(path.name, settings.only((*READ_OPTIONS, *DESIGN_OPTIONS)), plan=plan)
+        inquiry.remembered_encoding = remembered_encoding
+        inquiry.origin["suffix"] = path.suffix.lower()
+        with limits.opened(path) as file:
+            return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)
+
     return read_sheets(read, settings, progress, plan or FilePlan())
-
-
-def _read_file(
-    path: Path, remembered_encoding: str, settings: Settings, progress: Progress, plan: FilePlan
-) -> Reading:
-    inquiry = Inquiry(path.name, settings.only((*READ_OPTIONS, *DESIGN_OPTIONS)), plan=plan)
-    inquiry.remembered_encoding = remembered_encoding
-    inquiry.origin["suffix"] = path.suffix.lower()
-    with limits.opened(path) as file:
-        sources = _sources(path, file, inquiry, progress.part(0, 0.2))
-        return _read(sources, inquiry, progress)
 
 
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
@@ -117,7 +114,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
         table = table.only(~summaries)
         roles = find_roles(table, inquiry)
     else:
-        inquiry.notices += trial.notices
+        inquiry.notices |= trial.notices
         inquiry.doubts += trial.doubts
     if not inquiry.plan.turned:
         inquiry.plan.data_rows = table.numbers
@@ -139,15 +136,9 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     names = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
     origin = {**inquiry.origin, "times": list(found[TIMES]), "described": names}
     sheet = replace(sheet, origin={} if inquiry.plan.reshaped else origin)
-    notices = sorted(inquiry.notices, key=lambda notice: not notice.warning)
-    return Reading(
-        sheet,
-        tuple(dict.fromkeys(notices)),
-        understood,
-        inquiry.topics,
-        tuple(inquiry.doubts),
-        frozenset(inquiry.hints),
-    )
+    notices = tuple(sorted(inquiry.notices, key=lambda notice: not notice.warning))
+    doubts = tuple(inquiry.doubts)
+    return Reading(sheet, notices, understood, inquiry.notices, doubts, frozenset(inquiry.hints))
 
 
 def _name_from_titles(sheet_name: str, inquiry: Inquiry) -> None:

@@ -1,6 +1,7 @@
 """From a file's rows to one plain table, by way of every layout that it needs."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from longimpute_gui.engine.common.problems import DataProblem
@@ -11,74 +12,57 @@ from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.layouts import crop
 from longimpute_gui.files.read.layouts.carry import carried_down
 from longimpute_gui.files.read.layouts.direction import find_turn
-from longimpute_gui.files.read.layouts.stack import NamedTable, stacked, with_blocks_stacked
+from longimpute_gui.files.read.layouts.stack import stacked, with_blocks_stacked
 from longimpute_gui.files.read.layouts.turn import turned
 from longimpute_gui.files.read.plan import FilePlan
-from longimpute_gui.files.read.read_options import (
-    GROUP_COLUMN,
-    ID_COLUMN,
-    IGNORE,
-    LAYOUT,
-    MEASURED,
-    RANGE,
-    SKIP_ROWS,
-    TIME_COLUMN,
-    Ambiguity,
-)
+from longimpute_gui.files.read.read_options import LAYOUT, RANGE, ROLE_OPTIONS, SKIP_ROWS, Ambiguity
 from longimpute_gui.files.read.size import check_size
-from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.source import Source, padded
 from longimpute_gui.files.read.table import RawTable, TableReader
-
-_APPLIED_BY_TURNING = (LAYOUT, ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
 
 
 def plain_table(
     sources: Sequence[Source], inquiry: Inquiry, progress: Progress
 ) -> tuple[RawTable, Inquiry]:
     """Several sources are sheets to stack. The inquiry that comes back speaks of the new table."""
-    parts = []
+    tables = []
     for index, source in enumerate(sources):
         own = replace(inquiry, plan=FilePlan()) if index else inquiry
         share = progress.share(index, len(sources))
         try:
-            parts.append(NamedTable(source.name, _table(source, own, share)))
+            tables.append(_table(source, own, share))
         except DataProblem as problem:
             if len(sources) > 1:
                 problem.cause = f"In the sheet {quoted(source.name)}: {problem.cause}"
             raise
-    table = parts[0].table if len(parts) == 1 else stacked(parts, "Sheet", inquiry)
+    names = [source.name for source in sources]
+    table = tables[0] if len(tables) == 1 else stacked(tables, names, "Sheet", inquiry)
     if not inquiry.plan.turned:
         inquiry.plan.names |= {column.position: column.name for column in table.columns}
         return table, inquiry
-    spent = {option.name: None for option in _APPLIED_BY_TURNING}
+    spent = {option.name: None for option in ROLE_OPTIONS}  # turning has applied them
     return table, inquiry.with_settings(**spent | {LAYOUT.name: "wide"})
 
 
 def check_size_early(source: Source, inquiry: Inquiry) -> None:
     """Refuses a table that is too large, from a source that has only its first rows."""
     aside = Inquiry(inquiry.file_name, inquiry.settings)
-    try:
+    with suppress(Ambiguity):
         reader = _reader(source, aside, SILENT)
         if reader.head and not find_turn(reader.head, source, aside):
             names, start = find_header(reader.head, source, aside)
             check_size(source, names, reader.head, start, aside)
-    except Ambiguity:
-        return
 
 
 def _reader(source: Source, inquiry: Inquiry, progress: Progress) -> TableReader:
     if (cells := inquiry[RANGE]) is not None:
-        source = crop.cropped(source, crop.CellRange.of(cells))
+        source = replace(source, rows=crop.CellRange.of(cells).cut(source.rows))
     spans = crop.ignored_rows(inquiry.settings)
-    reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
-    if (
-        cells is None
-        and not source.variables
-        and (main := crop.without_sides(reader.head, inquiry))
-    ):
-        source = crop.cropped(replace(source, rows=reader.again()), main)
-        reader = TableReader(source, inquiry[SKIP_ROWS] or 0, spans, progress)
-        inquiry.plan.reshaped = True
+    unwanted = [range(1, (inquiry[SKIP_ROWS] or 0) + 1), *spans]
+    reader = TableReader(source, unwanted, progress)
+    may_have_sides = cells is None and not source.variables
+    if may_have_sides and (main := crop.without_sides(reader.head, inquiry)):
+        reader = TableReader(replace(source, rows=main.cut(reader.again())), unwanted, progress)
     inquiry.plan.reshaped |= bool(cells or spans)
     return reader
 
@@ -94,13 +78,12 @@ def _table(source: Source, inquiry: Inquiry, progress: Progress) -> RawTable:
         )
     if turn := find_turn(head, source, inquiry):
         note_titles(head, turn.top, inquiry)
-        header = [(n, list(map(plain_name, cells))) for n, cells in head[turn.top : turn.start]]
-        plan.header_rows = dict.fromkeys(number for number, _ in header)
         width = max(len(cells) for _, cells in head[turn.top : turn.stop])
-        names = [
-            next((c[i].strip() for _, c in header[::-1] if i < len(c) and c[i].strip()), "")
-            for i in range(width)
-        ]
+        header = {
+            n: padded(list(map(plain_name, c)), width) for n, c in head[turn.top : turn.start]
+        }
+        plan.header_rows = dict.fromkeys(header)
+        names = [next((c[i] for c in reversed(header.values()) if c[i]), "") for i in range(width)]
         table = reader.read(names, turn.start, turn.start > turn.top)
     else:
         names, start = find_header(head, source, inquiry)
