@@ -82,6 +82,7 @@ def long_sheet(
     reader = NumberReader(table, numeric, typed, inquiry, [value])
     values = replace(reader.read(value, Role.VALUE), name=value.name or "value")
     times = read_times(roles.time, reader if plain else None, subjects, values.numbers, inquiry)
+    times = replace(times, name=times.name or "time")
     columns: dict[RawColumn, Column] = {roles.id: ids}
     if roles.group:
         groups = with_one_spelling(text_column(roles.group, Role.GROUP, typed), inquiry)

@@ -110,19 +110,8 @@ def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Se
     ]
 
 
-def _values(columns: Columns) -> Floats:
+def first_values(columns: Columns) -> Floats:
     return bounded_numbers(column.first(_ROWS) for column in columns)
-
-
-def is_steady(values: Floats) -> bool:
-    """Occasions × subjects: nearly every step from one to the next goes the same way."""
-    steps = np.diff(values, axis=0)
-    up, down = int((steps > 0).sum()), int((steps < 0).sum())
-    return len(values) > 2 and up + down > 5 and max(up, down) >= 0.85 * (up + down)
-
-
-def run_steadily(columns: Columns) -> bool:
-    return is_steady(_values(columns))
 
 
 def doubt_no_times(columns: Columns, inquiry: Inquiry) -> None:
@@ -142,16 +131,12 @@ def doubt_no_times(columns: Columns, inquiry: Inquiry) -> None:
         otherwise=f"Give their times with {TIMES.named()}",
         others=[(TIMES, counted), (LAYOUT, LAYOUT.choices[-1])],
     )
-    has_times = any(time_rank_unless_age(n) > 3 for n in names[:1])
-    has_unit = (
-        sum(bool((s := time_label(name)) and s.is_evident) for name in names) > len(names) / 2
-    )
+    first = columns[0]
+    has_times = time_rank_unless_age(first.name) > 3
+    has_times &= len(set(first.sample)) < len(first.sample) / 2
+    with_unit = [s for s in map(time_label, names) if s and s.is_evident]
     coded = all(re.fullmatch(r"(\W*[^\W\d]?\W*\d+\W*)+[^\W\d]?", name[:20]) for name in names)
-    if (
-        coded
-        or has_unit
-        or (has_times and len(set(columns[0].sample)) < len(columns[0].sample) / 2)
-    ):
+    if coded or has_times or len(with_unit) > len(names) / 2:
         raise question
     inquiry.doubt(question, "They were read as different variables.", about=Topic.TIMES)
 
@@ -230,7 +215,7 @@ def _is_derived(name: str) -> bool:
 def _resembles(column: RawColumn, series: Columns) -> bool:
     """Its values are of the size of the nearest measurements, and it stands next to them."""
     nearest = min(series, key=lambda other: abs(other.position - column.position))
-    own, theirs = (row[~np.isnan(row)] for row in _values([column, nearest]))
+    own, theirs = (row[~np.isnan(row)] for row in first_values([column, nearest]))
     if not len(own) or not len(theirs) or abs(nearest.position - column.position) > 2:
         return False
     if len(set(own)) <= len(own) / 2 < len(set(theirs)):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from longimpute_gui.engine.sheet.reshaping import factorize
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, State
 from longimpute_gui.files.read.detection.dates import are_dates_in_digits
 from longimpute_gui.files.read.detection.numbers import NumberReader, holds_numbers, is_text
-from longimpute_gui.files.read.detection.series import is_steady
 from longimpute_gui.files.read.detection.time_labels import (
     TimeLabel,
     are_clock_times_in_digits,
@@ -60,19 +60,19 @@ def read_times(
     if unit := unit_in(column.name):
         inquiry.settle(TIME_UNIT, unit)
     if reader is None:
-        return replace(_from_words(column, subjects, values, inquiry), name=column.name or "time")
+        return _from_words(column, subjects, values, inquiry)
     times = reader.read(column, Role.TIME)
     cells = np.array(column.first(_ROWS), dtype=object)
     codes, firsts = factorize(cells)
     known = times.states[firsts] == State.OBSERVED
-    if order := [i for i in _file_order(codes, subjects, len(firsts)) or () if known[i]]:
-        numbers = times.numbers[firsts[order]].tolist()
+    order = [i for i in _file_order(codes, subjects, len(firsts)) or () if known[i]]
+    numbers = times.numbers[firsts[order]].tolist()
+    if not rises(numbers):
         time_labels = [TimeLabel(number) for number in numbers]
-        steady = _is_steady(values, codes, subjects, order)
-        check_order(
-            time_labels, list(cells[firsts[order]]), numbers, steady, sorted(numbers), inquiry
-        )
-    return replace(times, numbers=_as_given(times.numbers, inquiry), name=column.name or "time")
+        grid = _by_occasion(values, codes, subjects)[order]
+        texts = list(cells[firsts[order]])
+        check_order(time_labels, texts, numbers, grid, sorted(numbers), inquiry)
+    return replace(times, numbers=_as_given(times.numbers, inquiry))
 
 
 def _as_given(numbers: Floats, inquiry: Inquiry) -> Floats:
@@ -92,27 +92,24 @@ def _file_order(codes: Ints, subjects: Ints, count: int) -> list[int] | None:
     rows = np.argsort(subjects[: len(codes)][:_ROWS], kind="stable")
     before, after = codes[rows[:-1]], codes[rows[1:]]
     steps = (subjects[rows[:-1]] == subjects[rows[1:]]) & (before != after)
+    pairs = set(zip(before[steps].tolist(), after[steps].tolist(), strict=True))
     sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
-    for earlier, later in set(zip(before[steps].tolist(), after[steps].tolist(), strict=True)):
+    for earlier, later in pairs:
         sorter.add(later, earlier)
     try:
-        sorter.prepare()
+        order = list(sorter.static_order())
     except CycleError:
         return None
-    order: list[int] = []
-    while ready := sorter.get_ready():
-        if len(ready) > 1:
-            return None
-        order += ready
-        sorter.done(*ready)
-    return order
+    # No other order fits if some subject takes each of its steps.
+    return order if pairs.issuperset(pairwise(order)) else None
 
 
-def _is_steady(values: Floats, codes: Ints, subjects: Ints, order: list[int]) -> bool:
+def _by_occasion(values: Floats, codes: Ints, subjects: Ints) -> Floats:
+    """Occasions × subjects, of the first rows."""
     count = min(len(codes), _ROWS)
     grid = np.full((codes.max() + 1, subjects[:count].max() + 1), np.nan)
     grid[codes[:count], subjects[:count]] = np.clip(values[:count], -1e100, 1e100)
-    return is_steady(grid[order])
+    return grid
 
 
 def _from_words(
@@ -138,13 +135,13 @@ def _from_words(
     times = np.full(len(texts), np.nan)
     if is_whole and belong_together(list(time_labels.values())):
         known, labels = list(time_labels.values()), [texts[i] for i in time_labels]
-        times[list(time_labels)], unit = on_one_scale(known, labels, inquiry)
+        scale, unit = on_one_scale(known, labels, inquiry)
+        times[list(time_labels)] = scale
         if unit:
             inquiry.settle(TIME_UNIT, unit)
-        scale = times[list(time_labels)].tolist()
         if order is not None and not rises(scale):
-            steady = _is_steady(values, codes, subjects, list(time_labels))
-            check_order(known, labels, scale, steady, sorted(set(scale)), inquiry)
+            grid = _by_occasion(values, codes, subjects)[list(time_labels)]
+            check_order(known, labels, scale, grid, sorted(set(scale)), inquiry)
         numbers = _from_first_date(times[codes], unit, subjects, inquiry) if dated else times[codes]
         numbers = _as_given(numbers, inquiry)
     else:

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Choice, Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
@@ -76,11 +79,8 @@ def _sizes(time_labels: list[TimeLabel], inquiry: Inquiry) -> list[list[TimeLabe
 def _signs(time_labels: list[TimeLabel]) -> list[list[TimeLabel]]:
     """The dash of "Day-7" is a minus sign beside "Day 7", and a hyphen beside "Day-14"."""
     negative = [replace(s, time=-s.time) if s.dashed else s for s in time_labels]
-    return (
-        [time_labels, negative]
-        if all(s.dashed or s.assumed for s in time_labels)
-        else [negative, time_labels]
-    )
+    are_hyphens = all(s.dashed or s.assumed for s in time_labels)
+    return [time_labels, negative] if are_hyphens else [negative, time_labels]
 
 
 def _past_midnight(hours: list[float]) -> list[float]:
@@ -101,12 +101,12 @@ def check_order(
     time_labels: Sequence[TimeLabel],
     texts: Sequence[str],
     times: Sequence[float],
-    steady: bool,
+    values: Floats,
     answer: Sequence[float],
     inquiry: Inquiry,
 ) -> None:
-    """`steady` says that the values rise or fall in the file's order. `answer` confirms `times`."""
-    if rises(times) or inquiry[TIMES]:
+    """Questions `times` that do not rise. `answer` confirms them."""
+    if inquiry[TIMES]:
         return
     read = [f"{quoted(text)} as {exact(round(t, 6))}" for text, t in zip(texts, times, strict=True)]
     question = Ambiguity(
@@ -122,11 +122,17 @@ def check_order(
     open_to_doubt = any(s.side or s.grouped == "," for s in time_labels)
     open_to_doubt |= not by_rule and any(s.dashed or s.clock for s in time_labels)
     open_to_doubt |= all(s.clock and s.time < 13 for s in time_labels) and not rises(times[::-1])
-    if open_to_doubt or (steady and not by_rule):
-        raise question
-    if starts_aside and any(s.assumed for s in time_labels[1:-1]):
+    open_to_doubt |= not by_rule and _is_steady(values)
+    if open_to_doubt or (starts_aside and any(s.assumed for s in time_labels[1:-1])):
         raise question
     inquiry.doubt(question, "They were put in order.", about=Topic.TIMES)
+
+
+def _is_steady(values: Floats) -> bool:
+    """Occasions × subjects: nearly every step from one to the next goes the same way."""
+    steps = np.diff(values, axis=0)
+    up, down = int((steps > 0).sum()), int((steps < 0).sum())
+    return len(values) > 2 and up + down > 5 and max(up, down) >= 0.85 * (up + down)
 
 
 def given_times(count: int, noun: str, inquiry: Inquiry) -> list[float]:
@@ -151,9 +157,7 @@ def header_times(headers: Sequence[str]) -> list[float] | None:
     """The times that these headers give, or None unless each clearly gives one."""
     inquiry = Inquiry("", Settings())
     try:
-        time_labels = [
-            parsed for parsed in read_time_labels(headers, inquiry) if parsed is not None
-        ]
+        time_labels = list(filter(None, read_time_labels(headers, inquiry)))
     except DataProblem:
         return None
     if len(time_labels) < len(headers) or not belong_together(time_labels):

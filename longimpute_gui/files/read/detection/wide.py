@@ -26,7 +26,7 @@ from longimpute_gui.files.read.detection.series import (
     doubt_no_times,
     doubt_stray_time,
     find_series,
-    run_steadily,
+    first_values,
 )
 from longimpute_gui.files.read.detection.time_scale import (
     check_order,
@@ -153,7 +153,7 @@ def _times(
         if not rises(times):
             time_labels = list(series.time_labels.values())
             names = [column.name for column in columns]
-            check_order(time_labels, names, times, run_steadily(columns), times, inquiry)
+            check_order(time_labels, names, times, first_values(columns), times, inquiry)
         doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
