@@ -72,10 +72,7 @@ def long_sheet(
         c for c in roles.measured if len(roles.measured) == 1 or _varies(c, subjects, firsts)
     ]
     value = _value_column(table, varying or list(roles.measured), inquiry)
-    if value is roles.time or value.position in (
-        roles.id.position,
-        roles.group and roles.group.position,
-    ):
+    if value is roles.time or value.position in [c.position for c in (roles.id, roles.group) if c]:
         raise DataProblem("One column was given two roles.", "Choose a different column for each.")
     plain = is_plain_numbers(roles.time, inquiry)
     numeric = [value, *varying, roles.time] if plain else [value, *varying]
@@ -97,12 +94,10 @@ def long_sheet(
             columns[raw] = replace(reader.read(raw, Role.IGNORED), variable=outcome)
         else:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
-    reader.report()
     inquiry.origin["long"] = {"time": times.name, "value": values.name}
     inquiry.origin["columns"] = [columns.get(raw, ids).name for raw in table.columns]
     inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
-    if not typed:
-        reader.note_formats({raw: columns[raw].name for raw in numeric})
+    reader.report(columns)
     sheet = Sheet.of(list(columns.values()))
     labels = None
     if not plain:
@@ -134,10 +129,9 @@ def _value_column(table: RawTable, candidates: list[RawColumn], inquiry: Inquiry
     inquiry.settle(VARIABLE, column.name or str(column.position + 1))
     name, unit = name_and_unit(column.name)
     if name.lower() in VALUE_WORDS:
-        name = (
-            "" if VALUE_NAME.name in inquiry.detected else _said_throughout(table, PARAMETER_WORDS)
-        )
-        name, unit = name_and_unit(name)[0], unit or name_and_unit(name)[1]
+        is_known = VALUE_NAME.name in inquiry.detected
+        name, its_unit = name_and_unit("" if is_known else _said_throughout(table, PARAMETER_WORDS))
+        unit = unit or its_unit
     if name:
         inquiry.settle(VALUE_NAME, name)
     if not unit and len(candidates) == 1 and (said := _said_throughout(table, UNIT_WORDS)):

@@ -9,7 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_missing, read_cell, read_cells
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
@@ -17,15 +17,12 @@ from longimpute_gui.files.read.read_options import DEAD, DECIMAL, MISSING, Ambig
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _SPACES = " \xa0\u202f\u2009'’"
-
-
-def _grouped(separators: str, mark: str) -> re.Pattern[str]:
-    return re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(?:[{separators}]\d{{3}})+(?:[{mark}]\d+)?")
-
-
 _SEPARATORS = {"point": "," + _SPACES, "comma": "." + _SPACES, "both": _SPACES}
 _MARKS = {"point": ".", "comma": ",", "both": ".,"}
-_GROUPED = {name: _grouped(_SEPARATORS[name], _MARKS[name]) for name in _MARKS}
+_GROUPED = {
+    name: re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(?:[{_SEPARATORS[name]}]\d{{3}})+(?:[{marks}]\d+)?")
+    for name, marks in _MARKS.items()
+}
 _PLAIN = re.compile(r"-?[0-9]{1,20}([.,][0-9]+)?")  # most are, and this is quicker
 CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
 
@@ -80,14 +77,14 @@ class NumberReader:
     ) -> None:
         """`peers` are the columns that hold one variable, where not all do."""
         self._table, self._inquiry, self._peers = table, inquiry, peers or columns
+        self._spelled = () if typed else columns  # a workbook's numbers have no spelling
         self._convention = inquiry[DECIMAL] or self._detect(columns, typed)
         inquiry.origin["decimal"] = inquiry.settle(DECIMAL, self._convention)
         if typed and self._convention == "comma":
             self._convention = "both"
         self._codes = declared_codes(inquiry)
         self._coded: Counter[str] = Counter()
-        self._errors: list[str] = []
-        self._error_count = 0
+        self._errors: list[tuple[str, RawColumn, int]] = []  # each with its column and row
 
     def _detect(self, columns: Sequence[RawColumn], typed: bool) -> str:
         commas = self._numbers_with(",", columns)
@@ -152,7 +149,7 @@ class NumberReader:
 
     def _ambiguity(self, examples: Mapping[str, RawColumn], as_decimal: str) -> Ambiguity:
         text, column = next(iter(examples.items()))
-        row = self._table.numbers[column.cells().index(text)]
+        row = column.cells().index(text)
         whole, fraction = re.sub("[.,]", "", text), exact(read_cell(text)[0])
         ways = [c for c in DECIMAL.choices if c.value in ("point", as_decimal)]
         meanings = (whole, fraction) if "," in text else (fraction, whole)
@@ -176,14 +173,16 @@ class NumberReader:
                 numbers[coded], states[coded] = np.nan, State.MISSING
                 self._coded[code] += int(coded.sum())
         if role.numeric and "#" in column.joined:
-            self._list_errors(column, cells)
+            rows = (row for row, cell in enumerate(cells) if cell.lower() in EXCEL_ERRORS)
+            self._errors += ((cells[row], column, row) for row in rows)
         texts: Texts | None = None
         if len(odd := np.flatnonzero(states == State.UNREADABLE)):
             texts = np.full(len(cells), "", dtype=object)
             texts[odd] = [unescaped(cells[i]) for i in odd]
         return NumberColumn(column.name, role, numbers, states, texts, time)
 
-    def _place(self, column: RawColumn, number: int) -> str:
+    def _place(self, column: RawColumn, row: int) -> str:
+        number = self._table.numbers[row]
         if self._table.noun == "row":
             return f"row {number}, column {quoted(column.title)}"
         return f"row {quoted(column.title)}, column {number}"
@@ -193,25 +192,17 @@ class NumberReader:
             return re.sub(f"[{_SEPARATORS[self._convention]}]", "", text)
         return text
 
-    def _list_errors(self, column: RawColumn, cells: Sequence[str]) -> None:
-        rows = [row for row, cell in enumerate(cells) if cell.lower() in EXCEL_ERRORS]
-        self._error_count += len(rows)
-        self._errors += [
-            f"{cells[row]} ({self._place(column, self._table.numbers[row])})" for row in rows[:10]
-        ]
-
-    def note_formats(self, names: Mapping[RawColumn, str]) -> None:
-        """Records how a text file spells these columns, under their names in the sheet."""
-        origin = self._inquiry.origin
-        origin["formats"] = {name: _number_format(raw) for raw, name in names.items()}
-        origin["hole"] = _missing_spelling(self._peers, self._codes)
-
-    def report(self) -> None:
+    def report(self, columns: Mapping[RawColumn, Column]) -> None:
+        """Tells what was met, and records how a text file spells what became these `columns`."""
         for code, count in self._coded.items():
             self._inquiry.note(f"The code {code} marks {counted(count, 'missing value')}.")
-        if self._errors:
-            places = listed(self._errors, most=10, total=self._error_count)
-            self._inquiry.warn(f"Spreadsheet errors were read as missing: {places}.")
+        if places := [f"{text} ({self._place(c, row)})" for text, c, row in self._errors[:10]]:
+            shown = listed(places, most=10, total=len(self._errors))
+            self._inquiry.warn(f"Spreadsheet errors were read as missing: {shown}.")
+        if self._spelled:
+            origin = self._inquiry.origin
+            origin["formats"] = {columns[raw].name: _number_format(raw) for raw in self._spelled}
+            origin["hole"] = _missing_spelling(self._peers, self._codes)
 
 
 def _number_format(column: RawColumn) -> dict[str, int | bool]:
@@ -224,7 +215,6 @@ def _number_format(column: RawColumn) -> dict[str, int | bool]:
 
 
 def _missing_spelling(columns: Sequence[RawColumn], codes: Sequence[str]) -> str | None:
-    cells = (cell for column in columns for cell in column.joined[:4000].split(BETWEEN)[:500])
-    counts = Counter(cells)
+    counts = Counter(cell for c in columns for cell in c.joined[:4000].split(BETWEEN)[:500])
     spellings = [text for text in counts if text in codes or (is_missing(text) and "#" not in text)]
     return max(spellings, key=counts.__getitem__, default=None)

@@ -91,16 +91,14 @@ def wide_sheet(
             columns[raw] = replace(reader.read(raw, Role.IGNORED, time), variable=outcome)
         elif raw not in columns:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
-    reader.report()
+    inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
+    reader.report(columns)
     if not inquiry.plan.turned:
         inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
         inquiry.plan.times = {raw.position: time for raw, time in times.items()}
     if series is not None:
         places = {raw: place for place, raw in enumerate(columns) if raw in unused}
         doubt_left_out(places, measured, series.name, inquiry)
-    inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
-    if not typed:
-        reader.note_formats({raw: columns[raw].name for raw in (*times, *others)})
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
     sheet = with_headers(_only_subjects(sheet, table, inquiry))
     return with_covariates(sheet, table, measured, typed, inquiry)
