@@ -1,6 +1,6 @@
 """Columns by their names: as the user gives them, and by what they say of a role."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
@@ -29,10 +29,12 @@ def find_column(table: RawTable, name: str) -> RawColumn | None:
 def named_column(table: RawTable, name: str) -> RawColumn:
     if (column := find_column(table, name)) is not None:
         return column
-    titles = [quoted(column.title) for column in table.columns]
-    raise DataProblem(
-        f"There is no column {quoted(name)}.", f"Choose from {listed(titles, most=12)}."
-    )
+    remedy = f"Choose from {titles(table.columns, most=12)}."
+    raise DataProblem(f"There is no column {quoted(name)}.", remedy)
+
+
+def titles(columns: Iterable[RawColumn], most: int = 6) -> str:
+    return listed([quoted(column.title) for column in columns], most)
 
 
 def named_columns(table: RawTable, names: str) -> list[RawColumn]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.files.read.detection.months import ENGLISH, months_named
@@ -74,8 +74,7 @@ class Date:
 
 
 def is_date(text: str) -> bool:
-    parts = _parts(text[:200])
-    return parts is not None and not parts["rest"] and not _is_ambiguous_alone(parts)
+    return text != "" and without_date(text) == ""
 
 
 def without_date(text: str) -> str:
@@ -164,9 +163,8 @@ def _with_short_years(dates: list[Parts]) -> list[Parts]:
     if not dates or not all("dash" in parts and len(parts["day"]) == 2 for parts in dates):
         return dates
     steps = [(int(parts["day"]), _month(parts)) for parts in dates]
-    if len({month for _, month in steps}) > 1 and all(
-        a <= b and b[0] - a[0] <= 2 for a, b in pairwise(steps)
-    ):
+    creep_up = all(a <= b and b[0] - a[0] <= 2 for a, b in pairwise(steps))
+    if creep_up and len({month for _, month in steps}) > 1:
         return [{"name": p["name"], "year": p["day"], "rest": p["rest"]} for p in dates]
     return dates
 
@@ -194,10 +192,9 @@ def _in_years(dates: list[Parts], order: str, inquiry: Inquiry) -> list[Date | N
     plain = [date for parts in dates if (date := _date(parts, order, _LEAP_YEAR))]
     days = [date.count * (30.5 if date.unit == "months" else 1) for date in plain]
     falls = [b < a - 60 for a, b in pairwise(days)]
-    if all(b >= a or fall for (a, b), fall in zip(pairwise(days), falls, strict=True)) and (
-        sum(falls) < len(days) / 2
-    ):
-        later = [sum(falls[:index]) for index in range(len(days))]
+    in_order = not any(a - 60 <= b < a for a, b in pairwise(days))
+    if in_order and sum(falls) < len(days) / 2:
+        later = list(accumulate(falls, initial=0))
     else:
         gap, end = max((b - a, a) for a, b in pairwise(sorted(days)))
         later = [int(day <= end and gap > 366 - max(days) + min(days)) for day in days]

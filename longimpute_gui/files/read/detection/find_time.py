@@ -40,7 +40,8 @@ def find_layout(
     if inquiry[LAYOUT] is not None or inquiry[TIME_COLUMN] not in (None, NONE):
         return "long"
     time = best_named(free, time_rank)
-    if time is not None and best_named(free, _value_rank) and ids is not None:
+    names = {name.lower() for column in free for name in (column.name, column.variable.name)}
+    if time is not None and ids is not None and names & {"value", "values"}:
         return "long"
     timed = [column for column in numeric if is_timed(column)]
     is_wide = len(timed) >= max(2, len(numeric) / 2)
@@ -73,10 +74,6 @@ def find_layout(
         LAYOUT,
         LAYOUT.choices[:2],
     )
-
-
-def _value_rank(name: str) -> int:
-    return name.lower() in ("value", "values")
 
 
 def _runs_like_ids(first: RawColumn, others: Columns) -> bool:

@@ -9,11 +9,10 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Choice, Option
-from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.files.read.detection.column_names import Columns, option_value
+from longimpute_gui.files.read.detection.column_names import Columns, option_value, titles
 from longimpute_gui.files.read.detection.numbers import bounded_numbers, is_number
 from longimpute_gui.files.read.detection.time_labels import (
     TimeLabel,
@@ -22,7 +21,7 @@ from longimpute_gui.files.read.detection.time_labels import (
     read_time_labels,
     time_label,
 )
-from longimpute_gui.files.read.detection.time_scale import as_answer
+from longimpute_gui.files.read.detection.time_scale import as_answer, on_one_scale
 from longimpute_gui.files.read.detection.words import (
     AGE_WORDS,
     BATCH_WORDS,
@@ -65,6 +64,11 @@ class Series:
     def units(self) -> set[str]:
         return {parsed.value_unit for parsed in self.time_labels.values()} - {""}
 
+    def times(self, inquiry: Inquiry) -> tuple[list[float], str]:
+        """The columns' times, and their unit."""
+        names = [column.name for column in self.time_labels]
+        return on_one_scale(list(self.time_labels.values()), names, inquiry)
+
 
 def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
     """A statistics package's names outrank its labels, unless they merely count the visits."""
@@ -84,30 +88,24 @@ def find_series(columns: Columns, inquiry: Inquiry) -> list[Series]:
 
 
 def _series(columns: Columns, names: Sequence[str], inquiry: Inquiry) -> list[Series]:
-    by_variable: dict[str, Series] = {}
-    starts = {}
-    are_ages = [not AGE_WORDS.isdisjoint(words(name)) for name in names]
-    for column, found, is_age in zip(
-        columns, read_time_labels(names, inquiry), are_ages, strict=True
-    ):
-        if found is not None and found.assumed:
-            # "Age at baseline" is a covariate, unless the times are ages too.
-            if not is_age or sum(are_ages) > 2:
-                starts[column] = found
-        elif found is not None:
-            key = found.variable.casefold()
-            if found.dated:
-                key += f"\0{found.unit}"
+    read = zip(columns, read_time_labels(names, inquiry), strict=True)
+    labels = {column: found for column, found in read if found is not None}
+    by_variable: dict[tuple[str, str], Series] = {}
+    for column, found in labels.items():
+        if not found.assumed:
+            key = (found.variable.casefold(), found.unit if found.dated else "")
             by_variable.setdefault(key, Series(found.variable, {})).time_labels[column] = found
-    for column, found in starts.items():
-        alone = list(by_variable.values()) if len(by_variable) == 1 and not found.variable else []
-        for series in alone or filter(None, [by_variable.get(found.variable.casefold())]):
-            if all(other.time != 0 and not other.dated for other in series.time_labels.values()):
+    ages = [c for c, name in zip(columns, names, strict=True) if AGE_WORDS & set(words(name))]
+    for column, found in labels.items():
+        # "Age at baseline" is a covariate, unless the times are ages too.
+        if found.assumed and (len(ages) > 2 or column not in ages):
+            is_alone = len(by_variable) == 1 and not found.variable
+            key = next(iter(by_variable)) if is_alone else (found.variable.casefold(), "")
+            series = by_variable.get(key)
+            if series and all(s.time != 0 and not s.dated for s in series.time_labels.values()):
                 series.time_labels[column] = found
     whole = [s for s in by_variable.values() if len(s.time_labels) >= min(2, len(columns))]
-    return [
-        Series(s.name, {c: s.time_labels[c] for c in columns if c in s.time_labels}) for s in whole
-    ]
+    return [Series(s.name, {c: labels[c] for c in labels if c in s.time_labels}) for s in whole]
 
 
 def first_values(columns: Columns) -> Floats:
@@ -125,7 +123,7 @@ def doubt_no_times(columns: Columns, inquiry: Inquiry) -> None:
     names = [column.name for column in columns]
     counted = as_answer(range(1, len(columns) + 1), "They are visits 1, 2, 3… in this order")
     question = Ambiguity(
-        f"The names of the columns give no times: {listed([quoted(c.title) for c in columns])}.",
+        f"The names of the columns give no times: {titles(columns)}.",
         VARIABLE,
         [Choice(ALL, "They are different variables, with no times")],
         otherwise=f"Give their times with {TIMES.named()}",
@@ -146,10 +144,8 @@ def doubt_left_out(
 ) -> None:
     """`unused` are columns of numbers, with their places in the sheet. `name` is the series'."""
     if traits := [column for column in unused if _describes_the_subject(column)]:
-        kept = listed([quoted(column.title) for column in traits])
-        inquiry.note(
-            f"Kept as possible covariates: {kept}.", (Cell(None, unused[c]) for c in traits)
-        )
+        cells = [Cell(None, unused[column]) for column in traits]
+        inquiry.note(f"Kept as possible covariates: {titles(traits)}.", cells)
         unused = {column: place for column, place in unused.items() if column not in traits}
     if not unused:
         return
@@ -166,22 +162,20 @@ def doubt_left_out(
     alike = [column for column in unused if _resembles(column, series)]
     missed = [c for c in unused if _names_an_occasion(c, series, name, c in alike)]
     suspects = missed or [c for c in alike if not _is_derived(c.name)]
-    cause = "Columns of numbers that have no time in their name are kept but not analysed: {}."
+    cells = [Cell(None, unused[column]) for column in suspects or unused]
     if not suspects:
-        shown = listed([quoted(column.title) for column in unused])
-        inquiry.warn(cause.format(shown), (Cell(None, place) for place in unused.values()))
+        cause = "Columns of numbers that have no time in their name are kept but not analysed"
+        inquiry.warn(f"{cause}: {titles(unused)}.", cells)
         return
     option, ignored = _ignoring(suspects, inquiry)
-    shown = listed([quoted(column.title) for column in suspects])
     question = Ambiguity(
-        f"{shown} may hold measurements, but no time can be read from the name.",
+        f"{titles(suspects)} may hold measurements, but no time can be read from the name.",
         option,
         [Choice(ignored, "They are not measurements")],
         otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
     )
     if missed:
         raise question
-    cells = (Cell(None, unused[column]) for column in suspects)
     inquiry.doubt(question, "The numbers are kept but not analysed.", cells)
 
 

@@ -27,11 +27,8 @@ def with_headers(sheet: Sheet) -> Sheet:
     endings = [f" {exact(time or 0)}" for time in times]
     positions = {column.name: index for index, column in enumerate(sheet.columns)}
     for header in [n.removesuffix(endings[0]) for n in positions if n.endswith(endings[0])]:
-        parts = {
-            i: sheet.columns[i]
-            for i in (positions.get(header + e) for e in endings)
-            if i is not None
-        }
+        names = [header + ending for ending in endings]
+        parts = {positions[n]: sheet.columns[positions[n]] for n in names if n in positions}
         if len(parts) < len(times) or len({(type(c), c.role) for c in parts.values()}) > 1:
             continue
         first = next(iter(parts))
@@ -71,9 +68,8 @@ def with_covariates(
         if _LABEL_LIKE.search(BETWEEN + raw.joined):
             continue
         with suppress(Ambiguity):
-            numbers = NumberReader(table, [raw, *examples], typed, aside, [raw]).read(
-                raw, Role.IGNORED
-            )
+            reader = NumberReader(table, [raw, *examples], typed, aside, [raw])
+            numbers = reader.read(raw, Role.IGNORED)
             covariate = Variable(VariableKind.COVARIATE, unit=name_and_unit(raw.name)[1])
             changed[index] = replace(numbers, variable=covariate, spellings=column.texts)
     return sheet.with_columns(changed)

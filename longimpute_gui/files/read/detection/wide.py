@@ -28,12 +28,7 @@ from longimpute_gui.files.read.detection.series import (
     find_series,
     first_values,
 )
-from longimpute_gui.files.read.detection.time_scale import (
-    check_order,
-    given_times,
-    on_one_scale,
-    rises,
-)
+from longimpute_gui.files.read.detection.time_scale import check_order, given_times, rises
 from longimpute_gui.files.read.detection.variables import with_covariates, with_headers
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
@@ -54,9 +49,8 @@ def wide_sheet(
     has_header = any(column.name for column in table.columns)
     all_series = [] if inquiry[VARIABLE] == ALL else find_series(roles.measured, inquiry)
     series = _chosen(all_series, roles.measured, inquiry)
-    measured = list(series.time_labels if series else roles.measured)
-    if has_header and not series:
-        measured = [column for column in measured if column.name] or measured
+    named = [column for column in roles.measured if column.name]
+    measured = list(series.time_labels if series else named or roles.measured)
     limits.check_study(len(table), len(measured))
     unused = [
         c for c in roles.measured if c.sample and not any(c in s.time_labels for s in all_series)
@@ -68,10 +62,8 @@ def wide_sheet(
             units = other.units
             unit = units.pop() if len(units) == 1 else ""
             outcome = Variable(VariableKind.OUTCOME, key, other.title, unit)
-            own_times, _ = _read_times(other, inquiry.aside())
-            others |= {
-                raw: (t, outcome) for raw, t in zip(other.time_labels, own_times, strict=True)
-            }
+            for raw, own in zip(other.time_labels, other.times(inquiry.aside())[0], strict=True):
+                others[raw] = (own, outcome)
     reader = NumberReader(table, [*times, *others], typed, inquiry, measured)
     columns: dict[RawColumn, Column] = {}
     if roles.id:
@@ -108,10 +100,8 @@ def _chosen(
     all_series: list[Series], columns: Sequence[RawColumn], inquiry: Inquiry
 ) -> Series | None:
     wanted = inquiry[VARIABLE]
-    if wanted == ALL:
-        return None
     choices = [Choice(series.key, series.key) for series in all_series]
-    if wanted is not None:
+    if wanted is not None and wanted != ALL:
         for pattern in ("{}", r"{} \w"):  # "Volume D7" has a letter before its time
             for series in all_series:
                 if re.fullmatch(pattern.format(re.escape(wanted)), series.key, re.IGNORECASE):
@@ -136,20 +126,14 @@ def _chosen(
     return all_series[0]
 
 
-def _read_times(series: Series, inquiry: Inquiry) -> tuple[list[float], str]:
-    return on_one_scale(
-        list(series.time_labels.values()), [c.name for c in series.time_labels], inquiry
-    )
-
-
 def _times(
     series: Series | None, columns: Sequence[RawColumn], has_header: bool, inquiry: Inquiry
 ) -> Sequence[float | None]:
     times: list[float] = []
+    time_labels = list(series.time_labels.values()) if series else []
     if series is not None:
-        times, unit = _read_times(series, inquiry)
+        times, unit = series.times(inquiry)
         if not rises(times):
-            time_labels = list(series.time_labels.values())
             names = [column.name for column in columns]
             check_order(time_labels, names, times, first_values(columns), times, inquiry)
         doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
@@ -169,11 +153,7 @@ def _times(
     inquiry.detected[TIMES.name] = tuple(times)
     if not times:
         doubt_no_times(columns, inquiry)
-    elif (
-        series
-        and not inquiry[TIMES]
-        and any(s.variable or s.dated for s in series.time_labels.values())
-    ):
+    elif not inquiry[TIMES] and any(s.variable or s.dated for s in time_labels):
         read = [f"{quoted(c.name)} as {exact(t)}" for c, t in zip(columns, times, strict=True)]
         inquiry.note(
             f"The times were read from the header: {listed(read, most=4)}.", about=Topic.TIMES
