@@ -95,10 +95,9 @@ def read_dates(texts: Sequence[str], inquiry: Inquiry) -> list[Date | None]:
     names = {p["name"].casefold() for p in found if p and "name" in p}
     if len(names) < 2 or not set.intersection(*(set(months_named(name)) for name in names)):
         found = [None if p and _is_ambiguous_alone(p) else p for p in found]  # "Gen 1", "Set 2"
-    dated = {i: parts for i, parts in enumerate(found) if parts}
-    dated = dict(zip(dated, _with_short_years(list(dated.values())), strict=True))
+    dated = _with_short_years({i: parts for i, parts in enumerate(found) if parts})
     order = _order({texts[i]: parts for i, parts in dated.items()}, inquiry)
-    dates = {i: _date(parts, order, _LEAP_YEAR) for i, parts in dated.items()}
+    dates = {i: _date(parts, order) for i, parts in dated.items()}
     for rest in {date.rest for date in dates.values() if date and not date.whole}:
         loose = [i for i, date in dates.items() if date and not date.whole and date.rest == rest]
         dates |= zip(loose, _in_years([dated[i] for i in loose], order, inquiry), strict=True)
@@ -128,24 +127,22 @@ def _named(match: re.Match[str]) -> Parts:
 
 
 def _is_possible(parts: Parts) -> bool:
-    return any(_date(parts, order, _LEAP_YEAR) for order in ("dmy", "mdy"))
+    return any(_date(parts, order) for order in ("dmy", "mdy"))
 
 
 def _parts_read_together(texts: Sequence[str]) -> list[Parts | None]:
     """Where several forms fit, as for 240131, the one whose dates span the fewest years."""
+    digits = [text for text in texts if text.lstrip("X")[:1].isdigit()]
+    names = [text for text in texts if text[:1].isalpha() and len(text) < 14 and months_named(text)]
     ways: list[list[Parts | None]] = []
     for form in _AMBIGUOUS_FORMS:
-        by_name = form.pattern == _NAME
-        peers = [t for t in texts if (t[:1].isalpha() if by_name else t.lstrip("X")[:1].isdigit())]
-        if by_name:
-            peers = [text for text in peers if len(text) < 14 and months_named(text)]
-        fewest = 3 if by_name else 2
+        peers, fewest = (names, 3) if form.pattern == _NAME else (digits, 2)
         if len(peers) < fewest or not all(map(form.fullmatch, peers)):
             continue
-        found = {t: _named(m) | {"rest": ""} for t in peers if (m := form.fullmatch(t))}
-        could_be_decimals = "." in peers[0] and not by_name and "year" not in form.groupindex
+        could_be_decimals = set(form.groupindex) == {"day", "month"}
         if could_be_decimals and not any(text.startswith("0") for text in peers):
             continue
+        found = {t: _named(m) | {"rest": ""} for t in peers if (m := form.fullmatch(t))}
         if all(map(_is_possible, found.values())):
             ways.append([found.get(text) for text in texts])
             if len(peers[0]) != 6 or not peers[0].isdigit():
@@ -158,24 +155,23 @@ def _years_spanned(dates: Sequence[Parts | None]) -> int:
     return max(years) - min(years)
 
 
-def _with_short_years(dates: list[Parts]) -> list[Parts]:
+def _with_short_years(dates: dict[int, Parts]) -> dict[int, Parts]:
     """Excel writes November 2021 as "Nov-21". Days would not creep up as years do."""
-    if not dates or not all("dash" in parts and len(parts["day"]) == 2 for parts in dates):
+    if not all("dash" in parts and len(parts["day"]) == 2 for parts in dates.values()):
         return dates
-    steps = [(int(parts["day"]), _month(parts)) for parts in dates]
+    steps = [(int(parts["day"]), _month(parts)) for parts in dates.values()]
     creep_up = all(a <= b and b[0] - a[0] <= 2 for a, b in pairwise(steps))
-    if creep_up and len({month for _, month in steps}) > 1:
-        return [{"name": p["name"], "year": p["day"], "rest": p["rest"]} for p in dates]
-    return dates
+    if not creep_up or len({month for _, month in steps}) < 2:
+        return dates
+    return {i: {"name": p["name"], "year": p["day"], "rest": p["rest"]} for i, p in dates.items()}
 
 
 def _order(dates: dict[str, Parts], inquiry: Inquiry) -> str:
     open_ = {text: parts for text, parts in dates.items() if "first" in parts}
     if (order := inquiry[DATE_ORDER]) is not None:
         return order
-    day_first, month_first = (
-        [_date(parts, order, _LEAP_YEAR) for parts in open_.values()] for order in ("dmy", "mdy")
-    )
+    day_first = [_date(parts, "dmy") for parts in open_.values()]
+    month_first = [_date(parts, "mdy") for parts in open_.values()]
     if day_first == month_first:
         return "dmy"
     if day_first.count(None) == month_first.count(None):
@@ -189,7 +185,7 @@ def _order(dates: dict[str, Parts], inquiry: Inquiry) -> str:
 
 def _in_years(dates: list[Parts], order: str, inquiry: Inquiry) -> list[Date | None]:
     """Dates with no year lie within one: it ends in their widest gap, or where they fall back."""
-    plain = [date for parts in dates if (date := _date(parts, order, _LEAP_YEAR))]
+    plain = [date for parts in dates if (date := _date(parts, order))]
     days = [date.count * (30.5 if date.unit == "months" else 1) for date in plain]
     falls = [b < a - 60 for a, b in pairwise(days)]
     in_order = not any(a - 60 <= b < a for a, b in pairwise(days))
@@ -224,7 +220,7 @@ def _month(parts: Parts) -> int:
     return next(iter(months_named(parts["name"]).values()), 0)
 
 
-def _date(parts: Parts, order: str, year: int) -> Date | None:
+def _date(parts: Parts, order: str, year: int = _LEAP_YEAR) -> Date | None:
     """`year` stands in where none is given."""
     number = {key: int(v) for key, v in parts.items() if v.isdecimal() and key != "rest"}
     if "first" in number:

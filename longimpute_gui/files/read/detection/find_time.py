@@ -124,11 +124,7 @@ def find_time(
         )
         return alike[0]
     named = best_named(free, time_rank)
-    if (
-        len(varying) > 1
-        and (named is None or subjects is not None)
-        and (alike or named is None or len(set(named.sample)) > 1)
-    ):
+    if len(varying) > 1 and (alike or named is None or len(set(named.sample)) > 1):
         cause = "No column that changes within subjects is named as the time."
         raise Ambiguity(cause, TIME_COLUMN, [as_choice(column) for column in alike or varying])
     return named

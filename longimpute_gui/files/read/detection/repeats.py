@@ -12,8 +12,7 @@ from longimpute_gui.files.read.read_options import REPEATS
 def note_repeats(column: NumberColumn, places: Ints, inquiry: Inquiry) -> None:
     """Says in how many places the user's rule chose among values. Text is kept before any."""
     distinct, counts = np.unique(places[column.states == State.OBSERVED], return_counts=True)
-    if len(
-        settled := np.setdiff1d(distinct[counts > 1], places[column.states == State.UNREADABLE])
-    ):
+    settled = np.setdiff1d(distinct[counts > 1], places[column.states == State.UNREADABLE])
+    if len(settled):
         where = counted(len(settled), "place")
         inquiry.note(f"Of the values at one time, the {inquiry[REPEATS]} was used, in {where}.")

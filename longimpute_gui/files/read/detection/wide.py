@@ -52,9 +52,6 @@ def wide_sheet(
     named = [column for column in roles.measured if column.name]
     measured = list(series.time_labels if series else named or roles.measured)
     limits.check_study(len(table), len(measured))
-    unused = [
-        c for c in roles.measured if c.sample and not any(c in s.time_labels for s in all_series)
-    ]
     times = dict(zip(measured, _times(series, measured, has_header, inquiry), strict=True))
     others: dict[RawColumn, tuple[float, Variable]] = {}
     for key, other in enumerate(all_series, 1):
@@ -89,6 +86,7 @@ def wide_sheet(
         inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
         inquiry.plan.times = {raw.position: time for raw, time in times.items()}
     if series is not None:
+        unused = {c for c in roles.measured if c.sample and c not in times and c not in others}
         places = {raw: place for place, raw in enumerate(columns) if raw in unused}
         doubt_left_out(places, measured, series.name, inquiry)
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
@@ -113,14 +111,13 @@ def _chosen(
             f"No columns measure {quoted(wanted)} at several times.",
             f"Choose from {listed([quoted(choice.value) for choice in choices] + [quoted(ALL)])}.",
         )
-    if len(inquiry[TIMES]) == len(columns) and all(
-        len(s.time_labels) < len(columns) for s in all_series
-    ):
+    are_partial = all(len(series.time_labels) < len(columns) for series in all_series)
+    if are_partial and len(inquiry[TIMES]) == len(columns):
         return None
     if len(all_series) > 1:
         names = listed([quoted(choice.value) for choice in choices])
         raise Ambiguity(f"Several variables were measured: {names}.", VARIABLE, choices)
-    if not all_series or (inquiry[MEASURED] and len(all_series[0].time_labels) < len(columns)):
+    if not all_series or (are_partial and inquiry[MEASURED]):
         return None
     inquiry.settle(VARIABLE, all_series[0].key)
     return all_series[0]
