@@ -26,14 +26,9 @@ from longimpute_gui.files.read.detection.series import (
     doubt_no_times,
     doubt_stray_time,
     find_series,
-    run_steadily,
+    first_values,
 )
-from longimpute_gui.files.read.detection.time_scale import (
-    check_order,
-    given_times,
-    on_one_scale,
-    rises,
-)
+from longimpute_gui.files.read.detection.time_scale import check_order, given_times, rises
 from longimpute_gui.files.read.detection.variables import with_covariates, with_headers
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import (
@@ -54,13 +49,9 @@ def wide_sheet(
     has_header = any(column.name for column in table.columns)
     all_series = [] if inquiry[VARIABLE] == ALL else find_series(roles.measured, inquiry)
     series = _chosen(all_series, roles.measured, inquiry)
-    measured = list(series.time_labels if series else roles.measured)
-    if has_header and not series:
-        measured = [column for column in measured if column.name] or measured
+    named = [column for column in roles.measured if column.name]
+    measured = list(series.time_labels if series else named or roles.measured)
     limits.check_study(len(table), len(measured))
-    unused = [
-        c for c in roles.measured if c.sample and not any(c in s.time_labels for s in all_series)
-    ]
     times = dict(zip(measured, _times(series, measured, has_header, inquiry), strict=True))
     others: dict[RawColumn, tuple[float, Variable]] = {}
     for key, other in enumerate(all_series, 1):
@@ -68,10 +59,8 @@ def wide_sheet(
             units = other.units
             unit = units.pop() if len(units) == 1 else ""
             outcome = Variable(VariableKind.OUTCOME, key, other.title, unit)
-            own_times, _ = _read_times(other, inquiry.aside())
-            others |= {
-                raw: (t, outcome) for raw, t in zip(other.time_labels, own_times, strict=True)
-            }
+            for raw, own in zip(other.time_labels, other.times(inquiry.aside())[0], strict=True):
+                others[raw] = (own, outcome)
     reader = NumberReader(table, [*times, *others], typed, inquiry, measured)
     columns: dict[RawColumn, Column] = {}
     if roles.id:
@@ -91,16 +80,15 @@ def wide_sheet(
             columns[raw] = replace(reader.read(raw, Role.IGNORED, time), variable=outcome)
         elif raw not in columns:
             columns[raw] = text_column(raw, Role.IGNORED, typed)
-    reader.report()
+    inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
+    reader.report(columns)
     if not inquiry.plan.turned:
         inquiry.plan.columns |= {raw.position: column.role for raw, column in columns.items()}
         inquiry.plan.times = {raw.position: time for raw, time in times.items()}
     if series is not None:
+        unused = {c for c in roles.measured if c.sample and c not in times and c not in others}
         places = {raw: place for place, raw in enumerate(columns) if raw in unused}
         doubt_left_out(places, measured, series.name, inquiry)
-    inquiry.origin["columns"] = [columns[raw].name for raw in table.columns]
-    if not typed:
-        reader.note_formats({raw: columns[raw].name for raw in (*times, *others)})
     sheet = Sheet.of(_without_repeats(list(columns.values()), inquiry))
     sheet = with_headers(_only_subjects(sheet, table, inquiry))
     return with_covariates(sheet, table, measured, typed, inquiry)
@@ -110,10 +98,8 @@ def _chosen(
     all_series: list[Series], columns: Sequence[RawColumn], inquiry: Inquiry
 ) -> Series | None:
     wanted = inquiry[VARIABLE]
-    if wanted == ALL:
-        return None
     choices = [Choice(series.key, series.key) for series in all_series]
-    if wanted is not None:
+    if wanted is not None and wanted != ALL:
         for pattern in ("{}", r"{} \w"):  # "Volume D7" has a letter before its time
             for series in all_series:
                 if re.fullmatch(pattern.format(re.escape(wanted)), series.key, re.IGNORECASE):
@@ -125,35 +111,28 @@ def _chosen(
             f"No columns measure {quoted(wanted)} at several times.",
             f"Choose from {listed([quoted(choice.value) for choice in choices] + [quoted(ALL)])}.",
         )
-    if len(inquiry[TIMES]) == len(columns) and all(
-        len(s.time_labels) < len(columns) for s in all_series
-    ):
+    are_partial = all(len(series.time_labels) < len(columns) for series in all_series)
+    if are_partial and len(inquiry[TIMES]) == len(columns):
         return None
     if len(all_series) > 1:
         names = listed([quoted(choice.value) for choice in choices])
         raise Ambiguity(f"Several variables were measured: {names}.", VARIABLE, choices)
-    if not all_series or (inquiry[MEASURED] and len(all_series[0].time_labels) < len(columns)):
+    if not all_series or (are_partial and inquiry[MEASURED]):
         return None
     inquiry.settle(VARIABLE, all_series[0].key)
     return all_series[0]
-
-
-def _read_times(series: Series, inquiry: Inquiry) -> tuple[list[float], str]:
-    return on_one_scale(
-        list(series.time_labels.values()), [c.name for c in series.time_labels], inquiry
-    )
 
 
 def _times(
     series: Series | None, columns: Sequence[RawColumn], has_header: bool, inquiry: Inquiry
 ) -> Sequence[float | None]:
     times: list[float] = []
+    time_labels = list(series.time_labels.values()) if series else []
     if series is not None:
-        times, unit = _read_times(series, inquiry)
+        times, unit = series.times(inquiry)
         if not rises(times):
-            time_labels = list(series.time_labels.values())
             names = [column.name for column in columns]
-            check_order(time_labels, names, times, run_steadily(columns), times, inquiry)
+            check_order(time_labels, names, times, first_values(columns), times, inquiry)
         doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
@@ -171,11 +150,7 @@ def _times(
     inquiry.detected[TIMES.name] = tuple(times)
     if not times:
         doubt_no_times(columns, inquiry)
-    elif (
-        series
-        and not inquiry[TIMES]
-        and any(s.variable or s.dated for s in series.time_labels.values())
-    ):
+    elif not inquiry[TIMES] and any(s.variable or s.dated for s in time_labels):
         read = [f"{quoted(c.name)} as {exact(t)}" for c, t in zip(columns, times, strict=True)]
         inquiry.note(
             f"The times were read from the header: {listed(read, most=4)}.", about=Topic.TIMES
