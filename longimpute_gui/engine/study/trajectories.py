@@ -11,6 +11,7 @@ from longimpute_gui.engine.study.study import Study
 _RETURNED = 0.4  # of the way back from the peak to the start
 _ALPHA = 0.05
 _FEWEST_PAIRS = 3
+_MOST_SUBJECTS = 5000  # are enough to show the shape
 
 
 def by_window(study: Study, numbers: Floats) -> Floats:
@@ -29,6 +30,10 @@ def departs_and_returns(study: Study, start: float, end: float) -> bool:
     It is judged by changes within subjects, since the observed means also fall when the largest
     subjects leave.
     """
+    if study.subject_count > _MOST_SUBJECTS:
+        study = study.subjects(
+            np.random.default_rng(0).choice(study.subject_count, _MOST_SUBJECTS, replace=False)
+        )
     is_inside = (study.times >= start) & (study.times <= end)
     study = study.with_values(np.where(is_inside, study.values, np.nan))
     if not study.timed or not study.observed.any():
