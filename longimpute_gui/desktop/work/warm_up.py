@@ -15,6 +15,7 @@ _MODULES = (
     "longimpute_gui.engine.analyses.perform",
     "scipy.special",
     "scipy.linalg",
+    "scipy.interpolate",
     "matplotlib.figure",
 )
 _STEPS: tuple[Callable[[], object], ...] = (
