@@ -26,6 +26,11 @@ def first_values(study: Study) -> Floats:
     return study.values[first_cells(study)]
 
 
+def needs_baseline(study: Study, settings: Settings) -> bool:
+    """Whether each subject's first value is its baseline, and no response."""
+    return bool(settings[BASELINE] or settings[RELATIVE] or study.anchored)
+
+
 def with_baseline(study: Study, settings: Settings) -> Study:
     """The study, on the working scale, with the baseline as a covariate if that is asked for."""
     if not (settings[BASELINE] or study.anchored):

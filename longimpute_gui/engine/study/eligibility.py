@@ -20,7 +20,7 @@ from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
-from longimpute_gui.engine.study.baseline import first_cells, first_values
+from longimpute_gui.engine.study.baseline import first_cells, first_values, needs_baseline
 from longimpute_gui.engine.study.baseline_column import baseline_doubts
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
@@ -33,7 +33,7 @@ _LIKE_LABELS = re.compile(r"site|cent(er|re)|batch|cage|litter|block|plate|room|
 def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
     """The subjects that have every covariate, and a baseline if that is needed."""
     lacks = {f"“{each.name}”": np.isnan(each.values) for each in study.covariates}
-    if needs_baseline := bool(settings[BASELINE] or settings[RELATIVE] or study.anchored):
+    if needs_baseline(study, settings):
         _require_baseline(study, settings)
         lacks["the baseline"] = np.isnan(first_values(study))
     kept, notices = np.ones(study.subject_count, dtype=bool), []
@@ -52,7 +52,7 @@ def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
                     study.subject_cells(study.groups == group),
                 )
     for group, members in enumerate(study.members):
-        if needs_baseline and not (kept & (study.value_counts > 1))[members].any():
+        if needs_baseline(study, settings) and not (kept & (study.value_counts > 1))[members].any():
             raise DataProblem(
                 f"There is no value after the baseline{study.in_group(group)}.",
                 f"Add or include later times, or do without a baseline{hint(BASELINE, RELATIVE)}.",

@@ -8,19 +8,18 @@ from itertools import compress
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.baseline import needs_baseline
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.study import Study
 
 
 def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findings]:
     """The study is whole where no group would be left."""
-    needs_baseline = bool(settings[BASELINE] or settings[RELATIVE] or study.anchored)
-    responds = study.value_counts > needs_baseline
+    responds = study.value_counts > needs_baseline(study, settings)
     is_lone = np.bincount(study.groups[responds], minlength=study.group_count) < 2
     if study.planned:  # as of spare animals, which would leave the others no time in common
         is_lone |= ~study.counts[:, study.counts.any(axis=0).argmax() + 1 :].any(axis=1)

@@ -9,7 +9,6 @@ from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.parameters.options import check_parameters
 from longimpute_gui.engine.analyses.fit.questions import check_questions
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import Cell, DataProblem
@@ -18,6 +17,7 @@ from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.adjusted import require_reference
 from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.report.blocks import Findings, Notice
+from longimpute_gui.engine.study.baseline import needs_baseline
 from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.dropout import fillable
@@ -91,8 +91,7 @@ def _eligible(study: Study, settings: Settings) -> tuple[Study, Findings]:
 
 def _without_zeros(study: Study, settings: Settings) -> tuple[Study, Findings]:
     """Where the outcome is a change already, a model with covariates cannot fit its first time."""
-    is_response = not (study.anchored or settings[BASELINE] or settings[RELATIVE])
-    if not (study.planned and study.covariates and is_response):
+    if needs_baseline(study, settings) or not (study.planned and study.covariates):
         return study, Findings()
     first, *later = np.flatnonzero(study.counts.any(axis=0))
     if not later or np.nan_to_num(study.values[:, first]).any():
