@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.design_options import ADJUST_BY_TIME, BASELINE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
 from longimpute_gui.engine.sheet.sheet import NumberColumn
 from longimpute_gui.engine.study.baseline import first_values
@@ -29,21 +30,22 @@ _THE_BASELINE = re.compile(rf"({_WORDS})[ _]?(value|score)?( ?[(\[].*)?", re.IGN
 def baseline_covariate(study: Study, scale: Scale) -> Covariate | None:
     """The covariate that is the outcome at time 0, where the times start later. Its role or its
     values tell, and never its name. The study is on this scale."""
-    if study.distinct_times[0] <= 0:
+    numbers = [each for each in study.covariates if not each.levels]
+    if study.distinct_times[0] <= 0 or not numbers:
         return None
+    means = scale.back(observed_moments(study.without_groups(), study.values)[1].means)
     found = [
         (each.by_time, _likeness(study, scale.forward(each.values)), each)
-        for each in study.covariates
-        if not each.levels and _is_at_the_outcomes_level(study, scale, each.values)
+        for each in numbers
+        if _is_at_the_level_of(means, each.values)
     ]
     by_time, likeness, best = max(found, key=lambda each: each[:2], default=(False, 0, None))
     return best if by_time or likeness > _LEAST_CORRELATION else None
 
 
-def _is_at_the_outcomes_level(study: Study, scale: Scale, values: Floats) -> bool:
-    """Whether their mean is near that of all subjects at some time, or between two such."""
+def _is_at_the_level_of(means: Floats, values: Floats) -> bool:
+    """Whether the values' mean is near one of `means`, or between two of them."""
     level = values.mean()
-    means = scale.back(observed_moments(study.without_groups(), study.values)[1].means)
     margin = max(2 * values.std(), abs(level) / 2)
     return bool(np.nanmin(means) - margin < level < np.nanmax(means) + margin)
 
@@ -55,12 +57,15 @@ def _likeness(study: Study, values: Floats) -> float:
     """
     first = first_values(study)
     has_both = np.isfinite(values + first)
-    both, groups = np.array([values, first])[:, has_both], study.groups[has_both]
-    sizes = np.bincount(groups)[groups]
-    deviations = np.array([row - np.bincount(groups, row)[groups] / sizes for row in both])
-    if len(groups) < 3 or np.ptp(sds := deviations.std(axis=1)) >= sds.min():
+    if has_both.sum() < 3:
         return 0.0
-    return float(np.corrcoef(deviations)[0, 1])
+    both = np.column_stack([values, first])[has_both]
+    groups = study.groups[has_both]
+    deviations = both - Moments.of(both, groups, study.group_count).means[groups]
+    sds = deviations.std(axis=0)
+    if np.ptp(sds) >= sds.min():
+        return 0.0
+    return float(np.corrcoef(deviations.T)[0, 1])
 
 
 def _equals_first(study: Study, values: Floats) -> bool:
