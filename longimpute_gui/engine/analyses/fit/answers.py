@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.misfit import polynomial_misfit
 from longimpute_gui.engine.analyses.fit.parameters.estimates import parameters_of
 from longimpute_gui.engine.analyses.fit.questions import usual_questions
 from longimpute_gui.engine.common.arrays import Floats, Mask
@@ -27,6 +28,7 @@ from longimpute_gui.engine.estimands.multiplicity import adjusted
 from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.estimands.table import Estimate, EstimateTable
 from longimpute_gui.engine.numerics.inference.distributions import holm
+from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.support import common, well_measured
 
@@ -68,6 +70,7 @@ class Answers:
     pair_tests: list[Verdicts]
     pair_p: dict[str, Floats]  # per hypothesis, adjusted; NaN for a pair with no test
     effects: list[TermTest]
+    misfit: list[Notice]  # of a polynomial that misses the data
 
 
 def answers_of(fitted: Fitted, progress: Progress) -> Answers:
@@ -117,6 +120,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
         pair_tests=tests[1:],
         pair_p=_by_holm(tests[1:]),
         effects=effects,
+        misfit=list(polynomial_misfit(fitted)),
     )
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, comparable
-from longimpute_gui.engine.analyses.fit.cautions import polynomial_misfit
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.common.arrays import Floats, Mask, evenly_spaced
 from longimpute_gui.engine.common.progress import Progress
@@ -42,7 +41,7 @@ def overlooked(
     curves, level = fitted.curves.free, fitted.settings[LEVEL]
     times = fitted.times[fitted.times >= common(curves.support).start]
     # The gaps between polynomials that miss the means may be none in the data.
-    if len(times) < 2 or any(polynomial_misfit(fitted)):
+    if len(times) < 2 or answers.misfit:
         return None
     times = times[evenly_spaced(len(times), _MOST_TIMES)]
     first, *later = times.tolist()
