@@ -20,6 +20,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, NOTES, SEED, TITLE
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study.designing import designed
+from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
@@ -87,7 +88,8 @@ def fingerprint_for(request: Request, study: Study) -> str:
     settings = request.settings
     if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME]):
         return study.fingerprint
-    return designed(study, settings).fingerprint
+    # Limits that the options give are no part of the data.
+    return designed(study, settings.without(LIMIT_OPTIONS)).fingerprint
 
 
 def analyses_of(job: Job) -> list[Analysis]:

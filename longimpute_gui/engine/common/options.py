@@ -198,6 +198,10 @@ class Settings:
         """These options' values, checked, without those that equal their default."""
         return Settings({o.name: self[o] for o in options if self[o] != o.default})
 
+    def without(self, options: Iterable[Option[Any]]) -> "Settings":
+        names = {option.name for option in options}
+        return Settings({name: each for name, each in self.values.items() if name not in names})
+
     def arguments(self, options: Iterable[Option[Any]]) -> list[str]:
         return [word for option in options for word in option.arguments(self[option])]
 

@@ -16,6 +16,9 @@ class Imputations:
     rows: Ints  # per filled cell, its row in the sheet
     columns: Ints  # and its column
     draws: Floats  # imputations × filled cells
+    # Per filled cell, the interval for the value that is missing. The published methods have none.
+    lower: Floats | None = None
+    upper: Floats | None = None
 
     @property
     def count(self) -> int:

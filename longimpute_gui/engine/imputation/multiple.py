@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -23,28 +23,12 @@ from longimpute_gui.engine.imputation.posterior import (
 from longimpute_gui.engine.imputation.values import BoundedDraws
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice, facts_table
 from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.limits import LOWER, UPPER
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
 _MANY_BROKEN = 0.05  # of the draws
 _MOST_DRAWS = 250_000_000  # 2 GB
-
-LOWER = Option[float | None](
-    "lower",
-    Kind.NUMBER,
-    "Lowest possible value",
-    "Lower draws are drawn again. If many are, that biases the means.",
-    None,
-    "No bound",
-)
-UPPER = Option[float | None](
-    "upper",
-    Kind.NUMBER,
-    "Highest possible value",
-    "Higher draws are drawn again.",
-    None,
-    "No bound",
-)
 
 
 def _bounds(settings: Settings) -> tuple[float, float]:
@@ -142,7 +126,7 @@ IMPUTER = Imputer(
         "Rubin DB (1987). Multiple Imputation for Nonresponse in Surveys. New York: Wiley.",
         "Schafer JL (1997). Analysis of Incomplete Multivariate Data. London: Chapman & Hall.",
     ),
-    options=(IMPUTATIONS, LOWER, UPPER, SEED),
+    options=(IMPUTATIONS, SEED),
     check=_check,
     fill=partial(_fill, draw_by_pools),
     fill_adjusted=partial(_fill, draw_adjusted),

@@ -36,6 +36,9 @@ class State(IntEnum):
     NOT_TO_FILL = 2
     FILLED = 3
     UNREADABLE = 4
+    BELOW = 5  # known only to lie below its number, as <0.5
+    ABOVE = 6
+    LEFT_OUT = 7  # keeps its number, and is analysed as missing
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
 from longimpute_gui.engine.sheet.editing.factors import level_words
 from longimpute_gui.engine.study.covariates import read_covariate
 from longimpute_gui.engine.study.design import Covariate, Crossing
+from longimpute_gui.engine.study.limits import limited
 from longimpute_gui.engine.study.study import Study
 
 MOST_GROUPS = 20
@@ -27,6 +28,7 @@ MOST_GROUPS = 20
 
 def designed(study: Study, settings: Settings) -> Study:
     """Covariates may still have missing values."""
+    study = limited(study, settings)
     whole = study = study if settings[GROUPS] else study.without_groups()
     if settings[FACTOR] is not None and settings[COMBINATION] is not None:
         raise DataProblem(

@@ -17,6 +17,8 @@ from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.sheet.sheet import Column, Role
 from longimpute_gui.engine.study.design import Covariate, Crossing
 
+UNBOUNDED = (-np.inf, np.inf)
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -48,6 +50,9 @@ class Study:
     covariates: tuple[Covariate, ...] = ()
     anchored: bool = False  # the first column is a baseline, and no response
     baselines: Floats | None = None  # where the values are changes: from what, in their units
+    # Like `values`: −1 where the true value lies below the one that stands there, +1 above, else 0.
+    censoring: Ints | None = None
+    value_range: tuple[float, float] = UNBOUNDED  # as it was declared
 
     @property
     def subject_count(self) -> int:
@@ -72,6 +77,11 @@ class Study:
     @cached_property
     def observed(self) -> Mask:
         return ~np.isnan(self.values)
+
+    @cached_property
+    def censored(self) -> Mask:
+        """These count as observed, and `values` has their limits."""
+        return np.zeros_like(self.observed) if self.censoring is None else self.censoring != 0
 
     @cached_property
     def missing(self) -> Mask:
@@ -123,6 +133,10 @@ class Study:
         for whole in (self.groups, self.sheet_rows):
             digest.update(whole.astype("<i8").tobytes())
         digest.update(self.not_to_fill.tobytes() + bytes([self.timed]))
+        if self.censoring is not None:
+            digest.update(self.censoring.astype("i1").tobytes())
+        if self.value_range != UNBOUNDED:
+            digest.update(np.array(self.value_range, "<f8").tobytes())
         labels = (*self.ids, *self.group_names)
         for covariate in self.covariates:
             digest.update(np.nan_to_num(covariate.values, nan=np.inf).astype("<f8").tobytes())
@@ -155,6 +169,7 @@ class Study:
             cell_rows=None if self.planned else self._rows_of_cells[chosen],
             covariates=tuple(each.of_subjects(chosen) for each in self.covariates),
             baselines=None if self.baselines is None else self.baselines[chosen],
+            censoring=None if self.censoring is None else self.censoring[chosen],
         )
 
     def columns(self, chosen: Mask) -> "Study":
@@ -168,6 +183,7 @@ class Study:
             sheet_columns=self.sheet_columns[chosen],
             cell_rows=None if self.planned else self._rows_of_cells[:, chosen],
             anchored=self.anchored and bool(chosen[0]),
+            censoring=None if self.censoring is None else self.censoring[:, chosen],
         )
 
     def of_groups(self, chosen: Mask) -> "Study":

@@ -42,6 +42,7 @@ from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.results import Fit
+from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.observed import data_findings
 
 
@@ -98,6 +99,7 @@ ANALYSIS = Analysis(
     options=(
         *(CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS, RELATIVE, UNTIL, AFTER_DROPOUT),
         *PARAMETER_OPTIONS,
+        *LIMIT_OPTIONS,
         *(DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, *QUESTION_OPTIONS),
     ),
     check=check_fit,

@@ -24,6 +24,7 @@ from longimpute_gui.engine.study.baseline import with_baseline
 from longimpute_gui.engine.study.baseline_column import merged_with_first
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.eligibility import eligible
+from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.observed import data_findings
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
@@ -98,6 +99,7 @@ ANALYSIS = Analysis(
         LOG,
         LOG_OFFSET,
         OWN_COVARIANCE,
+        *LIMIT_OPTIONS,
     ),
     output_words=("--out", "completed.csv"),
     check=_check,

@@ -20,10 +20,13 @@ class Mark(IntEnum):
     NOT_TO_FILL = State.NOT_TO_FILL
     FILLED = State.FILLED
     UNREADABLE = State.UNREADABLE
-    TYPING_ERROR = 5
-    REPEATED = 6
-    LEFT_OUT = 7
-    STRAY_GROUP = 8
+    BELOW = State.BELOW
+    ABOVE = State.ABOVE
+    VALUE_LEFT_OUT = State.LEFT_OUT
+    TYPING_ERROR = 8
+    REPEATED = 9
+    LEFT_OUT = 10
+    STRAY_GROUP = 11
 
 
 class Marks:

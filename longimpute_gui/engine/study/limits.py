@@ -1,0 +1,107 @@
+"""The range that an outcome can take, and the limits beyond which it was not measured."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
+from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.study.study import UNBOUNDED, Study
+
+LOWER = Option[float | None](
+    "lower",
+    Kind.NUMBER,
+    "Lowest possible value",
+    "Filled values and intervals stay at or above it.",
+    None,
+    "No bound",
+    rare=True,
+)
+UPPER = Option[float | None](
+    "upper",
+    Kind.NUMBER,
+    "Highest possible value",
+    "Filled values and intervals stay at or below it.",
+    None,
+    "No bound",
+    rare=True,
+)
+CENSORED_BELOW = Option[float | None](
+    "censored_below",
+    Kind.NUMBER,
+    "Lower limit of measurement",
+    "Values at or below it, and words such as ND, are known only to lie below it.",
+    None,
+    "None",
+    rare=True,
+)
+CENSORED_ABOVE = Option[float | None](
+    "censored_above",
+    Kind.NUMBER,
+    "Upper limit of measurement",
+    "Values at or above it, such as a test's cut-off time, are known only to lie above it.",
+    None,
+    "None",
+    rare=True,
+)
+LIMIT_OPTIONS = (LOWER, UPPER, CENSORED_BELOW, CENSORED_ABOVE)
+
+
+def limited(study: Study, settings: Settings) -> Study:
+    """The study with the range and the limits of the options, which overrule the sheet's."""
+    return _censored(_in_range(study, settings), settings)
+
+
+def is_yes_no(study: Study) -> bool:
+    """Whether every value is 0 or 1, so that a mean is a proportion."""
+    values = study.values
+    if np.nanmin(values) < 0 or np.nanmax(values) > 1 or study.censored.any():
+        return False
+    is_declared = study.value_range == (0, 1)
+    is_possible = study.value_range[1] in (1, np.inf) and study.value_range[0] in (0, -np.inf)
+    return is_whole(study) and (is_declared or (is_possible and np.nanmax(values) == 1))
+
+
+def is_whole(study: Study) -> bool:
+    return not (study.values[:1] % 1 > 0).any() and not (study.values % 1 > 0).any()
+
+
+def _in_range(study: Study, settings: Settings) -> Study:
+    low, high = (
+        declared if given is None else given
+        for declared, given in zip(
+            study.value_range, (settings[LOWER], settings[UPPER]), strict=True
+        )
+    )
+    if (low, high) == UNBOUNDED:
+        return study
+    if low >= high:
+        raise DataProblem(
+            "The bounds leave no room for a value.",
+            f"Set {LOWER.named()} below {UPPER.named()}, or clear them.",
+        )
+    if (outside := (study.values < low) | (study.values > high)).any():
+        raise DataProblem(
+            f"The value {exact(study.values[outside][0])} lies outside the bounds of the outcome's "
+            f"range: see {study.name_cells(outside)}.",
+            f"Correct the values, or widen the bounds{hint(LOWER, UPPER)}.",
+            study.cells(outside),
+        )
+    return replace(study, value_range=(low, high))
+
+
+def _censored(study: Study, settings: Settings) -> Study:
+    below, above = settings[CENSORED_BELOW], settings[CENSORED_ABOVE]
+    if below is not None and above is not None and below >= above:
+        raise DataProblem(
+            "The limits of measurement leave no room for a value.",
+            f"Set {CENSORED_BELOW.named()} below {CENSORED_ABOVE.named()}, or clear one.",
+        )
+    for side, limit in ((-1, below), (1, above)):
+        if limit is None:
+            continue
+        if (beyond := (side * study.values >= side * limit) & ~study.censored).any():
+            sides = np.where(beyond, side, 0 if study.censoring is None else study.censoring)
+            study = replace(study, values=np.where(beyond, limit, study.values), censoring=sides)
+    return study
