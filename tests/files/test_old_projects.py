@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,10 +13,13 @@ from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_named
 from longimpute_gui.engine.sheet.sheet import Role, State
 from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.project import project_file
+from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project, write_project
 from longimpute_gui.render import graph_style
 from longimpute_gui.render.text import report_text
 from tests.samples import DATA
+from tests.sheets import wide
 
 FILES = sorted((DATA / "projects").glob("*.longimpute"))
 DESIGN = DATA / "projects" / "version2_design.longimpute"
@@ -116,3 +120,25 @@ def test_the_design_the_marks_and_both_outcomes_fills_keep_their_meaning():
         assert sum((column.states == State.FILLED).sum() for column in columns.values()) == count
         for index, column in columns.items():
             np.testing.assert_array_equal(column.numbers, sheet.columns[index].numbers)
+
+
+def test_the_cells_of_format_3_keep_their_meaning():
+    sheet = read_project(DATA / "projects" / "version3.longimpute").sheet
+    study = study_from_sheet(sheet)
+    assert study.censoring[0].tolist() == [0, 0, -1, 1] and study.censored.sum() == 2
+    assert np.argwhere(study.left_out & study.missing).tolist() == [[1, 2]]
+    assert study.value_range == (0, 500)
+    column = sheet.columns[3]
+    assert (column.upper[2] - column.lower[2], sheet.fill.level) == (pytest.approx(3.5), 0.95)
+    assert outcome_named(sheet, "Sick").words == ("No", "Yes")
+
+
+def test_text_that_format_2_could_not_read_becomes_a_limit(tmp_path, monkeypatch):
+    sheet = wide("a 1 x", "b 2 dead")
+    texts = np.array(["<0.5", "dead"], dtype=object)
+    sheet = sheet.with_columns({2: replace(sheet.columns[2], texts=texts)})
+    with monkeypatch.context() as earlier:
+        earlier.setattr(project_file, "FORMAT_VERSION", 2)
+        write_project(path := tmp_path / "old.longimpute", Project(sheet))
+    column = read_project(path).sheet.columns[2]
+    assert column.states.tolist() == [State.BELOW, State.UNREADABLE] and column.numbers[0] == 0.5

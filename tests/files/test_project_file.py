@@ -103,7 +103,7 @@ def test_a_file_of_each_version_still_opens(version):
         State.NOT_TO_FILL,
     ]
     assert (sheet.time_unit, sheet.excluded.sum(), project.decimals) == ("weeks", 1, 2)
-    assert {run.request.task for run in project.runs} == set(Task)
+    assert {run.request.task for run in project.runs} == {"impute", "fit", "describe", "compare"}
     filling = next(run for run in project.runs if run.key == sheet.fill.run)
     assert sheet.columns[3].numbers[2] in filling.imputations.draws[sheet.fill.imputation]
     assert filling.fingerprint == study_from_sheet(sheet).fingerprint

@@ -49,22 +49,29 @@ class GridStyle:
         struck.setStrikeOut(True)
         blue = QColor("#8cc4ff" if dark else "#0b57b5")
         red = QColor("#ff9b94" if dark else "#b3261e")
+        green = QColor("#7fd8c0" if dark else "#00604f")
         violet = QColor("#dcb0ff" if dark else "#7a2bb5")
 
         def tint(colour: QColor, share: float) -> QBrush:
             return QBrush(blend(self.paper, colour, share))
 
         hatching = QBrush(self.faint, Qt.BrushStyle.BDiagPattern)
+        missing = CellStyle(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3))
+        beyond = CellStyle(green, font, tint(green, 0.13))  # its sign is its shape
         self.ignored = CellStyle(self.quiet, italic)
         self.of_mark: dict[int, CellStyle] = {
             Mark.NONE: CellStyle(self.ink, font),
-            Mark.MISSING: CellStyle(self.ink, font, tint(QColor("#ffb81f"), 0.27 if dark else 0.3)),
+            Mark.MISSING: missing,
             Mark.NOT_TO_FILL: CellStyle(self.quiet, font, hatching),
             Mark.FILLED: CellStyle(blue, underlined, tint(self.accent, 0.12 if dark else 0.07)),
             Mark.UNREADABLE: CellStyle(red, italic, tint(red, 0.14), outline=True),
             Mark.TYPING_ERROR: CellStyle(violet, self.bold, tint(violet, 0.11), corner=True),
             Mark.STRAY_GROUP: CellStyle(violet, self.bold, tint(violet, 0.11), corner=True),
             Mark.REPEATED: CellStyle(red, self.bold, tint(red, 0.11), corner=True),
+            Mark.BELOW: beyond,
+            Mark.ABOVE: beyond,
+            Mark.VALUE_LEFT_OUT: CellStyle(self.quiet, struck, missing.tint),
+            Mark.OUT_OF_RANGE: CellStyle(red, self.bold, tint(red, 0.14), outline=True),
             Mark.LEFT_OUT: CellStyle(
                 blend(self.paper, self.ink, 0.5), struck, tint(self.ink, 0.08)
             ),

@@ -1,10 +1,13 @@
 """Cells and headers as the grid shows them. Nothing here changes a stored value."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from longimpute_gui.desktop.dialogs.column_roles import purpose_of
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
+from longimpute_gui.engine.sheet.editing.entries import spelled
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.typical_size import sample_of
 from longimpute_gui.engine.sheet.variables import VariableKind
@@ -26,7 +29,9 @@ def usual_decimals(column: NumberColumn) -> int:
     return int(np.clip(5 - np.floor(np.log10(values.max())), 0, _MOST_DECIMALS))
 
 
-def shown_texts(column: Column, rows: slice, decimals: int | None) -> list[str]:
+def shown_texts(
+    column: Column, rows: slice, decimals: int | None, words: Sequence[str] = ()
+) -> list[str]:
     if isinstance(column, TextColumn):
         return list(column.texts[rows])
     places = usual_decimals(column) if decimals is None else decimals
@@ -36,17 +41,15 @@ def shown_texts(column: Column, rows: slice, decimals: int | None) -> list[str]:
             column.numbers[rows].tolist(), column.states[rows].tolist(), strict=True
         )
     ]
-    if column.texts is None:
-        return texts
-    return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
+    return spelled(texts, column, rows, words)
 
 
-def longest_text(column: Column, decimals: int | None) -> str:
+def longest_text(column: Column, decimals: int | None, words: Sequence[str] = ()) -> str:
     """The longest text among a sample of the cells and the column's extreme numbers."""
     if isinstance(column, TextColumn):
         return str(max(column.texts[:: -1 - len(column) // _SAMPLED_LABELS], key=len, default=""))
     rows = slice(None) if len(column) <= _FEW_ROWS else slice(-_SAMPLED_NUMBERS, None)
-    texts = shown_texts(column, rows, decimals)
+    texts = [*shown_texts(column, rows, decimals), *words]
     if len(column) > _FEW_ROWS:
         places = usual_decimals(column) if decimals is None else decimals
         for extreme in (np.fmin.reduce(column.numbers), np.fmax.reduce(column.numbers)):

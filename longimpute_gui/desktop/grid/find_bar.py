@@ -97,7 +97,7 @@ class FindBar(QWidget):
             self.begin(replacing=not self.replacement.isHidden() and self.isVisible())
             return
         sheet = self._model.sheet
-        found = list(map(self._query().matches, sheet.columns))
+        found = list(map(self._query().matches, sheet.columns, sheet.words()))
         place = next_place(sheet, found.__getitem__, self._view.cursor_place, backwards)
         count = sum(int(cells.sum()) for cells in found)
         self.outcome.setText(f"Found in {counted(count, 'cell')}" if count else "Not found")

@@ -31,6 +31,7 @@ _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.
 class SheetModel(QAbstractTableModel):
     problem = Signal(object)  # a DataProblem that stopped an edit
     refreshed = Signal()
+    typed = Signal(object)  # the texts that were just put into cells
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -54,9 +55,9 @@ class SheetModel(QAbstractTableModel):
             return "" if role in (_DISPLAY, _EDIT) else None
         column, rows = self.sheet.columns[position], slice(row, row + 1)
         if role in (_DISPLAY, _SPOKEN):
-            return shown_texts(column, rows, self.decimals)[0]
+            return shown_texts(column, rows, self.decimals, self.words[position])[0]
         if role == _EDIT:
-            return texts_of(column, rows)[0]
+            return texts_of(column, rows, words=self.words[position])[0]
         if role == _DESCRIPTION:
             return self.marks.explanation(row, position)
         return tooltip(self.marks.explanation(row, position)) if role == _TOOLTIP else None
@@ -68,7 +69,9 @@ class SheetModel(QAbstractTableModel):
         except DataProblem as problem:
             self.problem.emit(problem)
             return False
-        return self.document.edit("Typing" if text else "Clear", sheet, (row, column))
+        if is_new := self.document.edit("Typing" if text else "Clear", sheet, (row, column)):
+            self.typed.emit([text])
+        return is_new
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation is Qt.Orientation.Vertical:
@@ -87,6 +90,7 @@ class SheetModel(QAbstractTableModel):
         self.sheet = self.document.sheet
         self.decimals = self.document.project.decimals
         self.marks = Marks(self.sheet)
+        self.words = self.sheet.words()
         self.columns = (*self.sheet.columns, *upcoming_columns(self.sheet, _SPARE_COLUMNS))
 
     def _follow(self) -> None:

@@ -1,6 +1,7 @@
 """The table on the screen: where its cells are, with the ID and group columns held in view."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from itertools import accumulate
 
 from PySide6.QtCore import QEvent, QItemSelection, QModelIndex, QPoint, QRect, Signal
@@ -161,7 +162,10 @@ class PinnedTable(QTableView):
         self.horizontalHeader().setFixedHeight(2 * metrics.height() + 8)
         conditions = (model.decimals, model.sheet.time_unit, self.grid_style)
         known = self._fitted if conditions == self._fitted_for else {}
-        self._fitted = {c: known.get(c) or self._fit(c, metrics) for c in model.sheet.columns}
+        self._fitted = {
+            c: known.get(c) or self._fit(c, words, metrics)
+            for c, words in zip(model.sheet.columns, model.words, strict=True)
+        }
         self._fitted_for = conditions
         for index, column in enumerate(model.columns):
             width = max(self._fitted.get(column, 0), 6 * digit + 2 * PADDING)
@@ -174,8 +178,8 @@ class PinnedTable(QTableView):
             f"::section {{ background: {paper}; border: solid {rule}; border-width: 0 1px 1px 0 }}"
         )
 
-    def _fit(self, column: Column, metrics: QFontMetrics) -> int:
-        longest = longest_text(column, self.sheet_model.decimals)
+    def _fit(self, column: Column, words: Sequence[str], metrics: QFontMetrics) -> int:
+        longest = longest_text(column, self.sheet_model.decimals, words)
         needs = (
             metrics.horizontalAdvance(longest + "0"),
             metrics.horizontalAdvance(column.name),

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_with, with_outcome
@@ -70,5 +71,6 @@ class Run:
             imputation,
             self.outcome,
             self.request.settings,
+            self.request.settings[LEVEL],
         )
         return self.imputations.applied_to(sheet, note, self.moved(sheet))

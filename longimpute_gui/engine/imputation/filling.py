@@ -45,7 +45,7 @@ def draws_of(imputer: Imputer, study: Study, settings: Settings, progress: Progr
 
 def filled_cells(study: Study, filling: Filling) -> Mask:
     """The cells that get a value in the sheet."""
-    cells = study.missing & ~study.not_to_fill
+    cells = study.missing & ~study.not_to_fill & ~study.left_out
     if (empty := np.isnan(filling.draws[0])).any():
         cells[study.missing] &= ~empty
     return cells

@@ -41,5 +41,18 @@ class Imputations:
                 numbers, states = column.numbers.copy(), column.states.copy()
                 numbers[self.rows[here]] = self.draws[note.imputation, here]
                 states[self.rows[here]] = State.FILLED
-                changed[index] = replace(column, numbers=numbers, states=states)
+                lower, upper = (
+                    self._placed(each, here, len(column)) for each in (self.lower, self.upper)
+                )
+                changed[index] = replace(
+                    column, numbers=numbers, states=states, lower=lower, upper=upper
+                )
         return replace(sheet.with_columns(changed), fill=note if changed else None)
+
+    def _placed(self, limits: Floats | None, chosen: Ints, count: int) -> Floats | None:
+        """The chosen cells' limits, as a column of `count` rows."""
+        if limits is None:
+            return None
+        column = np.full(count, np.nan)
+        column[self.rows[chosen]] = limits[chosen]
+        return column

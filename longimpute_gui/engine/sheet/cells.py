@@ -1,13 +1,13 @@
-"""What the text in a cell means: a number, a missing value, or neither."""
+"""What the text in a cell means: a number, a limit, a missing value, a known word, or none."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Floats
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
 
 MISSING_SPELLINGS = frozenset(
     {"", ".", "-", "–", "—", "−", "--", "na", "n/a", "n.a.", "nan", "<na>"}
@@ -21,6 +21,53 @@ EXCEL_ERRORS = frozenset(
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _COMMON_MISSING = dict.fromkeys(("", ".", "-", "NA"), "nan")
+_BEYOND = re.compile(r"(?:([<≤≦⩽])|[>≥≧⩾])=?\s*")
+_LIMIT = r"(?:the )?(?:[lu]?lo[dq]|m?dl|limit|detection|quanti|range|std|standard|curve).*"
+_LIMIT_WORDS = {
+    State.BELOW: re.compile(
+        r"n[./]? ?d\.?|n\.n\.|b(?:lq|ql|ll?oq|lod|ld|dl)|l?lo[dq]|(?:not |non-?|un)detect\w*"
+        rf"|[<≤]=? ?[^\W\d][^<>]*|oor ?<|below {_LIMIT}"
+    ),
+    State.ABOVE: re.compile(
+        r"a(?:lq|ql|u?loq)|ulo[dq]|tntc|ove?rflo?w"
+        rf"|[>≥]=? ?[^\W\d][^<>]*|oor ?>|above {_LIMIT}"
+    ),
+}
+_NO_AND_YES = tuple(
+    tuple(pair.split("/"))
+    for pair in (
+        *("no/yes", "n/y", "false/true", "neg/pos", "negative/positive", "absent/present"),
+        *("nein/ja", "n/j", "nee/ja", "nej/ja", "nei/ja", "non/oui", "no/sí", "no/si", "no/sì"),
+        *("não/sim", "nie/tak", "нет/да", "否/是", "negativ/positiv", "negativo/positivo"),
+        *("négatif/positif", "falsch/wahr", "faux/vrai", "falso/verdadero"),
+    )
+)
+_ANSWERS = {word: answer for pair in _NO_AND_YES for answer, word in enumerate(pair)}
+
+
+def limit_side(text: str) -> State | None:
+    """BELOW for a word such as ND or <LOD, and ABOVE for one such as ULOQ."""
+    lowered = text.strip().casefold()
+    return next((side for side, words in _LIMIT_WORDS.items() if words.fullmatch(lowered)), None)
+
+
+def answer_of(text: str) -> int | None:
+    """1 for a word such as yes or positive, and 0 for its opposite."""
+    return _ANSWERS.get(text.strip().casefold())
+
+
+def opposite_answer(word: str) -> str:
+    """Such as "No" for "Yes", in the same letter case."""
+    lowered = word.casefold()
+    other = next(pair for pair in _NO_AND_YES if lowered in pair)[1 - _ANSWERS[lowered]]
+    return other.upper() if word.isupper() else other.title() if word.istitle() else other
+
+
+def split_limit(text: str) -> tuple[State, str]:
+    """(BELOW, "0.5") for "< 0.5". Text with no such sign comes back whole, as OBSERVED."""
+    if (sign := _BEYOND.match(text)) is None:
+        return State.OBSERVED, text
+    return State.BELOW if sign[1] else State.ABOVE, text[sign.end() :]
 
 
 def is_missing(text: str) -> bool:
@@ -28,18 +75,18 @@ def is_missing(text: str) -> bool:
 
 
 def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:
-    """The number (NaN if there is none) and whether it is observed, missing or unreadable."""
+    """The number (NaN if there is none) and its state. A censored cell's number is its limit."""
     if not text.isascii():
         text = text.translate(_FULL_WIDTH)
     if is_missing(text):
         return math.nan, State.MISSING
     if "." in text and "." not in decimal_marks:
         return math.nan, State.UNREADABLE
-    plain = text.strip().replace("−", "-")
+    state, plain = split_limit(text.strip().replace("−", "-"))
     if "," in decimal_marks:
         plain = plain.replace(",", ".")
     if _NUMBER.fullmatch(plain) and math.isfinite(number := float(plain)):
-        return number, State.OBSERVED
+        return number, state
     return math.nan, State.UNREADABLE
 
 
@@ -68,6 +115,25 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
     else:
         numbers[rest], states[rest] = zip(*map(meanings.__getitem__, others), strict=True)
     return numbers, states
+
+
+def refuse_limits(numbers: Floats, states: Codes) -> None:
+    """Makes censored cells unreadable, in place: only an outcome can have them."""
+    censored = (states == State.BELOW.value) | (states == State.ABOVE.value)
+    numbers[censored] = np.nan
+    states[censored] = State.UNREADABLE
+
+
+def limits_among_numbers(texts: Iterable[str]) -> list[str]:
+    """The texts such as <0.5 and ND, if numbers stand beside them. Alone, "<65" is a label."""
+    states = {text: read_cell(text)[1] for text in dict.fromkeys(texts)}
+    if State.OBSERVED not in states.values():
+        return []
+    return [
+        text
+        for text, state in states.items()
+        if state in LIMIT_SIGNS or (state is State.UNREADABLE and limit_side(text) is not None)
+    ]
 
 
 def _float_or_nan(text: str) -> float:

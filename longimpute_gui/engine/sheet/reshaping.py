@@ -21,9 +21,8 @@ from longimpute_gui.engine.sheet.sheet import (
 from longimpute_gui.engine.sheet.variables import VariableKind
 
 # Which of two cells at one place is kept. Text outranks a number, so that it stays in sight.
-_RANKS = np.argsort(
-    [State.MISSING, State.NOT_TO_FILL, State.FILLED, State.OBSERVED, State.UNREADABLE]
-)
+_RANK_OF = {State.MISSING: 0, State.NOT_TO_FILL: 1, State.FILLED: 2, State.LEFT_OUT: 3}
+_RANKS = np.array([5 if state is State.UNREADABLE else _RANK_OF.get(state, 4) for state in State])
 
 
 def take_rows(column: AnyColumn, rows: Ints) -> AnyColumn:
@@ -37,12 +36,15 @@ def take_rows(column: AnyColumn, rows: Ints) -> AnyColumn:
 def concatenated(columns: Sequence[AnyColumn]) -> AnyColumn:
     first = columns[0]
     arrays = {}
-    if any(column.texts is not None for column in columns):
-        blank = np.full(len(first), "", dtype=object)
-        arrays["texts"] = np.concatenate([blank if c.texts is None else c.texts for c in columns])
-    if isinstance(first, NumberColumn):
-        for name in ("numbers", "states"):
-            arrays[name] = np.concatenate([getattr(column, name) for column in columns])
+    for name in ("numbers", "states", "texts", "spellings", "lower", "upper"):
+        parts = [getattr(column, name, None) for column in columns]
+        if (some := next((part for part in parts if part is not None), None)) is not None:
+            blank = (
+                np.full(len(first), "", object)
+                if some.dtype == object
+                else np.full(len(first), np.nan)
+            )
+            arrays[name] = np.concatenate([blank if part is None else part for part in parts])
     return replace(first, **arrays)  # type: ignore[arg-type]
 
 
@@ -71,12 +73,18 @@ def one_per_place(column: NumberColumn, places: Ints, count: int, keep: str | No
     result = take_rows(column, chosen_rows(column, places, count, keep))
     if keep != "mean":
         return result
-    observed = column.states == State.OBSERVED
+    observed = column.is_measured
     counts = np.bincount(places[observed], minlength=count)
     shares = column.numbers[observed] / counts[places[observed]]
     means = np.bincount(places[observed], shares, minlength=count)
-    several = (counts > 1) & (result.states == State.OBSERVED)
-    return replace(result, numbers=np.where(several, means, result.numbers))
+    several = (counts > 1) & result.is_measured
+    # The mean of 0.7 and <0.5 is known only to be <0.6.
+    sides = np.bincount(places, column.sides, minlength=count)
+    states = np.select(
+        [~several, sides < 0, sides > 0], [result.states, State.BELOW, State.ABOVE], State.OBSERVED
+    )
+    numbers = np.where(several, means, result.numbers)
+    return replace(result, numbers=numbers, states=states.astype(np.uint8))
 
 
 def long_columns(sheet: Sheet) -> tuple[TextColumn, NumberColumn, NumberColumn] | None:

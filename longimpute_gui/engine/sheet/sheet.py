@@ -41,9 +41,13 @@ class State(IntEnum):
     LEFT_OUT = 7  # keeps its number, and is analysed as missing
 
 
+LIMIT_SIGNS: dict[int, str] = {State.BELOW: "<", State.ABOVE: ">"}
+_SIDES = np.array([(state is State.ABOVE) - (state is State.BELOW) for state in State], np.intp)
+
+
 @dataclass(frozen=True, eq=False)
 class NumberColumn:
-    """A column of numbers. `numbers` is NaN unless a cell is observed or filled.
+    """A column of numbers. `numbers` is NaN where a cell is empty or unreadable.
 
     `texts` keeps the unreadable cells as typed, with "" elsewhere; it is None if there are none.
     """
@@ -56,9 +60,24 @@ class NumberColumn:
     time: float | None = None  # None where the column stands for no time
     variable: Variable | None = None  # if it is ignored: another outcome, or a covariate
     spellings: Texts | None = None  # a covariate's cells as read or typed, to be written back so
+    lower: Floats | None = None  # each filled value's interval, and NaN in any other cell
+    upper: Floats | None = None
 
     def __post_init__(self) -> None:
-        for array in (self.numbers, self.states, self.texts, self.spellings):
+        # An interval goes with its filled value, whichever edit takes that away.
+        for name in ("lower", "upper"):
+            if (limits := getattr(self, name)) is not None:
+                filled = self.states == State.FILLED.value
+                kept = np.where(filled, limits, np.nan) if filled.any() else None
+                object.__setattr__(self, name, kept)
+        for array in (
+            self.numbers,
+            self.states,
+            self.texts,
+            self.spellings,
+            self.lower,
+            self.upper,
+        ):
             if array is not None:
                 read_only(array)
 
@@ -85,6 +104,32 @@ class NumberColumn:
     @property
     def observed(self) -> Floats:
         return np.where(self.states == State.OBSERVED, self.numbers, np.nan)
+
+    @property
+    def is_censored(self) -> Mask:
+        censored: Mask = (self.states == State.BELOW.value) | (self.states == State.ABOVE.value)
+        return censored
+
+    @property
+    def is_measured(self) -> Mask:
+        """The cells that an analysis counts: observed, or known to lie beyond a limit."""
+        return self.is_censored | np.equal(self.states, State.OBSERVED.value)
+
+    @property
+    def measured(self) -> Floats:
+        """Like `observed`, with the limit in each censored cell."""
+        return np.where(self.is_measured, self.numbers, np.nan)
+
+    @property
+    def sides(self) -> Ints:
+        """−1 for a cell below its limit, +1 for one above it, and else 0."""
+        return _SIDES.take(self.states)
+
+    def without_fill(self) -> "NumberColumn":
+        if not (filled := self.states == State.FILLED.value).any():
+            return self
+        states = np.where(filled, State.MISSING, self.states).astype(np.uint8)
+        return replace(self, numbers=np.where(filled, np.nan, self.numbers), states=states)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +177,8 @@ def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
             "states": states,
             "texts": arrange(column.texts, "") if has_text else None,
             "spellings": None if column.spellings is None else arrange(column.spellings, ""),
+            "lower": None if column.lower is None else arrange(column.lower, np.nan),
+            "upper": None if column.upper is None else arrange(column.upper, np.nan),
         }
     else:
         arrays = {"texts": arrange(column.texts, "")}
@@ -142,12 +189,13 @@ def rearranged(column: AnyColumn, arrange: Arrange) -> AnyColumn:
 class FillNote:
     """Where an outcome's filled values came from."""
 
-    run: str  # the run's `key`
+    run: str  # the run's `key`; empty for values that were read from a data file
     description: str  # for tooltips and exports, such as "Regression imputation, seed 7"
     fingerprint: str  # of the study that was filled
     imputation: int = 0  # which of several, counted from 0
     outcome: int = 0  # its key
     settings: Settings = field(default_factory=Settings)  # the run's, which `fingerprint` rests on
+    level: float = 0.95  # of the intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,6 +269,12 @@ class Sheet:
         kind = VariableKind.OUTCOME if isinstance(column, NumberColumn) else VariableKind.NOTE
         return column.variable or Variable(kind, self.free_key + index, column.name)
 
+    def words(self) -> list[tuple[str, ...]]:
+        """Per column, its words for 0 and 1 if it belongs to a yes/no outcome."""
+        own = (Role.MEASUREMENT, Role.VALUE)
+        variables = (self.outcome if c.role in own else c.variable for c in self.columns)
+        return [variable.words if variable else () for variable in variables]
+
     def outcomes(self) -> dict[Variable, list[int]]:
         """Each outcome that could be analysed, with the positions of its columns."""
         found: dict[Variable, list[int]] = {}
@@ -256,6 +310,15 @@ class Sheet:
     def with_columns(self, changed: Mapping[int, Column]) -> "Sheet":
         return replace(self, columns=tuple(changed.get(i, c) for i, c in enumerate(self.columns)))
 
+    def with_variable(self, old: Variable, new: Variable) -> "Sheet":
+        """The sheet in which the columns of one outcome have a changed variable."""
+        if old == new:
+            return self
+        if old == self.outcome:
+            return replace(self, outcome=new)
+        places = self.outcomes()[old]
+        return self.with_columns({i: replace(self.columns[i], variable=new) for i in places})
+
     def fill_of(self, outcome: Variable) -> FillNote | None:
         if outcome.key == self.outcome.key:
             return self.fill
@@ -273,8 +336,6 @@ class Sheet:
         changed: dict[int, Column] = {}
         for index in indexes:
             column = self.columns[index]
-            if isinstance(column, NumberColumn) and (filled := column.states == State.FILLED).any():
-                states = column.states.copy()
-                states[filled] = State.MISSING
-                changed[index] = replace(column, numbers=column.observed, states=states)
+            if isinstance(column, NumberColumn):
+                changed[index] = column.without_fill()
         return self.with_columns(changed)

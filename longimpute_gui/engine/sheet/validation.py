@@ -1,15 +1,60 @@
 """What a sheet must satisfy before its values can be taken out of it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, listed, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 
 
+def limit_words(sheet: Sheet) -> dict[State, dict[str, list[Cell]]]:
+    """By side, the analysed outcome's words such as ND, each with some of its cells."""
+    found: dict[State, dict[str, list[Cell]]] = {}
+    for index, column in sheet.analysed_columns.items():
+        if column.texts is None:
+            continue
+        texts = np.where(sheet.excluded, "", column.texts)
+        for word in dict.fromkeys(texts.tolist()):
+            if (side := limit_side(word)) is not None:
+                cells = [Cell(int(row), index) for row in np.flatnonzero(texts == word)[:100]]
+                found.setdefault(side, {}).setdefault(word, []).extend(cells)
+    return found
+
+
+def limit_question(side: State, words: Iterable[str]) -> str:
+    where = "below a limit of detection" if side is State.BELOW else "above a limit of measurement"
+    shown = listed([f"“{word}”" for word in words])
+    return f"Cells with {shown} seem to hold values {where}, and the limit is not known."
+
+
+def require_limits(sheet: Sheet) -> None:
+    """Such values are the smallest or the largest, so to call them missing would bias the means."""
+    for side, words in limit_words(sheet).items():
+        cells = sorted(cell for own in words.values() for cell in own)
+        row, index = cells[0]
+        assert row is not None and index is not None
+        give = "with Data ▸ Values beyond a limit"
+        otherwise = "clear the cells"
+        if FRONT_END.get() is FrontEnd.COMMAND_LINE:
+            give = f"with --censored-{side.name.lower()} X"
+            codes = ",".join(words)
+            otherwise = "give --missing " + (codes if codes.isalnum() else f'"{codes}"')
+        raise DataProblem(
+            f"{limit_question(side, words)} The first is in row {row + 1}, column "
+            f"“{sheet.columns[index].name}”.",
+            f"Give the limit {give}. Only if nothing was measured there, {otherwise}.",
+            cells,
+        )
+
+
 def require_readable(sheet: Sheet) -> None:
+    require_limits(sheet)
     cells: list[Cell] = []
     places: list[str] = []
     total = 0
@@ -50,7 +95,7 @@ def checked_placement(sheet: Sheet, used: Mask) -> Placement:
     """The placement of the observed values in a long sheet's `used` rows, or a DataProblem."""
     ids, times, values = required_columns(sheet)
     at = sheet.columns.index
-    rows = np.flatnonzero((values.states == State.OBSERVED) & used)
+    rows = np.flatnonzero(values.is_measured & used)
     require_values(len(rows) > 0)
     nameless, timeless = ids.texts[rows] == "", times.states[rows] != State.OBSERVED
     refuse_rows(rows[nameless], at(ids), "A value has no ID", "Type the subject's ID.")

@@ -1,5 +1,6 @@
 """Variables: what a column measures or labels. A variable has one column, or one per time."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -34,6 +35,18 @@ class Variable:
     levels: tuple[str, ...] = ()  # a level keeps its place while no row has it
     control: str | None = None  # one of the levels
     use: Use | None = None
+    minimum: float | None = None  # an outcome's lowest possible value
+    maximum: float | None = None
+
+    @property
+    def value_range(self) -> tuple[float, float]:
+        low = -math.inf if self.minimum is None else self.minimum
+        return low, math.inf if self.maximum is None else self.maximum
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """A yes/no outcome's words for 0 and for 1. Empty for any other variable."""
+        return self.levels if self.kind is VariableKind.OUTCOME else ()
 
     def levels_among(self, labels: Iterable[str]) -> tuple[str, ...]:
         """The levels that occur in `labels`, in the stored order, followed by any new labels."""

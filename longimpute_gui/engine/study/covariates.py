@@ -10,7 +10,8 @@ from longimpute_gui.engine.common.design_options import CATEGORIES
 from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.cells import limits_among_numbers, read_cells, refuse_limits
+from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.factors import is_no_label
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
@@ -32,14 +33,25 @@ def read_covariate(
     as_labels |= column.variable is not None and column.variable.kind is VariableKind.FACTOR
     if isinstance(column, NumberColumn) and len(places) == 1 and study.planned:
         is_clean = column.texts is None and not np.isinf(column.numbers).any()
-        if is_clean and not as_labels:
+        if is_clean and not as_labels and not column.is_censored.any():
             return Covariate(name, column.observed[study.sheet_rows], position=places[0])
     texts, rows = _per_subject(study, name, places)
     if not as_labels:
         numbers, states = read_cells(texts.tolist())
+        refuse_limits(numbers, states)
         unread = states == State.UNREADABLE
         if not unread.any():
             return Covariate(name, numbers, position=places[0])
+        if limits := limits_among_numbers(texts.tolist()):
+            beyond = np.isin(texts, limits)
+            raise DataProblem(
+                f"The covariate “{name}” has values beyond a limit in "
+                f"{counted(int(beyond.sum()), 'cell')}, such as “{limits[0]}” for subject "
+                f"{study.ids[beyond.argmax()]}. Only an outcome can be analysed as censored.",
+                "Type a number for each, such as half of a lower limit, or take the column as "
+                f"categories{hint(CATEGORIES)}.",
+                [Cell(int(row), places[0]) for row in rows[beyond][:1000]],
+            )
         if unread.sum() <= (states == State.OBSERVED).sum():
             first = int(unread.argmax())
             raise DataProblem(
@@ -106,6 +118,8 @@ def _texts(column: Column) -> Texts:
         return np.array(["" if t in blank else t for t in column.texts.tolist()], dtype=object)
     numbers, of_row = np.unique(column.observed, return_inverse=True)
     texts = np.array(["" if np.isnan(x) else exact(x) for x in numbers], dtype=object)[of_row]
+    censored = np.flatnonzero(column.is_censored)
+    texts[censored] = texts_of(column, censored)
     return texts if column.texts is None else np.where(column.texts != "", column.texts, texts)
 
 
@@ -135,7 +149,7 @@ def _per_subject(study: Study, name: str, places: Sequence[int]) -> tuple[Texts,
 def _levels(column: Column, texts: Texts) -> tuple[str, ...]:
     """The levels in a factor's stored order; or else numbers rising, and words as they occur."""
     present = set(texts.tolist()) - {""}
-    if isinstance(column, NumberColumn) and column.texts is None:
+    if isinstance(column, NumberColumn) and column.texts is None and not column.is_censored.any():
         return tuple(sorted(present, key=float))
     known = column.levels() if isinstance(column, TextColumn) else ()
     return tuple(level for level in dict.fromkeys([*known, *texts.tolist()]) if level in present)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
+from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
@@ -131,19 +131,23 @@ def _wide_study(sheet: Sheet) -> Study:
     positions = np.array(sheet.analysed)
     ordered = list(sheet.analysed_columns.values())
     times = np.array([n if untimed else c.time for n, c in enumerate(ordered, 1)], float)
-    values = np.column_stack([column.observed for column in ordered])
+    values = np.column_stack([column.measured for column in ordered])
     ids = sheet.labels(Role.ID)
     is_subject = np.logical_not(np.isnan(values).all(axis=1))
     if ids is not None:
         is_subject |= ids.texts != ""
     is_subject &= ~sheet.lacks_outcome()
     rows = np.flatnonzero(is_subject & ~sheet.excluded)
+    states = np.column_stack([column.states[rows] for column in ordered])
+    left, visits = np.nonzero(states == State.LEFT_OUT.value)
     return Study(
         values[rows],
         times,
         _ids_of(sheet, rows),
         *_sheet_groups(sheet, rows),
-        not_to_fill=np.column_stack([c.states[rows] == State.NOT_TO_FILL for c in ordered]),
+        not_to_fill=states == State.NOT_TO_FILL.value,
+        left_out_cells=tuple(zip(rows[left].tolist(), positions[visits].tolist(), strict=True)),
+        censoring=_censoring(states),
         column_names=tuple(column.name for column in ordered),
         sheet_rows=rows,
         sheet_columns=positions,
@@ -168,8 +172,14 @@ def _long_study(sheet: Sheet) -> Study:
         sheet_columns=np.full(grid.shape[1], sheet.columns.index(values)),
         excluded=len(set(ids.texts[sheet.excluded]) - {"", *ids.texts[firsts]}),
         cell_rows=grid,
+        censoring=_censoring(np.where(grid < 0, State.MISSING, values.states[grid])),
         **_descriptions(sheet),
     )
+
+
+def _censoring(states: Codes) -> Ints | None:
+    below, above = states == State.BELOW.value, states == State.ABOVE.value
+    return above.astype(np.intp) - below if below.any() or above.any() else None
 
 
 def _descriptions(sheet: Sheet) -> dict[str, Any]:
@@ -177,7 +187,12 @@ def _descriptions(sheet: Sheet) -> dict[str, Any]:
     kept = (Role.IGNORED, Role.GROUP)
     spare = {index: column for index, column in enumerate(sheet.columns) if column.role in kept}
     described = {name: getattr(sheet, name) for name in names}
-    return described | {"spare": spare, "outcome_key": sheet.outcome.key}
+    outcome = sheet.outcome
+    return described | {
+        "spare": spare,
+        "outcome_key": outcome.key,
+        "value_range": outcome.value_range,
+    }
 
 
 def _ids_of(sheet: Sheet, rows: Ints) -> Texts:

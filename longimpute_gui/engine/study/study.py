@@ -53,6 +53,7 @@ class Study:
     # Like `values`: −1 where the true value lies below the one that stands there, +1 above, else 0.
     censoring: Ints | None = None
     value_range: tuple[float, float] = UNBOUNDED  # as it was declared
+    left_out_cells: tuple[tuple[int, int], ...] = ()  # each a row and a column of the sheet
 
     @property
     def subject_count(self) -> int:
@@ -82,6 +83,14 @@ class Study:
     def censored(self) -> Mask:
         """These count as observed, and `values` has their limits."""
         return np.zeros_like(self.observed) if self.censoring is None else self.censoring != 0
+
+    @cached_property
+    def left_out(self) -> Mask:
+        """The missing values whose numbers the user left out. They are not filled."""
+        rows, columns = np.array(self.left_out_cells, dtype=np.intp).reshape(-1, 2).T
+        return np.column_stack(
+            [np.isin(self.sheet_rows, rows[columns == column]) for column in self.sheet_columns]
+        )
 
     @cached_property
     def missing(self) -> Mask:

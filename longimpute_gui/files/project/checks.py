@@ -36,6 +36,9 @@ def _check_sheet(sheet: Sheet) -> None:
     require(sheet.excluded.shape == shape, "sheet.excluded has the wrong shape")
     require(sheet.fill is None or sheet.fill.imputation >= 0, "the fill's number is impossible")
     require(sheet.outcome.kind is VariableKind.OUTCOME, "its outcome is of the wrong kind")
+    for outcome in (sheet.outcome, *sheet.outcomes()):
+        low, high = outcome.value_range
+        require(low < high and len(outcome.words) in (0, 2), "an outcome's range is impossible")
     for column in sheet.columns:
         place = f"column “{column.name}”"
         is_numbers = isinstance(column, NumberColumn)
@@ -45,10 +48,18 @@ def _check_sheet(sheet: Sheet) -> None:
         if not isinstance(column, NumberColumn):
             require(not column.role.numeric, f"{place} has the wrong role")
             continue
-        parts = (column.numbers, column.states, column.texts, column.spellings)
+        parts = (
+            column.numbers,
+            column.states,
+            column.texts,
+            column.spellings,
+            column.lower,
+            column.upper,
+        )
         require(all(p is None or p.shape == shape for p in parts), f"{place} has the wrong shape")
         require((column.states <= max(State)).all(), f"{place} has an unknown state")
-        has_number = (column.states == State.OBSERVED) | (column.states == State.FILLED)
+        require((column.lower is None) == (column.upper is None), f"{place} has half an interval")
+        has_number = column.is_measured | np.isin(column.states, (State.FILLED, State.LEFT_OUT))
         require(not np.isnan(column.numbers[has_number]).any(), f"{place} lacks a number")
         has_text = (column.states == State.UNREADABLE).any()
         require(column.texts is not None or not has_text, f"{place} lacks its text")
@@ -58,6 +69,8 @@ def _check_run(run: Run) -> None:
     if (filled := run.imputations) is not None:
         agree = filled.rows.shape == filled.columns.shape == filled.draws.shape[1:]
         require(agree and filled.count > 0, "a run's imputations have the wrong shape")
+        shapes = {None if each is None else each.shape for each in (filled.lower, filled.upper)}
+        require(shapes in ({None}, {filled.rows.shape}), "a run's intervals have the wrong shape")
         require((filled.rows >= 0).all(), "a run's imputations lie outside the sheet")
     for block in run.report.blocks:
         if isinstance(block, Table):

@@ -22,11 +22,11 @@ from longimpute_gui.files.project.codec import (
     write_json,
 )
 from longimpute_gui.files.project.project import Project
-from longimpute_gui.files.project.upgrade import from_version1
+from longimpute_gui.files.project.upgrade import from_version1, from_version2
 from longimpute_gui.files.safe_write import replacing
 
 SUFFIX = ".longimpute"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT = "longimpute-project"
 _MANIFEST, _CONTENT = "manifest.json", "project.json"
 # What zipfile, json and numpy raise for bytes that are not what they should be.
@@ -88,7 +88,7 @@ def _decoded(archive: ZipFile, version: int, progress: Progress) -> Project:
     if version == 1:
         names = (content["sheet"].get(field, "") for field in ("value_name", "value_unit"))
         project = from_version1(project, *(decoder.decode(n, str, "sheet") for n in names))
-    return project
+    return from_version2(project) if version <= 2 else project
 
 
 def _check_size(sheet: Any, decoder: Decoder) -> None:

@@ -1,7 +1,8 @@
-"""A project of format 1, which knew no variables, as one of format 2."""
+"""Projects of earlier formats: 1 knew no variables, and 2 no censored cells or yes/no outcomes."""
 
 import hashlib
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.editing.columns import order_groups
+from longimpute_gui.engine.sheet.editing.entries import entered_column, written
+from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
@@ -52,6 +55,20 @@ def from_version1(project: Project, value_name: str, value_unit: str) -> Project
     if sheet.fill is not None and sheet.fill.fingerprint == old:
         sheet = replace(sheet, fill=replace(sheet.fill, fingerprint=study.fingerprint))
     return replace(project, sheet=sheet, runs=runs)
+
+
+def from_version2(project: Project) -> Project:
+    """Text that was no number then, such as <0.5 or yes, gets the meaning that it has now."""
+    sheet = project.sheet
+    changed: dict[int, Column] = {}
+    for index in (index for places in sheet.outcomes().values() for index in places):
+        column = sheet.columns[index]
+        if isinstance(column, NumberColumn) and column.texts is not None:
+            rows = np.flatnonzero(column.states == State.UNREADABLE)
+            texts = column.texts[rows].tolist()
+            censored = entered_column("", column.role, texts).is_censored
+            changed[index] = written(column, rows[censored], list(compress(texts, censored)))
+    return replace(project, sheet=with_yes_no(sheet.with_columns(changed)))
 
 
 def _flagged(run: Run) -> Run:

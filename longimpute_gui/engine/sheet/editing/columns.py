@@ -170,9 +170,11 @@ def _with_role(column: Column, role: Role) -> Column:
         return TextColumn(name, role, column.spellings)
     if labels:
         return TextColumn.of(name, role, texts_of(column, filled=False))
-    states = np.where(column.states == State.FILLED, State.MISSING, column.states).astype(np.uint8)
+    if role is Role.TIME:
+        return entered_column(name, role, texts_of(column, filled=False))
+    column = column.without_fill()
     time = column.time if keeps_time else None
-    return NumberColumn(name, role, column.observed, states, column.texts, time)
+    return NumberColumn(name, role, column.numbers, column.states, column.texts, time)
 
 
 def _free_time(sheet: Sheet, index: int) -> float | None:
@@ -182,7 +184,8 @@ def _free_time(sheet: Sheet, index: int) -> float | None:
     taken = {other.time for other in others.values()}
     if taken == {None}:
         return None
-    for time in (column.time, read_cell(column.name)[0]):
+    named, state = read_cell(column.name)
+    for time in (column.time, named if state is State.OBSERVED else None):
         if time is not None and np.isfinite(time) and time not in taken:
             return time
     (upcoming,) = upcoming_columns(remove_columns(sheet, [index]), 1)

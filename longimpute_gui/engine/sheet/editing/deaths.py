@@ -8,12 +8,13 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.editing.entries import with_changes
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
 
 _MOST_WORDS = 6
-_NOT_MEASURED = frozenset({"nd", "n.d.", "nm", "missing", "not done", "blq", "bql", "lod", "?"})
+_NOT_MEASURED = frozenset({"nm", "missing", "not done", "?"})
 
 
 def possible_death_words(sheet: Sheet) -> list[str]:
@@ -22,6 +23,7 @@ def possible_death_words(sheet: Sheet) -> list[str]:
     cells = (c.texts[c.states == State.UNREADABLE] for c in columns.values() if c.texts is not None)
     texts = dict.fromkeys(text for column in cells for text in column[:10_000])
     found = [t for t in texts if t[0].isalpha() or t[0] in "†✝+"]
+    found = [t for t in found if limit_side(t) is None]
     found = [t for t in found if t.casefold() not in _NOT_MEASURED and not {",", ";"} & set(t)]
     return [
         t
@@ -46,7 +48,8 @@ def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
     folded = {word.casefold() for word in words}
     changed: dict[int, Column] = {}
     for index, column in sheet.analysed_columns.items():
-        gone = after[index] & ((column.states != State.UNREADABLE) | _holds_word(column, folded))
+        gone = after[index] & (column.states != State.LEFT_OUT)
+        gone &= (column.states != State.UNREADABLE) | _holds_word(column, folded)
         if gone.any():
             state = State.MISSING if sheet.is_long else State.NOT_TO_FILL
             states = np.where(gone, state, column.states).astype(np.uint8)
@@ -85,5 +88,5 @@ def _values_after_death(sheet: Sheet, after: dict[int, Mask]) -> list[Cell]:
     return [
         Cell(int(row), index)
         for index, column in sheet.analysed_columns.items()
-        for row in np.flatnonzero(after[index] & (column.states == State.OBSERVED))[:100]
+        for row in np.flatnonzero(after[index] & column.is_measured)[:100]
     ]

@@ -5,33 +5,62 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Ints, Texts
+from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.cells import read_cells, refuse_limits
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
 from longimpute_gui.engine.sheet.editing.layout import grown, without_stale_fill_notes
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
+from longimpute_gui.engine.sheet.sheet import (
+    LIMIT_SIGNS,
+    Column,
+    NumberColumn,
+    Role,
+    Sheet,
+    State,
+    TextColumn,
+)
 from longimpute_gui.engine.sheet.variables import VariableKind
 
 TextRows = Sequence[Sequence[str]]  # rows of text, which may differ in length
 
 
-def texts_of(column: Column, rows: Ints | slice = slice(None), filled: bool = True) -> list[str]:
-    """The cells as they would be typed, in full precision."""
+def texts_of(
+    column: Column, rows: Ints | slice = slice(None), filled: bool = True, words: Sequence[str] = ()
+) -> list[str]:
+    """The cells as they would be typed, in full precision. `words` are a yes/no outcome's."""
     if isinstance(column, TextColumn):
         return list(column.texts[rows])
     numbers = column.numbers[rows]
     if not filled:
         numbers = np.where(column.states[rows] == State.FILLED, np.nan, numbers)
     texts = [exact(number) if number == number else "" for number in numbers.tolist()]
+    return spelled(texts, column, rows, words)
+
+
+def spelled(
+    texts: list[str], column: NumberColumn, rows: Ints | slice, words: Sequence[str]
+) -> list[str]:
+    """`texts`, the numbers of these rows, with signs of limits, words and any other text."""
+    numbers, states = column.numbers[rows], column.states[rows]
+    for answer, word in enumerate(words):
+        for place in np.flatnonzero(numbers == answer).tolist():
+            texts[place] = texts[place] and word
+    for state, sign in LIMIT_SIGNS.items():
+        for place in np.flatnonzero(states == int(state)).tolist():
+            texts[place] = sign + exact(numbers[place])
     if column.texts is None:
         return texts
     return [text or other for text, other in zip(texts, column.texts[rows], strict=True)]
 
 
-def entered_column(name: str, role: Role, texts: Sequence[str]) -> NumberColumn:
+def entered_column(
+    name: str, role: Role, texts: Sequence[str], is_covariate: bool = False
+) -> NumberColumn:
     """A column of numbers, as if these texts had been typed into it."""
     numbers, states = read_cells(texts)
+    if is_covariate or role is Role.TIME:
+        refuse_limits(numbers, states)
     unreadable = np.flatnonzero(states == State.UNREADABLE)
     kept = np.full(len(texts), "", dtype=object)
     kept[unreadable] = [texts[row].strip() for row in unreadable.tolist()]
@@ -41,7 +70,8 @@ def entered_column(name: str, role: Role, texts: Sequence[str]) -> NumberColumn:
 def written(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
     """The column with `texts` typed into these rows: one text per row, or one for them all."""
     if isinstance(column, NumberColumn):
-        changed = _with_cells(column, rows, entered_column(column.name, column.role, texts))
+        cells = entered_column(column.name, column.role, texts, column.spellings is not None)
+        changed = _with_cells(column, rows, cells)
         if column.spellings is None:
             return changed
         spellings = _with_texts(column.spellings, rows, texts)
@@ -67,7 +97,7 @@ def _with_texts(cells: Texts, rows: Ints, texts: Sequence[str]) -> Texts:
 def with_changes(sheet: Sheet, columns: Mapping[int, Column]) -> Sheet:
     if all(column is sheet.columns[index] for index, column in columns.items()):
         return sheet
-    return without_stale_fill_notes(sheet.with_columns(columns))
+    return without_stale_fill_notes(with_yes_no(sheet.with_columns(columns)))
 
 
 def enter(sheet: Sheet, top: int, left: int, table: TextRows) -> Sheet:
@@ -114,8 +144,9 @@ def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
         changed: dict[int, Column] = {}
         for index in Rectangle(rows, columns).within(sheet).columns:
             column = sheet.columns[index]
-            if isinstance(column, NumberColumn) and column.states[source] == State.NOT_TO_FILL:
-                changed[index] = _as_missing(column, rest, State.NOT_TO_FILL)
+            if isinstance(column, NumberColumn) and column.states[source] in _MARKED_STATES:
+                state = State(column.states[source])
+                changed[index] = with_state(column, rest, state, column.numbers[source])
             else:
                 changed[index] = written(column, rest, texts_of(column, first, filled=False))
         sheet = with_changes(sheet, changed)
@@ -140,13 +171,43 @@ def mark_not_to_fill(sheet: Sheet, blocks: Sequence[Rectangle], marked: bool) ->
         (_EMPTY_STATES, State.NOT_TO_FILL) if marked else ((State.NOT_TO_FILL,), State.MISSING)
     )
     changed = {
-        index: _as_missing(column, rows[np.isin(column.states[rows], before)], after)
+        index: with_state(column, rows[np.isin(column.states[rows], before)], after)
         for index, rows in cells_of(sheet, blocks)
         if (column := measurements.get(index)) is not None
     }
     return with_changes(sheet, changed)
 
 
+def value_states(sheet: Sheet, blocks: Sequence[Rectangle]) -> set[State]:
+    """Which of observed and left out occur among the blocks' values, of any outcome."""
+    return {
+        state
+        for index, column in _outcome_columns(sheet).items()
+        for rows, columns in blocks
+        for state in (State.OBSERVED, State.LEFT_OUT)
+        if index in columns and state.value in column.states[rows.start : rows.stop]
+    }
+
+
+def leave_values_out(sheet: Sheet, blocks: Sequence[Rectangle], left_out: bool) -> Sheet:
+    """Leaves the blocks' observed values out of analyses, or puts them back. The numbers stay."""
+    before = State.OBSERVED if left_out else State.LEFT_OUT
+    after = State.LEFT_OUT if left_out else State.OBSERVED
+    columns = _outcome_columns(sheet)
+    changed = {}
+    for index, rows in cells_of(sheet, blocks):
+        if (column := columns.get(index)) is not None:
+            chosen = rows[column.states[rows] == before]
+            changed[index] = with_state(column, chosen, after, column.numbers[chosen])
+    return with_changes(sheet, changed)
+
+
+def _outcome_columns(sheet: Sheet) -> dict[int, NumberColumn]:
+    places = (index for own in sheet.outcomes().values() for index in own)
+    return {i: column for i in places if isinstance(column := sheet.columns[i], NumberColumn)}
+
+
+_MARKED_STATES = (State.NOT_TO_FILL, State.LEFT_OUT)  # which no text can give
 _EMPTY_STATES = (State.MISSING, State.FILLED, State.NOT_TO_FILL)
 
 
@@ -155,9 +216,14 @@ def _used_length(entries: Sequence[str] | Sequence[int]) -> int:
     return next((n for n in range(len(entries), 0, -1) if entries[n - 1]), 0)
 
 
-def _as_missing(column: NumberColumn, rows: Ints, state: State) -> NumberColumn:
-    cell = NumberColumn(column.name, column.role, np.array([np.nan]), np.array([state], np.uint8))
-    return _with_cells(column, rows, cell)
+def with_state(
+    column: NumberColumn, rows: Ints, state: State, numbers: Floats | float = np.nan
+) -> NumberColumn:
+    """The column with this state in these rows, and one number for each or for them all."""
+    cells = NumberColumn(
+        column.name, column.role, np.array(numbers, ndmin=1), np.array([state], np.uint8)
+    )
+    return _with_cells(column, rows, cells)
 
 
 def _with_cells(column: NumberColumn, rows: Ints, cells: NumberColumn) -> NumberColumn:

@@ -8,7 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.cells import limits_among_numbers, read_cells, refuse_limits
 from longimpute_gui.engine.sheet.editing.columns import set_role
 from longimpute_gui.engine.sheet.editing.entries import (
     entered_column,
@@ -39,7 +39,10 @@ def holds_labels(column: Column) -> bool:
         return False
     if column.variable is not None and column.variable.kind is VariableKind.FACTOR:
         return True
-    states = read_cells(column.texts.tolist())[1]
+    if limits_among_numbers(column.texts.tolist()):
+        return False
+    numbers, states = read_cells(column.texts.tolist())
+    refuse_limits(numbers, states)
     return bool((states == State.UNREADABLE).sum() > (states == State.OBSERVED).sum())
 
 
@@ -121,6 +124,7 @@ def as_factor(column: Column) -> TextColumn:
             return replace(labels, variable=factor.with_levels(column.texts.tolist()))
     levels = labels.levels()
     numbers, states = read_cells(levels)
+    refuse_limits(numbers, states)
     if State.UNREADABLE.value not in states:
         levels = tuple(levels[k] for k in np.argsort(numbers, kind="stable"))
     return replace(labels, variable=Variable(VariableKind.FACTOR, levels=levels))
@@ -130,5 +134,5 @@ def _as_numbers(column: Column) -> NumberColumn:
     if isinstance(column, NumberColumn) and column.spellings is not None and column.variable:
         return column
     spellings = _spellings(column)
-    numbers = entered_column(column.name, Role.IGNORED, spellings.tolist())
+    numbers = entered_column(column.name, Role.IGNORED, spellings.tolist(), is_covariate=True)
     return replace(numbers, variable=Variable(VariableKind.COVARIATE), spellings=spellings)

@@ -118,7 +118,7 @@ def without_stale_fill_notes(sheet: Sheet) -> Sheet:
     def is_filled(columns: Iterable[NumberColumn]) -> bool:
         return any(State.FILLED.value in column.states for column in columns)
 
-    if sheet.fill is not None and not is_filled(sheet.numbers_with(Role.MEASUREMENT).values()):
+    if sheet.fill is not None and not is_filled(sheet.analysed_columns.values()):
         sheet = replace(sheet, fill=None)
     ignored = sheet.numbers_with(Role.IGNORED).values()
     kept = tuple(

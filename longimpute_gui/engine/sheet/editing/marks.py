@@ -7,7 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
-from longimpute_gui.engine.common.phrases import counted, numbered_list
+from longimpute_gui.engine.common.phrases import counted, exact, numbered_list, percent, rounded
+from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
@@ -27,6 +28,10 @@ class Mark(IntEnum):
     REPEATED = 9
     LEFT_OUT = 10
     STRAY_GROUP = 11
+    OUT_OF_RANGE = 12
+
+
+_OF_ANY_OUTCOME = (Mark.FILLED, Mark.BELOW, Mark.ABOVE, Mark.VALUE_LEFT_OUT)
 
 
 class Marks:
@@ -49,9 +54,11 @@ class Marks:
             marks[:] = column.states[rows]
             marks[(marks == Mark.MISSING.value) & ~self._in_use[rows]] = Mark.NONE
             marks[self._typing_errors(index, column, rows)] = Mark.TYPING_ERROR
-        elif isinstance(column, NumberColumn) and (column.use or self.sheet.other_fills):
-            pointed_out = Mark.UNREADABLE if column.use else Mark.FILLED
-            marks[column.states[rows] == pointed_out.value] = pointed_out
+        elif isinstance(column, NumberColumn):
+            for pointed_out in (Mark.UNREADABLE,) if column.use else _OF_ANY_OUTCOME:
+                marks[column.states[rows] == pointed_out.value] = pointed_out
+        if isinstance(column, NumberColumn):
+            marks[self._outside_range(index, column, rows)] = Mark.OUT_OF_RANGE
         marks[excluded] = Mark.LEFT_OUT
         return marks
 
@@ -74,11 +81,33 @@ class Marks:
             case Mark.FILLED if isinstance(column, NumberColumn):
                 note = self.sheet.fill_of(self.sheet.variable_at(index))
                 how = f" {note.description.rstrip('.')}." if note else ""
-                return f"Filled, not measured: {column.numbers[row]:.8g}.{how}"
+                return f"Filled, not measured: {self.filled_value(row, index)}.{how}"
+            case Mark.BELOW | Mark.ABOVE as side if isinstance(column, NumberColumn):
+                return (
+                    f"Known only to lie {Mark(side).name.lower()} {exact(column.numbers[row])}. "
+                    "It is analysed as censored, and never filled."
+                )
+            case Mark.VALUE_LEFT_OUT:
+                return "This value is left out: it is analysed as missing, and not filled."
+            case Mark.OUT_OF_RANGE:
+                low, high = self.sheet.variable_at(index).value_range
+                is_low = isinstance(column, NumberColumn) and column.numbers[row] < low
+                end = f"lowest possible value is {low:g}"
+                if not is_low:
+                    end = f"highest possible value is {high:g}"
+                return (
+                    f"The {end}, and analyses wait for this one. Correct it, leave it out, or "
+                    "change the range from the column's header."
+                )
             case Mark.UNREADABLE if column.texts is not None and column.use:
                 return (
                     f"“{column.texts[row]}” is not a number, as this covariate needs. Correct or "
                     "clear it. If the column holds categories, set its role from its header."
+                )
+            case Mark.UNREADABLE if column.texts is not None and limit_side(column.texts[row]):
+                return (
+                    f"“{column.texts[row]}” needs its limit, and analyses wait for it. Give it "
+                    "with Data ▸ Values beyond a limit, or type the cell as <0.5 or >300."
                 )
             case Mark.UNREADABLE if column.texts is not None:
                 return (
@@ -97,6 +126,22 @@ class Marks:
                 return "This subject is left out of analyses."
         return ""
 
+    def filled_value(self, row: int, index: int) -> str:
+        """Such as '31.42 (95% interval 28.10 to 34.75)'. Empty if the cell is not filled."""
+        column = self.sheet.columns[index]
+        if not isinstance(column, NumberColumn) or column.states[row] != State.FILLED:
+            return ""
+        text = f"{column.numbers[row]:.8g}"
+        note = self.sheet.fill_of(self.sheet.variable_at(index))
+        if not note or column.lower is None or column.upper is None or np.isnan(column.lower[row]):
+            return text
+        numbers = (column.numbers[row], column.lower[row], column.upper[row])
+        # The digits must tell the limits apart, however narrow the interval.
+        spread = abs(numbers[0]) / (numbers[2] - numbers[1] or np.inf)
+        digits = 4 + int(np.log10(max(spread / 10, 1)))
+        value, lower, upper = (rounded(float(number), digits) for number in numbers)
+        return f"{value} ({percent(note.level)} interval {lower} to {upper})"
+
     def summary(self) -> str:
         """The status line, such as '20 subjects: 14 complete, 6 incomplete · 8 missing values'."""
         rows = self._in_use & ~self.sheet.excluded & ~self.sheet.lacks_outcome()
@@ -105,24 +150,35 @@ class Marks:
         if self.sheet.is_long:
             ids = self.sheet.labels(Role.ID)
             names = set() if ids is None else set(ids.texts[rows].tolist()) - {""}
-            measured = self._count(State.OBSERVED, rows)
+            measured = sum(int((c.is_measured & rows).sum()) for c in self._values.values())
             parts = [counted(len(names), "subject"), counted(measured, "measurement")]
         else:
             complete = rows.copy()
             for column in self._values.values():
-                complete &= column.states == State.OBSERVED.value
+                complete &= column.is_measured
             subjects, whole = int(rows.sum()), int(complete.sum())
             filled = self._count(State.FILLED, rows)
-            empty = self._count(State.MISSING, rows) + self._count(State.NOT_TO_FILL, rows)
+            states = (State.MISSING, State.NOT_TO_FILL, State.LEFT_OUT)
+            empty = sum(self._count(state, rows) for state in states)
             parts = [
                 f"{counted(subjects, 'subject')}: "
                 f"{whole:,} complete, {subjects - whole:,} incomplete",
                 counted(empty + filled, "missing value")
                 + (f", {filled:,} filled" if filled else ""),
             ]
+        if censored := self._count(State.BELOW, rows) + self._count(State.ABOVE, rows):
+            parts.append(f"{censored:,} beyond a limit")
         if left_out := int(self.sheet.excluded.sum()):
             parts.append(f"{counted(left_out, 'row')} left out")
         return " · ".join(parts)
+
+    def _outside_range(self, index: int, column: NumberColumn, rows: slice) -> Ints:
+        """The positions of the values that the outcome cannot take, counted within `rows`."""
+        low, high = self.sheet.variable_at(index).value_range
+        numbers = column.numbers[rows]
+        found = np.flatnonzero((numbers < low) | (numbers > high))
+        states = column.states[rows][found]
+        return np.extract((states != State.FILLED) & (states != State.LEFT_OUT), found)
 
     def _count(self, state: State, rows: Mask) -> int:
         columns = self._values.values()

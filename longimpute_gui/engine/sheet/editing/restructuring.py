@@ -60,7 +60,7 @@ def row_as_headers(sheet: Sheet, row: int, times_of: TimesOf) -> Sheet:
         is_loose = column.role is Role.IGNORED and isinstance(column, TextColumn)
         if is_loose and not sheet.is_long and names[index] and times_of([names[index]]):
             numbers = entered_column(column.name, Role.MEASUREMENT, texts_of(column))
-            if (numbers.states[~sheet.excluded] == State.OBSERVED).any():
+            if numbers.is_measured[~sheet.excluded].any():
                 columns[index] = numbers
     timed = _with_times(columns, names, times_of)
     return replace(sheet, columns=timed, origin={})
@@ -81,15 +81,16 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
     names = texts_of(corner)
     columns: list[Column] = [TextColumn.of("ID", Role.ID, [column.name for column in rest])]
     is_subject = np.array([column.role.numeric for column in rest])
-    marks = np.array([getattr(c, "states", np.zeros(len(c))) == State.NOT_TO_FILL for c in rest])
+    before = np.array([getattr(c, "states", np.zeros(len(c), np.uint8)) for c in rest])
+    marks = np.isin(before, (State.NOT_TO_FILL, State.LEFT_OUT))
     rows = zip(*(texts_of(column) for column in rest), strict=True)
     for row, (name, cells) in enumerate(zip(names, rows, strict=True)):
         numbers = entered_column(name or f"Row {row + 1}", Role.MEASUREMENT, cells)
         states = numbers.states[is_subject]
-        if State.UNREADABLE.value in states and State.OBSERVED.value not in states:
+        if State.UNREADABLE.value in states and not numbers.is_measured[is_subject].any():
             columns.append(TextColumn.of(numbers.name, Role.IGNORED, cells))
         else:
-            states = np.where(marks[:, row], State.NOT_TO_FILL, numbers.states).astype(np.uint8)
+            states = np.where(marks[:, row], before[:, row], numbers.states).astype(np.uint8)
             role = Role.IGNORED if sheet.excluded[row] else Role.MEASUREMENT
             columns.append(replace(numbers, states=states, role=role))
     timed = _with_times(columns, ["", *names], times_of)

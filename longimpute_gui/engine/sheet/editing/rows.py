@@ -39,7 +39,9 @@ def sort_rows(sheet: Sheet, index: int, descending: bool = False) -> Sheet:
     """Sorts by a column. Ties keep their order, and empty cells go last either way."""
     column = sheet.columns[index]
     keys = column.numbers if isinstance(column, NumberColumn) else _ranks(column.texts)
-    return _reordered(sheet, np.argsort(-keys if descending else keys, kind="stable"))
+    sides = column.sides if isinstance(column, NumberColumn) else np.zeros(len(keys))
+    sign = -1 if descending else 1
+    return _reordered(sheet, np.lexsort((sign * sides, sign * keys)))
 
 
 def leave_out(sheet: Sheet, rows: Ints, left_out: bool) -> Sheet:

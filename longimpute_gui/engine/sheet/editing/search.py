@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
-from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.cells import answer_of, read_cell, split_limit
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
 from longimpute_gui.engine.sheet.editing.entries import texts_of, with_changes, written
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
@@ -81,13 +81,23 @@ class Query:
             rf"\A{text}\Z" if self.whole_cell else text, 0 if self.match_case else re.IGNORECASE
         )
 
-    def matches(self, column: Column) -> Mask:
+    def matches_in(self, sheet: Sheet, index: int) -> Mask:
+        return self.matches(sheet.columns[index], sheet.variable_at(index).words)
+
+    def matches(self, column: Column, words: Sequence[str] = ()) -> Mask:
+        """`words` are a yes/no outcome's. A bare < or > finds every cell beyond such a limit."""
         found = np.zeros(len(column), dtype=bool)
         if self.text and column.texts is not None:
             hits = set(filter(self.pattern.search, set(column.texts)))
             found = np.fromiter(map(hits.__contains__, column.texts), bool, len(column))
         if isinstance(column, NumberColumn):
-            found |= column.observed == read_cell(self.text)[0]
+            number, state = read_cell(self.text)
+            if self.text.casefold() in map(str.casefold, words):
+                number, state = answer_of(self.text) or 0, State.OBSERVED
+            found |= (column.numbers == number) & (column.states == state)
+            side, rest = split_limit(self.text)
+            if side is not State.OBSERVED and not rest:
+                found |= column.states == side
         return found
 
 
@@ -96,7 +106,7 @@ def matching_label_columns(sheet: Sheet, blocks: Sequence[Rectangle], query: Que
 
     Turning the code 99 into missing values must not take subject 99's name, nor a dose of 99.
     """
-    found = {i: query.matches(sheet.columns[i])[rows].any() for i, rows in cells_of(sheet, blocks)}
+    found = {i: query.matches_in(sheet, i)[rows].any() for i, rows in cells_of(sheet, blocks)}
     in_values = [found[index] for index in sheet.analysed if index in found]
     if not (any(in_values) or (in_values and query.is_number)):
         return []
@@ -119,10 +129,11 @@ def replace_all(
         if index in spared:
             continue
         column = sheet.columns[index]
-        rows = within[query.matches(column)[within]]
+        rows = within[query.matches_in(sheet, index)[within]]
         texts = [pattern.sub(lambda _: replacement, text) for text in texts_of(column, rows)]
         if isinstance(column, NumberColumn):
-            whole = column.states[rows] == State.OBSERVED
+            is_sign = not split_limit(query.text)[1]
+            whole = column.is_measured[rows] & (not is_sign)
             texts = [replacement if w else text for w, text in zip(whole, texts, strict=True)]
         changed[index] = written(column, rows, texts)
         count += len(rows)

@@ -97,7 +97,7 @@ def dropped_columns_note(before: Sheet, after: Sheet) -> str:
 
 def _refuse_duplicates(sheet: Sheet, placement: Placement) -> None:
     ids, times, values = required_columns(sheet)
-    rows, places = placement.duplicates(values.states == State.OBSERVED)
+    rows, places = placement.duplicates(values.is_measured)
     if not len(rows):
         return
     together, others = rows[places == places[0]], len(np.unique(places)) - 1

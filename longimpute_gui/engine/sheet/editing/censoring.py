@@ -1,0 +1,60 @@
+"""Edits that make values censored: known only to lie below or above a limit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import limit_side
+from longimpute_gui.engine.sheet.editing.entries import with_changes, with_state
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+
+
+def censor_beyond(sheet: Sheet, below: float | None, above: float | None) -> Sheet:
+    """Censors the analysed outcome's values at or beyond these limits, and its words for them."""
+    if below is not None and above is not None and below >= above:
+        raise DataProblem(
+            "The limits of measurement leave no room for a value.",
+            "Set the lower limit below the upper one, or clear one.",
+        )
+    for side, limit in ((State.BELOW, below), (State.ABOVE, above)):
+        if limit is not None:
+            sheet = censor_words(_censor_values(sheet, side, limit), side, limit)
+    return sheet
+
+
+def censor_words(sheet: Sheet, side: State, limit: float | None) -> Sheet:
+    """Gives words such as ND their limit. With none, they were not measured and become missing."""
+    if limit is None:
+        return _changed(sheet, lambda column: _has_word(column, side), State.MISSING, np.nan)
+    return _changed(sheet, lambda column: _has_word(column, side), side, limit)
+
+
+def usual_limit(sheet: Sheet, side: State) -> float | None:
+    """The commonest limit of the cells that are censored on this side."""
+    limits = [column.numbers[column.states == side] for column in sheet.analysed_columns.values()]
+    distinct, counts = np.unique(np.concatenate([[], *limits]), return_counts=True)
+    return float(distinct[counts.argmax()]) if len(distinct) else None
+
+
+def _censor_values(sheet: Sheet, side: State, limit: float) -> Sheet:
+    beyond = np.less_equal if side is State.BELOW else np.greater_equal
+    return _changed(sheet, lambda column: beyond(column.observed, limit), side, limit)
+
+
+def _has_word(column: NumberColumn, side: State) -> Mask:
+    if column.texts is None:
+        return np.zeros(len(column), dtype=bool)
+    words = {text for text in set(column.texts.tolist()) if limit_side(text) is side}
+    return np.fromiter(map(words.__contains__, column.texts), bool, len(column))
+
+
+def _changed(
+    sheet: Sheet, chosen: Callable[[NumberColumn], Mask], state: State, number: float
+) -> Sheet:
+    changed = {
+        index: with_state(column, np.flatnonzero(chosen(column)), state, number)
+        for index, column in sheet.analysed_columns.items()
+    }
+    return with_changes(sheet, changed)
