@@ -25,6 +25,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
+from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.visits import dropped_columns_note, into_visits
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
@@ -32,11 +33,14 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_named,
     pick_variable,
 )
+from longimpute_gui.engine.sheet.validation import require_limits
 from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.adding import named, title_of, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.read_options import (
+    CENSORING_OPTIONS,
     DESIGN_OPTIONS,
     GROUP_COLUMN,
     MISSING,
@@ -53,6 +57,7 @@ from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.graph_style import EXPORT_OPTIONS, PLOT
 from longimpute_gui.render.text import report_text
 
+_FOR_PROJECT = (*CENSORING_OPTIONS, VISITS, flags.ADD_OUTCOME)
 _FOR_ADDED_FILE = (MISSING, *DESIGN_OPTIONS)  # the other flags for reading describe FILE alone
 
 
@@ -97,7 +102,9 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
     if _is_project(path):
         project = project_file.read_project(path)
         why = "a project has its own columns and times; change them in the window"
-        idle = [option for option in invocation.given(READ_OPTIONS) if option is not VARIABLE]
+        idle = [
+            o for o in invocation.given(READ_OPTIONS) if o not in (VARIABLE, *CENSORING_OPTIONS)
+        ]
         notices = without_effect(idle, why)
     else:
         read = partial(_reading, path)
@@ -112,6 +119,8 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         notices += said
     if _is_project(path) or further is not None:
         sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
+        sheet = censor_beyond(sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
+    require_limits(sheet)
     if invocation.given([VISITS]):
         before, sheet = sheet, into_visits(sheet, settings[VISITS])
         if lost := dropped_columns_note(before, sheet):
@@ -147,7 +156,9 @@ def _analyse(
     invocation: Invocation, task: Task, outputs: Outputs, project: Project, notices: list[Notice]
 ) -> None:
     settings = invocation.settings
-    typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
+    typed = {
+        o.name: settings[o] for o in invocation.given(all_options(task)) if o not in flags.READING
+    }
     if outputs.subjects:
         typed[EACH_SUBJECT.name] = True
     sheet = project.sheet
@@ -161,7 +172,7 @@ def _analyse(
         request = selector.choosing(request, settings[selector.option])
     source = [
         invocation.file,
-        *settings.arguments((VISITS, flags.ADD_OUTCOME) if is_project else flags.READING),
+        *settings.arguments(_FOR_PROJECT if is_project else flags.READING),
     ]
     if is_project:
         source += project_flags(sheet, study.outcome_key, request)

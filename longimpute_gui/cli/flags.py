@@ -96,6 +96,7 @@ class Subcommand:
         analysis: Options = ()
         if self.task:
             analysis = (*(each.option for each in selectors_of(self.task)), *all_options(self.task))
+        analysis = tuple(option for option in analysis if option not in READING)
         sections: dict[str, Options] = {
             "analysis": analysis,
             "output": (*data, *results, JSON),

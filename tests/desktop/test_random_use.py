@@ -39,8 +39,9 @@ MOVES = (
     *("Up", "Down", "Left", "Right", "Tab", "Return", "Shift+Down", "Shift+Right", "Shift+Up"),
     *("Ctrl+Home", "Ctrl+Home", "Ctrl+End", "Home", "Ctrl+Left", "Ctrl+Up", "Ctrl+J", "Ctrl+C"),
 )
-EDITS = ("Del", "Ctrl+X", "Ctrl+V", "Ctrl+D", "Ctrl+K", "Alt+Down", "Alt+Right")
+EDITS = ("Del", "Ctrl+X", "Ctrl+V", "Ctrl+D", "Ctrl+K", "Ctrl+Shift+L", "Alt+Down", "Alt+Right")
 WORDS = ("", "0", "1", "2", "3", "-1", "2,5", "0.01", "1e400", "90", "1, 2, 4", "<b>$x", "NA", "Ω")
+ENTRIES = ("<30", "> 40,5", "ND", "ULOQ", "yes", "N")
 QUESTIONS = (
     *(("curve", "exponential"), ("curve", "logistic"), ("each_subject", True), ("log", True)),
     *(("baseline", True), ("relative", "percent"), ("reaches", (35,))),
@@ -113,6 +114,7 @@ class Monkey:
             self.move: 25,
             self.click: 10,
             self.type: 25,
+            self.type_other_text: 4,
             self.edit: 12,
             self.revisit: 25,
             self.choose: 20,
@@ -149,6 +151,14 @@ class Monkey:
         if place[1] in self.document.sheet.numbers_with(Role.MEASUREMENT):
             before[place] = value
         assert observed(self.document.sheet) == before
+
+    def type_other_text(self):
+        """It changes no other measured value, whatever is said of its limit."""
+        place, before = self.window.grid.view.cursor_place, observed(self.document.sheet)
+        self.user.type(self.window, f"{self.random.choice(ENTRIES)}\n")
+        QApplication.processEvents()
+        before.pop(place, None)
+        assert before.items() <= observed(self.document.sheet).items()
 
     def edit(self):
         self.user.press(self.window, self.random.choice(EDITS))

@@ -1,5 +1,7 @@
 """A column's name, role and time."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from longimpute_gui.desktop.common.widgets import plain_label
@@ -12,11 +14,17 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.columns import rename, set_role, set_time
 from longimpute_gui.engine.sheet.editing.layout import rounded_time
+from longimpute_gui.engine.sheet.editing.ranges import set_range
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.study.limits import LOWER, UPPER
 from longimpute_gui.files.read.detection.time_scale import header_times
 
 _TIME = Option[float | None](
     "time", Kind.NUMBER, "Time", "When this column was measured.", None, unset="no time"
+)
+_LOWEST, _HIGHEST = (
+    replace(option, help=f"Of this outcome, at any time. {option.help}")
+    for option in (LOWER, UPPER)
 )
 
 
@@ -41,6 +49,10 @@ class ColumnDialog(SheetDialog):
         time = self.form.add(_TIME, measured.time if isinstance(measured, NumberColumn) else None)
         assert isinstance(time, QLineEdit)
         self.time = time
+        outcome = sheet.variable_at(index)
+        self.lowest = self.form.add(_LOWEST, outcome.minimum)
+        self.highest = self.form.add(_HIGHEST, outcome.maximum)
+        self._range = outcome.minimum, outcome.maximum
         self.body.addWidget(self.form)
         self.body.addWidget(self._meaning)
         self.body.addStretch()
@@ -54,6 +66,10 @@ class ColumnDialog(SheetDialog):
         sheet = self._purpose().given_to(self._sheet, self._index)
         if self._role() is Role.MEASUREMENT:
             sheet = set_time(sheet, self._index, self.form.value(_TIME))
+        if self._is_outcome(sheet):
+            declared = self.form.value(_LOWEST), self.form.value(_HIGHEST)
+            if declared != self._range:
+                sheet = set_range(sheet, sheet.variable_at(self._index), *declared)
         name = self.name.text().strip()
         if name == self._sheet.columns[self._index].name:
             return sheet  # a name that is just the time follows the time
@@ -66,6 +82,9 @@ class ColumnDialog(SheetDialog):
                 "Give it that number as its time, or another name.",
             )
         return renamed
+
+    def _is_outcome(self, sheet: Sheet) -> bool:
+        return self._index in sheet.outcomes().get(sheet.variable_at(self._index), ())
 
     def _follow_name(self) -> None:
         """Updates the time from the name, until the user types a time."""
@@ -84,6 +103,8 @@ class ColumnDialog(SheetDialog):
     def try_out(self) -> None:
         self.form.rows.setRowVisible(self.time, self._role() is Role.MEASUREMENT)
         after = self._purpose().given_to(self._sheet, self._index)
+        for field in (self.lowest, self.highest):
+            self.form.rows.setRowVisible(field, self._is_outcome(after))
         self._meaning.setText(
             f"{self._purpose().meaning} {displaced(self._sheet, after, [self._index])}"
         )

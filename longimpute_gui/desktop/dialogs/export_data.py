@@ -20,7 +20,7 @@ from longimpute_gui.files.write.losses import losses
 _WORKBOOKS = (".xlsm", ".xls", ".ods")
 _NOT_FOR_PRISM = (
     *(options.LONG, options.KEEP_HEADERS, options.OTHER_COLUMNS),
-    *(options.MARK_FILLED, options.SPSS, options.KEEP_LAYOUT),
+    *(options.MARK_FILLED, options.INTERVALS, options.SPSS, options.KEEP_LAYOUT),
 )
 
 
@@ -82,13 +82,15 @@ class ExportDialog(Dialog):
                 f"This writes the original data and all {self._count} imputations one below the "
                 f"other, as R's mice reads them, unless you name one.\nFilled values: {how}."
             )
-        stale = "" if run else " The sheet has changed since it was filled."
+        stale = "" if run or not sheet.fill.run else " The sheet has changed since it was filled."
         return f"This writes the completed matrix.{stale}\nFilled values: {how}."
 
     def _show_what_applies(self) -> None:
         hidden = {options.IMPUTATION.name} if self._count == 1 else set()
         if self._sheet.fill is None:
             hidden |= {options.ROUND_FILLED.name, options.MARK_FILLED.name}
+        if all(column.lower is None for column in self._sheet.analysed_columns.values()):
+            hidden.add(options.INTERVALS.name)
         if self.suffix != ".csv":
             hidden.add(options.EXCEL_CSV.name)
         for_prism = self.form.editor(options.PRISM.name).property("checked")

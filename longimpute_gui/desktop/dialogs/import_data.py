@@ -7,9 +7,11 @@ from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
+    QLineEdit,
     QPushButton,
     QSplitter,
     QVBoxLayout,
@@ -28,13 +30,20 @@ from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
 from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.cells import read_cell, split_limit
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.current_notices import without_hints
 from longimpute_gui.files.read.formats.text import detect_encoding
 from longimpute_gui.files.read.plan import FilePlan
-from longimpute_gui.files.read.read_options import DESIGN_OPTIONS, READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.read_options import (
+    DESIGN_OPTIONS,
+    READ_OPTIONS,
+    Ambiguity,
+    UnknownLimit,
+)
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.read.result import Reading
 
@@ -112,6 +121,9 @@ class ImportDialog(Dialog):
         self._direction = corrections[read_options.LAYOUT]
         self._question = heading("")
         self._answer_grid = QGridLayout()
+        self.limit = QLineEdit(placeholderText="The limit, such as 0.5")
+        self.limit.hide()
+        self.limit.setAccessibleName("The limit of measurement")
         self.file = FileRoles(self.form.settings)
         self._summary = plain_label()
         self.preview = SheetPreview()
@@ -127,6 +139,12 @@ class ImportDialog(Dialog):
         self.file.problem.connect(lambda problem: self.problem_banner.set_text(str(problem)))
         fit_screen(self, 1200, 700)
         self._read()
+
+    def accept(self) -> None:
+        if self.limit.isVisible() and self.limit.text().strip():  # typed, but not yet used
+            self.answers[0].click()
+        else:
+            super().accept()
 
     def _arrange(self) -> None:
         self._result = QWidget()
@@ -251,7 +269,12 @@ class ImportDialog(Dialog):
             button.hide()
             button.deleteLater()
         self._question.setVisible(ambiguity is not None)
+        self._answer_grid.removeWidget(self.limit)
+        self.limit.hide()
         if ambiguity is None:
+            return
+        if isinstance(ambiguity, UnknownLimit):
+            self._ask_for_limit(ambiguity)
             return
         ending = "Which is right?"
         if ambiguity.otherwise:
@@ -274,6 +297,36 @@ class ImportDialog(Dialog):
             self.setTabOrder(before, after)
         if not self._user_is_editing:
             self.answers[0].setFocus()
+
+    def _ask_for_limit(self, question: UnknownLimit) -> None:
+        def use_limit() -> None:
+            number, state = read_cell(split_limit(self.limit.text().strip())[1])
+            if state is State.OBSERVED:
+                self._change(False, {question.limit.name: number})
+            else:
+                self.problem_banner.set_text("Type the limit as a number, such as 0.5.")
+
+        self._question.setText(f"{question.cause} What is it?")
+        (choice,) = question.choices
+        self.answers += [
+            QPushButton(t, autoDefault=False) for t in ("Use this limit", choice.label)
+        ]
+        self.answers[0].clicked.connect(use_limit)
+        self.answers[1].clicked.connect(partial(self._answer, question.option.name, choice.value))
+        for place, widget in enumerate((self.limit, *self.answers)):
+            self._answer_grid.addWidget(widget, 0, place)
+            widget.show()
+        for before, after in pairwise([self.buttons.buttons()[-1], self.limit, *self.answers]):
+            self.setTabOrder(before, after)
+        self.limit.clear()
+        if not self._user_is_editing:
+            self.limit.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.limit.hasFocus() and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.answers[0].click()
+        else:
+            super().keyPressEvent(event)
 
     def _answer(self, name: str, value: str) -> None:
         self._design = Settings({**self._design.values, name: value}).only(DESIGN_OPTIONS)

@@ -1,5 +1,7 @@
 """A preview of a sheet: its first rows, and one sentence on what it holds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
@@ -7,6 +9,7 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from longimpute_gui.desktop.dialogs.column_roles import purpose_of
 from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 
@@ -40,6 +43,10 @@ def summary(sheet: Sheet) -> str:
             else f"{counted(len(columns), 'column')} with no times",
             counted(missing, "missing value"),
         ]
+        if filled := sum(int(np.count_nonzero(c.states == State.FILLED)) for c in columns):
+            parts.append(counted(filled, "filled value"))
+        if censored := sum(int(column.is_censored.sum()) for column in columns):
+            parts.append(f"{censored:,} beyond a limit")
     if (groups := sheet.labels(Role.GROUP)) is not None:
         names = groups.levels()
         parts.insert(1, f"{counted(len(names), 'group')} ({listed(names, most=4)})")
@@ -59,13 +66,14 @@ class SheetPreview(QTableWidget):
 
     def show_sheet(self, sheet: Sheet) -> None:
         columns = sheet.columns[:_COLUMNS]
+        words = sheet.words()
         self.clear()
         self.setRowCount(min(sheet.row_count, _ROWS))
         self.setColumnCount(len(columns))
         self.setHorizontalHeaderLabels([f"{column.name}\n{_role(column)}" for column in columns])
         for index, column in enumerate(columns):
             for row in range(self.rowCount()):
-                self.setItem(row, index, _item(column, row))
+                self.setItem(row, index, _item(column, row, words[index]))
         self.resizeColumnsToContents()
 
 
@@ -78,7 +86,7 @@ def _role(column: Column) -> str:
     return "other outcome" if is_other_outcome(column) else _ROLES[column.role]
 
 
-def _item(column: Column, row: int) -> QTableWidgetItem:
+def _item(column: Column, row: int, words: Sequence[str]) -> QTableWidgetItem:
     if not isinstance(column, NumberColumn):
         return QTableWidgetItem(column.texts[row])
     item = QTableWidgetItem()
@@ -89,5 +97,8 @@ def _item(column: Column, row: int) -> QTableWidgetItem:
     elif np.isnan(column.numbers[row]):
         item.setBackground(_MISSING_TINT)
     else:
-        item.setText(exact(column.numbers[row]))
+        item.setText(texts_of(column, slice(row, row + 1), words=words)[0])
+        font = item.font()
+        font.setUnderline(bool(column.states[row] == State.FILLED))
+        item.setFont(font)
     return item

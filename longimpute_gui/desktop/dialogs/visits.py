@@ -47,10 +47,10 @@ class VisitsDialog(SheetDialog):
         self.outcome.clear()
         before, after = self._sheet, self.sheet()
         columns = after.numbers_with(Role.MEASUREMENT).values()
-        missing = sum(int((column.states != State.OBSERVED).sum()) for column in columns)
+        missing = sum(int((~column.is_measured).sum()) for column in columns)
         visits = np.sort(self.form.value(VISITS))
         (own,), (values,) = (before.numbers_with(role).values() for role in (Role.TIME, Role.VALUE))
-        times = own.numbers[(values.states == State.OBSERVED) & (own.states == State.OBSERVED)]
+        times = own.numbers[values.is_measured & (own.states == State.OBSERVED)]
         moved = np.abs(times - visits[nearest_visits(times, visits)]).max()
         text = (
             f"{counted(after.row_count, 'subject')} at {counted(len(visits), 'visit')}, with "

@@ -1,7 +1,11 @@
 """Commands on the selected cells."""
 
+from collections.abc import Collection
+
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
+from longimpute_gui.desktop.dialogs.censoring import LimitWordsDialog
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.grid.clipboard import copied, pasted
 from longimpute_gui.desktop.grid.commands import GridCommands
@@ -12,7 +16,10 @@ from longimpute_gui.engine.sheet.editing import entries
 from longimpute_gui.engine.sheet.editing.marks import Mark
 from longimpute_gui.engine.sheet.editing.search import next_place
 from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.files.read.read_options import Ambiguity
+
+_LEAVE_OUT, _PUT_BACK = "Leave this &value out", "Put the &value back"
 
 
 class CellCommands(GridCommands):
@@ -33,7 +40,11 @@ class CellCommands(GridCommands):
         self.not_to_fill = action("&Not to be filled", self._toggle_not_to_fill, "Ctrl+K")
         self.not_to_fill.setCheckable(True)
         self.not_to_fill.setStatusTip("Keep these cells empty, as after an animal has died")
+        self.leave_out = action(_LEAVE_OUT, self._toggle_left_out, "Ctrl+Shift+L")
+        self.leave_out.setStatusTip("Keep the number in the sheet, and analyse it as missing")
         self.clear_fill = action("Clear &filled values", self._clear_fill, anywhere=True)
+        # Queued, since the cell's editor must have closed before a dialog opens.
+        self.model.typed.connect(self._ask_for_limits, Qt.ConnectionType.QueuedConnection)
         view.delegate.entered_everywhere.connect(
             lambda text: self.perform(lambda: self._enter_everywhere(text))
         )
@@ -42,6 +53,9 @@ class CellCommands(GridCommands):
         missing = entries.missing_states(self.sheet, self.view.blocks())
         self.not_to_fill.setEnabled(bool(missing))
         self.not_to_fill.setChecked(missing == {State.NOT_TO_FILL})
+        values = entries.value_states(self.sheet, self.view.blocks())
+        self.leave_out.setEnabled(bool(values))
+        self.leave_out.setText(_PUT_BACK if values == {State.LEFT_OUT} else _LEAVE_OUT)
         self.clear_fill.setEnabled(self.sheet.fill is not None)
 
     def go_to_next(self, mark: Mark) -> bool:
@@ -76,7 +90,15 @@ class CellCommands(GridCommands):
         self.apply("Paste", outcome.sheet)
         self.view.select(outcome.blocks)
         self.view.reveal(*self.view.cursor_place)
+        self._ask_for_limits({cell for row in source.table for cell in row})
         self.noticed.emit(" ".join(outcome.remarks))
+
+    def _ask_for_limits(self, texts: Collection[str]) -> None:
+        """Asks what is meant, if words such as ND are among the texts that were just entered."""
+        words = limit_words(self.sheet)
+        entered = {text.strip() for text in texts} if words else set()
+        for side in (side for side in words if not entered.isdisjoint(words[side])):
+            self.apply_dialog("Give the limit", LimitWordsDialog(self.sheet, side, self.view))
 
     def _ask(self, ambiguity: Ambiguity) -> str | None:
         question = f"{ambiguity.cause} Which is right?"
@@ -88,6 +110,7 @@ class CellCommands(GridCommands):
     def _enter_everywhere(self, text: str) -> None:
         label = "Typing" if text else "Clear"
         self.apply(label, entries.enter_everywhere(self.sheet, self.view.blocks(), text))
+        self._ask_for_limits([text])
 
     def _fill_down(self) -> None:
         self.apply("Fill down", entries.fill_down(self.sheet, self.view.blocks()))
@@ -98,6 +121,12 @@ class CellCommands(GridCommands):
         label = "Mark as not to be filled" if marked else "Allow filling"
         self.apply(label, entries.mark_not_to_fill(self.sheet, blocks, marked))
         self.refresh()
+
+    def _toggle_left_out(self) -> None:
+        blocks = self.view.blocks()
+        left_out = entries.value_states(self.sheet, blocks) != {State.LEFT_OUT}
+        label = "Leave values out" if left_out else "Put values back"
+        self.apply(label, entries.leave_values_out(self.sheet, blocks, left_out))
 
     def _clear_fill(self) -> None:
         self.model.document.edit("Clear filled values", self.sheet.without_fill())

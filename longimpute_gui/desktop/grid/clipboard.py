@@ -34,6 +34,11 @@ class Pasted:
     headed: bool = False  # known only of our own copies
     filled: int = 0  # values that were filled, not measured, and so arrive as missing values
     not_to_fill: Sequence[tuple[int, int]] = ()
+    left_out: Sequence[tuple[int, int]] = ()
+
+    @property
+    def has_marks(self) -> bool:
+        return bool(self.not_to_fill or self.left_out)
 
     @property
     def text(self) -> str:
@@ -58,7 +63,7 @@ def copied(sheet: Sheet, blocks: Sequence[Rectangle], headers: bool = False) -> 
     columns = []
     for place, index in enumerate(indexes):
         column = sheet.columns[index]
-        texts = texts_of(column, rows)
+        texts = texts_of(column, rows, words=sheet.variable_at(index).words)
         if isinstance(column, NumberColumn):
             states[:, place] = column.states[rows]
             if comma:
@@ -87,8 +92,11 @@ def pasted(data: QMimeData) -> Pasted:
     filled = np.argwhere(states == State.FILLED).tolist()
     for row, column in filled:
         table[row][column] = ""
-    marked = [(row, column) for row, column in np.argwhere(states == State.NOT_TO_FILL).tolist()]
-    return Pasted(table, True, bool(states[0, 0] == _HEADER), len(filled), marked)
+    marked = (
+        [(row, column) for row, column in np.argwhere(states == state).tolist()]
+        for state in (State.NOT_TO_FILL, State.LEFT_OUT)
+    )
+    return Pasted(table, True, bool(states[0, 0] == _HEADER), len(filled), *marked)
 
 
 def split_cells(text: str, ours: bool = False) -> list[list[str]]:

@@ -1,8 +1,8 @@
 """Says where the sheet's filled values came from, and steps through several imputations."""
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QPushButton, QSpinBox
+from PySide6.QtWidgets import QLabel, QPushButton, QSpinBox
 
 from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.work.document import Document
@@ -21,10 +21,17 @@ class FillBar(Banner):
         self.stepper.setAccessibleName("Imputation shown")
         self.clear_button = QPushButton("Clear filled values")
         self.row.setContentsMargins(8, 3, 4, 3)
+        self.value = QLabel(textFormat=Qt.TextFormat.PlainText, margin=4)
+        self.value.setAccessibleName("The filled value at the cursor")
+        self.row.addWidget(self.value)
         self.row.addWidget(self.stepper)
         self.row.addWidget(self.clear_button)
         self.stepper.valueChanged.connect(self._step)
         self.clear_button.clicked.connect(clear.trigger)
+
+    def show_value(self, text: str) -> None:
+        """Shows the filled value at the cursor, with its interval."""
+        self.value.setText(text)
 
     def check(self) -> None:
         """Finds out whether the values are out of date, which is slow on a large sheet."""

@@ -105,7 +105,7 @@ class GridPanel(QWidget):
         sorting = [columns.ascending, columns.descending]
         row_menu = self._menu("&Rows", of_rows).menuAction()
         column_menu = self._menu("Colu&mns", of_columns).menuAction()
-        marking = [rows.leave_out, cells.not_to_fill]
+        marking = [rows.leave_out, cells.leave_out, cells.not_to_fill]
         changing = [cells.clear, cells.fill_down]
         self.edit_actions: list[QAction | None] = [
             *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_missing,
@@ -115,7 +115,8 @@ class GridPanel(QWidget):
             whole.group_order, columns.level_order, columns.combine, None,
             row_menu, column_menu, columns.add_ids, columns.add_groups, *sorting, None,
             whole.turn, whole.carry_down, whole.as_headers, None,
-            *marking, whole.deaths, cells.clear_fill, None, whole.decimals_menu.menuAction(),
+            *marking, whole.deaths, whole.censor, cells.clear_fill, None,
+            whole.decimals_menu.menuAction(),
         ]  # fmt: skip
         brief = [cells.cut, cells.copy, cells.paste, cells.clear, None]
         self.cell_menu = self._menu(
@@ -185,7 +186,10 @@ class GridPanel(QWidget):
     def _selection_changed(self) -> None:
         for commands in (self.cells, self.rows, self.columns):
             commands.refresh()
-        rows = rows_of(self.model.sheet, self.view.blocks())
+        sheet, (row, column) = self.model.sheet, self.view.cursor_place
+        is_inside = row < sheet.row_count and column < len(sheet.columns)
+        self.fill_bar.show_value(self.model.marks.filled_value(row, column) if is_inside else "")
+        rows = rows_of(sheet, self.view.blocks())
         if not np.array_equal(rows, self._announced_rows):
             self._announced_rows = rows
             self.rows_selected.emit(rows)

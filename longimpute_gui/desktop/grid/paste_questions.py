@@ -7,7 +7,7 @@ from typing import TypeVar
 from longimpute_gui.desktop.grid.clipboard import Pasted
 from longimpute_gui.engine.common.options import Choice, Settings
 from longimpute_gui.engine.common.progress import Cancelled
-from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.cells import answer_of, limit_side, read_cell
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.sheet import Column, Role, State, TextColumn
 from longimpute_gui.files.read.detection.numbers import is_number
@@ -85,7 +85,9 @@ def _is_label(table: TextRows, place: int, column: Column) -> bool:
 
 
 def _are_names(cells: Sequence[str]) -> bool:
-    """Whether the cells are distinct words. "<LOD" and a repeated "dead" are data."""
+    """Whether the cells are distinct words. "ND", "yes" and a repeated "dead" are data."""
+    if all(limit_side(cell) or answer_of(cell) is not None for cell in cells):
+        return False
     if not cells or not all(is_word(cell) and cell[0].isalpha() for cell in cells):
         return False
     return len(set(cells)) == len(cells) and (len(cells) > 1 or bool(header_times(cells)))

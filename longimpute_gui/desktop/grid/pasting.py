@@ -73,7 +73,7 @@ def _as_new_sheet(blank: Sheet, source: Pasted, headed: bool, ask: Ask) -> Paste
         settings[read_options.SEPARATOR.name] = "tab"
     if headed or source.ours:
         settings[read_options.HEADER.name] = "yes" if headed or source.headed else "no"
-    if source.not_to_fill:
+    if source.has_marks:
         return None  # the reader may drop and reorder, and the marks would go astray
     try:
         reading = asking(partial(read_text, source.text), settings, ask)
@@ -137,22 +137,23 @@ def _in_place(
         return PasteResult(sheet, selection, remarks)
     if not source.ours:
         table = _without_thousands(table, _targets(sheet, left, table), ask)
+    marks = (source.not_to_fill, source.left_out)
     if len(table) == len(table[0]) == 1:
         blocks = selection
-        marked = list(selection) if source.not_to_fill else []
+        marked, left_out = (list(selection) if each else [] for each in marks)
         sheet = entries.enter_everywhere(sheet, selection, table[0][0])
     else:
-        if not headed and not source.not_to_fill:
+        if not headed and not source.has_marks:
             table = _repeated(table, selection[-1])
         blocks = [
             Rectangle.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)
         ]
-        places = [(top + row - header_rows, left + column) for row, column in source.not_to_fill]
-        marked = [Rectangle.between(*place, *place) for place in places]
+        places = ([(top + r - header_rows, left + c) for r, c in each] for each in marks)
+        marked, left_out = ([Rectangle.between(*at, *at) for at in each] for each in places)
         sheet = entries.enter(sheet, top, left, table)
     if marked:
         sheet = entries.mark_not_to_fill(entries.covering(sheet, marked), marked, True)
-    return PasteResult(sheet, blocks, remarks)
+    return PasteResult(entries.leave_values_out(sheet, left_out, True), blocks, remarks)
 
 
 def _repeated(table: TextRows, block: Rectangle) -> TextRows:
@@ -216,7 +217,8 @@ def _without_thousands(table: TextRows, columns: Sequence[Column], ask: Ask) -> 
     reader = asking(lambda given: NumberReader(block, raw, False, Inquiry("", given)), {}, ask)
     plain = [list(row) for row in table]
     for column in raw:
-        numbers = reader.read(column, Role.MEASUREMENT).numbers
-        for row in np.flatnonzero(~np.isnan(numbers)):
-            plain[row][column.position] = exact(numbers[row])
+        read = reader.read(column, Role.MEASUREMENT)
+        rows = np.flatnonzero(read.is_measured)
+        for row, text in zip(rows.tolist(), entries.texts_of(read, rows), strict=True):
+            plain[row][column.position] = text
     return plain

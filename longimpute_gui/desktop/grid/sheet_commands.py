@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu
 
+from longimpute_gui.desktop.dialogs.censoring import CensoringDialog
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.dialogs.group_order import GroupOrderDialog
 from longimpute_gui.desktop.dialogs.paths import ask_open_path
@@ -43,6 +44,10 @@ class SheetCommands(GridCommands):
         self.as_headers = action("Use this row as &headers", self._use_as_headers)
         self.deaths = action("Mark &words for death…", self._mark_deaths)
         self.deaths.setStatusTip("Fill nothing from a cell such as “found dead” on")
+        self.censor = action("Values be&yond a limit…", self._censor)
+        self.censor.setStatusTip(
+            "Treat values at a limit of detection, or at a cut-off, as censored"
+        )
         self.decimals_menu = QMenu("D&ecimals shown", view)
         self.decimals: dict[int | None, QAction] = {}
         exclusive = QActionGroup(self)
@@ -53,7 +58,14 @@ class SheetCommands(GridCommands):
             self.decimals_menu.addAction(exclusive.addAction(self.decimals[places]))
 
     def refresh(self) -> None:
-        for action in (self.turn, self.carry_down, self.as_headers, self.deaths, self.add_outcome):
+        for action in (
+            self.turn,
+            self.carry_down,
+            self.as_headers,
+            self.deaths,
+            self.add_outcome,
+            self.censor,
+        ):
             action.setEnabled(self.sheet.row_count > 0)
         self.visits.setEnabled(self.sheet.is_long)
         self.variable.setEnabled(any(each != self.sheet.outcome for each in self.sheet.outcomes()))
@@ -134,6 +146,9 @@ class SheetCommands(GridCommands):
         ).chosen()
         if chosen is not None:
             self.apply("Mark words for death", mark_dead(self.sheet, ways[chosen]))
+
+    def _censor(self) -> None:
+        self.apply_dialog("Treat values as censored", CensoringDialog(self.sheet, self.view))
 
     def _order_groups(self) -> None:
         self.apply_dialog("Order the groups", GroupOrderDialog(self.sheet, self.view))

@@ -112,7 +112,7 @@ class Document(QObject):
     @property
     def fill_is_current(self) -> bool:
         """Whether the filled values that are shown, if any, were made from the present data."""
-        if (fill := self.sheet.fill) is None:
+        if (fill := self.sheet.fill) is None or not fill.run:  # a file does not say from which
             return True
         request = Request(Task.IMPUTE, settings=fill.settings)
         return fill.fingerprint == self._fingerprint(self.sheet.outcome.key, request)

@@ -21,6 +21,9 @@ EXCEL_ERRORS = frozenset(
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _COMMON_MISSING = dict.fromkeys(("", ".", "-", "NA"), "nan")
+# The reader puts this before a value that its file marks as filled. To all that guesses at the
+# file's layout the cell is then missing, as it was before it was filled.
+WAS_FILLED = "\ufdd0"
 _BEYOND = re.compile(r"(?:([<≤≦⩽])|[>≥≧⩾])=?\s*")
 _LIMIT = r"(?:the )?(?:[lu]?lo[dq]|m?dl|limit|detection|quanti|range|std|standard|curve).*"
 _LIMIT_WORDS = {
@@ -71,7 +74,8 @@ def split_limit(text: str) -> tuple[State, str]:
 
 
 def is_missing(text: str) -> bool:
-    return (lowered := text.strip().lower()) in MISSING_SPELLINGS or lowered in EXCEL_ERRORS
+    lowered = text.strip().lower()
+    return lowered in MISSING_SPELLINGS or lowered in EXCEL_ERRORS or lowered[0] == WAS_FILLED
 
 
 def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:

@@ -34,18 +34,18 @@ def take_rows(column: AnyColumn, rows: Ints) -> AnyColumn:
 
 
 def concatenated(columns: Sequence[AnyColumn]) -> AnyColumn:
-    first = columns[0]
     arrays = {}
     for name in ("numbers", "states", "texts", "spellings", "lower", "upper"):
         parts = [getattr(column, name, None) for column in columns]
         if (some := next((part for part in parts if part is not None), None)) is not None:
-            blank = (
-                np.full(len(first), "", object)
-                if some.dtype == object
-                else np.full(len(first), np.nan)
+            empty = "" if some.dtype == object else np.nan
+            arrays[name] = np.concatenate(
+                [
+                    np.full(len(column), empty, some.dtype) if part is None else part
+                    for column, part in zip(columns, parts, strict=True)
+                ]
             )
-            arrays[name] = np.concatenate([blank if part is None else part for part in parts])
-    return replace(first, **arrays)  # type: ignore[arg-type]
+    return replace(columns[0], **arrays)  # type: ignore[arg-type]
 
 
 def factorize(labels: Texts) -> tuple[Ints, Ints]:

@@ -14,12 +14,13 @@ from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_names
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet
 from longimpute_gui.files.read.detection.words import UNITS, name_and_unit
 from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
+from longimpute_gui.files.read.read_options import ALL, CENSORING_OPTIONS, SHEET, Ambiguity
 from longimpute_gui.files.read.result import Reading
 
 
 def with_any_variable(read: Callable[[Settings], Reading], settings: Settings) -> Reading:
     """Of several measured variables, the first is the sheet's own: one is chosen later."""
+    settings = settings.without(CENSORING_OPTIONS)
     try:
         return read(settings.with_value(VARIABLE, None))
     except Ambiguity as question:

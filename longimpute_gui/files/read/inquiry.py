@@ -26,6 +26,15 @@ class Topic(Enum):
 
 
 @dataclass
+class FillRecord:
+    """What a file says of its filled values, besides which they are."""
+
+    level: float = 0.95  # of their intervals
+    is_listed: bool = False  # it lists the values too, so any that was typed over is known
+    retyped: int = 0
+
+
+@dataclass
 class Inquiry:
     file_name: str
     settings: Settings
@@ -37,6 +46,7 @@ class Inquiry:
     hints: set[str] = field(default_factory=set)
     plan: FilePlan = field(default_factory=FilePlan)
     remembered_encoding: str = ""  # the user chose it for an earlier file
+    fill: FillRecord = field(default_factory=FillRecord)
 
     def __getitem__(self, option: Option[T]) -> T:
         return self.settings[option]

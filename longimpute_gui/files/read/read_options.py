@@ -5,10 +5,11 @@ from typing import Any
 
 from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CATEGORIES, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
-from longimpute_gui.engine.common.options import Choice, Kind, Option
+from longimpute_gui.engine.common.options import Choice, Kind, Option, hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 
 ALL = "all"  # in place of a sheet's or a variable's
 
@@ -262,6 +263,8 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     VARIABLE,
     TIMES,
     MISSING,
+    CENSORED_BELOW,
+    CENSORED_ABOVE,
     TIME_UNIT,
     VALUE_NAME,
     VALUE_UNIT,
@@ -283,6 +286,8 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     TOTALS,
     SHORT_ROWS,
 )
+# These apply to the outcome that is chosen in the end, since each has limits of its own.
+CENSORING_OPTIONS = (CENSORED_BELOW, CENSORED_ABOVE)
 ROLE_OPTIONS: tuple[Option[Any], ...] = (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
 # These belong to an analysis, but the columns that they name have no other role to be found.
 DESIGN_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES)
@@ -314,6 +319,15 @@ class Ambiguity(DataProblem):
         if otherwise:
             remedy = f"{otherwise}, or give {' or '.join(ways)}."
         super().__init__(cause, remedy)
+
+
+class UnknownLimit(Ambiguity):
+    """Words such as ND. A number for `limit` settles it, or else a code for missing values."""
+
+    def __init__(self, cause: str, limit: Option[float | None], codes: str) -> None:
+        self.limit = limit
+        choice = Choice(codes, "Nothing was measured there")
+        super().__init__(cause, MISSING, [choice], otherwise=f"Give the limit{hint(limit)}")
 
 
 def _way_to(option: Option[Any], choice: Choice) -> str:

@@ -11,14 +11,20 @@ from typing import BinaryIO
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead
+from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
+from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.validation import limit_question, limit_words
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.declared_columns import (
     with_combined_groups,
     with_declared_uses,
     with_requested_names,
 )
+from longimpute_gui.files.read.detection.fill_marks import with_marks_applied
 from longimpute_gui.files.read.detection.imputations import original_only
 from longimpute_gui.files.read.detection.long import long_sheet
 from longimpute_gui.files.read.detection.numbers import death_words
@@ -28,6 +34,7 @@ from longimpute_gui.files.read.detection.rows import summary_rows
 from longimpute_gui.files.read.detection.subjects import one_variable
 from longimpute_gui.files.read.detection.wide import wide_sheet
 from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
+from longimpute_gui.files.read.filled_values import with_fill_notes
 from longimpute_gui.files.read.formats.packages import package_kind, package_source
 from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_sources
@@ -39,11 +46,13 @@ from longimpute_gui.files.read.read_options import (
     DESIGN_OPTIONS,
     ENCODING,
     LAYOUT,
+    MISSING,
     READ_OPTIONS,
     SHORT_ROWS,
     TIME_UNIT,
     VALUE_NAME,
     VALUE_UNIT,
+    UnknownLimit,
 )
 from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.source import Source
@@ -76,7 +85,21 @@ def read_data(
         with limits.opened(path) as file:
             return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)
 
-    return read_sheets(read, settings, progress, plan or FilePlan())
+    return _with_limits(read_sheets(read, settings, progress, plan or FilePlan()), settings)
+
+
+def _with_limits(reading: Reading, settings: Settings) -> Reading:
+    """Applies the limits that were given, and asks for those that words such as ND still need."""
+    sheet = censor_beyond(reading.sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
+    questions = [
+        UnknownLimit(
+            limit_question(side, words),
+            CENSORED_BELOW if side is State.BELOW else CENSORED_ABOVE,
+            ",".join(filter(None, [settings[MISSING], *words])),
+        )
+        for side, words in limit_words(sheet).items()
+    ]
+    return replace(reading, sheet=sheet, doubts=(*questions, *reading.doubts))
 
 
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
@@ -104,6 +127,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
     typed = sources[0].typed
     table, inquiry = plain_table(sources, asked, progress.part(0.2 if typed else 0, 0.6))
     table = original_only(table, inquiry)
+    table = with_marks_applied(table, inquiry)
     table, inquiry = one_variable(table, inquiry)
     table = with_requested_names(table, inquiry)
     table, inquiry, levels = with_combined_groups(table, typed, inquiry)
@@ -120,6 +144,7 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
         inquiry.plan.data_rows = table.numbers
     build = wide_sheet if roles.time is None else long_sheet
     sheet = build(table, roles, typed, inquiry, progress.part(0.6, 1))
+    sheet = with_yes_no(with_fill_notes(sheet, inquiry))
     if words := death_words(inquiry):
         sheet = mark_dead(sheet, words)
     warn_of_odd_cells(sheet, inquiry)

@@ -16,5 +16,5 @@ class Reading:
     notices: tuple[Notice, ...]
     understood: Settings  # what the user set, and what was detected where they did not
     topics: Mapping[Notice, Topic] = field(default_factory=dict)
-    doubts: tuple[Ambiguity, ...] = ()  # each is also a warning among the notices
+    doubts: tuple[Ambiguity, ...] = ()  # each, but for an unknown limit, is also among the notices
     hints: frozenset[str] = frozenset()  # the notices' words on how to correct the reading

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
+from longimpute_gui.engine.sheet.cells import WAS_FILLED
 from longimpute_gui.files.read.plan import FilePlan
 
 Row = tuple[int, list[str]]  # its number in the file, counted from 1, and its cells
@@ -42,4 +43,10 @@ class Source:
         plan.cells += islice(self.rows, _SHOWN_ROWS)  # those before a damaged row stay
         further = list(islice(self.rows, 1))
         plan.is_whole = not further
-        return replace(self, rows=chain(plan.cells, further, self.rows))
+        first = plan.cells
+        plan.cells = [list(map(_as_in_file, row)) for row in first]
+        return replace(self, rows=chain(first, further, self.rows))
+
+
+def _as_in_file(cell: str) -> str:
+    return cell.split(WAS_FILLED)[1] if cell.startswith(WAS_FILLED) else cell

@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet.outcomes import UNNAMED
+from longimpute_gui.engine.sheet.outcomes import UNNAMED, is_other_outcome
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
     concatenated,
@@ -27,6 +27,7 @@ from longimpute_gui.engine.sheet.sheet import (
     TextColumn,
 )
 from longimpute_gui.engine.sheet.variables import Variable
+from longimpute_gui.files.fill_names import limit_name, mark_name
 from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.detection.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
@@ -70,7 +71,7 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
         columns = [*labels, *named_by_time(measured, layout), *others]
     columns = _in_original_order(columns, layout)
     if layout.mark_filled:
-        columns += [_marks(c) for c in columns if isinstance(c, NumberColumn) and _is_value(c)]
+        columns += _marks(columns, layout)
     if layout.spss:
         names = spss_names(column.name for column in columns)
         columns = [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
@@ -139,9 +140,27 @@ def _in_original_order(columns: list[Column], layout: Layout) -> list[Column]:
     return sorted(columns, key=lambda column: names.index(column.name))
 
 
-def _marks(column: NumberColumn) -> NumberColumn:
-    name = "filled" if column.role is Role.VALUE else f"filled {column.name}"
-    return NumberColumn.of(name, (column.states == State.FILLED).astype(float), role=Role.IGNORED)
+def _marks(columns: Sequence[Column], layout: Layout) -> list[NumberColumn]:
+    """The columns that say which values were filled, and then those with their limits."""
+    marks, limits = [], []
+    has_rivals = any(is_other_outcome(column) for column in columns)
+    for column in columns:
+        if not isinstance(column, NumberColumn) or not _is_value(column):
+            continue
+        is_plain = column.role is Role.VALUE and (column.name == "value" or not has_rivals)
+        name = "" if is_plain else column.name
+        filled = (column.states == State.FILLED).astype(float)
+        marks.append(NumberColumn.of(mark_name(name), filled, role=Role.IGNORED))
+        if layout.intervals and (level := layout.level_of(column)) is not None:
+            for end, numbers in (("lower", column.lower), ("upper", column.upper)):
+                if numbers is None:
+                    numbers = np.full(len(column), np.nan)
+                elif layout.decimals is not None:
+                    numbers = numbers.round(layout.decimals) + 0.0
+                limits.append(
+                    NumberColumn.of(limit_name(end, level, name), numbers, role=Role.IGNORED)
+                )
+    return marks + limits
 
 
 def _one_row_per_measurement(

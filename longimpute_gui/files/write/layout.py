@@ -8,7 +8,7 @@ from typing import Any
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Column, Sheet
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.write import write_options as options
 
@@ -25,6 +25,7 @@ class Layout:
     labels: bool  # the ID and group columns
     other_columns: bool
     mark_filled: bool
+    intervals: bool
     spss: bool
     decimals: int | None
     missing_code: str
@@ -44,10 +45,17 @@ class Layout:
     tries_headers: bool = False
     plain_labels: bool = False
     plain_times: bool = False
+    # By an outcome's key, the level of its filled values' intervals, if they have any.
+    levels: Mapping[int | None, float] = field(default_factory=dict)
 
     def keeps(self, ignored: Column) -> bool:
         """Whether an ignored column is written. Declared ones are, wherever groups can be."""
         return self.other_columns or (ignored.use is not None and self.labels and not self.prism)
+
+    def level_of(self, column: Column) -> float | None:
+        """The level of the intervals in a column of filled values, or None if it has none."""
+        is_own = column.role in (Role.MEASUREMENT, Role.VALUE)
+        return self.levels.get(None if is_own or not column.variable else column.variable.key)
 
     @property
     def is_workbook(self) -> bool:
@@ -84,7 +92,8 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
         header=header,
         labels=not values_alone,
         other_columns=(keep or settings[options.OTHER_COLUMNS]) and not (values_alone or prism),
-        mark_filled=settings[options.MARK_FILLED],
+        mark_filled=settings[options.MARK_FILLED] or settings[options.INTERVALS],
+        intervals=settings[options.INTERVALS],
         spss=settings[options.SPSS],
         decimals=settings[options.DECIMALS],
         missing_code=missing_code.strip()
@@ -100,7 +109,18 @@ def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
         text_format=text_format,
         original_names=keep or (named and not values_alone),
         tries_headers=named and header,
+        levels=_levels(sheet),
     )
+
+
+def _levels(sheet: Sheet) -> dict[int | None, float]:
+    """The analysed outcome's is under None."""
+    return {
+        None if outcome == sheet.outcome else outcome.key: note.level
+        for outcome, places in sheet.outcomes().items()
+        if (note := sheet.fill_of(outcome))
+        and any(getattr(sheet.columns[index], "lower", None) is not None for index in places)
+    }
 
 
 def _require_compatible(suffix: str, settings: Settings) -> None:
@@ -117,7 +137,13 @@ def _require_compatible(suffix: str, settings: Settings) -> None:
             "headers.",
             "Write a .xlsx, .csv or .txt file.",
         )
-    for rival in (options.LONG, options.KEEP_LAYOUT, options.MARK_FILLED, options.SPSS):
+    for rival in (
+        options.LONG,
+        options.KEEP_LAYOUT,
+        options.MARK_FILLED,
+        options.INTERVALS,
+        options.SPSS,
+    ):
         if settings[rival]:
             raise DataProblem(
                 f"{options.PRISM.named()} and {rival.named()} ask for different layouts.",

@@ -8,6 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.study.study import UNBOUNDED
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.headers import with_readable_headers
@@ -90,11 +91,21 @@ def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
         yield f"The role in the design is not in the file, for {listed(declared)}."
     if not layout.other_columns:
         sheet = sheet.without_other_fills()
-    if (filled := count_cells(sheet, State.FILLED)) and not layout.mark_filled:
-        how = "If the file is opened again" if layout.is_workbook else "In the file"
-        yield (
-            f"{how}, {counted(filled, 'filled value')} will count as observed{hint(MARK_FILLED)}."
+    if (
+        (filled := count_cells(sheet, State.FILLED))
+        and not layout.is_workbook
+        and not (layout.mark_filled and layout.header)
+    ):
+        remedy = hint(MARK_FILLED) if layout.header else ""
+        yield f"In the file, {counted(filled, 'filled value')} will count as observed{remedy}."
+    if layout.intervals and not layout.levels:
+        yield "There are no intervals to write: " + (
+            "the method that filled the values gives none." if filled else "nothing is filled."
         )
+    if dropped := count_cells(sheet, State.LEFT_OUT):
+        yield f"The numbers that are left out are written as missing: {counted(dropped, 'value')}."
+    if sheet.outcome.value_range != UNBOUNDED and not sheet.outcome.words:
+        yield "The outcome's range is not in the file."
     if marked := count_cells(sheet, State.NOT_TO_FILL):
         yield f"The mark “not to be filled” is lost from {counted(marked, 'missing value')}."
     if left_out := int(sheet.excluded.sum()):

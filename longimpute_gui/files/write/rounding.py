@@ -33,5 +33,8 @@ def with_rounded_fill(sheet: Sheet, decimals: int | None) -> Sheet:
         for row in np.flatnonzero(column.states == State.FILLED).tolist():
             value = float(numbers[row])
             numbers[row] = round(value, decimals) or (0.0 if has_zero else float(f"{value:.1g}"))
-        changed[index] = replace(column, numbers=numbers)
+        lower, upper = (
+            None if e is None else e.round(decimals) + 0.0 for e in (column.lower, column.upper)
+        )
+        changed[index] = replace(column, numbers=numbers, lower=lower, upper=upper)
     return sheet.with_columns(changed)

@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
+from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, Column, NumberColumn, Role, State
 from longimpute_gui.files.formula_escape import escaped
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.layout import Layout
@@ -103,6 +103,9 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     cells = _formatted(
         column, numbers, (states == State.FILLED) & (not layout.round_filled), layout
     )
+    for state, sign in LIMIT_SIGNS.items():
+        for row in np.flatnonzero(states == int(state)).tolist():
+            cells[row] = sign + exact(numbers[row])
     if layout.decimal_comma:
         mark = '"{}"' if layout.separator == "," else "{}"
         cells = [mark.format(cell.replace(".", ",")) if "." in cell else cell for cell in cells]
@@ -114,6 +117,10 @@ def _cells(column: Column, rows: slice, layout: Layout, quote: Callable[[str], s
     if column.texts is not None:
         for row in np.flatnonzero(states == State.UNREADABLE).tolist():
             cells[row] = quote(column.texts[rows][row])
+    if column.spellings is not None:
+        words = column.spellings[rows].tolist()
+        quoted_words = {word: word and quote(word) for word in set(words)}
+        cells = [quoted_words[word] or cell for word, cell in zip(words, cells, strict=True)]
     return cells
 
 

@@ -1,13 +1,33 @@
 """Writing columns as an Excel workbook, with filled cells marked and a sheet about them."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
+from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
+from longimpute_gui.engine.sheet.sheet import (
+    LIMIT_SIGNS,
+    Column,
+    NumberColumn,
+    Role,
+    State,
+    TextColumn,
+    rearranged,
+)
+from longimpute_gui.files.fill_names import (
+    FILLED_HEADERS,
+    FILLED_INK,
+    FILLED_PAPER,
+    FILLED_SHEET,
+    limit_name,
+)
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
 from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.layout import Layout
@@ -15,7 +35,7 @@ from longimpute_gui.files.write.text_writer import RowBlock
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 _CELLS_PER_CHUNK = 5000
-_FILLED = {"font_color": "#0B5394", "bg_color": "#DDEBF7", "underline": 1}
+_FILLED = {"font_color": f"#{FILLED_INK}", "bg_color": f"#{FILLED_PAPER}", "underline": 1}
 
 
 class _Exact(float):
@@ -38,8 +58,12 @@ def write_workbook(
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         try:
-            _write_data(book, blocks, block_count, layout)
+            columns = _write_page(book, "Data", blocks, block_count, layout)
             _write_about(book, about)
+            if block_count == 1 and (listed := _fill_list(columns, layout)):
+                _write_page(
+                    book, FILLED_SHEET, [(listed, SILENT)], 1, replace(layout, missing_code="")
+                )
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
@@ -48,8 +72,11 @@ def write_workbook(
                 page.row_data_fh.close()
 
 
-def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout: Layout) -> None:
-    page = book.add_worksheet("Data")
+def _write_page(
+    book: Any, name: str, blocks: Iterable[RowBlock], block_count: int, layout: Layout
+) -> Sequence[Column]:
+    """Returns the columns of the last block."""
+    page = book.add_worksheet(name)
     filled = book.add_format(_FILLED)
     top = 1
     for index, (columns, progress) in enumerate(blocks):
@@ -68,8 +95,50 @@ def _write_data(book: Any, blocks: Iterable[RowBlock], block_count: int, layout:
                             row, position, _Exact(value), filled if is_filled else None
                         )
                     elif value:
-                        _write_text(page, row, position, value)
+                        _write_text(page, row, position, value, filled if is_filled else None)
         top += count
+    return columns
+
+
+def _fill_list(columns: Sequence[Column], layout: Layout) -> list[Column]:
+    """A row per filled cell: its row's labels, its column's name, its value and its limits."""
+    filled = {
+        column: rows
+        for column in columns
+        if isinstance(column, NumberColumn)
+        and len(rows := np.flatnonzero(column.states == State.FILLED))
+    }
+    if not 0 < sum(map(len, filled.values())) < _MOST_ROWS:
+        return []
+    rows = np.concatenate(list(filled.values()))
+    labels = [take_rows(c, rows) for c in columns if c.role in (Role.ID, Role.TIME)]
+    names = [column.name for column, own in filled.items() for _ in own]
+    parts = [_as_written(take_rows(column, own), layout) for column, own in filled.items()]
+    values = concatenated(parts)
+    observed = np.full(len(rows), State.OBSERVED, np.uint8)
+    listed = [
+        *labels,
+        TextColumn.of(FILLED_HEADERS[0], Role.IGNORED, names),
+        NumberColumn(
+            FILLED_HEADERS[1], Role.IGNORED, values.numbers, observed, spellings=values.spellings
+        ),
+    ]
+    levels = {layout.level_of(column) for column in filled} - {None}
+    if len(levels) == 1 and (level := levels.pop()):
+        for end, numbers in (("lower", values.lower), ("upper", values.upper)):
+            if numbers is not None:
+                listed.append(
+                    NumberColumn.of(limit_name(end, level, ""), numbers, role=Role.IGNORED)
+                )
+    return listed
+
+
+def _as_written(column: NumberColumn, layout: Layout) -> NumberColumn:
+    """The column, rounded if the layout says so. A limit of measurement never is."""
+    if layout.decimals is None or column.role not in (Role.MEASUREMENT, Role.VALUE):
+        return column
+    rounded = [round(value, layout.decimals) + 0.0 for value in column.numbers.tolist()]
+    return replace(column, numbers=np.where(column.is_censored, column.numbers, rounded))
 
 
 def _require_room(rows: int, columns: int) -> None:
@@ -113,14 +182,17 @@ def _cells(column: Column, rows: slice, layout: Layout) -> list[tuple[float | st
     """Each value, and whether it was filled."""
     if not isinstance(column, NumberColumn):
         return [(text, False) for text in column.texts[rows]]
-    values: list[Any] = column.numbers[rows].tolist()
-    if layout.decimals is not None and column.role in (Role.MEASUREMENT, Role.VALUE):
-        values = [round(value, layout.decimals) + 0.0 for value in values]
+    column = _as_written(rearranged(column, lambda cells, _: cells[rows]), layout)
+    values: list[Any] = column.numbers.tolist()
+    for row in np.flatnonzero(column.is_censored).tolist():
+        values[row] = LIMIT_SIGNS[column.states[row]] + exact(values[row])
+    if column.spellings is not None:
+        values = [word or value for word, value in zip(column.spellings, values, strict=True)]
     code, state = read_cell(layout.missing_code)
     missing_code = code if state is State.OBSERVED else layout.missing_code
-    texts = [""] * len(values) if column.texts is None else column.texts[rows]
+    texts = [""] * len(values) if column.texts is None else column.texts
     values = [v if v == v else text or missing_code for v, text in zip(values, texts, strict=True)]
-    return list(zip(values, (column.states[rows] == State.FILLED).tolist(), strict=True))
+    return list(zip(values, (column.states == State.FILLED).tolist(), strict=True))
 
 
 def _write_about(book: Any, about: Sequence[tuple[str, str]]) -> None:

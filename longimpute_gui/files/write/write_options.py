@@ -29,7 +29,15 @@ MARK_FILLED = Option(
     "mark_filled",
     Kind.SWITCH,
     "Record which cells were filled",
-    "Adds a column for each time, with 1 for a filled value and 0 for any other.",
+    "Adds a column for each time, with 1 for a filled value and 0 for any other. The file "
+    "then opens here again with its filled values known as filled.",
+    False,
+)
+INTERVALS = Option(
+    "intervals",
+    Kind.SWITCH,
+    "Add each filled value's interval",
+    "Adds columns with its lower and upper limit, and records which cells were filled.",
     False,
 )
 OTHER_COLUMNS = Option(
@@ -110,6 +118,7 @@ WRITE_OPTIONS: tuple[Option[Any], ...] = (
     OTHER_COLUMNS,
     ROUND_FILLED,
     MARK_FILLED,
+    INTERVALS,
     SPSS,
     DECIMALS,
     KEEP_LAYOUT,

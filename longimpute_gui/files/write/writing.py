@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
@@ -71,13 +72,14 @@ def write_data(
     if stacked or not layout.other_columns:
         # The same filled value in every imputation would pass for a measured one.
         sheet = sheet.without_other_fills()
+    layout = replace(layout, levels=layout_for(path, sheet, settings).levels)
     _require_unused(layout.missing_code, sheet)
     blocks: Iterator[RowBlock]
     if run is not None and stacked:
         blocks = _stacked(sheet, run, count, decimals, layout, progress)
     else:
         rows = _rows_to_write(with_rounded_fill(sheet, decimals))
-        blocks = iter([(arranged(rows, layout), progress)])
+        blocks = iter([(arranged(_spelled(rows), layout), progress)])
     with replacing(path) as file:
         if layout.is_workbook:
             about = _about(sheet, run, count if stacked else 0)
@@ -97,19 +99,36 @@ def _with_original_text(column: Column, layout: Layout) -> Column:
         return column
     if layout.is_workbook:
         if layout.tries_headers:
-            return column
+            return replace(column, spellings=None)
     elif (layout.tries_headers or layout.for_excel) and not layout.text_format:
         other_mark = "." if layout.decimal_comma else ","
         if any(other_mark in text for text in column.spellings[column.states == State.OBSERVED]):
-            return column
+            return replace(column, spellings=None)
     return TextColumn(column.name, column.role, column.spellings, column.time, column.variable)
+
+
+def _spelled(sheet: Sheet) -> Sheet:
+    """The sheet with yes and no as their cells' `spellings`, and left-out values as missing."""
+    changed: dict[int, Column] = {}
+    for index, (column, words) in enumerate(zip(sheet.columns, sheet.words(), strict=True)):
+        if isinstance(column, NumberColumn):
+            left_out = np.flatnonzero(column.states == State.LEFT_OUT)
+            changed[index] = column = with_state(column, left_out, State.MISSING)
+            if words:
+                spellings = np.full(len(column), "", dtype=object)
+                for answer, word in enumerate(words):
+                    spellings[(column.numbers == answer) & ~column.is_censored] = word
+                changed[index] = replace(column, spellings=spellings)
+    return sheet.with_columns(changed)
 
 
 def _require_unused(code: str, sheet: Sheet) -> None:
     number = read_cell(code)[0]
     for index, column in enumerate(sheet.columns):
         if isinstance(column, NumberColumn) and column.role is not Role.TIME:
-            for row in np.flatnonzero(column.numbers == number)[:1].tolist():
+            for row in np.flatnonzero((column.numbers == number) & ~column.is_censored)[
+                :1
+            ].tolist():
                 raise DataProblem(
                     f"Missing values cannot be written as {code}: that is the value in row "
                     f"{row + 1} of column “{column.name}”.",
@@ -138,7 +157,7 @@ def _stacked(
     for number in range(count + 1):
         shown = run.fill(sheet, number - 1) if number else sheet.without_fill()
         shown = with_rounded_fill(shown, decimals)
-        columns = arranged(_rows_to_write(shown, left_out_too=False), layout)
+        columns = arranged(_spelled(_rows_to_write(shown, left_out_too=False)), layout)
         name = "Imputation_" if layout.spss else ".imp"
         numbers = NumberColumn.of(name, np.full(len(columns[0]), float(number)), role=Role.IGNORED)
         yield [numbers, *columns], progress.share(number, count + 1)

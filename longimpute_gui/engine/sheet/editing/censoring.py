@@ -27,8 +27,8 @@ def censor_beyond(sheet: Sheet, below: float | None, above: float | None) -> She
 def censor_words(sheet: Sheet, side: State, limit: float | None) -> Sheet:
     """Gives words such as ND their limit. With none, they were not measured and become missing."""
     if limit is None:
-        return _changed(sheet, lambda column: _has_word(column, side), State.MISSING, np.nan)
-    return _changed(sheet, lambda column: _has_word(column, side), side, limit)
+        return _changed(sheet, lambda column: has_limit_word(column, side), State.MISSING, np.nan)
+    return _changed(sheet, lambda column: has_limit_word(column, side), side, limit)
 
 
 def usual_limit(sheet: Sheet, side: State) -> float | None:
@@ -43,7 +43,7 @@ def _censor_values(sheet: Sheet, side: State, limit: float) -> Sheet:
     return _changed(sheet, lambda column: beyond(column.observed, limit), side, limit)
 
 
-def _has_word(column: NumberColumn, side: State) -> Mask:
+def has_limit_word(column: NumberColumn, side: State) -> Mask:
     if column.texts is None:
         return np.zeros(len(column), dtype=bool)
     words = {text for text in set(column.texts.tolist()) if limit_side(text) is side}

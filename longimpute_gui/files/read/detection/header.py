@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.detection.multirow_header import Cells, header_span, joined_names
-from longimpute_gui.files.read.detection.numbers import is_number, is_text
+from longimpute_gui.files.read.detection.numbers import are_answers, is_number, is_text
 from longimpute_gui.files.read.detection.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.detection.time_scale import header_times
 from longimpute_gui.files.read.detection.words import (
@@ -232,6 +232,11 @@ def _numeric_columns(rows: Sequence[Cells]) -> dict[int, list[str]]:
 def _is_header(first: Cells, below: Sequence[Cells], source: Source, inquiry: Inquiry) -> bool:
     named = {inquiry[option] for option in (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN)}
     if _has_role_names(first, below) or any(cell in named for cell in filter(is_text, first)):
+        return True
+    if any(
+        is_time(cell) and are_answers(column)
+        for cell, column in zip(first, zip_longest(*below, fillvalue=""), strict=False)
+    ):
         return True
     if not below:
         return 2 * sum(map(is_text, first)) > len(first)

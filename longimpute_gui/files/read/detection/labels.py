@@ -4,8 +4,10 @@ import unicodedata
 from collections import Counter
 
 from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.cells import WAS_FILLED
 from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.files.formula_escape import unescaped
+from longimpute_gui.files.read.filled_values import without_filled
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.read_options import LETTER_CASE, Ambiguity
 from longimpute_gui.files.read.table import RawColumn
@@ -13,6 +15,8 @@ from longimpute_gui.files.read.table import RawColumn
 
 def text_column(column: RawColumn, role: Role, typed: bool) -> TextColumn:
     cells = column.cells()
+    if WAS_FILLED in column.joined:
+        cells = without_filled(cells)
     if not typed and "'" in column.joined:
         cells = list(map(unescaped, cells))
     if labels := column.variable.value_labels:

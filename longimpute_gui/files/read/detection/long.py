@@ -71,7 +71,9 @@ def long_sheet(
     varying = [
         c for c in roles.measured if len(roles.measured) == 1 or _varies(c, subjects, firsts)
     ]
-    value = _value_column(table, varying or list(roles.measured), inquiry)
+    named = roles.answers if inquiry[VARIABLE] else ()
+    value = _value_column(table, [*(varying or roles.measured), *named], inquiry)
+    varying += roles.answers
     if value is roles.time or value.position in [c.position for c in (roles.id, roles.group) if c]:
         raise DataProblem("One column was given two roles.", "Choose a different column for each.")
     plain = is_plain_numbers(roles.time, inquiry)

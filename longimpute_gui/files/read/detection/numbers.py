@@ -8,9 +8,20 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
-from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_missing, read_cell, read_cells
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
+from longimpute_gui.engine.sheet.cells import (
+    EXCEL_ERRORS,
+    WAS_FILLED,
+    answer_of,
+    is_missing,
+    limits_among_numbers,
+    read_cell,
+    read_cells,
+    refuse_limits,
+    split_limit,
+)
+from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, Column, NumberColumn, Role, State
 from longimpute_gui.files.formula_escape import unescaped
+from longimpute_gui.files.read.filled_values import with_filled
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import DEAD, DECIMAL, MISSING, Ambiguity
@@ -20,7 +31,9 @@ _SPACES = " \xa0\u202f\u2009'’"
 _SEPARATORS = {"point": "," + _SPACES, "comma": "." + _SPACES, "both": _SPACES}
 _MARKS = {"point": ".", "comma": ",", "both": ".,"}
 _GROUPED = {
-    name: re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(?:[{_SEPARATORS[name]}]\d{{3}})+(?:[{marks}]\d+)?")
+    name: re.compile(
+        rf"(?:[<>≤≥]=? ?)?[+\-−]?[1-9]\d{{0,2}}(?:[{_SEPARATORS[name]}]\d{{3}})+(?:[{marks}]\d+)?"
+    )
     for name, marks in _MARKS.items()
 }
 _PLAIN = re.compile(r"-?[0-9]{1,20}([.,][0-9]+)?")  # most are, and this is quicker
@@ -28,10 +41,16 @@ CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
 
 
 def is_number(text: str) -> bool:
-    """Under any convention."""
-    if _PLAIN.fullmatch(text) or read_cell(text)[1] is State.OBSERVED:
+    """Under any convention. A limit, as in <0.5, counts."""
+    if _PLAIN.fullmatch(text) or read_cell(text)[1] in (State.OBSERVED, *LIMIT_SIGNS):
         return True
     return any(pattern.fullmatch(text) for pattern in _GROUPED.values())
+
+
+def are_answers(cells: Iterable[str]) -> bool:
+    """Whether most of those that are not missing are words such as yes and no."""
+    known = [answer_of(cell) is not None for cell in cells if not is_missing(cell)]
+    return 2 * sum(known) > len(known)
 
 
 def is_text(cell: str) -> bool:
@@ -61,7 +80,9 @@ def holds_numbers(column: RawColumn, inquiry: Inquiry) -> bool | None:
     codes |= {word.casefold() for word in (*death_words(inquiry), NO_RESULT)}
     sample = column.sample[:: len(column.sample) // 100 + 1]
     cells = [cell for cell in sample if not is_missing(cell) and cell.casefold() not in codes]
-    return 2 * sum(map(is_number, cells)) >= len(cells) if cells else None
+    limits = limits_among_numbers(cells)
+    numbers = [c for c in cells if c in limits or (is_number(c) and split_limit(c)[1] == c)]
+    return 2 * len(numbers) >= len(cells) if cells else None
 
 
 class NumberReader:
@@ -159,19 +180,26 @@ class NumberReader:
             [way._replace(label=f"It is {n}") for way, n in zip(ways, meanings, strict=True)],
         )
 
-    def read(self, column: RawColumn, role: Role, time: float | None = None) -> NumberColumn:
+    def read(
+        self, column: RawColumn, role: Role, time: float | None = None, is_covariate: bool = False
+    ) -> NumberColumn:
         cells = column.cells()
         marks = _MARKS[self._convention]
         numbers, states = read_cells(cells, marks)
         odd = np.flatnonzero(states == State.UNREADABLE)
         if len(odd):
-            numbers[odd], states[odd] = read_cells([self._ungrouped(cells[i]) for i in odd], marks)
+            odd_cells = [cells[i] for i in odd.tolist()]
+            ungrouped = {text: self._ungrouped(text) for text in set(odd_cells)}
+            numbers[odd], states[odd] = read_cells([ungrouped[text] for text in odd_cells], marks)
         if role is not Role.TIME:
             for code in self._codes:
-                coded = numbers == read_cell(code)[0]
+                number, state = read_cell(code)
+                coded = (numbers == number) & (states == state)
                 coded[[i for i in odd if cells[i].casefold() == code.casefold()]] = True
                 numbers[coded], states[coded] = np.nan, State.MISSING
                 self._coded[code] += int(coded.sum())
+        if is_covariate or role is Role.TIME:
+            refuse_limits(numbers, states)
         if role.numeric and "#" in column.joined:
             rows = (row for row, cell in enumerate(cells) if cell.lower() in EXCEL_ERRORS)
             self._errors += ((cells[row], column, row) for row in rows)
@@ -179,7 +207,8 @@ class NumberReader:
         if len(odd := np.flatnonzero(states == State.UNREADABLE)):
             texts = np.full(len(cells), "", dtype=object)
             texts[odd] = [unescaped(cells[i]) for i in odd]
-        return NumberColumn(column.name, role, numbers, states, texts, time)
+        read = NumberColumn(column.name, role, numbers, states, texts, time)
+        return with_filled(read, cells) if WAS_FILLED in column.joined else read
 
     def _place(self, column: RawColumn, row: int) -> str:
         number = self._table.numbers[row]
@@ -208,6 +237,7 @@ class NumberReader:
 def _number_format(column: RawColumn) -> dict[str, int | bool]:
     """The most decimals that its values have, and whether nearly all are written with as many."""
     cells = [c for c in set(column.sample) if is_number(c) and not CODE_LIKE.fullmatch(c)]
+    cells = [cell for cell in cells if split_limit(cell)[1] == cell]
     if not cells or "e" in "".join(cells).lower():
         return {}
     decimals = {len(f"{cell}.".replace(",", ".").split(".")[1]) for cell in cells}
@@ -217,4 +247,5 @@ def _number_format(column: RawColumn) -> dict[str, int | bool]:
 def _missing_spelling(columns: Sequence[RawColumn], codes: Sequence[str]) -> str | None:
     counts = Counter(cell for c in columns for cell in c.joined[:4000].split(BETWEEN)[:500])
     spellings = [text for text in counts if text in codes or (is_missing(text) and "#" not in text)]
+    spellings = [text for text in spellings if WAS_FILLED not in text]
     return max(spellings, key=counts.__getitem__, default=None)

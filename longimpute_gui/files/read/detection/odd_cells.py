@@ -8,8 +8,9 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.editing.censoring import has_limit_word
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, NumberColumn, Role, Sheet, State
 from longimpute_gui.files.read.detection.numbers import CODE_LIKE
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
@@ -28,7 +29,7 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             "values. Open the workbook in a spreadsheet program, let it calculate, and save it.",
             (Cell(None, index) for index in unsaved),
         )
-    cells, total = _cells({i: c.states == State.UNREADABLE for i, c in columns.items()})
+    cells, total = _cells({i: _is_unknown_text(c) for i, c in columns.items()})
     if total:
         places = [
             f"{quoted(texts[row])} (row {row + 1}, column {quoted(columns[index].name)})"
@@ -46,7 +47,7 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             f"corrected, or declared a code for missing values{inquiry.hint(MISSING)}{or_dead}.",
             (Cell(*cell) for cell in cells),
         )
-    values = {i: c.numbers for i, c in columns.items() if c.role is not Role.TIME}
+    values = {i: c.observed for i, c in columns.items() if c.role is not Role.TIME}
     every = np.concatenate([[], *values.values()])
     if _may_hide_thousands(every):
         cells, total = _cells({i: (numbers >= 1) & (numbers < 10) for i, numbers in values.items()})
@@ -67,6 +68,14 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             f"{inquiry.hint(MISSING, exact(code))}.",
             (Cell(*cell) for cell in cells),
         )
+
+
+def _is_unknown_text(column: NumberColumn) -> Mask:
+    """Words such as ND get a question of their own."""
+    unknown: Mask = column.states == State.UNREADABLE
+    for side in LIMIT_SIGNS if column.role is not Role.TIME else ():
+        unknown &= ~has_limit_word(column, State(side))
+    return unknown
 
 
 def _cells(chosen: Mapping[int, Mask]) -> tuple[list[tuple[int, int]], int]:

@@ -11,7 +11,7 @@ from longimpute_gui.files.read.read_options import REPEATS
 
 def note_repeats(column: NumberColumn, places: Ints, inquiry: Inquiry) -> None:
     """Says in how many places the user's rule chose among values. Text is kept before any."""
-    distinct, counts = np.unique(places[column.states == State.OBSERVED], return_counts=True)
+    distinct, counts = np.unique(places[column.is_measured], return_counts=True)
     settled = np.setdiff1d(distinct[counts > 1], places[column.states == State.UNREADABLE])
     if len(settled):
         where = counted(len(settled), "place")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE, Option, hint
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.hints import hint_in
 from longimpute_gui.files.read.detection.column_names import (
@@ -23,7 +24,7 @@ from longimpute_gui.files.read.detection.declared_columns import given_names
 from longimpute_gui.files.read.detection.find_ids import find_ids, share_distinct
 from longimpute_gui.files.read.detection.find_time import find_layout, find_time
 from longimpute_gui.files.read.detection.groups import group_column
-from longimpute_gui.files.read.detection.numbers import holds_numbers, is_number
+from longimpute_gui.files.read.detection.numbers import are_answers, holds_numbers, is_number
 from longimpute_gui.files.read.detection.structure import Subjects
 from longimpute_gui.files.read.detection.subjects import check_labels, joined_ids, within_groups
 from longimpute_gui.files.read.detection.time_labels import time_label
@@ -31,6 +32,7 @@ from longimpute_gui.files.read.detection.words import (
     COHORT_RANK,
     VALUE_WORDS,
     group_rank,
+    time_rank,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.read_options import (
@@ -56,6 +58,7 @@ class Roles:
     group: RawColumn | None
     time: RawColumn | None  # only with one row per measurement
     measured: Columns  # every column that could be; the layout picks among them
+    answers: Columns = ()  # of yes and no, beside those: outcomes too, but analysed only if named
 
 
 def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
@@ -100,6 +103,10 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
     share = 1.0 if ids is None else share_distinct(ids)
     subjects = Subjects(ids) if ids is not None and share < 1 else None
     time = None
+    answers = [c for c in free if c not in numeric and are_answers(c.sample)]
+    answers = [c for c in answers if is_timed(c) or (subjects is not None and subjects.varies(c))]
+    if not any(_is_outcome(column, answers, subjects) for column in numeric) and not chosen:
+        numeric += answers  # beside numbers they are further outcomes, and need no question
     values = [*numeric, *chosen]
     if inquiry.settle(LAYOUT, find_layout(ids, share, subjects, free, values, inquiry)) == "long":
         time = pick(TIME_COLUMN, Role.TIME, lambda: find_time(free, values, subjects, inquiry))
@@ -122,7 +129,7 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
     rows = subjects if time else None
     group = pick(GROUP_COLUMN, Role.GROUP, lambda: _groups(free, numeric, designed, rows, inquiry))
     measured = [column for column in table.columns if column in chosen]
-    measured = measured or [column for column in numeric if not rank_of(column, label_rank)]
+    measured = measured or [c for c in table.columns if c in numeric and not rank_of(c, label_rank)]
     measured = measured or [c for c in free if any(map(_WITH_UNIT.fullmatch, c.sample))]
     if not measured:
         raise DataProblem(
@@ -132,7 +139,19 @@ def find_roles(table: RawTable, inquiry: Inquiry) -> Roles:
         )
     if not inquiry.plan.turned:
         inquiry.plan.columns |= {column.position: Role.VALUE for column in measured}
-    return Roles(ids, group, time, measured)
+    answers = [c for c in answers if c in free and c not in measured and not rank_of(c, label_rank)]
+    return Roles(ids, group, time, measured, answers)
+
+
+def _is_outcome(column: RawColumn, answers: Columns, subjects: Subjects | None) -> bool:
+    """Whether a column of numbers is measured over time, as the yes/no `answers` are."""
+    if subjects is None or all(map(is_timed, answers)):
+        return is_timed(column)
+    return (
+        subjects.varies(column)
+        and not rank_of(column, time_rank)
+        and not subjects.is_like_times(column)
+    )
 
 
 def _groups(
@@ -160,7 +179,9 @@ def _could_be_measured(column: RawColumn, inquiry: Inquiry) -> bool:
     if (found := time_label(column.name)) is not None and found.is_evident and not found.variable:
         return True
     if is_timed(column):
-        return holds is not False or any(re.match(r"[<>~]?-?\d", cell) for cell in column.sample)
+        return holds is not False or any(
+            re.match(r"[<>≤≥~]?=? ?-?\d", cell) or limit_side(cell) for cell in column.sample
+        )
     if column.variable.value_labels and set(column.sample) <= set(column.variable.value_labels):
         return False
     if holds is False and not column.name and column.position > 0:

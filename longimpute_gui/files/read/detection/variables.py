@@ -69,7 +69,7 @@ def with_covariates(
             continue
         with suppress(Ambiguity):
             reader = NumberReader(table, [raw, *examples], typed, aside, [raw])
-            numbers = reader.read(raw, Role.IGNORED)
+            numbers = reader.read(raw, Role.IGNORED, is_covariate=True)
             covariate = Variable(VariableKind.COVARIATE, unit=name_and_unit(raw.name)[1])
             changed[index] = replace(numbers, variable=covariate, spellings=column.texts)
     return sheet.with_columns(changed)

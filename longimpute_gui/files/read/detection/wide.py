@@ -48,7 +48,11 @@ def wide_sheet(
 ) -> Sheet:
     has_header = any(column.name for column in table.columns)
     all_series = [] if inquiry[VARIABLE] == ALL else find_series(roles.measured, inquiry)
-    series = _chosen(all_series, roles.measured, inquiry)
+    answers = find_series(roles.answers, inquiry.aside()) if all_series and roles.answers else []
+    series = _chosen(
+        all_series + answers if inquiry[VARIABLE] else all_series, roles.measured, inquiry
+    )
+    all_series += answers
     named = [column for column in roles.measured if column.name]
     measured = list(series.time_labels if series else named or roles.measured)
     limits.check_study(len(table), len(measured))

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache, partial
@@ -14,17 +14,26 @@ from longimpute_gui.engine.common.options import Choice
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.cells import answer_of, read_cell
+from longimpute_gui.engine.sheet.editing.search import Place
+from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
 from longimpute_gui.files import limits
+from longimpute_gui.files.fill_names import FILLED_SHEET
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
+from longimpute_gui.files.read.formats.workbook_fills import (
+    filled_styles,
+    is_fill_list,
+    mark_filled,
+    styled_cells,
+)
 from longimpute_gui.files.read.formats.workbook_survey import WorkbookSurvey
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
 from longimpute_gui.files.read.source import Source, padded
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
+_LABEL_STATES = (State.UNREADABLE, *LIMIT_SIGNS)  # "<65" may name a group
 _KIND = "a workbook"
 _FEW_ROWS = 5000  # up to here, loading a second sheet to compare it takes no time
 
@@ -36,6 +45,7 @@ class _Worksheet:
     rows: Callable[[], Iterator[list[str]]]
     merged: Iterable[tuple[int, int, int]]  # first row, last row and column of merged cells
     survey: WorkbookSurvey
+    styled_as_filled: Callable[[], Collection[Place]] = set
 
 
 @dataclass(frozen=True)
@@ -56,12 +66,16 @@ def workbook_sources(
     with damage_reported(inquiry.file_name, _KIND):
         book = _zipped_book(file, check_size, progress) if zipped else _old_excel_book(file)
         inquiry.plan.sheet_names = book.names
-        pages = _chosen(book, inquiry)
+        fill_list = _fill_list(book)
+        pages = _chosen(book, bool(fill_list), inquiry)
     inquiry.detected[SHEET.name] = next(iter(pages))
 
     def rows(page: _Worksheet) -> Iterator[list[str]]:
         with damage_reported(inquiry.file_name, _KIND):
-            yield from _unmerged(page)
+            cells: Iterable[list[str]] = _unmerged(page)
+            if (styled := page.styled_as_filled()) or fill_list:
+                mark_filled(cells := list(cells), styled, fill_list, inquiry.fill)
+            yield from cells
 
     def source(name: str, page: _Worksheet) -> Source:
         return Source(
@@ -77,10 +91,17 @@ def workbook_sources(
     return [source(name, page) for name, page in pages.items()]
 
 
-def _chosen(book: _Book, inquiry: Inquiry) -> dict[str, _Worksheet]:
+def _fill_list(book: _Book) -> list[list[str]]:
+    """The rows of the sheet in which this program listed the values that it filled."""
+    rows = list(book.page(FILLED_SHEET).rows()) if FILLED_SHEET in book.names else []
+    return rows if rows and is_fill_list(rows[0]) else []
+
+
+def _chosen(book: _Book, has_fill_list: bool, inquiry: Inquiry) -> dict[str, _Worksheet]:
     wanted = inquiry[SHEET]
     visible = [name for name in book.names if name not in book.hidden] or list(book.names)
-    inquiry.plan.data_sheets = tuple(name for name in visible if name != ABOUT_SHEET)
+    ours = (ABOUT_SHEET, FILLED_SHEET) if has_fill_list else (ABOUT_SHEET,)
+    inquiry.plan.data_sheets = tuple(name for name in visible if name not in ours)
     numbered = {str(number): name for number, name in enumerate(book.names, 1)}
     known = numbered | {name.casefold(): name for name in book.names}
     if wanted is not None and (wanted != ALL or ALL in book.names):
@@ -133,8 +154,12 @@ def _are_alike(first: _Worksheet, second: _Worksheet) -> bool:
 def _holds_data(page: _Worksheet) -> bool:
     """More numbers than a cover sheet's date or version would give."""
     rows = islice(page.rows(), 100)
-    counts = [sum(read_cell(cell)[1] is State.OBSERVED for cell in row) for row in rows]
+    counts = [sum(map(_is_value, row)) for row in rows]
     return sum(map(bool, counts)) >= 2 and sum(counts) >= 3
+
+
+def _is_value(cell: str) -> bool:
+    return read_cell(cell)[1] in (State.OBSERVED, *LIMIT_SIGNS) or answer_of(cell) is not None
 
 
 def _unmerged(page: _Worksheet) -> Iterator[list[str]]:
@@ -148,7 +173,7 @@ def _unmerged(page: _Worksheet) -> Iterator[list[str]]:
             if index <= last and column < len(row):
                 row[column] = text
         for last, column in starts.get(index, ()):
-            is_label = column < len(row) and read_cell(row[column])[1] is State.UNREADABLE
+            is_label = column < len(row) and read_cell(row[column])[1] in _LABEL_STATES
             if is_label or (column == 0 and row):
                 carried[column] = last, row[column]
         yield row
@@ -184,7 +209,11 @@ def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress:
         sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
         ranges = [] if is_ods else sheet.merged_cell_ranges
         merged = [(top, bottom, left) for (top, left), (bottom, _) in ranges if bottom > top]
-        return _Worksheet(partial(_calamine_rows, sheet, survey), merged, survey)
+        rows = partial(_calamine_rows, sheet, survey)
+        if is_ods:
+            return _Worksheet(rows, merged, survey)
+        styled = partial(styled_cells, archive, members[name], filled_styles(archive))
+        return _Worksheet(rows, merged, survey, styled)
 
     hidden = (sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     return _Book(tuple(sheet.name for sheet in sheets), frozenset(hidden), page)

@@ -1,0 +1,90 @@
+"""The columns that an export adds to say which values were filled, and their limits."""
+
+from dataclasses import replace
+from statistics import fmean
+
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.files.fill_names import added_column
+from longimpute_gui.files.read.detection.column_names import rank_of
+from longimpute_gui.files.read.detection.roles import find_roles
+from longimpute_gui.files.read.detection.structure import Subjects
+from longimpute_gui.files.read.detection.words import time_rank
+from longimpute_gui.files.read.filled_values import as_filled
+from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.plan import FilePlan
+from longimpute_gui.files.read.read_options import ROLE_OPTIONS
+from longimpute_gui.files.read.table import RawColumn, RawTable
+
+_YES, _NO = {"1", "1.0", "1,0", "true"}, {"0", "0.0", "0,0", "false", "", "na"}
+
+
+def with_marks_applied(table: RawTable, inquiry: Inquiry) -> RawTable:
+    """The table without those columns. The cells that they mark carry their mark instead."""
+    named = (inquiry[option] or "" for option in (VARIABLE, *ROLE_OPTIONS))
+    spared = {name.strip().casefold() for names in named for name in names.split(",")}
+    added: dict[str, dict[str, RawColumn]] = {}
+    for column in table.columns:
+        if (found := added_column(column.name)) and column.name.casefold() not in spared:
+            kind, level, of = found
+            added.setdefault(of, {})[kind] = column
+            inquiry.fill.level = level or inquiry.fill.level
+    added = {of: own for of, own in added.items() if "filled" in own and _are_marks(own["filled"])}
+    if not added:
+        return table
+    extra = {column for own in added.values() for column in own.values()}
+    rest = [column for column in table.columns if column not in extra]
+    targets = {of: _named(rest, of) for of in added if of}
+    if "" in added:
+        free = tuple(column for column in rest if column not in targets.values())
+        targets[""] = _values(replace(table, columns=free), added[""]["filled"], inquiry)
+    columns = dict(zip(table.columns, table.columns, strict=True))
+    for of, target in targets.items():
+        if target is not None:
+            if not inquiry.fill.is_listed:
+                columns[target] = _marked(target, added[of])
+            for column in added[of].values():
+                del columns[column]
+    return replace(table, columns=tuple(columns.values()))
+
+
+def _are_marks(column: RawColumn) -> bool:
+    return {cell.lower() for cell in set(column.cells())} <= _YES | _NO
+
+
+def _named(columns: list[RawColumn], name: str) -> RawColumn | None:
+    """SPSS and R put a letter before a name that begins with a digit."""
+    spellings = (name, f"t{name}", f"t_{name}", f"X{name}")
+    return next((c for each in spellings for c in columns if c.name == each), None)
+
+
+def _values(table: RawTable, marks: RawColumn, inquiry: Inquiry) -> RawColumn | None:
+    """With one row per measurement, the column that a bare "filled" speaks of."""
+    if (column := _named(list(table.columns), "value")) is not None:
+        return column
+    try:
+        roles = find_roles(table, replace(inquiry.aside(), detected={}, plan=FilePlan()))
+    except DataProblem:
+        return None
+    if roles.id is None or roles.time is None:
+        return None
+    subjects, flags = Subjects(roles.id), [cell.lower() in _YES for cell in marks.cells()]
+
+    def extra_digits(column: RawColumn) -> float:
+        sizes: tuple[list[int], list[int]] = ([], [])
+        for cell, is_marked in zip(column.cells(), flags, strict=True):
+            if cell or is_marked:
+                sizes[is_marked].append(len(cell))
+        return fmean(sizes[True] or [0]) - fmean(sizes[False] or [0])
+
+    # Earlier releases did not say which of several outcomes was meant. Estimates are longer.
+    varying = [c for c in roles.measured if subjects.varies(c) and not rank_of(c, time_rank)]
+    return max(varying, key=extra_digits, default=None)
+
+
+def _marked(column: RawColumn, added: dict[str, RawColumn]) -> RawColumn:
+    limits = [added[end].cells() for end in ("lower", "upper") if end in added]
+    return column.with_cells(
+        as_filled(cell, *ends) if mark.lower() in _YES else cell
+        for cell, mark, *ends in zip(column.cells(), added["filled"].cells(), *limits, strict=True)
+    )

@@ -1,0 +1,25 @@
+"""One flag gives a limit of measurement to the reading and to the analysis."""
+
+from pathlib import Path
+
+import pytest
+
+TEXT = "id,0,7\na,ND,2\nb,0.4,3\nc,1,300\n"
+
+
+@pytest.mark.parametrize(
+    "command", ["convert nd.csv --out out.csv", "describe nd.csv", "fit nd.csv"]
+)
+def test_a_word_is_refused_with_both_answers(longimpute, command):
+    Path("nd.csv").write_text(TEXT)
+    outcome = longimpute(command)
+    assert outcome.code == 2
+    assert "--censored-below X" in outcome.err and "--missing ND" in outcome.err
+
+
+def test_the_flags_serve_a_data_file_and_a_project(longimpute):
+    Path("nd.csv").write_text(TEXT)
+    assert longimpute("convert nd.csv --censored-below 0.5 --out nd.longimpute").code == 0
+    assert longimpute("convert nd.longimpute --censored-above 300 --out out.csv").code == 0
+    assert Path("out.csv").read_text() == "id,0,7\na,<0.5,2\nb,<0.5,3\nc,1,>300\n"
+    assert longimpute("describe nd.csv --censored-below 0.5").out.count("--censored-below") == 1
