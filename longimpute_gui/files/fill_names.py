@@ -4,6 +4,7 @@ import re
 
 FILLED_SHEET = "Filled values"  # a workbook's list of them
 FILLED_HEADERS = ("Column", "Filled value")  # in that list, after the columns that name the row
+FILLED_LOOK = "blue and underlined"  # as the sheet about the data has always put it
 FILLED_INK = "0B5394"  # of their underlined cells
 FILLED_PAPER = "DDEBF7"
 

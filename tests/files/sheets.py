@@ -74,7 +74,7 @@ def random_sheet(rng):
             numbers = rng.normal(30, 20, count).round(rng.integers(0, 4))
         kinds = [State.OBSERVED, State.MISSING, State.UNREADABLE]
         states = rng.choice(kinds, count, p=[0.75, 0.2, 0.05]).astype(np.uint8)
-        texts = np.where(states == State.UNREADABLE, rng.choice(["died", "=2", "<5", "a, b"]), "")
+        texts = np.where(states == State.UNREADABLE, rng.choice(["died", "=2", "~5", "a, b"]), "")
         numbers[states != State.OBSERVED] = np.nan
         kept = texts.astype(object) if (texts != "").any() else None
         columns.append(NumberColumn(f"at {time}", Role.MEASUREMENT, numbers, states, kept, time))

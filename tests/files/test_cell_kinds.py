@@ -189,3 +189,11 @@ def test_a_value_that_is_left_out_is_written_as_missing_and_that_is_said(read, t
     assert any(
         "left out are written as missing" in line for line in losses(path, sheet, Settings())
     )
+
+
+def test_a_workbook_that_has_lost_every_mark_gets_a_warning(read, tmp_path):
+    write_data(path := tmp_path / "out.xlsx", filled(read(MARKER).sheet), Settings({"prism": True}))
+    edit_data(path, lambda xml: re.sub(rb' s="\d+"', b"", xml))
+    edit = re.compile(rb'<sheet name="Filled values"[^>]*>')
+    path.write_bytes(rezipped(path.read_bytes(), lambda _, xml: edit.sub(b"", xml)))
+    assert any(n.warning and "no longer shows" in n.text for n in read_data(path).notices)

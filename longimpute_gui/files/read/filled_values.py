@@ -83,6 +83,12 @@ def with_fill_notes(sheet: Sheet, inquiry: Inquiry) -> Sheet:
         )
     if sentences:
         inquiry.note(" ".join(sentences))
+    elif inquiry.fill.is_announced:
+        inquiry.warn(
+            "This workbook was exported with filled values, but it no longer shows which they are. "
+            "Any that remain count as measured, which makes p-values too small. Open the original "
+            "data or the project."
+        )
     own = next((note for note in notes if note.outcome == sheet.outcome.key), None)
     others = tuple(note for note in notes if note is not own)
     return replace(sheet.with_columns(changed), fill=own, other_fills=others)

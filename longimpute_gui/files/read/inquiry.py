@@ -31,6 +31,7 @@ class FillRecord:
 
     level: float = 0.95  # of their intervals
     is_listed: bool = False  # it lists the values too, so any that was typed over is known
+    is_announced: bool = False  # its sheet about the data says that it has some
     retyped: int = 0
 
 

@@ -18,6 +18,7 @@ from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.files.fill_names import FILLED_LOOK
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged
 from longimpute_gui.files.write.headers import with_readable_headers
@@ -172,7 +173,7 @@ def _about(sheet: Sheet, run: Run | None, stacked: int) -> list[tuple[str, str]]
         ("Source", sheet.credit),
         (
             "Filled cells",
-            f"{filled:,}, blue and underlined. They are estimates." if filled else "None",
+            f"{filled:,}, {FILLED_LOOK}. They are estimates." if filled else "None",
         ),
         ("How they were made", sheet.fill.description if sheet.fill else ""),
     ]

@@ -18,7 +18,7 @@ from longimpute_gui.engine.sheet.cells import answer_of, read_cell
 from longimpute_gui.engine.sheet.editing.search import Place
 from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
 from longimpute_gui.files import limits
-from longimpute_gui.files.fill_names import FILLED_SHEET
+from longimpute_gui.files.fill_names import FILLED_LOOK, FILLED_SHEET
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.formats.workbook_fills import (
@@ -67,6 +67,7 @@ def workbook_sources(
         book = _zipped_book(file, check_size, progress) if zipped else _old_excel_book(file)
         inquiry.plan.sheet_names = book.names
         fill_list = _fill_list(book)
+        inquiry.fill.is_announced = _announces_fills(book)
         pages = _chosen(book, bool(fill_list), inquiry)
     inquiry.detected[SHEET.name] = next(iter(pages))
 
@@ -95,6 +96,13 @@ def _fill_list(book: _Book) -> list[list[str]]:
     """The rows of the sheet in which this program listed the values that it filled."""
     rows = list(book.page(FILLED_SHEET).rows()) if FILLED_SHEET in book.names else []
     return rows if rows and is_fill_list(rows[0]) else []
+
+
+def _announces_fills(book: _Book) -> bool:
+    """Stacked imputations do not count, since only their original is read."""
+    rows = islice(book.page(ABOUT_SHEET).rows(), 20) if ABOUT_SHEET in book.names else ()
+    facts = {row[0]: row[1] for row in rows if len(row) > 1}
+    return FILLED_LOOK in facts.get("Filled cells", "") and "Imputations" not in facts
 
 
 def _chosen(book: _Book, has_fill_list: bool, inquiry: Inquiry) -> dict[str, _Worksheet]:
