@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.models.spline import series_of
 from longimpute_gui.engine.numerics.means.model import MeansData
-from longimpute_gui.engine.numerics.means.working_covariance import working_fit
+from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit
 from longimpute_gui.engine.numerics.smoothing import Weighting
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.observed import observed_moments
@@ -89,7 +89,7 @@ def _gain(group: Study, offset: float, progress: Progress) -> float:
     for values in (group.values, logs * np.exp(np.nanmean(logs))):
         if group.planned:
             data = MeansData.of_group(values, group.times, progress)
-            aics.append(working_fit(data, rough=True).aic)
+            aics.append(smooth_fit(data).aic)
         else:
             loglik = Weighting.of(series_of(group.with_values(values))[0], progress).loglik
             aics.append(np.nan if loglik is None else -2 * loglik)

@@ -112,7 +112,7 @@ def model_pool(
         # Columns that are times share a unit, in which the structure holds.
         units = data.scales[0] if pool.timed else np.ones(len(data.times))
         unscaled = MeansData.of_group(data.values * units, data.times, progress)
-        working = working_fit(unscaled, rough=hasty)
+        working = working_fit(unscaled)
         prior = Prior(working.covariances[0] / np.outer(units, units), prior_weight)
         if np.isinf(prior_weight):
             fit = NormalFit(working.means / units, prior.covariance, 0, True, 0.0)

@@ -121,8 +121,7 @@ def _findings(
         f"{covariance_words(fit, responses)}. It was fitted by {likelihood.criterion(settings)}, "
         f"with {errors}."
     )
-    loglik = None if fit.maximum is None else fit.loglik
-    details: list[Block] = [*likelihood.loglik_details(loglik, settings)]
+    details: list[Block] = [*likelihood.loglik_details(fit.smooth.loglik, settings)]
     names = responses.column_names
     for number, matrix in enumerate(fit.covariances):
         where = ""

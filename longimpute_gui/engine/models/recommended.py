@@ -109,10 +109,8 @@ def _polynomial_loglik(study: Study, degree: int, progress: Progress) -> float |
         if not columns.varying.all():
             return None
         data = MeansData.of_group(values, times, progress, False, Polynomials.on(times, degree))
-        fit = working_fit(data, allows_free=columns.supports_free_covariance)
-        if fit.maximum is None:
-            return None
-        total += fit.loglik
+        fit = working_fit(data, is_free=columns.supports_free_covariance)
+        total += fit.smooth.loglik
     return total
 
 

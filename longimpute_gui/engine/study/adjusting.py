@@ -99,10 +99,7 @@ class CovariancePlan:
                 _require_exact(data)
             if self.structure is None:
                 # A large trial gets the analysis that its readers expect, whatever the AIC.
-                allows_free = self.is_large or responses.time_count == 1
-                return working_fit(
-                    data, allows_free=allows_free, prefers_free=True, stratified=self.own
-                )
+                return working_fit(data, is_free=self.is_large, stratified=self.own)
             fit = data.fit(self.structure)
             return fit.stratified() if self.own else fit
         except np.linalg.LinAlgError:

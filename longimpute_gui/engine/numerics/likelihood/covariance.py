@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,15 @@ from longimpute_gui.engine.numerics.likelihood.structures import Structure
 from longimpute_gui.engine.numerics.linear import SINGULAR, correlation, flat, symmetric
 
 _DIFFERENCE = 3e-5  # of a structure's parameters, for its derivatives
+
+
+class Penalty(NamedTuple):
+    """What a covariance adds to the deviance, with the derivatives by its coordinates."""
+
+    value: float
+    gradient: Floats
+    hessian: Floats
+    errors: Floats | None = None  # if it rests on an estimate: the gradient's change per SE of that
 
 
 class Covariance(ABC):
@@ -43,6 +53,10 @@ class Covariance(ABC):
     def collapsed(self) -> bool:
         """So nearly singular that the likelihood has no maximum."""
         return False
+
+    @property
+    def penalty(self) -> Penalty | None:
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,37 +166,3 @@ class Structured(Covariance):
 
     def _near(self, direction: Floats) -> Floats:
         return self.structure(self.parameters + _DIFFERENCE * direction, self.times)
-
-
-@dataclass(frozen=True, eq=False)
-class WithRandomCoefficients(Covariance):
-    """U·Γ·U' plus the covariance of the residuals. Γ's coordinates come first."""
-
-    functions: Floats  # U: times × coefficients
-    random: Factored
-    residual: Covariance
-
-    @cached_property
-    def matrix(self) -> Floats:
-        return self.functions @ self.random.matrix @ self.functions.T + self.residual.matrix
-
-    @cached_property
-    def slopes(self) -> Floats:
-        own = self.functions @ self.random.slopes @ self.functions.T
-        return np.concatenate([own, self.residual.slopes])
-
-    def bend(self, weights: Floats) -> Floats:
-        count = len(self.random.slopes)
-        hessian = np.zeros((len(self.slopes), len(self.slopes)))
-        hessian[:count, :count] = self.random.bend(self.functions.T @ weights @ self.functions)
-        hessian[count:, count:] = self.residual.bend(weights)
-        return hessian
-
-    def moved(self, step: Floats) -> "WithRandomCoefficients":
-        count = len(self.random.slopes)
-        parts = self.random.moved(step[:count]), self.residual.moved(step[count:])
-        return WithRandomCoefficients(self.functions, *parts)
-
-    @property
-    def collapsed(self) -> bool:
-        return bool(self.random.roots[0] > 1e5)

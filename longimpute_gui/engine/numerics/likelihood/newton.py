@@ -45,6 +45,12 @@ class Evaluation(ABC):
         fixed = self.df * float(np.log(2 * np.pi * self.scale))
         return self.log_determinants + self.squares / self.scale + fixed
 
+    @property
+    def penalised(self) -> float:
+        """What is minimised."""
+        penalty = self.covariance.penalty
+        return self.deviance if penalty is None else self.deviance + penalty.value
+
 
 _AnyEvaluation = TypeVar("_AnyEvaluation", bound=Evaluation, covariant=True)
 
@@ -62,6 +68,9 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
         self._follows *= 1 / point.squares if covariance.scaled else 0
         hessian = slopes.determinant_hessian + slopes.squares_hessian / point.scale
         hessian += covariance.bend(by_matrix) - point.df * np.outer(self._follows, self._follows)
+        if (penalty := covariance.penalty) is not None:
+            self._gradient += penalty.gradient
+            hessian += penalty.hessian
         self._curvatures, self._axes = np.linalg.eigh(symmetric(hessian))
         self.step, self.decrement = self._newton_step()
 
@@ -123,9 +132,10 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
         It is for the missing values as they fell, so it also holds under dropout.
         """
         axes = self.error_axes
-        errors = (
-            axes[(axes**2).sum(axis=1) < 1 / _LEAST_INFORMATION] @ self._slopes.coefficient_slopes
-        )
+        axes = axes[(axes**2).sum(axis=1) < 1 / _LEAST_INFORMATION]
+        if (penalty := self.point.covariance.penalty) and penalty.errors is not None:
+            axes = np.vstack([axes, penalty.errors @ axes.T @ axes / 2])
+        errors = axes @ self._slopes.coefficient_slopes
         return np.asarray(errors.mT @ errors)
 
 
@@ -141,7 +151,7 @@ def maximise(
         rounding = 1e-12 * (abs(here.deviance) + here.df)
         for length in 0.5 ** np.arange(25):
             trial = evaluate(here.covariance.moved(length * fit.step))
-            if trial.deviance < here.deviance + (rounding if length == 1 else 0):
+            if trial.penalised < here.penalised + (rounding if length == 1 else 0):
                 break
         else:
             break

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
+from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Penalty
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives
 from longimpute_gui.engine.numerics.likelihood.newton import (
     POLISHED,
@@ -81,6 +81,18 @@ class Stacked(Covariance):
     def collapsed(self) -> bool:
         return any(part.collapsed for part in self.parts)
 
+    @cached_property
+    def penalty(self) -> Penalty | None:
+        own = [part.penalty for part in self.parts if part.penalty is not None]
+        if not own:
+            return None
+        values, gradients, hessians, errors = zip(*own, strict=True)
+        gradient = np.concatenate(gradients)
+        hessian = _with_diagonal(np.zeros((len(gradient), len(gradient))), hessians)
+        return Penalty(
+            sum(values), gradient, hessian, None if errors[0] is None else np.hstack(errors)
+        )
+
 
 def _with_diagonal(matrix: Floats, blocks: Sequence[Floats]) -> Floats:
     for k, block in enumerate(blocks):
@@ -120,9 +132,9 @@ class StackedEvaluation(StratifiedEvaluation):
 
 
 def fit_strata(
-    data: Sequence[PlannedData], shared: Evaluation
+    data: Sequence[PlannedData], shared: Evaluation, tolerance: float = POLISHED
 ) -> LikelihoodFit[StratifiedEvaluation]:
     """Each stratum starts from the covariance that was fitted to all."""
     start = shared.covariance
     start = WithVariance(start, shared.scale) if start.scaled else start
-    return maximise(partial(StackedEvaluation, data), Stacked((start,) * len(data)), POLISHED)
+    return maximise(partial(StackedEvaluation, data), Stacked((start,) * len(data)), tolerance)

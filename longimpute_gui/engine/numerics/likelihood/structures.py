@@ -55,7 +55,7 @@ def spatial(parameters: Floats, times: Floats) -> Floats:
     return np.asarray(np.exp(np.maximum(lags * np.log(np.tanh(parameters[0]) ** 2 + 1e-300), -80)))
 
 
-def spatial_start(neighbours: float, times: Floats) -> Floats:
+def _spatial_start(neighbours: float, times: Floats) -> Floats:
     gaps = np.diff(times)
     nearest = neighbours ** float(np.min(gaps) / np.mean(gaps))
     return np.array([np.arctanh(np.sqrt(min(nearest, 1 - 1e-9)))])
@@ -108,5 +108,5 @@ FAMILIES = {
     "toeplitz": Family(toeplitz, _first),
     "toeplitzh": Family(toeplitz, _first, True),
     "antedependence": Family(antedependent, _each, True),
-    "spatial": Family(spatial, spatial_start),
+    "spatial": Family(spatial, _spatial_start),
 }

@@ -35,7 +35,7 @@ def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: 
     matrix = data.unit * data.effects.parameter_map(modelled)
     source: Variability
     added: Floats | None
-    if by_sandwich or maximum is None:
+    if by_sandwich:
         source, added = sandwich(fit, matrix)
     else:
         source = replace(maximum.variability, as_published=True).mapped(matrix)
@@ -46,8 +46,9 @@ def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: 
     values[:, np.flatnonzero(~modelled)] = constants[~modelled]
     variances = np.zeros((len(values), len(modelled)))
     variances[:, modelled] = np.linalg.diagonal(fit.covariances)[fit.group_strata]
-    loglik = None if maximum is None else fit.loglik
-    return BlockMeans(Estimates(values, (source,), added), variances, fit.structure, loglik)
+    return BlockMeans(
+        Estimates(values, (source,), added), variances, fit.structure, fit.smooth.loglik
+    )
 
 
 def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -> BlockMeans:
@@ -61,7 +62,8 @@ def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -
     values = values[:, varying]
     if np.isnan(values).any():
         data = MeansData.of_group(values, times[varying], progress, reml)
-        fit = working_fit(data, allows_free=columns.supports_free_covariance)
+        # ML is for comparing likelihoods, which wants no penalty.
+        fit = working_fit(data, is_free=not reml and columns.supports_free_covariance)
         means = fitted_means(fit, varying, centres, by_sandwich=True)
     else:
         means = _sample_means(values, varying, centres, reml)

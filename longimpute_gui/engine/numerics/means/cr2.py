@@ -29,9 +29,7 @@ def sandwich(fit: MeansFit, parameter_map: Floats) -> tuple[Sandwich, Floats]:
         leverages = _by_subject(fit, root)
         count = len(data.values)
     source, lone = Sandwich.of(parameter_map @ root, leverages, len(data.values), count)
-    added = fit.point.scale * lone
-    if fit.maximum is not None:
-        added += parameter_map @ fit.maximum.added_variance[0] @ parameter_map.T
+    added = fit.point.scale * lone + parameter_map @ fit.maximum.added_variance[0] @ parameter_map.T
     return source, added[None]
 
 

@@ -4,25 +4,16 @@ Each such fit is close to the whole one, so Newton's steps with the whole one's 
 (the chord method). Those that they do not reach are fitted one by one.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.numerics.likelihood.average_information import AverageInformation
-from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
-from longimpute_gui.engine.numerics.likelihood.newton import maximise
-from longimpute_gui.engine.numerics.likelihood.planned import (
-    PlannedEvaluation,
-    StratifiedEvaluation,
-)
-from longimpute_gui.engine.numerics.likelihood.strata import StackedEvaluation
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.means.model import MeansFit
+from longimpute_gui.engine.numerics.means.working_covariance import refitted
 from longimpute_gui.engine.numerics.patterns import find_patterns, stable_order
 
 _MOST_STEPS = 25
@@ -90,7 +81,6 @@ class LeftOutFits:
 
     def _chord_steps(self, chosen: Ints, matrices: Floats, unsettled: Mask) -> None:
         maximum = self._fit.maximum
-        assert maximum is not None
         changes = maximum.error_axes @ flat(maximum.point.covariance.slopes)
         active = np.flatnonzero(unsettled)
         for _ in range(_MOST_STEPS):
@@ -106,20 +96,9 @@ class LeftOutFits:
 
     def _refitted(self, kept: Mask) -> Floats:
         """The covariances for the `kept` subjects, or the whole fit's if they have no maximum."""
-        fit, data = self._fit, self._fit.data
-        if fit.maximum is None:
-            return fit.standardised_covariances
-        parts = [data.part(kept & (fit.subject_strata == k)) for k in range(len(fit.point.strata))]
-        evaluate: Callable[[Covariance], StratifiedEvaluation]
-        if fit.is_stratified:
-            evaluate = partial(StackedEvaluation, parts)
-        elif data.is_exact_affordable:
-            evaluate = partial(PlannedEvaluation, parts[0])
-        else:
-            evaluate = partial(AverageInformation, parts[0])
         with suppress(np.linalg.LinAlgError):
-            fit = MeansFit.at(maximise(evaluate, fit.point.covariance), data, fit.structure)
-        return fit.standardised_covariances
+            return refitted(self._fit, kept).standardised_covariances
+        return self._fit.standardised_covariances
 
     def _solved(self, chosen: Ints, matrices: Floats) -> tuple[Floats, Floats, list[Floats]]:
         """The means, the coefficients' covariance, and each cell's weights."""

@@ -101,7 +101,7 @@ class MeansData:
         """The fit with one shared covariance. Raises LinAlgError where there is no maximum."""
         if structure == UNSTRUCTURED or len(self.times) == 1:
             maximum = fit_unstructured(self.whole, self._sds, tolerance)
-            return MeansFit.at(maximum, self, UNSTRUCTURED)
+            return MeansFit(self, UNSTRUCTURED, maximum)
         family = FAMILIES[structure]
         some = self.residuals[:: len(self.values) // 5000 + 1]
         seen = (~np.isnan(some)).astype(float)
@@ -109,31 +109,31 @@ class MeansData:
         rough = some.T @ some / np.maximum(seen.T @ seen, 1) + 1e-4 * np.eye(len(self.times))
         start = Structured(family, self.times, family.start(rough, self.times))
         maximum = maximise(partial(PlannedEvaluation, self.whole), start, tolerance)
-        return MeansFit.at(maximum, self, structure)
+        return MeansFit(self, structure, maximum)
 
 
 @dataclass(frozen=True, eq=False)
 class MeansFit:
     data: MeansData
     structure: str
-    point: StratifiedEvaluation
-    maximum: LikelihoodFit[StratifiedEvaluation] | None  # None if the covariance was assumed
+    maximum: LikelihoodFit[StratifiedEvaluation]
+    unblended: "MeansFit | None" = None  # of a blend: the fit of the smooth covariance alone
 
-    @classmethod
-    def at(
-        cls, maximum: LikelihoodFit[StratifiedEvaluation], data: MeansData, structure: str
-    ) -> "MeansFit":
-        return cls(data, structure, maximum.point, maximum)
+    @property
+    def point(self) -> StratifiedEvaluation:
+        return self.maximum.point
 
-    def stratified(self) -> "MeansFit":
+    @property
+    def smooth(self) -> "MeansFit":
+        return self.unblended or self
+
+    def stratified(self, tolerance: float = POLISHED) -> "MeansFit":
         """The fit with a covariance per stratum. Raises LinAlgError where there is no maximum."""
         strata = self.data.strata
         if not strata.any():
             return self
-        if self.maximum is None:
-            raise SingularCovariance
         parts = [self.data.part(strata == k) for k in range(strata.max() + 1)]
-        return MeansFit.at(fit_strata(parts, self.point), self.data, self.structure)
+        return MeansFit(self.data, self.structure, fit_strata(parts, self.point, tolerance))
 
     @property
     def is_stratified(self) -> bool:
@@ -141,7 +141,7 @@ class MeansFit:
 
     @property
     def is_sound(self) -> bool:
-        if self.maximum is None or not self.maximum.converged:
+        if not self.maximum.converged:
             return False
         return self.maximum.identified or self.structure != UNSTRUCTURED
 
@@ -179,8 +179,6 @@ class MeansFit:
     @property
     def parameter_count(self) -> int:
         """How many parameters the covariance has."""
-        if self.maximum is None:
-            return 1
         return len(self.maximum.step) + (1 if self.point.covariance.scaled else 0)
 
     @property
