@@ -197,3 +197,10 @@ def test_a_workbook_that_has_lost_every_mark_gets_a_warning(read, tmp_path):
     edit = re.compile(rb'<sheet name="Filled values"[^>]*>')
     path.write_bytes(rezipped(path.read_bytes(), lambda _, xml: edit.sub(b"", xml)))
     assert any(n.warning and "no longer shows" in n.text for n in read_data(path).notices)
+
+
+def test_marks_are_found_in_another_spelling_or_else_missed_aloud(read):
+    text = "id,0,7.0,filled 0,filled 7\na,1,2.5,0,1e0\nb,2,3,FALSE,\n"
+    assert states(read(text).sheet)[0].tolist() == [State.OBSERVED, State.FILLED]
+    notices = read(text.replace("7.0", "8")).notices
+    assert any(n.warning and "seems to mark filled" in n.text for n in notices)

@@ -90,15 +90,18 @@ class CellCommands(GridCommands):
         self.apply("Paste", outcome.sheet)
         self.view.select(outcome.blocks)
         self.view.reveal(*self.view.cursor_place)
-        self._ask_for_limits({cell for row in source.table for cell in row})
+        self._ask_for_limits(
+            self.view.cursor_place[1], {cell for row in source.table for cell in row}
+        )
         self.noticed.emit(" ".join(outcome.remarks))
 
-    def _ask_for_limits(self, texts: Collection[str]) -> None:
+    def _ask_for_limits(self, index: int, texts: Collection[str]) -> None:
         """Asks what is meant, if words such as ND are among the texts that were just entered."""
-        words = limit_words(self.sheet)
+        words = limit_words(self.outcome_at(index))
         entered = {text.strip() for text in texts} if words else set()
         for side in (side for side in words if not entered.isdisjoint(words[side])):
-            self.apply_dialog("Give the limit", LimitWordsDialog(self.sheet, side, self.view))
+            sheet = self.outcome_at(index)
+            self.apply_to_outcome("Give the limit", sheet, LimitWordsDialog(sheet, side, self.view))
 
     def _ask(self, ambiguity: Ambiguity) -> str | None:
         question = f"{ambiguity.cause} Which is right?"
@@ -110,7 +113,7 @@ class CellCommands(GridCommands):
     def _enter_everywhere(self, text: str) -> None:
         label = "Typing" if text else "Clear"
         self.apply(label, entries.enter_everywhere(self.sheet, self.view.blocks(), text))
-        self._ask_for_limits([text])
+        self._ask_for_limits(self.view.cursor_place[1], [text])
 
     def _fill_down(self) -> None:
         self.apply("Fill down", entries.fill_down(self.sheet, self.view.blocks()))

@@ -9,6 +9,7 @@ from longimpute_gui.desktop.common.actions import new_action
 from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.outcomes import pick_variable, with_outcome
 from longimpute_gui.engine.sheet.sheet import Sheet
 
 
@@ -47,6 +48,17 @@ class GridCommands(QObject):
     def apply_dialog(self, label: str, dialog: SheetDialog) -> None:
         if dialog.run():
             self.apply(label, dialog.sheet())
+
+    def outcome_at(self, index: int) -> Sheet:
+        """The sheet with this column's outcome as the analysed one, if it belongs to one."""
+        sheet = self.sheet
+        own = (outcome for outcome, places in sheet.outcomes().items() if index in places)
+        return pick_variable(sheet, next(own, sheet.outcome)) if sheet.analysed else sheet
+
+    def apply_to_outcome(self, label: str, picked: Sheet, dialog: SheetDialog) -> None:
+        """Like `apply_dialog`, for a dialog on a sheet from `outcome_at`."""
+        if dialog.run() and (changed := dialog.sheet()) is not picked:
+            self.apply(label, with_outcome(changed, self.sheet.outcome.key))
 
     def perform(self, work: Callable[[], object]) -> None:
         """Ends any typing and does the work. A refusal becomes the model's `problem`."""

@@ -8,6 +8,8 @@ from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.analyses.runs import Run
 
+_WIDE_VALUE = "0.0000 (95% interval 0.0000 to 0.0000)"
+
 
 class FillBar(Banner):
     """It is a `warning` while the filled values are out of date."""
@@ -22,6 +24,7 @@ class FillBar(Banner):
         self.clear_button = QPushButton("Clear filled values")
         self.row.setContentsMargins(8, 3, 4, 3)
         self.value = QLabel(textFormat=Qt.TextFormat.PlainText, margin=4)
+        self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.value.setAccessibleName("The filled value at the cursor")
         self.row.addWidget(self.value)
         self.row.addWidget(self.stepper)
@@ -43,6 +46,10 @@ class FillBar(Banner):
         if fill is None:
             self.set_text("")
             return
+        # Its room is kept while the cursor is elsewhere, or the grid would jump.
+        columns = self._document.sheet.analysed_columns.values()
+        self.value.setVisible(any(column.lower is not None for column in columns))
+        self.value.setMinimumWidth(self.fontMetrics().horizontalAdvance(_WIDE_VALUE) + 8)
         how = fill.description.rstrip(".")
         if self.warning:
             self.set_text(f"The sheet has changed since it was filled ({how}). Fill it again.")

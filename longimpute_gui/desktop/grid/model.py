@@ -31,7 +31,7 @@ _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.
 class SheetModel(QAbstractTableModel):
     problem = Signal(object)  # a DataProblem that stopped an edit
     refreshed = Signal()
-    typed = Signal(object)  # the texts that were just put into cells
+    typed = Signal(int, object)  # a column, and the texts that were just put into it
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -70,7 +70,7 @@ class SheetModel(QAbstractTableModel):
             self.problem.emit(problem)
             return False
         if is_new := self.document.edit("Typing" if text else "Clear", sheet, (row, column)):
-            self.typed.emit([text])
+            self.typed.emit(column, [text])
         return is_new
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:

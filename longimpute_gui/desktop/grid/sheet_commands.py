@@ -148,7 +148,8 @@ class SheetCommands(GridCommands):
             self.apply("Mark words for death", mark_dead(self.sheet, ways[chosen]))
 
     def _censor(self) -> None:
-        self.apply_dialog("Treat values as censored", CensoringDialog(self.sheet, self.view))
+        sheet = self.outcome_at(self.view.cursor_place[1])
+        self.apply_to_outcome("Treat values as censored", sheet, CensoringDialog(sheet, self.view))
 
     def _order_groups(self) -> None:
         self.apply_dialog("Order the groups", GroupOrderDialog(self.sheet, self.view))

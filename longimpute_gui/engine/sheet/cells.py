@@ -109,7 +109,8 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
         spelled = [text if len(text) > 2 else _COMMON_MISSING.get(text, text) for text in quick]
         numbers = np.array(spelled, dtype=float)
     except ValueError:
-        numbers = np.fromiter(map(_float_or_nan, quick), float, len(quick))
+        known = {text: _float_or_nan(text) for text in set(quick)}  # each failure is slow
+        numbers = np.fromiter(map(known.__getitem__, quick), float, len(quick))
     states = np.full(len(texts), State.OBSERVED, np.uint8)
     rest = np.flatnonzero(~np.isfinite(numbers))
     others = [texts[index] for index in rest.tolist()]
@@ -117,7 +118,9 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
     if all(state is State.MISSING for _, state in meanings.values()):
         states[rest] = State.MISSING
     else:
-        numbers[rest], states[rest] = zip(*map(meanings.__getitem__, others), strict=True)
+        codes = {text: code for code, text in enumerate(meanings)}
+        table = np.array(list(meanings.values()), dtype=float)
+        numbers[rest], states[rest] = table[list(map(codes.__getitem__, others))].T
     return numbers, states
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.dialogs.column import ColumnDialog
-from longimpute_gui.engine.sheet.sheet import FillNote, State
+from longimpute_gui.engine.sheet.sheet import FillNote, Role, State
+from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from tests.sheets import imputations_for, lines, wide
 
 
@@ -61,3 +62,13 @@ def test_the_column_dialog_declares_the_outcomes_range(grid):
     assert dialog.sheet().outcome.value_range == (0, 27)
     dialog.lowest.setText("30")
     assert not dialog.ok_button.isEnabled()
+
+
+def test_a_limit_goes_to_the_outcome_at_the_cursor(grid):
+    sheet = wide("a 1 1", "b 3 4")
+    other = replace(sheet.columns[2], role=Role.IGNORED, variable=Variable(VariableKind.OUTCOME, 1))
+    grid.load(sheet.with_columns({2: other}))
+    grid.press("Right")
+    grid.user.will(gives("below", "2"))
+    grid.panel.whole.censor.trigger()
+    assert (lines(grid.sheet)[0], grid.sheet.analysed) == ("a 1 <2", (1,))

@@ -1,9 +1,11 @@
 """The columns that an export adds to say which values were filled, and their limits."""
 
 from dataclasses import replace
+from itertools import chain
 from statistics import fmean
 
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import answer_of, is_missing, read_cell
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.files.fill_names import added_column
 from longimpute_gui.files.read.detection.column_names import rank_of
@@ -11,12 +13,10 @@ from longimpute_gui.files.read.detection.roles import find_roles
 from longimpute_gui.files.read.detection.structure import Subjects
 from longimpute_gui.files.read.detection.words import time_rank
 from longimpute_gui.files.read.filled_values import as_filled
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.inquiry import Inquiry, quoted
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import ROLE_OPTIONS
 from longimpute_gui.files.read.table import RawColumn, RawTable
-
-_YES, _NO = {"1", "1.0", "1,0", "true"}, {"0", "0.0", "0,0", "false", "", "na"}
 
 
 def with_marks_applied(table: RawTable, inquiry: Inquiry) -> RawTable:
@@ -29,7 +29,8 @@ def with_marks_applied(table: RawTable, inquiry: Inquiry) -> RawTable:
             kind, level, of = found
             added.setdefault(of, {})[kind] = column
             inquiry.fill.level = level or inquiry.fill.level
-    added = {of: own for of, own in added.items() if "filled" in own and _are_marks(own["filled"])}
+    flags = {of: _flags(own["filled"]) or [] for of, own in added.items() if "filled" in own}
+    added = {of: own for of, own in added.items() if flags.get(of)}
     if not added:
         return table
     extra = {column for own in added.values() for column in own.values()}
@@ -37,28 +38,41 @@ def with_marks_applied(table: RawTable, inquiry: Inquiry) -> RawTable:
     targets = {of: _named(rest, of) for of in added if of}
     if "" in added:
         free = tuple(column for column in rest if column not in targets.values())
-        targets[""] = _values(replace(table, columns=free), added[""]["filled"], inquiry)
+        targets[""] = _values(replace(table, columns=free), flags[""], inquiry)
     columns = dict(zip(table.columns, table.columns, strict=True))
     for of, target in targets.items():
         if target is not None:
             if not inquiry.fill.is_listed:
-                columns[target] = _marked(target, added[of])
+                columns[target] = _marked(target, flags[of], added[of])
             for column in added[of].values():
                 del columns[column]
+        elif of and any(flags[of]) and not inquiry.fill.is_listed:
+            inquiry.warn(
+                f"{quoted(added[of]['filled'].name)} seems to mark filled values, but there is no "
+                f"column {quoted(of)}. They count as measured until the two names agree."
+            )
     return replace(table, columns=tuple(columns.values()))
 
 
-def _are_marks(column: RawColumn) -> bool:
-    return {cell.lower() for cell in set(column.cells())} <= _YES | _NO
+def _flags(column: RawColumn) -> list[bool] | None:
+    """Whether each row is marked. None if the column holds more than 0 and 1."""
+    cells = column.cells()
+    meanings = {cell: answer_of(cell) for cell in set(cells)}
+    numbers = {c: read_cell(c)[0] if answer is None else answer for c, answer in meanings.items()}
+    if all(number in (0, 1) or is_missing(cell) for cell, number in numbers.items()):
+        return [numbers[cell] == 1 for cell in cells]
+    return None
 
 
 def _named(columns: list[RawColumn], name: str) -> RawColumn | None:
     """SPSS and R put a letter before a name that begins with a digit."""
     spellings = (name, f"t{name}", f"t_{name}", f"X{name}")
-    return next((c for each in spellings for c in columns if c.name == each), None)
+    same_time = (c for c in columns if read_cell(c.name)[0] == read_cell(name)[0])
+    named = (c for each in spellings for c in columns if c.name == each)
+    return next(chain(named, same_time), None)
 
 
-def _values(table: RawTable, marks: RawColumn, inquiry: Inquiry) -> RawColumn | None:
+def _values(table: RawTable, flags: list[bool], inquiry: Inquiry) -> RawColumn | None:
     """With one row per measurement, the column that a bare "filled" speaks of."""
     if (column := _named(list(table.columns), "value")) is not None:
         return column
@@ -68,7 +82,7 @@ def _values(table: RawTable, marks: RawColumn, inquiry: Inquiry) -> RawColumn | 
         return None
     if roles.id is None or roles.time is None:
         return None
-    subjects, flags = Subjects(roles.id), [cell.lower() in _YES for cell in marks.cells()]
+    subjects = Subjects(roles.id)
 
     def extra_digits(column: RawColumn) -> float:
         sizes: tuple[list[int], list[int]] = ([], [])
@@ -82,9 +96,9 @@ def _values(table: RawTable, marks: RawColumn, inquiry: Inquiry) -> RawColumn | 
     return max(varying, key=extra_digits, default=None)
 
 
-def _marked(column: RawColumn, added: dict[str, RawColumn]) -> RawColumn:
+def _marked(column: RawColumn, flags: list[bool], added: dict[str, RawColumn]) -> RawColumn:
     limits = [added[end].cells() for end in ("lower", "upper") if end in added]
     return column.with_cells(
-        as_filled(cell, *ends) if mark.lower() in _YES else cell
-        for cell, mark, *ends in zip(column.cells(), added["filled"].cells(), *limits, strict=True)
+        as_filled(cell, *ends) if is_marked else cell
+        for cell, is_marked, *ends in zip(column.cells(), flags, *limits, strict=True)
     )

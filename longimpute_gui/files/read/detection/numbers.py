@@ -190,7 +190,8 @@ class NumberReader:
         if len(odd):
             odd_cells = [cells[i] for i in odd.tolist()]
             ungrouped = {text: self._ungrouped(text) for text in set(odd_cells)}
-            numbers[odd], states[odd] = read_cells([ungrouped[text] for text in odd_cells], marks)
+            if any(text != plain for text, plain in ungrouped.items()):
+                numbers[odd], states[odd] = read_cells([ungrouped[t] for t in odd_cells], marks)
         if role is not Role.TIME:
             for code in self._codes:
                 number, state = read_cell(code)
@@ -206,7 +207,8 @@ class NumberReader:
         texts: Texts | None = None
         if len(odd := np.flatnonzero(states == State.UNREADABLE)):
             texts = np.full(len(cells), "", dtype=object)
-            texts[odd] = [unescaped(cells[i]) for i in odd]
+            kept = [cells[i] for i in odd.tolist()]
+            texts[odd] = list(map(unescaped, kept)) if "'" in column.joined else kept
         read = NumberColumn(column.name, role, numbers, states, texts, time)
         return with_filled(read, cells) if WAS_FILLED in column.joined else read
 
