@@ -214,3 +214,14 @@ class Imputed:
         values = np.array(self._values)
         values[self._draws.rows, self._draws.columns] = self._draws.draws[k]
         return values
+
+    def limits(self) -> tuple[Floats, Floats]:
+        """The lower and the upper limit of each filled value's interval, shaped like the data.
+
+        Both equal an observed value, and are NaN where nothing was filled or the method has none.
+        """
+        cells, lower, upper = self._draws, np.array(self._values), np.array(self._values)
+        if cells.lower is not None and cells.upper is not None:
+            lower[cells.rows, cells.columns] = cells.lower
+            upper[cells.rows, cells.columns] = cells.upper
+        return lower, upper

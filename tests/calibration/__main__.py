@@ -12,20 +12,29 @@ from tests.calibration.study import METHODS, calibrate
 RECOMMENDED, MULTIPLE, *OTHERS = METHODS
 QUANTITIES = ("average", "band", "difference", "change", "area", "velocity", "prediction")
 TESTS = ("equal", "parallel")
-EVERYTHING = ("worst", *QUANTITIES, *TESTS, "dunnett", "log advised")
+EVERYTHING = ("worst", *QUANTITIES, *TESTS, "dunnett", "on logs")
 
 # Each part's jobs, and its columns.
 PARTS = {
     "planned": ([(each, RECOMMENDED) for each in s.MILD + s.LIMITS + s.SHAPES], EVERYTHING),
     "hard": ([(each, RECOMMENDED) for each in s.NONLINEAR + s.HARD], EVERYTHING),
+    "scales": ([(each, RECOMMENDED) for each in s.SCALES], EVERYTHING),
     "own": ([(each, RECOMMENDED) for each in s.OWN], EVERYTHING),
     "tests": ([(each, RECOMMENDED) for each in s.TESTS], TESTS),
     "multiple": (
         [
             (each, MULTIPLE)
-            for each in s.PUBLISHED_FOUR + s.LIMITS[:4] + s.LIMITS[5:] + s.NONLINEAR[1:2]
+            for each in (
+                *s.MILD[:4],
+                *s.MILD[5:7],
+                s.MILD[8],
+                *s.LIMITS,
+                s.NONLINEAR[1],
+                s.PLAIN_TUMOURS,
+                *s.SCALES[8:12],
+            )
         ],
-        ("worst", *QUANTITIES),
+        ("worst", *QUANTITIES, *TESTS),
     ),
     "others": (
         [(each, method) for each in s.PUBLISHED_FOUR for method in OTHERS],

@@ -78,6 +78,34 @@ def noisier_later(rng, t):
     return _each(rng, t, 20, 2) + _each(rng, t, 2, 0.5) * t + _noise(rng, t, 1) * (0.3 + t / 3)
 
 
+def markers(rng, t):
+    """They fall on the log scale, and half are below 0.5 at the end."""
+    logs = _each(rng, t, np.log(4), 0.5) + _each(rng, t, -np.log(8) / 5, 0.1) * t
+    return np.exp(logs + _noise(rng, t, 0.3))
+
+
+def latencies(rng, t):
+    """Half stay on the rod for over 300 s at the end."""
+    return _each(rng, t, 150, 35) + _each(rng, t, 30, 8) * t + _noise(rng, t, 25)
+
+
+def _tendency(rng, t):
+    return _each(rng, t, -1.3, 0.8) + _each(rng, t, 0.45, 0.15) * t + _noise(rng, t, 0.6)
+
+
+def yes_no(rng, t):
+    return 1.0 * (_tendency(rng, t) > 0)
+
+
+def scores(rng, t):
+    """From 0 to 5, and mostly 0 at first."""
+    return np.clip(np.round(1.5 + 1.3 * _tendency(rng, t)), 0, 5)
+
+
+def counts(rng, t):
+    return 1.0 * rng.poisson(np.exp(0.8 * _tendency(rng, t) - 0.3))
+
+
 # Losses: each takes a generator, the values and their groups, and tells which go missing.
 
 
@@ -93,6 +121,13 @@ def small_ones_leave(rng, y, groups):
 def past(limit):
     """A subject leaves after a recorded value passes the limit."""
     return lambda rng, y, groups: np.cumsum(y > limit, axis=1) - (y > limit) > 0
+
+
+def high_ones_leave(rng, y, groups):
+    """About a third in all, from the third time on. The rank of the last value raises the odds."""
+    ranks = (y[:, None] > y).mean(axis=1) + (y[:, None] == y).mean(axis=1) / 2
+    leaves = rng.random(y.shape) < 0.25 * np.roll(ranks, 1, axis=1)
+    return np.cumsum(leaves & (np.arange(y.shape[1]) > 2), axis=1) > 0
 
 
 def first_arm_ends(rng, y, groups):
@@ -223,7 +258,6 @@ NONLINEAR = tuple(
 )
 PLAIN_TUMOURS = Scenario("Tumours, limit, plain, 10 + 10", (10, 10), tumours, past(1500), _DAYS)
 HARD = (
-    PLAIN_TUMOURS,
     Scenario(
         "Tumours that vanish, log(value + 10), 12",
         (12,),
@@ -237,6 +271,26 @@ HARD = (
     Scenario("Noise that grows, limit, 30", (30,), noisier_later, past(36)),
     Scenario("Lines, early limit, 30", (30,), lines, past(30)),
     Scenario("Lines, limit, 4", (4,), lines, past(36)),
+)
+_SIX = np.arange(6.0)
+_OF_FIVE = {"lower": 0, "upper": 5}
+SCALES = (
+    PLAIN_TUMOURS,
+    Scenario("Tumours, limit, plain, 25", (25,), tumours, past(1500), _DAYS),
+    *(
+        Scenario(
+            f"{name}, dropout, {n} + {n}", (n, n), subjects, high_ones_leave, _SIX, options=more
+        )
+        for name, subjects, more in (
+            ("Half below a limit, log", markers, {"censored_below": 0.5, "log": True}),
+            ("Half below a limit, plain", markers, {"censored_below": 0.5}),
+            ("Half above a limit", latencies, {"censored_above": 300}),
+            ("Scores of 0 to 5", scores, _OF_FIVE),
+            ("Yes/no", yes_no, {}),
+            ("Counts", counts, {}),
+        )
+        for n in (10, 30)
+    ),
 )
 OWN = (
     _own("Own times, lines, 12", (12,), lines, anywhere),

@@ -108,7 +108,7 @@ def _events(scenario, fit, seed):
         yield test.hypothesis, test.p < 0.05
     if "control" in scenario.options:
         yield "dunnett", min(difference.points[-1].p for difference in fit.differences) < 0.05
-    yield "log advised", any("suit the log scale" in notice for notice in fit.notices)
+    yield "on logs", any("spread grows with their size" in notice for notice in fit.notices)
 
 
 def _quantity(scenario, kind, start, end):

@@ -75,7 +75,16 @@ def prediction_band(curves: Curves, bands: Bands, level: float) -> EstimateTable
     """Where a new subject's value is expected, from each group's `bands`."""
     mean = bands.pointwise
     sd = np.sqrt(mean.se**2 + curves.scatter(bands.times))
-    return replace(mean, se=sd).with_half_width(sd * t_critical(level, mean.df))
+    critical = t_critical(level, mean.df)
+    if curves.logs is None:
+        sides = np.sqrt(np.array([mean.se_below, mean.se_above]) ** 2 + curves.scatter(bands.times))
+        return replace(mean, se=sd, se_below=sides[0], se_above=sides[1]).with_critical(critical)
+    # The log-normal law with that mean and SD.
+    size = np.maximum(mean.estimate + curves.logs.offset, 0)
+    variance = np.log1p(ratio(sd, size, 0.0) ** 2)
+    spreads = np.multiply.outer([-1, 1], critical * np.sqrt(variance))
+    lower, upper = size * np.exp(np.minimum(spreads - variance / 2, 50)) - curves.logs.offset
+    return replace(mean, se=sd, lower=lower, upper=upper)
 
 
 def _bands(
@@ -106,8 +115,8 @@ def _bands(
             distinct = np.unique(functional(period.times, shared, period).spans, axis=0)
             multipliers[rows] = _sidak(int((distinct[:, 1] != curves.anchor).sum()), df, joint)
             rules.add("Šidák's")
-    widest = np.maximum(table.se * multipliers, table.half_width)
-    return Bands(times, table, table.with_half_width(widest), frozenset(rules))
+    widest = np.maximum(multipliers, t_critical(level, table.df))
+    return Bands(times, table, table.with_critical(widest), frozenset(rules))
 
 
 def _sidak(count: int, df: Floats, level: float) -> Floats:

@@ -16,6 +16,7 @@ from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.support import Support, SupportedRange, common
 
 Scatter = Callable[[Floats], Floats]  # times → groups × times: a new subject's variance
@@ -60,6 +61,8 @@ class Curves:
     subjects_fitted: str = ""  # how, for the title of their table
     anchor: float | None = None  # a baseline's time, at which all groups are set alike
     adjustment: Adjustment | None = None
+    visits: Floats | None = None  # where each group's first parameters are its means: their times
+    logs: LogScale | None = None  # on which the missing values of a plain curve were modelled
 
     @property
     def polynomial(self) -> PolynomialMean | None:

@@ -77,9 +77,11 @@ class Grid:
         variances, df = self.estimates.errors(self.contrasts.weights, self.own.gradients, progress)
         se, df = np.where(np.isnan(values), np.nan, [np.sqrt(variances), df])
         start, end = np.where(np.isnan(values), np.nan, self.spans.T[:, None])
-        return replace(
-            EstimateTable.of(self.contrasts, values, se, df, level), start=start, end=end
-        )
+        sides = None
+        if self.estimates.sides is not None:
+            sides = self.estimates.side_errors(self.contrasts.weights, self.own.gradients)
+        table = EstimateTable.of(self.contrasts, values, se, df, level, sides)
+        return replace(table, start=start, end=end)
 
     def covariance(self, contrast: int) -> Floats:
         """Between the functionals."""

@@ -27,16 +27,17 @@ def adjusted(
     `own` has the groups or levels that they compare.
     """
     # At a baseline where the groups are set alike, rounding leaves an SE that is none.
-    varies = table.se > 1e-10 * np.fmax.reduce(table.se, axis=1, keepdims=True)
+    errors = np.maximum(table.se_below, table.se_above)
+    varies = errors > 1e-10 * np.fmax.reduce(errors, axis=1, keepdims=True)
     t = np.where(varies & (table.supported if tested is None else tested), table.t, np.nan)
     family = AdjustedTests(table.contrasts, t, table.df, own)
-    return replace(table, p=family.p).with_half_width(table.se * family.critical(level, table.df))
+    return replace(table, p=family.p).with_critical(family.critical(level, table.df))
 
 
 def searched(table: EstimateTable, tries: int, level: float) -> EstimateTable:
     """For estimates among which the most striking is picked, by Bonferroni's rule."""
-    half_width = table.se * t_critical(1 - (1 - level) / tries, table.df)
-    return replace(table, p=np.minimum(table.p * tries, 1)).with_half_width(half_width)
+    critical = t_critical(1 - (1 - level) / tries, table.df)
+    return replace(table, p=np.minimum(table.p * tries, 1)).with_critical(critical)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.study.scale import Scale
+from longimpute_gui.engine.study.study import UNBOUNDED
 
 
 class Unit(Enum):
@@ -92,7 +93,8 @@ class Estimate(NamedTuple):
         return -1 if self.upper < nothing else 0
 
 
-_COLUMNS = ("start", "end", "estimate", "lower", "upper", "se", "df", "p", "supported")
+_NUMBERS = ("estimate", "lower", "upper", "se", "se_below", "se_above", "df", "p")
+_COLUMNS = ("start", "end", *_NUMBERS, "supported")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,8 @@ class EstimateTable:
     lower: Floats
     upper: Floats
     se: Floats
+    se_below: Floats  # these two give the limits, and differ from `se` for a skewed estimate
+    se_above: Floats
     df: Floats
     p: Floats  # that the estimate is no effect
     supported: Mask
@@ -115,13 +119,19 @@ class EstimateTable:
 
     @classmethod
     def of(
-        cls, contrasts: Contrasts, estimate: Floats, se: Floats, df: Floats, level: float
+        cls,
+        contrasts: Contrasts,
+        estimate: Floats,
+        se: Floats,
+        df: Floats,
+        level: float,
+        sides: Floats | None = None,
     ) -> "EstimateTable":
         """With t intervals and tests, each for itself alone."""
-        half_width = se * t_critical(level, df)
-        limits = estimate - half_width, estimate + half_width
-        table = cls.of_limits(contrasts, estimate, se, *limits)
-        return replace(table, df=df, p=t_p_value(table.t, df))
+        table = cls.of_limits(contrasts, estimate, se, estimate, estimate)
+        if sides is not None:
+            table = replace(table, se_below=sides[0], se_above=sides[1])
+        return replace(table, df=df, p=t_p_value(table.t, df)).with_critical(t_critical(level, df))
 
     @classmethod
     def of_limits(
@@ -130,7 +140,7 @@ class EstimateTable:
         """With limits that were found in another way, and no test."""
         start, end, df, p = np.full((4, *estimate.shape), np.nan)
         supported = np.ones(estimate.shape, dtype=bool)
-        return cls(contrasts, start, end, estimate, lower, upper, se, df, p, supported)
+        return cls(contrasts, start, end, estimate, lower, upper, se, se, se, df, p, supported)
 
     @classmethod
     def gathered(
@@ -149,7 +159,7 @@ class EstimateTable:
     @property
     def t(self) -> Floats:
         """NaN where there is no variance."""
-        return ratio(self.estimate, self.se)
+        return ratio(self.estimate, np.where(self.estimate > 0, self.se_below, self.se_above))
 
     @property
     def half_width(self) -> Floats:
@@ -160,21 +170,27 @@ class EstimateTable:
         """The estimates, the lower and the upper limits, back from the working scale."""
         return self.back(np.array([self.estimate, self.lower, self.upper]))
 
-    def with_half_width(self, half_width: Floats) -> "EstimateTable":
-        return replace(self, lower=self.estimate - half_width, upper=self.estimate + half_width)
+    def with_critical(self, critical: Floats) -> "EstimateTable":
+        """With limits so many SEs from the estimates."""
+        lower = self.estimate - critical * self.se_below
+        return replace(self, lower=lower, upper=self.estimate + critical * self.se_above)
 
     def on(self, scale: Scale, is_level: bool = True) -> "EstimateTable":
         """To be shown on this scale. `is_level` says that a group's own estimate is a mean, and
         not a change."""
+        low, high = scale.bounds if self.quantity.unit is Unit.VALUE else UNBOUNDED
         if is_level and not self.contrasts.compares:
-            return replace(self, back=scale.back, is_ratio=False)
-        return replace(self, back=scale.contrast_back, is_ratio=not scale.is_plain)
+            return replace(self, back=_clipped(scale.back, low, high), is_ratio=False)
+        if not scale.is_plain:
+            return replace(self, back=scale.contrast_back, is_ratio=True)
+        most = (high - low) * np.abs(self.contrasts.weights).sum(axis=1).max(initial=1)
+        most /= 2 if is_level else 1
+        return replace(self, back=_clipped(scale.contrast_back, -most, most), is_ratio=False)
 
     def only(self, known: Mask) -> "EstimateTable":
         """With the other estimates unknown."""
         columns: dict[str, Any] = {
-            name: np.where(known, getattr(self, name), np.nan)
-            for name in ("estimate", "lower", "upper", "se", "df", "p")
+            name: np.where(known, getattr(self, name), np.nan) for name in _NUMBERS
         }
         return replace(self, **columns)
 
@@ -186,6 +202,12 @@ class EstimateTable:
             labels = self.quantity, who.family, who.groups[k], who.versus[k], self.is_ratio, None
             for values in zip(*(np.ravel(each[k]).tolist() for each in columns), strict=True):
                 yield Estimate._make((*values, *labels))
+
+
+def _clipped(
+    back: Callable[[Floats], Floats], low: float, high: float
+) -> Callable[[Floats], Floats]:
+    return lambda working: np.clip(back(working), low, high)
 
 
 def by_quantity(rows: Iterable[Estimate]) -> dict[Quantity, list[Estimate]]:

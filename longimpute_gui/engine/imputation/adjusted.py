@@ -5,7 +5,7 @@ normal law, and the assumptions and the filling need not know of them.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import CONTROL
+from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.imputation.assumptions import ASSUMPTIONS, MEANINGS
 from longimpute_gui.engine.imputation.base import Filling
@@ -124,7 +124,10 @@ class ImputationModel:
         def law(group: int) -> Normal:
             own = np.pad(data.centres + data.unit * means[:, group], [(0, 0), (count, 0)])
             stratum = self.fit.group_strata[group]
-            return Normal(own, by_stratum[stratum], np.ones(own.shape[1], dtype=bool))
+            counts = np.pad(self.responses.counts[group], (count, 0))
+            df = np.count_nonzero(self.fit.subject_strata == stratum) - count
+            df -= np.count_nonzero(self.fit.group_strata == stratum)
+            return Normal(own, by_stratum[stratum], np.ones(own.shape[1], dtype=bool), counts, df)
 
         return law
 
@@ -222,5 +225,7 @@ def conditional_filling(study: Study, settings: Settings, progress: Progress) ->
         "Each missing value was replaced by its expected value given the subject's observed "
         f"values, under {model.description}, fitted by REML."
     )
-    draws = model.filled(laws, expected, 1, settings, progress.part(0.7, 1))
-    return Filling(draws, Findings(methods=(sentence,)) + model.findings(settings))
+    rows = model.filled(
+        laws, partial(expected, settings[LEVEL]), 4, settings, progress.part(0.7, 1)
+    )
+    return Filling.expected(rows, Findings(methods=(sentence,)) + model.findings(settings))

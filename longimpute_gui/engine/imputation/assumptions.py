@@ -23,7 +23,8 @@ def missing_at_random(own: Normal, reference: Normal, last: int) -> Normal:
 
 def jump_to_reference(own: Normal, reference: Normal, last: int) -> Normal:
     means = np.where(np.arange(len(own.varying)) > last, reference.means, own.means)
-    return Normal(means, _spliced(own.precisions, reference.precisions, last + 1), own.varying)
+    precisions = _spliced(own.precisions, reference.precisions, last + 1)
+    return replace(reference, means=means, precisions=precisions)
 
 
 def copy_reference(own: Normal, reference: Normal, last: int) -> Normal:

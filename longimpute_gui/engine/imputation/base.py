@@ -14,6 +14,14 @@ from longimpute_gui.engine.study.study import Study
 # No front end has it. The comparison of methods sets it: it fills dozens of times, and a filled
 # value, unlike an interval for a mean, hardly depends on the last steps of a fit or of a chain.
 HASTY = Option("hasty", Kind.SWITCH, "Hasty", "Stops short of convergence.", False)
+FILL_UNSUPPORTED = Option(
+    "fill_unsupported",
+    Kind.SWITCH,
+    "Fill where few are left",
+    "Also fills the times at which under a third of a group, or under 3 subjects, were left.",
+    False,
+    rare=True,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +29,13 @@ class Filling:
     draws: Floats  # imputations × missing values, row by row as in values[study.missing]
     findings: Findings = field(default_factory=Findings)
     data: dict[str, Any] = field(default_factory=dict)  # the method's own keys for the JSON
+    limits: Floats | None = None  # 2 × missing values: the interval for each true value
+    sds: Floats | None = None  # of each about its one filled value
+
+    @classmethod
+    def expected(cls, rows: Floats, findings: Findings) -> "Filling":
+        """From the rows that `values.expected` gives."""
+        return cls(rows[:1], findings, limits=rows[1:3], sds=rows[3] - rows[0])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,5 +48,6 @@ class Imputer(Method):
 
     fill: Callable[[Study, Settings, Progress], Filling]
     multiple: bool = False
+    adapts: bool = False  # it models logarithms where they suit, and keeps within what is possible
     # With covariates or an assumption about dropout, if it can. It gets the whole study.
     fill_adjusted: Callable[[Study, Settings, Progress], Filling] | None = None

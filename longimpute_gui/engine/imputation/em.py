@@ -7,6 +7,7 @@ from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation.adjusted import conditional_filling
 from longimpute_gui.engine.imputation.base import HASTY, Filling, Imputer
 from longimpute_gui.engine.imputation.parameters import (
@@ -44,28 +45,26 @@ def fill_by_conditional_means(
 
     @cache
     def model_of(pool: Pool) -> PoolModel:
-        hasty = settings[HASTY]
-        tolerance = 1e-3 if hasty else 1e-10
-        attempt = partial(model_pool, pool, tolerance=tolerance, progress=progress, hasty=hasty)
+        tolerance = 1e-3 if settings[HASTY] else 1e-10
+        attempt = partial(model_pool, pool, tolerance=tolerance, progress=progress)
         return with_enough_prior(pool, prior_weight(pool), attempt)
 
     def estimated(group: int) -> Normal:
         fit = model_of(of_group[group]).fit
         return of_group[group].normal(group, fit.means[None], inverse(fit.covariance)[None])
 
-    values = filled_values(study, order, estimated, expected, 1, progress)
+    values = filled_values(study, order, estimated, partial(expected, settings[LEVEL]), 4, progress)
     used = sorted(groups_to_fill(study)) or range(study.group_count)
     models = list(dict.fromkeys(model_of(of_group[group]) for group in used))
-    by_em = " fitted by the EM algorithm" if any(model.fit.iterations for model in models) else ""
     findings = Findings(
         details=tuple(block for model in models for block in _estimates(study, model)),
         methods=(
             "Each missing value was replaced by its expected value given the subject's observed "
-            f"values, under a multivariate normal model{by_em}, assuming that values were missing "
-            "at random.",
+            "values, under a multivariate normal model fitted by the EM algorithm, assuming that "
+            "values were missing at random.",
         ),
     )
-    return Filling(values, findings + model_findings(study, models))
+    return Filling.expected(values, findings + model_findings(study, models))
 
 
 def _estimates(study: Study, model: PoolModel) -> list[Block]:

@@ -6,41 +6,139 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
-from longimpute_gui.engine.imputation.base import Filling, Imputer
+from longimpute_gui.engine.common.shared_options import LEVEL, LOG, SEED
+from longimpute_gui.engine.imputation import multiple, recommended
+from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling, Imputer
+from longimpute_gui.engine.imputation.censoring import Beyond
 from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.imputation.modelled import FIXED_SEED, Modelled, draw_count, modelled_for
+from longimpute_gui.engine.imputation.posterior import IMPUTATIONS
+from longimpute_gui.engine.imputation.ranges import possible
 from longimpute_gui.engine.imputation.sections import fill_by_sections
-from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.scale import log_remedy, proposed_offset, scale_of
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
+from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, WORKING_WORDS
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
+from longimpute_gui.engine.study.scale import LogScale, scale_of
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import too_late
+from longimpute_gui.engine.study.support import unsupported_times
 
 
 def impute_missing(
-    imputer: Imputer, working: Study, settings: Settings, progress: Progress
+    imputer: Imputer, modelled: Modelled, settings: Settings, progress: Progress
 ) -> Filling:
-    """`working` and the draws are on the working scale."""
-    filling = fill_by_sections(imputer, working, settings, progress)
-    notices = (
-        *_unmeasured(working),
-        *_unsupported(working, filling),
-        *_below_zero(working, filling.draws, settings),
+    """The draws are on the working scale."""
+    study, logs = modelled.study, modelled.logs if imputer.adapts else None
+    filling = fill_by_sections(
+        imputer, study if logs is None else modelled.inner, settings, progress
     )
+    if imputer.multiple:
+        filling = _with_censoring_error(filling, modelled.beyond)
+        filling = replace(filling, limits=_limits_of_draws(filling.draws, settings[LEVEL]))
+    if logs is not None:
+        filling = _from_logs(filling, logs)
+    scale = scale_of(settings.with_value(RELATIVE, None))
+    filling = possible(filling, study, scale, imputer.adapts)
+    notices = (*_unmeasured(study), *_below_zero(study, filling.draws, settings))
     general = Findings(notices=notices, references=imputer.references)
     return replace(filling, findings=filling.findings + general)
 
 
+def _with_censoring_error(filling: Filling, beyond: Beyond | None) -> Filling:
+    if beyond is None:
+        return filling
+    turns = np.arange(len(filling.draws)) % len(beyond.shifts)
+    return replace(filling, draws=filling.draws + beyond.shifts[turns])
+
+
+def _limits_of_draws(draws: Floats, level: float) -> Floats:
+    count = len(draws)
+    widths = t_critical(level, count - 1) * np.sqrt((1 + 1 / count) * draws.var(axis=0, ddof=1))
+    return np.asarray(draws.mean(axis=0) + np.outer([-1, 1], widths))
+
+
+def _from_logs(filling: Filling, logs: LogScale) -> Filling:
+    """One filled value is the mean of its log-normal law, so that arithmetic means stay right."""
+    assert filling.limits is not None
+    draws = filling.draws
+    if filling.sds is not None:
+        draws = np.minimum(draws + filling.sds**2 / 2, filling.limits[1])
+    findings = filling.findings + _log_findings(logs)
+    return Filling(logs.back(draws), findings, filling.data, logs.back(filling.limits))
+
+
+def _log_findings(logs: LogScale) -> Findings:
+    what = f"log(value + {exact(logs.offset)})" if logs.offset else "the log scale"
+    sentence = (
+        f"The values' spread grows with their size, so the missing ones were modelled on {what}, "
+        "and transformed back so that the means are still arithmetic."
+    )
+    return Findings(notices=(Notice(sentence),), methods=(sentence,))
+
+
+def unasked_findings(modelled: Modelled, count: int) -> Findings:
+    """Of `draws_for_fit`."""
+    sentence = (
+        f"Missing values were assumed to be missing at random, and imputed {count} times about "
+        f"their expected values, under a normal model with {WORKING_WORDS[SMOOTH]}."
+    )
+    logs = Findings() if modelled.logs is None else _log_findings(modelled.logs)
+    return logs + Findings(methods=(sentence,))
+
+
 def draws_of(imputer: Imputer, study: Study, settings: Settings, progress: Progress) -> Floats:
     try:
-        return fill_by_sections(imputer, study, settings, progress).draws
+        modelled = modelled_for(study, settings, imputer.adapts, progress.part(0, 0))
+        return impute_missing(imputer, modelled, settings, progress).draws
     except np.linalg.LinAlgError:
         raise DataProblem(
             "It met a singular matrix.", "Choose another imputation method."
         ) from None
+
+
+def draws_for_fit(modelled: Modelled, settings: Settings, progress: Progress) -> Floats:
+    """Imputations for a curve that was asked to fill nothing, centred on the default's fill.
+
+    The means are then those of the filled sheet, and chance touches only their errors.
+    """
+    settings = settings.with_value(AFTER_DROPOUT, None).with_value(SEED, FIXED_SEED)
+    settings = settings.with_value(IMPUTATIONS, draw_count(modelled.study))
+    centres = impute_missing(recommended.IMPUTER, modelled, settings, progress.part(0, 0.2)).draws
+    draws = impute_missing(multiple.IMPUTER, modelled, settings, progress.part(0.2, 1)).draws
+    if modelled.logs is None:
+        return np.asarray(draws - draws.mean(axis=0) + centres)
+    offset = modelled.logs.offset
+    return ratio(draws + offset, draws.mean(axis=0) + offset, 1.0) * (centres + offset) - offset
+
+
+def at_supported_times(
+    imputer: Imputer, study: Study, filling: Filling, settings: Settings
+) -> Filling:
+    """The default leaves a time empty where too few are left to guide it. The others warn."""
+    late = unsupported_times(study)
+    if not late.any() or not (cells := filled_cells(study, filling) & late[study.groups]).any():
+        return filling
+    count, where = int(cells.sum()), study.name_columns(np.asarray(cells.any(axis=0)))
+    if FILL_UNSUPPORTED in imputer.options and not settings[FILL_UNSUPPORTED]:
+        text = (
+            f"Too few subjects of a group were left to guide the others in {where}, so "
+            f"{counted(count, 'cell')} there stay empty{hint(FILL_UNSUPPORTED)}."
+        )
+        again = Remedy("Fill them too", Settings({FILL_UNSUPPORTED.name: True}))
+        notice = Notice(text, cells=study.cells(cells), remedy=again)
+        filling = replace(filling, draws=np.where(cells[study.missing], np.nan, filling.draws))
+    else:
+        text = (
+            f"Too few subjects were still in the study to guide {counted(count, 'filled value')}, "
+            f"in {where}. Treat them as rough guesses."
+        )
+        notice = Notice(text, True, study.cells(cells))
+    return replace(filling, findings=filling.findings + Findings(notices=(notice,)))
 
 
 def filled_cells(study: Study, filling: Filling) -> Mask:
@@ -55,14 +153,14 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
     """The draws as they go into the sheet."""
     cells = filled_cells(study, filling)
     subjects, columns = np.nonzero(cells)
-    draws = (
-        filling.draws
-        if len(subjects) == filling.draws.shape[1]
-        else filling.draws[:, cells[study.missing]]
-    )
-    return Imputations(
-        study.sheet_rows[subjects], study.sheet_columns[columns], scale_of(settings).back(draws)
-    )
+    kept = slice(None) if len(subjects) == filling.draws.shape[1] else cells[study.missing]
+    back = scale_of(settings).back
+    draws = back(filling.draws[:, kept])
+    if settings[LOG]:
+        # Whole numbers and bounds must come back from their logarithms exactly.
+        draws = np.where(np.abs(draws - draws.round()) < 1e-12 * (1 + draws), draws.round(), draws)
+    limits = (None, None) if filling.limits is None else back(filling.limits[:, kept])
+    return Imputations(study.sheet_rows[subjects], study.sheet_columns[columns], draws, *limits)
 
 
 def _unmeasured(study: Study) -> Iterator[Notice]:
@@ -78,17 +176,6 @@ def _unmeasured(study: Study) -> Iterator[Notice]:
         yield Notice(text, not groups.all(), study.cells(cells))
 
 
-def _unsupported(study: Study, filling: Filling) -> Iterator[Notice]:
-    late = too_late(study)
-    if late.any() and (cells := filled_cells(study, filling) & late[study.groups]).any():
-        text = (
-            "Too few subjects were still in the study to guide "
-            f"{counted(int(cells.sum()), 'filled value')}, "
-            f"in {study.name_columns(np.asarray(cells.any(axis=0)))}. Treat them as rough guesses."
-        )
-        yield Notice(text, True, study.cells(cells))
-
-
 def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Notice]:
     if settings[LOG] or not (draws < 0).any():
         return
@@ -97,19 +184,9 @@ def _below_zero(study: Study, draws: Floats, settings: Settings) -> Iterator[Not
     negative = (lowest < 0) & ~study.not_to_fill & ~(study.values < 0).any(axis=0)
     if not negative.any() or (study.timed and (study.values < 0).any()):
         return
-    has_negatives = (study.values < 0).any()
-    offset = proposed_offset(study)
-    remedy = f" If such values are impossible, use the log scale{hint(LOG)}."
-    if has_negatives:
-        remedy = ""
-    elif offset:
-        remedy = (
-            f" The log scale with an offset{hint(LOG_OFFSET, value=offset)} keeps them above "
-            f"{exact(-offset)}."
-        )
     text = (
         f"A filled value is below zero for {study.name_cells(negative)}, down to "
-        f"{rounded(lowest[negative].min())}, though no observed value is. Nothing was clipped, "
-        f"since that would bias the means upward.{remedy}"
+        f"{rounded(lowest[negative].min())}, though no observed value is. This method is kept as "
+        "it was published; the default never fills such a value."
     )
-    yield Notice(text, True, study.cells(negative), None if has_negatives else log_remedy(offset))
+    yield Notice(text, True, study.cells(negative))

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.means.model import MeansData
-from longimpute_gui.engine.numerics.means.working_covariance import working_fit
+from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit
 from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, NormalFit, Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
 from longimpute_gui.engine.numerics.sample import Sample
@@ -28,6 +28,8 @@ class Normal:
     means: Floats  # imputations × times
     precisions: Floats  # imputations × varying times × varying times
     varying: Mask  # the other times are constant
+    counts: Floats | float = np.inf  # per time, of the values behind its mean
+    df: float = np.inf  # of the covariance
 
 
 Parameters = Callable[[int], Normal]  # the law of a group
@@ -49,7 +51,10 @@ class Pool:
         """One group's law, from the pool's standardised means and precisions."""
         data, own = self.data, self.groups.index(group)
         precisions = precisions / np.outer(data.scales[own], data.scales[own])
-        return Normal(data.restored_means(means)[:, own], precisions, data.varying)
+        counts = np.zeros(len(data.varying))
+        counts[data.varying] = (~np.isnan(data.values[data.groups == own])).sum(axis=0)
+        df = len(data.values) - data.group_count
+        return Normal(data.restored_means(means)[:, own], precisions, data.varying, counts, df)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,13 +101,9 @@ def model_pool(
     prior_weight: float,
     tolerance: float,
     progress: Progress,
-    hasty: bool,
     needs_rate: bool = False,
 ) -> PoolModel:
-    """The pool's fit by EM. Raises SingularCovariance if the prior is too weak to prevent collapse.
-
-    With an infinite weight, it is the structured fit itself.
-    """
+    """The pool's fit by EM. Raises SingularCovariance if the prior is too weak to hold it up."""
     data = pool.data
     sample = Sample.of(data.values, data.groups, data.group_count, progress)
     if not data.varying.any():
@@ -112,11 +113,7 @@ def model_pool(
         # Columns that are times share a unit, in which the structure holds.
         units = data.scales[0] if pool.timed else np.ones(len(data.times))
         unscaled = MeansData.of_group(data.values * units, data.times, progress)
-        working = working_fit(unscaled)
-        prior = Prior(working.covariances[0] / np.outer(units, units), prior_weight)
-        if np.isinf(prior_weight):
-            fit = NormalFit(working.means / units, prior.covariance, 0, True, 0.0)
-            return PoolModel(pool, sample, prior, fit)
+        prior = Prior(smooth_fit(unscaled).covariances[0] / np.outer(units, units), prior_weight)
     fit = fit_normal(sample, prior, tolerance, progress=progress, accelerated=not needs_rate)
     return PoolModel(pool, sample, prior, fit)
 
@@ -144,6 +141,13 @@ def with_enough_prior(pool: Pool, weight: float, attempt: Callable[[float], T]) 
     )
 
 
+def constant_notice(study: Study, where: str, columns: Mask) -> Notice:
+    return Notice(
+        f"The values{where} are constant in {study.name_columns(columns)}. "
+        "That constant is carried along as it is."
+    )
+
+
 def model_findings(study: Study, models: list[PoolModel]) -> Findings:
     notices, sentences = [], []
     if study.group_count > 1 and models:
@@ -156,16 +160,9 @@ def model_findings(study: Study, models: list[PoolModel]) -> Findings:
         )
     for model in models:
         where = study.in_group(model.pool.groups[0]) if len(model.pool.groups) == 1 else ""
-        if np.isinf(model.prior.weight):
+        if model.prior.weight:
             sentence = (
-                f"The subjects{where} were too few for a free covariance matrix, so it was that of "
-                "a mixed model with serially correlated residuals, fitted by REML."
-            )
-            sentences.append(sentence)
-            notices.append(Notice(sentence))
-        elif model.prior.weight:
-            sentence = (
-                f"The covariance matrix{where} was shrunk toward that of a mixed model, by a "
+                f"The covariance matrix{where} was shrunk toward a smooth one, by a "
                 f"prior worth {model.prior.weight:g} subjects."
             )
             sentences.append(sentence)
@@ -173,12 +170,7 @@ def model_findings(study: Study, models: list[PoolModel]) -> Findings:
                 Notice(f"{sentence} The data alone would leave it singular or unsteady.")
             )
         if (constant := ~model.pool.data.varying).any():
-            notices.append(
-                Notice(
-                    f"The values{where} are constant in {study.name_columns(constant)}. "
-                    "That constant is carried along as it is."
-                )
-            )
+            notices.append(constant_notice(study, where, constant))
         if not model.fit.converged:
             notices.append(
                 Notice(

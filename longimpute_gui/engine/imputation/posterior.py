@@ -20,22 +20,26 @@ from longimpute_gui.engine.imputation.parameters import (
     model_findings,
     model_pool,
     pools,
-    weak_prior_weight,
     with_enough_prior,
 )
-from longimpute_gui.engine.imputation.values import BoundedDraws, filled_values
+from longimpute_gui.engine.imputation.smooth import smooth_findings, smooth_models, takes_smooth
+from longimpute_gui.engine.imputation.values import drawn, filled_values
 from longimpute_gui.engine.numerics.bases.visits import Visits
-from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
+from longimpute_gui.engine.numerics.means.model import MeansFit
+from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, blend_weight
 from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.numerics.normal.em import Prior, missing_information
+from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, Prior, missing_information
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 _HASTY_STEPS = 25
 _LEAST_BY_DEFAULT = 20
+_SMOOTH_PRIOR = (
+    "In the chains the covariance was free, with a prior centred on a draw of the smooth one."
+)
 
 IMPUTATIONS = Option[int | None](
     "imputations",
@@ -61,23 +65,76 @@ class Draws:
         return max((chains.steps for chains in self.chains), default=0)
 
 
-Sampler = Callable[[Study, Settings, BoundedDraws, Progress], Draws]
+Sampler = Callable[[Study, Settings, np.random.Generator, Progress], Draws]
 
 
 def imputation_count(settings: Settings, missing_information: float) -> int:
     return settings[IMPUTATIONS] or max(_LEAST_BY_DEFAULT, math.ceil(100 * missing_information))
 
 
-def draw_by_pools(
-    study: Study, settings: Settings, drawing: BoundedDraws, progress: Progress
+def draw_by_groups(
+    study: Study, settings: Settings, rng: np.random.Generator, progress: Progress
 ) -> Draws:
-    """With no covariates: each pool is a block, whose chains start from EM."""
+    """With no covariates: each group is a block."""
+    if not takes_smooth(study):
+        return _draw_by_pools(study, settings, rng, progress)
+    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.2))
+    fits = [model.fit for model in models.values() if model.fit is not None]
+    information = max(map(_missing_information, fits), default=0.0)
+    count, laws, chains = imputation_count(settings, information), {}, []
+    for done, (group, model) in enumerate(models.items()):
+        own = Chains(np.empty((count, 1, 0)), np.empty((count, 1, 0, 0)))
+        if model.fit is not None:
+            share = progress.part(0.2, 0.9).share(done, len(models))
+            own = _chains_from(model.fit, count, settings, rng, share)
+        chains.append(own)
+        laws[group] = model.law(own)
+    order, share = canonical_order(study), progress.part(0.9, 1)
+    values = filled_values(study, order, laws.__getitem__, partial(drawn, rng), count, share)
+    findings = Findings(methods=("Values were assumed to be missing at random.",))
+    findings += smooth_findings(study, models) + Findings(methods=(_SMOOTH_PRIOR,))
+    return Draws(values, chains, information, findings)
+
+
+def _missing_information(fit: MeansFit) -> float:
+    """The largest fraction on any mean: at most the share of its values that are missing."""
+    data = fit.data
+    if data.effects.design.columns.shape[1] == 1:
+        return float(missing_information(data.whole.sample, fit.standardised_covariances[0]).max())
+    groups = data.effects.groups
+    counts = Moments.of(data.values, groups, data.effects.group_count).counts
+    return float((1 - counts / np.bincount(groups)[:, None])[counts > 0].max())
+
+
+def _chains_from(
+    fit: MeansFit, count: int, settings: Settings, rng: np.random.Generator, progress: Progress
+) -> Chains:
+    """Under a smooth fit, each chain's prior is centred on a draw of that covariance."""
+    data, covariances, strata = fit.data, fit.standardised_covariances, fit.point.strata
+    priors = [NO_PRIOR] * len(strata)
+    if fit.structure == SMOOTH:
+        maximum = fit.smooth.maximum
+        steps = rng.standard_normal((count, len(maximum.error_axes))) @ maximum.error_axes
+        centres = np.array([maximum.point.covariance.moved(step).matrix for step in steps])
+        centres = centres.reshape(count, *covariances.shape).swapaxes(0, 1)
+        priors = [Prior(each, blend_weight(len(data.times))) for each in centres]
+    samples = [(each.data.sample, prior) for each, prior in zip(strata, priors, strict=True)]
+    start = Chains.at(fit.standardised_means[0], covariances, count)
+    rate = max(_missing_information(fit), 0.5)
+    most_steps = _HASTY_STEPS if settings[HASTY] else None
+    return run_chains(data.effects, samples, start, rate, rng, progress, most_steps)
+
+
+def _draw_by_pools(
+    study: Study, settings: Settings, rng: np.random.Generator, progress: Progress
+) -> Draws:
+    """With a free covariance: each pool is a block, whose chains start from EM."""
     order = canonical_order(study)
     of_group = pools(study, order)
     hasty = settings[HASTY]
 
     def fitted(pool: Pool, weight: float) -> PoolModel:
-        return model_pool(pool, weight, 1e-4, progress.part(0, 0.1), hasty, needs_rate=not hasty)
+        return model_pool(pool, weight, 1e-4, progress.part(0, 0.1), needs_rate=not hasty)
 
     models = {}
     for pool in dict.fromkeys(of_group[group] for group in groups_to_fill(study)):
@@ -97,7 +154,7 @@ def draw_by_pools(
         effects = FixedEffects.of_groups(Visits(data.times), data.groups, data.group_count)
         samples = [(model.sample, model.prior)]
         most_steps = _HASTY_STEPS if hasty else None
-        return run_chains(effects, samples, start, model.fit.rate, drawing.rng, share, most_steps)
+        return run_chains(effects, samples, start, model.fit.rate, rng, share, most_steps)
 
     chains = {}
     for done, pool in enumerate(models):
@@ -108,7 +165,7 @@ def draw_by_pools(
         pool = of_group[group]
         return pool.normal(group, chains[pool].means, chains[pool].precisions[:, 0])
 
-    values = filled_values(study, order, law, drawing, count, progress.part(0.9, 1))
+    values = filled_values(study, order, law, partial(drawn, rng), count, progress.part(0.9, 1))
     sentence = (
         "The chains started from the EM estimate of a multivariate normal model. Values were "
         "assumed to be missing at random."
@@ -118,33 +175,20 @@ def draw_by_pools(
 
 
 def draw_adjusted(
-    study: Study, settings: Settings, drawing: BoundedDraws, progress: Progress
+    study: Study, settings: Settings, rng: np.random.Generator, progress: Progress
 ) -> Draws:
     """With covariates or a reference: all groups are one block, whose chains start from REML."""
     model = model_for_filling(study, settings, progress.part(0, 0.1))
-    responses, fit = model.responses, model.fit
-    effects, covariances = fit.data.effects, fit.standardised_covariances
-    shares = 1 - responses.counts / np.bincount(responses.groups)[:, None]
-    information = float(shares[responses.counts > 0].max())
+    information = _missing_information(model.fit)
     count = imputation_count(settings, information)
-    weight = 0.0
-    prior = "Jeffreys's prior"
-    if not model.plan.is_large or fit.structure != UNSTRUCTURED:
-        counts = Moments.of(responses.values, fit.subject_strata, len(covariances)).counts
-        weight = weak_prior_weight(counts, effects.design.columns.shape[1])
-        prior = f"a prior worth {weight:g} subjects at that fit"
-    samples = [
-        (stratum.data.sample, Prior(covariance, weight))
-        for stratum, covariance in zip(fit.point.strata, covariances, strict=True)
-    ]
-    start = Chains.at(fit.standardised_means[0], covariances, count)
-    rate = max(information, 0.5)
-    chains = run_chains(effects, samples, start, rate, drawing.rng, progress.part(0.1, 0.9))
+    chains = _chains_from(model.fit, count, settings, rng, progress.part(0.1, 0.9))
     laws = model.laws(chains.means, chains.precisions)
-    values = model.filled(laws, drawing, count, settings, progress.part(0.9, 1))
-    sentence = (
-        f"The chains started from the REML fit of {model.description}. In them the covariance "
-        f"was free, with {prior}."
+    values = model.filled(laws, partial(drawn, rng), count, settings, progress.part(0.9, 1))
+    prior = "In the chains the covariance was free, with Jeffreys's prior."
+    sentences = (
+        f"The chains started from the REML fit of {model.description}.",
+        _SMOOTH_PRIOR if model.fit.structure == SMOOTH else prior,
     )
-    findings = Findings(methods=(sentence,)) + model.findings(settings)
-    return Draws(values, [chains], information, findings)
+    return Draws(
+        values, [chains], information, Findings(methods=sentences) + model.findings(settings)
+    )

@@ -106,11 +106,15 @@ def fill_by_sections(
         settings = Settings({**settings.values, "imputations": max(counts)})
         results, notices = _each_section(study, fill)
     draws = np.full((max(counts), int(study.missing.sum())), np.nan)
-    findings, data = Findings(notices=tuple(notices)), results[0][1].data
+    limits, sds = np.full((2, draws.shape[1]), np.nan), np.full(draws.shape[1], np.nan)
+    first = results[0][1]
+    findings, data = Findings(notices=tuple(notices)), first.data
     for section, filling in results:
-        draws[:, np.outer(section.groups[study.groups], section.columns)[study.missing]] = (
-            filling.draws
-        )
+        places = np.outer(section.groups[study.groups], section.columns)[study.missing]
+        draws[:, places] = filling.draws
+        if filling.limits is not None and filling.sds is not None:
+            limits[:, places] = filling.limits
+            sds[places] = filling.sds
         own = filling.findings
         title = Heading(f"Filling {study.name_groups(section.groups)}")
         if not section.groups.all():
@@ -131,6 +135,7 @@ def fill_by_sections(
             **data,
             "sections": [{"groups": labels[s.groups].tolist(), **f.data} for s, f in results],
         }
-    return Filling(
-        draws, replace(findings, conclusion=tuple(dict.fromkeys(findings.conclusion))), data
-    )
+    findings = replace(findings, conclusion=tuple(dict.fromkeys(findings.conclusion)))
+    if first.limits is None:
+        return Filling(draws, findings, data)
+    return Filling(draws, findings, data, limits, sds)

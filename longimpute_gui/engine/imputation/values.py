@@ -1,7 +1,6 @@
 """The third stage of imputation: the filled values, given each subject's law."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.assumptions import Assumption, law_after, missing_at_random
 from longimpute_gui.engine.imputation.parameters import Normal, Parameters, groups_to_fill
-from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.numerics.normal.draws import draw_missing
-from longimpute_gui.engine.numerics.patterns import conditional_means
+from longimpute_gui.engine.numerics.normal.prediction import half_widths
+from longimpute_gui.engine.numerics.patterns import conditional_moments
 from longimpute_gui.engine.study.dropout import last_observed
 from longimpute_gui.engine.study.study import Study
 
@@ -20,28 +20,22 @@ from longimpute_gui.engine.study.study import Study
 Completion = Callable[[Normal, Floats, Progress], Floats]
 
 
-def expected(law: Normal, residuals: Floats, progress: Progress) -> Floats:
-    covariance = inverse(law.precisions[0])
-    completed = conditional_means(residuals, np.zeros(1), covariance, progress)
-    return completed[np.isnan(residuals)][None]
+def expected(level: float, law: Normal, residuals: Floats, progress: Progress) -> Floats:
+    """Four rows: the conditional means, their intervals' limits, and the means plus the SDs."""
+    missing, precision = np.isnan(residuals), law.precisions[0]
+    completed, variances = conditional_moments(residuals, precision, progress)
+    rows, columns = np.nonzero(missing)
+    means, variances = completed[missing], variances[missing]
+    distances = quadratic_forms(completed, precision)[rows]
+    counts = (~missing).sum(axis=1)[rows]
+    others = np.broadcast_to(law.counts, law.varying.shape)[law.varying][columns]
+    widths = half_widths(variances, others, distances, counts, law.df, level)
+    return np.array([means, means - widths, means + widths, means + np.sqrt(variances)])
 
 
-@dataclass
-class BoundedDraws:
-    rng: np.random.Generator
-    low: float
-    high: float
-    broken: int = 0  # the draws that broke a bound, and were drawn again
-
-    def __call__(self, law: Normal, residuals: Floats, progress: Progress) -> Floats:
-        means, bounds = law.means[:, law.varying], None
-        if np.isfinite([self.low, self.high]).any():
-            bounds = self.low - means[0], self.high - means[0]
-        draws, broken = draw_missing(
-            residuals, means - means[0], law.precisions, self.rng, bounds, progress
-        )
-        self.broken += broken
-        return draws
+def drawn(rng: np.random.Generator, law: Normal, residuals: Floats, progress: Progress) -> Floats:
+    means = law.means[:, law.varying]
+    return draw_missing(residuals, means - means[0], law.precisions, rng, progress)
 
 
 def filled_values(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
@@ -17,6 +17,7 @@ from longimpute_gui.engine.study.baseline import (
     after_baseline,
     as_changes,
     change_factors,
+    first_cells,
     first_values,
 )
 from longimpute_gui.engine.study.study import Study
@@ -48,43 +49,64 @@ def side_by_side(study: Study, estimate: Callable[[Study, str], Curves]) -> Curv
 @dataclass(frozen=True, eq=False)
 class Datasets:
     study: Study
-    draws: Floats | None = (
-        None  # imputations × missing values; None leaves the missing values as they are
-    )
+    draws: Floats | None = None  # imputations × missing values; None leaves those as they are
+    censored_draws: Floats | None = None  # imputations × censored cells
 
     @property
     def count(self) -> int:
-        return 1 if self.draws is None else len(self.draws)
+        return next((len(each) for _, each in self._drawn), 1)
+
+    @property
+    def _drawn(self) -> list[tuple[Mask, Floats]]:
+        both = (self.study.missing, self.draws), (self.study.censored, self.censored_draws)
+        return [(cells, draws) for cells, draws in both if draws is not None]
+
+    def _each(self, study: Study, change: Callable[[Ints, Ints, Floats], Floats]) -> "Datasets":
+        """Of `study`, with `change` applied to the draws, given their rows and columns."""
+
+        def changed(cells: Mask, draws: Floats | None) -> Floats | None:
+            rows, columns = np.nonzero(cells)
+            return None if draws is None else change(rows, columns, draws)
+
+        missing = changed(self.study.missing, self.draws)
+        return Datasets(study, missing, changed(self.study.censored, self.censored_draws))
 
     @cached_property
     def first(self) -> Study:
         return self.completed(0)
 
     def completed(self, imputation: int) -> Study:
-        if self.draws is None:
+        if not self._drawn:
             return self.study
         values = self.study.values.copy()
-        values[self.study.missing] = self.draws[imputation]
+        for cells, draws in self._drawn:
+            values[cells] = draws[imputation]
         return self.study.with_values(values)
 
     def subjects(self, chosen: Mask) -> "Datasets":
         if chosen.all():
             return self
-        kept = np.repeat(chosen, self.study.missing.sum(axis=1))
-        draws = None if self.draws is None else self.draws[:, kept]
-        return Datasets(self.study.subjects(chosen), draws)
+        return self._each(
+            self.study.subjects(chosen), lambda rows, _, draws: draws[:, chosen[rows]]
+        )
 
     def as_changes(self, settings: Settings) -> "Datasets":
         """The draws are of the raw values, and the changes are derived from them."""
-        study, draws = self.study, self.draws
-        if draws is not None:
-            rows = np.nonzero(study.missing)[0]
-            draws = (draws - first_values(study)[rows]) * change_factors(study, settings)[rows]
-        return Datasets(as_changes(study, settings), draws)
+        first, factors = first_values(self.study), change_factors(self.study, settings)
+        is_later = ~first_cells(self.study)
+        return self._each(
+            as_changes(self.study, settings),
+            lambda rows, columns, draws: (
+                (draws - first[rows]) * factors[rows] * is_later[rows, columns]
+            ),
+        )
 
     def after_baseline(self) -> "Datasets":
-        """No baseline is missing, so the draws keep their places."""
-        later = Datasets(after_baseline(self.study), self.draws)
+        is_later = ~first_cells(self.study)
+        later = self._each(
+            after_baseline(self.study),
+            lambda rows, columns, draws: draws[:, is_later[rows, columns]],
+        )
         return later.subjects(later.first.measured)
 
     def fitted(self, estimate: Callable[[Study, Progress], Curves], progress: Progress) -> Curves:

@@ -50,6 +50,7 @@ def curves_of(
         support=support,
         loglik=sum(logliks) if len(logliks) == len(blocks) else None,
         anchor=float(times[0]) if study.anchored else None,
+        visits=times if study.baselines is None else None,
     )
 
 

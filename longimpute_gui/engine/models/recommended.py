@@ -30,7 +30,7 @@ def _choice(datasets: Datasets, settings: Settings) -> tuple[CurveModel, Setting
     if settings[COVARIANCE] is not None or study.covariates:
         model = mmrm.AS_DEFAULT
         reason = "it adjusts for covariates" if study.covariates else "a covariance was chosen"
-    is_smooth = not study.planned or (datasets.draws is None and _schedules_differ(study))
+    is_smooth = not study.planned or (datasets.draws is None and schedules_differ(study))
     if is_smooth and settings[COVARIANCE] is None:
         whose = "groups" if study.planned else "subjects"
         model = spline.MODEL if settings[DEGREE] is None and not study.covariates else mixed.MODEL
@@ -56,7 +56,7 @@ def _anchors(study: Study, settings: Settings) -> bool:
     return _choice(Datasets(study), settings)[0].anchors(study, settings)
 
 
-def _schedules_differ(study: Study) -> bool:
+def schedules_differ(study: Study) -> bool:
     """Whether the groups share at most half of any one's visits while all are in the study."""
     support = planned_support(study)
     shared = common(support)
@@ -123,5 +123,6 @@ MODEL = CurveModel(
     check=_check,
     fit=_fit,
     takes_covariates=True,
+    adapts=True,
     anchors=_anchors,
 )

@@ -30,7 +30,7 @@ from longimpute_gui.engine.numerics.smoothing import (
 )
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import common, own_support
+from longimpute_gui.engine.study.support import Support, common, own_support
 
 
 def series_of(study: Study) -> list[Trajectories]:
@@ -38,8 +38,7 @@ def series_of(study: Study) -> list[Trajectories]:
     return [Trajectories(study.values[members], times[members]) for members in study.members]
 
 
-def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
-    study, support = datasets.study, own_support(datasets.study)
+def _estimate(support: Support, study: Study, progress: Progress) -> Curves:
     groups, bases, fits = [], [], []
     for done, series in enumerate(series_of(study)):
         share = progress.share(done, study.group_count)
@@ -48,7 +47,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         bases.append(basis)
         fits.append(estimates)
     size = max(basis.size for basis in bases)
-    curves = Curves(
+    return Curves(
         study.group_names,
         Estimates.stacked([_padded(fit, size) for fit in fits]),
         GroupwiseMean(tuple(bases), tuple(np.arange(basis.size) for basis in bases), support),
@@ -58,7 +57,11 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
         support=support,
         comparer=partial(_compare, groups),
     )
-    return with_summary(curves, study, settings, progress.part(1, 1))
+
+
+def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
+    curves = datasets.fitted(partial(_estimate, own_support(datasets.study)), progress)
+    return with_summary(curves, datasets.study, settings, progress.part(1, 1))
 
 
 def _padded(fit: Estimates, size: int) -> Estimates:

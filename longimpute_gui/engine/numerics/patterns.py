@@ -130,12 +130,20 @@ def conditional_means(
 
     `means` is one row for all, or one per subject.
     """
-    missing = np.isnan(values)
-    precision = inverse(covariance)
-    residuals = values - means
-    incomplete = [batch for batch in batches(missing) if batch.missing_count]
+    residuals = conditional_moments(values - means, inverse(covariance), progress)[0]
+    return np.where(np.isnan(values), residuals + means, values)
+
+
+def conditional_moments(
+    residuals: Floats, precision: Floats, progress: Progress = SILENT
+) -> tuple[Floats, Floats]:
+    """The mean and the variance of each residual, given those of its row that are not NaN."""
+    means, variances = residuals.copy(), np.zeros(residuals.shape)
+    incomplete = [batch for batch in batches(np.isnan(residuals)) if batch.missing_count]
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
         covariances = batch.conditional_covariances(precision)
-        residuals[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
-    return np.where(missing, residuals + means, values)
+        means[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
+        own = np.linalg.diagonal(covariances)[batch.pattern]
+        variances[batch.rows[:, None], batch.row_columns] = own
+    return means, variances

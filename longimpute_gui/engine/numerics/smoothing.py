@@ -87,6 +87,13 @@ class Weighting:
     def scatter(self, times: Floats) -> Floats:
         return np.asarray(self.variance * (1 + (self._random(times) ** 2).sum(axis=-1)))
 
+    def precisions(self, times: Floats) -> Floats:
+        """Subjects × visits × visits, with 0 where a time is NaN."""
+        seen = ~np.isnan(times)[..., None]
+        random = np.where(seen, self._random(times), 0)
+        shared = random @ np.linalg.solve(np.eye(2) + random.mT @ random, random.mT)
+        return np.asarray((seen * np.eye(times.shape[1]) - shared) / self.variance)
+
     def whitened(
         self, series: Trajectories, functions: Functions, level: float
     ) -> Iterator[Floats]:

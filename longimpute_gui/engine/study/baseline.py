@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.study.design import Covariate
-from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 BASELINE_NAME = "baseline"
 
@@ -64,6 +64,7 @@ def as_changes(study: Study, settings: Settings) -> Study:
         values=(study.values - first[:, None]) * factors[:, None],
         value_name=name,
         value_unit=unit,
+        value_range=UNBOUNDED,
         anchored=True,
         baselines=first / np.mean(1 / factors),
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -61,6 +62,15 @@ def is_yes_no(study: Study) -> bool:
     is_declared = study.value_range == (0, 1)
     is_possible = study.value_range[1] in (1, np.inf) and study.value_range[0] in (0, -np.inf)
     return is_whole(study) and (is_declared or (is_possible and np.nanmax(values) == 1))
+
+
+def inferred_range(study: Study) -> Floats:
+    """2 × columns. Where no bound is declared, values that are never negative cannot be."""
+    bounds = np.array((0.0, 1.0) if is_yes_no(study) else study.value_range)
+    bounds = np.tile(bounds[:, None], study.time_count)
+    is_negative = (study.values < 0).any(axis=None if study.timed else 0)
+    bounds[0] = np.where(np.isinf(bounds[0]) & ~is_negative, 0, bounds[0])
+    return bounds
 
 
 def is_whole(study: Study) -> bool:

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
-from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Scale:
     se = "SE"
     no_difference = 0.0
     is_plain = True
+
+    bounds: tuple[float, float] = UNBOUNDED  # of a mean, in the units that are shown
 
     def forward(self, values: Floats) -> Floats:
         return values
@@ -120,7 +122,7 @@ class RatioScale(LogScale):
 def scale_of(settings: Settings) -> Scale:
     if not settings[LOG]:
         return Scale()
-    return (RatioScale if settings[RELATIVE] else LogScale)(settings[LOG_OFFSET] or 0.0)
+    return (RatioScale if settings[RELATIVE] else LogScale)(offset=settings[LOG_OFFSET] or 0.0)
 
 
 def proposed_offset(study: Study) -> float:

@@ -81,7 +81,9 @@ class Study:
     @cached_property
     def censored(self) -> Mask:
         """These count as observed, and `values` has their limits."""
-        return np.zeros_like(self.observed) if self.censoring is None else self.censoring != 0
+        if self.censoring is None:
+            return np.zeros_like(self.observed)
+        return np.asarray((self.censoring != 0) & self.observed)
 
     @cached_property
     def missing(self) -> Mask:

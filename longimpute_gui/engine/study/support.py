@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,15 +107,36 @@ def planned_support(study: Study) -> Support:
         visits = study.times[counts > 0].tolist()
         end = float(study.times[ends[-needed]])
         gaps = _gaps(study.times[counts > 0], study.times[study.counts.any(axis=0)], 0, 0)
-        support.append(SupportedRange(visits[0], end, visits[0], visits[-1], tuple(visits), gaps))
+        period = SupportedRange(visits[0], end, visits[0], visits[-1], tuple(visits), gaps)
+        if study.censoring is not None:
+            period = _without_limits(
+                period, study.times, counts, study.censored[members].sum(axis=0)
+            )
+        support.append(period)
     return tuple(support)
 
 
-def too_late(study: Study) -> Mask:
-    """Groups × planned times: after the last supported one."""
+def _without_limits(
+    period: SupportedRange, times: Floats, counts: Floats, censored: Ints
+) -> SupportedRange:
+    """Less the times at which nearly all values are only limits."""
+    is_poor = (censored > 0) & (counts - censored < np.maximum(_FEWEST_SUBJECTS, counts / 10))
+    good = times[(counts > 0) & ~is_poor & period.covers(times)].tolist()
+    if not good:
+        return replace(period, start=period.last, end=period.first - 1)
+    passed = times[is_poor & (times > good[0]) & (times < good[-1])].tolist()
+    gaps = {(a, b) for a, b in pairwise(good) if any(a < time < b for time in passed)}
+    visits = period.visits and tuple(time for time in period.visits if time not in passed)
+    return replace(period, start=good[0], end=good[-1], visits=visits, gaps=period.gaps | gaps)
+
+
+def unsupported_times(study: Study) -> Mask:
+    """Groups × planned times: with values, but too few."""
     if not study.timed or not study.counts.any(axis=1).all():
         return np.zeros(study.counts.shape, dtype=bool)
-    return np.array([study.times > period.end for period in planned_support(study)])
+    support = planned_support(study)
+    is_poor = [~period.supports(study.times) for period in support]
+    return np.asarray(is_poor & (study.counts > 0))
 
 
 def _gaps(
@@ -133,13 +154,16 @@ def own_support(study: Study) -> Support:
 
     A curve may be read a little before its first value, since groups start on different days.
     """
-    times = np.where(study.observed, study.times, np.nan)
+    # A limit is no measurement, unless a subject has nothing else.
+    measured = study.observed & ~study.censored
+    measured[~measured.any(axis=1)] = study.observed[~measured.any(axis=1)]
+    times = np.where(measured, study.times, np.nan)
     firsts, lasts, support = np.fmin.reduce(times, 1), np.fmax.reduce(times, 1), []
     whole = float(np.ptp(study.distinct_times))
     for members in study.members:
         first, last = np.sort(firsts[members]).tolist(), np.sort(lasts[members]).tolist()
         third, lead = min(_FEWEST_SUBJECTS, len(members)), (last[-1] - first[0]) / 20
-        own = np.unique(times[members][study.observed[members]])
+        own = np.unique(times[members][~np.isnan(times[members])])
         gaps = _gaps(own, study.distinct_times, whole / 4, whole / 20)
         support.append(
             SupportedRange(first[third - 1], last[-third], first[0] - lead, last[-1], None, gaps)

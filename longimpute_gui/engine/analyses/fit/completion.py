@@ -14,7 +14,7 @@ from longimpute_gui.engine.models.datasets import Datasets
 
 def draws_for(fitted: Fitted, progress: Progress) -> Floats | None:
     """The fit's own imputations, or else the recommended way's; None if that cannot fill."""
-    if fitted.datasets.draws is not None:
+    if fitted.filling is not None:
         return fitted.datasets.draws
     try:
         settings = fitted.settings.with_value(AFTER_DROPOUT, None)

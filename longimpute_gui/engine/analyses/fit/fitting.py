@@ -10,9 +10,10 @@ from longimpute_gui.engine.analyses.fit.parameters.options import with_shape
 from longimpute_gui.engine.analyses.fit.questions import settled_questions
 from longimpute_gui.engine.analyses.fit.selection import selected
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR
+from longimpute_gui.engine.analyses.scale_advice import log_advice
 from longimpute_gui.engine.analyses.writers.vocabulary import Vocabulary
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.design_options import ADJUST, BASELINE, RELATIVE
+from longimpute_gui.engine.common.design_options import ADJUST, BASELINE, COVARIANCE, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
@@ -22,12 +23,20 @@ from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.question import Question
+from longimpute_gui.engine.estimands.skew import bounds_of, with_skew
 from longimpute_gui.engine.estimands.times import table_times
 from longimpute_gui.engine.imputation.base import Filling, Imputer
-from longimpute_gui.engine.imputation.filling import impute_missing
+from longimpute_gui.engine.imputation.censoring import (
+    censoring_findings,
+    require_affordable_censoring,
+)
+from longimpute_gui.engine.imputation.filling import draws_for_fit, impute_missing, unasked_findings
+from longimpute_gui.engine.imputation.modelled import Modelled, draw_count, modelled_for
 from longimpute_gui.engine.imputation.sections import check_filling
-from longimpute_gui.engine.models.base import CurveModel
+from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
+from longimpute_gui.engine.models.recommended import schedules_differ
+from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.baseline import with_baseline
 from longimpute_gui.engine.study.designing import control_of
@@ -51,9 +60,9 @@ class Fitted:
     questions: list[Question]  # the main one, and the same of any groups that go on for longer
     about_data: Findings
 
-    @cached_property
+    @property
     def scale(self) -> Scale:
-        return scale_of(self.settings)
+        return self.questions[0].scale
 
     @cached_property
     def analysed(self) -> Study:
@@ -89,6 +98,7 @@ def check_fit(job: Job) -> None:
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     study, _, settings, _ = selected(job, imputer)
     working = working_study(study, settings)
+    require_affordable_censoring(working)
     if imputer is not None and (wanted := fillable(working)).any():
         check_filling(imputer, working, settings)
         # A stand-in for the filled values: any that differ from one another will do.
@@ -124,21 +134,36 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     working = working_study(study, settings)
     about_data += Findings(notices=_notices(study, imputer))
     imputer = imputer if imputer is not None and fillable(working).any() else None
-    filling = None
-    if imputer is not None:
-        filling = impute_missing(imputer, working, settings, progress.part(0, 0.5))
-        progress = progress.part(0.5, 1)
-    draws = None if filling is None else filling.draws
-    datasets = _prepared(model, Datasets(working, draws), settings)
-    shown = replace(study, covariates=working.covariates, anchored=working.anchored)
-    if datasets.study is not working:
+    is_default = model.adapts and not settings[ML] and settings[COVARIANCE] is None
+    fills = is_default and imputer is None and working.planned and not schedules_differ(working)
+    adapts = fills or (imputer is not None and imputer.adapts)
+    modelled = modelled_for(working, settings, adapts, progress.part(0, 0.1))
+    filling, datasets = _filled(modelled, imputer, fills, settings, progress.part(0.1, 0.5))
+    progress = progress.part(0.5 if datasets.count > 1 or filling else 0.1, 1)
+    datasets = _prepared(model, datasets, settings)
+    shown = replace(study, covariates=modelled.study.covariates, anchored=working.anchored)
+    if datasets.study is not modelled.study:
         shown = datasets.study.with_values(scale_of(settings).back(datasets.study.values))
         times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)
     curves = model.fit(datasets, settings, progress)
     curves = replace(curves, support=curves.support or polynomial_support(shown))
+    scale = scale_of(settings)
+    if model.adapts and not settings[RELATIVE]:
+        curves = replace(curves, logs=modelled.logs)
+        scale = replace(scale, bounds=bounds_of(shown, curves))
+        curves = with_skew(curves, shown, scale.bounds) if scale.is_plain else curves
+    if filling is None and datasets.draws is not None:
+        curves = replace(curves, covariance=SMOOTH).noting(
+            unasked_findings(modelled, datasets.count)
+        )
+    about_data += censoring_findings(study)
+    # The default on complete values at planned times is the textbook's, and needs no advice.
+    if scale.is_plain and not adapts and not study.censored.any():
+        about_data += log_advice(study, progress.part(1, 1))
     curves = with_shape(curves, shown, settings)
     comparisons = Comparisons.of(shown, control_of(shown, settings))
-    questions = settled_questions(working, shown, curves, comparisons, settings)
+    questions = settled_questions(modelled.study, shown, curves, comparisons, settings)
+    questions = [replace(question, scale=scale) for question in questions]
     return Fitted(
         study,
         shown,
@@ -152,6 +177,21 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
         questions,
         about_data,
     )
+
+
+def _filled(
+    modelled: Modelled, imputer: Imputer | None, fills: bool, settings: Settings, progress: Progress
+) -> tuple[Filling | None, Datasets]:
+    """With `fills`, missing values are drawn unasked where the model cannot take them as such."""
+    study, filling, draws = modelled.study, None, None
+    count = draw_count(study)
+    if imputer is not None:
+        filling = impute_missing(imputer, modelled, settings, progress)
+        draws, count = filling.draws, len(filling.draws)
+    elif fills and (modelled.logs or modelled.beyond) and fillable(study).any():
+        draws = draws_for_fit(modelled, settings, progress)
+    censored = modelled.censored_draws(count) if modelled.beyond and count > 1 else None
+    return filling, Datasets(study, draws, censored)
 
 
 def _notices(study: Study, imputer: Imputer | None) -> tuple[Notice, ...]:

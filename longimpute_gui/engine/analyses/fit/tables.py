@@ -173,7 +173,7 @@ def _over_time(
 
 
 def curve_tables(fitted: Fitted, answers: Answers) -> list[Table]:
-    title, header = "Estimated means", fitted.scale.mean.capitalize()
+    title, header = "Estimated means", fitted.words.average.capitalize()
     if fitted.curves.mean.known_between:
         title = "The curve and its bands"
         header = "Fitted" if fitted.scale.is_plain else header

@@ -13,11 +13,18 @@ from longimpute_gui.engine.common.design_options import (
     OWN_COVARIANCE,
 )
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import CONTROL, LOG, LOG_OFFSET, SEED
+from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL, LOG, LOG_OFFSET, SEED
 from longimpute_gui.engine.imputation.adjusted import assumption_of
 from longimpute_gui.engine.imputation.base import Filling
-from longimpute_gui.engine.imputation.filling import filled_cells, imputations_of, impute_missing
+from longimpute_gui.engine.imputation.censoring import censoring_findings
+from longimpute_gui.engine.imputation.filling import (
+    at_supported_times,
+    filled_cells,
+    imputations_of,
+    impute_missing,
+)
 from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.imputation.modelled import modelled_for
 from longimpute_gui.engine.imputation.sections import check_filling
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.baseline import with_baseline
@@ -40,13 +47,19 @@ def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
     study, settings, imputer = job.study, job.settings, METHOD_SELECTOR.chosen(job.request)
     scale = scale_of(settings)
     working, lacking = _working(job)
-    filling = impute_missing(imputer, working, settings, progress)
+    modelled = modelled_for(working, settings, imputer.adapts, progress.part(0, 0.2))
+    filling = impute_missing(imputer, modelled, settings, progress.part(0.2, 1))
+    filling = at_supported_times(imputer, study, filling, settings)
     imputations = imputations_of(study, filling, settings)
     general = filling_findings(study, imputer, filled_cells(study, filling), imputations.count)
     return (
         filling,
         imputations,
-        scale_findings(study, scale, progress) + general + filling.findings + lacking,
+        scale_findings(study, scale, progress)
+        + general
+        + filling.findings
+        + lacking
+        + censoring_findings(study),
     )
 
 
@@ -77,7 +90,11 @@ def _run(job: Job, progress: Progress) -> Outcome:
     return Outcome(
         data_findings(
             job.study,
-            Findings(blocks=filled_blocks(job.study, filled_cells(job.study, filling), imputations))
+            Findings(
+                blocks=filled_blocks(
+                    job.study, filled_cells(job.study, filling), imputations, job.settings[LEVEL]
+                )
+            )
             + findings,
         ),
         {**data, "filled": len(imputations.rows), **filling.data},
@@ -99,6 +116,7 @@ ANALYSIS = Analysis(
         LOG,
         LOG_OFFSET,
         OWN_COVARIANCE,
+        replace(LEVEL, help="For each filled value's interval."),
         *LIMIT_OPTIONS,
     ),
     output_words=("--out", "completed.csv"),

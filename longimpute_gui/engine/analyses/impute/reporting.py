@@ -3,7 +3,7 @@
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
-from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.phrases import counted, percent
 from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import (
@@ -46,7 +46,9 @@ def filling_findings(study: Study, imputer: Imputer, filled: Mask, count: int) -
     return Findings(conclusion=(sentence,), notices=tuple(notices))
 
 
-def filled_blocks(study: Study, filled: Mask, imputations: Imputations) -> tuple[Block, ...]:
+def filled_blocks(
+    study: Study, filled: Mask, imputations: Imputations, level: float
+) -> tuple[Block, ...]:
     if not filled.any():
         return ()
     completed = study.values.copy()
@@ -54,7 +56,7 @@ def filled_blocks(study: Study, filled: Mask, imputations: Imputations) -> tuple
     return (
         _chart(study, completed, filled, imputations.count),
         Section.FILLED.heading,
-        _listing(study, filled, imputations.draws),
+        _listing(study, filled, imputations, level),
     )
 
 
@@ -78,7 +80,8 @@ def _chart(study: Study, completed: Floats, filled: Mask, count: int) -> Chart:
     )
 
 
-def _listing(study: Study, filled: Mask, draws: Floats) -> Table:
+def _listing(study: Study, filled: Mask, imputations: Imputations, level: float) -> Table:
+    draws = imputations.draws
     subjects, columns = np.argwhere(filled)[:_MOST_LISTED].T
     shown = draws[:, :_MOST_LISTED]
     fields = [
@@ -92,10 +95,14 @@ def _listing(study: Study, filled: Mask, draws: Floats) -> Table:
         fields += [
             numbers("Mean of imputations", shown.mean(axis=0)),
             numbers("SD", shown.std(axis=0, ddof=1)),
-            numbers("Lowest", shown.min(axis=0)),
-            numbers("Highest", shown.max(axis=0)),
         ]
     note = ""
+    if imputations.lower is not None and imputations.upper is not None:
+        fields += [
+            numbers(f"Lower {percent(level)}", imputations.lower[:_MOST_LISTED]),
+            numbers(f"Upper {percent(level)}", imputations.upper[:_MOST_LISTED]),
+        ]
+        note = "The limits are for the value that would have been measured. "
     if draws.shape[1] > _MOST_LISTED:
-        note = f"The first {_MOST_LISTED} of {draws.shape[1]:,}. The completed matrix has all."
-    return Table("Filled values", tuple(fields), note, labels)
+        note += f"The first {_MOST_LISTED} of {draws.shape[1]:,}. The completed matrix has all."
+    return Table("Filled values", tuple(fields), note.strip(), labels)

@@ -46,8 +46,9 @@ class Response:
         variance = main.se**2 + deltas * (2 * self.covariances + deltas * self.slope_variances)
         estimate, se = main.estimate + deltas * self.slopes, np.sqrt(np.maximum(variance, 0))
         df = np.broadcast_to(main.df, se.shape)
+        sides = np.array([main.se_below, main.se_above]) + (se - main.se)
         return self.question.labelled(
-            EstimateTable.of(main.contrasts, estimate, se, df, self.settings[LEVEL])
+            EstimateTable.of(main.contrasts, estimate, se, df, self.settings[LEVEL], sides)
         )
 
     def verdicts(self, deltas: Floats) -> Floats:

@@ -45,7 +45,7 @@ class Trace:
 
     x: Floats
     line: Floats
-    half_widths: dict[Feature, Floats]
+    reaches: dict[Feature, Floats]  # 2 × times: from the line to each limit
     supported: Mask
     solid: Mask  # no extrapolation
     back: Callable[[Floats], Floats]
@@ -58,11 +58,14 @@ class Trace:
         limits = {Feature.SIMULTANEOUS: bands.simultaneous, Feature.POINTWISE: table}
         if prediction is not None:
             limits = {Feature.PREDICTION: prediction, **limits}
-        widths = {feature: each.half_width[k] for feature, each in limits.items()}
+        widths = {
+            feature: np.array([each.lower[k], each.upper[k]]) - table.estimate[k]
+            for feature, each in limits.items()
+        }
         return cls(bands.times, table.estimate[k], widths, table.supported[k], solid, table.back)
 
     def only(self, chosen: Mask | Ints) -> "Trace":
-        widths = {feature: width[chosen] for feature, width in self.half_widths.items()}
+        widths = {feature: width[:, chosen] for feature, width in self.reaches.items()}
         masks = self.supported[chosen], self.solid[chosen]
         return Trace(self.x[chosen], self.line[chosen], widths, *masks, self.back)
 
@@ -71,16 +74,19 @@ class Trace:
         if len((nodes := self.only(self.supported)).x) < 2:
             return nodes
         x = smooth_times(nodes.x[0], nodes.x[-1], nodes.x)
-        widths = {name: np.interp(x, nodes.x, width) for name, width in nodes.half_widths.items()}
+        widths = {
+            feature: np.array([np.interp(x, nodes.x, side) for side in sides])
+            for feature, sides in nodes.reaches.items()
+        }
         everywhere = np.ones(len(x), dtype=bool)
         return Trace(x, joined(nodes.x, nodes.line, x), widths, everywhere, everywhere, self.back)
 
     def bands(self, level: float, series: int, where: str = "") -> list[Layer]:
         layers: list[Layer] = []
         runs, share = _runs(self.supported), percent(level)
-        for feature, width in self.half_widths.items():
+        for feature, width in self.reaches.items():
             for run in [run for run in runs if len(run) > 1] or runs:
-                lower, upper = self.back(self.line[run] + np.outer([-1, 1], width[run]))
+                lower, upper = self.back(self.line[run] + width[:, run])
                 label, bars = f"{share} {feature} band", len(run) == 1
                 words = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
                 note = f"{words}{where}."

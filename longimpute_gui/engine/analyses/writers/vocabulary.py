@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import exact, fixed, interval_decimals, percent
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG_OFFSET
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit, with_limits
+from longimpute_gui.engine.study.limits import is_yes_no
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
@@ -72,9 +73,14 @@ class Vocabulary:
     def ci(self) -> str:
         return f"{percent(self.settings[LEVEL])} CI"
 
+    @cached_property
+    def average(self) -> str:
+        """'mean', 'geometric mean' or 'proportion'."""
+        return "proportion" if self.scale.is_plain and is_yes_no(self.study) else self.scale.mean
+
     @property
     def mean(self) -> str:
-        return f"adjusted {self.scale.mean}" if self.study.covariates else self.scale.mean
+        return f"adjusted {self.average}" if self.study.covariates else self.average
 
     @property
     def outcome(self) -> str:
@@ -82,6 +88,8 @@ class Vocabulary:
         name = in_a_sentence(self.value_name)
         if offset := self.settings[LOG_OFFSET]:
             name = f"of ({name or 'value'} + {exact(offset)})"
+        if name and self.average == "proportion":
+            name = f"with {name}"
         return f"the {self.mean} {name}".strip()
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Estimates:
     values: Floats  # groups × parameters
     sources: tuple[Variability, ...]  # independent, each for the next equal share of the groups
     added: Floats | None = None  # blocks that the sources' covariance leaves out
+    # For skewed estimates, 2 × groups × parameters: the SEs to take downward and upward.
+    sides: Floats | None = None
 
     @staticmethod
     def stacked(independent: Sequence["Estimates"]) -> "Estimates":
@@ -65,6 +68,33 @@ class Estimates:
         # What one subject alone decides has no residual, and so all its variance is added.
         df[total < 1e-12 * variances] = 1
         return np.maximum(total + variances, 0), df
+
+    def side_errors(self, weights: Floats, gradients: Floats) -> Floats:
+        """2 × contrasts × functions: the SEs to take downward and upward.
+
+        Each parameter enters with its SE on the side that moves the contrast that way, and keeps
+        its correlations (MOVER: Zou and Donner, Stat Med 27, 2008).
+        """
+        assert self.sides is not None
+        factors = ratio(self.sides, self._own_errors, 0.0)
+        unestimated = np.where(self._own_errors > 0, 0, self.sides)
+        variances = np.empty((2, len(weights), gradients.shape[1]))
+        for k, own in enumerate(weights):
+            rises = own[:, None, None] * gradients > 0
+            for side, way in enumerate((rises, ~rises)):
+                scaled, alone = (
+                    gradients * np.where(way, each[0, :, None], each[1, :, None])
+                    for each in (factors, unestimated)
+                )
+                variances[side, k] = self.variances(own[None], scaled) + own**2 @ (alone**2).sum(2)
+        return np.sqrt(variances)
+
+    @cached_property
+    def _own_errors(self) -> Floats:
+        groups, size = self.values.shape
+        each = np.broadcast_to(np.eye(size), (groups, size, size))
+        errors = np.sqrt(self.variances(np.eye(groups), each))
+        return np.where(errors > 1e-10 * errors.max(), errors, 0)
 
     def covariance_of(self, contrast: Floats) -> Floats:
         """`contrast` has rows over all groups' parameters."""

@@ -50,7 +50,9 @@ class Pooled(Estimates):
         within, df = self.complete.errors(weights, gradients, progress)
         between = (1 + 1 / self.count) * self.between(weights, gradients)
         share = np.minimum(ratio(between, within + between, 0.0), 1 - 1e-12)
-        return within + between, _small_sample_df(share**2 / (self.count - 1), share, df)
+        pooled_df = _small_sample_df(share**2 / (self.count - 1), share, df)
+        # What no imputation touches is known as well as ever.
+        return within + between, np.where(share > 1e-12, pooled_df, df)
 
     def missing_information(self, weights: Floats, gradients: Floats) -> Floats:
         total, df = self.errors(weights, gradients)

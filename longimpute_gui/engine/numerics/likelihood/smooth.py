@@ -20,6 +20,7 @@ from longimpute_gui.engine.numerics.linear import flat, lower_inverse, symmetric
 _START = np.array([0.8, 0.2, 0.2, 0.3, -0.3, -1, 0, 0, -2, 0])
 _USUAL = np.array([0, 0, 0, 0, -0.3, -1, 0, 0, -2.5, 0])
 _PULL = np.array([0.05, 0.05, 0.05, 0.05, 1, 0.25, 1, 1, 0.25, 1])  # toward the usual values
+_GUIDED_PULL = np.full(len(_PULL), 16.0)
 _LEAST_NOISE = 1e-8  # a variance, so that exactly parallel subjects have a maximum too
 
 
@@ -31,13 +32,16 @@ class Smooth(Covariance):
     sizes: Floats  # m
     timings: Floats  # v
     parameters: Floats
+    guide: Floats | None = None  # parameters from more data, in place of the usual ones
+    repeats: int = 1  # how many times over the data hold each subject
 
     scaled = False
 
     @classmethod
     def over(cls, times: Floats) -> "Smooth":
         """A start, for a mean curve that is taken to be a straight line."""
-        places = _from_minus_one_to_one(times)
+        # Half way to even steps, since visits are set close together where things change fast.
+        places = (_from_minus_one_to_one(times) + np.linspace(-1, 1, len(times))) / 2
         return cls(places, places, np.zeros(len(times)), _START)
 
     def following(self, means: Floats) -> "Smooth":
@@ -92,8 +96,9 @@ class Smooth(Covariance):
 
     @cached_property
     def penalty(self) -> Penalty:
-        gaps = self.parameters - _USUAL
-        return Penalty(float(_PULL @ gaps**2), 2 * _PULL * gaps, np.diag(2 * _PULL))
+        gaps = self.parameters - (_USUAL if self.guide is None else self.guide)
+        pull = self.repeats * (_PULL if self.guide is None else _GUIDED_PULL)
+        return Penalty(float(pull @ gaps**2), 2 * pull * gaps, np.diag(2 * pull))
 
     @cached_property
     def _shapes(self) -> Floats:
@@ -147,4 +152,5 @@ class Blend(Unstructured):
         gradient = ways @ (np.eye(size) - centre).ravel()
         hessian = traces(paired(np.eye(size)[None], (2 * centre - np.eye(size))[None]), size)
         errors = flat(whiten @ self.centre_errors @ whiten.T) @ ways.T
-        return Penalty(*(self.weight * each for each in (value, gradient, hessian, errors)))
+        weight = self.weight
+        return Penalty(weight * value, weight * gradient, weight * hessian, weight * errors)

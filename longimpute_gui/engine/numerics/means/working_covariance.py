@@ -8,7 +8,8 @@ from typing import cast
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.likelihood.average_information import AverageInformation
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
 from longimpute_gui.engine.numerics.likelihood.newton import (
@@ -37,9 +38,11 @@ WORKING_WORDS = {
     ),
 }
 MOST_EXACT_TIMES = 16  # beyond them, the average information is much the faster
-# Newton decrements. The covariance is then within 0.01 SE of its best, or 0.1 SE.
-_CLOSE = 2e-4
-_ROUGH = 0.02
+# Newton decrements. The covariance is then within 0.02, 0.1 and 0.5 SE of its best.
+_CLOSE = 1e-3
+_LONG = 0.02
+_ROUGH = 0.5
+_CLEAR_BEND = 5  # a ratio of sums of squares. To follow noise would do harm.
 _CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
 
 
@@ -56,16 +59,33 @@ def working_fit(data: MeansData, *, is_free: bool = False, stratified: bool = Fa
     return blended(_with_strata(smooth_fit(data), stratified, _CLOSE))
 
 
-def smooth_fit(data: MeansData, follows_means: bool = True) -> MeansFit:
-    """A first pass takes the mean curve to be straight, and a second takes the first's."""
-    is_rough = follows_means or _is_long(data)
-    maximum = _maximum([data.whole], Smooth.over(data.times), _ROUGH if is_rough else _CLOSE, data)
-    fit = MeansFit(data, SMOOTH, maximum)
-    if not follows_means:
-        return fit
-    start = cast(Smooth, fit.point.covariance).following(fit.means.mean(axis=0))
-    tolerance = _ROUGH if _is_long(data) else _CLOSE
-    return replace(fit, maximum=_maximum([data.whole], start, tolerance, data))
+def smooth_fit(data: MeansData) -> MeansFit:
+    """A first pass takes the mean curve to be straight. If it bends, a second follows it."""
+    fit = smooth_fit_from(Smooth.over(data.times), data, rough=True)
+    start = cast(Smooth, fit.point.covariance)
+    if _bends(fit, start.places):
+        start = start.following(fit.means.mean(axis=0))
+    return smooth_fit_from(start, data)
+
+
+def smooth_fit_from(start: Smooth, data: MeansData, rough: bool = False) -> MeansFit:
+    tolerance = _ROUGH if rough else _LONG if _is_long(data) else _CLOSE
+    return MeansFit(data, SMOOTH, _maximum([data.whole], start, tolerance, data))
+
+
+def _bends(fit: MeansFit, places: Floats) -> bool:
+    """Whether the groups' average leaves a line by clearly more than its error."""
+    data, count = fit.data, len(places)
+    if count < 3 or not data.has_free_means:
+        return False
+    line = Polynomials.on(places, 1).at_nodes
+    off_line = np.eye(count) - line @ line.T
+    groups = data.effects.group_count
+    pairs = data.effects.design.widened_matrix(fit.point.coefficient_covariances[0])
+    noise = data.unit**2 * np.vdot(
+        off_line, pairs[:groups, :groups, :count, :count].mean(axis=(0, 1))
+    )
+    return bool(np.sum((off_line @ fit.means.mean(axis=0)) ** 2) > _CLEAR_BEND * noise)
 
 
 def blend_weight(time_count: int) -> float:

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.linear import SingularCovariance
 from longimpute_gui.engine.numerics.patterns import Batch, batches
 from longimpute_gui.engine.numerics.sample import Part, Sample
-
-_BOUND_SWEEPS = 30
 
 
 def draw_missing(
@@ -16,11 +14,9 @@ def draw_missing(
     means: Floats,
     precisions: Floats,
     rng: np.random.Generator,
-    bounds: tuple[Floats, Floats] | None,
     progress: Progress,
-) -> tuple[Floats, int]:
-    """Chains × missing values, row by row; and how many first draws broke the `bounds`: the
-    lowest and the highest value at each time."""
+) -> Floats:
+    """Chains × missing values, row by row."""
     missing = np.isnan(values)
     missing_counts = np.count_nonzero(missing, axis=1)
     first_missing = np.cumsum(missing_counts) - missing_counts
@@ -28,21 +24,12 @@ def draw_missing(
     weights = _pull_weights(means[:, None], precisions)
     table = np.hstack([np.where(missing, 0, values), np.ones((len(values), 1))])
     incomplete = [batch for batch in batches(missing, precisions[:, 0].size) if batch.missing_count]
-    broken = 0
     for done, batch in enumerate(incomplete):
         progress.at(done / len(incomplete))
         pull = _pull(batch, table[batch.rows], weights)
         drawn = _drawn(batch, pull, precisions, rng.standard_normal(pull.shape))
-        if bounds is not None:
-            lower, upper = (bound[batch.row_columns.T] for bound in bounds)
-            outside = (drawn < lower[..., None]) | (drawn > upper[..., None])
-            broken += int(outside.sum())
-            if outside.any():
-                _redraw_outside(
-                    drawn, outside, lower, upper, pull, batch, precisions, rng, progress
-                )
         draws[first_missing[batch.rows] + np.arange(batch.missing_count)[:, None]] = drawn
-    return draws.T, broken
+    return draws.T
 
 
 def draw_cross_products(
@@ -110,31 +97,3 @@ def _drawn(batch: Batch, pull: Floats, precisions: Floats, noise: Floats) -> Flo
         result[j] -= np.einsum("inc,inc->nc", lower[j][1:], result[j + 1 :])
         result[j] /= lower[j][0]
     return result
-
-
-def _redraw_outside(
-    drawn: Floats,
-    outside: Mask,
-    lower: Floats,
-    upper: Floats,
-    pull: Floats,
-    batch: Batch,
-    precisions: Floats,
-    rng: np.random.Generator,
-    progress: Progress,
-) -> None:
-    """Draws a row that broke a bound again from the truncated law, value by value (Gibbs)."""
-    from scipy.stats import truncnorm
-
-    rows, chain = np.nonzero(outside.any(axis=0))
-    columns = batch.row_columns[rows].T
-    state, pull = drawn[:, rows, chain], pull[:, rows, chain]
-    for _ in range(_BOUND_SWEEPS if batch.missing_count > 1 else 1):
-        for j in range(batch.missing_count):
-            progress.check()
-            weights = precisions[chain, columns[j], columns]
-            centre = state[j] - (pull[j] + (weights * state).sum(axis=0)) / weights[j]
-            sd = weights[j] ** -0.5
-            limits = (lower[j, rows] - centre) / sd, (upper[j, rows] - centre) / sd
-            state[j] = centre + sd * truncnorm.ppf(rng.random(len(rows)), *limits)
-    drawn[:, rows, chain] = state

@@ -1,0 +1,96 @@
+"""Intervals that lean: for means near the end of a range, and for means of log-normal values."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
+from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.limits import is_whole, is_yes_no
+from longimpute_gui.engine.study.observed import observed_moments
+from longimpute_gui.engine.study.study import UNBOUNDED, Study
+
+_LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p depends on none.
+_NEAR = 4  # SEs. Further from 0, a mean count is as good as normal.
+_FAR = 1e6  # times the largest mean: a bound so far away stands for none
+
+
+def bounds_of(study: Study, curves: Curves) -> tuple[float, float]:
+    """The range of the means: as declared, as yes/no implies, or from 0 for small counts."""
+    low, high = (0.0, 1.0) if is_yes_no(study) else study.value_range
+    if np.isinf(low) and np.nanmin(study.values) >= 0:
+        moments = observed_moments(study, study.values)[1]
+        is_near = moments.means <= _NEAR * np.nan_to_num(moments.ses)
+        is_count = is_whole(study) and (is_near & (moments.counts > 2))[:, 1:].any()
+        if curves.logs is not None or (is_count and np.nanmin(study.values) == 0):
+            low = 0.0
+    return low, high
+
+
+def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curves:
+    """The curves of plain values, with each mean's SEs downward and upward."""
+    if curves.visits is None or (curves.logs is None and bounds == UNBOUNDED):
+        return curves
+    estimates, count = curves.estimates, len(curves.visits)
+    groups, size = estimates.values.shape
+    variances, df = estimates.errors(np.eye(groups), np.tile(np.eye(size), (groups, 1, 1)))
+    sides = np.sqrt([variances, variances])
+    means, errors = estimates.values[:, :count], sides[0, :, :count].copy()
+    critical = t_critical(_LEVEL, df[:, :count])
+    columns = np.isin(study.times, curves.visits)
+    if curves.logs is not None:
+        limits = _log_normal(means + curves.logs.offset, errors * critical) - curves.logs.offset
+    else:
+        limits = _wilson(means, errors * critical, study.columns(columns), bounds)
+    leaning = np.maximum([means - limits[0], limits[1] - means], 0) / critical
+    # A start that is the same for all, by design or as a covariate, is known.
+    is_known = np.zeros(count, dtype=bool)
+    is_known[0] = curves.anchor is not None or np.ptp(_first_values(study, columns)) == 0
+    sides[:, :, :count] = np.where(is_known, errors, leaning)
+    sentence = _LOG_NORMAL if curves.logs is not None else _WILSON
+    curves = curves.noting(after=Findings(methods=(f"{sentence} {_COMBINED}",)))
+    return replace(curves, estimates=replace(estimates, sides=sides))
+
+
+_LOG_NORMAL = "Each mean's interval was formed for its logarithm."
+_WILSON = "Each mean's interval was Wilson's within the outcome's range, for its effective size."
+_COMBINED = "Those of changes and differences were combined from them (Zou and Donner's MOVER)."
+
+
+def _first_values(study: Study, columns: Mask) -> Floats:
+    first = study.values[:, columns.argmax()]
+    return np.asarray(first[~np.isnan(first)])
+
+
+def _log_normal(means: Floats, half_widths: Floats) -> Floats:
+    relative = np.minimum(ratio(half_widths, means, 0.0), 50)
+    return np.asarray(means * np.exp([-relative, relative]))
+
+
+def _wilson(
+    means: Floats, half_widths: Floats, study: Study, bounds: tuple[float, float]
+) -> Floats:
+    """For the number of yes/no values that would give a mean this precision."""
+    far = _FAR * max(
+        np.nanmax(np.abs(study.values)), *(abs(b) for b in bounds if np.isfinite(b)), 1e-9
+    )
+    low, high = np.clip(bounds, -far, far)
+    z, width = float(t_critical(_LEVEL, np.array(np.inf))), high - low
+    shares = np.clip((means - low) / width, 0, 1)
+    sizes = ratio(shares * (1 - shares) * z**2, (half_widths / width) ** 2, 0.0)
+    # Equal values show no spread of their own, and take that which is usual in the study.
+    moments = study.moments
+    measured = (moments.means - low) / width
+    yes_no_squares = np.nansum(moments.counts * measured * (1 - measured))
+    dispersion = np.nansum(moments.squares) / width**2 / yes_no_squares if yes_no_squares else 1
+    usual = np.maximum(moments.counts, 1) / (dispersion or 1)
+    is_flat = (sizes == 0) | (np.nan_to_num(moments.squares) == 0)
+    sizes = np.where(is_flat, np.where(sizes > 0, np.minimum(sizes, usual), usual), sizes)
+    if is_yes_no(study):
+        sizes = np.minimum(sizes, np.bincount(study.groups)[:, None])
+    centres = (shares * sizes + z**2 / 2) / (sizes + z**2)
+    spreads = z * np.sqrt(shares * (1 - shares) * sizes + z**2 / 4) / (sizes + z**2)
+    return np.asarray(low + width * np.array([centres - spreads, centres + spreads]))

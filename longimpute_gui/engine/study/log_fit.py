@@ -1,0 +1,95 @@
+"""Whether the data suit the log scale: their spread grows with their size."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import evenly_spaced
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
+from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
+from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting
+from longimpute_gui.engine.study.limits import is_yes_no
+from longimpute_gui.engine.study.observed import observed_moments
+from longimpute_gui.engine.study.order import canonical_order
+from longimpute_gui.engine.study.pooled import MOST_POOLED, pooled
+from longimpute_gui.engine.study.scale import LogScale, proposed_offset
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.typing_errors import typing_error_cells
+
+# The least gain in −2 log L. The smooth covariance lets the spread grow with time on either scale,
+# so logarithms gain less there than under the straight lines of subjects' own times.
+_LEAST_GAIN = 6
+_LEAST_PER_VALUE = 0.1
+_LEAST_PER_VALUE_AT_OWN_TIMES = 1 / 3
+_MOST_TIMES = 12
+_MOST_SUBJECTS = 200  # per group, at own times
+_MOST_CENSORED = 0.15  # of a time's values. What is left of more looks skewed, whatever its law.
+
+
+def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
+    """The log scale that suits these plain values, if one clearly does."""
+    if not study.timed or not study.observed.any() or np.nanmin(study.values) < 0:
+        return None
+    if np.isfinite(study.value_range[1]) or -np.inf < study.value_range[0] < 0:
+        return None
+    if not _is_wide(study) or is_yes_no(study):
+        return None
+    scale = LogScale(offset=proposed_offset(study))
+    # A typing error raises its time's mean and spread together, which can pass for a log scale.
+    doubtful = typing_error_cells(study, progress) | study.censored
+    if study.planned and study.censoring is not None:
+        heavy = study.censored.sum(axis=0) > _MOST_CENSORED * study.observed.sum(axis=0)
+        doubtful = doubtful | (heavy & ((~heavy).sum() > 1))
+    if doubtful.any():
+        study = study.with_values(np.where(doubtful, np.nan, study.values))
+    with suppress(np.linalg.LinAlgError):
+        gain, count = (_planned_gain if study.planned else _own_gain)(study, scale, progress)
+        least = _LEAST_PER_VALUE if study.planned else _LEAST_PER_VALUE_AT_OWN_TIMES
+        if gain > max(_LEAST_GAIN, least * count):
+            return scale
+    return None
+
+
+def _is_wide(study: Study) -> bool:
+    """Whether the values span a twofold range. Within less, the logarithm is nearly linear."""
+    moments = observed_moments(study, study.values)[1]
+    sds = np.nan_to_num(moments.sds)
+    return bool(np.nanmax(moments.means + sds) > 2 * np.nanmin(moments.means - sds))
+
+
+def _planned_gain(study: Study, scale: LogScale, progress: Progress) -> tuple[float, float]:
+    """How much lower −2 log L is for the logarithms, and over how many values."""
+    varying = np.flatnonzero(study.moments.pooled_sds > 0)
+    if not len(varying):
+        return 0.0, 0.0
+    kept = varying[evenly_spaced(len(varying), _MOST_TIMES)]
+    study = study.columns(np.isin(np.arange(study.time_count), kept))
+    study = study.subjects(canonical_order(study)[:: study.subject_count // MOST_POOLED + 1])
+    logs = scale.forward(study.values)
+    deviances = []
+    for each in (study, study.with_values(logs)):
+        data, log_jacobian, weights = pooled(each, progress)
+        fit = smooth_fit_from(Smooth.over(data.times), data, rough=True)
+        deviances.append(fit.point.penalised - fit.point.deviance - 2 * (fit.loglik + log_jacobian))
+    return deviances[0] - deviances[1] - 2 * float(np.nansum(weights * logs)), float(weights.sum())
+
+
+def _own_gain(study: Study, scale: LogScale, progress: Progress) -> tuple[float, float]:
+    gain = count = 0.0
+    for members in study.members:
+        members = members[study.measured[members]]
+        by_size = members[np.argsort(np.nanmean(study.values[members], axis=1))]
+        some = study.subjects(by_size[:: len(members) // _MOST_SUBJECTS + 1])
+        if len(members) < 2 or len(some.distinct_times) < 2:
+            continue
+        logs, times = scale.forward(some.values), np.where(some.observed, some.times, np.nan)
+        # Times their geometric mean, the logarithms have the values' own units.
+        plain, logged = (
+            Weighting.of(Trajectories(values, times), progress).loglik
+            for values in (some.values, logs * np.exp(np.nanmean(logs)))
+        )
+        if plain is not None and logged is not None:
+            gain += 2 * (logged - plain)
+            count += some.observed.sum()
+    return gain, count
