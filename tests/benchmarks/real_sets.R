@@ -46,7 +46,7 @@ sets <- list(
   # Height in childhood and adolescence. Tuddenham and Snyder, Univ Calif Publ Child Dev 1 (1954)
   berkeley_child = heights(1:8),
   berkeley_teen = heights(9:18),
-  # Girls' hours of exercise. Davis et al., Psychol Med 35 (2005)
+  # Girls' hours of exercise. Blackmore and Davis, York University, through carData
   blackmore = with(from("carData", "Blackmore"), wide(exercise, subject, age, group, 4:7 * 2)),
   # Rats' weight. Crowder and Hand, Analysis of Repeated Measures (1990)
   bodyweight = with(from("nlme", "BodyWeight"), wide(weight, Rat, Time, Diet)),
@@ -67,9 +67,9 @@ sets <- list(
   # Hand and Crowder, Practical Longitudinal Data Analysis (1996)
   glucose_alcohol = with(from("nlme", "Glucose2"), wide(glucose, paste(Subject, Date), Time, Date)),
   glucose_meal = with(from("nlme", "Glucose"), wide(conc, paste(Subject, Meal), Time)),
-  # Ratings from 1 to 3. Koch et al., in Statistical Methodology in the Pharmaceutical Sciences (1990)
+  # Ratings from 1 to 3. Koch's trial, through geepack, which gives no source
   koch = with(from("geepack", "koch"), wide(y, id, day, trt)),
-  # Pines' height. Kung, Proc 4th Central Hardwood Forest Conference (1986)
+  # Pines' height. Kung, Proc Statistical Computing Section, ASA (1986)
   loblolly = with(from("datasets", "Loblolly"), wide(height, Seed, age)),
   # Protein in cows' milk. Diggle, Liang and Zeger, Analysis of Longitudinal Data (1994)
   milk = with(from("nlme", "Milk"), wide(protein, Cow, Time, Diet, 1:14)),
