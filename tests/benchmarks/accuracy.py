@@ -162,9 +162,7 @@ def main():
     parser.add_argument("--release", default="36c07e6", help="the commit to compare with")
     parser.add_argument("--cache", help="a folder that keeps the release's fills and mice's")
     arguments = parser.parse_args()
-    chosen = cases(
-        load(arguments.sets, [arguments.half] if arguments.half else HALVES), arguments.samples
-    )
+    chosen = cases(load(arguments.sets, arguments.half), arguments.samples)
     tables = {}
     for each, *theirs in zip(
         chosen, *peers(chosen, arguments.release, arguments.cache), strict=True

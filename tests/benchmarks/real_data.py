@@ -60,13 +60,14 @@ def run_r(script, *arguments):
     subprocess.run(command, check=True)
 
 
-def load(folder=None, halves=HALVES):
+def load(folder=None, half=None):
     """The sets that real_sets.R wrote to `folder`. Without one, it is run now."""
     if folder is None:
         with tempfile.TemporaryDirectory() as fresh:
             run_r("real_sets.R", fresh)
-            return load(fresh, halves)
-    sets = [_read(path) for half in halves for path in sorted(Path(folder, half).glob("*.csv"))]
+            return load(fresh, half)
+    halves = [half] if half else HALVES
+    sets = [_read(path) for each in halves for path in sorted(Path(folder, each).glob("*.csv"))]
     if not sets:
         raise SystemExit(f"{folder} has no sets. Write them there with real_sets.R.")
     return sets
