@@ -1,12 +1,13 @@
 """The default on real data sets, resampled: python -m tests.calibration.real
 
 A set's complete subjects are one population, and its means are the truth. Coverage is that of one
-group. The tests and the differences are between two such groups, so each rejection is false.
+group. Difference is the coverage between two such groups; Equal and Parallel are false rejections.
 Without --sets it needs R, as tests.benchmarks.accuracy does.
 """
 
 import argparse
 import os
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -43,7 +44,7 @@ def leaving(rng, values, groups):
     return dropout(rng, values, groups, by_value=rng.random() < 0.5)
 
 
-def row(job):
+def measure(job):
     source, size, samples = job
     name = f"{source.name}, {size}"
     subjects = resampled(source.values)
@@ -51,32 +52,37 @@ def row(job):
         calibrate(Scenario(name, sizes, subjects, leaving, source.times), "Default", samples)
         for sizes in [(size,), (size, size)]
     )
-    rates = [
-        one.worst,
-        *(one.rates[kind] for kind in OF_ONE),
-        *(two.rates[kind] for kind in OF_TWO),
-    ]
-    cells = ["" if rate is None else f"{rate:.1f}" for rate in rates]
-    return f"| {' | '.join([name, source.half, *cells, str(one.failed + two.failed)])} |"
+    rates = [one.worst, *(one.rates[k] for k in OF_ONE), *(two.rates[k] for k in OF_TWO)]
+    return np.array(rates, float), one.failed + two.failed
+
+
+def _line(name, half, rates, failed):
+    cells = ["" if np.isnan(rate) else f"{rate:.1f}" for rate in rates]
+    return f"| {' | '.join([name, half, *cells, str(failed)])} |"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", help="the folder that real_sets.R wrote; otherwise it is run")
     parser.add_argument("--half", choices=HALVES, help="only this half")
-    parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--samples", type=int, default=400)
     parser.add_argument("--scenario", default="", help="only the sets whose name has this text")
     parser.add_argument("--workers", type=int, default=None)
     arguments = parser.parse_args()
     sets = load(arguments.sets, arguments.half)
     chosen = [each for each in sets if arguments.scenario in each.name]
-    rates = map(str.capitalize, ("worst", *OF_ONE, *OF_TWO))
-    headers = ["Set, per group", "Half", *rates, "Cannot run"]
+    kinds = map(str.capitalize, ("worst", *OF_ONE, *OF_TWO))
+    headers = ["Set, per group", "Half", *kinds, "Cannot run"]
     print(f"| {' | '.join(headers)} |\n{'| --- ' * len(headers)}|")
     jobs = [(each, size, arguments.samples) for each in chosen for size in SIZES]
+    outcomes = defaultdict(list)
     with ProcessPoolExecutor(arguments.workers) as pool:
-        for line in pool.map(row, jobs):
-            print(line, flush=True)
+        for (source, size, _), outcome in zip(jobs, pool.map(measure, jobs), strict=True):
+            print(_line(f"{source.name}, {size}", source.half, *outcome), flush=True)
+            outcomes[size].append(outcome)
+    for size, own in outcomes.items():
+        rates, failed = zip(*own, strict=True)
+        print(_line(f"Mean, {size}", "", np.nanmean(rates, axis=0), sum(failed)))
 
 
 if __name__ == "__main__":
