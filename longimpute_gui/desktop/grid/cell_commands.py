@@ -19,7 +19,7 @@ from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.files.read.read_options import Ambiguity
 
-_LEAVE_OUT, _PUT_BACK = "Leave this &value out", "Put the &value back"
+_LEAVE_OUT, _PUT_BACK = "Leave this value out", "Put the value back"
 
 
 class CellCommands(GridCommands):
