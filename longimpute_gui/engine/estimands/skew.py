@@ -41,10 +41,10 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     means, errors = estimates.values[:, :count], sides[0, :, :count].copy()
     critical = t_critical(_LEVEL, df[:, :count])
     columns = np.isin(study.times, curves.visits)
+    limits = _wilson(means, errors * critical, study.columns(columns), bounds)
     if curves.logs is not None:
-        limits = _log_normal(means + curves.logs.offset, errors * critical) - curves.logs.offset
-    else:
-        limits = _wilson(means, errors * critical, study.columns(columns), bounds)
+        logs = _log_normal(means + curves.logs.offset, errors * critical) - curves.logs.offset
+        limits = np.where(errors > 0, logs, limits)
     leaning = np.maximum([means - limits[0], limits[1] - means], 0) / critical
     # A start that is the same for all, by design or as a covariate, is known.
     is_known = np.zeros(count, dtype=bool)

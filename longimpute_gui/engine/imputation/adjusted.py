@@ -162,6 +162,12 @@ class ImputationModel:
         draws[:, places[self.subjects][:, self.columns][responses.missing]] = values
         return draws
 
+    def expected(self, settings: Settings, progress: Progress) -> Floats:
+        """The rows of `values.expected`."""
+        fit = self.fit
+        laws = self.laws(fit.standardised_means, inverse(fit.standardised_covariances)[None])
+        return self.filled(laws, partial(expected, settings[LEVEL]), 4, settings, progress)
+
     @property
     def description(self) -> str:
         """A phrase that names the model."""
@@ -218,14 +224,11 @@ def model_for_filling(study: Study, settings: Settings, progress: Progress) -> I
 
 def conditional_filling(study: Study, settings: Settings, progress: Progress) -> Filling:
     model = model_for_filling(study, settings, progress.part(0, 0.7))
-    laws = model.laws(
-        model.fit.standardised_means, inverse(model.fit.standardised_covariances)[None]
-    )
     sentence = (
         "Each missing value was replaced by its expected value given the subject's observed "
         f"values, under {model.description}, fitted by REML."
     )
-    rows = model.filled(
-        laws, partial(expected, settings[LEVEL]), 4, settings, progress.part(0.7, 1)
+    rows = model.expected(settings, progress.part(0.7, 1))
+    return Filling(
+        rows[:1], Findings(methods=(sentence,)) + model.findings(settings), expected=rows
     )
-    return Filling.expected(rows, Findings(methods=(sentence,)) + model.findings(settings))

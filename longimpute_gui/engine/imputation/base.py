@@ -29,13 +29,9 @@ class Filling:
     draws: Floats  # imputations × missing values, row by row as in values[study.missing]
     findings: Findings = field(default_factory=Findings)
     data: dict[str, Any] = field(default_factory=dict)  # the method's own keys for the JSON
-    limits: Floats | None = None  # 2 × missing values: the interval for each true value
-    sds: Floats | None = None  # of each about its one filled value
-
-    @classmethod
-    def expected(cls, rows: Floats, findings: Findings) -> "Filling":
-        """From the rows that `values.expected` gives."""
-        return cls(rows[:1], findings, limits=rows[1:3], sds=rows[3] - rows[0])
+    # 3 × missing values: the expectation of each true value, and the limits of its interval.
+    # `values.expected` adds a fourth row, for the way back from logarithms.
+    expected: Floats | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -25,7 +25,7 @@ from longimpute_gui.engine.study.order import canonical_order, groups_by_name
 from longimpute_gui.engine.study.study import Study
 
 _MOST_NUMBERS = 200_000_000  # in the subjects' precisions
-_MOST_WEIGHED = 2000  # rows of all chains together, from which the covariance is estimated
+_MOST_WEIGHED = 300  # rows of all chains together, from which the covariance is estimated
 
 
 class Beyond(NamedTuple):
@@ -119,7 +119,7 @@ def _at_own_times(group: Study, count: int, rng: np.random.Generator, progress: 
     design = np.where(seen[..., None], basis.at(times), 0)
 
     def weigh(residuals: Floats) -> Floats:
-        chains = int(np.clip(_MOST_WEIGHED // 10 // group.subject_count, 1, count))
+        chains = int(np.clip(_MOST_WEIGHED // group.subject_count, 1, count))
         series = Trajectories(np.vstack(list(residuals[:chains])), np.tile(times, (chains, 1)))
         return Weighting.of(series, progress).precisions(times)
 

@@ -11,7 +11,6 @@ from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation.adjusted import conditional_filling
 from longimpute_gui.engine.imputation.base import HASTY, Filling, Imputer
 from longimpute_gui.engine.imputation.parameters import (
-    Normal,
     Pool,
     PoolModel,
     groups_to_fill,
@@ -20,8 +19,7 @@ from longimpute_gui.engine.imputation.parameters import (
     pools,
     with_enough_prior,
 )
-from longimpute_gui.engine.imputation.values import expected, filled_values
-from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.imputation.values import expected_under
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Paragraph, matrix_table
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.order import canonical_order
@@ -49,11 +47,9 @@ def fill_by_conditional_means(
         attempt = partial(model_pool, pool, tolerance=tolerance, progress=progress)
         return with_enough_prior(pool, prior_weight(pool), attempt)
 
-    def estimated(group: int) -> Normal:
-        fit = model_of(of_group[group]).fit
-        return of_group[group].normal(group, fit.means[None], inverse(fit.covariance)[None])
-
-    values = filled_values(study, order, estimated, partial(expected, settings[LEVEL]), 4, progress)
+    values = expected_under(
+        study, lambda group: model_of(of_group[group]).law(group), settings[LEVEL], progress
+    )
     used = sorted(groups_to_fill(study)) or range(study.group_count)
     models = list(dict.fromkeys(model_of(of_group[group]) for group in used))
     findings = Findings(
@@ -64,7 +60,7 @@ def fill_by_conditional_means(
             "values were missing at random.",
         ),
     )
-    return Filling.expected(values, findings + model_findings(study, models))
+    return Filling(values[:1], findings + model_findings(study, models), expected=values)
 
 
 def _estimates(study: Study, model: PoolModel) -> list[Block]:

@@ -11,8 +11,8 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LEVEL, LOG, SEED
-from longimpute_gui.engine.imputation import multiple, recommended
+from longimpute_gui.engine.common.shared_options import LOG, SEED
+from longimpute_gui.engine.imputation import multiple
 from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling, Imputer
 from longimpute_gui.engine.imputation.censoring import Beyond
 from longimpute_gui.engine.imputation.imputations import Imputations
@@ -20,7 +20,6 @@ from longimpute_gui.engine.imputation.modelled import FIXED_SEED, Modelled, draw
 from longimpute_gui.engine.imputation.posterior import IMPUTATIONS
 from longimpute_gui.engine.imputation.ranges import possible
 from longimpute_gui.engine.imputation.sections import fill_by_sections
-from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, WORKING_WORDS
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
@@ -39,9 +38,8 @@ def impute_missing(
     )
     if imputer.multiple:
         filling = _with_censoring_error(filling, modelled.beyond)
-        filling = replace(filling, limits=_limits_of_draws(filling.draws, settings[LEVEL]))
     if logs is not None:
-        filling = _from_logs(filling, logs)
+        filling = _from_logs(filling, logs, imputer.multiple)
     scale = scale_of(settings.with_value(RELATIVE, None))
     filling = possible(filling, study, scale, imputer.adapts)
     notices = (*_unmeasured(study), *_below_zero(study, filling.draws, settings))
@@ -56,20 +54,15 @@ def _with_censoring_error(filling: Filling, beyond: Beyond | None) -> Filling:
     return replace(filling, draws=filling.draws + beyond.shifts[turns])
 
 
-def _limits_of_draws(draws: Floats, level: float) -> Floats:
-    count = len(draws)
-    widths = t_critical(level, count - 1) * np.sqrt((1 + 1 / count) * draws.var(axis=0, ddof=1))
-    return np.asarray(draws.mean(axis=0) + np.outer([-1, 1], widths))
-
-
-def _from_logs(filling: Filling, logs: LogScale) -> Filling:
-    """One filled value is the mean of its log-normal law, so that arithmetic means stay right."""
-    assert filling.limits is not None
-    draws = filling.draws
-    if filling.sds is not None:
-        draws = np.minimum(draws + filling.sds**2 / 2, filling.limits[1])
-    findings = filling.findings + _log_findings(logs)
-    return Filling(logs.back(draws), findings, filling.data, logs.back(filling.limits))
+def _from_logs(filling: Filling, logs: LogScale, is_multiple: bool) -> Filling:
+    """A value's expectation is the mean of its log-normal law, so arithmetic means stay right."""
+    assert filling.expected is not None
+    means, lower, upper, plus_sds = filling.expected
+    expected = logs.back(
+        np.array([np.minimum(means + (plus_sds - means) ** 2 / 2, upper), lower, upper])
+    )
+    draws = logs.back(filling.draws) if is_multiple else expected[:1]
+    return Filling(draws, filling.findings + _log_findings(logs), filling.data, expected)
 
 
 def _log_findings(logs: LogScale) -> Findings:
@@ -108,8 +101,9 @@ def draws_for_fit(modelled: Modelled, settings: Settings, progress: Progress) ->
     """
     settings = settings.with_value(AFTER_DROPOUT, None).with_value(SEED, FIXED_SEED)
     settings = settings.with_value(IMPUTATIONS, draw_count(modelled.study))
-    centres = impute_missing(recommended.IMPUTER, modelled, settings, progress.part(0, 0.2)).draws
-    draws = impute_missing(multiple.IMPUTER, modelled, settings, progress.part(0.2, 1)).draws
+    filling = impute_missing(multiple.IMPUTER, modelled, settings, progress)
+    assert filling.expected is not None
+    draws, centres = filling.draws, filling.expected[0]
     if modelled.logs is None:
         return np.asarray(draws - draws.mean(axis=0) + centres)
     offset = modelled.logs.offset
@@ -159,7 +153,7 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
     if settings[LOG]:
         # Whole numbers and bounds must come back from their logarithms exactly.
         draws = np.where(np.abs(draws - draws.round()) < 1e-12 * (1 + draws), draws.round(), draws)
-    limits = (None, None) if filling.limits is None else back(filling.limits[:, kept])
+    limits = (None, None) if filling.expected is None else back(filling.expected[1:, kept])
     return Imputations(study.sheet_rows[subjects], study.sheet_columns[columns], draws, *limits)
 
 

@@ -54,7 +54,7 @@ def _fill(sampler: Sampler, study: Study, settings: Settings, progress: Progress
         details=(Heading("Multiple imputation"), facts_table("The chains", facts)),
         notices=tuple(_notices(study, draws)),
     )
-    return Filling(draws.values, findings, {"steps": draws.steps})
+    return Filling(draws.values, findings, {"steps": draws.steps}, draws.expected)
 
 
 def _notices(study: Study, draws: Draws) -> Iterator[Notice]:

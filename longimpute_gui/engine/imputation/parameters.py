@@ -9,6 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit
 from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, NormalFit, Prior, fit_normal
@@ -63,6 +64,9 @@ class PoolModel:
     sample: Sample
     prior: Prior
     fit: NormalFit
+
+    def law(self, group: int) -> Normal:
+        return self.pool.normal(group, self.fit.means[None], inverse(self.fit.covariance)[None])
 
 
 def pools(study: Study, order: Ints, may_share: bool = False) -> list[Pool]:

@@ -10,6 +10,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation.adjusted import model_for_filling
 from longimpute_gui.engine.imputation.base import HASTY
 from longimpute_gui.engine.imputation.parameters import (
@@ -23,12 +24,16 @@ from longimpute_gui.engine.imputation.parameters import (
     with_enough_prior,
 )
 from longimpute_gui.engine.imputation.smooth import smooth_findings, smooth_models, takes_smooth
-from longimpute_gui.engine.imputation.values import drawn, filled_values
+from longimpute_gui.engine.imputation.values import drawn, expected_under, filled_values
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
 from longimpute_gui.engine.numerics.means.model import MeansFit
-from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, blend_weight
+from longimpute_gui.engine.numerics.means.working_covariance import (
+    SMOOTH,
+    blend_weight,
+    drawn_covariances,
+)
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, Prior, missing_information
 from longimpute_gui.engine.report.blocks import Findings
@@ -56,6 +61,7 @@ IMPUTATIONS = Option[int | None](
 @dataclass(frozen=True, eq=False)
 class Draws:
     values: Floats  # imputations × missing values
+    expected: Floats  # as `values.expected` gives them, under the fit that the chains started from
     chains: list[Chains]  # per block
     missing_information: float  # the largest fraction, on any mean
     findings: Findings  # about the model
@@ -93,7 +99,10 @@ def draw_by_groups(
     values = filled_values(study, order, laws.__getitem__, partial(drawn, rng), count, share)
     findings = Findings(methods=("Values were assumed to be missing at random.",))
     findings += smooth_findings(study, models) + Findings(methods=(_SMOOTH_PRIOR,))
-    return Draws(values, chains, information, findings)
+    rows = expected_under(
+        study, lambda group: models[group].estimate, settings[LEVEL], progress.part(1, 1)
+    )
+    return Draws(values, rows, chains, information, findings)
 
 
 def _missing_information(fit: MeansFit) -> float:
@@ -113,11 +122,8 @@ def _chains_from(
     data, covariances, strata = fit.data, fit.standardised_covariances, fit.point.strata
     priors = [NO_PRIOR] * len(strata)
     if fit.structure == SMOOTH:
-        maximum = fit.smooth.maximum
-        steps = rng.standard_normal((count, len(maximum.error_axes))) @ maximum.error_axes
-        centres = np.array([maximum.point.covariance.moved(step).matrix for step in steps])
-        centres = centres.reshape(count, *covariances.shape).swapaxes(0, 1)
-        priors = [Prior(each, blend_weight(len(data.times))) for each in centres]
+        weight = blend_weight(len(data.times))
+        priors = [Prior(each, weight) for each in drawn_covariances(fit.smooth, count, rng)]
     samples = [(each.data.sample, prior) for each, prior in zip(strata, priors, strict=True)]
     start = Chains.at(fit.standardised_means[0], covariances, count)
     rate = max(_missing_information(fit), 0.5)
@@ -171,7 +177,13 @@ def _draw_by_pools(
         "assumed to be missing at random."
     )
     findings = Findings(methods=(sentence,)) + model_findings(study, list(models.values()))
-    return Draws(values, list(chains.values()), information, findings)
+    rows = expected_under(
+        study,
+        lambda group: models[of_group[group]].law(group),
+        settings[LEVEL],
+        progress.part(1, 1),
+    )
+    return Draws(values, rows, list(chains.values()), information, findings)
 
 
 def draw_adjusted(
@@ -190,5 +202,9 @@ def draw_adjusted(
         _SMOOTH_PRIOR if model.fit.structure == SMOOTH else prior,
     )
     return Draws(
-        values, [chains], information, Findings(methods=sentences) + model.findings(settings)
+        values,
+        model.expected(settings, progress.part(1, 1)),
+        [chains],
+        information,
+        Findings(methods=sentences) + model.findings(settings),
     )

@@ -32,13 +32,13 @@ def possible(filling: Filling, study: Study, scale: Scale, is_inferred: bool) ->
             bounds[0] = np.maximum(bounds[0], 1)
     rows, columns = np.nonzero(study.missing)
     low, high = scale.forward(bounds)[:, columns]
-    limits = None if filling.limits is None else np.clip(filling.limits, low, high)
+    expected = None if filling.expected is None else np.clip(filling.expected[:3], low, high)
     draws = filling.draws
     if len(draws) == 1:
-        return replace(filling, draws=np.clip(draws, low, high), limits=limits)
+        return replace(filling, draws=np.clip(draws, low, high), expected=expected)
     is_moved = is_whole_number | (draws.min(axis=0) < low) | (draws.max(axis=0) > high)
     if not is_moved.any():
-        return replace(filling, limits=limits)
+        return replace(filling, expected=expected)
 
     def nearest(cells: Ints, values: Floats) -> Floats:
         values = np.clip(values, low[cells], high[cells])
@@ -49,7 +49,7 @@ def possible(filling: Filling, study: Study, scale: Scale, is_inferred: bool) ->
     for key in np.unique(keys[is_moved & (keys >= 0)]):
         cells = np.flatnonzero(keys == key)
         draws[:, cells] = _keeping_mean(draws[:, cells], partial(nearest, cells))
-    return replace(filling, draws=draws, limits=limits)
+    return replace(filling, draws=draws, expected=expected)
 
 
 def _keeping_mean(draws: Floats, nearest: Callable[[Floats], Floats]) -> Floats:

@@ -1,7 +1,6 @@
 """The default way to fill: conditional means under the smooth covariance."""
 
 from dataclasses import replace
-from functools import partial
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
@@ -10,9 +9,8 @@ from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling
 from longimpute_gui.engine.imputation.parameters import Pool, groups_to_fill
 from longimpute_gui.engine.imputation.smooth import smooth_findings, smooth_models, takes_smooth
-from longimpute_gui.engine.imputation.values import expected, filled_values
+from longimpute_gui.engine.imputation.values import expected_under
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 
@@ -25,15 +23,17 @@ def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     if not takes_smooth(study):
         return em.fill_by_conditional_means(_prior_weight, False, study, settings, progress)
     models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.8))
-    laws = {group: model.law(model.estimated) for group, model in models.items()}
-    complete, order = partial(expected, settings[LEVEL]), canonical_order(study)
-    rows = filled_values(study, order, laws.__getitem__, complete, 4, progress.part(0.8, 1))
+    rows = expected_under(
+        study, lambda group: models[group].estimate, settings[LEVEL], progress.part(0.8, 1)
+    )
     sentence = (
         "Each missing value was replaced by its expected value given the subject's observed "
         "values, under a multivariate normal model fitted by REML, assuming that values were "
         "missing at random."
     )
-    return Filling.expected(rows, Findings(methods=(sentence,)) + smooth_findings(study, models))
+    return Filling(
+        rows[:1], Findings(methods=(sentence,)) + smooth_findings(study, models), expected=rows
+    )
 
 
 IMPUTER = replace(

@@ -106,15 +106,14 @@ def fill_by_sections(
         settings = Settings({**settings.values, "imputations": max(counts)})
         results, notices = _each_section(study, fill)
     draws = np.full((max(counts), int(study.missing.sum())), np.nan)
-    limits, sds = np.full((2, draws.shape[1]), np.nan), np.full(draws.shape[1], np.nan)
     first = results[0][1]
+    expected = None if first.expected is None else np.full((4, draws.shape[1]), np.nan)
     findings, data = Findings(notices=tuple(notices)), first.data
     for section, filling in results:
         places = np.outer(section.groups[study.groups], section.columns)[study.missing]
         draws[:, places] = filling.draws
-        if filling.limits is not None and filling.sds is not None:
-            limits[:, places] = filling.limits
-            sds[places] = filling.sds
+        if expected is not None:
+            expected[:, places] = filling.expected
         own = filling.findings
         title = Heading(f"Filling {study.name_groups(section.groups)}")
         if not section.groups.all():
@@ -136,6 +135,4 @@ def fill_by_sections(
             "sections": [{"groups": labels[s.groups].tolist(), **f.data} for s, f in results],
         }
     findings = replace(findings, conclusion=tuple(dict.fromkeys(findings.conclusion)))
-    if first.limits is None:
-        return Filling(draws, findings, data)
-    return Filling(draws, findings, data, limits, sds)
+    return Filling(draws, findings, data, expected)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -49,6 +50,10 @@ class SmoothModel:
     constants: Floats  # per time
     counts: Floats  # per time
     df: float
+
+    @cached_property
+    def estimate(self) -> Normal:
+        return self.law(self.estimated)
 
     @property
     def estimated(self) -> Chains:

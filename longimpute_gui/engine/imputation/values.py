@@ -1,6 +1,7 @@
 """The third stage of imputation: the filled values, given each subject's law."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -31,6 +32,12 @@ def expected(level: float, law: Normal, residuals: Floats, progress: Progress) -
     others = np.broadcast_to(law.counts, law.varying.shape)[law.varying][columns]
     widths = half_widths(variances, others, distances, counts, law.df, level)
     return np.array([means, means - widths, means + widths, means + np.sqrt(variances)])
+
+
+def expected_under(study: Study, laws: Parameters, level: float, progress: Progress) -> Floats:
+    """The rows of `expected` for all missing values, taken to be missing at random."""
+    order = np.arange(study.subject_count)
+    return filled_values(study, order, laws, partial(expected, level), 4, progress)
 
 
 def drawn(rng: np.random.Generator, law: Normal, residuals: Floats, progress: Progress) -> Floats:

@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
 from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting
-from longimpute_gui.engine.study.limits import is_yes_no
+from longimpute_gui.engine.study.limits import is_whole
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.pooled import MOST_POOLED, pooled
@@ -22,6 +22,7 @@ from longimpute_gui.engine.study.typing_errors import typing_error_cells
 _LEAST_GAIN = 6
 _LEAST_PER_VALUE = 0.1
 _LEAST_PER_VALUE_AT_OWN_TIMES = 1 / 3
+_SMALL_COUNT = 5  # logarithms of such counts or scores are mostly their offset
 _MOST_TIMES = 12
 _MOST_SUBJECTS = 200  # per group, at own times
 _MOST_CENSORED = 0.15  # of a time's values. What is left of more looks skewed, whatever its law.
@@ -33,7 +34,7 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
         return None
     if np.isfinite(study.value_range[1]) or -np.inf < study.value_range[0] < 0:
         return None
-    if not _is_wide(study) or is_yes_no(study):
+    if not _is_wide(study) or (is_whole(study) and np.nanmedian(study.values) < _SMALL_COUNT):
         return None
     scale = LogScale(offset=proposed_offset(study))
     # A typing error raises its time's mean and spread together, which can pass for a log scale.

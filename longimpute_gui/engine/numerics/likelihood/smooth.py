@@ -17,8 +17,8 @@ from longimpute_gui.engine.numerics.likelihood.curvature import directions, pair
 from longimpute_gui.engine.numerics.linear import flat, lower_inverse, symmetric
 
 # a, b, c, e; log ℓ; three for log w; two for the log of the noise
-_START = np.array([0.8, 0.2, 0.2, 0.3, -0.3, -1, 0, 0, -2, 0])
-_USUAL = np.array([0, 0, 0, 0, -0.3, -1, 0, 0, -2.5, 0])
+_START = np.array([0.8, 0.3, 0.2, 0.8, -0.3, -1.2, 0, 0, -1.5, 0])
+_USUAL = np.array([0, 0, 0, 0, -0.3, -1.5, 0, 0, -2.5, 0])
 _PULL = np.array([0.05, 0.05, 0.05, 0.05, 1, 0.25, 1, 1, 0.25, 1])  # toward the usual values
 _GUIDED_PULL = np.full(len(_PULL), 16.0)
 _LEAST_NOISE = 1e-8  # a variance, so that exactly parallel subjects have a maximum too
@@ -45,7 +45,7 @@ class Smooth(Covariance):
         return cls(places, places, np.zeros(len(times)), _START)
 
     def following(self, means: Floats) -> "Smooth":
-        """With this mean curve's shape, where it has one."""
+        """A new start, with this mean curve's shape where it has one."""
         if np.ptp(means) <= 1e-9 * np.abs(means).max():
             return self
         sizes = _from_minus_one_to_one(means)
@@ -56,7 +56,8 @@ class Smooth(Covariance):
         earlier, later = np.maximum(steps - reach, 0), np.minimum(steps + reach, steps[-1])
         slopes = (sizes[later] - sizes[earlier]) / (self.places[later] - self.places[earlier])
         timings = slopes / max(np.abs(slopes).max(), 1e-9)
-        return replace(self, sizes=sizes, timings=timings)
+        # With no slope to act on, e has gone to 0, where it would stay while w stands in for it.
+        return replace(self, sizes=sizes, timings=timings, parameters=_START)
 
     @cached_property
     def matrix(self) -> Floats:

@@ -26,7 +26,7 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
 from longimpute_gui.engine.numerics.likelihood.smooth import Blend, Smooth
 from longimpute_gui.engine.numerics.likelihood.strata import Stacked, StackedEvaluation
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
-from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.linear import flat, lower_inverse
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 
 SMOOTH = "smooth"
@@ -98,13 +98,9 @@ def blended(fit: MeansFit) -> MeansFit:
     data, weight = fit.data, blend_weight(len(fit.data.times))
     if not data.is_exact_affordable or (_is_long(data) and len(data.values) < weight / 2):
         return fit
-    centres = fit.standardised_covariances
-    errors = (fit.maximum.error_axes @ flat(fit.point.covariance.slopes)).reshape(
-        -1, *centres.shape
-    )
     blends = [
-        Blend(np.asarray(np.linalg.cholesky(centre)), centre, weight, errors[:, k])
-        for k, centre in enumerate(centres)
+        Blend(np.asarray(np.linalg.cholesky(centre)), centre, weight, errors)
+        for centre, errors in zip(fit.standardised_covariances, _errors(fit), strict=True)
     ]
     start = Stacked(tuple(blends)) if fit.is_stratified else blends[0]
     try:
@@ -112,6 +108,28 @@ def blended(fit: MeansFit) -> MeansFit:
     except np.linalg.LinAlgError:  # the subjects are exactly parallel
         return fit
     return MeansFit(data, SMOOTH, maximum, fit)
+
+
+def _errors(fit: MeansFit) -> Floats:
+    """Strata × independent axes: the covariance matrix's change per standard error."""
+    changes = fit.maximum.error_axes @ flat(fit.point.covariance.slopes)
+    return np.asarray(changes.reshape(-1, *fit.standardised_covariances.shape).swapaxes(0, 1))
+
+
+def drawn_covariances(fit: MeansFit, count: int, rng: np.random.Generator) -> Floats:
+    """Strata × draws, from a normal law for the logarithm of the matrix relative to the fit's.
+
+    Drawing the parameters would add variance wherever two of them can stand in for each other.
+    """
+    errors = _errors(fit)
+    roots = np.asarray(np.linalg.cholesky(fit.standardised_covariances))[:, None]
+    whiten = lower_inverse(roots)
+    changes = np.einsum(
+        "da,sajk->sdjk", rng.standard_normal((count, errors.shape[1])), errors, optimize=True
+    )
+    logs, axes = np.linalg.eigh(whiten @ changes @ whiten.mT)
+    halves = roots @ axes * np.exp(np.clip(logs, -3, 3) / 2)[..., None, :]
+    return np.asarray(halves @ halves.mT)
 
 
 def refitted(fit: MeansFit, kept: Mask) -> MeansFit:

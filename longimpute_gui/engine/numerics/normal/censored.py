@@ -12,8 +12,8 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.linear import flat, lower_inverse
 
-_ROUNDS = 14
-_SWEEPS = 4  # in a round
+_ROUNDS = 8
+_SWEEPS = 6  # in a round
 _FIRST_STEP = 0.5  # SDs beyond the limit
 
 # From chains × subjects × visits of residuals, to each subject's precision, with 0 where NaN.
