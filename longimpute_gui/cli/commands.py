@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,11 +21,16 @@ from longimpute_gui.engine.analyses.planning import (
     without_effect,
 )
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.analyses.screening import with_earlier_answers
 from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
+from longimpute_gui.engine.sheet.editing.codes import with_codes
 from longimpute_gui.engine.sheet.editing.visits import dropped_columns_note, into_visits
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
@@ -33,13 +39,13 @@ from longimpute_gui.engine.sheet.outcomes import (
     pick_variable,
 )
 from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.engine.study.suspects import value_questions
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.adding import named, title_of, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.read_options import (
     DESIGN_OPTIONS,
     GROUP_COLUMN,
-    MISSING,
     READ_OPTIONS,
     Ambiguity,
 )
@@ -54,6 +60,7 @@ from longimpute_gui.render.graph_style import EXPORT_OPTIONS, PLOT
 from longimpute_gui.render.text import report_text
 
 _FOR_ADDED_FILE = (MISSING, *DESIGN_OPTIONS)  # the other flags for reading describe FILE alone
+_FOR_PROJECT = (VARIABLE, MISSING, DEAD)
 
 
 def run(argv: Sequence[str]) -> None:
@@ -61,6 +68,16 @@ def run(argv: Sequence[str]) -> None:
     if isinstance(invocation, str):
         say(invocation)
         return
+    try:
+        _carry_out(invocation)
+    except DataProblem as problem:
+        if invocation.settings[flags.JSON] and problem.replies:
+            answers = [{"text": each.text, "flags": each.flags} for each in problem.replies]
+            say(_json_text({"question": problem.cause, "answers": answers}, ()))
+        raise
+
+
+def _carry_out(invocation: Invocation) -> None:
     outputs = Outputs.checked(Path(invocation.file), invocation.settings)
     project, notices = _read(invocation)
     notices += _idle_output_flags(invocation, outputs)
@@ -97,7 +114,7 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
     if _is_project(path):
         project = project_file.read_project(path)
         why = "a project has its own columns and times; change them in the window"
-        idle = [option for option in invocation.given(READ_OPTIONS) if option is not VARIABLE]
+        idle = [option for option in invocation.given(READ_OPTIONS) if option not in _FOR_PROJECT]
         notices = without_effect(idle, why)
     else:
         read = partial(_reading, path)
@@ -112,6 +129,8 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         notices += said
     if _is_project(path) or further is not None:
         sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
+    if _is_project(path):
+        sheet = with_codes(sheet, settings)
     if invocation.given([VISITS]):
         before, sheet = sheet, into_visits(sheet, settings[VISITS])
         if lost := dropped_columns_note(before, sheet):
@@ -133,6 +152,11 @@ def _convert(
     invocation: Invocation, outputs: Outputs, project: Project, notices: list[Notice]
 ) -> None:
     assert outputs.data is not None
+    with suppress(DataProblem):  # a sheet that gives no study can still be converted
+        for question in value_questions(study_from_sheet(project.sheet), ()):
+            ways = [shell_command(reply.flags)[0] for reply in question.replies[:-1]]
+            text = f"{question.cause} To write them as empty cells, give {' or '.join(ways)}."
+            notices.append(Notice(text, warning=True))
     notices += _losses(outputs.data, project, invocation.settings)
     _write_data(outputs.data, project, invocation.settings)
     if invocation.settings[flags.JSON]:
@@ -157,11 +181,13 @@ def _analyse(
     request = Request(
         task, settings=asked.with_value(VARIABLE, outcome_name(sheet, study.outcome_key))
     )
+    request = with_earlier_answers(request, study.outcome_key, project.runs)
     for selector in selectors_of(task):
         request = selector.choosing(request, settings[selector.option])
+    of_project = (MISSING, DEAD, VISITS, flags.ADD_OUTCOME)
     source = [
         invocation.file,
-        *settings.arguments((VISITS, flags.ADD_OUTCOME) if is_project else flags.READING),
+        *settings.arguments(of_project if is_project else flags.READING),
     ]
     if is_project:
         source += project_flags(sheet, study.outcome_key, request)

@@ -19,6 +19,7 @@ from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.common.value_options import DEAD, MISSING, REAL
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.read.read_options import READ_OPTIONS
 from longimpute_gui.files.write.layout import WRITE_SUFFIXES
@@ -62,6 +63,7 @@ ADD_OUTCOME = Option[str | None](
 READING: Options = (*READ_OPTIONS, VISITS, ADD_OUTCOME)
 DRAWING: Options = (*EXPORT_OPTIONS, *GRAPH_OPTIONS)
 
+_ADDING_UP: Options = (MISSING, DEAD, REAL)  # each answer to a question adds its own flag
 _METAVARS = {
     Kind.INTEGER: "N",
     Kind.NUMBER: "X",
@@ -155,6 +157,7 @@ def parse(argv: Sequence[str]) -> Invocation | str:
     if unknown:
         raise DataProblem(_not_understood(unknown[0], command), f"See {parser.prog} --help.")
     typed = vars(found)
+    typed |= {o.name: ",".join(typed[o.name]) for o in _ADDING_UP if o.name in typed}
     if command.writes_data and OUT.name not in typed:
         parser.error(f"{command.name} needs {OUT.flag}, the file to write")
     values = {o.name: o.checked(typed[o.name]) for o in command.options if o.name in typed}
@@ -177,6 +180,8 @@ def _parser(command: Subcommand) -> _Parser:
             how: dict[str, Any] = {"dest": option.name, "help": _help(option).replace("%", "%%")}
             if option.kind is Kind.SWITCH:
                 how |= {"action": "store_const", "const": not option.default}
+            elif option in _ADDING_UP:
+                how |= {"action": "append", "metavar": _METAVARS.get(option.kind, "TEXT")}
             elif option in (OUT, REPORT, GRAPH, SUBJECT_TABLE):
                 how |= {"metavar": "OUT"}
             else:

@@ -68,7 +68,8 @@ def fit(
 
     with _asking(Request(Task.FIT, model, impute), options, values, times, groups) as (job, idle):
         result, findings = fit_numbers(job, SILENT)
-    return replace(result, notices=tuple(notice.text for notice in (*idle, *findings.notices)))
+    notices = (notice.text for notice in (*idle, *findings.notices))
+    return replace(result, notices=(*notices, *result.notices))
 
 
 def _columns(options: dict[str, Any]) -> dict[str, Iterable[object]]:
@@ -100,9 +101,10 @@ def _asking(
     times: ArrayLike | None,
     groups: Iterable[object] | None,
 ) -> Iterator[tuple["Job", list[Notice]]]:
-    """The job, and the notices of the options that have no effect on it."""
+    """The job, and the notices of idle options and of suspect values."""
     from longimpute_gui.engine.analyses import planning
     from longimpute_gui.engine.analyses.catalogue import additions
+    from longimpute_gui.engine.analyses.screening import require_answers, suspect_notices
 
     with speaking_to(FrontEnd.PYTHON):
         known = {option.name: option for option in planning.all_options(request.task)}
@@ -119,5 +121,6 @@ def _asking(
         unreported = distinct(additions(request.task), (TITLE, NOTES))
         of_reports = [option for option in unreported if given.get(option.name)]
         idle = planning.without_effect(of_reports, "only the window and the command line report")
+        require_answers(job, SILENT)
         with planning.explained(job):
-            yield job, planning.idle_notices(request) + idle
+            yield job, [*planning.idle_notices(request), *idle, *suspect_notices(job, SILENT)]

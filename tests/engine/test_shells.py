@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from longimpute_gui.engine.analyses.shells import shell_command
+from longimpute_gui.engine.common.shells import shell_command
 
 PORTABLE = ["weights(2).csv", "R&D.csv", "O'Brien.csv", "a b;c.csv", r"C:\lab\#1^.csv", "~@{ü}*"]
 PORTABLE += ["0,6,12", "--times=-2.5,1", "a,b", ""]

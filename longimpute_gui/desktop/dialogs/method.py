@@ -24,6 +24,7 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
+from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.method import Method
@@ -110,6 +111,7 @@ class MethodDialog(Dialog):
         grouped = self.study.group_count > 1 and self.form.value(GROUPS)
         crossed = grouped and self.form.value(FACTOR) is not None
         applies = {
+            REAL.name: False,  # it is asked where it matters, and the runs remember it
             LOG_OFFSET.name: self.form.value(LOG),
             FACTOR.name: grouped and self._columns,
             COMBINATION.name: grouped and not crossed and self.study.group_count == 4,

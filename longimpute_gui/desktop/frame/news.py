@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.message_bar import MessageBar
+from longimpute_gui.desktop.common.message_bar import Handlers, MessageBar
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
 from longimpute_gui.desktop.common.widgets import open_outside
 from longimpute_gui.desktop.dialogs.preview import summary
@@ -42,8 +42,8 @@ class News(QWidget):
         document.source_changed.connect(self.file_bar.dismiss)
         document.sheet_changed.connect(self.problem_bar.dismiss)
 
-    def show_problem(self, problem: DataProblem) -> None:
-        handlers: dict[str, Callable[[], object]] = {}
+    def show_problem(self, problem: DataProblem, replies: Handlers | None = None) -> None:
+        handlers = dict(replies or {})
         if (offer := problem.offer) is not None:
             handlers[OFFER_TEXTS[offer]] = partial(self._take, offer)
         self.problem_bar.announce([str(problem)], handlers, warning=True)

@@ -147,6 +147,7 @@ class MainWindow(QMainWindow):
     def _connect_parts(self) -> None:
         for source in (self.grid, self.results, self.analysing):
             source.problem.connect(self.news.show_problem)
+        self.analysing.questioned.connect(self.news.show_problem)
         self.recovery.failed.connect(self.news.show_recovery_failure)
         self.grid.rows_selected.connect(self.results.highlight_rows)
         self.results.cells_chosen.connect(self.grid.select_cells)

@@ -12,16 +12,29 @@ from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import outdated_runs, repeated, versions_of, with_sections
+from longimpute_gui.desktop.work.versions import (
+    answered,
+    outdated_runs,
+    repeated,
+    versions_of,
+    with_sections,
+)
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
-from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem, Reply
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.value_options import DEAD, REAL
 from longimpute_gui.engine.report.blocks import Remedy, Section
-from longimpute_gui.engine.sheet.outcomes import VARIABLE, with_outcome
+from longimpute_gui.engine.sheet.editing.codes import with_codes
+from longimpute_gui.engine.sheet.outcomes import (
+    VARIABLE,
+    outcome_named,
+    pick_variable,
+    with_outcome,
+)
 from longimpute_gui.engine.sheet.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -38,6 +51,7 @@ class _Answers:
     fills: Sequence[Run]  # those of them whose values go into the sheet
     is_update: bool = False
     problem: DataProblem | None = None  # with others that were asked for
+    refused: Request | None = None  # that the problem is about
 
 
 class Analysing(Background):
@@ -45,6 +59,7 @@ class Analysing(Background):
     finished = Signal(object)  # the last Run, now in the document
     section_added = Signal(str)  # the heading of the supplement that was asked for
     problem = Signal(object)  # a DataProblem that an analysis ended with
+    questioned = Signal(object, object)  # one about suspect values, and its buttons' handlers
 
     def __init__(self, document: Document, window: QWidget) -> None:
         # An open dialog works on the document as it found it.
@@ -54,6 +69,7 @@ class Analysing(Background):
         self._document = document
         self._seen: Sheet | None = None  # by the latest analysis
         self._heading = ""
+        self._asked: Request | None = None  # by the latest analysis
         self._sections: set[Section] = set()
         self.ended.connect(self._deliver)
         document.replaced.connect(self.cancel)
@@ -92,12 +108,16 @@ class Analysing(Background):
         self.start(request)
 
     def repeat(self, run: Run) -> None:
+        run = answered(run, self._document.project.runs)
         self._begin(_analysis(run.request).activity, partial(_answer, partial(repeated, run)))
+        self._asked = run.request_on(self._document.sheet)
 
     def start(self, request: Request) -> None:
         """Starts an analysis, and cancels one that is under way."""
-        work = partial(_new_run, request, frozenset(self._sections))
+        runs = self._document.project.runs
+        work = partial(_new_run, request, runs, frozenset(self._sections))
         self._begin(_analysis(request).activity, partial(_answer, work))
+        self._asked = request
 
     def want_sections(self, sections: Collection[Section], wanted: bool) -> None:
         """Adds these sections to the reports of new runs, or stops adding them."""
@@ -110,7 +130,7 @@ class Analysing(Background):
         """
         sheet, runs = self._document.sheet, self._document.project.runs
         notes = {note.run for note in (sheet.fill, *sheet.other_fills) if note is not None}
-        if stale := outdated_runs(self._document):
+        if stale := [answered(run, runs) for run in outdated_runs(self._document)]:
             shown = [run for run in stale if notes & {v.key for v in versions_of(run, runs)}]
             self._begin("Updating the runs…", partial(_update, stale, shown))
 
@@ -132,8 +152,30 @@ class Analysing(Background):
         try:
             self._keep(worker.outcome(), unchanged)
         except DataProblem as problem:
-            # The cells that it names may have moved.
-            self.problem.emit(problem if unchanged else DataProblem(problem.cause, problem.remedy))
+            if not unchanged:  # the cells that it names may have moved
+                self.problem.emit(DataProblem(problem.cause, problem.remedy))
+            elif problem.replies and self._asked is not None:
+                reply = partial(self._reply, self._asked, self._heading)
+                self.questioned.emit(problem, {r.text: partial(reply, r) for r in problem.replies})
+            else:
+                self.problem.emit(problem)
+
+    def _reply(self, request: Request, heading: str, reply: Reply) -> None:
+        """Edits the sheet as the answer says, or puts it in the request; and starts that again."""
+        answer, sheet = Settings({reply.option: reply.value}), self._document.sheet
+        if real := answer[REAL]:
+            settings = request.settings.with_value(REAL, request.settings[REAL] + real)
+            request = replace(request, settings=settings)
+        else:
+            try:
+                asked = pick_variable(sheet, outcome_named(sheet, request.settings[VARIABLE]))
+                mended = with_outcome(with_codes(asked, answer), sheet.outcome.key)
+            except DataProblem as problem:
+                self.problem.emit(problem)
+                return
+            self._document.edit("Mark as dead" if answer[DEAD] else "Mark as missing", mended)
+        self.start(request)
+        self._heading = heading
 
     def _keep(self, answers: _Answers, unchanged: bool) -> None:
         """Puts the finished runs into the document, and then raises any problem."""
@@ -143,6 +185,7 @@ class Analysing(Background):
             sheet = run.fill(sheet)
         if in_time and answers.is_update:
             sheet = with_outcome(sheet, before.outcome.key)
+        self._asked = answers.refused or self._asked
         if runs := answers.runs:
             asked = dict(self.asking.asked)
             self._document.insert_step(
@@ -170,8 +213,17 @@ def _analysis(request: Request) -> "Analysis":
 
 
 def _new_run(
-    request: Request, sections: Set[Section], sheet: Sheet, source: Provenance, progress: Progress
+    request: Request,
+    earlier: Sequence[Run],
+    sections: Set[Section],
+    sheet: Sheet,
+    source: Provenance,
+    progress: Progress,
 ) -> Run:
+    from longimpute_gui.engine.analyses.screening import with_earlier_answers
+
+    outcome = outcome_named(sheet, request.settings[VARIABLE])
+    request = with_earlier_answers(request, outcome.key, earlier)
     run = source.analyse(request, sheet, progress)
     return with_sections(run, {*run.report.sections, *sections})
 
@@ -197,13 +249,14 @@ def _update(
             fresh[old] = repeated(old, sheet, source, progress.share(number, len(stale)))
         except DataProblem as refusal:
             failed[old] = refusal
-    problem = None
+    problem = refused = None
     if failed:
         old, first = next(iter(failed.items()))
         cause = (
             f"{len(failed)} of {counted(len(stale), 'run')} could not be updated. "
             f"“{old.name or old.label}”: {first.cause}"
         )
-        problem = DataProblem(cause, first.remedy, first.cells, first.offer)
+        problem = DataProblem(cause, first.remedy, first.cells, first.offer, first.replies)
+        refused = old.request_on(sheet)
     fills = [run for old, run in fresh.items() if old in shown]
-    return _Answers("Update all runs", list(fresh.values()), fills, True, problem)
+    return _Answers("Update all runs", list(fresh.values()), fills, True, problem, refused)

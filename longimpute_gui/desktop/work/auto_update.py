@@ -13,7 +13,13 @@ from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import current_version, repeated, request_key, versions_of
+from longimpute_gui.desktop.work.versions import (
+    answered,
+    current_version,
+    repeated,
+    request_key,
+    versions_of,
+)
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
@@ -93,6 +99,7 @@ class AutoUpdate(QObject):
         version = None if run is None else current_version(run, self._document)
         if run is not None and version is None and self._may_follow(run):
             self._followed = run
+            run = answered(run, self._document.project.runs)
             self._background.run(partial(_again, run, self._document.sheet, self._document.source))
             return
         if version is not None and version is not run:

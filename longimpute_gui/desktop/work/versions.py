@@ -7,6 +7,7 @@ from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.report.blocks import Section
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Sheet
@@ -18,7 +19,7 @@ def request_key(run: Run) -> Hashable:
     values = frozenset(
         (name, tuple(value) if isinstance(value, list) else value)
         for name, value in request.settings.values.items()
-        if name != VARIABLE.name
+        if name not in (VARIABLE.name, REAL.name)
     )
     return request.task, request.model, request.method, run.outcome, values
 
@@ -44,6 +45,13 @@ def with_sections(run: Run, sections: Collection[Section]) -> Run:
     """The run with these sections shown, as far as its report has them."""
     shown = tuple(section for section in run.report.offered if section in sections)
     return replace(run, report=replace(run.report, sections=shown))
+
+
+def answered(run: Run, runs: Iterable[Run]) -> Run:
+    """The run, to be repeated with what later ones were told of suspect values."""
+    from longimpute_gui.engine.analyses.screening import with_earlier_answers
+
+    return replace(run, request=with_earlier_answers(run.request, run.outcome, runs))
 
 
 def repeated(old: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:

@@ -13,7 +13,6 @@ from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.observed import data_findings
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.typing_errors import typing_error_cells, typing_error_findings
 
 T = TypeVar("T")
 _AnyMethod = TypeVar("_AnyMethod", bound=Method, covariant=True)
@@ -93,8 +92,7 @@ class Analysis:
     run: Callable[[Job, Progress], Outcome]
 
 
-def with_data(job: Job, findings: Findings, progress: Progress) -> Findings:
-    """An analysis's findings, followed by the description of the data and its typing errors."""
-    errors = typing_error_cells(job.study, progress)
-    measured = data_findings(job.study) + typing_error_findings(job.study, errors)
+def with_data(job: Job, findings: Findings) -> Findings:
+    """An analysis's findings, followed by the description of the data."""
+    measured = data_findings(job.study)
     return replace(findings + measured, methods=measured.methods + findings.methods)

@@ -9,10 +9,10 @@ from longimpute_gui.engine.analyses.catalogue import ANALYSES
 from longimpute_gui.engine.analyses.methods import PUBLISHED
 from longimpute_gui.engine.analyses.planning import options_for, selectors_of
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.analyses.shells import shell_command
 from longimpute_gui.engine.common.citations import cited_in
 from longimpute_gui.engine.common.options import Option
 from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
+from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.report.blocks import (
     Block,
     Command,

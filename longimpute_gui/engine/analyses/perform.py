@@ -11,6 +11,7 @@ from longimpute_gui import __version__
 from longimpute_gui.engine.analyses import planning
 from longimpute_gui.engine.analyses.composition import compose
 from longimpute_gui.engine.analyses.runs import Request, Run
+from longimpute_gui.engine.analyses.screening import require_answers, suspect_notices
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Findings, Notice
@@ -30,16 +31,20 @@ def perform(
     `source` is the file's name and its reading flags, and `notices` are those of its reading.
     """
     job = planning.job_for(request, study)
+    require_answers(job, progress)
     analyses = planning.analyses_of(job)
     with planning.explained(job):
         outcomes = [a.run(job, progress.share(k, len(analyses))) for k, a in enumerate(analyses)]
-    main, findings = outcomes[0], sum((each.findings for each in outcomes), Findings())
+    main = outcomes[0]
+    suspects = Findings(notices=suspect_notices(job, progress.part(1, 1)))
+    findings = sum((each.findings for each in outcomes), suspects)
     label = main.label or analyses[0].title
     if added := [each.title.lower() for each in analyses[1:]]:
         label += f", with {listed(added)}"
     notices = (*notices, *planning.idle_notices(request))
     data = {key: value for each in outcomes for key, value in each.data.items()}
-    data["notices"] = [notice.text for notice in (*notices, *findings.notices)]
+    texts = [notice.text for notice in (*notices, *findings.notices)]
+    data["notices"] = [*texts, *data.get("notices", ())]
     progress.at(0.99)
     kept, name = job.request, request.settings[VARIABLE]
     if name is not None:

@@ -12,12 +12,15 @@ import numpy as np
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Selector
 from longimpute_gui.engine.analyses.catalogue import ANALYSES, additions
 from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.analyses.screening import require_answers
 from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option, distinct, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, NOTES, SEED, TITLE
+from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
@@ -36,7 +39,13 @@ def _options(task: Task, *methods: Method) -> tuple[Option[Any], ...]:
         *(method.options for method in methods),
         *((switch, *each.options) for switch, each in additions(task).items()),
     )
-    return (*sorted(options, key=lambda option: option in (LOG, LOG_OFFSET)), GROUPS, TITLE, NOTES)
+    return (
+        *sorted(options, key=lambda option: option in (LOG, LOG_OFFSET)),
+        GROUPS,
+        REAL,
+        TITLE,
+        NOTES,
+    )
 
 
 def options_for(request: Request) -> tuple[Option[Any], ...]:
@@ -98,8 +107,14 @@ def analyses_of(job: Job) -> list[Analysis]:
 
 def obstacle(request: Request, study: Study) -> DataProblem | None:
     """Why the request cannot run, as far as a cheap check can tell."""
-    problem = _first_problem(request, study)
-    return problem and _with_alternative(problem, request, study)
+    if (problem := _first_problem(request, study)) is None:
+        return None
+    try:
+        require_answers(job_for(request, study), SILENT)
+    except DataProblem as first:
+        if first.replies:
+            return None  # the run will ask, and the answer may remove the obstacle, as with -99
+    return _with_alternative(problem, request, study)
 
 
 @contextmanager

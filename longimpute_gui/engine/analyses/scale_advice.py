@@ -18,7 +18,7 @@ from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.scale import Scale, log_remedy, proposed_offset
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.typing_errors import typing_error_cells, typing_error_findings
+from longimpute_gui.engine.study.typing_errors import typing_error_cells
 
 _LEAST_AIC_GAIN = 10
 # More than these add time, and would let a negligible gain decide.
@@ -28,7 +28,7 @@ _MOST_TIMES = 12
 
 def scale_findings(study: Study, scale: Scale, progress: Progress) -> Findings:
     errors = typing_error_cells(study, progress)
-    findings = typing_error_findings(study, errors) + scale.findings
+    findings = scale.findings
     if not scale.is_plain:
         return findings
     if errors.any():

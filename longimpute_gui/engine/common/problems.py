@@ -19,17 +19,40 @@ class Offer(StrEnum):
     SCHEDULE = "schedule"  # open the time schedule
 
 
+class Reply(NamedTuple):
+    """An answer to a question about the data: a value for an option."""
+
+    text: str
+    option: str  # its name
+    value: str  # as it would be typed
+
+    @property
+    def flags(self) -> list[str]:
+        """The words to add to a command."""
+        flag = f"--{self.option.replace('_', '-')}"
+        return [f"{flag}={self.value}"] if self.value.startswith("-") else [flag, self.value]
+
+
 class DataProblem(ValueError):
-    """The work cannot go on. `cause` says what is wrong and where; `remedy` says what to do."""
+    """The work cannot go on. `cause` says what is wrong and where; `remedy` says what to do.
+
+    With `replies` it is a question, which any one of them settles.
+    """
 
     def __init__(
-        self, cause: str, remedy: str, cells: Sequence[Cell] = (), offer: Offer | None = None
+        self,
+        cause: str,
+        remedy: str,
+        cells: Sequence[Cell] = (),
+        offer: Offer | None = None,
+        replies: Sequence[Reply] = (),
     ) -> None:
         super().__init__(cause, remedy)
         self.cause = cause
         self.remedy = remedy
         self.cells = tuple(cells)
         self.offer = offer
+        self.replies = tuple(replies)
 
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"

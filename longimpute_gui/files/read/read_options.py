@@ -6,8 +6,9 @@ from typing import Any
 from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CATEGORIES, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Choice, Kind, Option
-from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem, Reply
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 
 ALL = "all"  # in place of a sheet's or a variable's
@@ -148,14 +149,6 @@ MEASURED = _text(
     "The columns to analyse: names or numbers, with commas between them.",
     rare=True,
 )
-DEAD = Option(
-    "dead",
-    Kind.TEXT,
-    "Words for death",
-    "Such as “sac,found dead”. These cells and the subject's later ones are never filled.",
-    "",
-    rare=True,
-)
 IGNORE = Option(
     "ignore",
     Kind.TEXT,
@@ -163,14 +156,6 @@ IGNORE = Option(
     "Columns to keep but not analyse: names or numbers, with commas between them.",
     "",
     rare=True,
-)
-MISSING = Option(
-    "missing",
-    Kind.TEXT,
-    "Codes for missing values",
-    "Such as 9999, or several with commas between them. NA, a period, a dash and an empty cell "
-    "always count as missing.",
-    "",
 )
 TIME_UNIT = _text("time_unit", "Time unit", "Such as weeks.", rare=True)
 VALUE_NAME = _text("value_name", "What was measured", "Such as Weight.", rare=True)
@@ -288,7 +273,7 @@ ROLE_OPTIONS: tuple[Option[Any], ...] = (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, I
 DESIGN_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES)
 
 
-Reply = tuple[Option[Any], Choice]
+Answer = tuple[Option[Any], Choice]
 
 
 class Ambiguity(DataProblem):
@@ -303,7 +288,7 @@ class Ambiguity(DataProblem):
         option: Option[Any],
         choices: Sequence[Choice] = (),
         otherwise: str = "",
-        others: Sequence[Reply] = (),
+        others: Sequence[Answer] = (),
     ) -> None:
         self.option = option
         self.choices = tuple(choices) or option.choices
@@ -313,7 +298,8 @@ class Ambiguity(DataProblem):
         remedy = f"Say which is right: {' or '.join(ways)}."
         if otherwise:
             remedy = f"{otherwise}, or give {' or '.join(ways)}."
-        super().__init__(cause, remedy)
+        replies = [Reply(choice.label, each.name, choice.value) for each, choice in self.answers]
+        super().__init__(cause, remedy, replies=replies)
 
 
 def _way_to(option: Option[Any], choice: Choice) -> str:

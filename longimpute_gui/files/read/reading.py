@@ -11,7 +11,8 @@ from typing import BinaryIO
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.editing.deaths import mark_dead
+from longimpute_gui.engine.common.value_options import DEAD, MISSING
+from longimpute_gui.engine.sheet.editing.codes import is_scoped, split_codes, with_codes
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.detection.declared_columns import (
@@ -21,7 +22,6 @@ from longimpute_gui.files.read.detection.declared_columns import (
 )
 from longimpute_gui.files.read.detection.imputations import original_only
 from longimpute_gui.files.read.detection.long import long_sheet
-from longimpute_gui.files.read.detection.numbers import death_words
 from longimpute_gui.files.read.detection.odd_cells import warn_of_odd_cells
 from longimpute_gui.files.read.detection.roles import find_roles
 from longimpute_gui.files.read.detection.rows import summary_rows
@@ -120,8 +120,8 @@ def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Read
         inquiry.plan.data_rows = table.numbers
     build = wide_sheet if roles.time is None else long_sheet
     sheet = build(table, roles, typed, inquiry, progress.part(0.6, 1))
-    if words := death_words(inquiry):
-        sheet = mark_dead(sheet, words)
+    of_columns = ",".join(filter(is_scoped, split_codes(inquiry[MISSING])))
+    sheet = with_codes(sheet, Settings({MISSING.name: of_columns, DEAD.name: inquiry[DEAD]}))
     warn_of_odd_cells(sheet, inquiry)
     sheet = with_declared_uses(sheet, levels, inquiry)
     if inquiry.plan.turned:

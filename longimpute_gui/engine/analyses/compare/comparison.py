@@ -194,7 +194,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
         "methods": [_record(trial) for trial in ranking],
         "not_run": [{"method": c.name, "reason": why} for c, why in obstacles.items()],
     }
-    return Outcome(with_data(job, findings + Findings(notices=tuple(notices)), progress), data)
+    return Outcome(with_data(job, findings + Findings(notices=tuple(notices))), data)
 
 
 def _check(job: Job) -> None:

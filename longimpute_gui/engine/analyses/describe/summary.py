@@ -225,7 +225,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
         **dict.fromkeys(("ml_mean", "ml_covariance", "mcar_test", "dropout_test")),
     }
     if not study.planned:
-        return Outcome(with_data(job, _own_times(study), progress), data)
+        return Outcome(with_data(job, _own_times(study)), data)
     alpha = job.settings[ALPHA]
     findings = _counts(study)
     estimates = normal_estimates(study.values, progress.part(0.1, 0.8))
@@ -238,7 +238,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
         "mcar_test": estimates.test and asdict(estimates.test),
         "dropout_test": leaving and {"z": leaving.z, "p": leaving.p},
     }
-    return Outcome(with_data(job, findings + _estimate_tables(study, estimates), progress), data)
+    return Outcome(with_data(job, findings + _estimate_tables(study, estimates)), data)
 
 
 ANALYSIS = Analysis(

@@ -14,6 +14,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.fit.sections import fit_findings, with_blocks
+from longimpute_gui.engine.analyses.fit.without_errors import without_errors
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
 from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.analyses.sensitivity.reference_based import (
@@ -67,7 +68,14 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     if job.settings[EACH_SUBJECT]:
         own = job.once(_own_parameters, progress)
         result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, own)))
+    if sentence := job.once(_without_errors, progress):
+        result = replace(result, notices=(sentence,))
     return result, findings
+
+
+def _without_errors(job: Job, progress: Progress) -> str:
+    fitted, answers = job.once(fit_curves, progress), job.once(answers_for, progress)
+    return without_errors(job, fitted, answers, progress)
 
 
 def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
@@ -78,6 +86,9 @@ def _run(job: Job, progress: Progress) -> Outcome:
     result, findings = fit_numbers(job, progress.part(0, 0.95))
     answers, fitted = job.once(answers_for, progress), job.once(fit_curves, progress)
     findings = with_blocks(findings, fitted, answers, progress)
+    if sentence := job.once(_without_errors, progress):
+        first, *rest = findings.conclusion or ("",)
+        findings = replace(findings, conclusion=tuple(filter(None, (first, sentence, *rest))))
     if subjects.is_wanted(fitted):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
     return Outcome(data_findings(job.study, findings), vars(result), _label(fitted))

@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
+from longimpute_gui.engine.common.arrays import Codes, Mask
 from longimpute_gui.engine.common.phrases import counted, numbered_list
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
+from longimpute_gui.engine.sheet.editing.typing_marks import TypingMarks
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
-from longimpute_gui.engine.sheet.typical_size import TypicalSize, sample_of
 
 
 class Mark(IntEnum):
@@ -35,7 +35,7 @@ class Marks:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._values = sheet.numbers_with(Role.VALUE if sheet.is_long else Role.MEASUREMENT)
-        self._typical: dict[int, TypicalSize | None] = {}
+        self._typing = TypingMarks(sheet)
 
     def of_column(self, index: int, rows: slice = slice(None)) -> Codes:
         column, excluded = self.sheet.columns[index], self.sheet.excluded[rows]
@@ -48,10 +48,13 @@ class Marks:
         elif isinstance(column, NumberColumn) and column.role.numeric:
             marks[:] = column.states[rows]
             marks[(marks == Mark.MISSING.value) & ~self._in_use[rows]] = Mark.NONE
-            marks[self._typing_errors(index, column, rows)] = Mark.TYPING_ERROR
         elif isinstance(column, NumberColumn) and (column.use or self.sheet.other_fills):
             pointed_out = Mark.UNREADABLE if column.use else Mark.FILLED
             marks[column.states[rows] == pointed_out.value] = pointed_out
+        if isinstance(column, NumberColumn):
+            span = range(self.sheet.row_count)[rows]
+            errors = self._typing.of_column(index, span)
+            marks[[row - span.start for row in errors]] = Mark.TYPING_ERROR
         marks[excluded] = Mark.LEFT_OUT
         return marks
 
@@ -85,10 +88,8 @@ class Marks:
                     f"“{column.texts[row]}” is not a number, and analyses wait for it. Correct or "
                     "clear it. If the column holds labels, set its role from its header."
                 )
-            case Mark.TYPING_ERROR if isinstance(column, NumberColumn):
-                typical = self._typical_size(index)
-                assert typical is not None
-                return f"{typical.reason(float(column.numbers[row]))} It is analysed as it stands."
+            case Mark.TYPING_ERROR:
+                return self._typing.of_column(index, range(row, row + 1))[row].reason
             case Mark.REPEATED if isinstance(column, TextColumn):
                 return self._repetition(column, row)
             case Mark.STRAY_GROUP if isinstance(column, TextColumn):
@@ -138,25 +139,6 @@ class Marks:
             rest = np.flatnonzero(~used)
             used[rest] = has_content(ids, rest)
         return used
-
-    def _typical_size(self, index: int) -> TypicalSize | None:
-        if index not in self._typical:
-            column = self._values.get(index)
-            self._typical[index] = None if column is None else TypicalSize.of(sample_of(column))
-        return self._typical[index]
-
-    def _typing_errors(self, index: int, column: NumberColumn, rows: slice) -> Ints:
-        """The positions of the likely typing errors, counted within `rows`."""
-        if (typical := self._typical_size(index)) is None:
-            return np.zeros(0, dtype=np.intp)
-        order = list(self._values)
-        place = order.index(index)
-        others = order[max(0, place - 1) : place] + order[place + 1 : place + 2]
-        nearby = (
-            (self._typical_size(other), self._values[other].numbers[rows]) for other in others
-        )
-        found = typical.typing_errors(column.numbers[rows], nearby)
-        return np.extract(column.states[rows][found] == State.OBSERVED.value, found)
 
     @property
     def _times(self) -> NumberColumn | None:

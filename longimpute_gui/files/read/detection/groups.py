@@ -15,7 +15,7 @@ from longimpute_gui.files.read.detection.words import (
     words,
 )
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity, Reply
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, Ambiguity, Answer
 from longimpute_gui.files.read.table import BETWEEN, RawColumn
 
 _MOST_GROUPS = 20
@@ -106,7 +106,7 @@ def _likeliest(found: Columns, inquiry: Inquiry) -> RawColumn:
         choices = [_grouping_by(column) for column in [found[0], *equals]]
         both = Choice(equals[0].name, "Both, as two factors")
         can_cross = len(equals) == 1 and bool(both.value) and inquiry[FACTOR] is None
-        others: list[Reply] = [(FACTOR, both)] if can_cross else []
+        others: list[Answer] = [(FACTOR, both)] if can_cross else []
         question = Ambiguity(f"{cause}.", GROUP_COLUMN, choices, others=others)
         names = listed([quoted(column.title) for column in equals])
         inquiry.doubt(question, f"{names} could hold them too.", about=Topic.ROLES)

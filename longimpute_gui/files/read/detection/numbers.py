@@ -3,17 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import filterfalse
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Texts
 from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, is_missing, read_cell, read_cells
+from longimpute_gui.engine.sheet.editing.codes import is_scoped, split_codes
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State
+from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import DEAD, DECIMAL, MISSING, Ambiguity
+from longimpute_gui.files.read.read_options import DECIMAL, Ambiguity
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _SPACES = " \xa0\u202f\u2009'’"
@@ -24,7 +28,6 @@ _GROUPED = {
     for name, marks in _MARKS.items()
 }
 _PLAIN = re.compile(r"-?[0-9]{1,20}([.,][0-9]+)?")  # most are, and this is quicker
-CODE_LIKE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,})|-[19]")
 
 
 def is_number(text: str) -> bool:
@@ -45,13 +48,13 @@ def bounded_numbers(columns: Iterable[Sequence[str]]) -> Floats:
 
 
 def death_words(inquiry: Inquiry) -> list[str]:
-    return [part.strip() for part in re.split("[,;]", inquiry[DEAD]) if part.strip()]
+    return split_codes(inquiry[DEAD])
 
 
 def declared_codes(inquiry: Inquiry) -> list[str]:
     codes: list[str] = []
-    for part in re.split("[,;]", inquiry[MISSING]):
-        codes += part.split() if all(map(is_number, part.split())) else [part.strip()]
+    for part in filterfalse(is_scoped, split_codes(inquiry[MISSING])):
+        codes += part.split() if all(map(is_number, part.split())) else [part]
     return codes
 
 

@@ -8,16 +8,15 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
-from longimpute_gui.files.read.detection.numbers import CODE_LIKE
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, quoted
-from longimpute_gui.files.read.read_options import DEAD, MISSING
 
 
 def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
-    """Text among the numbers, and numbers that look like a code for a missing value."""
+    """Text among the numbers, and numbers that may have lost their thousands."""
     columns = {
         i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn) and c.role.numeric
     }
@@ -59,14 +58,6 @@ def warn_of_odd_cells(sheet: Sheet, inquiry: Inquiry) -> None:
             "thousands taken for a decimal mark. Check them against your records.",
             (Cell(*cell) for cell in cells),
         )
-    for code in _likely_codes(every):
-        cells, total = _cells({i: numbers == code for i, numbers in values.items()})
-        inquiry.warn(
-            f"{exact(code)}, in {counted(total, 'cell')}, looks like a code for a missing value, "
-            f"but was read as a measurement. If it is a code, declare it"
-            f"{inquiry.hint(MISSING, exact(code))}.",
-            (Cell(*cell) for cell in cells),
-        )
 
 
 def _cells(chosen: Mapping[int, Mask]) -> tuple[list[tuple[int, int]], int]:
@@ -83,23 +74,3 @@ def _may_hide_thousands(values: Floats) -> bool:
         return False
     has_three_decimals = np.allclose(small, small.round(3), rtol=0, atol=1e-9)
     return bool(has_three_decimals and small.min() >= 1 and large.min() >= 50)
-
-
-def _likely_codes(values: Floats) -> list[float]:
-    """Extreme values that are spelled like a code and stand well apart from all others."""
-    suspects: list[float] = []
-    ends = []
-    for extreme in (np.fmax, np.fmin):
-        while CODE_LIKE.fullmatch(exact(end := extreme.reduce(values, initial=np.nan))):
-            suspects.append(float(end))
-            values = values[values != end]
-        ends.append(float(end))
-    high, low = ends
-    if np.isnan(low):
-        return []
-    margin = max((high - low) / 2, min(abs(low), abs(high)) / 2)
-    return [
-        code
-        for code in suspects
-        if not low - margin <= code <= high + margin or (code < -1 and low >= 0)
-    ]

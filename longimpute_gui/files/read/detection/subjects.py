@@ -34,7 +34,7 @@ from longimpute_gui.files.read.read_options import (
     REPEATS,
     VALUE_NAME,
     Ambiguity,
-    Reply,
+    Answer,
 )
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
@@ -128,7 +128,7 @@ def within_groups(
     return column
 
 
-def _same_ids(column: RawColumn, subjects: Subjects, others: Sequence[Reply] = ()) -> Ambiguity:
+def _same_ids(column: RawColumn, subjects: Subjects, others: Sequence[Answer] = ()) -> Ambiguity:
     cause = f"The same IDs occur under several labels of {quoted(column.title)}."
     both = f"{option_value(column)},{option_value(subjects.ids)}"
     choice = Choice(both, f"Each {column.title} has its own subjects")
@@ -162,7 +162,7 @@ def check_labels(
     if _REPLICATES & set(words(column.name)) and time:
         return  # the question of what to do with repeated values follows
     is_place = not _PLACES.isdisjoint(words(column.name))
-    others: list[Reply] = []
+    others: list[Answer] = []
     if column in texts and not is_place:
         others += _which_variable(column, "").answers[:-1][:4]
     if time and not is_place and _lie_together(subjects, time):
