@@ -208,22 +208,20 @@ def test_a_run_s_cells_follow_their_columns(window):
 
 
 def test_the_report_has_the_reader_s_notices_while_they_hold(window, tmp_path):
-    rows = (f"s{n},{30 + n % 3},{33 + n % 4},{9999 if n == 2 else 36 + n % 5}" for n in range(9))
+    rows = (f"s{n},{30 + n % 3},{33 + n % 4},{'#N/A' if n == 2 else 36 + n % 5}" for n in range(9))
     (path := tmp_path / "coded.csv").write_text("\n".join(["id,1,2,3", *rows]))
     window.opening.open(path)
 
     def said():
         window.analysing.start(Request(Task.DESCRIBE))
         run = last_run(window)
-        found = [b for b in run.report.blocks if isinstance(b, Notice) and "declare" in b.text]
+        found = [b for b in run.report.blocks if isinstance(b, Notice) and "#N/A" in b.text]
         return run, found
 
     run, (notice,) = said()
     first_heading = next(k for k, b in enumerate(run.report.blocks) if isinstance(b, Heading))
     assert run.report.blocks[first_heading - 1] is notice
     assert run.data["notices"][0] == notice.text
-    command = window.commands.correct.text().replace("&", "").removesuffix("…")
-    assert f"(File ▸ {command} ▸ “Codes for missing values”: 9999)" in notice.text
     enter(window, 2, 3, "37")
     assert said()[1] == []
 

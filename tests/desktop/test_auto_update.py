@@ -132,7 +132,7 @@ def test_one_command_updates_all_runs_in_one_step(window, user, first):
     fill = run(window, FILL)
     hopeless = run(window, Request(Task.FIT, "two-stage", settings=Settings({"log": True})))
     window.results.show_run(unused.key)
-    edit(window, "-1")
+    edit(window, "-2")
     before = window.document.project
     wait_until(window.results.banner.update_action.isEnabled)
     user.press(window, "F5")

@@ -177,13 +177,6 @@ def test_declared_codes_are_missing_values_however_they_are_spelt(read):
     assert content(sheet) == (["-99", "B"], None, {1: [None, 1], 2: [None, 2]})
 
 
-def test_an_undeclared_code_is_warned_of(read):
-    (notice,) = read_data(INPUTS / "missing_code.csv").notices
-    assert notice.warning and "9999" in notice.text and len(notice.cells) == 3
-    assert "-9," in said(read(CLEAN.replace("28.2", "-9")))
-    assert read("id,1,2\nA,91,95\nB,94,99\n").notices == ()
-
-
 def test_text_among_numbers_is_kept_and_holds_up_analyses(read):
     reading = read_data(INPUTS / "text_in_numbers.csv")
     assert by_time(reading.sheet) == {

@@ -246,7 +246,7 @@ def test_a_paste_is_asked_about_where_a_file_gets_a_warning():
 
 def test_a_project_s_notices_do_not_point_to_the_import_dialog(read):
     with speaking_to(FrontEnd.WINDOW):
-        reading = read(CLEAN.replace("28.2", "9999"))
+        reading = read(CLEAN.replace("28.2", "28x2"))
     before, after = (current_notices(reading, reading.sheet, True, c)[0] for c in (True, False))
-    assert "File ▸ Correct" in before.text and after.text.endswith("declare it.")
+    assert "File ▸ Correct" in before.text and after.text.endswith("a code for missing values.")
     assert content(reading.sheet)[0] == CLEAN_CONTENT[0]

@@ -17,8 +17,8 @@ from longimpute_gui.files.write.losses import losses
 from tests.files.sheets import said
 from tests.samples import DATA
 
-TEXT = "My study\nid,group,sex,w 1,w 2\na,x,f,30,31\nb,y,m,32,9999\nc,x,f,31,33\nc,y,m,30,34\n"
-WORDS = {"title": "Passed", "groups": "groups", "times": "times", "code": "9999", "IDs": "IDs"}
+TEXT = "My study\nid,group,sex,w 1,w 2\na,x,f,30,31\nb,y,m,32,9x9\nc,x,f,31,33\nc,y,m,30,34\n"
+WORDS = {"title": "Passed", "groups": "groups", "times": "times", "code": "9x9", "IDs": "IDs"}
 
 
 @pytest.mark.parametrize(
@@ -43,19 +43,19 @@ def test_a_notice_s_cells_follow_their_column(read):
     reading = read(TEXT)
     note = TextColumn.of("Notes", Role.IGNORED, [""] * 4)
     sheet = replace(reading.sheet, columns=(note, *reading.sheet.columns))
-    (code,) = (n for n in current_notices(reading, sheet, True) if "9999" in n.text)
+    (code,) = (n for n in current_notices(reading, sheet, True) if "9x9" in n.text)
     assert code.cells == (Cell(1, 5),)
 
 
 def test_a_count_of_missing_values_holds_for_the_same_study_alone(read):
-    reading = read(TEXT, missing="9999")
+    reading = read(TEXT, missing="9x9")
     for same in (True, False):
         notices = current_notices(reading, reading.sheet, same)
         assert any("marks 1 missing value" in notice.text for notice in notices) == same
 
 
 def test_the_command_line_hears_of_flags(read):
-    assert "declare it (--missing=-99)." in said(read(TEXT.replace("9999", "-99")))
+    assert "a code for missing values (--missing)." in said(read(TEXT))
 
 
 def test_the_window_hears_of_no_flag():
@@ -70,4 +70,6 @@ def test_the_window_hears_of_no_flag():
         pasted = said(read_text(TEXT))
     assert not [text for text in texts if "--" in text]
     assert any("File ▸ Correct" in text for text in texts)
-    assert "declare it." in pasted and "File ▸" not in pasted  # a paste has no such dialog
+    assert (
+        "a code for missing values." in pasted and "File ▸" not in pasted
+    )  # a paste has no such dialog

@@ -51,7 +51,10 @@ def value_questions(
     for code in sorted(of_outcome.union(*(codes for _, codes in of_covariates)) - set(real)):
         cells = (study.values == code) & ~study.censored & (code in of_outcome)
         yield _code_question(study, code, cells, [c for c, codes in of_covariates if code in codes])
-    if 0 not in real and (zeros := abrupt_zeros(series.values)).any():
+    values = series.values
+    if of_outcome:
+        values = np.where(np.isin(values, list(of_outcome)), np.nan, values)
+    if 0 not in real and (zeros := abrupt_zeros(values)).any():
         if order is not None:
             np.put_along_axis(zeros, order, zeros.copy(), axis=1)
         yield _zeros_question(study, zeros)
