@@ -1,6 +1,7 @@
 """Numbers that stand in for no measurement: codes such as 999, and zeros after a death."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +14,10 @@ _MOST_VALUES = 20_000  # that are looked at for what kind of numbers they are
 
 def likely_codes(values: Floats) -> list[float]:
     return sorted({*_codes_at_ends(values), *(c for c in (999.0, 9999.0) if _is_heaped(values, c))})
+
+
+def without(values: Floats, codes: Sequence[float]) -> Floats:
+    return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
 
 def _is_heaped(values: Floats, code: float) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.phrases import rounded
 from longimpute_gui.engine.sheet.sheet import NumberColumn, State
-from longimpute_gui.engine.sheet.stand_ins import likely_codes
+from longimpute_gui.engine.sheet.stand_ins import likely_codes, without
 
 # In yardsticks, which are robust SDs. A value must pass both limits of a pair: on the plain scale
 # and on logs. The second is for a number that is far too small, which cannot pass the first.
@@ -166,10 +166,7 @@ class TypicalSize:
         return found
 
     def _without_codes(self, series: Series) -> Series:
-        if not self._codes:
-            return series
-        is_code = np.isin(series.values, self._codes)
-        return series._replace(values=np.where(is_code, np.nan, series.values))
+        return series._replace(values=without(series.values, self._codes))
 
     @cached_property
     def _log(self) -> _Residuals | None:

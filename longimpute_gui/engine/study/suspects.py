@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.common.value_options import DEAD, MISSING, REAL
 from longimpute_gui.engine.sheet.editing.codes import split_codes
 from longimpute_gui.engine.sheet.sheet import NumberColumn, TextColumn
-from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE, abrupt_zeros, likely_codes
+from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE, abrupt_zeros, likely_codes, without
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.typing_errors import outcome_doubts, series_in_order
@@ -46,14 +46,13 @@ def value_questions(
 ) -> Iterator[SuspectValues]:
     """Of the outcome and the covariates. The `real` numbers are not asked about."""
     series, order = series_in_order(study)
-    of_outcome = {*likely_codes(series.values), *_recurring_errors(study, progress)}
+    codes = likely_codes(series.values)
+    of_outcome = {*codes, *_recurring_errors(study, progress)}
     of_covariates = [(c, likely_codes(c.values)) for c in study.covariates if not c.levels]
-    for code in sorted(of_outcome.union(*(codes for _, codes in of_covariates)) - set(real)):
+    for code in sorted(of_outcome.union(*(own for _, own in of_covariates)) - set(real)):
         cells = (study.values == code) & ~study.censored & (code in of_outcome)
-        yield _code_question(study, code, cells, [c for c, codes in of_covariates if code in codes])
-    values = series.values
-    if of_outcome:
-        values = np.where(np.isin(values, list(of_outcome)), np.nan, values)
+        yield _code_question(study, code, cells, [c for c, own in of_covariates if code in own])
+    values = without(series.values, codes)
     if 0 not in real and (zeros := abrupt_zeros(values)).any():
         if order is not None:
             np.put_along_axis(zeros, order, zeros.copy(), axis=1)

@@ -13,7 +13,7 @@ from longimpute_gui.engine.sheet.editing.deaths import mark_dead
 from longimpute_gui.engine.sheet.editing.entries import with_changes, written
 from longimpute_gui.engine.sheet.editing.series import SheetSeries
 from longimpute_gui.engine.sheet.sheet import Role, Sheet, State, TextColumn
-from longimpute_gui.engine.sheet.stand_ins import ending_runs
+from longimpute_gui.engine.sheet.stand_ins import ending_runs, likely_codes, without
 
 _DIED = "†"
 _SCOPED = re.compile(r"(.+)=\s*(-?\d+(?:\.\d+)?)")
@@ -53,7 +53,8 @@ def _with_deaths(sheet: Sheet, number: float) -> Sheet:
     if not series.shape[0]:
         return sheet
     rows: dict[int, list[int]] = {}
-    ends = ending_runs(series.of(np.arange(series.shape[0])).values, number)
+    values = series.of(np.arange(series.shape[0])).values
+    ends = ending_runs(without(values, [c for c in likely_codes(values) if c != number]), number)
     for subject, visit in np.argwhere(ends).tolist():
         row, index = series.cell(subject, visit)
         rows.setdefault(index, []).append(row)

@@ -37,8 +37,9 @@ class SheetSeries:
         return len(self._rows), self._rows.shape[1]
 
     def subjects_in(self, rows: slice) -> Ints:
+        """The subject of each of these rows that has one."""
         subjects = self._subjects[rows] if len(self._rows) else self._subjects[:0]
-        return subjects if self._long is None else np.unique(subjects[subjects >= 0])
+        return subjects[subjects >= 0]
 
     def of(self, subjects: Ints) -> Series:
         rows = self._rows[subjects]

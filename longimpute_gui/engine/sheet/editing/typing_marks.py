@@ -6,65 +6,56 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.sheet.editing.series import SheetSeries, measured
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
 from longimpute_gui.engine.sheet.typical_size import Doubt, Series, TypicalSize, sampled_subjects
 from longimpute_gui.engine.sheet.variables import VariableKind
 
-_BLOCK = 4096  # rows that are judged together
+_BLOCK = 20_000  # values that are judged together
 
 
 class TypingMarks:
-    """Only the rows asked for are judged, and each block of them once."""
+    """Only the subjects in the rows asked for are judged, and each block of them once."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._blocks: dict[int, dict[int, dict[int, Doubt]]] = {}
-        self._size = max(64, min(_BLOCK, 40_000 // max(len(sheet.columns), 1)))
+        self._found: dict[int, dict[int, Doubt]] = {index: {} for index in sheet.analysed}
+        self._judged: set[int] = set()  # blocks
+        self._of_covariates: dict[int, TypicalSize] = {}
 
     def of_column(self, index: int, rows: range) -> dict[int, Doubt]:
         """By row."""
-        found: dict[int, Doubt] = {}
-        for block in range(rows.start // self._size, (rows.stop - 1) // self._size + 1):
-            if block not in self._blocks:
-                self._blocks[block] = self._judged(block * self._size)
-            found |= self._blocks[block].get(index, {})
-        return {row: doubt for row, doubt in found.items() if row in rows}
+        column = self._sheet.columns[index]
+        if index in self._found:
+            self._judge(self._series.subjects_in(slice(rows.start, rows.stop)))
+            return {row: doubt for row, doubt in self._found[index].items() if row in rows}
+        is_covariate = column.use and self._sheet.variable_at(index).kind is VariableKind.COVARIATE
+        if not (is_covariate and isinstance(column, NumberColumn)):
+            return {}
+        if index not in self._of_covariates:
+            sample = self._covariate(column, sampled_subjects(len(column), 1))
+            self._of_covariates[index] = TypicalSize(sample)
+        series = self._covariate(column, np.arange(rows.start, rows.stop))
+        errors = self._of_covariates[index].typing_errors(series)
+        return {rows[place]: doubt for (place, _), doubt in errors.items()}
 
-    def _judged(self, start: int) -> dict[int, dict[int, Doubt]]:
-        """By column and row."""
-        found: dict[int, dict[int, Doubt]] = {}
-        rows = slice(start, start + self._size)
-        if len(subjects := self._series.subjects_in(rows)):
-            errors = self._typical.typing_errors(self._series.of(subjects))
-            for (place, visit), doubt in errors.items():
-                row, index = self._series.cell(subjects[place], visit)
-                found.setdefault(index, {})[row] = doubt
-        for index, typical in self._covariates.items():
-            errors = typical.typing_errors(self._covariate(index, self._all_rows[rows]))
-            found[index] = {start + place: doubt for (place, _), doubt in errors.items()}
-        return found
+    def _judge(self, subjects: Ints) -> None:
+        count, visits = self._series.shape
+        size = 1 + _BLOCK // max(visits, 1)
+        for block in set(np.flatnonzero(np.bincount(subjects // size)).tolist()) - self._judged:
+            some = np.arange(block * size, min((block + 1) * size, count))
+            for (place, visit), doubt in self._typical.typing_errors(self._series.of(some)).items():
+                row, index = self._series.cell(some[place], visit)
+                self._found[index][row] = doubt
+            self._judged.add(block)
 
     @cached_property
     def _series(self) -> SheetSeries:
         return SheetSeries(self._sheet)
 
     @cached_property
-    def _all_rows(self) -> Ints:
-        return np.arange(self._sheet.row_count)
-
-    @cached_property
     def _typical(self) -> TypicalSize:
         return TypicalSize(self._series.of(sampled_subjects(*self._series.shape)))
 
-    @cached_property
-    def _covariates(self) -> dict[int, TypicalSize]:
-        sample = sampled_subjects(self._sheet.row_count, 1)
-        return {
-            index: TypicalSize(self._covariate(index, sample))
-            for index, column in self._sheet.numbers_with(Role.IGNORED).items()
-            if column.use and self._sheet.variable_at(index).kind is VariableKind.COVARIATE
-        }
-
-    def _covariate(self, index: int, rows: Ints) -> Series:
-        values = measured(self._sheet.numbers_with(Role.IGNORED)[index], rows)
-        return Series.of_covariate(np.where(self._sheet.excluded[rows], np.nan, values))
+    def _covariate(self, column: NumberColumn, rows: Ints) -> Series:
+        values = np.where(self._sheet.excluded[rows], np.nan, measured(column, rows))
+        return Series.of_covariate(values)
