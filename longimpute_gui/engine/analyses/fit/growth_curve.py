@@ -16,7 +16,6 @@ from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.fit.sections import fit_findings, with_blocks
 from longimpute_gui.engine.analyses.fit.without_errors import without_errors
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
-from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.analyses.sensitivity.reference_based import (
     dropout_analyses,
     dropout_records,
@@ -58,7 +57,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     fitted = job.once(fit_curves, progress)
     after_dropout = dropout_analyses(fitted, answers, progress.part(split, 1))
     progress = progress.part(1, 1)
-    findings = scale_findings(fitted.measured, fitted.scale, progress)
+    findings = fitted.scale.findings
     findings += fit_findings(fitted, answers)
     result = public_fit(fitted, answers, progress)
     if after_dropout:
