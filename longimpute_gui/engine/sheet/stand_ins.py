@@ -84,7 +84,8 @@ def ending_runs(values: Floats, number: float) -> Mask:
 
 def abrupt_zeros(values: Floats) -> Mask:
     """The `ending_runs` of zeros, if the outcome could hardly have fallen to 0 in some of them."""
-    if not (zeros := values == 0).any() or not (runs := ending_runs(values, 0)).any():
+    zeros: Mask = values == 0
+    if not zeros.any() or not (runs := ending_runs(values, 0)).any():
         return np.zeros_like(zeros)
     ended = np.flatnonzero(runs.any(axis=1))
     sample = values[:: 1 + values.size // _MOST_VALUES]
