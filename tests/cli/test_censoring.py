@@ -1,5 +1,6 @@
 """One flag gives a limit of measurement to the reading and to the analysis."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,9 @@ def test_the_flags_serve_a_data_file_and_a_project(longimpute):
     assert longimpute("convert nd.longimpute --censored-above 300 --out out.csv").code == 0
     assert Path("out.csv").read_text() == "id,0,7\na,<0.5,2\nb,<0.5,3\nc,1,>300\n"
     assert longimpute("describe nd.csv --censored-below 0.5").out.count("--censored-below") == 1
+
+
+def test_json_gives_the_flags_of_each_answer(longimpute):
+    Path("nd.csv").write_text(TEXT.replace("0.4", "<0.5"))
+    answers = json.loads(longimpute("describe nd.csv --json").out)["answers"]
+    assert [a["flags"] for a in answers] == [["--censored-below", "0.5"], ["--missing", "ND"]]

@@ -6,8 +6,8 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
-from longimpute_gui.engine.common.phrases import counted, listed, numbered_list
-from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.common.phrases import counted, exact, listed, numbered_list
+from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
@@ -41,16 +41,45 @@ def require_limits(sheet: Sheet) -> None:
         assert row is not None and index is not None
         give = "with Data ▸ Values beyond a limit"
         otherwise = "clear the cells"
+        replies = []
         if FRONT_END.get() is FrontEnd.COMMAND_LINE:
             give = f"with --censored-{side.name.lower()} X"
             codes = ",".join(words)
+            replies = [
+                *_likely_limit(sheet, side),
+                Reply("Nothing was measured there", "missing", codes),
+            ]
             otherwise = "give --missing " + (codes if codes.isalnum() else f'"{codes}"')
         raise DataProblem(
             f"{limit_question(side, words)} The first is in row {row + 1}, column "
             f"“{sheet.columns[index].name}”.",
             f"Give the limit {give}. Only if nothing was measured there, {otherwise}.",
             cells,
+            replies=replies,
         )
+
+
+def usual_limit(sheet: Sheet, side: State) -> float | None:
+    """The commonest limit of the cells that are censored on this side."""
+    limits = [column.numbers[column.states == side] for column in sheet.analysed_columns.values()]
+    distinct, counts = np.unique(np.concatenate([[], *limits]), return_counts=True)
+    return float(distinct[counts.argmax()]) if len(distinct) else None
+
+
+def _likely_limit(sheet: Sheet, side: State) -> list[Reply]:
+    limit, source = usual_limit(sheet, side), "as in other cells"
+    if limit is None:
+        extreme = np.fmin if side is State.BELOW else np.fmax
+        limit = float(
+            extreme.reduce([extreme.reduce(c.observed) for c in sheet.analysed_columns.values()])
+        )
+        source = "the most extreme value; give the true limit if you know it"
+    name = f"censored_{side.name.lower()}"
+    return (
+        [Reply(f"The limit is {exact(limit)}, {source}", name, exact(limit))]
+        if limit == limit
+        else []
+    )
 
 
 def require_readable(sheet: Sheet) -> None:

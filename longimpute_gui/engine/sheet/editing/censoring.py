@@ -31,13 +31,6 @@ def censor_words(sheet: Sheet, side: State, limit: float | None) -> Sheet:
     return _changed(sheet, lambda column: has_limit_word(column, side), side, limit)
 
 
-def usual_limit(sheet: Sheet, side: State) -> float | None:
-    """The commonest limit of the cells that are censored on this side."""
-    limits = [column.numbers[column.states == side] for column in sheet.analysed_columns.values()]
-    distinct, counts = np.unique(np.concatenate([[], *limits]), return_counts=True)
-    return float(distinct[counts.argmax()]) if len(distinct) else None
-
-
 def _censor_values(sheet: Sheet, side: State, limit: float) -> Sheet:
     beyond = np.less_equal if side is State.BELOW else np.greater_equal
     return _changed(sheet, lambda column: beyond(column.observed, limit), side, limit)
