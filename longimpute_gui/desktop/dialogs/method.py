@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
-from longimpute_gui.desktop.common.widgets import BriefLabel, heading, scrolling
+from longimpute_gui.desktop.common.widgets import BriefLabel, aside, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.covariates import design_columns
 from longimpute_gui.desktop.dialogs.method_list import MethodList
@@ -19,14 +19,16 @@ from longimpute_gui.desktop.dialogs.questions import StudyQuestion
 from longimpute_gui.desktop.dialogs.study_questions import STUDY_ORDER, study_questions
 from longimpute_gui.engine.analyses.planning import all_options, obstacle, options_for
 from longimpute_gui.engine.analyses.runs import Request
-from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COMBINATION, FACTOR
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COMBINATION, FACTOR, RELATIVE
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
 from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.control import likely_control
+from longimpute_gui.engine.study.log_fit import suitable_logs
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
@@ -36,6 +38,8 @@ ONE_OUTCOME: Studies = MappingProxyType({})
 
 _TYPING_PAUSE_MS = 150
 _MOST_SUGGESTIONS = 200
+_WHY_LOGS = "The log scale suits these values, because their spread grows with their size."
+_WHY_NOT_PLAIN = "These values' spread grows with their size, so the log scale would suit them."
 
 
 class MethodDialog(Dialog):
@@ -71,6 +75,10 @@ class MethodDialog(Dialog):
             questions=[*study_questions(study, outcomes, options, last.settings), *questions],
             parts=[STUDY_ORDER, *parts],
         )
+        self.scale_reason = aside()
+        # A scale of None has not been chosen for this outcome.
+        is_new = not (last.model or last.method or last.settings[LOG])
+        self._propose_scale(is_new or last.settings.values.get(LOG.name, False) is None)
         self._advice = BriefLabel(2, fixed=True)
         self.mend_button = QPushButton(autoDefault=False)
         self.mend_button.clicked.connect(self._leave_to_mend)
@@ -85,7 +93,7 @@ class MethodDialog(Dialog):
         halves = QHBoxLayout()
         halves.setSpacing(24)
         self.body.addLayout(halves, stretch=1)
-        study = [heading("The study"), self.form.parts[0], *below_study]
+        study = [heading("The study"), self.form.parts[0], self.scale_reason, *below_study]
         (title := heading("&Method")).setBuddy(self.methods)
         method = [title, self.methods, self._advice, *below_method]
         for widgets in (study, method):
@@ -126,7 +134,11 @@ class MethodDialog(Dialog):
     def refresh(self) -> None:
         if isinstance(chosen := self._chosen_outcome(), Study) and chosen is not self.study:
             self.study = chosen
+            self._propose_scale(self.form.value(LOG) == self._suits_logs)
             self._suggest()
+        is_log = self.form.value(LOG)
+        self.scale_reason.setText(_WHY_LOGS if is_log else _WHY_NOT_PLAIN)
+        self.scale_reason.setVisible(self._suits_logs)
         self.form.show_only({option.name for option in self.shown_options()})
         self._advice.set_text(f"{self.methods.current.title}: {self.methods.current.advice}")
         try:
@@ -156,6 +168,14 @@ class MethodDialog(Dialog):
     def _obstacle_to(self, request: Request) -> DataProblem | None:
         chosen = self._chosen_outcome()
         return obstacle(request, chosen) if isinstance(chosen, Study) else chosen
+
+    def _propose_scale(self, is_open: bool) -> None:
+        """Sets the scale that suits the outcome, if the choice `is_open`."""
+        logs = suitable_logs(self.study, SILENT)
+        self._suits_logs = logs is not None
+        if is_open and not self.form.value(RELATIVE):
+            self.form.set_value(LOG, self._suits_logs)
+            self.form.set_value(LOG_OFFSET, (logs and logs.offset) or None)
 
     def _suggest(self) -> None:
         offset = proposed_offset(self.study)

@@ -15,7 +15,7 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_names
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.control import likely_control
@@ -48,6 +48,11 @@ class Asking(QObject):
         values = {**last.settings.values, **news}
         if values.get(VARIABLE.name) not in outcome_names(project.sheet):
             values[VARIABLE.name] = outcome_name(project.sheet)
+        if last.settings[VARIABLE] not in (None, values[VARIABLE.name]):
+            values |= {
+                LOG.name: None,
+                LOG_OFFSET.name: None,
+            }  # one outcome's scale is not another's
         return replace(last, settings=Settings(values))
 
     def remember(self, request: Request) -> None:

@@ -163,7 +163,8 @@ def _fit(
         )
         again = Remedy("Use the default method", Settings({COVARIANCE.name: None}), "recommended")
         notices.append(Notice(text, True, remedy=again))
-    if study.baselines is not None and not adjusts_for_baseline(study) and responses.missing.any():
+    has_missing = datasets.draws is None and responses.missing.any()
+    if study.baselines is not None and not adjusts_for_baseline(study) and has_missing:
         text = (
             "This model sees the changes, but not the baseline. If dropout depends on a subject's "
             f"size, its means are biased. Adjust for the baseline too{hint(BASELINE)}."

@@ -14,7 +14,7 @@ from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.tables import time_words
 
 _SMALL_GROUP = 6
-_MANY_GONE = 0.4  # of a group. Beyond it, docs/validation.md finds intervals that fall short.
+_MANY_GONE = 0.4  # of a group
 
 
 def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
@@ -25,7 +25,7 @@ def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
             "Some estimates need times at which too few subjects were "
             "measured. They are marked, untested and left out of the conclusion."
         )
-        notices.append(Notice(text, warning=True))
+        notices.append(Notice(text))
     if answers.tests and min(map(len, fitted.study.members)) < _SMALL_GROUP:
         text = (
             f"A group has fewer than {_SMALL_GROUP} subjects. The p-values of the tests "
@@ -68,7 +68,8 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
         elif study.group_count > 1:
             result += " Each comparison uses only the times that its groups support."
         yield Notice(
-            f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}", warning=True
+            f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}",
+            curves.extrapolates,
         )
 
 
@@ -109,9 +110,8 @@ def _heavy_dropout(fitted: Fitted) -> Iterator[Notice]:
     if phrases:
         who = "A large share of the subjects" if most > _MANY_GONE else "Some of the few subjects"
         text = (
-            f"{who} had dropped out {listed(phrases)}. Estimates there lean on the model, and in "
-            "simulations of such studies 95% intervals held the truth as seldom as 85% of the "
-            "time. Treat a narrow verdict with caution."
+            f"{who} had dropped out {listed(phrases)}. The estimates there assume that they "
+            "would have gone on like others with such values so far, which the data cannot show."
         )
         again = Remedy("Examine the dropout", Settings({SENSITIVITY.name: True}))
-        yield Notice(text, True, remedy=None if fitted.settings[SENSITIVITY] else again)
+        yield Notice(text, remedy=None if fitted.settings[SENSITIVITY] else again)

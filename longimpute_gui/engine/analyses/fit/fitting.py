@@ -185,10 +185,12 @@ def _filled(
     """With `fills`, missing values are drawn unasked where the model cannot take them as such."""
     study, filling, draws = modelled.study, None, None
     count = draw_count(study)
+    # A model of changes with covariates would not see the sizes on which dropout may depend.
+    hides_sizes = settings[RELATIVE] and study.covariates and not study.anchored
     if imputer is not None:
         filling = impute_missing(imputer, modelled, settings, progress)
         draws, count = filling.draws, len(filling.draws)
-    elif fills and (modelled.logs or modelled.beyond) and fillable(study).any():
+    elif fills and (modelled.logs or modelled.beyond or hides_sizes) and fillable(study).any():
         draws = draws_for_fit(modelled, settings, progress)
     censored = modelled.censored_draws(count) if modelled.beyond and count > 1 else None
     return filling, Datasets(study, draws, censored)

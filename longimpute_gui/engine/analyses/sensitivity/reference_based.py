@@ -33,6 +33,8 @@ from longimpute_gui.engine.study.requirements import require_planned_times
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import common, planned_support
 
+_LARGE_GROUP = 20
+
 ByError = tuple[EstimateTable, EstimateTable]  # with the jackknife's SE, and with the anchored one
 
 
@@ -105,7 +107,8 @@ def _analysis(
     def tables(found: Replicates, contrasts: Contrasts, functionals: Floats) -> ByError:
         estimate, *ses = found.contrasts(contrasts.weights, functionals)
         # What rounding leaves of the baseline's change is no estimate.
-        noise, df = 1e-10 * np.abs(found.means[-1]).max(), np.full(estimate.shape, np.inf)
+        noise = 1e-10 * np.abs(found.means[-1]).max()
+        df = np.broadcast_to(_df(model, contrasts)[:, None], estimate.shape)
         plain, anchored = (
             EstimateTable.of(contrasts, estimate, np.where(se > noise, se, 0), df, level).on(
                 question.scale
@@ -125,6 +128,19 @@ def _analysis(
         assumed[name] = Assumed(means, tables(found, pairs, np.eye(len(times))), (plain, anchored))
     is_same = question is main.question
     return DropoutAnalysis(model, question, main.rows if is_same else [], assumed)
+
+
+def is_large(model: ImputationModel) -> bool:
+    return min(map(len, model.responses.members)) >= _LARGE_GROUP
+
+
+def _df(model: ImputationModel, contrasts: Contrasts) -> Floats:
+    """Large groups take the normal law, as is usual. Others take Welch's df for equal spreads."""
+    if is_large(model):
+        return np.full(len(contrasts), np.inf)
+    sizes = np.bincount(model.responses.groups)
+    shares = contrasts.weights**2 / sizes
+    return np.asarray(shares.sum(axis=1) ** 2 / (shares**2 / np.maximum(sizes - 1, 1)).sum(axis=1))
 
 
 def _within(question: Question, visits: Floats, responses: Floats) -> Question:

@@ -7,7 +7,11 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.conclusion import states_question
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.sensitivity.reference_based import ByError, DropoutAnalysis
+from longimpute_gui.engine.analyses.sensitivity.reference_based import (
+    ByError,
+    DropoutAnalysis,
+    is_large,
+)
 from longimpute_gui.engine.analyses.writers.sentences import compared_words
 from longimpute_gui.engine.analyses.writers.tables import cells
 from longimpute_gui.engine.analyses.writers.traces import ratio_axis
@@ -23,7 +27,6 @@ from longimpute_gui.engine.report.blocks import (
     Field,
     Findings,
     Heading,
-    Notice,
     Paragraph,
     Style,
     Table,
@@ -75,12 +78,6 @@ def dropout_findings(fitted: Fitted, analyses: Sequence[DropoutAnalysis]) -> Fin
     means = [_means_table(words, each) for each in analyses]
     if not len(fitted.pairs):
         return findings + Findings(blocks=(heading, *means))
-    if min(map(len, first.model.responses.members)) < 20:
-        text = (
-            "The jackknife's p-values and intervals take the groups to be large. With fewer than "
-            "20 subjects in one, they are somewhat too small and too narrow."
-        )
-        findings += Findings(notices=(Notice(text, warning=True),))
     meanings = "; ".join(f"under {_title(name)}, they {MEANINGS[name]}" for name in first.assumed)
     blocks = (
         heading,
@@ -241,6 +238,7 @@ def _methods(analysis: DropoutAnalysis, control: str | None) -> tuple[str, ...]:
     model, assumptions = analysis.model, list(map(_title, analysis.assumed))
     reference = f", with {control} as the reference" if len(assumptions) > 1 else ""
     names = ["group", *(each.name for each in model.responses.covariates)]
+    law = "the normal distribution" if is_large(model) else "t distributions"
     replicates = "leaving out each subject"
     if model.responses.subject_count > MOST_REPLICATES:
         replicates = f"leaving out each of {MOST_REPLICATES:,} fixed sets of subjects"
@@ -248,6 +246,6 @@ def _methods(analysis: DropoutAnalysis, control: str | None) -> tuple[str, ...]:
         f"To examine dropout, missing values were replaced by their conditional means under "
         f"{listed(assumptions)}{reference}, from {model.description}.",
         f"The completed values at each time were analysed by least squares on {listed(names, 20)}, "
-        f"with jackknife standard errors ({replicates}) and the normal distribution; anchored "
+        f"with jackknife standard errors ({replicates}) and {law}; anchored "
         "errors held each value's shift from missing at random fixed.",
     )
