@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
+    Chart,
     Counts,
     Feature,
     Graph,
@@ -23,6 +24,10 @@ from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
 _ORDER = (Line, Points, Band, SubjectLines)
+_TRIANGLES = {
+    -1: "Where a triangle hangs from a dash, the true value lies below the dash.",
+    1: "Where a triangle stands on a dash, the true value lies above the dash.",
+}
 
 
 def caption_of(graph: Graph, settings: Settings) -> str:
@@ -36,6 +41,13 @@ def caption_of(graph: Graph, settings: Settings) -> str:
     sentences += dict.fromkeys(each for note in notes for each in re.split(r"(?<=\.) ", note))
     if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
         sentences.append("Observed points are drawn as ×.")
+    sentences += [_TRIANGLES[side] for side in graph_parts.censored_sides(layers)]
+    if any(
+        _is_cut(x, chart)
+        for chart in graph_parts.charts_of(graph)
+        for x in graph_parts.shown_layers(chart, hidden)
+    ):
+        sentences.append("Bars and bands stop at the ends of the outcome's range.")
     is_spread = style.SPREAD_PART in graph_parts.parts_of(graph) and style.SPREAD_PART not in hidden
     if is_spread and not graph_parts.charts_of(graph)[0].x_categories:
         sentences.append("Groups are shifted sideways for legibility.")
@@ -50,6 +62,11 @@ def caption_of(graph: Graph, settings: Settings) -> str:
         return caption
     names = graph_parts.series_of(graph)
     return typeset(caption) if typeset_names(names) == list(map(typeset, names)) else caption
+
+
+def _is_cut(layer: Layer, chart: Chart) -> bool:
+    low, high = chart.y_range
+    return isinstance(layer, Band) and bool(np.any((layer.lower < low) | (layer.upper > high)))
 
 
 def _notes(layers: list[Layer]) -> list[str]:

@@ -27,6 +27,7 @@ _Key = tuple[int, int, str, float, int]
 _Column = tuple[str, Style]
 
 _SPREADS = ("SEM", "SD")  # other programs take these as they are, not as two limits
+_BOUNDS = {-1: ", at most", 0: "", 1: ", at least"}  # a limit stays out of the values' column
 
 
 def numbers_of(graph: Graph, settings: Settings) -> Table:
@@ -37,6 +38,10 @@ def numbers_of(graph: Graph, settings: Settings) -> Table:
         for layer in graph_parts.shown_layers(chart, hidden):
             for column, key, value in _cells(layer, chart):
                 columns.setdefault(column, {})[(panel, *key)] = value
+    for (header, kind), cells in columns.items():  # a joining line also goes through the bounds
+        for ending in filter(None, _BOUNDS.values()):
+            for bound in columns.get((header + ending, kind), ()):
+                cells.pop(bound, None)
     keys = sorted({key for cells in columns.values() for key in cells})
     fields = [
         numbers(header, [cells.get(key, np.nan) for key in keys], kind)
@@ -73,18 +78,24 @@ def _cells(
         x = np.broadcast_to(layer.x, layer.y.shape)
         for row, at in np.argwhere(np.isfinite(layer.y)).tolist():
             key = int(layer.series[row]), layer.names[row], x[row, at], row * x.shape[1] + at
-            yield (header, Style.NUMBER), key, layer.y[row, at]
+            yield (header + _bound(layer, (row, at)), Style.NUMBER), key, layer.y[row, at]
             if layer.filled is not None and layer.filled[row, at]:
                 yield ("Imputed", Style.EXACT), key, 1
     elif isinstance(layer, Line | Points | Band | Counts | Significance):
         kept = np.flatnonzero(_estimated(layer.x, layer.series, chart))
         names = layer.names if isinstance(layer, Points) else None
-        for column, values in _columns(layer, chart).items():
+        for (header, kind), values in _columns(layer, chart).items():
             repeats: Counter[tuple[str, float]] = Counter()
             for at in kept.tolist():
                 place = "" if names is None else names[at], layer.x[at]
+                column = header + _bound(layer, (at,)), kind
                 yield column, (layer.series, *place, repeats[place]), values[at]
                 repeats[place] += 1
+
+
+def _bound(layer: Layer, place: tuple[int, ...]) -> str:
+    sides = layer.censoring if isinstance(layer, Points | SubjectLines) else None
+    return "" if sides is None else _BOUNDS[int(np.sign(sides[place]))]
 
 
 def _estimated(x: Floats, series: int, chart: Chart) -> Mask:
@@ -107,5 +118,6 @@ def _columns(
     name = layer.label or "Interval"
     if layer.feature is Feature.MAIN and name in _SPREADS:
         return {(name, Style.NUMBER): (layer.upper - layer.lower) / 2}
+    layer = graph_parts.within_range(layer, chart)
     ends = {"lower": layer.lower, "upper": layer.upper}
     return {(f"{name}, {end}", Style.NUMBER): values for end, values in ends.items()}

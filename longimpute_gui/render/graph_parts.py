@@ -1,6 +1,7 @@
 """What a graph holds, and which of its parts its settings switch on."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
     Chart,
+    Feature,
     Graph,
     Layer,
     Line,
@@ -77,7 +79,8 @@ def series_in(layers: Iterable[Layer]) -> set[int]:
 
 def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
     charts = charts_of(graph)
-    by_default = {feature.value for chart in charts for feature in chart.hidden} | {GRID_PART}
+    by_default = {feature.value for chart in charts for feature in chart.hidden}
+    by_default |= {GRID_PART, Feature.UNSUPPORTED.value}
     if is_captioned(graph) and not settings[TITLE]:
         by_default.add(TITLE_PART)
     if all(chart.log_offset is None for chart in charts):
@@ -94,6 +97,17 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
 
 def shown_layers(chart: Chart, hidden: set[str]) -> list[Layer]:
     return [layer for layer in chart.layers if layer.feature not in hidden]
+
+
+def within_range(band: Band, chart: Chart) -> Band:
+    lower, upper = np.clip([band.lower, band.upper], *chart.y_range)
+    return replace(band, lower=lower, upper=upper)
+
+
+def censored_sides(layers: Iterable[Layer]) -> list[int]:
+    """Which of −1 and 1 the layers have limits on."""
+    own = [x.censoring for x in layers if isinstance(x, Points | SubjectLines)]
+    return [s for s in (-1, 1) if any(each is not None and (each == s).any() for each in own)]
 
 
 def log_offset(graph: Graph) -> float:

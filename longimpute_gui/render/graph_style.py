@@ -40,6 +40,9 @@ PARTS: dict[str, GraphPart] = {
     Feature.SYMBOLS.value: GraphPart("Symbols", "The model's estimates at the measured times"),
     Feature.LANDMARKS.value: GraphPart("Landmarks", "Such as the lag, midpoint and plateau"),
     Feature.SIGNIFICANCE.value: GraphPart("Significance", "Marks from the adjusted tests"),
+    Feature.UNSUPPORTED.value: GraphPart(
+        "Unsupported", "Estimates at times with too few subjects left, which cannot be trusted"
+    ),
     TITLE_PART: GraphPart("Title", "The title above the graph"),
     GRID_PART: GraphPart("Grid lines", "Faint lines at the ticks of the axes"),
     LOG_PART: GraphPart("Log axis", "A logarithmic vertical axis"),

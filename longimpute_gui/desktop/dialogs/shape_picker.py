@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QButtonGroup,
     QCheckBox,
     QHBoxLayout,
+    QLabel,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
@@ -28,6 +29,7 @@ from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.study.study import Study
 
 _NO_SHAPE = "Joins the means, and assumes nothing. It gives no lag, plateau or doubling time."
+_NONE_FITS = "None of the named shapes fits these means: choose “No shape”."
 _TYPING_PAUSE_MS = 120
 _PICTURE_HEIGHT = 52
 _MOST_GROUPS, _MOST_DOTS = 6, 16  # that so small a picture can show
@@ -136,19 +138,17 @@ def _faded(colour: QColor, alpha: int) -> QColor:
 
 
 class ShapePicker(StudyQuestion):
-    """A card for each shape. The pictures are worked out in a thread, and only while shown.
-
-    A sigmoid comes with a floor where that suits the means better, until the user says otherwise.
-    """
+    """A card for each shape. The pictures are worked out in a thread, and only while shown."""
 
     def __init__(self) -> None:
         super().__init__([CURVE, FLOOR], QWidget(), "")
         self.widget.installEventFilter(self)
         self.cards = {name: ShapeCard(name) for name in (None, *SHAPES)}
-        self.floor = QCheckBox("Estimate a floor, such as a plate's blank")
+        self.floor = QCheckBox(FLOOR.label)
         self.floor.setAccessibleDescription(FLOOR.help)
         self.floor.setToolTip(tooltip(FLOOR.help))
-        self._floor_is_users = False
+        self.remark = QLabel()
+        self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._sketches: list[Sketch] = []
         self._asked: tuple[Study, Settings] | None = None
         self._background = Background(self)
@@ -164,10 +164,11 @@ class ShapePicker(StudyQuestion):
         column = QVBoxLayout(self.widget)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(row)
+        column.addWidget(self.remark)
         column.addWidget(self.floor)
         self.show(Settings())
         self._group.buttonToggled.connect(self._chosen)
-        self.floor.clicked.connect(self._floor_chosen)
+        self.floor.clicked.connect(self.changed)
 
     @property
     def shape(self) -> str | None:
@@ -220,20 +221,19 @@ class ShapePicker(StudyQuestion):
 
     def _chosen(self, card: ShapeCard, is_checked: bool) -> None:
         if is_checked:
-            if card.sketch is not None and not self._floor_is_users:
-                self.floor.setChecked(self._takes_floor and card.sketch.has_floor)
             self._show_sketches()
             self.changed.emit()
-
-    def _floor_chosen(self) -> None:
-        self._floor_is_users = True
-        self._show_sketches()
-        self.changed.emit()
 
     def _show_sketches(self) -> None:
         self.floor.setEnabled(self._takes_floor)
         for name, card in self.cards.items():
-            own = [each for each in self._sketches if name in (None, each.shape)]
-            if len(own) > 1 and name is not None and (card.isChecked() or self._floor_is_users):
-                own = [each for each in own if each.has_floor == self.floor.isChecked()]
-            card.set_sketch(own[0] if own else None)
+            card.set_sketch(next((s for s in self._sketches if name in (None, s.shape)), None))
+        self.remark.setText(self._remark())
+
+    def _remark(self) -> str:
+        if self._sketches and not any(each.suits for each in self._sketches):
+            return _NONE_FITS
+        sketch = self.cards[self.shape].sketch
+        if self._takes_floor and sketch and sketch.has_floor and not self.floor.isChecked():
+            return "These means need a floor, as over a blank, so the curve gets one."
+        return ""

@@ -11,6 +11,7 @@ from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Link, Linked, inferred
 from longimpute_gui.engine.estimands.grid import Grid
+from longimpute_gui.engine.estimands.mean import Baseline
 from longimpute_gui.engine.estimands.table import EstimateTable
 
 
@@ -33,10 +34,20 @@ class Inhibition:
         estimate = np.where(is_zero, 0, found.estimate)
         return _in_percent(replace(found.only(~is_zero), estimate=estimate, p=found.p))
 
-    def of_growth(self, start: float, end: float) -> EstimateTable:
-        """1 − the ratio of the changes. On the log scale a change is the fold change less 1."""
+    def of_growth(self, start: float, end: float, baseline: Baseline | None) -> EstimateTable:
+        """1 − the ratio of the changes. On the log scale a change is the fold change less 1.
+
+        A `baseline` stands for the curves at `start`, where they begin later.
+        """
+
+        def change(curves: Curves) -> Grid:
+            if baseline is None:
+                return curves.change(np.array([[start, end]]))
+            grid = curves.at(np.array([end]))
+            return replace(grid, own=grid.own._replace(values=grid.own.values - baseline.value))
+
         less = None if self.log_offset is None else 1.0
-        found = self._ratios(lambda curves: curves.change(np.array([[start, end]])), less)
+        found = self._ratios(change, less)
         estimate, lower, upper = 1 - np.array([found.estimate, found.upper, found.lower])
         return _in_percent(replace(found, estimate=estimate, lower=lower, upper=upper))
 

@@ -3,6 +3,7 @@
 A layer's `note` is its sentence for the caption, which has it only while the layer is drawn.
 """
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -24,6 +25,7 @@ class Feature(StrEnum):
     SYMBOLS = "symbols"  # the curve's own values at the measured times
     LANDMARKS = "landmarks"  # such as a named curve's lag, midpoint and plateau
     SIGNIFICANCE = "significance"
+    UNSUPPORTED = "unsupported"  # estimates at times with too few subjects
 
 
 class PlotKind(StrEnum):
@@ -61,6 +63,7 @@ class Points:
     tentative: bool = False  # resting on too little: pale
     every: int = 1  # where symbols would hide the line, only one in so many is drawn
     note: str = ""
+    censoring: Ints | None = None  # per point: −1 if the true value lies below it, +1 if above
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,7 @@ class SubjectLines:
     label: str = ""
     feature: Feature = Feature.SUBJECTS
     note: str = ""
+    censoring: Ints | None = None  # like `y`, as for points
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +163,7 @@ class Chart:
     log_offset: float | None = None  # if given, the y axis is by default that of log(y + this)
     # Other plots of the same data, which can take this one's place. They have no figure number.
     alternatives: tuple["Chart | Panels", ...] = ()
+    y_range: tuple[float, float] = (-math.inf, math.inf)  # of the outcome: bars and axis keep to it
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """The data as they were measured: the part of every report that rests on no model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
@@ -18,11 +20,13 @@ from longimpute_gui.engine.report.blocks import (
 from longimpute_gui.engine.report.charts import SubjectLines
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.engine.study.limits import is_yes_no
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 
 _MOST_LINES = 10_000
 _MOST_VISITS = 12
+BOUNDS_NOTE = "A mean with a limit of measurement in it is only a bound, and has no known spread."
 
 
 def series_names(study: Study) -> tuple[str, ...]:
@@ -54,7 +58,47 @@ def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> S
         study.sheet_rows[shown],
         None if filled is None else filled[shown],
         "Subjects" if len(shown) == study.subject_count else "A sample of the subjects",
+        censoring=None if study.censoring is None else study.censoring[shown],
     )
+
+
+def outcome_range(study: Study) -> tuple[float, float]:
+    return (0.0, 1.0) if is_yes_no(study) else study.value_range
+
+
+def only_measured(study: Study) -> Study:
+    """With the values that lie beyond a limit as missing."""
+    if study.censoring is None:
+        return study
+    return replace(study, values=np.where(study.censored, np.nan, study.values), censoring=None)
+
+
+def beyond_limits(study: Study) -> Floats:
+    """2 × subjects × times: 1 for a value below a limit, and for one above; NaN for no value."""
+    sides = np.zeros_like(study.values) if study.censoring is None else study.censoring
+    return np.where(study.observed, [sides < 0, sides > 0], np.nan)
+
+
+def censored_counts(study: Study) -> Floats:
+    """2 × groups × the times of `observed_moments`: the values below a limit, and above."""
+    moments = (observed_moments(study, each)[1] for each in beyond_limits(study))
+    return np.array([np.nan_to_num(each.means * each.counts).round() for each in moments])
+
+
+def mean_sides(study: Study) -> Floats:
+    """Groups × planned times: −1 or 1 where limits make the mean a bound, as for a single value;
+    NaN where they lie on both sides; and else 0."""
+    below, above = censored_counts(study)
+    return np.where(below * above > 0, np.nan, np.sign(above - below))
+
+
+def censoring_sentence(study: Study) -> str:
+    if not study.censored.any():
+        return ""
+    counts = zip(np.nansum(beyond_limits(study), axis=(1, 2)), ("below", "above"), strict=True)
+    parts = [f"{counted(int(count), 'value')} {side}" for count, side in counts if count]
+    verb = "was" if study.censored.sum() == 1 else "were"
+    return f"There {verb} {listed(parts)} a limit of measurement."
 
 
 def time_windows(study: Study) -> Ints:
@@ -87,12 +131,26 @@ def _observed_table(study: Study) -> Table:
         fields.append(numbers("Missing", (sizes - moments.counts - lost).ravel(), Style.EXACT))
         if lost.any():
             fields.append(numbers("Not to be filled", lost.ravel(), Style.EXACT))
+    bounds = []
+    exact_only = np.ones(moments.means.shape)
+    if study.censored.any():
+        below, above = censored_counts(study)
+        exact_only[below + above > 0] = np.nan
+        for side, end, own, other in (
+            ("Below", "most", below, above),
+            ("Above", "least", above, below),
+        ):
+            if own.any():
+                fields.append(numbers(f"{side} a limit", own.ravel(), Style.EXACT))
+                bound = np.where((own > 0) & (other == 0), moments.means, np.nan)
+                bounds.append(numbers(f"Mean, at {end}", bound.ravel()))
     fields += [
-        numbers("Mean", moments.means.ravel()),
-        numbers("SD", moments.sds.ravel()),
+        numbers("Mean", (exact_only * moments.means).ravel()),
+        *bounds,
+        numbers("SD", (exact_only * moments.sds).ravel()),
     ]
     if study.planned:  # a window can hold several values of one subject
-        fields.append(numbers("SE", moments.ses.ravel()))
+        fields.append(numbers("SE", (exact_only * moments.ses).ravel()))
     note = ""
     if not study.planned:
         note = (
@@ -101,12 +159,14 @@ def _observed_table(study: Study) -> Table:
         )
     elif study.not_to_fill.any():
         note = "These are the survivors' means and counts."
+    if bounds:
+        note = f"{note} {BOUNDS_NOTE}".strip()
     return Table("Observed values", tuple(fields), note, len(labels))
 
 
 def data_findings(study: Study, results: Findings | None = None) -> Findings:
     """The description of the data, then the `results`, then the table of n, mean, SD and SE."""
-    sentences = [_design_sentence(study)]
+    sentences = [f"{_design_sentence(study)} {censoring_sentence(study)}".strip()]
     notices = []
     if study.credit:
         sentences.append(f"Source of the data: {study.credit.removesuffix('.')}.")

@@ -72,6 +72,7 @@ def _graph_fits(graph: Graph) -> bool:
     return (
         all(map(_layer_fits, graph.layers))
         and all(map(_graph_fits, graph.alternatives))
+        and len(graph.y_range) == 2
         and all(len(levels) == 2 for levels in graph.series_levels)
     )
 
@@ -87,6 +88,10 @@ def _table_fits(table: Table) -> bool:
 
 def _layer_fits(layer: Layer) -> bool:
     match layer:
+        case Points() | SubjectLines() if layer.censoring is not None and (
+            layer.censoring.shape != layer.y.shape
+        ):
+            return False
         case Line():
             return layer.x.shape == layer.y.shape
         case Points():

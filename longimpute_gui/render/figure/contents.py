@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.report.charts import Chart, Counts, Graph, Layer, Points, SubjectLines
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Chart,
+    Counts,
+    Graph,
+    Layer,
+    Points,
+    SubjectLines,
+)
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.appearance import Appearance, Surface
@@ -43,8 +51,15 @@ class Contents:
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
         is_log = style.LOG_PART not in hidden
         self.y_scale = LogScale(graph_parts.log_offset(graph)) if is_log else LinearScale()
+        low, high = map(self.y_scale.place, self.charts[0].y_range)
+        self.y_range = np.fmax(low or 0.0, -np.inf), np.fmin(high or 0.0, np.inf)
         self.shown = [
-            [self.y_scale.placed(layer) for layer in graph_parts.shown_layers(chart, hidden)]
+            [
+                self.y_scale.placed(
+                    graph_parts.within_range(x, chart) if isinstance(x, Band) else x
+                )
+                for x in graph_parts.shown_layers(chart, hidden)
+            ]
             for chart in self.charts
         ]
         self.layers = layers = [layer for own in self.shown for layer in own]

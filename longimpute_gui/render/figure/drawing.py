@@ -75,7 +75,9 @@ class Drawing:
             Plot(each, own, contents.strokes, shift)
             for each, own, shift in zip(axes, contents.shown, shifts, strict=True)
         ]
-        self._y_span = span_of((y for _, ys in extents for y in ys), spare)
+        self._y_span = span_of(
+            (np.clip(y, *contents.y_range) for _, ys in extents for y in ys), spare
+        )
         if contents.is_captioned and style.LOG_PART in contents.hidden:
             self._y_span = from_zero(self._y_span)
         self._times = planned_times(graph_parts.layers_of(graph))

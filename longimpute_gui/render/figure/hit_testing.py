@@ -12,6 +12,7 @@ from longimpute_gui.engine.report.charts import Line, Points, SubjectLines
 from longimpute_gui.render.figure.contents import Contents
 from longimpute_gui.render.figure.plot import Plot, drawn_subjects, subject_paths
 
+_SIGNS = {-1: "<", 1: ">"}
 _REACH = 5.0  # points
 _LINE_PENALTY = 3.0  # a marker wins over a line that passes as close
 
@@ -40,8 +41,9 @@ def _candidates(plot: Plot, contents: Contents, pointer: Floats) -> Iterator[Hit
         group = series[index] if len(series) > 1 and index < len(series) else ""
         return f"{name} ({group})" if name and group else name or group
 
-    def with_place(name: str, place: Floats) -> str:
-        return f"{name}\n{rounded(contents.y_scale.value_at(place[1]))} at {place[0]:.6g}".strip()
+    def with_place(name: str, place: Floats, side: int) -> str:
+        value = _SIGNS.get(side, "") + rounded(contents.y_scale.value_at(place[1]))
+        return f"{name}\n{value} at {place[0]:.6g}".strip()
 
     for layer in plot.layers:
         if isinstance(layer, Points) and len(layer.x):
@@ -49,7 +51,8 @@ def _candidates(plot: Plot, contents: Contents, pointer: Floats) -> Iterator[Hit
             distances = _lengths(offsets(plot.transform(layer), places))
             best = int(distances.argmin())
             name = layer.label if layer.names is None else layer.names[best]
-            words = with_place(titled(name, layer.series), places[best])
+            side = 0 if layer.censoring is None else layer.censoring[best]
+            words = with_place(titled(name, layer.series), places[best], side)
             yield Hit(distances[best], words, layer.series)
         elif isinstance(layer, Line) and len(layer.x) > 1 and not layer.steps:
             path = offsets(plot.transform(layer), np.column_stack([layer.x, layer.y]))
@@ -63,7 +66,11 @@ def _candidates(plot: Plot, contents: Contents, pointer: Floats) -> Iterator[Hit
             name = titled(layer.names[subjects[best]], layer.series[subjects[best]])
             to_points = _lengths(paths[best])
             if to_points.min() <= _REACH:
-                name = with_place(name, places[best, to_points.argmin()])
+                place, side = places[best, to_points.argmin()], 0
+                if layer.censoring is not None:
+                    times = np.broadcast_to(layer.x, layer.y.shape)[subjects[best]]
+                    side = layer.censoring[subjects[best], (times == place[0]).argmax()]
+                name = with_place(name, place, side)
             yield Hit(distances[best], name, int(layer.series[subjects[best]]))
 
 

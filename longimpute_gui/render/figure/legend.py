@@ -23,6 +23,7 @@ from longimpute_gui.engine.report.charts import (
 from longimpute_gui.render.figure.cell_map import cell_fill
 from longimpute_gui.render.figure.plot import drawn_subjects
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
+from longimpute_gui.render.graph_parts import censored_sides
 
 _MOST_SERIES = 24
 NO_KEY = (Line2D([], [], linestyle="none"),)
@@ -114,6 +115,9 @@ def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
         only = None if any(x.series.any() for x in filled) else 0
         dot = Line2D([], [], **strokes.subject_points(only, filled=True, count=1))
         entries.append(Entry("Imputed value", (dot,)))
+    for side in censored_sides(layers):
+        mark = Line2D([], [], **strokes.limit(None, side, small=True))
+        entries.append(Entry("Below a limit" if side < 0 else "Above a limit", (mark,)))
     return entries
 
 

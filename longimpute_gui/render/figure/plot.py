@@ -21,6 +21,7 @@ from longimpute_gui.engine.report.charts import (
     SubjectLines,
 )
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
+from longimpute_gui.render.graph_parts import censored_sides
 
 _MOST_SUBJECTS = 1_000  # more lines than this only blacken the graph
 _MOST_VERTICES = 12_000
@@ -118,8 +119,7 @@ class Plot:
                 line = self._add(layer.x, layer.y, strokes.line(layer, layer.series), layer)
                 line.set_drawstyle("steps-post" if layer.steps else "default")
             case Points():
-                x, y = _thinned(layer.x[:: layer.every], layer.y[:: layer.every])
-                self._add(x, y, strokes.points(layer, layer.series), layer)
+                self._draw_points(layer)
             case Band(bars=True):
                 gaps = np.full(len(layer.x), np.nan)
                 x = np.repeat(layer.x, 3)
@@ -141,6 +141,14 @@ class Plot:
                 draw = self.axes.axvline if layer.vertical else self.axes.axhline
                 draw(layer.at, **strokes.rule(layer))
 
+    def _draw_points(self, layer: Points) -> None:
+        x, y, sides = (each[:: layer.every] for each in (layer.x, layer.y, _sides(layer)))
+        stroke = self._strokes.points(layer, layer.series)
+        self._add(*_thinned(x[sides == 0], y[sides == 0]), stroke, layer)
+        for side in censored_sides([layer]):
+            stroke = self._strokes.limit(layer.series, side, small=layer.names is not None)
+            self._add(*_thinned(x[sides == side], y[sides == side]), stroke, layer)
+
     def _draw_subjects(self, layer: SubjectLines) -> None:
         subjects = drawn_subjects(layer)
         series = layer.series[subjects]
@@ -157,6 +165,9 @@ class Plot:
                 x, y = _subject_points(layer, subjects[series == index], filled)
                 if len(x):
                     self._add(x, y, self._strokes.subject_points(index, filled, len(subjects)))
+            for side in censored_sides([layer]):
+                x, y = _subject_points(layer, subjects[series == index], False, side)
+                self._add(x, y, self._strokes.limit(index, side, small=True))
 
     def _add(
         self, x: Floats, y: Floats, stroke: Stroke, layer: Line | Points | Band | None = None
@@ -173,10 +184,16 @@ def _lower(layer: Band) -> Floats:
     return np.where(np.isneginf(layer.lower), layer.upper - _FAR_BELOW, layer.lower)
 
 
-def _subject_points(layer: SubjectLines, subjects: Ints, filled: bool) -> tuple[Floats, Floats]:
+def _sides(layer: Points | SubjectLines) -> Ints:
+    return np.zeros(layer.y.shape, np.intp) if layer.censoring is None else layer.censoring
+
+
+def _subject_points(
+    layer: SubjectLines, subjects: Ints, filled: bool, side: int = 0
+) -> tuple[Floats, Floats]:
     x, y = np.broadcast_to(layer.x, layer.y.shape)[subjects], layer.y[subjects]
     is_filled = np.zeros(y.shape, bool) if layer.filled is None else layer.filled[subjects]
-    chosen = np.isfinite(y) & (is_filled == filled)
+    chosen = np.isfinite(y) & (is_filled == filled) & (_sides(layer)[subjects] == side)
     return x[chosen], y[chosen]
 
 

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.colors import to_rgba
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from longimpute_gui.engine.report.charts import (
@@ -26,6 +28,8 @@ _TENTATIVE = (0, (2.2, 2.2))
 _BAR_WIDTHS = {Feature.SIMULTANEOUS: 0.5, Feature.POINTWISE: 1.1}
 _LANDMARKS = (("*", 2.1), ("X", 1.6), ("d", 1.4), ("h", 1.4), ("p", 1.4))
 _PALE = 0.38
+# A triangle on a dash, unlike any group's symbol. The dash lies at the limit.
+_LIMIT = np.array([(-1, 0), (1, 0), (0.62, 0), (0, 1), (-0.62, 0), (-1, 0)])
 
 
 class Strokes:
@@ -125,6 +129,18 @@ class Strokes:
                 "zorder": 3,
             }
         return stroke
+
+    def limit(self, series: int | None, side: int, small: bool = False) -> Stroke:
+        """For a value that lies beyond its mark, on this side."""
+        return {
+            "linestyle": "none",
+            "marker": Path(_LIMIT * (1, side), closed=True),
+            "markersize": (8.5 if small else 11) * self._scale,
+            "markeredgewidth": 0.7 * self._scale,
+            "color": self.appearance.colour(series),
+            "markerfacecolor": self.appearance.background,
+            "zorder": 2.6 if small else 5.6,
+        }
 
     def outlined(self, layer: Band) -> bool:
         """Whether the band is drawn as edges. Only the pointwise band is shaded."""

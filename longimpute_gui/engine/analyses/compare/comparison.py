@@ -33,6 +33,7 @@ from longimpute_gui.engine.report.blocks import (
 )
 from longimpute_gui.engine.report.charts import Band, Chart, Points, Rule
 from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
@@ -135,10 +136,11 @@ def _description(study: Study, trial: Trial) -> str:
     where = "in the patterns of the sheet's own missing values"
     if not study.missing.any():
         where = "one per subject and at a random time, as the sheet has no missing values to copy"
+    limits = " Values beyond a limit were never hidden." if study.censored.any() else ""
     return (
         f"In {counted(trial.rounds, 'round')}, {counted(len(trial.errors), 'observed value')} of "
         f"{counted(len(np.unique(trial.subjects)), 'subject')} were hidden, {where}, and filled "
-        "by each method."
+        f"by each method.{limits}"
     )
 
 
@@ -208,7 +210,7 @@ def _check(job: Job) -> None:
 ANALYSIS = Analysis(
     title="Compare methods",
     activity="Comparing the methods…",
-    options=(DEGREE, LEVEL, LOG, LOG_OFFSET, ROUNDS, SEED),
+    options=(DEGREE, LEVEL, LOG, LOG_OFFSET, *LIMIT_OPTIONS, ROUNDS, SEED),
     check=_check,
     run=_run,
 )

@@ -101,7 +101,7 @@ def hidden_cells(study: Study, rounds: int, rng: np.random.Generator) -> Iterato
     for _ in range(rounds):
         queue = queue if len(queue) else rng.permutation(order)
         chosen, queue = queue[:size], queue[size:]
-        seen = study.observed[chosen]
+        seen = study.observed[chosen] & ~study.censored[chosen]  # a limit is no truth to score by
         tries = patterns[rng.integers(len(patterns), size=(_TRIES, len(chosen)))] & seen
         usable = tries.any(axis=2) & (tries != seen).any(axis=2)
         hide = tries[usable.argmax(axis=0), np.arange(len(chosen))] & usable.any(axis=0)[:, None]

@@ -17,8 +17,18 @@ from longimpute_gui.engine.models import recommended
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.report.blocks import Findings, Heading, Paragraph, Table, numbers, texts
-from longimpute_gui.engine.report.charts import Band, Chart, Feature, Graph, Layer, Line, Panels
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Chart,
+    Feature,
+    Graph,
+    Layer,
+    Line,
+    Panels,
+    Points,
+)
 from longimpute_gui.engine.study.dropout import fillable
+from longimpute_gui.engine.study.observed import BOUNDS_NOTE, mean_sides
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
@@ -58,6 +68,10 @@ def curve_findings(
     degree, back = settings[DEGREE], scale_of(settings).back
     reference, support = _unfilled_fit(study, settings, progress), planned_support(study)
     layers, gaps, ends = {}, {}, []
+    sides = None
+    if study.censored.any():
+        sides = mean_sides(study)
+        remark += f" {BOUNDS_NOTE}"
     for group, period in enumerate(support):
         nodes, times = period.times, smooth_times(period.start, period.end, period.times)
         tables = np.array([table[group, np.isin(study.times, nodes)] for table in means.values()])
@@ -66,6 +80,11 @@ def curve_findings(
         if fillable(study)[study.members[group]].any():
             gaps[group] = _lines(times, curves - curves[0])
         ends.append(curves[:, -1])
+        if sides is not None:
+            own = sides[group, np.isin(study.times, nodes)]
+            x, marks = nodes[np.abs(own) > 0], own[np.abs(own) > 0].astype(np.intp)
+            layers[group].append(Points(x, np.interp(x, times, curves[0]), censoring=marks))
+            ends[-1] = np.where(own[-1], np.nan, ends[-1])
         if reference is not None:
             limits = reference.at(nodes).table(settings[LEVEL])
             line = _through(nodes, limits.estimate[group], times, degree)
@@ -130,4 +149,7 @@ def _last_values(study: Study, methods: list[str], values: Floats, support: Supp
         title += f", {ends[0]}"
     else:
         names = tuple(f"{name}, at {end}" for name, end in zip(names, ends, strict=True))
-    return Table(title, (texts("Method", methods), *map(numbers, names, values.T)))
+    note = (
+        "A group is left empty where it has values beyond a limit." if study.censored.any() else ""
+    )
+    return Table(title, (texts("Method", methods), *map(numbers, names, values.T)), note)

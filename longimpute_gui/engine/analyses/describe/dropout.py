@@ -11,6 +11,7 @@ from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value,
 from longimpute_gui.engine.report.blocks import Style, Table, numbers, texts
 from longimpute_gui.engine.report.charts import Chart, Graph, Line, Panels, Points, Rule
 from longimpute_gui.engine.study.dropout import after_dropout, last_observed
+from longimpute_gui.engine.study.observed import mean_sides
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 
@@ -53,7 +54,8 @@ def dropout_test(study: Study, progress: Progress = SILENT) -> DropoutTest | Non
                 continue
             score += scores[leaves].sum()
             variance += left * (size - left) / (size * (size - 1)) * float(scores @ scores)
-            means = values[leaves].mean(), values[~leaves].mean()
+            measured = np.where(study.censored[seen, column], np.nan, values)
+            means = measured[leaves].mean(), measured[~leaves].mean()
             rows.append((group, column, left, means[0], size - left, means[1]))
     if not rows:
         return None
@@ -73,7 +75,8 @@ def _strata_table(study: Study, rows: list[tuple[int, int, int, float, int, floa
         numbers("Stayed", stayed, Style.EXACT),
         numbers("Their mean", stayed_means),
     )
-    return Table("Last values of those who left and those who stayed", fields, "", len(labels))
+    note = "A mean is left empty where a value lies beyond a limit." if study.censored.any() else ""
+    return Table("Last values of those who left and those who stayed", fields, note, len(labels))
 
 
 def retention_chart(study: Study) -> Chart:
@@ -107,10 +110,12 @@ def _cohorts(study: Study) -> dict[str, Mask]:
 def _cohort_chart(study: Study, cohorts: dict[str, Mask], among: Mask, title: str) -> Chart:
     layers: list[Line | Points] = []
     for series, cohort in enumerate(cohorts.values()):
-        values = study.values[cohort & among]
-        if (seen := np.logical_not(np.isnan(values).all(axis=0))).any():
-            x, y = study.times[seen], np.nanmean(values[:, seen], axis=0)
-            layers += [Line(x, y, series=series), Points(x, y, series=series)]
+        own = study.subjects(cohort & among).without_groups()
+        sides = mean_sides(own)[0] if own.censored.any() else np.zeros(own.time_count)
+        if (seen := own.observed.any(axis=0) & ~np.isnan(sides)).any():
+            x, y = study.times[seen], np.nanmean(own.values[:, seen], axis=0)
+            censoring = sides[seen].astype(np.intp) if sides.any() else None
+            layers += [Line(x, y, series=series), Points(x, y, series=series, censoring=censoring)]
     caption = (
         "Observed means. If the curves of those who left lie apart from the rest before they end, "
         "dropout depends on the values."

@@ -3,11 +3,11 @@
 Little, J Am Stat Assoc 83 (1988). Groups are ignored.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.numerics.inference.distributions import chi2_p_value
 from longimpute_gui.engine.numerics.linear import SingularCovariance, inverse, quadratic_forms
@@ -39,6 +39,11 @@ class NormalEstimates:
     covariance: Floats  # divisor N
     test: LittleTest | None
     obstacle: str = ""  # why there is no test
+
+    def without(self, columns: Mask) -> "NormalEstimates":
+        """With these columns unknown. The test compares patterns alike, and so still holds."""
+        covariance = np.where(columns | columns[:, None], np.nan, self.covariance)
+        return replace(self, means=np.where(columns, np.nan, self.means), covariance=covariance)
 
 
 def normal_estimates(values: Floats, progress: Progress = SILENT) -> NormalEstimates:

@@ -20,6 +20,7 @@ class _CellKind(IntEnum):
     GAP = 1
     DROPOUT = 2
     NOT_TO_FILL = 3
+    CENSORED = 4
 
 
 def overview(study: Study) -> str:
@@ -52,6 +53,8 @@ def missing_map(study: Study) -> Chart:
     codes[after_dropout(study)] = _CellKind.DROPOUT
     codes[study.not_to_fill] = _CellKind.NOT_TO_FILL
     legend = ["Observed", "Gap" if study.timed else "Missing", "After dropout", "Not to be filled"]
+    codes[study.censored] = _CellKind.CENSORED
+    legend.append("Beyond a limit")
     rows = np.arange(study.subject_count)
     caption = ""
     if study.subject_count > _MOST_ROWS_APART:
@@ -79,11 +82,17 @@ def _kind_counts(study: Study, gaps: Ints, lost: Ints) -> tuple[Field, ...]:
     return numbers("In gaps", gaps, Style.EXACT), numbers("After dropout", lost, Style.EXACT)
 
 
+def _censored_counts(study: Study) -> tuple[Field, ...]:
+    counts = study.censored.sum(axis=0)
+    return (numbers("Of those, beyond a limit", counts, Style.EXACT),) if counts.any() else ()
+
+
 def by_time(study: Study) -> Table:
     missing, lost = study.missing.sum(axis=0), after_dropout(study).sum(axis=0)
     fields = (
         texts("Time" if study.timed else "Column", study.column_names),
         numbers("Observed", study.subject_count - missing, Style.EXACT),
+        *_censored_counts(study),
         numbers("Missing", missing, Style.EXACT),
         numbers("Share missing", missing / study.subject_count, Style.PERCENT),
         *_kind_counts(study, missing - lost, lost),

@@ -28,6 +28,8 @@ from longimpute_gui.engine.report.blocks import (
 )
 from longimpute_gui.engine.report.charts import Chart, Feature, SubjectLines
 from longimpute_gui.engine.study.dropout import after_dropout
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
+from longimpute_gui.engine.study.observed import censoring_sentence
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import patterns_table, subject_fields
 
@@ -59,7 +61,8 @@ def _counts(study: Study) -> Findings:
     if marked := int(study.not_to_fill.sum()):
         text = f"The counts include {counted(marked, 'missing value')} marked as not to be filled."
         notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
-    return Findings((missing.overview(study),), tuple(blocks), details, tuple(notices))
+    overview = f"{missing.overview(study)} {censoring_sentence(study)}".strip()
+    return Findings((overview,), tuple(blocks), details, tuple(notices))
 
 
 def _mcar_findings(study: Study, estimates: NormalEstimates, alpha: float) -> Findings:
@@ -106,10 +109,13 @@ def _estimate_tables(study: Study, estimates: NormalEstimates) -> Findings:
     if np.isnan(estimates.covariance).all():
         return Findings()
     names = study.column_names
+    is_censored = study.censored.any(axis=0)
     corner = "Time" if study.timed else "Column"
     fields = (
         texts(corner, names),
-        numbers("Observed mean", study.without_groups().moments.means[0]),
+        numbers(
+            "Observed mean", np.where(is_censored, np.nan, study.without_groups().moments.means[0])
+        ),
         numbers("Estimated mean", estimates.means),
         numbers("Estimated SD", np.sqrt(np.diag(estimates.covariance))),
     )
@@ -117,6 +123,8 @@ def _estimate_tables(study: Study, estimates: NormalEstimates) -> Findings:
         "By maximum likelihood under the normal model, with all groups together. "
         "An empty cell cannot be estimated from these data."
     )
+    if is_censored.any():
+        note += " Nor are means given where some values lie beyond a limit."
     return Findings(
         details=(
             Table("Means, as observed and had none been missing", fields, note),
@@ -197,7 +205,13 @@ def _own_times(study: Study) -> Findings:
         f"To count missing values and dropout, group the times into planned visits{hint(VISITS)}.",
     )
     lines = SubjectLines(
-        study.times, study.values, study.ids, study.groups, study.sheet_rows, feature=Feature.MAIN
+        study.times,
+        study.values,
+        study.ids,
+        study.groups,
+        study.sheet_rows,
+        feature=Feature.MAIN,
+        censoring=study.censoring,
     )
     chart = Chart(
         "own_times",
@@ -229,6 +243,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     alpha = job.settings[ALPHA]
     findings = _counts(study)
     estimates = normal_estimates(study.values, progress.part(0.1, 0.8))
+    estimates = estimates.without(np.asarray(study.censored.any(axis=0)))
     leaving = dropout.dropout_test(study, progress.part(0.8, 1)) if study.timed else None
     findings += _mcar_findings(study, estimates, alpha) + _dropout(study, leaving, alpha)
     findings += _advice(study, [test.p for test in (estimates.test, leaving) if test], alpha)
@@ -244,6 +259,6 @@ def _run(job: Job, progress: Progress) -> Outcome:
 ANALYSIS = Analysis(
     title="Missing data",
     activity="Looking at the missing values…",
-    options=(ALPHA,),
+    options=(ALPHA, CENSORED_BELOW, CENSORED_ABOVE),
     run=_run,
 )

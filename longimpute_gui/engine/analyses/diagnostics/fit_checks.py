@@ -12,6 +12,7 @@ from longimpute_gui.engine.analyses.diagnostics.subject_curves import (
     mean_and_sd,
     subject_curves,
 )
+from longimpute_gui.engine.analyses.fit.charts.tracing import supported_cells
 from longimpute_gui.engine.analyses.fit.completion import draws_for
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
@@ -32,6 +33,7 @@ from longimpute_gui.engine.report.blocks import (
     numbers,
 )
 from longimpute_gui.engine.study.dropout import fillable
+from longimpute_gui.engine.study.observed import only_measured
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import subject_fields
 
@@ -64,6 +66,7 @@ def _filled_block(fitted: Fitted, progress: Progress) -> Block:
         which = ", first imputation" if len(draws) > 1 else ""
         origin = f"Filled by {fitted.imputer.title}{which}."
     completed = fitted.scale.back(Datasets(fitted.datasets.study, draws).first.values)
+    completed = np.where(study.observed | supported_cells(fitted), completed, np.nan)
     return fit_graphs.filled_chart(study, completed, origin)
 
 
@@ -89,7 +92,7 @@ def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Ta
     times = np.broadcast_to(study.times, residuals.shape)
     fields = (
         *subject_fields(study, worst),
-        numbers("Values", study.observed[worst].sum(axis=1), Style.EXACT),
+        numbers("Values", only_measured(study).observed[worst].sum(axis=1), Style.EXACT),
         numbers("Largest residual", residuals[worst, column]),
         numbers("At time", times[worst, column], Style.EXACT),
         numbers("p", p[worst], Style.P),
@@ -104,14 +107,15 @@ def _misfit_table(study: Study, residuals: Floats, p: Floats, worst: Ints) -> Ta
 def _predictions(own: SubjectCurves) -> tuple[Block, ...]:
     fitted = own.fitted
     study = fitted.study
-    rows, columns = np.argwhere(fillable(study))[:_MOST_PREDICTIONS].T
+    wanted = fillable(study) & supported_cells(fitted) if study.planned else study.missing
+    rows, columns = np.argwhere(wanted)[:_MOST_PREDICTIONS].T
     if not len(rows):
         return ()
     predicted = own.predicted(rows, study.times)[:, np.arange(len(rows)), columns]
     labels = (*subject_fields(study, rows), numbers("Time", study.times[columns], Style.EXACT))
     fields = (*labels, *map(numbers, ("Predicted", "Lower", "Upper"), predicted))
     note = f"From the subjects' own curves, with rough {percent(fitted.settings[LEVEL])} intervals."
-    if len(rows) < fillable(study).sum():
+    if len(rows) < wanted.sum():
         note += f" Only the first {len(rows):,} missing values are listed."
     return (Table("Predictions for times not measured", fields, note, len(labels)),)
 
@@ -142,7 +146,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     fitted = job.once(fit_curves, progress)
     study, settings = fitted.study, job.settings
     means, sds = mean_and_sd(fitted, study.times, study.groups)
-    residuals = ratio(fitted.datasets.study.values - means, sds)
+    residuals = ratio(only_measured(fitted.datasets.study).values - means, sds)
     findings = Findings(
         blocks=(
             Heading(DIAGNOSTICS.label),

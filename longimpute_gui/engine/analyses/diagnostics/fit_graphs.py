@@ -1,8 +1,11 @@
 """The graphs of a fit's diagnostics."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from longimpute_gui.engine.analyses.diagnostics.subject_curves import SubjectCurves
+from longimpute_gui.engine.analyses.fit.charts.tracing import value_range
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import LEVEL
@@ -18,6 +21,10 @@ _MOST_QUANTILES = 2000
 _TAIL = 200  # the most extreme residuals at each end are always drawn
 
 
+def _sides(study: Study, chosen: Mask | tuple[int, Mask]) -> Ints | None:
+    return None if study.censoring is None else study.censoring[chosen]
+
+
 def _points(
     study: Study, x: Floats, y: Floats, cells: Mask, label: str = "", hollow: bool = False
 ) -> list[Layer]:
@@ -27,7 +34,8 @@ def _points(
     for group in range(study.group_count):
         if (chosen := cells & (study.groups == group)[:, None]).any():
             names = study.ids[np.nonzero(chosen)[0]]
-            layers.append(Points(x[chosen], y[chosen], label, group, hollow=hollow, names=names))
+            points = Points(x[chosen], y[chosen], label, group, hollow=hollow, names=names)
+            layers.append(replace(points, censoring=_sides(study, chosen)))
     return layers
 
 
@@ -57,6 +65,8 @@ def residual_chart(study: Study, residuals: Floats) -> Chart:
         "The distance of each observed value from its group's curve, in the model's SDs. "
         "The points should form an even band around 0, nearly all within ±3."
     )
+    if study.censored.any():
+        caption += " Values beyond a limit have no residual, so one side may be cut off."
     return Chart(
         "residuals",
         "Residuals against time",
@@ -81,6 +91,8 @@ def quantile_chart(study: Study, residuals: Floats) -> Chart:
         "Normal residuals follow the line. A bow means skew, for which the log scale may help. "
         "One subject's values are alike, so small waves mean nothing."
     )
+    if study.censored.any():
+        caption += " Values beyond a limit are left out, which shortens a tail."
     return Chart(
         "quantiles",
         "Normal quantile plot",
@@ -121,14 +133,22 @@ def _subject_chart(own: SubjectCurves, subject: int, misfit: bool) -> Chart:
     seen = study.observed[subject]
     x = (study.times if study.planned else study.times[subject])[seen]
     span = fitted.curves.support[study.groups[subject]]
-    times = smooth_times(min(span.start, x.min(initial=np.inf)), span.last)
+    end = x.max(initial=span.end)
+    times = smooth_times(x.min(initial=span.start), end)
     if not fitted.curves.mean.known_between:
-        times = np.array(span.visits)
+        times = np.array([time for time in span.visits or () if time <= end])
     layers: list[Layer] = [
         Line(times, own.predicted(one, times)[0, 0], "Own curve"),
-        Points(x, study.values[subject, seen], "Observed", names=study.ids[one].repeat(len(x))),
+        Points(
+            x,
+            study.values[subject, seen],
+            "Observed",
+            names=study.ids[one].repeat(len(x)),
+            censoring=_sides(study, (subject, seen)),
+        ),
     ]
     ahead = study.times[fillable(study)[subject]] if study.planned else times[times > x.max()]
+    ahead = ahead[span.covers(ahead)]
     fewest = 1 if study.planned else 2  # a bar needs one time, and a band two
     if len(ahead) >= fewest:
         centre, lower, upper = own.predicted(one, ahead)[:, 0]
@@ -141,4 +161,5 @@ def _subject_chart(own: SubjectCurves, subject: int, misfit: bool) -> Chart:
         title += f", {study.group_names[study.groups[subject]]}"
     if misfit:
         title += " (poor fit)"
-    return Chart("subject", title, study.time_title, study.value_title, tuple(layers))
+    chart = Chart("subject", title, study.time_title, study.value_title, tuple(layers))
+    return replace(chart, y_range=value_range(fitted))

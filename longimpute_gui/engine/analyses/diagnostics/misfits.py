@@ -6,6 +6,7 @@ from longimpute_gui.engine.analyses.diagnostics.subject_curves import SubjectCur
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import Moments, ratio
+from longimpute_gui.engine.study.observed import censored_counts
 
 _FEWEST_PEERS = 4
 _TESTS = 2
@@ -41,6 +42,8 @@ def _outlier_p(own: SubjectCurves, residuals: Floats) -> Floats:
     study = own.fitted.datasets.study
     if study.planned:
         values, groups, count = study.values, study.groups, study.group_count
+        if study.censored.any():  # a pile at a limit would make any measured value stand out
+            values = np.where(censored_counts(study).sum(axis=0)[groups] > 0, np.nan, values)
     else:
         values, groups, count = residuals.reshape(-1, 1), np.zeros(residuals.size, np.intp), 1
     t, df = _leave_one_out_t(values, groups, count, _half_resolution(values))

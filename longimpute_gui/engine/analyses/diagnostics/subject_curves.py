@@ -20,6 +20,7 @@ from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.likelihood.random_coefficients import MixedEvaluation, fit_mixed
 from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.study.observed import only_measured
 
 _HIGHEST_DEGREE = 3
 
@@ -72,7 +73,7 @@ class SubjectCurves:
 
 def subject_curves(fitted: Fitted, progress: Progress) -> SubjectCurves | None:
     """Each subject's curve. None if the values are too few to tell its departure from noise."""
-    study = fitted.datasets.study
+    study = only_measured(fitted.datasets.study)
     means, sds = mean_and_sd(fitted, study.times, study.groups)
     residuals = np.where(sds > 0, study.values - means, np.nan)
     counts = np.count_nonzero(~np.isnan(residuals), axis=1)

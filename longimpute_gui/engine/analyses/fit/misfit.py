@@ -46,6 +46,8 @@ def polynomial_misfit(fitted: Fitted) -> Iterator[Notice]:
     else:  # adjusted means are not the observed ones, so for them only the changes can tell
         means = moments.means * (np.nan if curves.adjustment else 1)
         half_width = moments.ses * t_critical(0.95, np.maximum(moments.counts - 1, 1))
+    if study.censored.any() and not free:
+        means = np.where(observed.censored_counts(study).any(axis=0), np.nan, means)
     gaps = np.nan_to_num(np.abs(curve - means))
     missed = np.nan_to_num(ratio(gaps, half_width)) > 1
     if missed.any():
@@ -53,7 +55,7 @@ def polynomial_misfit(fitted: Fitted) -> Iterator[Notice]:
             f"The polynomial misses {missed.sum()} of the {np.count_nonzero(~np.isnan(means))} "
             f"{'estimated' if free else 'observed'} means by more than their 95% intervals."
         )
-    elif _misses_changes(study, curve, at_own):
+    elif not study.censored.any() and _misses_changes(study, curve, at_own):
         text = "The polynomial misses the way that the subjects change over time."
         means = means if free else moments.means
         missed = (gaps := np.nan_to_num(np.abs(curve - means))) > 0

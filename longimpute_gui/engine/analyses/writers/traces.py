@@ -45,7 +45,7 @@ class Trace:
 
     x: Floats
     line: Floats
-    half_widths: dict[Feature, Floats]
+    margins: dict[Feature, Floats]  # 2 × times: from the line to the lower and the upper limit
     supported: Mask
     solid: Mask  # no extrapolation
     back: Callable[[Floats], Floats]
@@ -58,42 +58,50 @@ class Trace:
         limits = {Feature.SIMULTANEOUS: bands.simultaneous, Feature.POINTWISE: table}
         if prediction is not None:
             limits = {Feature.PREDICTION: prediction, **limits}
-        widths = {feature: each.half_width[k] for feature, each in limits.items()}
-        return cls(bands.times, table.estimate[k], widths, table.supported[k], solid, table.back)
+        line = table.estimate[k]
+        margins = {f: np.array([each.lower[k], each.upper[k]]) - line for f, each in limits.items()}
+        return cls(bands.times, line, margins, table.supported[k], solid, table.back)
 
     def only(self, chosen: Mask | Ints) -> "Trace":
-        widths = {feature: width[chosen] for feature, width in self.half_widths.items()}
+        margins = {feature: both[:, chosen] for feature, both in self.margins.items()}
         masks = self.supported[chosen], self.solid[chosen]
-        return Trace(self.x[chosen], self.line[chosen], widths, *masks, self.back)
+        return Trace(self.x[chosen], self.line[chosen], margins, *masks, self.back)
 
     def joined(self) -> "Trace":
         """Through the supported points, by a line that cannot overshoot them."""
         if len((nodes := self.only(self.supported)).x) < 2:
             return nodes
         x = smooth_times(nodes.x[0], nodes.x[-1], nodes.x)
-        widths = {name: np.interp(x, nodes.x, width) for name, width in nodes.half_widths.items()}
+        margins = {
+            feature: np.array([np.interp(x, nodes.x, each) for each in both])
+            for feature, both in nodes.margins.items()
+        }
         everywhere = np.ones(len(x), dtype=bool)
-        return Trace(x, joined(nodes.x, nodes.line, x), widths, everywhere, everywhere, self.back)
+        return Trace(x, joined(nodes.x, nodes.line, x), margins, everywhere, everywhere, self.back)
 
     def bands(self, level: float, series: int, where: str = "") -> list[Layer]:
         layers: list[Layer] = []
         runs, share = _runs(self.supported), percent(level)
-        for feature, width in self.half_widths.items():
+        for feature, margins in self.margins.items():
             for run in [run for run in runs if len(run) > 1] or runs:
-                lower, upper = self.back(self.line[run] + np.outer([-1, 1], width[run]))
+                lower, upper = self.back(self.line[run] + margins[:, run])
                 label, bars = f"{share} {feature} band", len(run) == 1
                 words = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
                 note = f"{words}{where}."
                 layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
         return layers
 
-    def lines(self, like: Line, extrapolates: bool) -> list[Layer]:
-        """`like` gives them all but their places."""
+    def lines(self, like: Line, extrapolation: Feature | None) -> list[Layer]:
+        """`like` gives them all but their places. With no `extrapolation` they just end."""
         layers: list[Layer] = [
             replace(like, x=self.x[run], y=self.back(self.line[run])) for run in _runs(self.solid)
         ]
-        beyond = replace(like, label="Extrapolation", tentative=True, note=_EXTRAPOLATION)
-        for run in _runs(~self.solid & extrapolates):
+        if extrapolation is None:
+            return layers
+        beyond = replace(
+            like, label="Extrapolation", feature=extrapolation, tentative=True, note=_EXTRAPOLATION
+        )
+        for run in _runs(~self.solid):
             run = np.arange(max(run[0] - 1, 0), min(run[-1] + 2, len(self.x)))
             layers.append(replace(beyond, x=self.x[run], y=self.back(self.line[run])))
         return layers
@@ -106,7 +114,11 @@ class Trace:
         kinds = [(self.supported, points)]
         if pale:
             later = replace(
-                points, label=f"{name}, too few subjects", tentative=True, note=_TOO_FEW
+                points,
+                label=f"{name}, too few subjects",
+                feature=Feature.UNSUPPORTED,
+                tentative=True,
+                note=_TOO_FEW,
             )
             kinds.append((~self.supported & ~np.isnan(self.line), later))
         return [

@@ -76,6 +76,11 @@ class SeriesFit:
         own = np.where(np.isnan(values), np.nan, times)
         return cls(shape, equation, own, values, found, failures, np.zeros((len(values), 2)))
 
+    @property
+    def estimates_floor(self) -> bool:
+        """Of a sigmoid."""
+        return self.shape.takes_floor and self.equation.floor is None
+
     def failing(self, chosen: Mask, why: Failure) -> "SeriesFit":
         pairs = zip(self.failures, chosen, strict=True)
         return replace(self, failures=tuple(why if new else old for old, new in pairs))
@@ -153,7 +158,7 @@ class SeriesFit:
         """The share of the way to the plateau. An estimated floor may lie far below the data, and
         the way up from it is then no part of what they show."""
         least, most = np.fmin.reduce(self.progress, axis=1), np.fmax.reduce(self.progress, axis=1)
-        if self.shape.takes_floor and self.equation.floor is None:
+        if self.estimates_floor:
             return ratio(most - least, 1 - least)
         return np.asarray(most)
 

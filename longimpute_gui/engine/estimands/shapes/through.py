@@ -9,24 +9,20 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask, extent
+from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.derived import Derived, Linked
 from longimpute_gui.engine.estimands.mean import Linearised, SlopedMean
+from longimpute_gui.engine.estimands.shapes.lack_of_fit import lack_of_fit
 from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen
 from longimpute_gui.engine.estimands.table import EstimateTable
-from longimpute_gui.engine.numerics.inference.distributions import t_p_value
-from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nonlinear import Equation
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import SupportedRange
 
 _MOST_OWN_TIMES = 41
-_BENDS = 6  # smooth patterns in the residuals that are tested
-# As shares of the means' range. A wrong shape shows in the first bends, and a season in later ones.
-_NEGLIGIBLE = {2: 1 / 30, _BENDS: 1 / 10}
 _ALPHA = 0.05
 
 
@@ -124,44 +120,14 @@ class ShapedMean(SlopedMean):
 
     @cached_property
     def misses(self) -> Floats:
-        """Groups × times: the means less the curve, where it demonstrably misses them; else 0.
-
-        Only smooth patterns count, which noise seldom makes; and none that is negligible.
-        """
-        fit = self.fit
-        bends = np.zeros((len(fit.values), _BENDS, fit.values.shape[1]))
-        for group in np.flatnonzero(self.drawn):
-            seen = np.flatnonzero(~np.isnan(fit.values[group]))
-            own = _bends(fit.jacobian[group, seen][:, fit.equation.estimated])
-            bends[group][: len(own), seen] = own
-        residuals = np.nan_to_num(fit.values - fit.curve)
-        sizes = (bends @ residuals[..., None])[..., 0]
-        errors = self.contrasts(bends)
-        noise = 1e-9 * (spread := extent(fit.values))
-        if fit.shape.progress is None:  # it has a curve for a flat group, whose range is all noise
-            widest = np.fmax.reduce(spread)
-            spread = np.where(spread < widest / 10, widest, spread)
-        p = t_p_value(ratio(sizes, np.maximum(errors.se, noise[:, None])), errors.df)
-        is_sure = (p * bends.any(axis=2).sum() < _ALPHA).any(axis=1) & self.drawn
-        is_large = np.zeros_like(is_sure)
-        for count, share in _NEGLIGIBLE.items():
-            smooth = sizes[:, None, :count] @ bends[:, :count]
-            is_large |= np.abs(smooth).max(axis=(1, 2)) > share * spread
-        return np.where((is_sure & is_large)[:, None], residuals, 0.0)
+        """Groups × times: the means less the curve, where it demonstrably misses them; else 0."""
+        is_missed = lack_of_fit(self.fit, self.free.estimates, self.mean_gradients)
+        return np.where(is_missed[:, None], np.nan_to_num(self.fit.values - self.fit.curve), 0.0)
 
     @property
     def missed(self) -> Mask:
-        """The groups whose curve has the shape, and misses their means."""
+        """The groups that have parameters, of a curve that misses their means."""
         return np.asarray(self.misses.any(axis=1) & ~self.fit.failed())
-
-
-def _bends(jacobian: Floats) -> Floats:
-    """Orthonormal rows: the smoothest patterns over the times that the shape cannot follow."""
-    count, size = jacobian.shape
-    ranks = np.pi * (np.arange(count) + 0.5) / count
-    waves = np.cos(np.outer(ranks, np.arange(min(size + _BENDS, count))))
-    free = np.linalg.svd(ratio(jacobian, np.abs(jacobian).max(axis=0), 0.0).T @ waves)[2][size:]
-    return np.asarray(np.linalg.qr(waves @ free.T)[0].T)
 
 
 def shape_through(free: Curves, study: Study, shape: Shape, equation: Equation) -> ShapedMean:
@@ -174,7 +140,11 @@ def shape_through(free: Curves, study: Study, shape: Shape, equation: Equation) 
     mean = _judged(ShapedMean(free, SeriesFit.of(shape, equation, times, values), gradients[own]))
     if shape.progress is None:
         return mean
-    return replace(mean, fit=mean.fit.failing(mean.fit.negligible(mean.fit), Failure.FLAT))
+    is_slight = mean.fit.negligible(mean.fit)
+    mean = replace(mean, fit=mean.fit.failing(is_slight, Failure.FLAT))
+    # The nearest curve to a hump may be flat, though the means are not.
+    is_hump = mean.fit.failed(Failure.FLAT) & ~is_slight & mean.misses.any(axis=1)
+    return replace(mean, fit=mean.fit.failing(is_hump, Failure.NO_CURVE)) if is_hump.any() else mean
 
 
 def _judged(mean: ShapedMean) -> ShapedMean:

@@ -9,16 +9,20 @@ from longimpute_gui.engine.analyses.fit.charts.landmarks import landmarks
 from longimpute_gui.engine.analyses.fit.charts.marks import significance_marks
 from longimpute_gui.engine.analyses.fit.charts.measured import (
     Measured,
+    bounds_note,
     subjects_sentence,
     windows_note,
 )
 from longimpute_gui.engine.analyses.fit.charts.observed import observed_plots
 from longimpute_gui.engine.analyses.fit.charts.tracing import (
+    VELOCITY,
     curve_layers,
     drawn_bands,
+    extrapolation,
     fine_times,
     group_chart,
     shows_free_means,
+    supported_cells,
     traced,
 )
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
@@ -136,11 +140,12 @@ def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Char
         trace = rates(bands, group)
         layers += trace.bands(level, group, where)
         layers += trace.lines(
-            Line(trace.x, trace.line, "Velocity", group, note=note), bool(curves.degree)
+            Line(trace.x, trace.line, "Velocity", group, note=note),
+            extrapolation(fitted) if curves.degree else None,
         )
         layers += rates(tabulated, group).symbols("Velocity", group, note, False)
     caption = _model_caption(fitted)
-    chart = group_chart(fitted, "velocity", "Growth velocity", layers, caption)
+    chart = group_chart(fitted, VELOCITY, "Growth velocity", layers, caption)
     return replace(chart, y_title=velocity_title(fitted), hidden=_crowding(fitted), log_offset=None)
 
 
@@ -183,12 +188,13 @@ def _observed_layers(fitted: Fitted) -> list[Layer]:
     measured = Measured.of(study, fitted.datasets.study.values)
     every, name = thinning(measured.times.shape[1]), f"Observed {scale.mean}"
     note = f"Points are the observed {scale.mean}s of the subjects still measured."
-    note += thinning_note(every) + windows_note(study)
+    note += thinning_note(every) + windows_note(study) + bounds_note(study)
     layers: list[Layer] = []
     for group, members in enumerate(fitted.analysed.members):
         seen = measured.seen(group)
         x, y = measured.times[group, seen], scale.back(measured.moments.means[group, seen])
-        layers.append(Points(x, y, name, group, Feature.MEANS, every=every, note=note))
+        points = Points(x, y, name, group, Feature.MEANS, every=every, note=note)
+        layers.append(replace(points, censoring=measured.sides(group)))
         layers.append(measured.counts(group, len(members)))
     return layers
 
@@ -197,7 +203,7 @@ def _subject_lines(fitted: Fitted) -> SubjectLines:
     study = fitted.study
     values, filled, note = study.values, None, "Faint lines join each subject's values."
     if fitted.filling is not None:
-        filled = fillable(study) & ~study.not_to_fill
+        filled = fillable(study) & ~study.not_to_fill & supported_cells(fitted)
         values = np.where(filled, fitted.scale.back(fitted.datasets.first.values), values)
     return replace(observed.subject_lines(study, values, filled), note=note)
 

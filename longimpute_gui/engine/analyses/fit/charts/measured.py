@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.charts import Counts
+from longimpute_gui.engine.study.observed import BOUNDS_NOTE, beyond_limits
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.trajectories import by_window
 
@@ -17,26 +18,41 @@ _MOST_NAMED = 6
 @dataclass(frozen=True, eq=False)
 class Measured:
     times: Floats  # groups × times
-    moments: Moments
+    moments: Moments  # with limits in the place of the values beyond them
+    below: Mask  # some value lies below its limit
+    above: Mask
 
     @classmethod
     def of(cls, study: Study, values: Floats) -> "Measured":
         """In a window of subjects' own times each subject counts once, as an SEM assumes."""
-        if study.planned:
-            moments = Moments.of(values, study.groups, study.group_count)
-            return cls(np.broadcast_to(study.times, moments.means.shape), moments)
-        times, means = (
-            Moments.of(by_window(study, each), study.groups, study.group_count)
-            for each in (study.times, values)
-        )
-        return cls(times.means, means)
+        moments = _per_time(study, values)
+        times = study.times if study.planned else _per_time(study, study.times).means
+        below = above = np.zeros(moments.means.shape, dtype=bool)
+        if study.censoring is not None:
+            below, above = (_per_time(study, each).means > 0 for each in beyond_limits(study))
+        return cls(np.broadcast_to(times, below.shape), moments, below, above)
 
     def seen(self, group: int) -> Ints:
-        return np.flatnonzero(self.moments.counts[group])
+        """The times with a mean. Limits on both sides leave it unknown."""
+        return np.flatnonzero((self.moments.counts > 0)[group] & ~(self.below & self.above)[group])
+
+    def sides(self, group: int) -> Ints | None:
+        """At those times, where the true mean lies beside the one with limits in it."""
+        sides = (self.above[group].astype(np.intp) - self.below[group])[self.seen(group)]
+        return sides if sides.any() else None
 
     def counts(self, group: int, subjects: int | None = None) -> Counts:
         seen = self.seen(group)
         return Counts(self.times[group, seen], self.moments.counts[group, seen], group, subjects)
+
+
+def _per_time(study: Study, numbers: Floats) -> Moments:
+    numbers = numbers if study.planned else by_window(study, numbers)
+    return Moments.of(numbers, study.groups, study.group_count)
+
+
+def bounds_note(study: Study) -> str:
+    return f" {BOUNDS_NOTE}" if study.censored.any() else ""
 
 
 def windows_note(study: Study) -> str:

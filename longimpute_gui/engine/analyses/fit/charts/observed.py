@@ -6,6 +6,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.charts.measured import (
     Measured,
+    bounds_note,
     sizes_words,
     subjects_sentence,
     windows_note,
@@ -60,17 +61,20 @@ def _means_chart(
         kinds = f"unadjusted {kinds}"
     means_note = (
         f"{'Points' if bars else 'Lines'} are the observed {kinds}means of the subjects still "
-        f"measured.{thinning_note(every)}{windows_note(study)}"
+        f"measured.{thinning_note(every)}{windows_note(study)}{bounds_note(study)}"
     )
     spread_note = f"{'Bars are' if bars else 'Shading is'} ± 1 {spread}"
     spread_note += "; a single subject has none." if (counts == 1).any() else "."
+    widths = np.where(measured.below | measured.above, np.nan, widths)
     layers: list[Layer] = []
     for group in range(study.group_count):
         seen = measured.seen(group)
         x, y, width = (a[group, seen] for a in (measured.times, measured.moments.means, widths))
         layers += [
             Line(x, y, "Mean", group, joining=True, note=means_note),
-            Points(x, y, "Mean", group, every=every, note=means_note),
+            Points(
+                x, y, "Mean", group, every=every, note=means_note, censoring=measured.sides(group)
+            ),
             measured.counts(group),
         ]
         if not np.isnan(width).all():
@@ -99,6 +103,7 @@ def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
             None if lines.filled is None else lines.filled[own],
             feature=Feature.MAIN,
             note=note,
+            censoring=None if lines.censoring is None else lines.censoring[own],
         )
         charts.append(group_chart(fitted, PlotKind.SUBJECTS, name, [layer]))
     first, caption = charts[0], subjects_sentence(study)

@@ -8,17 +8,22 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.answers import bands_at
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.writers.traces import Trace
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.bands import Bands
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.estimands.times import smooth_times
-from longimpute_gui.engine.report.charts import Chart, Layer, Line
-from longimpute_gui.engine.study.observed import series_names
+from longimpute_gui.engine.report.charts import Chart, Feature, Layer, Line, PlotKind
+from longimpute_gui.engine.study.observed import outcome_range, series_names
 from longimpute_gui.engine.study.scale import LogScale, RatioScale, Scale
+from longimpute_gui.engine.study.study import UNBOUNDED
 from longimpute_gui.engine.study.support import common
+
+VELOCITY = "velocity"
+_ENDS = " They stop where too few subjects were measured."
 
 
 def group_chart(
@@ -40,7 +45,12 @@ def group_chart(
         series_levels=places,
         level_names=study.two_factors.levels if study.two_factors else (),
         log_offset=_log_offset(scale),
+        y_range=UNBOUNDED if key in (PlotKind.DIFFERENCE, VELOCITY) else value_range(fitted),
     )
+
+
+def value_range(fitted: Fitted) -> tuple[float, float]:
+    return UNBOUNDED if fitted.settings[RELATIVE] else outcome_range(fitted.measured)
 
 
 def drawn_bands(fitted: Fitted, tabulated: Bands, progress: Progress) -> Bands:
@@ -64,6 +74,20 @@ def _log_offset(scale: Scale) -> float | None:
 def traced(fitted: Fitted, bands: Bands, k: int, prediction: EstimateTable | None = None) -> Trace:
     period = common(fitted.curves.support, bands.pointwise.contrasts.involved[k])
     return Trace.of(bands, k, fitted.curves.supports(period, bands.times), prediction)
+
+
+def extrapolation(fitted: Fitted) -> Feature | None:
+    """Only a polynomial runs on, and unasked only that of a model which was chosen for it."""
+    if fitted.curves.degree is None:
+        return None
+    is_chosen = fitted.curves.extrapolates and not fitted.curves.model
+    return Feature.MAIN if is_chosen else Feature.UNSUPPORTED
+
+
+def supported_cells(fitted: Fitted) -> Mask:
+    """Subjects × planned times."""
+    study = fitted.study
+    return np.array([period.covers(study.times) for period in fitted.curves.support])[study.groups]
 
 
 def shows_free_means(fitted: Fitted) -> bool:
@@ -94,7 +118,9 @@ def curve_layers(
         note = f"Lines are the {word}s between the fitted curves."
     else:
         note = f"Lines are the fitted {word}s, {_shape(fitted)}."
-    line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note)
+    runs_on = extrapolation(fitted) is Feature.MAIN
+    ends = "" if runs_on or traced(fitted, tabulated, k).solid.all() else _ENDS
+    line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note + ends)
     symbols_note = "Symbols mark the estimates at the measured times." if is_smooth else note
     marked = traced(fitted, tabulated, k)
     if shows_free_means(fitted) and not compares:
@@ -103,7 +129,7 @@ def curve_layers(
         symbols_note = f"Symbols are the estimated {word}s that it was fitted through."
     return [
         *trace.bands(fitted.settings[LEVEL], series, "" if is_smooth else " at those times"),
-        *trace.lines(line, curves.degree is not None),
+        *trace.lines(line, extrapolation(fitted)),
         *marked.symbols(name, series, symbols_note, not is_smooth),
     ]
 
@@ -113,6 +139,6 @@ def _shape(fitted: Fitted) -> str:
         name = mean.fit.shape.mention
         return f"by the {name}" if mean.drawn.all() else f"by the {name} where that applies"
     if (degree := fitted.curves.degree) is None:
-        return "as far as enough subjects were measured"
+        return "as smooth curves"
     polynomial = f"a polynomial of degree {degree}"
     return polynomial if fitted.scale.is_plain else f"{polynomial} in the logarithms"

@@ -8,6 +8,7 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.estimates import NO_LAG
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
+from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.writers.sentences import (
     MOST_IN_WORDS,
     comparative,
@@ -21,6 +22,7 @@ from longimpute_gui.engine.analyses.writers.sentences import (
 from longimpute_gui.engine.analyses.writers.vocabulary import Digits, Vocabulary, in_a_sentence
 from longimpute_gui.engine.common.phrases import listed, rounded
 from longimpute_gui.engine.common.shared_options import ALPHA
+from longimpute_gui.engine.estimands.shapes.lack_of_fit import is_far
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import (
@@ -104,11 +106,20 @@ def _passed_over(fitted: Fitted, mean: ShapedMean, own: Sequence[Estimate]) -> I
         yield f"There is no clear rise or fall{named('in', compress(groups, flat))}."
     if early := [row.group for row in own if row.caution is NO_LAG]:
         yield f"No lag was seen{named('in', early)}."
+    name = mean.fit.shape.mention
+    if (unlike := mean.fit.failed(Failure.NO_CURVE)).any():
+        yield f"No {name} comes near the means{named('of', compress(groups, unlike))}."
     if mean.missed.any():
-        whose = named("of", compress(groups, mean.missed))
         yield (
-            f"The {mean.fit.shape.mention} misses the means{whose}: the parameters that it gives "
-            "there may mislead, and are only in the table, marked †."
+            f"The {name} misses the means{named('of', compress(groups, mean.missed))}: the "
+            "parameters that it gives there may mislead, and are only in the table, marked †."
+        )
+        if fitted.settings.only(QUESTION_OPTIONS).values:
+            yield "What follows is read from the same curve, and may mislead too."
+    if (far := is_far(mean.fit) & ~mean.missed & ~mean.fit.failed()).any():
+        yield (
+            f"The means{named('of', compress(groups, far))} lie far from the {name}, and the "
+            "subjects are too few to tell noise from a wrong shape, so its parameters are doubtful."
         )
 
 

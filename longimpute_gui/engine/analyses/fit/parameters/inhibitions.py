@@ -29,7 +29,11 @@ def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Estimate]:
     ranges = [supported_span(curves, period) or (np.nan, np.nan) for period in periods]
     ends, between = np.array(ranges)[:, 1], settings[BETWEEN]
     starts = np.array([_start(r, first) for r, (first, _) in zip(periods, ranges, strict=True)])
-    starts = np.full(len(pairs), between[0]) if between else starts
+    baseline = None if between else fitted.questions[0].baseline
+    if between:
+        starts[:] = between[0]
+    elif baseline is not None:
+        starts[:] = baseline.time
     asked, (over, inhibited) = (*settings[AT], *between[1:]), _definitions(fitted)
 
     def supporting(time: float) -> Mask:
@@ -54,7 +58,8 @@ def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Estimate]:
             own = wanted & (np.fmin(starts, time) == start)
             label = f"Growth inhibition {fitted.words.when([start, time])}"
             quantity = Quantity(GROWTH_INHIBITION, label, Unit.PERCENT, inhibited, at=time)
-            table = source.of_growth(start, time).only(own & known & supporting(start))
+            has_start = supporting(start) | (baseline is not None)
+            table = source.of_growth(start, time, baseline).only(own & known & has_start)
             parts.append((quantity, own, table))
         for quantity, chosen, table in parts:
             yield from compress(cautioned(replace(table, quantity=quantity), missed), chosen)

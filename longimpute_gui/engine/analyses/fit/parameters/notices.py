@@ -14,7 +14,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     FLOOR_AT,
     RATIOS,
     is_of_changes,
-    log_offset,
+    leaves_floor_open,
 )
 from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
@@ -76,6 +76,11 @@ def _idle(fitted: Fitted) -> Iterator[Notice]:
 
 def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     fit, name = mean.fit, mean.fit.shape.mention
+    if fit.estimates_floor and leaves_floor_open(fitted.settings):
+        yield Notice(
+            f"The means have a lower level other than 0, so the {name} was given a floor. For "
+            f"none, fix it at 0{hint(FLOOR_AT, value=0)}."
+        )
     kept = "It has no parameters there, and the graph and tables assume no shape."
     if mean.free.degree is not None:
         yield Notice(
@@ -97,7 +102,7 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             f"The means are flat{_in(fitted, groups)}{beside}: there is nothing for the {name} to "
             f"follow. {kept}"
         )
-        yield Notice(text, warning=True)
+        yield Notice(text)
     if (groups := fit.failed(Failure.FLAT) & ~is_slight).any():
         means = fit.equation.natural(fit.values[groups])
         low, high = rounded(float(np.nanmin(means)), 3), rounded(float(np.nanmax(means)), 3)
@@ -128,6 +133,8 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
 def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
     fit = mean.fit
     for part, groups in fit.unseen.items():
+        if part is Unseen.STEEPNESS:  # a step is often only the nearest curve to a hump
+            groups = groups & ~mean.missed
         if not groups.any():
             continue
         lost = [f.quantity for f in fit.formulas if part in f.lost_with and f.quantity.is_main]
@@ -136,7 +143,7 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             why = f"The data do not reach the plateau{_where(fitted, groups)}"
         elif part is Unseen.FLOOR:
             why = f"The data do not come near the floor{_where(fitted, groups)}"
-            remedy = Remedy("Take the floor as 0", Settings({FLOOR.name: None}))
+            remedy = Remedy("Take the floor as 0", Settings({FLOOR.name: None, FLOOR_AT.name: 0.0}))
         else:
             why = f"Nearly all of the change{_in(fitted, groups)} falls between two or three times"
         yield Notice(f"{why}, so the {names} are unknown there.", warning=True, remedy=remedy)
@@ -172,13 +179,13 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
 
 def _better(fitted: Fitted, mean: ShapedMean) -> tuple[Candidate | None, Remedy]:
     """Another shape that does describe the means, if there is one."""
-    tried = candidates(mean.free, fitted.study, log_offset(fitted.settings))
-    best = next((each for each in tried if each.is_best), None)
-    if best is not None and best.mean.fit.shape.progress is None and is_of_changes(fitted.settings):
-        best = None
+    settings = fitted.settings.without((FLOOR, FLOOR_AT))
+    best = next((c for c in candidates(mean.free, fitted.study, settings) if c.is_best), None)
     if best is None or (best.mean.fit.equation == mean.fit.equation):
         return None, _NO_SHAPE
-    return best, Remedy(f"Fit the {best.mention}", best.settings)
+    name = best.mean.fit.shape.name
+    changes = Settings({CURVE.name: name, FLOOR.name: None, FLOOR_AT.name: None})
+    return best, Remedy(f"Fit the {best.mention}", changes)
 
 
 def _misfit(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
@@ -264,7 +271,7 @@ def _open_ends(fitted: Fitted, quantity: Quantity, rows: Sequence[Estimate]) -> 
             f"The curve never reaches {value}{_where(fitted, unknown)} while enough subjects "
             "are measured: it stays on one side of it, so that time is unknown."
         )
-        yield Notice(text, warning=True)
+        yield Notice(text)
     if quantity.name == TIME_TO_REACH and unbounded.any():
         yield Notice(
             f"The {name} has no upper limit{_in(fitted, unbounded)}: the true curve may not get "
@@ -275,7 +282,7 @@ def _open_ends(fitted: Fitted, quantity: Quantity, rows: Sequence[Estimate]) -> 
             f"The means may be flat{_in(fitted, unbounded)}: the rate's interval holds 0, so the "
             f"{name} has no upper limit."
         )
-        yield Notice(text, warning=True)
+        yield Notice(text)
     if not own and unknown.any():
         needs = "a control that clearly grew, and enough subjects of both groups at both times"
         if quantity.name == TREATED_OVER_CONTROL:

@@ -11,8 +11,9 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, LOG
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
+from longimpute_gui.engine.estimands.shapes.floor import needs_floor
 from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Shape
-from longimpute_gui.engine.estimands.shapes.through import shape_through, shaped_curves
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean, shape_through, shaped_curves
 from longimpute_gui.engine.numerics.nonlinear import Equation
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
@@ -29,17 +30,17 @@ CURVE = Option[str | None](
 FLOOR = Option(
     "floor",
     Kind.SWITCH,
-    "Estimate a floor",
-    "For a logistic or Gompertz curve whose lower level is not 0, as with a plate's blank.",
+    "Always estimate a floor",
+    "Otherwise a logistic or Gompertz curve has one only where the data need it, as over a blank.",
     False,
 )
 FLOOR_AT = Option[float | None](
     "floor_at",
     Kind.NUMBER,
     "Fix the floor at",
-    "The known lower level of a logistic or Gompertz curve, such as the blank's reading.",
+    "The known lower level of a logistic or Gompertz curve, such as a blank's. 0 means none.",
     None,
-    unset="0, unless estimated",
+    unset="As the data need",
     rare=True,
 )
 RATIOS = Option(
@@ -105,9 +106,26 @@ def chosen_shape(settings: Settings) -> tuple[Shape, Equation] | None:
     return shape, shape.equation(floor, log_offset(settings))
 
 
-def with_shape(curves: Curves, study: Study, settings: Settings) -> Curves:
+def leaves_floor_open(settings: Settings) -> bool:
+    return not settings[FLOOR] and settings[FLOOR_AT] is None
+
+
+def shaped_mean(free: Curves, study: Study, settings: Settings) -> ShapedMean:
+    """Of the chosen shape. A sigmoid takes a floor where the means need one, unless it was set."""
     chosen = chosen_shape(settings)
-    return curves if chosen is None else shaped_curves(shape_through(curves, study, *chosen))
+    assert chosen is not None
+    shape, equation = chosen
+    mean = shape_through(free, study, shape, equation)
+    if not (shape.takes_floor and leaves_floor_open(settings)):
+        return mean
+    with_floor = shape_through(free, study, shape, replace(equation, floor=None))
+    return with_floor if needs_floor(mean, with_floor) else mean
+
+
+def with_shape(curves: Curves, study: Study, settings: Settings) -> Curves:
+    if settings[CURVE] is None:
+        return curves
+    return shaped_curves(shaped_mean(curves, study, settings))
 
 
 def _check_changes(settings: Settings) -> None:

@@ -1,17 +1,23 @@
 """Every shape tried on a study's means, and which of them describes the means best."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.parameters.options import CURVE, FLOOR, FLOOR_AT
+from longimpute_gui.engine.analyses.fit.parameters.options import (
+    CURVE,
+    is_of_changes,
+    shaped_mean,
+)
 from longimpute_gui.engine.common.arrays import extent
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
+from longimpute_gui.engine.estimands.shapes.lack_of_fit import is_far
 from longimpute_gui.engine.estimands.shapes.series import Failure
-from longimpute_gui.engine.estimands.shapes.through import ShapedMean, shape_through
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.study.study import Study
 
 # A parameter more must cut the typical miss by this factor: means are far smoother than noise.
@@ -25,19 +31,9 @@ class Candidate:
     is_best: bool = False
 
     @property
-    def has_floor(self) -> bool:
-        return self.mean.fit.shape.takes_floor and self.mean.fit.equation.floor is None
-
-    @property
     def mention(self) -> str:
         name = self.mean.fit.shape.mention
-        return f"{name} with a floor" if self.has_floor else name
-
-    @property
-    def settings(self) -> Settings:
-        """To lay over others."""
-        name, floor = self.mean.fit.shape.name, self.has_floor or None
-        return Settings({CURVE.name: name, FLOOR.name: floor, FLOOR_AT.name: None})
+        return f"{name} with a floor" if self.mean.fit.estimates_floor else name
 
     @property
     def miss(self) -> float:
@@ -50,23 +46,38 @@ class Candidate:
         spread = np.nanmax(extent(fit.values))
         return float(np.sqrt(np.nanmean((curve - fit.values) ** 2)) / spread)
 
+    @cached_property
+    def fault(self) -> str:
+        """Why it does not suit the means, in a word or two; empty if it does."""
+        fit = self.mean.fit
+        if fit.failed(Failure.TOO_FEW).all():
+            return "Too few times"
+        if self.mean.misses.any():
+            return "Misses"
+        if fit.failed(Failure.TOO_FEW, Failure.FLAT).all():
+            return "Flat data"
+        if fit.failed(Failure.BELOW_FLOOR, Failure.NO_CURVE).any():
+            return "Cannot fit"
+        if fit.failed(Failure.ENDLESS).any():
+            return "No plateau"
+        if (is_far(fit) & ~fit.failed()).any():
+            return "Doubtful"
+        return "" if self.mean.drawn.any() else "Too steep"
+
     @property
     def suits(self) -> bool:
-        fit = self.mean.fit
-        unfit = fit.failed(Failure.BELOW_FLOOR, Failure.NO_CURVE, Failure.ENDLESS)
-        return not (fit.failed().all() or unfit.any() or self.mean.misses.any())
+        return not self.fault
 
 
 def candidates(
-    free: Curves, study: Study, log_offset: float | None, progress: Progress = SILENT
+    free: Curves, study: Study, settings: Settings, progress: Progress = SILENT
 ) -> list[Candidate]:
-    """Each sigmoid is there with and without a floor. None is the best unless it suits."""
+    """Each shape as these settings would fit it. None is the best unless it suits."""
     tried = []
-    for shape in SHAPES.values():
-        for floor in (0.0, None) if shape.takes_floor else (0.0,):
-            progress.check()
-            equation = shape.equation(floor, log_offset)
-            tried.append(Candidate(shape_through(free, study, shape, equation)))
+    for name, shape in SHAPES.items():
+        progress.check()
+        if shape.progress is not None or not is_of_changes(settings):
+            tried.append(Candidate(shaped_mean(free, study, settings.with_value(CURVE, name))))
     best = min((each for each in tried if each.suits), key=cost, default=None)
     return [replace(each, is_best=each is best) for each in tried]
 

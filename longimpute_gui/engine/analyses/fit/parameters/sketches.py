@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import fit_curves
-from longimpute_gui.engine.analyses.fit.parameters.options import log_offset
+from longimpute_gui.engine.analyses.fit.parameters.options import FLOOR, FLOOR_AT
 from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates, cost
 from longimpute_gui.engine.analyses.planning import explained, job_for
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -21,12 +21,13 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
+from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.study import Study
 
-# The options that change the means.
+# The options that change the means, or the curves through them.
 SKETCH_OPTIONS = (
     *(GROUPS, CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS),
-    *(RELATIVE, UNTIL, LOG, LOG_OFFSET),
+    *(RELATIVE, UNTIL, LOG, LOG_OFFSET, FLOOR, FLOOR_AT, *LIMIT_OPTIONS),
 )
 _POINTS = 49
 
@@ -51,7 +52,7 @@ def sketches(study: Study, settings: Settings, progress: Progress) -> list[Sketc
     job = job_for(Request(Task.FIT, settings=settings.only(SKETCH_OPTIONS)), study)
     with explained(job):
         fitted = fit_curves(job, progress)
-        tried = candidates(fitted.curves, fitted.study, log_offset(job.settings), progress)
+        tried = candidates(fitted.curves, fitted.study, job.settings, progress)
     return [_sketch(each) for each in sorted(tried, key=lambda each: (not each.suits, cost(each)))]
 
 
@@ -64,18 +65,11 @@ def _sketch(candidate: Candidate) -> Sketch:
     lines[fit.failed(Failure.FLAT, Failure.TOO_FEW)] = np.nan
     arrays = fit.times, fit.values, times, lines
     verdict = _verdict(candidate), candidate.suits, candidate.is_best
-    return Sketch(fit.shape.name, candidate.has_floor, *arrays, *verdict)
+    return Sketch(fit.shape.name, fit.estimates_floor, *arrays, *verdict)
 
 
 def _verdict(candidate: Candidate) -> str:
-    fit = candidate.mean.fit
-    if candidate.suits:
-        is_open = fit.unseen.get(Unseen.PLATEAU, np.False_).any()
-        return "Best fit" if candidate.is_best else "No plateau yet" if is_open else "Fits"
-    if fit.failed(Failure.TOO_FEW).all():
-        return "Too few times"
-    if fit.failed(Failure.TOO_FEW, Failure.FLAT).all():
-        return "Flat data"
-    if fit.failed(Failure.BELOW_FLOOR, Failure.NO_CURVE).any():
-        return "Cannot fit"
-    return "Misses" if candidate.mean.misses.any() else "No plateau"
+    if candidate.is_best or candidate.fault:
+        return candidate.fault or "Best fit"
+    is_open = candidate.mean.fit.unseen.get(Unseen.PLATEAU, np.False_).any()
+    return "No plateau yet" if is_open else "Fits"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, chosen_shape
+from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT
 from longimpute_gui.engine.common.arrays import Floats, Mask, extent
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.peak import direction
@@ -26,6 +26,7 @@ from longimpute_gui.engine.report.blocks import (
     texts,
 )
 from longimpute_gui.engine.results import Subject
+from longimpute_gui.engine.study.observed import beyond_limits, only_measured
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import gaps_per_span
 from longimpute_gui.engine.study.tables import SUBJECTS_TITLE, subject_fields
@@ -66,16 +67,17 @@ def is_wanted(fitted: Fitted) -> bool:
 
 
 def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
-    study, working = fitted.study, fitted.datasets.study.values
+    study = only_measured(fitted.study)
+    working = np.where(study.observed, fitted.datasets.study.values, np.nan)
     times = np.where(study.observed, study.times, np.nan)
     order, rows = np.argsort(times, axis=1), np.arange(study.subject_count)[:, None]
     times, values = times[rows, order], study.values[rows, order]
     columns = {}
     doubts = {_TOO_FEW: study.value_counts < 2}
-    if (chosen := chosen_shape(fitted.settings)) is not None:
-        fit = SeriesFit.of(*chosen, study.times, fitted.datasets.study.values, progress)
+    if isinstance(mean := fitted.curves.mean, ShapedMean):
+        fit = SeriesFit.of(mean.fit.shape, mean.fit.equation, study.times, working, progress)
         fit, is_poor = _judged(fit)
-        if isinstance(mean := fitted.curves.mean, ShapedMean) and fit.shape.progress is not None:
+        if fit.shape.progress is not None:
             fit = fit.failing(fit.negligible(mean.fit), Failure.FLAT)
             is_poor &= ~fit.failed()
         for formula in fit.formulas:
@@ -87,18 +89,44 @@ def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
             doubts[_UNSEEN[part]] = doubts.get(_UNSEEN[part], False) | unseen
         doubts[_UNSEEN[Unseen.PLATEAU]] |= fit.falls_short
         doubts["poor fit"] = is_poor
-    if chosen is None or not chosen[0].takes_floor:
+    if not (isinstance(mean, ShapedMean) and mean.fit.shape.takes_floor):
         columns |= _peak_velocity(study, times, working[rows, order], fitted.scale.is_plain)
     first, last = times[:, 0], np.fmax.reduce(times, axis=1)
     near = 0 if study.planned else np.ptp(study.distinct_times) / 20
-    is_short = (first > np.nanmedian(first) + near) | (last < _usual_end(study, last) - near)
+    followed = np.where(fitted.study.observed, study.times, np.nan)
+    start, end = np.fmin.reduce(followed, axis=1), np.fmax.reduce(followed, axis=1)
+    is_short = (start > np.nanmedian(start) + near) | (end < _usual_end(study, end) - near)
     doubts["shorter follow-up"] = is_short & ~doubts[_TOO_FEW]
-    return OwnParameters(columns | _area_and_peak(study, times, values), doubts)
+    columns |= _area_and_peak(study, times, values)
+    if fitted.study.censored.any():
+        doubts["values beyond a limit left out"] = np.asarray(fitted.study.censored.any(axis=1))
+        columns = _despite_limits(
+            fitted.study,
+            columns,
+            first,
+            last,
+            isinstance(mean, ShapedMean) and mean.fit.shape.takes_floor,
+        )
+    return OwnParameters(columns, doubts)
+
+
+def _despite_limits(
+    study: Study, columns: dict[Quantity, Floats], first: Floats, last: Floats, is_sigmoid: bool
+) -> dict[Quantity, Floats]:
+    """A ceiling hides a subject's top, and no straight line can bridge a value beyond a limit."""
+    is_capped = (beyond_limits(study)[1] > 0).any(axis=1)
+    is_inside = (study.times > first[:, None]) & (study.times < last[:, None])
+    is_cut = is_capped | (study.censored & is_inside).any(axis=1)
+    lost = {"highest": is_capped, "highest_time": is_capped, "area": is_cut}
+    if not is_sigmoid:
+        lost |= dict.fromkeys(("max_rate", "peak_time"), is_cut)
+    return {q: np.where(lost.get(q.name, False), np.nan, own) for q, own in columns.items()}
 
 
 def flat_among_growing(fitted: Fitted, mean: ShapedMean) -> Mask:
     """The subjects, such as blank or dead wells, that stay put while their group's means move."""
-    study, fit, values = fitted.study, mean.fit, fitted.datasets.study.values
+    study, fit = fitted.study, mean.fit
+    values = np.where(study.censored, np.nan, fitted.datasets.study.values)
     times, means = np.broadcast_to(study.times, values.shape), np.full(values.shape, np.nan)
     for group in np.flatnonzero(~(fit.negligible(fit) | fit.failed(Failure.TOO_FEW))):
         members, seen = study.members[group], ~np.isnan(fit.values[group])
