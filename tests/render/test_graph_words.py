@@ -70,7 +70,7 @@ def test_the_marks_are_the_adjusted_tests_of_the_table():
         ("curve", "simultaneous", "95% simultaneous"),
         ("curve", "prediction", "for a new subject"),
         ("curve", "means", "observed geometric means"),
-        ("curve", "symbols", "Pale symbols"),
+        ("curve", "unsupported", "Pale symbols"),
         ("curve", "subjects", "each subject's values"),
         ("mean-sem", "significance", "against Vehicle, by the model's test at each time, with Dun"),
         ("mean-sem", "log", "logarithmic"),

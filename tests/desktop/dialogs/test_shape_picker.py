@@ -27,21 +27,27 @@ def verdicts(picker, values, times=HOURS, **settings):
 
 
 def test_the_best_shape_is_named_and_brings_its_floor(picker):
-    said = verdicts(picker, around(logistic(HOURS, floor=0.3), sd=0.005)[0])
+    values, _ = around(logistic(HOURS, floor=0.3), sd=0.005)
+    said = verdicts(picker, values)
     assert (said["logistic"], said["exponential"]) == ("Best fit", "Misses")
     changes = []
     picker.changed.connect(lambda: changes.append(picker.values()))
     QTest.keyClick(picker.cards["logistic"], Qt.Key.Key_Space)
+    assert "need a floor" in picker.remark.text()
     picker.floor.click()
-    assert picker.cards["logistic"].verdict == "Misses"
-    picker.cards["gompertz"].click()
     assert [(each["curve"], each["floor"]) for each in changes] == [
-        ("logistic", True),
         ("logistic", False),
-        ("gompertz", False),
+        ("logistic", True),
     ]
+    assert verdicts(picker, values, floor_at=0)["logistic"] == "Misses"
     picker.show(Settings({"curve": "exponential", "floor": True}))
     assert picker.values() == {"curve": "exponential", "floor": False}
+
+
+def test_no_shape_fits_a_curve_that_rises_and_falls(picker):
+    glucose, _ = around([100, 280, 300, 230, 170, 130], subjects=5, sd=25)
+    assert set(verdicts(picker, glucose, [0, 15, 30, 60, 90, 120]).values()) == {"Misses"}
+    assert picker.remark.text().startswith("None of the named shapes fits")
 
 
 def test_odd_data_get_a_verdict_or_none(picker):

@@ -141,4 +141,5 @@ def test_a_shape_is_picked_from_pictures_and_takes_the_place_of_a_degree(shown):
     assert card.sketch.is_best
     card.click()
     asked = dialog.request().settings.values
-    assert asked == {"control": "Wild type", "curve": "logistic", "floor": True}
+    assert asked == {"control": "Wild type", "curve": "logistic"}
+    assert "need a floor" in dialog.shapes.remark.text()

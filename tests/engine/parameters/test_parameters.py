@@ -176,7 +176,7 @@ def test_a_rate_that_may_be_zero_gives_no_upper_limit():
 
 def test_a_miss_is_flagged_with_a_remedy_that_mends_it_and_a_trifle_is_not():
     values, _ = around(logistic(HOURS, floor=0.3), sd=0.005)
-    blocks = run_fit(values, HOURS, curve="logistic").report.blocks
+    blocks = run_fit(values, HOURS, curve="logistic", floor_at=0).report.blocks
     (notice,) = [b for b in blocks if isinstance(b, Notice) and "misses the means" in b.text]
     assert notice.remedy.label == "Fit the logistic curve with a floor"
     assert not said(engine.fit(values, HOURS, **notice.remedy.settings.values), "misses")

@@ -1,38 +1,51 @@
 """Whether the means need a sigmoid with a floor."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from longimpute_gui.engine.estimands.shapes.series import Failure
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.estimands.shapes.series import Failure, SeriesFit
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.numerics.inference.distributions import t_p_value
 from longimpute_gui.engine.numerics.moments import ratio
 
 _ALPHA = 0.05
+_HINT = 0.4  # a p-value. A floor that a test just misses still biases the lag and the rate.
 _MENDS = 2.0  # the factor by which a floor must cut the squares of a miss
 _EXACT = 1e-6  # of the curve's height: a smaller floor is rounding
 
 
-def needs_floor(without: ShapedMean, with_floor: ShapedMean) -> bool:
-    """It does if the floor mends a group's curve, or if at least half of the groups show one."""
+def with_floor_if_needed(without: ShapedMean, with_floor: ShapedMean) -> ShapedMean:
+    """A floor is needed if it mends a group's curve, or if at least half of the groups show one."""
     bare, fit = without.fit, with_floor.fit
-    if (bare.failed(Failure.BELOW_FLOOR) & ~fit.failed()).any():
-        return True
-    floors = with_floor.contrasts(fit.influence[:, :1])
-    level = fit.coefficients.floor[:, 0]
-    is_seen = ~fit.failed() & ~fit.unseen[Unseen.FLOOR]
-    is_seen &= t_p_value(ratio(level, floors.se[:, 0], np.inf), floors.df[:, 0]) < _ALPHA
-    is_seen &= np.abs(level) > _EXACT * np.abs(fit.coefficients.height[:, 0])
-    before, after = (
-        ((f.values - f.curve) ** 2).sum(1, where=~np.isnan(f.values)) for f in (bare, fit)
-    )
-    gain = ratio(before, after, np.inf)
-    is_wrong = without.misses.any(axis=1) | bare.failed(Failure.ENDLESS, Failure.NO_CURVE)
-    if (is_seen & is_wrong & ~(gain < _MENDS)).any():
-        return True
-    # Precise means give any shape that is a little off a floor, so it must also follow them better.
+    gain = ratio(_squares(bare), _squares(fit), np.inf)
     df = np.maximum((~np.isnan(fit.values)).sum(axis=1) - fit.equation.size, 1)
-    shows = is_seen & (t_p_value(np.sqrt(np.maximum(gain - 1, 0) * df), df) < _ALPHA)
-    shows &= ~with_floor.misses.any(axis=1)
+    level_p = _level_p(with_floor)
+    # Precise means give any shape that is a little off a floor, so it must also follow them better.
+    p = np.maximum(level_p, t_p_value(np.sqrt(np.maximum(gain - 1, 0) * df), df))
+    p[with_floor.misses.any(axis=1)] = 1
+    is_wrong = without.misses.any(axis=1) | bare.failed(Failure.NO_CURVE, Failure.ENDLESS)
+    is_mended = is_wrong & (level_p < _ALPHA) & ~(gain < _MENDS) & ~fit.unseen[Unseen.PLATEAU]
+    is_mended |= bare.failed(Failure.BELOW_FLOOR) & ~fit.failed()
+    is_shown = 2 * (p < _ALPHA).sum() >= max((~bare.failed()).sum(), 1)
     is_lost = fit.failed(Failure.TOO_FEW) & ~bare.failed()
-    return bool(shows.any() and 2 * shows.sum() >= (~bare.failed()).sum() and not is_lost.any())
+    if is_mended.any() or (is_shown and not is_lost.any()):
+        return with_floor
+    if not (is_hinted := (p < _HINT) & ~bare.failed()).any():
+        return without
+    return replace(without, rival=(with_floor, is_hinted))
+
+
+def _squares(fit: SeriesFit) -> Floats:
+    return np.asarray(((fit.values - fit.curve) ** 2).sum(axis=1, where=~np.isnan(fit.values)))
+
+
+def _level_p(mean: ShapedMean) -> Floats:
+    """Per group, that the floor is 0; and 1 where the data do not show it."""
+    fit, c = mean.fit, mean.fit.coefficients
+    errors = mean.contrasts(fit.influence[:, :1])
+    p = t_p_value(ratio(c.floor, errors.se, np.inf), errors.df)
+    is_more = np.abs(c.floor) > _EXACT * np.abs(c.height)
+    return np.where(is_more[:, 0] & ~fit.failed() & ~fit.unseen[Unseen.FLOOR], p[:, 0], 1.0)

@@ -107,7 +107,8 @@ def _passed_over(fitted: Fitted, mean: ShapedMean, own: Sequence[Estimate]) -> I
     if early := [row.group for row in own if row.caution is NO_LAG]:
         yield f"No lag was seen{named('in', early)}."
     name = mean.fit.shape.mention
-    if (unlike := mean.fit.failed(Failure.NO_CURVE)).any():
+    unlike = mean.fit.failed(Failure.ENDLESS) & mean.misses.any(axis=1)
+    if (unlike := unlike | mean.fit.failed(Failure.NO_CURVE)).any():
         yield f"No {name} comes near the means{named('of', compress(groups, unlike))}."
     if mean.missed.any():
         yield (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -64,14 +65,19 @@ def _of_formula(
     quantity, settings = formula.quantity, fitted.settings
     as_ratio = settings[RATIOS] or (quantity.unit is Unit.VALUE and not fitted.scale.is_plain)
     as_ratio &= quantity.unit is not Unit.TIME and quantity.name != "floor"
-    own, compared = inferred(
-        mean.derived(formula),
-        fitted.curves.estimates,
-        fitted.comparisons,
-        settings[LEVEL],
-        as_ratio,
-        [(each.rows, each.mean.derived(formula)) for each in shared],
+
+    infer = partial(
+        inferred,
+        estimates=fitted.curves.estimates,
+        comparisons=fitted.comparisons,
+        level=settings[LEVEL],
+        as_ratio=as_ratio,
     )
+    redone = [(each.rows, each.mean.derived(formula)) for each in shared]
+    own, compared = infer(mean.derived(formula), redone=redone)
+    if mean.rival is not None:  # in a comparison, the biases of a common floor cancel
+        rival, groups = mean.rival
+        own = _spanning(own, infer(rival.derived(formula))[0], groups)
     if quantity.name == "start" and fitted.curves.anchor is not None:
         # The groups were set alike there, so only the shape's misfit could make them differ.
         quantity = replace(quantity, is_main=False)
@@ -82,6 +88,13 @@ def _of_formula(
         rows = cautioned(rows, _with_pairs(fitted, is_early), NO_LAG)
     # A falling curve has no doubling time, say.
     return list(compress(rows, ~_with_pairs(fitted, ~mean.fit.applies(formula))))
+
+
+def _spanning(table: EstimateTable, other: EstimateTable, chosen: Mask) -> EstimateTable:
+    """With limits that take in the other's, in the chosen rows."""
+    lower = np.where(chosen & (other.lower < table.lower), other.lower, table.lower)
+    upper = np.where(chosen & (other.upper > table.upper), other.upper, table.upper)
+    return replace(table, lower=lower, upper=upper)
 
 
 def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Estimate]:

@@ -81,6 +81,11 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             f"The means have a lower level other than 0, so the {name} was given a floor. For "
             f"none, fix it at 0{hint(FLOOR_AT, value=0)}."
         )
+    if mean.rival is not None:
+        yield Notice(
+            f"The {name} has no floor, but the means leave room for a small one"
+            f"{_in(fitted, mean.rival[1])}, so its parameters' intervals allow for that too."
+        )
     kept = "It has no parameters there, and the graph and tables assume no shape."
     if mean.free.degree is not None:
         yield Notice(

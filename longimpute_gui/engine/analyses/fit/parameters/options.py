@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, LOG
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
-from longimpute_gui.engine.estimands.shapes.floor import needs_floor
+from longimpute_gui.engine.estimands.shapes.floor import with_floor_if_needed
 from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Shape
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean, shape_through, shaped_curves
 from longimpute_gui.engine.numerics.nonlinear import Equation
@@ -119,7 +119,7 @@ def shaped_mean(free: Curves, study: Study, settings: Settings) -> ShapedMean:
     if not (shape.takes_floor and leaves_floor_open(settings)):
         return mean
     with_floor = shape_through(free, study, shape, replace(equation, floor=None))
-    return with_floor if needs_floor(mean, with_floor) else mean
+    return with_floor_if_needed(mean, with_floor)
 
 
 def with_shape(curves: Curves, study: Study, settings: Settings) -> Curves:
