@@ -35,6 +35,8 @@ from longimpute_gui.engine.study.support import Support, planned_support
 
 
 def _unfilled_fit(study: Study, settings: Settings, progress: Progress) -> Curves | None:
+    if study.censored.any():  # its band would take the limits for values
+        return None
     try:
         return recommended.MODEL.fit(Datasets(study), settings, progress)
     except (DataProblem, np.linalg.LinAlgError):

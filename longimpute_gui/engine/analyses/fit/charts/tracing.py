@@ -87,7 +87,7 @@ def extrapolation(fitted: Fitted) -> Feature | None:
 def supported_cells(fitted: Fitted) -> Mask:
     """Subjects × planned times."""
     study = fitted.study
-    return np.array([period.covers(study.times) for period in fitted.curves.support])[study.groups]
+    return np.array([period.supports(study.times) for period in fitted.curves.support])[study.groups]
 
 
 def shows_free_means(fitted: Fitted) -> bool:
