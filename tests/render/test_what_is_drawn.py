@@ -66,6 +66,12 @@ def test_a_limit_is_never_shown_as_a_measurement():
     (residuals,) = (graph for graph in run.report.graphs if graph.key == "residuals")
     assert sum(len(x.y) for x in layers_of(residuals) if isinstance(x, Points)) == (~over).sum()
 
+    means = copied(run.report.graphs[0], show="means")["Observed mean, at least"]
+    assert np.nanmax(means) == pytest.approx(capped[-1])
+    changes = plots(run_fit(values, TIMES, censored_above=310, relative="change"))["subjects"]
+    bounds = next(own for name, own in copied(changes).items() if name.endswith("at least"))
+    assert bounds[~np.isnan(bounds)] == pytest.approx(310 - values[over[:, -1], 0])
+
     study = study_from_arrays(np.minimum(values, 310), TIMES)
     study = replace(study, censoring=over.astype(np.intp))
     means = perform(Request(Task.DESCRIBE), study).data["ml_mean"]

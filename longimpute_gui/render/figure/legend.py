@@ -129,7 +129,8 @@ def _is_explained_by_caption(layer: Layer, layers: Sequence[Layer]) -> bool:
     rivals = {
         other.feature
         for other in layers
-        if type(other) is type(layer) and other.feature is not Feature.LANDMARKS
+        if type(other) is type(layer)
+        and other.feature not in (Feature.LANDMARKS, Feature.UNSUPPORTED)
     }
     return rivals == {layer.feature}
 

@@ -66,7 +66,7 @@ def _filled_block(fitted: Fitted, progress: Progress) -> Block:
         which = ", first imputation" if len(draws) > 1 else ""
         origin = f"Filled by {fitted.imputer.title}{which}."
     completed = fitted.scale.back(Datasets(fitted.datasets.study, draws).first.values)
-    completed = np.where(study.observed | supported_cells(fitted), completed, np.nan)
+    completed = np.where(study.missing & supported_cells(fitted), completed, study.values)
     return fit_graphs.filled_chart(study, completed, origin)
 
 

@@ -38,7 +38,7 @@ from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.recommended import schedules_differ
 from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.baseline import with_baseline
+from longimpute_gui.engine.study.baseline import first_cells, with_baseline
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.scale import Scale, scale_of
@@ -140,10 +140,16 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     modelled = modelled_for(working, settings, adapts, progress.part(0, 0.1))
     filling, datasets = _filled(modelled, imputer, fills, settings, progress.part(0.1, 0.5))
     progress = progress.part(0.5 if datasets.count > 1 or filling else 0.1, 1)
-    datasets = _prepared(model, datasets, settings)
+    whole = datasets
+    datasets = _prepared(model, whole, settings)
     shown = replace(study, covariates=modelled.study.covariates, anchored=working.anchored)
     if datasets.study is not modelled.study:
-        shown = datasets.study.with_values(scale_of(settings).back(datasets.study.values))
+        shown = datasets.study
+        if modelled.beyond:  # what is shown has the limits, and not the values expected beyond them
+            values = np.where(first_cells(working), modelled.study.values, working.values)
+            limits = replace(whole, study=modelled.study.with_values(values))
+            shown = _prepared(model, limits, settings).study
+        shown = shown.with_values(scale_of(settings).back(shown.values))
         times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)
     curves = model.fit(datasets, settings, progress)
     curves = replace(curves, support=curves.support or polynomial_support(shown))

@@ -24,6 +24,7 @@ from longimpute_gui.engine.analyses.fit.charts.tracing import (
     shows_free_means,
     supported_cells,
     traced,
+    working_values,
 )
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.writers.traces import Trace, ratio_axis, thinning, thinning_note
@@ -185,7 +186,7 @@ def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
 
 def _observed_layers(fitted: Fitted) -> list[Layer]:
     study, scale = fitted.study, fitted.scale
-    measured = Measured.of(study, fitted.datasets.study.values)
+    measured = Measured.of(study, working_values(fitted))
     every, name = thinning(measured.times.shape[1]), f"Observed {scale.mean}"
     note = f"Points are the observed {scale.mean}s of the subjects still measured."
     note += thinning_note(every) + windows_note(study) + bounds_note(study)

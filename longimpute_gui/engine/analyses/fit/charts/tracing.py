@@ -65,6 +65,15 @@ def fine_times(fitted: Fitted) -> Floats:
     return smooth_times(fitted.times[0], fitted.times[-1], np.ravel(ends))
 
 
+def working_values(fitted: Fitted) -> Floats:
+    """As measured, on the working scale. The model's own have estimates in the place of limits."""
+    study, values = fitted.study, fitted.datasets.study.values
+    if not study.censored.any():
+        return values
+    offset = _log_offset(fitted.scale)
+    return study.values if offset is None else np.log(study.values + offset)
+
+
 def _log_offset(scale: Scale) -> float | None:
     if not isinstance(scale, LogScale):
         return None
@@ -87,7 +96,9 @@ def extrapolation(fitted: Fitted) -> Feature | None:
 def supported_cells(fitted: Fitted) -> Mask:
     """Subjects × planned times."""
     study = fitted.study
-    return np.array([period.supports(study.times) for period in fitted.curves.support])[study.groups]
+    return np.array([period.supports(study.times) for period in fitted.curves.support])[
+        study.groups
+    ]
 
 
 def shows_free_means(fitted: Fitted) -> bool:
