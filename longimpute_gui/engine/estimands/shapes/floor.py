@@ -29,7 +29,9 @@ def with_floor_if_needed(without: ShapedMean, with_floor: ShapedMean) -> ShapedM
     is_wrong = without.misses.any(axis=1) | bare.failed(Failure.NO_CURVE, Failure.ENDLESS)
     is_mended = is_wrong & (level_p < _ALPHA) & ~(gain < _MENDS) & ~fit.unseen[Unseen.PLATEAU]
     is_mended |= bare.failed(Failure.BELOW_FLOOR) & ~fit.failed()
-    is_shown = 2 * (p < _ALPHA).sum() >= max((~bare.failed()).sum(), 1)
+    # Without its plateau, a group may only be speeding up: it counts half.
+    votes = (p < _ALPHA) @ np.where(fit.unseen[Unseen.PLATEAU], 1, 2)
+    is_shown = votes >= max((~fit.failed()).sum(), (~bare.failed()).sum(), 1)
     is_lost = fit.failed(Failure.TOO_FEW) & ~bare.failed()
     if is_mended.any() or (is_shown and not is_lost.any()):
         return with_floor
