@@ -53,10 +53,14 @@ class Scenario:
     design: str = "complete"  # or "random dropout", "dropout at a limit" or "own times"
     options: dict = field(default_factory=dict)
     fitted: str = ""  # a wrong shape, or FREE
+    floor: float | None = None  # under all values, and not told to the fit
+    scatter: float = 1  # a factor on the SDs between subjects
 
     @property
     def name(self):
         flags = "".join(f", {name}" for name in self.options)
+        if self.floor is not None:
+            flags += f", floor {self.floor}, scatter {self.scatter}"
         wrong = f" fitted as {self.fitted}" * bool(self.fitted)
         return f"{self.shape.capitalize()}{wrong}, {self.subjects} per group, {self.design}{flags}"
 
@@ -66,8 +70,9 @@ class Scenario:
 
     def draw(self, rng, group, times):
         (a, m, k), sds = SUBJECTS[self.shape][0][group], SUBJECTS[self.shape][1]
-        z = rng.normal(size=(3, len(times), 1)) * np.reshape(sds, (3, 1, 1))
+        z = rng.normal(size=(3, len(times), 1)) * np.reshape(sds, (3, 1, 1)) * self.scatter
         curves = FORMULAS[self.shape](times, a * np.exp(z[0]), m + z[1], k * np.exp(z[2]))
+        curves += self.floor or 0
         noise = rng.normal(size=times.shape)
         return curves * np.exp(0.1 * noise) if self.is_log else curves + 3 * noise
 
@@ -90,16 +95,23 @@ class Scenario:
     @cached_property
     def truths(self):
         """Per group."""
-        truths, formula = [], FORMULAS[self.shape]
+        truths = []
+
+        def formula(t, a, m, k, floor=0):
+            return floor + FORMULAS[self.shape](t, a, m, k)
+
         for means, typical in zip(self.means, SUBJECTS[self.shape][0], strict=True):
 
             def gaps(p, means=means):
                 curve = formula(TIMES, *p)
                 return (np.log(np.maximum(curve, 1e-99)) if self.is_log else curve) - means
 
-            best = optimize.least_squares(gaps, typical, x_scale=(10, 1, 0.1)).x
+            start = typical if self.floor is None else (*typical, self.floor)
+            best = optimize.least_squares(gaps, start, x_scale=(10, 1, 0.1, 1)[: len(start)]).x
             time = optimize.brentq(lambda t, p=best: formula(t, *p) - self.level, 0, 20)
-            own = parameters(self.shape, *best) | {"time_to_reach": time}
+            own = parameters(self.shape, *best[:3]) | {"time_to_reach": time}
+            if self.floor is not None:
+                own["asymptote"] += best[3]
             if self.fitted == FREE:
                 steepest = (np.diff(means) / np.diff(TIMES)).max()
                 own |= {"max_rate": steepest, "peak_time": own["midpoint"]}
@@ -199,6 +211,11 @@ PARTS = {
         Scenario("logistic", 10, "own times"),
         Scenario("logistic", 10, "random dropout", {"impute": "multiple"}),
         Scenario("asymptotic", 10, options={"baseline": True}),
+    ],
+    "floors": [
+        Scenario(shape, 6, floor=floor, scatter=scatter)
+        for shape, scatter in (("logistic", 1), ("logistic", 0.2), ("gompertz", 0.2))
+        for floor in (0, 2, 4, 10)
     ],
     "wrong": [
         Scenario("gompertz", 6, fitted="logistic"),

@@ -75,7 +75,7 @@ def test_on_the_log_scale_exponential_rates_are_compared_as_welch_compares_subje
 @pytest.mark.parametrize("ratios", [False, True])
 def test_an_interval_excludes_no_difference_just_when_p_is_below_its_level(ratios):
     values, groups = around(logistic(HOURS), logistic(HOURS, 1.15, 10.2), sd=0.1)
-    asked = {"groups": groups, "curve": "logistic", "ratios": ratios, "reaches": 0.5}
+    asked = {"groups": groups, "curve": "logistic", "floor_at": 0, "ratios": ratios, "reaches": 0.5}
     for name in ("asymptote", "max_rate", "lag", "time_to_reach"):
         p = parameter(engine.fit(values, HOURS, **asked), name, "B", "A").p
         own = parameter(engine.fit(values, HOURS, level=1 - p, **asked), name, "B", "A")

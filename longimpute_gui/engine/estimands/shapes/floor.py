@@ -14,6 +14,7 @@ from longimpute_gui.engine.numerics.moments import ratio
 _ALPHA = 0.05
 _HINT = 0.4  # a p-value. A floor that a test just misses still biases the lag and the rate.
 _MENDS = 2.0  # the factor by which a floor must cut the squares of a miss
+_AT_FLOOR = 0.025  # of the way to the plateau
 _EXACT = 1e-6  # of the curve's height: a smaller floor is rounding
 
 
@@ -30,14 +31,15 @@ def with_floor_if_needed(without: ShapedMean, with_floor: ShapedMean) -> ShapedM
     is_mended = is_wrong & (level_p < _ALPHA) & ~(gain < _MENDS) & ~fit.unseen[Unseen.PLATEAU]
     is_mended |= bare.failed(Failure.BELOW_FLOOR) & ~fit.failed()
     # Without its plateau, a group may only be speeding up: it counts half.
-    votes = (p < _ALPHA) @ np.where(fit.unseen[Unseen.PLATEAU], 1, 2)
+    is_reached = np.fmin.reduce(fit.progress, axis=1) < _AT_FLOOR
+    votes = ((p < _ALPHA) & is_reached) @ np.where(fit.unseen[Unseen.PLATEAU], 1, 2)
     is_shown = votes >= max((~fit.failed()).sum(), (~bare.failed()).sum(), 1)
     is_lost = fit.failed(Failure.TOO_FEW) & ~bare.failed()
     if is_mended.any() or (is_shown and not is_lost.any()):
         return with_floor
-    if not (is_hinted := (p < _HINT) & ~bare.failed()).any():
-        return without
-    return replace(without, rival=(with_floor, is_hinted))
+    # A blank is common to all groups, so one group's hint counts for the others.
+    is_hinted = ((p < _HINT) & ~bare.failed()).any()
+    return replace(without, rival=with_floor) if is_hinted else without
 
 
 def _squares(fit: SeriesFit) -> Floats:

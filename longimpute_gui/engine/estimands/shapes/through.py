@@ -33,8 +33,7 @@ class ShapedMean(SlopedMean):
     free: Curves
     fit: SeriesFit
     mean_gradients: Floats  # groups × times of `fit` × the model's parameters
-    # The curve with a floor, and the groups that hint at one. Their intervals allow for both.
-    rival: "tuple[ShapedMean, Mask] | None" = None
+    rival: "ShapedMean | None" = None  # with a floor that is only hinted at; intervals span both
     _refits: dict[bytes, "ShapedMean"] = field(default_factory=dict, init=False)
 
     def within(self, period: SupportedRange) -> "ShapedMean":

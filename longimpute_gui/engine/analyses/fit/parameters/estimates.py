@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -66,18 +65,16 @@ def _of_formula(
     as_ratio = settings[RATIOS] or (quantity.unit is Unit.VALUE and not fitted.scale.is_plain)
     as_ratio &= quantity.unit is not Unit.TIME and quantity.name != "floor"
 
-    infer = partial(
-        inferred,
-        estimates=fitted.curves.estimates,
-        comparisons=fitted.comparisons,
-        level=settings[LEVEL],
-        as_ratio=as_ratio,
-    )
-    redone = [(each.rows, each.mean.derived(formula)) for each in shared]
-    own, compared = infer(mean.derived(formula), redone=redone)
-    if mean.rival is not None:  # in a comparison, the biases of a common floor cancel
-        rival, groups = mean.rival
-        own = _spanning(own, infer(rival.derived(formula))[0], groups)
+    def tables(mean: ShapedMean) -> tuple[EstimateTable, EstimateTable]:
+        redone = [(each.rows, mean.within(each.period).derived(formula)) for each in shared]
+        estimates, level = fitted.curves.estimates, settings[LEVEL]
+        return inferred(
+            mean.derived(formula), estimates, fitted.comparisons, level, as_ratio, redone
+        )
+
+    own, compared = tables(mean)
+    if mean.rival is not None:
+        own, compared = map(_spanning, (own, compared), tables(mean.rival))
     if quantity.name == "start" and fitted.curves.anchor is not None:
         # The groups were set alike there, so only the shape's misfit could make them differ.
         quantity = replace(quantity, is_main=False)
@@ -90,11 +87,15 @@ def _of_formula(
     return list(compress(rows, ~_with_pairs(fitted, ~mean.fit.applies(formula))))
 
 
-def _spanning(table: EstimateTable, other: EstimateTable, chosen: Mask) -> EstimateTable:
-    """With limits that take in the other's, in the chosen rows."""
-    lower = np.where(chosen & (other.lower < table.lower), other.lower, table.lower)
-    upper = np.where(chosen & (other.upper > table.upper), other.upper, table.upper)
-    return replace(table, lower=lower, upper=upper)
+def _spanning(table: EstimateTable, other: EstimateTable) -> EstimateTable:
+    """With limits that take in the other's where it is reliable, and the larger p."""
+    other = other.only(other.supported & ~np.isnan(table.estimate))
+    return replace(
+        table,
+        lower=np.where(other.lower < table.lower, other.lower, table.lower),
+        upper=np.where(other.upper > table.upper, other.upper, table.upper),
+        p=np.where(other.p > table.p, other.p, table.p),
+    )
 
 
 def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Estimate]:

@@ -83,8 +83,8 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
         )
     if mean.rival is not None:
         yield Notice(
-            f"The {name} has no floor, but the means leave room for a small one"
-            f"{_in(fitted, mean.rival[1])}, so its parameters' intervals allow for that too."
+            f"The {name} has no floor, but the means leave room for a small one, so its "
+            "parameters' intervals allow for that too."
         )
     kept = "It has no parameters there, and the graph and tables assume no shape."
     if mean.free.degree is not None:
