@@ -1,4 +1,4 @@
-"""What the sizes of the values suggest: typing errors, or the log scale."""
+"""The advice to use the log scale."""
 
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import hint
@@ -7,13 +7,8 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.log_fit import suitable_logs
-from longimpute_gui.engine.study.scale import Scale, log_remedy
+from longimpute_gui.engine.study.scale import log_remedy
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.typing_errors import typing_error_cells, typing_error_findings
-
-
-def scale_findings(study: Study, scale: Scale, progress: Progress) -> Findings:
-    return typing_error_findings(study, typing_error_cells(study, progress)) + scale.findings
 
 
 def log_advice(study: Study, progress: Progress) -> Findings:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.impute.reporting import filled_blocks, filling_findings
 from longimpute_gui.engine.analyses.methods import METHOD_SELECTOR
-from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
     COVARIATE_OPTIONS,
@@ -55,11 +54,7 @@ def fill(job: Job, progress: Progress) -> tuple[Filling, Imputations, Findings]:
     return (
         filling,
         imputations,
-        scale_findings(study, scale, progress)
-        + general
-        + filling.findings
-        + lacking
-        + censoring_findings(study),
+        scale.findings + general + filling.findings + lacking + censoring_findings(study),
     )
 
 
