@@ -107,7 +107,8 @@ def draws_for_fit(modelled: Modelled, settings: Settings, progress: Progress) ->
     if modelled.logs is None:
         return np.asarray(draws - draws.mean(axis=0) + centres)
     offset = modelled.logs.offset
-    return ratio(draws + offset, draws.mean(axis=0) + offset, 1.0) * (centres + offset) - offset
+    factors = ratio(draws + offset, draws.mean(axis=0) + offset, 1.0)
+    return np.asarray(factors * (centres + offset) - offset)
 
 
 def at_supported_times(

@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.imputation.censoring import Beyond, draw_beyond
+from longimpute_gui.engine.numerics.means.working_covariance import MOST_EXACT_TIMES
 from longimpute_gui.engine.study.baseline import first_values
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.log_fit import suitable_logs
@@ -68,7 +69,8 @@ def _with_censored(study: Study, numbers: Floats) -> Study:
 
 def draw_count(study: Study) -> int:
     """For draws that nobody asked for. A large study needs few, and would wait for many."""
-    return int(np.clip(4_000_000 // study.values.size, 8, 20 if study.covariates else 40))
+    is_slow = study.covariates or study.time_count > MOST_EXACT_TIMES or not study.planned
+    return int(np.clip(4_000_000 // study.values.size, 8, 20 if is_slow else 40))
 
 
 def modelled_for(working: Study, settings: Settings, adapts: bool, progress: Progress) -> Modelled:

@@ -39,19 +39,23 @@ def _fill(sampler: Sampler, study: Study, settings: Settings, progress: Progress
     rng = np.random.Generator(np.random.SFC64(settings[SEED]))  # the fastest of numpy's
     draws = sampler(study, settings, rng, progress)
     count = len(draws.values)
-    sentence = (
-        f"Missing values were imputed {count} times by data augmentation (Gibbs sampling). Each "
-        f"imputation came from a chain of its own, which ran for {draws.steps} steps."
-    )
-    information = percent(round(draws.missing_information, 3))
+    sentence = f"Missing values were imputed {count} times."
     facts = [
         ("Imputations", str(count)),
-        ("Steps in each chain", str(draws.steps)),
-        ("Largest fraction of missing information on a mean", information),
+        (
+            "Largest fraction of missing information on a mean",
+            percent(round(draws.missing_information, 3)),
+        ),
     ]
+    if draws.steps:
+        sentence = (
+            f"Missing values were imputed {count} times by data augmentation (Gibbs sampling). "
+            f"Each imputation came from a chain of its own, which ran for {draws.steps} steps."
+        )
+        facts.append(("Steps in each chain", str(draws.steps)))
     findings = Findings(methods=(sentence,)) + draws.findings
     findings += Findings(
-        details=(Heading("Multiple imputation"), facts_table("The chains", facts)),
+        details=(Heading("Multiple imputation"), facts_table("The imputations", facts)),
         notices=tuple(_notices(study, draws)),
     )
     return Filling(draws.values, findings, {"steps": draws.steps}, draws.expected)

@@ -28,22 +28,22 @@ from longimpute_gui.engine.imputation.values import drawn, expected_under, fille
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
+from longimpute_gui.engine.numerics.means.laplace import drawn_parameters
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import (
     SMOOTH,
-    blend_weight,
-    drawn_covariances,
 )
 from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, Prior, missing_information
+from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, missing_information
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 _HASTY_STEPS = 25
 _LEAST_BY_DEFAULT = 20
-_SMOOTH_PRIOR = (
-    "In the chains the covariance was free, with a prior centred on a draw of the smooth one."
+_DIRECT = (
+    "Each imputation had its own draw of the means and the covariance, from a normal approximation "
+    "to their posterior."
 )
 
 IMPUTATIONS = Option[int | None](
@@ -84,25 +84,19 @@ def draw_by_groups(
     """With no covariates: each group is a block."""
     if not takes_smooth(study):
         return _draw_by_pools(study, settings, rng, progress)
-    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.2))
+    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.4))
     fits = [model.fit for model in models.values() if model.fit is not None]
     information = max(map(_missing_information, fits), default=0.0)
-    count, laws, chains = imputation_count(settings, information), {}, []
-    for done, (group, model) in enumerate(models.items()):
-        own = Chains(np.empty((count, 1, 0)), np.empty((count, 1, 0, 0)))
-        if model.fit is not None:
-            share = progress.part(0.2, 0.9).share(done, len(models))
-            own = _chains_from(model.fit, count, settings, rng, share)
-        chains.append(own)
-        laws[group] = model.law(own)
-    order, share = canonical_order(study), progress.part(0.9, 1)
+    count = imputation_count(settings, information)
+    laws = {group: model.drawn(count, rng) for group, model in models.items()}
+    order, share = canonical_order(study), progress.part(0.4, 1)
     values = filled_values(study, order, laws.__getitem__, partial(drawn, rng), count, share)
     findings = Findings(methods=("Values were assumed to be missing at random.",))
-    findings += smooth_findings(study, models) + Findings(methods=(_SMOOTH_PRIOR,))
+    findings += smooth_findings(study, models) + Findings(methods=(_DIRECT,))
     rows = expected_under(
         study, lambda group: models[group].estimate, settings[LEVEL], progress.part(1, 1)
     )
-    return Draws(values, rows, chains, information, findings)
+    return Draws(values, rows, [], information, findings)
 
 
 def _missing_information(fit: MeansFit) -> float:
@@ -113,22 +107,6 @@ def _missing_information(fit: MeansFit) -> float:
     groups = data.effects.groups
     counts = Moments.of(data.values, groups, data.effects.group_count).counts
     return float((1 - counts / np.bincount(groups)[:, None])[counts > 0].max())
-
-
-def _chains_from(
-    fit: MeansFit, count: int, settings: Settings, rng: np.random.Generator, progress: Progress
-) -> Chains:
-    """Under a smooth fit, each chain's prior is centred on a draw of that covariance."""
-    data, covariances, strata = fit.data, fit.standardised_covariances, fit.point.strata
-    priors = [NO_PRIOR] * len(strata)
-    if fit.structure == SMOOTH:
-        weight = blend_weight(len(data.times))
-        priors = [Prior(each, weight) for each in drawn_covariances(fit.smooth, count, rng)]
-    samples = [(each.data.sample, prior) for each, prior in zip(strata, priors, strict=True)]
-    start = Chains.at(fit.standardised_means[0], covariances, count)
-    rate = max(_missing_information(fit), 0.5)
-    most_steps = _HASTY_STEPS if settings[HASTY] else None
-    return run_chains(data.effects, samples, start, rate, rng, progress, most_steps)
 
 
 def _draw_by_pools(
@@ -189,22 +167,20 @@ def _draw_by_pools(
 def draw_adjusted(
     study: Study, settings: Settings, rng: np.random.Generator, progress: Progress
 ) -> Draws:
-    """With covariates or a reference: all groups are one block, whose chains start from REML."""
+    """With covariates or a reference: all groups are one block."""
     model = model_for_filling(study, settings, progress.part(0, 0.1))
-    information = _missing_information(model.fit)
+    fit, information = model.fit, _missing_information(model.fit)
     count = imputation_count(settings, information)
-    chains = _chains_from(model.fit, count, settings, rng, progress.part(0.1, 0.9))
+    if fit.structure == SMOOTH:
+        chains, how = drawn_parameters(fit, count, rng), _DIRECT
+    else:
+        samples = [(each.data.sample, NO_PRIOR) for each in fit.point.strata]
+        start = Chains.at(fit.standardised_means[0], fit.standardised_covariances, count)
+        rate, share = max(information, 0.5), progress.part(0.1, 0.9)
+        chains = run_chains(fit.data.effects, samples, start, rate, rng, share)
+        how = "The chains started from its REML fit, and had Jeffreys's prior."
     laws = model.laws(chains.means, chains.precisions)
     values = model.filled(laws, partial(drawn, rng), count, settings, progress.part(0.9, 1))
-    prior = "In the chains the covariance was free, with Jeffreys's prior."
-    sentences = (
-        f"The chains started from the REML fit of {model.description}.",
-        _SMOOTH_PRIOR if model.fit.structure == SMOOTH else prior,
-    )
-    return Draws(
-        values,
-        model.expected(settings, progress.part(1, 1)),
-        [chains],
-        information,
-        Findings(methods=sentences) + model.findings(settings),
-    )
+    findings = Findings(methods=(f"The imputations came from {model.description}.", how))
+    rows = model.expected(settings, progress.part(1, 1))
+    return Draws(values, rows, [chains], information, findings + model.findings(settings))

@@ -12,33 +12,28 @@ from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.parameters import Normal, constant_notice
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
-from longimpute_gui.engine.numerics.means.gibbs import Chains
+from longimpute_gui.engine.numerics.linear import inverse
+from longimpute_gui.engine.numerics.means.laplace import drawn_parameters
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import (
     SMOOTH,
     WORKING_WORDS,
-    blend_weight,
     blended,
+    outweighs_smooth,
     smooth_fit,
     smooth_fit_from,
 )
-from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.pooled import pooled
 from longimpute_gui.engine.study.study import Study
 
-_LARGE = 20  # times the smooth covariance's weight: so many subjects have no need of it
 _FEW_LEVELS = 12  # of a score, whose values can all be equal at some time by chance
 
 
 def takes_smooth(study: Study) -> bool:
     """Otherwise the covariance is free: the columns are not times, or the groups are very large."""
-    least = _LARGE * blend_weight(study.time_count)
-    return study.timed and not all(
-        len(members) > least and has_enough_subjects(study.observed[members])
-        for members in study.members
-    )
+    return study.timed and not outweighs_smooth(study.values, study.groups)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,48 +42,49 @@ class SmoothModel:
 
     fit: MeansFit | None
     varying: Mask
-    constants: Floats  # per time
+    means: Floats  # per time
     counts: Floats  # per time
     df: float
 
     @cached_property
     def estimate(self) -> Normal:
-        return self.law(self.estimated)
+        precision = np.eye(0) if self.fit is None else inverse(self.fit.covariances[0])
+        return Normal(self.means[None], precision[None], self.varying, self.counts, self.df)
 
-    @property
-    def estimated(self) -> Chains:
+    def drawn(self, count: int, rng: np.random.Generator) -> Normal:
+        means = np.tile(self.means, (count, 1))
         if self.fit is None:
-            return Chains(np.empty((1, 1, 0)), np.empty((1, 1, 0, 0)))
-        return Chains.at(self.fit.standardised_means[0], self.fit.standardised_covariances, 1)
-
-    def law(self, chains: Chains) -> Normal:
-        """From the fit's standardised parameters, or from draws of them."""
-        means = np.tile(self.constants, (len(chains.means), 1))
-        precisions = chains.precisions[:, 0]
-        if self.fit is not None:
-            data = self.fit.data
-            means[:, self.varying] = data.centres + data.unit * chains.means[:, 0]
-            precisions = precisions / data.unit**2
-        return Normal(means, precisions, self.varying, self.counts, self.df)
+            return Normal(means, np.empty((count, 0, 0)), self.varying)
+        draws, unit = drawn_parameters(self.fit, count, rng), self.fit.data.unit
+        means[:, self.varying] += unit * (draws.means - self.fit.standardised_means)[:, 0]
+        return Normal(means, draws.precisions[:, 0] / unit**2, self.varying)
 
 
 def smooth_models(
     study: Study, groups: Sequence[int], progress: Progress
 ) -> dict[int, SmoothModel]:
-    """Raises LinAlgError if the values are too few for any covariance."""
+    """A group with no spread of its own takes that of the others."""
     order, varying = canonical_order(study), _varying(study)
-    guide, models = _guide(study.columns(varying), progress), {}
+    shared, models = _shared_fit(study.columns(varying), progress), {}
     for done, group in enumerate(groups):
         members = order[(study.groups[order] == group) & study.measured[order]]
-        fit, own, df = None, np.zeros_like(varying), len(members) - 1
+        fit, means = shared, study.moments.means[group].copy()
         if study.moments.squares[group].any():
-            share, own = progress.share(done, len(groups)), varying
-            data = MeansData.of_group(study.values[members][:, own], study.times[own], share)
-            fit = blended(smooth_fit(data) if guide is None else smooth_fit_from(guide, data))
-        if guide is not None:
-            df = int(study.measured.sum()) - study.group_count
-        models[group] = SmoothModel(fit, own, study.moments.means[group], study.counts[group], df)
+            share = progress.share(done, len(groups))
+            data = MeansData.of_group(
+                study.values[members][:, varying], study.times[varying], share
+            )
+            fit = blended(smooth_fit(data) if shared is None else _guided_fit(data, shared))
+            means[varying] = fit.means[0]
+        df = len(members) - 1 if shared is None else int(study.measured.sum()) - study.group_count
+        own = varying & (fit is not None)
+        models[group] = SmoothModel(fit, own, means, study.counts[group], df)
     return models
+
+
+def _guided_fit(data: MeansData, shared: MeansFit) -> MeansFit:
+    smooth = cast(Smooth, shared.point.covariance)
+    return smooth_fit_from(replace(smooth, guide=smooth.parameters), data)
 
 
 def _varying(study: Study) -> Mask:
@@ -100,12 +96,11 @@ def _varying(study: Study) -> Mask:
     return np.asarray(varying)
 
 
-def _guide(study: Study, progress: Progress) -> Smooth | None:
+def _shared_fit(study: Study, progress: Progress) -> MeansFit | None:
     """The covariance of all groups together, toward which each group's own is drawn."""
     if study.group_count > 1 and study.time_count > 1:
         with suppress(np.linalg.LinAlgError):
-            shared = cast(Smooth, smooth_fit(pooled(study, progress).data).point.covariance)
-            return replace(shared, guide=shared.parameters)
+            return smooth_fit(pooled(study, progress).data)
     return None
 
 

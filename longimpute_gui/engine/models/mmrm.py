@@ -146,6 +146,10 @@ def _fit(
     responses = responses_of(study, kept)
     plan = _plan(responses, settings, chooses)
     support = planned_support(study.columns(kept))
+    if datasets.count > 1 and plan.structure is None and datasets.draws is not None:
+        plan = replace(
+            plan, first=plan.fit(responses_of(datasets.first, kept), progress.part(0, 0))
+        )
     curves = datasets.fitted(partial(_estimate, settings, plan, kept, support), progress)
     curves = with_summary(curves, study, settings, progress.part(1, 1))
     notices, sentences = list(sparse_notices(responses, support)), []

@@ -17,7 +17,12 @@ from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
 from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
-from longimpute_gui.engine.numerics.means.working_covariance import WORKING_WORDS, working_fit
+from longimpute_gui.engine.numerics.means.working_covariance import (
+    SMOOTH,
+    WORKING_WORDS,
+    held,
+    working_fit,
+)
 from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
@@ -86,6 +91,7 @@ class CovariancePlan:
     own: bool  # per stratum. With no structure named, they also get their own if that fits better.
     is_large: bool  # every group supports a free covariance
     reml: bool = True
+    first: MeansFit | None = None  # of the first imputation
 
     @classmethod
     def of(cls, responses: Study, settings: Settings, reml: bool = True) -> "CovariancePlan":
@@ -97,6 +103,8 @@ class CovariancePlan:
             data = means_data(responses, self.reml, progress)
             if self.structure is not None or (self.own and data.strata.any()):
                 _require_exact(data)
+            if self.first is not None and self.first.structure == SMOOTH:
+                return held(self.first, data)
             if self.structure is None:
                 # A large trial gets the analysis that its readers expect, whatever the AIC.
                 return working_fit(data, is_free=self.is_large, stratified=self.own)

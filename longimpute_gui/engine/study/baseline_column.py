@@ -105,6 +105,7 @@ def put_first(study: Study, settings: Settings) -> tuple[Study, Findings]:
         column_names=(each.name, *study.column_names),
         sheet_columns=np.insert(study.sheet_columns, 0, each.position or 0),
         cell_rows=None,
+        censoring=None if study.censoring is None else np.hstack([0 * nothing, study.censoring]),
     )
     return _with_baseline_from(longer, each, f"“{each.name}” was the baseline, at time 0.")
 

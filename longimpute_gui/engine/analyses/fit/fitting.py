@@ -140,16 +140,9 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     modelled = modelled_for(working, settings, adapts, progress.part(0, 0.1))
     filling, datasets = _filled(modelled, imputer, fills, settings, progress.part(0.1, 0.5))
     progress = progress.part(0.5 if datasets.count > 1 or filling else 0.1, 1)
-    whole = datasets
-    datasets = _prepared(model, whole, settings)
-    shown = replace(study, covariates=modelled.study.covariates, anchored=working.anchored)
+    shown = _shown(model, study, working, datasets, settings)
+    datasets = _prepared(model, datasets, settings)
     if datasets.study is not modelled.study:
-        shown = datasets.study
-        if modelled.beyond:  # what is shown has the limits, and not the values expected beyond them
-            values = np.where(first_cells(working), modelled.study.values, working.values)
-            limits = replace(whole, study=modelled.study.with_values(values))
-            shown = _prepared(model, limits, settings).study
-        shown = shown.with_values(scale_of(settings).back(shown.values))
         times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)
     curves = model.fit(datasets, settings, progress)
     curves = replace(curves, support=curves.support or polynomial_support(shown))
@@ -183,6 +176,20 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
         questions,
         about_data,
     )
+
+
+def _shown(
+    model: CurveModel, study: Study, working: Study, datasets: Datasets, settings: Settings
+) -> Study:
+    """As the model takes it, in the units that are shown, and with limits where it has draws."""
+    modelled = datasets.study
+    if not settings[RELATIVE] and (not modelled.anchored or model.anchors(modelled, settings)):
+        return replace(study, covariates=modelled.covariates, anchored=modelled.anchored)
+    if working.censored.any():
+        values = np.where(first_cells(working), modelled.values, working.values)
+        datasets = replace(datasets, study=modelled.with_values(values))
+    shown = _prepared(model, datasets, settings).study
+    return shown.with_values(scale_of(settings).back(shown.values))
 
 
 def _filled(

@@ -125,17 +125,27 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
             errors = np.concatenate([errors, np.sqrt(2 / point.df) * usual], axis=1)
         return DeltaMethod(point.scale * usual[:, 0], point.scale * errors)
 
+    @cached_property
+    def uncertain_axes(self) -> Floats:
+        """Those of `error_axes` that say something, and the errors of what a penalty rests on."""
+        axes = self.error_axes
+        axes = axes[(axes**2).sum(axis=1) < 1 / _LEAST_INFORMATION]
+        if (penalty := self.point.covariance.penalty) and penalty.errors is not None:
+            return np.vstack([axes, penalty.errors @ axes.T @ axes / 2])
+        return np.asarray(axes)
+
+    @property
+    def coefficient_errors(self) -> Floats:
+        """Blocks × `uncertain_axes` × P: how the coefficients move along each."""
+        return self.uncertain_axes @ self._slopes.coefficient_slopes
+
     @property
     def added_variance(self) -> Floats:
         """Blocks × P × P: what estimating the covariance adds to the coefficients' own.
 
         It is for the missing values as they fell, so it also holds under dropout.
         """
-        axes = self.error_axes
-        axes = axes[(axes**2).sum(axis=1) < 1 / _LEAST_INFORMATION]
-        if (penalty := self.point.covariance.penalty) and penalty.errors is not None:
-            axes = np.vstack([axes, penalty.errors @ axes.T @ axes / 2])
-        errors = axes @ self._slopes.coefficient_slopes
+        errors = self.coefficient_errors
         return np.asarray(errors.mT @ errors)
 
 

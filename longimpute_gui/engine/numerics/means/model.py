@@ -25,7 +25,7 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
 )
 from longimpute_gui.engine.numerics.likelihood.strata import fit_strata
 from longimpute_gui.engine.numerics.likelihood.structures import FAMILIES, UNSTRUCTURED
-from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.linear import SingularCovariance, flat
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.moments import Moments
 
@@ -82,6 +82,11 @@ class MeansData:
     def whole(self) -> PlannedData:
         return PlannedData(self.values, self.times, self.effects.design, self.reml, self.progress)
 
+    @cached_property
+    def parts(self) -> list[PlannedData]:
+        """Per stratum."""
+        return [self.part(self.strata == k) for k in range(self.strata.max() + 1)]
+
     @property
     def is_exact_affordable(self) -> bool:
         design, count = self.effects.design, len(self.times)
@@ -129,11 +134,11 @@ class MeansFit:
 
     def stratified(self, tolerance: float = POLISHED) -> "MeansFit":
         """The fit with a covariance per stratum. Raises LinAlgError where there is no maximum."""
-        strata = self.data.strata
-        if not strata.any():
+        if not self.data.strata.any():
             return self
-        parts = [self.data.part(strata == k) for k in range(strata.max() + 1)]
-        return MeansFit(self.data, self.structure, fit_strata(parts, self.point, tolerance))
+        return MeansFit(
+            self.data, self.structure, fit_strata(self.data.parts, self.point, tolerance)
+        )
 
     @property
     def is_stratified(self) -> bool:
@@ -165,6 +170,12 @@ class MeansFit:
     def standardised_covariances(self) -> Floats:
         """Strata × times × times."""
         return self.point.scale * np.array([each.covariance.matrix for each in self.point.strata])
+
+    @property
+    def covariance_errors(self) -> Floats:
+        """Strata × the maximum's `uncertain_axes`: the standardised matrices' change."""
+        changes = self.maximum.uncertain_axes @ flat(self.point.covariance.slopes)
+        return np.asarray(changes.reshape(-1, *self.standardised_covariances.shape).swapaxes(0, 1))
 
     @property
     def means(self) -> Floats:

@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.likelihood.average_information import AverageInformation
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance
@@ -26,8 +26,8 @@ from longimpute_gui.engine.numerics.likelihood.planned import (
 from longimpute_gui.engine.numerics.likelihood.smooth import Blend, Smooth
 from longimpute_gui.engine.numerics.likelihood.strata import Stacked, StackedEvaluation
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
-from longimpute_gui.engine.numerics.linear import flat, lower_inverse
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
+from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
 
 SMOOTH = "smooth"
 WORKING_WORDS = {
@@ -42,6 +42,7 @@ MOST_EXACT_TIMES = 16  # beyond them, the average information is much the faster
 _CLOSE = 1e-3
 _LONG = 0.02
 _ROUGH = 0.5
+_LARGE = 10  # times the smooth covariance's weight
 _CLEAR_BEND = 5  # a ratio of sums of squares. To follow noise would do harm.
 _CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
 
@@ -52,7 +53,8 @@ def working_fit(data: MeansData, *, is_free: bool = False, stratified: bool = Fa
     With `is_free`, an unstructured covariance is taken if it can be fitted. `stratified` gives each
     stratum its own; otherwise they get that only if it is clearly better.
     """
-    if (is_free or len(data.times) == 1) and data.is_exact_affordable:
+    is_free = is_free or len(data.times) == 1 or outweighs_smooth(data.values, data.strata)
+    if is_free and data.is_exact_affordable:
         with suppress(np.linalg.LinAlgError):
             if (free := _with_strata(data.fit(UNSTRUCTURED), stratified, POLISHED)).is_sound:
                 return free
@@ -93,6 +95,14 @@ def blend_weight(time_count: int) -> float:
     return 4.0 * (time_count + 2)
 
 
+def outweighs_smooth(values: Floats, strata: Ints) -> bool:
+    """Whether each stratum is so large that the blend would be all but free."""
+    least = _LARGE * blend_weight(values.shape[1])
+    return bool(np.bincount(strata).min() > least) and all(
+        has_enough_subjects(~np.isnan(values[strata == k])) for k in range(strata.max() + 1)
+    )
+
+
 def blended(fit: MeansFit) -> MeansFit:
     """A long series of few subjects is left as it is: a blend would cost much and change little."""
     data, weight = fit.data, blend_weight(len(fit.data.times))
@@ -100,36 +110,23 @@ def blended(fit: MeansFit) -> MeansFit:
         return fit
     blends = [
         Blend(np.asarray(np.linalg.cholesky(centre)), centre, weight, errors)
-        for centre, errors in zip(fit.standardised_covariances, _errors(fit), strict=True)
+        for centre, errors in zip(fit.standardised_covariances, fit.covariance_errors, strict=True)
     ]
     start = Stacked(tuple(blends)) if fit.is_stratified else blends[0]
     try:
-        maximum = _maximum([each.data for each in fit.point.strata], start, _CLOSE)
+        maximum = _maximum([each.data for each in fit.point.strata], start, _LONG)
     except np.linalg.LinAlgError:  # the subjects are exactly parallel
         return fit
     return MeansFit(data, SMOOTH, maximum, fit)
 
 
-def _errors(fit: MeansFit) -> Floats:
-    """Strata × independent axes: the covariance matrix's change per standard error."""
-    changes = fit.maximum.error_axes @ flat(fit.point.covariance.slopes)
-    return np.asarray(changes.reshape(-1, *fit.standardised_covariances.shape).swapaxes(0, 1))
+def held(fit: MeansFit, data: MeansData) -> MeansFit:
+    """The smooth covariance as it stands, for other imputations of the same data.
 
-
-def drawn_covariances(fit: MeansFit, count: int, rng: np.random.Generator) -> Floats:
-    """Strata × draws, from a normal law for the logarithm of the matrix relative to the fit's.
-
-    Drawing the parameters would add variance wherever two of them can stand in for each other.
+    The sandwich holds under any covariance, so there is nothing to gain by fitting it again.
     """
-    errors = _errors(fit)
-    roots = np.asarray(np.linalg.cholesky(fit.standardised_covariances))[:, None]
-    whiten = lower_inverse(roots)
-    changes = np.einsum(
-        "da,sajk->sdjk", rng.standard_normal((count, errors.shape[1])), errors, optimize=True
-    )
-    logs, axes = np.linalg.eigh(whiten @ changes @ whiten.mT)
-    halves = roots @ axes * np.exp(np.clip(logs, -3, 3) / 2)[..., None, :]
-    return np.asarray(halves @ halves.mT)
+    parts = data.parts if fit.is_stratified else [data.whole]
+    return MeansFit(data, SMOOTH, _maximum(parts, fit.smooth.point.covariance, np.inf, data))
 
 
 def refitted(fit: MeansFit, kept: Mask) -> MeansFit:
