@@ -80,22 +80,23 @@ def scenarios():
         )
 
 
-def fitted_to(scenario, values, treated, second, age):
+def fitted_to(scenario, impute, seed, values, treated, second, age):
     """As `engine.fit` does it, without the many other answers, which take most of its time."""
     columns = {"second": np.where(second, "b", "a"), "age": age}
     study = with_columns(study_from_arrays(values, scenario.times, treated), columns)
     options = {"factor": "second", "control": "0", **scenario.options}
-    return fit_curves(job_for(Request(Task.FIT, settings=Settings(options)), study), SILENT)
+    request = Request(Task.FIT, method=impute, settings=Settings({**options, "seed": seed}))
+    return fit_curves(job_for(request, study), SILENT)
 
 
-def calibrate(scenario, samples):
+def calibrate(scenario, samples, impute=None):
     """Percentages: coverage of the differences at the worst time and on average, and rejections."""
     rng = np.random.default_rng(zlib.crc32(scenario.name.encode()))
     held, rejected, gone, failed = defaultdict(list), defaultdict(list), [], 0
-    for _ in range(samples):
+    for seed in range(samples):
         sample = scenario.sample(rng)
         try:
-            fitted = fitted_to(scenario, *sample)
+            fitted = fitted_to(scenario, impute, seed, *sample)
         except DataProblem:
             failed += 1
             continue
@@ -119,8 +120,8 @@ def calibrate(scenario, samples):
 
 
 def row(job):
-    scenario, samples = job
-    rates, failed = calibrate(scenario, samples)
+    scenario = job[0]
+    rates, failed = calibrate(*job)
     return f"| {' | '.join([scenario.name, *(f'{rate:.1f}' for rate in rates), str(failed)])} |"
 
 
@@ -128,13 +129,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=2000)
     parser.add_argument("--scenario", default="", help="only those whose name has this text")
+    parser.add_argument("--impute", choices=["multiple"], help="fill first")
     parser.add_argument("--workers", type=int, default=None)
     arguments = parser.parse_args()
     print(
         "| Scenario, per combination | Left | Worst | Average | A × B | A × B × time | Cannot run |"
     )
     print(f"| {' | '.join(['---'] * 7)} |")
-    jobs = [(each, arguments.samples) for each in scenarios() if arguments.scenario in each.name]
+    jobs = [
+        (each, arguments.samples, arguments.impute)
+        for each in scenarios()
+        if arguments.scenario in each.name
+    ]
     with ProcessPoolExecutor(arguments.workers) as pool:
         for line in pool.map(row, jobs):
             print(line, flush=True)

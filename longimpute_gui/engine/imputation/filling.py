@@ -39,7 +39,7 @@ def impute_missing(
     if imputer.multiple:
         filling = _with_censoring_error(filling, modelled.beyond)
     if logs is not None:
-        filling = _from_logs(filling, logs, imputer.multiple)
+        filling = _from_logs(filling, modelled, imputer.multiple)
     scale = scale_of(settings.with_value(RELATIVE, None))
     filling = possible(filling, study, scale, imputer.adapts)
     notices = (*_unmeasured(study), *_below_zero(study, filling.draws, settings))
@@ -54,15 +54,15 @@ def _with_censoring_error(filling: Filling, beyond: Beyond | None) -> Filling:
     return replace(filling, draws=filling.draws + beyond.shifts[turns])
 
 
-def _from_logs(filling: Filling, logs: LogScale, is_multiple: bool) -> Filling:
+def _from_logs(filling: Filling, modelled: Modelled, is_multiple: bool) -> Filling:
     """A value's expectation is the mean of its log-normal law, so arithmetic means stay right."""
-    assert filling.expected is not None
+    assert filling.expected is not None and modelled.logs is not None
     means, lower, upper, plus_sds = filling.expected
-    expected = logs.back(
+    expected = modelled.back(
         np.array([np.minimum(means + (plus_sds - means) ** 2 / 2, upper), lower, upper])
     )
-    draws = logs.back(filling.draws) if is_multiple else expected[:1]
-    return Filling(draws, filling.findings + _log_findings(logs), filling.data, expected)
+    draws = modelled.back(filling.draws) if is_multiple else expected[:1]
+    return Filling(draws, filling.findings + _log_findings(modelled.logs), filling.data, expected)
 
 
 def _log_findings(logs: LogScale) -> Findings:

@@ -17,6 +17,7 @@ from longimpute_gui.engine.study.log_fit import suitable_logs
 from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import Study
 
+_FURTHEST = np.log(20)  # above the largest value. A log-normal tail says nothing true beyond it.
 FIXED_SEED = 0  # for draws that nobody asked for: the same data always give the same result
 
 
@@ -42,7 +43,10 @@ class Modelled(NamedTuple):
         return modelled._replace(study=_with_censored(working, expected))
 
     def back(self, values: Floats) -> Floats:
-        return values if self.logs is None else self.logs.back(values)
+        """To the working scale."""
+        if self.logs is None:
+            return values
+        return self.logs.back(np.minimum(values, np.nanmax(self.inner.values) + _FURTHEST))
 
     def censored_draws(self, count: int) -> Floats:
         """On the working scale. For more imputations than draws, those come round again."""

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import evenly_spaced
+from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
@@ -13,7 +13,7 @@ from longimpute_gui.engine.study.limits import is_whole
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.pooled import MOST_POOLED, pooled
-from longimpute_gui.engine.study.scale import LogScale, proposed_offset
+from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.typing_errors import typing_error_cells
 
@@ -36,7 +36,7 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
         return None
     if not _is_wide(study) or (is_whole(study) and np.nanmedian(study.values) < _SMALL_COUNT):
         return None
-    scale = LogScale(offset=proposed_offset(study))
+    scale = LogScale(offset=_offset(study.values[study.observed]))
     # A typing error raises its time's mean and spread together, which can pass for a log scale.
     doubtful = typing_error_cells(study, progress) | study.censored
     if study.planned and study.censoring is not None:
@@ -50,6 +50,13 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
         if gain > max(_LEAST_GAIN, least * count):
             return scale
     return None
+
+
+def _offset(values: Floats) -> float:
+    """With the least positive value, many zeros would lie far out, and inflate every SD."""
+    if not (zeros := np.mean(values == 0)):
+        return 0.0
+    return float(f"{np.quantile(values[values > 0], min(zeros, 0.5)):.2g}")
 
 
 def _is_wide(study: Study) -> bool:
