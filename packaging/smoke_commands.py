@@ -53,7 +53,7 @@ def commands() -> list[list[str]]:
     first = f"impute {STUDY} --out {PROJECT}"
     lines = (first, *_reading(), *_writing(), *_methods(), *_designs(), *_figures(), *_examples())
     return [
-        [*words, *(() if words[0] in ("convert", "describe") else ("--seed", "1"))]
+        [*words, *(() if words[0] in ("convert", "describe", "predict") else ("--seed", "1"))]
         for words in map(shlex.split, lines)
     ]
 
@@ -88,6 +88,7 @@ def _methods() -> Iterator[str]:
         yield f"fit {_PLATE} --curve {curve} --subject-table {curve}{suffix}"
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --report compare.html"
+    yield f"predict {STUDY} --report predict.html --graph predict.png"
 
 
 def _designs() -> Iterator[str]:

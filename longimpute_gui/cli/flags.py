@@ -116,6 +116,7 @@ _ALL = (
     Subcommand("impute", "fill the missing values", Task.IMPUTE, writes_data=True),
     Subcommand("fit", "fit the average growth curve", Task.FIT),
     Subcommand("compare", "find which imputation method suits these data", Task.COMPARE),
+    Subcommand("predict", "predict a subject, among its group's centiles", Task.PREDICT),
 )
 COMMANDS = {command.name: command for command in _ALL}
 

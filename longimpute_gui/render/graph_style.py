@@ -39,6 +39,7 @@ PARTS: dict[str, GraphPart] = {
     Feature.SUBJECT_CURVES.value: GraphPart("Own curves", "Each subject's fitted curve"),
     Feature.SYMBOLS.value: GraphPart("Symbols", "The model's estimates at the measured times"),
     Feature.LANDMARKS.value: GraphPart("Landmarks", "Such as the lag, midpoint and plateau"),
+    Feature.CENTILES.value: GraphPart("Centiles", "The centiles of a predicted subject's group"),
     Feature.SIGNIFICANCE.value: GraphPart("Significance", "Marks from the adjusted tests"),
     TITLE_PART: GraphPart("Title", "The title above the graph"),
     GRID_PART: GraphPart("Grid lines", "Faint lines at the ticks of the axes"),

@@ -53,6 +53,10 @@ class Commands:
             "curve",
             "Draw the average curve with its confidence bands, and compare the groups.",
         )
+        self.predict = make(
+            "&Predict a subject…",
+            words="The values to expect of the selected row, drawn on its group's centiles.",
+        )
         self.compare = make(
             "&Compare methods",
             "",
@@ -93,7 +97,7 @@ class Commands:
 
     def enable(self, has_data: bool, from_data_file: bool, busy: bool) -> None:
         analyses = (self.describe, self.fill, self.curve, self.compare, self.assumptions)
-        for action in (*analyses, self.supplements):
+        for action in (*analyses, self.predict, self.supplements):
             action.setEnabled(has_data and not busy)
         self.export_data.setEnabled(has_data)
         self.correct.setEnabled(from_data_file)

@@ -44,7 +44,7 @@ def fill_menu_bar(
         "&Data": grid.data_actions,
         "&Analysis": [
             *(commands.describe, commands.compare, None),
-            *(commands.fill, commands.curve, None),
+            *(commands.fill, commands.curve, commands.predict, None),
             *(commands.assumptions, after_supplements, commands.cancel),
         ],
         "&Results": results.graph_actions,
@@ -52,6 +52,8 @@ def fill_menu_bar(
         "&Help": [commands.manual, commands.choosing, None, commands.about],
     }
     made = {title: fill_menu(bar.addMenu(title), items) for title, items in menus.items()}
+    for menu in (grid.row_menu, grid.cell_menu):
+        fill_menu(menu, [None, commands.predict])
     analysis = made["&Analysis"]
     analysis.aboutToShow.connect(
         lambda: analysis.insertActions(after_supplements, commands.supplement_actions())

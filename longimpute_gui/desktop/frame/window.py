@@ -133,6 +133,7 @@ class MainWindow(QMainWindow):
             commands.compare: partial(analysing.survey, Task.COMPARE),
             commands.fill: partial(analysing.ask, Task.IMPUTE),
             commands.curve: partial(analysing.ask, Task.FIT),
+            commands.predict: lambda: analysing.predict(self.grid.view.cursor_place[0]),
             commands.assumptions: lambda: analysing.compare_assumptions(self.results.current_run),
             commands.cancel: analysing.cancel,
             commands.switch_pane: self.panes.switch,

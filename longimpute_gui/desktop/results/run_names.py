@@ -15,6 +15,7 @@ from longimpute_gui.engine.sheet.sheet import Sheet
 # By option, in the order of a name: the words for a value, and for the default where that is
 # what sets a run apart. A run that is alone of its kind is named by these only.
 _CHIEF = {
+    "subject": ("{}", "all that end early"),
     "curve": ("{}", ""),
     "question": ("{}", ""),
     "degree": ("degree {}", ""),

@@ -63,6 +63,17 @@ class Analysing(Background):
         if (request := self.asking.ask(task)) is not None:
             self.start(request)
 
+    def predict(self, row: int) -> None:
+        """Asks for a prediction, and proposes the subject in this row."""
+        from longimpute_gui.engine.analyses.predict.subjects import SUBJECT, subject_names
+
+        names, last = subject_names(self._document.sheet), self.asking.proposal(Task.PREDICT)
+        name = names[row] if row < len(names) else ""
+        self.asking.remember(
+            replace(last, settings=last.settings.with_value(SUBJECT, name or None))
+        )
+        self.ask(Task.PREDICT)
+
     def survey(self, task: Task) -> None:
         """Starts an analysis with no dialog, on the design that the sheet declares."""
         from longimpute_gui.engine.analyses.declared import with_declared

@@ -24,6 +24,7 @@ from longimpute_gui.engine.study.study import Study
 
 if TYPE_CHECKING:
     from longimpute_gui.desktop.dialogs.method import MethodDialog, Studies
+    from longimpute_gui.desktop.dialogs.predict import PredictDialog
 
 
 class Asking(QObject):
@@ -93,9 +94,10 @@ class Asking(QObject):
         self.asked = {}
         self._sheets = {task: _declared(project.sheet) for task in project.requests}
 
-    def _dialog(self, last: Request) -> "MethodDialog | None":
+    def _dialog(self, last: Request) -> "MethodDialog | PredictDialog | None":
         from longimpute_gui.desktop.dialogs.curve import CurveDialog
         from longimpute_gui.desktop.dialogs.fill import FillDialog
+        from longimpute_gui.desktop.dialogs.predict import PredictDialog
 
         if (studied := self._studied(last.settings)) is None:
             return None
@@ -103,6 +105,8 @@ class Asking(QObject):
         if last.task is Task.FIT:
             fill = current_fill(self._document, last.settings[VARIABLE])
             return CurveDialog(study, last, fill, self._window, outcomes)
+        if last.task is Task.PREDICT:
+            return PredictDialog(study, last, self._window, outcomes)
         return FillDialog(study, last, self._window, outcomes)
 
     def _studied(self, settings: Settings) -> "tuple[Study, Studies] | None":

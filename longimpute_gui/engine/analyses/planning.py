@@ -11,6 +11,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Selector
 from longimpute_gui.engine.analyses.catalogue import ANALYSES, additions
+from longimpute_gui.engine.analyses.predict.subjects import unused_rows_fingerprint
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
@@ -86,6 +87,9 @@ def job_for(request: Request, study: Study) -> Job:
 def fingerprint_for(request: Request, study: Study) -> str:
     """The fingerprint of the data that the request uses. Raises DataProblem if a column is gone."""
     settings = request.settings
+    if request.task is Task.PREDICT:
+        inside = fingerprint_for(replace(request, task=Task.DESCRIBE), study)
+        return inside + unused_rows_fingerprint(study, settings)
     if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME]):
         return study.fingerprint
     # Limits that the options give are no part of the data.

@@ -19,6 +19,7 @@ class Task(StrEnum):
     FIT = "fit"
     DESCRIBE = "describe"
     COMPARE = "compare"
+    PREDICT = "predict"
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,10 @@ def _check(study: Study, settings: Settings) -> None:
     requirements.require_value_for_every_subject(study)
 
 
+def estimated_law(model: PoolModel, group: int) -> Normal:
+    return model.pool.normal(group, model.fit.means[None], inverse(model.fit.covariance)[None])
+
+
 def fill_by_conditional_means(
     prior_weight: Callable[[Pool], float],
     may_share: bool,
@@ -50,8 +54,7 @@ def fill_by_conditional_means(
         return with_enough_prior(pool, prior_weight(pool), attempt)
 
     def estimated(group: int) -> Normal:
-        fit = model_of(of_group[group]).fit
-        return of_group[group].normal(group, fit.means[None], inverse(fit.covariance)[None])
+        return estimated_law(model_of(of_group[group]), group)
 
     values = filled_values(study, order, estimated, partial(expected, settings[LEVEL]), 4, progress)
     used = sorted(groups_to_fill(study)) or range(study.group_count)

@@ -8,7 +8,14 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling
-from longimpute_gui.engine.imputation.parameters import Pool, groups_to_fill
+from longimpute_gui.engine.imputation.parameters import (
+    Normal,
+    Pool,
+    groups_to_fill,
+    model_pool,
+    pools,
+    with_enough_prior,
+)
 from longimpute_gui.engine.imputation.smooth import smooth_findings, smooth_models, takes_smooth
 from longimpute_gui.engine.imputation.values import expected, filled_values
 from longimpute_gui.engine.report.blocks import Findings
@@ -19,6 +26,16 @@ from longimpute_gui.engine.study.study import Study
 def _prior_weight(pool: Pool) -> float:
     # A regression on T − 1 other columns overfits a small sample, however well EM converges.
     return 0.0 if pool.data.supports_free_covariance else len(pool.data.times) + 2.0
+
+
+def default_law(study: Study, group: int, progress: Progress) -> Normal:
+    """The law under which this group's missing values are filled."""
+    if takes_smooth(study):
+        model = smooth_models(study, [group], progress)[group]
+        return model.law(model.estimated)
+    pool = pools(study, canonical_order(study))[group]
+    attempt = partial(model_pool, pool, tolerance=1e-10, progress=progress)
+    return em.estimated_law(with_enough_prior(pool, _prior_weight(pool), attempt), group)
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:

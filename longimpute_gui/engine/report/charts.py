@@ -23,6 +23,7 @@ class Feature(StrEnum):
     SUBJECT_CURVES = "subject_curves"  # each subject's fitted curve
     SYMBOLS = "symbols"  # the curve's own values at the measured times
     LANDMARKS = "landmarks"  # such as a named curve's lag, midpoint and plateau
+    CENTILES = "centiles"  # a line for each, whose label ends in its number
     SIGNIFICANCE = "significance"
 
 
@@ -61,6 +62,7 @@ class Points:
     tentative: bool = False  # resting on too little: pale
     every: int = 1  # where symbols would hide the line, only one in so many is drawn
     note: str = ""
+    tags: Texts | None = None  # per point, a few characters to write beside it
 
 
 @dataclass(frozen=True, eq=False)

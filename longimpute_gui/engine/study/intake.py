@@ -34,7 +34,8 @@ def study_from_sheet(sheet: Sheet, settings: Settings = _NO_SETTINGS) -> Study:
     """The study of the outcome that `settings` name, or else of the sheet's analysed outcome."""
     sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     require_readable(sheet)
-    return _checked(_long_study(sheet) if sheet.is_long else _wide_study(sheet))
+    study = _long_study(sheet) if sheet.is_long else _wide_study(sheet)
+    return _checked(replace(study, sheet=sheet))
 
 
 def study_from_arrays(

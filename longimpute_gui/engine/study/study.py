@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed, noun_for
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
-from longimpute_gui.engine.sheet.sheet import Column, Role
+from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
 from longimpute_gui.engine.study.design import Covariate, Crossing
 
 UNBOUNDED = (-np.inf, np.inf)
@@ -46,6 +46,7 @@ class Study:
     outcome_key: int = 0  # which of its sheet's outcomes this is
     cell_rows: Ints | None = None  # from a long sheet: like `values`, each one's row
     spare: Mapping[int, Column] = field(default_factory=dict)  # the sheet's others, by position
+    sheet: Sheet | None = None  # that it came from, for the rows that it leaves out
     crossing: Crossing | None = None
     covariates: tuple[Covariate, ...] = ()
     anchored: bool = False  # the first column is a baseline, and no response

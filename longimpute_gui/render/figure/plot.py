@@ -21,6 +21,7 @@ from longimpute_gui.engine.report.charts import (
     SubjectLines,
 )
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
+from longimpute_gui.render.figure.tags import write_tags
 
 _MOST_SUBJECTS = 1_000  # more lines than this only blacken the graph
 _MOST_VERTICES = 12_000
@@ -63,6 +64,7 @@ class Plot:
         self._overlaid = len({x.series for x in layers if isinstance(x, Band) and not x.bars})
         for layer in layers:
             self._draw(layer)
+        write_tags(axes, layers, strokes)
 
     def transform(self, layer: Line | Points | Band) -> Transform:
         if not (shift := self._shifts.get(layer.series)):

@@ -84,6 +84,10 @@ class Strokes:
         }
 
     def line(self, layer: Line, series: int | None) -> Stroke:
+        if layer.feature is Feature.CENTILES:
+            width = 1.0 if layer.label.endswith(" 50") else 0.55
+            grey = self.appearance.tint(self.appearance.ink, 0.42)
+            return {"color": grey, "linewidth": width, "zorder": 2}
         if layer.tentative:
             colour = self.appearance.colour(series)
             return {"color": colour, "linewidth": 0.6, "linestyle": _TENTATIVE, "zorder": 4}

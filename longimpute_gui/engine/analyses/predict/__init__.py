@@ -1,0 +1,1 @@
+"""One subject's expected values, and its place among its group."""

@@ -1,0 +1,115 @@
+"""The study as the reference for a prediction: its scale, its supported times and its laws."""
+
+from functools import cached_property
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.predict.laws import Law, law_of
+from longimpute_gui.engine.analyses.predict.subjects import Subject
+from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.estimands.times import smooth_times, table_times
+from longimpute_gui.engine.imputation.modelled import Modelled, draw_count
+from longimpute_gui.engine.study.limits import inferred_range
+from longimpute_gui.engine.study.log_fit import suitable_logs
+from longimpute_gui.engine.study.scale import scale_of
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import own_support, planned_support
+
+# The share of its group's variance below which a subject is too slight to be worth a refit.
+_SLIGHT = 0.02
+
+
+class Schedule:
+    """The times at which each group's subjects can be predicted."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        measured = np.bincount(study.groups[study.measured], minlength=study.group_count) > 0
+        support = (planned_support if study.planned else own_support)(study.of_groups(measured))
+        self.periods = dict(zip(np.flatnonzero(measured).tolist(), support, strict=True))
+        self.near = 0.0 if study.planned else float(np.ptp(study.distinct_times)) / 20
+
+    def supports(self, group: int, times: Floats, roughly: bool = False) -> Mask:
+        """`roughly` takes in the values that fell just outside the range of subjects' own times."""
+        period = self.periods[group]
+        if period.visits is not None:
+            return period.supports(times) & np.isin(times, period.visits)
+        held = np.clip(times, period.start, period.end)
+        return period.supports(held) & (np.abs(held - times) <= (self.near if roughly else 0))
+
+    def round_times(self, group: int) -> Floats:
+        """The supported visits, or else round times up to the last that is supported."""
+        times = self._table_times
+        if not self._study.planned and self.near:
+            step = 10 ** np.floor(np.log10(self.near))
+            end = float(f"{np.floor(self.periods[group].end / step + 1e-9) * step:.12g}")
+            times = np.append(times[times < end - self.near], min(end, self.periods[group].end))
+        return times[self.supports(group, times)]
+
+    def drawn_times(self, group: int) -> Floats:
+        period = self.periods[group]
+        return self._study.times if self._study.planned else smooth_times(period.start, period.end)
+
+    @cached_property
+    def _table_times(self) -> Floats:
+        return table_times(self._study)
+
+
+class Reference:
+    def __init__(self, study: Study, settings: Settings, progress: Progress) -> None:
+        self.study = study
+        self.schedule = Schedule(study)
+        self._progress = progress
+        asked = scale_of(settings)
+        working = asked.applied_to(study.subjects(study.measured))
+        self.logs = suitable_logs(working, progress) if asked.is_plain else None
+        self.scale = self.logs or asked  # that is modelled
+        modelled = Modelled.of(working, self.logs, draw_count(working), progress)
+        self._inner = self._scattered = modelled.inner
+        if modelled.beyond is not None:
+            # At their expectations, censored values would make the centiles too narrow.
+            values = self._inner.values.copy()
+            values[working.censored] = modelled.beyond.draws[0]
+            self._scattered = self._inner.with_values(values)
+        self._places = np.cumsum(study.measured) - 1
+        self._laws: dict[tuple[Study, int], Law] = {}
+
+    def values_of(self, subject: Subject) -> Floats:
+        """On the modelled scale. A left-out subject's limits, and its zeros on logs, are NaN."""
+        if subject.place is not None:
+            return np.array(self._inner.values[self._places[subject.place], : len(subject.times)])
+        values = self.scale.forward(subject.values)
+        return np.where(np.isfinite(values) & (subject.censoring == 0), values, np.nan)
+
+    def filling_law(self, group: int) -> Law:
+        return self._law(self._inner, group)
+
+    def others_law(self, subject: Subject) -> Law:
+        """Of its group, without the subject itself."""
+        whole = self._law(self._scattered, subject.group)
+        if subject.place is None:
+            return whole
+        means, covariance, _ = whole.at(subject.times)
+        squares = (self.values_of(subject) - means) ** 2
+        variances = np.diag(covariance)
+        if not (variances + np.nan_to_num(squares) > _SLIGHT * whole.size * variances).any():
+            return whole
+        others = np.arange(self._scattered.subject_count) != self._places[subject.place]
+        return law_of(self._scattered.subjects(others), subject.group, self._progress)
+
+    def possible(self, values: Floats, times: Floats) -> Floats:
+        """From the modelled scale to the data's, within what the outcome can be."""
+        columns = np.searchsorted(self.study.times, times) if self.study.planned else 0
+        low, high = self._range[:, columns]
+        return np.asarray(np.clip(self.scale.back(values), low, high))
+
+    @cached_property
+    def _range(self) -> Floats:
+        return inferred_range(self.study)
+
+    def _law(self, study: Study, group: int) -> Law:
+        if (study, group) not in self._laws:
+            self._laws[study, group] = law_of(study, group, self._progress)
+        return self._laws[study, group]
