@@ -120,12 +120,12 @@ def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
 def _is_explained_by_caption(layer: Layer, layers: Sequence[Layer]) -> bool:
     if not isinstance(layer, Line | Points | Band) or not layer.note:
         return False
-    if isinstance(layer, Line | Points) and layer.tentative:
+    if layer.feature is Feature.CENTILES or (isinstance(layer, Line | Points) and layer.tentative):
         return True
     rivals = {
         other.feature
         for other in layers
-        if type(other) is type(layer) and other.feature is not Feature.LANDMARKS
+        if type(other) is type(layer) and other.feature not in (Feature.LANDMARKS, Feature.CENTILES)
     }
     return rivals == {layer.feature}
 

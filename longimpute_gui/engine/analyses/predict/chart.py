@@ -32,7 +32,8 @@ def centile_text(centile: float) -> str:
 
 
 def graph_of(tracks: Sequence[Track], reference: Reference, level: float) -> Graph:
-    charts = [_chart(each, reference, level, len(tracks) == 1) for each in tracks[:MOST_PANELS]]
+    shown = sorted(tracks, key=lambda each: not len(each.predicted.times))[:MOST_PANELS]
+    charts = [_chart(each, reference, level, len(tracks) == 1) for each in shown]
     first = charts[0]
     if len(charts) == 1:
         return replace(first, title=f"Subject {first.title} among the centiles")

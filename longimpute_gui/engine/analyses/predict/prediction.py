@@ -134,14 +134,16 @@ def _with_enough_others(found: Candidates, chosen: Mask) -> tuple[Mask, list[Not
 
 def _times_for(subject: Subject, at: Floats, schedule: Schedule, planned: bool) -> Floats:
     """Supported or not. None of them has a value, or is marked as not to be filled."""
-    closed = subject.times[~np.isnan(subject.values) | subject.not_to_fill]
-    if len(at) or planned:
-        return np.setdiff1d(at if len(at) else subject.times, closed)
-    booked, last = np.setdiff1d(subject.booked, closed), closed[-1]
-    if (booked > last).any():
-        return booked
-    times = schedule.round_times(subject.group)
-    return np.append(booked, times[times > last + schedule.near / 2])
+    measured = subject.times[~np.isnan(subject.values)]
+    times = at if len(at) else subject.times if planned else subject.booked
+    if not planned:
+        if not len(at) and not (times > measured[-1]).any():
+            later = schedule.round_times(subject.group)
+            times = np.append(times, later[later > measured[-1] + schedule.near / 2])
+        # A mark after its last value ends the subject, as a death does.
+        ends = subject.not_to_fill[subject.not_to_fill > measured[-1]]
+        times = times[times < ends.min(initial=np.inf)]
+    return np.setdiff1d(times, np.append(measured, subject.not_to_fill))
 
 
 def _check(job: Job) -> None:

@@ -4,13 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.predict.laws import Law, law_of
+from longimpute_gui.engine.analyses.predict.laws import Law, LawAt, law_of
 from longimpute_gui.engine.analyses.predict.subjects import Subject
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.times import smooth_times, table_times
 from longimpute_gui.engine.imputation.modelled import Modelled, draw_count
+from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.study.limits import inferred_range
 from longimpute_gui.engine.study.log_fit import suitable_logs
 from longimpute_gui.engine.study.scale import scale_of
@@ -19,6 +20,7 @@ from longimpute_gui.engine.study.support import own_support, planned_support
 
 # The share of its group's variance below which a subject is too slight to be worth a refit.
 _SLIGHT = 0.02
+_SWEEPS = 30
 
 
 class Schedule:
@@ -77,11 +79,16 @@ class Reference:
         self._laws: dict[tuple[Study, int], Law] = {}
 
     def values_of(self, subject: Subject) -> Floats:
-        """On the modelled scale. A left-out subject's limits, and its zeros on logs, are NaN."""
+        """On the modelled scale. What lies beyond a limit is at its expectation."""
         if subject.place is not None:
             return np.array(self._inner.values[self._places[subject.place], : len(subject.times)])
-        values = self.scale.forward(subject.values)
-        return np.where(np.isfinite(values) & (subject.censoring == 0), values, np.nan)
+        values, sides = self.scale.forward(subject.values), subject.censoring
+        if (has_no_log := np.isneginf(values)).any():  # so it lies below all the study's values
+            values = np.where(has_no_log, np.nanmin(self._inner.values), values)
+            sides = np.where(has_no_log, -1, sides)
+        if not sides.any():
+            return values
+        return _beyond_limits(values, sides, self.filling_law(subject.group).at(subject.times))
 
     def filling_law(self, group: int) -> Law:
         return self._law(self._inner, group)
@@ -113,3 +120,20 @@ class Reference:
         if (study, group) not in self._laws:
             self._laws[study, group] = law_of(study, group, self._progress)
         return self._laws[study, group]
+
+
+def _beyond_limits(values: Floats, sides: Ints, law: LawAt) -> Floats:
+    """One subject's values, with each limit moved in turn to its mean given the others."""
+    from scipy.special import erfcx
+
+    used = (np.diag(law.covariance) > 0) & ~np.isnan(values - law.means)
+    limits, sides = (values - law.means)[used], sides[used]
+    residuals, precision = limits.copy(), inverse(law.covariance[np.ix_(used, used)])
+    for k in np.tile(np.flatnonzero(sides), _SWEEPS):
+        sd = precision[k, k] ** -0.5
+        centre = residuals[k] - precision[k] @ residuals * sd**2
+        depth = sides[k] * (limits[k] - centre) / sd
+        residuals[k] = centre + sides[k] * sd * np.sqrt(2 / np.pi) / erfcx(depth / np.sqrt(2))
+    moved = values.copy()
+    moved[used] = law.means[used] + residuals
+    return moved

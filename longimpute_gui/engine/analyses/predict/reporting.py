@@ -35,7 +35,7 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields, time_words
 
 _MOST_LISTED = 200  # subjects
-_FAR = 0.1  # a centile this near to 0 or 100 lies where the group shows nothing
+_FAR = 0.02  # a centile this near to 0 or 100 lies where the group shows nothing
 
 
 def records(tracks: Sequence[Track]) -> dict[str, Any]:
@@ -66,7 +66,7 @@ def track_findings(tracks: Sequence[Track], reference: Reference, level: float) 
         count = sum(len(each.predicted.times) for each in tracks)
         conclusion = f"Predicted {counted(count, 'value')} of {counted(len(tracks), 'subject')}."
         if len(tracks) > MOST_PANELS:
-            conclusion += f" The figure shows the first {MOST_PANELS} subjects."
+            conclusion += f" The figure shows {MOST_PANELS} of the subjects."
         if len(tracks) > _MOST_LISTED:
             conclusion += f" The tables list the first {_MOST_LISTED}."
     return Findings(
@@ -190,12 +190,10 @@ def _notices(tracks: Sequence[Track]) -> Iterator[Notice]:
     )
     yield from about(
         [each for each in tracks if each.unused.any()],
-        "Some values of {} were not used: they are only limits, or the group has none like them "
-        "or near their times.",
-        warning=True,
+        "Some values of {} were not used: the rest of the group was not measured near their times.",
     )
     yield from about(
-        [each for each in tracks if each.subject.not_to_fill.any()],
+        [each for each in tracks if len(each.subject.not_to_fill)],
         "Visits of {} that are marked as not to be filled are not predicted.",
     )
 

@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.reshaping import long_columns
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.sheet.validation import refuse_rows
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.intake import study_from_sheet
@@ -30,6 +30,8 @@ SUBJECT = Option[str | None](
     unset="All that end early or are left out",
 )
 
+_TimesById = dict[str, list[float]]
+
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -40,7 +42,7 @@ class Subject:
     times: Floats  # rising
     values: Floats  # NaN where a value is missing
     censoring: Ints
-    not_to_fill: Mask
+    not_to_fill: Floats  # the times so marked
     booked: Floats  # in a long sheet, the times of its rows that give the study no value
 
 
@@ -60,21 +62,25 @@ class Candidates:
     def subjects(self, chosen: Mask) -> list[Subject]:
         study, everyone = self.study, self.everyone
         places = {row: place for place, row in enumerate(study.sheet_rows.tolist())}
-        booked, subjects = _booked_times(study), []
+        booked, closed = _booked_times(study)
+        subjects = []
         for index in np.flatnonzero(chosen):
             row, values = int(everyone.sheet_rows[index]), everyone.values[index]
             kept = everyone.observed[index] | study.planned
             group = everyone.group_names[everyone.groups[index]]
+            times = everyone.times if study.planned else everyone.times[index, kept]
             sides = everyone.censoring
             subject = Subject(
                 self.names[row],
                 row,
                 study.group_names.index(group) if study.group_count > 1 else 0,
                 places.get(row),
-                everyone.times if study.planned else everyone.times[index, kept],
+                times,
                 values[kept],
                 (everyone.censored[index] * (0 if sides is None else sides[index]))[kept],
-                everyone.not_to_fill[index, kept],
+                times[everyone.not_to_fill[index, kept]]
+                if study.planned
+                else np.unique(closed.get(self.names[row], [])),
                 np.unique(booked.get(self.names[row], [])),
             )
             subjects.append(subject)
@@ -185,13 +191,16 @@ def _unused_rows(sheet: Sheet) -> Mask:
     return np.asarray(sheet.excluded | np.isnan(columns[2].observed))
 
 
-def _booked_times(study: Study) -> dict[str, list[float]]:
-    booked: dict[str, list[float]] = {}
+def _booked_times(study: Study) -> tuple[_TimesById, _TimesById]:
+    """Of a long sheet's rows that give the study no value: the open, and those not to be filled."""
+    booked: _TimesById = {}
+    closed: _TimesById = {}
     if study.sheet is not None and (columns := long_columns(study.sheet)) is not None:
-        ids, times, _ = columns
+        ids, times, values = columns
         for row in np.flatnonzero(_unused_rows(study.sheet) & ~np.isnan(times.numbers)):
-            booked.setdefault(ids.texts[row], []).append(float(times.numbers[row]))
-    return booked
+            kind = closed if values.states[row] == State.NOT_TO_FILL else booked
+            kind.setdefault(ids.texts[row], []).append(float(times.numbers[row]))
+    return booked, closed
 
 
 def unused_rows_fingerprint(study: Study, settings: Settings) -> str:
