@@ -14,8 +14,8 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.fit.sections import fit_findings, with_blocks
+from longimpute_gui.engine.analyses.fit.without_errors import without_errors
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
-from longimpute_gui.engine.analyses.scale_advice import scale_findings
 from longimpute_gui.engine.analyses.sensitivity.reference_based import (
     dropout_analyses,
     dropout_records,
@@ -57,7 +57,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     fitted = job.once(fit_curves, progress)
     after_dropout = dropout_analyses(fitted, answers, progress.part(split, 1))
     progress = progress.part(1, 1)
-    findings = scale_findings(fitted.measured, fitted.scale, progress)
+    findings = fitted.scale.findings
     findings += fit_findings(fitted, answers)
     result = public_fit(fitted, answers, progress)
     if after_dropout:
@@ -67,7 +67,14 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     if job.settings[EACH_SUBJECT]:
         own = job.once(_own_parameters, progress)
         result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, own)))
+    if sentence := job.once(_without_errors, progress):
+        result = replace(result, notices=(sentence,))
     return result, findings
+
+
+def _without_errors(job: Job, progress: Progress) -> str:
+    fitted, answers = job.once(fit_curves, progress), job.once(answers_for, progress)
+    return without_errors(job, fitted, answers, progress)
 
 
 def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
@@ -78,6 +85,9 @@ def _run(job: Job, progress: Progress) -> Outcome:
     result, findings = fit_numbers(job, progress.part(0, 0.95))
     answers, fitted = job.once(answers_for, progress), job.once(fit_curves, progress)
     findings = with_blocks(findings, fitted, answers, progress)
+    if sentence := job.once(_without_errors, progress):
+        first, *rest = findings.conclusion or ("",)
+        findings = replace(findings, conclusion=tuple(filter(None, (first, sentence, *rest))))
     if subjects.is_wanted(fitted):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
     return Outcome(data_findings(job.study, findings), vars(result), _label(fitted))

@@ -88,8 +88,7 @@ class OwnLaw:
         )
         smooth = cast(Smooth, smooth_fit(data).point.covariance)
         counts = np.sum(~np.isnan(residuals), axis=0) * len(members) / len(some)
-        df = max(float(counts.mean()) - 1, 2)
-        return cls(basis, curve, centres, counts, smooth, data.unit, df, len(members))
+        return cls(basis, curve, centres, counts, smooth, data.unit, len(members) - 1, len(members))
 
     def at(self, times: Floats) -> LawAt:
         from scipy.interpolate import make_interp_spline
