@@ -88,7 +88,7 @@ def _methods() -> Iterator[str]:
         yield f"fit {_PLATE} --curve {curve} --subject-table {curve}{suffix}"
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --report compare.html"
-    yield f"predict {STUDY} --report predict.html --graph predict.png"
+    yield f"predict {_TUMOURS} --subject M01 --report predict.html --graph predict.png"
 
 
 def _designs() -> Iterator[str]:

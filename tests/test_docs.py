@@ -100,6 +100,7 @@ def keys(value):
         "fit --curve logistic --each-subject",
         "fit --baseline --control diet1 --after-dropout all --until 4",
         "describe",
+        "predict --subject 18",
         "compare --rounds 1",
         *(f"impute --out out.csv --method {imputer.name}" for imputer in IMPUTERS),
     ],

@@ -17,6 +17,7 @@ from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import Kind
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET
+from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.study import Study
 
@@ -82,5 +83,9 @@ class PredictDialog(Dialog):
 
     def _show_options(self) -> None:
         grouped = self._study.group_count > 1 and self.form.value(GROUPS)
-        applies = {LOG_OFFSET.name: self.form.value(LOG), FACTOR.name: grouped and self._columns}
+        applies = {
+            REAL.name: False,
+            LOG_OFFSET.name: self.form.value(LOG),
+            FACTOR.name: grouped and self._columns,
+        }
         self.form.show_only([name for name in self._names if applies.get(name, True)])

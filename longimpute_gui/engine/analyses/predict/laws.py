@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.recommended import default_law
 from longimpute_gui.engine.numerics.bases.splines import Splines
@@ -19,7 +19,7 @@ from longimpute_gui.engine.study.study import Study
 
 _FEWEST_WINDOWS = 6  # where the values allow
 _VALUES_PER_WINDOW = 4
-_MOST_SUBJECTS = 2000  # are enough for the covariance's ten parameters
+_MOST_SUBJECTS = 5000  # of a group at own times. More would add time, and move no centile
 
 
 class LawAt(NamedTuple):
@@ -75,19 +75,19 @@ class OwnLaw:
     @classmethod
     def of(cls, study: Study, group: int, progress: Progress) -> "OwnLaw":
         members = study.members[group]
-        series = Trajectories(study.values[members], study.times[members])
+        by_level = members[np.argsort(np.nanmean(study.values[members], axis=1))]
+        some = by_level[evenly_spaced(len(members), _MOST_SUBJECTS)]
+        series = Trajectories(study.values[some], study.times[some])
         basis, curve = smooth_curve(series, Weighting.of(series, progress), progress)
-        some = np.argsort(np.nanmean(series.values, axis=1))[:: len(members) // _MOST_SUBJECTS + 1]
-        times = series.times[some]
         centres, residuals = _in_windows(
-            series.values[some] - basis.at(times) @ curve.values[0], times
+            series.values - basis.at(series.times) @ curve.values[0], series.times
         )
         # The covariance follows the curve's shape, so the curve goes back in.
         data = MeansData.of_group(
             residuals + basis.at(centres) @ curve.values[0], centres, progress
         )
         smooth = cast(Smooth, smooth_fit(data).point.covariance)
-        counts = np.sum(~np.isnan(residuals), axis=0) * len(members) / len(some)
+        counts = np.sum(~np.isnan(residuals), axis=0, dtype=float)
         return cls(basis, curve, centres, counts, smooth, data.unit, len(members) - 1, len(members))
 
     def at(self, times: Floats) -> LawAt:

@@ -57,7 +57,7 @@ def _plan(job: Job) -> _Plan:
         wanted[subject] = times[supported]
         unsupported |= {(subject.group, time) for time in times[~supported].tolist()}
     for group in sorted({group for group, _ in unsupported}):
-        late = [exact(time) for own, time in sorted(unsupported) if own == group]
+        late = [f"{time:.6g}" for own, time in sorted(unsupported) if own == group]
         text = (
             f"Nothing is predicted at {noun_for(len(late), 'time')} {listed(late)}"
             f"{study.in_group(group)}: too few subjects were measured then to guide it."
