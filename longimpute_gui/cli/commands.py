@@ -30,6 +30,7 @@ from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
+from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.codes import with_codes
 from longimpute_gui.engine.sheet.editing.visits import dropped_columns_note, into_visits
 from longimpute_gui.engine.sheet.outcomes import (
@@ -38,12 +39,15 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_named,
     pick_variable,
 )
+from longimpute_gui.engine.sheet.validation import require_limits
 from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.engine.study.suspects import value_questions
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.adding import named, title_of, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.read_options import (
+    CENSORING_OPTIONS,
     DESIGN_OPTIONS,
     GROUP_COLUMN,
     READ_OPTIONS,
@@ -60,7 +64,7 @@ from longimpute_gui.render.graph_style import EXPORT_OPTIONS, PLOT
 from longimpute_gui.render.text import report_text
 
 _FOR_ADDED_FILE = (MISSING, *DESIGN_OPTIONS)  # the other flags for reading describe FILE alone
-_FOR_PROJECT = (VARIABLE, MISSING, DEAD)
+_FOR_PROJECT = (VARIABLE, MISSING, DEAD, *CENSORING_OPTIONS)
 
 
 def run(argv: Sequence[str]) -> None:
@@ -131,6 +135,9 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     if _is_project(path):
         sheet = with_codes(sheet, settings)
+    if _is_project(path) or further is not None:
+        sheet = censor_beyond(sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
+    require_limits(sheet)
     if invocation.given([VISITS]):
         before, sheet = sheet, into_visits(sheet, settings[VISITS])
         if lost := dropped_columns_note(before, sheet):
@@ -171,7 +178,9 @@ def _analyse(
     invocation: Invocation, task: Task, outputs: Outputs, project: Project, notices: list[Notice]
 ) -> None:
     settings = invocation.settings
-    typed = {o.name: settings[o] for o in invocation.given(all_options(task))}
+    typed = {
+        o.name: settings[o] for o in invocation.given(all_options(task)) if o not in flags.READING
+    }
     if outputs.subjects:
         typed[EACH_SUBJECT.name] = True
     sheet = project.sheet
@@ -184,7 +193,7 @@ def _analyse(
     request = with_earlier_answers(request, study.outcome_key, project.runs)
     for selector in selectors_of(task):
         request = selector.choosing(request, settings[selector.option])
-    of_project = (MISSING, DEAD, VISITS, flags.ADD_OUTCOME)
+    of_project = (MISSING, DEAD, *CENSORING_OPTIONS, VISITS, flags.ADD_OUTCOME)
     source = [
         invocation.file,
         *settings.arguments(of_project if is_project else flags.READING),

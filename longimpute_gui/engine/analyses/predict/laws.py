@@ -15,6 +15,7 @@ from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import MOST_EXACT_TIMES, smooth_fit
 from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting, smooth_curve
+from longimpute_gui.engine.study.dropout import subjects_measured
 from longimpute_gui.engine.study.study import Study
 
 _FEWEST_WINDOWS = 6  # where the values allow
@@ -66,7 +67,7 @@ class OwnLaw:
     basis: Splines
     curve: Estimates
     centres: Floats  # of the windows
-    counts: Floats  # of the values in each
+    counts: Floats  # of the subjects who were measured in each, or on both sides of it
     smooth: Smooth
     unit: float
     df: float
@@ -87,7 +88,8 @@ class OwnLaw:
             residuals + basis.at(centres) @ curve.values[0], centres, progress
         )
         smooth = cast(Smooth, smooth_fit(data).point.covariance)
-        counts = np.sum(~np.isnan(residuals), axis=0, dtype=float)
+        spanning = subjects_measured(study, centres)[group]
+        counts = np.maximum(spanning, np.sum(~np.isnan(residuals), axis=0)).astype(float)
         return cls(basis, curve, centres, counts, smooth, data.unit, len(members) - 1, len(members))
 
     def at(self, times: Floats) -> LawAt:

@@ -188,7 +188,7 @@ def _taken_back(study: Study, sheet: Sheet, rows: Mask, settings: Settings) -> S
 def _unused_rows(sheet: Sheet) -> Mask:
     if (columns := long_columns(sheet)) is None:
         return sheet.excluded
-    return np.asarray(sheet.excluded | np.isnan(columns[2].observed))
+    return np.asarray(sheet.excluded | np.isnan(columns[2].measured))
 
 
 def _booked_times(study: Study) -> tuple[_TimesById, _TimesById]:

@@ -83,14 +83,15 @@ def _columns_named(sheet: Sheet, name: str) -> list[int]:
 
 
 def _cleared(sheet: Sheet, indexes: list[int], code: str) -> Sheet:
-    number = read_cell(code)[0]
+    number, state = read_cell(code)
     changed = {}
     for index in indexes:
         column = sheet.columns[index]
         if isinstance(column, TextColumn):
-            is_coded = read_cells(column.texts.tolist())[0] == number
+            numbers, states = read_cells(column.texts.tolist())
+            is_coded = (numbers == number) & (states == state)
         else:
-            is_coded = column.observed == number
+            is_coded = (column.numbers == number) & (column.states == state)
             if column.texts is not None:
                 is_coded |= [text.casefold() == code.casefold() for text in column.texts.tolist()]
         if is_coded.any():
