@@ -3,6 +3,7 @@
 A layer's `note` is its sentence for the caption, which has it only while the layer is drawn.
 """
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -25,6 +26,7 @@ class Feature(StrEnum):
     LANDMARKS = "landmarks"  # such as a named curve's lag, midpoint and plateau
     CENTILES = "centiles"  # a line for each, whose label ends in its number
     SIGNIFICANCE = "significance"
+    UNSUPPORTED = "unsupported"  # estimates at times with too few subjects
 
 
 class PlotKind(StrEnum):
@@ -62,6 +64,7 @@ class Points:
     tentative: bool = False  # resting on too little: pale
     every: int = 1  # where symbols would hide the line, only one in so many is drawn
     note: str = ""
+    censoring: Ints | None = None  # per point: −1 if the true value lies below it, +1 if above
     tags: Texts | None = None  # per point, a few characters to write beside it
 
 
@@ -90,6 +93,7 @@ class SubjectLines:
     label: str = ""
     feature: Feature = Feature.SUBJECTS
     note: str = ""
+    censoring: Ints | None = None  # like `y`, as for points
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +165,7 @@ class Chart:
     log_offset: float | None = None  # if given, the y axis is by default that of log(y + this)
     # Other plots of the same data, which can take this one's place. They have no figure number.
     alternatives: tuple["Chart | Panels", ...] = ()
+    y_range: tuple[float, float] = (-math.inf, math.inf)  # of the outcome: bars and axis keep to it
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,7 @@ def _chart(track: Track, reference: Reference, level: float, is_tagged: bool) ->
             track.values,
             "Measured",
             note=note,
+            censoring=track.censoring if track.censoring.any() else None,
             tags=_tags(measured, closest) if is_tagged else None,
         ),
     ]
@@ -89,6 +90,7 @@ def _chart(track: Track, reference: Reference, level: float, is_tagged: bool) ->
         tuple(layers),
         x_categories=() if study.timed else ("", *study.column_names),
         caption="The number beside a symbol is its centile." if is_tagged else "",
+        y_range=study.value_range,
         log_offset=reference.scale.offset if isinstance(reference.scale, LogScale) else None,
     )
 

@@ -93,13 +93,17 @@ class Trace:
                 layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
         return layers
 
-    def lines(self, like: Line, extrapolates: bool) -> list[Layer]:
-        """`like` gives them all but their places."""
+    def lines(self, like: Line, extrapolation: Feature | None) -> list[Layer]:
+        """`like` gives them all but their places. With no `extrapolation` they just end."""
         layers: list[Layer] = [
             replace(like, x=self.x[run], y=self.back(self.line[run])) for run in _runs(self.solid)
         ]
-        beyond = replace(like, label="Extrapolation", tentative=True, note=_EXTRAPOLATION)
-        for run in _runs(~self.solid & extrapolates):
+        if extrapolation is None:
+            return layers
+        beyond = replace(
+            like, label="Extrapolation", feature=extrapolation, tentative=True, note=_EXTRAPOLATION
+        )
+        for run in _runs(~self.solid):
             run = np.arange(max(run[0] - 1, 0), min(run[-1] + 2, len(self.x)))
             layers.append(replace(beyond, x=self.x[run], y=self.back(self.line[run])))
         return layers
@@ -112,7 +116,11 @@ class Trace:
         kinds = [(self.supported, points)]
         if pale:
             later = replace(
-                points, label=f"{name}, too few subjects", tentative=True, note=_TOO_FEW
+                points,
+                label=f"{name}, too few subjects",
+                feature=Feature.UNSUPPORTED,
+                tentative=True,
+                note=_TOO_FEW,
             )
             kinds.append((~self.supported & ~np.isnan(self.line), later))
         return [

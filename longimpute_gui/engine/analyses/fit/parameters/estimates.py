@@ -64,14 +64,17 @@ def _of_formula(
     quantity, settings = formula.quantity, fitted.settings
     as_ratio = settings[RATIOS] or (quantity.unit is Unit.VALUE and not fitted.scale.is_plain)
     as_ratio &= quantity.unit is not Unit.TIME and quantity.name != "floor"
-    own, compared = inferred(
-        mean.derived(formula),
-        fitted.curves.estimates,
-        fitted.comparisons,
-        settings[LEVEL],
-        as_ratio,
-        [(each.rows, each.mean.derived(formula)) for each in shared],
-    )
+
+    def tables(mean: ShapedMean) -> tuple[EstimateTable, EstimateTable]:
+        redone = [(each.rows, mean.within(each.period).derived(formula)) for each in shared]
+        estimates, level = fitted.curves.estimates, settings[LEVEL]
+        return inferred(
+            mean.derived(formula), estimates, fitted.comparisons, level, as_ratio, redone
+        )
+
+    own, compared = tables(mean)
+    if mean.rival is not None:
+        own, compared = map(_spanning, (own, compared), tables(mean.rival))
     if quantity.name == "start" and fitted.curves.anchor is not None:
         # The groups were set alike there, so only the shape's misfit could make them differ.
         quantity = replace(quantity, is_main=False)
@@ -82,6 +85,17 @@ def _of_formula(
         rows = cautioned(rows, _with_pairs(fitted, is_early), NO_LAG)
     # A falling curve has no doubling time, say.
     return list(compress(rows, ~_with_pairs(fitted, ~mean.fit.applies(formula))))
+
+
+def _spanning(table: EstimateTable, other: EstimateTable) -> EstimateTable:
+    """With limits that take in the other's where it is reliable, and the larger p."""
+    other = other.only(other.supported & ~np.isnan(table.estimate))
+    return replace(
+        table,
+        lower=np.where(other.lower < table.lower, other.lower, table.lower),
+        upper=np.where(other.upper > table.upper, other.upper, table.upper),
+        p=np.where(other.p > table.p, other.p, table.p),
+    )
 
 
 def _peaks(fitted: Fitted, shared: list[Refit], progress: Progress) -> list[Estimate]:
