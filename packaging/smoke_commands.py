@@ -35,6 +35,7 @@ _DATA = ROOT / "tests" / "data"
 _SAME_READER = {".xlsm": ".xlsx", ".zsav": ".sav"}
 _TRIAL = f"{example_named('trial').file_name} --control Placebo --adjust Sex,Age"
 _TUMOURS = example_named("tumours").file_name
+_CHICKS = example_named("chickweight").file_name
 _PLATE = example_named("plate").file_name
 
 
@@ -88,7 +89,7 @@ def _methods() -> Iterator[str]:
         yield f"fit {_PLATE} --curve {curve} --subject-table {curve}{suffix}"
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --report compare.html"
-    yield f"predict {_TUMOURS} --subject M01 --report predict.html --graph predict.png"
+    yield f"predict {_CHICKS} --subject 16 --report predict.html --graph predict.png"
 
 
 def _designs() -> Iterator[str]:

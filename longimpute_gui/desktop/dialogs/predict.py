@@ -14,7 +14,7 @@ from longimpute_gui.engine.analyses.predict.prediction import PREDICT_AT
 from longimpute_gui.engine.analyses.predict.subjects import SUBJECT, subject_names
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import FACTOR
-from longimpute_gui.engine.common.options import Kind
+from longimpute_gui.engine.common.options import Kind, distinct
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET
 from longimpute_gui.engine.common.value_options import REAL
@@ -35,9 +35,9 @@ class PredictDialog(Dialog):
         self._study = study
         self._outcomes = outcomes
         self._columns = design_columns(study)
-        options = (SUBJECT, PREDICT_AT, VARIABLE, GROUPS, *all_options(Task.PREDICT))
+        options = distinct((SUBJECT, PREDICT_AT), (VARIABLE,), (GROUPS,), all_options(Task.PREDICT))
         self.form = OptionForm(
-            {option.name: option for option in options}.values(),
+            options,
             last.settings,
             names={Kind.COLUMN: self._columns},
             questions=list(study_questions(study, outcomes, options, last.settings)),

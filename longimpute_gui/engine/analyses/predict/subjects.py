@@ -94,8 +94,9 @@ def subject_names(sheet: Sheet) -> Texts:
         return row_numbers(rows)
     if sheet.is_long:
         return ids.texts
-    names = np.where(ids.texts == "", row_numbers(rows), ids.texts)
-    counts = Counter(names.tolist())
+    is_empty = np.all([np.isnan(c.numbers) for c in sheet.analysed_columns.values()], axis=0)
+    names = np.where((ids.texts == "") & ~is_empty, row_numbers(rows), ids.texts)
+    counts = Counter(filter(None, names.tolist()))
     for row in np.flatnonzero([counts[name] > 1 for name in names.tolist()]):
         names[row] = f"{names[row]} (row {row + 1})"
     return names
@@ -103,7 +104,7 @@ def subject_names(sheet: Sheet) -> Texts:
 
 def rows_named(names: Texts, name: str) -> Mask:
     """The rows of the subject. Spaces and letter case count only where they tell two apart."""
-    if (rows := np.asarray(names == name)).any():
+    if name and (rows := np.asarray(names == name)).any():
         return rows
     wanted, known = name.strip().casefold(), list(filter(None, dict.fromkeys(names.tolist())))
     alike = [each for each in known if wanted in (each.casefold(), _id_of(each).casefold())]
@@ -121,7 +122,7 @@ def rows_named(names: Texts, name: str) -> Mask:
 
 
 def _id_of(name: str) -> str:
-    return name.rpartition(" (row ")[0]
+    return name.rpartition(" (row ")[0] or name
 
 
 def candidates(study: Study, settings: Settings) -> tuple[Candidates, Mask | None]:
