@@ -35,6 +35,7 @@ _DATA = ROOT / "tests" / "data"
 _SAME_READER = {".xlsm": ".xlsx", ".zsav": ".sav"}
 _TRIAL = f"{example_named('trial').file_name} --control Placebo --adjust Sex,Age"
 _TUMOURS = example_named("tumours").file_name
+_CHICKS = example_named("chickweight").file_name
 _PLATE = example_named("plate").file_name
 
 
@@ -53,7 +54,7 @@ def commands() -> list[list[str]]:
     first = f"impute {STUDY} --out {PROJECT}"
     lines = (first, *_reading(), *_writing(), *_methods(), *_designs(), *_figures(), *_examples())
     return [
-        [*words, *(() if words[0] in ("convert", "describe") else ("--seed", "1"))]
+        [*words, *(() if words[0] in ("convert", "describe", "predict") else ("--seed", "1"))]
         for words in map(shlex.split, lines)
     ]
 
@@ -88,6 +89,7 @@ def _methods() -> Iterator[str]:
         yield f"fit {_PLATE} --curve {curve} --subject-table {curve}{suffix}"
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --report compare.html"
+    yield f"predict {_CHICKS} --subject 16 --report predict.html --graph predict.png"
 
 
 def _designs() -> Iterator[str]:

@@ -39,6 +39,7 @@ PARTS: dict[str, GraphPart] = {
     Feature.SUBJECT_CURVES.value: GraphPart("Own curves", "Each subject's fitted curve"),
     Feature.SYMBOLS.value: GraphPart("Symbols", "The model's estimates at the measured times"),
     Feature.LANDMARKS.value: GraphPart("Landmarks", "Such as the lag, midpoint and plateau"),
+    Feature.CENTILES.value: GraphPart("Centiles", "The centiles of a predicted subject's group"),
     Feature.SIGNIFICANCE.value: GraphPart("Significance", "Marks from the adjusted tests"),
     Feature.UNSUPPORTED.value: GraphPart(
         "Unsupported", "Estimates at times with too few subjects left, which cannot be trusted"

@@ -20,6 +20,7 @@ class Task(StrEnum):
     FIT = "fit"
     DESCRIBE = "describe"
     COMPARE = "compare"
+    PREDICT = "predict"
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ class Feature(StrEnum):
     SUBJECT_CURVES = "subject_curves"  # each subject's fitted curve
     SYMBOLS = "symbols"  # the curve's own values at the measured times
     LANDMARKS = "landmarks"  # such as a named curve's lag, midpoint and plateau
+    CENTILES = "centiles"  # a line for each, whose label ends in its number
     SIGNIFICANCE = "significance"
     UNSUPPORTED = "unsupported"  # estimates at times with too few subjects
 
@@ -64,6 +65,7 @@ class Points:
     every: int = 1  # where symbols would hide the line, only one in so many is drawn
     note: str = ""
     censoring: Ints | None = None  # per point: −1 if the true value lies below it, +1 if above
+    tags: Texts | None = None  # per point, a few characters to write beside it
 
 
 @dataclass(frozen=True, eq=False)
