@@ -11,10 +11,12 @@ from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.limits import is_whole, is_yes_no
 from longimpute_gui.engine.study.observed import observed_moments
+from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 _LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p depends on none.
 _NEAR = 4  # SEs. Further from 0, a mean count is as good as normal.
+_MOST_UNDERSTATED = 1.5  # beyond it, the values are not log-normal
 _FAR = 1e6  # times the largest mean: a bound so far away stands for none
 
 
@@ -43,7 +45,8 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     columns = np.isin(study.times, curves.visits)
     limits = _wilson(means, errors * critical, study.columns(columns), bounds)
     if curves.logs is not None:
-        logs = _log_normal(means + curves.logs.offset, errors * critical) - curves.logs.offset
+        widths = errors * critical * _understatement(study.columns(columns), curves.logs)
+        logs = _log_normal(means + curves.logs.offset, widths) - curves.logs.offset
         limits = np.where(errors > 0, logs, limits)
     leaning = np.maximum([means - limits[0], limits[1] - means], 0) / critical
     # A start that is the same for all, by design or as a covariate, is known.
@@ -63,6 +66,14 @@ _COMBINED = "Those of changes and differences were combined from them (Zou and D
 def _first_values(study: Study, columns: Mask) -> Floats:
     first = study.values[:, columns.argmax()]
     return np.asarray(first[~np.isnan(first)])
+
+
+def _understatement(study: Study, logs: LogScale) -> Floats:
+    """A sample that lacks the large values has a low mean and a low SD. Its logs show more."""
+    moments = study.moments
+    variances = study.with_values(logs.forward(study.values)).moments.sds ** 2
+    by_logs = np.sqrt(variances + variances**2 / 2) * (moments.means + logs.offset)
+    return np.clip(np.nan_to_num(ratio(by_logs, moments.sds, 1.0)), 1, _MOST_UNDERSTATED)
 
 
 def _log_normal(means: Floats, half_widths: Floats) -> Floats:
