@@ -27,6 +27,8 @@ from longimpute_gui.engine.study.scale import LogScale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import unsupported_times
 
+_VAGUE = 0.6  # an SD of logarithms, at which an interval spans a factor of ten
+
 
 def impute_missing(
     imputer: Imputer, modelled: Modelled, settings: Settings, progress: Progress
@@ -55,14 +57,29 @@ def _with_censoring_error(filling: Filling, beyond: Beyond | None) -> Filling:
 
 
 def _from_logs(filling: Filling, modelled: Modelled, is_multiple: bool) -> Filling:
-    """A value's expectation is the mean of its log-normal law, so arithmetic means stay right."""
+    """A value's expectation is the mean of its log-normal law, so arithmetic means stay right.
+
+    A vague law's mean lies in its tail, which no small study knows. So it is held near what has
+    been measured.
+    """
     assert filling.expected is not None and modelled.logs is not None
     means, lower, upper, plus_sds = filling.expected
-    expected = modelled.back(
-        np.array([np.minimum(means + (plus_sds - means) ** 2 / 2, upper), lower, upper])
-    )
+    variances = (plus_sds - means) ** 2
+    centres = np.minimum(means + np.minimum(variances, 1) / 2, upper)
+    excess = np.maximum(centres - _highest_nearby(modelled.inner), 0)
+    centres -= excess * variances**2 / (variances**2 + _VAGUE**4)
+    expected = modelled.back(np.array([np.maximum(centres, lower), lower, upper]))
     draws = modelled.back(filling.draws) if is_multiple else expected[:1]
     return Filling(draws, filling.findings + _log_findings(modelled.logs), filling.data, expected)
+
+
+def _highest_nearby(study: Study) -> Floats:
+    """Per missing value, the highest of its subject, or of its group at that time."""
+    of_groups = np.array(
+        [np.fmax.reduce(study.values[rows], initial=-np.inf) for rows in study.members]
+    )
+    of_subjects = np.fmax.reduce(study.values, axis=1, keepdims=True)
+    return np.asarray(np.fmax(of_subjects, of_groups[study.groups])[study.missing])
 
 
 def _log_findings(logs: LogScale) -> Findings:
