@@ -6,28 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
-from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
-from longimpute_gui.engine.common.phrases import counted, exact, rounded
+from longimpute_gui.engine.common.phrases import counted, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG, SEED
-from longimpute_gui.engine.imputation import multiple
+from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling, Imputer
 from longimpute_gui.engine.imputation.censoring import Beyond
 from longimpute_gui.engine.imputation.imputations import Imputations
-from longimpute_gui.engine.imputation.modelled import FIXED_SEED, Modelled, draw_count, modelled_for
-from longimpute_gui.engine.imputation.posterior import IMPUTATIONS
+from longimpute_gui.engine.imputation.log_normal import from_logs
+from longimpute_gui.engine.imputation.modelled import Modelled, modelled_for
 from longimpute_gui.engine.imputation.ranges import possible
 from longimpute_gui.engine.imputation.sections import fill_by_sections
-from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, WORKING_WORDS
-from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
-from longimpute_gui.engine.study.scale import LogScale, scale_of
+from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import unsupported_times
-
-_VAGUE = 0.6  # an SD of logarithms, at which an interval spans a factor of ten
 
 
 def impute_missing(
@@ -41,7 +36,7 @@ def impute_missing(
     if imputer.multiple:
         filling = _with_censoring_error(filling, modelled.beyond)
     if logs is not None:
-        filling = _from_logs(filling, modelled, imputer.multiple)
+        filling = from_logs(filling, modelled, imputer.multiple)
     scale = scale_of(settings.with_value(RELATIVE, None))
     filling = possible(filling, study, scale, imputer.adapts)
     notices = (*_unmeasured(study), *_below_zero(study, filling.draws, settings))
@@ -56,51 +51,6 @@ def _with_censoring_error(filling: Filling, beyond: Beyond | None) -> Filling:
     return replace(filling, draws=filling.draws + beyond.shifts[turns])
 
 
-def _from_logs(filling: Filling, modelled: Modelled, is_multiple: bool) -> Filling:
-    """A value's expectation is the mean of its log-normal law, so arithmetic means stay right.
-
-    A vague law's mean lies in its tail, which no small study knows. So it is held near what has
-    been measured.
-    """
-    assert filling.expected is not None and modelled.logs is not None
-    means, lower, upper, plus_sds = filling.expected
-    variances = (plus_sds - means) ** 2
-    centres = np.minimum(means + np.minimum(variances, 1) / 2, upper)
-    excess = np.maximum(centres - _highest_nearby(modelled.inner), 0)
-    centres -= excess * variances**2 / (variances**2 + _VAGUE**4)
-    expected = modelled.back(np.array([np.maximum(centres, lower), lower, upper]))
-    draws = modelled.back(filling.draws) if is_multiple else expected[:1]
-    return Filling(draws, filling.findings + _log_findings(modelled.logs), filling.data, expected)
-
-
-def _highest_nearby(study: Study) -> Floats:
-    """Per missing value, the highest of its subject, or of its group at that time."""
-    of_groups = np.array(
-        [np.fmax.reduce(study.values[rows], initial=-np.inf) for rows in study.members]
-    )
-    of_subjects = np.fmax.reduce(study.values, axis=1, keepdims=True)
-    return np.asarray(np.fmax(of_subjects, of_groups[study.groups])[study.missing])
-
-
-def _log_findings(logs: LogScale) -> Findings:
-    what = f"log(value + {exact(logs.offset)})" if logs.offset else "the log scale"
-    sentence = (
-        f"The values' spread grows with their size, so the missing ones were modelled on {what}, "
-        "and transformed back so that the means are still arithmetic."
-    )
-    return Findings(notices=(Notice(sentence),), methods=(sentence,))
-
-
-def unasked_findings(modelled: Modelled, count: int) -> Findings:
-    """Of `draws_for_fit`."""
-    sentence = (
-        f"Missing values were assumed to be missing at random, and imputed {count} times about "
-        f"their expected values, under a normal model with {WORKING_WORDS[SMOOTH]}."
-    )
-    logs = Findings() if modelled.logs is None else _log_findings(modelled.logs)
-    return logs + Findings(methods=(sentence,))
-
-
 def draws_of(imputer: Imputer, study: Study, settings: Settings, progress: Progress) -> Floats:
     try:
         modelled = modelled_for(study, settings, imputer.adapts, progress.part(0, 0))
@@ -109,23 +59,6 @@ def draws_of(imputer: Imputer, study: Study, settings: Settings, progress: Progr
         raise DataProblem(
             "It met a singular matrix.", "Choose another imputation method."
         ) from None
-
-
-def draws_for_fit(modelled: Modelled, settings: Settings, progress: Progress) -> Floats:
-    """Imputations for a curve that was asked to fill nothing, centred on the default's fill.
-
-    The means are then those of the filled sheet, and chance touches only their errors.
-    """
-    settings = settings.with_value(AFTER_DROPOUT, None).with_value(SEED, FIXED_SEED)
-    settings = settings.with_value(IMPUTATIONS, draw_count(modelled.study))
-    filling = impute_missing(multiple.IMPUTER, modelled, settings, progress)
-    assert filling.expected is not None
-    draws, centres = filling.draws, filling.expected[0]
-    if modelled.logs is None:
-        return np.asarray(draws - draws.mean(axis=0) + centres)
-    offset = modelled.logs.offset
-    factors = ratio(draws + offset, draws.mean(axis=0) + offset, 1.0)
-    return np.asarray(factors * (centres + offset) - offset)
 
 
 def at_supported_times(

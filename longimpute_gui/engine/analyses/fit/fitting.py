@@ -30,9 +30,10 @@ from longimpute_gui.engine.imputation.censoring import (
     censoring_findings,
     require_affordable_censoring,
 )
-from longimpute_gui.engine.imputation.filling import draws_for_fit, impute_missing, unasked_findings
+from longimpute_gui.engine.imputation.filling import impute_missing
 from longimpute_gui.engine.imputation.modelled import Modelled, draw_count, modelled_for
 from longimpute_gui.engine.imputation.sections import check_filling
+from longimpute_gui.engine.imputation.unasked import draws_for_fit, unasked_findings
 from longimpute_gui.engine.models.base import ML, CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.recommended import schedules_differ

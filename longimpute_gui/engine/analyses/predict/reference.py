@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.times import smooth_times, table_times
+from longimpute_gui.engine.imputation.log_normal import highest_by_time
 from longimpute_gui.engine.imputation.modelled import Modelled, draw_count
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.study.limits import inferred_range
@@ -105,6 +106,17 @@ class Reference:
             return whole
         others = np.arange(self._scattered.subject_count) != self._places[subject.place]
         return law_of(self._scattered.subjects(others), subject.group, self._progress)
+
+    def highest(self, group: int, times: Floats) -> Floats:
+        """The group's highest value at each planned time, or else at any, on the modelled scale."""
+        highest = self._highest[group]
+        if self.study.planned:
+            return np.asarray(highest[np.searchsorted(self.study.times, times)])
+        return np.full(len(times), highest.max())
+
+    @cached_property
+    def _highest(self) -> Floats:
+        return highest_by_time(self._inner)
 
     def possible(self, values: Floats, times: Floats) -> Floats:
         """From the modelled scale to the data's, within what the outcome can be."""

@@ -10,6 +10,7 @@ from longimpute_gui.engine.analyses.predict.reference import Reference
 from longimpute_gui.engine.analyses.predict.subjects import Subject
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.imputation.log_normal import log_means
 from longimpute_gui.engine.imputation.parameters import Normal
 from longimpute_gui.engine.imputation.values import expected
 from longimpute_gui.engine.numerics.inference.distributions import t_critical, t_p_value
@@ -49,12 +50,15 @@ def track_of(subject: Subject, wanted: Floats, reference: Reference, level: floa
     seen = ~np.isnan(subject.values)
     times, values = subject.times[seen], reference.values_of(subject)[seen]
 
-    rows = _in_units(_given_all(law, times, values, wanted, level), wanted, reference)
+    highest = np.fmax(reference.highest(subject.group, wanted), values.max())
+    rows = _in_units(_given_all(law, times, values, wanted, level), wanted, highest, reference)
     centiles = _centiles(others, wanted, reference.scale.forward(rows[0]))
     predicted = Visits(wanted, rows[0], rows[1], rows[2], centiles)
 
     supported = reference.schedule.supports(subject.group, times, roughly=True)
-    rows = _in_units(_given_earlier(others, times, values, level), times, reference)
+    earlier = np.append(-np.inf, np.maximum.accumulate(values)[:-1])
+    highest = np.fmax(reference.highest(subject.group, times), earlier)
+    rows = _in_units(_given_earlier(others, times, values, level), times, highest, reference)
     rows[:, ~supported] = np.nan
     is_exact = subject.censoring[seen] == 0
     centiles = np.where(supported & is_exact, _centiles(others, times, values), np.nan)
@@ -120,9 +124,7 @@ def _given_earlier(law: Law, times: Floats, values: Floats, level: float) -> Flo
     return rows
 
 
-def _in_units(rows: Floats, times: Floats, reference: Reference) -> Floats:
+def _in_units(rows: Floats, times: Floats, highest: Floats, reference: Reference) -> Floats:
     """The estimates and their limits. As for a fill, unasked logs give the arithmetic mean."""
-    estimates, lower, upper, above = rows
-    if reference.logs is not None:
-        estimates = np.minimum(estimates + (above - estimates) ** 2 / 2, upper)
-    return reference.possible(np.array([estimates, lower, upper]), times)
+    rows = rows[:3] if reference.logs is None else log_means(rows, highest)
+    return reference.possible(rows, times)
