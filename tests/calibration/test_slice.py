@@ -23,8 +23,8 @@ def test_recommended_way_covers(scenario):
     assert (outcome.rates["equal"] or 0) <= 10
 
 
-def test_the_log_scale_is_advised_for_tumours():
-    assert calibrate(s.PLAIN_TUMOURS, "Default", 20).rates["log advised"] >= 95
+def test_plain_tumours_are_modelled_on_logs():
+    assert calibrate(s.PLAIN_TUMOURS, "Default", 20).rates["on logs"] >= 95
 
 
 def test_multiple_imputation_covers_where_subjects_leave_at_a_limit():

@@ -1,5 +1,5 @@
 # Makes dropout.csv and dropout.json. Run it in this folder: Rscript dropout.R
-# Needs nlme, clubSandwich, mvtnorm and jsonlite.
+# Needs nlme, clubSandwich, mvtnorm, numDeriv and jsonlite.
 library(nlme)
 set.seed(7)
 times <- c(0, 1, 2, 4, 6, 9)
@@ -14,33 +14,85 @@ write.csv(data.frame(id = 1:n, setNames(data.frame(y), times), check.names = FAL
 long <- data.frame(id = rep(1:n, each = 6), k = 1:6, t = times, y = c(t(y)))
 long <- long[!is.na(long$y), ]
 long$visit <- factor(long$k)
-tight <- lmeControl(maxIter = 500, msMaxIter = 500, msTol = 1e-14, tolerance = 1e-12)
-
-# The working covariance: a random quadratic, and serially correlated residuals.
-fit <- lme(y ~ 0 + visit, long, ~ t + I(t^2) | id, corCAR1(0.3, ~ t | id), control = tight)
 x <- model.matrix(~ 0 + visit, long)
-covariance <- function(p) {
-  factor <- matrix(0, 3, 3)
-  factor[lower.tri(factor, TRUE)] <- p[1:6]
-  tcrossprod(powers %*% (factor * c(1, 0.1, 0.01))) + exp(p[7]) * plogis(p[8])^lags
+
+# The means model, written from docs/methods.md. Covariances are in units of the spread.
+spread <- sqrt(mean(sweep(y, 2, colMeans(y, TRUE))^2, na.rm = TRUE))
+root <- function(s) t(chol(spread^2 * s[long$k, long$k] * outer(long$id, long$id, "==")))
+gls_at <- function(s, values) {
+  r <- root(s)
+  w <- lm.fit(forwardsolve(r, x), forwardsolve(r, values))
+  list(means = unname(w$coefficients), errors = chol2inv(qr.R(w$qr)),
+       deviance = 2 * sum(log(diag(r))) + 2 * sum(log(abs(diag(qr.R(w$qr))))) +
+         sum(w$residuals^2) + (nrow(x) - 6) * log(2 * pi))
 }
-root <- function(p) t(chol(covariance(p)[long$k, long$k] * outer(long$id, long$id, "==")))
-whitened <- function(p) lm(forwardsolve(root(p), long$y) ~ 0 + forwardsolve(root(p), x))
-minus_loglik <- function(p) {
-  w <- whitened(p)
-  sum(log(diag(root(p)))) + sum(log(abs(diag(qr.R(w$qr))))) + sum(resid(w)^2) / 2
+minimum <- function(start, f) {
+  p <- nlminb(start, f)$par
+  h <- optimHess(p, f)
+  for (step in 1:3) p <- p - solve(h, numDeriv::grad(f, p))
+  p
 }
-best <- t(chol(unclass(getVarCov(fit)))) / c(1, 0.1, 0.01)
-best <- c(best[lower.tri(best, TRUE)], 2 * log(fit$sigma),
-          qlogis(coef(fit$modelStruct$corStruct, FALSE)))
-slopes <- sapply(1:8, function(j) {
-  step <- 1e-5 * (1:8 == j)
-  (coef(whitened(best + step)) - coef(whitened(best - step))) / 2e-5
-})
-added <- slopes %*% solve(optimHess(best, minus_loglik), t(slopes))
-white <- whitened(best)
-cr2 <- clubSandwich::vcovCR(white, long$id, "CR2")
-changes <- clubSandwich::Wald_test(white, diff(diag(6))[c(1, 3, 5), ], cr2, test = "HTZ")
+information <- function(f, p) numDeriv::hessian(function(d) f(p + d) / 2, 0 * p,
+                                                method.args = list(eps = 2e-3, r = 2))
+mapped <- function(z) 2 * (z - min(z)) / diff(range(z)) - 1
+u <- (mapped(times) + mapped(1:6)) / 2
+
+# The parameters are a, b, c, e, ln l, w0, w1, w2, n0 and n1.
+smooth <- function(p, m, v) {
+  d <- sqrt(3) * abs(outer(u, u, "-")) / exp(p[5])
+  w <- exp(p[6] + p[7] * u + p[8] * u^2)
+  tcrossprod(p[1] + p[2] * m) + p[3]^2 * tcrossprod(m) + p[4]^2 * tcrossprod(v) +
+    tcrossprod(w) * (1 + d) * exp(-d) + diag(exp(2 * p[9] + 2 * p[10] * u) + 1e-8)
+}
+penalty <- function(p) {
+  (p[5] + 0.3)^2 + (p[6] + 1.5)^2 / 4 + (p[9] + 2.5)^2 / 4 + sum(p[c(7, 8, 10)]^2) +
+    sum(p[1:4]^2) / 20
+}
+start <- c(0.8, 0.3, 0.2, 0.8, -0.3, -1.2, 0, 0, -1.5, 0)
+pull <- function(s, toward) 4 * (6 + 2) * (c(determinant(s)$modulus) + sum(solve(s) * toward))
+
+means_model <- function(shifts) {
+  values <- long$y + shifts[long$k]
+  m <- u
+  v <- 0 * u
+  penalised <- function(p) gls_at(smooth(p, m, v), values)$deviance + penalty(p)
+  first <- gls_at(smooth(minimum(start, penalised), m, v), values)
+  off_line <- diag(6) - tcrossprod(qr.Q(qr(cbind(1, u))))
+  bends <- sum((off_line %*% first$means)^2) > 5 * sum(off_line * first$errors)
+  if (bends) {
+    m <- mapped(first$means) * sign(cov(first$means, u))
+    v <- (m[c(2:6, 6)] - m[c(1, 1:5)]) / (u[c(2:6, 6)] - u[c(1, 1:5)])
+    v <- v / max(abs(v))
+  }
+  theta <- minimum(start, penalised)
+  kernel <- smooth(theta, m, v)
+
+  # The blend, as L (I + A) L' with K = L L' and A symmetric.
+  free <- function(a) {
+    half <- matrix(0, 6, 6)
+    half[lower.tri(half, TRUE)] <- a
+    t(chol(kernel)) %*% (diag(6) + (half + t(half)) / 4) %*% chol(kernel)
+  }
+  blending <- function(a) gls_at(free(a), values)$deviance + pull(free(a), kernel)
+  best <- minimum(rep(0, 21), blending)
+
+  # What the errors of the blend, and through it those of K, add to the means' covariance.
+  slopes <- numDeriv::jacobian(function(a) gls_at(free(a), values)$means, best)
+  of_blend <- solve(information(blending, best))
+  joint <- information(function(q) pull(free(q[1:21]), smooth(q[-(1:21)], m, v)), c(best, theta))
+  passed <- slopes %*% of_blend %*% joint[1:21, -(1:21)]
+  added <- slopes %*% of_blend %*% t(slopes) +
+    passed %*% solve(information(penalised, theta), t(passed))
+
+  r <- root(free(best))
+  white <- lm(forwardsolve(r, values) ~ 0 + forwardsolve(r, x))
+  cr2 <- clubSandwich::vcovCR(white, long$id, "CR2")
+  changes <- clubSandwich::Wald_test(white, diff(diag(6))[c(1, 3, 5), ], cr2, test = "HTZ")
+  list(shifts = shifts, bends = bends, kernel = spread^2 * kernel, blend = spread^2 * free(best),
+       means = unname(coef(white)), loglik = -gls_at(kernel, values)$deviance / 2,
+       cr2 = unname(as.matrix(cr2)), df = clubSandwich::coef_test(white, cr2)$df_Satt,
+       added = added, htz = list(f = changes$Fstat, df2 = changes$df_denom))
+}
 
 # A design with a factor by time and a covariate, under structures that the program lacks.
 long$treated <- long$id %% 2
@@ -62,9 +114,8 @@ dunnett <- mapply(function(t, df) {
 versions <- sapply(c("nlme", "clubSandwich", "mvtnorm"), function(p) format(packageVersion(p)))
 jsonlite::write_json(list(
   how = paste("dropout.R, with", paste(names(versions), versions, collapse = ", ")),
-  means = unname(fixef(fit)), loglik = c(logLik(fit)), cr2 = unname(as.matrix(cr2)),
-  df = clubSandwich::coef_test(white, cr2)$df_Satt, added = unname(added),
-  htz = list(f = changes$Fstat, df2 = changes$df_denom),
+  # Far from 0, so that the log scale plays no part.
+  straight = means_model(rep(100, 6)), bent = means_model(c(100, 109, 112, 103, 86, 70)),
   exchangeable = by_gls(corCompSymm(form = ~ 1 | id)),
   heterogeneous_ar1 = by_gls(corAR1(form = ~ k | id), varIdent(form = ~ 1 | visit)),
   dunnett = dunnett

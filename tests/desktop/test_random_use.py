@@ -8,6 +8,7 @@ import random
 import re
 import shutil
 from collections import Counter
+from unittest.mock import patch
 
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
@@ -218,7 +219,7 @@ class Monkey:
 
     def heed_a_warning(self):
         open_example(self.window, "tumours")
-        self.window.analysing.start(Request(Task.FIT))
+        self.window.analysing.start(Request(Task.FIT, "two-stage"))
         self.wait()
         self.random.choice(self.window.results.report.remedies.buttons).click()
         self.wait()
@@ -231,9 +232,10 @@ class Monkey:
         asked = self.window.results.current_run
         self.window.panes.show_sheet()
         self.window.grid.select_cells([Cell(0, next(iter(self.document.sheet.analysed), 0))])
-        self.type()
-        sheet, index = self.document.sheet, self.document.undo_stack.index()
-        wait_until(lambda: not self.window.auto_update.pending)
+        with patch.object(auto_update, "MOST_SECONDS", np.inf):  # however slow the machine is
+            self.type()
+            sheet, index = self.document.sheet, self.document.undo_stack.index()
+            wait_until(lambda: not self.window.auto_update.pending)
         assert (self.document.sheet, self.document.undo_stack.index()) == (sheet, index)
         assert asked is None or asked in self.document.project.runs or asked not in self.asked
         self.tally["results that followed"] += self.window.results.current_run is not asked

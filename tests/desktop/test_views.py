@@ -67,8 +67,10 @@ def test_a_banner_takes_two_lines_and_the_rest_is_one_click_away(window, user):
     wait_until(bar.read_button.isHidden)
 
 
-def test_a_warning_has_a_button_that_applies_its_remedy(window, user, curve):
-    report = window.results.report
+def test_a_warning_has_a_button_that_applies_its_remedy(window, user):
+    open_example(window, "tumours")
+    window.analysing.start(Request(Task.FIT, "two-stage"))
+    curve, report = last_run(window), window.results.report
     button = next(b for b in report.remedies.buttons if b.text() == "Use the log scale")
     above = report.cursorForPosition(button.pos()).block().previous()
     assert "suit the log scale" in above.text()

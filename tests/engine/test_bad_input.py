@@ -47,7 +47,7 @@ FITS = {
     ),
     "random part's degree": (ramus(), {"model": "mixed", "degree": 1, "random_degree": 2}),
     "singular": (COPIED, {"model": "unstructured"}),
-    "outside the bounds for subject 1": (
+    "25.2 lies outside the bounds.*subject 1 in column “1”": (
         ramus("ramus_furey"),
         {"impute": "multiple", "lower": 25.3},
     ),

@@ -19,6 +19,7 @@ from longimpute_gui.engine.common.design_options import (
 )
 from longimpute_gui.engine.common.options import Kind, Settings
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG
+from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
@@ -48,7 +49,8 @@ def assert_every_option_can_be_set(dialog, request):
     dialog.form.fold.set_open(True)
     dialog.form.set_value(LOG, True)
     dialog.refresh()
-    options = [option for option in options_for(request) if option not in OF_THE_DESIGN]
+    assert not dialog.form.editor(REAL.name).isVisible()  # a suspect value asks for it
+    options = [option for option in options_for(request) if option not in (*OF_THE_DESIGN, REAL)]
     for option in options:
         change(dialog.form.editor(option.name), option)
     asked = dialog.request()

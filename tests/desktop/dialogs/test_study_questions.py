@@ -9,6 +9,7 @@ from longimpute_gui.desktop.dialogs.curve import CurveDialog
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet, with_columns
 from longimpute_gui.files.examples import EXAMPLES, example_named
@@ -56,9 +57,10 @@ def test_a_combination_arm_needs_four_groups_and_no_second_factor(shown):
     study = with_columns(example("tumours"), {"Sex": list("FM" * 20)})
     dialog = shown(CurveDialog(study, NEW))
     pick(dialog.form.editor("combination"), "A + B")
-    assert dialog.request().settings.values == {"control": "Vehicle", "combination": "A + B"}
+    proposed = {"control": "Vehicle", "log": True}
+    assert dialog.request().settings.values == {**proposed, "combination": "A + B"}
     pick(dialog.form.editor("factor"), "Sex")
-    assert dialog.request().settings.values == {"control": "Vehicle", "factor": "Sex"}
+    assert dialog.request().settings.values == {**proposed, "factor": "Sex"}
 
 
 def test_covariates_are_ticked_as_numbers_or_categories_and_remembered(shown):
@@ -88,6 +90,40 @@ def test_one_list_holds_the_scale(shown, values):
     assert dialog.request().settings.values == values
     pick(dialog.form.editor("log"), "Change from")
     assert dialog.request().settings.values == {"relative": "change"}
+
+
+def test_tumours_start_on_the_log_scale_with_the_reason_and_weights_do_not(window, user):
+    def look(dialog):
+        assert dialog.request().settings[LOG] and dialog.scale_reason.isVisible()
+        assert "suits these values, because their spread grows" in dialog.scale_reason.text()
+        pick(dialog.form.editor("variable"), "Body weight")
+        assert not dialog.request().settings[LOG] and not dialog.scale_reason.isVisible()
+        pick(dialog.form.editor("variable"), "volume")
+        assert dialog.request().settings[LOG]
+        dialog.reject()
+
+    open_example(window, "tumours")
+    window.analysing.asking.remember(NEW)  # in place of the example's own answers
+    user.will(look)
+    window.commands.curve.trigger()
+
+
+@pytest.mark.parametrize("task", [Task.FIT, Task.IMPUTE])
+def test_the_plain_scale_stays_once_it_is_chosen(window, user, task):
+    def choose_plain(dialog):
+        assert dialog.request().settings[LOG]
+        dialog.form.set_value(LOG, False)
+        user.ok(dialog)
+
+    def look(dialog):
+        assert "would suit them" in dialog.scale_reason.text() and dialog.scale_reason.isVisible()
+        user.ok(dialog)
+
+    open_example(window, "tumours")
+    asking = window.analysing.asking
+    asking.remember(Request(task))
+    user.will(choose_plain, look)
+    assert [asking.ask(task).settings[LOG] for _ in range(2)] == [False, False]
 
 
 def test_methods_are_greyed_as_the_answers_change(shown):

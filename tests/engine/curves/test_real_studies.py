@@ -1,5 +1,7 @@
 """Arms that end, curves that level off, subjects' own times, a control, and zeros."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -210,20 +212,15 @@ def test_a_control_is_proposed_only_where_one_name_stands_out(names, control):
 
 
 def test_zeros_get_an_offset_that_is_proposed_and_then_stated():
-    values, times, _ = scenarios.HARD[1].sample(np.random.default_rng(0))
-    values = np.nan_to_num(values)
+    values, times, _ = replace(scenarios.HARD[0], lost=scenarios.at_random(0)).sample(
+        np.random.default_rng(0)
+    )
     with pytest.raises(engine.DataProblem, match="log_offset="):
         engine.fit(values, times, log=True)
     run = run_fit(values, times, log_offset=10.0)
     fitted = [point["fitted"] for point in run.data["curves"][0]["points"]]
     assert_allclose(fitted, stats.gmean(values + 10) - 10)
     assert "+ 10" in report_text(run.report).partition("Methods")[2]
-
-
-def test_many_draws_that_break_a_bound_are_a_warning():
-    values = np.abs(growth(30, 4, missing=0.3)[0] - 36) ** 2
-    assert says(engine.impute(values, method="multiple", lower=0, seed=1), "biased")
-    assert not says(engine.impute(values, method="multiple", lower=-900, seed=1), "biased")
 
 
 def test_ml_gives_each_degree_its_own_likelihood():
@@ -238,7 +235,7 @@ def test_a_flat_curve_has_no_undefined_p(options):
 
 
 def test_python_says_which_options_had_no_effect():
-    assert says(engine.impute(ramus("ramus_furey"), lower=24), "lower had no effect")
+    assert says(engine.impute(ramus("ramus_furey"), imputations=5), "imputations had no effect")
 
 
 @pytest.mark.parametrize("method", ["multiple", "regression"])

@@ -8,6 +8,7 @@ from longimpute_gui import engine
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.study.intake import study_from_arrays
+from tests.calibration.scenarios import PLAIN_TUMOURS
 from tests.reports import column, run_fit, table, words
 from tests.samples import dataset, growth, ramus
 
@@ -35,9 +36,13 @@ def test_a_polynomial_that_misses_the_means_is_flagged():
     assert not says(engine.fit(ramus(), model="rao"), "misses")
 
 
-def test_log_scale_is_suggested_when_the_spread_grows():
-    assert says(engine.fit(*CHICKS[:2]), "log scale")
-    assert not says(engine.fit(*dataset("orthodont")[:2]), "log scale")
+def test_when_the_spread_grows_the_default_models_logs_and_other_models_advise_them():
+    values, times, _ = PLAIN_TUMOURS.sample(np.random.default_rng(0))
+    default, mixed = (engine.fit(values, times, model) for model in ("recommended", "mixed"))
+    assert says(default, "modelled on the log scale") and not says(default, "Use the log scale")
+    assert says(mixed, "Use the log scale")
+    for model in ("recommended", "mixed"):
+        assert not says(engine.fit(*dataset("orthodont_lr")[:2], model), "log scale")
 
 
 def test_given_a_degree_the_recommended_way_fits_it():
@@ -56,7 +61,7 @@ def test_recommended_way_copes_with_no_complete_subject_and_more_times_than_subj
     for method in ("recommended", "em", "multiple"):
         filled = engine.impute(values, times, method, seed=1)
         assert np.abs(filled.completed() - full).mean() < 0.5
-        assert says(filled, "too few for a free" if method == "recommended" else "shrunk toward")
+        assert says(filled, "shrunk toward") == (method == "em")
 
 
 def test_a_visit_that_a_group_missed_is_passed_over():
@@ -126,4 +131,4 @@ def test_a_slip_is_named_and_does_not_pass_for_a_log_scale():
 def test_the_chicks_diets_differ_in_their_rates_and_the_conclusion_names_the_pairs():
     run = run_fit(*dataset("chickweight"))
     assert all(test["p"] < 0.05 for test in run.data["group_tests"])
-    assert "The widest gap is diet3 against diet1 (difference 112," in run.report.blocks[0].text
+    assert "The widest gap is diet3 against diet1 (difference 107," in run.report.blocks[0].text

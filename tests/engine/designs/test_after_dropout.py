@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from longimpute_gui import engine
 from longimpute_gui.engine.numerics.means import leave_one_out
 from tests.engine.designs.test_mmrm import COVARIATES, SCORES, TRIAL, VISITS
 from tests.reports import column, run_fit, words
-from tests.samples import reference
+from tests.samples import growth, reference
 
 ASSUMED = reference("trial")["assumed"]
 
@@ -103,3 +104,16 @@ def test_a_category_with_no_response_costs_only_its_subject():
     values[0, 1:] = np.nan
     fit = engine.fit(values, VISITS, **TRIAL, adjust={"site": sites}, after_dropout="j2r")
     assert fit.after_dropout and any("imputed for subject 1:" in text for text in fit.notices)
+
+
+@pytest.mark.parametrize(("sizes", "df"), [((8, 8), 14), ((6, 21), 8.1), ((20, 20), np.inf)])
+def test_the_jackknife_takes_a_t_law_in_small_groups(sizes, df):
+    """The df are Welch's for equal spreads: (1/6 + 1/21)² / (1/(36·5) + 1/(441·20)) = 8.1."""
+    values, times = growth(sum(sizes), 3, missing=0)
+    values[:2, -1] = values[-2:, -1] = np.nan
+    values[sizes[0] :] += 2
+    groups = np.repeat(["a", "b"], sizes)
+    fit = engine.fit(values, times, groups=groups, control="a", after_dropout="j2r")
+    last = [each for each in fit.after_dropout if each.versus][-1]
+    expected = 2 * stats.t.sf(abs(last.estimate) / np.array([last.se, last.se_anchored]), df)
+    assert [last.p, last.p_anchored] == pytest.approx(expected, rel=1e-6)

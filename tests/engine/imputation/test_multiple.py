@@ -45,32 +45,6 @@ def test_number_of_imputations_follows_the_missing_information():
     assert 70 <= engine.impute(values, times, "multiple").imputations <= 81
 
 
-def test_bounds_are_kept_by_redrawing():
-    values, times, _ = dataset("inputs/near_zero")
-    assert any("below zero" in notice for notice in engine.impute(values, times).notices)
-    bounded = engine.impute(values, times, "multiple", lower=0, seed=1)
-    draws = all_of(bounded)[:, -1, -1]
-    assert draws.min() > 0
-    assert len(set(draws)) == len(draws)
-    assert not any("below zero" in notice for notice in bounded.notices)
-
-
-def test_bounded_draws_are_the_unbounded_ones_that_fit():
-    values, times = growth(300, 3, missing=0)
-    values[0] = [values[:, 0].max(), np.nan, np.nan]
-    upper = np.nanmax(values)
-    values[0, 0] += 3
-    free, bounded = (
-        all_of(engine.impute(values, times, "multiple", imputations=1000, seed=seed, upper=u))[:, 0]
-        for seed, u in ((1, None), (2, upper))
-    )
-    fitting = free[(free <= upper).all(axis=1)]
-    assert 100 < len(fitting) < 900
-    assert bounded.max() < upper
-    for time in (1, 2):
-        assert stats.ks_2samp(fitting[:, time], bounded[:, time]).pvalue > 0.01
-
-
 def test_a_constant_column_is_carried_along():
     values, times, _ = dataset("inputs/constant_baseline")
     values[3, 0] = np.nan
@@ -79,16 +53,17 @@ def test_a_constant_column_is_carried_along():
     assert completed[:, 2, 1].std() > 0.1
 
 
-def test_a_copied_column_gets_a_prior_and_a_notice():
-    values, _ = growth(40, 3)
-    filled = engine.impute(values[:, [0, 1, 2, 2]], None, "multiple", seed=1)
-    assert np.isfinite(all_of(filled)).all()
-    assert any("shrunk toward" in notice for notice in filled.notices)
+def test_a_copied_column_is_imputed_as_a_near_copy_and_only_em_needs_a_prior():
+    values = growth(40, 3)[0][:, [0, 1, 2, 2]]
+    gaps = np.diff(all_of(engine.impute(values, None, "multiple", seed=1)))[..., -1]
+    assert np.abs(gaps).max() < 0.1 * np.nanstd(values[:, -1])
+    assert any("shrunk toward" in notice for notice in engine.impute(values, None, "em").notices)
 
 
 def test_chains_that_have_not_settled_are_reported(monkeypatch):
     monkeypatch.setattr("longimpute_gui.engine.numerics.means.gibbs._MOST_STEPS", 6)
-    values, times, _ = dataset("orthodont_lr")
+    values, times = growth(300, 3, missing=0)  # a smaller study needs no chains
+    values[np.argsort(values[:, 1])[120:], 2] = np.nan
     assert any("not settled" in n for n in engine.impute(values, times, "multiple").notices)
 
 

@@ -76,5 +76,5 @@ def test_exactly_parallel_subjects_get_the_same_covariance_with_and_without_a_co
     values[:3, 2:] = np.nan
     for adjust in (None, {"age": rng.normal(50, 10, size=12)}):
         fit = engine.fit(values, times, adjust=adjust)
-        assert fit.covariance == "assumed"
+        assert fit.covariance == "smooth"
         assert_allclose(np.diff(column(fit.curves[0].points, "fitted")), 5, atol=1e-4)
