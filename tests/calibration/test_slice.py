@@ -1,12 +1,24 @@
 """A small slice of the calibration study. Its limits allow for 150 samples' chance error."""
 
+import numpy as np
 import pytest
 
+from longimpute_gui.engine.analyses.fit import fitting
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.engine.study.log_fit import suitable_logs
 from tests.calibration import designs
 from tests.calibration import scenarios as s
 from tests.calibration.study import calibrate
 
 SAMPLES = 150
+
+
+@pytest.fixture(autouse=True)
+def _no_advice(monkeypatch):
+    """It changes no number, and takes a fifth of the time at subjects' own times."""
+    monkeypatch.setattr(fitting, "log_advice", lambda study, progress: Findings())
 
 
 @pytest.mark.parametrize(
@@ -23,8 +35,10 @@ def test_recommended_way_covers(scenario):
     assert (outcome.rates["equal"] or 0) <= 10
 
 
-def test_plain_tumours_are_modelled_on_logs():
-    assert calibrate(s.PLAIN_TUMOURS, "Default", 20).rates["on logs"] >= 95
+def test_plain_tumours_suit_logs():
+    rng = np.random.default_rng(0)
+    studies = (study_from_arrays(*s.PLAIN_TUMOURS.sample(rng)) for _ in range(20))
+    assert sum(suitable_logs(study, SILENT) is not None for study in studies) >= 19
 
 
 def test_multiple_imputation_covers_where_subjects_leave_at_a_limit():

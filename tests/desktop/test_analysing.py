@@ -244,7 +244,7 @@ def test_one_click_gives_all_four_assumptions_and_goes_to_them(window):
 
 
 def test_the_four_assumptions_ask_for_a_control_that_no_name_gives_away(window, user):
-    open_example(window, "chickweight")
+    open_example(window, "orthodont_lr")
     user.will(lambda dialog: (dialog.entries.setCurrentRow(1), user.ok(dialog)))
     window.commands.assumptions.trigger()
     assert window.analysing.busy

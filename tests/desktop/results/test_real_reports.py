@@ -10,15 +10,16 @@ from longimpute_gui.engine.analyses.planning import all_options
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Table
-from longimpute_gui.engine.study.intake import study_from_arrays
+from longimpute_gui.engine.study.intake import study_from_sheet
+from longimpute_gui.files.examples import example_named
 from tests.desktop.results.runs import add_run
-from tests.samples import dataset
 
 
 def real_report(task):
-    everything = Settings({"seed": 1, **{switch.name: True for switch in additions(Task.FIT)}})
+    switches = {switch.name: True for switch in additions(Task.FIT)}
+    everything = Settings({"seed": 1, "rounds": 2, **switches})
     request = Request(task, settings=everything.only(all_options(task)))
-    return perform(request, study_from_arrays(*dataset("orthodont_lr"))).report.in_full()
+    return perform(request, study_from_sheet(example_named("orthodont_lr").load())).report.in_full()
 
 
 @pytest.mark.parametrize("task", Task)

@@ -53,10 +53,10 @@ def test_the_mean_and_its_error_are_a_tobit_fits(side, option, share):
 
 
 @SIDES
-@pytest.mark.parametrize("jitter", [0, 0.4], ids=["planned", "own times"])
-def test_a_large_sample_gives_the_means_of_its_uncensored_values(side, option, jitter):
+@pytest.mark.parametrize(("jitter", "size"), [(0, 400), (0.4, 200)], ids=["planned", "own times"])
+def test_a_large_sample_gives_the_means_of_its_uncensored_values(side, option, jitter, size):
     planned, rng = np.arange(6.0), np.random.default_rng(1)
-    times = planned + jitter * rng.uniform(-1, 1, (200, 6))
+    times = planned + jitter * rng.uniform(-1, 1, (size, 6))
     values, limit = lines(times, side), 100 + side * 10
     at_limit = side * np.minimum(side * values, side * limit)
     when, at = (times, [3, 4, 5]) if jitter else (planned, None)

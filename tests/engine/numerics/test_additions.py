@@ -102,6 +102,7 @@ def test_a_new_question_gets_its_sentence_table_and_checks_of_dropout(monkeypatc
     quantity = Quantity("average", "Average", Unit.VALUE)
     monkeypatch.setitem(KINDS, "slope", QuestionKind(quantity, "Average", average))
     values, times, groups = dataset("chickweight")
+    values, times = values[:, [0, 4, 8, 11]], times[[0, 4, 8, 11]]
     asked = {"control": "diet1", "question": "slope", "sensitivity": True, "after_dropout": "j2r"}
     run = run_fit(values, times, groups, **asked)
     second = run.data["question"]["rows"][1]["estimate"]

@@ -6,6 +6,13 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from longimpute_gui import engine
+from longimpute_gui.engine.analyses.analysis import Job
+from longimpute_gui.engine.analyses.fit.answers import _answer
+from longimpute_gui.engine.analyses.fit.fitting import fit_curves
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.engine.questions.studies import DAYS, GLUCOSE, MINUTES, arms, crossed, glucose, row
 from tests.reports import run_fit, table
 from tests.samples import dataset
@@ -111,10 +118,14 @@ def test_what_cannot_be_asked_is_refused():
 
 @pytest.mark.parametrize("control", [None, "A"])
 def test_with_four_equal_arms_an_interval_excludes_zero_in_one_study_of_twenty(control):
+    request = Request(Task.FIT, settings=Settings({"control": control}))
     excluded = []
     for seed in range(150):
         values, groups = arms(*[[20, 25]] * 4, size=6, seed=seed)
-        rows = engine.fit(values, groups=groups, control=control).question.rows[4:]
+        # The question alone, since a whole fit spends most of its time on bands.
+        fitted = fit_curves(Job(request, study_from_arrays(values, None, groups)), SILENT)
+        rows = _answer(fitted, SILENT, fitted.questions[0]).rows[4:]
+        assert len(rows) == (3 if control else 6)
         assert [each.lower * each.upper > 0 for each in rows] == [each.p < 0.05 for each in rows]
         excluded.append(any(each.p < 0.05 for each in rows))
     assert 0.01 < np.mean(excluded) < 0.09
