@@ -34,7 +34,9 @@ def paragraphs(values, **options):
 def test_the_conclusion_without_a_typing_error_is_that_of_the_data_without_it():
     values, without = weights(), weights()
     values[2, 4], without[2, 4] = 72.1, np.nan
-    first, second, *_ = paragraphs(values)
+    first, *rest = paragraphs(values)
+    second = next(text for text in rest if text.startswith("Without"))
+    assert rest[rest.index(second) - 1].startswith("The overall test")
     assert "not significantly" in first and "significantly more" in second
     lead = "Without the likely typing error, 72.1, the result is different."
     assert second.startswith(f"{lead} {paragraphs(without)[0]}")
@@ -46,7 +48,7 @@ def test_the_conclusion_without_a_typing_error_is_that_of_the_data_without_it():
 def test_a_typing_error_that_makes_no_difference_gets_one_line():
     values = weights()
     values[2, 4] = 72.1
-    assert paragraphs(values, until=4)[1].endswith("72.1, the conclusion is the same.")
+    assert any(t.endswith("72.1, the conclusion is the same.") for t in paragraphs(values, until=4))
 
 
 def test_a_covariate_s_typing_error_is_named_and_weighed():

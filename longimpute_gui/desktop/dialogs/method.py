@@ -28,7 +28,7 @@ from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LO
 from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.control import likely_control
-from longimpute_gui.engine.study.log_fit import suitable_logs
+from longimpute_gui.engine.study.log_fit import proposed_logs
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
@@ -171,7 +171,7 @@ class MethodDialog(Dialog):
 
     def _propose_scale(self, is_open: bool) -> None:
         """Sets the scale that suits the outcome, if the choice `is_open`."""
-        logs = suitable_logs(self.study, SILENT)
+        logs = proposed_logs(self.study, SILENT)
         self._suits_logs = logs is not None
         if is_open and not self.form.value(RELATIVE):
             self.form.set_value(LOG, self._suits_logs)

@@ -28,6 +28,7 @@ from longimpute_gui.engine.common.problems import DataProblem, Reply
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.value_options import DEAD, REAL
 from longimpute_gui.engine.report.blocks import Remedy, Section
+from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.codes import with_codes
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
@@ -36,6 +37,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     with_outcome,
 )
 from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 
 if TYPE_CHECKING:
     from longimpute_gui.engine.analyses.analysis import Analysis
@@ -112,7 +114,11 @@ class Analysing(Background):
         from longimpute_gui.engine.analyses.planning import options_for
 
         request = run.request_on(self._document.sheet)
-        settings = Settings({**request.settings.values, **remedy.settings.values})
+        limits = remedy.settings[CENSORED_BELOW], remedy.settings[CENSORED_ABOVE]
+        if limits != (None, None):  # they belong to the cells, for fills and exports too
+            self._mend(request, "Mark as beyond a limit", lambda s: censor_beyond(s, *limits))
+        changes = remedy.settings.without((CENSORED_BELOW, CENSORED_ABOVE))
+        settings = Settings({**request.settings.values, **changes.values})
         request = replace(request, model=remedy.model or request.model)
         request = replace(request, settings=settings.only((VARIABLE, *options_for(request))))
         self.asking.remember(request)
@@ -173,20 +179,25 @@ class Analysing(Background):
 
     def _reply(self, request: Request, heading: str, reply: Reply) -> None:
         """Edits the sheet as the answer says, or puts it in the request; and starts that again."""
-        answer, sheet = Settings({reply.option: reply.value}), self._document.sheet
+        answer = Settings({reply.option: reply.value})
         if real := answer[REAL]:
             settings = request.settings.with_value(REAL, request.settings[REAL] + real)
             request = replace(request, settings=settings)
         else:
+            step = "Mark as dead" if answer[DEAD] else "Mark as missing"
             try:
-                asked = pick_variable(sheet, outcome_named(sheet, request.settings[VARIABLE]))
-                mended = with_outcome(with_codes(asked, answer), sheet.outcome.key)
+                self._mend(request, step, lambda sheet: with_codes(sheet, answer))
             except DataProblem as problem:
                 self.problem.emit(problem)
                 return
-            self._document.edit("Mark as dead" if answer[DEAD] else "Mark as missing", mended)
         self.start(request)
         self._heading = heading
+
+    def _mend(self, request: Request, step: str, edit: Callable[[Sheet], Sheet]) -> None:
+        """Edits the request's outcome, whichever the sheet shows."""
+        sheet = self._document.sheet
+        asked = pick_variable(sheet, outcome_named(sheet, request.settings[VARIABLE]))
+        self._document.edit(step, with_outcome(edit(asked), sheet.outcome.key))
 
     def _keep(self, answers: _Answers, unchanged: bool) -> None:
         """Puts the finished runs into the document, and then raises any problem."""

@@ -6,14 +6,14 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.log_fit import suitable_logs
+from longimpute_gui.engine.study.log_fit import proposed_logs
 from longimpute_gui.engine.study.scale import log_remedy
 from longimpute_gui.engine.study.study import Study
 
 
 def log_advice(study: Study, progress: Progress) -> Findings:
     """For an analysis on the plain scale that cannot model the logarithms by itself."""
-    if (logs := suitable_logs(study, progress)) is None:
+    if (logs := proposed_logs(study, progress)) is None:
         return Findings()
     how = "" if FRONT_END.get() is FrontEnd.WINDOW else hint(LOG)
     remedy = f"Use the log scale{how}."

@@ -80,6 +80,8 @@ class Grid:
         sides = None
         if self.estimates.sides is not None:
             sides = self.estimates.side_errors(self.contrasts.weights, self.own.gradients)
+        if self.estimates.least_df is not None:
+            df = np.maximum(df, self.estimates.side_df(self.contrasts.weights, self.own.gradients))
         table = EstimateTable.of(self.contrasts, values, se, df, level, sides)
         return replace(table, start=start, end=end)
 

@@ -140,6 +140,7 @@ class Baseline(NamedTuple):
     time: float
     value: float  # on the working scale, and the same in all groups
     covariate: str = ""  # its name, where it was a column of its own
+    is_limit: bool = False  # the first values lie beyond a limit, and this stands in for them
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from longimpute_gui.engine.study.study import UNBOUNDED, Study
 _LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p depends on none.
 _NEAR = 4  # SEs. Further from 0, a mean count is as good as normal.
 _MOST_UNDERSTATED = 1.5  # beyond it, the values are not log-normal
+_LEAST_SHARE = 0.75  # of the precision of yes/no values; the rest may go to dropout and covariates
 _FAR = 1e6  # times the largest mean: a bound so far away stands for none
 
 
@@ -41,8 +42,14 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     variances, df = estimates.errors(np.eye(groups), np.tile(np.eye(size), (groups, 1, 1)))
     sides = np.sqrt([variances, variances])
     means, errors = estimates.values[:, :count], sides[0, :, :count].copy()
-    critical = t_critical(_LEVEL, df[:, :count])
     columns = np.isin(study.times, curves.visits)
+    least_df = None
+    if curves.logs is None:
+        # Next to a bound, the little variance that is left may rest on one subject.
+        least_df = np.full((groups, size), np.inf)
+        least_df[:, :count] = np.maximum(study.counts[:, columns] - 1, 1)
+        df[:, :count] = np.maximum(df[:, :count], least_df[:, :count])
+    critical = t_critical(_LEVEL, df[:, :count])
     limits = _wilson(means, errors * critical, study.columns(columns), bounds)
     if curves.logs is not None:
         widths = errors * critical * _understatement(study.columns(columns), curves.logs)
@@ -55,7 +62,7 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     sides[:, :, :count] = np.where(is_known, errors, leaning)
     sentence = _LOG_NORMAL if curves.logs is not None else _WILSON
     curves = curves.noting(after=Findings(methods=(f"{sentence} {_COMBINED}",)))
-    return replace(curves, estimates=replace(estimates, sides=sides))
+    return replace(curves, estimates=replace(estimates, sides=sides, least_df=least_df))
 
 
 _LOG_NORMAL = "Each mean's interval was formed for its logarithm."
@@ -99,7 +106,9 @@ def _wilson(
     dispersion = np.nansum(moments.squares) / width**2 / yes_no_squares if yes_no_squares else 1
     usual = np.maximum(moments.counts, 1) / (dispersion or 1)
     is_flat = (sizes == 0) | (np.nan_to_num(moments.squares) == 0)
-    sizes = np.where(is_flat, np.where(sizes > 0, np.minimum(sizes, usual), usual), sizes)
+    # No values within a range tell less than as many that are yes or no.
+    least = moments.counts * (z / t_critical(_LEVEL, np.maximum(moments.counts - 1, 1))) ** 2
+    sizes = np.where(is_flat, usual, np.maximum(sizes, _LEAST_SHARE * least))
     if is_yes_no(study):
         sizes = np.minimum(sizes, np.bincount(study.groups)[:, None])
     centres = (shares * sizes + z**2 / 2) / (sizes + z**2)

@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LOG
+from longimpute_gui.engine.common.shared_options import LOG, LOG_OFFSET
 from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling, Imputer
 from longimpute_gui.engine.imputation.censoring import Beyond
 from longimpute_gui.engine.imputation.imputations import Imputations
@@ -99,12 +99,17 @@ def imputations_of(study: Study, filling: Filling, settings: Settings) -> Imputa
     cells = filled_cells(study, filling)
     subjects, columns = np.nonzero(cells)
     kept = slice(None) if len(subjects) == filling.draws.shape[1] else cells[study.missing]
-    back = scale_of(settings).back
-    draws = back(filling.draws[:, kept])
-    if settings[LOG]:
+
+    def back(working: Floats) -> Floats:
+        values = scale_of(settings).back(working[:, kept])
+        if not settings[LOG]:
+            return values
         # Whole numbers and bounds must come back from their logarithms exactly.
-        draws = np.where(np.abs(draws - draws.round()) < 1e-12 * (1 + draws), draws.round(), draws)
-    limits = (None, None) if filling.expected is None else back(filling.expected[1:, kept])
+        near = 1e-12 * (np.abs(values) + (settings[LOG_OFFSET] or 0))
+        return np.where(np.abs(values - values.round()) < near, values.round(), values)
+
+    draws = back(filling.draws)
+    limits = (None, None) if filling.expected is None else back(filling.expected[1:])
     return Imputations(study.sheet_rows[subjects], study.sheet_columns[columns], draws, *limits)
 
 

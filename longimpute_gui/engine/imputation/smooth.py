@@ -24,11 +24,10 @@ from longimpute_gui.engine.numerics.means.working_covariance import (
     smooth_fit_from,
 )
 from longimpute_gui.engine.report.blocks import Findings
+from longimpute_gui.engine.study.limits import FEW_LEVELS
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.pooled import pooled
 from longimpute_gui.engine.study.study import Study
-
-_FEW_LEVELS = 12  # of a score, whose values can all be equal at some time by chance
 
 
 def takes_smooth(study: Study) -> bool:
@@ -91,7 +90,7 @@ def _varying(study: Study) -> Mask:
     """A time is constant where no group has any spread, unless so few ties prove nothing."""
     df = np.maximum(study.counts - 1, 0).sum(axis=0)
     varying = (study.moments.pooled_sds > 0) | (df < 2)
-    if not varying[1:].all() and len(np.unique(study.values[study.observed])) <= _FEW_LEVELS:
+    if not varying[1:].all() and len(np.unique(study.values[study.observed])) <= FEW_LEVELS:
         varying[1:] = True
     return np.asarray(varying)
 

@@ -54,7 +54,9 @@ def curves_of(
     )
 
 
-def _estimate(settings: Settings, support: Support, study: Study, progress: Progress) -> Curves:
+def _estimate(
+    settings: Settings, support: Support, is_drawn: bool, study: Study, progress: Progress
+) -> Curves:
     """With no covariates, each group is a block."""
     values, times = study.values, study.times
     is_change = study.baselines is not None
@@ -70,17 +72,19 @@ def _estimate(settings: Settings, support: Support, study: Study, progress: Prog
         variances = np.interp(times, times[measured], own[measured])[None]
         loglik = None if is_change else block.loglik
         blocks.append(replace(block, variances=variances, loglik=loglik))
-    sentences = _sentences(study, np.array([block.structure for block in blocks]), settings)
+    names = np.array([block.structure for block in blocks])
+    sentences = _sentences(study, names, settings, is_drawn)
     curves = curves_of(study, times, support, blocks, from_first=is_change)
     return curves.noting(Findings(methods=tuple(sentences)))
 
 
-def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
+def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -> Iterator[str]:
     def where(name: str) -> str:
         return "" if (names == name).all() else f" in {study.name_groups(names == name, 20)}"
 
     if (names == SAMPLE).all():
-        yield "These are the sample means, with their own SEs."
+        lead = "In each imputation these" if is_drawn else "These"
+        yield f"{lead} are the sample means, with their own SEs."
     elif SAMPLE in names:
         yield f"They are the sample means{where(SAMPLE)}, where no visit lacked a subject."
     for name, weights in WORKING_WORDS.items():
@@ -100,7 +104,7 @@ def _sentences(study: Study, names: Texts, settings: Settings) -> Iterator[str]:
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     study = datasets.first
-    estimate = partial(_estimate, settings, planned_support(datasets.study))
+    estimate = partial(_estimate, settings, planned_support(datasets.study), datasets.count > 1)
     curves = with_summary(datasets.fitted(estimate, progress), study, settings, progress.part(1, 1))
     sentence = "The mean at each planned time was estimated freely, with no curve assumed."
     sandwich = () if curves.covariance == SAMPLE else (citations.BELL_MCCAFFREY_2002,)
@@ -120,7 +124,8 @@ def sparse_notices(study: Study, support: Support) -> tuple[Notice, ...]:
                 f"{study.name_columns(sparse)}, so the interval there is rough."
             )
             notices.append(Notice(text, warning=True, cells=study.column_cells(sparse)))
-    if (constant := requirements.constant_columns(study) & (study.counts > 1).any(axis=0)).any():
+    constant = requirements.constant_columns(study) & (study.counts > 1).any(axis=0)
+    if (constant := constant & ~study.censored.any(axis=0)).any():
         text = f"The values are constant in {study.name_columns(constant)}: their SD is zero."
         notices.append(Notice(text, cells=study.column_cells(constant)))
     return tuple(notices)

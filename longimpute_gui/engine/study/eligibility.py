@@ -24,6 +24,7 @@ from longimpute_gui.engine.study.baseline import first_cells, first_values, need
 from longimpute_gui.engine.study.baseline_column import baseline_doubts
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import mostly_limits
 
 _MOST_LEVELS = 50
 _MOST_NAMED = 40
@@ -69,6 +70,12 @@ def _require_baseline(study: Study, settings: Settings) -> None:
             f"The columns carry no times, so none of them is a baseline{asked}.",
             f"Set their times{hint(TIMES)}.",
             offer=Offer.SCHEDULE,
+        )
+    if mostly_limits(study)[:, 0].any():
+        raise DataProblem(
+            "Nearly all first values of a group lie beyond a limit, so they give no baseline.",
+            f"Analyse the values themselves, with no baseline{hint(RELATIVE, BASELINE)}.",
+            study.cells(first_cells(study) & study.censored),
         )
     unfit = first_cells(study) & (study.values <= 0)
     if settings[RELATIVE] == "percent" and not settings[LOG] and unfit.any():

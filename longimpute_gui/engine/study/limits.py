@@ -10,6 +10,8 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
+FEW_LEVELS = 12  # of a score
+
 LOWER = Option[float | None](
     "lower",
     Kind.NUMBER,

@@ -9,11 +9,12 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
 from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting
-from longimpute_gui.engine.study.limits import is_whole
+from longimpute_gui.engine.study.baseline import first_cells
+from longimpute_gui.engine.study.limits import FEW_LEVELS, is_whole
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.pooled import MOST_POOLED, pooled
-from longimpute_gui.engine.study.scale import LogScale
+from longimpute_gui.engine.study.scale import LogScale, proposed_offset
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.typing_errors import typing_error_cells
 
@@ -22,7 +23,8 @@ from longimpute_gui.engine.study.typing_errors import typing_error_cells
 _LEAST_GAIN = 6
 _LEAST_PER_VALUE = 0.1
 _LEAST_PER_VALUE_AT_OWN_TIMES = 1 / 3
-_SMALL_COUNT = 5  # logarithms of such counts or scores are mostly their offset
+_SMALL_COUNT = 5
+_MOST_ZEROS = 0.4
 _MOST_TIMES = 12
 _MOST_SUBJECTS = 200  # per group, at own times
 _MOST_CENSORED = 0.15  # of a time's values. What is left of more looks skewed, whatever its law.
@@ -34,7 +36,7 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
         return None
     if np.isfinite(study.value_range[1]) or -np.inf < study.value_range[0] < 0:
         return None
-    if not _is_wide(study) or (is_whole(study) and np.nanmedian(study.values) < _SMALL_COUNT):
+    if not _is_wide(study) or _is_coarse(study):
         return None
     scale = LogScale(offset=_offset(study.values[study.observed]))
     # A typing error raises its time's mean and spread together, which can pass for a log scale.
@@ -50,6 +52,25 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
         if gain > max(_LEAST_GAIN, least * count):
             return scale
     return None
+
+
+def proposed_logs(study: Study, progress: Progress) -> LogScale | None:
+    """The scale to report, if logs suit and ratios to the start would rest on no zero or limit."""
+    starts = first_cells(study) & study.observed
+    if 2 * np.sum((study.values[starts] == 0) | study.censored[starts]) > starts.sum():
+        return None
+    return suitable_logs(study, progress) and LogScale(offset=proposed_offset(study))
+
+
+def _is_coarse(study: Study) -> bool:
+    """Scores, small counts and values that are mostly 0: their logarithms are mostly the offset."""
+    values = study.values[study.observed & ~study.censored]
+    some = values[:: len(values) // 10_000 + 1]
+    if not len(some) or np.mean(some == 0) > _MOST_ZEROS:
+        return True
+    levels = len(np.unique(some))
+    is_score = levels <= FEW_LEVELS and len(some) > 2 * levels
+    return is_score or bool(is_whole(study) and np.median(some) < _SMALL_COUNT)
 
 
 def _offset(values: Floats) -> float:

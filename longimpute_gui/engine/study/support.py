@@ -99,7 +99,8 @@ def common(support: Support, among: Mask | None = None) -> SupportedRange:
 def planned_support(study: Study) -> Support:
     """A time is supported while a third of the group, and at least 3 subjects, are still in it."""
     support, last = [], last_observed(study)
-    for members, counts in zip(study.members, study.counts, strict=True):
+    groups = zip(study.members, study.counts, mostly_limits(study), strict=True)
+    for members, counts, is_poor in groups:
         ends = np.sort(last[members][last[members] >= 0])
         # Where each time has subjects of its own, as in destructive sampling, they are the group.
         size = len(ends) if 2 * counts.max() >= len(ends) else int(counts.max())
@@ -108,19 +109,24 @@ def planned_support(study: Study) -> Support:
         end = float(study.times[ends[-needed]])
         gaps = _gaps(study.times[counts > 0], study.times[study.counts.any(axis=0)], 0, 0)
         period = SupportedRange(visits[0], end, visits[0], visits[-1], tuple(visits), gaps)
-        if study.censoring is not None:
-            period = _without_limits(
-                period, study.times, counts, study.censored[members].sum(axis=0)
-            )
+        if is_poor.any():
+            period = _without(period, study.times, counts, is_poor)
         support.append(period)
     return tuple(support)
 
 
-def _without_limits(
-    period: SupportedRange, times: Floats, counts: Floats, censored: Ints
+def mostly_limits(study: Study) -> Mask:
+    """Groups × planned times: too few values there were measured exactly."""
+    if study.censoring is None or not study.planned:
+        return np.zeros(study.counts.shape, dtype=bool)
+    censored = np.array([study.censored[members].sum(axis=0) for members in study.members])
+    least = np.maximum(_FEWEST_SUBJECTS, study.counts / 10)
+    return np.asarray((censored > 0) & (study.counts - censored < least))
+
+
+def _without(
+    period: SupportedRange, times: Floats, counts: Floats, is_poor: Mask
 ) -> SupportedRange:
-    """Less the times at which nearly all values are only limits."""
-    is_poor = (censored > 0) & (counts - censored < np.maximum(_FEWEST_SUBJECTS, counts / 10))
     good = times[(counts > 0) & ~is_poor & period.covers(times)].tolist()
     if not good:
         return replace(period, start=period.last, end=period.first - 1)

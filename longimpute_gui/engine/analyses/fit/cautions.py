@@ -67,8 +67,9 @@ def _endings(fitted: Fitted) -> Iterator[Notice]:
             )
         elif study.group_count > 1:
             result += " Each comparison uses only the times that its groups support."
+        how = " within the limits" if study.censored.any() else ""
         yield Notice(
-            f"Too few subjects, or none, were measured {'; '.join(phrases)}. {result}",
+            f"Too few subjects, or none, were measured{how} {'; '.join(phrases)}. {result}",
             curves.extrapolates,
         )
 

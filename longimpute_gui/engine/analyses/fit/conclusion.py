@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import REFITTED, Answer, Answers, tested_range
+from longimpute_gui.engine.analyses.fit.beyond_limits import limits_paragraph
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
@@ -63,6 +64,9 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
     if not has_factors:
         paragraphs.append(_combination(words, main))
         paragraphs.append(_overall(fitted, answers, main if is_stated else None, bool(gap)))
+    # It comes first where the limits have left the groups with nothing else to compare.
+    is_compared = any(row.is_reliable for row in main.of(fitted.pairs))
+    paragraphs.insert(1 if is_compared else 0, limits_paragraph(fitted, answers))
     return tuple(filter(None, paragraphs))
 
 
@@ -91,7 +95,8 @@ def _groups(fitted: Fitted, main: Answer) -> str:
     if main.is_refitted:
         text += f" {REFITTED}"
     if (is_left_out := ~np.isin(fitted.study.group_names, [row.group for row in rows])).any():
-        text += f" Too few were measured then in {fitted.study.name_groups(is_left_out)}."
+        how = " within the limits" if fitted.study.censored.any() else ""
+        text += f" Too few were measured{how} then in {fitted.study.name_groups(is_left_out)}."
     return text
 
 
@@ -99,7 +104,8 @@ def _later(words: Vocabulary, answers: Answers) -> Iterator[str]:
     """An arm that ends early must not hide what became of the others."""
     for later in answers.later:
         if any(row.is_reliable for row in later.rows):
-            yield f"Only some groups went on. {_stated(words, later.question, later.rows)}"
+            lead = "can be followed further" if words.study.censored.any() else "went on"
+            yield f"Only some groups {lead}. {_stated(words, later.question, later.rows)}"
 
 
 def _families(comparisons: Comparisons, interacts: bool) -> list[tuple[Contrasts, Contrasts]]:
@@ -200,6 +206,8 @@ def _overall(fitted: Fitted, answers: Answers, main: Answer | None, has_gap: boo
         )
     equal, times = answers.tests["equal"], tested_range(fitted, None) or ()
     if main and len(pairs) == 1 and set(times) == {main.question.times[-1]}:
+        return ""
+    if len(fitted.times) > 1 and set(times) == {fitted.times[0]}:  # which is about the start alone
         return ""
     test = f"The overall test, which takes {time_words(fitted.study, times)} together,"
     if len(set(times)) == 1:

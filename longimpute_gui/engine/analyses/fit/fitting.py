@@ -51,6 +51,7 @@ from longimpute_gui.engine.study.support import polynomial_support
 class Fitted:
     measured: Study  # the subjects and times that were selected
     study: Study  # as `datasets` has them, which may be as changes, in the units that are shown
+    working: Study  # `measured` on the working scale, with each censored value at its expectation
     times: Floats  # of the tables, with any visit that nobody attended
     datasets: Datasets  # on the working scale, with the draws if a way to fill was used
     model: CurveModel
@@ -97,7 +98,7 @@ class Fitted:
 def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    study, _, settings, _ = selected(job, imputer)
+    study, _, settings, *_ = selected(job, imputer)
     working = working_study(study, settings)
     require_affordable_censoring(working)
     if imputer is not None and (wanted := fillable(working)).any():
@@ -131,7 +132,7 @@ def _prepared(model: CurveModel, datasets: Datasets, settings: Settings) -> Data
 def fit_curves(job: Job, progress: Progress) -> Fitted:
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     progress.check()
-    study, times, settings, about_data = selected(job, imputer)
+    study, times, settings, about_data, zero_time = selected(job, imputer)
     working = working_study(study, settings)
     about_data += Findings(notices=_notices(study, imputer))
     imputer = imputer if imputer is not None and fillable(working).any() else None
@@ -162,11 +163,12 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
         about_data += log_advice(study, progress.part(1, 1))
     curves = with_shape(curves, shown, settings)
     comparisons = Comparisons.of(shown, control_of(shown, settings))
-    questions = settled_questions(modelled.study, shown, curves, comparisons, settings)
+    questions = settled_questions(modelled.study, shown, curves, comparisons, settings, zero_time)
     questions = [replace(question, scale=scale) for question in questions]
     return Fitted(
         study,
         shown,
+        modelled.study,
         times,
         datasets,
         model,

@@ -86,8 +86,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     answers, fitted = job.once(answers_for, progress), job.once(fit_curves, progress)
     findings = with_blocks(findings, fitted, answers, progress)
     if sentence := job.once(_without_errors, progress):
-        first, *rest = findings.conclusion or ("",)
-        findings = replace(findings, conclusion=tuple(filter(None, (first, sentence, *rest))))
+        findings += Findings(conclusion=(sentence,))
     if subjects.is_wanted(fitted):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
     return Outcome(data_findings(job.study, findings), vars(result), _label(fitted))

@@ -47,8 +47,11 @@ def _question(fitted: Fitted) -> str:
 
 
 def baseline_sentence(question: Question) -> str:
-    """Names a covariate from which the question starts."""
+    """Names a covariate or a limit from which the question starts."""
     baseline = question.baseline
+    if baseline is not None and baseline.is_limit and question.times[0] <= baseline.time:
+        start = rounded(float(question.scale.back(np.array(baseline.value))))
+        return f"The first values lay beyond a limit, so every group was taken to start at {start}."
     if baseline is None or not baseline.covariate or question.times[0] > baseline.time:
         return ""
     return f"The mean of “{baseline.covariate}” was taken as every group's value at time 0."

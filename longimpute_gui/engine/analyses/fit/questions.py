@@ -25,9 +25,9 @@ from longimpute_gui.engine.estimands.question import (
 )
 from longimpute_gui.engine.study.baseline import first_cells, first_values
 from longimpute_gui.engine.study.baseline_column import baseline_covariate
-from longimpute_gui.engine.study.scale import scale_of
+from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import SupportedRange, common
+from longimpute_gui.engine.study.support import SupportedRange, common, mostly_limits
 from longimpute_gui.engine.study.trajectories import departs_and_returns
 
 QUESTION = Option[str | None](
@@ -89,15 +89,22 @@ def check_questions(study: Study, settings: Settings) -> None:
 
 
 def settled_questions(
-    working: Study, study: Study, curves: Curves, comparisons: Comparisons, settings: Settings
+    working: Study,
+    study: Study,
+    curves: Curves,
+    comparisons: Comparisons,
+    settings: Settings,
+    zero_time: float | None,
 ) -> list[Question]:
     """The question, about the times that all groups support unless others were given. Where some
     groups go on for longer, it is asked again of those.
 
-    `working` still has any baseline that `study` lacks.
+    `working` still has any baseline that `study` lacks, except for zeros at `zero_time`.
     """
     spans = _supported_spans(study, curves, comparisons) or {_whole_span(study): False}
     baseline = _baseline(working, settings) if curves.anchor is None else None
+    if zero_time is not None:
+        baseline = Baseline(zero_time, float(scale_of(settings).forward(np.zeros(1))[0]))
     if baseline is not None:
         spans = {(baseline.time, end): is_partial for (_, end), is_partial in spans.items()}
     if settings[AT] or settings[BETWEEN]:
@@ -125,9 +132,10 @@ def _kind(
     lacks_start = baseline is None and working.distinct_times[0] > 0 and not working.anchored
     if names_baseline and lacks_start and not settings[BETWEEN]:
         return VALUE
-    if baseline is not None and baseline.covariate:
+    if baseline is not None and baseline.time < working.distinct_times[0]:
         values = np.insert(working.values, 0, baseline.value, axis=1)
-        working = replace(working, values=values, times=np.insert(working.times, 0, 0, axis=-1))
+        times = np.insert(working.times, 0, baseline.time, axis=-1)
+        working = replace(working, values=values, times=times, censoring=None)
     if any(departs_and_returns(working, *span) for span in spans):
         return AREA
     # Where the curve begins after the baseline, its last value is the change that matters.
@@ -140,9 +148,21 @@ def _baseline(working: Study, settings: Settings) -> Baseline | None:
         value = 0.0 if settings[RELATIVE] else float(first_values(working).mean())
         return Baseline(float(times.min()), value)
     scale = scale_of(settings)
+    if mostly_limits(working)[:, 0].all():
+        return Baseline(float(working.times[0]), _start_beyond_limit(working, scale), is_limit=True)
     if (covariate := baseline_covariate(working, scale)) is None:
         return None
     return Baseline(0.0, float(scale.forward(covariate.values).mean()), covariate.name)
+
+
+def _start_beyond_limit(working: Study, scale: Scale) -> float:
+    """Where all lie below it, as a drug before its dose, half the limit is the usual guess."""
+    assert working.censoring is not None
+    seen = working.observed[:, 0]
+    values = scale.back(working.values[seen, 0])
+    if (working.censoring[seen, 0] < 0).all() and (values > 0).all():
+        values = values / 2
+    return float(scale.forward(values).mean())
 
 
 def _given_span(curves: Curves, start: float, settings: Settings) -> _Span:

@@ -31,6 +31,7 @@ class Selection(NamedTuple):
     times: Floats  # of the tables
     settings: Settings
     findings: Findings
+    zero_time: float | None  # of a first column of zeros that was passed over
 
 
 def selected(job: Job, imputer: Imputer | None) -> Selection:
@@ -41,8 +42,11 @@ def selected(job: Job, imputer: Imputer | None) -> Selection:
     findings = merged + added
 
     # A lone group is set apart before it can be refused, and again once subjects have gone.
+    zero_time = None
     for step in (_until, without_lone_groups, _eligible, _without_zeros, without_lone_groups):
         smaller, left_out = step(study, settings)
+        if step is _without_zeros and smaller is not study:
+            zero_time = float(study.times[study.counts.any(axis=0)][0])
         settings = with_control_kept(study, smaller, settings)
         study, findings = smaller, findings + left_out
     _require_values(study, settings)
@@ -61,7 +65,7 @@ def selected(job: Job, imputer: Imputer | None) -> Selection:
         study = study.columns(~empty)
     check_questions(study, settings)
     check_parameters(study, settings)
-    return Selection(study, times, settings, findings)
+    return Selection(study, times, settings, findings, zero_time)
 
 
 def _left_out(text: str, cells: tuple[Cell, ...] = ()) -> Findings:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
-from longimpute_gui.engine.analyses.fit.fitting import Fitted, working_study
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.writers.records import dropout_record
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS, RELATIVE
-from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL
 from longimpute_gui.engine.estimands.comparisons import Comparisons
@@ -59,11 +58,11 @@ def dropout_analyses(fitted: Fitted, answers: Answers, progress: Progress) -> li
     settings, main = fitted.settings, answers.main
     if settings[AFTER_DROPOUT] is None:
         return []
-    study = working_study(fitted.measured, settings)
+    study = fitted.working
     require_planned_times(study)
     if fitted.filling is not None and assumption_of(settings) != "mar":
         # The main result is then no answer under missing at random to set these beside.
-        return [_analysis(study, settings, replace(main, rows=[]), progress)]
+        return [_analysis(study, fitted, replace(main, rows=[]), progress)]
     wanted = [(study, main)]
     for answer in (main, *answers.later):
         groups = [row.group for row in answer.of(fitted.each_group) if row.supported]
@@ -71,14 +70,13 @@ def dropout_analyses(fitted: Fitted, answers: Answers, progress: Progress) -> li
         if study.two_factors is None and has_control and 1 < len(groups) < study.group_count:
             wanted[1:] = [(study.of_groups(np.isin(study.group_names, groups)), answer)]
     return [
-        _analysis(some, settings, answer, progress.share(k, len(wanted)))
+        _analysis(some, fitted, answer, progress.share(k, len(wanted)))
         for k, (some, answer) in enumerate(wanted)
     ]
 
 
-def _analysis(
-    study: Study, settings: Settings, main: Answer, progress: Progress
-) -> DropoutAnalysis:
+def _analysis(study: Study, fitted: Fitted, main: Answer, progress: Progress) -> DropoutAnalysis:
+    settings = fitted.settings
     # Without either of two values, a replicate would have no mean there.
     columns = common(planned_support(study)).covers(study.times) & (study.counts > 1).all(axis=0)
     model = ImputationModel.of(study, columns, settings, progress.part(0, 0.1))
@@ -121,13 +119,33 @@ def _analysis(
     for name, found in replicates.items():
         own, compared = (tables(found, each, weights) for each in (levels, pairs))
         plain, anchored = (
-            adjusted(question.labelled(table), groups, level)
+            adjusted(
+                question.labelled(_leaning(table, question, study.group_names, fitted)),
+                groups,
+                level,
+            )
             for table, groups in zip(compared, own, strict=True)
         )
         means = tables(found, comparisons.each_group, np.eye(len(times)))
         assumed[name] = Assumed(means, tables(found, pairs, np.eye(len(times))), (plain, anchored))
     is_same = question is main.question
     return DropoutAnalysis(model, question, main.rows if is_same else [], assumed)
+
+
+def _leaning(
+    table: EstimateTable, question: Question, names: Sequence[str], fitted: Fitted
+) -> EstimateTable:
+    """With what a range, or a skew, adds to the SEs of the main result on each side."""
+    curves, who = fitted.curves.free, table.contrasts
+    if curves.estimates.sides is None or not len(who):
+        return table
+    weights = np.zeros((len(who), len(curves.groups)))
+    places = [curves.groups.index(name) for name in names]
+    weights[:, places] = who.weights
+    main = question.estimates(curves, replace(who, weights=weights), fitted.settings[LEVEL])
+    added = np.nan_to_num(np.maximum(np.array([main.se_below, main.se_above]) ** 2 - main.se**2, 0))
+    below, above = np.sqrt(table.se**2 + added)
+    return replace(table, se_below=below, se_above=above)
 
 
 def is_large(model: ImputationModel) -> bool:

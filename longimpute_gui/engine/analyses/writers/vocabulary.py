@@ -30,7 +30,11 @@ class Digits:
     @classmethod
     def of(cls, rows: Iterable[Estimate]) -> "Digits":
         estimates, lower, upper = with_limits(row for row in rows if row.supported)
-        widths = np.fmin(upper - estimates, estimates - lower)
+        shorter, longer = np.sort([upper - estimates, estimates - lower], axis=0)
+        # Next to a bound, an interval may have one side alone.
+        widths = np.where(
+            shorter < longer / 20, np.where(np.isinf(longer), shorter, longer), shorter
+        )
         sizes = np.abs([estimates, widths])
         largest = np.max(sizes, where=np.isfinite(sizes), initial=0)
         power = math.floor(math.log10(largest)) if largest else 0

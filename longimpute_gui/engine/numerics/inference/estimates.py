@@ -26,6 +26,7 @@ class Estimates:
     added: Floats | None = None  # blocks that the sources' covariance leaves out
     # For skewed estimates, 2 × groups × parameters: the SEs to take downward and upward.
     sides: Floats | None = None
+    least_df: Floats | None = None  # groups × parameters, where an SE near 0 would give too few
 
     @staticmethod
     def stacked(independent: Sequence["Estimates"]) -> "Estimates":
@@ -88,6 +89,13 @@ class Estimates:
                 )
                 variances[side, k] = self.variances(own[None], scaled) + own**2 @ (alone**2).sum(2)
         return np.sqrt(variances)
+
+    def side_df(self, weights: Floats, gradients: Floats) -> Floats:
+        """Contrasts × functions: the lowest `least_df` among the parameters that each rests on."""
+        assert self.least_df is not None
+        own = np.where(gradients != 0, self.least_df[:, None], np.inf).min(axis=2)
+        lowest = np.where(weights[..., None] != 0, own, np.inf).min(axis=1)
+        return np.where(np.isinf(lowest), 1, lowest)
 
     @cached_property
     def _own_errors(self) -> Floats:

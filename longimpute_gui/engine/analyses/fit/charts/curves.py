@@ -51,7 +51,9 @@ from longimpute_gui.engine.report.charts import (
 )
 from longimpute_gui.engine.study import observed
 from longimpute_gui.engine.study.dropout import fillable
+from longimpute_gui.engine.study.observed import BOUNDS_NOTE
 from longimpute_gui.engine.study.scale import LogScale
+from longimpute_gui.engine.study.support import mostly_limits
 
 _MOST_PANELS = 15
 
@@ -187,8 +189,8 @@ def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
 def _observed_layers(fitted: Fitted) -> list[Layer]:
     study, scale = fitted.study, fitted.scale
     measured = Measured.of(study, working_values(fitted))
-    every, name = thinning(measured.times.shape[1]), f"Observed {scale.mean}"
-    note = f"Points are the observed {scale.mean}s of the subjects still measured."
+    every, name = thinning(measured.times.shape[1]), f"Observed {fitted.words.average}"
+    note = f"Points are the observed {fitted.words.average}s of the subjects still measured."
     note += thinning_note(every) + windows_note(study) + bounds_note(study)
     layers: list[Layer] = []
     for group, members in enumerate(fitted.analysed.members):
@@ -197,6 +199,16 @@ def _observed_layers(fitted: Fitted) -> list[Layer]:
         points = Points(x, y, name, group, Feature.MEANS, every=every, note=note)
         layers.append(replace(points, censoring=measured.sides(group)))
         layers.append(measured.counts(group, len(members)))
+        # With no estimate there, the group would seem to have left.
+        sides = measured.sides(group)
+        if (
+            study.planned
+            and sides is not None
+            and (poor := mostly_limits(study)[group, seen]).any()
+        ):
+            layers.append(
+                Points(x[poor], y[poor], "", group, note=BOUNDS_NOTE, censoring=sides[poor])
+            )
     return layers
 
 

@@ -34,11 +34,14 @@ def group_chart(
     places = crossing.places if crossing else ()
     if crossing and crossing.of_arms:  # arms go by their own names, so each keeps its colour
         places = tuple((arm, second) for arm, (_, second) in enumerate(places))
+    y_title = study.value_title
+    if fitted.words.average == "proportion":
+        y_title = f"{study.value_name}: proportion" if study.value_name else "Proportion"
     return Chart(
         str(key),
         title,
         study.time_title,
-        study.value_title,
+        y_title,
         tuple(layers),
         series_names(study),
         caption=caption,
@@ -118,7 +121,7 @@ def curve_layers(
 ) -> list[Layer]:
     """`bands` are the `drawn_bands` of those that are `tabulated`."""
     curves, compares = fitted.curves, bands.pointwise.contrasts.compares
-    word = fitted.scale.difference if compares else fitted.scale.mean
+    word = fitted.scale.difference if compares else fitted.words.average
     word = f"adjusted {word}" if fitted.study.covariates else word
     name, is_smooth = f"Estimated {word}", curves.mean.known_between
     trace = traced(fitted, bands, k, prediction)
