@@ -13,10 +13,10 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.numerics.bases.splines import Splines
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
-from longimpute_gui.engine.numerics.linear import SingularCovariance
+from longimpute_gui.engine.numerics.linear import SingularCovariance, flat, lower_inverse
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import blend_weight, smooth_fit_from
-from longimpute_gui.engine.numerics.normal.censored import draw_censored
+from longimpute_gui.engine.numerics.normal.censored import PrecisionDraw, draw_censored
 from longimpute_gui.engine.numerics.normal.em import Prior, fit_normal
 from longimpute_gui.engine.numerics.patterns import conditional_means, find_patterns
 from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting
@@ -24,8 +24,8 @@ from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.order import canonical_order, groups_by_name
 from longimpute_gui.engine.study.study import Study
 
-_MOST_NUMBERS = 200_000_000  # in the subjects' precisions
-_MOST_WEIGHED = 300  # rows of all chains together, from which the covariance is estimated
+_MOST_NUMBERS = 50_000_000  # in the subjects' precisions
+_MOST_WEIGHED = 4000  # rows of all chains together, from which the covariance is estimated
 
 
 class Beyond(NamedTuple):
@@ -47,7 +47,7 @@ def censoring_findings(study: Study) -> Findings:
     sentence = (
         f"Values that were known only to lie beyond a limit ({count:,} of "
         f"{int(study.observed.sum()):,}) were analysed as censored: they were drawn many times, "
-        "beyond their limits, from a normal model of each group that was fitted by Monte Carlo EM."
+        "beyond their limits, by Gibbs sampling under a normal model of each group."
     )
     return Findings(
         notices=(Notice(sentence, cells=study.cells(study.censored)),), methods=(sentence,)
@@ -87,23 +87,47 @@ def _at_planned_times(
     both = ~patterns[:, :, None] & ~patterns[:, None]
     smooth, covariance = Smooth.over(times), np.eye(len(times))
 
-    def weigh(residuals: Floats) -> Floats:
+    def precisions(matrices: Floats) -> Floats:
+        padded = matrices[..., None, :, :] * both + patterns[:, None] * np.eye(len(times))
+        return np.asarray(np.linalg.inv(padded) * both)
+
+    def fit(residuals: Floats) -> PrecisionDraw:
         nonlocal smooth, covariance
-        chains = int(np.clip(_MOST_WEIGHED // group.subject_count, 1, count))
+        chains = int(np.clip(_MOST_WEIGHED // group.subject_count, 2, count))
         data = MeansData.of_group(residuals[:chains].reshape(-1, len(times)), times, progress)
-        fit = smooth_fit_from(replace(smooth, repeats=chains), data, rough=True)
-        smooth = cast(Smooth, fit.point.covariance)
+        fitted = smooth_fit_from(replace(smooth, repeats=chains), data, rough=True)
+        smooth = cast(Smooth, fitted.point.covariance)
         prior = Prior(smooth.matrix, chains * blend_weight(len(times)))
         covariance = data.unit**2 * fit_normal(data.whole.sample, prior, 0, 2).covariance
-        padded = covariance * both + patterns[:, None] * np.eye(len(times))
-        return np.asarray((np.linalg.inv(padded) * both)[of_subject])
+        errors = fitted.covariance_errors[0] * data.unit**2 * np.sqrt(chains)
+        weights = precisions(covariance)
+        total = np.tensordot(np.bincount(of_subject), weights, 1)
+
+        def draw(residuals: Floats) -> Floats:
+            """A scoring step toward each chain's own values, and the error of that."""
+            pulls = np.einsum("cnv,nvw->cnw", residuals, weights[of_subject], optimize=True)
+            steps = flat(pulls.mT @ pulls - total) @ flat(errors).T / 2
+            changes = np.tensordot(steps + rng.standard_normal(steps.shape), errors, 1)
+            return precisions(_changed(covariance, changes))
+
+        return draw
 
     design = np.eye(len(times))[None]
     values, means = draw_censored(
-        group.values, group.censoring, design, weigh, count, rng, progress
+        group.values, group.censoring, of_subject, design, fit, count, rng, progress
     )
     stacked = (each.reshape(-1, len(times)) for each in (values, means))
     return conditional_means(next(stacked), next(stacked), covariance).reshape(values.shape)
+
+
+def _changed(covariance: Floats, changes: Floats) -> Floats:
+    """Right to first order, and always positive definite."""
+    root = np.asarray(np.linalg.cholesky(covariance))
+    whiten = lower_inverse(root)
+    sizes, axes = np.linalg.eigh(whiten @ changes @ whiten.T)
+    sizes = np.clip(sizes, -2, 3)
+    halves = root @ axes * np.sqrt(np.where(sizes > 0, 1 + sizes, np.exp(sizes)))[:, None]
+    return np.asarray(halves @ halves.mT)
 
 
 def _at_own_times(group: Study, count: int, rng: np.random.Generator, progress: Progress) -> Floats:
@@ -118,9 +142,18 @@ def _at_own_times(group: Study, count: int, rng: np.random.Generator, progress: 
     basis = Splines.on(measured.knots, natural=True)
     design = np.where(seen[..., None], basis.at(times), 0)
 
-    def weigh(residuals: Floats) -> Floats:
-        chains = int(np.clip(_MOST_WEIGHED // group.subject_count, 1, count))
+    def fit(residuals: Floats) -> PrecisionDraw:
+        chains = int(np.clip(_MOST_WEIGHED // 20 // group.subject_count, 1, count))
         series = Trajectories(np.vstack(list(residuals[:chains])), np.tile(times, (chains, 1)))
-        return Weighting.of(series, progress).precisions(times)
+        weights = Weighting.of(series, progress).precisions(times)
 
-    return draw_censored(group.values, group.censoring, design, weigh, count, rng, progress)[0]
+        def draw(residuals: Floats) -> Floats:
+            """Each chain has a scale of its own."""
+            squares = np.einsum("cnv,nvw,cnw->c", residuals, weights, residuals, optimize=True)
+            scales = rng.chisquare(seen.sum(), count) / squares
+            return np.asarray(np.multiply.outer(scales, weights))
+
+        return draw
+
+    kinds = np.arange(group.subject_count)
+    return draw_censored(group.values, group.censoring, kinds, design, fit, count, rng, progress)[0]

@@ -127,12 +127,14 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
 
     @cached_property
     def uncertain_axes(self) -> Floats:
-        """Those of `error_axes` that say something, and the errors of what a penalty rests on."""
+        """Like `error_axes`, less those that say nothing, and with the errors of a penalty."""
         axes = self.error_axes
         axes = axes[(axes**2).sum(axis=1) < 1 / _LEAST_INFORMATION]
         if (penalty := self.point.covariance.penalty) and penalty.errors is not None:
-            return np.vstack([axes, penalty.errors @ axes.T @ axes / 2])
-        return np.asarray(axes)
+            axes = np.vstack([axes, penalty.errors @ axes.T @ axes / 2])
+        # The symmetric root, unlike eigenvectors, keeps its signs, and with them what a seed draws.
+        _, sizes, directions = np.linalg.svd(axes, full_matrices=False)
+        return np.asarray(directions.T * sizes @ directions)
 
     @property
     def coefficient_errors(self) -> Floats:
