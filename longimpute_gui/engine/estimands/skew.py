@@ -15,7 +15,7 @@ from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 _LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p depends on none.
-_NEAR = 4  # SEs. Further from 0, a mean count is as good as normal.
+_NEAR = 4  # SEs. Further from 0, and an SD too, a mean count is as good as normal.
 _MOST_UNDERSTATED = 1.5  # beyond it, the values are not log-normal
 _LEAST_SHARE = 0.75  # of the precision of yes/no values; the rest may go to dropout and covariates
 _FAR = 1e6  # times the largest mean: a bound so far away stands for none
@@ -26,7 +26,7 @@ def bounds_of(study: Study, curves: Curves) -> tuple[float, float]:
     low, high = (0.0, 1.0) if is_yes_no(study) else study.value_range
     if np.isinf(low) and np.nanmin(study.values) >= 0:
         moments = observed_moments(study, study.values)[1]
-        is_near = moments.means <= _NEAR * np.nan_to_num(moments.ses)
+        is_near = moments.means <= np.nan_to_num(np.maximum(_NEAR * moments.ses, moments.sds))
         is_count = is_whole(study) and (is_near & (moments.counts > 2))[:, 1:].any()
         if curves.logs is not None or (is_count and np.nanmin(study.values) == 0):
             low = 0.0
@@ -51,18 +51,34 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
         df[:, :count] = np.maximum(df[:, :count], least_df[:, :count])
     critical = t_critical(_LEVEL, df[:, :count])
     limits = _wilson(means, errors * critical, study.columns(columns), bounds)
+    if curves.logs is None and np.isinf(bounds[1]):
+        # The variance of counts that differ between subjects grows faster than their mean.
+        above = np.maximum(means - bounds[0], 0)
+        wider = bounds[0] + _log_normal(above, np.minimum(errors * critical, above))[1]
+        limits[1] = np.maximum(limits[1], wider)
     if curves.logs is not None:
         widths = errors * critical * _understatement(study.columns(columns), curves.logs)
         logs = _log_normal(means + curves.logs.offset, widths) - curves.logs.offset
         limits = np.where(errors > 0, logs, limits)
     leaning = np.maximum([means - limits[0], limits[1] - means], 0) / critical
-    # A start that is the same for all, by design or as a covariate, is known.
-    is_known = np.zeros(count, dtype=bool)
-    is_known[0] = curves.anchor is not None or np.ptp(_first_values(study, columns)) == 0
-    sides[:, :, :count] = np.where(is_known, errors, leaning)
+    # A start that is the same for all is so by design, or as a covariate. At a bound it may also be
+    # so by chance, which its own interval allows for. A change from it takes it as known.
+    starts = _first_values(study, columns)
+    is_fixed = curves.anchor is not None or np.ptp(starts) == 0
+    if curves.anchor is not None or (is_fixed and starts[0] not in bounds):
+        leaning[:, :, 0] = errors[:, 0]
+    sides[:, :, :count] = leaning
     sentence = _LOG_NORMAL if curves.logs is not None else _WILSON
     curves = curves.noting(after=Findings(methods=(f"{sentence} {_COMBINED}",)))
-    return replace(curves, estimates=replace(estimates, sides=sides, least_df=least_df))
+    return replace(
+        curves,
+        estimates=replace(
+            estimates,
+            sides=sides,
+            starts_known=is_fixed and not errors[:, 0].any(),
+            least_df=least_df,
+        ),
+    )
 
 
 _LOG_NORMAL = "Each mean's interval was formed for its logarithm."

@@ -26,6 +26,9 @@ class Estimates:
     added: Floats | None = None  # blocks that the sources' covariance leaves out
     # For skewed estimates, 2 × groups × parameters: the SEs to take downward and upward.
     sides: Floats | None = None
+    starts_known: bool = (
+        False  # each group's first parameter has `sides` only where it stands alone
+    )
     least_df: Floats | None = None  # groups × parameters, where an SE near 0 would give too few
 
     @staticmethod
@@ -79,6 +82,9 @@ class Estimates:
         assert self.sides is not None
         factors = ratio(self.sides, self._own_errors, 0.0)
         unestimated = np.where(self._own_errors > 0, 0, self.sides)
+        if self.starts_known:
+            gradients = gradients.copy()
+            gradients[gradients[..., 1:].any(axis=2), 0] = 0
         variances = np.empty((2, len(weights), gradients.shape[1]))
         for k, own in enumerate(weights):
             rises = own[:, None, None] * gradients > 0
