@@ -51,11 +51,6 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
         df[:, :count] = np.maximum(df[:, :count], least_df[:, :count])
     critical = t_critical(_LEVEL, df[:, :count])
     limits = _wilson(means, errors * critical, study.columns(columns), bounds)
-    if curves.logs is None and np.isinf(bounds[1]):
-        # The variance of counts that differ between subjects grows faster than their mean.
-        above = np.maximum(means - bounds[0], 0)
-        wider = bounds[0] + _log_normal(above, np.minimum(errors * critical, above))[1]
-        limits[1] = np.maximum(limits[1], wider)
     if curves.logs is not None:
         widths = errors * critical * _understatement(study.columns(columns), curves.logs)
         logs = _log_normal(means + curves.logs.offset, widths) - curves.logs.offset
