@@ -66,6 +66,7 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
         paragraphs.append(_overall(fitted, answers, main if is_stated else None, bool(gap)))
     # It comes first where the limits have left the groups with nothing else to compare.
     is_compared = any(row.is_reliable for row in main.of(fitted.pairs))
+    paragraphs = list(filter(None, paragraphs))
     paragraphs.insert(1 if is_compared else 0, limits_paragraph(fitted, answers))
     return tuple(filter(None, paragraphs))
 
