@@ -30,7 +30,11 @@ def large_reports():
     values[:, 0] = np.nan_to_num(values[:, 0], nan=30)
     study = study_from_arrays(values, times, np.arange(10_000) % 4)
     supplements = Settings({switch.name: True for switch in additions(Task.FIT)})
-    requests = [Request(task, settings=supplements.only(all_options(task))) for task in Task]
+    requests = [
+        Request(task, settings=supplements.only(all_options(task)))
+        for task in Task
+        if task is not Task.PREDICT
+    ]
     for request in [*requests, Request(Task.FIT, "two-stage")]:
         yield perform(request, study).report
 

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
+from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting
 from longimpute_gui.engine.study.baseline import first_cells
 from longimpute_gui.engine.study.limits import FEW_LEVELS, is_whole
@@ -96,12 +97,21 @@ def _planned_gain(study: Study, scale: LogScale, progress: Progress) -> tuple[fl
     study = study.columns(np.isin(np.arange(study.time_count), kept))
     study = study.subjects(canonical_order(study)[:: study.subject_count // MOST_POOLED + 1])
     logs = scale.forward(study.values)
+    if study.subject_count >= _MOST_SUBJECTS and not _leans_right(study, logs):
+        return 0.0, 0.0
     deviances = []
     for each in (study, study.with_values(logs)):
         data, log_jacobian, weights = pooled(each, progress)
         fit = smooth_fit_from(Smooth.over(data.times), data, rough=True)
         deviances.append(fit.point.penalised - fit.point.deviance - 2 * (fit.loglik + log_jacobian))
     return deviances[0] - deviances[1] - 2 * float(np.nansum(weights * logs)), float(weights.sum())
+
+
+def _leans_right(study: Study, logs: Floats) -> bool:
+    """Whether each time by itself favours logs. With many subjects, that spares the two fits."""
+    logged = study.with_values(logs).moments
+    ratios = ratio(study.moments.sds, logged.sds * np.exp(logged.means))
+    return bool(np.nansum(study.counts * np.log(ratios)) > 0)
 
 
 def _own_gain(study: Study, scale: LogScale, progress: Progress) -> tuple[float, float]:
