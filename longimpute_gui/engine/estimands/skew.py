@@ -54,7 +54,10 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     if curves.logs is not None:
         widths = errors * critical * _understatement(study.columns(columns), curves.logs)
         logs = _log_normal(means + curves.logs.offset, widths) - curves.logs.offset
-        limits = np.where(errors > 0, logs, limits)
+        # Near 0 the offset hides the skew, and where all are 0 the logarithms show none.
+        limits = np.array(
+            [np.where(errors > 0, logs[0], limits[0]), np.maximum(logs[1], limits[1])]
+        )
     leaning = np.maximum([means - limits[0], limits[1] - means], 0) / critical
     # A start that is the same for all is so by design, or as a covariate. At a bound it may also be
     # so by chance, which its own interval allows for. A change from it takes it as known.

@@ -50,28 +50,32 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
     with suppress(np.linalg.LinAlgError):
         gain, count = (_planned_gain if study.planned else _own_gain)(study, scale, progress)
         least = _LEAST_PER_VALUE if study.planned else _LEAST_PER_VALUE_AT_OWN_TIMES
-        if gain > max(_LEAST_GAIN, least * count):
+        # What has a limit of detection is mostly a concentration, so less evidence will do.
+        has_floor = study.censoring is not None and (study.censoring < 0).any()
+        if gain > max(_LEAST_GAIN, least * count) * (0.25 if has_floor else 1):
             return scale
     return None
 
 
 def proposed_logs(study: Study, progress: Progress) -> LogScale | None:
-    """The scale to report, if logs suit and ratios to the start would rest on no zero or limit."""
+    """The scale to report, if logs suit and ratios would not rest on an offset or a limit."""
     starts = first_cells(study) & study.observed
     if 2 * np.sum((study.values[starts] == 0) | study.censored[starts]) > starts.sum():
+        return None
+    if is_whole(study) and np.nanmedian(study.values) < _SMALL_COUNT:
         return None
     return suitable_logs(study, progress) and LogScale(offset=proposed_offset(study))
 
 
 def _is_coarse(study: Study) -> bool:
-    """Scores, small counts and values that are mostly 0: their logarithms are mostly the offset."""
+    """Scores, and amounts that are often 0: their logarithms are mostly the offset."""
     values = study.values[study.observed & ~study.censored]
     some = values[:: len(values) // 10_000 + 1]
-    if not len(some) or np.mean(some == 0) > _MOST_ZEROS:
+    if not len(some) or (np.mean(some == 0) > _MOST_ZEROS and not is_whole(study)):
         return True
     levels = len(np.unique(some))
-    is_score = levels <= FEW_LEVELS and len(some) > 2 * levels
-    return is_score or bool(is_whole(study) and np.median(some) < _SMALL_COUNT)
+    is_count = is_whole(study) and np.count_nonzero(some == some.max()) == 1 and some.max() > 5
+    return levels <= FEW_LEVELS and len(some) > 2 * levels and not is_count
 
 
 def _offset(values: Floats) -> float:

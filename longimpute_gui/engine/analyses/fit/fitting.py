@@ -152,7 +152,7 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     if model.adapts and not settings[RELATIVE]:
         curves = replace(curves, logs=modelled.logs)
         scale = replace(scale, bounds=bounds_of(shown, curves))
-        curves = with_skew(curves, shown, scale.bounds) if scale.is_plain else curves
+        curves = with_skew(curves, datasets.study, scale.bounds) if scale.is_plain else curves
     if filling is None and datasets.draws is not None:
         curves = replace(curves, covariance=SMOOTH).noting(
             unasked_findings(modelled, datasets.count)
