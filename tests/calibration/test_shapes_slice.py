@@ -21,3 +21,8 @@ def test_the_right_shape_covers_and_is_not_flagged(scenario):
 
 def test_a_grossly_wrong_shape_is_flagged():
     assert calibrate(Scenario("logistic", 6, fitted="exponential"), 5).flagged == 100
+
+
+@pytest.mark.parametrize(("truth", "fitted"), [("gompertz", "logistic"), ("logistic", "gompertz")])
+def test_a_floor_does_not_hide_the_wrong_sigmoid(truth, fitted):
+    assert calibrate(Scenario(truth, 20, fitted=fitted), 10).flagged >= 60

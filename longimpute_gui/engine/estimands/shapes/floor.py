@@ -1,5 +1,6 @@
 """Whether the means need a sigmoid with a floor."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -18,8 +19,13 @@ _AT_FLOOR = 0.025  # of the way to the plateau
 _EXACT = 1e-6  # of the curve's height: a smaller floor is rounding
 
 
-def with_floor_if_needed(without: ShapedMean, with_floor: ShapedMean) -> ShapedMean:
-    """A floor is needed if it mends a group's curve, or if at least half of the groups show one."""
+def with_floor_if_needed(
+    without: ShapedMean, with_floor: ShapedMean, others: Iterable[ShapedMean]
+) -> ShapedMean:
+    """A floor is needed if it mends a group's curve, or if at least half of the groups show one.
+
+    It must not hide a wrong shape: none of the `others`, which have no floor, may do as well.
+    """
     bare, fit = without.fit, with_floor.fit
     gain = ratio(_squares(bare), _squares(fit), np.inf)
     df = np.maximum((~np.isnan(fit.values)).sum(axis=1) - fit.equation.size, 1)
@@ -35,11 +41,19 @@ def with_floor_if_needed(without: ShapedMean, with_floor: ShapedMean) -> ShapedM
     votes = ((p < _ALPHA) & is_reached) @ np.where(fit.unseen[Unseen.PLATEAU], 1, 2)
     is_shown = votes >= max((~fit.failed()).sum(), (~bare.failed()).sum(), 1)
     is_lost = fit.failed(Failure.TOO_FEW) & ~bare.failed()
-    if is_mended.any() or (is_shown and not is_lost.any()):
+    is_needed = is_mended.any() or (is_shown and not is_lost.any())
+    if is_needed and not any(_does_as_well(each, with_floor) for each in others):
         return with_floor
     # A blank is common to all groups, so one group's hint counts for the others.
     is_hinted = ((p < _HINT) & ~bare.failed()).any()
     return replace(without, rival=with_floor) if is_hinted else without
+
+
+def _does_as_well(other: ShapedMean, with_floor: ShapedMean) -> bool:
+    known = ~with_floor.fit.failed()
+    if not known.any() or other.fit.failed()[known].any() or other.missed.any():
+        return False
+    return bool(_squares(other.fit)[known].sum() <= _squares(with_floor.fit)[known].sum())
 
 
 def _squares(fit: SeriesFit) -> Floats:

@@ -119,7 +119,12 @@ def shaped_mean(free: Curves, study: Study, settings: Settings) -> ShapedMean:
     if not (shape.takes_floor and leaves_floor_open(settings)):
         return mean
     with_floor = shape_through(free, study, shape, replace(equation, floor=None))
-    return with_floor_if_needed(mean, with_floor)
+    others = (
+        shape_through(free, study, each, each.equation(0.0, log_offset(settings)))
+        for each in SHAPES.values()
+        if each.takes_floor and each.name != shape.name
+    )
+    return with_floor_if_needed(mean, with_floor, others)
 
 
 def with_shape(curves: Curves, study: Study, settings: Settings) -> Curves:
