@@ -84,7 +84,7 @@ def draw_by_groups(
     """With no covariates: each group is a block."""
     if not takes_smooth(study):
         return _draw_by_pools(study, settings, rng, progress)
-    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.4))
+    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.4), settings[HASTY])
     fits = [model.fit for model in models.values() if model.fit is not None]
     information = max(map(_missing_information, fits), default=0.0)
     count = imputation_count(settings, information)

@@ -7,7 +7,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation import em
-from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling
+from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, HASTY, Filling
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
@@ -40,7 +40,7 @@ def default_law(study: Study, group: int, progress: Progress) -> Normal:
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
     if not takes_smooth(study):
         return em.fill_by_conditional_means(_prior_weight, False, study, settings, progress)
-    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.8))
+    models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.8), settings[HASTY])
     rows = expected_under(
         study, lambda group: models[group].estimate, settings[LEVEL], progress.part(0.8, 1)
     )

@@ -60,7 +60,7 @@ class SmoothModel:
 
 
 def smooth_models(
-    study: Study, groups: Sequence[int], progress: Progress
+    study: Study, groups: Sequence[int], progress: Progress, hasty: bool = False
 ) -> dict[int, SmoothModel]:
     """A group with no spread of its own takes that of the others."""
     order, varying = canonical_order(study), _varying(study)
@@ -73,7 +73,9 @@ def smooth_models(
             data = MeansData.of_group(
                 study.values[members][:, varying], study.times[varying], share
             )
-            fit = blended(smooth_fit(data) if shared is None else _guided_fit(data, shared))
+            fit = blended(
+                smooth_fit(data, hasty) if shared is None else _guided_fit(data, shared), hasty
+            )
             means[varying] = fit.means[0]
         df = len(members) - 1 if shared is None else int(study.measured.sum()) - study.group_count
         own = varying & (fit is not None)

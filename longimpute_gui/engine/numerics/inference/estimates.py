@@ -16,6 +16,8 @@ from longimpute_gui.engine.numerics.inference.variability import (
 )
 from longimpute_gui.engine.numerics.moments import ratio
 
+_FEW_GROUPS = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
@@ -85,16 +87,23 @@ class Estimates:
         if self.starts_known:
             gradients = gradients.copy()
             gradients[gradients[..., 1:].any(axis=2), 0] = 0
-        variances = np.empty((2, len(weights), gradients.shape[1]))
-        for k, own in enumerate(weights):
-            rises = own[:, None, None] * gradients > 0
-            for side, way in enumerate((rises, ~rises)):
-                scaled, alone = (
-                    gradients * np.where(way, each[0, :, None], each[1, :, None])
-                    for each in (factors, unestimated)
-                )
-                variances[side, k] = self.variances(own[None], scaled) + own**2 @ (alone**2).sum(2)
-        return np.sqrt(variances)
+
+        def variances(weights: Floats, signs: Floats) -> Floats:
+            """Downward, for weights that have these signs in the groups."""
+            rises = signs[:, None, None] * gradients > 0
+            scaled, alone = (
+                gradients * np.where(rises, each[0, :, None], each[1, :, None])
+                for each in (factors, unestimated)
+            )
+            return self.variances(weights, scaled) + weights**2 @ (alone**2).sum(axis=2)
+
+        groups = len(self.values)
+        if len(self.sources) == groups > _FEW_GROUPS:  # then each is worked out once for all pairs
+            down, up = (variances(np.eye(groups), np.full(groups, sign)) for sign in (1, -1))
+            plus, minus = np.maximum(weights, 0) ** 2, np.minimum(weights, 0) ** 2
+            return np.sqrt(np.array([plus @ down + minus @ up, plus @ up + minus @ down], float))
+        each = [[variances(own[None], sign * own)[0] for own in weights] for sign in (1, -1)]
+        return np.sqrt(np.array(each, dtype=float))
 
     def side_df(self, weights: Floats, gradients: Floats) -> Floats:
         """Contrasts × functions: the lowest `least_df` among the parameters that each rests on."""

@@ -33,6 +33,7 @@ class Smooth(Covariance):
     timings: Floats  # v
     parameters: Floats
     guide: Floats | None = None  # parameters from more data, in place of the usual ones
+    offset: Floats | float = 0.0  # a fixed matrix that is added
     repeats: int = 1  # how many times over the data hold each subject
 
     scaled = False
@@ -64,7 +65,8 @@ class Smooth(Covariance):
         a, b, c, e = self.parameters[:4]
         factors = np.array([a + b * self.sizes, c * self.sizes, e * self.timings])
         wander = self._fading * (1 + self._distances)
-        return np.asarray(factors.T @ factors + wander + np.diag(self._noise + _LEAST_NOISE))
+        noise = np.diag(self._noise + _LEAST_NOISE)
+        return np.asarray(factors.T @ factors + wander + noise + self.offset)
 
     @cached_property
     def slopes(self) -> Floats:

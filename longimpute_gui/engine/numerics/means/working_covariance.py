@@ -27,6 +27,7 @@ from longimpute_gui.engine.numerics.likelihood.smooth import Blend, Smooth
 from longimpute_gui.engine.numerics.likelihood.strata import Stacked, StackedEvaluation
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
+from longimpute_gui.engine.numerics.normal.em import Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
 
 SMOOTH = "smooth"
@@ -42,6 +43,7 @@ MOST_EXACT_TIMES = 16  # beyond them, the average information is much the faster
 _CLOSE = 1e-3
 _LONG = 0.02
 _ROUGH = 0.5
+_EM_STEPS = 40
 _LARGE = 10  # times the smooth covariance's weight
 _CLEAR_BEND = 5  # a ratio of sums of squares. To follow noise would do harm.
 _CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
@@ -61,13 +63,13 @@ def working_fit(data: MeansData, *, is_free: bool = False, stratified: bool = Fa
     return blended(_with_strata(smooth_fit(data), stratified, _CLOSE))
 
 
-def smooth_fit(data: MeansData) -> MeansFit:
+def smooth_fit(data: MeansData, rough: bool = False) -> MeansFit:
     """A first pass takes the mean curve to be straight. If it bends, a second follows it."""
     fit = smooth_fit_from(Smooth.over(data.times), data, rough=True)
     start = cast(Smooth, fit.point.covariance)
     if _bends(fit, start.places):
-        start = start.following(fit.means.mean(axis=0))
-    return smooth_fit_from(start, data)
+        return smooth_fit_from(start.following(fit.means.mean(axis=0)), data, rough)
+    return fit if rough else smooth_fit_from(start, data)
 
 
 def smooth_fit_from(start: Smooth, data: MeansData, rough: bool = False) -> MeansFit:
@@ -103,11 +105,13 @@ def outweighs_smooth(values: Floats, strata: Ints) -> bool:
     )
 
 
-def blended(fit: MeansFit) -> MeansFit:
+def blended(fit: MeansFit, hasty: bool = False) -> MeansFit:
     """A long series of few subjects is left as it is: a blend would cost much and change little."""
     data, weight = fit.data, blend_weight(len(fit.data.times))
     if not data.is_exact_affordable or (_is_long(data) and len(data.values) < weight / 2):
         return fit
+    if (hasty or _is_long(data)) and not fit.is_stratified:
+        return _blended_by_em(fit, weight)
     blends = [
         Blend(np.asarray(np.linalg.cholesky(centre)), centre, weight, errors)
         for centre, errors in zip(fit.standardised_covariances, fit.covariance_errors, strict=True)
@@ -118,6 +122,17 @@ def blended(fit: MeansFit) -> MeansFit:
     except np.linalg.LinAlgError:  # the subjects are exactly parallel
         return fit
     return MeansFit(data, SMOOTH, maximum, fit)
+
+
+def _blended_by_em(fit: MeansFit, weight: float) -> MeansFit:
+    """Far quicker with many times, but its errors are the smooth covariance's alone."""
+    data, smooth = fit.data, cast(Smooth, fit.point.covariance)
+    with suppress(np.linalg.LinAlgError):
+        prior = Prior(smooth.matrix, weight)
+        matrix = fit_normal(data.whole.sample, prior, 0.01, _EM_STEPS, data.progress).covariance
+        point = AverageInformation(data.whole, replace(smooth, offset=matrix - smooth.matrix))
+        return MeansFit(data, SMOOTH, LikelihoodFit(point), fit)
+    return fit
 
 
 def held(fit: MeansFit, data: MeansData) -> MeansFit:
