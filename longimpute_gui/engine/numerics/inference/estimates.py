@@ -95,15 +95,15 @@ class Estimates:
                 gradients * np.where(rises, each[0, :, None], each[1, :, None])
                 for each in (factors, unestimated)
             )
-            return self.variances(weights, scaled) + weights**2 @ (alone**2).sum(axis=2)
+            return np.asarray(self.variances(weights, scaled) + weights**2 @ (alone**2).sum(axis=2))
 
         groups = len(self.values)
         if len(self.sources) == groups > _FEW_GROUPS:  # then each is worked out once for all pairs
             down, up = (variances(np.eye(groups), np.full(groups, sign)) for sign in (1, -1))
             plus, minus = np.maximum(weights, 0) ** 2, np.minimum(weights, 0) ** 2
-            return np.sqrt(np.array([plus @ down + minus @ up, plus @ up + minus @ down], float))
+            return np.asarray(np.sqrt([plus @ down + minus @ up, plus @ up + minus @ down]))
         each = [[variances(own[None], sign * own)[0] for own in weights] for sign in (1, -1)]
-        return np.sqrt(np.array(each, dtype=float))
+        return np.asarray(np.sqrt(each))
 
     def side_df(self, weights: Floats, gradients: Floats) -> Floats:
         """Contrasts × functions: the lowest `least_df` among the parameters that each rests on."""
