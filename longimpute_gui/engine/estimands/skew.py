@@ -9,7 +9,7 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.limits import is_whole, is_yes_no
+from longimpute_gui.engine.study.limits import is_whole, is_yes_no, outcome_range
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
@@ -23,7 +23,7 @@ _FAR = 1e6  # times the largest mean: a bound so far away stands for none
 
 def bounds_of(study: Study, curves: Curves) -> tuple[float, float]:
     """The range of the means: as declared, as yes/no implies, or from 0 for small counts."""
-    low, high = (0.0, 1.0) if is_yes_no(study) else study.value_range
+    low, high = outcome_range(study)
     if np.isinf(low) and np.nanmin(study.values) >= 0:
         moments = observed_moments(study, study.values)[1]
         is_near = moments.means <= np.nan_to_num(np.maximum(_NEAR * moments.ses, moments.sds))

@@ -77,7 +77,6 @@ class ImputationModel:
     columns: Mask  # the times that it has
     responses: Study
     last: Ints  # per subject, its last time among those; the end for one who was seen later
-    plan: CovariancePlan
     fit: MeansFit
 
     @classmethod
@@ -106,8 +105,8 @@ class ImputationModel:
         responses = known.columns(columns)
         require_affordable(responses)
         last = np.searchsorted(np.flatnonzero(columns), last_observed(known), side="right") - 1
-        plan = CovariancePlan.of(responses, settings)
-        return cls(study, subjects, columns, responses, last, plan, plan.fit(responses, progress))
+        fit = CovariancePlan.of(responses, settings).fit(responses, progress)
+        return cls(study, subjects, columns, responses, last, fit)
 
     def laws(self, means: Floats, precisions: Floats) -> Parameters:
         """The joint law of covariates and values, for each of some standardised fits or draws."""

@@ -30,13 +30,11 @@ class Modelled(NamedTuple):
     beyond: Beyond | None  # on that scale
 
     @classmethod
-    def of(
-        cls, working: Study, logs: LogScale | None, count: int, progress: Progress
-    ) -> "Modelled":
-        """`count` is the number of draws for censored values."""
+    def of(cls, working: Study, logs: LogScale | None, progress: Progress) -> "Modelled":
         inner = working if logs is None else _with_values(working, logs.forward(working.values))
         if not working.censored.any():
             return cls(working, logs, inner, None)
+        count = draw_count(working)
         beyond = draw_beyond(inner, count, FIXED_SEED, progress)
         modelled = cls(working, logs, _with_censored(inner, beyond.draws.mean(axis=0)), beyond)
         expected = modelled.censored_draws(count).mean(axis=0)
@@ -82,4 +80,4 @@ def modelled_for(working: Study, settings: Settings, adapts: bool, progress: Pro
     logs = None
     if not settings[LOG] and (working.censored.any() or (adapts and fillable(working).any())):
         logs = suitable_logs(working, progress)
-    return Modelled.of(working, logs, draw_count(working), progress)
+    return Modelled.of(working, logs, progress)

@@ -66,10 +66,13 @@ def is_yes_no(study: Study) -> bool:
     return is_whole(study) and (is_declared or (is_possible and np.nanmax(values) == 1))
 
 
+def outcome_range(study: Study) -> tuple[float, float]:
+    return (0.0, 1.0) if is_yes_no(study) else study.value_range
+
+
 def inferred_range(study: Study) -> Floats:
     """2 × columns. Where no bound is declared, values that are never negative cannot be."""
-    bounds = np.array((0.0, 1.0) if is_yes_no(study) else study.value_range)
-    bounds = np.tile(bounds[:, None], study.time_count)
+    bounds = np.tile(np.array(outcome_range(study))[:, None], study.time_count)
     is_negative = ((study.values < 0) & ~study.censored).any(axis=None if study.timed else 0)
     bounds[0] = np.where(np.isinf(bounds[0]) & ~is_negative, 0, bounds[0])
     return bounds

@@ -20,7 +20,6 @@ from longimpute_gui.engine.report.blocks import (
 from longimpute_gui.engine.report.charts import SubjectLines
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import NumberColumn
-from longimpute_gui.engine.study.limits import is_yes_no
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 
@@ -60,10 +59,6 @@ def subject_lines(study: Study, values: Floats, filled: Mask | None = None) -> S
         "Subjects" if len(shown) == study.subject_count else "A sample of the subjects",
         censoring=None if study.censoring is None else study.censoring[shown],
     )
-
-
-def outcome_range(study: Study) -> tuple[float, float]:
-    return (0.0, 1.0) if is_yes_no(study) else study.value_range
 
 
 def only_measured(study: Study) -> Study:

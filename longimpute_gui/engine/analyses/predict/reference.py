@@ -11,7 +11,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.times import smooth_times, table_times
 from longimpute_gui.engine.imputation.log_normal import highest_by_time
-from longimpute_gui.engine.imputation.modelled import Modelled, draw_count
+from longimpute_gui.engine.imputation.modelled import Modelled
 from longimpute_gui.engine.numerics.linear import inverse
 from longimpute_gui.engine.study.limits import inferred_range
 from longimpute_gui.engine.study.log_fit import suitable_logs
@@ -69,7 +69,7 @@ class Reference:
         working = asked.applied_to(study.subjects(study.measured))
         self.logs = suitable_logs(working, progress) if asked.is_plain else None
         self.scale = self.logs or asked  # that is modelled
-        modelled = Modelled.of(working, self.logs, draw_count(working), progress)
+        modelled = Modelled.of(working, self.logs, progress)
         self._inner = self._scattered = modelled.inner
         if modelled.beyond is not None:
             # At their expectations, censored values would make the centiles too narrow.

@@ -28,9 +28,8 @@ class Estimates:
     added: Floats | None = None  # blocks that the sources' covariance leaves out
     # For skewed estimates, 2 × groups × parameters: the SEs to take downward and upward.
     sides: Floats | None = None
-    starts_known: bool = (
-        False  # each group's first parameter has `sides` only where it stands alone
-    )
+    # Each group's first parameter has `sides` only where it stands alone.
+    starts_known: bool = False
     least_df: Floats | None = None  # groups × parameters, where an SE near 0 would give too few
 
     @staticmethod

@@ -192,20 +192,17 @@ def _observed_layers(fitted: Fitted) -> list[Layer]:
     every, name = thinning(measured.times.shape[1]), f"Observed {fitted.words.average}"
     note = f"Points are the observed {fitted.words.average}s of the subjects still measured."
     note += thinning_note(every) + windows_note(study) + bounds_note(study)
+    limited = mostly_limits(study)
     layers: list[Layer] = []
     for group, members in enumerate(fitted.analysed.members):
         seen = measured.seen(group)
         x, y = measured.times[group, seen], scale.back(measured.moments.means[group, seen])
         points = Points(x, y, name, group, Feature.MEANS, every=every, note=note)
-        layers.append(replace(points, censoring=measured.sides(group)))
+        sides = measured.sides(group)
+        layers.append(replace(points, censoring=sides))
         layers.append(measured.counts(group, len(members)))
         # With no estimate there, the group would seem to have left.
-        sides = measured.sides(group)
-        if (
-            study.planned
-            and sides is not None
-            and (poor := mostly_limits(study)[group, seen]).any()
-        ):
+        if study.planned and sides is not None and (poor := limited[group, seen]).any():
             layers.append(
                 Points(x[poor], y[poor], "", group, note=BOUNDS_NOTE, censoring=sides[poor])
             )

@@ -17,7 +17,8 @@ from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.estimands.times import smooth_times
 from longimpute_gui.engine.report.charts import Chart, Feature, Layer, Line, PlotKind
-from longimpute_gui.engine.study.observed import outcome_range, series_names
+from longimpute_gui.engine.study.limits import outcome_range
+from longimpute_gui.engine.study.observed import series_names
 from longimpute_gui.engine.study.scale import LogScale, RatioScale, Scale
 from longimpute_gui.engine.study.study import UNBOUNDED
 from longimpute_gui.engine.study.support import common
