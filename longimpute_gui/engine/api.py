@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, FACTOR
+from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CLUSTER, FACTOR
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
-from longimpute_gui.engine.common.options import Settings, distinct
+from longimpute_gui.engine.common.options import NONE, Settings, distinct
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.common.shared_options import NOTES, SEED, TITLE
@@ -62,7 +62,8 @@ def fit(
     """Fits the average growth curve of `values`: subjects × times, with NaN where missing.
 
     `times` has an entry per column, or one per value where subjects have their own. Nothing is
-    filled unless `impute` names a way. `groups` and `options` are as for `impute`.
+    filled unless `impute` names a way. `groups` and `options` are as for `impute`, and
+    `cluster` takes a label per row: its cage, its litter or its subject.
     """
     from longimpute_gui.engine.analyses.fit.growth_curve import fit_numbers
 
@@ -73,10 +74,12 @@ def fit(
 
 
 def _columns(options: dict[str, Any]) -> dict[str, Iterable[object]]:
-    """Takes the factor's and covariates' values out of `options`, and leaves their names there."""
+    """Takes the values of factor, unit and covariates out of `options`, and leaves their names there."""
     columns = {}
-    if options.get(FACTOR.name) is not None:
-        columns[FACTOR.name], options[FACTOR.name] = options[FACTOR.name], FACTOR.name
+    for name in (FACTOR.name, CLUSTER.name):
+        given = options.get(name)
+        if given is not None and not (isinstance(given, str) and given == NONE):
+            columns[name], options[name] = given, name
     for name in (ADJUST.name, ADJUST_BY_TIME.name):
         if (given := options.get(name)) is None:
             continue

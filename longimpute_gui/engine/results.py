@@ -169,6 +169,13 @@ class Subject:
 
 
 @dataclass(frozen=True)
+class Cluster:
+    name: str  # of its column
+    count: int
+    icc: float | None  # the intraclass correlation of the values, over all times
+
+
+@dataclass(frozen=True)
 class Fit:
     model: str
     impute: str | None
@@ -193,6 +200,7 @@ class Fit:
     curve: str | None = None
     parameters: tuple[Parameter, ...] = ()
     subjects: tuple[Subject, ...] = ()
+    cluster: Cluster | None = None  # the independent unit, unless each row is one
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,24 +4,32 @@ from typing import Any
 
 from longimpute_gui.engine.analyses.planning import all_options
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, COMBINATION, FACTOR
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    ADJUST_BY_TIME,
+    CLUSTER,
+    COMBINATION,
+    FACTOR,
+)
 from longimpute_gui.engine.common.options import NONE, Option, Settings
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 
+# The unit is not among them: with none given, the analysis finds the declared one itself.
 DECLARED_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME)
 
 
 def declared_design(sheet: Sheet) -> Settings:
-    """The settings of those `DECLARED_OPTIONS` that some column's header declares."""
+    """The settings that some column's header declares."""
     names: dict[Use, tuple[str, ...]] = {}
     for column in sheet.columns:
         if column.use is not None:
             names[column.use] = (*names.get(column.use, ()), column.name)
     values = {
         FACTOR.name: next(iter(names.get(Use.FACTOR, ())), None),
+        CLUSTER.name: next(iter(names.get(Use.CLUSTER, ())), None),
         ADJUST.name: names.get(Use.COVARIATE),
         ADJUST_BY_TIME.name: names.get(Use.BASELINE),
     }

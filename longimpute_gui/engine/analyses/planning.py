@@ -14,7 +14,7 @@ from longimpute_gui.engine.analyses.catalogue import ANALYSES, additions
 from longimpute_gui.engine.analyses.predict.subjects import unused_rows_fingerprint
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.analyses.screening import require_answers
-from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, FACTOR
+from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CLUSTER, FACTOR
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option, distinct, hint
 from longimpute_gui.engine.common.phrases import listed
@@ -23,10 +23,12 @@ from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, NOTES, SEED, TITLE
 from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study.design import Clusters
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.units import units_of, with_clusters
 
 
 def selectors_of(task: Task) -> tuple[Selector[Method], ...]:
@@ -90,7 +92,14 @@ def job_for(request: Request, study: Study) -> Job:
         settings = settings.with_value(SEED, secrets.randbelow(1_000_000))
     if settings[LOG_OFFSET] is not None:
         settings = settings.with_value(LOG, True)
-    return Job(replace(request, settings=settings), designed(study, settings))
+    request = replace(request, settings=settings)
+    return Job(request, with_clusters(designed(study, settings), _clusters(request, study)))
+
+
+def _clusters(request: Request, study: Study) -> Clusters | None:
+    if CLUSTER not in options_for(request):
+        return None
+    return units_of(study, request.settings).of(request.settings[CLUSTER])
 
 
 def fingerprint_for(request: Request, study: Study) -> str:
@@ -99,10 +108,11 @@ def fingerprint_for(request: Request, study: Study) -> str:
     if request.task is Task.PREDICT:
         inside = fingerprint_for(replace(request, task=Task.DESCRIBE), study)
         return inside + unused_rows_fingerprint(study, settings)
-    if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME]):
+    clusters = _clusters(request, study)
+    if not (settings[FACTOR] or settings[ADJUST] or settings[ADJUST_BY_TIME] or clusters):
         return study.fingerprint
     # Limits that the options give are no part of the data.
-    return designed(study, settings.without(LIMIT_OPTIONS)).fingerprint
+    return with_clusters(designed(study, settings.without(LIMIT_OPTIONS)), clusters).fingerprint
 
 
 def analyses_of(job: Job) -> list[Analysis]:

@@ -19,6 +19,15 @@ COMBINATION = Option[str | None](
     None,
     unset="None",
 )
+CLUSTER = Option[str | None](
+    "cluster",
+    Kind.COLUMN,
+    "Independent unit",
+    "The column of the cage, litter or donor that rows share; the ID column, for the same subjects "
+    "under each condition; or none, if every row is independent.",
+    None,
+    unset="Found in the sheet",
+)
 BASELINE = Option(
     "baseline",
     Kind.SWITCH,

@@ -87,15 +87,9 @@ class Grid:
 
     def covariance(self, contrast: int) -> Floats:
         """Between the functionals."""
-        return self.estimates.covariance_of(self._rows(self.contrasts.weights[contrast, None]))
+        return self.estimates.covariance(self.contrasts.weights[contrast, None], self.own.gradients)
 
     def test(self, weights: Floats) -> FTest:
         """That these orthonormal contrasts of the groups are 0 in every functional, which must be
         linear."""
-        return self.estimates.test(self._rows(weights))
-
-    def _rows(self, weights: Floats) -> Floats:
-        rows = np.zeros((len(weights), len(self.spans), *self.estimates.values.shape))
-        for contrast, group in zip(*np.nonzero(weights), strict=True):
-            rows[contrast, :, group] = weights[contrast, group] * self.own.gradients[group]
-        return rows.reshape(-1, self.estimates.values.size)
+        return self.estimates.test(weights, self.own.gradients)

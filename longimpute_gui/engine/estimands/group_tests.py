@@ -66,11 +66,10 @@ def _by_parts(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
     return results
 
 
-def _joint_tests(rotated: Grid, groups: Ints, among: Mask) -> list[FTest]:
-    """By the model's own F, where the groups share parameters."""
-    between = helmert(int(among.sum()))[1:] @ np.eye(len(rotated.contrasts))[groups[among]]
-    parts = np.split(np.eye(len(rotated.spans)), [1, 2])
-    return [rotated.along(rows).test(between) for rows in parts if len(rows)]
+def _joint_tests(parts: Sequence[Grid], groups: Ints, among: Mask) -> list[FTest]:
+    """By the model's own F, where the groups share parameters or clusters."""
+    between = helmert(int(among.sum()))[1:] @ np.eye(len(parts[0].contrasts))[groups[among]]
+    return [each.test(between) for each in parts]
 
 
 def _part_tests(
@@ -79,8 +78,9 @@ def _part_tests(
     """The work that is done once, for any set of these groups."""
     highest = len(times) - 1 if curves.degree is None else min(curves.degree, len(times) - 1)
     grid = curves.at(times).along(Polynomials.on(times, highest).at_nodes.T)
-    if curves.adjustment is not None:
-        return partial(_joint_tests, grid, groups)
+    if curves.adjustment is not None or curves.estimates.nesting is not None:
+        parts = np.split(np.eye(highest + 1), [1, 2])
+        return partial(_joint_tests, [grid.along(rows) for rows in parts if len(rows)], groups)
     grid = grid.across(grid.contrasts.chosen(groups))
     rotated = grid.table(0.95, progress)
     # What rounding leaves of a part that no subject varies in would pass for a difference.

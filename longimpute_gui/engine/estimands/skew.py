@@ -47,7 +47,7 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     if curves.logs is None:
         # Next to a bound, the little variance that is left may rest on one subject.
         least_df = np.full((groups, size), np.inf)
-        least_df[:, :count] = np.maximum(study.counts[:, columns] - 1, 1)
+        least_df[:, :count] = np.maximum(study.unit_counts[:, columns] - 1, 1)
         df[:, :count] = np.maximum(df[:, :count], least_df[:, :count])
     critical = t_critical(_LEVEL, df[:, :count])
     limits = _wilson(means, errors * critical, study.columns(columns), bounds)
@@ -118,10 +118,11 @@ def _wilson(
     measured = (moments.means - low) / width
     yes_no_squares = np.nansum(moments.counts * measured * (1 - measured))
     dispersion = np.nansum(moments.squares) / width**2 / yes_no_squares if yes_no_squares else 1
-    usual = np.maximum(moments.counts, 1) / (dispersion or 1)
+    counts = study.unit_counts
+    usual = np.maximum(counts, 1) / (dispersion or 1)
     is_flat = (sizes == 0) | (np.nan_to_num(moments.squares) == 0)
     # No values within a range tell less than as many that are yes or no.
-    least = moments.counts * (z / t_critical(_LEVEL, np.maximum(moments.counts - 1, 1))) ** 2
+    least = counts * (z / t_critical(_LEVEL, np.maximum(counts - 1, 1))) ** 2
     sizes = np.where(is_flat, usual, np.maximum(sizes, _LEAST_SHARE * least))
     if is_yes_no(study):
         sizes = np.minimum(sizes, np.bincount(study.groups)[:, None])

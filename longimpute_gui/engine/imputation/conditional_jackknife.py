@@ -24,8 +24,9 @@ from longimpute_gui.engine.numerics.means.leave_one_out import (
     ridged_inverse,
 )
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
+from longimpute_gui.engine.study.study import Study
 
-MOST_REPLICATES = 1000  # beyond so many subjects, each replicate leaves out several
+MOST_REPLICATES = 1000  # beyond so many units, each replicate leaves out several
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +35,15 @@ class Replicates:
 
     means: Floats
     anchored: Floats  # the assumption's shifts are held at their values in the whole data
+    factors: Floats  # per replicate, of its squared deviation
 
     def contrasts(self, weights: Floats, functionals: Floats) -> Floats:
         """The estimates, their SEs and their anchored SEs, each contrasts × functionals."""
         both = weights @ np.array([self.means, self.anchored]) @ functionals
-        return np.concatenate([both[:1, -1], np.sqrt((len(self.means) - 2) * both[:, :-1].var(1))])
+        deviations = both[:, :-1] - both[:, :-1].mean(axis=1, keepdims=True)
+        return np.concatenate(
+            [both[:1, -1], np.sqrt(np.tensordot(deviations**2, self.factors, (1, 0)))]
+        )
 
 
 def jackknife(
@@ -52,9 +57,8 @@ def jackknife(
     responses, joint = model.responses, model.joint_values
     columns = model.fit.data.effects.design.columns
     groups = responses.group_count
-    count = min(len(joint), MOST_REPLICATES)
-    # Neighbours in the model's order are alike, and a replicate must be like a random sample.
-    replicates = np.random.default_rng(0).permutation(len(joint)) % count
+    replicates, factors = _replicates(responses)
+    count = len(factors)
     rows = np.column_stack([outcome[0][:, None] * np.nan_to_num(joint), *outcome])
     cells = [
         (own[0], LeftOutSums(columns[own], rows[own], replicates[own]))
@@ -95,9 +99,23 @@ def jackknife(
     )
     solver = at_centres @ ridged_inverse(squares)
     return {
-        name: Replicates(solver @ plain[k], solver @ (plain[0] + held[k]))
+        name: Replicates(solver @ plain[k], solver @ (plain[0] + held[k]), factors)
         for k, name in enumerate(names, 1)
     }
+
+
+def _replicates(responses: Study) -> tuple[Ints, Floats]:
+    """Per subject the replicate that leaves it out, and per replicate its factor."""
+    nesting = responses.units
+    _, firsts, units = np.unique(nesting.labels, True, True)
+    count = min(len(firsts), MOST_REPLICATES)
+    # Neighbours in the model's order are alike, and a replicate must be like a random sample.
+    places = np.random.default_rng(0).permutation(len(firsts)) % count
+    among = np.full(count, count)
+    if responses.clusters is not None and count == len(firsts):
+        # A group's few clusters move its mean further than so many in all would.
+        among[places] = nesting.clusters[responses.groups[firsts]]
+    return places[units], 1 - 1 / among
 
 
 def _outcomes(law: Normal, missing: Mask, times: int) -> Floats:

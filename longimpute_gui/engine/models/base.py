@@ -27,6 +27,7 @@ class CurveModel(Method):
     fit: Callable[[Datasets, Settings, Progress], Curves]
     needs_complete_data: bool = False
     takes_covariates: bool = False
+    takes_clusters: bool = False
     adapts: bool = False  # to values that suit logs, or that have a range
     # Whether it is given the baseline's column, which it must then keep out of the responses.
     anchors: Callable[[Study, Settings], bool] = lambda study, settings: False

@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.numerics.inference.clustered import clustered
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
 from longimpute_gui.engine.report.blocks import Findings, Paragraph
@@ -111,13 +112,20 @@ class Datasets:
 
     def fitted(self, estimate: Callable[[Study, Progress], Curves], progress: Progress) -> Curves:
         """One fit, or the pool of a fit to each imputation."""
-        first = estimate(self.first, progress.share(0, self.count))
+
+        def fit_to(study: Study, imputation: int) -> Curves:
+            fit = estimate(study, progress.share(imputation, self.count))
+            if (nesting := self.study.nesting) is None:
+                return fit
+            return replace(fit, estimates=clustered(fit.estimates, nesting))
+
+        first = fit_to(self.first, 0)
         if self.count == 1:
             return first
         fits = [first]
         for k in range(1, self.count):
             progress.at(k / self.count)
-            fit = estimate(self.completed(k), progress.share(k, self.count))
+            fit = fit_to(self.completed(k), k)
             # Only the first imputation's tables are shown, and they can be large.
             warnings = Findings(notices=tuple(n for n in fit.findings.notices if n.warning))
             fits.append(replace(fit, findings=warnings, subject_coefficients=None))

@@ -66,7 +66,8 @@ def _estimate(
     blocks = []
     for group, members in enumerate(study.members):
         share = progress.share(group, study.group_count)
-        block = group_means(values[members], times, not settings[ML], share)
+        clusters = None if study.clusters is None else study.clusters.labels[members]
+        block = group_means(values[members], times, not settings[ML], share, clusters)
         own = np.nan_to_num(study.moments.sds[group] ** 2) if is_change else block.variances[0]
         measured = study.counts[group] > 0
         variances = np.interp(times, times[measured], own[measured])[None]
@@ -84,7 +85,8 @@ def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -
 
     if (names == SAMPLE).all():
         lead = "In each imputation these" if is_drawn else "These"
-        yield f"{lead} are the sample means, with their own SEs."
+        errors = ", with their own SEs" if study.clusters is None else ""
+        yield f"{lead} are the sample means{errors}."
     elif SAMPLE in names:
         yield f"They are the sample means{where(SAMPLE)}, where no visit lacked a subject."
     for name, weights in WORKING_WORDS.items():
@@ -99,7 +101,8 @@ def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -
             "degrees of freedom."
         )
     if len(names) > 1:
-        yield "The groups were not assumed to share a variance; differences have Welch's df."
+        df = "; differences have Welch's df" if study.clusters is None else ""
+        yield f"The groups were not assumed to share a variance{df}."
 
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
@@ -156,5 +159,6 @@ MODEL = CurveModel(
     options=(ML,),
     check=_check,
     fit=_fit,
+    takes_clusters=True,
     anchors=lambda study, settings: True,
 )

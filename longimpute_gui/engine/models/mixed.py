@@ -1,5 +1,6 @@
 """The mixed model: random coefficients by REML or ML, at planned times or subjects' own."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -28,7 +29,12 @@ from longimpute_gui.engine.models.degree import (
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
+from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
+from longimpute_gui.engine.numerics.inference.variability import DeltaMethod
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import (
+    cluster_sandwiches,
+    fit_mixed,
+)
 from longimpute_gui.engine.numerics.linear import quadratic_forms
 from longimpute_gui.engine.report.blocks import Findings, Notice, Paragraph
 from longimpute_gui.engine.study import requirements
@@ -98,13 +104,19 @@ def _estimate(
         own = quadratic_forms(basis.at(at)[:, :size], between)
         return np.tile(own + variance, (study.group_count, 1))
 
-    estimates = Estimates(point.coefficients.copy(), (fit.variability,))
+    sources: Sequence[DeltaMethod | Sandwich] = (fit.variability,)
+    added = None
+    if (clusters := study.cluster_labels) is not None:
+        found = list(cluster_sandwiches(point, study.values - level, study.times, clusters))
+        sources, added = [source for source, _ in found], np.array([lone for _, lone in found])
+    estimates = Estimates(point.coefficients.copy(), tuple(sources), added)
     adjustment = None
     mean = PolynomialMean(basis)
     if effects is not None:
         matrix = effects.parameter_map(np.ones(basis.size, dtype=bool))
         values = (matrix @ point.coefficients[0]).reshape(study.group_count, -1)
-        estimates = Estimates(values, (fit.variability.mapped(matrix),))
+        added = None if added is None else matrix @ added @ matrix.T
+        estimates = Estimates(values, (sources[0].mapped(matrix),), added)
         adjustment = Adjustment(tuple(in_model_order(study)), basis, estimates.values.shape[1])
         mean = PolynomialMean(basis, np.eye(basis.size, adjustment.size))
     estimates.values[:, 0] += level / basis.at_nodes[0, 0]
@@ -180,10 +192,11 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     curves = fit_polynomial(datasets, _degrees(study, settings), estimate, settings, progress)
     degree = curves.degree or 0
     random = _random_degree(study, degree, settings)
+    errors = "Satterthwaite's degrees of freedom" if study.clusters is None else "sandwich errors"
     sentence = (
         f"The average growth curve was fitted by a linear mixed model with random coefficients "
-        f"up to degree {random}, by {likelihood.criterion(settings)}, with Satterthwaite's "
-        f"degrees of freedom.{likelihood.sharing_sentence(study, settings)}"
+        f"up to degree {random}, by {likelihood.criterion(settings)}, with {errors}."
+        f"{likelihood.sharing_sentence(study, settings)}"
     )
     if study.covariates:
         words = listed(covariate_words(study), 20).replace("at each time", "on each coefficient")
@@ -213,4 +226,5 @@ MODEL = CurveModel(
     check=_check,
     fit=_fit,
     takes_covariates=True,
+    takes_clusters=True,
 )

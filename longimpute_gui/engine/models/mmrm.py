@@ -79,8 +79,11 @@ def _estimate(
     if study.anchored and study.baselines is None:
         baseline = float(responses.covariates[0].values.mean())
     by_sandwich = plan.structure is None and (fit.structure != UNSTRUCTURED or not plan.is_large)
+    by_sandwich |= study.clusters is not None
     modelled = np.isin(times, responses.times)
-    block = fitted_means(fit, modelled, np.full(len(times), baseline), by_sandwich)
+    block = fitted_means(
+        fit, modelled, np.full(len(times), baseline), by_sandwich, responses.cluster_labels
+    )
     size = block.estimates.values.shape[1]
     return replace(
         curves_of(study, times, support, [block]),
@@ -98,7 +101,9 @@ def _findings(
     terms = listed([f"{cells} (as categories)", *covariate_words(responses)], 20)
     errors = "Satterthwaite's degrees of freedom"
     references: tuple[str, ...] = ()
-    notices = likelihood.convergence_notices(fit.is_sound or by_sandwich, "")
+    notices = likelihood.convergence_notices(
+        fit.is_sound or (by_sandwich and not plan.structure), ""
+    )
     if by_sandwich:
         errors = (
             "Bell and McCaffrey's sandwich standard errors (CR2) plus the variance that "
@@ -109,7 +114,7 @@ def _findings(
             "The groups are too small to rely on an unstructured covariance, so the MMRM has a "
             "simpler one, and sandwich standard errors in place of Kenward and Roger's."
         )
-        notices += (Notice(text),)
+        notices += (Notice(text),) if responses.clusters is None else ()
     elif not settings[ML]:
         errors = "Kenward–Roger standard errors (the linear form) and degrees of freedom"
         references = (citations.KENWARD_ROGER_1997,)
@@ -159,7 +164,8 @@ def _fit(
             f"{study.name_columns(~kept)}."
         )
         notices.append(Notice(sentences[-1], True, study.column_cells(~kept)))
-    if plan.structure == UNSTRUCTURED and not plan.is_large and responses.missing.any():
+    is_small = not plan.is_large and study.clusters is None
+    if plan.structure == UNSTRUCTURED and is_small and responses.missing.any():
         text = (
             "The groups are small for an unstructured covariance. With dropout in such groups, "
             "95% Kenward–Roger intervals can hold the truth as seldom as 87% of the time. The "
@@ -249,6 +255,7 @@ MODEL = CurveModel(
     check=_check,
     fit=_fit,
     takes_covariates=True,
+    takes_clusters=True,
     anchors=lambda study, settings: True,
 )
 AS_DEFAULT = replace(MODEL, check=partial(_check, chooses=True), fit=partial(_fit, chooses=True))

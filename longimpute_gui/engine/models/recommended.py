@@ -123,6 +123,7 @@ MODEL = CurveModel(
     check=_check,
     fit=_fit,
     takes_covariates=True,
+    takes_clusters=True,
     adapts=True,
     anchors=_anchors,
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,12 +19,16 @@ from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.means import require_two_subjects
 from longimpute_gui.engine.models.summary import with_summary
+from longimpute_gui.engine.numerics.inference.clustered import clustered
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
+from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.linear import helmert
+from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.numerics.smoothing import (
     Trajectories,
     Weighting,
     departures,
+    mapped,
     smooth_curve,
 )
 from longimpute_gui.engine.report.blocks import Findings
@@ -35,7 +38,11 @@ from longimpute_gui.engine.study.support import Support, common, own_support
 
 def series_of(study: Study) -> list[Trajectories]:
     times = np.where(study.observed, study.times, np.nan)
-    return [Trajectories(study.values[members], times[members]) for members in study.members]
+    labels = study.cluster_labels
+    return [
+        Trajectories(study.values[own], times[own], None if labels is None else labels[own])
+        for own in study.members
+    ]
 
 
 def _estimate(support: Support, study: Study, progress: Progress) -> Curves:
@@ -46,10 +53,10 @@ def _estimate(support: Support, study: Study, progress: Progress) -> Curves:
         basis, estimates = smooth_curve(series, weighting, share)
         bases.append(basis)
         fits.append(estimates)
-    size = max(basis.size for basis in bases)
+    size = max(basis.size for basis in bases)  # all groups need equally many parameters
     return Curves(
         study.group_names,
-        Estimates.stacked([_padded(fit, size) for fit in fits]),
+        Estimates.stacked([mapped(fit, np.eye(size, fit.values.size)) for fit in fits]),
         GroupwiseMean(tuple(bases), tuple(np.arange(basis.size) for basis in bases), support),
         lambda at: np.array([weighting.scatter(at) for _, weighting in groups]),
         Findings(methods=_sentences(study), notices=own_curves.overlap_notices(study)),
@@ -62,15 +69,6 @@ def _estimate(support: Support, study: Study, progress: Progress) -> Curves:
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     curves = datasets.fitted(partial(_estimate, own_support(datasets.study)), progress)
     return with_summary(curves, datasets.study, settings, progress.part(1, 1))
-
-
-def _padded(fit: Estimates, size: int) -> Estimates:
-    """The fit with more parameters, all 0, so that all groups have equally many."""
-    (source,), more = fit.sources, (0, size - fit.values.shape[1])
-    assert isinstance(source, Sandwich) and fit.added is not None
-    blocks, added = (np.pad(each, [(0, 0), more, more]) for each in (source.blocks, fit.added))
-    source = replace(source, blocks=blocks, root=np.pad(source.root, [more, (0, 0)]))
-    return Estimates(np.pad(fit.values, [(0, 0), more]), (source,), added)
 
 
 def _compare(
@@ -89,9 +87,20 @@ def _compare(
         ]
         if near > 0 and all(len(s.distinct_times) > 1 and len(s.values) > 1 for s, _ in parts):
             with suppress(np.linalg.LinAlgError):
-                estimates, contrasts = departures(parts, progress)
-                results[among.tobytes()] = combined([estimates.test(rows) for rows in contrasts])
+                results[among.tobytes()] = combined(_departure_tests(parts, progress))
     return [results[among.tobytes()] for among in sets]
+
+
+def _departure_tests(
+    groups: Sequence[tuple[Trajectories, Weighting]], progress: Progress
+) -> list[FTest]:
+    estimates = departures(groups, progress)
+    count, size = estimates.values.shape
+    if labels := [series.clusters for series, _ in groups if series.clusters is not None]:
+        of_subject = np.repeat(np.arange(count), list(map(len, labels)))
+        estimates = clustered(estimates, Nesting(np.concatenate(labels), of_subject, count))
+    parts = [rows for rows in np.split(np.eye(size), [1, 2]) if len(rows)]
+    return [estimates.test(helmert(count)[1:], np.tile(rows, (count, 1, 1))) for rows in parts]
 
 
 def _sentences(study: Study) -> tuple[str, ...]:
@@ -134,4 +143,5 @@ MODEL = CurveModel(
     ),
     check=_check,
     fit=_fit,
+    takes_clusters=True,
 )

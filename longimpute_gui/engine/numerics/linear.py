@@ -1,5 +1,7 @@
 """Small pieces of linear algebra. Functions of a matrix also take a stack of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
@@ -23,6 +25,12 @@ def flat(stack: Floats) -> Floats:
 def times_matrix(stack: Floats, matrix: Floats) -> Floats:
     """`stack @ matrix` as one large product, in place of many small ones."""
     return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], matrix.shape[1])
+
+
+def block_diagonal(blocks: Sequence[Floats]) -> Floats:
+    from scipy.linalg import block_diag
+
+    return np.asarray(block_diag(*blocks))
 
 
 def lower_inverse(root: Floats) -> Floats:

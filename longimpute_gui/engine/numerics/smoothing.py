@@ -4,20 +4,21 @@ A random intercept and slope weigh each subject's values, and the sandwich gives
 not lean on them.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.bases.splines import Splines, quantile_knots
 from longimpute_gui.engine.numerics.design_matrix import Design
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.sandwich import Leverages, Sandwich
-from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed
+from longimpute_gui.engine.numerics.inference.leverages import unit_leverages
+from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
+from longimpute_gui.engine.numerics.likelihood.random_coefficients import fit_mixed, whitened_by
 from longimpute_gui.engine.numerics.linear import helmert, lower_inverse, times_matrix
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
@@ -35,6 +36,13 @@ class Trajectories:
 
     values: Floats
     times: Floats
+    clusters: Ints | None = None
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Trajectories"]) -> "Trajectories":
+        labels = [each.clusters for each in parts if each.clusters is not None]
+        values, times = np.concatenate([[each.values, each.times] for each in parts], axis=1)
+        return cls(values, times, np.concatenate(labels) if labels else None)
 
     @cached_property
     def distinct_times(self) -> Floats:
@@ -52,9 +60,8 @@ class Trajectories:
     def between(self, start: float, end: float) -> "Trajectories":
         inside = (self.times >= start) & (self.times <= end)
         kept = inside.any(axis=1)
-        return Trajectories(
-            *(np.where(inside, array, np.nan)[kept] for array in (self.values, self.times))
-        )
+        values, times = np.where(inside, [self.values, self.times], np.nan)[:, kept]
+        return Trajectories(values, times, None if self.clusters is None else self.clusters[kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,25 +102,14 @@ class Weighting:
         return np.asarray((seen * np.eye(times.shape[1]) - shared) / self.variance)
 
     def whitened(
-        self, series: Trajectories, functions: Functions, level: float
-    ) -> Iterator[Floats]:
-        """Batches of subjects × visits × (the functions, then the value less `level`)."""
-        width = functions(series.distinct_times[:1]).size + 1
-        step = max(1, BATCH_NUMBERS // (width * max(width, series.values.shape[1])))
-        for start in range(0, len(series.values), step):
-            values = series.values[start : start + step]
-            times = series.times[start : start + step]
-            seen = ~np.isnan(values)[..., None]
-            table = np.where(
-                seen, np.concatenate([functions(times), values[..., None] - level], axis=2), 0
-            )
-            random = self._random(times) * seen
-            sizes, axes = np.linalg.eigh(random.mT @ random)
-            random = random @ axes
-            roots = np.sqrt(1 + np.maximum(sizes, 0))[..., None]
-            yield (table - random @ (random.mT @ table / (roots * (1 + roots)))) / np.sqrt(
-                self.variance
-            )
+        self, series: Trajectories, functions: Functions, level: float, subjects: Ints
+    ) -> Floats:
+        """Subjects × visits × (the functions, then the value less `level`)."""
+        values, times = series.values[subjects], series.times[subjects]
+        seen = ~np.isnan(values)[..., None]
+        table = np.where(seen, np.dstack([functions(times), values - level]), 0)
+        random = np.where(seen, self._random(times), 0)
+        return np.asarray(whitened_by(random, table) / np.sqrt(self.variance))
 
     def _random(self, times: Floats) -> Floats:
         return self.basis.at(times)[..., :2] @ self.factor
@@ -132,16 +128,17 @@ def curvature_penalty(basis: Splines, times: Floats) -> Floats:
 
 
 def penalised_fit(
-    batches: Callable[[], Iterable[Floats]],
-    penalty: Floats,
-    subjects: int,
-    values: int,
-    progress: Progress,
+    tables: Callable[[Ints], Floats], penalty: Floats, series: Trajectories, progress: Progress
 ) -> Estimates:
-    """Of one block. `batches` gives whitened tables, and the penalty spares rows that are 0."""
+    """Of one block. `tables` whitens subjects' data, and the penalty spares rows that are 0."""
     totals = np.zeros((len(penalty) + 1, len(penalty) + 1))
-    for table in batches():
+    subjects, visits = series.values.shape
+    numbers = len(totals) * max(len(totals), visits)
+    for some in np.array_split(
+        np.arange(subjects), min(subjects * numbers // BATCH_NUMBERS + 1, subjects)
+    ):
         progress.check()
+        table = tables(some)
         rows = table.reshape(-1, len(totals))
         totals += rows.T @ rows
     gram, pull = totals[:-1, :-1], totals[-1, :-1]
@@ -153,22 +150,21 @@ def penalised_fit(
     rough = np.clip(rough, 0, 1) * (np.arange(len(rough)) >= free)
     axes = whiten.T @ axes
     weight, variance = _reml_weight(
-        rough, pull @ axes, totals[-1, -1], values - free, len(rough) - free
+        rough, pull @ axes, totals[-1, -1], series.value_count - free, len(rough) - free
     )
     weight /= _UNDERSMOOTHING
     root = axes / np.sqrt(1 - rough + weight * rough)
     coefficients = root @ (pull @ root)
 
-    def leverages() -> Iterator[Leverages]:
-        for table in batches():
-            progress.check()
-            design = times_matrix(table[..., :-1], root)
-            residuals = table[..., -1:] - table[..., :-1] @ coefficients[:, None]
-            scores = (design.mT @ residuals)[..., 0]
-            values, axes = np.linalg.eigh(design.mT @ design)
-            yield Leverages(values, axes, np.ones(len(table)), scores, np.arange(len(table)))
+    def whitened(some: Ints) -> tuple[Floats, Floats]:
+        progress.check()
+        table = tables(some)
+        design = times_matrix(table[..., :-1], root)
+        residuals = table[..., -1:] - table[..., :-1] @ coefficients[:, None]
+        return design, (design.mT @ residuals)[..., 0]
 
-    sandwich, lone = Sandwich.of(root, leverages(), subjects, subjects)
+    leverages = unit_leverages(whitened, subjects, series.clusters, numbers)
+    sandwich, lone = Sandwich.of(root, leverages, subjects, subjects)
     bias = (root * (weight * rough / (1 - rough + weight * rough))) @ root.T
     return Estimates(coefficients[None], (sandwich,), variance * (bias + lone)[None])
 
@@ -191,28 +187,19 @@ def smooth_curve(
     series: Trajectories, weighting: Weighting, progress: Progress
 ) -> tuple[Splines, Estimates]:
     basis, level = Splines.on(series.knots), float(np.nanmean(series.values))
-    fit = penalised_fit(
-        lambda: weighting.whitened(series, basis.at, level),
-        curvature_penalty(basis, series.times),
-        len(series.values),
-        series.value_count,
-        progress,
-    )
+    tables = partial(weighting.whitened, series, basis.at, level)
+    fit = penalised_fit(tables, curvature_penalty(basis, series.times), series, progress)
     fit.values[0, 0] += level / basis.at(series.knots[:1])[0, 0]
     return basis, fit
 
 
-def departures(
-    groups: Sequence[tuple[Trajectories, Weighting]], progress: Progress
-) -> tuple[Estimates, list[Floats]]:
+def departures(groups: Sequence[tuple[Trajectories, Weighting]], progress: Progress) -> Estimates:
     """One smooth curve for all, and for each group an unpenalised departure from it.
 
-    Separate curves would differ by their biases, where the groups' schedules do. Also gives the
-    rows that compare the groups' departures in level, in trend, and in shape.
+    Separate curves would differ by their biases, where the groups' schedules do. Each group's
+    parameters are its departure in level, in trend, and then in shape.
     """
-    everyone = Trajectories(
-        *(np.vstack([getattr(s, part) for s, _ in groups]) for part in ("values", "times"))
-    )
+    everyone = Trajectories.stacked([series for series, _ in groups])
     common = Splines.on(everyone.knots)
     level = float(np.nanmean(everyone.values))
     count = min(4, *(len(series.knots) for series, _ in groups))
@@ -223,12 +210,25 @@ def departures(
         terms = own.at(times)
         return np.concatenate([common.at(times), *(weight * terms for weight in weights)], axis=-1)
 
-    def batches() -> Iterator[Floats]:
-        for (series, weighting), weights in zip(groups, between.T, strict=True):
-            yield from weighting.whitened(series, partial(functions, weights), level)
-
     penalty = np.pad(curvature_penalty(common, everyone.times), (0, len(between) * own.size))
-    fit = penalised_fit(batches, penalty, len(everyone.values), everyone.value_count, progress)
-    rows = np.eye(len(penalty))[common.size :].reshape(len(between), own.size, -1)
-    parts = rows[:, :1], rows[:, 1:2], rows[:, 2:]
-    return fit, [part.reshape(-1, len(penalty)) for part in parts if part.size]
+    of_subject = np.repeat(np.arange(len(groups)), [len(series.values) for series, _ in groups])
+
+    def tables(subjects: Ints) -> Floats:
+        result = np.empty((len(subjects), everyone.values.shape[1], len(penalty) + 1))
+        for group in np.unique(of_subject[subjects]):
+            places = of_subject[subjects] == group
+            terms = partial(functions, between[:, group])
+            result[places] = groups[group][1].whitened(everyone, terms, level, subjects[places])
+        return result
+
+    fit = penalised_fit(tables, penalty, everyone, progress)
+    matrix = np.kron(between.T, np.eye(own.size)) @ np.eye(len(penalty))[common.size :]
+    return mapped(fit, matrix, len(groups))
+
+
+def mapped(fit: Estimates, matrix: Floats, groups: int = 1) -> Estimates:
+    """These combinations of a penalised fit's coefficients, as the parameters of so many groups."""
+    (source,) = fit.sources
+    assert isinstance(source, Sandwich) and fit.added is not None
+    values = (fit.values @ matrix.T).reshape(groups, -1)
+    return Estimates(values, (source.mapped(matrix),), matrix @ fit.added @ matrix.T)

@@ -254,7 +254,10 @@ class Sheet:
     @property
     def second_factor(self) -> int | None:
         """The position of the column that is declared as the second factor."""
-        return next((i for i, column in enumerate(self.columns) if column.use is Use.FACTOR), None)
+        return self.column_used_as(Use.FACTOR)
+
+    def column_used_as(self, use: Use) -> int | None:
+        return next((i for i, column in enumerate(self.columns) if column.use is use), None)
 
     @property
     def free_key(self) -> int:

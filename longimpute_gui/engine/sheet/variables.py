@@ -21,6 +21,7 @@ class Use(StrEnum):
     FACTOR = "factor"  # the second factor
     COVARIATE = "covariate"  # a number or a category, as its variable's kind has it
     BASELINE = "baseline"  # a covariate with an effect per time
+    CLUSTER = "cluster"  # the independent unit, such as a cage
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What a study knows of its subjects beside their values: a second factor, and covariates."""
+"""What a study knows of its subjects beside their values: a second factor, clusters, covariates."""
 
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.study.unit_words import Noun
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,22 @@ class Crossing:
         """Rows over the groups, for every pair of a row over each factor's levels."""
         one, other = np.transpose(self.places)
         return (first[:, None, one] * second[None, :, other]).reshape(-1, len(self.places))
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """The independent units, where those are not the subjects."""
+
+    name: str  # of the column
+    labels: Ints  # per subject
+    noun: Noun  # for a cluster
+    member: Noun  # for a subject
+    is_chosen: bool = False  # by the user
+    is_id: bool = False  # the rows of a cluster have one ID
+    restarts: bool = False  # a label stands for another cluster in each group
+
+    def of_subjects(self, chosen: Ints | Mask) -> "Clusters":
+        return replace(self, labels=self.labels[chosen])
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.design_options import (
     ADJUST,
     BASELINE,
     CATEGORIES,
+    CLUSTER,
     RELATIVE,
 )
 from longimpute_gui.engine.common.options import Settings, hint
@@ -25,6 +26,7 @@ from longimpute_gui.engine.study.baseline_column import baseline_doubts
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import mostly_limits
+from longimpute_gui.engine.study.unit_labels import factors_of, spans
 
 _MOST_LEVELS = 50
 _MOST_NAMED = 40
@@ -137,6 +139,13 @@ def require_estimable(study: Study) -> None:
         name = "The baseline" if is_baseline else f"The covariate “{each.name}”"
         cells = [] if is_baseline else [Cell(None, each.position)]
         remedy = f"Do not adjust for it{hint(BASELINE if is_baseline else ADJUST)}."
+        if _divides_groups(study, each):
+            raise DataProblem(
+                f"{name} has labels that each lie within one group, as cages or litters do, so "
+                "its effects cannot be told from the groups'.",
+                f"Make it the independent unit instead{hint(CLUSTER, value=each.name)}.",
+                cells,
+            )
         if (huge := np.abs(each.values) > 1e100).any():
             cause = f"{name} is too large to compute with for {study.name_subjects(huge)}."
             raise DataProblem(cause, "Correct it.", study.subject_cells(huge))
@@ -166,6 +175,16 @@ def require_estimable(study: Study) -> None:
             f"{counted(study.group_count, 'group')} and these covariates.",
             f"Adjust for less{hint(ADJUST)}, or add subjects.",
         )
+
+
+def _divides_groups(study: Study, covariate: Covariate) -> bool:
+    if (
+        not covariate.levels
+        or not 1 < study.group_count < len(covariate.present) < study.subject_count
+    ):
+        return False
+    labels = covariate.values.astype(np.intp)
+    return not all(spans(labels, factor) for factor in factors_of(study))
 
 
 def _is_dependent(columns: Floats) -> bool:

@@ -22,6 +22,7 @@ from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import NumberColumn
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
+from longimpute_gui.engine.study.unit_words import ANY_SUBJECT
 
 _MOST_LINES = 10_000
 _MOST_VISITS = 12
@@ -145,7 +146,7 @@ def _observed_table(study: Study) -> Table:
         numbers("SD", (exact_only * moments.sds).ravel()),
     ]
     if study.planned:  # a window can hold several values of one subject
-        fields.append(numbers("SE", (exact_only * moments.ses).ravel()))
+        fields.append(numbers("SE", (exact_only * mean_errors(study, study.values)).ravel()))
     note = ""
     if not study.planned:
         note = (
@@ -154,6 +155,8 @@ def _observed_table(study: Study) -> Table:
         )
     elif study.not_to_fill.any():
         note = "These are the survivors' means and counts."
+    if study.clusters is not None and study.planned:
+        note = f"{note} The SEs allow for the {study.clusters.noun.many}.".strip()
     if bounds:
         note = f"{note} {BOUNDS_NOTE}".strip()
     return Table("Observed values", tuple(fields), note, len(labels))
@@ -179,7 +182,8 @@ def data_findings(study: Study, results: Findings | None = None) -> Findings:
 def _unused_columns(study: Study) -> list[str]:
     """The names of the unused columns of numbers, which may be visits, but for other outcomes."""
     used = {each.position for each in study.covariates}
-    factors = study.crossing.names if study.crossing else ()
+    factors: tuple[str, ...] = study.crossing.names if study.crossing else ()
+    factors += (study.clusters.name,) if study.clusters else ()
     return [
         column.name
         for position, column in study.spare.items()
@@ -189,8 +193,31 @@ def _unused_columns(study: Study) -> list[str]:
     ]
 
 
+def unit_total(study: Study, brackets: bool = True) -> str:
+    """'16 litters (123 pups)', or '10 mice, each in 2 groups'."""
+    clusters, nesting = study.clusters, study.units
+    assert clusters is not None
+    units, members = (
+        clusters.noun.counted(nesting.count),
+        clusters.member.counted(study.subject_count),
+    )
+    sizes = set(np.bincount(nesting.labels).tolist()) - {0}
+    if clusters.is_id and not nesting.has_replicates and len(sizes) == 1:
+        return f"{units}, each under {sizes.pop()} conditions"
+    return f"{units} ({members})" if brackets else f"{units} with {members}"
+
+
+def mean_errors(study: Study, values: Floats) -> Floats:
+    """Groups × columns: the SEs of the observed means of `values`, which has a row per subject."""
+    if study.nesting is None:
+        return Moments.of(values, study.groups, study.group_count).ses
+    return study.nesting.mean_errors(values)
+
+
 def _design_sentence(study: Study) -> str:
-    who = counted(study.subject_count, "subject")
+    who = (ANY_SUBJECT if study.clusters is None else study.clusters.member).counted(
+        study.subject_count
+    )
     if study.group_count > 1:
         sizes = zip(study.group_names, study.members, strict=True)
         groups = "; ".join(f"{name}, n = {len(members):,}" for name, members in sizes)

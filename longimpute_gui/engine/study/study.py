@@ -14,8 +14,9 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, listed, noun_for
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
+from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
-from longimpute_gui.engine.study.design import Covariate, Crossing
+from longimpute_gui.engine.study.design import Clusters, Covariate, Crossing
 
 UNBOUNDED = (-np.inf, np.inf)
 
@@ -49,6 +50,7 @@ class Study:
     sheet: Sheet | None = None  # that it came from, for the rows that it leaves out
     crossing: Crossing | None = None
     covariates: tuple[Covariate, ...] = ()
+    clusters: Clusters | None = None
     anchored: bool = False  # the first column is a baseline, and no response
     baselines: Floats | None = None  # where the values are changes: from what, in their units
     # Like `values`: −1 where the true value lies below the one that stands there, +1 above, else 0.
@@ -132,6 +134,26 @@ class Study:
     def moments(self) -> Moments:
         return Moments.of(self.values, self.groups, self.group_count)
 
+    @property
+    def cluster_labels(self) -> Ints | None:
+        return None if self.clusters is None else self.clusters.labels
+
+    @cached_property
+    def nesting(self) -> Nesting | None:
+        if self.clusters is None:
+            return None
+        return Nesting(self.clusters.labels, self.groups, self.group_count)
+
+    @cached_property
+    def units(self) -> Nesting:
+        """The clusters, or else each subject as one."""
+        return self.nesting or Nesting(np.arange(self.subject_count), self.groups, self.group_count)
+
+    @cached_property
+    def unit_counts(self) -> Floats:
+        """Groups × times: the independent units that were measured."""
+        return self.counts if self.nesting is None else self.nesting.measured(self.observed)
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that a result rests on. Fills, units and moved columns leave it alone.
@@ -149,6 +171,8 @@ class Study:
             digest.update(self.censoring.astype("i1").tobytes())
         if self.value_range != UNBOUNDED:
             digest.update(np.array(self.value_range, "<f8").tobytes())
+        if self.clusters is not None:
+            digest.update(self.clusters.labels.astype("<i8").tobytes())
         labels = (*self.ids, *self.group_names)
         for covariate in self.covariates:
             digest.update(np.nan_to_num(covariate.values, nan=np.inf).astype("<f8").tobytes())
@@ -180,6 +204,7 @@ class Study:
             sheet_rows=self.sheet_rows[chosen],
             cell_rows=None if self.planned else self._rows_of_cells[chosen],
             covariates=tuple(each.of_subjects(chosen) for each in self.covariates),
+            clusters=None if self.clusters is None else self.clusters.of_subjects(chosen),
             baselines=None if self.baselines is None else self.baselines[chosen],
             censoring=None if self.censoring is None else self.censoring[chosen],
         )

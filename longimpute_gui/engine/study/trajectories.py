@@ -24,6 +24,11 @@ def by_window(study: Study, numbers: Floats) -> Floats:
     return ratio(sums, np.bincount(cells, minlength=size).astype(float)).reshape(shape)
 
 
+def per_time(study: Study, numbers: Floats) -> Floats:
+    """Subjects × planned times, or × windows of their own."""
+    return numbers if study.planned else by_window(study, numbers)
+
+
 def departs_and_returns(study: Study, start: float, end: float) -> bool:
     """Whether the values clearly rise and come back between these times, or fall and come back.
 
@@ -38,7 +43,7 @@ def departs_and_returns(study: Study, start: float, end: float) -> bool:
     study = study.with_values(np.where(is_inside, study.values, np.nan))
     if not study.timed or not study.observed.any():
         return False
-    values = study.values if study.planned else by_window(study, study.values)
+    values = per_time(study, study.values)
     values = values[:, (~np.isnan(values)).sum(axis=0) > 1]
     if (tries := values.shape[1] - 2) < 1:
         return False

@@ -26,7 +26,8 @@ def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
             "measured. They are marked, untested and left out of the conclusion."
         )
         notices.append(Notice(text))
-    if answers.tests and min(map(len, fitted.study.members)) < _SMALL_GROUP:
+    is_small = min(map(len, fitted.study.members)) < _SMALL_GROUP
+    if answers.tests and is_small and fitted.study.clusters is None:
         text = (
             f"A group has fewer than {_SMALL_GROUP} subjects. The p-values of the tests "
             "between groups are then approximate, and the tests have little power."

@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import REFITTED, Answer, Answers, tested_range
 from longimpute_gui.engine.analyses.fit.beyond_limits import limits_paragraph
+from longimpute_gui.engine.analyses.fit.clusters import unit_sentences
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
@@ -68,7 +69,9 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
     is_compared = any(row.is_reliable for row in main.of(fitted.pairs))
     paragraphs = list(filter(None, paragraphs))
     paragraphs.insert(1 if is_compared else 0, limits_paragraph(fitted, answers))
-    return tuple(filter(None, paragraphs))
+    before, after = unit_sentences(fitted)
+    first, *others = [*filter(None, paragraphs)] or [""]
+    return tuple(filter(None, [f"{before} {first} {after}".strip(), *others]))
 
 
 def _stated(

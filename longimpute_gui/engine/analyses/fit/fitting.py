@@ -13,7 +13,13 @@ from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECT
 from longimpute_gui.engine.analyses.scale_advice import log_advice
 from longimpute_gui.engine.analyses.writers.vocabulary import Vocabulary
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.common.design_options import ADJUST, BASELINE, COVARIANCE, RELATIVE
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    BASELINE,
+    CLUSTER,
+    COVARIANCE,
+    RELATIVE,
+)
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
@@ -99,6 +105,7 @@ def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     study, _, settings, *_ = selected(job, imputer)
+    study = _as_model_counts(model, study)
     working = working_study(study, settings)
     require_affordable_censoring(working)
     if imputer is not None and (wanted := fillable(working)).any():
@@ -107,6 +114,19 @@ def check_fit(job: Job) -> None:
         spread = np.nanmean(working.values) + np.random.default_rng(0).random(wanted.shape)
         working = working.with_values(np.where(wanted, spread, working.values))
     _prepared(model, Datasets(working), settings)
+
+
+def _as_model_counts(model: CurveModel, study: Study) -> Study:
+    """A method that cannot use clusters runs without those that nobody asked for."""
+    if (clusters := study.clusters) is None or model.takes_clusters:
+        return study
+    if clusters.is_chosen:
+        raise DataProblem(
+            f"“{model.title}” counts every row as independent, so it cannot allow for the "
+            f"{clusters.noun.many}{hint(CLUSTER)}.",
+            "Choose a method that can.",
+        )
+    return replace(study, clusters=None)
 
 
 def working_study(measured: Study, settings: Settings) -> Study:
@@ -133,6 +153,7 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     progress.check()
     study, times, settings, about_data, zero_time = selected(job, imputer)
+    study = _as_model_counts(model, study)
     working = working_study(study, settings)
     about_data += Findings(notices=_notices(study, imputer))
     imputer = imputer if imputer is not None and fillable(working).any() else None

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
+from longimpute_gui.engine.analyses.fit.clusters import unit_findings
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, check_fit, fit_curves
 from longimpute_gui.engine.analyses.fit.parameters import subjects
 from longimpute_gui.engine.analyses.fit.parameters.options import (
@@ -23,6 +24,7 @@ from longimpute_gui.engine.analyses.sensitivity.reference_based import (
 from longimpute_gui.engine.analyses.sensitivity.reference_report import dropout_findings
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
+    CLUSTER,
     COMBINATION,
     COVARIATE_OPTIONS,
     FACTOR,
@@ -58,7 +60,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     after_dropout = dropout_analyses(fitted, answers, progress.part(split, 1))
     progress = progress.part(1, 1)
     findings = fitted.scale.findings
-    findings += fit_findings(fitted, answers)
+    findings += unit_findings(fitted, job.study) + fit_findings(fitted, answers)
     result = public_fit(fitted, answers, progress)
     if after_dropout:
         findings += dropout_findings(fitted, after_dropout)
@@ -106,7 +108,16 @@ ANALYSIS = Analysis(
     activity="Fitting the curve…",
     selectors=(MODEL_SELECTOR, IMPUTE_SELECTOR),
     options=(
-        *(CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS, RELATIVE, UNTIL, AFTER_DROPOUT),
+        *(
+            CONTROL,
+            FACTOR,
+            COMBINATION,
+            CLUSTER,
+            *COVARIATE_OPTIONS,
+            RELATIVE,
+            UNTIL,
+            AFTER_DROPOUT,
+        ),
         *PARAMETER_OPTIONS,
         *LIMIT_OPTIONS,
         *(DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, *QUESTION_OPTIONS),

@@ -94,6 +94,7 @@ def _design(fitted: Fitted) -> Iterator[str]:
             yield f"There was no value after the baseline for {whole.name_subjects(alone, 40)}."
     if study.crossing is not None:
         how = "Wald F tests, or ANOVA-type F tests where the subjects were too few for those"
+        how = how if study.clusters is None else "ANOVA-type F tests"
         yield (
             f"The effects of {listed(study.crossing.names)}, of time and of their interactions "
             f"had type III tests with equal weights ({how})."
@@ -129,7 +130,9 @@ def _tests(fitted: Fitted, verdicts: Verdicts) -> Iterator[str]:
         yield f"Equality and parallelism of the curves were tested by {how} F tests."
     elif verdicts:
         how = "Welch's ANOVA for level and trend, and an ANOVA-type F for shape"
-        if fitted.curves.adjustment is not None:
+        if fitted.study.clusters is not None:
+            how = "by ANOVA-type F tests"
+        elif fitted.curves.adjustment is not None:
             how = "by the model's F tests"
         elif fitted.curves.comparer is not None:
             how = "approximate Hotelling tests (HTZ), or ANOVA-type F tests with few subjects"

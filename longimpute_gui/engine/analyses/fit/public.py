@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers, tested_range
+from longimpute_gui.engine.analyses.fit.clusters import cluster_record
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.options import CURVE
 from longimpute_gui.engine.analyses.writers.records import (
@@ -104,6 +105,7 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
         covariates=tuple(row for each in answers.covariates for row in _covariate_effects(*each)),
         curve=fitted.settings[CURVE],
         parameters=tuple(map(parameter_record, answers.parameters)),
+        cluster=cluster_record(fitted),
     )
 
 

@@ -11,6 +11,8 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.writers.records import dropout_record
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS, RELATIVE
+from longimpute_gui.engine.common.options import hint
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import CONTROL, LEVEL
 from longimpute_gui.engine.estimands.comparisons import Comparisons
@@ -78,7 +80,14 @@ def dropout_analyses(fitted: Fitted, answers: Answers, progress: Progress) -> li
 def _analysis(study: Study, fitted: Fitted, main: Answer, progress: Progress) -> DropoutAnalysis:
     settings = fitted.settings
     # Without either of two values, a replicate would have no mean there.
-    columns = common(planned_support(study)).covers(study.times) & (study.counts > 1).all(axis=0)
+    columns = common(planned_support(study)).covers(study.times)
+    columns &= (study.unit_counts > 1).all(axis=0)
+    if study.clusters is not None and (alone := study.units.clusters < 2).any():
+        raise DataProblem(
+            f"To examine dropout, each {study.clusters.noun.one} is left out in turn, and there is "
+            f"only one in {study.name_groups(alone)}.",
+            f"Do without the assumptions about dropout{hint(AFTER_DROPOUT)}.",
+        )
     model = ImputationModel.of(study, columns, settings, progress.part(0, 0.1))
     factors, origins = np.ones(study.subject_count), np.zeros(study.subject_count)
     if settings[RELATIVE]:
@@ -149,16 +158,14 @@ def _leaning(
 
 
 def is_large(model: ImputationModel) -> bool:
-    return min(map(len, model.responses.members)) >= _LARGE_GROUP
+    return bool(model.responses.units.clusters.min() >= _LARGE_GROUP)
 
 
 def _df(model: ImputationModel, contrasts: Contrasts) -> Floats:
-    """Large groups take the normal law, as is usual. Others take Welch's df for equal spreads."""
+    """Large groups take the normal law, as is usual. Others take the df for equal spreads."""
     if is_large(model):
         return np.full(len(contrasts), np.inf)
-    sizes = np.bincount(model.responses.groups)
-    shares = contrasts.weights**2 / sizes
-    return np.asarray(shares.sum(axis=1) ** 2 / (shares**2 / np.maximum(sizes - 1, 1)).sum(axis=1))
+    return model.responses.units.df(contrasts.weights)
 
 
 def _within(question: Question, visits: Floats, responses: Floats) -> Question:

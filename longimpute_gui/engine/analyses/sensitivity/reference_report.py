@@ -35,6 +35,7 @@ from longimpute_gui.engine.report.blocks import (
 )
 from longimpute_gui.engine.report.charts import Band, Chart, Graph, Layer, Panels, Points, Rule
 from longimpute_gui.engine.study.tables import time_words
+from longimpute_gui.engine.study.unit_words import ANY_SUBJECT
 
 _KINDS = ("Jackknife SE", "Anchored SE")
 _MOST_PANELS = 9
@@ -239,9 +240,10 @@ def _methods(analysis: DropoutAnalysis, control: str | None) -> tuple[str, ...]:
     reference = f", with {control} as the reference" if len(assumptions) > 1 else ""
     names = ["group", *(each.name for each in model.responses.covariates)]
     law = "the normal distribution" if is_large(model) else "t distributions"
-    replicates = "leaving out each subject"
-    if model.responses.subject_count > MOST_REPLICATES:
-        replicates = f"leaving out each of {MOST_REPLICATES:,} fixed sets of subjects"
+    unit = ANY_SUBJECT if model.responses.clusters is None else model.responses.clusters.noun
+    replicates = f"leaving out each {unit.one}"
+    if model.responses.units.count > MOST_REPLICATES:
+        replicates = f"leaving out each of {MOST_REPLICATES:,} fixed sets of {unit.many}"
     return (
         f"To examine dropout, missing values were replaced by their conditional means under "
         f"{listed(assumptions)}{reference}, from {model.description}.",

@@ -18,7 +18,8 @@ from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.multiplicity import AdjustedTests, adjusted
 from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.estimands.table import EstimateTable
-from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.numerics.linear import quadratic_forms
+from longimpute_gui.engine.numerics.moments import Moments, ratio
 from longimpute_gui.engine.study.dropout import after_dropout
 from longimpute_gui.engine.study.study import Study
 
@@ -93,12 +94,12 @@ def response(
     slopes, variances, covariances = np.empty((3, len(contrasts), 1))
     for period, rows in contrasts.by_period(curves.support).items():
         gradients = question.grid(curves.within(period), period).own.gradients[:, 0]
-        moves, *spreads = _by_group(fitted, gradients, expected, shifted)[..., None]
-        slopes[rows] = contrasts.weights[rows] @ moves
-        variances[rows], covariances[rows] = contrasts.weights[rows] ** 2 @ spreads
+        moves, spreads = _by_group(fitted, gradients, expected, shifted)
+        slopes[rows, 0] = contrasts.weights[rows] @ moves
+        variances[rows, 0], covariances[rows, 0] = quadratic_forms(contrasts.weights[rows], spreads)
     # Through the covariates' effects, a shift reaches other groups too, but only by a trace.
     is_moved = (contrasts.involved @ shifted)[:, None]
-    slopes, variances = slopes * is_moved, variances * is_moved
+    slopes, variances = slopes * is_moved, np.maximum(variances, 0) * is_moved
     main = question.estimates(curves, contrasts, level)
     most = main.se * np.sqrt(variances)
     own = question.estimates(curves, fitted.each_group, level)
@@ -106,8 +107,11 @@ def response(
     return Response(question, main, slopes, variances, covariances, own, fitted.settings)
 
 
-def _by_group(fitted: Fitted, gradients: Floats, expected: Floats, shifted: Mask) -> Floats:
-    """Each group's move per unit of δ, its variance, and its covariance with the estimate."""
+def _by_group(
+    fitted: Fitted, gradients: Floats, expected: Floats, shifted: Mask
+) -> tuple[Floats, Floats]:
+    """Each group's move per unit of δ; and the moves' covariances, with each other and with the
+    estimates."""
     study = fitted.datasets.study
     lost, own_parts = after_dropout(study), np.zeros((study.subject_count, 2))
     at_visits = fitted.curves.free.at(study.times).own.gradients
@@ -118,12 +122,9 @@ def _by_group(fitted: Fitted, gradients: Floats, expected: Floats, shifted: Mask
         weights = np.where(np.abs(weights) > 1e-12 * np.abs(weights).max(), weights, 0)
         own_parts[members, 0] = lost[members] @ weights * shifted[group]
         own_parts[members, 1] = np.nan_to_num(expected[members]) @ weights
-    own_parts, by_group = _adjusted(study, own_parts), np.zeros((3, study.group_count))
-    for group, members in enumerate(study.members):
-        by_group[0, group] = own_parts[members, 0].mean()
-        if len(members) > 1:
-            by_group[1:, group] = np.cov(own_parts[members].T)[0] / len(members)
-    return by_group
+    own_parts = _adjusted(study, own_parts)
+    moves = Moments.of(own_parts, study.groups, study.group_count).means[:, 0]
+    return moves, study.units.mean_covariances(own_parts)
 
 
 def _adjusted(study: Study, columns: Floats) -> Floats:

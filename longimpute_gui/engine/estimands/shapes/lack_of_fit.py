@@ -36,7 +36,7 @@ def lack_of_fit(fit: SeriesFit, estimates: Estimates, mean_gradients: Floats) ->
     if (is_gross := _gaps(fit, bends, sizes) > _GROSS).any():
         tested = np.flatnonzero(bends.any(axis=(1, 2))).tolist()
         joint = np.ones(len(bends))
-        joint[tested] = [_joint_p(estimates, g, gradients[g], sizes[g], df[g]) for g in tested]
+        joint[tested] = [_joint_p(estimates, g, gradients, sizes[g], df[g]) for g in tested]
         # Small groups that all miss tell together what none does alone (Fisher's method).
         together = chi2_p_value(-2 * np.log(np.maximum(joint, 1e-300)).sum(), 2 * len(tested))
         is_shared = (together < _ALPHA) & (joint < 4 * _ALPHA)
@@ -62,9 +62,7 @@ def _joint_p(
 ) -> float:
     """The bends' squares over their variances, by Box's F approximation. It inverts no covariance,
     and so works for as few as three subjects."""
-    rows = np.zeros((len(gradients), *estimates.values.shape))
-    rows[:, group] = gradients
-    covariance = estimates.covariance_of(rows.reshape(len(rows), -1))
+    covariance = estimates.covariance(np.eye(1, len(gradients), group), gradients)
     if not (total := float(np.trace(covariance))) > 0:
         return 1.0
     shares = covariance / total

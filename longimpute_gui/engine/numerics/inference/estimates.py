@@ -1,8 +1,9 @@
 """A model's parameters with all that intervals and tests need, whatever the model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Self
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from longimpute_gui.engine.numerics.inference.variability import (
     variances_in,
 )
 from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.numerics.nesting import Nesting
 
 _FEW_GROUPS = 4
 
@@ -31,6 +33,10 @@ class Estimates:
     # Each group's first parameter has `sides` only where it stands alone.
     starts_known: bool = False
     least_df: Floats | None = None  # groups × parameters, where an SE near 0 would give too few
+    # The sources' blocks under the working model, where those weigh their df. Otherwise they do
+    # so themselves, as in Welch's test.
+    expected: Floats | None = None
+    nesting: Nesting | None = None  # where the independent units are clusters
 
     @staticmethod
     def stacked(independent: Sequence["Estimates"]) -> "Estimates":
@@ -41,6 +47,15 @@ class Estimates:
             )
         sources = tuple(source for each in independent for source in each.sources)
         return Estimates(np.concatenate([each.values for each in independent]), sources, added)
+
+    @classmethod
+    def averaged(cls, analyses: Sequence[Self]) -> Self:
+        """Of several imputations: the mean estimates, with the mean of their covariances."""
+        blocks = reduce(np.add, (each.blocks for each in analyses)) / len(analyses)
+        # Complete-data df hardly differ between imputations: take those of the most typical.
+        typical = min(analyses, key=lambda each: float(np.abs(each.blocks - blocks).sum()))
+        values = np.mean([each.values for each in analyses], axis=0)
+        return replace(typical, values=values, added=blocks - replace(typical, added=None).blocks)
 
     @property
     def blocks(self) -> Floats:
@@ -58,6 +73,7 @@ class Estimates:
         """Variances and Satterthwaite's df, each contrasts × functions."""
         count = len(self.sources)
         shares, dfs = np.zeros((2, count, len(weights), gradients.shape[1]))
+        weighed = shares if self.expected is None else np.zeros_like(shares)
         variances = np.zeros(shares.shape[1:])
         for k, source in enumerate(self.sources):
             own = np.split(weights, count, axis=1)[k], np.split(gradients, count)[k]
@@ -65,12 +81,14 @@ class Estimates:
                 progress.check()
                 shares[k] = variances_in(source.blocks, *own)
                 dfs[k] = source.df(*own, shares[k])
+                if self.expected is not None:
+                    weighed[k] = variances_in(np.split(self.expected, count)[k], *own)
                 if self.added is not None:
                     variances += variances_in(np.split(self.added, count)[k], *own)
         total = shares.sum(axis=0)
-        reciprocal = ratio(ratio(shares, total, 0.0) ** 2, dfs, 0.0).sum(axis=0)
+        reciprocal = ratio(ratio(weighed, weighed.sum(axis=0), 0.0) ** 2, dfs, 0.0).sum(axis=0)
         df = np.maximum(ratio(np.ones(1), reciprocal, np.inf), 1.0)
-        # What one subject alone decides has no residual, and so all its variance is added.
+        # What one unit alone decides has no residual, and so all its variance is added.
         df[total < 1e-12 * variances] = 1
         return np.maximum(total + variances, 0), df
 
@@ -118,17 +136,28 @@ class Estimates:
         errors = np.sqrt(self.variances(np.eye(groups), each))
         return np.where(errors > 1e-10 * errors.max(), errors, 0)
 
-    def covariance_of(self, contrast: Floats) -> Floats:
-        """`contrast` has rows over all groups' parameters."""
+    def covariance(self, weights: Floats, gradients: Floats) -> Floats:
+        """Between all the contrasts' functions, those of each contrast together."""
+        contrast = _rows(weights, gradients)
         parts = [covariance_in(source.blocks, own) for source, own in self._shares(contrast)]
         if self.added is not None:
             parts.append(covariance_in(self.added, contrast))
         return sum(parts, np.zeros((len(contrast), len(contrast))))
 
-    def test(self, contrast: Floats) -> FTest:
-        covariance = self.covariance_of(contrast)
+    def test(self, weights: Floats, gradients: Floats) -> FTest:
+        """That all these orthonormal contrasts are 0 in all the functions."""
+        contrast, covariance = _rows(weights, gradients), self.covariance(weights, gradients)
         return f_test(contrast, self.values.ravel(), covariance, self._shares(contrast))
 
     def _shares(self, contrast: Floats) -> list[Share]:
         parts = zip(self.sources, np.split(contrast, len(self.sources), axis=1), strict=True)
         return [(source, own) for source, own in parts if own.any()]
+
+
+def _rows(weights: Floats, gradients: Floats) -> Floats:
+    """Each contrast's functions, as rows over all groups' parameters."""
+    groups, functions, size = gradients.shape
+    rows = np.zeros((len(weights), functions, groups, size))
+    for contrast, group in zip(*np.nonzero(weights), strict=True):
+        rows[contrast, :, group] = weights[contrast, group] * gradients[group]
+    return rows.reshape(-1, groups * size)

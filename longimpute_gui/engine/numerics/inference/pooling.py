@@ -1,13 +1,13 @@
 """Rubin's rules: one answer from the analyses of several imputations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.inference.cluster_test import cluster_test
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.linear import flat
@@ -21,14 +21,17 @@ class Pooled(Estimates):
 
     @classmethod
     def of(cls, analyses: Sequence[Estimates]) -> "Pooled":
-        values = np.array([each.values for each in analyses])
-        mean = values.mean(axis=0)
-        within = reduce(np.add, (each.blocks for each in analyses)) / len(analyses)
-        # Complete-data df hardly differ between imputations: take those of the most typical.
-        typical = min(analyses, key=lambda each: float(np.abs(each.blocks - within).sum()))
-        plain = Estimates(mean, typical.sources)
-        complete = replace(plain, added=within - plain.blocks)
-        return cls(mean, plain.sources, complete.added, complete=complete, deviations=values - mean)
+        complete = type(analyses[0]).averaged(analyses)
+        mean = complete.values
+        deviations = np.array([each.values for each in analyses]) - mean
+        return cls(
+            mean,
+            complete.sources,
+            complete.added,
+            nesting=complete.nesting,
+            complete=complete,
+            deviations=deviations,
+        )
 
     @property
     def count(self) -> int:
@@ -36,8 +39,9 @@ class Pooled(Estimates):
 
     def between(self, weights: Floats, gradients: Floats) -> Floats:
         """The variance of the estimates over the imputations."""
-        deviations = weights @ np.einsum("mgp,grp->mgr", self.deviations, gradients, optimize=True)
-        return np.asarray((deviations**2).sum(axis=0) / (self.count - 1))
+        return np.asarray(
+            (self._deviations(weights, gradients) ** 2).sum(axis=0) / (self.count - 1)
+        )
 
     def variances(self, weights: Floats, gradients: Floats) -> Floats:
         between = (1 + 1 / self.count) * self.between(weights, gradients)
@@ -59,15 +63,17 @@ class Pooled(Estimates):
         share = ratio((1 + 1 / self.count) * self.between(weights, gradients), total, 0.0)
         return np.where(share > 0, share + (1 - share) * 2 / (df + 3), 0.0)
 
-    def covariance_of(self, contrast: Floats) -> Floats:
-        between = (1 + 1 / self.count) * self._between(contrast)
-        return self.complete.covariance_of(contrast) + between
+    def covariance(self, weights: Floats, gradients: Floats) -> Floats:
+        between = (1 + 1 / self.count) * self._between(weights, gradients)
+        return self.complete.covariance(weights, gradients) + between
 
-    def test(self, contrast: Floats) -> FTest:
+    def test(self, weights: Floats, gradients: Floats) -> FTest:
         """D1 of Li, Raghunathan and Rubin (JASA 86, 1991), on the complete-data test's scale."""
-        complete = self.complete.test(contrast)
-        within = self.complete.covariance_of(contrast)
-        between = self._between(contrast)
+        if self.nesting is not None:
+            return cluster_test(self, weights, gradients)
+        complete = self.complete.test(weights, gradients)
+        within = self.complete.covariance(weights, gradients)
+        between = self._between(weights, gradients)
         if complete.scale is None:
             relative = float(ratio(np.trace(between), np.trace(within), 0.0))
         else:
@@ -77,9 +83,13 @@ class Pooled(Estimates):
         df2 = _d1_df(complete.df1, self.count, increase, complete.df2)
         return FTest(complete.f / (1 + increase), complete.df1, df2, complete.scale)
 
-    def _between(self, contrast: Floats) -> Floats:
-        deviations = flat(self.deviations) @ contrast.T
+    def _between(self, weights: Floats, gradients: Floats) -> Floats:
+        deviations = flat(self._deviations(weights, gradients))
         return deviations.T @ deviations / (self.count - 1)
+
+    def _deviations(self, weights: Floats, gradients: Floats) -> Floats:
+        own = np.einsum("mgp,grp->mgr", self.deviations, gradients, optimize=True)
+        return np.asarray(weights @ own)
 
 
 def _small_sample_df(large_reciprocal: Floats, share: Floats, complete_df: Floats) -> Floats:

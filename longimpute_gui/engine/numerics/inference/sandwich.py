@@ -1,94 +1,142 @@
 """Bell and McCaffrey's sandwich (CR2), with degrees of freedom from the working model.
 
-With the usual covariance Φ = C·C', subject i has the leverage Mᵢ = C'·Xᵢ'Vᵢ⁻¹Xᵢ·C and the score
-C'·Xᵢ'Vᵢ⁻¹eᵢ. The sandwich sums the squares of C·(I − Mᵢ)^(−1/2)·score.
-
+With the usual covariance Φ = C·C', unit i has the leverage Mᵢ = C'·Xᵢ'Vᵢ⁻¹Xᵢ·C and the score
+C'·Xᵢ'Vᵢ⁻¹eᵢ. The sandwich sums the squares of C·(I − Mᵢ)^(−1/2)·score. A unit is a subject, or a
+cluster with the sums of its subjects' leverages and scores.
 Bell and McCaffrey, Survey Methodology 28 (2002); Pustejovsky and Tipton, J Bus Econ Stat 36 (2018).
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.inference.leverages import (
+    FULL_LEVERAGE,
+    Leverages,
+    Spectra,
+    inflation,
+)
 from longimpute_gui.engine.numerics.inference.variability import Wishart
-from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.linear import block_diagonal, flat
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
-_FULL_LEVERAGE = 1 - 1e-8
 _MOST_PATTERNS = 300  # the df of more come from those with most leverage and a sample of the rest
 
 
-class Leverages(NamedTuple):
-    """A batch of patterns, each standing for subjects with one design."""
+class ClusterScores(NamedTuple):
+    """What a block's sandwich keeps of its clusters, to be joined with those of other blocks."""
 
-    values: Floats  # the leverage matrices' eigenvalues; any that are left out are 0
-    axes: Floats  # their eigenvectors, over the last coordinates; see `Sandwich.of`
-    counts: Floats
-    scores: Floats  # rows whose cross-products are the subjects'
-    pattern: Ints  # per row
+    labels: Ints
+    influences: Floats  # clusters × parameters; the sandwich is their cross-products
+    within: Floats  # the covariance that the scatter within clusters alone would give
+    lone: Floats  # the usual covariance along the axes that one cluster alone decides
 
 
 @dataclass(frozen=True, eq=False)
 class Sandwich:
     blocks: Floats
     root: Floats  # C
-    subjects: float
-    counts: Floats  # per pattern
-    axes: Floats  # per pattern, its leverage's eigenvectors
-    leverages: Floats  # and eigenvalues
+    counts: Floats  # per pattern, the units that it stands for
+    spectra: tuple[Spectra, ...]  # of each independent fit among its coordinates
+    clusters: ClusterScores | None = None
 
     @classmethod
     def of(
         cls, root: Floats, batches: Iterable[Leverages], subjects: float, patterns: int
     ) -> tuple["Sandwich", Floats]:
-        """The sandwich, and the usual covariance along the axes that one subject alone decides.
+        """The sandwich, and the usual covariance along the axes that one unit alone decides.
 
         In the coordinates before those of the batches' axes, every subject has the leverage
         1 / `subjects`.
         """
-        meat, lone = np.zeros((2, root.shape[1], root.shape[1]))
-        kept, seen, stride = [], 0, -(-patterns // _MOST_PATTERNS)
+        size = root.shape[1]
+        meat, lone, within = np.zeros((3, size, size))
+        kept, labels, influences = [], [], []
+        seen = 0
+        in_company = 0.0
         for batch in batches:
-            leverages, axes = batch.values, batch.axes
-            even, own = root.shape[1] - axes.shape[-2], axes[batch.pattern]
-            turned = (batch.scores[:, None, even:] @ own) * _inflation(leverages)[
-                batch.pattern, None
-            ]
-            scores = batch.scores / np.sqrt(1 - 1 / subjects)
+            even = size - batch.axes.shape[-2]
+            share = np.full(len(batch.axes), batch.size / subjects)
+            own = batch.axes[batch.pattern]
+            turned = batch.scores[:, None, even:] @ own
+            turned *= inflation(batch.values)[batch.pattern, None]
+            scores = batch.scores * inflation(share[:1])
             scores[:, even:] = (turned @ own.mT)[:, 0]
             meat += scores.T @ scores
-            alone = axes.mT[leverages > _FULL_LEVERAGE]
+            alone = batch.axes.mT[batch.values > FULL_LEVERAGE]
             lone[even:, even:] += alone.T @ alone
-            heavy = batch.counts * leverages.sum(axis=1) * _MOST_PATTERNS > axes.shape[-2]
-            chosen = heavy | ((seen + np.arange(len(axes))) % stride == 0)
-            counts = batch.counts * np.where(heavy, 1, stride)
-            kept.append((counts[chosen], axes[chosen], leverages[chosen]))
-            seen += len(axes)
-        parts = map(np.concatenate, zip(*kept, strict=True))
-        return cls((root @ meat @ root.T)[None], root, subjects, *parts), root @ lone @ root.T
+            lone[:even, :even] += np.eye(even) * (share[0] > FULL_LEVERAGE)
+            counts = batch.counts
+            if batch.clusters is None:
+                counts = _sampled(counts, batch.values.sum(axis=1), size - even, seen, patterns)
+                seen += len(counts)
+            else:
+                labels.append(batch.clusters)
+                influences.append(scores @ root.T)
+                within += batch.within
+                in_company += batch.size * len(counts) if batch.size > 1 else 0
+            kept.append([each[counts > 0] for each in (counts, share, batch.axes, batch.values)])
+        counts, share, axes, values = map(np.concatenate, zip(*kept, strict=True))
+        meat, lone, within = root @ np.array([meat, lone, within]) @ root.T
+        clusters = None
+        if labels:
+            within *= subjects / (in_company or 1)
+            clusters = ClusterScores(np.concatenate(labels), np.vstack(influences), within, lone)
+        return cls(meat[None], root, counts, (Spectra(size, share, axes, values),), clusters), lone
+
+    @classmethod
+    def joined(cls, sandwiches: Sequence["Sandwich"]) -> "Sandwich":
+        """One for independent fits whose clusters span them."""
+        scores = [each.clusters for each in sandwiches if each.clusters is not None]
+        labels = np.unique(np.concatenate([each.labels for each in scores]))
+        influences, spectra = [], []
+        for sandwich, own in zip(sandwiches, scores, strict=True):
+            places = np.full(len(labels), -1)
+            places[np.searchsorted(labels, own.labels)] = np.arange(len(own.labels))
+            influences.append(own.influences[places] * (places >= 0)[:, None])
+            spectra += [each.chosen(places, places >= 0) for each in sandwich.spectra]
+        stack = np.hstack(influences)
+        root = block_diagonal([each.root for each in sandwiches])
+        return cls((stack.T @ stack)[None], root, np.ones(len(labels)), tuple(spectra))
+
+    def thinned(self) -> "Sandwich":
+        """With no more clusters than its df need."""
+        traces = sum((each.traces for each in self.spectra), np.zeros(len(self.counts)))
+        counts = _sampled(self.counts, traces, self.root.shape[1], 0, len(traces))
+        kept: Mask = counts > 0
+        spectra = tuple(each.chosen(kept) for each in self.spectra)
+        return replace(self, counts=counts[kept], spectra=spectra, clusters=None)
+
+    def mapped(self, matrix: Floats) -> "Sandwich":
+        """The same for these combinations of its parameters."""
+        if (own := self.clusters) is not None:
+            within, lone = matrix @ np.array([own.within, own.lone]) @ matrix.T
+            own = ClusterScores(own.labels, own.influences @ matrix.T, within, lone)
+        blocks = matrix @ self.blocks @ matrix.T
+        return replace(self, blocks=blocks, root=matrix @ self.root, clusters=own)
 
     def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
         rows = gradients @ self.root.reshape(len(gradients), -1, self.root.shape[1])
         # A lone group's weight changes no df.
         rows = rows[0] if len(rows) == 1 else (weights @ flat(rows)).reshape(-1, rows.shape[-1])
         rows = ratio(rows, np.abs(rows).max(axis=1, keepdims=True), 0.0)
-        even = rows.shape[1] - self.axes.shape[-2]
-        # Only the length of the even part matters, so it becomes one coordinate.
-        lengths = np.linalg.norm(rows[:, :even], axis=1, keepdims=True)
-        rows = np.hstack([lengths, rows[:, even:]])
-        step = max(1, BATCH_NUMBERS // (len(self.counts) * rows.shape[1]))
-        parts = [self._df(rows[start : start + step]) for start in range(0, len(rows), step)]
+        parts = [each.shortened(own) for each, own in self._split(rows)]
+        step = max(1, BATCH_NUMBERS // (len(self.counts) * sum(each.shape[1] for each in parts)))
+        found = [
+            self._df([each[start : start + step] for each in parts])
+            for start in range(0, len(rows), step)
+        ]
         return np.broadcast_to(
-            np.concatenate(parts).reshape(-1, variances.shape[1]), variances.shape
+            np.concatenate(found).reshape(-1, variances.shape[1]), variances.shape
         )
 
-    def _df(self, rows: Floats) -> Floats:
+    def _df(self, parts: Sequence[Floats]) -> Floats:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""
-        halves, wholes = self._weighted(rows)
+        halves, wholes = self._weighted(parts)
         own, shared = (halves**2).sum(axis=2), (wholes**2).sum(axis=2)
         stack = (wholes * np.sqrt(self.counts)[:, None, None]).swapaxes(0, 1)
         grams = stack @ stack.mT if stack.shape[1] < stack.shape[2] else stack.mT @ stack
@@ -100,7 +148,8 @@ class Sandwich:
         if not contrast.any():
             return 0.0, 0.0
         _, sizes, rows = np.linalg.svd(contrast[contrast.any(axis=1)] @ self.root, False)
-        halves, wholes = self._weighted(rows[sizes > 1e-10 * sizes[0]])
+        parts = self._split(rows[sizes > 1e-10 * sizes[0]])
+        halves, wholes = self._weighted([own for _, own in parts])
         count, rank, _ = wholes.shape
         shared = wholes @ wholes.mT
         stack = wholes.reshape(count * rank, wholes.shape[2])
@@ -113,25 +162,25 @@ class Sandwich:
         df = max(rank * (rank + 1) / total, 1.0) if total > 0 else 1.0
         return Wishart(np.eye(1), self.blocks[0], df).moments(contrast)
 
-    def _weighted(self, rows: Floats) -> tuple[Floats, Floats]:
-        """Patterns × rows × coordinates: √M·a on M's axes, and M·a, for a = (I − M)^(−1/2)·row."""
-        even = rows.shape[1] - self.axes.shape[-2]
-        roots = np.sqrt(np.maximum(self.leverages, 0))[:, None]
-        halves = rows[:, even:] @ self.axes * roots * _inflation(self.leverages)[:, None]
-        first = np.broadcast_to(
-            rows[:, :even] / np.sqrt(self.subjects - 1), (*halves.shape[:2], even)
-        )
-        wholes = first / np.sqrt(self.subjects), (halves * roots) @ self.axes.mT
-        return np.concatenate([first, halves], axis=2), np.concatenate(wholes, axis=2)
+    def _split(self, rows: Floats) -> list[tuple[Spectra, Floats]]:
+        ends = np.cumsum([each.size for each in self.spectra])[:-1]
+        return list(zip(self.spectra, np.split(rows, ends, axis=1), strict=True))
+
+    def _weighted(self, parts: Sequence[Floats]) -> tuple[Floats, Floats]:
+        pairs = [each.weighted(rows) for each, rows in zip(self.spectra, parts, strict=True)]
+        halves, wholes = (np.concatenate(sum(own, ()), axis=2) for own in zip(*pairs, strict=True))
+        return halves, wholes
+
+
+def _sampled(counts: Floats, traces: Floats, size: int, seen: int, patterns: int) -> Floats:
+    """The counts of a batch of patterns, with 0 for those that a neighbour stands for."""
+    stride = -(-patterns // _MOST_PATTERNS)
+    is_heavy = counts * traces * _MOST_PATTERNS > size
+    is_taken = (seen + np.arange(len(counts))) % stride == 0
+    return np.asarray(counts * np.where(is_heavy, 1, stride * is_taken))
 
 
 def _spread(matrices: Floats) -> Floats:
     """tr(B²) + (tr B)², of each."""
     traces = np.linalg.trace(matrices)
     return np.asarray(np.einsum("...ab,...ba->...", matrices, matrices) + traces**2)
-
-
-def _inflation(leverages: Floats) -> Floats:
-    """(1 − leverage)^(−1/2), as a pseudo-inverse."""
-    rest = 1 - np.minimum(leverages, _FULL_LEVERAGE)
-    return np.where(leverages > _FULL_LEVERAGE, 0.0, rest**-0.5)

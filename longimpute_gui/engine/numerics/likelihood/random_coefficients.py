@@ -3,6 +3,7 @@
 A subject's covariance is σ²(I + U·Γ·U'), where U is the first few of the design's functions.
 """
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.design_matrix import Design
+from longimpute_gui.engine.numerics.inference.leverages import unit_leverages
+from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Factored
 from longimpute_gui.engine.numerics.likelihood.curvature import Derivatives, DerivativeSums
 from longimpute_gui.engine.numerics.likelihood.newton import Evaluation, LikelihoodFit, maximise
@@ -216,3 +219,38 @@ def fit_mixed(
     subjects = SubjectRegressions.of(values, times, design, progress)
     data = MixedData(subjects, design, size, reml, progress)
     return maximise(partial(MixedEvaluation, data), Factored(data.moment_start()))
+
+
+def whitened_by(random: Floats, table: Floats) -> Floats:
+    """(I + R·R')^(−1/2)·table for each subject, with R its rows of `random`."""
+    sizes, axes = np.linalg.eigh(random.mT @ random)
+    random = random @ axes
+    roots = np.sqrt(1 + np.maximum(sizes, 0))[..., None]
+    return np.asarray(table - random @ (random.mT @ table / (roots * (1 + roots))))
+
+
+def cluster_sandwiches(
+    point: MixedEvaluation, values: Floats, times: Floats, clusters: Ints
+) -> Iterator[tuple[Sandwich, Floats]]:
+    """Per block of the fit to these data, what `Sandwich.of` gives."""
+    design, sd = point.data.design, np.sqrt(point.scale)
+    times = np.broadcast_to(times, values.shape)
+
+    def whitened(block: int, members: Ints, root: Floats, chosen: Ints) -> tuple[Floats, Floats]:
+        point.data.progress.check()
+        subjects = members[chosen]
+        functions = np.where(np.isnan(values[subjects, :, None]), 0, design.at(times[subjects]))
+        rows = design.narrowed(design.columns[subjects, None, :, None] * functions[:, :, None])
+        residuals = np.nan_to_num(values[subjects]) - rows @ point.coefficients[block]
+        random = functions[..., : point.data.size] @ point.covariance.factor
+        table = whitened_by(random, np.dstack([rows @ root, residuals])) / sd
+        return table[..., :-1], (table[..., -1:].mT @ table[..., :-1])[:, 0]
+
+    for block, usual in enumerate(point.coefficient_covariances):
+        members = np.flatnonzero(design.blocks == block)
+        root = sd * np.linalg.cholesky(usual)
+        own, count = partial(whitened, block, members, root), len(members)
+        numbers = values.shape[1] * design.columns.shape[1] * design.function_count
+        yield Sandwich.of(
+            root, unit_leverages(own, count, clusters[members], numbers), count, count
+        )

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart
 from longimpute_gui.engine.numerics.likelihood.planned import kackar_harville
 from longimpute_gui.engine.numerics.linear import dependent_columns
-from longimpute_gui.engine.numerics.means.cr2 import sandwich
+from longimpute_gui.engine.numerics.means.cr2 import sandwich, sandwich_of_complete
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
@@ -26,7 +26,9 @@ class BlockMeans:
     loglik: float | None
 
 
-def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: bool) -> BlockMeans:
+def fitted_means(
+    fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: bool, clusters: Ints | None
+) -> BlockMeans:
     """The fit's means, with the sandwich's errors or Kenward and Roger's.
 
     The fit is of the `modelled` times. At the others the means are `constants`, with no error.
@@ -36,7 +38,7 @@ def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: 
     source: Variability
     added: Floats | None
     if by_sandwich:
-        source, added = sandwich(fit, matrix)
+        source, added = sandwich(fit, matrix, clusters)
     else:
         source = replace(maximum.variability, as_published=True).mapped(matrix)
         # The correction rests on REML.
@@ -51,7 +53,9 @@ def fitted_means(fit: MeansFit, modelled: Mask, constants: Floats, by_sandwich: 
     )
 
 
-def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -> BlockMeans:
+def group_means(
+    values: Floats, times: Floats, reml: bool, progress: Progress, clusters: Ints | None = None
+) -> BlockMeans:
     """The means of one group of at least two subjects, with 0 at a time that has no value."""
     measured = np.logical_not(np.isnan(values).all(axis=0))
     columns = Standardised.of(values[:, measured], times[measured])
@@ -64,13 +68,15 @@ def group_means(values: Floats, times: Floats, reml: bool, progress: Progress) -
         data = MeansData.of_group(values, times[varying], progress, reml)
         # ML is for comparing likelihoods, which wants no penalty.
         fit = working_fit(data, is_free=not reml and columns.supports_free_covariance)
-        means = fitted_means(fit, varying, centres, by_sandwich=True)
+        means = fitted_means(fit, varying, centres, True, clusters)
     else:
-        means = _sample_means(values, varying, centres, reml)
+        means = _sample_means(values, varying, centres, reml, clusters)
     return means if columns.varying.all() else replace(means, loglik=None)
 
 
-def _sample_means(values: Floats, varying: Mask, means: Floats, reml: bool) -> BlockMeans:
+def _sample_means(
+    values: Floats, varying: Mask, means: Floats, reml: bool, clusters: Ints | None
+) -> BlockMeans:
     """The closed form for complete data, where every covariance gives the sample means."""
     count, size = values.shape
     df = count - 1 if reml else count
@@ -84,5 +90,11 @@ def _sample_means(values: Floats, varying: Mask, means: Floats, reml: bool) -> B
         loglik = float(-deviance / 2)
     padded = np.zeros((len(means), len(means)))
     padded[np.ix_(varying, varying)] = covariance
-    estimates = Estimates(means[None], (Wishart(np.eye(1), padded / count, df),))
+    if clusters is None:
+        estimates = Estimates(means[None], (Wishart(np.eye(1), padded / count, df),))
+    else:
+        at_all_times = np.zeros((count, len(means)))
+        at_all_times[:, varying] = residuals
+        source, lone = sandwich_of_complete(at_all_times, df, clusters)
+        estimates = Estimates(means[None], (source,), lone)
     return BlockMeans(estimates, np.diag(padded)[None], SAMPLE, loglik)

@@ -1,58 +1,84 @@
-"""The CR2 sandwich of a fit of the model of means, from each subject's leverage and score."""
+"""The CR2 sandwich of a fit of the model of means, from each unit's leverage and score."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.numerics.inference.sandwich import Leverages, Sandwich
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.numerics.inference.leverages import Leverages, unit_leverages
+from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.linear import times_matrix
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.patterns import batches
 
 
-def sandwich(fit: MeansFit, parameter_map: Floats) -> tuple[Sandwich, Floats]:
+def sandwich(
+    fit: MeansFit, parameter_map: Floats, clusters: Ints | None
+) -> tuple[Sandwich, Floats]:
     """The sandwich of these combinations of coefficients, and the variance that it leaves out.
 
-    That is the variance from estimating the covariance, and along what one subject alone decides.
+    That is the variance from estimating the covariance, and along what one unit alone decides.
     """
     data, usual = fit.data, fit.point.coefficient_covariances[0]
-    if data.effects.design.columns.shape[1] == 1:
-        # With the complete times first, all subjects weigh alike in those coordinates.
-        incomplete = np.isnan(data.values).any(axis=0)
-        order = np.argsort(incomplete, kind="stable")
-        root = np.asarray(np.linalg.cholesky(usual[np.ix_(order, order)]))[np.argsort(order)]
-        leverages = _by_pattern(fit, root, int(np.count_nonzero(~incomplete)))
-        count = sum(len(part.counts) for part in data.whole.sample.merged)
+    design, (count, times) = data.effects.design, data.values.shape
+    is_alone = design.columns.shape[1] == 1
+    # For a group alone, with its complete times first, all subjects weigh alike in those.
+    uneven = np.isnan(data.values).any(axis=0) if is_alone else np.ones(len(usual), dtype=bool)
+    order, even = np.argsort(uneven, kind="stable"), int(np.count_nonzero(~uneven))
+    root = np.asarray(np.linalg.cholesky(usual[np.ix_(order, order)]))[np.argsort(order)]
+    patterns = count
+    if is_alone and clusters is None:
+        leverages = _by_pattern(fit, root, even)
+        patterns = sum(len(part.counts) for part in data.whole.sample.merged)
     else:
-        root = np.asarray(np.linalg.cholesky(usual))
-        leverages = _by_subject(fit, root)
-        count = len(data.values)
-    source, lone = Sandwich.of(parameter_map @ root, leverages, len(data.values), count)
+        width = len(usual) - even if is_alone else design.columns.shape[1] * design.function_count
+        whitened = partial(_whitened, fit, root, even)
+        leverages = unit_leverages(whitened, count, clusters, times * width)
+    source, lone = Sandwich.of(parameter_map @ root, leverages, count, patterns)
     added = fit.point.scale * lone + parameter_map @ fit.maximum.added_variance[0] @ parameter_map.T
     return source, added[None]
 
 
-def _by_subject(fit: MeansFit, root: Floats) -> Iterator[Leverages]:
-    """A leverage and a score for each subject, under any design."""
+def sandwich_of_complete(residuals: Floats, df: int, clusters: Ints) -> tuple[Sandwich, Floats]:
+    """The same for sample means, in which a cluster's leverage is its share of the subjects."""
+    count = len(residuals)
+    scores, triangle = np.linalg.qr(residuals)
+    scores = scores * np.sqrt(df / count)
+
+    def whitened(subjects: Ints) -> tuple[Floats, Floats]:
+        return np.empty((len(subjects), 1, 0)), scores[subjects]
+
+    leverages = unit_leverages(whitened, count, clusters, scores.shape[1])
+    source, lone = Sandwich.of(triangle.T / np.sqrt(df * count), leverages, count, count)
+    return source, lone[None]
+
+
+def _whitened(fit: MeansFit, root: Floats, even: int, subjects: Ints) -> tuple[Floats, Floats]:
     design = fit.data.effects.design
-    for number, stratum in enumerate(fit.point.strata):
-        members = fit.subject_strata == number
-        values, columns = fit.data.values[members], design.columns[members]
-        for batch in batches(np.isnan(values), columns.shape[1] * stratum.functions.size):
+    rows = np.empty((len(subjects), len(fit.data.times), len(root) - even))
+    scores = np.empty((len(subjects), len(root)))
+    for number in np.unique(fit.subject_strata[subjects]):
+        stratum = fit.point.strata[number]
+        places = np.flatnonzero(fit.subject_strata[subjects] == number)
+        values, columns = fit.data.values[subjects[places]], design.columns[subjects[places]]
+        for batch in batches(np.isnan(values)):
             fit.data.progress.check()
             own = columns[batch.rows]
-            rows = design.narrowed(own[:, None, :, None] * stratum.functions[:, None]) @ root
+            distinct = own[:1] if own.shape[1] == 1 else own
+            whole = design.narrowed(distinct[:, None, :, None] * stratum.functions[:, None]) @ root
             missing = batch.whitened_missing(stratum.whiten)[0][batch.pattern]
-            rows -= missing.mT @ (missing @ rows)
             residuals = np.nan_to_num(values[batch.rows] - own @ stratum.means[0])
-            scores = np.einsum("nt,ntp->np", residuals @ stratum.whiten.T, rows)
-            _, sizes, axes = np.linalg.svd(rows, full_matrices=False)
-            yield Leverages(sizes**2, axes.mT, np.ones(len(own)), scores, np.arange(len(own)))
+            residuals = (residuals @ stratum.whiten.T)[:, None]
+            residuals -= residuals @ missing.mT @ missing
+            scores[places[batch.rows]] = (residuals @ whole)[:, 0]
+            rest = whole[..., even:]
+            rows[places[batch.rows]] = rest - missing.mT @ (missing @ rest)
+    return rows, scores
 
 
 def _by_pattern(fit: MeansFit, root: Floats, even: int) -> Iterator[Leverages]:
-    """The same, faster, for one group alone: a pattern's subjects then share their leverage."""
+    """Faster, for the subjects of one group alone: those of a pattern share their leverage."""
     (stratum,) = fit.point.strata
     rows = stratum.functions @ root
     complete = rows[:, even:].T @ rows[:, even:]

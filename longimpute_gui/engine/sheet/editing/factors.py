@@ -1,4 +1,4 @@
-"""Edits that declare a second factor or a covariate, or combine columns into groups."""
+"""Edits that declare a second factor, a unit or a covariate, or combine columns into groups."""
 
 import re
 from collections.abc import Sequence
@@ -47,16 +47,19 @@ def holds_labels(column: Column) -> bool:
 
 
 def declare(sheet: Sheet, index: int, use: Use, as_labels: bool = False) -> Sheet:
-    """Declares a column as the second factor, a covariate or a baseline.
+    """Declares a column as the second factor, the unit, a covariate or a baseline.
 
-    There is one second factor. If the groups' column becomes it, the two change places.
+    There is one second factor, and one unit. If the groups' column becomes the second factor, the
+    two change places.
     """
     column = sheet.columns[index]
-    as_labels = as_labels or use is Use.FACTOR
+    as_labels = as_labels or use in (Use.FACTOR, Use.CLUSTER)
     if column.use is use and isinstance(column, TextColumn) == as_labels:
         return sheet
     if use is Use.FACTOR and (former := sheet.second_factor) is not None:
         sheet = set_role(sheet, former, Role.GROUP if column.role is Role.GROUP else Role.IGNORED)
+    if use is Use.CLUSTER and (former := sheet.column_used_as(use)) is not None:
+        sheet = set_role(sheet, former, Role.IGNORED)
     changed = as_factor(column) if as_labels else _as_numbers(column)
     assert changed.variable is not None
     return with_changes(

@@ -8,9 +8,9 @@ from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.charts import Counts
-from longimpute_gui.engine.study.observed import BOUNDS_NOTE, beyond_limits
+from longimpute_gui.engine.study.observed import BOUNDS_NOTE, beyond_limits, unit_total
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.trajectories import by_window
+from longimpute_gui.engine.study.trajectories import per_time
 
 _MOST_NAMED = 6
 
@@ -47,8 +47,7 @@ class Measured:
 
 
 def _per_time(study: Study, numbers: Floats) -> Moments:
-    numbers = numbers if study.planned else by_window(study, numbers)
-    return Moments.of(numbers, study.groups, study.group_count)
+    return Moments.of(per_time(study, numbers), study.groups, study.group_count)
 
 
 def bounds_note(study: Study) -> str:
@@ -72,10 +71,27 @@ def sizes_words(study: Study, counts: Floats) -> str:
 
 def subjects_sentence(study: Study) -> str:
     sizes = np.array([[len(own)] for own in study.members], dtype=float)
-    words = sizes_words(study, sizes)
+    words = sizes_words(study, sizes) if study.clusters is None else _clusters_words(study)
     if study.planned and (fewer := study.counts[(study.counts > 0) & (study.counts < sizes)]).size:
-        words += f", with as few as {fewer.min():,.0f} measured at some times"
+        who = "" if study.clusters is None else f" {study.clusters.member.many}"
+        words += f", with as few as {fewer.min():,.0f}{who} measured at some times"
     return f"{words}."
+
+
+def _clusters_words(study: Study) -> str:
+    """'n = 8 litters (65 pups) in Control and 8 litters (58 pups) in BPA'."""
+    clusters, nesting = study.clusters, study.units
+    assert clusters is not None
+    if study.group_count == 1 or study.group_count > _MOST_NAMED or not nesting.is_nested:
+        return f"n = {unit_total(study)}"
+    sizes = [
+        f"{clusters.noun.counted(count)} ({clusters.member.counted(len(members))})"
+        for count, members in zip(nesting.clusters.tolist(), study.members, strict=True)
+    ]
+    if len(set(sizes)) == 1:
+        return f"n = {sizes[0]} per group"
+    named = [f"{size} in {name}" for size, name in zip(sizes, study.group_names, strict=True)]
+    return f"n = {listed(named, _MOST_NAMED)}"
 
 
 def _range(counts: Floats) -> str:

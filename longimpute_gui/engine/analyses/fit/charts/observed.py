@@ -29,6 +29,8 @@ from longimpute_gui.engine.report.charts import (
     Significance,
     SubjectLines,
 )
+from longimpute_gui.engine.study.observed import mean_errors
+from longimpute_gui.engine.study.trajectories import per_time
 
 
 def observed_plots(
@@ -38,8 +40,9 @@ def observed_plots(
     study = fitted.study if fitted.settings[RELATIVE] else fitted.measured
     measured = Measured.of(study, study.values)
     marks = marks if fitted.study.planned else []  # the tests are at other times than the windows
+    errors = mean_errors(study, per_time(study, study.values))
     return (
-        _means_chart(fitted, measured, PlotKind.MEAN_SEM, "SEM", measured.moments.ses, marks),
+        _means_chart(fitted, measured, PlotKind.MEAN_SEM, "SEM", errors, marks),
         _means_chart(fitted, measured, PlotKind.MEAN_SD, "SD", measured.moments.sds, marks),
         _subjects_graph(fitted, subjects),
     )
@@ -64,6 +67,8 @@ def _means_chart(
         f"measured.{thinning_note(every)}{windows_note(study)}{bounds_note(study)}"
     )
     spread_note = f"{'Bars are' if bars else 'Shading is'} ± 1 {spread}"
+    if kind is PlotKind.MEAN_SEM and study.clusters is not None:
+        spread_note += f", which allows for the {study.clusters.noun.many}"
     spread_note += "; a single subject has none." if (counts == 1).any() else "."
     widths = np.where(measured.below | measured.above, np.nan, widths)
     layers: list[Layer] = []
@@ -80,6 +85,8 @@ def _means_chart(
         if not np.isnan(width).all():
             layers.append(Band(x, y - width, y + width, spread, group, bars=bars, note=spread_note))
     caption = f"At each time, {sizes_words(study, counts)}."
+    if study.clusters is not None:
+        caption = subjects_sentence(study)
     chart = group_chart(fitted, kind, f"Observed mean ± {spread}", [*layers, *marks], caption)
     return replace(chart, hidden=(Feature.SIGNIFICANCE,))
 

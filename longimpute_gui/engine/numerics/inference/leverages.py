@@ -1,0 +1,101 @@
+"""The leverages and scores of a fit's units, from which its sandwich is built."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, stable_order
+
+FULL_LEVERAGE = 1 - 1e-8
+# For some subjects: their whitened design, subjects × values × coordinates, and their scores.
+Whitened = Callable[[Ints], tuple[Floats, Floats]]
+
+
+class Leverages(NamedTuple):
+    """A batch of patterns, each standing for units with one design."""
+
+    values: Floats  # the leverage matrices' eigenvalues; any that are left out are 0
+    axes: Floats  # their eigenvectors, over the last coordinates; see `Sandwich.of`
+    counts: Floats
+    scores: Floats  # rows whose cross-products are the units'
+    pattern: Ints  # per row
+    size: int = 1  # subjects per unit
+    clusters: Ints | None = None  # their labels, where each pattern is one cluster
+    within: Floats | float = 0.0  # the cross-products of the scores' deviations within clusters
+
+
+def unit_leverages(
+    whitened: Whitened, subjects: int, clusters: Ints | None, numbers_per_subject: int
+) -> Iterator[Leverages]:
+    """Under any design. With no `clusters`, each subject is a unit."""
+    labels, of_subject, sizes = np.unique(
+        np.arange(subjects) if clusters is None else clusters, False, True, True
+    )
+    order, starts = stable_order(of_subject), np.cumsum(sizes) - sizes
+    for size in np.unique(sizes).tolist():
+        alike = np.flatnonzero(sizes == size)
+        step = max(1, BATCH_NUMBERS // max(size * numbers_per_subject, 1))
+        for units in np.split(alike, np.arange(step, len(alike), step)):
+            rows, scores = whitened(order[starts[units, None] + np.arange(size)].ravel())
+            _, count, width = rows.shape
+            rank = min(int(sizes.max()) * count, width)
+            values, axes = _spectra(rows.reshape(len(units), size * count, width), rank)
+            totals = scores.reshape(len(units), size, scores.shape[1]).sum(axis=1)
+            batch = Leverages(values, axes, np.ones(len(units)), totals, np.arange(len(units)))
+            if clusters is not None:
+                deviations = scores - np.repeat(totals / size, size, axis=0)
+                within = deviations.T @ deviations * size / max(size - 1, 1)
+                batch = batch._replace(size=size, clusters=labels[units], within=within)
+            yield batch
+
+
+def _spectra(rows: Floats, rank: int) -> tuple[Floats, Floats]:
+    """So many eigenvalues and eigenvectors of each rows'·rows."""
+    if rows.shape[1] >= rows.shape[2]:
+        return np.linalg.eigh(rows.mT @ rows)
+    _, sizes, axes = np.linalg.svd(rows, full_matrices=False)
+    more = 0, rank - sizes.shape[1]
+    return np.pad(sizes**2, [(0, 0), more]), np.pad(axes.mT, [(0, 0), (0, 0), more])
+
+
+class Spectra(NamedTuple):
+    """Each pattern's leverage in one fit, whose first coordinates are `even`."""
+
+    size: int  # coordinates
+    even: Floats  # per pattern, its leverage in all those before the axes'
+    axes: Floats
+    values: Floats
+
+    @property
+    def traces(self) -> Floats:
+        return np.asarray(self.even * (self.size - self.axes.shape[1]) + self.values.sum(axis=1))
+
+    def chosen(self, patterns: Ints | Mask, present: Mask | bool = True) -> "Spectra":
+        """Those that are not `present` have no leverage."""
+        even, values = self.even[patterns] * present, (self.values[patterns].T * present).T
+        return Spectra(self.size, even, self.axes[patterns], values)
+
+    def shortened(self, rows: Floats) -> Floats:
+        """For one row's df only the length of its even part matters."""
+        first, rest = np.split(rows, [self.size - self.axes.shape[1]], axis=1)
+        return np.hstack([np.linalg.norm(first, axis=1, keepdims=True), rest])
+
+    def weighted(self, rows: Floats) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+        """√M·a on M's axes, and M·a, for a = (I − M)^(−1/2)·row.
+
+        Each has an even part and the rest, as patterns × rows × coordinates.
+        """
+        first, rest = np.split(rows, [rows.shape[1] - self.axes.shape[1]], axis=1)
+        even = self.even[:, None, None]
+        first = first * np.sqrt(even) * inflation(even)
+        roots = np.sqrt(np.maximum(self.values, 0))[:, None]
+        halves = rest @ self.axes * roots * inflation(self.values)[:, None]
+        return (first, halves), (first * np.sqrt(even), (halves * roots) @ self.axes.mT)
+
+
+def inflation(leverages: Floats) -> Floats:
+    """(1 − leverage)^(−1/2), as a pseudo-inverse."""
+    rest = 1 - np.minimum(leverages, FULL_LEVERAGE)
+    return np.where(leverages > FULL_LEVERAGE, 0.0, rest**-0.5)
