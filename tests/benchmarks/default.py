@@ -22,6 +22,15 @@ def measured(subjects, times, groups, repeats):
     return seconds, megabytes, wait
 
 
+def cost_of_clusters(missing, groups, crossed):
+    """Of 10,000 rows in 2,000 clusters, against the same rows alone."""
+    values, times = growth(10_000, 10, missing)
+    rows = np.arange(len(values))
+    options = {"groups": rows % groups if crossed else rows // 5 % groups}
+    alone = best_time(lambda: engine.fit(values, times, **options), 5)
+    return best_time(lambda: engine.fit(values, times, cluster=rows // 5, **options), 5) / alone
+
+
 def main():
     with ProcessPoolExecutor(1) as fresh:
         large = fresh.submit(measured, 100, 500, 20, 1).result()
@@ -33,6 +42,14 @@ def main():
     show("100 × 500 in 20 groups", large[0], 20)
     show("Its peak memory", large[1], 600, "MB")
     show("The longest wait for Cancel", max(plate[2], in_three[2], large[2]), 0.3)
+    for missing in (0, 0.1):
+        for name, groups, crossed in (
+            ("one group", 1, False),
+            ("two", 2, False),
+            ("two that share them", 2, True),
+        ):
+            cost = cost_of_clusters(missing, groups, crossed)
+            show(f"2,000 clusters in {name}, {missing:.0%} missing, against none", cost, 3, "×")
 
 
 if __name__ == "__main__":

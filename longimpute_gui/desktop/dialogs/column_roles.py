@@ -47,6 +47,11 @@ PURPOSES = (
         use=Use.FACTOR,
     ),
     Purpose(
+        "Independent unit",
+        "Names the cage, litter or donor that rows share. Intervals and tests then count those.",
+        use=Use.CLUSTER,
+    ),
+    Purpose(
         "Covariate: number",
         "One number per subject to adjust for, such as an age.",
         use=Use.COVARIATE,

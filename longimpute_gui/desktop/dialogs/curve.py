@@ -16,9 +16,11 @@ from longimpute_gui.desktop.common.widgets import (
     heading,
     plain_label,
 )
+from longimpute_gui.desktop.dialogs.covariates import design_columns
 from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
+from longimpute_gui.desktop.dialogs.unit_question import UnitQuestion
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.parameters.options import (
     CURVE,
@@ -33,6 +35,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
@@ -147,9 +150,10 @@ class CurveDialog(MethodDialog):
         self._needed_label = plain_label("This model needs complete data. For the missing values:")
         self.fill_fold = Fold("Fill the missing values first", self._optional)
         self.shapes = ShapePicker()
+        self.unit = UnitQuestion(design_columns(study))
         methods = MethodList(MODELS, last.model)
         super().__init__(
-            "Growth curve", methods, study, last, parent, outcomes, [self.shapes], _PARTS
+            "Growth curve", methods, study, last, parent, outcomes, [self.shapes, self.unit], _PARTS
         )
         way = last.method
         if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):
@@ -201,6 +205,10 @@ class CurveDialog(MethodDialog):
         return [option for option in super().shown_options() if option not in hidden]
 
     def refresh(self) -> None:
+        grouping = {option.name: self.form.value(option) for option in (GROUPS, FACTOR)}
+        if not grouping[GROUPS.name]:
+            del grouping[FACTOR.name]
+        self.unit.ask_of(self.study, Settings(grouping))
         super().refresh()
         study, needed = self.study, self.fill_choice is self._needed
         incomplete = bool(study.missing.any())

@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.design_options import (
     ADJUST,
     AFTER_DROPOUT,
     BASELINE,
+    CLUSTER,
     COMBINATION,
     FACTOR,
     RELATIVE,
@@ -24,7 +25,7 @@ from longimpute_gui.engine.study.study import Study
 STUDY_ORDER = tuple(
     option.name
     for option in (
-        *(VARIABLE, GROUPS, FACTOR, CONTROL, COMBINATION, BASELINE, ADJUST),
+        *(VARIABLE, GROUPS, FACTOR, CONTROL, COMBINATION, CLUSTER, BASELINE, ADJUST),
         *(LOG, LOG_OFFSET, QUESTION, UNTIL, AFTER_DROPOUT),
     )
 )

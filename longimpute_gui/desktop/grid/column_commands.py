@@ -91,7 +91,8 @@ class ColumnCommands(GridCommands):
 
     def _set_role(self, purpose: Purpose) -> None:
         before = sheet = self._reaching_cursor()
-        several = purpose.role in (Role.MEASUREMENT, Role.IGNORED) and purpose.use is not Use.FACTOR
+        several = purpose.role in (Role.MEASUREMENT, Role.IGNORED)
+        several &= purpose.use not in (Use.FACTOR, Use.CLUSTER)
         indexes = {self._index, *self._chosen()} if several else {self._index}
         for index in indexes:
             sheet = purpose.given_to(sheet, index)

@@ -18,8 +18,9 @@ from longimpute_gui.engine.sheet.sheet import (
     TextColumn,
     rearranged,
 )
-from longimpute_gui.engine.sheet.variables import VariableKind
+from longimpute_gui.engine.sheet.variables import Use, VariableKind
 
+LEAST_REPEATED = 0.25  # the share of IDs that must repeat for it to be no typing error
 # Which of two cells at one place is kept. Text outranks a number, so that it stays in sight.
 _RANK_OF = {State.MISSING: 0, State.NOT_TO_FILL: 1, State.FILLED: 2, State.LEFT_OUT: 3}
 _RANKS = np.array([5 if state is State.UNREADABLE else _RANK_OF.get(state, 4) for state in State])
@@ -54,6 +55,23 @@ def factorize(labels: Texts) -> tuple[Ints, Ints]:
     numbers = {label: number for number, label in enumerate(dict.fromkeys(texts))}
     codes = np.fromiter(map(numbers.__getitem__, texts), np.intp, len(texts))
     return codes, np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def series_labels(sheet: Sheet, ids: TextColumn) -> Texts:
+    """Per row of a long sheet, its ID; with its condition, if the subjects have several."""
+    labels = ids.texts
+    for column in sheet.columns:
+        if isinstance(column, TextColumn) and (
+            column.role is Role.GROUP or column.use is Use.FACTOR
+        ):
+            codes, levels = factorize(ids.texts)[0], factorize(column.texts)[0]
+            pairs, counts = np.unique(
+                (codes * len(codes) + levels)[column.texts != ""], return_counts=True
+            )
+            conditions = np.bincount(pairs[counts > 1] // len(codes))
+            if (conditions > 1).sum() >= max(LEAST_REPEATED * np.count_nonzero(conditions), 2):
+                labels = labels + "\n" + column.texts
+    return labels
 
 
 def chosen_rows(column: NumberColumn, places: Ints, count: int, keep: str | None) -> Ints:

@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, exact, listed, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.sheet.cells import limit_side
-from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns
+from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns, series_labels
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
 
 
@@ -130,7 +130,7 @@ def checked_placement(sheet: Sheet, used: Mask) -> Placement:
     refuse_rows(rows[nameless], at(ids), "A value has no ID", "Type the subject's ID.")
     refuse_rows(rows[timeless], at(times), "A value has no time", "Type its time.")
     subjects = np.full(sheet.row_count, -1)
-    subjects[rows], firsts = factorize(ids.texts[rows])
+    subjects[rows], firsts = factorize(series_labels(sheet, ids)[rows])
     placement = Placement.of(rows, times, subjects, rows[firsts])
     duplicates, places = placement.duplicates(used)
     refuse_rows(

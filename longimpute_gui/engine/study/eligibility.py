@@ -26,7 +26,7 @@ from longimpute_gui.engine.study.baseline_column import baseline_doubts
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import mostly_limits
-from longimpute_gui.engine.study.unit_labels import factors_of, spans
+from longimpute_gui.engine.study.unit_labels import is_nested
 
 _MOST_LEVELS = 50
 _MOST_NAMED = 40
@@ -183,8 +183,7 @@ def _divides_groups(study: Study, covariate: Covariate) -> bool:
         or not 1 < study.group_count < len(covariate.present) < study.subject_count
     ):
         return False
-    labels = covariate.values.astype(np.intp)
-    return not all(spans(labels, factor) for factor in factors_of(study))
+    return is_nested(study, covariate.values.astype(np.intp))
 
 
 def _is_dependent(columns: Floats) -> bool:

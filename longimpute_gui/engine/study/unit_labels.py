@@ -45,6 +45,12 @@ def spans(labels: Ints, factor: Factor) -> bool:
     return not Nesting(labels, factor.codes, len(factor.levels)).is_nested
 
 
+def is_nested(study: Study, labels: Ints) -> bool:
+    """In the groups, or in the levels of one of two factors."""
+    factors = factors_of(study)
+    return not factors or not all(spans(labels, each) for each in factors)
+
+
 def are_clearly_alike(study: Study, labels: Ints) -> bool:
     """Whether subjects with one label are more alike than others, in their level or their trend."""
     values = per_time(study, study.values)
@@ -72,9 +78,11 @@ def _counts_from_one(
 def individuals(
     study: Study, labels: Ints, names: Sequence[str], innate: Sequence[Factor], is_chosen: bool
 ) -> Ints:
-    """From IDs, which may start again in each group. `innate` are further factors, such as sex."""
+    """From IDs, which may restart in each group. `innate` are further factors: sex, or the cage."""
     factors = factors_of(study)
-    apart = [each for each in (*factors, *innate) if is_innate(each.name)]
+    if not Nesting(labels, study.groups, study.group_count).has_replicates:
+        innate = ()
+    apart = [*innate, *(each for each in factors if is_innate(each.name))]
     repeated = [
         each for each in factors if not is_innate(each.name) and spans(within(labels, *apart), each)
     ]
@@ -101,10 +109,8 @@ def shared_units(
     is_chosen: bool,
 ) -> Ints:
     """From the labels of cages, litters or sites. `ids` are the individuals, which stay whole."""
-    if (
-        kind is UnitKind.PLACE
-        or not Nesting(labels, study.groups, study.group_count).has_replicates
-    ):
+    is_literal = kind is UnitKind.PLACE or (is_chosen and kind is UnitKind.DONOR)
+    if is_literal or not Nesting(labels, study.groups, study.group_count).has_replicates:
         return labels
     factors = factors_of(study)
     if kind is not UnitKind.HOUSING:  # a litter has both sexes, and a cage has not

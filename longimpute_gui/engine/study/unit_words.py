@@ -9,9 +9,11 @@ from longimpute_gui.engine.common.phrases import counted
 
 class UnitKind(Enum):
     HOUSING = auto()  # it holds one group, so the same label in another group is another one
-    KIN = auto()  # a litter or a donor, which may be split between the groups
+    KIN = auto()  # a litter, which may be split between the groups
     INDIVIDUAL = auto()  # it may be measured under several conditions
+    DONOR = auto()  # its samples usually go to every group
     PLACE = auto()  # it usually has every group
+    PART = auto()  # of a unit
 
 
 class Noun(NamedTuple):
@@ -35,16 +37,17 @@ _WORDS = {
     ),
     UnitKind.KIN: (
         "litter dam mother mom mum sow wurf mutter muttertier portée portee mère mere camada madre "
-        "nidiata ninhada kull nest 窝 помёт, donor spender donneur donante donatore, "
+        "nidiata ninhada kull nest 窝 помёт, "
         "family familie famille familia, brood, clutch, colony, household"
     ),
+    UnitKind.DONOR: "donor spender donneur donante donatore",
     UnitKind.INDIVIDUAL: (
         "mouse maus souris ratón raton topo muis, rat ratte rata, animal tier animale dier, "
         "subject subj proband sujet sujeto, patient paciente paziente, participant, volunteer, "
         "person, child, infant, individual, pup, pig, piglet, rabbit, dog, cat, cow, calf, lamb, "
-        "sheep, horse, monkey, bird, chick, fish, plant, tree, tumour, tumor, eye, limb, cell, "
-        "image, organoid"
+        "sheep, horse, monkey, bird, chick, fish, plant, tree"
     ),
+    UnitKind.PART: "tumour, tumor, eye, limb, cell, image, organoid",
     UnitKind.PLACE: (
         "centre zentrum centro, center, site, hospital, clinic, ward, practice, school, village, "
         "farm, herd, room, rack, plate, batch, block, cohort, experiment, run, lab"
@@ -72,7 +75,7 @@ _CONDITION = re.compile(
 )
 # These divide a group by design, however much their levels differ.
 _TREATMENT = re.compile(
-    r"dos[ei]|conc|treat|group|arm|drug|diet|condition|level|age\b|size|weight|time|day|week|status"
+    r"dos[ei]|conc|treat|group|\barm\b|drug|diet|condition|level|\bage\b|size|weight|time|day|week|status"
 )
 
 
@@ -89,7 +92,12 @@ def _lookup(name: str) -> tuple[UnitKind, str] | None:
 
 def unit_kind(name: str) -> UnitKind | None:
     """None for a name such as “Litter size”, which labels no unit."""
-    return found[0] if (found := _lookup(name)) else None
+    return found[0] if (found := _lookup(name)) and found[0] is not UnitKind.PART else None
+
+
+def is_surely_unit(name: str) -> bool:
+    """Unlike a well or a box, which may be where each sample was kept."""
+    return noun_of(name).one in ("cage", "tank", "pen", "litter", "donor")
 
 
 def noun_of(name: str, otherwise: Noun = _CLUSTER) -> Noun:

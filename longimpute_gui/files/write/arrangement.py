@@ -15,6 +15,7 @@ from longimpute_gui.engine.sheet.reshaping import (
     concatenated,
     factorize,
     long_columns,
+    series_labels,
     take_rows,
 )
 from longimpute_gui.engine.sheet.sheet import (
@@ -201,7 +202,7 @@ def _one_row_per_subject(sheet: Sheet) -> Sheet:
     placed = (ids.texts != "") & (times.states == State.OBSERVED)
     has_value = values.states != State.MISSING
     _refuse(np.flatnonzero(has_value & ~placed), "a value has no ID or no time")
-    placement = Placement.of(np.flatnonzero(placed), times, *factorize(ids.texts))
+    placement = Placement.of(np.flatnonzero(placed), times, *factorize(series_labels(sheet, ids)))
     if (groups := sheet.labels(Role.GROUP)) is not None:
         _refuse(placement.inconsistent_rows(groups), "a subject changes group")
     if len(placement.times) * len(placement.firsts) > MAX_CELLS:

@@ -12,6 +12,7 @@ from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
+    CLUSTER,
     COMBINATION,
     COVARIATE_OPTIONS,
     FACTOR,
@@ -24,7 +25,16 @@ from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
 
-OF_THE_DESIGN = (GROUPS, LOG, RELATIVE, FACTOR, COMBINATION, *COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+OF_THE_DESIGN = (
+    GROUPS,
+    LOG,
+    RELATIVE,
+    FACTOR,
+    COMBINATION,
+    CLUSTER,
+    *COVARIATE_OPTIONS,
+    *SHAPE_OPTIONS,
+)
 GROUPED = study_from_arrays(*dataset("orthodont_lr"))
 
 

@@ -57,7 +57,7 @@ def test_each_term_of_the_covariance(r, converged):
 def test_the_approximate_hotelling_test(r, converged):
     estimates = group_means(VALUES + r["shifts"], TIMES, True, SILENT).estimates
     alone = type(estimates)(estimates.values, estimates.sources)
-    test = alone.test(np.diff(np.eye(6), axis=0)[::2])
+    test = alone.test(np.eye(1), np.diff(np.eye(6), axis=0)[None, ::2])
     assert_allclose([test.f, test.df2], [r["htz"]["f"], r["htz"]["df2"]], rtol=1e-4)
 
 

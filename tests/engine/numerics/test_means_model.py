@@ -48,7 +48,7 @@ def test_the_sandwich_is_cr2(group_count, covariate_count, stratified):
         bread @ x.T @ np.linalg.solve(linalg.sqrtm(np.eye(len(x)) - x @ bread @ x.T), e)
         for x, e in zip(designs, residuals, strict=True)
     ]
-    ours, _ = sandwich(fit, np.eye(len(bread)))
+    ours, _ = sandwich(fit, np.eye(len(bread)), None)
     assert_allclose(ours.blocks[0], np.transpose(scores) @ scores, atol=1e-10)
 
 

@@ -34,7 +34,9 @@ def test_the_variances_include_that_between_imputations():
 
 def test_so_does_the_covariance_of_contrasts():
     contrast = np.diff(np.eye(SIZE), axis=0)
-    assert_allclose(pooled().covariance_of(contrast), contrast @ (WITHIN + ADDED) @ contrast.T)
+    assert_allclose(
+        pooled().covariance(np.eye(1), contrast[None]), contrast @ (WITHIN + ADDED) @ contrast.T
+    )
 
 
 def test_the_df_and_the_missing_information_are_rubins():
@@ -48,12 +50,12 @@ def test_the_df_and_the_missing_information_are_rubins():
 def test_the_f_test_is_d1():
     increase = np.trace(ADDED @ np.linalg.inv(WITHIN)) / SIZE
     t = SIZE * (COUNT - 1)
-    test = pooled().test(np.eye(SIZE))
+    test = pooled().test(*EACH_PARAMETER)
     assert test.f == pytest.approx(MEAN @ np.linalg.solve(WITHIN, MEAN) / SIZE / (1 + increase))
     assert test.df2 == pytest.approx(4 + (t - 4) * (1 + (1 - 2 / t) / increase) ** 2, rel=1e-5)
 
 
 def test_the_anova_type_test_of_a_tiny_study_divides_by_the_total_variance():
-    test = pooled(complete_df=2).test(np.eye(SIZE))
+    test = pooled(complete_df=2).test(*EACH_PARAMETER)
     assert test.scale is None
     assert test.f == pytest.approx(MEAN @ MEAN / np.trace(WITHIN + ADDED))

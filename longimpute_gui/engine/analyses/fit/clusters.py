@@ -38,7 +38,7 @@ def unit_sentences(fitted: Fitted) -> tuple[str, str]:
     """For the conclusion: what must be read before the result, and what follows it."""
     study = fitted.analysed
     before = after = ""
-    if (alone := _units(fitted).confounded(fitted.settings[CLUSTER])) is not None:
+    if (alone := _confounded(fitted)) is not None:
         before = (
             f"Each group had one {alone.noun.one} (“{alone.name}”), so {alone.noun.one} and "
             f"treatment cannot be told apart: any difference below may be that of the "
@@ -49,8 +49,10 @@ def unit_sentences(fitted: Fitted) -> tuple[str, str]:
     return before, after
 
 
-def _units(fitted: Fitted) -> Units:
-    return Units(fitted.measured)
+def _confounded(fitted: Fitted) -> Clusters | None:
+    with suppress(DataProblem):  # another column was chosen, in place of one that is faulty
+        return Units(fitted.measured).confounded(fitted.settings[CLUSTER])
+    return None
 
 
 def unit_findings(fitted: Fitted, asked: Study) -> Findings:
@@ -61,7 +63,7 @@ def unit_findings(fitted: Fitted, asked: Study) -> Findings:
             methods=tuple(_methods(fitted, clusters)),
             references=(citations.BELL_MCCAFFREY_2002,),
         )
-    units = _units(fitted)
+    units = Units(fitted.measured)
     if (unused := asked.clusters) is not None:
         sentence = _ignored(unused, f"“{fitted.model.title}” counts")
         again = Remedy("Use the default method", Settings(), "recommended")
@@ -75,15 +77,15 @@ def unit_findings(fitted: Fitted, asked: Study) -> Findings:
                 return Findings(
                     notices=(Notice(sentence, True, remedy=again),), methods=(sentence,)
                 )
-    elif (pairs := units.possible_pairs) is not None:
-        who = pairs.noun.many
+    elif (possible := units.possible) is not None:
+        who, name = possible.noun.many, possible.name
         text = (
-            f"The same IDs stand in several groups. They were taken for different {who}, since "
-            f"they count from 1 and their values are not clearly alike. If they are the same "
-            f"{who}, make “{pairs.name}” the unit{hint(CLUSTER, value=pairs.name)}."
+            f"The same labels of “{name}” stand in several groups, and every row was counted as "
+            f"independent. If they are the same {who}, make “{name}” the "
+            f"unit{hint(CLUSTER, value=name)}."
         )
-        again = Remedy(f"They are the same {who}", Settings({CLUSTER.name: pairs.name}))
-        return Findings(notices=(Notice(text, remedy=again),))
+        again = Remedy(f"They are the same {who}", Settings({CLUSTER.name: name}))
+        return Findings(notices=(Notice(text, not possible.is_id, remedy=again),))
     return Findings()
 
 

@@ -107,10 +107,8 @@ def _intervals(fitted: Fitted, answers: Answers) -> Iterator[str]:
     curves = fitted.curves
     if fitted.datasets.count > 1:
         test = " and the D1 test" if curves.extrapolates else ""
-        yield (
-            "The analyses of the imputations were pooled by Rubin's rules, with Barnard–Rubin "
-            f"degrees of freedom{test}."
-        )
+        df = f", with Barnard–Rubin degrees of freedom{test}" if not fitted.study.clusters else ""
+        yield f"The analyses of the imputations were pooled by Rubin's rules{df}."
     rules = {rule for each in (answers.curves, answers.differences) if each for rule in each.rules}
     rule = " or, where the subjects were too few for it, ".join(sorted(rules))
     level = percent(fitted.settings[LEVEL])

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.editing.entries import with_changes
-from longimpute_gui.engine.sheet.reshaping import factorize, long_columns
+from longimpute_gui.engine.sheet.reshaping import factorize, long_columns, series_labels
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
 
 _MOST_WORDS = 6
@@ -77,7 +77,7 @@ def _cells_from_death(sheet: Sheet, words: Collection[str]) -> dict[int, Mask]:
         return dict(zip(says, np.logical_or.accumulate(list(says.values())), strict=True))
     if (found := long_columns(sheet)) is None:
         return says
-    subjects, times = factorize(found[0].texts)[0], found[1].numbers
+    subjects, times = factorize(series_labels(sheet, found[0]))[0], found[1].numbers
     ((index, dead),) = says.items()
     ends = np.full(len(subjects), np.inf)
     np.fmin.at(ends, subjects[dead], times[dead])

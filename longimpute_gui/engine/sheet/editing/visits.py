@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.editing.layout import require_size, rounded_time
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct
 from longimpute_gui.engine.sheet.editing.search import has_content
-from longimpute_gui.engine.sheet.reshaping import Placement, factorize
+from longimpute_gui.engine.sheet.reshaping import Placement, factorize, series_labels
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, Role, Sheet, State
 from longimpute_gui.engine.sheet.validation import (
     checked_placement,
@@ -56,7 +56,7 @@ def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> 
         raise DataProblem("No visit is given.", "Give the planned times, such as 0,6,12.")
     require_distinct(times)
     ids, own_times, values = required_columns(sheet)
-    subjects, firsts = factorize(ids.texts)
+    subjects, firsts = factorize(series_labels(sheet, ids))
     # Subjects that are left out are carried over too, so their rows must be as sound as the rest.
     left_out = np.bincount(subjects[~sheet.excluded], minlength=len(firsts)) == 0
     used = ~sheet.excluded | (left_out[subjects] & (ids.texts != ""))

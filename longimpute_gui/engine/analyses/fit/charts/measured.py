@@ -73,8 +73,9 @@ def subjects_sentence(study: Study) -> str:
     sizes = np.array([[len(own)] for own in study.members], dtype=float)
     words = sizes_words(study, sizes) if study.clusters is None else _clusters_words(study)
     if study.planned and (fewer := study.counts[(study.counts > 0) & (study.counts < sizes)]).size:
-        who = "" if study.clusters is None else f" {study.clusters.member.many}"
-        words += f", with as few as {fewer.min():,.0f}{who} measured at some times"
+        fewest = int(fewer.min())
+        who = f"{fewest:,}" if study.clusters is None else study.clusters.member.counted(fewest)
+        words += f", with as few as {who} measured at some times"
     return f"{words}."
 
 
