@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from longimpute_gui.cli import flags
-from longimpute_gui.cli.console import say
+from longimpute_gui.cli.console import complain, say
 from longimpute_gui.cli.flags import Invocation
 from longimpute_gui.cli.outputs import Outputs
 from longimpute_gui.engine.analyses.declared import project_flags, with_declared
@@ -218,6 +218,8 @@ def _analyse(
         _write_data(outputs.data, project, settings, result)
     for path, content in files.items():
         write_safely(path, content)
+    if warning := outputs.font_warning(result.report, looks):
+        complain(warning)
     if settings[flags.JSON]:
         say(_json_text(result.data, lost))
     else:

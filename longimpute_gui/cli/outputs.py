@@ -85,6 +85,13 @@ class Outputs:
             files[self.subjects] = table_bytes(table, self.subjects)
         return files
 
+    def font_warning(self, report: Report, looks: Mapping[str, Settings]) -> str:
+        if not report.graphs:
+            return ""
+        graph = self._chosen(report, looks) if self.graph else report.graphs[0]
+        suffixes = [path.suffix for path in (self.graph, self.report) if path]
+        return graph_export.font_warning(graph, suffixes, graph_style.settings_for(graph, looks))
+
     def _chosen(self, report: Report, looks: Mapping[str, Settings]) -> Graph:
         if self.figure > len(report.graphs):
             raise DataProblem(

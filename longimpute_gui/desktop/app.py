@@ -47,7 +47,8 @@ def make_application() -> QApplication:
     sys.setswitchinterval(1e-4)
     application = QApplication.instance()
     if not isinstance(application, QApplication):
-        application = QApplication(sys.argv[:1])
+        # On macOS, Qt would announce a file that is not among its arguments, to be opened again.
+        application = QApplication(sys.argv if sys.platform == "darwin" else sys.argv[:1])
     application.setApplicationName("LongImpute")
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("longimpute")

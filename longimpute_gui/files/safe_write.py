@@ -5,6 +5,7 @@ import glob
 import os
 import secrets
 import stat
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,13 +31,12 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     draft = None
     try:
         target = Path(os.path.realpath(path))  # so that a link stays a link
-        permissions = _permissions(target)
+        old = _status(target)
         name = next(name for name in _draft_names(target) if not os.path.lexists(name))
         with name.open("xb") as file:
             draft = name
-            if permissions is not None:
-                with suppress(OSError):  # memory sticks and some shares have none
-                    draft.chmod(permissions)
+            if old is not None:
+                _inherit_access(draft, target, old)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -90,17 +90,32 @@ def _draft_names(target: Path) -> Iterator[Path]:
         yield target.parent / name
 
 
-def _permissions(target: Path) -> int | None:
-    """The mode of the file to be replaced. Raises if it is read-only, which a swap would ignore."""
+def _status(target: Path) -> os.stat_result | None:
+    """Of the file to be replaced. Raises if it is read-only, which a swap would ignore."""
     try:
-        mode = target.stat().st_mode
+        status = target.stat()
     except FileNotFoundError:
         return None
-    if not stat.S_ISREG(mode):
+    if not stat.S_ISREG(status.st_mode):
         raise OSError(errno.EISDIR, "not a file")
-    if not mode & 0o222 or not os.access(target, os.W_OK):
+    if not status.st_mode & 0o222 or not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, "read-only")
-    return stat.S_IMODE(mode)
+    return status
+
+
+def _inherit_access(draft: Path, target: Path, old: os.stat_result) -> None:
+    """Whoever could open the old file can open the new. Sticks and some shares keep none of it."""
+    if sys.platform != "win32":
+        for owner in (-1, old.st_uid):  # anyone may keep the group, but only root the owner
+            with suppress(OSError):
+                os.chown(draft, owner, old.st_gid)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
+    if sys.platform == "linux":  # access lists are among the extended attributes
+        with suppress(OSError):
+            for name in os.listxattr(target):
+                with suppress(OSError):
+                    os.setxattr(draft, name, os.getxattr(target, name))
 
 
 def _swap(draft: Path, target: Path) -> None:

@@ -1,8 +1,11 @@
 """A graph as the bytes of a file. matplotlib loads at the first call."""
 
 import io
-from collections.abc import Mapping
-from typing import Any
+import unicodedata
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
@@ -18,6 +21,9 @@ from longimpute_gui.render.graph_style import (
     settings_for,
     with_part,
 )
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MM_PER_INCH = 25.4
 RASTER_DPI = 300  # in a drawing, of the picture that stands in for thousands of points
@@ -41,24 +47,63 @@ VECTOR_SUFFIXES = tuple(_DRAWINGS)
 
 def graph_bytes(graph: Graph, suffix: str, settings: Settings) -> bytes:
     """The file's contents: on white, at exactly the size that the settings give."""
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     from longimpute_gui.render.figure.drawing import Drawing
+    from longimpute_gui.render.figure.fonts import fonts_by_letter, is_true_type
 
     suffix = suffix.lower()
     settings = checked(settings)
     dpi = settings[DPI]
     file = io.BytesIO()
     if suffix in _DRAWINGS:
-        figure = Figure((settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH), dpi=72)
-        Drawing(figure, graph, settings).arrange()
-        figure.savefig(file, dpi=RASTER_DPI, **_DRAWINGS[suffix])
+        figure = _arranged(graph, settings)
+        # Type 42 can hold only TrueType. With any other font in it, some viewers show no page.
+        fonts = filter(None, fonts_by_letter(figure).values())
+        with rc_context({} if all(map(is_true_type, fonts)) else {"pdf.fonttype": 3}):
+            figure.savefig(file, dpi=RASTER_DPI, **_DRAWINGS[suffix])
     else:
         # matplotlib rounds pixels down, so give it a hair more than the whole number.
         width, height = pixel_size(settings)
         figure = Figure(((width + 1e-6) / dpi, (height + 1e-6) / dpi), dpi)
         Drawing(figure, graph, settings).picture().save(file, dpi=(dpi, dpi), **_PICTURES[suffix])
     return file.getvalue()
+
+
+def font_warning(graph: Graph, suffixes: Iterable[str], settings: Settings) -> str:
+    """Names the font to install, if files of these kinds would show letters as boxes."""
+    if {suffix.lower() for suffix in suffixes} <= {".svg", ".html", ".txt"}:
+        return ""  # their viewer finds the fonts
+    from matplotlib import get_cachedir
+
+    from longimpute_gui.render.figure.appearance import NOTO_SCRIPTS
+    from longimpute_gui.render.figure.fonts import fonts_by_letter
+
+    fonts = fonts_by_letter(_arranged(graph, checked(settings)))
+    if not (lacking := [letter for letter, font in fonts.items() if font is None]):
+        return ""
+    for cached in Path(get_cachedir()).glob("fontlist-*.json"):  # or a new font would go unseen
+        with suppress(OSError):
+            cached.unlink()
+    script = unicodedata.name(lacking[0], "").partition(" ")[0].title()
+    family = f"Noto Sans {script}" if script in NOTO_SCRIPTS else "Arial Unicode MS"
+    if unicodedata.east_asian_width(lacking[0]) in "WF" and lacking[0].isalpha():
+        family = "Noto Sans CJK"
+    return (
+        f"The graph shows boxes for “{''.join(lacking[:12])}”, since none of its fonts has those "
+        f"letters. Install the font {family} and start LongImpute again, or save the graph as SVG."
+    )
+
+
+def _arranged(graph: Graph, settings: Settings) -> "Figure":
+    from matplotlib.figure import Figure
+
+    from longimpute_gui.render.figure.drawing import Drawing
+
+    figure = Figure((settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH), dpi=72)
+    Drawing(figure, graph, settings).arrange()
+    return figure
 
 
 def pixel_size(settings: Settings) -> tuple[int, int]:

@@ -37,6 +37,7 @@ def macos_properties() -> dict[str, object]:
     return {
         "CFBundleShortVersionString": __version__,
         "CFBundleVersion": __version__,
+        "LSMinimumSystemVersion": "14.0",  # as PySide6 6.12 needs
         "NSHighResolutionCapable": True,
         "CFBundleDocumentTypes": [
             {

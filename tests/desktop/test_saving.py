@@ -13,6 +13,7 @@ from longimpute_gui.files.project.project_file import read_project
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.layout import WRITE_SUFFIXES
 from tests.desktop.user import enter, last_run, matrix, open_example
+from tests.files.sheets import CLEAN_CONTENT, content
 from tests.samples import DATA
 
 
@@ -200,3 +201,10 @@ def test_prisms_layout_sets_the_other_choices_aside(window, user, opened, tmp_pa
     user.will(for_prism, user.picks(tmp_path / "prism.txt"))
     window.saving.export()
     assert (tmp_path / "prism.txt").read_text().splitlines()[1].startswith("6\t77.5\t")
+
+
+def test_a_prism_file_is_exported_as_one(window, user, tmp_path):
+    window.opening.open(DATA / "formats" / "clean.prism")
+    user.will(user.ok, user.picks(tmp_path / "out"))
+    window.saving.export()
+    assert content(read_data(tmp_path / "out.pzfx").sheet) == CLEAN_CONTENT

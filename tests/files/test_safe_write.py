@@ -1,3 +1,4 @@
+import contextlib
 import errno
 import os
 import subprocess
@@ -142,3 +143,17 @@ def test_the_draft_fits_wherever_the_file_does(tmp_path, name, length):
         (draft,) = folder.iterdir()
     assert len(str(draft)) <= 259 and len(str(folder / name)) == length
     assert [path.name for path in folder.iterdir()] == [name]
+
+
+@pytest.mark.skipif(not hasattr(os, "setxattr"), reason="Only Linux has these calls")
+def test_a_shared_file_keeps_its_owner_group_and_attributes(tmp_path):
+    (path := tmp_path / "a").write_bytes(b"old")
+    owners = (4242, 4343) if os.geteuid() == 0 else (os.geteuid(), max(os.getgroups(), default=-1))
+    os.chown(path, *owners)
+    before = path.stat()
+    with contextlib.suppress(OSError):  # some disks have none
+        os.setxattr(path, "user.lab", b"7")
+    attributes = {name: os.getxattr(path, name) for name in os.listxattr(path)}
+    write_safely(path, b"new")
+    assert (path.stat().st_uid, path.stat().st_gid) == (before.st_uid, before.st_gid)
+    assert {name: os.getxattr(path, name) for name in os.listxattr(path)} == attributes

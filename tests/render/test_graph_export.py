@@ -1,15 +1,20 @@
 import io
 import re
 
+import matplotlib
 import numpy as np
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.t2CharStringPen import T2CharStringPen
 from lxml import etree
+from matplotlib.font_manager import fontManager
 from PIL import Image
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Feature
-from longimpute_gui.render.graph_export import graph_bytes
+from longimpute_gui.render.figure import appearance
+from longimpute_gui.render.graph_export import font_warning, graph_bytes
 from longimpute_gui.render.graph_parts import hidden_parts
 from longimpute_gui.render.graph_style import with_part
 from tests.render.reports import AWKWARD, curve_chart, map_chart, scatter_chart
@@ -89,3 +94,49 @@ def test_a_crowd_of_points_keeps_a_drawing_small():
 def test_bad_settings_are_named(suffix, values, words):
     with pytest.raises(DataProblem, match=words):
         graph_bytes(curve_chart(), suffix, Settings(values))
+
+
+@pytest.fixture
+def fallbacks(monkeypatch, tmp_path):
+    """The fonts to try after the first: none, whatever is installed."""
+    families = ["DejaVu Sans"]
+    monkeypatch.setattr(appearance, "_installed", lambda choice: tuple(families))
+    monkeypatch.setattr(matplotlib, "get_cachedir", lambda: tmp_path)
+    return families
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_letters_that_no_font_has_name_the_font_to_install(fallbacks, tmp_path):
+    (cached := tmp_path / "fontlist-v1.json").touch()
+    chart = curve_chart(series=("对照", "µg"))
+    assert not font_warning(curve_chart(series=("Ωж", "µg")), [".png"], Settings())
+    assert not font_warning(chart, [".svg"], Settings()) and cached.exists()
+    assert re.search("“对照”.*Noto Sans CJK", font_warning(chart, [".png"], Settings()))
+    assert not cached.exists()
+
+
+def test_a_font_with_postscript_outlines_is_not_embedded_as_truetype(
+    fallbacks, tmp_path, monkeypatch
+):
+    builder, pen = FontBuilder(1000, isTTF=False), T2CharStringPen(900, None)
+    pen.moveTo((0, 0))
+    pen.lineTo((800, 0))
+    pen.lineTo((400, 800))
+    pen.closePath()
+    glyphs = dict.fromkeys([".notdef", "sign"], pen.getCharString())
+    builder.setupGlyphOrder(list(glyphs))
+    builder.setupCharacterMap({ord("对"): "sign"})
+    builder.setupCFF("Invented", {}, glyphs, {})
+    builder.setupHorizontalMetrics(dict.fromkeys(glyphs, (900, 0)))
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Invented", "styleName": "Regular", "psName": "Invented"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(tmp_path / "invented.otf")
+    monkeypatch.setattr(fontManager, "ttflist", list(fontManager.ttflist))
+    fontManager.addfont(tmp_path / "invented.otf")
+    fallbacks.append("Invented")
+    chart = curve_chart(series=("对", "b"))
+    pdf = graph_bytes(chart, ".pdf", Settings())
+    assert b"/Type3" in pdf and b"/FontFile2" not in pdf
+    assert not font_warning(chart, [".pdf"], Settings())

@@ -15,9 +15,10 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.write import write_options as options
+from longimpute_gui.files.write.layout import PZFX
 from longimpute_gui.files.write.losses import losses
 
-_WORKBOOKS = (".xlsm", ".xls", ".ods")
+_WRITTEN_AS = {".xlsm": ".xlsx", ".xls": ".xlsx", ".ods": ".xlsx", ".prism": PZFX}
 _NOT_FOR_PRISM = (
     *(options.LONG, options.KEEP_HEADERS, options.OTHER_COLUMNS),
     *(options.MARK_FILLED, options.INTERVALS, options.SPSS, options.KEEP_LAYOUT),
@@ -68,9 +69,15 @@ class ExportDialog(Dialog):
     def suffix(self) -> str:
         return str(self.format_box.currentData())
 
+    @property
+    def _is_for_prism(self) -> bool:
+        return self.suffix == PZFX or self.form.editor(options.PRISM.name).property("checked")
+
     def settings(self) -> Settings:
         settings = self.form.settings()
-        idle = _NOT_FOR_PRISM if settings[options.PRISM] else ()
+        idle = _NOT_FOR_PRISM if self._is_for_prism else ()
+        if self.suffix != ".csv":
+            settings = settings.with_value(options.EXCEL_CSV, None)
         return settings.only(option for option in options.WRITE_OPTIONS if option not in idle)
 
     def _contents(self, sheet: Sheet, run: Run | None) -> str:
@@ -93,9 +100,10 @@ class ExportDialog(Dialog):
             hidden.add(options.INTERVALS.name)
         if self.suffix != ".csv":
             hidden.add(options.EXCEL_CSV.name)
-        for_prism = self.form.editor(options.PRISM.name).property("checked")
+        if self.suffix == PZFX:
+            hidden |= {o.name for o in (*_NOT_FOR_PRISM, options.PRISM, options.MISSING_CODE)}
         for option in _NOT_FOR_PRISM:
-            self.form.editor(option.name).setEnabled(not for_prism)
+            self.form.editor(option.name).setEnabled(not self._is_for_prism)
         self.form.show_only({option.name for option in options.WRITE_OPTIONS} - hidden)
 
     def _check(self) -> None:
@@ -107,7 +115,7 @@ class ExportDialog(Dialog):
             stacked = self._count > 1 and settings[options.IMPUTATION] is None
             if (settings[options.IMPUTATION] or 1) > self._count:
                 problem = f"There are only {self._count} imputations."
-            elif stacked and settings[options.PRISM]:
+            elif stacked and self._is_for_prism:
                 problem = "Prism's layout holds one imputation. Give its number."
             elif stacked and settings[options.SPSS]:
                 remarks.insert(0, options.SPLIT_IN_SPSS)
@@ -133,11 +141,12 @@ def local_excel() -> str:
 def _like_the_source(sheet: Sheet, stacked: bool) -> tuple[str, Settings]:
     """A format and settings like the source file's. Stacked imputations get plain CSV."""
     origin = sheet.origin
-    suffix = ".xlsx" if origin.get("suffix") in _WORKBOOKS else origin.get("suffix", "")
+    suffix = origin.get("suffix", "")
+    suffix = _WRITTEN_AS.get(suffix, suffix)
     on = [options.KEEP_HEADERS, options.OTHER_COLUMNS, options.ROUND_FILLED]
-    if sheet.is_long or "long" in origin:
+    if sheet.is_long or ("long" in origin and suffix != PZFX):
         on.append(options.LONG)
-    if suffix not in DATA_FORMATS or (stacked and suffix in (".asc", ".dat")):
+    if suffix not in DATA_FORMATS or (stacked and suffix in (".asc", ".dat", PZFX)):
         suffix = ".csv"
     elif suffix in (".asc", ".dat") or (
         origin.get("separator") in ("space", "fixed") and not stacked

@@ -36,6 +36,7 @@ from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.current_notices import without_hints
+from longimpute_gui.files.read.formats.prism import is_prism
 from longimpute_gui.files.read.formats.text import detect_encoding
 from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.read_options import (
@@ -48,7 +49,7 @@ from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.read.result import Reading
 
 _TYPING_PAUSE_MS = 250
-_TEXT_OPTIONS = (read_options.SEPARATOR, read_options.ENCODING, read_options.WIDTHS)
+_TEXT_OPTIONS = (read_options.SEPARATOR, read_options.WIDTHS)
 _WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN, read_options.SHEETS_AS)
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
@@ -342,6 +343,8 @@ def _first_lines(path: Path) -> list[str]:
     """The first lines of a text file. Empty for any other file."""
     try:
         with path.open("rb") as file:
+            if is_prism(file):
+                return []
             start = file.read(8192)
     except OSError:
         return []

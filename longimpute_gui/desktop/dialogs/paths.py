@@ -15,6 +15,7 @@ from longimpute_gui.files.safe_write import same_file
 DATA_FORMATS = {
     ".csv": "CSV",
     ".xlsx": "Excel workbook",
+    ".pzfx": "Prism",
     ".asc": "Values alone, with spaces between them",
     ".tsv": "Text with tabs",
     ".txt": "Text",

@@ -11,6 +11,7 @@ import numpy as np
 from PySide6.QtCore import QLocale, QMimeData
 
 from longimpute_gui.desktop.common.mime import empty_mime_data
+from longimpute_gui.desktop.grid.excel_values import with_full_values
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of, rows_of
 from longimpute_gui.engine.sheet.editing.entries import TextRows, texts_of
@@ -86,6 +87,9 @@ def copied(sheet: Sheet, blocks: Sequence[Rectangle], headers: bool = False) -> 
 def pasted(data: QMimeData) -> Pasted:
     states = np.frombuffer(data.data(_STATES).data(), dtype=np.uint8)
     table = split_cells(data.text(), ours=states.size > 0)
+    for kind in data.formats():
+        if table and "XML Spreadsheet" in kind:  # which Qt wraps in a name of its own
+            table = with_full_values(table, bytes(data.data(kind).data()), QLocale().decimalPoint())
     if not table or states.size != len(table) * len(table[0]):
         return Pasted(table)
     states = states.reshape(len(table), -1)

@@ -12,7 +12,7 @@ from PySide6.QtGui import QCursor, QGuiApplication, QImage, QPageLayout
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from longimpute_gui.desktop.common.actions import enable, make_action
-from longimpute_gui.desktop.common.messages import ask
+from longimpute_gui.desktop.common.messages import ask, tell
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.desktop.dialogs.paths import ask_save_path
@@ -28,7 +28,7 @@ from longimpute_gui.engine.report.blocks import Notice, Report
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.files.write.table_writer import TABLE_FORMATS, subject_table, table_bytes
-from longimpute_gui.render.graph_export import graph_bytes
+from longimpute_gui.render.graph_export import font_warning, graph_bytes
 from longimpute_gui.render.graph_plots import with_chosen_plot
 
 if TYPE_CHECKING:
@@ -125,6 +125,7 @@ class Exports(QObject):
             if self._write(path, make) and (graph := self._graphs.graph) is not None:
                 save = partial(self._save_beside, path, graph, self._graphs.settings)
                 self.figure_offered.emit(save)
+                self._warn_of_boxes(path.suffix, graph, self._graphs.settings)
 
     def _save_subjects(self) -> None:
         if (table := self._subjects) is not None and self._confirm_if_outdated():
@@ -139,7 +140,7 @@ class Exports(QObject):
         beside = report.with_name(name)
         path = self._ask_path("Save graph", name, GRAPH_FORMATS) if lexists(beside) else beside
         if path is not None:
-            self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
+            self._write_graph(path, graph, settings)
 
     def _save_graph(self) -> None:
         if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
@@ -152,7 +153,15 @@ class Exports(QObject):
         self._graphs.store_settings("Change graph size", graph, settings)
         if (path := self._ask_path("Save graph", name, GRAPH_FORMATS)) is not None:
             preferences().setValue("graph_format", path.suffix.lower())
-            self._write(path, lambda _: graph_bytes(graph, path.suffix, settings))
+            self._write_graph(path, graph, settings)
+
+    def _write_graph(self, path: Path, graph: Graph, settings: Settings) -> None:
+        if self._write(path, lambda _: graph_bytes(graph, path.suffix, settings)):
+            self._warn_of_boxes(path.suffix, graph, settings)
+
+    def _warn_of_boxes(self, suffix: str, graph: Graph, settings: Settings) -> None:
+        if warning := font_warning(graph, [suffix], settings):
+            tell(self._panel, "Some letters could not be drawn.", warning)
 
     def _copy_graph(self) -> None:
         if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
@@ -164,6 +173,7 @@ class Exports(QObject):
         else:
             QGuiApplication.clipboard().setImage(QImage.fromData(png))
             QToolTip.showText(QCursor.pos(), "Copied the graph.", self._panel)
+            self._warn_of_boxes(".png", graph, self._graphs.settings)
 
     def _print_report(self) -> None:
         from longimpute_gui.desktop.results.paper.pages import report_pages

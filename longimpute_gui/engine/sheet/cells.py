@@ -86,7 +86,7 @@ def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:
         return math.nan, State.MISSING
     if "." in text and "." not in decimal_marks:
         return math.nan, State.UNREADABLE
-    state, plain = split_limit(text.strip().replace("−", "-"))
+    state, plain = split_limit(text.strip().replace("−", "-").removesuffix("%").rstrip())
     if "," in decimal_marks:
         plain = plain.replace(",", ".")
     if _NUMBER.fullmatch(plain) and math.isfinite(number := float(plain)):

@@ -13,6 +13,7 @@ from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.sheet import Column, FillNote, NumberColumn, Role, Sheet, State
 from longimpute_gui.files.read.inquiry import Inquiry
 
+_LEFT_OUT = f"{WAS_FILLED}left out"
 _TYPED_DIGITS = 5  # an estimate hardly ever has so few
 
 
@@ -21,6 +22,11 @@ def as_filled(text: str, lower: str = "", upper: str = "") -> str:
     if read_cell(text)[1] is not State.OBSERVED and answer_of(text) is None:
         return text
     return WAS_FILLED.join(["", text, lower, upper])
+
+
+def as_left_out(text: str) -> str:
+    """A number that its file excludes, which goes through the reader as a filled one does."""
+    return as_filled(text) + _LEFT_OUT if read_cell(text)[1] is State.OBSERVED else ""
 
 
 def without_filled(cells: list[str]) -> list[str]:
@@ -41,6 +47,7 @@ def with_filled(column: NumberColumn, cells: Sequence[str]) -> NumberColumn:
     numbers, states = column.numbers.copy(), column.states.copy()
     numbers[rows] = values
     states[rows] = np.where(np.isnan(values), State.MISSING, State.FILLED)
+    states[[row for row in rows if cells[row].endswith(_LEFT_OUT)]] = State.LEFT_OUT
     limits = np.full((2, len(column)), np.nan)
     limits[:, rows] = [read_cells(end)[0] for end in ends]
     limits[:, np.isnan(limits).any(axis=0)] = np.nan

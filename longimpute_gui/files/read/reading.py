@@ -36,6 +36,7 @@ from longimpute_gui.files.read.detection.wide import wide_sheet
 from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
 from longimpute_gui.files.read.filled_values import with_fill_notes
 from longimpute_gui.files.read.formats.packages import package_kind, package_source
+from longimpute_gui.files.read.formats.prism import is_prism, prism_sources
 from longimpute_gui.files.read.formats.text import text_source
 from longimpute_gui.files.read.formats.workbook import workbook_sources
 from longimpute_gui.files.read.inquiry import Inquiry
@@ -59,6 +60,7 @@ from longimpute_gui.files.read.source import Source
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".asc", ".txt", ".dat"),
     *(".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta", ".sas7bdat", ".xpt"),
+    *(".pzfx", ".prism"),
 )
 _NO_SETTINGS = Settings()
 _LEAD_IN = re.compile(r"(?i)^(read|measurement|outcome|parameter|variable|table \d+)[:. ]+")
@@ -112,6 +114,8 @@ def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
 
 def _sources(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) -> list[Source]:
     """By the file's first bytes, since instruments write text and call it .xls."""
+    if is_prism(file):
+        return prism_sources(file, inquiry)
     start = file.read(16)
     file.seek(0)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):

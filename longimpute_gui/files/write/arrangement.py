@@ -36,7 +36,8 @@ from longimpute_gui.files.write.spss_names import spss_names
 from longimpute_gui.files.write.write_options import LONG
 
 
-def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
+def measurements(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[NumberColumn]]:
+    """The sheet, with a row per subject if the file has, and its measurements in their order."""
     if sheet.is_long and not layout.long:
         sheet = _one_row_per_subject(sheet)
     if not layout.original_names:
@@ -44,6 +45,13 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
     measured = list(sheet.numbers_with(Role.MEASUREMENT).values())
     if not layout.original_names:
         measured.sort(key=lambda column: (column.time is None, column.time or 0))
+    if not measured and not sheet.is_long:
+        raise DataProblem("There are no measurements to write.", "Add a column of them first.")
+    return sheet, measured
+
+
+def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
+    sheet, measured = measurements(sheet, layout)
     others = [c for c in sheet.columns if c.role is Role.IGNORED and layout.keeps(c)]
     labels = _labels(sheet, layout)
     if sheet.is_long:
@@ -51,8 +59,6 @@ def arranged(sheet: Sheet, layout: Layout) -> list[Column]:
         if not layout.original_names or layout.plain_times:
             kept = [replace(column, name=column.role.value) for column in kept]
         columns = [*labels, *kept, *measured, *others]
-    elif not measured:
-        raise DataProblem("There are no measurements to write.", "Add a column of them first.")
     elif layout.prism:
         return turned(sheet, measured)
     elif layout.long:

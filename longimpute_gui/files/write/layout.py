@@ -11,10 +11,12 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.write import write_options as options
+from longimpute_gui.files.write.prism import MOST_SUBCOLUMNS, largest_group
 
 _SEPARATORS = {".csv": ",", ".xlsx": "", ".asc": " ", ".tsv": "\t", ".txt": "\t", ".dat": " "}
+PZFX = ".pzfx"
 _EXCEL_SEPARATORS = {"point": ",", "comma": ";", "semicolon": ";"}
-WRITE_SUFFIXES = tuple(_SEPARATORS)
+WRITE_SUFFIXES = (*_SEPARATORS, PZFX)
 
 
 @dataclass(frozen=True)
@@ -61,21 +63,31 @@ class Layout:
     def is_workbook(self) -> bool:
         return self.suffix == ".xlsx"
 
+    @property
+    def is_pzfx(self) -> bool:
+        return self.suffix == PZFX
+
 
 def layout_for(path: Path, sheet: Sheet, settings: Settings) -> Layout:
     suffix = path.suffix.lower()
-    if suffix not in _SEPARATORS:
+    if suffix not in WRITE_SUFFIXES:
         raise DataProblem(
             f"Data cannot be written to “{path.name}”: the name's ending gives the format.",
             f"End it in one of {listed(WRITE_SUFFIXES)}.",
         )
     _require_compatible(suffix, settings)
-    keep, prism = settings[options.KEEP_LAYOUT], settings[options.PRISM]
+    if suffix == PZFX and (most := largest_group(sheet)) > MOST_SUBCOLUMNS:
+        raise DataProblem(
+            f"Prism takes at most {MOST_SUBCOLUMNS} subjects in a group, and one has {most:,}.",
+            "Choose another format.",
+        )
+    keep = settings[options.KEEP_LAYOUT]
+    prism = settings[options.PRISM] or suffix == PZFX
     excel = settings[options.EXCEL_CSV]
     named = settings[options.KEEP_HEADERS] and not prism
     origin = {k: v for k, v in sheet.origin.items() if keep or (named and k in ("long", "columns"))}
     text_format = origin if origin.get("suffix") == suffix and "separator" in origin else {}
-    separator = _SEPARATORS[suffix]
+    separator = _SEPARATORS.get(suffix, "")
     if text_format:
         separator = DELIMITERS.get(text_format["separator"], " ")
     if excel:
@@ -129,13 +141,13 @@ def _require_compatible(suffix: str, settings: Settings) -> None:
             f"A {suffix} file is no CSV for Excel{hint(options.EXCEL_CSV)}.",
             "End the name in .csv, or leave that choice out.",
         )
-    if not settings[options.PRISM]:
+    if not settings[options.PRISM] and suffix != PZFX:
         return
-    if _SEPARATORS[suffix] == " ":
+    if _SEPARATORS.get(suffix) == " ":
         raise DataProblem(
             f"A {suffix} file holds values alone, and Prism's layout{hint(options.PRISM)} has "
             "headers.",
-            "Write a .xlsx, .csv or .txt file.",
+            "Write a .pzfx, .xlsx, .csv or .txt file.",
         )
     for rival in (
         options.LONG,
@@ -145,7 +157,8 @@ def _require_compatible(suffix: str, settings: Settings) -> None:
         options.SPSS,
     ):
         if settings[rival]:
+            prism = f"A {PZFX} file" if suffix == PZFX else options.PRISM.named()
             raise DataProblem(
-                f"{options.PRISM.named()} and {rival.named()} ask for different layouts.",
+                f"{prism} and {rival.named()} ask for different layouts.",
                 "Choose one of them.",
             )

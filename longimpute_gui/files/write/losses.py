@@ -13,6 +13,7 @@ from longimpute_gui.files.read.inquiry import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.headers import with_readable_headers
 from longimpute_gui.files.write.layout import Layout, layout_for
+from longimpute_gui.files.write.prism import MOST_SUBCOLUMNS, largest_group
 from longimpute_gui.files.write.write_options import LONG, MARK_FILLED, OTHER_COLUMNS
 
 
@@ -31,8 +32,11 @@ def _of_columns(sheet: Sheet, layout: Layout) -> Iterator[str]:
     if labels and not layout.labels:
         names = listed([quoted(column.name) for column in labels])
         yield f"A {layout.suffix} file holds values alone, and leaves out {names}."
-    if layout.prism and any(column.role is Role.ID for column in labels):
-        yield "Prism's layout has no IDs: in each group, the subjects follow the sheet's rows."
+    if layout.prism and not layout.is_pzfx:
+        if any(column.role is Role.ID for column in labels):
+            yield "Prism's layout has no IDs: in each group, the subjects follow the sheet's rows."
+        if (most := largest_group(sheet)) > MOST_SUBCOLUMNS:
+            yield f"Prism takes at most {MOST_SUBCOLUMNS} of a group's {most:,} subjects."
     if layout.labels and not layout.prism and (groups := sheet.labels(Role.GROUP)) is not None:
         in_rows = tuple(filter(None, dict.fromkeys(groups.texts.tolist())))
         if in_rows != groups.levels():
@@ -82,7 +86,8 @@ def _of_headers(sheet: Sheet, layout: Layout) -> Iterator[str]:
 
 def _of_names(sheet: Sheet, layout: Layout) -> Iterator[str]:
     described = list(filter(None, (sheet.value_name, sheet.value_unit, sheet.time_unit)))
-    if described and not layout.is_workbook and described != layout.origin.get("described"):
+    holds_names = layout.is_workbook or layout.is_pzfx
+    if described and not holds_names and described != layout.origin.get("described"):
         yield f"The names and units are not in the file: {listed([quoted(d) for d in described])}."
 
 
@@ -96,19 +101,27 @@ def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
         and not layout.is_workbook
         and not (layout.mark_filled and layout.header)
     ):
-        remedy = hint(MARK_FILLED) if layout.header else ""
+        remedy = hint(MARK_FILLED) if layout.header and not layout.prism else ""
         yield f"In the file, {counted(filled, 'filled value')} will count as observed{remedy}."
     if layout.intervals and not layout.levels:
         yield "There are no intervals to write: " + (
             "the method that filled the values gives none." if filled else "nothing is filled."
         )
-    if dropped := count_cells(sheet, State.LEFT_OUT):
+    if layout.is_pzfx:
+        if censored := count_cells(sheet, State.BELOW) + count_cells(sheet, State.ABOVE):
+            yield (
+                f"Prism has no censored values. It gets {counted(censored, 'limit')} as excluded, "
+                "which biases its means."
+            )
+        if texts := count_cells(sheet, State.UNREADABLE):
+            yield f"Text among the numbers is written as missing: {counted(texts, 'cell')}."
+    elif dropped := count_cells(sheet, State.LEFT_OUT):
         yield f"The numbers that are left out are written as missing: {counted(dropped, 'value')}."
     if sheet.outcome.value_range != UNBOUNDED and not sheet.outcome.words:
         yield "The outcome's range is not in the file."
     if marked := count_cells(sheet, State.NOT_TO_FILL):
         yield f"The mark “not to be filled” is lost from {counted(marked, 'missing value')}."
-    if left_out := int(sheet.excluded.sum()):
+    if not layout.is_pzfx and (left_out := int(sheet.excluded.sum())):
         yield (
             f"The mark “left out of the analysis” is lost from {counted(left_out, 'row')}: such "
             "rows are written like the others, or omitted where imputations are stacked."

@@ -20,17 +20,17 @@ from longimpute_gui.engine.sheet.outcomes import named_outcomes, with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.fill_names import FILLED_LOOK
 from longimpute_gui.files.safe_write import replacing
-from longimpute_gui.files.write.arrangement import arranged
+from longimpute_gui.files.write.arrangement import arranged, measurements
 from longimpute_gui.files.write.headers import with_readable_headers
 from longimpute_gui.files.write.layout import Layout, layout_for
 from longimpute_gui.files.write.losses import count_cells
+from longimpute_gui.files.write.prism import write_pzfx
 from longimpute_gui.files.write.rounding import filled_decimals, with_rounded_fill
 from longimpute_gui.files.write.text_writer import RowBlock, write_text
 from longimpute_gui.files.write.workbook_writer import write_workbook
 from longimpute_gui.files.write.write_options import (
     IMPUTATION,
     MISSING_CODE,
-    PRISM,
     SPLIT_IN_SPSS,
 )
 
@@ -62,7 +62,7 @@ def write_data(
     stacked = count > 1 and chosen is None
     if stacked and layout.prism:
         raise DataProblem(
-            f"Prism's layout{hint(PRISM)} holds one imputation, and the data have {count}.",
+            f"Prism's layout holds one imputation, and the data have {count}.",
             f"Choose one{hint(IMPUTATION)}, or fill them once.",
         )
     if run is not None and count:
@@ -75,6 +75,11 @@ def write_data(
         sheet = sheet.without_other_fills()
     layout = replace(layout, levels=layout_for(path, sheet, settings).levels)
     _require_unused(layout.missing_code, sheet)
+    if layout.is_pzfx:
+        with replacing(path) as file:
+            rows = _rows_to_write(with_rounded_fill(sheet, decimals))
+            write_pzfx(file, *measurements(rows, layout), layout.decimals)
+        return
     blocks: Iterator[RowBlock]
     if run is not None and stacked:
         blocks = _stacked(sheet, run, count, decimals, layout, progress)

@@ -20,5 +20,5 @@ matplotlib.rcParams.update(
         "axes.spines.right": False,
     }
 )
-# A letter that no installed font has shows as a box, which says as much as the warning.
+# A letter that no installed font has shows as a box. `font_warning` says so once, with a remedy.
 warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")

@@ -53,9 +53,11 @@ _FAMILIES = {
     "times": ("Times New Roman", "Liberation Serif", "STIXGeneral"),
     "dejavu": (),
 }
+NOTO_SCRIPTS = ("Bengali", "Devanagari", "Ethiopic", "Khmer", "Myanmar", "Tamil", "Telugu", "Thai")
 _OTHER_SCRIPTS = (
     *("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI"),
-    *("Arial Unicode MS", "Noto Sans CJK JP", "WenQuanYi Zen Hei"),
+    *("Arial Unicode MS", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei"),
+    *(f"Noto Sans {script}" for script in NOTO_SCRIPTS),
 )
 
 

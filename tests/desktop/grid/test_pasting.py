@@ -2,7 +2,8 @@ import pytest
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QApplication
 
-from longimpute_gui.desktop.grid.clipboard import split_cells
+from longimpute_gui.desktop.common.mime import empty_mime_data
+from longimpute_gui.desktop.grid.clipboard import pasted, split_cells
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.layout import new_study
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
@@ -206,3 +207,34 @@ def test_a_first_row_that_could_be_either_is_asked_about(grid):
     grid.user.will(choosing(grid, "It is the first subject"))
     grid.paste("Treatment\t5\t6\nControl\t7\t8")
     assert lines(grid.sheet) == [". Treatment 5 6", ". Control 7 8"]
+
+
+def from_excel(text, rows, count):
+    data = empty_mime_data()
+    data.setText(text)
+    xml = (
+        '<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" '
+        'xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet>'
+        f'<Table ss:ExpandedColumnCount="3" ss:ExpandedRowCount="{count}">{rows}</Table>'
+        "</Worksheet></Workbook>\0"
+    )
+    data.setData('application/x-qt-windows-mime;value="XML Spreadsheet"', xml.encode())
+    return pasted(data).table
+
+
+def test_excel_s_full_values_are_pasted_in_place_of_those_shown():
+    def cell(value, attributes=""):
+        return f'<Cell {attributes}><Data ss:Type="Number">{value}</Data></Cell>'
+
+    last = 'ss:Index="3"'
+    merged = 'ss:MergeAcross="1"'
+    rows = f"<Row>{cell(7)}{cell('20.347000000000001')}{cell(0.20341)}</Row>"
+    rows += f"<Row {last}>{cell(7, merged)}{cell(1234.56)}</Row><Row>{cell(98765.4, last)}</Row>"
+    text = "007\t20.3\t20%\r\n\t\t\r\nDay 7\t\t1,235\r\n\t\t####\r\n"
+    assert from_excel(text, rows, 4) == [
+        ["007", "20.3470", "20.341%"],
+        ["", "", ""],
+        ["Day 7", "", "1234.56"],
+        ["", "", "98765.4"],
+    ]
+    assert from_excel(text, rows, 5) == from_excel(text, "<Row", 4) == split_cells(text)

@@ -28,7 +28,8 @@ from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.filled_values import with_filled
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import DECIMAL, Ambiguity
+from longimpute_gui.files.read.percentages import are_doses, are_percentages
+from longimpute_gui.files.read.read_options import DECIMAL, VALUE_UNIT, Ambiguity
 from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
 
 _SPACES = " \xa0\u202f\u2009'’"
@@ -83,6 +84,8 @@ def holds_numbers(column: RawColumn, inquiry: Inquiry) -> bool | None:
     codes |= {word.casefold() for word in (*death_words(inquiry), NO_RESULT)}
     sample = column.sample[:: len(column.sample) // 100 + 1]
     cells = [cell for cell in sample if not is_missing(cell) and cell.casefold() not in codes]
+    if are_doses(cells):
+        return False
     limits = limits_among_numbers(cells)
     numbers = [c for c in cells if c in limits or (is_number(c) and split_limit(c)[1] == c)]
     return 2 * len(numbers) >= len(cells) if cells else None
@@ -233,6 +236,9 @@ class NumberReader:
         if places := [f"{text} ({self._place(c, row)})" for text, c, row in self._errors[:10]]:
             shown = listed(places, most=10, total=len(self._errors))
             self._inquiry.warn(f"Spreadsheet errors were read as missing: {shown}.")
+        analysed = [raw for raw, c in columns.items() if c.role in (Role.MEASUREMENT, Role.VALUE)]
+        if are_percentages(analysed):
+            self._inquiry.settle(VALUE_UNIT, "%")
         if self._spelled:
             origin = self._inquiry.origin
             origin["formats"] = {columns[raw].name: _number_format(raw) for raw in self._spelled}

@@ -49,6 +49,8 @@ def on_one_scale(
     times = next(filter(rises, ways), ways[0])
     if all(s.clock for s in time_labels):
         times = _past_midnight(times)
+        if max(times) < 1 / 6 and any(round(time * 60, 6) % 1 for time in times):  # a stopwatch's
+            return [round(time * 3600, 6) for time in times], "seconds"
     changed = [
         f"{quoted(text)} as {exact(round(time, 6))}"
         for text, time, s in zip(texts, times, time_labels, strict=True)

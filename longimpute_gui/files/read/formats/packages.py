@@ -1,17 +1,25 @@
 """SPSS, Stata and SAS files as rows, with their labels and declared missing values."""
 
+import codecs
+import io
+import mmap
 import re
-from collections.abc import Iterator
-from datetime import timedelta
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
+from longimpute_gui.files.read.formats.package_dates import dates_as_text
+from longimpute_gui.files.read.formats.sheets import one_sheet
+from longimpute_gui.files.read.formats.text import settled_encoding, wrong_encoding
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.inquiry import Inquiry, Topic
+from longimpute_gui.files.read.read_options import ENCODING
 from longimpute_gui.files.read.source import PackageColumn, Source
 
 # By the ending of pyreadstat's function.
@@ -22,7 +30,8 @@ _KINDS = {
     "xport": "a SAS transport file",
 }
 _SAS_MARK = bytes(12) + b"\xc2\xea\x81\x60"
-_DURATION = re.compile(r"(?i)[DM]?TIME|HHMM|HOUR|MMSS")
+_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)  HEADER RECORD!{7}")
+_IMPUTATION_NUMBERS = ("imputation_", "_imputation_", "_mi_m")  # in SPSS, SAS and Stata
 _FIRST_ROWS = 2000
 
 
@@ -38,58 +47,103 @@ def package_kind(start: bytes, suffix: str) -> str | None:
 def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) -> Source:
     import pyreadstat
 
+    start = file.read(31)
+    _require_end(file, start, ending, path.name)
+    member = _chosen_member(file, inquiry) if ending == "xport" else None
+    # Transport files and Stata's up to version 13 do not declare their encoding.
+    is_old_stata = ending == "dta" and (not start.startswith(b"<") or start.endswith(b"117"))
+    as_bytes = ending == "xport" or is_old_stata or bool(inquiry[ENCODING])
+    encoding = ""
+
     def read(**how: object) -> tuple[dict[str, Any], Any]:
         with damage_reported(path.name, _KINDS[ending]):
-            function = getattr(pyreadstat, f"read_{ending}")
-            columns, about = function(str(path), output_format="dict", **how)
+            columns, about = getattr(pyreadstat, f"read_{ending}")(
+                io.BytesIO(member) if member else str(path),
+                output_format="dict",
+                disable_datetime_conversion=True,  # it knows only some of their formats
+                encoding="ISO-8859-1" if as_bytes else None,  # a letter for each byte
+                **how,
+            )
         return columns, about
 
-    _require_end(file, ending, path.name)
+    def decoded(values: Iterable[object]) -> list[str]:
+        nonlocal encoding
+        texts = list(map(as_text, values))
+        if not as_bytes or all(map(str.isascii, texts)):
+            return texts
+        with damage_reported(path.name, _KINDS[ending]):
+            stored = [text.encode("latin-1") for text in texts]
+        encoding = encoding or settled_encoding(b"\n".join([*stored, b""]), inquiry)
+        try:  # a text that was cut to its column's width may end within a letter
+            return [codecs.getincrementaldecoder(encoding)().decode(text) for text in stored]
+        except UnicodeError:
+            raise wrong_encoding(f"“{path.name}” holds what", encoding) from None
+
     _, about = read(metadataonly=True, **({"user_missing": True} if ending == "sav" else {}))
-    names: list[str] = about.column_names
+    names = sorted(about.column_names, key=lambda name: name.lower() not in _IMPUTATION_NUMBERS)
     count: int = max(about.number_rows or 0, 0)  # SPSS need not declare it
     limits.check_table(count, len(names))
     limits.check_bytes(count * sum(about.variable_storage_width.values()))
     _note_declared_missing(about.missing_ranges, inquiry)
-    labels = [label or name for label, name in zip(about.column_labels, names, strict=True)]
+    labels = [about.column_names_to_labels.get(name) or name for name in names]
+    header = decoded(labels if len(set(labels)) == len(labels) else names)
+    if names and names[0].lower() in _IMPUTATION_NUMBERS:
+        header[0] = "Imputation_"
 
-    durations = [n for n in names if _DURATION.match(about.original_variable_types.get(n) or "")]
+    def cells(name: str, values: list[Any]) -> Iterable[str]:
+        kind = about.readstat_variable_types[name]
+        if kind == "string":
+            return decoded(values)
+        if dates := dates_as_text(values, ending, about.original_variable_types.get(name) or ""):
+            return dates
+        if kind == "float":  # the fewest digits that give these four bytes: 20.3, not 20.299999
+            values = np.array(values, np.float32).astype(str).astype(float).tolist()
+        return map(as_text, values)
 
     def part(most: int) -> Iterator[list[str]]:
         columns, _ = read(row_limit=most)
-        if durations:  # as times of day, they would start again after 24 hours
-            seconds, _ = read(row_limit=most, usecols=durations, disable_datetime_conversion=True)
-            with damage_reported(path.name, _KINDS[ending]):
-                columns |= {name: list(map(_duration, seconds[name])) for name in durations}
         if not most and len(columns[names[0]]) < count:
             raise _cut_off(path.name)
-        return (list(map(as_text, row)) for row in zip(*columns.values(), strict=True))
+        return map(list, zip(*(cells(name, columns[name]) for name in names), strict=True))
 
     def rows() -> Iterator[list[str]]:
-        yield labels if len(set(labels)) == len(labels) else names
+        yield header
         done = _FIRST_ROWS if count > 50 * _FIRST_ROWS else 0  # they may show it to be too large
         if done:
             yield from part(done)
         yield from islice(part(0 if count else limits.most_rows(len(names)) + 2), done, None)
+
+    def variable(name: str) -> PackageColumn:
+        coded = about.variable_value_labels.get(name, {})
+        value_labels = dict(zip(decoded(coded), decoded(coded.values()), strict=True))
+        return PackageColumn(decoded([name])[0], value_labels)
 
     return Source(
         rows(),
         share_read=lambda done: done / (count or done),
         has_more_rows_than=lambda most: count + 1 > most,
         typed=True,
-        variables=[_variable(name, about) for name in names],
+        variables=list(map(variable, names)),
     )
 
 
-def _duration(seconds: float | None) -> timedelta | None:
-    return None if seconds is None or seconds != seconds else timedelta(seconds=float(seconds))
+def _chosen_member(file: BinaryIO, inquiry: Inquiry) -> bytes | None:
+    """Of a transport file's several data sets, one as a file of its own."""
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        starts = [found.start() for found in _MEMBER.finditer(data)]
+        if len(starts) < 2:
+            return None
+        width = 32 if data[20:25] == b"LIBV8" else 8
+        names = [data[at + 168 : at + 168 + width].decode("latin-1").strip() for at in starts]
+        index = names.index(one_sheet(names, names, inquiry))
+        return data[: starts[0]] + data[starts[index] : [*starts, len(data)][index + 1]]
 
 
-def _require_end(file: BinaryIO, ending: str, name: str) -> None:
+def _require_end(file: BinaryIO, start: bytes, ending: str, name: str) -> None:
     """A newer Stata file closes with a tag, and a transport file is made of lines of 80 bytes."""
-    is_tagged, size = file.read(11) == b"<stata_dta>", file.seek(0, 2)
-    file.seek(max(0, size - 64))
-    if (is_tagged and b"</stata_dta>" not in file.read()) or (ending == "xport" and size % 80):
+    file.seek(max(0, (size := file.seek(0, io.SEEK_END)) - 64))
+    lacks_tag = start.startswith(b"<stata_dta>") and b"</stata_dta>" not in file.read()
+    if lacks_tag or (ending == "xport" and size % 80):
         raise _cut_off(name)
 
 
@@ -98,11 +152,6 @@ def _cut_off(name: str) -> DataProblem:
         f"“{name}” is cut off: it ends before its data do.",
         "Copy or download it again, or save it again from the program that made it.",
     )
-
-
-def _variable(name: str, about: Any) -> PackageColumn:
-    labels = about.variable_value_labels.get(name, {})
-    return PackageColumn(name, {as_text(code): as_text(label) for code, label in labels.items()})
 
 
 def _note_declared_missing(ranges: dict[str, list[dict[str, Any]]], inquiry: Inquiry) -> None:

@@ -27,15 +27,10 @@ _EMPTY_LINE = re.compile(r'\n[ \t,;|"]*(?=\n)')
 
 def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
     size = file.seek(0, io.SEEK_END)
-    encoding = inquiry.settle(ENCODING, inquiry[ENCODING] or _encoding(file, inquiry))
     file.seek(0)
-    try:
-        text = io.TextIOWrapper(file, encoding, newline="")  # a quoted cell may hold a line end
-    except LookupError:
-        raise DataProblem(
-            f"There is no encoding {quoted(encoding)}.",
-            f"Give {ENCODING.named()} one such as utf-8, utf-16, cp1252 or cp850.",
-        ) from None
+    encoding = settled_encoding(file.read(_DETECTED_BYTES + 1), inquiry)
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, newline="")  # a quoted cell may hold a line end
     lines = _lines(text)
     head = _head(lines, inquiry[SKIP_ROWS] or 0)
     if head and (line_end := re.search(r"\r?\n|\r", head[0])):
@@ -85,27 +80,34 @@ def detect_encoding(data: bytes, remembered: str = "") -> str | None:
         data.rstrip(b"\x1a"),  # DOS's end mark
         max_bytes=_DETECTED_BYTES,
         include_encodings=candidates,
-        no_match_encoding=code_page,
+        no_match_encoding="cp1252" if lookup_encoding(code_page) == "utf-8" else code_page,
         compat_names=False,
     )["encoding"]
     return "utf-8" if encoding == "ascii" else encoding  # so that any letter can be saved in it
 
 
-def _encoding(file: BinaryIO, inquiry: Inquiry) -> str:
-    file.seek(0)
-    encoding = detect_encoding(file.read(_DETECTED_BYTES + 1), inquiry.remembered_encoding)
+def settled_encoding(data: bytes, inquiry: Inquiry) -> str:
+    """The user's choice, or else the one that is detected."""
+    encoding = inquiry[ENCODING] or detect_encoding(data, inquiry.remembered_encoding)
     if encoding is None:
         raise DataProblem(
             f"“{inquiry.file_name}” is a binary or damaged file, not a table that can be read.",
-            "Choose a CSV, text, Excel, OpenDocument, SPSS, Stata or SAS file.",
+            "Choose a CSV, text, Excel, OpenDocument, Prism, SPSS, Stata or SAS file.",
         )
-    if encoding not in _UNICODE:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise DataProblem(
+            f"There is no encoding {quoted(encoding)}.",
+            f"Give {ENCODING.named()} one such as utf-8, utf-16, cp1252 or cp850.",
+        ) from None
+    if encoding not in _UNICODE and not inquiry[ENCODING]:
         inquiry.note(
             f"The file is not in UTF-8, and was read as {encoding}. If any letters look wrong, "
             f"choose the encoding{inquiry.hint(ENCODING)}.",
             about=Topic.FILE,
         )
-    return encoding
+    return inquiry.settle(ENCODING, encoding)
 
 
 def _lines(text: TextIO) -> Iterator[str]:
@@ -120,10 +122,14 @@ def _lines(text: TextIO) -> Iterator[str]:
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             row += error.object.count(b"\n", 0, error.start)
-        raise DataProblem(
-            f"Row {row} is not valid text in the encoding {text.encoding}.",
-            f"Choose the file's encoding, such as {ENCODING.named('cp1252')}, or save it as UTF-8.",
-        ) from None
+        raise wrong_encoding(f"Row {row}", text.encoding) from None
+
+
+def wrong_encoding(subject: str, encoding: str) -> DataProblem:
+    return DataProblem(
+        f"{subject} is not valid text in the encoding {encoding}.",
+        f"Choose the file's encoding, such as {ENCODING.named('cp1252')}, or save it as UTF-8.",
+    )
 
 
 def _head(lines: Iterator[str], skip: int) -> list[str]:

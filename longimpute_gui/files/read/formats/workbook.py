@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache, partial
@@ -15,19 +15,14 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import answer_of, read_cell
-from longimpute_gui.engine.sheet.editing.search import Place
 from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
 from longimpute_gui.files import limits
 from longimpute_gui.files.fill_names import FILLED_LOOK, FILLED_SHEET
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
-from longimpute_gui.files.read.formats.typed import as_text, damage_reported
-from longimpute_gui.files.read.formats.workbook_fills import (
-    filled_styles,
-    is_fill_list,
-    mark_filled,
-    styled_cells,
-)
-from longimpute_gui.files.read.formats.workbook_survey import WorkbookSurvey
+from longimpute_gui.files.read.formats.sheets import named_sheet
+from longimpute_gui.files.read.formats.typed import as_percentage, as_text, damage_reported
+from longimpute_gui.files.read.formats.workbook_fills import is_fill_list, mark_filled
+from longimpute_gui.files.read.formats.workbook_survey import WorkbookSurvey, format_signs
 from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
 from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
 from longimpute_gui.files.read.source import Source, padded
@@ -45,7 +40,6 @@ class _Worksheet:
     rows: Callable[[], Iterator[list[str]]]
     merged: Iterable[tuple[int, int, int]]  # first row, last row and column of merged cells
     survey: WorkbookSurvey
-    styled_as_filled: Callable[[], Collection[Place]] = set
 
 
 @dataclass(frozen=True)
@@ -74,7 +68,8 @@ def workbook_sources(
     def rows(page: _Worksheet) -> Iterator[list[str]]:
         with damage_reported(inquiry.file_name, _KIND):
             cells: Iterable[list[str]] = _unmerged(page)
-            if (styled := page.styled_as_filled()) or fill_list:
+            styled = {(row, at) for row, columns in page.survey.filled.items() for at in columns}
+            if styled or fill_list:
                 mark_filled(cells := list(cells), styled, fill_list, inquiry.fill)
             yield from cells
 
@@ -110,14 +105,7 @@ def _chosen(book: _Book, has_fill_list: bool, inquiry: Inquiry) -> dict[str, _Wo
     visible = [name for name in book.names if name not in book.hidden] or list(book.names)
     ours = (ABOUT_SHEET, FILLED_SHEET) if has_fill_list else (ABOUT_SHEET,)
     inquiry.plan.data_sheets = tuple(name for name in visible if name not in ours)
-    numbered = {str(number): name for number, name in enumerate(book.names, 1)}
-    known = numbered | {name.casefold(): name for name in book.names}
-    if wanted is not None and (wanted != ALL or ALL in book.names):
-        if (name := known.get(wanted.casefold())) is None:
-            raise DataProblem(
-                f"“{inquiry.file_name}” has no sheet {quoted(wanted)}.",
-                f"Choose from {listed([quoted(name) for name in book.names], most=20)}.",
-            )
+    if (wanted != ALL or ALL in book.names) and (name := named_sheet(book.names, inquiry)):
         return {name: book.page(name)}
     pages = ((name, book.page(name)) for name in inquiry.plan.data_sheets)
     with_data = (pair for pair in pages if _holds_data(pair[1]))
@@ -192,6 +180,11 @@ def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress:
 
     archive = ZipFile(file)
     limits.check_archive(archive)
+    if "xl/workbook.bin" in archive.namelist():  # its hidden rows and formats could not be told
+        raise DataProblem(
+            "This is an Excel binary workbook (.xlsb), which cannot be read.",
+            "Open it in Excel, and save it as .xlsx.",
+        )
     is_ods = "content.xml" in archive.namelist()
     if is_ods:
         surveys = workbook_survey.survey_ods(archive, progress)
@@ -217,11 +210,7 @@ def _zipped_book(file: BinaryIO, check_size: Callable[[Source], None], progress:
         sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
         ranges = [] if is_ods else sheet.merged_cell_ranges
         merged = [(top, bottom, left) for (top, left), (bottom, _) in ranges if bottom > top]
-        rows = partial(_calamine_rows, sheet, survey)
-        if is_ods:
-            return _Worksheet(rows, merged, survey)
-        styled = partial(styled_cells, archive, members[name], filled_styles(archive))
-        return _Worksheet(rows, merged, survey, styled)
+        return _Worksheet(partial(_calamine_rows, sheet, survey), merged, survey)
 
     hidden = (sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     return _Book(tuple(sheet.name for sheet in sheets), frozenset(hidden), page)
@@ -235,6 +224,9 @@ def _calamine_rows(sheet: Any, survey: WorkbookSurvey) -> Iterator[list[str]]:
     height = max(survey.rows, sheet.end[0] + 1)
     rows: Iterable[list[object]] = chain(sheet.iter_rows(preserve_errors=True), repeat([]))
     for index, values in enumerate(islice(rows, height)):
+        for column in survey.percentages.get(index, ()):
+            if 0 <= column - left < len(values) and type(share := values[column - left]) is float:
+                values[column - left] = as_percentage(share)
         cells = padded([""] * left + list(map(as_text, values)), width)
         for column, text in survey.texts.get(index, {}).items():
             cells[column] = text
@@ -249,14 +241,18 @@ def _old_excel_book(file: BinaryIO) -> _Book:
     )
 
     @cache
+    def signs(style: int) -> str:
+        return format_signs(book.format_map[book.xf_list[style].format_key].format_str or "")
+
     def is_duration(style: int) -> bool:
-        pattern = book.format_map[book.xf_list[style].format_key].format_str or ""
-        pattern = re.sub(r'"[^"]*"|\[[^\]hms]+\]', "", pattern.lower())
+        pattern = signs(style)
         return (":" in pattern and not re.search("[dy]", pattern)) or "[h" in pattern
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_NUMBER and "%" in signs(cell.xf_index):
+            return as_percentage(cell.value)
         is_date = cell.ctype == xlrd.XL_CELL_DATE
         if is_date and abs(cell.value) < 1000 and is_duration(cell.xf_index):
             return as_text(timedelta(days=cell.value))

@@ -4,58 +4,17 @@ Its list of filled values finds a cell by its row's ID and time, and shows if it
 Where that list is gone, or an ID was changed, the cell's blue, underlined style tells.
 """
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import pairwise
-from xml.etree import ElementTree
-from zipfile import ZipFile
 
-from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.cells import is_missing
-from longimpute_gui.files.fill_names import FILLED_HEADERS, FILLED_INK, FILLED_PAPER, added_column
+from longimpute_gui.files.fill_names import FILLED_HEADERS, added_column
 from longimpute_gui.files.read.filled_values import as_filled
-from longimpute_gui.files.read.formats.workbook_survey import blocks, column_number
 from longimpute_gui.files.read.inquiry import FillRecord
 
 Place = tuple[int, int]  # row and column, from 0
-_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*\bs=[\"'](\d+)[\"'][^>]*)(?<!/)>")
-_ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _HEADER_ROWS = 50  # titles may have been put above the header
-
-
-def filled_styles(archive: ZipFile) -> frozenset[int]:
-    """The numbers of an xlsx file's cell styles that look as filled values were written."""
-    if "xl/styles.xml" not in archive.namelist():
-        return frozenset()
-    if FILLED_INK.encode() not in (text := archive.read("xl/styles.xml")).upper():
-        return frozenset()
-    styles = ElementTree.fromstring(text)
-    fonts = {
-        str(number)
-        for number, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
-        if any(c.get("rgb", "").upper().endswith(FILLED_INK) for c in font.iterfind("{*}color"))
-        and any(line.get("val") != "none" for line in font.iterfind("{*}u"))
-    }
-    fills = {
-        str(number)
-        for number, fill in enumerate(styles.iterfind("{*}fills/{*}fill"))
-        if any(part.get("rgb", "").upper().endswith(FILLED_PAPER) for part in fill.iter())
-    }
-    return frozenset(
-        number
-        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if style.get("fontId") in fonts and style.get("fillId") in fills
-    )
-
-
-def styled_cells(archive: ZipFile, member: str, styles: Collection[int]) -> set[Place]:
-    return {
-        (int(address[2]) - 1, column_number(address[1]) - 1)
-        for block in (blocks(archive, member, b"row>", SILENT) if styles else ())
-        for attributes, style in _CELL.findall(block)
-        if int(style) in styles and (address := _ADDRESS.search(attributes))
-    }
 
 
 def is_fill_list(header: list[str]) -> bool:

@@ -1,10 +1,11 @@
 """A first look at a zipped workbook's XML, for what calamine would not tell or survive.
 
 calamine allocates the whole rectangle around a sheet's cells, and aborts the process if it cannot.
-It also knows nothing of hidden rows, and gives a formula with no saved value as an empty cell.
+It also knows nothing of hidden rows or of styles, and gives a formula with no saved value as an
+empty cell.
 
 openpyxl is no help. Its read-only mode knows nothing of hidden rows either, and a pass of it takes
-longer than all the rest of the reading.
+twice as long as all the rest of the reading.
 """
 
 import posixpath
@@ -13,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import lru_cache
 from itertools import product
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -20,22 +22,26 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.formats.typed import NO_RESULT, as_text
+from longimpute_gui.files.fill_names import FILLED_INK, FILLED_PAPER
+from longimpute_gui.files.read.formats.typed import NO_RESULT, as_percentage, as_text
 
 _BLOCK = 1_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^>]*)?(?<!/)>")
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)[^>]*(?<!/)>""")
+_STYLED = rb"""<(?:\w+:)?c(?=[^>]*\ss=["'](?:%b)["'])[^>]*?\sr=["']([A-Z]+)(\d+)[^>]*(?<!/)>"""
+_FORMULA = rb"<f[^<]*(?:</f>|/>)"  # a shared one is written out only in its first cell
 _UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*>%b(?:<v ?/>|<v></v>)?</c>' % _FORMULA
 )
 _SHARED = re.compile(rb' t="s"[^>]*><(?:\w+:)?v>(\d+)<')
 _ODS_TAG = re.compile(
     rb"<table:(table|table-column|table-row|table-cell|covered-table-cell)(\s[^>]*|/)?>"
 )
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
-_ZERO_RESULT = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^<]*</f><v>0</v>')
+_ZERO_RESULT = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*>%b<v>0</v>' % _FORMULA)
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(\s[^>]*?\bhidden=["'](?:1|true)[^>]*)>""")
 _ODS_HIDDEN = re.compile(rb"""visibility=["'](?:collapse|filter)""")
+_ODS_VALUE = re.compile(rb"""office:value=["']([^"']+)""")
 _ODS_DURATION = re.compile(rb"""time-value=["'](-?)P(?:(\d+)D)?T(\d+)H(\d+)M([\d.]+)S""")
 
 
@@ -45,6 +51,9 @@ class WorkbookSurvey:
     columns: int = 0
     # By row and column, counted from 0: the text of cells that calamine would misread.
     texts: defaultdict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
+    # By row, the columns of the cells that are styled so.
+    percentages: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    filled: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
 
@@ -102,6 +111,7 @@ def survey_xlsx(
     archive: ZipFile, member: str, text_sizes: list[int], progress: Progress
 ) -> WorkbookSurvey:
     survey = WorkbookSurvey()
+    percent_styles, filled_styles = _styles(archive)
     cells = text_bytes = rows = formulas = 0
     uncomputed: list[tuple[bytes, bytes]] = []
     zeros: list[tuple[bytes, bytes]] = []
@@ -124,7 +134,9 @@ def survey_xlsx(
         text_bytes += sum(text_sizes[int(number)] for number in _SHARED.findall(block))
         limits.check_bytes(text_bytes)
         _find_hidden_lines(block, survey)
-        if count := block.count(b"</f>"):
+        _find_styled(block, percent_styles, survey.percentages)
+        _find_styled(block, filled_styles, survey.filled)
+        if count := block.count(b"<f>") + block.count(b"<f "):
             uncomputed += _UNCOMPUTED.findall(block)
             if len(zeros) == formulas:
                 zeros += _ZERO_RESULT.findall(block)
@@ -135,6 +147,45 @@ def survey_xlsx(
     for column, row in uncomputed:
         survey.texts[int(row) - 1][column_number(column) - 1] = NO_RESULT
     return survey
+
+
+def format_signs(number_format: str) -> str:
+    """An Excel number format without its literal text, colours and conditions."""
+    return re.sub(r'"[^"]*"|[\\_*].|\[[^\]hms]+\]', "", number_format.lower())
+
+
+def _styles(archive: ZipFile) -> tuple[list[int], list[int]]:
+    """The numbers of the styles of percentages, and of the values that this program filled."""
+    if "xl/styles.xml" not in archive.namelist():
+        return [], []
+    root = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = {"9": "0%", "10": "0.00%"}  # built in
+    for each in root.iterfind("{*}numFmts/{*}numFmt"):
+        codes[each.get("numFmtId", "")] = format_signs(each.get("formatCode", ""))
+    fonts = {
+        str(number)
+        for number, font in enumerate(root.iterfind("{*}fonts/{*}font"))
+        if _has_colour(font, FILLED_INK)
+        and any(u.get("val") != "none" for u in font.iterfind("{*}u"))
+    }
+    papers = enumerate(root.iterfind("{*}fills/{*}fill"))
+    fills = {str(number) for number, fill in papers if _has_colour(fill, FILLED_PAPER)}
+    styles = list(enumerate(root.iterfind("{*}cellXfs/{*}xf")))
+    return (
+        [n for n, style in styles if "%" in codes.get(style.get("numFmtId", ""), "")],
+        [n for n, style in styles if style.get("fontId") in fonts and style.get("fillId") in fills],
+    )
+
+
+def _has_colour(element: ElementTree.Element, colour: str) -> bool:
+    return any(part.get("rgb", "").upper().endswith(colour) for part in element.iter())
+
+
+def _find_styled(block: bytes, styles: list[int], found: defaultdict[int, list[int]]) -> None:
+    if styles:
+        pattern = _STYLED % "|".join(map(str, styles)).encode()
+        for column, row in re.findall(pattern, block):
+            found[int(row) - 1].append(column_number(column) - 1)
 
 
 def _find_hidden_lines(block: bytes, survey: WorkbookSurvey) -> None:
@@ -155,6 +206,7 @@ def declared_size(start: bytes) -> tuple[int, int]:
     return (int(extent[2]), column_number(extent[1])) if extent else (0, 0)
 
 
+@lru_cache(maxsize=1024)
 def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters.upper()[:8]:
@@ -162,10 +214,16 @@ def column_number(letters: bytes) -> int:
     return number
 
 
-def _duration(match: re.Match[bytes]) -> str:
-    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-    length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
-    return as_text(-length if match[1] else length)
+def _ods_text(attributes: bytes) -> str:
+    """The text of a cell that calamine would misread, and otherwise none."""
+    if duration := _ODS_DURATION.search(attributes):  # it stops at 24 hours
+        days, hours, minutes, seconds = (float(part or 0) for part in duration.groups()[1:])
+        length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        return as_text(-length if duration[1] else length)
+    if b'"percentage"' in attributes and (share := _ODS_VALUE.search(attributes)):
+        return as_percentage(float(share[1]))
+    is_bare = attributes.endswith(b"/") and b"value-type=" not in attributes
+    return NO_RESULT if is_bare and b"formula=" in attributes else ""
 
 
 def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
@@ -192,10 +250,10 @@ def survey_ods(archive: ZipFile, progress: Progress) -> list[WorkbookSurvey]:
                     surveys[-1].hidden_rows.update(range(top + 1, min(bottom, top + 1000) + 1))
             else:
                 column += times
-                if duration := _ODS_DURATION.search(attributes):  # calamine stops at 24 hours
+                if text := _ods_text(attributes):
                     surveys[-1].reach(bottom, column)
                     for row, position in product(range(top, bottom), range(column - times, column)):
-                        surveys[-1].texts[row][position] = _duration(duration)
+                        surveys[-1].texts[row][position] = text
                 if b"value" in attributes or b"formula" in attributes:
                     surveys[-1].reach(bottom, column)
                     if (copies := times * (bottom - top)) > 1:
