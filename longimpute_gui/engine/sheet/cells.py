@@ -102,6 +102,8 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
         # `float` would accept these.
         refused = "_" if "." in decimal_marks else "[_.]"
         quick = ["?" if re.search(refused, text) else text for text in quick]
+    if "%" in together:
+        quick = [text.removesuffix("%") or text for text in quick]
     if "," in together and "," in decimal_marks:
         quick = [text.replace(",", ".") for text in quick]
     try:

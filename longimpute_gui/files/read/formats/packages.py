@@ -97,7 +97,9 @@ def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) ->
         if dates := dates_as_text(values, ending, about.original_variable_types.get(name) or ""):
             return dates
         if kind == "float":  # the fewest digits that give these four bytes: 20.3, not 20.299999
-            values = np.array(values, np.float32).astype(str).astype(float).tolist()
+            distinct, places = np.unique(np.array(values, np.float32), return_inverse=True)
+            texts = list(map(as_text, distinct.astype(str).astype(float).tolist()))
+            return map(texts.__getitem__, places.tolist())
         return map(as_text, values)
 
     def part(most: int) -> Iterator[list[str]]:

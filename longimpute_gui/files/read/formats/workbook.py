@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache, partial
-from itertools import chain, islice, repeat
+from itertools import chain, count, islice, repeat
 from typing import Any, BinaryIO
 from zipfile import ZipFile
 
@@ -224,13 +224,17 @@ def _calamine_rows(sheet: Any, survey: WorkbookSurvey) -> Iterator[list[str]]:
     height = max(survey.rows, sheet.end[0] + 1)
     rows: Iterable[list[object]] = chain(sheet.iter_rows(preserve_errors=True), repeat([]))
     for index, values in enumerate(islice(rows, height)):
-        for column in survey.percentages.get(index, ()):
-            if 0 <= column - left < len(values) and type(share := values[column - left]) is float:
-                values[column - left] = as_percentage(share)
-        cells = padded([""] * left + list(map(as_text, values)), width)
+        texts = map(as_text, values)
+        if shares := set(survey.percentages.get(index, ())):
+            texts = map(_as_share_or_text, values, (n in shares for n in count(left)))
+        cells = padded([""] * left + list(texts), width)
         for column, text in survey.texts.get(index, {}).items():
             cells[column] = text
         yield cells
+
+
+def _as_share_or_text(value: object, is_share: bool) -> str:
+    return as_percentage(value) if is_share and type(value) is float else as_text(value)
 
 
 def _old_excel_book(file: BinaryIO) -> _Book:
