@@ -1,6 +1,7 @@
 """What a format's own rules decide: units in styles, calendars, precision and encodings."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -89,17 +90,12 @@ def test_a_shared_formula_with_no_saved_value_is_named(read, saved):
 
 
 def test_a_formula_with_no_saved_value_in_an_ods_file(read):
-    end = b"</table:table-row>"
-    cell = b'<table:table-cell table:formula="of:=1+1"%b'
-    gap = b'<table:table-cell table:number-columns-repeated="2"/>'
-    row = b"<table:table-row>" + gap + b"%b</table:table-row>"
     data = (DATA / "formats" / "clean.ods").read_bytes()
-    unsaved = replaced(data, "content.xml", end, end + row % (cell % b"/>"))
-    assert NO_RESULT in said(read(unsaved))
-    blank = replaced(
-        data, "content.xml", end, end + row % (cell % b"><text:p/></table:table-cell>")
-    )
-    assert NO_RESULT not in said(read(blank))
+    content = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    old = re.search(rb'<[^<]*value="30.1".*?</table:table-cell>', content)[0]
+    for ending, value in ((b"/>", NO_RESULT), (b"><text:p/></table:table-cell>", None)):
+        cell = b'<table:table-cell table:formula="of:=A1"' + ending
+        assert by_time(read(replaced(data, "content.xml", old, cell)).sheet)[6][0] == value
 
 
 def test_imputations_from_spss_open_as_their_original():
