@@ -86,7 +86,7 @@ def read_cell(text: str, decimal_marks: str = ".,") -> tuple[float, State]:
         return math.nan, State.MISSING
     if "." in text and "." not in decimal_marks:
         return math.nan, State.UNREADABLE
-    state, plain = split_limit(text.strip().replace("−", "-"))
+    state, plain = split_limit(text.strip().replace("−", "-").removesuffix("%").rstrip())
     if "," in decimal_marks:
         plain = plain.replace(",", ".")
     if _NUMBER.fullmatch(plain) and math.isfinite(number := float(plain)):
@@ -102,6 +102,8 @@ def read_cells(texts: Sequence[str], decimal_marks: str = ".,") -> tuple[Floats,
         # `float` would accept these.
         refused = "_" if "." in decimal_marks else "[_.]"
         quick = ["?" if re.search(refused, text) else text for text in quick]
+    if "%" in together:
+        quick = [text.removesuffix("%") or text for text in quick]
     if "," in together and "," in decimal_marks:
         quick = [text.replace(",", ".") for text in quick]
     try:
