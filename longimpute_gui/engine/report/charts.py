@@ -117,6 +117,7 @@ class Counts:
     subjects: int | None = None  # in the model; None where each point rests on its own count
     feature: Feature = Feature.MAIN
     note: str = ""
+    units: str = ""  # such as "8 litters", where those are what counts
 
 
 @dataclass(frozen=True, eq=False)

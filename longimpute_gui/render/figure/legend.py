@@ -88,7 +88,8 @@ def level_entries(
 
 def with_count(name: str, counts: Counts) -> str:
     sizes = [counts.subjects] if counts.subjects else np.unique(counts.counts).astype(int).tolist()
-    n = "n = " + "–".join(dict.fromkeys(f"{size:,}" for size in sizes[:1] + sizes[-1:]))
+    span = "–".join(dict.fromkeys(f"{size:,}" for size in sizes[:1] + sizes[-1:]))
+    n = f"n = {counts.units or span}"
     return f"{name} ({n})" if name else n
 
 

@@ -70,13 +70,7 @@ def question_table(fitted: Fitted, answers: Answers) -> Table:
     fields = [names, numbers("n", [counts.get(name, np.nan) for name in names.values], Style.EXACT)]
     who = "subjects"
     if (clusters := fitted.analysed.clusters) is not None:
-        who, nesting = clusters.member.many, fitted.analysed.units
-        of_groups = dict(zip(counts, nesting.clusters.tolist(), strict=True))
-        if nesting.has_replicates:
-            units = [of_groups.get(name, np.nan) for name in names.values]
-            fields.insert(1, numbers(clusters.noun.many.capitalize(), units, Style.EXACT))
-        else:
-            who = clusters.noun.many
+        who = (clusters.member if fitted.analysed.units.has_replicates else clusters.noun).many
     values = [each for each in answers.usual if each.question.times == end]
     if question.kind is CHANGE and values and not fitted.settings[RELATIVE]:
         own = values[0].of(fitted.each_group)

@@ -21,6 +21,7 @@ class Measured:
     moments: Moments  # with limits in the place of the values beyond them
     below: Mask  # some value lies below its limit
     above: Mask
+    units: tuple[str, ...]  # per group, its clusters in words
 
     @classmethod
     def of(cls, study: Study, values: Floats) -> "Measured":
@@ -30,7 +31,10 @@ class Measured:
         below = above = np.zeros(moments.means.shape, dtype=bool)
         if study.censoring is not None:
             below, above = (_per_time(study, each).means > 0 for each in beyond_limits(study))
-        return cls(np.broadcast_to(times, below.shape), moments, below, above)
+        units = ("",) * study.group_count
+        if study.clusters is not None:
+            units = tuple(map(study.clusters.noun.counted, study.units.clusters.tolist()))
+        return cls(np.broadcast_to(times, below.shape), moments, below, above, units)
 
     def seen(self, group: int) -> Ints:
         """The times with a mean. Limits on both sides leave it unknown."""
@@ -43,7 +47,8 @@ class Measured:
 
     def counts(self, group: int, subjects: int | None = None) -> Counts:
         seen = self.seen(group)
-        return Counts(self.times[group, seen], self.moments.counts[group, seen], group, subjects)
+        x, counts = self.times[group, seen], self.moments.counts[group, seen]
+        return Counts(x, counts, group, subjects, units=self.units[group])
 
 
 def _per_time(study: Study, numbers: Floats) -> Moments:
