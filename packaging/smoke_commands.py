@@ -54,7 +54,10 @@ def commands() -> list[list[str]]:
     first = f"impute {STUDY} --out {PROJECT}"
     lines = (first, *_reading(), *_writing(), *_methods(), *_designs(), *_figures(), *_examples())
     return [
-        [*words, *(() if words[0] in ("convert", "describe", "predict") else ("--seed", "1"))]
+        [
+            *words,
+            *(() if words[0] in ("convert", "describe", "predict", "plan") else ("--seed", "1")),
+        ]
         for words in map(shlex.split, lines)
     ]
 
@@ -90,6 +93,9 @@ def _methods() -> Iterator[str]:
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --report compare.html"
     yield f"predict {_CHICKS} --subject 16 --report predict.html --graph predict.png"
+    yield f"plan {_CHICKS} --difference 50 --report plan.html --graph plan.png"
+    yield f"fit {_CHICKS} --endpoint 150 --report endpoint.html --graph endpoint.png"
+    yield f"fit {_CHICKS} --question peak --relative percent --plot waterfall --graph peak.png"
 
 
 def _designs() -> Iterator[str]:

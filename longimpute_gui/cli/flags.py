@@ -120,6 +120,7 @@ _ALL = (
     Subcommand("fit", "fit the average growth curve", Task.FIT),
     Subcommand("compare", "find which imputation method suits these data", Task.COMPARE),
     Subcommand("predict", "predict a subject, among its group's centiles", Task.PREDICT),
+    Subcommand("plan", "work out the next study's size, with this as its pilot", Task.PLAN),
 )
 COMMANDS = {command.name: command for command in _ALL}
 

@@ -19,6 +19,17 @@ from longimpute_gui.files.write.table_writer import TABLE_FORMATS, subject_table
 from longimpute_gui.render import graph_export, graph_parts, graph_style
 from longimpute_gui.render.graph_plots import chosen_graphs, plots_of
 
+_PLOT_NEEDS: dict[str, str] = {
+    PlotKind.DIFFERENCE: (
+        "This analysis has one group, so there is no difference to plot. Add groups."
+    ),
+    PlotKind.DOTS: "This analysis has no number per subject to plot. Give --each-subject.",
+    PlotKind.WATERFALL: (
+        "A waterfall needs each subject's change. Give --relative, or --each-subject."
+    ),
+    PlotKind.SURVIVAL: "Survival curves need an endpoint. Give --endpoint.",
+}
+
 
 @dataclass(frozen=True)
 class Outputs:
@@ -51,19 +62,16 @@ class Outputs:
             raise DataProblem(message + "\n", "Or save the report as .html or .docx.")
         # A figure's number means the same whichever plot a project was saved with.
         is_given = {graph_style.PLOT.name, flags.FIGURE.name} & settings.values.keys()
-        plot = settings[graph_style.PLOT] if is_given else None
+        plot = (settings[graph_style.PLOT] or "") if is_given else None
         return cls(data, report, graph, subjects, settings[flags.FIGURE], plot, drawing)
 
     def looks(self, report: Report, saved: Mapping[str, Settings]) -> dict[str, Settings]:
         """The graph settings by graph: a project's `saved` ones, overridden by the flags."""
         looks, shared = dict(saved), saved.get(graph_style.SHARED_KEY, Settings())
         if self.plot is not None:
-            if self.plot == PlotKind.DIFFERENCE and self.plot not in plots_of(report.graphs):
-                raise DataProblem(
-                    "This analysis has one group, so there is no difference to plot.",
-                    "Choose another plot (--plot).",
-                )
-            looks[graph_style.SHARED_KEY] = shared.with_value(graph_style.PLOT, self.plot)
+            if self.plot in _PLOT_NEEDS and self.plot not in plots_of(report.graphs):
+                raise DataProblem(_PLOT_NEEDS[self.plot], "Or choose another plot (--plot).")
+            looks[graph_style.SHARED_KEY] = shared.with_value(graph_style.PLOT, self.plot or None)
         if self.graph or (self.drawing.values and report.graphs):
             graph = self._chosen(report, looks)
             own = saved.get(graph.key, Settings())

@@ -74,7 +74,7 @@ def fit(
 
 
 def _columns(options: dict[str, Any]) -> dict[str, Iterable[object]]:
-    """Takes the values of factor, unit and covariates out of `options`, and leaves their names there."""
+    """Takes the design's columns out of `options`, and leaves their names there."""
     columns = {}
     for name in (FACTOR.name, CLUSTER.name):
         given = options.get(name)

@@ -176,6 +176,49 @@ class Cluster:
 
 
 @dataclass(frozen=True)
+class EndpointSubject:
+    subject: str
+    group: str | None
+    time: float
+    event: bool  # otherwise it was last seen then, without the endpoint
+
+
+@dataclass(frozen=True)
+class EndpointGroup:
+    group: str | None
+    n: int
+    events: int
+    median: float | None  # None where it is not reached
+    median_lower: float | None
+    median_upper: float | None
+    restricted_mean: float
+    restricted_mean_se: float  # the usual one, with no allowance for clusters or a small group
+
+
+@dataclass(frozen=True)
+class LogRankRecord:
+    statistic: float
+    df: int
+    p: float
+
+
+@dataclass(frozen=True)
+class EndpointComparison:
+    group: str
+    versus: str
+    p: float | None  # adjusted for the number of comparisons
+    p_unadjusted: float | None
+
+
+@dataclass(frozen=True)
+class EndpointRecord:
+    subjects: tuple[EndpointSubject, ...]
+    groups: tuple[EndpointGroup, ...]
+    logrank: LogRankRecord | None
+    comparisons: tuple[EndpointComparison, ...]
+
+
+@dataclass(frozen=True)
 class Fit:
     model: str
     impute: str | None
@@ -201,6 +244,7 @@ class Fit:
     parameters: tuple[Parameter, ...] = ()
     subjects: tuple[Subject, ...] = ()
     cluster: Cluster | None = None  # the independent unit, unless each row is one
+    endpoint: EndpointRecord | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,6 @@ from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
     Chart,
-    Counts,
     Feature,
     Graph,
     Layer,
@@ -54,8 +53,9 @@ def caption_of(graph: Graph, settings: Settings) -> str:
     if style.LOG_PART not in hidden:
         sentences += _log_sentences(layers, graph_parts.log_offset(graph))
     sentences.append(graph.caption)
-    if settings[style.COUNTS] == "axis" and any(isinstance(x, Counts) for x in layers):
-        sentences.append("The rows under the axis give the numbers measured.")
+    if counts := graph_parts.counts_under_axis(layers, settings):
+        who = "at risk" if counts[0].at_risk else "measured"
+        sentences.append(f"The rows under the axis give the numbers {who}.")
     sentences += _notes([x for x in layers if isinstance(x, Significance)])
     caption = " ".join(filter(None, sentences))
     if not settings[style.TYPESET]:

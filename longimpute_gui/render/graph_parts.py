@@ -12,6 +12,7 @@ from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
     Chart,
+    Counts,
     Feature,
     Graph,
     Layer,
@@ -22,6 +23,7 @@ from longimpute_gui.engine.report.charts import (
 )
 from longimpute_gui.render.graph_style import (
     CAPS_PART,
+    COUNTS,
     GRID_PART,
     HIDE,
     LOG_PART,
@@ -36,6 +38,8 @@ from longimpute_gui.render.graph_style import (
     named_parts,
     with_part,
 )
+
+MOST_COUNTED_SERIES = 6  # whose n is given unasked
 
 
 def charts_of(graph: Graph) -> tuple[Chart, ...]:
@@ -52,6 +56,17 @@ def series_of(graph: Graph) -> tuple[str, ...]:
 
 def is_map(graph: Graph) -> bool:
     return any(isinstance(layer, CellMap) for layer in layers_of(graph))
+
+
+def is_by_series(graph: Graph) -> bool:
+    """Whether each series has a place of its own on the axis, which names it."""
+    return isinstance(graph, Chart) and bool(graph.series) and graph.x_categories == graph.series
+
+
+def counts_under_axis(layers: Iterable[Layer], settings: Settings) -> list[Counts]:
+    counts = [layer for layer in layers if isinstance(layer, Counts)]
+    is_usual = len(counts) <= MOST_COUNTED_SERIES and all(each.at_risk for each in counts)
+    return counts if settings[COUNTS] == "axis" or (settings[COUNTS] == "auto" and is_usual) else []
 
 
 def is_captioned(graph: Graph) -> bool:
@@ -85,7 +100,9 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
         by_default.add(TITLE_PART)
     if all(chart.log_offset is None for chart in charts):
         by_default.add(LOG_PART)
-    if not (any(chart.x_categories for chart in charts) and _has_bars(graph)):
+    if not (any(chart.x_categories for chart in charts) and _has_bars(graph)) or is_by_series(
+        graph
+    ):
         by_default.add(SPREAD_PART)
     hidden = (by_default - named_parts(settings, SHOW)) | named_parts(settings, HIDE)
     if settings[Y_LOG]:

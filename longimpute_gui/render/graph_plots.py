@@ -13,18 +13,22 @@ _KINDS = {kind.value: kind for kind in PlotKind} | {"differences": PlotKind.DIFF
 
 def plots_of(graphs: Sequence[Graph]) -> dict[PlotKind, Graph]:
     """The plots among a run's graphs, by kind. Only a fit has any."""
-    if not graphs or not isinstance(curve := graphs[0], Chart) or curve.key != PlotKind.CURVE:
-        return {}
-    every = (*graphs, *curve.alternatives)
+    curve = _curve(graphs)
+    every = () if curve is None else (*graphs, *curve.alternatives)
     return {_KINDS[graph.key]: graph for graph in every if graph.key in _KINDS}
 
 
+def _curve(graphs: Sequence[Graph]) -> Chart | None:
+    return next((g for g in graphs if isinstance(g, Chart) and g.key == PlotKind.CURVE), None)
+
+
 def chosen_graphs(graphs: Sequence[Graph], graph_settings: Mapping[str, Settings]) -> list[Graph]:
-    """The graphs with the chosen plot first. If it was among them, the curve takes its place."""
-    main = plots_of(graphs).get(PlotKind(graph_settings.get(SHARED_KEY, Settings())[PLOT]))
-    if main is None:
+    """The graphs with the chosen plot first. It takes the curve's place, unless it has its own."""
+    kind = graph_settings.get(SHARED_KEY, Settings())[PLOT]
+    if kind is None or (main := plots_of(graphs).get(PlotKind(kind))) is None:
         return list(graphs)
-    return [main, *(graphs[0] if graph is main else graph for graph in graphs[1:])]
+    replaced = main if main in graphs else _curve(graphs)
+    return [main, *(graphs[0] if graph is replaced else graph for graph in graphs[1:])]
 
 
 def with_chosen_plot(report: Report, graph_settings: Mapping[str, Settings]) -> Report:

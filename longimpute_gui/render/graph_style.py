@@ -86,18 +86,22 @@ Y_LOG = Option(
     "A logarithmic vertical axis. A fit on the log scale has it unless --hide log is given.",
     False,
 )
-PLOT = Option(
+PLOT = Option[str | None](
     "plot",
     Kind.CHOICE,
     "Plot",
     "The main figure, in the report and for --graph.",
-    PlotKind.CURVE.value,
+    None,
+    unset="That of the question",
     choices=(
         Choice(PlotKind.CURVE.value, "Curve"),
         Choice(PlotKind.MEAN_SEM.value, "Mean ± SEM"),
         Choice(PlotKind.MEAN_SD.value, "Mean ± SD"),
         Choice(PlotKind.SUBJECTS.value, "Subjects"),
         Choice(PlotKind.DIFFERENCE.value, "Difference"),
+        Choice(PlotKind.DOTS.value, "Dots"),
+        Choice(PlotKind.WATERFALL.value, "Waterfall"),
+        Choice(PlotKind.SURVIVAL.value, "Survival"),
     ),
 )
 COUNTS = Option(

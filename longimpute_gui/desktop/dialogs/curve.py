@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any, cast
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
@@ -35,7 +37,6 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
@@ -48,12 +49,23 @@ from longimpute_gui.engine.common.shared_options import (
     TITLE,
 )
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
+from longimpute_gui.engine.study.endpoints import (
+    CENSOR_DEATHS,
+    DEATH,
+    ENDPOINT,
+    death_times,
+    likely_endpoint,
+)
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 AS_IN_SHEET = "as in the sheet"  # in place of a method's name
 _SHAPE = (CURVE, FLOOR, DEGREE)
-_ALSO_REPORT = ((REACHES,), (INHIBITION, PEAK, EACH_SUBJECT), tuple(additions(Task.FIT)))
+_ALSO_REPORT = (
+    (ENDPOINT, CENSOR_DEATHS, REACHES),
+    (INHIBITION, PEAK, EACH_SUBJECT),
+    tuple(additions(Task.FIT)),
+)
 _PARTS = [[option.name for option in part] for part in (_SHAPE, *_ALSO_REPORT)]
 _NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
 
@@ -150,6 +162,7 @@ class CurveDialog(MethodDialog):
         self._needed_label = plain_label("This model needs complete data. For the missing values:")
         self.fill_fold = Fold("Fill the missing values first", self._optional)
         self.shapes = ShapePicker()
+        self._likely_endpoint = cache(likely_endpoint)
         self.unit = UnitQuestion(design_columns(study))
         methods = MethodList(MODELS, last.model)
         super().__init__(
@@ -205,13 +218,15 @@ class CurveDialog(MethodDialog):
         return [option for option in super().shown_options() if option not in hidden]
 
     def refresh(self) -> None:
-        grouping = {option.name: self.form.value(option) for option in (GROUPS, FACTOR)}
-        if not grouping[GROUPS.name]:
-            del grouping[FACTOR.name]
-        self.unit.ask_of(self.study, Settings(grouping))
+        self.unit.ask_of(self.study, self.form)
         super().refresh()
         study, needed = self.study, self.fill_choice is self._needed
         incomplete = bool(study.missing.any())
+        likely = self._likely_endpoint(study)
+        offer = "Deaths are marked: try death" if likely == DEATH else f"Subjects left at {likely}"
+        self.form.hint(
+            ENDPOINT.name, offer if likely else ENDPOINT.unset, [likely] if likely else []
+        )
         self._needed_label.setVisible(incomplete and needed)
         self._needed.setVisible(incomplete and needed)
         self.fill_fold.setVisible(incomplete and not needed)
@@ -229,11 +244,16 @@ class CurveDialog(MethodDialog):
         shape = SHAPES.get(value(CURVE))
         has_floor = shape is not None and shape.takes_floor
         grouped = self.study.group_count > 1 and value(GROUPS)
+        likely = self._likely_endpoint(self.study)
+        has_deaths = not np.isnan(death_times(self.study)).all()
         applies: dict[Option[Any], bool] = {
             DEGREE: shape is None,
             FLOOR_AT: has_floor and not value(FLOOR),
             RATIOS: shape is not None and grouped,
             INHIBITION: grouped,
+            # Where subjects leave on passing a value, their own times say more than the curve's.
+            REACHES: bool(value(REACHES)) or likely in (None, DEATH),
+            CENSOR_DEATHS: value(ENDPOINT) not in (None, DEATH) and has_deaths,
             PEAK: not has_floor,  # a sigmoid's is among its parameters
         }
         return [option for option, holds in applies.items() if not holds]

@@ -8,10 +8,12 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import ShortList, plain_label
+from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
-from longimpute_gui.engine.common.design_options import CLUSTER
+from longimpute_gui.engine.common.design_options import CLUSTER, FACTOR
 from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.study.observed import unit_total
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.units import Units, units_of
@@ -43,7 +45,10 @@ class UnitQuestion(StudyQuestion):
         self._chosen = remembered(settings, CLUSTER)
         self.answers.setCurrentIndex(max(self.answers.findData(self._chosen), 0))
 
-    def ask_of(self, study: Study, settings: Settings) -> None:
+    def ask_of(self, study: Study, form: OptionForm) -> None:
+        has_groups = form.value(GROUPS)
+        factor = form.value(FACTOR) if has_groups else None
+        settings = Settings({GROUPS.name: has_groups, FACTOR.name: factor})
         question = ""
         answers: dict[str | None, str] = {None: CLUSTER.unset}
         with suppress(DataProblem):  # the dialog shows it

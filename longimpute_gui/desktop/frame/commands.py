@@ -57,6 +57,10 @@ class Commands:
             "&Predict a subject…",
             words="The values to expect of the selected row, drawn on its group's centiles.",
         )
+        self.plan = make(
+            "The next study's si&ze…",
+            words="How many subjects the next study needs, with a paragraph for a grant.",
+        )
         self.compare = make(
             "&Compare methods",
             "",
@@ -97,7 +101,7 @@ class Commands:
 
     def enable(self, has_data: bool, from_data_file: bool, busy: bool) -> None:
         analyses = (self.describe, self.fill, self.curve, self.compare, self.assumptions)
-        for action in (*analyses, self.predict, self.supplements):
+        for action in (*analyses, self.predict, self.plan, self.supplements):
             action.setEnabled(has_data and not busy)
         self.export_data.setEnabled(has_data)
         self.correct.setEnabled(from_data_file)

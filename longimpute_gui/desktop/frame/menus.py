@@ -44,7 +44,7 @@ def fill_menu_bar(
         "&Data": grid.data_actions,
         "&Analysis": [
             *(commands.describe, commands.compare, None),
-            *(commands.fill, commands.curve, commands.predict, None),
+            *(commands.fill, commands.curve, commands.predict, commands.plan, None),
             *(commands.assumptions, after_supplements, commands.cancel),
         ],
         "&Results": results.graph_actions,

@@ -134,6 +134,7 @@ class MainWindow(QMainWindow):
             commands.fill: partial(analysing.ask, Task.IMPUTE),
             commands.curve: partial(analysing.ask, Task.FIT),
             commands.predict: lambda: analysing.predict(self.grid.view.cursor_place[0]),
+            commands.plan: lambda: analysing.plan(self.results.current_run),
             commands.assumptions: lambda: analysing.compare_assumptions(self.results.current_run),
             commands.cancel: analysing.cancel,
             commands.switch_pane: self.panes.switch,

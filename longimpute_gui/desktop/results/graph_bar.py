@@ -22,6 +22,9 @@ _PLOT_HINTS = {
     PlotKind.MEAN_SD: "The observed means with their standard deviations, joined by lines",
     PlotKind.SUBJECTS: "Every subject, in a panel per group",
     PlotKind.DIFFERENCE: "The difference from the control, or between each pair of groups",
+    PlotKind.DOTS: "Each subject's own answer to the question, with the groups' estimates",
+    PlotKind.WATERFALL: "Each subject's own change as a bar, from the highest to the lowest",
+    PlotKind.SURVIVAL: "Kaplan–Meier curves of the time to the endpoint",
 }
 
 _Item = tuple[QWidget, int]  # with the gap after it

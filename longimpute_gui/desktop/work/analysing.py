@@ -92,6 +92,16 @@ class Analysing(Background):
         )
         self.ask(Task.PREDICT)
 
+    def plan(self, shown: Run | None) -> None:
+        """Asks about the next study, and proposes the question and the design of the shown fit."""
+        from longimpute_gui.engine.analyses.plan.options import PLAN_OPTIONS
+
+        if shown is not None and shown.request.task is Task.FIT:
+            own = self.asking.proposal(Task.PLAN).settings.only(PLAN_OPTIONS).values
+            values = {**shown.request_on(self._document.sheet).settings.values, **own}
+            self.asking.remember(Request(Task.PLAN, settings=Settings(values)))
+        self.ask(Task.PLAN)
+
     def survey(self, task: Task) -> None:
         """Starts an analysis with no dialog, on the design that the sheet declares."""
         from longimpute_gui.engine.analyses.declared import with_declared

@@ -24,7 +24,7 @@ from longimpute_gui.engine.study.study import Study
 
 if TYPE_CHECKING:
     from longimpute_gui.desktop.dialogs.method import MethodDialog, Studies
-    from longimpute_gui.desktop.dialogs.predict import PredictDialog
+    from longimpute_gui.desktop.dialogs.request import RequestDialog
 
 
 class Asking(QObject):
@@ -99,9 +99,10 @@ class Asking(QObject):
         self.asked = {}
         self._sheets = {task: _declared(project.sheet) for task in project.requests}
 
-    def _dialog(self, last: Request) -> "MethodDialog | PredictDialog | None":
+    def _dialog(self, last: Request) -> "MethodDialog | RequestDialog | None":
         from longimpute_gui.desktop.dialogs.curve import CurveDialog
         from longimpute_gui.desktop.dialogs.fill import FillDialog
+        from longimpute_gui.desktop.dialogs.plan import PlanDialog
         from longimpute_gui.desktop.dialogs.predict import PredictDialog
 
         if (studied := self._studied(last.settings)) is None:
@@ -110,6 +111,8 @@ class Asking(QObject):
         if last.task is Task.FIT:
             fill = current_fill(self._document, last.settings[VARIABLE])
             return CurveDialog(study, last, fill, self._window, outcomes)
+        if last.task is Task.PLAN:
+            return PlanDialog(study, last, self._window, outcomes)
         if last.task is Task.PREDICT:
             return PredictDialog(study, last, self._window, outcomes)
         return FillDialog(study, last, self._window, outcomes)

@@ -6,6 +6,7 @@ from longimpute_gui.engine.analyses.describe import summary
 from longimpute_gui.engine.analyses.diagnostics import fit_checks
 from longimpute_gui.engine.analyses.fit import growth_curve
 from longimpute_gui.engine.analyses.impute import fill
+from longimpute_gui.engine.analyses.plan import size
 from longimpute_gui.engine.analyses.predict import prediction
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.analyses.sensitivity import tipping
@@ -17,6 +18,7 @@ ANALYSES: dict[Task, tuple[Analysis, ...]] = {
     Task.FIT: (growth_curve.ANALYSIS, tipping.ANALYSIS, fit_checks.ANALYSIS),
     Task.COMPARE: (comparison.ANALYSIS,),
     Task.PREDICT: (prediction.ANALYSIS,),
+    Task.PLAN: (size.ANALYSIS,),
 }
 
 

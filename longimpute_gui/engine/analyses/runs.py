@@ -21,6 +21,7 @@ class Task(StrEnum):
     DESCRIBE = "describe"
     COMPARE = "compare"
     PREDICT = "predict"
+    PLAN = "plan"
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,6 @@ from longimpute_gui.engine.numerics.inference.dunnett import Dunnett
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 
-_DUNNETT_STEPS = 4  # of a fixed-point iteration, each of which gains more than a digit
-
 
 def adjusted(
     table: EstimateTable, own: EstimateTable, level: float, tested: Mask | None = None
@@ -32,6 +30,17 @@ def adjusted(
     t = np.where(varies & (table.supported if tested is None else tested), table.t, np.nan)
     family = AdjustedTests(table.contrasts, t, table.df, own)
     return replace(table, p=family.p).with_critical(family.critical(level, table.df))
+
+
+def adjusted_p(pairs: Contrasts, p: Floats, groups: Contrasts, variances: Floats) -> Floats:
+    """For tests that give only a p. The groups' `variances` tell how those correlate."""
+    if len(pairs) < 2:
+        return p
+    df = np.full((len(p), 1), np.inf)
+    own = EstimateTable.of_limits(groups, variances, np.sqrt(variances), variances, variances)
+    z = t_critical(1 - np.clip(np.nan_to_num(p, nan=1), 1e-15, 1)[:, None], df)
+    family = AdjustedTests(pairs, np.where(np.isnan(p)[:, None], np.nan, z), df, own)
+    return np.minimum(p * ratio(family.p, t_p_value(z, df), 1.0)[:, 0], 1)
 
 
 def searched(table: EstimateTable, tries: int, level: float) -> EstimateTable:
@@ -66,9 +75,7 @@ class AdjustedTests:
         factors = np.where(is_tested, is_tested.sum(axis=0), 1.0)
         critical = t_critical(1 - alpha / factors, df)
         if self._dunnett is not None:
-            for _ in range(_DUNNETT_STEPS):
-                factors = np.where(is_tested, self._dunnett.factors(critical, df), 1)
-                critical = t_critical(1 - alpha / factors, df)
+            critical = np.where(is_tested, self._dunnett.critical(alpha, df, critical), critical)
         disagrees = (np.abs(self.t) > critical) != (self.p < alpha)
         if disagrees.any():
             own_factors = ratio(self.p, self._plain_p, 1.0)

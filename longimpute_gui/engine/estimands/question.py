@@ -23,13 +23,14 @@ Times = tuple[float, ...]  # one, or from and to
 
 @dataclass(frozen=True)
 class QuestionKind:
-    """A number that is linear in a group's curve."""
+    """A number that is linear in a group's curve, or else each subject's own extreme."""
 
     quantity: Quantity
     log_label: str  # the quantity's on the log scale
     grid: Callable[[Curves, SupportedRange, Times], Grid]
     is_level: bool = False  # a group's own estimate is a mean, and no change of one
     uses_whole_span: bool = False  # and not only its ends
+    extreme: int = 0  # 1 for a subject's highest value, and −1 for its lowest
 
 
 def _slope(curves: Curves, period: SupportedRange, times: Times) -> Grid:
@@ -69,7 +70,22 @@ SLOPE = QuestionKind(
     _slope,
     uses_whole_span=True,
 )
-KINDS = {kind.quantity.name: kind for kind in (CHANGE, VALUE, AREA, SLOPE)}
+
+
+def of_subjects(quantity: Quantity, extreme: int = 0) -> QuestionKind:
+    """The mean of a number per subject, whose curves have that number alone, at the span's end."""
+    return QuestionKind(
+        quantity,
+        quantity.label,
+        lambda curves, period, times: curves.at(np.array(times[-1:])),
+        is_level=True,
+        extreme=extreme,
+    )
+
+
+PEAK = of_subjects(Quantity("peak", "Peak", Unit.VALUE, "each subject's highest value"), 1)
+NADIR = of_subjects(Quantity("nadir", "Nadir", Unit.VALUE, "each subject's lowest value"), -1)
+KINDS = {kind.quantity.name: kind for kind in (CHANGE, VALUE, AREA, SLOPE, PEAK, NADIR)}
 
 # Every fit tabulates it, but no conclusion is about it.
 TOTAL_AREA = QuestionKind(

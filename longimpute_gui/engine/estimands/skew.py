@@ -18,6 +18,7 @@ _LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p de
 _NEAR = 4  # SEs. Further from 0, and an SD too, a mean count is as good as normal.
 _MOST_UNDERSTATED = 1.5  # beyond it, the values are not log-normal
 _LEAST_SHARE = 0.75  # of the precision of yes/no values; the rest may go to dropout and covariates
+_LEAST_ICC = 0.2  # few clusters cannot show it to be less
 _FAR = 1e6  # times the largest mean: a bound so far away stands for none
 
 
@@ -33,8 +34,13 @@ def bounds_of(study: Study, curves: Curves) -> tuple[float, float]:
     return low, high
 
 
-def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curves:
-    """The curves of plain values, with each mean's SEs downward and upward."""
+def with_skew(
+    curves: Curves, study: Study, bounds: tuple[float, float], icc: float | None = None
+) -> Curves:
+    """The curves of plain values, with each mean's SEs downward and upward.
+
+    `icc` is that of the study's clusters, if other values than its own tell it better.
+    """
     if curves.visits is None or (curves.logs is None and bounds == UNBOUNDED):
         return curves
     estimates, count = curves.estimates, len(curves.visits)
@@ -43,14 +49,14 @@ def with_skew(curves: Curves, study: Study, bounds: tuple[float, float]) -> Curv
     sides = np.sqrt([variances, variances])
     means, errors = estimates.values[:, :count], sides[0, :, :count].copy()
     columns = np.isin(study.times, curves.visits)
-    least_df = None
+    least_df, counts = None, _worth(study, icc)[:, columns]
     if curves.logs is None:
         # Next to a bound, the little variance that is left may rest on one subject.
         least_df = np.full((groups, size), np.inf)
-        least_df[:, :count] = np.maximum(study.unit_counts[:, columns] - 1, 1)
+        least_df[:, :count] = np.maximum(counts - 1, 1)
         df[:, :count] = np.maximum(df[:, :count], least_df[:, :count])
     critical = t_critical(_LEVEL, df[:, :count])
-    limits = _wilson(means, errors * critical, study.columns(columns), bounds)
+    limits = _wilson(means, errors * critical, study.columns(columns), counts, bounds)
     if curves.logs is not None:
         widths = errors * critical * _understatement(study.columns(columns), curves.logs)
         logs = _log_normal(means + curves.logs.offset, widths) - curves.logs.offset
@@ -84,6 +90,18 @@ _WILSON = "Each mean's interval was Wilson's within the outcome's range, for its
 _COMBINED = "Those of changes and differences were combined from them (Zou and Donner's MOVER)."
 
 
+def _worth(study: Study, icc: float | None) -> Floats:
+    """Groups × times: the independent values that those there are surely worth.
+
+    Values that are all equal cannot show their design effect, so they take the study's.
+    """
+    if study.nesting is None:
+        return study.counts
+    icc = np.fmax(study.nesting.anova(study.values).icc if icc is None else icc, _LEAST_ICC)
+    effects = 1 + (ratio(study.counts, study.unit_counts, 1.0) - 1) * icc
+    return np.where(study.moments.squares > 0, study.unit_counts, study.counts / effects)
+
+
 def _first_values(study: Study, columns: Mask) -> Floats:
     first = study.values[:, columns.argmax()]
     return np.asarray(first[~np.isnan(first)])
@@ -103,7 +121,7 @@ def _log_normal(means: Floats, half_widths: Floats) -> Floats:
 
 
 def _wilson(
-    means: Floats, half_widths: Floats, study: Study, bounds: tuple[float, float]
+    means: Floats, half_widths: Floats, study: Study, counts: Floats, bounds: tuple[float, float]
 ) -> Floats:
     """For the number of yes/no values that would give a mean this precision."""
     far = _FAR * max(
@@ -118,7 +136,6 @@ def _wilson(
     measured = (moments.means - low) / width
     yes_no_squares = np.nansum(moments.counts * measured * (1 - measured))
     dispersion = np.nansum(moments.squares) / width**2 / yes_no_squares if yes_no_squares else 1
-    counts = study.unit_counts
     usual = np.maximum(counts, 1) / (dispersion or 1)
     is_flat = (sizes == 0) | (np.nan_to_num(moments.squares) == 0)
     # No values within a range tell less than as many that are yes or no.

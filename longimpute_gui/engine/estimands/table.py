@@ -24,6 +24,7 @@ class Unit(Enum):
     VELOCITY = auto()  # value per time
     AREA = auto()  # value × time
     PERCENT = auto()
+    NONE = auto()  # a ratio
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,7 @@ class EstimateTable:
     def on(self, scale: Scale, is_level: bool = True) -> "EstimateTable":
         """To be shown on this scale. `is_level` says that a group's own estimate is a mean, and
         not a change."""
-        low, high = scale.bounds if self.quantity.unit is Unit.VALUE else UNBOUNDED
+        low, high = scale.bounds if self.quantity.unit in (Unit.VALUE, Unit.PERCENT) else UNBOUNDED
         if is_level and not self.contrasts.compares:
             return replace(self, back=_clipped(scale.back, low, high), is_ratio=False)
         if not scale.is_plain:

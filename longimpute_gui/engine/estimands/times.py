@@ -34,3 +34,11 @@ def joined(nodes: Floats, values: Floats, times: Floats) -> Floats:
     if len(nodes) < 2:
         return np.full(len(times), values[0])
     return np.asarray(PchipInterpolator(nodes, values)(times))
+
+
+def round_times(first: float, last: float, most: int) -> Floats:
+    """At most so many evenly spaced round numbers within these."""
+    length = (last - first) or 1.0
+    steps = 10.0 ** np.floor(np.log10(length / most)) * np.array([1, 2, 5, 10, 20])
+    step = float(steps[(length / steps < most).argmax()])
+    return np.asarray((step * np.arange(np.ceil(first / step), last / step + 1e-9)).round(12) + 0.0)

@@ -105,6 +105,11 @@ def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -
         yield f"The groups were not assumed to share a variance{df}."
 
 
+def at_one_time(study: Study, progress: Progress) -> Curves:
+    """The means of complete numbers, with no words."""
+    return _estimate(Settings(), planned_support(study), False, study, progress)
+
+
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     study = datasets.first
     estimate = partial(_estimate, settings, planned_support(datasets.study), datasets.count > 1)

@@ -85,6 +85,11 @@ class Nesting:
             return bool(within_df > 0)
         return bool(self.group_count > 2 and within_df >= _LEAST_WITHIN_DF)
 
+    @property
+    def of_cells(self) -> "Nesting":
+        """With each cell as one subject."""
+        return Nesting(*self._cells[1:], self.group_count)
+
     def by_cell(self, values: Floats) -> Floats:
         """Cells × columns: the sums of the subjects' values."""
         return sum_by(self._cells[0], values, len(self._cells[1]))

@@ -37,6 +37,9 @@ class PlotKind(StrEnum):
     MEAN_SD = "mean-sd"
     SUBJECTS = "subjects"
     DIFFERENCE = "difference"
+    DOTS = "dots"
+    WATERFALL = "waterfall"
+    SURVIVAL = "survival"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,7 @@ class Points:
     note: str = ""
     censoring: Ints | None = None  # per point: −1 if the true value lies below it, +1 if above
     tags: Texts | None = None  # per point, a few characters to write beside it
+    bar_from: float | None = None  # each point is drawn as a bar from this height
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +122,7 @@ class Counts:
     feature: Feature = Feature.MAIN
     note: str = ""
     units: str = ""  # such as "8 litters", where those are what counts
+    at_risk: bool = False  # of an endpoint, and so under the axis unless the user says otherwise
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import compress, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,7 +98,7 @@ def common(support: Support, among: Mask | None = None) -> SupportedRange:
 
 
 def planned_support(study: Study) -> Support:
-    """A time is supported while a third of the group, and at least 3 subjects, are still in it."""
+    """A time is supported while a third of the group, 3 subjects and two clusters are left."""
     support, last = [], last_observed(study)
     groups = zip(study.members, study.counts, mostly_limits(study), strict=True)
     for members, counts, is_poor in groups:
@@ -106,13 +107,21 @@ def planned_support(study: Study) -> Support:
         size = len(ends) if 2 * counts.max() >= len(ends) else int(counts.max())
         needed = max(min(_FEWEST_SUBJECTS, len(ends)), -(-size // 3))
         visits = study.times[counts > 0].tolist()
-        end = float(study.times[ends[-needed]])
+        end = float(study.times[min(ends[-needed], _last_of_two(study, members, last))])
         gaps = _gaps(study.times[counts > 0], study.times[study.counts.any(axis=0)], 0, 0)
         period = SupportedRange(visits[0], end, visits[0], visits[-1], tuple(visits), gaps)
         if is_poor.any():
             period = _without(period, study.times, counts, is_poor)
         support.append(period)
     return tuple(support)
+
+
+def _last_of_two(study: Study, members: Ints, ends: Floats | Ints) -> Any:
+    """The end of the group's second-latest cluster. One cluster alone shows no error."""
+    latest = members[ends[members].argmax()]
+    if (labels := study.cluster_labels) is None or (labels[members] == labels[latest]).all():
+        return ends[latest]
+    return ends[members[labels[members] != labels[latest]]].max()
 
 
 def mostly_limits(study: Study) -> Mask:
@@ -171,9 +180,8 @@ def own_support(study: Study) -> Support:
         third, lead = min(_FEWEST_SUBJECTS, len(members)), (last[-1] - first[0]) / 20
         own = np.unique(times[members][~np.isnan(times[members])])
         gaps = _gaps(own, study.distinct_times, whole / 4, whole / 20)
-        support.append(
-            SupportedRange(first[third - 1], last[-third], first[0] - lead, last[-1], None, gaps)
-        )
+        end = min(last[-third], float(_last_of_two(study, members, lasts)))
+        support.append(SupportedRange(first[third - 1], end, first[0] - lead, last[-1], None, gaps))
     return tuple(support)
 
 

@@ -1,7 +1,9 @@
 """A sheet's columns, its IDs among them, read as clusters."""
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +28,8 @@ from longimpute_gui.engine.study.unit_words import (
     noun_of,
     unit_kind,
 )
+
+_UNKNOWN = re.compile(r"\W+|unk(nown)?|n\.? ?[ad]\.?|none")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +91,16 @@ class UnitColumns:
             labels = individuals(study, given, levels, self._innate, is_chosen)
         else:
             whole = np.arange(study.subject_count) if ids is None else ids.labels
-            labels = shared_units(study, given, levels, kind, whole, is_chosen)
+            labels = shared_units(study, given, levels, kind, whole, self._places, is_chosen)
         noun = noun_of(found.name)
         member = self.subject if ids is None and self.subject != noun else SERIES
         restarts = label_count(labels) > label_count(given)
         return Clusters(found.name, labels, noun, member, is_chosen, restarts=restarts)
 
     def labelled(self, name: str) -> Covariate:
-        return read_covariate(self.study, name, CLUSTER, as_labels=True)
+        found = read_covariate(self.study, name, CLUSTER, as_labels=True)
+        unknown = [k for k, label in enumerate(found.levels) if _UNKNOWN.fullmatch(folded(label))]
+        return replace(found, values=np.where(np.isin(found.values, unknown), np.nan, found.values))
 
     def _with_every_label(self, found: Covariate, is_chosen: bool) -> Ints:
         """A label may stand only in its unit's first row, as merged cells leave it."""
@@ -123,13 +129,25 @@ class UnitColumns:
     @cached_property
     def _innate(self) -> list[Factor]:
         """The columns that one individual has one label of."""
+        return self._factors(
+            n for n in self.names if is_innate(n) or unit_kind(n) is UnitKind.HOUSING
+        )
+
+    @cached_property
+    def _places(self) -> list[Factor]:
+        """With the sheet's groups, where the analysis pools them."""
+        names = [name for name in self.names if unit_kind(name) in (UnitKind.PLACE, UnitKind.DONOR)]
+        if self.study.group_count == 1:
+            names += [c.name for c in self.study.spare.values() if c.role is Role.GROUP]
+        return self._factors(names)
+
+    def _factors(self, names: Iterable[str]) -> list[Factor]:
         found = []
-        for name in self.names:
-            if is_innate(name) or unit_kind(name) is UnitKind.HOUSING:
-                with suppress(DataProblem):
-                    each = self.labelled(name)
-                    codes = np.nan_to_num(each.values, nan=len(each.levels)).astype(np.intp)
-                    found.append(Factor(name, (*each.levels, ""), codes))
+        for name in names:
+            with suppress(DataProblem):
+                each = self.labelled(name)
+                codes = np.nan_to_num(each.values, nan=len(each.levels)).astype(np.intp)
+                found.append(Factor(name, (*each.levels, ""), codes))
         return found
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.numerics.inference.distributions import f_p_value
 from longimpute_gui.engine.numerics.moments import Moments, ratio
 from longimpute_gui.engine.numerics.nesting import Nesting
@@ -16,7 +16,8 @@ from longimpute_gui.engine.study.trajectories import per_time
 from longimpute_gui.engine.study.unit_words import UnitKind, is_innate, names_conditions
 
 _CLEAR = 0.01  # a p. Units that are taken wrongly cost only a little power.
-_FIRST_LABEL = re.compile(r"(\D*)0*1(\.0)?|(.*[\W_])?[ai]", re.IGNORECASE)
+# Of labels that start again: numbers, letters, ear marks and colours.
+_FIRST_LABEL = re.compile(r"(\D*)0*1(\.0)?|(.*[\W_])?[ai]|l|r|left|red|blue", re.IGNORECASE)
 
 
 class Factor(NamedTuple):
@@ -51,6 +52,15 @@ def is_nested(study: Study, labels: Ints) -> bool:
     return not factors or not all(spans(labels, each) for each in factors)
 
 
+def straddling(study: Study, labels: Ints) -> Mask:
+    """The subjects whose label is at several levels, of the factor that has the fewest such."""
+    found = [
+        np.bincount(labels[np.unique(within(labels, each), return_index=True)[1]])[labels] > 1
+        for each in factors_of(study)
+    ]
+    return min(found, key=np.count_nonzero, default=np.zeros(len(labels), dtype=bool))
+
+
 def are_clearly_alike(study: Study, labels: Ints) -> bool:
     """Whether subjects with one label are more alike than others, in their level or their trend."""
     values = per_time(study, study.values)
@@ -80,8 +90,13 @@ def individuals(
 ) -> Ints:
     """From IDs, which may restart in each group. `innate` are further factors: sex, or the cage."""
     factors = factors_of(study)
-    if not Nesting(labels, study.groups, study.group_count).has_replicates:
-        innate = ()
+    # IDs that repeat within a group may be marks that tell only cage mates apart.
+    is_local = Nesting(labels, study.groups, study.group_count).has_replicates
+    innate = [each for each in innate if is_local or is_innate(each.name)]
+    is_local = (
+        is_local
+        and not Nesting(within(labels, *innate), study.groups, study.group_count).has_replicates
+    )
     apart = [*innate, *(each for each in factors if is_innate(each.name))]
     repeated = [
         each for each in factors if not is_innate(each.name) and spans(within(labels, *apart), each)
@@ -91,7 +106,7 @@ def individuals(
     doubtful = [
         each
         for each in repeated
-        if _counts_from_one(labels, names, each)
+        if (is_local or _counts_from_one(labels, names, each))
         and not names_conditions(each.name, each.levels)
         and not are_clearly_alike(study, within(labels, *(f for f in factors if f is not each)))
     ]
@@ -106,17 +121,26 @@ def shared_units(
     names: Sequence[str],
     kind: UnitKind | None,
     ids: Ints,
+    places: Sequence[Factor],
     is_chosen: bool,
 ) -> Ints:
-    """From the labels of cages, litters or sites. `ids` are the individuals, which stay whole."""
+    """From the labels of cages, litters or sites. `ids` are the individuals, which stay whole.
+
+    `places` are further factors, such as the experiment, that no cage or well can span.
+    """
+    apart = [
+        each
+        for each in (places if kind is UnitKind.HOUSING else ())
+        if not spans(ids, each) and _counts_from_one(labels, names, each)
+    ]
     is_literal = kind is UnitKind.PLACE or (is_chosen and kind is UnitKind.DONOR)
     if is_literal or not Nesting(labels, study.groups, study.group_count).has_replicates:
-        return labels
+        return within(labels, *apart)
     factors = factors_of(study)
     if kind is not UnitKind.HOUSING:  # a litter has both sexes, and a cage has not
         factors = factors[:1]
     bare = kind is None or (is_chosen and kind is UnitKind.KIN)
-    apart = [
+    apart += [
         each
         for each in factors
         if not spans(ids, each) and _counts_from_one(labels, names, each, bare)

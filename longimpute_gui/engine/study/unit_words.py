@@ -40,14 +40,14 @@ _WORDS = {
         "nidiata ninhada kull nest 窝 помёт, "
         "family familie famille familia, brood, clutch, colony, household"
     ),
-    UnitKind.DONOR: "donor spender donneur donante donatore",
+    UnitKind.DONOR: "donor spender donneur donante donatore, replicate biorep",
     UnitKind.INDIVIDUAL: (
         "mouse maus souris ratón raton topo muis, rat ratte rata, animal tier animale dier, "
         "subject subj proband sujet sujeto, patient paciente paziente, participant, volunteer, "
         "person, child, infant, individual, pup, pig, piglet, rabbit, dog, cat, cow, calf, lamb, "
         "sheep, horse, monkey, bird, chick, fish, plant, tree"
     ),
-    UnitKind.PART: "tumour, tumor, eye, limb, cell, image, organoid",
+    UnitKind.PART: "tumour, tumor, eye, limb, cell, image, organoid, field",
     UnitKind.PLACE: (
         "centre zentrum centro, center, site, hospital, clinic, ward, practice, school, village, "
         "farm, herd, room, rack, plate, batch, block, cohort, experiment, run, lab"
@@ -58,6 +58,7 @@ _KNOWN = {
     for kind, entries in _WORDS.items()
     for entry in entries.split(",")
     for word in entry.split()
+    if word != "replicate"  # alone, it may number the subjects
 }
 _PLURALS = {"mouse": "mice", "child": "children", "person": "people", "calf": "calves"}
 _PLURALS |= {"fish": "fish", "sheep": "sheep"}
@@ -73,15 +74,18 @@ _CONDITION = re.compile(
     r"\b(before|after|pre|post|left|right|ipsi\w*|contra\w*|vorher|nachher|links|rechts|avant|"
     r"après|antes|después|phase|period|side)\b"
 )
-# These divide a group by design, however much their levels differ.
+# These divide a group by design or by its results, however much their levels differ.
 _TREATMENT = re.compile(
-    r"dos[ei]|conc|treat|group|\barm\b|drug|diet|condition|level|\bage\b|size|weight|time|day|week|status"
+    r"dos[ei]|conc|treat|group|\barm\b|drug|diet|condition|level|\bage\b|size|weight|time|day|week|status|"
+    r"outcome|respon|result|grade|stage|class|score|categor|note|comment|remark"
 )
 
 
 def _lookup(name: str) -> tuple[UnitKind, str] | None:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
     words = [w for w in re.findall(r"[^\W\d_]+", spaced) if not re.fullmatch(_FILLER, w)]
+    if re.fullmatch(r"bio\w* ?rep\w*", " ".join(words)):
+        return _KNOWN["biorep"]
     if len(words) == 2 and _KNOWN.get(words[0], [None])[0] is UnitKind.INDIVIDUAL:
         del words[0]  # as in “Mouse cage”
     if len(words) != 1:
@@ -97,7 +101,7 @@ def unit_kind(name: str) -> UnitKind | None:
 
 def is_surely_unit(name: str) -> bool:
     """Unlike a well or a box, which may be where each sample was kept."""
-    return noun_of(name).one in ("cage", "tank", "pen", "litter", "donor")
+    return noun_of(name).one in ("cage", "tank", "pen", "litter", "donor", "replicate")
 
 
 def noun_of(name: str, otherwise: Noun = _CLUSTER) -> Noun:
@@ -110,8 +114,14 @@ def noun_of(name: str, otherwise: Noun = _CLUSTER) -> Noun:
     return Noun(one, _PLURALS.get(one, regular))
 
 
+def names_replicates(name: str) -> bool:
+    """Whether its rows are technical replicates, of which an experiment is the unit."""
+    return noun_of(name).one in ("well", "image", "field") or bool(re.search(r"(?i)\btech", name))
+
+
 def is_innate(name: str) -> bool:
-    return bool(_INNATE.search(name.casefold()))
+    """A combination of columns may have a part that is not."""
+    return "×" not in name and bool(_INNATE.search(name.casefold()))
 
 
 def names_conditions(name: str, levels: tuple[str, ...]) -> bool:

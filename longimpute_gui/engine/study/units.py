@@ -15,7 +15,7 @@ from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.sheet.variables import Use
 from longimpute_gui.engine.study.covariates import read_covariate
 from longimpute_gui.engine.study.design import Clusters
-from longimpute_gui.engine.study.designing import designed
+from longimpute_gui.engine.study.designing import MOST_GROUPS, designed
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.unit_columns import UnitColumns, folded, has_repeats, label_count
 from longimpute_gui.engine.study.unit_labels import (
@@ -23,11 +23,13 @@ from longimpute_gui.engine.study.unit_labels import (
     factors_of,
     is_nested,
     spans,
+    straddling,
 )
 from longimpute_gui.engine.study.unit_words import (
     UnitKind,
     is_innate,
     is_surely_unit,
+    names_replicates,
     names_treatment,
     unit_kind,
 )
@@ -37,7 +39,9 @@ _FEWEST_UNNAMED = 4  # labels that can show themselves to be units; twice as man
 
 def units_of(study: Study, settings: Settings) -> "Units":
     """Of a study as it came from its sheet."""
-    return _units_of(study, settings[GROUPS], settings[FACTOR])
+    # The groups tell which labels start again, also where the analysis pools them.
+    tells = settings[CLUSTER] is None and study.group_count <= MOST_GROUPS
+    return _units_of(study, settings[GROUPS] or tells, settings[FACTOR])
 
 
 @lru_cache(2)  # a dialog asks again for each method, whenever anything in it changes
@@ -91,13 +95,27 @@ class Units(UnitColumns):
         found = [
             each
             for each in self._named
-            if is_nested(study, each.labels) or unit_kind(each.name) is UnitKind.INDIVIDUAL
+            if straddling(study, each.labels).mean() < 0.5
+            or unit_kind(each.name) is UnitKind.INDIVIDUAL
+            or self._has_replicates(each)
         ]
         found = list(filter(self._is_usable, found)) or list(self._shown_by_data())
         if ids is not None and any(spans(ids.labels, each) for each in factors_of(study)):
             found = [each for each in found if _holds(each, ids)]
         # The largest units hold any smaller ones.
         return min(found, key=lambda each: label_count(each.labels), default=ids)
+
+    def _has_replicates(self, clusters: Clusters) -> bool:
+        """Whether it is an experiment or a donor, and the rows are its technical replicates."""
+        names = [*self.names, *([self.id_column.name] if self.id_column else [])]
+        study, noun = self.study, clusters.noun.one
+        is_biological = noun == "replicate" or (
+            noun in ("experiment", "donor") and any(map(names_replicates, names))
+        )
+        return (
+            is_biological
+            and Nesting(clusters.labels, study.groups, study.group_count).has_replicates
+        )
 
     @cached_property
     def _named(self) -> list[Clusters]:
@@ -125,6 +143,12 @@ class Units(UnitColumns):
                 labels = clusters.labels
                 is_likely = fewest <= label_count(labels) <= 0.6 * study.subject_count
                 is_likely = is_likely and not clusters.restarts and is_nested(study, labels)
+                # A few words, such as “stable” and “progressed”, are kinds and not units.
+                levels = self.labelled(name).levels
+                are_codes = all(len(each) < 3 or any(map(str.isdigit, each)) for each in levels)
+                is_likely = is_likely and (
+                    are_codes or len(levels) >= _FEWEST_UNNAMED * study.group_count
+                )
                 # With no groups to be nested in, numbers may be any quantity.
                 is_likely = is_likely and bool(
                     has_groups or read_covariate(study, name, CLUSTER).levels

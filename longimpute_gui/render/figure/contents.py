@@ -31,7 +31,6 @@ from longimpute_gui.render.figure.y_scale import LinearScale, LogScale
 from longimpute_gui.render.graph_groups import group_styles, series_order
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
-_MOST_COUNTED_SERIES = 6  # whose n the legend gives unasked
 _NARROW = 4.2  # inches; a little over one column
 _SPREAD_STEP = 0.016  # of the axis
 _CATEGORY_STEP = 0.16
@@ -83,9 +82,10 @@ class Contents:
         self.panel_titles = self._names(titles)
         self.legend_title = self._typeset(settings[style.LEGEND_TITLE])
         self.legend_place = settings[style.LEGEND]
-        self.entries = [*self._series_entries(), *layer_entries(layers, self.strokes)]
+        named = [] if graph_parts.is_by_series(graph) else self._series_entries()
+        self.entries = [*named, *layer_entries(layers, self.strokes)]
         self.rows_above = significance_rows(layers, self._places, self.strokes)
-        counted = layers if settings[style.COUNTS] == "axis" else []
+        counted = graph_parts.counts_under_axis(layers, settings)
         self.rows_below = count_rows(counted, self._places, self.strokes)
         self.grid_lines = style.GRID_PART not in hidden and not graph_parts.is_map(graph)
 
@@ -123,14 +123,16 @@ class Contents:
         place, chart = self._settings[style.COUNTS], self.charts[0]
         is_automatic = not group_styles(self._settings).keys() & set(self.series)
         if (
-            len(labels) > _MOST_COUNTED_SERIES
+            len(labels) > graph_parts.MOST_COUNTED_SERIES
             and chart.level_names
             and is_automatic
             and place != "legend"
         ):
             levels = [self._names(own) for own in chart.level_names]
             return level_entries(chart.series_levels, levels, self.strokes)
-        if place == "legend" or (place == "auto" and len(labels) <= _MOST_COUNTED_SERIES):
+        if place == "legend" or (
+            place == "auto" and len(labels) <= graph_parts.MOST_COUNTED_SERIES
+        ):
             counts = {x.series: x for x in self.layers if isinstance(x, Counts)}
             labels = {k: with_count(x, counts[k]) if k in counts else x for k, x in labels.items()}
         return series_entries(self.layers, {k: x for k, x in labels.items() if x}, self.strokes)

@@ -55,6 +55,10 @@ def series_entries(
             else x.feature is Feature.SUBJECTS
             for x in own
         )
+        if any(isinstance(x, Points) and x.bar_from is not None for x in own):
+            patch = Patch(facecolor=strokes.appearance.colour(index))
+            entries.append(Entry(label, (patch,), names_series=True))
+            continue
         key = Line2D([], [], **strokes.symbol(index), linewidth=strokes.line_width)
         key.set(linestyle=strokes.dashes(index) if lined else "none")
         if not marked:

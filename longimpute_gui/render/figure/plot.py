@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D, Transform
@@ -120,6 +120,12 @@ class Plot:
             case Line():
                 line = self._add(layer.x, layer.y, strokes.line(layer, layer.series), layer)
                 line.set_drawstyle("steps-post" if layer.steps else "default")
+            case Points(bar_from=float(start)):
+                stroke = strokes.column(layer, layer.series)
+                left, right, top = layer.x - 0.4, layer.x + 0.4, layer.y
+                base = np.full(len(top), start)
+                corners = np.transpose([[left, left, right, right], [base, top, top, base]])
+                self.axes.add_collection(PolyCollection(list(corners), **stroke), autolim=False)
             case Points():
                 self._draw_points(layer)
             case Band(bars=True):

@@ -134,6 +134,12 @@ class Strokes:
             }
         return stroke
 
+    def column(self, layer: Points, series: int | None) -> Stroke:
+        """For points that are drawn as bars."""
+        colour = self.appearance.colour(series)
+        fill = self.appearance.background if layer.hollow else colour
+        return {"facecolor": fill, "edgecolor": colour, "linewidth": 0.6 * self._scale, "zorder": 3}
+
     def limit(self, series: int | None, side: int, small: bool = False) -> Stroke:
         """For a value that lies beyond its mark, on this side."""
         return {

@@ -9,7 +9,15 @@ from matplotlib.ticker import MaxNLocator
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.report.charts import Band, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.engine.report.charts import (
+    Band,
+    Counts,
+    Layer,
+    Line,
+    Points,
+    Rule,
+    SubjectLines,
+)
 from longimpute_gui.render.figure.appearance import LINE_SPACING, Font
 
 Span = tuple[float, float]
@@ -70,7 +78,11 @@ def limited(span: Span, low: float | None, high: float | None) -> Span:
 
 def planned_times(layers: Iterable[Layer]) -> Floats:
     """The times of all the points, if they are few and round. Otherwise an empty array."""
-    places = [np.ravel(x.x)[:2000] for x in layers if isinstance(x, Points | SubjectLines)]
+    layers = list(layers)
+    places = [x.x for x in layers if isinstance(x, Counts) and x.at_risk]
+    places = places or [
+        np.ravel(x.x)[:2000] for x in layers if isinstance(x, Points | SubjectLines)
+    ]
     times = np.unique(np.concatenate([np.empty(0), *places]))
     return times if 2 < len(times) <= 16 and (times == times.round(2)).all() else times[:0]
 

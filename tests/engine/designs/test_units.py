@@ -205,3 +205,49 @@ def test_a_unit_that_changes_within_a_subject_is_refused():
 def test_a_result_is_out_of_date_once_the_units_change():
     sheets = sheet_of(CAGES), sheet_of(CAGES, Cage="{}"), sheet_of(CAGES, Cage=np.arange(24) // 4)
     assert len({fingerprint_for(Request(Task.FIT), study_from_sheet(s)) for s in sheets}) == 3
+
+
+def test_ear_marks_in_cages_that_restart_are_no_crossover():
+    sheet = sheet_of(CAGES, ["L", "R", "N"] * 8, Cage=IN_GROUP)
+    assert unit(sheet) == unit(sheet, cluster="Cage") == ("Cage", 8)
+    assert unit(sheet, groups=False) == ("Cage", 8)
+
+
+@pytest.mark.parametrize(
+    "names", [("Experiment", "Well"), ("Bio rep", "Tech rep"), ("Donor", "Image")]
+)
+@pytest.mark.parametrize("crossed", [False, True])
+def test_technical_replicates_count_by_their_experiment(names, crossed):
+    columns = dict(zip(names, (IN_GROUP, [1, 2, 3] * 8), strict=True))
+    assert unit(sheet_of(Design("", (3,) * 4, 0.9, crossed=crossed), **columns))[0] == names[0]
+
+
+def test_two_experiments_of_mice_are_no_units():
+    assert unit(sheet_of(CAGES, Experiment=[1, 2] * 12)) is None
+
+
+def test_one_odd_label_does_not_switch_the_cages_off():
+    labels = [f"C{k // 3}" for k in range(24)]
+    mistyped = run(sheet_of(CAGES, Cage=["C7", *labels[1:]]))
+    assert mistyped.data["cluster"]["count"] == 8
+    assert "Check “Cage” for a typing error" in said(mistyped, Notice)
+    with pytest.raises(DataProblem, match="empty for 2 subjects"):
+        run(sheet_of(CAGES, Cage=["?", *labels[1:-1], "?"]))
+
+
+def test_kinds_of_response_are_no_units():
+    kinds = np.repeat(["progressed", "stable", "partial", "complete"], 8)
+    assert unit(sheet_of(Design("", (8, 8), 0.9), Zork=kinds)) is None
+
+
+def test_combined_groups_keep_their_pairs():
+    levels = ("WT, Before", "WT, After", "KO, Before", "KO, After")
+    design, ids = Design("", (1,) * 5, 0, 4), [1, 2, 3, 4, 5] * 4
+    sheet = sheet_of(design, ids, "Genotype × Phase", levels, Genotype=["WT"] * 10 + ["KO"] * 10)
+    assert unit(sheet) == ("Mouse", 10)
+
+
+def test_a_curve_ends_where_one_cage_is_left():
+    values, times, groups, labels = Design("", (5, 5, 5), 0.3).sample(np.random.default_rng(0))
+    values[:10, -1] = np.nan
+    assert engine.fit(values, times, groups=groups, cluster=labels).question.times[-1] == times[-2]

@@ -153,6 +153,10 @@ def comparable(fitted: Fitted, contrasts: Contrasts, times: Floats) -> Mask:
     return np.ones((len(contrasts), len(times)), dtype=bool)
 
 
+def answer_to(fitted: Fitted, question: Question, progress: Progress) -> Answer:
+    return _with_factors(fitted, _answer(fitted, progress, question), progress)
+
+
 def _answer(fitted: Fitted, progress: Progress, question: Question) -> Answer:
     """For each group and each pair."""
     curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.pairs

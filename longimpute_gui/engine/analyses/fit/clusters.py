@@ -17,7 +17,8 @@ from longimpute_gui.engine.study.design import Clusters
 from longimpute_gui.engine.study.observed import unit_total
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.trajectories import per_time
-from longimpute_gui.engine.study.unit_words import SERIES
+from longimpute_gui.engine.study.unit_labels import straddling
+from longimpute_gui.engine.study.unit_words import SERIES, unit_kind
 from longimpute_gui.engine.study.units import Units
 
 
@@ -25,11 +26,11 @@ def cluster_record(fitted: Fitted) -> Cluster | None:
     study = fitted.analysed
     if study.clusters is None:
         return None
-    icc = _icc(fitted)
+    icc = icc_of(fitted)
     return Cluster(study.clusters.name, study.units.count, None if np.isnan(icc) else icc)
 
 
-def _icc(fitted: Fitted) -> float:
+def icc_of(fitted: Fitted) -> float:
     study = fitted.working
     return study.units.anova(per_time(study, study.values)).icc
 
@@ -45,7 +46,12 @@ def unit_sentences(fitted: Fitted) -> tuple[str, str]:
             f"{alone.noun.many}."
         )
     if (clusters := study.clusters) is not None:
-        after = f"The unit of analysis is the {clusters.noun.one}: {unit_total(study)}."
+        name = (
+            f"“{clusters.name}”"
+            if unit_kind(clusters.name) is None and not clusters.is_id
+            else f"the {clusters.noun.one}"
+        )
+        after = f"The unit of analysis is {name}: {unit_total(study)}."
     return before, after
 
 
@@ -98,7 +104,7 @@ def _ignored(clusters: Clusters, lead: str) -> str:
 
 def _methods(fitted: Fitted, clusters: Clusters) -> Iterator[str]:
     nesting, noun = fitted.analysed.units, clusters.noun
-    icc = _icc(fitted)
+    icc = icc_of(fitted)
     correlation = "" if np.isnan(icc) else f"; intraclass correlation {icc:.2f}"
     yield (
         f"The {noun.one} was the independent unit ({unit_total(fitted.analysed, False)}"
@@ -137,6 +143,13 @@ def _notices(fitted: Fitted, clusters: Clusters) -> Iterator[Notice]:
         )
     if clusters.restarts:
         remarks.append(f"The same label in another group was taken for another {noun.one}.")
+    strays = straddling(study, clusters.labels)
+    if not clusters.is_id and 0 < strays.mean() < 0.5:
+        text = (
+            f"Most {noun.many} lie within one group, but not those of "
+            f"{study.name_subjects(strays, 12)}. Check “{clusters.name}” for a typing error."
+        )
+        yield Notice(text, True, study.subject_cells(strays))
     asked = (*fitted.settings[ADJUST], *fitted.settings[ADJUST_BY_TIME])
     is_kept = any(each.name == clusters.name for each in fitted.measured.covariates)
     if clusters.name.casefold() in map(str.casefold, asked) and not is_kept:

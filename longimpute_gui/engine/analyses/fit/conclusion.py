@@ -11,7 +11,7 @@ from longimpute_gui.engine.analyses.fit.clusters import unit_sentences
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
-from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
+from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
 from longimpute_gui.engine.analyses.writers.sentences import (
     MOST_IN_WORDS,
     comparison_words,
@@ -33,16 +33,43 @@ from longimpute_gui.engine.estimands.comparisons import Comparisons
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.estimands.table import Estimate, comparison_rows
+from longimpute_gui.engine.study.endpoints import ENDPOINT
 from longimpute_gui.engine.study.support import common
 from longimpute_gui.engine.study.tables import time_words
 
 
 def states_question(fitted: Fitted) -> bool:
-    """With a named curve the conclusion is about its parameters, unless a question was asked."""
-    return fitted.curves.through is None or bool(fitted.settings.only(QUESTION_OPTIONS).values)
+    """Whether the conclusion states the curve's answer. A named curve's parameters or an endpoint
+    take its place unless a question was asked, and the subjects' extremes always do."""
+    settings = fitted.settings
+    if settings.only(QUESTION_OPTIONS).values:
+        return asked_extreme(settings) is None
+    return fitted.curves.through is None and settings[ENDPOINT] is None
 
 
-def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[str, ...]:
+def stated_answer(fitted: Fitted, answer: Answer) -> str:
+    if fitted.study.two_factors is not None and answer.interaction_p >= 0:
+        return _factors(fitted.words, answer)
+    return _groups(fitted, answer)
+
+
+def conclusion(
+    fitted: Fitted, answers: Answers, own: Sequence[str], progress: Progress
+) -> tuple[str, ...]:
+    """`own` are the paragraphs on the subjects' own numbers."""
+    if states_question(fitted):
+        first, *others = _of_curves(fitted, answers, progress)
+        paragraphs = [first, *own, *others]
+    elif own and fitted.curves.through is None:
+        paragraphs = [*own, *parameter_paragraphs(fitted, answers.parameters)]
+    else:
+        paragraphs = [*own, *_of_curves(fitted, answers, progress)]
+    before, after = unit_sentences(fitted)
+    first, *others = [*filter(None, paragraphs)] or [""]
+    return tuple(filter(None, [f"{before} {first} {after}".strip(), *others]))
+
+
+def _of_curves(fitted: Fitted, answers: Answers, progress: Progress) -> list[str]:
     words, main = fitted.words, answers.main
     paragraphs = list(parameter_paragraphs(fitted, answers.parameters))
     has_factors = fitted.study.two_factors is not None and main.interaction_p >= 0
@@ -50,8 +77,7 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
     interacts_elsewhere = _other_interaction(words, answers) if has_factors else ""
     gap = None
     if is_stated:
-        first = _factors(words, main) if has_factors else _groups(fitted, main)
-        paragraphs.append(" ".join([first, *_later(words, answers)]))
+        paragraphs.append(" ".join([stated_answer(fitted, main), *_later(words, answers)]))
     elif has_factors:
         paragraphs.append(_interaction(words, main))
     paragraphs.append(interacts_elsewhere)
@@ -69,9 +95,7 @@ def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[st
     is_compared = any(row.is_reliable for row in main.of(fitted.pairs))
     paragraphs = list(filter(None, paragraphs))
     paragraphs.insert(1 if is_compared else 0, limits_paragraph(fitted, answers))
-    before, after = unit_sentences(fitted)
-    first, *others = [*filter(None, paragraphs)] or [""]
-    return tuple(filter(None, [f"{before} {first} {after}".strip(), *others]))
+    return list(filter(None, paragraphs))
 
 
 def _stated(

@@ -57,7 +57,8 @@ from longimpute_gui.engine.study.support import polynomial_support
 class Fitted:
     measured: Study  # the subjects and times that were selected
     study: Study  # as `datasets` has them, which may be as changes, in the units that are shown
-    working: Study  # `measured` on the working scale, with each censored value at its expectation
+    modelled: Modelled  # `measured` on the working scale
+    drawn: Datasets  # the same, with any draws
     times: Floats  # of the tables, with any visit that nobody attended
     datasets: Datasets  # on the working scale, with the draws if a way to fill was used
     model: CurveModel
@@ -67,6 +68,11 @@ class Fitted:
     settings: Settings
     questions: list[Question]  # the main one, and the same of any groups that go on for longer
     about_data: Findings
+
+    @property
+    def working(self) -> Study:
+        """With each censored value at its expectation."""
+        return self.modelled.study
 
     @property
     def scale(self) -> Scale:
@@ -161,10 +167,10 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     fills = is_default and imputer is None and working.planned and not schedules_differ(working)
     adapts = fills or (imputer is not None and imputer.adapts)
     modelled = modelled_for(working, settings, adapts, progress.part(0, 0.1))
-    filling, datasets = _filled(modelled, imputer, fills, settings, progress.part(0.1, 0.5))
-    progress = progress.part(0.5 if datasets.count > 1 or filling else 0.1, 1)
-    shown = _shown(model, study, working, datasets, settings)
-    datasets = _prepared(model, datasets, settings)
+    filling, drawn = _filled(modelled, imputer, fills, settings, progress.part(0.1, 0.5))
+    progress = progress.part(0.5 if drawn.count > 1 or filling else 0.1, 1)
+    shown = _shown(model, study, working, drawn, settings)
+    datasets = _prepared(model, drawn, settings)
     if datasets.study is not modelled.study:
         times = times[times >= shown.distinct_times[0]] if shown.planned else table_times(shown)
     curves = model.fit(datasets, settings, progress)
@@ -189,7 +195,8 @@ def fit_curves(job: Job, progress: Progress) -> Fitted:
     return Fitted(
         study,
         shown,
-        modelled.study,
+        modelled,
+        drawn,
         times,
         datasets,
         model,

@@ -6,6 +6,16 @@ from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
 from longimpute_gui.engine.analyses.fit.clusters import unit_findings
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, check_fit, fit_curves
+from longimpute_gui.engine.analyses.fit.own.answers import OwnAnswers, unasked_answers
+from longimpute_gui.engine.analyses.fit.own.charts import subject_plots
+from longimpute_gui.engine.analyses.fit.own.results import (
+    OWN_OPTIONS,
+    OwnResults,
+    check_own,
+    own_results,
+    with_own,
+    with_own_columns,
+)
 from longimpute_gui.engine.analyses.fit.parameters import subjects
 from longimpute_gui.engine.analyses.fit.parameters.options import (
     CURVE,
@@ -13,7 +23,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     PARAMETER_OPTIONS,
 )
 from longimpute_gui.engine.analyses.fit.public import public_fit
-from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
+from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
 from longimpute_gui.engine.analyses.fit.sections import fit_findings, with_blocks
 from longimpute_gui.engine.analyses.fit.without_errors import without_errors
 from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
@@ -44,6 +54,7 @@ from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.results import Fit
+from longimpute_gui.engine.study.endpoints import ENDPOINT
 from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
 from longimpute_gui.engine.study.observed import data_findings
 
@@ -52,8 +63,23 @@ def answers_for(job: Job, progress: Progress) -> Answers:
     return answers_of(job.once(fit_curves, progress.part(0, 0.9)), progress.part(0.9, 1))
 
 
+def _own_results(job: Job, progress: Progress) -> OwnResults:
+    return own_results(job.once(fit_curves, progress), job.once(answers_for, progress), progress)
+
+
+def _own_answers(job: Job, progress: Progress) -> OwnAnswers | None:
+    fitted, answers = job.once(fit_curves, progress), job.once(answers_for, progress)
+    return job.once(_own_results, progress).answers or unasked_answers(fitted, answers, progress)
+
+
+def _check(job: Job) -> None:
+    check_own(job.study, job.settings)
+    check_fit(job)
+
+
 def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
+    check_own(job.study, job.settings)
     split = 0.3 if job.settings[AFTER_DROPOUT] else 1.0
     answers = job.once(answers_for, progress.part(0, split))
     fitted = job.once(fit_curves, progress)
@@ -61,14 +87,16 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     progress = progress.part(1, 1)
     findings = fitted.scale.findings
     findings += unit_findings(fitted, job.study) + fit_findings(fitted, answers)
-    result = public_fit(fitted, answers, progress)
+    own = job.once(_own_results, progress)
+    findings += replace(own.findings, conclusion=(), blocks=())
+    result = with_own(public_fit(fitted, answers, progress), fitted, own)
     if after_dropout:
         findings += dropout_findings(fitted, after_dropout)
         entries = dropout_records(after_dropout, job.settings[AFTER_DROPOUT])
         result = replace(result, after_dropout=tuple(entries))
     if job.settings[EACH_SUBJECT]:
-        own = job.once(_own_parameters, progress)
-        result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, own)))
+        table = job.once(_own_parameters, progress)
+        result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, table)))
     if sentence := job.once(_without_errors, progress):
         result = replace(result, notices=(sentence,))
     return result, findings
@@ -76,27 +104,35 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
 
 def _without_errors(job: Job, progress: Progress) -> str:
     fitted, answers = job.once(fit_curves, progress), job.once(answers_for, progress)
-    return without_errors(job, fitted, answers, progress)
+    return without_errors(job, fitted, answers, job.once(_own_results, progress), progress)
 
 
 def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
-    return subjects.own_parameters(job.once(fit_curves, progress), progress)
+    fitted, endpoint = job.once(fit_curves, progress), job.once(_own_results, progress).endpoint
+    table = subjects.own_parameters(fitted, progress)
+    return with_own_columns(table, fitted, job.once(_own_answers, progress), endpoint)
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
     result, findings = fit_numbers(job, progress.part(0, 0.95))
     answers, fitted = job.once(answers_for, progress), job.once(fit_curves, progress)
-    findings = with_blocks(findings, fitted, answers, progress)
+    own, numbers = job.once(_own_results, progress), job.once(_own_answers, progress)
+    plots = [] if numbers is None else subject_plots(fitted, numbers)
+    findings = with_blocks(findings, fitted, answers, own, plots, progress)
     if sentence := job.once(_without_errors, progress):
         findings += Findings(conclusion=(sentence,))
-    if subjects.is_wanted(fitted):
+    if subjects.is_wanted(fitted, bool(own.findings.conclusion)):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
     return Outcome(data_findings(job.study, findings), vars(result), _label(fitted))
 
 
 def _label(fitted: Fitted) -> str:
     label = "Growth curve"
-    if (shape := SHAPES.get(fitted.settings[CURVE] or "")) is not None:
+    if fitted.settings[ENDPOINT] is not None:
+        label = "Time to an endpoint"
+    elif (extreme := asked_extreme(fitted.settings)) is not None:
+        label = f"Each subject's {extreme.quantity.name}"
+    elif (shape := SHAPES.get(fitted.settings[CURVE] or "")) is not None:
         label = f"{shape.title} curve"
     elif fitted.model is not MODELS[0]:
         label += f" by {fitted.model.mention}"
@@ -119,9 +155,10 @@ ANALYSIS = Analysis(
             AFTER_DROPOUT,
         ),
         *PARAMETER_OPTIONS,
+        *OWN_OPTIONS,
         *LIMIT_OPTIONS,
         *(DEGREE, LEVEL, ALPHA, CENTER, LOG, LOG_OFFSET, BASIS, *QUESTION_OPTIONS),
     ),
-    check=check_fit,
+    check=_check,
     run=_run,
 )

@@ -38,12 +38,14 @@ def method_sentences(fitted: Fitted, answers: Answers) -> Iterator[str]:
 def _question(fitted: Fitted) -> str:
     question = fitted.questions[0]
     what = f"{in_a_sentence(question.quantity.label)} {fitted.words.when(question.times)}"
+    if not states_question(fitted):
+        return ""
     if question.kind is AREA and fitted.settings[QUESTION] is None:
         return (
             f"The question was the {what}, since the curve of all subjects together departs from "
             "its start and returns."
         )
-    return f"The question was the {what}." if states_question(fitted) else ""
+    return f"The question was the {what}."
 
 
 def baseline_sentence(question: Question) -> str:
@@ -117,6 +119,8 @@ def _intervals(fitted: Fitted, answers: Answers) -> Iterator[str]:
         limit = "while a third of its subjects, and at least three, were still in the study"
         if curves.support[0].visits is None:
             limit = "from the third-earliest first time to the third-latest last time"
+        if fitted.study.clusters is not None:
+            limit += f", in two {fitted.study.clusters.noun.many} or more"
         yield f"A group's curve was relied on {limit}."
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from longimpute_gui.engine.analyses.fit.answers import Answers, tested_range
+from longimpute_gui.engine.analyses.fit.answers import Answer, Answers, tested_range
 from longimpute_gui.engine.analyses.fit.clusters import cluster_record
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.options import CURVE
@@ -72,10 +72,10 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
             if frozenset((group, versus)) not in known:
                 differences.append(Difference(group, versus or "", (), course, ()))
 
-    stated = [quantity_record(row, main.question.times) for row in main.rows if row.supported]
+    question = question_record(main)
     quantities = [quantity_record(row, a.question.times) for a in answers.usual for row in a.rows]
     quantities += [
-        replace(row, group=None, versus=None) for row in stated if row.kind == "interaction"
+        replace(row, group=None, versus=None) for row in question.rows if row.kind == "interaction"
     ]
     everyone = tested_range(fitted, None)
     return Fit(
@@ -83,7 +83,7 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
         impute=None if fitted.imputer is None else fitted.imputer.name,
         imputations=0 if fitted.filling is None else fitted.datasets.count,
         seed=fitted.settings[SEED],
-        question=QuestionRecord(main.question.quantity.name, main.question.times, tuple(stated)),
+        question=question,
         degree=curves.degree,
         degree_tests=tuple(DegreeTest(degree, test.p) for degree, test in curves.degree_tests),
         loglik=curves.loglik,
@@ -107,6 +107,12 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
         parameters=tuple(map(parameter_record, answers.parameters)),
         cluster=cluster_record(fitted),
     )
+
+
+def question_record(answer: Answer) -> QuestionRecord:
+    name, times = answer.question.quantity.name, answer.question.times
+    rows = tuple(quantity_record(row, times) for row in answer.rows if row.supported)
+    return QuestionRecord(name, times, rows)
 
 
 def _coefficients(fitted: Fitted) -> list[tuple[Coefficient, ...]]:

@@ -63,6 +63,11 @@ QUESTION_OPTIONS = (QUESTION, AT, BETWEEN)
 _Span = tuple[float, float]
 
 
+def asked_extreme(settings: Settings) -> QuestionKind | None:
+    kind = KINDS.get(settings[QUESTION] or "")
+    return kind if kind is not None and kind.extreme else None
+
+
 def check_questions(study: Study, settings: Settings) -> None:
     between = settings[BETWEEN]
     if between and (len(between) != 2 or between[0] >= between[1]):
@@ -81,7 +86,7 @@ def check_questions(study: Study, settings: Settings) -> None:
                     f"Give a time from {exact(first)} to {exact(last)}{more}.",
                 )
     kind = KINDS.get(settings[QUESTION] or "", VALUE)
-    if not (kind.is_level or between) and max(settings[AT], default=last) == first:
+    if kind is not VALUE and not between and max(settings[AT], default=last) == first:
         raise DataProblem(
             f"The {kind.quantity.label.lower()} needs two times, and there is only {exact(first)}.",
             f"Give two{hint(BETWEEN)}, or ask for the value{hint(QUESTION, value='value')}.",
@@ -124,7 +129,8 @@ def _kind(
     working: Study, spans: Iterable[_Span], baseline: Baseline | None, settings: Settings
 ) -> QuestionKind:
     if (name := settings[QUESTION]) is not None:
-        return KINDS[name]
+        # An extreme is the subjects' own. The curve answers for the change over the same times.
+        return CHANGE if KINDS[name].extreme else KINDS[name]
     if settings[AT] and not settings[BETWEEN]:
         return VALUE
     # A baseline in other units, as where the outcome is a change already, gives no curve a start.

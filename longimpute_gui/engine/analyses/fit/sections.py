@@ -1,6 +1,6 @@
 """A fit's part of the report, in the order in which it is read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from longimpute_gui.engine.analyses.fit import tables
@@ -11,6 +11,7 @@ from longimpute_gui.engine.analyses.fit.conclusion import conclusion, states_que
 from longimpute_gui.engine.analyses.fit.f_tables import effects_table, group_test_tables
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.methods import method_sentences
+from longimpute_gui.engine.analyses.fit.own.results import OwnResults
 from longimpute_gui.engine.analyses.fit.parameters.notices import parameter_notices
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN
 from longimpute_gui.engine.common.design_options import COVARIANCE
@@ -19,6 +20,7 @@ from longimpute_gui.engine.models import mmrm
 from longimpute_gui.engine.models.coefficients import BASIS, CENTER, coefficient_table, degree_table
 from longimpute_gui.engine.models.own_curves import coefficients_table
 from longimpute_gui.engine.report.blocks import Block, Findings, Heading, Section, Table
+from longimpute_gui.engine.report.charts import Chart
 
 
 def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
@@ -29,13 +31,23 @@ def fit_findings(fitted: Fitted, answers: Answers) -> Findings:
 
 
 def with_blocks(
-    findings: Findings, fitted: Fitted, answers: Answers, progress: Progress
+    findings: Findings,
+    fitted: Fitted,
+    answers: Answers,
+    own: OwnResults,
+    plots: Sequence[Chart],
+    progress: Progress,
 ) -> Findings:
-    """The order of the graphs is public: the curve, the difference, the velocity."""
-    blocks: list[Block] = [
-        charts.curve_chart(fitted, answers, progress),
-        *_results(fitted, answers),
-    ]
+    """The order of the graphs is public: the curve, the difference, the velocity.
+
+    Before them come those of an extreme and of an endpoint. `plots` are of the subjects' numbers.
+    """
+    curve = charts.curve_chart(fitted, answers, progress)
+    leading = plots[:1] if own.extreme is not None else []
+    curve = replace(curve, alternatives=(*curve.alternatives, *plots[len(leading) :]))
+    blocks: list[Block] = [*leading, *own.findings.blocks, curve, *_results(fitted, answers)]
+    if own.extreme is None and own.endpoint is None:
+        blocks = [curve, *_results(fitted, answers), *own.findings.blocks]
     if _wants_coefficients(fitted):
         blocks += _polynomial(fitted)
     blocks += [*findings.blocks, Section.TIMES.heading, *tables.curve_tables(fitted, answers)]
@@ -56,7 +68,10 @@ def with_blocks(
     blocks += tables.parameter_details(fitted, answers.parameters)
     return replace(
         findings,
-        conclusion=(*conclusion(fitted, answers, progress), *findings.conclusion),
+        conclusion=(
+            *conclusion(fitted, answers, own.findings.conclusion, progress),
+            *findings.conclusion,
+        ),
         blocks=tuple(blocks),
         details=(*_details(fitted, answers), *findings.details[len(fitted.findings.details) :]),
     )

@@ -9,6 +9,7 @@ from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
 from longimpute_gui.engine.analyses.fit.conclusion import conclusion, states_question
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
+from longimpute_gui.engine.analyses.fit.own.results import OwnResults, own_results
 from longimpute_gui.engine.analyses.screening import typing_errors
 from longimpute_gui.engine.analyses.writers.vocabulary import Vocabulary
 from longimpute_gui.engine.common.problems import DataProblem
@@ -20,7 +21,9 @@ _ESTIMATE_MOVES = 0.25
 _LIMIT_MOVES = 0.5
 
 
-def without_errors(job: Job, fitted: Fitted, answers: Answers, progress: Progress) -> str:
+def without_errors(
+    job: Job, fitted: Fitted, answers: Answers, own: OwnResults, progress: Progress
+) -> str:
     """The conclusion without them where that differs, or else a sentence that it does not."""
     if not (errors := job.once(typing_errors, progress)):
         return ""
@@ -28,9 +31,10 @@ def without_errors(job: Job, fitted: Fitted, answers: Answers, progress: Progres
     try:
         refitted = fit_curves(Job(job.request, errors.without()), progress.part(0, 0.9))
         again = answers_of(refitted, progress.part(0.9, 1))
+        own_again = own_results(refitted, again, progress.part(1, 1))
     except (DataProblem, np.linalg.LinAlgError):
         return f"{lead} too few values are left for this analysis."
-    rows, new_rows = _stated_rows(fitted, answers), _stated_rows(refitted, again)
+    rows, new_rows = _stated_rows(fitted, answers, own), _stated_rows(refitted, again, own_again)
     words = fitted.words
     has_moved = rows.keys() != new_rows.keys() or any(
         _differs(words, row, new_rows[key]) for key, row in rows.items()
@@ -38,13 +42,14 @@ def without_errors(job: Job, fitted: Fitted, answers: Answers, progress: Progres
     has_turned = _verdicts(words, answers) != _verdicts(words, again)
     if not (has_moved or has_turned):
         return f"{lead} the conclusion is the same."
-    paragraphs = conclusion(refitted, again, progress)
+    paragraphs = conclusion(refitted, again, own_again.findings.conclusion, progress)
     is_brief = not has_turned and not any(row.quantity.is_main for row in again.parameters)
     return " ".join([f"{lead} the result is different.", *paragraphs[: 1 if is_brief else None]])
 
 
-def _stated_rows(fitted: Fitted, answers: Answers) -> dict[Hashable, Estimate]:
+def _stated_rows(fitted: Fitted, answers: Answers, own: OwnResults) -> dict[Hashable, Estimate]:
     rows = [row for row in answers.parameters if row.quantity.is_main]
+    rows += own.parameters + (own.extreme.rows if own.extreme else [])
     if states_question(fitted):
         rows += answers.main.rows
     return {(r.quantity.name, r.family, r.group, r.versus): r for r in rows if r.is_reliable}

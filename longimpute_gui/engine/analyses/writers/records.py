@@ -17,7 +17,7 @@ from longimpute_gui.engine.results import AfterDropout, Parameter, Point, Quanti
 
 def quantity_record(row: Estimate, times: Times) -> QuantityRecord:
     kind = "interaction" if row.family == INTERACTION else row.quantity.name
-    return QuantityRecord(kind, times, *_shared(row), row.supported, _finite(row.df))
+    return QuantityRecord(kind, times, *_shared(row), row.supported, finite(row.df))
 
 
 def parameter_record(row: Estimate) -> Parameter:
@@ -31,13 +31,11 @@ _Number = float | None
 def _shared(
     row: Estimate,
 ) -> tuple[str | None, str | None, _Number, _Number, _Number, _Number, _Number]:
-    estimate, se, lower, upper, p = map(
-        _finite, (row.estimate, row.se, row.lower, row.upper, row.p)
-    )
+    estimate, se, lower, upper, p = map(finite, (row.estimate, row.se, row.lower, row.upper, row.p))
     return row.group or None, row.versus, estimate, se, lower, upper, p if row.versus else None
 
 
-def _finite(number: float) -> _Number:
+def finite(number: float) -> _Number:
     return number if math.isfinite(number) else None
 
 

@@ -15,17 +15,23 @@ MOST_IN_WORDS = 4  # groups or comparisons
 
 def subject_of(words: Vocabulary, question: Question) -> str:
     """'the mean weight', or 'the slope of the mean weight'."""
-    if question.kind not in (CHANGE, VALUE):
-        return f"the {in_a_sentence(question.quantity.label)} of {words.outcome}"
+    outcome = words.outcome
+    if question.kind.extreme:
+        own = "highest" if question.kind.extreme > 0 else "lowest"
+        outcome = (
+            f"the {words.mean} of each subject's {own} {in_a_sentence(words.value_name) or 'value'}"
+        )
+    elif question.kind not in (CHANGE, VALUE):
+        return f"the {in_a_sentence(question.quantity.label)} of {outcome}"
     if question.kind.is_level and words.settings[RELATIVE]:
         how = "change from" if words.scale.is_plain else "ratio to"
-        return f"{words.outcome}, as a {how} baseline,"
-    return words.outcome
+        return f"{outcome}, as a {how} baseline,"
+    return outcome
 
 
 def compared_words(words: Vocabulary, question: Question) -> str:
     """To follow 'difference': 'in change over days 0 to 7', or 'at day 7'."""
-    if question.kind.is_level:
+    if question.kind is VALUE:
         return words.when(question.times)
     return f"in {in_a_sentence(question.quantity.label)} {words.when(question.times)}"
 

@@ -117,7 +117,7 @@ class Vocabulary:
     def unit(self, quantity: Quantity, is_ratio: bool = False) -> str:
         if quantity.unit is Unit.PERCENT:
             return "%"
-        if is_ratio:
+        if is_ratio or quantity.unit is Unit.NONE:
             return ""
         time, value = self.study.time_unit, self.study.value_unit
         units = {

@@ -8,10 +8,14 @@ from functools import cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.numerics.inference.distributions import t_critical
 
 _CONTROL = np.arange(0.0625, 9, 0.125)  # the control's standardised error, or minus that
 _LIMITS = 8 * np.linspace(0, 1, 49) ** 1.5
 _STEPS = np.linspace(-12, 6, 37)
+
+
+_STEPS_TO_CRITICAL = 4  # of a fixed-point iteration, each of which gains more than a digit
 
 
 class Dunnett:
@@ -37,6 +41,12 @@ class Dunnett:
         weights = np.exp(weights - weights.max(axis=-1, keepdims=True))
         factors = [np.interp(limits[:, k], _LIMITS, own) for k, own in enumerate(self._table)]
         return np.asarray((weights * np.stack(factors, 1)).sum(axis=-1) / weights.sum(axis=-1))
+
+    def critical(self, alpha: float, df: Floats, start: Floats) -> Floats:
+        """The |t| that the largest of each family passes so seldom, from a guess at it."""
+        for _ in range(_STEPS_TO_CRITICAL):
+            start = t_critical(1 - alpha / self.factors(start, df), df)
+        return start
 
 
 def _normal_factors(*shares: float) -> Floats:

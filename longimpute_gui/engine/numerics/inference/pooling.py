@@ -57,7 +57,7 @@ class Pooled(Estimates):
         pooled_df = _small_sample_df(share**2 / (self.count - 1), share, df)
         if self.nesting is not None:
             # The imputations rest on the subjects, so they take none of the clusters' few df.
-            pooled_df = 1 / (share**2 / (self.count - 1) + 1 / df)
+            pooled_df = ratio(np.ones(1), share**2 / (self.count - 1) + 1 / df, np.inf)
         # What no imputation touches is known as well as ever.
         return within + between, np.where(share > 1e-12, pooled_df, df)
 

@@ -74,9 +74,13 @@ def sizes_words(study: Study, counts: Floats) -> str:
     return f"n = {listed(named, _MOST_NAMED)}"
 
 
-def subjects_sentence(study: Study) -> str:
+def group_sizes(study: Study) -> str:
     sizes = np.array([[len(own)] for own in study.members], dtype=float)
-    words = sizes_words(study, sizes) if study.clusters is None else _clusters_words(study)
+    return sizes_words(study, sizes) if study.clusters is None else _clusters_words(study)
+
+
+def subjects_sentence(study: Study) -> str:
+    sizes, words = np.bincount(study.groups)[:, None], group_sizes(study)
     if study.planned and (fewer := study.counts[(study.counts > 0) & (study.counts < sizes)]).size:
         fewest = int(fewer.min())
         who = f"{fewest:,}" if study.clusters is None else study.clusters.member.counted(fewest)

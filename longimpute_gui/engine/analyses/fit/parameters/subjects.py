@@ -61,9 +61,10 @@ class OwnParameters:
         return [", ".join(np.array(list(self.doubts))[row]) for row in rows]
 
 
-def is_wanted(fitted: Fitted) -> bool:
+def is_wanted(fitted: Fitted, is_about_subjects: bool) -> bool:
     is_small = fitted.study.subject_count <= _MOST_UNASKED
-    return fitted.settings[EACH_SUBJECT] or (fitted.curves.through is not None and is_small)
+    is_useful = is_about_subjects or fitted.curves.through is not None
+    return fitted.settings[EACH_SUBJECT] or (is_useful and is_small)
 
 
 def own_parameters(fitted: Fitted, progress: Progress) -> OwnParameters:
@@ -225,7 +226,8 @@ def subject_findings(fitted: Fitted, own: OwnParameters) -> Findings:
     ]
     defined = [each for each in own.columns if each.name in ("area", "max_rate")]
     note = (
-        "From each subject's observed values alone. The mean of these parameters is not the "
+        "From each subject's observed values alone, unless its doubt says otherwise. The mean of "
+        "these parameters is not the "
         "average curve's: subjects that grow at different times make an average that is flatter "
         "than any of them. An empty cell is unknown. "
     ) + " ".join(f"{each.label}: {each.definition}." for each in defined)

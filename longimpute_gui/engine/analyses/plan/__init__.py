@@ -1,0 +1,1 @@
+"""The next study's size, from this one as its pilot."""
