@@ -119,7 +119,7 @@ def false_positives(name, samples):
         own = replace(fitted, measured=study, modelled=fitted.modelled._replace(study=study))
         result = time_to_endpoint(own, SILENT)
         means = [row.p for row in result.restricted.of(result.pairs)]
-        found.append([min(result.p), result.overall.p, min(means)])
+        found.append([min(result.p), result.overall.p, np.fmin.reduce(means)])
     return list(100 * np.mean(np.less(found, 0.05), axis=0))
 
 

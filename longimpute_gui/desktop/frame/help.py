@@ -34,6 +34,7 @@ PAGES = {
     "files": "Files",
     "choosing": "Setting up an analysis",
     "curves": "Rates, lags and doubling times",
+    "subjects": "Subjects, endpoints and the next study",
     "results": "Reading the results",
     "graphs-and-reports": "Graphs and reports",
     "glossary": "Glossary",

@@ -20,10 +20,16 @@ from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.models.summary import require_summary_fits, with_summary
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.means.blocks import SAMPLE, BlockMeans, group_means
+from longimpute_gui.engine.numerics.means.blocks import (
+    SAMPLE,
+    BlockMeans,
+    group_means,
+    least_squares_means,
+)
 from longimpute_gui.engine.numerics.means.working_covariance import WORKING_WORDS
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
+from longimpute_gui.engine.study.adjusting import fixed_effects
 from longimpute_gui.engine.study.baseline import after_baseline
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
@@ -106,8 +112,13 @@ def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -
 
 
 def at_one_time(study: Study, progress: Progress) -> Curves:
-    """The means of complete numbers, with no words."""
-    return _estimate(Settings(), planned_support(study), False, study, progress)
+    """The means of one complete number per subject, adjusted for any covariates."""
+    support = planned_support(study)
+    if not study.covariates:
+        return _estimate(Settings(), support, False, study, progress)
+    effects = fixed_effects(study, Visits(study.times))
+    block = least_squares_means(study.values[:, 0], effects, study.cluster_labels)
+    return curves_of(study, study.times, support, [block])
 
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:

@@ -185,12 +185,6 @@ def _fit(
     return curves.noting(after=Findings(notices=tuple(notices), methods=methods))
 
 
-def at_one_time(study: Study, progress: Progress) -> Curves:
-    """The adjusted means of complete numbers: an analysis of covariance."""
-    plan, kept = CovariancePlan.of(study, Settings()), np.ones(1, dtype=bool)
-    return _estimate(Settings(), plan, kept, planned_support(study), study, progress)
-
-
 def _check(study: Study, settings: Settings, chooses: bool = False) -> None:
     requirements.require_planned_times(study)
     later = after_baseline(study)

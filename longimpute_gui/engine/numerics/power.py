@@ -11,6 +11,7 @@ from longimpute_gui.engine.numerics.inference.distributions import normal_quanti
 from longimpute_gui.engine.numerics.inference.dunnett import Dunnett
 
 _DROPOUT_COST = 3  # what estimating the covariance adds in small groups, as simulations show it
+_RECOVERED = 1.4  # those who left over the information lost, in those simulations
 _CAUTION = 0.2  # the chance that the true variance is above the cautious one
 
 
@@ -42,6 +43,7 @@ class NextStudy:
 
     variance: float  # of a group's estimate, times its units, with dropout
     finishing: float  # the share of the subjects
+    lost: float = 0.0  # the share of the information, by those who do not
     subjects: float = 1.0  # per unit and group
     is_paired: bool = False
     covariates: int = 0
@@ -56,7 +58,9 @@ class NextStudy:
         free = np.minimum(sizes, finishers) - 1
         df = free if self.is_paired else 2 * free
         variance = 2 * self.variance / sizes
-        variance *= 1 + _DROPOUT_COST * (1 - self.finishing) / np.maximum(finishers - 1, 0.1)
+        variance *= 1 + _DROPOUT_COST * min(
+            1 - self.finishing, _RECOVERED * self.lost
+        ) / np.maximum(finishers - 1, 0.1)
         variance *= 1 + self.covariates / np.maximum(2 * finishers - self.covariates - 3, 0.1)
         df = np.clip(np.minimum(df, 2 * finishers - 2 - self.covariates), 1, 1e4)
         shift = np.minimum(abs(difference) / np.sqrt(variance), 30)

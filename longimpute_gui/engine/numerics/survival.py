@@ -15,6 +15,7 @@ _MOST_SPLITS = math.comb(20, 10)
 _NEARLY_ENDED = 0.15
 _DRAWS = 20_000
 _MOST_DRAWN = 2_000_000  # labels, over all draws
+_AT_ONCE = 200_000  # labels, which then stay in the processor's cache
 _FEWEST_DRAWS = 4000
 
 
@@ -113,13 +114,14 @@ def log_rank(sample: Survival, groups: Ints, permutes: bool) -> LogRank:
     if not permutes or count * _FEWEST_DRAWS > _MOST_DRAWN:
         return LogRank(observed, df, chi2_p_value(observed, df), "chi-squared")
     is_exact = len(sizes) == 2 and math.comb(count, int(sizes[0])) * count <= 20 * _MOST_SPLITS
-    if is_exact:
-        labels = _splits(count, int(sizes.min()))
-    else:
-        draws = min(_DRAWS, _MOST_DRAWN // count) * 2 // len(sizes)
-        sorted_sizes = np.repeat(np.arange(len(sizes), dtype=np.int16), np.sort(sizes))
-        labels = np.random.default_rng(0).permuted(np.tile(sorted_sizes[:, None], draws), axis=0)
-    as_large = int((_statistics(sample, labels, len(sizes))[0] >= observed * (1 - 1e-9)).sum())
+    labels = (
+        _splits(count, int(sizes.min())) if is_exact else _drawn_splits(*sorted(sizes.tolist()))
+    )
+    if is_exact and sizes[0] == sizes[1]:  # the second half of the splits mirrors the first
+        labels = labels[:, : labels.shape[1] // 2]
+    as_large = 0
+    for some in np.array_split(labels, labels.size * len(sizes) // _AT_ONCE + 1, axis=1):
+        as_large += int((_statistics(sample, some, len(sizes))[0] >= observed * (1 - 1e-9)).sum())
     own = 0 if is_exact else 1  # the observed split is among all, but not among those drawn
     p = (as_large + own) / (labels.shape[1] + own)
     return LogRank(observed, df, p, "exact" if is_exact else "permutation")
@@ -132,9 +134,9 @@ def _statistics(sample: Survival, labels: Ints, group_count: int) -> tuple[Float
     starts, scores = np.searchsorted(sample.times, sample.steps), sample.scores(sample)
     excess, left = [], []
     for group in range(1, group_count):
-        members = (labels == group).astype(float)
+        members = labels == group
         excess.append(scores @ members)
-        left.append(np.cumsum(members[::-1], axis=0)[::-1][starts])
+        left.append(np.cumsum(members[::-1], axis=0, dtype=float)[::-1][starts])
     if group_count == 2:
         variances = weights @ (left[0] * (risks[:, None] - left[0]))
         return ratio(excess[0] ** 2, variances - 1e-14, 0.0), int(variances[0] > 1e-14)
@@ -144,6 +146,13 @@ def _statistics(sample: Survival, labels: Ints, group_count: int) -> tuple[Float
     ridged = covariances + 1e-11 * np.eye(group_count - 1)
     statistics = (sums * np.linalg.solve(ridged, sums[..., None])[..., 0]).sum(axis=1)
     return statistics, int(np.linalg.matrix_rank(covariances[0], 1e-9))
+
+
+@lru_cache(2)
+def _drawn_splits(*sizes: int) -> Ints:
+    draws = min(_DRAWS, _MOST_DRAWN // sum(sizes)) * 2 // len(sizes)
+    labels = np.repeat(np.arange(len(sizes), dtype=np.int16), sizes)
+    return cast(Ints, np.random.default_rng(0).permuted(np.tile(labels[:, None], draws), axis=0))
 
 
 @lru_cache(2)

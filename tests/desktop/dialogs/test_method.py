@@ -21,6 +21,7 @@ from longimpute_gui.engine.common.design_options import (
 from longimpute_gui.engine.common.options import Kind, Settings
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG
 from longimpute_gui.engine.common.value_options import REAL
+from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import last_run, open_example
 from tests.samples import DATA, dataset, ramus
@@ -32,6 +33,7 @@ OF_THE_DESIGN = (
     FACTOR,
     COMBINATION,
     CLUSTER,
+    CENSOR_DEATHS,
     *COVARIATE_OPTIONS,
     *SHAPE_OPTIONS,
 )

@@ -58,10 +58,12 @@ def test_on_the_log_scale_peaks_are_compared_as_a_ratio():
 def test_a_baseline_gives_the_analysis_of_covariance_and_pairs_the_paired_test():
     nadirs = VALUES[:, 1:].min(axis=1)
     design = np.column_stack([np.ones(20), GROUPS, VALUES[:, 0]])
-    coefficients, (squares,), *_ = np.linalg.lstsq(design, nadirs)
-    se = np.sqrt(squares / 17 * np.linalg.inv(design.T @ design)[1, 1])
+    solver = np.linalg.pinv(design)
+    residuals = (nadirs - design @ solver @ nadirs) / np.sqrt(1 - np.diag(design @ solver))
     row = fit(question="nadir", baseline=True).question.rows[-1]
-    assert_allclose([row.estimate, row.se, row.df], [coefficients[1], se, 17], rtol=1e-5)
+    assert_allclose(
+        [row.estimate, row.se], [solver[1] @ nadirs, np.linalg.norm(solver[1] * residuals)]
+    )
     paired = stats.ttest_rel(*np.split(VALUES.min(axis=1), 2))
     row = fit(question="nadir", cluster=np.arange(20) % 10).question.rows[-1]
     assert row.p == pytest.approx(paired.pvalue)

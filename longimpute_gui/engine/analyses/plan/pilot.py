@@ -58,7 +58,8 @@ def pilot_of(fitted: Fitted, progress: Progress) -> Pilot:
     free = study.subject_count - study.group_count - covariates
     variance = float((residuals**2).sum(axis=0).mean() / max(free, 1))
     # Those who left the pilot told less of the variance.
-    df = free - study.subject_count * (1 - retention[-1])
+    between = numbers.draws[:, kept].var(axis=0).mean()
+    df = free * max(1 - between / (variance or 1), retention[-1])
     if df < _LEAST_DF:
         raise _too_small(f"Its variance rests on {counted(max(int(df), 0), 'degree')} of freedom")
     if not variance > (1e-10 * np.abs(numbers.draws[:, kept]).max()) ** 2:
@@ -72,6 +73,7 @@ def pilot_of(fitted: Fitted, progress: Progress) -> Pilot:
     trial = NextStudy(
         variance * inflation,
         float(retention[-1]),
+        1 - 1 / inflation,
         covariates=covariates,
         arms=arms,
         alpha=settings[ALPHA],

@@ -7,10 +7,13 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
+from longimpute_gui.engine.numerics.inference.leverages import unit_leverages
+from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.inference.variability import Variability, Wishart
 from longimpute_gui.engine.numerics.likelihood.planned import kackar_harville
 from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.numerics.means.cr2 import sandwich, sandwich_of_complete
+from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.standardised import Standardised
@@ -72,6 +75,29 @@ def group_means(
     else:
         means = _sample_means(values, varying, centres, reml, clusters)
     return means if columns.varying.all() else replace(means, loglik=None)
+
+
+def least_squares_means(values: Floats, effects: FixedEffects, clusters: Ints | None) -> BlockMeans:
+    """The analysis of covariance of one value per subject, with the sandwich's errors."""
+    left, sizes, right = np.linalg.svd(effects.design.columns, full_matrices=False)
+    kept = sizes > 1e-8 * sizes[0]
+    rows, root = (
+        left[:, kept],
+        effects.parameter_map(np.ones(1, bool)) @ right[kept].T / sizes[kept],
+    )
+    residuals = values - rows @ (values @ rows)
+    residuals[np.abs(residuals) < 1e-13 * np.abs(values).max()] = 0
+    count, variance = len(values), residuals @ residuals / max(len(values) - kept.sum(), 1)
+
+    def whitened(subjects: Ints) -> tuple[Floats, Floats]:
+        return rows[subjects, None], rows[subjects] * residuals[subjects, None]
+
+    source, lone = Sandwich.of(
+        root, unit_leverages(whitened, count, clusters, len(sizes)), count, count
+    )
+    means = (root @ (values @ rows)).reshape(effects.group_count, -1)
+    estimates = Estimates(means, (source,), variance * lone[None])
+    return BlockMeans(estimates, np.full((len(means), 1), variance), SAMPLE, None)
 
 
 def _sample_means(

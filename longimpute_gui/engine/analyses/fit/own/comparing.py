@@ -16,11 +16,10 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.estimands.skew import with_skew
 from longimpute_gui.engine.estimands.table import Unit
-from longimpute_gui.engine.models import means, mmrm
+from longimpute_gui.engine.models import means
 from longimpute_gui.engine.models.datasets import Datasets
 from longimpute_gui.engine.study.study import Study
 
@@ -55,7 +54,7 @@ def fit_of_numbers(
         cell_rows=None,
     )
     datasets = Datasets(numbers, draws[:, varies] if varies.any() else None)
-    curves = _curves(datasets, progress)
+    curves = datasets.fitted(means.at_one_time, progress)
     if question.quantity.unit is Unit.VALUE:
         curves = replace(curves, logs=fitted.curves.logs)
     if question.scale.is_plain:
@@ -65,12 +64,3 @@ def fit_of_numbers(
     support = tuple(replace(each, gaps=frozenset()) for each in fitted.curves.support)
     curves = replace(curves, support=support or curves.support)
     return replace(fitted, curves=curves, questions=[question])
-
-
-def _curves(datasets: Datasets, progress: Progress) -> Curves:
-    def estimate(study: Study, progress: Progress) -> Curves:
-        # Numbers that do not vary at all leave covariates nothing to explain.
-        adjusts = bool(study.covariates) and study.moments.squares.any()
-        return (mmrm.at_one_time if adjusts else means.at_one_time)(study, progress)
-
-    return datasets.fitted(estimate, progress)

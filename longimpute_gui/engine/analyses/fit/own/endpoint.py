@@ -1,6 +1,7 @@
 """The time to an endpoint in each group, and its comparisons."""
 
 import math
+from collections.abc import Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -43,6 +44,7 @@ from longimpute_gui.engine.study.tables import time_words
 _LARGE_GROUP = 50  # below it, the χ² law gives two groups' log-rank test too many false findings
 _LEAST_FOR_ALL = 10  # per group, and 50 in all: likewise for the test of all groups at once
 _MOST_PERMUTED = 20  # groups
+_FEWEST_FINISHED = 3
 MEDIAN = Quantity("median_time", "Median", Unit.TIME)
 
 
@@ -109,9 +111,11 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
         own = replace(fitted, study=study, curves=replace(fitted.curves, support=()))
         return fit_of_numbers(own, study, numbers[None], question, progress.part(0, 0))
 
-    pseudo_values = np.empty(study.subject_count)
+    pseudo_values = np.full(study.subject_count, np.nan)
     for members, own in zip(study.members, curves, strict=True):
-        pseudo_values[members] = own.pseudo_values(end)
+        # One who left before the first event tells nothing, and must not count as a subject.
+        tells = own.times >= min(*own.steps[:1], end, np.sort(own.times)[-2])
+        pseudo_values[members[tells]] = own.chosen(tells).pseudo_values(end)
     criticals = np.full(study.group_count, t_critical(settings[LEVEL], np.array(np.inf)))
     if study.clusters is not None:  # they widen a curve's limits as they do its mean's
         plain = replace(study, covariates=())
@@ -147,6 +151,8 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
         is_small = sizes.min() < _LEAST_FOR_ALL or sizes.sum() < _LARGE_GROUP
         overall = test(np.ones(len(sizes), dtype=bool), is_small and len(sizes) <= _MOST_PERMUTED)
     restricted = answer_to(fit(pseudo_values), question, progress)
+    finished = [np.count_nonzero(own.events | (own.times >= end)) for own in curves]
+    thin = set(compress(study.group_names, np.less(finished, _FEWEST_FINISHED)))
     plain_p = np.array([each.p for each in tests])
     return TimeToEndpoint(
         endpoint,
@@ -156,7 +162,7 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
         curves,
         criticals,
         end,
-        replace(restricted, rows=list(map(_without_false_limits, restricted.rows))),
+        replace(restricted, rows=[_without_false_limits(row, thin) for row in restricted.rows]),
         pairs,
         adjusted_p(pairs, plain_p, comparisons.each_group, 1 / sizes),
         plain_p,
@@ -165,9 +171,11 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
     )
 
 
-def _without_false_limits(row: Estimate) -> Estimate:
-    """With no event there is no spread, which does not make the mean certain."""
-    return row if row.se > 0 else row._replace(lower=math.nan, upper=math.nan)
+def _without_false_limits(row: Estimate, thin: Set[str]) -> Estimate:
+    """With no event, or few subjects followed to one, there is too little spread to go by."""
+    if row.se > 0 and thin.isdisjoint({row.group, row.versus}):
+        return row
+    return row._replace(lower=math.nan, upper=math.nan, p=math.nan)
 
 
 def endpoint_record(found: TimeToEndpoint | None) -> EndpointRecord:
