@@ -204,11 +204,11 @@ def _check(study: Study, settings: Settings, chooses: bool = False) -> None:
 
 
 def structure_table(study: Study, settings: Settings, progress: Progress) -> tuple[Table, ...]:
-    """Every structure's AIC, unless that would take long and none was asked for."""
+    """Every structure's AIC, unless that would take long."""
     responses = responses_of(study, estimable_times(study))
     is_quick = responses.time_count <= _MOST_COMPARED_TIMES
     is_quick &= responses.values.size <= _MOST_COMPARED_VALUES
-    if responses.time_count == 1 or not (is_quick or settings[COVARIANCE]):
+    if responses.time_count == 1 or not is_quick:
         return ()
     data = means_data(responses, not settings[ML], progress)
     if not data.is_exact_affordable:

@@ -91,11 +91,11 @@ def _effects(fitted: Fitted, answers: Answers, progress: Progress) -> list[Block
     if fitted.study.crossing is not None and fitted.study.crossing.of_arms:
         found.append(tables.factors_table(fitted, answers.main))
     found += tables.covariates_table(fitted, answers)
-    if mmrm.MODEL.name in (fitted.curves.model, fitted.model.name):
+    is_asked = fitted.model is mmrm.MODEL or fitted.settings[COVARIANCE]
+    if is_asked and mmrm.MODEL.name in (fitted.curves.model, fitted.model.name):
         found += mmrm.structure_table(fitted.datasets.study, fitted.settings, progress)
     if not found:
         return []
-    is_asked = fitted.model is mmrm.MODEL or fitted.settings[COVARIANCE]
     return [Heading(Section.EFFECTS.label, None if is_asked else Section.EFFECTS), *found]
 
 

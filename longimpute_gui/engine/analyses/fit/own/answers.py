@@ -19,6 +19,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.question import Question, of_subjects
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
+from longimpute_gui.engine.imputation.base import HASTY
 from longimpute_gui.engine.study.scale import Scale
 
 RESPONDERS_BELOW, RESPONDERS_ABOVE = RESPONDER_OPTIONS = tuple(
@@ -71,7 +72,8 @@ def unasked_answers(fitted: Fitted, answers: Answers, progress: Progress) -> Own
     )
     if fitted.settings[EACH_SUBJECT] or is_small:
         with suppress(DataProblem, np.linalg.LinAlgError):
-            return OwnAnswers(own_numbers(fitted, answers.main.question, progress), answers.main)
+            hasty = replace(fitted, settings=fitted.settings.with_value(HASTY, True))
+            return OwnAnswers(own_numbers(hasty, answers.main.question, progress), answers.main)
     return None
 
 
