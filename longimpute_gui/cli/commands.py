@@ -12,7 +12,8 @@ from longimpute_gui.cli import flags
 from longimpute_gui.cli.console import complain, say
 from longimpute_gui.cli.flags import Invocation
 from longimpute_gui.cli.outputs import Outputs
-from longimpute_gui.engine.analyses.declared import project_flags, with_declared
+from longimpute_gui.cli.preparing import read_for_preparing, with_results_described
+from longimpute_gui.engine.analyses.declared import project_flags, undeclaring_flags, with_declared
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import (
@@ -22,14 +23,16 @@ from longimpute_gui.engine.analyses.planning import (
 )
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.analyses.screening import with_earlier_answers
-from longimpute_gui.engine.common.options import NONE, Settings
+from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.preparing_options import BLANK, FORMULA, PREPARING_OPTIONS
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.report.blocks import Heading, Notice, Report
+from longimpute_gui.engine.sheet.blanks import as_analysed
+from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.codes import with_codes
 from longimpute_gui.engine.sheet.editing.visits import dropped_columns_note, into_visits
@@ -46,15 +49,15 @@ from longimpute_gui.engine.study.suspects import value_questions
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.read.adding import named, title_of, with_any_variable, with_outcomes_of
+from longimpute_gui.files.read.current_notices import current_notices
+from longimpute_gui.files.read.preparing import joins_a_table, names_a_formula, prepared
 from longimpute_gui.files.read.read_options import (
     CENSORING_OPTIONS,
     DESIGN_OPTIONS,
     GROUP_COLUMN,
     READ_OPTIONS,
-    Ambiguity,
 )
 from longimpute_gui.files.read.reading import read_data
-from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.write_options import IMPUTATION, SPLIT_IN_SPSS, SPSS, WRITE_OPTIONS
@@ -114,45 +117,45 @@ def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]
 def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
     """The project or data file, with the outcome that was asked for as the analysed one."""
     path, settings = Path(invocation.file), invocation.settings
-    further = settings[flags.ADD_OUTCOME]
+    further, reading = settings[flags.ADD_OUTCOME], None
     if _is_project(path):
         project = project_file.read_project(path)
         why = "a project has its own columns and times; change them in the window"
-        idle = [option for option in invocation.given(READ_OPTIONS) if option not in _FOR_PROJECT]
+        taken = (*_FOR_PROJECT, GROUP_COLUMN) if joins_a_table(settings) else _FOR_PROJECT
+        idle = [option for option in invocation.given(READ_OPTIONS) if option not in taken]
         notices = without_effect(idle, why)
     else:
-        read = partial(_reading, path)
+        read = partial(read_for_preparing, path)
         reading = read(settings) if further is None else with_any_variable(read, settings)
         sheet = reading.sheet if further is None else named(reading.sheet, title_of(reading, path))
         project, notices = Project(sheet), list(reading.notices)
     sheet = project.sheet
     if further is not None:
         read_added = partial(read_data, Path(further))
-        reading = with_any_variable(read_added, settings.only(_FOR_ADDED_FILE))
-        sheet, said = with_outcomes_of(sheet, reading, title_of(reading, Path(further)))
+        added = with_any_variable(read_added, settings.only(_FOR_ADDED_FILE))
+        sheet, said = with_outcomes_of(sheet, added, title_of(added, Path(further)))
         notices += said
-    if _is_project(path) or further is not None:
+    if (_is_project(path) or further is not None) and not names_a_formula(settings):
         sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
     if _is_project(path):
         sheet = with_codes(sheet, settings)
-    if _is_project(path) or further is not None:
+    awaits_limits = bool(settings[FORMULA]) or sheet.outcome.formula is not None
+    if (_is_project(path) or further is not None) and not awaits_limits:
         sheet = censor_beyond(sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
-    require_limits(sheet)
+    sheet = prepared(sheet, settings, invocation.file)
+    if reading is not None and invocation.given(PREPARING_OPTIONS):
+        if settings[FORMULA]:  # a zero for the dead may end any of its inputs
+            sheet = recalculated(with_codes(sheet, settings.only([DEAD])))
+        mended = set(reading.notices) - set(current_notices(reading, sheet, same_study=True))
+        notices = [notice for notice in notices if notice not in mended]
+    if awaits_limits:
+        sheet = with_results_described(sheet, settings)
+    require_limits(as_analysed(sheet))
     if invocation.given([VISITS]):
-        before, sheet = sheet, into_visits(sheet, settings[VISITS])
+        before, sheet = sheet, recalculated(into_visits(sheet, settings[VISITS]))
         if lost := dropped_columns_note(before, sheet):
             notices.append(Notice(lost, warning=True))
     return replace(project, sheet=sheet), notices
-
-
-def _reading(path: Path, settings: Settings) -> Reading:
-    try:
-        return read_data(path, settings)
-    except Ambiguity as question:
-        if question.option is not GROUP_COLUMN or settings[GROUPS]:
-            raise
-    # Whoever pools the subjects has said that no column is needed for groups.
-    return read_data(path, settings.with_value(GROUP_COLUMN, NONE))
 
 
 def _convert(
@@ -193,13 +196,26 @@ def _analyse(
     request = with_earlier_answers(request, study.outcome_key, project.runs)
     for selector in selectors_of(task):
         request = selector.choosing(request, settings[selector.option])
-    of_project = (MISSING, DEAD, *CENSORING_OPTIONS, VISITS, flags.ADD_OUTCOME)
+    of_project: tuple[Option[Any], ...] = (
+        MISSING,
+        DEAD,
+        *CENSORING_OPTIONS,
+        VISITS,
+        flags.ADD_OUTCOME,
+        *PREPARING_OPTIONS,
+    )
+    if joins_a_table(settings):
+        of_project += (GROUP_COLUMN,)
     source = [
         invocation.file,
         *settings.arguments(of_project if is_project else flags.READING),
     ]
-    if is_project:
+    if is_project and not invocation.given((FORMULA, BLANK)):
         source += project_flags(sheet, study.outcome_key, request)
+    elif is_project:
+        source += [*settings.arguments([VARIABLE]), *undeclaring_flags(sheet, request)]
+    elif sheet.joins:
+        source += undeclaring_flags(sheet, request)
     result = perform(request, study, source=source, notices=notices)
 
     lost: list[Notice] = []

@@ -17,6 +17,7 @@ from longimpute_gui.engine.analyses.methods import (
 from longimpute_gui.engine.analyses.planning import all_options, selectors_of
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.preparing_options import PREPARING_OPTIONS
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.common.value_options import DEAD, MISSING, REAL
@@ -60,7 +61,7 @@ ADD_OUTCOME = Option[str | None](
     None,
 )
 
-READING: Options = (*READ_OPTIONS, VISITS, ADD_OUTCOME)
+READING: Options = (*READ_OPTIONS, VISITS, ADD_OUTCOME, *PREPARING_OPTIONS)
 DRAWING: Options = (*EXPORT_OPTIONS, *GRAPH_OPTIONS)
 
 _ADDING_UP: Options = (MISSING, DEAD, REAL)  # each answer to a question adds its own flag
@@ -182,7 +183,7 @@ def _parser(command: Subcommand) -> _Parser:
             how: dict[str, Any] = {"dest": option.name, "help": _help(option).replace("%", "%%")}
             if option.kind is Kind.SWITCH:
                 how |= {"action": "store_const", "const": not option.default}
-            elif option in _ADDING_UP:
+            elif option in _ADDING_UP or option.kind is Kind.TEXTS:
                 how |= {"action": "append", "metavar": _METAVARS.get(option.kind, "TEXT")}
             elif option in (OUT, REPORT, GRAPH, SUBJECT_TABLE):
                 how |= {"metavar": "OUT"}

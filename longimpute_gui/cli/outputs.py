@@ -66,8 +66,11 @@ class Outputs:
             looks[graph_style.SHARED_KEY] = shared.with_value(graph_style.PLOT, self.plot)
         if self.graph or (self.drawing.values and report.graphs):
             graph = self._chosen(report, looks)
-            own = saved.get(graph.key, Settings())
-            looks[graph.key] = look = Settings({**own.values, **self.drawing.values})
+            own, axis = (
+                saved.get(graph.key, Settings()),
+                looks.pop(graph_style.axis_key(graph), Settings()),
+            )
+            looks[graph.key] = look = Settings({**own.values, **axis.values, **self.drawing.values})
             if look[graph_style.Y_LOG]:
                 graph_parts.require_log_axis(graph, look)
         return looks

@@ -188,20 +188,30 @@ EXPORT_OPTIONS: tuple[Option[Any], ...] = (WIDTH, HEIGHT, DPI)
 # A project keeps settings under each graph's key, and these under one key for all its graphs.
 SHARED_KEY = "*"
 SHARED_OPTIONS: tuple[Option[Any], ...] = (PLOT, GROUP_STYLES, PALETTE, FONT, TYPESET)
+_OF_AN_AXIS: tuple[Option[Any], ...] = (Y_TITLE, Y_MIN, Y_MAX, Y_STEP)
 
 
 def settings_for(graph: Graph, graph_settings: Mapping[str, Settings]) -> Settings:
-    shared, own = (graph_settings.get(key, Settings()).values for key in (SHARED_KEY, graph.key))
-    return Settings({**shared, **own})
+    keys = (SHARED_KEY, graph.key, axis_key(graph))
+    shared, own, axis = (graph_settings.get(key, Settings()).values for key in keys)
+    return Settings({**shared, **own, **axis})
+
+
+def axis_key(graph: Graph) -> str:
+    """What suits one outcome's axis is kept under its title, and so does not go on to another's."""
+    return f"{graph.key}: {graph.y_title}"
 
 
 def with_settings(
     graph_settings: Mapping[str, Settings], graph: Graph, settings: Settings
 ) -> dict[str, Settings]:
     """The inverse of `settings_for`."""
-    names = {option.name for option in SHARED_OPTIONS}
-    own = Settings({name: value for name, value in settings.values.items() if name not in names})
-    stored = {**graph_settings, graph.key: own, SHARED_KEY: settings.only(SHARED_OPTIONS)}
+    stored = {
+        **graph_settings,
+        graph.key: settings.without((*SHARED_OPTIONS, *_OF_AN_AXIS)),
+        axis_key(graph): settings.only(_OF_AN_AXIS),
+        SHARED_KEY: settings.only(SHARED_OPTIONS),
+    }
     return {key: each for key, each in stored.items() if each.values}
 
 

@@ -48,7 +48,7 @@ def test_each_outcome_of_a_workbook_keeps_its_fill_and_runs(window, user, tmp_pa
     assert document.sheet is opened and window.status.counts.text().startswith("16 subjects")
     assert "book.xlsx --variable Weight --sheets-as outcomes" in command(curve)
     volume, weight = (run(window, Task.IMPUTE, variable=name) for name in ("Volume", "Weight"))
-    assert window.grid.model.marks.tally()[Mark.FILLED] == 2
+    assert window.grid.model.marks.tally()[Mark.FILLED] == 1  # on this tab
     document.edit("Rename", with_names_and_units(document.sheet, "days", "Mass", "g"))
     enter(window, 0, 2, "190")
     assert [document.is_current(each) for each in (curve, weight, volume)] == [True, True, False]

@@ -76,6 +76,7 @@ class MethodDialog(Dialog):
             parts=[STUDY_ORDER, *parts],
         )
         self.scale_reason = aside()
+        self._is_scale_open = True  # for the next outcome that is chosen
         # A scale of None has not been chosen for this outcome.
         is_new = not (last.model or last.method or last.settings[LOG])
         self._propose_scale(is_new or last.settings.values.get(LOG.name, False) is None)
@@ -107,6 +108,7 @@ class MethodDialog(Dialog):
             halves.addWidget(scrolling(half), stretch=1)
         self.body.addWidget(self.form.help_line(1))
         self.methods.changed.connect(self.refresh)
+        self.form.swapped.connect(self._note_scale)
         self.form.changed.connect(self.refresh)
         self.refresh()
         self.mark_methods()
@@ -134,7 +136,7 @@ class MethodDialog(Dialog):
     def refresh(self) -> None:
         if isinstance(chosen := self._chosen_outcome(), Study) and chosen is not self.study:
             self.study = chosen
-            self._propose_scale(self.form.value(LOG) == self._suits_logs)
+            self._propose_scale(self._is_scale_open)
             self._suggest()
         is_log = self.form.value(LOG)
         self.scale_reason.setText(_WHY_LOGS if is_log else _WHY_NOT_PLAIN)
@@ -161,6 +163,9 @@ class MethodDialog(Dialog):
                 "" if problem is None or all(problems) else problem.cause for problem in problems
             ]
             self.methods.mark(dict(zip(methods, reasons, strict=True)))
+
+    def _note_scale(self, settings: Settings) -> None:
+        self._is_scale_open = settings.values.get(LOG.name, False) is None
 
     def _chosen_outcome(self) -> Study | DataProblem:
         return self._outcomes.get(self.form.value(VARIABLE), self.study)

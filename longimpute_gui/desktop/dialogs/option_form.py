@@ -1,6 +1,6 @@
 """A form built from declared options."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, cast
 
@@ -19,6 +19,7 @@ class OptionForm(QWidget):
     """A form of options. Rare ones are folded away, unless one of them has been set."""
 
     changed = Signal()
+    swapped = Signal(object)  # with the settings that `follow` brought; precedes `changed`
     entered = Signal(str)  # a field got the focus; with its option's help
 
     def __init__(
@@ -41,6 +42,8 @@ class OptionForm(QWidget):
         }
         self._rows: dict[StudyQuestion, QFormLayout] = {}
         self._labels: dict[StudyQuestion, QLabel] = {}
+        self._followed: tuple[Option[Any], Callable[[Settings], Settings]] | None = None
+        self._leading: object = None
         self.parts = [self._section(part) for part in parts]
         usual = self._section([option.name for option in self._all if not option.rare])
         self._rare = self._section(list(self._questions))
@@ -93,6 +96,19 @@ class OptionForm(QWidget):
             for question in self._rows:
                 question.show(settings)
 
+    def follow(self, option: Option[Any], settings_for: Callable[[Settings], Settings]) -> None:
+        """Whenever this option changes, the fields take what `settings_for` makes of them."""
+        self._followed = option, settings_for
+        self._leading = self.value(option)
+
+    def _announce_change(self) -> None:
+        if self._followed is not None and (value := self.value(self._followed[0])) != self._leading:
+            self._leading = value
+            typed = {name: v for each in self._rows for name, v in each.values().items()}
+            self.set_settings(settings := self._followed[1](Settings(typed)))
+            self.swapped.emit(settings)
+        self.changed.emit()
+
     def set_value(self, option: Option[Any], value: object) -> None:
         """Fills in one field, without emitting `changed`."""
         question = self._questions[option.name]
@@ -131,7 +147,7 @@ class OptionForm(QWidget):
     def _add(self, question: StudyQuestion, form: QFormLayout) -> None:
         self._rows[question] = form
         widget = question.widget
-        question.changed.connect(self.changed)
+        question.changed.connect(self._announce_change)
         widget.setAccessibleName(question.label or question.options[0].label)
         widget.setToolTip(tooltip(question.help))
         for each in (widget, *widget.findChildren(QWidget)):

@@ -1,6 +1,6 @@
 """Messages about files and problems, in bars above the sheet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -16,8 +16,10 @@ from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.problems import DataProblem, Offer
-from longimpute_gui.engine.report.blocks import Command
+from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.wells import plate_of
 from longimpute_gui.files.read.result import Reading
 
 
@@ -30,6 +32,9 @@ class News(QWidget):
         self._opening = opening
         self._saving = saving
         self._grid = grid
+        self._reading: Reading | None = None
+        self._said = ""  # of that reading
+        self._notices: Sequence[Notice] = ()
         self.file_bar = MessageBar("News of the file")
         self.problem_bar = MessageBar("Problem")
         column = QVBoxLayout(self)
@@ -41,15 +46,16 @@ class News(QWidget):
         saving.exported.connect(self.show_written)
         document.source_changed.connect(self.file_bar.dismiss)
         document.sheet_changed.connect(self.problem_bar.dismiss)
+        document.sheet_changed.connect(self._drop_mended)
 
     def show_problem(self, problem: DataProblem, replies: Handlers | None = None) -> None:
         handlers = dict(replies or {})
         if (offer := problem.offer) is not None:
             handlers[OFFER_TEXTS[offer]] = partial(self._take, offer)
-        self.problem_bar.announce([str(problem)], handlers, warning=True)
         # Moving the cursor would cut short what is being typed.
         if problem.cells and self._grid.view.delegate.editor is None:
-            self._grid.select_cells(problem.cells)
+            self._grid.select_cells(problem.cells)  # first, since another tab dismisses the bar
+        self.problem_bar.announce([str(problem)], handlers, warning=True)
 
     def clear_for_analysis(self) -> None:
         """Dismisses the messages. A warning about the file stays while the sheet is unedited."""
@@ -84,21 +90,35 @@ class News(QWidget):
         return not self._document.undo_stack.isClean() and any(name in text for text in commands)
 
     def _show_reading(self, reading: Reading) -> None:
-        notices = sorted(reading.notices, key=lambda notice: not notice.warning)
+        self._reading = reading
+        self._announce(reading, reading.notices)
+
+    def _drop_mended(self) -> None:
+        """While the bar shows the reading's notices, it shows those that still hold."""
+        from longimpute_gui.files.read.current_notices import current_notices
+
+        reading = self._reading
+        if reading is None or reading is not self._document.source.reading:
+            self._reading = None
+        elif self._said == self.file_bar.text():
+            notices = current_notices(reading, self._document.sheet, same_study=True)
+            if notices != list(self._notices):
+                self._announce(reading, notices)
+
+    def _announce(self, reading: Reading, notices: Sequence[Notice]) -> None:
+        sheet, self._notices = self._document.sheet, notices
+        notices = sorted(notices, key=lambda notice: not notice.warning)
         handlers: dict[str, Callable[[], object]] = {}
         if cells := tuple(cell for notice in notices for cell in notice.cells):
             handlers["Show the cells"] = partial(self._grid.select_cells, cells)
-        if possible_death_words(reading.sheet):
-            handlers["Mark as deaths…"] = self._mark_deaths
+        if possible_death_words(sheet):
+            handlers["Mark as deaths…"] = self._grid.whole.deaths.trigger
+        if sheet.labels(Role.GROUP) is None and plate_of(sheet.labels(Role.ID)) is not None:
+            handlers["Join the plate map…"] = self._grid.preparing.join.trigger
         handlers["Correct…"] = self._opening.correct
         lines = [f"Read {summary(reading.sheet)}", *(notice.text for notice in notices)]
         self.file_bar.announce(lines, handlers, any(notice.warning for notice in notices))
-
-    def _mark_deaths(self) -> None:
-        before = self._document.sheet
-        self._grid.whole.deaths.trigger()
-        if self._document.sheet is not before:
-            self.file_bar.dismiss()
+        self._said = self.file_bar.text()
 
     def _take(self, offer: Offer) -> None:
         self.problem_bar.dismiss()

@@ -66,8 +66,9 @@ class ColumnCommands(GridCommands):
 
     def insert_columns(self) -> None:
         span = self.view.blocks()[-1].columns
-        label = f"Insert {counted(len(span), 'column')}"
-        self.apply(label, columns.insert_columns(self.sheet, span.start, len(span)))
+        count = len(set(span) - self.model.hidden)
+        label = f"Insert {counted(count, 'column')}"
+        self.apply(label, columns.insert_columns(self.sheet, span.start, count))
 
     def remove_columns(self) -> None:
         chosen = self._chosen()
@@ -118,7 +119,9 @@ class ColumnCommands(GridCommands):
     def _move(self, step: int) -> None:
         block, (row, column) = self.view.blocks()[-1], self.view.cursor_place
         span = block.within(self.sheet).columns
-        label = f"Move {counted(len(span), 'column')}"
+        label = f"Move {counted(len(self._chosen()), 'column')}"
+        edge = span[-1] if step > 0 and span else span.start
+        step = self.model.beside(edge, step) - edge
         if self.apply(label, columns.move_columns(self.sheet, span, step)):
             moved = Rectangle(block.rows, range(span.start + step, span.stop + step))
             self.view.select([moved], (row, column + step))

@@ -69,6 +69,13 @@ def _shown(number: float, places: int, automatic: bool, filled: bool) -> str:
     return text if digits >= 6 else f"{number:.6g}"
 
 
+def shown_name(sheet: Sheet, column: Column) -> str:
+    """The header's first line. A calculated outcome's name is on its tab already."""
+    if column.role is Role.MEASUREMENT and sheet.outcome.formula and column.time is not None:
+        return exact(column.time)
+    return column.name
+
+
 def role_line(sheet: Sheet, column: Column) -> str:
     """The header's second line."""
     if column.use is not None:
@@ -81,7 +88,7 @@ def role_line(sheet: Sheet, column: Column) -> str:
         return "groups" if name == column.name.lower() == "group" else name
     if column.time is None:
         return "no time"
-    if column.name == exact(column.time):
+    if shown_name(sheet, column) == exact(column.time):
         return sheet.time_unit or "time"
     is_one = abs(column.time) == 1 and sheet.time_unit in UNITS
     unit = sheet.time_unit.removesuffix("s") if is_one else sheet.time_unit

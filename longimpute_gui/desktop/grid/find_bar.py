@@ -98,6 +98,8 @@ class FindBar(QWidget):
             return
         sheet = self._model.sheet
         found = list(map(self._query().matches, sheet.columns, sheet.words()))
+        for index in self._model.hidden:
+            found[index] = found[index][:0]
         place = next_place(sheet, found.__getitem__, self._view.cursor_place, backwards)
         count = sum(int(cells.sum()) for cells in found)
         self.outcome.setText(f"Found in {counted(count, 'cell')}" if count else "Not found")

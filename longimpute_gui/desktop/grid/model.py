@@ -66,10 +66,11 @@ class SheetModel(QAbstractTableModel):
         row, column, text = index.row(), index.column(), str(value).strip()
         try:
             sheet = enter(self.sheet, row, column, [[text]])
+            is_new = self.document.edit("Typing" if text else "Clear", sheet, (row, column))
         except DataProblem as problem:
             self.problem.emit(problem)
             return False
-        if is_new := self.document.edit("Typing" if text else "Clear", sheet, (row, column)):
+        if is_new:
             self.typed.emit(column, [text])
         return is_new
 
@@ -86,11 +87,27 @@ class SheetModel(QAbstractTableModel):
             )
         return column.name if role == _DISPLAY else None
 
+    def beside(self, column: int, step: int) -> int:
+        """The next column that is shown, to the right or left; or this one, for a step of 0."""
+        if not step:
+            return column
+        found = column + step
+        while found in self.hidden:
+            found += step
+        return found if found >= 0 else column
+
+    def nearest_shown(self, column: int) -> int:
+        if column not in self.hidden:
+            return column
+        left = self.beside(column, -1)
+        return self.beside(column, 1) if left == column else left
+
     def _take_sheet(self) -> None:
         self.sheet = self.document.sheet
         self.decimals = self.document.project.decimals
         self.marks = Marks(self.sheet)
         self.words = self.sheet.words()
+        self.hidden = self.sheet.hidden()
         self.columns = (*self.sheet.columns, *upcoming_columns(self.sheet, _SPARE_COLUMNS))
 
     def _follow(self) -> None:

@@ -20,7 +20,7 @@ from longimpute_gui.desktop.grid.cell_styles import (
     draw_background,
     fitted,
 )
-from longimpute_gui.desktop.grid.display import role_line, shown_texts
+from longimpute_gui.desktop.grid.display import role_line, shown_name, shown_texts
 from longimpute_gui.desktop.grid.model import SheetModel
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.marks import Mark
@@ -162,7 +162,7 @@ def paint_column_headers(painter: QPainter, scene: Scene, height: int) -> None:
             if column.role is Role.IGNORED and column.use is None
             else grid_style.ink
         )
-        name = "" if spare and sheet.is_long else column.name
+        name = "" if spare and sheet.is_long else shown_name(sheet, column)
         pale = grid_style.quiet if chosen else grid_style.faint
         middle = height * 5 // 9
         painter.setPen(pale if spare else ink)
@@ -184,7 +184,7 @@ def paint_row_headers(painter: QPainter, scene: Scene, width: int) -> None:
         if chosen:
             painter.fillRect(width - 2, area.y(), 2, scene.row_height, grid_style.accent)
         spare = row >= sheet.row_count
-        left_out = not spare and sheet.excluded[row]
+        left_out = not spare and scene.model.marks.sheet.excluded[row]
         painter.setFont(grid_style.of_mark[Mark.LEFT_OUT].font if left_out else grid_style.font)
         pale = grid_style.faint if spare else grid_style.quiet
         painter.setPen(grid_style.ink if chosen else pale)

@@ -16,6 +16,8 @@ from longimpute_gui.desktop.grid.fill_bar import FillBar
 from longimpute_gui.desktop.grid.find_bar import FindBar
 from longimpute_gui.desktop.grid.legend import Legend
 from longimpute_gui.desktop.grid.model import SheetModel
+from longimpute_gui.desktop.grid.preparing_bars import BlankBar, FilterBar, OutcomeTabs
+from longimpute_gui.desktop.grid.preparing_commands import PreparingCommands
 from longimpute_gui.desktop.grid.row_commands import RowCommands
 from longimpute_gui.desktop.grid.sheet_commands import SheetCommands
 from longimpute_gui.desktop.grid.view import SheetView
@@ -41,6 +43,10 @@ class GridPanel(QWidget):
         self.rows = RowCommands(self.view)
         self.columns = ColumnCommands(self.view)
         self.whole = SheetCommands(self.view)
+        self.preparing = PreparingCommands(self.view)
+        self.outcomes = OutcomeTabs(self.preparing)
+        self.filter_bar = FilterBar(self.preparing)
+        self.blank_bar = BlankBar(self.preparing)
         self.fill_bar = FillBar(document, self.cells.clear_fill)
         self.notice = MessageBar("Notice", warning=False)
         self.find_bar = FindBar(self.view)
@@ -56,13 +62,17 @@ class GridPanel(QWidget):
         self.view.delegate.finish()
 
     def select_cells(self, cells: Sequence[Cell]) -> None:
+        """Where all the cells are on other tabs, it turns to the first one's."""
         sheet = self.model.sheet
+        if cells and all(column in self.model.hidden for _, column in cells):
+            self.model.document.show_outcome(sheet.variable_at(cells[0].column or 0).key)
         blocks = [
             Rectangle(
                 range(max(1, sheet.row_count)) if row is None else range(row, row + 1),
                 range(max(1, len(sheet.columns))) if column is None else range(column, column + 1),
             )
             for row, column in cells
+            if column not in self.model.hidden
         ]
         if blocks:
             self.view.select(blocks)
@@ -82,7 +92,8 @@ class GridPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        for widget in (self.fill_bar, self.find_bar, self.view, self.notice, self.legend):
+        bars = (self.blank_bar, self.filter_bar, self.fill_bar, self.find_bar)
+        for widget in (*bars, self.view, self.outcomes, self.notice, self.legend):
             layout.addWidget(widget, stretch=1 if widget is self.view else 0)
         self.setFocusProxy(self.view)
 
@@ -96,6 +107,10 @@ class GridPanel(QWidget):
             action("R&eplace…", lambda: bar.begin(True), "Ctrl+H"),
         ]
         action("Find previous", bar.find_previous, "Shift+F3")
+        action("Previous outcome", lambda: self.outcomes.step(-1), "Ctrl+PgUp")
+        action("Next outcome", lambda: self.outcomes.step(1), "Ctrl+PgDown")
+        preparing = self.preparing
+        of_outcomes = [preparing.change_formula, whole.add_outcome, preparing.remove_outcome]
         cells.action("Insert", self._insert, "Ctrl++", "Ctrl+=")
         cells.action("Remove", self._remove, "Ctrl+-")
         clipboard = [cells.cut, cells.copy, cells.copy_headed, cells.paste, cells.paste_headed]
@@ -106,15 +121,18 @@ class GridPanel(QWidget):
         row_menu = self._menu("&Rows", of_rows).menuAction()
         column_menu = self._menu("Colu&mns", of_columns).menuAction()
         marking = [rows.leave_out, cells.leave_out, cells.not_to_fill]
+        reshaping = [whole.turn, whole.carry_down, whole.as_headers]
         changing = [cells.clear, cells.fill_down]
         self.edit_actions: list[QAction | None] = [
             *clipboard, None, *changing, cells.select_all, None, *searching, cells.next_missing,
         ]  # fmt: skip
         self.data_actions: list[QAction | None] = [
-            whole.schedule, whole.visits, whole.variable, whole.add_outcome, None,
+            whole.schedule, whole.visits, None,
+            preparing.calculate, self._menu("Outcome&s", of_outcomes).menuAction(),
+            preparing.join, preparing.paint, preparing.blank, preparing.choose_rows, None,
             whole.group_order, columns.level_order, columns.combine, None,
             row_menu, column_menu, columns.add_ids, columns.add_groups, *sorting, None,
-            whole.turn, whole.carry_down, whole.as_headers, None,
+            self._menu("Res&hape", reshaping).menuAction(), None,
             *marking, whole.deaths, whole.censor, cells.clear_fill, None,
             whole.decimals_menu.menuAction(),
         ]  # fmt: skip
@@ -132,6 +150,7 @@ class GridPanel(QWidget):
                 columns.combine,
                 None,
                 *sorting,
+                preparing.choose_rows,
                 whole.carry_down,
                 None,
                 *brief,
@@ -155,7 +174,7 @@ class GridPanel(QWidget):
         self.view.column_header.menu_wanted.connect(self._show_column_menu)
         self.legend.chosen.connect(self.cells.go_to_next)
         self._pause.timeout.connect(self._refresh_summaries)
-        for commands in (self.cells, self.columns, self.whole):
+        for commands in (self.cells, self.columns, self.whole, self.preparing):
             commands.noticed.connect(self.notice.set_text)
 
     def _start_afresh(self) -> None:
@@ -171,7 +190,11 @@ class GridPanel(QWidget):
 
     def _sheet_changed(self) -> None:
         self.notice.dismiss()
-        self.whole.refresh()
+        for part in (self.whole, self.preparing, self.outcomes, self.filter_bar, self.blank_bar):
+            part.refresh()
+        row, column = self.view.cursor_place
+        if column in self.model.hidden:
+            self.view.go_to(row, next(iter(self.model.sheet.analysed), column))
         self._selection_changed()
         sheet = self.model.sheet
         if sheet.row_count * len(sheet.columns) <= _SMALL_SHEET:

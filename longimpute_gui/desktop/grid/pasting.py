@@ -15,7 +15,7 @@ from longimpute_gui.desktop.grid.paste_questions import Ask, asking, is_word, st
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing import entries
-from longimpute_gui.engine.sheet.editing.blocks import Rectangle
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_from
 from longimpute_gui.engine.sheet.editing.columns import add_labels
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.editing.layout import grown, is_blank, upcoming_columns
@@ -119,8 +119,9 @@ def _named_start(sheet: Sheet, table: TextRows) -> int | None:
 
 def _targets(sheet: Sheet, left: int, table: TextRows) -> Sequence[Column]:
     """The columns that the table falls on, whether they exist yet or not."""
-    stop = left + max(map(len, table))
-    return [*sheet.columns, *upcoming_columns(sheet, stop - len(sheet.columns))][left:stop]
+    places = columns_from(sheet, left, max(map(len, table)))
+    every = [*sheet.columns, *upcoming_columns(sheet, places[-1] + 1 - len(sheet.columns))]
+    return [every[index] for index in places]
 
 
 def _in_place(
@@ -144,11 +145,11 @@ def _in_place(
         sheet = entries.enter_everywhere(sheet, selection, table[0][0])
     else:
         if not headed and not source.has_marks:
-            table = _repeated(table, selection[-1])
-        blocks = [
-            Rectangle.between(top, left, top + len(table) - 1, left + max(map(len, table)) - 1)
-        ]
-        places = ([(top + r - header_rows, left + c) for r, c in each] for each in marks)
+            rows, columns = selection[-1]
+            table = _repeated(table, len(rows), len(set(columns) - sheet.hidden()))
+        targets = columns_from(sheet, left, max(map(len, table)))
+        blocks = [Rectangle.between(top, left, top + len(table) - 1, targets[-1])]
+        places = ([(top + r - header_rows, targets[c]) for r, c in each] for each in marks)
         marked, left_out = ([Rectangle.between(*at, *at) for at in each] for each in places)
         sheet = entries.enter(sheet, top, left, table)
     if marked:
@@ -156,10 +157,10 @@ def _in_place(
     return PasteResult(entries.leave_values_out(sheet, left_out, True), blocks, remarks)
 
 
-def _repeated(table: TextRows, block: Rectangle) -> TextRows:
-    """The table repeated to fill the block, if it fits a whole number of times."""
-    down, spare_rows = divmod(len(block.rows), len(table))
-    across, spare_columns = divmod(len(block.columns), len(table[0]))
+def _repeated(table: TextRows, height: int, width: int) -> TextRows:
+    """The table repeated to fill a block, if it fits a whole number of times."""
+    down, spare_rows = divmod(height, len(table))
+    across, spare_columns = divmod(width, len(table[0]))
     if spare_rows or spare_columns or len(set(map(len, table))) > 1:
         return table
     return [list(row) * across for row in table] * down
@@ -170,14 +171,15 @@ def _with_headers(sheet: Sheet, top: int, left: int, table: TextRows) -> tuple[S
 
     Below row 0, only new columns are named.
     """
-    names = {left + n: cell.strip() for n, cell in enumerate(table[0]) if cell.strip()}
+    places = {index: n for n, index in enumerate(columns_from(sheet, left, len(table[0])))}
+    names = {index: table[0][n].strip() for index, n in places.items() if table[0][n].strip()}
     existing, sheet = len(sheet.columns), grown(sheet, 0, max(names, default=-1) + 1)
     names = {i: name for i, name in names.items() if name != sheet.columns[i].name}
     refused = [names.pop(i) for i in list(names) if top > 0 and i < existing]
     changed: dict[int, Column] = {}
     for index, name in names.items():
         column = replace(sheet.columns[index], name=name)
-        below = [row[index - left] for row in table[1:50] if len(row) > index - left]
+        below = [row[places[index]] for row in table[1:50] if len(row) > places[index]]
         if index >= existing and 2 * sum(map(is_word, below)) > len(below):
             column = TextColumn.of(name, Role.IGNORED, [""] * sheet.row_count)
         changed[index] = column

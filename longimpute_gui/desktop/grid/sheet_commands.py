@@ -17,7 +17,7 @@ from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.editing import restructuring
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead, possible_death_words
-from longimpute_gui.engine.sheet.outcomes import named_outcomes, outcome_names, pick_variable
+from longimpute_gui.engine.sheet.outcomes import outcome_names
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.adding import title_of, with_outcomes_of
 from longimpute_gui.files.read.detection.time_scale import header_times
@@ -33,7 +33,6 @@ class SheetCommands(GridCommands):
         self.schedule = action("&Time schedule…", self._schedule, "Ctrl+T", symbol="schedule")
         self.schedule.setStatusTip("Set the times of the columns, and the units")
         self.visits = action("Group into &planned visits…", self._visits)
-        self.variable = action("Ma&in outcome…", self._variable)
         self.add_outcome = action("Add outcome&s from a file…", self._add_outcome)
         self.add_outcome.setStatusTip("Another measurement of these subjects, matched by their IDs")
         self.group_order = action("&Order of the groups…", self._order_groups)
@@ -68,7 +67,6 @@ class SheetCommands(GridCommands):
         ):
             action.setEnabled(self.sheet.row_count > 0)
         self.visits.setEnabled(self.sheet.is_long)
-        self.variable.setEnabled(any(each != self.sheet.outcome for each in self.sheet.outcomes()))
         self.group_order.setEnabled(self.sheet.labels(Role.GROUP) is not None)
         self.decimals.get(self.model.decimals, self.decimals[None]).setChecked(True)
 
@@ -77,21 +75,6 @@ class SheetCommands(GridCommands):
 
     def _visits(self) -> None:
         self.apply_dialog("Group into planned visits", VisitsDialog(self.sheet, self.view))
-
-    def _variable(self) -> None:
-        named = named_outcomes(self.sheet)
-        outcomes = list(named.values())
-        chosen = ChoiceDialog(
-            "Main outcome",
-            "editing#several-outcomes",
-            "Which outcome should the sheet mark, and analyses start from? Each keeps its filled "
-            "values and its results.",
-            [f"{name} ({each.unit})" if each.unit else name for name, each in named.items()],
-            self.view,
-            outcomes.index(self.sheet.outcome) if self.sheet.outcome in outcomes else 0,
-        ).chosen()
-        if chosen is not None:
-            self.apply("Choose the outcome", pick_variable(self.sheet, outcomes[chosen]))
 
     def _add_outcome(self) -> None:
         from longimpute_gui.desktop.dialogs.import_data import read_further
@@ -104,8 +87,7 @@ class SheetCommands(GridCommands):
         sheet, notices = with_outcomes_of(self.sheet, reading, title_of(reading, path))
         if self.apply("Add an outcome", sheet):
             added = listed([f"“{name}”" for name in outcome_names(sheet) if name not in known])
-            said = f"Added {added}. Choose the outcome in an analysis's dialog."
-            self.view.reveal(None, len(sheet.columns) - 1)
+            said = f"Added {added}. Each outcome has a tab under the sheet."
             self.noticed.emit(" ".join([said, *(notice.text for notice in notices)]))
 
     def _turn(self) -> None:
@@ -140,7 +122,7 @@ class SheetCommands(GridCommands):
             "Words for death",
             "files#words-for-death",
             "Which words mean that the subject died? Those cells and the subject's later ones "
-            "stay empty, and are never filled.",
+            "stay empty in all of its outcomes, and are never filled.",
             [listed([f"“{word}”" for word in way]) for way in ways],
             self.view,
         ).chosen()

@@ -9,7 +9,7 @@ from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QFrame, QTableView
 
 from longimpute_gui.desktop.grid.cell_styles import PADDING, GridStyle
-from longimpute_gui.desktop.grid.display import longest_text, role_line
+from longimpute_gui.desktop.grid.display import longest_text, role_line, shown_name
 from longimpute_gui.desktop.grid.model import Index, SheetModel
 from longimpute_gui.desktop.grid.painting import PaintedColumn, Scene, paint_cells
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
@@ -74,7 +74,7 @@ class PinnedTable(QTableView):
                 column, self.columnViewportPosition(column), self.columnWidth(column), False
             )
             for column in range(max(0, self.columnAt(0)), last + 1)
-            if column not in pinned
+            if column not in pinned and column not in self.sheet_model.hidden
         ]
         return [*scrolling, *pinned.values()]
 
@@ -164,11 +164,13 @@ class PinnedTable(QTableView):
         known = self._fitted if conditions == self._fitted_for else {}
         self._fitted = {
             c: known.get(c) or self._fit(c, words, metrics)
-            for c, words in zip(model.sheet.columns, model.words, strict=True)
+            for index, (c, words) in enumerate(zip(model.sheet.columns, model.words, strict=True))
+            if index not in model.hidden
         }
         self._fitted_for = conditions
         for index, column in enumerate(model.columns):
             width = max(self._fitted.get(column, 0), 6 * digit + 2 * PADDING)
+            self.setColumnHidden(index, index in model.hidden)
             self.setColumnWidth(index, self._chosen_widths.get(column.name, width))
         self._align()
 
@@ -182,7 +184,7 @@ class PinnedTable(QTableView):
         longest = longest_text(column, self.sheet_model.decimals, words)
         needs = (
             metrics.horizontalAdvance(longest + "0"),
-            metrics.horizontalAdvance(column.name),
+            metrics.horizontalAdvance(shown_name(self.sheet_model.sheet, column)),
             QFontMetrics(self.grid_style.small).horizontalAdvance(
                 role_line(self.sheet_model.sheet, column)
             ),
@@ -191,8 +193,8 @@ class PinnedTable(QTableView):
 
     def _offsets(self, stop: int) -> list[int]:
         """How far each step of the scroll bar scrolls, up to the step that leads with `stop`."""
-        pinnable = self._pinnable()
-        widths = (self.columnWidth(column) for column in range(stop) if column not in pinnable)
+        still = {*self._pinnable(), *self.sheet_model.hidden}
+        widths = (self.columnWidth(column) for column in range(stop) if column not in still)
         return list(accumulate(widths, initial=0))
 
     def _align(self) -> None:

@@ -210,8 +210,10 @@ class SheetView(PinnedTable):
         sheet, (row, column) = self.sheet_model.sheet, start
         if key in _ARROWS:
             down, right = _ARROWS[key]
-            return jump(sheet, start, down, right) if control else (row + down, column + right)
-        if key in (_Key.Key_PageUp, _Key.Key_PageDown):
+            if control:
+                return jump(sheet, start, down, right)
+            return row + down, self.sheet_model.beside(column, right)
+        if key in (_Key.Key_PageUp, _Key.Key_PageDown) and not control:
             step = self.page_rows() if key == _Key.Key_PageDown else -self.page_rows()
             self.verticalScrollBar().setValue(self.verticalScrollBar().value() + step)
             return row + step, column
@@ -226,10 +228,12 @@ class SheetView(PinnedTable):
         (row, column), (block, *others), start = self.cursor_place, self.blocks(), self._row_start
         if block.size > 1 and not others and row in block.rows and column in block.columns:
             place = _next_within(block, row, column, down, right)
+            while place[1] in self.sheet_model.hidden and place != (row, column):
+                place = _next_within(block, *place, down, right)
             self.select([block], place)
             self.reveal(*place)
         elif right:
-            self.go_to(row, column + right)
+            self.go_to(row, self.sheet_model.beside(column, right))
             self._row_start = column if start is None else start
         else:
             self.go_to(row + down, start if start is not None and down > 0 else column)
@@ -258,7 +262,8 @@ class SheetView(PinnedTable):
 
     def _bounded(self, row: int, column: int) -> Place:
         model = self.sheet_model
-        return max(0, min(row, model.rowCount() - 1)), max(0, min(column, model.columnCount() - 1))
+        column = model.nearest_shown(max(0, min(column, model.columnCount() - 1)))
+        return max(0, min(row, model.rowCount() - 1)), column
 
 
 def _next_within(block: Rectangle, row: int, column: int, down: int, right: int) -> Place:

@@ -1,8 +1,9 @@
 """Asking for an analysis in its dialog, which starts from the sheet and from the last answers."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -12,11 +13,30 @@ from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import current_fill
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    CATEGORIES,
+    CLUSTER,
+    COMBINATION,
+    FACTOR,
+)
+from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET
-from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_name, outcome_names
+from longimpute_gui.engine.common.shared_options import (
+    ALPHA,
+    CONTROL,
+    GROUPS,
+    LEVEL,
+    LOG,
+    SEED,
+)
+from longimpute_gui.engine.sheet.outcomes import (
+    VARIABLE,
+    outcome_name,
+    outcome_named,
+    outcome_names,
+)
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.intake import study_from_sheet
@@ -25,6 +45,11 @@ from longimpute_gui.engine.study.study import Study
 if TYPE_CHECKING:
     from longimpute_gui.desktop.dialogs.method import MethodDialog, Studies
     from longimpute_gui.desktop.dialogs.predict import PredictDialog
+
+# These hold for every outcome. Any other option is one outcome's own, as a limit in its units is.
+_OF_THE_STUDY: tuple[Option[Any], ...] = (
+    *(VARIABLE, GROUPS, CONTROL, FACTOR, COMBINATION, CLUSTER, ADJUST, CATEGORIES, LEVEL, ALPHA),
+)
 
 
 class Asking(QObject):
@@ -37,6 +62,7 @@ class Asking(QObject):
         self.asked: dict[Task, Request] = {}  # also where no run came of it
         self._document = document
         self._window = window
+        self._of_outcomes: dict[tuple[Task, int], Request] = {}  # by the outcome's key
         self._sheets: dict[Task, Settings] = {}  # what the sheet declared at the last answer
         document.replaced.connect(self._begin_afresh)
 
@@ -49,21 +75,49 @@ class Asking(QObject):
         values = {**last.settings.values, **news}
         if values.get(VARIABLE.name) not in outcome_names(project.sheet):
             values[VARIABLE.name] = outcome_name(project.sheet)
-        if last.settings[VARIABLE] not in (None, values[VARIABLE.name]):
-            values |= {
-                LOG.name: None,
-                LOG_OFFSET.name: None,
-            }  # one outcome's scale is not another's
+        wanted = outcome_named(project.sheet, Settings(values)[VARIABLE])
+        if self._outcome_of(last) != wanted.key:
+            return self._for_outcome(task, Settings(values))
         return replace(last, settings=Settings(values))
 
+    def _outcome_of(self, request: Request) -> int:
+        """The key of the outcome that was asked about, whatever it has been called since."""
+        project = self._document.project
+        keys = [key for (_, key), each in self._of_outcomes.items() if each is request]
+        if not keys and (name := request.settings[VARIABLE]) in outcome_names(project.sheet):
+            return outcome_named(project.sheet, name).key
+        keys += [run.outcome for run in reversed(project.runs) if run.request.task is request.task]
+        return keys[0] if keys else next(iter(project.sheet.outcomes()), project.sheet.outcome).key
+
+    def _for_outcome(self, task: Task, settings: Settings) -> Request:
+        """The design in `settings`, with the options that their outcome had last time."""
+        project = self._document.project
+        key = outcome_named(project.sheet, settings[VARIABLE]).key
+        ran = (
+            r.request for r in reversed(project.runs) if (r.request.task, r.outcome) == (task, key)
+        )
+        last = self._of_outcomes.get((task, key)) or next(ran, None)
+        # A scale of None is yet to be chosen. A run's seed was drawn for that run.
+        own = last or Request(task, settings=Settings({LOG.name: None}))
+        values = own.settings.without((*_OF_THE_STUDY, SEED)).values
+        design = {
+            o.name: settings.values[o.name] for o in _OF_THE_STUDY if o.name in settings.values
+        }
+        return replace(own, settings=Settings({**values, **design}))
+
     def remember(self, request: Request) -> None:
+        sheet = self._document.sheet
         self.asked[request.task] = request
+        with suppress(DataProblem):  # its outcome may be gone
+            key = outcome_named(sheet, request.settings[VARIABLE]).key
+            self._of_outcomes[request.task, key] = request
         self._sheets[request.task] = _declared(self._document.sheet)
 
     def ask(self, task: Task) -> Request | None:
         sheet = self._document.sheet
         if (dialog := self._dialog(self.proposal(task))) is None:
             return None
+        dialog.form.follow(VARIABLE, lambda now: self._for_outcome(task, now).settings)
         accepted, obstacle = dialog.run(), dialog.obstacle_to_mend
         if accepted or obstacle is not None:
             self.remember(dialog.request())
@@ -97,7 +151,9 @@ class Asking(QObject):
     def _begin_afresh(self) -> None:
         project = self._document.project
         self.asked = {}
-        self._sheets = {task: _declared(project.sheet) for task in project.requests}
+        self._of_outcomes = {}
+        declared = _declared(project.sheet).without([VARIABLE])  # the dialog starts from the tab
+        self._sheets = dict.fromkeys(project.requests, declared)
 
     def _dialog(self, last: Request) -> "MethodDialog | PredictDialog | None":
         from longimpute_gui.desktop.dialogs.curve import CurveDialog

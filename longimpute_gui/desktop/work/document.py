@@ -12,6 +12,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.editing.calculating import followed
 from longimpute_gui.engine.sheet.editing.patches import SheetPatch
 from longimpute_gui.engine.sheet.editing.search import Place
 from longimpute_gui.engine.sheet.outcomes import with_outcome
@@ -90,11 +91,19 @@ class Document(QObject):
         self.change(label, replace(self._project, runs=runs))
 
     def edit(self, label: str, sheet: Sheet, place: Place | None = None) -> bool:
-        """Makes `sheet` one undo step. False if it is the present sheet."""
+        """Makes `sheet` one undo step, with its formulas followed. False if it is the present one.
+
+        Raises a DataProblem for an edit of calculated cells.
+        """
         is_new = sheet is not self.sheet
         if is_new:
-            self.change(label, replace(self._project, sheet=sheet), place)
+            self.change(label, replace(self._project, sheet=followed(self.sheet, sheet)), place)
         return is_new
+
+    def show_outcome(self, key: int) -> None:
+        """Turns to an outcome's tab. What could be redone still can."""
+        if key != self.sheet.outcome.key:
+            self.insert_step("Choose the outcome", with_outcome(self.sheet, key), lambda same: same)
 
     def load(self, project: Project, source: Provenance | None = None) -> None:
         """Puts other work in place of the present. With no `source`, it is untitled."""

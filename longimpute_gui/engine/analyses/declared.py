@@ -54,7 +54,12 @@ def with_declared(sheet: Sheet, task: Task, given: Settings) -> Settings:
 
 def project_flags(sheet: Sheet, outcome: int, request: Request) -> list[str]:
     """The flags that repeat a request on a project, beyond its analysis's own options."""
-    words = VARIABLE.arguments(outcome_name(sheet, outcome))
+    return [*VARIABLE.arguments(outcome_name(sheet, outcome)), *undeclaring_flags(sheet, request)]
+
+
+def undeclaring_flags(sheet: Sheet, request: Request) -> list[str]:
+    """The flags that turn off what the sheet declares and the request does without."""
+    words = []
     for option in _taken_by(request.task):
         if declared_design(sheet)[option] and not request.settings[option]:
             words += [option.flag, NONE]

@@ -8,6 +8,7 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study.intake import source_studies
 from longimpute_gui.engine.study.piles import pile_notices
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.suspects import value_questions
@@ -17,8 +18,9 @@ from longimpute_gui.engine.study.typing_errors import TypingErrors
 def require_answers(job: Job, progress: Progress) -> None:
     """Raises the first open question. A description only warns of it."""
     if job.request.task is not Task.DESCRIBE:
-        for question in value_questions(job.study, job.settings[REAL], progress):
-            raise question
+        for study in (*source_studies(job.study), job.study):
+            for question in value_questions(study, job.settings[REAL], progress):
+                raise question
 
 
 def typing_errors(job: Job, progress: Progress) -> TypingErrors:

@@ -27,6 +27,7 @@ class Kind(Enum):
     NUMBERS = auto()  # tuple[float, ...]
     CHOICE = auto()  # str, the value of one of `choices`
     TEXT = auto()  # str, one line
+    TEXTS = auto()  # tuple[str, ...], one for each time that the flag is given
     PARAGRAPHS = auto()  # str, any number of lines
     GROUP = auto()  # str, the name of one of the study's groups
     COLUMN = auto()  # str, the name of a column with one value per subject
@@ -100,12 +101,14 @@ class Option(Generic[T]):
     def _words(self, value: T) -> list[str]:
         if self.kind is Kind.SWITCH:
             return [self.flag]
+        if self.kind is Kind.TEXTS and isinstance(value, tuple):
+            return [word for each in value for word in self._words(each)]
         text = self._as_text(value)
         return [f"{self.flag}={text}"] if text.startswith("-") else [self.flag, text]
 
     def _as_text(self, value: object) -> str:
         if isinstance(value, tuple):
-            return ",".join(map(_quoted if self.kind is Kind.COLUMNS else exact, value))
+            return ",".join(map(quoted_name if self.kind is Kind.COLUMNS else exact, value))
         return exact(value) if isinstance(value, float) else str(value)
 
     def _convert(self, value: Any) -> object:
@@ -126,8 +129,10 @@ class Option(Generic[T]):
                 parts = re.findall(r"[^,;\s]+", value) if isinstance(value, str) else value
                 return tuple(self._number(part) for part in np.ravel(np.array(parts, object)))
             case Kind.COLUMNS:
-                names = _names(value) if isinstance(value, str) else value
+                names = split_names(value) if isinstance(value, str) else value
                 return tuple(dict.fromkeys(map(str, names)))
+            case Kind.TEXTS:
+                return (value,) if isinstance(value, str) else tuple(map(str, value))
             case Kind.CHOICE:
                 _require(value in dict(self.choices))
         return str(value)
@@ -162,14 +167,14 @@ def hint(*options: Option[Any], value: object = None) -> str:
     return f" ({', '.join(names)})" if names else ""
 
 
-def _names(text: str) -> list[str]:
+def split_names(text: str) -> list[str]:
     """The column names in a list. Commas separate them, except within square brackets."""
     found = re.findall(r"\s*(?:\[(.*?)\]\s*(?=,|$)|([^,]+))", text)
     return [name for whole, bare in found if (name := whole or bare.strip())]
 
 
-def _quoted(name: str) -> str:
-    return name if _names(name) == [name] else f"[{name}]"
+def quoted_name(name: str) -> str:
+    return name if split_names(name) == [name] else f"[{name}]"
 
 
 def _require(condition: bool) -> None:

@@ -1,5 +1,6 @@
 """The sheet: an immutable table of what the user typed."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
@@ -198,6 +199,35 @@ class FillNote:
     level: float = 0.95  # of the intervals
 
 
+@dataclass(frozen=True)
+class Filter:
+    """A condition that a row must meet to be analysed."""
+
+    column: str  # its name
+    labels: tuple[str, ...]  # "" stands for an empty cell
+    keep: bool = True  # False drops the rows that have them
+    is_spent: bool = False  # the rows that failed are no longer in the sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
+    """A second table, kept so that it can be joined to a newer sheet too."""
+
+    key: TextColumn  # its IDs or wells, under the name of the sheet's column that they match
+    columns: tuple[TextColumn, ...]  # with the roles that they get
+    file: str = ""  # empty for a painted plate
+    worksheet: str = ""
+    split: tuple[str, ...] = ()  # the two columns that were made of its labels
+
+    @property
+    def name(self) -> str:
+        return self.worksheet or re.split(r"[/\\]", self.file)[-1]
+
+    @property
+    def title(self) -> str:
+        return f"“{self.name}”" if self.name else "the painted plate"
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """The columns and their marks. An edit makes a new sheet that shares the untouched columns."""
@@ -212,6 +242,9 @@ class Sheet:
     other_fills: tuple[FillNote, ...] = ()  # of the other outcomes, whose columns keep their values
     # How the file was laid out, so that it can be written back alike. Plain JSON data.
     origin: Mapping[str, Any] = field(default_factory=dict)
+    filters: tuple[Filter, ...] = ()
+    joins: tuple[Join, ...] = ()
+    blank: str | None = None  # its label; None goes by the groups' names, and "" is no blank
 
     def __post_init__(self) -> None:
         read_only(self.excluded)
@@ -288,6 +321,17 @@ class Sheet:
             if isinstance(column, NumberColumn) and column.role is not Role.TIME and not stray:
                 found.setdefault(self.variable_at(index), []).append(index)
         return {key: value for key, value in found.items() if key.kind is VariableKind.OUTCOME}
+
+    def hidden(self) -> frozenset[int]:
+        """The columns that are on other outcomes' tabs. A long sheet shows all its columns."""
+        if self.is_long:
+            return frozenset()
+        return frozenset(
+            index
+            for index, column in enumerate(self.columns)
+            if column.role is Role.IGNORED and column.variable is not None
+            if column.variable.kind is VariableKind.OUTCOME
+        )
 
     def lacks_outcome(self) -> Mask:
         """Per row, whether its subject has only other outcomes, and nothing to fill in this."""

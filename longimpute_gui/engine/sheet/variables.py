@@ -25,6 +25,16 @@ class Use(StrEnum):
 
 
 @dataclass(frozen=True)
+class Formula:
+    """How an outcome is calculated from others."""
+
+    text: str  # such as "L * W^2 / 2"
+    subtracts_blank: bool = False  # from each outcome in it, first
+    below: float | None = None  # results at or beyond these limits are censored
+    above: float | None = None
+
+
+@dataclass(frozen=True)
 class Variable:
     """An outcome, factor, covariate or note. A factor or covariate goes by its column's name."""
 
@@ -38,6 +48,7 @@ class Variable:
     use: Use | None = None
     minimum: float | None = None  # an outcome's lowest possible value
     maximum: float | None = None
+    formula: Formula | None = None
 
     @property
     def value_range(self) -> tuple[float, float]:

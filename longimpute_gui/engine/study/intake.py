@@ -1,6 +1,7 @@
 """Making a checked study from a sheet or from arrays."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from types import NoneType
@@ -12,8 +13,18 @@ from numpy.typing import ArrayLike
 from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.common.preparing_options import FORMULA
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.blanks import as_analysed, unused_rows
+from longimpute_gui.engine.sheet.filters import require_filters
+from longimpute_gui.engine.sheet.formulas import (
+    Calculation,
+    formula_steps,
+    measured_sources,
+    sources_of,
+)
+from longimpute_gui.engine.sheet.names import named_columns
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_named, pick_variable
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.validation import (
@@ -24,6 +35,8 @@ from longimpute_gui.engine.sheet.validation import (
     required_columns,
 )
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
+from longimpute_gui.engine.study.covariates import read_covariate
+from longimpute_gui.engine.study.limits import limited
 from longimpute_gui.engine.study.study import Study, row_numbers
 
 _LARGEST = 1e100  # sums of squares and their products stay finite below this
@@ -33,9 +46,30 @@ _NO_SETTINGS = Settings()
 def study_from_sheet(sheet: Sheet, settings: Settings = _NO_SETTINGS) -> Study:
     """The study of the outcome that `settings` name, or else of the sheet's analysed outcome."""
     sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
-    require_readable(sheet)
-    study = _long_study(sheet) if sheet.is_long else _wide_study(sheet)
+    require_filters(sheet)
+    for outcome in formula_steps(sheet):
+        Calculation.of(sheet, outcome)
+    for source in measured_sources(sheet):  # a fault is pointed out where it can be mended
+        require_readable(as_analysed(pick_variable(sheet, source)))
+    require_readable(used := as_analysed(sheet))
+    by_choice = sheet.excluded & ~unused_rows(sheet)
+    study = _long_study(used, by_choice) if sheet.is_long else _wide_study(used, by_choice)
     return _checked(replace(study, sheet=sheet))
+
+
+def source_studies(study: Study) -> Iterator[Study]:
+    """The studies behind a calculated outcome: a code such as 999 can be seen only there."""
+    if (sheet := study.sheet) is None or sheet.outcome.formula is None:
+        return
+    sources = sources_of(named_columns(sheet), sheet.outcome)
+    steady = [each.name for each in sources if each.first.role is Role.IGNORED and not each.outcome]
+    for outcome in measured_sources(sheet):
+        source = limited(study_from_sheet(pick_variable(sheet, outcome)), _NO_SETTINGS)
+        covariates = []
+        for name in steady:
+            with suppress(DataProblem):  # it changes over time
+                covariates.append(read_covariate(source, name, FORMULA))
+        yield replace(source, covariates=tuple(covariates))
 
 
 def study_from_arrays(
@@ -117,7 +151,7 @@ def _label(group: object) -> str:
     return "" if group is None or group != group else str(group)
 
 
-def _wide_study(sheet: Sheet) -> Study:
+def _wide_study(sheet: Sheet, by_choice: Mask) -> Study:
     columns = sheet.numbers_with(Role.MEASUREMENT)
     require_values(bool(columns))
     untimed = [index for index, column in columns.items() if column.time is None]
@@ -153,12 +187,12 @@ def _wide_study(sheet: Sheet) -> Study:
         sheet_rows=rows,
         sheet_columns=positions,
         timed=not untimed,
-        excluded=int((is_subject & sheet.excluded).sum()),
+        excluded=int((is_subject & by_choice).sum()),
         **_descriptions(sheet),
     )
 
 
-def _long_study(sheet: Sheet) -> Study:
+def _long_study(sheet: Sheet, by_choice: Mask) -> Study:
     ids, times, values = required_columns(sheet)
     grid = checked_placement(sheet, ~sheet.excluded).rows_by_visit()
     firsts = grid[:, 0]
@@ -171,7 +205,7 @@ def _long_study(sheet: Sheet) -> Study:
         column_names=tuple(f"visit {number + 1}" for number in range(grid.shape[1])),
         sheet_rows=firsts,
         sheet_columns=np.full(grid.shape[1], sheet.columns.index(values)),
-        excluded=len(set(ids.texts[sheet.excluded]) - {"", *ids.texts[firsts]}),
+        excluded=len(set(ids.texts[by_choice]) - {"", *ids.texts[firsts]}),
         cell_rows=grid,
         censoring=_censoring(np.where(grid < 0, State.MISSING, values.states[grid])),
         **_descriptions(sheet),

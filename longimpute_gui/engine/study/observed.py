@@ -20,6 +20,7 @@ from longimpute_gui.engine.report.blocks import (
 from longimpute_gui.engine.report.charts import SubjectLines
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
 from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.engine.study.preparation import preparation_findings
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields
 from longimpute_gui.engine.study.unit_words import ANY_SUBJECT
@@ -175,6 +176,8 @@ def data_findings(study: Study, results: Findings | None = None) -> Findings:
         names = listed([f"“{name}”" for name in unused], 12)
         sentences.append(f"These columns of numbers were not used: {names}.")
     opening = Findings(notices=tuple(notices), methods=tuple(sentences))
+    if study.sheet is not None:
+        opening += preparation_findings(study.sheet)
     table = Findings(blocks=(Section.DATA.heading, _observed_table(study)))
     return opening + (results or Findings()) + table
 

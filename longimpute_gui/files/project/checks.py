@@ -39,6 +39,9 @@ def _check_sheet(sheet: Sheet) -> None:
     for outcome in (sheet.outcome, *sheet.outcomes()):
         low, high = outcome.value_range
         require(low < high and len(outcome.words) in (0, 2), "an outcome's range is impossible")
+    for join in sheet.joins:
+        is_whole = all(len(column) == len(join.key) for column in join.columns)
+        require(is_whole, "a joined table's columns differ in length")
     for column in sheet.columns:
         place = f"column “{column.name}”"
         is_numbers = isinstance(column, NumberColumn)

@@ -25,8 +25,16 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report import blocks, charts
-from longimpute_gui.engine.sheet.sheet import MAX_CELLS, FillNote, NumberColumn, Sheet, TextColumn
-from longimpute_gui.engine.sheet.variables import Variable
+from longimpute_gui.engine.sheet.sheet import (
+    MAX_CELLS,
+    FillNote,
+    Filter,
+    Join,
+    NumberColumn,
+    Sheet,
+    TextColumn,
+)
+from longimpute_gui.engine.sheet.variables import Formula, Variable
 from longimpute_gui.files.limits import too_large
 from longimpute_gui.files.project.project import Project
 
@@ -36,6 +44,9 @@ TYPE_NAMES: dict[type, str] = {
     NumberColumn: "number_column",
     TextColumn: "text_column",
     Variable: "variable",
+    Formula: "formula",
+    Filter: "filter",
+    Join: "join",
     FillNote: "fill_note",
     Run: "run",
     Request: "request",

@@ -1,13 +1,16 @@
 """Which of a reading's notices are still true of the sheet as it has been edited."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.blanks import as_analysed
 from longimpute_gui.engine.sheet.editing.entries import texts_of
+from longimpute_gui.engine.sheet.outcomes import with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
 from longimpute_gui.files.read.inquiry import Topic
 from longimpute_gui.files.read.result import Reading
@@ -20,6 +23,9 @@ def current_notices(
 
     Work that has become a project is not `correctable`: its file cannot be read again.
     """
+    with suppress(DataProblem):  # another tab mends nothing
+        sheet = with_outcome(sheet, reading.sheet.outcome.key)
+    joined = [f"“{join.worksheet}”" for join in sheet.joins if join.worksheet]
     holds = {
         Topic.DATA: same_study,
         Topic.TIMES: _times(sheet) == _times(reading.sheet),
@@ -28,6 +34,8 @@ def current_notices(
     }
     notices = []
     for notice in reading.notices:
+        if reading.topics[notice] is Topic.FILE and any(name in notice.text for name in joined):
+            continue  # that sheet has been read since
         if not notice.cells and holds[reading.topics[notice]]:
             notices.append(notice)
         elif cells := _unchanged(notice.cells, reading.sheet, sheet):
@@ -80,7 +88,7 @@ def _unchanged(cells: tuple[Cell, ...], before: Sheet, sheet: Sheet) -> tuple[Ce
 
 
 def _alike(old: Column, new: Column, rows: list[int], sheet: Sheet) -> bool:
-    if max(rows) >= sheet.row_count or sheet.excluded[rows].any():
+    if max(rows) >= sheet.row_count or as_analysed(sheet).excluded[rows].any():
         return False
     # An ID is repeated only beside the other IDs.
     chosen = slice(None) if isinstance(old, TextColumn) else np.array(rows)

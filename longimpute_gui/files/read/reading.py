@@ -48,6 +48,7 @@ from longimpute_gui.files.read.read_options import (
     ENCODING,
     LAYOUT,
     READ_OPTIONS,
+    SHEET,
     SHORT_ROWS,
     TIME_UNIT,
     VALUE_NAME,
@@ -110,6 +111,23 @@ def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
     source = text_source(io.BytesIO(text.encode(errors="replace")), inquiry)
     reading = _read([source], inquiry, SILENT)
     return replace(reading, sheet=replace(reading.sheet, origin={}))
+
+
+def text_rows(
+    path: Path, worksheet: str | None = None, progress: Progress = SILENT
+) -> dict[str, list[list[str]]]:
+    """The cells of this sheet, or else of each, by its name. A text file's one has no name."""
+
+    def rows_of(name: str | None, plan: FilePlan) -> dict[str, list[list[str]]]:
+        inquiry = Inquiry(path.name, Settings({SHEET.name: name}), plan=plan)
+        with limits.opened(path) as file:
+            source = _sources(path, file, inquiry, progress)[0]
+            return {source.name: list(source.rows)}
+
+    found = rows_of(worksheet, plan := FilePlan())
+    for name in plan.data_sheets if worksheet is None else ():
+        found |= {} if name in found else rows_of(name, FilePlan())
+    return found
 
 
 def _sources(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) -> list[Source]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.sheet.filters import filtered_rows
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.study.study import UNBOUNDED
 from longimpute_gui.files.read.inquiry import quoted
@@ -126,5 +127,9 @@ def _of_marks(sheet: Sheet, layout: Layout) -> Iterator[str]:
             f"The mark “left out of the analysis” is lost from {counted(left_out, 'row')}: such "
             "rows are written like the others, or omitted where imputations are stacked."
         )
+    if sheet.outcome.formula is not None:
+        yield f"The file has the values of “{sheet.value_name}”, and not how they are calculated."
+    if dropped := int(filtered_rows(sheet).sum()):
+        yield f"The filters leave out {counted(dropped, 'row')}."
     if layout.decimals is not None:
         yield f"The values are rounded to {counted(layout.decimals, 'decimal')}."

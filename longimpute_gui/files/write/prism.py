@@ -10,6 +10,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.sheet.blanks import as_analysed
 from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 
@@ -62,7 +63,7 @@ def write_pzfx(
     values = np.column_stack([column.numbers for column in measured])
     values = values if decimals is None else values.round(decimals) + 0.0
     analysed = np.isin(np.column_stack([column.states for column in measured]), _ANALYSED)
-    analysed[sheet.excluded] = False
+    analysed[as_analysed(sheet).excluded] = False
     root = Element("GraphPadPrismFile", PrismXMLVersion="5.00")
     SubElement(SubElement(root, "TableSequence"), "Ref", ID="Table0", Selected="1")
     table = SubElement(

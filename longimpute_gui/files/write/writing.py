@@ -13,9 +13,11 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
+from longimpute_gui.engine.sheet.blanks import as_analysed, blank_rows
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.editing.layout import with_rows
+from longimpute_gui.engine.sheet.filters import filtered_rows
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.files.fill_names import FILLED_LOOK
@@ -151,8 +153,9 @@ def _rows_to_write(sheet: Sheet, left_out_too: bool = True) -> Sheet:
             keep |= column.states != State.MISSING
         else:
             keep |= column.texts != ""
-    if not left_out_too:
-        keep &= ~sheet.excluded
+    keep &= ~(filtered_rows(sheet) if left_out_too else as_analysed(sheet).excluded)
+    if sheet.outcome.formula is not None and sheet.outcome.formula.subtracts_blank:
+        keep &= ~blank_rows(sheet)
     return sheet if keep.all() else with_rows(sheet, np.flatnonzero(keep))
 
 

@@ -154,14 +154,9 @@ def test_the_groups_are_ordered_in_one_step(grid):
 
 
 def test_another_variable_is_picked(grid):
-    def answer(dialog):
-        dialog.entries.setCurrentRow(1)
-        grid.user.ok(dialog)
-
     weight = NumberColumn.of("weight", [70], role=Role.IGNORED)
     grid.load(Sheet.of([*long(("a", 1, 180)).columns, weight]))
-    grid.user.will(answer)
-    grid.panel.whole.variable.trigger()
+    grid.panel.outcomes.tabs.setCurrentIndex(1)
     study = study_from_sheet(grid.sheet)
     assert (study.value_name, study.values.tolist()) == ("weight", [[70]])
 
@@ -184,14 +179,9 @@ def test_the_bar_steps_through_imputations_while_they_are_current(grid):
 
 
 def test_a_wide_file_s_other_variable_is_picked(grid):
-    def answer(dialog):
-        dialog.entries.setCurrentRow(1)
-        grid.user.ok(dialog)
-
     text = "id,weight_0,length_0,Weight_6,length_6\na,1,50,2,56\nb,3,51,4,57"
     grid.load(read_text(text, Settings({"variable": "weight"})).sheet)
-    grid.user.will(answer)
-    grid.panel.whole.variable.trigger()
+    grid.panel.outcomes.tabs.setCurrentIndex(1)
     study = study_from_sheet(grid.sheet)
     assert (study.values.tolist(), study.times.tolist()) == ([[50, 56], [51, 57]], [0, 6])
 

@@ -41,7 +41,18 @@ def rows_of(sheet: Sheet, blocks: Sequence[Rectangle]) -> Ints:
 
 
 def columns_of(sheet: Sheet, blocks: Sequence[Rectangle]) -> list[int]:
-    return sorted({column for block in blocks for column in block.within(sheet).columns})
+    """A block passes over other outcomes' columns, unless it holds nothing else."""
+    hidden = sheet.hidden()
+    spans = (set(block.within(sheet).columns) for block in blocks)
+    return sorted({column for span in spans for column in span - hidden or span})
+
+
+def columns_from(sheet: Sheet, left: int, count: int) -> list[int]:
+    """So many columns from `left` on, as the grid shows them. They may lie past the edge."""
+    hidden = () if left in sheet.hidden() else sheet.hidden()
+    return [index for index in range(left, left + count + len(hidden)) if index not in hidden][
+        :count
+    ]
 
 
 def cells_of(sheet: Sheet, blocks: Sequence[Rectangle]) -> Iterator[tuple[int, Ints]]:

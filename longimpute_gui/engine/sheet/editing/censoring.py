@@ -1,12 +1,14 @@
 """Edits that make values censored: known only to lie below or above a limit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import limit_side
+from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.entries import with_changes, with_state
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
 
@@ -18,6 +20,11 @@ def censor_beyond(sheet: Sheet, below: float | None, above: float | None) -> She
             "The limits of measurement leave no room for a value.",
             "Set the lower limit below the upper one, or clear one.",
         )
+    if (formula := sheet.outcome.formula) is not None and (below, above) != (None, None):
+        # The limits must outlast the next calculation.
+        formula = formula if below is None else replace(formula, below=below)
+        formula = formula if above is None else replace(formula, above=above)
+        return recalculated(replace(sheet, outcome=replace(sheet.outcome, formula=formula)))
     for side, limit in ((State.BELOW, below), (State.ABOVE, above)):
         if limit is not None:
             sheet = censor_words(_censor_values(sheet, side, limit), side, limit)

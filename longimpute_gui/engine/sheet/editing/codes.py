@@ -10,9 +10,11 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import read_cell, read_cells
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead
-from longimpute_gui.engine.sheet.editing.entries import with_changes, written
+from longimpute_gui.engine.sheet.editing.entries import with_changes, with_state, written
 from longimpute_gui.engine.sheet.editing.series import SheetSeries
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.formulas import measured_sources
+from longimpute_gui.engine.sheet.outcomes import pick_variable, with_outcome
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.stand_ins import ending_runs, likely_codes, without
 
 _DIED = "†"
@@ -41,7 +43,9 @@ def with_codes(sheet: Sheet, settings: Settings) -> Sheet:
     for word in split_codes(settings[DEAD]):
         number, state = read_cell(word)
         if state is State.OBSERVED:
-            sheet = _with_deaths(sheet, number)
+            key = sheet.outcome.key
+            for outcome in measured_sources(sheet) or [sheet.outcome]:
+                sheet = with_outcome(_with_deaths(pick_variable(sheet, outcome), number), key)
         else:
             words.append(word)
     return mark_dead(sheet, words) if words else sheet
@@ -84,7 +88,7 @@ def _columns_named(sheet: Sheet, name: str) -> list[int]:
 
 def _cleared(sheet: Sheet, indexes: list[int], code: str) -> Sheet:
     number, state = read_cell(code)
-    changed = {}
+    changed: dict[int, Column] = {}
     for index in indexes:
         column = sheet.columns[index]
         if isinstance(column, TextColumn):
@@ -94,6 +98,10 @@ def _cleared(sheet: Sheet, indexes: list[int], code: str) -> Sheet:
             is_coded = (column.numbers == number) & (column.states == state)
             if column.texts is not None:
                 is_coded |= [text.casefold() == code.casefold() for text in column.texts.tolist()]
-        if is_coded.any():
+        if isinstance(column, NumberColumn) and sheet.variable_at(index).formula is not None:
+            # A calculated value cannot be cleared.
+            rows = np.flatnonzero(is_coded & (column.states == State.OBSERVED))
+            changed[index] = with_state(column, rows, State.LEFT_OUT, column.numbers[rows])
+        elif is_coded.any():
             changed[index] = written(column, np.flatnonzero(is_coded), [""])
     return with_changes(sheet, changed)

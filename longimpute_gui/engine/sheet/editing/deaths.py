@@ -10,15 +10,31 @@ from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.editing.entries import with_changes
+from longimpute_gui.engine.sheet.editing.shared_deaths import with_deaths
+from longimpute_gui.engine.sheet.outcomes import pick_variable, with_outcome
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns, series_labels
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.variables import Variable
 
 _MOST_WORDS = 6
 _NOT_MEASURED = frozenset({"nm", "missing", "not done", "?"})
 
 
 def possible_death_words(sheet: Sheet) -> list[str]:
-    """The texts that may mean death: wherever one stands, the subject has no later value."""
+    """The texts that may mean death: wherever one stands, its series has no later value."""
+    found = (_death_words(pick_variable(sheet, outcome)) for outcome in _with_texts(sheet))
+    return list(dict.fromkeys(word for words in found for word in words))
+
+
+def _with_texts(sheet: Sheet) -> list[Variable]:
+    return [
+        outcome
+        for outcome, places in sheet.outcomes().items()
+        if outcome.formula is None and any(sheet.columns[i].texts is not None for i in places)
+    ]
+
+
+def _death_words(sheet: Sheet) -> list[str]:
     columns = sheet.analysed_columns
     cells = (c.texts[c.states == State.UNREADABLE] for c in columns.values() if c.texts is not None)
     texts = dict.fromkeys(text for column in cells for text in column[:10_000])
@@ -35,9 +51,24 @@ def possible_death_words(sheet: Sheet) -> list[str]:
 def mark_dead(sheet: Sheet, words: Collection[str]) -> Sheet:
     """Marks the cells with these words, and the subject's later ones, as not to be filled.
 
-    In a long sheet they become empty.
+    That holds for all of its outcomes. In a long sheet the cells become empty.
     """
-    after = _cells_from_death(sheet, words)
+    deaths, marked = np.full(sheet.row_count, np.inf), sheet
+    for outcome in _with_texts(sheet):
+        marked = pick_variable(marked, outcome)
+        after = _cells_from_death(marked, words)
+        for index, cells in after.items():
+            if (time := marked.columns[index].time) is not None:
+                deaths[cells] = np.minimum(deaths[cells], time)
+        marked = _marked(marked, after, words)
+    if all(a.texts is b.texts for a, b in zip(sheet.columns, marked.columns, strict=True)):
+        return sheet
+    if sheet.analysed:
+        marked = with_outcome(marked, sheet.outcome.key)
+    return with_deaths(marked, deaths)
+
+
+def _marked(sheet: Sheet, after: dict[int, Mask], words: Collection[str]) -> Sheet:
     if cells := _values_after_death(sheet, after):
         rows = list(dict.fromkeys(cell.row + 1 for cell in cells if cell.row is not None))
         raise DataProblem(

@@ -8,9 +8,11 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.cells import read_cells, refuse_limits
-from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of, columns_from, columns_of
 from longimpute_gui.engine.sheet.editing.layout import grown, without_stale_fill_notes
 from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
+from longimpute_gui.engine.sheet.editing.shared_deaths import with_deaths_changed
+from longimpute_gui.engine.sheet.formulas import cannot_edit
 from longimpute_gui.engine.sheet.sheet import (
     LIMIT_SIGNS,
     Column,
@@ -106,14 +108,17 @@ def enter(sheet: Sheet, top: int, left: int, table: TextRows) -> Sheet:
     A short row leaves the cells beyond it as they are.
     """
     lengths = [_used_length(row) for row in table]
+    targets = columns_from(sheet, left, max(map(len, table), default=0))
     if any(lengths):
-        sheet = grown(sheet, top + _used_length(lengths), left + max(lengths))
+        sheet = grown(sheet, top + _used_length(lengths), targets[max(lengths) - 1] + 1)
     table = table[: max(0, sheet.row_count - top)]
     changed = {}
-    for offset in range(min(max(map(len, table), default=0), len(sheet.columns) - left)):
+    for offset, index in enumerate(i for i in targets if i < len(sheet.columns)):
+        if (variable := sheet.variable_at(index)).formula is not None:
+            raise cannot_edit(variable)
         rows = top + np.flatnonzero([len(row) > offset for row in table])
         texts = [row[offset] for row in table if len(row) > offset]
-        changed[left + offset] = written(sheet.columns[left + offset], rows, texts)
+        changed[index] = written(sheet.columns[index], rows, texts)
     return with_changes(sheet, changed)
 
 
@@ -142,7 +147,7 @@ def fill_down(sheet: Sheet, blocks: Sequence[Rectangle]) -> Sheet:
         sheet = grown(sheet, rows.stop, 0)
         first, rest = np.array([source]), np.arange(source + 1, rows.stop)
         changed: dict[int, Column] = {}
-        for index in Rectangle(rows, columns).within(sheet).columns:
+        for index in columns_of(sheet, [Rectangle(rows, columns)]):
             column = sheet.columns[index]
             if isinstance(column, NumberColumn) and column.states[source] in _MARKED_STATES:
                 state = State(column.states[source])
@@ -165,7 +170,10 @@ def missing_states(sheet: Sheet, blocks: Sequence[Rectangle]) -> set[State]:
 
 
 def mark_not_to_fill(sheet: Sheet, blocks: Sequence[Rectangle], marked: bool) -> Sheet:
-    """Marks the missing values in the blocks, or takes their marks off. Observed values stay."""
+    """Marks the missing values in the blocks, or takes their marks off. Observed values stay.
+
+    Marks that end a subject's series are its death, which its other outcomes share.
+    """
     measurements = sheet.numbers_with(Role.MEASUREMENT)
     before, after = (
         (_EMPTY_STATES, State.NOT_TO_FILL) if marked else ((State.NOT_TO_FILL,), State.MISSING)
@@ -175,14 +183,16 @@ def mark_not_to_fill(sheet: Sheet, blocks: Sequence[Rectangle], marked: bool) ->
         for index, rows in cells_of(sheet, blocks)
         if (column := measurements.get(index)) is not None
     }
-    return with_changes(sheet, changed)
+    return with_deaths_changed(sheet, with_changes(sheet, changed))
 
 
 def value_states(sheet: Sheet, blocks: Sequence[Rectangle]) -> set[State]:
     """Which of observed and left out occur among the blocks' values, of any outcome."""
+    chosen = set(columns_of(sheet, blocks))
     return {
         state
         for index, column in _outcome_columns(sheet).items()
+        if index in chosen
         for rows, columns in blocks
         for state in (State.OBSERVED, State.LEFT_OUT)
         if index in columns and state.value in column.states[rows.start : rows.stop]

@@ -8,6 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.blanks import is_blank_name
 from longimpute_gui.engine.sheet.cells import limits_among_numbers, read_cells, refuse_limits
 from longimpute_gui.engine.sheet.editing.columns import set_role
 from longimpute_gui.engine.sheet.editing.entries import (
@@ -105,6 +106,10 @@ def combination(parts: Sequence[TextColumn]) -> TextColumn:
     }
     texts = np.array([labels.get(row, "") for row in rows], dtype=object)
     factor = Variable(VariableKind.FACTOR).with_levels(labels.values())
+    for part in parts:  # a blank is one group, whatever its dose
+        for label in filter(is_blank_name, part.levels()):
+            texts[part.texts == label] = label
+            factor = factor.with_levels([label])
     return TextColumn(" × ".join(part.name for part in parts), Role.GROUP, texts, variable=factor)
 
 

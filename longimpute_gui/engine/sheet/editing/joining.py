@@ -12,6 +12,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.entries import texts_of, written
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
 from longimpute_gui.engine.sheet.editing.search import has_content
+from longimpute_gui.engine.sheet.editing.shared_deaths import with_deaths_shared
 from longimpute_gui.engine.sheet.outcomes import outcome_names
 from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
 from longimpute_gui.engine.sheet.sheet import (
@@ -72,7 +73,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
                 added = replace(added, name=_title(added, variable))
             columns.append(_marked_not_to_fill(added, np.flatnonzero(sources < 0)))
         else:
-            _merge(columns, added, name)
+            merge_column(columns, added, name)
     if len(columns) > MAX_COLUMNS:
         raise DataProblem(
             f"The sheet would have {len(columns):,} columns.", f"Stay within {MAX_COLUMNS:,}."
@@ -82,7 +83,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     if sheet.is_long:
         new = [theirs[row] for row in sources[first_new:]]
         joined = _with_subject_labels(joined, [*own, *new])
-    return Joined(joined, unmatched)
+    return Joined(with_deaths_shared(joined), unmatched)
 
 
 def _subjects(sheet: Sheet, other: Sheet) -> tuple[list[str], list[str]]:
@@ -180,7 +181,7 @@ def _title(column: Column, outcome: Variable) -> str:
     return outcome.header if column.name == "value" else column.name
 
 
-def _merge(columns: list[Column], added: Column, name: str) -> None:
+def merge_column(columns: list[Column], added: Column, name: str) -> None:
     """Adds a column to `columns`. If both sheets have it, `added` supplies only the empty cells."""
     by_role = [i for i, c in enumerate(columns) if c.role is added.role is not Role.IGNORED]
     by_name = [i for i, c in enumerate(columns) if c.name.casefold() == added.name.casefold()]

@@ -8,6 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, exact, numbered_list, percent, rounded
+from longimpute_gui.engine.sheet.blanks import as_analysed, blank_rows
 from longimpute_gui.engine.sheet.cells import limit_side
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
@@ -38,7 +39,8 @@ class Marks:
     """The marks of a sheet's cells. Only the rows asked for are worked out, so painting is fast."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+        self.sheet = sheet = as_analysed(whole := sheet)
+        self._whole = whole
         self._values = sheet.numbers_with(Role.VALUE if sheet.is_long else Role.MEASUREMENT)
         self._typing = TypingMarks(sheet)
 
@@ -67,7 +69,7 @@ class Marks:
     def tally(self) -> dict[Mark, int]:
         """How many cells have each mark; for LEFT_OUT, how many rows."""
         counts = np.zeros(len(Mark), dtype=np.intp)
-        for index in range(len(self.sheet.columns)):
+        for index in set(range(len(self.sheet.columns))) - self.sheet.hidden():
             marks = self.of_column(index)
             counts += np.bincount(marks[marks > 0], minlength=len(Mark))
         counts[Mark.LEFT_OUT] = self.sheet.excluded.sum()
@@ -122,8 +124,12 @@ class Marks:
                 return self._repetition(column, row)
             case Mark.STRAY_GROUP if isinstance(column, TextColumn):
                 return self._stray_groups[column.texts[row]]
-            case Mark.LEFT_OUT:
+            case Mark.LEFT_OUT if self._whole.excluded[row]:
                 return "This subject is left out of analyses."
+            case Mark.LEFT_OUT if blank_rows(self._whole)[row]:
+                return "A blank. It is not compared with the groups."
+            case Mark.LEFT_OUT:
+                return "This row fails a filter, so it is left out of analyses."
         return ""
 
     def filled_value(self, row: int, index: int) -> str:

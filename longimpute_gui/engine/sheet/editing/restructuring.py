@@ -94,7 +94,12 @@ def turn(sheet: Sheet, times_of: TimesOf) -> Sheet:
             role = Role.IGNORED if sheet.excluded[row] else Role.MEASUREMENT
             columns.append(replace(numbers, states=states, role=role))
     timed = _with_times(columns, ["", *names], times_of)
-    return Sheet(timed, ~is_subject, outcome=replace(sheet.outcome, header=""), credit=sheet.credit)
+    return Sheet(
+        timed,
+        ~is_subject,
+        outcome=replace(sheet.outcome, header="", formula=None),
+        credit=sheet.credit,
+    )
 
 
 def _with_times(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
@@ -11,7 +12,9 @@ from longimpute_gui.engine.sheet.editing.layout import (
     require_size,
     stepped,
 )
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.formulas import calculated_outcomes, sources_of
+from longimpute_gui.engine.sheet.names import named_columns
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 
 
 def spaced(start: float, interval: float, count: int) -> tuple[float, ...]:
@@ -52,6 +55,31 @@ def with_schedule(sheet: Sheet, times: Sequence[float]) -> Sheet:
     after = max(columns, default=len(kept) - 1) + 1
     kept[after:after] = [empty_measurement(t, sheet.row_count) for t in times[len(columns) :]]
     return sheet if tuple(kept) == sheet.columns else replace(sheet, columns=tuple(kept))
+
+
+def with_linked_times(before: Sheet, sheet: Sheet) -> Sheet:
+    """`sheet`, whose analysed outcome got new times, with those in its formulas alike.
+
+    Otherwise a length would be paired with the width of another day.
+    """
+    known = named_columns(sheet)
+    times = {id(c.numbers): c.time for c in sheet.analysed_columns.values()}
+    own = next((e for e in named_columns(before).values() if e.outcome == before.outcome), None)
+    if own is None or sheet.outcome.key != before.outcome.key:
+        return sheet
+    cells = {slot: cast(NumberColumn, before.columns[i]).numbers for slot, i in own.slots.items()}
+    moves = {slot: times.get(id(each), slot[0]) for slot, each in cells.items()}
+    moves = {slot: time for slot, time in moves.items() if time != slot[0]}
+    changed: dict[int, Column] = {}
+    for calculated in calculated_outcomes(sheet) if moves else ():
+        linked = [e for e in (calculated, *sources_of(known, calculated.outcome)) if e.outcome]
+        if any(each.outcome == sheet.outcome for each in linked):
+            for each in (each for each in linked if each.outcome != sheet.outcome):
+                for slot, index in each.slots.items():
+                    column = sheet.columns[index]
+                    if slot in moves and isinstance(column, NumberColumn):
+                        changed[index] = with_time(column, moves[slot])
+    return sheet.with_columns(changed) if changed else sheet
 
 
 def with_names_and_units(sheet: Sheet, time_unit: str, value_name: str, value_unit: str) -> Sheet:

@@ -1,6 +1,7 @@
 """Getting around the sheet, and find and replace."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.sheet.cells import answer_of, read_cell, split_limit
-from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of
+from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of, columns_from
 from longimpute_gui.engine.sheet.editing.entries import texts_of, with_changes, written
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 
@@ -30,8 +31,10 @@ def jump(sheet: Sheet, place: Place, down: int, right: int) -> Place:
         inside = column < len(sheet.columns)
         line = has_content(sheet.columns[column]) if inside else np.zeros(sheet.row_count, bool)
         return _jump_along(line, row, down), column
-    line = np.array([has_content(c, slice(row, row + 1)).any() for c in sheet.columns], bool)
-    return row, _jump_along(line, column, right)
+    shown = columns_from(sheet, 0, max(column + 1, len(sheet.columns)))
+    cells = (sheet.columns[index] for index in shown if index < len(sheet.columns))
+    line = np.array([has_content(c, slice(row, row + 1)).any() for c in cells], bool)
+    return row, shown[_jump_along(line, bisect_left(shown, column), right)]
 
 
 def _jump_along(line: Mask, start: int, step: int) -> int:
@@ -50,7 +53,8 @@ def next_place(
 ) -> Place | None:
     """The next wanted cell, row by row and round again. `wanted` marks the cells of a column."""
     width = len(sheet.columns)
-    found = [np.flatnonzero(wanted(index)) * width + index for index in range(width)]
+    shown = sorted(set(range(width)) - sheet.hidden())
+    found = [np.flatnonzero(wanted(index)) * width + index for index in shown]
     if not any(map(len, found)):
         return None
     places = np.concatenate(found)
@@ -126,7 +130,7 @@ def replace_all(
     """The new sheet, and the number of cells that matched outside the `spared` columns."""
     changed, count, pattern = {}, 0, query.pattern
     for index, within in cells_of(sheet, blocks):
-        if index in spared:
+        if index in spared or sheet.variable_at(index).formula is not None:
             continue
         column = sheet.columns[index]
         rows = within[query.matches_in(sheet, index)[within]]

@@ -10,9 +10,11 @@ from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.editing.layout import require_size, rounded_time
+from longimpute_gui.engine.sheet.blanks import as_analysed
+from longimpute_gui.engine.sheet.editing.layout import require_size, rounded_time, with_rows
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct
 from longimpute_gui.engine.sheet.editing.search import has_content
+from longimpute_gui.engine.sheet.filters import failing_rows
 from longimpute_gui.engine.sheet.reshaping import Placement, factorize, series_labels
 from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, Role, Sheet, State
 from longimpute_gui.engine.sheet.validation import (
@@ -24,7 +26,7 @@ from longimpute_gui.engine.sheet.validation import (
 
 def suggested_visits(sheet: Sheet) -> tuple[float, ...]:
     """The typical times of the subjects who came most often, with no needless digits."""
-    require_readable(sheet)
+    require_readable(sheet := as_analysed(sheet))
     placement = checked_placement(sheet, ~sheet.excluded)
     grid = placement.rows_by_visit()
     if len(placement.times) <= grid.shape[1]:
@@ -55,6 +57,7 @@ def into_visits(sheet: Sheet, times: Sequence[float], average: bool = False) -> 
     if not len(times):
         raise DataProblem("No visit is given.", "Give the planned times, such as 0,6,12.")
     require_distinct(times)
+    sheet = _without_failing_measurements(sheet)
     ids, own_times, values = required_columns(sheet)
     subjects, firsts = factorize(series_labels(sheet, ids))
     # Subjects that are left out are carried over too, so their rows must be as sound as the rest.
@@ -93,6 +96,17 @@ def dropped_columns_note(before: Sheet, after: Sheet) -> str:
     if not lost:
         return ""
     return f"Not carried over, as they do not fit into these visits: {listed(lost, len(lost))}."
+
+
+def _without_failing_measurements(sheet: Sheet) -> Sheet:
+    """A filter that takes only some of a subject's rows cannot go on to the visits. It acts now."""
+    for place, each in enumerate(sheet.filters):
+        ids, fails = required_columns(sheet)[0].texts, failing_rows(sheet, each)
+        if not set(ids[fails].tolist()).isdisjoint(ids[~fails].tolist()):
+            filters = list(sheet.filters)
+            filters[place] = replace(each, is_spent=True)
+            sheet = replace(with_rows(sheet, np.flatnonzero(~fails)), filters=tuple(filters))
+    return sheet
 
 
 def _refuse_duplicates(sheet: Sheet, placement: Placement) -> None:

@@ -140,7 +140,7 @@ def _times(
         doubt_stray_time(dict(zip(columns, times, strict=True)), inquiry)
         if unit:
             inquiry.settle(TIME_UNIT, unit)
-        if len(series.title) > 1:
+        if len(series.title) > 1 or (series.title and inquiry[VARIABLE]):
             inquiry.settle(VALUE_NAME, series.title)
         if len(units := series.units) == 1:
             inquiry.settle(VALUE_UNIT, units.pop())
