@@ -40,6 +40,7 @@ def test_a_volume_follows_its_calipers_and_is_undone_with_them(calipers, user):
     user.will(user.ok)
     user.click(grid.outcomes.add_button)
     assert matrix(document.sheet) == pytest.approx(LENGTHS * WIDTHS**2 / 2)
+    grid.select_cells([Cell(0, 11)])
     user.type(calipers, "5\n")
     assert "is calculated as" in calipers.news.problem_bar.text()
     user.press(calipers, "Ctrl+PgUp")

@@ -25,12 +25,22 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.app import make_window
 from longimpute_gui.desktop.dialogs.base import Dialog
+from longimpute_gui.desktop.dialogs.choose_rows import ChooseRowsDialog
+from longimpute_gui.desktop.dialogs.formula import FormulaDialog
+from longimpute_gui.desktop.dialogs.join import JoinDialog
+from longimpute_gui.desktop.dialogs.plate import PlateDialog
 from longimpute_gui.desktop.work import auto_update, recovery
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
+from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.project.project_file import read_project
+from longimpute_gui.files.read.reading import read_data
+from tests.cli.test_preparing import GRID, READS, save
 from tests.desktop.user import dispose, menu_actions, open_example, wait_until
 from tests.samples import DATA
 
@@ -43,6 +53,7 @@ MOVES = (
 EDITS = ("Del", "Ctrl+X", "Ctrl+V", "Ctrl+D", "Ctrl+K", "Ctrl+Shift+L", "Alt+Down", "Alt+Right")
 WORDS = ("", "0", "1", "2", "3", "-1", "2,5", "0.01", "1e400", "90", "1, 2, 4", "<b>$x", "NA", "Ω")
 ENTRIES = ("<30", "> 40,5", "ND", "ULOQ", "yes", "N")
+FORMULAS = ("{} * {}^2 / 2", "{} / {}", "ln({} - 30) + {}", "{} - 1", "{} * ({}", "9^9^9^{}")
 QUESTIONS = (
     *(("curve", "exponential"), ("curve", "logistic"), ("each_subject", True), ("log", True)),
     *(("baseline", True), ("relative", "percent"), ("reaches", (35,))),
@@ -51,23 +62,33 @@ QUESTIONS = (
 
 def cells(sheet):
     """All that the user has put in."""
-    return [sheet.excluded.tolist(), *map(column_cells, sheet.without_fill().columns)]
+    sheet = sheet.without_fill().without_other_fills()
+    own = {index: outcome for outcome, places in sheet.outcomes().items() for index in places}
+    recipes = sheet.filters, sheet.blank, [join.key.texts.tolist() for join in sheet.joins]
+    columns = (column_cells(column, own.get(index)) for index, column in enumerate(sheet.columns))
+    return [sheet.excluded.tolist(), recipes, *columns]
 
 
-def column_cells(column):
+def column_cells(column, outcome):
+    """Whichever tab is shown."""
     texts = None if column.texts is None or not any(column.texts) else column.texts.tolist()
     if not isinstance(column, NumberColumn):
         return column.name, column.role, texts
     numbers = np.nan_to_num(column.numbers).tolist()
-    return column.name, column.role, texts, column.time, column.states.tolist(), numbers
+    role = column.role if outcome is None else (outcome.key, outcome.formula)
+    return column.name, role, texts, column.time, column.states.tolist(), numbers
 
 
 def observed(sheet):
-    return {
-        (int(row), index): column.numbers[row]
-        for index, column in sheet.numbers_with(Role.MEASUREMENT).items()
-        for row in np.flatnonzero(column.states == State.OBSERVED)
-    }
+    return (
+        {}
+        if sheet.outcome.formula
+        else {
+            (int(row), index): column.numbers[row]
+            for index, column in sheet.numbers_with(Role.MEASUREMENT).items()
+            for row in np.flatnonzero(column.states == State.OBSERVED)
+        }
+    )
 
 
 def commands_of(window):
@@ -117,6 +138,8 @@ class Monkey:
             self.type: 25,
             self.type_other_text: 4,
             self.edit: 12,
+            self.prepare: 6,
+            self.recover: 1,
             self.revisit: 25,
             self.choose: 20,
             self.analyse: 3,
@@ -135,6 +158,7 @@ class Monkey:
         action()
         QApplication.processEvents()
         dispose()
+        assert recalculated(self.document.sheet) is self.document.sheet
 
     def move(self):
         before = cells(self.document.sheet)
@@ -149,7 +173,8 @@ class Monkey:
         place, before = self.window.grid.view.cursor_place, observed(self.document.sheet)
         value = round(self.random.gauss(33, 4), 1)
         self.user.type(self.window, f"{value}\n")
-        if place[1] in self.document.sheet.numbers_with(Role.MEASUREMENT):
+        sheet = self.document.sheet
+        if place[1] in sheet.numbers_with(Role.MEASUREMENT) and not sheet.outcome.formula:
             before[place] = value
         assert observed(self.document.sheet) == before
 
@@ -163,6 +188,41 @@ class Monkey:
 
     def edit(self):
         self.user.press(self.window, self.random.choice(EDITS))
+
+    def prepare(self):
+        grid, before = self.window.grid, self.document.sheet
+        own = grid.preparing
+        commands = [own.calculate, own.calculate, own.change_formula, own.remove_outcome, own.join]
+        commands += [own.paint, own.blank, own.choose_rows, own.all_rows, None, None]
+        if (command := self.random.choice(commands)) is None:
+            grid.outcomes.step(1)
+            assert cells(self.document.sheet) == cells(before)
+        else:
+            command.trigger()
+
+    def prepare_a_plate(self):
+        """Each of those commands takes effect at least once, whatever the seed."""
+        sheet = read_data(self.folder / "inputs" / "reads.csv").sheet
+        self.document.undo_stack.setClean()
+        self.document.load(Project(sheet))
+        own = self.window.grid.preparing
+        for command in (own.paint, own.join, own.blank, own.choose_rows, own.calculate):
+            index = self.document.undo_stack.index()
+            for _ in range(30):
+                if self.document.undo_stack.index() == index:
+                    command.trigger()
+            assert self.document.undo_stack.index() == index + 1, command.text()
+        self.recover()
+        for action in self.random.choices([self.prepare, self.type, self.edit, self.revisit], k=40):
+            self.act(action)
+        self.act(self.close_in_mid_run)
+
+    def recover(self):
+        """What would be found after a crash is the work as it stands."""
+        slot = recovery.RecoveryFiles("crashed")
+        slot.write(self.document.project, self.document.source, SILENT)
+        assert cells(read_project(slot.path).sheet) == cells(self.document.sheet)
+        slot.clear()
 
     def revisit(self):
         self.user.activate(self.window)
@@ -289,6 +349,7 @@ class Monkey:
         elif isinstance(dialog, QFileDialog) and self.random.random() < 0.5:
             self.pick_a_file(dialog)
         elif isinstance(dialog, Dialog):
+            self.fill_in(dialog)
             self.fiddle(dialog)
             wait_until(lambda: not getattr(dialog, "busy", False))
             if self.random.random() < 0.8:
@@ -303,6 +364,26 @@ class Monkey:
         else:
             path = self.random.choice(sorted((self.folder / "inputs").iterdir()))
         self.user.picks(path)(dialog)
+
+    def fill_in(self, dialog):
+        """What random words would never give."""
+        if isinstance(dialog, FormulaDialog) and dialog.names.count():
+            names = [dialog.names.item(k).text() for k in range(dialog.names.count())]
+            dialog.name.setText(f"Derived {self.random.randrange(9)}")
+            formula = self.random.choice(FORMULAS)
+            dialog.formula.setText(formula.format(*self.random.choices(names, k=2)))
+        elif isinstance(dialog, ChooseRowsDialog) and dialog.values.count():
+            item = dialog.values.item(self.random.randrange(dialog.values.count()))
+            item.setCheckState(Qt.CheckState.Unchecked)
+        elif isinstance(dialog, JoinDialog):
+            name = self.random.choice(["map.csv", "map.csv", "clean.csv"])
+            self.user.will(self.user.picks(self.folder / "inputs" / name))
+            dialog.file_button.click()
+        elif isinstance(dialog, PlateDialog):
+            for label in self.random.sample(["a 1", "a 2", "b 1", "b 2", "Blank"], 4):
+                dialog.plate.selectRow(self.random.randrange(6))
+                dialog.label.setEditText(label)
+                dialog.paint_button.click()
 
     def fiddle(self, dialog):
         kinds = (QLineEdit, QComboBox)
@@ -322,6 +403,8 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     monkeypatch.setattr(recovery, "DELAY_MS", 300)
     monkeypatch.setattr(auto_update, "TYPING_PAUSE_MS", 250)
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # projects are saved beside them
+    save(tmp_path / "inputs" / "reads.csv", READS)
+    save(tmp_path / "inputs" / "map.csv", GRID)
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
     monkey.act(monkey.heed_a_warning)
@@ -332,6 +415,7 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
         open_example(monkey.window, "ramus")
         monkey.act(monkey.let_it_follow)
         monkey.act(monkey.cancel)
+    monkey.act(monkey.prepare_a_plate)
     in_full = Settings({"curve": "exponential", "each_subject": True, "baseline": True})
     monkey.try_the_other_commands("genotype_diet", Request(Task.IMPUTE))
     monkey.try_the_other_commands("oxboys", Request(Task.DESCRIBE))

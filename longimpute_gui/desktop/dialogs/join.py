@@ -167,6 +167,7 @@ class JoinDialog(JoiningDialog):
         self.preview.setAccessibleName("The table's first rows")
         self.preview.setTabKeyNavigation(False)
         self.preview.verticalHeader().hide()
+        self.preview.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         row = QHBoxLayout()
         row.addWidget(self.source, stretch=1)
         row.addWidget(self.file_button)

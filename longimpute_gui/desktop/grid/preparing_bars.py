@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QTabBar, QWidget
 
 from longimpute_gui.desktop.common.actions import tool_button
-from longimpute_gui.desktop.common.widgets import Banner, BriefLabel
+from longimpute_gui.desktop.common.widgets import Banner, BriefLabel, tooltip
 from longimpute_gui.desktop.grid.preparing_commands import PreparingCommands
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.blanks import blank_groups
@@ -62,8 +63,21 @@ class OutcomeTabs(QWidget):
             if sheet.outcome.key in self._keys:
                 self.tabs.setCurrentIndex(self._keys.index(sheet.outcome.key))
         self.formula.set_text(_formula_line(sheet))
-        self.change_button.setVisible(sheet.outcome.formula is not None)
+        self.tabs.setToolTip(tooltip(self.formula.whole))
         self.setVisible(bool(named))
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """Where the pane is narrow, the tabs come first. Their own menu has both commands."""
+        room = self.width() - self.tabs.sizeHint().width() - self.add_button.sizeHint().width()
+        self.add_button.setVisible(room > 16)
+        is_calculated = self._commands.sheet.outcome.formula is not None
+        self.change_button.setVisible(
+            is_calculated and room > 2 * self.change_button.sizeHint().width()
+        )
 
     def _choose(self, place: int) -> None:
         key = self._keys[place]
@@ -78,7 +92,11 @@ def _formula_line(sheet: Sheet) -> str:
         Calculation.of(sheet, sheet.outcome)
     except DataProblem as problem:
         return problem.cause
-    return f"= {formula.text}" + (f", less “{sheet.blank}”" if formula.subtracts_blank else "")
+    return (
+        f"= {formula.text}, less “{sheet.blank}”"
+        if formula.subtracts_blank
+        else f"= {formula.text}"
+    )
 
 
 class FilterBar(Banner):

@@ -18,9 +18,14 @@ from longimpute_gui.engine.study.typing_errors import TypingErrors
 def require_answers(job: Job, progress: Progress) -> None:
     """Raises the first open question. A description only warns of it."""
     if job.request.task is not Task.DESCRIBE:
-        for study in (*source_studies(job.study), job.study):
-            for question in value_questions(study, job.settings[REAL], progress):
+        real = job.settings[REAL]
+        for source in source_studies(job.study):
+            # Zeros that carry through are judged in the outcome itself.
+            known = (*real, 0.0) if (job.study.values == 0).any() else real
+            for question in value_questions(source, known, progress):
                 raise question
+        for question in value_questions(job.study, real, progress):
+            raise question
 
 
 def typing_errors(job: Job, progress: Progress) -> TypingErrors:

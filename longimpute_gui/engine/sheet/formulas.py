@@ -90,17 +90,17 @@ class Calculation:
         """The numbers, states and unreadable texts. Filled and left-out inputs count as missing."""
         columns = self.operands(slot)
         values = {name: column.measured for name, column in columns.items()}
-        shifts: dict[str, Floats | float] = dict.fromkeys(columns, 0.0)
         for name, column in columns.items():
             if self.blanks is not None and self.inputs[name].outcome:
-                shifts[name] = blank_level(self.sheet, column, self.blanks)
+                net = values[name] - blank_level(self.sheet, column, self.blanks)
+                # Rounding error must not turn 0 into a tiny value, whose logarithm is vast.
+                values[name] = np.where(abs(net) < 1e-13 * abs(values[name]), 0.0, net)
         tree = parse(self.formula.text)
-        net = {name: values[name] - shifts[name] for name in columns}
-        numbers = evaluate(tree, net)
-        for each in net.values():
+        numbers = evaluate(tree, values)
+        for each in values.values():
             numbers[np.isnan(each)] = np.nan  # even x^0 needs its x
         states = np.full(len(numbers), State.OBSERVED, np.uint8)
-        _carry_limits(tree, columns, net, numbers, states)
+        _carry_limits(tree, columns, values, numbers, states)
         for side, limit in ((State.BELOW, self.formula.below), (State.ABOVE, self.formula.above)):
             if limit is not None:
                 beyond = numbers <= limit if side is State.BELOW else numbers >= limit

@@ -53,7 +53,7 @@ def with_outcomes_of(sheet: Sheet, reading: Reading, title: str) -> tuple[Sheet,
     """And what to tell the user."""
     other = named(reading.sheet, title, outcome_names(sheet))
     where = f"In {quoted(title)}:"
-    notices = [Notice(f"{where} {n.text}", warning=True) for n in reading.notices if n.warning]
+    notices = []
     own, theirs = sheet.time_unit, other.time_unit
     if own in UNITS and theirs in UNITS and own != theirs:
         other = _with_times_scaled(other, UNITS[theirs][0] / UNITS[own][0])
@@ -64,7 +64,9 @@ def with_outcomes_of(sheet: Sheet, reading: Reading, title: str) -> tuple[Sheet,
     joined = add_outcomes(sheet, other)
     if joined.unmatched:
         notices.append(Notice(joined.unmatched, warning=True))
-    return joined.sheet, notices
+    warnings = [n for n in reading.notices if n.warning]
+    said = [Notice(f"{where} {n.text}", True, joined.moved(n.cells)) for n in warnings]
+    return joined.sheet, [*said, *notices]
 
 
 def _times(sheet: Sheet) -> list[float | None]:

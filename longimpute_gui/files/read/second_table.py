@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +52,7 @@ def join_from(sheet: Sheet, rows: Sequence[Sequence[str]], file: str, worksheet:
     """No column has a role yet."""
     title = f"“{worksheet or Path(file).name}”"
     width = max(map(len, rows), default=0)
-    rows = [padded(row, width) for row in rows]
+    rows = [row if len(row) == width else padded(row, width) for row in rows]
     maps = plate_maps([[cell.strip() for cell in row] for row in rows[:_MOST_SEARCHED]])
     if maps:
         wells = list(dict.fromkeys(well for labels in maps.values() for well in labels))
@@ -59,11 +60,12 @@ def join_from(sheet: Sheet, rows: Sequence[Sequence[str]], file: str, worksheet:
         table += [[name, *(own.get(well, "") for well in wells)] for name, own in maps.items()]
     else:
         table = _with_wells(_columns(rows))
-    own, place = _matching(sheet, table, title)
-    if match_key(table[place][0]) in set(keys_of(own)) - {""}:  # there is no header
+    own, place, key = _matching(sheet, table, title)
+    if table[place][0] and match_key(table[place][0]) in keys_of(own):  # there is no header
+        key = TextColumn.of(own.name, Role.ID, table[place])
         numbers = iter(range(1, len(table) + 1))
         table = [[f"Label {next(numbers)}" if c is not table[place] else "", *c] for c in table]
-    key, *columns = _unique(own.name, table, place, title)
+    key, *columns = _unique(key, table, place, title)
     if not columns:
         raise DataProblem(f"{title} has nothing beside its IDs.", "Choose another table.")
     return Join(key, tuple(columns), file, worksheet)
@@ -120,20 +122,24 @@ def _with_wells(table: list[list[str]]) -> list[list[str]]:
     return [["Well", *map(str.__add__, letters[1:], numbers[1:])], *table]
 
 
-def _matching(sheet: Sheet, table: list[list[str]], title: str) -> tuple[Column, int]:
-    """The sheet's column and the table's that match most rows: the IDs, or namesakes, as cages."""
+def _matching(sheet: Sheet, table: list[list[str]], title: str) -> tuple[Column, int, TextColumn]:
+    """The sheet's column and the table's that match most rows: the IDs, or namesakes, as cages.
+
+    The table's comes as its place, and as a column under the name of the sheet's.
+    """
     ids = sheet.labels(Role.ID)
     labels = {c.name.casefold(): c for c in sheet.columns if c.time is None and not c.role.numeric}
     scores: dict[tuple[Column, int], tuple[bool, int, bool]] = {}
+    found: dict[tuple[Column, int], TextColumn] = {}
     for place, cells in enumerate(table):
         sample = [key for key in map(match_key, cells[1:_SAMPLE]) if key]
         namesake = labels.get(cells[0].casefold())
         is_unique = len(set(sample)) == len(sample)
         for own in dict.fromkeys(filter(None, (ids, namesake if is_unique else None))):
-            if not set(sample).isdisjoint(keys_of(own)) and (
-                is_unique or own is namesake or not place
-            ):
-                keys = set(keys_of(TextColumn.of("", Role.ID, cells))) - {""}
+            may_be_key = is_unique or own is namesake or not place
+            if may_be_key and not set(sample).isdisjoint(keys_of(own)):
+                found[own, place] = TextColumn.of(own.name, Role.ID, cells[1:])
+                keys = set(keys_of(found[own, place])) - {""}
                 count = sum(map(keys.__contains__, keys_of(own)))
                 scores[own, place] = own is ids is namesake, count, own is ids
     if not scores:
@@ -153,12 +159,11 @@ def _matching(sheet: Sheet, table: list[list[str]], title: str) -> tuple[Column,
             f"In {title}, {names} could each be the IDs.",
             f"Give the right one the header “{best[0][0].name}”.",
         )
-    return best[0]
+    return *best[0], found[best[0]]
 
 
-def _unique(name: str, table: list[list[str]], place: int, title: str) -> list[TextColumn]:
-    """The key under `name`, then the other columns, with a row for each ID."""
-    key = TextColumn.of(name, Role.ID, table[place][1:])
+def _unique(key: TextColumn, table: list[list[str]], place: int, title: str) -> list[TextColumn]:
+    """The key, then the other columns, with a row for each ID."""
     others = [cells for cells in table if cells is not table[place]]
     firsts: dict[str, int] = {}
     for row, text in enumerate(keys_of(key)):
@@ -169,7 +174,7 @@ def _unique(name: str, table: list[list[str]], place: int, title: str) -> list[T
                 "Keep one row for each ID. Measurements over time are added as outcomes.",
             )
     rows = np.array([row for text, row in firsts.items() if text], dtype=np.intp)
-    columns = [key if len(rows) == len(key) else TextColumn(name, Role.ID, key.texts[rows])]
+    columns = [key if len(rows) == len(key) else replace(key, texts=key.texts[rows])]
     for number, cells in enumerate(others, 2):
         header = cells[0] or "Label"
         if header.casefold() in (column.name.casefold() for column in columns):

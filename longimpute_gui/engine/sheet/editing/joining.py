@@ -1,14 +1,14 @@
 """Another sheet's measurements, added as further outcomes of the same subjects."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, exact, listed
-from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.editing.entries import texts_of, written
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
 from longimpute_gui.engine.sheet.editing.search import has_content
@@ -30,6 +30,16 @@ from longimpute_gui.engine.sheet.variables import Variable
 class Joined:
     sheet: Sheet
     unmatched: str  # sentences on the subjects that only one side has
+    rows: Mapping[int, int]  # where the other sheet's rows are now, unless it was reshaped
+    columns: Mapping[int, int]  # and its outcomes' columns
+
+    def moved(self, cells: Iterable[Cell]) -> tuple[Cell, ...]:
+        """Where these cells of the other sheet are now."""
+        return tuple(
+            Cell(self.rows[row], self.columns[column])
+            for row, column in cells
+            if row in self.rows and column in self.columns
+        )
 
 
 def subject_key(text: str) -> str:
@@ -51,9 +61,11 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
             "Open that one first and add this one to it, or group it into planned visits.",
         )
     other = other.without_fill().without_other_fills()
-    other = with_rows(other, np.flatnonzero(np.any(list(map(has_content, other.columns)), axis=0)))
+    used = np.flatnonzero(np.any(list(map(has_content, other.columns)), axis=0))
+    other = with_rows(other, used)
     if sheet.is_long and not other.is_long:
         other = _as_long(other)
+        used = used[:0]
     own, theirs = _subjects(sheet, other)
     places, count = _places(_with_times(own, sheet), _with_times(theirs, other), name)
     unmatched = _unmatched(sheet, other, own, theirs)
@@ -63,6 +75,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     sources[places] = np.arange(other.row_count)
     sheet = with_empty_rows(sheet, first_new, count - first_new)
     columns = [_marked_not_to_fill(c, np.arange(first_new, count)) for c in sheet.columns]
+    positions = {}
     for index, column in enumerate(other.columns):
         variable, added = other.variable_at(index), take_rows(column, sources)
         is_outcome = index in other.outcomes().get(variable, ())
@@ -71,6 +84,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
             added = replace(added, role=Role.IGNORED, variable=variable)
             if is_outcome:
                 added = replace(added, name=_title(added, variable))
+            positions[index] = len(columns)
             columns.append(_marked_not_to_fill(added, np.flatnonzero(sources < 0)))
         else:
             merge_column(columns, added, name)
@@ -83,7 +97,8 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     if sheet.is_long:
         new = [theirs[row] for row in sources[first_new:]]
         joined = _with_subject_labels(joined, [*own, *new])
-    return Joined(with_deaths_shared(joined), unmatched)
+    rows = dict(zip(used.tolist(), places.tolist(), strict=False))
+    return Joined(with_deaths_shared(joined), unmatched, rows, positions)
 
 
 def _subjects(sheet: Sheet, other: Sheet) -> tuple[list[str], list[str]]:

@@ -50,8 +50,7 @@ _TWO_PARTS = tuple(
 
 def match_key(text: str) -> str:
     """An ID or a well, as it is matched."""
-    well = well_of(text) if len(text) < 9 else None
-    return subject_key(text) if well is None else well_name(*well)
+    return subject_key(text) if (well := well_of(text)) is None else well_name(*well)
 
 
 @lru_cache(maxsize=6)
