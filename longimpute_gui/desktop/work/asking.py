@@ -44,7 +44,7 @@ from longimpute_gui.engine.study.study import Study
 
 if TYPE_CHECKING:
     from longimpute_gui.desktop.dialogs.method import MethodDialog, Studies
-    from longimpute_gui.desktop.dialogs.predict import PredictDialog
+    from longimpute_gui.desktop.dialogs.request import RequestDialog
 
 # These hold for every outcome. Any other option is one outcome's own, as a limit in its units is.
 _OF_THE_STUDY: tuple[Option[Any], ...] = (
@@ -155,9 +155,10 @@ class Asking(QObject):
         declared = _declared(project.sheet).without([VARIABLE])  # the dialog starts from the tab
         self._sheets = dict.fromkeys(project.requests, declared)
 
-    def _dialog(self, last: Request) -> "MethodDialog | PredictDialog | None":
+    def _dialog(self, last: Request) -> "MethodDialog | RequestDialog | None":
         from longimpute_gui.desktop.dialogs.curve import CurveDialog
         from longimpute_gui.desktop.dialogs.fill import FillDialog
+        from longimpute_gui.desktop.dialogs.plan import PlanDialog
         from longimpute_gui.desktop.dialogs.predict import PredictDialog
 
         if (studied := self._studied(last.settings)) is None:
@@ -166,6 +167,8 @@ class Asking(QObject):
         if last.task is Task.FIT:
             fill = current_fill(self._document, last.settings[VARIABLE])
             return CurveDialog(study, last, fill, self._window, outcomes)
+        if last.task is Task.PLAN:
+            return PlanDialog(study, last, self._window, outcomes)
         if last.task is Task.PREDICT:
             return PredictDialog(study, last, self._window, outcomes)
         return FillDialog(study, last, self._window, outcomes)
