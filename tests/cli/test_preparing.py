@@ -166,3 +166,11 @@ def test_a_list_by_cage_and_an_unclear_one(longimpute):
 )
 def test_labels_part_in_two(labels, parts):
     assert split_labels(labels.split("|")).get(labels.split("|")[-1]) == parts
+
+
+def test_a_flag_tells_repeats_apart_and_a_time_can_be_dropped(longimpute):
+    rows = [[f"M{k}", day, LENGTHS[k, j], "Y"] for k in range(12) for j, day in enumerate(DAYS)]
+    save("long.csv", [["ID", "day", "size", "flag"], ["M3", 7, 50, ""], *rows])
+    sheet = project(longimpute, "long.csv", "--where", "flag=Y", "--where", "day!=0")
+    assert study_from_sheet(sheet).values == pytest.approx(LENGTHS[:, 1:])
+    assert "“flag” is “Y” and “day” is not “0” were" in repeats(longimpute, ["fit", "p.longimpute"])

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -14,10 +15,20 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.names import Named, look_up, named_columns, of_subjects
 from longimpute_gui.engine.sheet.reshaping import factorize
-from longimpute_gui.engine.sheet.sheet import Column, Filter, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, Filter, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 _CONDITION = re.compile(r"\s*(?:\[(.+?)\]|([^=<>≠]+?))\s*(!=|≠|<>|==?)(.*)", re.DOTALL)
+
+
+def spent_filter(text: str) -> Filter:
+    """The record of a condition that was applied as the file was read."""
+    name, keep, values = _split(text)
+    return Filter(name, tuple(split_names(values)) or ("",), keep, is_spent=True)
+
+
+def fails(chosen: Filter, cells: Sequence[str]) -> Mask:
+    return _failing(TextColumn.of("", Role.IGNORED, cells), (), chosen)
 
 
 def filter_from(sheet: Sheet, text: str) -> Filter:
@@ -98,8 +109,8 @@ def with_cells_filtered(sheet: Sheet) -> Sheet:
         changed: dict[int, Column] = {}
         for index, column in sheet.analysed_columns.items():
             if column.time in flags:
-                fails = _failing(flags[column.time], _words(named), each) & column.is_measured
-                states = np.where(fails, State.LEFT_OUT, column.states).astype(np.uint8)
+                out = _failing(flags[column.time], _words(named), each) & column.is_measured
+                states = np.where(out, State.LEFT_OUT, column.states).astype(np.uint8)
                 changed[index] = replace(column, states=states)
         sheet = sheet.with_columns(changed)
     return sheet

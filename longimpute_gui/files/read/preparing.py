@@ -24,7 +24,7 @@ from longimpute_gui.engine.sheet.editing.calculating import (
 )
 from longimpute_gui.engine.sheet.editing.lookup import joined, with_groups, with_roles, with_split
 from longimpute_gui.engine.sheet.expressions import Name, parse
-from longimpute_gui.engine.sheet.filters import condition_of, filter_from
+from longimpute_gui.engine.sheet.filters import condition_of, filter_from, spent_filter
 from longimpute_gui.engine.sheet.formulas import formula_steps, formula_words, measured_sources
 from longimpute_gui.engine.sheet.names import look_up, name_without_unit, named_columns
 from longimpute_gui.engine.sheet.outcomes import (
@@ -57,7 +57,7 @@ def prepared(sheet: Sheet, settings: Settings, file: str) -> Sheet:
         sheet = calculate(sheet, title, formula, old)
     if names_a_formula(settings):
         sheet = pick_variable(sheet, outcome_named(sheet, settings[VARIABLE]))
-    for text in settings[WHERE]:
+    for text in (text for text in settings[WHERE] if spent_filter(text) not in sheet.filters):
         if (chosen := filter_from(sheet, text)) not in sheet.filters:
             sheet = replace(sheet, filters=(*sheet.filters, chosen))
     if settings[BLANK] == NONE and not rows_labelled(sheet, NONE).any():

@@ -109,7 +109,8 @@ def _columns(rows: Sequence[Sequence[str]]) -> list[list[str]]:
     counts = [sum(map(bool, row)) for row in rows[:_TITLE_ROWS]]
     least = max(2, (max(counts, default=0) + 1) // 2)
     top = next((number for number, count in enumerate(counts) if count >= least), 0)
-    columns = (list(map(str.strip, cells)) for cells in zip(*rows[top:], strict=True))
+    places = range(len(rows[0]) if rows else 0)
+    columns = ([row[place].strip() for row in rows[top:]] for place in places)
     return [cells for cells in columns if any(cells[1:])]
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import repeat
 from math import prod
 
 import numpy as np
@@ -34,6 +35,8 @@ from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 from longimpute_gui.engine.sheet.wells import well_name, well_of
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
+# A line that starts with 0, may be a well, or has a space.
+_NEEDS_CARE = re.compile(r"(?m)^(?:0.*|(?:well)?[a-p][:_-]?0*\d\d?|\S*+[^\S\n].*)$")
 _TWO_PARTS = tuple(
     map(
         re.compile,
@@ -55,9 +58,13 @@ def match_key(text: str) -> str:
 
 @lru_cache(maxsize=6)
 def keys_of(column: Column) -> list[str]:
+    """`match_key` of each cell, several times as fast: most need only their letter case folded."""
     texts = texts_of(column)
-    keys = {text: match_key(text) for text in set(texts)}
-    return list(map(keys.__getitem__, texts))
+    together = "\n".join(texts).casefold()
+    if len(keys := together.split("\n")) != len(texts):
+        return list(map(match_key, texts))
+    exact_keys = {key: match_key(key) for key in set(_NEEDS_CARE.findall(together))}
+    return list(map(exact_keys.get, keys, keys)) if exact_keys else keys
 
 
 def joined(sheet: Sheet, join: Join) -> Sheet:
@@ -194,8 +201,8 @@ def _sources(sheet: Sheet, join: Join) -> Ints:
             f"The sheet has no column “{join.key.name}” to match {join.title} by.",
             "Give its ID column that name.",
         )
-    rows = {key: row for row, key in enumerate(keys_of(join.key)) if key}
-    return np.array([rows.get(key, -1) for key in keys_of(own)], dtype=np.intp)
+    rows = dict(zip(keys_of(join.key), range(len(join.key)), strict=True)) | {"": -1}
+    return np.fromiter(map(rows.get, keys_of(own), repeat(-1)), np.intp, len(own))
 
 
 def _as_added(column: TextColumn) -> Column:
@@ -203,7 +210,10 @@ def _as_added(column: TextColumn) -> Column:
     plain = TextColumn(column.name, Role.IGNORED, column.texts)
     if column.role is Role.GROUP or column.use is not None:
         return plain
-    numbers, states = read_cells(column.texts.tolist())
+    texts = column.texts.tolist()
+    numbers, states = read_cells(texts[:100])  # words are slow to refuse
+    if State.UNREADABLE.value not in states:
+        numbers, states = read_cells(texts)
     if not np.isin(states, (State.OBSERVED, State.MISSING)).all() or np.isnan(numbers).all():
         return plain
     covariate = Variable(VariableKind.COVARIATE, unit=name_without_unit(column.name)[1])
