@@ -174,3 +174,11 @@ def test_a_flag_tells_repeats_apart_and_a_time_can_be_dropped(longimpute):
     sheet = project(longimpute, "long.csv", "--where", "flag=Y", "--where", "day!=0")
     assert study_from_sheet(sheet).values == pytest.approx(LENGTHS[:, 1:])
     assert "“flag” is “Y” and “day” is not “0” were" in repeats(longimpute, ["fit", "p.longimpute"])
+
+
+def test_the_joined_file_is_never_written_over(longimpute):
+    save("reads.csv", READS)
+    save("map.csv", GRID)
+    before = Path("map.csv").read_bytes()
+    assert longimpute("convert reads.csv --join map.csv --out map.csv").code == 2
+    assert Path("map.csv").read_bytes() == before

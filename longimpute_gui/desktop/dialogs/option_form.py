@@ -13,6 +13,7 @@ from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 
 _WIDEST_LABEL = 180
+_Swap = Callable[[Any, Settings], Settings]  # from an option's former value and the fields
 
 
 class OptionForm(QWidget):
@@ -42,7 +43,7 @@ class OptionForm(QWidget):
         }
         self._rows: dict[StudyQuestion, QFormLayout] = {}
         self._labels: dict[StudyQuestion, QLabel] = {}
-        self._followed: tuple[Option[Any], Callable[[Settings], Settings]] | None = None
+        self._followed: tuple[Option[Any], _Swap] | None = None
         self._leading: object = None
         self.parts = [self._section(part) for part in parts]
         usual = self._section([option.name for option in self._all if not option.rare])
@@ -96,16 +97,17 @@ class OptionForm(QWidget):
             for question in self._rows:
                 question.show(settings)
 
-    def follow(self, option: Option[Any], settings_for: Callable[[Settings], Settings]) -> None:
+    def follow(self, option: Option[Any], settings_for: _Swap) -> None:
         """Whenever this option changes, the fields take what `settings_for` makes of them."""
         self._followed = option, settings_for
         self._leading = self.value(option)
 
     def _announce_change(self) -> None:
         if self._followed is not None and (value := self.value(self._followed[0])) != self._leading:
-            self._leading = value
+            former = self._leading
+            self._leading = value  # first, since filling in the fields comes back here
             typed = {name: v for each in self._rows for name, v in each.values().items()}
-            self.set_settings(settings := self._followed[1](Settings(typed)))
+            self.set_settings(settings := self._followed[1](former, Settings(typed)))
             self.swapped.emit(settings)
         self.changed.emit()
 

@@ -46,7 +46,7 @@ class News(QWidget):
         saving.exported.connect(self.show_written)
         document.source_changed.connect(self.file_bar.dismiss)
         document.sheet_changed.connect(self.problem_bar.dismiss)
-        document.sheet_changed.connect(self._drop_mended)
+        grid.settled.connect(self._drop_mended)
 
     def show_problem(self, problem: DataProblem, replies: Handlers | None = None) -> None:
         handlers = dict(replies or {})
@@ -95,12 +95,12 @@ class News(QWidget):
 
     def _drop_mended(self) -> None:
         """While the bar shows the reading's notices, it shows those that still hold."""
-        from longimpute_gui.files.read.current_notices import current_notices
-
         reading = self._reading
         if reading is None or reading is not self._document.source.reading:
             self._reading = None
         elif self._said == self.file_bar.text():
+            from longimpute_gui.files.read.current_notices import current_notices
+
             notices = current_notices(reading, self._document.sheet, same_study=True)
             if notices != list(self._notices):
                 self._announce(reading, notices)

@@ -33,6 +33,7 @@ _SMALL_SHEET = 20_000  # cells; up to here nothing is slow
 class GridPanel(QWidget):
     rows_selected = Signal(object)  # an array of the sheet's rows
     problem = Signal(object)  # a DataProblem
+    settled = Signal()  # the sheet has changed; if it is large, the typing has paused since
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -205,6 +206,7 @@ class GridPanel(QWidget):
     def _refresh_summaries(self) -> None:
         self.fill_bar.check()
         self.legend.refresh()
+        self.settled.emit()
 
     def _selection_changed(self) -> None:
         for commands in (self.cells, self.rows, self.columns):

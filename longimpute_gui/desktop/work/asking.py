@@ -89,14 +89,19 @@ class Asking(QObject):
         keys += [run.outcome for run in reversed(project.runs) if run.request.task is request.task]
         return keys[0] if keys else next(iter(project.sheet.outcomes()), project.sheet.outcome).key
 
-    def _for_outcome(self, task: Task, settings: Settings) -> Request:
+    def _swap(self, task: Task, drafts: dict[str, Request], former: str, now: Settings) -> Settings:
+        """In an open dialog, what was typed for an outcome waits for its return."""
+        drafts[former] = Request(task, settings=now)
+        return self._for_outcome(task, now, drafts.get(now[VARIABLE] or "")).settings
+
+    def _for_outcome(self, task: Task, settings: Settings, last: Request | None = None) -> Request:
         """The design in `settings`, with the options that their outcome had last time."""
         project = self._document.project
         key = outcome_named(project.sheet, settings[VARIABLE]).key
         ran = (
             r.request for r in reversed(project.runs) if (r.request.task, r.outcome) == (task, key)
         )
-        last = self._of_outcomes.get((task, key)) or next(ran, None)
+        last = last or self._of_outcomes.get((task, key)) or next(ran, None)
         # A scale of None is yet to be chosen. A run's seed was drawn for that run.
         own = last or Request(task, settings=Settings({LOG.name: None}))
         values = own.settings.without((*_OF_THE_STUDY, SEED)).values
@@ -117,7 +122,7 @@ class Asking(QObject):
         sheet = self._document.sheet
         if (dialog := self._dialog(self.proposal(task))) is None:
             return None
-        dialog.form.follow(VARIABLE, lambda now: self._for_outcome(task, now).settings)
+        dialog.form.follow(VARIABLE, partial(self._swap, task, {}))
         accepted, obstacle = dialog.run(), dialog.obstacle_to_mend
         if accepted or obstacle is not None:
             self.remember(dialog.request())

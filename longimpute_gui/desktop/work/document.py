@@ -55,7 +55,8 @@ class Document(QObject):
     @property
     def files(self) -> list[Path]:
         """The user's files, which no export, report or graph may replace."""
-        return [path for path in (self.path, self._original) if path is not None]
+        tables = (Path(join.file) for join in self.sheet.joins if join.file)
+        return [path for path in (self.path, self._original, *tables) if path is not None]
 
     def change(self, label: str, project: Project, place: Place | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))

@@ -6,9 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.dialogs.column import ColumnDialog
-from longimpute_gui.engine.sheet.sheet import FillNote, Role, State
-from longimpute_gui.engine.sheet.variables import Variable, VariableKind
-from tests.sheets import imputations_for, lines, wide
+from longimpute_gui.engine.sheet.sheet import FillNote, NumberColumn, Role, Sheet, State
+from tests.sheets import imputations_for, lines, long, wide
 
 
 def gives(field, text):
@@ -65,10 +64,9 @@ def test_the_column_dialog_declares_the_outcomes_range(grid):
 
 
 def test_a_limit_goes_to_the_outcome_at_the_cursor(grid):
-    sheet = wide("a 1 1", "b 3 4")
-    other = replace(sheet.columns[2], role=Role.IGNORED, variable=Variable(VariableKind.OUTCOME, 1))
-    grid.load(sheet.with_columns({2: other}))
-    grid.press("Right")
+    other = NumberColumn.of("marker", [1, 4], role=Role.IGNORED)
+    grid.load(Sheet.of([*long(("a", 0, 1), ("b", 0, 3)).columns, other]))
+    grid.view.go_to(0, 3)
     grid.user.will(gives("below", "2"))
     grid.panel.whole.censor.trigger()
-    assert (lines(grid.sheet)[0], grid.sheet.analysed) == ("a 1 <2", (1,))
+    assert (lines(grid.sheet)[0], grid.sheet.analysed) == ("a 0 1 <2", (2,))

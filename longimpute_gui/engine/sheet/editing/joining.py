@@ -38,6 +38,7 @@ class Joined:
         return tuple(
             Cell(self.rows[row], self.columns[column])
             for row, column in cells
+            if row is not None and column is not None
             if row in self.rows and column in self.columns
         )
 
