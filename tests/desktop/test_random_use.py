@@ -75,7 +75,7 @@ def column_cells(column, outcome):
     if not isinstance(column, NumberColumn):
         return column.name, column.role, texts
     numbers = np.nan_to_num(column.numbers).tolist()
-    role = column.role if outcome is None else (outcome.key, outcome.formula)
+    role = column.role if outcome is None else (outcome.name, outcome.formula)
     return column.name, role, texts, column.time, column.states.tolist(), numbers
 
 
