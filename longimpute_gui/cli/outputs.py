@@ -53,7 +53,7 @@ class Outputs:
                 (flags.SUBJECT_TABLE, TABLE_FORMATS),
             )
         }
-        for read in filter(None, (source, settings[JOIN])):
+        for read in filter(None, (str(source), settings[JOIN])):
             _require_distinct(Path(read), {flag: path for flag, path in paths.items() if path})
         data, report, graph, subjects = paths.values()
         drawing = graph_style.checked(settings.only(flags.DRAWING))
