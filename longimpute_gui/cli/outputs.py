@@ -11,6 +11,7 @@ from longimpute_gui.desktop.preflight import missing_libraries_message
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES, report_bytes
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.preparing_options import JOIN
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.report.charts import Graph, PlotKind
@@ -52,7 +53,8 @@ class Outputs:
                 (flags.SUBJECT_TABLE, TABLE_FORMATS),
             )
         }
-        _require_distinct(source, {flag: path for flag, path in paths.items() if path})
+        for read in filter(None, (str(source), settings[JOIN])):
+            _require_distinct(Path(read), {flag: path for flag, path in paths.items() if path})
         data, report, graph, subjects = paths.values()
         drawing = graph_style.checked(settings.only(flags.DRAWING))
         if graph and graph.suffix.lower() not in graph_export.VECTOR_SUFFIXES:
@@ -74,8 +76,11 @@ class Outputs:
             looks[graph_style.SHARED_KEY] = shared.with_value(graph_style.PLOT, self.plot or None)
         if self.graph or (self.drawing.values and report.graphs):
             graph = self._chosen(report, looks)
-            own = saved.get(graph.key, Settings())
-            looks[graph.key] = look = Settings({**own.values, **self.drawing.values})
+            own, axis = (
+                saved.get(graph.key, Settings()),
+                looks.pop(graph_style.axis_key(graph), Settings()),
+            )
+            looks[graph.key] = look = Settings({**own.values, **axis.values, **self.drawing.values})
             if look[graph_style.Y_LOG]:
                 graph_parts.require_log_axis(graph, look)
         return looks

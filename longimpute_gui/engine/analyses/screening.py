@@ -8,6 +8,7 @@ from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.study.intake import source_studies
 from longimpute_gui.engine.study.piles import pile_notices
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.suspects import value_questions
@@ -17,7 +18,13 @@ from longimpute_gui.engine.study.typing_errors import TypingErrors
 def require_answers(job: Job, progress: Progress) -> None:
     """Raises the first open question. A description only warns of it."""
     if job.request.task is not Task.DESCRIBE:
-        for question in value_questions(job.study, job.settings[REAL], progress):
+        real = job.settings[REAL]
+        for source in source_studies(job.study):
+            # Zeros that carry through are judged in the outcome itself.
+            known = (*real, 0.0) if (job.study.values == 0).any() else real
+            for question in value_questions(source, known, progress):
+                raise question
+        for question in value_questions(job.study, real, progress):
             raise question
 
 
