@@ -97,7 +97,7 @@ def test_every_run_shows_and_every_saved_option_is_still_known(path):
 
 def test_runs_with_a_factor_and_covariates_are_still_up_to_date():
     project = read_project(DESIGN)
-    assert {run.request.task for run in project.runs} == set(Task) - {Task.PREDICT}
+    assert {run.request.task for run in project.runs} == set(Task) - {Task.PREDICT, Task.PLAN}
     for run in project.runs:
         study = study_from_sheet(project.sheet, run.request.settings)
         assert planning.fingerprint_for(run.request, study) == run.fingerprint

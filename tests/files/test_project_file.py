@@ -70,7 +70,7 @@ def test_any_sheet_comes_back(path):
 @pytest.mark.parametrize("task", Task)
 def test_real_runs_come_back_whole(path, task):
     sheet = read_data(CLEAN_PATH).sheet
-    settings = Settings({"seed": 2**63, "rounds": 2})
+    settings = Settings({"seed": 2**63, "rounds": 2, "difference": 2.0})
     run = perform(Request(task, settings=settings), study_from_sheet(sheet))
     graphs = {"curve": Settings({"title": "<b>", "range": (0.0, 1.5)})}
     project = Project(run.fill(sheet), (run,), {task: run.request}, graphs)

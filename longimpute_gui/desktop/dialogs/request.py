@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.widgets import aside
+from longimpute_gui.desktop.common.widgets import aside, fit_screen, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.covariates import design_columns
 from longimpute_gui.desktop.dialogs.method import Studies
@@ -60,7 +60,7 @@ class RequestDialog(Dialog):
 
     def lay_out(self, purpose: str) -> None:
         self.body.addWidget(aside(purpose))
-        self.body.addWidget(self.form)
+        self.body.addWidget(scrolling(self.form), stretch=1)
         self.body.addWidget(self.form.help_line(2))
         self.setMinimumWidth(520)
         self._pause.timeout.connect(self.check)
@@ -68,6 +68,7 @@ class RequestDialog(Dialog):
         self.form.changed.connect(self._pause.start)
         self.show_options()
         self.check()
+        fit_screen(self, 560, self.minimumSizeHint().height() + self.form.sizeHint().height())
 
     def request(self) -> Request:
         """Raises DataProblem if a field holds a bad value."""

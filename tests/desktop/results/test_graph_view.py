@@ -22,13 +22,14 @@ def double_click(qtbot, canvas, pixel):
 
 
 def test_each_plot_is_one_click_away_and_becomes_the_reports_figure(graphs, panel, document):
-    for kind, graph in plots_of(tumour_run().report.graphs).items():
+    plots = plots_of(tumour_run().report.graphs)
+    for kind, graph in plots.items():
         graphs.plots[kind].click()
         assert graphs.graph is graph
         assert [k for k, button in graphs.plots.items() if button.isChecked()] == [kind]
         assert f"Figure 1. {graph.title}." in panel.report.toPlainText()
     document.undo_stack.undo()
-    assert graphs.graph.key == "mean-sd"
+    assert graphs.graph is list(plots.values())[-2]
     assert len(document.project.runs) == 2
 
 
