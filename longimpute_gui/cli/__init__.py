@@ -8,7 +8,7 @@ from pathlib import Path
 from longimpute_gui.cli.console import complain, silence_output
 from longimpute_gui.engine.common.problems import DataProblem
 
-COMMAND_NAMES = ("convert", "describe", "impute", "fit", "compare", "predict")
+COMMAND_NAMES = ("convert", "describe", "impute", "fit", "compare", "predict", "plan")
 
 UNEXPECTED = 1
 BAD_INPUT = 2
