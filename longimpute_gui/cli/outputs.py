@@ -58,6 +58,12 @@ class Outputs:
         """The graph settings by graph: a project's `saved` ones, overridden by the flags."""
         looks, shared = dict(saved), saved.get(graph_style.SHARED_KEY, Settings())
         if self.plot is not None:
+            if self.plot == PlotKind.DOSE and self.plot not in plots_of(report.graphs):
+                raise DataProblem(
+                    "There is nothing to plot against a dose: neither the groups nor a second "
+                    "factor has three or more doses with results.",
+                    "Label the doses with numbers and a unit, or choose another plot (--plot).",
+                )
             if self.plot == PlotKind.DIFFERENCE and self.plot not in plots_of(report.graphs):
                 raise DataProblem(
                     "This analysis has one group, so there is no difference to plot.",

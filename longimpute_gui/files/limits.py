@@ -14,8 +14,8 @@ MAX_BYTES = 1_000_000_000
 
 def too_large(what: str) -> DataProblem:
     return DataProblem(
-        f"The file is too large: {what}. The limits are {MAX_SUBJECTS:,} subjects, {MAX_TIMES} "
-        f"times, {MAX_CELLS:,} cells and 1 GB unpacked.",
+        f"The file is too large: {what}. The limits are {MAX_SUBJECTS:,} subjects, "
+        f"{MAX_TIMES:,} times, {MAX_CELLS:,} cells and 1 GB unpacked.",
         "Split the file, or remove what the analysis does not need.",
     )
 
@@ -38,7 +38,7 @@ def check_study(subjects: int, times: int) -> None:
     if times > MAX_TIMES:
         raise too_large(f"it has {times:,} times")
     if subjects * times > MAX_CELLS:
-        raise too_large(f"it has at least {subjects:,} subjects at {times} times")
+        raise too_large(f"it has at least {subjects:,} subjects at {times:,} times")
 
 
 def check_bytes(size: int) -> None:

@@ -22,9 +22,11 @@ from longimpute_gui.engine.report.charts import (
 )
 from longimpute_gui.render.graph_style import (
     CAPS_PART,
+    COUNTS,
     GRID_PART,
     HIDE,
     LOG_PART,
+    PANELS_PART,
     PARTS,
     SHOW,
     SPREAD_PART,
@@ -36,6 +38,8 @@ from longimpute_gui.render.graph_style import (
     named_parts,
     with_part,
 )
+
+_MOST_IN_ONE_PANEL = 6  # series
 
 
 def charts_of(graph: Graph) -> tuple[Chart, ...]:
@@ -69,6 +73,7 @@ def parts_of(graph: Graph) -> list[str]:
         LOG_PART: suits_log_axis(graph),
         CAPS_PART: _has_bars(graph),
         SPREAD_PART: overlaid,
+        PANELS_PART: isinstance(graph, Chart) and bool(graph.level_names),
     }
     return [part for part in PARTS if part in features or offered.get(part)]
 
@@ -87,6 +92,10 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
         by_default.add(LOG_PART)
     if not (any(chart.x_categories for chart in charts) and _has_bars(graph)):
         by_default.add(SPREAD_PART)
+    # Rows of stars or of counts run along one axis.
+    has_rows = Feature.SIGNIFICANCE in named_parts(settings, SHOW) or settings[COUNTS] == "axis"
+    if has_rows or len(series_of(graph)) <= _MOST_IN_ONE_PANEL:
+        by_default.add(PANELS_PART)
     hidden = (by_default - named_parts(settings, SHOW)) | named_parts(settings, HIDE)
     if settings[Y_LOG]:
         hidden.discard(LOG_PART)

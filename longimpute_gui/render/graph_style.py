@@ -15,6 +15,7 @@ GRID_PART = "grid"
 LOG_PART = "log"
 CAPS_PART = "caps"
 SPREAD_PART = "spread"
+PANELS_PART = "panels"
 
 
 class GraphPart(NamedTuple):
@@ -49,6 +50,7 @@ PARTS: dict[str, GraphPart] = {
     LOG_PART: GraphPart("Log axis", "A logarithmic vertical axis"),
     CAPS_PART: GraphPart("Caps", "A cap at each end of a bar"),
     SPREAD_PART: GraphPart("Spread", "Shift the groups a little sideways, so that bars lie apart"),
+    PANELS_PART: GraphPart("Panels", "A panel for each level of one of two factors"),
 }
 
 
@@ -98,6 +100,7 @@ PLOT = Option(
         Choice(PlotKind.MEAN_SD.value, "Mean ± SD"),
         Choice(PlotKind.SUBJECTS.value, "Subjects"),
         Choice(PlotKind.DIFFERENCE.value, "Difference"),
+        Choice(PlotKind.DOSE.value, "Dose"),
     ),
 )
 COUNTS = Option(

@@ -22,6 +22,7 @@ _PLOT_HINTS = {
     PlotKind.MEAN_SD: "The observed means with their standard deviations, joined by lines",
     PlotKind.SUBJECTS: "Every subject, in a panel per group",
     PlotKind.DIFFERENCE: "The difference from the control, or between each pair of groups",
+    PlotKind.DOSE: "The foremost result against the dose. The list of figures has the others",
 }
 
 _Item = tuple[QWidget, int]  # with the gap after it

@@ -2,9 +2,10 @@
 
 import math
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from longimpute_gui import __version__
@@ -69,14 +70,30 @@ def perform(
 
 def _plain(value: Any, progress: Progress) -> Any:
     """The value as plain JSON data, with None for NaN and the infinities."""
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
     if isinstance(value, list | tuple):
         if len(value) > 9:
             progress.check()
-        return [_plain(item, progress) for item in value]
-    if is_dataclass(value):
-        value = {each.name: getattr(value, each.name) for each in fields(value)}
+        return _plain_items(value, progress)
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {key: _plain(item, progress) for key, item in value.items()}
+        return dict(zip(value, _plain_items(value.values(), progress), strict=True))
+    if names := _field_names(type(value)):
+        items = _plain_items([getattr(value, name) for name in names], progress)
+        return dict(zip(names, items, strict=True))
     return value
+
+
+def _plain_items(items: Iterable[Any], progress: Progress) -> list[Any]:
+    """A plate has millions, so the usual ones are spared a call."""
+    return [
+        item
+        if item is None or (type(item) is float and math.isfinite(item))
+        else _plain(item, progress)
+        for item in items
+    ]
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind)) if is_dataclass(kind) else ()

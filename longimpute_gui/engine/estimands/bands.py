@@ -20,6 +20,7 @@ from longimpute_gui.engine.study.support import SupportedRange
 
 VELOCITY = Quantity("velocity", "Velocity", Unit.VELOCITY)
 
+_MOST_TUBES = 100  # per contrast; more are interpolated
 _AtTimes = Callable[[Floats, Curves, SupportedRange], Grid]
 
 
@@ -160,6 +161,11 @@ def _tube(turns: Floats, df: Floats, level: float) -> Floats:
         return np.asarray(np.log((t_p_value(limit, df) + crossings) / (1 - level)))
 
     df = np.minimum(df, 1e9)
+    if df.shape[1] > _MOST_TUBES:  # its logarithm is all but straight in 1 / df
+        ends = (end.reduce(1 / df, axis=1) for end in (np.fmin, np.fmax))
+        nodes = np.linspace(*ends, _MOST_TUBES // 6, axis=1)
+        logs = np.log(_tube(turns, 1 / nodes, level))
+        return np.exp(list(map(np.interp, 1 / df, nodes, logs)))
     low, high = t_critical(level, df), t_critical(1 - (1 - level) / 500, df)
     found = find_root(excess, (low, high), args=(turns, df), tolerances={"xrtol": 1e-9})
     # With no turns, or with one df, the root lies at or beyond an end.

@@ -1,5 +1,6 @@
 """Who is compared with whom: the groups, or the levels of two factors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,10 +8,14 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.estimands.contrasts import Contrasts
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
+from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.design import Crossing
+from longimpute_gui.engine.study.doses import doses_of
 from longimpute_gui.engine.study.study import Study
 
 INTERACTION = "Interaction"
+_FEW_LEVELS = 3
 
 
 class FactorContrasts(NamedTuple):
@@ -38,9 +43,24 @@ class Comparisons:
         if crossing is None:
             return cls(each_group, Contrasts.between(names, control))
         first = _factor(crossing, names, 0, None if crossing.of_arms else control)
-        second = _factor(crossing, names, 1, None)
+        reference = None
+        if len(names) > MANY_GROUPS:
+            reference = reference_among(crossing.names[1], crossing.levels[1])
+        second = _factor(crossing, names, 1, reference)
         pairs = Contrasts.between(names, control) if crossing.of_arms else first.within
         return cls(each_group, pairs, (first, second), _interaction(first, second))
+
+
+def reference_among(title: str, levels: Sequence[str]) -> int | None:
+    """In a study of many groups: the lowest dose, a control by its name, or else the first level.
+
+    None where the levels are so few that all their pairs can be compared.
+    """
+    if (doses := doses_of(title, levels)) is not None:
+        return int(np.argmin(doses.amounts))
+    if (name := likely_control(levels)) is not None:
+        return levels.index(name)
+    return 0 if len(levels) > _FEW_LEVELS else None
 
 
 def _factor(

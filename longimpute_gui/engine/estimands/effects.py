@@ -9,6 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.group_tests import highest_tested
 from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.linear import helmert
@@ -28,9 +29,9 @@ def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) ->
     """Levels and times weigh alike. The times are those that all groups support."""
     if not len(times := curves.compared_times()):
         return []
-    period, highest = common(curves.support), len(times) - 1
-    if curves.degree is not None or period.visits is None:
-        highest = min(highest, _SMOOTH_DEGREE if curves.degree is None else curves.degree)
+    period, highest = common(curves.support), highest_tested(curves, times)
+    if curves.degree is None and period.visits is None:
+        highest = min(highest, _SMOOTH_DEGREE)
     level, rest = np.split(Polynomials.on(times, highest).at_nodes.T, [1])
     covariates = list(curves.adjustment.rows(times)) if curves.adjustment else []
     grid = curves.within(period).at(times)

@@ -13,9 +13,11 @@ from longimpute_gui.engine.numerics.bases.polynomials import Polynomials
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.inference.unequal_spreads import anova_type_test, welch_anova
 from longimpute_gui.engine.numerics.linear import helmert
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS, MANY_TIMES
 from longimpute_gui.engine.study.support import common
 
 PARTS = ("level", "trend", "shape")
+_HIGHEST_OF_MANY = 40
 
 
 def compare_groups(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
@@ -26,6 +28,13 @@ def compare_groups(curves: Curves, sets: Mask, progress: Progress) -> list[Verdi
         for verdicts in results:
             verdicts.pop("parallel", None)
     return results
+
+
+def highest_tested(curves: Curves, times: Floats) -> int:
+    """The degree up to which curves are compared. The rest of a long series is mostly noise."""
+    highest = len(times) - 1 if curves.degree is None else min(curves.degree, len(times) - 1)
+    is_large = len(curves.groups) > MANY_GROUPS or len(times) > MANY_TIMES
+    return min(highest, _HIGHEST_OF_MANY) if is_large else highest
 
 
 def combined(tests: Sequence[FTest]) -> Verdicts:
@@ -76,7 +85,7 @@ def _part_tests(
     curves: Curves, times: Floats, groups: Ints, progress: Progress
 ) -> Callable[[Mask], list[FTest]]:
     """The work that is done once, for any set of these groups."""
-    highest = len(times) - 1 if curves.degree is None else min(curves.degree, len(times) - 1)
+    highest = highest_tested(curves, times)
     grid = curves.at(times).along(Polynomials.on(times, highest).at_nodes.T)
     if curves.adjustment is not None or curves.estimates.nesting is not None:
         parts = np.split(np.eye(highest + 1), [1, 2])

@@ -9,27 +9,21 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.limits import is_whole, is_yes_no, outcome_range
-from longimpute_gui.engine.study.observed import observed_moments
+from longimpute_gui.engine.study.limits import is_yes_no, mean_bounds
 from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 _LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p depends on none.
-_NEAR = 4  # SEs. Further from 0, and an SD too, a mean count is as good as normal.
 _MOST_UNDERSTATED = 1.5  # beyond it, the values are not log-normal
 _LEAST_SHARE = 0.75  # of the precision of yes/no values; the rest may go to dropout and covariates
 _FAR = 1e6  # times the largest mean: a bound so far away stands for none
 
 
 def bounds_of(study: Study, curves: Curves) -> tuple[float, float]:
-    """The range of the means: as declared, as yes/no implies, or from 0 for small counts."""
-    low, high = outcome_range(study)
-    if np.isinf(low) and np.nanmin(study.values) >= 0:
-        moments = observed_moments(study, study.values)[1]
-        is_near = moments.means <= np.nan_to_num(np.maximum(_NEAR * moments.ses, moments.sds))
-        is_count = is_whole(study) and (is_near & (moments.counts > 2))[:, 1:].any()
-        if curves.logs is not None or (is_count and np.nanmin(study.values) == 0):
-            low = 0.0
+    """The range of the means, which starts at 0 also where the values are log-normal."""
+    low, high = mean_bounds(study)
+    if np.isinf(low) and curves.logs is not None and np.nanmin(study.values) >= 0:
+        low = 0.0
     return low, high
 
 

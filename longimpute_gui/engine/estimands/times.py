@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
 from longimpute_gui.engine.study.study import Study
 
 _SMOOTH_POINTS = 81
 _MOST_TABLE_TIMES = 25
+_MOST_TABLE_ROWS = 70_000
 
 
 def table_times(study: Study) -> Floats:
@@ -20,6 +21,11 @@ def table_times(study: Study) -> Floats:
     step *= next(factor for factor in (1, 2, 2.5, 5, 10) if factor * step >= rough)
     inner = np.arange(np.ceil(times[0] / step + 0.3), np.floor(times[-1] / step - 0.3) + 1) * step
     return np.array([times[0], *(float(f"{time:.12g}") + 0.0 for time in inner), times[-1]])
+
+
+def tabulated_times(times: Floats, groups: int) -> Floats:
+    """All, unless the tables of so many groups would fill the memory."""
+    return times[evenly_spaced(len(times), _MOST_TABLE_ROWS // groups)]
 
 
 def smooth_times(first: float, last: float, corners: ArrayLike = ()) -> Floats:

@@ -44,6 +44,7 @@ class Imputer(Method):
 
     fill: Callable[[Study, Settings, Progress], Filling]
     multiple: bool = False
+    takes_long_series: bool = False
     adapts: bool = False  # it models logarithms where they suit, and keeps within what is possible
     # With covariates or an assumption about dropout, if it can. It gets the whole study.
     fill_adjusted: Callable[[Study, Settings, Progress], Filling] | None = None

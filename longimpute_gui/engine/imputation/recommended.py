@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.imputation import em
 from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, HASTY, Filling
+from longimpute_gui.engine.imputation.long_series import fill_by_windows, fills_by_windows
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,
@@ -38,6 +39,8 @@ def default_law(study: Study, group: int, progress: Progress) -> Normal:
 
 
 def _fill(study: Study, settings: Settings, progress: Progress) -> Filling:
+    if fills_by_windows(study):
+        return fill_by_windows(study, settings[LEVEL], progress)
     if not takes_smooth(study):
         return em.fill_by_conditional_means(_prior_weight, False, study, settings, progress)
     models = smooth_models(study, groups_to_fill(study), progress.part(0, 0.8), settings[HASTY])
@@ -62,5 +65,6 @@ IMPUTER = replace(
     advice="One completed matrix of best guesses, from each subject's values and its group's.",
     options=(FILL_UNSUPPORTED,),
     fill=_fill,
+    takes_long_series=True,
     adapts=True,
 )

@@ -17,6 +17,7 @@ from longimpute_gui.engine.common.shared_options import SEED
 from longimpute_gui.engine.imputation.adjusted import is_adjusted, require_reference
 from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.report.blocks import Findings, Heading, Notice
+from longimpute_gui.engine.study.long_series import require_few_times
 from longimpute_gui.engine.study.study import Study
 
 T = TypeVar("T")
@@ -43,10 +44,19 @@ def _sections(study: Study) -> list[_Section]:
 
 def check_filling(imputer: Imputer, study: Study, settings: Settings) -> None:
     """Raises DataProblem unless some groups can be filled."""
+    _require_affordable(imputer, study, settings)
     if is_adjusted(study, settings):
         _adjusted(imputer, study, settings)
     else:
         _each_section(study, lambda _, part: imputer.check(part, settings))
+
+
+def _require_affordable(imputer: Imputer, study: Study, settings: Settings) -> None:
+    if is_adjusted(study, settings):
+        what = "Filling with covariates or an assumption about dropout"
+        require_few_times(study, what, "Do without them.")
+    elif not imputer.takes_long_series:
+        require_few_times(study, f"“{imputer.title}”", "Choose the default imputation method.")
 
 
 def _adjusted(
@@ -88,6 +98,7 @@ def fill_by_sections(
     imputer: Imputer, study: Study, settings: Settings, progress: Progress
 ) -> Filling:
     """The draws are NaN in the missing values that cannot be filled."""
+    _require_affordable(imputer, study, settings)
     if is_adjusted(study, settings):
         return _adjusted(imputer, study, settings)(study, settings, progress)
 

@@ -63,7 +63,7 @@ def smooth_models(
     study: Study, groups: Sequence[int], progress: Progress, hasty: bool = False
 ) -> dict[int, SmoothModel]:
     """A group with no spread of its own takes that of the others."""
-    order, varying = canonical_order(study), _varying(study)
+    order, varying = canonical_order(study), varying_times(study)
     shared, models = _shared_fit(study.columns(varying), progress), {}
     for done, group in enumerate(groups):
         members = order[(study.groups[order] == group) & study.measured[order]]
@@ -88,7 +88,7 @@ def _guided_fit(data: MeansData, shared: MeansFit) -> MeansFit:
     return smooth_fit_from(replace(smooth, guide=smooth.parameters), data)
 
 
-def _varying(study: Study) -> Mask:
+def varying_times(study: Study) -> Mask:
     """A time is constant where no group has any spread, unless so few ties prove nothing."""
     df = np.maximum(study.counts - 1, 0).sum(axis=0)
     varying = (study.moments.pooled_sds > 0) | (df < 2)

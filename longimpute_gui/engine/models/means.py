@@ -21,12 +21,16 @@ from longimpute_gui.engine.models.summary import require_summary_fits, with_summ
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.means.blocks import SAMPLE, BlockMeans, group_means
+from longimpute_gui.engine.numerics.means.long_series import series_means
 from longimpute_gui.engine.numerics.means.working_covariance import WORKING_WORDS
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.baseline import after_baseline
+from longimpute_gui.engine.study.long_series import is_long_series
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
+
+_MOST_NOTICES = 4  # of one kind; more groups share one
 
 
 def curves_of(
@@ -79,6 +83,41 @@ def _estimate(
     return curves.noting(Findings(methods=tuple(sentences)))
 
 
+def _of_long_series(
+    settings: Settings, support: Support, study: Study, progress: Progress
+) -> Curves:
+    size = max(map(len, study.members)) + 2
+    bases, blocks, variances = [], [], []
+    for group, members in enumerate(study.members):
+        share, measured = progress.share(group, study.group_count), study.counts[group] > 0
+        clusters = None if study.clusters is None else study.clusters.labels[members]
+        values, times = study.values[members][:, measured], study.times[measured]
+        basis, block = series_means(values, times, size, not settings[ML], share, clusters)
+        bases.append(basis)
+        blocks.append(block)
+        variances.append(np.interp(study.times, times, block.variances[0]))
+    names = {block.structure for block in blocks}
+    methods = tuple(_sentences(study, np.full(len(blocks), SAMPLE), settings, False))
+    if names != {SAMPLE}:
+        methods = (_BRIDGED, *methods[1:])
+    return Curves(
+        study.group_names,
+        Estimates.stacked([block.estimates for block in blocks]),
+        GroupwiseMean(tuple(bases), (np.arange(size),) * len(bases), support, False),
+        scatter_between(study.times, np.array(variances)),
+        Findings(methods=methods),
+        covariance=", ".join(sorted(names)),
+        support=support,
+    )
+
+
+_BRIDGED = (
+    "They are the sample means, with each short gap bridged by its expected value given the "
+    "subject's other values, under a smooth covariance fitted to its group by REML. The standard "
+    "errors allow for the variance of those predictions."
+)
+
+
 def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -> Iterator[str]:
     def where(name: str) -> str:
         return "" if (names == name).all() else f" in {study.name_groups(names == name, 20)}"
@@ -107,10 +146,14 @@ def _sentences(study: Study, names: Texts, settings: Settings, is_drawn: bool) -
 
 def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     study = datasets.first
-    estimate = partial(_estimate, settings, planned_support(datasets.study), datasets.count > 1)
+    support = planned_support(datasets.study)
+    estimate = partial(_estimate, settings, support, datasets.count > 1)
+    # Each imputation would have a basis of its own, and their parameters could not be pooled.
+    if is_long := datasets.count == 1 and is_long_series(study):
+        estimate = partial(_of_long_series, settings, support)
     curves = with_summary(datasets.fitted(estimate, progress), study, settings, progress.part(1, 1))
     sentence = "The mean at each planned time was estimated freely, with no curve assumed."
-    sandwich = () if curves.covariance == SAMPLE else (citations.BELL_MCCAFFREY_2002,)
+    sandwich = () if curves.covariance == SAMPLE or is_long else (citations.BELL_MCCAFFREY_2002,)
     methods = (sentence, *likelihood.assumption(study))
     notices = sparse_notices(after_baseline(datasets.study), curves.support)
     details = likelihood.loglik_details(curves.loglik, settings, " of the free means")
@@ -119,14 +162,20 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
 
 def sparse_notices(study: Study, support: Support) -> tuple[Notice, ...]:
     notices = []
-    for group, counts in enumerate(study.counts):
-        few = (counts > 0) & (counts < min(3, len(study.members[group])))
-        if (sparse := few & support[group].covers(study.times)).any():
-            text = (
-                f"There are fewer than three values{study.in_group(group)} in "
-                f"{study.name_columns(sparse)}, so the interval there is rough."
-            )
-            notices.append(Notice(text, warning=True, cells=study.column_cells(sparse)))
+    sizes = np.minimum(3, list(map(len, study.members)))[:, None]
+    covered = np.array([period.covers(study.times) for period in support])
+    sparse = (study.counts > 0) & (study.counts < sizes) & covered
+    groups = np.flatnonzero(sparse.any(axis=1))
+    places = [(study.in_group(group), sparse[group]) for group in groups]
+    if len(groups) > _MOST_NOTICES:
+        who = study.name_groups(np.asarray(sparse.any(axis=1)), 3)
+        places = [(f" in {who}, each somewhere", sparse.any(axis=0))]
+    for where, columns in places:
+        text = (
+            f"There are fewer than three values{where} in {study.name_columns(columns)}, so the "
+            "interval there is rough."
+        )
+        notices.append(Notice(text, warning=True, cells=study.column_cells(columns)))
     constant = requirements.constant_columns(study) & (study.counts > 1).any(axis=0)
     if (constant := constant & ~study.censored.any(axis=0)).any():
         text = f"The values are constant in {study.name_columns(constant)}: their SD is zero."

@@ -21,6 +21,7 @@ ENDLESS = 100.0  # times the values' range: a height beyond it has run off
 _MIDPOINTS = np.linspace(-0.3, 1.3, 17)  # as shares of the range of times
 _STEEPEST = 2000.0
 _MOST_STEPS = 200
+_MOST_SEARCHED = 60  # times of a series, in the search for a start
 # Sums of squares this close are equal. Else rounding would choose, and differently on each machine.
 _TIE = 1 + 1e-11
 
@@ -120,7 +121,8 @@ def least_squares(
     """
     found = np.full((len(values), 4), np.nan)
     rows = np.flatnonzero(np.count_nonzero(~np.isnan(values), axis=1) >= equation.size)
-    step = max(1, BATCH_NUMBERS // (len(_starts(equation.form)) * values.shape[1]))
+    searched = len(_starts(equation.form)) * min(values.shape[1], _MOST_SEARCHED)
+    step = max(1, BATCH_NUMBERS // max(searched, 8 * values.shape[1]))
     for start in range(0, len(rows), step):
         progress.at(start / len(rows))
         chosen = rows[start : start + step]
@@ -154,6 +156,17 @@ class _Series(NamedTuple):
     def only(self, rows: Ints) -> "_Series":
         times = self.times if len(self.times) == 1 else self.times[rows]
         return _Series(self.equation, times, self.values[rows], self.seen[rows], self.spread[rows])
+
+    def thinned(self) -> "_Series":
+        """At an even sample of each series' own times."""
+        order = np.argsort(-self.seen, axis=-1, kind="stable")
+        ranks = np.linspace(0, 1, _MOST_SEARCHED) * (self.seen.sum(axis=-1, keepdims=True) - 1)
+        places = np.take_along_axis(order, ranks.round().astype(np.intp), axis=-1)
+        times, values, seen = (
+            np.take_along_axis(each, places, axis=-1)
+            for each in (self.times, self.values, self.seen)
+        )
+        return _Series(self.equation, times, values, seen, self.spread)
 
     def solved(self, candidates: Floats, near: Floats) -> tuple[Floats, Floats]:
         """The candidates with their best floor and height, and their sums of squares.
@@ -195,13 +208,18 @@ def _starts(form: Form) -> Floats:
 def _best_of_two(series: _Series) -> Floats:
     """The better fit of two: from the best start, which may end in a step, and a gentler one."""
     starts, count = _starts(series.equation.form), len(series.values)
-    candidates, squares = series.solved(starts[None], series.values)
+    searched = series.thinned() if series.values.shape[-1] > _MOST_SEARCHED else series
+    candidates, squares = searched.solved(starts[None], searched.values)
     squares[np.abs(candidates[..., 1]) > ENDLESS * series.spread[..., 0]] = np.inf
     steepness, first = np.abs(starts[:, 2]), squares.argmin(axis=1)
     is_gentler = steepness <= np.maximum(steepness[first, None] / 4, steepness.min())
     second = np.where(is_gentler, squares, np.inf).argmin(axis=1)
     chosen = np.tile(np.arange(count), 2), np.concatenate([first, second])
-    best, least = _descend(series.only(chosen[0]), candidates[chosen], squares[chosen])
+    best, least = _descend(searched.only(chosen[0]), candidates[chosen], squares[chosen])
+    if searched is not series:
+        both = series.only(chosen[0])
+        unit = both.equation.unit(Coefficients.of(best[:, None]), both.times)
+        best, least = _descend(both, best, both.squares(best[:, None], unit)[:, 0])
     return np.where((_TIE * least[count:] < least[:count])[:, None], best[count:], best[:count])
 
 

@@ -4,7 +4,7 @@ A layer's `note` is its sentence for the caption, which has it only while the la
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from longimpute_gui.engine.common.arrays import Codes, Floats, Ints, Mask, Texts
@@ -37,6 +37,7 @@ class PlotKind(StrEnum):
     MEAN_SD = "mean-sd"
     SUBJECTS = "subjects"
     DIFFERENCE = "difference"
+    DOSE = "dose"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,18 @@ class SubjectLines:
     feature: Feature = Feature.SUBJECTS
     note: str = ""
     censoring: Ints | None = None  # like `y`, as for points
+
+    def of_subjects(self, chosen: Mask) -> "SubjectLines":
+        return replace(
+            self,
+            x=self.x if self.x.ndim == 1 else self.x[chosen],
+            y=self.y[chosen],
+            names=self.names[chosen],
+            series=self.series[chosen],
+            sheet_rows=self.sheet_rows[chosen],
+            filled=None if self.filled is None else self.filled[chosen],
+            censoring=None if self.censoring is None else self.censoring[chosen],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +180,9 @@ class Chart:
     # Other plots of the same data, which can take this one's place. They have no figure number.
     alternatives: tuple["Chart | Panels", ...] = ()
     y_range: tuple[float, float] = (-math.inf, math.inf)  # of the outcome: bars and axis keep to it
+    series_doses: tuple[float, ...] = ()  # per series, where a factor is a dose: they get a ramp
+    dose_title: str = ""  # over the ramp's legend
+    x_doses: tuple[float, ...] = ()  # rising. The x axis is then logarithmic, with 0 set apart.
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,8 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 
 MAX_SUBJECTS = 1_000_000
-MAX_TIMES = 500
+MAX_TIMES = 5_000
+MAX_GROUPS = 200
 MAX_CELLS = 20_000_000
 MAX_COLUMNS = 4 * MAX_TIMES  # room for other variables beside the one that is analysed
 

@@ -18,12 +18,11 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
 from longimpute_gui.engine.sheet.editing.factors import level_words
+from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.engine.study.covariates import read_covariate
 from longimpute_gui.engine.study.design import Covariate, Crossing
 from longimpute_gui.engine.study.limits import limited
 from longimpute_gui.engine.study.study import Study
-
-MOST_GROUPS = 20
 
 
 def designed(study: Study, settings: Settings) -> Study:
@@ -39,10 +38,10 @@ def designed(study: Study, settings: Settings) -> Study:
         study = _crossed(study, read_covariate(study, name, FACTOR, as_labels=True))
     elif (name := settings[COMBINATION]) is not None:
         study = _two_by_two(study, name, settings[CONTROL])
-    if study.group_count > MOST_GROUPS:
+    if study.group_count > MAX_GROUPS:
         raise DataProblem(
             f"The group column has {study.group_count:,} different names, and at most "
-            f"{MOST_GROUPS} groups can be compared.",
+            f"{MAX_GROUPS} groups can be compared.",
             f"Check that it is not a column of IDs, or analyse without groups{hint(GROUPS)}.",
         )
     labelled = {read_covariate(whole, name, CATEGORIES, True).name for name in settings[CATEGORIES]}
@@ -87,10 +86,10 @@ def _crossed(study: Study, factor: Covariate) -> Study:
             [Cell(int(row), factor.position) for row in study.sheet_rows[blank][:1000]],
         )
     count = len(factor.levels)
-    if not 2 <= count <= MOST_GROUPS // study.group_count:
+    if not 2 <= count <= MAX_GROUPS // study.group_count:
         raise DataProblem(
             f"The second factor, “{name}”, has {counted(count, 'level')}. It needs at least two, "
-            f"and at most {MOST_GROUPS} combinations with the {study.group_count} groups.",
+            f"and at most {MAX_GROUPS} combinations with the {study.group_count} groups.",
             f"Choose another column{hint(FACTOR)}. A number such as an age is a "
             f"covariate{hint(ADJUST)}.",
             column,

@@ -8,9 +8,11 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 FEW_LEVELS = 12  # of a score
+_NEAR = 4  # SEs. Further from 0, and an SD too, a mean count is as good as normal.
 
 LOWER = Option[float | None](
     "lower",
@@ -68,6 +70,17 @@ def is_yes_no(study: Study) -> bool:
 
 def outcome_range(study: Study) -> tuple[float, float]:
     return (0.0, 1.0) if is_yes_no(study) else study.value_range
+
+
+def mean_bounds(study: Study) -> tuple[float, float]:
+    """The range of the means: as declared, as yes/no implies, or from 0 for small counts."""
+    low, high = outcome_range(study)
+    if np.isinf(low) and np.nanmin(study.values) == 0 and is_whole(study):
+        moments = observed_moments(study, study.values)[1]
+        is_near = moments.means <= np.nan_to_num(np.maximum(_NEAR * moments.ses, moments.sds))
+        if (is_near & (moments.counts > 2))[:, 1:].any():
+            low = 0.0
+    return low, high
 
 
 def inferred_range(study: Study) -> Floats:

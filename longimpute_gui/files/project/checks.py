@@ -7,6 +7,7 @@ from longimpute_gui.engine.report.blocks import Style, Table
 from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
+    Chart,
     Counts,
     Graph,
     Layer,
@@ -87,7 +88,15 @@ def _graph_fits(graph: Graph) -> bool:
         and all(map(_graph_fits, graph.alternatives))
         and len(graph.y_range) == 2
         and all(len(levels) == 2 for levels in graph.series_levels)
+        and _factors_fit(graph)
     )
+
+
+def _factors_fit(chart: Chart) -> bool:
+    count = len(chart.series)
+    if chart.level_names and (len(chart.level_names), len(chart.series_levels)) != (2, count):
+        return False
+    return len(chart.series_doses) in (0, count) and list(chart.x_doses) == sorted(chart.x_doses)
 
 
 def _table_fits(table: Table) -> bool:

@@ -1,5 +1,6 @@
 """Colours, dashes, markers and fonts."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ _PALETTES = {
     " #000000 #808080 #bb7733 #7766bb",
     "black": "#000000",
 }
+# Its lightness rises all the way, so it keeps its order in grey and for the colour-blind.
+_RAMP = ("#3b2f9e", "#7e28a6", "#b5368c", "#dd5e66", "#f28f42", "#e9bb28")
 _DASHES: tuple[Dashes, ...] = (
     "solid",
     (0, (4.5, 2.2)),
@@ -129,7 +132,7 @@ class Appearance:
     """The colours, the font and each series' style.
 
     With one factor, a series has a colour and a symbol. With two, those show the first factor,
-    and the dashes and the symbol's fill show the second.
+    and the dashes and the symbol's fill show the second. Doses take their colours from a ramp.
     """
 
     def __init__(
@@ -138,6 +141,7 @@ class Appearance:
         surface: Surface,
         names: Sequence[str] = (),
         levels: Sequence[tuple[int, ...]] = (),
+        doses: Sequence[float] = (),
     ) -> None:
         self.background = surface.background
         self.ink = surface.ink
@@ -145,6 +149,7 @@ class Appearance:
         self.font = Font(_installed(settings[FONT]), settings[FONT_SIZE])
         self._colours = _PALETTES[settings[PALETTE]].split()
         self._levels = levels
+        self._doses = () if self.monochrome else doses
         styles = group_styles(settings)
         self._chosen = {k: styles[name] for k, name in enumerate(names or [""]) if name in styles}
         self.of = cache(self._style)
@@ -174,11 +179,21 @@ class Appearance:
         if chosen.line is not None:
             line = LINES.index(chosen.line)
         colour = None if self.monochrome else chosen.colour
-        colour = colour or self._colours[hue % len(self._colours)]
+        colour = colour or self._on_ramp(series) or self._colours[hue % len(self._colours)]
         if sum(to_rgb(self.background)) < 1.5:
             colour = self.ink if colour == "#000000" else mixed(colour, "#ffffff", 0.3)
         own = crossed or chosen.line is not None
         return SeriesStyle(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
+
+    def _on_ramp(self, series: int) -> str | None:
+        """Evenly by rank, from dark to light. The dose 0 is no dose, and so is black."""
+        if series >= len(self._doses):
+            return None
+        if not (dose := self._doses[series]):
+            return "#000000"
+        given = sorted(set(self._doses) - {0})
+        place = np.interp(given.index(dose), [0, max(len(given) - 1, 1)], [0, len(_RAMP) - 1])
+        return mixed(_RAMP[math.floor(place)], _RAMP[math.ceil(place)], place % 1)
 
     def tint(self, colour: str, strength: float) -> str:
         return mixed(self.background, colour, strength)

@@ -11,12 +11,15 @@ from longimpute_gui.engine.report.charts import (
     Counts,
     Graph,
     Layer,
+    Panels,
     Points,
     SubjectLines,
 )
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.appearance import Appearance, Surface
+from longimpute_gui.render.figure.dose_axis import DoseAxis
+from longimpute_gui.render.figure.factors import coloured_factor, panels_of
 from longimpute_gui.render.figure.legend import (
     Entry,
     layer_entries,
@@ -49,6 +52,11 @@ class Contents:
         self.charts = list(graph_parts.charts_of(graph) or [Chart(graph.key, "", "", "", ())])
         if len(self.charts) > 1 and all(chart.title in self.series for chart in self.charts):
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
+        has_panels = isinstance(graph, Panels)
+        if isinstance(graph, Chart) and style.PANELS_PART not in hidden:
+            self.charts = panels_of(graph)
+        self._is_split = not has_panels and len(self.charts) > 1
+        self.x_scale = DoseAxis(self.charts[0].x_doses)
         is_log = style.LOG_PART not in hidden
         self.y_scale = LogScale(graph_parts.log_offset(graph)) if is_log else LinearScale()
         low, high = map(self.y_scale.place, self.charts[0].y_range)
@@ -56,15 +64,24 @@ class Contents:
         self.shown = [
             [
                 self.y_scale.placed(
-                    graph_parts.within_range(x, chart) if isinstance(x, Band) else x
+                    self.x_scale.placed(
+                        graph_parts.within_range(x, chart) if isinstance(x, Band) else x
+                    )
                 )
                 for x in graph_parts.shown_layers(chart, hidden)
             ]
             for chart in self.charts
         ]
         self.layers = layers = [layer for own in self.shown for layer in own]
+        first = self.charts[0]
+        self._coloured = coloured = coloured_factor(first, self._is_split)
+        # What the panels tell apart needs no dashes.
+        self._levels = [
+            (own[coloured], 0 if self._is_split else own[1 - coloured])
+            for own in first.series_levels
+        ]
         self.appearance = appearance = Appearance(
-            settings, surface, self.series, self.charts[0].series_levels
+            settings, surface, self.series, self._levels, first.series_doses
         )
         marked = any(isinstance(layer, Points) for layer in layers)
         self.strokes = Strokes(
@@ -79,9 +96,12 @@ class Contents:
         self.title = self._typeset(title)
         self.x_title = self._typeset(settings[style.X_TITLE] or graph.x_title)
         self.y_title = self._typeset(settings[style.Y_TITLE] or graph.y_title)
-        titles = [] if isinstance(graph, Chart) else [chart.title for chart in self.charts]
+        titles = [chart.title for chart in self.charts] if has_panels or self._is_split else []
         self.panel_titles = self._names(titles)
-        self.legend_title = self._typeset(settings[style.LEGEND_TITLE])
+        is_by_dose = self._is_split or not first.level_names
+        self.legend_title = self._typeset(
+            settings[style.LEGEND_TITLE] or (first.dose_title if is_by_dose else "")
+        )
         self.legend_place = settings[style.LEGEND]
         self.entries = [*self._series_entries(), *layer_entries(layers, self.strokes)]
         self.rows_above = significance_rows(layers, self._places, self.strokes)
@@ -123,13 +143,14 @@ class Contents:
         place, chart = self._settings[style.COUNTS], self.charts[0]
         is_automatic = not group_styles(self._settings).keys() & set(self.series)
         if (
-            len(labels) > _MOST_COUNTED_SERIES
+            (len(labels) > _MOST_COUNTED_SERIES or self._is_split)
             and chart.level_names
             and is_automatic
             and place != "legend"
         ):
-            levels = [self._names(own) for own in chart.level_names]
-            return level_entries(chart.series_levels, levels, self.strokes)
+            factors = [self._coloured] if self._is_split else [self._coloured, 1 - self._coloured]
+            levels = [self._names(chart.level_names[factor]) for factor in factors]
+            return level_entries(self._levels, levels, self.strokes)
         if place == "legend" or (place == "auto" and len(labels) <= _MOST_COUNTED_SERIES):
             counts = {x.series: x for x in self.layers if isinstance(x, Counts)}
             labels = {k: with_count(x, counts[k]) if k in counts else x for k, x in labels.items()}

@@ -8,7 +8,7 @@ from PIL import Image
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.report.charts import CellMap, Chart, Graph
+from longimpute_gui.engine.report.charts import CellMap, Graph
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.appearance import PAPER, Font, Surface
@@ -61,7 +61,7 @@ class Drawing:
         if cell_map is not None and cell_map.codes.size:
             self.map = MapPlot(axes[0], cell_map, appearance)
             axes[0].spines[:].set_visible(False)
-        spare = 0.04 if isinstance(graph, Chart) else 0.08
+        spare = 0.08 if contents.panel_titles else 0.04
         extents = [coordinates(layer) for layer in layers]
         places = [x for xs, _ in extents for x in xs]
         shifts = [contents.shifts(own, span_of(places)) for own in contents.shown]
@@ -82,7 +82,7 @@ class Drawing:
             self._y_span = from_zero(self._y_span)
         self._times = planned_times(graph_parts.layers_of(graph))
         self._envelope = None
-        if contents.is_captioned and isinstance(graph, Chart) and settings[style.LEGEND] == "auto":
+        if contents.is_captioned and not contents.panel_titles and settings[style.LEGEND] == "auto":
             self._envelope = Envelope(layers, *self.home)
 
     @property
@@ -91,8 +91,9 @@ class Drawing:
             subjects, times = self.map.layer.codes.shape
             return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
         settings, place = self._settings, self._contents.y_scale.place
+        across = self._contents.x_scale.limit
         return (
-            limited(self._x_span, settings[style.X_MIN], settings[style.X_MAX]),
+            limited(self._x_span, across(settings[style.X_MIN]), across(settings[style.X_MAX])),
             limited(self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])),
         )
 
@@ -101,9 +102,9 @@ class Drawing:
         """The zoomed ranges in the data's units, or None with no zoom."""
         if self.zoomed is None:
             return None
-        x_range, (low, high) = self.zoomed
-        scale = self._contents.y_scale
-        return x_range, (scale.value_at(low), scale.value_at(high))
+        (left, right), (low, high) = self.zoomed
+        across, up = self._contents.x_scale.value_at, self._contents.y_scale.value_at
+        return (across(left), across(right)), (up(low), up(high))
 
     @property
     def view(self) -> View:
@@ -198,6 +199,8 @@ class Drawing:
         names = self.map.layer.column_names if self.map else self._contents.charts[0].x_categories
         if names:
             return name_ticks(names, self.view[0], room, font, horizontal=True)
+        if len(self._contents.x_scale.doses):
+            return self._contents.x_scale.ticks(self.view[0], room, font)
         if (step := self._settings[style.X_STEP]) is not None:
             return number_ticks(self.view[0], room, font, horizontal=True, step=step)
         return time_ticks(self._times, self.view[0], room, font)

@@ -43,7 +43,7 @@ def _candidates(plot: Plot, contents: Contents, pointer: Floats) -> Iterator[Hit
 
     def with_place(name: str, place: Floats, side: int) -> str:
         value = _SIGNS.get(side, "") + rounded(contents.y_scale.value_at(place[1]))
-        return f"{name}\n{value} at {place[0]:.6g}".strip()
+        return f"{name}\n{value} at {contents.x_scale.value_at(place[0]):.6g}".strip()
 
     for layer in plot.layers:
         if isinstance(layer, Points) and len(layer.x):

@@ -34,6 +34,7 @@ from longimpute_gui.engine.report.blocks import (
 from longimpute_gui.engine.report.charts import Band, Chart, Points, Rule
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
+from longimpute_gui.engine.study.long_series import require_few_times
 from longimpute_gui.engine.study.scale import scale_of
 from longimpute_gui.engine.study.study import Study
 
@@ -203,6 +204,7 @@ def _check(job: Job) -> None:
     study, settings = job.study, job.settings
     requirements.require_planned_times(study)
     requirements.require_times(study, 2)
+    require_few_times(study, "The comparison of methods", "Use the default method.")
     require_degree_fits(study, settings[DEGREE])
     scale_of(settings).applied_to(study)
 

@@ -11,6 +11,7 @@ from longimpute_gui.engine.analyses.fit.clusters import unit_sentences
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
+from longimpute_gui.engine.analyses.fit.parameters.plate import plate_conclusion
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.writers.sentences import (
     MOST_IN_WORDS,
@@ -44,6 +45,8 @@ def states_question(fitted: Fitted) -> bool:
 
 def conclusion(fitted: Fitted, answers: Answers, progress: Progress) -> tuple[str, ...]:
     words, main = fitted.words, answers.main
+    if brief := plate_conclusion(fitted, answers):
+        return (f"{unit_sentences(fitted)[0]} {brief}".strip(),)
     paragraphs = list(parameter_paragraphs(fitted, answers.parameters))
     has_factors = fitted.study.two_factors is not None and main.interaction_p >= 0
     is_stated = states_question(fitted)

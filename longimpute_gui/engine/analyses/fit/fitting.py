@@ -47,7 +47,9 @@ from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.baseline import first_cells, with_baseline
 from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.doses import DoseLayout
 from longimpute_gui.engine.study.dropout import fillable
+from longimpute_gui.engine.study.long_series import is_long_series
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import polynomial_support
@@ -81,6 +83,10 @@ class Fitted:
     def words(self) -> Vocabulary:
         return Vocabulary(self.study, self.measured.value_name, self.settings)
 
+    @cached_property
+    def doses(self) -> DoseLayout | None:
+        return DoseLayout.of(self.study)
+
     @property
     def comparisons(self) -> Comparisons:
         return self.questions[0].comparisons
@@ -104,7 +110,7 @@ class Fitted:
 def check_fit(job: Job) -> None:
     """Cheap. What only the computation can find is left to it."""
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
-    study, _, settings, *_ = selected(job, imputer)
+    study, _, settings, *_ = selected(job, model, imputer)
     study = _as_model_counts(model, study)
     working = working_study(study, settings)
     require_affordable_censoring(working)
@@ -152,13 +158,14 @@ def _prepared(model: CurveModel, datasets: Datasets, settings: Settings) -> Data
 def fit_curves(job: Job, progress: Progress) -> Fitted:
     model, imputer = MODEL_SELECTOR.chosen(job.request), IMPUTE_SELECTOR.used(job.request)
     progress.check()
-    study, times, settings, about_data, zero_time = selected(job, imputer)
+    study, times, settings, about_data, zero_time = selected(job, model, imputer)
     study = _as_model_counts(model, study)
     working = working_study(study, settings)
     about_data += Findings(notices=_notices(study, imputer))
     imputer = imputer if imputer is not None and fillable(working).any() else None
     is_default = model.adapts and not settings[ML] and settings[COVARIANCE] is None
     fills = is_default and imputer is None and working.planned and not schedules_differ(working)
+    fills = fills and not is_long_series(working)  # its gaps are bridged
     adapts = fills or (imputer is not None and imputer.adapts)
     modelled = modelled_for(working, settings, adapts, progress.part(0, 0.1))
     filling, datasets = _filled(modelled, imputer, fills, settings, progress.part(0.1, 0.5))

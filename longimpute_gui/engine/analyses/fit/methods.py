@@ -16,6 +16,7 @@ from longimpute_gui.engine.common.design_options import COMBINATION, RELATIVE
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG
 from longimpute_gui.engine.estimands.curves import Verdicts
+from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.question import AREA, Question
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import Estimate
@@ -162,6 +163,12 @@ def _parameters(fitted: Fitted, parameters: Sequence[Estimate]) -> Iterator[str]
     if GROWTH_INHIBITION in names:
         how = "Fieller's" if fitted.scale.is_plain else "formed on the log scale"
         yield f"The intervals of T/C and of growth inhibition are {how}."
+    if any(row.quantity == SPECIFIC_RATE for row in parameters):
+        yield (
+            "The specific growth rate was the least-squares slope of the means' natural logarithms "
+            "over the stretch where its lower limit was highest, among means over 8 standard "
+            "errors above zero; where growth slowed from the start, it was carried back to that."
+        )
     if "peak_time" in names:
         yield (
             "The peak velocity's interval allows for its having been picked as the largest, and "

@@ -7,6 +7,7 @@ from longimpute_gui.engine.analyses.fit import tables
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.cautions import cautions
 from longimpute_gui.engine.analyses.fit.charts import curves as charts
+from longimpute_gui.engine.analyses.fit.charts.doses import dose_blocks
 from longimpute_gui.engine.analyses.fit.conclusion import conclusion, states_question
 from longimpute_gui.engine.analyses.fit.f_tables import effects_table, group_test_tables
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
@@ -54,6 +55,7 @@ def with_blocks(
         velocity = charts.velocity_chart(fitted, answers.velocities[0], progress)
         blocks += [Section.VELOCITY.heading, velocity, *tables.velocity_tables(fitted, answers)]
     blocks += tables.parameter_details(fitted, answers.parameters)
+    blocks += dose_blocks(fitted, answers)
     return replace(
         findings,
         conclusion=(*conclusion(fitted, answers, progress), *findings.conclusion),

@@ -7,22 +7,31 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.parameters.options import check_parameters
-from longimpute_gui.engine.analyses.fit.questions import check_questions
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, check_questions
+from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
+from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, BASELINE, COVARIANCE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.common.shared_options import UNTIL
-from longimpute_gui.engine.estimands.times import table_times
+from longimpute_gui.engine.common.shared_options import CONTROL, UNTIL
+from longimpute_gui.engine.estimands.comparisons import reference_among
+from longimpute_gui.engine.estimands.times import table_times, tabulated_times
 from longimpute_gui.engine.imputation.adjusted import require_reference
 from longimpute_gui.engine.imputation.base import Imputer
+from longimpute_gui.engine.models import means, recommended
+from longimpute_gui.engine.models.base import CurveModel
+from longimpute_gui.engine.models.recommended import schedules_differ
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.baseline import needs_baseline
 from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
+from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.doses import doses_of
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.eligibility import eligible
 from longimpute_gui.engine.study.lone_groups import with_control_kept, without_lone_groups
+from longimpute_gui.engine.study.long_series import affordable_times, is_long_series
 from longimpute_gui.engine.study.study import Study
 
 
@@ -34,7 +43,7 @@ class Selection(NamedTuple):
     zero_time: float | None  # of a first column of zeros that was passed over
 
 
-def selected(job: Job, imputer: Imputer | None) -> Selection:
+def selected(job: Job, model: CurveModel, imputer: Imputer | None) -> Selection:
     study, settings = job.study, job.settings
     control_of(study, settings)
     study, merged = merged_with_first(study)
@@ -63,9 +72,63 @@ def selected(job: Job, imputer: Imputer | None) -> Selection:
         text = f"Passed over, since nobody was measured then: {study.name_columns(empty)}."
         findings += _left_out(text, study.column_cells(empty))
         study = study.columns(~empty)
+    if not _takes_all_times(study, model, imputer, settings):
+        study, times, thinned = _thinned(study, times, settings)
+        findings += thinned
+    if len(shown := tabulated_times(times, study.group_count)) < len(times):
+        text = f"The tables and the graphs give {len(shown):,} of the {len(times):,} times."
+        times, findings = shown, findings + Findings(notices=(Notice(text),))
+    settings, chosen = _with_control(study, settings)
+    findings += chosen
     check_questions(study, settings)
     check_parameters(study, settings)
     return Selection(study, times, settings, findings, zero_time)
+
+
+def _takes_all_times(
+    study: Study, model: CurveModel, imputer: Imputer | None, settings: Settings
+) -> bool:
+    has_means = model in (recommended.MODEL, means.MODEL) and settings[COVARIANCE] is None
+    is_plain = imputer is None and not (settings[BASELINE] or settings[AFTER_DROPOUT])
+    if not (has_means and is_plain and is_long_series(study)):
+        return False
+    return not schedules_differ(study)
+
+
+def _thinned(study: Study, times: Floats, settings: Settings) -> tuple[Study, Floats, Findings]:
+    if (count := affordable_times(study)) >= study.time_count:
+        return study, times, Findings()
+    kept = np.isin(study.times, [*settings[AT], *settings[BETWEEN]])
+    kept[evenly_spaced(study.time_count, count)] = True
+    # Each subject and each group keeps a value, even if it has only times that are passed over.
+    kept[study.observed[study.measured & ~study.observed[:, kept].any(axis=1)].argmax(axis=1)] = (
+        True
+    )
+    sentence = f"An even sample of {kept.sum():,} of the {study.time_count:,} times was analysed."
+    text = (
+        f"{sentence} So many times are all used only by the default method with no covariates or "
+        "filling, and only where the series have no long gaps and no limits. For more detail, "
+        f"analyse up to an earlier time{hint(UNTIL)}."
+    )
+    findings = Findings(notices=(Notice(text),), methods=(sentence,))
+    return study.columns(kept), study.times[kept], findings
+
+
+def _with_control(study: Study, settings: Settings) -> tuple[Settings, Findings]:
+    """All pairs of many groups would be too many to read, and too many to find anything."""
+    if study.group_count <= MANY_GROUPS or settings[CONTROL] is not None:
+        return settings, Findings()
+    factors = study.two_factors
+    title, names = study.group_title, factors.levels[0] if factors else study.group_names
+    if (reference := reference_among(title, names)) is None:
+        return settings, Findings()
+    name = names[reference]
+    text = (
+        f"With more than {MANY_GROUPS} groups, each is compared with one control, and not all "
+        f"pairs. None was named, so “{name}” was taken{hint(CONTROL)}."
+    )
+    is_guess = likely_control(names) is None and doses_of(title, names) is None
+    return settings.with_value(CONTROL, name), Findings(notices=(Notice(text, is_guess),))
 
 
 def _left_out(text: str, cells: tuple[Cell, ...] = ()) -> Findings:

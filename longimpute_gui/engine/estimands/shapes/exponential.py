@@ -1,6 +1,11 @@
 """Exponential growth or decay."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from longimpute_gui.engine.estimands.derived import Link
+from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen, doubling_formulas
 from longimpute_gui.engine.estimands.table import Quantity, Unit
 from longimpute_gui.engine.numerics.nonlinear import Form, Numbers, bounded_exp
@@ -22,6 +27,10 @@ SHAPE = Shape(
         Formula(
             Quantity("rate", "Rate", Unit.RATE, "the slope of the curve's natural logarithm"),
             lambda c: c.rate,
+        ),
+        Formula(
+            replace(SPECIFIC_RATE, definition="the rate, where that is positive", is_main=False),
+            lambda c: np.where(c.rate.real > 0, c.rate, np.nan),
         ),
         Formula(
             Quantity("start", "Start", Unit.VALUE, "the curve's value at time 0", is_main=False),

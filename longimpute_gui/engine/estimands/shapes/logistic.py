@@ -1,6 +1,11 @@
 """The logistic curve."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from longimpute_gui.engine.estimands.derived import Link
+from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.shapes.shape import Formula, Shape, Unseen, doubling_formulas
 from longimpute_gui.engine.estimands.shapes.sigmoid import sigmoid_form, sigmoid_formulas
 from longimpute_gui.engine.estimands.table import Quantity, Unit
@@ -25,6 +30,16 @@ SHAPE = Shape(
     form=_FORM,
     formulas=(
         *sigmoid_formulas(_FORM, "the time at which the curve is steepest, and halfway up"),
+        Formula(
+            replace(
+                SPECIFIC_RATE,
+                definition="1 / scale, the slope of the natural logarithm of the height above the "
+                "floor, early on",
+            ),
+            lambda c: np.where(c.rate.real > 0, c.rate, np.nan),
+            Link.LOG,
+            _TAIL,
+        ),
         *doubling_formulas(
             "ln 2 × scale, in which the height above the floor doubles early on",
             "ln 2 × |scale|, in which the height above the floor halves late in the fall",

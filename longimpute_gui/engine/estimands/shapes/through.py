@@ -133,12 +133,8 @@ class ShapedMean(SlopedMean):
 
 def shape_through(free: Curves, study: Study, shape: Shape, equation: Equation) -> ShapedMean:
     """Each group's shape rests on the times that it supports."""
-    times = _times(free, study)
-    everyones, places = np.unique(np.nan_to_num(times, nan=study.distinct_times[0]), False, True)
-    values, gradients = free.at(everyones).own
-    own = np.arange(len(times))[:, None], places.reshape(times.shape)
-    values = np.where(np.isnan(times), np.nan, values[own])
-    mean = _judged(ShapedMean(free, SeriesFit.of(shape, equation, times, values), gradients[own]))
+    times, values, gradients = supported_means(free, study)
+    mean = _judged(ShapedMean(free, SeriesFit.of(shape, equation, times, values), gradients))
     if shape.progress is None:
         return mean
     is_slight = mean.fit.negligible(mean.fit)
@@ -166,6 +162,15 @@ def _judged(mean: ShapedMean) -> ShapedMean:
 def shaped_curves(mean: ShapedMean) -> Curves:
     free = mean.free
     return replace(free, mean=mean, summary=free.polynomial, through=free)
+
+
+def supported_means(free: Curves, study: Study) -> tuple[Floats, Floats, Floats]:
+    """Each group's supported times, its means then, and their gradients; padded with NaN."""
+    times = _times(free, study)
+    everyones, places = np.unique(np.nan_to_num(times, nan=study.distinct_times[0]), False, True)
+    values, gradients = free.at(everyones).own
+    own = np.arange(len(times))[:, None], places.reshape(times.shape)
+    return times, np.where(np.isnan(times), np.nan, values[own]), gradients[own]
 
 
 def _times(free: Curves, study: Study) -> Floats:

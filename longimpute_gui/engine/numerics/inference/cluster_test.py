@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.f_tests import FTest
+from longimpute_gui.engine.numerics.inference.f_tests import FTest, certain_test
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 
 
 def cluster_test(estimates: Estimates, weights: Floats, gradients: Floats) -> FTest:
@@ -18,10 +19,8 @@ def cluster_test(estimates: Estimates, weights: Floats, gradients: Floats) -> FT
     variances, dfs = estimates.errors(rows, gradients)
     over_contrasts = _over_contrasts(estimates, weights, gradients) if count > 1 else variances
     total = float(np.trace(over_contrasts) if count > 1 else variances.sum())
-    size = float(np.abs(estimates.values).max())
-    if total <= (1e-11 * size) ** 2:  # any departure beyond rounding is certain
-        departs = np.abs(departures).max() > 1e-10 * size
-        return FTest(np.inf if departs else 0.0, departures.size, np.inf, None)
+    if (certain := certain_test(departures, total, estimates.values)) is not None:
+        return certain
     shares = variances + 1e-12 * total
     df, *of_groups = np.average(np.minimum(dfs, 1e9), axis=1, weights=shares).tolist()
     pooled_df = df
@@ -30,7 +29,10 @@ def cluster_test(estimates: Estimates, weights: Floats, gradients: Floats) -> FT
         pooled_df = max(df, _dimensions(over_contrasts, 1e9) * min(of_groups))
     functions = 1.0
     if gradients.shape[1] > 1:
-        over_functions = sum(estimates.covariance(row[None], gradients) for row in weights)
+        some = weights[evenly_spaced(count, MANY_GROUPS)]
+        if count > MANY_GROUPS and estimates.nesting.is_nested:
+            some = rows[:1]  # among independent groups, it has the covariance of all together
+        over_functions = sum(estimates.covariance(row[None], gradients) for row in some)
         functions = _dimensions(np.asarray(over_functions), pooled_df)
     contrasts = _dimensions(over_contrasts, df * functions) if count > 1 else 1.0
     f = float(np.sum(departures**2)) / total
@@ -39,7 +41,16 @@ def cluster_test(estimates: Estimates, weights: Floats, gradients: Floats) -> FT
 
 
 def _over_contrasts(estimates: Estimates, weights: Floats, gradients: Floats) -> Floats:
-    """Their covariances, summed over the functions, from the variances of their sums."""
+    """Their covariances, summed over the functions."""
+    if len(weights) > MANY_GROUPS:  # then from the groups' own, and not from every pair's sum
+        assert estimates.nesting is not None
+        each_group = np.eye(len(gradients))
+        if estimates.nesting.is_nested:
+            own = np.diag(estimates.variances(each_group, gradients).sum(axis=1))
+        else:
+            functions = np.split(gradients, gradients.shape[1], axis=1)
+            own = np.sum([estimates.covariance(each_group, each) for each in functions], axis=0)
+        return np.asarray(weights @ own @ weights.T)
     sums = (weights[:, None] + weights).reshape(-1, weights.shape[1])
     variances = estimates.variances(sums, gradients).sum(axis=1).reshape(len(weights), -1)
     own = np.diag(variances) / 4

@@ -3,14 +3,13 @@
 Dunnett, JASA 50 (1955); for unequal variances, Hasler and Hothorn, Biom J 50 (2008).
 """
 
-from functools import cache
-
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 
 _CONTROL = np.arange(0.0625, 9, 0.125)  # the control's standardised error, or minus that
 _LIMITS = 8 * np.linspace(0, 1, 49) ** 1.5
+_MOST_SHARES = 200
 _STEPS = np.linspace(-12, 6, 37)
 
 
@@ -22,8 +21,19 @@ class Dunnett:
 
     def __init__(self, shares: Floats) -> None:
         """Comparisons × families: the control's share of each variance, or NaN for no test."""
-        of_family = cache(_normal_factors)
-        self._table = np.array([of_family(*own[~np.isnan(own)]) for own in shares.T])
+        self._table = np.ones((shares.shape[1], len(_LIMITS)))
+        is_tested = ~np.isnan(shares)
+        angles = np.arcsin(np.sqrt(np.clip(shares[is_tested], 0, 0.99)))
+        if not len(nodes := np.unique(angles)):
+            return
+        if len(nodes) > _MOST_SHARES:  # each then counts in part for the two nodes beside it
+            nodes = np.linspace(nodes[0], nodes[-1], _MOST_SHARES)
+        position, families = np.interp(angles, nodes, np.arange(len(nodes))), is_tested.nonzero()[1]
+        counts = np.zeros((shares.shape[1], len(nodes)))
+        np.add.at(counts, (families, np.floor(position).astype(np.intp)), 1 - position % 1)
+        np.add.at(counts, (families, np.ceil(position).astype(np.intp)), position % 1)
+        is_family = is_tested.sum(axis=0) > 1
+        self._table[is_family] = _normal_factors(np.sin(nodes) ** 2, counts[is_family])
 
     def factors(self, t: Floats, df: Floats) -> Floats:
         """What the plain two-sided p-values are multiplied by."""
@@ -39,15 +49,15 @@ class Dunnett:
         return np.asarray((weights * np.stack(factors, 1)).sum(axis=-1) / weights.sum(axis=-1))
 
 
-def _normal_factors(*shares: float) -> Floats:
-    """At each of the limits, where the SEs are known."""
+def _normal_factors(shares: Floats, counts: Floats) -> Floats:
+    """Families × limits, where the SEs are known. `counts` are families × `shares`."""
     from scipy import special
 
-    if len(shares) < 2:
-        return np.ones(len(_LIMITS))
-    share = np.clip(shares, 0, 0.99)[:, None, None]
+    share, density = shares[:, None], np.exp(-(_CONTROL**2) / 2)
     shifts, rest = np.sqrt(share) * _CONTROL, np.sqrt(1 - share)
-    each = sum(special.ndtr((sign * shifts - _LIMITS[:, None]) / rest) for sign in (1, -1))
-    any_of_them = -np.expm1(np.log1p(-np.minimum(each, 1 - 1e-16)).sum(axis=0))
-    density = np.exp(-(_CONTROL**2) / 2)
-    return np.asarray((any_of_them @ density) / (np.mean(each, axis=0) @ density))
+    factors = []
+    for limit in _LIMITS:
+        each = special.ndtr((shifts - limit) / rest) + special.ndtr((-shifts - limit) / rest)
+        any_of_them = -np.expm1(counts @ np.log1p(-np.minimum(each, 1 - 1e-16)))
+        factors.append((any_of_them @ density) * counts.sum(axis=1) / (counts @ (each @ density)))
+    return np.transpose(factors)

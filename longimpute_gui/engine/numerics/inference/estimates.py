@@ -9,16 +9,27 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.inference.f_tests import FTest, Share, f_test
+from longimpute_gui.engine.numerics.inference.f_tests import (
+    DF_PER_CONTRAST,
+    FTest,
+    Share,
+    box_df,
+    certain_test,
+    f_test,
+)
 from longimpute_gui.engine.numerics.inference.variability import (
     Variability,
+    among_involved,
     covariance_in,
     variances_in,
 )
+from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nesting import Nesting
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 
 _FEW_GROUPS = 4
+_FEW_ROWS = 300  # of a test
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +62,16 @@ class Estimates:
     @classmethod
     def averaged(cls, analyses: Sequence[Self]) -> Self:
         """Of several imputations: the mean estimates, with the mean of their covariances."""
-        blocks = reduce(np.add, (each.blocks for each in analyses)) / len(analyses)
+        blocks = reduce(np.add, map(_blocks, analyses)) / len(analyses)
         # Complete-data df hardly differ between imputations: take those of the most typical.
-        typical = min(analyses, key=lambda each: float(np.abs(each.blocks - blocks).sum()))
+        typical = min(analyses, key=lambda each: float(np.abs(_blocks(each) - blocks).sum()))
         values = np.mean([each.values for each in analyses], axis=0)
         return replace(typical, values=values, added=blocks - replace(typical, added=None).blocks)
 
-    @property
+    @cached_property
     def blocks(self) -> Floats:
         """The diagonal blocks of the covariance."""
-        blocks = np.concatenate([source.blocks for source in self.sources])
-        return blocks if self.added is None else blocks + self.added
+        return _blocks(self)
 
     def variances(self, weights: Floats, gradients: Floats) -> Floats:
         """The variances of `errors`, without the df, which can cost far more."""
@@ -72,21 +82,25 @@ class Estimates:
     ) -> tuple[Floats, Floats]:
         """Variances and Satterthwaite's df, each contrasts × functions."""
         count = len(self.sources)
-        shares, dfs = np.zeros((2, count, len(weights), gradients.shape[1]))
-        weighed = shares if self.expected is None else np.zeros_like(shares)
-        variances = np.zeros(shares.shape[1:])
+        together = len(self.values) // count
+        total, variances, weighed, reciprocal = np.zeros((4, len(weights), gradients.shape[1]))
+        parts = []
         for k, source in enumerate(self.sources):
-            own = np.split(weights, count, axis=1)[k], np.split(gradients, count)[k]
-            if own[0].any():
-                progress.check()
-                shares[k] = variances_in(source.blocks, *own)
-                dfs[k] = source.df(*own, shares[k])
-                if self.expected is not None:
-                    weighed[k] = variances_in(np.split(self.expected, count)[k], *own)
-                if self.added is not None:
-                    variances += variances_in(np.split(self.added, count)[k], *own)
-        total = shares.sum(axis=0)
-        reciprocal = ratio(ratio(weighed, weighed.sum(axis=0), 0.0) ** 2, dfs, 0.0).sum(axis=0)
+            groups = slice(k * together, (k + 1) * together)
+            if not len(rows := np.flatnonzero(weights[:, groups].any(axis=1))):
+                continue
+            progress.check()
+            own = weights[rows, groups], gradients[groups]
+            weight = share = variances_in(source.blocks, *own)
+            if self.expected is not None:
+                weight = variances_in(_part(self.expected, k, count), *own)
+            if self.added is not None:
+                variances[rows] += variances_in(_part(self.added, k, count), *own)
+            total[rows] += share
+            weighed[rows] += weight
+            parts.append((rows, weight, source.df(*own, share)))
+        for rows, weight, own_df in parts:
+            reciprocal[rows] += ratio(ratio(weight, weighed[rows], 0.0) ** 2, own_df, 0.0)
         df = np.maximum(ratio(np.ones(1), reciprocal, np.inf), 1.0)
         # What one unit alone decides has no residual, and so all its variance is added.
         df[total < 1e-12 * variances] = 1
@@ -138,20 +152,55 @@ class Estimates:
 
     def covariance(self, weights: Floats, gradients: Floats) -> Floats:
         """Between all the contrasts' functions, those of each contrast together."""
-        contrast = _rows(weights, gradients)
-        parts = [covariance_in(source.blocks, own) for source, own in self._shares(contrast)]
-        if self.added is not None:
-            parts.append(covariance_in(self.added, contrast))
-        return sum(parts, np.zeros((len(contrast), len(contrast))))
+        blocks, weights, gradients = among_involved(self.blocks, weights, gradients)
+        return covariance_in(blocks, _rows(weights, gradients))
 
     def test(self, weights: Floats, gradients: Floats) -> FTest:
         """That all these orthonormal contrasts are 0 in all the functions."""
+        if (test := self._test_of_many(weights, gradients)) is not None:
+            return test
         contrast, covariance = _rows(weights, gradients), self.covariance(weights, gradients)
         return f_test(contrast, self.values.ravel(), covariance, self._shares(contrast))
+
+    def _test_of_many(self, weights: Floats, gradients: Floats) -> FTest | None:
+        """The ANOVA-type test of independent groups, from a matrix for each and not one for all.
+
+        None where the groups and the rows are few, or where Wald's test may be the better.
+        """
+        used, functions = np.flatnonzero(weights.any(axis=0)), gradients.shape[1]
+        is_few = len(used) <= MANY_GROUPS
+        if len(self.sources) < len(self.values) or len(used) < 2:
+            return None
+        if is_few and len(weights) * functions <= _FEW_ROWS:
+            return None
+        variances, df = self.errors(np.eye(len(self.values))[used], gradients)
+        departures = weights @ (gradients @ self.values[..., None])[..., 0]
+        total = float(np.sum(weights[:, used] ** 2 @ variances))
+        if (certain := certain_test(departures, total, self.values)) is not None:
+            return certain
+        dfs = np.average(np.minimum(df, 1e9), axis=1, weights=variances + 1e-12 * total)
+        if is_few and dfs.min() >= DF_PER_CONTRAST * functions:
+            return None
+        shares = np.array([covariance_in(self.sources[g].blocks, gradients[g]) for g in used])
+        shares /= np.abs(shares).max() or 1
+        mixing = weights[:, used].T @ weights[:, used]
+        traces, products = np.linalg.trace(shares), flat(shares) @ flat(shares).T
+        degrees = box_df(np.diag(mixing) * traces, mixing**2 * products, dfs, departures.size)
+        return FTest(float(np.sum(departures**2)) / total, *degrees, None)
 
     def _shares(self, contrast: Floats) -> list[Share]:
         parts = zip(self.sources, np.split(contrast, len(self.sources), axis=1), strict=True)
         return [(source, own) for source, own in parts if own.any()]
+
+
+def _blocks(estimates: Estimates) -> Floats:
+    blocks = np.concatenate([source.blocks for source in estimates.sources])
+    return blocks if estimates.added is None else blocks + estimates.added
+
+
+def _part(blocks: Floats, k: int, count: int) -> Floats:
+    """Those of source `k` of `count`."""
+    return blocks[k * len(blocks) // count : (k + 1) * len(blocks) // count]
 
 
 def _rows(weights: Floats, gradients: Floats) -> Floats:

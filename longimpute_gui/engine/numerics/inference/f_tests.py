@@ -14,12 +14,12 @@ from longimpute_gui.engine.numerics.inference.variability import (
     Wishart,
     covariance_in,
 )
-from longimpute_gui.engine.numerics.linear import SINGULAR
+from longimpute_gui.engine.numerics.linear import SINGULAR, flat
 
 # With fewer denominator df than this, or than its numerator has, an approximate Wald test
 # neither holds its level nor has power.
 _LEAST_WALD_DF = 5.0
-_DF_PER_CONTRAST = 2.0  # that it needs of each group that has a covariance of its own
+DF_PER_CONTRAST = 2.0  # that it needs of each group that has a covariance of its own
 
 
 @dataclass(frozen=True)
@@ -60,30 +60,43 @@ def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequenc
     )  # with no missing values df2 is whole, but for rounding
     if rank > 1 and (df2 < 0.5 if exact else thin or few):
         f = departure @ departure / np.trace(covariance)
-        return FTest(float(f), *_box_df(plain, [_effective_df(*s) for s in shares]), None)
+        parts = np.array(plain) / sum(map(np.trace, plain))
+        dfs = np.array([_effective_df(*share) for share in shares])
+        products = flat(parts) @ flat(parts).T
+        return FTest(float(f), *box_df(np.linalg.trace(parts), products, dfs, len(contrast)), None)
     departure = whiten @ departure
     wald = departure @ np.linalg.solve(whiten @ covariance @ whiten.T, departure)
     return FTest(float(scale * wald / rank), rank, df2, scale)
 
 
-def _box_df(covariances: list[Floats], dfs: list[float]) -> tuple[float, float]:
-    """The ANOVA-type statistic's df, from each independent source's share of its covariance.
+def certain_test(departures: Floats, variance: float, values: Floats) -> FTest | None:
+    """Where they have no variance, any departure beyond the rounding of the values is certain."""
+    size = float(np.abs(values).max())
+    if variance > (1e-11 * size) ** 2:
+        return None
+    departs = np.abs(departures).max() > 1e-10 * size
+    return FTest(np.inf if departs else 0.0, departures.size, np.inf, None)
+
+
+def box_df(traces: Floats, products: Floats, dfs: Floats, rank: int) -> tuple[float, float]:
+    """The ANOVA-type statistic's df, from each independent source's share Sg of its covariance:
+    `traces` are tr Sg, and `products` tr(Sg·Sh).
 
     The numerator's use unbiased traces. The denominator's use the plain ones: with unbiased ones
     there, a 5% test of groups of 8, 4 and 4 rejects 9%.
     """
-    shares = np.array(covariances) / sum(map(np.trace, covariances))
+    total = float(traces.sum()) or 1.0
+    traces, products = traces / total, products / total / total
     trace_squared = 1.0
-    square_trace = float(np.sum(shares.sum(axis=0) ** 2))
+    square_trace = float(products.sum()) or 1.0
     noise = 0.0
-    for share, df in zip(shares, np.maximum(dfs, 2.0), strict=True):
-        a, b = float(np.trace(share)) ** 2, float(np.sum(share**2))
+    for a, b, df in zip(traces**2, np.diag(products), np.maximum(dfs, 2.0), strict=True):
         if np.isfinite(df):
             factor = df / ((df - 1) * (df + 2))
             trace_squared += factor * ((df + 1) * a - 2 * b) - a
-            square_trace += max(factor * (df * b - a), a / len(share)) - b
+            square_trace += max(factor * (df * b - a), a / rank) - b
             noise += b / df
-    df1 = float(np.clip(trace_squared / square_trace, 1, shares.shape[1]))
+    df1 = float(np.clip(trace_squared / square_trace, 1, rank))
     return df1, float(max(1 / noise, 1.0)) if noise else np.inf
 
 
@@ -103,7 +116,7 @@ def _is_thin(source: Variability, rows: Floats) -> bool:
     """
     rows = rows[rows.any(axis=1)]
     rank = np.linalg.matrix_rank(rows)
-    return bool(_effective_df(source, rows) + 0.25 < _DF_PER_CONTRAST * rank)
+    return bool(_effective_df(source, rows) + 0.25 < DF_PER_CONTRAST * rank)
 
 
 def _is_hotelling(rank: int, first: float, second: float) -> bool:

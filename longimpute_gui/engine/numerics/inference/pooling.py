@@ -75,11 +75,12 @@ class Pooled(Estimates):
         if self.nesting is not None:
             return cluster_test(self, weights, gradients)
         complete = self.complete.test(weights, gradients)
-        within = self.complete.covariance(weights, gradients)
-        between = self._between(weights, gradients)
         if complete.scale is None:
-            relative = float(ratio(np.trace(between), np.trace(within), 0.0))
+            traces = self.between(weights, gradients), self.complete.variances(weights, gradients)
+            relative = float(ratio(traces[0].sum(), traces[1].sum(), 0.0))
         else:
+            within = self.complete.covariance(weights, gradients)
+            between = self._between(weights, gradients)
             precision = np.linalg.pinv(within, rtol=1e-13, hermitian=True)
             relative = float(np.sum(between * precision)) / complete.df1
         increase = (1 + 1 / self.count) * max(relative, 0.0)

@@ -24,6 +24,7 @@ from longimpute_gui.engine.numerics.linear import block_diagonal, flat
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
+_FEW_FITS = 6
 _MOST_PATTERNS = 300  # the df of more come from those with most leverage and a sample of the rest
 
 
@@ -120,19 +121,35 @@ class Sandwich:
         return replace(self, blocks=blocks, root=matrix @ self.root, clusters=own)
 
     def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+        if len(self.spectra) == len(gradients) > _FEW_FITS:
+            return self._df_of_joined(weights, gradients)
         rows = gradients @ self.root.reshape(len(gradients), -1, self.root.shape[1])
         # A lone group's weight changes no df.
         rows = rows[0] if len(rows) == 1 else (weights @ flat(rows)).reshape(-1, rows.shape[-1])
         rows = ratio(rows, np.abs(rows).max(axis=1, keepdims=True), 0.0)
-        parts = [each.shortened(own) for each, own in self._split(rows)]
+        found = self._batched_df([each.shortened(own) for each, own in self._split(rows)])
+        return np.broadcast_to(found.reshape(-1, variances.shape[1]), variances.shape)
+
+    def _df_of_joined(self, weights: Floats, gradients: Floats) -> Floats:
+        """With a fit per group, a contrast needs only the coordinates of those that it weighs."""
+        size, start, parts = gradients.shape[2], 0, []
+        for group, each in enumerate(self.spectra):
+            root = self.root[group * size : (group + 1) * size, start : start + each.size]
+            parts.append(each.shortened(gradients[group] @ root))
+            start += each.size
+        found = []
+        for own in weights:
+            used = np.flatnonzero(own)
+            rows = [own[group] * parts[group] for group in used]
+            largest = np.abs(np.hstack(rows)).max(axis=1, keepdims=True)
+            some = replace(self, spectra=tuple(self.spectra[group] for group in used))
+            found.append(some._batched_df([ratio(each, largest, 0.0) for each in rows]))
+        return np.array(found)
+
+    def _batched_df(self, parts: Sequence[Floats]) -> Floats:
         step = max(1, BATCH_NUMBERS // (len(self.counts) * sum(each.shape[1] for each in parts)))
-        found = [
-            self._df([each[start : start + step] for each in parts])
-            for start in range(0, len(rows), step)
-        ]
-        return np.broadcast_to(
-            np.concatenate(found).reshape(-1, variances.shape[1]), variances.shape
-        )
+        starts = range(0, len(parts[0]), step)
+        return np.concatenate([self._df([each[k : k + step] for each in parts]) for k in starts])
 
     def _df(self, parts: Sequence[Floats]) -> Floats:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""

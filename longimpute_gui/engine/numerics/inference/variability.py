@@ -18,6 +18,8 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 
+_MOST_NUMBERS = 8_000_000  # in a product of gradients and blocks
+
 
 class Variability(Protocol):
     @property
@@ -31,16 +33,37 @@ class Variability(Protocol):
         """A₁ and A₂ for rows over all its parameters."""
 
 
+def among_involved(
+    blocks: Floats, weights: Floats, gradients: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Without the groups that no contrast weighs, so that a pair costs no more among many."""
+    used = np.flatnonzero(weights.any(axis=0))
+    groups, _, size = gradients.shape
+    if not 0 < len(used) < groups or 1 < len(blocks) < groups:
+        return blocks, weights, gradients
+    if len(blocks) == groups:
+        return blocks[used], weights[:, used], gradients[used]
+    places = (size * used[:, None] + np.arange(size)).ravel()
+    return blocks[..., places[:, None], places], weights[:, used], gradients[used]
+
+
 def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
     """… × contrasts × functions, from blocks × … × parameters × parameters."""
+    blocks, weights, gradients = among_involved(blocks, weights, gradients)
     _, functions, size = gradients.shape
     count, together = len(blocks), blocks.shape[-1] // size
-    rows = gradients.reshape(count, 1, together, functions, size)
-    half = rows @ blocks.reshape(count, -1, together, size, together * size)
-    half = half.reshape(*half.shape[:-1], together, size)
-    forms = np.einsum("begrhp,bhrp->ebghr", half, rows[:, 0])
     own = weights.reshape(-1, count, together)
-    result = flat(own[..., None] * own[..., None, :]) @ forms.reshape(len(forms), -1, functions)
+    products = flat(own[..., None] * own[..., None, :])
+    matrices = blocks.reshape(count, -1, together, size, together * size)
+    step = max(1, _MOST_NUMBERS * size // blocks.size)
+    parts = []
+    for some in np.split(gradients, np.arange(step, functions, step), axis=1):
+        rows = some.reshape(count, 1, together, -1, size)
+        half = rows @ matrices
+        half = half.reshape(*half.shape[:-1], together, size)
+        forms = np.einsum("begrhp,bhrp->ebghr", half, rows[:, 0])
+        parts.append(products @ forms.reshape(len(forms), -1, some.shape[1]))
+    result = np.concatenate(parts, axis=-1)
     return np.asarray(result.reshape(*blocks.shape[1:-2], len(weights), functions))
 
 

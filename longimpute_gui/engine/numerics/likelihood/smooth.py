@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.likelihood.covariance import Covariance, Penalty, Unstructured
 from longimpute_gui.engine.numerics.likelihood.curvature import directions, paired, traces
 from longimpute_gui.engine.numerics.linear import flat, lower_inverse, symmetric
@@ -59,6 +59,12 @@ class Smooth(Covariance):
         timings = slopes / max(np.abs(slopes).max(), 1e-9)
         # With no slope to act on, e has gone to 0, where it would stay while w stands in for it.
         return replace(self, sizes=sizes, timings=timings, parameters=_START)
+
+    def at(self, chosen: Ints) -> "Smooth":
+        """The same covariance, between only these of its times."""
+        return replace(
+            self, places=self.places[chosen], sizes=self.sizes[chosen], timings=self.timings[chosen]
+        )
 
     @cached_property
     def matrix(self) -> Floats:

@@ -70,11 +70,11 @@ def group_means(
         fit = working_fit(data, is_free=not reml and columns.supports_free_covariance)
         means = fitted_means(fit, varying, centres, True, clusters)
     else:
-        means = _sample_means(values, varying, centres, reml, clusters)
+        means = sample_means(values, varying, centres, reml, clusters)
     return means if columns.varying.all() else replace(means, loglik=None)
 
 
-def _sample_means(
+def sample_means(
     values: Floats, varying: Mask, means: Floats, reml: bool, clusters: Ints | None
 ) -> BlockMeans:
     """The closed form for complete data, where every covariance gives the sample means."""

@@ -96,7 +96,7 @@ def require_size(rows: int, times: int) -> None:
     if rows > MAX_SUBJECTS or times > MAX_TIMES or rows * times > MAX_CELLS:
         raise DataProblem(
             f"The sheet would have {counted(rows, 'row')} and {counted(times, 'time')}.",
-            f"Stay within {MAX_SUBJECTS:,} rows, {MAX_TIMES} times and {MAX_CELLS:,} cells.",
+            f"Stay within {MAX_SUBJECTS:,} rows, {MAX_TIMES:,} times and {MAX_CELLS:,} cells.",
         )
 
 

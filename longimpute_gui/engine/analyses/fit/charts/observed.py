@@ -32,6 +32,8 @@ from longimpute_gui.engine.report.charts import (
 from longimpute_gui.engine.study.observed import mean_errors
 from longimpute_gui.engine.study.trajectories import per_time
 
+_MOST_PANELS = 24
+
 
 def observed_plots(
     fitted: Fitted, subjects: SubjectLines, marks: list[Significance]
@@ -98,21 +100,13 @@ def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
         note += " Open symbols are imputed values."
     if len(lines.y) < study.subject_count:
         note += f" An even sample of {len(lines.y):,} subjects is kept."
-    charts = []
-    for group, name in enumerate(study.group_names):
-        own = lines.series == group
-        layer = SubjectLines(
-            lines.x if study.planned else lines.x[own],
-            lines.y[own],
-            lines.names[own],
-            lines.series[own],
-            lines.sheet_rows[own],
-            None if lines.filled is None else lines.filled[own],
-            feature=Feature.MAIN,
-            note=note,
-            censoring=None if lines.censoring is None else lines.censoring[own],
-        )
-        charts.append(group_chart(fitted, PlotKind.SUBJECTS, name, [layer]))
+    lines = replace(lines, label="", feature=Feature.MAIN, note=note)
+    if study.group_count > _MOST_PANELS:
+        return group_chart(fitted, PlotKind.SUBJECTS, title, [lines], subjects_sentence(study))
+    charts = [
+        group_chart(fitted, PlotKind.SUBJECTS, name, [lines.of_subjects(lines.series == group)])
+        for group, name in enumerate(study.group_names)
+    ]
     first, caption = charts[0], subjects_sentence(study)
     if study.group_count == 1:
         return replace(first, title=title, caption=caption)

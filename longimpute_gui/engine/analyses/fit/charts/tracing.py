@@ -35,6 +35,7 @@ def group_chart(
     places = crossing.places if crossing else ()
     if crossing and crossing.of_arms:  # arms go by their own names, so each keeps its colour
         places = tuple((arm, second) for arm, (_, second) in enumerate(places))
+    layout = fitted.doses
     y_title = study.value_title
     if fitted.words.average == "proportion":
         y_title = f"{study.value_name}: proportion" if study.value_name else "Proportion"
@@ -50,6 +51,8 @@ def group_chart(
         level_names=study.two_factors.levels if study.two_factors else (),
         log_offset=_log_offset(scale),
         y_range=UNBOUNDED if key in (PlotKind.DIFFERENCE, VELOCITY) else value_range(fitted),
+        series_doses=tuple(layout.amounts.tolist()) if layout else (),
+        dose_title=layout.doses.title if layout else "",
     )
 
 

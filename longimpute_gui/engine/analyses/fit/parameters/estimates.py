@@ -16,6 +16,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     log_offset,
 )
 from longimpute_gui.engine.analyses.fit.parameters.sharing import Refit, cautioned, misfits, refits
+from longimpute_gui.engine.analyses.fit.parameters.specific_rate import specific_rates
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import Progress
@@ -42,6 +43,7 @@ def parameters_of(fitted: Fitted, progress: Progress) -> list[Estimate]:
             rows += _of_formula(fitted, mean, formula, shared)
     if not (isinstance(mean, ShapedMean) and mean.fit.shape.takes_floor):
         rows += _peaks(fitted, shared, progress)
+    rows += specific_rates(fitted, progress)
     for value in dict.fromkeys(fitted.settings[REACHES]):
         rows += _arrival(fitted, value, shared, progress)
     if fitted.settings[INHIBITION]:

@@ -18,6 +18,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 )
 from longimpute_gui.engine.analyses.fit.parameters.ranking import Candidate, candidates
 from longimpute_gui.engine.analyses.fit.parameters.sharing import refits
+from longimpute_gui.engine.analyses.fit.parameters.specific_rate import blank_notices
 from longimpute_gui.engine.analyses.fit.parameters.subjects import flat_among_growing
 from longimpute_gui.engine.analyses.writers.vocabulary import in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask, extent
@@ -25,6 +26,7 @@ from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
 from longimpute_gui.engine.common.shared_options import DEGREE, LOG_OFFSET
+from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Unseen
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
@@ -36,7 +38,7 @@ _WITH_FLOOR = Remedy("Estimate a floor", Settings({FLOOR.name: True, FLOOR_AT.na
 
 
 def parameter_notices(fitted: Fitted, rows: Sequence[Estimate]) -> tuple[Notice, ...]:
-    notices = [*_idle(fitted)]
+    notices = [*_idle(fitted, rows), *blank_notices(fitted, rows)]
     if isinstance(mean := fitted.curves.mean, ShapedMean):
         notices += [*_failures(fitted, mean), *_unseen(fitted, mean), *_misfit(fitted, mean)]
         notices += [*_of_values(fitted, mean), *_uncompared(fitted, rows)]
@@ -63,13 +65,15 @@ def _in(fitted: Fitted, groups: Mask) -> str:
     return _where(fitted, groups).replace(" in any group", " in every group")
 
 
-def _idle(fitted: Fitted) -> Iterator[Notice]:
+def _idle(fitted: Fitted, rows: Sequence[Estimate]) -> Iterator[Notice]:
+    has_rate = any(row.quantity.name == SPECIFIC_RATE.name for row in rows)
     settings, mean = fitted.settings, fitted.curves.mean
     floor = FLOOR if settings[FLOOR] else FLOOR_AT if settings[FLOOR_AT] is not None else None
-    if floor and not (isinstance(mean, ShapedMean) and mean.fit.shape.takes_floor):
+    is_used = mean.fit.shape.takes_floor if isinstance(mean, ShapedMean) else False
+    if floor and not (is_used or (floor is FLOOR_AT and has_rate and settings[CURVE] is None)):
         text = f"{floor.named()} had no effect: only a logistic or Gompertz curve has a floor."
         yield Notice(text, warning=True)
-    if settings[RATIOS] and not isinstance(mean, ShapedMean):
+    if settings[RATIOS] and not (isinstance(mean, ShapedMean) or has_rate):
         text = f"{RATIOS.named()} had no effect: it is for a named curve{hint(CURVE)}."
         yield Notice(text, warning=True)
 

@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, LOG
 from longimpute_gui.engine.estimands.curves import Curves
+from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.estimands.shapes.floor import with_floor_if_needed
 from longimpute_gui.engine.estimands.shapes.shape import DOUBLINGS, Shape
@@ -38,7 +39,8 @@ FLOOR_AT = Option[float | None](
     "floor_at",
     Kind.NUMBER,
     "Fix the floor at",
-    "The known lower level of a logistic or Gompertz curve, such as a blank's. 0 means none.",
+    "The known lower level, such as a blank's, for a logistic or Gompertz curve and the specific "
+    "growth rate. 0 means none.",
     None,
     unset="As the data need",
     rare=True,
@@ -70,7 +72,8 @@ PEAK = Option(
     "peak",
     Kind.SWITCH,
     "Peak velocity",
-    "Puts the peak velocity and its time into the conclusion and the table of results.",
+    "Puts the peak velocity, its time and any specific growth rate into the conclusion and the "
+    "table of results.",
     False,
 )
 EACH_SUBJECT = Option(
@@ -101,7 +104,8 @@ def chosen_shape(settings: Settings) -> tuple[Shape, Equation] | None:
     floor = None if settings[FLOOR] else settings[FLOOR_AT] or 0.0
     shape = SHAPES[name]
     if is_of_changes(settings) and shape.takes_floor:  # a change that doubles is no doubling
-        kept = (each for each in shape.formulas if each.quantity.name not in DOUBLINGS)
+        of_sizes = (*DOUBLINGS, SPECIFIC_RATE.name)
+        kept = (each for each in shape.formulas if each.quantity.name not in of_sizes)
         shape = replace(shape, formulas=tuple(kept))
     return shape, shape.equation(floor, log_offset(settings))
 

@@ -1,0 +1,147 @@
+"""The conclusion of a plate, in three sentences: how fast, what differs, and what did not grow."""
+
+import math
+from collections.abc import Sequence
+from operator import attrgetter
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.answers import Answers
+from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.parameters.estimates import TIME_TO_REACH
+from longimpute_gui.engine.analyses.fit.parameters.options import INHIBITION
+from longimpute_gui.engine.analyses.fit.parameters.specific_rate import is_plate
+from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
+from longimpute_gui.engine.analyses.writers.vocabulary import Digits, capitalised, in_a_sentence
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.shared_options import CONTROL
+from longimpute_gui.engine.estimands.comparisons import reference_among
+from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
+from longimpute_gui.engine.estimands.shapes.series import Failure
+from longimpute_gui.engine.estimands.shapes.through import ShapedMean
+from longimpute_gui.engine.estimands.table import Estimate, by_quantity, comparison_rows, own_rows
+from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.doses import doses_of
+
+_HEADLINES = (SPECIFIC_RATE.name, "lag", "asymptote", "doubling_time", "half_life", "max_rate")
+_MOST_QUANTITIES = _MOST_NAMED = 3
+
+
+def plate_conclusion(fitted: Fitted, answers: Answers) -> str:
+    """Empty for any other study, and where the usual conclusion has more that must be said."""
+    if not is_plate(fitted.study) or fitted.settings[INHIBITION] or fitted.study.censored.any():
+        return ""
+    if not (parts := plate_results(fitted, answers)[:_MOST_QUANTITIES]):
+        return ""
+    sentences = _level(fitted, parts[0]), _tally(fitted, parts), _lacking(fitted, parts[0])
+    return " ".join(filter(None, sentences))
+
+
+def plate_results(fitted: Fitted, answers: Answers) -> list[list[Estimate]]:
+    """The rows of each quantity that some group has: what was asked for, and then the usual."""
+    parts = by_quantity(row for row in answers.parameters if row.quantity.is_main)
+    question = answers.main.of(fitted.each_group, fitted.pairs)
+    found = [question] if fitted.settings.only(QUESTION_OPTIONS).values else []
+    found += [rows for quantity, rows in parts.items() if quantity.name == TIME_TO_REACH]
+    found += [rows for name in _HEADLINES for each, rows in parts.items() if each.name == name]
+    if question not in found and fitted.curves.through is None:
+        found.append(question)
+    return [rows for rows in found if any(row.is_reliable for row in own_rows(rows))]
+
+
+def _named(fitted: Fitted, row: Estimate) -> str:
+    name = in_a_sentence(row.quantity.label)
+    return name if math.isnan(row.end) else f"{name} {fitted.words.when((row.start, row.end))}"
+
+
+def _level(fitted: Fitted, rows: Sequence[Estimate]) -> str:
+    words, own = fitted.words, [row for row in own_rows(rows) if row.is_reliable]
+    digits, subject = Digits.of(own), f"The {_named(fitted, own[0])}"
+    low, high = (pick(own, key=attrgetter("estimate")) for pick in (min, max))
+    control = next((row for row in own if row.group == _control_group(fitted)), None)
+    if control is None and len(own) > 1:
+        return (
+            f"{subject} ranges from {digits.number(low.estimate)} in {low.group} to "
+            f"{words.amount(high, digits)} in {high.group}."
+        )
+    row = control or low
+    text = (
+        f"{subject} is {words.amount(row, digits)} ({digits.limits(row, words.ci)}) in {row.group}"
+    )
+    if not (others := sorted(each.estimate for each in own if each is not row)):
+        return f"{text}."
+    span = " to ".join(dict.fromkeys(map(digits.number, (others[0], others[-1]))))
+    return f"{text}, and {span} in {counted(len(others), 'other group')}."
+
+
+def _control_group(fitted: Fitted) -> str | None:
+    """With two factors, the group that has the reference level of both."""
+    if (crossing := fitted.study.two_factors) is None:
+        return fitted.pairs.control
+    levels = list(map(reference_among, crossing.names, crossing.levels))
+    if (control := control_of(fitted.study, fitted.settings)) is not None:
+        levels[0] = control
+    groups = dict(zip(crossing.places, fitted.study.group_names, strict=True))
+    return groups.get((levels[0] or 0, levels[1] or 0))
+
+
+def _tally(fitted: Fitted, parts: Sequence[Sequence[Estimate]]) -> str:
+    counts = []
+    for rows in parts:
+        if tested := [row for row in comparison_rows(rows) if row.is_reliable and row.p >= 0]:
+            clear = sum(fitted.words.is_significant(row.p) for row in tested)
+            counts.append((_named(fitted, tested[0]), f"{clear or 'none'} of {len(tested)}"))
+    if not counts:
+        return ""
+    whom, noun = "Between groups", "pairs"
+    if (control := fitted.settings[CONTROL]) is not None:
+        whom, noun = f"Against {control}", "groups"
+    if (crossing := fitted.study.two_factors) is not None:
+        is_dose = doses_of(crossing.names[1], crossing.levels[1]) is not None
+        whom += f" at the same {'dose' if is_dose else crossing.names[1]}"
+    (name, share), *others = counts
+    first = (
+        f"{'it' if name == _named(fitted, parts[0][0]) else f'the {name}'} differs significantly"
+    )
+    clauses = [f"{first} in {share} {noun}", *(f"the {name} in {share}" for name, share in others)]
+    return f"{whom}, {listed(clauses)}."
+
+
+def _lacking(fitted: Fitted, rows: Sequence[Estimate]) -> str:
+    """Why the other groups have no such number."""
+    names, mean = fitted.study.group_names, fitted.curves.mean
+    lacks = ~np.isin(names, [row.group for row in own_rows(rows) if row.is_reliable])
+    flat = missed = np.zeros_like(lacks)
+    clauses = []
+    if isinstance(mean, ShapedMean):
+        flat = mean.fit.failed(Failure.FLAT)
+        missed = mean.missed | mean.fit.failed(Failure.NO_CURVE)
+    elif rows[0].quantity.name == SPECIFIC_RATE.name:
+        flat = lacks
+    if flat.any():
+        what = "growth" if rows[0].quantity.name == SPECIFIC_RATE.name else "rise or fall"
+        clauses.append(f"there is no clear {what} {_from_dose(fitted, flat) or _in(names, flat)}")
+    if isinstance(mean, ShapedMean) and missed.any():
+        clauses.append(f"the {mean.fit.shape.mention} misses the means {_in(names, missed)}")
+    if (unknown := lacks & ~flat & ~missed).any():
+        clauses.append(f"the data do not show it {_in(names, unknown)}")
+    return f"{capitalised('; '.join(clauses))}." if clauses else ""
+
+
+def _in(names: Sequence[str], chosen: Mask) -> str:
+    return f"in {names[chosen.argmax()] if chosen.sum() == 1 else f'{chosen.sum()} groups'}"
+
+
+def _from_dose(fitted: Fitted, flat: Mask) -> str:
+    """'from 16 µg/mL up in WT', where just the highest doses are flat."""
+    if (layout := fitted.doses) is None or len(layout.series) > _MOST_NAMED:
+        return ""
+    places = []
+    for name, groups in layout.series.items():
+        if (own := flat[groups]).any():
+            if not own[own.argmax() :].all():
+                return ""
+            level = layout.labels[groups[own.argmax()]]
+            places.append(f"from {level} up in {name}" if name else f"from {level} up")
+    return listed(places)
