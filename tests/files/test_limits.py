@@ -57,7 +57,7 @@ TOO_LARGE = {
 
 @pytest.mark.parametrize("name", TOO_LARGE)
 def test_too_large(read, name):
-    with pytest.raises(DataProblem, match=r"too large.*1,000,000 subjects, 500 times"):
+    with pytest.raises(DataProblem, match=r"too large.*1,000,000 subjects, 5,000 times"):
         read(TOO_LARGE[name])
 
 

@@ -19,6 +19,8 @@ from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.study import Study
 
+_AS_THEY_ARE = {type(None), bool, int, str}
+
 
 def perform(
     request: Request,
@@ -88,7 +90,7 @@ def _plain_items(items: Iterable[Any], progress: Progress) -> list[Any]:
     """A plate has millions, so the usual ones are spared a call."""
     return [
         item
-        if item is None or (type(item) is float and math.isfinite(item))
+        if type(item) in _AS_THEY_ARE or (type(item) is float and math.isfinite(item))
         else _plain(item, progress)
         for item in items
     ]

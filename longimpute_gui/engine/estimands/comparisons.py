@@ -8,7 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS, MANY_TIMES
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.design import Crossing
 from longimpute_gui.engine.study.doses import doses_of
@@ -16,6 +16,7 @@ from longimpute_gui.engine.study.study import Study
 
 INTERACTION = "Interaction"
 _FEW_LEVELS = 3
+_MOST_LONG_GROUPS = 6
 
 
 class FactorContrasts(NamedTuple):
@@ -44,11 +45,17 @@ class Comparisons:
             return cls(each_group, Contrasts.between(names, control))
         first = _factor(crossing, names, 0, None if crossing.of_arms else control)
         reference = None
-        if len(names) > MANY_GROUPS:
+        if has_too_many_pairs(study):
             reference = reference_among(crossing.names[1], crossing.levels[1])
         second = _factor(crossing, names, 1, reference)
         pairs = Contrasts.between(names, control) if crossing.of_arms else first.within
         return cls(each_group, pairs, (first, second), _interaction(first, second))
+
+
+def has_too_many_pairs(study: Study) -> bool:
+    """They would be too many to read, to tabulate at every time, and to find anything."""
+    most = _MOST_LONG_GROUPS if study.time_count > MANY_TIMES else MANY_GROUPS
+    return study.group_count > most
 
 
 def reference_among(title: str, levels: Sequence[str]) -> int | None:

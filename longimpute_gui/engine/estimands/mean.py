@@ -115,6 +115,12 @@ class GroupwiseMean(Mean):
         values, gradients = self.at(parameters, nodes)
         return Linearised(values @ weights[:, None], weights[None] @ gradients)
 
+    def of_group(self, group: int) -> "GroupwiseMean":
+        own = slice(group, group + 1)
+        return replace(
+            self, bases=self.bases[own], places=self.places[own], support=self.support[own]
+        )
+
     def at(self, parameters: Floats, times: Floats) -> Linearised:
         if len(set(self.bases)) == 1 and self.bases[0].size == parameters.shape[1]:
             values, gradients = LinearMean(self.bases[0]).at(parameters, times)

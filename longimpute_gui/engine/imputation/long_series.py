@@ -8,6 +8,7 @@ from longimpute_gui.engine.imputation.parameters import Normal, groups_to_fill
 from longimpute_gui.engine.imputation.smooth import varying_times
 from longimpute_gui.engine.imputation.values import expected
 from longimpute_gui.engine.numerics.means.windows import windows
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS, MANY_TIMES
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.long_series import affordable_times, is_long_series
 from longimpute_gui.engine.study.study import Study
@@ -21,7 +22,8 @@ _METHOD = (
 
 
 def fills_by_windows(study: Study) -> bool:
-    return affordable_times(study) < study.time_count or is_long_series(study)
+    is_large = study.time_count > MANY_TIMES or study.group_count > MANY_GROUPS
+    return is_large and (affordable_times(study) < study.time_count or is_long_series(study))
 
 
 def fill_by_windows(study: Study, level: float, progress: Progress) -> Filling:

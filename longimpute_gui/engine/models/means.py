@@ -23,6 +23,7 @@ from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.means.blocks import SAMPLE, BlockMeans, group_means
 from longimpute_gui.engine.numerics.means.long_series import series_means
 from longimpute_gui.engine.numerics.means.working_covariance import WORKING_WORDS
+from longimpute_gui.engine.numerics.sizes import MANY_TIMES
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.baseline import after_baseline
@@ -108,6 +109,7 @@ def _of_long_series(
         Findings(methods=methods),
         covariance=", ".join(sorted(names)),
         support=support,
+        anchor=float(study.times[0]) if study.anchored else None,
     )
 
 
@@ -149,7 +151,7 @@ def _fit(datasets: Datasets, settings: Settings, progress: Progress) -> Curves:
     support = planned_support(datasets.study)
     estimate = partial(_estimate, settings, support, datasets.count > 1)
     # Each imputation would have a basis of its own, and their parameters could not be pooled.
-    if is_long := datasets.count == 1 and is_long_series(study):
+    if is_long := datasets.count == 1 and (study.time_count > MANY_TIMES or is_long_series(study)):
         estimate = partial(_of_long_series, settings, support)
     curves = with_summary(datasets.fitted(estimate, progress), study, settings, progress.part(1, 1))
     sentence = "The mean at each planned time was estimated freely, with no curve assumed."

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE
 from longimpute_gui.engine.estimands.curves import Curves
-from longimpute_gui.engine.estimands.mean import SummaryMean
+from longimpute_gui.engine.estimands.mean import GroupwiseMean, SummaryMean
 from longimpute_gui.engine.models.degree import (
     HIGHEST_BY_DEFAULT,
     polynomials_for,
@@ -42,6 +41,8 @@ def with_summary(curves: Curves, study: Study, settings: Settings, progress: Pro
 
     Unless it is given, the degree is the lowest that a test does not reject.
     """
+    mean = curves.mean
+    assert isinstance(mean, GroupwiseMean)
     nodes = [
         period.times if len(period.times) else np.array([period.last]) for period in curves.support
     ]
@@ -52,10 +53,10 @@ def with_summary(curves: Curves, study: Study, settings: Settings, progress: Pro
 
     def through(bases: Sequence[Polynomials]) -> Curves:
         rows = []
-        gradients = lru_cache(1)(lambda *times: gradients_at(np.array(times)))
         for group, (basis, times) in enumerate(zip(bases, nodes, strict=True)):
             progress.check()
-            rows.append(np.linalg.pinv(basis.at(times)) @ gradients(*times)[group])
+            own = mean.of_group(group).at(curves.estimates.values[[group]], times)
+            rows.append(np.linalg.pinv(basis.at(times)) @ own.gradients[0])
         return replace(
             curves, summary=SummaryMean(bases[0], np.array(rows), gradients=gradients_at)
         )

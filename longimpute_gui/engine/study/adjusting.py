@@ -24,10 +24,12 @@ from longimpute_gui.engine.numerics.means.working_covariance import (
     working_fit,
 )
 from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
 _MOST_COEFFICIENTS = 2000
+_MOST_OF_MANY_GROUPS = 600  # each pair of which is tested through all the coefficients
 
 
 def in_model_order(study: Study) -> list[Covariate]:
@@ -77,10 +79,11 @@ def _supports_free_covariance(responses: Study) -> bool:
 
 def require_affordable(responses: Study) -> None:
     count = (responses.group_count + _columns_by_time(responses)) * responses.time_count
-    if count > _MOST_COEFFICIENTS:
+    most = _MOST_COEFFICIENTS if responses.group_count <= MANY_GROUPS else _MOST_OF_MANY_GROUPS
+    if count > most:
         raise DataProblem(
             f"These groups and times need {count:,} means and slopes, and the model of adjusted "
-            f"means is limited to {_MOST_COEFFICIENTS:,}.",
+            f"means is limited to {most:,}.",
             f"Analyse fewer times{hint(UNTIL)}, or do without covariates.",
         )
 

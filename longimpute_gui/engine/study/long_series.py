@@ -16,12 +16,14 @@ _JOINT_SHARE = 3  # of a matrix over all groups, the cost of so many numbers cou
 _MOST_FUNCTION_VALUES = 20_000_000
 _MOST_MISSING = 0.1  # of a group's values
 _LONGEST_GAP = 0.02  # of the times
-_FEWEST_TIMES, _MOST_THINNED = 40, 250
+_FEWEST_TIMES = 40
+_MOST_THINNED = 250
+_MOST_IF_COSTLY = 50
 
 
 def is_long_series(study: Study) -> bool:
     """Whether the series are long, few and so nearly complete that neighbours bridge the gaps."""
-    if not study.planned or study.covariates or study.anchored or study.censored.any():
+    if not study.planned or study.covariates or study.censored.any():
         return False
     times, most = study.time_count, max(map(len, study.members))
     if times < _FEWEST_TIMES or (times <= MANY_TIMES and _cost(study) * times**2 <= _QUICK):
@@ -46,12 +48,16 @@ def _is_nearly_complete(missing: Mask) -> bool:
     return bool(is_short and missing.mean() <= _MOST_MISSING)
 
 
-def affordable_times(study: Study) -> int:
+def affordable_times(study: Study, is_adjusted: bool = False) -> int:
     """How many of its times the models that need such matrices can take."""
     times, cost = study.time_count, _cost(study)
-    if not study.planned or (times <= MANY_TIMES and cost * times**2 <= _AFFORDABLE):
+    if not study.planned:
         return times
-    return min(math.isqrt(2 * _QUICK // cost), _MOST_THINNED)
+    most = min(math.isqrt(2 * _QUICK // cost), _MOST_THINNED)
+    if is_adjusted or study.covariates or study.censored.any():  # these cost far more
+        is_large = times > MANY_TIMES or study.group_count > MANY_GROUPS
+        return min(most, _MOST_IF_COSTLY) if is_large else times
+    return times if times <= MANY_TIMES and cost * times**2 <= _AFFORDABLE else most
 
 
 def _cost(study: Study) -> int:

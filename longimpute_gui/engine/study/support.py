@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.study.dropout import last_observed
 from longimpute_gui.engine.study.study import Study
 
@@ -174,7 +175,17 @@ def own_support(study: Study) -> Support:
         support.append(
             SupportedRange(first[third - 1], last[-third], first[0] - lead, last[-1], None, gaps)
         )
-    return tuple(support)
+    return _alike(support, whole / 20) if len(support) > MANY_GROUPS else tuple(support)
+
+
+def _alike(support: list[SupportedRange], near: float) -> Support:
+    """Groups that span the whole study share one range. Each other range costs a pass over all."""
+    start, end = min(each.start for each in support), max(each.end for each in support)
+    is_whole = [not r.gaps and r.start <= start + near and r.end >= end - near for r in support]
+    if not any(is_whole):
+        return tuple(support)
+    shared = common(tuple(support), np.array(is_whole))
+    return tuple(shared if whole else own for own, whole in zip(support, is_whole, strict=True))
 
 
 def polynomial_support(study: Study) -> Support:

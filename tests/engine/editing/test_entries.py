@@ -43,7 +43,7 @@ def test_a_long_sheet_grows_notes_and_stays_long():
 
 
 def test_the_limits_hold_before_memory_is_taken():
-    with pytest.raises(DataProblem, match="500 times"):
+    with pytest.raises(DataProblem, match="5,000 times"):
         entries.enter(blank_sheet(), 0, 501, [["1"]])
     with pytest.raises(DataProblem, match="cells"):
         entries.enter(blank_sheet(), 900_000, 400, [["1"]])

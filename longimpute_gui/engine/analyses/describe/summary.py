@@ -13,6 +13,7 @@ from longimpute_gui.engine.common.phrases import counted, p_clause, p_value, rou
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import ALPHA
 from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.numerics.sizes import MANY_TIMES
 from longimpute_gui.engine.report.blocks import (
     Block,
     Findings,
@@ -37,6 +38,7 @@ _LITTLE = (
     "Little RJA (1988). A test of missing completely at random for multivariate data with missing "
     "values. J Am Stat Assoc 83, 1198–1202."
 )
+_TOO_LONG = f"it is limited to {MANY_TIMES} times"
 _UNTESTABLE = (
     "No test can prove missing values harmless: whether one is missing may depend on that value."
 )
@@ -242,14 +244,16 @@ def _run(job: Job, progress: Progress) -> Outcome:
         return Outcome(with_data(job, _own_times(study)), data)
     alpha = job.settings[ALPHA]
     findings = _counts(study)
-    estimates = normal_estimates(study.values, progress.part(0.1, 0.8))
-    estimates = estimates.without(np.asarray(study.censored.any(axis=0)))
+    estimates = NormalEstimates(np.empty(0), np.empty((0, 0)), None, _TOO_LONG)
+    if study.time_count <= MANY_TIMES:
+        estimates = normal_estimates(study.values, progress.part(0.1, 0.8))
+        estimates = estimates.without(np.asarray(study.censored.any(axis=0)))
     leaving = dropout.dropout_test(study, progress.part(0.8, 1)) if study.timed else None
     findings += _mcar_findings(study, estimates, alpha) + _dropout(study, leaving, alpha)
     findings += _advice(study, [test.p for test in (estimates.test, leaving) if test], alpha)
     data |= {
-        "ml_mean": estimates.means.tolist(),
-        "ml_covariance": estimates.covariance.tolist(),
+        "ml_mean": estimates.means.tolist() or None,
+        "ml_covariance": estimates.covariance.tolist() or None,
         "mcar_test": estimates.test and asdict(estimates.test),
         "dropout_test": leaving and {"z": leaving.z, "p": leaving.p},
     }

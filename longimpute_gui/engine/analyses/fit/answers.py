@@ -21,13 +21,14 @@ from longimpute_gui.engine.estimands.bands import (
     velocity_bands,
 )
 from longimpute_gui.engine.estimands.contrasts import Contrasts
-from longimpute_gui.engine.estimands.curves import Verdicts
+from longimpute_gui.engine.estimands.curves import Curves, Verdicts
 from longimpute_gui.engine.estimands.effects import TermTest, interaction_weights, type_three
 from longimpute_gui.engine.estimands.group_tests import compare_groups
 from longimpute_gui.engine.estimands.multiplicity import adjusted
 from longimpute_gui.engine.estimands.question import Question
 from longimpute_gui.engine.estimands.table import Estimate, EstimateTable
 from longimpute_gui.engine.numerics.inference.distributions import holm
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.support import common, well_measured
@@ -96,7 +97,9 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     tests: list[Verdicts] = [{}]
     if len(pairs):
         sets = np.vstack([np.ones(len(curves.groups), dtype=bool), pairs.involved])
-        tests = compare_groups(curves.free, sets, progress)
+        tested_sets = sets if _tests_pairs(curves.free) else sets[:1]
+        tests = compare_groups(curves.free, tested_sets, progress)
+        tests += [{} for _ in sets[len(tests) :]]
     effects = []
     if factors or curves.adjustment:
         effects = type_three(curves.free, fitted.study.crossing, progress)
@@ -122,6 +125,13 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
         effects=effects,
         misfit=list(polynomial_misfit(fitted)),
     )
+
+
+def _tests_pairs(curves: Curves) -> bool:
+    """Not among many groups, where each pair's whole curves need a fit, or all groups' errors."""
+    nesting = curves.estimates.nesting
+    is_costly = curves.comparer is not None or bool(nesting and nesting.shares_design_effect)
+    return len(curves.groups) <= MANY_GROUPS or not is_costly
 
 
 def _by_holm(tests: Sequence[Verdicts]) -> dict[str, Floats]:

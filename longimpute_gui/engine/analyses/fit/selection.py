@@ -14,14 +14,13 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, UNTIL
-from longimpute_gui.engine.estimands.comparisons import reference_among
+from longimpute_gui.engine.estimands.comparisons import has_too_many_pairs, reference_among
 from longimpute_gui.engine.estimands.times import table_times, tabulated_times
 from longimpute_gui.engine.imputation.adjusted import require_reference
 from longimpute_gui.engine.imputation.base import Imputer
 from longimpute_gui.engine.models import means, recommended
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.recommended import schedules_differ
-from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.baseline import needs_baseline
 from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
@@ -96,7 +95,8 @@ def _takes_all_times(
 
 
 def _thinned(study: Study, times: Floats, settings: Settings) -> tuple[Study, Floats, Findings]:
-    if (count := affordable_times(study)) >= study.time_count:
+    is_adjusted = bool(settings[BASELINE] or settings[AFTER_DROPOUT] or settings[COVARIANCE])
+    if (count := affordable_times(study, is_adjusted)) >= study.time_count:
         return study, times, Findings()
     kept = np.isin(study.times, [*settings[AT], *settings[BETWEEN]])
     kept[evenly_spaced(study.time_count, count)] = True
@@ -115,8 +115,7 @@ def _thinned(study: Study, times: Floats, settings: Settings) -> tuple[Study, Fl
 
 
 def _with_control(study: Study, settings: Settings) -> tuple[Settings, Findings]:
-    """All pairs of many groups would be too many to read, and too many to find anything."""
-    if study.group_count <= MANY_GROUPS or settings[CONTROL] is not None:
+    if not has_too_many_pairs(study) or settings[CONTROL] is not None:
         return settings, Findings()
     factors = study.two_factors
     title, names = study.group_title, factors.levels[0] if factors else study.group_names
@@ -124,7 +123,7 @@ def _with_control(study: Study, settings: Settings) -> tuple[Settings, Findings]
         return settings, Findings()
     name = names[reference]
     text = (
-        f"With more than {MANY_GROUPS} groups, each is compared with one control, and not all "
+        f"With {study.group_count} groups, each is compared with one control, and not all "
         f"pairs. None was named, so “{name}” was taken{hint(CONTROL)}."
     )
     is_guess = likely_control(names) is None and doses_of(title, names) is None

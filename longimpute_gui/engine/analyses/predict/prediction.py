@@ -21,6 +21,7 @@ from longimpute_gui.engine.common.shared_options import GROUPS, LEVEL, LOG, LOG_
 from longimpute_gui.engine.imputation.censoring import censoring_findings
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.limits import LIMIT_OPTIONS, is_yes_no
+from longimpute_gui.engine.study.long_series import require_few_times
 from longimpute_gui.engine.study.observed import data_findings
 from longimpute_gui.engine.study.requirements import require_times
 from longimpute_gui.engine.study.scale import scale_of
@@ -43,6 +44,7 @@ class _Plan(NamedTuple):
 
 
 def _plan(job: Job) -> _Plan:
+    require_few_times(job.study, "Prediction", "Fill the missing values instead.")
     study, at = job.study, np.unique(job.settings[PREDICT_AT])
     _require_suitable(study, at)
     scale_of(job.settings).applied_to(study)

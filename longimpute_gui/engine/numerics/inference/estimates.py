@@ -163,30 +163,33 @@ class Estimates:
         return f_test(contrast, self.values.ravel(), covariance, self._shares(contrast))
 
     def _test_of_many(self, weights: Floats, gradients: Floats) -> FTest | None:
-        """The ANOVA-type test of independent groups, from a matrix for each and not one for all.
+        """The ANOVA-type test, from a matrix for each group and not from one for all.
 
-        None where the groups and the rows are few, or where Wald's test may be the better.
+        None where the groups and the rows are few, or where Wald's test may be the better. Groups
+        that share parameters are all but independent once they are many, and count so for the df.
         """
         used, functions = np.flatnonzero(weights.any(axis=0)), gradients.shape[1]
-        is_few = len(used) <= MANY_GROUPS
-        if len(self.sources) < len(self.values) or len(used) < 2:
+        is_few, are_independent = len(used) <= MANY_GROUPS, len(self.sources) == len(self.values)
+        is_small = len(used) < 2 or len(weights) * functions <= _FEW_ROWS
+        if is_few and (is_small or not are_independent):
             return None
-        if is_few and len(weights) * functions <= _FEW_ROWS:
-            return None
-        variances, df = self.errors(np.eye(len(self.values))[used], gradients)
+        mixing = weights.T @ weights
+        # What the groups share drops out of each one's departure from the others.
+        rows = (np.eye(len(mixing)) if are_independent else mixing)[used]
         departures = weights @ (gradients @ self.values[..., None])[..., 0]
-        total = float(np.sum(weights[:, used] ** 2 @ variances))
+        total = float(self.variances(weights, gradients).sum())
         if (certain := certain_test(departures, total, self.values)) is not None:
             return certain
+        variances, df = self.errors(rows, gradients)
         dfs = np.average(np.minimum(df, 1e9), axis=1, weights=variances + 1e-12 * total)
         if is_few and dfs.min() >= DF_PER_CONTRAST * functions:
             return None
-        shares = np.array([covariance_in(self.sources[g].blocks, gradients[g]) for g in used])
-        shares /= np.abs(shares).max() or 1
-        mixing = weights[:, used].T @ weights[:, used]
-        traces, products = np.linalg.trace(shares), flat(shares) @ flat(shares).T
-        degrees = box_df(np.diag(mixing) * traces, mixing**2 * products, dfs, departures.size)
-        return FTest(float(np.sum(departures**2)) / total, *degrees, None)
+        shares = np.array([self.covariance(row[None], gradients) / total for row in rows])
+        mixing = mixing[np.ix_(used, used)]
+        traces = np.diag(mixing) * np.linalg.trace(shares)
+        products = mixing**2 * (flat(shares) @ flat(shares).T)
+        f = float(np.sum(departures**2)) / total
+        return FTest(f, *box_df(traces, products, dfs, departures.size), None)
 
     def _shares(self, contrast: Floats) -> list[Share]:
         parts = zip(self.sources, np.split(contrast, len(self.sources), axis=1), strict=True)

@@ -70,10 +70,11 @@ def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
 def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
     """L·V·L' for the rows L of `contrast`, from V's blocks."""
     total = np.zeros((*blocks.shape[1:-2], len(contrast), len(contrast)))
-    for k, rows in enumerate(np.split(contrast, len(blocks), axis=1)):
-        used = np.flatnonzero(rows.any(axis=1))
-        if len(used):
-            total[..., used[:, None], used] += rows[used] @ blocks[k] @ rows[used].T
+    used = np.flatnonzero(contrast.any(axis=1))
+    parts = contrast[used].reshape(len(used), len(blocks), blocks.shape[-1])
+    if len(involved := np.flatnonzero(parts.any(axis=(0, 2)))):
+        half = np.concatenate([parts[:, k] @ blocks[k] for k in involved], axis=-1)
+        total[..., used[:, None], used] = half @ flat(parts[:, involved]).T
     return total
 
 

@@ -18,7 +18,10 @@ from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import smooth_fit_from
 from longimpute_gui.engine.numerics.patterns import batches, conditional_moments
 
-_WINDOW, _MARGIN, _ACROSS = 48, 8, 24  # times
+# In times.
+_WINDOW = 48
+_MARGIN = 8
+_ACROSS = 24
 
 
 class Window(NamedTuple):

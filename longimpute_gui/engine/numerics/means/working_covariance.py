@@ -29,6 +29,7 @@ from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.normal.em import Prior, fit_normal
 from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 
 SMOOTH = "smooth"
 WORKING_WORDS = {
@@ -179,4 +180,5 @@ def _with_strata(shared: MeansFit, always: bool, tolerance: float) -> MeansFit:
 
 
 def _is_long(data: MeansData) -> bool:
-    return len(data.times) > MOST_EXACT_TIMES or not data.is_exact_affordable
+    is_large = len(data.times) > MOST_EXACT_TIMES or data.effects.group_count > MANY_GROUPS
+    return is_large or not data.is_exact_affordable
