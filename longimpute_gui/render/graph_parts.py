@@ -12,10 +12,12 @@ from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
     Chart,
+    Counts,
     Feature,
     Graph,
     Layer,
     Line,
+    PlotKind,
     Points,
     Rule,
     SubjectLines,
@@ -40,6 +42,8 @@ from longimpute_gui.render.graph_style import (
 )
 
 _MOST_IN_ONE_PANEL = 6  # series
+_OVER_TIME = (PlotKind.CURVE, PlotKind.MEAN_SEM, PlotKind.MEAN_SD, PlotKind.SUBJECTS, "velocity")
+MOST_COUNTED_SERIES = 6  # whose n is given unasked
 
 
 def charts_of(graph: Graph) -> tuple[Chart, ...]:
@@ -58,6 +62,17 @@ def is_map(graph: Graph) -> bool:
     return any(isinstance(layer, CellMap) for layer in layers_of(graph))
 
 
+def is_by_series(graph: Graph) -> bool:
+    """Whether each series has a place of its own on the axis, which names it."""
+    return isinstance(graph, Chart) and bool(graph.series) and graph.x_categories == graph.series
+
+
+def counts_under_axis(layers: Iterable[Layer], settings: Settings) -> list[Counts]:
+    counts = [layer for layer in layers if isinstance(layer, Counts)]
+    is_usual = len(counts) <= MOST_COUNTED_SERIES and all(each.at_risk for each in counts)
+    return counts if settings[COUNTS] == "axis" or (settings[COUNTS] == "auto" and is_usual) else []
+
+
 def is_captioned(graph: Graph) -> bool:
     """Whether the caption explains every mark, so that a title and a full legend are not needed."""
     return any(not isinstance(layer, CellMap) and layer.note for layer in layers_of(graph))
@@ -73,9 +88,14 @@ def parts_of(graph: Graph) -> list[str]:
         LOG_PART: suits_log_axis(graph),
         CAPS_PART: _has_bars(graph),
         SPREAD_PART: overlaid,
-        PANELS_PART: isinstance(graph, Chart) and bool(graph.level_names),
+        PANELS_PART: can_split(graph),
     }
     return [part for part in PARTS if part in features or offered.get(part)]
+
+
+def can_split(graph: Graph) -> bool:
+    """Whether it has two factors' series over time, which can go into a panel per level of one."""
+    return isinstance(graph, Chart) and bool(graph.level_names) and graph.key in _OVER_TIME
 
 
 def series_in(layers: Iterable[Layer]) -> set[int]:
@@ -90,7 +110,9 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
         by_default.add(TITLE_PART)
     if all(chart.log_offset is None for chart in charts):
         by_default.add(LOG_PART)
-    if not (any(chart.x_categories for chart in charts) and _has_bars(graph)):
+    if not (any(chart.x_categories for chart in charts) and _has_bars(graph)) or is_by_series(
+        graph
+    ):
         by_default.add(SPREAD_PART)
     # Rows of stars or of counts run along one axis.
     has_rows = Feature.SIGNIFICANCE in named_parts(settings, SHOW) or settings[COUNTS] == "axis"

@@ -50,7 +50,7 @@ TOO_LARGE = {
     "repeated text": with_ods_row(
         f'{_MANY}"string"><text:p>{"x" * 9000}</text:p></table:table-cell>', 900
     ),
-    "501 times": ("1.5 " * 501 + "\n").encode() * 3,
+    "5001 times": ("1.5 " * 5001 + "\n").encode() * 3,
     "one endless row": b"1," * 1_000_000,
 }
 
@@ -78,8 +78,8 @@ def test_empty_rows_and_formatted_cells_do_not_count(read, monkeypatch):
         read(CLEAN + "013,ctl,1,2,3,4\n")
 
 
-def test_500_times_are_read(read):
-    assert len(read(("1.5 " * 500 + "\n") * 3).sheet.columns) == 500
+def test_5000_times_are_read(read):
+    assert len(read(("1.5 " * 5000 + "\n") * 3).sheet.columns) == 5000
 
 
 def test_a_project_that_unpacks_to_too_much(tmp_path):
@@ -103,11 +103,11 @@ def test_a_project_that_could_not_be_opened_is_not_written(tmp_path, monkeypatch
 
 
 def test_too_many_times_are_refused_from_the_header(read):
-    header = ["id", *range(501)]
-    text = ",".join(map(str, header)) + "\nA" + ",1" * 501 + "\n" + "B,1\n" * 300 + "C,\0\n"
-    book = replaced(workbook({"Data": [header, ["A", *[1] * 501]]}), PAGE, b"</sheetData>", b"<")
-    for damaged_further_down in (text.replace("B,1", "B" + ",1" * 501), book):
-        with pytest.raises(DataProblem, match="it has 501 times"):
+    header = ["id", *range(5001)]
+    text = ",".join(map(str, header)) + "\nA" + ",1" * 5001 + "\n" + "B,1\n" * 300 + "C,\0\n"
+    book = replaced(workbook({"Data": [header, ["A", *[1] * 5001]]}), PAGE, b"</sheetData>", b"<")
+    for damaged_further_down in (text.replace("B,1", "B" + ",1" * 5001), book):
+        with pytest.raises(DataProblem, match="it has 5,001 times"):
             read(damaged_further_down)
 
 

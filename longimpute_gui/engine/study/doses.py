@@ -60,7 +60,8 @@ def doses_of(title: str, levels: Sequence[str]) -> Doses | None:
     )
     unit = next(found[level][2] for level in given if powers[level] == usual)
     is_named = _TITLE.search(title.replace("_", " ")) or _UNIT.search(f"{title} {unit}")
-    is_series = not unit and min(amounts) == 0 and len(set(np.diff(sorted(amounts)))) > 1
+    is_bare = len(found) == len(levels) and kinds == {("", "")}
+    is_series = is_bare and min(amounts) == 0 and len(set(np.diff(sorted(amounts)))) > 1
     if len(set(amounts)) < len(levels) or not (is_named or is_series):
         return None
     return Doses(title if unit in title else f"{title} ({unit})", amounts)

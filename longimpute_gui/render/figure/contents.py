@@ -34,7 +34,6 @@ from longimpute_gui.render.figure.y_scale import LinearScale, LogScale
 from longimpute_gui.render.graph_groups import group_styles, series_order
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
-_MOST_COUNTED_SERIES = 6  # whose n the legend gives unasked
 _NARROW = 4.2  # inches; a little over one column
 _SPREAD_STEP = 0.016  # of the axis
 _CATEGORY_STEP = 0.16
@@ -53,8 +52,8 @@ class Contents:
         if len(self.charts) > 1 and all(chart.title in self.series for chart in self.charts):
             self.charts.sort(key=lambda chart: self._places[self.series.index(chart.title)])
         has_panels = isinstance(graph, Panels)
-        if isinstance(graph, Chart) and style.PANELS_PART not in hidden:
-            self.charts = panels_of(graph)
+        if graph_parts.can_split(graph) and style.PANELS_PART not in hidden:
+            self.charts = panels_of(self.charts[0])
         self._is_split = not has_panels and len(self.charts) > 1
         self.x_scale = DoseAxis(self.charts[0].x_doses)
         is_log = style.LOG_PART not in hidden
@@ -103,9 +102,10 @@ class Contents:
             settings[style.LEGEND_TITLE] or (first.dose_title if is_by_dose else "")
         )
         self.legend_place = settings[style.LEGEND]
-        self.entries = [*self._series_entries(), *layer_entries(layers, self.strokes)]
+        named = [] if graph_parts.is_by_series(graph) else self._series_entries()
+        self.entries = [*named, *layer_entries(layers, self.strokes)]
         self.rows_above = significance_rows(layers, self._places, self.strokes)
-        counted = layers if settings[style.COUNTS] == "axis" else []
+        counted = graph_parts.counts_under_axis(layers, settings)
         self.rows_below = count_rows(counted, self._places, self.strokes)
         self.grid_lines = style.GRID_PART not in hidden and not graph_parts.is_map(graph)
 
@@ -143,7 +143,7 @@ class Contents:
         place, chart = self._settings[style.COUNTS], self.charts[0]
         is_automatic = not group_styles(self._settings).keys() & set(self.series)
         if (
-            (len(labels) > _MOST_COUNTED_SERIES or self._is_split)
+            (len(labels) > graph_parts.MOST_COUNTED_SERIES or self._is_split)
             and chart.level_names
             and is_automatic
             and place != "legend"
@@ -151,7 +151,9 @@ class Contents:
             factors = [self._coloured] if self._is_split else [self._coloured, 1 - self._coloured]
             levels = [self._names(chart.level_names[factor]) for factor in factors]
             return level_entries(self._levels, levels, self.strokes)
-        if place == "legend" or (place == "auto" and len(labels) <= _MOST_COUNTED_SERIES):
+        if place == "legend" or (
+            place == "auto" and len(labels) <= graph_parts.MOST_COUNTED_SERIES
+        ):
             counts = {x.series: x for x in self.layers if isinstance(x, Counts)}
             labels = {k: with_count(x, counts[k]) if k in counts else x for k, x in labels.items()}
         return series_entries(self.layers, {k: x for k, x in labels.items() if x}, self.strokes)

@@ -26,8 +26,6 @@ def coloured_factor(chart: Chart, in_panels: bool) -> int:
 
 def panels_of(chart: Chart) -> list[Chart]:
     """A chart per level of the factor that has no colours, unless there would be too many."""
-    if not chart.level_names:
-        return [chart]
     factor = 1 - coloured_factor(chart, True)
     if len(chart.level_names[factor]) > _MOST_PANELS:
         return [chart]

@@ -145,7 +145,8 @@ def parameters_table(words: Vocabulary, title: str, rows: Sequence[Estimate], no
     notes = [f"{c.mark} {c.sentence}" for c in dict.fromkeys(row.caution for row in rows) if c]
     if notes and comparison_rows(rows):
         notes.append("Nothing that rests on it is tested.")
-    if words.study.group_count > _MOST_GROUPS_DOWN and len(parts) > 1:
+    is_crossed = words.study.two_factors is not None
+    if words.study.group_count > _MOST_GROUPS_DOWN and (len(parts) > 1 or is_crossed):
         fields, labels = _across(words, parts), 1
         notes.append(f"Estimates with {words.ci}.")
         if any(cell.endswith("*") for each in fields[1:] for cell in each.values):

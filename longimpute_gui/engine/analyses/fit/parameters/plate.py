@@ -11,7 +11,7 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.parameters.estimates import TIME_TO_REACH
 from longimpute_gui.engine.analyses.fit.parameters.options import INHIBITION
 from longimpute_gui.engine.analyses.fit.parameters.specific_rate import is_plate
-from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
+from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
 from longimpute_gui.engine.analyses.writers.vocabulary import Digits, capitalised, in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import counted, listed
@@ -42,10 +42,11 @@ def plate_results(fitted: Fitted, answers: Answers) -> list[list[Estimate]]:
     """The rows of each quantity that some group has: what was asked for, and then the usual."""
     parts = by_quantity(row for row in answers.parameters if row.quantity.is_main)
     question = answers.main.of(fitted.each_group, fitted.pairs)
-    found = [question] if fitted.settings.only(QUESTION_OPTIONS).values else []
+    is_asked = fitted.settings.only(QUESTION_OPTIONS).values and not asked_extreme(fitted.settings)
+    found = [question] if is_asked else []
     found += [rows for quantity, rows in parts.items() if quantity.name == TIME_TO_REACH]
     found += [rows for name in _HEADLINES for each, rows in parts.items() if each.name == name]
-    if question not in found and fitted.curves.through is None:
+    if not is_asked and fitted.curves.through is None:
         found.append(question)
     return [rows for rows in found if any(row.is_reliable for row in own_rows(rows))]
 
