@@ -80,7 +80,8 @@ def _plain(value: Any, progress: Progress) -> Any:
         return value if math.isfinite(value) else None
     if isinstance(value, dict):
         return dict(zip(value, _plain_items(value.values(), progress), strict=True))
-    if names := _field_names(type(value)):
+    kind: type = type(value)
+    if names := _field_names(kind):
         items = _plain_items([getattr(value, name) for name in names], progress)
         return dict(zip(names, items, strict=True))
     return value

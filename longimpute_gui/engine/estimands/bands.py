@@ -162,8 +162,8 @@ def _tube(turns: Floats, df: Floats, level: float) -> Floats:
 
     df = np.minimum(df, 1e9)
     if df.shape[1] > _MOST_TUBES:  # its logarithm is all but straight in 1 / df
-        ends = (end.reduce(1 / df, axis=1) for end in (np.fmin, np.fmax))
-        nodes = np.linspace(*ends, _MOST_TUBES // 6, axis=1)
+        least, most = (end.reduce(1 / df, axis=1) for end in (np.fmin, np.fmax))
+        nodes = np.linspace(least, most, _MOST_TUBES // 6, axis=1)
         logs = np.log(_tube(turns, 1 / nodes, level))
         return np.exp(list(map(np.interp, 1 / df, nodes, logs)))
     low, high = t_critical(level, df), t_critical(1 - (1 - level) / 500, df)

@@ -81,7 +81,7 @@ def specific_growth_rates(
 
         def errors(lines: Floats, own: Floats = own, group: int = group) -> Floats:
             rows = np.broadcast_to(lines @ own, (count, len(lines), own.shape[1]))
-            return np.sqrt(estimates.variances(np.eye(1, count, group), rows)[0])
+            return np.asarray(np.sqrt(estimates.variances(np.eye(1, count, group), rows)[0]))
 
         line, factor, doubt = _steepest(course, errors, noises[group])
         slope, by_value = line @ course.logs, line / np.exp(course.logs)

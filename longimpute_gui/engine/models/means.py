@@ -173,7 +173,7 @@ def sparse_notices(study: Study, support: Support) -> tuple[Notice, ...]:
     covered = np.array([period.covers(study.times) for period in support])
     sparse = (study.counts > 0) & (study.counts < sizes) & covered
     groups = np.flatnonzero(sparse.any(axis=1))
-    places = [(study.in_group(group), sparse[group]) for group in groups]
+    places = [(study.in_group(group), sparse[group]) for group in groups.tolist()]
     if len(groups) > _MOST_NOTICES:
         who = study.name_groups(np.asarray(sparse.any(axis=1)), 3)
         places = [(f" in {who}, each somewhere", sparse.any(axis=0))]

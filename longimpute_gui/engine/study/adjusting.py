@@ -29,7 +29,7 @@ from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
 _MOST_COEFFICIENTS = 2000
-_MOST_OF_MANY_GROUPS = 600  # each pair of which is tested through all the coefficients
+_MOST_OF_MANY_GROUPS = 600
 
 
 def in_model_order(study: Study) -> list[Covariate]:

@@ -17,6 +17,7 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.sheet.editing.factors import level_words
 from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.engine.study.covariates import read_covariate
@@ -38,10 +39,11 @@ def designed(study: Study, settings: Settings) -> Study:
         study = _crossed(study, read_covariate(study, name, FACTOR, as_labels=True))
     elif (name := settings[COMBINATION]) is not None:
         study = _two_by_two(study, name, settings[CONTROL])
-    if study.group_count > MAX_GROUPS:
+    if study.group_count > min(MAX_GROUPS, max(MANY_GROUPS, 0.6 * study.subject_count)):
         raise DataProblem(
-            f"The group column has {study.group_count:,} different names, and at most "
-            f"{MAX_GROUPS} groups can be compared.",
+            f"The group column has {study.group_count:,} different names among "
+            f"{study.subject_count:,} subjects, and at most {MAX_GROUPS} groups can be compared, "
+            "each of two subjects or more.",
             f"Check that it is not a column of IDs, or analyse without groups{hint(GROUPS)}.",
         )
     labelled = {read_covariate(whole, name, CATEGORIES, True).name for name in settings[CATEGORIES]}
@@ -86,10 +88,11 @@ def _crossed(study: Study, factor: Covariate) -> Study:
             [Cell(int(row), factor.position) for row in study.sheet_rows[blank][:1000]],
         )
     count = len(factor.levels)
-    if not 2 <= count <= MAX_GROUPS // study.group_count:
+    most = min(MAX_GROUPS, max(MANY_GROUPS, study.subject_count // 2))
+    if not 2 <= count <= most // study.group_count:
         raise DataProblem(
             f"The second factor, “{name}”, has {counted(count, 'level')}. It needs at least two, "
-            f"and at most {MAX_GROUPS} combinations with the {study.group_count} groups.",
+            f"and at most {most} combinations with the {study.group_count} groups.",
             f"Choose another column{hint(FACTOR)}. A number such as an age is a "
             f"covariate{hint(ADJUST)}.",
             column,

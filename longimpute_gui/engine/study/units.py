@@ -12,10 +12,11 @@ from longimpute_gui.engine.common.options import NONE, Settings, hint
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.numerics.nesting import Nesting
+from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.engine.sheet.variables import Use
 from longimpute_gui.engine.study.covariates import read_covariate
 from longimpute_gui.engine.study.design import Clusters
-from longimpute_gui.engine.study.designing import MOST_GROUPS, designed
+from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.unit_columns import UnitColumns, folded, has_repeats, label_count
 from longimpute_gui.engine.study.unit_labels import (
@@ -40,7 +41,7 @@ _FEWEST_UNNAMED = 4  # labels that can show themselves to be units; twice as man
 def units_of(study: Study, settings: Settings) -> "Units":
     """Of a study as it came from its sheet."""
     # The groups tell which labels start again, also where the analysis pools them.
-    tells = settings[CLUSTER] is None and study.group_count <= MOST_GROUPS
+    tells = settings[CLUSTER] is None and study.group_count <= MAX_GROUPS
     return _units_of(study, settings[GROUPS] or tells, settings[FACTOR])
 
 

@@ -43,7 +43,8 @@ def test_estimates_and_errors_are_those_of_r(name, group, shape):
         assert said(fit, "do not reach", "plateau", "unknown") == (is_far or is_short)
         assert parameter(fit, "asymptote").supported == (is_far or not is_short)
     if not expected["finite"]:
-        assert {each.estimate for each in fit.parameters if each.name != "max_rate"} == {None}
+        of_means = ("max_rate", "specific_growth_rate")
+        assert {each.estimate for each in fit.parameters if each.name not in of_means} == {None}
         return
     table = expected["parameters"]
     for key, estimate, se in zip(table["name"], table["estimate"], table["se"], strict=True):

@@ -141,7 +141,11 @@ def test_subjects_own_times():
         (np.full(13, 0.1), "flat", set()),
         (HOURS / 12 - 1, "cannot take values below 0", set()),
         (np.exp(HOURS / 8) + HOURS**4 / 1e4, "plateau", None),
-        (logistic(HOURS, 8, 27, 4), "do not reach the plateau", {"doubling_time", "scale"}),
+        (
+            logistic(HOURS, 8, 27, 4),
+            "do not reach the plateau",
+            {"specific_growth_rate", "doubling_time", "scale"},
+        ),
         (np.where(HOURS > 11, 1.0, 0), "falls between", {"asymptote"}),
         (np.where(HOURS < 5, HOURS, np.nan), "too few times", set()),
     ],
@@ -154,7 +158,7 @@ def test_a_group_that_the_shape_cannot_describe_gets_a_sentence(curve, sentence,
     known = [each for each in run.data["parameters"] if each["estimate"] is not None]
     own = {each["name"] for each in known if each["group"] == "B"}
     assert own == kept if kept is not None else "asymptote" not in own
-    assert len([each for each in known if each["group"] == "A"]) == 7
+    assert len([each for each in known if each["group"] == "A"]) == 8
     assert "Unknown" in table(run, "Parameters of the logistic")["Estimate (95% CI)"]
 
 

@@ -130,7 +130,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
 def _tests_pairs(curves: Curves) -> bool:
     """Not among many groups, where each pair's whole curves need a fit, or all groups' errors."""
     nesting = curves.estimates.nesting
-    is_costly = curves.comparer is not None or bool(nesting and nesting.shares_design_effect)
+    is_costly = curves.comparer or curves.adjustment or (nesting and nesting.shares_design_effect)
     return len(curves.groups) <= MANY_GROUPS or not is_costly
 
 

@@ -36,10 +36,10 @@ def windows(values: Floats, times: Floats, progress: Progress) -> Iterator[Windo
     count = len(times)
     centres = np.nanmean(values, axis=0)
     smooth, unit = _covariance(values, times, centres, progress)
-    across, has_missing = evenly_spaced(count, _ACROSS), np.isnan(values).any(axis=0)
+    across = evenly_spaced(count, _ACROSS)
     for start in range(0, count, _WINDOW):
         end = start + _WINDOW
-        if not has_missing[start:end].any():
+        if not np.isnan(values[:, start:end]).any():
             continue
         progress.at(start / count)
         columns = np.union1d(across, np.arange(max(start - _MARGIN, 0), min(end + _MARGIN, count)))

@@ -131,7 +131,7 @@ def _lacking(fitted: Fitted, rows: Sequence[Estimate]) -> str:
 
 
 def _in(names: Sequence[str], chosen: Mask) -> str:
-    return f"in {names[chosen.argmax()] if chosen.sum() == 1 else f'{chosen.sum()} groups'}"
+    return f"in {names[int(chosen.argmax())] if chosen.sum() == 1 else f'{chosen.sum()} groups'}"
 
 
 def _from_dose(fitted: Fitted, flat: Mask) -> str:
