@@ -73,8 +73,6 @@ def perform(
 def _plain(value: Any, progress: Progress) -> Any:
     """The value as plain JSON data, with None for NaN and the infinities."""
     if isinstance(value, (list, tuple)):
-        if len(value) == 2 and type(value[0]) is type(value[1]) is float:  # an interval
-            return list(value) if math.isfinite(sum(value)) else _plain_items(value, progress)
         if len(value) > 9:
             progress.check()
         return _plain_items(value, progress)

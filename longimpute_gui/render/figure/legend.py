@@ -25,7 +25,7 @@ from longimpute_gui.render.figure.plot import drawn_subjects
 from longimpute_gui.render.figure.strokes import Stroke, Strokes
 from longimpute_gui.render.graph_parts import censored_sides
 
-_MOST_SERIES = 24
+_MOST_SERIES = 32  # a plate in triplicate
 NO_KEY = (Line2D([], [], linestyle="none"),)
 
 _Labelled = Line | Points | Band | SubjectLines | Rule

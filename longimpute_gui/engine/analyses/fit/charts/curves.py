@@ -56,6 +56,7 @@ from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.support import mostly_limits
 
 _MOST_PANELS = 15
+_MOST_BANDS = 20  # in one panel; more would hide the curves
 
 
 def curve_chart(fitted: Fitted, answers: Answers, progress: Progress) -> Chart:
@@ -183,6 +184,8 @@ def _model_caption(fitted: Fitted) -> str:
 
 
 def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
+    if fitted.study.group_count > _MOST_BANDS and fitted.study.two_factors is None:
+        return (Feature.SIMULTANEOUS, Feature.POINTWISE)
     return (Feature.SIMULTANEOUS,) if fitted.study.group_count > 1 else ()
 
 
