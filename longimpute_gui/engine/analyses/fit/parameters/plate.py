@@ -21,6 +21,7 @@ from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import Estimate, by_quantity, comparison_rows, own_rows
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.doses import doses_of
 
@@ -31,6 +32,12 @@ _MOST_QUANTITIES = _MOST_NAMED = 3
 def plate_conclusion(fitted: Fitted, answers: Answers) -> str:
     """Empty for any other study, and where the usual conclusion has more that must be said."""
     if not is_plate(fitted.study) or fitted.settings[INHIBITION] or fitted.study.censored.any():
+        return ""
+    # Among a few groups of animals or patients, interactions and passing differences matter more.
+    has_rate = any(
+        r.quantity.is_main and r.quantity.name == SPECIFIC_RATE.name for r in answers.parameters
+    )
+    if fitted.study.group_count <= MANY_GROUPS and not (has_rate or fitted.curves.through):
         return ""
     if not (parts := plate_results(fitted, answers)[:_MOST_QUANTITIES]):
         return ""
