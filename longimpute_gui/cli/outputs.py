@@ -24,6 +24,10 @@ _PLOT_NEEDS: dict[str, str] = {
     PlotKind.DIFFERENCE: (
         "This analysis has one group, so there is no difference to plot. Add groups."
     ),
+    PlotKind.DOSE: (
+        "This analysis has no results at three or more doses. Label the groups, or a second "
+        "factor, with numbers and a unit."
+    ),
     PlotKind.DOTS: "This analysis has no number per subject to plot. Give --each-subject.",
     PlotKind.WATERFALL: (
         "A waterfall needs each subject's change. Give --relative, or --each-subject."

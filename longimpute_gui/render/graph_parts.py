@@ -17,6 +17,7 @@ from longimpute_gui.engine.report.charts import (
     Graph,
     Layer,
     Line,
+    PlotKind,
     Points,
     Rule,
     SubjectLines,
@@ -27,6 +28,7 @@ from longimpute_gui.render.graph_style import (
     GRID_PART,
     HIDE,
     LOG_PART,
+    PANELS_PART,
     PARTS,
     SHOW,
     SPREAD_PART,
@@ -39,6 +41,8 @@ from longimpute_gui.render.graph_style import (
     with_part,
 )
 
+_MOST_IN_ONE_PANEL = 6  # series
+_OVER_TIME = (PlotKind.CURVE, PlotKind.MEAN_SEM, PlotKind.MEAN_SD, PlotKind.SUBJECTS, "velocity")
 MOST_COUNTED_SERIES = 6  # whose n is given unasked
 
 
@@ -84,8 +88,14 @@ def parts_of(graph: Graph) -> list[str]:
         LOG_PART: suits_log_axis(graph),
         CAPS_PART: _has_bars(graph),
         SPREAD_PART: overlaid,
+        PANELS_PART: can_split(graph),
     }
     return [part for part in PARTS if part in features or offered.get(part)]
+
+
+def can_split(graph: Graph) -> bool:
+    """Whether it has two factors' series over time, which can go into a panel per level of one."""
+    return isinstance(graph, Chart) and bool(graph.level_names) and graph.key in _OVER_TIME
 
 
 def series_in(layers: Iterable[Layer]) -> set[int]:
@@ -104,6 +114,10 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
         graph
     ):
         by_default.add(SPREAD_PART)
+    # Rows of stars or of counts run along one axis.
+    has_rows = Feature.SIGNIFICANCE in named_parts(settings, SHOW) or settings[COUNTS] == "axis"
+    if has_rows or len(series_of(graph)) <= _MOST_IN_ONE_PANEL:
+        by_default.add(PANELS_PART)
     hidden = (by_default - named_parts(settings, SHOW)) | named_parts(settings, HIDE)
     if settings[Y_LOG]:
         hidden.discard(LOG_PART)

@@ -11,6 +11,7 @@ from longimpute_gui.engine.analyses.fit.clusters import unit_sentences
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.overlooked import CLEARLY, Overlooked, overlooked
 from longimpute_gui.engine.analyses.fit.parameters.conclusion import parameter_paragraphs
+from longimpute_gui.engine.analyses.fit.parameters.plate import plate_conclusion
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
 from longimpute_gui.engine.analyses.writers.sentences import (
     MOST_IN_WORDS,
@@ -71,6 +72,8 @@ def conclusion(
 
 def _of_curves(fitted: Fitted, answers: Answers, progress: Progress) -> list[str]:
     words, main = fitted.words, answers.main
+    if brief := plate_conclusion(fitted, answers):
+        return [brief]
     paragraphs = list(parameter_paragraphs(fitted, answers.parameters))
     has_factors = fitted.study.two_factors is not None and main.interaction_p >= 0
     is_stated = states_question(fitted)
