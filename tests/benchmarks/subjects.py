@@ -23,7 +23,7 @@ JOBS = {
     ),
     "Time to an endpoint": (Task.FIT, {"endpoint": "1.3x"}),
     "The same, with cages": (Task.FIT, {"endpoint": "1.3x", "cluster": "Place"}),
-    "The next study's size": (Task.PLAN, {"difference": 2, "dropout": 20}),
+    "The next study's size": (Task.PLAN, {"difference": 2, "dropout": 0.2}),
 }
 
 

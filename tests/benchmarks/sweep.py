@@ -54,7 +54,7 @@ _FITS = [
     *(f"--model mmrm {words}" for words in _each(Task.FIT, "covariance")),
     *(w for name in ("question", "curve", "relative") for w in _each(Task.FIT, name)),
     *_each(Task.FIT, "after_dropout")[1:],
-    *("--no-groups", "--log", "--log-offset 1", "--factor diet", "--cluster place", "--baseline"),
+    *("--log", "--log-offset 1", "--factor diet", "--cluster place", "--baseline"),
     *("--adjust age", "--adjust-by-time age", "--adjust site --categories site"),
     *("--until 20", "--at 7,21 --between 7,21", "--level 0.9 --alpha 0.01 --title T --notes N"),
     *("--lower 0 --upper 60", "--censored-below 19", "--censored-above 36", "--real 99"),
@@ -67,7 +67,7 @@ _FITS = [
     "--model two-stage --reduced-degree 1 --full-degree 2",
     "--curve logistic --floor --ratios --each-subject",
     "--curve gompertz --floor-at 15",
-    "--combination G1,G2,G3",
+    "--combination G3",
     _DESIGN,
     f"{_DESIGN} --after-dropout all",
     f"{_DESIGN} --cluster place",
@@ -83,6 +83,7 @@ _FITS = [
 ]
 JOBS = [
     *(f"fit --control Control {words}".strip() for words in _FITS),
+    "fit --no-groups",
     *(f"impute --method {imputer.name}" for imputer in IMPUTERS),
     f"impute {_DESIGN}",
     f"impute --method multiple {_DESIGN}",
@@ -91,9 +92,9 @@ JOBS = [
     "impute --method regression --no-residual",
     "impute --method misdat --levels means",
     "impute --method ogrady --iterations 5",
-    *("describe", "compare", "compare --rounds 5", "predict", "predict --subject S3 --at 30"),
+    *("describe", "compare", "compare --rounds 5", "predict", "predict --subject S3 --at 28"),
     "plan --difference 2",
-    "plan --difference 2 --power 0.9 --arms 2 --dropout 20 --next-visits 0,28",
+    "plan --difference 2 --power 0.9 --arms 2 --dropout 0.2 --next-visits 0,28",
     "plan --difference 2 --cluster place --baseline",
 ]
 

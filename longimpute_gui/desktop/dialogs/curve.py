@@ -223,7 +223,7 @@ class CurveDialog(MethodDialog):
         study, needed = self.study, self.fill_choice is self._needed
         incomplete = bool(study.missing.any())
         likely = self._likely_endpoint(study)
-        offer = "Deaths are marked: try death" if likely == DEATH else f"Subjects left at {likely}"
+        offer = f"None. Try {likely}" + ("" if likely == DEATH else ", at which subjects left")
         self.form.hint(
             ENDPOINT.name, offer if likely else ENDPOINT.unset, [likely] if likely else []
         )

@@ -172,7 +172,7 @@ class _Percentage(_TextLine):
         try:
             percentage = Decimal(text)  # in binary, 99.9 / 100 is not 0.999
             # Below 1, a fraction was surely meant: it must not pass as 0.95%.
-            if 1 <= percentage < 100:
+            if 1 <= percentage < 100 or percentage == self.option.minimum:
                 return float(percentage / 100)
         except ArithmeticError:
             pass

@@ -123,7 +123,7 @@ class Option(Generic[T]):
             case Kind.NUMBER:
                 return self._number(value)
             case Kind.PROBABILITY | Kind.PERCENTAGE:
-                _require(0 < self._number(value) < 1)
+                _require(0 < self._number(value) < 1 or self._number(value) == self.minimum)
                 return float(value)
             case Kind.NUMBERS:
                 parts = re.findall(r"[^,;\s]+", value) if isinstance(value, str) else value
@@ -150,7 +150,7 @@ class Option(Generic[T]):
             case Kind.CHOICE:
                 return "one of " + listed([choice.value for choice in self.choices], most=20)
             case Kind.PROBABILITY | Kind.PERCENTAGE:
-                return f"a number above 0 and below 1, such as {self.default}"
+                return f"a number above 0 and below 1, such as {self.default or 0.2}"
             case Kind.COLUMNS:
                 return "names of columns with commas between them"
             case Kind.NUMBERS:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.design_options import BASELINE, RELATIVE
@@ -24,6 +25,15 @@ def first_cells(study: Study) -> Mask:
 
 def first_values(study: Study) -> Floats:
     return study.values[first_cells(study)]
+
+
+def last_before_treatment(visits: ArrayLike | None, first: float, last: float) -> float:
+    """Of a span. Times up to 0 are taken to come before the treatment."""
+    if not first < 0 < last:
+        return first
+    if visits is None:
+        return 0.0
+    return float(np.max(visits, where=np.less_equal(visits, 0), initial=first))
 
 
 def needs_baseline(study: Study, settings: Settings) -> bool:

@@ -119,12 +119,6 @@ def _with_baseline_from(study: Study, column: Covariate, text: str) -> tuple[Stu
 def baseline_doubts(study: Study, settings: Settings) -> Iterator[Notice]:
     first = study.distinct_times[0]
     is_taken = bool(settings[BASELINE] or settings[RELATIVE])
-    if is_taken and first < 0 and study.planned and 0 in study.times:
-        text = (
-            f"The baseline is the first time, {exact(first)}, and not time 0. If that was a "
-            "screening visit, set its column's role to Ignored."
-        )
-        yield Notice(text, True, study.column_cells(study.times < 0))
     if first <= 0 or study.anchored:
         return
     used = {each.position for each in study.covariates}

@@ -13,7 +13,7 @@ from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.survival import Survival
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns, series_labels
 from longimpute_gui.engine.sheet.sheet import State
-from longimpute_gui.engine.study.baseline import first_values
+from longimpute_gui.engine.study.baseline import first_cells, first_values
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.study import Study
 
@@ -47,8 +47,11 @@ class Endpoint:
     rises: bool = True
 
     @classmethod
-    def of(cls, text: str, study: Study) -> "Endpoint":
-        """With no < or >, it lies on that side of the typical baseline on which the value does."""
+    def of(cls, text: str, study: Study, relative: str | None = None) -> "Endpoint":
+        """With no < or >, it lies on that side of the typical baseline on which the value does.
+
+        Where the outcome is a `relative` change, a number with a sign is such a change.
+        """
         plain = text.strip().casefold().replace("−", "-")
         if plain in (DEATH, "dead", "died"):
             return cls(None)
@@ -64,6 +67,13 @@ class Endpoint:
             )
         side, sign, digits, suffix = match.groups()
         value = float(sign + digits.replace(",", "."))
+        if relative and sign and not suffix:
+            if relative != "percent":
+                raise DataProblem(
+                    f"The endpoint cannot be a plain change, such as “{text}”{hint(ENDPOINT)}.",
+                    "Give a percentage such as -15%, or analyse the values themselves.",
+                )
+            suffix = "%"
         if suffix == "%":
             value = round(value / 100 + (1 if sign else 0), 12)
         start = 1.0 if suffix else float(np.nanmedian(_first_measured(study)))
@@ -89,7 +99,7 @@ class Events:
     survival: Survival
     died: Mask  # before it reached a value
     began_past: Mask  # and so was never at risk
-    lacks_baseline: Mask  # above zero, of which a multiple could be taken
+    lacks_baseline: Mask  # measured and above zero, of which a multiple could be taken
 
     @property
     def counted(self) -> Mask:
@@ -108,10 +118,15 @@ class Events:
         lacks = nobody
         if endpoint.is_multiple:
             baselines = first_values(study)
-            limits, lacks = limits * baselines, ~(baselines > 0)
+            limits = limits * baselines
+            lacks = ~(baselines > 0) | study.censored[first_cells(study)]
         side = 1 if endpoint.rises else -1
         is_past = side * (values - limits[:, None]) >= -1e-12 * np.abs(limits[:, None])
         first, reached = is_past.argmax(axis=1), np.asarray(is_past.any(axis=1))
+        if study.censoring is not None:
+            ends_then = np.where(reached, times[rows, first], ends)[:, None]
+            beyond = study.censoring * (limits[:, None] - study.values)
+            _require_known(study, (beyond > 1e-12) & (study.times <= ends_then) & ~lacks[:, None])
         heights = [values[rows, first - 1], values[rows, first], limits]
         with np.errstate(invalid="ignore"):
             before, after, limit = scale.forward(np.array(heights))
@@ -124,6 +139,18 @@ class Events:
         is_event = died & (not censors_deaths)
         found = np.select([reached, is_event], [crossings, deaths], ends)
         return cls(Survival(found, reached | is_event), died, is_past[:, 0] & ~lacks, lacks)
+
+
+def _require_known(study: Study, unknown: Mask) -> None:
+    """Those beyond a limit are the likeliest to have arrived, so they cannot be passed over."""
+    if unknown.any():
+        raise DataProblem(
+            "The endpoint lies beyond a limit of measurement, so the sheet cannot tell whether "
+            f"{study.name_subjects(np.asarray(unknown.any(axis=1)))} reached it.",
+            f"Choose an endpoint at or before that limit, {exact(study.values[unknown][0])}"
+            f"{hint(ENDPOINT)}.",
+            study.cells(unknown),
+        )
 
 
 def _in_order(study: Study) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.shared_options import CONTROL
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.baseline import needs_baseline
 from longimpute_gui.engine.study.designing import control_of
+from longimpute_gui.engine.study.endpoints import ENDPOINT, death_times
 from longimpute_gui.engine.study.study import Study
 
 
@@ -28,7 +29,8 @@ def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findin
     rest = study.of_groups(~is_lone)
     if study.two_factors is not None:
         rest = replace(rest, crossing=study.two_factors.of_groups(~is_lone))
-    if is_lone[_controls(study, settings)].all() and settings[CONTROL] is not None:
+    lacks_control = is_lone[_controls(study, settings)].all() and settings[CONTROL] is not None
+    if lacks_control and not (settings[ENDPOINT] and died_early(study).any()):
         raise DataProblem(
             f"The control, “{settings[CONTROL]}”, has fewer than two measured subjects, or no "
             "value after the first time.",
@@ -40,6 +42,8 @@ def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findin
         "Set apart, with fewer than two measured subjects or no value after the first time: "
         f"{study.name_groups(is_lone)}, of {study.name_subjects(subjects)}."
     )
+    if settings[ENDPOINT] and died_early(study).any():
+        sentence += " Those that died count in the time to the endpoint."
     if study.crossing is not None and rest.crossing is None:
         sentence += " The other groups are compared as they are, with no test of an interaction."
     guesses = [
@@ -53,11 +57,19 @@ def without_lone_groups(study: Study, settings: Settings) -> tuple[Study, Findin
 
 def with_control_kept(whole: Study, rest: Study, settings: Settings) -> Settings:
     """Once two factors no longer cross, a level is the control only if one group has it."""
-    if whole.two_factors is None or rest.two_factors is not None:
+    if whole.group_count == rest.group_count or rest.two_factors is not None:
         return settings
     names = compress(whole.group_names, _controls(whole, settings))
     kept = [name for name in names if name in rest.group_names]
-    return settings.with_value(CONTROL, kept[0] if len(kept) == 1 else None)
+    has_control = len(kept) == 1 < rest.group_count and settings[CONTROL] is not None
+    return settings.with_value(CONTROL, kept[0] if has_control else None)
+
+
+def died_early(study: Study) -> Mask:
+    """The groups that have no curve, since they died before their second visit."""
+    died = np.bincount(study.groups[~np.isnan(death_times(study))], minlength=study.group_count)
+    lasted = np.bincount(study.groups[study.value_counts > 1], minlength=study.group_count)
+    return np.asarray((died > 1) & (lasted < 2))
 
 
 def _controls(study: Study, settings: Settings) -> Mask:

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from longimpute_gui import engine
 from tests.engine.designs.test_mmrm import SCORES, TRIAL, VISITS
 from tests.reports import column, run_fit, words
+from tests.samples import growth
 
 ARMS, BASE = TRIAL | {"baseline": False}, {"BASE": SCORES[:, 0]}
 
@@ -45,8 +46,25 @@ def test_a_curve_that_starts_after_the_baseline_leads_with_its_last_value(first,
     )
 
 
-def test_a_screening_visit_and_labels_that_look_alike_are_pointed_out():
+@pytest.mark.parametrize("options", [{"baseline": True}, {"relative": "change"}, {}])
+@pytest.mark.parametrize("own", [False, True])
+def test_a_screening_visit_is_not_the_baseline(options, own):
+    values, times = growth(30, 6, 0)
+    times = np.array([-14, 0, 7, 14, 21, 28.0])
+    if own:
+        times = times - np.random.default_rng(0).random(values.shape)
+    groups = np.arange(30) % 2
+    screened = engine.fit(values, times, groups=groups, **options).question
+    assert screened.times[0] > -1
+    if options or not own:
+        without = engine.fit(values[:, 1:], times[..., 1:], groups=groups, **options).question
+        assert screened.rows[-1].estimate == pytest.approx(without.rows[-1].estimate)
+    earlier = engine.fit(values, times, groups=groups, between=(-14, 21), **options).question
+    assert earlier.times == (-14, 21)
+
+
+def test_labels_that_look_alike_are_pointed_out():
     sex = np.ma.masked_equal(["m", "?", *["M", "F"] * 29], "?")
-    notices = " ".join(engine.fit(SCORES, VISITS - 2, **TRIAL, adjust={"sex": sex}).notices)
-    for text in ("and not time 0", "“m” and “M” were taken as different", "“sex”: subject 2"):
+    notices = " ".join(engine.fit(SCORES, VISITS, **TRIAL, adjust={"sex": sex}).notices)
+    for text in ("“m” and “M” were taken as different", "“sex”: subject 2"):
         assert text in notices

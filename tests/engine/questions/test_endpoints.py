@@ -162,7 +162,7 @@ def test_a_group_that_is_never_at_risk_leaves_the_others_results():
     values[5:, 0] = 0
     result = run(values, endpoint="2x")
     assert [each["group"] for each in result.data["endpoint"]["groups"]] == ["a"]
-    assert any("no baseline above zero" in text for text in result.data["notices"])
+    assert any("no measured baseline above zero" in text for text in result.data["notices"])
 
 
 def test_a_bad_endpoint_is_refused():
@@ -180,3 +180,48 @@ def test_the_value_at_which_subjects_leave_is_offered():
     tumours = np.where(np.cumsum(LINES > 38, axis=1) > 1, np.nan, LINES)
     offers = [b.remedy for b in run(tumours).report.blocks if isinstance(b, Notice) and b.remedy]
     assert any("endpoint" in each.settings.values for each in offers)
+
+
+def test_an_endpoint_beyond_a_limit_of_measurement_is_refused():
+    limited = np.minimum(LINES, 50)
+    with pytest.raises(engine.DataProblem, match="cannot tell whether") as refusal:
+        run(limited, endpoint="55", censored_above=50)
+    assert "can run" not in refusal.value.remedy
+    within = run(limited, endpoint="20", censored_above=50).data["endpoint"]
+    assert within["subjects"] == run(endpoint="20").data["endpoint"]["subjects"]
+
+
+@pytest.mark.parametrize("control", ["a", "b", None])
+def test_an_arm_that_died_before_its_second_visit_counts(control):
+    dead = (GROUPS == "b")[:, None] & (TIMES > 0)
+    found = run(np.where(dead, np.nan, LINES), dead, endpoint="death", control=control)
+    assert [each["events"] for each in found.data["endpoint"]["groups"]] == [0, 5]
+    assert found.data["endpoint"]["logrank"]["p"] == pytest.approx(2 / 252)
+
+
+def test_deaths_count_at_a_time_when_nobody_was_left():
+    dead = np.where(GROUPS == "a", 3, 5)[:, None] <= TIMES
+    subjects = run(np.where(dead, np.nan, LINES), dead, endpoint="death").data["endpoint"][
+        "subjects"
+    ]
+    assert [(each["time"], each["event"]) for each in subjects[4:6]] == [(3, True), (5, True)]
+
+
+def test_with_percent_changes_a_signed_endpoint_is_one():
+    signed, plain = run(endpoint="+100", relative="percent"), run(endpoint="2x")
+    assert signed.data["endpoint"]["subjects"] == plain.data["endpoint"]["subjects"]
+
+
+def test_a_multiple_of_the_baseline_counts_from_time_zero():
+    screened = np.column_stack([np.full(10, 3), LINES])
+    fit = engine.fit(screened, [-7, *TIMES], groups=GROUPS, endpoint="2x")
+    assert_allclose(numbers(fit.endpoint.subjects, "time"), 10 / RATES)
+
+
+def test_responders_beyond_a_limit_are_known():
+    falling = np.maximum(100 - np.outer(RATES, TIMES) * 2.5, 5)
+    fit = engine.fit(
+        falling, TIMES, groups=GROUPS, censored_below=5, question="nadir", responders_below=5
+    )
+    shares = [row.estimate for row in fit.parameters if row.name == "responders"]
+    assert shares == pytest.approx([100, 20, -80])

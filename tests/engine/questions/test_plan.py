@@ -14,7 +14,7 @@ from longimpute_gui.engine.numerics.power import NextStudy, dropout_inflation, p
 from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
 from tests.calibration.clusters import CHANGE_SD, Design
 from tests.calibration.subjects import TIMES, weights, with_dropout
-from tests.samples import DATA
+from tests.samples import DATA, growth
 
 R = json.loads((DATA / "endpoint_and_size.json").read_text())["orthodont_sample_size"]
 VALUES = weights(np.random.default_rng(0), 60)
@@ -59,7 +59,7 @@ def test_the_size_follows_what_the_user_tries():
     usual = size()
     assert size(power=0.9) > usual > size(difference=4)
     assert size(arms=3) > usual
-    assert usual < size(dropout=30) < usual / 0.7 + 1 <= size(dropout=30, next_visits=(0, 7)) + 2
+    assert usual < size(dropout=0.3) < usual / 0.7 + 1 <= size(dropout=0.3, next_visits=(0, 7)) + 2
     assert size(question="value") > 2 * size(question="value", baseline=True)
     assert size(with_dropout(np.random.default_rng(0), VALUES), dropout=0) == pytest.approx(
         usual, abs=4
@@ -107,3 +107,12 @@ def test_the_report_has_the_paragraph_and_the_graph():
 def test_what_cannot_be_planned_gets_a_sentence(options, words):
     with pytest.raises(DataProblem, match=words):
         plan(**options)
+
+
+def test_a_group_that_ended_early_is_not_passed_over():
+    values, times = growth(20, 5, 0)
+    values[:10, 3:] = np.nan
+    study = study_from_arrays(values, times, np.arange(20) // 10)
+    settings = Settings({"difference": 1, "between": (1, 5)})
+    with pytest.raises(DataProblem, match="Too few values were measured at time 5"):
+        perform(Request(Task.PLAN, settings=settings), study)

@@ -64,7 +64,9 @@ def answers_for(job: Job, progress: Progress) -> Answers:
 
 
 def _own_results(job: Job, progress: Progress) -> OwnResults:
-    return own_results(job.once(fit_curves, progress), job.once(answers_for, progress), progress)
+    return own_results(
+        job, job.once(fit_curves, progress), job.once(answers_for, progress), progress
+    )
 
 
 def _own_answers(job: Job, progress: Progress) -> OwnAnswers | None:
@@ -73,13 +75,13 @@ def _own_answers(job: Job, progress: Progress) -> OwnAnswers | None:
 
 
 def _check(job: Job) -> None:
-    check_own(job.study, job.settings)
+    check_own(job)
     check_fit(job)
 
 
 def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
-    check_own(job.study, job.settings)
+    check_own(job)
     split = 0.3 if job.settings[AFTER_DROPOUT] else 1.0
     answers = job.once(answers_for, progress.part(0, split))
     fitted = job.once(fit_curves, progress)

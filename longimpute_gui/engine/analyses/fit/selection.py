@@ -8,7 +8,7 @@ import numpy as np
 from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.parameters.options import check_parameters
 from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, check_questions
-from longimpute_gui.engine.common.arrays import Floats, evenly_spaced
+from longimpute_gui.engine.common.arrays import Floats, Mask, evenly_spaced
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, BASELINE, COVARIANCE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact
@@ -22,13 +22,14 @@ from longimpute_gui.engine.models import means, recommended
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.recommended import schedules_differ
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.baseline import needs_baseline
+from longimpute_gui.engine.study.baseline import last_before_treatment, needs_baseline
 from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.doses import doses_of
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.eligibility import eligible
+from longimpute_gui.engine.study.endpoints import ENDPOINT
 from longimpute_gui.engine.study.lone_groups import with_control_kept, without_lone_groups
 from longimpute_gui.engine.study.long_series import affordable_times, is_long_series
 from longimpute_gui.engine.study.study import Study
@@ -42,16 +43,23 @@ class Selection(NamedTuple):
     zero_time: float | None  # of a first column of zeros that was passed over
 
 
-def selected(job: Job, model: CurveModel, imputer: Imputer | None) -> Selection:
-    study, settings = job.study, job.settings
-    control_of(study, settings)
+def in_period(job: Job) -> tuple[Study, Findings]:
+    """All subjects, from their baseline to the last time that was asked for."""
+    study, findings = _from_baseline(job.study, job.settings)
     study, merged = merged_with_first(study)
-    study, added = put_first(study, settings)
-    findings = merged + added
+    study, added = put_first(study, job.settings)
+    study, ended = _until(study, job.settings)
+    return study, findings + merged + added + ended
+
+
+def selected(job: Job, model: CurveModel, imputer: Imputer | None) -> Selection:
+    settings = job.settings
+    control_of(job.study, settings)
+    study, findings = in_period(job)
 
     # A lone group is set apart before it can be refused, and again once subjects have gone.
     zero_time = None
-    for step in (_until, without_lone_groups, _eligible, _without_zeros, without_lone_groups):
+    for step in (without_lone_groups, _eligible, _without_zeros, without_lone_groups):
         smaller, left_out = step(study, settings)
         if step is _without_zeros and smaller is not study:
             zero_time = float(study.times[study.counts.any(axis=0)][0])
@@ -176,10 +184,30 @@ def _until(study: Study, settings: Settings) -> tuple[Study, Findings]:
             "Give a later time.",
         )
     findings = _left_out(f"Values after time {exact(until)} were left out of the analysis.")
-    kept = study.times <= until
+    return _at(study, study.times <= until), findings
+
+
+def _from_baseline(study: Study, settings: Settings) -> tuple[Study, Findings]:
+    """Where a baseline is needed, earlier values would pass for it, or for responses."""
+    first, last = study.distinct_times[[0, -1]].tolist()
+    if first >= 0 or not (needs_baseline(study, settings) or settings[ENDPOINT]):
+        return study, Findings()
+    visits = study.times[study.counts.any(axis=0)] if study.planned else None
+    start = min([last_before_treatment(visits, first, last), *settings[BETWEEN][:1]])
     if study.planned:
-        return study.columns(kept), findings
+        kept, which = study.times >= start, f"time {exact(start)}"
+    else:
+        times = np.where(study.observed & (study.times <= start), study.times, -np.inf)
+        kept = study.times >= times.max(axis=1, keepdims=True)
+        which = f"each subject's last value up to time {exact(start)}"
+    if (kept | ~study.observed).all():
+        return study, Findings()
+    return _at(study, kept), _left_out(f"The baseline was {which}; earlier values were left out.")
+
+
+def _at(study: Study, kept: Mask) -> Study:
+    """`kept` is shaped like the study's times."""
+    if study.planned:
+        return study.columns(kept)
     values, times = np.where(kept, [study.values, study.times], np.nan)
-    return replace(study, values=values, times=times).columns(
-        np.asarray(kept.any(axis=0))
-    ), findings
+    return replace(study, values=values, times=times).columns(np.asarray(kept.any(axis=0)))

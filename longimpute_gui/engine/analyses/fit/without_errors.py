@@ -29,9 +29,10 @@ def without_errors(
         return ""
     lead = f"Without {errors.subject},"
     try:
-        refitted = fit_curves(Job(job.request, errors.without()), progress.part(0, 0.9))
+        job = Job(job.request, errors.without())
+        refitted = fit_curves(job, progress.part(0, 0.9))
         again = answers_of(refitted, progress.part(0.9, 1))
-        own_again = own_results(refitted, again, progress.part(1, 1))
+        own_again = own_results(job, refitted, again, progress.part(1, 1))
     except (DataProblem, np.linalg.LinAlgError):
         return f"{lead} too few values are left for this analysis."
     rows, new_rows = _stated_rows(fitted, answers, own), _stated_rows(refitted, again, own_again)

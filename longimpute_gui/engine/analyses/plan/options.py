@@ -32,12 +32,11 @@ NEXT_VISITS = Option[tuple[float, ...]](
 )
 DROPOUT = Option[float | None](
     "dropout",
-    Kind.NUMBER,
-    "Dropout (%)",
-    "The percentage of subjects who will have left by the question's last time, such as 20.",
+    Kind.PERCENTAGE,
+    "Dropout",
+    "The share of subjects who will have left by the question's last time.",
     None,
     unset="As in this study",
     minimum=0,
-    maximum=90,
 )
 PLAN_OPTIONS = (DIFFERENCE, POWER, ARMS, NEXT_VISITS, DROPOUT)

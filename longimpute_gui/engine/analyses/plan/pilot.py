@@ -49,24 +49,26 @@ def pilot_of(fitted: Fitted, progress: Progress) -> Pilot:
     )
     is_known = ~np.isnan(numbers.shown)
     is_supported &= np.bincount(numbers.study.groups[is_known], minlength=len(is_supported)) > 1
-    if not is_supported.any():
-        raise _too_small("No group has enough subjects at the question's times")
-    study = numbers.study.subjects(is_known).of_groups(is_supported)
-    kept = is_known & is_supported[numbers.study.groups]
-    residuals, covariates = _residuals(study, numbers.draws[:, kept].T)
+    if not is_supported.all():  # the other groups' spread may be far smaller
+        raise _too_small(
+            f"Too few values were measured at {time_words(numbers.study, question.times[-1:])}"
+            f"{numbers.study.in_group(int(is_supported.argmin()))}"
+        )
+    study, draws = numbers.study.subjects(is_known), numbers.draws[:, is_known]
+    residuals, covariates = _residuals(study, draws.T)
     retention = _retention(study, visits)
     free = study.subject_count - study.group_count - covariates
     variance = float((residuals**2).sum(axis=0).mean() / max(free, 1))
     # Those who left the pilot told less of the variance.
-    between = numbers.draws[:, kept].var(axis=0).mean()
+    between = draws.var(axis=0).mean()
     df = free * max(1 - between / (variance or 1), retention[-1])
     if df < _LEAST_DF:
         raise _too_small(f"Its variance rests on {counted(max(int(df), 0), 'degree')} of freedom")
-    if not variance > (1e-10 * np.abs(numbers.draws[:, kept]).max()) ** 2:
+    if not variance > (1e-10 * np.abs(draws).max()) ** 2:
         raise _too_small("Its subjects' answers do not vary")
     if (dropout := settings[DROPOUT]) is not None:
         gone = 1 - retention if retention[-1] < 1 else visits - visits[0] + (len(visits) == 1)
-        retention = 1 - dropout / 100 * gone / gone[-1]
+        retention = 1 - dropout * gone / gone[-1]
     inflation = _inflation(study, numbers, visits, retention, bool(settings[RELATIVE]), progress)
     first = study.two_factors.levels[0] if study.two_factors else fitted.working.group_names
     arms = settings[ARMS] or max(len(first) - 1, 1)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
+from longimpute_gui.engine.analyses.fit.clusters import unit_findings
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, check_fit, fit_curves
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS
 from longimpute_gui.engine.analyses.plan.options import DIFFERENCE, PLAN_OPTIONS, POWER
@@ -95,7 +96,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
         f"variance on {pilot.df:.0f} degrees of freedom, and is reached on average over such "
         "pilots. The cautious size takes that variance's upper 80% confidence limit."
     )
-    notices = tuple(each for each in fitted.about_data.notices if each.warning)
+    about_data = fitted.about_data + unit_findings(fitted, job.study)
+    notices = tuple(each for each in about_data.notices if each.warning)
     findings = Findings((conclusion,), blocks, notices=notices, methods=(method,))
     per_group, per_group_cautious = (_subjects(pilot, size) for size in (usual, cautious))
     data = {"per_group": per_group, "per_group_cautious": per_group_cautious}
@@ -133,7 +135,10 @@ def _asked(fitted: Fitted, pilot: Pilot) -> str:
     amount = f"a ratio of {exact(given)}"
     if fitted.scale.is_plain:
         amount = f"a difference of {exact(abs(given))} {_unit(fitted, pilot)}".strip()
-    return f"{amount} in {_question(fitted, pilot)}"
+    within = (
+        f", within each level of {fitted.settings[FACTOR]}," if fitted.study.two_factors else ""
+    )
+    return f"{amount} in {_question(fitted, pilot)}{within}"
 
 
 def _unit(fitted: Fitted, pilot: Pilot) -> str:
@@ -164,10 +169,12 @@ def _paragraph(fitted: Fitted, pilot: Pilot, usual: int, cautious: int) -> str:
     leaving = "none are"
     if trial.finishing < 1:
         leaving = f"{percent(round(1 - trial.finishing, 2))} of the subjects are"
-    total = _subjects(pilot, usual) * (trial.arms + 1)
-    in_all = "" if trial.is_paired or study.two_factors else f" ({total:,} in all)"
+    levels = len(study.two_factors.levels[1]) if study.two_factors else 1
+    total = _subjects(pilot, usual) * (trial.arms + 1) * levels
+    in_all = "" if trial.is_paired else f" ({total:,} in all)"
     return (
-        f"The study is designed to detect {_asked(fitted, pilot)}, by {test}. A pilot ({source}) "
+        f"The study is designed to detect {_asked(fitted, pilot).rstrip(',')}, by {test}. A pilot "
+        f"({source}) "
         f"gave {spread}. With {counted(len(pilot.visits), 'visit')}, and if {leaving} lost by the "
         f"last, {_size(fitted, pilot, usual)}{in_all} give a power of {percent(settings[POWER])}. "
         f"Should the true variance be at its upper 80% confidence limit, that takes "
@@ -180,7 +187,7 @@ def _chart(
 ) -> Chart:
     sizes = np.unique(np.linspace(2, max(1.6 * cautious, 6), 60).round())
     names, power = ("Usual", "Cautious"), fitted.settings[POWER]
-    note = f"Lines are the chance of detecting {_asked(fitted, pilot)}."
+    note = f"Lines are the chance of detecting {_asked(fitted, pilot).rstrip(',')}."
     layers: list[Layer] = [
         Line(sizes, 100 * each.power(difference, sizes), "Power", k, note=note)
         for k, each in enumerate(trials)

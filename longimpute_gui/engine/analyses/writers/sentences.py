@@ -93,7 +93,10 @@ def listing(
         return f"The {name} {'cannot be read from this shape' if is_doubted else 'is unknown'}."
     digits, is_range = Digits.of(known), len(known) > most
     if is_range:
-        known = [pick(known, key=attrgetter("estimate")) for pick in (min, max)]
+        known = sorted(known, key=attrgetter("estimate"))[:: len(known) - 1]
+        if len({words.amount(row, digits) for row in known}) == 1:
+            amount = words.amount(known[0], digits)
+            return f"The {name} is {amount} in each group. {unknown_sentence(rows)}".strip()
     parts: list[str] = []
     for row in known:
         lead = words.ci if names_level and not parts else ""

@@ -10,9 +10,10 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.own.comparing import answer_of_numbers
 from longimpute_gui.engine.analyses.fit.own.numbers import OwnNumbers, asked_question, own_numbers
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT
-from longimpute_gui.engine.analyses.fit.questions import asked_extreme
+from longimpute_gui.engine.analyses.fit.questions import AT, BETWEEN, asked_extreme
 from longimpute_gui.engine.analyses.writers.vocabulary import in_a_sentence
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
@@ -21,6 +22,7 @@ from longimpute_gui.engine.estimands.question import Question, of_subjects
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
 from longimpute_gui.engine.imputation.base import HASTY
 from longimpute_gui.engine.study.scale import Scale
+from longimpute_gui.engine.study.support import common, planned_support
 
 RESPONDERS_BELOW, RESPONDERS_ABOVE = RESPONDER_OPTIONS = tuple(
     Option[float | None](
@@ -94,12 +96,36 @@ def own_answers(fitted: Fitted, answers: Answers, progress: Progress) -> OwnAnsw
         found = OwnAnswers(numbers, answer(numbers.draws, question), answer(numbers.times, when))
     for side, option in zip((-1, 1), RESPONDER_OPTIONS, strict=True):
         if (threshold := fitted.settings[option]) is not None:
-            excess = side * (numbers.back(numbers.draws) - threshold) + 1e-9 * abs(threshold)
-            responds = np.where(np.isnan(excess), np.nan, 100.0 * (excess >= 0))
-            quantity = _responders(fitted, question, side, threshold)
-            asked = replace(question, kind=of_subjects(quantity), scale=Scale(bounds=(0, 100)))
-            found = replace(found, responders=answer(responds, asked))
+            responders = _share(fitted, numbers, side, threshold, progress.part(1, 1))
+            found = replace(found, responders=responders)
     return found
+
+
+def _share(
+    fitted: Fitted, numbers: OwnNumbers, side: int, threshold: float, progress: Progress
+) -> Answer:
+    question = numbers.question
+    if _limits_decide(fitted, question, threshold):  # so they support the times as values do
+        support = planned_support(replace(fitted.study, censoring=None))
+        fitted = replace(fitted, curves=replace(fitted.curves, support=support))
+        if not (fitted.settings[AT] or fitted.settings[BETWEEN]):
+            end = max(common(support).end, question.times[-1])
+            question = replace(question, times=(*question.times[:-1], end))
+            numbers = own_numbers(fitted, question, progress)
+    excess = side * (numbers.back(numbers.draws) - threshold) + 1e-9 * abs(threshold)
+    responds = np.where(np.isnan(excess), np.nan, 100.0 * (excess >= 0))
+    quantity = _responders(fitted, question, side, threshold)
+    asked = replace(question, kind=of_subjects(quantity), scale=Scale(bounds=(0, 100)))
+    return answer_of_numbers(fitted, numbers.study, responds, asked, progress)
+
+
+def _limits_decide(fitted: Fitted, question: Question, threshold: float) -> bool:
+    """Whether there are censored values, each on a known side of the threshold."""
+    study = fitted.measured
+    if study.censoring is None or not study.planned or fitted.settings[RELATIVE]:
+        return False
+    is_open = study.censoring * (threshold - study.values) > 0
+    return question.kind.is_level and bool(study.censored.any()) and not is_open.any()
 
 
 def _responders(fitted: Fitted, question: Question, side: int, threshold: float) -> Quantity:

@@ -8,12 +8,15 @@ from itertools import compress
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.answers import Answer, answer_to
-from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.fitting import Fitted, working_study
 from longimpute_gui.engine.analyses.fit.own.comparing import fit_of_numbers
+from longimpute_gui.engine.analyses.fit.selection import in_period
 from longimpute_gui.engine.analyses.writers.records import finite
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.design_options import RELATIVE
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import rounded
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -36,7 +39,7 @@ from longimpute_gui.engine.results import (
 )
 from longimpute_gui.engine.study.designing import control_of
 from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS, ENDPOINT, Endpoint, Events
-from longimpute_gui.engine.study.lone_groups import with_control_kept
+from longimpute_gui.engine.study.lone_groups import died_early, with_control_kept
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
@@ -79,16 +82,39 @@ class TimeToEndpoint:
         return rows
 
 
-def events_of(fitted: Fitted) -> tuple[Endpoint, Events]:
-    study, settings = fitted.measured, fitted.settings
-    endpoint = Endpoint.of(settings[ENDPOINT] or "", study)
+def as_followed(job: Job, fitted: Fitted) -> Fitted:
+    """With what the curve did without: times at which all were dead, and groups that died early."""
+    whole, _ = in_period(job)
+    is_known = ~np.isnan(np.sum([each.values for each in whole.covariates], axis=0))
+    is_added = died_early(whole)[whole.groups] & whole.measured & is_known
+    kept = np.isin(whole.sheet_rows, fitted.measured.sheet_rows) | is_added
+    study = whole.subjects(kept).of_groups(
+        np.isin(np.arange(whole.group_count), whole.groups[kept])
+    )
+    if not is_added.any():
+        measured = replace(study, crossing=fitted.measured.crossing)
+        return replace(fitted, measured=measured)
+    settings = with_control_kept(whole, study, job.settings)
+    comparisons = Comparisons.of(study, control_of(study, settings))
+    return replace(
+        fitted,
+        measured=study,
+        study=study,
+        modelled=fitted.modelled._replace(study=working_study(study, settings)),
+        settings=settings,
+        questions=[replace(fitted.questions[0], comparisons=comparisons)],
+    )
+
+
+def events_of(study: Study, settings: Settings) -> tuple[Endpoint, Events]:
+    endpoint = Endpoint.of(settings[ENDPOINT] or "", study, settings[RELATIVE])
     scale = scale_of(settings.with_value(RELATIVE, None))
     return endpoint, Events.of(study, endpoint, scale, settings[CENSOR_DEATHS])
 
 
 def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | None:
     """None if no group has two subjects at risk."""
-    endpoint, events = events_of(fitted)
+    endpoint, events = events_of(fitted.measured, fitted.settings)
     whole, settings = fitted.working, fitted.settings
     has_two = np.bincount(whole.groups[events.counted], minlength=whole.group_count) > 1
     if not has_two.any():
@@ -101,11 +127,10 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
     comparisons = fitted.comparisons if has_two.all() else Comparisons.of(study, control)
     curves = [survival.chosen(members) for members in study.members]
     end = min(float(survival.times.max()), *(each.reach for each in curves))
-    definition = (
-        f"the mean time without the endpoint, up to {time_words(study, [float(rounded(end))])}"
-    )
+    times = (float(rounded(end)),)
+    definition = f"the mean time without the endpoint, up to {time_words(study, times)}"
     quantity = Quantity("restricted_mean", "Restricted mean", Unit.DURATION, definition, at=end)
-    question = Question(of_subjects(quantity), (end,), Scale(), comparisons)
+    question = Question(of_subjects(quantity), times, Scale(), comparisons)
 
     def fit(numbers: Floats, study: Study = study) -> Fitted:
         own = replace(fitted, study=study, curves=replace(fitted.curves, support=()))
@@ -138,7 +163,7 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
             chosen, survival.chosen(chosen).scores(survival), survival.scores(survival)
         )
         between = helmert(int(among.sum()))[1:] @ np.eye(len(among))[among]
-        p = fit(scores).curves.at(np.array([end])).test(between).p
+        p = fit(scores).curves.at(np.array(times)).test(between).p
         # Cages give no more evidence than their mice do, and a group with no event no spread.
         is_bound = study.clusters is not None and study.units.is_nested
         is_bound |= not all(len(own.steps) for own in compress(curves, among))
@@ -153,6 +178,7 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
     restricted = answer_to(fit(pseudo_values), question, progress)
     finished = [np.count_nonzero(own.events | (own.times >= end)) for own in curves]
     thin = set(compress(study.group_names, np.less(finished, _FEWEST_FINISHED)))
+    span = float(fitted.measured.distinct_times[0]), end
     plain_p = np.array([each.p for each in tests])
     return TimeToEndpoint(
         endpoint,
@@ -162,7 +188,7 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
         curves,
         criticals,
         end,
-        replace(restricted, rows=[_without_false_limits(row, thin) for row in restricted.rows]),
+        replace(restricted, rows=[_with_true_limits(row, thin, span) for row in restricted.rows]),
         pairs,
         adjusted_p(pairs, plain_p, comparisons.each_group, 1 / sizes),
         plain_p,
@@ -171,11 +197,13 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
     )
 
 
-def _without_false_limits(row: Estimate, thin: Set[str]) -> Estimate:
+def _with_true_limits(row: Estimate, thin: Set[str], span: tuple[float, float]) -> Estimate:
     """With no event, or few subjects followed to one, there is too little spread to go by."""
-    if row.se > 0 and thin.isdisjoint({row.group, row.versus}):
+    if not (row.se > 0 and thin.isdisjoint({row.group, row.versus})):
+        return row._replace(lower=math.nan, upper=math.nan, p=math.nan)
+    if row.versus:
         return row
-    return row._replace(lower=math.nan, upper=math.nan, p=math.nan)
+    return row._replace(lower=max(row.lower, span[0]), upper=min(row.upper, span[1]))
 
 
 def endpoint_record(found: TimeToEndpoint | None) -> EndpointRecord:

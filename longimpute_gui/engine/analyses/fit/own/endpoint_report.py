@@ -67,7 +67,9 @@ _TESTS = {
 
 
 def endpoint_findings(fitted: Fitted, found: TimeToEndpoint | None) -> Findings:
-    endpoint, events = (found.endpoint, found.events) if found else events_of(fitted)
+    endpoint, events = (
+        (found.endpoint, found.events) if found else events_of(fitted.measured, fitted.settings)
+    )
     goal = endpoint.words(fitted.measured)
     left_out = tuple(_left_out(fitted.measured, endpoint, events))
     if found is None:
@@ -108,7 +110,7 @@ def _left_out(study: Study, endpoint: Endpoint, events: Events) -> Iterator[Noti
     side = "above" if endpoint.rises else "below"
     for subjects, why in (
         (events.began_past, f"at or {side} the endpoint from the start"),
-        (events.lacks_baseline, "with no baseline above zero"),
+        (events.lacks_baseline, "with no measured baseline above zero"),
     ):
         if subjects.any():
             who = "every subject" if subjects.all() else study.name_subjects(subjects, 12)
@@ -197,12 +199,12 @@ def _compared(fitted: Fitted, found: TimeToEndpoint) -> str:
         )
         by_verdict.setdefault(verdict, []).append(f"{who} ({p_clause(found.p[k])})")
     clauses = [
-        f"{f'significantly {verdict}' if verdict else 'not significantly sooner or later'} in "
-        f"{listed(who)}"
+        f"{f'it came significantly {verdict}' if verdict else 'its time did not clearly differ'} "
+        f"in {listed(who)}"
         for verdict, who in sorted(by_verdict.items(), reverse=True)
     ]
     lead = f"Against {pairs.versus[tested[0]]}, by" if has_one_reference else "By"
-    return f"{lead} the log-rank test, it came {'; '.join(clauses)}."
+    return f"{lead} the log-rank test, {'; '.join(clauses)}."
 
 
 def _table(fitted: Fitted, found: TimeToEndpoint) -> Table:
@@ -231,10 +233,10 @@ def _table(fitted: Fitted, found: TimeToEndpoint) -> Table:
         )
     notes = [definitions([found.restricted.question.quantity]), adjustment_note(pairs, means)]
     if (overall := found.overall) is not None and found.study.group_count > 2 and overall.p >= 0:
-        notes.append(
-            f"All groups at once: log-rank χ² = {overall.statistic:.1f} on {overall.df} df, "
-            f"{p_clause(overall.p)}."
-        )
+        statistic = f"χ² = {overall.statistic:.1f} on {overall.df} df, "
+        if overall.method != "chi-squared":  # it would not match the p
+            statistic = ""
+        notes.append(f"All groups at once: log-rank {statistic}{p_clause(overall.p)}.")
     unit = f" ({fitted.study.time_unit})" if fitted.study.time_unit else ""
     return Table(
         f"Time to {_goal(fitted, found)}{unit}", tuple(fields), " ".join(filter(None, notes))
@@ -269,9 +271,10 @@ def _chart(fitted: Fitted, found: TimeToEndpoint) -> Chart:
             Line(x, 100 * own.at(x), "Without the endpoint", series, steps=True, note=note),
             Counts(ticks, own.at_risk(ticks), series, len(own.times), units=units[k], at_risk=True),
         ]
-        if len(censored):
-            marks = "Symbols mark subjects that were last seen without the endpoint."
-            layers.append(Points(censored, 100 * own.at(censored), "Censored", series, note=marks))
+        # Even with no point, it gives the legend the symbol that keys the numbers at risk.
+        marks = "Symbols mark subjects that were last seen without the endpoint."
+        marks = marks if len(censored) else ""
+        layers.append(Points(censored, 100 * own.at(censored), "Censored", series, note=marks))
     title = f"Time to {_goal(fitted, found)}"
     sizes = f"{group_sizes(found.study)}."
     return replace(

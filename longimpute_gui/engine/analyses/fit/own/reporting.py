@@ -37,7 +37,9 @@ def own_findings(fitted: Fitted, own: OwnAnswers) -> Findings:
         if each
         for row in each.of(fitted.each_group, fitted.pairs)
     ]
-    title = f"{fitted.study.value_title}, {time_words(fitted.study, question.times)}"
+    title = fitted.study.value_title
+    if own.responders is None or own.responders.question.times == question.times:
+        title += f", {time_words(fitted.study, question.times)}"
     blocks.append(parameters_table(words, title, rows, adjustment_note(fitted.pairs, rows)))
     return Findings(
         (" ".join(sentences),),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.analysis import Job
 from longimpute_gui.engine.analyses.fit.answers import Answer, Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.own.answers import (
@@ -16,22 +17,25 @@ from longimpute_gui.engine.analyses.fit.own.answers import (
 )
 from longimpute_gui.engine.analyses.fit.own.endpoint import (
     TimeToEndpoint,
+    as_followed,
     endpoint_record,
+    events_of,
     time_to_endpoint,
 )
 from longimpute_gui.engine.analyses.fit.own.endpoint_report import endpoint_findings, endpoint_offer
 from longimpute_gui.engine.analyses.fit.own.reporting import own_findings
 from longimpute_gui.engine.analyses.fit.parameters.subjects import OwnParameters
 from longimpute_gui.engine.analyses.fit.public import question_record
+from longimpute_gui.engine.analyses.fit.selection import in_period
 from longimpute_gui.engine.analyses.writers.records import parameter_record
 from longimpute_gui.engine.analyses.writers.vocabulary import in_a_sentence
 from longimpute_gui.engine.common.arrays import Floats, Mask
-from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.options import Option
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.results import Fit
-from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS, ENDPOINT, Endpoint
+from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS, ENDPOINT
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
 
@@ -54,17 +58,18 @@ class OwnResults:
         return self.answers.main if self.answers and self.answers.times else None
 
 
-def check_own(study: Study, settings: Settings) -> None:
-    check_responders(settings)
-    if (text := settings[ENDPOINT]) is not None:
-        Endpoint.of(text, study)
+def check_own(job: Job) -> None:
+    check_responders(job.settings)
+    if job.settings[ENDPOINT] is not None:
+        events_of(in_period(job)[0], job.settings)
 
 
-def own_results(fitted: Fitted, answers: Answers, progress: Progress) -> OwnResults:
-    found = OwnResults(findings=Findings(notices=endpoint_offer(fitted)))
+def own_results(job: Job, fitted: Fitted, answers: Answers, progress: Progress) -> OwnResults:
+    followed = as_followed(job, fitted)
+    found = OwnResults(findings=Findings(notices=endpoint_offer(followed)))
     if fitted.settings[ENDPOINT] is not None:
-        endpoint = time_to_endpoint(fitted, progress)
-        found = OwnResults(None, endpoint, endpoint_findings(fitted, endpoint))
+        endpoint = time_to_endpoint(followed, progress)
+        found = OwnResults(None, endpoint, endpoint_findings(followed, endpoint))
     if is_asked(fitted.settings):
         own = own_answers(fitted, answers, progress)
         found = OwnResults(own, found.endpoint, own_findings(fitted, own) + found.findings)
@@ -90,7 +95,7 @@ def with_own_columns(
     """The table of subjects, led by each one's answer to the question and time to the endpoint."""
 
     def placed(study: Study, values: Floats | Mask) -> Floats:
-        by_row = np.full(fitted.measured.sheet_rows.max() + 1, np.nan)
+        by_row = np.full(max(each.sheet_rows.max() for each in (study, fitted.study)) + 1, np.nan)
         by_row[study.sheet_rows] = values
         return by_row[fitted.study.sheet_rows]
 

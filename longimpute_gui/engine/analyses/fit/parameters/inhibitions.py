@@ -16,8 +16,9 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.shared_options import LEVEL, LOG_OFFSET
 from longimpute_gui.engine.estimands.inhibition import Inhibition
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
+from longimpute_gui.engine.study.baseline import last_before_treatment
 from longimpute_gui.engine.study.study import Study
-from longimpute_gui.engine.study.support import SupportedRange, common
+from longimpute_gui.engine.study.support import common
 
 TREATED_OVER_CONTROL, GROWTH_INHIBITION = "treated_over_control", "growth_inhibition"
 
@@ -28,7 +29,12 @@ def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Estimate]:
     periods = [common(curves.support, among) for among in pairs.involved]
     ranges = [supported_span(curves, period) or (np.nan, np.nan) for period in periods]
     ends, between = np.array(ranges)[:, 1], settings[BETWEEN]
-    starts = np.array([_start(r, first) for r, (first, _) in zip(periods, ranges, strict=True)])
+    starts = np.array(
+        [
+            last_before_treatment(r.visits, first, r.end)
+            for r, (first, _) in zip(periods, ranges, strict=True)
+        ]
+    )
     baseline = None if between else fitted.questions[0].baseline
     if between:
         starts[:] = between[0]
@@ -63,13 +69,6 @@ def inhibitions(fitted: Fitted, shared: list[Refit]) -> Iterator[Estimate]:
             parts.append((quantity, own, table))
         for quantity, chosen, table in parts:
             yield from compress(cautioned(replace(table, quantity=quantity), missed), chosen)
-
-
-def _start(period: SupportedRange, first: float) -> float:
-    """Times before 0 are taken to come before the treatment."""
-    if not first < 0 < period.end:
-        return first
-    return 0.0 if period.visits is None else float(period.times[period.times <= 0][-1])
 
 
 def _vanished(study: Study, time: float) -> Mask:
