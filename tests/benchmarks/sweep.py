@@ -59,6 +59,7 @@ _FITS = [
     *("--until 20", "--at 7,21 --between 7,21", "--level 0.9 --alpha 0.01 --title T --notes N"),
     *("--lower 0 --upper 60", "--censored-below 19", "--censored-above 36", "--real 99"),
     *("--sensitivity", "--sensitivity --delta 1,2 --delta-group G1", "--diagnostics"),
+    "--covariances",
     *("--reaches 26", "--inhibition", "--peak", "--each-subject", "--full-report"),
     *("--endpoint 1.3x --censor-deaths", "--responders-above 9", "--responders-below 9"),
     "--degree 2 --center --basis orthogonal",

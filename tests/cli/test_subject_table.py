@@ -29,4 +29,4 @@ def test_the_table_has_every_digit_and_its_text_stays_text(tmp_path, capsys, suf
     assert float(rows[3][doubling]) == pytest.approx(
         subjects[3]["parameters"]["doubling_time"], 1e-14
     )
-    assert (rows[2][doubling], rows[2][-1]) == ("", "too few values, change partly imputed")
+    assert (rows[2][doubling], rows[2][-1]) == ("", "too few values")

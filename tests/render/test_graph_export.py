@@ -63,7 +63,8 @@ def test_parts_are_switched():
     assert "Observed mean" in set(usual) - set(switched)
     assert (usual.count(chart.title), switched.count(chart.title)) == (2, 1)
     back = with_part(with_part(Settings(), "means", False), "means", True)
-    assert hidden_parts(chart, back) == {"prediction", "grid", "log", "spread", "unsupported"}
+    hidden = {"prediction", "grid", "log", "spread", "unsupported", "panels"}
+    assert hidden_parts(chart, back) == hidden
 
 
 @pytest.mark.parametrize("graph", [curve_chart(AWKWARD, 40), map_chart()])

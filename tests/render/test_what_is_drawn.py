@@ -80,8 +80,9 @@ def test_a_limit_is_never_shown_as_a_measurement():
 
 def test_a_proportions_bars_and_axis_stay_between_0_and_1():
     answers = (np.arange(6)[:, None] < [0, 1, 2, 3, 5, 5, 6]).astype(float)
-    for graph in plots(run_fit(answers, TIMES)).values():
-        assert drawn(graph).home[1] == pytest.approx((0, 1), abs=0.05)
+    for key, graph in plots(run_fit(answers, TIMES)).items():
+        if key not in ("dots", "waterfall"):  # those are of changes
+            assert drawn(graph).home[1] == pytest.approx((0, 1), abs=0.05)
     bars = plots(run_fit(answers, TIMES))["mean-sd"]
     assert copied(bars)["SD"] == pytest.approx(answers.std(axis=0, ddof=1))
     assert "stop at the ends" in caption_of(bars, Settings())

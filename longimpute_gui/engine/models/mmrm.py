@@ -1,6 +1,5 @@
 """The mixed model for repeated measures: a mean per group and time, adjusted for covariates."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -34,11 +33,7 @@ from longimpute_gui.engine.report.blocks import (
     Findings,
     Notice,
     Remedy,
-    Style,
-    Table,
     matrix_table,
-    numbers,
-    texts,
 )
 from longimpute_gui.engine.study import requirements
 from longimpute_gui.engine.study.adjusting import (
@@ -47,16 +42,12 @@ from longimpute_gui.engine.study.adjusting import (
     covariate_words,
     estimable_times,
     in_model_order,
-    means_data,
     require_affordable,
 )
 from longimpute_gui.engine.study.baseline import adjusts_for_baseline, after_baseline
 from longimpute_gui.engine.study.eligibility import require_estimable
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import Support, planned_support
-
-_MOST_COMPARED_TIMES = 15
-_MOST_COMPARED_VALUES = 200_000
 
 
 def responses_of(study: Study, kept: Mask) -> Study:
@@ -201,44 +192,6 @@ def _check(study: Study, settings: Settings, chooses: bool = False) -> None:
     if not chooses and settings[COVARIANCE] in (None, UNSTRUCTURED):
         requirements.require_spread(responses)
     require_summary_fits(study, planned_support(study.columns(kept)), settings[DEGREE])
-
-
-def structure_table(study: Study, settings: Settings, progress: Progress) -> tuple[Table, ...]:
-    """Every structure's AIC, unless that would take long."""
-    responses = responses_of(study, estimable_times(study))
-    is_quick = responses.time_count <= _MOST_COMPARED_TIMES
-    is_quick &= responses.values.size <= _MOST_COMPARED_VALUES
-    if responses.time_count == 1 or not is_quick:
-        return ()
-    data = means_data(responses, not settings[ML], progress)
-    if not data.is_exact_affordable:
-        return ()
-    # In small groups most such fits crawl toward no maximum.
-    is_promising = bool(
-        np.bincount(data.strata).min() > 2 * responses.time_count
-        and data.effects.design.coefficient_count <= 80
-    )
-    tries_strata = bool(data.strata.any()) and (settings[OWN_COVARIANCE] or is_promising)
-    results = np.full((len(COVARIANCE.choices), 4), np.nan)
-    for row, (name, _) in zip(results, COVARIANCE.choices, strict=True):
-        with suppress(np.linalg.LinAlgError):
-            if (fit := data.fit(name)).is_sound:
-                row[:3] = fit.parameter_count, fit.loglik, fit.aic
-            if tries_strata and (own := fit.stratified()).is_sound:
-                row[3] = own.aic
-    fields = [
-        texts("Structure", (label for _, label in COVARIANCE.choices)),
-        numbers("Parameters", results[:, 0], Style.EXACT),
-        numbers("Log-likelihood", results[:, 1], Style.TENTHS),
-        numbers("AIC", results[:, 2], Style.TENTHS),
-    ]
-    if not np.isnan(results[:, 3]).all():
-        fields.append(numbers("AIC, one per group", results[:, 3], Style.TENTHS))
-    note = (
-        "Lower is better, and an empty cell is a fit that failed. Picking a structure by this "
-        "table makes the intervals too narrow, most of all in small studies."
-    )
-    return (Table("Covariance structures compared", tuple(fields), note),)
 
 
 MODEL = CurveModel(

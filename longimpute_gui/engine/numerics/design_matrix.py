@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.numerics.bases.basis import Basis
 
 
@@ -66,12 +66,50 @@ class Design:
         pairs.reshape(*shape[:-2], -1)[..., self._places] = coefficients
         return pairs
 
-    def narrowed_matrix(self, pairs: Floats) -> Floats:
-        """From … × columns × columns × functions × functions, which is symmetric."""
-        return self.narrowed(np.moveaxis(self.narrowed(pairs.swapaxes(-3, -2)), -1, -3))
+    @cached_property
+    def column_pairs(self) -> tuple[Ints, Ints]:
+        """The pairs of columns whose products can matter. Two groups' never do."""
+        sizes, is_indicator = np.abs(self.columns), (self.columns >= 0).all(axis=0)
+        are_apart = (sizes.T @ sizes == 0) & (is_indicator[:, None] | is_indicator)
+        first, second = np.nonzero(np.triu(~are_apart))
+        return first, second
 
-    def widened_matrix(self, matrix: Floats) -> Floats:
-        return self.widened(np.moveaxis(self.widened(matrix), -3, -1)).swapaxes(-3, -2)
+    def packed(self, products: Floats) -> Floats:
+        """From … × columns × columns to … × `column_pairs`."""
+        first, second = self.column_pairs
+        return products[..., first, second]
+
+    def matrix_of(self, sums: Floats) -> Floats:
+        """… × coefficients × coefficients, from a symmetric matrix of the functions for each of
+        `column_pairs`."""
+        if self._is_one_whole_column:
+            return sums[..., 0, :, :]
+        places, is_paired = self._places_in_sums
+        return np.asarray(sums.reshape(*sums.shape[:-3], -1).take(places, axis=-1) * is_paired)
+
+    def by_pair(self, matrix: Floats) -> Floats:
+        """The way back from a symmetric matrix. A pair has the sum of both its orders."""
+        if self._is_one_whole_column:
+            return matrix[..., None, :, :]
+        first, second = self.column_pairs
+        numbers = self.widened(np.arange(1.0, len(self._places) + 1)).astype(np.intp)
+        padded = np.pad(matrix, [(0, 0)] * (matrix.ndim - 2) + [(1, 0), (1, 0)])
+        own = padded[..., numbers[first, :, None], numbers[second, None]]
+        return np.asarray((own + own.mT) * np.where(first == second, 0.5, 1)[:, None, None])
+
+    @cached_property
+    def _is_one_whole_column(self) -> bool:
+        return self.columns.shape[1] == 1 and not self.absent
+
+    @cached_property
+    def _places_in_sums(self) -> tuple[Ints, Mask]:
+        first, second = self.column_pairs
+        size, width = self.columns.shape[1], self.function_count
+        numbers = np.full((size, size), -1)
+        numbers[first, second] = numbers[second, first] = np.arange(len(first))
+        column, function = np.divmod(self._places, width)
+        pair = numbers[column[:, None], column]
+        return (np.maximum(pair, 0) * width + function[:, None]) * width + function, pair >= 0
 
     @cached_property
     def _places(self) -> Ints:

@@ -5,6 +5,7 @@ crowded pattern is replaced by the few rows of its QR factor, which have the sam
 and all later work costs the same for a thousand such subjects as for a dozen.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -59,19 +60,22 @@ class Sample:
 
     @cached_property
     def merged(self) -> tuple[Part, ...]:
-        """The parts as one, where they are so small that their number is what costs time."""
-        parts = self.parts
-        patterns = sum(len(part.batch.columns) for part in parts)
-        rows = sum(len(part.values) for part in parts)
-        is_small = patterns * parts[-1].batch.missing_count ** 2 < 6000
-        if not is_small or rows * self.time_count**2 > 2 * BATCH_NUMBERS:
-            return parts
-        arrays = zip(
-            *((p.values, p.design, p.subjects, p.spare_rank, p.spare_df) for p in parts),
-            strict=True,
-        )
+        """Neighbouring parts as one, where they are so small that their number costs the time."""
+        runs: list[list[Part]] = [[]]
+        for part in self.parts:
+            run = [*runs[-1], part]
+            widths = part.batch.missing_count**2 - np.square([p.batch.missing_count for p in run])
+            padding = widths @ [len(each.batch.columns) for each in run]
+            rows = sum(len(each.values) for each in run)
+            if len(run) > 1 and (padding > 6000 or rows * self.time_count**2 > 2 * BATCH_NUMBERS):
+                runs.append([])
+            runs[-1].append(part)
+        return tuple(run[0] if len(run) == 1 else self._joined(run) for run in runs)
+
+    def _joined(self, parts: Sequence[Part]) -> Part:
+        fields = ((p.values, p.design, p.subjects, p.spare_rank, p.spare_df) for p in parts)
         batch = Batch.joined([part.batch for part in parts], self.time_count)
-        return (Part(batch, *map(np.concatenate, arrays)),)
+        return Part(batch, *map(np.concatenate, zip(*fields, strict=True)))
 
     @classmethod
     def of(

@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import UNTIL
+from longimpute_gui.engine.imputation.base import HASTY
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES
@@ -20,7 +21,9 @@ from longimpute_gui.engine.numerics.means.model import MeansData, MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import (
     SMOOTH,
     WORKING_WORDS,
+    blended,
     held,
+    smooth_fit,
     working_fit,
 )
 from longimpute_gui.engine.numerics.normal.standardised import has_enough_subjects
@@ -94,20 +97,23 @@ class CovariancePlan:
     own: bool  # per stratum. With no structure named, they also get their own if that fits better.
     is_large: bool  # every group supports a free covariance
     reml: bool = True
+    is_hasty: bool = False  # a rough fit will do
     first: MeansFit | None = None  # of the first imputation
 
     @classmethod
     def of(cls, responses: Study, settings: Settings, reml: bool = True) -> "CovariancePlan":
         large = _supports_free_covariance(responses)
-        return cls(settings[COVARIANCE], settings[OWN_COVARIANCE], large, reml)
+        return cls(settings[COVARIANCE], settings[OWN_COVARIANCE], large, reml, settings[HASTY])
 
     def fit(self, responses: Study, progress: Progress) -> MeansFit:
         try:
             data = means_data(responses, self.reml, progress)
             if self.structure is not None or (self.own and data.strata.any()):
-                _require_exact(data)
+                require_exact(data)
             if self.first is not None and self.first.structure == SMOOTH:
                 return held(self.first, data)
+            if self.structure is None and self.is_hasty and not self.is_large:
+                return blended(smooth_fit(data, rough=True), hasty=True)
             if self.structure is None:
                 # A large trial gets the analysis that its readers expect, whatever the AIC.
                 return working_fit(data, is_free=self.is_large, stratified=self.own)
@@ -127,7 +133,7 @@ class CovariancePlan:
             ) from None
 
 
-def _require_exact(data: MeansData) -> None:
+def require_exact(data: MeansData) -> None:
     if not data.is_exact_affordable:
         raise DataProblem(
             f"{len(data.times)} times are too many for that covariance with these groups.",

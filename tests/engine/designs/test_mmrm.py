@@ -59,7 +59,8 @@ def test_every_structure_matches_mmrm(row):
 
 
 def test_the_report_compares_the_structures_by_aic():
-    ours = table(run_fit(PIGS, WEEKS, model="mmrm", **DIETOX, baseline=True), "Covariance struct")
+    run = run_fit(PIGS, WEEKS, model="mmrm", **DIETOX, baseline=True, covariances=True)
+    ours = table(run, "The fit of each structure")
     theirs = reference("dietox")["structures"]["table"]["aic_reml"]
     assert_allclose(sorted(ours["AIC"]), sorted(theirs), atol=0.06)
 

@@ -59,7 +59,7 @@ def with_blocks(
             charts.difference_graph(fitted, answers.differences, progress),
             *tables.difference_tables(fitted, answers.differences),
         ]
-    blocks += _effects(fitted, answers, progress)
+    blocks += _effects(fitted, answers)
     has_more = len(fitted.settings[AT]) + bool(fitted.settings[BETWEEN]) > 1
     blocks.append(Heading(Section.QUANTITIES.label, None if has_more else Section.QUANTITIES))
     blocks += [tables.quantity_table(fitted, answer) for answer in answers.usual]
@@ -88,14 +88,12 @@ def _results(fitted: Fitted, answers: Answers) -> Iterator[Table]:
         yield tables.question_table(fitted, answers)
 
 
-def _effects(fitted: Fitted, answers: Answers, progress: Progress) -> list[Block]:
+def _effects(fitted: Fitted, answers: Answers) -> list[Block]:
     found = effects_table(fitted, answers.effects)
     if fitted.study.crossing is not None and fitted.study.crossing.of_arms:
         found.append(tables.factors_table(fitted, answers.main))
     found += tables.covariates_table(fitted, answers)
     is_asked = fitted.model is mmrm.MODEL or fitted.settings[COVARIANCE]
-    if is_asked and mmrm.MODEL.name in (fitted.curves.model, fitted.model.name):
-        found += mmrm.structure_table(fitted.datasets.study, fitted.settings, progress)
     if not found:
         return []
     return [Heading(Section.EFFECTS.label, None if is_asked else Section.EFFECTS), *found]

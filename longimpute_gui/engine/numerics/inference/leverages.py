@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, stable_order
 
 FULL_LEVERAGE = 1 - 1e-8
@@ -55,9 +56,11 @@ def _spectra(rows: Floats, rank: int) -> tuple[Floats, Floats]:
     """So many eigenvalues and eigenvectors of each rows'·rows."""
     if rows.shape[1] >= rows.shape[2]:
         return np.linalg.eigh(rows.mT @ rows)
-    _, sizes, axes = np.linalg.svd(rows, full_matrices=False)
-    more = 0, rank - sizes.shape[1]
-    return np.pad(sizes**2, [(0, 0), more]), np.pad(axes.mT, [(0, 0), (0, 0), more])
+    values, left = np.linalg.eigh(rows @ rows.mT)  # far quicker than the SVD
+    values[values < 1e-13] = 0
+    axes = rows.mT @ (left * ratio(np.ones(1), np.sqrt(values), 0.0)[:, None])
+    more = 0, rank - values.shape[1]
+    return np.pad(values, [(0, 0), more]), np.pad(axes, [(0, 0), (0, 0), more])
 
 
 class Spectra(NamedTuple):
@@ -87,12 +90,13 @@ class Spectra(NamedTuple):
 
         Each has an even part and the rest, as patterns × rows × coordinates.
         """
-        first, rest = np.split(rows, [rows.shape[1] - self.axes.shape[1]], axis=1)
-        even = self.even[:, None, None]
-        first = first * np.sqrt(even) * inflation(even)
-        roots = np.sqrt(np.maximum(self.values, 0))[:, None]
-        halves = rest @ self.axes * roots * inflation(self.values)[:, None]
-        return (first, halves), (first * np.sqrt(even), (halves * roots) @ self.axes.mT)
+        kind = self.axes.dtype
+        first, rest = np.split(rows.astype(kind), [rows.shape[1] - self.axes.shape[1]], axis=1)
+        even, values = self.even[:, None, None], np.maximum(self.values, 0)[:, None]
+        first = first * (np.sqrt(even) * inflation(even)).astype(kind)
+        halves = rest @ self.axes * (np.sqrt(values) * inflation(values)).astype(kind)
+        wholes = (halves * np.sqrt(values, dtype=kind)) @ self.axes.mT
+        return (first, halves), (first * np.sqrt(even, dtype=kind), wholes)
 
 
 def inflation(leverages: Floats) -> Floats:

@@ -6,13 +6,14 @@ cluster with the sums of its subjects' leverages and scores.
 Bell and McCaffrey, Survey Methodology 28 (2002); Pustejovsky and Tipton, J Bus Econ Stat 36 (2018).
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.numerics.inference.leverages import (
     FULL_LEVERAGE,
     Leverages,
@@ -25,6 +26,8 @@ from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
 _FEW_FITS = 6
+_MOST_WORK = 100_000_000  # products, for the df of a test
+_FEWEST_ROWS = 8
 _MOST_PATTERNS = 300  # the df of more come from those with most leverage and a sample of the rest
 
 
@@ -82,6 +85,8 @@ class Sandwich:
                 in_company += batch.size * len(counts) if batch.size > 1 else 0
             kept.append([each[counts > 0] for each in (counts, share, batch.axes, batch.values)])
         counts, share, axes, values = map(np.concatenate, zip(*kept, strict=True))
+        if axes.size > BATCH_NUMBERS:  # they serve only the df, for which six digits will do
+            axes = axes.astype(np.float32)
         meat, lone, within = root @ np.array([meat, lone, within]) @ root.T
         clusters = None
         if labels:
@@ -155,7 +160,7 @@ class Sandwich:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""
         halves, wholes = self._weighted(parts)
         own, shared = (halves**2).sum(axis=2), (wholes**2).sum(axis=2)
-        stack = (wholes * np.sqrt(self.counts)[:, None, None]).swapaxes(0, 1)
+        stack = (wholes * np.sqrt(self.counts, dtype=wholes.dtype)[:, None, None]).swapaxes(0, 1)
         grams = stack @ stack.mT if stack.shape[1] < stack.shape[2] else stack.mT @ stack
         square = self.counts @ (own * (own - 2 * shared)) + (grams**2).sum(axis=(1, 2))
         return np.maximum(ratio((self.counts @ (own - shared)) ** 2, square, 1.0), 1.0)
@@ -164,7 +169,11 @@ class Sandwich:
         """The moments of the Wishart matrix that would vary as much in all (the test HTZ)."""
         if not contrast.any():
             return 0.0, 0.0
-        _, sizes, rows = np.linalg.svd(contrast[contrast.any(axis=1)] @ self.root, False)
+        rows = contrast[contrast.any(axis=1)]
+        # The work grows with the square of the rank, on which the df hardly depend.
+        most = max(math.isqrt(_MOST_WORK // self.root.shape[1]) // len(self.counts), _FEWEST_ROWS)
+        rows = rows[evenly_spaced(len(rows), most)]
+        _, sizes, rows = np.linalg.svd(rows @ self.root, False)
         parts = self._split(rows[sizes > 1e-10 * sizes[0]])
         halves, wholes = self._weighted([own for _, own in parts])
         count, rank, _ = wholes.shape

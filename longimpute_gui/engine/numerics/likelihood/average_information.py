@@ -21,7 +21,7 @@ class AverageInformation(PlannedEvaluation):
         precision = stratum.gram if data.is_free else whiten.T @ whiten
         weighted = precision if data.is_free else precision @ data.functions
         width = weighted.shape[1]
-        usual = design.widened_matrix(self.coefficient_covariances).reshape(-1, width, width)
+        usual = design.by_pair(self.coefficient_covariances).reshape(-1, width, width)
         spreads = usual @ weighted.T if data.reml else ()
         determinant = data.sample.size * precision
         for total, spread in zip(data.totals, spreads, strict=False):
@@ -34,6 +34,8 @@ class AverageInformation(PlannedEvaluation):
             lost = times_matrix(each.missing, stratum.functions)
             determinant -= summed_products(missing, missing, each.part.counts)
             for weights, inner, spread in zip(each.grams.T, usual, spreads, strict=False):
+                if not weights.any():
+                    continue
                 half = (
                     times_matrix(lost, spread) - times_matrix(lost, inner) @ lost.mT @ missing / 2
                 )

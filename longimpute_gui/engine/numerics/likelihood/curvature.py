@@ -89,19 +89,20 @@ class DerivativeSums:
         """`covariances` is blocks × P × P, the inverse of X'V⁻¹X."""
         self._size, self._design, self._restricted = size, design, restricted
         self._covariances = covariances
-        self._wide = design.widened_matrix(covariances)
-        blocks, columns, _, width, _ = self._wide.shape
+        self._wide = design.by_pair(covariances)
+        blocks, pairs, width, _ = self._wide.shape
+        columns = design.columns.shape[1]
         count = size * (size + 1) // 2
         self._determinant, self._squares = np.zeros((2, size, size))
         self._determinant_pairs, self._squares_pairs = np.zeros((2, count, count))
-        self._information = np.zeros((blocks * columns**2, size * width, size * width))
+        self._information = np.zeros((blocks * pairs, size * width, size * width))
         self._pulls = np.zeros((size * width, blocks * columns * size))
 
     def add(
         self, uu: Floats, uf: Floats, counts: Floats, grams: Floats, sums: Floats, squares: Floats
     ) -> None:
         """Per pattern: U'V⁻¹U; U'V⁻¹F for the design's functions F; the subjects; Z'Z of their
-        columns Z by block; and for a = U'V⁻¹·residuals, Z'a by block and the sum of a·a'."""
+        columns Z by block, packed; and for a = U'V⁻¹·residuals, Z'a by block and Σ a·a'."""
         weighted, leverage = counts[:, None, None] * uu, np.zeros_like(uu)
         grams, width = flat(grams), uf.shape[-1]
         if self._restricted:
@@ -119,7 +120,8 @@ class DerivativeSums:
     def total(self, slopes: Floats) -> Derivatives:
         """`slopes` are those of Γ by the coordinates."""
         size, design, covariances = self._size, self._design, self._covariances
-        blocks, columns, _, width, _ = self._wide.shape
+        blocks, pairs, width, _ = self._wide.shape
+        columns = design.columns.shape[1]
         jacobian = flat(slopes)[:, _triangle(size)[0]]
         is_identity = len(jacobian) == len(jacobian.T) and np.allclose(
             jacobian, np.eye(len(jacobian))
@@ -128,9 +130,9 @@ class DerivativeSums:
         def chained(array: Floats) -> Floats:
             return array if is_identity else (jacobian @ flat(array)).reshape(-1, *array.shape[1:])
 
-        information = self._information.reshape(blocks, columns, columns, size, width, size, width)
-        information = chained(along_directions(information.transpose(3, 5, 0, 1, 2, 4, 6)))
-        information = design.narrowed_matrix(information).swapaxes(0, 1)
+        information = self._information.reshape(blocks, pairs, size, width, size, width)
+        information = chained(along_directions(information.transpose(2, 4, 0, 1, 3, 5)))
+        information = design.matrix_of(information).swapaxes(0, 1)
         pulls = self._pulls.reshape(size, width, blocks, columns, size).transpose(0, 4, 2, 3, 1)
         pulls = design.narrowed(chained(along_directions(pulls))).swapaxes(0, 1)
         determinant_hessian = chained(chained(traces(self._determinant_pairs, size)).T)

@@ -31,6 +31,7 @@ from longimpute_gui.engine.numerics.linear import (
     times_matrix,
 )
 from longimpute_gui.engine.numerics.normal.em import NO_PRIOR, fit_normal
+from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 from longimpute_gui.engine.numerics.sample import Part, Sample
 
 MOST_FREE_TIMES = 40  # work and memory grow with the fourth power of the number of times
@@ -40,7 +41,7 @@ class Projected(NamedTuple):
     """A part of the sample, whitened."""
 
     part: Part
-    grams: Floats  # patterns × (blocks × columns × columns)
+    grams: Floats  # patterns × (blocks × the design's `column_pairs`)
     missing: Floats  # per pattern, orthonormal rows that span them
     log_determinants: Floats  # per pattern, of its missing values' precision
 
@@ -75,11 +76,14 @@ class PlannedData:
         self.is_free = np.array_equal(self.functions, np.eye(len(times)))  # saves large products
         self.sample = Sample.of(values, design.blocks, design.block_count, progress, design.columns)
         self._grams = []
+        first, second = design.column_pairs
         for part in self.sample.merged:
             columns = part.design.reshape(len(part.design), design.block_count, -1)
-            pairs = flat(columns[..., None] * columns[..., None, :])
+            pairs = flat(columns[..., first] * columns[..., second])
             self._grams.append(part.batch.sum_by_pattern(pairs))
         self.totals = np.sum([grams.sum(axis=0) for grams in self._grams], axis=0)
+        numbers = sum(part.batch.columns.size for part in self.sample.merged) * len(times)
+        self.is_small = numbers < 2 * BATCH_NUMBERS
 
     def projected(self, whiten: Floats) -> Iterator[Projected]:
         for part, grams in zip(self.sample.merged, self._grams, strict=True):
@@ -88,8 +92,7 @@ class PlannedData:
 
     def narrowed(self, pairs: Floats) -> Floats:
         """Blocks × P × P, from a matrix over the functions for each of `totals`."""
-        columns = self.design.columns.shape[1]
-        return self.design.narrowed_matrix(pairs.reshape(-1, columns, columns, *pairs.shape[1:]))
+        return self.design.matrix_of(pairs.reshape(self.design.block_count, -1, *pairs.shape[1:]))
 
 
 class Stratum:
@@ -105,7 +108,7 @@ class Stratum:
         self.whiten = lower_inverse(root)
         self.functions = functions = self.whiten if data.is_free else self.whiten @ data.functions
         # Those of a large sample would fill the memory.
-        self._kept = list(data.projected(self.whiten)) if len(sample.merged) == 1 else None
+        self._kept = list(data.projected(self.whiten)) if data.is_small else None
         self.gram = functions.T @ functions
         information = data.totals[:, None, None] * self.gram
         pulls = np.zeros((sample.column_count, sample.time_count))

@@ -79,8 +79,9 @@ class MixedData:
             raise SingularCovariance
 
     def information(self, column_grams: Floats, grams: Floats) -> Floats:
-        pairs = flat(column_grams).T @ flat(grams)
-        return self.design.narrowed_matrix(pairs.reshape(column_grams.shape[1:] + grams.shape[1:]))
+        packed = self.design.packed(column_grams)
+        sums = flat(packed).T @ flat(grams)
+        return self.design.matrix_of(sums.reshape(packed.shape[1:] + grams.shape[1:]))
 
     def pulls(self, sums: Floats) -> Floats:
         by_block = sums.sum(axis=0).reshape(self.design.block_count, -1, sums.shape[-1])
@@ -180,7 +181,7 @@ class MixedEvaluation(Evaluation):
                 weighted[..., :size],
                 weighted,
                 batch.counts,
-                batch.column_grams,
+                data.design.packed(batch.column_grams),
                 batch.sums[..., :size] @ damping,
                 turned @ batch.outers @ damping,
             )

@@ -140,8 +140,10 @@ def _draw_slopes(
     design = effects.covariate_design
     functions = design.at(effects.basis.corners)
     scatters = np.array([stratum.covariate_scatter for stratum in strata])
-    pairs = np.einsum("sab,csfg->cabfg", scatters, functions.T @ precisions @ functions)
-    root = np.linalg.cholesky(design.narrowed_matrix(pairs))
+    pairs = np.einsum(
+        "sp,csfg->cpfg", design.packed(scatters), functions.T @ precisions @ functions
+    )
+    root = np.linalg.cholesky(design.matrix_of(pairs))
     whitened = np.linalg.solve(root, design.narrowed(pulls @ functions)[..., None])
     drawn = np.linalg.solve(root.mT, whitened + rng.standard_normal(whitened.shape))
     return design.widened(drawn[..., 0]) @ functions.T

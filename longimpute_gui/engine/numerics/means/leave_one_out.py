@@ -1,7 +1,8 @@
 """A fit of the model of means made again without each subject, for all of them at once.
 
 Each such fit is close to the whole one, so Newton's steps with the whole one's Hessian reach it
-(the chord method). Those that they do not reach are fitted one by one.
+(the chord method). Those that they do not reach are fitted one by one. The smooth covariance is
+itself fitted only nearly, so one step reaches it, if that is short.
 """
 
 from contextlib import suppress
@@ -10,13 +11,16 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
 from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
-from longimpute_gui.engine.numerics.linear import flat
+from longimpute_gui.engine.numerics.linear import flat, inverse
 from longimpute_gui.engine.numerics.means.model import MeansFit
-from longimpute_gui.engine.numerics.means.working_covariance import refitted
+from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, blend_weight, refitted
 from longimpute_gui.engine.numerics.patterns import find_patterns, stable_order
 
 _MOST_STEPS = 25
+_FEW = 20  # replicates. With no more, leaving one out can lead to another maximum altogether.
+_SHORT = 0.3  # a longer step falls short of the refit, and so would the jackknife's errors
 _SETTLED = 1e-13  # a Newton decrement
 
 
@@ -72,12 +76,37 @@ class LeftOutFits:
         """Replicates × columns × times of means, and replicates × strata of covariance matrices."""
         matrices = np.tile(self._fit.standardised_covariances, (len(chosen), 1, 1, 1))
         unsettled = np.isin(chosen, self._replicates)
-        if self._fit.structure == UNSTRUCTURED:
+        if self._fit.structure == SMOOTH and self._replicates.max() >= _FEW:
+            matrices, lengths = self._one_step(self._fit, chosen)
+            unsettled &= lengths > _SHORT
+        elif self._fit.structure == UNSTRUCTURED:
             with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
                 self._chord_steps(chosen, matrices, unsettled)
         for k in np.flatnonzero(unsettled):
             matrices[k] = self._refitted(self._replicates != chosen[k])
         return self._solved(chosen, matrices)[0], matrices
+
+    def _one_step(self, fit: MeansFit, chosen: Ints) -> tuple[Floats, Floats]:
+        """The matrices, and the squared length of the smooth covariance's step, in SEs."""
+        whole, covariance = fit.standardised_covariances, fit.point.covariance
+        gradients = self._gradients(np.append(chosen, -1), whole[None])
+        gradients = gradients[:-1] - gradients[-1]
+        lengths = None
+        if fit.unblended is not None:  # the blend's centre moves too
+            moved, lengths = self._one_step(fit.unblended, chosen)
+            moved -= fit.unblended.standardised_covariances
+            weight, precision = blend_weight(len(whole[0])), inverse(whole)
+            gradients -= weight * precision @ moved @ precision
+            if isinstance(covariance, Smooth):  # blended by EM, whose step this is
+                matrices = whole - whole @ gradients @ whole / (len(fit.data.values) + weight)
+                is_valid = np.linalg.eigvalsh(matrices)[..., :1, None] > 0
+                return np.where(is_valid, matrices, whole), lengths
+        axes = fit.maximum.error_axes
+        steps = -flat(gradients) @ flat(covariance.slopes).T @ axes.T / 2
+        lengths = (steps**2).sum(axis=1) if lengths is None else lengths
+        steps[lengths > _SHORT] = 0
+        matrices = np.array([covariance.moved(step).matrix for step in steps @ axes])
+        return matrices.reshape(gradients.shape), lengths
 
     def _chord_steps(self, chosen: Ints, matrices: Floats, unsettled: Mask) -> None:
         maximum = self._fit.maximum
@@ -105,37 +134,37 @@ class LeftOutFits:
         design = self._design
         functions = self._functions
         count = self._design.columns.shape[1]
-        pairs = np.zeros((len(chosen), count**2, functions.shape[1] ** 2))
-        pulls, weights = np.zeros((len(chosen), count, len(functions))), []
+        pulls = np.zeros((len(chosen), count, len(functions)))
+        weights, products = [], []
         for stratum, seen, sums in self._cells:
             self._progress.check()
-            both, grams = np.outer(seen, seen), sums.of(chosen)
-            own = np.linalg.inv(matrices[:, stratum] * both + np.diag(~seen)) * both
+            grams, own = sums.of(chosen), np.zeros((len(matrices), len(seen), len(seen)))
+            observed = np.s_[:, np.flatnonzero(seen)[:, None], np.flatnonzero(seen)]
+            own[observed] = np.linalg.inv(matrices[:, stratum][observed])
             weights.append(own)
-            pairs += (
-                flat(grams[:, :count, :count])[..., None]
-                * flat(functions.T @ own @ functions)[:, None]
-            )
+            products.append(design.packed(grams))
             pulls += grams[:, :count, count:] @ own
-        usual = ridged_inverse(
-            design.narrowed_matrix(pairs.reshape(-1, count, count, *functions.shape[1:] * 2))
+        stack = np.stack([flat(own) for own in weights], axis=1)
+        summed = (np.stack(products, axis=2) @ stack).reshape(
+            len(chosen), -1, *weights[0].shape[1:]
         )
+        usual = ridged_inverse(design.matrix_of(functions.T @ summed @ functions))
         coefficients = (usual @ design.narrowed(pulls @ functions)[..., None])[..., 0]
         return design.widened(coefficients) @ functions.T, usual, weights
 
     def _gradients(self, chosen: Ints, matrices: Floats) -> Floats:
-        """The gradients of the restricted deviance by the covariance matrices."""
+        """The gradients of the restricted deviance by the matrices, which all may share."""
         means, usual, weights = self._solved(chosen, matrices)
-        functions, count = self._functions, means.shape[1]
-        spreads = functions @ self._design.widened_matrix(usual) @ functions.T
-        spreads = spreads.reshape(len(chosen), count**2, -1)
+        functions = self._functions
+        spreads = functions @ self._design.by_pair(usual) @ functions.T
+        spreads = spreads.reshape(*spreads.shape[:2], -1)
         residual = np.concatenate([-means, np.tile(np.eye(len(functions)), (len(means), 1, 1))], 1)
-        gradients = np.zeros_like(matrices)
+        gradients = np.zeros((len(chosen), *matrices.shape[1:]))
         groups = self._fit.data.effects.group_count
         for (stratum, _, sums), own in zip(self._cells, weights, strict=True):
             grams = sums.of(chosen)
             scatter = residual.mT @ grams @ residual
-            scatter += (flat(grams[:, :count, :count])[:, None] @ spreads).reshape(own.shape)
+            scatter += (self._design.packed(grams)[:, None] @ spreads).reshape(scatter.shape)
             subjects = np.linalg.trace(grams[:, :groups, :groups])[:, None, None]
             gradients[:, stratum] += subjects * own - own @ scatter @ own
         return gradients

@@ -21,6 +21,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.estimands.question import Question, of_subjects
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
 from longimpute_gui.engine.imputation.base import HASTY
+from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.support import common, planned_support
 
@@ -38,7 +39,7 @@ RESPONDERS_BELOW, RESPONDERS_ABOVE = RESPONDER_OPTIONS = tuple(
     for side, example in (("below", "-30 for a percent change"), ("above", "2 for a fold change"))
 )
 _MOST_UNASKED = 20_000  # values, up to which the subjects' numbers come with every fit
-_MOST_DOTTED = 20  # groups
+_MOST_IMPUTED_TIMES = 50
 _RESPONDERS = "responders"
 
 
@@ -69,8 +70,10 @@ def check_responders(settings: Settings) -> None:
 
 def unasked_answers(fitted: Fitted, answers: Answers, progress: Progress) -> OwnAnswers | None:
     """For the plots of the subjects' numbers. None where they would take long or cannot be had."""
-    is_small = (
-        fitted.working.values.size <= _MOST_UNASKED and fitted.study.group_count <= _MOST_DOTTED
+    study = fitted.working
+    is_small = study.values.size <= _MOST_UNASKED and study.group_count <= MANY_GROUPS
+    is_small &= study.time_count <= _MOST_IMPUTED_TIMES or not (
+        study.planned and study.missing.any()
     )
     if fitted.settings[EACH_SUBJECT] or is_small:
         with suppress(DataProblem, np.linalg.LinAlgError):

@@ -28,7 +28,6 @@ from longimpute_gui.engine.analyses.fit.parameters.subjects import OwnParameters
 from longimpute_gui.engine.analyses.fit.public import question_record
 from longimpute_gui.engine.analyses.fit.selection import in_period
 from longimpute_gui.engine.analyses.writers.records import parameter_record
-from longimpute_gui.engine.analyses.writers.vocabulary import in_a_sentence
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.options import Option
 from longimpute_gui.engine.common.progress import Progress
@@ -100,7 +99,6 @@ def with_own_columns(
         return by_row[fitted.study.sheet_rows]
 
     columns: dict[Quantity, Floats] = {}
-    doubts: dict[str, Mask] = {}
     if answers is not None:
         numbers = answers.numbers
         study, quantity = numbers.study, numbers.question.quantity
@@ -111,10 +109,9 @@ def with_own_columns(
         if numbers.times is not None:
             when = Quantity("answer_time", f"Time of the {quantity.name}", Unit.TIME)
             columns[when] = placed(study, numbers.times.mean(axis=0))
-        if study.planned:
-            doubts[f"{in_a_sentence(quantity.label)} partly imputed"] = (
-                placed(study, numbers.is_imputed) == 1
-            )
+        if study.planned and numbers.is_imputed.any():
+            imputed = Quantity("answer_imputed", "Partly imputed", Unit.NONE)
+            columns[imputed] = placed(study, numbers.is_imputed)
     if endpoint is not None:
         study, survival = endpoint.study, endpoint.survival
         columns[Quantity("endpoint_time", "Time to the endpoint", Unit.TIME)] = placed(
@@ -123,4 +120,4 @@ def with_own_columns(
         columns[Quantity("endpoint_event", "Reached it", Unit.NONE)] = placed(
             study, survival.events
         )
-    return OwnParameters(columns | table.columns, table.doubts | doubts)
+    return OwnParameters(columns | table.columns, table.doubts)
