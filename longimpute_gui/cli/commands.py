@@ -128,7 +128,8 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         read = partial(read_for_preparing, path)
         reading = read(settings) if further is None else with_any_variable(read, settings)
         sheet = reading.sheet if further is None else named(reading.sheet, title_of(reading, path))
-        project, notices = Project(sheet), list(reading.notices)
+        project = Project(sheet, source=reading.source)
+        notices = list(reading.notices)
     sheet = project.sheet
     if further is not None:
         read_added = partial(read_data, Path(further))

@@ -16,7 +16,8 @@ from longimpute_gui.engine.analyses.methods import (
 )
 from longimpute_gui.engine.analyses.planning import all_options, selectors_of
 from longimpute_gui.engine.analyses.runs import Task
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.design_options import CLUSTER, FACTOR
+from longimpute_gui.engine.common.options import Kind, Option, Settings, distinct
 from longimpute_gui.engine.common.preparing_options import PREPARING_OPTIONS
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
@@ -96,9 +97,10 @@ class Subcommand:
         results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else ()
         if self.task is Task.FIT:
             results += (PLOT, SUBJECT_TABLE)
-        analysis: Options = ()
+        analysis: Options = (FACTOR, CLUSTER)  # answers about a file may give these
         if self.task:
-            analysis = (*(each.option for each in selectors_of(self.task)), *all_options(self.task))
+            selectors = (each.option for each in selectors_of(self.task))
+            analysis = distinct(selectors, all_options(self.task), analysis)
         analysis = tuple(option for option in analysis if option not in READING)
         sections: dict[str, Options] = {
             "analysis": analysis,

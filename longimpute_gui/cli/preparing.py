@@ -1,12 +1,8 @@
 """Reading a data file for the flags that prepare its sheet, some of which bear on the reading."""
 
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.preparing_options import FORMULA, WHERE
@@ -16,31 +12,29 @@ from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.expressions import names_in, parse
-from longimpute_gui.engine.sheet.filters import condition_of, fails, filter_from, spent_filter
+from longimpute_gui.engine.sheet.filters import spent_filter
 from longimpute_gui.engine.sheet.formulas import measured_sources
 from longimpute_gui.engine.sheet.names import look_up, named_columns
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, pick_variable, with_outcome
-from longimpute_gui.engine.sheet.sheet import Filter, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet, State
 from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.files.read.adding import with_any_variable
 from longimpute_gui.files.read.preparing import joins_a_table, names_a_formula
+from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.read_options import (
     CENSORING_OPTIONS,
     DESIGN_OPTIONS,
     GROUP_COLUMN,
-    IGNORE_ROWS,
     REPEATS,
     SHEET,
     SHEETS_AS,
     VALUE_NAME,
     VALUE_UNIT,
-    Ambiguity,
 )
-from longimpute_gui.files.read.reading import read_data, text_rows
+from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.read.result import Reading
 
-_TITLE_ROWS = 30
 _OF_THE_RESULT = (VALUE_NAME, VALUE_UNIT, *CENSORING_OPTIONS)
 
 
@@ -49,44 +43,20 @@ def read_for_preparing(path: Path, settings: Settings) -> Reading:
 
     It does where a flag tells repeated measurements apart, or the condition is on the time.
     """
-    filters = list(map(spent_filter, settings[WHERE]))
+    if not settings[WHERE]:
+        return _with_groups(path, settings)
     try:
-        whole = _with_groups(path, settings)
+        whole = _with_groups(path, settings.without([WHERE]))
     except DataProblem:
-        if (chosen := _with_rows_chosen(path, settings, filters)) is None:
-            raise
-        return chosen
-    known = named_columns(whole.sheet)
-    absent = [each for each in filters if look_up(known, each.column) is None]
+        return _with_groups(path, settings)
     if whole.doubts or settings[REPEATS] is not None:
         with suppress(DataProblem):
-            chosen = _with_rows_chosen(path, settings, filters)
-            if chosen and (len(chosen.doubts) < len(whole.doubts) or settings[REPEATS] is not None):
+            chosen = _with_groups(path, settings)
+            if len(chosen.doubts) < len(whole.doubts) or settings[REPEATS] is not None:
                 return chosen
-    return _with_rows_chosen(path, settings, absent) or whole
-
-
-def _with_rows_chosen(path: Path, settings: Settings, filters: Sequence[Filter]) -> Reading | None:
-    """The reading without the rows that fail. None if the file has none of the columns."""
-    rows = next(iter(text_rows(path, settings[SHEET]).values())) if filters else []
-    spent, numbers = [], [settings[IGNORE_ROWS]]
-    for each in filters:
-        for top, header in enumerate(rows[:_TITLE_ROWS], 1):
-            if each.column.casefold() in (names := [cell.strip().casefold() for cell in header]):
-                place = names.index(each.column.casefold())
-                cells = ["".join(row[place : place + 1]).strip() for row in rows[top:]]
-                if (failing := fails(each, cells)).all() or not (each.keep or failing.any()):
-                    filter_from(
-                        Sheet.of([TextColumn.of(each.column, Role.IGNORED, cells)]),
-                        condition_of(each),
-                    )
-                numbers += map(str, top + 1 + np.flatnonzero(failing))
-                spent.append(each)
-                break
-    if not spent:
-        return None
-    reading = _with_groups(path, settings.with_value(IGNORE_ROWS, ",".join(filter(None, numbers))))
-    return replace(reading, sheet=replace(reading.sheet, filters=tuple(spent)))
+    known = named_columns(whole.sheet)
+    absent = [text for text in settings[WHERE] if not look_up(known, spent_filter(text).column)]
+    return _with_groups(path, settings.with_value(WHERE, tuple(absent))) if absent else whole
 
 
 def _with_groups(path: Path, settings: Settings) -> Reading:

@@ -99,10 +99,13 @@ def oversized_files(folder):
     rows = (f"S{n},{time},1.5\n" for n in range(1_000_001) for time in range(3))
     (path := folder / "long.csv").write_text("id,time,value\n" + "".join(rows))
     yield "1,000,001 subjects, one row per measurement", path
-    header = ",".join(map(str, range(501)))
-    (path := folder / "times.csv").write_text(f"id,{header}\n" + f"A{',1.5' * 501}\n" * 30_000)
-    yield "501 times", path
-    for label, subjects, times in (("1,000,001 subjects", 1_000_001, 1), ("501 times", 2000, 501)):
+    header = ",".join(map(str, range(5001)))
+    (path := folder / "times.csv").write_text(f"id,{header}\n" + f"A{',1.5' * 5001}\n" * 3000)
+    yield "5,001 times", path
+    for label, subjects, times in (
+        ("1,000,001 subjects", 1_000_001, 1),
+        ("5,001 times", 200, 5001),
+    ):
         with xlsxwriter.Workbook(path := folder / "large.xlsx", {"constant_memory": True}) as book:
             page = book.add_worksheet()
             page.write_row(0, 0, ["id", *range(times)])

@@ -2,10 +2,12 @@
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 
+from longimpute_gui.desktop.dialogs.study_cards import StudyPicture
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.sheet import Role, State
 from tests.desktop.user import wait_until
 from tests.files.sheets import content, labels, times
+from tests.files.test_kinds_of_table import staged, text
 from tests.files.test_layouts import FILES
 
 
@@ -89,6 +91,53 @@ def test_a_table_is_selected_and_its_rows_and_columns_get_roles(window, user, tm
         list("aab"),
         {0: [20, 21, 22], 7: [22, 23, 24], 14: [25, 26, 27]},
     )
+
+
+def test_a_close_call_shows_each_study_and_none_of_these_leads_to_the_cells(window, user, tmp_path):
+    (path := tmp_path / "a.csv").write_text(text(*staged()))
+
+    def look(dialog):
+        first, *_ = dialog.answers
+        assert "6 mice with 12 series in 4 groups, at 4 times" in first.accessibleDescription()
+        assert len(first.findChild(StudyPicture).lines) == 12
+        assert not dialog.file.isVisible() and not dialog.form.isVisible()
+        user.click(dialog.answers[1])
+
+    def go_back(dialog):
+        assert dialog.reading.sheet.row_count == 6
+        user.click(dialog.back)
+
+    def point(dialog):
+        user.click(dialog.cells_button)
+        select(dialog, 2, 0, 2, 1)
+        assert dialog.file.isVisible() and not dialog.form.isVisible()
+        user.click(dialog.file.role_buttons[Role.ID])
+
+    sheet = opened(window, user, path, look, go_back, point)
+    assert len(set(labels(sheet, Role.ID))) == 12
+    assert window.document.project.source.plans[0].ids == (0, 1)
+
+
+def test_tables_are_ticked_to_be_stacked(window, user, tmp_path):
+    (path := tmp_path / "a.csv").write_text("id,0,7,,id,0,7\na,1,2,,c,3,4\nb,1,3,,d,3,5\n")
+
+    def tick(row, state):
+        return lambda dialog: dialog.tables.item(row).setCheckState(state)
+
+    steps = tick(0, Qt.CheckState.Unchecked), tick(0, Qt.CheckState.Checked)
+    for count, ids in ((1, "cd"), (2, "abcd")):
+        sheet = opened(window, user, path, *steps[:count], corrections=Settings())
+        assert labels(sheet, Role.ID) == list(ids)
+
+
+def test_the_true_times_can_be_typed_under_the_question(window, user, tmp_path):
+    (path := tmp_path / "a.csv").write_text("id,E18,P1,P7\na,1,2,3\nb,2,3,5\n")
+
+    def type_times(dialog):
+        dialog.question.entry.setText("-2, 1, 7")
+        user.click(dialog.question.use_entry)
+
+    assert times(opened(window, user, path, type_times)) == [-2, 1, 7]
 
 
 def test_time_can_be_made_to_run_down(window, user, tmp_path):

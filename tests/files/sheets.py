@@ -47,6 +47,15 @@ def ignored(sheet):
     return {column.name: cells(column) for column in sheet.columns if column.role is Role.IGNORED}
 
 
+def choices(question):
+    """The values that its answers give the option which it is about."""
+    return [a.values[question.option] for a in question.answers if question.option in a.values]
+
+
+def flags(answer):
+    return {option.name: value for option, value in answer.values.items()}
+
+
 def said(reading):
     return " ".join(notice.text for notice in reading.notices)
 

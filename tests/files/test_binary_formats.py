@@ -8,7 +8,6 @@ import xlsxwriter
 
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.plan import FilePlan
 from longimpute_gui.files.read.reading import read_data
 from tests.files.archives import replaced
 from tests.files.sheets import CLEAN_CONTENT, CLEAN_ROWS, by_time, content, labels, said, times
@@ -72,11 +71,10 @@ def test_a_table_away_from_the_corner_under_a_title(read):
 def test_the_first_sheet_with_data_is_read_unless_another_is_chosen(read, tmp_path):
     pages = {"Cover": [["Study", 17]], "Empty": [], "Rats": TYPED, "Mice": TYPED[:4]}
     data = workbook(pages)
-    plan = FilePlan()
     (tmp_path / "a.xlsx").write_bytes(data)
-    reading = read_data(tmp_path / "a.xlsx", plan=plan)
+    reading = read_data(tmp_path / "a.xlsx")
     assert content(reading.sheet) == CLEAN_CONTENT
-    assert plan.sheet_names == tuple(pages) and "“Mice”" in said(reading)
+    assert "“Mice”" in said(reading)
     assert [read(data, "a.xlsx", sheet=name).sheet.row_count for name in ("mice", "4")] == [3, 3]
     with pytest.raises(DataProblem, match=r"no sheet “Cats”.*“Rats”"):
         read(data, "a.xlsx", sheet="Cats")

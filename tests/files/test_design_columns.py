@@ -9,7 +9,7 @@ from longimpute_gui.engine.sheet.outcomes import outcome_names
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.write.writing import write_data
-from tests.files.sheets import times
+from tests.files.sheets import flags, times
 
 TRAITS = {
     "genotype": lambda i: ("WT", "KO")[i % 2],
@@ -52,8 +52,8 @@ def test_either_factor_can_be_the_second(read, names, long):
 
 def test_two_unnamed_factors_can_both_be_taken(read):
     (doubt,) = read(table("line,food")).doubts
-    option, choice = doubt.answers[-1]
-    assert design_of(read(table("line,food"), **{option.name: choice.value})).group_count == 4
+    answer = doubt.answers[-1]
+    assert design_of(read(table("line,food"), **flags(answer))).group_count == 4
 
 
 @pytest.mark.parametrize("long", [False, True])

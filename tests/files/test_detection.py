@@ -6,10 +6,21 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
-from longimpute_gui.files.read.detection.time_scale import header_times
-from longimpute_gui.files.read.read_options import READ_OPTIONS, Ambiguity
+from longimpute_gui.files.read.meanings.time_scale import header_times
+from longimpute_gui.files.read.questions import Ambiguity
+from longimpute_gui.files.read.read_options import READ_OPTIONS
 from longimpute_gui.files.read.reading import read_data
-from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, ignored, labels, said, times
+from tests.files.sheets import (
+    CLEAN,
+    CLEAN_CONTENT,
+    by_time,
+    choices,
+    content,
+    ignored,
+    labels,
+    said,
+    times,
+)
 from tests.samples import DATA
 
 INPUTS = DATA / "inputs"
@@ -22,7 +33,7 @@ def asked(read, text, option):
         read(text)
     assert caught.value.option.name == option
     assert caught.value.option in READ_OPTIONS and caught.value.option.flag in str(caught.value)
-    return {c.value: read(text, **{option: c.value}).sheet for c in caught.value.choices}
+    return {c: read(text, **{option: c}).sheet for c in choices(caught.value)}
 
 
 def test_the_clean_file_needs_no_word():

@@ -9,13 +9,12 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.current_notices import current_notices
-from longimpute_gui.files.read.detection.series import find_series
-from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.read_options import Ambiguity
+from longimpute_gui.files.read.guess.series import find_series
+from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.reading import read_data, read_text
 from longimpute_gui.files.read.source import PackageColumn
 from longimpute_gui.files.read.table import RawColumn
-from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, content, labels, said, times
+from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, choices, content, labels, said, times
 from tests.files.test_binary_formats import TYPED, workbook
 from tests.samples import DATA
 
@@ -50,19 +49,18 @@ QUESTIONS = {
     "IDs that restart at each site": (SITES, "id_column"),
     "variables under any word": (
         long("id,week,quoi,y", "{id},{time},{kind},{value}", {"poids": 20, "taille": 100}),
-        "id_column",
+        "variable",
     ),
     "a first subject with a word for a role": (
         "m1,treatment,20,22,24\nm2,control,21,22,25\nm3,control,20,23,24\nm4,control,22,21,26\n",
         "header",
     ),
-    "another table below": (f"{CLEAN}\ncage,food,water,light,air,heat\n1,2,3,4,5,6\n", "range"),
     "a row of values with no time": (
         down("Day,a,a,b,b", lambda t: str(3 * t or "")),
-        "ignore_rows",
+        "where",
     ),
-    "means below, with no IDs": (f"{CLEAN}\n,ctl,30,31,33,37\n,trt,29,32,34,38\n", "range"),
-    "two tables side by side": ("id,0,7,,id,0,7\na,1,2,,c,3,4\nb,1,3,,d,3,5\n", "range"),
+    "means below, with no IDs": (f"{CLEAN}\n,ctl,30,31,33,37\n,trt,29,32,34,38\n", "totals"),
+    "two tables side by side": ("id,0,7,,id,0,7\na,1,2,,c,3,4\nb,1,3,,d,3,5\n", "table"),
     "unlike columns beside a time": ("Day,Ozone,Wind\n1,41,7.4\n2,36,8\n3,12,12.6\n", "layout"),
 }
 
@@ -73,7 +71,12 @@ def test_a_question_whose_first_answer_settles_it(read, name):
     with pytest.raises(Ambiguity) as caught:
         read(text)
     assert caught.value.option.name == option and caught.value.option.flag in str(caught.value)
-    assert not read(text, **{option: caught.value.choices[0].value}).doubts
+    assert not read(text, **{option: choices(caught.value)[0]}).doubts
+
+
+def test_a_table_below_that_has_no_times_is_left_out_and_named(read):
+    reading = read(f"{CLEAN}\ncage,food,water,light,air,heat\n1,2,3,4,5,6\n")
+    assert content(reading.sheet) == CLEAN_CONTENT and "A15:F" in said(reading)
 
 
 def test_subjects_at_two_sites_are_never_to_be_averaged(read):
@@ -88,7 +91,7 @@ def test_subjects_at_two_sites_are_never_to_be_averaged(read):
     [
         (wide("id,group,Ozone,Wind"), "variable"),
         (wide("id,group,girth,day 0,day 7"), "ignore"),
-        (wide("site,id,0,7", lambda i: f"{'NS'[i // 3]},{i % 3}"), "id_column"),
+        (wide("site,id,0,7", lambda i: f"{'NS'[i // 3]},{i % 3}"), "group_column"),
     ],
 )
 def test_a_likely_reading_goes_on_with_a_warning_that_names_the_flag(read, text, option):
@@ -96,7 +99,7 @@ def test_a_likely_reading_goes_on_with_a_warning_that_names_the_flag(read, text,
     (doubt,) = reading.doubts
     assert doubt.option.name == option
     assert any(n.warning and doubt.option.flag in n.text for n in reading.notices)
-    assert not read(text, **{option: doubt.choices[0].value}).doubts
+    assert not read(text, **{option: choices(doubt)[0]}).doubts
 
 
 @pytest.mark.parametrize(
@@ -230,7 +233,7 @@ def test_a_package_s_names_give_the_times_unless_they_only_count(names, labelled
         RawColumn(n, labelled.format(n), "1", PackageColumn(name))
         for n, name in enumerate(names.split(), 1)
     ]
-    (series,) = find_series(columns, Inquiry("a.dta", Settings()))
+    (series,) = find_series(columns, Settings())
     assert [label.time for label in series.time_labels.values()] == expected
 
 

@@ -6,9 +6,9 @@ import pytest
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.sheet import Role, State
-from longimpute_gui.files.read.read_options import Ambiguity
+from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.reading import read_data, read_text
-from tests.files.sheets import by_time, labels, said
+from tests.files.sheets import by_time, choices, labels, said
 from tests.samples import DATA
 
 LAYOUTS = DATA / "layouts"
@@ -57,7 +57,7 @@ def test_what_needs_a_flag_is_asked_for(number):
     ((name, value),) = FLAGS[number].items()
     with pytest.raises(Ambiguity) as caught:
         read_data(FILES[number])
-    assert caught.value.option.name == name and value in dict(caught.value.choices)
+    assert caught.value.option.name == name and value in choices(caught.value)
 
 
 def test_hidden_rows_are_named_and_can_be_left_out():

@@ -8,7 +8,7 @@ import pytest
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
-from longimpute_gui.files.read.read_options import LAYOUT, Ambiguity
+from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.reading import read_data
 from tests.files.sheets import (
     CLEAN_CONTENT,
@@ -146,14 +146,11 @@ def test_rows_that_cannot_be_placed_keep_the_sheet_long(read, row, cause):
 
 def test_a_long_file_with_no_header_is_asked_about(read):
     text = "".join(f"{int(i)} {t} {v or '.'}\n" for i, _, t, v in RECORDS)
-    assert by_time(asked(read, text, "layout")["long"]) == CLEAN_CONTENT[2]
+    assert by_time(asked(read, text, "time_column")["#2"]) == CLEAN_CONTENT[2]
 
 
-def test_an_unnamed_time_column_is_found_by_its_order_or_asked_for(read):
+def test_an_unnamed_time_column_is_found_by_its_structure(read):
     reading = read(long_text("id,group,x,z"))
     assert content(reading.sheet) == CLEAN_CONTENT and "“x” was read as the times" in said(reading)
     text = long_text("id,group,x,z", records=sorted(RECORDS, key=lambda record: record[2]))
-    with pytest.raises(Ambiguity) as caught:
-        read(text)
-    assert caught.value.option is LAYOUT
-    assert content(read(text, time_column="x").sheet) == CLEAN_CONTENT
+    assert content(read(text).sheet) == CLEAN_CONTENT

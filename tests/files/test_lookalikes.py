@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.read_options import Ambiguity
-from tests.files.sheets import ignored, labels, said, times
+from longimpute_gui.files.read.questions import Ambiguity
+from tests.files.sheets import choices, flags, ignored, labels, said, times
 
 _RNG = np.random.default_rng(1)
 VALUES = (_RNG.normal(20, 2, (9, 1)) + 3 * np.arange(4) + _RNG.normal(0, 0.5, (9, 4))).round(1)
@@ -23,7 +23,7 @@ def table(header, row):
 def test_a_header_far_from_the_times_is_asked_about(read, name, start):
     text = table(f"id,0,4,7,14,{name}", lambda i, own: f"m{i},{own},{start + i}")
     (doubt,) = read(text).doubts
-    answered = [read(text, **{option.name: choice.value}) for option, choice in doubt.answers]
+    answered = [read(text, **flags(answer)) for answer in doubt.answers]
     assert [times(each.sheet) for each in answered] == [[0, 4, 7, 14, int(name)], [0, 4, 7, 14]]
     assert not any(each.doubts for each in answered)
 
@@ -32,8 +32,8 @@ def test_so_is_such_a_row_of_a_turned_table(read):
     rows = (f"{day},{joined(own)}" for day, own in zip((0, 4, 7, 14), VALUES.T, strict=True))
     text = "\n".join(["Day,a,b,c,d,e,f,g,h,i", *rows, f"2024,{joined(range(9))}"])
     (doubt,) = read(text).doubts
-    option, choice = doubt.answers[-1]
-    assert times(read(text, **{option.name: choice.value}).sheet) == [0, 4, 7, 14]
+    answer = doubt.answers[-1]
+    assert times(read(text, **flags(answer)).sheet) == [0, 4, 7, 14]
 
 
 @pytest.mark.parametrize("header", ["0,5,10,1440", "2019,2020,2021,2024", "1,10,100,1000"])
@@ -45,7 +45,7 @@ def test_remarks_at_uneven_steps_are_not_taken_for_groups_unasked(read):
     remarks = {0: "bitten", 3: "ear tag lost", 7: "limps"}
     text = table("id,huom,0,4,7,14", lambda i, own: f"m{i},{remarks.get(i, '')},{own}")
     (doubt,) = read(text).doubts
-    answered = [read(text, group_column=choice.value) for choice in doubt.choices]
+    answered = [read(text, group_column=value) for value in choices(doubt)]
     assert [labels(each.sheet, Role.GROUP) is None for each in answered] == [False, True]
     assert ignored(answered[1].sheet)["huom"] == [remarks.get(i, "") for i in range(9)]
     assert not any(each.doubts for each in answered)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.read_options import Ambiguity
-from tests.files.sheets import by_time, labels, times
+from longimpute_gui.files.read.questions import Ambiguity
+from tests.files.sheets import by_time, choices, labels, times
 
 
 def curves(seed=1, count=8, decimals=1):
@@ -55,13 +55,13 @@ MEANS = {
 def test_means_are_known_by_their_numbers(read, name):
     with pytest.raises(Ambiguity, match="Totals or means") as caught:
         read(content := text(HEADER, *MEANS[name]))
-    assert is_the_study(read(content, totals=caught.value.choices[0].value))
+    assert is_the_study(read(content, totals=choices(caught.value)[0]))
 
 
 def test_a_column_of_means_is_no_subject_of_a_turned_table(read):
     rows = zip(DAYS, *VALUES, mean(ALL), strict=True)
-    with pytest.raises(Ambiguity, match=r"column 10 \(“Gemiddelde”"):
-        read(text(["Dag", *(row[0] for row in ROWS), "Gemiddelde"], *rows))
+    with pytest.raises(Ambiguity, match=r"column 10 \(“Meðaltal”"):
+        read(text(["Dag", *(row[0] for row in ROWS), "Meðaltal"], *rows))
 
 
 @pytest.mark.parametrize("decimals", [0, 1])
@@ -111,7 +111,7 @@ def test_a_treatment_outranks_a_trait(read, names):
 
 def test_sex_beside_labels_under_an_unknown_name_is_in_doubt(read):
     (doubt,) = read(with_a_trait("Sex", "Kezelés")).doubts
-    assert [choice.value for choice in doubt.choices] == ["Sex", "Kezelés"]
+    assert choices(doubt)[:2] == ["Sex", "Kezelés"]
 
 
 @pytest.mark.parametrize(("starts", "groups"), [((0, 4), GROUPS), ((0, 3), None)])
@@ -141,28 +141,33 @@ def test_semicolons_in_the_header_and_every_note_do_not_hide_the_commas(read):
     "rows",
     [
         [*ROWS, ["p", "", 0.2, 0.04, 0.01, 0.3]],
-        [["Age (d)", "", 21, 24, 28, 35], *ROWS],
+        [["Food", "", 3.1, 3.4, 3.8, 3.5], *ROWS],
         [*ROWS[:4], ["", "", 42, 45, 49, 56], *ROWS[4:]],
     ],
 )
 def test_a_row_unlike_the_subjects_is_in_doubt(read, rows):
     (doubt,) = read(content := text(HEADER, *rows)).doubts
-    assert is_the_study(read(content, totals=doubt.choices[0].value))
+    assert is_the_study(read(content, totals=choices(doubt)[0]))
     assert not read(content, totals="keep").doubts
+
+
+def test_a_row_of_ages_belongs_to_the_header(read):
+    assert is_the_study(read(text(HEADER, ["Age (d)", "", 21, 24, 28, 35], *ROWS)))
 
 
 def test_a_subject_with_a_name_among_codes_is_in_no_doubt(read):
     assert not read(text(HEADER, *ROWS[:7], ["Rex", *ROWS[7][1:]])).doubts
 
 
-def test_times_that_start_again_beside_numbered_columns_are_in_doubt(read):
+def test_times_that_start_again_beside_numbered_columns_are_each_group_s(read):
     rows = (
         [GROUPS[part][0], day, *VALUES[part, visit]]
         for part in (FIRST, LAST)
         for visit, day in enumerate(DAYS)
     )
-    (doubt,) = read(text(["Group", "Day", "Rep 1", "Rep 2", "Rep 3", "Rep 4"], *rows)).doubts
-    assert "times in “Day”" in doubt.cause
+    reading = read(text(["Group", "Day", "Rep 1", "Rep 2", "Rep 3", "Rep 4"], *rows))
+    found = zip(labels(reading.sheet, Role.GROUP), *by_time(reading.sheet).values(), strict=True)
+    assert sorted(map(list, found)) == sorted(row[1:] for row in ROWS)
 
 
 @pytest.mark.parametrize(("name", "mark"), [("group", "〃"), ("Kezelés", '""""'), ("", "")])
@@ -202,7 +207,7 @@ def test_two_unnamed_rows_that_could_be_the_groups_are_in_doubt(read):
     content = down(["", *"MMFFMMFF"], ["", *GROUPS], ["Day", *(row[0] for row in ROWS)])
     reading = read(content)
     assert labels(reading.sheet, Role.GROUP) == GROUPS
-    assert not read(content, group_column=reading.doubts[0].choices[1].value).doubts
+    assert not read(content, group_column=choices(reading.doubts[0])[1]).doubts
 
 
 def test_group_names_in_the_middle_of_their_columns_get_a_warning(read):

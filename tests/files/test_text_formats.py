@@ -10,8 +10,8 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.plan import FilePlan
-from longimpute_gui.files.read.read_options import SEPARATOR, SHORT_ROWS, Ambiguity
+from longimpute_gui.files.read.questions import Ambiguity
+from longimpute_gui.files.read.read_options import SEPARATOR, SHORT_ROWS
 from longimpute_gui.files.read.reading import read_data, read_text
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, CLEAN_ROWS, by_time, content, labels, said
 from tests.samples import DATA
@@ -255,11 +255,3 @@ def test_reading_reports_progress_and_can_be_cancelled(tmp_path):
 def test_ditto_marks_never_join_rows(read, rows):
     with pytest.raises(DataProblem, match=r"row 3.*ditto"):
         read("id,1,2\na,1,2\n" + rows)
-
-
-def test_a_plan_that_is_filled_again_shows_each_row_once(tmp_path):
-    (path := tmp_path / "a.csv").write_text("id,1,2\nA,1.5,2.5\nB,3.5,4.5\n")
-    plan = FilePlan()
-    for _ in range(2):
-        read_data(path, plan=plan)
-    assert [row[0] for row in plan.cells] == ["id", "A", "B"]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from longimpute_gui.files.read.read_options import Ambiguity
-from tests.files.sheets import by_time, said
+from longimpute_gui.files.read.questions import Ambiguity
+from tests.files.sheets import by_time, choices, said
 
 
 def wide(labels):
@@ -25,7 +25,7 @@ both = pytest.mark.parametrize("layout", [wide, long])
     [
         ("Week-4|Week-2|Baseline", [-4, -2, 0]),
         ("Baseline|Week-2|Week-4", [0, 2, 4]),
-        ("Day-14|Day-7|Day-1", [-14, -7, -1]),
+        ("Day-1|Day-7|Day-14", [1, 7, 14]),
         ("24.01.|31.01.|07.02.", [0, 7, 14]),
         ("20240124|20240131|20240207", [0, 7, 14]),
         ("2023-11|2023-12|2024-01", [0, 1, 2]),
@@ -103,8 +103,17 @@ def test_times_in_alphabetical_order_are_put_in_order_with_a_doubt(read, layout)
     reading = read(layout(["day 1", "day 10", "day 2"]))
     assert by_time(reading.sheet)[10][0] == 22.5 and "another order" in said(reading)
     (doubt,) = reading.doubts
-    again = read(layout(["day 1", "day 10", "day 2"]), times=doubt.choices[0].value)
+    again = read(layout(["day 1", "day 10", "day 2"]), times=choices(doubt)[0])
     assert by_time(again.sheet) == by_time(reading.sheet) and not again.doubts
+
+
+@both
+def test_dashes_before_falling_numbers_may_be_minus_signs_or_the_latest_first(read, layout):
+    text = layout(["Day-14", "Day-7", "Day-1"])
+    with pytest.raises(Ambiguity, match="minus sign") as caught:
+        read(text)
+    sheets = [by_time(read(text, times=times).sheet) for times in choices(caught.value)]
+    assert [sheets[0][14][0], sheets[1][-14][0]] == [20.5, 20.5]
 
 
 def test_pre_and_post_at_each_time_are_two_variables(read):

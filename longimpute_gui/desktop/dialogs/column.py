@@ -17,7 +17,7 @@ from longimpute_gui.engine.sheet.editing.layout import rounded_time
 from longimpute_gui.engine.sheet.editing.ranges import set_range
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.study.limits import LOWER, UPPER
-from longimpute_gui.files.read.detection.time_scale import header_times
+from longimpute_gui.files.read.meanings.time_scale import header_times
 
 _TIME = Option[float | None](
     "time", Kind.NUMBER, "Time", "When this column was measured.", None, unset="no time"

@@ -7,23 +7,24 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QMenu, QPushButton, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import aside, tooltip
+from longimpute_gui.desktop.common.widgets import plain_label, tooltip
 from longimpute_gui.desktop.dialogs.file_view import FileView
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import Role, State
 from longimpute_gui.files.read import corrections
+from longimpute_gui.files.read.cells import CellRange
 from longimpute_gui.files.read.corrections import Changes
-from longimpute_gui.files.read.layouts.crop import CellRange, letters
-from longimpute_gui.files.read.plan import FilePlan
+from longimpute_gui.files.read.examining import Shown
+from longimpute_gui.files.read.table import letters
 
 Correction = Callable[[CellRange], Changes | None]
 _COLUMN_ROLES = {
-    Role.ID: "&IDs",
-    Role.GROUP: "&Groups",
+    Role.ID: "&Subjects",
     Role.TIME: "&Times",
-    Role.MEASUREMENT: "&Measurements",
+    Role.MEASUREMENT: "&Values",
+    Role.GROUP: "&Groups",
     Role.IGNORED: "&Not used",
 }
 
@@ -46,7 +47,7 @@ class FileRoles(QWidget):
         }
         view, rows = self.view, self.row_menu
         self.as_header = self._action(
-            rows, "The &header", lambda c: corrections.for_header(view.plan, c.rows)
+            rows, "The &header", lambda c: corrections.for_header(view.shown, c.rows)
         )
         self.row_roles = {
             role: self._action(rows, _COLUMN_ROLES[role], partial(self._of_row, role))
@@ -55,23 +56,33 @@ class FileRoles(QWidget):
         self.as_data = self._action(rows, "&Data", partial(self._of_rows, True))
         self.left_out = self._action(rows, "&Not used", partial(self._of_rows, False))
         self._menu = QMenu(self)
-        self.as_table = self._action(self._menu, "Read only &these cells", corrections.for_table)
+        self.as_table = self._action(
+            self._menu,
+            "Read &only these cells",
+            lambda c: corrections.for_table(view.shown.worksheet, c),
+        )
+        self._menu.addMenu(self.column_menu)
+        self._menu.addMenu(self.row_menu)
+        self.role_buttons = {
+            role: QPushButton(text, autoDefault=False) for role, text in _COLUMN_ROLES.items()
+        }
+        for role, button in self.role_buttons.items():
+            button.clicked.connect(partial(self._point, role))
         self.table_button = QPushButton(self.as_table.text(), autoDefault=False)
         self.table_button.setToolTip(tooltip("First select the table, with its header."))
         self.table_button.clicked.connect(self.as_table.trigger)
-        self.buttons = [self.table_button]
-        for menu in (self.column_menu, self.row_menu):
-            self._menu.addMenu(menu)
-            self.buttons.append(QPushButton(menu.title(), autoDefault=False))
-            self.buttons[-1].setMenu(menu)
-        self._caption = aside()
-        self._caption.setWordWrap(False)
+        rows_button = QPushButton(self.row_menu.title(), autoDefault=False)
+        rows_button.setMenu(self.row_menu)
+        self.buttons = [*self.role_buttons.values(), self.table_button, rows_button]
+        self._caption = plain_label()
         bar = QHBoxLayout()
-        bar.addWidget(self._caption, stretch=1)
         for button in self.buttons:
+            if button is self.table_button:
+                bar.addStretch()
             bar.addWidget(button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._caption)
         layout.addLayout(bar)
         layout.addWidget(view)
         for widget, before in zip(self.buttons, [view, *self.buttons], strict=False):
@@ -81,27 +92,43 @@ class FileRoles(QWidget):
         view.selectionModel().selectionChanged.connect(self._refresh)
         self._refresh()
 
-    def show_plan(self, plan: FilePlan) -> None:
-        self.view.show_plan(plan)
+    def show_cells(self, shown: Shown) -> None:
+        self.view.show_cells(shown)
         self._refresh()
 
     def _refresh(self) -> None:
-        cells, plan = self.view.chosen(), self.view.plan
-        what = "The file" if plan.is_whole else f"The first {len(plan.cells)} rows"
-        self._caption.setText(f"{what}." if cells else f"{what}. Select cells to correct it.")
+        cells, shown = self.view.chosen(), self.view.shown
+        where = f" of “{shown.worksheet}”" if shown.worksheet else ""
+        part = (
+            "" if shown.is_whole else f" Only the first {len(shown.cells)} rows{where} are shown."
+        )
+        self._caption.setText(
+            f"Click in a column, or select several, and say what they hold.{part}"
+        )
         for button in self.buttons:
             button.setEnabled(cells is not None)
         is_table = cells is not None and len(cells.rows) > 1 and len(cells.columns) > 1
         self.as_table.setEnabled(is_table)
         self.table_button.setEnabled(is_table)
-        one_column = cells is not None and len(cells.columns) == 1
         one_row = cells is not None and len(cells.rows) == 1
         for role in (Role.ID, Role.GROUP):
-            self.column_roles[role].setVisible(not plan.turned)
-            self.column_roles[role].setEnabled(one_column)
-            self.row_roles[role].setVisible(plan.turned)
+            self.column_roles[role].setVisible(not shown.turned)
+            self.row_roles[role].setVisible(shown.turned)
             self.row_roles[role].setEnabled(one_row)
-        self.column_roles[Role.TIME].setEnabled(one_column)
+
+    def _point(self, role: Role) -> None:
+        """Subjects and groups pointed out along a row of the header stand above columns."""
+        cells, shown = self.view.chosen(), self.view.shown
+        is_label = role in self.row_roles and cells is not None and len(cells.rows) == 1
+        if (
+            is_label
+            and cells
+            and cells.rows[0] not in shown.data_rows
+            and (shown.turned or len(cells.columns) > 2)
+        ):
+            self._correct(partial(self._of_row, role))
+        else:
+            self._correct(partial(self._of_columns, role))
 
     def _action(self, menu: QMenu, text: str, correction: Correction) -> QAction:
         return menu.addAction(text, partial(self._correct, correction))
@@ -118,16 +145,16 @@ class FileRoles(QWidget):
             self.problem.emit(problem)
 
     def _of_rows(self, wanted: bool, cells: CellRange) -> Changes:
-        return corrections.for_rows(self._settings(), self.view.plan, cells.rows, wanted)
+        return corrections.for_rows(self._settings(), self.view.shown, cells.rows, wanted)
 
     def _of_row(self, role: Role, cells: CellRange) -> Changes:
-        return corrections.for_label_row(self.view.plan, cells.rows[0], role)
+        return corrections.for_label_row(self.view.shown, cells.rows[0], role)
 
     def _of_columns(self, role: Role, cells: CellRange) -> Changes | None:
-        plan, time = self.view.plan, None
-        has_times = any(each is not None for each in plan.times.values())
+        shown, time = self.view.shown, None
+        has_times = any(each is not None for each in shown.times.values())
         if role is Role.MEASUREMENT and has_times and len(cells.columns) == 1:
-            known = plan.times.get(cells.columns[0])
+            known = shown.times.get(cells.columns[0])
             text, given = QInputDialog.getText(
                 self,
                 "Measurements",
@@ -139,4 +166,4 @@ class FileRoles(QWidget):
             time, state = read_cell(text)
             if state is not State.OBSERVED:
                 raise DataProblem(f"“{text}” is not a time.", "Give a number, such as 28.")
-        return corrections.for_columns(self._settings(), plan, cells.columns, role, time)
+        return corrections.for_columns(self._settings(), shown, cells.columns, role, time)

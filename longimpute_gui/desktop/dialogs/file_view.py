@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 from longimpute_gui.desktop.grid.model import Index
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.sheet import Role
-from longimpute_gui.files.read.layouts.crop import CellRange, letters
-from longimpute_gui.files.read.plan import FilePlan
+from longimpute_gui.files.read.cells import CellRange
+from longimpute_gui.files.read.examining import Shown
+from longimpute_gui.files.read.table import letters
 
 _ROOT = QModelIndex()
 _Item = Qt.ItemDataRole
@@ -28,29 +29,28 @@ _NAMES = {Role.ID: "ID", Role.MEASUREMENT: "values", Role.VALUE: "values", Role.
 class _FileModel(QAbstractTableModel):
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.show(FilePlan())
+        self.show(Shown())
 
-    def show(self, plan: FilePlan) -> None:
+    def show(self, shown: Shown) -> None:
         self.beginResetModel()
-        self.plan = plan
-        self._width = max(map(len, plan.cells), default=0)
-        self._data_rows = set(plan.data_rows[plan.data_rows <= len(plan.cells)].tolist())
+        self.shown = shown
+        self._width = max(map(len, shown.cells), default=0)
         self.endResetModel()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.plan.cells)
+        return 0 if parent.isValid() else len(self.shown.cells)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self._width
 
     def data(self, index: Index, role: int = _Item.DisplayRole) -> object:
         number, position = index.row() + 1, index.column()
-        is_header = number in self.plan.header_rows
+        is_header = number in self.shown.header_rows
         if role == _Item.DisplayRole:
-            return "".join(self.plan.cells[number - 1][position : position + 1])[:_LONGEST]
+            return "".join(self.shown.cells[number - 1][position : position + 1])[:_LONGEST]
         if role == _Item.BackgroundRole:
             return self._tint(number, position)
-        if role == _Item.ForegroundRole and self.plan.columns and not self._tint(number, position):
+        if role == _Item.ForegroundRole and self.shown.columns and not self._tint(number, position):
             return QApplication.palette().color(QPalette.ColorRole.PlaceholderText)
         if role == _Item.FontRole and is_header:
             font = QFont()
@@ -59,34 +59,34 @@ class _FileModel(QAbstractTableModel):
         return None
 
     def _tint(self, number: int, position: int) -> QColor | None:
-        plan = self.plan
-        kind = plan.columns.get(position, Role.IGNORED)
-        if number in self._data_rows:
+        shown = self.shown
+        kind = shown.columns.get(position, Role.IGNORED)
+        if number in shown.data_rows:
             return _TINTS.get(kind)
-        if number not in plan.header_rows:
+        if number not in shown.header_rows:
             return None
         if kind is not Role.MEASUREMENT:
-            return _HEADER_TINT if position in plan.columns or not plan.columns else None
-        if plan.turned:
-            return _TINTS.get(plan.header_rows[number] or Role.IGNORED, _HEADER_TINT)
-        return _HEADER_TINT if plan.times.get(position) is None else _TINTS[Role.TIME]
+            return _HEADER_TINT if position in shown.columns or not shown.columns else None
+        if shown.turned:
+            return _TINTS.get(shown.header_rows[number] or Role.IGNORED, _HEADER_TINT)
+        return _HEADER_TINT if shown.times.get(position) is None else _TINTS[Role.TIME]
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _Item.DisplayRole
     ) -> str | None:
         if role != _Item.DisplayRole:
             return None
-        plan = self.plan
+        shown = self.shown
         if orientation is Qt.Orientation.Vertical:
-            if section + 1 not in plan.header_rows:
+            if section + 1 not in shown.header_rows:
                 return str(section + 1)
-            kind = plan.header_rows[section + 1]
+            kind = shown.header_rows[section + 1]
             return f"{section + 1}  {_NAMES.get(kind, kind) if kind else 'header'}"
-        kind = plan.columns.get(section)
+        kind = shown.columns.get(section)
         name = _NAMES.get(kind, kind) if kind else ""
         if kind is Role.MEASUREMENT:
-            time = plan.times.get(section)
-            if plan.turned:
+            time = shown.times.get(section)
+            if shown.turned:
                 name = "subject"
             elif time is None:
                 name = "no time"
@@ -116,13 +116,13 @@ class FileView(QTableView):
             header.setHighlightSections(False)
 
     @property
-    def plan(self) -> FilePlan:
-        return self._model.plan
+    def shown(self) -> Shown:
+        return self._model.shown
 
-    def show_plan(self, plan: FilePlan) -> None:
-        """Shows the plan, and keeps the cursor where it is."""
+    def show_cells(self, shown: Shown) -> None:
+        """Shows the cells, and keeps the cursor where it is."""
         row, column = self.currentIndex().row(), self.currentIndex().column()
-        self._model.show(plan)
+        self._model.show(shown)
         count = self._model.columnCount()
         for position in range(min(count, 100)):
             self.resizeColumnToContents(position)
@@ -141,6 +141,6 @@ class FileView(QTableView):
         parts = [spans.at(index) for index in range(spans.count())]
         columns = range(min(p.left() for p in parts), max(p.right() for p in parts) + 1)
         top, bottom = min(p.top() for p in parts) + 1, max(p.bottom() for p in parts) + 1
-        if bottom == len(self.plan.cells) and not self.plan.is_whole:
+        if bottom == len(self.shown.cells) and not self.shown.is_whole:
             return CellRange.down_from(top, columns)
         return CellRange(range(top, bottom + 1), columns)

@@ -1,18 +1,18 @@
-"""The import dialog: what was understood of a file, and the means to correct it."""
+"""The import dialog: a question about a file, its study, and the means to correct it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import (
-    QGridLayout,
+    QBoxLayout,
     QHBoxLayout,
-    QLineEdit,
+    QListWidget,
     QPushButton,
+    QSizePolicy,
     QSplitter,
     QVBoxLayout,
     QWidget,
@@ -21,32 +21,33 @@ from PySide6.QtWidgets import (
 from longimpute_gui.desktop.common.message_bar import MessageBar
 from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
-from longimpute_gui.desktop.common.widgets import fit_screen, heading, plain_label, scrolling
+from longimpute_gui.desktop.common.widgets import (
+    fit_screen,
+    heading,
+    plain_label,
+    scrolling,
+    tooltip,
+)
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
+from longimpute_gui.desktop.dialogs.file_question import FileQuestion
 from longimpute_gui.desktop.dialogs.file_roles import FileRoles
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
-from longimpute_gui.desktop.dialogs.preview import SheetPreview, summary
+from longimpute_gui.desktop.dialogs.preview import SheetPreview
+from longimpute_gui.desktop.dialogs.study_cards import StudyPicture
 from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.cells import read_cell, split_limit
-from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
-from longimpute_gui.files.read.current_notices import without_hints
+from longimpute_gui.files.read.examining import Examination, Shown, examine
 from longimpute_gui.files.read.formats.prism import is_prism
 from longimpute_gui.files.read.formats.text import detect_encoding
-from longimpute_gui.files.read.plan import FilePlan
-from longimpute_gui.files.read.read_options import (
-    DESIGN_OPTIONS,
-    READ_OPTIONS,
-    Ambiguity,
-    UnknownLimit,
-)
-from longimpute_gui.files.read.reading import read_data
-from longimpute_gui.files.read.result import Reading
+from longimpute_gui.files.read.notes import without_hints
+from longimpute_gui.files.read.questions import Answer
+from longimpute_gui.files.read.read_options import FIELDLESS_OPTIONS, READ_OPTIONS
+from longimpute_gui.files.read.reading import opened
+from longimpute_gui.files.read.result import Reading, study_sentence
 
 _TYPING_PAUSE_MS = 250
 _TEXT_OPTIONS = (read_options.SEPARATOR, read_options.WIDTHS)
@@ -54,28 +55,23 @@ _WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN, read_options.SHEET
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
 
 
-def _can_be_corrected(path: Path, problem: DataProblem, plan: FilePlan) -> bool:
-    """Whether the import dialog can help. `plan` is that of the reading that failed."""
-    named = any(option.named() in problem.remedy for option in READ_OPTIONS)
-    return named or bool(plan.cells or _first_lines(path))
-
-
 def read_asking(
     path: Path, corrections: Settings, window: QWidget, at_once: bool = False
 ) -> tuple[Reading, Settings] | None:
     """Reads a file, with the import dialog `at_once` or if needed. Also returns the corrections."""
+    found = None
     if not at_once:
-        plan = FilePlan()
         try:
-            work = _reader(path, corrections, plan)
-            if (reading := run_blocking(window, f"Opening “{path.name}”…", work)) is None:
+            found = run_blocking(window, f"Opening “{path.name}”…", _examiner(path, corrections))
+            if found is None:
                 return None
-            if not reading.doubts:
-                return reading, corrections
+            if found.reading is not None and not found.reading.doubts:
+                return found.reading, corrections
         except DataProblem as problem:
-            if not _can_be_corrected(path, problem, plan):
+            is_named = any(option.named() in problem.remedy for option in READ_OPTIONS)
+            if not is_named and not _first_lines(path):
                 raise
-    dialog = ImportDialog(path, corrections, window)
+    dialog = ImportDialog(path, corrections, window, found)
     if not dialog.run() or dialog.reading is None:
         return None
     if encoding := dialog.settings()[read_options.ENCODING]:
@@ -85,11 +81,11 @@ def read_asking(
 
 def read_further(path: Path, window: QWidget) -> Reading | None:
     """Reads a file for an outcome to add. Asks which sheet, if a workbook has several."""
-    plan, settings = FilePlan(), Settings()
-    with suppress(DataProblem):  # it comes again, if it is of the sheet that is chosen
-        if not run_blocking(window, f"Opening “{path.name}”…", _reader(path, settings, plan)):
-            return None
-    if len(names := plan.data_sheets) > 1:
+    settings = Settings()
+    names: Sequence[str] = ()
+    with suppress(DataProblem), opened(path, settings) as cells:  # it comes again below
+        names = cells.book.data_sheets
+    if len(names) > 1:
         question = f"Which sheet of “{path.name}” holds the outcome?"
         dialog = ChoiceDialog(
             "Add an outcome", "editing#several-outcomes", question, names, window, 1
@@ -102,85 +98,140 @@ def read_further(path: Path, window: QWidget) -> Reading | None:
 
 
 class ImportDialog(Dialog):
-    """Previews a file, with fields that show what was detected.
+    """Asks one question at a time. The file's cells and the technical fields come on request.
 
     OK leaves the result in `reading`.
     """
 
-    def __init__(self, path: Path, corrections: Settings, parent: QWidget | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        corrections: Settings,
+        parent: QWidget | None = None,
+        found: Examination | None = None,
+    ) -> None:
+        """With what was `found` it begins at the question, and else at the file's cells."""
         super().__init__(f"Open “{path.name}”", "files#correcting-how-a-file-is-read", parent)
         self.reading: Reading | None = None
-        self.answers: list[QPushButton] = []
         self._path = path
-        self._plan = FilePlan()
+        self._found = Examination()
+        self._history: list[Settings] = []
         self._user_is_editing = False  # in the form or the cells, where the focus must stay
+        self._shows_cells = found is None
         self.form = OptionForm(READ_OPTIONS, corrections)
-        self._design = corrections.only(DESIGN_OPTIONS)  # given by an answer; it has no field
-        self.form.setContentsMargins(0, 0, 8, 0)
+        self._fieldless = corrections.only(FIELDLESS_OPTIONS)
         unused = _WORKBOOK_OPTIONS if _first_lines(path) else _TEXT_OPTIONS
         self.form.show_only({option.name for option in READ_OPTIONS if option not in unused})
         self._direction = corrections[read_options.LAYOUT]
-        self._question = heading("")
-        self._answer_grid = QGridLayout()
-        self.limit = QLineEdit(placeholderText="The limit, such as 0.5")
-        self.limit.hide()
-        self.limit.setAccessibleName("The limit of measurement")
+        self.question = FileQuestion()
         self.file = FileRoles(self.form.settings)
-        self._summary = plain_label()
+        self.tables = QListWidget()
+        self.tables.setAccessibleName("The tables in the file. Tick several to stack them")
+        self._summary = heading("")
+        self.picture = StudyPicture()
         self.preview = SheetPreview()
         self._notices = MessageBar("Notices")
         self._notices.close_button.hide()
+        self.back = QPushButton("&Back", autoDefault=False)
+        self.cells_button = QPushButton(autoDefault=False)
+        self.details = QPushButton("Technical &details", autoDefault=False)
+        self.details.setCheckable(True)
         self._arrange()
         self._background = Background(self)
         self._background.ended.connect(self._show_outcome)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._read)
         self.form.changed.connect(self._read_soon)
+        self.question.answered.connect(self._answer)
+        self.question.problem.connect(self.problem_banner.set_text)
         self.file.corrected.connect(partial(self._change, True))
         self.file.problem.connect(lambda problem: self.problem_banner.set_text(str(problem)))
-        fit_screen(self, 1200, 700)
-        self._read()
-
-    def accept(self) -> None:
-        if self.limit.isVisible() and self.limit.text().strip():  # typed, but not yet used
-            self.answers[0].click()
+        self.tables.itemChanged.connect(self._choose_tables)
+        self.back.clicked.connect(self._go_back)
+        self.cells_button.clicked.connect(self._show_cells)
+        self.details.toggled.connect(self._show_fields)
+        fit_screen(self, 1100, 700 if self._shows_cells else 560)
+        if found is None:
+            self._lay_out()
+            self._read()
         else:
-            super().accept()
+            self._show(found)
 
     def _arrange(self) -> None:
-        self._result = QWidget()
-        result = QVBoxLayout(self._result)
-        result.setContentsMargins(0, 4, 0, 0)
-        result.addWidget(self._summary)
-        result.addWidget(self.preview, stretch=1)
+        self._table_list = _column(
+            plain_label("Tables found. Tick several to stack them."), self.tables
+        )
+        self._table_list.setMaximumWidth(250)
+        self._cells = _row(self._table_list, self.file)
+        self.picture.setMaximumWidth(320)
+        self._result = _column(self._summary, _row(self.picture, self.preview))
         views = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        views.addWidget(self.file)
+        views.addWidget(self._cells)
         views.addWidget(self._result)
         views.setSizes([3000, 2000])
-        right = QVBoxLayout()
-        right.addWidget(self._question)
-        right.addLayout(self._answer_grid)
-        right.addWidget(views, stretch=1)
-        right.addWidget(self._notices)
-        left = QVBoxLayout()
-        left.addWidget(scrolling(self.form))
-        left.addWidget(self.form.help_line(3))
-        columns = QHBoxLayout()
-        columns.addLayout(left, stretch=12)
-        columns.addLayout(right, stretch=17)
-        self.body.addLayout(columns)
+        views.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self._views = views
+        self._fields = _column(scrolling(self.form), self.form.help_line(3))
+        self._fields.setFixedWidth(380)
+        self._fields.hide()
+        self.body.addWidget(
+            _row(self._fields, _column(self.question, views, self._notices)), stretch=1
+        )
+        ways = QHBoxLayout()
+        for button in (self.back, self.cells_button, self.details):
+            ways.addWidget(button)
+        ways.addStretch()
+        self.body.addLayout(ways)
+
+    @property
+    def answers(self) -> list[QPushButton]:
+        return self.question.answers
 
     @property
     def busy(self) -> bool:
         return self._pause.isActive() or self._background.busy
 
     def settings(self) -> Settings:
-        return Settings({**self.form.settings().values, **self._design.values})
+        return Settings({**self.form.settings().values, **self._fieldless.values})
+
+    def accept(self) -> None:
+        if self.question.entry.isVisible() and self.question.entry.text().strip():
+            self.question.use_entry.click()  # it was typed, but not yet used
+        else:
+            super().accept()
 
     def done(self, result: int) -> None:
         self._pause.stop()
         self._background.shut_down()
         super().done(result)
+
+    def _answer(self, answer: Answer) -> None:
+        if not self.busy:  # or else it is to a question that has gone
+            self._change(False, dict(answer.added_to(self.settings()).values))
+
+    def _choose_tables(self) -> None:
+        items = map(self.tables.item, range(self.tables.count()))
+        ticked = (
+            n for n, item in enumerate(items, 1) if item.checkState() == Qt.CheckState.Checked
+        )
+        self._change(True, correcting.for_tables(ticked))
+
+    def _go_back(self) -> None:
+        self.form.set_settings(settings := self._history.pop())
+        self._fieldless = settings.only(FIELDLESS_OPTIONS)
+        self._direction = settings[read_options.LAYOUT]
+        self._user_is_editing = False
+        self._read()
+
+    def _show_cells(self) -> None:
+        self._shows_cells = True
+        fit_screen(self, max(self.width(), 1100), max(self.height(), 700))
+        self._lay_out()
+        self.file.view.setFocus()
+
+    def _show_fields(self, is_wanted: bool) -> None:
+        self._fields.setVisible(is_wanted)
+        self._table_list.setVisible(len(self._found.tables) > 1 and not is_wanted)
 
     def _await_reading(self) -> None:
         self._background.cancel()
@@ -191,7 +242,7 @@ class ImportDialog(Dialog):
     def _read_soon(self) -> None:
         self._user_is_editing = True
         if (direction := self.form.value(read_options.LAYOUT)) != self._direction:
-            if "turned" in (direction, self._direction) or self._plan.turned:
+            if "turned" in (direction, self._direction) or self._found.shown.turned:
                 self._set(correcting.for_direction())
             self._direction = direction
         self._await_reading()
@@ -200,8 +251,11 @@ class ImportDialog(Dialog):
     def _set(self, changes: correcting.Changes) -> None:
         for option in (option for option in READ_OPTIONS if option.name in changes):
             self.form.set_value(option, changes[option.name])
+        self._fieldless = Settings({**self._fieldless.values, **changes}).only(FIELDLESS_OPTIONS)
 
     def _change(self, user_is_editing: bool, changes: correcting.Changes) -> None:
+        with suppress(DataProblem):  # a field that holds nonsense is no state to go back to
+            self._history.append(self.settings())
         self._set(changes)
         self._direction = self.form.value(read_options.LAYOUT)
         self._user_is_editing = user_is_editing
@@ -209,134 +263,108 @@ class ImportDialog(Dialog):
 
     def _read(self) -> None:
         self._await_reading()
-        self._plan = FilePlan()
         try:
-            self._background.run(_reader(self._path, self.settings(), self._plan))
+            self._background.run(_examiner(self._path, self.settings()))
         except DataProblem as problem:
-            self._show_problem(problem)
+            self._show(replace(self._found, reading=None, question=None, problem=problem))
 
-    def _show_outcome(self, worker: Worker[Reading]) -> None:
+    def _show_outcome(self, worker: Worker[Examination]) -> None:
         try:
-            self.reading = reading = worker.outcome()
+            self._show(worker.outcome())
         except DataProblem as problem:
-            self._show_problem(problem)
-            return
-        self.set_problem("")
-        if not self._user_is_editing:
+            shown = self._found.shown
+            if not shown.cells:
+                shown = Shown([[line] for line in _first_lines(self._path)])
+                self.details.setChecked(True)  # only an encoding or a separator can help
+            self._show(Examination(problem=problem, shown=shown))
+
+    def _show(self, found: Examination) -> None:
+        self._found = found
+        self.reading = reading = found.reading
+        self._shows_cells |= found.problem is not None
+        self.set_problem(str(found.problem or ""))
+        self.ok_button.setEnabled(reading is not None)
+        self.file.show_cells(found.shown)
+        self._list_tables(found)
+        self._notices.dismiss()
+        if reading is not None:
+            self._summary.setText(f"It will be read as {study_sentence(reading.sheet)}.")
+            self.picture.show_sheet(reading.sheet)
+            self.preview.show_sheet(reading.sheet)
+            asked = found.question.cause if found.question else "\0"
+            notices = [notice for notice in reading.notices if not notice.text.startswith(asked)]
+            texts = [without_hints(notice.text) for notice in notices]
+            self._notices.announce(texts, {}, any(notice.warning for notice in notices))
+            self._show_understood(reading)
+        self._lay_out()
+        if not self._user_is_editing and found.question is not None:
+            self.question.take_focus()
+        elif not self._user_is_editing:
             self.ok_button.setFocus()
-        doubt = next(iter(reading.doubts), None)
-        self._show_question(doubt)
-        self._show_file()
-        self._summary.setText(f"It will be read as {summary(reading.sheet)}")
-        self.preview.show_sheet(reading.sheet)
-        self._result.show()
-        notices = [n for n in reading.notices if not (doubt and n.text.startswith(doubt.cause))]
-        texts = [without_hints(reading, notice).text for notice in notices]
-        self._notices.announce(texts, {}, any(notice.warning for notice in notices))
-        self._show_understood(reading)
 
-    def _show_file(self) -> None:
-        """Shows the cells that were read, or else the file's lines if nothing is shown yet."""
-        if self._plan.cells:
-            self.file.show_plan(self._plan)
-        elif not self.file.view.plan.cells:
-            self.file.show_plan(FilePlan([[line] for line in _first_lines(self._path)]))
-        sheets = self._plan.sheet_names
-        if len(sheets) > 1:
-            self.form.hint(
-                read_options.SHEET.name, read_options.SHEET.unset, [*sheets, read_options.ALL]
-            )
+    def _lay_out(self) -> None:
+        """A question has the dialog to itself, until the user asks for the cells."""
+        found = self._found
+        self.question.ask(found.question, () if self._shows_cells else found.studies)
+        has_cards = found.question is not None and self.question.has_cards
+        self._cells.setVisible(self._shows_cells or (found.reading is None and not has_cards))
+        self._result.setVisible(found.reading is not None and not has_cards)
+        self._views.setVisible(not has_cards)
+        if has_cards:
+            self._notices.dismiss()
+        self._show_fields(self.details.isChecked())
+        self.back.setVisible(bool(self._history))
+        self.cells_button.setText("&None of these…" if found.question else "&Correct it…")
+        self.cells_button.setVisible(self._cells.isHidden())
+        self.details.setVisible(not self._cells.isHidden())
+
+    def _list_tables(self, found: Examination) -> None:
+        with QSignalBlocker(self.tables):
+            if [self.tables.item(n).text() for n in range(self.tables.count())] != list(
+                found.tables
+            ):
+                self.tables.clear()
+                self.tables.addItems(list(found.tables))
+            for place, title in enumerate(found.tables):
+                is_read = place in found.tables_read
+                self.tables.item(place).setToolTip(tooltip(title))
+                self.tables.item(place).setCheckState(
+                    Qt.CheckState.Checked if is_read else Qt.CheckState.Unchecked
+                )
 
     def _show_understood(self, reading: Reading) -> None:
-        names = [name for name in self._plan.names.values() if name]
+        shown, sheets = self._found.shown, self._found.sheet_names
         for option in READ_OPTIONS:
             value = reading.understood[option]
             text = option.unset if value == option.default else f"Detected: {option.shown(value)}"
-            is_column = option in _COLUMN_OPTIONS and not self._plan.turned
-            self.form.hint(option.name, text, [NONE, *names] if is_column else ())
-
-    def _show_problem(self, problem: DataProblem) -> None:
-        ambiguity = problem if isinstance(problem, Ambiguity) else None
-        self._show_question(ambiguity)
-        self.set_problem("" if ambiguity else str(problem))
-        self.ok_button.setEnabled(False)
-        self._notices.dismiss()
-        self._result.hide()
-        self._show_file()
-
-    def _show_question(self, ambiguity: Ambiguity | None) -> None:
-        while self.answers:
-            button = self.answers.pop()
-            button.hide()
-            button.deleteLater()
-        self._question.setVisible(ambiguity is not None)
-        self._answer_grid.removeWidget(self.limit)
-        self.limit.hide()
-        if ambiguity is None:
-            return
-        if isinstance(ambiguity, UnknownLimit):
-            self._ask_for_limit(ambiguity)
-            return
-        ending = "Which is right?"
-        if ambiguity.otherwise:
-            ending = f"{ambiguity.otherwise}, or choose:"
-        elif ambiguity.option is VARIABLE:
-            ending = "Which do you want to analyse?"
-        self._question.setText(f"{ambiguity.cause} {ending}")
-        offered = [] if ambiguity.option is TIMES else [c.value for c in ambiguity.choices]
-        self.form.hint(ambiguity.option.name, "Choose", offered)
-        across = 2 if max(len(choice.label) for _, choice in ambiguity.answers) > 22 else 4
-        for index, (option, choice) in enumerate(ambiguity.answers):
-            button = QPushButton(choice.label.replace("&", "&&"), autoDefault=False)
-            button.setMinimumWidth(1)
-            button.clicked.connect(partial(self._answer, option.name, choice.value))
-            self._answer_grid.addWidget(button, *divmod(index, across))
-            button.show()
-            self.answers.append(button)
-        stops = [self.buttons.buttons()[-1], *self.answers, self.file.view, *self.file.buttons]
-        for before, after in pairwise(stops):
-            self.setTabOrder(before, after)
-        if not self._user_is_editing:
-            self.answers[0].setFocus()
-
-    def _ask_for_limit(self, question: UnknownLimit) -> None:
-        def use_limit() -> None:
-            number, state = read_cell(split_limit(self.limit.text().strip())[1])
-            if state is State.OBSERVED:
-                self._change(False, {question.limit.name: number})
-            else:
-                self.problem_banner.set_text("Type the limit as a number, such as 0.5.")
-
-        self._question.setText(f"{question.cause} What is it?")
-        (choice,) = question.choices
-        self.answers += [
-            QPushButton(t, autoDefault=False) for t in ("Use this limit", choice.label)
-        ]
-        self.answers[0].clicked.connect(use_limit)
-        self.answers[1].clicked.connect(partial(self._answer, question.option.name, choice.value))
-        for place, widget in enumerate((self.limit, *self.answers)):
-            self._answer_grid.addWidget(widget, 0, place)
-            widget.show()
-        for before, after in pairwise([self.buttons.buttons()[-1], self.limit, *self.answers]):
-            self.setTabOrder(before, after)
-        self.limit.clear()
-        if not self._user_is_editing:
-            self.limit.setFocus()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self.limit.hasFocus() and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.answers[0].click()
-        else:
-            super().keyPressEvent(event)
-
-    def _answer(self, name: str, value: str) -> None:
-        self._design = Settings({**self._design.values, name: value}).only(DESIGN_OPTIONS)
-        self._change(False, {name: value})
+            offered: Sequence[str] = ()
+            if option in _COLUMN_OPTIONS and not shown.turned:
+                offered = [NONE, *filter(None, shown.names.values())]
+            elif option is read_options.SHEET and len(sheets) > 1:
+                offered = [*sheets, read_options.ALL]
+            self.form.hint(option.name, text, offered)
 
 
-def _reader(path: Path, settings: Settings, plan: FilePlan) -> Callable[..., Reading]:
+def _row(*widgets: QWidget) -> QWidget:
+    return _holding(QHBoxLayout(), widgets)
+
+
+def _column(*widgets: QWidget) -> QWidget:
+    return _holding(QVBoxLayout(), widgets)
+
+
+def _holding(layout: QBoxLayout, widgets: Sequence[QWidget]) -> QWidget:
+    holder = QWidget()
+    holder.setLayout(layout)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+def _examiner(path: Path, settings: Settings) -> Callable[[Progress], Examination]:
     remembered = str(preferences().value("encoding", ""))
-    return partial(read_data, path, settings, plan=plan, remembered_encoding=remembered)
+    return partial(examine, path, settings, remembered_encoding=remembered)
 
 
 def _first_lines(path: Path) -> list[str]:

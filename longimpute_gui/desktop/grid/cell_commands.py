@@ -17,7 +17,7 @@ from longimpute_gui.engine.sheet.editing.marks import Mark
 from longimpute_gui.engine.sheet.editing.search import next_place
 from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.engine.sheet.validation import limit_words
-from longimpute_gui.files.read.read_options import Ambiguity
+from longimpute_gui.files.read.questions import Ambiguity, Answer
 
 _LEAVE_OUT, _PUT_BACK = "Leave this value out", "Put the value back"
 
@@ -103,12 +103,12 @@ class CellCommands(GridCommands):
             sheet = self.outcome_at(index)
             self.apply_to_outcome("Give the limit", sheet, LimitWordsDialog(sheet, side, self.view))
 
-    def _ask(self, ambiguity: Ambiguity) -> str | None:
+    def _ask(self, ambiguity: Ambiguity) -> Answer | None:
         question = f"{ambiguity.cause} Which is right?"
-        labels = [choice.label for choice in ambiguity.choices]
+        labels = [answer.text for answer in ambiguity.answers]
         page = "editing#copying-and-pasting"
         chosen = ChoiceDialog("Paste", page, question, labels, self.view).chosen()
-        return None if chosen is None else ambiguity.choices[chosen].value
+        return None if chosen is None else ambiguity.answers[chosen]
 
     def _enter_everywhere(self, text: str) -> None:
         label = "Typing" if text else "Clear"

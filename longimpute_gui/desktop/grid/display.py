@@ -11,7 +11,7 @@ from longimpute_gui.engine.sheet.editing.entries import spelled
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
 from longimpute_gui.engine.sheet.typical_size import sample_of
 from longimpute_gui.engine.sheet.variables import VariableKind
-from longimpute_gui.files.read.detection.words import UNITS
+from longimpute_gui.files.read.meanings.words import UNITS
 
 _MOST_DECIMALS = 6
 _FEW_ROWS, _SAMPLED_NUMBERS, _SAMPLED_LABELS = 200, 10, 400

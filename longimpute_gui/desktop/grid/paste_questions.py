@@ -5,18 +5,19 @@ from itertools import pairwise
 from typing import TypeVar
 
 from longimpute_gui.desktop.grid.clipboard import Pasted
-from longimpute_gui.engine.common.options import Choice, Settings
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Cancelled
 from longimpute_gui.engine.sheet.cells import answer_of, limit_side, read_cell
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.sheet import Column, Role, State, TextColumn
-from longimpute_gui.files.read.detection.numbers import is_number
-from longimpute_gui.files.read.detection.time_scale import header_times
-from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.read.read_options import HEADER, Ambiguity
+from longimpute_gui.files.read.meanings.numbers import is_number
+from longimpute_gui.files.read.meanings.time_scale import header_times
+from longimpute_gui.files.read.notes import quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import HEADER
 
 T = TypeVar("T")
-Ask = Callable[[Ambiguity], str | None]  # the value of one of its choices; None cancels
+Ask = Callable[[Ambiguity], Answer | None]  # None cancels
 
 
 def asking(read: Callable[[Settings], T], known: Mapping[str, object], ask: Ask) -> T:
@@ -25,10 +26,10 @@ def asking(read: Callable[[Settings], T], known: Mapping[str, object], ask: Ask)
         try:
             return read(settings)
         except Ambiguity as ambiguity:
-            settings = settings.with_value(ambiguity.option, _answer(ambiguity, ask))
+            settings = _answer(ambiguity, ask).added_to(settings)
 
 
-def _answer(ambiguity: Ambiguity, ask: Ask) -> str:
+def _answer(ambiguity: Ambiguity, ask: Ask) -> Answer:
     if (answer := ask(ambiguity)) is None:
         raise Cancelled
     return answer
@@ -65,9 +66,12 @@ def starts_with_headers(source: Pasted, columns: Sequence[Column], top: int, ask
     if not _may_be_headers(cells):
         return False
     shown = quoted(" ".join(cell for cell, _ in cells))
-    choices = [Choice("no", "It is the first subject"), Choice("yes", "It holds headers")]
-    doubt = Ambiguity(f"The first row, {shown}, could be a subject or headers.", HEADER, choices)
-    return _answer(doubt, ask) == "yes"
+    answers = [
+        Answer("It is the first subject", {HEADER: "no"}),
+        Answer("It holds headers", {HEADER: "yes"}),
+    ]
+    doubt = Ambiguity(f"The first row, {shown}, could be a subject or headers.", answers)
+    return _answer(doubt, ask).values[HEADER] == "yes"
 
 
 def _names(cell: str, column: Column) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from longimpute_gui.desktop.grid.clipboard import Pasted
 from longimpute_gui.desktop.grid.paste_questions import Ask, asking, is_word, starts_with_headers
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing import entries
@@ -22,13 +23,12 @@ from longimpute_gui.engine.sheet.editing.layout import grown, is_blank, upcoming
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.files.read import read_options
-from longimpute_gui.files.read.detection.numbers import NumberReader
-from longimpute_gui.files.read.detection.time_scale import header_times
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.meanings.numbers import decimal_mark, number_column
+from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.reading import read_text
 from longimpute_gui.files.read.result import Reading
 from longimpute_gui.files.read.source import PackageColumn
-from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
+from longimpute_gui.files.read.table import BETWEEN, RawColumn
 
 _THOUSANDS = re.compile(r"\d(?:[,\s'’]\d{3}(?!\d)|\.\d{3}[.,])")
 
@@ -215,11 +215,10 @@ def _without_thousands(table: TextRows, columns: Sequence[Column], ask: Ask) -> 
     ]
     if not any(_THOUSANDS.search(column.joined) for column in raw):
         return table
-    block = RawTable(tuple(raw), np.arange(1, len(table) + 1), np.array(list(map(len, table))))
-    reader = asking(lambda given: NumberReader(block, raw, False, Inquiry("", given)), {}, ask)
+    mark = asking(partial(decimal_mark, raw, raw, False), {}, ask)
     plain = [list(row) for row in table]
     for column in raw:
-        read = reader.read(column, Role.MEASUREMENT)
+        read = number_column(column, Role.MEASUREMENT, mark, Settings())
         rows = np.flatnonzero(read.is_measured)
         for row, text in zip(rows.tolist(), entries.texts_of(read, rows), strict=True):
             plain[row][column.position] = text

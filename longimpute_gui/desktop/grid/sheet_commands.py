@@ -20,7 +20,7 @@ from longimpute_gui.engine.sheet.editing.deaths import mark_dead, possible_death
 from longimpute_gui.engine.sheet.outcomes import outcome_names
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.adding import title_of, with_outcomes_of
-from longimpute_gui.files.read.detection.time_scale import header_times
+from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.reading import DATA_SUFFIXES
 
 _DECIMALS = (None, 0, 1, 2, 3, 4, 5, 6)

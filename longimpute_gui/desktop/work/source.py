@@ -19,7 +19,6 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.files.project.project_file import SUFFIX
 from longimpute_gui.files.read.read_options import (
     CENSORING_OPTIONS,
-    DESIGN_OPTIONS,
     MEASURED,
     READ_OPTIONS,
     VALUE_NAME,
@@ -71,15 +70,12 @@ class Provenance:
     def analyse(self, request: Request, sheet: Sheet, progress: Progress) -> Run:
         """Runs an analysis, with the reader's notices and the command that repeats it."""
         from longimpute_gui.engine.analyses.perform import perform
-        from longimpute_gui.files.read.current_notices import without_used_columns
 
         study = study_from_sheet(sheet, request.settings)
         name = outcome_name(sheet, study.outcome_key)
         request = replace(request, settings=request.settings.with_value(VARIABLE, name))
         source = self.arguments(sheet, study, request)
-        used = {name for option in DESIGN_OPTIONS for name in request.settings.columns(option)}
-        notices = without_used_columns(self.notices(sheet, study), sheet, used)
-        return perform(request, study, progress, source, notices)
+        return perform(request, study, progress, source, self.notices(sheet, study))
 
     def arguments(self, sheet: Sheet, study: Study, request: Request) -> list[str]:
         """The data file and its flags while that gives the same study, or else the project."""

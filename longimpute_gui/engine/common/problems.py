@@ -20,17 +20,21 @@ class Offer(StrEnum):
 
 
 class Reply(NamedTuple):
-    """An answer to a question about the data: a value for an option."""
+    """An answer to a question about the data: a value for an option, and perhaps for more."""
 
     text: str
     option: str  # its name
     value: str  # as it would be typed
+    more: tuple[tuple[str, str], ...] = ()
 
     @property
     def flags(self) -> list[str]:
         """The words to add to a command."""
-        flag = f"--{self.option.replace('_', '-')}"
-        return [f"{flag}={self.value}"] if self.value.startswith("-") else [flag, self.value]
+        words = []
+        for option, value in ((self.option, self.value), *self.more):
+            flag = f"--{option.replace('_', '-')}"
+            words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+        return words
 
 
 class DataProblem(ValueError):

@@ -49,7 +49,7 @@ def concatenated(columns: Sequence[AnyColumn]) -> AnyColumn:
     return replace(columns[0], **arrays)  # type: ignore[arg-type]
 
 
-def factorize(labels: Texts) -> tuple[Ints, Ints]:
+def factorize(labels: Texts | Ints) -> tuple[Ints, Ints]:
     """Each label's code, in order of first appearance, and each code's first row."""
     texts = labels.tolist()
     numbers = {label: number for number, label in enumerate(dict.fromkeys(texts))}

@@ -37,6 +37,7 @@ from longimpute_gui.engine.sheet.sheet import (
 from longimpute_gui.engine.sheet.variables import Formula, Variable
 from longimpute_gui.files.limits import too_large
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read import plan
 
 TYPE_NAMES: dict[type, str] = {
     Project: "project",
@@ -48,6 +49,11 @@ TYPE_NAMES: dict[type, str] = {
     Filter: "filter",
     Join: "join",
     FillNote: "fill_note",
+    plan.ReadFrom: "source",
+    plan.Plan: "plan",
+    plan.Block: "block",
+    plan.LabelRow: "label_row",
+    plan.Outcome: "plan_outcome",
     Run: "run",
     Request: "request",
     Imputations: "imputations",

@@ -12,9 +12,10 @@ from longimpute_gui.engine.sheet.editing.layout import rounded_time
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_names
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet
-from longimpute_gui.files.read.detection.words import UNITS, name_and_unit
-from longimpute_gui.files.read.inquiry import quoted
-from longimpute_gui.files.read.read_options import ALL, CENSORING_OPTIONS, SHEET, Ambiguity
+from longimpute_gui.files.read.meanings.words import UNITS, name_and_unit
+from longimpute_gui.files.read.notes import quoted
+from longimpute_gui.files.read.questions import Ambiguity, WhichRows
+from longimpute_gui.files.read.read_options import ALL, CENSORING_OPTIONS, SHEET
 from longimpute_gui.files.read.result import Reading
 
 
@@ -24,14 +25,14 @@ def with_any_variable(read: Callable[[Settings], Reading], settings: Settings) -
     try:
         return read(settings.with_value(VARIABLE, None))
     except Ambiguity as question:
-        if question.option is not VARIABLE or question.choices[0].value == ALL:
+        if VARIABLE not in (first := question.answers[0]).values or first.values[VARIABLE] == ALL:
             raise
         # Where a column of labels names the variables, the others' rows would be left out.
-        if len(question.answers) > len(question.choices[:8]):
+        if isinstance(question, WhichRows):
             if settings[VARIABLE] is None:
                 raise
             return read(settings)
-        return read(settings.with_value(VARIABLE, question.choices[0].value))
+        return read(first.added_to(settings))
 
 
 def named(sheet: Sheet, title: str, taken: Sequence[str] = ()) -> Sheet:

@@ -1,6 +1,5 @@
 """Which of a reading's notices are still true of the sheet as it has been edited."""
 
-from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from longimpute_gui.engine.sheet.blanks import as_analysed
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.outcomes import with_outcome
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
-from longimpute_gui.files.read.inquiry import Topic
+from longimpute_gui.files.read.notes import Topic, without_hints
 from longimpute_gui.files.read.result import Reading
 
 
@@ -33,34 +32,15 @@ def current_notices(
         Topic.FILE: True,
     }
     notices = []
+    topics = {remark.notice: remark.topic for remark in reading.remarks}
     for notice in reading.notices:
-        if reading.topics[notice] is Topic.FILE and any(name in notice.text for name in joined):
+        if topics[notice] is Topic.FILE and any(name in notice.text for name in joined):
             continue  # that sheet has been read since
-        if not notice.cells and holds[reading.topics[notice]]:
+        if not notice.cells and holds[topics[notice]]:
             notices.append(notice)
         elif cells := _unchanged(notice.cells, reading.sheet, sheet):
             notices.append(replace(notice, cells=cells))
-    return notices if correctable else [without_hints(reading, notice) for notice in notices]
-
-
-def without_used_columns(
-    notices: Sequence[Notice], sheet: Sheet, used: Collection[str]
-) -> list[Notice]:
-    """Without those which say only that columns are not analysed, when an analysis uses them."""
-
-    def is_untrue(notice: Notice) -> bool:
-        places = [column for row, column in notice.cells if row is None and column is not None]
-        is_about_columns = bool(places) and len(places) == len(notice.cells)
-        return is_about_columns and all(sheet.columns[place].name in used for place in places)
-
-    return [notice for notice in notices if not is_untrue(notice)]
-
-
-def without_hints(reading: Reading, notice: Notice) -> Notice:
-    text = notice.text
-    for hint in sorted(reading.hints, key=len, reverse=True):
-        text = text.replace(hint, "")
-    return replace(notice, text=text)
+    return notices if correctable else [replace(n, text=without_hints(n.text)) for n in notices]
 
 
 def _times(sheet: Sheet) -> list[object]:

@@ -11,7 +11,8 @@ from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.sheet.cells import WAS_FILLED, answer_of, read_cell, read_cells
 from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.sheet import Column, FillNote, NumberColumn, Role, Sheet, State
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.notes import Notes, Topic
+from longimpute_gui.files.read.source import FillRecord
 
 _LEFT_OUT = f"{WAS_FILLED}left out"
 _TYPED_DIGITS = 5  # an estimate hardly ever has so few
@@ -55,7 +56,7 @@ def with_filled(column: NumberColumn, cells: Sequence[str]) -> NumberColumn:
     return replace(column, numbers=numbers, states=states, lower=lower, upper=upper)
 
 
-def with_fill_notes(sheet: Sheet, inquiry: Inquiry) -> Sheet:
+def with_fill_notes(sheet: Sheet, file_name: str, record: FillRecord, told: Notes) -> Sheet:
     """Gives each outcome with filled values its note, and tells the user what was found."""
     outcomes = sheet.outcomes()
     of_outcomes = {index for places in outcomes.values() for index in places}
@@ -64,18 +65,18 @@ def with_fill_notes(sheet: Sheet, inquiry: Inquiry) -> Sheet:
         for index, column in sheet.numbers_with(Role.IGNORED).items()
         if index not in of_outcomes
     }
-    notes, count, retyped = [], 0, inquiry.fill.retyped
+    notes, count, retyped = [], 0, record.retyped
     for outcome, places in outcomes.items():
         columns = {i: c for i in places if isinstance(c := sheet.columns[i], NumberColumn)}
         values = np.concatenate([c.numbers[c.states == State.FILLED] for c in columns.values()])
-        typed = np.zeros(0) if inquiry.fill.is_listed else _typed_over(values)
+        typed = np.zeros(0) if record.is_listed else _typed_over(values)
         for index, column in columns.items() if len(typed) else ():
             here = np.isin(column.numbers, typed) & (column.states == State.FILLED)
             rows = np.flatnonzero(here)
             changed[index] = with_state(column, rows, State.OBSERVED, column.numbers[rows])
         if len(values):
-            how = f"read from “{inquiry.file_name}”"
-            notes.append(FillNote("", how, "", outcome=outcome.key, level=inquiry.fill.level))
+            how = f"read from “{file_name}”"
+            notes.append(FillNote("", how, "", outcome=outcome.key, level=record.level))
         count += len(values) - len(typed)
         retyped += len(typed)
     sentences = []
@@ -89,9 +90,9 @@ def with_fill_notes(sheet: Sheet, inquiry: Inquiry) -> Sheet:
             f"Typed over since the export, and so taken as measured: {counted(retyped, 'cell')}."
         )
     if sentences:
-        inquiry.note(" ".join(sentences))
-    elif inquiry.fill.is_announced:
-        inquiry.warn(
+        told.note(" ".join(sentences), Topic.DATA)
+    elif record.is_announced:
+        told.warn(
             "This workbook was exported with filled values, but it no longer shows which they are. "
             "Any that remain count as measured, which makes p-values too small. Open the original "
             "data or the project."

@@ -1,34 +1,71 @@
-"""Which part of the file became what, so that the import dialog can show it."""
+"""How to read a file, as plain data. docs/project-format.md describes each field for a project.
 
+Rows count from 1 and columns from 0, as in the file.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.sheet import Filter
 
-from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.sheet.sheet import Role
+Positions = tuple[int, ...]
 
 
-@dataclass
-class FilePlan:
-    """Filled in as the reading goes, so that it also shows how far a failed one came.
+@dataclass(frozen=True)
+class LabelRow:
+    """What a header says of each column that is turned: its subject, group, variable or time."""
 
-    Rows count from 1 and columns from 0, as in the file.
-    """
+    name: str
+    labels: tuple[str, ...]
+    row: int = 0  # the header's row that it comes from, if any
 
-    cells: list[list[str]] = field(default_factory=list)  # the file's first rows
-    is_whole: bool = True  # it has no more rows than those
-    sheet_names: tuple[str, ...] = ()
-    data_sheets: tuple[str, ...] = ()  # those that are not hidden, nor ours about the data
-    header_rows: dict[int, Role | None] = field(default_factory=dict)  # roles where it is turned
-    data_rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    names: dict[int, str] = field(default_factory=dict)  # of the columns
-    columns: dict[int, Role] = field(default_factory=dict)
-    times: dict[int, float | None] = field(default_factory=dict)  # of measurement columns
-    turned: bool = False
-    reshaped: bool = False  # cropped, turned or stacked: the sheet no longer mirrors the file
 
-    def option_value(self, position: int) -> str:
-        """What to give an option so that it means this column: its name if that is clear."""
-        name, names = self.names.get(position, ""), [n.casefold() for n in self.names.values()]
-        is_clear = name and "," not in name and names.count(name.casefold()) == 1
-        return name if is_clear and name != "none" else f"#{position + 1}"
+@dataclass(frozen=True)
+class Block:
+    """Rows of data under one header."""
+
+    worksheet: str
+    top: int
+    bottom: int | None  # None where it runs to the end
+    columns: Positions
+    names: tuple[str, ...]  # of those; all are empty where there is no header
+    header: tuple[int, ...] = ()  # the rows that the names come from
+    caption: str = ""
+    skipped: tuple[int, ...] = ()  # rows within it that are no data, such as means
+    carried: Positions = ()  # a label holds for the empty cells and ditto marks below it
+    turned: Positions = ()  # each is one series of values, and becomes a row per value
+    label_rows: tuple[LabelRow, ...] = ()
+    titles: tuple[str, ...] = ()  # the rows above the header
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    unit: str
+    columns: Positions  # one where each row is a measurement, and else one per time
+    times: tuple[float, ...] = ()  # of those, if they have any
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The blocks are stacked into one table, and the other positions are that table's."""
+
+    blocks: tuple[Block, ...]
+    outcomes: tuple[Outcome, ...] = ()  # the first is analysed
+    filters: tuple[Filter, ...] = ()
+    ids: Positions = ()  # together they name a subject
+    groups: Positions = ()  # the last of `ids` alone gives the IDs without their numbers
+    series: Positions = ()  # they tell apart one subject's series: its conditions or replicates
+    time: Positions = ()  # where each row is a measurement; a date and an hour make one time
+    times: Mapping[str, float] = field(default_factory=dict)  # by label, unless those are plain
+    time_unit: str = ""
+    settings: Settings = field(default_factory=Settings)  # those that turn text into values
+
+
+@dataclass(frozen=True)
+class ReadFrom:
+    """The data file that a project began with. Sheets that are outcomes have a plan each."""
+
+    file: str
+    plans: tuple[Plan, ...]

@@ -1,12 +1,16 @@
 """Everything that the user can correct in how a file is read. Unset, each is detected."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME, CATEGORIES, FACTOR
-from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
-from longimpute_gui.engine.common.options import Choice, Kind, Option, hint
-from longimpute_gui.engine.common.problems import DataProblem, Reply
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    ADJUST_BY_TIME,
+    CATEGORIES,
+    CLUSTER,
+    FACTOR,
+)
+from longimpute_gui.engine.common.options import Choice, Kind, Option, Settings
+from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
@@ -41,6 +45,12 @@ SHEETS_AS = _choice(
     {"outcomes": "Outcomes of the same subjects", "stack": "One table, stacked"},
     "Detect",
     rare=True,
+)
+TABLE = _text(
+    "table",
+    "Table",
+    "One of the tables that were found in the file, by its number. Several, as in 1,3, or “all” "
+    "are stacked.",
 )
 RANGE = _text("range", "Cells of the table", "Such as A3:H40, or A3:H down to the last row.")
 ENCODING = _text(
@@ -201,6 +211,7 @@ REPEATS = _choice(
     "Two values at one time",
     "What to do where a subject was measured twice at the same time.",
     {
+        "replicates": "Keep them as replicates",
         "mean": "Use their mean",
         "first": "Use the first",
         "last": "Use the last",
@@ -225,6 +236,14 @@ TOTALS = _choice(
     "Ask",
     rare=True,
 )
+MARKED = _choice(
+    "marked",
+    "Numbers such as 55*",
+    "What to do with numbers that have a footnote's mark, or a unit, in their cell.",
+    {"keep": "Use the numbers", "drop": "Leave them out"},
+    "Ask",
+    rare=True,
+)
 SHORT_ROWS = _choice(
     "short_rows",
     "Rows with too few cells",
@@ -236,6 +255,7 @@ SHORT_ROWS = _choice(
 
 READ_OPTIONS: tuple[Option[Any], ...] = (
     SHEET,
+    TABLE,
     RANGE,
     SEPARATOR,
     DECIMAL,
@@ -269,57 +289,19 @@ READ_OPTIONS: tuple[Option[Any], ...] = (
     REPEATS,
     LETTER_CASE,
     TOTALS,
+    MARKED,
     SHORT_ROWS,
 )
 # These apply to the outcome that is chosen in the end, since each has limits of its own.
 CENSORING_OPTIONS = (CENSORED_BELOW, CENSORED_ABOVE)
 ROLE_OPTIONS: tuple[Option[Any], ...] = (ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, IGNORE, MEASURED)
 # These belong to an analysis, but the columns that they name have no other role to be found.
-DESIGN_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES)
+DESIGN_OPTIONS: tuple[Option[Any], ...] = (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES, CLUSTER)
+# The reader heeds these too, and its answers give them, but the import dialog has no field.
+FIELDLESS_OPTIONS: tuple[Option[Any], ...] = (*DESIGN_OPTIONS, WHERE)
 
 
-Answer = tuple[Option[Any], Choice]
-
-
-class Ambiguity(DataProblem):
-    """The file can be read in several ways. Setting `option` to one of `choices` settles it.
-
-    `answers` holds those, and then `others`, which settle it by another option.
-    """
-
-    def __init__(
-        self,
-        cause: str,
-        option: Option[Any],
-        choices: Sequence[Choice] = (),
-        otherwise: str = "",
-        others: Sequence[Answer] = (),
-    ) -> None:
-        self.option = option
-        self.choices = tuple(choices) or option.choices
-        self.otherwise = otherwise
-        self.answers = (*((option, choice) for choice in self.choices[:8]), *others)
-        ways = [_way_to(*answer) for answer in self.answers]
-        remedy = f"Say which is right: {' or '.join(ways)}."
-        if otherwise:
-            remedy = f"{otherwise}, or give {' or '.join(ways)}."
-        replies = [Reply(choice.label, each.name, choice.value) for each, choice in self.answers]
-        super().__init__(cause, remedy, replies=replies)
-
-
-class UnknownLimit(Ambiguity):
-    """Words such as ND. A number for `limit` settles it, or else a code for missing values."""
-
-    def __init__(self, cause: str, limit: Option[float | None], codes: str) -> None:
-        self.limit = limit
-        choice = Choice(codes, "Nothing was measured there")
-        super().__init__(cause, MISSING, [choice], otherwise=f"Give the limit{hint(limit)}")
-
-
-def _way_to(option: Option[Any], choice: Choice) -> str:
-    if FRONT_END.get() is not FrontEnd.COMMAND_LINE:
-        return option.named(option.checked(choice.value))
-    value = choice.value if choice.value.replace("_", "").isalnum() else f'"{choice.value}"'
-    if choice.label == choice.value:
-        return f"{option.named()} {value}"
-    return f"{option.named()} {value} ({choice.label[0].lower()}{choice.label[1:]})"
+def declared_names(settings: Settings, *options: Option[Any]) -> set[str]:
+    """In lower case: the columns that these options name, or else a factor and the covariates."""
+    options = options or (FACTOR, ADJUST, ADJUST_BY_TIME, CATEGORIES)
+    return {name.strip().casefold() for each in options for name in settings.columns(each)}

@@ -1,62 +1,58 @@
-"""Reading a data file: its format gives rows of text, and detection makes a sheet of them."""
+"""Reading a data file: cells → guess → plan → apply → sheet."""
 
 import io
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.options import NONE, Option, Settings
+from longimpute_gui.engine.common.preparing_options import WHERE
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
-from longimpute_gui.engine.sheet.editing.codes import is_scoped, split_codes, with_codes
-from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
-from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.filters import spent_filter
+from longimpute_gui.engine.sheet.sheet import Sheet, State
 from longimpute_gui.engine.sheet.validation import limit_question, limit_words
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.detection.declared_columns import (
-    with_combined_groups,
-    with_declared_uses,
-    with_requested_names,
-)
-from longimpute_gui.files.read.detection.fill_marks import with_marks_applied
-from longimpute_gui.files.read.detection.imputations import original_only
-from longimpute_gui.files.read.detection.long import long_sheet
-from longimpute_gui.files.read.detection.odd_cells import warn_of_odd_cells
-from longimpute_gui.files.read.detection.roles import find_roles
-from longimpute_gui.files.read.detection.rows import summary_rows
-from longimpute_gui.files.read.detection.subjects import one_variable
-from longimpute_gui.files.read.detection.wide import wide_sheet
-from longimpute_gui.files.read.detection.words import name_and_unit, names_a_quantity, names_an_arm
-from longimpute_gui.files.read.filled_values import with_fill_notes
-from longimpute_gui.files.read.formats.packages import package_kind, package_source
-from longimpute_gui.files.read.formats.prism import is_prism, prism_sources
+from longimpute_gui.files.read.apply.applying import apply
+from longimpute_gui.files.read.cells import Cells, Page
+from longimpute_gui.files.read.formats.packages import package_book, package_kind
+from longimpute_gui.files.read.formats.prism import is_prism, prism_book
 from longimpute_gui.files.read.formats.text import text_source
-from longimpute_gui.files.read.formats.workbook import workbook_sources
-from longimpute_gui.files.read.inquiry import Inquiry
-from longimpute_gui.files.read.layouts.arrange import check_size_early, plain_table
+from longimpute_gui.files.read.formats.workbook import workbook
+from longimpute_gui.files.read.guess.guessing import guess
+from longimpute_gui.files.read.guess.tables import named_sheet
+from longimpute_gui.files.read.notes import Notes, without_hints
 from longimpute_gui.files.read.outcome_sheets import read_sheets
-from longimpute_gui.files.read.plan import FilePlan
+from longimpute_gui.files.read.plan import Plan, ReadFrom
+from longimpute_gui.files.read.questions import Ambiguity, Answer, UnknownLimit
 from longimpute_gui.files.read.read_options import (
-    DESIGN_OPTIONS,
+    DECIMAL,
     ENCODING,
+    FIELDLESS_OPTIONS,
+    GROUP_COLUMN,
+    HEADER,
+    ID_COLUMN,
     LAYOUT,
     READ_OPTIONS,
+    SEPARATOR,
     SHEET,
     SHORT_ROWS,
+    SKIP_ROWS,
+    TIME_COLUMN,
     TIME_UNIT,
     VALUE_NAME,
     VALUE_UNIT,
-    UnknownLimit,
 )
-from longimpute_gui.files.read.result import Reading
-from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.result import Reading, study_sentence
+from longimpute_gui.files.read.size import check_size
+from longimpute_gui.files.read.source import Book, DataFile, Source
+from longimpute_gui.files.read.table import load
 
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".asc", ".txt", ".dat"),
@@ -64,140 +60,184 @@ DATA_SUFFIXES = (
     *(".pzfx", ".prism"),
 )
 _NO_SETTINGS = Settings()
-_LEAD_IN = re.compile(r"(?i)^(read|measurement|outcome|parameter|variable|table \d+)[:. ]+")
+_TRIED_CELLS = 30_000  # answers are tried out only where that takes no time
+_MOST_TRIED = 4
+_MOST_QUESTIONS = 5
 
 
 def read_data(
     path: Path,
     settings: Settings = _NO_SETTINGS,
     progress: Progress = SILENT,
-    plan: FilePlan | None = None,
     remembered_encoding: str = "",
 ) -> Reading:
-    """Raises `Ambiguity` where a setting would settle the matter, and else `DataProblem`.
-
-    A `plan` is filled in as far as the reading comes.
-    """
-    path = Path(path)
-
-    def read(settings: Settings, progress: Progress, plan: FilePlan) -> Reading:
-        inquiry = Inquiry(path.name, settings.only((*READ_OPTIONS, *DESIGN_OPTIONS)), plan=plan)
-        inquiry.remembered_encoding = remembered_encoding
-        inquiry.origin["suffix"] = path.suffix.lower()
-        with limits.opened(path) as file:
-            return _read(_sources(path, file, inquiry, progress.part(0, 0.2)), inquiry, progress)
-
-    return _with_limits(read_sheets(read, settings, progress, plan or FilePlan()), settings)
-
-
-def _with_limits(reading: Reading, settings: Settings) -> Reading:
-    """Applies the limits that were given, and asks for those that words such as ND still need."""
-    sheet = censor_beyond(reading.sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
-    questions = [
-        UnknownLimit(
-            limit_question(side, words),
-            CENSORED_BELOW if side is State.BELOW else CENSORED_ABOVE,
-            ",".join(filter(None, [settings[MISSING], *words])),
-        )
-        for side, words in limit_words(sheet).items()
-    ]
-    return replace(reading, sheet=sheet, doubts=(*questions, *reading.doubts))
+    """Raises `Ambiguity` where a setting would settle the matter, and else `DataProblem`."""
+    with opened(Path(path), settings, progress.part(0, 0.6), remembered_encoding) as cells:
+        try:
+            return read_cells_of(cells, settings, progress.part(0.6, 1))
+        except Ambiguity as question:
+            raise tried_out(question, cells, settings)[0] from None
 
 
 def read_text(text: str, settings: Settings = _NO_SETTINGS) -> Reading:
-    """Of pasted text, whose short rows end in missing values."""
+    """Of pasted text, whose short rows end in missing values. It cannot be corrected later."""
     settings = settings.with_value(ENCODING, "utf-8").with_value(SHORT_ROWS, "holes")
-    inquiry = Inquiry("the pasted text", settings.only(READ_OPTIONS), correctable=False)
-    source = text_source(io.BytesIO(text.encode(errors="replace")), inquiry)
-    reading = _read([source], inquiry, SILENT)
-    return replace(reading, sheet=replace(reading.sheet, origin={}))
+    data = DataFile("the pasted text", settings.only(READ_OPTIONS))
+    book = Book(lambda _: text_source(io.BytesIO(text.encode(errors="replace")), data))
+    reading = _read(_cells(data, book, SILENT), settings, SILENT)
+    for doubt in (doubt for doubt in reading.doubts if len(doubt.answers) > 1):
+        raise doubt
+    remarks = (
+        replace(each, notice=replace(each.notice, text=without_hints(each.notice.text)))
+        for each in reading.remarks
+    )
+    return replace(reading, sheet=replace(reading.sheet, origin={}), remarks=tuple(remarks))
 
 
 def text_rows(
     path: Path, worksheet: str | None = None, progress: Progress = SILENT
 ) -> dict[str, list[list[str]]]:
     """The cells of this sheet, or else of each, by its name. A text file's one has no name."""
-
-    def rows_of(name: str | None, plan: FilePlan) -> dict[str, list[list[str]]]:
-        inquiry = Inquiry(path.name, Settings({SHEET.name: name}), plan=plan)
-        with limits.opened(path) as file:
-            source = _sources(path, file, inquiry, progress)[0]
-            return {source.name: list(source.rows)}
-
-    found = rows_of(worksheet, plan := FilePlan())
-    for name in plan.data_sheets if worksheet is None else ():
-        found |= {} if name in found else rows_of(name, FilePlan())
-    return found
+    with opened(path, _NO_SETTINGS, progress) as cells:
+        names = [named_sheet(cells, worksheet)] if worksheet else cells.book.data_sheets
+        return {name: list(cells.book.source(name).rows) for name in names}
 
 
-def _sources(path: Path, file: BinaryIO, inquiry: Inquiry, progress: Progress) -> list[Source]:
+@contextmanager
+def opened(
+    path: Path, settings: Settings, progress: Progress = SILENT, remembered_encoding: str = ""
+) -> Iterator[Cells]:
+    data = DataFile(path.name, settings.only(READ_OPTIONS), remembered_encoding)
+    with limits.opened(path) as file:
+        yield _cells(data, _book(path, file, data, progress.part(0, 0.3)), progress)
+
+
+def _book(path: Path, file: BinaryIO, data: DataFile, progress: Progress) -> Book:
     """By the file's first bytes, since instruments write text and call it .xls."""
     if is_prism(file):
-        return prism_sources(file, inquiry)
+        return prism_book(file, data)
     start = file.read(16)
     file.seek(0)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        check = partial(check_size_early, inquiry=inquiry)
-        return workbook_sources(file, start.startswith(b"PK"), check, inquiry, progress)
+
+        def check(first_rows: Source) -> None:
+            check_size(first_rows, data.settings, load(first_rows, SILENT, lambda _: None))
+
+        return workbook(file, start.startswith(b"PK"), check, data, progress)
     if kind := package_kind(start, path.suffix.lower()):
-        return [package_source(path, file, kind, inquiry)]
-    return [text_source(file, inquiry)]
+        return package_book(path, file, kind, data)
+    return Book(lambda _: text_source(file, data))
 
 
-def _read(sources: Sequence[Source], asked: Inquiry, progress: Progress) -> Reading:
-    typed = sources[0].typed
-    table, inquiry = plain_table(sources, asked, progress.part(0.2 if typed else 0, 0.6))
-    table = original_only(table, inquiry)
-    table = with_marks_applied(table, inquiry)
-    table, inquiry = one_variable(table, inquiry)
-    table = with_requested_names(table, inquiry)
-    table, inquiry, levels = with_combined_groups(table, typed, inquiry)
-    of_layout = dict(inquiry.detected)
-    trial = inquiry.aside()
-    roles = find_roles(table, trial)
-    if (summaries := summary_rows(table, roles, inquiry)).any():
-        table = table.only(~summaries)
-        roles = find_roles(table, inquiry)
-    else:
-        inquiry.notices |= trial.notices
-        inquiry.doubts += trial.doubts
-    if not inquiry.plan.turned:
-        inquiry.plan.data_rows = table.numbers
-    build = wide_sheet if roles.time is None else long_sheet
-    sheet = build(table, roles, typed, inquiry, progress.part(0.6, 1))
-    sheet = with_yes_no(with_fill_notes(sheet, inquiry))
-    of_columns = ",".join(filter(is_scoped, split_codes(inquiry[MISSING])))
-    sheet = with_codes(sheet, Settings({MISSING.name: of_columns, DEAD.name: inquiry[DEAD]}))
-    warn_of_odd_cells(sheet, inquiry)
-    sheet = with_declared_uses(sheet, levels, inquiry)
-    if inquiry.plan.turned:
-        inquiry.detected |= of_layout | {LAYOUT.name: "turned"}
-    if len(sources) == 1:
-        _name_from_titles(sources[0].name, inquiry)
-    understood = Settings({**inquiry.detected, **asked.settings.values})
-    sheet = with_names_and_units(
-        sheet, *(understood[o] or "" for o in (TIME_UNIT, VALUE_NAME, VALUE_UNIT))
+def _cells(data: DataFile, book: Book, progress: Progress) -> Cells:
+    shares = iter([progress])  # further sheets are small, or were asked for one at a time
+
+    def page(name: str) -> Page:
+        source = book.source(name)
+        share = next(shares, progress.part(1, 1)).part(0.3 if source.typed else 0, 1)
+        return Page(name, source, load(source, share, partial(check_size, source, data.settings)))
+
+    return Cells(data.name, book, page)
+
+
+def read_cells_of(cells: Cells, settings: Settings, progress: Progress = SILENT) -> Reading:
+    """Applies the limits that were given, and asks for those that words such as ND still need."""
+    reading = read_sheets(partial(_read, cells), cells.book.data_sheets, settings, progress)
+    sheet = censor_beyond(reading.sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
+    questions = tuple(
+        UnknownLimit(
+            limit_question(side, words),
+            CENSORED_BELOW if side is State.BELOW else CENSORED_ABOVE,
+            ",".join(words),
+        )
+        for side, words in limit_words(sheet).items()
     )
-    found = Settings(inquiry.detected)
-    names = list(filter(None, (found[VALUE_NAME], found[VALUE_UNIT], found[TIME_UNIT])))
-    origin = {**inquiry.origin, "times": list(found[TIMES]), "described": names}
-    sheet = replace(sheet, origin={} if inquiry.plan.reshaped else origin)
-    notices = tuple(sorted(inquiry.notices, key=lambda notice: not notice.warning))
-    doubts = tuple(inquiry.doubts)
-    return Reading(sheet, notices, understood, inquiry.notices, doubts, frozenset(inquiry.hints))
+    return replace(reading, sheet=sheet, limit_questions=questions)
 
 
-def _name_from_titles(sheet_name: str, inquiry: Inquiry) -> None:
-    """Where the headers do not say what was measured, a title or the sheet's name may."""
-    titles = [_LEAD_IN.sub("", title) for title in inquiry.origin.get("titles", ())][::-1]
-    if not any(map(names_an_arm, inquiry.plan.sheet_names)):  # "Insulin" beside "Control"
-        titles.append(sheet_name)
-    found = Settings(inquiry.detected)
-    for name, unit in (name_and_unit(title) for title in titles if names_a_quantity(title)):
-        if not found[VALUE_NAME]:
-            inquiry.settle(VALUE_NAME, name)
-        elif name.casefold() != (found[VALUE_NAME] or "").casefold():
-            continue
-        if unit and not found[VALUE_UNIT]:
-            inquiry.settle(VALUE_UNIT, unit)
-        return
+def _read(cells: Cells, settings: Settings, progress: Progress) -> Reading:
+    settings = settings.only((*READ_OPTIONS, *FIELDLESS_OPTIONS))
+    notes = Notes()
+    plan = guess(cells, settings, notes)
+    sheet = apply(cells, plan, notes, progress)
+    spent = (each for each in map(spent_filter, settings[WHERE]) if each in plan.filters)
+    sheet = replace(sheet, filters=tuple(spent))
+    sources = [cells.page(block.worksheet).source for block in plan.blocks]
+    if sheet.origin:
+        sheet = replace(
+            sheet, origin={**sheet.origin, "suffix": Path(cells.file_name).suffix.lower()}
+        )
+    remarks = [*(remark for source in sources for remark in source.notes), *notes]
+    understood = Settings({**_understood(plan, sheet, sources[0]), **settings.values})
+    return Reading(sheet, ReadFrom(cells.file_name, (plan,)), tuple(remarks), understood)
+
+
+def _understood(plan: Plan, sheet: Sheet, source: Source) -> dict[str, object]:
+    """What was detected, as values of the options."""
+    block = plan.blocks[0]
+    names = {p: name or f"#{p + 1}" for p, name in zip(block.columns, block.names, strict=True)}
+    found: dict[Option[Any], object] = {
+        SHEET: block.worksheet or None,
+        SEPARATOR: source.origin.get("separator"),
+        ENCODING: source.origin.get("encoding"),
+        DECIMAL: plan.settings[DECIMAL],
+        SKIP_ROWS: min([*block.header, block.top]) - 1,
+        HEADER: "yes" if block.header else "no",
+        LAYOUT: "turned" if block.turned else "long" if plan.time else "wide",
+        TIMES: plan.outcomes[0].times,
+        TIME_UNIT: sheet.time_unit or None,
+        VALUE_NAME: sheet.value_name or None,
+        VALUE_UNIT: sheet.value_unit or None,
+    }
+    for option, columns in (
+        (ID_COLUMN, plan.ids),
+        (GROUP_COLUMN, plan.groups),
+        (TIME_COLUMN, plan.time),
+    ):
+        if set(columns) <= set(names) and (columns or option is not TIME_COLUMN):
+            found[option] = ",".join(names[position] for position in columns) or NONE
+    return {option.name: value for option, value in found.items()}
+
+
+def tried_out(
+    question: Ambiguity, cells: Cells, settings: Settings, most_cells: int = _TRIED_CELLS
+) -> tuple[Ambiguity, list[Reading | None]]:
+    """The question with the study that each answer gives, and without answers that give none."""
+    answers: list[Answer] = []
+    readings: list[Reading | None] = []
+    problems = []
+    for answer in question.answers:
+        is_cheap = cells.size_read() <= most_cells and len(readings) < _MOST_TRIED
+        is_new_file = any(option in (SEPARATOR, ENCODING) for option in answer.values)
+        try:
+            reading = (
+                _going_on(cells, answer.added_to(settings))
+                if is_cheap and not is_new_file
+                else None
+            )
+        except DataProblem as problem:
+            problems.append(problem)
+        else:
+            answers.append(replace(answer, study=study_sentence(reading.sheet) if reading else ""))
+            readings.append(reading)
+    if not answers:
+        raise problems[0]
+    if isinstance(question, UnknownLimit):
+        return question, [None]
+    return type(question)(question.cause, answers, question.otherwise), readings
+
+
+def _going_on(cells: Cells, settings: Settings) -> Reading | None:
+    """The reading, if each further question gets its first answer that leads anywhere."""
+    waiting = [settings]
+    problem = None
+    for _ in range(_MOST_QUESTIONS):
+        try:
+            return read_cells_of(cells, settings := waiting.pop(0))
+        except Ambiguity as question:
+            waiting[:0] = [answer.added_to(settings) for answer in question.answers[:2]]
+        except DataProblem as found:
+            problem = problem or found
+            if not waiting:
+                raise problem from None
+    return None

@@ -3,45 +3,60 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.detection.dates import is_date
-from longimpute_gui.files.read.detection.time_labels import time_label
-from longimpute_gui.files.read.detection.words import id_rank, time_rank
-from longimpute_gui.files.read.inquiry import Inquiry
+from longimpute_gui.files.read.cells import Page
+from longimpute_gui.files.read.guess.blocks import blocks_of
+from longimpute_gui.files.read.meanings.dates import is_date
+from longimpute_gui.files.read.meanings.time_labels import time_label
+from longimpute_gui.files.read.meanings.words import id_rank, time_rank
 from longimpute_gui.files.read.read_options import (
     ID_COLUMN,
     IGNORE,
     IGNORE_ROWS,
     LAYOUT,
     MEASURED,
+    RANGE,
     TIME_COLUMN,
 )
-from longimpute_gui.files.read.source import Row, Source
+from longimpute_gui.files.read.source import Source
+from longimpute_gui.files.read.table import RawTable
 
 
-def check_size(
-    source: Source, names: Sequence[str], head: Sequence[Row], start: int, inquiry: Inquiry
-) -> None:
-    """The data begin at `start` in `head`."""
-    if start >= len(head):
+def check_size(source: Source, settings: Settings, start: RawTable) -> None:
+    """`start` holds the source's first rows."""
+    found = blocks_of(Page("", source, start), settings)
+    if not found or settings[RANGE]:
         return
-    above, rows = head[start][0] - 1, [cells for _, cells in head[start:]]
+    block = max(found, key=lambda each: each.size).block
+    names = [name for name in block.names if block.header]
+    above = block.top - 1
+    rows = list(
+        zip(
+            *(start.columns[p].last(int((start.numbers > above).sum())) for p in block.columns),
+            strict=True,
+        )
+    )
     width = len(rows[-1])
-    named = [i for i, name in enumerate(names) if id_rank(name) or name == inquiry[ID_COLUMN]]
+    named = [i for i, name in enumerate(names) if id_rank(name) or name == settings[ID_COLUMN]]
     position = max(
-        named, key=lambda i: (names[i] == inquiry[ID_COLUMN], id_rank(names[i])), default=0
+        named, key=lambda i: (names[i] == settings[ID_COLUMN], id_rank(names[i])), default=0
     )
     subjects = len({row[position] for row in rows if position < len(row)})
     is_named_long = (
-        inquiry[TIME_COLUMN] or any(map(time_rank, names)) or 1 < subjects < 0.6 * len(rows)
+        settings[TIME_COLUMN] or any(map(time_rank, names)) or 1 < subjects < 0.6 * len(rows)
     )
-    may_be_long = inquiry[LAYOUT] == "long" or (inquiry[LAYOUT] is None and is_named_long)
-    is_long = inquiry[LAYOUT] == "long" or inquiry[TIME_COLUMN]
-    if not is_long and not (inquiry[IGNORE] or inquiry[MEASURED] or inquiry[VARIABLE]):
+    may_be_long = settings[LAYOUT] == "long" or (settings[LAYOUT] is None and is_named_long)
+    is_long = (
+        settings[LAYOUT] in ("long", "turned")
+        or settings[TIME_COLUMN]
+        or any(time_rank(n) > 3 for n in names[:3])
+    )
+    if not is_long and not (settings[IGNORE] or settings[MEASURED] or settings[VARIABLE]):
         limits.check_study(1, _count_times(names, width))
-    if inquiry[IGNORE_ROWS]:
+    if settings[IGNORE_ROWS]:
         return
     most = limits.most_rows(width) if may_be_long else min(limits.most_rows(width), MAX_SUBJECTS)
     if source.has_more_rows_than(most + above):
@@ -49,7 +64,9 @@ def check_size(
     # Counting the IDs takes a pass of its own, which only a file with rows enough is worth.
     enough = max(MAX_SUBJECTS, int(0.8 * MAX_SUBJECTS * len(rows) / max(subjects, 1)))
     is_worth_it = may_be_long and named and source.has_more_rows_than(enough)
-    if is_worth_it and source.has_more_labels_than(position, MAX_SUBJECTS + min(above, 1)):
+    if is_worth_it and source.has_more_labels_than(
+        block.columns[position], MAX_SUBJECTS + min(above, 1)
+    ):
         limits.check_study(MAX_SUBJECTS + 1, 1)
 
 

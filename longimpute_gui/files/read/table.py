@@ -1,7 +1,7 @@
 """A file's cells as text, before any of them has a meaning."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress, islice, repeat, zip_longest
@@ -12,11 +12,12 @@ from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.sheet import MAX_TIMES
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.source import PackageColumn, Row, Source, padded
+from longimpute_gui.files.read.source import PackageColumn, Source
 
 BETWEEN = "\0"
-_HEAD_ROWS = 200
+_FIRST_ROWS = 200
 _BATCH_ROWS = 300  # many more would keep the garbage collector busy
 Batch = list[list[str]]
 _NO_VARIABLE = PackageColumn("")
@@ -32,8 +33,7 @@ class RawColumn:
     joined: str
     variable: PackageColumn = _NO_VARIABLE
     is_added: bool = False  # it holds the names of the blocks or sheets that were stacked
-    may_be_remarks: bool = False  # its few labels were carried down, on little evidence
-    row: int = 0  # the number of the file's row that it was, if the table was turned
+    row: int | None = None  # where the table was turned: the header's row that it was, or 0
 
     def cells(self) -> list[str]:
         return self.joined.split(BETWEEN)
@@ -46,6 +46,24 @@ class RawColumn:
 
     def first(self, count: int) -> list[str]:
         return self.joined.split(BETWEEN, count)[:count]
+
+    def at(self, rows: Ints) -> list[str]:
+        """The cells in these rising rows. A few are found without splitting a long column."""
+        if len(self.joined) < 50_000 or 40 * len(rows) > len(self.joined):
+            cells = self.cells()
+            return cells if len(rows) == len(cells) else [cells[row] for row in rows.tolist()]
+        data = self.joined.encode(errors="surrogatepass")
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
+        ends = np.concatenate([[-1], ends, [len(data)]])
+        spans = zip((ends[rows] + 1).tolist(), ends[rows + 1].tolist(), strict=True)
+        return [data[start:end].decode(errors="surrogatepass") for start, end in spans]
+
+    def last(self, count: int) -> list[str]:
+        return self.joined.rsplit(BETWEEN, count)[-count:]
+
+    def without_ends(self, above: int, below: int) -> "RawColumn":
+        rest = self.joined.split(BETWEEN, above)[-1]
+        return replace(self, joined=rest.rsplit(BETWEEN, below)[0])
 
     @cached_property
     def sample(self) -> list[str]:
@@ -65,12 +83,6 @@ class RawTable:
     columns: tuple[RawColumn, ...]
     numbers: Ints  # per row, its number in the file
     widths: Ints  # and how many cells it had there
-    noun: str = "row"  # what its rows were in the file
-
-    @classmethod
-    def of(cls, columns: Sequence[RawColumn], numbers: Ints, noun: str = "row") -> "RawTable":
-        """A table that a layout has put together, in which no row is short."""
-        return cls(tuple(columns), numbers, np.full(len(numbers), columns[-1].position + 1), noun)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -80,87 +92,51 @@ class RawTable:
         """The columns that are not empty."""
         return [column for column in self.columns if column.sample]
 
+    def column(self, position: int) -> RawColumn:
+        return next(column for column in self.columns if column.position == position)
+
     def only(self, rows: Mask) -> "RawTable":
+        if rows.all():
+            return self
         chosen = rows.tolist()
         columns = (column.with_cells(compress(column.cells(), chosen)) for column in self.columns)
-        return RawTable(tuple(columns), self.numbers[rows], self.widths[rows], self.noun)
-
-    def last_rows(self, count: int) -> list[tuple[str, ...]]:
-        tails = (column.joined.rsplit(BETWEEN, count)[-count:] for column in self.columns)
-        return list(zip(*tails, strict=True))
+        return RawTable(tuple(columns), self.numbers[rows], self.widths[rows])
 
     def name_rows(self, rows: Ints | Mask) -> str:
         """'row 7' or 'rows 7, 9 and 12', as the file numbers them."""
-        return numbered_list(self.noun, self.numbers[rows])
+        return numbered_list("row", self.numbers[rows])
 
 
-class TableReader:
-    """Shows the first rows, so that the header can be found, and then reads all below it."""
-
-    def __init__(self, source: Source, unwanted: Sequence[range], progress: Progress) -> None:
-        """The `unwanted` rows are not in the head. Below the header they are still read."""
-        self._source, self._progress = source, progress
-        self._batches = self._numbered()
-        self._seen: list[tuple[int, Batch]] = []
-        self.head: list[Row] = []  # none of them empty
-        for above, batch in self._batches:
-            filled = [row for row in enumerate(batch, above + 1) if _is_filled(row[1])]
-            wanted = (r for r in filled if not any(r[0] in span for span in unwanted))
-            self.head += islice(wanted, _HEAD_ROWS - len(self.head))
-            if self.head and filled:
-                self._seen.append((above, batch))
-            if len(self.head) == _HEAD_ROWS:
-                break
-
-    def again(self) -> Iterator[list[str]]:
-        """The source's rows from the start, for another reader."""
-        done = 0
-        for above, batch in self._seen:
-            yield from repeat([], above - done)
-            yield from batch
-            done = above + len(batch)
-        yield from self._source.rows
-
-    def _numbered(self) -> Iterator[tuple[int, Batch]]:
-        """The rows in batches, each with the number of rows above it."""
-        above = 0
-        while batch := list(islice(self._source.rows, _BATCH_ROWS)):
-            limits.check_table(1, max(map(len, batch)))
-            yield above, batch
-            above += len(batch)
-            self._progress.at(self._source.share_read(above))
-
-    def read(self, names: Sequence[str], start: int, headed: bool) -> RawTable:
-        """From row `start` of the head on, or from just below the header if there is one."""
-        if start >= len(self.head):
-            raise DataProblem(
-                "There is a header, but no data below it.", "Choose a file with data."
-            )
-        blocks: list[list[str]] = []  # the columns of each batch
-        numbers: list[Ints] = []
-        widths: list[Ints] = []
-        count = 0
-        passed = self.head[start - 1][0] if headed else self.head[start][0] - 1
-        for above, batch in chain(self._seen, self._batches):
-            if (skip := passed - above) > 0:
-                above, batch = above + skip, batch[skip:]
-            rows, columns = _filled(batch, above)
-            if not len(rows):
-                continue
+def load(source: Source, progress: Progress, check_start: Callable[[RawTable], None]) -> RawTable:
+    """All rows that are not empty. `check_start` sees the first ones, and may refuse the rest."""
+    parts: list[tuple[list[str], Ints, Ints]] = []  # each batch's columns, row numbers and widths
+    above = count = width = 0
+    while batch := list(islice(source.rows, _BATCH_ROWS)):
+        rows, columns = _filled(batch, above)
+        if len(rows):
+            parts.append((columns, above + 1 + rows, np.fromiter(map(len, batch), np.intp)[rows]))
+            width = max(width, len(columns))
+            limits.check_table(count + len(rows), width)
+            if count < _FIRST_ROWS <= count + len(rows) or (not count and width > MAX_TIMES):
+                check_start(_whole(parts, width, source))
             count += len(rows)
-            names = padded(names, len(columns))
-            limits.check_table(count, len(names))
-            blocks.append(columns)
-            numbers.append(above + 1 + rows)
-            widths.append(np.fromiter(map(len, batch), np.intp)[rows])
-        for block, rows in zip(blocks, numbers, strict=True):
-            block += [BETWEEN * (len(rows) - 1)] * (len(names) - len(block))
-        variables = chain(self._source.variables, repeat(_NO_VARIABLE))
-        gathered = (
-            RawColumn(position, names[position], BETWEEN.join(parts), next(variables))
-            for position, parts in enumerate(zip(*blocks, strict=True))
-        )
-        return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
+        above += len(batch)
+        progress.at(source.share_read(above))
+    return _whole(parts, width, source)
+
+
+def _whole(parts: Sequence[tuple[list[str], Ints, Ints]], width: int, source: Source) -> RawTable:
+    if not parts:
+        return RawTable((), np.zeros(0, np.intp), np.zeros(0, np.intp))
+    batches, numbers, widths = zip(*parts, strict=True)
+    for columns, rows in zip(batches, numbers, strict=True):
+        columns += [BETWEEN * (len(rows) - 1)] * (width - len(columns))
+    variables = chain(source.variables, repeat(_NO_VARIABLE))
+    gathered = (
+        RawColumn(position, "", BETWEEN.join(pieces), next(variables))
+        for position, pieces in enumerate(zip(*batches, strict=True))
+    )
+    return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
 
 
 def _is_filled(row: list[str]) -> bool:
@@ -189,3 +165,9 @@ def _joined(cells: Sequence[str], row_numbers: Ints) -> str:
     if joined.isascii() and not any(map(joined.__contains__, " \t\r\n\f")):
         return joined
     return _INVISIBLE.sub("", BETWEEN.join(map(str.strip, cells)))
+
+
+def letters(position: int) -> str:
+    """A spreadsheet's name for a column."""
+    more, last = divmod(position, 26)
+    return (letters(more - 1) if more else "") + chr(65 + last)

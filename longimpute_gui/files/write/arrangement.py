@@ -29,8 +29,8 @@ from longimpute_gui.engine.sheet.sheet import (
 )
 from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files.fill_names import limit_name, mark_name
-from longimpute_gui.files.read.detection.time_scale import header_times
-from longimpute_gui.files.read.detection.words import group_rank, id_rank
+from longimpute_gui.files.read.meanings.time_scale import header_times
+from longimpute_gui.files.read.meanings.words import group_rank, id_rank
 from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.prism import turned
 from longimpute_gui.files.write.spss_names import spss_names

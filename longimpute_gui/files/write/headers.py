@@ -14,7 +14,8 @@ from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
-from longimpute_gui.files.read.read_options import DECIMAL, LETTER_CASE, REPEATS, TOTALS, Ambiguity
+from longimpute_gui.files.read.questions import Ambiguity
+from longimpute_gui.files.read.read_options import DECIMAL, LETTER_CASE, REPEATS, TOTALS
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.arrangement import arranged
 from longimpute_gui.files.write.layout import Layout
@@ -82,7 +83,7 @@ def _readings(path: Path) -> Iterator[Sheet]:
             yield read_data(path, settings).sheet
         except Ambiguity as doubt:
             if doubt.option in _QUESTIONS_ABOUT_DATA:
-                waiting += [settings.with_value(doubt.option, c.value) for c in doubt.choices]
+                waiting += [answer.added_to(settings) for answer in doubt.answers]
 
 
 def _values(sheet: Sheet, roles: list[Role]) -> Counter[tuple[object, ...]]:

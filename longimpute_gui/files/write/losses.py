@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.sheet.filters import filtered_rows
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.study.study import UNBOUNDED
-from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.write.arrangement import named_by_time
 from longimpute_gui.files.write.headers import with_readable_headers
 from longimpute_gui.files.write.layout import Layout, layout_for

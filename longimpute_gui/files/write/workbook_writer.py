@@ -29,7 +29,7 @@ from longimpute_gui.files.fill_names import (
     limit_name,
 )
 from longimpute_gui.files.read.formats.workbook import ABOUT_SHEET
-from longimpute_gui.files.read.inquiry import quoted
+from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.write.layout import Layout
 from longimpute_gui.files.write.text_writer import RowBlock
 

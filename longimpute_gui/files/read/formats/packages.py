@@ -5,7 +5,7 @@ import io
 import mmap
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,12 +15,11 @@ from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats.package_dates import dates_as_text
-from longimpute_gui.files.read.formats.sheets import one_sheet
 from longimpute_gui.files.read.formats.text import settled_encoding, wrong_encoding
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
-from longimpute_gui.files.read.inquiry import Inquiry, Topic
+from longimpute_gui.files.read.notes import Notes
 from longimpute_gui.files.read.read_options import ENCODING
-from longimpute_gui.files.read.source import PackageColumn, Source
+from longimpute_gui.files.read.source import Book, DataFile, PackageColumn, Source
 
 # By the ending of pyreadstat's function.
 _KINDS = {
@@ -44,15 +43,31 @@ def package_kind(start: bytes, suffix: str) -> str | None:
     return {_SAS_MARK: "sas7bdat", b"HEADER RECORD***": "xport"}.get(start)
 
 
-def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) -> Source:
-    import pyreadstat
-
+def package_book(path: Path, file: BinaryIO, ending: str, data: DataFile) -> Book:
+    """A transport file may hold several data sets, which are its sheets."""
     start = file.read(31)
     _require_end(file, start, ending, path.name)
-    member = _chosen_member(file, inquiry) if ending == "xport" else None
+    members = _members(file) if ending == "xport" else {}
+    if len(members) < 2:
+        return Book(lambda _: _source(path, start, None, ending, data))
+
+    def source(name: str) -> Source:
+        """From that data set as a file of its own."""
+        file.seek(0)
+        header = file.read(min(span.start for span in members.values()))
+        file.seek(members[name].start)
+        return _source(path, start, header + file.read(len(members[name])), ending, data)
+
+    return Book(source, tuple(members), tuple(members))
+
+
+def _source(path: Path, start: bytes, member: bytes | None, ending: str, data: DataFile) -> Source:
+    import pyreadstat
+
+    notes = Notes()
     # Transport files and Stata's up to version 13 do not declare their encoding.
     is_old_stata = ending == "dta" and (not start.startswith(b"<") or start.endswith(b"117"))
-    as_bytes = ending == "xport" or is_old_stata or bool(inquiry[ENCODING])
+    as_bytes = ending == "xport" or is_old_stata or bool(data.settings[ENCODING])
     encoding = ""
 
     def read(**how: object) -> tuple[dict[str, Any], Any]:
@@ -73,7 +88,7 @@ def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) ->
             return texts
         with damage_reported(path.name, _KINDS[ending]):
             stored = [text.encode("latin-1") for text in texts]
-        encoding = encoding or settled_encoding(b"\n".join([*stored, b""]), inquiry)
+        encoding = encoding or settled_encoding(b"\n".join([*stored, b""]), data, notes)
         try:  # a text that was cut to its column's width may end within a letter
             return [codecs.getincrementaldecoder(encoding)().decode(text) for text in stored]
         except UnicodeError:
@@ -84,7 +99,7 @@ def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) ->
     count: int = max(about.number_rows or 0, 0)  # SPSS need not declare it
     limits.check_table(count, len(names))
     limits.check_bytes(count * sum(about.variable_storage_width.values()))
-    _note_declared_missing(about.missing_ranges, inquiry)
+    _note_declared_missing(about.missing_ranges, notes)
     labels = [about.column_names_to_labels.get(name) or name for name in names]
     header = decoded(labels if len(set(labels)) == len(labels) else names)
     if names and names[0].lower() in _IMPUTATION_NUMBERS:
@@ -126,19 +141,19 @@ def package_source(path: Path, file: BinaryIO, ending: str, inquiry: Inquiry) ->
         has_more_rows_than=lambda most: count + 1 > most,
         typed=True,
         variables=list(map(variable, names)),
+        notes=notes,
     )
 
 
-def _chosen_member(file: BinaryIO, inquiry: Inquiry) -> bytes | None:
-    """Of a transport file's several data sets, one as a file of its own."""
-    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        starts = [found.start() for found in _MEMBER.finditer(data)]
-        if len(starts) < 2:
-            return None
-        width = 32 if data[20:25] == b"LIBV8" else 8
-        names = [data[at + 168 : at + 168 + width].decode("latin-1").strip() for at in starts]
-        index = names.index(one_sheet(names, names, inquiry))
-        return data[: starts[0]] + data[starts[index] : [*starts, len(data)][index + 1]]
+def _members(file: BinaryIO) -> dict[str, range]:
+    """Where each data set of a transport file lies."""
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        starts = [found.start() for found in _MEMBER.finditer(content)]
+        width = 32 if content[20:25] == b"LIBV8" else 8
+        return {
+            content[start + 168 : start + 168 + width].decode("latin-1").strip(): range(start, stop)
+            for start, stop in pairwise([*starts, len(content)])
+        }
 
 
 def _require_end(file: BinaryIO, start: bytes, ending: str, name: str) -> None:
@@ -156,14 +171,13 @@ def _cut_off(name: str) -> DataProblem:
     )
 
 
-def _note_declared_missing(ranges: dict[str, list[dict[str, Any]]], inquiry: Inquiry) -> None:
+def _note_declared_missing(ranges: dict[str, list[dict[str, Any]]], notes: Notes) -> None:
     codes = {
         " to ".join(dict.fromkeys(end if isinstance(end, str) else exact(end) for end in ends))
         for declared in ranges.values()
         for ends in ((span["lo"], span["hi"]) for span in declared)
     }
     if codes:
-        inquiry.note(
+        notes.note(
             f"These values count as missing, as the file declares: {listed(sorted(codes))}.",
-            about=Topic.FILE,
         )

@@ -11,7 +11,6 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.files.read.detection.time_labels import is_evident_time
 from longimpute_gui.files.read.filled_values import as_left_out
 from longimpute_gui.files.read.formats.prism_files import (
     PrismTable,
@@ -19,11 +18,11 @@ from longimpute_gui.files.read.formats.prism_files import (
     xml_tables,
     zipped_tables,
 )
-from longimpute_gui.files.read.formats.sheets import one_sheet
 from longimpute_gui.files.read.formats.typed import damage_reported
-from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import ALL, SHEET
-from longimpute_gui.files.read.source import PackageColumn, Source, padded
+from longimpute_gui.files.read.meanings.time_labels import is_evident_time
+from longimpute_gui.files.read.notes import Notes, quoted
+from longimpute_gui.files.read.read_options import SHEET
+from longimpute_gui.files.read.source import Book, DataFile, PackageColumn, Source, padded
 
 _OVER_TIME = ("xy", "grouped")
 _ROW_PER_SUBJECT = ("column", "multivariable", "multiplevariables", "multiple variables")
@@ -46,20 +45,21 @@ def is_prism(file: BinaryIO) -> bool:
     return found
 
 
-def prism_sources(file: BinaryIO, inquiry: Inquiry) -> list[Source]:
-    """A source for each table to read. The tables are the file's sheets."""
-    tables = _tables(file, inquiry.file_name)
+def prism_book(file: BinaryIO, data: DataFile) -> Book:
+    """The tables are the file's sheets."""
+    tables = _tables(file, data.name)
     usable = [name for name, table in tables.items() if not _refusal(table)]
     usable.sort(key=lambda name: tables[name].kind not in _OVER_TIME)
-    names = usable if inquiry[SHEET] == ALL else []
-    asked = inquiry.with_settings(sheet=names[0]) if names else inquiry
-    names = [one_sheet(list(tables), usable, asked), *names[1:]]
-    if refusal := _refusal(tables[names[0]]):
+
+    def source(name: str) -> Source:
+        if not (refusal := _refusal(tables[name])):
+            return _source(tables[name])
         remedy = "Open a table with a subcolumn for each subject, or the records that it came from."
         if usable:
-            remedy = f"Choose another{hint(SHEET)}: {listed([quoted(name) for name in usable])}."
-        raise DataProblem(f"The table {quoted(names[0])} {refusal}.", remedy)
-    return [_source(name, tables[name], inquiry) for name in names]
+            remedy = f"Choose another{hint(SHEET)}: {listed([quoted(each) for each in usable])}."
+        raise DataProblem(f"The table {quoted(name)} {refusal}.", remedy)
+
+    return Book(source, tuple(tables), tuple(usable))
 
 
 def _tables(file: BinaryIO, file_name: str) -> dict[str, PrismTable]:
@@ -88,7 +88,8 @@ def _refusal(table: PrismTable) -> str:
     return ""
 
 
-def _source(name: str, table: PrismTable, inquiry: Inquiry) -> Source:
+def _source(table: PrismTable) -> Source:
+    notes = Notes()
     x = table.x.subcolumns[0] if table.x and table.x.subcolumns else Subcolumn([])
     count = 0
     for each in (each for data in table.data_sets for each in data.subcolumns):
@@ -98,9 +99,8 @@ def _source(name: str, table: PrismTable, inquiry: Inquiry) -> Source:
                 each.cells[row] = as_left_out(each.cells[row])
                 count += 1
     if count:
-        inquiry.note(
+        notes.note(
             f"Excluded in Prism, and so left out of the analysis here: {counted(count, 'value')}.",
-            about=Topic.FILE,
         )
     rows = _measurements(table, x) if table.kind in _OVER_TIME else _as_it_stands(table)
     variables = [PackageColumn(label) for label in rows[0]]
@@ -112,7 +112,7 @@ def _source(name: str, table: PrismTable, inquiry: Inquiry) -> Source:
         has_more_rows_than=lambda most: len(rows) > most,
         typed=True,
         variables=variables,
-        name=name,
+        notes=notes,
     )
 
 

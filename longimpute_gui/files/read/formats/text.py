@@ -13,9 +13,9 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.formats import separators
 from longimpute_gui.files.read.formats.separators import DELIMITERS
-from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
+from longimpute_gui.files.read.notes import Notes, how, quoted
 from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
-from longimpute_gui.files.read.source import Source, padded
+from longimpute_gui.files.read.source import DataFile, Source, padded
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DETECTED_BYTES = 100_000_000  # more would not leave the memory to refuse a file that is too large
@@ -25,34 +25,36 @@ _BLOCK = 250_000  # characters
 _EMPTY_LINE = re.compile(r'\n[ \t,;|"]*(?=\n)')
 
 
-def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
+def text_source(file: BinaryIO, data: DataFile) -> Source:
+    notes = Notes()
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
-    encoding = settled_encoding(file.read(_DETECTED_BYTES + 1), inquiry)
+    encoding = settled_encoding(file.read(_DETECTED_BYTES + 1), data, notes)
+    origin: dict[str, object] = {"encoding": encoding}
     file.seek(0)
     text = io.TextIOWrapper(file, encoding, newline="")  # a quoted cell may hold a line end
     lines = _lines(text)
-    head = _head(lines, inquiry[SKIP_ROWS] or 0)
+    head = _head(lines, data.settings[SKIP_ROWS] or 0)
     if head and (line_end := re.search(r"\r?\n|\r", head[0])):
-        inquiry.origin["line_end"] = line_end[0]
+        origin["line_end"] = line_end[0]
     hinted = _excel_hint(head)
-    filled = filter(str.strip, head[inquiry[SKIP_ROWS] or 0 :])
+    filled = filter(str.strip, head[data.settings[SKIP_ROWS] or 0 :])
     sample = [line.rstrip("\r\n") for line in islice(filled, _SAMPLE_LINES)]
     if not sample:
-        raise DataProblem(f"“{inquiry.file_name}” is empty.", "Choose a file that holds data.")
+        raise DataProblem(f"“{data.name}” is empty.", "Choose a file that holds data.")
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|\[?\s*\{)", sample[0], re.IGNORECASE):
         raise DataProblem(
-            f"“{inquiry.file_name}” is a document (HTML, XML or JSON), not a plain table.",
+            f"“{data.name}” is a document (HTML, XML or JSON), not a plain table.",
             "Open it in a spreadsheet program and save it as xlsx or CSV.",
         )
-    guess = "fixed" if inquiry[WIDTHS] else hinted or separators.guess_separator(sample)
-    separator = inquiry.settle(SEPARATOR, guess)
-    inquiry.origin.update(separator=separator, encoding=encoding)
+    guess = "fixed" if data.settings[WIDTHS] else hinted or separators.guess_separator(sample)
+    separator = origin["separator"] = data.settings[SEPARATOR] or guess
     if separator in DELIMITERS:
         rows = _delimited(chain(head, lines), DELIMITERS[separator])
     else:
-        inquiry.origin["widths"] = separators.aligned_widths(sample)
-        rows = _spaced(chain(head, lines), sample, separator, inquiry)
+        widths = [int(width) for width in data.settings[WIDTHS] if separator == "fixed"]
+        origin["widths"] = widths or separators.aligned_widths(sample)
+        rows = _spaced(chain(head, lines), sample, separator, widths, notes)
     return Source(
         rows,
         share_read=lambda _: text.buffer.tell() / size,
@@ -61,7 +63,9 @@ def text_source(file: BinaryIO, inquiry: Inquiry) -> Source:
             separator in DELIMITERS
             and _more_labels(file, encoding, DELIMITERS[separator], position, most)
         ),
-        values_alone=separator not in DELIMITERS or inquiry.file_name.lower().endswith(".asc"),
+        values_alone=separator not in DELIMITERS or data.name.lower().endswith(".asc"),
+        origin=origin,
+        notes=notes,
     )
 
 
@@ -86,12 +90,12 @@ def detect_encoding(data: bytes, remembered: str = "") -> str | None:
     return "utf-8" if encoding == "ascii" else encoding  # so that any letter can be saved in it
 
 
-def settled_encoding(data: bytes, inquiry: Inquiry) -> str:
+def settled_encoding(content: bytes, data: DataFile, notes: Notes) -> str:
     """The user's choice, or else the one that is detected."""
-    encoding = inquiry[ENCODING] or detect_encoding(data, inquiry.remembered_encoding)
+    encoding = data.settings[ENCODING] or detect_encoding(content, data.remembered_encoding)
     if encoding is None:
         raise DataProblem(
-            f"“{inquiry.file_name}” is a binary or damaged file, not a table that can be read.",
+            f"“{data.name}” is a binary or damaged file, not a table that can be read.",
             "Choose a CSV, text, Excel, OpenDocument, Prism, SPSS, Stata or SAS file.",
         )
     try:
@@ -101,13 +105,12 @@ def settled_encoding(data: bytes, inquiry: Inquiry) -> str:
             f"There is no encoding {quoted(encoding)}.",
             f"Give {ENCODING.named()} one such as utf-8, utf-16, cp1252 or cp850.",
         ) from None
-    if encoding not in _UNICODE and not inquiry[ENCODING]:
-        inquiry.note(
+    if encoding not in _UNICODE and not data.settings[ENCODING]:
+        notes.note(
             f"The file is not in UTF-8, and was read as {encoding}. If any letters look wrong, "
-            f"choose the encoding{inquiry.hint(ENCODING)}.",
-            about=Topic.FILE,
+            f"choose the encoding{how(ENCODING)}.",
         )
-    return inquiry.settle(ENCODING, encoding)
+    return encoding
 
 
 def _lines(text: TextIO) -> Iterator[str]:
@@ -213,21 +216,19 @@ def _unclosed(place: str) -> DataProblem:
 
 
 def _spaced(
-    lines: Iterable[str], sample: Sequence[str], separator: str, inquiry: Inquiry
+    lines: Iterable[str], sample: Sequence[str], separator: str, widths: Sequence[int], notes: Notes
 ) -> Iterator[list[str]]:
     if separator == "space":
         if any(line.count('"') > 1 for line in sample):
             return _delimited((line.strip().replace("\t", " ") for line in lines), " ")
         return map(str.split, lines)
-    if widths := [int(width) for width in inquiry[WIDTHS]]:
-        inquiry.origin["widths"] = widths
+    if widths:
         ends = list(accumulate(widths))
         return (padded(separators.cut(line.rstrip("\r\n"), ends), len(ends)) for line in lines)
     ends = separators.column_ends(separators.table_lines(sample))
-    inquiry.note(
+    notes.note(
         f"The file was read as {len(ends)} columns of fixed width, in which a "
         "blank is a missing value.",
-        about=Topic.FILE,
     )
     return (_fixed_row(line.rstrip("\r\n"), ends) for line in lines)
 

@@ -10,27 +10,21 @@ from itertools import chain, count, islice, repeat
 from typing import Any, BinaryIO
 from zipfile import ZipFile
 
-from longimpute_gui.engine.common.options import Choice
-from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.sheet.cells import answer_of, read_cell
+from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
 from longimpute_gui.files import limits
 from longimpute_gui.files.fill_names import FILLED_LOOK, FILLED_SHEET
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
-from longimpute_gui.files.read.formats.sheets import named_sheet
 from longimpute_gui.files.read.formats.typed import as_percentage, as_text, damage_reported
 from longimpute_gui.files.read.formats.workbook_fills import is_fill_list, mark_filled
 from longimpute_gui.files.read.formats.workbook_survey import WorkbookSurvey, format_signs
-from longimpute_gui.files.read.inquiry import Inquiry, Topic, quoted
-from longimpute_gui.files.read.read_options import ALL, SHEET, Ambiguity
-from longimpute_gui.files.read.source import Source, padded
+from longimpute_gui.files.read.source import Book, DataFile, FillRecord, Source, padded
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _LABEL_STATES = (State.UNREADABLE, *LIMIT_SIGNS)  # "<65" may name a group
 _KIND = "a workbook"
-_FEW_ROWS = 5000  # up to here, loading a second sheet to compare it takes no time
 
 
 @dataclass(frozen=True)
@@ -49,42 +43,44 @@ class _Book:
     page: Callable[[str], _Worksheet]
 
 
-def workbook_sources(
+def workbook(
     file: BinaryIO,
     zipped: bool,
     check_size: Callable[[Source], None],
-    inquiry: Inquiry,
+    data: DataFile,
     progress: Progress,
-) -> list[Source]:
-    """A source for each sheet to read. `check_size` gets the first rows of a very large sheet."""
-    with damage_reported(inquiry.file_name, _KIND):
+) -> Book:
+    """`check_size` gets the first rows of a very large sheet."""
+    with damage_reported(data.name, _KIND):
         book = _zipped_book(file, check_size, progress) if zipped else _old_excel_book(file)
-        inquiry.plan.sheet_names = book.names
         fill_list = _fill_list(book)
-        inquiry.fill.is_announced = _announces_fills(book)
-        pages = _chosen(book, bool(fill_list), inquiry)
-    inquiry.detected[SHEET.name] = next(iter(pages))
+        is_announced = _announces_fills(book)
+        visible = [name for name in book.names if name not in book.hidden] or [book.names[0]]
 
-    def rows(page: _Worksheet) -> Iterator[list[str]]:
-        with damage_reported(inquiry.file_name, _KIND):
+    def rows(page: _Worksheet, fill: FillRecord) -> Iterator[list[str]]:
+        with damage_reported(data.name, _KIND):
             cells: Iterable[list[str]] = _unmerged(page)
             styled = {(row, at) for row, columns in page.survey.filled.items() for at in columns}
             if styled or fill_list:
-                mark_filled(cells := list(cells), styled, fill_list, inquiry.fill)
+                mark_filled(cells := list(cells), styled, fill_list, fill)
             yield from cells
 
-    def source(name: str, page: _Worksheet) -> Source:
+    def source(name: str) -> Source:
+        with damage_reported(data.name, _KIND):
+            page = book.page(name)
+        fill = FillRecord(is_announced=is_announced)
         return Source(
-            rows(page),
+            rows(page, fill),
             share_read=lambda done: done / max(page.survey.rows, 1),
             has_more_rows_than=lambda most: False,  # no sheet has room for many more than the limit
             typed=True,
-            name=name,
             hidden_rows=page.survey.hidden_rows,
             hidden_columns=page.survey.hidden_columns,
+            fill=fill,
         )
 
-    return [source(name, page) for name, page in pages.items()]
+    ours = (ABOUT_SHEET, FILLED_SHEET) if fill_list else (ABOUT_SHEET,)
+    return Book(source, book.names, tuple(name for name in visible if name not in ours))
 
 
 def _fill_list(book: _Book) -> list[list[str]]:
@@ -98,64 +94,6 @@ def _announces_fills(book: _Book) -> bool:
     rows = islice(book.page(ABOUT_SHEET).rows(), 20) if ABOUT_SHEET in book.names else ()
     facts = {row[0]: row[1] for row in rows if len(row) > 1}
     return FILLED_LOOK in facts.get("Filled cells", "") and "Imputations" not in facts
-
-
-def _chosen(book: _Book, has_fill_list: bool, inquiry: Inquiry) -> dict[str, _Worksheet]:
-    wanted = inquiry[SHEET]
-    visible = [name for name in book.names if name not in book.hidden] or list(book.names)
-    ours = (ABOUT_SHEET, FILLED_SHEET) if has_fill_list else (ABOUT_SHEET,)
-    inquiry.plan.data_sheets = tuple(name for name in visible if name not in ours)
-    if (wanted != ALL or ALL in book.names) and (name := named_sheet(book.names, inquiry)):
-        return {name: book.page(name)}
-    pages = ((name, book.page(name)) for name in inquiry.plan.data_sheets)
-    with_data = (pair for pair in pages if _holds_data(pair[1]))
-    name, page = next(with_data, None) or (visible[0], book.page(visible[0]))
-    chosen = {name: page}
-    if wanted == ALL:
-        rest = dict(with_data)
-        alike = {other: each for other, each in rest.items() if _are_alike(page, each)}
-        chosen |= alike if len(alike) >= len(rest) / 2 else rest
-    others = [quoted(other) for other in inquiry.plan.data_sheets if other not in chosen]
-    if others and wanted == ALL:
-        inquiry.warn(f"Not stacked, being unlike the others: {listed(others)}.", about=Topic.FILE)
-    elif others:
-        cause = f"The sheet {quoted(name)} was read, and not {listed(others)}"
-        if page.survey.rows < _FEW_ROWS and _has_similar_sheet(page, with_data):
-            choices = [Choice(ALL, "Stack the sheets"), Choice(name, "Read this sheet alone")]
-            question = Ambiguity(f"{cause}.", SHEET, choices)
-            inquiry.doubt(question, "They have the same headers.", about=Topic.FILE)
-        else:
-            inquiry.note(f"{cause}{inquiry.hint(SHEET)}.", about=Topic.FILE)
-    return chosen
-
-
-def _has_similar_sheet(page: _Worksheet, others: Iterator[tuple[str, _Worksheet]]) -> bool:
-    try:
-        return any(_are_alike(page, other) for _, other in islice(others, 2))
-    except DataProblem:  # a sheet that was not asked for must not stop the reading
-        return False
-
-
-def _are_alike(first: _Worksheet, second: _Worksheet) -> bool:
-    """Some row near the top of each begins with the same words."""
-
-    def starts(page: _Worksheet) -> set[tuple[str, ...]]:
-        rows = (tuple(filter(None, map(str.casefold, row))) for row in islice(page.rows(), 10))
-        named = (row for row in rows if len(row) > 1 and not re.search(r"\d", row[0]))
-        return {row[:3] for row in named}
-
-    return bool(starts(first) & starts(second))
-
-
-def _holds_data(page: _Worksheet) -> bool:
-    """More numbers than a cover sheet's date or version would give."""
-    rows = islice(page.rows(), 100)
-    counts = [sum(map(_is_value, row)) for row in rows]
-    return sum(map(bool, counts)) >= 2 and sum(counts) >= 3
-
-
-def _is_value(cell: str) -> bool:
-    return read_cell(cell)[1] in (State.OBSERVED, *LIMIT_SIGNS) or answer_of(cell) is not None
 
 
 def _unmerged(page: _Worksheet) -> Iterator[list[str]]:

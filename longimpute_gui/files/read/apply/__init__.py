@@ -1,0 +1,1 @@
+"""From the cells of a file and a plan to a sheet."""

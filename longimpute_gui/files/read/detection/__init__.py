@@ -1,1 +1,0 @@
-"""From rows of text to a sheet: headers, roles, times and numbers."""

@@ -1,0 +1,164 @@
+"""A file as the import dialog shows it: its cells with their roles, and a reading or question."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import NONE, Settings
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.sheet.cells import WAS_FILLED
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.cells import Cells
+from longimpute_gui.files.read.guess.blocks import Found
+from longimpute_gui.files.read.guess.tables import given_tables, named_sheet, numbered, table_title
+from longimpute_gui.files.read.plan import Block, Plan
+from longimpute_gui.files.read.questions import Ambiguity
+from longimpute_gui.files.read.read_options import ALL, SHEET, TABLE
+from longimpute_gui.files.read.reading import opened, read_cells_of, tried_out
+from longimpute_gui.files.read.result import Reading
+
+_SHOWN_ROWS = 300
+_PICTURED_CELLS = 200_000  # the answers about a larger file are given in words alone
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """One sheet's first rows, and what each row and column became. Rows count from 1."""
+
+    cells: Sequence[Sequence[str]] = ()
+    is_whole: bool = True  # the sheet has no more rows than those
+    header_rows: Mapping[int, Role | None] = field(default_factory=dict)  # roles where it is turned
+    data_rows: frozenset[int] = frozenset()
+    names: Mapping[int, str] = field(default_factory=dict)  # of the columns
+    columns: Mapping[int, Role] = field(default_factory=dict)
+    times: Mapping[int, float | None] = field(default_factory=dict)  # of measurement columns
+    turned: bool = False
+    worksheet: str = ""
+
+    def option_value(self, position: int) -> str:
+        """What to give an option so that it means this column: its name if that is clear."""
+        name = self.names.get(position, "")
+        count = [each.casefold() for each in self.names.values()].count(name.casefold())
+        return (
+            name if name and "," not in name and count == 1 and name != NONE else f"#{position + 1}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Examination:
+    reading: Reading | None = None
+    problem: DataProblem | None = None  # it is no question
+    question: Ambiguity | None = None  # which stopped the reading, or else its first doubt
+    studies: Sequence[Reading | None] = ()  # what each answer gives, where that was tried
+    shown: Shown = field(default_factory=Shown)
+    sheet_names: Sequence[str] = ()
+    tables: Sequence[str] = ()  # their titles, in the order of their numbers
+    tables_read: Sequence[int] = ()  # places among those
+
+
+def examine(
+    path: Path, settings: Settings, progress: Progress, remembered_encoding: str = ""
+) -> Examination:
+    """Raises DataProblem only if the file gives no cells."""
+    with opened(path, settings, progress.part(0, 0.6), remembered_encoding) as cells:
+        found = Examination(sheet_names=cells.book.names)
+        try:
+            try:
+                found = replace(
+                    found, reading=read_cells_of(cells, settings, progress.part(0.6, 1))
+                )
+                question = next(iter(found.reading.doubts), None) if found.reading else None
+            except Ambiguity as asked:
+                question = asked
+            if question is not None:
+                question, studies = tried_out(question, cells, settings, _PICTURED_CELLS)
+                found = replace(found, question=question, studies=studies)
+        except DataProblem as problem:
+            if not cells.size_read():
+                raise
+            found = replace(found, problem=None if found.reading else problem)
+        reading = found.reading or next(filter(None, found.studies), None)
+        plan = reading.plans[0] if reading else None
+        tables: list[Found] = []
+        with suppress(DataProblem):
+            tables = numbered(cells, settings)
+        places = [
+            n
+            for n, t in enumerate(tables)
+            if plan and any(_is_part(b, t.block) for b in plan.blocks)
+        ]
+        shown = _shown(cells, settings, plan, tables)
+        return replace(
+            found, shown=shown, tables=list(map(table_title, tables)), tables_read=places
+        )
+
+
+def _is_part(block: Block, table: Block) -> bool:
+    is_level = (block.worksheet, block.top) == (table.worksheet, table.top)
+    return is_level and block.columns[0] in table.columns
+
+
+def _shown(cells: Cells, settings: Settings, plan: Plan | None, tables: Sequence[Found]) -> Shown:
+    if plan is not None:
+        name = plan.blocks[0].worksheet
+    else:
+        name = (
+            tables[0].block.worksheet if tables else (*cells.book.data_sheets, *cells.book.names)[0]
+        )
+        with suppress(DataProblem):
+            if settings[TABLE]:
+                name = given_tables(tables, settings[TABLE] or "")[0].block.worksheet
+            elif settings[SHEET] not in (None, ALL):
+                name = named_sheet(cells, settings[SHEET] or "")
+    blocks = plan.blocks if plan else [found.block for found in tables]
+    blocks = [block for block in blocks if block.worksheet == name][: None if plan else 1]
+    page = cells.page(name)
+    grid = page.grid
+    seen = np.flatnonzero(
+        grid.numbers <= _SHOWN_ROWS + (blocks[0].top // 100 * 100 if blocks else 0)
+    )
+    rows: list[Sequence[str]] = [()] * int(grid.numbers[seen].max(initial=0))
+    for number, *row in zip(
+        grid.numbers[seen].tolist(), *(c.at(seen) for c in grid.columns), strict=True
+    ):
+        rows[number - 1] = [
+            cell.split(WAS_FILLED)[1] if WAS_FILLED in cell else cell for cell in row
+        ]
+    wanted = grid.numbers[seen][page.wanted_rows(settings)[seen]].tolist()
+    shown = Shown(
+        rows,
+        len(seen) == len(grid),
+        {number: None for block in blocks for number in block.header},
+        frozenset(
+            n
+            for b in blocks
+            for n in wanted
+            if b.top <= n <= (b.bottom or n) and n not in b.skipped
+        ),
+        dict(zip(blocks[0].columns, blocks[0].names, strict=True)) if blocks else {},
+        worksheet=name,
+    )
+    return shown if plan is None else _with_roles(shown, plan)
+
+
+def _with_roles(shown: Shown, plan: Plan) -> Shown:
+    block, outcome = plan.blocks[0], plan.outcomes[0]
+    roles = dict.fromkeys(outcome.columns, Role.VALUE if plan.time else Role.MEASUREMENT)
+    for role, columns in ((Role.ID, plan.ids), (Role.GROUP, plan.groups), (Role.TIME, plan.time)):
+        roles |= dict.fromkeys(columns, role)
+    if plan.ids:
+        roles[plan.ids[-1]] = Role.ID
+    columns_here = {position: roles.get(position, Role.IGNORED) for position in block.columns}
+    if not block.turned:
+        times = dict(
+            zip(outcome.columns, outcome.times or [None] * len(outcome.columns), strict=True)
+        )
+        return replace(shown, columns=columns_here, times={} if plan.time else times)
+    rows = enumerate(block.label_rows, max(block.columns) + 1)
+    header = {**shown.header_rows, **{row.row: roles.get(place) for place, row in rows if row.row}}
+    subjects = dict.fromkeys((p for each in plan.blocks for p in each.turned), Role.MEASUREMENT)
+    return replace(shown, header_rows=header, columns=columns_here | subjects, turned=True)

@@ -1,0 +1,120 @@
+"""The readings that a table allows, each scored by the study that it would give.
+
+In a true reading each subject has at most one value per time, most subjects share most times, a
+subject keeps its labels, its neighbouring values are close, and few numbers are left over.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.study.unit_words import is_innate
+from longimpute_gui.files.read.guess.evidence import ANY_DATES, combined, count_of
+from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.shapes import Shape
+from longimpute_gui.files.read.meanings.column_names import is_marked
+from longimpute_gui.files.read.meanings.words import is_place, names_replicates
+
+FITS = 1.5  # for values that fall into subjects and times at all
+_MOST_LABELS = 16
+_WITH_UNIT = re.compile(r"-?\d[\d.,]* ?[^\d\s]{1,6}")  # text, but text to be mended
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    shape: Shape
+    score: float
+    support: float  # the evidence that it has times at all
+    key: tuple[Profile, ...] = ()  # the columns that tell its series apart
+    time: Profile | None = None  # where each row is a measurement
+    time_parts: tuple[Profile, ...] = ()
+    clash: float = 0.0  # the share of rows whose series and time another row has too
+    density: float = 1.0  # the share of its series × times that have a row
+
+    @property
+    def series(self) -> Ints:
+        """Each row's, in the sample."""
+        return series_codes(self.key, self.shape)
+
+
+def series_codes(key: Sequence[Profile], shape: Shape) -> Ints:
+    count = len(
+        [*shape.pool, *shape.time, *shape.measured, *(shape.ids or ()), *shape.declared][0].rows
+    )
+    return combined(*(profile.codes for profile in key)) if key else np.arange(count)
+
+
+def measurable(shape: Shape, taken: Sequence[Profile | None]) -> list[Profile]:
+    """The columns of numbers that are named as no labels."""
+    free = [p for p in shape.pool if p not in taken and not p.id_rank and not p.group_rank]
+    numbers = shape.measured or [profile for profile in free if profile.is_numeric]
+    return numbers or [p for p in free if any(map(_WITH_UNIT.fullmatch, p.column.sample))]
+
+
+def label_columns(shape: Shape, taken: Sequence[Profile]) -> list[Profile]:
+    """The columns that could tell rows apart, the likelier first."""
+    every = [*(shape.groups or ()), *shape.declared, *shape.pool]
+    found = [p for p in every[:80] if p not in taken and not is_marked(p.column) and p.could_label]
+    found = [p for p in found if len(p.labels) > 1 and p.share_filled > 0.6]
+    return sorted(found, key=lambda p: (not is_worded(p), p.is_numeric))[:_MOST_LABELS]
+
+
+def is_worded(p: Profile) -> bool:
+    is_own = p.column.is_added or p.column.row is not None
+    is_named = p.id_rank or p.group_rank or p.is_parameter or is_place(p.name)
+    return bool(is_own or is_named or names_replicates(p.name) or is_innate(p.name))
+
+
+def completed(
+    seed: Sequence[Profile], others: Sequence[Profile], time: Ints | None, is_fixed: bool = True
+) -> tuple[list[Profile], float]:
+    """The seed, with columns that tell apart its rows at one time; and the share still alike."""
+    rows = slice(None) if time is None else time > 0
+    when = np.zeros(len(seed[0].rows), np.intp) if time is None else time[rows]
+
+    def counts(key: Sequence[Profile]) -> tuple[int, int]:
+        series = combined(*(profile.codes[rows] for profile in key))
+        return int(series.max()) + 1, count_of(series, when)
+
+    key = list(seed)
+    series, cells = counts(key)
+    while (excess := len(when) - cells) > (time is None) and len(key) < 7:
+        merits = {}
+        for other in (other for other in others if other not in key):
+            parts, more = counts([*key, other])
+            if time is None:
+                fits = len(other.labels) <= len(when) / 2
+                fits &= is_worded(other) or series * len(other.labels) <= 1.5 * more
+            else:  # each part keeps most of its times
+                least = 0.8 if other.is_numeric and not is_worded(other) else 0.45
+                fits = more / parts >= max(least * cells / series, 1.3)
+            if fits and more - cells >= min(0.15 * excess, 0.3 * cells):
+                merits[other] = (other.time_evidence < 2, is_worded(other), more, -parts)
+        if not merits:
+            break
+        key.append(max(merits, key=merits.__getitem__))
+        series, cells = counts(key)
+    for spare in key[len(seed) if is_fixed else 0 : -1][::-1]:
+        if counts(rest := [p for p in key if p is not spare])[1] == cells:
+            key = rest
+    return key, 1 - cells / len(when)
+
+
+def subject_evidence(key: Sequence[Profile]) -> float:
+    def own(p: Profile) -> float:
+        if p.id_rank or p.group_rank or p.is_parameter:
+            return 2 if p.id_rank > 1 else 1 if p.id_rank else -1
+        return 0.5 if p.is_whole else -1 if p.is_numeric else 1
+
+    as_times = max(p.time_evidence for p in key)
+    return max(map(own, key)) - 0.2 * (len(key) - 1) - min(max(as_times, 0), 3)
+
+
+def lenient(settings: Settings) -> Settings:
+    """For a trial, which should not stop at a question about dates."""
+    given = {name: value for name, value in settings.values.items() if value is not None}
+    return Settings({**ANY_DATES.values, **given})

@@ -1,0 +1,160 @@
+"""Which of the candidates is the reading. A close call is a question."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.files.read.guess.across import wide_candidates
+from longimpute_gui.files.read.guess.candidates import Candidate, measurable
+from longimpute_gui.files.read.guess.down import long_candidates
+from longimpute_gui.files.read.guess.evidence import count_of
+from longimpute_gui.files.read.guess.outcomes import goes_with
+from longimpute_gui.files.read.guess.shapes import Shape
+from longimpute_gui.files.read.guess.subjects import main_id
+from longimpute_gui.files.read.meanings.column_names import option_value, titles
+from longimpute_gui.files.read.meanings.time_labels import time_label
+from longimpute_gui.files.read.meanings.words import AGE_WORDS, unit_in, words
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import ALL, ID_COLUMN, LAYOUT, TIME_COLUMN
+
+_CLEAR = 1.5  # the lead in score with which a reading needs no question
+_MOST_ANSWERS = 3
+
+
+def candidates(shape: Shape) -> list[Candidate]:
+    layout = shape.settings[LAYOUT]
+    if shape.turned is not None:
+        return list(long_candidates(shape))
+    is_long = layout == "long" or (layout is None and shape.time)
+    is_wide = layout == "wide" or (shape.settings[VARIABLE] == ALL and not is_long)
+    long = [] if is_wide else list(long_candidates(shape))
+    if any(c.support >= 2 and c.density > 0.6 and c.clash < 0.05 for c in long):
+        # Beside times that the subjects share, a "Time" of their own may be what was measured.
+        long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
+    long = [c for c in long if not any(_is_finer(other, c) for other in long)]
+    return [*([] if is_long else wide_candidates(shape)), *long]
+
+
+def _is_finer(other: Candidate, pooling: Candidate) -> bool:
+    """Whether `other` tells apart subjects that `pooling` takes for one."""
+    if other.time is not pooling.time or not other.key or other.clash >= pooling.clash - 0.02:
+        return False
+    is_within = count_of(other.series, pooling.series) == count_of(other.series)
+    return is_within and other.score > pooling.score
+
+
+def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
+    best = _with_best_clock(ranked, notes)
+    different = [best]
+    for candidate in ranked:
+        if not any(_is_same_study(candidate, each) for each in different):
+            different.append(candidate)
+    settings = best.shape.settings
+    # Plain numbers under a name that says nothing may as well number the subjects.
+    time = best.time
+    is_bare = time and time.is_whole and not time.time_rank and best.shape.turned is None
+    is_bare = time and is_bare and len(time.labels) > 5 * count_of(best.series)
+    lead = 2 * _CLEAR if is_bare else _CLEAR
+    close = [c for c in different if c.score > ranked[0].score - lead or c is best]
+    close = [
+        c for c in close if c is best or c.support >= 1 or (c.time is None and best.support < 3)
+    ]
+    has_times = best.time is not None or best.support != 0
+    is_settled = (settings[LAYOUT] and (best.time is None or best.shape.time)) or (
+        best.shape.time and best.shape.turned is None
+    )
+    is_unsupported = (
+        has_times and min(best.support, best.score) < 1 and not is_settled and not settings[TIMES]
+    )
+    if len(close) == 1 and not is_unsupported:
+        return best
+    offered = [c for c in different if c.score > ranked[0].score - 2 * _CLEAR or c is best]
+    answers = [answer for candidate in offered[:_MOST_ANSWERS] for answer in _answers(candidate)]
+    if best.time is not None and (len(close) == 1 or not best.time.time_rank):
+        wide = [c for c in different if c.time is None and c not in offered[:_MOST_ANSWERS]]
+        answers += [answer for candidate in wide for answer in _answers(candidate)]
+    if len(close) > 1:
+        raise Ambiguity("The table can be read as more than one study.", answers)
+    raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
+
+
+def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
+    """Of columns that all tell the time, as a date and a day do, the one that tells it best."""
+    best = ranked[0]
+    if best.time is None or best.shape.turned is not None:
+        return best
+    clocks = [c for c in ranked if _is_same_study(c, best) and c.time and c.clash <= best.clash]
+    clocks = [
+        c
+        for c in clocks
+        if any(not p.time_rank for p in measurable(c.shape, [*c.key, *c.time_parts]))
+    ] or [best]
+
+    def merit(candidate: Candidate) -> tuple[bool, bool, bool, float, float]:
+        time = candidate.time
+        assert time is not None
+        numbers = [int(label) for label in time.labels[:99] if label.isdecimal() and len(label) < 4]
+        counts = len(numbers) == len(time.labels) and min(numbers) <= 1
+        counts = counts and max(numbers) < 1.5 * len(numbers)  # a few visits may be lacking
+        is_hour = all((found := time_label(label)) and found.clock for label in time.labels[:30])
+        is_weak = (counts or is_hour) and not unit_in(time.name)
+        is_age = bool(AGE_WORDS & set(words(time.name)))
+        is_plain = len(candidate.time_parts) == 1
+        return (
+            bool(time.time_rank),
+            not is_weak,
+            is_plain,
+            time.time_rank - is_age / 2,
+            candidate.score,
+        )
+
+    chosen = max(clocks, key=merit)
+    assert chosen.time is not None
+    others = {c.time.name: c.time.column for c in clocks if c.time and c.time.time_rank}
+    others.pop(chosen.time.name, None)
+    if others:
+        text = f"The times were taken from {quoted(chosen.time.name)}, and not from"
+        notes.note(f"{text} {titles(others.values())}{how(TIME_COLUMN)}.", Topic.TIMES)
+    return chosen
+
+
+def _is_same_study(first: Candidate, other: Candidate) -> bool:
+    if first.shape is not other.shape or first.time is None or other.time is None:
+        return first is other
+    sizes = {count_of(first.series), count_of(other.series), count_of(first.series, other.series)}
+    if len(sizes) > 1:
+        return False
+    is_clock = min(first.time.time_evidence, other.time.time_evidence) >= 1.5
+    return first.time is other.time or (
+        is_clock and goes_with(first.time, other.time, first.series)
+    )
+
+
+def _answers(candidate: Candidate) -> list[Answer]:
+    """The flags that leave this reading alone."""
+    shape, time = candidate.shape, candidate.time
+    table = shape.table
+    if shape.turned is not None:
+        return [Answer("A column per subject", {LAYOUT: "turned"})]
+    if time is None:
+        across = Answer("A row per subject, with the times across", {LAYOUT: "wide"})
+        no_times = Answer("A row per subject, with no times", {LAYOUT: "wide", VARIABLE: ALL})
+        return (
+            [across]
+            if candidate.support >= 1
+            else [no_times, *([across] if candidate.support else [])]
+        )
+    times = option_value(table, *(profile.column for profile in candidate.time_parts))
+    text = f"Times in {titles([profile.column for profile in candidate.time_parts])}"
+    if not candidate.key:
+        return [
+            Answer(f"{text}, and each row another subject", {TIME_COLUMN: times, ID_COLUMN: NONE})
+        ]
+    main = main_id(candidate)
+    parts = [p for p in candidate.key if p is not main and not main.id_rank and not p.is_parameter]
+    columns = [profile.column for profile in (*parts, main)]
+    values = {TIME_COLUMN: times, ID_COLUMN: option_value(table, *columns)}
+    return [Answer(f"{text}, and subjects in {titles(columns)}", values)]

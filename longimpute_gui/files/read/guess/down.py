@@ -1,0 +1,173 @@
+"""The readings with a row per measurement, and the times down a column."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.files.read.apply.gathering import joined_time
+from longimpute_gui.files.read.guess.candidates import (
+    FITS,
+    Candidate,
+    completed,
+    is_worded,
+    label_columns,
+    measurable,
+    series_codes,
+    subject_evidence,
+)
+from longimpute_gui.files.read.guess.evidence import count_of, smoothness, time_evidence
+from longimpute_gui.files.read.guess.label_rows import ID
+from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.shapes import Shape
+from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed
+from longimpute_gui.files.read.meanings.dates import is_date
+from longimpute_gui.files.read.meanings.labels import stem
+from longimpute_gui.files.read.meanings.numbers import is_number
+from longimpute_gui.files.read.meanings.time_labels import is_evident_time, time_label
+from longimpute_gui.files.read.meanings.words import unit_in, words
+from longimpute_gui.files.read.read_options import LAYOUT
+
+_MOST_TRIED = 5
+
+
+def long_candidates(shape: Shape) -> Iterator[Candidate]:
+    labels = label_columns(shape, [*shape.time, *(shape.ids or ())])
+    is_fixed = shape.ids is not None or shape.turned is not None
+    is_found = False
+    for parts in _time_columns(shape):
+        time = (
+            parts[0]
+            if len(parts) == 1
+            else replace(parts[0], column=joined_time([p.column for p in parts]))
+        )
+        if not time.labels:
+            continue
+        if is_found and not time.time_rank and time.time_evidence < 1.5:
+            return
+        others = [profile for profile in labels if profile not in parts]
+        tried = []
+        for seed in _seeds(shape, others):
+            key, clash = completed(seed, others, time.codes, is_fixed) if seed else ([], 0.0)
+            if set(key) not in tried and (found := _scored(shape, key, clash, time, parts, others)):
+                tried.append(set(key))
+                is_found |= not clash and time.time_evidence >= 2 and found.score > 4
+                yield found
+                if not clash and len(key) == 1 and key[0].id_rank > 1 and found.support >= 2:
+                    break
+
+
+def _time_columns(shape: Shape) -> list[tuple[Profile, ...]]:
+    if shape.time:
+        return [tuple(shape.time)]
+    pool = [p for p in shape.pool[:80] if p.column.sample and not is_marked(p.column)]
+    pool = [
+        p
+        for p in pool
+        if p.time_rank or (not is_timed(p.column) and len(p.labels) <= 0.7 * len(p.rows))
+    ]
+    pool = [
+        p
+        for p in pool
+        if p.share_filled > 0.5 and p.time_evidence > (-3 if not p.time_rank else -9)
+    ]
+    pool.sort(key=lambda p: (-p.time_evidence, len(p.labels)))
+    found: list[tuple[Profile, ...]] = [(profile,) for profile in pool[:_MOST_TRIED]]
+    by_unit = {unit_in(p.name): p for p in pool if p.is_whole and len(words(p.name)) == 1}
+    if {"years", "months"} <= set(by_unit):
+        found.insert(0, tuple(by_unit[u] for u in ("years", "months", "days") if u in by_unit))
+    days = [p for p in pool if is_date(p.labels[0]) or p is by_unit.get("days")]
+    clocks = [p for p in pool if (label := time_label(p.labels[0])) and label.clock]
+    return [*found, *((day, clock) for day in days[:1] for clock in clocks[:1])]
+
+
+def _seeds(shape: Shape, labels: Sequence[Profile]) -> list[list[Profile]]:
+    if shape.ids is not None:
+        return [shape.ids]
+    if shape.turned is not None:
+        return [[p for p in shape.pool if p.name == ID and p.column.row is not None]]
+    named = [p for p in shape.pool[:80] if p.id_rank and p.labels and not is_marked(p.column)]
+    free = [p for p in labels if p in shape.pool and p not in named]
+    named.sort(key=lambda p: (-min(p.id_rank, 2), -len(p.labels)))
+    free.sort(key=lambda p: (bool(p.group_rank), p.is_numeric and not p.is_whole, -len(p.labels)))
+    free = [p for p in free if len(p.labels) <= 0.7 * len(p.rows)]
+    return [*([profile] for profile in [*named[:3], *free[:_MOST_TRIED]]), []]
+
+
+def _scored(
+    shape: Shape,
+    key: list[Profile],
+    clash: float,
+    time: Profile,
+    parts: tuple[Profile, ...],
+    labels: Sequence[Profile],
+) -> Candidate | None:
+    series = series_codes(key, shape)
+    values = measurable(shape, [*key, *parts])
+    answers = [p for p in shape.pool if p not in (*key, *parts) and p.are_answers]
+    is_given = bool(shape.time and (shape.ids is not None or shape.turned is not None))
+    is_ours = time.time_rank > 3 and any(p.name.lower() in ("value", "values") for p in values)
+    known = time.codes > 0
+    if not (values or answers or is_given) or not known.any():
+        return None
+    count, cells = count_of(series[known]), count_of(series[known], time.codes[known])
+    has_ids = any(p.id_rank > 1 for p in key)
+    is_once = cells < 1.2 * count and not (is_ours and has_ids) and shape.turned is None
+    are_shared = time.time_evidence >= 2 and 1 < len(time.labels) <= len(series) / 2
+    if not is_given and is_once and not (are_shared and (has_ids or not key)):
+        return None
+    are_only_groups = not any(p.id_rank for p in key) and all(map(is_worded, key))
+    if not is_given and clash > 0.2 and are_only_groups:
+        return None  # whole groups would be pooled into subjects
+    varying = [p for p in [*values, *answers][:40] if p.varies_within(series)] or values
+    moves = max(
+        (smoothness(series, time.times, p.numbers) for p in varying[:6] if not p.time_rank),
+        default=0,
+    )
+    density = cells / (count * len(time.labels))
+    is_hour = time.time_rank < 2 and ":" in time.labels[0] and not is_date(time.labels[0])
+    if not is_given and density < 0.3 and (time.time_evidence < 1.5 or is_hour):
+        return None  # only a column that says so holds subjects' own times
+    if clash > 0.2 and shape.turned is not None and shape.settings[LAYOUT] is None:
+        return None
+    support = time.time_evidence + max(moves, 0)
+    score = FITS + time.time_evidence + moves - 4 * clash
+    score -= (1 if time.time_evidence >= 2 else 3) * (1 - density)
+    kept = [
+        p
+        for p in labels
+        if p not in key and (p.group_rank or not p.is_numeric) and p.time_evidence < 1.5
+    ]
+    if shape.turned is not None:
+        names_rows = [
+            p for p in kept if p.column.row is None and len(p.labels) > 0.8 * len(time.labels) > 2
+        ]
+        score += (
+            shape.turned - 4 * bool(names_rows) - 3 * any(p.time_evidence >= 2 for p in key[1:])
+        )
+    else:
+        score += (subject_evidence(key) if key else -1) + 5 * (is_ours and has_ids)
+        score -= 1.5 * float(np.mean([p.varies_within(series) > 0.3 for p in kept] or [False]))
+        score -= _as_one_variable(varying, has_ids)
+    has_header = any(column.name for column in shape.table.columns if column.row is None)
+    is_bare = not has_header and shape.turned is None and time.time_evidence < 3
+    if is_once or is_bare or (shape.turned or 0) < -1:
+        support = min(support, 0)
+    score -= 2.5 * is_once
+    return Candidate(shape, score, support, tuple(key), time, parts, clash, density)
+
+
+def _as_one_variable(values: Sequence[Profile], has_ids: bool) -> float:
+    """The evidence that these columns are one variable's times or subjects, and not variables."""
+    names = [profile.name for profile in values if is_timed(profile.column)]
+    if len(names) < 2:
+        return 0.0
+    if all(map(is_number, names)):  # no variable is called 7
+        return 3 * len(names) / len(values)
+    evidence = time_evidence(
+        [name for name in names if stem(name) == stem(names[0])]
+        if len(set(map(stem, names))) > 1 and not all(map(is_evident_time, names))
+        else names
+    )
+    is_one = len(names) > 0.7 * len(values)
+    return max(evidence, 0 if has_ids or not is_one else 1.5) * len(names) / len(values)

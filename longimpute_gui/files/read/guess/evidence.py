@@ -1,0 +1,145 @@
+"""How much labels and values speak for a reading. The scale is that of log odds: 3 is strong."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import filterfalse, islice, pairwise
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.cells import is_missing
+from longimpute_gui.files.read.meanings.time_labels import read_time_labels
+from longimpute_gui.files.read.meanings.words import (
+    OCCASION_WORDS,
+    STAGE_WORDS,
+    START_WORDS,
+    TIME_WORDS,
+    names_subjects,
+    words,
+)
+from longimpute_gui.files.read.read_options import DATE_ORDER, YEAR
+
+WELL = re.compile(r"[A-P][ _-]?(0?[1-9]|1\d|2[0-4])")
+_TIME_LETTERS = frozenset({"t", "d", "w", "v", "h", "ses", "j"})
+ANY_DATES = Settings({DATE_ORDER.name: "dmy", YEAR.name: 2024})  # no trial asks about dates
+YEARS = range(1900, 2101)
+
+
+def time_evidence(labels: Iterable[str]) -> float:
+    """That these labels are times."""
+    return _time_evidence(tuple(islice(filterfalse(is_missing, dict.fromkeys(labels)), 40)))
+
+
+@lru_cache(maxsize=256)
+def _time_evidence(labels: tuple[str, ...]) -> float:
+    found = read_time_labels(labels, ANY_DATES)
+    if not all(label and label.dated for label in found):
+        month_first = read_time_labels(labels, ANY_DATES.with_value(DATE_ORDER, "mdy"))
+        found = max(found, month_first, key=lambda each: sum(bool(x and x.dated) for x in each))
+    known = [label for label in found if label]
+    half = len(labels) / 2
+    if sum(label.dated or label.is_evident for label in known) > half:
+        return 3
+    if len(known) <= half:
+        stages = [label for label in labels if set(words(label)) & (STAGE_WORDS | START_WORDS)]
+        return 1.5 if len(stages) > half else -3
+    if len(known) < 0.75 * len(labels) and not any(label.unit for label in known):
+        return 0
+    prefixes = {word for label in labels for word in words(label) if not word.isdigit()}
+    are_wells = all(map(WELL.fullmatch, labels)) and len(prefixes) > 1 and len(labels) > 4
+    if are_wells or (prefixes and all(map(names_subjects, labels))):
+        return -3
+    if len({label.variable.casefold() for label in known if not label.assumed}) > 1:
+        return -2
+    times = sorted({label.time for label in known})
+    if any(label.assumed or label.unit for label in known):
+        return 2
+    if (
+        prefixes & (_TIME_LETTERS | TIME_WORDS | OCCASION_WORDS | START_WORDS)
+        or int(times[0]) in YEARS
+    ):
+        return 2 if times[0] <= 0 or int(times[-1]) in YEARS else 1.5
+    if times[0] <= 0:
+        return 1
+    if times[0] > 3 * (times[-1] - times[0]) and times[0] > 99:
+        return -0.5  # as tags are numbered
+    return 0 if all(b - a == 1 for a, b in pairwise(times)) else 0.5
+
+
+def smoothness(subjects: Ints, times: Floats, values: Floats) -> float:
+    """How much closer a subject's neighbouring values are than any two of its values."""
+    known = ~np.isnan(values) & ~np.isnan(times)
+    if known.sum() < 4:
+        return 0.0
+    order = np.lexsort((times[known], subjects[known]))
+    subjects, times = subjects[known][order], times[known][order]
+    ranks = _ranks(values[known][order])
+    steps = np.diff(ranks)[(np.diff(subjects) == 0) & (np.diff(times) > 0)]
+    rest = _centred(ranks, subjects)
+    spread = 2 * (rest @ rest) / max(len(ranks) - len(np.unique(subjects)), 1)
+    if not len(steps) or not spread:
+        return 0.0
+    return float(np.clip(math.log(spread / max(np.mean(steps**2), 1e-9)), -0.5, 2.5))
+
+
+def pairing(ids: Ints, conditions: Ints, times: Ints, values: Floats) -> float:
+    """As a z: that series with one ID, under different conditions, are of one subject."""
+    known = ~np.isnan(values)
+    ids, conditions, times = ids[known], conditions[known], times[known]
+    if not len(ids):
+        return 0.0
+    rest = _centred(_ranks(values[known]), combined(conditions, times))
+    series = combined(ids, conditions)
+    firsts = np.unique(series, return_index=True)[1]
+    levels = (rest - _centred(rest, series))[firsts]
+    within = _centred(levels, ids[firsts])
+    between = len(np.unique(ids)) - 1
+    spare = len(levels) - between - len(np.unique(conditions))
+    if min(between, spare) < 1 or not levels @ levels > 1e-12:
+        return 0.0
+    left = float(within @ within)
+    ratio = ((float(levels @ levels) - left) / between) / max(left / spare, 1e-12)
+    root, a, b = max(ratio, 0) ** (1 / 3), 2 / (9 * between), 2 / (9 * spare)  # Paulson's z for F
+    return float(((1 - b) * root - (1 - a)) / math.sqrt(a + b * root**2))
+
+
+def differ_wholly(labels: Ints, values: Floats) -> bool:
+    """Some labels have values that lie wholly above all those of the others, as variables may."""
+    known = ~np.isnan(values)
+    names = np.unique(labels[known])
+    if not 1 < len(names) <= min(200, known.sum() / 3):
+        return False
+    spans = sorted((own.min(), own.max()) for own in (values[known & (labels == n)] for n in names))
+    return any(low > max(high for _, high in spans[:i]) for i, (low, _) in enumerate(spans) if i)
+
+
+def combined(*codes: Ints) -> Ints:
+    """A code from 0 for each combination."""
+    whole = np.zeros(len(codes[0]), dtype=np.intp)
+    for each in codes:
+        whole = whole * (int(each.max(initial=0)) + 1) + each
+        if whole.max(initial=0) < 200_000:
+            is_used = np.bincount(whole) > 0
+            whole = (np.cumsum(is_used) - 1)[whole]
+        else:
+            whole = np.unique(whole, return_inverse=True)[1]
+    return whole
+
+
+def count_of(*codes: Ints) -> int:
+    return int(combined(*codes).max(initial=-1)) + 1
+
+
+def _ranks(values: Floats) -> Floats:
+    ordered = np.sort(values)
+    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / len(
+        values
+    )
+
+
+def _centred(values: Floats, labels: Ints) -> Floats:
+    means = np.bincount(labels, values) / np.maximum(np.bincount(labels), 1)
+    return np.asarray(values - means[labels])

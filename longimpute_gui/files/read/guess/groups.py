@@ -1,0 +1,283 @@
+"""Which column holds the groups."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.design_options import FACTOR
+from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
+from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
+from longimpute_gui.files.read.guess.candidates import Candidate
+from longimpute_gui.files.read.guess.evidence import count_of, time_evidence
+from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.shapes import Shape
+from longimpute_gui.files.read.meanings.column_names import is_marked, option_value, titles
+from longimpute_gui.files.read.meanings.dates import is_date
+from longimpute_gui.files.read.meanings.labels import stem
+from longimpute_gui.files.read.meanings.words import (
+    COHORT_RANK,
+    group_rank,
+    is_place,
+    names_an_arm,
+    names_replicates,
+    words,
+)
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, declared_names
+
+_MOST_GROUPS = 20
+_BACKGROUNDS = frozenset(words("strain genotype"))
+# These also name single groups, so they count only over a column that looks like groups.
+_GIVEN = frozenset(words("drug intervention therapy compound regimen vaccine medication agent"))
+_NO_GROUPS = Answer("There are no groups", {GROUP_COLUMN: NONE})
+_UNNAMED = 2.5  # the rank of labels whose name says nothing: above a cohort's, below a treatment's
+
+
+def groups_of(
+    candidate: Candidate,
+    ids: Sequence[Profile],
+    series: Ints,
+    values: Sequence[Profile],
+    notes: Notes,
+) -> Sequence[Profile]:
+    """`series` is each row's. A subject keeps its group, which it shares with others."""
+    shape = candidate.shape
+    if shape.groups is not None:
+        return shape.groups
+    taken = (*ids[-1:], *candidate.time_parts, *values)
+    pool = [p for p in (*ids[:-1], *shape.pool[:200]) if p not in taken and not is_marked(p.column)]
+    ranks = {p: rank for p in pool if (rank := _rank(p, series, candidate))}
+    _add_adjusted(shape, ranks)
+    ranked = _different(
+        sorted(
+            ranks,
+            key=lambda p: (
+                -ranks[p],
+                _changes(p) if p.column.row else p.column.position - 10_000 * _are_arms(p),
+            ),
+        )
+    )
+    likely = [profile for profile in ranked if ranks[profile] >= 1]
+
+    def by(profile: Profile) -> Answer:
+        name = option_value(shape.table, profile.column)
+        return Answer(
+            f"Group by {profile.column.title}", {GROUP_COLUMN: str(profile.column.row or name)}
+        )
+
+    if not likely:
+        for profile in (
+            p
+            for p in pool
+            if p.group_rank and _is_continuous(p, series) and not p.varies_within(series)
+        ):
+            raise Ambiguity(
+                f"{quoted(profile.name)} is named like groups, but nearly every subject has a "
+                "label of its own there.",
+                [_NO_GROUPS, *map(by, [*ranked, profile])],
+            )
+        if ids and (stems := _stems(ids[-1])) and len(ids) == 1:
+            cause = f"The IDs begin with {listed([quoted(each) for each in stems], most=4)}."
+            if shape.turned is not None or not ids[-1].name:
+                notes.note(
+                    f"{cause} Those are the groups{how(GROUP_COLUMN, NONE, 'leaves them out')}.",
+                    Topic.ROLES,
+                )
+                return ids
+            answers = [_NO_GROUPS, replace(by(ids[-1]), text="Those are the groups")]
+            notes.doubt(Ambiguity(cause, answers), "No groups were made.", Topic.ROLES)
+        elif ranked := [p for p in ranked if p not in (shape.ids or ())]:
+            cause = f"{titles([p.column for p in ranked])} could hold the groups."
+            notes.doubt(
+                Ambiguity(cause, [_NO_GROUPS, *map(by, ranked)]),
+                "No groups were made.",
+                Topic.ROLES,
+            )
+        else:
+            _warn_of_sparse_labels(pool, values, notes)
+        return ()
+    first, *rivals = likely
+    if ranks[first] == _UNNAMED and (traits := [p for p in rivals if ranks[p] == 1]):
+        first, rivals = traits[0], [p for p in likely if p is not traits[0]]
+    cause = f"{quoted(first.column.title)} was read as the groups"
+    if (
+        _UNNAMED in (ranks[first], *(ranks[p] for p in rivals))
+        and ranks[first] <= _UNNAMED
+        and rivals
+    ):
+        answers = [by(profile) for profile in [first, *rivals]]
+        if len(rivals) == 1 and rivals[0].name and shape.settings[FACTOR] is None:
+            answers.append(
+                Answer("Both, as two factors", {FACTOR: rivals[0].name, **answers[0].values})
+            )
+        others = titles([profile.column for profile in rivals])
+        notes.doubt(Ambiguity(f"{cause}.", answers), f"{others} could hold them too.", Topic.ROLES)
+    elif _may_be_remarks(first, shape):
+        question = Ambiguity(f"{cause}.", [by(first), _NO_GROUPS])
+        notes.doubt(question, "Its few labels may be remarks instead.", Topic.ROLES)
+    elif named := [profile.column for profile in rivals if profile.group_rank]:
+        text = f"The groups were taken from {quoted(first.name)}, and not from {titles(named)}"
+        notes.note(f"{text}{how(GROUP_COLUMN)}.", Topic.ROLES)
+    elif not first.group_rank and first.column.row is None and not first.column.is_added:
+        notes.note(f"{cause}{how(GROUP_COLUMN)}.", Topic.ROLES)
+    if first.column.row and first.share_filled < 1 and not first.cells[0]:
+        notes.warn(
+            f"Row {first.column.row} names no group above the first subject. Each name was taken "
+            "to stand above the first of its columns, and not in their middle.",
+            Topic.ROLES,
+        )
+    return [first]
+
+
+def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
+    """0 for no groups, and under 1 for what is groups only if the user says so."""
+    found = set(words(p.name))
+    if p.group_rank:
+        has_two = len(set(p.column.sample)) > 1 or len(set(p.cells)) > 1
+        if not has_two or _is_continuous(p, series) or p.varies_within(series) > 0.4:
+            return 0
+        if len(p.labels) > _MOST_GROUPS:
+            return 1.2
+        return p.group_rank - (0.1 if found & _BACKGROUNDS else 0)
+    count = count_of(series)
+    levels = len({label.casefold() for label in p.labels})
+    is_own = p.column.row is not None or p.column.is_added
+    most = min(count - 1, MAX_GROUPS) if is_own else min(count / 2, _MOST_GROUPS)
+    is_time = p.time_rank and time_evidence(p.labels) > -3  # or else its name heads the times' row
+    if not 1 < levels <= most or is_time or p.id_rank > 1 or not p.could_label or p.is_parameter:
+        return 0
+    is_labelled = count_of(series[p.codes > 0]) >= (0.5 if is_own else 0.9) * count
+    if (
+        not is_labelled
+        or p.varies_within(series)
+        or is_date(p.labels[0])
+        or p.name == NUMBER_OF_BLOCK
+    ):
+        return 0
+    is_place_named = not is_own and (is_place(p.name) or p.id_rank or names_replicates(p.name))
+    is_place_named = is_place_named and not _are_arms(p)
+    if p.is_numeric and not is_own:
+        is_dose = p in candidate.key and not p.is_whole
+        is_few = p.is_whole and not is_place_named and levels <= min(6, count / 3)
+        return 1.5 if is_dose else 0.4 if is_few else 0
+    stems = set(map(stem, p.labels))
+    if (
+        p.column.row
+        and len(stems) == 1
+        and len(min(stems)) > 1
+        and not _are_arms(p)
+        and not group_rank(min(stems))
+    ):
+        return 0.4  # "Colony 1" and "Colony 2" number the subjects
+    if (
+        p in candidate.key
+        and all(len(label) == 1 and label.islower() for label in p.labels)
+        and not is_own
+    ):
+        return 0.5  # as "a" and "b" number the chicks of a nest
+    if names_replicates(p.name):
+        return 0
+    if is_place_named or _are_rows_of_a_tray(p, candidate):
+        return 0.5
+    return 2.8 if found & _GIVEN or p.column.is_added else _UNNAMED
+
+
+def _are_arms(profile: Profile) -> bool:
+    return any(map(names_an_arm, profile.labels))
+
+
+def _add_adjusted(shape: Shape, ranks: dict[Profile, float]) -> None:
+    """A covariate that is plainly the groups stays so, and the analysis refuses its second use.
+
+    Otherwise the mistake would quietly compare the sexes, or nothing.
+    """
+    best = max(ranks.values(), default=0)
+    for profile in shape.declared:
+        is_covariate = profile.name.casefold() not in declared_names(shape.settings, FACTOR)
+        if (
+            is_covariate
+            and profile.group_rank > (3 if best > 1 else COHORT_RANK)
+            and profile.group_rank > best
+        ):
+            ranks[profile] = profile.group_rank
+
+
+def _changes(profile: Profile) -> int:
+    """A row of the header that divides the subjects least, and then the lowest, comes first."""
+    return 1000 * int(np.count_nonzero(np.diff(profile.codes))) - (profile.column.row or 0)
+
+
+def _different(profiles: Sequence[Profile]) -> list[Profile]:
+    """One of each set of columns that divide the subjects alike."""
+    kept: list[Profile] = []
+    for profile in profiles:
+        size = count_of(profile.codes)
+        if not any(
+            size == count_of(p.codes) == count_of(p.codes, profile.codes) and not profile.group_rank
+            for p in kept
+        ):
+            kept.append(profile)
+    return kept
+
+
+def _is_continuous(profile: Profile, series: Ints) -> bool:
+    """Such as a dose per kg."""
+    levels = len(profile.labels)
+    if profile.group_rank > 4 or not profile.is_numeric:
+        return False
+    return levels > min(_MOST_GROUPS, max(4 if profile.is_whole else 2, 0.6 * count_of(series)))
+
+
+def _are_rows_of_a_tray(profile: Profile, candidate: Candidate) -> bool:
+    """Three or more single letters, with which the IDs begin."""
+    if len(profile.labels) < 3 or any(len(label) > 1 for label in profile.labels):
+        return False
+    return any(
+        all(map(str.startswith, p.cells, profile.cells)) for p in candidate.key if p is not profile
+    )
+
+
+def _stems(ids: Profile) -> list[str]:
+    """The groups of "WT 1, WT 2, KO 1, KO 2". One letter, as of a well, names none."""
+    sizes = Counter(map(stem, ids.labels))
+    are_words = all(sum(map(str.isalpha, each)) > 1 for each in sizes)
+    return (
+        list(sizes)
+        if are_words and 1 < len(sizes) <= _MOST_GROUPS and min(sizes.values()) > 1
+        else []
+    )
+
+
+def _may_be_remarks(profile: Profile, shape: Shape) -> bool:
+    """Its labels were carried down at uneven steps, under a name that does not say groups."""
+    position, block = profile.column.position, shape.plan.blocks[0]
+    is_carried = position in block.carried and position != block.columns[0]
+    return is_carried and not profile.group_rank and len(set(Counter(profile.cells).values())) > 1
+
+
+def _warn_of_sparse_labels(
+    pool: Sequence[Profile], values: Sequence[Profile], notes: Notes
+) -> None:
+    """A name in the middle of its block does not say where the block begins."""
+    for profile in pool:
+        labels = profile.column.sample
+        if (
+            profile.column.position > values[0].column.position
+            or profile.is_numeric
+            or not profile.could_label
+        ):
+            continue
+        is_few = 1 < len(set(labels)) == len(labels) <= min(_MOST_GROUPS, len(profile.rows) / 2)
+        if is_few and all(len(label.split()) < 4 for label in labels):
+            notes.warn(
+                f"No groups were found, but {quoted(profile.column.title)} names a few rows: "
+                f"{listed([quoted(label) for label in labels], most=4)}. If these are groups, "
+                "put each name on its group's first row, or on all of its rows.",
+                Topic.ROLES,
+            )

@@ -1,0 +1,247 @@
+"""Several readings are proposed, and the one that gives the best study becomes the plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from longimpute_gui.engine.common.options import NONE, Settings, hint
+from longimpute_gui.engine.common.phrases import listed, numbered_list
+from longimpute_gui.engine.common.preparing_options import WHERE
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.cells import is_missing
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.files.read.apply.gathering import block_table
+from longimpute_gui.files.read.cells import Cells
+from longimpute_gui.files.read.guess.blocks import Found
+from longimpute_gui.files.read.guess.candidates import Candidate
+from longimpute_gui.files.read.guess.choosing import candidates, winner
+from longimpute_gui.files.read.guess.evidence import count_of
+from longimpute_gui.files.read.guess.outcomes import (
+    long_outcomes,
+    value_columns,
+    wide_outcomes,
+    with_title,
+)
+from longimpute_gui.files.read.guess.profiles import Profile, positions
+from longimpute_gui.files.read.guess.shapes import Shape, condition, shape_of
+from longimpute_gui.files.read.guess.subjects import Subjects, subjects_of
+from longimpute_gui.files.read.guess.tables import chosen_tables
+from longimpute_gui.files.read.guess.tidying import tidied
+from longimpute_gui.files.read.guess.times import column_times
+from longimpute_gui.files.read.guess.turning import turned
+from longimpute_gui.files.read.meanings.column_names import option_value
+from longimpute_gui.files.read.meanings.numbers import decimal_mark
+from longimpute_gui.files.read.meanings.words import FIGURE, names_an_arm, unit_in
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.plan import Block, Plan
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import (
+    ALL,
+    DECIMAL,
+    GROUP_COLUMN,
+    HEADER,
+    HIDDEN,
+    ID_COLUMN,
+    LAYOUT,
+    REPEATS,
+    ROLE_OPTIONS,
+    SCHEDULE,
+    SEPARATOR,
+    SHORT_ROWS,
+    TIME_COLUMN,
+    TOTALS,
+)
+from longimpute_gui.files.read.table import RawColumn, RawTable
+
+_FOR_TRIALS = {TOTALS.name: "drop", SHORT_ROWS.name: "holes", HIDDEN.name: "read"}
+
+
+def guess(cells: Cells, settings: Settings, notes: Notes) -> Plan:
+    """Raises `Ambiguity` where the cells leave the study open."""
+    tables = chosen_tables(cells, settings, partial(_score_as_study, cells, settings), notes)
+    source = cells.page(tables[0].block.worksheet).source
+    settings = settings.with_value(SEPARATOR, source.origin.get("separator"))
+    _note_titles(tables[0], notes)
+    best = winner(_proposals(cells, tables, settings, notes), notes)
+    if best.shape.question is not None:
+        raise best.shape.question
+    notes += best.shape.notes
+    plan = _settled(best, source.typed, notes)
+    sheets = {found.block.worksheet for found in tables}
+    titles = list(reversed(tables[0].titles))
+    is_stacked = len(tables) > 1 and bool(tables[0].block.caption)
+    if is_stacked and not FIGURE.match(titles[0][0] if titles else ""):
+        titles = titles[1:]
+    # A sheet "Insulin" beside a sheet "Control" names no outcome.
+    if len(sheets) == 1 and not any(map(names_an_arm, cells.book.names)):
+        titles.append(list(sheets))
+    titles += [[cell] for tier in tables[0].tiers[:-1] for cell in tier if sum(map(bool, tier)) < 3]
+    return replace(plan, outcomes=(with_title(plan.outcomes[0], titles), *plan.outcomes[1:]))
+
+
+def _note_titles(first: Found, notes: Notes) -> None:
+    if texts := [
+        quoted(" ".join(title)) for title in first.titles if " ".join(title) != first.block.caption
+    ]:
+        notes.note(f"Passed over above the table: {listed(texts, most=3)}.")
+
+
+def _score_as_study(cells: Cells, settings: Settings, tables: Sequence[Found]) -> float | None:
+    """None unless it has several subjects at several times."""
+    settings = settings.without((*ROLE_OPTIONS, VARIABLE, TIMES, WHERE))
+    settings = Settings({**settings.values, **_FOR_TRIALS})
+    try:
+        best = _proposals(
+            cells, [replace(found, question=None) for found in tables], settings, Notes()
+        )[0]
+    except Ambiguity:
+        return 5.0
+    except DataProblem:
+        return None
+    is_study = (
+        best.support >= 1 and count_of(best.series) > 1 and any(found.tiers for found in tables)
+    )
+    return best.score if is_study else None
+
+
+def _proposals(
+    cells: Cells, tables: Sequence[Found], settings: Settings, notes: Notes
+) -> list[Candidate]:
+    """The best come first."""
+    blocks = [tidied(cells, found, settings, notes) for found in tables]
+    layout = settings[LAYOUT]
+    source = cells.page(blocks[0].worksheet).source
+    is_plain = layout in ("wide", "long") or bool(source.variables)
+    if layout is None:
+        is_plain |= settings[HEADER] == "no" or settings[VARIABLE] == ALL
+        ids = settings[ID_COLUMN]  # a number may be that of a row
+        is_plain |= bool(ids and not ids.isdigit() and settings[TIME_COLUMN])
+        is_plain |= source.values_alone and not blocks[0].header
+    found: list[Candidate] = []
+    problems: list[DataProblem] = []
+    for is_turned in [False] * (layout != "turned") + [True] * (not is_plain):
+        try:
+            shape = (
+                _turned_shape(cells, tables, blocks, settings)
+                if is_turned
+                else shape_of(cells, blocks, settings, Notes())
+            )
+            found += candidates(shape) if shape else []
+        except DataProblem as problem:
+            if isinstance(problem, Ambiguity) and not is_turned:
+                raise
+            problems.append(problem)
+    if not found:
+        raise next(iter(problems), None) or DataProblem(
+            "With the times down the rows there must be a column of times, and subjects that have "
+            "several of them.",
+            f"Name the columns{hint(TIME_COLUMN, ID_COLUMN)}, "
+            f"or choose another layout{hint(LAYOUT)}.",
+        )
+    return sorted(found, key=lambda candidate: -candidate.score)
+
+
+def _turned_shape(
+    cells: Cells, tables: Sequence[Found], blocks: Sequence[Block], settings: Settings
+) -> Shape | None:
+    notes = Notes()
+    turns = []
+    for found, block in zip(tables, blocks, strict=True):
+        table = block_table(cells.page(block.worksheet), block, settings)
+        if not table.used or (turn := turned(table, found, block, settings, notes)) is None:
+            return None
+        turns.append(turn)
+    notes.note("Each column of values was read as one series, so the table was turned.")
+    shape = shape_of(cells, [turn.block for turn in turns], settings, notes, turns[0])
+    return replace(shape, question=next(filter(None, (turn.question for turn in turns)), None))
+
+
+def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
+    shape, time = candidate.shape, candidate.time
+    settings, table = shape.settings, shape.table
+    values = value_columns(candidate)
+    subjects = subjects_of(candidate, values, notes)
+    values = [
+        profile for profile in values if profile not in (*subjects.groups, *subjects.ids)
+    ] or values
+    times: dict[str, float] = {}
+    if time is None:
+        outcomes, unit = wide_outcomes(candidate, values, notes)
+        unit = unit or next((unit_in(p.name) for p in subjects.ids if p.time_rank), "")
+        _note_row_numbers(subjects, shape, notes)
+        _doubt_codes(values, shape, notes)
+    else:
+        outcomes = long_outcomes(candidate, values)
+        value = table.column(outcomes[0].columns[0])
+        _ask_about_untimed_rows(table, time.column, value, shape)
+        seen = Profile(value, time.rows, settings).numbers
+        series = candidate.series if settings[REPEATS] else subjects.codes(candidate.series)
+        times, unit = column_times(time.column, time, series, seen, settings, notes)
+        if not time.time_rank and not shape.time:
+            notes.note(
+                f"{quoted(time.column.title)} was read as the times{how(TIME_COLUMN)}.", Topic.TIMES
+            )
+    peers = [table.column(position) for position in outcomes[0].columns]
+    numeric = [table.column(position) for each in outcomes for position in each.columns]
+    numeric += [time.column] if time and not times else []
+    settings = settings.with_value(DECIMAL, decimal_mark(numeric, peers, typed, settings))
+    if shape.turned is not None:
+        settings = settings.with_value(SCHEDULE, settings[SCHEDULE] or "planned")
+    return replace(
+        shape.plan,
+        outcomes=tuple(outcomes),
+        ids=positions(subjects.ids),
+        groups=positions(subjects.groups),
+        series=positions(subjects.series),
+        time=positions(candidate.time_parts),
+        times=times,
+        time_unit=unit,
+        settings=settings,
+    )
+
+
+def _note_row_numbers(subjects: Subjects, shape: Shape, notes: Notes) -> None:
+    is_guess = shape.ids is None and not any(column.name for column in shape.table.columns)
+    if is_guess and subjects.ids and subjects.ids[-1].is_numeric:
+        notes.note(
+            "The first column numbers the subjects, and was read as their IDs"
+            f"{how(ID_COLUMN, NONE, 'makes it a measurement')}.",
+            Topic.ROLES,
+        )
+
+
+def _doubt_codes(values: Sequence[Profile], shape: Shape, notes: Notes) -> None:
+    """With no header, a first column of two or three whole numbers may code the groups."""
+    if any(p.name for p in values) or shape.groups is not None or shape.measured or not values[1:]:
+        return
+    first, *rest = values
+    if first.is_whole and 1 < len(first.labels) <= 3 < min(len(p.labels) for p in rest) / 2:
+        answers = [
+            Answer("They are groups", {GROUP_COLUMN: option_value(shape.table, first.column)}),
+            Answer("They are measurements", {GROUP_COLUMN: NONE}),
+        ]
+        cause = f"There are only {len(first.labels)} different numbers in {first.column.title}."
+        notes.doubt(Ambiguity(cause, answers), "They were read as measurements.", Topic.ROLES)
+
+
+def _ask_about_untimed_rows(
+    table: RawTable, time: RawColumn, value: RawColumn, shape: Shape
+) -> None:
+    cells = time.cells()
+    blank = {cell for cell in set(cells) if is_missing(cell)}
+    if not blank or shape.settings[SCHEDULE] == "own":
+        return
+    pairs = zip(cells, value.cells(), strict=True)
+    if (lost := np.array([when in blank and not is_missing(cell) for when, cell in pairs])).any():
+        where = condition(option_value(table, table.column(time.position)), [""], keep=False)
+        rows = numbered_list("row", np.unique(table.numbers[lost]))
+        raise Ambiguity(
+            f"There is a value, but no time, in {rows}.",
+            [
+                Answer("Leave those rows out", {WHERE: where}),
+                Answer("Keep them, to mend in the sheet", {SCHEDULE: "own"}),
+            ],
+        )

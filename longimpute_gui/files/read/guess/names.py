@@ -1,0 +1,143 @@
+"""One name per column, from a header of several rows: a day over its variables, dates, units."""
+
+import re
+from collections.abc import Sequence
+
+from longimpute_gui.files.formula_escape import unescaped
+from longimpute_gui.files.read.guess.evidence import time_evidence
+from longimpute_gui.files.read.meanings.dates import is_date
+from longimpute_gui.files.read.meanings.numbers import is_number
+from longimpute_gui.files.read.meanings.time_labels import time_label
+from longimpute_gui.files.read.meanings.words import (
+    group_rank,
+    id_rank,
+    names_a_condition,
+    names_subjects,
+    role_rank,
+    time_rank,
+    time_rank_unless_age,
+    unit_in,
+)
+
+Tier = Sequence[str]
+_SERIAL = re.compile(r"[34]\d{4}")  # a date that has lost its format
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|%|°.|[kmcnµμu]?(g|m|l|mol|s)\^?[²³23]?(/\S+)?|\S+/\S+|mmhg|h|min|d",
+    re.IGNORECASE,
+)
+
+
+def plain_name(cell: str) -> str:
+    name = " ".join(unescaped(cell).split())
+    return (
+        "" if re.fullmatch(r"Unnamed: \d+|\.\.\.\d+|-+", name) else name
+    )  # as pandas and R put it
+
+
+def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
+    """A name ends with its column's time, and then its unit."""
+    tiers = [tier for tier in tiers if any(tier)]
+    if len(tiers) < 2:
+        return list(tiers[0]) if tiers else [""] * len(numeric)
+    labels = [p for p in range(len(numeric)) if any(_names_label(tier[p]) for tier in tiers)]
+    start = next(
+        (p for p, is_numeric in enumerate(numeric) if is_numeric and p and p not in labels),
+        len(numeric),
+    )
+    places = [
+        p
+        for p in range(start, len(numeric))
+        if p not in labels and (numeric[p] or any(t[p] for t in tiers[1:]))
+    ]
+    parts = [_spread(tier, tiers[n + 1 :], places) for n, tier in enumerate(tiers)]
+    corners = [" ".join(tier[:start]) for tier in tiers]
+    timed = [n for n, part in enumerate(parts) if _are_times(part, corners[n])]
+    time = max(timed, key=lambda n: _merit(parts[n], tiers[n][:start]), default=None)
+    units = [n for n, part in enumerate(parts) if n and _are_units(part) and n not in timed]
+    named = [n for n, tier in enumerate(tiers) if any(map(_names_label, tier))]
+    chosen = [] if time is None else [time]
+    for n in reversed(range(len(tiers))):
+        so_far = [tuple(parts[each][i] for each in chosen) for i in range(len(places))]
+        is_enough = len(set(so_far)) == len(places) and all(map(any, so_far))
+        is_reading = any(map(is_number, parts[n])) and any(map(names_a_condition, tiers[n][:start]))
+        is_wanted = not is_enough or (n in named and n not in timed)
+        if is_wanted and n not in (*units, time) and not is_reading:
+            chosen.insert(0, n)
+    if time is not None and (unit := unit_in(corners[time]).removesuffix("s")):
+        parts[time] = [f"{unit} {cell}" if is_number(cell) else cell for cell in parts[time]]
+    names = [
+        _label_name(
+            [
+                tier[p]
+                for n, tier in enumerate(tiers)
+                if n not in units
+                and (
+                    p >= start
+                    or n not in timed
+                    or _names_label(tier[p])
+                    or (
+                        len(timed) == len(tiers)
+                        and not time_rank(tier[p])
+                        and not names_a_condition(tier[p])
+                    )
+                )
+            ]
+        )
+        for p in range(len(numeric))
+    ]
+    for i, place in enumerate(places):
+        names[place] = " ".join(dict.fromkeys(filter(None, (parts[n][i] for n in chosen))))
+    for place, unit in enumerate(tiers[units[-1]] if units else ()):
+        if names[place] and _UNIT.fullmatch(unit):
+            names[place] += f" ({unit.strip('()[]')})"
+        elif not names[place] or _names_label(unit):
+            names[place] = unit
+    return names
+
+
+def _names_label(cell: str) -> bool:
+    return bool(id_rank(cell) or group_rank(cell))
+
+
+def _label_name(cells: Sequence[str]) -> str:
+    """The one that names a role, or else the lowest."""
+    return max(reversed(cells), key=lambda c: (_names_label(c), role_rank(c), bool(c)), default="")
+
+
+def _spread(tier: Tier, lower: Sequence[Tier], places: Sequence[int]) -> list[str]:
+    """A cell holds for those to its right that are empty, as far as the rows below go on."""
+    cells: list[str] = []
+    for index, place in enumerate(places):
+        goes_on = index and places[index - 1] == place - 1 and any(row[place] for row in lower)
+        cells.append(tier[place] or (cells[-1] if goes_on else ""))
+    return cells
+
+
+def _are_dates(cells: Tier) -> bool:
+    return sum(is_date(c) or bool(_SERIAL.fullmatch(c)) for c in cells) > len(cells) / 2
+
+
+def _are_times(cells: Tier, corner: str) -> bool:
+    labels = list(dict.fromkeys(filter(None, cells)))
+    if len(labels) < 2 or _are_dates(labels):
+        return len(labels) > 1
+    found = [label for label in map(time_label, labels) if label]
+    is_one_series = len({label.variable for label in found if not label.assumed}) == 1
+    is_timed = is_one_series or any(label.unit for label in found)
+    return is_timed and len(found) >= len(labels) / 2 and "/" not in "".join(labels)
+
+
+def _merit(cells: Tier, corners: Tier) -> tuple[bool, float]:
+    """Study days outrank their dates, and an instrument's clock its count of cycles."""
+    labels = list(dict.fromkeys(filter(None, cells)))
+    is_other = any(map(names_a_condition, corners)) or names_subjects(labels[0])
+    rank = max(map(time_rank_unless_age, corners), default=0)
+    return not is_other, -1 if _are_dates(labels) else rank + time_evidence(labels) + 1
+
+
+def _are_units(cells: Tier) -> bool:
+    """The L and W of a caliper are none, and one "L" in each column is litres."""
+    filled = [cell for cell in cells if cell]
+    units = [cell for cell in filled if _UNIT.fullmatch(cell)]
+    is_caliper = len(set(filled)) > 1 and any(len(cell) == 1 and cell.isupper() for cell in filled)
+    return bool(filled) and len(units) > 0.6 * len(filled) and not is_caliper

@@ -1,0 +1,235 @@
+"""Columns that are one variable's measurements, and doubts about those that stay outside."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.files.read.guess.evidence import YEARS
+from longimpute_gui.files.read.guess.times import stray_time, times_answer
+from longimpute_gui.files.read.meanings.column_names import Columns, option_value, titles
+from longimpute_gui.files.read.meanings.numbers import rough_numbers
+from longimpute_gui.files.read.meanings.time_labels import (
+    TimeLabel,
+    is_time,
+    read_time_labels,
+    time_label,
+)
+from longimpute_gui.files.read.meanings.time_scale import on_one_scale
+from longimpute_gui.files.read.meanings.words import (
+    AGE_WORDS,
+    SPREAD_WORDS,
+    STAGE_WORDS,
+    SUMMARY_WORDS,
+    UNIT_OF,
+    is_place,
+    shape,
+    words,
+)
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, MEASURED
+from longimpute_gui.files.read.table import RawColumn, RawTable
+
+_TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
+_ROWS = 200  # enough to compare columns by
+_DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
+
+
+@dataclass(frozen=True)
+class Series:
+    """The columns of one measured variable."""
+
+    name: str
+    time_labels: dict[RawColumn, TimeLabel]
+
+    @property
+    def key(self) -> str:
+        return self.name or "unnamed"
+
+    @property
+    def title(self) -> str:
+        """Without the letter before the time, as in "Weight d7"."""
+        return re.sub(r"(?i)(?<=\w\w) [dtwv]$", "", self.name)
+
+    @property
+    def units(self) -> set[str]:
+        return {parsed.value_unit for parsed in self.time_labels.values()} - {""}
+
+    def times(self, settings: Settings) -> tuple[list[float], str]:
+        """The columns' times, and their unit."""
+        return on_one_scale(list(self.time_labels.values()), settings)
+
+
+def find_series(columns: Columns, settings: Settings) -> list[Series]:
+    """A statistics package's names outrank its labels, unless they merely count the visits."""
+    by_name = _series(columns, [c.variable.name for c in columns], settings)
+    by_label = _series(columns, [c.name for c in columns], settings)
+    named, labelled = (
+        [s for f in found for s in f.time_labels.values()] for found in (by_name, by_label)
+    )
+    if not named or len(labelled) < len(named):
+        return by_name or by_label
+    counts = all(b.time - a.time == 1 for f in by_name for a, b in pairwise(f.time_labels.values()))
+    are_times = all(s.unit or s.assumed or not s.variable for s in labelled)
+    says_more = counts and not any(s.is_evident for s in named)
+    agree = [s.time for s in named] == [s.time for s in labelled]
+    is_fuller = len(labelled) > len(named) and len(by_label) <= len(by_name)
+    return by_label if agree or (are_times and (says_more or is_fuller)) else by_name
+
+
+def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[Series]:
+    read = zip(columns, read_time_labels(names, settings), strict=True)
+    labels = {column: found for column, found in read if found is not None}
+    by_variable: dict[tuple[str, str], Series] = {}
+    for column, found in labels.items():
+        if not found.assumed:
+            key = (found.variable.casefold(), found.unit if found.dated else "")
+            by_variable.setdefault(key, Series(found.variable, {})).time_labels[column] = found
+    ages = [c for c, name in zip(columns, names, strict=True) if AGE_WORDS & set(words(name))]
+    for column, found in labels.items():
+        # "Age at baseline" is a covariate, unless the times are ages too.
+        if found.assumed and (len(ages) > 2 or column not in ages):
+            is_alone = len(by_variable) == 1 and not found.variable
+            key = next(iter(by_variable)) if is_alone else (found.variable.casefold(), "")
+            series = by_variable.get(key)
+            if series and all(s.time != 0 and not s.dated for s in series.time_labels.values()):
+                series.time_labels[column] = found
+    whole = [s for s in by_variable.values() if len(s.time_labels) >= min(2, len(columns))]
+    return [
+        Series(s.name, _in_use({c: labels[c] for c in labels if c in s.time_labels})) for s in whole
+    ]
+
+
+def _in_use(labels: dict[RawColumn, TimeLabel]) -> dict[RawColumn, TimeLabel]:
+    """Without the empty columns that an instrument leaves at one time when it is stopped early."""
+    counts = Counter(label.time for label in labels.values())
+    return {c: label for c, label in labels.items() if c.sample or counts[label.time] < 4} or labels
+
+
+def first_values(columns: Columns) -> Floats:
+    return np.array([rough_numbers(column.first(_ROWS)) for column in columns])
+
+
+def doubt_no_times(columns: Columns, settings: Settings, notes: Notes) -> None:
+    """Variables measured once have no times, but nor have labels that were not understood."""
+    if settings[VARIABLE] == ALL or len(columns) < 2:
+        text = f"The columns' names give no times. If they have any, set them{how(TIMES)}."
+        notes.note(text, Topic.TIMES)
+        return
+    names = [column.name for column in columns]
+    question = Ambiguity(
+        f"The names of the columns give no times: {titles(columns)}.",
+        [
+            Answer("They have no times", {VARIABLE: ALL}),
+            times_answer(range(1, len(columns) + 1), "They are visits 1, 2, 3… in this order"),
+            Answer("Time runs down, with a column per subject", {LAYOUT: "turned"}),
+        ],
+        otherwise=f"Give their times with {TIMES.named()}",
+    )
+    with_unit = [s for s in map(time_label, names) if s and s.is_evident]
+    coded = all(re.fullmatch(r"(\W*[^\W\d]?\W*\d+\W*)+[^\W\d]?", name[:20]) for name in names)
+    if coded or len(with_unit) > len(names) / 2:
+        raise question
+    notes.doubt(question, "They were read as different variables.", Topic.TIMES)
+
+
+def doubt_left_out(
+    table: RawTable, unused: Columns, series: Series, settings: Settings, notes: Notes
+) -> None:
+    """`unused` are columns of numbers that are not analysed."""
+    columns = list(series.time_labels)
+    if unused:
+        notes.note(f"Kept, but not as measurements over time: {titles(unused)}.", Topic.ROLES)
+    unused = [column for column in unused if not _describes_the_subject(column)]
+    alike = [column for column in unused if _resembles(column, columns)]
+    missed = [c for c in unused if _names_an_occasion(c, columns, series.name, c in alike)]
+    if not (suspects := missed or [c for c in alike if not _is_derived(c.name)]):
+        return
+    question = Ambiguity(
+        f"{titles(suspects)} may hold measurements, but no time can be read from the name.",
+        [_ignoring("They are not measurements", table, suspects, settings)],
+        otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
+    )
+    if not missed:
+        notes.doubt(question, "The numbers are kept but not analysed.", Topic.DATA)
+        return
+    every = sorted([*columns, *missed], key=lambda column: column.position)
+    visits = times_answer(range(1, len(every) + 1), "They are visits 1, 2, 3… in the file's order")
+    visits = replace(visits, values={**visits.values, MEASURED: option_value(table, *every)})
+    raise Ambiguity(question.cause, [*question.answers, visits], question.otherwise)
+
+
+def _ignoring(text: str, table: RawTable, columns: Columns, settings: Settings) -> Answer:
+    names = [settings[IGNORE], option_value(table, *columns)]
+    return Answer(text, {IGNORE: ",".join(filter(None, names))})
+
+
+def _describes_the_subject(column: RawColumn) -> bool:
+    """Such as "Age (years)", however like the measurements its numbers are."""
+    found = words(column.name)
+    is_trait = (is_place(column.name) and STAGE_WORDS.isdisjoint(found)) or not _TRAITS.isdisjoint(
+        found
+    )
+    return is_trait and not any(map(str.isdigit, found))
+
+
+def _is_derived(name: str) -> bool:
+    """The "min" of "5 min" is no minimum."""
+    is_minutes = (found := time_label(name)) is not None and found.unit == "minutes"
+    return bool(_DERIVED & set(words(name)) - ({"min"} if is_minutes else set()))
+
+
+def _resembles(column: RawColumn, series: Columns) -> bool:
+    """Its values are of the size of the nearest measurements, and it stands next to them."""
+    nearest = min(series, key=lambda other: abs(other.position - column.position))
+    own, theirs = (row[~np.isnan(row)] for row in first_values([column, nearest]))
+    if not len(own) or not len(theirs) or abs(nearest.position - column.position) > 2:
+        return False
+    if len(set(own)) <= len(own) / 2 < len(set(theirs)):
+        return False  # a few codes, as of a cage
+    sizes = sorted(float(np.median(np.abs(each))) for each in (own, theirs))
+    return sizes[1] <= 1.6 * sizes[0]
+
+
+def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike: bool) -> bool:
+    name = column.name
+    found, own = set(words(name)), set(words(variable))
+    if _is_derived(name) or any(column.joined == other.joined for other in series):
+        return False
+    if (s := time_label(name)) is not None and s.variable.casefold() in ("", variable.casefold()):
+        return True
+    if found & STAGE_WORDS and found <= STAGE_WORDS | own | {"of", "study", "up", *UNIT_OF}:
+        return True
+    is_inside = series[0].position < column.position < series[-1].position
+    is_beside = min(abs(other.position - column.position) for other in series) == 1
+    has_their_shape = is_time(name) and shape(name) in {shape(other.name) for other in series}
+    has_their_name = len(variable) > 1 and variable.casefold() in name.casefold()
+    if is_beside and has_their_shape:
+        return True
+    return alike and (is_inside or has_their_name or is_time(name) or bool(found & STAGE_WORDS))
+
+
+def doubt_stray_time(
+    table: RawTable, times: dict[RawColumn, float], settings: Settings, notes: Notes
+) -> None:
+    """A header such as 2024 beside 0, 7 and 14 may be a year, or a code, and no time."""
+    columns = list(times)
+    place = stray_time([column.name for column in columns], list(times.values()))
+    if place is None or settings[TIMES]:
+        return
+    stray = columns.pop(place)
+    if times[stray] in YEARS or not _resembles(stray, columns):
+        answers = [
+            times_answer(list(times.values()), "It is a time"),
+            _ignoring("It is not a time", table, [stray], settings),
+        ]
+        question = Ambiguity(f"{quoted(stray.name)} lies far from the other times.", answers)
+        notes.doubt(question, "It was read as one of them.", Topic.TIMES)

@@ -1,0 +1,271 @@
+"""What the columns that tell a reading's series apart are: IDs, groups, replicates or variables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.common.design_options import CLUSTER
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.preparing_options import WHERE
+from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.study.unit_words import is_innate, names_conditions
+from longimpute_gui.files.read.guess.candidates import Candidate
+from longimpute_gui.files.read.guess.evidence import (
+    WELL,
+    combined,
+    count_of,
+    differ_wholly,
+    pairing,
+)
+from longimpute_gui.files.read.guess.groups import groups_of
+from longimpute_gui.files.read.guess.label_rows import ID
+from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.shapes import condition
+from longimpute_gui.files.read.meanings.column_names import option_value, titles
+from longimpute_gui.files.read.meanings.words import (
+    is_place,
+    names_an_arm,
+    names_replicates,
+    names_subjects,
+    words,
+)
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer, WhichRows, choices_of
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, IGNORE, REPEATS
+
+# The z that series with one ID are of one subject. Between the two it is a question.
+_CLEAR = 2.0
+_SURE = 3.0
+_GENOTYPE = re.compile(r"\b(c?KO|WT|[Ww]ild.?type)\b|[+-]/[+-]")
+
+
+@dataclass(frozen=True)
+class Subjects:
+    ids: Sequence[Profile]  # the last is the ID proper
+    groups: Sequence[Profile]
+    series: Sequence[Profile]  # they tell apart one subject's series
+
+    def codes(self, otherwise: Ints) -> Ints:
+        parts = [*self.ids, *self.series]
+        return combined(*(profile.codes for profile in parts)) if parts else otherwise
+
+
+def main_id(candidate: Candidate) -> Profile:
+    """Of the columns that tell its series apart, the one that is most like an ID."""
+
+    def merit(p: Profile) -> tuple[float, bool, bool, int]:
+        is_other = p.group_rank or p.is_parameter or p.column.is_added or p.time_rank
+        rank: float = min(p.id_rank, 3)
+        if p.id_rank and p.column.row is not None:
+            rank = 0.5 if all(map(names_replicates, p.labels)) else 1.5
+        return rank, names_replicates(p.name), not is_other, len(p.labels)
+
+    return max(candidate.key, key=merit)
+
+
+def subjects_of(candidate: Candidate, values: Sequence[Profile], notes: Notes) -> Subjects:
+    shape, settings = candidate.shape, candidate.shape.settings
+    ids = shape.ids or ([main_id(candidate)] if candidate.key else [])
+    parts = [profile for profile in candidate.key if profile not in ids]
+    _ask_which_variable(candidate, parts, values)
+    parts += _also_within(candidate, ids)
+    series = combined(*(p.codes for p in (*ids, *parts))) if ids else candidate.series
+    if candidate.time is None:
+        series = np.arange(len(series))
+    groups = groups_of(candidate, ids, series, values, notes)
+    if not parts:
+        return Subjects(ids, groups, ())
+    has_ids = bool(shape.ids) or ids[-1].id_rank > 0
+    replicates = [p for p in parts if has_ids and p not in groups and _are_replicates(p)]
+    others = [profile for profile in parts if profile not in replicates]
+    conditions = [p for p in others if p in groups or p in shape.declared]
+    if settings[REPEATS] is not None:
+        replicates += [p for p in others if p not in conditions and not p.group_rank]
+        others = [profile for profile in others if profile not in replicates]
+    are_groups = len(others) == len(conditions)
+    if others and _start_again(candidate, ids, others, values, are_groups):
+        if shape.turned is None:
+            remedy = how(CLUSTER, ids[-1].name or "id", "pairs them") if conditions else ""
+            notes.note(
+                f"The same IDs occur under several labels of {titles([p.column for p in others])}, "
+                f"and were read as different subjects{remedy}.",
+                Topic.ROLES,
+            )
+        ids = [*sorted(others, key=lambda p: p.column.position), *ids]
+        conditions = []
+    elif len(others) > len(conditions):
+        raise _same_ids(
+            candidate, ids, [p for p in others if p not in conditions], conditions, groups
+        )
+    if replicates and settings[REPEATS] is None:
+        table = shape.table
+        apart = option_value(table, *(p.column for p in (*replicates, *ids)))
+        raise Ambiguity(
+            f"Each subject has several values at one time, one for each "
+            f"{titles([p.column for p in replicates])}.",
+            [
+                *choices_of(REPEATS, "replicates", "mean"),
+                Answer("They are different subjects", {ID_COLUMN: apart}),
+            ],
+        )
+    return Subjects(
+        ids, groups, [*conditions, *(replicates if settings[REPEATS] == "replicates" else ())]
+    )
+
+
+def _are_replicates(profile: Profile) -> bool:
+    is_turned = profile.column.row is not None and profile.name == ID
+    return (
+        is_turned
+        or names_replicates(profile.name)
+        or all(map(names_replicates, profile.labels))
+        or "trial" in words(profile.name)
+    )
+
+
+def _also_within(candidate: Candidate, ids: Sequence[Profile]) -> list[Profile]:
+    """Groups or places that change within subjects, whose times happen not to clash."""
+    shape, time = candidate.shape, candidate.time
+    if time is None or not ids or shape.turned is not None:
+        return []
+    series = candidate.series
+    named = [p for p in shape.pool if p.group_rank > 2 or (shape.ids is None and is_place(p.name))]
+    named = [p for p in (*(shape.groups or ()), *named) if p not in candidate.key and p.could_label]
+    if shape.groups is not None:
+        named = [p for p in named if p in shape.groups or not p.group_rank]
+    for profile in named:
+        is_long_enough = len(series) >= 2.5 * count_of(series, profile.codes)
+        if profile.share_filled > 0.9 and is_long_enough and profile.varies_within(series) > 0.4:
+            return [profile]
+    return []
+
+
+def _start_again(
+    candidate: Candidate,
+    ids: Sequence[Profile],
+    parts: Sequence[Profile],
+    values: Sequence[Profile],
+    are_groups: bool,
+) -> bool:
+    """Whether the subjects are numbered anew under each label, and are not the same ones."""
+    base = ids[-1]
+    cluster = (candidate.shape.settings[CLUSTER] or "").casefold()
+    if cluster == (base.name or "id").casefold() or any(
+        names_conditions(p.name, tuple(p.labels)) for p in parts
+    ):
+        return False
+    if (_are_replicates(base) and base.name != ID) or all(map(names_replicates, base.labels)):
+        return True
+    numbers = [int(found[-1]) for label in base.labels if (found := re.findall(r"\d{1,9}", label))]
+    counts_up = len(numbers) == len(base.labels) and min(numbers) <= 1
+    is_plain = counts_up and all(label.isdigit() or names_subjects(label) for label in base.labels)
+    if all(is_innate(p.name) or any(map(_GENOTYPE.search, p.labels)) for p in parts):
+        return True
+    owners, conditions = (combined(*(p.codes for p in each)) for each in (ids, parts))
+    if candidate.time is None:
+        times = np.repeat(np.arange(len(values[:12])), len(owners))
+        owners, conditions = (np.tile(each, len(values[:12])) for each in (owners, conditions))
+        numbers_seen = np.concatenate([profile.numbers for profile in values[:12]])
+    else:
+        times, numbers_seen = candidate.time.codes, values[0].numbers
+    z = pairing(owners, conditions, times, numbers_seen)
+    is_crossed = len(base.labels) > 7 and count_of(owners, conditions) > 0.95 * count_of(
+        owners
+    ) * count_of(conditions)
+    if is_crossed and not all(map(_divides_subjects, parts)):
+        return False
+    if is_plain or not (base.id_rank or candidate.shape.ids):
+        if are_groups and _CLEAR <= z < _SURE:
+            raise _same_ids(candidate, ids, parts, (), ())
+        return z < _CLEAR
+    is_numbering = counts_up and not all(map(WELL.fullmatch, base.labels))
+    return (
+        is_numbering
+        and z < 1
+        and (are_groups or all(is_place(p.name) or p.group_rank for p in parts))
+    )
+
+
+def _divides_subjects(p: Profile) -> bool:
+    """Its name or its labels say that a subject belongs to one of them."""
+    is_own = p.column.is_added or p.column.row is not None
+    return bool(is_own or p.group_rank or is_place(p.name) or any(map(names_an_arm, p.labels)))
+
+
+def _same_ids(
+    candidate: Candidate,
+    ids: Sequence[Profile],
+    parts: Sequence[Profile],
+    conditions: Sequence[Profile],
+    groups: Sequence[Profile],
+) -> Ambiguity:
+    table, first = candidate.shape.table, parts[0]
+
+    def named(*profiles: Profile) -> str:
+        return option_value(table, *(profile.column for profile in dict.fromkeys(profiles)))
+
+    title = first.column.title
+    apart = Answer(
+        f"Each {title} has its own subjects", {ID_COLUMN: named(*conditions, *parts, *ids)}
+    )
+    values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: ids[-1].name or "id"}
+    same = Answer(f"The same subjects, under each {title}", values)
+    alone = [
+        Answer(f"Only {title} {label}", {WHERE: condition(named(first), [label])})
+        for label in first.labels[:2]
+    ]
+    are_conditions = names_conditions(first.name, tuple(first.labels))
+    answers = [same, *alone, apart] if are_conditions else [apart, same, *alone]
+    if first.is_whole and not is_place(first.name):
+        answers.insert(2, *choices_of(REPEATS, "replicates"))
+    cause = f"The same IDs occur under several labels of {titles([p.column for p in parts])}."
+    return Ambiguity(cause, answers)
+
+
+def _ask_which_variable(
+    candidate: Candidate, parts: Sequence[Profile], values: Sequence[Profile]
+) -> None:
+    """Where a column of labels says that a subject's rows are of different things."""
+    shape = candidate.shape
+    given = shape.groups or ()
+    is_chosen = shape.settings[VARIABLE] is not None
+    for profile in [*parts, *(p for p in shape.pool if p.is_parameter and p not in candidate.key)]:
+        if (
+            profile.is_numeric
+            or profile.group_rank
+            or profile in given
+            or not 1 < len(profile.labels) <= 500
+        ):
+            continue
+        if profile.is_parameter:
+            is_variable = profile in parts or profile.varies_within(candidate.series) > 0.5
+        else:
+            is_variable = (
+                not is_chosen
+                and not is_place(profile.name)
+                and not profile.time_rank
+                and not any(map(names_an_arm, profile.labels))
+            )
+            is_variable &= len(values) == 1 or candidate.time is None
+            is_variable = is_variable and all(
+                differ_wholly(profile.codes, p.numbers) for p in values[:3]
+            )
+        if not is_variable:
+            continue
+        coded = profile.column.variable.value_labels
+        labels = [coded.get(cell, cell) for cell in dict.fromkeys(profile.column.cells()) if cell]
+        name = option_value(shape.table, profile.column)
+        answers = [
+            Answer(label, {WHERE: condition(name, [label])} if is_chosen else {VARIABLE: label})
+            for label in labels[:200]
+        ]
+        if profile not in parts:
+            ignored = ",".join(filter(None, [shape.settings[IGNORE], name]))
+            answers.append(Answer("They are all one variable", {IGNORE: ignored}))
+        elif not profile.is_parameter:
+            answers.insert(min(len(labels), 3), Answer("They are groups", {GROUP_COLUMN: name}))
+        cause = f"The column {quoted(profile.column.title)} names several variables"
+        raise WhichRows(f"{cause}: {listed([quoted(label) for label in labels])}.", answers)

@@ -1,0 +1,288 @@
+"""The tables of a file, which of them belong together, and which to read."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.read.cells import CellRange, Cells
+from longimpute_gui.files.read.guess.blocks import Found, blocks_of
+from longimpute_gui.files.read.guess.evidence import time_evidence
+from longimpute_gui.files.read.guess.outcomes import title_of_quantity
+from longimpute_gui.files.read.guess.view import view_of
+from longimpute_gui.files.read.meanings.labels import stem
+from longimpute_gui.files.read.meanings.time_labels import is_time
+from longimpute_gui.files.read.meanings.words import FIGURE, role_rank, time_rank
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import ALL, RANGE, SHEET, TABLE
+
+_UNASKED_CELLS = 150_000  # no further sheet is opened unasked once so many cells were
+_MOST_JUDGED = 24
+_FEW_VALUES = 60
+Stack = list[Found]
+Judge = Callable[[Stack], float | None]  # its score as a study, or None if it is none
+
+
+def numbered(cells: Cells, settings: Settings, whole: bool = False) -> list[Found]:
+    """The tables, in order of their numbers. Of a large file, only the first, unless `whole`."""
+    found: list[Found] = []
+    size = 0
+    for name in cells.book.data_sheets:
+        if size > _UNASKED_CELLS and found and not whole:
+            break
+        try:
+            size += (page := cells.page(name)).size
+        except DataProblem:
+            if not found:  # a sheet that was not asked for must not stop the reading
+                raise
+        else:
+            found += blocks_of(page, settings)
+    return [each for each in found if each.size > 2] or found
+
+
+def table_title(found: Found) -> str:
+    """Such as "Weights, A3:H40 (Vehicle)"."""
+    block = found.block
+    rows = range(min([*block.header, block.top]), (block.bottom or 0) + 1)
+    columns = range(block.columns[0], block.columns[-1] + 1)
+    area = CellRange(rows, columns) if block.bottom else CellRange.down_from(rows.start, columns)
+    caption = next(
+        (" ".join(title) for title in found.titles if FIGURE.match(title[0])), block.caption
+    )
+    place = f"{block.worksheet}, {area}" if block.worksheet else str(area)
+    return f"{place} {quoted(caption)}" if caption else place
+
+
+def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) -> Stack:
+    wanted = settings[SHEET]
+    is_all = wanted == ALL and ALL not in cells.book.names
+    if settings[TABLE] is not None:
+        return _captioned(
+            given_tables(numbered(cells, settings, whole=True), settings[TABLE] or "")
+        )
+    if wanted is None or is_all:
+        every = own = numbered(cells, settings, whole=is_all)
+    else:
+        own = blocks_of(cells.page(name := named_sheet(cells, wanted)), settings)
+        every = numbered(cells, settings) if len(own) > 1 else own
+        own = [found for found in every if found.block.worksheet == name] or own
+    if not own:
+        _refuse(cells, wanted if not is_all else None, settings)
+    stacks = _stacks(own)
+    if is_all:
+        by_sheet = groupby(stacks, lambda stack: stack[0].block.worksheet)
+        return _all_sheets([_studies(list(each), judge)[0] for _, each in by_sheet], cells, notes)
+    studies = _studies(stacks, judge)
+
+    def answer(stack: Stack, text: str = "") -> Answer:
+        if all(found in every for found in stack):
+            values = {TABLE: ",".join(str(every.index(found) + 1) for found in stack)}
+        else:
+            values = {RANGE: table_title(stack[0]).split(", ")[-1].split()[0]}
+        more = f", with {counted(len(stack) - 1, 'more block')}" if len(stack) > 1 else ""
+        return Answer(text or table_title(stack[0]) + more, values)
+
+    first = studies[0]
+    sheet = first[0].block.worksheet
+    rivals = [stack for stack in studies if stack[0].block.worksheet == sheet]
+    if len(rivals) > 1 or (len(studies) > 1 and sheet != own[0].block.worksheet):
+        answers = [answer(stack) for stack in studies]
+        if len(rivals) > 1 and all(_are_alike(first[0], stack[0]) for stack in rivals):
+            answers.append(answer([found for stack in rivals for found in stack], "Stack them"))
+        raise Ambiguity(f"The file has {len(studies)} tables that could be the study.", answers)
+    if len(first) > 1 and not _belong_together(first):
+        answers = [answer(first, "They are one study"), *(answer([found]) for found in first)]
+        raise Ambiguity(f"There are {len(first)} tables under the same headers.", answers)
+    if left := [
+        f for stack in stacks if stack is not first for f in stack if f.block.worksheet == sheet
+    ]:
+        if akin := [found for found in left if _may_go_on(first[0], found)]:
+            answers = [answer(first), answer([*first, *akin], "Stack them"), answer(akin[:1])]
+            raise Ambiguity(
+                f"More rows of numbers stand apart, in {table_title(akin[0])}.", answers
+            )
+        shown = listed([table_title(found).removeprefix(f"{sheet}, ") for found in left], most=4)
+        notes.note(f"Left out, as no measurements over time: {shown}{how(TABLE)}.")
+    others = [quoted(name) for name in cells.book.data_sheets if name != sheet]
+    cause = f"The sheet {quoted(sheet)} was read, and not {listed(others)}"
+    if wanted is None and len(studies) > 1:
+        answers = [Answer(f"Read {quoted(sheet)} alone", {SHEET: sheet}), *map(answer, studies[1:])]
+        if any(_are_alike(first[0], stack[0]) for stack in studies[1:]):
+            answers.insert(0, Answer("Stack the sheets", {SHEET: ALL}))
+        notes.doubt(Ambiguity(f"{cause}.", answers), "More than one holds measurements over time.")
+    elif wanted is None and others:
+        notes.note(f"{cause}{how(SHEET)}.")
+    return _captioned(first)
+
+
+def named_sheet(cells: Cells, wanted: str) -> str:
+    """By its name or its number."""
+    names = cells.book.names
+    known = {str(number): name for number, name in enumerate(names, 1)}
+    known |= {name.casefold(): name for name in names}
+    if names != ("",) and wanted.casefold() not in known:
+        raise DataProblem(
+            f"“{cells.file_name}” has no sheet {quoted(wanted)}.",
+            f"Choose from {listed([quoted(name) for name in names], most=20)}.",
+        )
+    return known.get(wanted.casefold(), "")
+
+
+def given_tables(every: Sequence[Found], text: str) -> Stack:
+    known = {str(number): found for number, found in enumerate(every, 1)}
+    numbers = list(known) if text == ALL else [part.strip() for part in text.split(",")]
+    if not numbers or not set(numbers) <= set(known):
+        shown = listed([f"{n} for {table_title(found)}" for n, found in known.items()], most=20)
+        raise DataProblem(
+            f"There is no table {quoted(text)}{hint(TABLE)}.", f"Give {shown or 'another file'}."
+        )
+    return [known[number] for number in dict.fromkeys(numbers)]
+
+
+def _refuse(cells: Cells, wanted: str | None, settings: Settings) -> None:
+    page = cells.page(
+        named_sheet(cells, wanted) if wanted else (*cells.book.data_sheets, *cells.book.names)[0]
+    )
+    if len(view_of(page, settings)):
+        raise DataProblem("There is a header, but no data below it.", "Choose a file with data.")
+    where = f" in {settings[RANGE]}" if settings[RANGE] else ""
+    raise DataProblem(
+        f"“{cells.file_name}” holds no data{where}.",
+        "Choose other cells." if where else "Choose another file, or another sheet of it.",
+    )
+
+
+def _stacks(tables: Sequence[Found]) -> list[Stack]:
+    """Blocks of one sheet with the same headers, unless one has a title of its own."""
+    stacks: list[Stack] = []
+    for found in tables:
+        fitting = (
+            stack
+            for stack in reversed(stacks)
+            if stack[0].block.worksheet == found.block.worksheet
+            and _are_alike(stack[-1], found)
+            and _panel(found) in ("", _panel(stack[0]))
+        )
+        if (stack := next(fitting, None)) is None:
+            stacks.append([found])
+        else:
+            stack.append(found)
+    return stacks
+
+
+def _panel(found: Found) -> str:
+    """A title that names a figure or a quantity."""
+    titles = [
+        *found.titles[-3:],
+        *([found.block.names[:1]] if FIGURE.match(found.block.names[0]) else []),
+    ]
+    named = (" ".join(t) for t in titles if FIGURE.match(t[0]) or title_of_quantity(t))
+    return next(named, "")
+
+
+def _are_alike(first: Found, other: Found) -> bool:
+    if first.is_summary != other.is_summary:
+        return False
+    names = [[name.casefold() for name in each.block.names if name] for each in (first, other)]
+    if not all(names):
+        return not any(names) and len(first.block.columns) == len(other.block.columns)
+    shared = len(set(names[0]) & set(names[1]))
+    fewest = min(len(set(each)) for each in names)
+    corners = [each.block.names[0].casefold() for each in (first, other)]
+    has_one_corner = corners[0] == corners[1] and role_rank(corners[0]) > 1
+    kinds = [{re.sub(r"[\d.,]+", "9", name) for name in each[1:]} for each in names]
+    is_numbered = all("9" in kind for each in kinds for kind in each)
+    return shared >= max(0.7 * fewest, min(2, fewest)) or (
+        has_one_corner and (kinds[0] == kinds[1] or (is_numbered and time_rank(corners[0]) > 3))
+    )
+
+
+def _may_go_on(first: Found, other: Found) -> bool:
+    """It has the same times, or numbers of the same size in the same columns."""
+    shared = set(first.block.names) & set(other.block.names)
+    if (
+        sum(map(is_time, shared)) > 2
+        and not other.is_summary
+        and time_evidence(sorted(filter(is_time, shared))) > 0
+    ):
+        return True
+    is_level = other.level <= 4 * first.level <= 16 * other.level
+    has_rows = other.size >= 2 * len(other.numeric)
+    return other.numeric == first.numeric and is_level and has_rows and not other.is_summary
+
+
+def _belong_together(stack: Stack) -> bool:
+    """They stand one below the other, or have captions, and their values are of a size."""
+    is_beside = len({found.block.columns[0] for found in stack}) > 1
+    levels = [found.level for found in stack]
+    has_captions = all(found.block.caption for found in _captioned(stack))
+    if (
+        any(time_rank(name) and name.casefold() not in ("time",) for name in stack[0].block.names)
+        and not is_beside
+    ):
+        return True
+    return (has_captions or not is_beside) and (max(levels) <= 8 * min(levels) or not has_captions)
+
+
+def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
+    """Those that could be the study, or else the largest."""
+
+    def size(stack: Stack) -> int:
+        return sum(found.size for found in stack)
+
+    plain = [stack for stack in stacks if not stack[0].is_summary] or list(stacks)
+    if len(plain) == 1:
+        return plain
+    judged = sorted(plain, key=size, reverse=True)[:_MOST_JUDGED]
+    scores = [(stack, judge(stack)) for stack in plain if any(stack is each for each in judged)]
+    best = max((score for _, score in scores if score is not None), default=None)
+    if best is None:
+        sheet = plain[0][0].block.worksheet
+        return [max(plain, key=lambda stack: (stack[0].block.worksheet == sheet, size(stack)))]
+    studies = [s for s, score in scores if score is not None and score > min(4.49, best - 1.5)]
+    # A few cells that look like a study do not outweigh a table that is hard to understand.
+    if max(map(size, studies)) < min(_FEW_VALUES, size(judged[0]) / 1.5):
+        studies.insert(0, judged[0])
+    return sorted(studies, key=lambda stack: 20 * size(stack) < max(map(size, studies)) > 500)
+
+
+def _all_sheets(stacks: Sequence[Stack], cells: Cells, notes: Notes) -> Stack:
+    """Each sheet's first table, as long as most are like the first sheet's."""
+    alike = [stack for stack in stacks if _are_alike(stacks[0][0], stack[0])]
+    chosen = [
+        found for stack in (alike if 2 * len(alike) > len(stacks) else stacks) for found in stack
+    ]
+    used = {found.block.worksheet for found in chosen}
+    if others := [quoted(name) for name in cells.book.data_sheets if name not in used]:
+        notes.warn(f"Not stacked, being unlike the others: {listed(others)}.", Topic.FILE)
+    return _captioned(chosen)
+
+
+def _captioned(stack: Stack) -> Stack:
+    """Each block with the name that tells it from the others, or all with none."""
+    blocks = [found.block for found in stack]
+    sheets = [block.worksheet for block in blocks]
+    captions = [block.caption for block in blocks]
+    corners = [block.names[0] for block in blocks]
+    if len(set(corners)) > 1 and all(corners) and len({b.names[1:] for b in blocks}) == 1:
+        if not any(map(role_rank, corners)) or len(set(map(stem, corners))) == 1:
+            captions = corners
+        blocks = [
+            replace(block, names=("" if captions is corners else corners[0], *block.names[1:]))
+            for block in blocks
+        ]
+    if not all(captions) or len(set(captions)) < 2:
+        captions = [""] * len(blocks)
+    if len(set(sheets)) > 1:
+        is_enough = len(set(sheets)) == len(sheets)
+        captions = [
+            s if is_enough else f"{s} {c}".strip() for s, c in zip(sheets, captions, strict=True)
+        ]
+    return [
+        replace(found, block=replace(block, caption=caption))
+        for found, block, caption in zip(stack, blocks, captions, strict=True)
+    ]

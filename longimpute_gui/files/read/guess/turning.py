@@ -1,0 +1,269 @@
+"""A block read the other way: each column of values is a series, which the header describes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.common.options import NONE, Settings, hint
+from longimpute_gui.engine.common.phrases import numbered_list
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.cells import WAS_FILLED, is_missing
+from longimpute_gui.files.read.guess.blocks import Found
+from longimpute_gui.files.read.guess.evidence import WELL, time_evidence
+from longimpute_gui.files.read.guess.label_rows import is_label, label_rows_of, with_ids, with_times
+from longimpute_gui.files.read.guess.summaries import MOST_SERIES, summaries, to_leave_out
+from longimpute_gui.files.read.meanings.column_names import (
+    find_column,
+    named_columns,
+    option_value,
+    titles,
+)
+from longimpute_gui.files.read.meanings.numbers import holds_numbers, is_number, rough_numbers
+from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time, time_label
+from longimpute_gui.files.read.meanings.time_scale import rises
+from longimpute_gui.files.read.meanings.words import (
+    group_rank,
+    id_rank,
+    names_a_condition,
+    names_summary,
+    time_rank,
+    time_rank_unless_age,
+    words,
+)
+from longimpute_gui.files.read.notes import Notes, how, quoted
+from longimpute_gui.files.read.plan import Block, LabelRow
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import IGNORE, LAYOUT, MEASURED, TIME_COLUMN
+from longimpute_gui.files.read.table import RawColumn, RawTable
+
+_MOST_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Turned:
+    block: Block
+    time: int | None  # the column of the times, unless the header has them
+    evidence: float  # that its columns are subjects, and neither times nor variables
+    question: Ambiguity | None  # to be asked if it is read this way
+
+
+def turned(
+    table: RawTable, found: Found, block: Block, settings: Settings, notes: Notes
+) -> Turned | None:
+    """`table` holds the block as it stands. None if it cannot be meant this way."""
+    is_asked = settings[LAYOUT] == "turned"
+    if not is_asked and (len(table) > _MOST_ROWS or any(map(_names_rows, table.used[:12]))):
+        return None
+    tiers = {
+        n: dict(zip(block.columns, tier, strict=True))
+        for n, tier in zip(block.header, found.tiers, strict=False)
+    }
+    heads = {c: [tier[c.position] for tier in tiers.values()] for c in table.used}
+    ignored = named_columns(table, settings[IGNORE])
+    numeric = [
+        c
+        for c in table.used
+        if holds_numbers(c, settings) is not False
+        or (any(map(is_number, c.sample)) and not any(map(is_label, heads[c][-1:])))
+    ]
+    time = _time_column(table, heads, settings)
+    labels = [
+        c
+        for place, c in enumerate(table.used)
+        if c not in numeric or (place < 4 and _holds_labels(c, heads[c]))
+    ]
+    labels = [column for column in labels if column is not time]
+    subjects = named_columns(table, settings[MEASURED] or "") or _subjects(
+        [c for c in numeric if c not in (time, *labels, *ignored)], heads
+    )
+    if len(subjects) < (1 if is_asked or (time and time_rank_unless_age(time.name) > 3) else 2):
+        if is_asked:
+            raise DataProblem(
+                "No column beside the times holds one subject's values: means are not enough.",
+                f"Open the subjects' own values, or name their columns{hint(MEASURED)}.",
+            )
+        return None
+    rows = label_rows_of(tiers, subjects, time)
+    if (timed := with_times(rows)) is not None and (
+        time is None or not _is_sure(time, heads[time])
+    ):
+        rows, labels, time = timed, [c for c in table.used if c in labels or c is time], None
+    elif time is None:
+        return None
+    as_times = [time_evidence(row.labels) for row in rows if row.row]
+    rows, evidence = with_ids(rows, len(subjects))
+    if time is not None and max(as_times, default=0) > 2:
+        evidence = -3
+    if time is not None and not _is_sure(time, heads[time]):
+        numbers = [label.time for label in map(time_label, time.first(200)) if label]
+        evidence -= 2 * (not tiers) + 2 * (
+            not rises(numbers) and len(table.used) == len(subjects) + 1
+        )
+    if time is not None and time.name:
+        heads_ids = id_rank(time.name) and max(as_times, default=0) > 1
+        evidence -= 2.5 * bool(heads_ids or is_number(time.name))
+    question = None
+    if len(subjects) <= MOST_SERIES and not settings[MEASURED]:
+        try:
+            kept = ~_summary_columns(subjects, rows, settings, notes)
+        except Ambiguity as asked:
+            question = asked
+            kept = np.ones(len(subjects), dtype=bool)
+        subjects = [column for column, is_kept in zip(subjects, kept, strict=True) if is_kept]
+        rows = [replace(row, labels=tuple(np.array(row.labels, object)[kept])) for row in rows]
+    if question is None and not settings[MEASURED]:
+        question = _other_sizes(table, subjects)
+    stay = [c for c in table.used if c is time or c in labels or c in subjects]
+    if others := [column for column in table.used if column not in stay]:
+        notes.note(f"Left out as no subject: {titles(others)}{how(MEASURED)}.")
+    block = replace(
+        block,
+        columns=tuple(column.position for column in stay),
+        names=tuple(_time_name(heads[c]) if c is time else c.name for c in stay),
+        skipped=(*block.skipped, *(_unused_rows(table, time, subjects) if time else ())),
+        turned=tuple(column.position for column in subjects),
+        label_rows=tuple(rows),
+    )
+    if _are_of_a_size(subjects):
+        evidence += 0.5
+    else:
+        evidence -= 0.5 if evidence > 1 or len(subjects) > 12 else 3
+    return Turned(block, None if time is None else time.position, evidence, question)
+
+
+def _are_of_a_size(subjects: Sequence[RawColumn]) -> bool:
+    """As subjects are, and different variables rarely."""
+    samples = (np.abs(rough_numbers(column.first(100))) for column in subjects[:50])
+    sizes = [np.nanmedian(values) for values in samples if not np.isnan(values).all()]
+    middle = np.median(sizes or [0])
+    return sum(middle / 2.5 <= size <= 2.5 * middle for size in sizes) >= max(2, 0.8 * len(sizes))
+
+
+def _other_sizes(table: RawTable, subjects: Sequence[RawColumn]) -> Ambiguity | None:
+    """Columns that hardly move, at levels far apart, may be an instrument's several signals."""
+    samples = [np.abs(rough_numbers(column.first(60))) for column in subjects[:40]]
+    if len(subjects) > 40 or any(np.isnan(values).all() for values in samples):
+        return None
+    low = np.array([np.nanmin(values) for values in samples])
+    high = np.array([np.nanmax(values) for values in samples])
+    is_like = (low < 1.3 * high[0]) & (low[0] < 1.3 * high)
+    if np.mean(high < 1.5 * low) < 0.7 or high.max() < 10 * high.min() or is_like.sum() < 2:
+        return None
+    alike = [column for column, is_kept in zip(subjects, is_like, strict=True) if is_kept]
+    return Ambiguity(
+        "The columns' values are of such different sizes that they may be different variables.",
+        [
+            Answer(f"Only {titles(alike, most=4)}", {MEASURED: option_value(table, *alike)}),
+            Answer("All are subjects", {MEASURED: option_value(table, *subjects)}),
+        ],
+    )
+
+
+def _names_rows(column: RawColumn) -> bool:
+    """A column of IDs, which shows that the subjects do not have a column each."""
+    cells = column.sample[:50]
+    is_named = id_rank(column.name) > 1 or column.name.lower() in (".imp", "imputation_")
+    are_whole = all(cell.removesuffix(".0").isdigit() for cell in cells)
+    are_values = all(map(is_number, cells)) and not are_whole
+    return is_named and not are_values and not is_evident_time(cells[-1])
+
+
+def _time_name(names: Sequence[str]) -> str:
+    """The corner of a header may rather name the row of IDs or groups beside it."""
+    return max(
+        (name for name in reversed(names) if not id_rank(name) and not group_rank(name)),
+        key=lambda name: (time_rank(name), bool(name)),
+        default="",
+    )
+
+
+def _is_sure(time: RawColumn, names: Sequence[str]) -> bool:
+    return max(map(time_rank, names), default=0) > 1 or is_evident_time(time.sample[-1])
+
+
+def _time_column(
+    table: RawTable, heads: dict[RawColumn, list[str]], settings: Settings
+) -> RawColumn | None:
+    if (name := settings[TIME_COLUMN]) not in (None, NONE) and (
+        given := find_column(table, name or "")
+    ):
+        return given
+
+    def merit(column: RawColumn) -> tuple[int, bool]:
+        ranks = map(time_rank_unless_age, heads[column])
+        return max(ranks, default=0), is_evident_time(column.sample[-1])
+
+    leading = [c for n, c in enumerate(table.used[1:]) if n < 5 or time_rank(c.name) > 3]
+    leading = [column for column in leading if len(set(column.sample)) > 1]
+    leading = [table.used[0], *(c for c in leading if not any(map(is_time, heads[c][-1:])))]
+    best = max(leading, key=merit)
+    is_timed = sum(map(is_time, best.sample)) > len(best.sample) / 2
+    return best if is_timed or merit(best)[0] or settings[LAYOUT] == "turned" else None
+
+
+def _holds_labels(column: RawColumn, names: Sequence[str]) -> bool:
+    """Numbers that name each row's group or subject, as those under "Mouse" or "Group A" do not."""
+    is_named = any(
+        is_label(name) and not time_rank(name) and len(words(name)) < 3 for name in names[-1:]
+    )
+    is_whole = all(map(str.isdigit, column.sample[:50])) and id_rank(column.name) > 0
+    return is_named and (is_whole or len(set(column.sample)) <= len(column.sample) / 2)
+
+
+def _subjects(columns: Sequence[RawColumn], heads: dict[RawColumn, list[str]]) -> list[RawColumn]:
+    """Without an instrument's conditions, further times, and what is named as a summary."""
+
+    are_wells = sum(any(map(WELL.fullmatch, heads[column])) for column in columns) > 2
+
+    def is_other(name: str) -> bool:
+        if are_wells and WELL.fullmatch(name):  # O2 is no gas on a plate of 384
+            return False
+        return names_summary(name) or time_rank(name) > 2 or names_a_condition(name)
+
+    subjects = [column for column in columns if not any(map(is_other, heads[column]))]
+    coded = [column for column in subjects if re.search(r"\d", "".join(heads[column]))]
+    if len(coded) <= len(subjects) / 2:
+        return subjects
+    return [c for c in subjects if c in coded or not c.name or not _stands_apart(c, coded)]
+
+
+def _stands_apart(column: RawColumn, subjects: Sequence[RawColumn]) -> bool:
+    """Such as a temperature: it stands still, or none of its values lies among the subjects'."""
+    samples = (rough_numbers(each.sample) for each in (column, *subjects[:50]))
+    own, *courses = (numbers[~np.isnan(numbers)] for numbers in samples)
+    if not len(own) or not len(theirs := np.concatenate(courses)):
+        return False
+    span = np.median([np.ptp(course) for course in courses if len(course)])
+    # An incubator writes its temperature first, and holds it while the readings move.
+    is_held = 20 <= own[0] <= 45 and np.ptp(own) < min(0.6, 0.1 * span)
+    if is_held and column.position < subjects[0].position:
+        return True
+    return bool(own.min() > theirs.max() + np.ptp(theirs) / 2 or np.ptp(own) == 0 < span)
+
+
+def _summary_columns(
+    subjects: Sequence[RawColumn], rows: Sequence[LabelRow], settings: Settings, notes: Notes
+) -> Mask:
+    names = rows[0].labels
+    groups = rows[1].labels if len(rows) > 1 else [""] * len(names)
+
+    def where(chosen: Mask) -> str:
+        numbers = np.array([column.position + 1 for column in subjects])[chosen]
+        return f"{numbered_list('column', numbers)} ({quoted(names[chosen.argmax()])})"
+
+    sureness = summaries([column.first(12) for column in subjects], names, groups)
+    return to_leave_out(sureness, where, settings, notes)
+
+
+def _unused_rows(table: RawTable, time: RawColumn, subjects: Sequence[RawColumn]) -> list[int]:
+    """An instrument that was stopped early still lists the readings that it had planned."""
+    is_used = np.any(
+        [[not is_missing(c) or WAS_FILLED in c for c in s.cells()] for s in subjects[:24]], axis=0
+    )
+    end = len(is_used) - int(is_used[::-1].argmax())
+    rest = time.cells()[end:]
+    is_idle = len(rest) > 3 or len(set(time.cells())) < len(table)
+    return table.numbers[end:].tolist() if is_idle else []

@@ -1,0 +1,77 @@
+"""Columns by their names: as the user gives them, and by what they say of a role."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.files.read.meanings.numbers import is_number
+from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
+from longimpute_gui.files.read.meanings.words import words
+from longimpute_gui.files.read.notes import quoted
+from longimpute_gui.files.read.table import RawColumn, RawTable
+
+Columns = Sequence[RawColumn]
+
+
+def find_column(table: RawTable, name: str) -> RawColumn | None:
+    """A name comes before a number, since a header may be a number. "#3" is always a number."""
+    for matches in (
+        lambda column: column.name == name,
+        lambda column: name.casefold() in (column.name.casefold(), column.variable.name.casefold()),
+        lambda column: name.removeprefix("#") in (str(column.position + 1), column.title),
+    ):
+        if column := next(filter(matches, table.columns), None):
+            return column
+    return None
+
+
+def named_column(table: RawTable, name: str) -> RawColumn:
+    if (column := find_column(table, name)) is not None:
+        return column
+    remedy = f"Choose from {titles(table.columns, most=12)}."
+    raise DataProblem(f"There is no column {quoted(name)}.", remedy)
+
+
+def titles(columns: Iterable[RawColumn], most: int = 6) -> str:
+    return listed([quoted(column.title) for column in columns], most)
+
+
+def named_columns(table: RawTable, names: str) -> list[RawColumn]:
+    """With commas between them, unless the whole is one column's name."""
+    if names and (column := find_column(table, names)) is not None:
+        return [column]
+    return [named_column(table, part.strip()) for part in names.split(",") if part.strip()]
+
+
+def option_value(table: RawTable, *columns: RawColumn) -> str:
+    """What to give an option so that it means these columns."""
+
+    def one(column: RawColumn) -> str:
+        for name in (column.variable.name, column.name):
+            found = find_column(table, name) if name and name != NONE else None
+            if found and found.position == column.position and not re.search("[,=]", name):
+                return name
+        return f"#{column.position + 1}"
+
+    return ",".join(map(one, columns))
+
+
+def rank_of(column: RawColumn, rank: Callable[[str], int]) -> int:
+    """A package's label that is a whole sentence says nothing of a role."""
+    is_sentence = bool(column.variable.name) and len(words(column.name)) > 4
+    return rank(column.variable.name) or (0 if is_sentence else rank(column.name))
+
+
+def is_timed(column: RawColumn) -> bool:
+    """A package's label may hold any number, so there it takes a unit."""
+    if column.variable.name not in ("", column.name):
+        return is_time(column.variable.name) or is_number(column.name) or is_marked(column)
+    return is_time(column.name)
+
+
+def is_marked(column: RawColumn) -> bool:
+    """Its name is a time beyond doubt, as "screen1" is not."""
+    names = (column.name, column.variable.name)
+    return any(is_number(name) or is_evident_time(name) for name in names if len(name) < 60)

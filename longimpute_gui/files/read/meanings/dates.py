@@ -1,0 +1,250 @@
+"""Dates, as spreadsheets and people write them: whole, with no year, or as a month or a week."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import lru_cache
+from itertools import accumulate, pairwise
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.files.read.meanings.months import ENGLISH, months_named
+from longimpute_gui.files.read.notes import quoted
+from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
+from longimpute_gui.files.read.read_options import DATE_ORDER, YEAR
+
+_NAME = r"(?P<name>[^\W\d_]{3,12})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_FULL_YEAR = r"(?P<year>(?:19|20)\d\d)"
+_CLOCK = (
+    r"(?:,?[ T](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)? ?(?P<half>[ap]m)?"
+    r"(?:Z|(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d))?)?"
+)
+# A date may stand among words, but not among further digits.
+_FORMS = [
+    re.compile(rf"(?<![\d.,:/]){form}{_CLOCK}(?![\d:/]|[.,-]\d)", re.IGNORECASE)
+    for form in (
+        r"X?(?P<year>\d{4})[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?)",  # R puts an X before a name
+        r"(?:(?P<year>\d{4})[年년] ?)?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]",
+        rf"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}",
+        rf"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/]{_YEAR}",
+        rf"{_DAY}(?:[-./ ]*| de ){_NAME}(?:[-,/ ]*| de ){_YEAR}",
+        rf"{_NAME} {_DAY},? {_YEAR}",
+        rf"{_FULL_YEAR}(?P<month>\d\d)(?P<day>\d\d)?",  # alone, it is left to its company
+        rf"{_FULL_YEAR}[- ]?K?W(?P<week>\d\d?)",
+        rf"K?W ?(?P<week>\d\d?)[-/ ]{_FULL_YEAR}",
+        rf"{_FULL_YEAR}[-/M年](?P<month>\d\d?)月?",
+        rf"(?P<month>\d\d?)[-/]{_FULL_YEAR}",
+        rf"{_NAME}[-/ ]*{_FULL_YEAR}",
+        rf"{_FULL_YEAR}[-/ ]{_NAME}",
+        r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\.",
+        r"(?P<first>\d\d)/(?P<other>\d\d)",
+        rf"{_DAY}(?:(?P<loose> ?)|[-./ ]+| de ){_NAME}",
+        rf"(?P<leading>){_NAME}(?P<dash>[-']| ')? ?{_DAY}",
+    )
+]
+# These are dates only where all their neighbours are: alone, each is a number or a word.
+_AMBIGUOUS_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"X?{_FULL_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+        rf"X?{_FULL_YEAR}(?P<month>\d\d)",
+        rf"(?P<first>\d\d)(?P<other>\d\d){_FULL_YEAR}",
+        r"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<day>\d\d)(?P<month>\d\d)(?P<year>\d\d)",
+        r"(?P<month>\d\d)(?P<day>\d\d)(?P<year>\d\d)",
+        rf"{_FULL_YEAR}\.(?P<month>\d\d)",
+        r"(?P<day>\d\d)\.(?P<month>\d\d)",
+        r"(?P<month>\d\d)\.(?P<day>\d\d)",
+        r"(?P<first>\d\d)-(?P<other>\d\d)",
+        r"(?P<first>\d\d?)/(?P<other>\d\d?)",
+        _NAME,
+    )
+]
+_LEAP_YEAR, _EPOCH = 2024, datetime(2000, 1, 1)
+Parts = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Date:
+    count: float  # of `unit`, from a fixed day
+    unit: str
+    rest: str  # the text around it
+    whole: bool  # its year was given
+
+
+def is_date(text: str) -> bool:
+    return text != "" and without_date(text) == ""
+
+
+def without_date(text: str) -> str:
+    parts = _parts(text[:200])
+    return text if parts is None or _is_ambiguous_alone(parts) else parts["rest"]
+
+
+def are_dates_in_digits(texts: Sequence[str]) -> bool:
+    """Such as 20240124, which would pass for a number."""
+    return any(_parts_read_together(texts))
+
+
+def read_dates(texts: Sequence[str], settings: Settings) -> list[Date | None]:
+    """`texts` are in the file's order, which tells where a new year begins."""
+    found = [
+        a or _parts(text[:200]) for a, text in zip(_parts_read_together(texts), texts, strict=True)
+    ]
+    names = {p["name"].casefold() for p in found if p and "name" in p}
+    if len(names) < 2 or not set.intersection(*(set(months_named(name)) for name in names)):
+        found = [None if p and _is_ambiguous_alone(p) else p for p in found]  # "Gen 1", "Set 2"
+    dated = _with_short_years({i: parts for i, parts in enumerate(found) if parts})
+    order = _order({texts[i]: parts for i, parts in dated.items()}, settings)
+    dates = {i: _date(parts, order) for i, parts in dated.items()}
+    for rest in {date.rest for date in dates.values() if date and not date.whole}:
+        loose = [i for i, date in dates.items() if date and not date.whole and date.rest == rest]
+        dates |= zip(loose, _in_years([dated[i] for i in loose], order, settings), strict=True)
+    return [dates.get(i) for i in range(len(texts))]
+
+
+def _is_ambiguous_alone(parts: Parts) -> bool:
+    unusual = "leading" in parts or ("loose" in parts and parts["rest"])
+    return bool(unusual) and ENGLISH not in months_named(parts["name"])
+
+
+@lru_cache(maxsize=4096)
+def _parts(text: str) -> Parts | None:
+    if len(text) < 3 or text.isalpha() or text.isdigit():
+        return None
+    for form in _FORMS:
+        for match in form.finditer(text):
+            rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" _,-")
+            parts = _named(match) | {"rest": re.sub(r"[(\[] *[)\]]", "", rest).strip()}
+            if _is_possible(parts):
+                return parts
+    return None
+
+
+def _named(match: re.Match[str]) -> Parts:
+    return {key: value for key, value in match.groupdict().items() if value is not None}
+
+
+def _is_possible(parts: Parts) -> bool:
+    return any(_date(parts, order) for order in ("dmy", "mdy"))
+
+
+def _parts_read_together(texts: Sequence[str]) -> list[Parts | None]:
+    """Where several forms fit, as for 240131, the one whose dates span the fewest years."""
+    digits = [text for text in texts if text.lstrip("X")[:1].isdigit()]
+    names = [text for text in texts if text[:1].isalpha() and len(text) < 14 and months_named(text)]
+    ways: list[list[Parts | None]] = []
+    for form in _AMBIGUOUS_FORMS:
+        peers, fewest = (names, 3) if form.pattern == _NAME else (digits, 2)
+        if len(peers) < fewest or not all(map(form.fullmatch, peers)):
+            continue
+        could_be_decimals = set(form.groupindex) == {"day", "month"}
+        if could_be_decimals and not any(text.startswith("0") for text in peers):
+            continue
+        found = {t: _named(m) | {"rest": ""} for t in peers if (m := form.fullmatch(t))}
+        if all(map(_is_possible, found.values())):
+            ways.append([found.get(text) for text in texts])
+            if len(peers[0]) != 6 or not peers[0].isdigit():
+                break
+    return min(ways, key=_years_spanned, default=[None] * len(texts))
+
+
+def _years_spanned(dates: Sequence[Parts | None]) -> int:
+    years = [int(parts.get("year", 0)) for parts in dates if parts]
+    return max(years) - min(years)
+
+
+def _with_short_years(dates: dict[int, Parts]) -> dict[int, Parts]:
+    """Excel writes November 2021 as "Nov-21". Days would not creep up as years do."""
+    if not all("dash" in parts and len(parts["day"]) == 2 for parts in dates.values()):
+        return dates
+    steps = [(int(parts["day"]), _month(parts)) for parts in dates.values()]
+    creep_up = all(a <= b and b[0] - a[0] <= 2 for a, b in pairwise(steps))
+    if not creep_up or len({month for _, month in steps}) < 2:
+        return dates
+    return {i: {"name": p["name"], "year": p["day"], "rest": p["rest"]} for i, p in dates.items()}
+
+
+def _order(dates: dict[str, Parts], settings: Settings) -> str:
+    open_ = {text: parts for text, parts in dates.items() if "first" in parts}
+    if (order := settings[DATE_ORDER]) is not None:
+        return order
+    day_first = [_date(parts, "dmy") for parts in open_.values()]
+    month_first = [_date(parts, "mdy") for parts in open_.values()]
+    if day_first == month_first:
+        return "dmy"
+    if day_first.count(None) == month_first.count(None):
+        unclear = next(t for t, a, b in zip(open_, day_first, month_first, strict=True) if a != b)
+        raise Ambiguity(
+            f"The date {quoted(unclear)} could have the day or the month first.",
+            choices_of(DATE_ORDER),
+        )
+    is_day_first = day_first.count(None) < month_first.count(None)
+    return "dmy" if is_day_first else "mdy"
+
+
+def _in_years(dates: list[Parts], order: str, settings: Settings) -> list[Date | None]:
+    """Dates with no year lie within one: it ends in their widest gap, or where they fall back."""
+    plain = [date for parts in dates if (date := _date(parts, order))]
+    days = [date.count * (30.5 if date.unit == "months" else 1) for date in plain]
+    falls = [b < a - 60 for a, b in pairwise(days)]
+    in_order = not any(a - 60 <= b < a for a, b in pairwise(days))
+    if in_order and sum(falls) < len(days) / 2:
+        later = list(accumulate(falls, initial=0))
+    else:
+        gap, end = max((b - a, a) for a, b in pairwise(sorted(days)))
+        later = [int(day <= end and gap > 366 - max(days) + min(days)) for day in days]
+
+    def starting(year: int) -> list[Date | None]:
+        return [_date(parts, order, year + n) for parts, n in zip(dates, later, strict=True)]
+
+    if (year := settings[YEAR]) is not None:
+        return starting(year)
+    ways: dict[tuple[float, ...], int] = {}
+    for year in (2025, 2024, 2023):
+        if len(counts := [date.count for date in starting(year) if date]) == len(dates):
+            ways.setdefault(tuple(round(b - a, 6) for a, b in pairwise(counts)), year)
+    regular = [y for gaps, y in ways.items() if all(gap % 7 == 0 for gap in gaps)]
+    regular = regular or [y for gaps, y in ways.items() if len(gaps) > 2 and len(set(gaps)) == 1]
+    years = regular or list(ways.values()) or [_LEAP_YEAR]
+    if len(years) > 1:
+        raise Ambiguity(
+            "The dates have no year and pass the end of February, which may have had 29 days.",
+            [Answer(f"It had {28 + n} days", {YEAR: str(years[n])}) for n in (0, 1)],
+        )
+    return starting(years[0])
+
+
+def _month(parts: Parts) -> int:
+    return next(iter(months_named(parts["name"]).values()), 0)
+
+
+def _date(parts: Parts, order: str, year: int = _LEAP_YEAR) -> Date | None:
+    """`year` stands in where none is given."""
+    number = {key: int(v) for key, v in parts.items() if v.isdecimal() and key != "rest"}
+    if "first" in number:
+        keys = ("day", "month") if order == "dmy" else ("month", "day")
+        number.update(zip(keys, (number["first"], number["other"]), strict=True))
+    if "name" in parts:
+        number["month"] = _month(parts)
+    if "year" in parts:
+        year = number["year"]
+        year += 0 if len(parts["year"]) > 2 else 2000 if year < 69 else 1900
+    if "half" in parts:
+        number["hour"] = number["hour"] % 12 + (12 if parts["half"].lower() == "pm" else 0)
+    date = Date(0, "days", parts["rest"], "year" in parts)
+    try:
+        if "week" in number:
+            monday = datetime.fromisocalendar(year, number["week"], 1)
+            return replace(date, count=(monday - _EPOCH).days // 7, unit="weeks")
+        hour, minute, second = (number.get(key, 0) for key in ("hour", "minute", "second"))
+        moment = datetime(year, number["month"], number.get("day", 1), hour, minute, second)
+    except ValueError:
+        return None
+    if "day" not in number:
+        return replace(date, count=12 * year + number["month"], unit="months")
+    offset = timedelta(hours=number.get("hours", 0), minutes=number.get("minutes", 0))
+    since = moment - _EPOCH + (offset if parts.get("sign") == "-" else -offset)
+    return replace(date, count=since / timedelta(days=1))
