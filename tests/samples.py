@@ -43,6 +43,16 @@ def growth(subjects, times, missing=0.1, seed=0):
     return np.where(lost, np.nan, values), np.arange(1.0, times + 1)
 
 
+def trial(subjects, visits):
+    """A baseline and so many visits. A quarter leave, and 2% of the other values are lost."""
+    values, times = growth(subjects, visits + 1, missing=0)
+    rng = np.random.default_rng(1)
+    last = np.where(rng.random(subjects) < 0.25, rng.integers(1, visits, subjects), visits)
+    lost = (np.arange(visits + 1) > last[:, None]) | (rng.random(values.shape) < 0.02)
+    lost[:, :2] = False
+    return np.where(lost, np.nan, values), times
+
+
 def designed(name, times=None):
     """(values, times, columns by name) of a wide file that has a factor or covariates."""
     with (DATA / f"{name}.csv").open(encoding="utf-8", newline="") as file:
