@@ -11,8 +11,13 @@ stacked <- function(values) {
   ))
 }
 long <- stacked(values)
+long <- long[order(long$id, long$visit), ]
 later <- stacked(values[, -1])
 trial <- y ~ baseline * time + group * time + us(time | id)
+clustered <- function(correlation, weights) {
+  fit <- gls(y ~ group * time, long, correlation = correlation, weights = weights)
+  coef_test(fit, "CR2", cluster = long$cluster, test = "Satterthwaite")
+}
 
 jobs <- list(
   norm = function() {
@@ -28,11 +33,8 @@ jobs <- list(
   },
   mmrm = function() mmrm(trial, later, method = "Kenward-Roger", vcov = "Kenward-Roger-Linear"),
   mmrm_jackknife = function() for (one in c("", levels(later$id))) mmrm(trial, later[later$id != one, ]),
-  clubSandwich = function() {
-    long <- long[order(long$id, long$visit), ]
-    fit <- gls(y ~ group * time, long, correlation = corAR1(form = ~ visit | id))
-    coef_test(fit, "CR2", cluster = long$cluster, test = "Satterthwaite")
-  }
+  clubSandwich = function() clustered(corSymm(form = ~ visit | id), varIdent(form = ~ 1 | time)),
+  clubSandwich_ar1 = function() clustered(corAR1(form = ~ visit | id), NULL)
 )
 
 package <- sub("_.*", "", arguments[1])

@@ -21,6 +21,10 @@ def _mmrm(values, times, groups, clusters, **options):
     engine.fit(values, times, "mmrm", groups=groups, control="0", baseline=True, **options)
 
 
+def _clustered(values, times, groups, clusters):
+    engine.fit(values, times, groups=groups, cluster=clusters)
+
+
 # R's job, its study, what is done to it here, and how many times faster that is to be.
 JOBS = {
     "20 imputations, 10,000 × 10": (
@@ -48,12 +52,11 @@ JOBS = {
         partial(_mmrm, after_dropout="all"),
         30,
     ),
-    "Clusters, 2,000 × 10": (
-        "clubSandwich",
+    "Clusters, 2,000 × 10": ("clubSandwich", growth(2000, 10), _clustered, 100),
+    "The same, with R's covariance only AR(1)": (
+        "clubSandwich_ar1",
         growth(2000, 10),
-        lambda values, times, groups, cages: engine.fit(
-            values, times, groups=groups, cluster=cages
-        ),
+        _clustered,
         100,
     ),
 }

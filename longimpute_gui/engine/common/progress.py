@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 
 class Cancelled(Exception):
@@ -29,6 +30,11 @@ class Progress:
 
     def share(self, index: int, count: int) -> "Progress":
         return self.part(index / count, (index + 1) / count)
+
+    def stages(self, *costs: float) -> list["Progress"]:
+        """One after another, each with a part in proportion to its cost."""
+        ends = [total / sum(costs) for total in accumulate(costs, initial=0)]
+        return [self.part(start, end) for start, end in pairwise(ends)]
 
     def _overall(self, fraction: float) -> float:
         return self.start + min(fraction, 1.0) * (self.end - self.start)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Mask
+from longimpute_gui.engine.common.arrays import Floats, Mask, evenly_spaced
 from longimpute_gui.engine.common.options import Kind, Option, hint
 from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
@@ -37,6 +37,7 @@ CENSOR_DEATHS = Option(
 )
 _WRITTEN = re.compile(r"([<>≤≥])?=?\s*([-+]?)(\d*[.,]?\d+(?:e[-+]?\d+)?)\s*([x×%]|-?fold)?")
 _FEWEST_LEAVERS = 3
+_ENOUGH = 500  # subjects, to tell by what rule they leave
 _BY_RULE = 0.9  # the share of leavers, and of values beyond a limit, that must fit it
 
 
@@ -166,11 +167,13 @@ def _first_measured(study: Study) -> Floats:
 
 def death_times(study: Study) -> Floats:
     """Per subject, the first time after its last value that is marked as not to be filled."""
+    deaths = np.full(study.subject_count, np.nan)
+    if study.planned and not study.not_to_fill.any():
+        return deaths
     ends = np.fmax.reduce(np.where(study.observed, study.times, np.nan), axis=1)
     if study.planned:
         is_dead = study.not_to_fill & (study.times > ends[:, None])
         return np.asarray(np.fmin.reduce(np.where(is_dead, study.times, np.nan), axis=1))
-    deaths = np.full(study.subject_count, np.nan)
     if study.sheet is not None and (columns := long_columns(study.sheet)) is not None:
         ids, times, values = columns
         series = factorize(series_labels(study.sheet, ids))[0]
@@ -189,6 +192,7 @@ def likely_endpoint(study: Study) -> str | None:
     died = ~np.isnan(death_times(study))
     if study.planned and study.complete.all():
         return None
+    study = study.subjects(evenly_spaced(study.subject_count, _ENOUGH))
     times, values = _in_order(study)
     last = np.arange(len(values)), study.value_counts - 1
     near = 0 if study.planned else np.ptp(study.distinct_times) / 10

@@ -76,9 +76,10 @@ class Answers:
 
 def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.pairs
+    of_values, of_rates, of_tests, of_effects, progress = progress.stages(2, 2, 2, 1, 3)
 
     def bands(contrasts: Contrasts) -> Bands:
-        return bands_at(fitted, contrasts, fitted.times, progress)
+        return bands_at(fitted, contrasts, fitted.times, of_values)
 
     def tested(contrasts: Contrasts, of: Bands) -> Bands:
         found = bands(contrasts)
@@ -86,11 +87,12 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
 
     own, factors = bands(fitted.each_group), fitted.comparisons.factors
     margins = [bands(factor.margins) for factor in factors]
+    differences = tested(pairs, own) if len(pairs) else None
     factor_differences = []
     for factor, levels in zip(factors, margins, strict=True):
         factor_differences += [tested(factor.averaged, levels), tested(factor.within, own)]
     velocities = [
-        velocity_bands(curves, contrasts, fitted.times, level, progress)
+        velocity_bands(curves, contrasts, fitted.times, level, of_rates)
         for contrasts in (fitted.each_group, pairs)
         if len(contrasts)
     ]
@@ -98,11 +100,11 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     if len(pairs):
         sets = np.vstack([np.ones(len(curves.groups), dtype=bool), pairs.involved])
         tested_sets = sets if _tests_pairs(curves.free) else sets[:1]
-        tests = compare_groups(curves.free, tested_sets, progress)
+        tests = compare_groups(curves.free, tested_sets, of_tests)
         tests += [{} for _ in sets[len(tests) :]]
     effects = []
     if factors or curves.adjustment:
-        effects = type_three(curves.free, fitted.study.crossing, progress)
+        effects = type_three(curves.free, fitted.study.crossing, of_effects)
 
     answer = cache(partial(_answer, fitted, progress))
     main, *later = fitted.questions
@@ -114,7 +116,7 @@ def answers_of(fitted: Fitted, progress: Progress) -> Answers:
         parameters=parameters_of(fitted, progress),
         curves=own,
         prediction=prediction_band(curves, own, level),
-        differences=tested(pairs, own) if len(pairs) else None,
+        differences=differences,
         velocities=[each for each in velocities if each is not None],
         margins=margins,
         factor_differences=factor_differences,

@@ -6,7 +6,7 @@ from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
 from longimpute_gui.engine.analyses.fit.clusters import unit_findings
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, check_fit, fit_curves
-from longimpute_gui.engine.analyses.fit.own.answers import OwnAnswers, unasked_answers
+from longimpute_gui.engine.analyses.fit.own.answers import OwnAnswers, is_asked, unasked_answers
 from longimpute_gui.engine.analyses.fit.own.charts import subject_plots
 from longimpute_gui.engine.analyses.fit.own.results import (
     OWN_OPTIONS,
@@ -60,7 +60,7 @@ from longimpute_gui.engine.study.observed import data_findings
 
 
 def answers_for(job: Job, progress: Progress) -> Answers:
-    return answers_of(job.once(fit_curves, progress.part(0, 0.9)), progress.part(0.9, 1))
+    return answers_of(job.once(fit_curves, progress.part(0, 0.6)), progress.part(0.6, 1))
 
 
 def _own_results(job: Job, progress: Progress) -> OwnResults:
@@ -82,14 +82,17 @@ def _check(job: Job) -> None:
 def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     """The findings lack their tables and graphs."""
     check_own(job)
-    split = 0.3 if job.settings[AFTER_DROPOUT] else 1.0
-    answers = job.once(answers_for, progress.part(0, split))
-    fitted = job.once(fit_curves, progress)
-    after_dropout = dropout_analyses(fitted, answers, progress.part(split, 1))
-    progress = progress.part(1, 1)
+    settings = job.settings
+    curve, dropout, subjects_own, progress = progress.stages(
+        1, 3 if settings[AFTER_DROPOUT] else 0, 0.5 if is_asked(settings) else 0, 0.05
+    )
+    answers = job.once(answers_for, curve)
+    fitted = job.once(fit_curves, curve)
+    after_dropout = dropout_analyses(fitted, answers, dropout)
+    own = job.once(_own_results, subjects_own)
+    progress = progress.part(0, 0)
     findings = fitted.scale.findings
     findings += unit_findings(fitted, job.study) + fit_findings(fitted, answers)
-    own = job.once(_own_results, progress)
     findings += replace(own.findings, conclusion=(), blocks=())
     result = with_own(public_fit(fitted, answers, progress), fitted, own)
     if after_dropout:
@@ -116,9 +119,11 @@ def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
-    result, findings = fit_numbers(job, progress.part(0, 0.95))
+    first, dots, progress = progress.stages(0.75, 0.1, 0.15)
+    result, findings = fit_numbers(job, first)
     answers, fitted = job.once(answers_for, progress), job.once(fit_curves, progress)
-    own, numbers = job.once(_own_results, progress), job.once(_own_answers, progress)
+    own, numbers = job.once(_own_results, progress), job.once(_own_answers, dots)
+    progress = progress.part(0, 0)
     plots = [] if numbers is None else subject_plots(fitted, numbers)
     findings = with_blocks(findings, fitted, answers, own, plots, progress)
     if sentence := job.once(_without_errors, progress):

@@ -38,7 +38,13 @@ from longimpute_gui.engine.results import (
     LogRankRecord,
 )
 from longimpute_gui.engine.study.designing import control_of
-from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS, ENDPOINT, Endpoint, Events
+from longimpute_gui.engine.study.endpoints import (
+    CENSOR_DEATHS,
+    ENDPOINT,
+    Endpoint,
+    Events,
+    death_times,
+)
 from longimpute_gui.engine.study.lone_groups import died_early, with_control_kept
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
@@ -84,6 +90,8 @@ class TimeToEndpoint:
 
 def as_followed(job: Job, fitted: Fitted) -> Fitted:
     """With what the curve did without: times at which all were dead, and groups that died early."""
+    if np.isnan(death_times(job.study)).all() and job.settings[ENDPOINT] is None:
+        return fitted
     whole, _ = in_period(job)
     is_known = ~np.isnan(np.sum([each.values for each in whole.covariates], axis=0))
     is_added = died_early(whole)[whole.groups] & whole.measured & is_known
