@@ -9,7 +9,7 @@ from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.report.blocks import Findings
-from longimpute_gui.engine.study.limits import is_yes_no, mean_bounds
+from longimpute_gui.engine.study.limits import mean_bounds
 from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
@@ -135,7 +135,7 @@ def _wilson(
     # No values within a range tell less than as many that are yes or no.
     least = counts * (z / t_critical(_LEVEL, np.maximum(counts - 1, 1))) ** 2
     sizes = np.where(is_flat, usual, np.maximum(sizes, _LEAST_SHARE * least))
-    if is_yes_no(study):
+    if np.isin(study.values[study.observed], bounds).all():  # yes or no
         sizes = np.minimum(sizes, np.bincount(study.groups)[:, None])
     centres = (shares * sizes + z**2 / 2) / (sizes + z**2)
     spreads = z * np.sqrt(shares * (1 - shares) * sizes + z**2 / 4) / (sizes + z**2)

@@ -110,3 +110,16 @@ def test_at_own_times_each_subject_has_its_own_line():
     assert_allclose(own_answers(result), np.arange(20), atol=1e-4)
     peaks = engine.fit(VALUES, times, groups=GROUPS, question="nadir", each_subject=True)
     assert_allclose(own_answers(peaks), VALUES.min(axis=1))
+
+
+def test_cages_with_equal_shares_of_responders_give_no_false_precision():
+    values = np.random.default_rng(0).normal(size=(20, 3))
+    values[[10, 15], 2] = -20
+    rows = np.arange(20)
+    fit = engine.fit(
+        values, groups=rows // 10, cluster=rows // 5, question="change", responders_below=-10
+    )
+    _, treated, difference = (row for row in fit.parameters if row.name == "responders")
+    wilson = stats.binomtest(2, 10).proportion_ci(method="wilson")
+    assert treated.lower <= 100 * wilson.low + 1e-6 and treated.upper >= 100 * wilson.high - 1e-6
+    assert difference.lower < 0 < 20 < difference.upper

@@ -148,7 +148,7 @@ class Estimates:
         groups, size = self.values.shape
         each = np.broadcast_to(np.eye(size), (groups, size, size))
         errors = np.sqrt(self.variances(np.eye(groups), each))
-        return np.where(errors > 1e-10 * errors.max(), errors, 0)
+        return np.where(errors > 1e-10 * max(errors.max(), np.abs(self.values).max()), errors, 0)
 
     def covariance(self, weights: Floats, gradients: Floats) -> Floats:
         """Between all the contrasts' functions, those of each contrast together."""
