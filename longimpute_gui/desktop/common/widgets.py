@@ -237,6 +237,9 @@ class Fold(QWidget):
     def is_open(self) -> bool:
         return not self._content.isHidden()
 
+    def set_title(self, title: str) -> None:
+        self._button.setText(title.replace("&", "&&"))
+
     def set_open(self, opened: bool) -> None:
         self._button.setIcon(icon("unfolded" if opened else "folded"))
         self._button.setAccessibleDescription("Expanded" if opened else "Collapsed")

@@ -1,10 +1,10 @@
 """“Adjust for”: the baseline, and the sheet's other columns, each as a number or as categories."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import ShortList, scrolling
+from longimpute_gui.desktop.common.widgets import ShortList
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
@@ -14,13 +14,15 @@ from longimpute_gui.engine.common.design_options import (
     COVARIATE_OPTIONS,
 )
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.variables import VariableKind
-from longimpute_gui.engine.study.covariates import covariate_names, read_covariate
+from longimpute_gui.engine.study.baseline import last_before_treatment
+from longimpute_gui.engine.study.covariates import covariate_names, is_coded, read_covariate
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.tables import time_words
 
-_MOST_ROWS = 4  # more of them scroll
 _LONGEST_NAME = 22
 
 
@@ -42,6 +44,13 @@ def _read(study: Study, name: str) -> Covariate | None:
         return None
 
 
+def _baseline_time(study: Study) -> str:
+    first, last = study.distinct_times[[0, -1]].tolist()
+    if not study.planned:
+        return "the last value up to time 0" if first < 0 < last else "each subject's first value"
+    return f"the value at {time_words(study, (last_before_treatment(study.times, first, last),))}"
+
+
 class _Row:
     """One column's controls. Its values are read only once it is ticked."""
 
@@ -59,6 +68,7 @@ class _Row:
         policy = self.use.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.use.setSizePolicy(policy)
+        self.use.setMinimumContentsLength(20)
         self.use.hide()
         self._uses: list[tuple[bool, bool]] = []  # numbers taken as labels; an effect per time
         self.tick.toggled.connect(self._offer_uses)
@@ -81,33 +91,38 @@ class _Row:
             self._uses = [(labels, per_time) for per_time in (False, True) for labels in kinds]
             for labels, per_time in self._uses:
                 self.use.addItem(f"{kinds[labels]}, per time" if per_time else kinds[labels])
+            self.use.setCurrentIndex(int(covariate is not None and is_coded(covariate)))
         self.use.setVisible(ticked)
 
 
 class Covariates(StudyQuestion):
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, columns: Sequence[str]) -> None:
         content = QWidget()
-        area = scrolling(content)
         help = (
             "Columns with one number or category per subject. Groups are compared at equal values."
         )
-        super().__init__(COVARIATE_OPTIONS, area, ADJUST.label, help)
+        super().__init__(COVARIATE_OPTIONS, content, "", help)
         grid = QGridLayout(content)
-        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setContentsMargins(26, 0, 0, 4)
         grid.setVerticalSpacing(1)
-        grid.setColumnStretch(1, 1)
-        self.baseline = QCheckBox("The baseline (the first time)")
+        grid.setColumnStretch(2, 1)
+        self.baseline = QCheckBox(f"The baseline ({_baseline_time(study)})")
         self.baseline.setAccessibleName(BASELINE.label)
         self.baseline.setAccessibleDescription(BASELINE.help)
         self.baseline.toggled.connect(self.announce)
-        grid.addWidget(self.baseline, 0, 0, 1, 2)
-        self.rows = {name: _Row(study, name) for name in design_columns(study)}
+        grid.addWidget(self.baseline, 0, 0, 1, 3)
+        self.rows = {name: _Row(study, name) for name in columns}
         for number, row in enumerate(self.rows.values(), start=1):
             grid.addWidget(row.tick, number, 0)
             grid.addWidget(row.use, number, 1)
             row.tick.toggled.connect(self.announce)
             row.use.currentIndexChanged.connect(self.announce)
-        self._fit(area, content)
+
+    @property
+    def title(self) -> str:
+        names = ["the baseline"] if self.baseline.isChecked() else []
+        names += [name for name, row in self.rows.items() if row.tick.isChecked()]
+        return f"Adjusted for {listed(names, 4)}" if names else "Adjust for covariates"
 
     def values(self) -> Mapping[str, object]:
         uses = {name: row.chosen for name, row in self.rows.items() if row.tick.isChecked()}
@@ -127,12 +142,3 @@ class Covariates(StudyQuestion):
         for name, row in self.rows.items():
             key = name.casefold()
             row.choose(key in plain | per_time, key in labels, key in per_time)
-
-    def _fit(self, area: QScrollArea, content: QWidget) -> None:
-        height = content.sizeHint().height()
-        if len(self.rows) >= _MOST_ROWS + 1:
-            # Half a row shows that more are to come.
-            height = round(height * (_MOST_ROWS + 0.5) / (len(self.rows) + 1))
-            content.setContentsMargins(4, 0, 4, 0)
-            area.setFrameShape(QScrollArea.Shape.StyledPanel)
-        area.setFixedHeight(height)

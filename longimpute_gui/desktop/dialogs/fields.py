@@ -48,13 +48,13 @@ class Field(StudyQuestion):
 
 
 def field_for(option: Option[Any], names: Sequence[str] = ()) -> Field:
-    """The field for an option. `names` are the groups or columns that it can name."""
+    """The field for an option. `names` are the groups that it can name."""
     match option.kind:
         case Kind.SWITCH:
             return _Switch(option)
         case Kind.CHOICE:
             return _List(option, option.choices)
-        case Kind.GROUP | Kind.COLUMN:
+        case Kind.GROUP:
             return _List(option, [(name, name) for name in names if name])
         case Kind.PARAGRAPHS:
             return _Paragraphs(option)

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.widgets import fit_screen
-from longimpute_gui.desktop.dialogs.method import ONE_OUTCOME, MethodDialog, Studies
+from longimpute_gui.desktop.dialogs.method import MethodDialog
 from longimpute_gui.desktop.dialogs.method_list import MethodList
+from longimpute_gui.desktop.dialogs.request import ONE_OUTCOME, Studies
 from longimpute_gui.engine.analyses.methods import IMPUTERS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
@@ -20,10 +20,13 @@ class FillDialog(MethodDialog):
         parent: QWidget | None = None,
         outcomes: Studies = ONE_OUTCOME,
     ) -> None:
-        methods = MethodList(IMPUTERS, last.method)
-        super().__init__("Fill missing values", methods, study, last, parent, outcomes)
-        self.lay_out(below_method=[self.form])
-        fit_screen(self, 1060, 460)
+        super().__init__(
+            "Fill missing values", "choosing#imputation-methods", study, parent, outcomes
+        )
+        self.methods = MethodList(IMPUTERS, last.method)
+        own = [o for method in IMPUTERS[1:] for o in method.options if not o.rare]
+        parts = self.build(last, [own])
+        self.lay_out(760, [self.study_part(), [*self.method_part(), *parts]])
 
     def request_for(self, method: Method, settings: Settings) -> Request:
         return Request(Task.IMPUTE, method=method.name, settings=settings)

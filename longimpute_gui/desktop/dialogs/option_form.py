@@ -1,7 +1,6 @@
 """A form built from declared options."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from types import MappingProxyType
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, cast
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
@@ -10,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 from longimpute_gui.desktop.common.widgets import Fold, aside, tooltip
 from longimpute_gui.desktop.dialogs.fields import Field, field_for
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Option, Settings
 
 _WIDEST_LABEL = 180
 _Swap = Callable[[Any, Settings], Settings]  # from an option's former value and the fields
@@ -20,34 +19,35 @@ class OptionForm(QWidget):
     """A form of options. Rare ones are folded away, unless one of them has been set."""
 
     changed = Signal()
-    swapped = Signal(object)  # with the settings that `follow` brought; precedes `changed`
     entered = Signal(str)  # a field got the focus; with its option's help
 
     def __init__(
         self,
         options: Iterable[Option[Any]],
         settings: Settings,
-        names: Mapping[Kind, Sequence[str]] = MappingProxyType({}),
+        groups: Sequence[str] = (),
         questions: Iterable[StudyQuestion] = (),
-        parts: Sequence[Sequence[str]] = (),
+        parts: Sequence[Iterable[Option[Any]]] = (),
+        placed: Iterable[StudyQuestion] = (),
     ) -> None:
-        """`questions` stand in for their options' own fields, and `names` fill those fields' lists.
+        """`questions` stand in for their options' own fields, and `groups` are those to choose from.
 
-        The options that `parts` name go into `self.parts`, for the dialog to place.
+        The options of `parts` go into `self.parts`, for the dialog to place. The `placed`
+        questions need no row, as they have their places already.
         """
         super().__init__()
         self._all = self.options = tuple(options)
-        given = {option.name: question for question in questions for option in question.options}
-        self._questions = {
-            o.name: given.get(o.name) or field_for(o, names.get(o.kind, ())) for o in self._all
-        }
-        self._rows: dict[StudyQuestion, QFormLayout] = {}
+        self._rows: dict[StudyQuestion, QFormLayout | None] = dict.fromkeys(placed)
+        given = {o.name: each for each in (*questions, *self._rows) for o in each.options}
+        self._questions = {o.name: given.get(o.name) or field_for(o, groups) for o in self._all}
         self._labels: dict[StudyQuestion, QLabel] = {}
         self._followed: tuple[Option[Any], _Swap] | None = None
         self._leading: object = None
+        for question in self._rows:
+            self._connect(question)
         self.parts = [self._section(part) for part in parts]
-        usual = self._section([option.name for option in self._all if not option.rare])
-        self._rare = self._section(list(self._questions))
+        usual = self._section(option for option in self._all if not option.rare)
+        self._rare = self._section(self._all)
         self.fold = Fold("More options", self._rare)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -56,7 +56,9 @@ class OptionForm(QWidget):
         layout.addStretch()
         self.set_settings(settings)
         self.show_only(self._questions)
-        self.fold.set_open(any(remembered(settings, o) != o.default for o in self._folded()))
+        self.fold.set_open(
+            any(remembered(settings, o) != o.default for o in self.options_in(self._rare))
+        )
 
     def asks(self, option: Option[Any]) -> bool:
         return option.name in self._questions
@@ -73,10 +75,16 @@ class OptionForm(QWidget):
         self.options = tuple(option for option in self._all if option.name in names)
         shown = {self._questions[option.name] for option in self.options}
         for question, form in self._rows.items():
-            form.setRowVisible(question.widget, question in shown)
-        self.fold.setHidden(not self._folded())
+            if form is None:
+                question.widget.setVisible(question in shown)
+            else:
+                form.setRowVisible(question.widget, question in shown)
+        for part in self.parts:
+            part.setVisible(bool(self.options_in(part)))
+        self.fold.setHidden(not self.options_in(self._rare))
         # Forms that stand above one another line up as one.
         labels = [label for question, label in self._labels.items() if question in shown]
+        labels = list(filter(self.isAncestorOf, labels))
         width = max((self.fontMetrics().horizontalAdvance(x.text()) for x in labels), default=0)
         for label in labels:
             label.setMinimumWidth(min(width + 4, _WIDEST_LABEL))
@@ -107,8 +115,7 @@ class OptionForm(QWidget):
             former = self._leading
             self._leading = value  # first, since filling in the fields comes back here
             typed = {name: v for each in self._rows for name, v in each.values().items()}
-            self.set_settings(settings := self._followed[1](former, Settings(typed)))
-            self.swapped.emit(settings)
+            self.set_settings(self._followed[1](former, Settings(typed)))
         self.changed.emit()
 
     def set_value(self, option: Option[Any], value: object) -> None:
@@ -131,23 +138,31 @@ class OptionForm(QWidget):
         self.entered.connect(words.setText)
         return words
 
-    def _folded(self) -> list[Option[Any]]:
-        form = self._rare.layout()
-        return [o for o in self.options if self._rows[self._questions[o.name]] is form]
+    def options_in(self, section: QWidget) -> list[Option[Any]]:
+        return [o for o in self.options if section.isAncestorOf(self.editor(o.name))]
 
-    def _section(self, names: Sequence[str]) -> QWidget:
-        """A section with those of the named options that have not been placed yet."""
-        section = QWidget()
+    def _section(self, options: Iterable[Option[Any]]) -> QWidget:
+        """A section with those of the options that are asked, and have not been placed yet."""
+        section = QWidget(self)
         form = QFormLayout(section)
         form.setContentsMargins(0, 0, 0, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for question in filter(None, map(self._questions.get, names)):
-            if question not in self._rows:
+        for option in filter(self.asks, options):
+            if (question := self._questions[option.name]) not in self._rows:
                 self._add(question, form)
         return section
 
     def _add(self, question: StudyQuestion, form: QFormLayout) -> None:
         self._rows[question] = form
+        self._connect(question)
+        if question.label:
+            label = self._labels[question] = QLabel(question.label)
+            label.setToolTip(tooltip(question.help))
+            form.addRow(label, question.widget)
+        else:
+            form.addRow(question.widget)
+
+    def _connect(self, question: StudyQuestion) -> None:
         widget = question.widget
         question.changed.connect(self._announce_change)
         widget.setAccessibleName(question.label or question.options[0].label)
@@ -155,9 +170,3 @@ class OptionForm(QWidget):
         for each in (widget, *widget.findChildren(QWidget)):
             each.setAccessibleDescription(each.accessibleDescription() or question.help)
             each.installEventFilter(self)
-        if question.label:
-            label = self._labels[question] = QLabel(question.label)
-            label.setToolTip(tooltip(question.help))
-            form.addRow(label, widget)
-        else:
-            form.addRow(widget)

@@ -2,11 +2,10 @@
 
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.dialogs.covariates import design_columns
-from longimpute_gui.desktop.dialogs.method import Studies
-from longimpute_gui.desktop.dialogs.request import RequestDialog
-from longimpute_gui.desktop.dialogs.unit_question import UnitQuestion
-from longimpute_gui.engine.analyses.plan.options import ARMS, DIFFERENCE, PLAN_OPTIONS
+from longimpute_gui.desktop.common.widgets import heading
+from longimpute_gui.desktop.dialogs.request import RequestDialog, Studies
+from longimpute_gui.engine.analyses.fit.questions import QUESTION
+from longimpute_gui.engine.analyses.plan.options import ARMS, DIFFERENCE, POWER
 from longimpute_gui.engine.analyses.runs import Request
 from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.study.study import Study
@@ -16,16 +15,17 @@ class PlanDialog(RequestDialog):
     def __init__(
         self, study: Study, last: Request, parent: QWidget | None, outcomes: Studies
     ) -> None:
-        self.unit = UnitQuestion(design_columns(study))
         page = "subjects#the-next-studys-size"
-        super().__init__(
-            "The next study's size", page, PLAN_OPTIONS, study, last, parent, outcomes, [self.unit]
-        )
+        super().__init__("The next study's size", page, study, parent, outcomes)
+        parts = self.build(last, [[QUESTION, DIFFERENCE, POWER, ARMS]])
         self.form.hint(ARMS.name, f"{ARMS.unset}: {max(study.group_count - 1, 1)}")
-        self.lay_out("Takes this study as a pilot, and gives the subjects that the next one needs.")
+        self.lay_out(
+            640,
+            [[heading("How many subjects does the next study need?"), *parts], self.study_part()],
+        )
+        self.form.editor(DIFFERENCE.name).setFocus()
 
-    def show_options(self) -> None:
-        self.unit.ask_of(self._study, self.form)
+    def refresh(self) -> None:
         ratio = "A ratio, such as 0.5" if self.form.value(LOG) else DIFFERENCE.unset
         self.form.hint(DIFFERENCE.name, ratio)
-        super().show_options()
+        super().refresh()

@@ -6,7 +6,6 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from longimpute_gui.desktop.common.widgets import ShortList
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 
@@ -36,30 +35,6 @@ class StudyQuestion(QObject):
     def announce(self) -> None:
         """Emits `changed`. It is a slot for signals that carry a value."""
         self.changed.emit()
-
-
-class Alternatives(StudyQuestion):
-    """A list whose entries each stand for values of some options."""
-
-    def __init__(
-        self,
-        options: Sequence[Option[Any]],
-        label: str,
-        entries: Sequence[tuple[str, Mapping[str, object]]],
-        help: str = "",
-    ) -> None:
-        self.box = ShortList()
-        super().__init__(options, self.box, label, help)
-        self._entries = [Settings(values) for _, values in entries]
-        self.box.addItems([words for words, _ in entries])
-        self.box.currentIndexChanged.connect(self.announce)
-
-    def values(self) -> Mapping[str, object]:
-        return self._entries[self.box.currentIndex()].values
-
-    def show(self, settings: Settings) -> None:
-        alike = [all(e[o] == remembered(settings, o) for o in self.options) for e in self._entries]
-        self.box.setCurrentIndex(alike.index(True) if any(alike) else 0)
 
 
 def remembered(settings: Settings, option: Option[Any]) -> Any:

@@ -1,87 +1,185 @@
-"""A dialog that is one form, for an analysis with no method to choose."""
+"""What the dialogs of analyses share: the study as a sentence, the rest folded, and a check."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from types import MappingProxyType
 from typing import Any
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.widgets import aside, fit_screen, scrolling
+from longimpute_gui.desktop.common.messages import OFFER_TEXTS
+from longimpute_gui.desktop.common.widgets import Fold, aside, fit_screen, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.covariates import design_columns
-from longimpute_gui.desktop.dialogs.method import Studies
+from longimpute_gui.desktop.dialogs.covariates import Covariates, design_columns
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion
-from longimpute_gui.desktop.dialogs.study_questions import study_questions
+from longimpute_gui.desktop.dialogs.study_sentence import StudySentence
 from longimpute_gui.engine.analyses.planning import all_options, obstacle
-from longimpute_gui.engine.analyses.runs import Request
-from longimpute_gui.engine.common.design_options import FACTOR
-from longimpute_gui.engine.common.options import Kind, Option, distinct
+from longimpute_gui.engine.analyses.proposals.proposal import Proposal, with_proposals
+from longimpute_gui.engine.analyses.runs import Request, Task
+from longimpute_gui.engine.common.design_options import (
+    ADJUST,
+    AFTER_DROPOUT,
+    CLUSTER,
+    COMBINATION,
+    FACTOR,
+)
+from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET
+from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
 from longimpute_gui.engine.common.value_options import REAL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
 
+Studies = Mapping[str, Study | DataProblem]  # by their outcomes' names, where there are several
+ONE_OUTCOME: Studies = MappingProxyType({})
+Options = Sequence[Option[Any]]
+
 _TYPING_PAUSE_MS = 300
+_QUICKLY_CHECKED = 50_000  # values
+_MOST_SUGGESTIONS = 200
+_WHY_LOGS = "The log scale suits these values, because their spread grows with their size."
+_WHY_NOT_PLAIN = "These values' spread grows with their size, so the log scale would suit them."
 
 
 class RequestDialog(Dialog):
-    """A subclass calls `lay_out` once it is built."""
-
-    obstacle_to_mend = None  # its obstacles are mended in its own fields
+    """A subclass calls `build` and then `lay_out`."""
 
     def __init__(
-        self,
-        title: str,
-        page: str,
-        first: Sequence[Option[Any]],
-        study: Study,
-        last: Request,
-        parent: QWidget | None,
-        outcomes: Studies,
-        questions: Iterable[StudyQuestion] = (),
+        self, title: str, page: str, study: Study, parent: QWidget | None, outcomes: Studies
     ) -> None:
         super().__init__(title, page, parent)
-        self._task = last.task
-        self._study = study
+        self.study = study
+        self.obstacle_to_mend: DataProblem | None = None  # set if the user left to mend it
+        # From the former outcome's name and the fields, the fields for the one now chosen.
+        self.recall: Callable[[str, Settings], Settings] = lambda former, now: now
         self._outcomes = outcomes
-        self._columns = design_columns(study)
-        options = distinct(first, (VARIABLE,), (GROUPS,), all_options(last.task))
-        self._names = [option.name for option in options]
+        self._proposals = cache(Proposal)
+        self._obstacle: DataProblem | None = None
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(self.check)
+        self.mend_button = QPushButton(autoDefault=False)
+        self.mend_button.clicked.connect(lambda: self._leave_for(self._obstacle))
+        self.problem_banner.row.addWidget(self.mend_button)
+
+    @property
+    def proposal(self) -> Proposal:
+        return self._proposals(self.study)
+
+    def build(
+        self, last: Request, parts: Sequence[Options], placed: Iterable[StudyQuestion] = ()
+    ) -> list[QWidget]:
+        """Makes the form, and returns its `parts`. All other options are folded."""
+        self._task = last.task
+        last = with_proposals(last, self.proposal)
+        columns, options = design_columns(self.study), (VARIABLE, *all_options(last.task))
+        self.sentence = StudySentence(self.study, self._outcomes, columns, last)
+        self.covariates = Covariates(self.study, columns)
         self.form = OptionForm(
             options,
             last.settings,
-            names={Kind.GROUP: study.group_names, Kind.COLUMN: self._columns},
-            questions=[*study_questions(study, outcomes, options, last.settings), *questions],
+            self.study.group_names,
+            parts=[*parts, [LOG_OFFSET], sorted(options, key=lambda option: option.rare)],
+            placed=[
+                *self.sentence.questions,
+                *placed,
+                *([self.covariates] if ADJUST in options else []),
+            ],
         )
-        # A large study is slow to check, and half an entry is no mistake.
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self.form.setParent(self)
+        self.form.follow(VARIABLE, self._turn_to_outcome)
+        *own, self._offset, self._rest = self.form.parts
+        self.adjusting = Fold("", self.covariates.widget)
+        self.remark = aside()
+        return own
 
-    def lay_out(self, purpose: str) -> None:
-        self.body.addWidget(aside(purpose))
-        self.body.addWidget(scrolling(self.form), stretch=1)
-        self.body.addWidget(self.form.help_line(2))
-        self.setMinimumWidth(520)
-        self._pause.timeout.connect(self.check)
-        self.form.changed.connect(self.show_options)
-        self.form.changed.connect(self._pause.start)
-        self.show_options()
+    def study_part(self) -> list[QWidget]:
+        return [heading("The study"), self.sentence, self.remark, self._offset, self.adjusting]
+
+    def lay_out(
+        self, width: int, sections: Sequence[Sequence[QWidget]], beside: Sequence[QWidget] = ()
+    ) -> None:
+        """`beside` are folded, in a column of their own."""
+        self._folded = stacked(
+            [stacked(beside), self._rest] if beside else [self._rest], across=True
+        )
+        self._folded.setContentsMargins(26, 0, 0, 0)
+        self.more = Fold("", self._folded)
+        self._content = stacked([*map(stacked, sections), self.more], spacing=14)
+        self._area = scrolling(self._content)
+        self._help = self.form.help_line(2)
+        self.body.addWidget(self._area, stretch=1)
+        self.body.addWidget(self._help)
+        self.form.changed.connect(self.refresh)
+        self._suggest()
+        self.refresh()
         self.check()
-        fit_screen(self, 560, self.minimumSizeHint().height() + self.form.sizeHint().height())
+        self.setMinimumWidth(width - 100)
+        fit_screen(self, width, 300)
+        self._content.installEventFilter(self)
 
     def request(self) -> Request:
         """Raises DataProblem if a field holds a bad value."""
         return Request(self._task, settings=self.form.settings())
 
+    def taken_options(self) -> Options:
+        return all_options(self._task)
+
+    def applies(self) -> dict[Option[Any], object]:
+        """Whether each of these options has a meaning, given the other answers."""
+        value = self.form.value
+        grouped = self.study.group_count > 1 and value(GROUPS)
+        return {o: grouped for o in self.taken_options() if o.kind is Kind.GROUP} | {
+            REAL: False,  # it is asked where it matters, and the runs remember it
+            LOG_OFFSET: value(LOG) and (value(LOG_OFFSET) or (self.study.values <= 0).any()),
+            GROUPS: self.study.group_count > 1,
+            FACTOR: grouped and self.sentence.factor.widget.count() > 1,
+            CONTROL: grouped and (self._task is Task.FIT or value(AFTER_DROPOUT)),
+            COMBINATION: grouped and value(FACTOR) is None and self.study.group_count == 4,
+            AFTER_DROPOUT: grouped and self.study.missing.any(),
+        }
+
+    def refresh(self) -> None:
+        value, applies = self.form.value, self.applies()
+        shown = [o for o in (VARIABLE, *self.taken_options()) if applies.get(o, True)]
+        if CLUSTER in shown:
+            self.sentence.count_units(self.study, value(GROUPS), value(FACTOR))
+        self.form.show_only({option.name for option in shown})
+        self.sentence.arrange()
+        why = _WHY_LOGS if value(LOG) else _WHY_NOT_PLAIN
+        self.remark.setText(f"{self.sentence.doubt} {why if self.proposal.logs else ''}".strip())
+        self.remark.setVisible(bool(self.remark.text()))
+        self.adjusting.set_title(self.covariates.title)
+        self.adjusting.setHidden(ADJUST not in shown)
+        used = self.folded_choices()
+        self.more.set_title(f"More options: {listed(used, 2)}" if used else "More options")
+        self._pause.start()
+        if self.study.values.size <= _QUICKLY_CHECKED:
+            self.check()
+
+    def folded_choices(self) -> list[str]:
+        """What is set out of sight."""
+        folded = self.form.options_in(self._folded)
+        return [o.label.lower() for o in folded if self.form.value(o) != o.default]
+
     def check(self) -> None:
         self._pause.stop()
-        chosen = self._outcomes.get(self.form.value(VARIABLE), self._study)
         try:
-            problem = obstacle(self.request(), chosen) if isinstance(chosen, Study) else chosen
+            self._obstacle = problem = self.obstacle_to(self.request())
         except DataProblem as bad_value:
-            problem = bad_value
+            self._obstacle, problem = None, bad_value
         self.set_problem(str(problem or ""))
+        offer = problem and problem.offer
+        self.mend_button.setText(OFFER_TEXTS[offer] if offer else "Sho&w the cells")
+        self.mend_button.setVisible(bool(problem and (offer or problem.cells)))
+
+    def obstacle_to(self, request: Request) -> DataProblem | None:
+        chosen = self._outcomes.get(self.form.value(VARIABLE), self.study)
+        return obstacle(request, chosen) if isinstance(chosen, Study) else chosen
 
     def accept(self) -> None:
         if self._pause.isActive():
@@ -89,12 +187,58 @@ class RequestDialog(Dialog):
         if self.ok_button.isEnabled():
             super().accept()
 
-    def show_options(self) -> None:
-        grouped = self._study.group_count > 1 and self.form.value(GROUPS)
-        applies = {
-            REAL.name: False,
-            LOG_OFFSET.name: self.form.value(LOG),
-            FACTOR.name: grouped and self._columns,
-            CONTROL.name: False,  # neither a prediction nor a size depends on it
-        }
-        self.form.show_only([name for name in self._names if applies.get(name, True)])
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show):
+            QTimer.singleShot(0, self, self._fit)
+        return False
+
+    def _fit(self) -> None:
+        """The dialog is as tall as what it shows, as far as the screen allows."""
+        self._help.setVisible(self.more.is_open)
+        content = self._content
+        needed = max(content.heightForWidth(content.width()), content.minimumSizeHint().height())
+        below = [
+            each for each in (self._help, self.problem_banner, self.buttons) if each.isVisible()
+        ]
+        fit_screen(self, self.width(), needed + 30 + sum(w.sizeHint().height() + 10 for w in below))
+        if (
+            beyond := self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()
+        ) > 0:
+            self.move(self.x(), self.y() - beyond)
+
+    def _turn_to_outcome(self, former: str, now: Settings) -> Settings:
+        settings = self.recall(former, now)
+        if isinstance(chosen := self._outcomes.get(now[VARIABLE] or ""), Study):
+            self.study = chosen
+            self._suggest()
+            with suppress(DataProblem):  # a bad value comes back as it was typed
+                settings = self.proposal.completed(self._task, settings)
+        return settings
+
+    def _suggest(self) -> None:
+        offset = proposed_offset(self.study)
+        words = f"Type a number, such as {exact(offset)}" if offset else LOG_OFFSET.unset
+        self.form.hint(LOG_OFFSET.name, words, [exact(offset)] if offset else [])
+        if self.form.asks(UNTIL):
+            times = self.study.distinct_times
+            end = f"{exact(times[-1])} {self.study.time_unit}".strip()
+            earlier = list(map(exact, times[-2:0:-1])) if len(times) < _MOST_SUGGESTIONS else []
+            self.form.hint(UNTIL.name, f"{UNTIL.unset}: {end}", earlier)
+
+    def _leave_for(self, problem: DataProblem | None) -> None:
+        self.obstacle_to_mend = problem
+        self.reject()
+
+
+def stacked(widgets: Sequence[QWidget], across: bool = False, spacing: int = 4) -> QWidget:
+    whole = QWidget()
+    layout = QHBoxLayout(whole) if across else QVBoxLayout(whole)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(20 if across else spacing)
+    for widget in widgets:
+        layout.addWidget(widget)
+        if across:
+            layout.setAlignment(widget, Qt.AlignmentFlag.AlignTop)
+    if not across:
+        layout.addStretch()
+    return whole

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.tasks import run_blocking
+from longimpute_gui.desktop.common.widgets import heading
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import current_fill
@@ -31,20 +32,23 @@ from longimpute_gui.engine.common.shared_options import (
     LOG,
     SEED,
 )
+from longimpute_gui.engine.sheet.blanks import blank_groups
+from longimpute_gui.engine.sheet.editing.calculating import subtract_blank
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
     outcome_name,
     outcome_named,
     outcome_names,
 )
-from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.wells import plate_of
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.files.project.project import Project
 
 if TYPE_CHECKING:
-    from longimpute_gui.desktop.dialogs.method import MethodDialog, Studies
-    from longimpute_gui.desktop.dialogs.request import RequestDialog
+    from longimpute_gui.desktop.dialogs.request import RequestDialog, Studies
 
 # These hold for every outcome. Any other option is one outcome's own, as a limit in its units is.
 _OF_THE_STUDY: tuple[Option[Any], ...] = (
@@ -64,12 +68,19 @@ class Asking(QObject):
         self._window = window
         self._of_outcomes: dict[tuple[Task, int], Request] = {}  # by the outcome's key
         self._sheets: dict[Task, Settings] = {}  # what the sheet declared at the last answer
+        self._draft: Sheet | None = None  # what an open dialog works on, if not the sheet itself
+        self._has_offered_map = False
         document.replaced.connect(self._begin_afresh)
+
+    @property
+    def _project(self) -> Project:
+        project = self._document.project
+        return project if self._draft is None else replace(project, sheet=self._draft)
 
     def proposal(self, task: Task) -> Request:
         """The last request, updated with what the sheet has declared since."""
-        project = self._document.project
-        last = self.asked.get(task) or project.requests.get(task) or Request(task)
+        project = self._project
+        last = self.asked.get(task) or project.requests.get(task) or _unasked(task)
         then, now = self._sheets.get(task, Settings()).values, _declared(project.sheet).values
         news = {name: now.get(name) for name in {*then, *now} if then.get(name) != now.get(name)}
         values = {**last.settings.values, **news}
@@ -77,12 +88,13 @@ class Asking(QObject):
             values[VARIABLE.name] = outcome_name(project.sheet)
         wanted = outcome_named(project.sheet, Settings(values)[VARIABLE])
         if self._outcome_of(last) != wanted.key:
-            return self._for_outcome(task, Settings(values))
+            own = self._for_outcome(task, Settings(values))
+            return own if own.model or own.method else replace(last, settings=own.settings)
         return replace(last, settings=Settings(values))
 
     def _outcome_of(self, request: Request) -> int:
         """The key of the outcome that was asked about, whatever it has been called since."""
-        project = self._document.project
+        project = self._project
         keys = [key for (_, key), each in self._of_outcomes.items() if each is request]
         if not keys and (name := request.settings[VARIABLE]) in outcome_names(project.sheet):
             return outcome_named(project.sheet, name).key
@@ -96,14 +108,14 @@ class Asking(QObject):
 
     def _for_outcome(self, task: Task, settings: Settings, last: Request | None = None) -> Request:
         """The design in `settings`, with the options that their outcome had last time."""
-        project = self._document.project
+        project = self._project
         key = outcome_named(project.sheet, settings[VARIABLE]).key
         ran = (
             r.request for r in reversed(project.runs) if (r.request.task, r.outcome) == (task, key)
         )
         last = last or self._of_outcomes.get((task, key)) or next(ran, None)
-        # A scale of None is yet to be chosen. A run's seed was drawn for that run.
-        own = last or Request(task, settings=Settings({LOG.name: None}))
+        own = last or _unasked(task)
+        # A run's seed was drawn for that run.
         values = own.settings.without((*_OF_THE_STUDY, SEED)).values
         design = {
             o.name: settings.values[o.name] for o in _OF_THE_STUDY if o.name in settings.values
@@ -119,19 +131,44 @@ class Asking(QObject):
         self._sheets[request.task] = _declared(self._document.sheet)
 
     def ask(self, task: Task) -> Request | None:
-        sheet = self._document.sheet
-        if (dialog := self._dialog(self.proposal(task))) is None:
-            return None
-        dialog.form.follow(VARIABLE, partial(self._swap, task, {}))
-        accepted, obstacle = dialog.run(), dialog.obstacle_to_mend
+        if task is Task.FIT:
+            self._offer_map()
+            self._draft = _less_blank(self._document.sheet)
+        try:
+            if (dialog := self._dialog(self.proposal(task))) is None:
+                return None
+            dialog.recall = partial(self._swap, task, {})
+            accepted, obstacle = dialog.run(), dialog.obstacle_to_mend
+            if accepted and self._draft is not None:
+                self._document.edit("Subtract the blank", self._draft)
+        finally:
+            self._draft = None
         if accepted or obstacle is not None:
-            self.remember(dialog.request())
+            with suppress(DataProblem):  # a field of a dialog that was left may hold a bad value
+                self.remember(dialog.request())
         if obstacle is None:
             return self.asked[task] if accepted else None
         if obstacle.offer is None:
             raise obstacle
         self.offer_taken.emit(obstacle.offer)
-        return None if self._document.sheet is sheet else self.ask(task)
+        return self.ask(task)
+
+    def _offer_map(self) -> None:
+        """Once, for a plate with no groups whose workbook has its map."""
+        from longimpute_gui.desktop.dialogs.join import JoinDialog
+
+        sheet, path = self._document.sheet, self._document.path
+        is_bare = sheet.labels(Role.GROUP) is None and not sheet.joins
+        if is_bare and _is_plate(sheet) and path is not None and not self._has_offered_map:
+            self._has_offered_map = True
+            dialog = JoinDialog(sheet, path, self._window)
+            dialog.body.insertWidget(
+                0, heading("This workbook has the plate's map. Join it first?")
+            )
+            dialog.buttons.button(dialog.buttons.StandardButton.Cancel).setText("Go on without it")
+            if dialog.source.count() and dialog.run():
+                self._document.edit("Join a table", dialog.sheet())
+            dialog.deleteLater()
 
     def with_control(self, request: Request) -> Request | None:
         """The request with a control group: its own, the likely one or the user's."""
@@ -154,13 +191,14 @@ class Asking(QObject):
         return replace(request, settings=request.settings.with_value(CONTROL, control))
 
     def _begin_afresh(self) -> None:
-        project = self._document.project
+        project = self._project
         self.asked = {}
+        self._has_offered_map = False
         self._of_outcomes = {}
         declared = _declared(project.sheet).without([VARIABLE])  # the dialog starts from the tab
         self._sheets = dict.fromkeys(project.requests, declared)
 
-    def _dialog(self, last: Request) -> "MethodDialog | RequestDialog | None":
+    def _dialog(self, last: Request) -> "RequestDialog | None":
         from longimpute_gui.desktop.dialogs.curve import CurveDialog
         from longimpute_gui.desktop.dialogs.fill import FillDialog
         from longimpute_gui.desktop.dialogs.plan import PlanDialog
@@ -170,7 +208,7 @@ class Asking(QObject):
             return None
         study, outcomes = studied
         if last.task is Task.FIT:
-            fill = current_fill(self._document, last.settings[VARIABLE])
+            fill = None if self._draft else current_fill(self._document, last.settings[VARIABLE])
             return CurveDialog(study, last, fill, self._window, outcomes)
         if last.task is Task.PLAN:
             return PlanDialog(study, last, self._window, outcomes)
@@ -179,8 +217,26 @@ class Asking(QObject):
         return FillDialog(study, last, self._window, outcomes)
 
     def _studied(self, settings: Settings) -> "tuple[Study, Studies] | None":
-        work = partial(_studies, self._document.sheet, settings)
+        work = partial(_studies, self._project.sheet, settings)
         return run_blocking(self._window, "Checking the sheet…", work)
+
+
+def _unasked(task: Task) -> Request:
+    """A scale of None is yet to be chosen."""
+    return Request(task, settings=Settings({LOG.name: None}))
+
+
+def _is_plate(sheet: Sheet) -> bool:
+    return plate_of(sheet.labels(Role.ID)) is not None
+
+
+def _less_blank(sheet: Sheet) -> Sheet | None:
+    """A plate with its blank subtracted, as a further outcome, unless the user has decided."""
+    is_open = sheet.blank is None and sheet.outcome.formula is None
+    if is_open and _is_plate(sheet) and (blanks := blank_groups(sheet)):
+        with suppress(DataProblem):
+            return subtract_blank(sheet, blanks[0])
+    return None
 
 
 def _declared(sheet: Sheet) -> Settings:

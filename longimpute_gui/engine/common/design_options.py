@@ -32,7 +32,7 @@ BASELINE = Option(
     "baseline",
     Kind.SWITCH,
     "Adjust for the baseline",
-    "The value at the first time becomes a covariate, with a slope for each later time.",
+    "The first value, or the last up to time 0, becomes a covariate with a slope per later time.",
     False,
 )
 ADJUST = Option[tuple[str, ...]](
@@ -65,7 +65,7 @@ RELATIVE = Option[str | None](
     "relative",
     Kind.CHOICE,
     "Scale",
-    "Each subject's change from its value at the first time. The sheet keeps the values.",
+    "Each subject's change from its baseline. The sheet keeps the values.",
     None,
     unset="The values",
     choices=(

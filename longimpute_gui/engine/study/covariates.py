@@ -1,5 +1,7 @@
 """The sheet's other columns, read as one number or label per subject."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,6 +19,13 @@ from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State,
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.unit_words import unit_kind
+
+_LABELS = re.compile(
+    r"\b(site|cent(er|re)|batch|cage|litter|block|plate|room|cohort|region|country|race|ethnicity)"
+    r"\W*(id|no|nr|num|number|code)?\W*$"
+)
+_ALLELES = re.compile(r"(([a-z]+)/?\2[;,]?)+")  # AA, Aa and aa are three genotypes
 
 
 def covariate_names(study: Study) -> list[str]:
@@ -67,6 +76,27 @@ def read_covariate(
     return Covariate(name, values, levels, position=places[0])
 
 
+def is_coded(covariate: Covariate) -> bool:
+    """Whether its numbers look like labels, such as sites 1, 2 and 3."""
+    found = np.unique(covariate.values[~np.isnan(covariate.values)])
+    is_whole = not covariate.levels and len(found) > 2 and (found == found.round()).all()
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", covariate.name).casefold()
+    return bool(is_whole and (_LABELS.search(words) or unit_kind(covariate.name)))
+
+
+def respellings(column: Column) -> dict[str, str]:
+    """Labels that differ from a commoner one only in capitals or spaces, each with that one."""
+    if not isinstance(column, TextColumn) or re.search(r"(?i)geno|allel", column.name):
+        return {}
+    usual: dict[str, str] = {}
+    found = {}
+    for label, _ in sorted(Counter(column.texts.tolist()).items(), key=lambda e: (-e[1], e[0])):
+        key = "".join(label.casefold().split())
+        if usual.setdefault(key, label) != label and not _ALLELES.fullmatch(key):
+            found[label] = usual[key]
+    return {label: meant for label, meant in found.items() if not is_no_label(label)}
+
+
 def _variables(study: Study) -> dict[str, list[int]]:
     """The spare columns' positions by name. A variable with a column per time has one name."""
     found: dict[str, list[int]] = {}
@@ -114,8 +144,9 @@ def _found(study: Study, name: str, option: Option[Any]) -> tuple[str, list[int]
 def _texts(column: Column) -> Texts:
     """The column's cells as text, with "" for what is missing."""
     if isinstance(column, TextColumn):
-        blank = {t for t in set(column.texts.tolist()) if is_no_label(t)}
-        return np.array(["" if t in blank else t for t in column.texts.tolist()], dtype=object)
+        meant = {t: "" for t in set(column.texts.tolist()) if is_no_label(t)}
+        meant = respellings(column) | meant
+        return np.array([meant.get(t, t) for t in column.texts.tolist()], dtype=object)
     numbers, of_row = np.unique(column.observed, return_inverse=True)
     texts = np.array(["" if np.isnan(x) else exact(x) for x in numbers], dtype=object)[of_row]
     censored = np.flatnonzero(column.is_censored)

@@ -1,7 +1,6 @@
 """Which subjects an adjusted analysis can use, and whether its covariates will do."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +11,7 @@ from longimpute_gui.engine.common.design_options import (
     BASELINE,
     CATEGORIES,
     CLUSTER,
+    FACTOR,
     RELATIVE,
 )
 from longimpute_gui.engine.common.options import Settings, hint
@@ -23,6 +23,7 @@ from longimpute_gui.engine.numerics.linear import dependent_columns
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
 from longimpute_gui.engine.study.baseline import first_cells, first_values, needs_baseline
 from longimpute_gui.engine.study.baseline_column import baseline_doubts
+from longimpute_gui.engine.study.covariates import is_coded, respellings
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import mostly_limits
@@ -30,7 +31,6 @@ from longimpute_gui.engine.study.unit_labels import is_nested
 
 _MOST_LEVELS = 50
 _MOST_NAMED = 40
-_LIKE_LABELS = re.compile(r"site|cent(er|re)|batch|cage|litter|block|plate|room|cohort|region|race")
 
 
 def eligible(study: Study, settings: Settings) -> tuple[Mask, Findings]:
@@ -96,11 +96,10 @@ def _covariate_notices(study: Study, settings: Settings) -> Iterator[Notice]:
     if idle := [f"“{name}”" for name in settings[CATEGORIES] if name.casefold() not in known]:
         text = f"{listed(idle)} had no effect as categories: adjust for it too{hint(ADJUST)}."
         yield Notice(text, True)
+    yield from _respelled(study, settings)
     for each in study.covariates:
         yield from _odd_levels(each)
-        found = np.unique(each.values[~np.isnan(each.values)])
-        is_code = not each.levels and len(found) > 2 and (found == found.round()).all()
-        if is_code and _LIKE_LABELS.search(each.name.casefold()):
+        if is_coded(each):
             text = (
                 f"“{each.name}” was taken as a quantity, with a straight-line effect. If its "
                 f"numbers are only labels, take it as categories{hint(CATEGORIES)}."
@@ -110,18 +109,20 @@ def _covariate_notices(study: Study, settings: Settings) -> Iterator[Notice]:
             yield Notice(text, True, remedy=Remedy("Take it as categories", again))
 
 
+def _respelled(study: Study, settings: Settings) -> Iterator[Notice]:
+    names = {(settings[FACTOR] or "").casefold(), *(c.name.casefold() for c in study.covariates)}
+    for place, column in study.spare.items():
+        if column.name.casefold() in names and (meant := respellings(column)):
+            pairs = listed([f"“{label}” as “{usual}”" for label, usual in meant.items()])
+            text = f"In “{column.name}”, capitals and spaces were ignored, which takes {pairs}."
+            yield Notice(text, cells=(Cell(None, place),))
+
+
 def _odd_levels(each: Covariate) -> Iterator[Notice]:
     if not each.levels:
         return
     levels = [each.levels[k] for k in each.present]
     cells = (Cell(None, each.position),)
-    folded = Counter("".join(level.casefold().split()) for level in levels)
-    if alike := [f"“{level}”" for level in levels if folded["".join(level.casefold().split())] > 1]:
-        text = (
-            f"In “{each.name}”, {listed(alike)} were taken as different categories. If they are "
-            "the same, spell them alike."
-        )
-        yield Notice(text, True, cells)
     with_units = [level for level in levels if re.fullmatch(r"[<>]?[\d.,]+ ?[^\d\s.,]+", level)]
     if len(with_units) > max(5, len(levels) / 2):
         text = (

@@ -29,6 +29,21 @@ def per_time(study: Study, numbers: Floats) -> Floats:
     return numbers if study.planned else by_window(study, numbers)
 
 
+def mean_course(study: Study) -> tuple[Floats, Floats]:
+    """Times and means. They go by steps within subjects, so as not to bend where some leave."""
+    values = per_time(study, study.values)
+    times = per_time(study, np.broadcast_to(study.times, study.values.shape))
+    known = ~np.isnan(values).all(axis=0)
+    values, times = values[:, known], np.nanmean(times[:, known], axis=0)
+    means = np.nanmean(values, axis=0)
+    if not study.planned or len(means) < 2:
+        return times, means
+    paired = Moments.of(np.diff(values), np.zeros(len(values), dtype=np.intp), 1)
+    is_paired = 2 * paired.counts[0] >= (~np.isnan(values)).sum(axis=0)[1:]
+    steps = np.where(is_paired, paired.means[0], np.diff(means))
+    return times, means[0] + np.append(0, np.cumsum(steps))
+
+
 def departs_and_returns(study: Study, start: float, end: float) -> bool:
     """Whether the values clearly rise and come back between these times, or fall and come back.
 

@@ -11,6 +11,7 @@ from longimpute_gui.engine.analyses.planning import explained, job_for
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.design_options import (
+    CLUSTER,
     COMBINATION,
     COVARIATE_OPTIONS,
     FACTOR,
@@ -26,7 +27,7 @@ from longimpute_gui.engine.study.study import Study
 
 # The options that change the means, or the curves through them.
 SKETCH_OPTIONS = (
-    *(GROUPS, CONTROL, FACTOR, COMBINATION, *COVARIATE_OPTIONS),
+    *(GROUPS, CONTROL, FACTOR, COMBINATION, CLUSTER, *COVARIATE_OPTIONS),
     *(RELATIVE, UNTIL, LOG, LOG_OFFSET, FLOOR, FLOOR_AT, *LIMIT_OPTIONS),
 )
 _POINTS = 49

@@ -1,0 +1,1 @@
+"""What the dialogs propose for a study. No proposal looks at a comparison or its p."""

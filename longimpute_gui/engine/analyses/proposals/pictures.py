@@ -1,0 +1,108 @@
+"""Each question and each shape as a small picture on the study's own data."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from longimpute_gui.engine.analyses.fit.parameters.sketches import Sketch
+from longimpute_gui.engine.analyses.proposals.proposal import Proposal
+from longimpute_gui.engine.common.arrays import Floats, Ints, evenly_spaced
+from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.numerics.survival import Survival
+from longimpute_gui.engine.study.baseline import last_before_treatment
+from longimpute_gui.engine.study.endpoints import Endpoint, Events
+from longimpute_gui.engine.study.scale import Scale
+from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.trajectories import mean_course
+
+_MOST_GROUPS, _MOST_DOTS = 6, 14  # that so small a picture can show
+Line = tuple[Floats, Floats]  # times and values
+
+
+class Picture(NamedTuple):
+    """All but the marks set its extent."""
+
+    groups: Sequence[Line] = ()  # drawn faintly
+    together: Sequence[Line] = ()
+    dots: Sequence[Line] = ()
+    marks: Sequence[Line] = ()  # what is asked about. One of a single point is a spot
+    shade: Sequence[Line] = ()
+
+
+def _line(times: Sequence[float], values: Sequence[float]) -> Line:
+    return np.array(times, dtype=float), np.array(values, dtype=float)
+
+
+def _some_groups(study: Study) -> list[Ints]:
+    chosen = evenly_spaced(study.group_count, _MOST_GROUPS) if study.group_count > 1 else ()
+    return [study.members[k] for k in chosen if study.measured[study.members[k]].any()]
+
+
+def curve_pictures(proposal: Proposal) -> dict[str, Picture]:
+    """By the question's name. The marks are on the curve of all subjects, and compare nothing."""
+    study, (times, means) = proposal.sample, proposal.course
+    groups = [mean_course(study.subjects(members)) for members in _some_groups(study)]
+    plain = Picture(groups, [(times, means)])
+    first = int(np.searchsorted(times, last_before_treatment(times, times[0], times[-1])))
+    times, means = times[first:], means[first:]
+    start, end = times[[0, -1]]
+    low, high = means[[0, -1]]
+
+    def spot(at: np.intp | int) -> list[Line]:
+        stem = _line([times[at]] * 2, [low, means[at]])
+        return [_line([start, times[at]], [low, low]), stem, _line([times[at]], [means[at]])]
+
+    level = _line([start, end], [high, high])
+    return {
+        "change": plain._replace(marks=spot(-1)),
+        "value": plain._replace(marks=[level, _line([end], [high])]),
+        "area": plain._replace(shade=[(np.append(times, end), np.append(means, low))]),
+        "peak": plain._replace(marks=spot(means.argmax())[1:]),
+        "nadir": plain._replace(marks=spot(means.argmin())[1:]),
+        "rate": plain._replace(marks=[_tangent(times, means)]),
+    }
+
+
+def _tangent(times: Floats, means: Floats) -> Line:
+    """Where the curve is steepest."""
+    if len(times) < 2:
+        return times, means
+    at = np.linspace(times[0], times[-1], 9)
+    values = np.interp(at, times, means)
+    k = np.abs(np.diff(values)).argmax()
+    reach = np.array([-1.2, 2.2])
+    return at[k] + reach * (at[k + 1] - at[k]), values[k] + reach * (values[k + 1] - values[k])
+
+
+def endpoint_picture(study: Study, endpoint: str) -> Picture:
+    """The share of subjects that have yet to reach it. Empty if it is no endpoint."""
+    try:
+        survival = Events.of(study, Endpoint.of(endpoint, study), Scale(), False).survival
+    except DataProblem:
+        return Picture()
+    start, end = study.distinct_times[[0, -1]]
+
+    def stairs(own: Survival) -> Line:
+        at = np.concatenate([[start], own.steps, [own.times.max()]])
+        return np.repeat(at, 2)[1:-1], np.repeat(np.append(1, own.curve), 2)
+
+    groups = [stairs(survival.chosen(members)) for members in _some_groups(study)]
+    return Picture([_line([start, start, end], [1, 0, 0]), *groups], marks=[stairs(survival)])
+
+
+def shape_pictures(sketches: Sequence[Sketch]) -> dict[str, Picture]:
+    """By the shape's name, with “slope” for the straight line and “rate” for no shape."""
+    if not sketches:
+        return {}
+    first = sketches[0]
+    known = np.isfinite(first.means)
+    groups = [k for k in evenly_spaced(len(known), _MOST_GROUPS) if known[k].sum() > 1]
+    means = [(first.times[k, known[k]], first.means[k, known[k]]) for k in groups]
+    dots = [(x[some], y[some]) for x, y in means for some in [evenly_spaced(len(x), _MOST_DOTS)]]
+    lines = [(x, np.polynomial.Polynomial.fit(x, y, 1)(x)) for x, y in means]
+    pictures = {"slope": Picture(dots=dots, marks=lines), "rate": Picture(dots=dots, marks=means)}
+    for each in sketches:
+        curves = [(each.line_times[k], each.lines[k]) for k in groups]
+        pictures[each.shape] = Picture(dots=dots, marks=curves)
+    return pictures
