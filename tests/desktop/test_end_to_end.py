@@ -41,7 +41,7 @@ def test_a_matrix_typed_by_keyboard_is_filled_fitted_and_exported(window, user, 
     def choose(method):
         def step(dialog):
             user.press(dialog, "Alt+M")
-            for _ in range(list(dialog.methods.buttons).index(method)):
+            for _ in range(list(dialog.methods.methods).index(method)):
                 user.press(dialog, "Down")
             assert dialog.methods.current.name == method
             user.press(dialog, "Return")
@@ -146,7 +146,7 @@ def test_the_command_line_names_the_data_file_until_the_sheet_is_edited(
 
 def test_a_saved_project_comes_back_with_its_results_and_choices(window, user, tmp_path):
     def two_stage(dialog):
-        dialog.methods.buttons["two-stage"].click()
+        dialog.methods.choose("two-stage")
         dialog.form.editor("level").setText("90")
         user.ok(dialog)
 

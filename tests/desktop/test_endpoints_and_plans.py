@@ -12,7 +12,9 @@ def test_the_endpoint_is_offered_in_place_of_the_time_to_reach(qtbot):
     dialog = CurveDialog(study_from_sheet(example_named("tumours").load()), Request(Task.FIT))
     qtbot.addWidget(dialog)
     dialog.show()
-    assert dialog.form.editor("endpoint").placeholderText().startswith("Subjects left at")
+    dialog.more.set_open(True)
+    dialog.goal.row.cards["endpoint"].click()
+    assert dialog.request().settings.values["endpoint"] == "1500"
     assert not dialog.form.editor("reaches").isVisible()
 
 

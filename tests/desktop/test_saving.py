@@ -109,7 +109,7 @@ def test_export_never_replaces_the_data_file_even_after_a_save(window, user, ope
 
 def test_imputations_are_exported_stacked_or_singly(window, user, tmp_path):
     def multiple(dialog):
-        dialog.methods.buttons["multiple"].click()
+        dialog.methods.choose("multiple")
         dialog.form.editor("imputations").setText("3")
         user.ok(dialog)
 

@@ -1,7 +1,7 @@
 """The views, the banners, a warning's remedy, and the way from a file to a figure and a report."""
 
 import pytest
-from PySide6.QtWidgets import QCheckBox, QLabel
+from PySide6.QtWidgets import QCheckBox, QLabel, QToolButton
 
 from longimpute_gui.desktop.frame.panes import PaneView
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -82,11 +82,11 @@ def test_a_warning_has_a_button_that_applies_its_remedy(window, user):
 
 
 def two_factors(dialog, user):
-    dialog.form.editor("factor").setCurrentIndex(1)
-    user.clicks += 2
+    assert dialog.form.editor("factor").currentText() == "Diet"
 
 
 def adjusted(dialog, user):
+    user.click(dialog.adjusting.findChild(QToolButton))
     for box in dialog.form.editor("adjust").findChildren(QCheckBox):
         user.clicks += 1
         box.click()

@@ -7,7 +7,11 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from longimpute_gui.engine.common.problems import Offer
 
-OFFER_TEXTS = {Offer.VISITS: "Group into visits…", Offer.SCHEDULE: "Time schedule…"}
+OFFER_TEXTS = {
+    Offer.VISITS: "Group into visits…",
+    Offer.SCHEDULE: "Time schedule…",
+    Offer.DEATHS: "Mark as deaths…",
+}
 
 
 def ask(

@@ -42,7 +42,7 @@ class Card(QAbstractButton):
         accent, is_chosen = colours.link().color(), self.isChecked()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            edge = accent if is_chosen or self.underMouse() else blend(base, quiet, 0.35)
+            edge = accent if is_chosen else blend(base, quiet, 0.8 if self.underMouse() else 0.35)
             painter.setPen(QPen(edge, 2 if self.hasFocus() else 1))
             painter.setBrush(blend(base, accent, 0.1 if is_chosen else 0))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(1.5, 1.5, -1.5, -1.5), 6, 6)
@@ -85,7 +85,7 @@ class Card(QAbstractButton):
             painter.drawPolygon(points(line))
         strokes: list[tuple[Sequence[Line], QColor, float]] = [
             (picture.groups, blend(base, text, 0.25), 1),
-            (picture.together, blend(base, text, 0.75), 1.4),
+            (picture.together, blend(base, text, 0.7), 1.4 if len(picture.together) == 1 else 0.8),
             (picture.marks, accent, 1.3 if picture.dots else 2),
         ]
         for lines, colour, width in strokes:

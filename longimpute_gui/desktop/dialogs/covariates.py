@@ -109,6 +109,7 @@ class Covariates(StudyQuestion):
         self.baseline = QCheckBox(f"The baseline ({_baseline_time(study)})")
         self.baseline.setAccessibleName(BASELINE.label)
         self.baseline.setAccessibleDescription(BASELINE.help)
+        self.baseline.setMinimumHeight(ShortList().sizeHint().height())  # like the rows below
         self.baseline.toggled.connect(self.announce)
         grid.addWidget(self.baseline, 0, 0, 1, 3)
         self.rows = {name: _Row(study, name) for name in columns}

@@ -12,7 +12,7 @@ from longimpute_gui.desktop.dialogs.fill_first import AS_IN_SHEET, FillChoice, S
 from longimpute_gui.desktop.dialogs.goal import Goal
 from longimpute_gui.desktop.dialogs.method import MethodDialog
 from longimpute_gui.desktop.dialogs.method_list import MethodList
-from longimpute_gui.desktop.dialogs.request import ONE_OUTCOME, Options, Studies
+from longimpute_gui.desktop.dialogs.request import LARGE, ONE_OUTCOME, Options, Studies
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.own.answers import RESPONDER_OPTIONS
 from longimpute_gui.engine.analyses.fit.parameters.options import (
@@ -24,24 +24,21 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     RATIOS,
     REACHES,
 )
-from longimpute_gui.engine.analyses.fit.questions import QUESTION
+from longimpute_gui.engine.analyses.fit.questions import AT, QUESTION
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.proposals.proposal import starts_after_baseline
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import ALPHA, DEGREE, GROUPS
+from longimpute_gui.engine.common.shared_options import DEGREE, GROUPS, NOTES, TITLE
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS, DEATH, ENDPOINT, death_times
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
 _ALSO_REPORT: Options = (
-    INHIBITION,
-    EACH_SUBJECT,
-    *additions(Task.FIT),
-    REACHES,
-    *RESPONDER_OPTIONS,
+    *(INHIBITION, EACH_SUBJECT, *additions(Task.FIT)),
+    *(AT, REACHES, *RESPONDER_OPTIONS, TITLE, NOTES),
 )
 _NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
 
@@ -68,9 +65,7 @@ class CurveDialog(MethodDialog):
             last = replace(last, settings=Settings(values))
         self.methods = MethodList(MODELS, last.model)
         self.goal = Goal(self.proposal)
-        deaths, also, model = self.build(
-            last, [[CENSOR_DEATHS], _ALSO_REPORT, [DEGREE, ALPHA]], [self.goal]
-        )
+        deaths, also = self.build(last, [[CENSOR_DEATHS], _ALSO_REPORT], [self.goal])
         self._starts_late = starts_after_baseline(study, last.settings)
         way = last.method
         if in_sheet and way == in_sheet.method and not in_sheet.differences(last.settings):
@@ -81,11 +76,11 @@ class CurveDialog(MethodDialog):
         self._needed.ways.currentIndexChanged.connect(self.refresh)
         self._optional.ways.currentIndexChanged.connect(self.refresh)
         sections = [
-            [heading("What do you want to know?", 1.25), self.goal.widget, deaths],
+            [heading("What do you want to know?", LARGE), self.goal.widget, deaths],
             self.study_part(),
             [*self.method_part(), self._needed],
         ]
-        self.lay_out(840, sections, [also, model, self._optional])
+        self.lay_out(840, sections, [also, self._optional])
 
     @property
     def fill_choice(self) -> FillChoice:

@@ -49,6 +49,7 @@ class FillChoice(QWidget):
     def __init__(self, unfilled: str, sheet_is_filled: bool) -> None:
         super().__init__()
         self.ways = ShortList()
+        self.ways.setMaximumWidth(420)
         self.ways.setAccessibleName("What to do with the missing values")
         self._advice: dict[str | None, str] = {imputer.name: imputer.advice for imputer in IMPUTERS}
         self.ways.addItem(unfilled, None)

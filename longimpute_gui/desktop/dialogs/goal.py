@@ -18,9 +18,13 @@ from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.study.endpoints import DEATH, ENDPOINT
 
 _WORDS = {
-    "change": ("The change", "from start to end", "Or the value at the end."),
-    "area": ("The area", "above the baseline", "For a curve that rises and returns."),
-    "peak": ("The peak or nadir", "of each subject", "Such as the greatest loss of weight."),
+    "change": (
+        "The change",
+        "from start to end",
+        "The last value less the first, or the last alone.",
+    ),
+    "area": ("The area", "above the baseline", "For a curve that returns, as in a glucose test."),
+    "peak": ("The peak or nadir", "of each subject", "Its own extreme, such as its greatest loss."),
     "rate": ("A rate or shape", "slope, lag, doubling", "A straight line, or a named curve."),
     "endpoint": ("Time to an endpoint", "as survival curves", ENDPOINT.help),
 }

@@ -44,8 +44,8 @@ class MethodDialog(RequestDialog):
         self.methods.opening.connect(self.mark_methods)
         return own
 
-    def method_part(self) -> list[QWidget]:
-        (title := heading("&Method")).setBuddy(self.methods)
+    def method_part(self, words: str = "&Method", size: float = 1) -> list[QWidget]:
+        (title := heading(words, size)).setBuddy(self.methods)
         return [title, self._row, self._advice]
 
     def request_for(self, method: Method, settings: Settings) -> Request:

@@ -30,10 +30,10 @@ class OptionForm(QWidget):
         parts: Sequence[Iterable[Option[Any]]] = (),
         placed: Iterable[StudyQuestion] = (),
     ) -> None:
-        """`questions` stand in for their options' own fields, and `groups` are those to choose from.
+        """`questions` stand in for their options' own fields. A control is one of `groups`.
 
-        The options of `parts` go into `self.parts`, for the dialog to place. The `placed`
-        questions need no row, as they have their places already.
+        The options of `parts` go into `self.parts`, for the dialog to place. The
+        `placed` questions need no row, as they have their places already.
         """
         super().__init__()
         self._all = self.options = tuple(options)
@@ -44,6 +44,8 @@ class OptionForm(QWidget):
         self._followed: tuple[Option[Any], _Swap] | None = None
         self._leading: object = None
         for question in self._rows:
+            if question.widget.parent() is None:  # shown, it would be a window
+                question.widget.setParent(self)
             self._connect(question)
         self.parts = [self._section(part) for part in parts]
         usual = self._section(option for option in self._all if not option.rare)
@@ -84,7 +86,7 @@ class OptionForm(QWidget):
         self.fold.setHidden(not self.options_in(self._rare))
         # Forms that stand above one another line up as one.
         labels = [label for question, label in self._labels.items() if question in shown]
-        labels = list(filter(self.isAncestorOf, labels))
+        labels = [label for label in labels if label.parent() not in self.parts]
         width = max((self.fontMetrics().horizontalAdvance(x.text()) for x in labels), default=0)
         for label in labels:
             label.setMinimumWidth(min(width + 4, _WIDEST_LABEL))

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import heading
-from longimpute_gui.desktop.dialogs.request import RequestDialog, Studies
+from longimpute_gui.desktop.dialogs.request import LARGE, RequestDialog, Studies
 from longimpute_gui.engine.analyses.fit.questions import QUESTION
 from longimpute_gui.engine.analyses.plan.options import ARMS, DIFFERENCE, POWER
 from longimpute_gui.engine.analyses.runs import Request
@@ -20,8 +20,11 @@ class PlanDialog(RequestDialog):
         parts = self.build(last, [[QUESTION, DIFFERENCE, POWER, ARMS]])
         self.form.hint(ARMS.name, f"{ARMS.unset}: {max(study.group_count - 1, 1)}")
         self.lay_out(
-            640,
-            [[heading("How many subjects does the next study need?"), *parts], self.study_part()],
+            760,
+            [
+                [heading("How many subjects does the next study need?", LARGE), *parts],
+                self.study_part(),
+            ],
         )
         self.form.editor(DIFFERENCE.name).setFocus()
 

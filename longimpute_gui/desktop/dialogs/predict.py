@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import heading
-from longimpute_gui.desktop.dialogs.request import RequestDialog, Studies
+from longimpute_gui.desktop.dialogs.request import LARGE, RequestDialog, Studies
 from longimpute_gui.engine.analyses.predict.prediction import PREDICT_AT
 from longimpute_gui.engine.analyses.predict.subjects import SUBJECT, subject_names
 from longimpute_gui.engine.analyses.runs import Request
@@ -26,5 +26,6 @@ class PredictDialog(RequestDialog):
         if not study.planned:
             self.form.hint(PREDICT_AT.name, "Round times after its last value")
         self.lay_out(
-            640, [[heading("Whose values do you want to predict?"), *parts], self.study_part()]
+            640,
+            [[heading("Whose values do you want to predict?", LARGE), *parts], self.study_part()],
         )

@@ -6,7 +6,7 @@ from functools import cache
 from types import MappingProxyType
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
@@ -38,11 +38,12 @@ from longimpute_gui.engine.study.study import Study
 Studies = Mapping[str, Study | DataProblem]  # by their outcomes' names, where there are several
 ONE_OUTCOME: Studies = MappingProxyType({})
 Options = Sequence[Option[Any]]
+LARGE = 1.25  # a dialog's first heading, which is its question
 
 _TYPING_PAUSE_MS = 300
 _QUICKLY_CHECKED = 50_000  # values
 _MOST_SUGGESTIONS = 200
-_WHY_LOGS = "The log scale suits these values, because their spread grows with their size."
+_WHY_LOGS = "The log scale suits these values, as their spread grows with their size."
 _WHY_NOT_PLAIN = "These values' spread grows with their size, so the log scale would suit them."
 
 
@@ -83,7 +84,7 @@ class RequestDialog(Dialog):
             options,
             last.settings,
             self.study.group_names,
-            parts=[*parts, [LOG_OFFSET], sorted(options, key=lambda option: option.rare)],
+            parts=[*parts, sorted(options, key=lambda option: option.rare)],
             placed=[
                 *self.sentence.questions,
                 *placed,
@@ -91,29 +92,34 @@ class RequestDialog(Dialog):
             ],
         )
         self.form.setParent(self)
+        self.form.hide()  # all its parts go elsewhere
         self.form.follow(VARIABLE, self._turn_to_outcome)
-        *own, self._offset, self._rest = self.form.parts
-        self.adjusting = Fold("", self.covariates.widget)
+        *own, self._rest = self.form.parts
+        self.adjusting = Fold("", stacked([self.covariates.widget]))
         self.remark = aside()
+        self._was_log = self.form.value(LOG)
+        for part in own:
+            part.setMaximumWidth(420)
         return own
 
     def study_part(self) -> list[QWidget]:
-        return [heading("The study"), self.sentence, self.remark, self._offset, self.adjusting]
+        return [heading("The study"), self.sentence, self.remark, self.adjusting]
 
     def lay_out(
         self, width: int, sections: Sequence[Sequence[QWidget]], beside: Sequence[QWidget] = ()
     ) -> None:
         """`beside` are folded, in a column of their own."""
-        self._folded = stacked(
-            [stacked(beside), self._rest] if beside else [self._rest], across=True
-        )
+        columns = [beside, [self._rest]] if beside else [[self._rest]]
+        self._folded = stacked(list(map(stacked, columns)), across=True)
         self._folded.setContentsMargins(26, 0, 0, 0)
         self.more = Fold("", self._folded)
         self._content = stacked([*map(stacked, sections), self.more], spacing=14)
+        self._content.setContentsMargins(0, 0, 4, 0)
         self._area = scrolling(self._content)
         self._help = self.form.help_line(2)
         self.body.addWidget(self._area, stretch=1)
         self.body.addWidget(self._help)
+        self._help.hide()
         self.form.changed.connect(self.refresh)
         self._suggest()
         self.refresh()
@@ -135,7 +141,7 @@ class RequestDialog(Dialog):
         grouped = self.study.group_count > 1 and value(GROUPS)
         return {o: grouped for o in self.taken_options() if o.kind is Kind.GROUP} | {
             REAL: False,  # it is asked where it matters, and the runs remember it
-            LOG_OFFSET: value(LOG) and (value(LOG_OFFSET) or (self.study.values <= 0).any()),
+            LOG_OFFSET: value(LOG),
             GROUPS: self.study.group_count > 1,
             FACTOR: grouped and self.sentence.factor.widget.count() > 1,
             CONTROL: grouped and (self._task is Task.FIT or value(AFTER_DROPOUT)),
@@ -144,15 +150,23 @@ class RequestDialog(Dialog):
         }
 
     def refresh(self) -> None:
-        value, applies = self.form.value, self.applies()
-        shown = [o for o in (VARIABLE, *self.taken_options()) if applies.get(o, True)]
+        value = self.form.value
+        idle = {option.name for option, applies in self.applies().items() if not applies}
+        shown = [o for o in (VARIABLE, *self.taken_options()) if o.name not in idle]
+        if value(LOG) and not self._was_log and value(LOG_OFFSET) is None:
+            self.form.set_value(LOG_OFFSET, proposed_offset(self.study) or None)
+        self._was_log = value(LOG)
         if CLUSTER in shown:
             self.sentence.count_units(self.study, value(GROUPS), value(FACTOR))
         self.form.show_only({option.name for option in shown})
         self.sentence.arrange()
-        why = _WHY_LOGS if value(LOG) else _WHY_NOT_PLAIN
-        self.remark.setText(f"{self.sentence.doubt} {why if self.proposal.logs else ''}".strip())
-        self.remark.setVisible(bool(self.remark.text()))
+        remarks = [self.sentence.doubt]
+        if self.proposal.logs is not None:
+            remarks.append(_WHY_LOGS if value(LOG) else _WHY_NOT_PLAIN)
+        if value(LOG) and value(LOG_OFFSET):
+            remarks.append(f"For the zeros, {exact(value(LOG_OFFSET))} is added first.")
+        self.remark.setText(" ".join(filter(None, remarks)))
+        self.remark.setVisible(any(remarks))
         self.adjusting.set_title(self.covariates.title)
         self.adjusting.setHidden(ADJUST not in shown)
         used = self.folded_choices()
@@ -163,7 +177,7 @@ class RequestDialog(Dialog):
 
     def folded_choices(self) -> list[str]:
         """What is set out of sight."""
-        folded = self.form.options_in(self._folded)
+        folded = [o for o in self.form.options_in(self._folded) if o is not LOG_OFFSET]
         return [o.label.lower() for o in folded if self.form.value(o) != o.default]
 
     def check(self) -> None:
@@ -194,6 +208,7 @@ class RequestDialog(Dialog):
 
     def _fit(self) -> None:
         """The dialog is as tall as what it shows, as far as the screen allows."""
+        has_opened = self.more.is_open and self._help.isHidden()
         self._help.setVisible(self.more.is_open)
         content = self._content
         needed = max(content.heightForWidth(content.width()), content.minimumSizeHint().height())
@@ -205,6 +220,8 @@ class RequestDialog(Dialog):
             beyond := self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()
         ) > 0:
             self.move(self.x(), self.y() - beyond)
+        if has_opened:
+            self._area.verticalScrollBar().setValue(self.more.y())
 
     def _turn_to_outcome(self, former: str, now: Settings) -> Settings:
         settings = self.recall(former, now)
@@ -230,15 +247,13 @@ class RequestDialog(Dialog):
         self.reject()
 
 
-def stacked(widgets: Sequence[QWidget], across: bool = False, spacing: int = 4) -> QWidget:
+def stacked(widgets: Sequence[QWidget], across: bool = False, spacing: int = 6) -> QWidget:
     whole = QWidget()
     layout = QHBoxLayout(whole) if across else QVBoxLayout(whole)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(20 if across else spacing)
     for widget in widgets:
-        layout.addWidget(widget)
-        if across:
-            layout.setAlignment(widget, Qt.AlignmentFlag.AlignTop)
+        layout.addWidget(widget, stretch=across)
     if not across:
         layout.addStretch()
     return whole

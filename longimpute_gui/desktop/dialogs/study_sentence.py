@@ -44,14 +44,13 @@ class StudySentence(Sentence):
         }
         factors = [c for c in columns if not is_surely_unit(c) or c == last.settings[FACTOR]]
         self.factor = Alternatives([FACTOR], _each(FACTOR, "no second factor", factors))
-        control = Alternatives(
-            [CONTROL], _each(CONTROL, "no control: all pairs", study.group_names)
-        )
+        against: Entries = {f"against {name}": {CONTROL.name: name} for name in study.group_names}
+        control = Alternatives([CONTROL], {"with no control group": {}, **against})
         parts = [
             (_VERBS[last.task], Alternatives([VARIABLE], named, "What was measured.")),
             ("", Alternatives([GROUPS], groups, _GROUPS_HELP)),
             (" and", self.factor),
-            *([(", against", control)] if last.task is Task.FIT else []),
+            *([(",", control)] if last.task is Task.FIT else []),
             *([(", counting", self.unit)] if CLUSTER in options else []),
             (",", _scale(RELATIVE in options, last.settings)),
         ]

@@ -81,7 +81,8 @@ class GridPanel(QWidget):
             self.view.setFocus()
 
     def offer(self, offer: Offer) -> None:
-        (self.whole.visits if offer is Offer.VISITS else self.whole.schedule).trigger()
+        others = {Offer.VISITS: self.whole.visits, Offer.DEATHS: self.whole.deaths}
+        others.get(offer, self.whole.schedule).trigger()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.notice.text():

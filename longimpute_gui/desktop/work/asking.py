@@ -22,7 +22,7 @@ from longimpute_gui.engine.common.design_options import (
     FACTOR,
 )
 from longimpute_gui.engine.common.options import Option, Settings
-from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import (
     ALPHA,
@@ -34,13 +34,14 @@ from longimpute_gui.engine.common.shared_options import (
 )
 from longimpute_gui.engine.sheet.blanks import blank_groups
 from longimpute_gui.engine.sheet.editing.calculating import subtract_blank
+from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
     outcome_name,
     outcome_named,
     outcome_names,
 )
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
 from longimpute_gui.engine.sheet.wells import plate_of
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.intake import study_from_sheet
@@ -131,6 +132,8 @@ class Asking(QObject):
         self._sheets[request.task] = _declared(self._document.sheet)
 
     def ask(self, task: Task) -> Request | None:
+        if _has_words_for_death(self._document.sheet):
+            self.offer_taken.emit(Offer.DEATHS)
         if task is Task.FIT:
             self._offer_map()
             self._draft = _less_blank(self._document.sheet)
@@ -224,6 +227,12 @@ class Asking(QObject):
 def _unasked(task: Task) -> Request:
     """A scale of None is yet to be chosen."""
     return Request(task, settings=Settings({LOG.name: None}))
+
+
+def _has_words_for_death(sheet: Sheet) -> bool:
+    """Words such as “sac” are no numbers, so nothing can be asked until they have a meaning."""
+    has_words = any(State.UNREADABLE.value in c.states for c in sheet.analysed_columns.values())
+    return has_words and bool(possible_death_words(sheet))
 
 
 def _is_plate(sheet: Sheet) -> bool:

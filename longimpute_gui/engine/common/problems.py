@@ -17,6 +17,7 @@ class Offer(StrEnum):
 
     VISITS = "visits"  # group subjects' own times into planned visits
     SCHEDULE = "schedule"  # open the time schedule
+    DEATHS = "deaths"  # ask which words in the cells mean death
 
 
 class Reply(NamedTuple):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit, QToolButton
 
 from longimpute_gui import engine
 from longimpute_gui.desktop.dialogs.curve import AS_IN_SHEET, CurveDialog
@@ -9,6 +9,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import SHAPE_OPTIONS
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.planning import options_for
+from longimpute_gui.engine.analyses.proposals.proposal import QUESTION_SETTERS
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
@@ -36,8 +37,17 @@ OF_THE_DESIGN = (
     CENSOR_DEATHS,
     *COVARIATE_OPTIONS,
     *SHAPE_OPTIONS,
+    *QUESTION_SETTERS,
 )
 GROUPED = study_from_arrays(*dataset("orthodont_lr"))
+
+
+def said_of(dialog, method):
+    """In the open list."""
+    methods = dialog.methods
+    methods.showPopup()
+    methods.hidePopup()
+    return methods.model().item(methods.findData(method)).accessibleDescription()
 
 
 def change(editor, option):
@@ -46,8 +56,8 @@ def change(editor, option):
     if isinstance(editor, QCheckBox):
         editor.setChecked(not option.default)
     elif isinstance(editor, QComboBox):
-        others = [i for i in range(editor.count()) if editor.itemData(i) != option.default]
-        editor.setCurrentIndex(others[-1])
+        is_default = option.default is not None and editor.findData(option.default) > 0
+        editor.setCurrentIndex(0 if is_default else editor.count() - 1)
     elif isinstance(editor, QPlainTextEdit):
         editor.setPlainText("words")
     else:
@@ -58,7 +68,7 @@ def change(editor, option):
 
 def assert_every_option_can_be_set(dialog, request):
     """Those about the study's design have tests of their own."""
-    dialog.form.fold.set_open(True)
+    dialog.more.set_open(True)
     dialog.form.set_value(LOG, True)
     dialog.refresh()
     assert not dialog.form.editor(REAL.name).isVisible()  # a suspect value asks for it
@@ -67,13 +77,14 @@ def assert_every_option_can_be_set(dialog, request):
         change(dialog.form.editor(option.name), option)
     asked = dialog.request()
     assert (asked.model, asked.method) == (request.model, request.method)
-    assert set(asked.settings.values) == {LOG.name, *(option.name for option in options)}
+    always = {LOG.name, *(["question"] if request.task is Task.FIT else [])}
+    assert set(asked.settings.values) == {*always, *(option.name for option in options)}
     change(dialog.form.editor(GROUPS.name), GROUPS)
     kept = {o.name for o in options if o.kind is not Kind.GROUP} - {
         AFTER_DROPOUT.name,
         "inhibition",
     }
-    assert set(dialog.request().settings.values) == {GROUPS.name, LOG.name, *kept}
+    assert set(dialog.request().settings.values) == {GROUPS.name, *always, *kept}
     dialog.form.editor(GROUPS.name).setCurrentIndex(0)
 
 
@@ -81,7 +92,7 @@ def test_every_option_of_every_way_to_fill_is_in_the_dialog(shown):
     dialog = shown(FillDialog(GROUPED, Request(Task.IMPUTE)))
     assert dialog.methods.current.name == "recommended"
     for imputer in IMPUTERS:
-        dialog.methods.buttons[imputer.name].click()
+        dialog.methods.choose(imputer.name)
         assert_every_option_can_be_set(dialog, Request(Task.IMPUTE, method=imputer.name))
 
 
@@ -89,10 +100,10 @@ def test_every_option_of_every_way_to_fill_is_in_the_dialog(shown):
 def test_every_option_of_every_model_is_in_the_dialog_with_any_way_to_fill(shown, model):
     dialog = shown(CurveDialog(GROUPED, Request(Task.FIT)))
     assert dialog.methods.current.name == "recommended"
-    dialog.methods.buttons[model.name].click()
+    dialog.methods.choose(model.name)
     assert dialog.fill_choice.isVisible() == model.needs_complete_data
-    assert all(dialog.form.editor(name).isVisible() for name in ("center", "alpha", "level"))
-    dialog.fill_fold.set_open(True)
+    assert all(dialog.form.editor(name).isVisible() for name in ("center", "level"))
+    dialog.more.set_open(True)
     assert dialog.fill_choice.isVisible()
     for way in (None, *(imputer.name for imputer in IMPUTERS)):
         dialog.fill_choice.choose(way)
@@ -123,10 +134,11 @@ def test_raos_model_takes_the_values_that_the_sheet_shows(shown, method):
     fill = perform(Request(Task.IMPUTE, method=method, settings=Settings({"log": True})), study)
     dialog = shown(CurveDialog(study, Request(Task.FIT), fill))
     assert dialog.request().method is None
-    dialog.methods.buttons["rao"].click()
+    dialog.methods.choose("rao")
     assert dialog.fill_choice.way == AS_IN_SHEET
     request = dialog.request()
-    again = engine.impute(study.values, method=request.method, **request.settings.values)
+    options = request.settings.without(QUESTION_SETTERS).values
+    again = engine.impute(study.values, method=request.method, **options)
     np.testing.assert_array_equal(again.completed()[study.missing], fill.imputations.draws[0])
     dialog.form.editor("log").setCurrentIndex(0)
     assert "may not be the sheet's" in dialog.fill_choice.explanation.text()
@@ -134,9 +146,9 @@ def test_raos_model_takes_the_values_that_the_sheet_shows(shown, method):
 
 def test_a_method_that_cannot_run_says_why_and_leads_to_the_cells(window, user):
     def try_rao(dialog):
-        dialog.methods.buttons["rao"].click()
-        assert "constant" in dialog.methods.buttons["rao"].accessibleDescription()
-        assert "Cannot run" not in dialog.methods.buttons["recommended"].toolTip()
+        dialog.methods.choose("rao")
+        assert "constant" in said_of(dialog, "rao")
+        assert "Cannot run" not in said_of(dialog, "recommended")
         assert not dialog.ok_button.isEnabled()
         assert "“Default” can run" in dialog.problem_banner.text()
         user.click(dialog.mend_button)
@@ -153,7 +165,7 @@ def test_a_method_that_cannot_run_says_why_and_leads_to_the_cells(window, user):
 
 def test_an_offer_is_carried_out_and_the_dialog_comes_back(window, user):
     def try_the_means_model(dialog):
-        dialog.methods.buttons["means"].click()
+        dialog.methods.choose("means")
         user.click(dialog.mend_button)
 
     open_example(window, "oxboys")
@@ -161,3 +173,25 @@ def test_an_offer_is_carried_out_and_the_dialog_comes_back(window, user):
     window.commands.curve.trigger()
     assert last_run(window).request.model == "means"
     assert not window.document.sheet.is_long
+
+
+def test_methods_are_greyed_as_the_answers_change(shown):
+    values = ramus().copy()
+    values[3:, -1] = np.nan
+    dialog = shown(CurveDialog(study_from_arrays(values), Request(Task.FIT)))
+    assert "too few" in said_of(dialog, "rao")
+    dialog.form.editor("until").setText("4")
+    assert "Cannot run" not in said_of(dialog, "rao")
+    assert dialog.more.findChild(QToolButton).text() == "More options: analyse up to time"
+
+
+def test_the_time_schedule_is_one_click_away_and_the_answers_wait(window, user):
+    def to_schedule(dialog):
+        dialog.goal.row.cards["area"].click()
+        user.click(dialog.schedule_button)
+
+    open_example(window, "ramus")
+    user.will(to_schedule, lambda schedule: schedule.reject(), user.ok)
+    window.commands.curve.trigger()
+    assert user.messages == ["Growth curve", "Time schedule", "Growth curve"]
+    assert last_run(window).data["question"]["kind"] == "area"

@@ -1,12 +1,11 @@
-"""The little pictures of the shapes, and what choosing one sets."""
+"""The little pictures of the shapes."""
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 
 from longimpute_gui.desktop.dialogs.shape_picker import ShapePicker
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.study.intake import study_from_arrays
 from tests.desktop.user import wait_until
 from tests.engine.parameters.support import HOURS, around, logistic
@@ -14,40 +13,26 @@ from tests.engine.parameters.support import HOURS, around, logistic
 
 @pytest.fixture
 def picker(shown):
-    picker = ShapePicker()
-    shown(picker.widget)
-    return picker
+    return shown(ShapePicker())
 
 
 def verdicts(picker, values, times=HOURS, **settings):
     picker.preview(study_from_arrays(values, times), Settings(settings))
     wait_until(lambda: not picker.is_busy)
-    assert not picker.widget.grab().isNull()
-    return {name: card.verdict for name, card in picker.cards.items() if name}
+    assert not picker.grab().isNull()
+    return {name: card.caption for name, card in picker.cards.items() if name in SHAPES}
 
 
-def test_the_best_shape_is_named_and_brings_its_floor(picker):
+def test_the_best_shape_is_named(picker):
     values, _ = around(logistic(HOURS, floor=0.3), sd=0.005)
     said = verdicts(picker, values)
     assert (said["logistic"], said["exponential"]) == ("Best fit", "Misses")
-    changes = []
-    picker.changed.connect(lambda: changes.append(picker.values()))
-    QTest.keyClick(picker.cards["logistic"], Qt.Key.Key_Space)
-    assert "need a floor" in picker.remark.text()
-    picker.floor.click()
-    assert [(each["curve"], each["floor"]) for each in changes] == [
-        ("logistic", False),
-        ("logistic", True),
-    ]
     assert verdicts(picker, values, floor_at=0)["logistic"] == "Misses"
-    picker.show(Settings({"curve": "exponential", "floor": True}))
-    assert picker.values() == {"curve": "exponential", "floor": False}
 
 
 def test_no_shape_fits_a_curve_that_rises_and_falls(picker):
     glucose, _ = around([100, 280, 300, 230, 170, 130], subjects=5, sd=25)
     assert set(verdicts(picker, glucose, [0, 15, 30, 60, 90, 120]).values()) == {"Misses"}
-    assert picker.remark.text().startswith("None of the named shapes fits")
 
 
 def test_odd_data_get_a_verdict_or_none(picker):

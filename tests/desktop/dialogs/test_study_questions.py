@@ -1,19 +1,16 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QScrollArea
+from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from longimpute_gui.desktop.dialogs.curve import CurveDialog
-from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.shared_options import LOG
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet, with_columns
 from longimpute_gui.files.examples import EXAMPLES, example_named
-from tests.desktop.user import last_run, open_example, wait_until
+from tests.desktop.user import last_run, open_example
 from tests.samples import ramus
 
 NEW = Request(Task.FIT)
@@ -31,19 +28,6 @@ def named(dialog, kind, name):
     return next(widget for widget in dialog.findChildren(kind) if widget.accessibleName() == name)
 
 
-def test_the_study_comes_first_and_all_is_in_view_on_a_small_screen(shown):
-    dialog = shown(CurveDialog(example("tumours"), NEW))
-    dialog.resize(1120, 660)
-    names = ("variable", "groups", "control", "combination", "adjust", "log", "until")
-    editors = [dialog.form.editor(name) for name in (*names, "after_dropout", "degree")]
-    in_view = [*editors, *map(dialog.form.editor, ("level", "center"))]
-    QApplication.processEvents()
-    assert not [widget.accessibleName() for widget in in_view if not widget.isVisible()]
-    tops = [editor.mapTo(dialog, QPoint()).y() for editor in editors]
-    assert tops == sorted(set(tops))
-    assert not any(area.verticalScrollBar().maximum() for area in dialog.findChildren(QScrollArea))
-
-
 @pytest.mark.parametrize("key", [each.key for each in EXAMPLES if each.analysis])
 def test_an_example_opens_with_its_analysis_proposed(window, user, key):
     open_example(window, key)
@@ -56,28 +40,31 @@ def test_a_combination_arm_needs_four_groups_and_no_second_factor(shown):
     assert not shown(CurveDialog(example("trial"), NEW)).form.editor("combination").isVisible()
     study = with_columns(example("tumours"), {"Sex": list("FM" * 20)})
     dialog = shown(CurveDialog(study, NEW))
+    pick(dialog.form.editor("factor"), "no second")
     pick(dialog.form.editor("combination"), "A + B")
-    proposed = {"control": "Vehicle", "log": True}
+    proposed = {"control": "Vehicle", "log": True, "question": "change"}
     assert dialog.request().settings.values == {**proposed, "combination": "A + B"}
     pick(dialog.form.editor("factor"), "Sex")
     assert dialog.request().settings.values == {**proposed, "factor": "Sex"}
 
 
 def test_covariates_are_ticked_as_numbers_or_categories_and_remembered(shown):
-    columns = {"Age": range(12), "Site, ward": [1, 2, 3] * 4, "Sex": list("FM" * 6), "B": range(12)}
+    columns = {"Age": range(12), "Site": [1, 2, 3] * 4, "Sex": list("FM" * 6), "B": range(12)}
     study = with_columns(study_from_arrays(ramus()), columns)
     dialog = shown(CurveDialog(study, NEW))
-    for name in ("the baseline", "Age", "Site, ward", "Sex"):
+    for name in ("the baseline", "Age", "Site", "Sex"):
         named(dialog, QCheckBox, f"Adjust for {name}").click()
-    pick(named(dialog, QComboBox, "Take Site, ward as"), "categories")
+    assert named(dialog, QComboBox, "Take Site as").currentText() == "as categories"
+    assert dialog.covariates.title == "Adjusted for the baseline, Age, Site and Sex"
     pick(named(dialog, QComboBox, "Take Age as"), "number, per time")
     assert named(dialog, QComboBox, "Take Sex as").findText("as a number") < 0
     asked = dialog.request()
     assert asked.settings.values == {
+        "question": "change",
         "baseline": True,
-        "adjust": ("Site, ward", "Sex"),
+        "adjust": ("Site", "Sex"),
         "adjust_by_time": ("Age",),
-        "categories": ("Site, ward",),
+        "categories": ("Site",),
     }
     assert shown(CurveDialog(study, asked)).request() == asked
 
@@ -87,17 +74,17 @@ def test_covariates_are_ticked_as_numbers_or_categories_and_remembered(shown):
 )
 def test_one_list_holds_the_scale(shown, values):
     dialog = shown(CurveDialog(study_from_arrays(ramus()), replace(NEW, settings=Settings(values))))
-    assert dialog.request().settings.values == values
-    pick(dialog.form.editor("log"), "Change from")
-    assert dialog.request().settings.values == {"relative": "change"}
+    assert dialog.request().settings.values == {**values, "question": "change"}
+    pick(dialog.form.editor("log"), "the change from")
+    assert dialog.request().settings.values == {"relative": "change", "question": "change"}
 
 
 def test_tumours_start_on_the_log_scale_with_the_reason_and_weights_do_not(window, user):
     def look(dialog):
-        assert dialog.request().settings[LOG] and dialog.scale_reason.isVisible()
-        assert "suits these values, because their spread grows" in dialog.scale_reason.text()
+        assert dialog.request().settings[LOG] and dialog.remark.isVisible()
+        assert "suits these values, as their spread grows" in dialog.remark.text()
         pick(dialog.form.editor("variable"), "Body weight")
-        assert not dialog.request().settings[LOG] and not dialog.scale_reason.isVisible()
+        assert not dialog.request().settings[LOG] and not dialog.remark.isVisible()
         pick(dialog.form.editor("variable"), "volume")
         assert dialog.request().settings[LOG]
         dialog.reject()
@@ -116,7 +103,7 @@ def test_the_plain_scale_stays_once_it_is_chosen(window, user, task):
         user.ok(dialog)
 
     def look(dialog):
-        assert "would suit them" in dialog.scale_reason.text() and dialog.scale_reason.isVisible()
+        assert "would suit them" in dialog.remark.text() and dialog.remark.isVisible()
         user.ok(dialog)
 
     open_example(window, "tumours")
@@ -124,15 +111,6 @@ def test_the_plain_scale_stays_once_it_is_chosen(window, user, task):
     asking.remember(Request(task))
     user.will(choose_plain, look)
     assert [asking.ask(task).settings[LOG] for _ in range(2)] == [False, False]
-
-
-def test_methods_are_greyed_as_the_answers_change(shown):
-    values = ramus().copy()
-    values[3:, -1] = np.nan
-    dialog = shown(CurveDialog(study_from_arrays(values), NEW))
-    assert "too few" in dialog.methods.buttons["rao"].accessibleDescription()
-    dialog.form.editor("until").setText("4")
-    wait_until(lambda: "Cannot run" not in dialog.methods.buttons["rao"].toolTip())
 
 
 def test_an_outcome_is_analysed_with_no_edit_and_is_no_covariate(window, user):
@@ -162,20 +140,16 @@ def test_a_header_that_changes_wins_and_otherwise_the_last_answer_stays(window):
     assert not asking.proposal(Task.FIT).settings.values.get("adjust")
 
 
-def test_any_option_that_names_columns_gets_a_field(shown):
-    one = Option("one", Kind.COLUMN, "One", "", None)
-    some = Option("some", Kind.COLUMNS, "Some", "", ())
-    settings = Settings({"one": "b", "some": ("a", "c")})
-    names = {Kind.COLUMN: ("a", "b", "c")}
-    assert shown(OptionForm((one, some), settings, names=names)).settings() == settings
+def test_the_study_is_one_sentence(shown):
+    dialog = shown(CurveDialog(example("genotype_diet"), NEW))
+    assert dialog.sentence.text().startswith(
+        "Analyse Body weight (g) by Genotype and Diet, against"
+    )
+    pick(dialog.form.editor("groups"), "pooled")
+    assert " with all groups pooled, counting " in dialog.sentence.text()
+    assert dialog.request().settings.values == {"groups": False, "question": "change"}
 
 
-def test_a_shape_is_picked_from_pictures_and_takes_the_place_of_a_degree(shown):
-    dialog = shown(CurveDialog(example("plate"), replace(NEW, settings=Settings({"degree": 3}))))
-    card = dialog.shapes.cards["logistic"]
-    wait_until(lambda: card.sketch is not None)
-    assert card.sketch.is_best
-    card.click()
-    asked = dialog.request().settings.values
-    assert asked == {"control": "Wild type", "curve": "logistic"}
-    assert "need a floor" in dialog.shapes.remark.text()
+def test_the_baseline_is_called_by_its_time(shown):
+    dialog = shown(CurveDialog(study_from_arrays(ramus(), [-14, -7, 0, 7, 14]), NEW))
+    assert dialog.covariates.baseline.text() == "The baseline (the value at time 0)"

@@ -12,39 +12,40 @@ def dialog_for(shown, sheet, **options):
     return shown(CurveDialog(study_from_sheet(sheet), request))
 
 
-def test_pairs_are_asked_about_in_the_studys_words_and_proposed(shown):
-    unit = dialog_for(shown, sheet_of(PAIRS, "M{}")).unit
-    assert unit.question.text() == "Are these the same 8 mice?"
-    assert unit.answers.currentText() == "Yes: 8 mice, each under 2 conditions"
+def test_pairs_are_counted_in_the_studys_words(shown):
+    dialog = dialog_for(shown, sheet_of(PAIRS, "M{}"))
+    assert "counting 8 mice, each under 2 conditions" in dialog.sentence.text()
 
 
 def test_unclear_pairs_are_asked_about_and_can_be_confirmed(shown):
     dialog = dialog_for(shown, sheet_of(Design("", (1,) * 8, 0, crossed=True), "M{}"))
-    assert dialog.unit.answers.currentText().startswith("No")
-    dialog.unit.answers.setCurrentIndex(1)
+    assert "counting 16 mice as independent" in dialog.sentence.text()
+    assert dialog.remark.text().startswith("Are rows with one ID the same mouse?")
+    dialog.form.editor("cluster").setCurrentIndex(1)
     assert dialog.request().settings[CLUSTER] == "Mouse"
+    assert not dialog.remark.isVisible()
 
 
 def test_cages_can_be_left_out_knowingly_and_that_is_remembered(shown):
     sheet = sheet_of(CAGES, Cage="{}")
     dialog = dialog_for(shown, sheet)
-    assert dialog.unit.answers.currentText() == "Yes: 8 cages (24 mice)"
-    dialog.unit.answers.setCurrentIndex(1)
+    assert "counting 8 cages (24 mice)" in dialog.sentence.text()
+    dialog.form.editor("cluster").setCurrentIndex(1)
     assert dialog.request().settings[CLUSTER] == "none"
-    assert "wrong if" in dialog_for(shown, sheet, cluster="none").unit.answers.currentText()
+    assert "wrong if" in dialog_for(shown, sheet, cluster="none").remark.text()
 
 
-def test_the_question_follows_the_second_factor(shown):
+def test_the_count_follows_the_second_factor(shown):
     sheet = sheet_of(Design("", (2,) * 6, 0.9), "M{}", Diet=["chow", "fat"] * 12)
     dialog = dialog_for(shown, sheet)
-    assert dialog.unit.question.text() == "Are rows with one ID the same mouse?"
-    dialog.form.set_value(FACTOR, "Diet")
-    dialog.refresh()
-    assert dialog.unit.question.text() == "Are these the same 12 mice?"
+    assert dialog.request().settings[FACTOR] == "Diet"
+    assert "counting 12 mice, each under 2 conditions" in dialog.sentence.text()
+    dialog.form.editor("factor").setCurrentIndex(0)
+    assert "counting 12 mice (24 series)" in dialog.sentence.text()
 
 
 def test_a_faulty_unit_is_shown_and_does_not_shut_the_user_in(shown):
     dialog = dialog_for(shown, sheet_of(CAGES, Cage=[1, "", *[2] * 10, *[3] * 12]))
     assert dialog.mend_button.isVisible()
-    dialog.unit.answers.setCurrentIndex(dialog.unit.answers.findData("none"))
+    dialog.form.editor("cluster").setCurrentText("every row as independent")
     assert not dialog.mend_button.isVisible()

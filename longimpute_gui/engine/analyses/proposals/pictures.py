@@ -16,7 +16,7 @@ from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.trajectories import mean_course
 
-_MOST_GROUPS, _MOST_DOTS = 6, 14  # that so small a picture can show
+_MOST_GROUPS, _FEW_SUBJECTS, _MOST_DOTS = 5, 3, 12  # that so small a picture can show
 Line = tuple[Floats, Floats]  # times and values
 
 
@@ -48,20 +48,29 @@ def curve_pictures(proposal: Proposal) -> dict[str, Picture]:
     times, means = times[first:], means[first:]
     start, end = times[[0, -1]]
     low, high = means[[0, -1]]
-
-    def spot(at: np.intp | int) -> list[Line]:
-        stem = _line([times[at]] * 2, [low, means[at]])
-        return [_line([start, times[at]], [low, low]), stem, _line([times[at]], [means[at]])]
-
-    level = _line([start, end], [high, high])
+    spot = _line([end], [high])
     return {
-        "change": plain._replace(marks=spot(-1)),
-        "value": plain._replace(marks=[level, _line([end], [high])]),
+        "change": plain._replace(marks=[_line([start, end, end], [low, low, high]), spot]),
+        "value": plain._replace(marks=[_line([start, end], [high, high]), spot]),
         "area": plain._replace(shade=[(np.append(times, end), np.append(means, low))]),
-        "peak": plain._replace(marks=spot(means.argmax())[1:]),
-        "nadir": plain._replace(marks=spot(means.argmin())[1:]),
+        "peak": _extremes(study, 1),
+        "nadir": _extremes(study, -1),
         "rate": plain._replace(marks=[_tangent(times, means)]),
     }
+
+
+def _extremes(study: Study, side: int) -> Picture:
+    """A few subjects from a common start, each with a spot at its own."""
+    rows = np.flatnonzero(study.measured)
+    times = np.broadcast_to(study.times, study.values.shape)
+    lines = []
+    for row in rows[evenly_spaced(len(rows), 10 * _FEW_SUBJECTS)]:
+        x, y = times[row, study.observed[row]], study.values[row, study.observed[row]]
+        lines.append((np.sort(x), y[x.argsort()] - y[x.argmin()]))
+    lines.sort(key=lambda line: (side * line[1]).max())
+    lines = [lines[k] for k in evenly_spaced(len(lines), _FEW_SUBJECTS + 1)[1:] if k] or lines
+    spots = [(x[at], y[at]) for x, y in lines for at in [[(side * y).argmax()]]]
+    return Picture(together=lines, marks=spots)
 
 
 def _tangent(times: Floats, means: Floats) -> Line:

@@ -32,12 +32,14 @@ from longimpute_gui.engine.study.log_fit import proposed_logs
 from longimpute_gui.engine.study.observed import observed_moments
 from longimpute_gui.engine.study.scale import LogScale
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import mostly_limits
 from longimpute_gui.engine.study.trajectories import departs_and_returns, mean_course
 
 QUESTION_SETTERS = (QUESTION, CURVE, PEAK, ENDPOINT)
 _ENOUGH_SUBJECTS = 2000
 _MANY_READS = 20
 _LEAST_FOLD = 2
+_DECADES = 50
 _MOST_GROUPS, _MOST_TIMES = 2, 25  # on which the shapes are tried
 _BODY_WEIGHT = re.compile(r"(mouse |rat |animal |body[ _]?)?(weights?|wt|mass)|b\.?w\.?|\w*gewicht")
 _TUMOUR = re.compile(r"tumou?r|volume|cal+iper|width")
@@ -71,8 +73,11 @@ class Proposal:
 
     @cached_property
     def logs(self) -> LogScale | None:
-        """None for a curve that returns, whose area is wanted in the values' own units."""
-        return None if self.returns else proposed_logs(self.study, SILENT)
+        """An area is wanted in the values' own units, unless they span decades, as titres do."""
+        means = self.course[1]
+        if self.returns and means.max() < _DECADES * means.min():
+            return None
+        return proposed_logs(self.study, SILENT)
 
     @cached_property
     def returns(self) -> bool:
@@ -110,7 +115,9 @@ class Proposal:
     def _plain(self, settings: Settings) -> dict[str, object]:
         name = "area" if self.returns else "change"
         is_at = settings[AT] and not settings[BETWEEN]
-        if is_at or (not self.returns and starts_after_baseline(self.study, settings)):
+        is_unknown = mostly_limits(self.study)[:, 0].all()  # as a drug's level before its dose
+        lacks_start = is_unknown or starts_after_baseline(self.study, settings)
+        if is_at or (lacks_start and not self.returns):
             name = "value"
         return {QUESTION.name: name}
 

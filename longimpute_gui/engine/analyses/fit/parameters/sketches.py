@@ -20,6 +20,7 @@ from longimpute_gui.engine.common.design_options import (
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
+from longimpute_gui.engine.estimands.shapes.lack_of_fit import is_far
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.shape import Unseen
 from longimpute_gui.engine.study.limits import LIMIT_OPTIONS
@@ -65,8 +66,17 @@ def _sketch(candidate: Candidate) -> Sketch:
         lines = fit.equation.at(fit.coefficients, times)[0]
     lines[fit.failed(Failure.FLAT, Failure.TOO_FEW)] = np.nan
     arrays = fit.times, fit.values, times, lines
-    verdict = _verdict(candidate), candidate.suits, candidate.is_best
+    share = _most_groups(candidate)
+    verdict = share or _verdict(candidate), candidate.suits or bool(share), candidate.is_best
     return Sketch(fit.shape.name, fit.estimates_floor, *arrays, *verdict)
+
+
+def _most_groups(candidate: Candidate) -> str:
+    """A dose that hardly grows does not speak against the shape of a whole plate."""
+    fit = candidate.mean.fit
+    total = int((~fit.failed(Failure.FLAT, Failure.TOO_FEW)).sum())
+    good = int((~(fit.failed() | candidate.mean.missed | is_far(fit))).sum())
+    return f"Fits {good} of {total}" if 0.75 * total <= good < total else ""
 
 
 def _verdict(candidate: Candidate) -> str:
