@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from longimpute_gui.desktop.common.widgets import ShortList
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion, remembered
+from longimpute_gui.engine.analyses.proposals.design import readable
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
     ADJUST_BY_TIME,
@@ -15,33 +16,12 @@ from longimpute_gui.engine.common.design_options import (
 )
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.baseline import last_before_treatment
-from longimpute_gui.engine.study.covariates import covariate_names, is_coded, read_covariate
-from longimpute_gui.engine.study.design import Covariate
+from longimpute_gui.engine.study.covariates import is_coded
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
 
 _LONGEST_NAME = 22
-
-
-def design_columns(study: Study) -> list[str]:
-    """The columns to offer as a factor or covariate. Outcomes that vary over time are left out."""
-    outcomes = {
-        name
-        for column in study.spare.values()
-        if column.variable is not None and column.variable.kind is VariableKind.OUTCOME
-        for name in (column.name, column.variable.header, column.variable.name)
-    }
-    return [name for name in covariate_names(study) if name not in outcomes or _read(study, name)]
-
-
-def _read(study: Study, name: str) -> Covariate | None:
-    try:
-        return read_covariate(study, name, ADJUST)
-    except DataProblem:  # the dialog shows it, if the column is chosen
-        return None
 
 
 def _baseline_time(study: Study) -> str:
@@ -86,7 +66,7 @@ class _Row:
     def _offer_uses(self, ticked: bool) -> None:
         if ticked and not self._uses:
             kinds = {False: "as a number", True: "as categories"}
-            if (covariate := _read(self._study, self._name)) and covariate.levels:
+            if (covariate := readable(self._study, self._name)) and covariate.levels:
                 kinds = {False: kinds[True]}
             self._uses = [(labels, per_time) for per_time in (False, True) for labels in kinds]
             for labels, per_time in self._uses:

@@ -2,9 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.widgets import heading
@@ -15,31 +13,20 @@ from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.request import LARGE, ONE_OUTCOME, Options, Studies
 from longimpute_gui.engine.analyses.catalogue import additions
 from longimpute_gui.engine.analyses.fit.own.answers import RESPONDER_OPTIONS
-from longimpute_gui.engine.analyses.fit.parameters.options import (
-    CURVE,
-    EACH_SUBJECT,
-    FLOOR,
-    FLOOR_AT,
-    INHIBITION,
-    RATIOS,
-    REACHES,
-)
+from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT, INHIBITION, REACHES
 from longimpute_gui.engine.analyses.fit.questions import AT, QUESTION
-from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
+from longimpute_gui.engine.analyses.methods import MODELS
 from longimpute_gui.engine.analyses.proposals.proposal import starts_after_baseline
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import DEGREE, GROUPS, NOTES, TITLE
-from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
-from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS, DEATH, ENDPOINT, death_times
+from longimpute_gui.engine.common.shared_options import NOTES, TITLE
+from longimpute_gui.engine.study.endpoints import CENSOR_DEATHS
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
-_ALSO_REPORT: Options = (
-    *(INHIBITION, EACH_SUBJECT, *additions(Task.FIT)),
-    *(AT, REACHES, *RESPONDER_OPTIONS, TITLE, NOTES),
-)
+_SWITCHES: Options = (INHIBITION, EACH_SUBJECT, *additions(Task.FIT))
+_ALSO_REPORT: Options = (*_SWITCHES, AT, REACHES, *RESPONDER_OPTIONS, TITLE, NOTES)
 _NEED_COMPLETE_DATA = {model.name for model in MODELS if model.needs_complete_data}
 
 
@@ -94,39 +81,12 @@ class CurveDialog(MethodDialog):
             return replace(request, method=fill.method, settings=Settings(values))
         return request
 
-    def applies(self) -> dict[Option[Any], object]:
-        value = self.form.value
-        shape = SHAPES.get(value(CURVE))
-        has_floor = shape is not None and shape.takes_floor
-        grouped = self.study.group_count > 1 and value(GROUPS)
-        idle = []
-        if self._in_sheet is not None and self.fill_choice.way == AS_IN_SHEET:
-            idle += self._in_sheet.own_options
-        # An addition's options wait for its switch, unless a method takes them too.
-        way = self.request_for(self.methods.current, Settings()).method
-        takers = [self.methods.current, *(imputer for imputer in IMPUTERS if imputer.name == way)]
-        wanted = {option.name for method in takers for option in method.options}
-        added = additions(Task.FIT)
-        wanted |= {o.name for switch in added if value(switch) for o in added[switch].options}
-        idle += [o for each in added.values() for o in each.options if o.name not in wanted]
-        is_value = value(ENDPOINT) not in (None, DEATH)
-        return {
-            **super().applies(),
-            DEGREE: shape is None,
-            FLOOR: has_floor,
-            FLOOR_AT: has_floor and not value(FLOOR),
-            RATIOS: shape is not None and grouped,
-            INHIBITION: grouped,
-            # Where subjects leave on passing a value, their own times say more than the curve's.
-            REACHES: value(REACHES) or self.proposal.rule_of_leaving in (None, DEATH),
-            CENSOR_DEATHS: is_value and not np.isnan(death_times(self.study)).all(),
-            **dict.fromkeys(idle, False),
-        }
+    def shown_options(self) -> Options:
+        fill = self._in_sheet if self.fill_choice.way == AS_IN_SHEET else None
+        return [o for o in super().shown_options() if fill is None or o not in fill.own_options]
 
     def folded_choices(self) -> list[str]:
-        fills = (
-            self._optional.way and self.fill_choice is self._optional and self.study.missing.any()
-        )
+        fills = self.outline().method and self.fill_choice is self._optional
         return [*(["filling first"] if fills else []), *super().folded_choices()]
 
     def refresh(self) -> None:

@@ -44,13 +44,13 @@ class Goal(StudyQuestion):
         self.endpoint.widget.setMaximumWidth(110)
         self.endpoint.widget.setAccessibleName(ENDPOINT.label)
         self.kinds = {
-            "change": _kinds(change="the change from the start", value="the value"),
+            "change": _kinds(change="change from the start to the end", value="value at the end"),
             "area": _kinds(area="the area between the curve and its baseline"),
             "peak": _kinds(peak="highest value, the peak", nadir="lowest value, the nadir"),
         }
         change, area, peak = (each.widget for each in self.kinds.values())
         self._fields: dict[str, QWidget] = {
-            "change": Sentence([("Estimate", change)], " at the last time that all groups reach."),
+            "change": Sentence([("Estimate the", change)]),
             "area": Sentence([("Estimate", area)], ". What lies below the baseline subtracts."),
             "peak": Sentence([("Find each subject's", peak)], ", and when it came."),
             "rate": self.shapes,

@@ -10,7 +10,6 @@ from longimpute_gui.desktop.common.widgets import aside, heading
 from longimpute_gui.desktop.dialogs.method_list import MethodList
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion
 from longimpute_gui.desktop.dialogs.request import Options, RequestDialog
-from longimpute_gui.engine.analyses.planning import options_for
 from longimpute_gui.engine.analyses.runs import Request
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem, Offer
@@ -54,8 +53,8 @@ class MethodDialog(RequestDialog):
     def request(self) -> Request:
         return self.request_for(self.methods.current, self.form.settings())
 
-    def taken_options(self) -> Options:
-        return options_for(self.request_for(self.methods.current, Settings()))
+    def outline(self) -> Request:
+        return self.request_for(self.methods.current, Settings())
 
     def refresh(self) -> None:
         self._advice.setText(self.methods.current.advice)

@@ -7,30 +7,25 @@ from types import MappingProxyType
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from longimpute_gui.desktop.common.messages import OFFER_TEXTS
 from longimpute_gui.desktop.common.widgets import Fold, aside, fit_screen, heading, scrolling
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.covariates import Covariates, design_columns
+from longimpute_gui.desktop.dialogs.covariates import Covariates
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.questions import StudyQuestion
 from longimpute_gui.desktop.dialogs.study_sentence import StudySentence
 from longimpute_gui.engine.analyses.planning import all_options, obstacle
+from longimpute_gui.engine.analyses.proposals.choices import design_columns, open_options
 from longimpute_gui.engine.analyses.proposals.proposal import Proposal, with_proposals
-from longimpute_gui.engine.analyses.runs import Request, Task
-from longimpute_gui.engine.common.design_options import (
-    ADJUST,
-    AFTER_DROPOUT,
-    CLUSTER,
-    COMBINATION,
-    FACTOR,
-)
-from longimpute_gui.engine.common.options import Kind, Option, Settings
+from longimpute_gui.engine.analyses.runs import Request
+from longimpute_gui.engine.common.design_options import ADJUST, CLUSTER, FACTOR
+from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET, UNTIL
-from longimpute_gui.engine.common.value_options import REAL
+from longimpute_gui.engine.common.shared_options import GROUPS, LOG, LOG_OFFSET, UNTIL
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.scale import proposed_offset
 from longimpute_gui.engine.study.study import Study
@@ -85,11 +80,7 @@ class RequestDialog(Dialog):
             last.settings,
             self.study.group_names,
             parts=[*parts, sorted(options, key=lambda option: option.rare)],
-            placed=[
-                *self.sentence.questions,
-                *placed,
-                *([self.covariates] if ADJUST in options else []),
-            ],
+            placed=[*self.sentence.questions, self.covariates, *placed],
         )
         self.form.setParent(self)
         self.form.hide()  # all its parts go elsewhere
@@ -127,35 +118,27 @@ class RequestDialog(Dialog):
         self.setMinimumWidth(width - 100)
         fit_screen(self, width, 300)
         self._content.installEventFilter(self)
+        self.problem_banner.installEventFilter(self)
 
     def request(self) -> Request:
         """Raises DataProblem if a field holds a bad value."""
         return Request(self._task, settings=self.form.settings())
 
-    def taken_options(self) -> Options:
-        return all_options(self._task)
+    def shown_options(self) -> Options:
+        return open_options(self.outline(), self.proposal, self.form.value)
 
-    def applies(self) -> dict[Option[Any], object]:
-        """Whether each of these options has a meaning, given the other answers."""
-        value = self.form.value
-        grouped = self.study.group_count > 1 and value(GROUPS)
-        return {o: grouped for o in self.taken_options() if o.kind is Kind.GROUP} | {
-            REAL: False,  # it is asked where it matters, and the runs remember it
-            LOG_OFFSET: value(LOG),
-            GROUPS: self.study.group_count > 1,
-            FACTOR: grouped and self.sentence.factor.widget.count() > 1,
-            CONTROL: grouped and (self._task is Task.FIT or value(AFTER_DROPOUT)),
-            COMBINATION: grouped and value(FACTOR) is None and self.study.group_count == 4,
-            AFTER_DROPOUT: grouped and self.study.missing.any(),
-        }
+    def outline(self) -> Request:
+        """The request without its settings."""
+        return Request(self._task)
 
     def refresh(self) -> None:
         value = self.form.value
-        idle = {option.name for option, applies in self.applies().items() if not applies}
-        shown = [o for o in (VARIABLE, *self.taken_options()) if o.name not in idle]
+        shown = [VARIABLE, *self.shown_options()]
         if value(LOG) and not self._was_log and value(LOG_OFFSET) is None:
             self.form.set_value(LOG_OFFSET, proposed_offset(self.study) or None)
         self._was_log = value(LOG)
+        if self.sentence.factor.widget.count() == 1:
+            shown = [option for option in shown if option is not FACTOR]
         if CLUSTER in shown:
             self.sentence.count_units(self.study, value(GROUPS), value(FACTOR))
         self.form.show_only({option.name for option in shown})
@@ -201,8 +184,12 @@ class RequestDialog(Dialog):
         if self.ok_button.isEnabled():
             super().accept()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._fit()
+        super().showEvent(event)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show):
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show, QEvent.Type.Hide):
             QTimer.singleShot(0, self, self._fit)
         return False
 
@@ -210,15 +197,12 @@ class RequestDialog(Dialog):
         """The dialog is as tall as what it shows, as far as the screen allows."""
         has_opened = self.more.is_open and self._help.isHidden()
         self._help.setVisible(self.more.is_open)
-        content = self._content
-        needed = max(content.heightForWidth(content.width()), content.minimumSizeHint().height())
-        below = [
-            each for each in (self._help, self.problem_banner, self.buttons) if each.isVisible()
-        ]
-        fit_screen(self, self.width(), needed + 30 + sum(w.sizeHint().height() + 10 for w in below))
-        if (
-            beyond := self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()
-        ) > 0:
+        below = (self._help, self.problem_banner, self.buttons)
+        needed = self._content.heightForWidth(self._content.width()) + 30
+        needed += sum(each.sizeHint().height() + 10 for each in below if not each.isHidden())
+        fit_screen(self, self.width(), needed)
+        beyond = self.frameGeometry().bottom() - self.screen().availableGeometry().bottom()
+        if beyond > 0:
             self.move(self.x(), self.y() - beyond)
         if has_opened:
             self._area.verticalScrollBar().setValue(self.more.y())

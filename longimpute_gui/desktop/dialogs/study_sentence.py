@@ -2,21 +2,19 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
-from longimpute_gui.desktop.dialogs.questions import remembered
 from longimpute_gui.desktop.dialogs.sentence import Alternatives, Entries, Sentence
 from longimpute_gui.engine.analyses.planning import all_options
+from longimpute_gui.engine.analyses.proposals.choices import unit_answers
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import CLUSTER, FACTOR, RELATIVE
 from longimpute_gui.engine.common.options import NONE, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.study.observed import unit_total
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.unit_words import is_surely_unit
-from longimpute_gui.engine.study.units import Units, units_of
+from longimpute_gui.engine.study.units import units_of
 
 _VERBS = {Task.FIT: "Analyse", Task.IMPUTE: "Fill", Task.PREDICT: "Predict", Task.PLAN: "Plan from"}
 _GROUPS_HELP = (
@@ -52,7 +50,7 @@ class StudySentence(Sentence):
             (" and", self.factor),
             *([(",", control)] if last.task is Task.FIT else []),
             *([(", counting", self.unit)] if CLUSTER in options else []),
-            (",", _scale(RELATIVE in options, last.settings)),
+            (",", _scale(RELATIVE in options)),
         ]
         self.questions = [question for _, question in parts]
         super().__init__([(lead, question.widget) for lead, question in parts])
@@ -64,7 +62,7 @@ class StudySentence(Sentence):
         self.doubt = ""
         answers: dict[str | None, str] = {None: "the units in the sheet"}
         with suppress(DataProblem):  # the dialog shows it
-            answers, self.doubt = _unit_answers(units_of(study, settings), chosen[CLUSTER])
+            answers, self.doubt = unit_answers(units_of(study, settings), chosen[CLUSTER])
         for name in self._columns:
             answers.setdefault(name, f"each “{name}” as one unit")
         answers.setdefault(NONE, "every row as independent")
@@ -78,7 +76,7 @@ def _each(option: Option[str | None], unset: str, names: Collection[str]) -> Ent
     return {unset: {}, **entries} if unset else entries
 
 
-def _scale(may_be_relative: bool, last: Settings) -> Alternatives:
+def _scale(may_be_relative: bool) -> Alternatives:
     entries: dict[str, Mapping[str, object]] = {
         "on the plain scale": {},
         "on the log scale": {LOG.name: True},
@@ -86,24 +84,5 @@ def _scale(may_be_relative: bool, last: Settings) -> Alternatives:
     if not may_be_relative:
         return Alternatives([LOG], entries, _SCALE_HELP)
     entries |= {f"as the {label.lower()}": {RELATIVE.name: v} for v, label in RELATIVE.choices}
-    if remembered(last, LOG) and (relative := remembered(last, RELATIVE)):
-        entries["as the ratio to baseline"] = {LOG.name: True, RELATIVE.name: relative}
+    entries["as the ratio to baseline"] = {LOG.name: True, RELATIVE.name: "change"}
     return Alternatives([LOG, RELATIVE], entries, _SCALE_HELP)
-
-
-def _unit_answers(units: Units, chosen: str | None) -> tuple[dict[str | None, str], str]:
-    """The answers by their values, with the proposed one first; and any doubt of the chosen one."""
-    found, count = units.of(None), units.study.subject_count
-    if (clusters := found or units.possible) is None:
-        return {None: units.subject.counted(count), NONE: ""}, ""
-    study = replace(units.study, clusters=clusters)
-    noun, total = clusters.noun, unit_total(study)
-    apart = f"{(noun if clusters.is_id else clusters.member).counted(count)} as independent"
-    if found is not None:
-        wrong = f"That is wrong if these are {total}." if chosen == NONE else ""
-        return {None: total, NONE: apart, clusters.name: ""}, wrong
-    question = f"Do the groups share their {noun.many} (“{clusters.name}”)?"
-    if clusters.is_id:
-        question = f"Are rows with one ID the same {noun.one}?"
-    doubt = f"{question} If so, count {total}." if chosen is None else ""
-    return {None: apart, clusters.name: total, NONE: ""}, doubt

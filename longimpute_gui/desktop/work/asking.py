@@ -13,6 +13,7 @@ from longimpute_gui.desktop.common.widgets import heading
 from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.saving import current_fill
+from longimpute_gui.engine.analyses.proposals import preparing
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import (
     ADJUST,
@@ -32,17 +33,13 @@ from longimpute_gui.engine.common.shared_options import (
     LOG,
     SEED,
 )
-from longimpute_gui.engine.sheet.blanks import blank_groups
-from longimpute_gui.engine.sheet.editing.calculating import subtract_blank
-from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
 from longimpute_gui.engine.sheet.outcomes import (
     VARIABLE,
     outcome_name,
     outcome_named,
     outcome_names,
 )
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
-from longimpute_gui.engine.sheet.wells import plate_of
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.study import Study
@@ -132,11 +129,11 @@ class Asking(QObject):
         self._sheets[request.task] = _declared(self._document.sheet)
 
     def ask(self, task: Task) -> Request | None:
-        if _has_words_for_death(self._document.sheet):
+        if preparing.has_words_for_death(self._document.sheet):
             self.offer_taken.emit(Offer.DEATHS)
         if task is Task.FIT:
             self._offer_map()
-            self._draft = _less_blank(self._document.sheet)
+            self._draft = preparing.less_blank(self._document.sheet)
         try:
             if (dialog := self._dialog(self.proposal(task))) is None:
                 return None
@@ -161,8 +158,7 @@ class Asking(QObject):
         from longimpute_gui.desktop.dialogs.join import JoinDialog
 
         sheet, path = self._document.sheet, self._document.path
-        is_bare = sheet.labels(Role.GROUP) is None and not sheet.joins
-        if is_bare and _is_plate(sheet) and path is not None and not self._has_offered_map:
+        if preparing.lacks_map(sheet) and path is not None and not self._has_offered_map:
             self._has_offered_map = True
             dialog = JoinDialog(sheet, path, self._window)
             dialog.body.insertWidget(
@@ -227,25 +223,6 @@ class Asking(QObject):
 def _unasked(task: Task) -> Request:
     """A scale of None is yet to be chosen."""
     return Request(task, settings=Settings({LOG.name: None}))
-
-
-def _has_words_for_death(sheet: Sheet) -> bool:
-    """Words such as “sac” are no numbers, so nothing can be asked until they have a meaning."""
-    has_words = any(State.UNREADABLE.value in c.states for c in sheet.analysed_columns.values())
-    return has_words and bool(possible_death_words(sheet))
-
-
-def _is_plate(sheet: Sheet) -> bool:
-    return plate_of(sheet.labels(Role.ID)) is not None
-
-
-def _less_blank(sheet: Sheet) -> Sheet | None:
-    """A plate with its blank subtracted, as a further outcome, unless the user has decided."""
-    is_open = sheet.blank is None and sheet.outcome.formula is None
-    if is_open and _is_plate(sheet) and (blanks := blank_groups(sheet)):
-        with suppress(DataProblem):
-            return subtract_blank(sheet, blanks[0])
-    return None
 
 
 def _declared(sheet: Sheet) -> Settings:

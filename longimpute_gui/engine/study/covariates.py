@@ -71,8 +71,8 @@ def read_covariate(
                 [Cell(int(row), places[0]) for row in rows[unread][:1000]],
             )
     levels = _levels(column, texts)
-    codes = {level: float(code) for code, level in enumerate(levels)}
-    values = np.array([codes.get(text, np.nan) for text in texts.tolist()])
+    codes = {level: float(code) for code, level in enumerate(levels)} | {"": np.nan}
+    values = np.fromiter(map(codes.__getitem__, texts.tolist()), float, len(texts))
     return Covariate(name, values, levels, position=places[0])
 
 
@@ -146,7 +146,8 @@ def _texts(column: Column) -> Texts:
     if isinstance(column, TextColumn):
         meant = {t: "" for t in set(column.texts.tolist()) if is_no_label(t)}
         meant = respellings(column) | meant
-        return np.array([meant.get(t, t) for t in column.texts.tolist()], dtype=object)
+        texts = column.texts.tolist()
+        return np.array(list(map(meant.get, texts, texts)), dtype=object) if meant else column.texts
     numbers, of_row = np.unique(column.observed, return_inverse=True)
     texts = np.array(["" if np.isnan(x) else exact(x) for x in numbers], dtype=object)[of_row]
     censored = np.flatnonzero(column.is_censored)

@@ -19,12 +19,14 @@ from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.study.covariates import covariate_names, is_coded, read_covariate
+from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.unit_columns import UnitColumns
 from longimpute_gui.engine.study.unit_words import is_innate, unit_kind
 from longimpute_gui.engine.study.units import units_of
 
 _MOST_LEVELS = 12
+_SURELY_MANY_UNITS = 10_000  # subjects, among whom the units are slow to find
 _FACTOR = re.compile(
     r"geno|strain|stamm|species|breed|cultivar|variety|\bline$|diet|\bfeed$|treat|drug|\bdos(e|age)|"
     r"condition|surgery|medium|\bsex[eo]?\b|gender|geschlecht"
@@ -43,14 +45,8 @@ def with_likely_design(study: Study, settings: Settings) -> Settings:
     if settings[GROUPS] and settings[FACTOR] is None and settings[COMBINATION] is None:
         settings = settings.with_value(FACTOR, likely_factor(study, settings))
     covariates = (*settings[ADJUST], *settings[ADJUST_BY_TIME])
-    labels = [name for name in covariates if numbers_are_labels(study, name)]
+    labels = [name for name in covariates if (each := readable(study, name)) and is_coded(each)]
     return settings.with_value(CATEGORIES, (*settings[CATEGORIES], *labels))
-
-
-def numbers_are_labels(study: Study, name: str) -> bool:
-    with suppress(DataProblem):
-        return is_coded(read_covariate(study, name, ADJUST))
-    return False
 
 
 def likely_factor(study: Study, settings: Settings) -> str | None:
@@ -93,8 +89,17 @@ def _crosses_groups(study: Study, name: str, is_named: bool) -> bool:
 
 def _keeps_units(study: Study, name: str) -> bool:
     """With a cage of each sex in each group, no combination would have a second cage."""
+    if study.subject_count > _SURELY_MANY_UNITS:
+        return True
     plain, crossed = (units_of(study, Settings({FACTOR.name: each})) for each in (None, name))
     if (clusters := plain.of(None)) is None or clusters.is_id:
         return crossed.confounded(None) is None or plain.confounded(None) is not None
     nesting = Nesting(clusters.labels, crossed.study.groups, crossed.study.group_count)
     return bool(nesting.clusters.min() > 1)
+
+
+def readable(study: Study, name: str) -> Covariate | None:
+    try:
+        return read_covariate(study, name, ADJUST)
+    except DataProblem:  # the dialog shows it, if the column is chosen
+        return None

@@ -57,6 +57,8 @@ class Proposal:
         """
         is_open = settings.values.get(LOG.name, False) is None
         values = dict(settings.values)
+        if settings[LOG] and settings[RELATIVE]:  # either change of logarithms is a ratio
+            values[RELATIVE.name] = "change"
         if is_open and not settings[RELATIVE]:
             values |= self._scale()
         if task is Task.FIT and not settings.only(QUESTION_SETTERS).values:
@@ -115,7 +117,7 @@ class Proposal:
     def _plain(self, settings: Settings) -> dict[str, object]:
         name = "area" if self.returns else "change"
         is_at = settings[AT] and not settings[BETWEEN]
-        is_unknown = mostly_limits(self.study)[:, 0].all()  # as a drug's level before its dose
+        is_unknown = mostly_limits(self.sample)[:, 0].all()  # as a drug's level before its dose
         lacks_start = is_unknown or starts_after_baseline(self.study, settings)
         if is_at or (lacks_start and not self.returns):
             name = "value"
