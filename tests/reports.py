@@ -1,13 +1,14 @@
 """Running an analysis on arrays, and finding things in its report."""
 
-from itertools import takewhile
+from itertools import dropwhile, islice, takewhile
 
 import numpy as np
 
+from longimpute_gui.engine.analyses.composition import FURTHER_FINDINGS
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.report.blocks import Paragraph, Style, Table
+from longimpute_gui.engine.report.blocks import Heading, Paragraph, Style, Table
 from longimpute_gui.engine.study.intake import study_from_arrays, with_columns
 
 
@@ -38,10 +39,14 @@ def words(run):
 
 
 def conclusion(run):
-    """The paragraphs that open the report."""
-    return " ".join(
-        b.text for b in takewhile(lambda b: isinstance(b, Paragraph), run.report.blocks)
-    )
+    """With the further findings."""
+    after = dropwhile(lambda b: b != Heading(FURTHER_FINDINGS), run.report.blocks)
+    further = takewhile(lambda b: isinstance(b, Paragraph), islice(after, 1, None))
+    return " ".join([lead(run), *(b.text for b in further)])
+
+
+def lead(run):
+    return next(b.text for b in run.report.blocks if isinstance(b, Paragraph) and b.lead)
 
 
 def column(items, name):

@@ -116,7 +116,7 @@ class Outputs:
                 f"figure {self.figure} to draw.",
                 "Choose another (--figure)." if report.graphs else "Leave out --graph.",
             )
-        return chosen_graphs(report.graphs, looks)[self.figure - 1]
+        return chosen_graphs(report.graphs, looks)[report.figure_order[self.figure - 1]]
 
 
 def _target(

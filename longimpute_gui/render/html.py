@@ -17,6 +17,7 @@ from longimpute_gui.engine.report.blocks import (
     Table,
 )
 from longimpute_gui.engine.report.charts import Graph
+from longimpute_gui.render.bars import BAR_POINTS
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import figure_caption, labelled, printable
 from longimpute_gui.render.tables import ShownColumn, TextTable, format_for_browser
@@ -43,6 +44,7 @@ table { border-collapse: collapse; border-top: 1.5px solid; border-bottom: 1.5px
 th { border-bottom: 1px solid; vertical-align: bottom }
 th, td { padding: .15em .6em }
 td { vertical-align: top }
+td.bar { vertical-align: middle; padding: 0 } td.bar img { max-width: none }
 [align=left] { text-align: left }
 [align=right] { text-align: right }
 tr.section td { padding-top: .7em }
@@ -185,7 +187,15 @@ def _contents(column: ShownColumn) -> list[str]:
     return [f"<u>{t}</u>" if line else t for t, line in zip(texts, column.underlined, strict=True)]
 
 
+def _bar(picture: bytes) -> str:
+    width, height = (round(side * 4 / 3) for side in BAR_POINTS)
+    source = f"data:image/png;base64,{base64.b64encode(picture).decode('ascii')}"
+    return f'<img alt="" width="{width}" height="{height}" src="{source}">' if picture else ""
+
+
 def _cells(column: ShownColumn) -> list[str]:
+    if column.pictures:
+        return [f'<td class="bar">{_bar(picture)}</td>' for picture in column.pictures]
     if not column.numeric:
         short = max(map(len, column.cells), default=0) <= _LONGEST_UNWRAPPED
         start = '<td class="short">' if short else "<td>"

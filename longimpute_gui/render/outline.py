@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.report.blocks import Block, Heading, Notice, Report, Table
+from longimpute_gui.engine.report.blocks import Block, Notice, Report, Table
 from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render.graph_caption import caption_of
 from longimpute_gui.render.graph_style import settings_for
@@ -15,23 +15,14 @@ _P_CLAUSE = re.compile(r"\bp ([=<]) (?=\d)")
 
 
 def labelled(report: Report) -> Iterator[tuple[Block, str]]:
-    """Each block that is shown, with its label, such as "Table 2." or "Warning.", or "".
-
-    A figure has the same number whatever is shown, since `--figure` goes by it.
-    """
+    """Each block that is shown, with its label, such as "Table 2." or "Warning.", or ""."""
     tables = figures = 0
-    is_shown = True
-    for block in report.blocks:
-        if isinstance(block, Heading):
-            is_shown = block.section in (None, *report.sections)
-        if isinstance(block, Chart | Panels):
-            figures += 1
-        if not is_shown:
-            continue
+    for block in report.shown:
         if isinstance(block, Table):
             tables += 1
             yield block, f"Table {tables}."
         elif isinstance(block, Chart | Panels):
+            figures += 1
             yield block, f"Figure {figures}."
         elif isinstance(block, Notice):
             yield block, "Warning." if block.warning else "Note."

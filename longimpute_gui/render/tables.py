@@ -7,11 +7,14 @@ from functools import cached_property
 from itertools import pairwise
 
 from longimpute_gui.engine.report.blocks import Style, Table
+from longimpute_gui.render.bars import bar_png
 from longimpute_gui.render.digits import cell_texts, decimals_for
 
 UNBROKEN_ROWS = 16  # a table no longer than this is kept on one page
 
 _IN_TEXT = "The report saved as plain text has them all."
+_MOST_BARS = 60
+_BAR_HALF_DIGITS = 26  # hold a bar, in a table's type
 _EXTRA_GAP = 0.45  # where there is room, the gaps between columns grow by this share
 
 
@@ -21,6 +24,7 @@ class ShownColumn:
     cells: list[str]
     numeric: bool
     underlined: list[bool]
+    pictures: Sequence[bytes] = ()  # per row a PNG of `BAR_POINTS`, or nothing, in place of text
 
     @cached_property
     def indents(self) -> list[int]:
@@ -79,14 +83,26 @@ def format_table(
     return TextTable(table.title, columns, table.label_fields, note, _sections(columns[0]))
 
 
+def with_bars(shown: TextTable, table: Table) -> TextTable:
+    """With a column of pictures after each that has bars."""
+    columns, count = [], shown.row_count
+    for column, field in zip(shown.columns, table.fields, strict=False):
+        columns.append(column)
+        if field.bars is not None and count <= _MOST_BARS:
+            pictures = [bar_png(row) for row in field.bars[:count].tolist()]
+            columns.append(ShownColumn("", [""] * count, False, [False] * count, pictures))
+    return replace(shown, columns=tuple(columns))
+
+
 def format_for_paper(table: Table) -> TextTable:
     """The table as text, cut short where it would run to hundreds of pages."""
-    return format_table(table, min(2_000, 40_000 // len(table.fields)), remedy=_IN_TEXT)
+    most = min(2_000, 40_000 // len(table.fields))
+    return with_bars(format_table(table, most, remedy=_IN_TEXT), table)
 
 
 def format_for_browser(table: Table) -> TextTable:
     """The table as text, cut short where a browser would stall."""
-    return format_table(table, 500_000 // len(table.fields), remedy=_IN_TEXT)
+    return with_bars(format_table(table, 500_000 // len(table.fields), remedy=_IN_TEXT), table)
 
 
 def fit_to_width(
@@ -138,6 +154,8 @@ def _width_range(
 ) -> tuple[float, float]:
     """The least width that the column can do with, and the width at which nothing wraps."""
     half_digit = measure("0") / 2
+    if column.pictures:
+        return (_BAR_HALF_DIGITS * half_digit + gap,) * 2
     longest = heapq.nlargest(
         40,
         set(zip(column.cells, column.indents, strict=True)),

@@ -18,6 +18,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Heading, Notice, Paragraph, Report, Table
 from longimpute_gui.engine.report.charts import Graph
+from longimpute_gui.render.bars import BAR_POINTS
 from longimpute_gui.render.graph_export import figure_settings, graph_bytes
 from longimpute_gui.render.outline import figure_caption, labelled, printable, unbroken
 from longimpute_gui.render.page_size import A4
@@ -152,8 +153,18 @@ def _add_table(document: Document, table: Table, label: str) -> None:
         _add_paragraph(document, "Table Title", part.title, label)
         # As XML, since python-docx takes time that grows with the square of the cells.
         document.element.body.sectPr.addprevious(parse_xml(_table_xml(part)))
+        _add_bars(document, part)
     if shown.note:
         _add_paragraph(document, "Table Note", shown.note)
+
+
+def _add_bars(document: Document, part: TextTable) -> None:
+    """To the table that was added last."""
+    for index, column in enumerate(part.columns):
+        for row, picture in enumerate(column.pictures, 1):
+            if picture:
+                run = document.tables[-1].rows[row].cells[index].paragraphs[0].add_run()
+                run.add_picture(io.BytesIO(picture), *map(Pt, BAR_POINTS))
 
 
 def _estimated_width(text: str) -> float:

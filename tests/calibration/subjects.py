@@ -93,6 +93,7 @@ ENDPOINTS = {
     "15 against 15": ((15, 15), (0.03, 0.03), None),
     "4 arms of 5": ((5,) * 4, (0,) * 4, None),
     "5 arms of 10": ((10,) * 5, (0,) * 5, None),
+    "4 arms of 15": ((15,) * 4, (0,) * 4, None),
     "4 arms of 2 cages of 5, ICC 0.3": ((10,) * 4, (0,) * 4, 0.3),
     "2 arms of 4 cages of 5, ICC 0.3": ((20, 20), (0, 0), 0.3),
 }

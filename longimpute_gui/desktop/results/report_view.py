@@ -25,7 +25,7 @@ from longimpute_gui.engine.report.charts import Chart, Graph, Panels
 from longimpute_gui.render import html
 from longimpute_gui.render.graph_plots import with_chosen_plot
 from longimpute_gui.render.outline import figure_caption, unbroken
-from longimpute_gui.render.tables import ShownColumn, format_table
+from longimpute_gui.render.tables import ShownColumn, format_table, with_bars
 
 # Of one table. Qt lays out about 20,000 cells a second.
 _MOST_CELLS = 800
@@ -122,6 +122,7 @@ class ReportView(QTextBrowser):
             table {{ border-collapse: collapse; margin: 4px 0 }}
             tr.section td {{ padding-top: 9px }}
             th, td {{ padding: 2px 5px }}
+            td.bar {{ padding: 2px 0; vertical-align: middle }}
             div.wide th, div.wide td {{ font-size: {0.92 * size:.1f}pt }}
             th {{ border-top: 1px solid {rule}; border-bottom: 1px solid {rule};
                   vertical-align: bottom }}
@@ -162,7 +163,7 @@ class _ScreenWriter(html.HtmlWriter):
         rows = min(_MOST_ROWS, _MOST_CELLS // min(len(table.fields), _MOST_COLUMNS))
         shown = format_table(table, rows, _MOST_COLUMNS, "Copy the table to get all of it.")
         shown = replace(shown, columns=tuple(map(_with_unbroken_intervals, shown.columns)))
-        return html.titled_table(shown, title + self._link(table, "Copy table"))
+        return html.titled_table(with_bars(shown, table), title + self._link(table, "Copy table"))
 
     def graph(self, graph: Graph, caption: str) -> str:
         return f'<p class="title">{caption}{self._link(graph, "Show graph")}</p>'

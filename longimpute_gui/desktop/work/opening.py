@@ -86,7 +86,7 @@ class Opening(QObject):
         project = run_blocking(self._window, label, partial(read_project, path))
         if project is not None:
             remember_file(path)
-            self._document.load(project, Provenance(path.stem, path, stamp))
+            self._document.load(project, Provenance(path.stem, path, stamp, saved=project.sheet))
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
         from longimpute_gui.desktop.dialogs.import_data import read_asking

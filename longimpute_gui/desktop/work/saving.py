@@ -112,7 +112,9 @@ class Saving(QObject):
         project = self._document.project
         if not self._write(path, partial(write_project, path, project)):
             return False
-        saved = Provenance(path.stem, path.absolute(), stamp_of(path), reading=source.reading)
+        saved = Provenance(
+            path.stem, path.absolute(), stamp_of(path), reading=source.reading, saved=project.sheet
+        )
         self._document.source = saved
         if self._document.project is project:
             self._document.undo_stack.setClean()

@@ -50,6 +50,7 @@ class Provenance:
     stamp: FileStamp = ()  # of the file, when it was last read or written here
     corrections: Settings = field(default_factory=Settings)  # given when reading it
     reading: Reading | None = None  # that the work began with, wherever it has been saved since
+    saved: Sheet | None = None  # that the project's file holds
 
     @property
     def title(self) -> str:
@@ -78,7 +79,7 @@ class Provenance:
         return perform(request, study, progress, source, self.notices(sheet, study))
 
     def arguments(self, sheet: Sheet, study: Study, request: Request) -> list[str]:
-        """The data file and its flags while that gives the same study, or else the project."""
+        """The file and its flags. Empty if no file gives the same study."""
         from longimpute_gui.engine.analyses.declared import project_flags
 
         if self.reading is not None and self.is_data_file and not self.changed_on_disk:
@@ -92,7 +93,11 @@ class Provenance:
                 is_same = _gives_same_study(as_read, sheet, study, request, named=True)
                 if corrections is not None and is_same:
                     return [self.title, *corrections.arguments(READ_OPTIONS)]
-        return [self.project_name, *project_flags(sheet, study.outcome_key, request)]
+        if self.saved is None or self.changed_on_disk:
+            return []
+        if not _gives_same_study(self.saved, sheet, study, request, named=True):
+            return []
+        return [self.title, *project_flags(self.saved, study.outcome_key, request)]
 
     def _preparing_arguments(self, as_read: Sheet, study: Study, request: Request) -> list[str]:
         """The flags that join, filter and calculate, if trying them gives this very study."""
@@ -133,7 +138,7 @@ class Provenance:
             return []
         # A notice on the values holds for what is calculated or chosen from them.
         same_study = _is_prepared(study) or _gives_same_study(self.reading.sheet, sheet, study)
-        return current_notices(self.reading, sheet, same_study, correctable=self.is_data_file)
+        return current_notices(self.reading, sheet, same_study, correctable=False)
 
 
 def _gives_same_study(

@@ -75,6 +75,7 @@ class Outcome:
     label: str = ""  # for the list of runs, where the analysis's title will not do
     imputations: Imputations | None = None
     fill_description: str = ""
+    question: str = ""  # for the report's title, where the label will not do
 
 
 @dataclass(frozen=True, kw_only=True)

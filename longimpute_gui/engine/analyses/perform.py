@@ -13,6 +13,7 @@ from longimpute_gui.engine.analyses import planning
 from longimpute_gui.engine.analyses.composition import compose
 from longimpute_gui.engine.analyses.runs import Request, Run
 from longimpute_gui.engine.analyses.screening import require_answers, suspect_notices
+from longimpute_gui.engine.analyses.writers.vocabulary import capitalised, in_a_sentence
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Findings, Notice
@@ -59,7 +60,9 @@ def perform(
         version=__version__,
         request=kept,
         fingerprint=planning.fingerprint_for(job.request, study),
-        report=compose(label, findings, job.request, source, notices),
+        report=compose(
+            _title(job.study, main.question or label), findings, job.request, source, notices
+        ),
         data=_plain(data, progress),
         imputations=main.imputations,
         fill_description=main.fill_description,
@@ -68,6 +71,12 @@ def perform(
     )
     progress.at(1.0)
     return run
+
+
+def _title(study: Study, question: str) -> str:
+    if not study.value_name:
+        return capitalised(question)
+    return f"{capitalised(study.value_name)}: {in_a_sentence(question)}"
 
 
 def _plain(value: Any, progress: Progress) -> Any:

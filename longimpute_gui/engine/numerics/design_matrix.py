@@ -69,7 +69,7 @@ class Design:
     @cached_property
     def column_pairs(self) -> tuple[Ints, Ints]:
         """The pairs of columns whose products can matter. Two groups' never do."""
-        sizes, is_indicator = np.abs(self.columns), (self.columns >= 0).all(axis=0)
+        sizes, is_indicator = np.abs(self.columns), self.columns.min(axis=0, initial=0) >= 0
         are_apart = (sizes.T @ sizes == 0) & (is_indicator[:, None] | is_indicator)
         first, second = np.nonzero(np.triu(~are_apart))
         return first, second

@@ -1,6 +1,6 @@
 """A report as data. Every output is drawn from it, and none of its text is markup."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
@@ -26,6 +26,7 @@ class Section(StrEnum):
     FILLED = "filled"
     DATA = "data"
     MODEL = "model"
+    METHODS = "methods"
     OPTIONS = "options"
 
     @property
@@ -48,6 +49,7 @@ _SECTION_LABELS = {
     Section.FILLED: "Every filled value",
     Section.DATA: "The observed values",
     Section.MODEL: "The model in detail",
+    Section.METHODS: "The methods in full",
     Section.OPTIONS: "Options",
 }
 
@@ -106,11 +108,14 @@ class Field:
     values: Floats | Texts
     style: Style
     underlined: Mask | None = None  # estimates among observed values
+    # Rows × 4, drawn beside the cells: the lower limit, the estimate, the upper limit and the value
+    # of no difference, each as a share of the width. NaN is not drawn.
+    bars: Floats | None = None
 
 
-def texts(header: str, values: Iterable[str]) -> Field:
+def texts(header: str, values: Iterable[str], bars: Floats | None = None) -> Field:
     array = values if isinstance(values, np.ndarray) else list(values)
-    return Field(header, np.asarray(array, dtype=object), Style.TEXT)
+    return Field(header, np.asarray(array, dtype=object), Style.TEXT, bars=bars)
 
 
 def numbers(
@@ -131,7 +136,7 @@ class Table:
         return len(self.fields[0].values)
 
     def rows(self, chosen: Mask) -> "Table":
-        """The table with only the chosen rows. It must have nothing underlined."""
+        """The table with only the chosen rows. It must have no underlines or bars."""
         return replace(self, fields=tuple(replace(f, values=f.values[chosen]) for f in self.fields))
 
 
@@ -165,6 +170,21 @@ class Report:
         return replace(self, sections=self.offered)
 
     @property
+    def shown(self) -> Iterator[Block]:
+        is_shown = True
+        for block in self.blocks:
+            if isinstance(block, Heading):
+                is_shown = block.section in (None, *self.sections)
+            if is_shown:
+                yield block
+
+    @property
+    def figure_order(self) -> list[int]:
+        """The places in `graphs` of Figure 1, 2 and so on. Hidden ones follow those shown."""
+        shown = {id(block) for block in self.shown}
+        return sorted(range(len(graphs := self.graphs)), key=lambda k: id(graphs[k]) not in shown)
+
+    @property
     def graphs(self) -> tuple[Graph, ...]:
         """All graphs, also of hidden sections. `--graph` writes the first, the main one."""
         return tuple(block for block in self.blocks if isinstance(block, Chart | Panels))
@@ -174,12 +194,13 @@ class Report:
 class Findings:
     """What one step of an analysis has to say. Steps add up, and the sum becomes a report."""
 
-    conclusion: tuple[str, ...] = ()  # plain words, first in the report
+    conclusion: tuple[str, ...] = ()  # paragraphs: three sentences to lead, then further findings
     blocks: tuple[Block, ...] = ()  # headings, tables and graphs
     details: tuple[Block, ...] = ()  # the long and the technical, last before the methods
     notices: tuple[Notice, ...] = ()
-    methods: tuple[str, ...] = ()  # sentences for a manuscript's methods paragraph
+    methods: tuple[str, ...] = ()  # sentences that say all that was done
     references: tuple[str, ...] = ()
+    brief_methods: tuple[str, ...] = ()  # for a manuscript, where the others are too long
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
@@ -189,4 +210,5 @@ class Findings:
             tuple(dict.fromkeys(self.notices + other.notices)),
             self.methods + other.methods,
             tuple(dict.fromkeys(self.references + other.references)),
+            self.brief_methods + other.brief_methods,
         )

@@ -177,7 +177,9 @@ def data_findings(study: Study, results: Findings | None = None) -> Findings:
         sentences.append(f"These columns of numbers were not used: {names}.")
     opening = Findings(notices=tuple(notices), methods=tuple(sentences))
     if study.sheet is not None:
-        opening += preparation_findings(study.sheet)
+        preparation = preparation_findings(study.sheet)
+        is_brief = results is not None and results.brief_methods
+        opening += replace(preparation, brief_methods=preparation.methods if is_brief else ())
     table = Findings(blocks=(Section.DATA.heading, _observed_table(study)))
     return opening + (results or Findings()) + table
 

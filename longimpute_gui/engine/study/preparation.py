@@ -84,7 +84,7 @@ def _of_blanks(sheet: Sheet) -> Findings:
     flag = shell_command([BLANK.flag, groups[0]])[0]
     how = f"To subtract their mean, give {flag}; to compare them, {BLANK.flag} {NONE}."
     if FRONT_END.get() is FrontEnd.WINDOW:
-        how = "Data ▸ Blank subtracts their mean, or makes them a group like any other."
+        how = "Their mean can be subtracted, or they can be a group like any other."
     notice = Notice(f"{sentence} Nothing was subtracted. {how}", warning=sheet.blank is None)
     return Findings(methods=(sentence,), notices=(notice,))
 

@@ -106,6 +106,7 @@ def _table_fits(table: Table) -> bool:
     return all(
         field.values.shape == (table.row_count,)
         and (field.underlined is None or field.underlined.shape == field.values.shape)
+        and (field.bars is None or field.bars.shape == (table.row_count, 4))
         and (field.style is Style.TEXT) == (field.values.dtype == object)
         for field in table.fields
     )

@@ -220,7 +220,7 @@ def test_zeros_get_an_offset_that_is_proposed_and_then_stated():
     run = run_fit(values, times, log_offset=10.0)
     fitted = [point["fitted"] for point in run.data["curves"][0]["points"]]
     assert_allclose(fitted, stats.gmean(values + 10) - 10)
-    assert "+ 10" in report_text(run.report).partition("Methods")[2]
+    assert "after adding 10" in report_text(run.report).partition("Methods")[2]
 
 
 def test_ml_gives_each_degree_its_own_likelihood():

@@ -131,4 +131,4 @@ def test_a_slip_is_named_and_does_not_pass_for_a_log_scale():
 def test_the_chicks_diets_differ_in_their_rates_and_the_conclusion_names_the_pairs():
     run = run_fit(*dataset("chickweight"))
     assert all(test["p"] < 0.05 for test in run.data["group_tests"])
-    assert "The widest gap is diet3 against diet1 (difference 107," in run.report.blocks[0].text
+    assert "above all diet3 against diet1 (difference 107," in run.report.blocks[0].text

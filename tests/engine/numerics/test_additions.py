@@ -108,5 +108,5 @@ def test_a_new_question_gets_its_sentence_table_and_checks_of_dropout(monkeypatc
     second = run.data["question"]["rows"][1]["estimate"]
     assert second == pytest.approx(np.trapezoid(values[20:30], times).mean() / 21)
     said = conclusion(run)
-    assert f"In diet2 it was {second:.0f}" in said and "the average of the mean was" in said
+    assert f"{second:.1f} in diet2" in said and "the average of the mean was" in said
     assert said.count("in average over times 0 to 21") == 4

@@ -35,7 +35,7 @@ def test_an_arm_that_ends_early_makes_no_difference():
     ratios = [each.estimate for each in fit.quantities if each.versus and each.supported]
     assert ratios and ratios == pytest.approx([1] * len(ratios))
     run = run_fit(np.exp(logs), HOURS, groups, **TUMOURS)
-    assert "only the times that its two groups share" in words(run)
+    assert "refitted to the times that the groups share" in words(run)
 
 
 def test_with_no_shape_peak_velocities_are_compared_over_the_shared_times():
@@ -126,7 +126,7 @@ def test_a_shape_that_misses_is_marked_and_kept_out_of_the_conclusion():
     curves = (logistic(HOURS, midpoint=m, floor=0.1) for m in (10, 13, 1))
     values, groups = around(*curves, diauxic, sd=0.005)
     run = run_fit(values, HOURS, groups, **PLATE)
-    assert "B has a longer lag (by 2.99" in words(run) and "No lag was seen in C" in words(run)
+    assert "B has a significantly longer lag" in words(run) and "No lag was seen in C" in words(run)
     assert "misses the means of D" in words(run) and "D has" not in words(run)
     shown = table(run, "Parameters of the logistic")
     lags = [k for k, name in enumerate(shown["Parameter"]) if name.startswith("Lag")]

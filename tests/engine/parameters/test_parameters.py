@@ -191,8 +191,8 @@ def test_a_miss_is_flagged_with_a_remedy_that_mends_it_and_a_trifle_is_not():
 def test_the_report_leads_with_the_parameters_and_can_mark_them():
     values, groups = around(logistic(HOURS), logistic(HOURS, midpoint=13), exact=True)
     run = run_fit(values, HOURS, groups, curve="logistic")
-    assert words(run).startswith("By the logistic curve, the plateau is 1.2")
-    assert "B has a longer lag" in words(run)
+    assert words(run).startswith("By the logistic curve, the plateau was 1.2")
+    assert "B has a significantly longer lag" in words(run)
     layers = [each for each in run.report.graphs[0].layers if each.feature is Feature.LANDMARKS]
     marks = {each.label: (each.x[0], each.y[0]) for each in layers if each.series == 1}
     assert marks["Midpoint"] == pytest.approx((13, 0.6))

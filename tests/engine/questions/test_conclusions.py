@@ -7,28 +7,28 @@ import pytest
 
 from longimpute_gui import engine
 from tests.engine.questions.studies import DAYS, GLUCOSE, MINUTES, arms, crossed, glucose, row
-from tests.reports import conclusion, run_fit, table
+from tests.reports import conclusion, lead, run_fit, table
 
 
 @pytest.mark.parametrize(
     ("slopes", "question", "said"),
     [
-        ((0.1, 0.1, 0.4, 0.4), "value", "In KO it was [\\d.]+, which is significantly higher"),
-        ((0.4, 0.4, 0.1, 0.1), "value", "In KO it was [\\d.]+, which is significantly lower"),
-        ((0.1, 0.1, 0.4, 0.4), None, "In KO it rose by [\\d.]+, which is significantly more"),
-        ((0.4, 0.1, 0.4, 0.1), None, "In fat it rose by [\\d.]+, which is significantly less"),
-        ((-0.1, -0.1, -0.4, -0.4), None, "In KO it fell by [\\d.]+, which is significantly more"),
+        ((0.1, 0.1, 0.4, 0.4), "value", "It was significantly higher in KO"),
+        ((0.4, 0.4, 0.1, 0.1), "value", "It was significantly lower in KO"),
+        ((0.1, 0.1, 0.4, 0.4), None, "It rose significantly more in KO"),
+        ((0.4, 0.1, 0.4, 0.1), None, "It rose significantly less in fat"),
+        ((-0.1, -0.1, -0.4, -0.4), None, "It fell significantly more in KO"),
         (
             (-0.1, -0.1, -0.4, -0.4),
             "slope",
-            "In KO it was .*?, which is significantly more negative",
+            "significantly more negative in KO",
         ),
         (
             (0.1, 0.1, 0.1, 0.5),
             None,
-            "^The effect of .* In KO, fat it rose by [\\d.]+, which is significantly more",
+            "^The effect of .* rose significantly more in KO, fat against WT, fat",
         ),
-        ((0.1, 0.1, 0.4, 0.4), None, "The data do not show that the effect of"),
+        ((0.1, 0.1, 0.4, 0.4), None, "the data show no interaction"),
     ],
 )
 def test_each_factor_is_said_to_go_its_way(slopes, question, said):
@@ -41,7 +41,7 @@ def test_with_two_factors_the_times_that_were_asked_for_are_those_concluded_on()
     values[16:, :2] -= [4, 2]
     run = run_fit(values, DAYS, **labels, between=(7, 21))
     assert conclusion(run).startswith("Over times 7 to 21, averaged over factor,")
-    assert "In KO it rose by 3.03, which is not significantly different" in conclusion(run)
+    assert "3.03 in KO. There was no significant difference between KO and WT" in conclusion(run)
     assert "significantly more" in conclusion(run_fit(values, DAYS, **labels))
 
 
@@ -50,24 +50,24 @@ def test_an_interaction_of_three_levels_has_one_test():
     labels = {"groups": np.repeat(["x", "y", "z"], 20), "factor": np.isin(groups, list("BDF"))}
     assert "(interaction p < 0.0001)" in conclusion(run_fit(values, DAYS, **labels))
     values[50:] -= 0.3 * DAYS
-    assert "do not show that the effect" in conclusion(run_fit(values, DAYS, **labels))
+    assert "show no interaction" in conclusion(run_fit(values, DAYS, **labels))
 
 
 def test_a_loss_that_is_made_good_is_told_with_its_time_and_size():
     dip = np.array([0, -0.6, -1.5, -2.4, -1.2, 0])
     values, groups = arms(20 + DAYS / 5, 20 + DAYS / 5, 20 + DAYS / 5 + dip, noise=0.15)
-    said = conclusion(run_fit(values, DAYS, groups, control="A", question="change"))
-    found = re.search(
-        r"misses a clear difference.* times 0 to 10, .* In C it .*difference −([\d.]+)", said
-    )
+    run = run_fit(values, DAYS, groups, control="A", question="change")
+    assert "misses a clear difference between C and A over times 0 to 10" in lead(run)
+    said = conclusion(run)
+    found = re.search(r"Over times 0 to 10, .* in C than in A \(difference −([\d.]+)", said)
     assert float(found[1]) == pytest.approx(2.4, abs=0.2)
-    assert "In B" not in said.partition("misses")[2]
+    assert "in B" not in said.partition("misses")[2]
 
 
 def test_a_difference_in_level_is_told_though_the_changes_are_alike():
     values, groups = arms(20 + DAYS, 25 + DAYS)
     said = conclusion(run_fit(values, DAYS, groups))
-    assert re.search(r"not significantly different.*misses.*At time .*significantly higher", said)
+    assert re.search(r"no significant difference.*misses.*At time .*significantly higher", said)
 
 
 def test_nothing_is_said_to_be_missed_where_nothing_is():
@@ -151,12 +151,12 @@ def test_a_fall_is_given_by_its_size_with_its_limits_in_order():
 
 def test_the_widest_gap_may_be_downward():
     values, groups = arms(40 + DAYS, 40 + 1.2 * DAYS, 40 - DAYS)
-    assert "The widest gap is C against B" in conclusion(run_fit(values, DAYS, groups))
+    assert "above all C against B" in conclusion(run_fit(values, DAYS, groups))
 
 
 def test_a_slower_arm_gets_there_later():
     values, groups = arms(20 + DAYS, 20 + DAYS / 2)
-    assert "which is significantly later" in conclusion(run_fit(values, DAYS, groups, reaches=27))
+    assert "significantly later in B" in conclusion(run_fit(values, DAYS, groups, reaches=27))
 
 
 @pytest.mark.parametrize(("both", "verdict"), [(0.2, "more"), (0.8, "less")])
@@ -184,7 +184,7 @@ def test_a_difference_after_one_arm_has_ended_is_found():
     values, groups = arms(20 + DAYS / 5, 20 + DAYS / 5 + dip, 20 + DAYS / 5)
     values[groups == "C", 3:] = np.nan
     said = conclusion(run_fit(values, DAYS, groups, control="A", question="change"))
-    found = re.search(r"misses a clear difference.* In B it .*?difference −([\d.]+)", said)
+    found = re.search(r"misses a clear difference.* in B than in A \(difference −([\d.]+)", said)
     assert float(found[1]) == pytest.approx(3, abs=0.5)
 
 
@@ -193,14 +193,16 @@ def test_two_factors_tell_what_became_of_the_combinations_that_went_on():
     values[16:24, -1] += 6
     values[24:, 4:] = np.nan
     said = conclusion(run_fit(values, DAYS, **labels))
-    assert re.search(r"Only some groups went on.* In KO, chow it .*? significantly more", said)
+    assert re.search(r"Only some groups went on.* significantly more in KO, chow", said)
 
 
 def test_a_passing_difference_in_one_combination_is_told():
     values, labels = crossed([0.1, 0.1, 0.1, 0.1])
     values[24:, 2] -= 5
     said = conclusion(run_fit(values, DAYS, **labels, question="change"))
-    assert re.search(r"misses a clear difference.* In KO, fat it .*?difference −[45]\.", said)
+    assert re.search(
+        r"misses a clear difference.* in KO, fat than in [\w, ]+ \(difference −[45]\.", said
+    )
 
 
 def test_a_polynomial_that_misses_the_means_finds_no_gap_of_its_own():

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 
 from longimpute_gui.desktop.results.paper.typesetting import (
     POINT,
@@ -18,6 +18,7 @@ from longimpute_gui.desktop.results.paper.typesetting import (
     line_height,
 )
 from longimpute_gui.engine.report.blocks import Table
+from longimpute_gui.render.bars import BAR_POINTS
 from longimpute_gui.render.tables import (
     UNBROKEN_ROWS,
     TextTable,
@@ -109,6 +110,13 @@ class _Rows:
         painter.setFont(self._font)
         half_digit = self._metrics.horizontalAdvance("0") / 2
         for index, column in enumerate(self._part.columns):
+            if column.pictures:
+                room = QSizeF(*BAR_POINTS) * POINT
+                corner = QPointF(
+                    self._edges[index] + _SIDE, _PADDING + (self._line - room.height()) / 2
+                )
+                painter.drawImage(QRectF(corner, room), QImage.fromData(column.pictures[row]))
+                continue
             if index in blocks:
                 self._paint_block(painter, index, blocks[index])
                 left, width = self._edges[index] + _SIDE, blocks[index].line_width(0)

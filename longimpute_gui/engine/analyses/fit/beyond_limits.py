@@ -4,7 +4,7 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
-from longimpute_gui.engine.analyses.writers.sentences import MOST_IN_WORDS
+from longimpute_gui.engine.analyses.writers.sentences import MOST_IN_WORDS, Topic
 from longimpute_gui.engine.analyses.writers.vocabulary import Digits, capitalised
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import RELATIVE
@@ -13,11 +13,11 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import mostly_limits
 
 
-def limits_paragraph(fitted: Fitted, answers: Answers) -> str:
+def limits_sentences(fitted: Fitted, answers: Answers) -> Topic:
     """For each such group its last time, against the groups that were measured then."""
     study = fitted.measured
     if not (is_poor := mostly_limits(study)).any():
-        return ""
+        return []
     assert study.censoring is not None
     sentences = []
     last = study.time_count - 1 - (study.counts > 0)[:, ::-1].argmax(axis=1)
@@ -33,7 +33,7 @@ def limits_paragraph(fitted: Fitted, answers: Answers) -> str:
         when = capitalised(fitted.words.when([study.times[column]]))
         sentence = f"{when}, {listed(counts, MOST_IN_WORDS)}, so no mean is given there"
         sentences.append(sentence + _others(fitted, answers, float(study.times[column])) + ".")
-    return " ".join(sentences)
+    return sentences[::-1]
 
 
 def _count(study: Study, subjects: Ints, column: int) -> str:

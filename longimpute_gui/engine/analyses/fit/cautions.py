@@ -32,7 +32,7 @@ def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
             f"A group has fewer than {_SMALL_GROUP} subjects. The p-values of the tests "
             "between groups are then approximate, and the tests have little power."
         )
-        notices.append(Notice(text, warning=True))
+        notices.append(Notice(text))
     return tuple(notices)
 
 

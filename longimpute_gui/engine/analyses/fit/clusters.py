@@ -135,7 +135,7 @@ def _notices(fitted: Fitted, clusters: Clusters) -> Iterator[Notice]:
                 f"its treatment singly and at random, sharing a {noun.one} cannot make "
                 f"{member.many} alike, and you decided so before seeing the results."
             )
-        yield Notice(text, warning=True)
+        yield Notice(text)
     remarks = []
     if not clusters.is_chosen:
         remarks.append(

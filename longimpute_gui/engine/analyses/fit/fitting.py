@@ -272,5 +272,5 @@ def _notices(study: Study, imputer: Imputer | None) -> tuple[Notice, ...]:
             "those subjects estimates growth had all survived. The survivors' own means and "
             "counts are in the table of observed values."
         )
-        notices.append(Notice(text, warning=True, cells=study.cells(study.not_to_fill)))
+        notices.append(Notice(text, cells=study.cells(study.not_to_fill)))
     return tuple(notices)

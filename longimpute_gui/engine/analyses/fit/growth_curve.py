@@ -4,10 +4,13 @@ from dataclasses import replace
 
 from longimpute_gui.engine.analyses.analysis import Analysis, Job, Outcome
 from longimpute_gui.engine.analyses.fit.answers import Answers, answers_of
+from longimpute_gui.engine.analyses.fit.brief_methods import brief_methods
 from longimpute_gui.engine.analyses.fit.clusters import unit_findings
+from longimpute_gui.engine.analyses.fit.conclusion import conclusion, states_question
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, check_fit, fit_curves
 from longimpute_gui.engine.analyses.fit.own.answers import OwnAnswers, is_asked, unasked_answers
 from longimpute_gui.engine.analyses.fit.own.charts import subject_plots
+from longimpute_gui.engine.analyses.fit.own.numbers import asked_question
 from longimpute_gui.engine.analyses.fit.own.results import (
     OWN_OPTIONS,
     OwnResults,
@@ -22,16 +25,23 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
     EACH_SUBJECT,
     PARAMETER_OPTIONS,
 )
+from longimpute_gui.engine.analyses.fit.parameters.plate import plate_conclusion
 from longimpute_gui.engine.analyses.fit.public import public_fit
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
 from longimpute_gui.engine.analyses.fit.sections import fit_findings, with_blocks
 from longimpute_gui.engine.analyses.fit.without_errors import without_errors
-from longimpute_gui.engine.analyses.methods import IMPUTE_SELECTOR, MODEL_SELECTOR, MODELS
+from longimpute_gui.engine.analyses.methods import (
+    IMPUTE_SELECTOR,
+    MODEL_SELECTOR,
+    MODELS,
+    PUBLISHED,
+)
 from longimpute_gui.engine.analyses.sensitivity.reference_based import (
     dropout_analyses,
     dropout_records,
 )
 from longimpute_gui.engine.analyses.sensitivity.reference_report import dropout_findings
+from longimpute_gui.engine.analyses.writers.sentences import Topic
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
     CLUSTER,
@@ -93,7 +103,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     progress = progress.part(0, 0)
     findings = fitted.scale.findings
     findings += unit_findings(fitted, job.study) + fit_findings(fitted, answers)
-    findings += replace(own.findings, conclusion=(), blocks=())
+    findings += replace(own.findings, blocks=())
     result = with_own(public_fit(fitted, answers, progress), fitted, own)
     if after_dropout:
         findings += dropout_findings(fitted, after_dropout)
@@ -102,12 +112,12 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     if job.settings[EACH_SUBJECT]:
         table = job.once(_own_parameters, progress)
         result = replace(result, subjects=tuple(subjects.public_subjects(fitted.study, table)))
-    if sentence := job.once(_without_errors, progress):
-        result = replace(result, notices=(sentence,))
+    if sentences := job.once(_without_errors, progress):
+        result = replace(result, notices=(" ".join(sentences),))
     return result, findings
 
 
-def _without_errors(job: Job, progress: Progress) -> str:
+def _without_errors(job: Job, progress: Progress) -> Topic:
     fitted, answers = job.once(fit_curves, progress), job.once(answers_for, progress)
     return without_errors(job, fitted, answers, job.once(_own_results, progress), progress)
 
@@ -126,11 +136,28 @@ def _run(job: Job, progress: Progress) -> Outcome:
     progress = progress.part(0, 0)
     plots = [] if numbers is None else subject_plots(fitted, numbers)
     findings = with_blocks(findings, fitted, answers, own, plots, progress)
-    if sentence := job.once(_without_errors, progress):
-        findings += Findings(conclusion=(sentence,))
-    if subjects.is_wanted(fitted, bool(own.findings.conclusion)):
+    paragraphs = conclusion(
+        fitted, answers, own.topics, progress, job.once(_without_errors, progress)
+    )
+    findings = replace(findings, conclusion=(*paragraphs, *findings.conclusion))
+    if subjects.is_wanted(fitted, bool(own.topics)):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
-    return Outcome(data_findings(job.study, findings), vars(result), _label(fitted))
+    findings += Findings(brief_methods=tuple(brief_methods(fitted, own, job.study)))
+    question = (
+        "" if plate_conclusion(fitted, answers) and not own.topics else _question(fitted, own)
+    )
+    return Outcome(
+        data_findings(job.study, findings), vars(result), _label(fitted), question=question
+    )
+
+
+def _question(fitted: Fitted, own: OwnResults) -> str:
+    if own.endpoint is not None:
+        return f"time to {own.endpoint.endpoint.words(fitted.measured)}"
+    if fitted.model in PUBLISHED or not (states_question(fitted) or own.extreme):
+        return ""
+    question = asked_question(fitted)
+    return f"{question.quantity.label} {fitted.words.when(question.times)}"
 
 
 def _label(fitted: Fitted) -> str:

@@ -8,7 +8,7 @@ from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.cautions import cautions
 from longimpute_gui.engine.analyses.fit.charts import curves as charts
 from longimpute_gui.engine.analyses.fit.charts.doses import dose_blocks
-from longimpute_gui.engine.analyses.fit.conclusion import conclusion, states_question
+from longimpute_gui.engine.analyses.fit.conclusion import states_question
 from longimpute_gui.engine.analyses.fit.f_tables import effects_table, group_test_tables
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.methods import method_sentences
@@ -70,10 +70,6 @@ def with_blocks(
     blocks += dose_blocks(fitted, answers)
     return replace(
         findings,
-        conclusion=(
-            *conclusion(fitted, answers, own.findings.conclusion, progress),
-            *findings.conclusion,
-        ),
         blocks=tuple(blocks),
         details=(*_details(fitted, answers), *findings.details[len(fitted.findings.details) :]),
     )

@@ -15,7 +15,6 @@ from longimpute_gui.engine.analyses.writers.sentences import compared_words
 from longimpute_gui.engine.analyses.writers.tables import (
     adjustment_note,
     band_tables,
-    cells,
     comparisons_fields,
     definitions,
     estimate_fields,
@@ -24,11 +23,9 @@ from longimpute_gui.engine.analyses.writers.tables import (
     result_fields,
 )
 from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.bands import Bands
-from longimpute_gui.engine.estimands.question import CHANGE
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import Estimate, by_quantity, comparison_rows, own_rows
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
@@ -57,8 +54,9 @@ def question_table(fitted: Fitted, answers: Answers) -> Table:
     if fitted.study.two_factors is None:
         rows += main.of(fitted.pairs)
     end = question.times[-1:]
-    at_end = f"{words.mean.capitalize()} {words.when(end)}"
-    header = at_end if question.kind.is_level else question.quantity.label
+    header = question.quantity.label
+    if question.kind.is_level:
+        header = f"{words.mean.capitalize()} {words.when(end)}"
     _, names, *results = result_fields(words, rows, header, "too few subjects")
     counts = dict(
         zip(
@@ -71,13 +69,6 @@ def question_table(fitted: Fitted, answers: Answers) -> Table:
     who = "subjects"
     if (clusters := fitted.analysed.clusters) is not None:
         who = (clusters.member if fitted.analysed.units.has_replicates else clusters.noun).many
-    values = [each for each in answers.usual if each.question.times == end]
-    if question.kind is CHANGE and values and not fitted.settings[RELATIVE]:
-        own = values[0].of(fitted.each_group)
-        means = dict(zip(map(words.name, own), cells(own, "too few subjects"), strict=True))
-        fields.append(
-            texts(f"{at_end} ({words.ci})", [means.get(name, "") for name in names.values])
-        )
     note = _note(
         f"n is the number of {who} measured {words.when(end)}.",
         adjustment_note(fitted.pairs, rows),

@@ -11,6 +11,7 @@ from longimpute_gui.engine.analyses.fit.conclusion import conclusion, states_que
 from longimpute_gui.engine.analyses.fit.fitting import Fitted, fit_curves
 from longimpute_gui.engine.analyses.fit.own.results import OwnResults, own_results
 from longimpute_gui.engine.analyses.screening import typing_errors
+from longimpute_gui.engine.analyses.writers.sentences import Topic
 from longimpute_gui.engine.analyses.writers.vocabulary import Vocabulary
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -23,10 +24,10 @@ _LIMIT_MOVES = 0.5
 
 def without_errors(
     job: Job, fitted: Fitted, answers: Answers, own: OwnResults, progress: Progress
-) -> str:
+) -> Topic:
     """The conclusion without them where that differs, or else a sentence that it does not."""
     if not (errors := job.once(typing_errors, progress)):
-        return ""
+        return []
     lead = f"Without {errors.subject},"
     try:
         job = Job(job.request, errors.without())
@@ -34,7 +35,7 @@ def without_errors(
         again = answers_of(refitted, progress.part(0.9, 1))
         own_again = own_results(job, refitted, again, progress.part(1, 1))
     except (DataProblem, np.linalg.LinAlgError):
-        return f"{lead} too few values are left for this analysis."
+        return [f"{lead} too few values are left for this analysis.", "Check them."]
     rows, new_rows = _stated_rows(fitted, answers, own), _stated_rows(refitted, again, own_again)
     words = fitted.words
     has_moved = rows.keys() != new_rows.keys() or any(
@@ -42,10 +43,9 @@ def without_errors(
     )
     has_turned = _verdicts(words, answers) != _verdicts(words, again)
     if not (has_moved or has_turned):
-        return f"{lead} the conclusion is the same."
-    paragraphs = conclusion(refitted, again, own_again.findings.conclusion, progress)
-    is_brief = not has_turned and not any(row.quantity.is_main for row in again.parameters)
-    return " ".join([f"{lead} the result is different.", *paragraphs[: 1 if is_brief else None]])
+        return [f"{lead} the conclusion is the same."]
+    paragraphs = conclusion(refitted, again, own_again.topics, progress)
+    return [f"{lead} the result is different.", *paragraphs[: None if has_turned else 1]]
 
 
 def _stated_rows(fitted: Fitted, answers: Answers, own: OwnResults) -> dict[Hashable, Estimate]:

@@ -1,16 +1,22 @@
 """Estimates in words. A sentence says "higher" only of a comparison that is significant."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
-from longimpute_gui.engine.analyses.writers.vocabulary import Digits, Vocabulary, in_a_sentence
+from longimpute_gui.engine.analyses.writers.vocabulary import (
+    Digits,
+    Vocabulary,
+    capitalised,
+    in_a_sentence,
+)
 from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import listed, p_clause
 from longimpute_gui.engine.estimands.question import CHANGE, VALUE, Question
 from longimpute_gui.engine.estimands.table import Estimate, Unit, comparison_rows, own_rows
 
 MOST_IN_WORDS = 4  # groups or comparisons
+_LONGEST_REPEATED = 8  # characters of a unit
+Topic = list[str]  # sentences on one matter. The first can stand alone.
 
 
 def subject_of(words: Vocabulary, question: Question) -> str:
@@ -36,34 +42,103 @@ def compared_words(words: Vocabulary, question: Question) -> str:
     return f"in {in_a_sentence(question.quantity.label)} {words.when(question.times)}"
 
 
-def statement(words: Vocabulary, subject: str, rows: Sequence[Estimate]) -> str:
+def statement(words: Vocabulary, subject: str, rows: Sequence[Estimate]) -> Topic:
     """One quantity in each group, and how the groups compare. `subject` opens it."""
     rows = [row for row in rows if row.is_reliable]
     own = {row.group: row for row in own_rows(rows)}
-    compared = comparison_rows(rows)
-    compared = [row for row in compared if row.group in own and row.versus in own]
-    digits = Digits.of(own.values())
-    if 0 < len(compared) == len({row.group for row in compared}) <= MOST_IN_WORDS:
-        sentences = []
-        for reference in dict.fromkeys(row.versus or "" for row in compared):
-            sentences.append(
-                f"{subject} {_predicate(words, own[reference], digits)} in {reference}."
-            )
-            subject = "It"
-            for row in compared:
-                if row.versus == reference:
-                    verdict = _verdict(words, row, own[row.group], own[reference])
-                    numbers = comparison_words(words, row, Digits.of(compared))
-                    what = _predicate(words, own[row.group], digits)
-                    sentences.append(f"In {row.group} it {what}{verdict} ({numbers}).")
-        return " ".join(sentences)
-    shown = sorted(own.values(), key=lambda row: -row.estimate)
-    between = ""
-    if len(shown) > 3:
-        between = f", with the other {len(shown) - 2} groups in between"
-        shown = [shown[0], shown[-1]]
-    parts = [_in_group(_predicate(words, row, digits, with_limits=True), row) for row in shown]
-    return f"{subject} {listed(parts)}{between}. {tally(words, compared)}".strip()
+    compared = [row for row in comparison_rows(rows) if row.group in own and row.versus in own]
+    references = {row.versus for row in compared}
+    control = references.pop() if len(references) == 1 else None
+    first = levels(words, subject, list(own.values()), control, with_limits=not compared)
+    return [first, _verdicts(words, compared, own)] if compared else [first]
+
+
+def levels(
+    words: Vocabulary,
+    subject: str,
+    own: Sequence[Estimate],
+    control: str | None = None,
+    with_limits: bool = False,
+) -> str:
+    """Each group's estimate, the control's first; or of many groups, their range."""
+    digits, (verb, own) = Digits.of(own), _verb(own)
+    own = sorted(own, key=lambda row: row.group != control)
+    said = 0
+
+    def amount(row: Estimate) -> str:
+        nonlocal said
+        text, said = words.amount(row, digits), said + 1
+        if _is_change(row) and row.is_ratio:
+            text += " times its start"
+        if said > 1 and len(text) - len(digits.number(row.estimate)) > _LONGEST_REPEATED:
+            text = digits.number(row.estimate)
+        if with_limits and len(own) <= 2:
+            text += f" ({digits.limits(row, words.ci if said == 1 else '')})"
+        return _in_group(text, row)
+
+    if len(own) <= MOST_IN_WORDS:
+        return f"{subject} {verb} {listed(list(map(amount, own)))}."
+    if own[0].group != control:
+        low, *_, high = sorted(own, key=attrgetter("estimate"))
+        return f"{subject} {verb} between {amount(low)} and {amount(high)}."
+    others = [row.estimate for row in own[1:]]
+    span = " to ".join(dict.fromkeys(map(digits.number, (min(others), max(others)))))
+    return f"{subject} {verb} {amount(own[0])}, and {span} in {len(own) - 1} other groups."
+
+
+def _verb(own: Sequence[Estimate]) -> tuple[str, Sequence[Estimate]]:
+    """With the rows as they are to follow it."""
+    if not _is_change(own[0]):
+        return "was", own
+    way = own[0].direction if len({row.direction for row in own}) == 1 else 0
+    if own[0].is_ratio:
+        return {1: "rose to", -1: "fell to", 0: "ended at"}[way], own
+    return {1: "rose by", -1: "fell by", 0: "changed by"}[way], [
+        *map(unsigned, own)
+    ] if way else own
+
+
+def _verdicts(words: Vocabulary, compared: Sequence[Estimate], own: Mapping[str, Estimate]) -> str:
+    digits, row = Digits.of(compared), compared[0]
+    if len(compared) > MOST_IN_WORDS or len({each.group for each in compared}) < len(compared):
+        return tally(words, compared)
+    ways = {own[name or ""].direction for each in compared for name in (each.group, each.versus)}
+    way = ways.pop() if len(ways) == 1 else 0
+
+    def claim(row: Estimate) -> str:
+        if not words.is_significant(row.p):
+            return ""
+        if _is_change(row) and way:
+            verb = "rose" if way > 0 else "fell"
+            return f"it {verb} significantly {'more' if row.effect * way > 0 else 'less'}"
+        what = f"the {in_a_sentence(row.quantity.label)}" if _is_change(row) else "it"
+        return (
+            f"{what} was significantly {comparative(row, (own[row.group], own[row.versus or '']))}"
+        )
+
+    if len(compared) > 1:
+        return by_claim([(claim(each), each) for each in compared if each.p >= 0])
+    numbers = comparison_words(words, row, digits)
+    if claim(row):
+        return f"{capitalised(claim(row))} in {row.group} than in {row.versus} ({numbers})."
+    verdict = "no significant difference" if row.p >= 0 else "no test"
+    return f"There was {verdict} between {row.group} and {row.versus} ({numbers})."
+
+
+def by_claim(claims: Sequence[tuple[str, Estimate]], how: str = "") -> str:
+    """Comparisons under what each shows, which is empty if it is not significant."""
+    if not claims:
+        return ""
+    has_one_reference = len({row.versus for _, row in claims}) == 1
+    found: dict[str, list[str]] = {}
+    for claim, row in sorted(claims, key=lambda each: not each[0]):
+        who = row.group if has_one_reference else f"{row.group} against {row.versus}"
+        found.setdefault(claim or "it did not differ significantly", []).append(
+            f"{who} ({p_clause(row.p)})"
+        )
+    opening = [f"against {claims[0][1].versus}"] if has_one_reference else []
+    clauses = "; ".join(f"{claim} in {listed(who)}" for claim, who in found.items())
+    return f"{capitalised(', '.join(filter(None, [*opening, how, clauses])))}."
 
 
 def tally(words: Vocabulary, compared: Sequence[Estimate], pairs: str = "pairs of groups") -> str:
@@ -73,13 +148,12 @@ def tally(words: Vocabulary, compared: Sequence[Estimate], pairs: str = "pairs o
         return ""
     clear = [row for row in tested if words.is_significant(row.p)]
     share = f"{len(clear) or 'none'} {'differ' if len(clear) > 1 else 'differs'} significantly"
-    count = f"Of the {len(tested)} {pairs}, {share} in this."
-    if len({row.versus for row in tested}) == 1:
-        count = f"Of the {len(tested)} other groups, {share} from {tested[0].versus}."
     row = widest(clear or tested)
-    gap = "gap" if row is widest(tested) else "significant gap"
-    numbers = comparison_words(words, row, Digits.of(compared))
-    return f"{count} The widest {gap} is {row.group} against {row.versus} ({numbers})."
+    count, who = f"Of the {len(tested)} {pairs}, {share}", f"{row.group} against {row.versus}"
+    if len({each.versus for each in tested}) == 1:
+        count, who = f"Of the {len(tested)} other groups, {share} from {row.versus}", row.group
+    which = {0: "; the widest gap is", 1: ":"}.get(len(clear), ", above all")
+    return f"{count}{which} {who} ({comparison_words(words, row, Digits.of(compared))})."
 
 
 def listing(
@@ -96,18 +170,21 @@ def listing(
         known = sorted(known, key=attrgetter("estimate"))[:: len(known) - 1]
         if len({words.amount(row, digits) for row in known}) == 1:
             amount = words.amount(known[0], digits)
-            return f"The {name} is {amount} in each group. {unknown_sentence(rows)}".strip()
+            return f"The {name} is {amount} in each group."
     parts: list[str] = []
     for row in known:
         lead = words.ci if names_level and not parts else ""
         parts.append(_in_group(f"{words.amount(row, digits)} ({digits.limits(row, lead)})", row))
     verb = f"ranges from {' to '.join(parts)}" if is_range else f"is {listed(parts)}"
-    return f"The {name} {verb}. {unknown_sentence(rows)}".strip()
+    return f"The {name} {verb}."
 
 
 def unknown_sentence(rows: Sequence[Estimate]) -> str:
     unknown = [row.group for row in rows if not row.is_reliable and row.caution is None]
-    return f"It is unknown in {listed(unknown, MOST_IN_WORDS)}." if unknown else ""
+    if not 0 < len(unknown) < len(rows):
+        return ""
+    name = in_a_sentence(rows[0].quantity.label)
+    return f"The {name} is unknown in {listed(unknown, MOST_IN_WORDS)}."
 
 
 def comparison_words(words: Vocabulary, row: Estimate, digits: Digits) -> str:
@@ -153,32 +230,3 @@ def _in_group(text: str, row: Estimate) -> str:
 
 def _is_change(row: Estimate) -> bool:
     return row.quantity.name == CHANGE.quantity.name
-
-
-def _predicate(words: Vocabulary, row: Estimate, digits: Digits, with_limits: bool = False) -> str:
-    """'rose by 12.3 g', or 'was 40.2 g'."""
-    verb = {1: "rose", -1: "fell", 0: "changed"}[row.direction]
-    if not _is_change(row):
-        text = f"was {words.amount(row, digits)}"
-    elif row.is_ratio:
-        verb = f"{verb} to" if row.direction else "ended at"
-        text = f"{verb} {digits.number(row.estimate)} times its start"
-    else:
-        row = unsigned(row) if row.direction else row
-        text = f"{verb} by {words.amount(row, digits)}"
-    return f"{text} ({digits.limits(row, words.ci)})" if with_limits else text
-
-
-def _verdict(words: Vocabulary, row: Estimate, own: Estimate, reference: Estimate) -> str:
-    if math.isnan(row.p):
-        return ""
-    if not words.is_significant(row.p):
-        return ", which is not significantly different"
-    word = comparative(row, (own, reference))
-    if _is_change(row) and own.direction == reference.direction != 0:
-        word = "more" if row.effect * own.direction > 0 else "less"
-        if row.is_ratio and own.direction < 0:  # "fell to 0.8, which is less" would read backwards
-            return f", which is a significantly {'larger' if word == 'more' else 'smaller'} fall"
-    elif _is_change(row) and own.direction < 0:
-        word = "different"  # a "lower" fall could be read either way
-    return f", which is significantly {word}"

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
@@ -29,6 +30,8 @@ from longimpute_gui.engine.report.blocks import Field, Style, Table, numbers, te
 
 _MOST_PAIRS = 15  # more are left to the full tables
 _MOST_GROUPS_DOWN = 6  # beyond it, a row per group and quantity would fill pages
+_NO_BAR = (math.nan,) * 4
+_MARGIN = 0.06  # of a bar's room, on each side
 _SPACE = "\N{NO-BREAK SPACE}"
 
 
@@ -70,6 +73,31 @@ class _Line(NamedTuple):
     versus: str = ""
     comparison: str = ""
     p: float = math.nan
+    bar: tuple[float, ...] = _NO_BAR
+
+
+def _bars(rows: Sequence[Estimate]) -> list[tuple[float, ...]]:
+    """On one axis, which is logarithmic for ratios. An end that has no limit runs off it."""
+    places = np.full((len(rows), 4), np.nan)
+    for place, row in zip(places, rows, strict=True):
+        if row.is_reliable and not math.isnan(row.lower):
+            place[:] = row.lower, row.estimate, row.upper, math.nan
+            if row.versus is not None:
+                place[3] = 1 if row.is_ratio else 0
+    if rows and rows[0].is_ratio:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            places = np.log(places)
+    known = places[np.isfinite(places)]
+    if not len(known) or not np.ptp(known):
+        return [_NO_BAR] * len(rows)
+    shares = _MARGIN + (1 - 2 * _MARGIN) * (places - known.min()) / np.ptp(known)
+    return list(map(tuple, shares.clip(0, 1)))
+
+
+def _bars_of(bars: Sequence[tuple[float, ...]]) -> Floats | None:
+    """A lone bar with nothing to be set against would say nothing."""
+    array = np.array(bars).reshape(-1, 4)
+    return array if np.isfinite(array[:, [1, 3]]).sum() > 1 else None
 
 
 def _lines(words: Vocabulary, rows: Sequence[Estimate], unknown: str) -> list[_Line]:
@@ -77,21 +105,22 @@ def _lines(words: Vocabulary, rows: Sequence[Estimate], unknown: str) -> list[_L
     own, compared = own_rows(rows), comparison_rows(rows)
     label = words.titled(rows[0].quantity)
     lines = {}
-    for row, cell in zip(own, cells(own, unknown), strict=True):
-        lines[row.group] = _Line(label, words.name(row), cell)
+    bars = _bars(own) if len(own) > 1 and not compared else [_NO_BAR] * len(own)
+    for row, cell, bar in zip(own, cells(own, unknown), bars, strict=True):
+        lines[row.group] = _Line(label, words.name(row), cell, bar=bar)
     is_beside = len({row.group for row in compared}) == len(compared)
     if not is_beside and len(compared) > _MOST_PAIRS:
         return list(lines.values())
-    for row, cell in zip(compared, cells(compared, unknown), strict=True):
+    for row, cell, bar in zip(compared, cells(compared, unknown), _bars(compared), strict=True):
         p = row.p if row.is_reliable else math.nan
         if not own:
-            lines[words.name(row)] = _Line(label, row.group, cell, p=p)
+            lines[words.name(row)] = _Line(label, row.group, cell, p=p, bar=bar)
         elif is_beside:
             lines[row.group] = lines[row.group]._replace(
-                versus=row.versus or "", comparison=cell, p=p
+                versus=row.versus or "", comparison=cell, p=p, bar=bar
             )
         else:
-            lines[words.name(row)] = _Line(label, words.name(row), "", "", cell, p)
+            lines[words.name(row)] = _Line(label, words.name(row), "", "", cell, p, bar)
     return list(lines.values())
 
 
@@ -117,6 +146,7 @@ def result_fields(
         elif references:
             fields.append(texts("Against", [line.versus for line in lines]))
         fields.append(texts(f"{title} ({words.ci})", [line.comparison for line in lines]))
+    fields[-1] = replace(fields[-1], bars=_bars_of([line.bar for line in lines]))
     if any(line.p >= 0 for line in lines):
         fields.append(numbers("p", [line.p for line in lines], Style.P))
     return fields
@@ -134,7 +164,7 @@ def comparisons_fields(words: Vocabulary, rows: Sequence[Estimate]) -> list[Fiel
     return [
         texts("Effect of", [row.family for row in rows]),
         texts("Comparison", map(words.name, rows)),
-        texts(f"{_comparison_title(rows)} ({words.ci})", shown),
+        texts(f"{_comparison_title(rows)} ({words.ci})", shown, _bars_of(_bars(rows))),
         numbers("p", [row.p for row in rows], Style.P),
     ]
 

@@ -51,7 +51,7 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
 
 _LARGE_GROUP = 50  # below it, the χ² law gives two groups' log-rank test too many false findings
-_LEAST_FOR_ALL = 10  # per group, and 50 in all: likewise for the test of all groups at once
+_LEAST_FOR_ALL = 10  # per group, and 12 on average: likewise for the test of all groups at once
 _MOST_PERMUTED = 20  # groups
 _FEWEST_FINISHED = 3
 MEDIAN = Quantity("median_time", "Median", Unit.TIME)
@@ -181,7 +181,7 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
     tests = [test(among, sizes[among].min() < _LARGE_GROUP) for among in pairs.involved]
     overall = tests[0] if study.group_count == 2 else None
     if study.group_count > 2:
-        is_small = sizes.min() < _LEAST_FOR_ALL or sizes.sum() < _LARGE_GROUP
+        is_small = sizes.min() < _LEAST_FOR_ALL or sizes.mean() < _LEAST_FOR_ALL + 2
         overall = test(np.ones(len(sizes), dtype=bool), is_small and len(sizes) <= _MOST_PERMUTED)
     restricted = answer_to(fit(pseudo_values), question, progress)
     finished = [np.count_nonzero(own.events | (own.times >= end)) for own in curves]

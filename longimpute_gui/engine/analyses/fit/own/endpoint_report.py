@@ -15,7 +15,7 @@ from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.own.endpoint import TimeToEndpoint, events_of
 from longimpute_gui.engine.analyses.fit.parameters.options import REACHES
 from longimpute_gui.engine.analyses.fit.tables import factors_table
-from longimpute_gui.engine.analyses.writers.sentences import MOST_IN_WORDS
+from longimpute_gui.engine.analyses.writers.sentences import MOST_IN_WORDS, Topic, by_claim
 from longimpute_gui.engine.analyses.writers.tables import (
     adjustment_note,
     cells,
@@ -26,6 +26,7 @@ from longimpute_gui.engine.analyses.writers.vocabulary import Digits
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed, p_clause, percent
 from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.estimands.table import Estimate
 from longimpute_gui.engine.estimands.times import round_times
 from longimpute_gui.engine.report.blocks import (
     Block,
@@ -70,17 +71,14 @@ def endpoint_findings(fitted: Fitted, found: TimeToEndpoint | None) -> Findings:
     endpoint, events = (
         (found.endpoint, found.events) if found else events_of(fitted.measured, fitted.settings)
     )
-    goal = endpoint.words(fitted.measured)
     left_out = tuple(_left_out(fitted.measured, endpoint, events))
     if found is None:
-        reasons = " ".join(each.text for each in left_out)
-        return Findings((f"There is no time to {goal}: too few subjects were at risk. {reasons}",))
+        return Findings(notices=left_out)
     blocks: list[Block] = [_chart(fitted, found), _table(fitted, found)]
     if found.study.two_factors is not None:
         blocks.append(factors_table(fitted, found.restricted))
     return Findings(
-        (_conclusion(fitted, found),),
-        tuple(blocks),
+        blocks=tuple(blocks),
         notices=(*left_out, *_deaths(fitted, found)),
         methods=(*_methods(fitted, found), *(each.text for each in left_out)),
     )
@@ -137,10 +135,15 @@ def _goal(fitted: Fitted, found: TimeToEndpoint) -> str:
     return found.endpoint.words(fitted.measured) + (" or death" if has_deaths else "")
 
 
-def _conclusion(fitted: Fitted, found: TimeToEndpoint) -> str:
+def endpoint_topic(fitted: Fitted, found: TimeToEndpoint | None) -> Topic:
+    if found is None:
+        endpoint, events = events_of(fitted.measured, fitted.settings)
+        reasons = [each.text for each in _left_out(fitted.measured, endpoint, events)]
+        goal = endpoint.words(fitted.measured)
+        return [f"There is no time to {goal}: too few subjects were at risk.", *reasons]
     words, study, goal = fitted.words, found.study, _goal(fitted, found)
     if not found.survival.events.any():
-        return _nobody(fitted, found, goal)
+        return [_nobody(found, goal)]
     medians = found.medians
     digits = Digits.of(row for row in medians if row.is_known)
     known = sorted((row for row in medians if row.is_known), key=lambda row: row.estimate)
@@ -162,19 +165,17 @@ def _conclusion(fitted: Fitted, found: TimeToEndpoint) -> str:
     if study.two_factors is not None and (p := found.restricted.interaction_p) >= 0:
         verdict = "interact" if words.is_significant(p) else "show no interaction"
         sentences.append(f"In the restricted mean, the two factors {verdict} ({p_clause(p)}).")
-    return " ".join(filter(None, sentences))
+    return sentences
 
 
-def _nobody(fitted: Fitted, found: TimeToEndpoint, goal: str) -> str:
+def _nobody(found: TimeToEndpoint, goal: str) -> str:
     endpoint = found.endpoint
     if endpoint.value is None:
-        return (
-            "No death is marked, so there is no time to death. Mark the deaths in the sheet first."
-        )
+        return "No death is marked, so there is no time to death: mark them in the sheet first."
     side, verb = ("below", "rose") if endpoint.rises else ("above", "fell")
     return (
         f"Nobody reached the endpoint: every subject was {side} {goal} at the start, and none "
-        f"{verb} to it. There are no times to compare."
+        f"{verb} to it."
     )
 
 
@@ -187,24 +188,15 @@ def _compared(fitted: Fitted, found: TimeToEndpoint) -> str:
     if len(tested) > MOST_IN_WORDS:
         share = f"{len(clear) or 'none'} {'differ' if len(clear) > 1 else 'differs'}"
         return f"By the log-rank test, {share} significantly of the {len(tested)} pairs of groups."
-    has_one_reference = len({pairs.versus[k] for k in tested}) == 1
-    by_verdict: dict[str, list[str]] = {}
+    claims = []
     for k in tested:
         chosen = pairs.involved[k][found.study.groups]
         scores = found.survival.chosen(chosen).scores(found.survival)
         is_later = np.sum(scores[found.study.groups == pairs.weights[k].argmax()]) < 0
-        verdict = ("later" if is_later else "sooner") if k in clear else ""
-        who = (
-            pairs.groups[k] if has_one_reference else f"{pairs.groups[k]} against {pairs.versus[k]}"
-        )
-        by_verdict.setdefault(verdict, []).append(f"{who} ({p_clause(found.p[k])})")
-    clauses = [
-        f"{f'it came significantly {verdict}' if verdict else 'its time did not clearly differ'} "
-        f"in {listed(who)}"
-        for verdict, who in sorted(by_verdict.items(), reverse=True)
-    ]
-    lead = f"Against {pairs.versus[tested[0]]}, by" if has_one_reference else "By"
-    return f"{lead} the log-rank test, {'; '.join(clauses)}."
+        claim = f"it came significantly {'later' if is_later else 'sooner'}" if k in clear else ""
+        row = Estimate(math.nan, math.nan, math.nan, p=found.p[k], group=pairs.groups[k])
+        claims.append((claim, row._replace(versus=pairs.versus[k])))
+    return by_claim(claims, "by the log-rank test")
 
 
 def _table(fitted: Fitted, found: TimeToEndpoint) -> Table:

@@ -8,7 +8,7 @@ from longimpute_gui.engine.analyses.fit.conclusion import stated_answer
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.fit.own.answers import OwnAnswers
 from longimpute_gui.engine.analyses.fit.tables import factors_table
-from longimpute_gui.engine.analyses.writers.sentences import listing, statement
+from longimpute_gui.engine.analyses.writers.sentences import Topic, listing, statement
 from longimpute_gui.engine.analyses.writers.tables import adjustment_note, parameters_table
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.report.blocks import Block, Findings, Notice
@@ -16,20 +16,25 @@ from longimpute_gui.engine.study.baseline import needs_baseline
 from longimpute_gui.engine.study.tables import time_words
 
 
+def own_topics(fitted: Fitted, own: OwnAnswers) -> Iterator[Topic]:
+    words = fitted.words
+    if own.times is not None:
+        yield stated_answer(fitted, own.main)
+    if own.responders is not None:
+        who = own.responders.question.quantity.definition.removeprefix("the ")
+        rows = own.responders.of(fitted.each_group, fitted.pairs)
+        if any(row.is_reliable for row in rows):
+            yield statement(words, f"The share of {who}", rows)
+    if own.times is not None:
+        yield [listing(words, own.times.of(fitted.each_group), most=2)]
+
+
 def own_findings(fitted: Fitted, own: OwnAnswers) -> Findings:
     """Of what was asked for. The blocks come before the curve's."""
     words, question = fitted.words, own.numbers.question
-    sentences: list[str] = []
     blocks: list[Block] = []
-    if own.times is not None:
-        sentences.append(stated_answer(fitted, own.main))
-        sentences.append(listing(words, own.times.of(fitted.each_group), most=2))
-        if fitted.study.two_factors is not None:
-            blocks.append(factors_table(fitted, own.main))
-    if own.responders is not None:
-        who = own.responders.question.quantity.definition
-        rows = own.responders.of(fitted.each_group, fitted.pairs)
-        sentences.append(statement(words, f"The share of responders ({who})", rows))
+    if own.times is not None and fitted.study.two_factors is not None:
+        blocks.append(factors_table(fitted, own.main))
     answers = [own.main, own.times] if own.times is not None else []
     rows = [
         row
@@ -42,8 +47,7 @@ def own_findings(fitted: Fitted, own: OwnAnswers) -> Findings:
         title += f", {time_words(fitted.study, question.times)}"
     blocks.append(parameters_table(words, title, rows, adjustment_note(fitted.pairs, rows)))
     return Findings(
-        (" ".join(sentences),),
-        tuple(blocks),
+        blocks=tuple(blocks),
         notices=tuple(_notices(own)),
         methods=tuple(_methods(fitted, own)),
     )

@@ -22,12 +22,17 @@ from longimpute_gui.engine.analyses.fit.own.endpoint import (
     events_of,
     time_to_endpoint,
 )
-from longimpute_gui.engine.analyses.fit.own.endpoint_report import endpoint_findings, endpoint_offer
-from longimpute_gui.engine.analyses.fit.own.reporting import own_findings
+from longimpute_gui.engine.analyses.fit.own.endpoint_report import (
+    endpoint_findings,
+    endpoint_offer,
+    endpoint_topic,
+)
+from longimpute_gui.engine.analyses.fit.own.reporting import own_findings, own_topics
 from longimpute_gui.engine.analyses.fit.parameters.subjects import OwnParameters
 from longimpute_gui.engine.analyses.fit.public import question_record
 from longimpute_gui.engine.analyses.fit.selection import in_period
 from longimpute_gui.engine.analyses.writers.records import parameter_record
+from longimpute_gui.engine.analyses.writers.sentences import Topic
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.options import Option
 from longimpute_gui.engine.common.progress import Progress
@@ -46,6 +51,7 @@ class OwnResults:
     answers: OwnAnswers | None = None
     endpoint: TimeToEndpoint | None = None
     findings: Findings = field(default_factory=Findings)
+    topics: tuple[Topic, ...] = ()  # for the conclusion
 
     @property
     def parameters(self) -> list[Estimate]:
@@ -68,10 +74,12 @@ def own_results(job: Job, fitted: Fitted, answers: Answers, progress: Progress) 
     found = OwnResults(findings=Findings(notices=endpoint_offer(followed)))
     if fitted.settings[ENDPOINT] is not None:
         endpoint = time_to_endpoint(followed, progress)
-        found = OwnResults(None, endpoint, endpoint_findings(followed, endpoint))
+        topic = endpoint_topic(followed, endpoint)
+        found = OwnResults(None, endpoint, endpoint_findings(followed, endpoint), (topic,))
     if is_asked(fitted.settings):
         own = own_answers(fitted, answers, progress)
-        found = OwnResults(own, found.endpoint, own_findings(fitted, own) + found.findings)
+        findings = own_findings(fitted, own) + found.findings
+        found = OwnResults(own, found.endpoint, findings, (*found.topics, *own_topics(fitted, own)))
     return found
 
 

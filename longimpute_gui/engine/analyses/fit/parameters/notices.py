@@ -136,7 +136,8 @@ def _failures(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             f"The data do not reach a plateau{_where(fitted, groups)}: the means show no sign of "
             f"levelling off. The plateau is unknown, as are the {name}'s other parameters."
         )
-        yield Notice(text, warning=True, remedy=_better(fitted, mean)[1])
+        # Where other groups have a plateau, the shape is right and there is nothing to settle.
+        yield Notice(text, bool(groups.all()), remedy=_better(fitted, mean)[1])
 
 
 def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
@@ -155,7 +156,9 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
             remedy = Remedy("Take the floor as 0", Settings({FLOOR.name: None, FLOOR_AT.name: 0.0}))
         else:
             why = f"Nearly all of the change{_in(fitted, groups)} falls between two or three times"
-        yield Notice(f"{why}, so the {names} are unknown there.", warning=True, remedy=remedy)
+        yield Notice(
+            f"{why}, so the {names} are unknown there.", warning=bool(remedy), remedy=remedy
+        )
     if not fit.unseen:
         return
     known = ~(fit.failed() | fit.unseen[Unseen.PLATEAU])
@@ -174,7 +177,7 @@ def _unseen(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
         )
         if mean.missed[groups].any():
             text += " The fault may be the shape's, which misses the means."
-        yield Notice(text, warning=True)
+        yield Notice(text)
     first, last = np.fmin.reduce(fit.times, axis=1), np.fmax.reduce(fit.times, axis=1)
     midpoint = fit.coefficients.midpoint[:, 0]
     outside = known & ~fit.unseen[Unseen.FLOOR] & ((midpoint < first) | (midpoint > last))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from operator import attrgetter
 
 import numpy as np
 
@@ -12,12 +11,14 @@ from longimpute_gui.engine.analyses.fit.parameters.estimates import TIME_TO_REAC
 from longimpute_gui.engine.analyses.fit.parameters.options import INHIBITION
 from longimpute_gui.engine.analyses.fit.parameters.specific_rate import is_plate
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
-from longimpute_gui.engine.analyses.writers.vocabulary import Digits, capitalised, in_a_sentence
+from longimpute_gui.engine.analyses.writers.sentences import Topic, levels
+from longimpute_gui.engine.analyses.writers.vocabulary import capitalised, in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.shared_options import CONTROL
 from longimpute_gui.engine.estimands.comparisons import reference_among
 from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
+from longimpute_gui.engine.estimands.question import CHANGE
 from longimpute_gui.engine.estimands.shapes.series import Failure
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import Estimate, by_quantity, comparison_rows, own_rows
@@ -29,20 +30,26 @@ _HEADLINES = (SPECIFIC_RATE.name, "lag", "asymptote", "doubling_time", "half_lif
 _MOST_QUANTITIES = _MOST_NAMED = 3
 
 
-def plate_conclusion(fitted: Fitted, answers: Answers) -> str:
+def plate_conclusion(fitted: Fitted, answers: Answers) -> Topic:
     """Empty for any other study, and where the usual conclusion has more that must be said."""
     if not is_plate(fitted.study) or fitted.settings[INHIBITION] or fitted.study.censored.any():
-        return ""
+        return []
     # Among a few groups of animals or patients, interactions and passing differences matter more.
     has_rate = any(
         r.quantity.is_main and r.quantity.name == SPECIFIC_RATE.name for r in answers.parameters
     )
     if fitted.study.group_count <= MANY_GROUPS and not (has_rate or fitted.curves.through):
-        return ""
+        return []
     if not (parts := plate_results(fitted, answers)[:_MOST_QUANTITIES]):
-        return ""
-    sentences = _level(fitted, parts[0]), _tally(fitted, parts), _lacking(fitted, parts[0])
-    return " ".join(filter(None, sentences))
+        return []
+    own = [row for row in own_rows(parts[0]) if row.is_reliable]
+    subject = f"The {_named(fitted, own[0])}"
+    if own[0].quantity.name == CHANGE.quantity.name:
+        subject = (
+            f"{capitalised(fitted.words.when((own[0].start, own[0].end)))}, {fitted.words.outcome}"
+        )
+    level = levels(fitted.words, subject, own, _control_group(fitted))
+    return [level, _tally(fitted, parts), _lacking(fitted, parts[0])]
 
 
 def plate_results(fitted: Fitted, answers: Answers) -> list[list[Estimate]]:
@@ -61,26 +68,6 @@ def plate_results(fitted: Fitted, answers: Answers) -> list[list[Estimate]]:
 def _named(fitted: Fitted, row: Estimate) -> str:
     name = in_a_sentence(row.quantity.label)
     return name if math.isnan(row.end) else f"{name} {fitted.words.when((row.start, row.end))}"
-
-
-def _level(fitted: Fitted, rows: Sequence[Estimate]) -> str:
-    words, own = fitted.words, [row for row in own_rows(rows) if row.is_reliable]
-    digits, subject = Digits.of(own), f"The {_named(fitted, own[0])}"
-    low, high = (pick(own, key=attrgetter("estimate")) for pick in (min, max))
-    control = next((row for row in own if row.group == _control_group(fitted)), None)
-    if control is None and len(own) > 1:
-        return (
-            f"{subject} ranges from {digits.number(low.estimate)} in {low.group} to "
-            f"{words.amount(high, digits)} in {high.group}."
-        )
-    row = control or low
-    text = (
-        f"{subject} is {words.amount(row, digits)} ({digits.limits(row, words.ci)}) in {row.group}"
-    )
-    if not (others := sorted(each.estimate for each in own if each is not row)):
-        return f"{text}."
-    span = " to ".join(dict.fromkeys(map(digits.number, (others[0], others[-1]))))
-    return f"{text}, and {span} in {counted(len(others), 'other group')}."
 
 
 def _control_group(fitted: Fitted) -> str | None:
