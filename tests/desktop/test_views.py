@@ -82,7 +82,7 @@ def test_a_warning_has_a_button_that_applies_its_remedy(window, user):
 
 
 def two_factors(dialog, user):
-    assert dialog.form.editor("factor").currentText() == "Diet"
+    assert " by Diet and Genotype," in dialog.sentence.text()
 
 
 def adjusted(dialog, user):
@@ -93,11 +93,11 @@ def adjusted(dialog, user):
 
 
 @pytest.mark.parametrize(
-    ("name", "answer", "options"),
-    [("genotype_diet", two_factors, {"factor"}), ("trial", adjusted, {"baseline", "adjust"})],
+    ("name", "answer", "options", "most"),
+    [("genotype_diet", two_factors, {"factor"}, 5), ("trial", adjusted, {"baseline", "adjust"}, 9)],
 )
-def test_eight_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
-    window, user, tmp_path, name, answer, options
+def test_few_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
+    window, user, tmp_path, name, answer, options, most
 ):
     user.otherwise = lambda dialog: (wait_until(lambda: not dialog.busy), user.ok(dialog))
     window.opening.open(resource("examples", f"simulated_{name}.csv"))
@@ -115,7 +115,7 @@ def test_eight_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
     wait_until((figure := window.news.file_bar.buttons["Save the figure too"]).isVisible)
     user.click(figure)
     assert (tmp_path / "r - figure.png").read_bytes().startswith(b"\x89PNG")
-    assert (tmp_path / "r.txt").exists() and user.clicks <= 8
+    assert (tmp_path / "r.txt").exists() and user.clicks <= most
 
 
 def test_a_figure_beside_a_report_replaces_no_file_unasked(window, user, curve, tmp_path):

@@ -66,5 +66,5 @@ def test_a_screening_visit_is_not_the_baseline(options, own):
 def test_labels_that_look_alike_are_pointed_out():
     sex = np.ma.masked_equal(["m", "?", *["M", "F"] * 29], "?")
     notices = " ".join(engine.fit(SCORES, VISITS, **TRIAL, adjust={"sex": sex}).notices)
-    for text in ("“m” and “M” were taken as different", "“sex”: subject 2"):
+    for text in ("takes “m” as “M”", "“sex”: subject 2"):
         assert text in notices
