@@ -80,7 +80,7 @@ def main() -> None:
     shoot(window, "tumours")
     open_example(window, "plate")
     analyse(window, commands.curve)
-    window.results.graphs.switches[Feature.LANDMARKS].click()
+    window.results.graphs.switches[Feature.LANDMARKS].trigger()
     shoot(window, "plate")
     open_example(window, "trial")
     analyse(window, commands.curve)

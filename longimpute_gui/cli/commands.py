@@ -101,11 +101,11 @@ def _is_project(path: Path | None) -> bool:
 def _idle_output_flags(invocation: Invocation, outputs: Outputs) -> list[Notice]:
     notices = []
     if not outputs.graph and not (outputs.report and outputs.report.suffix.lower() != ".txt"):
-        drawing = invocation.given((flags.FIGURE, PLOT, *flags.DRAWING))
+        drawing = invocation.given((flags.FIGURE, flags.PANELS, PLOT, *flags.DRAWING))
         notices += without_effect(drawing, "no graph was drawn (--graph)")
     elif not outputs.graph:
         notices += without_effect(
-            invocation.given(EXPORT_OPTIONS), "a report sizes its own figures"
+            invocation.given((*EXPORT_OPTIONS, flags.PANELS)), "a report sizes its own figures"
         )
     if _is_project(outputs.data):
         notices += without_effect(
@@ -243,6 +243,8 @@ def _analyse(
         text = report_text(with_chosen_plot(result.report, looks), looks)
         if hidden := set(result.report.offered) - set(result.report.sections):
             text += f"\n{flags.FULL_REPORT.flag} adds {counted(len(hidden), 'more section')}.\n"
+        if caption := outputs.montage_caption(result.report, looks):
+            text += f"\nThe caption of “{outputs.graph}”:\n{caption}\n"
         say(text)
 
 

@@ -45,6 +45,13 @@ SUBJECT_TABLE = _output("subject_table", "A file for each subject's own paramete
 FIGURE = Option(
     "figure", Kind.INTEGER, "The graph to save", "Its figure number in the report.", 1, minimum=1
 )
+PANELS = Option(
+    "panels",
+    Kind.TEXT,
+    "Panels",
+    "Plots or figure numbers, such as curve,survival,3, as the panels A, B, C of --graph.",
+    "",
+)
 FULL_REPORT = Option(
     "full_report",
     Kind.SWITCH,
@@ -94,7 +101,7 @@ class Subcommand:
     def sections(self) -> dict[str, Options]:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
-        results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else ()
+        results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE, PANELS) if self.task else ()
         if self.task is Task.FIT:
             results += (PLOT, SUBJECT_TABLE)
         analysis: Options = (FACTOR, CLUSTER)  # answers about a file may give these

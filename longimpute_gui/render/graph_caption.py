@@ -1,11 +1,12 @@
 """A figure's caption, which says what is drawn and nothing else."""
 
 import re
+from string import ascii_uppercase
 
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.report.charts import (
     Band,
     CellMap,
@@ -20,8 +21,10 @@ from longimpute_gui.engine.report.charts import (
 )
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
+from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_text import typeset, typeset_names
 
+_MOST_LISTED = 5  # evenly spaced times
 _ORDER = (Line, Points, Band, SubjectLines)
 _TRIANGLES = {
     -1: "Where a triangle hangs from a dash, the true value lies below the dash.",
@@ -29,11 +32,26 @@ _TRIANGLES = {
 }
 
 
-def caption_of(graph: Graph, settings: Settings) -> str:
+def caption_of(graph: Graph | Montage, settings: Settings) -> str:
+    if not isinstance(graph, Montage):
+        return " ".join(_sentences(graph, settings))
+    panels = [_sentences(*panel) for panel in graph.panels]
+    # What holds for every panel is said once, at the end.
+    shared = [each for each in panels[0][1:] if all(each in other for other in panels)]
+    shared = shared if len(panels) > 1 else []
+    parts = [
+        " ".join([f"({letter})", *(each for each in own if each not in shared)])
+        for letter, own in zip(ascii_uppercase, panels, strict=False)
+    ]
+    return " ".join([*parts, *(["All panels:", *shared] if shared else [])])
+
+
+def _sentences(graph: Graph, settings: Settings) -> list[str]:
     hidden = graph_parts.hidden_parts(graph, settings)
     layers = [
         x for chart in graph_parts.charts_of(graph) for x in graph_parts.shown_layers(chart, hidden)
     ]
+    layers += graph_parts.reference_lines(graph, settings)
     title = settings[style.TITLE] or graph.title
     sentences = [title if title.endswith((".", "?", "!")) else f"{title}."]
     notes = _notes([x for x in layers if not isinstance(x, Significance)])
@@ -49,19 +67,27 @@ def caption_of(graph: Graph, settings: Settings) -> str:
         sentences.append("Bars and bands stop at the ends of the outcome's range.")
     is_spread = style.SPREAD_PART in graph_parts.parts_of(graph) and style.SPREAD_PART not in hidden
     if is_spread and not graph_parts.charts_of(graph)[0].x_categories:
-        sentences.append("Groups are shifted sideways for legibility.")
+        sentences.append("Groups are shifted sideways.")
+    if doses := graph_parts.dosing_times(graph, settings):
+        sentences.append(f"Arrows mark dosing, at {_times(doses)}.")
     if style.LOG_PART not in hidden:
         sentences += _log_sentences(layers, graph_parts.log_offset(graph))
     sentences.append(graph.caption)
     if counts := graph_parts.counts_under_axis(layers, settings):
         who = "at risk" if counts[0].at_risk else "measured"
-        sentences.append(f"The rows under the axis give the numbers {who}.")
+        sentences.append(f"Numbers {who} are under the axis.")
     sentences += _notes([x for x in layers if isinstance(x, Significance)])
-    caption = " ".join(filter(None, sentences))
-    if not settings[style.TYPESET]:
-        return caption
     names = graph_parts.series_of(graph)
-    return typeset(caption) if typeset_names(names) == list(map(typeset, names)) else caption
+    if settings[style.TYPESET] and typeset_names(names) == list(map(typeset, names)):
+        sentences = list(map(typeset, sentences))
+    return list(filter(None, sentences))
+
+
+def _times(times: list[float]) -> str:
+    words, steps = list(map(exact, times)), np.diff(times)
+    if len(times) > _MOST_LISTED and np.allclose(steps, steps[0]):
+        return f"{words[0]}, {words[1]}, …, {words[-1]}"
+    return listed(words, len(words))
 
 
 def _is_cut(layer: Layer, chart: Chart) -> bool:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Counts, Graph, Panels, Significance
+from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_parts import hidden_parts, layers_of
 from longimpute_gui.render.graph_style import (
     COUNTS,
@@ -45,13 +46,15 @@ GRAPH_SUFFIXES = (*_PICTURES, *_DRAWINGS)
 VECTOR_SUFFIXES = tuple(_DRAWINGS)
 
 
-def graph_bytes(graph: Graph, suffix: str, settings: Settings) -> bytes:
+def graph_bytes(graph: Graph | Montage, suffix: str, settings: Settings) -> bytes:
     """The file's contents: on white, at exactly the size that the settings give."""
     from matplotlib import rc_context
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from PIL import Image
 
-    from longimpute_gui.render.figure.drawing import Drawing
     from longimpute_gui.render.figure.fonts import fonts_by_letter, is_true_type
+    from longimpute_gui.render.figure.montage import draw
 
     suffix = suffix.lower()
     settings = checked(settings)
@@ -67,11 +70,14 @@ def graph_bytes(graph: Graph, suffix: str, settings: Settings) -> bytes:
         # matplotlib rounds pixels down, so give it a hair more than the whole number.
         width, height = pixel_size(settings)
         figure = Figure(((width + 1e-6) / dpi, (height + 1e-6) / dpi), dpi)
-        Drawing(figure, graph, settings).picture().save(file, dpi=(dpi, dpi), **_PICTURES[suffix])
+        draw(figure, graph, settings)
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+        picture = Image.frombytes("RGBA", size, pixels).convert("RGB")  # journals refuse alpha
+        picture.save(file, dpi=(dpi, dpi), **_PICTURES[suffix])
     return file.getvalue()
 
 
-def font_warning(graph: Graph, suffixes: Iterable[str], settings: Settings) -> str:
+def font_warning(graph: Graph | Montage, suffixes: Iterable[str], settings: Settings) -> str:
     """Names the font to install, if files of these kinds would show letters as boxes."""
     if {suffix.lower() for suffix in suffixes} <= {".svg", ".html", ".txt"}:
         return ""  # their viewer finds the fonts
@@ -96,13 +102,13 @@ def font_warning(graph: Graph, suffixes: Iterable[str], settings: Settings) -> s
     )
 
 
-def _arranged(graph: Graph, settings: Settings) -> "Figure":
+def _arranged(graph: Graph | Montage, settings: Settings) -> "Figure":
     from matplotlib.figure import Figure
 
-    from longimpute_gui.render.figure.drawing import Drawing
+    from longimpute_gui.render.figure.montage import draw
 
     figure = Figure((settings[WIDTH] / MM_PER_INCH, settings[HEIGHT] / MM_PER_INCH), dpi=72)
-    Drawing(figure, graph, settings).arrange()
+    draw(figure, graph, settings)
     return figure
 
 

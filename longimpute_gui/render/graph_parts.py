@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.options import Option, Settings, hint
-from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import (
     Band,
@@ -25,11 +25,13 @@ from longimpute_gui.engine.report.charts import (
 from longimpute_gui.render.graph_style import (
     CAPS_PART,
     COUNTS,
+    DOSING_TIMES,
     GRID_PART,
     HIDE,
     LOG_PART,
     PANELS_PART,
     PARTS,
+    REFERENCE_LINE,
     SHOW,
     SPREAD_PART,
     TITLE,
@@ -41,8 +43,9 @@ from longimpute_gui.render.graph_style import (
     with_part,
 )
 
-_MOST_IN_ONE_PANEL = 6  # series
-_OVER_TIME = (PlotKind.CURVE, PlotKind.MEAN_SEM, PlotKind.MEAN_SD, PlotKind.SUBJECTS, "velocity")
+MOST_IN_ONE_PANEL = 6  # series
+_CURVES = (PlotKind.CURVE, PlotKind.MEAN_SEM, PlotKind.MEAN_SD, PlotKind.SUBJECTS, "velocity")
+_OVER_TIME = (*_CURVES, PlotKind.DIFFERENCE, "differences", PlotKind.SURVIVAL)
 MOST_COUNTED_SERIES = 6  # whose n is given unasked
 
 
@@ -95,7 +98,7 @@ def parts_of(graph: Graph) -> list[str]:
 
 def can_split(graph: Graph) -> bool:
     """Whether it has two factors' series over time, which can go into a panel per level of one."""
-    return isinstance(graph, Chart) and bool(graph.level_names) and graph.key in _OVER_TIME
+    return isinstance(graph, Chart) and bool(graph.level_names) and graph.key in _CURVES
 
 
 def series_in(layers: Iterable[Layer]) -> set[int]:
@@ -116,7 +119,7 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
         by_default.add(SPREAD_PART)
     # Rows of stars or of counts run along one axis.
     has_rows = Feature.SIGNIFICANCE in named_parts(settings, SHOW) or settings[COUNTS] == "axis"
-    if has_rows or len(series_of(graph)) <= _MOST_IN_ONE_PANEL:
+    if has_rows or len(series_of(graph)) <= MOST_IN_ONE_PANEL:
         by_default.add(PANELS_PART)
     hidden = (by_default - named_parts(settings, SHOW)) | named_parts(settings, HIDE)
     if settings[Y_LOG]:
@@ -128,6 +131,26 @@ def hidden_parts(graph: Graph, settings: Settings) -> set[str]:
 
 def shown_layers(chart: Chart, hidden: set[str]) -> list[Layer]:
     return [layer for layer in chart.layers if layer.feature not in hidden]
+
+
+def reference_lines(graph: Graph, settings: Settings) -> list[Rule]:
+    """The user's own, as far as the vertical axis has a place for them."""
+    if not settings[REFERENCE_LINE] or is_map(graph):
+        return []
+    low, high = charts_of(graph)[0].y_range
+    floor = -np.inf if LOG_PART in hidden_parts(graph, settings) else -log_offset(graph)
+    values = sorted({at for at in settings[REFERENCE_LINE] if at > floor and low <= at <= high})
+    lines = "A broken grey line marks" if len(values) == 1 else "Broken grey lines mark"
+    note = f"{lines} {listed(list(map(exact, values)), len(values))}."
+    return [Rule(at, label="Reference", note=note) for at in values]
+
+
+def is_over_time(graph: Graph) -> bool:
+    return graph.key in _OVER_TIME
+
+
+def dosing_times(graph: Graph, settings: Settings) -> list[float]:
+    return sorted(set(settings[DOSING_TIMES])) if is_over_time(graph) else []
 
 
 def within_range(band: Band, chart: Chart) -> Band:

@@ -18,6 +18,12 @@ def plots_of(graphs: Sequence[Graph]) -> dict[PlotKind, Graph]:
     return {_KINDS[graph.key]: graph for graph in every if graph.key in _KINDS}
 
 
+def every_graph(graphs: Sequence[Graph]) -> list[Graph]:
+    """A run's plots, and then its other figures."""
+    plots = plots_of(graphs)
+    return list(dict.fromkeys([*(plots[kind] for kind in PlotKind if kind in plots), *graphs]))
+
+
 def _curve(graphs: Sequence[Graph]) -> Chart | None:
     return next((g for g in graphs if isinstance(g, Chart) and g.key == PlotKind.CURVE), None)
 

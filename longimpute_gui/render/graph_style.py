@@ -88,6 +88,24 @@ Y_LOG = Option(
     "A logarithmic vertical axis. A fit on the log scale has it unless --hide log is given.",
     False,
 )
+REFERENCE_LINE = Option[tuple[float, ...]](
+    "reference_line",
+    Kind.NUMBERS,
+    "Reference line at",
+    "A line across the graph at each of these values, such as a limit or an endpoint.",
+    (),
+    minimum=-1e100,
+    maximum=1e100,
+)
+DOSING_TIMES = Option[tuple[float, ...]](
+    "dosing_times",
+    Kind.NUMBERS,
+    "Dosing at",
+    "An arrow on the time axis at each of these times, such as 0,7,14.",
+    (),
+    minimum=-1e100,
+    maximum=1e100,
+)
 PLOT = Option[str | None](
     "plot",
     Kind.CHOICE,
@@ -123,7 +141,7 @@ COUNTS = Option(
 TYPESET = Option(
     "typeset",
     Kind.SWITCH,
-    "Typeset mm^3 and CO_2",
+    "Typeset mm3 and CO_2",
     "Powers, chemical formulas and the like are raised or lowered. Other text stays as typed.",
     True,
 )
@@ -188,14 +206,15 @@ DPI = Option(
 RANGE_OPTIONS = (X_MIN, X_MAX, Y_MIN, Y_MAX)
 GRAPH_OPTIONS: tuple[Option[Any], ...] = (
     *(TITLE, X_TITLE, Y_TITLE, *RANGE_OPTIONS, X_STEP, Y_STEP, Y_LOG),
+    *(REFERENCE_LINE, DOSING_TIMES),
     *(LEGEND, LEGEND_TITLE, COUNTS, PALETTE, FONT, FONT_SIZE, TYPESET, SHOW, HIDE),
 )
 EXPORT_OPTIONS: tuple[Option[Any], ...] = (WIDTH, HEIGHT, DPI)
 
 # A project keeps settings under each graph's key, and these under one key for all its graphs.
 SHARED_KEY = "*"
-SHARED_OPTIONS: tuple[Option[Any], ...] = (PLOT, GROUP_STYLES, PALETTE, FONT, TYPESET)
-_OF_AN_AXIS: tuple[Option[Any], ...] = (Y_TITLE, Y_MIN, Y_MAX, Y_STEP)
+SHARED_OPTIONS: tuple[Option[Any], ...] = (PLOT, GROUP_STYLES, PALETTE, FONT, TYPESET, DOSING_TIMES)
+_OF_AN_AXIS: tuple[Option[Any], ...] = (Y_TITLE, Y_MIN, Y_MAX, Y_STEP, REFERENCE_LINE)
 
 
 def settings_for(graph: Graph, graph_settings: Mapping[str, Settings]) -> Settings:

@@ -13,6 +13,10 @@ _LOWERED = dict(zip("0123456789+-−()aehklmnopstx", "₀₁₂₃₄₅₆₇�
 _BRACED = re.compile(r"([_^])\{([^{}]+)\}")
 _POWER = re.compile(r"(?<=[\w)])(\^)([-−]?\d+(?![.,]?\d)(?:\+(?!\w))?)")
 _SUBSCRIPT = re.compile(r"(_)(\d+)")
+# A bare m2 may be a mouse, so it counts only where a unit stands.
+_UNIT_POWER = re.compile(
+    r"(?:(?<![\w.-])[cdkmnuµμ]m|(?<=g/)m|(?<= per )m|(?<= \()m(?=[23]\)$))[23](?![\w-]|[.,]\d)"
+)
 _WORD = re.compile(r"\w+")
 # An underscore mostly stands for a space, as in mouse_2, so only known kinds of word are lowered.
 _FORMULA = re.compile(
@@ -23,12 +27,13 @@ _FORMULA = re.compile(
 
 def typeset(text: str) -> str:
     text = _POWER.sub(_shifted, _BRACED.sub(_shifted, text))
+    text = _UNIT_POWER.sub(lambda unit: unit[0][:-1] + _RAISED[unit[0][-1]], text)
     return _WORD.sub(_formula, text)
 
 
 def typeset_names(names: Sequence[str]) -> list[str]:
     """The names, typeset. Those that differ only in a number, as H_1 and H_2 do, stay as typed."""
-    stems = [re.sub(r"_\d+", "_", name) for name in names]
+    stems = [re.sub(r"_\d+|(?<=m)\d+$", "_", name) for name in names]
     counts = Counter(stems)
     return [x if counts[stem] > 1 else typeset(x) for x, stem in zip(names, stems, strict=True)]
 

@@ -33,7 +33,7 @@ def large_reports():
     requests = [
         Request(task, settings=supplements.only(all_options(task)))
         for task in Task
-        if task is not Task.PREDICT
+        if task not in (Task.PREDICT, Task.PLAN)
     ]
     for request in [*requests, Request(Task.FIT, "two-stage")]:
         yield perform(request, study).report

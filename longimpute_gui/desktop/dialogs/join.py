@@ -27,6 +27,7 @@ from longimpute_gui.engine.sheet.blanks import blank_groups
 from longimpute_gui.engine.sheet.editing.lookup import (
     are_crossed,
     joined,
+    part_names,
     split_labels,
     unmatched,
     with_roles,
@@ -146,8 +147,7 @@ class JoiningDialog(SheetDialog):
             )
             if not self._is_split_chosen:
                 self.split.setChecked(are_crossed(first, second))
-            names = "Condition", "Dose" if halves[example][1][0].isdigit() else "Treatment"
-            for line, name in zip(self.parts, names, strict=True):
+            for line, name in zip(self.parts, part_names(halves), strict=True):
                 with QSignalBlocker(line):
                     line.setText(line.text() or name)
 

@@ -3,7 +3,7 @@
 from enum import Enum
 
 from PySide6.QtCore import QByteArray
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QSplitter
 
 from longimpute_gui.desktop.common.actions import with_shortcut
@@ -23,8 +23,11 @@ class PaneView(Enum):
     GRAPH = "&Graph alone", "Graph"
 
 
-# By whether there are results: the preference that keeps the user's own split, and the first one.
-_SPLITS = {False: ("splitter", [4500, 5500]), True: ("splitter_with_results", [2700, 7300])}
+# By whether there are results, the preference that keeps the user's own split.
+_SPLITS = {False: "splitter", True: "splitter_with_results"}
+# Of the window's width. A sheet that would need more than the most gets the usual.
+_LEAST_SHARE, _USUAL_SHARE, _MOST_SHARE = 0.27, 0.45, 0.56
+_SPARE = 4  # pixels
 
 
 class Panes(QSplitter):
@@ -98,6 +101,11 @@ class Panes(QSplitter):
         else:
             self._grid.view.setFocus()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._share_room()
+
     def _action(self, view: PaneView, number: int) -> QAction:
         text, short = view.value
         action = self.group.addAction(QAction(text, self, checkable=True, iconText=short))
@@ -109,6 +117,7 @@ class Panes(QSplitter):
 
     def _show_both(self) -> None:
         self.choose(PaneView.BOTH)
+        self._share_room()
 
     def _follow(self) -> None:
         has_results, run = bool(self._document.project.runs), self._results.current_run
@@ -121,10 +130,16 @@ class Panes(QSplitter):
             self._share_room()
 
     def _share_room(self) -> None:
-        key, sizes = _SPLITS[self._has_results]
-        self.setSizes(sizes)
-        if isinstance(state := preferences().value(key), QByteArray):
+        """Unless the user has dragged the bar, a sheet that can be whole is."""
+        if isinstance(state := preferences().value(_SPLITS[self._has_results]), QByteArray):
             self.restoreState(state)
+            return
+        view, room = self._grid.view, self.width() - self.handleWidth()
+        whole = view.verticalHeader().width() + view.horizontalHeader().length()
+        whole += view.verticalScrollBar().sizeHint().width() + _SPARE
+        least = _LEAST_SHARE if self._has_results else _USUAL_SHARE
+        width = max(whole, least * room) if whole <= _MOST_SHARE * room else _USUAL_SHARE * room
+        self.setSizes([round(width), room - round(width)])
 
     def _remember_split(self) -> None:
-        preferences().setValue(_SPLITS[self._has_results][0], self.saveState())
+        preferences().setValue(_SPLITS[self._has_results], self.saveState())

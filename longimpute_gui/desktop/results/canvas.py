@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QKeyEvent,
     QKeySequence,
@@ -11,7 +11,6 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPalette,
-    QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
@@ -24,9 +23,10 @@ from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.figure.appearance import PAPER, Surface
 from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.graph_caption import caption_of
+from longimpute_gui.render.graph_export import MM_PER_INCH
+from longimpute_gui.render.graph_style import HEIGHT, WIDTH
 
-_DPI, _LEAST_DPI = 100, 76
-_ROOMY_HEIGHT = 270
+_LEAST_DPI = 64  # below this the text could not be read, so it no longer shrinks with the graph
 _ZOOM_STEP = 1.3
 _PAN_STEP = 0.1
 _PAN_KEYS = {
@@ -42,25 +42,34 @@ class GraphCanvas(FigureCanvasQTAgg):
     cells_chosen = Signal(object)
     copy_requested = Signal()
     edit_requested = Signal(object)  # a Target
+    zoom_changed = Signal(bool)  # whether it is zoomed
 
     def __init__(self, parent: QWidget, graph: Graph, settings: Settings) -> None:
         self._pressed_at: QPointF | None = None
         self._dragging = False
-        super().__init__(Figure(dpi=_DPI))  # type: ignore[no-untyped-call]
+        super().__init__(Figure())  # type: ignore[no-untyped-call]
         self.setParent(parent)
-        self.setMinimumSize(240, 170)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Graph")
         self.show_graph(graph, settings)
 
     def show_graph(self, graph: Graph, settings: Settings, keep_zoom: bool = False) -> None:
         zoomed = self.drawing.zoomed if keep_zoom else None
+        self._inches = QSizeF(settings[WIDTH], settings[HEIGHT]) / MM_PER_INCH
+        self.fit()
+        self._magnify()
         self.drawing: Drawing = Drawing(self.figure, graph, settings, self._surface())
         self.drawing.zoomed = zoomed
         self.setAccessibleDescription(
             f"{caption_of(graph, settings)} Plus and minus zoom, the arrows pan, Home resets."
         )
         self._redraw()
+
+    def fit(self) -> None:
+        """As large as its parent allows, in the shape in which the graph is saved."""
+        room = (self.parentWidget() or self).size()
+        size = self._inches.scaled(QSizeF(room), Qt.AspectRatioMode.KeepAspectRatio).toSize()
+        self.setGeometry((room.width() - size.width()) // 2, 0, size.width(), size.height())
 
     def highlight(self, sheet_rows: Ints) -> None:
         self.drawing.highlight(sheet_rows)
@@ -75,14 +84,9 @@ class GraphCanvas(FigureCanvasQTAgg):
         self._redraw()
 
     def draw(self) -> None:
+        self._magnify()
         self.drawing.arrange()
         super().draw()  # type: ignore[no-untyped-call]
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        # On a low canvas everything is drawn smaller, or the text would crowd the axes out.
-        dpi = max(_LEAST_DPI, _DPI * min(1, event.size().height() / _ROOMY_HEIGHT))
-        self.figure.dpi = round(dpi) * self.device_pixel_ratio
-        super().resizeEvent(event)  # type: ignore[no-untyped-call]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)  # type: ignore[no-untyped-call]
@@ -143,6 +147,14 @@ class GraphCanvas(FigureCanvasQTAgg):
         if clicked and (cells := self.drawing.cells_at(self._pixel(event.position()))):
             self.cells_chosen.emit(cells)
 
+    def _magnify(self) -> None:
+        """Gives the figure the size in inches at which it is saved, whatever its pixels."""
+        dpi = max(_LEAST_DPI, self.width() / self._inches.width())
+        self.figure.dpi = dpi * self.device_pixel_ratio
+        # matplotlib rounds pixels down.
+        width, height = ((pixels + 1e-3) / dpi for pixels in (self.width(), self.height()))
+        self.figure.set_size_inches(width, height, forward=False)
+
     def _hover(self, event: QMouseEvent) -> None:
         words = self.drawing.describe(self._pixel(event.position()))
         markup = tooltip(words).replace("\n", "<br>")
@@ -157,6 +169,7 @@ class GraphCanvas(FigureCanvasQTAgg):
         self._redraw()
 
     def _redraw(self) -> None:
+        self.zoom_changed.emit(self.drawing.zoomed is not None)
         self.draw_idle()  # type: ignore[no-untyped-call]
 
     def _pixel(self, position: QPointF) -> Floats:

@@ -1,158 +1,181 @@
 """The bar above the graph: which graph, which of its parts, and what to do with it."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
 from longimpute_gui.desktop.common.actions import tool_button
+from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.report.charts import Feature, Graph, PlotKind
+from longimpute_gui.engine.report.charts import Graph, PlotKind
 from longimpute_gui.render.graph_parts import hidden_parts, parts_of
-from longimpute_gui.render.graph_style import LOG_PART, PARTS, PLOT
+from longimpute_gui.render.graph_style import PARTS, PLOT
 
-_GAP = 8
-_LINE_GAP = 2
-_WIDEST_CHOOSER = 340
+_WIDEST_TITLE = 560
 _PLOT_HINTS = {
     PlotKind.CURVE: "The fitted average growth curve, with its band",
     PlotKind.MEAN_SEM: "The observed means with their standard errors, joined by lines",
     PlotKind.MEAN_SD: "The observed means with their standard deviations, joined by lines",
     PlotKind.SUBJECTS: "Every subject, in a panel per group",
     PlotKind.DIFFERENCE: "The difference from the control, or between each pair of groups",
-    PlotKind.DOSE: "The foremost result against the dose. The list of figures has the others",
+    PlotKind.DOSE: "The foremost result against the dose. “More” has the others",
     PlotKind.DOTS: "Each subject's own answer to the question, with the groups' estimates",
     PlotKind.WATERFALL: "Each subject's own change as a bar, from the highest to the lowest",
     PlotKind.SURVIVAL: "Kaplan–Meier curves of the time to the endpoint",
 }
 
-_Item = tuple[QWidget, int]  # with the gap after it
 
+class _Tab(QToolButton):
+    """Plain words, underlined while they name what is shown."""
 
-def part_switch(part: str) -> QCheckBox:
-    label, hint = PARTS[part]
-    switch = QCheckBox(label)
-    switch.setAccessibleName(f"Show {label.lower()}")
-    switch.setToolTip(tooltip(hint))
-    return switch
+    def __init__(self, text: str, name: str, hint: str, menu: QMenu | None = None) -> None:
+        super().__init__(autoRaise=True)
+        self.is_current = False
+        self.setText(text)
+        self.setAccessibleName(name)
+        self.setToolTip(tooltip(hint))
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        if menu is not None:
+            self.setMenu(menu)
+            self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            self.setStyleSheet("::menu-indicator { image: none }")
+            self.setIcon(icon("unfolded"))
+            self.setIconSize(QSize(12, 12))
+            self.setLayoutDirection(Qt.LayoutDirection.RightToLeft)  # the arrow follows the words
+            self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
-
-class _PlotButton(QToolButton):
-    """A button that is underlined while checked, since a dark theme hardly shows that state."""
+    def set_current(self, is_current: bool) -> None:
+        self.is_current = is_current
+        self.setAccessibleDescription("Shown" if is_current else "")
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.isChecked():
+        if self.is_current:
             with QPainter(self) as painter:
-                painter.fillRect(
-                    2, self.height() - 4, self.width() - 4, 3, self.palette().highlight()
-                )
+                ink = self.palette().highlight()
+                painter.fillRect(3, self.height() - 3, self.width() - 6, 3, ink)
 
 
 class GraphBar(QWidget):
-    """A bar whose controls flow into as few lines as its width allows."""
+    """One line. The plots that have no room on it go into the menu of the other figures."""
+
+    plot_chosen = Signal(str)
+    figure_chosen = Signal(int)
+    switched = Signal(str)  # a part
 
     def __init__(self) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.plots = {PlotKind(kind): self._plot_button(kind, name) for kind, name in PLOT.choices}
-        self.chooser = QComboBox(self)
-        self.chooser.setAccessibleName("Which graph")
-        self.chooser.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.chooser.setMinimumContentsLength(7)
-        self.chooser.setMaxVisibleItems(20)
-        self._before_switches: QWidget = self.chooser
-        self._buttons = QWidget(self)
-        self._button_row = QHBoxLayout(self._buttons)
-        self._button_row.setContentsMargins(0, 0, 0, 0)
-        self._button_row.setSpacing(2)
-        parts = [*(feature.value for feature in Feature if feature in PARTS), LOG_PART]
-        self.switches = {part: part_switch(part) for part in parts}
-        for switch in self.switches.values():
-            switch.setParent(self)
-            switch.hide()
+        self._graphs: Sequence[Graph] = ()
+        self._plots: Mapping[PlotKind, Graph] = {}
+        self._shown: Graph | None = None
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(0)
 
-    def add_button(self, action: QAction) -> None:
+        self.plots: dict[PlotKind, _Tab] = {}
+        for kind, name in PLOT.choices:
+            self.plots[PlotKind(kind)] = tab = _Tab(
+                name, f"Plot: {name}", _PLOT_HINTS[PlotKind(kind)]
+            )
+            tab.clicked.connect(partial(self.plot_chosen.emit, kind))
+            self._row.addWidget(tab)
+        self.figures = QMenu(self)
+        self.figures.aboutToShow.connect(self._list_figures)
+        self.chooser = _Tab("", "Which graph", "The run's other figures", self.figures)
+        self._row.addWidget(self.chooser)
+        self._row.addStretch()
+
+        self.parts = QMenu("S&how", self, toolTipsVisible=True)
+        self.switches = {part: self._switch(part) for part in PARTS}
+        self._tools: list[QWidget] = []
+        self._add(_Tab("Show", "Show", "The parts of the graph, and its log axis", self.parts))
+
+    def add_tool(self, action: QAction) -> QToolButton:
         button = tool_button(action)
-        button.setAutoRaise(False)
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._button_row.addWidget(button)
-        QWidget.setTabOrder(self._before_switches, button)
-        self._before_switches = button
+        button.setIconSize(QSize(18, 18))
+        self._add(button)
+        return button
 
-    def list_graphs(self, graphs: Sequence[Graph]) -> None:
-        """Lists the graphs and chooses the first, with no signal."""
-        with QSignalBlocker(self.chooser):
-            self.chooser.clear()
-            self.chooser.addItems([f"Figure {n}. {g.title}" for n, g in enumerate(graphs, 1)])
-        view = self.chooser.view()
-        view.setMinimumWidth(min(640, view.sizeHintForColumn(0) + 32))
+    def add_menu(self, menu: QMenu) -> None:
+        button = _Tab(
+            "", "More for this graph", "Combine, print, copy the caption or numbers", menu
+        )
+        button.setIcon(icon("more"))
+        button.setIconSize(QSize(18, 18))
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        self._add(button)
 
-    def show_graph(self, graph: Graph, plots: Mapping[PlotKind, Graph], settings: Settings) -> None:
-        """Shows a button for each of the run's plots, and a switch for each part of the graph."""
-        for kind, button in self.plots.items():
-            button.setVisible(kind in plots)
-            button.setChecked(plots.get(kind) is graph)
+    def show_graph(
+        self,
+        graph: Graph,
+        graphs: Sequence[Graph],
+        plots: Mapping[PlotKind, Graph],
+        settings: Settings,
+    ) -> None:
+        """`graph` is one of the run's `graphs`, and may be one of its `plots`."""
+        self._shown, self._graphs, self._plots = graph, graphs, plots
         present, hidden = parts_of(graph), hidden_parts(graph, settings)
         for part, switch in self.switches.items():
             switch.setVisible(part in present)
             switch.setChecked(part not in hidden)
-        self._arrange()
+        self.arrange()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if event.size().width() != event.oldSize().width():
-            self._arrange()
+        self.arrange()
 
-    def _plot_button(self, kind: str, name: str) -> QToolButton:
-        button = _PlotButton(self)
-        button.setText(name)
-        button.setCheckable(True)
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        button.setAccessibleName(f"Plot: {name}")
-        button.setToolTip(tooltip(_PLOT_HINTS[PlotKind(kind)]))
-        return button
+    def arrange(self) -> None:
+        if self._shown is None:
+            return
+        is_plot = self._shown in self._plots.values()
+        room = self.width() - sum(x.sizeHint().width() for x in self._tools if not x.isHidden())
+        widest = min(room // 3 if self._plots else room - 40, _WIDEST_TITLE)
+        title = self.fontMetrics().elidedText(
+            self._shown.title, Qt.TextElideMode.ElideRight, widest
+        )
+        # The mark keeps the words in their order, on a button that is laid out from the right.
+        self.chooser.setText("More" if is_plot else f"\u202a{_literal(title)}\u202c")
+        self.chooser.set_current(not is_plot)
+        room -= self.chooser.sizeHint().width()
+        for kind in sorted(self.plots, key=lambda kind: self._plots.get(kind) is not self._shown):
+            tab = self.plots[kind]
+            tab.set_current(self._plots.get(kind) is self._shown)
+            room -= tab.sizeHint().width() if kind in self._plots else 0
+            tab.setVisible(kind in self._plots and (room >= 0 or tab.is_current))
 
-    def _arrange(self) -> None:
-        """Places the controls.
+    def _add(self, tool: QWidget) -> None:
+        self._tools.append(tool)
+        self._row.addWidget(tool)
 
-        The buttons end the first line if they fit, or else follow the switches.
-        """
-        plots = [(button, 1) for button in self.plots.values() if not button.isHidden()]
-        switches = [(switch, _GAP) for switch in self.switches.values() if not switch.isHidden()]
-        first: list[_Item] = [*plots, (self.chooser, _GAP), (self._buttons, 0)]
-        if _width(first) <= self.width():
-            lines = [first, *self._wrapped(switches)]
-        else:
-            lines = self._wrapped(first[:-1]) + self._wrapped([*switches, first[-1]])
-        top = 0
-        for line in lines:
-            height = max(widget.sizeHint().height() for widget, _ in line)
-            left, spare = 0, max(0, self.width() - _width(line))
-            for widget, gap in line:
-                width = widget.sizeHint().width()
-                if widget is self.chooser:
-                    if left:
-                        left += _GAP
-                    width += max(0, min(spare, _WIDEST_CHOOSER - width))
-                if widget is self._buttons:
-                    left = max(left, self.width() - width)
-                widget.setGeometry(left, top, width, height)
-                left += width + gap
-            top += height + _LINE_GAP
-        self.setFixedHeight(top - _LINE_GAP)
+    def _switch(self, part: str) -> QAction:
+        label, hint = PARTS[part]
+        switch = self.parts.addAction(label)
+        switch.setCheckable(True)
+        switch.setToolTip(tooltip(hint))
+        switch.triggered.connect(lambda: self.switched.emit(part))
+        return switch
 
-    def _wrapped(self, items: Sequence[_Item]) -> list[list[_Item]]:
-        lines: list[list[_Item]] = []
-        for item in items:
-            if not lines or _width([*lines[-1], item]) > self.width():
-                lines.append([])
-            lines[-1].append(item)
-        return lines
+    def _list_figures(self) -> None:
+        self.figures.clear()
+        for kind, tab in self.plots.items():
+            if kind in self._plots and tab.isHidden():
+                self.figures.addAction(tab.text(), partial(self.plot_chosen.emit, kind.value))
+        self.figures.addSeparator()
+        for index, graph in enumerate(self._graphs):
+            words = self.fontMetrics().elidedText(
+                graph.title, Qt.TextElideMode.ElideRight, _WIDEST_TITLE
+            )
+            action = self.figures.addAction(
+                _literal(words), partial(self.figure_chosen.emit, index)
+            )
+            action.setCheckable(True)
+            action.setChecked(graph is self._shown)
 
 
-def _width(line: Sequence[_Item]) -> int:
-    return sum(widget.sizeHint().width() + gap for widget, gap in line) + _GAP
+def _literal(text: str) -> str:
+    return " ".join(text.split()).replace("&", "&&")

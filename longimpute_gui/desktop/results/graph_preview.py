@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render.graph_export import MM_PER_INCH, graph_bytes
+from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_style import DPI, HEIGHT, WIDTH
 
 _TYPING_PAUSE_MS = 200
@@ -20,12 +21,12 @@ _BORDER = 10
 class GraphPreview(QWidget):
     """A picture of the graph, made by the code that writes its file."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph | Montage) -> None:
         super().__init__()
         self.setAccessibleName("Preview")
         self.setMinimumSize(380, 280)
         self.image = QImage()
-        self._graph = graph
+        self.graph = graph
         self._settings = Settings()
         self._timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._timer.timeout.connect(self._render)
@@ -58,7 +59,7 @@ class GraphPreview(QWidget):
         # Twice what the screen needs, since thin lines and small type look truer scaled down.
         dpi = 2 * self._fitted(inches).width() * self.devicePixelRatioF() / inches.width()
         settings = self._settings.with_value(DPI, int(min(max(dpi, DPI.minimum), DPI.maximum)))
-        self.image = QImage.fromData(graph_bytes(self._graph, ".png", settings))
+        self.image = QImage.fromData(graph_bytes(self.graph, ".png", settings))
         self.update()
 
 
@@ -68,12 +69,14 @@ class PreviewDialog(Dialog):
     A subclass fills `controls`, gives `settings` and calls `refresh`.
     """
 
-    def __init__(self, title: str, help_page: str, graph: Graph, parent: QWidget | None) -> None:
+    def __init__(
+        self, title: str, help_page: str, graph: Graph | Montage, parent: QWidget | None
+    ) -> None:
         super().__init__(title, help_page, parent)
         self.controls = QVBoxLayout()
         self.preview = GraphPreview(graph)
         self.size_label = aside()
-        right = QVBoxLayout()
+        right = self.beside = QVBoxLayout()
         right.addWidget(self.preview, stretch=1)
         right.addWidget(self.size_label)
         row = QHBoxLayout()

@@ -12,6 +12,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_export import VECTOR_SUFFIXES, pixel_size
+from longimpute_gui.render.graph_montage import Montage
 
 GRAPH_FORMATS = {
     ".png": "PNG image",
@@ -28,7 +29,7 @@ _SIZES = {
 
 class SaveGraphDialog(PreviewDialog):
     def __init__(
-        self, graph: Graph, settings: Settings, suffix: str, parent: QWidget | None = None
+        self, graph: Graph | Montage, settings: Settings, suffix: str, parent: QWidget | None = None
     ) -> None:
         super().__init__("Save graph", "graphs-and-reports#saving-a-graph", graph, parent)
         self.ok_button.setText("Save…")
@@ -83,12 +84,17 @@ class SaveGraphDialog(PreviewDialog):
             settings = self.settings()
             size = (settings[style.WIDTH], settings[style.HEIGHT])
             with QSignalBlocker(self.size_box):
-                names = (name for name, preset in _SIZES.items() if preset == size)
+                names = (name for name, preset in self._sizes().items() if preset == size)
                 self.size_box.setCurrentText(next(names, "Other"))
+
+    def _sizes(self) -> dict[str, tuple[float, float]]:
+        if isinstance(graph := self.preview.graph, Montage):
+            return {name: (width, graph.height(width)) for name, (width, _) in _SIZES.items()}
+        return _SIZES
 
     def _take_size(self, name: str) -> None:
         if name in _SIZES:
-            width, height = _SIZES[name]
+            width, height = self._sizes()[name]
             self.form.set_value(style.WIDTH, width)
             self.form.set_value(style.HEIGHT, height)
             self.refresh()

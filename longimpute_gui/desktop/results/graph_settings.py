@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDialogButtonBox,
     QGridLayout,
     QPushButton,
@@ -12,9 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from longimpute_gui.desktop.common.widgets import fit_screen
+from longimpute_gui.desktop.common.widgets import fit_screen, tooltip
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
-from longimpute_gui.desktop.results.graph_bar import part_switch
 from longimpute_gui.desktop.results.graph_groups import GroupStylesEditor
 from longimpute_gui.desktop.results.graph_preview import PreviewDialog
 from longimpute_gui.engine.common.options import Option, Settings
@@ -30,8 +30,8 @@ _GENERAL: tuple[Option[Any], ...] = (
     *(style.PALETTE, style.FONT, style.FONT_SIZE, style.TYPESET),
 )
 _AXES: tuple[Option[Any], ...] = (
-    *(style.X_TITLE, style.X_MIN, style.X_MAX, style.X_STEP),
-    *(style.Y_TITLE, style.Y_MIN, style.Y_MAX, style.Y_STEP),
+    *(style.X_TITLE, style.X_MIN, style.X_MAX, style.X_STEP, style.DOSING_TIMES),
+    *(style.Y_TITLE, style.Y_MIN, style.Y_MAX, style.Y_STEP, style.REFERENCE_LINE),
 )
 _AXIS_PARTS = (style.LOG_PART, style.GRID_PART)
 
@@ -46,7 +46,7 @@ class GraphSettingsDialog(PreviewDialog):
         self._graph = graph
         self._base = settings
         self._zoomed = zoomed
-        self.switches = {part: part_switch(part) for part in graph_parts.parts_of(graph)}
+        self.switches = {part: _part_switch(part) for part in graph_parts.parts_of(graph)}
         self.form, self.axes_form = OptionForm(_GENERAL, settings), OptionForm(_AXES, settings)
         self.groups = GroupStylesEditor(graph_parts.series_of(graph))
         self.zoom_button = QPushButton("Take the ranges from the &zoom", autoDefault=False)
@@ -106,8 +106,9 @@ class GraphSettingsDialog(PreviewDialog):
         own = {style.TITLE: graph.title, style.X_TITLE: graph.x_title, style.Y_TITLE: graph.y_title}
         for option, text in own.items():
             self.editor(option).setProperty("placeholderText", text)
-        for scale in (*style.RANGE_OPTIONS, style.X_STEP, style.Y_STEP):
+        for scale in (*style.RANGE_OPTIONS, style.X_STEP, style.Y_STEP, style.REFERENCE_LINE):
             self.editor(scale).setEnabled(not is_map)
+        self.editor(style.DOSING_TIMES).setEnabled(graph_parts.is_over_time(graph))
         counted = any(isinstance(layer, Counts) for layer in graph_parts.layers_of(graph))
         self.editor(style.COUNTS).setEnabled(counted)
         self.zoom_button.setEnabled(self._zoomed is not None and not is_map)
@@ -149,6 +150,14 @@ class GraphSettingsDialog(PreviewDialog):
         ]
         for option, limit in zip(style.RANGE_OPTIONS, limits, strict=True):
             self.editor(option).setProperty("text", exact(limit))
+
+
+def _part_switch(part: str) -> QCheckBox:
+    label, hint = style.PARTS[part]
+    switch = QCheckBox(label)
+    switch.setAccessibleName(f"Show {label.lower()}")
+    switch.setToolTip(tooltip(hint))
+    return switch
 
 
 def _shortened(limit: float, span: float) -> float:

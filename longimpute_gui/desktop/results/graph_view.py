@@ -1,4 +1,4 @@
-"""The graphs of one run: its plots, quick switches, the canvas and its tools."""
+"""The graphs of one run: the bar, and under it the canvas."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,12 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QCursor, QGuiApplication
-from PySide6.QtWidgets import QHBoxLayout, QToolTip, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtGui import QAction, QContextMenuEvent, QCursor, QGuiApplication
+from PySide6.QtWidgets import QMenu, QToolTip, QVBoxLayout, QWidget
 
-from longimpute_gui.desktop.common.actions import enable, make_action, tool_button
-from longimpute_gui.desktop.common.widgets import tooltip
+from longimpute_gui.desktop.common.actions import MenuItems, enable, fill_menu, make_action
 from longimpute_gui.desktop.results.copying import copy_table
 from longimpute_gui.desktop.results.graph_bar import GraphBar
 from longimpute_gui.desktop.results.graph_settings import GraphSettingsDialog
@@ -40,16 +39,15 @@ class GraphView(QWidget):
         self._document = document
         self._of_run: Sequence[Graph] = ()
         self._graphs: Sequence[Graph] = ()  # as numbered, with the chosen plot first
+        self._index = 0
         self.settings = Settings()  # with which the graph is drawn
         self._highlighted: Ints = np.empty(0, np.intp)
 
-        bar = self._bar = GraphBar()
-        self.chooser, self.switches, self.plots = bar.chooser, bar.switches, bar.plots
-        bar.chooser.currentIndexChanged.connect(self._draw)
-        for kind, button in bar.plots.items():
-            button.clicked.connect(partial(self._choose_plot, kind.value))
-        for part, switch in bar.switches.items():
-            switch.clicked.connect(partial(self._switch, part))
+        bar = self.bar = GraphBar()
+        self.switches, self.plots = bar.switches, bar.plots
+        bar.figure_chosen.connect(self.show_figure)
+        bar.plot_chosen.connect(self._choose_plot)
+        bar.switched.connect(self._switch)
         action = partial(make_action, self)
         edit = partial(self._edit, style.TITLE)
         self.settings_action = action(
@@ -67,14 +65,13 @@ class GraphView(QWidget):
         self.next_action = action(
             "&Next graph", "curve", "Show this run's next graph", self._next, "F7"
         )
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._lay_out()
         document.changed.connect(self._follow_settings)
         self.show_graphs(())
 
     @property
     def graph(self) -> Graph | None:
-        return self._graphs[self.chooser.currentIndex()] if self._graphs else None
+        return self._graphs[self._index] if self._graphs else None
 
     def all_settings(self) -> dict[str, Settings]:
         return {
@@ -88,23 +85,24 @@ class GraphView(QWidget):
             stored = self._document.project.graph_settings
             self._store(label, style.with_settings(stored, graph, settings))
 
-    def add_button(self, action: QAction) -> None:
-        """Adds an action as a labelled button above the graph, and to its context menu."""
-        self.addAction(action)
-        self._bar.add_button(action)
-
-    def add_tool(self, action: QAction) -> None:
-        """Adds an action as an icon beside the graph, and to its context menu."""
-        self.addAction(action)
-        button = tool_button(action)
-        button.setIconSize(QSize(20, 20))
-        self._tools.insertWidget(self._tools.count() - 1, button)
+    def offer(self, copy: QAction, save: QAction, others: MenuItems) -> None:
+        """Puts the ways out of the window on the bar, and the `others` in its menu."""
+        self.bar.add_tool(copy)
+        self.bar.add_tool(save)
+        items = [self.settings_action, copy, save, *others, None, *self.copy_actions, None]
+        self.bar.add_menu(fill_menu(self.menu, [*items, *self.zoom_actions]))
 
     def show_graphs(self, graphs: Sequence[Graph]) -> None:
         self._of_run = graphs
         enable([self.settings_action, *self.zoom_actions, *self.copy_actions], bool(graphs))
+        self.bar.parts.menuAction().setEnabled(bool(graphs))
         self.next_action.setEnabled(len(graphs) > 1)
         self._list_graphs()
+
+    def show_figure(self, index: int) -> None:
+        if index != self._index and index < len(self._graphs):
+            self._index = index
+            self._draw()
 
     def highlight(self, sheet_rows: Ints) -> None:
         if not np.array_equal(sheet_rows, self._highlighted):
@@ -117,21 +115,32 @@ class GraphView(QWidget):
         if event.type() == QEvent.Type.PaletteChange:
             self._draw(keep_zoom=True)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and self.canvas is not None:
+            self.canvas.fit()
+        return False
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu.popup(event.globalPos())
+
     def _lay_out(self) -> None:
-        self._tools = QVBoxLayout()
-        self._tools.setSpacing(0)
-        self._tools.addStretch()
-        self._middle = QHBoxLayout()
-        self._middle.setSpacing(2)
-        self._middle.addLayout(self._tools)
-        layout = self._layout = QVBoxLayout(self)
+        self.menu = QMenu(self)
+        self._room = QWidget()  # in which the canvas keeps its shape
+        self._room.setMinimumSize(240, 170)
+        self._room.installEventFilter(self)
+        layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self._bar)
-        layout.addLayout(self._middle, stretch=1)
-        self.add_button(self.settings_action)
-        for action in (*self.zoom_actions, *self.copy_actions):
-            self.add_tool(action)
+        layout.setSpacing(2)
+        layout.addWidget(self.bar)
+        layout.addWidget(self._room, stretch=1)
+        self._reset_button = self.bar.add_tool(self.zoom_actions[-1])
+        self._reset_button.hide()
+        self.bar.add_tool(self.settings_action)
+
+    def _offer_reset(self, is_zoomed: bool) -> None:
+        if is_zoomed == self._reset_button.isHidden():
+            self._reset_button.setVisible(is_zoomed)
+            self.bar.arrange()
 
     def _settings_of(self, graph: Graph) -> Settings:
         return _valid_or_default(style.settings_for(graph, self.all_settings()))
@@ -141,15 +150,14 @@ class GraphView(QWidget):
 
     def _list_graphs(self) -> None:
         self._graphs = chosen_graphs(self._of_run, self.all_settings())
-        self._bar.list_graphs(self._graphs)
+        self._index = 0
         self._draw()
 
     def _draw(self, *, keep_zoom: bool = False) -> None:
         if (graph := self.graph) is None:
             return
         self.settings = settings = self._settings_of(graph)
-        self._show_plots()
-        self.chooser.setToolTip(tooltip(caption_of(graph, settings)))
+        self.bar.show_graph(graph, self._graphs, plots_of(self._of_run), settings)
         self.copy_actions[1].setEnabled(not graph_parts.is_map(graph))
         if self.canvas is None:
             self.canvas = self._new_canvas(graph)
@@ -157,20 +165,15 @@ class GraphView(QWidget):
             self.canvas.show_graph(graph, settings, keep_zoom)
         self.canvas.highlight(self._highlighted)
 
-    def _show_plots(self) -> None:
-        if (graph := self.graph) is not None:
-            self._bar.show_graph(graph, plots_of(self._of_run), self.settings)
-            self._layout.activate()  # so that the graph is drawn once, at its final size
-
     def _new_canvas(self, graph: Graph) -> "GraphCanvas":
         from longimpute_gui.desktop.results.canvas import GraphCanvas
 
-        canvas = GraphCanvas(self, graph, self.settings)
+        canvas = GraphCanvas(self._room, graph, self.settings)
         canvas.cells_chosen.connect(self.cells_chosen)
         canvas.copy_requested.connect(self.copy_requested)
         canvas.edit_requested.connect(self._edit)
-        self._middle.insertWidget(0, canvas, stretch=1)
-        QWidget.setTabOrder(list(self.switches.values())[-1], canvas)
+        canvas.zoom_changed.connect(self._offer_reset)
+        canvas.show()
         return canvas
 
     def _follow_settings(self) -> None:
@@ -188,8 +191,7 @@ class GraphView(QWidget):
         if shared[style.PLOT] != kind:
             shared = shared.with_value(style.PLOT, kind).only(style.SHARED_OPTIONS)
             self._store("Choose plot", {**stored, style.SHARED_KEY: shared})
-        self.chooser.setCurrentIndex(0)
-        self._show_plots()
+        self.show_figure(0)
 
     def _switch(self, part: str) -> None:
         if (graph := self.graph) is not None:
@@ -225,7 +227,7 @@ class GraphView(QWidget):
             self.canvas.reset_zoom()
 
     def _next(self) -> None:
-        self.chooser.setCurrentIndex((self.chooser.currentIndex() + 1) % self.chooser.count())
+        self.show_figure((self._index + 1) % len(self._graphs))
 
 
 def _valid_or_default(settings: Settings) -> Settings:

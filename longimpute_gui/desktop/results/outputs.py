@@ -17,9 +17,11 @@ from longimpute_gui.desktop.common.preferences import preferences
 from longimpute_gui.desktop.common.tasks import run_blocking
 from longimpute_gui.desktop.dialogs.paths import ask_save_path
 from longimpute_gui.desktop.results.documents import REPORT_FORMATS, report_bytes
+from longimpute_gui.desktop.results.graph_combining import CombineDialog, Destination, Pick
 from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.work.document import Document
+from longimpute_gui.desktop.work.versions import versions_of
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
@@ -29,7 +31,9 @@ from longimpute_gui.engine.report.charts import Graph
 from longimpute_gui.files.safe_write import write_safely
 from longimpute_gui.files.write.table_writer import TABLE_FORMATS, subject_table, table_bytes
 from longimpute_gui.render.graph_export import font_warning, graph_bytes
-from longimpute_gui.render.graph_plots import with_chosen_plot
+from longimpute_gui.render.graph_montage import Montage
+from longimpute_gui.render.graph_plots import every_graph, with_chosen_plot
+from longimpute_gui.render.graph_style import HEIGHT
 
 if TYPE_CHECKING:
     from longimpute_gui.desktop.results.paper.pages import Page
@@ -54,6 +58,9 @@ class Exports(QObject):
         self._document = document
         self._graphs = graphs
         self._panel = panel
+        self._picks: list[Pick] = []  # as last combined
+        document.replaced.connect(lambda: self._picks.clear())
+        self._montage_size = Settings()
         action = partial(make_action, self)
         self.save_report = action(
             "Save &report…",
@@ -68,6 +75,12 @@ class Exports(QObject):
             "Save the graph as PNG, TIFF, PDF or SVG",
             self._save_graph,
             "Ctrl+Shift+R",
+        )
+        self.combine_graphs = action(
+            "Co&mbine graphs…",
+            "compare",
+            "Save, copy or print several graphs as one figure, with panels A, B, C",
+            self._combine_graphs,
         )
         self.save_subjects = action(
             "Save each su&bject's parameters…",
@@ -94,7 +107,7 @@ class Exports(QObject):
         enable([self.save_subjects], self._subjects is not None)
         enable([self.save_report, self.print_report], run is not None)
         has_graph = run is not None and bool(run.report.graphs)
-        enable([self.save_graph, self.copy_graph, self.print_graph], has_graph)
+        enable([self.save_graph, self.combine_graphs, self.copy_graph, self.print_graph], has_graph)
 
     @property
     def _is_outdated(self) -> bool:
@@ -108,12 +121,11 @@ class Exports(QObject):
             return report
         return replace(report, blocks=(_OUTDATED, *report.blocks))
 
-    def _confirm_if_outdated(self) -> bool:
-        """Whether to export a graph or a table. Asks first if it is out of date."""
-        question = "This result is out of date."
-        return not self._is_outdated or bool(
-            ask(self._panel, question, _CHANGED, ["Use it anyway"])
-        )
+    def _confirm_if_outdated(self, *runs: Run) -> bool:
+        """Whether to export from these runs, or else the present one. Asks if it is out of date."""
+        if all(map(self._document.is_current, runs)) if runs else not self._is_outdated:
+            return True
+        return bool(ask(self._panel, "This result is out of date.", _CHANGED, ["Use it anyway"]))
 
     def _save_report(self) -> None:
         if (report := self._exported_report) is None:
@@ -149,31 +161,78 @@ class Exports(QObject):
         dialog = SaveGraphDialog(graph, self._graphs.settings, suffix, self._panel)
         if not dialog.run():
             return
-        settings, name = dialog.settings(), self._file_name(graph.title, dialog.suffix)
+        settings, suffix = dialog.settings(), dialog.suffix
         self._graphs.store_settings("Change graph size", graph, settings)
+        self._save_as(graph, settings, suffix)
+
+    def _combine_graphs(self) -> None:
+        from longimpute_gui.desktop.results.run_names import run_names
+
+        if self._run is None or self._graphs.graph is None:
+            return
+        runs = [run for run in reversed(self._document.project.runs) if run.report.graphs]
+        names = run_names(self._document.project.runs, self._document.sheet)
+        dialog = CombineDialog(
+            {
+                r: names[r.key] + ("" if self._document.is_current(r) else " (out of date)")
+                for r in runs
+            },
+            self._newest_picks() or [Pick(self._run, self._graphs.graph)],
+            self._graphs.all_settings(),
+            self._montage_size,
+            str(preferences().value("graph_format", "")),
+            self._panel,
+        )
+        if not dialog.run():
+            return
+        montage, settings, suffix = dialog.montage(), dialog.settings(), dialog.suffix
+        self._picks, self._montage_size = dialog.picks, settings.without([HEIGHT])
+        if self._confirm_if_outdated(*(pick.run for pick in self._picks)):
+            match dialog.destination:
+                case Destination.FILE:
+                    self._save_as(montage, settings, suffix)
+                case Destination.CLIPBOARD:
+                    self._copy(montage, settings)
+                case Destination.PRINTER:
+                    self._print_one(montage, settings)
+
+    def _newest_picks(self) -> list[Pick]:
+        """The graphs that were last combined, each from its run's newest version."""
+        return [
+            Pick(run, graph)
+            for pick in self._picks
+            for run in versions_of(pick.run, self._document.project.runs)[-1:]
+            for graph in every_graph(run.report.graphs)
+            if (graph.key, graph.title) == (pick.graph.key, pick.graph.title)
+        ]
+
+    def _save_as(self, graph: Graph | Montage, settings: Settings, suffix: str) -> None:
+        name = self._file_name(graph.title, suffix)
         if (path := self._ask_path("Save graph", name, GRAPH_FORMATS)) is not None:
             preferences().setValue("graph_format", path.suffix.lower())
             self._write_graph(path, graph, settings)
 
-    def _write_graph(self, path: Path, graph: Graph, settings: Settings) -> None:
+    def _write_graph(self, path: Path, graph: Graph | Montage, settings: Settings) -> None:
         if self._write(path, lambda _: graph_bytes(graph, path.suffix, settings)):
             self._warn_of_boxes(path.suffix, graph, settings)
 
-    def _warn_of_boxes(self, suffix: str, graph: Graph, settings: Settings) -> None:
+    def _warn_of_boxes(self, suffix: str, graph: Graph | Montage, settings: Settings) -> None:
         if warning := font_warning(graph, [suffix], settings):
             tell(self._panel, "Some letters could not be drawn.", warning)
 
     def _copy_graph(self) -> None:
-        if (graph := self._graphs.graph) is None or not self._confirm_if_outdated():
-            return
+        if (graph := self._graphs.graph) is not None and self._confirm_if_outdated():
+            self._copy(graph, self._graphs.settings)
+
+    def _copy(self, graph: Graph | Montage, settings: Settings) -> None:
         try:
-            png = graph_bytes(graph, ".png", self._graphs.settings)
+            png = graph_bytes(graph, ".png", settings)
         except DataProblem as problem:
             self.problem.emit(problem)
         else:
             QGuiApplication.clipboard().setImage(QImage.fromData(png))
             QToolTip.showText(QCursor.pos(), "Copied the graph.", self._panel)
-            self._warn_of_boxes(".png", graph, self._graphs.settings)
+            self._warn_of_boxes(".png", graph, settings)
 
     def _print_report(self) -> None:
         from longimpute_gui.desktop.results.paper.pages import report_pages
@@ -184,11 +243,13 @@ class Exports(QObject):
             self._print("Print report", report.title, lay_out)
 
     def _print_graph(self) -> None:
+        if (graph := self._graphs.graph) is not None and self._confirm_if_outdated():
+            self._print_one(graph, self._graphs.settings)
+
+    def _print_one(self, graph: Graph | Montage, settings: Settings) -> None:
         from longimpute_gui.desktop.results.paper.pages import graph_pages
 
-        if (graph := self._graphs.graph) is not None and self._confirm_if_outdated():
-            lay_out = partial(graph_pages, graph, self._graphs.settings)
-            self._print("Print graph", graph.title, lay_out)
+        self._print("Print graph", graph.title, partial(graph_pages, graph, settings))
 
     def _print(self, title: str, name: str, lay_out: Callable[[QPageLayout], list["Page"]]) -> None:
         from longimpute_gui.desktop.results.printing import PrintPreview

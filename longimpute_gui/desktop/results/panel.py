@@ -25,7 +25,7 @@ from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.render.graph_export import graph_bytes
 
-_SIDE_BY_SIDE_WIDTH = 900  # narrower than this, the report goes under the graph
+_SIDE_BY_SIDE_WIDTH = 1100  # narrower than this, the report goes under the graph
 _SELECTING_PAUSE_MS = 120
 _MOST_HIGHLIGHTED_ROWS = 5_000
 
@@ -56,17 +56,18 @@ class ResultsPanel(QWidget):
         self.graphs = GraphView(document)
         self.report = ReportView()
         self.outputs = outputs = Exports(document, self.graphs, self)
-        self.graphs.add_tool(outputs.copy_graph)
-        self.graphs.add_button(outputs.save_graph)
-        self.graphs.add_tool(outputs.print_graph)
+        others = outputs.combine_graphs, outputs.print_graph
+        self.graphs.offer(outputs.copy_graph, outputs.save_graph, others)
 
         self.export_actions: list[QAction | None] = [
             outputs.save_report,
             outputs.save_graph,
+            outputs.combine_graphs,
             outputs.save_subjects,
         ]
         self.print_actions: list[QAction | None] = [outputs.print_report, outputs.print_graph]
         self.graph_actions: list[QAction | None] = [
+            self.graphs.bar.parts.menuAction(),
             *(self.graphs.settings_action, outputs.copy_graph, *self.graphs.copy_actions),
             *(self.graphs.next_action, None, *self.graphs.zoom_actions, None),
             *(self.sections.menuAction(), None),
@@ -89,8 +90,7 @@ class ResultsPanel(QWidget):
         blocks = self.current_run.report.blocks if self.current_run else ()
         if Heading(heading) in blocks:
             before = Report("", blocks[: blocks.index(Heading(heading))]).graphs
-            if len(before) < self.graphs.chooser.count():
-                self._show_graph(len(before))
+            self._show_graph(len(before))
 
     def set_graph_alone(self, alone: bool) -> None:
         self.report.setHidden(alone)
@@ -125,7 +125,7 @@ class ResultsPanel(QWidget):
 
     def _share_room(self) -> None:
         beside = self._splitter.orientation() is Qt.Orientation.Horizontal
-        self._splitter.setSizes([5200, 4800] if beside else [5800, 4200])
+        self._splitter.setSizes([5400, 4600] if beside else [6000, 4000])
 
     def _connect(self) -> None:
         self._document.changed.connect(self._follow_titles)
@@ -158,7 +158,7 @@ class ResultsPanel(QWidget):
         if stays and report is not None:
             self.report.verticalScrollBar().setValue(position)
             if graph is not None and graph.key in (keys := [each.key for each in report.graphs]):
-                self.graphs.chooser.setCurrentIndex(keys.index(graph.key))
+                self.graphs.show_figure(keys.index(graph.key))
         self.outputs.set_run(run)
         self.sections.show_run(run)
         self._highlight()
@@ -170,7 +170,7 @@ class ResultsPanel(QWidget):
             self.report.show_heading(heading)
 
     def _show_graph(self, index: int) -> None:
-        self.graphs.chooser.setCurrentIndex(index)
+        self.graphs.show_figure(index)
         if self._splitter.sizes()[0] == 0:
             self._share_room()
 

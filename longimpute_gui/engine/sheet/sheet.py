@@ -246,6 +246,7 @@ class Sheet:
     filters: tuple[Filter, ...] = ()
     joins: tuple[Join, ...] = ()
     blank: str | None = None  # its label; None goes by the groups' names, and "" is no blank
+    time_name: str = ""  # "Age" where the times are ages
 
     def __post_init__(self) -> None:
         read_only(self.excluded)

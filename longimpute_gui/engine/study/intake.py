@@ -218,7 +218,7 @@ def _censoring(states: Codes) -> Ints | None:
 
 
 def _descriptions(sheet: Sheet) -> dict[str, Any]:
-    names = ("time_unit", "value_name", "value_unit", "credit")
+    names = ("time_unit", "time_name", "value_name", "value_unit", "credit")
     kept = (Role.IGNORED, Role.GROUP)
     spare = {index: column for index, column in enumerate(sheet.columns) if column.role in kept}
     described = {name: getattr(sheet, name) for name in names}

@@ -41,6 +41,7 @@ class Study:
     timed: bool = True  # False if the columns stand for no times and were numbered 1, 2, 3…
     excluded: int = 0  # subjects that the user left out
     time_unit: str = ""
+    time_name: str = ""  # "Age" where the times are ages
     value_name: str = ""
     value_unit: str = ""
     credit: str = ""
@@ -182,7 +183,8 @@ class Study:
 
     @property
     def time_title(self) -> str:
-        return f"Time ({self.time_unit})" if self.time_unit else "Time"
+        name = self.time_name or "Time"
+        return f"{name} ({self.time_unit})" if self.time_unit else name
 
     @property
     def value_title(self) -> str:

@@ -1,6 +1,7 @@
 """The flags that prepare a sheet, carried out; and the flags that would prepare it again."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,7 +23,15 @@ from longimpute_gui.engine.sheet.editing.calculating import (
     subtract_blank,
     without_blank,
 )
-from longimpute_gui.engine.sheet.editing.lookup import joined, with_groups, with_roles, with_split
+from longimpute_gui.engine.sheet.editing.lookup import (
+    are_crossed,
+    joined,
+    part_names,
+    split_labels,
+    with_groups,
+    with_roles,
+    with_split,
+)
 from longimpute_gui.engine.sheet.expressions import Name, parse
 from longimpute_gui.engine.sheet.filters import condition_of, filter_from, spent_filter
 from longimpute_gui.engine.sheet.formulas import formula_steps, formula_words, measured_sources
@@ -33,7 +42,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_named,
     pick_variable,
 )
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Join, Role, Sheet
 from longimpute_gui.files.read.read_options import GROUP_COLUMN
 from longimpute_gui.files.read.second_table import conditions, read_join, with_likely_roles
 
@@ -97,6 +106,16 @@ def preparation_of(sheet: Sheet, file: Path) -> Settings:
     return Settings({name: value for name, value in values.items() if value})
 
 
+def _split_if_crossed(join: Join) -> Join:
+    """Labels such as “WT 0.25” are two factors, as the window proposes too."""
+    if len(join.columns) == 1 and (labels := join.columns[0]).role is Role.GROUP:
+        halves = split_labels(labels.texts.tolist())
+        if halves and are_crossed(*zip(*halves.values(), strict=True)):
+            with suppress(DataProblem):  # the column itself has one of the names
+                return with_split(join, labels.name, part_names(halves))
+    return join
+
+
 def _joined(sheet: Sheet, settings: Settings, file: str) -> Sheet:
     """Here `GROUP_COLUMN` can name the table's columns too."""
     join = read_join(sheet, settings[JOIN] or file, settings[JOIN_SHEET])
@@ -105,7 +124,7 @@ def _joined(sheet: Sheet, settings: Settings, file: str) -> Sheet:
         labels = next(iter(conditions(sheet, join)), join.columns[0])
         join = with_split(join, labels.name, parts)
     elif wanted is None:
-        join = with_likely_roles(sheet, join)
+        join = _split_if_crossed(with_likely_roles(sheet, join))
     if wanted is None:
         return joined(sheet, join)
     join = with_roles(join, None)

@@ -28,11 +28,16 @@ Dashes = tuple[float, tuple[float, ...]] | str
 
 LINE_SPACING = 1.25
 
+# For a thirteenth series and on: each lies as far as it can from all that come before it.
+_FURTHER = (
+    " #66cc55 #990011 #115544 #554466 #dd88ff #cc0055"
+    " #ddaa99 #aabb88 #ff55aa #445500 #0088ff #ff6655"
+)
 _PALETTES = {
-    "colour": " ".join(COLOURS.values()),
+    "colour": " ".join(COLOURS.values()) + _FURTHER,
     # Paul Tol's muted scheme, and four more.
     "muted": "#332288 #cc6677 #117733 #999933 #882255 #44aa99 #aa4499 #66aacc"
-    " #000000 #808080 #bb7733 #7766bb",
+    " #000000 #808080 #bb7733 #7766bb" + _FURTHER,
     "black": "#000000",
 }
 # Its lightness rises all the way, so it keeps its order in grey and for the colour-blind.
@@ -142,12 +147,15 @@ class Appearance:
         names: Sequence[str] = (),
         levels: Sequence[tuple[int, ...]] = (),
         doses: Sequence[float] = (),
+        all_names: Sequence[str] = (),
     ) -> None:
+        """`all_names` has the series of other graphs too, with which `names` share their looks."""
         self.background = surface.background
         self.ink = surface.ink
         self.monochrome = settings[PALETTE] == "black"
         self.font = Font(_installed(settings[FONT]), settings[FONT_SIZE])
         self._colours = _PALETTES[settings[PALETTE]].split()
+        self._turns = dict(enumerate(map(all_names.index, names))) if all_names else {}
         self._levels = levels
         self._doses = () if self.monochrome else doses
         styles = group_styles(settings)
@@ -171,19 +179,23 @@ class Appearance:
             shape, fill = hue % len(SHAPES), line % len(FILLS)
         else:
             # Six shapes, filled and then open. After twelve, the dashes change.
-            line, turn = divmod(series, 2 * len(SHAPES))
-            hue = turn + line
+            hue = self._turns.get(series, series)
+            line, turn = divmod(hue, 2 * len(SHAPES))
             fill, shape = divmod(turn, len(SHAPES))
         if chosen.symbol is not None:
             fill, shape = divmod(SYMBOLS.index(chosen.symbol), len(SHAPES))
         if chosen.line is not None:
             line = LINES.index(chosen.line)
         colour = None if self.monochrome else chosen.colour
-        colour = colour or self._on_ramp(series) or self._colours[hue % len(self._colours)]
+        colour = colour or self._on_ramp(series) or self._of_palette(hue)
         if sum(to_rgb(self.background)) < 1.5:
             colour = self.ink if colour == "#000000" else mixed(colour, "#ffffff", 0.3)
         own = crossed or chosen.line is not None
         return SeriesStyle(colour, *_MARKERS[shape], FILLS[fill], self.dashes(line), own)
+
+    def _of_palette(self, hue: int) -> str:
+        # Past the end, each round starts one further on, so a colour gets another symbol.
+        return self._colours[(hue + hue // len(self._colours)) % len(self._colours)]
 
     def _on_ramp(self, series: int) -> str | None:
         """Evenly by rank, from dark to light. The dose 0 is no dose, and so is black."""

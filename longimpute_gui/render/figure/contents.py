@@ -1,6 +1,7 @@
 """What a graph and its settings put on a figure, before anything is laid out."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,10 +40,26 @@ _SPREAD_STEP = 0.016  # of the axis
 _CATEGORY_STEP = 0.16
 
 
+class Company(NamedTuple):
+    """What a graph knows of the others that share its figure."""
+
+    width: float  # each one's, in inches
+    series: tuple[str, ...]  # of them all, so that a group looks alike in each
+
+
 class Contents:
-    def __init__(self, graph: Graph, settings: Settings, surface: Surface, width: float) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        settings: Settings,
+        surface: Surface,
+        width: float,
+        company: Company | None,
+    ) -> None:
         """`width` is the figure's, in inches."""
         self._settings = settings
+        # A legend that panels share has no room for each one's n.
+        self._most_counted = 0 if company else graph_parts.MOST_COUNTED_SERIES
         self.hidden = hidden = graph_parts.hidden_parts(graph, settings)
         self.is_captioned = graph_parts.is_captioned(graph)
         self.series = graph_parts.series_of(graph)
@@ -60,6 +77,8 @@ class Contents:
         self.y_scale = LogScale(graph_parts.log_offset(graph)) if is_log else LinearScale()
         low, high = map(self.y_scale.place, self.charts[0].y_range)
         self.y_range = np.fmax(low or 0.0, -np.inf), np.fmin(high or 0.0, np.inf)
+        self.dosing = np.array(graph_parts.dosing_times(graph, settings))
+        references = graph_parts.reference_lines(graph, settings)
         self.shown = [
             [
                 self.y_scale.placed(
@@ -67,7 +86,7 @@ class Contents:
                         graph_parts.within_range(x, chart) if isinstance(x, Band) else x
                     )
                 )
-                for x in graph_parts.shown_layers(chart, hidden)
+                for x in (*graph_parts.shown_layers(chart, hidden), *references)
             ]
             for chart in self.charts
         ]
@@ -80,7 +99,12 @@ class Contents:
             for own in first.series_levels
         ]
         self.appearance = appearance = Appearance(
-            settings, surface, self.series, self._levels, first.series_doses
+            settings,
+            surface,
+            self.series,
+            self._levels,
+            first.series_doses,
+            company.series if company else (),
         )
         marked = any(isinstance(layer, Points) for layer in layers)
         self.strokes = Strokes(
@@ -97,6 +121,7 @@ class Contents:
         self.y_title = self._typeset(settings[style.Y_TITLE] or graph.y_title)
         titles = [chart.title for chart in self.charts] if has_panels or self._is_split else []
         self.panel_titles = self._names(titles)
+        self.categories = self._names(first.x_categories)
         is_by_dose = self._is_split or not first.level_names
         self.legend_title = self._typeset(
             settings[style.LEGEND_TITLE] or (first.dose_title if is_by_dose else "")
@@ -151,9 +176,7 @@ class Contents:
             factors = [self._coloured] if self._is_split else [self._coloured, 1 - self._coloured]
             levels = [self._names(chart.level_names[factor]) for factor in factors]
             return level_entries(self._levels, levels, self.strokes)
-        if place == "legend" or (
-            place == "auto" and len(labels) <= graph_parts.MOST_COUNTED_SERIES
-        ):
+        if place == "legend" or (place == "auto" and len(labels) <= self._most_counted):
             counts = {x.series: x for x in self.layers if isinstance(x, Counts)}
             labels = {k: with_count(x, counts[k]) if k in counts else x for k, x in labels.items()}
         return series_entries(self.layers, {k: x for k, x in labels.items() if x}, self.strokes)

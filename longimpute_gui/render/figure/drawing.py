@@ -1,19 +1,17 @@
 """A graph on a figure: the same one for the window, the printer and every kind of file."""
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.report.charts import CellMap, Graph
+from longimpute_gui.engine.report.charts import CellMap, Graph, Points
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.appearance import PAPER, Font, Surface
 from longimpute_gui.render.figure.cell_map import MapPlot, rows_per_stripe
-from longimpute_gui.render.figure.contents import Contents
+from longimpute_gui.render.figure.contents import Company, Contents
 from longimpute_gui.render.figure.corners import Envelope
 from longimpute_gui.render.figure.hit_testing import nearest
 from longimpute_gui.render.figure.layout import Layout
@@ -37,33 +35,42 @@ View = tuple[Span, Span]  # from left to right, and from bottom to top
 _MOST_ZOOM = 1e4
 _FEWEST_MAP_ROWS = 5
 _AXIS_REACH = 4.0
+_DOSING_ROOM = 0.05  # of the vertical axis, for the arrows
 
 
 class Drawing:
     """A graph on a matplotlib figure. Call `arrange` before each drawing of the figure."""
 
     def __init__(
-        self, figure: Figure, graph: Graph, settings: Settings, surface: Surface = PAPER
+        self,
+        figure: Figure,
+        graph: Graph,
+        settings: Settings,
+        surface: Surface = PAPER,
+        company: Company | None = None,
     ) -> None:
+        """With no `company`, it clears the figure and takes all of it."""
         self.figure = figure
         self.zoomed: View | None = None
         self._settings = settings
-        self._contents = contents = Contents(graph, settings, surface, figure.get_figwidth())
+        width = company.width if company else figure.get_figwidth()
+        self.contents = contents = Contents(graph, settings, surface, width, company)
         layers, appearance = contents.layers, contents.appearance
         cell_map = next((layer for layer in layers if isinstance(layer, CellMap)), None)
-        for old in figure.axes:
-            figure.delaxes(old)  # clearing axes takes as long as making them
-        figure.clear()
+        if company is None:
+            for old in figure.axes:
+                figure.delaxes(old)  # clearing axes takes as long as making them
+            figure.clear()
         figure.set_facecolor(appearance.background)
-        self._layout = Layout(figure, contents, self._x_ticks, self._y_ticks)
-        axes = self._layout.axes
+        self.layout = Layout(figure, contents, self._x_ticks, self._y_ticks)
+        axes = self.layout.axes
         self.map = None
         if cell_map is not None and cell_map.codes.size:
             self.map = MapPlot(axes[0], cell_map, appearance)
             axes[0].spines[:].set_visible(False)
         spare = 0.08 if contents.panel_titles else 0.04
         extents = [coordinates(layer) for layer in layers]
-        places = [x for xs, _ in extents for x in xs]
+        places = [x for xs, _ in extents for x in xs] + [contents.dosing]
         shifts = [contents.shifts(own, span_of(places)) for own in contents.shown]
         if contents.charts[0].x_categories:
             self._x_span = span_of([x + half for x in places for half in (-0.5, 0.5)], 0)
@@ -80,18 +87,24 @@ class Drawing:
         )
         if contents.is_captioned and style.LOG_PART in contents.hidden:
             self._y_span = from_zero(self._y_span)
+        if len(contents.dosing):
+            low, high = self._y_span
+            self._y_span = low - _DOSING_ROOM * (high - low), high
+            for plot in self._plots:
+                plot.mark_dosing(contents.dosing)
         self._times = planned_times(graph_parts.layers_of(graph))
         self._envelope = None
         if contents.is_captioned and not contents.panel_titles and settings[style.LEGEND] == "auto":
-            self._envelope = Envelope(layers, *self.home)
+            arrows = Points(contents.dosing, np.full(len(contents.dosing), self.home[1][0]))
+            self._envelope = Envelope([*layers, arrows], *self.home)
 
     @property
     def home(self) -> View:
         if self.map is not None:
             subjects, times = self.map.layer.codes.shape
             return (-0.5, times - 0.5), (subjects - 0.5, -0.5)
-        settings, place = self._settings, self._contents.y_scale.place
-        across = self._contents.x_scale.limit
+        settings, place = self._settings, self.contents.y_scale.place
+        across = self.contents.x_scale.limit
         return (
             limited(self._x_span, across(settings[style.X_MIN]), across(settings[style.X_MAX])),
             limited(self._y_span, place(settings[style.Y_MIN]), place(settings[style.Y_MAX])),
@@ -103,7 +116,7 @@ class Drawing:
         if self.zoomed is None:
             return None
         (left, right), (low, high) = self.zoomed
-        across, up = self._contents.x_scale.value_at, self._contents.y_scale.value_at
+        across, up = self.contents.x_scale.value_at, self.contents.y_scale.value_at
         return (across(left), across(right)), (up(low), up(high))
 
     @property
@@ -112,21 +125,14 @@ class Drawing:
 
     def arrange(self) -> None:
         x_range, y_range = self.view
-        width, height = self._layout.arrange(x_range, self._envelope)
+        width, height = self.layout.arrange(x_range, self._envelope)
         if self.map and (stripe := rows_per_stripe(y_range[0] - y_range[1], height)) > 1:
             note = f"(each bar is a share of {stripe:,} subjects)"
-            width, height = self._layout.arrange(x_range, y_note=note)
-        for axes in self._layout.axes:
+            width, height = self.layout.arrange(x_range, y_note=note)
+        for axes in self.layout.axes:
             axes.set(xlim=x_range, ylim=y_range)
         if self.map is not None:
             self.map.fit(y_range[1], y_range[0], width, height)
-
-    def picture(self) -> Image.Image:
-        """The figure as an RGB image. Journals refuse an alpha channel."""
-        self.arrange()
-        canvas = FigureCanvasAgg(self.figure)
-        canvas.draw()  # type: ignore[no-untyped-call]
-        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
     def highlight(self, sheet_rows: Ints) -> None:
         """Highlights the subjects in these rows of the sheet, where subjects are drawn."""
@@ -162,17 +168,17 @@ class Drawing:
             return ""
         if self.map is not None:
             return self.map.describe(*plot.axes.transData.inverted().transform(pixel))
-        panel = self._contents.charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
-        found = nearest(plot, self._contents, pixel)
+        panel = self.contents.charts[self._plots.index(plot)].title if len(self._plots) > 1 else ""
+        found = nearest(plot, self.contents, pixel)
         return f"{panel}\n{found.words if found else ''}".strip()
 
     def target_at(self, pixel: Floats) -> style.Target | None:
         """The part of the graph that a double click at this pixel would edit."""
-        legend = self._layout.legend
+        legend = self.layout.legend
         if legend is not None and legend.get_window_extent().contains(*pixel):
             return style.LEGEND
         plot = self.panel_at(pixel)
-        if plot is not None and (found := nearest(plot, self._contents, pixel)):
+        if plot is not None and (found := nearest(plot, self.contents, pixel)):
             return found.series
         boxes = [each.axes.bbox for each in self._plots]
         near = _AXIS_REACH * self.figure.dpi / 72
@@ -196,11 +202,11 @@ class Drawing:
         self.zoomed = (x_range, y_range)
 
     def _x_ticks(self, room: float, font: Font) -> Ticks:
-        names = self.map.layer.column_names if self.map else self._contents.charts[0].x_categories
+        names = self.map.layer.column_names if self.map else self.contents.categories
         if names:
             return name_ticks(names, self.view[0], room, font, horizontal=True)
-        if len(self._contents.x_scale.doses):
-            return self._contents.x_scale.ticks(self.view[0], room, font)
+        if len(self.contents.x_scale.doses):
+            return self.contents.x_scale.ticks(self.view[0], room, font)
         if (step := self._settings[style.X_STEP]) is not None:
             return number_ticks(self.view[0], room, font, horizontal=True, step=step)
         return time_ticks(self._times, self.view[0], room, font)
@@ -209,4 +215,4 @@ class Drawing:
         if self.map is not None:
             names, notable = self.map.layer.row_names, self.map.incomplete_rows
             return row_ticks(names, notable, self.view[1], room, font)
-        return self._contents.y_scale.ticks(self.view[1], room, font, self._settings[style.Y_STEP])
+        return self.contents.y_scale.ticks(self.view[1], room, font, self._settings[style.Y_STEP])

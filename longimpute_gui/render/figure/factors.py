@@ -7,19 +7,20 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.report.charts import Band, Chart, Layer, Line, Points, Rule, SubjectLines
+from longimpute_gui.render.graph_parts import MOST_IN_ONE_PANEL
 
 _MOST_PANELS = 24
 
 
 def coloured_factor(chart: Chart, in_panels: bool) -> int:
-    """A dose; or else in panels the factor with more levels; or else the first."""
+    """A dose; else the factor with more levels, in panels or among many series; else the first."""
     if chart.series_doses and chart.level_names:
         doses_by_level = {
             (levels[0], dose)
             for levels, dose in zip(chart.series_levels, chart.series_doses, strict=True)
         }
         return 0 if len(doses_by_level) <= len(chart.level_names[0]) else 1
-    if in_panels and chart.level_names:
+    if chart.level_names and (in_panels or len(chart.series) > MOST_IN_ONE_PANEL):
         return int(len(chart.level_names[1]) > len(chart.level_names[0]))
     return 0
 

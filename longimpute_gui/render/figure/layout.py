@@ -8,7 +8,7 @@ long with many panels.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from matplotlib.markers import TICKLEFT
 from matplotlib.transforms import Bbox
 
 from longimpute_gui.render.figure.appearance import LINE_SPACING, Font
+from longimpute_gui.render.figure.boxes import Box, whole
 from longimpute_gui.render.figure.contents import Contents
 from longimpute_gui.render.figure.corners import Envelope
 from longimpute_gui.render.figure.legend_layout import (
@@ -33,38 +34,17 @@ from longimpute_gui.render.figure.legend_layout import (
     outside_layout,
 )
 from longimpute_gui.render.figure.rows import draw_rows, in_points, rows_height
-from longimpute_gui.render.figure.ticks import Span, Ticks
+from longimpute_gui.render.figure.ticks import UPRIGHT, Span, Ticks
 
-_EDGE = 4.0
 _TICK = 3.0
 _TICK_GAP = 2.5
-_SLANT = 40  # degrees
-_SMALLEST_PLOT = 12.0
 _INSET = 6.0  # of a legend inside the axes
 
 TickMaker = Callable[[float, Font], Ticks]  # from the length of the axis and the labels' type
 
 
-@dataclass
-class _Box:
-    """The part of the figure that is still free. Each thing that is placed shrinks it."""
-
-    left: float
-    bottom: float
-    right: float
-    top: float
-
-    @property
-    def width(self) -> float:
-        return max(_SMALLEST_PLOT, self.right - self.left)
-
-    @property
-    def height(self) -> float:
-        return max(_SMALLEST_PLOT, self.top - self.bottom)
-
-
 class _Grid(NamedTuple):
-    box: _Box  # around all the panels
+    box: Box  # around all the panels
     columns: int
     panel_size: tuple[float, float]
     x_ticks: Ticks
@@ -75,6 +55,8 @@ class Layout:
     def __init__(
         self, figure: Figure, contents: Contents, x_ticks: TickMaker, y_ticks: TickMaker
     ) -> None:
+        self.frame: Box | None = None  # the graph's part of the figure, unless it has it all
+        self.plotted = whole(figure)  # around the axes
         self._figure = figure
         self._contents = contents
         self._appearance = appearance = contents.appearance
@@ -102,6 +84,7 @@ class Layout:
         for index, axes in enumerate(self.axes):
             self._set_ticks(axes.xaxis, grid.x_ticks, index + grid.columns >= len(self.axes))
             self._set_ticks(axes.yaxis, grid.y_ticks, index % grid.columns == 0)
+        self.plotted = grid.box
         return grid.panel_size
 
     def _lay_out(self, x_range: Span, y_note: str, legend_outside: bool) -> _Grid:
@@ -109,8 +92,7 @@ class Layout:
         while self._placed:
             self._placed.pop().remove()
         self.legend = None
-        width, height = self._figure.get_size_inches() * 72
-        box = _Box(_EDGE, _EDGE, width - _EDGE, height - _EDGE)
+        box = replace(self.frame or whole(self._figure))
         self._place_title(box)
         if legend_outside:
             self._place_legend_outside(box)
@@ -160,20 +142,20 @@ class Layout:
             written.set(font=font.properties, color=self._appearance.ink, multialignment="center")
             self._placed.append(written)
 
-    def _place_title(self, box: _Box) -> None:
+    def _place_title(self, box: Box) -> None:
         font = self._appearance.font.scaled(1.1, bold=True)
         title = font.wrapped(self._contents.title, box.width, 3)
         self._write(title, font, (box.left + box.right) / 2, box.top, ha="center", va="top")
         box.top -= font.height(title) + (0.5 if title else 0.2) * font.size
 
-    def _add_legend(self, layout: LegendLayout, title: str, place: Place, box: _Box) -> Legend:
+    def _add_legend(self, layout: LegendLayout, title: str, place: Place, box: Box) -> Legend:
         self.legend = add_legend(self._figure, layout, title, self._appearance.ink, place)
         bounds = box.left, box.bottom, box.right - box.left, box.top - box.bottom
         self.legend.set_bbox_to_anchor(bounds, self._in_points)
         self._placed.append(self.legend)
         return self.legend
 
-    def _place_legend_inside(self, box: _Box, envelope: Envelope) -> None:
+    def _place_legend_inside(self, box: Box, envelope: Envelope) -> None:
         """Puts the legend in a free corner of the axes, if there is one."""
         for layout in inside_layouts(self._contents.entries, self._appearance.font):
             bold = layout.font.scaled(1, bold=True)
@@ -187,7 +169,7 @@ class Layout:
                 self._add_legend(layout, title, corner, clear_of_axes)
                 return
 
-    def _place_legend_outside(self, box: _Box) -> None:
+    def _place_legend_outside(self, box: Box) -> None:
         contents = self._contents
         font = self._appearance.font
         height = box.height - (1.6 * font.size if contents.legend_title else 0)
@@ -207,7 +189,7 @@ class Layout:
         else:
             box.bottom += extent.height + 0.8 * font.size
 
-    def _place_titled_panels(self, box: _Box, y_note: str) -> _Grid:
+    def _place_titled_panels(self, box: Box, y_note: str) -> _Grid:
         """Places the panels, and centres the axes' titles on them as far as `box` allows."""
         font = self._appearance.font
         x_title = font.wrapped(self._contents.x_title, box.width - 5 * font.size, 2)
@@ -226,7 +208,7 @@ class Layout:
         self._write(y_title, font, box.left, y, ha="left", va="center", rotation=90)
         return grid
 
-    def _place_panels(self, outer: _Box) -> _Grid:
+    def _place_panels(self, outer: Box) -> _Grid:
         """Places the panels so that they and their ticks fill `outer`."""
         font, titles = self._tick_font, self._contents.panel_titles
         columns = _best_columns(len(self.axes), outer.width / outer.height)
@@ -239,16 +221,17 @@ class Layout:
             lines = max(font.wrapped(title, title_room, 3).count("\n") + 1 for title in titles)
             heading = (2 + (lines - 1) * LINE_SPACING) * font.size
 
-        def panel_size(box: _Box) -> tuple[float, float]:
+        def panel_size(box: Box) -> tuple[float, float]:
             width = (box.width - (columns - 1) * gap) / columns
             return max(1.0, width), max(1.0, box.height / rows - heading)
 
+        edge = (self.frame or whole(self._figure)).left
         # The ticks depend on the room, and the room on the ticks' labels.
         box = replace(outer, left=outer.left + 3 * font.size, bottom=outer.bottom + 2 * font.size)
         for _ in range(2):
             width, height = panel_size(box)
             x_ticks, y_ticks = self._x_ticks(width, font), self._y_ticks(height, font)
-            box = _inside_ticks(outer, x_ticks, y_ticks, font)
+            box = _inside_ticks(outer, x_ticks, y_ticks, font, edge)
 
         width, height = panel_size(box)
         to_figure = self._in_points + self._figure.transFigure.inverted()
@@ -277,25 +260,26 @@ class Layout:
         if isinstance(axis, XAxis):
             for tick in axis.get_major_ticks(len(ticks.places)):
                 tick.label1.set(
-                    rotation=_SLANT if ticks.slanted else 0,
-                    horizontalalignment="right" if ticks.slanted else "center",
+                    rotation=ticks.slant,
+                    horizontalalignment="right" if ticks.slant else "center",
+                    verticalalignment="center_baseline" if ticks.slant == UPRIGHT else "top",
                     rotation_mode="anchor",
                 )
 
 
-def _inside_ticks(outer: _Box, x_ticks: Ticks, y_ticks: Ticks, font: Font) -> _Box:
-    """What is left of `outer` beside the ticks and their labels."""
+def _inside_ticks(outer: Box, x_ticks: Ticks, y_ticks: Ticks, font: Font, edge: float) -> Box:
+    """What is left of `outer` beside the ticks and their labels, which stay right of `edge`."""
     left = outer.left + _TICK + _TICK_GAP + max(map(font.width, y_ticks.labels), default=0)
     right = outer.right
     widths = [font.width(label) for label in x_ticks.labels] or [0.0]
     depth = max(map(font.height, x_ticks.labels), default=0)
-    if x_ticks.slanted:
-        slant = math.radians(_SLANT)
+    if x_ticks.slant:
+        slant = math.radians(x_ticks.slant)
         depth = max(widths) * math.sin(slant) + depth * math.cos(slant)
-        left = max(left, _EDGE + widths[0] * math.cos(slant))
+        left = max(left, edge + widths[0] * math.cos(slant))
     else:
         right -= min(widths[-1] / 2, 2.5 * font.size)
-    return _Box(left, outer.bottom + _TICK + _TICK_GAP + depth, right, outer.top)
+    return Box(left, outer.bottom + _TICK + _TICK_GAP + depth, right, outer.top)
 
 
 def _best_columns(count: int, aspect: float) -> int:

@@ -127,7 +127,9 @@ def layer_entries(layers: Sequence[Layer], strokes: Strokes) -> list[Entry]:
 
 
 def _is_explained_by_caption(layer: Layer, layers: Sequence[Layer]) -> bool:
-    if not isinstance(layer, Line | Points | Band) or not layer.note:
+    if isinstance(layer, Points) and not len(layer.x):
+        return True
+    if not isinstance(layer, Line | Points | Band | Rule) or not layer.note:
         return False
     if layer.feature is Feature.CENTILES or (isinstance(layer, Line | Points) and layer.tentative):
         return True

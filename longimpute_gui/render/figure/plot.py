@@ -72,6 +72,10 @@ class Plot:
             return self.axes.transData
         return Affine2D().translate(shift, 0) + self.axes.transData
 
+    def mark_dosing(self, times: Floats) -> None:
+        arrows = self._add(times, np.zeros(len(times)), self._strokes.arrow())
+        arrows.set_transform(self.axes.get_xaxis_transform())
+
     def highlight(self, sheet_rows: Ints) -> None:
         """Draws these subjects boldly."""
         while self._highlights:

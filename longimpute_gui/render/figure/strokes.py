@@ -30,6 +30,7 @@ _LANDMARKS = (("*", 2.1), ("X", 1.6), ("d", 1.4), ("h", 1.4), ("p", 1.4))
 _PALE = 0.38
 # A triangle on a dash, unlike any group's symbol. The dash lies at the limit.
 _LIMIT = np.array([(-1, 0), (1, 0), (0.62, 0), (0, 1), (-0.62, 0), (-1, 0)])
+_ARROW = np.array([(0, 0.15), (0.17, 0.55), (0, 0.55), (0, 1), (0, 0.55), (-0.17, 0.55), (0, 0.15)])
 
 
 class Strokes:
@@ -150,6 +151,17 @@ class Strokes:
             "color": self.appearance.colour(series),
             "markerfacecolor": self.appearance.background,
             "zorder": 2.6 if small else 5.6,
+        }
+
+    def arrow(self) -> Stroke:
+        """It points down at its place."""
+        return {
+            "linestyle": "none",
+            "marker": Path(_ARROW, closed=True),
+            "markersize": 18 * self._scale,
+            "markeredgewidth": 0.7 * self._scale,
+            "color": self.appearance.ink,
+            "zorder": 6,
         }
 
     def outlined(self, layer: Band) -> bool:

@@ -23,6 +23,7 @@ from longimpute_gui.render.figure.appearance import LINE_SPACING, Font
 Span = tuple[float, float]
 
 MOST_TICKS = 60  # a spacing that would give more is passed over
+UPRIGHT, _SLANT = 90, 40  # degrees
 _NEAR_ZERO = 0.15
 _LONGEST_NAME = 10  # in font sizes
 
@@ -31,7 +32,7 @@ _LONGEST_NAME = 10  # in font sizes
 class Ticks:
     places: list[float]
     labels: list[str]
-    slanted: bool = False
+    slant: int = 0  # degrees
     minor: tuple[float, ...] = ()
 
 
@@ -167,11 +168,11 @@ def name_ticks(
     places = range(max(0, math.ceil(low)), min(len(names) - 1, math.floor(high)) + 1)
     line = LINE_SPACING * font.size
 
-    def every(spacing: float, slanted: bool = False) -> Ticks:
+    def every(spacing: float, slant: int = 0) -> Ticks:
         chosen = places[:: math.ceil(spacing / slot)]
-        lines = 2 if slanted and slot > 2.8 * line else 1
+        lines = int(np.clip(slot * math.sin(math.radians(slant)) / (0.9 * line), 1, 3))
         labels = [font.wrapped(names[place], _LONGEST_NAME * font.size, lines) for place in chosen]
-        return Ticks(list(chosen), labels, slanted)
+        return Ticks(list(chosen), labels, slant)
 
     if not horizontal:
         return every(0.9 * line if slot > 0.4 * line else 1.6 * line)
@@ -181,7 +182,9 @@ def name_ticks(
         labels = [font.wrapped(names[place], slot - 0.4 * font.size, 3) for place in places]
         return Ticks(list(places), labels)
     widest = max(map(font.width, sample), default=0)
-    return every(widest + font.size) if widest < 3 * font.size else every(1.6 * line, True)
+    if widest < 3 * font.size and slot < 0.9 * font.size:
+        return every(widest + font.size)
+    return every(1.6 * line, _SLANT) if slot >= 1.6 * line else every(0.9 * font.size, UPRIGHT)
 
 
 def spaced_apart(places: Floats | Ints, gap: float) -> list[int]:

@@ -15,8 +15,9 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 from longimpute_gui.desktop.results.paper.typesetting import POINT, Strip, font
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Graph
-from longimpute_gui.render.figure.drawing import Drawing
+from longimpute_gui.render.figure.montage import draw
 from longimpute_gui.render.graph_export import MM_PER_INCH, RASTER_DPI
+from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH, checked
 
 _CAPS = {
@@ -26,11 +27,11 @@ _CAPS = {
 }
 
 
-def figure_strip(graph: Graph, settings: Settings, room: float) -> Strip:
+def figure_strip(graph: Graph | Montage, settings: Settings, room: float) -> Strip:
     """The graph as a strip, centred in a width of `room`."""
     width, height = (settings[option] / MM_PER_INCH for option in (WIDTH, HEIGHT))
     figure = Figure((width, height), dpi=72)
-    Drawing(figure, graph, checked(settings)).arrange()
+    draw(figure, graph, checked(settings))
 
     def paint(painter: QPainter) -> None:
         painter.save()

@@ -31,7 +31,9 @@ from longimpute_gui.engine.report.blocks import (
     Table,
 )
 from longimpute_gui.engine.report.charts import Graph
+from longimpute_gui.render.graph_caption import caption_of
 from longimpute_gui.render.graph_export import MM_PER_INCH, figure_settings
+from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_style import HEIGHT, WIDTH
 from longimpute_gui.render.outline import figure_caption, labelled, printable, unbroken
 
@@ -62,14 +64,21 @@ def report_pages(
     return pages
 
 
-def graph_pages(graph: Graph, settings: Settings, layout: QPageLayout) -> list[Page]:
-    """One page with the graph, as large as fits, in the proportions of its exported file."""
+def graph_pages(graph: Graph | Montage, settings: Settings, layout: QPageLayout) -> list[Page]:
+    """The graph as large as fits, in the proportions of its exported file.
+
+    A montage is not enlarged, which would rearrange it, and has its caption.
+    """
     width, height = (length / _MM for length in _room(layout))
     scale = min(width / settings[WIDTH], height / settings[HEIGHT])
+    caption: list[Strip] = []
+    if isinstance(graph, Montage):
+        scale = min(scale, 1)
+        caption = [gap(6), *TextBlock(caption_of(graph, settings), font(9), width * _MM).strips()]
     for option in (WIDTH, HEIGHT):
         size = min(max(scale * settings[option], option.minimum), option.maximum)
         settings = settings.with_value(option, size)
-    return [[figure_strip(graph, settings, width * _MM)]]
+    return paginate([figure_strip(graph, settings, width * _MM), *caption], height * _MM)
 
 
 def paint_pages(

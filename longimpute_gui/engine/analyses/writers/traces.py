@@ -14,11 +14,17 @@ from longimpute_gui.engine.report.charts import Band, Feature, Layer, Line, Poin
 from longimpute_gui.engine.study.scale import Scale
 
 _BAND_NOTES = {
-    Feature.POINTWISE: "Shading is the {} pointwise confidence band",
-    Feature.SIMULTANEOUS: "Thin dashed lines bound the {} simultaneous confidence band",
-    Feature.PREDICTION: "Thin dotted lines bound the {} prediction band for a new subject",
+    Feature.POINTWISE: "Shading is the {} pointwise confidence band.",
+    Feature.SIMULTANEOUS: "Thin dashes bound the {} simultaneous confidence band.",
+    Feature.PREDICTION: "Thin dots bound the {} prediction band for a new subject.",
 }
-_BAR_NOTE = "Bars are the {} {} interval"
+# Between the measured times, these limits hold for nothing.
+_JOINED_NOTES = {
+    Feature.POINTWISE: "Shading joins their {} CIs.",
+    Feature.SIMULTANEOUS: "Thin dashes join their simultaneous {} CIs.",
+    Feature.PREDICTION: "Thin dots join the {} prediction limits for a new subject.",
+}
+_BAR_NOTE = "Bars are the {} {} interval."
 _EXTRAPOLATION = "Where a curve is thin and dashed, it is an extrapolation."
 _TOO_FEW = "Pale symbols rest on too few subjects to be trusted."
 _MOST_SYMBOLS = 25  # on one line; more would hide it
@@ -81,15 +87,15 @@ class Trace:
         everywhere = np.ones(len(x), dtype=bool)
         return Trace(x, joined(nodes.x, nodes.line, x), widths, everywhere, everywhere, self.back)
 
-    def bands(self, level: float, series: int, where: str = "") -> list[Layer]:
+    def bands(self, level: float, series: int, joining: bool = False) -> list[Layer]:
         layers: list[Layer] = []
         runs, share = _runs(self.supported), percent(level)
+        notes = _JOINED_NOTES if joining else _BAND_NOTES
         for feature, width in self.reaches.items():
             for run in [run for run in runs if len(run) > 1] or runs:
                 lower, upper = self.back(self.line[run] + width[:, run])
                 label, bars = f"{share} {feature} band", len(run) == 1
-                words = (_BAR_NOTE if bars else _BAND_NOTES[feature]).format(share, feature)
-                note = f"{words}{where}."
+                note = (_BAR_NOTE if bars else notes[feature]).format(share, feature)
                 layers.append(Band(self.x[run], lower, upper, label, series, feature, bars, note))
         return layers
 

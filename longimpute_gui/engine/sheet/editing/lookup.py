@@ -1,7 +1,7 @@
 """A second table, whose labels and covariates are looked up for the sheet's rows."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import repeat
@@ -140,6 +140,12 @@ def split_labels(labels: Iterable[str]) -> dict[str, tuple[str, str]]:
         if len(found) > 0.75 * len(rest) and min(sizes) > 1:
             return {label: (label, "") for label in distinct} | found
     return {}
+
+
+def part_names(halves: Mapping[str, tuple[str, str]]) -> tuple[str, str]:
+    """What to call the two factors of `split_labels`, unless the user says."""
+    second = next(second for _, second in halves.values() if second)
+    return "Condition", "Dose" if second[0].isdigit() else "Treatment"
 
 
 def with_split(join: Join, name: str, parts: Sequence[str]) -> Join:

@@ -53,7 +53,7 @@ from longimpute_gui.files.read.meanings.numbers import (
     number_column,
 )
 from longimpute_gui.files.read.meanings.percentages import are_percentages
-from longimpute_gui.files.read.meanings.words import id_rank
+from longimpute_gui.files.read.meanings.words import AGE_WORDS, id_rank, words
 from longimpute_gui.files.read.notes import Notes, quoted
 from longimpute_gui.files.read.plan import Plan
 from longimpute_gui.files.read.questions import Ambiguity, choices_of
@@ -107,7 +107,9 @@ def apply(cells: Cells, plan: Plan, notes: Notes, progress: Progress = SILENT) -
         outcome.name if settings[VALUE_NAME] is None else settings[VALUE_NAME] or "",
         unit if settings[VALUE_UNIT] is None else settings[VALUE_UNIT] or "",
     )
-    return replace(sheet, origin=origin)
+    timed = [table.column(position) for position in plan.time] or measured
+    are_ages = all(AGE_WORDS.intersection(words(column.name)) for column in timed)
+    return replace(sheet, origin=origin, time_name="Age" if are_ages else "")
 
 
 def _columns(

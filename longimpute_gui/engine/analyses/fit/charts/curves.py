@@ -18,6 +18,7 @@ from longimpute_gui.engine.analyses.fit.charts.tracing import (
     VELOCITY,
     curve_layers,
     drawn_bands,
+    drawn_support,
     extrapolation,
     fine_times,
     group_chart,
@@ -94,10 +95,8 @@ def difference_graph(fitted: Fitted, tabulated: Bands, progress: Progress) -> Gr
         names = list(pairs.groups)
     outcome = study.value_name if is_ratio else study.value_title
     y_title = f"{outcome}: {title[0].lower()}{title[1:]}" if outcome and study.value_name else title
-    rule_note = "It holds for all " + ("times" if fitted.curves.mean.known_between else "of them")
-    if len(pairs) > 1:
-        rule_note += " and all comparisons"
-    rule_note += " at once: where it leaves the horizontal line, the groups differ."
+    allowing = ", allowing for all comparisons" if len(pairs) > 1 else ""
+    rule_note = f"Where they exclude {exact(scale.no_difference)}, the groups differ{allowing}."
     charts = []
     for k, name in enumerate(names[:_MOST_PANELS]):
         layers = [
@@ -135,14 +134,13 @@ def velocity_chart(fitted: Fitted, tabulated: Bands, progress: Progress) -> Char
         middles = replace(trace, x=(table.start + table.end)[group] / 2).only(trace.supported)
         return middles.only(np.unique(middles.x, return_index=True)[1])
 
-    note, where = "Lines are the slopes of the average growth curves.", ""
+    note = "Lines are the curves' slopes."
     if not curves.has_slopes:
-        note = "Lines join average rates, each drawn at the middle of its span."
-        where = " of those rates"
+        note = "Lines join average rates, each at the middle of its span."
     layers: list[Layer] = []
     for group in range(fitted.study.group_count):
         trace = rates(bands, group)
-        layers += trace.bands(level, group, where)
+        layers += trace.bands(level, group, joining=not curves.has_slopes)
         layers += trace.lines(
             Line(trace.x, trace.line, "Velocity", group, note=note),
             extrapolation(fitted) if curves.degree else None,
@@ -180,7 +178,7 @@ def _model_caption(fitted: Fitted) -> str:
         sentences.append(f"At time {exact(anchor)}, the baseline, all groups are set alike.")
     if fitted.imputer is not None:
         sentences.append("Missing values were imputed.")
-    return " ".join([*sentences, subjects_sentence(fitted.analysed)])
+    return " ".join([*sentences, subjects_sentence(fitted.analysed, drawn_support(fitted))])
 
 
 def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
@@ -191,7 +189,7 @@ def _crowding(fitted: Fitted) -> tuple[Feature, ...]:
 
 def _observed_layers(fitted: Fitted) -> list[Layer]:
     study, scale = fitted.study, fitted.scale
-    measured = Measured.of(study, working_values(fitted))
+    measured = Measured.of(study, working_values(fitted), drawn_support(fitted))
     every, name = thinning(measured.times.shape[1]), f"Observed {fitted.words.average}"
     note = f"Points are the observed {fitted.words.average}s of the subjects still measured."
     note += thinning_note(every) + windows_note(study) + bounds_note(study)

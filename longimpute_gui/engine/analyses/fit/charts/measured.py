@@ -1,6 +1,7 @@
 """The values as they were measured, summed up for the plots: their means, spreads and counts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.charts import Counts
 from longimpute_gui.engine.study.observed import BOUNDS_NOTE, beyond_limits, unit_total
 from longimpute_gui.engine.study.study import Study
+from longimpute_gui.engine.study.support import Support, mostly_limits
 from longimpute_gui.engine.study.trajectories import per_time
 
+ENDS_NOTE = " They stop where too few subjects are left."
 _MOST_NAMED = 6
 
 
@@ -22,9 +25,10 @@ class Measured:
     below: Mask  # some value lies below its limit
     above: Mask
     units: tuple[str, ...]  # per group, its clusters in words
+    is_late: Mask  # after the end of the group's curve
 
     @classmethod
-    def of(cls, study: Study, values: Floats) -> "Measured":
+    def of(cls, study: Study, values: Floats, support: Support = ()) -> "Measured":
         """In a window of subjects' own times each subject counts once, as an SEM assumes."""
         moments = _per_time(study, values)
         times = study.times if study.planned else _per_time(study, study.times).means
@@ -34,11 +38,20 @@ class Measured:
         units = ("",) * study.group_count
         if study.clusters is not None:
             units = tuple(map(study.clusters.noun.counted, study.units.clusters.tolist()))
-        return cls(np.broadcast_to(times, below.shape), moments, below, above, units)
+        times = np.broadcast_to(times, below.shape)
+        return cls(times, moments, below, above, units, _late(study, times, support))
 
     def seen(self, group: int) -> Ints:
-        """The times with a mean. Limits on both sides leave it unknown."""
-        return np.flatnonzero((self.moments.counts > 0)[group] & ~(self.below & self.above)[group])
+        """The times with a mean to draw. Limits on both sides leave it unknown."""
+        return np.flatnonzero(self.is_drawn[group])
+
+    @cached_property
+    def is_drawn(self) -> Mask:
+        return np.asarray((self.moments.counts > 0) & ~(self.below & self.above) & ~self.is_late)
+
+    @property
+    def ends_note(self) -> str:
+        return ENDS_NOTE if (self.moments.counts[self.is_late] > 0).any() else ""
 
     def sides(self, group: int) -> Ints | None:
         """At those times, where the true mean lies beside the one with limits in it."""
@@ -49,6 +62,12 @@ class Measured:
         seen = self.seen(group)
         x, counts = self.times[group, seen], self.moments.counts[group, seen]
         return Counts(x, counts, group, subjects, units=self.units[group])
+
+
+def _late(study: Study, times: Floats, support: Support) -> Mask:
+    is_late = times > np.array([[period.end] for period in support] or [[np.inf]])
+    # A curve also ends where most values are limits, though no one has left.
+    return np.asarray(is_late & ~mostly_limits(study) if study.planned else is_late)
 
 
 def _per_time(study: Study, numbers: Floats) -> Moments:
@@ -62,7 +81,7 @@ def bounds_note(study: Study) -> str:
 def windows_note(study: Study) -> str:
     if study.planned:
         return ""
-    return " Subjects' own times are pooled into windows, in which each subject counts once."
+    return " Times are pooled into windows, in which each subject counts once."
 
 
 def sizes_words(study: Study, counts: Floats) -> str:
@@ -79,12 +98,16 @@ def group_sizes(study: Study) -> str:
     return sizes_words(study, sizes) if study.clusters is None else _clusters_words(study)
 
 
-def subjects_sentence(study: Study) -> str:
+def subjects_sentence(study: Study, support: Support = ()) -> str:
+    """With `support`, the times after a group's curve has ended do not count."""
     sizes, words = np.bincount(study.groups)[:, None], group_sizes(study)
-    if study.planned and (fewer := study.counts[(study.counts > 0) & (study.counts < sizes)]).size:
-        fewest = int(fewer.min())
+    if not study.planned:
+        return f"{words}."
+    is_short = (study.counts > 0) & (study.counts < sizes) & ~_late(study, study.times, support)
+    if is_short.any():
+        fewest = int(study.counts[is_short].min())
         who = f"{fewest:,}" if study.clusters is None else study.clusters.member.counted(fewest)
-        words += f", with as few as {who} measured at some times"
+        words += f", at times as few as {who}"
     return f"{words}."
 
 

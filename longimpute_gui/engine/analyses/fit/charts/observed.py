@@ -40,7 +40,7 @@ def observed_plots(
 ) -> tuple[Graph, ...]:
     # A model may pass over the baseline, which was measured all the same.
     study = fitted.study if fitted.settings[RELATIVE] else fitted.measured
-    measured = Measured.of(study, study.values)
+    measured = Measured.of(study, study.values, fitted.curves.support)
     marks = marks if fitted.study.planned else []  # the tests are at other times than the windows
     errors = mean_errors(study, per_time(study, study.values))
     return (
@@ -58,15 +58,16 @@ def _means_chart(
     widths: Floats,
     marks: list[Significance],
 ) -> Chart:
-    study, counts = fitted.study, measured.moments.counts
+    study = fitted.study
+    counts = np.where(measured.is_late, 0, measured.moments.counts)
     every = thinning(counts.shape[1])
     bars = every == 1
     kinds = "" if fitted.scale.is_plain else "arithmetic "
     if study.covariates:
         kinds = f"unadjusted {kinds}"
     means_note = (
-        f"{'Points' if bars else 'Lines'} are the observed {kinds}means of the subjects still "
-        f"measured.{thinning_note(every)}{windows_note(study)}{bounds_note(study)}"
+        f"{'Points' if bars else 'Lines'} are the {kinds}means of the subjects still measured."
+        f"{measured.ends_note}{thinning_note(every)}{windows_note(study)}{bounds_note(study)}"
     )
     spread_note = f"{'Bars are' if bars else 'Shading is'} ± 1 {spread}"
     if kind is PlotKind.MEAN_SEM and study.clusters is not None:
@@ -88,14 +89,14 @@ def _means_chart(
             layers.append(Band(x, y - width, y + width, spread, group, bars=bars, note=spread_note))
     caption = f"At each time, {sizes_words(study, counts)}."
     if study.clusters is not None:
-        caption = subjects_sentence(study)
+        caption = subjects_sentence(study, fitted.curves.support)
     chart = group_chart(fitted, kind, f"Observed mean ± {spread}", [*layers, *marks], caption)
     return replace(chart, hidden=(Feature.SIGNIFICANCE,))
 
 
 def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
     study, title = fitted.study, "Individual subjects"
-    note = "Each line joins the values of one subject."
+    note = "Each line is one subject."
     if lines.filled is not None and lines.filled.any():
         note += " Open symbols are imputed values."
     if len(lines.y) < study.subject_count:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import bands_at
+from longimpute_gui.engine.analyses.fit.charts.measured import ENDS_NOTE
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
 from longimpute_gui.engine.analyses.writers.traces import Trace
 from longimpute_gui.engine.common.arrays import Floats, Mask
@@ -21,10 +22,9 @@ from longimpute_gui.engine.study.limits import outcome_range
 from longimpute_gui.engine.study.observed import series_names
 from longimpute_gui.engine.study.scale import LogScale, RatioScale, Scale
 from longimpute_gui.engine.study.study import UNBOUNDED
-from longimpute_gui.engine.study.support import common
+from longimpute_gui.engine.study.support import Support, common
 
 VELOCITY = "velocity"
-_ENDS = " They stop where too few subjects were measured."
 
 
 def group_chart(
@@ -100,6 +100,11 @@ def extrapolation(fitted: Fitted) -> Feature | None:
     return Feature.MAIN if is_chosen else Feature.UNSUPPORTED
 
 
+def drawn_support(fitted: Fitted) -> Support:
+    """Where the curves end. It is empty if they run on."""
+    return () if extrapolation(fitted) is Feature.MAIN else fitted.curves.support
+
+
 def supported_cells(fitted: Fitted) -> Mask:
     """Subjects × planned times."""
     study = fitted.study
@@ -136,17 +141,17 @@ def curve_layers(
         note = f"Lines are the {word}s between the fitted curves."
     else:
         note = f"Lines are the fitted {word}s, {_shape(fitted)}."
-    runs_on = extrapolation(fitted) is Feature.MAIN
-    ends = "" if runs_on or traced(fitted, tabulated, k).solid.all() else _ENDS
+    is_whole = not drawn_support(fitted) or traced(fitted, tabulated, k).solid.all()
+    ends = "" if is_whole else ENDS_NOTE
     line = Line(trace.x, trace.line, name, series, joining=not is_smooth, note=note + ends)
-    symbols_note = "Symbols mark the estimates at the measured times." if is_smooth else note
+    symbols_note = "Symbols mark the measured times." if is_smooth else note
     marked = traced(fitted, tabulated, k)
     if shows_free_means(fitted) and not compares:
         marked = replace(marked, line=curves.free.at(marked.x).values[k])
         marked = marked.only(np.isin(marked.x, curves.support[k].times))
         symbols_note = f"Symbols are the estimated {word}s that it was fitted through."
     return [
-        *trace.bands(fitted.settings[LEVEL], series, "" if is_smooth else " at those times"),
+        *trace.bands(fitted.settings[LEVEL], series, joining=not is_smooth),
         *trace.lines(line, extrapolation(fitted)),
         *marked.symbols(name, series, symbols_note, not is_smooth),
     ]

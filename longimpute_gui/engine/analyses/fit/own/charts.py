@@ -97,10 +97,10 @@ def _dots(fitted: Fitted, own: OwnAnswers) -> Chart:
     is_paired = not (study.units.is_nested or study.units.has_replicates)
     heights = own.numbers.draws.mean(axis=0)
     x = study.groups.astype(float) + (0.0 if is_paired else _swarm(heights, study.groups))
-    layers = _marks(own, x, "Each dot is one subject's.")
+    layers = _marks(own, x, "Each dot is one subject.")
     if is_paired:
         layers.insert(0, _pairs(own))
-    note = f"Bars are the {words.mean}s with their {words.ci}."
+    note = f"Bars are {words.mean}s with {words.ci}s."
     rows = [row for row in own.main.of(fitted.each_group) if row.is_reliable]
     for row in rows:
         group = study.group_names.index(row.group)
