@@ -1,6 +1,7 @@
 """A figure's caption, which says what is drawn and nothing else."""
 
 import re
+from itertools import chain
 from string import ascii_uppercase
 
 import numpy as np
@@ -34,19 +35,21 @@ _TRIANGLES = {
 
 def caption_of(graph: Graph | Montage, settings: Settings) -> str:
     if not isinstance(graph, Montage):
-        return " ".join(_sentences(graph, settings))
-    panels = [_sentences(*panel) for panel in graph.panels]
-    # What holds for every panel is said once, at the end.
-    shared = [each for each in panels[0][1:] if all(each in other for other in panels)]
-    shared = shared if len(panels) > 1 else []
-    parts = [
-        " ".join([f"({letter})", *(each for each in own if each not in shared)])
-        for letter, own in zip(ascii_uppercase, panels, strict=False)
-    ]
-    return " ".join([*parts, *(["All panels:", *shared] if shared else [])])
+        return " ".join(chain(*_sentences(graph, settings)))
+    parts: dict[str, list[str]] = {}
+    holders: dict[str, list[str]] = {}
+    for letter, panel in zip(ascii_uppercase, graph.panels, strict=False):
+        parts[letter], remarks = _sentences(*panel)
+        for remark in remarks:
+            holders.setdefault(remark, []).append(letter)
+    # What holds for several panels is said once, at the end.
+    for remark, letters in holders.items():
+        parts.setdefault(", ".join(letters), []).append(remark)
+    return " ".join(f"({letters}) {' '.join(own)}" for letters, own in parts.items())
 
 
-def _sentences(graph: Graph, settings: Settings) -> list[str]:
+def _sentences(graph: Graph, settings: Settings) -> tuple[list[str], list[str]]:
+    """The title and what the marks are; and then remarks, each of which can stand alone."""
     hidden = graph_parts.hidden_parts(graph, settings)
     layers = [
         x for chart in graph_parts.charts_of(graph) for x in graph_parts.shown_layers(chart, hidden)
@@ -58,6 +61,7 @@ def _sentences(graph: Graph, settings: Settings) -> list[str]:
     sentences += dict.fromkeys(each for note in notes for each in re.split(r"(?<=\.) ", note))
     if {Feature.SYMBOLS, Feature.MEANS} <= {layer.feature for layer in layers}:
         sentences.append("Observed points are drawn as ×.")
+    described = len(sentences)
     sentences += [_TRIANGLES[side] for side in graph_parts.censored_sides(layers)]
     if any(
         _is_cut(x, chart)
@@ -80,7 +84,7 @@ def _sentences(graph: Graph, settings: Settings) -> list[str]:
     names = graph_parts.series_of(graph)
     if settings[style.TYPESET] and typeset_names(names) == list(map(typeset, names)):
         sentences = list(map(typeset, sentences))
-    return list(filter(None, sentences))
+    return list(filter(None, sentences[:described])), list(filter(None, sentences[described:]))
 
 
 def _times(times: list[float]) -> str:

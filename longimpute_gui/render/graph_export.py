@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.report.charts import Counts, Graph, Panels, Significance
+from longimpute_gui.engine.report.charts import Graph, Panels, Significance
 from longimpute_gui.render.graph_montage import Montage
-from longimpute_gui.render.graph_parts import hidden_parts, layers_of
+from longimpute_gui.render.graph_parts import counts_under_axis, hidden_parts, layers_of
 from longimpute_gui.render.graph_style import (
-    COUNTS,
     DPI,
     HEIGHT,
     TITLE_PART,
@@ -134,5 +133,7 @@ def figure_settings(graph: Graph, graph_settings: Mapping[str, Settings], width:
 def _row_count(graph: Graph, settings: Settings) -> int:
     """The number of rows of marks above the axes and of counts below them."""
     hidden = hidden_parts(graph, settings)
-    kinds = (Significance, Counts) if settings[COUNTS] == "axis" else (Significance,)
-    return sum(isinstance(x, kinds) and x.feature not in hidden for x in layers_of(graph))
+    layers = [layer for layer in layers_of(graph) if layer.feature not in hidden]
+    return sum(isinstance(x, Significance) for x in layers) + len(
+        counts_under_axis(layers, settings)
+    )

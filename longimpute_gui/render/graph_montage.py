@@ -14,7 +14,7 @@ from longimpute_gui.render.graph_style import HEIGHT, WIDTH, settings_for
 
 _MOST_PANELS = 9
 _NARROWEST_PANEL = 55.0  # mm
-_PANEL_SHAPE = 0.75
+_PANEL_SHAPE = 0.8
 _LEGEND_MM = 8
 _PAGE_MM = 240
 

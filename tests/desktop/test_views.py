@@ -8,6 +8,7 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.locations import resource
 from tests.desktop.user import enter, last_run, open_example, wait_until
+from tests.render.plots import tumours
 
 
 @pytest.fixture
@@ -26,10 +27,24 @@ def in_sight(window):
     return [name for name, part in parts.items() if part.isVisible()]
 
 
-def test_results_get_most_of_the_window_and_each_view_has_its_keys(window, user, curve):
-    canvas = window.results.graphs.canvas
-    wait_until(lambda: canvas.width() * canvas.height() > 1.6 * 480 * 270)
-    assert window.results.width() > 2 * window.grid.width() and window.width() == 1366
+def test_a_sheet_of_six_times_is_whole_beside_its_figure_and_conclusion(window, tmp_path):
+    window.showNormal()
+    window.resize(1366, 730)
+    rows = ["Mouse,Treatment," + ",".join(f"Day {day}" for day in range(0, 30, 5))]
+    for k, values in enumerate(tumours()[6:, :6]):
+        group = "Anti-PD-1 with low-dose doxorubicin" if k % 2 else "Vehicle"
+        rows.append(f"Mouse {k},{group}," + ",".join(f"{value:.1f}" for value in values))
+    (tmp_path / "six.csv").write_text("\n".join(rows))
+    window.opening.open(tmp_path / "six.csv")
+    window.analysing.start(Request(Task.FIT))
+    last_run(window)
+    view, results = window.grid.view, window.results
+    wait_until(lambda: results.graphs.canvas.width() > 480 and results.report.height() > 200)
+    assert 0 < view.columnViewportPosition(7) + view.columnWidth(7) <= view.viewport().width()
+    assert window.width() == 1366
+
+
+def test_each_view_has_its_keys(window, user, curve):
     views = [["sheet"], ["sheet", "graph", "report"], ["graph", "report"], ["graph"]]
     for number, parts in enumerate(views, start=1):
         user.press(window, f"Ctrl+{number}")

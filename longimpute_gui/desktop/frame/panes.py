@@ -135,7 +135,8 @@ class Panes(QSplitter):
             self.restoreState(state)
             return
         view, room = self._grid.view, self.width() - self.handleWidth()
-        whole = view.verticalHeader().width() + view.horizontalHeader().length()
+        whole = sum(map(view.columnWidth, range(len(self._document.sheet.columns))))
+        whole += view.verticalHeader().width()
         whole += view.verticalScrollBar().sizeHint().width() + _SPARE
         least = _LEAST_SHARE if self._has_results else _USUAL_SHARE
         width = max(whole, least * room) if whole <= _MOST_SHARE * room else _USUAL_SHARE * room

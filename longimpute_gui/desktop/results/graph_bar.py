@@ -40,13 +40,7 @@ class _Tab(QToolButton):
         self.setToolTip(tooltip(hint))
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         if menu is not None:
-            self.setMenu(menu)
-            self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-            self.setStyleSheet("::menu-indicator { image: none }")
-            self.setIcon(icon("unfolded"))
-            self.setIconSize(QSize(12, 12))
-            self.setLayoutDirection(Qt.LayoutDirection.RightToLeft)  # the arrow follows the words
-            self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            self.clicked.connect(lambda: menu.popup(self.mapToGlobal(self.rect().bottomLeft())))
 
     def set_current(self, is_current: bool) -> None:
         self.is_current = is_current
@@ -94,7 +88,7 @@ class GraphBar(QWidget):
         self.parts = QMenu("S&how", self, toolTipsVisible=True)
         self.switches = {part: self._switch(part) for part in PARTS}
         self._tools: list[QWidget] = []
-        self._add(_Tab("Show", "Show", "The parts of the graph, and its log axis", self.parts))
+        self._add(_Tab("Show ▾", "Show", "The parts of the graph, and its log axis", self.parts))
 
     def add_tool(self, action: QAction) -> QToolButton:
         button = tool_button(action)
@@ -108,7 +102,6 @@ class GraphBar(QWidget):
         )
         button.setIcon(icon("more"))
         button.setIconSize(QSize(18, 18))
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
         self._add(button)
 
     def show_graph(
@@ -138,15 +131,18 @@ class GraphBar(QWidget):
         title = self.fontMetrics().elidedText(
             self._shown.title, Qt.TextElideMode.ElideRight, widest
         )
-        # The mark keeps the words in their order, on a button that is laid out from the right.
-        self.chooser.setText("More" if is_plot else f"\u202a{_literal(title)}\u202c")
+        self.chooser.setText("More ▾" if is_plot else f"{_literal(title)} ▾")
         self.chooser.set_current(not is_plot)
         room -= self.chooser.sizeHint().width()
-        for kind in sorted(self.plots, key=lambda kind: self._plots.get(kind) is not self._shown):
+        for kind in sorted(self.plots, key=self._rank):
             tab = self.plots[kind]
             tab.set_current(self._plots.get(kind) is self._shown)
             room -= tab.sizeHint().width() if kind in self._plots else 0
             tab.setVisible(kind in self._plots and (room >= 0 or tab.is_current))
+
+    def _rank(self, kind: PlotKind) -> tuple[bool, bool]:
+        """The plot that is shown gets room first, and the second kind of mean last."""
+        return self._plots.get(kind) is not self._shown, kind is PlotKind.MEAN_SD
 
     def _add(self, tool: QWidget) -> None:
         self._tools.append(tool)

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from longimpute_gui.desktop.common.widgets import aside, fit_screen
+from longimpute_gui.desktop.common.widgets import aside, fit_screen, tooltip
 from longimpute_gui.desktop.results.graph_saving import SaveGraphDialog
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.options import Settings
@@ -103,6 +103,7 @@ class CombineDialog(SaveGraphDialog):
             branch = QTreeWidgetItem(tree, [name])
             for pick in (Pick(run, graph) for graph in every_graph(run.report.graphs)):
                 self.items[pick] = item = QTreeWidgetItem(branch, [pick.graph.title])
+                item.setToolTip(0, tooltip(pick.graph.title))
                 is_picked = pick in self.picks
                 item.setCheckState(
                     0, Qt.CheckState.Checked if is_picked else Qt.CheckState.Unchecked

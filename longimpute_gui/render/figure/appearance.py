@@ -112,6 +112,9 @@ class Font:
         while self.width(rest) > room and len(lines) < most_lines - 1:
             fitting = self._fitting(rest, room)
             space = rest.rfind(" ", 0, fitting + 1)
+            bracket = rest.rfind(" (", 0, fitting + 1)
+            if bracket > 0 and self.width(rest[bracket:]) <= room:  # a unit stays whole
+                space = bracket
             cut = space if space > 0 else fitting
             lines.append(rest[:cut])
             rest = rest[cut:].lstrip()

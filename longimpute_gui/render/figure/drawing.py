@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.report.charts import CellMap, Graph, Points
+from longimpute_gui.engine.report.charts import CellMap, Graph, PlotKind, Points
 from longimpute_gui.render import graph_parts
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.figure.appearance import PAPER, Font, Surface
@@ -85,7 +85,9 @@ class Drawing:
         self._y_span = span_of(
             (np.clip(y, *contents.y_range) for _, ys in extents for y in ys), spare
         )
-        if contents.is_captioned and style.LOG_PART in contents.hidden:
+        if graph.key == PlotKind.SURVIVAL and style.LOG_PART in contents.hidden:
+            self._y_span = span_of([np.array(contents.y_range)], spare)
+        elif contents.is_captioned and style.LOG_PART in contents.hidden:
             self._y_span = from_zero(self._y_span)
         if len(contents.dosing):
             low, high = self._y_span

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from string import ascii_uppercase
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from longimpute_gui.engine.common.options import Settings
@@ -13,7 +14,7 @@ from longimpute_gui.render.figure.contents import Company, Contents
 from longimpute_gui.render.figure.drawing import Drawing
 from longimpute_gui.render.figure.legend import Entry
 from longimpute_gui.render.figure.legend_layout import add_legend, outside_layout
-from longimpute_gui.render.figure.rows import in_points
+from longimpute_gui.render.figure.rows import in_points, rows_height
 from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_parts import series_of
 from longimpute_gui.render.graph_style import FONT_SIZE, WIDTH
@@ -36,17 +37,19 @@ def draw(figure: Figure, graph: Graph | Montage, settings: Settings) -> None:
     box = whole(figure)
     _share_legend(figure, [each.contents for each in drawings], box)
     rows = [drawings[start : start + columns] for start in range(0, len(drawings), columns)]
-    height = (box.height + _GAP / 2) / len(rows)
+    extras = np.array([max(map(_rows_height, row)) for row in rows])
+    extras = np.minimum(extras, 0.4 * box.height / len(rows))
+    heights = (box.height + _GAP / 2 - extras.sum()) / len(rows) + extras
     font = drawings[0].contents.appearance.font.scaled(1.3, bold=True)
     letters = iter(ascii_uppercase)
-    for down, row in enumerate(rows):
+    for row, height, bottom in zip(rows, heights, box.top - heights.cumsum(), strict=True):
         width = (box.width + _GAP) / len(row)
         for across, drawing in enumerate(row):
-            left, top = box.left + across * width, box.top - down * height
+            left, top = box.left + across * width, bottom + height
             letter = figure.text(left, top, next(letters), va="top", transform=in_points(figure))
             letter.set_fontproperties(font.properties)
             drawing.layout.frame = Box(
-                left, top - height + _GAP / 2, left + width - _GAP, top - font.size
+                left, bottom + _GAP / 2, left + width - _GAP, top - font.size
             )
             drawing.arrange()
     starts = {_frame(each).left for each in drawings}
@@ -56,6 +59,13 @@ def draw(figure: Figure, graph: Graph | Montage, settings: Settings) -> None:
             _line_up(line, side)
     for drawing in drawings:
         drawing.arrange()
+
+
+def _rows_height(drawing: Drawing) -> float:
+    """Of its counts and marks, which must not squeeze its axes."""
+    contents = drawing.contents
+    rows = [*contents.rows_above, *contents.rows_below]
+    return rows_height(rows, contents.appearance.font)
 
 
 def _frame(drawing: Drawing) -> Box:
@@ -72,17 +82,14 @@ def _line_up(drawings: Sequence[Drawing], side: str) -> None:
 
 
 def _share_legend(figure: Figure, panels: Sequence[Contents], box: Box) -> None:
-    """Where several panels would name the very same series, those are named once, below `box`."""
-    named = [each for each in panels if _series_entries(each) and each.legend_place != "none"]
-    looks = {
-        (
-            each.legend_title,
-            *(entry.label for entry in _series_entries(each)),
-            *map(each.appearance.colour, range(len(each.series))),
-        )
-        for each in named
-    }
-    if len(named) < 2 or len(looks) > 1:
+    """The series that most panels would name alike are named once, below `box`."""
+    alike: dict[tuple[str, ...], list[Contents]] = {}
+    for each in panels:
+        if (entries := _series_entries(each)) and each.legend_place != "none":
+            colours = map(each.appearance.colour, range(len(each.series)))
+            looks = each.legend_title, *(entry.label for entry in entries), *colours
+            alike.setdefault(looks, []).append(each)
+    if len(named := max(alike.values(), key=len, default=[])) < 2:
         return
     first = named[0]
     font = first.appearance.font

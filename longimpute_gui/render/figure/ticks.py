@@ -23,9 +23,11 @@ from longimpute_gui.render.figure.appearance import LINE_SPACING, Font
 Span = tuple[float, float]
 
 MOST_TICKS = 60  # a spacing that would give more is passed over
-UPRIGHT, _SLANT = 90, 40  # degrees
+UPRIGHT = 90  # degrees
+_SLANT = 40
 _NEAR_ZERO = 0.15
 _LONGEST_NAME = 10  # in font sizes
+_LONGEST_SLANTED = 13
 
 
 @dataclass(frozen=True)
@@ -171,7 +173,8 @@ def name_ticks(
     def every(spacing: float, slant: int = 0) -> Ticks:
         chosen = places[:: math.ceil(spacing / slot)]
         lines = int(np.clip(slot * math.sin(math.radians(slant)) / (0.9 * line), 1, 3))
-        labels = [font.wrapped(names[place], _LONGEST_NAME * font.size, lines) for place in chosen]
+        longest = (_LONGEST_SLANTED if slant == _SLANT else _LONGEST_NAME) * font.size
+        labels = [font.wrapped(names[place], longest, lines) for place in chosen]
         return Ticks(list(chosen), labels, slant)
 
     if not horizontal:

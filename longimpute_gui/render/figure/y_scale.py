@@ -49,6 +49,8 @@ class LogScale(LinearScale):
 
     def placed(self, layer: Layer) -> Layer:
         match layer:
+            case Points(bar_from=float(start)):
+                return replace(layer, y=self._places(layer.y), bar_from=self.place(start))
             case Line() | Points() | SubjectLines():
                 return replace(layer, y=self._places(layer.y))
             case Band():

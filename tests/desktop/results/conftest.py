@@ -21,7 +21,7 @@ def panel(qtbot, document):
     panel.resize(750, 620)
     panel.show()
     add_run(document, "first", report(map_chart()))
-    qtbot.waitUntil(lambda: panel.graphs.canvas.width() > 600)
+    qtbot.waitUntil(lambda: panel.graphs.canvas.width() > 480)
     panel.graphs.canvas.draw()
     return panel
 

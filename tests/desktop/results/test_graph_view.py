@@ -3,6 +3,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
+from longimpute_gui.desktop.results.graph_combining import Destination
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.files.project import project_file
 from longimpute_gui.render import graph_style as style
 from longimpute_gui.render.graph_plots import plots_of
@@ -26,7 +28,7 @@ def test_each_plot_is_one_click_away_and_becomes_the_reports_figure(graphs, pane
     for kind, graph in plots.items():
         graphs.plots[kind].click()
         assert graphs.graph is graph
-        assert [k for k, button in graphs.plots.items() if button.isChecked()] == [kind]
+        assert [k for k, button in graphs.plots.items() if button.is_current] == [kind]
         assert f"Figure 1. {graph.title}." in panel.report.toPlainText()
     document.undo_stack.undo()
     assert graphs.graph is list(plots.values())[-2]
@@ -37,29 +39,68 @@ def test_a_run_that_lacks_the_chosen_plot_shows_its_curve(graphs, panel):
     graphs.plots["subjects"].click()
     panel.show_run("first")
     assert graphs.graph.key == "curve"
-    assert graphs.plots["curve"].isChecked()
+    assert graphs.plots["curve"].is_current
     assert not graphs.plots["subjects"].isVisible()
 
 
 def test_a_log_axis_that_is_back_at_its_default_is_not_stored(graphs, document):
-    graphs.switches["log"].click()
+    graphs.switches["log"].trigger()
     assert document.project.graph_settings["curve"].values == {"hide": "log"}
-    graphs.switches["log"].click()
+    graphs.switches["log"].trigger()
     assert not document.project.graph_settings
 
 
-def test_the_bar_fits_its_controls_in_few_lines_at_every_width(qtbot, graphs, panel):
-    bar = graphs.chooser.parentWidget()
-    for width, most_lines in ((360, 6), (540, 6), (760, 3.2), (1300, 3.2)):
+def test_the_bar_is_one_line_and_keeps_every_plot_within_reach(qtbot, graphs, panel):
+    bar, plots = graphs.bar, plots_of(tumour_run().report.graphs)
+    graphs.plots["waterfall"].click()
+    for width in (380, 540, 1000):
         panel.resize(width, 620)
         qtbot.wait(20)
-        assert panel.width() == width
+        assert panel.width() == width and bar.height() < 1.5 * bar.chooser.sizeHint().height()
         buttons = [button for button in bar.findChildren(QAbstractButton) if button.isVisible()]
-        assert {"Graph settings", "Save graph"} <= {button.accessibleName() for button in buttons}
+        names = {button.accessibleName() for button in buttons}
+        assert {"Graph settings", "Copy graph", "Save graph", "Plot: Waterfall"} <= names
         for button in buttons:
             assert button.width() >= button.sizeHint().width()
-            assert bar.rect().contains(button.mapTo(bar, button.rect().bottomRight()))
-        assert bar.height() < most_lines * graphs.chooser.height()
+            assert button.focusPolicy() is Qt.FocusPolicy.TabFocus
+        qtbot.keyClick(bar.chooser, Qt.Key.Key_Space)
+        listed = {action.text() for action in bar.figures.actions()}
+        assert bar.figures.isVisible()
+        bar.figures.close()
+        assert all(graphs.plots[k].isVisible() != (graphs.plots[k].text() in listed) for k in plots)
+    bar.figures.actions()[-1].trigger()
+    assert graphs.graph.key == "velocity" and bar.chooser.text().startswith("Growth velocity")
+
+
+def test_the_screen_shows_the_graph_as_it_is_saved(graphs):
+    for size in ((174, 110), (85, 85)):
+        graphs.store_settings("Size", graphs.graph, Settings({"width": size[0], "height": size[1]}))
+        graphs.canvas.draw()
+        assert graphs.canvas.figure.get_size_inches() * 25.4 == pytest.approx(size, rel=0.01)
+        assert graphs.canvas.get_width_height() == graphs.canvas.size().toTuple()
+
+
+def test_graphs_of_two_runs_are_combined_in_the_order_of_their_ticks(graphs, panel, visitor):
+    def combine(dialog):
+        items = {(pick.run.key, pick.graph.key): item for pick, item in dialog.items.items()}
+        items["tumours", "curve"].setCheckState(0, Qt.CheckState.Unchecked)
+        assert not dialog.ok_button.isEnabled()
+        for key in (("first", "curve"), ("tumours", "waterfall"), ("tumours", "mean-sd")):
+            items[key].setCheckState(0, Qt.CheckState.Checked)
+        assert items["tumours", "mean-sd"].text(1) == "C"
+        assert "(C) Observed mean ± SD." in dialog.caption.toPlainText()
+        visitor.click(dialog.ways[Destination.CLIPBOARD])
+
+    def look_again(dialog):
+        assert [pick.graph.key for pick in dialog.picks] == ["curve", "waterfall", "mean-sd"]
+        dialog.reject()
+
+    visitor.will(combine)
+    panel.outputs.combine_graphs.trigger()
+    assert QApplication.clipboard().image().size().toTuple() == (2055, 1736)
+    QApplication.clipboard().clear()
+    visitor.will(look_again)
+    panel.outputs.combine_graphs.trigger()
 
 
 def test_a_double_click_on_a_curve_styles_its_group_for_the_project(

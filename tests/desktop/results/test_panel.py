@@ -82,7 +82,7 @@ def test_runs_are_reopened_and_removed_with_undo(panel, document):
 
 
 def test_a_run_is_marked_while_the_sheet_differs(qtbot, panel, document):
-    panel.graphs.switches["subjects"].click()
+    panel.graphs.switches["subjects"].trigger()
     panel.highlight_rows([3])
     qtbot.waitUntil(lambda: highlighted(panel) == ["S4"])
     document.edit("Type", SHEET.with_columns({1: NumberColumn.of("1", np.arange(40.0), 1.0)}))
@@ -102,7 +102,7 @@ def test_a_switch_is_an_undo_step_that_keeps_the_zoom(qtbot, panel, document):
     assert not switches["subject_curves"].isVisible()
     canvas.zoom(1)
     view, shapes = canvas.drawing.view, len(canvas.figure.axes[0].collections)
-    switches["subjects"].click()
+    switches["subjects"].trigger()
     assert document.project.graph_settings["curve"].values == {"show": "subjects"}
     assert len(canvas.figure.axes[0].collections) == shapes + 1
     assert canvas.drawing.view == view

@@ -30,7 +30,7 @@ def test_every_graph_and_table_of_a_real_run_shows_in_the_window(panel, document
         assert panel.graphs.graph is graph
         for switch in panel.graphs.switches.values():
             if switch.isVisible() and not switch.isChecked():
-                switch.click()
+                switch.trigger()
         panel.graphs.canvas.draw()
         written = [" ".join(text.get_text().split()) for text in panel.graphs.canvas.figure.texts]
         assert graph.title in written or graph.y_title in written

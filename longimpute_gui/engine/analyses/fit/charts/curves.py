@@ -50,6 +50,7 @@ from longimpute_gui.engine.report.charts import (
     Rule,
     SubjectLines,
 )
+from longimpute_gui.engine.sheet.editing.factors import level_words
 from longimpute_gui.engine.study import observed
 from longimpute_gui.engine.study.dropout import fillable
 from longimpute_gui.engine.study.observed import BOUNDS_NOTE
@@ -162,7 +163,7 @@ def _comparison_names(fitted: Fitted) -> list[str]:
     pairs, crossing, sign = fitted.pairs, fitted.study.two_factors, fitted.scale.sign
     names = pairs.labels(sign)
     if crossing is not None:
-        first, second = crossing.levels
+        first, second = crossing.levels[0], level_words(crossing.names[1], crossing.levels[1])
         for k, weights in enumerate(pairs.weights):
             (one, level), (other, same) = (crossing.places[w.argmax()] for w in (weights, -weights))
             if level == same:

@@ -33,6 +33,7 @@ from longimpute_gui.engine.study.observed import mean_errors
 from longimpute_gui.engine.study.trajectories import per_time
 
 _MOST_PANELS = 24
+_MOST_CROSSED = 12  # more groups of two factors get a panel per level of one
 
 
 def observed_plots(
@@ -102,7 +103,7 @@ def _subjects_graph(fitted: Fitted, lines: SubjectLines) -> Graph:
     if len(lines.y) < study.subject_count:
         note += f" An even sample of {len(lines.y):,} subjects is kept."
     lines = replace(lines, label="", feature=Feature.MAIN, note=note)
-    if study.group_count > _MOST_PANELS:
+    if study.group_count > (_MOST_CROSSED if study.two_factors else _MOST_PANELS):
         return group_chart(fitted, PlotKind.SUBJECTS, title, [lines], subjects_sentence(study))
     charts = [
         group_chart(fitted, PlotKind.SUBJECTS, name, [lines.of_subjects(lines.series == group)])
