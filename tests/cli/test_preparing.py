@@ -114,7 +114,8 @@ def test_a_code_in_an_input_is_asked_about(longimpute):
 def test_a_plate_goes_through_its_map_and_its_blanks(longimpute):
     save_plate()
     words = ["plate.xlsx", "--join-sheet", "Map", "--blank", "blank"]
-    study = study_from_sheet(project(longimpute, *words))
+    assert study_from_sheet(project(longimpute, *words)).group_names == ("WT", "mut")
+    study = study_from_sheet(project(longimpute, *words, "--group-column", "Label"))
     assert study.group_names == ("WT 0", "WT 0.25", "mut 0", "mut 0.25")
     assert study.values == pytest.approx(NET)
     text = repeats(longimpute, ["fit", *words, "--split", "Strain,Dose"])

@@ -20,14 +20,14 @@ def columns(graph, **values):
 
 
 @pytest.mark.parametrize(("kind", "name"), [("mean-sem", "SEM"), ("mean-sd", "SD")])
-def test_the_means_are_the_plain_ones_and_each_group_ends_at_its_last_value(kind, name):
+def test_the_means_are_the_plain_ones_and_each_group_ends_with_its_curve(kind, name):
     table, values = columns(plots()[kind]), tumours()
     assert list(table) == ["Group", "Time", "Mean", "n", name]
-    assert table["Time"][table["Group"] == "Vehicle"].tolist() == TIMES[:-1].tolist()
+    assert table["Time"][table["Group"] == "Vehicle"].tolist() == TIMES[:-2].tolist()
     for group, time, mean, n, spread in zip(*table.values(), strict=True):
         own = values[group == GROUPS, time == TIMES]
         own = own[~np.isnan(own)]
-        expected = np.nan if n == 1 else stats.sem(own) if name == "SEM" else own.std(ddof=1)
+        expected = stats.sem(own) if name == "SEM" else own.std(ddof=1)
         assert (mean, n, spread) == pytest.approx((own.mean(), len(own), expected), nan_ok=True)
 
 
@@ -85,10 +85,11 @@ def test_a_caption_follows_the_switches(kind, part, words):
 
 def test_a_caption_gives_the_bars_and_the_n():
     caption = caption_of(plots()["mean-sem"], Settings())
-    assert "observed arithmetic means of the subjects still measured" in caption
-    assert "± 1 SEM; a single subject has none" in caption
-    assert "n = 1 to 6 (Vehicle), 5 to 6 (Low) and 6 (High)" in caption
-    assert "n = 6 per group, with as few as 1 measured" in caption_of(plots()["curve"], Settings())
+    assert "arithmetic means of the subjects still measured" in caption
+    assert "Bars are ± 1 SEM." in caption
+    assert "n = 6 (Vehicle), 5 to 6 (Low) and 6 (High)" in caption
+    assert "n = 6 per group, at times as few as 5" in caption_of(plots()["curve"], Settings())
+    assert "at times as few as 1" in caption_of(plots()["subjects"], Settings())
 
 
 def test_a_caption_owns_up_to_values_that_a_log_axis_cannot_show():

@@ -16,6 +16,7 @@ from longimpute_gui.render.graph_parts import hidden_parts, parts_of
 from longimpute_gui.render.graph_style import PARTS, PLOT
 
 _WIDEST_TITLE = 560
+_FOREMOST = (PlotKind.CURVE, PlotKind.MEAN_SEM, PlotKind.DOSE, PlotKind.SURVIVAL)
 _PLOT_HINTS = {
     PlotKind.CURVE: "The fitted average growth curve, with its band",
     PlotKind.MEAN_SEM: "The observed means with their standard errors, joined by lines",
@@ -140,9 +141,10 @@ class GraphBar(QWidget):
             room -= tab.sizeHint().width() if kind in self._plots else 0
             tab.setVisible(kind in self._plots and (room >= 0 or tab.is_current))
 
-    def _rank(self, kind: PlotKind) -> tuple[bool, bool]:
+    def _rank(self, kind: PlotKind) -> tuple[bool, bool, bool]:
         """The plot that is shown gets room first, and the second kind of mean last."""
-        return self._plots.get(kind) is not self._shown, kind is PlotKind.MEAN_SD
+        is_shown = self._plots.get(kind) is self._shown
+        return not is_shown, kind not in _FOREMOST, kind is PlotKind.MEAN_SD
 
     def _add(self, tool: QWidget) -> None:
         self._tools.append(tool)

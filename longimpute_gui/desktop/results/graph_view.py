@@ -110,14 +110,11 @@ class GraphView(QWidget):
             if self.canvas is not None:
                 self.canvas.highlight(sheet_rows)
 
-    def changeEvent(self, event: QEvent) -> None:
-        super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange:
-            self._draw(keep_zoom=True)
-
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize and self.canvas is not None:
             self.canvas.fit()
+        elif event.type() == QEvent.Type.PaletteChange:
+            self._draw(keep_zoom=True)
         return False
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

@@ -177,7 +177,7 @@ class Exports(QObject):
                 r: names[r.key] + ("" if self._document.is_current(r) else " (out of date)")
                 for r in runs
             },
-            self._newest_picks() or [Pick(self._run, self._graphs.graph)],
+            self._last_picks() or [Pick(self._run, self._graphs.graph)],
             self._graphs.all_settings(),
             self._montage_size,
             str(preferences().value("graph_format", "")),
@@ -196,15 +196,22 @@ class Exports(QObject):
                 case Destination.PRINTER:
                     self._print_one(montage, settings)
 
-    def _newest_picks(self) -> list[Pick]:
-        """The graphs that were last combined, each from its run's newest version."""
-        return [
-            Pick(run, graph)
-            for pick in self._picks
-            for run in versions_of(pick.run, self._document.project.runs)[-1:]
-            for graph in every_graph(run.report.graphs)
-            if (graph.key, graph.title) == (pick.graph.key, pick.graph.title)
-        ]
+    def _last_picks(self) -> list[Pick]:
+        """The graphs that were last combined, from a newer version of a run that is out of date."""
+        runs, picks = self._document.project.runs, []
+        for old, graph in self._picks:
+            versions = sorted(
+                versions_of(old, runs),
+                key=lambda run: (self._document.is_current(run), run.key == old.key),
+            )
+            for run in versions[-1:]:
+                alike = [each for each in every_graph(run.report.graphs) if each.key == graph.key]
+                picks += [
+                    Pick(run, each)
+                    for each in alike
+                    if len(alike) == 1 or each.title == graph.title
+                ]
+        return list(dict.fromkeys(picks))
 
     def _save_as(self, graph: Graph | Montage, settings: Settings, suffix: str) -> None:
         name = self._file_name(graph.title, suffix)

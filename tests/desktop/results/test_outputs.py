@@ -7,6 +7,7 @@ from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrinter
 
+from longimpute_gui.render.graph_style import settings_for
 from tests.desktop.user import wait_until
 
 
@@ -66,7 +67,7 @@ def test_graph_settings_reach_the_project_the_canvas_and_the_report(
 
     visitor.will(edit, restore)
     panel.graphs.settings_action.trigger()
-    stored = document.project.graph_settings["curve"].values
+    stored = settings_for(panel.graphs.graph, document.project.graph_settings).values
     assert stored == {"graph_title": "My <b>title", "y_min": 60, "y_max": 70, "hide": "means"}
     assert panel.graphs.canvas.drawing.view[1] == (60, 70)
     assert "Figure 1. My <b>title." in panel.report.toPlainText()

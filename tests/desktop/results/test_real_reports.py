@@ -17,7 +17,7 @@ from tests.desktop.results.runs import add_run
 
 def real_report(task):
     switches = {switch.name: True for switch in additions(Task.FIT)}
-    everything = Settings({"seed": 1, "rounds": 2, "subject": "M02", **switches})
+    everything = Settings({"seed": 1, "rounds": 2, "subject": "M02", "difference": 2, **switches})
     request = Request(task, settings=everything.only(all_options(task)))
     return perform(request, study_from_sheet(example_named("orthodont_lr").load())).report.in_full()
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.charts import Chart, Line, Points
@@ -12,7 +13,7 @@ from longimpute_gui.render.figure.montage import draw
 from longimpute_gui.render.graph_caption import caption_of
 from longimpute_gui.render.graph_montage import Montage
 from longimpute_gui.render.graph_text import typeset, typeset_names
-from tests.render.plots import NAMES, drawn, plots, tumours
+from tests.render.plots import NAMES, drawn, plots
 
 
 def lines(names, **more):
@@ -33,8 +34,9 @@ def test_panels_are_lettered_line_up_and_share_a_legend_and_a_caption():
     a, b, c, d = (axes.bbox for axes in figure.axes)
     assert (a.x0, b.x0, a.y0, c.y0) == pytest.approx((c.x0, d.x0, b.y0, d.y0), abs=1)
     assert a.x1 < b.x0 and c.y1 < a.y0
-    words = [text.get_text() for text in figure.findobj(lambda x: hasattr(x, "get_text"))]
-    assert set("ABCD") <= set(words) and words.count("Vehicle") == 2  # the legend, and B's axis
+    assert set("ABCD") <= {text.get_text() for text in figure.texts}
+    legends = [[text.get_text() for text in each.texts] for each in figure.findobj(Legend)]
+    assert [labels for labels in legends if "Vehicle" in labels] == [list(NAMES)]
     assert caption.startswith("(A) Average growth curves. ") and "(D) Observed mean" in caption
     assert caption.count("dosing") == 1 and "(A, D) Arrows mark dosing, at 0 and 7." in caption
 
@@ -64,17 +66,10 @@ def test_reference_lines_and_dosing_are_drawn_and_named_where_they_have_a_place(
     assert left < -2 and top > 4
     drawn_lines = drawing.figure.axes[0].lines
     assert [4, 4] in [list(line.get_ydata()) for line in drawn_lines]
-    assert list(drawn_lines[-1].get_xdata()) == list(marks["dosing_times"])
+    assert list(marks["dosing_times"]) in [list(line.get_xdata()) for line in drawn_lines]
     caption = caption_of(plots()["mean-sem"], Settings(marks))
     assert "line marks 10000." in caption and "dosing, at -2, 0, …, 10." in caption
     assert "dosing" not in caption_of(plots()["dots"], Settings(marks))
-
-
-def test_observed_means_end_with_the_curve():
-    for kind in ("mean-sem", "mean-sd"):
-        points = next(x for x in plots()[kind].layers if isinstance(x, Points) and x.series == 0)
-        assert points.x[-1] == 14 and points.y == pytest.approx(tumours()[:6, :5].mean(axis=0))
-        assert "stop where too few" in caption_of(plots()[kind], Settings())
 
 
 def test_a_waterfall_of_ratios_rises_from_one_on_its_log_axis():
@@ -83,7 +78,7 @@ def test_a_waterfall_of_ratios_rises_from_one_on_its_log_axis():
 
 
 def test_every_group_is_named_under_its_dots_in_one_column():
-    names = tuple(f"Line {k}" for k in range(21)) + ("5 mm3",)
+    names = (*(f"Line {k}" for k in range(21)), "5 mm3")
     chart = replace(lines(["A"]), layers=(Points(np.arange(22.0), np.arange(22.0)),))
     axes = drawn(replace(chart, x_categories=names), (85, 85)).figure.axes[0]
     assert [label.get_text() for label in axes.get_xticklabels()] == [*names[:21], "5 mm³"]

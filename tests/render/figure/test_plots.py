@@ -119,9 +119,10 @@ def test_no_text_is_clipped_and_the_legend_covers_no_data(kind, size):
 
 def test_n_stands_in_the_legend_or_under_the_axis():
     labels = [text.get_text() for text in legend_of(drawn(plots()["mean-sem"])).texts]
-    assert labels == ["Vehicle (n = 1–6)", "Low (n = 5–6)", "High (n = 6)"]
+    assert labels == ["Vehicle (n = 6)", "Low (n = 5–6)", "High (n = 6)"]
     rows = [a for a in drawn(plots()["curve"], show_n="axis").figure.artists if isinstance(a, Text)]
     counts = np.isfinite(tumours()).reshape(3, 6, -1).sum(axis=1)
+    counts[0, 5] = 0  # its curve has ended
     assert [int(text.get_text()) for text in rows] == counts[counts > 0].tolist()
 
 

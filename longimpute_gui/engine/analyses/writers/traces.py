@@ -20,8 +20,8 @@ _BAND_NOTES = {
 }
 # Between the measured times, these limits hold for nothing.
 _JOINED_NOTES = {
-    Feature.POINTWISE: "Shading joins the {} CIs.",
-    Feature.SIMULTANEOUS: "Thin dashes join the simultaneous {} CIs.",
+    Feature.POINTWISE: "Shading joins the {} pointwise CIs.",
+    Feature.SIMULTANEOUS: "Thin dashes join the {} simultaneous CIs.",
     Feature.PREDICTION: "Thin dots join the {} prediction limits for a new subject.",
 }
 _BAR_NOTE = "Bars are the {} {} interval."
