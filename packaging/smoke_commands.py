@@ -96,6 +96,7 @@ def _methods() -> Iterator[str]:
     yield f"plan {_CHICKS} --difference 50 --report plan.html --graph plan.png"
     yield f"fit {_CHICKS} --endpoint 150 --report endpoint.html --graph endpoint.png"
     yield f"fit {_CHICKS} --question peak --relative percent --plot waterfall --graph peak.png"
+    yield f"fit {_CHICKS} --panels curve,mean-sem --dosing-times 0,7 --graph panels.pdf"
 
 
 def _designs() -> Iterator[str]:

@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
-import numpy as np
-
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Graph
@@ -14,6 +12,7 @@ from longimpute_gui.render.graph_style import HEIGHT, WIDTH, settings_for
 
 _MOST_PANELS = 9
 _NARROWEST_PANEL = 55.0  # mm
+_LOWEST_PANEL = 65.0
 _PANEL_SHAPE = 0.8
 _LEGEND_MM = 8
 _PAGE_MM = 240
@@ -48,5 +47,5 @@ class Montage:
         """The height in mm that suits this width."""
         columns = self.columns(width)
         rows = math.ceil(len(self.panels) / columns)
-        height = round(rows * _PANEL_SHAPE * width / columns + _LEGEND_MM)
-        return float(np.clip(height, HEIGHT.minimum, max(_PAGE_MM, width)))
+        height = round(rows * max(_PANEL_SHAPE * width / columns, _LOWEST_PANEL) + _LEGEND_MM)
+        return float(min(height, max(_PAGE_MM, width)))

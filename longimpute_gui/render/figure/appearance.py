@@ -158,7 +158,7 @@ class Appearance:
         self.monochrome = settings[PALETTE] == "black"
         self.font = Font(_installed(settings[FONT]), settings[FONT_SIZE])
         self._colours = _PALETTES[settings[PALETTE]].split()
-        self._turns = dict(enumerate(map(all_names.index, names))) if all_names else {}
+        self._turns = {k: all_names.index(x) for k, x in enumerate(names) if x in all_names}
         self._levels = levels
         self._doses = () if self.monochrome else doses
         styles = group_styles(settings)

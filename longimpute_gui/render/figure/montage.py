@@ -16,7 +16,7 @@ from longimpute_gui.render.figure.legend import Entry
 from longimpute_gui.render.figure.legend_layout import add_legend, outside_layout
 from longimpute_gui.render.figure.rows import in_points, rows_height
 from longimpute_gui.render.graph_montage import Montage
-from longimpute_gui.render.graph_parts import series_of
+from longimpute_gui.render.graph_parts import charts_of
 from longimpute_gui.render.graph_style import FONT_SIZE, WIDTH
 
 _GAP = 10.0  # between panels
@@ -28,7 +28,10 @@ def draw(figure: Figure, graph: Graph | Montage, settings: Settings) -> None:
         Drawing(figure, graph, settings).arrange()
         return
     columns = graph.columns(settings[WIDTH])
-    names = dict.fromkeys(name for each, _ in graph.panels for name in series_of(each))
+    charts = (chart for each, _ in graph.panels for chart in charts_of(each))
+    # Factors and doses have their own ways to colours.
+    plain = (chart for chart in charts if not (chart.series_levels or chart.series_doses))
+    names = dict.fromkeys(name for chart in plain for name in chart.series)
     company = Company(figure.get_figwidth() / columns, tuple(names))
     drawings = [
         Drawing(figure, each, own.with_value(FONT_SIZE, settings[FONT_SIZE]), PAPER, company)
