@@ -62,7 +62,7 @@ class Commands:
             words="How many subjects the next study needs, with a paragraph for a grant.",
         )
         self.compare = make(
-            "&Compare methods",
+            "C&ompare methods",
             "",
             "compare",
             "Find out which imputation method does best on these data.",

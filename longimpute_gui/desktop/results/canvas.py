@@ -5,6 +5,7 @@ from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
+    QColor,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
@@ -58,7 +59,9 @@ class GraphCanvas(FigureCanvasQTAgg):
         self._inches = QSizeF(settings[WIDTH], settings[HEIGHT]) / MM_PER_INCH
         self.fit()
         self._magnify()
-        self.drawing: Drawing = Drawing(self.figure, graph, settings, self._surface())
+        surface = self._surface()
+        self.setPalette(QPalette(QColor(surface.background)))  # for an odd half pixel at the edge
+        self.drawing: Drawing = Drawing(self.figure, graph, settings, surface)
         self.drawing.zoomed = zoomed
         self.setAccessibleDescription(
             f"{caption_of(graph, settings)} Plus and minus zoom, the arrows pan, Home resets."
