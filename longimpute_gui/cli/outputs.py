@@ -159,7 +159,7 @@ def _figure(
             f"figure {number} to draw.",
             f"Choose another ({option.flag})." if report.graphs else "Leave out --graph.",
         )
-    return chosen_graphs(report.graphs, looks)[number - 1]
+    return chosen_graphs(report.graphs, looks)[report.figure_order[number - 1]]
 
 
 def _plot(report: Report, name: str, option: Option[Any]) -> Graph:
