@@ -77,6 +77,7 @@ TITLE = Option("title", Kind.TEXT, "Report title", "Your own title for the repor
 NOTES = Option(
     "notes", Kind.PARAGRAPHS, "Notes", "Your own words, placed under the title.", "", rare=True
 )
+HASTY = Option("hasty", Kind.SWITCH, "Hasty", "Stops short of convergence.", False)
 SENSITIVITY = Option(
     "sensitivity",
     Kind.SWITCH,

@@ -7,9 +7,9 @@ from longimpute_gui.engine.common import citations
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.common.shared_options import HASTY, LEVEL
 from longimpute_gui.engine.imputation.adjusted import conditional_filling
-from longimpute_gui.engine.imputation.base import HASTY, Filling, Imputer
+from longimpute_gui.engine.imputation.base import Filling, Imputer
 from longimpute_gui.engine.imputation.parameters import (
     Pool,
     PoolModel,

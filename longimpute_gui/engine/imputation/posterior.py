@@ -10,9 +10,8 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Kind, Option, Settings
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.common.shared_options import HASTY, LEVEL
 from longimpute_gui.engine.imputation.adjusted import model_for_filling
-from longimpute_gui.engine.imputation.base import HASTY
 from longimpute_gui.engine.imputation.parameters import (
     Normal,
     Pool,

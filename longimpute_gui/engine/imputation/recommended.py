@@ -5,9 +5,9 @@ from functools import partial
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import LEVEL
+from longimpute_gui.engine.common.shared_options import HASTY, LEVEL
 from longimpute_gui.engine.imputation import em
-from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, HASTY, Filling
+from longimpute_gui.engine.imputation.base import FILL_UNSUPPORTED, Filling
 from longimpute_gui.engine.imputation.long_series import fill_by_windows, fills_by_windows
 from longimpute_gui.engine.imputation.parameters import (
     Normal,

@@ -10,8 +10,7 @@ from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.shared_options import UNTIL
-from longimpute_gui.engine.imputation.base import HASTY
+from longimpute_gui.engine.common.shared_options import HASTY, UNTIL
 from longimpute_gui.engine.numerics.bases.basis import Basis
 from longimpute_gui.engine.numerics.bases.visits import Visits
 from longimpute_gui.engine.numerics.likelihood.planned import MOST_FREE_TIMES

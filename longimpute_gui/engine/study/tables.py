@@ -45,10 +45,14 @@ def patterns_table(study: Study) -> Table:
 
 
 def time_words(study: Study, times: Iterable[float]) -> str:
-    """'day 7', 'days 0 to 7' or 'time 7'."""
+    """'day 7', 'days 0 to 7', 'age 8 years' or 'time 7'."""
     digits = 10 if study.planned else 6  # own times may be computed ages, with endless decimals
     shown = [exact(float(f"{t:.{digits}g}")) for t in dict.fromkeys(times)]
     unit = study.time_unit
+    if study.time_name:
+        return (
+            f"{noun_for(len(shown), study.time_name.lower())} {' to '.join(shown)} {unit}".strip()
+        )
     if (one := unit.removesuffix("s")) in ("day", "week", "month"):
         return f"{noun_for(len(shown), one)} {' to '.join(shown)}"
     if shown == ["1"] and one in ("second", "minute", "hour", "year"):

@@ -18,9 +18,9 @@ from longimpute_gui.engine.common.options import Kind, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
+from longimpute_gui.engine.common.shared_options import HASTY
 from longimpute_gui.engine.estimands.question import Question, of_subjects
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit
-from longimpute_gui.engine.imputation.base import HASTY
 from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.support import common, planned_support
