@@ -17,7 +17,7 @@ from tests.desktop.results.runs import add_run
 
 def real_report(task):
     switches = {switch.name: True for switch in additions(Task.FIT)}
-    everything = Settings({"seed": 1, "rounds": 2, "subject": "M02", **switches})
+    everything = Settings({"seed": 1, "rounds": 2, "subject": "M02", "difference": 2, **switches})
     request = Request(task, settings=everything.only(all_options(task)))
     return perform(request, study_from_sheet(example_named("orthodont_lr").load())).report.in_full()
 
@@ -30,7 +30,7 @@ def test_every_graph_and_table_of_a_real_run_shows_in_the_window(panel, document
         assert panel.graphs.graph is graph
         for switch in panel.graphs.switches.values():
             if switch.isVisible() and not switch.isChecked():
-                switch.click()
+                switch.trigger()
         panel.graphs.canvas.draw()
         written = [" ".join(text.get_text().split()) for text in panel.graphs.canvas.figure.texts]
         assert graph.title in written or graph.y_title in written
