@@ -18,6 +18,7 @@ class PlanDialog(RequestDialog):
         page = "subjects#the-next-studys-size"
         super().__init__("The next study's size", page, study, parent, outcomes)
         parts = self.build(last, [[QUESTION, DIFFERENCE, POWER, ARMS]])
+        self.form.hint(QUESTION.name, "The change, or the area")
         self.form.hint(ARMS.name, f"{ARMS.unset}: {max(study.group_count - 1, 1)}")
         self.lay_out(
             760,

@@ -114,7 +114,6 @@ class RequestDialog(Dialog):
         self.form.changed.connect(self.refresh)
         self._suggest()
         self.refresh()
-        self.check()
         self.setMinimumWidth(width - 100)
         fit_screen(self, width, 300)
         self._content.installEventFilter(self)
