@@ -13,6 +13,7 @@ from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 BASELINE_NAME = "baseline"
+_RUN_IN_SHARE = 0.7  # of the values after 0, under which those before it are no half of the study
 
 
 def first_cells(study: Study) -> Mask:
@@ -25,6 +26,17 @@ def first_cells(study: Study) -> Mask:
 
 def first_values(study: Study) -> Floats:
     return study.values[first_cells(study)]
+
+
+def has_run_in(study: Study) -> bool:
+    """Whether times before 0 come before a treatment. Centred times and ages lie evenly about 0."""
+    first, last = study.distinct_times[[0, -1]]
+    if not first < 0 < last or study.time_name:
+        return False
+    before, after = (
+        np.count_nonzero(study.observed & (side * study.times > 0)) for side in (-1, 1)
+    )
+    return bool(study.time_unit or before < _RUN_IN_SHARE * after)
 
 
 def last_before_treatment(visits: ArrayLike | None, first: float, last: float) -> float:

@@ -63,6 +63,11 @@ def test_a_screening_visit_is_not_the_baseline(options, own):
     assert earlier.times == (-14, 21)
 
 
+def test_centred_times_have_no_screening_visit():
+    values, _ = growth(20, 5)
+    assert engine.fit(values, [-2, -1, 0, 1, 2], baseline=True).question.times == (-2, 2)
+
+
 def test_labels_that_look_alike_are_pointed_out():
     sex = np.ma.masked_equal(["m", "?", *["M", "F"] * 29], "?")
     notices = " ".join(engine.fit(SCORES, VISITS, **TRIAL, adjust={"sex": sex}).notices)

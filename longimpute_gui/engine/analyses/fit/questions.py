@@ -23,7 +23,12 @@ from longimpute_gui.engine.estimands.question import (
     Question,
     QuestionKind,
 )
-from longimpute_gui.engine.study.baseline import first_cells, first_values, last_before_treatment
+from longimpute_gui.engine.study.baseline import (
+    first_cells,
+    first_values,
+    has_run_in,
+    last_before_treatment,
+)
 from longimpute_gui.engine.study.baseline_column import baseline_covariate
 from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
@@ -107,8 +112,9 @@ def settled_questions(
     `working` still has any baseline that `study` lacks, except for zeros at `zero_time`.
     """
     spans = _supported_spans(study, curves, comparisons) or {_whole_span(study): False}
-    visits = common(curves.support).visits
-    spans = {(last_before_treatment(visits, *span), span[1]): some for span, some in spans.items()}
+    if has_run_in(working):
+        visits = common(curves.support).visits
+        spans = {(last_before_treatment(visits, *s), s[1]): some for s, some in spans.items()}
     baseline = _baseline(working, settings) if curves.anchor is None else None
     if zero_time is not None:
         baseline = Baseline(zero_time, float(scale_of(settings).forward(np.zeros(1))[0]))
