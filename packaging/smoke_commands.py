@@ -79,6 +79,7 @@ def _writing() -> Iterator[str]:
     for option, suffix in zip(layouts, cycle((".xlsx", ".csv"))):
         yield f"convert {PROJECT} {option.flag} --out {option.name}{suffix}"
     yield "convert é.csv --add-outcome é.sas7bdat --out outcomes.xlsx"
+    yield f"convert {PROJECT} --update {STUDY} --clashes mine --rerun --out updated.longimpute"
 
 
 def _methods() -> Iterator[str]:

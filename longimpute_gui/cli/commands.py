@@ -13,6 +13,7 @@ from longimpute_gui.cli.console import complain, say
 from longimpute_gui.cli.flags import Invocation
 from longimpute_gui.cli.outputs import Outputs
 from longimpute_gui.cli.preparing import read_for_preparing, with_results_described
+from longimpute_gui.cli.updating import NEWER_FILE_OPTIONS, with_newer_file, with_runs_repeated
 from longimpute_gui.engine.analyses.declared import project_flags, undeclaring_flags, with_declared
 from longimpute_gui.engine.analyses.fit.parameters.options import EACH_SUBJECT
 from longimpute_gui.engine.analyses.perform import perform
@@ -23,9 +24,15 @@ from longimpute_gui.engine.analyses.planning import (
 )
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.analyses.screening import with_earlier_answers
-from longimpute_gui.engine.common.options import Option, Settings
+from longimpute_gui.engine.common.options import Option, Settings, distinct
 from longimpute_gui.engine.common.phrases import counted
-from longimpute_gui.engine.common.preparing_options import BLANK, FORMULA, PREPARING_OPTIONS
+from longimpute_gui.engine.common.preparing_options import (
+    BLANK,
+    FORMULA,
+    PREPARING_OPTIONS,
+    UPDATE,
+    UPDATE_OPTIONS,
+)
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.common.time_options import VISITS
@@ -124,12 +131,21 @@ def _read(invocation: Invocation) -> tuple[Project, list[Notice]]:
         taken = (*_FOR_PROJECT, GROUP_COLUMN) if joins_a_table(settings) else _FOR_PROJECT
         idle = [option for option in invocation.given(READ_OPTIONS) if option not in taken]
         notices = without_effect(idle, why)
+        if settings[UPDATE] is not None:  # those flags are then for the newer file
+            project, notices = with_newer_file(project, settings)
+    elif settings[UPDATE] is not None:
+        raise DataProblem(
+            f"{UPDATE.flag} brings a newer file into a project, and “{path}” is a data file.",
+            f"Analyse the newer file itself, or first convert this one to {project_file.SUFFIX}.",
+        )
     else:
         read = partial(read_for_preparing, path)
         reading = read(settings) if further is None else with_any_variable(read, settings)
         sheet = reading.sheet if further is None else named(reading.sheet, title_of(reading, path))
-        project = Project(sheet, source=reading.source)
+        project = Project(sheet, source=reading.remembered)
         notices = list(reading.notices)
+    if settings[UPDATE] is None:
+        notices += without_effect(invocation.given(UPDATE_OPTIONS), f"there is no {UPDATE.flag}")
     sheet = project.sheet
     if further is not None:
         read_added = partial(read_data, Path(further))
@@ -168,12 +184,18 @@ def _convert(
             ways = [shell_command(reply.flags)[0] for reply in question.replies[:-1]]
             text = f"{question.cause} To write them as empty cells, give {' or '.join(ways)}."
             notices.append(Notice(text, warning=True))
+    runs: list[Run] = []
+    if invocation.settings[flags.RERUN]:
+        name = outputs.data if _is_project(outputs.data) else invocation.file
+        project, runs, said = with_runs_repeated(project, str(name))
+        notices += said
     notices += _losses(outputs.data, project, invocation.settings)
     _write_data(outputs.data, project, invocation.settings)
     if invocation.settings[flags.JSON]:
-        say(_json_text({}, notices))
+        say(_json_text({"runs": [run.data for run in runs]} if runs else {}, notices))
     else:
         lines = [f"{'Warning' if n.warning else 'Note'}. {n.text}" for n in notices]
+        lines += [f"\n{report_text(run.report, project.graph_settings)}" for run in runs]
         rows = counted(project.sheet.row_count, "row")
         say("\n".join([*lines, f"Read {rows}, and wrote “{outputs.data}”."]))
 
@@ -207,6 +229,8 @@ def _analyse(
     )
     if joins_a_table(settings):
         of_project += (GROUP_COLUMN,)
+    if settings[UPDATE] is not None:
+        of_project = distinct(UPDATE_OPTIONS, of_project, NEWER_FILE_OPTIONS)
     source = [
         invocation.file,
         *settings.arguments(of_project if is_project else flags.READING),

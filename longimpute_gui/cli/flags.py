@@ -18,7 +18,7 @@ from longimpute_gui.engine.analyses.planning import all_options, selectors_of
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.design_options import CLUSTER, FACTOR
 from longimpute_gui.engine.common.options import Kind, Option, Settings, distinct
-from longimpute_gui.engine.common.preparing_options import PREPARING_OPTIONS
+from longimpute_gui.engine.common.preparing_options import PREPARING_OPTIONS, UPDATE_OPTIONS
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import VISITS
 from longimpute_gui.engine.common.value_options import DEAD, MISSING, REAL
@@ -62,7 +62,14 @@ ADD_OUTCOME = Option[str | None](
     None,
 )
 
-READING: Options = (*READ_OPTIONS, VISITS, ADD_OUTCOME, *PREPARING_OPTIONS)
+RERUN = Option(
+    "rerun",
+    Kind.SWITCH,
+    "Repeat the project's runs",
+    "Those that are out of date, as after --update. The earlier results stay in the project.",
+    False,
+)
+READING: Options = (*READ_OPTIONS, VISITS, ADD_OUTCOME, *PREPARING_OPTIONS, *UPDATE_OPTIONS)
 DRAWING: Options = (*EXPORT_OPTIONS, *GRAPH_OPTIONS)
 
 _ADDING_UP: Options = (MISSING, DEAD, REAL)  # each answer to a question adds its own flag
@@ -94,7 +101,7 @@ class Subcommand:
     def sections(self) -> dict[str, Options]:
         """The options under their headings in the help."""
         data: Options = (OUT,) if self.writes_data else ()
-        results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else ()
+        results: Options = (REPORT, FULL_REPORT, GRAPH, FIGURE) if self.task else (RERUN,)
         if self.task is Task.FIT:
             results += (PLOT, SUBJECT_TABLE)
         analysis: Options = (FACTOR, CLUSTER)  # answers about a file may give these

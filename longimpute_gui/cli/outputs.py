@@ -11,7 +11,7 @@ from longimpute_gui.desktop.preflight import missing_libraries_message
 from longimpute_gui.desktop.results.documents import REPORT_SUFFIXES, report_bytes
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted
-from longimpute_gui.engine.common.preparing_options import JOIN
+from longimpute_gui.engine.common.preparing_options import JOIN, UPDATE
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Report
 from longimpute_gui.engine.report.charts import Graph, PlotKind
@@ -57,7 +57,7 @@ class Outputs:
                 (flags.SUBJECT_TABLE, TABLE_FORMATS),
             )
         }
-        for read in filter(None, (str(source), settings[JOIN])):
+        for read in filter(None, (str(source), settings[JOIN], settings[UPDATE])):
             _require_distinct(Path(read), {flag: path for flag, path in paths.items() if path})
         data, report, graph, subjects = paths.values()
         drawing = graph_style.checked(settings.only(flags.DRAWING))

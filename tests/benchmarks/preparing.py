@@ -4,11 +4,19 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.editing.columns import remove_columns
+from longimpute_gui.engine.sheet.editing.layout import with_rows
+
 from tests.benchmarks.harness import best_time, show  # isort: skip
 
 from longimpute_gui.engine.sheet.editing.calculating import calculate, followed, subtract_blank
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.lookup import joined, keys_of
+from longimpute_gui.engine.sheet.editing.rows import sort_rows
+from longimpute_gui.engine.sheet.editing.update.merging import updated
 from longimpute_gui.engine.sheet.filters import filter_from, filtered_rows
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.second_table import read_join
@@ -43,6 +51,10 @@ def main():
         show(f"{label}, 100,000 × 20", best_time(job), 1)
     edit = best_time(lambda: followed(volume, enter(volume, 5, 5, [["41"]])))
     show("An edit, followed by two formulas", 1000 * edit, 50, "ms")
+    earlier = with_rows(remove_columns(sheet, [len(sheet.columns) - 1]), np.arange(SUBJECTS - 1000))
+    edited = sort_rows(calculate(earlier, "Width", "Measurement / 2"), 3)
+    update = best_time(lambda: updated(edited, earlier, sheet, Settings()))
+    show("Merge a newer file into a sorted sheet with a formula", update, 2)
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ from longimpute_gui.desktop.dialogs.choose_rows import ChooseRowsDialog
 from longimpute_gui.desktop.dialogs.formula import FormulaDialog
 from longimpute_gui.desktop.dialogs.join import JoinDialog
 from longimpute_gui.desktop.dialogs.plate import PlateDialog
+from longimpute_gui.desktop.dialogs.update import UpdateDialog
 from longimpute_gui.desktop.work import auto_update, recovery
 from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -54,6 +55,7 @@ EDITS = ("Del", "Ctrl+X", "Ctrl+V", "Ctrl+D", "Ctrl+K", "Ctrl+Shift+L", "Alt+Dow
 WORDS = ("", "0", "1", "2", "3", "-1", "2,5", "0.01", "1e400", "90", "1, 2, 4", "<b>$x", "NA", "Ω")
 ENTRIES = ("<30", "> 40,5", "ND", "ULOQ", "yes", "N")
 FORMULAS = ("{} * {}^2 / 2", "{} / {}", "ln({} - 30) + {}", "{} - 1", "{} * ({}", "9^9^9^{}")
+LATER_READS = [[*READS[0], "4 h"], *([*row, 0.9] for row in READS[1:]), ["G01", *[0.2] * 5]]
 QUESTIONS = (
     *(("curve", "exponential"), ("curve", "logistic"), ("each_subject", True), ("log", True)),
     *(("baseline", True), ("relative", "percent"), ("reaches", (35,))),
@@ -194,6 +196,7 @@ class Monkey:
         own = grid.preparing
         commands = [own.calculate, own.calculate, own.change_formula, own.remove_outcome, own.join]
         commands += [own.paint, own.blank, own.choose_rows, own.all_rows, None, None]
+        commands.append(self.window.commands.update)
         if (command := self.random.choice(commands)) is None:
             grid.outcomes.step(1)
             assert cells(self.document.sheet) == cells(before)
@@ -202,9 +205,9 @@ class Monkey:
 
     def prepare_a_plate(self):
         """Each of those commands takes effect at least once, whatever the seed."""
-        sheet = read_data(self.folder / "inputs" / "reads.csv").sheet
+        reading = read_data(self.folder / "inputs" / "reads.csv")
         self.document.undo_stack.setClean()
-        self.document.load(Project(sheet))
+        self.document.load(Project(reading.sheet, source=reading.remembered))
         own = self.window.grid.preparing
         for command in (own.paint, own.join, own.blank, own.choose_rows, own.calculate):
             index = self.document.undo_stack.index()
@@ -212,10 +215,20 @@ class Monkey:
                 if self.document.undo_stack.index() == index:
                     command.trigger()
             assert self.document.undo_stack.index() == index + 1, command.text()
+        self.update()
+        assert self.document.sheet.row_count == len(LATER_READS) - 1
         self.recover()
-        for action in self.random.choices([self.prepare, self.type, self.edit, self.revisit], k=40):
+        actions = [self.prepare, self.type, self.edit, self.revisit, self.update]
+        for action in self.random.choices(actions, k=45):
             self.act(action)
         self.act(self.close_in_mid_run)
+
+    def update(self):
+        """It is one step, or a refusal that changes nothing."""
+        before, index = self.document.sheet, self.document.undo_stack.index()
+        self.user.will(self.user.picks(self.folder / "inputs" / "later.csv"))
+        self.window.commands.update.trigger()
+        assert self.document.sheet is before or self.document.undo_stack.index() == index + 1
 
     def recover(self):
         """What would be found after a crash is the work as it stands."""
@@ -348,6 +361,10 @@ class Monkey:
             self.random.choice(dialog.buttons()).click()
         elif isinstance(dialog, QFileDialog) and self.random.random() < 0.5:
             self.pick_a_file(dialog)
+        elif isinstance(dialog, UpdateDialog):
+            for pair in (("whole", "additions"), ("mine", "file")):
+                dialog.choices[self.random.choice(pair)].click()
+            dialog.ok_button.click()
         elif isinstance(dialog, Dialog):
             self.fill_in(dialog)
             self.fiddle(dialog)
@@ -405,6 +422,7 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
     shutil.copytree(DATA / "inputs", tmp_path / "inputs")  # projects are saved beside them
     save(tmp_path / "inputs" / "reads.csv", READS)
     save(tmp_path / "inputs" / "map.csv", GRID)
+    save(tmp_path / "inputs" / "later.csv", LATER_READS)
     open_example(window, "ramus")
     monkey = Monkey(window, user, tmp_path)
     monkey.act(monkey.heed_a_warning)

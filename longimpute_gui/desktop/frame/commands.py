@@ -24,6 +24,11 @@ class Commands:
         )
         self.import_data = make("Open with a pre&view…", "Ctrl+Shift+O")
         self.correct = make("Correct ho&w the file was read…")
+        self.update = make(
+            "&Update from a newer file…",
+            "Ctrl+U",
+            words="Bring in its new rows, times and values. Your edits, formulas and runs stay.",
+        )
         self.close_study = make("&Close", "Ctrl+W")
         self.save = make("&Save", "Ctrl+S", "save", "Save the sheet and results as a project.")
         self.save_as = make("Save &as…", "Ctrl+Shift+S")
@@ -101,7 +106,7 @@ class Commands:
 
     def enable(self, has_data: bool, from_data_file: bool, busy: bool) -> None:
         analyses = (self.describe, self.fill, self.curve, self.compare, self.assumptions)
-        for action in (*analyses, self.predict, self.plan, self.supplements):
+        for action in (*analyses, self.predict, self.plan, self.supplements, self.update):
             action.setEnabled(has_data and not busy)
         self.export_data.setEnabled(has_data)
         self.correct.setEnabled(from_data_file)

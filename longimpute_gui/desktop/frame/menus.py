@@ -34,7 +34,7 @@ def fill_menu_bar(
     menus: dict[str, MenuItems] = {
         "&File": [
             *(commands.new_study, commands.open, recent, examples, None),
-            *(commands.import_data, commands.correct, None),
+            *(commands.import_data, commands.correct, commands.update, None),
             *(commands.save, commands.save_as, None),
             *(commands.export_data, *results.export_actions, None),
             *(*results.print_actions, None),

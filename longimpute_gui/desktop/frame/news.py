@@ -78,6 +78,10 @@ class News(QWidget):
             handlers["Save the project"] = self._saving.save
         self.file_bar.announce(lines, handlers)
 
+    def show_update(self, lines: Sequence[str], repeat_runs: Callable[[], object]) -> None:
+        handlers = {"Update all runs": repeat_runs} if self._document.project.runs else {}
+        self.file_bar.announce(lines, handlers)
+
     def offer_figure(self, save: Callable[[], object]) -> None:
         self.file_bar.offer("Save the figure too", save)
 

@@ -122,6 +122,7 @@ class MainWindow(QMainWindow):
             commands.open: self.opening.choose_and_open,
             commands.import_data: self.opening.choose_and_import,
             commands.correct: self.opening.correct,
+            commands.update: self._update_from_file,
             commands.close_study: self.opening.close_study,
             commands.save: self.saving.save,
             commands.save_as: self.saving.save_as,
@@ -208,6 +209,13 @@ class MainWindow(QMainWindow):
 
     def _add_supplement(self, action: QAction) -> None:
         self.analysing.add_supplement(action.data(), self.results.current_run)
+
+    def _update_from_file(self) -> None:
+        from longimpute_gui.desktop.work.updating import update_from_file
+
+        if lines := update_from_file(self.document, self):
+            repeat = partial(self._run_command, self.analysing.update_all)
+            self.news.show_update(lines, repeat)
 
     def _show_about(self) -> None:
         from longimpute_gui.desktop.dialogs.about import AboutDialog

@@ -14,8 +14,8 @@ from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.results.section_menu import SectionMenu
 from longimpute_gui.desktop.results.stale_banner import StaleBanner
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import request_key
 from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.analyses.versions import request_key
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell

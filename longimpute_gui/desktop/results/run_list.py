@@ -12,8 +12,8 @@ from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.widgets import tooltip
 from longimpute_gui.desktop.dialogs.rename import RenameDialog
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import versions_of
 from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.analyses.versions import versions_of
 from longimpute_gui.engine.report.blocks import Paragraph
 from longimpute_gui.files.project.project import Project
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import with_sections
 from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.analyses.versions import with_sections
 from longimpute_gui.engine.report.blocks import Section
 
 

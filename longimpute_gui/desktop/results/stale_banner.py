@@ -7,7 +7,8 @@ from longimpute_gui.desktop.common.actions import make_action
 from longimpute_gui.desktop.common.widgets import Banner
 from longimpute_gui.desktop.results.run_list import RunList
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import current_version, request_key
+from longimpute_gui.desktop.work.versions import current_version
+from longimpute_gui.engine.analyses.versions import request_key
 
 
 class StaleBanner(Banner):

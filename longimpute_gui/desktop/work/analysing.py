@@ -12,15 +12,10 @@ from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.asking import Asking
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import (
-    answered,
-    outdated_runs,
-    repeated,
-    versions_of,
-    with_sections,
-)
+from longimpute_gui.desktop.work.versions import outdated_runs, repeated
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
+from longimpute_gui.engine.analyses.versions import answered, versions_of, with_sections
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, ALL_ASSUMPTIONS
 from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted

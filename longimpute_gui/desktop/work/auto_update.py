@@ -13,15 +13,10 @@ from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.work.analysing import Analysing
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance
-from longimpute_gui.desktop.work.versions import (
-    answered,
-    current_version,
-    repeated,
-    request_key,
-    versions_of,
-)
+from longimpute_gui.desktop.work.versions import current_version, repeated
 from longimpute_gui.desktop.work.warm_up import load_libraries
 from longimpute_gui.engine.analyses.runs import Run, Task
+from longimpute_gui.engine.analyses.versions import answered, request_key, versions_of
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
 from longimpute_gui.engine.sheet.sheet import Sheet

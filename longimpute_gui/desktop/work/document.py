@@ -34,6 +34,7 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.source = Provenance()
         self._original: Path | None = None  # where the work came from, wherever it is saved since
+        self.updates: list[Path] = []  # the newer files that were brought in
         self._project = project
         self._is_restacking = False
         self._studied: Sheet | None = None  # that the next two were worked out for
@@ -56,7 +57,7 @@ class Document(QObject):
     def files(self) -> list[Path]:
         """The user's files, which no export, report or graph may replace."""
         tables = (Path(join.file) for join in self.sheet.joins if join.file)
-        return [path for path in (self.path, self._original, *tables) if path is not None]
+        return list(filter(None, (self.path, self._original, *tables, *self.updates)))
 
     def change(self, label: str, project: Project, place: Place | None = None) -> None:
         self.undo_stack.push(_Change(label, self, project, place))
@@ -110,6 +111,7 @@ class Document(QObject):
         """Puts other work in place of the present. With no `source`, it is untitled."""
         self.source = source or Provenance()
         self._original = self.path
+        self.updates = []
         self.undo_stack.clear()
         self._show(project)
         self.replaced.emit()

@@ -96,5 +96,5 @@ class Opening(QObject):
             reading, corrections = found
             remember_file(path)
             source = Provenance(path.stem, path, stamp, corrections, reading)
-            self._document.load(Project(reading.sheet, source=reading.source), source)
+            self._document.load(Project(reading.sheet, source=reading.remembered), source)
             self.data_read.emit(reading)

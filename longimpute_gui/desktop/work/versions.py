@@ -1,32 +1,11 @@
-"""Versions of a run: the same request, on the sheet as it was at different times."""
-
-from collections.abc import Collection, Hashable, Iterable
-from dataclasses import replace
+"""Which versions of a run answer for the document, and making a new one."""
 
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.source import Provenance
 from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.analyses.versions import newest_runs, succeeding, versions_of
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.common.value_options import REAL
-from longimpute_gui.engine.report.blocks import Section
-from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Sheet
-
-
-def request_key(run: Run) -> Hashable:
-    """What versions of a run share. It includes the seed, but not the outcome's name."""
-    request = run.request
-    values = frozenset(
-        (name, tuple(value) if isinstance(value, list) else value)
-        for name, value in request.settings.values.items()
-        if name not in (VARIABLE.name, REAL.name)
-    )
-    return request.task, request.model, request.method, run.outcome, values
-
-
-def versions_of(run: Run, runs: Iterable[Run]) -> list[Run]:
-    key = request_key(run)
-    return [each for each in runs if request_key(each) == key]
 
 
 def current_version(run: Run, document: Document) -> Run | None:
@@ -37,25 +16,10 @@ def current_version(run: Run, document: Document) -> Run | None:
 
 def outdated_runs(document: Document) -> list[Run]:
     """The newest run of each request that has no version for the present sheet."""
-    newest = {request_key(run): run for run in document.project.runs}
-    return [run for run in newest.values() if current_version(run, document) is None]
-
-
-def with_sections(run: Run, sections: Collection[Section]) -> Run:
-    """The run with these sections shown, as far as its report has them."""
-    shown = tuple(section for section in run.report.offered if section in sections)
-    return replace(run, report=replace(run.report, sections=shown))
-
-
-def answered(run: Run, runs: Iterable[Run]) -> Run:
-    """The run, to be repeated with what later ones were told of suspect values."""
-    from longimpute_gui.engine.analyses.screening import with_earlier_answers
-
-    return replace(run, request=with_earlier_answers(run.request, run.outcome, runs))
+    newest = newest_runs(document.project.runs)
+    return [run for run in newest if current_version(run, document) is None]
 
 
 def repeated(old: Run, sheet: Sheet, source: Provenance, progress: Progress) -> Run:
     """The run repeated on this sheet, with the same name and sections."""
-    run = source.analyse(old.request_on(sheet), sheet, progress)
-    new = set(run.report.sections) - set(old.report.offered)
-    return replace(with_sections(run, {*old.report.sections, *new}), name=old.name)
+    return succeeding(old, source.analyse(old.request_on(sheet), sheet, progress))

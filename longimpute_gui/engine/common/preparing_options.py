@@ -1,6 +1,9 @@
 """The options that lead from a file's raw numbers to the outcome and the rows that are analysed."""
 
-from longimpute_gui.engine.common.options import Kind, Option
+from typing import Any
+
+from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
+from longimpute_gui.engine.common.options import Choice, Kind, Option, hint
 
 JOIN = Option[str | None](
     "join",
@@ -46,3 +49,37 @@ WHERE = Option[tuple[str, ...]](
     (),
 )
 PREPARING_OPTIONS = (JOIN, JOIN_SHEET, SPLIT, FORMULA, BLANK, WHERE)
+
+UPDATE = Option[str | None](
+    "update",
+    Kind.TEXT,
+    "A newer data file",
+    "To bring into a project: the whole study again, or only its new rows or times.",
+    None,
+)
+UPDATE_AS = Option[str | None](
+    "update_as",
+    Kind.CHOICE,
+    "The newer file holds",
+    "Whether the values that it lacks are gone.",
+    None,
+    "Detect, or ask",
+    (
+        Choice("whole", "The whole study: what it lacks is removed"),
+        Choice("additions", "Only additions: what it lacks stays"),
+    ),
+)
+CLASHES = Option[str | None](
+    "clashes",
+    Kind.CHOICE,
+    "Where it clashes with an edit",
+    "Which counts where both you and the newer file have changed a cell.",
+    None,
+    "Ask",
+    (Choice("mine", "Keep my edits"), Choice("file", "Take the file's values")),
+)
+UPDATE_OPTIONS: tuple[Option[Any], ...] = (UPDATE, UPDATE_AS, CLASHES)
+
+
+def blank_hint() -> str:
+    return " (Data ▸ Blank)" if FRONT_END.get() is FrontEnd.WINDOW else hint(BLANK)

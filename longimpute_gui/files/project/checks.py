@@ -27,6 +27,10 @@ _NUMERIC = (VariableKind.OUTCOME, VariableKind.COVARIATE)
 
 def check_project(project: Project) -> None:
     _check_sheet(project.sheet)
+    if (source := project.source) is not None:
+        is_whole = all(plan.blocks and plan.outcomes for plan in source.plans)
+        require(is_whole and bool(source.plans), "its source has no plan")
+        _check_sheet(source.as_read or project.sheet)
     require(project.decimals is None or 0 <= project.decimals < 100, "the decimals are impossible")
     for run in project.runs:
         _check_run(run)

@@ -83,6 +83,8 @@ def _decoded(archive: ZipFile, version: int, progress: Progress) -> Project:
     content = read_json(archive, _CONTENT)
     decoder = Decoder(archive, progress)
     _check_size(content["sheet"], decoder)
+    if as_read := dict(content.get("source") or {}).get("as_read"):
+        _check_size(as_read, decoder)
     project: Project = decoder.decode(content, Project, "the project")
     check_project(project)
     if version == 1:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.sheet.sheet import Filter
+from longimpute_gui.engine.sheet.sheet import Filter, Sheet
 
 Positions = tuple[int, ...]
 
@@ -60,12 +60,14 @@ class Plan:
     time: Positions = ()  # where each row is a measurement; a date and an hour make one time
     times: Mapping[str, float] = field(default_factory=dict)  # by label, unless those are plain
     time_unit: str = ""
+    starts: Mapping[str, float] = field(default_factory=dict)  # first dates in an earlier file
     settings: Settings = field(default_factory=Settings)  # those that turn text into values
 
 
 @dataclass(frozen=True)
 class ReadFrom:
-    """The data file that a project began with. Sheets that are outcomes have a plan each."""
+    """The data file that a project last read. Sheets that are outcomes have a plan each."""
 
     file: str
     plans: tuple[Plan, ...]
+    as_read: Sheet | None = None  # before any edit, so that an update can tell the user's own

@@ -1,6 +1,6 @@
 """What reading a file gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, exact
@@ -19,6 +19,11 @@ class Reading:
     remarks: tuple[Remark, ...] = ()
     understood: Settings = field(default_factory=Settings)  # as set, or else as detected
     limit_questions: tuple[Ambiguity, ...] = ()  # analyses ask these too, so they have no notice
+
+    @property
+    def remembered(self) -> ReadFrom:
+        """What a project keeps of it, for an update."""
+        return replace(self.source, as_read=self.sheet.without_fill().without_other_fills())
 
     @property
     def plans(self) -> tuple[Plan, ...]:

@@ -13,6 +13,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.blanks import unused_rows
 from longimpute_gui.engine.sheet.reshaping import long_columns
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
 from longimpute_gui.engine.sheet.validation import refuse_rows
@@ -150,6 +151,12 @@ def candidates(study: Study, settings: Settings) -> tuple[Candidates, Mask | Non
     found = Candidates(study, everyone, names, tuple(notices))
     if rows is None:
         return found, None
+    if not (rows & ~unused_rows(sheet)).any():
+        raise DataProblem(
+            f"Subject {name} is not in the study: a filter leaves it out, or it is a blank.",
+            "Choose the rows so that they include it, or choose another subject.",
+            [Cell(int(rows.argmax()), None)],
+        )
     if not (named := rows[everyone.sheet_rows] & everyone.measured).any():
         raise DataProblem(
             f"Subject {name} has no value to predict from.",

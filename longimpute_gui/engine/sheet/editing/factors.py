@@ -113,7 +113,7 @@ def combination(parts: Sequence[TextColumn]) -> TextColumn:
     return TextColumn(" × ".join(part.name for part in parts), Role.GROUP, texts, variable=factor)
 
 
-def _spellings(column: Column) -> Texts:
+def spellings_of(column: Column) -> Texts:
     if isinstance(column, TextColumn):
         return column.texts
     if column.spellings is None:
@@ -125,7 +125,7 @@ def _spellings(column: Column) -> Texts:
 
 def as_factor(column: Column) -> TextColumn:
     """The column as a factor. Numeric levels rise, and words keep the order that they had."""
-    labels = TextColumn(column.name, Role.IGNORED, _spellings(column))
+    labels = TextColumn(column.name, Role.IGNORED, spellings_of(column))
     if isinstance(column, TextColumn) and column.variable is not None and column.time is None:
         factor = replace(column.variable, kind=VariableKind.FACTOR)
         if factor.levels:
@@ -141,6 +141,6 @@ def as_factor(column: Column) -> TextColumn:
 def _as_numbers(column: Column) -> NumberColumn:
     if isinstance(column, NumberColumn) and column.spellings is not None and column.variable:
         return column
-    spellings = _spellings(column)
+    spellings = spellings_of(column)
     numbers = entered_column(column.name, Role.IGNORED, spellings.tolist(), is_covariate=True)
     return replace(numbers, variable=Variable(VariableKind.COVARIATE), spellings=spellings)

@@ -75,7 +75,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     sources = np.full(count, -1)
     sources[places] = np.arange(other.row_count)
     sheet = with_empty_rows(sheet, first_new, count - first_new)
-    columns = [_marked_not_to_fill(c, np.arange(first_new, count)) for c in sheet.columns]
+    columns = [marked_not_to_fill(c, np.arange(first_new, count)) for c in sheet.columns]
     positions = {}
     for index, column in enumerate(other.columns):
         variable, added = other.variable_at(index), take_rows(column, sources)
@@ -86,7 +86,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
             if is_outcome:
                 added = replace(added, name=_title(added, variable))
             positions[index] = len(columns)
-            columns.append(_marked_not_to_fill(added, np.flatnonzero(sources < 0)))
+            columns.append(marked_not_to_fill(added, np.flatnonzero(sources < 0)))
         else:
             merge_column(columns, added, name)
     if len(columns) > MAX_COLUMNS:
@@ -97,7 +97,7 @@ def add_outcomes(sheet: Sheet, other: Sheet) -> Joined:
     joined = replace(sheet, columns=tuple(columns), time_unit=time_unit, origin={})
     if sheet.is_long:
         new = [theirs[row] for row in sources[first_new:]]
-        joined = _with_subject_labels(joined, [*own, *new])
+        joined = with_subject_labels(joined, [*own, *new])
     rows = dict(zip(used.tolist(), places.tolist(), strict=False))
     return Joined(with_deaths_shared(joined), unmatched, rows, positions)
 
@@ -173,7 +173,7 @@ def _unmatched(sheet: Sheet, other: Sheet, own: Sequence[str], theirs: Sequence[
     return " ".join(sentences)
 
 
-def _marked_not_to_fill(column: Column, rows: Ints) -> Column:
+def marked_not_to_fill(column: Column, rows: Ints) -> Column:
     """An outcome's column with these rows marked as not to be filled. Other columns stay."""
     is_outcome = column.role is Role.MEASUREMENT or column.time is not None
     if not isinstance(column, NumberColumn) or not is_outcome or not len(rows):
@@ -233,7 +233,7 @@ def _differs(own: Column, added: Column) -> Mask:
     return np.array([subject_key(one) != subject_key(other) for one, other in pairs], dtype=bool)
 
 
-def _with_subject_labels(sheet: Sheet, subjects: Sequence[str]) -> Sheet:
+def with_subject_labels(sheet: Sheet, subjects: Sequence[str]) -> Sheet:
     """A long sheet in which the new rows have their subject's group, covariates and exclusion."""
     firsts: dict[str, int] = {}
     rows = np.array([firsts.setdefault(k, row) if k else row for row, k in enumerate(subjects)])

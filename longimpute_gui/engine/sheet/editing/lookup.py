@@ -72,7 +72,7 @@ def joined(sheet: Sheet, join: Join) -> Sheet:
 
     Where the table gives the groups, a filter leaves out the rows that it gives none.
     """
-    sources = _sources(sheet, join)
+    sources = table_rows(sheet, join)
     if not (sources >= 0).any():
         raise DataProblem(
             f"No row of {join.title} matches this sheet's “{join.key.name}”.",
@@ -175,7 +175,7 @@ def unmatched(sheet: Sheet, join: Join) -> str:
     """Sentences on the rows that only one side has. A row that was since labelled is not named."""
     if (own := _key_column(sheet, join)) is None:
         return ""
-    lacking = (_sources(sheet, join) < 0) & has_content(own) & ~sheet.excluded
+    lacking = (table_rows(sheet, join) < 0) & has_content(own) & ~sheet.excluded
     for column in sheet.columns:
         if any(column.name == each.name for each in join.columns):
             lacking &= ~has_content(column)
@@ -194,7 +194,7 @@ def _key_column(sheet: Sheet, join: Join) -> Column | None:
     return next(named, None)
 
 
-def _sources(sheet: Sheet, join: Join) -> Ints:
+def table_rows(sheet: Sheet, join: Join) -> Ints:
     """Per row of the sheet, its row in the table, or −1."""
     if (own := _key_column(sheet, join)) is None:
         raise DataProblem(

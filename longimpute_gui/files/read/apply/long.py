@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
+from longimpute_gui.engine.sheet.editing.lookup import match_key
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
     chosen_rows,
@@ -75,7 +76,7 @@ def long_sheet(
     for part in parts:
         subjects, firsts = factorize(subjects * len(part) + factorize(part)[0])
     if written and (is_date(raw.sample[0]) or are_digit_dates):
-        times = _from_first_date(times, subjects, plan, notes)
+        times = _from_first_date(times, subjects, ids.texts[firsts], plan, notes)
     if plan.settings[REPEATS] == "replicates":
         is_counted = values.states != State.MISSING
         places = factorize(
@@ -89,8 +90,10 @@ def long_sheet(
     return _arranged(sheet.with_columns(changed), written, subjects, firsts, table, plan, notes)
 
 
-def _from_first_date(days: NumberColumn, subjects: Ints, plan: Plan, notes: Notes) -> NumberColumn:
-    starts = np.full(subjects.max() + 1, np.nan)
+def _from_first_date(
+    days: NumberColumn, subjects: Ints, ids: Texts, plan: Plan, notes: Notes
+) -> NumberColumn:
+    starts = np.array([plan.starts.get(match_key(name), np.nan) for name in ids])
     np.fmin.at(starts, subjects, days.numbers)
     if plan.settings[TIMES]:
         return days

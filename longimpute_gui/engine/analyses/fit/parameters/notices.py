@@ -25,6 +25,7 @@ from longimpute_gui.engine.common.arrays import Mask, extent
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, percent, rounded
+from longimpute_gui.engine.common.preparing_options import blank_hint
 from longimpute_gui.engine.common.shared_options import DEGREE, LOG_OFFSET
 from longimpute_gui.engine.estimands.growth_rate import SPECIFIC_RATE
 from longimpute_gui.engine.estimands.shapes.series import Failure
@@ -223,7 +224,8 @@ def _of_values(fitted: Fitted, mean: ShapedMean) -> Iterator[Notice]:
         text = (
             f"Flat while the means move{_in(fitted, groups)}: {study.name_subjects(flat, 20)}. "
             "Such subjects count in the average curve, and flatten it. If they are "
-            "blanks or failed, leave them out, or give them a group of their own."
+            f"blanks, give them a group of their own and subtract it{blank_hint()}. If they "
+            "failed, leave them out."
         )
         yield Notice(text, warning=True, cells=study.subject_cells(flat))
     if (offset := fitted.settings[LOG_OFFSET]) and not fitted.scale.is_plain:

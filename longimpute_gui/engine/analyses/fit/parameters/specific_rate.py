@@ -17,6 +17,7 @@ from longimpute_gui.engine.analyses.fit.parameters.options import (
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import rounded
+from longimpute_gui.engine.common.preparing_options import blank_hint
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.derived import inferred
@@ -108,7 +109,7 @@ def blank_notices(fitted: Fitted, rows: Sequence[Estimate]) -> Iterator[Notice]:
     if start > _UNBLANKED * np.nanmax(means):
         text = (
             f"The curves start near {rounded(start, 2)}. If part of that is the medium's own "
-            "reading, the specific growth rate is too low. Subtract the blank, or give it as the "
-            f"floor{hint(FLOOR_AT)}."
+            "reading, the specific growth rate is too low. "
+            f"Subtract the blank{blank_hint()}, or give it as the floor{hint(FLOOR_AT)}."
         )
         yield Notice(text, warning=True)
