@@ -28,6 +28,7 @@ from longimpute_gui.files.read.newer import read_newer
 from longimpute_gui.files.read.preparing import prepared
 from longimpute_gui.files.read.reading import read_data
 from tests.cli.test_preparing import CALIPERS, GRID, READS, save
+from tests.sheets import lines
 
 
 class Work:
@@ -193,6 +194,21 @@ def test_a_further_day_gets_its_volumes_and_the_dead_stay_dead(work):
         work.sheet, work.source = before
         assert work.update(newer) == "New: 1 time (14) and 20 values."
         assert study(work.sheet) == study(calculate(afresh, "Volume", "Length * Width^2 / 2"))
+
+
+def test_a_day_s_column_is_read_whatever_words_stand_in_it(work):
+    cells = ["dead", "", 30, "dead", 31, "dead"]
+    work.open(mice()).update([["Mouse", "Day 9"], *([f"M{k}", cells[k]] for k in range(6))])
+    assert texts_of(work.sheet.columns[-1]) == list(map(str, cells))
+
+
+def test_a_remark_in_a_file_of_new_rows_goes_to_its_visit(work):
+    def file(turns):
+        header, *rows = visits(turns=turns)
+        return [[*header, "Remark"], *([*row, f"seen {row[3]}"] for row in rows)]
+
+    work.open(file([0, 1, 2])).update(file([3]))
+    assert lines(work.sheet) == lines(work.read(file([0, 1, 2, 3])).sheet)
 
 
 def test_new_wells_get_their_labels_and_lose_the_blank(work):

@@ -21,7 +21,7 @@ from longimpute_gui.engine.sheet.cells import read_cell
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.codes import split_codes
 from longimpute_gui.engine.sheet.editing.entries import texts_of
-from longimpute_gui.engine.sheet.editing.lookup import keys_of
+from longimpute_gui.engine.sheet.editing.lookup import keys_of, match_key
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.update.merging import Update, updated
 from longimpute_gui.engine.sheet.editing.update.recipes import asked_times
@@ -35,12 +35,13 @@ from longimpute_gui.files.read.apply.applying import apply
 from longimpute_gui.files.read.apply.gathering import gathered, joined_time
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.guessing import guess
+from longimpute_gui.files.read.guess.names import column_names, plain_name
 from longimpute_gui.files.read.meanings.column_names import find_column
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import read_time_labels, time_label
 from longimpute_gui.files.read.meanings.time_scale import belong_together, on_one_scale
 from longimpute_gui.files.read.notes import Notes, Remark, quoted, without_hints
-from longimpute_gui.files.read.plan import Plan, ReadFrom
+from longimpute_gui.files.read.plan import Block, Plan, ReadFrom
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import (
     DATE_ORDER,
@@ -49,7 +50,6 @@ from longimpute_gui.files.read.read_options import (
     FIELDLESS_OPTIONS,
     GROUP_COLUMN,
     HEADER,
-    HEADER_ROWS,
     ID_COLUMN,
     IGNORE,
     IGNORE_ROWS,
@@ -168,7 +168,8 @@ def _replanned(
     if old.time and not old.ids:
         raise DataProblem("Its rows have no IDs by which to match them.", "Open it by itself.")
     _ask_about_places(old.settings, answers)
-    plan = _guessed(cells, _pinned(cells, old, names, answers), notes)
+    plan = _of_few_columns(cells, old, as_read) if names and not old.time else None
+    plan = plan or _guessed(cells, _pinned(cells, old, names, answers), notes)
     table = gathered(cells, plan, Notes())[0]
     plan = replace(plan, settings=plan.settings.with_value(TIMES, old.settings[TIMES]))
     if not old.time:
@@ -192,7 +193,8 @@ def _across(
     guessed = {
         labels[p]: t for o in plan.outcomes for p, t in zip(o.columns, o.times, strict=False)
     }
-    fresh = [p for p, name in labels.items() if name not in names.values()]
+    roles = (*plan.ids, *plan.groups)
+    fresh = [p for p, name in labels.items() if name not in names.values() and p not in roles]
     is_alone = len(own) == 1 == len(plan.outcomes)
     outcomes, taken = [], set()
     for outcome, headers in zip(old.outcomes, own, strict=True):
@@ -259,7 +261,11 @@ def _ask_about_places(settings: Settings, answers: Settings) -> None:
 def _pinned(cells: Cells, old: Plan, names: Mapping[int, str], answers: Settings) -> list[Settings]:
     """The plan as settings; and then without what a file of new rows or columns may lack."""
     block, settings = old.blocks[0], old.settings.without([TIMES])
-    pins: dict[str, object] = {HEADER.name: "yes" if block.header else "no"} if names else {}
+    pins: dict[str, object] = (
+        {HEADER.name: "yes" if block.header else "no"}
+        if names and not (old.ids and block.header)
+        else {}
+    )
     if len({each.worksheet for each in old.blocks}) == 1:
         pins[SHEET.name] = block.worksheet if block.worksheet in cells.book.names else ""
     pins[LAYOUT.name] = "turned" if block.turned else "long" if old.time else "wide"
@@ -282,11 +288,57 @@ def _pinned(cells: Cells, old: Plan, names: Mapping[int, str], answers: Settings
         {GROUP_COLUMN.name: NONE},
     ):
         tries.append(Settings({**tries[-1].values, **lacks}))
-    # A narrow table hardly shows where its header is.
-    if not block.header:
-        return tries
-    header = {HEADER_ROWS.name: len(block.header), SKIP_ROWS.name: block.header[0] - 1}
-    return [*tries, *(Settings({**each.values, **header, **given}) for each in tries)]
+    return tries
+
+
+def _of_few_columns(cells: Cells, old: Plan, as_read: Sheet | None) -> Plan | None:
+    """A day's values alone, with words such as “dead” among them, hardly look like a table.
+
+    They are one if they stand beside the known IDs, under the same rows of header.
+    """
+    block, ids = old.blocks[0], as_read and as_read.labels(Role.ID)
+    if block.worksheet not in cells.book.names or not (block.header and ids and len(old.ids) == 1):
+        return None
+    grid = cells.page(block.worksheet).grid
+    if len(grid.used) >= len(block.columns) or len(grid) > 10_000 or not old.outcomes[0].times:
+        return None
+    own = [np.array(column.cells(), dtype=object) for column in grid.used]
+    tiers = [
+        [plain_name(c[row]) for c in own]
+        for row in np.flatnonzero(np.isin(grid.numbers, block.header))
+    ]
+    names = column_names(tiers, [any(map(is_number, c[-60:])) for c in own]) if tiers else []
+    found = dict(zip(names, (column.position for column in grid.used), strict=False))
+    places = {
+        p: found[name] for p, name in zip(block.columns, block.names, strict=True) if name in found
+    }
+    if (
+        old.ids[0] not in places
+        or len(found) < len(own)
+        or len(old.blocks) > 1
+        or block.carried
+        or old.filters
+    ):
+        return None
+    known, labels = set(keys_of(ids)), grid.column(places[old.ids[0]]).cells()
+    rows = [
+        label for label, row in zip(labels, grid.numbers, strict=True) if row > block.header[-1]
+    ]
+    if not known.issuperset(map(match_key, rows)):
+        return None
+    block = Block(
+        block.worksheet,
+        block.header[-1] + 1,
+        None,
+        tuple(found.values()),
+        tuple(names),
+        block.header,
+    )
+    groups = tuple(places[p] for p in old.groups) if set(old.groups) <= set(places) else ()
+    series = tuple(places[p] for p in old.series if p in places)
+    return replace(
+        old, blocks=(block,), outcomes=(), ids=(places[old.ids[0]],), groups=groups, series=series
+    )
 
 
 def _guessed(cells: Cells, tries: Sequence[Settings], notes: Notes) -> Plan:

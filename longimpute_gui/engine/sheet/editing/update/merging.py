@@ -83,6 +83,8 @@ def updated(sheet: Sheet, as_read: Sheet | None, new: Sheet, settings: Settings)
         shown = "; ".join(map(str, merge.changes.cells[Difference.CLASH][:4]))
         cause = f"The newer file clashes with your edits in {counted(count, 'cell')}. {shown}"
         questions.append(_question(f"{cause}{'; and more' if count > 4 else ''}.", CLASHES))
+    elif count and settings[CLASHES] == "mine":
+        merge.changes.notes.append(f"Your edits stay in {counted(count, 'cell')}.")
     return Update(
         merged, replace(as_read, origin={}), merge.changes, first.is_whole, tuple(questions)
     )
