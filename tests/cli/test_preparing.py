@@ -182,3 +182,9 @@ def test_the_joined_file_is_never_written_over(longimpute):
     before = Path("map.csv").read_bytes()
     assert longimpute("convert reads.csv --join map.csv --out map.csv").code == 2
     assert Path("map.csv").read_bytes() == before
+
+
+def test_predicting_a_subject_that_a_filter_left_out_says_so(longimpute):
+    save("calipers.csv", CALIPERS)
+    refused = longimpute("predict calipers.csv --variable Length --where Sex=F --subject M1")
+    assert refused.code == 2 and "a filter leaves it out" in refused.err

@@ -70,6 +70,8 @@ def updated(sheet: Sheet, as_read: Sheet | None, new: Sheet, settings: Settings)
     scope = settings[UPDATE_AS]
     first = files = overlaid(old, new, None if scope is None else scope == "whole")
     as_read = _without(files.after, files.gone_rows, files.gone_columns)
+    if not sheet.analysed:
+        raise _unfit("The sheet has no column of measurements.")
     if new.is_long and not sheet.is_long:
         earlier, later = in_visits(old, as_read, sheet)
         old = earlier
@@ -86,8 +88,19 @@ def updated(sheet: Sheet, as_read: Sheet | None, new: Sheet, settings: Settings)
     elif count and settings[CLASHES] == "mine":
         merge.changes.notes.append(f"Your edits stay in {counted(count, 'cell')}.")
     return Update(
-        merged, replace(as_read, origin={}), merge.changes, first.is_whole, tuple(questions)
+        merged, _sharing(as_read, merged), merge.changes, first.is_whole, tuple(questions)
     )
+
+
+def _sharing(as_read: Sheet, sheet: Sheet) -> Sheet:
+    """Numbers that nobody edited are one array in both, which a project then stores once."""
+    known = {c.numbers.tobytes(): c.numbers for c in sheet.columns if isinstance(c, NumberColumn)}
+    changed: dict[int, Column] = {
+        index: replace(column, numbers=known.get(column.numbers.tobytes(), column.numbers))
+        for index, column in enumerate(as_read.columns)
+        if isinstance(column, NumberColumn)
+    }
+    return replace(as_read.with_columns(changed), origin={})
 
 
 def _question(cause: str, option: Option[str | None]) -> DataProblem:

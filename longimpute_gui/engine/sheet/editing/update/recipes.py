@@ -25,18 +25,30 @@ from longimpute_gui.engine.sheet.reshaping import take_rows
 from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
 
 
-def asked_times(labels: Sequence[str], known: Collection[float], settings: Settings) -> list[float]:
+def asked_times(
+    labels: Sequence[str],
+    known: Collection[float],
+    settings: Settings,
+    as_read: Sequence[float] = (),
+) -> list[float]:
     """The times of new occasions, where the user gave those of the earlier ones."""
     given = list(settings[TIMES])
     if len(set(given)) == len(given) == len(labels):
         return given
     *_, before, last = -1.0, 0.0, *sorted(known)
-    times = [exact(stepped(last, last - before, k + 1)) for k in range(len(labels))]
-    reply = Reply(f"Go on as before: {listed(times)}", TIMES.name, ",".join(times))
+    ways = {
+        "At the last interval": [stepped(last, last - before, k + 1) for k in range(len(labels))]
+    }
+    if as_read and min(as_read) > last and list(as_read) not in ways.values():
+        ways = {"As the file has them": list(as_read), **ways}
+    replies = [
+        Reply(f"{way}: {listed(list(map(exact, times)))}", TIMES.name, ",".join(map(exact, times)))
+        for way, times in ways.items()
+    ]
     raise DataProblem(
         f"You gave the times yourself, and the file adds {listed([f'“{n}”' for n in labels])}.",
         f"Give {counted(len(labels), 'new time')} with {TIMES.named()}.",
-        replies=[reply],
+        replies=replies,
     )
 
 
@@ -64,7 +76,9 @@ def later_times(
         if np.allclose(new[0] + slope * (old - old[0]), new):  # another unit or another start
             known |= {t: rounded_time(new[0] + slope * (t - old[0])) for t in unknown}
         else:
-            given = asked_times([unknown[t] for t in sorted(unknown)], set(new), settings)
+            given = asked_times(
+                [unknown[t] for t in sorted(unknown)], set(new), settings, sorted(unknown)
+            )
             known |= dict(zip(sorted(unknown), given, strict=True))
     return {
         i: with_time(columns[i], known[t])
