@@ -225,6 +225,7 @@ class Monkey:
 
     def update(self):
         """It is one step, or a refusal that changes nothing."""
+        self.wait()
         before, index = self.document.sheet, self.document.undo_stack.index()
         self.user.will(self.user.picks(self.folder / "inputs" / "later.csv"))
         self.window.commands.update.trigger()

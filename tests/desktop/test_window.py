@@ -72,6 +72,7 @@ def enabled(window):
 def test_which_actions_are_enabled(window):
     always = enabled(window)
     analyses = {"describe", "fill", "curve", "compare", "assumptions", "predict", "plan"}
+    analyses.add("update")  # it too waits for data, and for a running analysis
     assert {"open", "new_study", "save", "manual"} <= always
     assert not always & {*analyses, "export_data", "undo", "redo", "cancel", "correct", "report"}
     enter(window, 0, 1, "1")

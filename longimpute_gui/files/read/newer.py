@@ -196,7 +196,8 @@ def _across(
     roles = (*plan.ids, *plan.groups)
     fresh = [p for p, name in labels.items() if name not in names.values() and p not in roles]
     is_alone = len(own) == 1 == len(plan.outcomes)
-    outcomes, taken = [], set()
+    outcomes = []
+    taken: set[int] = set()
     for outcome, headers in zip(old.outcomes, own, strict=True):
         last = time_label(headers[-1])
         columns = [p for p, name in labels.items() if name in headers]
