@@ -233,4 +233,4 @@ def _own_curves(fitted: Fitted, lines: SubjectLines) -> list[SubjectLines]:
     heights = np.einsum("ntp,np->nt", polynomial.basis.at(times), own()[shown])
     curves = replace(lines, x=times, y=fitted.scale.back(heights), filled=None)
     label, note = "Subjects' own curves", "Each subject's own fitted curve is drawn faintly."
-    return [replace(curves, label=label, feature=Feature.SUBJECT_CURVES, note=note)]
+    return [replace(curves, label=label, feature=Feature.SUBJECT_CURVES, censoring=None, note=note)]
