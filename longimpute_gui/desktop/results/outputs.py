@@ -21,8 +21,8 @@ from longimpute_gui.desktop.results.graph_combining import CombineDialog, Destin
 from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraphDialog
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.work.document import Document
-from longimpute_gui.desktop.work.versions import versions_of
 from longimpute_gui.engine.analyses.runs import Run
+from longimpute_gui.engine.analyses.versions import versions_of
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
