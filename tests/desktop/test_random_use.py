@@ -172,6 +172,7 @@ class Monkey:
         QTest.mouseClick(self.window.grid.view.viewport(), Qt.MouseButton.LeftButton, pos=place)
 
     def type(self):
+        self.user.activate(self.window)  # meanwhile a refusal may move the cursor
         place, before = self.window.grid.view.cursor_place, observed(self.document.sheet)
         value = round(self.random.gauss(33, 4), 1)
         self.user.type(self.window, f"{value}\n")
@@ -182,6 +183,7 @@ class Monkey:
 
     def type_other_text(self):
         """It changes no other measured value, whatever is said of its limit."""
+        self.user.activate(self.window)  # meanwhile a refusal may move the cursor
         place, before = self.window.grid.view.cursor_place, observed(self.document.sheet)
         self.user.type(self.window, f"{self.random.choice(ENTRIES)}\n")
         QApplication.processEvents()
@@ -289,6 +291,8 @@ class Monkey:
             self.tally["remedies"] += 1
         elif buttons:
             self.random.choice(buttons).click()
+        if (menu := QApplication.activePopupWidget()) is not None:
+            menu.close()
         assert cells(self.document.sheet) == before
 
     def heed_a_warning(self):
