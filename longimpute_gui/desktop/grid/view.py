@@ -30,6 +30,7 @@ class SheetView(PinnedTable):
     menu_wanted = Signal(QPoint)
 
     def __init__(self, model: SheetModel) -> None:
+        self._is_forwarding = False
         super().__init__(model)
         self.setAccessibleName("Data sheet")
         self.column_header = Header(Qt.Orientation.Horizontal, self)
@@ -109,10 +110,13 @@ class SheetView(PinnedTable):
         typed = bool(event.text()) and event.text().isprintable() and not command
         if editor is not None:
             # Keys that were on their way here when the editor opened belong to it.
-            if typed or key in (*ENTER_KEYS, _Key.Key_Tab, _Key.Key_Backtab, _Key.Key_Escape):
+            ends = key in (*ENTER_KEYS, _Key.Key_Tab, _Key.Key_Backtab, _Key.Key_Escape)
+            if (typed or ends) and not self._is_forwarding:  # one that it ignores comes back here
+                self._is_forwarding = True
                 QApplication.sendEvent(
                     editor, QKeyEvent(event.type(), key, modifiers, event.text())
                 )
+                self._is_forwarding = False
         elif key == _Key.Key_Space and modifiers & (_SHIFT | _CONTROL):
             rows, columns = self.blocks()[-1]
             rows = self._all_rows() if modifiers & _CONTROL else rows
