@@ -8,6 +8,7 @@ from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, set_role
 from longimpute_gui.engine.sheet.editing.factors import declare
 from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
 from longimpute_gui.engine.sheet.variables import Use
+from longimpute_gui.engine.study.unit_words import UnitKind, unit_kind
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ PURPOSES = (
 
 def purpose_of(column: Column) -> Purpose:
     as_labels = column.use is Use.COVARIATE and isinstance(column, TextColumn)
-    wanted = column.role, column.use, as_labels
+    wanted = column.role, None if column.role is Role.ID else column.use, as_labels
     return next(each for each in PURPOSES if (each.role, each.use, each.as_labels) == wanted)
 
 
@@ -97,3 +98,12 @@ def displaced(before: Sheet, after: Sheet, changed: Collection[int]) -> str:
                 f"{listed(names)} {'is' if len(names) == 1 else 'are'} kept, as ignored."
             )
     return " ".join(sentences)
+
+
+def design_word(column: Column) -> str:
+    """For a header: the column's part in the design, or the part that an analysis may give it."""
+    if column.use is not None:
+        return "subject, unit" if column.role is Role.ID else purpose_of(column).brief
+    is_spare = column.role is Role.IGNORED and column.time is None
+    kind = unit_kind(column.name) if is_spare else None
+    return "" if kind in (None, UnitKind.PLACE) else "possible unit"

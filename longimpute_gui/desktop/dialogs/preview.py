@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
-from longimpute_gui.desktop.dialogs.column_roles import purpose_of
+from longimpute_gui.desktop.dialogs.column_roles import design_word
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
@@ -81,8 +81,8 @@ def _role(column: Column) -> str:
     match column:
         case NumberColumn(role=Role.MEASUREMENT, time=time) if time is not None:
             return f"time {exact(time)}"
-    if column.use is not None:
-        return purpose_of(column).brief
+    if word := design_word(column):
+        return word
     return "other outcome" if is_other_outcome(column) else _ROLES[column.role]
 
 

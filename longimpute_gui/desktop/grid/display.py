@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from longimpute_gui.desktop.dialogs.column_roles import purpose_of
+from longimpute_gui.desktop.dialogs.column_roles import design_word
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
 from longimpute_gui.engine.sheet.editing.entries import spelled
@@ -78,8 +78,8 @@ def shown_name(sheet: Sheet, column: Column) -> str:
 
 def role_line(sheet: Sheet, column: Column) -> str:
     """The header's second line."""
-    if column.use is not None:
-        return purpose_of(column).brief
+    if word := design_word(column):
+        return word
     if column.variable is not None and column.variable.kind is VariableKind.OUTCOME:
         name = column.variable.name
         return name if name.casefold() not in column.name.casefold() else "other outcome"

@@ -101,7 +101,9 @@ def one_per_place(column: NumberColumn, places: Ints, count: int, keep: str | No
     states = np.select(
         [~several, sides < 0, sides > 0], [result.states, State.BELOW, State.ABOVE], State.OBSERVED
     )
-    numbers = np.where(several, means, result.numbers)
+    numbers = result.numbers.copy()
+    # Fourteen digits drop the floating-point error of 45.900000000000006.
+    numbers[several] = [float(f"{mean:.14g}") for mean in means[several].tolist()]
     return replace(result, numbers=numbers, states=states.astype(np.uint8))
 
 

@@ -180,7 +180,8 @@ class Units(UnitColumns):
 
     @cached_property
     def _declared(self) -> str | None:
-        return next((c.name for c in self.study.spare.values() if c.use is Use.CLUSTER), None)
+        columns = filter(None, [*self.study.spare.values(), self.id_column])
+        return next((column.name for column in columns if column.use is Use.CLUSTER), None)
 
     def _is_none(self, name: str | None) -> bool:
         return name is not None and name.casefold() == NONE and name not in self.names

@@ -25,6 +25,7 @@ class Page:
     name: str
     source: Source
     grid: RawTable
+    blocks: dict[object, RawTable] = field(default_factory=dict)  # those that were cut out of it
 
     @property
     def size(self) -> int:

@@ -87,13 +87,17 @@ class RawTable:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    @property
+    @cached_property
     def used(self) -> list[RawColumn]:
         """The columns that are not empty."""
         return [column for column in self.columns if column.sample]
 
+    @cached_property
+    def _by_position(self) -> dict[int, RawColumn]:
+        return {column.position: column for column in self.columns}
+
     def column(self, position: int) -> RawColumn:
-        return next(column for column in self.columns if column.position == position)
+        return self._by_position[position]
 
     def only(self, rows: Mask) -> "RawTable":
         if rows.all():

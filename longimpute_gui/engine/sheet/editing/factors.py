@@ -60,7 +60,7 @@ def declare(sheet: Sheet, index: int, use: Use, as_labels: bool = False) -> Shee
     if use is Use.FACTOR and (former := sheet.second_factor) is not None:
         sheet = set_role(sheet, former, Role.GROUP if column.role is Role.GROUP else Role.IGNORED)
     if use is Use.CLUSTER and (former := sheet.column_used_as(use)) is not None:
-        sheet = set_role(sheet, former, Role.IGNORED)
+        sheet = set_role(sheet, former, sheet.columns[former].role)  # it may be the IDs
     changed = as_factor(column) if as_labels else _as_numbers(column)
     assert changed.variable is not None
     return with_changes(

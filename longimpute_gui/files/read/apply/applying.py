@@ -6,6 +6,7 @@ What the plan does not settle, such as two values at one time, is a question.
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from longimpute_gui.engine.common.design_options import (
     ADJUST,
     ADJUST_BY_TIME,
     CATEGORIES,
+    CLUSTER,
     FACTOR,
 )
 from longimpute_gui.engine.common.options import Settings
@@ -189,6 +191,10 @@ def _with_declared_uses(sheet: Sheet, settings: Settings) -> Sheet:
             if column is not None and column.role is Role.IGNORED and column.use is None:
                 as_labels = name in declared_names(settings, CATEGORIES) or holds_labels(column)
                 sheet = declare(sheet, found[0], use, as_labels)
+    ids = sheet.labels(Role.ID)
+    if ids is not None and ids.name.casefold() in declared_names(settings, CLUSTER):
+        unit = replace(ids, variable=Variable(VariableKind.FACTOR, use=Use.CLUSTER))
+        sheet = sheet.with_columns({sheet.columns.index(ids): unit})
     if (index := sheet.second_factor) is not None:
         factor = sheet.columns[index]
         assert isinstance(factor, TextColumn)
@@ -247,12 +253,18 @@ def _origin(
 
 def _number_format(column: RawColumn) -> dict[str, int | bool]:
     """The most decimals that its values have, and whether nearly all are written with as many."""
-    cells = [c for c in set(column.sample) if is_number(c) and not CODE_LIKE.fullmatch(c)]
-    cells = [cell for cell in cells if split_limit(cell)[1] == cell]
-    if not cells or "e" in "".join(cells).lower():
+    decimals = {count for count in map(_decimals, column.sample) if count is not None}
+    if not decimals or -1 in decimals:
         return {}
-    decimals = {len(f"{cell}.".replace(",", ".").split(".")[1]) for cell in cells}
     return {"decimals": max(decimals), "padded": len(decimals) == 1}
+
+
+@lru_cache(maxsize=8192)
+def _decimals(cell: str) -> int | None:
+    """None unless it is a measured number, and -1 if it has an exponent."""
+    if not is_number(cell) or CODE_LIKE.fullmatch(cell) or split_limit(cell)[1] != cell:
+        return None
+    return -1 if "e" in cell.lower() else len(f"{cell}.".replace(",", ".").split(".")[1])
 
 
 def _missing_spelling(columns: Sequence[RawColumn], settings: Settings) -> str | None:

@@ -53,6 +53,14 @@ def gathered(cells: Cells, plan: Plan, notes: Notes) -> tuple[RawTable, FillReco
 
 
 def block_table(page: Page, block: Block, settings: Settings) -> RawTable:
+    """Every proposal needs it, so it is cut out once."""
+    cut = replace(block, caption="", turned=(), label_rows=())
+    if (key := (cut, settings[IGNORE_ROWS], settings[HIDDEN])) not in page.blocks:
+        page.blocks[key] = _cut_out(page, block, settings)
+    return page.blocks[key]
+
+
+def _cut_out(page: Page, block: Block, settings: Settings) -> RawTable:
     grid = page.grid
     start = int(np.searchsorted(grid.numbers, block.top))
     stop = int(np.searchsorted(grid.numbers, block.bottom or np.inf, "right"))

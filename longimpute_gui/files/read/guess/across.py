@@ -1,6 +1,7 @@
 """The reading with a row per subject, and the times across."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -59,6 +60,8 @@ def wide_candidates(shape: Shape) -> Iterator[Candidate]:
         )
         evidence, moves = time_evidence(names), _moves(columns)
         is_bare = all(map(is_number, names))
+        if is_bare and _are_values([label.time for label in each.time_labels.values()]):
+            evidence = -3
         if key and _is_corner(key[0], columns):
             evidence += 3
             score = 0.5 - max(time_evidence(key[0].labels), 0) - 2 * clash
@@ -75,6 +78,13 @@ def wide_candidates(shape: Shape) -> Iterator[Candidate]:
     left_over = sum(not p.name for p in loose) / (len(loose) + len(timed))
     score += FITS + best[0] - 3 * left_over - 1.5 * (len(loose) > 3 * len(timed))
     yield Candidate(shape, score, best[1], tuple(key), clash=clash)
+
+
+def _are_values(header: Sequence[float]) -> bool:
+    """Numbers with fractions, in no order, are a row of results and not of times."""
+    distinct = list(dict.fromkeys(header))
+    falls = sum(b < a for a, b in pairwise(distinct))
+    return any(time % 0.25 for time in distinct) and len(distinct) / 4 < falls < len(distinct) - 1
 
 
 def _is_corner(first: Profile, timed: Sequence[Profile]) -> bool:
@@ -106,6 +116,10 @@ def _row_ids(shape: Shape, timed: Sequence[Profile], others: Sequence[Profile]) 
     count = len(pool[0].rows) if pool else 0
     if pool and _is_corner(pool[0], timed) and not any(p.id_rank for p in pool[1:]):
         return pool[:1]
+    if wells := [p for p in pool if p.are_wells and len(p.labels) == count]:
+        pool = [
+            p for p in pool if p in wells or len(p.labels) == count or "sample" not in words(p.name)
+        ]
     if named := [p for p in pool if p.id_rank > 1 or (p.id_rank and len(p.labels) > 0.6 * count)]:
         return [max(named, key=lambda p: (p.id_rank > 1, len(p.labels), p.id_rank))]
     texts = [

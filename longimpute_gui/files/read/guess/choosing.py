@@ -40,10 +40,14 @@ def candidates(shape: Shape) -> list[Candidate]:
 
 def _is_finer(other: Candidate, pooling: Candidate) -> bool:
     """Whether `other` tells apart subjects that `pooling` takes for one."""
-    if other.time is not pooling.time or not other.key or other.clash >= pooling.clash - 0.02:
+    if other.time is not pooling.time or not other.key or other.clash > pooling.clash:
         return False
+    is_better = other.clash < pooling.clash - 0.02 and other.score > pooling.score
+    # Wells that are read one after the other never share a time, however they are pooled.
+    ours, theirs = (any(profile.id_rank for profile in each.key) for each in (other, pooling))
+    is_named = ours and not theirs and bool(pooling.key) and other.support >= 1
     is_within = count_of(other.series, pooling.series) == count_of(other.series)
-    return is_within and other.score > pooling.score
+    return is_within and (is_better or is_named)
 
 
 def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
@@ -72,13 +76,23 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     if len(close) == 1 and not is_unsupported:
         return best
     offered = [c for c in different if c.score > ranked[0].score - 2 * _CLEAR or c is best]
+    offered = (
+        list(filter(_is_plausible, offered)) or [c for c in different if c.time is None] or [best]
+    )
     answers = [answer for candidate in offered[:_MOST_ANSWERS] for answer in _answers(candidate)]
     if best.time is not None and (len(close) == 1 or not best.time.time_rank):
         wide = [c for c in different if c.time is None and c not in offered[:_MOST_ANSWERS]]
         answers += [answer for candidate in wide for answer in _answers(candidate)]
-    if len(close) > 1:
+    if len(close) > 1 and len(offered) > 1:
         raise Ambiguity("The table can be read as more than one study.", answers)
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
+
+
+def _is_plausible(candidate: Candidate) -> bool:
+    """Times that nothing marks as such must at least fill a table of subjects × times."""
+    time = candidate.time
+    is_full = candidate.clash < 0.05 and candidate.density > 0.6
+    return time is None or is_full or time.time_evidence >= 1.5 or bool(time.time_rank)
 
 
 def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:

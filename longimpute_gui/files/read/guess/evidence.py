@@ -106,6 +106,14 @@ def pairing(ids: Ints, conditions: Ints, times: Ints, values: Floats) -> float:
     return float(((1 - b) * root - (1 - a)) / math.sqrt(a + b * root**2))
 
 
+def rank_correlation(first: Floats, second: Floats) -> float:
+    """Of ranks, on Fisher's scale. It is 0 where it cannot be told."""
+    known = ~np.isnan(first + second)
+    if known.sum() < 4 or not np.ptp(first[known]) or not np.ptp(second[known]):
+        return 0.0
+    return math.atanh(0.999 * np.corrcoef(_ranks(first[known]), _ranks(second[known]))[0, 1])
+
+
 def differ_wholly(labels: Ints, values: Floats) -> bool:
     """Some labels have values that lie wholly above all those of the others, as variables may."""
     known = ~np.isnan(values)

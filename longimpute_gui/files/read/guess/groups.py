@@ -138,11 +138,13 @@ def groups_of(
 def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     """0 for no groups, and under 1 for what is groups only if the user says so."""
     found = set(words(p.name))
+    is_on_plate = _divides_a_plate(p, candidate)
     if p.group_rank:
+        is_continuous = _is_continuous(p, series) and not is_on_plate
         has_two = len(set(p.column.sample)) > 1 or len(set(p.cells)) > 1
-        if not has_two or _is_continuous(p, series) or p.varies_within(series) > 0.4:
+        if not has_two or is_continuous or p.varies_within(series) > 0.4:
             return 0
-        if len(p.labels) > _MOST_GROUPS:
+        if len(p.labels) > _MOST_GROUPS and not is_on_plate:
             return 1.2
         return p.group_rank - (0.1 if found & _BACKGROUNDS else 0)
     count = count_of(series)
@@ -150,42 +152,38 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     is_own = p.column.row is not None or p.column.is_added
     most = min(count - 1, MAX_GROUPS) if is_own else min(count / 2, _MOST_GROUPS)
     is_time = p.time_rank and time_evidence(p.labels) > -3  # or else its name heads the times' row
-    if not 1 < levels <= most or is_time or p.id_rank > 1 or not p.could_label or p.is_parameter:
+    are_shared = is_on_plate or (1 < levels <= most and p.id_rank < 2)
+    if not are_shared or is_time or not p.could_label or p.is_parameter:
         return 0
     is_labelled = count_of(series[p.codes > 0]) >= (0.5 if is_own else 0.9) * count
-    if (
-        not is_labelled
-        or p.varies_within(series)
-        or is_date(p.labels[0])
-        or p.name == NUMBER_OF_BLOCK
-    ):
+    if not is_labelled or p.varies_within(series) or is_date(p.labels[0]):
         return 0
-    is_place_named = not is_own and (is_place(p.name) or p.id_rank or names_replicates(p.name))
-    is_place_named = is_place_named and not _are_arms(p)
+    if p.name == NUMBER_OF_BLOCK or names_replicates(p.name):
+        return 0
+    is_place_named = not is_own and (is_place(p.name) or p.id_rank == 1) and not _are_arms(p)
     if p.is_numeric and not is_own:
         is_dose = p in candidate.key and not p.is_whole
         is_few = p.is_whole and not is_place_named and levels <= min(6, count / 3)
         return 1.5 if is_dose else 0.4 if is_few else 0
-    stems = set(map(stem, p.labels))
-    if (
-        p.column.row
-        and len(stems) == 1
-        and len(min(stems)) > 1
-        and not _are_arms(p)
-        and not group_rank(min(stems))
-    ):
+    stem_of_all, *other_stems = set(map(stem, p.labels))
+    is_numbering = not other_stems and len(stem_of_all) > 1 and not group_rank(stem_of_all)
+    if p.column.row and is_numbering and not _are_arms(p):
         return 0.4  # "Colony 1" and "Colony 2" number the subjects
-    if (
-        p in candidate.key
-        and all(len(label) == 1 and label.islower() for label in p.labels)
-        and not is_own
-    ):
+    are_letters = all(len(label) == 1 and label.islower() for label in p.labels)
+    if p in candidate.key and are_letters and not is_own:
         return 0.5  # as "a" and "b" number the chicks of a nest
-    if names_replicates(p.name):
-        return 0
     if is_place_named or _are_rows_of_a_tray(p, candidate):
         return 0.5
     return 2.8 if found & _GIVEN or p.column.is_added else _UNNAMED
+
+
+def _divides_a_plate(p: Profile, candidate: Candidate) -> bool:
+    """A plate may have a group for every two wells, of which the sample shows only one."""
+    wells = next((each for each in candidate.key if each.are_wells), None)
+    if wells is None or not p.could_label:
+        return False
+    levels, count = (len(set(each.column.cells()) - {""}) for each in (p, wells))
+    return 1 < levels <= min(count / 2, MAX_GROUPS)
 
 
 def _are_arms(profile: Profile) -> bool:

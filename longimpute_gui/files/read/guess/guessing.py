@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.choosing import candidates, winner
-from longimpute_gui.files.read.guess.evidence import count_of
+from longimpute_gui.files.read.guess.evidence import count_of, rank_correlation
 from longimpute_gui.files.read.guess.outcomes import (
     long_outcomes,
     value_columns,
@@ -32,7 +33,7 @@ from longimpute_gui.files.read.guess.tables import chosen_tables
 from longimpute_gui.files.read.guess.tidying import tidied
 from longimpute_gui.files.read.guess.times import column_times
 from longimpute_gui.files.read.guess.turning import turned
-from longimpute_gui.files.read.meanings.column_names import option_value
+from longimpute_gui.files.read.meanings.column_names import option_value, titles
 from longimpute_gui.files.read.meanings.numbers import decimal_mark
 from longimpute_gui.files.read.meanings.words import FIGURE, names_an_arm, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
@@ -41,11 +42,11 @@ from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import (
     ALL,
     DECIMAL,
-    GROUP_COLUMN,
     HEADER,
     HIDDEN,
     ID_COLUMN,
     LAYOUT,
+    MEASURED,
     REPEATS,
     ROLE_OPTIONS,
     SCHEDULE,
@@ -56,6 +57,7 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
+_MOST_TITLES = 12
 _FOR_TRIALS = {TOTALS.name: "drop", SHORT_ROWS.name: "holes", HIDDEN.name: "read"}
 
 
@@ -72,6 +74,8 @@ def guess(cells: Cells, settings: Settings, notes: Notes) -> Plan:
     plan = _settled(best, source.typed, notes)
     sheets = {found.block.worksheet for found in tables}
     titles = list(reversed(tables[0].titles))
+    if len(titles) > _MOST_TITLES:  # an instrument's settings, which name all that it read
+        titles = [titles[0], *(title for title in titles if ":" in title[0])]
     is_stacked = len(tables) > 1 and bool(tables[0].block.caption)
     if is_stacked and not FIGURE.match(titles[0][0] if titles else ""):
         titles = titles[1:]
@@ -172,7 +176,7 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
         outcomes, unit = wide_outcomes(candidate, values, notes)
         unit = unit or next((unit_in(p.name) for p in subjects.ids if p.time_rank), "")
         _note_row_numbers(subjects, shape, notes)
-        _doubt_codes(values, shape, notes)
+        _doubt_covariates(values, shape, notes)
     else:
         outcomes = long_outcomes(candidate, values)
         value = table.column(outcomes[0].columns[0])
@@ -213,18 +217,39 @@ def _note_row_numbers(subjects: Subjects, shape: Shape, notes: Notes) -> None:
         )
 
 
-def _doubt_codes(values: Sequence[Profile], shape: Shape, notes: Notes) -> None:
-    """With no header, a first column of two or three whole numbers may code the groups."""
-    if any(p.name for p in values) or shape.groups is not None or shape.measured or not values[1:]:
+def _doubt_covariates(values: Sequence[Profile], shape: Shape, notes: Notes) -> None:
+    """With no header, only the numbers tell a code or an age from the measurements."""
+    if any(p.name for p in values) or shape.measured or shape.settings[TIMES]:
         return
-    first, *rest = values
-    if first.is_whole and 1 < len(first.labels) <= 3 < min(len(p.labels) for p in rest) / 2:
-        answers = [
-            Answer("They are groups", {GROUP_COLUMN: option_value(shape.table, first.column)}),
-            Answer("They are measurements", {GROUP_COLUMN: NONE}),
-        ]
-        cause = f"There are only {len(first.labels)} different numbers in {first.column.title}."
-        notes.doubt(Ambiguity(cause, answers), "They were read as measurements.", Topic.ROLES)
+    runs = _runs_of_one_variable(values)
+    if len(runs) == 1 or len(longest := max(runs, key=len)) < 3:
+        return
+    own, others = ([p.column for p in values if (p in longest) is side] for side in (True, False))
+    every = option_value(shape.table, *(profile.column for profile in values))
+    answers = [
+        Answer(f"Only {titles(own, most=4)}", {MEASURED: option_value(shape.table, *own)}),
+        Answer("All are measurements", {MEASURED: every}),
+    ]
+    question = Ambiguity(f"The numbers in {titles(others)} are unlike the others.", answers)
+    if len(runs) > 2:
+        raise question
+    notes.doubt(question, "They were read as measurements.", Topic.ROLES)
+
+
+def _runs_of_one_variable(values: Sequence[Profile]) -> list[list[Profile]]:
+    """A run ends at a column of a few codes, or where neighbours cease to go together."""
+    pairs = list(pairwise(values[:40]))
+    tracking = [rank_correlation(first.numbers, second.numbers) for first, second in pairs]
+    usual = np.median(tracking or [0])
+    runs = [[values[0]]]
+    for (first, second), z in zip(pairs, tracking, strict=True):
+        fewer, more = sorted((len(first.labels), len(second.labels)))
+        count = int(((first.codes > 0) & (second.codes > 0)).sum())
+        if 1 < fewer <= 3 < more / 2 or (z < 0.25 and (usual - z) * np.sqrt(count) > 4):
+            runs.append([])
+        runs[-1].append(second)
+    runs[-1] += values[40:]
+    return runs
 
 
 def _ask_about_untimed_rows(

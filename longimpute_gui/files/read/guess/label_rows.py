@@ -85,8 +85,10 @@ def with_ids(rows: list[LabelRow], count: int) -> tuple[list[LabelRow], float]:
     """With a first row that names each subject. Also how much the labels look like subjects'."""
     inner = [row for row in rows if row.name == TIME and not row.row]
     rows = [row for row in rows if row not in inner]
-    if len(rows) > 1 and _names_variables(rows[-1].labels):
-        inner.append(replace(rows.pop(), name="Variable"))
+    cycling = [row for row in rows if _names_variables(row.labels)]
+    if cycling and len(rows) > 1 and len(set(rows[-1].labels)) < count:
+        rows.remove(cycling[-1])
+        inner.append(replace(cycling[-1], name="Variable"))
     occasions = list(zip(*(row.labels for row in inner), strict=True)) or [()] * count
     for row in sorted(rows, key=lambda row: (-id_rank(row.name), -rows.index(row))):
         if (

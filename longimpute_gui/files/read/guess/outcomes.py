@@ -204,6 +204,15 @@ def wide_outcomes(
             if len(given) == len(own)
             else [given[list(dict.fromkeys(times)).index(t)] for t in times]
         )
+    elif series.is_numbered:
+        question = Ambiguity(
+            f"The occasions {titles(own)} name no times.",
+            [times_answer(times, "Number them 1, 2, 3… from the first to the last")],
+            otherwise=f"Give their true times, in this order, with {TIMES.named()}",
+        )
+        notes.doubt(
+            question, "They were numbered 1, 2, 3… from the first to the last.", Topic.TIMES
+        )
     else:
         labels, names = list(series.time_labels.values()), [column.name for column in own]
 

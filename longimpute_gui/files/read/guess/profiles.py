@@ -12,8 +12,9 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of, is_missing, limit_side
+from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
-from longimpute_gui.files.read.guess.evidence import ANY_DATES, combined, time_evidence
+from longimpute_gui.files.read.guess.evidence import ANY_DATES, WELL, combined, time_evidence
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, rank_of
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import (
@@ -115,12 +116,25 @@ class Profile:
         return all(map(str.isdigit, self.labels[:200]))
 
     @cached_property
+    def are_wells(self) -> bool:
+        """Those of a plate: a few codes such as A1 and B2 may be anything."""
+        return len(self.labels) >= 24 and all(map(WELL.fullmatch, self.labels))
+
+    @cached_property
     def could_label(self) -> bool:
         """Text, whole numbers, or a few others, such as doses."""
-        is_few = len(self.labels) <= min(24, len(self.rows) / 3) or self.id_rank > 1
-        is_remark = not self.is_numeric and bool(REMARK_WORDS & set(words(self.name)))
-        is_label = not self.is_numeric or self.is_whole or is_few
-        return bool(self.labels) and is_label and not is_remark
+        if not self.is_numeric:
+            return bool(self.labels) and REMARK_WORDS.isdisjoint(words(self.name))
+        first = set(self.column.sample)
+        if (
+            len(first) > MAX_GROUPS
+            and not self.id_rank
+            and not any(map(str.isdigit, self.column.sample[:9]))
+        ):
+            return False  # without going through the column
+        most = len(self.rows) / 2 if self.group_rank else min(24, len(self.rows) / 3)
+        is_few = len(self.labels) <= most or self.id_rank > 1
+        return bool(self.labels) and (self.is_whole or is_few)
 
     @cached_property
     def id_rank(self) -> int:

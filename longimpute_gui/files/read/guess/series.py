@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,9 +12,15 @@ from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.study.unit_words import unit_kind
 from longimpute_gui.files.read.guess.evidence import YEARS
 from longimpute_gui.files.read.guess.times import stray_time, times_answer
-from longimpute_gui.files.read.meanings.column_names import Columns, option_value, titles
+from longimpute_gui.files.read.meanings.column_names import (
+    Columns,
+    also_ignoring,
+    option_value,
+    titles,
+)
 from longimpute_gui.files.read.meanings.numbers import rough_numbers
 from longimpute_gui.files.read.meanings.time_labels import (
     TimeLabel,
@@ -25,12 +31,15 @@ from longimpute_gui.files.read.meanings.time_labels import (
 from longimpute_gui.files.read.meanings.time_scale import on_one_scale
 from longimpute_gui.files.read.meanings.words import (
     AGE_WORDS,
+    BEFORE_WORDS,
     SPREAD_WORDS,
     STAGE_WORDS,
+    START_WORDS,
     SUMMARY_WORDS,
     UNIT_OF,
     is_place,
     shape,
+    stage_of,
     words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
@@ -39,6 +48,8 @@ from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, MEASURED
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
 _TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
+_STAGES = START_WORDS | BEFORE_WORDS | STAGE_WORDS
+_GLUED_STAGE = re.compile(r"(?i)^(pre|post)(?!test|op|dose|treat)|(?<=\w\w)(pre|post)$")
 _ROWS = 200  # enough to compare columns by
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
 
@@ -49,6 +60,7 @@ class Series:
 
     name: str
     time_labels: dict[RawColumn, TimeLabel]
+    is_numbered: bool = False  # its names give an order, but no times
 
     @property
     def key(self) -> str:
@@ -103,9 +115,36 @@ def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[
             if series and all(s.time != 0 and not s.dated for s in series.time_labels.values()):
                 series.time_labels[column] = found
     whole = [s for s in by_variable.values() if len(s.time_labels) >= min(2, len(columns))]
+    timed = {column for each in whole for column in each.time_labels}
+    rest = {c: name for c, name in zip(columns, names, strict=True) if c not in timed}
     return [
-        Series(s.name, _in_use({c: labels[c] for c in labels if c in s.time_labels})) for s in whole
+        *(
+            Series(s.name, _in_use({c: labels[c] for c in labels if c in s.time_labels}))
+            for s in whole
+        ),
+        *_staged(rest),
     ]
+
+
+def _staged(names: Mapping[RawColumn, str]) -> Iterator[Series]:
+    """Such as "PRE_LANG" and "POST_LANG", or "initial weight", "d5 weight" and "final weight"."""
+    by_variable: dict[str, dict[RawColumn, tuple[int, float]]] = {}
+    for column, name in names.items():
+        name = _GLUED_STAGE.sub(r" \g<0> ", name)
+        parts = re.findall(r"[^\W_]+", name)
+        variable = " ".join(part for part in parts if _STAGES.isdisjoint(words(part)))
+        if len(variable.split()) < len(parts):
+            by_variable.setdefault(variable.casefold(), {})[column] = stage_of(name), 0
+        elif label := time_label(name):
+            variable = re.sub(r"(?i)^[dtw] | [dtw]$", "", label.variable)
+            by_variable.setdefault(variable.casefold(), {})[column] = 1, label.time
+    for variable, stages in by_variable.items():
+        order = sorted(set(stages.values()))
+        if len(order) == len(stages) and order[0][0] == 0 and order[-1][0] > 1:
+            labels = {c: TimeLabel(order.index(stage) + 1.0) for c, stage in stages.items()}
+            first = next(iter(stages)).name
+            spelled = re.search(re.escape(variable), first, re.IGNORECASE)
+            yield Series(spelled[0] if spelled else variable, labels, is_numbered=True)
 
 
 def _in_use(labels: dict[RawColumn, TimeLabel]) -> dict[RawColumn, TimeLabel]:
@@ -146,8 +185,9 @@ def doubt_left_out(
 ) -> None:
     """`unused` are columns of numbers that are not analysed."""
     columns = list(series.time_labels)
-    if unused:
-        notes.note(f"Kept, but not as measurements over time: {titles(unused)}.", Topic.ROLES)
+    # An analysis may take codes that subjects share, such as a cage's, for its unit.
+    if kept := [column for column in unused if not _holds_codes(column)]:
+        notes.note(f"Kept, but not as measurements over time: {titles(kept)}.", Topic.ROLES)
     unused = [column for column in unused if not _describes_the_subject(column)]
     alike = [column for column in unused if _resembles(column, columns)]
     missed = [c for c in unused if _names_an_occasion(c, columns, series.name, c in alike)]
@@ -155,7 +195,7 @@ def doubt_left_out(
         return
     question = Ambiguity(
         f"{titles(suspects)} may hold measurements, but no time can be read from the name.",
-        [_ignoring("They are not measurements", table, suspects, settings)],
+        [Answer("They are not measurements", {IGNORE: also_ignoring(table, suspects, settings)})],
         otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
     )
     if not missed:
@@ -167,9 +207,10 @@ def doubt_left_out(
     raise Ambiguity(question.cause, [*question.answers, visits], question.otherwise)
 
 
-def _ignoring(text: str, table: RawTable, columns: Columns, settings: Settings) -> Answer:
-    names = [settings[IGNORE], option_value(table, *columns)]
-    return Answer(text, {IGNORE: ",".join(filter(None, names))})
+def _holds_codes(column: RawColumn) -> bool:
+    cells = column.sample
+    are_shared = len(set(cells)) <= 0.6 * len(cells) and all(map(str.isdigit, cells))
+    return are_shared or unit_kind(column.name) is not None
 
 
 def _describes_the_subject(column: RawColumn) -> bool:
@@ -229,7 +270,7 @@ def doubt_stray_time(
     if times[stray] in YEARS or not _resembles(stray, columns):
         answers = [
             times_answer(list(times.values()), "It is a time"),
-            _ignoring("It is not a time", table, [stray], settings),
+            Answer("It is not a time", {IGNORE: also_ignoring(table, [stray], settings)}),
         ]
         question = Ambiguity(f"{quoted(stray.name)} lies far from the other times.", answers)
         notes.doubt(question, "It was read as one of them.", Topic.TIMES)

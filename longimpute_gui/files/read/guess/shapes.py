@@ -18,6 +18,7 @@ from longimpute_gui.files.read.guess.label_rows import TIME
 from longimpute_gui.files.read.guess.profiles import Profile, profiles_of
 from longimpute_gui.files.read.guess.turning import Turned
 from longimpute_gui.files.read.meanings.column_names import (
+    also_ignoring,
     find_column,
     named_column,
     named_columns,
@@ -164,7 +165,7 @@ def _ask_about_filled_rows(
             ]
         if labels and not set(labels).issuperset(profile.cells):
             name = option_value(table, column)
-            ignored = ",".join(filter(None, [profile.settings[IGNORE], name]))
+            ignored = also_ignoring(table, [column], profile.settings)
             raise Ambiguity(
                 f"The rows with {listed([quoted(label) for label in labels], most=3)} in "
                 f"{quoted(column.title)} were filled in or derived, and not measured.",

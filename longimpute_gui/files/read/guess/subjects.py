@@ -24,7 +24,7 @@ from longimpute_gui.files.read.guess.groups import groups_of
 from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile
 from longimpute_gui.files.read.guess.shapes import condition
-from longimpute_gui.files.read.meanings.column_names import option_value, titles
+from longimpute_gui.files.read.meanings.column_names import also_ignoring, option_value, titles
 from longimpute_gui.files.read.meanings.words import (
     is_place,
     names_an_arm,
@@ -71,7 +71,9 @@ def subjects_of(candidate: Candidate, values: Sequence[Profile], notes: Notes) -
     ids = shape.ids or ([main_id(candidate)] if candidate.key else [])
     parts = [profile for profile in candidate.key if profile not in ids]
     _ask_which_variable(candidate, parts, values)
-    parts += _also_within(candidate, ids)
+    if changing := _also_within(candidate, ids):
+        _ask_about_phases(candidate, ids, changing[0], parts)
+        parts += changing
     series = combined(*(p.codes for p in (*ids, *parts))) if ids else candidate.series
     if candidate.time is None:
         series = np.arange(len(series))
@@ -141,6 +143,18 @@ def _also_within(candidate: Candidate, ids: Sequence[Profile]) -> list[Profile]:
         if profile.share_filled > 0.9 and is_long_enough and profile.varies_within(series) > 0.4:
             return [profile]
     return []
+
+
+def _ask_about_phases(
+    candidate: Candidate, ids: Sequence[Profile], label: Profile, parts: Sequence[Profile]
+) -> None:
+    """A treatment that begins on the way, as the times go on, need not part a subject's series."""
+    shape = candidate.shape
+    if label.group_rank and shape.groups is None and not parts:
+        ignored = {IGNORE: also_ignoring(shape.table, [label.column], shape.settings)}
+        phases = Answer(f"Each subject has one series, whatever its {label.column.title}", ignored)
+        question = _same_ids(candidate, ids, [label], (), ())
+        raise Ambiguity(question.cause, [phases, *question.answers])
 
 
 def _start_again(
@@ -263,7 +277,7 @@ def _ask_which_variable(
             for label in labels[:200]
         ]
         if profile not in parts:
-            ignored = ",".join(filter(None, [shape.settings[IGNORE], name]))
+            ignored = also_ignoring(shape.table, [profile.column], shape.settings)
             answers.append(Answer("They are all one variable", {IGNORE: ignored}))
         elif not profile.is_parameter:
             answers.insert(min(len(labels), 3), Answer("They are groups", {GROUP_COLUMN: name}))

@@ -10,7 +10,7 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.cells import CellRange, Cells
 from longimpute_gui.files.read.guess.blocks import Found, blocks_of
-from longimpute_gui.files.read.guess.evidence import time_evidence
+from longimpute_gui.files.read.guess.evidence import WELL, time_evidence
 from longimpute_gui.files.read.guess.outcomes import title_of_quantity
 from longimpute_gui.files.read.guess.view import view_of
 from longimpute_gui.files.read.meanings.labels import stem
@@ -23,6 +23,7 @@ from longimpute_gui.files.read.read_options import ALL, RANGE, SHEET, TABLE
 _UNASKED_CELLS = 150_000  # no further sheet is opened unasked once so many cells were
 _MOST_JUDGED = 24
 _FEW_VALUES = 60
+_SOUND = 4.49  # a table with a higher score is a study, whatever the others are
 Stack = list[Found]
 Judge = Callable[[Stack], float | None]  # its score as a study, or None if it is none
 
@@ -166,12 +167,18 @@ def _stacks(tables: Sequence[Found]) -> list[Stack]:
             if stack[0].block.worksheet == found.block.worksheet
             and _are_alike(stack[-1], found)
             and _panel(found) in ("", _panel(stack[0]))
+            and not _have_same_wells(stack[0], found)
         )
         if (stack := next(fitting, None)) is None:
             stacks.append([found])
         else:
             stack.append(found)
     return stacks
+
+
+def _have_same_wells(first: Found, other: Found) -> bool:
+    """As an instrument's tables of absorbance and of fluorescence do."""
+    return sum(map(bool, map(WELL.fullmatch, {*first.block.names} & {*other.block.names}))) > 5
 
 
 def _panel(found: Found) -> str:
@@ -243,7 +250,11 @@ def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
     if best is None:
         sheet = plain[0][0].block.worksheet
         return [max(plain, key=lambda stack: (stack[0].block.worksheet == sheet, size(stack)))]
-    studies = [s for s, score in scores if score is not None and score > min(4.49, best - 1.5)]
+    likely = [
+        (s, score) for s, score in scores if score is not None and score > min(_SOUND, best - 1.5)
+    ]
+    # A weak one does not come first just for its place in the file.
+    studies = [s for s, _ in sorted(likely, key=lambda pair: pair[1] < min(_SOUND, best - 1))]
     # A few cells that look like a study do not outweigh a table that is hard to understand.
     if max(map(size, studies)) < min(_FEW_VALUES, size(judged[0]) / 1.5):
         studies.insert(0, judged[0])

@@ -31,12 +31,8 @@ from longimpute_gui.files.read.meanings.time_labels import (
 )
 from longimpute_gui.files.read.meanings.time_scale import belong_together, on_one_scale, rises
 from longimpute_gui.files.read.meanings.words import (
-    AFTER_WORDS,
-    BEFORE_WORDS,
-    STAGE_WORDS,
-    START_WORDS,
+    stage_of,
     unit_in,
-    words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.questions import Ambiguity, Answer
@@ -211,7 +207,7 @@ def column_times(
     if given := given_times(len(rising), "occasion", settings):
         scale = [given[place] for place in np.searchsorted(np.unique(scale), scale)]
     elif len(labels) <= MAX_TIMES:
-        grid = grid if grid is None else grid[[texts.index(text) for text in labels]]
+        grid = grid if grid is None else grid[[text in labels for text in texts]]
         check_times(list(labels.values()), list(labels), scale, grid, answer, notes)
     times = dict(zip(labels, scale, strict=True))
     place = stray_time(list(labels), scale) if len(labels) <= MAX_TIMES and not given else None
@@ -227,13 +223,8 @@ def column_times(
 
 def _natural(text: str) -> tuple[int, list[tuple[int, str]]]:
     """Labels in a likely order that owes nothing to the file's."""
-    found = set(words(text))
-    is_first = bool(found & (START_WORDS | BEFORE_WORDS | {"screening", "screen"}))
-    stage = 0 if is_first else 2 if found & (STAGE_WORDS - {"mid"}) else 1
-    stage += stage == 2 and found.isdisjoint(AFTER_WORDS | {"posttest"})
-    return stage, [
-        (len(part) * part.isdigit(), part) for part in re.split(r"(\d+)", text.casefold())
-    ]
+    parts = re.split(r"(\d+)", text.casefold())
+    return stage_of(text), [(len(part) if part.isdigit() else 0, part) for part in parts]
 
 
 def _is_plain_numbers(column: RawColumn, settings: Settings) -> bool:
@@ -285,7 +276,7 @@ def _numbered(
         answers,
         otherwise=f"Give their true times, in this order, with {TIMES.named()}",
     )
-    stages = [_natural(text)[0] for text in texts]
+    stages = list(map(stage_of, texts))
     is_sure = len(set(stages)) == len(stages) or is_ordered
     if has_numbers or not is_sure or not rises(stages):
         raise question

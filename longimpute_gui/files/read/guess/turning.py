@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -62,6 +63,9 @@ def turned(
         for n, tier in zip(block.header, found.tiers, strict=False)
     }
     heads = {c: [tier[c.position] for tier in tiers.values()] for c in table.used}
+    time = _time_column(table, heads, settings)
+    if time is None and len(tiers) == 1 and len(set(block.names)) > MOST_SERIES:
+        return None  # so many names are the times of a row per subject
     ignored = named_columns(table, settings[IGNORE])
     numeric = [
         c
@@ -69,7 +73,6 @@ def turned(
         if holds_numbers(c, settings) is not False
         or (any(map(is_number, c.sample)) and not any(map(is_label, heads[c][-1:])))
     ]
-    time = _time_column(table, heads, settings)
     labels = [
         c
         for place, c in enumerate(table.used)
@@ -260,10 +263,10 @@ def _summary_columns(
 
 def _unused_rows(table: RawTable, time: RawColumn, subjects: Sequence[RawColumn]) -> list[int]:
     """An instrument that was stopped early still lists the readings that it had planned."""
-    is_used = np.any(
-        [[not is_missing(c) or WAS_FILLED in c for c in s.cells()] for s in subjects[:24]], axis=0
-    )
-    end = len(is_used) - int(is_used[::-1].argmax())
-    rest = time.cells()[end:]
-    is_idle = len(rest) > 3 or len(set(time.cells())) < len(table)
-    return table.numbers[end:].tolist() if is_idle else []
+
+    def is_unused(cell: str) -> bool:
+        return is_missing(cell) and WAS_FILLED not in cell
+
+    count = min(len(list(takewhile(is_unused, reversed(s.cells())))) for s in subjects[:24])
+    is_idle = count > 3 or len(set(time.cells())) < len(table)
+    return table.numbers[len(table) - count :].tolist() if is_idle and count < len(table) else []

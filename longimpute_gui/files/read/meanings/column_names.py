@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from longimpute_gui.engine.common.options import NONE
+from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import words
 from longimpute_gui.files.read.notes import quoted
+from longimpute_gui.files.read.read_options import IGNORE
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
 Columns = Sequence[RawColumn]
@@ -75,3 +76,8 @@ def is_marked(column: RawColumn) -> bool:
     """Its name is a time beyond doubt, as "screen1" is not."""
     names = (column.name, column.variable.name)
     return any(is_number(name) or is_evident_time(name) for name in names if len(name) < 60)
+
+
+def also_ignoring(table: RawTable, columns: Columns, settings: Settings) -> str:
+    """A value for `IGNORE` with these columns too."""
+    return ",".join(filter(None, [settings[IGNORE], option_value(table, *columns)]))

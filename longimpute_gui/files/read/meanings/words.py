@@ -176,6 +176,14 @@ def names_subjects(label: str) -> bool:
     return names_replicates(bare) or id_rank(bare) > 0 or bare in ("exp", "experiment", "n", "r")
 
 
+def stage_of(text: str) -> int:
+    """0 for the start, 2 for "post", 3 for the end, and 1 for all between."""
+    found = set(words(text))
+    if found & (START_WORDS | BEFORE_WORDS | {"screening", "screen"}):
+        return 0
+    return 2 if found & (AFTER_WORDS | {"posttest"}) else 3 if found & STAGE_WORDS - {"mid"} else 1
+
+
 def names_summary(text: str) -> bool:
     """Such as "Mean", "SD" or "t test". "Max" and "N" may well be subjects."""
     found = set(words(text))
