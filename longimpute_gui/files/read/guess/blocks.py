@@ -9,6 +9,7 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import listed, numbered_list
 from longimpute_gui.files.read.cells import Page
+from longimpute_gui.files.read.guess.evidence import WELL
 from longimpute_gui.files.read.guess.names import column_names, plain_name
 from longimpute_gui.files.read.guess.rows import Stretch, far_share, id_place, split_lead, stretches
 from longimpute_gui.files.read.guess.sides import side_by_side
@@ -49,6 +50,7 @@ class Found:
     size: int  # about how many values it has
     level: float  # how large its first values are
     is_summary: bool  # it holds means or tests
+    wells: frozenset[str]  # that its header or its first column names
     remarks: Sequence[Remark] = ()
     question: Ambiguity | None = None  # to be asked if the block is read
 
@@ -203,9 +205,16 @@ def _found(
         (count + 1) * sum(numeric),
         float(np.median(known)) if len(known := values[values > 0]) else 0.0,
         _is_summary(view, body, names, texts),
+        _wells([*names, *view.cells[body[:100], 0]]),
         notes,
         question,
     )
+
+
+def _wells(labels: Sequence[str]) -> frozenset[str]:
+    """M1, M2 and so on are rather mice: a plate has several rows."""
+    wells = frozenset(filter(WELL.fullmatch, labels))
+    return wells if len({well[0] for well in wells}) > 2 else frozenset()
 
 
 def _is_summary(

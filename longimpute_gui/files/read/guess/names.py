@@ -63,6 +63,8 @@ def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
         is_wanted = not is_enough or (n in named and n not in timed)
         if is_wanted and n not in (*units, time) and not is_reading:
             chosen.insert(0, n)
+    for n in (n for n in chosen if time is not None and n != time):
+        parts[n] = _without_times(parts[n], parts[time or 0])
     if time is not None and (unit := unit_in(corners[time]).removesuffix("s")):
         parts[time] = [f"{unit} {cell}" if is_number(cell) else cell for cell in parts[time]]
     names = [
@@ -93,6 +95,13 @@ def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
         elif not names[place] or _names_label(unit):
             names[place] = unit
     return names
+
+
+def _without_times(cells: list[str], times: Tier) -> list[str]:
+    """ "bw_12" under day 12 says its time again."""
+    pairs = zip(cells, times, strict=True)
+    bare = [re.sub(rf"[ _.]*(?<!\d){re.escape(time)}$", "", cell) for cell, time in pairs]
+    return bare if sum(map(str.__ne__, bare, cells)) > len(cells) / 2 else cells
 
 
 def _names_label(cell: str) -> bool:

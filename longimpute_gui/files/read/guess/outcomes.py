@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.guess.candidates import Candidate, measurable
+from longimpute_gui.files.read.guess.candidates import Candidate, is_worded, measurable
 from longimpute_gui.files.read.guess.evidence import count_of
 from longimpute_gui.files.read.guess.profiles import Profile
 from longimpute_gui.files.read.guess.series import (
@@ -49,12 +49,15 @@ from longimpute_gui.files.read.plan import Outcome
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
 from longimpute_gui.files.read.read_options import (
     ALL,
+    GROUP_COLUMN,
+    ID_COLUMN,
     LAYOUT,
     MEASURED,
     REPEATS,
     SEPARATOR,
     SHEET,
     SKIP_ROWS,
+    TIME_COLUMN,
 )
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
@@ -146,10 +149,16 @@ def long_outcomes(candidate: Candidate, values: Sequence[Profile]) -> list[Outco
             )
     elif len(offered) > 1:
         answers = [Answer(c.title, {VARIABLE: option_value(table, c)}) for c in offered]
-        if len({stem(column.name) for column in offered}) == 1 and shape.turned is None:
+        is_numbered = len({stem(column.name) for column in offered}) == 1
+        if is_numbered and shape.turned is None and len(candidate.key) < 3:
             ways = [Answer("They are subjects", {})]
-            if any(profile.id_rank for profile in candidate.key):
+            if ids := [profile.column for profile in candidate.key if profile.id_rank]:
+                groups = {
+                    GROUP_COLUMN: option_value(table, *ids),
+                    ID_COLUMN: str(shape.plan.blocks[0].top - 1),
+                }
                 ways = choices_of(REPEATS, "replicates", "mean")
+                ways.insert(1, Answer(f"They are subjects, in the groups of {titles(ids)}", groups))
             answers[:0] = [replace(way, values={LAYOUT: "turned", **way.values}) for way in ways]
         raise Ambiguity(f"Several variables were measured: {titles(offered)}.", answers)
     else:
@@ -189,6 +198,7 @@ def wide_outcomes(
         if not times and not has_header:
             times = [float(number) for number in range(1, len(columns) + 1)]
         elif not times:
+            _ask_about_occasions(candidate)
             doubt_no_times(columns, settings, notes)
         return [
             Outcome(candidate.shape.variable, "", tuple(c.position for c in columns), tuple(times))
@@ -237,6 +247,22 @@ def wide_outcomes(
     ]
     first = _outcome(series, times, bool(others or candidate.shape.settings[VARIABLE]))
     return [replace(first, name=candidate.shape.variable or first.name), *others], unit
+
+
+def _ask_about_occasions(candidate: Candidate) -> None:
+    """With no times, the labels that tell a subject's rows apart may be its occasions."""
+    table, settings = candidate.shape.table, candidate.shape.settings
+    ids = [p.column for p in candidate.key if p.id_rank]
+    others = [p.column for p in candidate.key if not is_worded(p)]
+    if ids and len(others) == 1 and settings[VARIABLE] != ALL:
+        roles = {TIME_COLUMN: option_value(table, *others), ID_COLUMN: option_value(table, *ids)}
+        raise Ambiguity(
+            f"Each subject has a row for each label of {titles(others)}.",
+            [
+                Answer("Those are the occasions", roles),
+                Answer("There are no times", {VARIABLE: ALL}),
+            ],
+        )
 
 
 def _outcome(series: Series, times: Sequence[float], needs_name: bool) -> Outcome:

@@ -118,7 +118,11 @@ class Profile:
     @cached_property
     def are_wells(self) -> bool:
         """Those of a plate: a few codes such as A1 and B2 may be anything."""
-        return len(self.labels) >= 24 and all(map(WELL.fullmatch, self.labels))
+        return (
+            bool(self.labels)
+            and all(map(WELL.fullmatch, self.labels))
+            and len(set(self.column.cells())) >= 24
+        )
 
     @cached_property
     def could_label(self) -> bool:

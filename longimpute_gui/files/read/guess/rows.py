@@ -210,6 +210,7 @@ def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
         if sum(map(is_time, names)) > 1 or numbers.sum() < numeric.sum() / 4 - 1:
             return True
         is_named = any(name.isalpha() for name in names) and far_share(view, row, below) > 0.5
+        is_named = is_named or names_a_condition(first)
         return _rise(view, row, numbers) and (is_named or _has_corner(view, row, below))
     if sum(map(is_evident_time, names)) > max(1, numbers.sum()):
         return True
@@ -233,16 +234,14 @@ def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
 def _repeats(view: View, row: int, above: Stretch) -> bool:
     """Whether it says again what a row of the header above says."""
     numeric = view.numeric(above.body[:_BELOW])
-    for earlier in above.lead[-_MOST_TIERS:]:
-        if not ((view.is_text[earlier] | view.is_value[earlier]) & numeric).any():
-            continue  # a title, or a first subject with no values
+    # Titles, and first subjects with no values, have nothing above the numbers.
+    tiers = [r for r in above.lead if ((view.is_text[r] | view.is_value[r]) & numeric).any()]
+    for earlier in tiers[-_MOST_TIERS:]:
         same = (view.cells[row] == view.cells[earlier]) & view.filled[row]
         count = min(view.filled[row].sum(), view.filled[earlier].sum())
-        if same.sum() >= max(2, 0.6 * count) and (
-            (same & view.is_text[row]).any()
-            or (same.sum() > 2 and not view.is_value[row - 1].any())
-            or (same.sum() > 2 and view.is_apart(row))
-        ):
+        stands_out = view.is_apart(row) or not view.is_value[row - 1].any()
+        is_header = (same & view.is_text[row]).any() or (same.sum() > 2 and stands_out)
+        if is_header and same.sum() >= max(2, 0.6 * count):
             return True
     return False
 
@@ -302,7 +301,7 @@ def split_lead(view: View, stretch: Stretch) -> tuple[list[int], list[int], list
     """The titles, the header and the body, which takes in first subjects that have no value."""
     lead, body = list(stretch.lead), list(stretch.body)
     used = np.asarray(view.filled[body[:60]].any(axis=0))
-    tiers = [row for row in lead[-_MOST_TIERS - 4 :] if _is_tier(view, row, used, body[0])]
+    tiers = [row for row in lead[-400:] if _is_tier(view, row, used, body[0])][-_MOST_TIERS - 4 :]
     # In a text file, the words of a title may have been taken for cells.
     tiers = [
         row

@@ -69,6 +69,8 @@ class Series:
     @property
     def title(self) -> str:
         """Without the letter before the time, as in "Weight d7"."""
+        if any(label.unit for label in self.time_labels.values()):
+            return self.name
         return re.sub(r"(?i)(?<=\w\w) [dtwv]$", "", self.name)
 
     @property
@@ -99,7 +101,11 @@ def find_series(columns: Columns, settings: Settings) -> list[Series]:
 
 def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[Series]:
     read = zip(columns, read_time_labels(names, settings), strict=True)
-    labels = {column: found for column, found in read if found is not None}
+    labels = {
+        c: s
+        for c, s in read
+        if s and not (s.assumed and _describes_the_subject(c) and not s.variable)
+    }
     by_variable: dict[tuple[str, str], Series] = {}
     for column, found in labels.items():
         if not found.assumed:
@@ -214,12 +220,14 @@ def _holds_codes(column: RawColumn) -> bool:
 
 
 def _describes_the_subject(column: RawColumn) -> bool:
-    """Such as "Age (years)", however like the measurements its numbers are."""
+    """Such as "Age (years)" or "Month of birth", however like the measurements its numbers are."""
     found = words(column.name)
-    is_trait = (is_place(column.name) and STAGE_WORDS.isdisjoint(found)) or not _TRAITS.isdisjoint(
-        found
+    is_where = is_place(column.name) and STAGE_WORDS.isdisjoint(found)
+    is_when = any(word in UNIT_OF and len(word) > 2 for word in found)
+    is_when = is_when and all(map(str.isdigit, column.sample))
+    return (is_where or is_when or not _TRAITS.isdisjoint(found)) and not any(
+        map(str.isdigit, found)
     )
-    return is_trait and not any(map(str.isdigit, found))
 
 
 def _is_derived(name: str) -> bool:
@@ -249,13 +257,15 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
         return True
     if found & STAGE_WORDS and found <= STAGE_WORDS | own | {"of", "study", "up", *UNIT_OF}:
         return True
-    is_inside = series[0].position < column.position < series[-1].position
+    first, last = series[0].position, series[-1].position
+    is_inside = first < column.position < last <= first + 2 * len(series)
     is_beside = min(abs(other.position - column.position) for other in series) == 1
     has_their_shape = is_time(name) and shape(name) in {shape(other.name) for other in series}
     has_their_name = len(variable) > 1 and variable.casefold() in name.casefold()
     if is_beside and has_their_shape:
         return True
-    return alike and (is_inside or has_their_name or is_time(name) or bool(found & STAGE_WORDS))
+    is_occasion = is_time(name) or (len(variable) < 2 and bool(found & STAGE_WORDS))
+    return alike and (is_inside or has_their_name or is_occasion)
 
 
 def doubt_stray_time(

@@ -72,7 +72,7 @@ def subjects_of(candidate: Candidate, values: Sequence[Profile], notes: Notes) -
     parts = [profile for profile in candidate.key if profile not in ids]
     _ask_which_variable(candidate, parts, values)
     if changing := _also_within(candidate, ids):
-        _ask_about_phases(candidate, ids, changing[0], parts)
+        _ask_about_phases(candidate, ids, changing[0])
         parts += changing
     series = combined(*(p.codes for p in (*ids, *parts))) if ids else candidate.series
     if candidate.time is None:
@@ -145,12 +145,10 @@ def _also_within(candidate: Candidate, ids: Sequence[Profile]) -> list[Profile]:
     return []
 
 
-def _ask_about_phases(
-    candidate: Candidate, ids: Sequence[Profile], label: Profile, parts: Sequence[Profile]
-) -> None:
+def _ask_about_phases(candidate: Candidate, ids: Sequence[Profile], label: Profile) -> None:
     """A treatment that begins on the way, as the times go on, need not part a subject's series."""
     shape = candidate.shape
-    if label.group_rank and shape.groups is None and not parts:
+    if label.group_rank and shape.groups is None:
         ignored = {IGNORE: also_ignoring(shape.table, [label.column], shape.settings)}
         phases = Answer(f"Each subject has one series, whatever its {label.column.title}", ignored)
         question = _same_ids(candidate, ids, [label], (), ())
@@ -228,7 +226,10 @@ def _same_ids(
     values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: ids[-1].name or "id"}
     same = Answer(f"The same subjects, under each {title}", values)
     alone = [
-        Answer(f"Only {title} {label}", {WHERE: condition(named(first), [label])})
+        Answer(
+            f"Only {label}" if title in label else f"Only {title} {label}",
+            {WHERE: condition(named(first), [label])},
+        )
         for label in first.labels[:2]
     ]
     are_conditions = names_conditions(first.name, tuple(first.labels))

@@ -10,11 +10,11 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.cells import CellRange, Cells
 from longimpute_gui.files.read.guess.blocks import Found, blocks_of
-from longimpute_gui.files.read.guess.evidence import WELL, time_evidence
+from longimpute_gui.files.read.guess.evidence import time_evidence
 from longimpute_gui.files.read.guess.outcomes import title_of_quantity
 from longimpute_gui.files.read.guess.view import view_of
 from longimpute_gui.files.read.meanings.labels import stem
-from longimpute_gui.files.read.meanings.time_labels import is_time
+from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import FIGURE, role_rank, time_rank
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
 from longimpute_gui.files.read.questions import Ambiguity, Answer
@@ -167,18 +167,13 @@ def _stacks(tables: Sequence[Found]) -> list[Stack]:
             if stack[0].block.worksheet == found.block.worksheet
             and _are_alike(stack[-1], found)
             and _panel(found) in ("", _panel(stack[0]))
-            and not _have_same_wells(stack[0], found)
+            and len(stack[0].wells & found.wells) < 6  # as absorbance and fluorescence have
         )
         if (stack := next(fitting, None)) is None:
             stacks.append([found])
         else:
             stack.append(found)
     return stacks
-
-
-def _have_same_wells(first: Found, other: Found) -> bool:
-    """As an instrument's tables of absorbance and of fluorescence do."""
-    return sum(map(bool, map(WELL.fullmatch, {*first.block.names} & {*other.block.names}))) > 5
 
 
 def _panel(found: Found) -> str:
@@ -223,16 +218,12 @@ def _may_go_on(first: Found, other: Found) -> bool:
 
 
 def _belong_together(stack: Stack) -> bool:
-    """They stand one below the other, or have captions, and their values are of a size."""
-    is_beside = len({found.block.columns[0] for found in stack}) > 1
-    levels = [found.level for found in stack]
-    has_captions = all(found.block.caption for found in _captioned(stack))
-    if (
-        any(time_rank(name) and name.casefold() not in ("time",) for name in stack[0].block.names)
-        and not is_beside
-    ):
-        return True
-    return (has_captions or not is_beside) and (max(levels) <= 8 * min(levels) or not has_captions)
+    """They have captions and values of a size, or else stand one below the other."""
+    if all(found.block.caption for found in _captioned(stack)):
+        levels = [found.level for found in stack]
+        are_times = all(is_evident_time(found.block.caption) for found in stack)
+        return are_times or max(levels) <= 8 * min(levels)
+    return len({found.block.columns[0] for found in stack}) == 1
 
 
 def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
@@ -241,7 +232,9 @@ def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
     def size(stack: Stack) -> int:
         return sum(found.size for found in stack)
 
-    plain = [stack for stack in stacks if not stack[0].is_summary] or list(stacks)
+    # Means are never many times as numerous as the values that they come from.
+    most = 5 * max((size(stack) for stack in stacks if not stack[0].is_summary), default=0)
+    plain = [s for s in stacks if not s[0].is_summary or size(s) > max(most, 1000) or not most]
     if len(plain) == 1:
         return plain
     judged = sorted(plain, key=size, reverse=True)[:_MOST_JUDGED]

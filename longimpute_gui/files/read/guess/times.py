@@ -263,8 +263,10 @@ def _numbered(
         return dict(zip(texts, given, strict=True))
     times = [float(number) for number in range(1, len(texts) + 1)]
     answers = [times_answer(times, "Number them 1, 2, 3… in this order")]
+    if not is_ordered and len(texts) > sum(s.dated for s in labels.values()) > len(texts) / 2:
+        answers = []  # dates sorted as text are in no order
     odd = [text for text in texts if text not in labels]
-    if 0 < len(odd) < len(labels) and seen.column.row is None:
+    if not answers or (0 < len(odd) < len(labels) and seen.column.row is None):
         where = condition(seen.name or f"#{seen.column.position + 1}", odd, keep=False)
         answers.append(
             Answer(f"Leave out {listed([quoted(t) for t in odd], most=3)}", {WHERE: where})

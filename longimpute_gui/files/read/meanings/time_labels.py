@@ -229,7 +229,7 @@ def _single(text: str, numbers: Sequence[re.Match[str]], unit: str) -> TimeLabel
         unit, after = UNIT_OF[following], _WORD.sub("", after, count=1)
     elif following == MONTHS_OR_MINUTES and unmarked and re.match(" ?[mM]", after):
         unit, after = MONTHS_OR_MINUTES, _WORD.sub("", after, count=1)
-    elif last in _MARKERS:
+    elif last in _MARKERS and not before.rstrip(" _.").endswith("HR"):  # the heart rate
         unit = unit or UNIT_OF.get(last, "")
         before = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]+[ _]?$)", " ", before)  # "WeightDay7"
     dashed = bool(re.search(r"[^\W_]-$", before))
@@ -259,7 +259,7 @@ def _marking(text: str, number: re.Match[str]) -> int:
 
 def _variable(text: str, starts: bool = False) -> str:
     idle = _FILLER_WORDS | (START_WORDS if starts else START_WORDS - BEFORE_WORDS)
-    return " ".join(w for w in _WORD.findall(text) if "".join(words(w)) not in idle)
+    return " ".join(w for w in _WORD.findall(text) if w == "HR" or "".join(words(w)) not in idle)
 
 
 def is_time(text: str) -> bool:

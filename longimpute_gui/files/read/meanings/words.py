@@ -54,6 +54,7 @@ STAGE_WORDS = AFTER_WORDS | _set(
     "ende fin discharge necropsy sacrifice"
 )
 _TRIAL_TIMES = _set("avisit avisitn visitnum visitdy atpt atptn redcap_event_name event_name event")
+_SHORT_TIMES = _set("dpi dai dap das dat doy hpi hpf dpf wk hr")  # such as days after sowing
 _DATE_WORDS = _set("date datum fecha дата 日期 日付")
 _SURE_ID = _set("id ids identifier identification subjid usubjid pid subjectid patientid animalid")
 _SUBJECTS = _set(
@@ -188,7 +189,7 @@ def names_summary(text: str) -> bool:
     """Such as "Mean", "SD" or "t test". "Max" and "N" may well be subjects."""
     found = set(words(text))
     is_spread = bool(found) and found <= SPREAD_WORDS and text not in ("Max", "N", "min", "Min")
-    return is_spread or bool(found & SUMMARY_WORDS) or names_test(text)
+    return is_spread or (bool(found & SUMMARY_WORDS) and len(found) < 6) or names_test(text)
 
 
 def names_test(text: str) -> bool:
@@ -229,19 +230,7 @@ def time_rank(name: str) -> int:
     units = {w for w in found if w in UNIT_OF and (len(w) > 2 or not w.isascii())}
     if found[0] in TIME_WORDS:
         return 5 if found[0] not in AGE_WORDS else 4
-    if found[0] in units or name.casefold() in (
-        "dpi",
-        "dai",
-        "dap",
-        "das",
-        "dat",
-        "doy",
-        "hpi",
-        "hpf",
-        "dpf",
-        "wk",
-        "hr",
-    ):
+    if found[0] in units or (name.casefold() in _SHORT_TIMES and name != "HR"):
         return 4
     if _DATE_WORDS & set(found):
         return 3
