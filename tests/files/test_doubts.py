@@ -12,8 +12,7 @@ from longimpute_gui.files.read.current_notices import current_notices
 from longimpute_gui.files.read.guess.series import find_series
 from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.reading import read_data, read_text
-from longimpute_gui.files.read.source import PackageColumn
-from longimpute_gui.files.read.table import RawColumn
+from longimpute_gui.files.read.table import PackageColumn, RawColumn
 from tests.files.sheets import CLEAN, CLEAN_CONTENT, by_time, choices, content, labels, said, times
 from tests.files.test_binary_formats import TYPED, workbook
 from tests.samples import DATA

@@ -27,8 +27,7 @@ from longimpute_gui.files.read.meanings.numbers import decimal_mark, number_colu
 from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.reading import read_text
 from longimpute_gui.files.read.result import Reading
-from longimpute_gui.files.read.source import PackageColumn
-from longimpute_gui.files.read.table import BETWEEN, RawColumn
+from longimpute_gui.files.read.table import BETWEEN, PackageColumn, RawColumn
 
 _THOUSANDS = re.compile(r"\d(?:[,\s'’]\d{3}(?!\d)|\.\d{3}[.,])")
 

@@ -12,8 +12,7 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.files.read.formats.workbook_survey import column_number
 from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.read.read_options import HIDDEN, IGNORE_ROWS, RANGE
-from longimpute_gui.files.read.source import Book, Source
-from longimpute_gui.files.read.table import RawTable, letters
+from longimpute_gui.files.read.table import Book, RawTable, Source, letters
 
 _NO_END = 10**9
 

@@ -40,12 +40,8 @@ def for_table(worksheet: str, cells: CellRange) -> Changes:
 
 def for_tables(numbers: Iterable[int]) -> Changes:
     """What was said of another table's rows and columns no longer holds."""
-    undone = (LAYOUT, VARIABLE, WHERE, SHEET, SHEETS_AS)
-    return (
-        for_direction()
-        | dict.fromkeys(o.name for o in undone)
-        | {TABLE.name: ",".join(map(str, numbers)) or None}
-    )
+    undone = dict.fromkeys(option.name for option in (LAYOUT, VARIABLE, WHERE, SHEET, SHEETS_AS))
+    return for_direction() | undone | {TABLE.name: ",".join(map(str, numbers)) or None}
 
 
 def for_direction() -> Changes:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import compress, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -43,9 +44,8 @@ class Shown:
         """What to give an option so that it means this column: its name if that is clear."""
         name = self.names.get(position, "")
         count = [each.casefold() for each in self.names.values()].count(name.casefold())
-        return (
-            name if name and "," not in name and count == 1 and name != NONE else f"#{position + 1}"
-        )
+        is_clear = name not in ("", NONE) and "," not in name and count == 1
+        return name if is_clear else f"#{position + 1}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,50 +65,49 @@ def examine(
 ) -> Examination:
     """Raises DataProblem only if the file gives no cells."""
     with opened(path, settings, progress.part(0, 0.6), remembered_encoding) as cells:
-        found = Examination(sheet_names=cells.book.names)
-        try:
-            try:
-                found = replace(
-                    found, reading=read_cells_of(cells, settings, progress.part(0.6, 1))
-                )
-                question = next(iter(found.reading.doubts), None) if found.reading else None
-            except Ambiguity as asked:
-                question = asked
-            if question is not None:
-                question, studies = tried_out(question, cells, settings, _PICTURED_CELLS)
-                found = replace(found, question=question, studies=studies)
-        except DataProblem as problem:
-            if not cells.size_read():
-                raise
-            found = replace(found, problem=None if found.reading else problem)
+        found = _tried(cells, settings, progress.part(0.6, 1))
         reading = found.reading or next(filter(None, found.studies), None)
         plan = reading.plans[0] if reading else None
         tables: list[Found] = []
         with suppress(DataProblem):
             tables = numbered(cells, settings)
-        places = [
-            n
-            for n, t in enumerate(tables)
-            if plan and any(_is_part(b, t.block) for b in plan.blocks)
-        ]
-        shown = _shown(cells, settings, plan, tables)
         return replace(
-            found, shown=shown, tables=list(map(table_title, tables)), tables_read=places
+            found,
+            shown=_shown(cells, settings, plan, tables),
+            sheet_names=cells.book.names,
+            tables=list(map(table_title, tables)),
+            tables_read=[n for n, each in enumerate(tables) if plan and _reads(plan, each.block)],
         )
 
 
-def _is_part(block: Block, table: Block) -> bool:
-    is_level = (block.worksheet, block.top) == (table.worksheet, table.top)
-    return is_level and block.columns[0] in table.columns
+def _tried(cells: Cells, settings: Settings, progress: Progress) -> Examination:
+    reading = None
+    try:
+        try:
+            reading = read_cells_of(cells, settings, progress)
+            questions = reading.doubts
+        except Ambiguity as asked:
+            questions = (asked,)
+        if questions:
+            question, studies = tried_out(questions[0], cells, settings, _PICTURED_CELLS)
+            return Examination(reading, None, question, studies)
+    except DataProblem as problem:
+        if not cells.size_read():
+            raise
+        return Examination(reading, None if reading else problem)
+    return Examination(reading)
+
+
+def _reads(plan: Plan, table: Block) -> bool:
+    level = (b for b in plan.blocks if (b.worksheet, b.top) == (table.worksheet, table.top))
+    return any(block.columns[0] in table.columns for block in level)
 
 
 def _shown(cells: Cells, settings: Settings, plan: Plan | None, tables: Sequence[Found]) -> Shown:
     if plan is not None:
         name = plan.blocks[0].worksheet
     else:
-        name = (
-            tables[0].block.worksheet if tables else (*cells.book.data_sheets, *cells.book.names)[0]
-        )
+        name = tables[0].block.worksheet if tables else cells.book.first
         with suppress(DataProblem):
             if settings[TABLE]:
                 name = given_tables(tables, settings[TABLE] or "")[0].block.worksheet
@@ -118,27 +117,19 @@ def _shown(cells: Cells, settings: Settings, plan: Plan | None, tables: Sequence
     blocks = [block for block in blocks if block.worksheet == name][: None if plan else 1]
     page = cells.page(name)
     grid = page.grid
-    seen = np.flatnonzero(
-        grid.numbers <= _SHOWN_ROWS + (blocks[0].top // 100 * 100 if blocks else 0)
-    )
-    rows: list[Sequence[str]] = [()] * int(grid.numbers[seen].max(initial=0))
-    for number, *row in zip(
-        grid.numbers[seen].tolist(), *(c.at(seen) for c in grid.columns), strict=True
-    ):
-        rows[number - 1] = [
-            cell.split(WAS_FILLED)[1] if WAS_FILLED in cell else cell for cell in row
-        ]
-    wanted = grid.numbers[seen][page.wanted_rows(settings)[seen]].tolist()
+    last = _SHOWN_ROWS + (blocks[0].top // 100 * 100 if blocks else 0)
+    seen = np.flatnonzero(grid.numbers <= last)
+    numbers = grid.numbers[seen].tolist()
+    rows: list[Sequence[str]] = [()] * max(numbers, default=0)
+    for number, *row in zip(numbers, *(column.at(seen) for column in grid.columns), strict=True):
+        rows[number - 1] = [c.split(WAS_FILLED)[1] if WAS_FILLED in c else c for c in row]
+    wanted = set(compress(numbers, page.wanted_rows(settings)))
+    data = {n for b in blocks for n in wanted - {*b.skipped} if b.top <= n <= (b.bottom or n)}
     shown = Shown(
         rows,
         len(seen) == len(grid),
         {number: None for block in blocks for number in block.header},
-        frozenset(
-            n
-            for b in blocks
-            for n in wanted
-            if b.top <= n <= (b.bottom or n) and n not in b.skipped
-        ),
+        frozenset(data),
         dict(zip(blocks[0].columns, blocks[0].names, strict=True)) if blocks else {},
         worksheet=name,
     )
@@ -154,9 +145,7 @@ def _with_roles(shown: Shown, plan: Plan) -> Shown:
         roles[plan.ids[-1]] = Role.ID
     columns_here = {position: roles.get(position, Role.IGNORED) for position in block.columns}
     if not block.turned:
-        times = dict(
-            zip(outcome.columns, outcome.times or [None] * len(outcome.columns), strict=True)
-        )
+        times = dict(zip_longest(outcome.columns, outcome.times))
         return replace(shown, columns=columns_here, times={} if plan.time else times)
     rows = enumerate(block.label_rows, max(block.columns) + 1)
     header = {**shown.header_rows, **{row.row: roles.get(place) for place, row in rows if row.row}}

@@ -12,7 +12,7 @@ from longimpute_gui.engine.sheet.cells import WAS_FILLED, answer_of, read_cell, 
 from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.sheet import Column, FillNote, NumberColumn, Role, Sheet, State
 from longimpute_gui.files.read.notes import Notes, Topic
-from longimpute_gui.files.read.source import FillRecord
+from longimpute_gui.files.read.table import FillRecord
 
 _LEFT_OUT = f"{WAS_FILLED}left out"
 _TYPED_DIGITS = 5  # an estimate hardly ever has so few

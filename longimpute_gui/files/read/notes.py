@@ -8,6 +8,7 @@ from typing import Any
 
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option
+from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.files.hints import hint_in
@@ -65,3 +66,7 @@ def quoted(text: str, most: int = 40) -> str:
     """A piece of the user's text, short enough and plain enough for a message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:most])
     return f"“{shown}{'…' if len(text) > most else ''}”"
+
+
+def quoted_list(texts: Iterable[str], most: int = 6) -> str:
+    return listed([quoted(text) for text in texts], most)

@@ -25,7 +25,7 @@ from longimpute_gui.engine.sheet.sheet import Role, Sheet
 from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time
 from longimpute_gui.files.read.meanings.words import name_and_unit, names_a_quantity, names_an_arm
-from longimpute_gui.files.read.notes import Notes, Remark, Topic, quoted
+from longimpute_gui.files.read.notes import Notes, Remark, Topic, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
 from longimpute_gui.files.read.read_options import (
     ALL,
@@ -218,7 +218,7 @@ def _as_outcomes(first: Reading, read: Read, settings: Settings, names: Sequence
         by_sheet[name.casefold()] = next(each for each in outcome_names(sheet) if each not in known)
         notes += [Remark(notice, Topic.FILE) for notice in notices]
         plans += other.plans
-    shown = listed([quoted(name) for name in outcome_names(sheet)], most=12)
+    shown = quoted_list(outcome_names(sheet), most=12)
     notes.note(f"The sheets were matched by ID, and read as the outcomes {shown}.")
     wanted = by_sheet.get((settings[VARIABLE] or "").casefold(), settings[VARIABLE])
     sheet = pick_variable(sheet, outcome_named(sheet, wanted))
@@ -227,9 +227,5 @@ def _as_outcomes(first: Reading, read: Read, settings: Settings, names: Sequence
     sheet = with_names_and_units(sheet, sheet.time_unit, value_name, unit)
     detected = {SHEET.name: ALL, SHEETS_AS.name: "outcomes", VARIABLE.name: sheet.value_name}
     understood = Settings({**first.understood.values, **detected})
-    return Reading(
-        replace(sheet, origin={}),
-        replace(first.source, plans=tuple(plans)),
-        tuple(notes),
-        understood,
-    )
+    source = replace(first.source, plans=tuple(plans))
+    return Reading(replace(sheet, origin={}), source, tuple(notes), understood)

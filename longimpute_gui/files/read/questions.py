@@ -7,8 +7,11 @@ from typing import Any
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.options import Option, Settings, hint
 from longimpute_gui.engine.common.preparing_options import WHERE
-from longimpute_gui.engine.common.problems import DataProblem, Reply
+from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.common.value_options import MISSING
+from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.validation import limit_question
+from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 
 MOST_SHOWN = 8  # answers in a message or a dialog; a variable can also be typed
 
@@ -68,10 +71,10 @@ class WhichRows(Ambiguity):
 class UnknownLimit(Ambiguity):
     """Words such as ND. A number for `limit` settles it, or else a code for missing values."""
 
-    def __init__(self, cause: str, limit: Option[float | None], codes: str) -> None:
-        self.limit = limit
-        answer = Answer("Nothing was measured there", {MISSING: codes})
-        super().__init__(cause, [answer], otherwise=f"Give the limit{hint(limit)}")
+    def __init__(self, side: State, words: dict[str, list[Cell]]) -> None:
+        self.limit = CENSORED_BELOW if side is State.BELOW else CENSORED_ABOVE
+        answer = Answer("Nothing was measured there", {MISSING: ",".join(words)})
+        super().__init__(limit_question(side, words), [answer], f"Give the limit{hint(self.limit)}")
 
 
 def _way_to(answer: Answer) -> str:

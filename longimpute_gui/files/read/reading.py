@@ -15,8 +15,8 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.filters import spent_filter
-from longimpute_gui.engine.sheet.sheet import Sheet, State
-from longimpute_gui.engine.sheet.validation import limit_question, limit_words
+from longimpute_gui.engine.sheet.sheet import Sheet
+from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.apply.applying import apply
@@ -51,8 +51,7 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.result import Reading, study_sentence
 from longimpute_gui.files.read.size import check_size
-from longimpute_gui.files.read.source import Book, DataFile, Source
-from longimpute_gui.files.read.table import load
+from longimpute_gui.files.read.table import Book, DataFile, Source, load
 
 DATA_SUFFIXES = (
     *(".csv", ".tsv", ".asc", ".txt", ".dat"),
@@ -144,14 +143,7 @@ def read_cells_of(cells: Cells, settings: Settings, progress: Progress = SILENT)
     """Applies the limits that were given, and asks for those that words such as ND still need."""
     reading = read_sheets(partial(_read, cells), cells.book.data_sheets, settings, progress)
     sheet = censor_beyond(reading.sheet, settings[CENSORED_BELOW], settings[CENSORED_ABOVE])
-    questions = tuple(
-        UnknownLimit(
-            limit_question(side, words),
-            CENSORED_BELOW if side is State.BELOW else CENSORED_ABOVE,
-            ",".join(words),
-        )
-        for side, words in limit_words(sheet).items()
-    )
+    questions = tuple(UnknownLimit(side, words) for side, words in limit_words(sheet).items())
     return replace(reading, sheet=sheet, limit_questions=questions)
 
 
@@ -164,9 +156,8 @@ def _read(cells: Cells, settings: Settings, progress: Progress) -> Reading:
     sheet = replace(sheet, filters=tuple(spent))
     sources = [cells.page(block.worksheet).source for block in plan.blocks]
     if sheet.origin:
-        sheet = replace(
-            sheet, origin={**sheet.origin, "suffix": Path(cells.file_name).suffix.lower()}
-        )
+        suffix = Path(cells.file_name).suffix.lower()
+        sheet = replace(sheet, origin={**sheet.origin, "suffix": suffix})
     remarks = [*(remark for source in sources for remark in source.notes), *notes]
     understood = Settings({**_understood(plan, sheet, sources[0]), **settings.values})
     return Reading(sheet, ReadFrom(cells.file_name, (plan,)), tuple(remarks), understood)
@@ -189,11 +180,8 @@ def _understood(plan: Plan, sheet: Sheet, source: Source) -> dict[str, object]:
         VALUE_NAME: sheet.value_name or None,
         VALUE_UNIT: sheet.value_unit or None,
     }
-    for option, columns in (
-        (ID_COLUMN, plan.ids),
-        (GROUP_COLUMN, plan.groups),
-        (TIME_COLUMN, plan.time),
-    ):
+    roles = {ID_COLUMN: plan.ids, GROUP_COLUMN: plan.groups, TIME_COLUMN: plan.time}
+    for option, columns in roles.items():
         if set(columns) <= set(names) and (columns or option is not TIME_COLUMN):
             found[option] = ",".join(names[position] for position in columns) or NONE
     return {option.name: value for option, value in found.items()}
@@ -208,13 +196,9 @@ def tried_out(
     problems = []
     for answer in question.answers:
         is_cheap = cells.size_read() <= most_cells and len(readings) < _MOST_TRIED
-        is_new_file = any(option in (SEPARATOR, ENCODING) for option in answer.values)
+        is_cheap &= answer.values.keys().isdisjoint({SEPARATOR, ENCODING})  # those need new cells
         try:
-            reading = (
-                _going_on(cells, answer.added_to(settings))
-                if is_cheap and not is_new_file
-                else None
-            )
+            reading = _going_on(cells, answer.added_to(settings)) if is_cheap else None
         except DataProblem as problem:
             problems.append(problem)
         else:

@@ -19,7 +19,7 @@ from longimpute_gui.engine.sheet.wells import plate_maps, plate_of
 from longimpute_gui.engine.study.unit_words import is_innate, is_surely_unit
 from longimpute_gui.files.read.read_options import GROUP_COLUMN
 from longimpute_gui.files.read.reading import text_rows
-from longimpute_gui.files.read.source import padded
+from longimpute_gui.files.read.table import padded
 
 _SAMPLE = 300  # rows that decide which columns are worth matching in full
 _TITLE_ROWS = 30

@@ -4,7 +4,7 @@ What the plan does not settle, such as two values at one time, is a question.
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -19,7 +19,7 @@ from longimpute_gui.engine.common.design_options import (
     FACTOR,
 )
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import exact, listed
+from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import WAS_FILLED, is_missing, limit_side, split_limit
@@ -32,7 +32,7 @@ from longimpute_gui.engine.sheet.editing.factors import (
 )
 from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
 from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 from longimpute_gui.files.read.apply.gathering import (
@@ -47,16 +47,16 @@ from longimpute_gui.files.read.apply.variables import with_covariates
 from longimpute_gui.files.read.apply.wide import wide_sheet
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.filled_values import with_fill_notes
-from longimpute_gui.files.read.meanings.labels import stem, text_column, with_one_spelling
+from longimpute_gui.files.read.meanings.column_names import stem, text_column, with_one_spelling
 from longimpute_gui.files.read.meanings.numbers import (
+    are_percentages,
     declared_codes,
     is_number,
     marked_number,
     number_column,
 )
-from longimpute_gui.files.read.meanings.percentages import are_percentages
 from longimpute_gui.files.read.meanings.words import id_rank
-from longimpute_gui.files.read.notes import Notes, quoted
+from longimpute_gui.files.read.notes import Notes, quoted_list
 from longimpute_gui.files.read.plan import Plan
 from longimpute_gui.files.read.questions import Ambiguity, choices_of
 from longimpute_gui.files.read.read_options import (
@@ -68,8 +68,7 @@ from longimpute_gui.files.read.read_options import (
     VALUE_UNIT,
     declared_names,
 )
-from longimpute_gui.files.read.source import Source
-from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
+from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable, Source
 
 _USES = ((FACTOR, Use.FACTOR), (ADJUST, Use.COVARIATE), (ADJUST_BY_TIME, Use.BASELINE))
 
@@ -79,15 +78,7 @@ def apply(cells: Cells, plan: Plan, notes: Notes, progress: Progress = SILENT) -
     source = cells.page(plan.blocks[0].worksheet).source
     table, fill = gathered(cells, plan, notes)
     table = filtered(table, plan.filters)
-    mark = settings[DECIMAL] or "point"
-    columns = _columns(
-        table,
-        plan,
-        "both" if source.typed and mark == "comma" else mark,
-        source.typed,
-        notes,
-        progress,
-    )
+    columns = _columns(table, plan, source.typed, notes, progress)
     measured = [table.column(position) for position in plan.outcomes[0].columns]
     if plan.time:
         sheet = long_sheet(table, columns, plan, notes, progress)
@@ -100,31 +91,32 @@ def apply(cells: Cells, plan: Plan, notes: Notes, progress: Progress = SILENT) -
     sheet = with_codes(sheet, Settings({MISSING.name: of_columns, DEAD.name: settings[DEAD]}))
     note_odd_cells(sheet, notes)
     sheet = _with_declared_uses(sheet, settings)
+    if are_percentages(measured):
+        plan = replace(plan, outcomes=(replace(plan.outcomes[0], unit="%"), *plan.outcomes[1:]))
     outcome = plan.outcomes[0]
-    unit = "%" if are_percentages(measured) else outcome.unit
-    origin = {} if _is_reshaped(cells, plan) else _origin(sheet, table, columns, plan, source, unit)
+    origin = {} if _is_reshaped(cells, plan) else _origin(sheet, table, columns, plan, source)
     sheet = with_names_and_units(
         sheet,
         plan.time_unit if settings[TIME_UNIT] is None else settings[TIME_UNIT] or "",
         outcome.name if settings[VALUE_NAME] is None else settings[VALUE_NAME] or "",
-        unit if settings[VALUE_UNIT] is None else settings[VALUE_UNIT] or "",
+        outcome.unit if settings[VALUE_UNIT] is None else settings[VALUE_UNIT] or "",
     )
     return replace(sheet, origin=origin)
 
 
 def _columns(
-    table: RawTable, plan: Plan, mark: str, typed: bool, notes: Notes, progress: Progress
+    table: RawTable, plan: Plan, typed: bool, notes: Notes, progress: Progress
 ) -> dict[int, Column]:
     """Each column with its role, by its position. The ID and the groups come first."""
     settings = plan.settings
+    mark = "both" if typed and settings[DECIMAL] == "comma" else settings[DECIMAL] or "point"
     columns: dict[int, Column] = {}
     if plan.ids:
         ids = text_column(joined_labels([table.column(p) for p in plan.ids]), Role.ID, typed)
         is_own = len(plan.ids) == 1 or id_rank(ids.name) > 1  # or else a plot or a nest stays too
         ids = ids if is_own else replace(ids, name="ID")
-        columns[plan.ids[-1] if is_own else -3] = (
-            with_one_spelling(ids, settings) if plan.time else ids
-        )
+        ids = with_one_spelling(ids, settings) if plan.time else ids
+        columns[plan.ids[-1] if is_own else -3] = ids
     if plan.groups:
         is_added = len(plan.groups) > 1 or plan.groups == plan.ids[-1:]
         columns[-1 if is_added else plan.groups[0]] = _groups(table, plan, typed)
@@ -138,11 +130,11 @@ def _columns(
         for position, time in zip(outcome.columns, times, strict=True):
             progress.at(0.7 * len(numbers) / len(table.columns))
             raw = table.column(position)
-            name = raw.name or (
-                "value" if plan.time else raw.title if time is None else exact(time)
-            )
+            unnamed = "value" if plan.time else raw.title if time is None else exact(time)
             column = number_column(raw, Role.IGNORED if key else own, mark, settings)
-            numbers[position] = replace(column, name=name, time=time, variable=variable)
+            numbers[position] = replace(
+                column, name=raw.name or unnamed, time=time, variable=variable
+            )
     if plan.time:
         columns[plan.outcomes[0].columns[0]] = numbers[plan.outcomes[0].columns[0]]
     for raw in table.columns:
@@ -170,16 +162,13 @@ def _groups(table: RawTable, plan: Plan, typed: bool) -> TextColumn:
 
 def _ask_about_marks(sheet: Sheet, settings: Settings) -> None:
     """Where all that is wrong with the odd cells is a footnote's mark, or a unit."""
-    columns = (c for c in sheet.analysed_columns.values() if c.texts is not None)
-    odd = dict.fromkeys(
-        t for c in columns if c.texts is not None for t in c.texts[c.states == State.UNREADABLE]
-    )
+    columns = sheet.analysed_columns.values()
+    odd = dict.fromkeys(text for c in columns if c.texts is not None for text in c.texts)
     numbers = [text for text in odd if any(map(str.isdigit, text)) and not limit_side(text)]
     if numbers and all(map(marked_number, numbers)) and settings[MARKED] is None:
-        shown = listed([quoted(text) for text in numbers], most=3)
-        raise Ambiguity(
-            f"Some numbers have a mark or a unit in their cell: {shown}.", choices_of(MARKED)
-        )
+        shown = quoted_list(numbers, most=3)
+        cause = f"Some numbers have a mark or a unit in their cell: {shown}."
+        raise Ambiguity(cause, choices_of(MARKED))
 
 
 def _with_declared_uses(sheet: Sheet, settings: Settings) -> Sheet:
@@ -214,12 +203,7 @@ def _is_reshaped(cells: Cells, plan: Plan) -> bool:
 
 
 def _origin(
-    sheet: Sheet,
-    table: RawTable,
-    columns: Mapping[int, Column],
-    plan: Plan,
-    source: Source,
-    unit: str,
+    sheet: Sheet, table: RawTable, columns: Mapping[int, Column], plan: Plan, source: Source
 ) -> dict[str, Any]:
     """How the file was laid out, so that it can be written back alike."""
     outcome, block = plan.outcomes[0], plan.blocks[0]
@@ -230,7 +214,7 @@ def _origin(
         "decimal": plan.settings[DECIMAL],
         "columns": [columns[raw.position].name for raw in table.columns],
         "times": list(times),
-        "described": list(filter(None, (outcome.name, unit, plan.time_unit))),
+        "described": list(filter(None, (outcome.name, outcome.unit, plan.time_unit))),
     }
     if block.titles:
         origin["titles"] = list(block.titles)
@@ -240,14 +224,10 @@ def _origin(
             "value": columns[outcome.columns[0]].name,
         }
     if not source.typed:
-        spelled = [
-            *(p for each in plan.outcomes for p in each.columns),
-            *(() if plan.times else plan.time[:1]),
-        ]
+        spelled = [position for each in plan.outcomes for position in each.columns]
+        spelled += () if plan.times else plan.time[:1]
         origin["formats"] = {columns[p].name: _number_format(table.column(p)) for p in spelled}
-        origin["hole"] = _missing_spelling(
-            [table.column(p) for p in outcome.columns], plan.settings
-        )
+        origin["hole"] = _missing_spelling(map(table.column, outcome.columns), plan.settings)
     return origin
 
 
@@ -267,7 +247,7 @@ def _decimals(cell: str) -> int | None:
     return -1 if "e" in cell.lower() else len(f"{cell}.".replace(",", ".").split(".")[1])
 
 
-def _missing_spelling(columns: Sequence[RawColumn], settings: Settings) -> str | None:
+def _missing_spelling(columns: Iterable[RawColumn], settings: Settings) -> str | None:
     codes = declared_codes(settings)
     counts = Counter(cell for c in columns for cell in c.joined[:4000].split(BETWEEN)[:500])
     spellings = [text for text in counts if text in codes or (is_missing(text) and "#" not in text)]

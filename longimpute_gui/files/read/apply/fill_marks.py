@@ -14,8 +14,7 @@ from longimpute_gui.files.read.meanings.numbers import are_answers, holds_number
 from longimpute_gui.files.read.meanings.words import role_rank
 from longimpute_gui.files.read.notes import Notes, quoted
 from longimpute_gui.files.read.read_options import ROLE_OPTIONS
-from longimpute_gui.files.read.source import FillRecord
-from longimpute_gui.files.read.table import RawColumn, RawTable
+from longimpute_gui.files.read.table import FillRecord, RawColumn, RawTable
 
 
 def with_marks_applied(
@@ -88,11 +87,8 @@ def _values(columns: list[RawColumn], marks: RawColumn, flags: list[bool]) -> Ra
     # Earlier releases did not say which of several outcomes was meant. Estimates are longer.
     numeric = [c for c in columns if holds_numbers(c, Settings()) or are_answers(c.sample)]
     numeric = [c for c in numeric if not rank_of(c, role_rank)]
-    return max(
-        numeric,
-        key=lambda c: (round(extra_digits(c)), -abs(c.position - marks.position)),
-        default=None,
-    )
+    numeric.sort(key=lambda column: abs(column.position - marks.position))
+    return max(numeric, key=lambda column: round(extra_digits(column)), default=None)
 
 
 def _marked(column: RawColumn, flags: list[bool], added: dict[str, RawColumn]) -> RawColumn:

@@ -23,11 +23,10 @@ from longimpute_gui.files.read.meanings.column_names import named_column
 from longimpute_gui.files.read.meanings.numbers import is_number, is_text
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import group_rank, time_rank, unit_in
-from longimpute_gui.files.read.notes import Notes, quoted
+from longimpute_gui.files.read.notes import Notes, quoted, quoted_list
 from longimpute_gui.files.read.plan import Block, Plan
 from longimpute_gui.files.read.read_options import HIDDEN, IGNORE_ROWS, declared_names
-from longimpute_gui.files.read.source import FillRecord
-from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable
+from longimpute_gui.files.read.table import BETWEEN, FillRecord, RawColumn, RawTable
 from longimpute_gui.files.write.write_options import IMPUTATION
 
 DITTOS = frozenset({'"', "''", "”", "〃", '-"-', "ditto", "dito", "idem", "同上"})
@@ -73,19 +72,17 @@ def _cut_out(page: Page, block: Block, settings: Settings) -> RawTable:
     table = RawTable(tuple(columns), grid.numbers[start:stop], grid.widths[start:stop])
     wanted = page.wanted_rows(settings)[start:stop] & ~np.isin(table.numbers, block.skipped)
     if len(columns) < len(grid.used):  # a row may belong to a table beside this one alone
-        wanted &= np.any(
-            [c.filled() for c in columns if c.position not in block.carried][:40], axis=0
-        )
+        own = [column for column in columns if column.position not in block.carried]
+        wanted &= np.any([column.filled() for column in own[:40]], axis=0)
     named = [column for column in columns if is_text(column.name)][:2]
-    if named and all(BETWEEN + column.name + BETWEEN in column.joined for column in named):
+    if len(named) > 1 and all(BETWEEN + column.name + BETWEEN in column.joined for column in named):
         # Files that were put together may repeat their header anywhere.
         again = [np.array(column.cells(), dtype=object) == column.name for column in named]
-        wanted &= ~np.all(again, axis=0) | (len(named) < 2)
+        wanted &= ~np.all(again, axis=0)
     table = table.only(wanted)
     last = max((c.position for c in table.used), default=-1) if not block.header else -1
-    is_kept = [bool(c.name or c.sample) or c.position < last for c in table.columns]
-    columns = [column for column, keep in zip(table.columns, is_kept, strict=True) if keep]
-    return replace(table, columns=tuple(columns))
+    kept = (c for c in table.columns if c.name or c.position < last or c.sample)
+    return replace(table, columns=tuple(kept))
 
 
 def _label_below(above: str, cell: str) -> str:
@@ -119,11 +116,10 @@ def _stacked(tables: Sequence[RawTable], blocks: Sequence[Block], notes: Notes) 
         columns = [replace(own[min(own)], position=index) for index, own in enumerate(matched)]
         return replace(tables[0], columns=tuple(columns))
     columns = []
+    blanks = [BETWEEN * (len(table) - 1) for table in tables]
     for own in matched:
         first = own[min(own)]
-        pieces = (
-            own[i].joined if i in own else BETWEEN * (len(t) - 1) for i, t in enumerate(tables)
-        )
+        pieces = (own[i].joined if i in own else blank for i, blank in enumerate(blanks))
         position = max(first.position, columns[-1].position + 1 if columns else 0)
         columns.append(replace(first, position=position, joined=BETWEEN.join(pieces)))
     captions = [block.caption for block in blocks]
@@ -135,22 +131,19 @@ def _stacked(tables: Sequence[RawTable], blocks: Sequence[Block], notes: Notes) 
         title = "Sheet" if len({block.worksheet for block in blocks}) > 1 else "Caption"
         if all(map(is_evident_time, captions)):
             title = title if any(time_rank(column.name) for column in columns) else "Time"
-        elif not any(group_rank(c.name) > 2 and len(set(c.sample)) > 1 for c in columns):
-            title = (
-                title
-                if any(c.name == "Group" or (c.row and c.name != "ID") for c in columns)
-                else "Group"
-            )
-        shown = listed([quoted(caption) for caption in dict.fromkeys(captions)])
-        notes.note(
-            f"The tables {shown} were stacked, with their names in the column {quoted(title)}."
-        )
+        elif not any(map(_may_hold_groups, columns)):
+            title = "Group"
+        shown = quoted_list(dict.fromkeys(captions))
+        notes.note(f"The tables {shown} were stacked, with their names in the column “{title}”.")
     cells = (BETWEEN.join([name] * len(t)) for name, t in zip(captions, tables, strict=True))
     columns.append(RawColumn(columns[-1].position + 1, title, BETWEEN.join(cells), is_added=True))
-    numbers, widths = (
-        np.concatenate([getattr(t, name) for t in tables]) for name in ("numbers", "widths")
-    )
-    return RawTable(tuple(columns), numbers, widths)
+    numbers = np.concatenate([table.numbers for table in tables])
+    return RawTable(tuple(columns), numbers, np.concatenate([table.widths for table in tables]))
+
+
+def _may_hold_groups(column: RawColumn) -> bool:
+    is_named = group_rank(column.name) > 2 and len(set(column.sample)) > 1
+    return bool(is_named or column.name == "Group" or (column.row and column.name != "ID"))
 
 
 def _matched_columns(tables: Sequence[RawTable]) -> list[Matched]:

@@ -29,8 +29,8 @@ from longimpute_gui.engine.sheet.validation import required_columns
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.apply.gathering import joined_time
 from longimpute_gui.files.read.apply.wide import note_repeats, turns
+from longimpute_gui.files.read.meanings.column_names import text_column
 from longimpute_gui.files.read.meanings.dates import are_dates_in_digits, is_date
-from longimpute_gui.files.read.meanings.labels import text_column
 from longimpute_gui.files.read.meanings.numbers import is_text, number_column
 from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.plan import Plan
@@ -48,9 +48,8 @@ def time_column(table: RawTable, plan: Plan, mark: str) -> NumberColumn:
     codes, firsts = factorize(cells)
     numbers = np.array([plan.times.get(cell, np.nan) for cell in cells[firsts]])[codes]
     is_blank = np.array(list(map(is_missing, cells[firsts])))[codes]
-    states = np.select(
-        [is_blank, np.isnan(numbers)], [State.MISSING, State.UNREADABLE], State.OBSERVED
-    )
+    states = np.where(np.isnan(numbers), State.UNREADABLE, State.OBSERVED)
+    states[is_blank] = State.MISSING
     texts = np.where(states == State.UNREADABLE, cells, "") if State.UNREADABLE in states else None
     return NumberColumn(raw.name, Role.TIME, numbers, states.astype(np.uint8), texts)
 
@@ -58,9 +57,7 @@ def time_column(table: RawTable, plan: Plan, mark: str) -> NumberColumn:
 def long_sheet(
     table: RawTable, columns: dict[int, Column], plan: Plan, notes: Notes, progress: Progress
 ) -> Sheet:
-    numbers = (
-        [] if plan.ids else [TextColumn.of("ID", Role.ID, list(map(str, table.numbers.tolist())))]
-    )
+    numbers = [] if plan.ids else [TextColumn.of("ID", Role.ID, list(map(str, table.numbers)))]
     sheet = Sheet.of([*numbers, *columns.values()])
     ids, times, values = required_columns(sheet)
     subjects, firsts = factorize(ids.texts)
@@ -78,9 +75,8 @@ def long_sheet(
         times = _from_first_date(times, subjects, plan, notes)
     if plan.settings[REPEATS] == "replicates":
         is_counted = values.states != State.MISSING
-        places = factorize(
-            subjects * len(subjects) + np.unique(times.numbers, return_inverse=True)[1]
-        )[0]
+        visits = np.unique(times.numbers, return_inverse=True)[1]
+        places = factorize(subjects * len(subjects) + visits)[0]
         subjects, firsts = factorize(subjects * len(subjects) + turns(places, is_counted))
     changed: dict[int, Column] = dict.fromkeys(sheet.numbers_with(Role.TIME), times)
     if (groups := sheet.labels(Role.GROUP)) is not None:
@@ -98,12 +94,8 @@ def _from_first_date(days: NumberColumn, subjects: Ints, plan: Plan, notes: Note
     # A subject that missed the first of the dates which all share did not begin later.
     dates = np.unique(days.numbers[~np.isnan(days.numbers)])
     is_shared = len(subjects) >= 0.6 * len(starts) * len(dates) and is_late.mean() < 0.3
-    if (
-        plan.settings[TIME_ZERO] is None
-        and is_late.any()
-        and not is_shared
-        and len(starts) < len(subjects)
-    ):
+    start_apart = is_late.any() and not is_shared and len(starts) < len(subjects)
+    if start_apart and plan.settings[TIME_ZERO] is None:
         raise Ambiguity(
             "The times are dates, and the subjects' first dates differ, so it is open from which "
             "day to count.",
@@ -155,29 +147,22 @@ def _arranged(
     if groups is not None and len(moved := placement.inconsistent_rows(groups)):
         return _kept_long(as_it_is, f"A subject changes group in {table.name_rows(moved)}.", notes)
     schedule = plan.settings[SCHEDULE] or ("planned" if repeats == "replicates" else None)
-    if is_own := schedule == "own" or not (
-        schedule or _are_planned(placement.places, placement.times)
-    ):
-        notes.note(
-            "The subjects have their own times, so each measurement keeps its own row.", Topic.DATA
-        )
-    elif not placed.all():
-        notes.note(
-            f"Dropped for having no value, and no ID or time: {table.name_rows(~placed)}.",
-            Topic.DATA,
-        )
     if len(twice):
         note_repeats(take_rows(values, twice), places, repeats, notes)
-    if is_own:
+    if schedule == "own" or not (schedule or _are_planned(placement.places, placement.times)):
+        text = "The subjects have their own times, so each measurement keeps its own row."
+        notes.note(text, Topic.DATA)
         return _merged_rows(as_it_is, placement, repeats) if len(twice) else as_it_is
+    if not placed.all():
+        rows = table.name_rows(~placed)
+        notes.note(f"Dropped for having no value, and no ID or time: {rows}.", Topic.DATA)
     if time_labels and len(set(time_labels.texts[placed])) > len(placement.times):
         sheet = as_it_is  # the dates differ between subjects, so the times do not replace them
     limits.check_study(len(firsts), len(placement.times))
     sheet = Sheet.of([_said_once(column, subjects, firsts) for column in sheet.columns])
     varying = placement.varying(sheet)
-    limits.check_table(
-        len(firsts), len(sheet.columns) - 1 + len(varying) * (len(placement.times) - 1)
-    )
+    width = len(sheet.columns) - 1 + len(varying) * (len(placement.times) - 1)
+    limits.check_table(len(firsts), width)
     sheet = placement.widened(sheet, varying, repeats)
     return _with_labels(sheet, time_labels, times) if time_labels else sheet
 
@@ -191,9 +176,8 @@ def _with_labels(sheet: Sheet, labels: TextColumn, times: NumberColumn) -> Sheet
     columns = sheet.numbers_with(Role.MEASUREMENT)
     if any(len(spellings.get(column.time, ())) != 1 for column in columns.values()):
         return sheet
-    return sheet.with_columns(
-        {i: replace(c, name=min(spellings[c.time])) for i, c in columns.items()}
-    )
+    named = {index: replace(c, name=min(spellings[c.time])) for index, c in columns.items()}
+    return sheet.with_columns(named)
 
 
 def _said_once(column: Column, subjects: Ints, firsts: Ints) -> Column:

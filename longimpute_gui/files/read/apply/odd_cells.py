@@ -29,8 +29,8 @@ def note_codes_and_errors(
         count = 0
         for cells in map(RawColumn.cells, columns):
             numbers, states = read_cells(cells)
-            odd = (cells[row].casefold() for row in np.flatnonzero(states == State.UNREADABLE))
-            count += int(((numbers == number) & (states == state)).sum()) + list(odd).count(
+            odd = [cells[row].casefold() for row in np.flatnonzero(states == State.UNREADABLE)]
+            count += int(((numbers == number) & (states == state)).sum()) + odd.count(
                 code.casefold()
             )
         notes.note(f"The code {code} marks {counted(count, 'missing value')}.", Topic.DATA)
@@ -47,9 +47,7 @@ def note_codes_and_errors(
 
 def note_odd_cells(sheet: Sheet, notes: Notes) -> None:
     """Text among the numbers, and numbers that may have lost their thousands."""
-    columns = {
-        i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn) and c.role.numeric
-    }
+    columns = dict(sorted((sheet.numbers_with(Role.TIME) | sheet.analysed_columns).items()))
     unsaved = {i: c for i, c in columns.items() if c.texts is not None and NO_RESULT in c.texts}
     if unsaved:
         notes.warn(

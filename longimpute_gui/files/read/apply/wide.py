@@ -72,9 +72,8 @@ def _with_repeated_ids(
 ) -> Sheet:
     """`keys` are the columns that tell apart one subject's series."""
     labels = np.where(ids.texts == "", np.arange(len(ids)).astype(object), ids.texts)
-    places, firsts = factorize(
-        np.array(list(map(str, zip(labels, *keys, strict=True))), dtype=object)
-    )
+    series = list(map(str, zip(labels, *keys, strict=True)))
+    places, firsts = factorize(np.array(series, dtype=object))
     again = np.flatnonzero(firsts[places] != np.arange(len(places)))
     if not len(again) or repeats == "replicates":
         return sheet
@@ -85,19 +84,13 @@ def _with_repeated_ids(
         apart = Answer("They are different subjects", {ID_COLUMN: NONE, LAYOUT: "wide"})
         raise Ambiguity(cause, [*choices_of(REPEATS, "replicates", "mean"), apart])
     if repeats in (None, "keep"):
-        notes.warn(
-            f"{cause} Each row was kept.", cells=(Cell(row, 0) for row in again[:1000].tolist())
-        )
+        cells = (Cell(row, 0) for row in again[:1000].tolist())
+        notes.warn(f"{cause} Each row was kept.", cells=cells)
         return sheet
     notes.note(f"{cause} Of their values, the {repeats} was used.", Topic.DATA)
-    return Sheet.of(
-        [
-            one_per_place(column, places, len(firsts), repeats)
-            if isinstance(column, NumberColumn)
-            else take_rows(column, firsts)
-            for column in sheet.columns
-        ]
-    )
+    numbers = {i: c for i, c in enumerate(sheet.columns) if isinstance(c, NumberColumn)}
+    merged = {i: one_per_place(c, places, len(firsts), repeats) for i, c in numbers.items()}
+    return Sheet.of([merged.get(i) or take_rows(c, firsts) for i, c in enumerate(sheet.columns)])
 
 
 def _without_twins(sheet: Sheet, repeats: str | None, notes: Notes) -> Sheet:
@@ -117,12 +110,10 @@ def _without_twins(sheet: Sheet, repeats: str | None, notes: Notes) -> Sheet:
     count = sheet.row_count
     if repeats == "replicates":
         rows, numbers = np.divmod(np.arange(count * max(map(len, shared))), max(map(len, shared)))
-        spread: dict[Column, Column] = {
-            twins[0]: take_rows(
-                concatenated(twins), np.where(numbers < len(twins), numbers * count + rows, -1)
-            )
-            for twins in at_time.values()
-        }
+        spread: dict[Column, Column] = {}
+        for twins in at_time.values():
+            chosen = np.where(numbers < len(twins), numbers * count + rows, -1)
+            spread[twins[0]] = take_rows(concatenated(twins), chosen)
         kept = [c for c in sheet.columns if c in spread or c.time is None]
         return Sheet.of([spread[c] if c in spread else take_rows(c, rows) for c in kept])
     columns = list(sheet.columns)
@@ -131,8 +122,6 @@ def _without_twins(sheet: Sheet, repeats: str | None, notes: Notes) -> Sheet:
         note_repeats(whole := concatenated(twins), places, repeats, notes)
         columns.insert(columns.index(twins[0]), one_per_place(whole, places, count, repeats))
         for number, twin in enumerate(twins, 1):
-            name = f"{twin.name} (reading {number})"
-            columns[columns.index(twin)] = replace(
-                twin, name=name, role=Role.IGNORED, time=None, variable=None
-            )
+            spare = replace(twin, role=Role.IGNORED, time=None, variable=None)
+            columns[columns.index(twin)] = replace(spare, name=f"{twin.name} (reading {number})")
     return Sheet.of(columns)

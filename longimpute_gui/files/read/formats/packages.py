@@ -19,7 +19,7 @@ from longimpute_gui.files.read.formats.text import settled_encoding, wrong_encod
 from longimpute_gui.files.read.formats.typed import as_text, damage_reported
 from longimpute_gui.files.read.notes import Notes
 from longimpute_gui.files.read.read_options import ENCODING
-from longimpute_gui.files.read.source import Book, DataFile, PackageColumn, Source
+from longimpute_gui.files.read.table import Book, DataFile, PackageColumn, Source
 
 # By the ending of pyreadstat's function.
 _KINDS = {

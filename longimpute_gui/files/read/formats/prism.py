@@ -22,7 +22,7 @@ from longimpute_gui.files.read.formats.typed import damage_reported
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time
 from longimpute_gui.files.read.notes import Notes, quoted
 from longimpute_gui.files.read.read_options import SHEET
-from longimpute_gui.files.read.source import Book, DataFile, PackageColumn, Source, padded
+from longimpute_gui.files.read.table import Book, DataFile, PackageColumn, Source, padded
 
 _OVER_TIME = ("xy", "grouped")
 _ROW_PER_SUBJECT = ("column", "multivariable", "multiplevariables", "multiple variables")

@@ -15,7 +15,7 @@ from longimpute_gui.files.read.formats import separators
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.read.notes import Notes, how, quoted
 from longimpute_gui.files.read.read_options import ENCODING, SEPARATOR, SKIP_ROWS, WIDTHS
-from longimpute_gui.files.read.source import DataFile, Source, padded
+from longimpute_gui.files.read.table import DataFile, Source, padded
 
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DETECTED_BYTES = 100_000_000  # more would not leave the memory to refuse a file that is too large

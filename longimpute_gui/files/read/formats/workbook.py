@@ -20,7 +20,7 @@ from longimpute_gui.files.read.formats import workbook_peek, workbook_survey
 from longimpute_gui.files.read.formats.typed import as_percentage, as_text, damage_reported
 from longimpute_gui.files.read.formats.workbook_fills import is_fill_list, mark_filled
 from longimpute_gui.files.read.formats.workbook_survey import WorkbookSurvey, format_signs
-from longimpute_gui.files.read.source import Book, DataFile, FillRecord, Source, padded
+from longimpute_gui.files.read.table import Book, DataFile, FillRecord, Source, padded
 
 ABOUT_SHEET = "About"  # what our own workbooks add to the data
 _LABEL_STATES = (State.UNREADABLE, *LIMIT_SIGNS)  # "<65" may name a group

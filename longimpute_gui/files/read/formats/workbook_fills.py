@@ -11,7 +11,7 @@ from itertools import pairwise
 from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.files.fill_names import FILLED_HEADERS, added_column
 from longimpute_gui.files.read.filled_values import as_filled
-from longimpute_gui.files.read.source import FillRecord
+from longimpute_gui.files.read.table import FillRecord
 
 Place = tuple[int, int]  # row and column, from 0
 _HEADER_ROWS = 50  # titles may have been put above the header

@@ -11,7 +11,7 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.sheet import MAX_SUBJECTS, MAX_TIMES
 from longimpute_gui.files.read.formats.workbook_survey import blocks, column_number, declared_size
-from longimpute_gui.files.read.source import Source, padded
+from longimpute_gui.files.read.table import Source, padded
 
 _START = 2_000_000  # bytes
 _ROWS = 30

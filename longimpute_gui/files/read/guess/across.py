@@ -1,63 +1,57 @@
 """The reading with a row per subject, and the times across."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.files.read.guess.candidates import (
     FITS,
     Candidate,
     completed,
     label_columns,
-    lenient,
     measurable,
     subject_evidence,
 )
-from longimpute_gui.files.read.guess.evidence import smoothness, time_evidence
-from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.evidence import ANY_DATES, smoothness, time_evidence
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles
 from longimpute_gui.files.read.guess.series import find_series
 from longimpute_gui.files.read.guess.shapes import Shape
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import (
     AGE_WORDS,
-    QUANTITY_WORDS,
+    names_a_quantity,
     names_subjects,
     time_rank_unless_age,
     words,
 )
 
 
-def wide_candidates(shape: Shape) -> Iterator[Candidate]:
+def wide_candidate(shape: Shape) -> Candidate:
     numbers = {p.column: p for p in shape.measured or shape.pool if p.is_numeric or shape.measured}
     settings = shape.settings
-    all_series = find_series(
-        [c for c, p in numbers.items() if not p.id_rank or p in shape.measured], lenient(settings)
-    )
+    free = [column for column, p in numbers.items() if not p.id_rank or p in shape.measured]
+    dates = {name: settings.values.get(name) or usual for name, usual in ANY_DATES.values.items()}
+    all_series = find_series(free, Settings({**settings.values, **dates}))
     timed = [numbers[column] for each in all_series for column in each.time_labels]
     others = label_columns(shape, [*timed, *(shape.ids or ())])
     seed = _row_ids(shape, timed, others) if shape.ids is None else shape.ids
     key, clash = completed(seed, others, None) if seed else ([], 0.0)
     score = (subject_evidence(key) if key else 0) - 2 * clash
     loose = [p for p in measurable(shape, key) if p not in timed and p.labels]
-    has_header = any(column.name for column in shape.table.columns)
     if not all_series:
-        moves = _moves(loose) if not has_header or settings[TIMES] else None
+        moves = _moves(loose) if not shape.has_header or settings[TIMES] else None
         fits = 0 if moves is None else FITS + moves + 2 * (len(settings[TIMES]) == len(loose))
-        yield Candidate(
-            shape, min(score, 1) + fits, 0 if moves is None else 3, tuple(key), clash=clash
-        )
-        return
+        support = 0.0 if moves is None else 3.0
+        return Candidate(shape, min(score, 1) + fits, support, tuple(key), clash=clash)
     best = -9.0, 0.0
     for each in all_series[:4]:
         columns = [numbers[column] for column in each.time_labels]
-        names = list(
-            dict.fromkeys(
-                p.name if is_time(p.name) else p.column.variable.name or p.name for p in columns
-            )
-        )
+        spelled = (p.name if is_time(p.name) else p.column.variable.name or p.name for p in columns)
+        names = list(dict.fromkeys(spelled))
         evidence, moves = time_evidence(names), _moves(columns)
         is_bare = all(map(is_number, names))
         if is_bare and _are_values([label.time for label in each.time_labels.values()]):
@@ -65,19 +59,16 @@ def wide_candidates(shape: Shape) -> Iterator[Candidate]:
         if key and _is_corner(key[0], columns):
             evidence += 3
             score = 0.5 - max(time_evidence(key[0].labels), 0) - 2 * clash
-        is_named = (
-            is_bare or each.name.lower() == "x" or bool(QUANTITY_WORDS & set(words(each.name)))
-        )
+        is_named = is_bare or each.name.lower() == "x" or names_a_quantity(each.name)
         is_moving = moves * np.sqrt(len(columns) * len(columns[0].rows)) > 2
-        support = max(
-            evidence, 1 if evidence > -1 and (is_named or is_moving or evidence > 0) else -3
-        )
+        is_likely = evidence > 0 or (evidence > -1 and (is_named or is_moving))
+        support = max(evidence, 1) if is_likely else evidence
         merit = evidence + moves - _unlike_rows(columns)
         merit -= 3 * (len(all_series) > 1 and names_subjects(each.name))
         best = max(best, (merit, support))
     left_over = sum(not p.name for p in loose) / (len(loose) + len(timed))
     score += FITS + best[0] - 3 * left_over - 1.5 * (len(loose) > 3 * len(timed))
-    yield Candidate(shape, score, best[1], tuple(key), clash=clash)
+    return Candidate(shape, score, best[1], tuple(key), clash=clash)
 
 
 def _are_values(header: Sequence[float]) -> bool:
@@ -87,14 +78,14 @@ def _are_values(header: Sequence[float]) -> bool:
     return any(time % 0.25 for time in distinct) and len(distinct) / 4 < falls < len(distinct) - 1
 
 
-def _is_corner(first: Profile, timed: Sequence[Profile]) -> bool:
+def _is_corner(first: Profile, timed: Profiles) -> bool:
     """Whether a name such as "Day" may head the row of times, and not the IDs below it."""
     are_bare = bool(timed) and all(is_number(profile.name) for profile in timed)
     is_named = time_rank_unless_age(first.name) > 1
     return are_bare and is_named and not any(map(is_evident_time, first.labels[-1:]))
 
 
-def _moves(columns: Sequence[Profile]) -> float:
+def _moves(columns: Profiles) -> float:
     columns = columns[:: len(columns) // 12 + 1]
     if len(columns) < 3:
         return 0.0
@@ -103,14 +94,14 @@ def _moves(columns: Sequence[Profile]) -> float:
     return smoothness(subjects.ravel(), times.ravel().astype(float), values.ravel())
 
 
-def _unlike_rows(columns: Sequence[Profile]) -> float:
+def _unlike_rows(columns: Profiles) -> float:
     """Subjects are of a size, and different variables rarely are."""
     sizes = np.fmax.reduce(np.abs([profile.numbers[:300] for profile in columns[:12]]))
     sizes = sizes[sizes > 0]
     return 1.0 if len(sizes) > 1 and np.quantile(sizes, 0.8) > 10 * np.quantile(sizes, 0.2) else 0.0
 
 
-def _row_ids(shape: Shape, timed: Sequence[Profile], others: Sequence[Profile]) -> list[Profile]:
+def _row_ids(shape: Shape, timed: Profiles, others: Profiles) -> list[Profile]:
     """With a row per subject: the column that names them, if there is one."""
     pool = [p for p in shape.pool if p not in timed and p.column.sample]
     count = len(pool[0].rows) if pool else 0
@@ -123,16 +114,14 @@ def _row_ids(shape: Shape, timed: Sequence[Profile], others: Sequence[Profile]) 
     if named := [p for p in pool if p.id_rank > 1 or (p.id_rank and len(p.labels) > 0.6 * count)]:
         return [max(named, key=lambda p: (p.id_rank > 1, len(p.labels), p.id_rank))]
     texts = [
-        p
-        for p in pool
-        if not p.is_numeric and p.could_label and not p.group_rank and not p.column.is_added
+        p for p in pool if p.could_label and not (p.is_numeric or p.group_rank or p.is_derived)
     ]
     texts.sort(key=lambda p: p.time_evidence >= 2)
     if distinct := [p for p in texts if len(p.labels) > 0.6 * count]:
         return distinct[:1]
     if pool and _numbers_subjects(pool[0], shape, bool(timed)):
         return pool[:1]
-    if not any(column.name for column in shape.table.columns):
+    if not shape.has_header:
         return []
     whole = [p for p in pool if timed and p.is_whole and not p.group_rank and not p.time_rank]
     for seed in sorted([*texts, *whole], key=lambda p: -len(p.labels))[:2]:
@@ -144,13 +133,13 @@ def _row_ids(shape: Shape, timed: Sequence[Profile], others: Sequence[Profile]) 
 
 
 def _numbers_subjects(first: Profile, shape: Shape, is_beside_times: bool) -> bool:
-    numeric = [profile for profile in shape.pool if profile.is_numeric]
+    numeric = [profile for profile in (*shape.pool, *shape.measured) if profile.is_numeric]
     if not first.is_whole or first.group_rank or len(numeric) in (1, len(shape.settings[TIMES])):
         return False
     if first is not shape.pool[0] or any(len(cell) > 1 and cell[0] == "0" for cell in first.labels):
         return first is shape.pool[0]
     is_distinct = len(first.labels) == len(first.rows)
-    if any(column.name for column in shape.table.columns) and (is_beside_times or not first.name):
+    if shape.has_header and (is_beside_times or not first.name):
         return is_distinct and AGE_WORDS.isdisjoint(words(first.name))
     counting = [str(number) for number in range(1, min(len(first.rows), 20) + 1)]
     return is_distinct and len(counting) >= 4 and first.labels[:20] == counting

@@ -12,8 +12,7 @@ from longimpute_gui.files.read.cells import Page
 from longimpute_gui.files.read.guess.evidence import WELL
 from longimpute_gui.files.read.guess.names import column_names, plain_name
 from longimpute_gui.files.read.guess.rows import Stretch, far_share, id_place, split_lead, stretches
-from longimpute_gui.files.read.guess.sides import side_by_side
-from longimpute_gui.files.read.guess.view import View, view_of
+from longimpute_gui.files.read.guess.view import View, side_by_side, view_of
 from longimpute_gui.files.read.meanings.numbers import is_text
 from longimpute_gui.files.read.meanings.time_labels import is_time
 from longimpute_gui.files.read.meanings.words import (
@@ -56,19 +55,15 @@ class Found:
 
 
 def blocks_of(page: Page, settings: Settings) -> list[Found]:
+    """Those at the left come first."""
     if not len(view := view_of(page, settings)):
         return []
     if page.source.variables:
         rows = list(range(len(view)))
-        return [_found(page, view, Stretch(), [], rows[:1], rows[1:], settings)] if rows[1:] else []
+        return [_found(page, view, [], [], rows[:1], rows[1:], settings)] if rows[1:] else []
     found = _with_borrowed_headers(_within(page, view, settings, may_part=settings[RANGE] is None))
-    return sorted(
-        found,
-        key=lambda each: (
-            each.block.columns[0] > min(f.block.columns[-1] for f in found),
-            each.block.top,
-        ),
-    )
+    edge = min((each.block.columns[-1] for each in found), default=0)
+    return sorted(found, key=lambda each: (each.block.columns[0] > edge, each.block.top))
 
 
 def _within(page: Page, view: View, settings: Settings, may_part: bool) -> list[Found]:
@@ -76,7 +71,8 @@ def _within(page: Page, view: View, settings: Settings, may_part: bool) -> list[
         parts = (view.part(np.arange(len(view)), side) for side in sides)
         return [each for part in parts if len(part) for each in _within(page, part, settings, True)]
     found: list[Found] = []
-    runs = _as_set(view, stretches(view), settings)
+    runs = stretches(view)
+    runs = runs if runs[0].body else _as_one_block(view, runs)
     titles: list[int] = []
     header: list[int] = []
     for index, stretch in enumerate(runs):
@@ -93,26 +89,17 @@ def _within(page: Page, view: View, settings: Settings, may_part: bool) -> list[
             found += _within(page, part, settings, True)
         else:
             fits = header and (view.numeric(body[:12]) & view.filled[header].any(axis=0)).any()
-            if (
-                own_header
-                or not fits
-                or not own_titles
-                or names_test(" ".join(view.texts(own_titles[-1])))
-            ):
-                header = own_header
-            found.append(_found(page, view, stretch, titles + own_titles, header, body, settings))
+            # Rows under a caption alone go on under the header above.
+            header = header if fits and own_titles and not own_header else own_header
+            titles += own_titles
+            found.append(_found(page, view, stretch.notes, titles, header, body, settings))
         titles = []
     return found
 
 
-def _as_set(view: View, runs: list[Stretch], settings: Settings) -> list[Stretch]:
-    """A sheet with no number, or whose header the user has placed, is one block."""
-    is_placed = settings[HEADER] == "no" or (
-        settings[HEADER_ROWS] and settings[SKIP_ROWS] is not None
-    )
-    if runs[0].body and not (is_placed and len(runs[0].body) < 3):
-        return runs
-    start = int((view.filled.sum(axis=1) > 1).argmax()) + 1 if len(view) > 1 else 1
+def _as_one_block(view: View, runs: list[Stretch]) -> list[Stretch]:
+    """Of a sheet with no number."""
+    start = int((view.filled.sum(axis=1) > 1).argmax()) + 1
     rest = [row for row in range(start, len(view)) if not any(row in run.notes for run in runs)]
     return [Stretch(list(range(start)), rest)] if rest else []
 
@@ -145,7 +132,7 @@ def _is_preamble(view: View, header: list[int], body: list[int], later: Sequence
 def _found(
     page: Page,
     view: View,
-    stretch: Stretch,
+    remarks: list[int],
     titles: list[int],
     header: list[int],
     body: list[int],
@@ -165,9 +152,8 @@ def _found(
     if len(header) == 1 and not page.source.typed and _lacks_corner(view, header[0], body):
         tiers[0] = ["", *tiers[0][:-1]]
     numeric = view.numeric(body[:60]).tolist()
-    places = [
-        p for p in range(len(numeric)) if view.filled[body, p].any() or any(t[p] for t in tiers)
-    ]
+    is_used = np.asarray(view.filled[body].any(axis=0))
+    places = [p for p in range(len(numeric)) if is_used[p] or any(tier[p] for tier in tiers)]
     if len(view) < len(page.grid) and len(body) > 100:  # the rows that were not seen may use any
         places = list(range(len(numeric)))
     elif not header:  # an empty column between others is a time at which no one was measured
@@ -176,10 +162,11 @@ def _found(
     names = column_names(tiers, [numeric[place] for place in places])
     texts = [view.texts(row) for row in titles]
     top, bottom = int(view.numbers[body[0]]), int(view.numbers[body[-1]])
-    if stretch.notes:
-        shown = listed([quoted(" ".join(view.texts(row))) for row in stretch.notes], most=3)
-        rows = numbered_list("row", view.numbers[stretch.notes])
+    if remarks:
+        shown = listed([quoted(" ".join(view.texts(row))) for row in remarks], most=3)
+        rows = numbered_list("row", view.numbers[remarks])
         notes.note(f"Passed over as notes, in {rows}: {shown}.")
+    has_caption = texts and len(texts[-1]) < 3 and is_text(texts[-1][0])
     block = Block(
         page.name,
         top,
@@ -187,22 +174,18 @@ def _found(
         tuple(view.positions[places].tolist()),
         tuple(names),
         tuple(view.numbers[header].tolist()),
-        plain_name(" ".join(texts[-1]))
-        if texts and len(texts[-1]) < 3 and is_text(texts[-1][0])
-        else "",
-        tuple(n for n in view.numbers[stretch.notes].tolist() if n < bottom),
+        plain_name(" ".join(texts[-1])) if has_caption else "",
+        tuple(n for n in view.numbers[remarks].tolist() if n < bottom),
         titles=tuple(map(" ".join, texts)),
     )
     values = np.abs(view.values[body[:60]])
-    count = int(
-        np.searchsorted(page.grid.numbers, bottom) - np.searchsorted(page.grid.numbers, top)
-    )
+    first, last = np.searchsorted(page.grid.numbers, [top, bottom]).tolist()
     return Found(
         block,
         tiers,
         texts,
         tuple(view.positions[numeric].tolist()),
-        (count + 1) * sum(numeric),
+        (last - first + 1) * sum(numeric),
         float(np.median(known)) if len(known := values[values > 0]) else 0.0,
         _is_summary(view, body, names, texts),
         _wells([*names, *view.cells[body[:100], 0]]),
@@ -257,18 +240,13 @@ def _holds_times(view: View, body: list[int], values_alone: bool, notes: Notes) 
 
 def _doubt_header(view: View, row: int, body: list[int]) -> None:
     """A row that holds a word such as "treatment" may be a subject's all the same."""
-    numbers = view.values[row][~np.isnan(view.values[row])]
-    if (
-        len(numbers) < 2
-        or max(map(id_rank, view.texts(row))) > 2
-        or far_share(view, row, body[:60])
-    ):
+    numbers, below = view.values[row][~np.isnan(view.values[row])], body[:60]
+    if len(numbers) < 2 or max(map(id_rank, view.texts(row))) > 2 or far_share(view, row, below):
         return
-    name = view.cells[row, place := id_place(view, body)]
-    has_an_id = "9" in shape(name) and shape(name) in set(map(shape, view.cells[body[:60], place]))
-    if not (view.is_text[row] & view.numeric(body[:60])).any() and (
-        has_an_id or (numbers % 0.25).any()
-    ):
+    name = shape(view.cells[row, place := id_place(view, body)])
+    has_an_id = "9" in name and name in set(map(shape, view.cells[below, place]))
+    has_names = (view.is_text[row] & view.numeric(below)).any()
+    if not has_names and (has_an_id or (numbers % 0.25).any()):
         shown = quoted(" ".join(view.texts(row)))
         cause = f"The first row, {shown}, could be a header or the first subject."
         raise Ambiguity(cause, choices_of(HEADER))
@@ -277,9 +255,8 @@ def _doubt_header(view: View, row: int, body: list[int]) -> None:
 def _lacks_corner(view: View, header: int, body: list[int]) -> bool:
     """R writes no name above its row names."""
     is_shorter = (view.widths[body] == view.widths[header] + 1).all()
-    return bool(
-        is_shorter and len(set(view.cells[body, 0])) == len(body) and view.filled[body, -1].any()
-    )
+    are_names = len(set(view.cells[body, 0])) == len(body)
+    return bool(is_shorter and are_names and view.filled[body, -1].any())
 
 
 def _with_borrowed_headers(found: list[Found]) -> list[Found]:

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
-from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.study.unit_words import is_innate
-from longimpute_gui.files.read.guess.evidence import ANY_DATES, combined, count_of
-from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.evidence import combined, count_of
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles
 from longimpute_gui.files.read.guess.shapes import Shape
 from longimpute_gui.files.read.meanings.column_names import is_marked
 from longimpute_gui.files.read.meanings.words import is_place, names_replicates
@@ -40,12 +39,13 @@ class Candidate:
         """Each row's, in the sample."""
         return series_codes(self.key, self.shape)
 
+    @property
+    def measurable(self) -> list[Profile]:
+        return measurable(self.shape, [*self.key, *self.time_parts])
 
-def series_codes(key: Sequence[Profile], shape: Shape) -> Ints:
-    count = len(
-        [*shape.pool, *shape.time, *shape.measured, *(shape.ids or ()), *shape.declared][0].rows
-    )
-    return combined(*(profile.codes for profile in key)) if key else np.arange(count)
+
+def series_codes(key: Profiles, shape: Shape) -> Ints:
+    return combined(*(profile.codes for profile in key)) if key else np.arange(shape.sample_size)
 
 
 def measurable(shape: Shape, taken: Sequence[Profile | None]) -> list[Profile]:
@@ -55,7 +55,7 @@ def measurable(shape: Shape, taken: Sequence[Profile | None]) -> list[Profile]:
     return numbers or [p for p in free if any(map(_WITH_UNIT.fullmatch, p.column.sample))]
 
 
-def label_columns(shape: Shape, taken: Sequence[Profile]) -> list[Profile]:
+def label_columns(shape: Shape, taken: Profiles) -> list[Profile]:
     """The columns that could tell rows apart, the likelier first."""
     every = [*(shape.groups or ()), *shape.declared, *shape.pool]
     found = [p for p in every[:80] if p not in taken and not is_marked(p.column) and p.could_label]
@@ -64,19 +64,19 @@ def label_columns(shape: Shape, taken: Sequence[Profile]) -> list[Profile]:
 
 
 def is_worded(p: Profile) -> bool:
-    is_own = p.column.is_added or p.column.row is not None
+    """Its name says that it holds labels."""
     is_named = p.id_rank or p.group_rank or p.is_parameter or is_place(p.name)
-    return bool(is_own or is_named or names_replicates(p.name) or is_innate(p.name))
+    return bool(p.is_derived or is_named or names_replicates(p.name) or is_innate(p.name))
 
 
 def completed(
-    seed: Sequence[Profile], others: Sequence[Profile], time: Ints | None, is_fixed: bool = True
+    seed: Profiles, others: Profiles, time: Ints | None, is_fixed: bool = True
 ) -> tuple[list[Profile], float]:
     """The seed, with columns that tell apart its rows at one time; and the share still alike."""
     rows = slice(None) if time is None else time > 0
     when = np.zeros(len(seed[0].rows), np.intp) if time is None else time[rows]
 
-    def counts(key: Sequence[Profile]) -> tuple[int, int]:
+    def counts(key: Profiles) -> tuple[int, int]:
         series = combined(*(profile.codes[rows] for profile in key))
         return int(series.max()) + 1, count_of(series, when)
 
@@ -104,7 +104,7 @@ def completed(
     return key, 1 - cells / len(when)
 
 
-def subject_evidence(key: Sequence[Profile]) -> float:
+def subject_evidence(key: Profiles) -> float:
     def own(p: Profile) -> float:
         if p.id_rank or p.group_rank or p.is_parameter:
             return 2 if p.id_rank > 1 else 1 if p.id_rank else -1
@@ -112,9 +112,3 @@ def subject_evidence(key: Sequence[Profile]) -> float:
 
     as_times = max(p.time_evidence for p in key)
     return max(map(own, key)) - 0.2 * (len(key) - 1) - min(max(as_times, 0), 3)
-
-
-def lenient(settings: Settings) -> Settings:
-    """For a trial, which should not stop at a question about dates."""
-    given = {name: value for name, value in settings.values.items() if value is not None}
-    return Settings({**ANY_DATES.values, **given})

@@ -6,16 +6,17 @@ from dataclasses import replace
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.files.read.guess.across import wide_candidates
-from longimpute_gui.files.read.guess.candidates import Candidate, measurable
+from longimpute_gui.files.read.guess.across import wide_candidate
+from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.down import long_candidates
-from longimpute_gui.files.read.guess.evidence import count_of
+from longimpute_gui.files.read.guess.evidence import count_of, divide_alike, lies_within
 from longimpute_gui.files.read.guess.outcomes import goes_with
+from longimpute_gui.files.read.guess.profiles import raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
 from longimpute_gui.files.read.guess.subjects import main_id
-from longimpute_gui.files.read.meanings.column_names import option_value, titles
+from longimpute_gui.files.read.meanings.column_names import titles
 from longimpute_gui.files.read.meanings.time_labels import time_label
-from longimpute_gui.files.read.meanings.words import AGE_WORDS, unit_in, words
+from longimpute_gui.files.read.meanings.words import time_rank_unless_age, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import ALL, ID_COLUMN, LAYOUT, TIME_COLUMN
@@ -35,7 +36,7 @@ def candidates(shape: Shape) -> list[Candidate]:
         # Beside times that the subjects share, a "Time" of their own may be what was measured.
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
     long = [c for c in long if not any(_is_finer(other, c) for other in long)]
-    wide = [] if is_long else list(wide_candidates(shape))
+    wide = [] if is_long else [wide_candidate(shape)]
     if any(map(_has_a_row_per_subject, wide)):
         long = [replace(c, score=c.score - 3) for c in long]
     return [*wide, *long]
@@ -55,44 +56,32 @@ def _is_finer(other: Candidate, pooling: Candidate) -> bool:
     # Wells that are read one after the other never share a time, however they are pooled.
     ours, theirs = (any(profile.id_rank for profile in each.key) for each in (other, pooling))
     is_named = ours and not theirs and bool(pooling.key) and other.support >= 1
-    is_within = count_of(other.series, pooling.series) == count_of(other.series)
-    return is_within and (is_better or is_named)
+    return (is_better or is_named) and lies_within(other.series, pooling.series)
 
 
 def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     best = _with_best_clock(ranked, notes)
-    different = [best]
+    rivals: list[Candidate] = []
     for candidate in ranked:
-        if not any(_is_same_study(candidate, each) for each in different):
-            different.append(candidate)
-    settings = best.shape.settings
+        if not any(_is_same_study(candidate, each) for each in (best, *rivals)):
+            rivals.append(candidate)
+    shape, time = best.shape, best.time
+    near = [c for c in rivals if c.score > ranked[0].score - 2 * _CLEAR]
     # Plain numbers under a name that says nothing may as well number the subjects.
-    time = best.time
-    is_bare = time and time.is_whole and not time.time_rank and best.shape.turned is None
+    is_bare = time and time.is_whole and not time.time_rank and shape.turned is None
     is_bare = time and is_bare and len(time.labels) > 5 * count_of(best.series)
-    lead = 2 * _CLEAR if is_bare else _CLEAR
-    close = [c for c in different if c.score > ranked[0].score - lead or c is best]
-    close = [
-        c for c in close if c is best or c.support >= 1 or (c.time is None and best.support < 3)
-    ]
-    has_times = best.time is not None or best.support != 0
-    is_settled = (settings[LAYOUT] and (best.time is None or best.shape.time)) or (
-        best.shape.time and best.shape.turned is None
-    )
-    is_unsupported = (
-        has_times and min(best.support, best.score) < 1 and not is_settled and not settings[TIMES]
-    )
-    if len(close) == 1 and not is_unsupported:
+    close = [c for c in near if is_bare or c.score > ranked[0].score - _CLEAR]
+    close = [c for c in close if c.support >= 1 or (c.time is None and best.support < 3)]
+    has_layout = shape.settings[LAYOUT] and (time is None or shape.time)
+    is_settled = has_layout or bool(shape.settings[TIMES]) or (shape.time and shape.turned is None)
+    is_unsupported = (time is not None or best.support != 0) and min(best.support, best.score) < 1
+    if not close and (is_settled or not is_unsupported):
         return best
-    offered = [c for c in different if c.score > ranked[0].score - 2 * _CLEAR or c is best]
-    offered = (
-        list(filter(_is_plausible, offered)) or [c for c in different if c.time is None] or [best]
-    )
-    answers = [answer for candidate in offered[:_MOST_ANSWERS] for answer in _answers(candidate)]
-    if best.time is not None and (len(close) == 1 or not best.time.time_rank):
-        wide = [c for c in different if c.time is None and c not in offered[:_MOST_ANSWERS]]
-        answers += [answer for candidate in wide for answer in _answers(candidate)]
-    if len(close) > 1 and len(offered) > 1:
+    offered = list(filter(_is_plausible, [best, *near]))[:_MOST_ANSWERS]
+    if not (close and offered and (time is None or time.time_rank)):
+        offered += [c for c in rivals if c.time is None and c not in offered]
+    answers = [answer for candidate in offered or [best] for answer in _answers(candidate)]
+    if close and len(offered) > 1:
         raise Ambiguity("The table can be read as more than one study.", answers)
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
 
@@ -110,11 +99,7 @@ def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     if best.time is None or best.shape.turned is not None:
         return best
     clocks = [c for c in ranked if _is_same_study(c, best) and c.time and c.clash <= best.clash]
-    clocks = [
-        c
-        for c in clocks
-        if any(not p.time_rank for p in measurable(c.shape, [*c.key, *c.time_parts]))
-    ] or [best]
+    clocks = [c for c in clocks if not all(p.time_rank for p in c.measurable)] or [best]
 
     def merit(candidate: Candidate) -> tuple[bool, bool, bool, float, float]:
         time = candidate.time
@@ -124,15 +109,8 @@ def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
         counts = counts and max(numbers) < 1.5 * len(numbers)  # a few visits may be lacking
         is_hour = all((found := time_label(label)) and found.clock for label in time.labels[:30])
         is_weak = (counts or is_hour) and not unit_in(time.name)
-        is_age = bool(AGE_WORDS & set(words(time.name)))
-        is_plain = len(candidate.time_parts) == 1
-        return (
-            bool(time.time_rank),
-            not is_weak,
-            is_plain,
-            time.time_rank - is_age / 2,
-            candidate.score,
-        )
+        rank = time_rank_unless_age(time.name) or time.time_rank - 0.5
+        return time.time_rank > 0, not is_weak, not candidate.time_parts[1:], rank, candidate.score
 
     chosen = max(clocks, key=merit)
     assert chosen.time is not None
@@ -147,37 +125,32 @@ def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
 def _is_same_study(first: Candidate, other: Candidate) -> bool:
     if first.shape is not other.shape or first.time is None or other.time is None:
         return first is other
-    sizes = {count_of(first.series), count_of(other.series), count_of(first.series, other.series)}
-    if len(sizes) > 1:
+    if not divide_alike(first.series, other.series):
         return False
     is_clock = min(first.time.time_evidence, other.time.time_evidence) >= 1.5
-    return first.time is other.time or (
-        is_clock and goes_with(first.time, other.time, first.series)
-    )
+    is_same_clock = is_clock and goes_with(first.time, other.time, first.series)
+    return first.time is other.time or is_same_clock
 
 
 def _answers(candidate: Candidate) -> list[Answer]:
     """The flags that leave this reading alone."""
-    shape, time = candidate.shape, candidate.time
-    table = shape.table
+    shape = candidate.shape
     if shape.turned is not None:
         return [Answer("A column per subject", {LAYOUT: "turned"})]
-    if time is None:
+    if candidate.time is None:
         across = Answer("A row per subject, with the times across", {LAYOUT: "wide"})
         no_times = Answer("A row per subject, with no times", {LAYOUT: "wide", VARIABLE: ALL})
-        return (
-            [across]
-            if candidate.support >= 1
-            else [no_times, *([across] if candidate.support else [])]
-        )
-    times = option_value(table, *(profile.column for profile in candidate.time_parts))
-    text = f"Times in {titles([profile.column for profile in candidate.time_parts])}"
+        if candidate.support >= 1:
+            return [across]
+        return [no_times, across] if candidate.support else [no_times]
+    times = {TIME_COLUMN: shape.value_for(*candidate.time_parts)}
+    text = f"Times in {titles(raw_columns(candidate.time_parts))}"
     if not candidate.key:
-        return [
-            Answer(f"{text}, and each row another subject", {TIME_COLUMN: times, ID_COLUMN: NONE})
-        ]
+        return [Answer(f"{text}, and each row another subject", {**times, ID_COLUMN: NONE})]
     main = main_id(candidate)
-    parts = [p for p in candidate.key if p is not main and not main.id_rank and not p.is_parameter]
-    columns = [profile.column for profile in (*parts, main)]
-    values = {TIME_COLUMN: times, ID_COLUMN: option_value(table, *columns)}
-    return [Answer(f"{text}, and subjects in {titles(columns)}", values)]
+    ids = [
+        *(p for p in candidate.key if p is not main and not main.id_rank and not p.is_parameter),
+        main,
+    ]
+    text += f", and subjects in {titles(raw_columns(ids))}"
+    return [Answer(text, {**times, ID_COLUMN: shape.value_for(*ids)})]

@@ -1,6 +1,6 @@
 """The readings with a row per measurement, and the times down a column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,11 +18,10 @@ from longimpute_gui.files.read.guess.candidates import (
 )
 from longimpute_gui.files.read.guess.evidence import count_of, smoothness, time_evidence
 from longimpute_gui.files.read.guess.label_rows import ID
-from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
-from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed
+from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, stem
 from longimpute_gui.files.read.meanings.dates import is_date
-from longimpute_gui.files.read.meanings.labels import stem
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, time_label
 from longimpute_gui.files.read.meanings.words import unit_in, words
@@ -36,11 +35,7 @@ def long_candidates(shape: Shape) -> Iterator[Candidate]:
     is_fixed = shape.ids is not None or shape.turned is not None
     is_found = False
     for parts in _time_columns(shape):
-        time = (
-            parts[0]
-            if len(parts) == 1
-            else replace(parts[0], column=joined_time([p.column for p in parts]))
-        )
+        time = replace(parts[0], column=joined_time(raw_columns(parts))) if parts[1:] else parts[0]
         if not time.labels:
             continue
         if is_found and not time.time_rank and time.time_evidence < 1.5:
@@ -61,16 +56,7 @@ def _time_columns(shape: Shape) -> list[tuple[Profile, ...]]:
     if shape.time:
         return [tuple(shape.time)]
     pool = [p for p in shape.pool[:80] if p.column.sample and not is_marked(p.column)]
-    pool = [
-        p
-        for p in pool
-        if p.time_rank or (not is_timed(p.column) and len(p.labels) <= 0.7 * len(p.rows))
-    ]
-    pool = [
-        p
-        for p in pool
-        if p.share_filled > 0.5 and p.time_evidence > (-3 if not p.time_rank else -9)
-    ]
+    pool = [p for p in pool if (p.time_rank or _may_be_times(p)) and p.share_filled > 0.5]
     pool.sort(key=lambda p: (-p.time_evidence, len(p.labels)))
     found: list[tuple[Profile, ...]] = [(profile,) for profile in pool[:_MOST_TRIED]]
     by_unit = {unit_in(p.name): p for p in pool if p.is_whole and len(words(p.name)) == 1}
@@ -81,7 +67,11 @@ def _time_columns(shape: Shape) -> list[tuple[Profile, ...]]:
     return [*found, *((day, clock) for day in days[:1] for clock in clocks[:1])]
 
 
-def _seeds(shape: Shape, labels: Sequence[Profile]) -> list[list[Profile]]:
+def _may_be_times(p: Profile) -> bool:
+    return not is_timed(p.column) and len(p.labels) <= 0.7 * len(p.rows) and p.time_evidence > -3
+
+
+def _seeds(shape: Shape, labels: Profiles) -> list[list[Profile]]:
     if shape.ids is not None:
         return [shape.ids]
     if shape.turned is not None:
@@ -100,7 +90,7 @@ def _scored(
     clash: float,
     time: Profile,
     parts: tuple[Profile, ...],
-    labels: Sequence[Profile],
+    labels: Profiles,
 ) -> Candidate | None:
     series = series_codes(key, shape)
     values = measurable(shape, [*key, *parts])
@@ -120,10 +110,8 @@ def _scored(
     if not is_given and clash > 0.2 and are_only_groups:
         return None  # whole groups would be pooled into subjects
     varying = [p for p in [*values, *answers][:40] if p.varies_within(series)] or values
-    moves = max(
-        (smoothness(series, time.times, p.numbers) for p in varying[:6] if not p.time_rank),
-        default=0,
-    )
+    courses = (profile.numbers for profile in varying[:6] if not profile.time_rank)
+    moves = max((smoothness(series, time.times, each) for each in courses), default=0)
     density = cells / (count * len(time.labels))
     is_hour = time.time_rank < 2 and ":" in time.labels[0] and not is_date(time.labels[0])
     if not is_given and density < 0.3 and (time.time_evidence < 1.5 or is_hour):
@@ -133,41 +121,31 @@ def _scored(
     support = time.time_evidence + max(moves, 0)
     score = FITS + time.time_evidence + moves - 4 * clash
     score -= (1 if time.time_evidence >= 2 else 3) * (1 - density)
-    kept = [
-        p
-        for p in labels
-        if p not in key and (p.group_rank or not p.is_numeric) and p.time_evidence < 1.5
-    ]
+    kept = [p for p in labels if p not in key and p.time_evidence < 1.5]
+    kept = [p for p in kept if p.group_rank or not p.is_numeric]
     if shape.turned is not None:
-        names_rows = [
-            p for p in kept if p.column.row is None and len(p.labels) > 0.8 * len(time.labels) > 2
-        ]
-        score += (
-            shape.turned - 4 * bool(names_rows) - 3 * any(p.time_evidence >= 2 for p in key[1:])
-        )
+        row_names = (len(p.labels) for p in kept if p.column.row is None)
+        score += shape.turned - 4 * (max(row_names, default=0) > 0.8 * len(time.labels) > 2)
+        score -= 3 * any(p.time_evidence >= 2 for p in key[1:])
     else:
         score += (subject_evidence(key) if key else -1) + 5 * (is_ours and has_ids)
         score -= 1.5 * float(np.mean([p.varies_within(series) > 0.3 for p in kept] or [False]))
         score -= _as_one_variable(varying, has_ids)
-    has_header = any(column.name for column in shape.table.columns if column.row is None)
-    is_bare = not has_header and shape.turned is None and time.time_evidence < 3
+    is_bare = not shape.has_header and shape.turned is None and time.time_evidence < 3
     if is_once or is_bare or (shape.turned or 0) < -1:
         support = min(support, 0)
     score -= 2.5 * is_once
     return Candidate(shape, score, support, tuple(key), time, parts, clash, density)
 
 
-def _as_one_variable(values: Sequence[Profile], has_ids: bool) -> float:
+def _as_one_variable(values: Profiles, has_ids: bool) -> float:
     """The evidence that these columns are one variable's times or subjects, and not variables."""
     names = [profile.name for profile in values if is_timed(profile.column)]
     if len(names) < 2:
         return 0.0
     if all(map(is_number, names)):  # no variable is called 7
         return 3 * len(names) / len(values)
-    evidence = time_evidence(
-        [name for name in names if stem(name) == stem(names[0])]
-        if len(set(map(stem, names))) > 1 and not all(map(is_evident_time, names))
-        else names
-    )
+    alike = [name for name in names if stem(name) == stem(names[0]) or is_evident_time(name)]
+    evidence = time_evidence(alike)
     is_one = len(names) > 0.7 * len(values)
     return max(evidence, 0 if has_ids or not is_one else 1.5) * len(names) / len(values)

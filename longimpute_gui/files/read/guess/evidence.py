@@ -23,7 +23,7 @@ from longimpute_gui.files.read.meanings.words import (
 from longimpute_gui.files.read.read_options import DATE_ORDER, YEAR
 
 WELL = re.compile(r"[A-P][ _-]?(0?[1-9]|1\d|2[0-4])")
-_TIME_LETTERS = frozenset({"t", "d", "w", "v", "h", "ses", "j"})
+_TIME_PREFIXES = TIME_WORDS | OCCASION_WORDS | START_WORDS | {"d", "w", "v", "h", "ses", "j"}
 ANY_DATES = Settings({DATE_ORDER.name: "dmy", YEAR.name: 2024})  # no trial asks about dates
 YEARS = range(1900, 2101)
 
@@ -57,10 +57,7 @@ def _time_evidence(labels: tuple[str, ...]) -> float:
     times = sorted({label.time for label in known})
     if any(label.assumed or label.unit for label in known):
         return 2
-    if (
-        prefixes & (_TIME_LETTERS | TIME_WORDS | OCCASION_WORDS | START_WORDS)
-        or int(times[0]) in YEARS
-    ):
+    if prefixes & _TIME_PREFIXES or int(times[0]) in YEARS:
         return 2 if times[0] <= 0 or int(times[-1]) in YEARS else 1.5
     if times[0] <= 0:
         return 1
@@ -141,11 +138,19 @@ def count_of(*codes: Ints) -> int:
     return int(combined(*codes).max(initial=-1)) + 1
 
 
+def divide_alike(first: Ints, second: Ints) -> bool:
+    return count_of(first) == count_of(second) == count_of(first, second)
+
+
+def lies_within(inner: Ints, outer: Ints) -> bool:
+    """Whether the rows with one code of `inner` always share their code of `outer`."""
+    return count_of(inner, outer) == count_of(inner)
+
+
 def _ranks(values: Floats) -> Floats:
     ordered = np.sort(values)
-    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / len(
-        values
-    )
+    below, up_to = np.searchsorted(ordered, values), np.searchsorted(ordered, values, "right")
+    return (below + up_to) / len(values)
 
 
 def _centred(values: Floats, labels: Ints) -> Floats:

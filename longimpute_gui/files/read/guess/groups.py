@@ -1,7 +1,6 @@
 """Which column holds the groups."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,25 +8,22 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE
-from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
 from longimpute_gui.files.read.guess.candidates import Candidate
-from longimpute_gui.files.read.guess.evidence import count_of, time_evidence
-from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.evidence import count_of, divide_alike, time_evidence
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
-from longimpute_gui.files.read.meanings.column_names import is_marked, option_value, titles
+from longimpute_gui.files.read.meanings.column_names import is_marked, option_value, stem, titles
 from longimpute_gui.files.read.meanings.dates import is_date
-from longimpute_gui.files.read.meanings.labels import stem
 from longimpute_gui.files.read.meanings.words import (
     COHORT_RANK,
     group_rank,
     is_place,
-    names_an_arm,
     names_replicates,
     words,
 )
-from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, declared_names
 
@@ -40,12 +36,8 @@ _UNNAMED = 2.5  # the rank of labels whose name says nothing: above a cohort's, 
 
 
 def groups_of(
-    candidate: Candidate,
-    ids: Sequence[Profile],
-    series: Ints,
-    values: Sequence[Profile],
-    notes: Notes,
-) -> Sequence[Profile]:
+    candidate: Candidate, ids: Profiles, series: Ints, values: Profiles, notes: Notes
+) -> Profiles:
     """`series` is each row's. A subject keeps its group, which it shares with others."""
     shape = candidate.shape
     if shape.groups is not None:
@@ -54,85 +46,72 @@ def groups_of(
     pool = [p for p in (*ids[:-1], *shape.pool[:200]) if p not in taken and not is_marked(p.column)]
     ranks = {p: rank for p in pool if (rank := _rank(p, series, candidate))}
     _add_adjusted(shape, ranks)
-    ranked = _different(
-        sorted(
-            ranks,
-            key=lambda p: (
-                -ranks[p],
-                _changes(p) if p.column.row else p.column.position - 10_000 * _are_arms(p),
-            ),
-        )
-    )
-    likely = [profile for profile in ranked if ranks[profile] >= 1]
-
-    def by(profile: Profile) -> Answer:
-        name = option_value(shape.table, profile.column)
-        return Answer(
-            f"Group by {profile.column.title}", {GROUP_COLUMN: str(profile.column.row or name)}
-        )
-
-    if not likely:
-        for profile in (
-            p
-            for p in pool
-            if p.group_rank and _is_continuous(p, series) and not p.varies_within(series)
+    ranked = _different(sorted(ranks, key=lambda p: (-ranks[p], _turn(p))))
+    if likely := {profile: ranks[profile] for profile in ranked if ranks[profile] >= 1}:
+        return [_likeliest(likely, shape, notes)]
+    for profile in pool:
+        if (
+            profile.group_rank
+            and _is_continuous(profile, series)
+            and not profile.varies_within(series)
         ):
             raise Ambiguity(
                 f"{quoted(profile.name)} is named like groups, but nearly every subject has a "
                 "label of its own there.",
-                [_NO_GROUPS, *map(by, [*ranked, profile])],
+                [_NO_GROUPS, *(_by(each, shape) for each in [*ranked, profile])],
             )
-        if ids and (stems := _stems(ids[-1])) and len(ids) == 1:
-            cause = f"The IDs begin with {listed([quoted(each) for each in stems], most=4)}."
-            if shape.turned is not None or not ids[-1].name:
-                notes.note(
-                    f"{cause} Those are the groups{how(GROUP_COLUMN, NONE, 'leaves them out')}.",
-                    Topic.ROLES,
-                )
-                return ids
-            answers = [_NO_GROUPS, replace(by(ids[-1]), text="Those are the groups")]
-            notes.doubt(Ambiguity(cause, answers), "No groups were made.", Topic.ROLES)
-        elif ranked := [p for p in ranked if p not in (shape.ids or ())]:
-            cause = f"{titles([p.column for p in ranked])} could hold the groups."
-            notes.doubt(
-                Ambiguity(cause, [_NO_GROUPS, *map(by, ranked)]),
-                "No groups were made.",
-                Topic.ROLES,
-            )
-        else:
-            _warn_of_sparse_labels(pool, values, notes)
-        return ()
-    first, *rivals = likely
-    if ranks[first] == _UNNAMED and (traits := [p for p in rivals if ranks[p] == 1]):
-        first, rivals = traits[0], [p for p in likely if p is not traits[0]]
+    if len(ids) == 1 and (stems := _stems(ids[0])):
+        cause = f"The IDs begin with {quoted_list(stems, most=4)}."
+        if shape.turned is not None or not ids[0].name:
+            remedy = how(GROUP_COLUMN, NONE, "leaves them out")
+            notes.note(f"{cause} Those are the groups{remedy}.", Topic.ROLES)
+            return ids
+        answers = [replace(_by(ids[0], shape), text="Those are the groups")]
+    else:
+        ranked = [profile for profile in ranked if profile not in (shape.ids or ())]
+        cause = f"{titles(raw_columns(ranked))} could hold the groups."
+        answers = [_by(profile, shape) for profile in ranked]
+    if answers:
+        notes.doubt(Ambiguity(cause, [_NO_GROUPS, *answers]), "No groups were made.", Topic.ROLES)
+    else:
+        _warn_of_sparse_labels(pool, values, notes)
+    return ()
+
+
+def _by(profile: Profile, shape: Shape) -> Answer:
+    name = profile.column.row or option_value(shape.table, profile.column)
+    return Answer(f"Group by {profile.column.title}", {GROUP_COLUMN: str(name)})
+
+
+def _likeliest(ranks: dict[Profile, float], shape: Shape, notes: Notes) -> Profile:
+    """`ranks` are in falling order. A trait such as sex outranks labels that no name explains."""
+    first = next(iter(ranks))
+    if ranks[first] == _UNNAMED:
+        first = next((profile for profile in ranks if ranks[profile] == 1), first)
+    rivals = [profile for profile in ranks if profile is not first]
     cause = f"{quoted(first.column.title)} was read as the groups"
-    if (
-        _UNNAMED in (ranks[first], *(ranks[p] for p in rivals))
-        and ranks[first] <= _UNNAMED
-        and rivals
-    ):
-        answers = [by(profile) for profile in [first, *rivals]]
+    if rivals and ranks[first] <= _UNNAMED and _UNNAMED in ranks.values():
+        answers = [_by(profile, shape) for profile in [first, *rivals]]
         if len(rivals) == 1 and rivals[0].name and shape.settings[FACTOR] is None:
-            answers.append(
-                Answer("Both, as two factors", {FACTOR: rivals[0].name, **answers[0].values})
-            )
-        others = titles([profile.column for profile in rivals])
+            both = {FACTOR: rivals[0].name, **answers[0].values}
+            answers.append(Answer("Both, as two factors", both))
+        others = titles(raw_columns(rivals))
         notes.doubt(Ambiguity(f"{cause}.", answers), f"{others} could hold them too.", Topic.ROLES)
     elif _may_be_remarks(first, shape):
-        question = Ambiguity(f"{cause}.", [by(first), _NO_GROUPS])
+        question = Ambiguity(f"{cause}.", [_by(first, shape), _NO_GROUPS])
         notes.doubt(question, "Its few labels may be remarks instead.", Topic.ROLES)
     elif named := [profile.column for profile in rivals if profile.group_rank]:
         text = f"The groups were taken from {quoted(first.name)}, and not from {titles(named)}"
         notes.note(f"{text}{how(GROUP_COLUMN)}.", Topic.ROLES)
-    elif not first.group_rank and first.column.row is None and not first.column.is_added:
+    elif not first.group_rank and not first.is_derived:
         notes.note(f"{cause}{how(GROUP_COLUMN)}.", Topic.ROLES)
-    if first.column.row and first.share_filled < 1 and not first.cells[0]:
+    if first.column.row and not first.cells[0]:
         notes.warn(
             f"Row {first.column.row} names no group above the first subject. Each name was taken "
             "to stand above the first of its columns, and not in their middle.",
             Topic.ROLES,
         )
-    return [first]
+    return first
 
 
 def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
@@ -149,28 +128,27 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
         return p.group_rank - (0.1 if found & _BACKGROUNDS else 0)
     count = count_of(series)
     levels = len({label.casefold() for label in p.labels})
-    is_own = p.column.row is not None or p.column.is_added
-    most = min(count - 1, MAX_GROUPS) if is_own else min(count / 2, _MOST_GROUPS)
+    most = min(count - 1, MAX_GROUPS) if p.is_derived else min(count / 2, _MOST_GROUPS)
     is_time = p.time_rank and time_evidence(p.labels) > -3  # or else its name heads the times' row
     are_shared = is_on_plate or (1 < levels <= most and p.id_rank < 2)
     if not are_shared or is_time or not p.could_label or p.is_parameter:
         return 0
-    is_labelled = count_of(series[p.codes > 0]) >= (0.5 if is_own else 0.9) * count
+    is_labelled = count_of(series[p.codes > 0]) >= (0.5 if p.is_derived else 0.9) * count
     if not is_labelled or p.varies_within(series) or is_date(p.labels[0]):
         return 0
     if p.name == NUMBER_OF_BLOCK or names_replicates(p.name):
         return 0
-    is_place_named = not is_own and (is_place(p.name) or p.id_rank == 1) and not _are_arms(p)
-    if p.is_numeric and not is_own:
+    is_place_named = not p.is_derived and (is_place(p.name) or p.id_rank == 1) and not p.names_arms
+    if p.is_numeric and not p.is_derived:
         is_dose = p in candidate.key and not p.is_whole
         is_few = p.is_whole and not is_place_named and levels <= min(6, count / 3)
         return 1.5 if is_dose else 0.4 if is_few else 0
     stem_of_all, *other_stems = set(map(stem, p.labels))
     is_numbering = not other_stems and len(stem_of_all) > 1 and not group_rank(stem_of_all)
-    if p.column.row and is_numbering and not _are_arms(p):
+    if p.column.row and is_numbering and not p.names_arms:
         return 0.4  # "Colony 1" and "Colony 2" number the subjects
     are_letters = all(len(label) == 1 and label.islower() for label in p.labels)
-    if p in candidate.key and are_letters and not is_own:
+    if p in candidate.key and are_letters and not p.is_derived:
         return 0.5  # as "a" and "b" number the chicks of a nest
     if is_place_named or _are_rows_of_a_tray(p, candidate):
         return 0.5
@@ -186,10 +164,6 @@ def _divides_a_plate(p: Profile, candidate: Candidate) -> bool:
     return 1 < levels <= min(count / 2, MAX_GROUPS)
 
 
-def _are_arms(profile: Profile) -> bool:
-    return any(map(names_an_arm, profile.labels))
-
-
 def _add_adjusted(shape: Shape, ranks: dict[Profile, float]) -> None:
     """A covariate that is plainly the groups stays so, and the analysis refuses its second use.
 
@@ -198,28 +172,25 @@ def _add_adjusted(shape: Shape, ranks: dict[Profile, float]) -> None:
     best = max(ranks.values(), default=0)
     for profile in shape.declared:
         is_covariate = profile.name.casefold() not in declared_names(shape.settings, FACTOR)
-        if (
-            is_covariate
-            and profile.group_rank > (3 if best > 1 else COHORT_RANK)
-            and profile.group_rank > best
-        ):
+        if is_covariate and profile.group_rank > max(best, 3 if best > 1 else COHORT_RANK):
             ranks[profile] = profile.group_rank
 
 
-def _changes(profile: Profile) -> int:
-    """A row of the header that divides the subjects least, and then the lowest, comes first."""
-    return 1000 * int(np.count_nonzero(np.diff(profile.codes))) - (profile.column.row or 0)
+def _turn(profile: Profile) -> int:
+    """Among equals, arms such as "control" come first, and then the leftmost column.
+
+    Of a header's rows, the one that divides the subjects least does, and then the lowest.
+    """
+    if row := profile.column.row:
+        return 1000 * int(np.count_nonzero(np.diff(profile.codes))) - row
+    return profile.column.position - (10_000 if profile.names_arms else 0)
 
 
-def _different(profiles: Sequence[Profile]) -> list[Profile]:
+def _different(profiles: Profiles) -> list[Profile]:
     """One of each set of columns that divide the subjects alike."""
     kept: list[Profile] = []
     for profile in profiles:
-        size = count_of(profile.codes)
-        if not any(
-            size == count_of(p.codes) == count_of(p.codes, profile.codes) and not profile.group_rank
-            for p in kept
-        ):
+        if profile.group_rank or not any(divide_alike(p.codes, profile.codes) for p in kept):
             kept.append(profile)
     return kept
 
@@ -245,11 +216,8 @@ def _stems(ids: Profile) -> list[str]:
     """The groups of "WT 1, WT 2, KO 1, KO 2". One letter, as of a well, names none."""
     sizes = Counter(map(stem, ids.labels))
     are_words = all(sum(map(str.isalpha, each)) > 1 for each in sizes)
-    return (
-        list(sizes)
-        if are_words and 1 < len(sizes) <= _MOST_GROUPS and min(sizes.values()) > 1
-        else []
-    )
+    are_shared = 1 < len(sizes) <= _MOST_GROUPS and min(sizes.values()) > 1
+    return list(sizes) if are_words and are_shared else []
 
 
 def _may_be_remarks(profile: Profile, shape: Shape) -> bool:
@@ -259,23 +227,18 @@ def _may_be_remarks(profile: Profile, shape: Shape) -> bool:
     return is_carried and not profile.group_rank and len(set(Counter(profile.cells).values())) > 1
 
 
-def _warn_of_sparse_labels(
-    pool: Sequence[Profile], values: Sequence[Profile], notes: Notes
-) -> None:
+def _warn_of_sparse_labels(pool: Profiles, values: Profiles, notes: Notes) -> None:
     """A name in the middle of its block does not say where the block begins."""
     for profile in pool:
         labels = profile.column.sample
-        if (
-            profile.column.position > values[0].column.position
-            or profile.is_numeric
-            or not profile.could_label
-        ):
+        is_before = profile.column.position < values[0].column.position
+        if not is_before or profile.is_numeric or not profile.could_label:
             continue
         is_few = 1 < len(set(labels)) == len(labels) <= min(_MOST_GROUPS, len(profile.rows) / 2)
         if is_few and all(len(label.split()) < 4 for label in labels):
             notes.warn(
                 f"No groups were found, but {quoted(profile.column.title)} names a few rows: "
-                f"{listed([quoted(label) for label in labels], most=4)}. If these are groups, "
+                f"{quoted_list(labels, most=4)}. If these are groups, "
                 "put each name on its group's first row, or on all of its rows.",
                 Topic.ROLES,
             )

@@ -26,14 +26,15 @@ from longimpute_gui.files.read.guess.outcomes import (
     wide_outcomes,
     with_title,
 )
-from longimpute_gui.files.read.guess.profiles import Profile, positions
-from longimpute_gui.files.read.guess.shapes import Shape, condition, shape_of
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, positions, raw_columns
+from longimpute_gui.files.read.guess.series import some_or_all
+from longimpute_gui.files.read.guess.shapes import Shape, shape_of
 from longimpute_gui.files.read.guess.subjects import Subjects, subjects_of
 from longimpute_gui.files.read.guess.tables import chosen_tables
 from longimpute_gui.files.read.guess.tidying import tidied
 from longimpute_gui.files.read.guess.times import column_times
 from longimpute_gui.files.read.guess.turning import turned
-from longimpute_gui.files.read.meanings.column_names import option_value, titles
+from longimpute_gui.files.read.meanings.column_names import condition, option_value
 from longimpute_gui.files.read.meanings.numbers import decimal_mark
 from longimpute_gui.files.read.meanings.words import FIGURE, names_an_arm, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
@@ -46,7 +47,6 @@ from longimpute_gui.files.read.read_options import (
     HIDDEN,
     ID_COLUMN,
     LAYOUT,
-    MEASURED,
     REPEATS,
     ROLE_OPTIONS,
     SCHEDULE,
@@ -55,7 +55,7 @@ from longimpute_gui.files.read.read_options import (
     TIME_COLUMN,
     TOTALS,
 )
-from longimpute_gui.files.read.table import RawColumn, RawTable
+from longimpute_gui.files.read.table import RawColumn
 
 _MOST_TITLES = 12
 _FOR_TRIALS = {TOTALS.name: "drop", SHORT_ROWS.name: "holes", HIDDEN.name: "read"}
@@ -64,51 +64,48 @@ _FOR_TRIALS = {TOTALS.name: "drop", SHORT_ROWS.name: "holes", HIDDEN.name: "read
 def guess(cells: Cells, settings: Settings, notes: Notes) -> Plan:
     """Raises `Ambiguity` where the cells leave the study open."""
     tables = chosen_tables(cells, settings, partial(_score_as_study, cells, settings), notes)
-    source = cells.page(tables[0].block.worksheet).source
+    block = tables[0].block
+    source = cells.page(block.worksheet).source
     settings = settings.with_value(SEPARATOR, source.origin.get("separator"))
-    _note_titles(tables[0], notes)
+    if texts := [quoted(title) for title in block.titles if title != block.caption]:
+        notes.note(f"Passed over above the table: {listed(texts, most=3)}.")
     best = winner(_proposals(cells, tables, settings, notes), notes)
     if best.shape.question is not None:
         raise best.shape.question
     notes += best.shape.notes
     plan = _settled(best, source.typed, notes)
-    sheets = {found.block.worksheet for found in tables}
-    titles = list(reversed(tables[0].titles))
+    outcome = with_title(plan.outcomes[0], _titles(cells, tables))
+    return replace(plan, outcomes=(outcome, *plan.outcomes[1:]))
+
+
+def _titles(cells: Cells, tables: Sequence[Found]) -> list[Sequence[str]]:
+    """What may say what was measured, the nearest first."""
+    first = tables[0]
+    titles = list(reversed(first.titles))
     if len(titles) > _MOST_TITLES:  # an instrument's settings, which name all that it read
         titles = [titles[0], *(title for title in titles if ":" in title[0])]
-    is_stacked = len(tables) > 1 and bool(tables[0].block.caption)
-    if is_stacked and not FIGURE.match(titles[0][0] if titles else ""):
+    if len(tables) > 1 and first.block.caption and not FIGURE.match(first.block.caption):
         titles = titles[1:]
     # A sheet "Insulin" beside a sheet "Control" names no outcome.
+    sheets = {found.block.worksheet for found in tables}
     if len(sheets) == 1 and not any(map(names_an_arm, cells.book.names)):
         titles.append(list(sheets))
-    titles += [[cell] for tier in tables[0].tiers[:-1] for cell in tier if sum(map(bool, tier)) < 3]
-    return replace(plan, outcomes=(with_title(plan.outcomes[0], titles), *plan.outcomes[1:]))
-
-
-def _note_titles(first: Found, notes: Notes) -> None:
-    if texts := [
-        quoted(" ".join(title)) for title in first.titles if " ".join(title) != first.block.caption
-    ]:
-        notes.note(f"Passed over above the table: {listed(texts, most=3)}.")
+    return [*titles, *([c] for tier in first.tiers[:-1] for c in tier if sum(map(bool, tier)) < 3)]
 
 
 def _score_as_study(cells: Cells, settings: Settings, tables: Sequence[Found]) -> float | None:
     """None unless it has several subjects at several times."""
     settings = settings.without((*ROLE_OPTIONS, VARIABLE, TIMES, WHERE))
     settings = Settings({**settings.values, **_FOR_TRIALS})
+    unasked = [replace(found, question=None) for found in tables]
     try:
-        best = _proposals(
-            cells, [replace(found, question=None) for found in tables], settings, Notes()
-        )[0]
+        best = _proposals(cells, unasked, settings, Notes())[0]
     except Ambiguity:
         return 5.0
     except DataProblem:
         return None
-    is_study = (
-        best.support >= 1 and count_of(best.series) > 1 and any(found.tiers for found in tables)
-    )
-    return best.score if is_study else None
+    has_header = any(found.tiers for found in tables)
+    return best.score if best.support >= 1 and count_of(best.series) > 1 and has_header else None
 
 
 def _proposals(
@@ -126,18 +123,19 @@ def _proposals(
         is_plain |= source.values_alone and not blocks[0].header
     found: list[Candidate] = []
     problems: list[DataProblem] = []
-    for is_turned in [False] * (layout != "turned") + [True] * (not is_plain):
-        try:
-            shape = (
-                _turned_shape(cells, tables, blocks, settings)
-                if is_turned
-                else shape_of(cells, blocks, settings, Notes())
-            )
-            found += candidates(shape) if shape else []
-        except DataProblem as problem:
-            if isinstance(problem, Ambiguity) and not is_turned:
-                raise
-            problems.append(problem)
+    try:
+        found += (
+            [] if layout == "turned" else candidates(shape_of(cells, blocks, settings, Notes()))
+        )
+    except Ambiguity:
+        raise
+    except DataProblem as problem:
+        problems.append(problem)
+    try:
+        if not is_plain and (shape := _turned_shape(cells, tables, blocks, settings)):
+            found += candidates(shape)
+    except DataProblem as problem:
+        problems.append(problem)
     if not found:
         raise next(iter(problems), None) or DataProblem(
             "With the times down the rows there must be a column of times, and subjects that have "
@@ -168,9 +166,7 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
     settings, table = shape.settings, shape.table
     values = value_columns(candidate)
     subjects = subjects_of(candidate, values, notes)
-    values = [
-        profile for profile in values if profile not in (*subjects.groups, *subjects.ids)
-    ] or values
+    values = [p for p in values if p not in (*subjects.groups, *subjects.ids)] or values
     times: dict[str, float] = {}
     if time is None:
         outcomes, unit = wide_outcomes(candidate, values, notes)
@@ -180,14 +176,13 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
     else:
         outcomes = long_outcomes(candidate, values)
         value = table.column(outcomes[0].columns[0])
-        _ask_about_untimed_rows(table, time.column, value, shape)
+        _ask_about_untimed_rows(time.column, value, shape)
         seen = Profile(value, time.rows, settings).numbers
         series = candidate.series if settings[REPEATS] else subjects.codes(candidate.series)
         times, unit = column_times(time.column, time, series, seen, settings, notes)
         if not time.time_rank and not shape.time:
-            notes.note(
-                f"{quoted(time.column.title)} was read as the times{how(TIME_COLUMN)}.", Topic.TIMES
-            )
+            text = f"{quoted(time.column.title)} was read as the times{how(TIME_COLUMN)}."
+            notes.note(text, Topic.TIMES)
     peers = [table.column(position) for position in outcomes[0].columns]
     numeric = [table.column(position) for each in outcomes for position in each.columns]
     numeric += [time.column] if time and not times else []
@@ -208,7 +203,7 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
 
 
 def _note_row_numbers(subjects: Subjects, shape: Shape, notes: Notes) -> None:
-    is_guess = shape.ids is None and not any(column.name for column in shape.table.columns)
+    is_guess = shape.ids is None and not shape.has_header
     if is_guess and subjects.ids and subjects.ids[-1].is_numeric:
         notes.note(
             "The first column numbers the subjects, and was read as their IDs"
@@ -217,26 +212,20 @@ def _note_row_numbers(subjects: Subjects, shape: Shape, notes: Notes) -> None:
         )
 
 
-def _doubt_covariates(values: Sequence[Profile], shape: Shape, notes: Notes) -> None:
+def _doubt_covariates(values: Profiles, shape: Shape, notes: Notes) -> None:
     """With no header, only the numbers tell a code or an age from the measurements."""
     if any(p.name for p in values) or shape.measured or shape.settings[TIMES]:
         return
     runs = _runs_of_one_variable(values)
     if len(runs) == 1 or len(longest := max(runs, key=len)) < 3:
         return
-    own, others = ([p.column for p in values if (p in longest) is side] for side in (True, False))
-    every = option_value(shape.table, *(profile.column for profile in values))
-    answers = [
-        Answer(f"Only {titles(own, most=4)}", {MEASURED: option_value(shape.table, *own)}),
-        Answer("All are measurements", {MEASURED: every}),
-    ]
-    question = Ambiguity(f"The numbers in {titles(others)} are unlike the others.", answers)
+    question = some_or_all(shape.table, raw_columns(longest), raw_columns(values))
     if len(runs) > 2:
         raise question
     notes.doubt(question, "They were read as measurements.", Topic.ROLES)
 
 
-def _runs_of_one_variable(values: Sequence[Profile]) -> list[list[Profile]]:
+def _runs_of_one_variable(values: Profiles) -> list[list[Profile]]:
     """A run ends at a column of a few codes, or where neighbours cease to go together."""
     pairs = list(pairwise(values[:40]))
     tracking = [rank_correlation(first.numbers, second.numbers) for first, second in pairs]
@@ -252,21 +241,17 @@ def _runs_of_one_variable(values: Sequence[Profile]) -> list[list[Profile]]:
     return runs
 
 
-def _ask_about_untimed_rows(
-    table: RawTable, time: RawColumn, value: RawColumn, shape: Shape
-) -> None:
-    cells = time.cells()
-    blank = {cell for cell in set(cells) if is_missing(cell)}
+def _ask_about_untimed_rows(time: RawColumn, value: RawColumn, shape: Shape) -> None:
+    table, cells = shape.table, time.cells()
+    blank = set(filter(is_missing, set(cells)))
     if not blank or shape.settings[SCHEDULE] == "own":
         return
     pairs = zip(cells, value.cells(), strict=True)
     if (lost := np.array([when in blank and not is_missing(cell) for when, cell in pairs])).any():
         where = condition(option_value(table, table.column(time.position)), [""], keep=False)
+        answers = [
+            Answer("Leave those rows out", {WHERE: where}),
+            Answer("Keep them, to mend in the sheet", {SCHEDULE: "own"}),
+        ]
         rows = numbered_list("row", np.unique(table.numbers[lost]))
-        raise Ambiguity(
-            f"There is a value, but no time, in {rows}.",
-            [
-                Answer("Leave those rows out", {WHERE: where}),
-                Answer("Keep them, to mend in the sheet", {SCHEDULE: "own"}),
-            ],
-        )
+        raise Ambiguity(f"There is a value, but no time, in {rows}.", answers)

@@ -8,15 +8,14 @@ from itertools import groupby
 
 from longimpute_gui.engine.sheet.editing.restructuring import carried
 from longimpute_gui.files.read.guess.evidence import WELL, time_evidence
-from longimpute_gui.files.read.meanings.labels import stem
+from longimpute_gui.files.read.meanings.column_names import stem
 from longimpute_gui.files.read.meanings.time_labels import is_time, time_label
 from longimpute_gui.files.read.meanings.words import (
-    QUANTITY_WORDS,
     REMARK_WORDS,
     VIEW_WORDS,
     id_rank,
     is_place,
-    name_and_unit,
+    names_a_quantity,
     names_an_arm,
     role_rank,
     time_rank,
@@ -44,13 +43,11 @@ def label_rows_of(
     for number, tier in tiers.items():
         own = [tier[column.position] for column in subjects]
         before = [cell for position, cell in tier.items() if position < subjects[0].position]
-        corner = next(
-            (c for c in reversed(before) if is_label(c) and (time is None or not time_rank(c))), ""
-        )
+        corners = [cell for cell in before if is_label(cell) and not (time and time_rank(cell))]
         if len(set(own) - {""}) <= 0.75 * len(own):
             own = carried(own)
         if any(own) and (len(set(own)) > 1 or len(own) == 1):
-            rows.append(LabelRow(corner or f"Row {number}", tuple(own), number))
+            rows.append(LabelRow(corners[-1] if corners else f"Row {number}", tuple(own), number))
     return rows
 
 
@@ -91,16 +88,12 @@ def with_ids(rows: list[LabelRow], count: int) -> tuple[list[LabelRow], float]:
         inner.append(replace(cycling[-1], name="Variable"))
     occasions = list(zip(*(row.labels for row in inner), strict=True)) or [()] * count
     for row in sorted(rows, key=lambda row: (-id_rank(row.name), -rows.index(row))):
-        if (
-            len(set(zip(row.labels, occasions, strict=True))) > 0.9 * count
-            and row.labels.count("") <= count / 10
-        ):
+        are_distinct = len(set(zip(row.labels, occasions, strict=True))) > 0.9 * count
+        if are_distinct and row.labels.count("") <= count / 10:
             others = [other for other in rows if other is not row]
-            row = replace(
-                row, labels=tuple(label or f"({n})" for n, label in enumerate(row.labels, 1))
-            )
-            evidence = 2 if id_rank(row.name) or others else _name_evidence(row.labels)
-            return [*_whole_and_part(replace(row, name=ID)), *others, *inner], evidence
+            ids = tuple(label or f"({n})" for n, label in enumerate(row.labels, 1))
+            evidence = 2 if id_rank(row.name) or others else _name_evidence(ids)
+            return [*_whole_and_part(LabelRow(ID, ids, row.row)), *others, *inner], evidence
     seen: Counter[object] = Counter()
     names = []
     for place, occasion in enumerate(occasions):
@@ -116,14 +109,9 @@ def _name_evidence(labels: Sequence[str]) -> float:
     names = list(dict.fromkeys(labels))[:60]
     if (as_times := time_evidence(names)) > 0.5:
         return -as_times
-    if (
-        sum(bool(QUANTITY_WORDS & set(words(n)) or name_and_unit(n)[1]) for n in names)
-        > len(names) / 2
-        and len(set(map(stem, names))) > len(names) / 2
-    ):
+    if min(sum(map(names_a_quantity, names)), len(set(map(stem, names)))) > len(names) / 2:
         return -2
-    is_coded = sum(bool(re.search(r"\d", name)) for name in names) > len(names) / 2
-    if is_coded:
+    if sum(bool(re.search(r"\d", name)) for name in names) > len(names) / 2:
         is_series = not as_times and len(set(map(stem, names))) == 1 and len(names) > 5
         return 2 if as_times < 0 or is_series else 1
     return 1 if any(map(names_an_arm, names)) else 0

@@ -20,6 +20,7 @@ from longimpute_gui.files.read.meanings.words import (
 )
 
 Tier = Sequence[str]
+_NO_NAME = re.compile(r"Unnamed: \d+|\.\.\.\d+|-+")  # as pandas and R put it
 _SERIAL = re.compile(r"[34]\d{4}")  # a date that has lost its format
 _UNIT = re.compile(
     r"[(\[].*[)\]]|%|°.|[kmcnµμu]?(g|m|l|mol|s)\^?[²³23]?(/\S+)?|\S+/\S+|mmhg|h|min|d",
@@ -29,9 +30,7 @@ _UNIT = re.compile(
 
 def plain_name(cell: str) -> str:
     name = " ".join(unescaped(cell).split())
-    return (
-        "" if re.fullmatch(r"Unnamed: \d+|\.\.\.\d+|-+", name) else name
-    )  # as pandas and R put it
+    return "" if _NO_NAME.fullmatch(name) else name
 
 
 def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
@@ -39,16 +38,9 @@ def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
     tiers = [tier for tier in tiers if any(tier)]
     if len(tiers) < 2:
         return list(tiers[0]) if tiers else [""] * len(numeric)
-    labels = [p for p in range(len(numeric)) if any(_names_label(tier[p]) for tier in tiers)]
-    start = next(
-        (p for p, is_numeric in enumerate(numeric) if is_numeric and p and p not in labels),
-        len(numeric),
-    )
-    places = [
-        p
-        for p in range(start, len(numeric))
-        if p not in labels and (numeric[p] or any(t[p] for t in tiers[1:]))
-    ]
+    free = [p for p in range(1, len(numeric)) if not any(_names_label(tier[p]) for tier in tiers)]
+    start = next((p for p in free if numeric[p]), len(numeric))
+    places = [p for p in free if p >= start and (numeric[p] or any(t[p] for t in tiers[1:]))]
     parts = [_spread(tier, tiers[n + 1 :], places) for n, tier in enumerate(tiers)]
     corners = [" ".join(tier[:start]) for tier in tiers]
     timed = [n for n, part in enumerate(parts) if _are_times(part, corners[n])]
@@ -67,24 +59,17 @@ def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
         parts[n] = _without_times(parts[n], parts[time or 0])
     if time is not None and (unit := unit_in(corners[time]).removesuffix("s")):
         parts[time] = [f"{unit} {cell}" if is_number(cell) else cell for cell in parts[time]]
-    names = [
-        _label_name(
-            [
-                tier[p]
-                for n, tier in enumerate(tiers)
-                if n not in units
-                and (
-                    p >= start
-                    or n not in timed
-                    or _names_label(tier[p])
-                    or (
-                        len(timed) == len(tiers)
-                        and not time_rank(tier[p])
-                        and not names_a_condition(tier[p])
-                    )
-                )
-            ]
+
+    def is_name(n: int, place: int) -> bool:
+        """The corner of a row of times names that row, and not the column below."""
+        cell = tiers[n][place]
+        is_spare = len(timed) == len(tiers) and not time_rank(cell) and not names_a_condition(cell)
+        return n not in units and (
+            place >= start or n not in timed or _names_label(cell) or is_spare
         )
+
+    names = [
+        _label_name([tier[p] for n, tier in enumerate(tiers) if is_name(n, p)])
         for p in range(len(numeric))
     ]
     for i, place in enumerate(places):

@@ -14,9 +14,10 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES
 from longimpute_gui.files import limits
-from longimpute_gui.files.read.guess.candidates import Candidate, is_worded, measurable
-from longimpute_gui.files.read.guess.evidence import count_of
-from longimpute_gui.files.read.guess.profiles import Profile
+from longimpute_gui.files.read.guess.candidates import Candidate, is_worded
+from longimpute_gui.files.read.guess.evidence import count_of, lies_within
+from longimpute_gui.files.read.guess.label_rows import ID
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.guess.series import (
     Series,
     doubt_left_out,
@@ -25,15 +26,16 @@ from longimpute_gui.files.read.guess.series import (
     find_series,
     first_values,
 )
+from longimpute_gui.files.read.guess.shapes import TWO_ROLES
 from longimpute_gui.files.read.guess.times import check_times, given_times, times_answer
 from longimpute_gui.files.read.meanings.column_names import (
     find_column,
     is_timed,
     named_column,
     option_value,
+    stem,
     titles,
 )
-from longimpute_gui.files.read.meanings.labels import stem
 from longimpute_gui.files.read.meanings.words import (
     FIGURE,
     PARAMETER_WORDS,
@@ -69,10 +71,8 @@ _SETTING = re.compile(
 
 def value_columns(candidate: Candidate) -> list[Profile]:
     """Those that could be analysed. Words such as yes and no count where no number is measured."""
-    shape = candidate.shape
-    taken = [*candidate.key, *candidate.time_parts]
-    numbers = measurable(shape, taken)
-    if shape.measured:
+    numbers = candidate.measurable
+    if candidate.shape.measured:
         return numbers
     if candidate.time is None:
         has_times = any(is_timed(profile.column) for profile in numbers)
@@ -81,13 +81,8 @@ def value_columns(candidate: Candidate) -> list[Profile]:
         numbers = [p for p in numbers if p.labels] or numbers
         varying = [p for p in numbers if p.varies_within(candidate.series)]
         free = [p for p in varying if not _is_bookkeeping(p, candidate)]
-        found = (
-            free
-            or answer_columns(candidate)
-            or varying
-            or [p for p in numbers if not p.time_rank]
-            or numbers
-        )
+        steady = [p for p in numbers if not p.time_rank] or numbers
+        found = free or answer_columns(candidate) or varying or steady
     if not found:
         raise DataProblem(
             "There is no column of numbers to analyse.",
@@ -110,7 +105,7 @@ def _is_bookkeeping(p: Profile, candidate: Candidate) -> bool:
     """Another clock, which goes along with the times, or the rows' numbers."""
     assert candidate.time is not None
     is_row_number = p.is_whole and len(p.labels) == len(p.rows) and np.ptp(p.numbers) < len(p.rows)
-    is_shared = count_of(candidate.time.codes, p.codes) == count_of(candidate.time.codes)
+    is_shared = lies_within(candidate.time.codes, p.codes)
     if is_shared and count_of(candidate.series) > 2 and len(p.labels) > 2:
         return True
     if p.time_rank:
@@ -122,47 +117,31 @@ def _is_bookkeeping(p: Profile, candidate: Candidate) -> bool:
 def goes_with(other: Profile, time: Profile, series: Ints) -> bool:
     """Whether it rises whenever the time does, within subjects."""
     order = np.lexsort((time.times, series))
-    steps = np.diff(other.times[order])[
-        (np.diff(series[order]) == 0) & (np.diff(time.times[order]) > 0)
-    ]
-    return bool((steps < 0).sum() <= 0.02 * len(steps)) or count_of(
-        time.codes, other.codes
-    ) == count_of(time.codes)
+    is_later = (np.diff(series[order]) == 0) & (np.diff(time.times[order]) > 0)
+    steps = np.diff(other.times[order])[is_later]
+    return bool((steps < 0).sum() <= 0.02 * len(steps)) or lies_within(time.codes, other.codes)
 
 
-def long_outcomes(candidate: Candidate, values: Sequence[Profile]) -> list[Outcome]:
+def long_outcomes(candidate: Candidate, values: Profiles) -> list[Outcome]:
     shape = candidate.shape
     table = shape.table
     columns = [profile.column for profile in (*values, *answer_columns(candidate))]
     columns = list(dict.fromkeys(columns))
     plain = [p.column for p in values if p.name.lower() in ("value", "aval")]
-    # Flags and codes come last.
-    offered = plain or [
-        p.column for p in sorted(values, key=lambda p: p.is_whole and len(p.labels) < 4)
-    ]
+    codes_last = sorted(values, key=lambda p: p.is_whole and len(p.labels) < 4)
+    offered = plain or raw_columns(codes_last)
+    chosen = offered[0]
     if (wanted := shape.settings[VARIABLE]) is not None:
         bare = (c for c in columns if name_and_unit(c.name)[0].casefold() == wanted.casefold())
         chosen = find_column(table, wanted) or next(bare, None) or named_column(table, wanted)
-        if chosen in (profile.column for profile in (*candidate.key, *candidate.time_parts)):
-            raise DataProblem(
-                "One column was given two roles.", "Choose a different column for each."
-            )
+        if chosen in raw_columns([*candidate.key, *candidate.time_parts]):
+            raise DataProblem(*TWO_ROLES)
     elif len(offered) > 1:
         answers = [Answer(c.title, {VARIABLE: option_value(table, c)}) for c in offered]
         is_numbered = len({stem(column.name) for column in offered}) == 1
         if is_numbered and shape.turned is None and len(candidate.key) < 3:
-            ways = [Answer("They are subjects", {})]
-            if ids := [profile.column for profile in candidate.key if profile.id_rank]:
-                groups = {
-                    GROUP_COLUMN: option_value(table, *ids),
-                    ID_COLUMN: str(shape.plan.blocks[0].top - 1),
-                }
-                ways = choices_of(REPEATS, "replicates", "mean")
-                ways.insert(1, Answer(f"They are subjects, in the groups of {titles(ids)}", groups))
-            answers[:0] = [replace(way, values={LAYOUT: "turned", **way.values}) for way in ways]
+            answers[:0] = _as_series(candidate)
         raise Ambiguity(f"Several variables were measured: {titles(offered)}.", answers)
-    else:
-        chosen = offered[0]
     name, unit = name_and_unit(chosen.name)
     if name.lower() in VALUE_WORDS or not name:
         name, its_unit = name_and_unit(shape.variable or _said_throughout(table, PARAMETER_WORDS))
@@ -173,6 +152,17 @@ def long_outcomes(candidate: Candidate, values: Sequence[Profile]) -> list[Outco
     return [Outcome(name, unit, (chosen.position,)), *others]
 
 
+def _as_series(candidate: Candidate) -> list[Answer]:
+    """Numbered columns, such as "rep1" or "Cell 1", may be replicates or subjects."""
+    ways = [Answer("They are subjects", {})]
+    if ids := [profile for profile in candidate.key if profile.id_rank]:
+        named = candidate.shape.value_for
+        roles = {GROUP_COLUMN: named(*ids), ID_COLUMN: f"{named(*candidate.key)},{ID}"}
+        ways = choices_of(REPEATS, "replicates", "mean")
+        ways.insert(1, Answer(f"They are subjects, grouped by {titles(raw_columns(ids))}", roles))
+    return [replace(way, values={LAYOUT: "turned", **way.values}) for way in ways]
+
+
 def _said_throughout(table: RawTable, headers: frozenset[str]) -> str:
     """The one text of a column that has one of these headers."""
     named = (column for column in table.columns if column.name.casefold() in headers)
@@ -181,11 +171,11 @@ def _said_throughout(table: RawTable, headers: frozenset[str]) -> str:
 
 
 def wide_outcomes(
-    candidate: Candidate, values: Sequence[Profile], notes: Notes
+    candidate: Candidate, values: Profiles, notes: Notes
 ) -> tuple[list[Outcome], str]:
     """And the unit of their times."""
     table, settings = candidate.shape.table, candidate.shape.settings
-    columns = [profile.column for profile in values]
+    columns = raw_columns(values)
     measured = [] if settings[VARIABLE] == ALL else find_series(columns, settings)
     answers = [p.column for p in answer_columns(candidate) if p not in values]
     all_series = measured + (find_series(answers, settings) if measured and answers else [])
@@ -193,27 +183,21 @@ def wide_outcomes(
     if series is None:
         columns = [column for column in columns if column.name] or columns
         limits.check_study(len(table), len(columns))
-        has_header = any(column.name for column in table.columns)
         times = given_times(len(columns), "column", settings)
-        if not times and not has_header:
+        if not times and not candidate.shape.has_header:
             times = [float(number) for number in range(1, len(columns) + 1)]
         elif not times:
             _ask_about_occasions(candidate)
             doubt_no_times(columns, settings, notes)
-        return [
-            Outcome(candidate.shape.variable, "", tuple(c.position for c in columns), tuple(times))
-        ], ""
+        places = tuple(column.position for column in columns)
+        return [Outcome(candidate.shape.variable, "", places, tuple(times))], ""
     own = list(series.time_labels)
     times, unit = series.times(settings)
     limits.check_study(len(table), len(set(times)))
-    if given := given_times(
-        len(set(times)) if len(settings[TIMES]) < len(own) else len(own), "column", settings
-    ):
-        times = (
-            given
-            if len(given) == len(own)
-            else [given[list(dict.fromkeys(times)).index(t)] for t in times]
-        )
+    if len(settings[TIMES]) >= len(own):
+        times = given_times(len(own), "column", settings)
+    elif given := given_times(len(set(times)), "column", settings):  # one for columns that share it
+        times = list(map(dict(zip(dict.fromkeys(times), given, strict=True)).__getitem__, times))
     elif series.is_numbered:
         question = Ambiguity(
             f"The occasions {titles(own)} name no times.",
@@ -235,17 +219,12 @@ def wide_outcomes(
             notes.note(f"The times were read from the header: {listed(read, most=4)}.", Topic.TIMES)
     doubt_stray_time(table, dict(zip(own, times, strict=True)), settings, notes)
     timed = {column for each in all_series for column in each.time_labels}
-    doubt_left_out(
-        table, [c for c in columns if c.sample and c not in timed], series, settings, notes
-    )
-    if len(series.units) > 1:
-        notes.warn(
-            f"The columns' units differ ({listed(sorted(series.units))}); none was converted."
-        )
-    others = [
-        _outcome(each, each.times(settings)[0], True) for each in all_series if each is not series
-    ]
-    first = _outcome(series, times, bool(others or candidate.shape.settings[VARIABLE]))
+    unused = [column for column in columns if column.sample and column not in timed]
+    doubt_left_out(table, unused, series, settings, notes)
+    if len(units := sorted(series.units)) > 1:
+        notes.warn(f"The columns' units differ ({listed(units)}); none was converted.")
+    others = [_outcome(s, s.times(settings)[0], True) for s in all_series if s is not series]
+    first = _outcome(series, times, bool(others or settings[VARIABLE]))
     return [replace(first, name=candidate.shape.variable or first.name), *others], unit
 
 
@@ -304,9 +283,7 @@ def title_of_quantity(cells: Sequence[str]) -> str:
     """What a row above a table says was measured. A setting or a figure's label says nothing."""
     texts = [_LEAD_IN.sub("", FIGURE.sub("", cell)) for cell in cells]
     text = " ".join(filter(None, texts))
-    is_setting = len(list(filter(None, texts))) > 1 or _SETTING.search(
-        re.sub(r"(?i)od ?\d+", "od", text)
-    )
+    is_setting = sum(map(bool, texts)) > 1 or _SETTING.search(re.sub(r"(?i)od ?\d+", "od", text))
     return text if names_a_quantity(text) and name_and_unit(text)[0] and not is_setting else ""
 
 

@@ -1,7 +1,7 @@
 """What each column of a table looks like, in a sample of its rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +33,7 @@ from longimpute_gui.files.read.meanings.words import (
     group_rank,
     id_rank,
     is_place,
+    names_an_arm,
     names_replicates,
     time_rank,
     unit_in,
@@ -54,6 +55,15 @@ class Profile:
     @property
     def name(self) -> str:
         return self.column.name
+
+    @property
+    def is_derived(self) -> bool:
+        """It holds the captions of blocks, or what a turned table's header said."""
+        return self.column.is_added or self.column.row is not None
+
+    @cached_property
+    def names_arms(self) -> bool:
+        return any(map(names_an_arm, self.labels))
 
     @cached_property
     def cells(self) -> list[str]:
@@ -95,7 +105,7 @@ class Profile:
     def is_numeric(self) -> bool:
         """Under a time or "value", even text is a measurement whose cells need mending."""
         column = self.column
-        if column.is_added or column.row is not None:
+        if self.is_derived:
             return False
         holds = holds_numbers(column, self.settings)
         label = time_label(self.name)
@@ -160,11 +170,9 @@ class Profile:
     @cached_property
     def time_evidence(self) -> float:
         """From its labels and its name together."""
-        labels = (
-            self.labels
-            if len(self.labels) > 40 and not self.is_numeric
-            else sorted(self.labels, key=lambda t: (len(t), t))
-        )
+        labels = self.labels
+        if self.is_numeric or len(labels) <= 40:
+            labels = sorted(labels, key=lambda label: (len(label), label))
         own = time_evidence(labels)
         if "trial" in words(self.name)[:1]:  # trials are as often repeats within a day
             return max(own, 1)
@@ -204,6 +212,9 @@ class Profile:
         return float((counts > 1).sum() / max((counts > 0).sum(), 1))
 
 
+Profiles = Sequence[Profile]
+
+
 def _looks_measured(cell: str) -> bool:
     return bool(re.match(r"[<>≤≥~]?=? ?-?\d", cell) or limit_side(cell)) and not is_date(cell)
 
@@ -236,5 +247,9 @@ def _sample(table: RawTable, settings: Settings) -> Ints:
     return rows[: 10 * _WHOLE_ROWS] if len(rows) < 10 * _WHOLE_ROWS or keys else spread
 
 
-def positions(profiles: Sequence[Profile]) -> Positions:
+def positions(profiles: Profiles) -> Positions:
     return tuple(profile.column.position for profile in profiles)
+
+
+def raw_columns(profiles: Iterable[Profile]) -> list[RawColumn]:
+    return [profile.column for profile in profiles]

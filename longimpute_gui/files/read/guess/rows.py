@@ -1,7 +1,6 @@
 """Which rows are titles, headers, data and notes, from top to bottom."""
 
 import re
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -26,7 +25,7 @@ from longimpute_gui.files.read.meanings.words import (
 _BELOW = 12  # rows with which a row is compared
 _MOST_TIERS = 8
 _SENTENCE = re.compile(r"[*†]|\w+: ")
-_COMMENT = re.compile(r"#(\s|$)|//")
+_COMMENT = re.compile(r"#\s|//")
 
 
 @dataclass
@@ -76,27 +75,19 @@ def stretches(view: View) -> list[Stretch]:
 
 def _own(view: View, below: Ints) -> Ints:
     """Those that come before the next table."""
-    jumps = [
-        n
-        for n in range(1, len(below))
-        if below[n] > below[n - 1] + 1 and view.is_apart(below[n - 1] + 1)
-    ]
-    return below[: jumps[0]] if jumps else below
+    for count, (row, following) in enumerate(pairwise(below), 1):
+        if following > row + 1 and view.is_apart(row + 1):
+            return below[:count]
+    return below
 
 
 def _is_comment(view: View, row: int) -> bool:
+    """A "#" alone in its cell may head the subjects' numbers."""
     first = view.cells[row, 0]
     if not first.startswith(("#", "/")) or is_missing(first):
         return False
     is_alone = view.widths[row] == 1 < len(view.positions)
-    return bool(
-        is_alone
-        or (
-            _COMMENT.match(first)
-            and (len(first) > 1 or view.widths[row] != statistics.mode(view.widths))
-            and view.is_value[row].sum() < 2
-        )
-    )
+    return bool(is_alone or (_COMMENT.match(first) and view.is_value[row].sum() < 2))
 
 
 def _is_caption(view: View, row: int) -> bool:
@@ -199,11 +190,8 @@ def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
     over = view.cells[row, view.is_text[row] & numeric].tolist()
     names = {name for name in over if not limit_side(name)}
     first = view.texts(row)[0]
-    tiers = [
-        r
-        for r in lead[-_MOST_TIERS:]
-        if (view.filled[r] & numeric).sum() > min(1, numeric.sum() - 1)
-    ]
+    least = min(2, numeric.sum())
+    tiers = [r for r in lead[-_MOST_TIERS:] if (view.filled[r] & numeric).sum() >= least]
     if not tiers:
         if _names_a_role(view, row, below) or len(names) > numbers.sum():
             return True
@@ -224,9 +212,8 @@ def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
     if not (is_whole and (is_dated or is_lacking or not _names_a_role(view, tiers[-1], below))):
         return False
     is_unlike = far_share(view, row, below) > 0.5
-    if _has_corner(view, row, below) or (
-        not view.filled[row, : numbers.argmax()].any() and numbers.argmax()
-    ):
+    has_no_labels = numbers.argmax() and not view.filled[row, : numbers.argmax()].any()
+    if has_no_labels or _has_corner(view, row, below):
         return (is_dated or is_lacking or is_unlike) and (_rise(view, row, numbers) or is_unlike)
     return is_dated and is_unlike and _rise(view, row, numbers) and first not in view.cells[below]
 
@@ -250,51 +237,37 @@ def _begins_another(view: View, row: int, below: Ints, last: Stretch, is_led: bo
     """Whether the body ends above this row. If `is_led`, rows with no value lie between."""
     is_apart = is_led or view.is_apart(row)
     is_short = len(last.body) < 3
-    has_values = view.is_value[row].any()
-    if (
-        has_values
-        and not (is_apart or is_short)
-        and (view.is_text[row] == view.is_text[row - 1]).all()
-    ):
+    count = view.is_value[row].sum()
+    if count and not (is_apart or is_short) and (view.is_text[row] == view.is_text[row - 1]).all():
         return view.cells[row, 0] in view.cells[last.lead, 0] and _repeats(view, row, last)
     if _repeats(view, row, last):
         return True
-    below = _own(view, below)
-    if not len(below):
+    if not len(below := _own(view, below)):
         return False
+    if any(map(names_test, view.texts(row)[:3])) and (is_apart or not count):
+        return True
     numeric = view.numeric(below)
     over = set(view.cells[row, view.is_text[row] & numeric])
-    count = view.is_value[row].sum()
-    if any(map(names_test, view.texts(row)[:3])) and (is_apart or not has_values):
-        return True
-    if len(over) > count and (
-        len(over) > 1 or numeric.sum() == 1 or _names_a_role(view, row, below, 3)
-    ):
+    has_role = _names_a_role(view, row, np.append(below, last.body[-9:]) if count else below, 3)
+    if len(over) > count and (len(over) > 1 or numeric.sum() == 1 or has_role):
         is_timed = sum(map(is_evident_time, over)) > 1
         is_narrow = 2 * view.filled[last.body[-3:]].sum(axis=1).max() <= view.filled[row].sum()
         return is_apart or is_timed or is_narrow or _names_a_role(view, row, below, 2)
-    if not has_values:
-        return _names_a_role(view, row, below, 3) and len(view.texts(row)) > 1
-    if (
-        is_apart
-        and count > 2 * view.is_value[last.body[-5:]].sum(axis=1).max() + 1
-        and len(last.body) < 30
-    ):
+    if not count:
+        return has_role and len(view.texts(row)) > 1
+    most_above = view.is_value[last.body[-5:]].sum(axis=1).max()
+    if is_apart and count > 2 * most_above + 1 and len(last.body) < 30:
         return True  # what came before were an instrument's settings
     if not _rise(view, row, view.is_value[row] & numeric):
-        return is_apart and _names_a_role(view, row, np.append(below, last.body[-9:]), 3)
-    is_unlike = far_share(view, row, np.append(below, last.body[-9:])) > 0.3
-    if _names_a_role(view, row, np.append(below, last.body[-9:]), 3):
+        return is_apart and has_role
+    if has_role:
+        is_unlike = far_share(view, row, np.append(below, last.body[-9:])) > 0.3
         return (
             is_unlike or (is_apart and not view.is_apart(row - 1)) or (is_short and not last.lead)
         )
     is_whole = not (view.values[row, view.is_value[row]] % 0.25).any()
-    return (
-        is_apart
-        and is_whole
-        and _has_corner(view, row, below)
-        and far_share(view, row, below) > 0.3
-    )
+    has_corner = is_apart and is_whole and _has_corner(view, row, below)
+    return has_corner and far_share(view, row, below) > 0.3
 
 
 def split_lead(view: View, stretch: Stretch) -> tuple[list[int], list[int], list[int]]:
@@ -303,12 +276,8 @@ def split_lead(view: View, stretch: Stretch) -> tuple[list[int], list[int], list
     used = np.asarray(view.filled[body[:60]].any(axis=0))
     tiers = [row for row in lead[-400:] if _is_tier(view, row, used, body[0])][-_MOST_TIERS - 4 :]
     # In a text file, the words of a title may have been taken for cells.
-    tiers = [
-        row
-        for row in tiers[:-1]
-        if view.widths[row] >= view.widths[tiers[-1]] - 1
-        or not view.filled[row, : view.widths[row]].all()
-    ] + tiers[-1:]
+    short = [row for row in tiers if view.widths[row] < view.widths[tiers[-1]] - 1]
+    tiers = [r for r in tiers if r not in short or not view.filled[r, : view.widths[r]].all()]
     while tiers and lead[-1] > tiers[0] and _is_first_subject(view, lead[-1], tiers, body):
         body.insert(0, lead.pop())
         tiers = [row for row in tiers if row < body[0]]

@@ -14,7 +14,7 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.unit_words import unit_kind
 from longimpute_gui.files.read.guess.evidence import YEARS
-from longimpute_gui.files.read.guess.times import stray_time, times_answer
+from longimpute_gui.files.read.guess.times import doubt_far_time, stray_time, times_answer
 from longimpute_gui.files.read.meanings.column_names import (
     Columns,
     also_ignoring,
@@ -42,7 +42,7 @@ from longimpute_gui.files.read.meanings.words import (
     stage_of,
     words,
 )
-from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.notes import Notes, Topic, how
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, MEASURED
 from longimpute_gui.files.read.table import RawColumn, RawTable
@@ -84,19 +84,19 @@ class Series:
 
 def find_series(columns: Columns, settings: Settings) -> list[Series]:
     """A statistics package's names outrank its labels, unless they merely count the visits."""
-    by_name = _series(columns, [c.variable.name for c in columns], settings)
     by_label = _series(columns, [c.name for c in columns], settings)
-    named, labelled = (
-        [s for f in found for s in f.time_labels.values()] for found in (by_name, by_label)
-    )
+    if not any(column.variable.name for column in columns):
+        return by_label
+    by_name = _series(columns, [c.variable.name for c in columns], settings)
+    named = [s for each in by_name for s in each.time_labels.values()]
+    labelled = [s for each in by_label for s in each.time_labels.values()]
     if not named or len(labelled) < len(named):
         return by_name or by_label
     counts = all(b.time - a.time == 1 for f in by_name for a, b in pairwise(f.time_labels.values()))
+    says_more = len(labelled) > len(named) or (counts and not any(s.is_evident for s in named))
     are_times = all(s.unit or s.assumed or not s.variable for s in labelled)
-    says_more = counts and not any(s.is_evident for s in named)
     agree = [s.time for s in named] == [s.time for s in labelled]
-    is_fuller = len(labelled) > len(named) and len(by_label) <= len(by_name)
-    return by_label if agree or (are_times and (says_more or is_fuller)) else by_name
+    return by_label if agree or (are_times and says_more) else by_name
 
 
 def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[Series]:
@@ -278,9 +278,15 @@ def doubt_stray_time(
         return
     stray = columns.pop(place)
     if times[stray] in YEARS or not _resembles(stray, columns):
-        answers = [
-            times_answer(list(times.values()), "It is a time"),
-            Answer("It is not a time", {IGNORE: also_ignoring(table, [stray], settings)}),
-        ]
-        question = Ambiguity(f"{quoted(stray.name)} lies far from the other times.", answers)
-        notes.doubt(question, "It was read as one of them.", Topic.TIMES)
+        without = {IGNORE: also_ignoring(table, [stray], settings)}
+        doubt_far_time(stray.name, times_answer(times.values(), "It is a time"), without, notes)
+
+
+def some_or_all(table: RawTable, alike: Columns, every: Columns) -> Ambiguity:
+    """Where nothing but their numbers tells the measurements from other variables."""
+    others = titles(column for column in every if column not in alike)
+    answers = [
+        Answer(f"Only {titles(alike, most=4)}", {MEASURED: option_value(table, *alike)}),
+        Answer("All are of one variable", {MEASURED: option_value(table, *every)}),
+    ]
+    return Ambiguity(f"The numbers in {others} are unlike the others.", answers)

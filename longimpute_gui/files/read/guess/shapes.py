@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from longimpute_gui.engine.common.options import NONE, Option, Settings
-from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of
-from longimpute_gui.engine.sheet.filters import condition_of, spent_filter
+from longimpute_gui.engine.sheet.filters import spent_filter
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Filter
 from longimpute_gui.files.read.apply.gathering import filtered, gathered
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.label_rows import TIME
-from longimpute_gui.files.read.guess.profiles import Profile, profiles_of
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, profiles_of, raw_columns
 from longimpute_gui.files.read.guess.turning import Turned
 from longimpute_gui.files.read.meanings.column_names import (
     also_ignoring,
+    condition,
     find_column,
     named_column,
     named_columns,
@@ -26,7 +26,7 @@ from longimpute_gui.files.read.meanings.column_names import (
 )
 from longimpute_gui.files.read.meanings.numbers import is_text
 from longimpute_gui.files.read.meanings.words import PARAMETER_WORDS, words
-from longimpute_gui.files.read.notes import Notes, quoted
+from longimpute_gui.files.read.notes import Notes, quoted, quoted_list
 from longimpute_gui.files.read.plan import Block, Plan
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import (
@@ -40,6 +40,7 @@ from longimpute_gui.files.read.read_options import (
 )
 from longimpute_gui.files.read.table import RawTable
 
+TWO_ROLES = "One column was given two roles.", "Choose a different column for each."
 _FILLED_BY = re.compile(r"(?i)[lbw]ocf|[lbw]vcf|imputed|carried forward")
 
 
@@ -47,6 +48,7 @@ _FILLED_BY = re.compile(r"(?i)[lbw]ocf|[lbw]vcf|imputed|carried forward")
 class Shape:
     plan: Plan  # its blocks and filters
     table: RawTable
+    sample_size: int  # how many of its rows the profiles see
     settings: Settings  # without a variable whose rows were chosen
     notes: Notes
     pool: list[Profile]  # the columns to which the user gave no role
@@ -58,6 +60,14 @@ class Shape:
     turned: float | None = None  # if it was, the evidence for that
     variable: str = ""  # the label whose rows were chosen
     question: Ambiguity | None = None  # to be asked if it is the one that is read
+
+    @property
+    def has_header(self) -> bool:
+        return any(column.name for column in self.table.columns if column.row is None)
+
+    def value_for(self, *profiles: Profile) -> str:
+        """What to give an option so that it means these columns."""
+        return option_value(self.table, *raw_columns(dict.fromkeys(profiles)))
 
 
 def shape_of(
@@ -93,25 +103,22 @@ def shape_of(
         time, measured = given(TIME_COLUMN) or [], given(MEASURED) or []
         ignored = [profiles[column] for column in named_columns(table, settings[IGNORE])]
     else:
-        rows = {
-            column.name: profile for column, profile in profiles.items() if column.row is not None
-        }
+        rows = {p.name: p for p in profiles.values() if p.column.row is not None}
         time = [rows[TIME] if turn.time is None else profiles[table.column(turn.time)]]
         measured = [p for p in profiles.values() if p.name == "value"][-1:]
         ignored = [p for p in profiles.values() if p.name in settings[IGNORE].split(",") and p.name]
     taken = [*(ids or [])[-1:], *time, *measured, *ignored]
     if len(set(taken)) < len(taken) or set(groups or ()) & {*time, *measured}:
-        raise DataProblem("One column was given two roles.", "Choose a different column for each.")
+        raise DataProblem(*TWO_ROLES)
     free = [p for p in profiles.values() if p not in (*taken, *(ids or ()), *(groups or ()))]
     names = declared_names(settings)
     declared = [p for p in free if p.name.casefold() in names]
     pool = [p for p in free if p not in declared]
     _ask_about_filled_rows(table, pool, filters)
-    plan = replace(plan, filters=tuple(filters))
-    evidence = None if turn is None else turn.evidence
     return Shape(
-        plan,
+        replace(plan, filters=tuple(filters)),
         table,
+        len(profiles[table.columns[0]].rows),
         settings,
         notes,
         pool,
@@ -120,14 +127,9 @@ def shape_of(
         groups,
         time,
         measured,
-        evidence,
+        None if turn is None else turn.evidence,
         variable,
     )
-
-
-def condition(column: str, labels: Sequence[str], keep: bool = True) -> str:
-    """A value for `WHERE`."""
-    return condition_of(Filter(column, tuple(labels), keep))
 
 
 def _variable_rows(table: RawTable, wanted: str | None) -> Filter | None:
@@ -144,30 +146,23 @@ def _variable_rows(table: RawTable, wanted: str | None) -> Filter | None:
     return None
 
 
-def _ask_about_filled_rows(
-    table: RawTable, pool: Sequence[Profile], filters: Sequence[Filter]
-) -> None:
+def _ask_about_filled_rows(table: RawTable, pool: Profiles, filters: Sequence[Filter]) -> None:
     """A trial's data set flags the rows that it derived, as by carrying the last value forward."""
     for profile in pool[:100]:
         column = profile.column
         if any(find_column(table, each.column) is column for each in filters):
             continue
-        if (
-            column.name.casefold() in ("dtype", "derivation type")
-            or column.variable.name == "DTYPE"
-        ):
+        if {column.name.lower(), column.variable.name.lower()} & {"dtype", "derivation type"}:
             labels = profile.labels
         elif _FILLED_BY.search(column.name.replace("_", " ")) and len(profile.labels) < 3:
             labels = [label for label in profile.labels if label == "1" or answer_of(label)]
         else:
-            labels = [
-                label for label in dict.fromkeys(column.sample) if _FILLED_BY.fullmatch(label)
-            ]
+            labels = list(filter(_FILLED_BY.fullmatch, dict.fromkeys(column.sample)))
         if labels and not set(labels).issuperset(profile.cells):
             name = option_value(table, column)
             ignored = also_ignoring(table, [column], profile.settings)
             raise Ambiguity(
-                f"The rows with {listed([quoted(label) for label in labels], most=3)} in "
+                f"The rows with {quoted_list(labels, most=3)} in "
                 f"{quoted(column.title)} were filled in or derived, and not measured.",
                 [
                     Answer("Leave them out", {WHERE: condition(name, labels, keep=False)}),

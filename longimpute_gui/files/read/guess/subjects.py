@@ -1,14 +1,12 @@
 """What the columns that tell a reading's series apart are: IDs, groups, replicates or variables."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import CLUSTER
-from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.unit_words import is_innate, names_conditions
@@ -22,17 +20,20 @@ from longimpute_gui.files.read.guess.evidence import (
 )
 from longimpute_gui.files.read.guess.groups import groups_of
 from longimpute_gui.files.read.guess.label_rows import ID
-from longimpute_gui.files.read.guess.profiles import Profile
-from longimpute_gui.files.read.guess.shapes import condition
-from longimpute_gui.files.read.meanings.column_names import also_ignoring, option_value, titles
+from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
+from longimpute_gui.files.read.meanings.column_names import (
+    also_ignoring,
+    condition,
+    option_value,
+    titles,
+)
 from longimpute_gui.files.read.meanings.words import (
     is_place,
-    names_an_arm,
     names_replicates,
     names_subjects,
     words,
 )
-from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer, WhichRows, choices_of
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, IGNORE, REPEATS
 
@@ -44,9 +45,9 @@ _GENOTYPE = re.compile(r"\b(c?KO|WT|[Ww]ild.?type)\b|[+-]/[+-]")
 
 @dataclass(frozen=True)
 class Subjects:
-    ids: Sequence[Profile]  # the last is the ID proper
-    groups: Sequence[Profile]
-    series: Sequence[Profile]  # they tell apart one subject's series
+    ids: Profiles  # the last is the ID proper
+    groups: Profiles
+    series: Profiles  # they tell apart one subject's series
 
     def codes(self, otherwise: Ints) -> Ints:
         parts = [*self.ids, *self.series]
@@ -66,7 +67,7 @@ def main_id(candidate: Candidate) -> Profile:
     return max(candidate.key, key=merit)
 
 
-def subjects_of(candidate: Candidate, values: Sequence[Profile], notes: Notes) -> Subjects:
+def subjects_of(candidate: Candidate, values: Profiles, notes: Notes) -> Subjects:
     shape, settings = candidate.shape, candidate.shape.settings
     ids = shape.ids or ([main_id(candidate)] if candidate.key else [])
     parts = [profile for profile in candidate.key if profile not in ids]
@@ -92,43 +93,33 @@ def subjects_of(candidate: Candidate, values: Sequence[Profile], notes: Notes) -
         if shape.turned is None:
             remedy = how(CLUSTER, ids[-1].name or "id", "pairs them") if conditions else ""
             notes.note(
-                f"The same IDs occur under several labels of {titles([p.column for p in others])}, "
+                f"The same IDs occur under several labels of {titles(raw_columns(others))}, "
                 f"and were read as different subjects{remedy}.",
                 Topic.ROLES,
             )
         ids = [*sorted(others, key=lambda p: p.column.position), *ids]
         conditions = []
     elif len(others) > len(conditions):
-        raise _same_ids(
-            candidate, ids, [p for p in others if p not in conditions], conditions, groups
-        )
+        unexplained = [profile for profile in others if profile not in conditions]
+        raise _same_ids(candidate, ids, unexplained, conditions, groups)
     if replicates and settings[REPEATS] is None:
-        table = shape.table
-        apart = option_value(table, *(p.column for p in (*replicates, *ids)))
-        raise Ambiguity(
-            f"Each subject has several values at one time, one for each "
-            f"{titles([p.column for p in replicates])}.",
-            [
-                *choices_of(REPEATS, "replicates", "mean"),
-                Answer("They are different subjects", {ID_COLUMN: apart}),
-            ],
+        apart = Answer(
+            "They are different subjects", {ID_COLUMN: shape.value_for(*replicates, *ids)}
         )
-    return Subjects(
-        ids, groups, [*conditions, *(replicates if settings[REPEATS] == "replicates" else ())]
-    )
+        cause = "Each subject has several values at one time, one for each"
+        answers = [*choices_of(REPEATS, "replicates", "mean"), apart]
+        raise Ambiguity(f"{cause} {titles(raw_columns(replicates))}.", answers)
+    kept = replicates if settings[REPEATS] == "replicates" else []
+    return Subjects(ids, groups, [*conditions, *kept])
 
 
 def _are_replicates(profile: Profile) -> bool:
     is_turned = profile.column.row is not None and profile.name == ID
-    return (
-        is_turned
-        or names_replicates(profile.name)
-        or all(map(names_replicates, profile.labels))
-        or "trial" in words(profile.name)
-    )
+    is_named = names_replicates(profile.name) or "trial" in words(profile.name)
+    return is_turned or is_named or all(map(names_replicates, profile.labels))
 
 
-def _also_within(candidate: Candidate, ids: Sequence[Profile]) -> list[Profile]:
+def _also_within(candidate: Candidate, ids: Profiles) -> list[Profile]:
     """Groups or places that change within subjects, whose times happen not to clash."""
     shape, time = candidate.shape, candidate.time
     if time is None or not ids or shape.turned is not None:
@@ -145,7 +136,7 @@ def _also_within(candidate: Candidate, ids: Sequence[Profile]) -> list[Profile]:
     return []
 
 
-def _ask_about_phases(candidate: Candidate, ids: Sequence[Profile], label: Profile) -> None:
+def _ask_about_phases(candidate: Candidate, ids: Profiles, label: Profile) -> None:
     """A treatment that begins on the way, as the times go on, need not part a subject's series."""
     shape = candidate.shape
     if label.group_rank and shape.groups is None:
@@ -157,17 +148,16 @@ def _ask_about_phases(candidate: Candidate, ids: Sequence[Profile], label: Profi
 
 def _start_again(
     candidate: Candidate,
-    ids: Sequence[Profile],
-    parts: Sequence[Profile],
-    values: Sequence[Profile],
+    ids: Profiles,
+    parts: Profiles,
+    values: Profiles,
     are_groups: bool,
 ) -> bool:
     """Whether the subjects are numbered anew under each label, and are not the same ones."""
     base = ids[-1]
     cluster = (candidate.shape.settings[CLUSTER] or "").casefold()
-    if cluster == (base.name or "id").casefold() or any(
-        names_conditions(p.name, tuple(p.labels)) for p in parts
-    ):
+    are_conditions = any(names_conditions(p.name, tuple(p.labels)) for p in parts)
+    if are_conditions or cluster == (base.name or "id").casefold():
         return False
     if (_are_replicates(base) and base.name != ID) or all(map(names_replicates, base.labels)):
         return True
@@ -184,45 +174,27 @@ def _start_again(
     else:
         times, numbers_seen = candidate.time.codes, values[0].numbers
     z = pairing(owners, conditions, times, numbers_seen)
-    is_crossed = len(base.labels) > 7 and count_of(owners, conditions) > 0.95 * count_of(
-        owners
-    ) * count_of(conditions)
-    if is_crossed and not all(map(_divides_subjects, parts)):
+    is_crossed = count_of(owners, conditions) > 0.95 * count_of(owners) * count_of(conditions)
+    # A subject belongs to one arm, place or block.
+    divide = all(p.is_derived or p.group_rank or is_place(p.name) or p.names_arms for p in parts)
+    if is_crossed and len(base.labels) > 7 and not divide:
         return False
     if is_plain or not (base.id_rank or candidate.shape.ids):
         if are_groups and _CLEAR <= z < _SURE:
             raise _same_ids(candidate, ids, parts, (), ())
         return z < _CLEAR
     is_numbering = counts_up and not all(map(WELL.fullmatch, base.labels))
-    return (
-        is_numbering
-        and z < 1
-        and (are_groups or all(is_place(p.name) or p.group_rank for p in parts))
-    )
-
-
-def _divides_subjects(p: Profile) -> bool:
-    """Its name or its labels say that a subject belongs to one of them."""
-    is_own = p.column.is_added or p.column.row is not None
-    return bool(is_own or p.group_rank or is_place(p.name) or any(map(names_an_arm, p.labels)))
+    are_named = are_groups or all(is_place(p.name) or p.group_rank for p in parts)
+    return is_numbering and z < 1 and are_named
 
 
 def _same_ids(
-    candidate: Candidate,
-    ids: Sequence[Profile],
-    parts: Sequence[Profile],
-    conditions: Sequence[Profile],
-    groups: Sequence[Profile],
+    candidate: Candidate, ids: Profiles, parts: Profiles, conditions: Profiles, groups: Profiles
 ) -> Ambiguity:
-    table, first = candidate.shape.table, parts[0]
-
-    def named(*profiles: Profile) -> str:
-        return option_value(table, *(profile.column for profile in dict.fromkeys(profiles)))
-
-    title = first.column.title
-    apart = Answer(
-        f"Each {title} has its own subjects", {ID_COLUMN: named(*conditions, *parts, *ids)}
-    )
+    first = parts[0]
+    title, named = first.column.title, candidate.shape.value_for
+    own = {ID_COLUMN: named(*conditions, *parts, *ids)}
+    apart = Answer(f"Each {title} has its own subjects", own)
     values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: ids[-1].name or "id"}
     same = Answer(f"The same subjects, under each {title}", values)
     alone = [
@@ -236,38 +208,25 @@ def _same_ids(
     answers = [same, *alone, apart] if are_conditions else [apart, same, *alone]
     if first.is_whole and not is_place(first.name):
         answers.insert(2, *choices_of(REPEATS, "replicates"))
-    cause = f"The same IDs occur under several labels of {titles([p.column for p in parts])}."
+    cause = f"The same IDs occur under several labels of {titles(raw_columns(parts))}."
     return Ambiguity(cause, answers)
 
 
-def _ask_which_variable(
-    candidate: Candidate, parts: Sequence[Profile], values: Sequence[Profile]
-) -> None:
+def _ask_which_variable(candidate: Candidate, parts: Profiles, values: Profiles) -> None:
     """Where a column of labels says that a subject's rows are of different things."""
     shape = candidate.shape
-    given = shape.groups or ()
     is_chosen = shape.settings[VARIABLE] is not None
+    has_one_value = len(values) == 1 or candidate.time is None
     for profile in [*parts, *(p for p in shape.pool if p.is_parameter and p not in candidate.key)]:
-        if (
-            profile.is_numeric
-            or profile.group_rank
-            or profile in given
-            or not 1 < len(profile.labels) <= 500
-        ):
+        is_group = profile.group_rank or profile in (shape.groups or ()) or profile.is_whole
+        if profile.is_numeric or is_group or not 1 < len(profile.labels) <= 500:
             continue
         if profile.is_parameter:
             is_variable = profile in parts or profile.varies_within(candidate.series) > 0.5
         else:
-            is_variable = (
-                not is_chosen
-                and not is_place(profile.name)
-                and not profile.time_rank
-                and not any(map(names_an_arm, profile.labels))
-            )
-            is_variable &= len(values) == 1 or candidate.time is None
-            is_variable = is_variable and all(
-                differ_wholly(profile.codes, p.numbers) for p in values[:3]
-            )
+            has_role = is_place(profile.name) or profile.time_rank or profile.names_arms
+            differ = all(differ_wholly(profile.codes, p.numbers) for p in values[:3])
+            is_variable = differ and has_one_value and not (is_chosen or has_role)
         if not is_variable:
             continue
         coded = profile.column.variable.value_labels
@@ -283,4 +242,4 @@ def _ask_which_variable(
         elif not profile.is_parameter:
             answers.insert(min(len(labels), 3), Answer("They are groups", {GROUP_COLUMN: name}))
         cause = f"The column {quoted(profile.column.title)} names several variables"
-        raise WhichRows(f"{cause}: {listed([quoted(label) for label in labels])}.", answers)
+        raise WhichRows(f"{cause}: {quoted_list(labels)}.", answers)

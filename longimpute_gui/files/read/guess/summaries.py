@@ -56,11 +56,7 @@ def summaries(series: Sequence[Sequence[str]], names: Sequence[str], groups: Seq
 
 def _named(labels: Sequence[str]) -> Mask:
     """ "Max" or "N" may well be a subject, so those count only beside a "Mean" or a "Total"."""
-    distinct = {
-        label: set(words(label))
-        for label in set(labels)
-        if not label[-1:].isdigit() or " " in label
-    }
+    distinct = {t: set(words(t)) for t in set(labels) if not t[-1:].isdigit() or " " in t}
     sure = {label for label, own in distinct.items() if own & SUMMARY_WORDS and len(own) < 5}
     spread = {t for t, own in distinct.items() if own and own <= SPREAD_WORDS | _QUALIFIERS}
     sure |= {t for t, own in distinct.items() if own & {"sem", "sd", "stdev"} or names_test(t)}
@@ -98,10 +94,8 @@ def _computed(
     is_last &= len(set(names)) in (1, len(rows))  # with a row per measurement, none is a mean
     for row in np.flatnonzero((is_odd | is_last) & (rows >= 2))[:60].tolist():
         above = (rows < row) & ~found & ~is_named
-        since = above & (
-            rows
-            > rows[:row][(found | is_named)[:row] & np.append(above[1:row], False)].max(initial=-1)
-        )
+        ends = rows[:row][(found | is_named)[:row] & np.append(above[1:row], False)]
+        since = above & (rows > ends.max(initial=-1))
         named = [above & (labels == name) for name in {names[row], groups[row], groups[row - 1]}]
         steps = np.array(list(map(_step, series[row])))
         # A row that is named like the subjects needs far more than a near miss.
@@ -166,10 +160,8 @@ def to_leave_out(
     if settings[TOTALS] == "keep" or found.all() or not found.any():
         return np.zeros_like(found)
     if settings[TOTALS] is None and sureness.max() == Sureness.ODD:
-        question = Ambiguity(
-            f"What stands in {where(found)} is unlike the subjects.", choices_of(TOTALS)
-        )
-        notes.doubt(question, "It was read as they were.", Topic.DATA)
+        cause = f"What stands in {where(found)} is unlike the subjects."
+        notes.doubt(Ambiguity(cause, choices_of(TOTALS)), "It was read as they were.", Topic.DATA)
         return np.zeros_like(found)
     if settings[TOTALS] is None and (sureness[found] < Sureness.CERTAIN).any():
         cause = f"Totals or means, and no subject, seem to stand in {where(found)}."

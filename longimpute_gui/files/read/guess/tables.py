@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
@@ -13,10 +13,10 @@ from longimpute_gui.files.read.guess.blocks import Found, blocks_of
 from longimpute_gui.files.read.guess.evidence import time_evidence
 from longimpute_gui.files.read.guess.outcomes import title_of_quantity
 from longimpute_gui.files.read.guess.view import view_of
-from longimpute_gui.files.read.meanings.labels import stem
+from longimpute_gui.files.read.meanings.column_names import stem
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import FIGURE, role_rank, time_rank
-from longimpute_gui.files.read.notes import Notes, Topic, how, quoted
+from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import ALL, RANGE, SHEET, TABLE
 
@@ -51,9 +51,7 @@ def table_title(found: Found) -> str:
     rows = range(min([*block.header, block.top]), (block.bottom or 0) + 1)
     columns = range(block.columns[0], block.columns[-1] + 1)
     area = CellRange(rows, columns) if block.bottom else CellRange.down_from(rows.start, columns)
-    caption = next(
-        (" ".join(title) for title in found.titles if FIGURE.match(title[0])), block.caption
-    )
+    caption = next(filter(FIGURE.match, block.titles), block.caption)
     place = f"{block.worksheet}, {area}" if block.worksheet else str(area)
     return f"{place} {quoted(caption)}" if caption else place
 
@@ -61,10 +59,8 @@ def table_title(found: Found) -> str:
 def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) -> Stack:
     wanted = settings[SHEET]
     is_all = wanted == ALL and ALL not in cells.book.names
-    if settings[TABLE] is not None:
-        return _captioned(
-            given_tables(numbered(cells, settings, whole=True), settings[TABLE] or "")
-        )
+    if (given := settings[TABLE]) is not None:
+        return _captioned(given_tables(numbered(cells, settings, whole=True), given))
     if wanted is None or is_all:
         every = own = numbered(cells, settings, whole=is_all)
     else:
@@ -98,14 +94,11 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
     if len(first) > 1 and not _belong_together(first):
         answers = [answer(first, "They are one study"), *(answer([found]) for found in first)]
         raise Ambiguity(f"There are {len(first)} tables under the same headers.", answers)
-    if left := [
-        f for stack in stacks if stack is not first for f in stack if f.block.worksheet == sheet
-    ]:
+    if left := [found for found in own if found.block.worksheet == sheet and found not in first]:
         if akin := [found for found in left if _may_go_on(first[0], found)]:
             answers = [answer(first), answer([*first, *akin], "Stack them"), answer(akin[:1])]
-            raise Ambiguity(
-                f"More rows of numbers stand apart, in {table_title(akin[0])}.", answers
-            )
+            cause = f"More rows of numbers stand apart, in {table_title(akin[0])}."
+            raise Ambiguity(cause, answers)
         shown = listed([table_title(found).removeprefix(f"{sheet}, ") for found in left], most=4)
         notes.note(f"Left out, as no measurements over time: {shown}{how(TABLE)}.")
     others = [quoted(name) for name in cells.book.data_sheets if name != sheet]
@@ -128,7 +121,7 @@ def named_sheet(cells: Cells, wanted: str) -> str:
     if names != ("",) and wanted.casefold() not in known:
         raise DataProblem(
             f"“{cells.file_name}” has no sheet {quoted(wanted)}.",
-            f"Choose from {listed([quoted(name) for name in names], most=20)}.",
+            f"Choose from {quoted_list(names, most=20)}.",
         )
     return known.get(wanted.casefold(), "")
 
@@ -145,10 +138,8 @@ def given_tables(every: Sequence[Found], text: str) -> Stack:
 
 
 def _refuse(cells: Cells, wanted: str | None, settings: Settings) -> None:
-    page = cells.page(
-        named_sheet(cells, wanted) if wanted else (*cells.book.data_sheets, *cells.book.names)[0]
-    )
-    if len(view_of(page, settings)):
+    name = named_sheet(cells, wanted) if wanted else cells.book.first
+    if len(view_of(cells.page(name), settings)):
         raise DataProblem("There is a header, but no data below it.", "Choose a file with data.")
     where = f" in {settings[RANGE]}" if settings[RANGE] else ""
     raise DataProblem(
@@ -161,29 +152,23 @@ def _stacks(tables: Sequence[Found]) -> list[Stack]:
     """Blocks of one sheet with the same headers, unless one has a title of its own."""
     stacks: list[Stack] = []
     for found in tables:
-        fitting = (
-            stack
-            for stack in reversed(stacks)
-            if stack[0].block.worksheet == found.block.worksheet
-            and _are_alike(stack[-1], found)
-            and _panel(found) in ("", _panel(stack[0]))
-            and len(stack[0].wells & found.wells) < 6  # as absorbance and fluorescence have
-        )
-        if (stack := next(fitting, None)) is None:
-            stacks.append([found])
+        for stack in reversed(stacks):
+            first = stack[0]
+            is_here = first.block.worksheet == found.block.worksheet
+            # A plate's absorbance and its fluorescence are of the same wells.
+            is_new = len(first.wells & found.wells) < 6 and _panel(found) in ("", _panel(first))
+            if is_here and is_new and _are_alike(stack[-1], found):
+                stack.append(found)
+                break
         else:
-            stack.append(found)
+            stacks.append([found])
     return stacks
 
 
 def _panel(found: Found) -> str:
     """A title that names a figure or a quantity."""
-    titles = [
-        *found.titles[-3:],
-        *([found.block.names[:1]] if FIGURE.match(found.block.names[0]) else []),
-    ]
-    named = (" ".join(t) for t in titles if FIGURE.match(t[0]) or title_of_quantity(t))
-    return next(named, "")
+    named = (" ".join(t) for t in found.titles[-3:] if FIGURE.match(t[0]) or title_of_quantity(t))
+    return next(named, corner if FIGURE.match(corner := found.block.names[0]) else "")
 
 
 def _are_alike(first: Found, other: Found) -> bool:
@@ -205,16 +190,12 @@ def _are_alike(first: Found, other: Found) -> bool:
 
 def _may_go_on(first: Found, other: Found) -> bool:
     """It has the same times, or numbers of the same size in the same columns."""
-    shared = set(first.block.names) & set(other.block.names)
-    if (
-        sum(map(is_time, shared)) > 2
-        and not other.is_summary
-        and time_evidence(sorted(filter(is_time, shared))) > 0
-    ):
-        return True
+    shared = sorted(filter(is_time, set(first.block.names) & set(other.block.names)))
+    has_its_times = len(shared) > 2 and time_evidence(shared) > 0
     is_level = other.level <= 4 * first.level <= 16 * other.level
     has_rows = other.size >= 2 * len(other.numeric)
-    return other.numeric == first.numeric and is_level and has_rows and not other.is_summary
+    is_below = other.numeric == first.numeric and is_level and has_rows
+    return (has_its_times or is_below) and not other.is_summary
 
 
 def _belong_together(stack: Stack) -> bool:
@@ -257,9 +238,7 @@ def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
 def _all_sheets(stacks: Sequence[Stack], cells: Cells, notes: Notes) -> Stack:
     """Each sheet's first table, as long as most are like the first sheet's."""
     alike = [stack for stack in stacks if _are_alike(stacks[0][0], stack[0])]
-    chosen = [
-        found for stack in (alike if 2 * len(alike) > len(stacks) else stacks) for found in stack
-    ]
+    chosen = list(chain(*(alike if 2 * len(alike) > len(stacks) else stacks)))
     used = {found.block.worksheet for found in chosen}
     if others := [quoted(name) for name in cells.book.data_sheets if name not in used]:
         notes.warn(f"Not stacked, being unlike the others: {listed(others)}.", Topic.FILE)
@@ -282,10 +261,8 @@ def _captioned(stack: Stack) -> Stack:
     if not all(captions) or len(set(captions)) < 2:
         captions = [""] * len(blocks)
     if len(set(sheets)) > 1:
-        is_enough = len(set(sheets)) == len(sheets)
-        captions = [
-            s if is_enough else f"{s} {c}".strip() for s, c in zip(sheets, captions, strict=True)
-        ]
+        both = [" ".join(pair).strip() for pair in zip(sheets, captions, strict=True)]
+        captions = sheets if len(set(sheets)) == len(sheets) else both
     return [
         replace(found, block=replace(block, caption=caption))
         for found, block, caption in zip(stack, blocks, captions, strict=True)

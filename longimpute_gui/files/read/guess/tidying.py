@@ -1,40 +1,52 @@
 """A block that is to be read: its rows of the wrong length, its carried labels and its means."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.options import Settings, hint
+from longimpute_gui.engine.common.options import NONE, Option, Settings, hint
 from longimpute_gui.engine.common.phrases import listed, noun_for
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.files.read.apply.gathering import block_table
+from longimpute_gui.engine.sheet.cells import is_missing
+from longimpute_gui.files.read.apply.gathering import DITTOS, block_table
 from longimpute_gui.files.read.cells import Cells, Page
 from longimpute_gui.files.read.guess.blocks import Found
-from longimpute_gui.files.read.guess.carrying import carried_columns
 from longimpute_gui.files.read.guess.summaries import MOST_SERIES, summaries, to_leave_out
 from longimpute_gui.files.read.meanings.column_names import titles
+from longimpute_gui.files.read.meanings.numbers import is_number, is_text
 from longimpute_gui.files.read.meanings.time_labels import is_time
 from longimpute_gui.files.read.meanings.words import (
+    REMARK_WORDS,
     group_rank,
     id_rank,
+    is_place,
     names_summary,
     role_rank,
+    time_rank,
     time_rank_unless_age,
+    words,
 )
 from longimpute_gui.files.read.notes import Notes, quoted
 from longimpute_gui.files.read.plan import Block
 from longimpute_gui.files.read.questions import Ambiguity, choices_of
 from longimpute_gui.files.read.read_options import (
+    GROUP_COLUMN,
     HIDDEN,
+    ID_COLUMN,
     IGNORE_ROWS,
     SEPARATOR,
     SHORT_ROWS,
     SKIP_ROWS,
+    TIME_COLUMN,
 )
-from longimpute_gui.files.read.table import RawTable, letters
+from longimpute_gui.files.read.table import BETWEEN, RawColumn, RawTable, letters
 
 _MOST_COLUMNS = 12
+_LOOKED_AT = 5000  # rows
+_LEADING = 3  # columns that may hold labels under any name
 
 
 def tidied(cells: Cells, found: Found, settings: Settings, notes: Notes) -> Block:
@@ -93,10 +105,8 @@ def _note_hidden(page: Page, block: Block, settings: Settings, notes: Notes) -> 
     rows &= grid.numbers <= (block.bottom or grid.numbers[-1])
     places = [grid.name_rows(rows)] if rows.any() else []
     names = dict(zip(block.columns, block.names, strict=True))
-    span = range(block.columns[0], block.columns[-1] + 1)
-    if hidden := [
-        c.position for c in grid.used if c.position in source.hidden_columns and c.position in span
-    ]:
+    own = (c.position for c in grid.used if block.columns[0] <= c.position <= block.columns[-1])
+    if hidden := [position for position in own if position in source.hidden_columns]:
         shown = listed([quoted(names.get(position) or letters(position)) for position in hidden])
         places.append(f"{noun_for(len(hidden), 'column')} {shown}")
     cause = f"The sheet {quoted(page.name)} hides {', and '.join(places)}."
@@ -121,14 +131,9 @@ def _summary_rows(table: RawTable, found: Found, settings: Settings, notes: Note
         if not labels:
             return []
     labels.sort(key=lambda c: (id_rank(c.name) > 1, len(set(c.sample))), reverse=True)
-    groups = sorted(
-        labels[1:],
-        key=lambda c: (any(map(names_summary, c.last(40))), group_rank(c.name)),
-        reverse=True,
-    )
-    names, others = (
-        [*(c.cells() for c in each[:1]), [""] * len(table)][0] for each in (labels, groups)
-    )
+    names = labels[0].cells() if labels else [""] * len(table)
+    merits = {c: (any(map(names_summary, c.last(40))), group_rank(c.name)) for c in labels[1:]}
+    others = max(merits, key=merits.__getitem__).cells() if merits else [""] * len(table)
     series = list(zip(*(column.cells() for column in measured[:_MOST_COLUMNS]), strict=True))
 
     def where(rows: Mask) -> str:
@@ -137,3 +142,93 @@ def _summary_rows(table: RawTable, found: Found, settings: Settings, notes: Note
 
     left_out = to_leave_out(summaries(series, names, others), where, settings, notes)
     return [*map(int, table.numbers[left_out])]
+
+
+def carried_columns(table: RawTable, settings: Settings) -> list[RawColumn]:
+    """A measurement with missing values must never pass for labels."""
+    used = table.used
+    chosen = []
+    for place, column in enumerate(used):
+        start = column.joined[:4000]
+        if not DITTOS.isdisjoint(column.sample) and not is_time(column.name):
+            is_label = place < _LEADING and not any(map(is_number, column.sample))
+            if is_label or group_rank(column.name) or id_rank(column.name):
+                chosen.append(column)
+        elif not start.startswith(BETWEEN) and 2 * BETWEEN in start:
+            is_remark = settings[GROUP_COLUMN] == NONE and may_be_remarks(column, used[0])
+            if not is_remark and _is_named_once(column, place, used, settings):
+                chosen.append(column)
+    return chosen
+
+
+def may_be_remarks(column: RawColumn, first: RawColumn) -> bool:
+    """It has no role, and its labels stand once each, at uneven steps, past the first column."""
+    _, labels, lengths = _runs(column.first(_LOOKED_AT))
+    is_uneven = len(set(lengths)) > 1 and len(set(labels)) == len(labels)
+    return is_uneven and column.position != first.position and not role_rank(column.name)
+
+
+def _runs(cells: Sequence[str]) -> tuple[list[slice], list[str], list[int]]:
+    """The rows that each label would hold for, its text, and the number of those rows."""
+    starts = [row for row, cell in enumerate(cells) if cell]
+    runs = [slice(*ends) for ends in pairwise([*starts, len(cells)])]
+    return runs, [cells[row] for row in starts], [run.stop - run.start for run in runs]
+
+
+def _is_named_once(
+    column: RawColumn, place: int, used: Sequence[RawColumn], settings: Settings
+) -> bool:
+    def is_given(option: Option[str | None]) -> bool:
+        own = {column.name, str(column.position + 1), f"#{column.position + 1}"} - {""}
+        return not own.isdisjoint((settings[option] or "").split(","))
+
+    name = column.name
+    is_group = group_rank(name) or is_given(GROUP_COLUMN)
+    is_id = id_rank(name) or is_given(ID_COLUMN)
+    is_when = time_rank_unless_age(name) or is_given(TIME_COLUMN)
+    has_role = is_group or is_id or is_when or is_place(name)
+    if not has_role and (is_time(name) or REMARK_WORDS & set(words(name))):
+        return False
+    cells = column.first(_LOOKED_AT)
+    while cells and names_summary(cells[-1]):
+        cells.pop()
+    runs, labels, lengths = _runs(cells)
+    if not runs or len(runs) > 0.67 * len(cells) or any(map(is_missing, labels)):
+        return False
+    if len(runs) == 1:
+        return bool(is_group) or (place == 0 and is_text(labels[0]) and len(cells) > 2)
+    if any(a == b and n == 1 for (a, b), n in zip(pairwise(labels), lengths, strict=False)):
+        return False  # it is repeated on every row, so an empty cell means something else
+    if not has_role:
+        if place >= _LEADING and (len(set(lengths)) > 1 or lengths[0] < 3):
+            return False  # remarks stand there too, but not at even steps
+        are_ids = place == 0 and name and all(map(str.isdigit, labels))
+        is_headed = name or (place == 0 and any(other.name for other in used))
+        are_words = is_headed and all(any(map(str.isalpha, t)) and not is_number(t) for t in labels)
+        if not (are_ids or are_words) or sorted(lengths)[len(lengths) // 4] < 2:
+            return False
+    others = [other for other in used[:12] if other is not column]
+    differing = [c for c in others if _differ_within(c.first(len(cells)), runs)]
+    if any(_starts_again(other.first(len(cells)), runs) for other in differing):
+        return True
+    if is_id and not is_place(name):  # subjects' own times, under a name that says so
+        is_wide = sum(is_time(other.name) for other in used) > 1
+        return not is_wide and any(time_rank(other.name) for other in differing)
+    is_regular = len(set(lengths)) == 1 and len(set(labels)) > 1
+    is_once = len(set(labels)) == len(labels)
+    if is_when:  # as where a day is merged over its subjects
+        return min(lengths) > 1 and (is_once or is_regular)
+    if has_role:
+        return is_once or (is_regular and lengths[0] > 2)
+    return is_once and min(lengths) > 1 and not any(map(is_number, labels))
+
+
+def _starts_again(cells: Sequence[str], runs: Sequence[slice]) -> bool:
+    """As the times do for each subject: 0 2 4, 0 2 4."""
+    firsts = {cells[run.start] for run in runs}
+    longest = max(run.stop - run.start for run in runs)
+    return all(cells) and len(firsts) <= max(1, len(runs) / 3) and len(set(cells)) <= 1.5 * longest
+
+
+def _differ_within(cells: Sequence[str], runs: Sequence[slice]) -> bool:
+    return all(len(set(cells[run])) == run.stop - run.start for run in runs)

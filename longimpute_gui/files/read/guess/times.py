@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.engine.sheet.sheet import MAX_TIMES
 from longimpute_gui.files.read.guess.evidence import YEARS
 from longimpute_gui.files.read.guess.profiles import Profile
-from longimpute_gui.files.read.guess.shapes import condition
+from longimpute_gui.files.read.meanings.column_names import condition
 from longimpute_gui.files.read.meanings.dates import are_dates_in_digits, read_dates
 from longimpute_gui.files.read.meanings.numbers import holds_numbers, is_number, is_text
 from longimpute_gui.files.read.meanings.time_labels import (
@@ -34,7 +35,7 @@ from longimpute_gui.files.read.meanings.words import (
     stage_of,
     unit_in,
 )
-from longimpute_gui.files.read.notes import Notes, Topic, quoted
+from longimpute_gui.files.read.notes import Notes, Topic, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import DATE_ORDER, YEAR
 from longimpute_gui.files.read.table import RawColumn
@@ -78,7 +79,7 @@ def check_times(
     if other := _other_sense(labels, texts, times, values is not None):
         meaning, ways = other
         answers = [answer(each, text) for text, each in ways.items()]
-        cause = f"The times {listed([quoted(text) for text in texts], most=4)} {meaning}."
+        cause = f"The times {quoted_list(texts, most=4)} {meaning}."
         raise Ambiguity(cause, answers, f"Give the true times with {TIMES.named()}")
     read = [f"{quoted(text)} as {exact(round(t, 6))}" for text, t in zip(texts, times, strict=True)]
     pairs = zip(read, labels, times, strict=True)
@@ -118,28 +119,26 @@ def _other_sense(
         if last >= 0 and step > (24 if max(own) > 13 else 12) - np.ptp(own) and step > 3:
             later = [t + (24 if max(own) > 13 else 12) * (t <= last) for t in own]
             return "may pass noon or midnight", {"They do": later, "They do not": own}
+    if not any(s.dated or (s.unit and not s.clock) for s in labels):
+        for days in _as_dates(texts, own):
+            if rises(days) or not is_ordered:
+                ways = {"They are days and months": days, "They are right as they are": list(times)}
+                return "may be dates", dict(ways)
+    return None
+
+
+def _as_dates(texts: Sequence[str], times: Sequence[float]) -> Iterator[list[float]]:
+    """The days since the first that labels such as 0509 and 0516 may stand for."""
     digits = [found[-1].zfill(4) for text in texts if (found := _DIGITS.findall(text))]
     is_padded = any(re.search(r"(?<!\d)0\d{3}", text) for text in texts)
-    if len(digits) == len(texts) > (1 if is_padded else 2) and not any(
-        s.dated or (s.unit and not s.clock) for s in labels
-    ):
+    are_odd = len(texts) > 2 and not any(time in YEARS or time % 10 == 0 for time in times[:3])
+    if len(digits) == len(texts) > 1 and (is_padded or are_odd):
         for order in ("mdy", "dmy"):
             settings = Settings({DATE_ORDER.name: order, YEAR.name: 2025})
             dates = read_dates([f"{each[:2]}/{each[2:]}" for each in digits], settings)
             days = [date.count for date in dates if date]
-            if (
-                len(days) == len(texts)
-                and np.ptp(days) >= len(days)
-                and (is_padded or not any(t in YEARS or t % 10 == 0 for t in own[:3]))
-            ):
-                since = [day - min(days) for day in days]
-                if rises(since) or not is_ordered:
-                    ways = {
-                        "They are days and months": since,
-                        "They are right as they are": list(times),
-                    }
-                    return "may be dates", dict(ways)
-    return None
+            if len(days) == len(texts) and np.ptp(days) >= len(days):
+                yield [day - min(days) for day in days]
 
 
 def _is_steady(values: Floats) -> bool:
@@ -157,6 +156,12 @@ def stray_time(texts: Sequence[str], times: Sequence[float]) -> int | None:
         if gap > _FAR * span and is_number(texts[stray]):
             return int(stray)
     return None
+
+
+def doubt_far_time(text: str, keep: Answer, without: dict[Any, str], notes: Notes) -> None:
+    answers = [keep, Answer("It is not a time", without)]
+    question = Ambiguity(f"{quoted(text)} lies far from the other times.", answers)
+    notes.doubt(question, "It was read as one of them.", Topic.TIMES)
 
 
 def column_times(
@@ -214,9 +219,7 @@ def column_times(
     if place is not None and scale[place] in YEARS:
         stray = list(labels)[place]
         where = condition(seen.name or f"#{column.position + 1}", [stray], keep=False)
-        answers = [answer(scale, "It is a time"), Answer("It is not a time", {WHERE: where})]
-        question = Ambiguity(f"{quoted(stray)} lies far from the other times.", answers)
-        notes.doubt(question, "It was read as one of them.", Topic.TIMES)
+        doubt_far_time(stray, answer(scale, "It is a time"), {WHERE: where}, notes)
     by_cell = {cell: times[text] for cell, text in spelled.items() if text in times}
     return ({} if is_plain and not given else by_cell), own_unit or unit
 
@@ -268,11 +271,9 @@ def _numbered(
     odd = [text for text in texts if text not in labels]
     if not answers or (0 < len(odd) < len(labels) and seen.column.row is None):
         where = condition(seen.name or f"#{seen.column.position + 1}", odd, keep=False)
-        answers.append(
-            Answer(f"Leave out {listed([quoted(t) for t in odd], most=3)}", {WHERE: where})
-        )
+        answers.append(Answer(f"Leave out {quoted_list(odd, most=3)}", {WHERE: where}))
     has_numbers = any(letter.isdigit() for text in texts for letter in text)
-    shown = listed([quoted(text) for text in texts], most=8)
+    shown = quoted_list(texts, most=8)
     question = Ambiguity(
         f"The occasions {shown} {'are not all understood' if has_numbers else 'name no times'}.",
         answers,

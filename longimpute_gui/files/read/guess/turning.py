@@ -3,23 +3,24 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import compress, takewhile
 
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
-from longimpute_gui.engine.common.options import NONE, Settings, hint
+from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import WAS_FILLED, is_missing
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.evidence import WELL, time_evidence
 from longimpute_gui.files.read.guess.label_rows import is_label, label_rows_of, with_ids, with_times
+from longimpute_gui.files.read.guess.series import some_or_all
 from longimpute_gui.files.read.guess.summaries import MOST_SERIES, summaries, to_leave_out
 from longimpute_gui.files.read.meanings.column_names import (
+    Columns,
     find_column,
     named_columns,
-    option_value,
     titles,
 )
 from longimpute_gui.files.read.meanings.numbers import holds_numbers, is_number, rough_numbers
@@ -36,7 +37,7 @@ from longimpute_gui.files.read.meanings.words import (
 )
 from longimpute_gui.files.read.notes import Notes, how, quoted
 from longimpute_gui.files.read.plan import Block, LabelRow
-from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.read_options import IGNORE, LAYOUT, MEASURED, TIME_COLUMN
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
@@ -58,30 +59,17 @@ def turned(
     is_asked = settings[LAYOUT] == "turned"
     if not is_asked and (len(table) > _MOST_ROWS or any(map(_names_rows, table.used[:12]))):
         return None
-    tiers = {
-        n: dict(zip(block.columns, tier, strict=True))
-        for n, tier in zip(block.header, found.tiers, strict=False)
-    }
+    by_position = (dict(zip(block.columns, tier, strict=True)) for tier in found.tiers)
+    tiers = dict(zip(block.header, by_position, strict=False))
     heads = {c: [tier[c.position] for tier in tiers.values()] for c in table.used}
     time = _time_column(table, heads, settings)
     if time is None and len(tiers) == 1 and len(set(block.names)) > MOST_SERIES:
         return None  # so many names are the times of a row per subject
     ignored = named_columns(table, settings[IGNORE])
-    numeric = [
-        c
-        for c in table.used
-        if holds_numbers(c, settings) is not False
-        or (any(map(is_number, c.sample)) and not any(map(is_label, heads[c][-1:])))
-    ]
-    labels = [
-        c
-        for place, c in enumerate(table.used)
-        if c not in numeric or (place < 4 and _holds_labels(c, heads[c]))
-    ]
-    labels = [column for column in labels if column is not time]
-    subjects = named_columns(table, settings[MEASURED] or "") or _subjects(
-        [c for c in numeric if c not in (time, *labels, *ignored)], heads
-    )
+    free = [column for column in table.used if column is not time]
+    labels = [c for c in free if _holds_labels(c, heads[c], c in table.used[:4], settings)]
+    subjects = named_columns(table, settings[MEASURED] or "")
+    subjects = subjects or _subjects([c for c in free if c not in (*labels, *ignored)], heads)
     if len(subjects) < (1 if is_asked or (time and time_rank_unless_age(time.name) > 3) else 2):
         if is_asked:
             raise DataProblem(
@@ -90,9 +78,8 @@ def turned(
             )
         return None
     rows = label_rows_of(tiers, subjects, time)
-    if (timed := with_times(rows)) is not None and (
-        time is None or not _is_sure(time, heads[time])
-    ):
+    is_sure = time is not None and _is_sure(time, heads[time])
+    if not is_sure and (timed := with_times(rows)) is not None:
         rows, labels, time = timed, [c for c in table.used if c in labels or c is time], None
     elif time is None:
         return None
@@ -100,11 +87,10 @@ def turned(
     rows, evidence = with_ids(rows, len(subjects))
     if time is not None and max(as_times, default=0) > 2:
         evidence = -3
-    if time is not None and not _is_sure(time, heads[time]):
+    if time is not None and not is_sure:
         numbers = [label.time for label in map(time_label, time.first(200)) if label]
-        evidence -= 2 * (not tiers) + 2 * (
-            not rises(numbers) and len(table.used) == len(subjects) + 1
-        )
+        is_alone = len(table.used) == len(subjects) + 1
+        evidence -= 2 * (not tiers) + 2 * (is_alone and not rises(numbers))
     if time is not None and time.name:
         heads_ids = id_rank(time.name) and max(as_times, default=0) > 1
         evidence -= 2.5 * bool(heads_ids or is_number(time.name))
@@ -115,10 +101,9 @@ def turned(
         except Ambiguity as asked:
             question = asked
             kept = np.ones(len(subjects), dtype=bool)
-        subjects = [column for column, is_kept in zip(subjects, kept, strict=True) if is_kept]
-        rows = [replace(row, labels=tuple(np.array(row.labels, object)[kept])) for row in rows]
-    if question is None and not settings[MEASURED]:
-        question = _other_sizes(table, subjects)
+        subjects = list(compress(subjects, kept))
+        rows = [replace(row, labels=tuple(compress(row.labels, kept))) for row in rows]
+        question = question or _other_sizes(table, subjects)
     stay = [c for c in table.used if c is time or c in labels or c in subjects]
     if others := [column for column in table.used if column not in stay]:
         notes.note(f"Left out as no subject: {titles(others)}{how(MEASURED)}.")
@@ -137,7 +122,7 @@ def turned(
     return Turned(block, None if time is None else time.position, evidence, question)
 
 
-def _are_of_a_size(subjects: Sequence[RawColumn]) -> bool:
+def _are_of_a_size(subjects: Columns) -> bool:
     """As subjects are, and different variables rarely."""
     samples = (np.abs(rough_numbers(column.first(100))) for column in subjects[:50])
     sizes = [np.nanmedian(values) for values in samples if not np.isnan(values).all()]
@@ -145,7 +130,7 @@ def _are_of_a_size(subjects: Sequence[RawColumn]) -> bool:
     return sum(middle / 2.5 <= size <= 2.5 * middle for size in sizes) >= max(2, 0.8 * len(sizes))
 
 
-def _other_sizes(table: RawTable, subjects: Sequence[RawColumn]) -> Ambiguity | None:
+def _other_sizes(table: RawTable, subjects: Columns) -> Ambiguity | None:
     """Columns that hardly move, at levels far apart, may be an instrument's several signals."""
     samples = [np.abs(rough_numbers(column.first(60))) for column in subjects[:40]]
     if len(subjects) > 40 or any(np.isnan(values).all() for values in samples):
@@ -153,16 +138,10 @@ def _other_sizes(table: RawTable, subjects: Sequence[RawColumn]) -> Ambiguity | 
     low = np.array([np.nanmin(values) for values in samples])
     high = np.array([np.nanmax(values) for values in samples])
     is_like = (low < 1.3 * high[0]) & (low[0] < 1.3 * high)
-    if np.mean(high < 1.5 * low) < 0.7 or high.max() < 10 * high.min() or is_like.sum() < 2:
+    are_apart = np.mean(high < 1.5 * low) >= 0.7 and high.max() >= 10 * high.min()
+    if not are_apart or not 1 < is_like.sum() < len(subjects):
         return None
-    alike = [column for column, is_kept in zip(subjects, is_like, strict=True) if is_kept]
-    return Ambiguity(
-        "The columns' values are of such different sizes that they may be different variables.",
-        [
-            Answer(f"Only {titles(alike, most=4)}", {MEASURED: option_value(table, *alike)}),
-            Answer("All are subjects", {MEASURED: option_value(table, *subjects)}),
-        ],
-    )
+    return some_or_all(table, list(compress(subjects, is_like)), subjects)
 
 
 def _names_rows(column: RawColumn) -> bool:
@@ -176,11 +155,8 @@ def _names_rows(column: RawColumn) -> bool:
 
 def _time_name(names: Sequence[str]) -> str:
     """The corner of a header may rather name the row of IDs or groups beside it."""
-    return max(
-        (name for name in reversed(names) if not id_rank(name) and not group_rank(name)),
-        key=lambda name: (time_rank(name), bool(name)),
-        default="",
-    )
+    free = (name for name in reversed(names) if not id_rank(name) and not group_rank(name))
+    return max(free, key=lambda name: (time_rank(name), bool(name)), default="")
 
 
 def _is_sure(time: RawColumn, names: Sequence[str]) -> bool:
@@ -190,9 +166,7 @@ def _is_sure(time: RawColumn, names: Sequence[str]) -> bool:
 def _time_column(
     table: RawTable, heads: dict[RawColumn, list[str]], settings: Settings
 ) -> RawColumn | None:
-    if (name := settings[TIME_COLUMN]) not in (None, NONE) and (
-        given := find_column(table, name or "")
-    ):
+    if (name := settings[TIME_COLUMN]) and (given := find_column(table, name)):
         return given
 
     def merit(column: RawColumn) -> tuple[int, bool]:
@@ -207,16 +181,17 @@ def _time_column(
     return best if is_timed or merit(best)[0] or settings[LAYOUT] == "turned" else None
 
 
-def _holds_labels(column: RawColumn, names: Sequence[str]) -> bool:
-    """Numbers that name each row's group or subject, as those under "Mouse" or "Group A" do not."""
-    is_named = any(
-        is_label(name) and not time_rank(name) and len(words(name)) < 3 for name in names[-1:]
-    )
+def _holds_labels(column: RawColumn, names: Sequence[str], leads: bool, settings: Settings) -> bool:
+    """Text, or numbers that name each row's group, as those under "Group A" do not."""
+    name = names[-1] if names else ""
+    if holds_numbers(column, settings) is False:
+        return is_label(name) or not any(map(is_number, column.sample))
+    is_named = leads and is_label(name) and not time_rank(name) and len(words(name)) < 3
     is_whole = all(map(str.isdigit, column.sample[:50])) and id_rank(column.name) > 0
     return is_named and (is_whole or len(set(column.sample)) <= len(column.sample) / 2)
 
 
-def _subjects(columns: Sequence[RawColumn], heads: dict[RawColumn, list[str]]) -> list[RawColumn]:
+def _subjects(columns: Columns, heads: dict[RawColumn, list[str]]) -> list[RawColumn]:
     """Without an instrument's conditions, further times, and what is named as a summary."""
 
     are_wells = sum(any(map(WELL.fullmatch, heads[column])) for column in columns) > 2
@@ -233,7 +208,7 @@ def _subjects(columns: Sequence[RawColumn], heads: dict[RawColumn, list[str]]) -
     return [c for c in subjects if c in coded or not c.name or not _stands_apart(c, coded)]
 
 
-def _stands_apart(column: RawColumn, subjects: Sequence[RawColumn]) -> bool:
+def _stands_apart(column: RawColumn, subjects: Columns) -> bool:
     """Such as a temperature: it stands still, or none of its values lies among the subjects'."""
     samples = (rough_numbers(each.sample) for each in (column, *subjects[:50]))
     own, *courses = (numbers[~np.isnan(numbers)] for numbers in samples)
@@ -248,7 +223,7 @@ def _stands_apart(column: RawColumn, subjects: Sequence[RawColumn]) -> bool:
 
 
 def _summary_columns(
-    subjects: Sequence[RawColumn], rows: Sequence[LabelRow], settings: Settings, notes: Notes
+    subjects: Columns, rows: Sequence[LabelRow], settings: Settings, notes: Notes
 ) -> Mask:
     names = rows[0].labels
     groups = rows[1].labels if len(rows) > 1 else [""] * len(names)
@@ -261,7 +236,7 @@ def _summary_columns(
     return to_leave_out(sureness, where, settings, notes)
 
 
-def _unused_rows(table: RawTable, time: RawColumn, subjects: Sequence[RawColumn]) -> list[int]:
+def _unused_rows(table: RawTable, time: RawColumn, subjects: Columns) -> list[int]:
     """An instrument that was stopped early still lists the readings that it had planned."""
 
     def is_unused(cell: str) -> bool:

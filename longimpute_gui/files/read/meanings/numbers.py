@@ -1,4 +1,4 @@
-"""Columns of numbers: the decimal mark, separators of thousands, and codes for missing values."""
+"""Columns of numbers: the decimal mark, thousands, percentages and codes for missing values."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Texts
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import (
     WAS_FILLED,
@@ -27,7 +28,6 @@ from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.filled_values import with_filled
 from longimpute_gui.files.read.formats.typed import NO_RESULT
-from longimpute_gui.files.read.meanings.percentages import are_doses
 from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import DECIMAL, MARKED, SEPARATOR
@@ -226,3 +226,25 @@ def number_column(
         texts[odd] = list(map(unescaped, kept)) if "'" in column.joined else kept
     read = NumberColumn(column.name, role, numbers, states, texts)
     return with_filled(read, cells) if WAS_FILLED in column.joined else read
+
+
+def are_doses(cells: Sequence[str]) -> bool:
+    """A few percentages that come again and again name groups, as 2% and 5% do."""
+    return all(cell.endswith("%") for cell in cells) and 0 < 2 * len(set(cells)) <= len(cells)
+
+
+def are_percentages(columns: Sequence[RawColumn]) -> bool:
+    """Raises where fractions stand among them, as in a workbook that is only partly formatted."""
+    if not any("%" in column.joined for column in columns):
+        return False
+    cells = [cell for column in columns for cell in dict.fromkeys(column.cells())]
+    sizes = np.abs(read_cells(cells)[0])
+    signed = np.array([cell.endswith("%") for cell in cells])
+    shown, bare = (np.flatnonzero((sizes > 0) & chosen) for chosen in (signed, ~signed))
+    if len(shown) and len(bare) and np.median(sizes[bare]) < np.median(sizes[shown]) / 10:
+        raise DataProblem(
+            f"Some values are percentages, such as {quoted(cells[shown[0]])}, and others seem to "
+            f"be fractions, such as {quoted(cells[bare[0]])}.",
+            "Give all their cells the same number format in a spreadsheet program.",
+        )
+    return bool(len(shown))
