@@ -32,7 +32,7 @@ def candidates(shape: Shape) -> list[Candidate]:
     is_long = layout == "long" or (layout is None and shape.time)
     is_wide = layout == "wide" or (shape.settings[VARIABLE] == ALL and not is_long)
     long = [] if is_wide else list(long_candidates(shape))
-    if any(c.support >= 2 and c.density > 0.6 and c.clash < 0.05 for c in long):
+    if any(c.support >= 2 and _is_full(c) for c in long):
         # Beside times that the subjects share, a "Time" of their own may be what was measured.
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
     long = [c for c in long if not any(_is_finer(other, c) for other in long)]
@@ -72,6 +72,7 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     is_bare = time and is_bare and len(time.labels) > 5 * count_of(best.series)
     close = [c for c in near if is_bare or c.score > ranked[0].score - _CLEAR]
     close = [c for c in close if c.support >= 1 or (c.time is None and best.support < 3)]
+    close = list(filter(_is_plausible, close)) if _is_full(best) and best.support >= 3 else close
     has_layout = shape.settings[LAYOUT] and (time is None or shape.time)
     is_settled = has_layout or bool(shape.settings[TIMES]) or (shape.time and shape.turned is None)
     is_unsupported = (time is not None or best.support != 0) and min(best.support, best.score) < 1
@@ -86,11 +87,19 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     raise Ambiguity("Nothing in the table shows that it was measured over time.", answers)
 
 
+def _is_full(candidate: Candidate) -> bool:
+    """It has about one row for each subject and time."""
+    return candidate.clash < 0.05 and candidate.density > 0.6
+
+
 def _is_plausible(candidate: Candidate) -> bool:
-    """Times that nothing marks as such must at least fill a table of subjects × times."""
+    """With an ill-filled table, it needs marked times, and must pass over no IDs."""
     time = candidate.time
-    is_full = candidate.clash < 0.05 and candidate.density > 0.6
-    return time is None or is_full or time.time_evidence >= 1.5 or bool(time.time_rank)
+    if time is None or _is_full(candidate):
+        return True
+    has_ids = any(p.id_rank for p in candidate.key) or not candidate.key
+    passes_over = not has_ids and any(p.id_rank > 1 for p in candidate.shape.pool)
+    return (time.time_evidence >= 1.5 or time.time_rank > 0) and not passes_over
 
 
 def _with_best_clock(ranked: Sequence[Candidate], notes: Notes) -> Candidate:

@@ -16,7 +16,12 @@ from longimpute_gui.files.read.guess.candidates import (
     series_codes,
     subject_evidence,
 )
-from longimpute_gui.files.read.guess.evidence import count_of, smoothness, time_evidence
+from longimpute_gui.files.read.guess.evidence import (
+    count_of,
+    lies_within,
+    smoothness,
+    time_evidence,
+)
 from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
@@ -81,6 +86,8 @@ def _seeds(shape: Shape, labels: Profiles) -> list[list[Profile]]:
     named.sort(key=lambda p: (-min(p.id_rank, 2), -len(p.labels)))
     free.sort(key=lambda p: (bool(p.group_rank), p.is_numeric and not p.is_whole, -len(p.labels)))
     free = [p for p in free if len(p.labels) <= 0.7 * len(p.rows)]
+    if len(free) > _MOST_TRIED:  # a subject keeps its other labels, and a measurement does not
+        free.sort(key=lambda p: sum(lies_within(p.codes, other.codes) for other in labels) < 2)
     return [*([profile] for profile in [*named[:3], *free[:_MOST_TRIED]]), []]
 
 

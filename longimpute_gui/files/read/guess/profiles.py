@@ -234,7 +234,7 @@ def _sample(table: RawTable, settings: Settings) -> Ints:
     keys = [p for c in leading if (p := Profile(c, spread, settings)).could_label]
     keys = [p for p in keys if p.id_rank or not p.is_numeric or p.column.position < 3]
     keys = [key for key in keys if len(key.labels) > 3 and key.time_evidence < 2]
-    keys.sort(key=lambda key: (key.id_rank > 1, not key.is_numeric, len(key.labels)), reverse=True)
+    keys.sort(key=_merit_as_subjects, reverse=True)
     for key in keys[:3]:
         cells = key.column.at(rows)
         labels = list(dict.fromkeys(cells[:: len(cells) // 1000 + 1]))
@@ -245,6 +245,11 @@ def _sample(table: RawTable, settings: Settings) -> Ints:
         if len(rows) <= _WHOLE_ROWS:
             return rows
     return rows[: 10 * _WHOLE_ROWS] if len(rows) < 10 * _WHOLE_ROWS or keys else spread
+
+
+def _merit_as_subjects(key: Profile) -> tuple[bool, bool, bool, int]:
+    comes_in_runs = np.mean(np.diff(key.codes) == 0) > 0.6 and len(key.labels) > 15
+    return key.id_rank > 1, bool(comes_in_runs), not key.is_numeric, len(key.labels)
 
 
 def positions(profiles: Profiles) -> Positions:
