@@ -52,7 +52,8 @@ def wide_candidate(shape: Shape) -> Candidate:
         columns = [numbers[column] for column in each.time_labels]
         spelled = (p.name if is_time(p.name) else p.column.variable.name or p.name for p in columns)
         names = list(dict.fromkeys(spelled))
-        evidence, moves = time_evidence(names), _moves(columns)
+        evidence = max(time_evidence(names), 1.5 if each.is_numbered else -3)
+        moves = _moves(columns)
         is_bare = all(map(is_number, names))
         if is_bare and _are_values([label.time for label in each.time_labels.values()]):
             evidence = -3

@@ -72,7 +72,8 @@ def winner(ranked: Sequence[Candidate], notes: Notes) -> Candidate:
     is_bare = time and is_bare and len(time.labels) > 5 * count_of(best.series)
     close = [c for c in near if is_bare or c.score > ranked[0].score - _CLEAR]
     close = [c for c in close if c.support >= 1 or (c.time is None and best.support < 3)]
-    close = list(filter(_is_plausible, close)) if _is_full(best) and best.support >= 3 else close
+    if best.support >= 3 and (_is_full(best) or any(p.id_rank > 1 for p in best.key)):
+        close = list(filter(_is_plausible, close))
     has_layout = shape.settings[LAYOUT] and (time is None or shape.time)
     is_settled = has_layout or bool(shape.settings[TIMES]) or (shape.time and shape.turned is None)
     is_unsupported = (time is not None or best.support != 0) and min(best.support, best.score) < 1

@@ -28,6 +28,7 @@ from longimpute_gui.files.read.table import RawColumn
 ID = "ID"
 TIME = "Time"
 REPLICATE = "Replicate"
+VARIABLES = "Variable"
 _PART = re.compile(r"(?P<whole>.+?)[ ,_.-]+(?P<part>(?P<word>[^\W\d_]+)[ _.#]?\d+)")
 
 
@@ -85,7 +86,7 @@ def with_ids(rows: list[LabelRow], count: int) -> tuple[list[LabelRow], float]:
     cycling = [row for row in rows if _names_variables(row.labels)]
     if cycling and len(rows) > 1 and len(set(rows[-1].labels)) < count:
         rows.remove(cycling[-1])
-        inner.append(replace(cycling[-1], name="Variable"))
+        inner.append(replace(cycling[-1], name=VARIABLES))
     occasions = list(zip(*(row.labels for row in inner), strict=True)) or [()] * count
     for row in sorted(rows, key=lambda row: (-id_rank(row.name), -rows.index(row))):
         are_distinct = len(set(zip(row.labels, occasions, strict=True))) > 0.9 * count

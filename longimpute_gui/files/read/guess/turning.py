@@ -14,7 +14,13 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import WAS_FILLED, is_missing
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.evidence import WELL, time_evidence
-from longimpute_gui.files.read.guess.label_rows import is_label, label_rows_of, with_ids, with_times
+from longimpute_gui.files.read.guess.label_rows import (
+    VARIABLES,
+    is_label,
+    label_rows_of,
+    with_ids,
+    with_times,
+)
 from longimpute_gui.files.read.guess.series import some_or_all
 from longimpute_gui.files.read.guess.summaries import MOST_SERIES, summaries, to_leave_out
 from longimpute_gui.files.read.meanings.column_names import (
@@ -57,20 +63,23 @@ def turned(
 ) -> Turned | None:
     """`table` holds the block as it stands. None if it cannot be meant this way."""
     is_asked = settings[LAYOUT] == "turned"
-    if not is_asked and (len(table) > _MOST_ROWS or any(map(_names_rows, table.used[:12]))):
-        return None
     by_position = (dict(zip(block.columns, tier, strict=True)) for tier in found.tiers)
     tiers = dict(zip(block.header, by_position, strict=False))
     heads = {c: [tier[c.position] for tier in tiers.values()] for c in table.used}
+    has_ids = any(_names_rows(column, heads[column]) for column in table.used[:12])
+    if not is_asked and (has_ids or len(table) > _MOST_ROWS):
+        return None
     time = _time_column(table, heads, settings)
     if time is None and len(tiers) == 1 and len(set(block.names)) > MOST_SERIES:
         return None  # so many names are the times of a row per subject
     ignored = named_columns(table, settings[IGNORE])
     free = [column for column in table.used if column is not time]
     labels = [c for c in free if _holds_labels(c, heads[c], c in table.used[:4], settings)]
-    subjects = named_columns(table, settings[MEASURED] or "")
+    subjects = [c for c in named_columns(table, settings[MEASURED] or "") if c is not time]
     subjects = subjects or _subjects([c for c in free if c not in (*labels, *ignored)], heads)
-    if len(subjects) < (1 if is_asked or (time and time_rank_unless_age(time.name) > 3) else 2):
+    is_one_series = time is not None and time_rank_unless_age(time.name) > 3
+    is_one_series = is_one_series and not any(id_rank(column.name) for column in labels)
+    if len(subjects) < (1 if is_asked or is_one_series else 2):
         if is_asked:
             raise DataProblem(
                 "No column beside the times holds one subject's values: means are not enough.",
@@ -103,7 +112,8 @@ def turned(
             kept = np.ones(len(subjects), dtype=bool)
         subjects = list(compress(subjects, kept))
         rows = [replace(row, labels=tuple(compress(row.labels, kept))) for row in rows]
-        question = question or _other_sizes(table, subjects)
+        if not any(row.name == VARIABLES for row in rows):
+            question = question or _other_sizes(table, subjects)
     stay = [c for c in table.used if c is time or c in labels or c in subjects]
     if others := [column for column in table.used if column not in stay]:
         notes.note(f"Left out as no subject: {titles(others)}{how(MEASURED)}.")
@@ -144,12 +154,13 @@ def _other_sizes(table: RawTable, subjects: Columns) -> Ambiguity | None:
     return some_or_all(table, list(compress(subjects, is_like)), subjects)
 
 
-def _names_rows(column: RawColumn) -> bool:
+def _names_rows(column: RawColumn, names: Sequence[str]) -> bool:
     """A column of IDs, which shows that the subjects do not have a column each."""
     cells = column.sample[:50]
     is_named = id_rank(column.name) > 1 or column.name.lower() in (".imp", "imputation_")
     are_whole = all(cell.removesuffix(".0").isdigit() for cell in cells)
-    are_values = all(map(is_number, cells)) and not are_whole
+    is_timed = max(map(time_rank, names), default=0) > 4  # then "ID" names a row of the header
+    are_values = all(map(is_number, cells)) and (is_timed or not are_whole)
     return is_named and not are_values and not is_evident_time(cells[-1])
 
 
