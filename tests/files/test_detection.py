@@ -143,7 +143,7 @@ def test_ids_and_groups_are_found(read, text, ids, groups, count):
 def test_roles_can_be_corrected(read):
     text = "id,litter,sex,1,2,3\nA,1,f,3,4,5\nB,2,m,3,4,5\n"
     reading = read(text)
-    assert ignored(reading.sheet) == {"litter": [1, 2]} and "“litter”" in said(reading)
+    assert ignored(reading.sheet) == {"litter": [1, 2]} and "“litter”" not in said(reading)
     sheet = read(text, group_column="LITTER", ignore="2", id_column="none").sheet
     assert content(sheet) == (None, ["1", "2"], {1: [3, 3], 3: [5, 5]})
     assert list(ignored(sheet)) == ["id", "sex", "2"]

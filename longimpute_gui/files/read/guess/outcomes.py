@@ -12,7 +12,6 @@ from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
-from longimpute_gui.engine.sheet.sheet import MAX_TIMES
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.guess.candidates import Candidate, is_worded
 from longimpute_gui.files.read.guess.evidence import count_of, lies_within
@@ -36,6 +35,7 @@ from longimpute_gui.files.read.meanings.column_names import (
     stem,
     titles,
 )
+from longimpute_gui.files.read.meanings.time_scale import rises
 from longimpute_gui.files.read.meanings.words import (
     FIGURE,
     PARAMETER_WORDS,
@@ -213,7 +213,8 @@ def wide_outcomes(
         def answer(each: Sequence[float], text: str) -> Answer:
             return times_answer(dict.fromkeys(each), text)
 
-        check_times(labels, names, times, first_values(own[:MAX_TIMES]), answer, notes)
+        values_seen = first_values([] if rises(times) else own)  # they only judge another order
+        check_times(labels, names, times, values_seen, answer, notes)
         if any(label.variable for label in labels):
             read = [f"{quoted(n)} as {exact(t)}" for n, t in zip(names, times, strict=True)]
             notes.note(f"The times were read from the header: {listed(read, most=4)}.", Topic.TIMES)

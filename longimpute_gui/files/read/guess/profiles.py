@@ -12,7 +12,6 @@ from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of, is_missing, limit_side
-from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
 from longimpute_gui.files.read.guess.evidence import ANY_DATES, WELL, combined, time_evidence
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, rank_of
@@ -107,10 +106,10 @@ class Profile:
         column = self.column
         if self.is_derived:
             return False
-        holds = holds_numbers(column, self.settings)
-        label = time_label(self.name)
         if is_number(self.name) or is_date(self.name) or self.name.lower() in VALUE_WORDS:
             return True
+        holds = holds_numbers(column, self.settings)
+        label = time_label(self.name)
         if is_timed(column):
             is_plain = label is not None and label.is_evident and not label.variable
             return is_plain or holds is not False or any(map(_looks_measured, column.sample))
@@ -139,16 +138,11 @@ class Profile:
         """Text, whole numbers, or a few others, such as doses."""
         if not self.is_numeric:
             return bool(self.labels) and REMARK_WORDS.isdisjoint(words(self.name))
-        first = set(self.column.sample)
-        if (
-            len(first) > MAX_GROUPS
-            and not self.id_rank
-            and not any(map(str.isdigit, self.column.sample[:9]))
-        ):
-            return False  # without going through the column
         most = len(self.rows) / 2 if self.group_rank else min(24, len(self.rows) / 3)
-        is_few = len(self.labels) <= most or self.id_rank > 1
-        return bool(self.labels) and (self.is_whole or is_few)
+        first = set(self.column.sample)
+        if self.id_rank < 2 and len(first) > most + 9 and not any(map(str.isdigit, first)):
+            return False  # without going through the column
+        return bool(self.labels) and (self.is_whole or self.id_rank > 1 or len(self.labels) <= most)
 
     @cached_property
     def id_rank(self) -> int:

@@ -70,7 +70,8 @@ def turned(
     if not is_asked and (has_ids or len(table) > _MOST_ROWS):
         return None
     time = _time_column(table, heads, settings)
-    if time is None and len(tiers) == 1 and len(set(block.names)) > MOST_SERIES:
+    is_sure = time is not None and _is_sure(time, heads[time])
+    if not (is_sure or is_asked) and sum(map(is_number, set(block.names))) > MOST_SERIES:
         return None  # so many names are the times of a row per subject
     ignored = named_columns(table, settings[IGNORE])
     free = [column for column in table.used if column is not time]
@@ -87,7 +88,6 @@ def turned(
             )
         return None
     rows = label_rows_of(tiers, subjects, time)
-    is_sure = time is not None and _is_sure(time, heads[time])
     if not is_sure and (timed := with_times(rows)) is not None:
         rows, labels, time = timed, [c for c in table.used if c in labels or c is time], None
     elif time is None:

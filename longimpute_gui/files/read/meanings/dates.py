@@ -132,7 +132,7 @@ def _is_ambiguous_alone(parts: Parts) -> bool:
     return bool(unusual) and ENGLISH not in months_named(parts["name"])
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def _parts(text: str) -> Parts | None:
     if len(text) < 3 or text.isalpha() or text.isdigit():
         return None

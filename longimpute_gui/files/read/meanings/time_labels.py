@@ -131,7 +131,7 @@ def _around_event(time_labels: list[TimeLabel | None], wanted: str) -> list[Time
     return time_labels
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def time_label(text: str) -> TimeLabel | None:
     """Of anything but a date."""
     number, state = read_cell(text)
