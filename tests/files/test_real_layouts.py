@@ -142,3 +142,10 @@ def test_no_note_says_that_a_possible_unit_is_unused(read):
 def test_means_of_repeats_have_no_floating_point_error(read):
     content = "id,day,y\na,0,45.7\na,0,46.1\na,7,0.1\na,7,0.2\nb,0,1\nb,7,2\n"
     assert by_time(read(content, repeats="mean").sheet) == {0: [45.9, 1], 7: [0.15, 2]}
+
+
+@pytest.mark.parametrize("gap", [[], [""]])
+def test_arms_side_by_side_with_no_ids_are_groups(read, gap):
+    rows = ([*VALUES[i], *gap, *VALUES[i + 6]] for i in range(6))
+    content = text(["Vehicle", "", "", "", *gap, "Drug"], [*DAYS, *gap, *DAYS], *rows)
+    assert study(read(content).sheet) == expected(["Vehicle"] * 6 + ["Drug"] * 6)

@@ -35,6 +35,7 @@ class Purpose:
         return declare(sheet, index, self.use, self.as_labels)
 
 
+POSSIBLE_UNIT = "possible unit"
 PURPOSES = (
     Purpose.of_role(Role.ID, "Names each subject."),
     Purpose.of_role(
@@ -105,5 +106,8 @@ def design_word(column: Column) -> str:
     if column.use is not None:
         return "subject, unit" if column.role is Role.ID else purpose_of(column).brief
     is_spare = column.role is Role.IGNORED and column.time is None
-    kind = unit_kind(column.name) if is_spare else None
-    return "" if kind in (None, UnitKind.PLACE) else "possible unit"
+    return POSSIBLE_UNIT if is_spare and may_be_unit(column.name) else ""
+
+
+def may_be_unit(name: str) -> bool:
+    return unit_kind(name) not in (None, UnitKind.PLACE)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
+from longimpute_gui.desktop.dialogs.column_roles import POSSIBLE_UNIT, may_be_unit
 from longimpute_gui.desktop.grid.model import Index
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.sheet import Role
@@ -84,7 +85,9 @@ class _FileModel(QAbstractTableModel):
             return f"{section + 1}  {_NAMES.get(kind, kind) if kind else 'header'}"
         kind = shown.columns.get(section)
         name = _NAMES.get(kind, kind) if kind else ""
-        if kind is Role.MEASUREMENT:
+        if kind is Role.IGNORED and may_be_unit(shown.names.get(section, "")):
+            name = POSSIBLE_UNIT
+        elif kind is Role.MEASUREMENT:
             time = shown.times.get(section)
             if shown.turned:
                 name = "subject"

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from longimpute_gui.desktop.common.widgets import heading, plain_label
-from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
 from longimpute_gui.files.read.questions import Answer
@@ -25,6 +25,11 @@ _COLOURS = ("#3b8fd0", "#e07b1a", "#1fa67a", "#cc79a7", "#b8a400", "#8a7be0", "#
 Line = tuple[Floats, Floats, int]  # times, values and the group
 
 
+def _some_of_each(groups: Ints) -> Ints:
+    """Every second row alone could all be of one group."""
+    return np.sort(np.argsort(groups, kind="stable")[:: len(groups) // _MOST_LINES + 1])
+
+
 def _lines(sheet: Sheet) -> list[Line]:
     groups = sheet.labels(Role.GROUP)
     codes = np.zeros(sheet.row_count, np.intp) if groups is None else factorize(groups.texts)[0]
@@ -32,13 +37,13 @@ def _lines(sheet: Sheet) -> list[Line]:
     if (long := long_columns(sheet)) is not None:
         ids, times, values = long
         subjects, firsts = factorize(ids.texts)
-        for subject in range(0, len(firsts), len(firsts) // _MOST_LINES + 1):
+        for subject in _some_of_each(codes[firsts]):
             rows = np.flatnonzero(subjects == subject)
             rows = rows[np.argsort(times.numbers[rows])]
             lines.append((times.numbers[rows], values.numbers[rows], codes[rows[0]]))
     elif columns := list(sheet.analysed_columns.values()):
         across = np.array([n if c.time is None else c.time for n, c in enumerate(columns)], float)
-        for row in range(0, sheet.row_count, sheet.row_count // _MOST_LINES + 1):
+        for row in _some_of_each(codes):
             lines.append((across, np.array([c.numbers[row] for c in columns]), codes[row]))
     known = [(x, y, group, (np.abs(x) < 1e100) & (np.abs(y) < 1e100)) for x, y, group in lines]
     return [(x[seen], y[seen], int(group)) for x, y, group, seen in known if seen.any()]

@@ -61,7 +61,8 @@ def blocks_of(page: Page, settings: Settings) -> list[Found]:
     if page.source.variables:
         rows = list(range(len(view)))
         return [_found(page, view, [], [], rows[:1], rows[1:], settings)] if rows[1:] else []
-    found = _with_borrowed_headers(_within(page, view, settings, may_part=settings[RANGE] is None))
+    found = _within(page, view, settings, may_part=settings[RANGE] is None)
+    found = [each if each.tiers else _with_borrowed_header(each, found, view) for each in found]
     edge = min((each.block.columns[-1] for each in found), default=0)
     return sorted(found, key=lambda each: (each.block.columns[0] > edge, each.block.top))
 
@@ -259,21 +260,22 @@ def _lacks_corner(view: View, header: int, body: list[int]) -> bool:
     return bool(is_shorter and are_names and view.filled[body, -1].any())
 
 
-def _with_borrowed_headers(found: list[Found]) -> list[Found]:
-    """Subjects beside their summary may have no times but those above the summary."""
-
-    def borrowing(own: Found) -> Found:
-        for other in found:
-            if not other.tiers or other.block.columns[0] in own.block.columns:
-                continue
-            names = dict(zip(other.block.columns, other.block.names, strict=True))
-            times = [names[position] for position in other.numeric if is_time(names[position])]
-            is_beside = abs(other.block.top - own.block.top) < 3
-            if is_beside and len(times) > 1 and 0 <= len(own.numeric) - len(times) <= 1:
-                given = dict(zip(own.numeric[::-1], times[::-1], strict=False))
-                names_here = tuple(given.get(position, "") for position in own.block.columns)
-                block = replace(own.block, names=names_here, header=other.block.header)
-                return replace(own, block=block, tiers=[names_here], question=None)
-        return own
-
-    return [each if each.tiers else borrowing(each) for each in found]
+def _with_borrowed_header(own: Found, found: Sequence[Found], view: View) -> Found:
+    """Subjects beside their summary, or beside another arm, have the times of that table."""
+    for other in found:
+        if not other.tiers or other.block.columns[0] in own.block.columns:
+            continue
+        names = dict(zip(other.block.columns, other.block.names, strict=True))
+        times = [position for position in other.numeric if is_time(names[position])]
+        is_beside = abs(other.block.top - own.block.top) < 3
+        if is_beside and len(times) > 1 and 0 <= len(own.numeric) - len(times) <= 1:
+            twins = dict(zip(own.numeric[::-1], times[::-1], strict=False))
+            first = dict(
+                zip(view.positions, view.cells[view.numbers == own.block.top][0], strict=True)
+            )
+            is_header = all(first[ours] == first[theirs] for ours, theirs in twins.items())
+            given = tuple(names[twins[p]] if p in twins else "" for p in own.block.columns)
+            top = own.block.top + (is_header and own.block.top in other.block.header)
+            block = replace(own.block, top=top, names=given, header=other.block.header)
+            return replace(own, block=block, tiers=[given], question=None)
+    return own

@@ -31,7 +31,7 @@ from longimpute_gui.files.read.guess.series import some_or_all
 from longimpute_gui.files.read.guess.shapes import Shape, shape_of
 from longimpute_gui.files.read.guess.subjects import Subjects, subjects_of
 from longimpute_gui.files.read.guess.tables import chosen_tables
-from longimpute_gui.files.read.guess.tidying import tidied
+from longimpute_gui.files.read.guess.tidying import sharing_means, tidied
 from longimpute_gui.files.read.guess.times import column_times
 from longimpute_gui.files.read.guess.turning import turned
 from longimpute_gui.files.read.meanings.column_names import condition, option_value
@@ -112,7 +112,7 @@ def _proposals(
     cells: Cells, tables: Sequence[Found], settings: Settings, notes: Notes
 ) -> list[Candidate]:
     """The best come first."""
-    blocks = [tidied(cells, found, settings, notes) for found in tables]
+    blocks = sharing_means([tidied(cells, found, settings, notes) for found in tables])
     layout = settings[LAYOUT]
     source = cells.page(blocks[0].worksheet).source
     is_plain = layout in ("wide", "long") or bool(source.variables)

@@ -69,6 +69,16 @@ def tidied(cells: Cells, found: Found, settings: Settings, notes: Notes) -> Bloc
     return replace(block, skipped=(*block.skipped, *_summary_rows(table, found, settings, notes)))
 
 
+def sharing_means(blocks: Sequence[Block]) -> list[Block]:
+    """A "Mean" in the margin also names the row of a block with no labels beside its own."""
+    first, *others = blocks
+    rows = first.worksheet, first.top, first.bottom
+    beside = [
+        b for b in others if (b.worksheet, b.top, b.bottom) == rows and all(map(is_time, b.names))
+    ]
+    return [replace(b, skipped=(*b.skipped, *first.skipped)) if b in beside else b for b in blocks]
+
+
 def _require_rectangle(table: RawTable, has_header: bool, settings: Settings) -> None:
     usual = int(np.bincount(table.widths).argmax())
     if has_header:

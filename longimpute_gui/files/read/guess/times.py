@@ -31,10 +31,7 @@ from longimpute_gui.files.read.meanings.time_labels import (
     without_arm,
 )
 from longimpute_gui.files.read.meanings.time_scale import belong_together, on_one_scale, rises
-from longimpute_gui.files.read.meanings.words import (
-    stage_of,
-    unit_in,
-)
+from longimpute_gui.files.read.meanings.words import stage_of, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import DATE_ORDER, YEAR

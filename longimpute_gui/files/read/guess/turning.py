@@ -99,7 +99,9 @@ def turned(
     if time is not None and not is_sure:
         numbers = [label.time for label in map(time_label, time.first(200)) if label]
         is_alone = len(table.used) == len(subjects) + 1
-        evidence -= 2 * (not tiers) + 2 * (is_alone and not rises(numbers))
+        evidence -= 0 if tiers else 2
+        if is_alone and not rises(numbers):  # it is one more column of values
+            evidence = min(evidence - 2, -2)
     if time is not None and time.name:
         heads_ids = id_rank(time.name) and max(as_times, default=0) > 1
         evidence -= 2.5 * bool(heads_ids or is_number(time.name))

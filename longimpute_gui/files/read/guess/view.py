@@ -15,7 +15,13 @@ from longimpute_gui.engine.sheet.reshaping import factorize
 from longimpute_gui.files.read.cells import CellRange, Page
 from longimpute_gui.files.read.meanings.numbers import is_number, rough_numbers
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time
-from longimpute_gui.files.read.meanings.words import FIGURE, id_rank, names_summary, time_rank
+from longimpute_gui.files.read.meanings.words import (
+    FIGURE,
+    id_rank,
+    names_an_arm,
+    names_summary,
+    time_rank,
+)
 from longimpute_gui.files.read.read_options import HIDDEN, RANGE, SKIP_ROWS
 
 _WHOLE_CELLS = 40_000  # a larger sheet is seen at its ends, and around its empty rows
@@ -126,6 +132,8 @@ def side_by_side(view: View) -> list[slice]:
         if run[0] > starts[-1] and _are_two(view, left, slice(run[0], run[-1] + 1)):
             starts.append(run[0])
         starts += _seams(view, starts[-1], run)
+    for start, end in pairwise([*starts, len(used)]):
+        starts = sorted([*starts, *_arms(view, list(range(start, end)))])
     return [slice(*ends) for ends in pairwise([0, *starts[1:], len(used)])]
 
 
@@ -186,3 +194,15 @@ def _seams(view: View, start: int, run: list[int]) -> list[int]:
             if _overlap(ours, theirs) < 0.85 and (is_summary or is_unnamed) and at + 2 <= run[-1]:
                 seams.append(start := at)
     return seams
+
+
+def _arms(view: View, run: list[int]) -> list[int]:
+    """Where the times start again under the name of another arm, and no IDs join the rows."""
+    rows = np.flatnonzero(view.filled[:, run].any(axis=1))
+    for names, times in pairwise(rows[:_TOP]):
+        starts = [at for at in run if view.is_text[names, at] and view.is_value[times, at]]
+        is_again = len(starts) > 1 and len(set(view.cells[times, starts])) == 1
+        if is_again and any(map(names_an_arm, view.cells[names, starts])):
+            has_ids = view.filled[rows[rows > times][:3], run[0] : starts[0]].any()
+            return [] if has_ids or min(np.diff(starts)) < 3 else starts[1:]
+    return []

@@ -87,7 +87,7 @@ REPLICATE_WORDS = _set(
 # Parts of one well or one animal, which are never subjects in their own right.
 VIEW_WORDS = _set("image images img field fov picture photo scan roi tile bild imagen")
 ARM_WORDS = _set(
-    "control controls ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
+    "control controls cont ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
 )
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
