@@ -20,7 +20,6 @@ from longimpute_gui.files.read.notes import Notes
 
 BETWEEN = "\0"
 _FIRST_ROWS = 200
-_TOO_WIDE = MAX_TIMES + 20  # with columns of labels
 _BATCH_ROWS = 300  # many more would keep the garbage collector busy
 Batch = list[list[str]]
 _INVISIBLE = re.compile("[\ufeff\u200b]")
@@ -187,7 +186,7 @@ def load(source: Source, progress: Progress, check_start: Callable[[RawTable], N
             parts.append((columns, above + 1 + rows, np.fromiter(map(len, batch), np.intp)[rows]))
             width = max(width, len(columns))
             limits.check_table(count + len(rows), width)
-            if count < _FIRST_ROWS <= count + len(rows) or (not count and width > _TOO_WIDE):
+            if count < _FIRST_ROWS <= count + len(rows) or (not count and width > MAX_TIMES):
                 check_start(_whole(parts, width, source))
             count += len(rows)
         above += len(batch)
