@@ -1,7 +1,7 @@
 """The views, the banners, a warning's remedy, and the way from a file to a figure and a report."""
 
 import pytest
-from PySide6.QtWidgets import QCheckBox, QLabel
+from PySide6.QtWidgets import QCheckBox, QLabel, QToolButton
 
 from longimpute_gui.desktop.frame.panes import PaneView
 from longimpute_gui.engine.analyses.runs import Request, Task
@@ -97,22 +97,22 @@ def test_a_warning_has_a_button_that_applies_its_remedy(window, user):
 
 
 def two_factors(dialog, user):
-    dialog.form.editor("factor").setCurrentIndex(1)
-    user.clicks += 2
+    assert " by Diet and Genotype," in dialog.sentence.text()
 
 
 def adjusted(dialog, user):
+    user.click(dialog.adjusting.findChild(QToolButton))
     for box in dialog.form.editor("adjust").findChildren(QCheckBox):
         user.clicks += 1
         box.click()
 
 
 @pytest.mark.parametrize(
-    ("name", "answer", "options"),
-    [("genotype_diet", two_factors, {"factor"}), ("trial", adjusted, {"baseline", "adjust"})],
+    ("name", "answer", "options", "most"),
+    [("genotype_diet", two_factors, {"factor"}, 5), ("trial", adjusted, {"baseline", "adjust"}, 9)],
 )
-def test_eight_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
-    window, user, tmp_path, name, answer, options
+def test_few_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
+    window, user, tmp_path, name, answer, options, most
 ):
     user.otherwise = lambda dialog: (wait_until(lambda: not dialog.busy), user.ok(dialog))
     window.opening.open(resource("examples", f"simulated_{name}.csv"))
@@ -130,7 +130,7 @@ def test_eight_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
     wait_until((figure := window.news.file_bar.buttons["Save the figure too"]).isVisible)
     user.click(figure)
     assert (tmp_path / "r - figure.png").read_bytes().startswith(b"\x89PNG")
-    assert (tmp_path / "r.txt").exists() and user.clicks <= 8
+    assert (tmp_path / "r.txt").exists() and user.clicks <= most
 
 
 def test_a_figure_beside_a_report_replaces_no_file_unasked(window, user, curve, tmp_path):
