@@ -1,7 +1,7 @@
 """What each column of a table looks like, in a sample of its rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of, is_missing, limit_side
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
-from longimpute_gui.files.read.guess.evidence import ANY_DATES, combined, time_evidence
+from longimpute_gui.files.read.guess.evidence import ANY_DATES, WELL, combined, time_evidence
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, rank_of
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import (
@@ -32,6 +32,7 @@ from longimpute_gui.files.read.meanings.words import (
     group_rank,
     id_rank,
     is_place,
+    names_an_arm,
     names_replicates,
     time_rank,
     unit_in,
@@ -53,6 +54,15 @@ class Profile:
     @property
     def name(self) -> str:
         return self.column.name
+
+    @property
+    def is_derived(self) -> bool:
+        """It holds the captions of blocks, or what a turned table's header said."""
+        return self.column.is_added or self.column.row is not None
+
+    @cached_property
+    def names_arms(self) -> bool:
+        return any(map(names_an_arm, self.labels))
 
     @cached_property
     def cells(self) -> list[str]:
@@ -94,12 +104,12 @@ class Profile:
     def is_numeric(self) -> bool:
         """Under a time or "value", even text is a measurement whose cells need mending."""
         column = self.column
-        if column.is_added or column.row is not None:
+        if self.is_derived:
             return False
-        holds = holds_numbers(column, self.settings)
-        label = time_label(self.name)
         if is_number(self.name) or is_date(self.name) or self.name.lower() in VALUE_WORDS:
             return True
+        holds = holds_numbers(column, self.settings)
+        label = time_label(self.name)
         if is_timed(column):
             is_plain = label is not None and label.is_evident and not label.variable
             return is_plain or holds is not False or any(map(_looks_measured, column.sample))
@@ -115,12 +125,24 @@ class Profile:
         return all(map(str.isdigit, self.labels[:200]))
 
     @cached_property
+    def are_wells(self) -> bool:
+        """Those of a plate: a few codes such as A1 and B2 may be anything."""
+        return (
+            bool(self.labels)
+            and all(map(WELL.fullmatch, self.labels))
+            and len(set(self.column.cells())) >= 24
+        )
+
+    @cached_property
     def could_label(self) -> bool:
         """Text, whole numbers, or a few others, such as doses."""
-        is_few = len(self.labels) <= min(24, len(self.rows) / 3) or self.id_rank > 1
-        is_remark = not self.is_numeric and bool(REMARK_WORDS & set(words(self.name)))
-        is_label = not self.is_numeric or self.is_whole or is_few
-        return bool(self.labels) and is_label and not is_remark
+        if not self.is_numeric:
+            return bool(self.labels) and REMARK_WORDS.isdisjoint(words(self.name))
+        most = len(self.rows) / 2 if self.group_rank else min(24, len(self.rows) / 3)
+        first = set(self.column.sample)
+        if self.id_rank < 2 and len(first) > most + 9 and not any(map(str.isdigit, first)):
+            return False  # without going through the column
+        return bool(self.labels) and (self.is_whole or self.id_rank > 1 or len(self.labels) <= most)
 
     @cached_property
     def id_rank(self) -> int:
@@ -142,11 +164,9 @@ class Profile:
     @cached_property
     def time_evidence(self) -> float:
         """From its labels and its name together."""
-        labels = (
-            self.labels
-            if len(self.labels) > 40 and not self.is_numeric
-            else sorted(self.labels, key=lambda t: (len(t), t))
-        )
+        labels = self.labels
+        if self.is_numeric or len(labels) <= 40:
+            labels = sorted(labels, key=lambda label: (len(label), label))
         own = time_evidence(labels)
         if "trial" in words(self.name)[:1]:  # trials are as often repeats within a day
             return max(own, 1)
@@ -186,6 +206,9 @@ class Profile:
         return float((counts > 1).sum() / max((counts > 0).sum(), 1))
 
 
+Profiles = Sequence[Profile]
+
+
 def _looks_measured(cell: str) -> bool:
     return bool(re.match(r"[<>≤≥~]?=? ?-?\d", cell) or limit_side(cell)) and not is_date(cell)
 
@@ -205,7 +228,7 @@ def _sample(table: RawTable, settings: Settings) -> Ints:
     keys = [p for c in leading if (p := Profile(c, spread, settings)).could_label]
     keys = [p for p in keys if p.id_rank or not p.is_numeric or p.column.position < 3]
     keys = [key for key in keys if len(key.labels) > 3 and key.time_evidence < 2]
-    keys.sort(key=lambda key: (key.id_rank > 1, not key.is_numeric, len(key.labels)), reverse=True)
+    keys.sort(key=_merit_as_subjects, reverse=True)
     for key in keys[:3]:
         cells = key.column.at(rows)
         labels = list(dict.fromkeys(cells[:: len(cells) // 1000 + 1]))
@@ -218,5 +241,14 @@ def _sample(table: RawTable, settings: Settings) -> Ints:
     return rows[: 10 * _WHOLE_ROWS] if len(rows) < 10 * _WHOLE_ROWS or keys else spread
 
 
-def positions(profiles: Sequence[Profile]) -> Positions:
+def _merit_as_subjects(key: Profile) -> tuple[bool, bool, bool, int]:
+    comes_in_runs = np.mean(np.diff(key.codes) == 0) > 0.6 and len(key.labels) > 15
+    return key.id_rank > 1, bool(comes_in_runs), not key.is_numeric, len(key.labels)
+
+
+def positions(profiles: Profiles) -> Positions:
     return tuple(profile.column.position for profile in profiles)
+
+
+def raw_columns(profiles: Iterable[Profile]) -> list[RawColumn]:
+    return [profile.column for profile in profiles]

@@ -54,6 +54,7 @@ STAGE_WORDS = AFTER_WORDS | _set(
     "ende fin discharge necropsy sacrifice"
 )
 _TRIAL_TIMES = _set("avisit avisitn visitnum visitdy atpt atptn redcap_event_name event_name event")
+_SHORT_TIMES = _set("dpi dai dap das dat doy hpi hpf dpf wk hr")  # such as days after sowing
 _DATE_WORDS = _set("date datum fecha дата 日期 日付")
 _SURE_ID = _set("id ids identifier identification subjid usubjid pid subjectid patientid animalid")
 _SUBJECTS = _set(
@@ -86,7 +87,7 @@ REPLICATE_WORDS = _set(
 # Parts of one well or one animal, which are never subjects in their own right.
 VIEW_WORDS = _set("image images img field fov picture photo scan roi tile bild imagen")
 ARM_WORDS = _set(
-    "control controls ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
+    "control controls cont ctrl ctl vehicle placebo sham saline treated untreated wt ko low high"
 )
 REMARK_WORDS = _set("note notes remark remarks comment comments filled status")
 REMARK_WORDS |= _set("obs observation observations bemerkung notiz remarque nota notas opmerking")
@@ -176,11 +177,19 @@ def names_subjects(label: str) -> bool:
     return names_replicates(bare) or id_rank(bare) > 0 or bare in ("exp", "experiment", "n", "r")
 
 
+def stage_of(text: str) -> int:
+    """0 for the start, 2 for "post", 3 for the end, and 1 for all between."""
+    found = set(words(text))
+    if found & (START_WORDS | BEFORE_WORDS | {"screening", "screen"}):
+        return 0
+    return 2 if found & (AFTER_WORDS | {"posttest"}) else 3 if found & STAGE_WORDS - {"mid"} else 1
+
+
 def names_summary(text: str) -> bool:
     """Such as "Mean", "SD" or "t test". "Max" and "N" may well be subjects."""
     found = set(words(text))
     is_spread = bool(found) and found <= SPREAD_WORDS and text not in ("Max", "N", "min", "Min")
-    return is_spread or bool(found & SUMMARY_WORDS) or names_test(text)
+    return is_spread or (bool(found & SUMMARY_WORDS) and len(found) < 6) or names_test(text)
 
 
 def names_test(text: str) -> bool:
@@ -221,19 +230,7 @@ def time_rank(name: str) -> int:
     units = {w for w in found if w in UNIT_OF and (len(w) > 2 or not w.isascii())}
     if found[0] in TIME_WORDS:
         return 5 if found[0] not in AGE_WORDS else 4
-    if found[0] in units or name.casefold() in (
-        "dpi",
-        "dai",
-        "dap",
-        "das",
-        "dat",
-        "doy",
-        "hpi",
-        "hpf",
-        "dpf",
-        "wk",
-        "hr",
-    ):
+    if found[0] in units or (name.casefold() in _SHORT_TIMES and name != "HR"):
         return 4
     if _DATE_WORDS & set(found):
         return 3
