@@ -49,6 +49,13 @@ def test_repeated_ids_name_each_other():
     assert marks.explanation(0, 0) == "The same ID as in row 3."
 
 
+@pytest.mark.parametrize(("ids", "marked"), [("abcabc", 0), ("abcaac", 2), ("abcdea", 2)])
+def test_the_ids_of_a_crossover_are_no_mistake(ids, marked):
+    groups = TextColumn.of("Diet", Role.GROUP, list("xxxyyy"))
+    columns = [TextColumn.of("ID", Role.ID, list(ids)), groups, NumberColumn.of("", np.ones(6), 1)]
+    assert Marks(Sheet.of(columns)).tally()[Mark.REPEATED] == marked
+
+
 def test_with_own_times_only_the_same_id_at_the_same_time_is_repeated():
     marks = Marks(long(("a", 1, 5), ("a", 2, 6), ("b", 2, 7), ("a", 2, 8)))
     assert list(marks.of_column(0) == Mark.REPEATED) == [False, True, False, True]

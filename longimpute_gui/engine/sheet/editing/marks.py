@@ -14,6 +14,7 @@ from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
 from longimpute_gui.engine.sheet.editing.typing_marks import TypingMarks
 from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.variables import Use
 
 
 class Mark(IntEnum):
@@ -210,7 +211,8 @@ class Marks:
         ids = self.sheet.labels(Role.ID)
         if ids is None or (self.sheet.is_long and self._times is None):
             return np.zeros(self.sheet.row_count, dtype=bool)
-        return _repeats(ids, self._times)
+        factors = (c for c in self.sheet.columns if c.role is Role.GROUP or c.use is Use.FACTOR)
+        return _repeats(ids, self._times, *(c for c in factors if isinstance(c, TextColumn)))
 
     @property
     def _stray_groups(self) -> dict[str, str]:
@@ -229,7 +231,7 @@ class Marks:
 
 
 @lru_cache(maxsize=2)  # most edits leave these columns alone
-def _repeats(ids: TextColumn, times: NumberColumn | None) -> Mask:
+def _repeats(ids: TextColumn, times: NumberColumn | None, *factors: TextColumn) -> Mask:
     names = ids.texts.tolist()
     if times is not None:
         hashes = np.fromiter(map(hash, names), np.int64, len(names))
@@ -243,5 +245,8 @@ def _repeats(ids: TextColumn, times: NumberColumn | None) -> Mask:
     named = list(filter(None, names))
     if len(set(named)) == len(named):
         return np.zeros(len(names), dtype=bool)
-    twice = {name for name, count in Counter(named).items() if count > 1}
-    return np.fromiter(map(twice.__contains__, names), bool, len(names))
+    # Where most IDs come again, subjects are paired, and each may have a row per condition.
+    conditions = factors if len(set(named)) < 0.75 * len(named) else ()
+    keys = list(zip(names, *(column.texts.tolist() for column in conditions), strict=True))
+    twice = {key for key, count in Counter(keys).items() if count > 1 and key[0]}
+    return np.fromiter(map(twice.__contains__, keys), bool, len(keys))
