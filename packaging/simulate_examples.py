@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Callable
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
@@ -10,49 +11,62 @@ from numpy.random import Generator
 EXAMPLES = Path(__file__).resolve().parents[1] / "resources" / "examples"
 Rows = list[list[object]]
 
+_STRAINS = dict.fromkeys("ABCD", "Wild type") | dict.fromkeys("EFGH", "Mutant")  # by row of wells
+_DOSES = (0, 1, 2, 4)  # by column
+
 
 def tumours(random: Generator) -> Rows:
     """Exponential growth. A and B each slow it, and together by more than the sum."""
     days = np.array([0, 3, 7, 10, 14, 17, 21, 24, 28])
-    limit = 1500  # mm³; a mouse leaves after the first measurement above it
-    # Per day: the tumour's growth rate, and the change in body weight.
+    limit = 1500  # mm³; a mouse is put down after the first measurement above it
+    # The tumour's growth rate per day, and the share of body weight that is lost around day 10.
     arms = {
-        "Vehicle": (0.108, 0.06),
-        "Drug A": (0.088, 0.05),
-        "Drug B": (0.082, -0.01),
-        "A + B": (0.028, -0.03),
+        "Vehicle": (0.108, 0.0),
+        "Drug A": (0.088, 0.01),
+        "Drug B": (0.082, 0.04),
+        "A + B": (0.018, 0.09),
     }
-    rows: Rows = [["Mouse", "Treatment", "Day", "Tumour volume (mm³)", "Body weight (g)"]]
-    for number, arm in enumerate(np.repeat(list(arms), 10), start=1):
-        rate, gain = random.normal(arms[arm], (0.012, 0.02))
-        drift = np.cumsum(random.normal(0, 0.05, len(days)))
-        errors = random.normal(0, 0.08, len(days))
-        volumes = random.lognormal(np.log(120), 0.18) * np.exp(rate * days + drift + errors)
-        weights = random.normal(21, 1.1) + gain * days + random.normal(0, 0.3, len(days))
-        for day, volume, weight in zip(days, volumes, weights, strict=True):
-            rows.append([f"M{number:02}", arm, day, f"{volume:.0f}", f"{weight:.1f}"])
-            if volume > limit:
-                break
+    dip = days / 10 * np.exp(1 - days / 10)
+    rows: Rows = [
+        ["Mouse", "Cage", "Treatment", "Day", "Length (mm)", "Width (mm)", "Body weight (g)"]
+    ]
+    mice = count(1)
+    for cage, arm in enumerate(np.repeat(list(arms), 3), start=1):
+        of_cage = random.normal(arms[arm], (0.005, 0.005))
+        for mouse in islice(mice, 4):
+            rate, loss = random.normal(of_cage, (0.011, 0.012))
+            drift = np.cumsum(random.normal(0, 0.05, len(days)))
+            volumes = random.lognormal(np.log(120), 0.18) * np.exp(rate * days + drift)
+            elongation = random.uniform(1.2, 1.6)
+            widths = np.cbrt(2 * volumes / elongation)
+            calipers = np.outer(widths, (elongation, 1)) * random.lognormal(0, 0.03, (len(days), 2))
+            weights = random.normal(21, 1.1) * (1 + 0.003 * days - loss * dip)
+            weights += random.normal(0, 0.25, len(days))
+            is_past_limit = False
+            for day, (length, width), weight in zip(days, calipers.round(1), weights, strict=True):
+                cells = ["sac"] * 3 if is_past_limit else [length, width, f"{weight:.1f}"]
+                rows.append([f"M{mouse:02}", f"C{cage:02}", arm, day, *cells])
+                if is_past_limit:
+                    break
+                is_past_limit = length * width**2 / 2 > limit
     return rows
 
 
 def plate(random: Generator) -> Rows:
-    """Logistic growth above the medium's own absorbance, with a row per reading."""
+    """Logistic growth above the medium's own absorbance. The drug slows the mutant less."""
     hours = np.arange(0, 24.1, 0.5)
-    # The rise in optical density, the time of its middle, and the rate per hour.
-    strains = {
-        "Wild type": (1.20, 8.0, 0.80),
-        "Slow": (1.12, 11.5, 0.52),
-        "Late": (1.18, 13.0, 0.78),
-        "Low yield": (0.68, 8.2, 0.76),
-    }
+    halving_dose = {"Wild type": 5, "Mutant": 24}
     wells = {}
-    for strain, shape in strains.items():
-        for replicate in range(1, 7):
-            rise, middle, rate = random.normal(shape, (0.03, 0.25, 0.025))
-            growth = rise / (1 + np.exp(-rate * (hours - middle)))
-            errors = random.normal(0, 0.006, len(hours))
-            wells[f"{strain} {replicate}"] = random.normal(0.09, 0.008) + growth + errors
+    for letter, strain in _STRAINS.items():
+        for number, dose in enumerate([*_DOSES, None], start=1):
+            readings = random.normal(0.09, 0.002) + random.normal(0, 0.003, len(hours))
+            if dose is not None:
+                slowing = 1 / (1 + dose / halving_dose[strain])
+                plateau, rate, start = random.lognormal(
+                    np.log([0.8 + 0.4 * slowing, 0.8 * slowing, 0.005]), (0.025, 0.025, 0.1)
+                )
+                readings += plateau / (1 + (plateau / start - 1) * np.exp(-rate * hours))
+            wells[f"{letter}{number}"] = readings
     rows: Rows = [["Simulated plate"], ["Read", "Absorbance 600 nm"], []]
     rows.append(["Time", "T° 600", *wells])
     for k, hour in enumerate(hours):
@@ -61,25 +75,47 @@ def plate(random: Generator) -> Rows:
     return rows
 
 
-def genotype_and_diet(random: Generator) -> Rows:
-    """A fat diet adds weight, and much less so in the knockouts. A few weighings are missed."""
-    weeks = np.arange(0, 13, 2)
-    gains = {  # g in 12 weeks
-        ("Wild type", "Chow"): 6.0,
-        ("Wild type", "High fat"): 17.0,
-        ("Knockout", "Chow"): 5.5,
-        ("Knockout", "High fat"): 10.5,
-    }
-    course = (weeks / weeks[-1]) ** 0.8
-    rows: Rows = [["Mouse", "Genotype", "Diet", *(f"Week {week}" for week in weeks)]]
-    for (genotype, diet), gain in gains.items():
-        for _ in range(10):
-            weights = random.normal(22, 1.3) + random.normal(gain, 2) * course
-            weights += np.cumsum(random.normal(0, 0.35, len(weeks)))
-            weights += random.normal(0, 0.4, len(weeks))
-            missed = (random.random(len(weeks)) < 0.03) & (weeks > 0)
-            cells = np.where(missed, "", [f"{weight:.1f}" for weight in weights])
-            rows.append([f"M{len(rows):02}", genotype, diet, *cells])
+def plate_map(_: Generator) -> Rows:
+    """A grid of the strains and one of the doses. The last column has medium alone."""
+    numbers = range(1, len(_DOSES) + 2)
+    return [
+        ["Strain", *numbers],
+        *([letter, *[strain] * len(_DOSES), "Blank"] for letter, strain in _STRAINS.items()),
+        [],
+        ["Dose", *numbers],
+        *([letter, *(f"{dose} µM" for dose in _DOSES), ""] for letter in _STRAINS),
+    ]
+
+
+def glucose(random: Generator) -> Rows:
+    """Each mouse is tested twice. A fat diet raises the excursion, and less so in knockouts."""
+    minutes = np.array([0, 15, 30, 60, 90, 120])
+    excursion = minutes / 28 * np.exp(1 - minutes / 28)
+    added_by_diet = {"Wild type": 85, "Knockout": 30}  # mg/dL at the peak
+    rows: Rows = [["Mouse", "Genotype", "Diet", *(f"{minute} min" for minute in minutes)]]
+    for number, genotype in enumerate(np.repeat(list(added_by_diet), 10), start=1):
+        fasting, peak = random.normal((105, 170), (10, 35))
+        for diet, added in {"Chow": 0, "High fat": added_by_diet[genotype]}.items():
+            levels = fasting + 0.2 * added + random.normal(peak + added, 12) * excursion
+            levels *= random.lognormal(0, 0.04, len(minutes))
+            missed = (random.random(len(minutes)) < 0.03) & (minutes > 0)
+            cells = np.where(missed, "", [f"{level:.0f}" for level in levels])
+            rows.append([f"M{number:02}", genotype, diet, *cells])
+    return rows
+
+
+def children(random: Generator) -> Rows:
+    """Each child keeps near a centile of its own. The first is only six years old."""
+    ages = np.arange(2, 11)
+    rows: Rows = [["Child", "Sex", *(f"Age {age} years" for age in ages)]]
+    for number, sex in enumerate(["Girl", "Boy"] * 40, start=1):
+        means = 86 + 1.2 * (sex == "Boy") + 9.0 * (ages - 2) ** 0.845
+        size, tempo = random.normal(0, (0.035, 0.0025))
+        heights = means * (1 + size + tempo * (ages - 4))
+        heights += np.cumsum(random.normal(0, 0.4, len(ages))) + random.normal(0, 0.4, len(ages))
+        missed = ages > 6 if number == 1 else (random.random(len(ages)) < 0.05) & (ages > 2)
+        cells = np.where(missed, "", [f"{height:.1f}" for height in heights])
+        rows.append([f"C{number:02}", sex, *cells])
     return rows
 
 
@@ -112,7 +148,9 @@ def trial(random: Generator) -> Rows:
 STUDIES: dict[str, Callable[[Generator], Rows]] = {
     "simulated_tumours.csv": tumours,
     "simulated_plate.csv": plate,
-    "simulated_genotype_diet.csv": genotype_and_diet,
+    "simulated_plate_map.csv": plate_map,
+    "simulated_glucose.csv": glucose,
+    "simulated_children.csv": children,
     "simulated_trial.csv": trial,
 }
 

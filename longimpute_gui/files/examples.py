@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.common.preparing_options import JOIN
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.project.project import Project
+from longimpute_gui.files.read.preparing import prepared
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.locations import resource
 
@@ -20,10 +22,19 @@ class Example:
     credit: str
     reading: Mapping[str, object] = field(default_factory=dict)
     analysis: Mapping[str, object] = field(default_factory=dict)  # the dialog's first proposal
+    time_name: str = ""  # where the file's headers do not give it
+
+    @property
+    def name(self) -> str:
+        """The window's title, and the name that is proposed for saving."""
+        return self.title.partition(",")[0]
 
     def load(self) -> Sheet:
-        sheet = read_data(resource("examples", self.file_name), Settings(self.reading)).sheet
-        return replace(sheet, credit=self.credit)
+        path, settings = resource("examples", self.file_name), Settings(self.reading)
+        if (table := settings[JOIN]) is not None:
+            settings = settings.with_value(JOIN, str(path.with_name(table)))
+        sheet = prepared(read_data(path, settings).sheet, settings, str(path))
+        return replace(sheet, credit=self.credit, time_name=self.time_name or sheet.time_name)
 
     def project(self) -> Project:
         proposal = Request(Task.FIT, "recommended", settings=Settings(self.analysis))
@@ -38,11 +49,16 @@ _SIMULATED_STUDIES = (
     Example(
         "tumours",
         "Tumour growth in mice",
-        "Vehicle, two drugs and both together. Mice leave when a tumour passes 1,500 mm³.",
+        "Calipers and weights in 12 cages: vehicle, two drugs and both. Mice leave at 1,500 mm³.",
         "simulated_tumours.csv",
         _SIMULATED,
-        {"variable": "Tumour volume (mm³)"},
         {
+            "variable": "Length (mm)",
+            "dead": "sac",
+            "formula": ("Tumour volume (mm³) = Length * Width^2 / 2",),
+        },
+        {
+            "variable": "Tumour volume",
             "control": "Vehicle",
             "combination": "A + B",
             "log": True,
@@ -53,25 +69,33 @@ _SIMULATED_STUDIES = (
     Example(
         "plate",
         "A plate of growth curves",
-        "Four strains in six wells each, as a plate reader saves them. Lag, rate and plateau.",
+        "Two strains at four doses, with the plate's map and its blanks. Lag, rate and plateau.",
         "simulated_plate.csv",
         _SIMULATED,
-        {"value_name": "OD600"},
-        {"control": "Wild type", "curve": "logistic", "floor": True},
+        {"value_name": "OD600", "join": "simulated_plate_map.csv", "blank": "Blank"},
+        {"control": "Wild type", "factor": "Dose", "curve": "logistic"},
     ),
     Example(
-        "genotype_diet",
-        "Two factors: genotype × diet",
-        "Weights of 40 mice over 12 weeks. Does the knockout change what the diet does?",
-        "simulated_genotype_diet.csv",
+        "glucose",
+        "A paired glucose test",
+        "The same 20 mice before and after a fat diet. Does a knockout change what the diet does?",
+        "simulated_glucose.csv",
         _SIMULATED,
         {
             "group_column": "Genotype",
             "factor": "Diet",
-            "value_name": "Body weight",
-            "value_unit": "g",
+            "value_name": "Glucose",
+            "value_unit": "mg/dL",
         },
-        {"control": "Wild type", "factor": "Diet"},
+        {"control": "Wild type", "factor": "Diet", "question": "area"},
+    ),
+    Example(
+        "children",
+        "A child's growth",
+        "Heights of 80 children. Predict how tall a girl of six will be, among her centiles.",
+        "simulated_children.csv",
+        _SIMULATED,
+        {"value_name": "Height", "value_unit": "cm"},
     ),
     Example(
         "trial",
@@ -86,15 +110,15 @@ _SIMULATED_STUDIES = (
 _FROM_THE_PAPERS = (
     Example(
         "ramus",
-        "Monkey jaws, with missing values",
-        "Ramus heights of 12 rhesus monkeys at 5 times, with six values missing.",
+        "Monkeys' jaw heights, six missing",
+        "Heights of the jaw's ramus in 12 rhesus monkeys at 5 times, with six values missing.",
         "ramus_schneiderman.asc",
         f"{_MONKEYS}; missing values as in Schneiderman, Kowalski and Willis (1993)",
         _RAMUS,
     ),
     Example(
         "ramus_complete",
-        "Monkey jaws, complete",
+        "Monkeys' jaw heights, complete",
         "The 12 monkeys with no value missing, as in Rao's growth-curve example.",
         "ramus.asc",
         _MONKEYS,
@@ -102,7 +126,7 @@ _FROM_THE_PAPERS = (
     ),
     Example(
         "ramus_furey",
-        "Monkey jaws, two-stage example",
+        "Monkeys' jaw heights, other gaps",
         "The 12 monkeys with the six missing values of the two-stage paper.",
         "ramus_furey.asc",
         f"{_MONKEYS}; missing values recovered from the results of Furey et al. (1993)",
@@ -126,10 +150,11 @@ _FROM_TEXTBOOKS = (
         "Potthoff and Roy, Biometrika 51, 313–326 (1964); missing values as in Little and Rubin, "
         "Statistical Analysis with Missing Data (1987)",
         {"time_unit": "years", "value_name": "Distance", "value_unit": "mm"},
+        time_name="Age",
     ),
     Example(
         "oxboys",
-        "Oxford boys, at their own ages",
+        "Boys' heights, at their own ages",
         "Heights of 26 boys, one row per measurement. Age is centered and scaled.",
         "oxboys_long.csv",
         "Pinheiro and Bates, Mixed-Effects Models in S and S-PLUS (2000), by way of R's nlme",
@@ -147,7 +172,7 @@ _FROM_TEXTBOOKS = (
 
 EXAMPLE_SETS = {
     "Example studies (simulated)": _SIMULATED_STUDIES,
-    "The papers' data": _FROM_THE_PAPERS,
+    "Jaw growth, from the papers": _FROM_THE_PAPERS,
     "Textbook data": _FROM_TEXTBOOKS,
 }
 EXAMPLES = tuple(example for examples in EXAMPLE_SETS.values() for example in examples)

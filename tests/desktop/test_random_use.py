@@ -342,9 +342,7 @@ class Monkey:
         self.revisiting = True
         self.document.undo_stack.setIndex(0)
         assert cells(self.document.sheet) == self.history[0]
-        open_example(
-            self.window, self.random.choice(["ramus", "ramus", "tumours", "genotype_diet"])
-        )
+        open_example(self.window, self.random.choice(["ramus", "ramus", "tumours", "glucose"]))
 
     def close_in_mid_run(self):
         path = self.folder / f"closed {self.tally['close_in_mid_run']}.longimpute"
@@ -440,7 +438,7 @@ def test_random_use_loses_nothing(window, user, tmp_path, monkeypatch):
         monkey.act(monkey.cancel)
     monkey.act(monkey.prepare_a_plate)
     in_full = Settings({"curve": "exponential", "each_subject": True, "baseline": True})
-    monkey.try_the_other_commands("genotype_diet", Request(Task.IMPUTE))
+    monkey.try_the_other_commands("glucose", Request(Task.IMPUTE))
     monkey.try_the_other_commands("oxboys", Request(Task.DESCRIBE))
     monkey.try_the_other_commands("tumours", Request(Task.FIT, settings=in_full))
     monkey.begin_again()

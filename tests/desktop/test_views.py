@@ -109,7 +109,7 @@ def adjusted(dialog, user):
 
 @pytest.mark.parametrize(
     ("name", "answer", "options", "most"),
-    [("genotype_diet", two_factors, {"factor"}, 5), ("trial", adjusted, {"baseline", "adjust"}, 9)],
+    [("glucose", two_factors, {"factor"}, 5), ("trial", adjusted, {"baseline", "adjust"}, 9)],
 )
 def test_few_clicks_lead_from_the_open_file_to_a_figure_and_a_report(
     window, user, tmp_path, name, answer, options, most

@@ -108,7 +108,7 @@ def test_all_of_the_toolbar_is_in_the_menus_for_the_keyboard(window):
 def test_an_example_opens_by_keyboard(window, user):
     user.press(window, "F6")
     user.type(window, "\t\t\n")
-    assert window.windowTitle().startswith("tumours")
+    assert window.windowTitle().startswith("Tumour growth in mice")
     assert window.focusWidget() is window.grid.view
 
 

@@ -20,7 +20,7 @@ class Commands:
             "&Open…",
             "Ctrl+O",
             "open",
-            "Excel, CSV, text, SPSS, Stata or SAS, or a project. You can also drop a file here.",
+            "Excel, CSV, Prism, SPSS, Stata or SAS, or a project. You can also drop a file here.",
         )
         self.import_data = make("Open with a pre&view…", "Ctrl+Shift+O")
         self.correct = make("Correct ho&w the file was read…")
@@ -60,7 +60,9 @@ class Commands:
         )
         self.predict = make(
             "&Predict a subject…",
-            words="The values to expect of the selected row, drawn on its group's centiles.",
+            "",
+            "predict",
+            "The values to expect of the selected row, drawn on its group's centiles.",
         )
         self.plan = make(
             "The next study's si&ze…",

@@ -54,7 +54,8 @@ def next_steps(commands: Commands) -> QWidget:
     column = _begin(
         page, "What next?", "Take any of these steps. Their graphs and reports will appear here."
     )
-    for action in (commands.describe, commands.curve, commands.fill, commands.compare):
+    steps = (commands.describe, commands.curve, commands.predict, commands.fill, commands.compare)
+    for action in steps:
         column.addWidget(_entry_for(action))
         column.addSpacing(6)
     column.addStretch()

@@ -47,7 +47,7 @@ class Opening(QObject):
 
     def open_example(self, example: Example) -> None:
         if self._saving.may_discard():
-            self._document.load(example.project(), Provenance(example.key))
+            self._document.load(example.project(), Provenance(example.name))
 
     def choose_and_open(self) -> None:
         if path := ask_open_path(self._window, "Open", (SUFFIX, *DATA_SUFFIXES)):

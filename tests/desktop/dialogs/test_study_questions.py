@@ -38,7 +38,7 @@ def test_an_example_opens_with_its_analysis_proposed(window, user, key):
 
 def test_a_combination_arm_needs_four_groups_and_no_second_factor(shown):
     assert not shown(CurveDialog(example("trial"), NEW)).form.editor("combination").isVisible()
-    study = with_columns(example("tumours"), {"Sex": list("FM" * 20)})
+    study = with_columns(example("tumours"), {"Sex": list("FM" * 24)})
     dialog = shown(CurveDialog(study, NEW))
     pick(dialog.form.editor("factor"), "no second")
     pick(dialog.form.editor("combination"), "A + B")
@@ -129,7 +129,7 @@ def test_an_outcome_is_analysed_with_no_edit_and_is_no_covariate(window, user):
 
 
 def test_a_header_that_changes_wins_and_otherwise_the_last_answer_stays(window):
-    open_example(window, "genotype_diet")
+    open_example(window, "glucose")
     asking, sheet = window.analysing.asking, window.document.sheet
     asking.remember(Request(Task.FIT, "means"))
     place, diet = next((k, c) for k, c in enumerate(sheet.columns) if c.name == "Diet")
@@ -141,13 +141,13 @@ def test_a_header_that_changes_wins_and_otherwise_the_last_answer_stays(window):
 
 
 def test_the_study_is_one_sentence(shown):
-    dialog = shown(CurveDialog(example("genotype_diet"), NEW))
+    dialog = shown(CurveDialog(example("glucose"), NEW))
     assert dialog.sentence.text().startswith(
-        "Analyse Body weight (g) by Genotype and Diet, against"
+        "Analyse Glucose (mg/dL) by Genotype and Diet, against"
     )
     pick(dialog.form.editor("groups"), "pooled")
     assert " with all groups pooled, counting " in dialog.sentence.text()
-    assert dialog.request().settings.values == {"groups": False, "question": "change"}
+    assert dialog.request().settings.values == {"groups": False, "question": "area"}
 
 
 def test_the_baseline_is_called_by_its_time(shown):

@@ -44,4 +44,4 @@ def test_runs_are_named_by_what_sets_them_apart(asked, expected):
 
 def test_the_outcome_is_named_and_the_users_name_wins():
     own = replace(run(2, task=Task.DESCRIBE), name="Mine")
-    assert names(run(1), own, example="tumours") == ["Growth curve of Tumour volume", "Mine"]
+    assert names(run(1), own, example="tumours") == ["Growth curve of Length", "Mine"]
