@@ -25,12 +25,14 @@ from smoke_commands import commands, lay_out_inputs
 AWKWARD_NAME = "Études de croissance"
 
 _OUTPUT_FLAGS = ("--out", "--report", "--graph", "--subject-table")
-# Each is in a wheel without its text. The phrase shows that the text itself is in the file.
+# Most are in a wheel without their text. The phrase shows that the text itself is in the file.
 _LICENCES = {
     "Qt for Python": "GNU LESSER GENERAL PUBLIC LICENSE",
     "Qt, third-party code": "HarfBuzz",
     "libiconv": "Version 2.1, February 1999",
     "python-calamine, Rust crates": "Copyright (c) 2016 Johann Tuffe",
+    "chardet": "Permission to use, copy, modify",
+    "pyparsing": "Permission is hereby granted",
 }
 _PATIENCE_S = 300
 
@@ -110,7 +112,7 @@ def check_licences(resources: Path) -> None:
     for name, phrase in _LICENCES.items():
         files = resources.glob(f"licences/{name}*.txt")
         expect(any(phrase in file.read_text("utf-8") for file in files), f"no licence for {name}")
-    say("ok  it has the licences that the wheels lack")
+    say("ok  it has the licences")
 
 
 def check_commands(

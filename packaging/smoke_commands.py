@@ -6,7 +6,7 @@ no change here. Starting the program takes most of the time, so a command tries 
 
 import shlex
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from longimpute_gui.engine.analyses.methods import IMPUTERS, MODELS
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, COVARIANCE, RELATIVE
 from longimpute_gui.engine.common.options import Kind, Option, Settings, distinct
+from longimpute_gui.engine.report.charts import PlotKind
 from longimpute_gui.files.examples import EXAMPLES, example_named
 from longimpute_gui.files.project.project_file import SUFFIX
 from longimpute_gui.files.read.reading import DATA_SUFFIXES
@@ -34,15 +35,14 @@ PROJECT = f"project{SUFFIX}"  # the first command writes it, and later ones read
 _DATA = ROOT / "tests" / "data"
 _SAME_READER = {".xlsm": ".xlsx", ".zsav": ".sav"}
 _TRIAL = f"{example_named('trial').file_name} --control Placebo --adjust Sex,Age"
-_TUMOURS = example_named("tumours").file_name
 _CHICKS = example_named("chickweight").file_name
-_PLATE = example_named("plate").file_name
+_CHILDREN = example_named("children").file_name
+_GLUCOSE = example_named("glucose").file_name
 
 
 def lay_out_inputs(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
-    for example in EXAMPLES:
-        source = ROOT / "resources" / "examples" / example.file_name
+    for source in (ROOT / "resources" / "examples").iterdir():
         shutil.copyfile(source, folder / source.name)
     for suffix in DATA_SUFFIXES:
         fixture = _DATA / "formats" / f"clean{_SAME_READER.get(suffix, suffix)}"
@@ -52,7 +52,8 @@ def lay_out_inputs(folder: Path) -> None:
 def commands() -> list[list[str]]:
     """No two write the same file, so all but the first may run in any order."""
     first = f"impute {STUDY} --out {PROJECT}"
-    lines = (first, *_reading(), *_writing(), *_methods(), *_designs(), *_figures(), *_examples())
+    parts = (_reading, _writing, _methods, _questions, _designs, _figures, _examples)
+    lines = (first, *(line for part in parts for line in part()))
     return [
         [
             *words,
@@ -90,14 +91,17 @@ def _methods() -> Iterator[str]:
     for switch in additions(Task.FIT):
         yield f"fit {STUDY} {switch.flag} --full-report --report {switch.name}.html"
     for curve, suffix in zip(_choices("fit", CURVE), cycle(TABLE_FORMATS)):
-        yield f"fit {_PLATE} --curve {curve} --subject-table {curve}{suffix}"
+        yield f"fit {_read('plate')} --curve {curve} --subject-table {curve}{suffix}"
     yield f"describe {STUDY} --report describe.html"
     yield f"compare {STUDY} --report compare.html"
-    yield f"predict {_CHICKS} --subject 16 --report predict.html --graph predict.png"
+
+
+def _questions() -> Iterator[str]:
+    yield f"predict {_CHILDREN} --subject C01 --report predict.html --graph predict.png"
     yield f"plan {_CHICKS} --difference 50 --report plan.html --graph plan.png"
-    yield f"fit {_CHICKS} --endpoint 150 --report endpoint.html --graph endpoint.png"
-    yield f"fit {_CHICKS} --question peak --relative percent --plot waterfall --graph peak.png"
-    yield f"fit {_CHICKS} --panels curve,mean-sem --dosing-times 0,7 --graph panels.pdf"
+    yield f"fit {_read('tumours')} --endpoint 1500 --report endpoint.docx --graph endpoint.png"
+    peak = "--question peak --relative percent --responders-above 300"
+    yield f"fit {_CHICKS} {peak} --report peak.pdf --plot waterfall --graph peak.png"
 
 
 def _designs() -> Iterator[str]:
@@ -107,23 +111,41 @@ def _designs() -> Iterator[str]:
         yield f"fit {_TRIAL} --baseline --after-dropout {assumption}"
     for assumption in _choices("impute", AFTER_DROPOUT):
         yield f"impute {_TRIAL} --after-dropout {assumption} --out {assumption}.csv"
-    yield f"fit {_TUMOURS} --variable 'Body weight (g)'"
+    weights = f"{example_named('tumours').file_name} --variable 'Body weight (g)' --dead sac"
+    yield f"fit {weights} --cluster Cage --question nadir --relative percent"
+    crossover = f"{_GLUCOSE} --group-column Diet --where Genotype=Knockout --cluster Mouse"
+    yield f"fit {crossover} --question area --plot dots --graph pairs.png"
 
 
 def _figures() -> Iterator[str]:
     lists = (_choices("fit", PLOT), GRAPH_SUFFIXES, REPORT_SUFFIXES)
     turns = range(max(map(len, lists)))
+    studies = {  # for the plots that the project cannot give
+        PlotKind.DOSE: f"{_read('plate')} --factor Dose --curve logistic",
+        PlotKind.SURVIVAL: f"{_CHICKS} --endpoint 150",
+    }
     for turn, plot, graph, report in zip(turns, *map(cycle, lists), strict=False):
-        yield f"fit {PROJECT} --plot {plot} --graph graph{turn}{graph} --report short{turn}{report}"
+        study = studies.get(plot, PROJECT)
+        yield f"fit {study} --plot {plot} --graph graph{turn}{graph} --report short{turn}{report}"
+    yield f"fit {_CHICKS} --panels curve,mean-sem --dosing-times 0,7 --graph panels.pdf"
 
 
 def _examples() -> Iterator[str]:
     """Those that propose an analysis, each as the window would run it."""
     proposing = (example for example in EXAMPLES if example.analysis)
     for example, suffix in zip(proposing, cycle(REPORT_SUFFIXES)):
-        settings = Settings({**example.reading, **example.analysis})
-        flags = shlex.join(settings.arguments(distinct(COMMANDS["fit"].options)))
+        flags = _flags({**example.reading, **example.analysis})
         yield f"fit {example.file_name} {flags} --full-report --report {example.key}{suffix}"
+
+
+def _read(key: str) -> str:
+    """The example's file, with its formula, its map and the like."""
+    example = example_named(key)
+    return f"{example.file_name} {_flags(example.reading)}"
+
+
+def _flags(values: Mapping[str, object]) -> str:
+    return shlex.join(Settings(values).arguments(distinct(COMMANDS["fit"].options)))
 
 
 def _choices(command: str, option: Option[Any]) -> list[str]:

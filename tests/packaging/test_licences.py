@@ -1,4 +1,6 @@
+import chardet
 import lxml.etree
+import pyparsing
 import pytest
 import python_calamine
 import scipy
@@ -11,7 +13,8 @@ from bundle.licences import Crate
 
 
 def test_the_texts_that_the_wheels_lack_are_written(tmp_path):
-    sources = [module.__file__ for module in (lxml.etree, python_calamine, shiboken6)]
+    modules = (chardet, lxml.etree, pyparsing, python_calamine, shiboken6)
+    sources = [module.__file__ for module in modules]
     written = [file.stem for file in licences.write(sources, tmp_path / "licences")]
     smoke.check_licences(tmp_path)
     assert [name for name in written if name.startswith(("numpy", "ICU", "libquadmath"))] == []

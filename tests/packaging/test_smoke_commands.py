@@ -23,6 +23,9 @@ def test_commands_that_run_at_once_write_different_files(tmp_path):
     assert [name for name, count in names.items() if count > 1] == []
 
 
-@pytest.mark.parametrize("flag", ["--factor", "--combination", "--baseline", "--inhibition"])
+@pytest.mark.parametrize(
+    "flag",
+    ["--factor", "--combination", "--baseline", "--inhibition", "--formula", "--join", "--blank"],
+)
 def test_the_examples_still_bring_these_designs(flag):
     assert any(flag in words for words in COMMANDS)
