@@ -34,7 +34,18 @@ def main() -> None:
     freeze()
     say("Packing the zip and the installer.")
     *_, installer = archives.for_windows(DIST)
-    run(python, ROOT / "packaging" / "check_installer.py", installer, "--beside", *wine_patches())
+    check(python, installer)
+
+
+def check(python: Path, installer: Path) -> None:
+    # Wine's services and desktop keep the pipes of the program that starts them, which then seems
+    # not to end. So a prompt starts them all, and idles until its input is closed.
+    idle = ["wine", "cmd", "/k", "start", "/wait", "rundll32", "&", "echo", "ready"]
+    with subprocess.Popen(idle, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as prompt:
+        assert prompt.stdout is not None
+        prompt.stdout.readline()
+        script = ROOT / "packaging" / "check_installer.py"
+        run(python, script, installer, "--beside", *wine_patches())
 
 
 def prepare_wine() -> None:
