@@ -1,1 +1,3 @@
-from tests.benchmarks import harness  # noqa: F401  (sets the thread count before numpy loads)
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # before numpy loads

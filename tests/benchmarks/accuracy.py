@@ -6,15 +6,12 @@ Needs git, and Rscript with mice and the packages that real_sets.R names. RSCRIP
 
 import argparse
 import hashlib
-import os
 import pickle
 import subprocess
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 

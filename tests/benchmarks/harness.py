@@ -1,13 +1,10 @@
-"""What the benchmarks share. Import it before numpy: it holds BLAS to one thread."""
+"""What the benchmarks share."""
 
-import os
 import time
 from itertools import pairwise
 
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.common.progress import Progress
-
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 
 def best_time(work, repeats=3):

@@ -16,8 +16,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
 import numpy as np
 
 from longimpute_gui import engine

@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.design_options import (
 )
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import listed
-from longimpute_gui.engine.study.baseline import last_before_treatment
+from longimpute_gui.engine.study.baseline import baseline_time, has_run_in
 from longimpute_gui.engine.study.covariates import is_coded
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
@@ -25,10 +25,9 @@ _LONGEST_NAME = 22
 
 
 def _baseline_time(study: Study) -> str:
-    first, last = study.distinct_times[[0, -1]].tolist()
     if not study.planned:
-        return "the last value up to time 0" if first < 0 < last else "each subject's first value"
-    return f"the value at {time_words(study, (last_before_treatment(study.times, first, last),))}"
+        return "the last value up to time 0" if has_run_in(study) else "each subject's first value"
+    return f"the value at {time_words(study, (baseline_time(study),))}"
 
 
 class _Row:

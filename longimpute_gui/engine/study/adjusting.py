@@ -1,5 +1,6 @@
 """A study as one block of the model of means, for MMRM and for imputation with covariates."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -111,6 +112,10 @@ class CovariancePlan:
                 require_exact(data)
             if self.first is not None and self.first.structure == SMOOTH:
                 return held(self.first, data)
+            if self.first is not None and self.structure is None:  # every imputation alike
+                with suppress(np.linalg.LinAlgError):
+                    fit = data.fit(self.first.structure)
+                    return fit.stratified() if self.first.is_stratified else fit
             if self.structure is None and self.is_hasty and not self.is_large:
                 return blended(smooth_fit(data, rough=True), hasty=True)
             if self.structure is None:

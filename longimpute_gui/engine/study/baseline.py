@@ -39,6 +39,14 @@ def has_run_in(study: Study) -> bool:
     return bool(study.time_unit or before < _RUN_IN_SHARE * after)
 
 
+def baseline_time(study: Study) -> float:
+    first, last = study.distinct_times[[0, -1]].tolist()
+    if not has_run_in(study):
+        return float(first)
+    visits = study.times[study.counts.any(axis=0)] if study.planned else None
+    return last_before_treatment(visits, first, last)
+
+
 def last_before_treatment(visits: ArrayLike | None, first: float, last: float) -> float:
     """Of a span. Times up to 0 are taken to come before the treatment."""
     if not first < 0 < last:

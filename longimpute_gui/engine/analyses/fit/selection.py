@@ -22,7 +22,11 @@ from longimpute_gui.engine.models import means, recommended
 from longimpute_gui.engine.models.base import CurveModel
 from longimpute_gui.engine.models.recommended import schedules_differ
 from longimpute_gui.engine.report.blocks import Findings, Notice
-from longimpute_gui.engine.study.baseline import has_run_in, last_before_treatment, needs_baseline
+from longimpute_gui.engine.study.baseline import (
+    baseline_time,
+    has_run_in,
+    needs_baseline,
+)
 from longimpute_gui.engine.study.baseline_column import merged_with_first, put_first
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.designing import control_of
@@ -189,11 +193,9 @@ def _until(study: Study, settings: Settings) -> tuple[Study, Findings]:
 
 def _from_baseline(study: Study, settings: Settings) -> tuple[Study, Findings]:
     """Where a baseline is needed, earlier values would pass for it, or for responses."""
-    first, last = study.distinct_times[[0, -1]].tolist()
     if not ((needs_baseline(study, settings) or settings[ENDPOINT]) and has_run_in(study)):
         return study, Findings()
-    visits = study.times[study.counts.any(axis=0)] if study.planned else None
-    start = min([last_before_treatment(visits, first, last), *settings[BETWEEN][:1]])
+    start = min([baseline_time(study), *settings[BETWEEN][:1]])
     if study.planned:
         kept, which = study.times >= start, f"time {exact(start)}"
     else:

@@ -10,7 +10,7 @@ from longimpute_gui.engine.analyses.proposals.proposal import Proposal
 from longimpute_gui.engine.common.arrays import Floats, Ints, evenly_spaced
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.numerics.survival import Survival
-from longimpute_gui.engine.study.baseline import last_before_treatment
+from longimpute_gui.engine.study.baseline import baseline_time
 from longimpute_gui.engine.study.endpoints import Endpoint, Events
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.study import Study
@@ -44,7 +44,7 @@ def curve_pictures(proposal: Proposal) -> dict[str, Picture]:
     study, (times, means) = proposal.sample, proposal.course
     groups = [mean_course(study.subjects(members)) for members in _some_groups(study)]
     plain = Picture(groups, [(times, means)])
-    first = int(np.searchsorted(times, last_before_treatment(times, times[0], times[-1])))
+    first = int(np.searchsorted(times[:-1], baseline_time(study)))
     times, means = times[first:], means[first:]
     start, end = times[[0, -1]]
     low, high = means[[0, -1]]

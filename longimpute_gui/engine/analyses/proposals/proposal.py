@@ -24,7 +24,10 @@ from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG, LOG_OFFSET
 from longimpute_gui.engine.estimands.shapes.catalogue import SHAPES
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.study.baseline import last_before_treatment, needs_baseline
+from longimpute_gui.engine.study.baseline import (
+    baseline_time,
+    needs_baseline,
+)
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.endpoints import ENDPOINT, likely_endpoint
@@ -83,9 +86,8 @@ class Proposal:
 
     @cached_property
     def returns(self) -> bool:
-        first, last = self.study.distinct_times[[0, -1]].tolist()
-        start = last_before_treatment(self.study.times if self.study.planned else None, first, last)
-        return departs_and_returns(self.sample, start, last)
+        last = float(self.study.distinct_times[-1])
+        return departs_and_returns(self.sample, baseline_time(self.study), last)
 
     @cached_property
     def falls(self) -> bool:

@@ -173,6 +173,10 @@ def _with_strata(shared: MeansFit, always: bool, tolerance: float) -> MeansFit:
         return shared.stratified(tolerance)
     if not _is_long(shared.data):
         with suppress(np.linalg.LinAlgError):
+            # Mostly a step or two show that the rest of the way could not gain enough.
+            rough = shared.stratified(shared.parameter_count * shared.data.strata.max() / 3)
+            if rough.aic - 3 * rough.maximum.decrement > shared.aic - _CLEARLY_LOWER:
+                return shared
             own = shared.stratified(tolerance)
             is_sound = own.is_sound or own.structure == SMOOTH
             if is_sound and own.aic < shared.aic - _CLEARLY_LOWER:

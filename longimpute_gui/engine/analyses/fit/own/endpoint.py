@@ -50,8 +50,10 @@ from longimpute_gui.engine.study.scale import Scale, scale_of
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
 
-_LARGE_GROUP = 50  # below it, the χ² law gives two groups' log-rank test too many false findings
-_LEAST_FOR_ALL = 10  # per group, and 12 on average: likewise for the test of all groups at once
+_LARGE_GROUP = 50  # below it, the χ² law gives the log-rank test too many false findings
+# With so many per group, a p of all groups that is under 0.01 by that law needs no permutations.
+_LEAST_FOR_ALL = 10
+_CLEAR = 0.01
 _MOST_PERMUTED = 20  # groups
 _FEWEST_FINISHED = 3
 MEDIAN = Quantity("median_time", "Median", Unit.TIME)
@@ -181,8 +183,11 @@ def time_to_endpoint(fitted: Fitted, progress: Progress) -> TimeToEndpoint | Non
     tests = [test(among, sizes[among].min() < _LARGE_GROUP) for among in pairs.involved]
     overall = tests[0] if study.group_count == 2 else None
     if study.group_count > 2:
-        is_small = sizes.min() < _LEAST_FOR_ALL or sizes.mean() < _LEAST_FOR_ALL + 2
-        overall = test(np.ones(len(sizes), dtype=bool), is_small and len(sizes) <= _MOST_PERMUTED)
+        is_clear = (
+            sizes.min() >= _LEAST_FOR_ALL and log_rank(survival, study.groups, False).p < _CLEAR
+        )
+        permutes = sizes.min() < _LARGE_GROUP and len(sizes) <= _MOST_PERMUTED and not is_clear
+        overall = test(np.ones(len(sizes), dtype=bool), permutes)
     restricted = answer_to(fit(pseudo_values), question, progress)
     finished = [np.count_nonzero(own.events | (own.times >= end)) for own in curves]
     thin = set(compress(study.group_names, np.less(finished, _FEWEST_FINISHED)))
