@@ -22,6 +22,7 @@ from tests.samples import DATA
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 ALL_PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+FOR_DEVELOPERS = {"architecture", "benchmarks", "building", "project-format"}
 
 
 def read(path):
@@ -53,8 +54,14 @@ def test_the_contents_and_the_dialogs_name_real_pages_and_headings():
 
 def test_the_readme_and_the_help_list_every_page_by_its_title():
     titles = {page.stem: read(page).splitlines()[0].removeprefix("# ") for page in ALL_PAGES[1:]}
-    assert titles == PAGES
-    assert all(f"[{title}](docs/{name}.md)" in read(ALL_PAGES[0]) for name, title in PAGES.items())
+    assert {name: title for name, title in titles.items() if name not in FOR_DEVELOPERS} == PAGES
+    readme = read(ALL_PAGES[0])
+    assert all(f"[{title}](docs/{name}.md)" in readme for name, title in titles.items())
+
+
+def test_the_help_links_only_to_its_own_pages():
+    for name in PAGES:
+        assert set(re.findall(r"\]\(([^)]+)\.md", read(DOCS / f"{name}.md"))) <= set(PAGES), name
 
 
 def test_every_picture_is_on_a_page():

@@ -28,10 +28,11 @@ from PySide6.QtWidgets import (
 from longimpute_gui.desktop.common.widgets import fit_screen
 from longimpute_gui.locations import resource
 
+# In the order of the work. The other pages in docs/ are for developers.
 PAGES = {
     "tutorial": "Three studies, step by step",
-    "editing": "The sheet",
     "files": "Files",
+    "editing": "The sheet",
     "choosing": "Setting up an analysis",
     "curves": "Rates, lags and doubling times",
     "subjects": "Subjects, endpoints and the next study",
@@ -40,13 +41,9 @@ PAGES = {
     "glossary": "Glossary",
     "methods": "The methods",
     "validation": "Validation",
-    "benchmarks": "Benchmarks",
     "public": "The command line and Python",
     "install": "Installing",
     "changelog": "Changelog",
-    "project-format": "The project file",
-    "architecture": "Architecture",
-    "building": "Building",
 }
 _IMAGE_WIDTH = 740
 
