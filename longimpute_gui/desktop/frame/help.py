@@ -45,7 +45,7 @@ PAGES = {
     "install": "Installing",
     "changelog": "Changelog",
 }
-_IMAGE_WIDTH = 740
+_IMAGE_WIDTH = 710
 
 
 def manual_folder() -> Path:
