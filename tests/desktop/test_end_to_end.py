@@ -141,7 +141,9 @@ def test_the_command_line_names_the_data_file_until_the_sheet_is_edited(
     user.will(user.picks(tmp_path / "report.txt"), user.picks(tmp_path / "my data"))
     window.results.export_actions[0].trigger()
     user.click(window.news.file_bar.buttons["Save the project"])
-    assert repeated(edited, capsys) == ("my data.longimpute", edited.data["curves"])
+    assert "longimpute fit" not in (tmp_path / "report.txt").read_text(encoding="utf-8")
+    window.analysing.repeat(edited)
+    assert repeated(last_run(window), capsys) == ("my data.longimpute", edited.data["curves"])
 
 
 def test_a_saved_project_comes_back_with_its_results_and_choices(window, user, tmp_path):

@@ -26,7 +26,7 @@ def run(window, task, **settings):
 
 
 def command(run):
-    return next(block.text for block in run.report.blocks if isinstance(block, Command))
+    return next((block.text for block in run.report.blocks if isinstance(block, Command)), "")
 
 
 def answers(user, number):
@@ -70,6 +70,9 @@ def test_an_outcome_is_added_in_one_step_and_outdates_nothing(window, user, tmp_
     window.grid.whole.add_outcome.trigger()
     assert outcome_names(window.document.sheet) == ["Volume", "Weight"]
     assert window.document.is_current(curve) and "1 subject (17)" in window.grid.notice.text()
+    assert not command(run(window, Task.FIT, variable="Weight"))
+    user.will(user.picks(tmp_path / "book.longimpute"))
+    window.commands.save.trigger()
     assert "book.longimpute --variable Weight" in command(run(window, Task.FIT, variable="Weight"))
     window.document.undo_stack.setIndex(1)
     assert outcome_names(window.document.sheet) == ["Volume"]
@@ -88,6 +91,8 @@ def test_a_run_rests_on_the_columns_that_it_used(window, user, tmp_path):
     assert "a.csv --factor food" in command(crossed)
     enter(window, 0, 6, "11")
     assert (document.is_current(crossed), document.is_current(adjusted)) == (True, False)
+    user.will(user.picks(tmp_path / "a.longimpute"))
+    window.commands.save.trigger()
     assert "a.longimpute --factor none" in command(run(window, Task.FIT, adjust=("age",)))
     user.will(user.ok)
     grid.view.go_to(0, 1)

@@ -36,9 +36,9 @@ def test_the_conclusion_without_a_typing_error_is_that_of_the_data_without_it():
     values[2, 4], without[2, 4] = 72.1, np.nan
     first, *rest = paragraphs(values)
     second = next(text for text in rest if text.startswith("Without"))
-    assert rest[rest.index(second) - 1].startswith("The overall test")
-    assert "not significantly" in first and "significantly more" in second
+    assert "no significant difference" in first and "significantly more" in second
     lead = "Without the likely typing error, 72.1, the result is different."
+    assert first.endswith(lead)
     assert second.startswith(f"{lead} {paragraphs(without)[0]}")
     notices = engine.fit(values, groups=GROUPS).notices
     assert "was 27.1 meant?" in notices[0] and notices[-1] == second

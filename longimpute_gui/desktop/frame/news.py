@@ -73,7 +73,7 @@ class News(QWidget):
             "Show the folder": partial(open_outside, path.parent),
         }
         name = self._document.source.project_name
-        if run is not None and self._needs_saving(name, run):
+        if run is not None and self._needs_saving(run):
             lines[0] += f" To repeat the analysis later, save the project as “{name}” too."
             handlers["Save the project"] = self._saving.save
         self.file_bar.announce(lines, handlers)
@@ -89,9 +89,9 @@ class News(QWidget):
         """Shows the problem in the file's bar, where an edit does not dismiss it."""
         self.file_bar.announce([str(problem)], {"Save": self._saving.save}, warning=True)
 
-    def _needs_saving(self, name: str, run: Run) -> bool:
-        commands = (block.text for block in run.report.blocks if isinstance(block, Command))
-        return not self._document.undo_stack.isClean() and any(name in text for text in commands)
+    def _needs_saving(self, run: Run) -> bool:
+        has_command = any(isinstance(block, Command) for block in run.report.blocks)
+        return not (has_command or self._document.undo_stack.isClean())
 
     def _show_reading(self, reading: Reading) -> None:
         self._reading = reading

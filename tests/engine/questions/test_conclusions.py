@@ -169,7 +169,7 @@ def test_a_combination_is_set_against_the_sum_of_its_parts(both, verdict):
 def test_a_gap_the_other_way_is_told_beside_a_significant_area():
     values, groups = arms(110 + GLUCOSE, 60 + 1.3 * GLUCOSE, noise=5)
     said = conclusion(run_fit(values, MINUTES, groups))
-    assert re.search("significantly higher.*misses.*At time 0.*significantly lower", said)
+    assert re.search("significantly higher.*already.*At time 0.*significantly lower", said)
 
 
 @pytest.mark.parametrize(("between", "unit"), [((0, 21), "%"), ((7, 21), " percentage points")])

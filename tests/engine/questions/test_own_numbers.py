@@ -123,3 +123,13 @@ def test_cages_with_equal_shares_of_responders_give_no_false_precision():
     wilson = stats.binomtest(2, 10).proportion_ci(method="wilson")
     assert treated.lower <= 100 * wilson.low + 1e-6 and treated.upper >= 100 * wilson.high - 1e-6
     assert difference.lower < 0 < 20 < difference.upper
+
+
+def test_values_under_a_limit_outside_the_question_leave_a_paired_test_sharp():
+    rng, course = np.random.default_rng(3), np.array([0.01, 20, 14, 8, 4, 0.02])
+    sizes = np.tile(rng.lognormal(0, 0.5, 12), 2) * np.repeat([1, 0.85], 12)
+    values = np.outer(sizes, course) * rng.lognormal(0, 0.08, (24, 6))
+    design = {"groups": np.arange(24) // 12, "cluster": np.arange(24) % 12, "at": (3,)}
+    row = engine.fit(values, censored_below=1, **design).question.rows[-1]
+    paired = stats.ttest_rel(values[12:, 2], values[:12, 2]).confidence_interval()
+    assert (row.lower, row.upper) == pytest.approx(paired, rel=0.02)

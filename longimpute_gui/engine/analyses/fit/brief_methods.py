@@ -7,9 +7,11 @@ import numpy as np
 from longimpute_gui.engine.analyses.fit.clusters import icc_of
 from longimpute_gui.engine.analyses.fit.conclusion import states_question
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.own.answers import OwnAnswers
 from longimpute_gui.engine.analyses.fit.own.endpoint import TimeToEndpoint
 from longimpute_gui.engine.analyses.fit.own.numbers import asked_question
 from longimpute_gui.engine.analyses.fit.own.results import OwnResults
+from longimpute_gui.engine.analyses.fit.questions import asked_extreme
 from longimpute_gui.engine.analyses.methods import MODELS
 from longimpute_gui.engine.analyses.writers.vocabulary import capitalised, in_a_sentence
 from longimpute_gui.engine.common.design_options import AFTER_DROPOUT, RELATIVE
@@ -23,8 +25,12 @@ from longimpute_gui.engine.study.observed import unit_total
 from longimpute_gui.engine.study.study import Study
 
 
-def brief_methods(fitted: Fitted, own: OwnResults, whole: Study) -> Iterator[str]:
+def brief_methods(
+    fitted: Fitted, own: OwnResults, numbers: OwnAnswers | None, whole: Study
+) -> Iterator[str]:
     """`whole` is the study before any subject was left out."""
+    if whole.credit:
+        yield f"Source of the data: {whole.credit.removesuffix('.')}."
     yield _data(fitted, whole)
     if own.endpoint is not None:
         yield from _endpoint(fitted, own.endpoint)
@@ -34,9 +40,7 @@ def brief_methods(fitted: Fitted, own: OwnResults, whole: Study) -> Iterator[str
     if is_of_curve:
         yield from _model(fitted)
     if (clusters := fitted.analysed.clusters) is not None:
-        icc = icc_of(fitted)
-        correlation = "" if np.isnan(icc) else f" (intraclass correlation {icc:.2f})"
-        yield f"The {clusters.noun.one} was the unit of analysis{correlation}."
+        yield f"The {clusters.noun.one} was the unit of analysis{_correlation(fitted, numbers)}."
     yield from _comparisons(fitted, own)
     yield f"Intervals are {percent(fitted.settings[LEVEL])} confidence intervals."
 
@@ -54,6 +58,17 @@ def _data(fitted: Fitted, whole: Study) -> str:
         offset = settings[LOG_OFFSET]
         how += " on the log scale" + (f", after adding {exact(offset)}," if offset else "")
     return f"{capitalised(whole.value_name or 'The outcome')} was analysed{how} in {who}."
+
+
+def _correlation(fitted: Fitted, own: OwnAnswers | None) -> str:
+    """That of changes can be far from that of the values."""
+    icc, what = icc_of(fitted), "values"
+    is_asked = states_question(fitted) or asked_extreme(fitted.settings)
+    if own is not None and is_asked and fitted.analysed.units.is_nested:
+        numbers = own.numbers
+        icc = numbers.study.units.anova(numbers.draws.T).icc
+        what = in_a_sentence(numbers.question.quantity.label)
+    return "" if np.isnan(icc) else f" (intraclass correlation of the {what}, {icc:.2f})"
 
 
 def _missing(fitted: Fitted, own: OwnResults) -> Iterator[str]:
@@ -109,7 +124,8 @@ def _endpoint(fitted: Fitted, found: TimeToEndpoint) -> Iterator[str]:
     if (found.events.died & found.events.survival.events).any():
         goal += " or death"
     tests = f", and compared by log-rank tests{_adjusted(fitted)}" if found.methods else ""
-    yield f"The time to {goal} was estimated by Kaplan and Meier's method{tests}."
+    how = "" if found.endpoint.value is None else ", interpolated between visits,"
+    yield f"The time to {goal}{how} was estimated by Kaplan and Meier's method{tests}."
 
 
 def _comparisons(fitted: Fitted, own: OwnResults) -> Iterator[str]:

@@ -105,7 +105,7 @@ def _ignored(clusters: Clusters, lead: str) -> str:
 def _methods(fitted: Fitted, clusters: Clusters) -> Iterator[str]:
     nesting, noun = fitted.analysed.units, clusters.noun
     icc = icc_of(fitted)
-    correlation = "" if np.isnan(icc) else f"; intraclass correlation {icc:.2f}"
+    correlation = "" if np.isnan(icc) else f"; the values' intraclass correlation {icc:.2f}"
     yield (
         f"The {noun.one} was the independent unit ({unit_total(fitted.analysed, False)}"
         f"{correlation}). Standard errors were cluster-robust (CR2), summed over the {noun.many}."

@@ -99,7 +99,7 @@ def conclusion(
         lead.append(unit)
     elif unit:
         place = lead.index(main[0])
-        lead[place] = f"{main[0].removesuffix('.')}, with {unit_total(fitted.analysed)} in all."
+        lead[place] = f"{main[0].removesuffix('.')}; the units were {unit_total(fitted.analysed)}."
     return tuple(map(" ".join, _tidy([lead, *further])))
 
 
@@ -114,7 +114,8 @@ def _asked(fitted: Fitted, answers: Answers, own: Sequence[Topic]) -> list[Topic
         return [*own, plate] if own and not states_question(fitted) else [plate, *own]
     shape, *others = parameter_topics(fitted, answers.parameters)
     if fitted.study.two_factors is None:
-        others.insert(0, _combination(words, main))
+        verdict, *how = _combination(words, main) or [""]
+        others = [[verdict], *others, how]
     if states_question(fitted):
         return [shape, stated_answer(fitted, main), *others, *own]
     if shape and fitted.study.two_factors is not None and main.interaction_p >= 0:
@@ -245,7 +246,8 @@ def _combination(words: Vocabulary, main: Answer) -> Topic:
     what = f"{in_a_sentence(main.question.quantity.label)} {words.when(main.question.times)}"
     return [
         f"{capitalised(verdict)} ({comparison_words(words, excess, Digits.of([excess]))}).",
-        f"Its {what} is set against what {listed(list(arms))} predict if their effects {rule}.",
+        f"The {what} in {name} is set against what {listed(list(arms))} predict if their effects "
+        f"{rule}.",
         _USE_LOGS if words.scale.is_plain else "",
     ]
 
@@ -258,7 +260,7 @@ def _gap(words: Vocabulary, main: Answer, gap: Overlooked) -> Topic:
         f"The {what} misses a clear difference {found}, which a search of the times found."
     ]
     if question.times[-1] <= main.question.times[0]:
-        sentences = [f"The {what} misses a clear difference that was there earlier, {found}."]
+        sentences = [f"There was already a clear difference {found}."]
     sentences += _stated(words, question, gap.answer.rows)
     if gap.others:
         pairs = [f"{row.group} against {row.versus}" for row in gap.others]

@@ -142,7 +142,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     findings = replace(findings, conclusion=(*paragraphs, *findings.conclusion))
     if subjects.is_wanted(fitted, bool(own.topics)):
         findings += subjects.subject_findings(fitted, job.once(_own_parameters, progress))
-    findings += Findings(brief_methods=tuple(brief_methods(fitted, own, job.study)))
+    findings += Findings(brief_methods=tuple(brief_methods(fitted, own, numbers, job.study)))
     question = (
         "" if plate_conclusion(fitted, answers) and not own.topics else _question(fitted, own)
     )

@@ -28,6 +28,7 @@ from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import time_words
 
 _LEAST_DF = 3
+_MOST_HIDDEN = 0.8  # of the variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,9 @@ def pilot_of(fitted: Fitted, progress: Progress) -> Pilot:
         gone = 1 - retention if retention[-1] < 1 else visits - visits[0] + (len(visits) == 1)
         retention = 1 - dropout * gone / gone[-1]
     inflation = _inflation(study, numbers, visits, retention, bool(settings[RELATIVE]), progress)
+    if study.censored.any():  # what the limits hide of the subjects who finish is lost too
+        hidden = draws[:, study.times[last_observed(study)] >= visits[-1]].var(axis=0).mean()
+        variance /= 1 - min(hidden / variance, _MOST_HIDDEN)
     first = study.two_factors.levels[0] if study.two_factors else fitted.working.group_names
     arms = settings[ARMS] or max(len(first) - 1, 1)
     trial = NextStudy(

@@ -76,13 +76,13 @@ class _Line(NamedTuple):
     bar: tuple[float, ...] = _NO_BAR
 
 
-def _bars(rows: Sequence[Estimate]) -> list[tuple[float, ...]]:
+def _bars(rows: Sequence[Estimate], has_rule: bool = True) -> list[tuple[float, ...]]:
     """On one axis, which is logarithmic for ratios. An end that has no limit runs off it."""
     places = np.full((len(rows), 4), np.nan)
     for place, row in zip(places, rows, strict=True):
         if row.is_reliable and not math.isnan(row.lower):
             place[:] = row.lower, row.estimate, row.upper, math.nan
-            if row.versus is not None:
+            if row.versus is not None and has_rule:
                 place[3] = 1 if row.is_ratio else 0
     if rows and rows[0].is_ratio:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -111,7 +111,8 @@ def _lines(words: Vocabulary, rows: Sequence[Estimate], unknown: str) -> list[_L
     is_beside = len({row.group for row in compared}) == len(compared)
     if not is_beside and len(compared) > _MOST_PAIRS:
         return list(lines.values())
-    for row, cell, bar in zip(compared, cells(compared, unknown), _bars(compared), strict=True):
+    bars = _bars(compared, has_rule=bool(own))  # others, such as T/C, are no differences
+    for row, cell, bar in zip(compared, cells(compared, unknown), bars, strict=True):
         p = row.p if row.is_reliable else math.nan
         if not own:
             lines[words.name(row)] = _Line(label, row.group, cell, p=p, bar=bar)

@@ -113,6 +113,10 @@ class Estimates:
         its correlations (MOVER: Zou and Donner, Stat Med 27, 2008).
         """
         assert self.sides is not None
+        is_paired = self.nesting is not None and not self.nesting.is_nested
+        if is_paired and self.least_df is None and np.allclose(weights.sum(axis=1), 0):
+            # A subject's own size, which gives the means their skew, drops out of its difference.
+            return np.sqrt([self.variances(weights, gradients)] * 2)
         factors = ratio(self.sides, self._own_errors, 0.0)
         unestimated = np.where(self._own_errors > 0, 0, self.sides)
         if self.starts_known:

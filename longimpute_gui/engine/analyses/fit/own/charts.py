@@ -12,7 +12,8 @@ from longimpute_gui.engine.analyses.writers.traces import ratio_axis
 from longimpute_gui.engine.analyses.writers.vocabulary import in_a_sentence
 from longimpute_gui.engine.common.arrays import Floats, Ints, extent
 from longimpute_gui.engine.common.design_options import RELATIVE
-from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.common.phrases import counted, exact
+from longimpute_gui.engine.common.shared_options import LOG_OFFSET
 from longimpute_gui.engine.estimands.question import VALUE, Question
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import stable_order
@@ -44,7 +45,10 @@ def _number_title(fitted: Fitted, question: Question) -> str:
     """'Weight: nadir (g)'."""
     is_ratio = not (question.scale.is_plain or question.kind.is_level)
     name, unit = question.quantity.label, fitted.words.unit(question.quantity, is_ratio)
-    if outcome := fitted.words.value_name:
+    outcome = fitted.words.value_name
+    if (offset := fitted.settings[LOG_OFFSET]) and (is_ratio or fitted.settings[RELATIVE]):
+        outcome = f"{outcome or 'Value'} + {exact(offset)}"
+    if outcome:
         name = outcome if question.kind is VALUE else f"{outcome}: {in_a_sentence(name)}"
     if fitted.settings[RELATIVE] and question.kind.is_level:
         name += ", change from baseline" if question.scale.is_plain else ", ratio to baseline"

@@ -11,7 +11,7 @@ from longimpute_gui.engine.analyses.fit.parameters.estimates import TIME_TO_REAC
 from longimpute_gui.engine.analyses.fit.parameters.options import INHIBITION
 from longimpute_gui.engine.analyses.fit.parameters.specific_rate import is_plate
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
-from longimpute_gui.engine.analyses.writers.sentences import Topic, levels
+from longimpute_gui.engine.analyses.writers.sentences import Topic, comparative, levels
 from longimpute_gui.engine.analyses.writers.vocabulary import capitalised, in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import listed
@@ -85,8 +85,13 @@ def _tally(fitted: Fitted, parts: Sequence[Sequence[Estimate]]) -> str:
     counts = []
     for rows in parts:
         if tested := [row for row in comparison_rows(rows) if row.is_reliable and row.p >= 0]:
-            clear = sum(fitted.words.is_significant(row.p) for row in tested)
-            counts.append((_named(fitted, tested[0]), f"{clear or 'none'} of {len(tested)}"))
+            clear = [row for row in tested if fitted.words.is_significant(row.p)]
+            ways = {comparative(row, own_rows(rows)) for row in clear}
+            # With no control, a direction would be against no group in particular.
+            way = ways.pop() if len(ways) == 1 and fitted.settings[CONTROL] else "different"
+            counts.append(
+                (_named(fitted, tested[0]), f"{way} in {len(clear) or 'none'} of {len(tested)}")
+            )
     if not counts:
         return ""
     whom, noun = "Between groups", "pairs"
@@ -96,10 +101,9 @@ def _tally(fitted: Fitted, parts: Sequence[Sequence[Estimate]]) -> str:
         is_dose = doses_of(crossing.names[1], crossing.levels[1]) is not None
         whom += f" at the same {'dose' if is_dose else crossing.names[1]}"
     (name, share), *others = counts
-    first = (
-        f"{'it' if name == _named(fitted, parts[0][0]) else f'the {name}'} differs significantly"
-    )
-    clauses = [f"{first} in {share} {noun}", *(f"the {name} in {share}" for name, share in others)]
+    first = "it" if name == _named(fitted, parts[0][0]) else f"the {name}"
+    clauses = [f"{first} was significantly {share} {noun}"]
+    clauses += [f"the {name} {share}" for name, share in others]
     return f"{whom}, {listed(clauses)}."
 
 
@@ -120,7 +124,9 @@ def _lacking(fitted: Fitted, rows: Sequence[Estimate]) -> str:
     if isinstance(mean, ShapedMean) and missed.any():
         clauses.append(f"the {mean.fit.shape.mention} misses the means {_in(names, missed)}")
     if (unknown := lacks & ~flat & ~missed).any():
-        clauses.append(f"the data do not show it {_in(names, unknown)}")
+        clauses.append(
+            f"the {in_a_sentence(rows[0].quantity.label)} is unknown {_in(names, unknown)}"
+        )
     return f"{capitalised('; '.join(clauses))}." if clauses else ""
 
 
