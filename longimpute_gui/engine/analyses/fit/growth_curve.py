@@ -70,7 +70,9 @@ from longimpute_gui.engine.study.observed import data_findings
 
 
 def answers_for(job: Job, progress: Progress) -> Answers:
-    return answers_of(job.once(fit_curves, progress.part(0, 0.6)), progress.part(0.6, 1))
+    has_draws = job.study.censored.any() or job.request.method is not None
+    fitting, answering = progress.stages(8 if has_draws else 1.5, 1)
+    return answers_of(job.once(fit_curves, fitting), answering)
 
 
 def _own_results(job: Job, progress: Progress) -> OwnResults:
@@ -94,7 +96,7 @@ def fit_numbers(job: Job, progress: Progress) -> tuple[Fit, Findings]:
     check_own(job)
     settings = job.settings
     curve, dropout, subjects_own, progress = progress.stages(
-        1, 3 if settings[AFTER_DROPOUT] else 0, 0.5 if is_asked(settings) else 0, 0.05
+        1, 2 if settings[AFTER_DROPOUT] else 0, 0.5 if is_asked(settings) else 0, 0.05
     )
     answers = job.once(answers_for, curve)
     fitted = job.once(fit_curves, curve)
