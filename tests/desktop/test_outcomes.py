@@ -96,3 +96,15 @@ def test_a_run_rests_on_the_columns_that_it_used(window, user, tmp_path):
     document.undo_stack.undo()
     document.edit("Rename", rename(document.sheet, 6, "weeks"))
     assert document.is_current(crossed)
+
+
+def test_ok_alone_opens_every_outcome_of_a_workbook(window, user, tmp_path):
+    def press_ok(dialog):
+        wait_until(lambda: dialog.answers)
+        dialog.ok_button.click()
+        wait_until(lambda: not dialog.isVisible())
+
+    workbook({"Volume": VOLUMES, "Weight": WEIGHTS})
+    user.will(press_ok)
+    window.opening.open(tmp_path / "book.xlsx")
+    assert list(outcome_names(window.document.sheet)) == ["Volume", "Weight"]

@@ -117,6 +117,7 @@ class ImportDialog(Dialog):
         self._found = Examination()
         self._history: list[Settings] = []
         self._user_is_editing = False  # in the form or the cells, where the focus must stay
+        self._was_accepted = False  # by OK, before the proposed answer was read
         self._shows_cells = found is None
         self.form = OptionForm(READ_OPTIONS, corrections)
         self._fieldless = corrections.only(FIELDLESS_OPTIONS)
@@ -197,6 +198,9 @@ class ImportDialog(Dialog):
     def accept(self) -> None:
         if self.question.entry.isVisible() and self.question.entry.text().strip():
             self.question.use_entry.click()  # it was typed, but not yet used
+        elif self._found.proposed is not None:
+            self._answer(self._found.proposed)
+            self._was_accepted = True
         else:
             super().accept()
 
@@ -235,6 +239,7 @@ class ImportDialog(Dialog):
 
     def _await_reading(self) -> None:
         self._background.cancel()
+        self._was_accepted = False
         self.reading = None
         self.ok_button.setEnabled(False)
         self._summary.setText("Reading…")
@@ -297,7 +302,9 @@ class ImportDialog(Dialog):
             self._notices.announce(texts, {}, any(notice.warning for notice in notices))
             self._show_understood(reading)
         self._lay_out()
-        if not self._user_is_editing and found.question is not None:
+        if self._was_accepted and reading is not None and found.question is None:
+            self.accept()
+        elif not self._user_is_editing and found.question is not None:
             self.question.take_focus()
         elif not self._user_is_editing:
             self.ok_button.setFocus()

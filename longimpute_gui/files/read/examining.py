@@ -17,8 +17,8 @@ from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.tables import given_tables, named_sheet, numbered, table_title
 from longimpute_gui.files.read.plan import Block, Plan
-from longimpute_gui.files.read.questions import Ambiguity
-from longimpute_gui.files.read.read_options import ALL, SHEET, TABLE
+from longimpute_gui.files.read.questions import Ambiguity, Answer
+from longimpute_gui.files.read.read_options import ALL, SHEET, SHEETS_AS, TABLE
 from longimpute_gui.files.read.reading import opened, read_cells_of, tried_out
 from longimpute_gui.files.read.result import Reading
 
@@ -58,6 +58,13 @@ class Examination:
     sheet_names: Sequence[str] = ()
     tables: Sequence[str] = ()  # their titles, in the order of their numbers
     tables_read: Sequence[int] = ()  # places among those
+
+    @property
+    def proposed(self) -> Answer | None:
+        """What OK means, if not the reading: other outcomes of the same subjects are not lost."""
+        answers = self.question.answers if self.question and self.reading else ()
+        ways = [answer for answer in answers if SHEETS_AS in answer.values]
+        return ways[0] if len(ways) == 1 else None
 
 
 def examine(

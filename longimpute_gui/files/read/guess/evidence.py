@@ -82,6 +82,23 @@ def smoothness(subjects: Ints, times: Floats, values: Floats) -> float:
     return float(np.clip(math.log(spread / max(np.mean(steps**2), 1e-9)), -0.5, 2.5))
 
 
+def breaks_off(subjects: Ints, times: Floats, labels: Ints) -> bool:
+    """Whether, where a subject's label changes, its times start again or resume after a pause."""
+    known = ~np.isnan(times) & (labels > 0)
+    subjects, times, labels = subjects[known], times[known], labels[known]
+    count, parts = count_of(subjects), count_of(subjects, labels)
+    if not 1.3 * count < parts <= len(times) / 2.5:
+        return False
+    for order in (np.argsort(subjects, kind="stable"), np.lexsort((times, subjects))):
+        is_same = np.diff(subjects[order]) == 0
+        changes = np.diff(labels[order]) != 0
+        steps = np.diff(times[order])
+        within, between = steps[is_same & ~changes], steps[is_same & changes]
+        if len(between) == parts - count and np.mean(within > 0) > 0.9:
+            return bool(np.mean((between < 0) | (between > 2 * np.quantile(within, 0.95))) > 0.5)
+    return False
+
+
 def pairing(ids: Ints, conditions: Ints, times: Ints, values: Floats) -> float:
     """As a z: that series with one ID, under different conditions, are of one subject."""
     known = ~np.isnan(values)

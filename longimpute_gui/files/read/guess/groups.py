@@ -11,10 +11,21 @@ from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
 from longimpute_gui.files.read.guess.candidates import Candidate
-from longimpute_gui.files.read.guess.evidence import count_of, divide_alike, time_evidence
+from longimpute_gui.files.read.guess.evidence import (
+    count_of,
+    divide_alike,
+    lies_within,
+    time_evidence,
+)
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.guess.shapes import Shape
-from longimpute_gui.files.read.meanings.column_names import is_marked, option_value, stem, titles
+from longimpute_gui.files.read.meanings.column_names import (
+    is_marked,
+    is_timed,
+    option_value,
+    stem,
+    titles,
+)
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.words import (
     COHORT_RANK,
@@ -42,12 +53,14 @@ def groups_of(
     shape = candidate.shape
     if shape.groups is not None:
         return shape.groups
-    taken = (*ids[-1:], *candidate.time_parts, *values)
+    timed = [p for p in values if candidate.time is None and is_timed(p.column)]
+    taken = (*ids[-1:], *candidate.time_parts, *(timed if len(timed) > 1 else values))
     pool = [p for p in (*ids[:-1], *shape.pool[:200]) if p not in taken and not is_marked(p.column)]
     ranks = {p: rank for p in pool if (rank := _rank(p, series, candidate))}
     _add_adjusted(shape, ranks)
     ranked = _different(sorted(ranks, key=lambda p: (-ranks[p], _turn(p))))
-    if likely := {profile: ranks[profile] for profile in ranked if ranks[profile] >= 1}:
+    if ranked and ranks[ranked[0]] >= 1:
+        likely = {p: ranks[p] for p in ranked if ranks[p] >= 1 or p.is_numeric}
         return [_likeliest(likely, shape, notes)]
     for profile in pool:
         if (
@@ -89,13 +102,21 @@ def _likeliest(ranks: dict[Profile, float], shape: Shape, notes: Notes) -> Profi
     if ranks[first] == _UNNAMED:
         first = next((profile for profile in ranks if ranks[profile] == 1), first)
     rivals = [profile for profile in ranks if profile is not first]
+    if ranks[first] > _UNNAMED:  # only another treatment that divides its groups is its equal
+        least = 4 if ranks[first] >= 4 else _UNNAMED + 0.1
+        equals = [p for p in rivals if max(ranks[p], p.group_rank) >= least]
+        equals = [p for p in equals if _BACKGROUNDS.isdisjoint(words(p.name))]
+        equals = [p for p in equals if not lies_within(first.codes, p.codes)]
+    else:
+        equals = rivals
     cause = f"{quoted(first.column.title)} was read as the groups"
-    if rivals and ranks[first] <= _UNNAMED and _UNNAMED in ranks.values():
-        answers = [_by(profile, shape) for profile in [first, *rivals]]
-        if len(rivals) == 1 and rivals[0].name and shape.settings[FACTOR] is None:
-            both = {FACTOR: rivals[0].name, **answers[0].values}
-            answers.append(Answer("Both, as two factors", both))
-        others = titles(raw_columns(rivals))
+    if equals := [profile for profile in equals if profile not in shape.declared]:
+        answers = [_by(profile, shape) for profile in [first, *equals]]
+        if equals[0].name and shape.settings[FACTOR] is None:
+            both = {FACTOR: equals[0].name, **answers[0].values}
+            text = f"Both {titles([first.column, equals[0].column])}, as two factors"
+            answers.insert(2, Answer(text, both))
+        others = titles(raw_columns(equals))
         notes.doubt(Ambiguity(f"{cause}.", answers), f"{others} could hold them too.", Topic.ROLES)
     elif _may_be_remarks(first, shape):
         question = Ambiguity(f"{cause}.", [_by(first, shape), _NO_GROUPS])
@@ -117,16 +138,17 @@ def _likeliest(ranks: dict[Profile, float], shape: Shape, notes: Notes) -> Profi
 def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     """0 for no groups, and under 1 for what is groups only if the user says so."""
     found = set(words(p.name))
+    count = count_of(series)
     is_on_plate = _divides_a_plate(p, candidate)
     if p.group_rank:
         is_continuous = _is_continuous(p, series) and not is_on_plate
         has_two = len(set(p.column.sample)) > 1 or len(set(p.cells)) > 1
         if not has_two or is_continuous or p.varies_within(series) > 0.4:
             return 0
-        if len(p.labels) > _MOST_GROUPS and not is_on_plate:
+        most = min(count / 2, MAX_GROUPS) if p.group_rank > 4 else 0
+        if len(p.labels) > max(_MOST_GROUPS, most) and not is_on_plate:
             return 1.2
         return p.group_rank - (0.1 if found & _BACKGROUNDS else 0)
-    count = count_of(series)
     levels = len({label.casefold() for label in p.labels})
     most = min(count - 1, MAX_GROUPS) if p.is_derived else min(count / 2, _MOST_GROUPS)
     is_time = p.time_rank and time_evidence(p.labels) > -3  # or else its name heads the times' row
@@ -141,7 +163,7 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     is_place_named = not p.is_derived and (is_place(p.name) or p.id_rank == 1) and not p.names_arms
     if p.is_numeric and not p.is_derived:
         is_dose = p in candidate.key and not p.is_whole
-        is_few = p.is_whole and not is_place_named and levels <= min(6, count / 3)
+        is_few = not is_place_named and levels <= min(6, count / 3)
         return 1.5 if is_dose else 0.4 if is_few else 0
     stem_of_all, *other_stems = set(map(stem, p.labels))
     is_numbering = not other_stems and len(stem_of_all) > 1 and not group_rank(stem_of_all)

@@ -104,6 +104,8 @@ def _score_as_study(cells: Cells, settings: Settings, tables: Sequence[Found]) -
         return 5.0
     except DataProblem:
         return None
+    if all(len(profile.labels) < 2 for profile in best.measurable):
+        return None  # a template, which is empty or holds its formulas' zeros
     has_header = any(found.tiers for found in tables)
     return best.score if best.support >= 1 and count_of(best.series) > 1 and has_header else None
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -273,6 +273,7 @@ def doubt_stray_time(
 ) -> None:
     """A header such as 2024 beside 0, 7 and 14 may be a year, or a code, and no time."""
     columns = list(times)
+    _doubt_zeros(table, columns, settings, notes)
     place = stray_time([column.name for column in columns], list(times.values()))
     if place is None or settings[TIMES]:
         return
@@ -280,6 +281,19 @@ def doubt_stray_time(
     if times[stray] in YEARS or not _resembles(stray, columns):
         without = {IGNORE: also_ignoring(table, [stray], settings)}
         doubt_far_time(stray.name, times_answer(times.values(), "It is a time"), without, notes)
+
+
+def _doubt_zeros(table: RawTable, columns: Columns, settings: Settings, notes: Notes) -> None:
+    """A template's formulas give 0 at the times that were not reached."""
+    zeros = list(takewhile(lambda column: set(column.sample) == {"0"}, reversed(columns)))[::-1]
+    if 0 < len(zeros) < len(columns) - 1 and "0" not in columns[-len(zeros) - 1].sample:
+        answers = [
+            Answer("They were measured", {MEASURED: option_value(table, *columns)}),
+            Answer("Nothing was measured there", {IGNORE: also_ignoring(table, zeros, settings)}),
+        ]
+        question = Ambiguity(f"All values in {titles(zeros)} are 0.", answers)
+        if not settings[MEASURED]:
+            notes.doubt(question, "They were read as measurements.", Topic.DATA)
 
 
 def some_or_all(table: RawTable, alike: Columns, every: Columns) -> Ambiguity:

@@ -10,9 +10,10 @@ from longimpute_gui.engine.common.design_options import CLUSTER
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.unit_words import is_innate, names_conditions
-from longimpute_gui.files.read.guess.candidates import Candidate
+from longimpute_gui.files.read.guess.candidates import Candidate, label_columns
 from longimpute_gui.files.read.guess.evidence import (
     WELL,
+    breaks_off,
     combined,
     count_of,
     differ_wholly,
@@ -73,8 +74,11 @@ def subjects_of(candidate: Candidate, values: Profiles, notes: Notes) -> Subject
     parts = [profile for profile in candidate.key if profile not in ids]
     _ask_which_variable(candidate, parts, values)
     if changing := _also_within(candidate, ids):
-        _ask_about_phases(candidate, ids, changing[0])
+        if changing[0].group_rank and shape.groups is None:
+            raise _one_series_or_more(candidate, ids, changing[0])
         parts += changing
+    elif ids and candidate.time and shape.turned is None:
+        _ask_about_breaks(candidate, ids, values, notes)
     series = combined(*(p.codes for p in (*ids, *parts))) if ids else candidate.series
     if candidate.time is None:
         series = np.arange(len(series))
@@ -136,14 +140,29 @@ def _also_within(candidate: Candidate, ids: Profiles) -> list[Profile]:
     return []
 
 
-def _ask_about_phases(candidate: Candidate, ids: Profiles, label: Profile) -> None:
+def _one_series_or_more(candidate: Candidate, ids: Profiles, label: Profile) -> Ambiguity:
     """A treatment that begins on the way, as the times go on, need not part a subject's series."""
     shape = candidate.shape
-    if label.group_rank and shape.groups is None:
-        ignored = {IGNORE: also_ignoring(shape.table, [label.column], shape.settings)}
-        phases = Answer(f"Each subject has one series, whatever its {label.column.title}", ignored)
-        question = _same_ids(candidate, ids, [label], (), ())
-        raise Ambiguity(question.cause, [phases, *question.answers])
+    ignored = {IGNORE: also_ignoring(shape.table, [label.column], shape.settings)}
+    phases = Answer(f"Each subject has one series, whatever its {label.column.title}", ignored)
+    question = _same_ids(
+        candidate, [*(p for p in candidate.key if p not in ids), *ids], [label], (), ()
+    )
+    return Ambiguity(question.cause, [phases, *question.answers])
+
+
+def _ask_about_breaks(candidate: Candidate, ids: Profiles, values: Profiles, notes: Notes) -> None:
+    """A column that nothing uses, such as the year, may part series that were taken for one."""
+    assert candidate.time is not None
+    series, times = candidate.series, candidate.time.times
+    taken = [*candidate.key, *candidate.time_parts, *(p for p in values if not p.time_rank)]
+    for label in label_columns(candidate.shape, taken):
+        if label not in candidate.shape.declared and breaks_off(series, times, label.codes):
+            question = _one_series_or_more(candidate, ids, label)
+            if not (candidate.shape.ids or ids[-1].id_rank):
+                raise question
+            notes.doubt(question, "Each ID was read as one subject.", Topic.ROLES)
+            return
 
 
 def _start_again(
