@@ -75,3 +75,18 @@ def test_a_templates_zeros_at_the_last_times_are_in_doubt(read):
     kept, dropped = (read(content, **flags(answer)) for answer in doubt.answers)
     assert (len(times(kept.sheet)), len(times(dropped.sheet))) == (6, 4)
     assert not kept.doubts and not dropped.doubts
+
+
+def test_many_doses_of_equal_size_may_be_the_groups(read):
+    (doubt,) = read(wide(["conc"], lambda i: [0.5 * (i // 3)], 36)).doubts
+    assert choices(doubt) == ["none", "conc"]
+
+
+@pytest.mark.parametrize(
+    ("header", "middle"),
+    [("Baseline weight,Middle of study weight,Weight End", "2.{}"), ("Start,Day 2,End wt", "")],
+)
+def test_no_occasion_is_left_out_unasked(read, header, middle):
+    rows = ([f"m{i}", f"2.{i}", middle.format(9 - i), f"3.{i}"] for i in range(8))
+    with pytest.raises(Ambiguity, match="may hold measurements"):
+        read(text(["id", header], *rows))

@@ -61,7 +61,7 @@ def groups_of(
     ranked = _different(sorted(ranks, key=lambda p: (-ranks[p], _turn(p))))
     if ranked and ranks[ranked[0]] >= 1:
         likely = {p: ranks[p] for p in ranked if ranks[p] >= 1 or p.is_numeric}
-        return [_likeliest(likely, shape, notes)]
+        return [_likeliest(likely, candidate, notes)]
     for profile in pool:
         if (
             profile.group_rank
@@ -96,15 +96,17 @@ def _by(profile: Profile, shape: Shape) -> Answer:
     return Answer(f"Group by {profile.column.title}", {GROUP_COLUMN: str(name)})
 
 
-def _likeliest(ranks: dict[Profile, float], shape: Shape, notes: Notes) -> Profile:
+def _likeliest(ranks: dict[Profile, float], candidate: Candidate, notes: Notes) -> Profile:
     """`ranks` are in falling order. A trait such as sex outranks labels that no name explains."""
+    shape = candidate.shape
     first = next(iter(ranks))
     if ranks[first] == _UNNAMED:
         first = next((profile for profile in ranks if ranks[profile] == 1), first)
     rivals = [profile for profile in ranks if profile is not first]
     if ranks[first] > _UNNAMED:  # only another treatment that divides its groups is its equal
         least = 4 if ranks[first] >= 4 else _UNNAMED + 0.1
-        equals = [p for p in rivals if max(ranks[p], p.group_rank) >= least]
+        doses = [p for p in candidate.key if p.is_numeric and ranks[first] < 4]
+        equals = [p for p in rivals if max(ranks[p], p.group_rank) >= least or p in doses]
         equals = [p for p in equals if _BACKGROUNDS.isdisjoint(words(p.name))]
         equals = [p for p in equals if not lies_within(first.codes, p.codes)]
     else:
@@ -163,8 +165,9 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     is_place_named = not p.is_derived and (is_place(p.name) or p.id_rank == 1) and not p.names_arms
     if p.is_numeric and not p.is_derived:
         is_dose = p in candidate.key and not p.is_whole
-        is_few = not is_place_named and levels <= min(6, count / 3)
-        return 1.5 if is_dose else 0.4 if is_few else 0
+        sizes = np.bincount(p.codes[np.unique(series, return_index=True)[1]])[1:]
+        is_designed = levels <= count / 3 and (levels <= 6 or np.ptp(sizes) <= 1)
+        return 1.5 if is_dose else 0.4 if is_designed and not is_place_named else 0
     stem_of_all, *other_stems = set(map(stem, p.labels))
     is_numbering = not other_stems and len(stem_of_all) > 1 and not group_rank(stem_of_all)
     if p.column.row and is_numbering and not p.names_arms:

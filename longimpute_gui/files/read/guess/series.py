@@ -224,10 +224,8 @@ def _describes_the_subject(column: RawColumn) -> bool:
     found = words(column.name)
     is_where = is_place(column.name) and STAGE_WORDS.isdisjoint(found)
     is_when = any(word in UNIT_OF and len(word) > 2 for word in found)
-    is_when = is_when and all(map(str.isdigit, column.sample))
-    return (is_where or is_when or not _TRAITS.isdisjoint(found)) and not any(
-        map(str.isdigit, found)
-    )
+    is_code = (is_where or is_when) and all(map(str.isdigit, column.sample))
+    return (is_code or not _TRAITS.isdisjoint(found)) and not any(map(str.isdigit, found))
 
 
 def _is_derived(name: str) -> bool:
@@ -238,9 +236,10 @@ def _is_derived(name: str) -> bool:
 
 def _resembles(column: RawColumn, series: Columns) -> bool:
     """Its values are of the size of the nearest measurements, and it stands next to them."""
-    nearest = min(series, key=lambda other: abs(other.position - column.position))
+    nearest = min(series, key=lambda c: (not c.sample, abs(c.position - column.position)))
     own, theirs = (row[~np.isnan(row)] for row in first_values([column, nearest]))
-    if not len(own) or not len(theirs) or abs(nearest.position - column.position) > 2:
+    is_far = all(abs(other.position - column.position) > 2 for other in series)
+    if not len(own) or not len(theirs) or is_far:
         return False
     if len(set(own)) <= len(own) / 2 < len(set(theirs)):
         return False  # a few codes, as of a cage
