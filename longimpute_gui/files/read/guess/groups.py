@@ -165,8 +165,8 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     is_place_named = not p.is_derived and (is_place(p.name) or p.id_rank == 1) and not p.names_arms
     if p.is_numeric and not p.is_derived:
         is_dose = p in candidate.key and not p.is_whole
-        sizes = np.bincount(p.codes[np.unique(series, return_index=True)[1]])[1:]
-        is_designed = levels <= count / 3 and (levels <= 6 or np.ptp(sizes) <= 1)
+        sizes = Counter(p.codes[np.unique(series, return_index=True)[1]].tolist()).values()
+        is_designed = levels <= count / 3 and (levels <= 6 or max(sizes) - min(sizes) <= 1)
         return 1.5 if is_dose else 0.4 if is_designed and not is_place_named else 0
     stem_of_all, *other_stems = set(map(stem, p.labels))
     is_numbering = not other_stems and len(stem_of_all) > 1 and not group_rank(stem_of_all)

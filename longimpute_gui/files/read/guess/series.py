@@ -241,7 +241,7 @@ def _resembles(column: RawColumn, series: Columns) -> bool:
     is_far = all(abs(other.position - column.position) > 2 for other in series)
     if not len(own) or not len(theirs) or is_far:
         return False
-    if len(set(own)) <= len(own) / 2 < len(set(theirs)):
+    if not (own % 1).any() and len(set(own)) <= len(own) / 2 < len(set(theirs)):
         return False  # a few codes, as of a cage
     sizes = sorted(float(np.median(np.abs(each))) for each in (own, theirs))
     return sizes[1] <= 1.6 * sizes[0]
