@@ -79,3 +79,12 @@ def test_medians_are_known_under_any_label(read):
 def test_thousands_that_became_decimals(read, last, is_pointed_out):
     text = "id,0,7,14\na,850,999,{}\nb,870,960,{}\nc,820,930,{}\n".format(*last)
     assert ("mark of thousands" in said(read(text))) == is_pointed_out
+
+
+def test_numbered_subjects_with_rows_of_means_are_no_table_of_their_own(read):
+    lines = ["Tray,Plant,Light,Day 0,Day 4,Day 7,Day 14"]
+    for tray, own in enumerate(np.split(VALUES, 3)):
+        names, light = ("1", "2", "3", "Mean"), "Low" if tray else "High"
+        for name, row in zip(names, [*own, own.mean(axis=0)], strict=True):
+            lines.append(f"Tray {tray + 1},{name},{light},{joined(row)}")
+    assert read("\n".join(lines)).sheet.row_count == len(VALUES)

@@ -187,6 +187,8 @@ def _seams(view: View, start: int, run: list[int]) -> list[int]:
             seams.append(start := at)
         elif is_label[at] and not is_label[at - 1] and not is_label[at + 1 : at + 3].any():
             ours, theirs = (_records(view, side) for side in (left, right))
+            if view.is_value[records, left].any(axis=0).sum() < 2 and theirs[ours].all():
+                continue  # one column of numbers on the same rows labels them
             short = left if ours.sum() < theirs.sum() else right
             texts = view.cells[:, short][view.is_text[:, short]]
             is_unnamed = not view.filled[view.filled[:, at - 1].argmax(), at]
