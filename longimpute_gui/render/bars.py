@@ -4,8 +4,6 @@ import io
 from collections.abc import Sequence
 from math import isnan
 
-from PIL import Image, ImageDraw
-
 BAR_POINTS = (60, 9)  # its width and height
 _PIXELS = 8  # per point, so that it is sharp in print
 # These show on white and on dark alike.
@@ -15,6 +13,8 @@ _RULE = "#8c8c8c"
 
 def bar_png(shares: Sequence[float]) -> bytes:
     """From a row of a field's `bars`. Empty where there is nothing to draw."""
+    from PIL import Image, ImageDraw  # a report in plain text need not wait for it
+
     width, height = (_PIXELS * side for side in BAR_POINTS)
     lower, estimate, upper, no_difference = (width * share for share in shares)
     if isnan(estimate):

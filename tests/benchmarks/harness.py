@@ -8,12 +8,12 @@ from longimpute_gui.engine.common.progress import Progress
 
 
 def best_time(work, repeats=3):
-    """The shortest of several runs, in seconds."""
+    """The shortest of several runs, in CPU seconds."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
