@@ -1,22 +1,19 @@
-"""What the benchmarks share. Import it before numpy: it holds BLAS to one thread."""
+"""What the benchmarks share."""
 
-import os
 import time
 from itertools import pairwise
 
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.common.progress import Progress
 
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-
 
 def best_time(work, repeats=3):
-    """The shortest of several runs, in seconds."""
+    """The shortest of several runs, in CPU seconds."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -224,10 +224,8 @@ def _describes_the_subject(column: RawColumn) -> bool:
     found = words(column.name)
     is_where = is_place(column.name) and STAGE_WORDS.isdisjoint(found)
     is_when = any(word in UNIT_OF and len(word) > 2 for word in found)
-    is_when = is_when and all(map(str.isdigit, column.sample))
-    return (is_where or is_when or not _TRAITS.isdisjoint(found)) and not any(
-        map(str.isdigit, found)
-    )
+    is_code = (is_where or is_when) and all(map(str.isdigit, column.sample))
+    return (is_code or not _TRAITS.isdisjoint(found)) and not any(map(str.isdigit, found))
 
 
 def _is_derived(name: str) -> bool:
@@ -238,11 +236,12 @@ def _is_derived(name: str) -> bool:
 
 def _resembles(column: RawColumn, series: Columns) -> bool:
     """Its values are of the size of the nearest measurements, and it stands next to them."""
-    nearest = min(series, key=lambda other: abs(other.position - column.position))
+    nearest = min(series, key=lambda c: (not c.sample, abs(c.position - column.position)))
     own, theirs = (row[~np.isnan(row)] for row in first_values([column, nearest]))
-    if not len(own) or not len(theirs) or abs(nearest.position - column.position) > 2:
+    is_far = all(abs(other.position - column.position) > 2 for other in series)
+    if not len(own) or not len(theirs) or is_far:
         return False
-    if len(set(own)) <= len(own) / 2 < len(set(theirs)):
+    if not (own % 1).any() and len(set(own)) <= len(own) / 2 < len(set(theirs)):
         return False  # a few codes, as of a cage
     sizes = sorted(float(np.median(np.abs(each))) for each in (own, theirs))
     return sizes[1] <= 1.6 * sizes[0]
@@ -273,6 +272,7 @@ def doubt_stray_time(
 ) -> None:
     """A header such as 2024 beside 0, 7 and 14 may be a year, or a code, and no time."""
     columns = list(times)
+    _doubt_zeros(table, columns, settings, notes)
     place = stray_time([column.name for column in columns], list(times.values()))
     if place is None or settings[TIMES]:
         return
@@ -280,6 +280,19 @@ def doubt_stray_time(
     if times[stray] in YEARS or not _resembles(stray, columns):
         without = {IGNORE: also_ignoring(table, [stray], settings)}
         doubt_far_time(stray.name, times_answer(times.values(), "It is a time"), without, notes)
+
+
+def _doubt_zeros(table: RawTable, columns: Columns, settings: Settings, notes: Notes) -> None:
+    """A template's formulas give 0 at the times that were not reached."""
+    zeros = list(takewhile(lambda column: set(column.sample) == {"0"}, reversed(columns)))[::-1]
+    if 0 < len(zeros) < len(columns) - 1 and "0" not in columns[-len(zeros) - 1].sample:
+        answers = [
+            Answer("They were measured", {MEASURED: option_value(table, *columns)}),
+            Answer("Nothing was measured there", {IGNORE: also_ignoring(table, zeros, settings)}),
+        ]
+        question = Ambiguity(f"All values in {titles(zeros)} are 0.", answers)
+        if not settings[MEASURED]:
+            notes.doubt(question, "They were read as measurements.", Topic.DATA)
 
 
 def some_or_all(table: RawTable, alike: Columns, every: Columns) -> Ambiguity:
