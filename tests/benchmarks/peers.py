@@ -16,6 +16,8 @@ from longimpute_gui import engine
 from tests.benchmarks.harness import best_time, show
 from tests.samples import growth, trial
 
+PATIENCE = 120  # seconds. A job that R has not finished then counts as taking so long.
+
 
 def _mmrm(values, times, groups, clusters, **options):
     engine.fit(values, times, "mmrm", groups=groups, control="0", baseline=True, **options)
@@ -67,7 +69,11 @@ def in_r(job, table):
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(path := Path(folder, "study.csv"), table, delimiter=",")
         command = [rscript, Path(__file__).with_suffix(".R"), job, path]
-        return float(subprocess.run(command, capture_output=True, check=True).stdout)
+        try:
+            ended = subprocess.run(command, capture_output=True, check=True, timeout=PATIENCE)
+        except subprocess.TimeoutExpired:
+            return PATIENCE
+        return float(ended.stdout)
 
 
 def main():
