@@ -184,4 +184,5 @@ def _differences(words: Vocabulary, own: Sequence[Estimate], tested: Sequence[Es
     ]
     if unclear:
         clauses.append(f"no parameter of {listed(unclear)} differs significantly")
-    return f"Against {tested[0].versus}, {'; '.join(clauses)}."
+    first, *others = clauses
+    return f"{'; '.join([f'{first} than {tested[0].versus}', *others])}."
