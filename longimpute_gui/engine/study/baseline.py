@@ -14,6 +14,7 @@ from longimpute_gui.engine.study.study import UNBOUNDED, Study
 
 BASELINE_NAME = "baseline"
 _RUN_IN_SHARE = 0.7  # of the values after 0, under which those before it are no half of the study
+_CENTRED_STEP = 2  # at most, as in -3, -1, 1, 3
 
 
 def first_cells(study: Study) -> Mask:
@@ -29,14 +30,16 @@ def first_values(study: Study) -> Floats:
 
 
 def has_run_in(study: Study) -> bool:
-    """Whether times before 0 come before a treatment. Centred times and ages lie evenly about 0."""
+    """Whether times before 0 come before a treatment. Centred times count evenly about 0."""
     first, last = study.distinct_times[[0, -1]]
     if not first < 0 < last or study.time_name:
         return False
     before, after = (
         np.count_nonzero(study.observed & (side * study.times > 0)) for side in (-1, 1)
     )
-    return bool(study.time_unit or before < _RUN_IN_SHARE * after)
+    if study.time_unit or before < _RUN_IN_SHARE * after:
+        return True
+    return bool(study.planned and 0 in study.times and np.diff(study.times).min() > _CENTRED_STEP)
 
 
 def baseline_time(study: Study) -> float:
