@@ -24,7 +24,12 @@ from longimpute_gui.engine.sheet.outcomes import (
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
 from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time
-from longimpute_gui.files.read.meanings.words import name_and_unit, names_a_quantity, names_an_arm
+from longimpute_gui.files.read.meanings.words import (
+    name_and_unit,
+    names_a_quantity,
+    names_a_template,
+    names_an_arm,
+)
 from longimpute_gui.files.read.notes import Notes, Remark, Topic, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
 from longimpute_gui.files.read.read_options import (
@@ -119,7 +124,7 @@ def _of_same_subjects(
 ) -> Iterator[Reading]:
     if not (ids := _ids(first.sheet)) or not len(_times(first.sheet)):
         return
-    others = (name for name in names if name != _name(first))
+    others = (name for name in names if name != _name(first) and not names_a_template(name))
     for name in islice(others, _MOST_UNASKED):
         with suppress(DataProblem):
             if _shares_subjects(first, ids, other := _further(read, settings, name)):

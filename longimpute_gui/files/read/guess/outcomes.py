@@ -19,6 +19,7 @@ from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.guess.series import (
     Series,
+    ask_about_trials,
     doubt_left_out,
     doubt_no_times,
     doubt_stray_time,
@@ -179,6 +180,8 @@ def wide_outcomes(
     measured = [] if settings[VARIABLE] == ALL else find_series(columns, settings)
     answers = [p.column for p in answer_columns(candidate) if p not in values]
     all_series = measured + (find_series(answers, settings) if measured and answers else [])
+    if not (settings[TIMES] or settings[VARIABLE]):
+        ask_about_trials(table, columns, measured, settings)
     series = _chosen(all_series if settings[VARIABLE] else measured, columns, settings)
     if series is None:
         columns = [column for column in columns if column.name] or columns
@@ -274,7 +277,7 @@ def _chosen(
         return None
     if len(all_series) > 1:
         # A header such as "0 7 14" may stand twice, and a variable's name may be none.
-        answers = [Answer(s.title or UNNAMED, {VARIABLE: s.key}) for s in all_series]
+        answers = [series.answer for series in all_series]
         names = listed([quoted(answer.text) for answer in answers])
         raise Ambiguity(f"Several variables were measured: {names}.", answers)
     return None if not all_series or (are_partial and settings[MEASURED]) else all_series[0]

@@ -11,7 +11,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.time_options import TIMES
-from longimpute_gui.engine.sheet.outcomes import VARIABLE
+from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
 from longimpute_gui.engine.study.unit_words import unit_kind
 from longimpute_gui.files.read.guess.evidence import YEARS
 from longimpute_gui.files.read.guess.times import doubt_far_time, stray_time, times_answer
@@ -32,24 +32,28 @@ from longimpute_gui.files.read.meanings.time_scale import on_one_scale
 from longimpute_gui.files.read.meanings.words import (
     AGE_WORDS,
     BEFORE_WORDS,
+    OCCASION_WORDS,
     SPREAD_WORDS,
     STAGE_WORDS,
     START_WORDS,
     SUMMARY_WORDS,
+    TIME_WORDS,
     UNIT_OF,
     is_place,
+    names_replicates,
     shape,
     stage_of,
     words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how
-from longimpute_gui.files.read.questions import Ambiguity, Answer
-from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, MEASURED
+from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
+from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, MEASURED, REPEATS
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
 _TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
 _STAGES = START_WORDS | BEFORE_WORDS | STAGE_WORDS
 _GLUED_STAGE = re.compile(r"(?i)^(pre|post)(?!test|op|dose|treat)|(?<=\w\w)(pre|post)$")
+_TWO_COUNTS = re.compile(r"(\D*)(\d{1,4})([^\d/:]+)(\d{1,2})(\D*)")
 _ROWS = 200  # enough to compare columns by
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
 
@@ -76,6 +80,10 @@ class Series:
     @property
     def units(self) -> set[str]:
         return {parsed.value_unit for parsed in self.time_labels.values()} - {""}
+
+    @property
+    def answer(self) -> Answer:
+        return Answer(self.title or UNNAMED, {VARIABLE: self.key})
 
     def times(self, settings: Settings) -> tuple[list[float], str]:
         """The columns' times, and their unit."""
@@ -163,6 +171,36 @@ def first_values(columns: Columns) -> Floats:
     return np.array([rough_numbers(column.first(_ROWS)) for column in columns])
 
 
+def ask_about_trials(
+    table: RawTable, columns: Columns, found: Sequence[Series], settings: Settings
+) -> None:
+    """Headers such as "D1T1" or "1.1" have two counts: the time, and the trials at each time."""
+    matches = {c: m for c in columns if (m := _TWO_COUNTS.fullmatch(c.name))}
+    forms = {match.group(1, 3, 5) for match in matches.values()}
+    if len(forms) != 1 or (len(found) == 1 and found[0].times(settings)[1]):
+        return
+    before, between, _ = (" ".join(words(part)[-1:]) for part in forms.pop())
+    when, trial = (4, 2) if between in UNIT_OF or names_replicates(before) else (2, 4)
+    if when == 2 and before not in {"", *UNIT_OF, *TIME_WORDS, *OCCASION_WORDS}:
+        return
+    trials: dict[float, list[int]] = {}
+    for match in matches.values():
+        trials.setdefault(float(match[when]), []).append(int(match[trial]))
+    count_up = all(own == list(range(1, len(own) + 1)) for own in trials.values())
+    if not (count_up and 1 < len(trials) <= len(matches) / 2):
+        return
+    given = dict(times_answer((float(m[when]) for m in matches.values()), "").values)
+    given |= {MEASURED: option_value(table, *matches)} if len(matches) < len(columns) else {}
+    ways = choices_of(REPEATS, "replicates", "mean")
+    answers = [replace(way, values={**way.values, **given}) for way in ways]
+    if len(found) == 1:
+        answers.append(times_answer(found[0].times(settings)[0], "Each is a time of its own"))
+    else:
+        answers += [series.answer for series in found]
+    cause = f"The columns {titles(matches, most=4)} may be several trials at each time."
+    raise Ambiguity(cause, answers)
+
+
 def doubt_no_times(columns: Columns, settings: Settings, notes: Notes) -> None:
     """Variables measured once have no times, but nor have labels that were not understood."""
     if settings[VARIABLE] == ALL or len(columns) < 2:
@@ -199,18 +237,19 @@ def doubt_left_out(
     missed = [c for c in unused if _names_an_occasion(c, columns, series.name, c in alike)]
     if not (suspects := missed or [c for c in alike if not _is_derived(c.name)]):
         return
+    every = sorted([*columns, *suspects], key=lambda column: column.position)
+    visits = times_answer(range(1, len(every) + 1), "They are visits 1, 2, 3… in the file's order")
     question = Ambiguity(
         f"{titles(suspects)} may hold measurements, but no time can be read from the name.",
-        [Answer("They are not measurements", {IGNORE: also_ignoring(table, suspects, settings)})],
+        [
+            Answer("They are not measurements", {IGNORE: also_ignoring(table, suspects, settings)}),
+            replace(visits, values={**visits.values, MEASURED: option_value(table, *every)}),
+        ],
         otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
     )
-    if not missed:
-        notes.doubt(question, "The numbers are kept but not analysed.", Topic.DATA)
-        return
-    every = sorted([*columns, *missed], key=lambda column: column.position)
-    visits = times_answer(range(1, len(every) + 1), "They are visits 1, 2, 3… in the file's order")
-    visits = replace(visits, values={**visits.values, MEASURED: option_value(table, *every)})
-    raise Ambiguity(question.cause, [*question.answers, visits], question.otherwise)
+    if missed:
+        raise question
+    notes.doubt(question, "The numbers are kept but not analysed.", Topic.DATA)
 
 
 def _holds_codes(column: RawColumn) -> bool:

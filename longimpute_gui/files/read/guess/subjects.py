@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import CLUSTER
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.study.unit_words import is_innate, names_conditions
+from longimpute_gui.engine.study.unit_words import UnitKind, is_innate, names_conditions, unit_kind
 from longimpute_gui.files.read.guess.candidates import Candidate, label_columns
 from longimpute_gui.files.read.guess.evidence import (
     WELL,
@@ -32,11 +32,18 @@ from longimpute_gui.files.read.meanings.words import (
     is_place,
     names_replicates,
     names_subjects,
+    time_rank_unless_age,
     words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer, WhichRows, choices_of
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, IGNORE, REPEATS
+from longimpute_gui.files.read.read_options import (
+    GROUP_COLUMN,
+    ID_COLUMN,
+    IGNORE,
+    REPEATS,
+    TIME_COLUMN,
+)
 
 # The z that series with one ID are of one subject. Between the two it is a question.
 _CLEAR = 2.0
@@ -82,9 +89,18 @@ def subjects_of(candidate: Candidate, values: Profiles, notes: Notes) -> Subject
     series = combined(*(p.codes for p in (*ids, *parts))) if ids else candidate.series
     if candidate.time is None:
         series = np.arange(len(series))
-    groups = groups_of(candidate, ids, series, values, notes)
+    groups = groups_of(candidate, ids, series, values, of_groups := Notes())
+    subjects = _with_parts(candidate, Subjects(ids, groups, parts), values, notes)
+    notes += of_groups  # who the subjects are is asked first
+    return subjects
+
+
+def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: Notes) -> Subjects:
+    """What tells one ID's series apart becomes part of the ID, a condition or a replicate."""
+    shape, settings = candidate.shape, candidate.shape.settings
+    ids, groups, parts = found.ids, found.groups, found.series
     if not parts:
-        return Subjects(ids, groups, ())
+        return found
     has_ids = bool(shape.ids) or ids[-1].id_rank > 0
     replicates = [p for p in parts if has_ids and p not in groups and _are_replicates(p)]
     others = [profile for profile in parts if profile not in replicates]
@@ -94,7 +110,10 @@ def subjects_of(candidate: Candidate, values: Profiles, notes: Notes) -> Subject
         others = [profile for profile in others if profile not in replicates]
     are_groups = len(others) == len(conditions)
     if others and _start_again(candidate, ids, others, values, are_groups):
-        if shape.turned is None:
+        if _may_be_shared(ids[-1], others):
+            question = _same_ids(candidate, ids, others, (), groups)
+            notes.doubt(question, "They were read as different subjects.", Topic.ROLES)
+        elif shape.turned is None:
             remedy = how(CLUSTER, ids[-1].name or "id", "pairs them") if conditions else ""
             notes.note(
                 f"The same IDs occur under several labels of {titles(raw_columns(others))}, "
@@ -148,7 +167,8 @@ def _one_series_or_more(candidate: Candidate, ids: Profiles, label: Profile) -> 
     question = _same_ids(
         candidate, [*(p for p in candidate.key if p not in ids), *ids], [label], (), ()
     )
-    return Ambiguity(question.cause, [phases, *question.answers])
+    parted = [answer for answer in question.answers if REPEATS not in answer.values]
+    return Ambiguity(question.cause, [phases, *parted])
 
 
 def _ask_about_breaks(candidate: Candidate, ids: Profiles, values: Profiles, notes: Notes) -> None:
@@ -165,6 +185,20 @@ def _ask_about_breaks(candidate: Candidate, ids: Profiles, values: Profiles, not
             return
 
 
+def _may_be_shared(base: Profile, parts: Profiles) -> bool:
+    """An animal has one arm and one sex, but may well visit each position, block or room."""
+    places = [p for p in parts if not (p.is_derived or p.group_rank or p.id_rank)]
+    places = [p for p in places if not is_innate(p.name) and unit_kind(p.name) is not UnitKind.KIN]
+    if base.id_rank < 3 or not places:
+        return False
+    labels = combined(*(profile.codes for profile in places))
+    return count_of(base.codes, labels) == count_of(base.codes) * count_of(labels)
+
+
+def _tells_time(profile: Profile) -> bool:
+    return not profile.is_derived and time_rank_unless_age(profile.name) > 1
+
+
 def _start_again(
     candidate: Candidate,
     ids: Profiles,
@@ -177,6 +211,8 @@ def _start_again(
     cluster = (candidate.shape.settings[CLUSTER] or "").casefold()
     are_conditions = any(names_conditions(p.name, tuple(p.labels)) for p in parts)
     if are_conditions or cluster == (base.name or "id").casefold():
+        return False
+    if base.id_rank and any(map(_tells_time, parts)):
         return False
     if (_are_replicates(base) and base.name != ID) or all(map(names_replicates, base.labels)):
         return True
@@ -223,10 +259,15 @@ def _same_ids(
         )
         for label in first.labels[:2]
     ]
-    are_conditions = names_conditions(first.name, tuple(first.labels))
-    answers = [same, *alone, apart] if are_conditions else [apart, same, *alone]
-    if first.is_whole and not is_place(first.name):
-        answers.insert(2, *choices_of(REPEATS, "replicates"))
+    kept = Answer(f"The same subjects, with each {title} a replicate", {REPEATS: "replicates"})
+    if _tells_time(first) and candidate.time is not None:
+        roles = {TIME_COLUMN: named(first), ID_COLUMN: named(*conditions, *parts[1:], *ids)}
+        text = f"Times in {quoted(title)}, with each {candidate.time.column.title} a replicate"
+        answers = [same, Answer(text, {**roles, **kept.values}), kept, apart, *alone]
+    elif names_conditions(first.name, tuple(first.labels)):
+        answers = [same, *alone, apart]
+    else:
+        answers = [apart, same, *([] if first.group_rank else [kept]), *alone]
     cause = f"The same IDs occur under several labels of {titles(raw_columns(parts))}."
     return Ambiguity(cause, answers)
 

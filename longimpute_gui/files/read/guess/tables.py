@@ -15,7 +15,7 @@ from longimpute_gui.files.read.guess.outcomes import title_of_quantity
 from longimpute_gui.files.read.guess.view import view_of
 from longimpute_gui.files.read.meanings.column_names import stem
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
-from longimpute_gui.files.read.meanings.words import FIGURE, role_rank, time_rank
+from longimpute_gui.files.read.meanings.words import FIGURE, names_a_template, role_rank, time_rank
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import ALL, RANGE, SHEET, TABLE
@@ -70,6 +70,8 @@ def chosen_tables(cells: Cells, settings: Settings, judge: Judge, notes: Notes) 
     if not own:
         _refuse(cells, wanted if not is_all else None, settings)
     stacks = _stacks(own)
+    if real := [stack for stack in stacks if not names_a_template(stack[0].block.worksheet)]:
+        stacks = real if len(real) == len(stacks) or any(map(judge, real[:3])) else stacks
     if is_all:
         by_sheet = groupby(stacks, lambda stack: stack[0].block.worksheet)
         return _all_sheets([_studies(list(each), judge)[0] for _, each in by_sheet], cells, notes)

@@ -34,7 +34,7 @@ from longimpute_gui.files.read.meanings.time_scale import belong_together, on_on
 from longimpute_gui.files.read.meanings.words import stage_of, unit_in
 from longimpute_gui.files.read.notes import Notes, Topic, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
-from longimpute_gui.files.read.read_options import DATE_ORDER, YEAR
+from longimpute_gui.files.read.read_options import DATE_ORDER, REPEATS, YEAR
 from longimpute_gui.files.read.table import RawColumn
 
 _FAR = 20  # times the span of the other times
@@ -55,7 +55,7 @@ def given_times(count: int, noun: str, settings: Settings) -> list[float]:
             f"has {counted(count, noun)} of measurements.",
             f"Give one time for each {noun}.",
         )
-    if len(set(times)) < len(times):
+    if len(set(times)) < len(times) and not (noun == "column" and settings[REPEATS]):
         repeated = next(time for time in times if times.count(time) > 1)
         raise DataProblem(
             f"The time {exact(repeated)} is repeated in the list of times{hint(TIMES)}.",
@@ -84,9 +84,11 @@ def check_times(
         notes.note(f"Times were read thus: {listed(changed, most=4)}.", Topic.TIMES)
     if values is None or rises(times) or rises(list(dict.fromkeys(times))):
         return
+    twins = len(set(times)) < len(times)
+    numbered = answer(range(1, len(times) + 1), "They are visits 1, 2, 3… in the file's order")
     question = Ambiguity(
         f"The times come out in another order than the file's: {listed(read, most=8)}.",
-        [answer(times, "These times are right")],
+        [answer(times, "These times are right"), *([] if twins else [numbered])],
         otherwise=f"Give the true times with {TIMES.named()}",
     )
     by_rule = rises(times[::-1]) or list(texts) == sorted(texts) or all(s.dated for s in labels)

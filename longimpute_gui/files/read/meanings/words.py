@@ -104,6 +104,7 @@ PARAMETER_WORDS = _set(
     "parameter param paramcd variable measure analyte metric trait endpoint testcd lbtestcd "
     "vstestcd lbtest vstest parametre parametro messgroße messgrosse merkmal"
 )
+_TEMPLATES = _set("example template demo instructions beispiel vorlage muster exemple ejemplo")
 UNIT_WORDS = _set("unit units avalu einheit unite unidad")
 TEST_WORDS = _set("anova ancova ttest tukey bonferroni sidak dunnett summary statistics df ss")
 SUMMARY_WORDS = _set(
@@ -190,6 +191,11 @@ def names_summary(text: str) -> bool:
     found = set(words(text))
     is_spread = bool(found) and found <= SPREAD_WORDS and text not in ("Max", "N", "min", "Min")
     return is_spread or (bool(found & SUMMARY_WORDS) and len(found) < 6) or names_test(text)
+
+
+def names_a_template(sheet: str) -> bool:
+    """It shows how to fill in the other sheets."""
+    return not _TEMPLATES.isdisjoint(words(sheet))
 
 
 def names_test(text: str) -> bool:
