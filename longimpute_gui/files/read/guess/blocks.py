@@ -35,6 +35,7 @@ from longimpute_gui.files.read.read_options import (
     TIME_COLUMN,
 )
 
+_TAG = re.compile(r"(?<![\d.,])\d{3,}(?![\d.,])")
 _STATISTIC = re.compile(r"(?i)^sig\.|\bstd\. (error|dev)|\b(lower|upper) bound|sum of squares")
 
 
@@ -49,7 +50,7 @@ class Found:
     size: int  # about how many values it has
     level: float  # how large its first values are
     is_summary: bool  # it holds means or tests
-    wells: frozenset[str]  # that its header or its first column names
+    subjects: frozenset[str]  # wells and tags, which unlike 1, 2, 3 name one subject each
     remarks: Sequence[Remark] = ()
     question: Ambiguity | None = None  # to be asked if the block is read
 
@@ -189,7 +190,7 @@ def _found(
         (last - first + 1) * sum(numeric),
         float(np.median(known)) if len(known := values[values > 0]) else 0.0,
         _is_summary(view, body, names, texts),
-        _wells([*names, *view.cells[body[:100], 0]]),
+        _wells([*names, *view.cells[body[:100], 0]]) | _tags(view, body, names),
         notes,
         question,
     )
@@ -199,6 +200,13 @@ def _wells(labels: Sequence[str]) -> frozenset[str]:
     """M1, M2 and so on are rather mice: a plate has several rows."""
     wells = frozenset(filter(WELL.fullmatch, labels))
     return wells if len({well[0] for well in wells}) > 2 else frozenset()
+
+
+def _tags(view: View, body: list[int], names: Sequence[str]) -> frozenset[str]:
+    """Of a table with the times across."""
+    labels = view.cells[body[:100], id_place(view, body)]
+    has_ids = any(map(id_rank, names[:6])) and sum(map(is_time, names[:12])) > 2
+    return frozenset(filter(_TAG.search, labels if has_ids else ()))
 
 
 def _is_summary(

@@ -92,7 +92,9 @@ def completed(
             else:  # each part keeps most of its times
                 least = 0.8 if other.is_numeric and not is_worded(other) else 0.45
                 fits = more / parts >= max(least * cells / series, 1.3)
-            if fits and more - cells >= min(0.15 * excess, 0.3 * cells):
+            # A few readings that were taken twice are told apart by chance.
+            needed = 0.9 * excess if excess < 0.1 * cells else min(0.15 * excess, 0.3 * cells)
+            if fits and more - cells >= needed:
                 merits[other] = (other.time_evidence < 2, is_worded(other), more, -parts)
         if not merits:
             break

@@ -32,7 +32,7 @@ def candidates(shape: Shape) -> list[Candidate]:
     is_long = layout == "long" or (layout is None and shape.time)
     is_wide = layout == "wide" or (shape.settings[VARIABLE] == ALL and not is_long)
     long = [] if is_wide else list(long_candidates(shape))
-    if any(c.support >= 2 and _is_full(c) for c in long):
+    if any(c.support >= 1.5 and _is_full(c) for c in long):
         # Beside times that the subjects share, a "Time" of their own may be what was measured.
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
     long = [c for c in long if not any(_is_finer(other, c) for other in long)]
@@ -136,7 +136,7 @@ def _is_same_study(first: Candidate, other: Candidate) -> bool:
     if first.shape is not other.shape or first.time is None or other.time is None:
         return first is other
     if not divide_alike(first.series, other.series):
-        return False
+        return _answers(first)[0].values == _answers(other)[0].values
     is_clock = min(first.time.time_evidence, other.time.time_evidence) >= 1.5
     is_same_clock = is_clock and goes_with(first.time, other.time, first.series)
     return first.time is other.time or is_same_clock

@@ -18,6 +18,7 @@ from longimpute_gui.files.read.guess.candidates import (
 )
 from longimpute_gui.files.read.guess.evidence import (
     count_of,
+    is_jumbled,
     lies_within,
     smoothness,
     time_evidence,
@@ -126,8 +127,9 @@ def _scored(
     if clash > 0.2 and shape.turned is not None and shape.settings[LAYOUT] is None:
         return None
     support = time.time_evidence + max(moves, 0)
-    score = FITS + time.time_evidence + moves - 4 * clash
+    score = FITS + time.time_evidence + moves - 4 * clash - 4 * (1 - time.share_filled)
     score -= (1 if time.time_evidence >= 2 else 3) * (1 - density)
+    score -= 2.5 * (density < 0.3 and time.is_numeric and is_jumbled(series, time.times))
     kept = [p for p in labels if p not in key and p.time_evidence < 1.5]
     kept = [p for p in kept if p.group_rank or not p.is_numeric]
     if shape.turned is not None:

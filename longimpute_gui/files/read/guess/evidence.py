@@ -82,6 +82,12 @@ def smoothness(subjects: Ints, times: Floats, values: Floats) -> float:
     return float(np.clip(math.log(spread / max(np.mean(steps**2), 1e-9)), -0.5, 2.5))
 
 
+def is_jumbled(subjects: Ints, times: Floats) -> bool:
+    """Each subject's rows stand together, but these numbers go up and down, as a latency does."""
+    steps = np.diff(times)[np.diff(subjects) == 0]
+    return len(steps) > len(times) / 2 and min(np.mean(steps > 0), np.mean(steps < 0)) > 0.3
+
+
 def breaks_off(subjects: Ints, times: Floats, labels: Ints) -> bool:
     """Whether, where a subject's label changes, its times start again or resume after a pause."""
     known = ~np.isnan(times) & (labels > 0)

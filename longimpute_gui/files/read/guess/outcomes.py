@@ -46,6 +46,7 @@ from longimpute_gui.files.read.meanings.words import (
     names_a_quantity,
     names_replicates,
     unit_in,
+    words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, quoted
 from longimpute_gui.files.read.plan import Outcome
@@ -236,7 +237,7 @@ def _ask_about_occasions(candidate: Candidate) -> None:
     """With no times, the labels that tell a subject's rows apart may be its occasions."""
     table, settings = candidate.shape.table, candidate.shape.settings
     ids = [p.column for p in candidate.key if p.id_rank]
-    others = [p.column for p in candidate.key if not is_worded(p)]
+    others = [p.column for p in candidate.key if not is_worded(p) or words(p.name) == ["condition"]]
     if ids and len(others) == 1 and settings[VARIABLE] != ALL:
         roles = {TIME_COLUMN: option_value(table, *others), ID_COLUMN: option_value(table, *ids)}
         raise Ambiguity(

@@ -291,16 +291,16 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
     found, own = set(words(name)), set(words(variable))
     if _is_derived(name) or any(column.joined == other.joined for other in series):
         return False
+    distance = min(abs(other.position - column.position) for other in series)
     if (s := time_label(name)) is not None and s.variable.casefold() in ("", variable.casefold()):
-        return True
+        return bool(s.variable or not variable or s.assumed or distance < 5)
     if found & STAGE_WORDS and found <= STAGE_WORDS | own | {"of", "study", "up", *UNIT_OF}:
         return True
     first, last = series[0].position, series[-1].position
     is_inside = first < column.position < last <= first + 2 * len(series)
-    is_beside = min(abs(other.position - column.position) for other in series) == 1
     has_their_shape = is_time(name) and shape(name) in {shape(other.name) for other in series}
     has_their_name = len(variable) > 1 and variable.casefold() in name.casefold()
-    if is_beside and has_their_shape:
+    if distance == 1 and has_their_shape:
         return True
     is_occasion = is_time(name) or (len(variable) < 2 and bool(found & STAGE_WORDS))
     return alike and (is_inside or has_their_name or is_occasion)

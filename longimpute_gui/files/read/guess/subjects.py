@@ -1,7 +1,7 @@
 """What the columns that tell a reading's series apart are: IDs, groups, replicates or variables."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import CLUSTER
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.study.unit_words import UnitKind, is_innate, names_conditions, unit_kind
-from longimpute_gui.files.read.guess.candidates import Candidate, label_columns
+from longimpute_gui.engine.study.unit_words import is_innate, names_conditions
+from longimpute_gui.files.read.guess.candidates import Candidate, is_worded, label_columns
 from longimpute_gui.files.read.guess.evidence import (
     WELL,
     breaks_off,
@@ -48,6 +48,7 @@ from longimpute_gui.files.read.read_options import (
 # The z that series with one ID are of one subject. Between the two it is a question.
 _CLEAR = 2.0
 _SURE = 3.0
+_VISITED = frozenset(words("position location block"))
 _GENOTYPE = re.compile(r"\b(c?KO|WT|[Ww]ild.?type)\b|[+-]/[+-]")
 
 
@@ -70,18 +71,21 @@ def main_id(candidate: Candidate) -> Profile:
         rank: float = min(p.id_rank, 3)
         if p.id_rank and p.column.row is not None:
             rank = 0.5 if all(map(names_replicates, p.labels)) else 1.5
+        if "sample" in words(p.name) and 3 * len(p.labels) < most:
+            rank = 0  # the kinds of sample
         return rank, names_replicates(p.name), not is_other, len(p.labels)
 
+    most = max(len(profile.labels) for profile in candidate.key)
     return max(candidate.key, key=merit)
 
 
 def subjects_of(candidate: Candidate, values: Profiles, notes: Notes) -> Subjects:
-    shape, settings = candidate.shape, candidate.shape.settings
+    shape = candidate.shape
     ids = shape.ids or ([main_id(candidate)] if candidate.key else [])
     parts = [profile for profile in candidate.key if profile not in ids]
     _ask_which_variable(candidate, parts, values)
     if changing := _also_within(candidate, ids):
-        if changing[0].group_rank and shape.groups is None:
+        if not is_place(changing[0].name) and shape.groups is None:
             raise _one_series_or_more(candidate, ids, changing[0])
         parts += changing
     elif ids and candidate.time and shape.turned is None:
@@ -149,6 +153,7 @@ def _also_within(candidate: Candidate, ids: Profiles) -> list[Profile]:
         return []
     series = candidate.series
     named = [p for p in shape.pool if p.group_rank > 2 or (shape.ids is None and is_place(p.name))]
+    named += [p for p in shape.pool[:80] if not p.is_numeric and len(p.labels) < 9 and p.names_arms]
     named = [p for p in (*(shape.groups or ()), *named) if p not in candidate.key and p.could_label]
     if shape.groups is not None:
         named = [p for p in named if p in shape.groups or not p.group_rank]
@@ -185,11 +190,13 @@ def _ask_about_breaks(candidate: Candidate, ids: Profiles, values: Profiles, not
             return
 
 
+def _may_be_visited(p: Profile) -> bool:
+    """An animal has one arm, sex and site, but may well be tried in each position or block."""
+    return not is_worded(p) or not _VISITED.isdisjoint(words(p.name))
+
+
 def _may_be_shared(base: Profile, parts: Profiles) -> bool:
-    """An animal has one arm and one sex, but may well visit each position, block or room."""
-    places = [p for p in parts if not (p.is_derived or p.group_rank or p.id_rank)]
-    places = [p for p in places if not is_innate(p.name) and unit_kind(p.name) is not UnitKind.KIN]
-    if base.id_rank < 3 or not places:
+    if base.id_rank < 3 or not (places := list(filter(_may_be_visited, parts))):
         return False
     labels = combined(*(profile.codes for profile in places))
     return count_of(base.codes, labels) == count_of(base.codes) * count_of(labels)
@@ -267,7 +274,10 @@ def _same_ids(
     elif names_conditions(first.name, tuple(first.labels)):
         answers = [same, *alone, apart]
     else:
-        answers = [apart, same, *([] if first.group_rank else [kept]), *alone]
+        answers = [apart, same, *([kept] if _may_be_visited(first) else []), *alone]
+    if candidate.time and not candidate.time.time_rank and candidate.shape.turned is None:
+        times = {TIME_COLUMN: named(*candidate.time_parts)}  # other IDs must not unsettle them
+        answers = [replace(a, values={**a.values, **times, **a.values}) for a in answers]
     cause = f"The same IDs occur under several labels of {titles(raw_columns(parts))}."
     return Ambiguity(cause, answers)
 

@@ -157,14 +157,19 @@ def _stacks(tables: Sequence[Found]) -> list[Stack]:
         for stack in reversed(stacks):
             first = stack[0]
             is_here = first.block.worksheet == found.block.worksheet
-            # A plate's absorbance and its fluorescence are of the same wells.
-            is_new = len(first.wells & found.wells) < 6 and _panel(found) in ("", _panel(first))
+            is_new = not any(_measures_again(each, found) for each in stack)
+            is_new = is_new and _panel(found) in ("", _panel(first))
             if is_here and is_new and _are_alike(stack[-1], found):
                 stack.append(found)
                 break
         else:
             stacks.append([found])
     return stacks
+
+
+def _measures_again(first: Found, other: Found) -> bool:
+    """As a plate's fluorescence follows its absorbance, or percentages stand beside the grams."""
+    return len(first.subjects & other.subjects) >= max(3, min(6, len(other.subjects)))
 
 
 def _panel(found: Found) -> str:

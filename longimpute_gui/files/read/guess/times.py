@@ -84,11 +84,11 @@ def check_times(
         notes.note(f"Times were read thus: {listed(changed, most=4)}.", Topic.TIMES)
     if values is None or rises(times) or rises(list(dict.fromkeys(times))):
         return
-    twins = len(set(times)) < len(times)
+    is_staged = len(set(times)) == len(times) and any(s.assumed for s in labels)
     numbered = answer(range(1, len(times) + 1), "They are visits 1, 2, 3… in the file's order")
     question = Ambiguity(
         f"The times come out in another order than the file's: {listed(read, most=8)}.",
-        [answer(times, "These times are right"), *([] if twins else [numbered])],
+        [answer(times, "These times are right"), *([numbered] if is_staged else [])],
         otherwise=f"Give the true times with {TIMES.named()}",
     )
     by_rule = rises(times[::-1]) or list(texts) == sorted(texts) or all(s.dated for s in labels)

@@ -161,13 +161,15 @@ def _are_two(view: View, left: slice, right: slice) -> bool:
     is_echo = len(set(firsts[1])) > 2 and np.mean(firsts[0] == firsts[1]) > 0.8
     is_named = any(id_rank(name) or time_rank(name) > 2 for name in corners[1])
     counts_up = list(firsts[1][:4]) == ["1", "2", "3", "4"]
-    has_labels = is_named or counts_up or view.is_text[theirs, right.start].mean() > 0.6
+    is_text = view.is_text[theirs, right.start].mean() > 0.6
+    has_labels = is_named or counts_up or is_text
     if any(map(FIGURE.match, corners[1])) and right.stop - right.start > 1:
         return True
     if is_echo or (is_named and set(corners[0]) & set(corners[1])):
         return bool(right.stop - right.start > 1)
     if _overlap(ours, theirs) > 0.9:
         are_timed = all(any(map(is_evident_time, _top(view, side))) for side in (left, right))
+        are_timed |= any(time_rank(name) > 3 for name in corners[1]) and is_text
         return bool(has_labels and are_timed and right.stop - right.start > 2)
     if has_labels or (theirs & ~filled[0]).sum() > 1:
         return True

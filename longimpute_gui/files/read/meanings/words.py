@@ -55,6 +55,7 @@ STAGE_WORDS = AFTER_WORDS | _set(
 )
 _TRIAL_TIMES = _set("avisit avisitn visitnum visitdy atpt atptn redcap_event_name event_name event")
 _SHORT_TIMES = _set("dpi dai dap das dat doy hpi hpf dpf wk hr")  # such as days after sowing
+_SHORT_TIMES |= _set("daa dab dae daf dah dpa dpc dpe dph dpt dpv hpt wpi wpv wap mpi")
 _DATE_WORDS = _set("date datum fecha дата 日期 日付")
 _SURE_ID = _set("id ids identifier identification subjid usubjid pid subjectid patientid animalid")
 _SUBJECTS = _set(
