@@ -6,11 +6,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
-    QListWidget,
     QPushButton,
     QSizePolicy,
     QSplitter,
@@ -20,18 +19,17 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.common.message_bar import MessageBar
 from longimpute_gui.desktop.common.preferences import preferences
-from longimpute_gui.desktop.common.tasks import Background, Worker, run_blocking
+from longimpute_gui.desktop.common.tasks import Background, Worker
 from longimpute_gui.desktop.common.widgets import (
     fit_screen,
     heading,
     plain_label,
     scrolling,
-    tooltip,
 )
 from longimpute_gui.desktop.dialogs.base import Dialog
-from longimpute_gui.desktop.dialogs.choice import ChoiceDialog
 from longimpute_gui.desktop.dialogs.file_question import FileQuestion
 from longimpute_gui.desktop.dialogs.file_roles import FileRoles
+from longimpute_gui.desktop.dialogs.file_tables import FileTables
 from longimpute_gui.desktop.dialogs.option_form import OptionForm
 from longimpute_gui.desktop.dialogs.preview import SheetPreview
 from longimpute_gui.desktop.dialogs.study_cards import StudyPicture
@@ -40,61 +38,16 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.files.read import corrections as correcting
 from longimpute_gui.files.read import read_options
-from longimpute_gui.files.read.examining import Examination, Shown, examine
-from longimpute_gui.files.read.formats.prism import is_prism
-from longimpute_gui.files.read.formats.text import detect_encoding
+from longimpute_gui.files.read.examining import Examination, Shown, examine, first_lines
 from longimpute_gui.files.read.notes import without_hints
 from longimpute_gui.files.read.questions import Answer
 from longimpute_gui.files.read.read_options import FIELDLESS_OPTIONS, READ_OPTIONS
-from longimpute_gui.files.read.reading import opened
 from longimpute_gui.files.read.result import Reading, study_sentence
 
 _TYPING_PAUSE_MS = 250
 _TEXT_OPTIONS = (read_options.SEPARATOR, read_options.WIDTHS)
 _WORKBOOK_OPTIONS = (read_options.SHEET, read_options.HIDDEN, read_options.SHEETS_AS)
 _COLUMN_OPTIONS = (read_options.ID_COLUMN, read_options.GROUP_COLUMN, read_options.TIME_COLUMN)
-
-
-def read_asking(
-    path: Path, corrections: Settings, window: QWidget, at_once: bool = False
-) -> tuple[Reading, Settings] | None:
-    """Reads a file, with the import dialog `at_once` or if needed. Also returns the corrections."""
-    found = None
-    if not at_once:
-        try:
-            found = run_blocking(window, f"Opening “{path.name}”…", _examiner(path, corrections))
-            if found is None:
-                return None
-            if found.reading is not None and not found.reading.doubts:
-                return found.reading, corrections
-        except DataProblem as problem:
-            is_named = any(option.named() in problem.remedy for option in READ_OPTIONS)
-            if not is_named and not _first_lines(path):
-                raise
-    dialog = ImportDialog(path, corrections, window, found)
-    if not dialog.run() or dialog.reading is None:
-        return None
-    if encoding := dialog.settings()[read_options.ENCODING]:
-        preferences().setValue("encoding", encoding)
-    return dialog.reading, dialog.settings()
-
-
-def read_further(path: Path, window: QWidget) -> Reading | None:
-    """Reads a file for an outcome to add. Asks which sheet, if a workbook has several."""
-    settings = Settings()
-    names: Sequence[str] = ()
-    with suppress(DataProblem), opened(path, settings) as cells:  # it comes again below
-        names = cells.book.data_sheets
-    if len(names) > 1:
-        question = f"Which sheet of “{path.name}” holds the outcome?"
-        dialog = ChoiceDialog(
-            "Add an outcome", "editing#several-outcomes", question, names, window, 1
-        )
-        if (chosen := dialog.chosen()) is None:
-            return None
-        settings = settings.with_value(read_options.SHEET, names[chosen])
-    found = read_asking(path, settings, window)
-    return None if found is None else found[0]
 
 
 class ImportDialog(Dialog):
@@ -121,13 +74,12 @@ class ImportDialog(Dialog):
         self._shows_cells = found is None
         self.form = OptionForm(READ_OPTIONS, corrections)
         self._fieldless = corrections.only(FIELDLESS_OPTIONS)
-        unused = _WORKBOOK_OPTIONS if _first_lines(path) else _TEXT_OPTIONS
+        unused = _WORKBOOK_OPTIONS if first_lines(path) else _TEXT_OPTIONS
         self.form.show_only({option.name for option in READ_OPTIONS if option not in unused})
         self._direction = corrections[read_options.LAYOUT]
         self.question = FileQuestion()
         self.file = FileRoles(self.form.settings)
-        self.tables = QListWidget()
-        self.tables.setAccessibleName("The tables in the file. Tick several to stack them")
+        self.tables = FileTables()
         self._summary = heading("")
         self.picture = StudyPicture()
         self.preview = SheetPreview()
@@ -147,7 +99,7 @@ class ImportDialog(Dialog):
         self.question.problem.connect(self.problem_banner.set_text)
         self.file.corrected.connect(partial(self._change, True))
         self.file.problem.connect(lambda problem: self.problem_banner.set_text(str(problem)))
-        self.tables.itemChanged.connect(self._choose_tables)
+        self.tables.corrected.connect(partial(self._change, True))
         self.back.clicked.connect(self._go_back)
         self.cells_button.clicked.connect(self._show_cells)
         self.details.toggled.connect(self._show_fields)
@@ -213,13 +165,6 @@ class ImportDialog(Dialog):
         if not self.busy:  # or else it is to a question that has gone
             self._change(False, dict(answer.added_to(self.settings()).values))
 
-    def _choose_tables(self) -> None:
-        items = map(self.tables.item, range(self.tables.count()))
-        ticked = (
-            n for n, item in enumerate(items, 1) if item.checkState() == Qt.CheckState.Checked
-        )
-        self._change(True, correcting.for_tables(ticked))
-
     def _go_back(self) -> None:
         self.form.set_settings(settings := self._history.pop())
         self._fieldless = settings.only(FIELDLESS_OPTIONS)
@@ -269,7 +214,7 @@ class ImportDialog(Dialog):
     def _read(self) -> None:
         self._await_reading()
         try:
-            self._background.run(_examiner(self._path, self.settings()))
+            self._background.run(examiner(self._path, self.settings()))
         except DataProblem as problem:
             self._show(replace(self._found, reading=None, question=None, problem=problem))
 
@@ -279,7 +224,7 @@ class ImportDialog(Dialog):
         except DataProblem as problem:
             shown = self._found.shown
             if not shown.cells:
-                shown = Shown([[line] for line in _first_lines(self._path)])
+                shown = Shown([[line] for line in first_lines(self._path)])
                 self.details.setChecked(True)  # only an encoding or a separator can help
             self._show(Examination(problem=problem, shown=shown))
 
@@ -290,7 +235,7 @@ class ImportDialog(Dialog):
         self.set_problem(str(found.problem or ""))
         self.ok_button.setEnabled(reading is not None)
         self.file.show_cells(found.shown)
-        self._list_tables(found)
+        self.tables.show_tables(found.tables, found.tables_read)
         self._notices.dismiss()
         if reading is not None:
             self._summary.setText(f"It will be read as {study_sentence(reading.sheet)}.")
@@ -325,20 +270,6 @@ class ImportDialog(Dialog):
         self.cells_button.setVisible(self._cells.isHidden())
         self.details.setVisible(not self._cells.isHidden())
 
-    def _list_tables(self, found: Examination) -> None:
-        with QSignalBlocker(self.tables):
-            if [self.tables.item(n).text() for n in range(self.tables.count())] != list(
-                found.tables
-            ):
-                self.tables.clear()
-                self.tables.addItems(list(found.tables))
-            for place, title in enumerate(found.tables):
-                is_read = place in found.tables_read
-                self.tables.item(place).setToolTip(tooltip(title))
-                self.tables.item(place).setCheckState(
-                    Qt.CheckState.Checked if is_read else Qt.CheckState.Unchecked
-                )
-
     def _show_understood(self, reading: Reading) -> None:
         shown, sheets = self._found.shown, self._found.sheet_names
         for option in READ_OPTIONS:
@@ -369,19 +300,6 @@ def _holding(layout: QBoxLayout, widgets: Sequence[QWidget]) -> QWidget:
     return holder
 
 
-def _examiner(path: Path, settings: Settings) -> Callable[[Progress], Examination]:
+def examiner(path: Path, settings: Settings) -> Callable[[Progress], Examination]:
     remembered = str(preferences().value("encoding", ""))
     return partial(examine, path, settings, remembered_encoding=remembered)
-
-
-def _first_lines(path: Path) -> list[str]:
-    """The first lines of a text file. Empty for any other file."""
-    try:
-        with path.open("rb") as file:
-            if is_prism(file):
-                return []
-            start = file.read(8192)
-    except OSError:
-        return []
-    encoding = detect_encoding(start)
-    return start.decode(encoding, "replace").strip().splitlines() if encoding else []

@@ -77,7 +77,7 @@ class SheetCommands(GridCommands):
         self.apply_dialog("Group into planned visits", VisitsDialog(self.sheet, self.view))
 
     def _add_outcome(self) -> None:
-        from longimpute_gui.desktop.dialogs.import_data import read_further
+        from longimpute_gui.desktop.dialogs.asking import read_further
 
         if (path := ask_open_path(self.view, "Add an outcome", DATA_SUFFIXES)) is None:
             return

@@ -89,7 +89,7 @@ class Opening(QObject):
             self._document.load(project, Provenance(path.stem, path, stamp, saved=project.sheet))
 
     def _open_data(self, path: Path, corrections: Settings | None) -> None:
-        from longimpute_gui.desktop.dialogs.import_data import read_asking
+        from longimpute_gui.desktop.dialogs.asking import read_asking
 
         stamp, at_once = stamp_of(path), corrections is not None
         if found := read_asking(path, corrections or Settings(), self._window, at_once):

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from longimpute_gui.desktop.common.tasks import run_blocking
-from longimpute_gui.desktop.dialogs.import_data import read_asking
+from longimpute_gui.desktop.dialogs.asking import read_asking
 from longimpute_gui.desktop.dialogs.paths import ask_open_path
 from longimpute_gui.desktop.dialogs.update import UpdateDialog, ask_about_file
 from longimpute_gui.desktop.work.document import Document

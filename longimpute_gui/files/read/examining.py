@@ -14,6 +14,8 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import WAS_FILLED
 from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.cells import Cells
+from longimpute_gui.files.read.formats.prism import is_prism
+from longimpute_gui.files.read.formats.text import detect_encoding
 from longimpute_gui.files.read.guess.blocks import Found
 from longimpute_gui.files.read.guess.tables import given_tables, named_sheet, numbered, table_title
 from longimpute_gui.files.read.plan import Block, Plan
@@ -158,3 +160,16 @@ def _with_roles(shown: Shown, plan: Plan) -> Shown:
     header = {**shown.header_rows, **{row.row: roles.get(place) for place, row in rows if row.row}}
     subjects = dict.fromkeys((p for each in plan.blocks for p in each.turned), Role.MEASUREMENT)
     return replace(shown, header_rows=header, columns=columns_here | subjects, turned=True)
+
+
+def first_lines(path: Path) -> list[str]:
+    """The first lines of a text file. Empty for any other file."""
+    try:
+        with path.open("rb") as file:
+            if is_prism(file):
+                return []
+            start = file.read(8192)
+    except OSError:
+        return []
+    encoding = detect_encoding(start)
+    return start.decode(encoding, "replace").strip().splitlines() if encoding else []

@@ -181,7 +181,7 @@ def wide_outcomes(
     measured = [] if settings[VARIABLE] == ALL else find_series(columns, settings)
     answers = [p.column for p in answer_columns(candidate) if p not in values]
     all_series = measured + (find_series(answers, settings) if measured and answers else [])
-    if not (settings[TIMES] or settings[VARIABLE]):
+    if not settings[TIMES] and settings[VARIABLE] is None:
         ask_about_trials(table, columns, measured, settings)
     series = _chosen(all_series if settings[VARIABLE] else measured, columns, settings)
     if series is None:
