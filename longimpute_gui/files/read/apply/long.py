@@ -112,10 +112,12 @@ def _from_first_date(
 
 def _for_whole_subject(column: TextColumn, subjects: Ints, count: int) -> TextColumn:
     """A label given in only some of a subject's rows holds for the others."""
-    given = column.texts != ""
+    codes, firsts = factorize(column.texts)
+    given = ~np.array(list(map(is_missing, column.texts[firsts])))[codes]
     labels = np.full(count, "", dtype=object)
     labels[subjects[given]] = column.texts[given]
-    return replace(column, texts=np.where(given, column.texts, labels[subjects]))
+    is_kept = given | (labels[subjects] == "")
+    return replace(column, texts=np.where(is_kept, column.texts, labels[subjects]))
 
 
 def _arranged(

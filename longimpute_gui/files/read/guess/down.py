@@ -54,7 +54,8 @@ def long_candidates(shape: Shape) -> Iterator[Candidate]:
                 tried.append(set(key))
                 is_found |= not clash and time.time_evidence >= 2 and found.score > 4
                 yield found
-                if not clash and len(key) == 1 and key[0].id_rank > 1 and found.support >= 2:
+                is_clear = found.support >= 2 and count_of(found.series) <= len(time.rows) / 1.4
+                if not clash and len(key) == 1 and key[0].id_rank > 1 and is_clear:
                     break
 
 
@@ -143,7 +144,7 @@ def _scored(
     is_bare = not shape.has_header and shape.turned is None and time.time_evidence < 3
     if is_once or is_bare or (shape.turned or 0) < -1:
         support = min(support, 0)
-    score -= 2.5 * is_once
+    score -= 2.5 if is_once else 2 * (cells < 1.4 * count and density < 0.3)
     return Candidate(shape, score, support, tuple(key), time, parts, clash, density)
 
 

@@ -159,7 +159,8 @@ class Profile:
     @cached_property
     def is_parameter(self) -> bool:
         """Named as a column that says what each value is."""
-        return bool(rank_of(self.column, lambda name: len(PARAMETER_WORDS & set(words(name)))))
+        rank = rank_of(self.column, lambda name: len(PARAMETER_WORDS & set(words(name))))
+        return bool(rank) and not self.time_rank
 
     @cached_property
     def time_evidence(self) -> float:

@@ -38,7 +38,7 @@ from longimpute_gui.files.read.read_options import DATE_ORDER, REPEATS, YEAR
 from longimpute_gui.files.read.table import RawColumn
 
 _FAR = 20  # times the span of the other times
-_DIGITS = re.compile(r"(?<!\d)\d{3,4}(?!\d)")
+_DIGITS = re.compile(r"(?<![\d.,])\d{3,8}(?![\d.,])")
 AsAnswer = Callable[[Sequence[float], str], Answer]  # from a time for each label, and its words
 
 
@@ -127,14 +127,15 @@ def _other_sense(
 
 
 def _as_dates(texts: Sequence[str], times: Sequence[float]) -> Iterator[list[float]]:
-    """The days since the first that labels such as 0509 and 0516 may stand for."""
-    digits = [found[-1].zfill(4) for text in texts if (found := _DIGITS.findall(text))]
+    """The days since the first that labels such as 0509, 0516 or 52317 may stand for."""
+    digits = [found[-1] for text in texts if (found := _DIGITS.findall(text))]
+    digits = ["0" * (len(each) % 2) + each for each in digits]
     is_padded = any(re.search(r"(?<!\d)0\d{3}", text) for text in texts)
     are_odd = len(texts) > 2 and not any(time in YEARS or time % 10 == 0 for time in times[:3])
     if len(digits) == len(texts) > 1 and (is_padded or are_odd):
         for order in ("mdy", "dmy"):
             settings = Settings({DATE_ORDER.name: order, YEAR.name: 2025})
-            dates = read_dates([f"{each[:2]}/{each[2:]}" for each in digits], settings)
+            dates = read_dates([f"{d[:2]}/{d[2:4]}/{d[4:]}".strip("/") for d in digits], settings)
             days = [date.count for date in dates if date]
             if len(days) == len(texts) and np.ptp(days) >= len(days):
                 yield [day - min(days) for day in days]

@@ -1,0 +1,102 @@
+"""Trials within days, and columns or sheets that only look like a part of the study."""
+
+import numpy as np
+import pytest
+
+from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.files.read.questions import Ambiguity
+from longimpute_gui.files.read.result import study_sentence
+from tests.files.sheets import by_time, flags, labels, times
+from tests.files.test_binary_formats import workbook
+from tests.files.test_kinds_of_table import ARMS, DAYS, VALUES, answered, long, text
+
+# mice × days × trials
+LATENCY = (np.random.default_rng(5).normal(60, 3, (6, 4, 3)) - 8 * np.arange(4)[:, None]).round(1)
+CELLS = list(np.ndindex(LATENCY.shape))
+
+
+def across(header):
+    names = [header.format(day=day + 1, trial=trial + 1) for day, trial in np.ndindex(4, 3)]
+    return text(["Mouse", *names], *([n + 1, *own.ravel()] for n, own in enumerate(LATENCY)))
+
+
+def down(outer, inner, trials):
+    rows = ([n + 1, day + 1, trials[trial], LATENCY[n, day, trial]] for n, day, trial in CELLS)
+    return text(["Mouse", outer, inner, "Latency"], *rows)
+
+
+def assert_trials_are_replicates(sheet):
+    assert labels(sheet, Role.ID) == [str(n + 1) for n in range(6) for _ in range(3)]
+    assert by_time(sheet) == {day + 1: LATENCY[:, day].ravel().tolist() for day in range(4)}
+
+
+@pytest.mark.parametrize(
+    "header", ["D{day}T{trial}", "d{day}_{trial}", "{day}.{trial}", "Day{day}-{trial}"]
+)
+def test_two_counts_in_a_header_may_be_trials_within_days(read, header):
+    assert_trials_are_replicates(answered(read, across(header), "Keep them").sheet)
+    means = by_time(answered(read, across(header), "Use their mean").sheet)
+    assert np.allclose(list(means.values()), LATENCY.mean(axis=2).T)
+
+
+def test_such_headers_may_also_be_decimal_times(read):
+    sheet = answered(read, across("{day}.{trial}"), "Each is a time").sheet
+    assert times(sheet)[:4] == [1.1, 1.2, 1.3, 2.1]
+
+
+def test_a_second_time_never_makes_further_subjects(read):
+    content = down("Session", "Minute", [5, 10, 15])
+    ways = ("Times in “Session”", "The same subjects, with each Minute")
+    assert_trials_are_replicates(answered(read, content, *ways).sheet)
+    sheet = answered(read, content, "Times in “Minute”", "The same subjects, under").sheet
+    assert study_sentence(sheet).startswith("6 mice with 24 series in 4 groups, at 3 times")
+
+
+def test_a_position_that_every_animal_visits_is_asked_about_first(read):
+    content = down("Day", "Position", "NES")
+    [answer] = [a for a in read(content).doubts[0].answers if a.text.endswith("a replicate")]
+    assert_trials_are_replicates(read(content, **flags(answer)).sheet)
+
+
+def test_an_arm_that_alternates_within_subjects_is_asked_about(read):
+    given = ("placebo", "sugar")
+    rows = ([n + 1, given[k % 2], k, LATENCY[n].flat[k]] for n, k in np.ndindex(6, 12))
+    content = text(["subject", "supplement", "day", "load"], *rows)
+    sheet = answered(read, content, "The same subjects, under").sheet
+    assert set(labels(sheet, Role.GROUP)) == set(given)
+
+
+def test_a_latency_named_time_is_no_rival_for_the_occasions(read):
+    rows = ([f"B{n}", f"tone {k + 1}", LATENCY[n, :, 0][k * 3 % 4]] for n, k in np.ndindex(6, 4))
+    with pytest.raises(Ambiguity) as caught:
+        read(text(["Animal", "Component", "Time Freezing"], *rows))
+    assert flags(caught.value.answers[0])["time_column"] == "Component"
+
+
+def test_dates_that_lost_their_slashes_are_asked_about(read):
+    dates = [12302016, 1062017, 1132017, 1272017]
+    content = text(*long("id,Date,height", lambda i, v: [i + 1, dates[v]]))
+    assert times(answered(read, content, "They are days").sheet) == DAYS
+
+
+def test_a_group_that_some_rows_give_as_missing_holds_for_the_subject(read):
+    content = long("id,group,day,y", lambda i, v: [i + 1, "NA" if v == 2 else ARMS[i], DAYS[v]])
+    assert labels(read(text(*content)).sheet, Role.GROUP) == ARMS
+
+
+def test_a_sheet_of_examples_is_passed_over(read):
+    rows = [["Mouse", *DAYS], *([n + 1, *own] for n, own in enumerate(VALUES.tolist()))]
+    reading = read(workbook({"Example": rows[:4], "Exp 1": rows}), name="a.xlsx")
+    assert (reading.sheet.row_count, reading.doubts) == (12, ())
+    assert (
+        read(workbook({"Example": rows, "Notes": [["none"]]}), name="a.xlsx").sheet.row_count == 12
+    )
+
+
+def test_percentages_of_the_same_animals_are_not_stacked_under_their_grams(read):
+    def block(values):
+        return [["Mouse", *DAYS], *([4100 + n, *own] for n, own in enumerate(values)), []]
+
+    percentages = (100 * VALUES / VALUES[:, :1]).round(1)
+    with pytest.raises(Ambiguity, match="2 tables that could be the study"):
+        read(text(*block(VALUES), *block(percentages)))
