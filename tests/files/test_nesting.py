@@ -8,7 +8,7 @@ from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.result import study_sentence
 from tests.files.sheets import by_time, flags, labels, times
 from tests.files.test_binary_formats import workbook
-from tests.files.test_kinds_of_table import ARMS, DAYS, VALUES, answered, long, text
+from tests.files.test_kinds_of_table import ARMS, DAYS, EACH, VALUES, answered, long, text
 
 # mice × days × trials
 LATENCY = (np.random.default_rng(5).normal(60, 3, (6, 4, 3)) - 8 * np.arange(4)[:, None]).round(1)
@@ -100,3 +100,28 @@ def test_percentages_of_the_same_animals_are_not_stacked_under_their_grams(read)
     percentages = (100 * VALUES / VALUES[:, :1]).round(1)
     with pytest.raises(Ambiguity, match="2 tables that could be the study"):
         read(text(*block(VALUES), *block(percentages)))
+
+
+def test_the_stems_of_the_ids_become_the_groups(read):
+    content = text(*long("id,day,y", lambda i, v: [f"{ARMS[i]}_{i}", DAYS[v]]))
+    answer = read(content).doubts[0].answers[1]
+    assert labels(read(content, **flags(answer)).sheet, Role.GROUP) == ARMS
+
+
+def test_words_for_a_limit_do_not_break_up_a_table(read):
+    rows = ([f"P{i}", f"Week {DAYS[v]}", "Not detected" if v else 600 + i] for i, v in EACH)
+    sheet = read(text(["patient", "visit", "copies"], *rows), censored_below=50.0).sheet
+    assert study_sentence(sheet) == "12 patients, at 4 times from 0 to 28 weeks; copies"
+
+
+def test_a_number_in_the_name_of_a_staged_variable_is_no_time(read):
+    rows = ([n + 1, *own] for n, own in enumerate(VALUES))
+    content = text(["id", "BB55-Pre", "BB55-Post", "BB45-Pre", "BB45-Post"], *rows)
+    sheet = answered(read, content, "BB45").sheet
+    assert by_time(sheet) == {1: VALUES[:, 2].tolist(), 2: VALUES[:, 3].tolist()}
+
+
+def test_times_of_their_own_hide_no_variable(read):
+    rows = ([i + 1, DAYS[v] + i / 20, v % 2 + 0.5, VALUES[i, v]] for i, v in EACH)
+    sheet = answered(read, text(["id", "time", "step", "flux"], *rows), "flux").sheet
+    assert sheet.value_name == "flux"

@@ -1,7 +1,6 @@
 """Which column holds the groups."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +35,7 @@ from longimpute_gui.files.read.meanings.words import (
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
-from longimpute_gui.files.read.read_options import GROUP_COLUMN, declared_names
+from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, declared_names
 
 _MOST_GROUPS = 20
 _BACKGROUNDS = frozenset(words("strain genotype"))
@@ -79,7 +78,8 @@ def groups_of(
             remedy = how(GROUP_COLUMN, NONE, "leaves them out")
             notes.note(f"{cause} Those are the groups{remedy}.", Topic.ROLES)
             return ids
-        answers = [replace(_by(ids[0], shape), text="Those are the groups")]
+        name = shape.value_for(*ids)
+        answers = [Answer("Those are the groups", {GROUP_COLUMN: name, ID_COLUMN: name})]
     else:
         ranked = [profile for profile in ranked if profile not in (shape.ids or ())]
         cause = f"{titles(raw_columns(ranked))} could hold the groups."

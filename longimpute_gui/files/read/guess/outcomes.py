@@ -107,7 +107,7 @@ def _is_bookkeeping(p: Profile, candidate: Candidate) -> bool:
     """Another clock, which goes along with the times, or the rows' numbers."""
     assert candidate.time is not None
     is_row_number = p.is_whole and len(p.labels) == len(p.rows) and np.ptp(p.numbers) < len(p.rows)
-    is_shared = lies_within(candidate.time.codes, p.codes)
+    is_shared = lies_within(candidate.time.codes, p.codes) and candidate.density > 0.3
     if is_shared and count_of(candidate.series) > 2 and len(p.labels) > 2:
         return True
     if p.time_rank:

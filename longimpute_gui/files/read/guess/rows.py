@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
-from longimpute_gui.engine.sheet.cells import is_missing, limit_side
+from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.files.read.guess.view import View
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import is_text
@@ -187,8 +187,7 @@ def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
         return not lead and _names_a_role(view, row, below)
     numeric = view.numeric(below)
     numbers = view.is_value[row] & numeric
-    over = view.cells[row, view.is_text[row] & numeric].tolist()
-    names = {name for name in over if not limit_side(name)}
+    names = set(view.cells[row, view.is_text[row] & numeric])
     first = view.texts(row)[0]
     least = min(2, numeric.sum())
     tiers = [r for r in lead[-_MOST_TIERS:] if (view.filled[r] & numeric).sum() >= least]
@@ -310,7 +309,7 @@ def _is_first_subject(view: View, row: int, tiers: Sequence[int], body: Sequence
         return is_subject(view, row, body)
     numeric = view.numeric(body[:_BELOW])
     texts = view.cells[row, numeric & view.is_text[row]].tolist()
-    if len(texts) < max(2, numeric.sum()) or any(map(limit_side, texts)):
+    if len(texts) < max(2, numeric.sum()):
         return not any(map(is_evident_time, texts))
     others = view.cells[body[:60], place]
     is_like = shape(name) in set(map(shape, others)) and name not in others

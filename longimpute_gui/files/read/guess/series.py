@@ -52,7 +52,7 @@ from longimpute_gui.files.read.table import RawColumn, RawTable
 
 _TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
 _STAGES = START_WORDS | BEFORE_WORDS | STAGE_WORDS
-_GLUED_STAGE = re.compile(r"(?i)^(pre|post)(?!test|op|dose|treat)|(?<=\w\w)(pre|post)$")
+_GLUED_STAGE = re.compile(r"(?i)^(pre|post)(?!test|op|dose|treat)|(?<=\w)(pre|post)$")
 _TWO_COUNTS = re.compile(r"(\D*)(\d{1,4})([^\d/:]+)(\d{1,2})(\D*)")
 _ROWS = 200  # enough to compare columns by
 _DERIVED = SUMMARY_WORDS | SPREAD_WORDS | {"gain", "change", "delta", "diff", "auc", "percent"}
@@ -128,16 +128,18 @@ def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[
             series = by_variable.get(key)
             if series and all(s.time != 0 and not s.dated for s in series.time_labels.values()):
                 series.time_labels[column] = found
-    whole = [s for s in by_variable.values() if len(s.time_labels) >= min(2, len(columns))]
-    timed = {column for each in whole for column in each.time_labels}
-    rest = {c: name for c, name in zip(columns, names, strict=True) if c not in timed}
-    return [
-        *(
-            Series(s.name, _in_use({c: labels[c] for c in labels if c in s.time_labels}))
-            for s in whole
-        ),
-        *_staged(rest),
+    named = dict(zip(columns, names, strict=True))
+    # The 55 of "BB55 pre" and "BB55 post" is no time.
+    taken = {c for s in _staged(named) if len(s.name) > 2 for c in s.time_labels}
+    whole = [
+        Series(s.name, _in_use({c: labels[c] for c in labels if c in s.time_labels}))
+        for s in by_variable.values()
+        if len(s.time_labels) >= min(2, len(columns))
+        and not all(c in taken and not labels[c].unit for c in s.time_labels)
     ]
+    timed = {column for each in whole for column in each.time_labels}
+    rest = {column: name for column, name in named.items() if column not in timed}
+    return [*whole, *_staged(rest)]
 
 
 def _staged(names: Mapping[RawColumn, str]) -> Iterator[Series]:
@@ -179,8 +181,8 @@ def ask_about_trials(
     forms = {match.group(1, 3, 5) for match in matches.values()}
     if len(forms) != 1 or (len(found) == 1 and found[0].times(settings)[1]):
         return
-    before, between, _ = (" ".join(words(part)[-1:]) for part in forms.pop())
-    when, trial = (4, 2) if between in UNIT_OF or names_replicates(before) else (2, 4)
+    before = "".join(words(forms.pop()[0])[-1:])
+    when, trial = (4, 2) if names_replicates(before) else (2, 4)
     if when == 2 and before not in {"", *UNIT_OF, *TIME_WORDS, *OCCASION_WORDS}:
         return
     trials: dict[float, list[int]] = {}

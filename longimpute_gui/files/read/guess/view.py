@@ -10,7 +10,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.sheet.cells import WAS_FILLED, answer_of, is_missing
+from longimpute_gui.engine.sheet.cells import WAS_FILLED, answer_of, is_missing, limit_side
 from longimpute_gui.engine.sheet.reshaping import factorize
 from longimpute_gui.files.read.cells import CellRange, Page
 from longimpute_gui.files.read.meanings.numbers import is_number, rough_numbers
@@ -97,7 +97,7 @@ def view_of(page: Page, settings: Settings) -> View:
     is_answer = is_text.copy()
     for index in np.flatnonzero(~is_value).tolist():
         text = distinct[index]
-        is_value[index] = text.startswith(WAS_FILLED) or is_number(text)
+        is_value[index] = text.startswith(WAS_FILLED) or is_number(text) or bool(limit_side(text))
         is_text[index] = not is_value[index] and not is_missing(text)
         is_answer[index] = answer_of(text) is not None
     if is_answer[codes].sum() > is_value[codes].sum() / 2:
