@@ -1,7 +1,7 @@
 """Questions about a file. Each answer is some settings, with which the file is read again."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
@@ -30,6 +30,10 @@ class Answer:
     def reply(self) -> Reply:
         first, *more = ((option.name, value) for option, value in self.values.items())
         return Reply(self.full_text, *first, tuple(more))
+
+    def also(self, option: Option[Any], value: str) -> "Answer":
+        """Unless it sets that option itself."""
+        return replace(self, values={**self.values, option: self.values.get(option, value)})
 
     def added_to(self, settings: Settings) -> Settings:
         """As on the command line, where the values of some flags add up."""

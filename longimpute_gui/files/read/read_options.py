@@ -1,5 +1,6 @@
 """Everything that the user can correct in how a file is read. Unset, each is detected."""
 
+from dataclasses import replace
 from typing import Any
 
 from longimpute_gui.engine.common.design_options import (
@@ -20,10 +21,21 @@ ALL = "all"  # in place of a sheet's or a variable's
 
 
 def _choice(
-    name: str, label: str, help: str, choices: dict[str, str], unset: str, rare: bool = False
+    name: str, label: str, help: str, choices: dict[str, str], rare: bool = False
 ) -> Option[str | None]:
     pairs = tuple(Choice(*pair) for pair in choices.items())
-    return Option(name, Kind.CHOICE, label, help, None, unset, pairs, rare=rare)
+    return Option(name, Kind.CHOICE, label, help, None, "Detect", pairs, rare=rare)
+
+
+def _asked(name: str, label: str, help: str, choices: dict[str, str]) -> Option[str | None]:
+    """Only the user can tell."""
+    return replace(_choice(name, label, help, choices, rare=True), unset="Ask")
+
+
+def _number(
+    name: str, label: str, help: str, least: int, most: int, rare: bool = False
+) -> Option[int | None]:
+    return Option(name, Kind.INTEGER, label, help, None, "Detect", (), least, most, rare=rare)
 
 
 def _text(
@@ -43,7 +55,6 @@ SHEETS_AS = _choice(
     "Read all sheets as",
     "Whether a workbook's sheets hold other measurements of the same subjects.",
     {"outcomes": "Outcomes of the same subjects", "stack": "One table, stacked"},
-    "Detect",
     rare=True,
 )
 TABLE = _text(
@@ -68,7 +79,6 @@ SEPARATOR = _choice(
         "bar": "Vertical bar",
         "fixed": "Fixed-width columns",
     },
-    "Detect",
 )
 WIDTHS = Option[tuple[float, ...]](
     "widths",
@@ -86,34 +96,26 @@ DECIMAL = _choice(
     "Decimal mark",
     "The other mark may separate thousands.",
     {"point": "Point: 4,120.5", "comma": "Comma: 4.120,5", "both": "Both: 4.12 and 4,12"},
-    "Detect",
 )
-SKIP_ROWS = Option[int | None](
+SKIP_ROWS = _number(
     "skip_rows",
-    Kind.INTEGER,
     "Title rows",
     "How many rows above the table to pass over, empty ones included.",
-    None,
-    unset="Detect",
-    minimum=0,
-    maximum=1_000_000,
+    0,
+    1_000_000,
 )
 HEADER = _choice(
     "header",
     "First row",
     "Whether the table's first row names the columns.",
     {"yes": "Names or times", "no": "Data"},
-    "Detect",
 )
-HEADER_ROWS = Option[int | None](
+HEADER_ROWS = _number(
     "header_rows",
-    Kind.INTEGER,
     "Rows in the header",
     "How many rows name the columns, as where a day stands over several variables.",
-    None,
-    unset="Detect",
-    minimum=1,
-    maximum=20,
+    1,
+    20,
     rare=True,
 )
 IGNORE_ROWS = Option(
@@ -124,13 +126,11 @@ IGNORE_ROWS = Option(
     "",
     rare=True,
 )
-HIDDEN = _choice(
+HIDDEN = _asked(
     "hidden",
     "Hidden rows and columns",
     "What to do with those that a workbook hides.",
     {"skip": "Leave them out", "read": "Read them too"},
-    "Ask",
-    rare=True,
 )
 LAYOUT = _choice(
     "layout",
@@ -141,7 +141,6 @@ LAYOUT = _choice(
         "long": "Down: a row per measurement",
         "turned": "Down: a column per subject",
     },
-    "Detect",
 )
 ID_COLUMN = _text(
     "id_column",
@@ -176,7 +175,6 @@ SCHEDULE = _choice(
     "Measured at",
     "With one row per measurement: whether the subjects share their times.",
     {"planned": "Planned times", "own": "Each subject's own times"},
-    "Detect",
     rare=True,
 )
 DATE_ORDER = _choice(
@@ -184,29 +182,23 @@ DATE_ORDER = _choice(
     "Dates",
     "How to read a date such as 01/02/2024.",
     {"dmy": "Day first", "mdy": "Month first"},
-    "Detect",
     rare=True,
 )
-YEAR = Option[int | None](
+YEAR = _number(
     "year",
-    Kind.INTEGER,
     "Year of the first date",
     "For dates with no year, such as 19-Jan.",
-    None,
-    unset="Detect",
-    minimum=1900,
-    maximum=2200,
+    1900,
+    2200,
     rare=True,
 )
-TIME_ZERO = _choice(
+TIME_ZERO = _asked(
     "time_zero",
     "Count days from",
     "Where the time column holds dates, and subjects start on different days.",
     {"subject": "Each subject's first date", "study": "The first date of all"},
-    "Ask",
-    rare=True,
 )
-REPEATS = _choice(
+REPEATS = _asked(
     "repeats",
     "Two values at one time",
     "What to do where a subject was measured twice at the same time.",
@@ -217,80 +209,39 @@ REPEATS = _choice(
         "last": "Use the last",
         "keep": "Keep both, to mend in the sheet",
     },
-    "Ask",
-    rare=True,
 )
-LETTER_CASE = _choice(
+LETTER_CASE = _asked(
     "letter_case",
     "Names such as ctl and CTL",
     "What to do with group names or IDs that differ only in letter case.",
     {"merge": "They are the same", "keep": "They are different"},
-    "Ask",
-    rare=True,
 )
-TOTALS = _choice(
+TOTALS = _asked(
     "totals",
     "Rows of totals or means",
     "What to do with rows that look like a summary of the others.",
     {"drop": "Leave them out", "keep": "They are subjects"},
-    "Ask",
-    rare=True,
 )
-MARKED = _choice(
+MARKED = _asked(
     "marked",
     "Numbers such as 55*",
     "What to do with numbers that have a footnote's mark, or a unit, in their cell.",
     {"keep": "Use the numbers", "drop": "Leave them out"},
-    "Ask",
-    rare=True,
 )
-SHORT_ROWS = _choice(
+SHORT_ROWS = _asked(
     "short_rows",
     "Rows with too few cells",
     "Whether the cells that a short row lacks are its last ones.",
     {"holes": "They end in missing values"},
-    "Ask",
-    rare=True,
 )
 
+# In the order of the import dialog's fields.
 READ_OPTIONS: tuple[Option[Any], ...] = (
-    SHEET,
-    TABLE,
-    RANGE,
-    SEPARATOR,
-    DECIMAL,
-    SKIP_ROWS,
-    HEADER,
-    LAYOUT,
-    ID_COLUMN,
-    GROUP_COLUMN,
-    TIME_COLUMN,
-    VARIABLE,
-    TIMES,
-    MISSING,
-    CENSORED_BELOW,
-    CENSORED_ABOVE,
-    TIME_UNIT,
-    VALUE_NAME,
-    VALUE_UNIT,
-    DEAD,
-    MEASURED,
-    IGNORE,
-    IGNORE_ROWS,
-    HEADER_ROWS,
-    HIDDEN,
-    SHEETS_AS,
-    ENCODING,
-    WIDTHS,
-    SCHEDULE,
-    DATE_ORDER,
-    YEAR,
-    TIME_ZERO,
-    REPEATS,
-    LETTER_CASE,
-    TOTALS,
-    MARKED,
-    SHORT_ROWS,
+    *(SHEET, TABLE, RANGE, SEPARATOR, DECIMAL, SKIP_ROWS, HEADER, LAYOUT),
+    *(ID_COLUMN, GROUP_COLUMN, TIME_COLUMN, VARIABLE, TIMES),
+    *(MISSING, CENSORED_BELOW, CENSORED_ABOVE, TIME_UNIT, VALUE_NAME, VALUE_UNIT, DEAD),
+    *(MEASURED, IGNORE, IGNORE_ROWS, HEADER_ROWS, HIDDEN, SHEETS_AS, ENCODING, WIDTHS),
+    *(SCHEDULE, DATE_ORDER, YEAR, TIME_ZERO, REPEATS, LETTER_CASE, TOTALS, MARKED, SHORT_ROWS),
 )
 # These apply to the outcome that is chosen in the end, since each has limits of its own.
 CENSORING_OPTIONS = (CENSORED_BELOW, CENSORED_ABOVE)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -10,18 +11,23 @@ from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
+from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.lookup import keys_of, match_key
+from longimpute_gui.engine.sheet.editing.update.recipes import asked_times
 from longimpute_gui.engine.sheet.filters import spent_filter
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.sheet.sheet import Role, Sheet
-from longimpute_gui.files.read.aligning import aligned_across, aligned_down, first_dates
-from longimpute_gui.files.read.apply.gathering import gathered
+from longimpute_gui.files.read.apply.gathering import gathered, joined_time
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.guessing import guess
 from longimpute_gui.files.read.guess.names import column_names, plain_name
+from longimpute_gui.files.read.meanings.column_names import find_column
 from longimpute_gui.files.read.meanings.numbers import is_number
-from longimpute_gui.files.read.notes import Notes
-from longimpute_gui.files.read.plan import Block, Plan
+from longimpute_gui.files.read.meanings.time_labels import read_time_labels, time_label
+from longimpute_gui.files.read.meanings.time_scale import belong_together, on_one_scale
+from longimpute_gui.files.read.notes import Notes, quoted
+from longimpute_gui.files.read.plan import Block, Plan, Positions
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import (
     DATE_ORDER,
@@ -38,6 +44,7 @@ from longimpute_gui.files.read.read_options import (
     TIME_COLUMN,
     YEAR,
 )
+from longimpute_gui.files.read.table import RawTable
 
 _OF_THE_TIMES = (TIMES, DATE_ORDER, YEAR)  # these are settled later, beside the earlier labels
 
@@ -48,9 +55,8 @@ def replanned(
     """And the time of every label so far."""
     block = old.blocks[0]
     is_plain = not block.turned and all(each.names == block.names for each in old.blocks)
-    names = {
-        p: n or f"#{p + 1}" for p, n in zip(block.columns, block.names, strict=True) if is_plain
-    }
+    pairs = zip(block.columns, block.names, strict=True)
+    names = {p: name or f"#{p + 1}" for p, name in pairs if is_plain}
     if old.time and not old.ids:
         raise DataProblem("Its rows have no IDs by which to match them.", "Open it by itself.")
     _ask_about_places(old.settings, answers)
@@ -59,11 +65,11 @@ def replanned(
     table = gathered(cells, plan, Notes())[0]
     plan = replace(plan, settings=plan.settings.with_value(TIMES, old.settings[TIMES]))
     if not old.time:
-        return aligned_across(plan, table, old, names, answers)
-    plan = aligned_down(plan, table, old, names, answers)
+        return _across(plan, table, old, names, answers)
+    plan = _down(plan, table, old, names, answers)
     if as_read is not None:
         settings = plan.settings.with_value(SCHEDULE, "own" if as_read.is_long else "planned")
-        plan = replace(plan, settings=settings, starts=first_dates(as_read, old.times))
+        plan = replace(plan, settings=settings, starts=_first_dates(as_read, old.times))
     return plan, dict(plan.times)
 
 
@@ -87,18 +93,15 @@ def _ask_about_places(settings: Settings, answers: Settings) -> None:
 def _pinned(cells: Cells, old: Plan, names: Mapping[int, str], answers: Settings) -> list[Settings]:
     """The plan as settings; and then without what a file of new rows or columns may lack."""
     block, settings = old.blocks[0], old.settings.without([TIMES])
-    pins: dict[str, object] = (
-        {HEADER.name: "yes" if block.header else "no"}
-        if names and not (old.ids and block.header)
-        else {}
-    )
+    pins: dict[str, object] = {}
+    if names and not (old.ids and block.header):
+        pins[HEADER.name] = "yes" if block.header else "no"
     if len({each.worksheet for each in old.blocks}) == 1:
         pins[SHEET.name] = block.worksheet if block.worksheet in cells.book.names else ""
     pins[LAYOUT.name] = "turned" if block.turned else "long" if old.time else "wide"
     roles = {ID_COLUMN: old.ids, GROUP_COLUMN: old.groups, TIME_COLUMN: old.time}
-    for option, columns in (
-        roles | {MEASURED: old.outcomes[0].columns if old.time else ()}
-    ).items():
+    roles[MEASURED] = old.outcomes[0].columns if old.time else ()
+    for option, columns in roles.items():
         is_stem = option is GROUP_COLUMN and columns and columns == old.ids[-1:]
         is_set = bool(columns) or option in (ID_COLUMN, GROUP_COLUMN)
         if names and set(columns) <= set(names) and is_set and not is_stem:
@@ -108,11 +111,8 @@ def _pinned(cells: Cells, old: Plan, names: Mapping[int, str], answers: Settings
     pinned = pinned.with_value(SHEET, pinned[SHEET] or None)
     kept = tuple(text for text in settings[WHERE] if spent_filter(text).keep)
     tries = [pinned.without([MEASURED]), pinned] if pinned[MEASURED] and not old.time else [pinned]
-    for lacks in (
-        {WHERE.name: kept},
-        {IGNORE.name: "", VARIABLE.name: None},
-        {GROUP_COLUMN.name: NONE},
-    ):
+    any_variable = {IGNORE.name: "", VARIABLE.name: None}
+    for lacks in ({WHERE.name: kept}, any_variable, {GROUP_COLUMN.name: NONE}):
         tries.append(Settings({**tries[-1].values, **lacks}))
     return tries
 
@@ -122,49 +122,33 @@ def _of_few_columns(cells: Cells, old: Plan, as_read: Sheet | None) -> Plan | No
 
     They are one if they stand beside the known IDs, under the same rows of header.
     """
-    block, ids = old.blocks[0], as_read and as_read.labels(Role.ID)
-    if block.worksheet not in cells.book.names or not (block.header and ids and len(old.ids) == 1):
+    block = old.blocks[0]
+    ids = as_read and as_read.labels(Role.ID)
+    is_plain = len(old.blocks) == len(old.ids) == 1 and not block.carried and not old.filters
+    if block.worksheet not in cells.book.names or not (block.header and ids and is_plain):
         return None
     grid = cells.page(block.worksheet).grid
     if len(grid.used) >= len(block.columns) or len(grid) > 10_000 or not old.outcomes[0].times:
         return None
-    own = [np.array(column.cells(), dtype=object) for column in grid.used]
-    tiers = [
-        [plain_name(c[row]) for c in own]
-        for row in np.flatnonzero(np.isin(grid.numbers, block.header))
-    ]
-    names = column_names(tiers, [any(map(is_number, c[-60:])) for c in own]) if tiers else []
-    found = dict(zip(names, (column.position for column in grid.used), strict=False))
-    places = {
-        p: found[name] for p, name in zip(block.columns, block.names, strict=True) if name in found
-    }
-    if (
-        old.ids[0] not in places
-        or len(found) < len(own)
-        or len(old.blocks) > 1
-        or block.carried
-        or old.filters
-    ):
+    header = np.flatnonzero(np.isin(grid.numbers, block.header))
+    tiers = list(zip(*(map(plain_name, column.at(header)) for column in grid.used), strict=True))
+    names = column_names(tiers, [any(map(is_number, column.last(60))) for column in grid.used])
+    found = dict(zip(names, (column.position for column in grid.used), strict=True))
+    places = {p: found[n] for p, n in zip(block.columns, block.names, strict=True) if n in found}
+    if old.ids[0] not in places or len(found) < len(names):
         return None
-    known, labels = set(keys_of(ids)), grid.column(places[old.ids[0]]).cells()
-    rows = [
-        label for label, row in zip(labels, grid.numbers, strict=True) if row > block.header[-1]
-    ]
-    if not known.issuperset(map(match_key, rows)):
+    labels = compress(grid.column(places[old.ids[0]]).cells(), grid.numbers > block.header[-1])
+    if not set(keys_of(ids)).issuperset(map(match_key, labels)):
         return None
-    block = Block(
-        block.worksheet,
-        block.header[-1] + 1,
-        None,
-        tuple(found.values()),
-        tuple(names),
-        block.header,
-    )
-    groups = tuple(places[p] for p in old.groups) if set(old.groups) <= set(places) else ()
-    series = tuple(places[p] for p in old.series if p in places)
-    return replace(
-        old, blocks=(block,), outcomes=(), ids=(places[old.ids[0]],), groups=groups, series=series
-    )
+
+    def moved(columns: Positions) -> Positions:
+        return tuple(places[position] for position in columns if position in places)
+
+    top = block.header[-1] + 1
+    block = Block(block.worksheet, top, None, tuple(found.values()), tuple(names), block.header)
+    groups = moved(old.groups) if set(old.groups) <= set(places) else ()
+    plan = replace(old, blocks=(block,), outcomes=())
+    return replace(plan, ids=moved(old.ids), groups=groups, series=moved(old.series))
 
 
 def _guessed(cells: Cells, tries: Sequence[Settings], notes: Notes) -> Plan:
@@ -185,3 +169,97 @@ def _guessed(cells: Cells, tries: Sequence[Settings], notes: Notes) -> Plan:
                 notes += own
                 return plan
     raise problems[0]
+
+
+def _across(
+    plan: Plan, table: RawTable, old: Plan, names: Mapping[int, str], answers: Settings
+) -> tuple[Plan, dict[str, float]]:
+    """A column belongs to the outcome that had it, or whose columns are named like it."""
+    own = [[names[p] for p in outcome.columns if p in names] for outcome in old.outcomes]
+    if not (own[0] and old.outcomes[0].times):
+        return plan, {}
+    known = {names[p]: t for o in old.outcomes for p, t in zip(o.columns, o.times, strict=False)}
+    labels = {c.position: c.name or f"#{c.position + 1}" for c in table.columns}
+    guessed = {
+        labels[p]: t for o in plan.outcomes for p, t in zip(o.columns, o.times, strict=False)
+    }
+    roles = (*plan.ids, *plan.groups)
+    fresh = [p for p, name in labels.items() if name not in names.values() and p not in roles]
+    is_alone = len(own) == 1 == len(plan.outcomes)
+    outcomes = []
+    taken: set[int] = set()
+    for outcome, headers in zip(old.outcomes, own, strict=True):
+        last = time_label(headers[-1])
+        columns = [p for p, name in labels.items() if name in headers]
+        for position in fresh:
+            label = time_label(labels[position])
+            is_alike = last and label and belong_together([last, label])
+            is_guessed = is_alone and position in plan.outcomes[0].columns and (label or not last)
+            if is_alike or is_guessed:
+                columns.append(position)
+                guessed.setdefault(labels[position], label.time if label else position)
+        outcomes.append(replace(outcome, columns=tuple(sorted(set(columns) - taken))))
+        taken |= set(columns)
+    outcomes += [o for o in plan.outcomes if o.times and set(o.columns) <= set(fresh) - taken]
+    used = [labels[p] for outcome in outcomes for p in outcome.columns]
+    if not used:
+        raise DataProblem(f"It has no column like {quoted(own[0][-1])}.", "Name them as before.")
+    times = _times({**known, **old.times}, {n: guessed.get(n, np.nan) for n in used}, old, answers)
+    timed = [replace(o, times=tuple(times[labels[p]] for p in o.columns)) for o in outcomes]
+    kept = tuple(outcome for outcome in timed if outcome.columns)
+    return replace(plan, outcomes=kept, time_unit=old.time_unit), times
+
+
+def _down(
+    plan: Plan, table: RawTable, old: Plan, names: Mapping[int, str], answers: Settings
+) -> Plan:
+    """A few rows do not show which columns vary over time, so those go by their names."""
+    places = {p: found.position for p, name in names.items() if (found := find_column(table, name))}
+    if all(p in names for p in (*old.series, *(o.columns[0] for o in old.outcomes))):
+        kept = (outcome for outcome in old.outcomes if outcome.columns[0] in places)
+        outcomes = [replace(outcome, columns=(places[outcome.columns[0]],)) for outcome in kept]
+        outcomes += [o for o in plan.outcomes if o.columns[0] not in places.values()]
+        series = tuple(places[p] for p in old.series if p in places)
+        plan = replace(plan, outcomes=tuple(outcomes), series=series)
+    if not old.times:
+        return plan
+    labels = dict.fromkeys(joined_time([table.column(p) for p in plan.time]).cells())
+    guessed = plan.times or {text: read_cell(text)[0] for text in labels if is_number(text)}
+    return replace(plan, times=_times(old.times, guessed, old, answers), time_unit=old.time_unit)
+
+
+def _times(
+    known: Mapping[str, float], guessed: Mapping[str, float], old: Plan, answers: Settings
+) -> dict[str, float]:
+    """Labels keep their times. A new one, such as a later date, is put on the same scale."""
+    fresh = [label for label in guessed if label not in known]
+    if not known or not fresh:
+        return {**guessed, **known}
+    shared = [label for label in guessed if label in known]
+    if not old.settings[TIMES]:
+        labels = read_time_labels(texts := [*known, *fresh], old.settings)
+        is_clock = all(each and each.clock for each in labels)
+        if all(labels) and not (is_clock and shared):
+            scale = np.array(on_one_scale(list(filter(None, labels)), old.settings)[0])
+            shifts = scale[: len(known)] - list(known.values())
+            if np.allclose(shifts, shifts[0], atol=1e-6):
+                shifted = (scale - shifts[0]).round(9).tolist()
+                return {**dict(zip(texts, shifted, strict=True)), **known}
+        if shared and all(guessed[label] == known[label] for label in shared):
+            return {**guessed, **known}
+    occasions = {guessed[label]: label for label in reversed(fresh)}
+    order = sorted(occasions)
+    given = asked_times([occasions[time] for time in order], set(known.values()), answers)
+    return {**known, **{label: given[order.index(guessed[label])] for label in fresh}}
+
+
+def _first_dates(as_read: Sheet, times: Mapping[str, float]) -> dict[str, float]:
+    """Each subject's first date, which a file of its new rows does not have."""
+    if (ids := as_read.labels(Role.ID)) is None or not times:
+        return {}
+    written = [c for c in as_read.columns if " as written" in c.name]
+    days = [[times.get(text, np.nan) for text in texts_of(column)] for column in written]
+    starts: dict[str, float] = {}
+    for key, day in zip(keys_of(ids), np.fmin.reduce(days or [[0.0] * len(ids)]), strict=True):
+        starts[key] = np.fmin(starts.get(key, np.nan), day)
+    return starts

@@ -28,7 +28,6 @@ from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_colu
 from longimpute_gui.files.read.guess.shapes import Shape
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, stem
 from longimpute_gui.files.read.meanings.dates import is_date
-from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, time_label
 from longimpute_gui.files.read.meanings.words import unit_in, words
 from longimpute_gui.files.read.read_options import LAYOUT
@@ -160,8 +159,6 @@ def _as_one_variable(values: Profiles, has_ids: bool) -> float:
     names = [profile.name for profile in values if is_timed(profile.column)]
     if len(names) < 2:
         return 0.0
-    if all(map(is_number, names)):  # no variable is called 7
-        return 3 * len(names) / len(values)
     alike = [name for name in names if stem(name) == stem(names[0]) or is_evident_time(name)]
     evidence = time_evidence(alike)
     is_one = len(names) > 0.7 * len(values)

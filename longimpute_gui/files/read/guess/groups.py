@@ -57,7 +57,9 @@ def groups_of(
     pool = [p for p in (*ids[:-1], *shape.pool[:200]) if p not in taken and not is_marked(p.column)]
     ranks = {p: rank for p in pool if (rank := _rank(p, series, candidate))}
     _add_adjusted(shape, ranks)
-    ranked = _different(sorted(ranks, key=lambda p: (-ranks[p], _turn(p))))
+    ranked = _different(
+        sorted(ranks, key=lambda p: (-ranks[p], not p.names_arms, p.column.position))
+    )
     if ranked and ranks[ranked[0]] >= 1:
         likely = {p: ranks[p] for p in ranked if ranks[p] >= 1 or p.is_numeric}
         return [_likeliest(likely, candidate, notes)]
@@ -199,16 +201,6 @@ def _add_adjusted(shape: Shape, ranks: dict[Profile, float]) -> None:
         is_covariate = profile.name.casefold() not in declared_names(shape.settings, FACTOR)
         if is_covariate and profile.group_rank > max(best, 3 if best > 1 else COHORT_RANK):
             ranks[profile] = profile.group_rank
-
-
-def _turn(profile: Profile) -> int:
-    """Among equals, arms such as "control" come first, and then the leftmost column.
-
-    Of a header's rows, the one that divides the subjects least does, and then the lowest.
-    """
-    if row := profile.column.row:
-        return 1000 * int(np.count_nonzero(np.diff(profile.codes))) - row
-    return profile.column.position - (10_000 if profile.names_arms else 0)
 
 
 def _different(profiles: Profiles) -> list[Profile]:

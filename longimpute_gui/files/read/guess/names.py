@@ -14,7 +14,6 @@ from longimpute_gui.files.read.meanings.words import (
     names_a_condition,
     names_subjects,
     role_rank,
-    time_rank,
     time_rank_unless_age,
     unit_in,
 )
@@ -62,10 +61,8 @@ def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
 
     def is_name(n: int, place: int) -> bool:
         """The corner of a row of times names that row, and not the column below."""
-        cell = tiers[n][place]
-        is_spare = len(timed) == len(tiers) and not time_rank(cell) and not names_a_condition(cell)
         return n not in units and (
-            place >= start or n not in timed or _names_label(cell) or is_spare
+            place >= start or n not in timed or _names_label(tiers[n][place])
         )
 
     names = [

@@ -27,7 +27,12 @@ from longimpute_gui.files.read.guess.series import (
     first_values,
 )
 from longimpute_gui.files.read.guess.shapes import TWO_ROLES
-from longimpute_gui.files.read.guess.times import check_times, given_times, times_answer
+from longimpute_gui.files.read.guess.times import (
+    check_times,
+    given_times,
+    times_answer,
+    times_question,
+)
 from longimpute_gui.files.read.meanings.column_names import (
     find_column,
     is_timed,
@@ -203,14 +208,10 @@ def wide_outcomes(
     elif given := given_times(len(set(times)), "column", settings):  # one for columns that share it
         times = list(map(dict(zip(dict.fromkeys(times), given, strict=True)).__getitem__, times))
     elif series.is_numbered:
-        question = Ambiguity(
-            f"The occasions {titles(own)} name no times.",
-            [times_answer(times, "Number them 1, 2, 3… from the first to the last")],
-            otherwise=f"Give their true times, in this order, with {TIMES.named()}",
-        )
-        notes.doubt(
-            question, "They were numbered 1, 2, 3… from the first to the last.", Topic.TIMES
-        )
+        order = "1, 2, 3… from the first to the last"
+        numbered = times_answer(times, f"Number them {order}")
+        question = times_question(f"The occasions {titles(own)} name no times.", numbered)
+        notes.doubt(question, f"They were numbered {order}.", Topic.TIMES)
     else:
         labels, names = list(series.time_labels.values()), [column.name for column in own]
 
@@ -262,12 +263,8 @@ def _chosen(
     wanted = settings[VARIABLE]
     keys = [series.key for series in all_series]
     if wanted is not None and wanted != ALL:
-        for pattern in ("{}", r"{} \w"):  # "Volume D7" has a letter before its time
-            for series in all_series:
-                if re.fullmatch(pattern.format(re.escape(wanted)), series.key, re.IGNORECASE):
-                    return series
-        for series in all_series:
-            if wanted.casefold() == (series.title or UNNAMED).casefold():
+        for series in sorted(all_series, key=lambda each: each.key.casefold() != wanted.casefold()):
+            if wanted.casefold() in (series.key.casefold(), (series.title or UNNAMED).casefold()):
                 return series
         raise DataProblem(
             f"No columns measure {quoted(wanted)} at several times.",

@@ -17,7 +17,6 @@ from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.meanings.words import (
     VALUE_WORDS,
     names_a_condition,
-    names_test,
     role_rank,
     shape,
 )
@@ -176,9 +175,7 @@ def _has_corner(view: View, row: int, below: Ints) -> bool:
     if view.is_value[below, place].all():
         is_name = view.is_text[row, place] and not is_time(corner)
         return bool(is_name or (not corner and all(map(str.isdigit, labels))))
-    is_coded = len(labels) > 2 and all(re.search(r"\d", label) for label in labels)
-    is_word = not re.search(r"\d", corner) and not is_time(corner)
-    return not corner or (is_coded and is_word and far_share(view, row, below) > 0)
+    return not corner
 
 
 def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
@@ -194,13 +191,9 @@ def _is_header(view: View, row: int, below: Ints, lead: Sequence[int]) -> bool:
     if not tiers:
         if _names_a_role(view, row, below) or len(names) > numbers.sum():
             return True
-        if sum(map(is_time, names)) > 1 or numbers.sum() < numeric.sum() / 4 - 1:
-            return True
         is_named = any(name.isalpha() for name in names) and far_share(view, row, below) > 0.5
         is_named = is_named or names_a_condition(first)
         return _rise(view, row, numbers) and (is_named or _has_corner(view, row, below))
-    if sum(map(is_evident_time, names)) > max(1, numbers.sum()):
-        return True
     is_once = view.is_text[row].any() and first not in view.cells[below]
     if is_once and (names_a_condition(first) or _names_a_role(view, row, below, 3)):
         return not is_time(first)
@@ -225,9 +218,7 @@ def _repeats(view: View, row: int, above: Stretch) -> bool:
     for earlier in tiers[-_MOST_TIERS:]:
         same = (view.cells[row] == view.cells[earlier]) & view.filled[row]
         count = min(view.filled[row].sum(), view.filled[earlier].sum())
-        stands_out = view.is_apart(row) or not view.is_value[row - 1].any()
-        is_header = (same & view.is_text[row]).any() or (same.sum() > 2 and stands_out)
-        if is_header and same.sum() >= max(2, 0.6 * count):
+        if (same & view.is_text[row]).any() and same.sum() >= max(2, 0.6 * count):
             return True
     return False
 
@@ -243,15 +234,12 @@ def _begins_another(view: View, row: int, below: Ints, last: Stretch, is_led: bo
         return True
     if not len(below := _own(view, below)):
         return False
-    if any(map(names_test, view.texts(row)[:3])) and (is_apart or not count):
-        return True
     numeric = view.numeric(below)
     over = set(view.cells[row, view.is_text[row] & numeric])
     has_role = _names_a_role(view, row, np.append(below, last.body[-9:]) if count else below, 3)
     if len(over) > count and (len(over) > 1 or numeric.sum() == 1 or has_role):
         is_timed = sum(map(is_evident_time, over)) > 1
-        is_narrow = 2 * view.filled[last.body[-3:]].sum(axis=1).max() <= view.filled[row].sum()
-        return is_apart or is_timed or is_narrow or _names_a_role(view, row, below, 2)
+        return is_apart or is_timed or _names_a_role(view, row, below, 2)
     if not count:
         return has_role and len(view.texts(row)) > 1
     most_above = view.is_value[last.body[-5:]].sum(axis=1).max()
@@ -261,9 +249,7 @@ def _begins_another(view: View, row: int, below: Ints, last: Stretch, is_led: bo
         return is_apart and has_role
     if has_role:
         is_unlike = far_share(view, row, np.append(below, last.body[-9:])) > 0.3
-        return (
-            is_unlike or (is_apart and not view.is_apart(row - 1)) or (is_short and not last.lead)
-        )
+        return is_unlike or (is_apart and not view.is_apart(row - 1))
     is_whole = not (view.values[row, view.is_value[row]] % 0.25).any()
     has_corner = is_apart and is_whole and _has_corner(view, row, below)
     return has_corner and far_share(view, row, below) > 0.3

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 import numpy as np
@@ -14,10 +14,16 @@ from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.outcomes import UNNAMED, VARIABLE
 from longimpute_gui.engine.study.unit_words import unit_kind
 from longimpute_gui.files.read.guess.evidence import YEARS
-from longimpute_gui.files.read.guess.times import doubt_far_time, stray_time, times_answer
+from longimpute_gui.files.read.guess.times import (
+    AS_VISITS,
+    doubt_far_time,
+    stray_time,
+    times_answer,
+    times_question,
+)
 from longimpute_gui.files.read.meanings.column_names import (
     Columns,
-    also_ignoring,
+    ignoring,
     option_value,
     titles,
 )
@@ -39,15 +45,13 @@ from longimpute_gui.files.read.meanings.words import (
     SUMMARY_WORDS,
     TIME_WORDS,
     UNIT_OF,
-    is_place,
     names_replicates,
-    shape,
     stage_of,
     words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how
 from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
-from longimpute_gui.files.read.read_options import ALL, IGNORE, LAYOUT, MEASURED, REPEATS
+from longimpute_gui.files.read.read_options import ALL, LAYOUT, MEASURED, REPEATS
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
 _TRAITS = AGE_WORDS | {"bmi", "duration", "since", "onset", "education"}
@@ -191,10 +195,10 @@ def ask_about_trials(
     count_up = all(own == list(range(1, len(own) + 1)) for own in trials.values())
     if not (count_up and 1 < len(trials) <= len(matches) / 2):
         return
-    given = dict(times_answer((float(m[when]) for m in matches.values()), "").values)
-    given |= {MEASURED: option_value(table, *matches)} if len(matches) < len(columns) else {}
-    ways = choices_of(REPEATS, "replicates", "mean")
-    answers = [replace(way, values={**way.values, **given}) for way in ways]
+    times = ",".join(str(int(match[when])) for match in matches.values())
+    answers = [way.also(TIMES, times) for way in choices_of(REPEATS, "replicates", "mean")]
+    if len(matches) < len(columns):
+        answers = [way.also(MEASURED, option_value(table, *matches)) for way in answers]
     if len(found) == 1:
         answers.append(times_answer(found[0].times(settings)[0], "Each is a time of its own"))
     else:
@@ -210,14 +214,11 @@ def doubt_no_times(columns: Columns, settings: Settings, notes: Notes) -> None:
         notes.note(text, Topic.TIMES)
         return
     names = [column.name for column in columns]
-    question = Ambiguity(
+    question = times_question(
         f"The names of the columns give no times: {titles(columns)}.",
-        [
-            Answer("They have no times", {VARIABLE: ALL}),
-            times_answer(range(1, len(columns) + 1), "They are visits 1, 2, 3… in this order"),
-            Answer("Time runs down, with a column per subject", {LAYOUT: "turned"}),
-        ],
-        otherwise=f"Give their times with {TIMES.named()}",
+        Answer("They have no times", {VARIABLE: ALL}),
+        times_answer(range(1, len(columns) + 1), "They are visits 1, 2, 3… in this order"),
+        Answer("Time runs down, with a column per subject", {LAYOUT: "turned"}),
     )
     with_unit = [s for s in map(time_label, names) if s and s.is_evident]
     coded = all(re.fullmatch(r"(\W*[^\W\d]?\W*\d+\W*)+[^\W\d]?", name[:20]) for name in names)
@@ -240,14 +241,12 @@ def doubt_left_out(
     if not (suspects := missed or [c for c in alike if not _is_derived(c.name)]):
         return
     every = sorted([*columns, *suspects], key=lambda column: column.position)
-    visits = times_answer(range(1, len(every) + 1), "They are visits 1, 2, 3… in the file's order")
-    question = Ambiguity(
+    question = times_question(
         f"{titles(suspects)} may hold measurements, but no time can be read from the name.",
-        [
-            Answer("They are not measurements", {IGNORE: also_ignoring(table, suspects, settings)}),
-            replace(visits, values={**visits.values, MEASURED: option_value(table, *every)}),
-        ],
-        otherwise=f"Give the times of all columns of numbers with {TIMES.named()}",
+        ignoring("They are not measurements", table, suspects, settings),
+        times_answer(range(1, len(every) + 1), AS_VISITS).also(
+            MEASURED, option_value(table, *every)
+        ),
     )
     if missed:
         raise question
@@ -263,9 +262,8 @@ def _holds_codes(column: RawColumn) -> bool:
 def _describes_the_subject(column: RawColumn) -> bool:
     """Such as "Age (years)" or "Month of birth", however like the measurements its numbers are."""
     found = words(column.name)
-    is_where = is_place(column.name) and STAGE_WORDS.isdisjoint(found)
     is_when = any(word in UNIT_OF and len(word) > 2 for word in found)
-    is_code = (is_where or is_when) and all(map(str.isdigit, column.sample))
+    is_code = is_when and all(map(str.isdigit, column.sample))
     return (is_code or not _TRAITS.isdisjoint(found)) and not any(map(str.isdigit, found))
 
 
@@ -300,10 +298,7 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
         return True
     first, last = series[0].position, series[-1].position
     is_inside = first < column.position < last <= first + 2 * len(series)
-    has_their_shape = is_time(name) and shape(name) in {shape(other.name) for other in series}
     has_their_name = len(variable) > 1 and variable.casefold() in name.casefold()
-    if distance == 1 and has_their_shape:
-        return True
     is_occasion = is_time(name) or (len(variable) < 2 and bool(found & STAGE_WORDS))
     return alike and (is_inside or has_their_name or is_occasion)
 
@@ -319,7 +314,7 @@ def doubt_stray_time(
         return
     stray = columns.pop(place)
     if times[stray] in YEARS or not _resembles(stray, columns):
-        without = {IGNORE: also_ignoring(table, [stray], settings)}
+        without = ignoring("It is not a time", table, [stray], settings)
         doubt_far_time(stray.name, times_answer(times.values(), "It is a time"), without, notes)
 
 
@@ -329,7 +324,7 @@ def _doubt_zeros(table: RawTable, columns: Columns, settings: Settings, notes: N
     if 0 < len(zeros) < len(columns) - 1 and "0" not in columns[-len(zeros) - 1].sample:
         answers = [
             Answer("They were measured", {MEASURED: option_value(table, *columns)}),
-            Answer("Nothing was measured there", {IGNORE: also_ignoring(table, zeros, settings)}),
+            ignoring("Nothing was measured there", table, zeros, settings),
         ]
         question = Ambiguity(f"All values in {titles(zeros)} are 0.", answers)
         if not settings[MEASURED]:

@@ -17,9 +17,9 @@ from longimpute_gui.files.read.guess.label_rows import TIME
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, profiles_of, raw_columns
 from longimpute_gui.files.read.guess.turning import Turned
 from longimpute_gui.files.read.meanings.column_names import (
-    also_ignoring,
     condition,
     find_column,
+    ignoring,
     named_column,
     named_columns,
     option_value,
@@ -159,13 +159,8 @@ def _ask_about_filled_rows(table: RawTable, pool: Profiles, filters: Sequence[Fi
         else:
             labels = list(filter(_FILLED_BY.fullmatch, dict.fromkeys(column.sample)))
         if labels and not set(labels).issuperset(profile.cells):
-            name = option_value(table, column)
-            ignored = also_ignoring(table, [column], profile.settings)
-            raise Ambiguity(
-                f"The rows with {quoted_list(labels, most=3)} in "
-                f"{quoted(column.title)} were filled in or derived, and not measured.",
-                [
-                    Answer("Leave them out", {WHERE: condition(name, labels, keep=False)}),
-                    Answer("Count them as measured", {IGNORE: ignored}),
-                ],
-            )
+            measured = condition(option_value(table, column), labels, keep=False)
+            keep = ignoring("Count them as measured", table, [column], profile.settings)
+            rows = f"The rows with {quoted_list(labels, most=3)} in {quoted(column.title)}"
+            cause = f"{rows} were filled in or derived, and not measured."
+            raise Ambiguity(cause, [Answer("Leave them out", {WHERE: measured}), keep])

@@ -1,7 +1,7 @@
 """What the columns that tell a reading's series apart are: IDs, groups, replicates or variables."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,8 +23,8 @@ from longimpute_gui.files.read.guess.groups import groups_of
 from longimpute_gui.files.read.guess.label_rows import ID
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, raw_columns
 from longimpute_gui.files.read.meanings.column_names import (
-    also_ignoring,
     condition,
+    ignoring,
     option_value,
     titles,
 )
@@ -40,7 +40,6 @@ from longimpute_gui.files.read.questions import Ambiguity, Answer, WhichRows, ch
 from longimpute_gui.files.read.read_options import (
     GROUP_COLUMN,
     ID_COLUMN,
-    IGNORE,
     REPEATS,
     TIME_COLUMN,
 )
@@ -167,11 +166,10 @@ def _also_within(candidate: Candidate, ids: Profiles) -> list[Profile]:
 def _one_series_or_more(candidate: Candidate, ids: Profiles, label: Profile) -> Ambiguity:
     """A treatment that begins on the way, as the times go on, need not part a subject's series."""
     shape = candidate.shape
-    ignored = {IGNORE: also_ignoring(shape.table, [label.column], shape.settings)}
-    phases = Answer(f"Each subject has one series, whatever its {label.column.title}", ignored)
-    question = _same_ids(
-        candidate, [*(p for p in candidate.key if p not in ids), *ids], [label], (), ()
-    )
+    text = f"Each subject has one series, whatever its {label.column.title}"
+    phases = ignoring(text, shape.table, [label.column], shape.settings)
+    ids = [*(profile for profile in candidate.key if profile not in ids), *ids]
+    question = _same_ids(candidate, ids, [label], (), ())
     parted = [answer for answer in question.answers if REPEATS not in answer.values]
     return Ambiguity(question.cause, [phases, *parted])
 
@@ -276,8 +274,8 @@ def _same_ids(
     else:
         answers = [apart, same, *([kept] if _may_be_visited(first) else []), *alone]
     if candidate.time and not candidate.time.time_rank and candidate.shape.turned is None:
-        times = {TIME_COLUMN: named(*candidate.time_parts)}  # other IDs must not unsettle them
-        answers = [replace(a, values={**a.values, **times, **a.values}) for a in answers]
+        # Other IDs must not unsettle times that no name marks.
+        answers = [way.also(TIME_COLUMN, named(*candidate.time_parts)) for way in answers]
     cause = f"The same IDs occur under several labels of {titles(raw_columns(parts))}."
     return Ambiguity(cause, answers)
 
@@ -307,8 +305,8 @@ def _ask_which_variable(candidate: Candidate, parts: Profiles, values: Profiles)
             for label in labels[:200]
         ]
         if profile not in parts:
-            ignored = also_ignoring(shape.table, [profile.column], shape.settings)
-            answers.append(Answer("They are all one variable", {IGNORE: ignored}))
+            text = "They are all one variable"
+            answers.append(ignoring(text, shape.table, [profile.column], shape.settings))
         elif not profile.is_parameter:
             answers.insert(min(len(labels), 3), Answer("They are groups", {GROUP_COLUMN: name}))
         cause = f"The column {quoted(profile.column.title)} names several variables"

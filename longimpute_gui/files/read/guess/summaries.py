@@ -86,7 +86,7 @@ def _computed(
     names: Sequence[str],
     groups: Sequence[str],
 ) -> Mask:
-    """From all rows above, those since the last mean, or a group; and the SDs that follow."""
+    """From all rows above, those since the last mean, or a group."""
     rows = np.arange(len(values))
     found = np.zeros(len(values), dtype=bool)
     labels = np.array(groups, dtype=object)
@@ -97,6 +97,7 @@ def _computed(
         ends = rows[:row][(found | is_named)[:row] & np.append(above[1:row], False)]
         since = above & (rows > ends.max(initial=-1))
         named = [above & (labels == name) for name in {names[row], groups[row], groups[row - 1]}]
+        found[row] = found[row - 1] and is_named[row]  # an SD below its mean
         steps = np.array(list(map(_step, series[row])))
         # A row that is named like the subjects needs far more than a near miss.
         by_chance = 2 if is_named[row] else 0.02 if is_odd[row] else 1e-3 / len(rows)
@@ -104,8 +105,7 @@ def _computed(
         centres += [np.nanmedian] if is_odd[row] else []
         distinct = {mask.tobytes(): mask for mask in (above, since, *named)}
         for part in (values[mask] for mask in distinct.values()):
-            is_centre = any(_chance(c, values[row], steps, part) < by_chance for c in centres)
-            found[row] |= is_centre or (found[row - 1] and _is_spread(values[row], steps, part))
+            found[row] |= any(_chance(c, values[row], steps, part) < by_chance for c in centres)
     return found
 
 
@@ -115,22 +115,16 @@ def _step(cell: str) -> float:
     return 10.0 ** (int(match[2] or 0) - min(len(match[1] or ""), 17)) if match else 0.0
 
 
-def _comparable(own: Floats, steps: Floats, part: Floats) -> tuple[Floats, Floats, Floats]:
-    used = ~np.isnan(own) & ((~np.isnan(part)).sum(axis=0) > 1)
-    used &= np.fmax.reduce(part, initial=-np.inf) > np.fmin.reduce(part, initial=np.inf)
-    return own[used], steps[used], part[:, used][~np.isnan(part[:, used]).all(axis=1)]
-
-
-def _agree(own: Floats, steps: Floats, expected: Floats) -> bool:
-    """In nearly every column: a formula may have been dragged over the wrong cells."""
-    agree = np.abs(own - expected) <= 0.51 * steps + 1e-9 * np.abs(expected)
-    return len(own) > 1 and bool(agree.sum() >= len(own) - len(own) // 8)
-
-
 def _chance(centre: Callable[..., Floats], own: Floats, steps: Floats, part: Floats) -> float:
     """That a subject lies this near the centre of `part`; 2 if `own` does not."""
-    own, steps, part = _comparable(own, steps, part)
-    if len(part) < 2 or not _agree(own, steps, centres := centre(part, axis=0)):
+    used = ~np.isnan(own) & ((~np.isnan(part)).sum(axis=0) > 1)
+    used &= np.fmax.reduce(part, initial=-np.inf) > np.fmin.reduce(part, initial=np.inf)
+    own, steps, part = own[used], steps[used], part[~np.isnan(part[:, used]).all(axis=1)][:, used]
+    if min(len(part), len(own)) < 2:
+        return 2.0
+    centres = centre(part, axis=0)
+    agree = np.abs(own - centres) <= 0.51 * steps + 1e-9 * np.abs(centres)
+    if agree.sum() < len(own) - len(own) // 8:  # a formula may have been dragged over wrong cells
         return 2.0
     # Subjects' curves run side by side, so each further column tells less than the first.
     levels = np.nanmean(part - centres, axis=1, keepdims=True)
@@ -139,17 +133,6 @@ def _chance(centre: Callable[..., Floats], own: Floats, steps: Floats, part: Flo
     steps = np.maximum(steps, 1e-9 * np.abs(centres) + 1e-300)
     chance = float(np.prod(steps / np.maximum(2.5 * spreads, steps)))
     return chance if len(part) >= _FEWEST_SUBJECTS else 1.0
-
-
-def _is_spread(own: Floats, steps: Floats, part: Floats) -> bool:
-    """A standard deviation, a standard error or a count."""
-    own, steps, part = _comparable(own, steps, part)
-    if len(own) < 2:
-        return False
-    counts = (~np.isnan(part)).sum(axis=0).astype(float)
-    deviations = [np.nanstd(part, axis=0, ddof=lost) for lost in (0, 1)]
-    kinds = (counts, *deviations, *(each / np.sqrt(counts) for each in deviations))
-    return any(_agree(own, steps, kind) for kind in kinds)
 
 
 def to_leave_out(

@@ -15,7 +15,7 @@ from longimpute_gui.files.read.guess.outcomes import title_of_quantity
 from longimpute_gui.files.read.guess.view import view_of
 from longimpute_gui.files.read.meanings.column_names import stem
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
-from longimpute_gui.files.read.meanings.words import FIGURE, names_a_template, role_rank, time_rank
+from longimpute_gui.files.read.meanings.words import FIGURE, names_a_template, role_rank
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import ALL, RANGE, SHEET, TABLE
@@ -189,10 +189,7 @@ def _are_alike(first: Found, other: Found) -> bool:
     corners = [each.block.names[0].casefold() for each in (first, other)]
     has_one_corner = corners[0] == corners[1] and role_rank(corners[0]) > 1
     kinds = [{re.sub(r"[\d.,]+", "9", name) for name in each[1:]} for each in names]
-    is_numbered = all("9" in kind for each in kinds for kind in each)
-    return shared >= max(0.7 * fewest, min(2, fewest)) or (
-        has_one_corner and (kinds[0] == kinds[1] or (is_numbered and time_rank(corners[0]) > 3))
-    )
+    return shared >= max(0.7 * fewest, min(2, fewest)) or (has_one_corner and kinds[0] == kinds[1])
 
 
 def _may_go_on(first: Found, other: Found) -> bool:

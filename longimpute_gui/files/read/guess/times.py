@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -37,6 +36,7 @@ from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import DATE_ORDER, REPEATS, YEAR
 from longimpute_gui.files.read.table import RawColumn
 
+AS_VISITS = "They are visits 1, 2, 3… in the file's order"
 _FAR = 20  # times the span of the other times
 _DIGITS = re.compile(r"(?<![\d.,])\d{3,8}(?![\d.,])")
 AsAnswer = Callable[[Sequence[float], str], Answer]  # from a time for each label, and its words
@@ -44,6 +44,10 @@ AsAnswer = Callable[[Sequence[float], str], Answer]  # from a time for each labe
 
 def times_answer(times: Iterable[float], text: str) -> Answer:
     return Answer(text, {TIMES: ",".join(map(exact, times))})
+
+
+def times_question(cause: str, *answers: Answer) -> Ambiguity:
+    return Ambiguity(cause, answers, f"Give the true times, in order, with {TIMES.named()}")
 
 
 def given_times(count: int, noun: str, settings: Settings) -> list[float]:
@@ -76,21 +80,18 @@ def check_times(
     if other := _other_sense(labels, texts, times, values is not None):
         meaning, ways = other
         answers = [answer(each, text) for text, each in ways.items()]
-        cause = f"The times {quoted_list(texts, most=4)} {meaning}."
-        raise Ambiguity(cause, answers, f"Give the true times with {TIMES.named()}")
+        raise times_question(f"The times {quoted_list(texts, most=4)} {meaning}.", *answers)
     read = [f"{quoted(text)} as {exact(round(t, 6))}" for text, t in zip(texts, times, strict=True)]
     pairs = zip(read, labels, times, strict=True)
     if changed := [each for each, s, time in pairs if s.assumed or s.side < 0 or time != s.time]:
         notes.note(f"Times were read thus: {listed(changed, most=4)}.", Topic.TIMES)
     if values is None or rises(times) or rises(list(dict.fromkeys(times))):
         return
-    is_staged = len(set(times)) == len(times) and any(s.assumed for s in labels)
-    numbered = answer(range(1, len(times) + 1), "They are visits 1, 2, 3… in the file's order")
-    question = Ambiguity(
-        f"The times come out in another order than the file's: {listed(read, most=8)}.",
-        [answer(times, "These times are right"), *([numbered] if is_staged else [])],
-        otherwise=f"Give the true times with {TIMES.named()}",
-    )
+    cause = f"The times come out in another order than the file's: {listed(read, most=8)}."
+    answers = [answer(times, "These times are right")]
+    if len(set(times)) == len(times) and any(s.assumed for s in labels):
+        answers.append(answer(range(1, len(times) + 1), AS_VISITS))
+    question = times_question(cause, *answers)
     by_rule = rises(times[::-1]) or list(texts) == sorted(texts) or all(s.dated for s in labels)
     starts_aside = rises([t for t, s in zip(times, labels, strict=True) if not s.assumed])
     is_open = any(s.side or s.grouped == "," for s in labels)
@@ -158,9 +159,8 @@ def stray_time(texts: Sequence[str], times: Sequence[float]) -> int | None:
     return None
 
 
-def doubt_far_time(text: str, keep: Answer, without: dict[Any, str], notes: Notes) -> None:
-    answers = [keep, Answer("It is not a time", without)]
-    question = Ambiguity(f"{quoted(text)} lies far from the other times.", answers)
+def doubt_far_time(text: str, keep: Answer, without: Answer, notes: Notes) -> None:
+    question = Ambiguity(f"{quoted(text)} lies far from the other times.", [keep, without])
     notes.doubt(question, "It was read as one of them.", Topic.TIMES)
 
 
@@ -218,10 +218,15 @@ def column_times(
     place = stray_time(list(labels), scale) if len(labels) <= MAX_TIMES and not given else None
     if place is not None and scale[place] in YEARS:
         stray = list(labels)[place]
-        where = condition(seen.name or f"#{column.position + 1}", [stray], keep=False)
-        doubt_far_time(stray, answer(scale, "It is a time"), {WHERE: where}, notes)
+        without = _leaving_out("It is not a time", seen, [stray])
+        doubt_far_time(stray, answer(scale, "It is a time"), without, notes)
     by_cell = {cell: times[text] for cell, text in spelled.items() if text in times}
     return ({} if is_plain and not given else by_cell), own_unit or unit
+
+
+def _leaving_out(text: str, time: Profile, labels: Sequence[str]) -> Answer:
+    name = time.name or f"#{time.column.position + 1}"
+    return Answer(text, {WHERE: condition(name, labels, keep=False)})
 
 
 def _natural(text: str) -> tuple[int, list[tuple[int, str]]]:
@@ -270,15 +275,10 @@ def _numbered(
         answers = []  # dates sorted as text are in no order
     odd = [text for text in texts if text not in labels]
     if not answers or (0 < len(odd) < len(labels) and seen.column.row is None):
-        where = condition(seen.name or f"#{seen.column.position + 1}", odd, keep=False)
-        answers.append(Answer(f"Leave out {quoted_list(odd, most=3)}", {WHERE: where}))
+        answers.append(_leaving_out(f"Leave out {quoted_list(odd, most=3)}", seen, odd))
     has_numbers = any(letter.isdigit() for text in texts for letter in text)
-    shown = quoted_list(texts, most=8)
-    question = Ambiguity(
-        f"The occasions {shown} {'are not all understood' if has_numbers else 'name no times'}.",
-        answers,
-        otherwise=f"Give their true times, in this order, with {TIMES.named()}",
-    )
+    trouble = "are not all understood" if has_numbers else "name no times"
+    question = times_question(f"The occasions {quoted_list(texts, most=8)} {trouble}.", *answers)
     stages = list(map(stage_of, texts))
     is_sure = len(set(stages)) == len(stages) or is_ordered
     if has_numbers or not is_sure or not rises(stages):

@@ -17,7 +17,7 @@ from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time, is_time
 from longimpute_gui.files.read.meanings.words import words
 from longimpute_gui.files.read.notes import quoted, quoted_list
-from longimpute_gui.files.read.questions import Ambiguity, choices_of
+from longimpute_gui.files.read.questions import Ambiguity, Answer, choices_of
 from longimpute_gui.files.read.read_options import IGNORE, LETTER_CASE
 from longimpute_gui.files.read.table import RawColumn, RawTable
 
@@ -86,9 +86,10 @@ def is_marked(column: RawColumn) -> bool:
     return any(is_number(name) or is_evident_time(name) for name in names if len(name) < 60)
 
 
-def also_ignoring(table: RawTable, columns: Columns, settings: Settings) -> str:
-    """A value for `IGNORE` with these columns too."""
-    return ",".join(filter(None, [settings[IGNORE], option_value(table, *columns)]))
+def ignoring(text: str, table: RawTable, columns: Columns, settings: Settings) -> Answer:
+    """An answer that adds these columns to the ignored ones."""
+    names = filter(None, [settings[IGNORE], option_value(table, *columns)])
+    return Answer(text, {IGNORE: ",".join(names)})
 
 
 def text_column(column: RawColumn, role: Role, typed: bool) -> TextColumn:
