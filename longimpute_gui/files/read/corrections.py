@@ -30,6 +30,7 @@ from longimpute_gui.files.read.read_options import (
 )
 
 Changes = dict[str, object]  # by the options' names. None leaves an option to detection
+_MEASURED = (Role.MEASUREMENT, Role.VALUE)
 _SINGLE = {Role.ID: ID_COLUMN, Role.GROUP: GROUP_COLUMN, Role.TIME: TIME_COLUMN}
 
 
@@ -75,9 +76,7 @@ def for_columns(
     elif role is Role.MEASUREMENT and is_long:
         changes |= {MEASURED.name: ",".join(own), VARIABLE.name: None}
     elif role is Role.MEASUREMENT or settings[MEASURED] or (settings[TIMES] and not is_long):
-        measured = {
-            p for p, each in shown.columns.items() if each in (Role.MEASUREMENT, Role.VALUE)
-        }
+        measured = {position for position, each in shown.columns.items() if each in _MEASURED}
         measured = measured | {*positions} if role is Role.MEASUREMENT else measured - {*positions}
         changes[MEASURED.name] = ",".join(map(shown.option_value, sorted(measured)))
         if not shown.turned and not is_long:
@@ -107,11 +106,10 @@ def for_label_row(shown: Shown, number: int, role: Role) -> Changes:
 def for_rows(settings: Settings, shown: Shown, rows: range, wanted: bool) -> Changes:
     """They become data, or are left out."""
     spans = ignored_rows(settings)
-    seen = range(rows.start, min(rows.stop, len(shown.cells) + 1))
-    left_out = {n for span in spans for n in span[: len(shown.cells)] if n <= len(shown.cells)}
-    beyond = [
-        f"{max(s.start, len(shown.cells) + 1)}-{s[-1]}" for s in spans if s[-1] > len(shown.cells)
-    ]
+    last = len(shown.cells)
+    seen = range(rows.start, min(rows.stop, last + 1))
+    left_out = {n for span in spans for n in span[:last] if n <= last}
+    beyond = [f"{max(span.start, last + 1)}-{span[-1]}" for span in spans if span[-1] > last]
     left_out = left_out - {*seen} if wanted else left_out | {*seen}
     changes: Changes = {IGNORE_ROWS.name: ",".join([*_spans(left_out), *beyond])}
     header = sorted(shown.header_rows)

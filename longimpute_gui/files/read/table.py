@@ -208,16 +208,12 @@ def _whole(parts: Sequence[tuple[list[str], Ints, Ints]], width: int, source: So
     return RawTable(tuple(gathered), np.concatenate(numbers), np.concatenate(widths))
 
 
-def _is_filled(row: list[str]) -> bool:
-    return bool("".join(row).strip())
-
-
 def _filled(batch: Batch, above: int) -> tuple[Ints, list[str]]:
     """The rows that are not empty, and their columns, each as one string. Short rows are padded."""
     rows = np.arange(len(batch))
     columns: list[Sequence[str]] = list(zip_longest(*batch, fillvalue=""))
     if not columns or not all(map(str.strip, columns[0])):
-        keep = list(map(_is_filled, batch))
+        keep = [bool("".join(row).strip()) for row in batch]
         rows, columns = rows[keep], [list(compress(column, keep)) for column in columns]
     numbers = above + 1 + rows
     return rows, [_joined(column, numbers) for column in columns if column]

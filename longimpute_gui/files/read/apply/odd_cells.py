@@ -30,9 +30,8 @@ def note_codes_and_errors(
         for cells in map(RawColumn.cells, columns):
             numbers, states = read_cells(cells)
             odd = [cells[row].casefold() for row in np.flatnonzero(states == State.UNREADABLE)]
-            count += int(((numbers == number) & (states == state)).sum()) + odd.count(
-                code.casefold()
-            )
+            count += int(((numbers == number) & (states == state)).sum())
+            count += odd.count(code.casefold())
         notes.note(f"The code {code} marks {counted(count, 'missing value')}.", Topic.DATA)
     places = [
         f"{cell} (row {table.numbers[row]}, column {quoted(column.title)})"

@@ -108,15 +108,12 @@ def _row_ids(shape: Shape, timed: Profiles, others: Profiles) -> list[Profile]:
     count = len(pool[0].rows) if pool else 0
     if pool and _is_corner(pool[0], timed) and not any(p.id_rank for p in pool[1:]):
         return pool[:1]
-    if wells := [p for p in pool if p.are_wells and len(p.labels) == count]:
-        pool = [
-            p for p in pool if p in wells or len(p.labels) == count or "sample" not in words(p.name)
-        ]
+    if any(p.are_wells and len(p.labels) == count for p in pool):
+        pool = [p for p in pool if len(p.labels) == count or "sample" not in words(p.name)]
     if named := [p for p in pool if p.id_rank > 1 or (p.id_rank and len(p.labels) > 0.6 * count)]:
         return [max(named, key=lambda p: (p.id_rank > 1, len(p.labels), p.id_rank))]
-    texts = [
-        p for p in pool if p.could_label and not (p.is_numeric or p.group_rank or p.is_derived)
-    ]
+    texts = [p for p in pool if not (p.is_numeric or p.group_rank or p.is_derived)]
+    texts = [p for p in texts if p.could_label]
     texts.sort(key=lambda p: p.time_evidence >= 2)
     if distinct := [p for p in texts if len(p.labels) > 0.6 * count]:
         return distinct[:1]

@@ -190,23 +190,20 @@ def _found(
         (last - first + 1) * sum(numeric),
         float(np.median(known)) if len(known := values[values > 0]) else 0.0,
         _is_summary(view, body, names, texts),
-        _wells([*names, *view.cells[body[:100], 0]]) | _tags(view, body, names),
+        _subjects(view, body, names),
         notes,
         question,
     )
 
 
-def _wells(labels: Sequence[str]) -> frozenset[str]:
-    """M1, M2 and so on are rather mice: a plate has several rows."""
-    wells = frozenset(filter(WELL.fullmatch, labels))
-    return wells if len({well[0] for well in wells}) > 2 else frozenset()
-
-
-def _tags(view: View, body: list[int], names: Sequence[str]) -> frozenset[str]:
-    """Of a table with the times across."""
-    labels = view.cells[body[:100], id_place(view, body)]
+def _subjects(view: View, body: list[int], names: Sequence[str]) -> frozenset[str]:
+    """M1, M2 and so on are rather mice than wells: a plate has several rows."""
+    wells = frozenset(filter(WELL.fullmatch, [*names, *view.cells[body[:100], 0]]))
+    if len({well[0] for well in wells}) > 2:
+        return wells
     has_ids = any(map(id_rank, names[:6])) and sum(map(is_time, names[:12])) > 2
-    return frozenset(filter(_TAG.search, labels if has_ids else ()))
+    labels = view.cells[body[:100], id_place(view, body)] if has_ids else ()
+    return frozenset(filter(_TAG.search, labels))
 
 
 def _is_summary(
@@ -278,9 +275,8 @@ def _with_borrowed_header(own: Found, found: Sequence[Found], view: View) -> Fou
         is_beside = abs(other.block.top - own.block.top) < 3
         if is_beside and len(times) > 1 and 0 <= len(own.numeric) - len(times) <= 1:
             twins = dict(zip(own.numeric[::-1], times[::-1], strict=False))
-            first = dict(
-                zip(view.positions, view.cells[view.numbers == own.block.top][0], strict=True)
-            )
+            cells = view.cells[view.numbers == own.block.top][0]
+            first = dict(zip(view.positions, cells, strict=True))
             is_header = all(first[ours] == first[theirs] for ours, theirs in twins.items())
             given = tuple(names[twins[p]] if p in twins else "" for p in own.block.columns)
             top = own.block.top + (is_header and own.block.top in other.block.header)

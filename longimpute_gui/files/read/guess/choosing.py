@@ -158,9 +158,7 @@ def _answers(candidate: Candidate) -> list[Answer]:
     if not candidate.key:
         return [Answer(f"{text}, and each row another subject", {**times, ID_COLUMN: NONE})]
     main = main_id(candidate)
-    ids = [
-        *(p for p in candidate.key if p is not main and not main.id_rank and not p.is_parameter),
-        main,
-    ]
+    parts = [p for p in candidate.key if p is not main and not main.id_rank and not p.is_parameter]
+    ids = [*parts, main]
     text += f", and subjects in {titles(raw_columns(ids))}"
     return [Answer(text, {**times, ID_COLUMN: shape.value_for(*ids)})]

@@ -63,14 +63,8 @@ def _time_columns(shape: Shape) -> list[tuple[Profile, ...]]:
         return [tuple(shape.time)]
     pool = [p for p in shape.pool[:80] if p.column.sample and not is_marked(p.column)]
     pool = [p for p in pool if (p.time_rank or _may_be_times(p)) and p.share_filled > 0.5]
-    pool.sort(
-        key=lambda p: (
-            -min(p.time_evidence, 3),
-            len(p.labels) > 24,
-            -p.time_evidence,
-            len(p.labels),
-        )
-    )
+    pool.sort(key=lambda p: (-p.time_evidence, len(p.labels)))
+    pool.sort(key=lambda p: (-min(p.time_evidence, 3), len(p.labels) > 24))  # days, then latencies
     found: list[tuple[Profile, ...]] = [(profile,) for profile in pool[:_MOST_TRIED]]
     by_unit = {unit_in(p.name): p for p in pool if p.is_whole and len(words(p.name)) == 1}
     if {"years", "months"} <= set(by_unit):

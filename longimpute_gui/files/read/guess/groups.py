@@ -64,11 +64,8 @@ def groups_of(
         likely = {p: ranks[p] for p in ranked if ranks[p] >= 1 or p.is_numeric}
         return [_likeliest(likely, candidate, notes)]
     for profile in pool:
-        if (
-            profile.group_rank
-            and _is_continuous(profile, series)
-            and not profile.varies_within(series)
-        ):
+        is_own = profile.group_rank and _is_continuous(profile, series)
+        if is_own and not profile.varies_within(series):
             raise Ambiguity(
                 f"{quoted(profile.name)} is named like groups, but nearly every subject has a "
                 "label of its own there.",

@@ -29,7 +29,7 @@ from longimpute_gui.files.read.guess.outcomes import (
 from longimpute_gui.files.read.guess.profiles import Profile, Profiles, positions, raw_columns
 from longimpute_gui.files.read.guess.series import some_or_all
 from longimpute_gui.files.read.guess.shapes import Shape, shape_of
-from longimpute_gui.files.read.guess.subjects import Subjects, subjects_of
+from longimpute_gui.files.read.guess.subjects import subjects_of
 from longimpute_gui.files.read.guess.tables import chosen_tables
 from longimpute_gui.files.read.guess.tidying import sharing_means, tidied
 from longimpute_gui.files.read.guess.times import column_times
@@ -126,9 +126,8 @@ def _proposals(
     found: list[Candidate] = []
     problems: list[DataProblem] = []
     try:
-        found += (
-            [] if layout == "turned" else candidates(shape_of(cells, blocks, settings, Notes()))
-        )
+        if layout != "turned":
+            found += candidates(shape_of(cells, blocks, settings))
     except Ambiguity:
         raise
     except DataProblem as problem:
@@ -159,8 +158,9 @@ def _turned_shape(
             return None
         turns.append(turn)
     notes.note("Each column of values was read as one series, so the table was turned.")
-    shape = shape_of(cells, [turn.block for turn in turns], settings, notes, turns[0])
-    return replace(shape, question=next(filter(None, (turn.question for turn in turns)), None))
+    shape = shape_of(cells, [turn.block for turn in turns], settings, turns[0])
+    question = next(filter(None, (turn.question for turn in turns)), None)
+    return replace(shape, notes=Notes([*notes, *shape.notes]), question=question)
 
 
 def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
@@ -173,7 +173,9 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
     if time is None:
         outcomes, unit = wide_outcomes(candidate, values, notes)
         unit = unit or next((unit_in(p.name) for p in subjects.ids if p.time_rank), "")
-        _note_row_numbers(subjects, shape, notes)
+        if shape.ids is None and not shape.has_header and any(p.is_numeric for p in subjects.ids):
+            text = "The first column numbers the subjects, and was read as their IDs"
+            notes.note(f"{text}{how(ID_COLUMN, NONE, 'makes it a measurement')}.", Topic.ROLES)
         _doubt_covariates(values, shape, notes)
     else:
         outcomes = long_outcomes(candidate, values)
@@ -202,16 +204,6 @@ def _settled(candidate: Candidate, typed: bool, notes: Notes) -> Plan:
         time_unit=unit,
         settings=settings,
     )
-
-
-def _note_row_numbers(subjects: Subjects, shape: Shape, notes: Notes) -> None:
-    is_guess = shape.ids is None and not shape.has_header
-    if is_guess and subjects.ids and subjects.ids[-1].is_numeric:
-        notes.note(
-            "The first column numbers the subjects, and was read as their IDs"
-            f"{how(ID_COLUMN, NONE, 'makes it a measurement')}.",
-            Topic.ROLES,
-        )
 
 
 def _doubt_covariates(values: Profiles, shape: Shape, notes: Notes) -> None:

@@ -241,13 +241,9 @@ def _ask_about_occasions(candidate: Candidate) -> None:
     others = [p.column for p in candidate.key if not is_worded(p) or words(p.name) == ["condition"]]
     if ids and len(others) == 1 and settings[VARIABLE] != ALL:
         roles = {TIME_COLUMN: option_value(table, *others), ID_COLUMN: option_value(table, *ids)}
-        raise Ambiguity(
-            f"Each subject has a row for each label of {titles(others)}.",
-            [
-                Answer("Those are the occasions", roles),
-                Answer("There are no times", {VARIABLE: ALL}),
-            ],
-        )
+        once = Answer("There are no times", {VARIABLE: ALL})
+        ways = [Answer("Those are the occasions", roles), once]
+        raise Ambiguity(f"Each subject has a row for each label of {titles(others)}.", ways)
 
 
 def _outcome(series: Series, times: Sequence[float], needs_name: bool) -> Outcome:

@@ -35,6 +35,7 @@ from longimpute_gui.files.read.meanings.words import (
     names_an_arm,
     names_replicates,
     time_rank,
+    time_rank_unless_age,
     unit_in,
     words,
 )
@@ -127,11 +128,8 @@ class Profile:
     @cached_property
     def are_wells(self) -> bool:
         """Those of a plate: a few codes such as A1 and B2 may be anything."""
-        return (
-            bool(self.labels)
-            and all(map(WELL.fullmatch, self.labels))
-            and len(set(self.column.cells())) >= 24
-        )
+        look_so = bool(self.labels) and all(map(WELL.fullmatch, self.labels))
+        return look_so and len(set(self.column.cells())) >= 24
 
     @cached_property
     def could_label(self) -> bool:
@@ -155,6 +153,10 @@ class Profile:
     @cached_property
     def time_rank(self) -> int:
         return rank_of(self.column, time_rank)
+
+    @property
+    def tells_time(self) -> bool:
+        return not self.is_derived and time_rank_unless_age(self.name) > 1
 
     @cached_property
     def is_parameter(self) -> bool:

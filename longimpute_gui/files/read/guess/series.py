@@ -113,11 +113,10 @@ def find_series(columns: Columns, settings: Settings) -> list[Series]:
 
 def _series(columns: Columns, names: Sequence[str], settings: Settings) -> list[Series]:
     read = zip(columns, read_time_labels(names, settings), strict=True)
-    labels = {
-        c: s
-        for c, s in read
-        if s and not (s.assumed and _describes_the_subject(c) and not s.variable)
-    }
+    labels = {column: found for column, found in read if found}
+    starts = [column for column, found in labels.items() if found.assumed and not found.variable]
+    for column in filter(_describes_the_subject, starts):
+        del labels[column]
     by_variable: dict[tuple[str, str], Series] = {}
     for column, found in labels.items():
         if not found.assumed:

@@ -71,12 +71,9 @@ class Shape:
 
 
 def shape_of(
-    cells: Cells,
-    blocks: Sequence[Block],
-    settings: Settings,
-    notes: Notes,
-    turn: Turned | None = None,
+    cells: Cells, blocks: Sequence[Block], settings: Settings, turn: Turned | None = None
 ) -> Shape:
+    notes = Notes()
     plan = Plan(tuple(blocks), settings=settings)
     table = gathered(cells, plan, notes)[0]
     # A condition on a column that the file lacks may be for one that is joined later.

@@ -32,7 +32,6 @@ from longimpute_gui.files.read.meanings.words import (
     is_place,
     names_replicates,
     names_subjects,
-    time_rank_unless_age,
     words,
 )
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted, quoted_list
@@ -129,11 +128,10 @@ def _with_parts(candidate: Candidate, found: Subjects, values: Profiles, notes: 
         unexplained = [profile for profile in others if profile not in conditions]
         raise _same_ids(candidate, ids, unexplained, conditions, groups)
     if replicates and settings[REPEATS] is None:
-        apart = Answer(
-            "They are different subjects", {ID_COLUMN: shape.value_for(*replicates, *ids)}
-        )
+        apart = {ID_COLUMN: shape.value_for(*replicates, *ids)}
+        answers = choices_of(REPEATS, "replicates", "mean")
+        answers.append(Answer("They are different subjects", apart))
         cause = "Each subject has several values at one time, one for each"
-        answers = [*choices_of(REPEATS, "replicates", "mean"), apart]
         raise Ambiguity(f"{cause} {titles(raw_columns(replicates))}.", answers)
     kept = replicates if settings[REPEATS] == "replicates" else []
     return Subjects(ids, groups, [*conditions, *kept])
@@ -200,16 +198,8 @@ def _may_be_shared(base: Profile, parts: Profiles) -> bool:
     return count_of(base.codes, labels) == count_of(base.codes) * count_of(labels)
 
 
-def _tells_time(profile: Profile) -> bool:
-    return not profile.is_derived and time_rank_unless_age(profile.name) > 1
-
-
 def _start_again(
-    candidate: Candidate,
-    ids: Profiles,
-    parts: Profiles,
-    values: Profiles,
-    are_groups: bool,
+    candidate: Candidate, ids: Profiles, parts: Profiles, values: Profiles, are_groups: bool
 ) -> bool:
     """Whether the subjects are numbered anew under each label, and are not the same ones."""
     base = ids[-1]
@@ -217,7 +207,7 @@ def _start_again(
     are_conditions = any(names_conditions(p.name, tuple(p.labels)) for p in parts)
     if are_conditions or cluster == (base.name or "id").casefold():
         return False
-    if base.id_rank and any(map(_tells_time, parts)):
+    if base.id_rank and any(p.tells_time for p in parts):
         return False
     if (_are_replicates(base) and base.name != ID) or all(map(names_replicates, base.labels)):
         return True
@@ -257,15 +247,11 @@ def _same_ids(
     apart = Answer(f"Each {title} has its own subjects", own)
     values = {GROUP_COLUMN: named(*groups, *parts), CLUSTER: ids[-1].name or "id"}
     same = Answer(f"The same subjects, under each {title}", values)
-    alone = [
-        Answer(
-            f"Only {label}" if title in label else f"Only {title} {label}",
-            {WHERE: condition(named(first), [label])},
-        )
-        for label in first.labels[:2]
-    ]
+    only = "Only" if title in first.labels[0] else f"Only {title}"
+    filters = {label: condition(named(first), [label]) for label in first.labels[:2]}
+    alone = [Answer(f"{only} {label}", {WHERE: text}) for label, text in filters.items()]
     kept = Answer(f"The same subjects, with each {title} a replicate", {REPEATS: "replicates"})
-    if _tells_time(first) and candidate.time is not None:
+    if first.tells_time and candidate.time is not None:
         roles = {TIME_COLUMN: named(first), ID_COLUMN: named(*conditions, *parts[1:], *ids)}
         text = f"Times in {quoted(title)}, with each {candidate.time.column.title} a replicate"
         answers = [same, Answer(text, {**roles, **kept.values}), kept, apart, *alone]

@@ -157,19 +157,15 @@ def _stacks(tables: Sequence[Found]) -> list[Stack]:
         for stack in reversed(stacks):
             first = stack[0]
             is_here = first.block.worksheet == found.block.worksheet
-            is_new = not any(_measures_again(each, found) for each in stack)
-            is_new = is_new and _panel(found) in ("", _panel(first))
+            # A plate's fluorescence follows its absorbance, and percentages the animals' grams.
+            again = max(len(each.subjects & found.subjects) for each in stack)
+            is_new = again < 4 and _panel(found) in ("", _panel(first))
             if is_here and is_new and _are_alike(stack[-1], found):
                 stack.append(found)
                 break
         else:
             stacks.append([found])
     return stacks
-
-
-def _measures_again(first: Found, other: Found) -> bool:
-    """As a plate's fluorescence follows its absorbance, or percentages stand beside the grams."""
-    return len(first.subjects & other.subjects) >= max(3, min(6, len(other.subjects)))
 
 
 def _panel(found: Found) -> str:
@@ -228,9 +224,8 @@ def _studies(stacks: Sequence[Stack], judge: Judge) -> list[Stack]:
     if best is None:
         sheet = plain[0][0].block.worksheet
         return [max(plain, key=lambda stack: (stack[0].block.worksheet == sheet, size(stack)))]
-    likely = [
-        (s, score) for s, score in scores if score is not None and score > min(_SOUND, best - 1.5)
-    ]
+    least = min(_SOUND, best - 1.5)
+    likely = [(stack, score) for stack, score in scores if score is not None and score > least]
     # A weak one does not come first just for its place in the file.
     studies = [s for s, _ in sorted(likely, key=lambda pair: pair[1] < min(_SOUND, best - 1))]
     # A few cells that look like a study do not outweigh a table that is hard to understand.

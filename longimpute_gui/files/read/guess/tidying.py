@@ -73,9 +73,8 @@ def sharing_means(blocks: Sequence[Block]) -> list[Block]:
     """A "Mean" in the margin also names the row of a block with no labels beside its own."""
     first, *others = blocks
     rows = first.worksheet, first.top, first.bottom
-    beside = [
-        b for b in others if (b.worksheet, b.top, b.bottom) == rows and all(map(is_time, b.names))
-    ]
+    level = (b for b in others if (b.worksheet, b.top, b.bottom) == rows)
+    beside = [block for block in level if all(map(is_time, block.names))]
     return [replace(b, skipped=(*b.skipped, *first.skipped)) if b in beside else b for b in blocks]
 
 
@@ -217,9 +216,9 @@ def _is_named_once(
         are_words = is_headed and all(any(map(str.isalpha, t)) and not is_number(t) for t in labels)
         if not (are_ids or are_words) or sorted(lengths)[len(lengths) // 4] < 2:
             return False
-    others = [other for other in used[:12] if other is not column]
-    differing = [c for c in others if _differ_within(c.first(len(cells)), runs)]
-    if any(_starts_again(other.first(len(cells)), runs) for other in differing):
+    others = {other: other.first(len(cells)) for other in used[:12] if other is not column}
+    differing = [c for c, own in others.items() if [len(set(own[r])) for r in runs] == lengths]
+    if any(_starts_again(others[other], runs) for other in differing):
         return True
     if is_id and not is_place(name):  # subjects' own times, under a name that says so
         is_wide = sum(is_time(other.name) for other in used) > 1
@@ -238,7 +237,3 @@ def _starts_again(cells: Sequence[str], runs: Sequence[slice]) -> bool:
     firsts = {cells[run.start] for run in runs}
     longest = max(run.stop - run.start for run in runs)
     return all(cells) and len(firsts) <= max(1, len(runs) / 3) and len(set(cells)) <= 1.5 * longest
-
-
-def _differ_within(cells: Sequence[str], runs: Sequence[slice]) -> bool:
-    return all(len(set(cells[run])) == run.stop - run.start for run in runs)

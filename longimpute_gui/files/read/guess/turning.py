@@ -70,7 +70,8 @@ def turned(
     if not is_asked and (has_ids or len(table) > _MOST_ROWS):
         return None
     time = _time_column(table, heads, settings)
-    is_sure = time is not None and _is_sure(time, heads[time])
+    is_named = time is not None and max(map(time_rank, heads[time]), default=0) > 1
+    is_sure = is_named or (time is not None and is_evident_time(time.sample[-1]))
     if not (is_sure or is_asked) and sum(map(is_number, set(block.names))) > MOST_SERIES:
         return None  # so many names are the times of a row per subject
     ignored = named_columns(table, settings[IGNORE])
@@ -170,10 +171,6 @@ def _time_name(names: Sequence[str]) -> str:
     """The corner of a header may rather name the row of IDs or groups beside it."""
     free = (name for name in reversed(names) if not id_rank(name) and not group_rank(name))
     return max(free, key=lambda name: (time_rank(name), bool(name)), default="")
-
-
-def _is_sure(time: RawColumn, names: Sequence[str]) -> bool:
-    return max(map(time_rank, names), default=0) > 1 or is_evident_time(time.sample[-1])
 
 
 def _time_column(

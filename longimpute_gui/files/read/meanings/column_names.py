@@ -113,7 +113,7 @@ def with_one_spelling(column: TextColumn, settings: Settings) -> TextColumn:
         alike.setdefault(_loosely(label), []).append(label)
     merged: dict[str, str] = {}
     for spellings in (group for group in alike.values() if len(group) > 1):
-        looks = {label: _as_seen(label) for label in spellings}
+        looks = {t: unicodedata.normalize("NFC", t).replace("\xa0", " ") for t in spellings}
         differ = len(set(looks.values())) > 1
         if differ and settings[LETTER_CASE] is None:
             kind = {Role.GROUP: "group names", Role.ID: "IDs"}.get(column.role, "labels")
@@ -130,14 +130,9 @@ def with_one_spelling(column: TextColumn, settings: Settings) -> TextColumn:
     return TextColumn.of(column.name, column.role, [merged.get(t, t) for t in column.texts])
 
 
-def _as_seen(label: str) -> str:
-    return unicodedata.normalize("NFC", label).replace("\xa0", " ")
-
-
 def _loosely(label: str) -> str:
-    return (
-        " ".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".") or label
-    )
+    plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    return plain.removesuffix(".") or label
 
 
 def stem(name: str) -> str:
