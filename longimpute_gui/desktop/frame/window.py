@@ -77,11 +77,12 @@ class MainWindow(QMainWindow):
         if not self.saving.may_discard():
             event.ignore()
             return
+        self.recovery.forget()
+        preferences().setValue("window", self.saveGeometry())
+        self.hide()  # the work may take a moment to stop
         self.analysing.shut_down()
         self.auto_update.shut_down()
         self._warm_up.shut_down()
-        self.recovery.forget()
-        preferences().setValue("window", self.saveGeometry())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()) is not None:

@@ -1,8 +1,11 @@
 """Progress and cancellation for long work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class Cancelled(Exception):
@@ -25,6 +28,12 @@ class Progress:
         """Allows cancelling where the share done is unknown. Listeners keep the highest share."""
         self.at(0.0)
 
+    def over(self, items: Sequence[T]) -> Iterator[T]:
+        """The items, which cost alike."""
+        for done, item in enumerate(items):
+            self.at(done / len(items))
+            yield item
+
     def part(self, start: float, end: float) -> "Progress":
         return replace(self, start=self._overall(start), end=self._overall(end))
 
@@ -33,7 +42,7 @@ class Progress:
 
     def stages(self, *costs: float) -> list["Progress"]:
         """One after another, each with a part in proportion to its cost."""
-        ends = [total / sum(costs) for total in accumulate(costs, initial=0)]
+        ends = [total / (sum(costs) or 1) for total in accumulate(costs, initial=0)]
         return [self.part(start, end) for start, end in pairwise(ends)]
 
     def _overall(self, fraction: float) -> float:

@@ -77,6 +77,7 @@ TITLE = Option("title", Kind.TEXT, "Report title", "Your own title for the repor
 NOTES = Option(
     "notes", Kind.PARAGRAPHS, "Notes", "Your own words, placed under the title.", "", rare=True
 )
+# No front end has it. It is for dozens of fills, in which a fit's last steps hardly count.
 HASTY = Option("hasty", Kind.SWITCH, "Hasty", "Stops short of convergence.", False)
 SENSITIVITY = Option(
     "sensitivity",

@@ -107,10 +107,13 @@ class Curves:
     ) -> EstimateTable:
         """Each contrast rests on the period that its groups have in common."""
         parts = []
-        for period, rows in contrasts.by_period(self.support).items():
-            progress.check()
+        periods = contrasts.by_period(self.support)
+        for (period, rows), share in zip(
+            periods.items(), progress.stages(*map(len, periods.values())), strict=True
+        ):
+            share.check()
             grid = functional(self.within(period), period).across(contrasts.chosen(rows))
-            table = grid.table(level, progress)
+            table = grid.table(level, share)
             supported = self.supports(period, table.start) & self.supports(period, table.end)
             parts.append((rows, replace(table, supported=supported)))
         return EstimateTable.gathered(contrasts, parts)

@@ -51,6 +51,7 @@ def type_three(curves: Curves, crossing: Crossing | None, progress: Progress) ->
         if each.by_time:
             parts = [([each.name], level @ own), ([each.name, "time"], rest @ own)]
         for names, part in parts:
+            progress.check()
             if part.size:
                 part = np.linalg.qr(part.reshape(-1, part.shape[-1]).T)[0].T
                 test = curves.combinations(part).test(np.eye(1, len(curves.groups)))

@@ -65,20 +65,24 @@ def _by_parts(curves: Curves, sets: Mask, progress: Progress) -> list[Verdicts]:
     alike: dict[tuple[float, ...], list[int]] = {}
     for k, among in enumerate(sets):
         alike.setdefault(tuple(curves.compared_times(among)), []).append(k)
-    for times, rows in alike.items():
+    for (times, rows), share in zip(
+        alike.items(), progress.stages(*map(len, alike.values())), strict=True
+    ):
         if times:
             involved = np.asarray(sets[rows].any(axis=0))
             shared = curves.within(common(curves.support, sets[rows[0]]))
-            test = _part_tests(shared, np.array(times), np.flatnonzero(involved), progress)
-            for k in rows:
+            test = _part_tests(shared, np.array(times), np.flatnonzero(involved), share.part(0, 0))
+            for k in share.over(rows):
                 results[k] = combined(test(sets[k, involved]))
     return results
 
 
-def _joint_tests(parts: Sequence[Grid], groups: Ints, among: Mask) -> list[FTest]:
+def _joint_tests(
+    parts: Sequence[Grid], groups: Ints, progress: Progress, among: Mask
+) -> list[FTest]:
     """By the model's own F, where the groups share parameters or clusters."""
     between = helmert(int(among.sum()))[1:] @ np.eye(len(parts[0].contrasts))[groups[among]]
-    return [each.test(between) for each in parts]
+    return [each.test(between) for each in progress.over(parts)]
 
 
 def _part_tests(
@@ -89,7 +93,8 @@ def _part_tests(
     grid = curves.at(times).along(Polynomials.on(times, highest).at_nodes.T)
     if curves.adjustment is not None or curves.estimates.nesting is not None:
         parts = np.split(np.eye(highest + 1), [1, 2])
-        return partial(_joint_tests, [grid.along(rows) for rows in parts if len(rows)], groups)
+        grids = [grid.along(rows) for rows in parts if len(rows)]
+        return partial(_joint_tests, grids, groups, progress)
     grid = grid.across(grid.contrasts.chosen(groups))
     rotated = grid.table(0.95, progress)
     # What rounding leaves of a part that no subject varies in would pass for a difference.

@@ -11,8 +11,6 @@ from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.method import Method
 from longimpute_gui.engine.study.study import Study
 
-# No front end has it. The comparison of methods sets it: it fills dozens of times, and a filled
-# value, unlike an interval for a mean, hardly depends on the last steps of a fit or of a chain.
 FILL_UNSUPPORTED = Option(
     "fill_unsupported",
     Kind.SWITCH,

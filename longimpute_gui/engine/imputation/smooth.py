@@ -64,7 +64,7 @@ def smooth_models(
 ) -> dict[int, SmoothModel]:
     """A group with no spread of its own takes that of the others."""
     order, varying = canonical_order(study), varying_times(study)
-    shared, models = _shared_fit(study.columns(varying), progress), {}
+    shared, models = _shared_fit(study.columns(varying), progress, hasty), {}
     for done, group in enumerate(groups):
         members = order[(study.groups[order] == group) & study.measured[order]]
         fit, means = shared, study.moments.means[group].copy()
@@ -73,9 +73,8 @@ def smooth_models(
             data = MeansData.of_group(
                 study.values[members][:, varying], study.times[varying], share
             )
-            fit = blended(
-                smooth_fit(data, hasty) if shared is None else _guided_fit(data, shared), hasty
-            )
+            fit = smooth_fit(data, hasty) if shared is None else _guided_fit(data, shared, hasty)
+            fit = blended(fit, hasty)
             means[varying] = fit.means[0]
         df = len(members) - 1 if shared is None else int(study.measured.sum()) - study.group_count
         own = varying & (fit is not None)
@@ -83,9 +82,9 @@ def smooth_models(
     return models
 
 
-def _guided_fit(data: MeansData, shared: MeansFit) -> MeansFit:
+def _guided_fit(data: MeansData, shared: MeansFit, rough: bool) -> MeansFit:
     smooth = cast(Smooth, shared.point.covariance)
-    return smooth_fit_from(replace(smooth, guide=smooth.parameters), data)
+    return smooth_fit_from(replace(smooth, guide=smooth.parameters), data, rough)
 
 
 def varying_times(study: Study) -> Mask:
@@ -97,11 +96,11 @@ def varying_times(study: Study) -> Mask:
     return np.asarray(varying)
 
 
-def _shared_fit(study: Study, progress: Progress) -> MeansFit | None:
+def _shared_fit(study: Study, progress: Progress, rough: bool) -> MeansFit | None:
     """The covariance of all groups together, toward which each group's own is drawn."""
     if study.group_count > 1 and study.time_count > 1:
         with suppress(np.linalg.LinAlgError):
-            return smooth_fit(pooled(study, progress).data)
+            return smooth_fit(pooled(study, progress).data, rough)
     return None
 
 

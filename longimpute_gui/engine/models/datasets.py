@@ -1,6 +1,6 @@
 """The data that a model is fitted to: as they are, filled once, or filled many times."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -123,16 +123,28 @@ class Datasets:
         if self.count == 1:
             return first
         fits = [first]
-        for k in range(1, self.count):
-            progress.at(k / self.count)
-            fit = fit_to(self.completed(k), k)
-            # Only the first imputation's tables are shown, and they can be large.
-            warnings = Findings(notices=tuple(n for n in fit.findings.notices if n.warning))
-            fits.append(replace(fit, findings=warnings, subject_coefficients=None))
-        return _pooled(fits)
+
+        def estimates() -> Iterator[Estimates]:
+            yield first.estimates
+            for k in range(1, self.count):
+                progress.at(k / self.count)
+                fit = fit_to(self.completed(k), k)
+                yield fit.estimates
+                # Only the first imputation's tables are shown, and they can be large.
+                warnings = Findings(notices=tuple(n for n in fit.findings.notices if n.warning))
+                fits.append(
+                    replace(
+                        first,
+                        findings=warnings,
+                        scatter=fit.scatter,
+                        error_variance=fit.error_variance,
+                    )
+                )
+
+        return _pooled(Pooled.of(estimates()), fits)
 
 
-def _pooled(fits: Sequence[Curves]) -> Curves:
+def _pooled(estimates: Pooled, fits: Sequence[Curves]) -> Curves:
     findings = sum((fit.findings for fit in fits), Findings())
     if details := findings.details:
         remark = Paragraph("The model's details below are those of the first imputation.")
@@ -140,7 +152,7 @@ def _pooled(fits: Sequence[Curves]) -> Curves:
     variances = [fit.error_variance for fit in fits if fit.error_variance is not None]
     return replace(
         fits[0],
-        estimates=Pooled.of([fit.estimates for fit in fits]),
+        estimates=estimates,
         scatter=lambda at: np.mean([fit.scatter(at) for fit in fits], axis=0),
         findings=findings,
         loglik=None,

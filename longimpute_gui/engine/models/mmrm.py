@@ -66,6 +66,7 @@ def _estimate(
 ) -> Curves:
     responses, times = responses_of(study, kept), study.times[kept]
     fit = plan.fit(responses, progress)
+    progress.at(0.7)
     baseline = 0.0  # for changes
     if study.anchored and study.baselines is None:
         baseline = float(responses.covariates[0].values.mean())

@@ -22,6 +22,10 @@ def flat(stack: Floats) -> Floats:
     return stack.reshape(len(stack), -1)
 
 
+def gram(rows: Floats) -> Floats:
+    return rows.mT @ rows
+
+
 def times_matrix(stack: Floats, matrix: Floats) -> Floats:
     """`stack @ matrix` as one large product, in place of many small ones."""
     return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], matrix.shape[1])

@@ -140,8 +140,7 @@ def conditional_moments(
     """The mean and the variance of each residual, given those of its row that are not NaN."""
     means, variances = residuals.copy(), np.zeros(residuals.shape)
     incomplete = [batch for batch in batches(np.isnan(residuals)) if batch.missing_count]
-    for done, batch in enumerate(incomplete):
-        progress.at(done / len(incomplete))
+    for batch in progress.over(incomplete):
         covariances = batch.conditional_covariances(precision)
         means[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
         own = np.linalg.diagonal(covariances)[batch.pattern]

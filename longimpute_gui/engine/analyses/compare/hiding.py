@@ -19,6 +19,7 @@ from longimpute_gui.engine.study.order import canonical_order
 from longimpute_gui.engine.study.study import Study
 
 _SHARE_PER_ROUND = 0.1  # of the subjects: more would handicap the methods that need complete ones
+_FEW_SUBJECTS = 50
 _ENOUGH_SUBJECTS = 2000  # tested; more would hardly narrow an interval
 _TRIES = 8  # for a pattern that hides something of a subject, but not everything
 
@@ -81,13 +82,13 @@ class Trial:
 
 
 def default_rounds(study: Study) -> int:
-    """Twice through all subjects, or fewer rounds where they are many."""
-    size = _round_size(study)
-    return min(2 * math.ceil(study.subject_count / size), math.ceil(_ENOUGH_SUBJECTS / size))
+    """Twice through few subjects, and once through more, or through enough of them."""
+    passes, size = 2 if study.subject_count < _FEW_SUBJECTS else 1, _round_size(study)
+    return passes * math.ceil(min(study.subject_count, _ENOUGH_SUBJECTS) / size)
 
 
 def _round_size(study: Study) -> int:
-    return max(1, int(_SHARE_PER_ROUND * study.subject_count))
+    return max(1, round(_SHARE_PER_ROUND * study.subject_count))
 
 
 def hidden_cells(study: Study, rounds: int, rng: np.random.Generator) -> Iterator[Mask]:

@@ -76,24 +76,31 @@ class Answers:
 
 def answers_of(fitted: Fitted, progress: Progress) -> Answers:
     curves, level, pairs = fitted.curves, fitted.settings[LEVEL], fitted.pairs
-    of_values, of_rates, of_tests, of_effects, progress = progress.stages(2, 2, 2, 1, 3)
+    factors = fitted.comparisons.factors
+    tabled = [fitted.each_group, pairs]
+    tabled += [each for f in factors for each in (f.margins, f.averaged, f.within)]
+    of_values, of_rates, of_tests, of_effects, progress = progress.stages(3, 2, 2, 1, 1)
+    shares = iter(of_values.stages(*(len(each) for each in tabled if len(each))))
 
+    @cache
     def bands(contrasts: Contrasts) -> Bands:
-        return bands_at(fitted, contrasts, fitted.times, of_values)
+        return bands_at(fitted, contrasts, fitted.times, next(shares, of_values))
 
     def tested(contrasts: Contrasts, of: Bands) -> Bands:
         found = bands(contrasts)
         return found._replace(adjusted=adjusted(found.pointwise, of.pointwise, level))
 
-    own, factors = bands(fitted.each_group), fitted.comparisons.factors
-    margins = [bands(factor.margins) for factor in factors]
+    own = bands(fitted.each_group)
     differences = tested(pairs, own) if len(pairs) else None
-    factor_differences = []
-    for factor, levels in zip(factors, margins, strict=True):
-        factor_differences += [tested(factor.averaged, levels), tested(factor.within, own)]
+    margins, factor_differences = [], []
+    for factor in factors:
+        margins.append(bands(factor.margins))
+        factor_differences += [tested(factor.averaged, margins[-1]), tested(factor.within, own)]
     velocities = [
-        velocity_bands(curves, contrasts, fitted.times, level, of_rates)
-        for contrasts in (fitted.each_group, pairs)
+        velocity_bands(curves, contrasts, fitted.times, level, share)
+        for contrasts, share in zip(
+            tabled, of_rates.stages(len(tabled[0]), len(pairs)), strict=False
+        )
         if len(contrasts)
     ]
     tests: list[Verdicts] = [{}]

@@ -61,10 +61,12 @@ class SharedDesignEffect(Clustered):
     parts: Floats
     nesting: Nesting
 
-    @classmethod
-    def averaged(cls, analyses: Sequence[Self]) -> Self:
-        parts = sum(each.parts for each in analyses) / len(analyses)
-        return replace(super().averaged(analyses), parts=np.asarray(parts))
+    @property
+    def poolable(self) -> tuple[Floats, ...]:
+        return *super().poolable, self.parts
+
+    def averaged(self, means: Sequence[Floats]) -> Self:
+        return replace(super().averaged(means), parts=means[-1])
 
     def variances(self, weights: Floats, gradients: Floats) -> Floats:
         return self._shared(weights, gradients)[0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -59,19 +59,20 @@ class Estimates:
         sources = tuple(source for each in independent for source in each.sources)
         return Estimates(np.concatenate([each.values for each in independent]), sources, added)
 
-    @classmethod
-    def averaged(cls, analyses: Sequence[Self]) -> Self:
-        """Of several imputations: the mean estimates, with the mean of their covariances."""
-        blocks = reduce(np.add, map(_blocks, analyses)) / len(analyses)
-        # Complete-data df hardly differ between imputations: take those of the most typical.
-        typical = min(analyses, key=lambda each: float(np.abs(_blocks(each) - blocks).sum()))
-        values = np.mean([each.values for each in analyses], axis=0)
-        return replace(typical, values=values, added=blocks - replace(typical, added=None).blocks)
+    @property
+    def poolable(self) -> tuple[Floats, ...]:
+        """What is averaged over imputations."""
+        return self.values, self.blocks
+
+    def averaged(self, means: Sequence[Floats]) -> Self:
+        """With these means of `poolable`, and its own df."""
+        return replace(self, values=means[0], added=means[1] - replace(self, added=None).blocks)
 
     @cached_property
     def blocks(self) -> Floats:
         """The diagonal blocks of the covariance."""
-        return _blocks(self)
+        blocks = np.concatenate([source.blocks for source in self.sources])
+        return blocks if self.added is None else blocks + self.added
 
     def variances(self, weights: Floats, gradients: Floats) -> Floats:
         """The variances of `errors`, without the df, which can cost far more."""
@@ -98,7 +99,7 @@ class Estimates:
                 variances[rows] += variances_in(_part(self.added, k, count), *own)
             total[rows] += share
             weighed[rows] += weight
-            parts.append((rows, weight, source.df(*own, share)))
+            parts.append((rows, weight, source.df(*own, share, progress.share(k, count))))
         for rows, weight, own_df in parts:
             reciprocal[rows] += ratio(ratio(weight, weighed[rows], 0.0) ** 2, own_df, 0.0)
         df = np.maximum(ratio(np.ones(1), reciprocal, np.inf), 1.0)
@@ -198,11 +199,6 @@ class Estimates:
     def _shares(self, contrast: Floats) -> list[Share]:
         parts = zip(self.sources, np.split(contrast, len(self.sources), axis=1), strict=True)
         return [(source, own) for source, own in parts if own.any()]
-
-
-def _blocks(estimates: Estimates) -> Floats:
-    blocks = np.concatenate([source.blocks for source in estimates.sources])
-    return blocks if estimates.added is None else blocks + estimates.added
 
 
 def _part(blocks: Floats, k: int, count: int) -> Floats:

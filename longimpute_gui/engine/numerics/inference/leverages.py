@@ -24,7 +24,7 @@ class Leverages(NamedTuple):
     pattern: Ints  # per row
     size: int = 1  # subjects per unit
     clusters: Ints | None = None  # their labels, where each pattern is one cluster
-    within: Floats | float = 0.0  # the cross-products of the scores' deviations within clusters
+    within: Floats | None = None  # rows whose cross-products are the scores' within clusters
 
 
 def unit_leverages(
@@ -47,7 +47,7 @@ def unit_leverages(
             batch = Leverages(values, axes, np.ones(len(units)), totals, np.arange(len(units)))
             if clusters is not None:
                 deviations = scores - np.repeat(totals / size, size, axis=0)
-                within = deviations.T @ deviations * size / max(size - 1, 1)
+                within = deviations * np.sqrt(size / max(size - 1, 1))
                 batch = batch._replace(size=size, clusters=labels[units], within=within)
             yield batch
 

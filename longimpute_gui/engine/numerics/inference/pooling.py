@@ -1,6 +1,6 @@
 """Rubin's rules: one answer from the analyses of several imputations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,10 +20,19 @@ class Pooled(Estimates):
     deviations: Floats  # imputations × groups × parameters, from their mean
 
     @classmethod
-    def of(cls, analyses: Sequence[Estimates]) -> "Pooled":
-        complete = type(analyses[0]).averaged(analyses)
+    def of(cls, analyses: Iterable[Estimates]) -> "Pooled":
+        """They come one at a time, since together they can fill the memory."""
+        typical = next(later := iter(analyses))
+        values, sums = [typical.values], list(typical.poolable)
+        for count, each in enumerate(later, 2):
+            values.append(each.values)
+            sums = list(map(np.add, sums, each.poolable))
+            # Complete-data df hardly differ between imputations: take those of a typical one.
+            old, new = (np.abs(one.blocks - sums[1] / count).sum() for one in (typical, each))
+            typical = each if new < old else typical
+        complete = typical.averaged([total / len(values) for total in sums])
         mean = complete.values
-        deviations = np.array([each.values for each in analyses]) - mean
+        deviations = np.array(values) - mean
         return cls(
             mean,
             complete.sources,

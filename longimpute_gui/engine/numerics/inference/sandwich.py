@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.inference.leverages import (
     FULL_LEVERAGE,
     Leverages,
@@ -21,7 +22,7 @@ from longimpute_gui.engine.numerics.inference.leverages import (
     inflation,
 )
 from longimpute_gui.engine.numerics.inference.variability import Wishart
-from longimpute_gui.engine.numerics.linear import block_diagonal, flat
+from longimpute_gui.engine.numerics.linear import block_diagonal, flat, gram
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 
@@ -58,7 +59,7 @@ class Sandwich:
         1 / `subjects`.
         """
         size = root.shape[1]
-        meat, lone, within = np.zeros((3, size, size))
+        lone, within = np.zeros((2, len(root), len(root)))
         kept, labels, influences = [], [], []
         seen = 0
         in_company = 0.0
@@ -70,29 +71,31 @@ class Sandwich:
             turned *= inflation(batch.values)[batch.pattern, None]
             scores = batch.scores * inflation(share[:1])
             scores[:, even:] = (turned @ own.mT)[:, 0]
-            meat += scores.T @ scores
-            alone = batch.axes.mT[batch.values > FULL_LEVERAGE]
-            lone[even:, even:] += alone.T @ alone
-            lone[:even, :even] += np.eye(even) * (share[0] > FULL_LEVERAGE)
+            influences.append(scores @ root.T)
+            if len(alone := batch.axes.mT[batch.values > FULL_LEVERAGE]):
+                lone += gram(alone @ root[:, even:].T)
+            if share[0] > FULL_LEVERAGE:
+                lone += gram(root[:, :even].T)
             counts = batch.counts
-            if batch.clusters is None:
+            if batch.clusters is None or batch.within is None:
                 counts = _sampled(counts, batch.values.sum(axis=1), size - even, seen, patterns)
                 seen += len(counts)
             else:
                 labels.append(batch.clusters)
-                influences.append(scores @ root.T)
-                within += batch.within
+                within += gram(batch.within @ root.T)
                 in_company += batch.size * len(counts) if batch.size > 1 else 0
             kept.append([each[counts > 0] for each in (counts, share, batch.axes, batch.values)])
         counts, share, axes, values = map(np.concatenate, zip(*kept, strict=True))
         if axes.size > BATCH_NUMBERS:  # they serve only the df, for which six digits will do
             axes = axes.astype(np.float32)
-        meat, lone, within = root @ np.array([meat, lone, within]) @ root.T
+        stack = np.vstack(influences)
         clusters = None
         if labels:
             within *= subjects / (in_company or 1)
-            clusters = ClusterScores(np.concatenate(labels), np.vstack(influences), within, lone)
-        return cls(meat[None], root, counts, (Spectra(size, share, axes, values),), clusters), lone
+            clusters = ClusterScores(np.concatenate(labels), stack, within, lone)
+        return cls(
+            gram(stack)[None], root, counts, (Spectra(size, share, axes, values),), clusters
+        ), lone
 
     @classmethod
     def joined(cls, sandwiches: Sequence["Sandwich"]) -> "Sandwich":
@@ -107,7 +110,7 @@ class Sandwich:
             spectra += [each.chosen(places, places >= 0) for each in sandwich.spectra]
         stack = np.hstack(influences)
         root = block_diagonal([each.root for each in sandwiches])
-        return cls((stack.T @ stack)[None], root, np.ones(len(labels)), tuple(spectra))
+        return cls(gram(stack)[None], root, np.ones(len(labels)), tuple(spectra))
 
     def thinned(self) -> "Sandwich":
         """With no more clusters than its df need."""
@@ -125,17 +128,19 @@ class Sandwich:
         blocks = matrix @ self.blocks @ matrix.T
         return replace(self, blocks=blocks, root=matrix @ self.root, clusters=own)
 
-    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+    def df(
+        self, weights: Floats, gradients: Floats, variances: Floats, progress: Progress
+    ) -> Floats:
         if len(self.spectra) == len(gradients) > _FEW_FITS:
-            return self._df_of_joined(weights, gradients)
+            return self._df_of_joined(weights, gradients, progress)
         rows = gradients @ self.root.reshape(len(gradients), -1, self.root.shape[1])
         # A lone group's weight changes no df.
         rows = rows[0] if len(rows) == 1 else (weights @ flat(rows)).reshape(-1, rows.shape[-1])
         rows = ratio(rows, np.abs(rows).max(axis=1, keepdims=True), 0.0)
-        found = self._batched_df([each.shortened(own) for each, own in self._split(rows)])
+        found = self._batched_df([each.shortened(own) for each, own in self._split(rows)], progress)
         return np.broadcast_to(found.reshape(-1, variances.shape[1]), variances.shape)
 
-    def _df_of_joined(self, weights: Floats, gradients: Floats) -> Floats:
+    def _df_of_joined(self, weights: Floats, gradients: Floats, progress: Progress) -> Floats:
         """With a fit per group, a contrast needs only the coordinates of those that it weighs."""
         size, start, parts = gradients.shape[2], 0, []
         for group, each in enumerate(self.spectra):
@@ -143,17 +148,20 @@ class Sandwich:
             parts.append(each.shortened(gradients[group] @ root))
             start += each.size
         found = []
-        for own in weights:
+        for done, own in enumerate(weights):
             used = np.flatnonzero(own)
             rows = [own[group] * parts[group] for group in used]
             largest = np.abs(np.hstack(rows)).max(axis=1, keepdims=True)
             some = replace(self, spectra=tuple(self.spectra[group] for group in used))
-            found.append(some._batched_df([ratio(each, largest, 0.0) for each in rows]))
+            rows = [ratio(each, largest, 0.0) for each in rows]
+            found.append(some._batched_df(rows, progress.share(done, len(weights))))
         return np.array(found)
 
-    def _batched_df(self, parts: Sequence[Floats]) -> Floats:
-        step = max(1, BATCH_NUMBERS // (len(self.counts) * sum(each.shape[1] for each in parts)))
-        starts = range(0, len(parts[0]), step)
+    def _batched_df(self, parts: Sequence[Floats], progress: Progress) -> Floats:
+        # Each batch reads all the axes, so it may as well be as large.
+        numbers = max(BATCH_NUMBERS, *(each.axes.size for each in self.spectra))
+        step = max(1, numbers // (len(self.counts) * sum(each.shape[1] for each in parts)))
+        starts = progress.over(range(0, len(parts[0]), step))
         return np.concatenate([self._df([each[k : k + step] for each in parts]) for k in starts])
 
     def _df(self, parts: Sequence[Floats]) -> Floats:

@@ -15,6 +15,7 @@ from typing import Protocol
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 
@@ -26,7 +27,9 @@ class Variability(Protocol):
     def blocks(self) -> Floats:
         """The diagonal blocks of V."""
 
-    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+    def df(
+        self, weights: Floats, gradients: Floats, variances: Floats, progress: Progress
+    ) -> Floats:
         """Satterthwaite's for these `variances`, which V gives: contrasts × functions."""
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
@@ -90,7 +93,9 @@ class Wishart:
     def blocks(self) -> Floats:
         return np.asarray(np.kron(self.between, self.within))[None]
 
-    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+    def df(
+        self, weights: Floats, gradients: Floats, variances: Floats, progress: Progress
+    ) -> Floats:
         return np.full(variances.shape, self.degrees)
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
@@ -121,7 +126,9 @@ class DeltaMethod:
     errors: Floats  # blocks × axes × …: V's change per standard error along independent axes
     as_published: bool = False  # Kenward and Roger's F is wanted wherever it is defined
 
-    def df(self, weights: Floats, gradients: Floats, variances: Floats) -> Floats:
+    def df(
+        self, weights: Floats, gradients: Floats, variances: Floats, progress: Progress
+    ) -> Floats:
         relative = ratio(variances_in(self.errors, weights, gradients), variances, 0.0)
         return ratio(np.full(1, 2.0), (relative**2).sum(axis=0), np.inf)
 

@@ -138,17 +138,12 @@ class LikelihoodFit(Generic[_AnyEvaluation]):
 
     @property
     def coefficient_errors(self) -> Floats:
-        """Blocks × `uncertain_axes` × P: how the coefficients move along each."""
-        return self.uncertain_axes @ self._slopes.coefficient_slopes
+        """Blocks × `uncertain_axes` × P: how the coefficients move along each.
 
-    @property
-    def added_variance(self) -> Floats:
-        """Blocks × P × P: what estimating the covariance adds to the coefficients' own.
-
-        It is for the missing values as they fell, so it also holds under dropout.
+        Their cross-products are what estimating the covariance adds to the coefficients' own. That
+        is for the missing values as they fell, so it also holds under dropout.
         """
-        errors = self.coefficient_errors
-        return np.asarray(errors.mT @ errors)
+        return self.uncertain_axes @ self._slopes.coefficient_slopes
 
 
 def maximise(

@@ -1,6 +1,6 @@
 """The CR2 sandwich of a fit of the model of means, from each unit's leverage and score."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.numerics.inference.leverages import Leverages, unit_leverages
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
-from longimpute_gui.engine.numerics.linear import times_matrix
+from longimpute_gui.engine.numerics.linear import gram, times_matrix
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.patterns import batches
 
@@ -33,10 +33,13 @@ def sandwich(
         patterns = sum(len(part.counts) for part in data.whole.sample.merged)
     else:
         width = len(usual) - even if is_alone else design.columns.shape[1] * design.function_count
-        whitened = partial(_whitened, fit, root, even)
+        by_column = np.moveaxis(design.widened(root.T), 0, -1)
+        whitened = partial(
+            _whitened, fit, [s.functions @ by_column for s in fit.point.strata], even
+        )
         leverages = unit_leverages(whitened, count, clusters, times * width)
     source, lone = Sandwich.of(parameter_map @ root, leverages, count, patterns)
-    added = fit.point.scale * lone + parameter_map @ fit.maximum.added_variance[0] @ parameter_map.T
+    added = fit.point.scale * lone + gram(fit.maximum.coefficient_errors[0] @ parameter_map.T)
     return source, added[None]
 
 
@@ -54,10 +57,12 @@ def sandwich_of_complete(residuals: Floats, df: int, clusters: Ints) -> tuple[Sa
     return source, lone[None]
 
 
-def _whitened(fit: MeansFit, root: Floats, even: int, subjects: Ints) -> tuple[Floats, Floats]:
-    design = fit.data.effects.design
-    rows = np.empty((len(subjects), len(fit.data.times), len(root) - even))
-    scores = np.empty((len(subjects), len(root)))
+def _whitened(
+    fit: MeansFit, by_column: Sequence[Floats], even: int, subjects: Ints
+) -> tuple[Floats, Floats]:
+    """`by_column` is per stratum: each column's whitened design, as times × coordinates."""
+    design, (_, times, size) = fit.data.effects.design, by_column[0].shape
+    rows, scores = np.empty((len(subjects), times, size - even)), np.empty((len(subjects), size))
     for number in np.unique(fit.subject_strata[subjects]):
         stratum = fit.point.strata[number]
         places = np.flatnonzero(fit.subject_strata[subjects] == number)
@@ -66,7 +71,7 @@ def _whitened(fit: MeansFit, root: Floats, even: int, subjects: Ints) -> tuple[F
             fit.data.progress.check()
             own = columns[batch.rows]
             distinct = own[:1] if own.shape[1] == 1 else own
-            whole = design.narrowed(distinct[:, None, :, None] * stratum.functions[:, None]) @ root
+            whole = np.tensordot(distinct, by_column[number], 1)
             missing = batch.whitened_missing(stratum.whiten)[0][batch.pattern]
             residuals = np.nan_to_num(values[batch.rows] - own @ stratum.means[0])
             residuals = (residuals @ stratum.whiten.T)[:, None]

@@ -51,7 +51,7 @@ def cells_of(keys: Ints, missing: Mask) -> list[Ints]:
 def ridged_inverse(matrices: Floats) -> Floats:
     """The inverse with a tiny ridge, for a category whose only subject has been left out."""
     ridge = 1e-12 * np.linalg.diagonal(matrices).max(axis=-1)[..., None, None]
-    return np.asarray(np.linalg.inv(matrices + ridge * np.eye(matrices.shape[-1])))
+    return inverse(matrices + ridge * np.eye(matrices.shape[-1]))
 
 
 class LeftOutFits:
@@ -135,12 +135,11 @@ class LeftOutFits:
         functions = self._functions
         count = self._design.columns.shape[1]
         pulls = np.zeros((len(chosen), count, len(functions)))
-        weights, products = [], []
+        weights, products, precisions = [], [], inverse(matrices)
         for stratum, seen, sums in self._cells:
             self._progress.check()
-            grams, own = sums.of(chosen), np.zeros((len(matrices), len(seen), len(seen)))
-            observed = np.s_[:, np.flatnonzero(seen)[:, None], np.flatnonzero(seen)]
-            own[observed] = np.linalg.inv(matrices[:, stratum][observed])
+            grams, lost = sums.of(chosen), precisions[:, stratum, ~seen]
+            own = precisions[:, stratum] - lost.mT @ np.linalg.solve(lost[..., ~seen], lost)
             weights.append(own)
             products.append(design.packed(grams))
             pulls += grams[:, :count, count:] @ own

@@ -68,6 +68,7 @@ def working_fit(data: MeansData, *, is_free: bool = False, stratified: bool = Fa
 def smooth_fit(data: MeansData, rough: bool = False) -> MeansFit:
     """A first pass takes the mean curve to be straight. If it bends, a second follows it."""
     fit = smooth_fit_from(Smooth.over(data.times), data, rough=True)
+    data.progress.at(0.35)
     start = cast(Smooth, fit.point.covariance)
     if _bends(fit, start.places):
         return smooth_fit_from(start.following(fit.means.mean(axis=0)), data, rough)

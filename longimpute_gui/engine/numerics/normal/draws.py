@@ -24,8 +24,7 @@ def draw_missing(
     weights = _pull_weights(means[:, None], precisions)
     table = np.hstack([np.where(missing, 0, values), np.ones((len(values), 1))])
     incomplete = [batch for batch in batches(missing, precisions[:, 0].size) if batch.missing_count]
-    for done, batch in enumerate(incomplete):
-        progress.at(done / len(incomplete))
+    for batch in progress.over(incomplete):
         pull = _pull(batch, table[batch.rows], weights)
         drawn = _drawn(batch, pull, precisions, rng.standard_normal(pull.shape))
         draws[first_missing[batch.rows] + np.arange(batch.missing_count)[:, None]] = drawn
@@ -38,8 +37,7 @@ def draw_cross_products(
     """Per chain, Z'Y and Y'Y for the design's columns Z and the completed values Y."""
     sums, scatter = np.zeros_like(means), np.zeros_like(precisions)
     weights = _pull_weights(means, precisions)
-    for done, part in enumerate(sample.parts):
-        progress.at(done / len(sample.parts))
+    for part in progress.over(sample.parts):
         rows = part.values
         if part.batch.missing_count:
             pull = _pull(part.batch, np.hstack([part.values, part.design]), weights)
