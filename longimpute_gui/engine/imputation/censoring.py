@@ -13,12 +13,16 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import UNTIL
 from longimpute_gui.engine.numerics.bases.splines import Splines
 from longimpute_gui.engine.numerics.likelihood.smooth import Smooth
-from longimpute_gui.engine.numerics.linear import SingularCovariance, flat, lower_inverse
+from longimpute_gui.engine.numerics.linear import SingularCovariance, flat, inverse, lower_inverse
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import blend_weight, smooth_fit_from
 from longimpute_gui.engine.numerics.normal.censored import PrecisionDraw, draw_censored
 from longimpute_gui.engine.numerics.normal.em import Prior, fit_normal
-from longimpute_gui.engine.numerics.patterns import conditional_means, find_patterns
+from longimpute_gui.engine.numerics.patterns import (
+    conditional_means,
+    find_patterns,
+    observed_precisions,
+)
 from longimpute_gui.engine.numerics.smoothing import Trajectories, Weighting
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.study.order import canonical_order, groups_by_name
@@ -84,12 +88,11 @@ def _at_planned_times(
     assert group.censoring is not None
     times = group.times
     patterns, of_subject = find_patterns(group.missing)
-    both = ~patterns[:, :, None] & ~patterns[:, None]
     smooth, covariance = Smooth.over(times), np.eye(len(times))
 
     def precisions(matrices: Floats) -> Floats:
-        padded = matrices[..., None, :, :] * both + patterns[:, None] * np.eye(len(times))
-        return np.asarray(np.linalg.inv(padded) * both)
+        whole = inverse(matrices)
+        return np.stack([observed_precisions(whole, missing) for missing in patterns], axis=-3)
 
     def fit(residuals: Floats) -> PrecisionDraw:
         nonlocal smooth, covariance

@@ -123,6 +123,14 @@ def batches(missing: Mask, numbers_per_row: int = 0) -> list[Batch]:
     return result
 
 
+def observed_precisions(precisions: Floats, missing: Mask) -> Floats:
+    """Of one pattern's observed values alone, with 0 at the others."""
+    lost = precisions[..., missing, :]
+    own = precisions - lost.mT @ np.linalg.solve(lost[..., missing], lost)
+    own[..., missing, :] = own[..., missing] = 0
+    return own
+
+
 def conditional_means(
     values: Floats, means: Floats, covariance: Floats, progress: Progress = SILENT
 ) -> Floats:

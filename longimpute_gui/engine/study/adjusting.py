@@ -32,7 +32,7 @@ from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study
 
 _MOST_COEFFICIENTS = 2000
-_MOST_OF_MANY_GROUPS = 400
+_MOST_OF_MANY_GROUPS = 1000
 
 
 def in_model_order(study: Study) -> list[Covariate]:

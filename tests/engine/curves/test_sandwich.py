@@ -7,6 +7,7 @@ from scipy import stats
 
 from longimpute_gui import engine
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.numerics.inference import sandwich
 from longimpute_gui.engine.numerics.means import working_covariance
 from longimpute_gui.engine.numerics.means.blocks import group_means
 from longimpute_gui.engine.numerics.means.model import MeansData
@@ -99,3 +100,16 @@ def test_a_mean_that_one_subject_decides_has_one_degree_of_freedom():
         values, times = growth(8, 4, missing=0, seed=seed)
         values[1:, -1] = values[0, :-1] = np.nan
         assert engine.fit(values, times).curves[0].points[-1].df == 1
+
+
+@pytest.mark.parametrize(("size", "tolerance"), [(40, 0.002), (160, 0.15)])
+def test_the_df_of_many_subjects_hold_where_the_groups_take_turns(size, tolerance, monkeypatch):
+    values, times = growth(8 * size, 12 if size < 100 else 4)
+    options = {"groups": np.arange(len(values)) % 8, "control": "0"}
+    options["adjust"] = {"age": np.random.default_rng(0).normal(size=len(values))}
+    options["cluster"] = np.arange(len(values)) % (len(values) // 2) if size > 100 else None
+    sampled = column(engine.fit(values, times, **options).question.rows, "df")
+    monkeypatch.setattr(sandwich, "_ENOUGH_IN_ALL", len(values))
+    monkeypatch.setattr(sandwich, "_SLIGHT", 0)
+    exact = column(engine.fit(values, times, **options).question.rows, "df")
+    assert_allclose(sampled, exact, rtol=tolerance)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
+from longimpute_gui.engine.numerics.linear import gram
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS, stable_order
 
@@ -18,7 +19,7 @@ class Leverages(NamedTuple):
     """A batch of patterns, each standing for units with one design."""
 
     values: Floats  # the leverage matrices' eigenvalues; any that are left out are 0
-    axes: Floats  # their eigenvectors, over the last coordinates; see `Sandwich.of`
+    axes: Floats  # their eigenvectors as rows, over the last coordinates; see `Sandwich.of`
     counts: Floats
     scores: Floats  # rows whose cross-products are the units'
     pattern: Ints  # per row
@@ -52,15 +53,21 @@ def unit_leverages(
             yield batch
 
 
+def eigen_rows(matrices: Floats) -> tuple[Floats, Floats]:
+    values, columns = np.linalg.eigh(matrices)
+    return values, np.ascontiguousarray(columns.mT)
+
+
 def _spectra(rows: Floats, rank: int) -> tuple[Floats, Floats]:
     """So many eigenvalues and eigenvectors of each rows'·rows."""
     if rows.shape[1] >= rows.shape[2]:
-        return np.linalg.eigh(rows.mT @ rows)
-    values, left = np.linalg.eigh(rows @ rows.mT)  # far quicker than the SVD
+        return eigen_rows(gram(rows))
+    values, left = eigen_rows(gram(rows.mT))  # far quicker than the SVD
     values[values < 1e-13] = 0
-    axes = rows.mT @ (left * ratio(np.ones(1), np.sqrt(values), 0.0)[:, None])
-    more = 0, rank - values.shape[1]
-    return np.pad(values, [(0, 0), more]), np.pad(axes, [(0, 0), (0, 0), more])
+    axes = (left * ratio(np.ones(1), np.sqrt(values), 0.0)[..., None]) @ rows
+    if not (more := rank - values.shape[1]):
+        return values, axes
+    return np.pad(values, [(0, 0), (0, more)]), np.pad(axes, [(0, 0), (0, more), (0, 0)])
 
 
 class Spectra(NamedTuple):
@@ -73,7 +80,13 @@ class Spectra(NamedTuple):
 
     @property
     def traces(self) -> Floats:
-        return np.asarray(self.even * (self.size - self.axes.shape[1]) + self.values.sum(axis=1))
+        return np.asarray(self.even * (self.size - self.axes.shape[2]) + self.values.sum(axis=1))
+
+    @property
+    def largest(self) -> Floats:
+        return np.maximum(
+            self.values.max(axis=1, initial=0), self.even * (self.size > self.axes.shape[2])
+        )
 
     def chosen(self, patterns: Ints | Mask, present: Mask | bool = True) -> "Spectra":
         """Those that are not `present` have no leverage."""
@@ -82,21 +95,26 @@ class Spectra(NamedTuple):
 
     def shortened(self, rows: Floats) -> Floats:
         """For one row's df only the length of its even part matters."""
-        first, rest = np.split(rows, [self.size - self.axes.shape[1]], axis=1)
+        first, rest = np.split(rows, [self.size - self.axes.shape[2]], axis=1)
         return np.hstack([np.linalg.norm(first, axis=1, keepdims=True), rest])
 
-    def weighted(self, rows: Floats) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
-        """√M·a on M's axes, and M·a, for a = (I − M)^(−1/2)·row.
+    def weighted(self, rows: Floats) -> tuple[Floats, Floats]:
+        """√M·a and M·a on M's axes, for a = (I − M)^(−1/2)·row: patterns × rows × axes."""
+        (count, rank, width), kind = self.axes.shape, self.axes.dtype
+        first, rest = np.split(rows.astype(kind), [even := rows.shape[1] - width], axis=1)
+        halves = np.empty((count, len(rows), even + rank), kind)
+        halves[..., :even] = first
+        halves[..., even:] = (
+            (self.axes.reshape(count * rank, width) @ rest.T).reshape(count, rank, len(rows)).mT
+        )
+        values = np.hstack([np.tile(self.even[:, None], even), np.maximum(self.values, 0)])[:, None]
+        halves *= np.sqrt(values) * inflation(values)
+        return halves, halves * np.sqrt(values, dtype=kind)
 
-        Each has an even part and the rest, as patterns × rows × coordinates.
-        """
-        kind = self.axes.dtype
-        first, rest = np.split(rows.astype(kind), [rows.shape[1] - self.axes.shape[1]], axis=1)
-        even, values = self.even[:, None, None], np.maximum(self.values, 0)[:, None]
-        first = first * (np.sqrt(even) * inflation(even)).astype(kind)
-        halves = rest @ self.axes * (np.sqrt(values) * inflation(values)).astype(kind)
-        wholes = (halves * np.sqrt(values, dtype=kind)) @ self.axes.mT
-        return (first, halves), (first * np.sqrt(even, dtype=kind), wholes)
+    def restored(self, on_axes: Floats, chosen: Mask | slice) -> Floats:
+        """Those of the chosen patterns, in the coordinates."""
+        first, rest = np.split(on_axes[chosen], [on_axes.shape[2] - self.axes.shape[1]], axis=2)
+        return np.concatenate([first, rest @ self.axes[chosen]], axis=2)
 
 
 def inflation(leverages: Floats) -> Floats:

@@ -29,7 +29,12 @@ from longimpute_gui.engine.numerics.patterns import BATCH_NUMBERS
 _FEW_FITS = 6
 _MOST_WORK = 100_000_000  # products, for the df of a test
 _FEWEST_ROWS = 8
-_MOST_PATTERNS = 300  # the df of more come from those with most leverage and a sample of the rest
+# The df of many units come from a sample: about so many in all, and so many behind any estimate.
+_ENOUGH_IN_ALL = 300
+_ENOUGH_FOR_EACH = 60
+_LARGE = 20_000  # units × coordinates
+_SLIGHT = 0.01  # of the weightiest unit. In a large fit, lighter ones' cross-products are left out.
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall evenly, also on every second or third row
 
 
 class ClusterScores(NamedTuple):
@@ -64,21 +69,23 @@ class Sandwich:
         seen = 0
         in_company = 0.0
         for batch in batches:
-            even = size - batch.axes.shape[-2]
+            even = size - batch.axes.shape[2]
             share = np.full(len(batch.axes), batch.size / subjects)
             own = batch.axes[batch.pattern]
-            turned = batch.scores[:, None, even:] @ own
+            turned = batch.scores[:, None, even:] @ own.mT
             turned *= inflation(batch.values)[batch.pattern, None]
             scores = batch.scores * inflation(share[:1])
-            scores[:, even:] = (turned @ own.mT)[:, 0]
+            scores[:, even:] = (turned @ own)[:, 0]
             influences.append(scores @ root.T)
-            if len(alone := batch.axes.mT[batch.values > FULL_LEVERAGE]):
+            if len(alone := batch.axes[batch.values > FULL_LEVERAGE]):
                 lone += gram(alone @ root[:, even:].T)
             if share[0] > FULL_LEVERAGE:
                 lone += gram(root[:, :even].T)
             counts = batch.counts
             if batch.clusters is None or batch.within is None:
-                counts = _sampled(counts, batch.values.sum(axis=1), size - even, seen, patterns)
+                counts = _sampled(
+                    counts, [Spectra(size, share, batch.axes, batch.values)], seen, patterns
+                )
                 seen += len(counts)
             else:
                 labels.append(batch.clusters)
@@ -114,8 +121,7 @@ class Sandwich:
 
     def thinned(self) -> "Sandwich":
         """With no more clusters than its df need."""
-        traces = sum((each.traces for each in self.spectra), np.zeros(len(self.counts)))
-        counts = _sampled(self.counts, traces, self.root.shape[1], 0, len(traces))
+        counts = _sampled(self.counts, self.spectra, 0, len(self.counts))
         kept: Mask = counts > 0
         spectra = tuple(each.chosen(kept) for each in self.spectra)
         return replace(self, counts=counts[kept], spectra=spectra, clusters=None)
@@ -166,11 +172,16 @@ class Sandwich:
 
     def _df(self, parts: Sequence[Floats]) -> Floats:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""
-        halves, wholes = self._weighted(parts)
-        own, shared = (halves**2).sum(axis=2), (wholes**2).sum(axis=2)
-        stack = (wholes * np.sqrt(self.counts, dtype=wholes.dtype)[:, None, None]).swapaxes(0, 1)
-        grams = stack @ stack.mT if stack.shape[1] < stack.shape[2] else stack.mT @ stack
-        square = self.counts @ (own * (own - 2 * shared)) + (grams**2).sum(axis=(1, 2))
+        halves, on_axes = self._weighted(parts)
+        own, shared = _squares(halves), sum(map(_squares, on_axes))
+        chosen: Mask | slice = slice(None)
+        if len(self.counts) * self.root.shape[1] > _LARGE:
+            chosen = (shared > _SLIGHT * shared.max(axis=0)).any(axis=1)
+        stack = self._restored(on_axes, chosen).swapaxes(0, 1)
+        stack *= np.sqrt(self.counts[chosen])[:, None]
+        grams = gram(stack.mT if stack.shape[1] < stack.shape[2] else stack)
+        square = self.counts @ (own - shared) ** 2 - self.counts[chosen] @ shared[chosen] ** 2
+        square += _squares(flat(grams))
         return np.maximum(ratio((self.counts @ (own - shared)) ** 2, square, 1.0), 1.0)
 
     def moments(self, contrast: Floats) -> tuple[float, float]:
@@ -183,7 +194,8 @@ class Sandwich:
         rows = rows[evenly_spaced(len(rows), most)]
         _, sizes, rows = np.linalg.svd(rows @ self.root, False)
         parts = self._split(rows[sizes > 1e-10 * sizes[0]])
-        halves, wholes = self._weighted([own for _, own in parts])
+        halves, on_axes = self._weighted([own for _, own in parts])
+        wholes = self._restored(on_axes, slice(None))
         count, rank, _ = wholes.shape
         shared = wholes @ wholes.mT
         stack = wholes.reshape(count * rank, wholes.shape[2])
@@ -200,18 +212,30 @@ class Sandwich:
         ends = np.cumsum([each.size for each in self.spectra])[:-1]
         return list(zip(self.spectra, np.split(rows, ends, axis=1), strict=True))
 
-    def _weighted(self, parts: Sequence[Floats]) -> tuple[Floats, Floats]:
-        pairs = [each.weighted(rows) for each, rows in zip(self.spectra, parts, strict=True)]
-        halves, wholes = (np.concatenate(sum(own, ()), axis=2) for own in zip(*pairs, strict=True))
-        return halves, wholes
+    def _weighted(self, parts: Sequence[Floats]) -> tuple[Floats, Sequence[Floats]]:
+        halves, wholes = zip(*map(Spectra.weighted, self.spectra, parts), strict=True)
+        return np.concatenate(halves, axis=2), wholes
+
+    def _restored(self, on_axes: Sequence[Floats], chosen: Mask | slice) -> Floats:
+        parts = [
+            each.restored(own, chosen) for each, own in zip(self.spectra, on_axes, strict=True)
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
 
 
-def _sampled(counts: Floats, traces: Floats, size: int, seen: int, patterns: int) -> Floats:
-    """The counts of a batch of patterns, with 0 for those that a neighbour stands for."""
-    stride = -(-patterns // _MOST_PATTERNS)
-    is_heavy = counts * traces * _MOST_PATTERNS > size
-    is_taken = (seen + np.arange(len(counts))) % stride == 0
-    return np.asarray(counts * np.where(is_heavy, 1, stride * is_taken))
+def _sampled(counts: Floats, spectra: Sequence[Spectra], seen: int, patterns: int) -> Floats:
+    """The counts of a batch of patterns, each taken with a chance that grows with its leverage."""
+    if patterns <= _ENOUGH_IN_ALL:
+        return counts
+    share = sum(each.traces for each in spectra) / sum(each.size for each in spectra)
+    largest = np.max([each.largest for each in spectra], axis=0)
+    chances = np.minimum(counts * np.maximum(_ENOUGH_IN_ALL * share, _ENOUGH_FOR_EACH * largest), 1)
+    is_taken = (seen + 1 + np.arange(len(counts))) * _GOLDEN % 1 < chances
+    return ratio(counts * is_taken, chances, 0.0)
+
+
+def _squares(rows: Floats) -> Floats:
+    return np.asarray(np.vecdot(rows, rows), dtype=float)
 
 
 def _spread(matrices: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.numerics.inference.leverages import Leverages, unit_leverages
+from longimpute_gui.engine.numerics.inference.leverages import Leverages, eigen_rows, unit_leverages
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.linear import gram, times_matrix
 from longimpute_gui.engine.numerics.means.model import MeansFit
@@ -89,6 +89,6 @@ def _by_pattern(fit: MeansFit, root: Floats, even: int) -> Iterator[Leverages]:
     complete = rows[:, even:].T @ rows[:, even:]
     for each in stratum.projected():
         lost = times_matrix(each.missing, rows[:, even:])
-        values, axes = np.linalg.eigh(complete - lost.mT @ lost)
+        values, axes = eigen_rows(complete - gram(lost))
         scores = each.residuals(stratum.means, stratum.whiten) @ rows
         yield Leverages(values, axes, each.part.counts, scores, each.part.batch.pattern)

@@ -16,7 +16,7 @@ from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import flat, inverse
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, blend_weight, refitted
-from longimpute_gui.engine.numerics.patterns import find_patterns, stable_order
+from longimpute_gui.engine.numerics.patterns import find_patterns, observed_precisions, stable_order
 
 _MOST_STEPS = 25
 _FEW = 20  # replicates. With no more, leaving one out can lead to another maximum altogether.
@@ -138,8 +138,7 @@ class LeftOutFits:
         weights, products, precisions = [], [], inverse(matrices)
         for stratum, seen, sums in self._cells:
             self._progress.check()
-            grams, lost = sums.of(chosen), precisions[:, stratum, ~seen]
-            own = precisions[:, stratum] - lost.mT @ np.linalg.solve(lost[..., ~seen], lost)
+            grams, own = sums.of(chosen), observed_precisions(precisions[:, stratum], ~seen)
             weights.append(own)
             products.append(design.packed(grams))
             pulls += grams[:, :count, count:] @ own

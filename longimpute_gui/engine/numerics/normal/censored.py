@@ -91,14 +91,17 @@ class _Regression:
         self._order = stable_order(kinds)
         counts = np.bincount(kinds)
         self._starts = np.cumsum(counts) - counts
-        self._weighted = weights @ design
-        information = np.tensordot(counts, design.mT @ self._weighted, (0, 1))
+        self._weights = weights
+        if len(design) == 1:
+            information = design.mT @ np.einsum("k,ckvw->cvw", counts, weights) @ design
+        else:
+            information = np.tensordot(counts, design.mT @ weights @ design, (0, 1))
         self._whiten = lower_inverse(np.asarray(np.linalg.cholesky(information)))
 
     def fitted(self, values: Floats, rng: np.random.Generator | None = None) -> Floats:
         """With `rng`, a draw from the posterior."""
         sums = np.add.reduceat(values[:, self._order], self._starts, axis=1)
-        whitened = self._whiten @ (self._weighted.mT @ sums[..., None]).sum(axis=1)
+        whitened = self._whiten @ (self._design.mT @ (self._weights @ sums[..., None])).sum(axis=1)
         if rng is not None:
             whitened += rng.standard_normal(whitened.shape)
         means = (self._design @ (self._whiten.mT @ whitened)[:, None])[..., 0]
