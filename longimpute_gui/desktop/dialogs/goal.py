@@ -23,16 +23,17 @@ _WORDS = {
         "from start to end",
         "The last value less the first, or the last alone.",
     ),
-    "area": ("The area", "above the baseline", "For a curve that returns, as in a glucose test."),
+    "area": ("The area", "under the curve", "For a curve that returns, as in a glucose test."),
     "peak": ("The peak or nadir", "of each subject", "Its own extreme, such as its greatest loss."),
     "rate": ("A rate or shape", "slope, lag, doubling", "A straight line, or a named curve."),
     "endpoint": ("Time to an endpoint", "as survival curves", ENDPOINT.help),
 }
-_CARD_OF = {"value": "change", "nadir": "peak", "slope": "rate"}
+_CARD_OF = {"value": "change", "total-area": "area", "nadir": "peak", "slope": "rate"}
 
 
 def _kinds(**words: str) -> Alternatives:
-    return Alternatives([QUESTION], {text: {QUESTION.name: name} for name, text in words.items()})
+    entries = {text: {QUESTION.name: name.replace("_", "-")} for name, text in words.items()}
+    return Alternatives([QUESTION], entries)
 
 
 class Goal(StudyQuestion):
@@ -45,13 +46,16 @@ class Goal(StudyQuestion):
         self.endpoint.widget.setAccessibleName(ENDPOINT.label)
         self.kinds = {
             "change": _kinds(change="change from the start to the end", value="value at the end"),
-            "area": _kinds(area="the area between the curve and its baseline"),
+            "area": _kinds(
+                area="area above the baseline, less any below",
+                total_area="whole area under the curve",
+            ),
             "peak": _kinds(peak="highest value, the peak", nadir="lowest value, the nadir"),
         }
         change, area, peak = (each.widget for each in self.kinds.values())
         self._fields: dict[str, QWidget] = {
             "change": Sentence([("Estimate the", change)]),
-            "area": Sentence([("Estimate", area)], ". What lies below the baseline subtracts."),
+            "area": Sentence([("Estimate the", area)]),
             "peak": Sentence([("Find each subject's", peak)], ", and when it came."),
             "rate": self.shapes,
             "endpoint": Sentence(
@@ -88,6 +92,8 @@ class Goal(StudyQuestion):
     def show(self, settings: Settings) -> None:
         question, curve, peak, endpoint = (remembered(settings, o) for o in QUESTION_SETTERS)
         self.kinds["change"].show(settings)
+        area = question if question in ("area", "total-area") else self._proposal.area
+        self.kinds["area"].show(Settings({QUESTION.name: area}))
         extreme = question if question in ("peak", "nadir") else self._proposal.extreme
         self.kinds["peak"].show(Settings({QUESTION.name: extreme}))
         self.shapes.choose(curve or ("rate" if peak else "slope"))

@@ -85,9 +85,6 @@ def of_subjects(quantity: Quantity, extreme: int = 0) -> QuestionKind:
 
 PEAK = of_subjects(Quantity("peak", "Peak", Unit.VALUE, "each subject's highest value"), 1)
 NADIR = of_subjects(Quantity("nadir", "Nadir", Unit.VALUE, "each subject's lowest value"), -1)
-KINDS = {kind.quantity.name: kind for kind in (CHANGE, VALUE, AREA, SLOPE, PEAK, NADIR)}
-
-# Every fit tabulates it, but no conclusion is about it.
 TOTAL_AREA = QuestionKind(
     Quantity("area", "Area under the curve", Unit.AREA),
     "Geometric mean",
@@ -95,6 +92,8 @@ TOTAL_AREA = QuestionKind(
     is_level=True,
     uses_whole_span=True,
 )
+KINDS = {kind.quantity.name: kind for kind in (CHANGE, VALUE, AREA, SLOPE, PEAK, NADIR)}
+KINDS["total-area"] = TOTAL_AREA
 
 
 @dataclass(frozen=True)

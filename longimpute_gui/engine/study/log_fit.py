@@ -25,6 +25,7 @@ _LEAST_GAIN = 6
 _LEAST_PER_VALUE = 0.1
 _LEAST_PER_VALUE_AT_OWN_TIMES = 1 / 3
 _SMALL_COUNT = 5
+_DECADES = 1000  # which few assays of a drug's level cover
 _MOST_ZEROS = 0.4
 _MOST_TIMES = 12
 _MOST_SUBJECTS = 200  # per group, at own times
@@ -58,13 +59,27 @@ def suitable_logs(study: Study, progress: Progress) -> LogScale | None:
 
 
 def proposed_logs(study: Study, progress: Progress) -> LogScale | None:
-    """The scale to report, if logs suit and ratios would not rest on an offset or a limit."""
-    starts = first_cells(study) & study.observed
-    if 2 * np.sum((study.values[starts] == 0) | study.censored[starts]) > starts.sum():
+    """The scale to report, if logs suit and ratios would not rest on an offset or a limit.
+    Plain means of titres are their few largest values, so those get logs wherever they start.
+    """
+    if starts_unmeasured(study) and not _spans_decades(study):
         return None
     if is_whole(study) and np.nanmedian(study.values) < _SMALL_COUNT:
         return None
     return suitable_logs(study, progress) and LogScale(offset=proposed_offset(study))
+
+
+def starts_unmeasured(study: Study) -> bool:
+    """Whether most subjects start at zero or beyond a limit."""
+    starts = first_cells(study) & study.observed
+    return bool(2 * np.sum((study.values[starts] == 0) | study.censored[starts]) > starts.sum())
+
+
+def _spans_decades(study: Study) -> bool:
+    if not (positive := study.values[study.values > 0]).size:
+        return False
+    low, high = np.quantile(positive, [0.05, 0.95])
+    return bool(high > _DECADES * low)
 
 
 def _is_coarse(study: Study) -> bool:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
-from longimpute_gui.engine.numerics.inference.distributions import t_p_value
+from longimpute_gui.engine.numerics.inference.distributions import f_p_value, t_p_value
 from longimpute_gui.engine.numerics.moments import Moments, ratio
 from longimpute_gui.engine.study.observed import time_windows
 from longimpute_gui.engine.study.study import Study
 
 _RETURNED = 0.4  # of the way back from the peak to the start
+_PARTED = 2  # times the variance at the end
 _ALPHA = 0.05
 _FEWEST_PAIRS = 3
 _MOST_SUBJECTS = 5000  # are enough to show the shape
@@ -67,6 +68,25 @@ def departs_and_returns(study: Study, start: float, end: float) -> bool:
     peak = np.abs(departure).argmax()
     is_clear = max(departure_p[peak], excess_p[peak]) * tries < _ALPHA
     return bool(is_clear and excess[peak] / departure[peak] >= _RETURNED)
+
+
+def meet_again(study: Study, start: float) -> bool:
+    """Whether subjects clearly part and then end alike, as wounds that all close do.
+
+    Whatever tells them apart then lies on the way, and the change to the end misses it.
+    """
+    values = per_time(study, np.where(study.times >= start, study.values, np.nan))
+    values = values[:, (~np.isnan(values)).sum(axis=0) > 1]
+    if not study.timed or (tries := values.shape[1] - 2) < 1:
+        return False
+    changes = (values - values[:, :1])[~np.isnan(values[:, -1]), 1:]
+    moments = Moments.of(changes, np.zeros(len(changes), dtype=np.intp), 1)
+    variances, df = moments.sds[0] ** 2, moments.counts[0] - 1
+    widest = np.nan_to_num(variances).argmax()
+    if not variances[widest] > _PARTED * variances[-1]:
+        return False
+    spread = float(ratio(variances[widest], variances[-1], np.inf))
+    return f_p_value(spread, df[widest], df[-1]) * tries < _ALPHA
 
 
 def _changes(values: Floats, reference: Floats) -> tuple[Floats, Floats]:

@@ -112,7 +112,7 @@ def test_what_cannot_be_asked_is_refused():
     values, _ = glucose()
     with pytest.raises(engine.DataProblem, match="slope needs two times"):
         engine.fit(values, MINUTES, question="slope", at=0)
-    with pytest.raises(engine.DataProblem, match="change, value, area, slope, peak and nadir"):
+    with pytest.raises(engine.DataProblem, match="change, value, area, slope, peak, nadir"):
         engine.fit(values, MINUTES, question="auc")
 
 

@@ -41,7 +41,10 @@ def test_with_two_factors_the_times_that_were_asked_for_are_those_concluded_on()
     values[16:, :2] -= [4, 2]
     run = run_fit(values, DAYS, **labels, between=(7, 21))
     assert conclusion(run).startswith("Over times 7 to 21, averaged over factor,")
-    assert "3.03 in KO. There was no significant difference between KO and WT" in conclusion(run)
+    assert (
+        "3.03 in KO. There was no significant difference in the change between KO and WT"
+        in conclusion(run)
+    )
     assert "significantly more" in conclusion(run_fit(values, DAYS, **labels))
 
 

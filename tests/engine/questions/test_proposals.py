@@ -76,6 +76,34 @@ def test_an_area_is_in_the_values_units_unless_they_span_decades():
         assert (found["question"], found.get("log")) == ("area", is_log)
 
 
+def answer(study):
+    request = with_proposals(Request(Task.FIT), Proposal(study))
+    return perform(request, study).data["question"]
+
+
+@pytest.mark.parametrize(
+    ("times", "logs"), [([1, 2, 3, 5, 7], [9, 13, 14, 11, 8]), ([0, 2, 4, 6, 8], [0, 9, 15, 11, 6])]
+)
+def test_titres_that_are_lower_throughout_are_compared_as_a_whole(times, logs):
+    study = study_of(np.array(logs) - 2 * (np.arange(24)[:, None] >= 12), times, sd=0.6)
+    titres = np.floor(np.exp(study.values)) * (np.array(times) > 0)
+    found = answer(replace(study.with_values(titres), time_unit="days"))
+    offset = float(f"{titres[titres > 0].min():.2g}") if times[0] == 0 else 0
+    means = np.trapezoid(np.log(titres + offset), times) / np.ptp(times)
+    assert found["kind"] == "total-area" and found["rows"][-1]["p"] < 0.001
+    ratio = np.exp(means[12:].mean() - means[:12].mean())
+    assert found["rows"][-1]["estimate"] == pytest.approx(ratio)
+
+
+def test_wounds_that_all_close_are_compared_on_the_way():
+    curves = np.repeat([[100, 60, 25, 8, 0, 0], [100, 85, 60, 35, 12, 0]], 12, axis=0)
+    study = study_of(curves, sd=3)
+    areas = np.trapezoid(study.values, DAYS)
+    difference = answer(study)["rows"][-1]["estimate"]
+    assert difference == pytest.approx(areas[12:].mean() - areas[:12].mean())
+    assert proposed(study_of(curves[0], sd=3)) == {"question": "change"}
+
+
 def test_who_got_which_treatment_does_not_change_the_question():
     study = study_of(np.where(np.arange(24)[:, None] < 12, 22, COLITIS), sd=0.3, name="Weight")
     for seed in range(3):

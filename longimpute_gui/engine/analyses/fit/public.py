@@ -19,6 +19,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.shared_options import SEED
 from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Verdict
+from longimpute_gui.engine.estimands.question import TOTAL_AREA
 from longimpute_gui.engine.estimands.table import EstimateTable
 from longimpute_gui.engine.models.coefficients import coefficient_intervals
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
@@ -110,9 +111,10 @@ def public_fit(fitted: Fitted, answers: Answers, progress: Progress) -> Fit:
 
 
 def question_record(answer: Answer) -> QuestionRecord:
-    name, times = answer.question.quantity.name, answer.question.times
+    question = answer.question
+    name, times = question.quantity.name, question.times
     rows = tuple(quantity_record(row, times) for row in answer.rows if row.supported)
-    return QuestionRecord(name, times, rows)
+    return QuestionRecord("total-area" if question.kind is TOTAL_AREA else name, times, rows)
 
 
 def _coefficients(fitted: Fitted) -> list[tuple[Coefficient, ...]]:

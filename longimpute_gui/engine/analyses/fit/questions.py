@@ -125,8 +125,8 @@ def settled_questions(
     lasting = {span: is_partial for span, is_partial in spans.items() if span[0] < span[1]}
     kind = _kind(working, lasting, baseline, settings) if lasting else VALUE
     questions: list[Question] = []
-    for span, is_partial in (spans if kind.is_level else lasting).items():
-        times = span[1:] if kind.is_level else span
+    for span, is_partial in (spans if kind is VALUE else lasting).items():
+        times = span[1:] if kind is VALUE else span
         if not questions or times[-1] > questions[0].times[-1]:
             scale = scale_of(settings)
             questions.append(Question(kind, times, scale, comparisons, is_partial, baseline))

@@ -26,6 +26,7 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.phrases import percent
 from longimpute_gui.engine.common.shared_options import LEVEL
 from longimpute_gui.engine.estimands.bands import Bands
+from longimpute_gui.engine.estimands.question import VALUE
 from longimpute_gui.engine.estimands.shapes.through import ShapedMean
 from longimpute_gui.engine.estimands.table import Estimate, by_quantity, comparison_rows, own_rows
 from longimpute_gui.engine.numerics.inference.pooling import Pooled
@@ -55,7 +56,7 @@ def question_table(fitted: Fitted, answers: Answers) -> Table:
         rows += main.of(fitted.pairs)
     end = question.times[-1:]
     header = question.quantity.label
-    if question.kind.is_level:
+    if question.kind is VALUE:
         header = f"{words.mean.capitalize()} {words.when(end)}"
     _, names, *results = result_fields(words, rows, header, "too few subjects")
     counts = dict(

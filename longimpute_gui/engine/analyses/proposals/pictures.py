@@ -49,10 +49,14 @@ def curve_pictures(proposal: Proposal) -> dict[str, Picture]:
     start, end = times[[0, -1]]
     low, high = means[[0, -1]]
     spot = _line([end], [high])
+    floor = means.min() - np.ptp(means) / 3
     return {
         "change": plain._replace(marks=[_line([start, end, end], [low, low, high]), spot]),
         "value": plain._replace(marks=[_line([start, end], [high, high]), spot]),
         "area": plain._replace(shade=[(np.append(times, end), np.append(means, low))]),
+        "total-area": plain._replace(
+            shade=[(np.r_[times, end, start], np.r_[means, floor, floor])]
+        ),
         "peak": _extremes(study, 1),
         "nadir": _extremes(study, -1),
         "rate": plain._replace(marks=[_tangent(times, means)]),

@@ -31,18 +31,19 @@ from longimpute_gui.engine.study.baseline import (
 from longimpute_gui.engine.study.control import likely_control
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.endpoints import ENDPOINT, likely_endpoint
-from longimpute_gui.engine.study.log_fit import proposed_logs
+from longimpute_gui.engine.study.log_fit import proposed_logs, starts_unmeasured
 from longimpute_gui.engine.study.observed import observed_moments
-from longimpute_gui.engine.study.scale import LogScale
+from longimpute_gui.engine.study.scale import LogScale, Scale
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.support import mostly_limits
-from longimpute_gui.engine.study.trajectories import departs_and_returns, mean_course
+from longimpute_gui.engine.study.trajectories import departs_and_returns, mean_course, meet_again
 
 QUESTION_SETTERS = (QUESTION, CURVE, PEAK, ENDPOINT)
 _ENOUGH_SUBJECTS = 2000
 _MANY_READS = 20
 _LEAST_FOLD = 2
 _DECADES = 50
+_SOON = 1 / 3  # of the last time. A later first time is likelier an age
 _MOST_GROUPS, _MOST_TIMES = 2, 25  # on which the shapes are tried
 _BODY_WEIGHT = re.compile(r"(mouse |rat |animal |body[ _]?)?(weights?|wt|mass)|b\.?w\.?|\w*gewicht")
 _TUMOUR = re.compile(r"tumou?r|volume|cal+iper|width")
@@ -90,6 +91,20 @@ class Proposal:
         return departs_and_returns(self.sample, baseline_time(self.study), last)
 
     @cached_property
+    def _meet_again(self) -> bool:
+        return meet_again((self.logs or Scale()).applied_to(self.sample), baseline_time(self.study))
+
+    @cached_property
+    def area(self) -> str:
+        """Day 1 of an infection is no baseline, and a ratio to a zero or a limit means little."""
+        study = self.study
+        first, last = study.distinct_times[[0, -1]]
+        has_begun = study.time_unit and not study.time_name and 0 < first <= _SOON * last
+        lacks_baseline = has_begun or (self.logs and starts_unmeasured(self.sample))
+        ends_elsewhere = self._meet_again and not self.returns
+        return "total-area" if lacks_baseline or ends_elsewhere else "area"
+
+    @cached_property
     def falls(self) -> bool:
         means = self.course[1]
         return bool(means[0] - means.min() > means.max() - means[0])
@@ -117,11 +132,12 @@ class Proposal:
         return {LOG.name: self.logs is not None, LOG_OFFSET.name: offset}
 
     def _plain(self, settings: Settings) -> dict[str, object]:
-        name = "area" if self.returns else "change"
+        is_passing = self.returns or self._meet_again
+        name = self.area if is_passing else "change"
         is_at = settings[AT] and not settings[BETWEEN]
         is_unknown = mostly_limits(self.sample)[:, 0].all()  # as a drug's level before its dose
         lacks_start = is_unknown or starts_after_baseline(self.study, settings)
-        if is_at or (lacks_start and not self.returns):
+        if is_at or (lacks_start and not is_passing):
             name = "value"
         return {QUESTION.name: name}
 

@@ -10,8 +10,9 @@ from longimpute_gui.engine.analyses.writers.vocabulary import (
     in_a_sentence,
 )
 from longimpute_gui.engine.common.design_options import RELATIVE
-from longimpute_gui.engine.common.phrases import listed, p_clause
-from longimpute_gui.engine.estimands.question import CHANGE, VALUE, Question
+from longimpute_gui.engine.common.phrases import exact, listed, p_clause
+from longimpute_gui.engine.common.shared_options import LOG_OFFSET
+from longimpute_gui.engine.estimands.question import CHANGE, TOTAL_AREA, VALUE, Question
 from longimpute_gui.engine.estimands.table import Estimate, Unit, comparison_rows, own_rows
 
 MOST_IN_WORDS = 4  # groups or comparisons
@@ -22,12 +23,17 @@ Topic = list[str]  # sentences on one matter. The first can stand alone.
 def subject_of(words: Vocabulary, question: Question) -> str:
     """'the mean weight', or 'the slope of the mean weight'."""
     outcome = words.outcome
+    # A mean has the offset taken off again, but a ratio to the start cannot.
+    is_ratio = words.settings[RELATIVE] or not question.kind.is_level
+    if is_ratio and (offset := words.settings[LOG_OFFSET]):
+        outcome += f" (with {exact(offset)} added, as zero has no logarithm)"
+    is_mean_over_time = question.kind is TOTAL_AREA and not words.scale.is_plain
     if question.kind.extreme:
         own = "highest" if question.kind.extreme > 0 else "lowest"
         outcome = (
             f"the {words.mean} of each subject's {own} {in_a_sentence(words.value_name) or 'value'}"
         )
-    elif question.kind not in (CHANGE, VALUE):
+    elif question.kind not in (CHANGE, VALUE) and not is_mean_over_time:
         return f"the {in_a_sentence(question.quantity.label)} of {outcome}"
     if question.kind.is_level and words.settings[RELATIVE]:
         how = "change from" if words.scale.is_plain else "ratio to"
@@ -122,6 +128,8 @@ def _verdicts(words: Vocabulary, compared: Sequence[Estimate], own: Mapping[str,
     if claim(row):
         return f"{capitalised(claim(row))} in {row.group} than in {row.versus} ({numbers})."
     verdict = "no significant difference" if row.p >= 0 else "no test"
+    if _is_change(row):  # the groups' levels may still be far apart
+        verdict += f" {'in' if row.p >= 0 else 'of'} the {in_a_sentence(row.quantity.label)}"
     return f"There was {verdict} between {row.group} and {row.versus} ({numbers})."
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import exact, fixed, interval_decimals, percent
-from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL, LOG_OFFSET
+from longimpute_gui.engine.common.phrases import fixed, interval_decimals, percent
+from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit, with_limits
 from longimpute_gui.engine.study.limits import is_yes_no
 from longimpute_gui.engine.study.scale import Scale, scale_of
@@ -90,8 +90,6 @@ class Vocabulary:
     def outcome(self) -> str:
         """'the mean weight'."""
         name = in_a_sentence(self.value_name)
-        if offset := self.settings[LOG_OFFSET]:
-            name = f"of ({name or 'value'} + {exact(offset)})"
         if name and self.average == "proportion":
             name = f"with {name}"
         return f"the {self.mean} {name}".strip()

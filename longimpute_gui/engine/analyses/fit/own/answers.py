@@ -125,7 +125,8 @@ def _share(
 def _limits_decide(fitted: Fitted, question: Question, threshold: float) -> bool:
     """Whether there are censored values, each on a known side of the threshold."""
     study = fitted.measured
-    if study.censoring is None or not study.planned or fitted.settings[RELATIVE]:
+    is_derived = fitted.settings[RELATIVE] or question.kind.uses_whole_span
+    if study.censoring is None or not study.planned or is_derived:
         return False
     is_open = study.censoring * (threshold - study.values) > 0
     return question.kind.is_level and bool(study.censored.any()) and not is_open.any()

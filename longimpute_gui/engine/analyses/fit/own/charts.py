@@ -15,6 +15,7 @@ from longimpute_gui.engine.common.design_options import RELATIVE
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.shared_options import LOG_OFFSET
 from longimpute_gui.engine.estimands.question import VALUE, Question
+from longimpute_gui.engine.estimands.table import Unit
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.patterns import stable_order
 from longimpute_gui.engine.report.charts import (
@@ -65,10 +66,11 @@ def _chart(
     what = f"{in_a_sentence(question.quantity.label)} {fitted.words.when(question.times)}"
     chart = group_chart(fitted, kind, title.format(what), layers, caption)
     is_level = question.kind.is_level
+    is_bounded = is_level and question.quantity.unit is not Unit.AREA
     return replace(
         chart,
         y_title=_number_title(fitted, question),
-        y_range=chart.y_range if is_level else UNBOUNDED,
+        y_range=chart.y_range if is_bounded else UNBOUNDED,
         log_offset=chart.log_offset if is_level else ratio_axis(question.scale),
     )
 
