@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 from longimpute_gui import cli
+from longimpute_gui.engine.analyses.proposals.preparing import with_likely_outcome
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
@@ -52,6 +53,22 @@ def test_a_volume_follows_its_calipers_and_is_undone_with_them(calipers, user):
     assert matrix(document.sheet) == pytest.approx(LENGTHS * WIDTHS**2 / 2)
 
 
+def test_ok_analyses_the_volume_and_not_the_length(calipers, user):
+    user.will(user.ok)
+    calipers.commands.curve.trigger()
+    assert last_run(calipers).request.settings.values["variable"] == "Volume"
+    sheet, model = calipers.document.sheet, calipers.grid.view.model()
+    assert matrix(sheet) == pytest.approx(LENGTHS * WIDTHS**2 / 2)
+    texts = [model.index(row, column).data() for row in range(12) for column in sheet.analysed]
+    assert {len(text.partition(".")[2]) for text in texts} == {1}
+
+
+def test_leaves_get_no_volume(tmp_path):
+    save("leaves.csv", [["Plant", *CALIPERS[0][3:]], *([row[0], *row[3:]] for row in CALIPERS[1:])])
+    sheet = read_data(tmp_path / "leaves.csv", Settings({"variable": "Length"})).sheet
+    assert with_likely_outcome(sheet) is None
+
+
 def test_a_tab_shows_and_touches_only_its_own_columns(calipers, user):
     document, grid = calipers.document, calipers.grid
     assert [c.column for c in grid.view.visible_columns()][3:5] == [3, 5]
@@ -70,7 +87,7 @@ def test_a_tab_shows_and_touches_only_its_own_columns(calipers, user):
 def test_each_outcome_keeps_its_own_options(calipers, user):
     def limits(dialog):
         seen = [dialog.form.value(UPPER)]
-        for index in (0, 1):
+        for index in (2, 1):
             dialog.form.editor("variable").setCurrentIndex(index)
             seen.append(dialog.form.value(UPPER))
         assert seen == [None, 1500, None]
@@ -79,7 +96,7 @@ def test_each_outcome_keeps_its_own_options(calipers, user):
     user.will(lambda dialog: (dialog.form.set_value(UPPER, 1500), user.ok(dialog)), limits)
     calipers.commands.curve.trigger()
     last_run(calipers)
-    calipers.grid.outcomes.step(1)
+    calipers.grid.outcomes.step(-1)
     calipers.commands.curve.trigger()
     calipers.document.load(calipers.document.project)
     assert calipers.analysing.asking.proposal(Task.FIT).settings[UPPER] is None

@@ -143,6 +143,9 @@ class RequestDialog(Dialog):
         self.form.show_only({option.name for option in shown})
         self.sentence.arrange()
         remarks = [self.sentence.doubt]
+        formula = self.study.sheet and self.study.sheet.outcome.formula
+        if formula and not formula.subtracts_blank:
+            remarks.append(f"{self.study.value_name} is {formula.text}.")
         if self.proposal.logs is not None:
             remarks.append(_WHY_LOGS if value(LOG) else _WHY_NOT_PLAIN)
         if value(LOG) and value(LOG_OFFSET):

@@ -29,6 +29,15 @@ def usual_decimals(column: NumberColumn) -> int:
     return int(np.clip(5 - np.floor(np.log10(values.max())), 0, _MOST_DECIMALS))
 
 
+def calculated_decimals(sheet: Sheet) -> dict[int, int]:
+    """By a calculated outcome's columns: the same for all, and four digits of a typical value."""
+    columns = sheet.analysed_columns if sheet.outcome.formula else {}
+    values = np.abs(np.concatenate([[], *map(sample_of, columns.values())]))
+    if not (values := values[values > 0]).size:
+        return {}
+    return dict.fromkeys(columns, max(3 - int(np.floor(np.log10(np.median(values)))), 0))
+
+
 def shown_texts(
     column: Column, rows: slice, decimals: int | None, words: Sequence[str] = ()
 ) -> list[str]:
@@ -70,9 +79,12 @@ def _shown(number: float, places: int, automatic: bool, filled: bool) -> str:
 
 
 def shown_name(sheet: Sheet, column: Column) -> str:
-    """The header's first line. A calculated outcome's name is on its tab already."""
-    if column.role is Role.MEASUREMENT and sheet.outcome.formula and column.time is not None:
-        return exact(column.time)
+    """The header's first line. An outcome's name is on its tab already."""
+    if column.role is Role.MEASUREMENT and column.time is not None:
+        time, outcome = exact(column.time), sheet.outcome
+        titles = f"{outcome.header} {time}", f"{outcome.name} {time}"
+        if outcome.formula or (outcome.name and column.name in titles):
+            return time
     return column.name
 
 

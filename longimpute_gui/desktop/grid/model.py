@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
 from longimpute_gui.desktop.common.widgets import tooltip
-from longimpute_gui.desktop.grid.display import role_line, shown_texts
+from longimpute_gui.desktop.grid.display import calculated_decimals, role_line, shown_texts
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
@@ -55,7 +55,7 @@ class SheetModel(QAbstractTableModel):
             return "" if role in (_DISPLAY, _EDIT) else None
         column, rows = self.sheet.columns[position], slice(row, row + 1)
         if role in (_DISPLAY, _SPOKEN):
-            return shown_texts(column, rows, self.decimals, self.words[position])[0]
+            return shown_texts(column, rows, self.decimals_of(position), self.words[position])[0]
         if role == _EDIT:
             return texts_of(column, rows, words=self.words[position])[0]
         if role == _DESCRIPTION:
@@ -87,6 +87,9 @@ class SheetModel(QAbstractTableModel):
             )
         return column.name if role == _DISPLAY else None
 
+    def decimals_of(self, column: int) -> int | None:
+        return self.calculated.get(column) if self.decimals is None else self.decimals
+
     def beside(self, column: int, step: int) -> int:
         """The next column that is shown, to the right or left; or this one, for a step of 0."""
         if not step:
@@ -105,6 +108,7 @@ class SheetModel(QAbstractTableModel):
     def _take_sheet(self) -> None:
         self.sheet = self.document.sheet
         self.decimals = self.document.project.decimals
+        self.calculated = calculated_decimals(self.sheet)
         self.marks = Marks(self.sheet)
         self.words = self.sheet.words()
         self.hidden = self.sheet.hidden()

@@ -93,7 +93,9 @@ def _paint_column(painter: QPainter, scene: Scene, painted: PaintedColumn) -> No
     _rule(painter, scene, painted, rows, spare=False)
     part = slice(rows.start, rows.stop)
     marks = model.marks.of_column(painted.column, part).tolist()
-    texts = shown_texts(column, part, model.decimals, model.words[painted.column])
+    texts = shown_texts(
+        column, part, model.decimals_of(painted.column), model.words[painted.column]
+    )
     room = painted.width - 2 * PADDING
     for mark in set(marks):
         cell_style = grid_style.of_mark[mark]

@@ -160,10 +160,10 @@ class PinnedTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 8)
         self.verticalHeader().setFixedWidth(digit * len(str(model.rowCount())) + 2 * PADDING + 2)
         self.horizontalHeader().setFixedHeight(2 * metrics.height() + 8)
-        conditions = (model.decimals, model.sheet.time_unit, self.grid_style)
+        conditions = (model.decimals, model.calculated, model.sheet.time_unit, self.grid_style)
         known = self._fitted if conditions == self._fitted_for else {}
         self._fitted = {
-            c: known.get(c) or self._fit(c, words, metrics)
+            c: known.get(c) or self._fit(c, words, model.decimals_of(index), metrics)
             for index, (c, words) in enumerate(zip(model.sheet.columns, model.words, strict=True))
             if index not in model.hidden
         }
@@ -180,8 +180,10 @@ class PinnedTable(QTableView):
             f"::section {{ background: {paper}; border: solid {rule}; border-width: 0 1px 1px 0 }}"
         )
 
-    def _fit(self, column: Column, words: Sequence[str], metrics: QFontMetrics) -> int:
-        longest = longest_text(column, self.sheet_model.decimals, words)
+    def _fit(
+        self, column: Column, words: Sequence[str], decimals: int | None, metrics: QFontMetrics
+    ) -> int:
+        longest = longest_text(column, decimals, words)
         needs = (
             metrics.horizontalAdvance(longest + "0"),
             metrics.horizontalAdvance(shown_name(self.sheet_model.sheet, column)),

@@ -133,14 +133,14 @@ class Asking(QObject):
             self.offer_taken.emit(Offer.DEATHS)
         if task is Task.FIT:
             self._offer_map()
-            self._draft = preparing.less_blank(self._document.sheet)
+            self._draft = preparing.with_likely_outcome(self._document.sheet)
         try:
             if (dialog := self._dialog(self.proposal(task))) is None:
                 return None
             dialog.recall = partial(self._swap, task, {})
             accepted, obstacle = dialog.run(), dialog.obstacle_to_mend
             if accepted and self._draft is not None:
-                self._document.edit("Subtract the blank", self._draft)
+                self._document.edit("Calculate the outcome", self._draft)
         finally:
             self._draft = None
         if accepted or obstacle is not None:

@@ -13,6 +13,7 @@ _WORDS = {
     "length": r"l|len|length|long\w*|länge|longueur|largo",
     "width": r"w|wid|width|short\w*|breite|b|largeur|ancho",
     "height": r"h|height|depth|höhe|hauteur",
+    "volume": r"t?v|vol\w*",
     "weight": r"bw|weight|mass|gewicht|poids|peso",
 }
 
@@ -42,6 +43,16 @@ def usual_formulas(sheet: Sheet) -> list[UsualFormula]:
             found += _volumes(own, others[0], None)
     taken = {name.casefold() for name in named_columns(sheet)}
     return sorted(found, key=lambda each: name_without_unit(each.title)[0].casefold() in taken)
+
+
+def caliper_volumes(sheet: Sheet) -> list[UsualFormula]:
+    """Where the analysed outcome is a length or a width, and no volume was measured."""
+    outcomes = [each for each in named_columns(sheet).values() if each.outcome]
+    sides = length, width, height = [_called(outcomes, w) for w in ("length", "width", "height")]
+    is_side = any(each and each.outcome == sheet.outcome for each in sides)
+    if length and width and length is not width and is_side and not _called(outcomes, "volume"):
+        return _volumes(length, width, height)
+    return []
 
 
 def _called(candidates: Sequence[Named], word: str) -> Named | None:

@@ -86,7 +86,7 @@ def meet_again(study: Study, start: float) -> bool:
     if not variances[widest] > _PARTED * variances[-1]:
         return False
     spread = float(ratio(variances[widest], variances[-1], np.inf))
-    return f_p_value(spread, df[widest], df[-1]) * tries < _ALPHA
+    return bool(f_p_value(spread, df[widest], df[-1]) * tries < _ALPHA)
 
 
 def _changes(values: Floats, reference: Floats) -> tuple[Floats, Floats]:

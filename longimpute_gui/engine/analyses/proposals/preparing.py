@@ -1,13 +1,19 @@
 """What a sheet needs before its first curve."""
 
+import re
 from contextlib import suppress
 
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.blanks import blank_groups
-from longimpute_gui.engine.sheet.editing.calculating import subtract_blank
+from longimpute_gui.engine.sheet.editing.calculating import calculate, subtract_blank
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
+from longimpute_gui.engine.sheet.formulas import calculated_outcomes
+from longimpute_gui.engine.sheet.outcomes import outcome_names
 from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
+from longimpute_gui.engine.sheet.usual_formulas import caliper_volumes
 from longimpute_gui.engine.sheet.wells import plate_of
+
+_TUMOURS = re.compile(r"(?i)tumou?r|cal+iper|xenograft|vehicle|mouse|mice|maus|\brats?\b|animal")
 
 
 def has_words_for_death(sheet: Sheet) -> bool:
@@ -20,13 +26,22 @@ def _is_plate(sheet: Sheet) -> bool:
     return plate_of(sheet.labels(Role.ID)) is not None
 
 
-def less_blank(sheet: Sheet) -> Sheet | None:
-    """A plate with its blank subtracted, as a further outcome, unless the user has decided."""
+def with_likely_outcome(sheet: Sheet) -> Sheet | None:
+    """With a further outcome, unless the user has decided: reads less their blank, or a volume."""
     is_open = sheet.blank is None and sheet.outcome.formula is None
-    if is_open and _is_plate(sheet) and (blanks := blank_groups(sheet)):
-        with suppress(DataProblem):
+    with suppress(DataProblem):
+        if is_open and _is_plate(sheet) and (blanks := blank_groups(sheet)):
             return subtract_blank(sheet, blanks[0])
+        if not calculated_outcomes(sheet) and _is_of_tumours(sheet):
+            return next((calculate(sheet, v.title, v.text) for v in caliper_volumes(sheet)), None)
     return None
+
+
+def _is_of_tumours(sheet: Sheet) -> bool:
+    """Leaves and shells have a length and a width too."""
+    ids, groups = sheet.labels(Role.ID), sheet.labels(Role.GROUP)
+    names = [*outcome_names(sheet), *([] if ids is None else [ids.name])]
+    return bool(_TUMOURS.search(" ".join([*names, *([] if groups is None else groups.levels())])))
 
 
 def lacks_map(sheet: Sheet) -> bool:
