@@ -37,6 +37,15 @@ def chosen_graphs(graphs: Sequence[Graph], graph_settings: Mapping[str, Settings
     return [main, *(graphs[0] if graph is replaced else graph for graph in graphs[1:])]
 
 
+def giving_way(
+    graph_settings: Mapping[str, Settings], graphs: Sequence[Graph]
+) -> Mapping[str, Settings]:
+    """A plot that was chosen earlier must not hide the one that answers a new question."""
+    if SHARED_KEY not in graph_settings or _curve(graphs[1:]) is None or _curve(graphs[:1]):
+        return graph_settings
+    return {**graph_settings, SHARED_KEY: graph_settings[SHARED_KEY].without([PLOT])}
+
+
 def with_chosen_plot(report: Report, graph_settings: Mapping[str, Settings]) -> Report:
     graphs = iter(chosen_graphs(report.graphs, graph_settings))
     blocks = (next(graphs) if isinstance(b, Chart | Panels) else b for b in report.blocks)

@@ -23,6 +23,7 @@ def test_one_click_gives_survival_curves_which_are_saved(window, user, tmp_path)
     user.will(user.ok)
     window.commands.curve.trigger()
     first = last_run(window)
+    window.results.graphs.plots["mean-sem"].click()
     remedies = [b.remedy for b in first.report.blocks if isinstance(b, Notice) and b.remedy]
     window.analysing.apply(next(r for r in remedies if "endpoint" in r.settings.values), first)
     wait_until(lambda: len(window.document.project.runs) == 2)

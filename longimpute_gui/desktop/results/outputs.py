@@ -22,7 +22,7 @@ from longimpute_gui.desktop.results.graph_saving import GRAPH_FORMATS, SaveGraph
 from longimpute_gui.desktop.results.graph_view import GraphView
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.analyses.runs import Run
-from longimpute_gui.engine.analyses.versions import versions_of
+from longimpute_gui.engine.analyses.versions import request_key
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
@@ -47,6 +47,8 @@ _OUTDATED = Notice(
     warning=True,
 )
 
+_PANELS = "panels"  # the key of a combined figure's size among the graphs' settings
+
 
 class Exports(QObject):
     problem = Signal(object)
@@ -58,9 +60,6 @@ class Exports(QObject):
         self._document = document
         self._graphs = graphs
         self._panel = panel
-        self._picks: list[Pick] = []  # as last combined
-        document.replaced.connect(lambda: self._picks.clear())
-        self._montage_size = Settings()
         action = partial(make_action, self)
         self.save_report = action(
             "Save &report…",
@@ -179,15 +178,20 @@ class Exports(QObject):
             },
             self._last_picks() or [Pick(self._run, self._graphs.graph)],
             self._graphs.all_settings(),
-            self._montage_size,
+            self._graphs.all_settings().get(_PANELS, Settings()),
             str(preferences().value("graph_format", "")),
             self._panel,
         )
         if not dialog.run():
             return
         montage, settings, suffix = dialog.montage(), dialog.settings(), dialog.suffix
-        self._picks, self._montage_size = dialog.picks, settings.without([HEIGHT])
-        if self._confirm_if_outdated(*(pick.run for pick in self._picks)):
+        project = self._document.project
+        panels = tuple((request_key(run), graph.key, graph.title) for run, graph in dialog.picks)
+        sizes = {**project.graph_settings, _PANELS: settings.without([HEIGHT])}
+        if (panels, sizes) != (project.panels, project.graph_settings):
+            project = replace(project, panels=panels, graph_settings=sizes)
+            self._document.change("Combine graphs", project)
+        if self._confirm_if_outdated(*(pick.run for pick in dialog.picks)):
             match dialog.destination:
                 case Destination.FILE:
                     self._save_as(montage, settings, suffix)
@@ -198,19 +202,12 @@ class Exports(QObject):
 
     def _last_picks(self) -> list[Pick]:
         """The graphs that were last combined, from a newer version of a run that is out of date."""
-        runs, picks = self._document.project.runs, []
-        for old, graph in self._picks:
-            versions = sorted(
-                versions_of(old, runs),
-                key=lambda run: (self._document.is_current(run), run.key == old.key),
-            )
-            for run in versions[-1:]:
-                alike = [each for each in every_graph(run.report.graphs) if each.key == graph.key]
-                picks += [
-                    Pick(run, each)
-                    for each in alike
-                    if len(alike) == 1 or each.title == graph.title
-                ]
+        project, picks = self._document.project, []
+        for request, key, title in (each for each in project.panels if len(each) == 3):
+            versions = (run for run in project.runs if request_key(run) == request)
+            for run in sorted(versions, key=self._document.is_current)[-1:]:
+                alike = [each for each in every_graph(run.report.graphs) if each.key == key]
+                picks += [Pick(run, e) for e in alike if len(alike) == 1 or e.title == title]
         return list(dict.fromkeys(picks))
 
     def _save_as(self, graph: Graph | Montage, settings: Settings, suffix: str) -> None:

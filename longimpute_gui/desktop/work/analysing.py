@@ -33,6 +33,7 @@ from longimpute_gui.engine.sheet.outcomes import (
 )
 from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
+from longimpute_gui.render.graph_plots import giving_way
 
 if TYPE_CHECKING:
     from longimpute_gui.engine.analyses.analysis import Analysis
@@ -215,10 +216,16 @@ class Analysing(Background):
         self._asked = answers.refused or self._asked
         if runs := answers.runs:
             asked = dict(self.asking.asked)
+            graphs = () if answers.is_update else runs[-1].report.graphs
             self._document.insert_step(
                 answers.step,
                 sheet,
-                lambda p: replace(p, runs=(*p.runs, *runs), requests={**p.requests, **asked}),
+                lambda p: replace(
+                    p,
+                    runs=(*p.runs, *runs),
+                    requests={**p.requests, **asked},
+                    graph_settings=giving_way(p.graph_settings, graphs),
+                ),
             )
             self.finished.emit(runs[-1])
         if self._heading:

@@ -1,7 +1,7 @@
 """Repeats the shown run after an edit, if that is quick."""
 
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from weakref import WeakSet
@@ -45,7 +45,7 @@ class AutoUpdate(QObject):
         self._shown = shown
         self._followed: Run | None = None  # by the work that is under way
         self._temporary: WeakSet[Run] = WeakSet()
-        self._slow: set[Hashable] = set()  # the keys of requests
+        self._slow: set[str] = set()  # the keys of requests
         self._background = Background(self, must_wait=_user_is_choosing)
         self._background.ended.connect(self._deliver)
         self._timer = QTimer(self, singleShot=True)

@@ -1,6 +1,7 @@
 """Versions of a run: the same request, on the sheet as it was at different times."""
 
-from collections.abc import Collection, Hashable, Iterable
+import json
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from longimpute_gui.engine.analyses.runs import Run
@@ -9,15 +10,12 @@ from longimpute_gui.engine.report.blocks import Section
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 
 
-def request_key(run: Run) -> Hashable:
+def request_key(run: Run) -> str:
     """What versions of a run share. It includes the seed, but not the outcome's name."""
     request = run.request
-    values = frozenset(
-        (name, tuple(value) if isinstance(value, list) else value)
-        for name, value in request.settings.values.items()
-        if name not in (VARIABLE.name, REAL.name)
-    )
-    return request.task, request.model, request.method, run.outcome, values
+    values = dict(request.settings.without((VARIABLE, REAL)).values)
+    parts = request.task, request.model, request.method, run.outcome, values
+    return json.dumps(parts, sort_keys=True, default=str)
 
 
 def versions_of(run: Run, runs: Iterable[Run]) -> list[Run]:

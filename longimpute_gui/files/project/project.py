@@ -15,5 +15,6 @@ class Project:
     runs: tuple[Run, ...] = ()  # oldest first
     requests: Mapping[Task, Request] = field(default_factory=dict)  # what each dialog last asked
     graph_settings: Mapping[str, Settings] = field(default_factory=dict)  # by the graph's key
+    panels: tuple[tuple[str, ...], ...] = ()  # as last combined: request key, graph key and title
     decimals: int | None = None  # shown in the grid; None shows values as they were typed
     source: ReadFrom | None = None  # how its data file was read

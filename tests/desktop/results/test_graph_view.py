@@ -80,7 +80,9 @@ def test_the_screen_shows_the_graph_as_it_is_saved(graphs):
         assert graphs.canvas.get_width_height() == graphs.canvas.size().toTuple()
 
 
-def test_graphs_of_two_runs_are_combined_in_the_order_of_their_ticks(graphs, panel, visitor):
+def test_graphs_of_two_runs_are_combined_in_the_order_of_their_ticks(
+    graphs, panel, document, visitor, tmp_path
+):
     def combine(dialog):
         items = {(pick.run.key, pick.graph.key): item for pick, item in dialog.items.items()}
         items["tumours", "curve"].setCheckState(0, Qt.CheckState.Unchecked)
@@ -99,6 +101,8 @@ def test_graphs_of_two_runs_are_combined_in_the_order_of_their_ticks(graphs, pan
     panel.outputs.combine_graphs.trigger()
     assert QApplication.clipboard().image().size().toTuple() == (2055, 1736)
     QApplication.clipboard().clear()
+    project_file.write_project(tmp_path / "p.longimpute", document.project)
+    document.load(project_file.read_project(tmp_path / "p.longimpute"), None)
     visitor.will(look_again)
     panel.outputs.combine_graphs.trigger()
 
