@@ -10,13 +10,13 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def listed(names: Sequence[str], most: int = 6, total: int | None = None) -> str:
+def listed(names: Sequence[str], most: int = 6, total: int | None = None, mark: str = ", ") -> str:
     """The names as 'a, b and c'. `total` is the full count where `names` has only the first few."""
     shown = list(names[:most])
     rest = (len(names) if total is None else total) - len(shown)
     if rest > 0:
         shown.append(f"{rest:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    return " and ".join(filter(None, [mark.join(shown[:-1]), *shown[-1:]]))
 
 
 def noun_for(count: int, noun: str) -> str:

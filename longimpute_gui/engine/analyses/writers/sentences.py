@@ -83,7 +83,8 @@ def levels(
         return _in_group(text, row)
 
     if len(own) <= MOST_IN_WORDS:
-        return f"{subject} {verb} {listed(list(map(amount, own)))}."
+        mark = "; " if any("," in row.group for row in own) else ", "
+        return f"{subject} {verb} {listed(list(map(amount, own)), mark=mark)}."
     if own[0].group != control:
         low, *_, high = sorted(own, key=attrgetter("estimate"))
         return f"{subject} {verb} between {amount(low)} and {amount(high)}."

@@ -100,6 +100,8 @@ def _tally(fitted: Fitted, parts: Sequence[Sequence[Estimate]]) -> str:
     if (crossing := fitted.study.two_factors) is not None:
         is_dose = doses_of(crossing.names[1], crossing.levels[1]) is not None
         whom += f" at the same {'dose' if is_dose else crossing.names[1]}"
+        if len(rest := set(crossing.levels[0]) - {control}) == 1:
+            whom = f"In {rest.pop()}, {in_a_sentence(whom)}"
     (name, share), *others = counts
     first = "it" if name == _named(fitted, parts[0][0]) else f"the {name}"
     clauses = [f"{first} was significantly {share} {noun}"]
