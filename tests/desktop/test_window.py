@@ -26,6 +26,7 @@ from longimpute_gui.desktop.common.theme import Theme, chosen_theme
 from longimpute_gui.desktop.common.widgets import Fold
 from longimpute_gui.desktop.dialogs.base import Dialog
 from longimpute_gui.desktop.frame.help import PAGES, HelpWindow, show_help
+from longimpute_gui.desktop.frame.start_page import StartButton
 from longimpute_gui.desktop.unexpected import ErrorReporter
 from longimpute_gui.engine.analyses.runs import Request, Task
 from tests.desktop.user import enter, last_run, menu_actions, open_example, wait_until
@@ -194,3 +195,18 @@ def test_start_up_loads_no_slow_library_and_keeps_to_its_folder(tmp_path, monkey
     assert not {"scipy", "matplotlib", "docx", "xlsxwriter", "pyreadstat"} & set(loaded.split())
     assert "Started LongImpute" in (tmp_path / "longimpute.log").read_text(encoding="utf-8")
     assert (tmp_path / "settings.ini").is_file()
+
+
+def test_mice_that_have_two_rows_are_not_counted_twice(window):
+    open_example(window, "glucose")
+    wait_until(lambda: window.status.counts.text().startswith("40 rows"), 2)
+
+
+def test_a_typed_sheet_is_asked_for_its_units(window, user):
+    enter(window, 0, 1, "5")
+    entry = window.side.steps.findChild(StartButton)
+    user.will(lambda dialog: dialog.reject())
+    assert entry.accessibleName() == "Time schedule…"
+    user.click(entry)
+    open_example(window, "glucose")
+    assert entry.isHidden()

@@ -72,7 +72,7 @@ PURPOSES = (
     Purpose.of_role(
         Role.MEASUREMENT, "Every subject's value at one time, with one row per subject."
     ),
-    Purpose.of_role(Role.IGNORED, "Kept in the sheet, and not analysed."),
+    Purpose.of_role(Role.IGNORED, "Kept in the sheet, for an analysis to use or not."),
     Purpose.of_role(Role.TIME, "When the row's value was measured, with one row per measurement."),
     Purpose.of_role(Role.VALUE, "What was measured, with one row per measurement."),
 )
@@ -95,9 +95,7 @@ def displaced(before: Sheet, after: Sheet, changed: Collection[int]) -> str:
         if purpose.use is not None or purpose.role is Role.GROUP:
             sentences.append(f"{listed(names)} is now the {purpose.name.lower()}.")
         elif purpose.role is Role.IGNORED:
-            sentences.append(
-                f"{listed(names)} {'is' if len(names) == 1 else 'are'} kept, as ignored."
-            )
+            sentences.append(f"The sheet keeps {listed(names)} among its other columns.")
     return " ".join(sentences)
 
 

@@ -44,7 +44,7 @@ def ask_save_path(
     It is never one of the `spared` files. The dialog starts `beside` that file, if it can.
     """
     suffixes = {f"{description} (*{suffix})": suffix for suffix, description in filters.items()}
-    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]+', " ", suggested_name).strip()
+    name = re.sub(r'[\\/:*?"<>|\x00-\x20]+', " ", suggested_name).strip()
     suffix = Path(name).suffix.lower()
     if suffix not in filters:
         suffix = next(iter(filters))

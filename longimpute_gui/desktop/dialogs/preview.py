@@ -20,7 +20,7 @@ _ROLES = {
     Role.MEASUREMENT: "no time",
     Role.TIME: "time",
     Role.VALUE: "value",
-    Role.IGNORED: "ignored",
+    Role.IGNORED: "other",
 }
 _MISSING_TINT = QColor(224, 142, 11, 60)
 _UNREADABLE_TINT = QColor(220, 50, 47, 80)

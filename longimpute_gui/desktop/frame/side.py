@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from longimpute_gui.desktop.common.widgets import scrolling
 from longimpute_gui.desktop.frame.commands import Commands
-from longimpute_gui.desktop.frame.start_page import StartButton, next_steps, start_page
+from longimpute_gui.desktop.frame.start_page import StartButton, start_page
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.engine.sheet.editing.layout import is_blank
@@ -13,7 +13,12 @@ from longimpute_gui.engine.sheet.editing.layout import is_blank
 
 class Side(QStackedWidget):
     def __init__(
-        self, document: Document, commands: Commands, opening: Opening, results: QWidget
+        self,
+        document: Document,
+        commands: Commands,
+        opening: Opening,
+        results: QWidget,
+        steps: QWidget,
     ) -> None:
         super().__init__()
         self._document = document
@@ -21,7 +26,7 @@ class Side(QStackedWidget):
         self._opening = opening
         self._results = results
         self.start = scrolling(start_page(commands, opening))
-        self.steps = scrolling(next_steps(commands))
+        self.steps = scrolling(steps)
         for page in (self.start, self.steps, results):
             self.addWidget(page)
         document.changed.connect(self._follow)

@@ -11,6 +11,7 @@ from longimpute_gui.desktop.common.icons import icon
 from longimpute_gui.desktop.common.preferences import recent_files
 from longimpute_gui.desktop.common.widgets import Symbol, aside, heading, plain_label, tooltip
 from longimpute_gui.desktop.frame.commands import Commands
+from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.desktop.work.opening import Opening
 from longimpute_gui.files.examples import EXAMPLE_SETS, Example
 
@@ -49,10 +50,15 @@ def start_page(commands: Commands, opening: Opening) -> QWidget:
     return page
 
 
-def next_steps(commands: Commands) -> QWidget:
+def next_steps(commands: Commands, document: Document, schedule: QAction) -> QWidget:
     page = QWidget()
     column = _begin(
         page, "What next?", "Take any of these steps. Their graphs and reports will appear here."
+    )
+    column.addWidget(naming := _entry_for(schedule))
+    column.addSpacing(6)
+    document.changed.connect(
+        lambda: naming.setHidden(bool(document.sheet.time_unit and document.sheet.outcome.name))
     )
     steps = (commands.describe, commands.curve, commands.predict, commands.fill, commands.compare)
     for action in steps:

@@ -25,6 +25,8 @@ class StatusBar(QStatusBar):
         # The sheet must not jump when the button appears.
         self.setMinimumHeight(self.cancel_button.sizeHint().height() + 6)
         self.addWidget(self.counts, stretch=1)
+        # Qt hides it for a tip only once it is on the screen, and else paints one over the other.
+        self.messageChanged.connect(lambda tip: self.counts.setHidden(bool(tip)))
         for widget in (self._activity, self.progress, self.cancel_button):
             self.addPermanentWidget(widget)
         self.addPermanentWidget(QLabel("View:", indent=12))

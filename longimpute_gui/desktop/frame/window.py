@@ -17,6 +17,7 @@ from longimpute_gui.desktop.frame.menus import ToolBar, fill_menu_bar
 from longimpute_gui.desktop.frame.news import News
 from longimpute_gui.desktop.frame.panes import Panes
 from longimpute_gui.desktop.frame.side import Side
+from longimpute_gui.desktop.frame.start_page import next_steps
 from longimpute_gui.desktop.frame.status_bar import StatusBar
 from longimpute_gui.desktop.grid.panel import GridPanel
 from longimpute_gui.desktop.results.panel import ResultsPanel
@@ -50,7 +51,8 @@ class MainWindow(QMainWindow):
         self.grid = GridPanel(self.document, self)
         self.results = ResultsPanel(self.document, self)
         self.news = News(self.document, self.opening, self.saving, self.grid)
-        self.side = Side(self.document, self.commands, self.opening, self.results)
+        steps = next_steps(self.commands, self.document, self.grid.whole.schedule)
+        self.side = Side(self.document, self.commands, self.opening, self.results, steps)
         self.panes = Panes(self.document, self.grid, self.side, self.results)
         self.auto_update = AutoUpdate(
             self.document, self.analysing, lambda: self.results.current_run

@@ -46,6 +46,7 @@ class GridPanel(QWidget):
         self.whole = SheetCommands(self.view)
         self.preparing = PreparingCommands(self.view)
         self.outcomes = OutcomeTabs(self.preparing)
+        self.outcomes.tabs.tabBarDoubleClicked.connect(lambda: self.whole.schedule.trigger())
         self.filter_bar = FilterBar(self.preparing)
         self.blank_bar = BlankBar(self.preparing)
         self.fill_bar = FillBar(document, self.cells.clear_fill)

@@ -32,6 +32,7 @@ class SheetCommands(GridCommands):
         action = partial(self.action, anywhere=True)
         self.schedule = action("&Time schedule…", self._schedule, "Ctrl+T", symbol="schedule")
         self.schedule.setStatusTip("Set the times of the columns, and the units")
+        self.schedule.setWhatsThis("Name what was measured, its unit and the unit of time.")
         self.visits = action("Group into &planned visits…", self._visits)
         self.add_outcome = action("Add outcome&s from a file…", self._add_outcome)
         self.add_outcome.setStatusTip("Another measurement of these subjects, matched by their IDs")

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.analyses.runs import Run
@@ -28,10 +28,8 @@ class SectionMenu(QMenu):
         for section, tick in self.ticks.items():
             tick.setCheckable(True)
             tick.triggered.connect(partial(self._choose, (section,), tick))
-        self.button = QToolButton()
-        self.button.setText("Report sections")
+        self.button = QPushButton("Report sections")
         self.button.setAccessibleName(self.button.text())
-        self.button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.button.setToolTip("Add tables and figures to the report, here and when it is saved")
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.button.setMenu(self)

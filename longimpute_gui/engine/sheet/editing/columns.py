@@ -32,7 +32,7 @@ ROLE_NAMES = {
     Role.MEASUREMENT: "Measurement",
     Role.TIME: "Time",
     Role.VALUE: "Value",
-    Role.IGNORED: "Ignored",
+    Role.IGNORED: "Other",
 }
 
 

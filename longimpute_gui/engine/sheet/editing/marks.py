@@ -154,8 +154,8 @@ class Marks:
         rows = self._in_use & ~self.sheet.excluded & ~self.sheet.lacks_outcome()
         if not self._values or not self._in_use.any():
             return "No measurements yet"
+        ids = self.sheet.labels(Role.ID)
         if self.sheet.is_long:
-            ids = self.sheet.labels(Role.ID)
             names = set() if ids is None else set(ids.texts[rows].tolist()) - {""}
             measured = sum(int((c.is_measured & rows).sum()) for c in self._values.values())
             parts = [counted(len(names), "subject"), counted(measured, "measurement")]
@@ -167,9 +167,11 @@ class Marks:
             filled = self._count(State.FILLED, rows)
             states = (State.MISSING, State.NOT_TO_FILL, State.LEFT_OUT)
             empty = sum(self._count(state, rows) for state in states)
+            # Rows that share an ID are not always as many subjects.
+            named = [] if ids is None else [name for name in ids.texts[rows].tolist() if name]
+            noun = "row" if len(set(named)) < len(named) else "subject"
             parts = [
-                f"{counted(subjects, 'subject')}: "
-                f"{whole:,} complete, {subjects - whole:,} incomplete",
+                f"{counted(subjects, noun)}: {whole:,} complete, {subjects - whole:,} incomplete",
                 counted(empty + filled, "missing value")
                 + (f", {filled:,} filled" if filled else ""),
             ]
