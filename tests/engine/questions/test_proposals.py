@@ -165,3 +165,13 @@ def test_capitals_make_no_level_and_a_note_says_so(option):
 def test_alleles_stay_apart():
     study = study_of(DAYS, Variant=["AA", "Aa", "aa"] * 8)
     assert read_covariate(study, "Variant", ADJUST).levels == ("AA", "Aa", "aa")
+
+
+def test_a_ratio_decades_below_the_others_keeps_its_digits():
+    study = study_of(np.repeat([[14, 18, 21], [14, 9, 5]], 12, axis=0), [0, 4, 24], sd=0.3)
+    counts = study.with_values(np.exp(study.values))
+    run = perform(with_proposals(Request(Task.FIT), Proposal(counts)), counts)
+    fold = np.exp(np.mean(study.values[12:, 2] - study.values[12:, 0]))
+    assert f" {fold:.6f} in Drug" in next(
+        b.text for b in run.report.blocks if getattr(b, "lead", 0)
+    )

@@ -17,7 +17,7 @@ from longimpute_gui.engine.estimands.contrasts import Contrasts
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.estimands.grid import Grid
 from longimpute_gui.engine.estimands.multiplicity import searched
-from longimpute_gui.engine.estimands.question import CHANGE, VALUE
+from longimpute_gui.engine.estimands.question import CHANGE, TOTAL_AREA, VALUE
 from longimpute_gui.engine.estimands.table import Estimate, EstimateTable, Unit, comparison_rows
 from longimpute_gui.engine.study.support import SupportedRange, common
 
@@ -93,7 +93,8 @@ def _is_new(fitted: Fitted, answers: Answers, table: EstimateTable, times: Float
     pairs = table.contrasts
     is_told = np.zeros(table.estimate.shape, dtype=bool)
     # After a baseline the values are the changes, and the first time is no start.
-    is_told[:, len(times) :] = answers.main.question.baseline is not None
+    question = answers.main.question
+    is_told[:, len(times) :] = question.baseline is not None or question.kind is TOTAL_AREA
     places = {pair: k for k, pair in enumerate(zip(pairs.groups, pairs.versus, strict=True))}
     for answer in (answers.main, *answers.later):
         for row in answer.of(pairs):

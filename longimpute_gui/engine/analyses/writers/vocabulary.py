@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.common.phrases import fixed, interval_decimals, percent
+from longimpute_gui.engine.common.phrases import fixed, interval_decimals, percent, rounded
 from longimpute_gui.engine.common.shared_options import ALPHA, LEVEL
 from longimpute_gui.engine.estimands.table import Estimate, Quantity, Unit, with_limits
 from longimpute_gui.engine.study.limits import is_yes_no
@@ -26,10 +26,18 @@ class Digits:
 
     decimals: int
     power: int
+    is_spread: bool = False  # ratios that lie decades apart get three digits each
 
     @classmethod
     def of(cls, rows: Iterable[Estimate]) -> "Digits":
-        estimates, lower, upper = with_limits(row for row in rows if row.supported)
+        rows = [row for row in rows if row.supported]
+        estimates, lower, upper = with_limits(rows)
+        if (
+            rows
+            and all(row.is_ratio for row in rows)
+            and estimates.max() > 100 * estimates.min() > 0
+        ):
+            return cls(0, 0, is_spread=True)
         shorter, longer = np.sort([upper - estimates, estimates - lower], axis=0)
         # Next to a bound, an interval may have one side alone.
         widths = np.where(
@@ -43,12 +51,16 @@ class Digits:
         return cls(interval_decimals(estimates / 10.0**power, widths / 10.0**power), power)
 
     def number(self, value: float) -> str:
+        if self.is_spread:
+            return self._limit(value)
         return self._limit(round(value / 10.0**self.power, self.decimals) * 10.0**self.power)
 
     def _limit(self, value: float) -> str:
         """One that is not 0 never reads as 0, lest the interval seem to hold it."""
         if math.isinf(value):
             return "∞" if value > 0 else "−∞"
+        if self.is_spread:
+            return rounded(value, 3)
         digits = fixed(value / 10.0**self.power, self.decimals)
         return f"{digits}e{self.power:+03d}" if self.power else digits
 
