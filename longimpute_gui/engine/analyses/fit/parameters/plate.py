@@ -11,7 +11,7 @@ from longimpute_gui.engine.analyses.fit.parameters.estimates import TIME_TO_REAC
 from longimpute_gui.engine.analyses.fit.parameters.options import INHIBITION
 from longimpute_gui.engine.analyses.fit.parameters.specific_rate import is_plate
 from longimpute_gui.engine.analyses.fit.questions import QUESTION_OPTIONS, asked_extreme
-from longimpute_gui.engine.analyses.writers.sentences import Topic, comparative, levels
+from longimpute_gui.engine.analyses.writers.sentences import Topic, comparative, levels, subject_of
 from longimpute_gui.engine.analyses.writers.vocabulary import capitalised, in_a_sentence
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import listed
@@ -45,9 +45,8 @@ def plate_conclusion(fitted: Fitted, answers: Answers) -> Topic:
     own = [row for row in own_rows(parts[0]) if row.is_reliable]
     subject = f"The {_named(fitted, own[0])}"
     if own[0].quantity.name == CHANGE.quantity.name:
-        subject = (
-            f"{capitalised(fitted.words.when((own[0].start, own[0].end)))}, {fitted.words.outcome}"
-        )
+        when = capitalised(fitted.words.when((own[0].start, own[0].end)))
+        subject = f"{when}, {subject_of(fitted.words, answers.main.question)}"
     level = levels(fitted.words, subject, own, _control_group(fitted))
     return [level, _tally(fitted, parts), _lacking(fitted, parts[0])]
 
