@@ -104,7 +104,7 @@ def test_a_mean_that_one_subject_decides_has_one_degree_of_freedom():
 
 @pytest.mark.parametrize(("size", "tolerance"), [(40, 0.002), (160, 0.15)])
 def test_the_df_of_many_subjects_hold_where_the_groups_take_turns(size, tolerance, monkeypatch):
-    values, times = growth(8 * size, 12 if size < 100 else 4)
+    values, times = growth(8 * size, 9 if size < 100 else 4)
     options = {"groups": np.arange(len(values)) % 8, "control": "0"}
     options["adjust"] = {"age": np.random.default_rng(0).normal(size=len(values))}
     options["cluster"] = np.arange(len(values)) % (len(values) // 2) if size > 100 else None

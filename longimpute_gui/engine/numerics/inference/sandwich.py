@@ -33,7 +33,7 @@ _FEWEST_ROWS = 8
 _ENOUGH_IN_ALL = 300
 _ENOUGH_FOR_EACH = 60
 _LARGE = 20_000  # units × coordinates
-_SLIGHT = 0.01  # of the weightiest unit. In a large fit, lighter ones' cross-products are left out.
+_SLIGHT = 0.01  # of the weightiest unit
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall evenly, also on every second or third row
 
 
@@ -174,9 +174,7 @@ class Sandwich:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""
         halves, on_axes = self._weighted(parts)
         own, shared = _squares(halves), sum(map(_squares, on_axes))
-        chosen: Mask | slice = slice(None)
-        if len(self.counts) * self.root.shape[1] > _LARGE:
-            chosen = (shared > _SLIGHT * shared.max(axis=0)).any(axis=1)
+        chosen = self._weighty(shared)
         stack = self._restored(on_axes, chosen).swapaxes(0, 1)
         stack *= np.sqrt(self.counts[chosen])[:, None]
         grams = gram(stack.mT if stack.shape[1] < stack.shape[2] else stack)
@@ -195,18 +193,25 @@ class Sandwich:
         _, sizes, rows = np.linalg.svd(rows @ self.root, False)
         parts = self._split(rows[sizes > 1e-10 * sizes[0]])
         halves, on_axes = self._weighted([own for _, own in parts])
-        wholes = self._restored(on_axes, slice(None))
+        shared = np.sum([gram(each.mT) for each in on_axes], axis=0)
+        chosen = self._weighty(np.linalg.trace(shared)[:, None])
+        wholes, counts = self._restored(on_axes, chosen), self.counts[chosen]
         count, rank, _ = wholes.shape
-        shared = wholes @ wholes.mT
         stack = wholes.reshape(count * rank, wholes.shape[2])
-        total = self.counts @ (_spread(halves @ halves.mT - shared) - _spread(shared))
+        total = self.counts @ _spread(gram(halves.mT) - shared) - counts @ _spread(shared[chosen])
         step = max(1, BATCH_NUMBERS // max(count * rank**2, 1))
         for start in range(0, count, step):
             some = slice(start, start + step)
             crossed = (wholes[some] @ stack.T).reshape(len(wholes[some]), rank, count, rank)
-            total += self.counts[some] @ _spread(crossed.swapaxes(1, 2)) @ self.counts
+            total += counts[some] @ _spread(crossed.swapaxes(1, 2)) @ counts
         df = max(rank * (rank + 1) / total, 1.0) if total > 0 else 1.0
         return Wishart(np.eye(1), self.blocks[0], df).moments(contrast)
+
+    def _weighty(self, weights: Floats) -> Mask | slice:
+        """The patterns whose products with one another count, from their weights in each row."""
+        if len(self.counts) * self.root.shape[1] <= _LARGE:
+            return slice(None)
+        return np.asarray((weights > _SLIGHT * weights.max(axis=0)).any(axis=1))
 
     def _split(self, rows: Floats) -> list[tuple[Spectra, Floats]]:
         ends = np.cumsum([each.size for each in self.spectra])[:-1]

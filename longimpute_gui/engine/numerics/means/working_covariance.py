@@ -47,6 +47,7 @@ _LONG = 0.02
 _ROUGH = 0.5
 _EM_STEPS = 40
 _LARGE = 10  # times the smooth covariance's weight
+_MOST_STRATIFIED = 1500  # strata × coefficients. The sandwich holds without strata too.
 _CLEAR_BEND = 5  # a ratio of sums of squares. To follow noise would do harm.
 _CLEARLY_LOWER = 4  # an AIC. A narrow win goes to whatever flatters the dropout.
 
@@ -172,7 +173,8 @@ def _maximum(
 def _with_strata(shared: MeansFit, always: bool, tolerance: float) -> MeansFit:
     if always:
         return shared.stratified(tolerance)
-    if not _is_long(shared.data):
+    work = (shared.data.strata.max() + 1) * shared.data.effects.design.coefficient_count
+    if not _is_long(shared.data) and work <= _MOST_STRATIFIED:
         with suppress(np.linalg.LinAlgError):
             # Mostly a step or two show that the rest of the way could not gain enough.
             rough = shared.stratified(shared.parameter_count * shared.data.strata.max() / 3)
