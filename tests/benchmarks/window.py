@@ -6,8 +6,10 @@ import sys
 import tempfile
 import time
 from itertools import pairwise
+from pathlib import Path
 
 from tests.benchmarks.harness import show
+from tests.benchmarks.sweep import SIZES, write_study
 
 # The real entry point, told to stop once its window has been painted.
 LAUNCH = """
@@ -29,6 +31,15 @@ def first_paint():
     start = time.time()
     ended = subprocess.run([sys.executable, "-c", LAUNCH], capture_output=True, check=True)
     return float(ended.stdout) - start
+
+
+def small_fit(folder):
+    write_study(path := Path(folder, "study.csv"), *SIZES["small"], 0)
+    start = time.time()
+    subprocess.run(
+        [sys.executable, "-m", "longimpute_gui", "fit", path], capture_output=True, check=True
+    )
+    return time.time() - start
 
 
 def ok_to_curve(window, user):
@@ -79,6 +90,7 @@ def main():
         if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
             os.environ["PYTHONPYCACHEPREFIX"] = home
         show("Launch to first paint, warm", min(first_paint() for _ in range(6)), 0.6)
+        show("A small fit on the command line", min(small_fit(home) for _ in range(6)), 1)
 
         from longimpute_gui.desktop.app import make_application, make_window
         from tests.desktop.user import User

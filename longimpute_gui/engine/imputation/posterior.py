@@ -167,7 +167,7 @@ def draw_adjusted(
     study: Study, settings: Settings, rng: np.random.Generator, progress: Progress
 ) -> Draws:
     """With covariates or a reference: all groups are one block."""
-    model = model_for_filling(study, settings, progress.part(0, 0.1))
+    model = model_for_filling(study, settings, progress.part(0, 0.5))
     fit, information = model.fit, _missing_information(model.fit)
     count = imputation_count(settings, information)
     if fit.structure == SMOOTH:
@@ -175,7 +175,7 @@ def draw_adjusted(
     else:
         samples = [(each.data.sample, NO_PRIOR) for each in fit.point.strata]
         start = Chains.at(fit.standardised_means[0], fit.standardised_covariances, count)
-        rate, share = max(information, 0.5), progress.part(0.1, 0.9)
+        rate, share = max(information, 0.5), progress.part(0.5, 0.9)
         chains = run_chains(fit.data.effects, samples, start, rate, rng, share)
         how = "The chains started from its REML fit, and had Jeffreys's prior."
     laws = model.laws(chains.means, chains.precisions)

@@ -63,10 +63,12 @@ def departs_and_returns(study: Study, start: float, end: float) -> bool:
     values = values[:, (~np.isnan(values)).sum(axis=0) > 1]
     if (tries := values.shape[1] - 2) < 1:
         return False
-    departure, departure_p = _changes(values, values[:, :1])
-    excess, excess_p = _changes(values, values[:, -1:])
+    # One huge titre would hide from a t test that every subject rose. Ranks show it.
+    ranks = np.where(np.isnan(values), np.nan, np.unique(values, return_inverse=True)[1])
+    (departure, excess), p = np.swapaxes([_changes(values, values[:, [k]]) for k in (0, -1)], 0, 1)
+    p = np.fmin(p, [_changes(ranks, ranks[:, [k]])[1] for k in (0, -1)])
     peak = np.abs(departure).argmax()
-    is_clear = max(departure_p[peak], excess_p[peak]) * tries < _ALPHA
+    is_clear = p[:, peak].max() * tries < _ALPHA
     return bool(is_clear and excess[peak] / departure[peak] >= _RETURNED)
 
 

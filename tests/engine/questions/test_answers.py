@@ -21,6 +21,7 @@ OWN_NUMBERS = {
     "change": lambda values, times: values[:, -1] - values[:, 0],
     "value": lambda values, times: values[:, -1],
     "area": lambda values, times: np.trapezoid(values - values[:, :1], times),
+    "total-area": lambda values, times: np.trapezoid(values, times),
     "slope": lambda values, times: np.polyfit(times, values.T, 1)[0],
 }
 
@@ -34,7 +35,7 @@ def test_on_complete_data_it_is_welchs_test_of_the_subjects_own_numbers(kind, be
     kept = slice(1, 5) if between else slice(None)
     times = MINUTES[kept]
     own = OWN_NUMBERS[kind]((np.log(values) if log else values)[:, kept], times)
-    if log and kind == "area":
+    if log and kind.endswith("area"):
         own /= np.ptp(times)
     back, welch = (
         np.exp if log else np.asarray,
@@ -93,6 +94,14 @@ def test_a_higher_glucose_curve_is_found():
 def test_noise_about_a_curve_that_does_not_return_leaves_the_change(curve):
     kinds = {kind_of(arms(20 + curve, noise=2, seed=seed)[0], DAYS) for seed in range(15)}
     assert kinds == {"change"}
+
+
+def test_titres_that_return_are_not_hidden_by_the_largest():
+    logs = [0, 3, 5, 4, 2, 0] + np.random.default_rng(1).normal(0, 0.5, (12, 1))
+    logs[0] += 2
+    values = np.where(np.isin(DAYS, DAYS[[0, -1]]), 0, 10**logs).round()
+    assert stats.ttest_1samp(values[:, 2], 0).pvalue > 0.05
+    assert kind_of(values, DAYS) == "area"
 
 
 def test_means_that_fall_because_the_largest_leave_do_not_return():

@@ -133,3 +133,11 @@ def test_values_under_a_limit_outside_the_question_leave_a_paired_test_sharp():
     row = engine.fit(values, censored_below=1, **design).question.rows[-1]
     paired = stats.ttest_rel(values[12:, 2], values[:12, 2]).confidence_interval()
     assert (row.lower, row.upper) == pytest.approx(paired, rel=0.02)
+
+
+def test_the_time_of_a_peak_has_limits_within_the_study():
+    values = 10 + np.random.default_rng(0).normal(0, 0.1, (4, 5))
+    values[[0, 1, 2, 3], [1, 1, 1, 4]] += 5
+    result = engine.fit(values, [0, 1, 2, 3, 12], question="peak")
+    (time,) = (row for row in result.parameters if row.name == "time_of_peak")
+    assert (time.lower, time.estimate, time.upper) == pytest.approx((0, 3.75, 12))

@@ -44,6 +44,7 @@ from longimpute_gui.engine.analyses.sensitivity.reference_report import dropout_
 from longimpute_gui.engine.analyses.writers.sentences import Topic
 from longimpute_gui.engine.common.design_options import (
     AFTER_DROPOUT,
+    BASELINE,
     CLUSTER,
     COMBINATION,
     COVARIATE_OPTIONS,
@@ -71,7 +72,8 @@ from longimpute_gui.engine.study.observed import data_findings
 
 def answers_for(job: Job, progress: Progress) -> Answers:
     has_draws = job.study.censored.any() or job.request.method is not None
-    fitting, answering = progress.stages(8 if has_draws else 1.5, 1)
+    is_adjusted = job.settings[BASELINE] or job.study.covariates
+    fitting, answering = progress.stages(15 if has_draws else 0.7 if is_adjusted else 4, 1)
     return answers_of(job.once(fit_curves, fitting), answering)
 
 
@@ -131,7 +133,7 @@ def _own_parameters(job: Job, progress: Progress) -> subjects.OwnParameters:
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
-    first, dots, progress = progress.stages(0.75, 0.1, 0.15)
+    first, dots, progress = progress.stages(0.87, 0.03, 0.1)
     result, findings = fit_numbers(job, first)
     answers, fitted = job.once(answers_for, progress), job.once(fit_curves, progress)
     own, numbers = job.once(_own_results, progress), job.once(_own_answers, dots)

@@ -1,5 +1,6 @@
 """The answers that rest on a number per subject: an extreme with its time, and the responders."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -96,12 +97,20 @@ def own_answers(fitted: Fitted, answers: Answers, progress: Progress) -> OwnAnsw
             f"time_of_{name}", f"Time of the {name}", Unit.TIME, "the subjects' mean"
         )
         when = replace(question, kind=of_subjects(quantity), scale=Scale())
-        found = OwnAnswers(numbers, answer(numbers.draws, question), answer(numbers.times, when))
+        times = answer(numbers.times, when)
+        times = replace(times, rows=[_within(row, question.times) for row in times.rows])
+        found = OwnAnswers(numbers, answer(numbers.draws, question), times)
     for side, option in zip((-1, 1), RESPONDER_OPTIONS, strict=True):
         if (threshold := fitted.settings[option]) is not None:
             responders = _share(fitted, numbers, side, threshold, progress.part(1, 1))
             found = replace(found, responders=responders)
     return found
+
+
+def _within(row: Estimate, span: Sequence[float]) -> Estimate:
+    if row.versus is not None:
+        return row
+    return row._replace(lower=max(row.lower, span[0]), upper=min(row.upper, span[-1]))
 
 
 def _share(
