@@ -97,7 +97,7 @@ def test_noise_about_a_curve_that_does_not_return_leaves_the_change(curve):
 
 
 def test_titres_that_return_are_not_hidden_by_the_largest():
-    logs = [0, 3, 5, 4, 2, 0] + np.random.default_rng(1).normal(0, 0.5, (12, 1))
+    logs = np.random.default_rng(1).normal(0, 0.5, (12, 1)) + np.array([0, 3, 5, 4, 2, 0])
     logs[0] += 2
     values = np.where(np.isin(DAYS, DAYS[[0, -1]]), 0, 10**logs).round()
     assert stats.ttest_1samp(values[:, 2], 0).pvalue > 0.05
