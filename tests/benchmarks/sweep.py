@@ -79,6 +79,7 @@ _FITS = [
     "--cluster place --curve logistic",
     "--log --impute multiple --after-dropout j2r",
     "--censored-below 19 --baseline",
+    "--adjust age --impute multiple",
 ]
 JOBS = [
     *(f"fit --control Control {words}".strip() for words in _FITS),
@@ -238,8 +239,9 @@ def untried_options():
 
 
 def list_worst(title, figures, count, unit):
-    print(f"\n{title}")
-    for key in sorted(figures, key=figures.get, reverse=True)[:count]:
+    if worst := sorted(filter(figures.get, figures), key=figures.get, reverse=True)[:count]:
+        print(f"\n{title}")
+    for key in worst:
         print(f"{figures[key]:8.2f} {unit:<2} {' | '.join(key)}")
 
 

@@ -99,7 +99,7 @@ class Design:
 
     @cached_property
     def _is_one_whole_column(self) -> bool:
-        return self.columns.shape[1] == 1 and not self.absent
+        return self.columns.shape[1] == 1 and len(self._places) == self.function_count
 
     @cached_property
     def _places_in_sums(self) -> tuple[Ints, Mask]:

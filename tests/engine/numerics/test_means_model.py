@@ -14,8 +14,8 @@ from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
 from longimpute_gui.engine.numerics.means.model import MeansData
 from longimpute_gui.engine.numerics.means.working_covariance import working_fit
 from longimpute_gui.engine.numerics.normal.em import Prior
-from tests.reports import column
-from tests.samples import growth
+from tests.reports import column, run_fit
+from tests.samples import growth, trial
 
 
 def block(values, times, group_count, covariate_count):
@@ -78,3 +78,19 @@ def test_exactly_parallel_subjects_get_the_same_covariance_with_and_without_a_co
         fit = engine.fit(values, times, adjust=adjust)
         assert fit.covariance == "smooth"
         assert_allclose(np.diff(column(fit.curves[0].points, "fitted")), 5, atol=1e-4)
+
+
+def test_a_large_trials_imputations_with_one_covariate_agree_with_its_likelihood():
+    values, times = trial(300, 3)
+    options = {"groups": np.arange(300) % 2, "adjust": {"age": values[:, 0].round()}}
+    direct = engine.fit(values, times, **options).question.rows
+    imputed = engine.fit(values, times, impute="multiple", seed=1, **options).question.rows
+    assert_allclose(column(imputed, "se"), column(direct, "se"), rtol=0.1)
+    assert_allclose(column(imputed, "estimate"), column(direct, "estimate"), atol=0.05)
+
+
+def test_covariance_structures_are_not_compared_at_subjects_own_times():
+    values, times = growth(20, 4)
+    own = times + np.random.default_rng(0).uniform(-0.4, 0.4, values.shape)
+    with pytest.raises(engine.DataProblem, match="their own times"):
+        run_fit(values, own, covariances=True)

@@ -32,6 +32,7 @@ def _check(job: Job) -> None:
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
+    _check(job)
     study, settings = job.once(fit_curves, progress).datasets.study, job.settings
     responses = responses_of(study, estimable_times(study))
     data = means_data(responses, not settings[ML], progress.part(0, 0))

@@ -93,7 +93,8 @@ def check_questions(study: Study, settings: Settings) -> None:
     kind = KINDS.get(settings[QUESTION] or "", VALUE)
     if kind is not VALUE and not between and max(settings[AT], default=last) == first:
         raise DataProblem(
-            f"The {kind.quantity.label.lower()} needs two times, and there is only {exact(first)}.",
+            f"The {kind.quantity.label.lower()} needs two times, and the only one is "
+            f"{exact(first)}.",
             f"Give two{hint(BETWEEN)}, or ask for the value{hint(QUESTION, value='value')}.",
         )
 
