@@ -123,6 +123,14 @@ def batches(missing: Mask, numbers_per_row: int = 0) -> list[Batch]:
     return result
 
 
+def observed_precisions(precisions: Floats, missing: Mask) -> Floats:
+    """Of one pattern's observed values alone, with 0 at the others."""
+    lost = precisions[..., missing, :]
+    own = precisions - lost.mT @ np.linalg.solve(lost[..., missing], lost)
+    own[..., missing, :] = own[..., missing] = 0
+    return own
+
+
 def conditional_means(
     values: Floats, means: Floats, covariance: Floats, progress: Progress = SILENT
 ) -> Floats:
@@ -140,8 +148,7 @@ def conditional_moments(
     """The mean and the variance of each residual, given those of its row that are not NaN."""
     means, variances = residuals.copy(), np.zeros(residuals.shape)
     incomplete = [batch for batch in batches(np.isnan(residuals)) if batch.missing_count]
-    for done, batch in enumerate(incomplete):
-        progress.at(done / len(incomplete))
+    for batch in progress.over(incomplete):
         covariances = batch.conditional_covariances(precision)
         means[batch.rows] = batch.completed(residuals[batch.rows], precision, covariances)
         own = np.linalg.diagonal(covariances)[batch.pattern]

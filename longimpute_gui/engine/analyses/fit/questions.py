@@ -93,7 +93,8 @@ def check_questions(study: Study, settings: Settings) -> None:
     kind = KINDS.get(settings[QUESTION] or "", VALUE)
     if kind is not VALUE and not between and max(settings[AT], default=last) == first:
         raise DataProblem(
-            f"The {kind.quantity.label.lower()} needs two times, and there is only {exact(first)}.",
+            f"The {kind.quantity.label.lower()} needs two times, and the only one is "
+            f"{exact(first)}.",
             f"Give two{hint(BETWEEN)}, or ask for the value{hint(QUESTION, value='value')}.",
         )
 
@@ -125,8 +126,8 @@ def settled_questions(
     lasting = {span: is_partial for span, is_partial in spans.items() if span[0] < span[1]}
     kind = _kind(working, lasting, baseline, settings) if lasting else VALUE
     questions: list[Question] = []
-    for span, is_partial in (spans if kind.is_level else lasting).items():
-        times = span[1:] if kind.is_level else span
+    for span, is_partial in (spans if kind is VALUE else lasting).items():
+        times = span[1:] if kind is VALUE else span
         if not questions or times[-1] > questions[0].times[-1]:
             scale = scale_of(settings)
             questions.append(Question(kind, times, scale, comparisons, is_partial, baseline))

@@ -16,7 +16,7 @@ from longimpute_gui.engine.numerics.likelihood.structures import UNSTRUCTURED
 from longimpute_gui.engine.numerics.linear import flat, inverse
 from longimpute_gui.engine.numerics.means.model import MeansFit
 from longimpute_gui.engine.numerics.means.working_covariance import SMOOTH, blend_weight, refitted
-from longimpute_gui.engine.numerics.patterns import find_patterns, stable_order
+from longimpute_gui.engine.numerics.patterns import find_patterns, observed_precisions, stable_order
 
 _MOST_STEPS = 25
 _FEW = 20  # replicates. With no more, leaving one out can lead to another maximum altogether.
@@ -51,7 +51,7 @@ def cells_of(keys: Ints, missing: Mask) -> list[Ints]:
 def ridged_inverse(matrices: Floats) -> Floats:
     """The inverse with a tiny ridge, for a category whose only subject has been left out."""
     ridge = 1e-12 * np.linalg.diagonal(matrices).max(axis=-1)[..., None, None]
-    return np.asarray(np.linalg.inv(matrices + ridge * np.eye(matrices.shape[-1])))
+    return inverse(matrices + ridge * np.eye(matrices.shape[-1]))
 
 
 class LeftOutFits:
@@ -135,12 +135,10 @@ class LeftOutFits:
         functions = self._functions
         count = self._design.columns.shape[1]
         pulls = np.zeros((len(chosen), count, len(functions)))
-        weights, products = [], []
+        weights, products, precisions = [], [], inverse(matrices)
         for stratum, seen, sums in self._cells:
             self._progress.check()
-            grams, own = sums.of(chosen), np.zeros((len(matrices), len(seen), len(seen)))
-            observed = np.s_[:, np.flatnonzero(seen)[:, None], np.flatnonzero(seen)]
-            own[observed] = np.linalg.inv(matrices[:, stratum][observed])
+            grams, own = sums.of(chosen), observed_precisions(precisions[:, stratum], ~seen)
             weights.append(own)
             products.append(design.packed(grams))
             pulls += grams[:, :count, count:] @ own
