@@ -1,5 +1,7 @@
 """Trials within days, and columns or sheets that only look like a part of the study."""
 
+from itertools import zip_longest
+
 import numpy as np
 import pytest
 
@@ -125,3 +127,20 @@ def test_times_of_their_own_hide_no_variable(read):
     rows = ([i + 1, DAYS[v] + i / 20, v % 2 + 0.5, VALUES[i, v]] for i, v in EACH)
     sheet = answered(read, text(["id", "time", "step", "flux"], *rows), "flux").sheet
     assert sheet.value_name == "flux"
+
+
+def test_a_label_of_the_same_form_beside_the_times_is_asked_about(read):
+    with pytest.raises(Ambiguity, match="“E18” may hold measurements"):
+        read("id,E18,P1,P7\na,1,2,3\nb,2,3,5\n")
+
+
+@pytest.mark.parametrize("gap", [[], [None]], ids=["touching", "apart"])
+def test_output_of_spss_beside_the_data_is_no_part_of_them(read, gap):
+    output = [["Group", "time", "Mean", "Std. Error", "Lower Bound", "Upper Bound"]]
+    output += ([ARMS[6 * (n // 4)], n % 4 + 1, 50.1 + n, 1.2, 47.7, 52.5] for n in range(8))
+    rows = [["Mouse", "Group", *(f"Day {day}" for day in DAYS)]]
+    rows += ([n + 1, ARMS[n], *own] for n, own in enumerate(VALUES.tolist()))
+    rows = [[*left, *gap, *right] for left, right in zip_longest(rows, output, fillvalue=[])]
+    sheet = read(workbook({"Data": rows}), name="a.xlsx").sheet
+    assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
+    assert labels(sheet, Role.GROUP) == ARMS

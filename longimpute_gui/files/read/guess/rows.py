@@ -17,6 +17,7 @@ from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.meanings.words import (
     VALUE_WORDS,
     names_a_condition,
+    names_test,
     role_rank,
     shape,
 )
@@ -218,7 +219,9 @@ def _repeats(view: View, row: int, above: Stretch) -> bool:
     for earlier in tiers[-_MOST_TIERS:]:
         same = (view.cells[row] == view.cells[earlier]) & view.filled[row]
         count = min(view.filled[row].sum(), view.filled[earlier].sum())
-        if (same & view.is_text[row]).any() and same.sum() >= max(2, 0.6 * count):
+        stands_out = view.is_apart(row) or not view.is_value[row - 1].any()
+        is_header = (same & view.is_text[row]).any() or (same.sum() > 2 and stands_out)
+        if is_header and same.sum() >= max(2, 0.6 * count):
             return True
     return False
 
@@ -234,6 +237,8 @@ def _begins_another(view: View, row: int, below: Ints, last: Stretch, is_led: bo
         return True
     if not len(below := _own(view, below)):
         return False
+    if any(map(names_test, view.texts(row)[:3])) and (is_apart or not count):
+        return True
     numeric = view.numeric(below)
     over = set(view.cells[row, view.is_text[row] & numeric])
     has_role = _names_a_role(view, row, np.append(below, last.body[-9:]) if count else below, 3)

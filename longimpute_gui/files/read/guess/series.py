@@ -46,6 +46,7 @@ from longimpute_gui.files.read.meanings.words import (
     TIME_WORDS,
     UNIT_OF,
     names_replicates,
+    shape,
     stage_of,
     words,
 )
@@ -298,6 +299,8 @@ def _names_an_occasion(column: RawColumn, series: Columns, variable: str, alike:
     first, last = series[0].position, series[-1].position
     is_inside = first < column.position < last <= first + 2 * len(series)
     has_their_name = len(variable) > 1 and variable.casefold() in name.casefold()
+    if distance == 1 and is_time(name) and shape(name) in {shape(other.name) for other in series}:
+        return True  # as E18 beside P1 and P7
     is_occasion = is_time(name) or (len(variable) < 2 and bool(found & STAGE_WORDS))
     return alike and (is_inside or has_their_name or is_occasion)
 
