@@ -7,6 +7,7 @@ subject keeps its labels, its neighbouring values are close, and few numbers are
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Candidate:
     clash: float = 0.0  # the share of rows whose series and time another row has too
     density: float = 1.0  # the share of its series × times that have a row
 
-    @property
+    @cached_property
     def series(self) -> Ints:
         """Each row's, in the sample."""
         return series_codes(self.key, self.shape)

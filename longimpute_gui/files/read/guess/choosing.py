@@ -136,7 +136,7 @@ def _is_same_study(first: Candidate, other: Candidate) -> bool:
     if first.shape is not other.shape or first.time is None or other.time is None:
         return first is other
     if not divide_alike(first.series, other.series):
-        return _answers(first)[0].values == _answers(other)[0].values
+        return first.time is other.time and _answers(first)[0].values == _answers(other)[0].values
     is_clock = min(first.time.time_evidence, other.time.time_evidence) >= 1.5
     is_same_clock = is_clock and goes_with(first.time, other.time, first.series)
     return first.time is other.time or is_same_clock

@@ -8,7 +8,7 @@ from itertools import filterfalse, islice, pairwise
 
 import numpy as np
 
-from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.cells import is_missing
 from longimpute_gui.files.read.meanings.time_labels import read_time_labels
@@ -162,12 +162,19 @@ def count_of(*codes: Ints) -> int:
 
 
 def divide_alike(first: Ints, second: Ints) -> bool:
-    return count_of(first) == count_of(second) == count_of(first, second)
+    return lies_within(first, second) and lies_within(second, first)
 
 
 def lies_within(inner: Ints, outer: Ints) -> bool:
     """Whether the rows with one code of `inner` always share their code of `outer`."""
-    return count_of(inner, outer) == count_of(inner)
+    return not departs(inner, outer).any()
+
+
+def departs(inner: Ints, outer: Ints) -> Mask:
+    """The rows whose `outer` is not that of the last row with their `inner`."""
+    last = np.zeros(inner.max(initial=0) + 1, dtype=np.intp)
+    last[inner] = outer
+    return np.asarray(last[inner] != outer)
 
 
 def _ranks(values: Floats) -> Floats:

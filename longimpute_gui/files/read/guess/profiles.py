@@ -13,7 +13,12 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of, is_missing, limit_side
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
-from longimpute_gui.files.read.guess.evidence import ANY_DATES, WELL, combined, time_evidence
+from longimpute_gui.files.read.guess.evidence import (
+    ANY_DATES,
+    WELL,
+    departs,
+    time_evidence,
+)
 from longimpute_gui.files.read.meanings.column_names import is_marked, is_timed, rank_of
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import (
@@ -203,10 +208,9 @@ class Profile:
 
     def varies_within(self, subjects: Ints) -> float:
         """The share of the subjects that have more than one of its labels."""
-        is_known = self.codes > 0
-        pairs = combined(subjects[is_known], self.codes[is_known])
-        counts = np.bincount(subjects[is_known][np.unique(pairs, return_index=True)[1]])
-        return float((counts > 1).sum() / max((counts > 0).sum(), 1))
+        subjects, codes = subjects[self.codes > 0], self.codes[self.codes > 0]
+        varying = np.count_nonzero(np.bincount(subjects[departs(subjects, codes)]))
+        return float(varying / max(np.count_nonzero(np.bincount(subjects)), 1))
 
 
 Profiles = Sequence[Profile]

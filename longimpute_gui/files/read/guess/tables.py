@@ -253,10 +253,8 @@ def _captioned(stack: Stack) -> Stack:
     if len(set(corners)) > 1 and all(corners) and len({b.names[1:] for b in blocks}) == 1:
         if not any(map(role_rank, corners)) or len(set(map(stem, corners))) == 1:
             captions = corners
-        blocks = [
-            replace(block, names=("" if captions is corners else corners[0], *block.names[1:]))
-            for block in blocks
-        ]
+        corner = "" if captions is corners else corners[0]
+        blocks = [replace(block, names=(corner, *block.names[1:])) for block in blocks]
     if not all(captions) or len(set(captions)) < 2:
         captions = [""] * len(blocks)
     if len(set(sheets)) > 1:

@@ -1,6 +1,6 @@
 """The rows of a sheet that are looked at to find its tables, and those that stand side by side."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -57,9 +57,8 @@ class View:
         rows = rows[is_kept]
         every: list[Any] = [self.cells, self.values, self.is_value, self.is_text]
         arrays = (array[rows, columns] for array in every)
-        return View(
-            self.numbers[rows], empties, self.widths[rows], self.positions[columns], *arrays
-        )
+        positions = self.positions[columns]
+        return View(self.numbers[rows], empties, self.widths[rows], positions, *arrays)
 
     def is_apart(self, row: int) -> bool:
         """Whether an empty row lies just above it."""
@@ -103,9 +102,7 @@ def view_of(page: Page, settings: Settings) -> View:
     if is_answer[codes].sum() > is_value[codes].sum() / 2:
         is_value |= is_answer
         is_text &= ~is_answer
-    kinds: Iterator[Any] = (
-        each[codes].reshape(cells.shape) for each in (values, is_value, is_text)
-    )
+    kinds: list[Any] = [each[codes].reshape(cells.shape) for each in (values, is_value, is_text)]
     positions = np.array([column.position for column in columns], dtype=np.intp)
     whole = View(grid.numbers[rows], empties[rows], grid.widths[rows], positions, cells, *kinds)
     return whole.part(np.arange(len(rows)))
