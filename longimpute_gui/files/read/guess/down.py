@@ -88,6 +88,8 @@ def _seeds(shape: Shape, labels: Profiles) -> list[list[Profile]]:
     named.sort(key=lambda p: (-min(p.id_rank, 2), -len(p.labels)))
     free.sort(key=lambda p: (bool(p.group_rank), p.is_numeric and not p.is_whole, -len(p.labels)))
     free = [p for p in free if len(p.labels) <= 0.7 * len(p.rows)]
+    if any(p.id_rank > 2 for p in named):  # then further numbers were measured
+        free = [p for p in free if not p.is_numeric or is_worded(p) or len(p.labels) < 100]
     if len(free) > _MOST_TRIED:  # a subject keeps its other labels, and a measurement does not
         free.sort(key=lambda p: sum(lies_within(p.codes, other.codes) for other in labels) < 2)
     return [*([profile] for profile in [*named[:3], *free[:_MOST_TRIED]]), []]

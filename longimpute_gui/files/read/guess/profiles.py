@@ -210,7 +210,7 @@ class Profile:
         """The share of the subjects that have more than one of its labels."""
         subjects, codes = subjects[self.codes > 0], self.codes[self.codes > 0]
         varying = np.count_nonzero(np.bincount(subjects[departs(subjects, codes)]))
-        return float(varying / max(np.count_nonzero(np.bincount(subjects)), 1))
+        return int(varying) / (int(np.count_nonzero(np.bincount(subjects))) or 1)
 
 
 Profiles = Sequence[Profile]
