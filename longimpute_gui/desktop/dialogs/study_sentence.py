@@ -11,6 +11,7 @@ from longimpute_gui.engine.common.design_options import CLUSTER, FACTOR, RELATIV
 from longimpute_gui.engine.common.options import NONE, Option, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import CONTROL, GROUPS, LOG
+from longimpute_gui.engine.estimands.comparisons import has_too_many_pairs
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.unit_words import is_surely_unit
@@ -43,7 +44,12 @@ class StudySentence(Sentence):
         factors = [c for c in columns if not is_surely_unit(c) or c == last.settings[FACTOR]]
         self.factor = Alternatives([FACTOR], _each(FACTOR, "no second factor", factors))
         against: Entries = {f"against {name}": {CONTROL.name: name} for name in study.group_names}
-        control = Alternatives([CONTROL], {"with no control group": {}, **against})
+        unset = (
+            "against the likeliest control"
+            if has_too_many_pairs(study)
+            else "with no control group"
+        )
+        control = Alternatives([CONTROL], {unset: {}, **against})
         parts = [
             (_VERBS[last.task], Alternatives([VARIABLE], named, "What was measured.")),
             ("", Alternatives([GROUPS], groups, _GROUPS_HELP)),

@@ -7,7 +7,7 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.estimands.curves import Curves
 from longimpute_gui.engine.numerics.inference.distributions import t_critical
-from longimpute_gui.engine.numerics.moments import ratio
+from longimpute_gui.engine.numerics.moments import Moments, ratio
 from longimpute_gui.engine.report.blocks import Findings
 from longimpute_gui.engine.study.limits import mean_bounds
 from longimpute_gui.engine.study.scale import LogScale
@@ -17,6 +17,7 @@ _LEVEL = 0.95  # at which the limits are found. Other levels scale them, so p de
 _MOST_UNDERSTATED = 1.5  # beyond it, the values are not log-normal
 _LEAST_SHARE = 0.75  # of the precision of yes/no values; the rest may go to dropout and covariates
 _LEAST_ICC = 0.2  # few clusters cannot show it to be less
+_FEWEST_MEANS = 4
 _FAR = 1e6  # times the largest mean: a bound so far away stands for none
 
 
@@ -114,6 +115,21 @@ def _log_normal(means: Floats, half_widths: Floats) -> Floats:
     return np.asarray(means * np.exp([-relative, relative]))
 
 
+def _dispersion(moments: Moments, low: float, width: float) -> float:
+    """Against yes/no values', for equal values, which show no spread of their own.
+
+    It is that of the means nearest to a bound: titres in thousands tell nothing of those near 0.
+    """
+    varies = moments.squares > 0
+    shares = (moments.means[varies] - low) / width
+    yes_no = shares * (1 - shares)
+    nearest = np.argsort(yes_no)[: max(len(shares) // 3, _FEWEST_MEANS)]
+    expected = moments.counts[varies][nearest] @ yes_no[nearest]
+    return (
+        float(moments.squares[varies][nearest].sum() / width**2 / expected) if expected > 0 else 1.0
+    )
+
+
 def _wilson(
     means: Floats, half_widths: Floats, study: Study, counts: Floats, bounds: tuple[float, float]
 ) -> Floats:
@@ -125,12 +141,8 @@ def _wilson(
     z, width = float(t_critical(_LEVEL, np.array(np.inf))), high - low
     shares = np.clip((means - low) / width, 0, 1)
     sizes = ratio(shares * (1 - shares) * z**2, (half_widths / width) ** 2, 0.0)
-    # Equal values show no spread of their own, and take that which is usual in the study.
     moments = study.moments
-    measured = (moments.means - low) / width
-    yes_no_squares = np.nansum(moments.counts * measured * (1 - measured))
-    dispersion = np.nansum(moments.squares) / width**2 / yes_no_squares if yes_no_squares else 1
-    usual = np.maximum(counts, 1) / (dispersion or 1)
+    usual = np.maximum(counts, 1) / _dispersion(moments, low, width)
     is_flat = (sizes == 0) | (np.nan_to_num(moments.squares) == 0)
     # No values within a range tell less than as many that are yes or no.
     least = counts * (z / t_critical(_LEVEL, np.maximum(counts - 1, 1))) ** 2

@@ -33,6 +33,7 @@ from longimpute_gui.engine.study.study import Study
 
 _MOST_COEFFICIENTS = 2000
 _MOST_OF_MANY_GROUPS = 1000
+_MOST_FOR_OWN = 15_000_000  # strata × (times × coefficients)²
 
 
 def in_model_order(study: Study) -> list[Covariate]:
@@ -109,7 +110,7 @@ class CovariancePlan:
         try:
             data = means_data(responses, self.reml, progress)
             if self.structure is not None or (self.own and data.strata.any()):
-                require_exact(data)
+                require_exact(data, self.own and bool(data.strata.any()))
             if self.first is not None and self.first.structure == SMOOTH:
                 return held(self.first, data)
             if self.first is not None and self.structure is None:  # every imputation alike
@@ -137,7 +138,13 @@ class CovariancePlan:
             ) from None
 
 
-def require_exact(data: MeansData) -> None:
+def require_exact(data: MeansData, own: bool = False) -> None:
+    work = (data.strata.max() + 1) * (len(data.times) * data.effects.design.coefficient_count) ** 2
+    if own and work > _MOST_FOR_OWN:
+        raise DataProblem(
+            f"The groups and times are too many for a covariance per group{hint(OWN_COVARIANCE)}.",
+            "Let them share one. The default's errors allow for unequal spreads even so.",
+        )
     if not data.is_exact_affordable:
         raise DataProblem(
             f"{len(data.times)} times are too many for that covariance with these groups.",

@@ -8,7 +8,7 @@ _WORDS = (
     r"vehicle|veh|placebo|sham|vehikel|véhicule|vehículo|veicolo",
     r"controls?|ctrl|ctl|ctr|cntl|cntrl|^ *con "
     r"*$|kontrolle?n?|contrôle|témoins?|controllo|controle|对照组?|対照群?",
-    r"untreated|saline|pbs|dmso|mock|naive|naïve|unbehandelt",
+    r"untreated|saline|pbs|dmso|mock|naive|naïve|unbehandelt|^ *check *$",
     r"wt|wild ?type|wildtyp",
 )
 

@@ -25,6 +25,7 @@ _LEAST_GAIN = 6
 _LEAST_PER_VALUE = 0.1
 _LEAST_PER_VALUE_AT_OWN_TIMES = 1 / 3
 _SMALL_COUNT = 5
+_LEAST_DILUTION = 1.4
 _DECADES = 1000  # which few assays of a drug's level cover
 _MOST_ZEROS = 0.4
 _MOST_TIMES = 12
@@ -62,7 +63,7 @@ def proposed_logs(study: Study, progress: Progress) -> LogScale | None:
     """The scale to report, if logs suit and ratios would not rest on an offset or a limit.
     Plain means of titres are their few largest values, so those get logs wherever they start.
     """
-    if starts_unmeasured(study) and not _spans_decades(study):
+    if starts_unmeasured(study) and not _are_titres(study):
         return None
     if is_whole(study) and np.nanmedian(study.values) < _SMALL_COUNT:
         return None
@@ -75,11 +76,13 @@ def starts_unmeasured(study: Study) -> bool:
     return bool(2 * np.sum((study.values[starts] == 0) | study.censored[starts]) > starts.sum())
 
 
-def _spans_decades(study: Study) -> bool:
+def _are_titres(study: Study) -> bool:
+    """Whether the values span decades, or are the steps of a dilution series."""
     if not (positive := study.values[study.values > 0]).size:
         return False
     low, high = np.quantile(positive, [0.05, 0.95])
-    return bool(high > _DECADES * low)
+    steps = np.diff(np.log(np.unique(positive)))
+    return bool(high > _DECADES * low or (len(steps) > 3 and steps.min() > np.log(_LEAST_DILUTION)))
 
 
 def _is_coarse(study: Study) -> bool:
@@ -90,7 +93,7 @@ def _is_coarse(study: Study) -> bool:
         return True
     levels = len(np.unique(some))
     is_count = is_whole(study) and np.count_nonzero(some == some.max()) == 1 and some.max() > 5
-    return levels <= FEW_LEVELS and len(some) > 2 * levels and not is_count
+    return levels <= FEW_LEVELS and len(some) > 2 * levels and not (is_count or _are_titres(study))
 
 
 def _offset(values: Floats) -> float:

@@ -93,3 +93,13 @@ def test_they_are_the_same_in_any_order_of_rows(tumours, name):
     for curve in engine.fit(values[order], times, groups=groups[order]).curves:
         same = fit.curves[int(curve.group)]
         assert_allclose(column(curve.points, name), column(same.points, name), rtol=1e-6)
+
+
+def test_a_group_of_zeros_borrows_no_spread_from_titres_in_the_thousands():
+    steps = np.repeat([[-9] * 5, [-9, 1, 3, 4, 3], [-9, 2, 7, 9, 8]], 10, axis=0)
+    steps = steps + np.random.default_rng(0).normal(size=steps.shape)
+    titres, groups = np.where(steps < 0, 0, 10 * 2 ** np.floor(steps)), np.arange(30) // 10
+    rows = engine.fit(titres, groups=groups, control="0", question="area").question.rows
+    areas = np.trapezoid(titres[10:20])
+    assert rows[0].upper < areas.mean() / 3
+    assert (rows[3].group, rows[3].versus) == ("1", "0") and rows[3].p < 0.01

@@ -94,3 +94,17 @@ def test_covariance_structures_are_not_compared_at_subjects_own_times():
     own = times + np.random.default_rng(0).uniform(-0.4, 0.4, values.shape)
     with pytest.raises(engine.DataProblem, match="their own times"):
         run_fit(values, own, covariances=True)
+
+
+def test_a_covariate_that_drops_out_of_the_change_is_pointed_out():
+    values, times = growth(30, 4, missing=0)
+    options = {"adjust": {"soil": np.arange(30.0)}}
+    adjusted, plain = engine.fit(values, times, **options), engine.fit(values, times)
+    assert adjusted.question.rows[0].estimate == pytest.approx(plain.question.rows[0].estimate)
+    assert "drops out of a change" in " ".join(adjusted.notices)
+    assert "drops out" not in " ".join(engine.fit(values, times, baseline=True, **options).notices)
+
+
+def test_a_covariance_for_each_of_many_groups_is_refused_before_it_is_tried():
+    with pytest.raises(engine.DataProblem, match="too many for a covariance per group"):
+        engine.fit(*growth(360, 8), "mmrm", groups=np.arange(360) % 24, own_covariance=True)

@@ -175,3 +175,10 @@ def test_a_ratio_decades_below_the_others_keeps_its_digits():
     assert f" {fold:.6f} in Drug" in next(
         b.text for b in run.report.blocks if getattr(b, "lead", 0)
     )
+
+
+def test_a_dilution_series_is_no_score_and_gets_logs():
+    study = study_of(np.array([0, 2, 5, 4, 3]) + np.zeros((24, 1)), [0, 2, 4, 6, 8], sd=0.8)
+    titres = 10 * 2 ** np.floor(study.values.clip(0)) * (study.times > 0)
+    assert len(np.unique(titres)) < 12
+    assert Proposal(study.with_values(titres)).logs is not None

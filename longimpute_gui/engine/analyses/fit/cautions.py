@@ -6,6 +6,8 @@ import numpy as np
 
 from longimpute_gui.engine.analyses.fit.answers import Answers
 from longimpute_gui.engine.analyses.fit.fitting import Fitted
+from longimpute_gui.engine.analyses.fit.own.numbers import asked_question
+from longimpute_gui.engine.common.design_options import ADJUST, ADJUST_BY_TIME
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import exact, listed, rounded
 from longimpute_gui.engine.common.shared_options import SENSITIVITY, UNTIL
@@ -19,6 +21,7 @@ _MANY_GONE = 0.4  # of a group
 
 def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
     notices = [*answers.misfit, *_endings(fitted), *_gaps(fitted), *_heavy_dropout(fitted)]
+    notices += _idle_covariates(fitted)
     rows = [row for answer in (answers.main, *answers.usual) for row in answer.rows]
     if not fitted.curves.extrapolates and not all(row.supported for row in rows):
         text = (
@@ -34,6 +37,19 @@ def cautions(fitted: Fitted, answers: Answers) -> tuple[Notice, ...]:
         )
         notices.append(Notice(text))
     return tuple(notices)
+
+
+def _idle_covariates(fitted: Fitted) -> Iterator[Notice]:
+    study, kind = fitted.study, asked_question(fitted).kind
+    names = [each.name for each in study.covariates if not each.by_time]
+    if names and study.planned and not (study.anchored or kind.is_level):
+        text = (
+            f"An effect of {listed(names)} that is the same at all times drops out of a change. "
+            f"To adjust the change too, give it an effect at each time{hint(ADJUST_BY_TIME)}."
+        )
+        by_time = (*fitted.settings[ADJUST_BY_TIME], *names)
+        again = Settings({ADJUST.name: (), ADJUST_BY_TIME.name: by_time})
+        yield Notice(text, remedy=Remedy("Adjust at each time", again))
 
 
 def _endings(fitted: Fitted) -> Iterator[Notice]:

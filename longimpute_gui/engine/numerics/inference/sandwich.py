@@ -236,7 +236,11 @@ def _sampled(counts: Floats, spectra: Sequence[Spectra], seen: int, patterns: in
     largest = np.max([each.largest for each in spectra], axis=0)
     chances = np.minimum(counts * np.maximum(_ENOUGH_IN_ALL * share, _ENOUGH_FOR_EACH * largest), 1)
     is_taken = (seen + 1 + np.arange(len(counts))) * _GOLDEN % 1 < chances
-    return ratio(counts * is_taken, chances, 0.0)
+    taken = ratio(counts * is_taken, chances, 0.0)
+    if len(counts) == patterns:  # equal units then keep their exact df
+        light = (chances > 0) & (chances < 1)
+        taken[light] *= counts[light].sum() / (taken[light].sum() or 1)
+    return taken
 
 
 def _squares(rows: Floats) -> Floats:
