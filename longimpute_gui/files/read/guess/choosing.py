@@ -37,15 +37,10 @@ def candidates(shape: Shape) -> list[Candidate]:
         long = [replace(c, score=c.score - 2 * (c.density < 0.3)) for c in long]
     long = [c for c in long if not any(_is_finer(other, c) for other in long)]
     wide = [] if is_long else [wide_candidate(shape)]
-    if any(map(_has_a_row_per_subject, wide)):
+    named = (c for c in wide if len(c.key) == 1 and c.key[0].id_rank > 1)
+    if any(c.clash < 0.05 and c.support >= 1.5 for c in named):  # each ID once, beside times
         long = [replace(c, score=c.score - 3) for c in long]
     return [*wide, *long]
-
-
-def _has_a_row_per_subject(wide: Candidate) -> bool:
-    """Its IDs are named as such and stand once each, beside times."""
-    has_ids = len(wide.key) == 1 and wide.key[0].id_rank > 1 and wide.clash < 0.05
-    return has_ids and wide.support >= 1.5
 
 
 def _is_finer(other: Candidate, pooling: Candidate) -> bool:

@@ -221,9 +221,8 @@ def _are_rows_of_a_tray(profile: Profile, candidate: Candidate) -> bool:
     """Three or more single letters, with which the IDs begin."""
     if len(profile.labels) < 3 or any(len(label) > 1 for label in profile.labels):
         return False
-    return any(
-        all(map(str.startswith, p.cells, profile.cells)) for p in candidate.key if p is not profile
-    )
+    ids = (p for p in candidate.key if p is not profile)
+    return any(all(map(str.startswith, p.cells, profile.cells)) for p in ids)
 
 
 def _stems(ids: Profile) -> list[str]:

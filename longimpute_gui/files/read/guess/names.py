@@ -65,10 +65,8 @@ def column_names(tiers: Sequence[Tier], numeric: Sequence[bool]) -> list[str]:
             place >= start or n not in timed or _names_label(tiers[n][place])
         )
 
-    names = [
-        _label_name([tier[p] for n, tier in enumerate(tiers) if is_name(n, p)])
-        for p in range(len(numeric))
-    ]
+    cells = ([t[p] for n, t in enumerate(tiers) if is_name(n, p)] for p in range(len(numeric)))
+    names = list(map(_label_name, cells))
     for i, place in enumerate(places):
         names[place] = " ".join(dict.fromkeys(filter(None, (parts[n][i] for n in chosen))))
     for place, unit in enumerate(tiers[units[-1]] if units else ()):

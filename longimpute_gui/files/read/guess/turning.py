@@ -80,7 +80,7 @@ def turned(
     subjects = [c for c in named_columns(table, settings[MEASURED] or "") if c is not time]
     subjects = subjects or _subjects([c for c in free if c not in (*labels, *ignored)], heads)
     is_one_series = time is not None and time_rank_unless_age(time.name) > 3
-    is_one_series = is_one_series and not any(id_rank(column.name) for column in labels)
+    is_one_series &= not any(id_rank(column.name) for column in labels)
     if len(subjects) < (1 if is_asked or is_one_series else 2):
         if is_asked:
             raise DataProblem(
