@@ -144,3 +144,26 @@ def test_output_of_spss_beside_the_data_is_no_part_of_them(read, gap):
     sheet = read(workbook({"Data": rows}), name="a.xlsx").sheet
     assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))
     assert labels(sheet, Role.GROUP) == ARMS
+
+
+def field_trial(header):
+    values = np.random.default_rng(0).normal([10, 30, 60], 2, (96, 3)).round(1)
+    rows = ([n + 1, f"V{n % 24:02}", *own] for n, own in enumerate(values))
+    return text(["Plot", header, "Day 14", "Day 28", "Day 42"], *rows)
+
+
+def test_many_varieties_are_the_groups(read):
+    assert len(set(labels(read(field_trial("Cultivar")).sheet, Role.GROUP))) == 24
+
+
+def test_many_labels_under_no_telling_name_are_offered_as_groups(read):
+    entries, dams = (read(field_trial(name)).notices for name in ("Entry", "Dam"))
+    assert "“Entry” could hold the groups" in " ".join(notice.text for notice in entries)
+    assert not any("could hold the groups" in notice.text for notice in dams)
+
+
+def test_a_variable_of_a_wide_table_is_no_subject(read):
+    header = ["Leaf", *(f"{size} day {day}" for day in DAYS for size in ("Length", "Width"))]
+    rows = ([f"M{n}", *np.repeat(own, 2)] for n, own in enumerate(VALUES))
+    sheet = read(text(header, *rows), variable="Length").sheet
+    assert by_time(sheet) == dict(zip(DAYS, VALUES.T.tolist(), strict=True))

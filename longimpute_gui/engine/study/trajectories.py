@@ -63,13 +63,15 @@ def departs_and_returns(study: Study, start: float, end: float) -> bool:
     values = values[:, (~np.isnan(values)).sum(axis=0) > 1]
     if (tries := values.shape[1] - 2) < 1:
         return False
+    peak = np.abs(_changes(values, values[:, :1])[0]).argmax()
+    values = values[:, [peak, 0, -1]]
+    (departure, excess), p = _changes(values[:, [0, 0]], values[:, 1:])
+    if not departure or excess / departure < _RETURNED:
+        return False
     # One huge titre would hide from a t test that every subject rose. Ranks show it.
     ranks = np.where(np.isnan(values), np.nan, np.unique(values, return_inverse=True)[1])
-    (departure, excess), p = np.swapaxes([_changes(values, values[:, [k]]) for k in (0, -1)], 0, 1)
-    p = np.fmin(p, [_changes(ranks, ranks[:, [k]])[1] for k in (0, -1)])
-    peak = np.abs(departure).argmax()
-    is_clear = p[:, peak].max() * tries < _ALPHA
-    return bool(is_clear and excess[peak] / departure[peak] >= _RETURNED)
+    p = np.fmin(p, _changes(ranks[:, [0, 0]], ranks[:, 1:])[1])
+    return bool(p.max() * tries < _ALPHA)
 
 
 def meet_again(study: Study, start: float) -> bool:
@@ -95,10 +97,9 @@ def _changes(values: Floats, reference: Floats) -> tuple[Floats, Floats]:
     """Each column's mean less the reference's, and its p. They are paired where subjects have
     both, which they do not in destructive sampling."""
     everyone = np.zeros(len(values), dtype=np.intp)
-    paired, own, other = (
-        Moments.of(v, everyone, 1) for v in (values - reference, values, reference)
-    )
-    is_paired = paired.counts >= _FEWEST_PAIRS
+    paired = own = other = Moments.of(values - reference, everyone, 1)
+    if not (is_paired := paired.counts >= _FEWEST_PAIRS).all():
+        own, other = (Moments.of(each, everyone, 1) for each in (values, reference))
     change = np.where(is_paired, paired.means, own.means - other.means)[0]
     se = np.where(is_paired, paired.ses, np.hypot(own.ses, other.ses))[0]
     df = np.where(is_paired, paired.counts, np.minimum(own.counts, other.counts))[0] - 1

@@ -84,9 +84,8 @@ class Spectra(NamedTuple):
 
     @property
     def largest(self) -> Floats:
-        return np.maximum(
-            self.values.max(axis=1, initial=0), self.even * (self.size > self.axes.shape[2])
-        )
+        even = self.even * (self.size > self.axes.shape[2])
+        return np.asarray(np.maximum(self.values.max(axis=1, initial=0), even))
 
     def chosen(self, patterns: Ints | Mask, present: Mask | bool = True) -> "Spectra":
         """Those that are not `present` have no leverage."""

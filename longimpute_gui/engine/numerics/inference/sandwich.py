@@ -173,7 +173,7 @@ class Sandwich:
     def _df(self, parts: Sequence[Floats]) -> Floats:
         """(tr Γ)² / tr Γ², where Γᵢⱼ = [i = j]·aᵢ'Mᵢaᵢ − (Mᵢaᵢ)'(Mⱼaⱼ)."""
         halves, on_axes = self._weighted(parts)
-        own, shared = _squares(halves), sum(map(_squares, on_axes))
+        own, shared = _squares(halves), np.sum([*map(_squares, on_axes)], axis=0)
         chosen = self._weighty(shared)
         stack = self._restored(on_axes, chosen).swapaxes(0, 1)
         stack *= np.sqrt(self.counts[chosen])[:, None]

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import FACTOR
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.sheet.sheet import MAX_GROUPS
+from longimpute_gui.engine.study.unit_words import unit_kind
 from longimpute_gui.files.read.apply.gathering import NUMBER_OF_BLOCK
 from longimpute_gui.files.read.guess.candidates import Candidate
 from longimpute_gui.files.read.guess.evidence import (
@@ -38,7 +39,7 @@ from longimpute_gui.files.read.questions import Ambiguity, Answer
 from longimpute_gui.files.read.read_options import GROUP_COLUMN, ID_COLUMN, declared_names
 
 _MOST_GROUPS = 20
-_BACKGROUNDS = frozenset(words("strain genotype"))
+_BACKGROUNDS = frozenset(words("strain genotype variety cultivar sorte variete variedad"))
 # These also name single groups, so they count only over a column that looks like groups.
 _GIVEN = frozenset(words("drug intervention therapy compound regimen vaccine medication agent"))
 _NO_GROUPS = Answer("There are no groups", {GROUP_COLUMN: NONE})
@@ -153,7 +154,10 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     levels = len({label.casefold() for label in p.labels})
     most = min(count - 1, MAX_GROUPS) if p.is_derived else min(count / 2, _MOST_GROUPS)
     is_time = p.time_rank and time_evidence(p.labels) > -3  # or else its name heads the times' row
-    are_shared = is_on_plate or (1 < levels <= most and p.id_rank < 2)
+    # As many as a field trial's entries, unless they are named like cages or dams.
+    are_many = most < levels <= min(count / 3, MAX_GROUPS) and not (p.is_numeric or is_on_plate)
+    are_many = are_many and not (p.id_rank or is_place(p.name) or unit_kind(p.name))
+    are_shared = is_on_plate or are_many or (1 < levels <= most and p.id_rank < 2)
     if not are_shared or is_time or not p.could_label or p.is_parameter:
         return 0
     is_labelled = count_of(series[p.codes > 0]) >= (0.5 if p.is_derived else 0.9) * count
@@ -174,7 +178,7 @@ def _rank(p: Profile, series: Ints, candidate: Candidate) -> float:
     are_letters = all(len(label) == 1 and label.islower() for label in p.labels)
     if p in candidate.key and are_letters and not p.is_derived:
         return 0.5  # as "a" and "b" number the chicks of a nest
-    if is_place_named or _are_rows_of_a_tray(p, candidate):
+    if are_many or is_place_named or _are_rows_of_a_tray(p, candidate):
         return 0.5
     return 2.8 if found & _GIVEN or p.column.is_added else _UNNAMED
 

@@ -69,6 +69,7 @@ def main_id(candidate: Candidate) -> Profile:
         rank: float = min(p.id_rank, 3)
         if p.id_rank and p.column.row is not None:
             rank = 0.5 if all(map(names_replicates, p.labels)) else 1.5
+            rank *= len(p.labels) > 1
         if "sample" in words(p.name) and 3 * len(p.labels) < most:
             rank = 0  # the kinds of sample
         return rank, names_replicates(p.name), not is_other, len(p.labels)

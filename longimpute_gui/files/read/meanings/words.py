@@ -70,7 +70,8 @@ _SURE_GROUP = _set(
 )
 _TREATMENTS = _set(
     "treatment treat trt tx arm diet condition genotype strain behandlung traitement tratamiento "
-    "tratamento trattamento behandeling trtp trta armcd actarm dieta diat leczenie tedavi"
+    "tratamento trattamento behandeling trtp trta armcd actarm dieta diat leczenie tedavi "
+    "variety cultivar sorte variete variedad"
 )
 COHORT_RANK = 2  # as the name of a column of groups: above a trait, below a treatment
 _BATCHES = _set("cohort kohorte cohorte")
