@@ -3,9 +3,10 @@
 import numpy as np
 
 from longimpute_gui.engine.imputation.imputations import Imputations
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
 from longimpute_gui.engine.sheet.editing.layout import blank_sheet
-from longimpute_gui.engine.sheet.sheet import FillNote, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 
 

@@ -8,6 +8,7 @@ from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.preparing_options import FORMULA, WHERE
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
@@ -16,7 +17,7 @@ from longimpute_gui.engine.sheet.filters import spent_filter
 from longimpute_gui.engine.sheet.formulas import measured_sources
 from longimpute_gui.engine.sheet.names import look_up, named_columns
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, pick_variable, with_outcome
-from longimpute_gui.engine.sheet.sheet import Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 from longimpute_gui.files.read.adding import with_any_variable

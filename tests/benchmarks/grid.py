@@ -17,7 +17,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from longimpute_gui.desktop.app import make_application, make_window
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.project.project import Project
 from tests.samples import growth
 

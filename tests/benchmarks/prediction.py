@@ -15,7 +15,8 @@ import numpy as np
 from longimpute_gui.engine.analyses.perform import perform
 from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.benchmarks.harness import show
 from tests.benchmarks.real_data import HALVES, SIZES, load, members

@@ -12,13 +12,13 @@ from longimpute_gui.engine.sheet.editing.layout import with_rows
 
 from tests.benchmarks.harness import best_time, show  # isort: skip
 
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.calculating import calculate, followed, subtract_blank
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.lookup import joined, keys_of
 from longimpute_gui.engine.sheet.editing.rows import sort_rows
 from longimpute_gui.engine.sheet.editing.update.merging import updated
 from longimpute_gui.engine.sheet.filters import filter_from, filtered_rows
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.second_table import read_join
 from tests.benchmarks.grid import SUBJECTS, large_sheet
 

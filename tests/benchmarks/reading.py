@@ -51,7 +51,8 @@ def measured(path):
 
 
 def study(subjects, decimals):
-    from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+    from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
+    from longimpute_gui.engine.sheet.sheet import Sheet
     from tests.samples import growth
 
     values, times = growth(subjects, 20)

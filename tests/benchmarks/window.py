@@ -65,7 +65,8 @@ def ok_to_curve(window, user):
 
 def edit_to_recovery(window):
     """And the longest that the window was kept waiting meanwhile."""
-    from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+    from longimpute_gui.engine.sheet.columns import NumberColumn
+    from longimpute_gui.engine.sheet.sheet import Sheet
     from longimpute_gui.files.project.project import Project
     from tests.desktop.user import enter, wait_until
     from tests.samples import growth

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from xlsxwriter import Workbook
 
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.files.project.project_file import read_project
 from longimpute_gui.files.write.losses import count_cells
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 import xlsxwriter
 
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.lookup import joined, split_labels
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project.project_file import read_project
 from longimpute_gui.files.read.reading import read_data

@@ -11,8 +11,8 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Heading, Notice
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.columns import add_labels
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.desktop.user import enter, last_run, matrix, menu_actions, open_example, wait_until
 from tests.samples import DATA

@@ -10,6 +10,7 @@ import pytest
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing import columns, entries, patches, rows, schedule, search
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.factors import combine, declare
@@ -17,7 +18,7 @@ from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.marks import Marks
 from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.sheet.outcomes import pick_variable
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 from longimpute_gui.files.project.checks import check_project
 from longimpute_gui.files.project.project import Project

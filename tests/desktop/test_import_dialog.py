@@ -4,7 +4,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 
 from longimpute_gui.desktop.dialogs.study_cards import StudyPicture
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.sheet.columns import Role, State
 from tests.desktop.user import wait_until
 from tests.files.sheets import content, labels, times
 from tests.files.test_kinds_of_table import staged, text

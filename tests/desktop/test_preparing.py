@@ -12,7 +12,7 @@ from longimpute_gui.engine.analyses.proposals.preparing import with_likely_outco
 from longimpute_gui.engine.analyses.runs import Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.limits import UPPER
 from longimpute_gui.files.project.project import Project

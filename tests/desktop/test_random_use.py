@@ -36,8 +36,8 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.calculating import recalculated
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, State
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project
 from longimpute_gui.files.read.reading import read_data

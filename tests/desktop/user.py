@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QProgressDialog,
 )
 
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.examples import example_named
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}

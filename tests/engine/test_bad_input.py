@@ -3,7 +3,8 @@ import pytest
 
 from longimpute_gui import engine
 from longimpute_gui.engine.common.problems import Cell
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import ramus
 

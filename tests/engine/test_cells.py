@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.sheet.cells import read_cell, read_cells
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.columns import State
 
 
 @pytest.mark.parametrize(

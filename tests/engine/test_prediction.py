@@ -13,7 +13,7 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.charts import Feature
-from longimpute_gui.engine.sheet.sheet import Role, State, TextColumn
+from longimpute_gui.engine.sheet.columns import Role, State, TextColumn
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.benchmarks.prediction import sheet_of
 

@@ -7,9 +7,10 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.report.blocks import Notice, Paragraph
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.codes import with_codes
 from longimpute_gui.engine.sheet.editing.marks import Mark, Marks
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet
 from longimpute_gui.engine.study.suspects import value_questions
 from longimpute_gui.engine.study.typing_errors import typing_error_cells

@@ -5,7 +5,8 @@ import numpy as np
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report.blocks import Command, Report
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from tests.samples import DATA
 
 CLEAN = (DATA / "inputs" / "clean.csv").read_text()

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.reading import read_data
 from tests.files.archives import replaced
 from tests.files.sheets import CLEAN_CONTENT, CLEAN_ROWS, by_time, content, labels, said, times

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.entries import leave_values_out, texts_of
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.sheet.sheet import FillNote, Role, State
+from longimpute_gui.engine.sheet.sheet import FillNote
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.losses import losses

@@ -4,7 +4,7 @@ import pytest
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell, DataProblem
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.questions import Ambiguity

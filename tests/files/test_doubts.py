@@ -7,7 +7,7 @@ import pytest
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.current_notices import current_notices
 from longimpute_gui.files.read.guess.series import find_series
 from longimpute_gui.files.read.questions import Ambiguity

@@ -12,7 +12,8 @@ from python_calamine import CalamineWorkbook
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.spss_names import spss_names

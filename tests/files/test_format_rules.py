@@ -9,7 +9,7 @@ import xlsxwriter
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.formats.package_dates import dates_as_text
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.reading import read_data

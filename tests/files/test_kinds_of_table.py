@@ -8,8 +8,8 @@ import pytest
 from longimpute_gui import cli
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.sheet.sheet import Role, State
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project, write_project
 from longimpute_gui.files.read.apply.applying import apply

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from longimpute_gui.engine.common.options import Settings
-from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.reading import read_data, read_text
 from tests.files.sheets import by_time, choices, labels, said

@@ -7,7 +7,8 @@ import pytest
 
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+from longimpute_gui.engine.sheet.columns import NumberColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files import limits
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project, write_project

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.reading import read_data

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.questions import Ambiguity
 from tests.files.sheets import choices, flags, ignored, labels, said, times
 

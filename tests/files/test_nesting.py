@@ -5,7 +5,7 @@ from itertools import zip_longest
 import numpy as np
 import pytest
 
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.result import study_sentence
 from tests.files.sheets import by_time, flags, labels, times

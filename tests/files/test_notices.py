@@ -9,8 +9,8 @@ import pytest
 from longimpute_gui.engine.common.front_end import FrontEnd, speaking_to
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.editing import columns, entries, rows, schedule
-from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.files.read.current_notices import current_notices
 from longimpute_gui.files.read.reading import read_data, read_text
 from longimpute_gui.files.write.losses import losses

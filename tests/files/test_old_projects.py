@@ -10,8 +10,8 @@ import pytest
 
 from longimpute_gui.engine.analyses import planning
 from longimpute_gui.engine.analyses.runs import Task
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_named
-from longimpute_gui.engine.sheet.sheet import Role, State
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project import project_file
 from longimpute_gui.files.project.project import Project

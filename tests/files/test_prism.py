@@ -8,8 +8,9 @@ import pytest
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.losses import losses

@@ -16,7 +16,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.report.blocks import Block
 from longimpute_gui.engine.report.charts import Layer
-from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project.codec import TYPE_NAMES
 from longimpute_gui.files.project.project import Project

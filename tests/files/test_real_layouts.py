@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.factors import declare
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.sheet.variables import Use
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.units import units_of

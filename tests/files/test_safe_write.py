@@ -24,7 +24,8 @@ SAVE_HALF = """
 import sys, threading
 from pathlib import Path
 from longimpute_gui.engine.common.progress import Progress
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+from longimpute_gui.engine.sheet.columns import NumberColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import write_project
 from longimpute_gui.files.write.writing import write_data

@@ -9,7 +9,7 @@ import pytest
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.read_options import SEPARATOR, SHORT_ROWS
 from longimpute_gui.files.read.reading import read_data, read_text

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.questions import Ambiguity
 from tests.files.sheets import choices, flags, labels, times
 

@@ -10,6 +10,7 @@ import pytest
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.calculating import calculate, subtract_blank
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond
@@ -21,7 +22,6 @@ from longimpute_gui.engine.sheet.editing.factors import combine
 from longimpute_gui.engine.sheet.editing.rows import leave_out, remove_rows, sort_rows
 from longimpute_gui.engine.sheet.editing.schedule import with_schedule
 from longimpute_gui.engine.sheet.editing.visits import into_visits
-from longimpute_gui.engine.sheet.sheet import Role, State
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.files.project.project_file import read_project, write_project
 from longimpute_gui.files.read.newer import read_newer

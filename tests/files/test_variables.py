@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.options import Settings
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.editing import columns, entries, rows, schedule
 from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.sheet.outcomes import pick_variable
-from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.project.project import Project

@@ -10,7 +10,8 @@ from python_calamine import CalamineWorkbook
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Cancelled, Progress
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.reading import read_data
 from longimpute_gui.files.write.losses import losses
 from longimpute_gui.files.write.writing import write_data

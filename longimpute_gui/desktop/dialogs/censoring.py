@@ -8,8 +8,9 @@ from longimpute_gui.desktop.common.widgets import aside, plain_label
 from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.dialogs.schedule_form import FieldRows
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond, censor_words
-from longimpute_gui.engine.sheet.sheet import Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.validation import limit_question, limit_words, usual_limit
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 

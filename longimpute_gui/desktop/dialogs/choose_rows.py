@@ -14,9 +14,10 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.common.widgets import ShortList, plain_label
 from longimpute_gui.desktop.dialogs.base import SheetDialog
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.filters import filters_line, labels_of, require_filters
 from longimpute_gui.engine.sheet.names import Named, named_columns
-from longimpute_gui.engine.sheet.sheet import Filter, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Filter, Sheet
 
 _MOST_LABELS = 500
 _TICKED = Qt.CheckState.Checked

@@ -4,9 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.columns import Column, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES, set_role
 from longimpute_gui.engine.sheet.editing.factors import declare
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 from longimpute_gui.engine.study.unit_words import UnitKind, unit_kind
 

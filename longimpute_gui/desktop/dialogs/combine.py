@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.factors import combine
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 
 _TICKED = Qt.CheckState.Checked

@@ -12,7 +12,7 @@ from longimpute_gui.desktop.dialogs.file_view import FileView
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import Role, State
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.files.read import corrections
 from longimpute_gui.files.read.cells import CellRange
 from longimpute_gui.files.read.corrections import Changes

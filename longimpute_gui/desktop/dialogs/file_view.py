@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 from longimpute_gui.desktop.dialogs.column_roles import POSSIBLE_UNIT, may_be_unit
 from longimpute_gui.desktop.grid.model import Index
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.cells import CellRange
 from longimpute_gui.files.read.examining import Shown
 from longimpute_gui.files.read.table import letters

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QPushButton, QVBoxLayout
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.editing.columns import order_groups
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 class GroupOrderDialog(SheetDialog):

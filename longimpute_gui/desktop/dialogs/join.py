@@ -24,6 +24,7 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.blanks import blank_groups
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.lookup import (
     are_crossed,
     joined,
@@ -33,7 +34,7 @@ from longimpute_gui.engine.sheet.editing.lookup import (
     with_roles,
     with_split,
 )
-from longimpute_gui.engine.sheet.sheet import Join, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Join, Sheet
 from longimpute_gui.engine.sheet.wells import plate_of
 from longimpute_gui.files.read.reading import DATA_SUFFIXES, text_rows
 from longimpute_gui.files.read.second_table import conditions, join_from, with_likely_roles

@@ -22,7 +22,8 @@ from PySide6.QtWidgets import (
 from longimpute_gui.desktop.common.widgets import aside, fit_screen, tooltip
 from longimpute_gui.desktop.dialogs.join import JoiningDialog
 from longimpute_gui.engine.sheet.blanks import is_blank_name
-from longimpute_gui.engine.sheet.sheet import Join, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Join, Sheet
 from longimpute_gui.engine.sheet.wells import Well, plate_of, well_name, well_of
 
 _COLUMN_NAME = "Label"

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
 from longimpute_gui.desktop.dialogs.column_roles import design_word
 from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 _ROWS, _COLUMNS = 50, 40
 _ROLES = {

@@ -5,8 +5,9 @@ from PySide6.QtWidgets import QWidget
 from longimpute_gui.desktop.common.widgets import plain_label
 from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.dialogs.schedule_form import ScheduleForm
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.schedule import spaced, with_schedule
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 class ScheduleDialog(SheetDialog):

@@ -15,8 +15,9 @@ from PySide6.QtWidgets import (
 
 from longimpute_gui.desktop.common.widgets import heading, plain_label
 from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.questions import Answer
 
 _MOST_LINES = 80

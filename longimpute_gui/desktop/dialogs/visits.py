@@ -8,13 +8,14 @@ from longimpute_gui.desktop.dialogs.base import SheetDialog
 from longimpute_gui.desktop.dialogs.schedule_form import FieldRows
 from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.time_options import VISITS
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.editing.visits import (
     dropped_columns_note,
     into_visits,
     nearest_visits,
     suggested_visits,
 )
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 class VisitsDialog(SheetDialog):

@@ -17,8 +17,8 @@ from longimpute_gui.desktop.work.saving import Saving
 from longimpute_gui.engine.analyses.runs import Run
 from longimpute_gui.engine.common.problems import DataProblem, Offer
 from longimpute_gui.engine.report.blocks import Command, Notice
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.sheet.wells import plate_of
 from longimpute_gui.files.read.result import Reading
 

@@ -12,10 +12,10 @@ from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.pasting import paste
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.progress import Cancelled
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.editing import entries
 from longimpute_gui.engine.sheet.editing.marks import Mark
 from longimpute_gui.engine.sheet.editing.search import next_place
-from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.engine.sheet.validation import limit_words
 from longimpute_gui.files.read.questions import Ambiguity, Answer
 

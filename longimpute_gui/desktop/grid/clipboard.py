@@ -13,9 +13,10 @@ from PySide6.QtCore import QLocale, QMimeData
 from longimpute_gui.desktop.common.mime import empty_mime_data
 from longimpute_gui.desktop.grid.excel_values import with_full_values
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import NumberColumn, State
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of, rows_of
 from longimpute_gui.engine.sheet.editing.entries import TextRows, texts_of
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.render.html import AS_TEXT
 
 # Our own copy tells measured cells from the rest: a byte for each cell's state, row by row.

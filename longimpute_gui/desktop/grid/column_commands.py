@@ -12,11 +12,12 @@ from longimpute_gui.desktop.dialogs.group_order import GroupOrderDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import counted
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.editing import columns
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of
 from longimpute_gui.engine.sheet.editing.layout import grown
 from longimpute_gui.engine.sheet.editing.rows import sort_rows
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from longimpute_gui.desktop.dialogs.column_roles import design_word
 from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.columns import ROLE_NAMES
 from longimpute_gui.engine.sheet.editing.entries import spelled
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.typical_size import sample_of
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.files.read.meanings.words import UNITS

@@ -22,9 +22,9 @@ from longimpute_gui.desktop.grid.cell_styles import (
 )
 from longimpute_gui.desktop.grid.display import role_line, shown_name, shown_texts
 from longimpute_gui.desktop.grid.model import SheetModel
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.marks import Mark
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role
 
 
 class PaintedColumn(NamedTuple):

@@ -23,8 +23,8 @@ from longimpute_gui.desktop.grid.sheet_commands import SheetCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.desktop.work.document import Document
 from longimpute_gui.engine.common.problems import Cell, Offer
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, rows_of
-from longimpute_gui.engine.sheet.sheet import Role
 
 _PAUSE_MS = 400  # what is slow on a large sheet waits for a pause in the typing
 _SMALL_SHEET = 20_000  # cells; up to here nothing is slow

@@ -8,8 +8,8 @@ from longimpute_gui.desktop.grid.clipboard import Pasted
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import Cancelled
 from longimpute_gui.engine.sheet.cells import answer_of, limit_side, read_cell
+from longimpute_gui.engine.sheet.columns import Column, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import TextRows
-from longimpute_gui.engine.sheet.sheet import Column, Role, State, TextColumn
 from longimpute_gui.files.read.meanings.numbers import is_number
 from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.notes import quoted

@@ -15,13 +15,14 @@ from longimpute_gui.desktop.grid.paste_questions import Ask, asking, is_word, st
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.editing import entries
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_from
 from longimpute_gui.engine.sheet.editing.columns import add_labels
 from longimpute_gui.engine.sheet.editing.entries import TextRows
 from longimpute_gui.engine.sheet.editing.layout import grown, is_blank, upcoming_columns
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read import read_options
 from longimpute_gui.files.read.meanings.numbers import decimal_mark, number_column
 from longimpute_gui.files.read.meanings.time_scale import header_times

@@ -11,13 +11,13 @@ from longimpute_gui.desktop.dialogs.formula import FormulaDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.sheet.blanks import blank_groups
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.calculating import (
     remove_outcome,
     subtract_blank,
     without_blank,
 )
 from longimpute_gui.engine.sheet.editing.lookup import unmatched
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.sheet.wells import plate_of
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")

@@ -15,10 +15,10 @@ from longimpute_gui.desktop.dialogs.visits import VisitsDialog
 from longimpute_gui.desktop.grid.commands import GridCommands
 from longimpute_gui.desktop.grid.view import SheetView
 from longimpute_gui.engine.common.phrases import listed
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing import restructuring
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead, possible_death_words
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.adding import title_of, with_outcomes_of
 from longimpute_gui.files.read.meanings.time_scale import header_times
 from longimpute_gui.files.read.reading import DATA_SUFFIXES

@@ -12,8 +12,8 @@ from longimpute_gui.desktop.grid.cell_styles import PADDING, GridStyle
 from longimpute_gui.desktop.grid.display import longest_text, role_line, shown_name
 from longimpute_gui.desktop.grid.model import Index, SheetModel
 from longimpute_gui.desktop.grid.painting import PaintedColumn, Scene, paint_cells
+from longimpute_gui.engine.sheet.columns import Column, Role
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
-from longimpute_gui.engine.sheet.sheet import Column, Role
 
 
 class PinnedTable(QTableView):

@@ -21,7 +21,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Heading, Report, Section
 from longimpute_gui.engine.report.charts import Chart, Line
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.project.project import Project
 from longimpute_gui.render.graph_export import graph_bytes
 

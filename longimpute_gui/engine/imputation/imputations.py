@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
-from longimpute_gui.engine.sheet.sheet import Column, FillNote, Role, Sheet, State
+from longimpute_gui.engine.sheet.columns import Column, Role, State
+from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,14 +46,14 @@ class Pool:
 
     @property
     def weak_prior_weight(self) -> float:
-        return weak_prior_weight(np.sum(~np.isnan(self.data.values), axis=0), len(self.groups))
+        return weak_prior_weight(self.data.counts.sum(axis=0), len(self.groups))
 
     def normal(self, group: int, means: Floats, precisions: Floats) -> Normal:
         """One group's law, from the pool's standardised means and precisions."""
         data, own = self.data, self.groups.index(group)
         precisions = precisions / np.outer(data.scales[own], data.scales[own])
         counts = np.zeros(len(data.varying))
-        counts[data.varying] = (~np.isnan(data.values[data.groups == own])).sum(axis=0)
+        counts[data.varying] = data.counts[own]
         df = len(data.values) - data.group_count
         return Normal(data.restored_means(means)[:, own], precisions, data.varying, counts, df)
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.filters import failing_rows, filtered_rows, with_cells_filtered
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 _BLANK_NAME = re.compile(
     r"((medi(a|um)|reagent|buffer)[ _-])?(blanks?|empty|background|leerwert)"

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Codes, Floats
-from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
+from longimpute_gui.engine.sheet.columns import LIMIT_SIGNS, State
 
 MISSING_SPELLINGS = frozenset(
     {"", ".", "-", "–", "—", "−", "--", "na", "n/a", "n.a.", "nan", "<na>"}

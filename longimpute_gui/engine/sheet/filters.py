@@ -13,9 +13,10 @@ from longimpute_gui.engine.common.options import quoted_name, split_names
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.columns import Column, Role, State, TextColumn
 from longimpute_gui.engine.sheet.names import Named, look_up, named_columns, of_subjects
 from longimpute_gui.engine.sheet.reshaping import factorize
-from longimpute_gui.engine.sheet.sheet import Column, Filter, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Filter, Sheet
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 _CONDITION = re.compile(r"\s*(?:\[(.+?)\]|([^=<>≠]+?))\s*(!=|≠|<>|==?)(.*)", re.DOTALL)

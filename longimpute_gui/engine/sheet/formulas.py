@@ -12,6 +12,7 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.blanks import blank_level, rows_to_subtract
 from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.expressions import (
     Expression,
     Name,
@@ -23,7 +24,7 @@ from longimpute_gui.engine.sheet.expressions import (
 )
 from longimpute_gui.engine.sheet.names import Named, Slot, look_up, named_columns, of_subjects
 from longimpute_gui.engine.sheet.reshaping import long_columns
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Formula, Variable
 
 # How far beyond its limit a censored value is tried, as shares of the way to 0 or of its size.

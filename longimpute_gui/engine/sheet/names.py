@@ -8,9 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from longimpute_gui.engine.sheet.columns import Column, Role, TextColumn
 from longimpute_gui.engine.sheet.outcomes import named_outcomes
 from longimpute_gui.engine.sheet.reshaping import factorize, take_rows
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 Slot = tuple[float | None, int]  # a time, and how many earlier columns have it too

@@ -5,7 +5,8 @@ from dataclasses import replace
 from longimpute_gui.engine.common.options import Kind, Option, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
+from longimpute_gui.engine.sheet.columns import Column, Role
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 UNNAMED = "Measurement"

@@ -8,16 +8,16 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, Texts
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.sheet.sheet import (
+from longimpute_gui.engine.sheet.columns import (
     AnyColumn,
     Column,
     NumberColumn,
     Role,
-    Sheet,
     State,
     TextColumn,
     rearranged,
 )
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use, VariableKind
 
 LEAST_REPEATED = 0.25  # the share of IDs that must repeat for it to be no typing error

@@ -8,7 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask, evenly_spaced
 from longimpute_gui.engine.common.phrases import rounded
-from longimpute_gui.engine.sheet.sheet import NumberColumn, State
+from longimpute_gui.engine.sheet.columns import NumberColumn, State
 from longimpute_gui.engine.sheet.stand_ins import likely_codes, without
 
 # In yardsticks, which are robust SDs. A value must pass both limits of a pair: on the plain scale

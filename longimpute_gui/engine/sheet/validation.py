@@ -9,8 +9,9 @@ from longimpute_gui.engine.common.front_end import FRONT_END, FrontEnd
 from longimpute_gui.engine.common.phrases import counted, exact, listed, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.sheet.cells import limit_side
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns, series_labels
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 def limit_words(sheet: Sheet) -> dict[State, dict[str, list[Cell]]]:

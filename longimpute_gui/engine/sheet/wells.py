@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import takewhile
 from string import ascii_uppercase
 
-from longimpute_gui.engine.sheet.sheet import TextColumn
+from longimpute_gui.engine.sheet.columns import TextColumn
 
 PLATES = {
     6: (2, 3),

@@ -13,7 +13,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.report.blocks import Findings, Notice, Remedy
-from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn
 from longimpute_gui.engine.study.baseline import first_values
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.observed import observed_moments

@@ -13,9 +13,9 @@ from longimpute_gui.engine.common.options import Option, hint
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import limits_among_numbers, read_cells, refuse_limits
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.factors import is_no_label
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study

@@ -11,8 +11,8 @@ from longimpute_gui.engine.common.phrases import exact, percent
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.survival import Survival
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns, series_labels
-from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.engine.study.baseline import first_cells, first_values
 from longimpute_gui.engine.study.scale import Scale
 from longimpute_gui.engine.study.study import Study

@@ -17,6 +17,7 @@ from longimpute_gui.engine.common.preparing_options import FORMULA
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Offer
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.blanks import as_analysed, unused_rows
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.filters import require_filters
 from longimpute_gui.engine.sheet.formulas import (
     Calculation,
@@ -26,7 +27,7 @@ from longimpute_gui.engine.sheet.formulas import (
 )
 from longimpute_gui.engine.sheet.names import named_columns
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_named, pick_variable
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.validation import (
     checked_placement,
     refuse_rows,

@@ -18,8 +18,8 @@ from longimpute_gui.engine.report.blocks import (
     texts,
 )
 from longimpute_gui.engine.report.charts import SubjectLines
+from longimpute_gui.engine.sheet.columns import NumberColumn
 from longimpute_gui.engine.sheet.outcomes import is_other_outcome
-from longimpute_gui.engine.sheet.sheet import NumberColumn
 from longimpute_gui.engine.study.preparation import preparation_findings
 from longimpute_gui.engine.study.study import Study
 from longimpute_gui.engine.study.tables import group_fields

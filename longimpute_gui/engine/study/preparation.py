@@ -13,11 +13,12 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.report.blocks import Findings, Notice
 from longimpute_gui.engine.sheet.blanks import blank_groups, unused_rows
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.lookup import unmatched
 from longimpute_gui.engine.sheet.expressions import Name, parse
 from longimpute_gui.engine.sheet.filters import filters_line
 from longimpute_gui.engine.sheet.formulas import Calculation, calculated_outcomes, formula_steps
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 

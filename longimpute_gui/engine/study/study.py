@@ -15,7 +15,8 @@ from longimpute_gui.engine.common.phrases import counted, listed, noun_for
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.numerics.moments import Moments
 from longimpute_gui.engine.numerics.nesting import Nesting
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
+from longimpute_gui.engine.sheet.columns import Column, Role
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.design import Clusters, Covariate, Crossing
 
 UNBOUNDED = (-np.inf, np.inf)

@@ -12,8 +12,8 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.shells import shell_command
 from longimpute_gui.engine.common.value_options import DEAD, MISSING, REAL
+from longimpute_gui.engine.sheet.columns import NumberColumn, TextColumn
 from longimpute_gui.engine.sheet.editing.codes import split_codes
-from longimpute_gui.engine.sheet.sheet import NumberColumn, TextColumn
 from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE, abrupt_zeros, likely_codes, without
 from longimpute_gui.engine.study.design import Covariate
 from longimpute_gui.engine.study.study import Study

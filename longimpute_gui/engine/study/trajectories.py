@@ -12,7 +12,7 @@ _RETURNED = 0.4  # of the way back from the peak to the start
 _PARTED = 2  # times the variance at the end
 _ALPHA = 0.05
 _FEWEST_PAIRS = 3
-_MOST_SUBJECTS = 5000  # are enough to show the shape
+_MOST_SUBJECTS = 2000  # are enough to show the shape
 
 
 def by_window(study: Study, numbers: Floats) -> Floats:
@@ -63,7 +63,7 @@ def departs_and_returns(study: Study, start: float, end: float) -> bool:
     values = values[:, (~np.isnan(values)).sum(axis=0) > 1]
     if (tries := values.shape[1] - 2) < 1:
         return False
-    peak = np.abs(_changes(values, values[:, :1])[0]).argmax()
+    peak = int(np.abs(_changes(values, values[:, :1])[0]).argmax())
     values = values[:, [peak, 0, -1]]
     (departure, excess), p = _changes(values[:, [0, 0]], values[:, 1:])
     if not departure or excess / departure < _RETURNED:

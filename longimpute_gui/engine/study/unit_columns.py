@@ -12,8 +12,8 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.design_options import CLUSTER
 from longimpute_gui.engine.common.options import NONE, hint
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.reshaping import LEAST_REPEATED, factorize
-from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.engine.study.covariates import covariate_names, read_covariate
 from longimpute_gui.engine.study.design import Clusters, Covariate
 from longimpute_gui.engine.study.study import Study

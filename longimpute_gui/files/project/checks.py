@@ -17,7 +17,8 @@ from longimpute_gui.engine.report.charts import (
     Significance,
     SubjectLines,
 )
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.columns import NumberColumn, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import VariableKind
 from longimpute_gui.files.project.codec import require
 from longimpute_gui.files.project.project import Project

@@ -25,15 +25,8 @@ from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.imputation.imputations import Imputations
 from longimpute_gui.engine.report import blocks, charts
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_CELLS,
-    FillNote,
-    Filter,
-    Join,
-    NumberColumn,
-    Sheet,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.columns import NumberColumn, TextColumn
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, FillNote, Filter, Join, Sheet
 from longimpute_gui.engine.sheet.variables import Formula, Variable
 from longimpute_gui.files.limits import too_large
 from longimpute_gui.files.project.project import Project

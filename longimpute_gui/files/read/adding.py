@@ -7,11 +7,12 @@ from pathlib import Path
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.report.blocks import Notice
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role
 from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.layout import rounded_time
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.outcomes import VARIABLE, outcome_names
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.meanings.words import UNITS, name_and_unit
 from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.read.questions import Ambiguity, WhichRows

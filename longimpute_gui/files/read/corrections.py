@@ -6,8 +6,8 @@ from itertools import groupby
 from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.files.read.cells import CellRange, ignored_rows
 from longimpute_gui.files.read.examining import Shown
 from longimpute_gui.files.read.read_options import (

@@ -8,9 +8,10 @@ import numpy as np
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.blanks import as_analysed
+from longimpute_gui.engine.sheet.columns import Column, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.outcomes import with_outcome
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.notes import Topic, without_hints
 from longimpute_gui.files.read.result import Reading
 

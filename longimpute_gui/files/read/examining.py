@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import WAS_FILLED
-from longimpute_gui.engine.sheet.sheet import Role
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.formats.prism import is_prism
 from longimpute_gui.files.read.formats.text import detect_encoding

@@ -9,8 +9,9 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.phrases import counted
 from longimpute_gui.engine.sheet.cells import WAS_FILLED, answer_of, read_cell, read_cells
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.entries import with_state
-from longimpute_gui.engine.sheet.sheet import Column, FillNote, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
 from longimpute_gui.files.read.notes import Notes, Topic
 from longimpute_gui.files.read.table import FillRecord
 

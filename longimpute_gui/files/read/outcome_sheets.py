@@ -13,6 +13,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.joining import subject_key
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
 from longimpute_gui.engine.sheet.outcomes import (
@@ -21,7 +22,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_names,
     pick_variable,
 )
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.adding import named, with_any_variable, with_outcomes_of
 from longimpute_gui.files.read.meanings.time_labels import is_evident_time
 from longimpute_gui.files.read.meanings.words import (

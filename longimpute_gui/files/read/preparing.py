@@ -17,6 +17,7 @@ from longimpute_gui.engine.common.preparing_options import (
 )
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.blanks import rows_labelled
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.calculating import (
     calculate,
     recalculated,
@@ -42,7 +43,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     outcome_named,
     pick_variable,
 )
-from longimpute_gui.engine.sheet.sheet import Join, Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Join, Sheet
 from longimpute_gui.files.read.read_options import GROUP_COLUMN
 from longimpute_gui.files.read.second_table import conditions, read_join, with_likely_roles
 

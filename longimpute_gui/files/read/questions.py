@@ -9,7 +9,7 @@ from longimpute_gui.engine.common.options import Option, Settings, hint
 from longimpute_gui.engine.common.preparing_options import WHERE
 from longimpute_gui.engine.common.problems import Cell, DataProblem, Reply
 from longimpute_gui.engine.common.value_options import MISSING
-from longimpute_gui.engine.sheet.sheet import State
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.validation import limit_question
 from longimpute_gui.engine.study.limits import CENSORED_ABOVE, CENSORED_BELOW
 

@@ -12,12 +12,13 @@ from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.lookup import keys_of, match_key
 from longimpute_gui.engine.sheet.editing.update.recipes import asked_times
 from longimpute_gui.engine.sheet.filters import spent_filter
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.apply.gathering import gathered, joined_time
 from longimpute_gui.files.read.cells import Cells
 from longimpute_gui.files.read.guess.guessing import guess

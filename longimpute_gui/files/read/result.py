@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.report.blocks import Notice
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.columns import Role
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.unit_words import ANY_SUBJECT, noun_of
 from longimpute_gui.files.read.notes import Remark
 from longimpute_gui.files.read.plan import Plan, ReadFrom

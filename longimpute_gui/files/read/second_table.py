@@ -12,9 +12,10 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.preparing_options import JOIN_SHEET
 from longimpute_gui.engine.common.problems import DataProblem, Reply
 from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.sheet.columns import Column, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.factors import holds_labels
 from longimpute_gui.engine.sheet.editing.lookup import are_crossed, keys_of, match_key, with_roles
-from longimpute_gui.engine.sheet.sheet import Column, Join, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Join, Sheet
 from longimpute_gui.engine.sheet.wells import plate_maps, plate_of
 from longimpute_gui.engine.study.unit_words import is_innate, is_surely_unit
 from longimpute_gui.files.read.read_options import GROUP_COLUMN

@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.options import hint
 from longimpute_gui.engine.common.phrases import exact, numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.outcomes import UNNAMED, is_other_outcome
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
@@ -18,15 +19,7 @@ from longimpute_gui.engine.sheet.reshaping import (
     series_labels,
     take_rows,
 )
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_CELLS,
-    Column,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files.fill_names import limit_name, mark_name
 from longimpute_gui.files.read.meanings.time_scale import header_times

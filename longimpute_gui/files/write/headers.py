@@ -11,9 +11,10 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.sheet import Role, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.questions import Ambiguity
 from longimpute_gui.files.read.read_options import DECIMAL, LETTER_CASE, REPEATS, TOTALS
 from longimpute_gui.files.read.reading import read_data

@@ -8,7 +8,8 @@ from typing import Any
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet
+from longimpute_gui.engine.sheet.columns import Column, Role
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.formats.separators import DELIMITERS
 from longimpute_gui.files.write import write_options as options
 from longimpute_gui.files.write.prism import MOST_SUBCOLUMNS, largest_group

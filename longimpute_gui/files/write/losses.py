@@ -7,8 +7,9 @@ import numpy as np
 
 from longimpute_gui.engine.common.options import Settings, hint
 from longimpute_gui.engine.common.phrases import counted, listed
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State
 from longimpute_gui.engine.sheet.filters import filtered_rows
-from longimpute_gui.engine.sheet.sheet import MAX_TIMES, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import MAX_TIMES, Sheet
 from longimpute_gui.engine.study.study import UNBOUNDED
 from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.write.arrangement import named_by_time

@@ -11,8 +11,9 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.blanks import as_analysed
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 MOST_SUBCOLUMNS = 256
 _WIDEST_PLAIN_TABLE = 52

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from longimpute_gui.engine.sheet.sheet import Column, Sheet, State
+from longimpute_gui.engine.sheet.columns import Column, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 _MOST_DECIMALS = 21  # numpy rounds exactly only while the power of ten is exact
 

@@ -8,7 +8,8 @@ import numpy as np
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.report.blocks import Field, Report, Table
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.tables import SUBJECTS_TITLE
 from longimpute_gui.files.write.layout import layout_for
 from longimpute_gui.files.write.text_writer import write_text

@@ -12,7 +12,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, Column, NumberColumn, Role, State
+from longimpute_gui.engine.sheet.columns import LIMIT_SIGNS, Column, NumberColumn, Role, State
 from longimpute_gui.files.formula_escape import escaped
 from longimpute_gui.files.read.notes import quoted
 from longimpute_gui.files.write.layout import Layout

@@ -11,8 +11,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
-from longimpute_gui.engine.sheet.sheet import (
+from longimpute_gui.engine.sheet.columns import (
     LIMIT_SIGNS,
     Column,
     NumberColumn,
@@ -21,6 +20,7 @@ from longimpute_gui.engine.sheet.sheet import (
     TextColumn,
     rearranged,
 )
+from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
 from longimpute_gui.files.fill_names import (
     FILLED_HEADERS,
     FILLED_INK,

@@ -15,11 +15,12 @@ from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.report.blocks import Command, Notice
 from longimpute_gui.engine.sheet.blanks import as_analysed, blank_rows
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import with_state
 from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.filters import filtered_rows
 from longimpute_gui.engine.sheet.outcomes import named_outcomes, with_outcome
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.fill_names import FILLED_LOOK
 from longimpute_gui.files.safe_write import replacing
 from longimpute_gui.files.write.arrangement import arranged, measurements

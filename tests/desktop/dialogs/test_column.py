@@ -1,7 +1,8 @@
 import pytest
 
 from longimpute_gui.desktop.dialogs.column import ColumnDialog
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+from longimpute_gui.engine.sheet.columns import NumberColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from tests.sheets import times_of
 
 

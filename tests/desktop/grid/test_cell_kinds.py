@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.dialogs.column import ColumnDialog
-from longimpute_gui.engine.sheet.sheet import FillNote, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State
+from longimpute_gui.engine.sheet.sheet import FillNote, Sheet
 from tests.sheets import imputations_for, lines, long, wide
 
 

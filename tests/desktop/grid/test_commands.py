@@ -6,8 +6,9 @@ from longimpute_gui.desktop.grid.find_bar import FindBar
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import Offer
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.marks import Mark
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.files.read.reading import read_text
 from tests.sheets import imputations_for, lines, long, times_of, wide

@@ -4,9 +4,10 @@ from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.desktop.common.mime import empty_mime_data
 from longimpute_gui.desktop.grid.clipboard import pasted, split_cells
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.layout import new_study
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import DATA
 from tests.sheets import contents, filled, lines, times_of, wide

@@ -5,10 +5,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from longimpute_gui.engine.common.problems import Cell
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.layout import new_study
-from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.sheets import filled, lines, long, wide
 

@@ -1,7 +1,8 @@
 from dataclasses import replace
 
 from longimpute_gui.engine.analyses.runs import Request, Run, Task
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.render.reports import names
 from tests.samples import growth

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QToolTip
 
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.report.blocks import Notice, Report
-from longimpute_gui.engine.sheet.sheet import NumberColumn
+from longimpute_gui.engine.sheet.columns import NumberColumn
 from longimpute_gui.files.project.project import Project
 from tests.desktop.results.runs import SHEET, add_run
 from tests.render.reports import AWKWARD, matrix_table

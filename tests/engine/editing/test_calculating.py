@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.calculating import (
     calculate,
@@ -33,7 +34,7 @@ from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.sheet.expressions import evaluate, parse
 from longimpute_gui.engine.sheet.filters import condition_of, filter_from
 from longimpute_gui.engine.sheet.outcomes import outcome_named, outcome_names, pick_variable
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.study.intake import study_from_sheet
 from longimpute_gui.engine.study.preparation import preparation_findings
 from tests.sheets import filled, long, wide

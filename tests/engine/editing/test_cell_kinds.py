@@ -10,6 +10,7 @@ from longimpute_gui.engine.analyses.runs import Request, Task
 from longimpute_gui.engine.common.design_options import ADJUST
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import limit_side, read_cell
+from longimpute_gui.engine.sheet.columns import Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.censoring import censor_beyond, censor_words
 from longimpute_gui.engine.sheet.editing.columns import set_role
@@ -21,7 +22,7 @@ from longimpute_gui.engine.sheet.editing.restructuring import turn
 from longimpute_gui.engine.sheet.editing.rows import sort_rows
 from longimpute_gui.engine.sheet.editing.search import Query, replace_all
 from longimpute_gui.engine.sheet.editing.visits import into_visits
-from longimpute_gui.engine.sheet.sheet import FillNote, Role, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import FillNote
 from longimpute_gui.engine.study.covariates import read_covariate
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.sheets import contents, imputations_for, lines, long, wide

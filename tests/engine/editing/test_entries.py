@@ -1,10 +1,10 @@
 import pytest
 
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.editing import entries
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
 from longimpute_gui.engine.sheet.editing.layout import blank_sheet, grown, new_study
-from longimpute_gui.engine.sheet.sheet import State
 from tests.sheets import filled, lines, long, times_of, wide
 
 

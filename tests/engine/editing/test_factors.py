@@ -8,13 +8,13 @@ import pytest
 from longimpute_gui.engine.analyses.declared import declared_design
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing.columns import order_groups, rename, set_role
 from longimpute_gui.engine.sheet.editing.entries import enter, texts_of
 from longimpute_gui.engine.sheet.editing.factors import combine, declare
 from longimpute_gui.engine.sheet.editing.joining import add_outcomes
 from longimpute_gui.engine.sheet.editing.marks import Mark, Marks
 from longimpute_gui.engine.sheet.editing.rows import sort_rows
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.sheet.variables import Use
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.intake import study_from_sheet

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing import columns, entries, rows, search
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_arrays, study_from_sheet
 from tests.sheets import wide
 

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.marks import Mark, Marks
 from longimpute_gui.engine.sheet.editing.rows import insert_rows, leave_out
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from tests.samples import dataset
 from tests.sheets import filled, long, wide
 

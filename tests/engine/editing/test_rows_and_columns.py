@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Role
 from longimpute_gui.engine.sheet.editing import columns, rows
 from longimpute_gui.engine.sheet.editing.layout import new_study
-from longimpute_gui.engine.sheet.sheet import Role
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.sheets import filled, lines, long, times_of, wide
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.editing import schedule
 from longimpute_gui.engine.sheet.editing.columns import rename
 from longimpute_gui.engine.sheet.editing.entries import enter
 from longimpute_gui.engine.sheet.editing.rows import leave_out
 from longimpute_gui.engine.sheet.editing.visits import into_visits, suggested_visits
-from longimpute_gui.engine.sheet.sheet import Role, TextColumn
 from longimpute_gui.engine.study.intake import study_from_sheet
 from tests.samples import dataset
 from tests.sheets import lines, long, times_of, wide

@@ -14,8 +14,9 @@ from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.shared_options import GROUPS
 from longimpute_gui.engine.report.blocks import Notice
 from longimpute_gui.engine.sheet.blanks import unused_rows
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State
 from longimpute_gui.engine.sheet.reshaping import long_columns
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.validation import refuse_rows
 from longimpute_gui.engine.study.designing import designed
 from longimpute_gui.engine.study.intake import study_from_sheet

@@ -5,11 +5,12 @@ from contextlib import suppress
 
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.blanks import blank_groups
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.editing.calculating import calculate, subtract_blank
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
 from longimpute_gui.engine.sheet.formulas import calculated_outcomes
 from longimpute_gui.engine.sheet.outcomes import outcome_names
-from longimpute_gui.engine.sheet.sheet import Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.usual_formulas import caliper_volumes
 from longimpute_gui.engine.sheet.wells import plate_of
 

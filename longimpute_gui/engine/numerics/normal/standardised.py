@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Mask
-from longimpute_gui.engine.numerics.moments import Moments, ratio
+from longimpute_gui.engine.numerics.moments import Moments, ratio, sum_by
 
 
 def has_enough_subjects(observed: Mask, group_count: int = 1, per_time: int = 2) -> bool:
@@ -58,6 +58,11 @@ class Standardised:
     @property
     def group_count(self) -> int:
         return len(self.centres)
+
+    @cached_property
+    def counts(self) -> Floats:
+        """Groups × varying times."""
+        return sum_by(self.groups, np.where(np.isnan(self.values), 0.0, 1.0), self.group_count)
 
     @cached_property
     def likelihood_is_bounded(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.phrases import exact, listed
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.columns import remove_columns
 from longimpute_gui.engine.sheet.editing.layout import without_stale_fill_notes
 from longimpute_gui.engine.sheet.editing.schedule import with_linked_times
@@ -27,15 +28,7 @@ from longimpute_gui.engine.sheet.outcomes import (
     pick_variable,
     with_outcome,
 )
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_COLUMNS,
-    Column,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.sheet import MAX_COLUMNS, Sheet
 from longimpute_gui.engine.sheet.variables import Formula, Variable, VariableKind
 
 

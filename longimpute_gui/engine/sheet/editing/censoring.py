@@ -8,9 +8,10 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import limit_side
+from longimpute_gui.engine.sheet.columns import NumberColumn, State
 from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.entries import with_changes, with_state
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 def censor_beyond(sheet: Sheet, below: float | None, above: float | None) -> Sheet:

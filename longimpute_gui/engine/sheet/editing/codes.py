@@ -9,12 +9,13 @@ from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import read_cell, read_cells
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.deaths import mark_dead
 from longimpute_gui.engine.sheet.editing.entries import with_changes, with_state, written
 from longimpute_gui.engine.sheet.editing.series import SheetSeries
 from longimpute_gui.engine.sheet.formulas import measured_sources
 from longimpute_gui.engine.sheet.outcomes import pick_variable, with_outcome
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.stand_ins import ending_runs, likely_codes, without
 
 _DIED = "†"

@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import (
     entered_column,
     texts_of,
@@ -23,7 +24,7 @@ from longimpute_gui.engine.sheet.editing.layout import (
 from longimpute_gui.engine.sheet.editing.rows import moved_order
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct, with_time
 from longimpute_gui.engine.sheet.outcomes import pick_variable
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 
 ROLE_NAMES = {

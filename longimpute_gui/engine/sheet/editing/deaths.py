@@ -9,11 +9,12 @@ from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import numbered_list
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.cells import limit_side
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, State
 from longimpute_gui.engine.sheet.editing.entries import with_changes
 from longimpute_gui.engine.sheet.editing.shared_deaths import with_deaths
 from longimpute_gui.engine.sheet.outcomes import pick_variable, with_outcome
 from longimpute_gui.engine.sheet.reshaping import factorize, long_columns, series_labels
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 _MOST_WORDS = 6

@@ -8,20 +8,20 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
 from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.sheet.cells import read_cells, refuse_limits
+from longimpute_gui.engine.sheet.columns import (
+    LIMIT_SIGNS,
+    Column,
+    NumberColumn,
+    Role,
+    State,
+    TextColumn,
+)
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of, columns_from, columns_of
 from longimpute_gui.engine.sheet.editing.layout import grown, without_stale_fill_notes
 from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
 from longimpute_gui.engine.sheet.editing.shared_deaths import with_deaths_changed
 from longimpute_gui.engine.sheet.formulas import cannot_edit
-from longimpute_gui.engine.sheet.sheet import (
-    LIMIT_SIGNS,
-    Column,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import VariableKind
 
 TextRows = Sequence[Sequence[str]]  # rows of text, which may differ in length

@@ -10,13 +10,14 @@ from longimpute_gui.engine.common.arrays import Texts
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.sheet.blanks import is_blank_name
 from longimpute_gui.engine.sheet.cells import limits_among_numbers, read_cells, refuse_limits
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.columns import set_role
 from longimpute_gui.engine.sheet.editing.entries import (
     entered_column,
     texts_of,
     with_changes,
 )
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 
 _BARE = re.compile(r"[-+−\d.,\s]+|[yn]|yes|no|none|true|false|with|without|high|low", re.IGNORECASE)

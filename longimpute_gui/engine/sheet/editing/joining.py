@@ -9,20 +9,14 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.entries import texts_of, written
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.shared_deaths import with_deaths_shared
 from longimpute_gui.engine.sheet.outcomes import outcome_names
 from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_COLUMNS,
-    Column,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-)
+from longimpute_gui.engine.sheet.sheet import MAX_COLUMNS, Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 

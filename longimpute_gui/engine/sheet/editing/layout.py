@@ -10,19 +10,16 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Ints
 from longimpute_gui.engine.common.phrases import counted, exact
 from longimpute_gui.engine.common.problems import DataProblem
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_CELLS,
-    MAX_SUBJECTS,
-    MAX_TIMES,
+from longimpute_gui.engine.sheet.columns import (
     Arrange,
     Column,
     NumberColumn,
     Role,
-    Sheet,
     State,
     TextColumn,
     rearranged,
 )
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_SUBJECTS, MAX_TIMES, Sheet
 
 
 def blank_sheet() -> Sheet:

@@ -14,6 +14,7 @@ from longimpute_gui.engine.common.phrases import counted, listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.blanks import is_blank_name
 from longimpute_gui.engine.sheet.cells import read_cells
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.columns import set_role
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.factors import as_factor, combine, declare
@@ -21,16 +22,7 @@ from longimpute_gui.engine.sheet.editing.joining import merge_column, subject_ke
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.names import name_without_unit
 from longimpute_gui.engine.sheet.reshaping import take_rows
-from longimpute_gui.engine.sheet.sheet import (
-    Column,
-    Filter,
-    Join,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.sheet import Filter, Join, Sheet
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 from longimpute_gui.engine.sheet.wells import well_name, well_of
 

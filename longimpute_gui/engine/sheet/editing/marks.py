@@ -10,10 +10,11 @@ from longimpute_gui.engine.common.arrays import Codes, Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, exact, numbered_list, percent, rounded
 from longimpute_gui.engine.sheet.blanks import as_analysed, blank_rows
 from longimpute_gui.engine.sheet.cells import limit_side
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.editing.stray_groups import stray_groups
 from longimpute_gui.engine.sheet.editing.typing_marks import TypingMarks
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Use
 
 

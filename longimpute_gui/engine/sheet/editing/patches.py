@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, TextColumn
 from longimpute_gui.engine.sheet.editing.layout import with_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 Array = NDArray[Any]
 _MANY_CELLS = 250_000

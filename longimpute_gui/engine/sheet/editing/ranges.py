@@ -9,7 +9,8 @@ import numpy as np
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import answer_of, opposite_answer
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Column, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, columns_of
 from longimpute_gui.engine.sheet.editing.entries import (
     entered_column,
@@ -14,7 +15,7 @@ from longimpute_gui.engine.sheet.editing.entries import (
     written,
 )
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_rows
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 TimesOf = Callable[[Sequence[str]], list[float] | None]  # the times that headers give, if they do
 

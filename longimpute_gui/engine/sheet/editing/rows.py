@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints, Texts
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows, with_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 
 _MOST_LEVELS = 100

@@ -7,6 +7,7 @@ from typing import cast
 
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.layout import (
     empty_measurement,
     require_size,
@@ -14,7 +15,7 @@ from longimpute_gui.engine.sheet.editing.layout import (
 )
 from longimpute_gui.engine.sheet.formulas import calculated_outcomes, sources_of
 from longimpute_gui.engine.sheet.names import named_columns
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 def spaced(start: float, interval: float, count: int) -> tuple[float, ...]:

@@ -9,9 +9,10 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.sheet.cells import answer_of, read_cell, split_limit
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.blocks import Rectangle, cells_of, columns_from
 from longimpute_gui.engine.sheet.editing.entries import texts_of, with_changes, written
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 Place = tuple[int, int]  # row and column
 

@@ -5,15 +5,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Ints
+from longimpute_gui.engine.sheet.columns import NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.reshaping import Placement, factorize, long_columns
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_CELLS,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, Sheet
 from longimpute_gui.engine.sheet.typical_size import Series
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, State
 from longimpute_gui.engine.sheet.editing.layout import without_stale_fill_notes
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 def with_deaths(sheet: Sheet, deaths: Floats, former: Floats | None = None) -> Sheet:

@@ -4,7 +4,7 @@ from collections import Counter
 from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 
-from longimpute_gui.engine.sheet.sheet import TextColumn
+from longimpute_gui.engine.sheet.columns import TextColumn
 
 _MOST_GROUPS = 60  # more are no groups at all, and analyses say so
 _DITTO_MARKS = frozenset({'"', '""', "''", "”", "“", "„", "〃", '-"-'})

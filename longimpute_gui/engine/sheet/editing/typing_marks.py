@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints
+from longimpute_gui.engine.sheet.columns import NumberColumn
 from longimpute_gui.engine.sheet.editing.series import SheetSeries, measured
-from longimpute_gui.engine.sheet.sheet import NumberColumn, Sheet
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.typical_size import Doubt, Series, TypicalSize, sampled_subjects
 from longimpute_gui.engine.sheet.variables import VariableKind
 

@@ -11,12 +11,13 @@ from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.blanks import as_analysed
+from longimpute_gui.engine.sheet.columns import Role, State
 from longimpute_gui.engine.sheet.editing.layout import require_size, rounded_time, with_rows
 from longimpute_gui.engine.sheet.editing.schedule import require_distinct
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.filters import failing_rows
 from longimpute_gui.engine.sheet.reshaping import Placement, factorize, series_labels
-from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import MAX_CELLS, MAX_COLUMNS, Sheet
 from longimpute_gui.engine.sheet.validation import (
     checked_placement,
     require_readable,

@@ -23,6 +23,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import SILENT, Progress
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import WAS_FILLED, is_missing, limit_side, split_limit
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, TextColumn
 from longimpute_gui.engine.sheet.editing.codes import is_scoped, split_codes, with_codes
 from longimpute_gui.engine.sheet.editing.factors import (
     as_factor,
@@ -32,7 +33,7 @@ from longimpute_gui.engine.sheet.editing.factors import (
 )
 from longimpute_gui.engine.sheet.editing.ranges import with_yes_no
 from longimpute_gui.engine.sheet.editing.schedule import with_names_and_units
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE
 from longimpute_gui.engine.sheet.variables import Use, Variable, VariableKind
 from longimpute_gui.files.read.apply.gathering import (

@@ -9,6 +9,7 @@ from longimpute_gui.engine.common.phrases import exact
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.common.time_options import TIMES
 from longimpute_gui.engine.sheet.cells import is_missing, read_cell
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.lookup import match_key
 from longimpute_gui.engine.sheet.reshaping import (
     Placement,
@@ -17,15 +18,7 @@ from longimpute_gui.engine.sheet.reshaping import (
     one_per_place,
     take_rows,
 )
-from longimpute_gui.engine.sheet.sheet import (
-    MAX_TIMES,
-    Column,
-    NumberColumn,
-    Role,
-    Sheet,
-    State,
-    TextColumn,
-)
+from longimpute_gui.engine.sheet.sheet import MAX_TIMES, Sheet
 from longimpute_gui.engine.sheet.validation import required_columns
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.apply.gathering import joined_time

@@ -10,9 +10,10 @@ from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell
 from longimpute_gui.engine.common.value_options import DEAD, MISSING
 from longimpute_gui.engine.sheet.cells import EXCEL_ERRORS, read_cell, read_cells
+from longimpute_gui.engine.sheet.columns import LIMIT_SIGNS, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.censoring import has_limit_word
 from longimpute_gui.engine.sheet.editing.deaths import possible_death_words
-from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.files.read.formats.typed import NO_RESULT
 from longimpute_gui.files.read.meanings.numbers import declared_codes
 from longimpute_gui.files.read.notes import Notes, Topic, how, quoted

@@ -7,7 +7,8 @@ from itertools import islice
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import exact
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, TextColumn
+from longimpute_gui.engine.sheet.columns import Column, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable, VariableKind
 from longimpute_gui.files.read.meanings.dates import is_date
 from longimpute_gui.files.read.meanings.numbers import decimal_mark, holds_numbers, number_column

@@ -9,9 +9,10 @@ from longimpute_gui.engine.common.arrays import Ints, Mask, Texts
 from longimpute_gui.engine.common.options import NONE
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import Cell, DataProblem
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State, TextColumn
 from longimpute_gui.engine.sheet.editing.layout import with_rows
 from longimpute_gui.engine.sheet.reshaping import concatenated, factorize, one_per_place, take_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State, TextColumn
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 from longimpute_gui.files import limits
 from longimpute_gui.files.read.apply.variables import with_headers

@@ -13,7 +13,7 @@ from zipfile import ZipFile
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.sheet.cells import read_cell
-from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, State
+from longimpute_gui.engine.sheet.columns import LIMIT_SIGNS, State
 from longimpute_gui.files import limits
 from longimpute_gui.files.fill_names import FILLED_LOOK, FILLED_SHEET
 from longimpute_gui.files.read.formats import workbook_peek, workbook_survey

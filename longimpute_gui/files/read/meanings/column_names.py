@@ -9,8 +9,9 @@ from longimpute_gui.engine.common.options import NONE, Settings
 from longimpute_gui.engine.common.phrases import listed
 from longimpute_gui.engine.common.problems import DataProblem
 from longimpute_gui.engine.sheet.cells import WAS_FILLED
+from longimpute_gui.engine.sheet.columns import Role, TextColumn
 from longimpute_gui.engine.sheet.filters import condition_of
-from longimpute_gui.engine.sheet.sheet import Filter, Role, TextColumn
+from longimpute_gui.engine.sheet.sheet import Filter
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.filled_values import without_filled
 from longimpute_gui.files.read.meanings.numbers import is_number

@@ -22,8 +22,8 @@ from longimpute_gui.engine.sheet.cells import (
     refuse_limits,
     split_limit,
 )
+from longimpute_gui.engine.sheet.columns import LIMIT_SIGNS, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.codes import is_scoped, split_codes
-from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.stand_ins import CODE_LIKE
 from longimpute_gui.files.formula_escape import unescaped
 from longimpute_gui.files.read.filled_values import with_filled

@@ -14,8 +14,8 @@ from itertools import pairwise
 
 from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.sheet.cells import read_cell
+from longimpute_gui.engine.sheet.columns import State
 from longimpute_gui.engine.sheet.outcomes import VARIABLE
-from longimpute_gui.engine.sheet.sheet import State
 from longimpute_gui.files.read.meanings.dates import Date, is_date, read_dates, without_date
 from longimpute_gui.files.read.meanings.words import (
     AFTER_WORDS,

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
+from longimpute_gui.engine.sheet.columns import Column, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import entered_column, texts_of
 from longimpute_gui.engine.sheet.editing.factors import spellings_of
 from longimpute_gui.engine.sheet.editing.search import has_content
 from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
-from longimpute_gui.engine.sheet.sheet import Column, State, TextColumn
 from longimpute_gui.engine.sheet.variables import VariableKind
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.phrases import counted, exact, listed
+from longimpute_gui.engine.sheet.columns import Column, Role, State
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.update.cells import has_state
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 MOST_LISTED = 500  # cells of each kind

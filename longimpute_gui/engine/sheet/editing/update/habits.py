@@ -10,9 +10,9 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Mask
 from longimpute_gui.engine.common.phrases import exact
+from longimpute_gui.engine.sheet.columns import LIMIT_SIGNS, Column, NumberColumn, State, TextColumn
 from longimpute_gui.engine.sheet.editing.entries import texts_of, with_state
 from longimpute_gui.engine.sheet.editing.search import has_content
-from longimpute_gui.engine.sheet.sheet import LIMIT_SIGNS, Column, NumberColumn, State, TextColumn
 
 Habit = Callable[[Column], Column]
 _From = TypeVar("_From", bound=Hashable)

@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.options import Option, Settings
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.preparing_options import CLASHES, UPDATE_AS
 from longimpute_gui.engine.common.problems import DataProblem, Reply
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.calculating import recalculated
 from longimpute_gui.engine.sheet.editing.columns import remove_columns
 from longimpute_gui.engine.sheet.editing.joining import marked_not_to_fill
@@ -45,7 +46,7 @@ from longimpute_gui.engine.sheet.editing.update.overlay import (
 )
 from longimpute_gui.engine.sheet.editing.update.recipes import in_visits, later_times, with_recipes
 from longimpute_gui.engine.sheet.reshaping import concatenated, take_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Ints, Mask
 from longimpute_gui.engine.common.problems import DataProblem
+from longimpute_gui.engine.sheet.columns import Column, Role, State
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.joining import subject_key
 from longimpute_gui.engine.sheet.editing.layout import require_size, with_empty_rows
@@ -25,7 +26,7 @@ from longimpute_gui.engine.sheet.editing.update.matching import (
     matched_rows,
 )
 from longimpute_gui.engine.sheet.reshaping import take_rows
-from longimpute_gui.engine.sheet.sheet import Column, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 from longimpute_gui.engine.sheet.variables import Variable
 
 _NEARLY_ALL = 0.9  # of the earlier values: a file that repeats as many is the whole study

@@ -10,6 +10,7 @@ from longimpute_gui.engine.common.options import Settings
 from longimpute_gui.engine.common.phrases import counted, exact, listed
 from longimpute_gui.engine.common.problems import DataProblem, Reply
 from longimpute_gui.engine.common.time_options import TIMES
+from longimpute_gui.engine.sheet.columns import Column, NumberColumn, Role, State
 from longimpute_gui.engine.sheet.editing.entries import texts_of
 from longimpute_gui.engine.sheet.editing.factors import as_factor, combination
 from longimpute_gui.engine.sheet.editing.joining import marked_not_to_fill, with_subject_labels
@@ -22,7 +23,7 @@ from longimpute_gui.engine.sheet.editing.update.cells import differs, has_state,
 from longimpute_gui.engine.sheet.editing.update.habits import habit_of
 from longimpute_gui.engine.sheet.editing.visits import into_visits
 from longimpute_gui.engine.sheet.reshaping import take_rows
-from longimpute_gui.engine.sheet.sheet import Column, NumberColumn, Role, Sheet, State
+from longimpute_gui.engine.sheet.sheet import Sheet
 
 
 def asked_times(
