@@ -139,16 +139,16 @@ class CovariancePlan:
 
 
 def require_exact(data: MeansData, own: bool = False) -> None:
+    if not data.is_exact_affordable:
+        raise DataProblem(
+            f"{len(data.times)} times are too many for that covariance with these groups.",
+            f"Analyse fewer times{hint(UNTIL)}, or leave the covariance to the default.",
+        )
     work = (data.strata.max() + 1) * (len(data.times) * data.effects.design.coefficient_count) ** 2
     if own and work > _MOST_FOR_OWN:
         raise DataProblem(
             f"The groups and times are too many for a covariance per group{hint(OWN_COVARIANCE)}.",
             "Let them share one. The default's errors allow for unequal spreads even so.",
-        )
-    if not data.is_exact_affordable:
-        raise DataProblem(
-            f"{len(data.times)} times are too many for that covariance with these groups.",
-            f"Analyse fewer times{hint(UNTIL)}, or leave the covariance to the default.",
         )
 
 
