@@ -8,6 +8,8 @@ from scipy import linalg
 from longimpute_gui import engine
 from longimpute_gui.engine.common.progress import SILENT
 from longimpute_gui.engine.numerics.bases.visits import Visits
+from longimpute_gui.engine.numerics.inference.pooling import Pooled
+from longimpute_gui.engine.numerics.means.blocks import group_means
 from longimpute_gui.engine.numerics.means.cr2 import sandwich
 from longimpute_gui.engine.numerics.means.fixed_effects import FixedEffects
 from longimpute_gui.engine.numerics.means.gibbs import Chains, run_chains
@@ -108,3 +110,12 @@ def test_a_covariate_that_drops_out_of_the_change_is_pointed_out():
 def test_a_covariance_for_each_of_many_groups_is_refused_before_it_is_tried():
     with pytest.raises(engine.DataProblem, match="too many for a covariance per group"):
         engine.fit(*growth(360, 8), "mmrm", groups=np.arange(360) % 24, own_covariance=True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rounding_does_not_choose_whose_df_the_imputations_take(seed):
+    fits = [
+        group_means(*growth(8, 3, missing=0, seed=2 * seed + k), True, SILENT).estimates
+        for k in range(2)
+    ]
+    assert Pooled.of(fits).sources is fits[0].sources

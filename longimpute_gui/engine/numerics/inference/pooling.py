@@ -29,7 +29,7 @@ class Pooled(Estimates):
             sums = list(map(np.add, sums, each.poolable))
             # Complete-data df hardly differ between imputations: take those of a typical one.
             old, new = (np.abs(one.blocks - sums[1] / count).sum() for one in (typical, each))
-            typical = each if new < old else typical
+            typical = each if new < 0.999999 * old else typical  # the first two tie
         complete = typical.averaged([total / len(values) for total in sums])
         mean = complete.values
         deviations = np.array(values) - mean
