@@ -8,9 +8,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats, Mask
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.inference.cluster_test import cluster_test
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
-from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.inference.sandwich import Sandwich
 from longimpute_gui.engine.numerics.inference.variability import variances_in
 from longimpute_gui.engine.numerics.linear import block_diagonal
@@ -18,19 +16,22 @@ from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nesting import Nesting
 
 
-def clustered(estimates: Estimates, nesting: Nesting) -> "Clustered":
-    """From fits whose sandwiches were summed over clusters, each over its own subjects."""
+def clustered(estimates: Estimates, nesting: Nesting) -> Estimates:
+    """From fits whose sandwiches were summed over clusters, each over its own subjects.
+
+    A contrast's df are Bell and McCaffrey's over all the clusters that it rests on.
+    """
     sandwiches = cast(tuple[Sandwich, ...], estimates.sources)
     values, added = estimates.values, estimates.added
     assert added is not None
     if len(sandwiches) > 1 and not nesting.is_nested:
         joint = Sandwich.joined(sandwiches).thinned()
-        return Clustered(values, (joint,), block_diagonal(list(added))[None], nesting=nesting)
+        return Estimates(values, (joint,), block_diagonal(list(added))[None], nesting=nesting)
     scores = [each.clusters for each in sandwiches if each.clusters is not None]
     sources = tuple(each.thinned() for each in sandwiches)
     expected = np.array([each.root @ each.root.T for each in sandwiches])
     if not nesting.shares_design_effect:
-        return Clustered(values, sources, added, expected=expected, nesting=nesting)
+        return Estimates(values, sources, added, expected=expected, nesting=nesting)
     parts = [
         [sandwich.blocks[0], own.within, own.lone, more - own.lone]
         for sandwich, own, more in zip(sandwiches, scores, added, strict=True)
@@ -40,16 +41,8 @@ def clustered(estimates: Estimates, nesting: Nesting) -> "Clustered":
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Clustered(Estimates):
-    """A contrast's df are Bell and McCaffrey's over all the clusters that it rests on."""
-
-    def test(self, weights: Floats, gradients: Floats) -> FTest:
-        return cluster_test(self, weights, gradients)
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SharedDesignEffect(Clustered):
+class SharedDesignEffect(Estimates):
     """For groups with too few clusters to tell their own.
 
     Each keeps its variance within clusters. All share the ratio of the sandwich to that, which is

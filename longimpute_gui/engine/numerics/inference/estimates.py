@@ -9,21 +9,18 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
+from longimpute_gui.engine.numerics.inference.anova_type import anova_type_test
 from longimpute_gui.engine.numerics.inference.f_tests import (
     DF_PER_CONTRAST,
     FTest,
     Share,
-    box_df,
-    certain_test,
-    f_test,
+    wald_test,
 )
 from longimpute_gui.engine.numerics.inference.variability import (
     Variability,
-    among_involved,
-    covariance_in,
+    covariance_of,
     variances_in,
 )
-from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 from longimpute_gui.engine.numerics.nesting import Nesting
 from longimpute_gui.engine.numerics.sizes import MANY_GROUPS
@@ -155,46 +152,31 @@ class Estimates:
         errors = np.sqrt(self.variances(np.eye(groups), each))
         return np.where(errors > 1e-10 * max(errors.max(), np.abs(self.values).max()), errors, 0)
 
+    @property
+    def are_groups_independent(self) -> bool:
+        return len(self.blocks) == len(self.values)
+
     def covariance(self, weights: Floats, gradients: Floats) -> Floats:
         """Between all the contrasts' functions, those of each contrast together."""
-        blocks, weights, gradients = among_involved(self.blocks, weights, gradients)
-        return covariance_in(blocks, _rows(weights, gradients))
+        return covariance_of(self.blocks, weights, gradients)
 
     def test(self, weights: Floats, gradients: Floats) -> FTest:
         """That all these orthonormal contrasts are 0 in all the functions."""
-        if (test := self._test_of_many(weights, gradients)) is not None:
-            return test
-        contrast, covariance = _rows(weights, gradients), self.covariance(weights, gradients)
-        return f_test(contrast, self.values.ravel(), covariance, self._shares(contrast))
+        test = None
+        if self.nesting is None and not self._is_too_large_for_wald(weights, gradients):
+            contrast, covariance = _rows(weights, gradients), self.covariance(weights, gradients)
+            test = wald_test(contrast, self.values.ravel(), covariance, self._shares(contrast))
+        return test or anova_type_test(self, weights, gradients)
 
-    def _test_of_many(self, weights: Floats, gradients: Floats) -> FTest | None:
-        """The ANOVA-type test, from a matrix for each group and not from one for all.
-
-        None where the groups and the rows are few, or where Wald's test may be the better. Groups
-        that share parameters are all but independent once they are many, and count so for the df.
-        """
-        used, functions = np.flatnonzero(weights.any(axis=0)), gradients.shape[1]
-        is_few, are_independent = len(used) <= MANY_GROUPS, len(self.sources) == len(self.values)
-        is_small = len(used) < 2 or len(weights) * functions <= _FEW_ROWS
-        if is_few and (is_small or not are_independent):
-            return None
-        mixing = weights.T @ weights
-        # What the groups share drops out of each one's departure from the others.
-        rows = (np.eye(len(mixing)) if are_independent else mixing)[used]
-        departures = weights @ (gradients @ self.values[..., None])[..., 0]
-        total = float(self.variances(weights, gradients).sum())
-        if (certain := certain_test(departures, total, self.values)) is not None:
-            return certain
-        variances, df = self.errors(rows, gradients)
-        dfs = np.average(np.minimum(df, 1e9), axis=1, weights=variances + 1e-12 * total)
-        if is_few and dfs.min() >= DF_PER_CONTRAST * functions:
-            return None
-        shares = np.array([self.covariance(row[None], gradients) / total for row in rows])
-        mixing = mixing[np.ix_(used, used)]
-        traces = np.diag(mixing) * np.linalg.trace(shares)
-        products = mixing**2 * (flat(shares) @ flat(shares).T)
-        f = float(np.sum(departures**2)) / total
-        return FTest(f, *box_df(traces, products, dfs, departures.size), None)
+    def _is_too_large_for_wald(self, weights: Floats, gradients: Floats) -> bool:
+        """Judged before its matrices are built, which would take long."""
+        used, functions = weights.any(axis=0), gradients.shape[1]
+        if used.sum() > MANY_GROUPS:
+            return True
+        if len(weights) * functions <= _FEW_ROWS:
+            return False
+        df = self.errors(np.eye(len(used))[used], gradients[:, :1])[1]
+        return bool(df.min() < DF_PER_CONTRAST * functions)
 
     def _shares(self, contrast: Floats) -> list[Share]:
         parts = zip(self.sources, np.split(contrast, len(self.sources), axis=1), strict=True)

@@ -1,4 +1,4 @@
-"""F tests of several contrasts at once: Wald's, and the ANOVA-type test for few subjects."""
+"""Wald's F test of several contrasts at once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from longimpute_gui.engine.numerics.inference.variability import (
     Wishart,
     covariance_in,
 )
-from longimpute_gui.engine.numerics.linear import SINGULAR, flat
+from longimpute_gui.engine.numerics.linear import SINGULAR
 
 # With fewer denominator df than this, or than its numerator has, an approximate Wald test
 # neither holds its level nor has power.
@@ -38,66 +38,33 @@ class FTest:
 Share = tuple[Variability, Floats]  # a source that a contrast involves, and the columns that do
 
 
-def f_test(contrast: Floats, values: Floats, covariance: Floats, shares: Sequence[Share]) -> FTest:
-    """The test that `contrast` gives 0. Its rows are orthonormal, and `covariance` is its own."""
+def wald_test(
+    contrast: Floats, values: Floats, covariance: Floats, shares: Sequence[Share]
+) -> FTest | None:
+    """That `contrast` gives 0, or None where the subjects are too few for this test.
+
+    Its rows are orthonormal, and `covariance` is its own.
+    """
     plain = [covariance_in(source.blocks, own) for source, own in shares]
     variances, axes = np.linalg.eigh(sum(plain, np.zeros_like(covariance)))
     largest = max((np.linalg.diagonal(source.blocks).max() for source, _ in shares), default=0)
     varies = variances > SINGULAR**1.3 * max(largest, 0)
-    departure = contrast @ values
-    if not (rank := int(varies.sum())):  # any departure beyond rounding is certain
-        departs = np.abs(departure).max() > 1e-10 * np.abs(values).max()
-        return FTest(np.inf if departs else 0.0, len(contrast), np.inf, None)
+    if not (rank := int(varies.sum())):
+        return None
     whiten = (axes[:, varies] / np.sqrt(variances[varies])).T
     first, second = np.sum([source.moments(whiten @ own) for source, own in shares], axis=0)
     scale, df2 = _f_approximation(rank, float(first), float(second))
     exact = rank == len(contrast) and len(shares) == 1 and isinstance(shares[0][0], Wishart)
     exact = bool(exact and _is_hotelling(rank, first, second))
     exact |= any(isinstance(source, DeltaMethod) and source.as_published for source, _ in shares)
-    thin = rank > 1 and len(shares) > 1 and any(_is_thin(*share) for share in shares)
-    few = df2 + 1e-6 < max(
-        _LEAST_WALD_DF, rank
-    )  # with no missing values df2 is whole, but for rounding
-    if rank > 1 and (df2 < 0.5 if exact else thin or few):
-        f = departure @ departure / np.trace(covariance)
-        parts = np.array(plain) / sum(map(np.trace, plain))
-        dfs = np.array([_effective_df(*share) for share in shares])
-        products = flat(parts) @ flat(parts).T
-        return FTest(float(f), *box_df(np.linalg.trace(parts), products, dfs, len(contrast)), None)
-    departure = whiten @ departure
+    least = max(_LEAST_WALD_DF, rank) - 1e-6  # with no missing values df2 is whole
+    if rank > 1 and df2 < (0.5 if exact else least):
+        return None
+    if rank > 1 and not exact and len(shares) > 1 and any(_is_thin(*share) for share in shares):
+        return None
+    departure = whiten @ contrast @ values
     wald = departure @ np.linalg.solve(whiten @ covariance @ whiten.T, departure)
     return FTest(float(scale * wald / rank), rank, df2, scale)
-
-
-def certain_test(departures: Floats, variance: float, values: Floats) -> FTest | None:
-    """Where they have no variance, any departure beyond the rounding of the values is certain."""
-    size = float(np.abs(values).max())
-    if variance > (1e-11 * size) ** 2:
-        return None
-    departs = np.abs(departures).max() > 1e-10 * size
-    return FTest(np.inf if departs else 0.0, departures.size, np.inf, None)
-
-
-def box_df(traces: Floats, products: Floats, dfs: Floats, rank: int) -> tuple[float, float]:
-    """The ANOVA-type statistic's df, from each independent source's share Sg of its covariance:
-    `traces` are tr Sg, and `products` tr(Sg·Sh).
-
-    The numerator's use unbiased traces. The denominator's use the plain ones: with unbiased ones
-    there, a 5% test of groups of 8, 4 and 4 rejects 9%.
-    """
-    total = float(traces.sum()) or 1.0
-    traces, products = traces / total, products / total / total
-    trace_squared = 1.0
-    square_trace = float(products.sum()) or 1.0
-    noise = 0.0
-    for a, b, df in zip(traces**2, np.diag(products), np.maximum(dfs, 2.0), strict=True):
-        if np.isfinite(df):
-            factor = df / ((df - 1) * (df + 2))
-            trace_squared += factor * ((df + 1) * a - 2 * b) - a
-            square_trace += max(factor * (df * b - a), a / rank) - b
-            noise += b / df
-    df1 = float(np.clip(trace_squared / square_trace, 1, rank))
-    return df1, float(max(1 / noise, 1.0)) if noise else np.inf
 
 
 def _effective_df(source: Variability, rows: Floats) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from longimpute_gui.engine.common.arrays import Floats
 from longimpute_gui.engine.common.progress import SILENT, Progress
-from longimpute_gui.engine.numerics.inference.cluster_test import cluster_test
+from longimpute_gui.engine.numerics.inference.anova_type import anova_type_test
 from longimpute_gui.engine.numerics.inference.estimates import Estimates
 from longimpute_gui.engine.numerics.inference.f_tests import FTest
 from longimpute_gui.engine.numerics.linear import flat
@@ -82,7 +82,7 @@ class Pooled(Estimates):
     def test(self, weights: Floats, gradients: Floats) -> FTest:
         """D1 of Li, Raghunathan and Rubin (JASA 86, 1991), on the complete-data test's scale."""
         if self.nesting is not None:
-            return cluster_test(self, weights, gradients)
+            return anova_type_test(self, weights, gradients)
         complete = self.complete.test(weights, gradients)
         if complete.scale is None:
             traces = self.between(weights, gradients), self.complete.variances(weights, gradients)

@@ -19,6 +19,7 @@ from longimpute_gui.engine.common.progress import Progress
 from longimpute_gui.engine.numerics.linear import flat
 from longimpute_gui.engine.numerics.moments import ratio
 
+_FEW_NUMBERS = 10_000
 _MOST_NUMBERS = 8_000_000  # in a product of gradients and blocks
 
 
@@ -39,15 +40,21 @@ class Variability(Protocol):
 def among_involved(
     blocks: Floats, weights: Floats, gradients: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Without the groups that no contrast weighs, so that a pair costs no more among many."""
-    used = np.flatnonzero(weights.any(axis=0))
+    """Without the groups and parameters that take no part, which are often most of them."""
     groups, _, size = gradients.shape
-    if not 0 < len(used) < groups or 1 < len(blocks) < groups:
+    used = np.flatnonzero(weights.any(axis=0))
+    if not len(used) or 1 < len(blocks) < groups:
         return blocks, weights, gradients
-    if len(blocks) == groups:
-        return blocks[used], weights[:, used], gradients[used]
-    places = (size * used[:, None] + np.arange(size)).ravel()
-    return blocks[..., places[:, None], places], weights[:, used], gradients[used]
+    if len(used) < groups:
+        weights, gradients = weights[:, used], gradients[used]
+        blocks = blocks[used] if len(blocks) == groups else blocks
+    own = np.flatnonzero(gradients.any(axis=(0, 1)))
+    if not 0 < len(own) < 0.7 * size or blocks.size < _FEW_NUMBERS:  # not worth the copy
+        own = np.arange(size)
+    places = own if blocks.shape[-1] == size else (size * used[:, None] + own).ravel()
+    if len(places) < blocks.shape[-1]:
+        blocks = blocks.take(places, axis=-2).take(places, axis=-1)
+    return blocks, weights, gradients[..., own] if len(own) < size else gradients
 
 
 def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
@@ -68,6 +75,21 @@ def variances_in(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
         parts.append(products @ forms.reshape(len(forms), -1, some.shape[1]))
     result = np.concatenate(parts, axis=-1)
     return np.asarray(result.reshape(*blocks.shape[1:-2], len(weights), functions))
+
+
+def covariance_of(blocks: Floats, weights: Floats, gradients: Floats) -> Floats:
+    """Between all the contrasts' functions, those of each contrast together."""
+    blocks, weights, gradients = among_involved(blocks, weights, gradients)
+    groups, functions, size = gradients.shape
+    count, together = len(blocks), blocks.shape[-1] // size
+    rows = gradients.reshape(count, together, functions, size)
+    half = (rows @ blocks.reshape(count, together, size, -1)).reshape(groups, -1)
+    own = weights.reshape(-1, count, together).swapaxes(0, 1)
+    # Blocks × (contrasts × functions) × groups × parameters, and then × functions.
+    half = (own @ half.reshape(count, together, -1)).reshape(count, -1, together, size)
+    forms = (half.swapaxes(1, 2) @ rows.mT).reshape(groups, -1)
+    both = (weights @ forms).reshape(len(weights), -1, functions)
+    return np.asarray(both.swapaxes(0, 1).reshape(len(weights) * functions, -1))
 
 
 def covariance_in(blocks: Floats, contrast: Floats) -> Floats:
